@@ -1,0 +1,38 @@
+package dev.flow;
+
+import java.nio.file.Path;
+
+/** What a running call can ask of Flow. Declare a parameter of this type to get one. */
+public interface Context {
+  /** A folder that is new for this attempt, and that stays after the run. */
+  Path workDir();
+
+  /**
+   * The element's position in its array, from 0; always 0 in a job. A result that may depend on it
+   * is reused only at the same position.
+   */
+  int index();
+
+  /** Which try at this call this is, from 1, counting on through {@code flow retry}. */
+  int attempt();
+
+  /** The processors granted to this call; 1 unless the task asks for more. */
+  int cpus();
+
+  /** Tells Flow that the call is still making progress; see {@link Job#heartbeat()}. */
+  void heartbeat();
+
+  /**
+   * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from.
+   * Its output goes to the call's log.
+   *
+   * <p>Each <code>{}</code> becomes one word, whatever its value holds; a collection or an array
+   * becomes one word per element. <code>{{}}</code> stands for a literal <code>{}</code>.
+   *
+   * @throws ShellException if the command ends with a status other than 0
+   */
+  void shell(String command, Object... values);
+
+  /** Like {@link #shell}, but returns the standard output, without its final line breaks. */
+  String shellOutput(String command, Object... values);
+}

@@ -1,0 +1,34 @@
+package dev.flow;
+
+import java.lang.annotation.Documented;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/** Tunes the flag that a parameter becomes. */
+@Documented
+@Retention(RetentionPolicy.CLASS)
+@Target(ElementType.PARAMETER)
+public @interface Param {
+  /** The flag's name. By default {@code minQuality} is {@code --min-quality}. */
+  String name() default "";
+
+  /** One letter for a short form: {@code "q"} gives {@code -q}. */
+  String shortName() default "";
+
+  /** The help text; the parameter's Javadoc by default. */
+  String help() default "";
+
+  /** The value when the flag is not given, as it would be typed. Unset, the flag is required. */
+  String defaultValue() default "";
+
+  /** The only values allowed. */
+  String[] choices() default {};
+
+  /** Whether the flag belongs to this task alone, as {@code --TASK-min-quality}. */
+  boolean local() default false;
+
+  /** Whether a path counts in the cache key by content too. Turn it off for an output folder. */
+  boolean content() default true;
+}

@@ -1,0 +1,16 @@
+package dev.flow;
+
+import java.lang.annotation.Documented;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/** Names a workflow. Optional: any class with {@link Job} or {@link Array} methods is one. */
+@Documented
+@Retention(RetentionPolicy.CLASS)
+@Target(ElementType.TYPE)
+public @interface Workflow {
+  /** The name in run ids and cache keys. By default {@code LineCount} is {@code line-count}. */
+  String name() default "";
+}
