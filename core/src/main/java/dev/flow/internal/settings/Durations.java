@@ -1,0 +1,70 @@
+package dev.flow.internal.settings;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Durations as people write them: {@code 500ms}, {@code 90s}, {@code 1h30m}, {@code 7d}. */
+public final class Durations {
+  private static final String NUMBER = "(\\d{1,9}(?:\\.\\d+)?)\\s*";
+  private static final Pattern FORM =
+      Pattern.compile(
+          "(?:#d\\s*)?(?:#h\\s*)?(?:#m(?:in)?\\s*)?(?:#s\\s*)?(?:#ms)?".replace("#", NUMBER),
+          Pattern.CASE_INSENSITIVE);
+  private static final List<String> NAMES = List.of("d", "h", "m", "s", "ms");
+  private static final List<Long> MILLIS = List.of(86_400_000L, 3_600_000L, 60_000L, 1000L, 1L);
+
+  /** Far past any real limit, and still countable in nanoseconds. */
+  static final Duration LONGEST = Duration.ofDays(36_500);
+
+  private Durations() {}
+
+  public static Duration parse(String text) {
+    return tryParse(text)
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "\"%s\" is not a duration. Write one such as 90s, 20m, 1h30m or 7d."
+                        .formatted(text)));
+  }
+
+  static Duration parsePositive(String text) {
+    Duration duration = parse(text);
+    if (duration.isZero()) {
+      throw new IllegalArgumentException("\"%s\" must be longer than zero.".formatted(text));
+    }
+    return duration;
+  }
+
+  static Optional<Duration> tryParse(String text) {
+    Matcher form = FORM.matcher(text.strip());
+    if (text.isBlank() || !form.matches()) {
+      return Optional.empty();
+    }
+    double millis = 0;
+    for (int unit = 0; unit < MILLIS.size(); unit++) {
+      String count = form.group(unit + 1);
+      millis += count == null ? 0 : Double.parseDouble(count) * MILLIS.get(unit);
+    }
+    return Optional.of(ofMillis(millis));
+  }
+
+  static Duration ofMillis(double millis) {
+    return Duration.ofMillis(Math.min(Math.round(millis), LONGEST.toMillis()));
+  }
+
+  /** The shortest text that {@link #parse} reads back exactly. */
+  public static String format(Duration duration) {
+    StringBuilder text = new StringBuilder();
+    long rest = duration.toMillis();
+    for (int unit = 0; unit < MILLIS.size(); unit++) {
+      if (rest >= MILLIS.get(unit)) {
+        text.append(rest / MILLIS.get(unit)).append(NAMES.get(unit));
+        rest %= MILLIS.get(unit);
+      }
+    }
+    return text.isEmpty() ? "0s" : text.toString();
+  }
+}

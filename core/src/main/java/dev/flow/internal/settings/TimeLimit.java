@@ -1,0 +1,58 @@
+package dev.flow.internal.settings;
+
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * How long one attempt may take.
+ *
+ * @param duration empty for a task that asks for no limit at all
+ */
+public record TimeLimit(Optional<Duration> duration) {
+  private static final Pattern SLURM_FORM =
+      Pattern.compile("(?:(\\d{1,9})-)?(\\d{1,9})(?::(\\d{1,9}))?(?::(\\d{1,9}))?");
+  private static final Set<String> NO_LIMIT = Set.of("unlimited", "infinite", "-1");
+
+  /** Takes {@code 1h30m} and the like, and Slurm's spellings with Slurm's meaning. */
+  public static TimeLimit parse(String text) {
+    if (NO_LIMIT.contains(text.strip().toLowerCase(Locale.ROOT))) {
+      return new TimeLimit(Optional.empty());
+    }
+    Matcher slurm = SLURM_FORM.matcher(text.strip());
+    if (slurm.matches()) {
+      return new TimeLimit(Optional.of(slurmTime(slurm)).filter(limit -> !limit.isZero()));
+    }
+    return Durations.tryParse(text)
+        .filter(limit -> !limit.isZero())
+        .map(limit -> new TimeLimit(Optional.of(limit)))
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "\"%s\" is not a time limit. Write one such as 90s, 20m, 1h30m or 2-12:00:00."
+                        .formatted(text)));
+  }
+
+  // The first figure is minutes, unless days stand before it or two figures follow.
+  private static Duration slurmTime(Matcher form) {
+    double unit = form.group(1) != null || form.group(4) != null ? 3600 : 60;
+    double seconds = form.group(1) == null ? 0 : 86_400 * Double.parseDouble(form.group(1));
+    for (int group = 2; group <= 4 && form.group(group) != null; group++) {
+      seconds += unit * Double.parseDouble(form.group(group));
+      unit /= 60;
+    }
+    return Durations.ofMillis(seconds * 1000);
+  }
+
+  public TimeLimit times(double factor) {
+    return new TimeLimit(duration.map(limit -> Durations.ofMillis(limit.toMillis() * factor)));
+  }
+
+  @Override
+  public String toString() {
+    return duration.map(Durations::format).orElse("unlimited");
+  }
+}

@@ -1,0 +1,190 @@
+package dev.flow.internal.value;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.databind.DeserializationContext;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonDeserializer;
+import com.fasterxml.jackson.databind.JsonSerializer;
+import com.fasterxml.jackson.databind.KeyDeserializer;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.SerializationFeature;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
+import com.fasterxml.jackson.databind.util.TokenBuffer;
+import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import dev.flow.spi.ValueType;
+import java.io.IOException;
+import java.lang.reflect.ParameterizedType;
+import java.nio.file.Path;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Classes that Jackson annotations describe. Only they pay for starting Jackson's mapper. */
+final class DescribedValues {
+  private static final String PATH_KEY = "\0path:";
+  private static final ObjectMapper MAPPER =
+      JsonMapper.builder(Json.factory(Integer.MAX_VALUE))
+          .addModules(new Jdk8Module(), new JavaTimeModule(), paths())
+          .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
+          .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
+          .disable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
+          .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
+          .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+          // A getter with nothing behind it is written, and has nowhere to be read into.
+          .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+          .build();
+
+  private DescribedValues() {}
+
+  static void write(ValueType.Described<?> type, Object value, JsonGenerator out)
+      throws IOException {
+    try (TokenBuffer tokens = new SetMarkingBuffer()) {
+      MAPPER.writerFor(javaType(type)).writeValue(tokens, value);
+      try (JsonParser in = tokens.asParser()) {
+        in.nextToken();
+        copyTagged(in, out);
+      }
+    }
+  }
+
+  static @Nullable Object read(ValueType.Described<?> type, JsonParser in) throws IOException {
+    Value stored =
+        Json.write(
+            out -> {
+              int depth = 0;
+              do {
+                JsonToken token = depth == 0 ? in.currentToken() : in.nextToken();
+                copyToken(in, out);
+                depth += token.isStructStart() ? 1 : token.isStructEnd() ? -1 : 0;
+              } while (depth > 0);
+            });
+    return MAPPER.readValue(Forms.plain(stored).bytes(), javaType(type));
+  }
+
+  // Through a double, a number would lose digits and the sign of zero.
+  private static void copyToken(JsonParser in, JsonGenerator out) throws IOException {
+    if (in.currentToken().isNumeric()) {
+      out.writeNumber(in.getText());
+    } else {
+      out.copyCurrentEvent(in);
+    }
+  }
+
+  private static JavaType javaType(ValueType.Described<?> type) {
+    ParameterizedType captured = (ParameterizedType) type.getClass().getGenericSuperclass();
+    return MAPPER.constructType(captured.getActualTypeArguments()[0]);
+  }
+
+  /** Objects become maps, so that the order of their members does not count in a key. */
+  private static void copyTagged(JsonParser in, JsonGenerator out) throws IOException {
+    switch (in.currentToken()) {
+      case START_OBJECT -> {
+        Tag.MAP.open(out);
+        while (in.nextToken() != JsonToken.END_OBJECT) {
+          out.writeStartArray();
+          copyKey(in.currentName(), out);
+          in.nextToken();
+          copyTagged(in, out);
+          out.writeEndArray();
+        }
+        Tag.close(out);
+      }
+      case START_ARRAY -> {
+        out.writeStartArray();
+        copyElements(in, out);
+        out.writeEndArray();
+      }
+      case VALUE_EMBEDDED_OBJECT -> copyEmbedded(in, out);
+      default -> out.copyCurrentEventExact(in);
+    }
+  }
+
+  private static void copyKey(String name, JsonGenerator out) throws IOException {
+    if (name.startsWith(PATH_KEY)) {
+      ValueWriter.writePath(name.substring(PATH_KEY.length()), out);
+    } else {
+      out.writeString(name);
+    }
+  }
+
+  private static void copyElements(JsonParser in, JsonGenerator out) throws IOException {
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      copyTagged(in, out);
+    }
+  }
+
+  private static void copyEmbedded(JsonParser in, JsonGenerator out) throws IOException {
+    Object embedded = in.getEmbeddedObject();
+    if (embedded instanceof Path path) {
+      ValueWriter.writePath(path.toString(), out);
+    } else if (embedded instanceof byte[] bytes) {
+      out.writeBinary(bytes);
+    } else if (embedded == Tag.SET) {
+      in.nextToken();
+      Tag.SET.open(out);
+      copyElements(in, out);
+      Tag.close(out);
+    } else {
+      throw new IOException("raw JSON cannot be stored in a value: " + embedded);
+    }
+  }
+
+  private static SimpleModule paths() {
+    return new SimpleModule()
+        .addSerializer(
+            Path.class,
+            new JsonSerializer<Path>() {
+              @Override
+              public void serialize(Path path, JsonGenerator out, SerializerProvider provider)
+                  throws IOException {
+                out.writeEmbeddedObject(path);
+              }
+            })
+        .addKeySerializer(
+            Path.class,
+            new JsonSerializer<Path>() {
+              @Override
+              public void serialize(Path path, JsonGenerator out, SerializerProvider provider)
+                  throws IOException {
+                out.writeFieldName(PATH_KEY + path);
+              }
+            })
+        .addDeserializer(
+            Path.class,
+            new JsonDeserializer<Path>() {
+              @Override
+              public Path deserialize(JsonParser in, DeserializationContext context)
+                  throws IOException {
+                return Path.of(in.getText());
+              }
+            })
+        .addKeyDeserializer(
+            Path.class,
+            new KeyDeserializer() {
+              @Override
+              public Path deserializeKey(String key, DeserializationContext context) {
+                return Path.of(key);
+              }
+            });
+  }
+
+  /** Puts a marker before each array that was a set. */
+  private static final class SetMarkingBuffer extends TokenBuffer {
+    SetMarkingBuffer() {
+      super(MAPPER, false);
+    }
+
+    @Override
+    public void writeStartArray(Object source, int size) throws IOException {
+      if (source instanceof Set) {
+        writeEmbeddedObject(Tag.SET);
+      }
+      super.writeStartArray(source, size);
+    }
+  }
+}

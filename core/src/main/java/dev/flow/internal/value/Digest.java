@@ -1,0 +1,97 @@
+package dev.flow.internal.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
+/** The first 128 bits of a SHA-256 hash: short enough to index by, too long to collide. */
+public record Digest(long high, long low) {
+  public static final int BYTES = 16;
+  public static final Digest ZERO = new Digest(0, 0);
+
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  public static Digest of(Value value) {
+    return builder().add(value).build();
+  }
+
+  public static Digest ofFile(Path file) throws IOException {
+    Builder builder = builder();
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] buffer = new byte[64 * 1024];
+      for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
+        builder.sha.update(buffer, 0, read);
+      }
+    }
+    return builder.build();
+  }
+
+  public static Digest fromBytes(byte[] bytes) {
+    ByteBuffer buffer = ByteBuffer.wrap(bytes);
+    return new Digest(buffer.getLong(), buffer.getLong());
+  }
+
+  public byte[] toBytes() {
+    return ByteBuffer.allocate(BYTES).putLong(high).putLong(low).array();
+  }
+
+  /** Combines digests so that their order does not matter. */
+  public Digest plus(Digest other) {
+    return new Digest(high + other.high, low + other.low);
+  }
+
+  @Override
+  public String toString() {
+    return HexFormat.of().formatHex(toBytes());
+  }
+
+  /** Hashes a row of parts. Each carries its length, so no two rows give the same bytes. */
+  public static final class Builder {
+    private final MessageDigest sha;
+
+    private Builder() {
+      try {
+        sha = MessageDigest.getInstance("SHA-256");
+      } catch (NoSuchAlgorithmException e) {
+        throw new AssertionError("every JDK has SHA-256", e);
+      }
+    }
+
+    public Builder add(long number) {
+      sha.update(ByteBuffer.allocate(Long.BYTES).putLong(number).array());
+      return this;
+    }
+
+    public Builder add(Digest digest) {
+      sha.update(digest.toBytes());
+      return this;
+    }
+
+    public Builder add(String text) {
+      return add(text.getBytes(UTF_8));
+    }
+
+    public Builder add(Value value) {
+      return add(value.bytes());
+    }
+
+    private Builder add(byte[] bytes) {
+      add(bytes.length);
+      sha.update(bytes);
+      return this;
+    }
+
+    public Digest build() {
+      return fromBytes(sha.digest());
+    }
+  }
+}

@@ -1,0 +1,158 @@
+package dev.flow.internal.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonParser;
+import java.io.ByteArrayOutputStream;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value as compact JSON that describes itself, so that the dispatcher can split, join and hash it
+ * without the workflow's classes. What plain JSON cannot say is wrapped in a {@link Tag}.
+ */
+public final class Value {
+  public static final Value NULL = ofJson("null");
+
+  private final byte[] json;
+
+  private Value(byte[] json) {
+    this.json = json;
+  }
+
+  /** Takes over bytes that {@link #bytes()} gave earlier. */
+  public static Value ofBytes(byte[] json) {
+    return new Value(json);
+  }
+
+  public static Value ofJson(String json) {
+    return new Value(json.getBytes(UTF_8));
+  }
+
+  public static Value ofText(String text) {
+    return Json.write(out -> out.writeString(text));
+  }
+
+  public static Value listOf(Iterable<Value> elements) {
+    ListBuilder list = new ListBuilder();
+    elements.forEach(list::add);
+    return list.build();
+  }
+
+  /** The stored form of a {@code Group}. */
+  public static Value groupOf(Value key, List<Value> items) {
+    return objectOf(
+        List.of(new Member(ofText("key"), key), new Member(ofText("items"), listOf(items))));
+  }
+
+  /** Marks an element with the position of the task that it came from. */
+  public Value fromSource(int position) {
+    return Tag.FROM.wrap(listOf(List.of(ofJson(Integer.toString(position)), this)));
+  }
+
+  /** The stored form itself, which callers must not change. */
+  public byte[] bytes() {
+    return json;
+  }
+
+  public int size() {
+    return json.length;
+  }
+
+  public boolean isList() {
+    return json[0] == '[';
+  }
+
+  boolean isObject() {
+    return json[0] == '{';
+  }
+
+  boolean isText() {
+    return json[0] == '"';
+  }
+
+  String text() {
+    return Json.read(this, JsonParser::getText);
+  }
+
+  /** The elements of a list. Each is cut out only when it is asked for. */
+  public List<Value> elements() {
+    return new Parts(json);
+  }
+
+  /** A component of a record; empty if the record is null. */
+  public Optional<Value> component(String name) {
+    if (!isObject()) {
+      return Optional.empty();
+    }
+    Value quoted = ofText(name);
+    return members().stream().filter(m -> m.name().equals(quoted)).map(Member::value).findFirst();
+  }
+
+  List<Member> members() {
+    List<Value> parts = new Parts(json);
+    List<Member> members = new ArrayList<>();
+    for (int i = 0; i < parts.size(); i += 2) {
+      members.add(new Member(parts.get(i), parts.get(i + 1)));
+    }
+    return members;
+  }
+
+  static Value objectOf(List<Member> members) {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    out.write('{');
+    for (Member member : members) {
+      if (out.size() > 1) {
+        out.write(',');
+      }
+      out.writeBytes(member.name().json);
+      out.write(':');
+      out.writeBytes(member.value().json);
+    }
+    out.write('}');
+    return new Value(out.toByteArray());
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Value value && Arrays.equals(json, value.json);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(json);
+  }
+
+  @Override
+  public String toString() {
+    return new String(json, UTF_8);
+  }
+
+  record Member(Value name, Value value) {}
+
+  /** Joins values into a list without keeping them apart. */
+  public static final class ListBuilder {
+    private final ByteArrayOutputStream out = new ByteArrayOutputStream();
+
+    public void add(Value element) {
+      out.write(out.size() == 0 ? '[' : ',');
+      out.writeBytes(element.json);
+    }
+
+    /** The bytes gathered so far. */
+    public int size() {
+      return out.size();
+    }
+
+    public Value build() {
+      if (out.size() == 0) {
+        out.write('[');
+      }
+      out.write(']');
+      return new Value(out.toByteArray());
+    }
+  }
+}

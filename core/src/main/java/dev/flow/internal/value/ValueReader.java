@@ -1,0 +1,139 @@
+package dev.flow.internal.value;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import dev.flow.spi.ValueType;
+import dev.flow.spi.Values;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Builds objects from values. Collections come back mutable, in the order they were written. */
+public final class ValueReader {
+  private ValueReader() {}
+
+  @SuppressWarnings("unchecked") // Each branch below builds the type that its description names.
+  public static <T> @Nullable T read(ValueType<T> type, Value value) {
+    return (T) Json.read(value, in -> Optional.ofNullable(read(type, in))).orElse(null);
+  }
+
+  /** Reads from the current token up to the value's last one. */
+  private static @Nullable Object read(ValueType<?> type, JsonParser in) throws IOException {
+    if (type instanceof ValueType.OptionalOf<?> optional) {
+      return Optional.ofNullable(read(optional.content(), in));
+    } else if (in.currentToken() == JsonToken.VALUE_NULL) {
+      return null;
+    } else if (type instanceof ValueType.Scalar<?> scalar) {
+      return scalar.type() == Path.class
+          ? readPath(in)
+          : Scalars.kind(scalar.type()).parser().apply(in.getText());
+    } else if (type instanceof ValueType.EnumOf<?> constants) {
+      return constants.constant().apply(in.getText());
+    } else if (type instanceof ValueType.RecordOf<?> record) {
+      return readRecord(record, in);
+    } else if (type instanceof ValueType.ListOf<?> list) {
+      return readList(list.element(), in);
+    } else if (type instanceof ValueType.SetOf<?> set) {
+      Tag.enter(in);
+      Set<@Nullable Object> elements = new LinkedHashSet<>(readList(set.element(), in));
+      Tag.leave(in);
+      return elements;
+    } else if (type instanceof ValueType.MapOf<?, ?> map) {
+      return readMap(map, in);
+    } else if (type instanceof ValueType.ArrayOf<?> array) {
+      return readArray(array, in);
+    } else if (type instanceof ValueType.OneOf<?> oneOf) {
+      return readOneOf(oneOf, in);
+    } else if (type instanceof ValueType.Described<?> described) {
+      return DescribedValues.read(described, in);
+    }
+    throw new AssertionError(type);
+  }
+
+  private static @Nullable Object next(ValueType<?> type, JsonParser in) throws IOException {
+    in.nextToken();
+    return read(type, in);
+  }
+
+  private static Path readPath(JsonParser in) throws IOException {
+    Tag.enter(in);
+    Path path = Path.of(in.nextTextValue());
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      in.skipChildren();
+    }
+    Tag.leave(in);
+    return path;
+  }
+
+  private static List<@Nullable Object> readList(ValueType<?> element, JsonParser in)
+      throws IOException {
+    List<@Nullable Object> list = new ArrayList<>();
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      list.add(read(element, in));
+    }
+    return list;
+  }
+
+  private static Object readMap(ValueType.MapOf<?, ?> type, JsonParser in) throws IOException {
+    Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
+    Tag.enter(in);
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      map.put(next(type.key(), in), next(type.value(), in));
+      in.nextToken();
+    }
+    Tag.leave(in);
+    return map;
+  }
+
+  private static Object readArray(ValueType.ArrayOf<?> type, JsonParser in) throws IOException {
+    if (in.currentToken() == JsonToken.VALUE_STRING) {
+      return in.getBinaryValue();
+    }
+    List<@Nullable Object> elements = readList(type.element(), in);
+    Object array =
+        java.lang.reflect.Array.newInstance(type.type().getComponentType(), elements.size());
+    for (int i = 0; i < elements.size(); i++) {
+      java.lang.reflect.Array.set(array, i, elements.get(i));
+    }
+    return array;
+  }
+
+  private static @Nullable Object readOneOf(ValueType.OneOf<?> type, JsonParser in)
+      throws IOException {
+    Tag.enter(in);
+    in.nextToken();
+    Object element = next(type.sources().get(in.getIntValue()), in);
+    in.nextToken();
+    Tag.leave(in);
+    return element;
+  }
+
+  private static <R> R readRecord(ValueType.RecordOf<R> type, JsonParser in) throws IOException {
+    List<@Nullable Object> fields = new ArrayList<>();
+    for (ValueType.Component<R, ?> component : type.components().get()) {
+      if (!component.name().equals(in.nextFieldName())) {
+        throw new IOException("the stored record has no component " + component.name());
+      }
+      fields.add(next(component.type(), in));
+    }
+    if (in.nextToken() != JsonToken.END_OBJECT) {
+      throw new IOException("the stored record has an unknown component " + in.currentName());
+    }
+    return type.constructor()
+        .apply(
+            new Values() {
+              @Override
+              @SuppressWarnings("unchecked") // It was read as the component's type just above.
+              public <T> @Nullable T get(int position, ValueType<T> component) {
+                return (T) fields.get(position);
+              }
+            });
+  }
+}
