@@ -1,0 +1,102 @@
+package dev.flow.internal.cache;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.store.Basis;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** Makes the keys of one task's calls. What the calls share is hashed once. */
+public final class CallKeys {
+  // Enough to tell which of some thousand files changed; past that, only that the argument did.
+  private static final int SHARED_BYTES_KEPT = 1 << 20;
+  private static final int FANNED_BYTES_KEPT = 1 << 13;
+  private static final int PREVIEW_LENGTH = 200;
+
+  private final Task task;
+  private final List<String> fannedParameters;
+  private final Basis basis;
+  private final Digest common;
+
+  /**
+   * Prepares the keys.
+   *
+   * @param after the combined keys of the tasks that this one only runs after
+   * @param shared the arguments that every call gets, by parameter
+   */
+  public CallKeys(Graph graph, Task task, Digest after, Map<String, Value> shared) {
+    this.task = task;
+    this.fannedParameters =
+        task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
+    Map<String, String> abridged = new LinkedHashMap<>();
+    shared.forEach(
+        (parameter, value) ->
+            abridged.put(parameter, abridge(value, SHARED_BYTES_KEPT).toString()));
+    this.basis = new Basis(versions(graph, task), task.caching().code(), after, abridged);
+
+    Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
+    key.add(basis.versions()).add(basis.code()).add(after);
+    new TreeMap<>(shared).forEach((parameter, value) -> add(key, parameter, value));
+    this.common = key.build();
+  }
+
+  /** The key of the call with these fanned arguments. */
+  public Digest of(List<Value> fanned) {
+    Digest.Builder key = Digest.builder().add(common);
+    for (int i = 0; i < fanned.size(); i++) {
+      add(key, fannedParameters.get(i), fanned.get(i));
+    }
+    return key.build();
+  }
+
+  public Basis basis() {
+    return basis;
+  }
+
+  /** Fanned arguments as a {@link CallRecord} holds them. */
+  public static List<Value> abridge(List<Value> fanned) {
+    return fanned.stream().map(value -> abridge(value, FANNED_BYTES_KEPT)).toList();
+  }
+
+  List<String> fannedParameters() {
+    return fannedParameters;
+  }
+
+  boolean counts(String parameter) {
+    return !task.caching().ignored().contains(parameter);
+  }
+
+  private void add(Digest.Builder key, String parameter, Value value) {
+    if (counts(parameter)) {
+      key.add(parameter).add(Forms.canonical(value));
+    }
+  }
+
+  /** A large value shrinks to its beginning, to show, and its digest, to compare. */
+  private static Value abridge(Value value, int bytesKept) {
+    return value.size() <= bytesKept
+        ? value
+        : Value.ofText(
+            Forms.preview(value, PREVIEW_LENGTH) + " " + Digest.of(Forms.canonical(value)));
+  }
+
+  // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.
+  private static String versions(Graph graph, Task task) {
+    Set<String> lineage = graph.withAncestors(Set.of(task.name()));
+    return graph.tasks().stream()
+        .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())
+        .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))
+        .sorted()
+        .collect(joining(","));
+  }
+}

@@ -1,0 +1,108 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.store.Basis;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.History;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Says why a call has no stored result, by comparing it with the last time that its task ran. */
+final class Changes {
+  private static final String NEW = "new";
+
+  private final String task;
+  private final CallKeys keys;
+  private final History history;
+  private final Optional<String> common;
+
+  Changes(String task, CallKeys keys, History history) {
+    this.task = task;
+    this.keys = keys;
+    this.history = history;
+    Optional<Basis> earlier = history.basis(task);
+    this.common = earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.basis(), keys);
+  }
+
+  String explain(int index, List<Value> fanned) {
+    return common
+        .or(
+            () ->
+                history
+                    .call(task, index)
+                    .flatMap(earlier -> between(earlier, CallKeys.abridge(fanned))))
+        .orElse(NEW);
+  }
+
+  private static Optional<String> between(Basis earlier, Basis now, CallKeys keys) {
+    if (!earlier.versions().equals(now.versions())) {
+      return Optional.of("version changed");
+    } else if (!earlier.code().equals(now.code())) {
+      return Optional.of("code changed");
+    }
+    return now.shared().entrySet().stream()
+        .filter(argument -> keys.counts(argument.getKey()))
+        .flatMap(
+            argument ->
+                between(
+                    argument.getKey(),
+                    Value.ofJson(earlier.shared().getOrDefault(argument.getKey(), "null")),
+                    Value.ofJson(argument.getValue()))
+                    .stream())
+        .findFirst()
+        .or(
+            () ->
+                earlier.after().equals(now.after())
+                    ? Optional.empty()
+                    : Optional.of("a task that it runs after changed"));
+  }
+
+  private Optional<String> between(CallRecord earlier, List<Value> fanned) {
+    List<String> parameters = keys.fannedParameters();
+    if (earlier.fanned().size() != parameters.size()) {
+      return Optional.empty();
+    }
+    return IntStream.range(0, parameters.size())
+        .filter(i -> keys.counts(parameters.get(i)))
+        .mapToObj(i -> between(parameters.get(i), earlier.fanned().get(i), fanned.get(i)))
+        .flatMap(Optional::stream)
+        .findFirst()
+        .or(() -> whyNotReusable(earlier.outcome()));
+  }
+
+  private static Optional<String> whyNotReusable(Outcome outcome) {
+    if (outcome instanceof Ending.Succeeded success) {
+      return Optional.of(
+          success.reuse() == Reuse.NEVER
+              ? "an input changed while it last ran"
+              : "no longer in the cache");
+    }
+    return outcome instanceof Ending.Failed ? Optional.of("failed before") : Optional.empty();
+  }
+
+  private static Optional<String> between(String parameter, Value earlier, Value now) {
+    if (Forms.canonical(earlier).equals(Forms.canonical(now))) {
+      return Optional.empty();
+    }
+    Map<String, Optional<String>> contents = new HashMap<>();
+    Forms.files(earlier).forEach(file -> contents.put(file.name(), contentOf(file)));
+    return Forms.files(now).stream()
+        .filter(
+            file -> !contents.getOrDefault(file.name(), contentOf(file)).equals(contentOf(file)))
+        .findFirst()
+        .map(file -> "file " + file.name() + " changed")
+        .or(() -> Optional.of("argument " + parameter + " changed"));
+  }
+
+  private static Optional<String> contentOf(FileRef file) {
+    return file.stamp().map(FileRef.Stamp::content);
+  }
+}

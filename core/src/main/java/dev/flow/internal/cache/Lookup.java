@@ -1,0 +1,22 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.store.Ending;
+import java.util.Optional;
+
+/** What the cache has to say about a call. */
+public sealed interface Lookup {
+  /** An earlier result stands in for it. */
+  record Hit(Ending.Succeeded result) implements Lookup {}
+
+  /**
+   * It needs an attempt.
+   *
+   * @param reason why it is executed, if it is
+   * @param candidate an earlier result that is used after all if the task's verify method agrees
+   */
+  record Miss(String reason, Optional<Ending.Succeeded> candidate) implements Lookup {
+    static Miss because(String reason) {
+      return new Miss(reason, Optional.empty());
+    }
+  }
+}

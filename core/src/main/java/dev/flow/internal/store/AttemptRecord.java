@@ -1,0 +1,12 @@
+package dev.flow.internal.store;
+
+import dev.flow.State;
+import java.util.Optional;
+
+/**
+ * An attempt that has started.
+ *
+ * @param logEnd where its output ends; empty if that is the end of the log
+ */
+public record AttemptRecord(
+    AttemptId id, Placement placement, State state, Optional<Long> logEnd) {}

@@ -1,0 +1,20 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Value;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A call that has ended.
+ *
+ * @param fanned its own arguments, abridged; those that all calls share are in the {@link Basis}
+ * @param reason why it had to be executed; empty if it did not
+ * @param attempts how many attempts it has had in this run
+ */
+public record CallRecord(
+    String task,
+    int index,
+    List<Value> fanned,
+    Optional<String> reason,
+    int attempts,
+    Outcome outcome) {}

@@ -1,0 +1,56 @@
+package dev.flow.internal.store;
+
+import dev.flow.FlowException;
+import java.io.IOException;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.jar.Attributes;
+import java.util.jar.JarFile;
+import java.util.regex.Pattern;
+
+/** Spells out class paths the way that the JVM reads them. */
+public final class ClassPaths {
+  private ClassPaths() {}
+
+  /** The entries that exist, each followed by those that its jar manifest names. */
+  public static List<Path> expand(List<Path> classPath) {
+    Set<Path> entries = new LinkedHashSet<>();
+    classPath.forEach(entry -> add(entry, entries));
+    return List.copyOf(entries);
+  }
+
+  /** The jar or folder that a class was loaded from. */
+  public static Path locationOf(Class<?> type) {
+    try {
+      return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI());
+    } catch (URISyntaxException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static void add(Path entry, Set<Path> entries) {
+    Path path = entry.toAbsolutePath().normalize();
+    if (Files.exists(path) && entries.add(path) && Files.isRegularFile(path)) {
+      referencesOf(path).forEach(referenced -> add(referenced, entries));
+    }
+  }
+
+  private static List<Path> referencesOf(Path jar) {
+    try (JarFile file = new JarFile(jar.toFile())) {
+      return Optional.ofNullable(file.getManifest())
+          .map(manifest -> manifest.getMainAttributes().getValue(Attributes.Name.CLASS_PATH))
+          .stream()
+          .flatMap(Pattern.compile("\\s+")::splitAsStream)
+          .filter(reference -> !reference.isEmpty())
+          .map(reference -> Path.of(jar.toUri().resolve(reference)))
+          .toList();
+    } catch (IOException | IllegalArgumentException e) {
+      throw new FlowException("cannot read %s as a jar: %s.".formatted(jar, e.getMessage()), e);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package dev.flow.internal.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.FlowException;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+
+/** File operations that are safe on shared file systems, and that fail in words for a user. */
+public final class Disk {
+  private static final String UNPUBLISHED = ".tmp-";
+
+  private Disk() {}
+
+  /** Writes a file's contents. */
+  @FunctionalInterface
+  public interface Contents {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  /** Makes a file appear whole or not at all. */
+  public static void publish(Path file, Contents contents) {
+    Path draft = draftOf(file);
+    try {
+      try {
+        write(draft, contents);
+        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
+  /** Like {@link #publish}, but of several rivals only one succeeds. */
+  static boolean publishIfAbsent(Path file, Contents contents) {
+    Path draft = draftOf(file);
+    try {
+      try {
+        write(draft, contents);
+        linkOrCopy(draft, file);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+      return true;
+    } catch (FileAlreadyExistsException lost) {
+      return false;
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
+  static void linkOrCopy(Path existing, Path link) throws IOException {
+    try {
+      Files.createLink(link, existing);
+    } catch (FileAlreadyExistsException e) {
+      throw e;
+    } catch (FileSystemException | UnsupportedOperationException noHardLinks) {
+      Files.copy(existing, link);
+    }
+  }
+
+  private static Path draftOf(Path file) {
+    return file.resolveSibling(
+        UNPUBLISHED + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+  }
+
+  private static void write(Path file, Contents contents) throws IOException {
+    try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+      contents.writeTo(out);
+    }
+  }
+
+  /** The published entries of a folder, by name; none if there is no such folder. */
+  public static List<Path> list(Path folder) {
+    try (Stream<Path> entries = Files.list(folder)) {
+      return entries.filter(entry -> !name(entry).startsWith(UNPUBLISHED)).sorted().toList();
+    } catch (NoSuchFileException | NotDirectoryException e) {
+      return List.of();
+    } catch (IOException e) {
+      throw cannot("read", folder, e);
+    }
+  }
+
+  public static void delete(Path file) {
+    try {
+      Files.deleteIfExists(file);
+    } catch (IOException e) {
+      throw cannot("delete", file, e);
+    }
+  }
+
+  /** The end of a text file; empty if it cannot be read. */
+  public static String tail(Path file, int bytes) {
+    try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+      byte[] end = new byte[(int) Math.min(bytes, in.length())];
+      in.seek(in.length() - end.length);
+      in.readFully(end);
+      return new String(end, UTF_8).strip();
+    } catch (IOException e) {
+      return "";
+    }
+  }
+
+  public static String name(Path path) {
+    return String.valueOf(path.getFileName());
+  }
+
+  public static FlowException cannot(String verb, Path path, IOException e) {
+    return new FlowException("cannot %s %s: %s.".formatted(verb, path, reason(e)), e);
+  }
+
+  /** What went wrong, without the class names and paths that Java's messages consist of. */
+  public static String reason(IOException e) {
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    } else if (e instanceof NoSuchFileException) {
+      return "no such file or folder";
+    } else if (e instanceof FileAlreadyExistsException exists) {
+      return "the file " + exists.getFile() + " is in the way";
+    } else if (e instanceof FileSystemException failure && failure.getReason() != null) {
+      return failure.getReason();
+    }
+    return String.valueOf(e.getMessage());
+  }
+}

@@ -1,0 +1,46 @@
+package dev.flow.internal.store;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.time.Instant;
+import java.util.List;
+
+/** How an attempt ended. */
+public sealed interface Ending extends Outcome {
+  /**
+   * It gave a value.
+   *
+   * @param executed whether this run executed the task for it
+   * @param finished when the task was executed, in whichever run
+   */
+  record Succeeded(Digest key, Value value, Reuse reuse, boolean executed, Instant finished)
+      implements Ending {
+    @Override
+    public State state() {
+      return State.SUCCEEDED;
+    }
+  }
+
+  /**
+   * It gave none.
+   *
+   * @param trace the user's own stack frames
+   * @param thrown every class that the exception or one of its causes is an instance of
+   */
+  record Failed(Cause cause, String message, String trace, List<String> thrown) implements Ending {
+    public static Failed of(Cause cause, String message) {
+      return new Failed(cause, message, "", List.of());
+    }
+
+    public Failed withMessage(String other) {
+      return new Failed(cause, other, trace, thrown);
+    }
+
+    @Override
+    public State state() {
+      return State.FAILED;
+    }
+  }
+}

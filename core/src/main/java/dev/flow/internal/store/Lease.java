@@ -1,0 +1,173 @@
+package dev.flow.internal.store;
+
+import dev.flow.FlowException;
+import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.Value;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * The right to dispatch a run. Each holder creates the file of the next epoch, which only one rival
+ * can do and which needs no file locks, and then counts up in it.
+ */
+public final class Lease implements AutoCloseable {
+  public static final int FIRST_EPOCH = 1;
+
+  private static final int FORMAT = 1;
+  private static final Duration BEAT = Duration.ofSeconds(1);
+  private static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final Duration GLANCE = Duration.ofMillis(100);
+
+  private final RunFolder folder;
+  private final int epoch;
+  private final ProcessId self = ProcessId.current();
+  private long beats;
+  private boolean closed;
+
+  /**
+   * A lease file's contents.
+   *
+   * @param process empty once the lease is given up
+   */
+  public record Holder(int format, Optional<ProcessId> process, long beats) {}
+
+  private Lease(RunFolder folder, int epoch) {
+    this.folder = folder;
+    this.epoch = epoch;
+  }
+
+  /** Takes the lease, unless a live dispatcher has it or a rival is faster. */
+  public static Optional<Lease> acquire(RunFolder folder) {
+    int last = lastEpoch(folder);
+    if (isHeld(folder, last, PATIENCE)) {
+      return Optional.empty();
+    }
+    Lease lease = new Lease(folder, last + 1);
+    return Disk.publishIfAbsent(file(folder, lease.epoch), lease.contents(Optional.of(lease.self)))
+        ? Optional.of(lease.beating())
+        : Optional.empty();
+  }
+
+  /** Goes on with a lease that was {@linkplain #handOver handed over} to this process. */
+  public static Lease resume(RunFolder folder, int epoch) {
+    return new Lease(folder, epoch).beating();
+  }
+
+  /** Whether a dispatcher is alive. For one on another host this takes a while to tell. */
+  public static boolean isHeld(RunFolder folder) {
+    return isHeld(folder, lastEpoch(folder), PATIENCE);
+  }
+
+  static boolean isHeld(RunFolder folder, int epoch, Duration patience) {
+    Optional<Holder> first = read(folder, epoch);
+    Optional<ProcessId> process = first.flatMap(Holder::process);
+    if (process.isEmpty() || process.get().isLocal()) {
+      return process.isPresent() && process.get().isAlive();
+    }
+    // Hosts' clocks differ, so watch the counter for a while by our own.
+    long start = System.nanoTime();
+    while (System.nanoTime() - start < patience.toNanos()) {
+      LockSupport.parkNanos(GLANCE.toNanos());
+      Optional<Holder> now = read(folder, epoch);
+      if (!now.equals(first)) {
+        return now.flatMap(Holder::process).isPresent();
+      }
+    }
+    return false;
+  }
+
+  public int epoch() {
+    return epoch;
+  }
+
+  /** Whether a rival has found this holder dead and taken over. */
+  public boolean isSuperseded() {
+    return Files.exists(file(folder, epoch + 1));
+  }
+
+  /** Passes the lease to a process that was just started, with no moment at which nobody has it. */
+  public synchronized void handOver(long pid) {
+    write(Optional.of(ProcessId.of(pid)));
+    closed = true;
+  }
+
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      writeIfPossible(Optional.empty());
+    }
+  }
+
+  private Lease beating() {
+    Thread heart =
+        new Thread(
+            () -> {
+              do {
+                LockSupport.parkNanos(BEAT.toNanos());
+              } while (beat());
+            },
+            "flow-lease");
+    heart.setDaemon(true);
+    heart.start();
+    return this;
+  }
+
+  private synchronized boolean beat() {
+    if (!closed) {
+      beats++;
+      writeIfPossible(Optional.of(self));
+    }
+    return !closed;
+  }
+
+  private void writeIfPossible(Optional<ProcessId> process) {
+    try {
+      write(process);
+    } catch (FlowException diskIsFull) {
+      // The lease lapses by itself, and the next write to the database reports the cause.
+    }
+  }
+
+  private void write(Optional<ProcessId> process) {
+    Disk.publish(file(folder, epoch), contents(process));
+  }
+
+  private Disk.Contents contents(Optional<ProcessId> process) {
+    return out ->
+        out.write(Documents.write(Holder.class, new Holder(FORMAT, process, beats)).bytes());
+  }
+
+  private static int lastEpoch(RunFolder folder) {
+    return Disk.list(folder.leases()).stream()
+        .map(Disk::name)
+        .filter(name -> name.matches("\\d{1,9}"))
+        .mapToInt(Integer::parseInt)
+        .max()
+        .orElse(FIRST_EPOCH - 1);
+  }
+
+  private static Optional<Holder> read(RunFolder folder, int epoch) {
+    try {
+      byte[] json = Files.readAllBytes(file(folder, epoch));
+      // A power cut can leave a renamed file empty.
+      return json.length == 0
+          ? Optional.empty()
+          : Optional.of(Documents.read(Holder.class, Value.ofBytes(json)));
+    } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw Disk.cannot("read", file(folder, epoch), e);
+    }
+  }
+
+  private static Path file(RunFolder folder, int epoch) {
+    return folder.leases().resolve(Integer.toString(epoch));
+  }
+}

@@ -1,0 +1,197 @@
+package dev.flow.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Documents;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The database that all runs share: their list, their reusable results, and the digests of files.
+ * It holds nothing that cannot be rebuilt from run directories.
+ */
+public final class Manifest implements AutoCloseable {
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Schema SCHEMA =
+      new Schema(
+          0x466c4d61, // "FlMa"
+          List.of(
+              """
+              CREATE TABLE run (
+                id TEXT PRIMARY KEY, workflow TEXT NOT NULL, run_dir TEXT NOT NULL,
+                created INTEGER NOT NULL, entry BLOB NOT NULL);
+              CREATE TABLE result (
+                key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
+                run TEXT NOT NULL, finished INTEGER NOT NULL,
+                PRIMARY KEY (key, position));
+              CREATE TABLE digest (
+                path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""));
+
+  private final Sql sql;
+
+  private Manifest(Sql sql) {
+    this.sql = sql;
+  }
+
+  /** Opens the manifest, which is made on first use. */
+  public static Manifest open(Path file) {
+    try {
+      Files.createDirectories(requireNonNull(file.getParent()));
+    } catch (IOException e) {
+      throw new StoreException("cannot use %s: %s.".formatted(file, Disk.reason(e)));
+    }
+    return open(Sql.open(file, Sql.Access.CREATE, PATIENCE));
+  }
+
+  /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */
+  public static Manifest openIfPresent(Path file) {
+    return open(Files.exists(file) ? Sql.open(file, Sql.Access.EXISTING, PATIENCE) : Sql.scratch());
+  }
+
+  private static Manifest open(Sql sql) {
+    try {
+      SCHEMA.apply(sql);
+      return new Manifest(sql);
+    } catch (StoreException e) {
+      sql.close();
+      throw e;
+    }
+  }
+
+  /** Whether the file has to be replaced before it can be used. This reads all of it. */
+  public static boolean isDamaged(Path file) {
+    try (Manifest manifest = openIfPresent(file)) {
+      return !manifest
+          .sql
+          .first("PRAGMA quick_check(1)", row -> row.getString(1))
+          .equals(Optional.of("ok"));
+    } catch (StoreException e) {
+      return e.isDamaged();
+    }
+  }
+
+  /** Makes the writes in the work one transaction. */
+  public void write(Runnable work) {
+    sql.transaction(work);
+  }
+
+  public void save(RunEntry run) {
+    sql.update(
+        "INSERT OR REPLACE INTO run VALUES (?, ?, ?, ?, ?)",
+        run.folder().id().text(),
+        run.workflow(),
+        run.folder().runDir().toString(),
+        run.created(),
+        Documents.write(RunEntry.class, run));
+  }
+
+  /** Every run's folder, newest first. */
+  public List<RunFolder> folders() {
+    return sql.list("SELECT id, run_dir FROM run ORDER BY created DESC", Manifest::folder);
+  }
+
+  /** Every run, newest first. */
+  public List<RunEntry> runs() {
+    return sql.list(
+        "SELECT entry FROM run ORDER BY created DESC",
+        row -> Documents.read(RunEntry.class, Sql.value(row, "entry")));
+  }
+
+  /** The run to compare another with: the workflow's newest, from the same directory if any is. */
+  public Optional<RunFolder> previous(String workflow, RunFolder of) {
+    return sql.first(
+        "SELECT id, run_dir FROM run WHERE workflow = ? AND id <> ? ORDER BY run_dir = ? DESC, created DESC",
+        Manifest::folder,
+        workflow,
+        of.id().text(),
+        of.runDir().toString());
+  }
+
+  private static RunFolder folder(ResultSet row) throws SQLException {
+    return new RunFolder(Path.of(row.getString("run_dir")), new RunId(row.getString("id")));
+  }
+
+  /** The newest result for a key that a run other than the given one has filed. */
+  public Optional<Ending.Succeeded> result(Digest key, int index, RunId asker) {
+    return sql.first(
+        """
+        SELECT *, 0 AS executed FROM result WHERE key = ? AND position IN (?, ?) AND run <> ?
+        ORDER BY finished DESC""",
+        RunTables::filedSuccess,
+        key,
+        Reuse.ANY_POSITION,
+        index,
+        asker.text());
+  }
+
+  /** Files a result that was just executed, in place of any other. */
+  public void save(RunId run, int index, Ending.Succeeded success) {
+    file("INSERT OR REPLACE INTO result VALUES (?, ?, ?, ?, ?)", run, index, success);
+  }
+
+  /** Files a result that a run holds, unless a newer one is there. */
+  public void restore(RunId run, int index, Ending.Succeeded success) {
+    file(
+        """
+        INSERT INTO result VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+        SET value = excluded.value, run = excluded.run, finished = excluded.finished
+        WHERE excluded.finished >= finished""",
+        run,
+        index,
+        success);
+  }
+
+  private void file(String statement, RunId run, int index, Ending.Succeeded success) {
+    if (success.reuse() != Reuse.NEVER) {
+      sql.update(
+          statement,
+          success.key(),
+          success.reuse().position(index),
+          success.value(),
+          run.text(),
+          success.finished());
+    }
+  }
+
+  /** Removes a run and the results that are filed under it. */
+  public void remove(RunId run) {
+    sql.update("DELETE FROM result WHERE run = ?", run.text());
+    sql.update("DELETE FROM run WHERE id = ?", run.text());
+  }
+
+  /** What a file held when it last had this hint. */
+  public Optional<String> digest(Path file, String hint) {
+    return sql.first(
+        "SELECT content FROM digest WHERE path = ? AND hint = ?",
+        row -> row.getString(1),
+        file.toString(),
+        hint);
+  }
+
+  public void saveDigest(Path file, String hint, String content) {
+    sql.update("INSERT OR REPLACE INTO digest VALUES (?, ?, ?)", file.toString(), hint, content);
+  }
+
+  /** Forgets the digests of files that are gone, and gives unused space back. */
+  public void compact() {
+    List<String> gone =
+        sql.list("SELECT path FROM digest", row -> row.getString(1)).stream()
+            .filter(path -> !new File(path).exists())
+            .toList();
+    write(() -> gone.forEach(path -> sql.update("DELETE FROM digest WHERE path = ?", path)));
+    sql.script("VACUUM");
+  }
+
+  @Override
+  public void close() {
+    sql.close();
+  }
+}

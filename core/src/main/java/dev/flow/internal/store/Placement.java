@@ -1,0 +1,11 @@
+package dev.flow.internal.store;
+
+import java.time.Instant;
+
+/**
+ * Where and when an attempt started.
+ *
+ * @param allocation names the worker's log and result file
+ * @param logStart where the attempt's output begins in that log
+ */
+public record Placement(String allocation, String host, Instant started, long logStart) {}

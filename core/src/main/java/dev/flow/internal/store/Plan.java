@@ -1,0 +1,62 @@
+package dev.flow.internal.store;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Graph;
+import java.io.File;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Everything that a dispatcher needs to drive a run. A retry replaces it.
+ *
+ * @param workingDir the folder that the run was submitted from, where its tasks run
+ */
+public record Plan(
+    Instant created,
+    Graph graph,
+    Code code,
+    Map<String, Argument> flags,
+    Settings settings,
+    Path workingDir,
+    Policy policy) {
+
+  /**
+   * The workflow's compiled code.
+   *
+   * @param definition the name of the generated class
+   * @param jars the class path, as names in {@link RunFolder#code()}
+   * @param origin notes from which the submitter can build the code again
+   */
+  public record Code(String definition, List<String> jars, Map<String, String> origin) {
+    public String classPath(RunFolder folder) {
+      return jars.stream()
+          .map(jar -> folder.code().resolve(jar).toString())
+          .collect(joining(File.pathSeparator));
+    }
+  }
+
+  /**
+   * A flag's value.
+   *
+   * @param typed the texts it was read from, which a retry reads again for changed code
+   */
+  public record Argument(List<String> typed, String json) {
+    public Value value() {
+      return Value.ofJson(json);
+    }
+  }
+
+  /**
+   * What the command line chose about reuse and failure.
+   *
+   * @param forced tasks that take no result from other runs
+   * @param verify whether earlier results are checked before they are used
+   * @param held tasks that may reuse results but not execute, as those that a retry leaves out
+   */
+  public record Policy(boolean failFast, List<String> forced, boolean verify, List<String> held) {}
+}

@@ -1,0 +1,24 @@
+package dev.flow.internal.store;
+
+import dev.flow.RunState;
+import java.time.Instant;
+import java.util.List;
+
+/** A run as the manifest lists it: enough to show it, and to find the rest. */
+public record RunEntry(
+    RunFolder folder,
+    String workflow,
+    RunState state,
+    Instant created,
+    Instant updated,
+    List<TaskRecord> tasks) {
+  public static RunEntry of(RunFolder folder, RunRecord run) {
+    return new RunEntry(
+        folder,
+        run.plan().graph().name(),
+        run.state(),
+        run.plan().created(),
+        run.updated(),
+        run.tasks());
+  }
+}

@@ -1,0 +1,108 @@
+package dev.flow.internal.store;
+
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** The layout of one run's state, in {@code RUN_DIR/.flow/RUN_ID}. */
+public record RunFolder(Path runDir, RunId id) {
+  /** The folder in a run directory that holds the state of all its runs. */
+  public static final String STATE = ".flow";
+
+  /** The runs in a run directory, in no order. */
+  public static List<RunFolder> in(Path runDir) {
+    return Disk.list(runDir.resolve(STATE)).stream()
+        .map(root -> new RunFolder(runDir, new RunId(Disk.name(root))))
+        .filter(RunFolder::exists)
+        .toList();
+  }
+
+  /** The run whose {@link #root()} this is. */
+  public static Optional<RunFolder> at(Path root) {
+    return Optional.ofNullable(root.getParent())
+        .filter(state -> state.endsWith(STATE))
+        .map(Path::getParent)
+        .map(runDir -> new RunFolder(runDir, new RunId(Disk.name(root))))
+        .filter(RunFolder::exists);
+  }
+
+  public boolean exists() {
+    return Files.isRegularFile(database());
+  }
+
+  /** Makes the folders. Returns false if another run has this id. */
+  public boolean create() throws IOException {
+    Files.createDirectories(runDir.resolve(STATE));
+    try {
+      Files.createDirectory(root());
+    } catch (FileAlreadyExistsException taken) {
+      return false;
+    }
+    for (Path folder : ownFolders()) {
+      Files.createDirectory(folder);
+    }
+    return true;
+  }
+
+  public Path root() {
+    return runDir.resolve(STATE).resolve(id.text());
+  }
+
+  public Path database() {
+    return root().resolve("run.db");
+  }
+
+  public Path dispatcherLog() {
+    return logs().resolve("dispatcher.log");
+  }
+
+  public Path code() {
+    return root().resolve("code");
+  }
+
+  /** Where the runs of this directory share their code, so that it is stored once. */
+  public Path sharedCode() {
+    return runDir.resolve(STATE).resolve("code");
+  }
+
+  public Path batches() {
+    return root().resolve("batches");
+  }
+
+  public Path results() {
+    return root().resolve("results");
+  }
+
+  public Path result(String allocation) {
+    return results().resolve(allocation);
+  }
+
+  public Path logs() {
+    return root().resolve("logs");
+  }
+
+  public Path log(String allocation) {
+    return logs().resolve(allocation + ".log");
+  }
+
+  /** The parent of the tasks' work folders, whose contents are the user's. */
+  public Path work() {
+    return root().resolve("work");
+  }
+
+  Path leases() {
+    return root().resolve("leases");
+  }
+
+  Path requests() {
+    return root().resolve("requests");
+  }
+
+  /** The folders that hold nothing but what Flow wrote. */
+  public List<Path> ownFolders() {
+    return List.of(code(), batches(), results(), logs(), requests(), leases());
+  }
+}

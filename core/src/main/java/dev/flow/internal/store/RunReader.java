@@ -1,0 +1,144 @@
+package dev.flow.internal.store;
+
+import dev.flow.RunState;
+import dev.flow.internal.value.Documents;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Reads a run's database while its dispatcher may be writing. Long lists are read a page at a time,
+ * so that a slow consumer never holds the lock that the dispatcher needs.
+ */
+public final class RunReader implements AutoCloseable {
+  private static final int PAGE = 1000;
+
+  private final Sql sql;
+
+  RunReader(Sql sql) {
+    this.sql = sql;
+  }
+
+  public static RunReader open(RunFolder folder) {
+    return open(folder, RunTables.PATIENCE);
+  }
+
+  /** For a reader that would rather do without than wait for the run's dispatcher. */
+  public static RunReader openWithoutWaiting(RunFolder folder) {
+    return open(folder, Duration.ofMillis(200));
+  }
+
+  private static RunReader open(RunFolder folder, Duration patience) {
+    Sql sql = Sql.open(folder.database(), Sql.Access.EXISTING, patience);
+    try {
+      RunTables.SCHEMA.apply(sql);
+      return new RunReader(sql);
+    } catch (StoreException e) {
+      sql.close();
+      throw e;
+    }
+  }
+
+  public static RunRecord read(RunFolder folder) {
+    try (RunReader reader = open(folder)) {
+      return reader.run();
+    }
+  }
+
+  public RunRecord run() {
+    // A savepoint makes the two queries see the same commit, inside a transaction or not.
+    sql.script("SAVEPOINT reading");
+    try {
+      List<TaskRecord> tasks =
+          sql.list(
+              "SELECT record FROM task ORDER BY position",
+              row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
+      return sql.first(
+              "SELECT * FROM run",
+              row ->
+                  new RunRecord(
+                      Documents.read(Plan.class, Sql.value(row, "plan")),
+                      RunState.valueOf(row.getString("state")),
+                      Instant.ofEpochMilli(row.getLong("updated")),
+                      tasks))
+          .orElseThrow(
+              () -> new StoreException(sql.name() + " holds no run; its submit did not finish."));
+    } finally {
+      sql.script("RELEASE reading");
+    }
+  }
+
+  /** The run's present calls. */
+  public History history() {
+    return RunTables.history(sql, "");
+  }
+
+  /** The first failed calls of a task. */
+  public List<CallRecord> failures(String task, int most) {
+    return sql.list(
+        "SELECT * FROM call INDEXED BY failed_call WHERE task = ? AND state = 'FAILED' ORDER BY idx LIMIT ?",
+        RunTables::call,
+        task,
+        most);
+  }
+
+  /** Visits the ended calls of a task in index order. */
+  public void forEachCall(String task, Consumer<CallRecord> visitor) {
+    int after = -1;
+    List<CallRecord> page;
+    do {
+      page =
+          sql.list(
+              "SELECT * FROM call WHERE task = ? AND idx > ? ORDER BY idx LIMIT ?",
+              RunTables::call,
+              task,
+              after,
+              PAGE);
+      for (CallRecord call : page) {
+        visitor.accept(call);
+        after = call.index();
+      }
+    } while (page.size() == PAGE);
+  }
+
+  /** Visits the started attempts at a range of a task's calls, in order. */
+  public void forEachAttempt(
+      String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
+    AttemptId after = new AttemptId(task, firstIndex, 0);
+    List<AttemptRecord> page;
+    do {
+      page =
+          sql.list(
+              """
+              SELECT * FROM attempt
+              WHERE task = ? AND (idx, number) > (?, ?) AND idx <= ? AND allocation IS NOT NULL
+              ORDER BY idx, number LIMIT ?""",
+              RunTables::attempt,
+              task,
+              after.index(),
+              after.number(),
+              lastIndex,
+              PAGE);
+      for (AttemptRecord attempt : page) {
+        visitor.accept(attempt);
+        after = attempt.id();
+      }
+    } while (page.size() == PAGE);
+  }
+
+  public Optional<AttemptRecord> attempt(AttemptId id) {
+    return sql.first(
+        "SELECT * FROM attempt WHERE task = ? AND idx = ? AND number = ? AND allocation IS NOT NULL",
+        RunTables::attempt,
+        id.task(),
+        id.index(),
+        id.number());
+  }
+
+  @Override
+  public void close() {
+    sql.close();
+  }
+}

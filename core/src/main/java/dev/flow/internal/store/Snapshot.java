@@ -1,0 +1,120 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Digest;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+
+/**
+ * Copies a class path into a run's folder, so that rebuilding the workflow or upgrading Flow does
+ * not change the code under queued jobs. Jars are named by their content and stored once for each
+ * run directory; a run holds hard links to those it uses.
+ */
+public final class Snapshot {
+  private static final LocalDateTime FIXED_TIME = LocalDateTime.of(2000, 1, 1, 0, 0);
+
+  private Snapshot() {}
+
+  /** One entry of a class path as a jar, which is named by its content. */
+  private record Jar(String name, Disk.Contents contents) {}
+
+  /** Returns the names of the jars in {@link RunFolder#code()}, in class path order. */
+  public static List<String> take(List<Path> classPath, RunFolder folder) {
+    List<Jar> jars = jarsOf(classPath);
+    try {
+      Files.createDirectories(folder.sharedCode());
+      for (Jar jar : jars) {
+        store(jar, folder);
+      }
+    } catch (IOException e) {
+      throw Disk.cannot("write", folder.code(), e);
+    }
+    return namesOf(jars);
+  }
+
+  /** The names that {@link #take} would return. */
+  public static List<String> preview(List<Path> classPath) {
+    return namesOf(jarsOf(classPath));
+  }
+
+  private static List<String> namesOf(List<Jar> jars) {
+    return jars.stream().map(Jar::name).distinct().toList();
+  }
+
+  private static List<Jar> jarsOf(List<Path> classPath) {
+    List<Jar> jars = new ArrayList<>();
+    for (Path entry : ClassPaths.expand(classPath)) {
+      try {
+        jars.add(
+            Files.isDirectory(entry)
+                ? pack(entry)
+                : new Jar(Digest.ofFile(entry) + ".jar", out -> Files.copy(entry, out)));
+      } catch (IOException e) {
+        throw Disk.cannot("read", entry, e);
+      }
+    }
+    return jars;
+  }
+
+  private static Jar pack(Path classes) throws IOException {
+    List<Path> files;
+    try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
+      files =
+          tree.filter(Files::isRegularFile)
+              .map(classes::relativize)
+              .filter(Snapshot::isNotState)
+              .sorted()
+              .toList();
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
+    Digest.Builder digest = Digest.builder();
+    for (Path file : files) {
+      digest.add(file.toString()).add(Digest.ofFile(classes.resolve(file)));
+    }
+    return new Jar(digest.build() + ".jar", out -> zip(classes, files, out));
+  }
+
+  private static boolean isNotState(Path file) {
+    return !("/" + file).contains("/" + RunFolder.STATE + "/");
+  }
+
+  private static void zip(Path classes, List<Path> files, OutputStream out) throws IOException {
+    try (ZipOutputStream zip = new ZipOutputStream(out)) {
+      for (Path file : files) {
+        ZipEntry entry = new ZipEntry(file.toString());
+        entry.setTimeLocal(FIXED_TIME);
+        zip.putNextEntry(entry);
+        Files.copy(classes.resolve(file), zip);
+      }
+    }
+  }
+
+  private static void store(Jar jar, RunFolder folder) throws IOException {
+    Path own = folder.code().resolve(jar.name());
+    Path shared = folder.sharedCode().resolve(jar.name());
+    while (!Files.exists(own)) {
+      if (!Files.exists(shared)) {
+        Disk.publishIfAbsent(shared, jar.contents());
+      }
+      try {
+        Disk.linkOrCopy(shared, own);
+      } catch (NoSuchFileException e) {
+        // A gc may remove the shared copy at any time before it is linked.
+        if (Files.exists(shared)) {
+          throw e;
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,175 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteOpenMode;
+
+/** A SQLite connection that keeps its statements prepared. For one thread at a time. */
+final class Sql implements AutoCloseable {
+  private final String name;
+  private final Connection connection;
+  private final Map<String, PreparedStatement> prepared = new HashMap<>();
+
+  @FunctionalInterface
+  interface Row<T> {
+    T from(ResultSet row) throws SQLException;
+  }
+
+  enum Access {
+    CREATE,
+    EXISTING
+  }
+
+  private Sql(String name, String location, SQLiteConfig config) {
+    this.name = name;
+    config.setGetGeneratedKeys(false);
+    try {
+      this.connection = config.createConnection("jdbc:sqlite:" + location);
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+
+  /**
+   * Readers too open a file for writing where they may, because whoever comes first after a crash
+   * has to roll the journal back.
+   */
+  static Sql open(Path file, Access access, Duration patience) {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setBusyTimeout((int) patience.toMillis());
+    if (access == Access.EXISTING) {
+      config.resetOpenMode(SQLiteOpenMode.CREATE);
+    }
+    // As a URI, so that a question mark in a name is not taken for the start of options.
+    return new Sql(file.toString(), file.toUri().toASCIIString(), config);
+  }
+
+  /** A database that leaves nothing behind. */
+  static Sql scratch() {
+    return new Sql("a temporary database", ":memory:", new SQLiteConfig());
+  }
+
+  String name() {
+    return name;
+  }
+
+  /** Returns the number of rows changed. */
+  int update(String sql, @Nullable Object... arguments) {
+    try {
+      return bound(sql, arguments).executeUpdate();
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  <T> Optional<T> first(String sql, Row<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+      return rows.next() ? Optional.of(mapping.from(rows)) : Optional.empty();
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  <T> List<T> list(String sql, Row<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+      List<T> found = new ArrayList<>();
+      while (rows.next()) {
+        found.add(mapping.from(rows));
+      }
+      return found;
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  /** Executes statements that take no arguments. */
+  void script(String statements) {
+    try (Statement statement = connection.createStatement()) {
+      statement.executeUpdate(statements);
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+
+  void transaction(Runnable work) {
+    // Taking the write lock first means waiting for it, where upgrading a read lock would fail.
+    script("BEGIN IMMEDIATE");
+    try {
+      work.run();
+      script("COMMIT");
+    } catch (RuntimeException e) {
+      try {
+        script("ROLLBACK");
+      } catch (StoreException alreadyRolledBack) {
+        e.addSuppressed(alreadyRolledBack);
+      }
+      throw e;
+    }
+  }
+
+  private PreparedStatement bound(String sql, @Nullable Object[] arguments) throws SQLException {
+    PreparedStatement statement = prepared.get(sql);
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+      prepared.put(sql, statement);
+    }
+    for (int i = 0; i < arguments.length; i++) {
+      statement.setObject(i + 1, column(arguments[i]));
+    }
+    return statement;
+  }
+
+  private static @Nullable Object column(@Nullable Object argument) {
+    if (argument instanceof Value value) {
+      return value.bytes();
+    } else if (argument instanceof Digest digest) {
+      return digest.toBytes();
+    } else if (argument instanceof Instant instant) {
+      return instant.toEpochMilli();
+    } else if (argument instanceof Enum<?> constant) {
+      return constant.name();
+    } else if (argument instanceof Optional<?> optional) {
+      return column(optional.orElse(null));
+    }
+    return argument;
+  }
+
+  // The driver closes a statement that fails.
+  private StoreException failure(String sql, SQLException e) {
+    prepared.remove(sql);
+    return new StoreException(name, e);
+  }
+
+  static Value value(ResultSet row, String column) throws SQLException {
+    return Value.ofBytes(row.getBytes(column));
+  }
+
+  static Optional<Long> optionalLong(ResultSet row, String column) throws SQLException {
+    long number = row.getLong(column);
+    return row.wasNull() ? Optional.empty() : Optional.of(number);
+  }
+
+  @Override
+  public void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package dev.flow.internal.store;
+
+import dev.flow.FlowException;
+import java.sql.SQLException;
+import org.sqlite.SQLiteErrorCode;
+
+/** A database cannot be read or written. */
+public final class StoreException extends FlowException {
+  private static final long serialVersionUID = 1;
+
+  private final boolean damaged;
+
+  StoreException(String message) {
+    super(message);
+    this.damaged = false;
+  }
+
+  StoreException(String database, SQLException cause) {
+    super("cannot use %s: %s.".formatted(database, explain(cause)), cause);
+    SQLiteErrorCode code = codeOf(cause);
+    this.damaged = code == SQLiteErrorCode.SQLITE_CORRUPT || code == SQLiteErrorCode.SQLITE_NOTADB;
+  }
+
+  public boolean isDamaged() {
+    return damaged;
+  }
+
+  private static String explain(SQLException e) {
+    return switch (codeOf(e)) {
+      case SQLITE_FULL -> "the disk or quota is full";
+      case SQLITE_IOERR -> "the file system refused a read or write; the disk or quota may be full";
+      case SQLITE_BUSY, SQLITE_LOCKED -> "another process keeps it locked";
+      case SQLITE_READONLY -> "it is read-only";
+      case SQLITE_CORRUPT, SQLITE_NOTADB -> "it is damaged";
+      case SQLITE_CANTOPEN, SQLITE_PERM -> "it cannot be opened; check its folder and permissions";
+      default -> String.valueOf(e.getMessage());
+    };
+  }
+
+  // The low byte of an extended result code is the primary one.
+  private static SQLiteErrorCode codeOf(SQLException e) {
+    return SQLiteErrorCode.getErrorCode(e.getErrorCode() & 0xff);
+  }
+}
