@@ -1,0 +1,31 @@
+package dev.flow.internal.executor;
+
+import dev.flow.FlowException;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Report;
+import java.util.List;
+
+/**
+ * Gets attempts run. It tells of each through {@link Report}s, from any thread: an attempt that is
+ * not cancelled always ends, and one that is may still succeed.
+ */
+public interface Executor extends AutoCloseable {
+  /** Takes attempts without waiting for anything. */
+  void submit(List<Attempt> attempts);
+
+  /** Stops every attempt of a task. */
+  void cancel(String task);
+
+  /**
+   * Stops every attempt, and returns when no process or job is left.
+   *
+   * @throws FlowException if some may be left
+   */
+  @Override
+  void close();
+
+  /** Lets go after a failure of the dispatcher itself. Jobs that can outlive it are left to run. */
+  default void abandon() {
+    close();
+  }
+}

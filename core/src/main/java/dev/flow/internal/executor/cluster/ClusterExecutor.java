@@ -1,0 +1,151 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.FlowException;
+import dev.flow.internal.executor.Executor;
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.ShellWords;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Runs attempts on a batch scheduler. All its work happens on a thread of its own, so a scheduler
+ * that hangs never holds up the dispatcher.
+ */
+public final class ClusterExecutor implements Executor {
+  private static final Duration SHORTEST_PAUSE = Duration.ofMillis(300);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+  // The pause is this share of the time since something last happened.
+  private static final int PAUSE_DIVISOR = 5;
+  // Attempts that become ready together are worth one array.
+  private static final Duration GATHERING = Duration.ofMillis(50);
+  private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
+
+  private final Workplace workplace;
+  private final Cluster cluster;
+  private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
+  private final Thread thread = new Thread(this::serve, "flow-cluster");
+  private Optional<Instant> giveUpAt = Optional.empty();
+
+  public ClusterExecutor(Workplace workplace, Scheduler scheduler) {
+    this.workplace = workplace;
+    this.cluster = new Cluster(workplace, scheduler);
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /** The batches whose jobs may still be in the scheduler's queue. */
+  public static List<Path> batchFiles(RunFolder folder, Scheduler scheduler) {
+    return Disk.list(folder.batches()).stream()
+        .filter(file -> Disk.name(file).startsWith(scheduler.name() + "-"))
+        .toList();
+  }
+
+  /** The jobs that these attempts of one task would be submitted as, each as a shell command. */
+  public static List<String> preview(
+      Workplace workplace, Scheduler scheduler, List<Attempt> attempts, int firstSequence) {
+    List<String> commands = new ArrayList<>();
+    int largest = scheduler.largestArray();
+    for (int from = 0; from < attempts.size(); from += largest) {
+      String token = token(scheduler, workplace.epoch(), firstSequence + commands.size());
+      JobRequest job =
+          Batch.of(
+                  workplace,
+                  token,
+                  attempts.subList(from, Math.min(attempts.size(), from + largest)))
+              .request(scheduler);
+      commands.add(
+          "%s <<'END_OF_SCRIPT'\n%sEND_OF_SCRIPT"
+              .formatted(ShellWords.join(scheduler.submitCommand(job)), job.script()));
+    }
+    return commands;
+  }
+
+  static String token(Scheduler scheduler, int epoch, int sequence) {
+    return scheduler.name() + "-" + epoch + "-" + sequence;
+  }
+
+  @Override
+  public void submit(List<Attempt> attempts) {
+    requests.add(() -> attempts.forEach(cluster::add));
+  }
+
+  @Override
+  public void cancel(String task) {
+    requests.add(() -> cluster.cancel(task::equals));
+  }
+
+  @Override
+  public void close() {
+    requests.add(
+        () -> {
+          cluster.cancel(task -> true);
+          giveUpAt = Optional.of(Instant.now().plus(CLOSING_PATIENCE));
+        });
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FlowException("interrupted while cancelling jobs.", e);
+    }
+    if (!cluster.leftovers().isEmpty()) {
+      throw new FlowException(
+          "could not make sure that these jobs are gone: %s."
+              .formatted(String.join(", ", cluster.leftovers())));
+    }
+  }
+
+  /** Stops watching, and leaves the jobs for the next dispatcher to adopt. */
+  @Override
+  public void abandon() {
+    thread.interrupt();
+  }
+
+  private void serve() {
+    try {
+      Instant lastNews = Instant.now();
+      while (giveUpAt.isEmpty() || (!cluster.isEmpty() && Instant.now().isBefore(giveUpAt.get()))) {
+        boolean news = takeRequests(pauseAfter(lastNews));
+        news |= cluster.watch(Instant.now());
+        while (requests.isEmpty() && cluster.submitNext(Instant.now())) {
+          news = true;
+        }
+        lastNews = news ? Instant.now() : lastNews;
+      }
+    } catch (InterruptedException abandoned) {
+      // The batch files stay, for the next dispatcher.
+    } catch (RuntimeException e) {
+      workplace
+          .reports()
+          .accept(
+              new Report.Fatal(
+                  e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
+    }
+  }
+
+  private static Duration pauseAfter(Instant lastNews) {
+    Duration pause = Duration.between(lastNews, Instant.now()).dividedBy(PAUSE_DIVISOR);
+    return Collections.max(List.of(SHORTEST_PAUSE, Collections.min(List.of(pause, LONGEST_PAUSE))));
+  }
+
+  private boolean takeRequests(Duration wait) throws InterruptedException {
+    Runnable first = requests.poll(wait.toMillis(), TimeUnit.MILLISECONDS);
+    for (Runnable next = first;
+        next != null;
+        next = requests.poll(GATHERING.toMillis(), TimeUnit.MILLISECONDS)) {
+      next.run();
+    }
+    return first != null;
+  }
+}

@@ -1,0 +1,21 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.settings.Resources;
+import java.util.Optional;
+
+/**
+ * A job to submit.
+ *
+ * @param name identifies it in the queue, whatever id it gets
+ * @param arraySize empty for a plain job
+ * @param throttle the most indices to run at once
+ * @param logPrefix each index's log is this path, then its position, then {@code .log}
+ */
+public record JobRequest(
+    String name,
+    String task,
+    Optional<Integer> arraySize,
+    Optional<Integer> throttle,
+    Resources resources,
+    String logPrefix,
+    String script) {}

@@ -1,0 +1,99 @@
+package dev.flow.internal.executor.local;
+
+import dev.flow.internal.settings.Key;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.Disk;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * What this machine gives to one run.
+ *
+ * @param workers the most processes at once
+ * @param gpus the devices, as {@code CUDA_VISIBLE_DEVICES} names them
+ */
+public record Capacity(int workers, int cpus, Memory mem, List<String> gpus) {
+  static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
+
+  public static Capacity of(Settings settings, Map<String, String> environment) {
+    int cores = Runtime.getRuntime().availableProcessors();
+    Optional<Integer> cpus = settings.find(Keys.LOCAL_CPUS);
+    int workers = settings.find(Keys.WORKERS).orElse(cpus.orElse(cores));
+    return new Capacity(
+        workers,
+        // Asking for more workers than cores is asking to overbook them.
+        cpus.orElse(Math.max(cores, workers)),
+        settings.find(Keys.LOCAL_MEM).orElseGet(Capacity::installedMemory),
+        settings
+            .find(Keys.LOCAL_GPUS)
+            .map(count -> firstOf(visibleGpus(environment), count))
+            .orElseGet(() -> visibleGpus(environment)));
+  }
+
+  /** Why an attempt with these needs could never run here, if that is so. */
+  public Optional<String> refusal(String task, Resources needs) {
+    if (needs.cpusOrOne() > cpus) {
+      return refusal(task, TaskOptions.CPUS, needs.cpusOrOne(), cpus, Keys.LOCAL_CPUS);
+    } else if (bytesOf(needs) > mem.bytes()) {
+      return refusal(task, TaskOptions.MEM, needs.mem().orElseThrow(), mem, Keys.LOCAL_MEM);
+    } else if (needs.gpus() > gpus.size()) {
+      return refusal(task, TaskOptions.GPUS, needs.gpus(), gpus.size(), Keys.LOCAL_GPUS);
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<String> refusal(
+      String task, Key<?> option, Object wanted, Object offered, Key<?> setting) {
+    return Optional.of(
+        ("task %1$s needs %2$s = %3$s, but this machine has %4$s. Ask for less with --set tasks.%1$s.%2$s=N,"
+                + " overbook with --set %5$s=%3$s, or use --executor slurm.")
+            .formatted(task, option.name(), wanted, offered, setting.name()));
+  }
+
+  /** Whether all of these fit at once. */
+  boolean holds(List<Resources> all) {
+    return all.size() <= workers
+        && all.stream().mapToLong(Resources::cpusOrOne).sum() <= cpus
+        && all.stream().mapToLong(Capacity::bytesOf).sum() <= mem.bytes()
+        && all.stream().mapToLong(Resources::gpus).sum() <= gpus.size();
+  }
+
+  private static long bytesOf(Resources needs) {
+    return needs.mem().map(Memory::bytes).orElse(0L);
+  }
+
+  private static Memory installedMemory() {
+    long bytes =
+        ManagementFactory.getPlatformMXBean(com.sun.management.OperatingSystemMXBean.class)
+            .getTotalMemorySize();
+    return new Memory(bytes >> 20 << 20);
+  }
+
+  private static List<String> visibleGpus(Map<String, String> environment) {
+    String visible = environment.get(VISIBLE_GPUS);
+    if (visible != null) {
+      return Stream.of(visible.split(",", -1))
+          .map(String::strip)
+          .takeWhile(id -> !id.isEmpty() && !id.startsWith("-"))
+          .toList();
+    }
+    return numbered(Disk.list(Path.of("/proc/driver/nvidia/gpus")).size());
+  }
+
+  private static List<String> firstOf(List<String> visible, int count) {
+    return count <= visible.size() ? visible.subList(0, count) : numbered(count);
+  }
+
+  private static List<String> numbered(int count) {
+    return IntStream.range(0, count).mapToObj(Integer::toString).toList();
+  }
+}

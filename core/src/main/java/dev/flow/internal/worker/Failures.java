@@ -1,0 +1,99 @@
+package dev.flow.internal.worker;
+
+import dev.flow.Cause;
+import dev.flow.ShellException;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.Ending;
+import dev.flow.spi.Definition;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Puts the ways that an attempt can fail into words, the same on every executor. */
+public final class Failures {
+  private static final int MOST_FRAMES = 20;
+  private static final int MOST_CAUSES = 8;
+  private static final int LONGEST_MESSAGE = 8000;
+  private static final String WORKER = "dev.flow.internal.";
+
+  private Failures() {}
+
+  public static Ending.Failed timeout(Resources resources) {
+    return Ending.Failed.of(Cause.TIMEOUT, "ran out of time" + limit(resources.time()));
+  }
+
+  public static Ending.Failed outOfMemory(Resources resources) {
+    return Ending.Failed.of(Cause.OUT_OF_MEMORY, "ran out of memory" + limit(resources.mem()));
+  }
+
+  private static String limit(Optional<?> limit) {
+    return limit.map(" (limit %s)"::formatted).orElse("");
+  }
+
+  static Ending.Failed thrown(Throwable thrown, Resources resources) {
+    List<Throwable> chain =
+        Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+            .limit(MOST_CAUSES)
+            .distinct()
+            .toList();
+    List<String> trace = new ArrayList<>(userFrames(thrown.getStackTrace()));
+    for (Throwable cause : chain.subList(1, chain.size())) {
+      trace.add("caused by " + describe(cause));
+      trace.addAll(userFrames(cause.getStackTrace()));
+    }
+    List<String> types =
+        chain.stream()
+            .flatMap(
+                link ->
+                    Stream.<Class<?>>iterate(
+                        link.getClass(), type -> type != Object.class, Class::getSuperclass))
+            .map(Class::getName)
+            .distinct()
+            .toList();
+    Ending.Failed kind =
+        chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
+            ? outOfMemory(resources)
+            : Ending.Failed.of(Cause.EXCEPTION, describe(thrown));
+    return new Ending.Failed(kind.cause(), kind.message(), String.join("\n", trace), types);
+  }
+
+  /** The failure, with where the task was when it happened. */
+  static Ending.Failed at(StackTraceElement[] stack, Ending.Failed failure) {
+    return new Ending.Failed(
+        failure.cause(), failure.message(), String.join("\n", userFrames(stack)), failure.thrown());
+  }
+
+  private static String describe(Throwable thrown) {
+    String text =
+        thrown instanceof ShellException ? String.valueOf(thrown.getMessage()) : thrown.toString();
+    return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
+  }
+
+  /** The frames that are neither the JDK's, nor Flow's, nor generated. */
+  private static List<String> userFrames(StackTraceElement[] stack) {
+    return Stream.of(stack)
+        .filter(frame -> frame.getModuleName() == null)
+        .filter(frame -> !frame.getClassName().startsWith(WORKER) && !isGenerated(frame))
+        .limit(MOST_FRAMES)
+        .map(
+            frame ->
+                "at %s.%s(%s:%d)"
+                    .formatted(
+                        frame.getClassName(),
+                        frame.getMethodName(),
+                        frame.getFileName(),
+                        frame.getLineNumber()))
+        .toList();
+  }
+
+  private static boolean isGenerated(StackTraceElement frame) {
+    try {
+      return Definition.class.isAssignableFrom(
+          Class.forName(frame.getClassName(), false, Failures.class.getClassLoader()));
+    } catch (ClassNotFoundException | LinkageError hiddenClass) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Placement;
+import java.util.Optional;
+
+/** News of attempts, from a worker or from the executor that watches it. */
+public sealed interface Report {
+  record Started(AttemptId id, Placement placement) implements Report {}
+
+  /**
+   * An attempt is over.
+   *
+   * @param logEnd where its output ends; empty if its worker ended with it
+   */
+  record Ended(AttemptId id, Ending ending, Optional<Long> logEnd) implements Report {}
+
+  /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
+  record Delayed(String task, Optional<String> reason) implements Report {}
+
+  /** No attempt can be recorded any more, as when the disk is full. */
+  record Fatal(String message) implements Report {}
+}

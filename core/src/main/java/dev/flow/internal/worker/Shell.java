@@ -1,0 +1,101 @@
+package dev.flow.internal.worker;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.ShellException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.concurrent.CancellationException;
+
+/** Runs a task's shell commands. */
+final class Shell {
+  private static final int STDERR_BYTES_KEPT = 2000;
+  private static final int LONGEST_COMMAND_SHOWN = 2000;
+
+  private Shell() {}
+
+  /** Its standard error goes to the log, and its standard output to the given stream. */
+  static void run(ShellCommand command, OutputStream output) {
+    try {
+      // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
+      Process bash = new ProcessBuilder("bash", "-euo", "pipefail", "-s").start();
+      try {
+        finish(bash, command, output);
+      } finally {
+        bash.descendants().forEach(ProcessHandle::destroyForcibly);
+        bash.destroyForcibly();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot run bash: " + e.getMessage(), e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted while running " + shown(command));
+    }
+  }
+
+  private static void finish(Process bash, ShellCommand command, OutputStream output)
+      throws IOException, InterruptedException {
+    Tail stderr = new Tail();
+    Thread out = copy(bash.getInputStream(), output);
+    Thread err = copy(bash.getErrorStream(), stderr);
+    try (OutputStream script = bash.getOutputStream()) {
+      script.write(command.script().getBytes(UTF_8));
+    }
+    int status = bash.waitFor();
+    out.join();
+    err.join();
+    if (status != 0) {
+      throw new ShellException(shown(command), status, stderr.text());
+    }
+  }
+
+  private static String shown(ShellCommand command) {
+    String text = command.display().strip();
+    return text.length() <= LONGEST_COMMAND_SHOWN
+        ? text
+        : text.substring(0, LONGEST_COMMAND_SHOWN) + "...";
+  }
+
+  private static Thread copy(InputStream from, OutputStream to) {
+    Thread copier =
+        new Thread(
+            () -> {
+              try {
+                from.transferTo(to);
+              } catch (IOException killed) {
+                // There is no more output to wait for.
+              }
+            },
+            "flow-shell");
+    copier.setDaemon(true);
+    copier.start();
+    return copier;
+  }
+
+  /** Passes everything on to the log, and keeps the end. */
+  private static final class Tail extends OutputStream {
+    private byte[] end = new byte[0];
+
+    @Override
+    public void write(int b) {
+      write(new byte[] {(byte) b}, 0, 1);
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) {
+      System.err.write(bytes, offset, length);
+      byte[] both =
+          ByteBuffer.allocate(end.length + length).put(end).put(bytes, offset, length).array();
+      end = Arrays.copyOfRange(both, Math.max(0, both.length - STDERR_BYTES_KEPT), both.length);
+    }
+
+    String text() {
+      String text = new String(end, UTF_8);
+      return end.length < STDERR_BYTES_KEPT ? text : "..." + text;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.Resources;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The command line that starts a worker, the same on every executor. */
+public record WorkerCommand(String classPath) {
+  static final String ORDERS = "/dev/fd/3";
+  static final String REPORTS = "/dev/fd/4";
+
+  // The rest of an allocation is for the JVM itself and for child processes.
+  private static final double HEAP_SHARE = 0.75;
+  private static final long SMALLEST_HEAP_MIB = 16;
+
+  /**
+   * Runs the command that stands for {@code %s} in a process group of its own, and kills that group
+   * however the worker ends, so that no child is left. The script's own input and output become
+   * descriptors 3 and 4, out of the task's reach. Ctrl-C is left to the dispatcher.
+   */
+  private static final String SUPERVISOR =
+      """
+      set -m
+      trap : INT HUP
+      trap 'exit 143' TERM
+      trap 'kill -KILL -- "-$!" 2>/dev/null' EXIT
+      %s 3<&0 4>&1 </dev/null >&2 &
+      set +m
+      until wait "$!"; status=$?; ! kill -0 "$!" 2>/dev/null; do :; done
+      exit "$status"
+      """;
+
+  /** The JVM that this process runs on, which is the one that can load the workflow. */
+  public static String java() {
+    return Path.of(System.getProperty("java.home"), "bin", "java").toString();
+  }
+
+  /**
+   * A bash script that runs a worker, whose output goes to the script's standard error.
+   *
+   * @param arguments the worker's arguments, as shell words
+   */
+  public String script(Resources resources, String arguments) {
+    List<String> words =
+        new ArrayList<>(List.of(java(), "-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
+    resources.mem().ifPresent(mem -> words.add("-Xmx" + heapMebibytes(mem) + "m"));
+    resources.cpus().ifPresent(cpus -> words.add("-XX:ActiveProcessorCount=" + cpus));
+    words.add(resources.cpusOrOne() == 1 ? "-XX:+UseSerialGC" : "-XX:+UseParallelGC");
+    words.addAll(List.of("-cp", classPath, WorkerMain.class.getName()));
+    return SUPERVISOR.formatted(ShellWords.join(words) + " " + arguments);
+  }
+
+  private static long heapMebibytes(Memory mem) {
+    return Math.max(SMALLEST_HEAP_MIB, (long) ((double) mem.mebibytes() * HEAP_SHARE));
+  }
+}
