@@ -1,0 +1,40 @@
+package dev.flow.internal.dispatch;
+
+import java.util.List;
+
+/**
+ * The elements of several sources, one source after another.
+ *
+ * @param marked whether each element is to say which source it came from
+ */
+record Concatenation(List<Elements> sources, boolean marked) implements Elements {
+  @Override
+  public int size() {
+    long size = 0;
+    for (Elements source : sources) {
+      size += source.size();
+      if (!source.isComplete()) {
+        break;
+      }
+    }
+    return (int) Math.min(size, Integer.MAX_VALUE);
+  }
+
+  @Override
+  public boolean isComplete() {
+    return sources.stream().allMatch(Elements::isComplete);
+  }
+
+  @Override
+  public Element get(int position) {
+    int source = 0;
+    int rest = position;
+    while (rest >= sources.get(source).size()) {
+      rest -= sources.get(source++).size();
+    }
+    Element element = sources.get(source).get(rest);
+    return marked && element instanceof Element.Ready ready
+        ? new Element.Ready(ready.value().fromSource(source))
+        : element;
+  }
+}

@@ -1,0 +1,154 @@
+package dev.flow.internal.dispatch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.worker.Report;
+import dev.flow.spi.Task;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * The decisions of a run: reports go in, and actions come out. It has no thread, clock or file of
+ * its own. It also has no notion of resuming: a retry replays the graph from the top, and finds the
+ * earlier successes by their keys.
+ */
+public final class Dispatcher {
+  /** The most calls of one task that are out at once. */
+  public static final int WINDOW = 10_000;
+
+  private final Surroundings world;
+  // Upstream before downstream, so one pass carries news through the whole graph.
+  private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
+  private final Map<String, TaskRecord> saved = new HashMap<>();
+  private boolean cancelled;
+
+  public Dispatcher(Surroundings world, int window) {
+    this.world = world;
+    for (Task task : world.plan().graph().tasks()) {
+      Map<String, TaskRun> upstream = new HashMap<>();
+      task.upstream().forEach(name -> upstream.put(name, requireNonNull(tasks.get(name))));
+      tasks.put(task.name(), new TaskRun(task, world, upstream, window));
+    }
+  }
+
+  /**
+   * Takes news, which may be late or repeated, or be of an earlier dispatcher's attempt.
+   *
+   * @throws FlowException if it is that the run cannot go on
+   */
+  public void accept(Report report) {
+    if (report instanceof Report.Started started) {
+      world.ledger().started(started.id(), started.placement());
+      callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
+    } else if (report instanceof Report.Ended ended) {
+      world.ledger().ended(ended.id(), ended.ending().state(), ended.logEnd());
+      accept(ended.id(), ended.ending());
+    } else if (report instanceof Report.Delayed delayed) {
+      find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));
+    } else if (report instanceof Report.Fatal fatal) {
+      throw new FlowException(fatal.message());
+    }
+  }
+
+  private void accept(AttemptId id, Ending ending) {
+    if (ending instanceof Ending.Failed failure) {
+      callsOf(id).ifPresent(calls -> calls.failed(id, failure));
+    } else if (ending instanceof Ending.Succeeded success
+        && !callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
+      world.ledger().keep(id.index(), success);
+    }
+  }
+
+  public void cancel(CancelRequest request) {
+    if (request.task().isPresent()) {
+      find(request.task().get()).ifPresent(task -> task.stop(State.CANCELLED));
+    } else if (!hasEnded()) {
+      cancelled = true;
+      stopAll();
+    }
+  }
+
+  /** Moves the run on as far as the news so far allows. */
+  public List<Action> advance() {
+    List<Action> actions = new ArrayList<>();
+    for (TaskRun task : tasks.values()) {
+      task.advance(actions);
+      if (world.plan().policy().failFast()
+          && !task.isOptional()
+          && task.isDoomed()
+          && !hasEnded()) {
+        stopAll();
+      }
+    }
+    return actions;
+  }
+
+  /** When to {@link #advance} again if no news comes; empty if only news can move the run. */
+  public Optional<Instant> nextAdvance() {
+    return tasks.values().stream()
+        .flatMap(task -> task.nextAdvance().stream())
+        .min(Comparator.naturalOrder());
+  }
+
+  public RunState state() {
+    if (!hasEnded()) {
+      return RunState.RUNNING;
+    }
+    Set<State> needed =
+        tasks.values().stream()
+            .filter(task -> !task.isOptional())
+            .map(TaskRun::state)
+            .collect(Collectors.toSet());
+    if (!cancelled && needed.contains(State.FAILED)) {
+      return RunState.FAILED;
+    }
+    return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
+  }
+
+  public List<TaskRecord> tasks() {
+    return tasks.values().stream().map(TaskRun::toRecord).toList();
+  }
+
+  /** Writes down the tasks that have changed since the last time, and returns whether any had. */
+  public boolean saveProgress() {
+    boolean changed = false;
+    for (TaskRecord task : tasks()) {
+      if (!task.equals(saved.put(task.name(), task))) {
+        world.ledger().save(task);
+        changed = true;
+      }
+    }
+    return changed;
+  }
+
+  private boolean hasEnded() {
+    return tasks.values().stream().allMatch(task -> task.state().hasEnded());
+  }
+
+  private void stopAll() {
+    tasks.values().forEach(task -> task.stop(State.CANCELLED));
+  }
+
+  private Optional<TaskRun> find(String task) {
+    return Optional.ofNullable(tasks.get(task));
+  }
+
+  private Optional<LiveCalls> callsOf(AttemptId id) {
+    return find(id.task()).flatMap(TaskRun::live);
+  }
+}

@@ -1,0 +1,71 @@
+package dev.flow.internal.dispatch;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.settings.Limits;
+import dev.flow.spi.Task;
+import java.util.List;
+import java.util.Map;
+
+/** Combines a task's fanned inputs into its calls. A job has no such input, and one call. */
+final class FanOut {
+  private final Task task;
+  private final Map<String, Elements> inputs;
+  private final List<Elements> rows;
+  private final Limits limits;
+
+  FanOut(Task task, Map<String, Elements> inputs, Limits limits) {
+    this.task = task;
+    this.inputs = inputs;
+    this.rows = List.copyOf(inputs.values());
+    this.limits = limits;
+  }
+
+  boolean isComplete() {
+    return rows.stream().allMatch(Elements::isComplete);
+  }
+
+  /** How many calls are known. One input streams; several have to know their lengths first. */
+  int size() {
+    if (rows.size() > 1 && !isComplete()) {
+      return 0;
+    }
+    double size =
+        task.kind() == Task.Kind.ZIP
+            ? commonLength()
+            : rows.stream().mapToDouble(Elements::size).reduce(1, (a, b) -> a * b);
+    if (size > limits.fanOut()) {
+      throw new WiringException(limits.tooManyCalls());
+    }
+    return (int) size;
+  }
+
+  /** One element of each input, in the order of the parameters. */
+  List<Element> elementsOf(int call) {
+    Element[] elements = new Element[rows.size()];
+    int rest = call;
+    for (int i = rows.size() - 1; i >= 0; i--) {
+      Elements row = rows.get(i);
+      if (task.kind() == Task.Kind.CROSS) {
+        elements[i] = row.get(rest % row.size());
+        rest /= row.size();
+      } else {
+        elements[i] = row.get(call);
+      }
+    }
+    return List.of(elements);
+  }
+
+  private int commonLength() {
+    int length = rows.get(0).size();
+    if (rows.stream().anyMatch(row -> row.size() != length)) {
+      throw new WiringException(
+          "its fanned parameters differ in length: %s. Make them equal, or take every combination with @Array(cross = true)."
+              .formatted(
+                  inputs.entrySet().stream()
+                      .map(input -> input.getKey() + " has " + input.getValue().size())
+                      .collect(joining(", "))));
+    }
+    return length;
+  }
+}

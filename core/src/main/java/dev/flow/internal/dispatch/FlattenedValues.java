@@ -1,0 +1,68 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.settings.Limits;
+import dev.flow.internal.value.Value;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/**
+ * The items of the lists that an upstream task's calls return. An item's position depends on all
+ * the lists before it, so the row grows as far as the calls have ended without a gap.
+ */
+final class FlattenedValues implements Elements {
+  private final TaskRun upstream;
+  private final Limits limits;
+  private final NavigableMap<Integer, List<Value>> listsByStart = new TreeMap<>();
+  private int callsRead;
+  private int size;
+
+  FlattenedValues(TaskRun upstream, Limits limits) {
+    this.upstream = upstream;
+    this.limits = limits;
+  }
+
+  static List<Value> itemsOf(Value list, String task) {
+    if (!list.isList()) {
+      throw new WiringException(
+          "task %s returned null where a list is needed. Return an empty list instead."
+              .formatted(task));
+    }
+    return list.elements();
+  }
+
+  @Override
+  public int size() {
+    while (callsRead < upstream.knownCalls()) {
+      Element next = upstream.resultAt(callsRead);
+      if (next instanceof Element.Pending) {
+        break;
+      } else if (next instanceof Element.Ready ready) {
+        append(itemsOf(ready.value(), upstream.name()));
+      }
+      callsRead++;
+    }
+    return size;
+  }
+
+  private void append(List<Value> items) {
+    if ((long) size + items.size() > limits.fanOut()) {
+      throw new WiringException(limits.tooManyCalls());
+    }
+    listsByStart.put(size, items);
+    size += items.size();
+  }
+
+  @Override
+  public boolean isComplete() {
+    int unused = size();
+    return upstream.knowsAllCalls() && callsRead == upstream.knownCalls();
+  }
+
+  @Override
+  public Element get(int position) {
+    Map.Entry<Integer, List<Value>> list = listsByStart.floorEntry(position);
+    return new Element.Ready(list.getValue().get(position - list.getKey()));
+  }
+}

@@ -1,0 +1,184 @@
+package dev.flow.internal.dispatch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.State;
+import dev.flow.internal.settings.Limits;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ObjIntConsumer;
+
+/** Gets a task's arguments from flags and from upstream tasks. */
+final class Inputs {
+  private final Task task;
+  private final Surroundings world;
+  private final Limits limits;
+  private final Map<String, TaskRun> upstream;
+  private final Set<String> neededWhole;
+
+  /** Takes the upstream tasks by name. */
+  Inputs(Task task, Surroundings world, Map<String, TaskRun> upstream) {
+    this.task = task;
+    this.world = world;
+    this.limits = Limits.of(world.plan().settings());
+    this.upstream = upstream;
+    this.neededWhole = new HashSet<>(task.after());
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromTasks wired) {
+        wired.sources().stream()
+            .map(Input.Source::task)
+            .filter(source -> wired.delivery() != Input.Delivery.EACH || !runOf(source).isArray())
+            .forEach(neededWhole::add);
+      }
+    }
+  }
+
+  /** Whether calls can be made. Arrays that the task is chained to may still be running. */
+  boolean areReady() {
+    return neededWhole.stream().allMatch(name -> runOf(name).state() == State.SUCCEEDED);
+  }
+
+  /** Whether no call can ever be made. */
+  boolean areLost() {
+    return neededWhole.stream().map(this::runOf).anyMatch(Inputs::hasGoneWrong);
+  }
+
+  boolean haveEnded() {
+    return upstream.values().stream().allMatch(run -> run.state().hasEnded());
+  }
+
+  /** Whether the task is certain to get less than all of its input. */
+  boolean arePartial() {
+    return upstream.values().stream().anyMatch(Inputs::hasGoneWrong);
+  }
+
+  private static boolean hasGoneWrong(TaskRun run) {
+    return run.state().hasEnded() && run.state() != State.SUCCEEDED;
+  }
+
+  Digest afterKey() {
+    return task.after().stream()
+        .map(name -> runOf(name).combinedKey())
+        .reduce(Digest.ZERO, Digest::plus);
+  }
+
+  /** The arguments that all calls share, by parameter and in order. */
+  Map<String, Value> shared() {
+    Map<String, Value> shared = new LinkedHashMap<>();
+    task.inputs().stream()
+        .filter(input -> !input.isFanned())
+        .forEach(input -> shared.put(input.parameter(), whole(input)));
+    return shared;
+  }
+
+  FanOut fanOut() {
+    Map<String, Elements> fanned = new LinkedHashMap<>();
+    task.inputs().stream()
+        .filter(Input::isFanned)
+        .forEach(input -> fanned.put(input.parameter(), fanned(input)));
+    return new FanOut(task, fanned, limits);
+  }
+
+  private Value whole(Input input) {
+    if (input instanceof Input.FromFlag flag) {
+      Value value = requireNonNull(world.plan().flags().get(flag.flag())).value();
+      boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
+      return counts ? world.sources().stamps().stamp(value) : value;
+    } else if (input instanceof Input.FromTasks wired) {
+      return wired.delivery() == Input.Delivery.VALUE
+          ? world.ledger().valueOf(wired.sources().get(0).task(), 0)
+          : gather(wired);
+    }
+    return FileRef.named(world.runDir().toString()).toValue();
+  }
+
+  private Elements fanned(Input input) {
+    if (!(input instanceof Input.FromTasks wired)) {
+      return Elements.of(whole(input).elements());
+    } else if (wired.delivery() == Input.Delivery.GROUPS) {
+      return Elements.of(groups(wired));
+    }
+    return new Concatenation(
+        wired.sources().stream()
+            .map(
+                source ->
+                    source.flattened()
+                        ? new FlattenedValues(runOf(source.task()), limits)
+                        : (Elements) new CallValues(runOf(source.task())))
+            .toList(),
+        wired.mixed());
+  }
+
+  private Value gather(Input.FromTasks wired) {
+    Value.ListBuilder list = new Value.ListBuilder();
+    forEachElement(
+        wired,
+        (element, source) -> {
+          if ((long) list.size() + element.size() > limits.valueSize().bytes()) {
+            throw new WiringException(
+                limits.tooLarge("the list gathered for " + wired.parameter()));
+          }
+          list.add(wired.mixed() ? element.fromSource(source) : element);
+        });
+    return list.build();
+  }
+
+  /** In the order in which their keys first appear. */
+  private List<Value> groups(Input.FromTasks wired) {
+    record Members(Value key, List<Value> items) {}
+    String component = wired.groupBy().orElseThrow();
+    Map<Value, Members> groups = new LinkedHashMap<>();
+    forEachElement(
+        wired,
+        (element, source) -> {
+          Value key =
+              element
+                  .component(component)
+                  .orElseThrow(
+                      () ->
+                          new WiringException(
+                              "an element for %s is null, so it has no %s to group by."
+                                  .formatted(wired.parameter(), component)));
+          Value identity = Forms.canonical(Forms.mapFiles(key, file -> FileRef.named(file.name())));
+          groups
+              .computeIfAbsent(identity, first -> new Members(key, new ArrayList<>()))
+              .items()
+              .add(element);
+        });
+    return groups.values().stream()
+        .map(group -> Value.groupOf(group.key(), group.items()))
+        .toList();
+  }
+
+  /** Visits the elements of sources that have ended, each with its source's position. */
+  private void forEachElement(Input.FromTasks wired, ObjIntConsumer<Value> visitor) {
+    for (int position = 0; position < wired.sources().size(); position++) {
+      Input.Source source = wired.sources().get(position);
+      TaskRun run = runOf(source.task());
+      for (int call = 0; call < run.knownCalls(); call++) {
+        if (run.resultAt(call) instanceof Element.Ready ready) {
+          for (Value element :
+              source.flattened()
+                  ? FlattenedValues.itemsOf(ready.value(), source.task())
+                  : List.of(ready.value())) {
+            visitor.accept(element, position);
+          }
+        }
+      }
+    }
+  }
+
+  private TaskRun runOf(String name) {
+    return requireNonNull(upstream.get(name));
+  }
+}

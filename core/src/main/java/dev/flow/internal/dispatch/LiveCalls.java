@@ -1,0 +1,232 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.State;
+import dev.flow.internal.cache.CallKeys;
+import dev.flow.internal.cache.Lookup;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.TaskSetup;
+import dev.flow.spi.Task;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.PriorityQueue;
+
+/** Takes those calls of a task whose arguments are ready through the cache and their attempts. */
+final class LiveCalls {
+  private final Task task;
+  private final Surroundings world;
+  private final TaskOptions options;
+  private final RetryPolicy retries;
+  private final TaskSetup setup;
+  private final CallKeys keys;
+  private final TaskCache cache;
+  private final Listener listener;
+  private final Map<Integer, Call> calls = new HashMap<>();
+  private final PriorityQueue<Call> due =
+      new PriorityQueue<>(
+          Comparator.<Call, Instant>comparing(call -> call.notBefore)
+              .thenComparingInt(call -> call.index));
+  private int running;
+
+  interface Listener {
+    /** A call is executed, because of this. */
+    void executing(String reason);
+
+    void ended(CallRecord call);
+  }
+
+  private static final class Call {
+    final int index;
+    final Digest key;
+    final List<Value> fanned;
+    final Lookup.Miss miss;
+    RetryPolicy.Standing standing;
+
+    /** The number of the attempt that is out, or else of the last one. */
+    int number;
+
+    State state = State.WAITING;
+    Instant notBefore = Instant.MIN;
+
+    Call(
+        int index,
+        Digest key,
+        List<Value> fanned,
+        Lookup.Miss miss,
+        RetryPolicy.Standing standing) {
+      this.index = index;
+      this.key = key;
+      this.fanned = fanned;
+      this.miss = miss;
+      this.standing = standing;
+    }
+  }
+
+  LiveCalls(Task task, Surroundings world, Inputs inputs, Listener listener) {
+    Plan plan = world.plan();
+    Map<String, Value> shared = inputs.shared();
+    this.task = task;
+    this.world = world;
+    this.listener = listener;
+    this.options = plan.settings().optionsOf(task);
+    this.retries = new RetryPolicy(options, task.retryOn(), plan.settings().get(Keys.LOST_RETRIES));
+    this.setup = new TaskSetup(task.name(), List.copyOf(shared.values()));
+    this.keys = new CallKeys(plan.graph(), task, inputs.afterKey(), shared);
+    this.cache = new TaskCache(task, keys, plan.policy(), world.sources());
+    world.ledger().save(task.name(), keys.basis());
+  }
+
+  int size() {
+    return calls.size();
+  }
+
+  int running() {
+    return running;
+  }
+
+  void admit(int index, List<Value> fanned) {
+    Digest key = keys.of(fanned);
+    Lookup lookup = cache.find(key, index, fanned);
+    int attempts = world.ledger().lastAttempt(task.name(), index);
+    if (lookup instanceof Lookup.Hit hit) {
+      cache.publish(index, hit.result());
+      end(index, fanned, Optional.empty(), attempts, hit.result());
+    } else if (world.plan().policy().held().contains(task.name())) {
+      end(
+          index,
+          fanned,
+          Optional.empty(),
+          attempts,
+          earlierFailure(index).orElse(Outcome.Stopped.CANCELLED));
+    } else if (lookup instanceof Lookup.Miss miss) {
+      Call call = new Call(index, key, fanned, miss, retries.fresh());
+      call.number = attempts;
+      calls.put(index, call);
+      due.add(call);
+      if (miss.candidate().isEmpty()) {
+        listener.executing(miss.reason());
+      }
+    }
+  }
+
+  private Optional<Outcome> earlierFailure(int index) {
+    return world
+        .sources()
+        .history()
+        .call(task.name(), index)
+        .map(CallRecord::outcome)
+        .filter(Ending.Failed.class::isInstance);
+  }
+
+  /** The attempts whose time has come. */
+  List<Attempt> takeDue() {
+    List<Attempt> attempts = new ArrayList<>();
+    Instant now = world.now();
+    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
+      Call call = due.remove();
+      call.number++;
+      call.state = State.QUEUED;
+      attempts.add(
+          new Attempt(
+              new AttemptId(task.name(), call.index, call.number),
+              call.key,
+              setup,
+              call.fanned,
+              call.standing.resources(),
+              options.heartbeat(),
+              call.miss.candidate().map(Ending.Succeeded::value)));
+    }
+    return attempts;
+  }
+
+  Optional<Instant> nextDue() {
+    return Optional.ofNullable(due.peek()).map(call -> call.notBefore);
+  }
+
+  void started(AttemptId id) {
+    Call call = calls.get(id.index());
+    if (call != null && call.number == id.number() && call.state == State.QUEUED) {
+      call.state = State.RUNNING;
+      running++;
+    }
+  }
+
+  /** Returns whether a call was waiting for this success. Any attempt with its key will do. */
+  boolean succeeded(AttemptId id, Ending.Succeeded success) {
+    Call call = calls.get(id.index());
+    if (call == null || !call.key.equals(success.key())) {
+      return false;
+    }
+    if (success.executed()) {
+      cache.publish(call.index, success);
+      finish(call, success);
+    } else {
+      call.miss.candidate().ifPresent(confirmed -> finish(call, confirmed));
+    }
+    return true;
+  }
+
+  void failed(AttemptId id, Ending.Failed failure) {
+    Call call = calls.get(id.index());
+    if (call == null || call.number != id.number() || call.state == State.WAITING) {
+      return;
+    }
+    Optional<RetryPolicy.Standing> next = retries.after(failure, call.standing, world.random());
+    if (next.isEmpty()) {
+      finish(call, failure);
+      return;
+    }
+    leaveAttempt(call);
+    call.standing = next.get();
+    call.notBefore = world.now().plus(call.standing.pause());
+    due.add(call);
+  }
+
+  void cancelAll() {
+    due.clear();
+    List.copyOf(calls.values()).forEach(call -> finish(call, Outcome.Stopped.CANCELLED));
+  }
+
+  private void finish(Call call, Outcome outcome) {
+    if (call.state == State.WAITING) {
+      due.remove(call);
+    }
+    leaveAttempt(call);
+    calls.remove(call.index);
+    boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
+    if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof Ending) {
+      listener.executing(call.miss.reason());
+    }
+    end(
+        call.index,
+        call.fanned,
+        confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
+        call.number,
+        outcome);
+  }
+
+  private void leaveAttempt(Call call) {
+    running -= call.state == State.RUNNING ? 1 : 0;
+    call.state = State.WAITING;
+  }
+
+  private void end(
+      int index, List<Value> fanned, Optional<String> reason, int attempts, Outcome outcome) {
+    listener.ended(
+        new CallRecord(task.name(), index, CallKeys.abridge(fanned), reason, attempts, outcome));
+  }
+}

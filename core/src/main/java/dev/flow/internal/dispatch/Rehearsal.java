@@ -1,0 +1,85 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.cache.FileStamps;
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.Stamps;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.cluster.ClusterExecutor;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.worker.Attempt;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+
+/**
+ * A dry run. The real dispatcher decides, on a database in memory, with an executor that only takes
+ * note; so it cannot disagree with a real run, and it changes nothing.
+ *
+ * @param unconfirmed by task, the calls whose earlier results wait for its verify method
+ * @param commands what would be submitted to a cluster first
+ */
+public record Rehearsal(
+    List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
+  public static Rehearsal of(Plan plan, RunFolder folder, Site site) {
+    try (RunDatabase database = RunDatabase.scratch();
+        ManifestCache manifest =
+            new ManifestCache(
+                () -> Manifest.openIfPresent(site.manifest(plan.settings())),
+                folder,
+                site.warnings());
+        PreviousRun previous = new PreviousRun(manifest.previous(plan.graph().name()))) {
+      database.begin(plan, Instant.now());
+      Stamps stamps = new FileStamps(site.stampRules(plan, folder), manifest);
+      TaskCache.Sources sources =
+          new TaskCache.Sources(database, manifest, stamps, previous, InstantSource.system());
+      // No call ever ends, so a window would hide all those past it.
+      Dispatcher dispatcher =
+          new Dispatcher(
+              new Surroundings(plan, folder.runDir(), sources, new SplittableRandom()),
+              Integer.MAX_VALUE);
+      Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
+
+      Map<String, Integer> unconfirmed = new HashMap<>();
+      List<String> commands = new ArrayList<>();
+      Workplace workplace = site.workplace(plan, folder, Lease.FIRST_EPOCH, report -> {});
+      attempts.forEach(
+          (task, due) -> {
+            unconfirmed.put(
+                task,
+                (int) due.stream().filter(attempt -> attempt.candidate().isPresent()).count());
+            Executors.schedulerOf(workplace.optionsOf(task).executor(), site.environment())
+                .ifPresent(
+                    scheduler ->
+                        commands.addAll(
+                            ClusterExecutor.preview(
+                                workplace, scheduler, due, commands.size() + 1)));
+          });
+      return new Rehearsal(dispatcher.tasks(), unconfirmed, commands);
+    }
+  }
+
+  private static Map<String, List<Attempt>> attemptsByTask(Dispatcher dispatcher) {
+    Map<String, List<Attempt>> attempts = new LinkedHashMap<>();
+    do {
+      for (Action action : dispatcher.advance()) {
+        if (action instanceof Action.Submit submit) {
+          attempts
+              .computeIfAbsent(submit.attempts().get(0).id().task(), task -> new ArrayList<>())
+              .addAll(submit.attempts());
+        }
+      }
+    } while (dispatcher.nextAdvance().isPresent());
+    return attempts;
+  }
+}

@@ -1,0 +1,61 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.cache.FileStamps;
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Limits;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.worker.Assignment;
+import dev.flow.internal.worker.Report;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Where this process keeps what is not part of any one run, and how it reaches its user.
+ *
+ * @param warnings takes sentences about trouble that does not stop a run
+ */
+public record Site(Map<String, String> environment, Consumer<String> warnings) {
+  /** Flow's folder for things that it can make again. */
+  public Path cacheFolder() {
+    return folderIn("XDG_CACHE_HOME")
+        .orElseGet(
+            () ->
+                folderIn("HOME")
+                    .orElseGet(() -> Path.of(System.getProperty("user.home")))
+                    .resolve(".cache"))
+        .resolve("flow");
+  }
+
+  public Path manifest(Settings settings) {
+    return settings
+        .find(Keys.STORE_PATH)
+        .map(Path::of)
+        .orElseGet(() -> cacheFolder().resolve("manifest.db"))
+        .toAbsolutePath();
+  }
+
+  Workplace workplace(Plan plan, RunFolder folder, int epoch, Consumer<Report> reports) {
+    Assignment assignment =
+        new Assignment(
+            folder, plan.code().definition(), Limits.of(plan.settings()), stampRules(plan, folder));
+    return new Workplace(plan, epoch, assignment, reports);
+  }
+
+  FileStamps.Rules stampRules(Plan plan, RunFolder folder) {
+    return new FileStamps.Rules(
+        folder.runDir(),
+        plan.workingDir(),
+        plan.settings().get(Keys.DIGEST_LIMIT),
+        List.of(manifest(plan.settings()), cacheFolder()));
+  }
+
+  private Optional<Path> folderIn(String variable) {
+    return Optional.ofNullable(environment.get(variable)).map(Path::of).filter(Path::isAbsolute);
+  }
+}

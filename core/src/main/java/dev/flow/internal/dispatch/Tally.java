@@ -1,0 +1,93 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.State;
+import dev.flow.internal.store.Counts;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.value.Digest;
+import java.math.BigDecimal;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** Keeps count of how a task's calls have ended, in two bits for each. */
+final class Tally {
+  private static final int MOST_REASONS = 20;
+  private static final String OTHER_REASONS = "other reasons";
+
+  private final BitSet ended = new BitSet();
+  private final BitSet succeeded = new BitSet();
+  private final Map<State, Integer> byState = new EnumMap<>(State.class);
+  private final Map<String, Integer> reasons = new LinkedHashMap<>();
+  private int cached;
+  private Digest combinedKey = Digest.ZERO;
+
+  void add(int index, Outcome outcome) {
+    ended.set(index);
+    byState.merge(outcome.state(), 1, Integer::sum);
+    if (outcome instanceof Ending.Succeeded success) {
+      succeeded.set(index);
+      cached += success.executed() ? 0 : 1;
+      combinedKey = combinedKey.plus(success.key());
+    }
+  }
+
+  /** Ends every one of the first so many calls that has not ended. */
+  void stopRest(int total, State state) {
+    byState.merge(state, total - endedCount(), Integer::sum);
+    ended.set(0, total);
+  }
+
+  void addReason(String reason) {
+    reasons.merge(
+        reasons.containsKey(reason) || reasons.size() < MOST_REASONS ? reason : OTHER_REASONS,
+        1,
+        Integer::sum);
+  }
+
+  boolean hasEnded(int index) {
+    return ended.get(index);
+  }
+
+  boolean hasSucceeded(int index) {
+    return succeeded.get(index);
+  }
+
+  int count(State state) {
+    return byState.getOrDefault(state, 0);
+  }
+
+  int endedCount() {
+    return byState.values().stream().mapToInt(Integer::intValue).sum();
+  }
+
+  /** The keys of the calls that succeeded, whatever order they ended in. */
+  Digest combinedKey() {
+    return combinedKey;
+  }
+
+  /** Whether too many have failed for the given share of all that are tried to succeed. */
+  boolean fallsShort(int total, double minSuccess) {
+    int tried = total - count(State.SKIPPED);
+    // In decimals, because 0.7 times 10 is a little more than 7 in binary.
+    BigDecimal needed = BigDecimal.valueOf(minSuccess).multiply(BigDecimal.valueOf(tried));
+    return needed.compareTo(BigDecimal.valueOf((long) tried - count(State.FAILED))) > 0;
+  }
+
+  Counts counts(int total, int running, int queued) {
+    return new Counts(
+        total,
+        count(State.SUCCEEDED),
+        cached,
+        count(State.FAILED),
+        count(State.SKIPPED),
+        count(State.CANCELLED),
+        running,
+        queued);
+  }
+
+  Map<String, Integer> reasons() {
+    return new LinkedHashMap<>(reasons);
+  }
+}

@@ -1,0 +1,119 @@
+package dev.flow.run;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.StoreException;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The runs that one manifest lists. */
+final class Catalog {
+  private static final String LAST = "last";
+  private static final int MOST_NAMED = 5;
+
+  private final Path manifestFile;
+  private final Site site;
+
+  Catalog(Path manifestFile, Site site) {
+    this.manifestFile = manifestFile;
+    this.site = site;
+  }
+
+  Run find(String reference, Path workingDir) {
+    Optional<RunFolder> byPath =
+        reference.isEmpty() ? Optional.empty() : at(workingDir.resolve(reference).normalize());
+    if (byPath.isPresent() && reference.contains("/")) {
+      return new Run(byPath.get(), site, false);
+    }
+    List<RunFolder> matches = matching(reference);
+    if (matches.size() > 1) {
+      throw new FlowException(
+          "\"%s\" fits %d runs: %s. Type more of the id."
+              .formatted(
+                  reference,
+                  matches.size(),
+                  matches.stream()
+                      .limit(MOST_NAMED)
+                      .map(folder -> folder.id().text())
+                      .collect(joining(", "))));
+    } else if (matches.isEmpty()) {
+      return new Run(byPath.orElseThrow(() -> unknown(reference)), site, false);
+    } else if (!matches.get(0).exists()) {
+      throw new FlowException(
+          "the state of %s is gone from %s. If it was moved, run flow runs --reindex on its new run directory."
+              .formatted(matches.get(0).id(), matches.get(0).root()));
+    }
+    return new Run(matches.get(0), site, true);
+  }
+
+  List<RunStatus> runs() {
+    // Only a run's own folder can tell whether it is still going.
+    return read(Manifest::runs).stream()
+        .map(
+            entry ->
+                entry.state() == RunState.RUNNING
+                    ? present(entry)
+                    : RunStatus.of(entry, entry.state()))
+        .toList();
+  }
+
+  private RunStatus present(RunEntry entry) {
+    try {
+      return new Run(entry.folder(), site, true).status();
+    } catch (StoreException goneOrDamaged) {
+      return RunStatus.of(entry, RunState.STALLED);
+    }
+  }
+
+  private List<RunFolder> matching(String reference) {
+    List<RunFolder> all = read(Manifest::folders);
+    if (reference.equals(LAST)) {
+      return all.stream().limit(1).toList();
+    }
+    List<RunFolder> exact =
+        all.stream()
+            .filter(
+                folder ->
+                    folder.id().text().equals(reference) || folder.id().suffix().equals(reference))
+            .toList();
+    return exact.isEmpty() && !reference.isEmpty()
+        ? all.stream().filter(folder -> folder.id().text().startsWith(reference)).toList()
+        : exact;
+  }
+
+  /** The run in a state folder, or the newest in a run directory. */
+  private static Optional<RunFolder> at(Path path) {
+    return RunFolder.at(path)
+        .or(
+            () ->
+                RunFolder.in(path).stream()
+                    .max(Comparator.comparing(folder -> RunReader.read(folder).plan().created())));
+  }
+
+  private FlowException unknown(String reference) {
+    return new FlowException(
+        (reference.equals(LAST) ? "there is no run yet" : "there is no run \"" + reference + "\"")
+            + " in %s. See flow runs, or give the run directory instead of an id."
+                .formatted(manifestFile));
+  }
+
+  private <T> T read(Function<Manifest, T> query) {
+    try (Manifest manifest = Manifest.openIfPresent(manifestFile)) {
+      return query.apply(manifest);
+    } catch (StoreException e) {
+      String advice = e.isDamaged() ? " Rebuild it with flow runs --reindex RUN_DIR." : "";
+      throw new FlowException(
+          e.getMessage() + advice + " A run can also be named by its run directory.", e);
+    }
+  }
+}

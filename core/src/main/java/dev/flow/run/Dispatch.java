@@ -1,0 +1,84 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.dispatch.DispatchLoop;
+import dev.flow.internal.dispatch.DispatcherMain;
+import dev.flow.internal.dispatch.Recovery;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunRecord;
+import java.time.Instant;
+
+/** A run that is ready to go. Call exactly one of {@link #runHere} and {@link #detach}. */
+public final class Dispatch {
+  private final Run run;
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Lease lease;
+  private final Site site;
+
+  private Dispatch(RunFolder folder, Plan plan, Lease lease, Site site, boolean listed) {
+    this.run = new Run(folder, site, listed);
+    this.folder = folder;
+    this.plan = plan;
+    this.lease = lease;
+    this.site = site;
+  }
+
+  /** Writes the plan down, for the holder of the lease, and lists the run. */
+  static Dispatch begin(RunFolder folder, Plan plan, Lease lease, Site site) {
+    // A request that the last dispatcher never saw was not meant for this one.
+    CancelRequest.takeAll(folder);
+    RunRecord begun;
+    try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
+      database.begin(plan, Instant.now());
+      Recovery.readResultFiles(folder, database);
+      database.commit(Instant.now());
+      begun = database.reader().run();
+    }
+    try (ManifestCache manifest =
+        new ManifestCache(
+            () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {
+      manifest.list(RunEntry.of(folder, begun));
+      manifest.flush();
+      return new Dispatch(folder, plan, lease, site, manifest.isFlushed());
+    }
+  }
+
+  /** The run, to watch or cancel from any thread. */
+  public Run run() {
+    return run;
+  }
+
+  /** Whether any of its tasks runs on a cluster. */
+  public boolean usesCluster() {
+    return plan.graph().tasks().stream()
+        .anyMatch(task -> plan.settings().optionsOf(task).executor() != ExecutorKind.LOCAL);
+  }
+
+  /**
+   * Dispatches the run on this thread until it ends. An interrupt cancels it.
+   *
+   * @throws FlowException if it has to stop early, as on a full disk; a retry then goes on
+   */
+  public void runHere() {
+    try (lease) {
+      DispatchLoop.run(folder, lease, site);
+    }
+  }
+
+  /** Leaves the run to a process of its own, and returns at once. */
+  public void detach() {
+    try (lease) {
+      DispatcherMain.spawn(folder, plan, lease);
+    }
+  }
+}

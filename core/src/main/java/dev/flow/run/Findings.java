@@ -1,0 +1,171 @@
+package dev.flow.run;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.State;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.io.BufferedOutputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Reads one task's failures, values and logs out of a run's database. */
+final class Findings {
+  private static final int ARGUMENT_LENGTH = 200;
+
+  private final RunReader reader;
+  private final RunFolder folder;
+  private final Task task;
+  private final TaskRecord record;
+
+  Findings(RunReader reader, RunFolder folder, String task) {
+    RunRecord run = reader.run();
+    this.reader = reader;
+    this.folder = folder;
+    this.task = Plans.requireTask(run.plan().graph(), task);
+    this.record =
+        run.tasks().stream()
+            .filter(candidate -> candidate.name().equals(task))
+            .findFirst()
+            .orElseThrow();
+  }
+
+  List<Failure> failures(int most) {
+    Map<String, String> shared = new HashMap<>();
+    reader
+        .history()
+        .basis(task.name())
+        .ifPresent(
+            basis ->
+                basis
+                    .shared()
+                    .forEach(
+                        (parameter, json) ->
+                            shared.put(
+                                parameter, Forms.preview(Value.ofJson(json), ARGUMENT_LENGTH))));
+    Stream<Failure> ofTask =
+        record.error().stream()
+            .map(
+                error ->
+                    new Failure(
+                        task.name(),
+                        Optional.empty(),
+                        0,
+                        Cause.REJECTED,
+                        error,
+                        "",
+                        Map.of(),
+                        Optional.empty()));
+    return Stream.concat(
+            ofTask,
+            reader.failures(task.name(), most).stream().map(call -> failureOf(call, shared)))
+        .toList();
+  }
+
+  private Failure failureOf(CallRecord call, Map<String, String> shared) {
+    Map<String, String> arguments = new LinkedHashMap<>();
+    Iterator<Value> fanned = call.fanned().iterator();
+    for (Input input : task.inputs()) {
+      arguments.put(
+          input.parameter(),
+          input.isFanned()
+              ? Forms.preview(fanned.next(), ARGUMENT_LENGTH)
+              : shared.getOrDefault(input.parameter(), ""));
+    }
+    Ending.Failed failed = (Ending.Failed) call.outcome();
+    Optional<String> host =
+        reader
+            .attempt(new AttemptId(task.name(), call.index(), call.attempts()))
+            .map(attempt -> attempt.placement().host());
+    return new Failure(
+        task.name(),
+        Optional.of(call.index()),
+        call.attempts(),
+        failed.cause(),
+        failed.message(),
+        failed.trace(),
+        arguments,
+        host);
+  }
+
+  void writeResult(OutputStream out) {
+    requireSuccess();
+    PrintStream json = new PrintStream(new BufferedOutputStream(out), false, UTF_8);
+    AtomicBoolean first = new AtomicBoolean(true);
+    json.print(task.isArray() ? "[" : "");
+    reader.forEachCall(
+        task.name(),
+        call -> {
+          if (call.outcome() instanceof Ending.Succeeded success) {
+            json.print(first.getAndSet(false) ? "" : ",");
+            json.writeBytes(Forms.plain(success.value()).bytes());
+          }
+        });
+    json.print(task.isArray() ? "]" : "");
+    if (json.checkError()) {
+      throw new FlowException("cannot write the result of " + task.name() + ".");
+    }
+  }
+
+  String preview(int length) {
+    requireSuccess();
+    // Every element takes two characters at least, so more than this many cannot show.
+    List<Value> values =
+        IntStream.range(0, Math.min(record.counts().total(), length))
+            .mapToObj(index -> reader.history().call(task.name(), index))
+            .flatMap(Optional::stream)
+            .flatMap(
+                call ->
+                    call.outcome() instanceof Ending.Succeeded success
+                        ? Stream.of(success.value())
+                        : Stream.empty())
+            .toList();
+    return Forms.preview(task.isArray() ? Value.listOf(values) : values.get(0), length);
+  }
+
+  void forEachLog(Optional<Integer> index, Consumer<AttemptLog> visitor) {
+    reader.forEachAttempt(
+        task.name(),
+        index.orElse(0),
+        index.orElse(Integer.MAX_VALUE),
+        attempt ->
+            visitor.accept(
+                new AttemptLog(
+                    task.name(),
+                    attempt.id().index(),
+                    attempt.id().number(),
+                    attempt.state(),
+                    folder.log(attempt.placement().allocation()),
+                    attempt.placement().logStart(),
+                    attempt.logEnd())));
+  }
+
+  private void requireSuccess() {
+    if (record.state() != State.SUCCEEDED) {
+      throw new FlowException(
+          "task %s has no result: it is %s. See flow status %s."
+              .formatted(task.name(), record.state(), folder.id()));
+    }
+  }
+}

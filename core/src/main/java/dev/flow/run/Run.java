@@ -1,0 +1,212 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.dispatch.DispatchLoop;
+import dev.flow.internal.dispatch.Executors;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.Snapshot;
+import dev.flow.internal.worker.ShellWords;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** One run, whichever process dispatches it. */
+public final class Run {
+  private static final Duration GLANCE = Duration.ofMillis(50);
+  // A dispatcher gives its lease up a moment after it has recorded the end of its run.
+  private static final Duration PARTING = Duration.ofSeconds(5);
+  private static final int DISPATCHER_LOG_BYTES = 2000;
+
+  private final RunFolder folder;
+  private final Site site;
+  private final boolean listed;
+
+  Run(RunFolder folder, Site site, boolean listed) {
+    this.folder = folder;
+    this.site = site;
+    this.listed = listed;
+  }
+
+  /** Such as {@code line-count-20261221-k3f9}. */
+  public String id() {
+    return folder.id().text();
+  }
+
+  /** What names this run in a shell command: its id, or its folder if the manifest lacks it. */
+  public String reference() {
+    return listed ? id() : ShellWords.quote(folder.root().toString());
+  }
+
+  /** The graph that it was last submitted or retried with. */
+  public Graph graph() {
+    return RunReader.read(folder).plan().graph();
+  }
+
+  /**
+   * The task of that name.
+   *
+   * @throws FlowException if there is none, with a suggestion
+   */
+  public Task task(String name) {
+    return Plans.requireTask(graph(), name);
+  }
+
+  /** The {@link Program#origin()} of its present code. */
+  public Map<String, String> origin() {
+    return RunReader.read(folder).plan().code().origin();
+  }
+
+  /** Where it stands now. The time this takes does not grow with the number of calls. */
+  public RunStatus status() {
+    RunRecord run = RunReader.read(folder);
+    if (run.state() != RunState.RUNNING || Lease.isHeld(folder)) {
+      return RunStatus.of(RunEntry.of(folder, run), run.state());
+    }
+    // Its dispatcher may have finished between the two looks.
+    run = RunReader.read(folder);
+    return RunStatus.of(
+        RunEntry.of(folder, run), run.state() == RunState.RUNNING ? RunState.STALLED : run.state());
+  }
+
+  /** The last warnings and errors of its detached dispatchers; empty if there were none. */
+  public String dispatcherMessages() {
+    return Disk.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);
+  }
+
+  /** The first failures of a task, in index order. */
+  public List<Failure> failures(String task, int most) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return new Findings(reader, folder, task).failures(most);
+    }
+  }
+
+  /**
+   * Writes a task's value as JSON; for an array task, the list of its calls' values.
+   *
+   * @throws FlowException if the task has not succeeded
+   */
+  public void writeResult(String task, OutputStream out) {
+    try (RunReader reader = RunReader.open(folder)) {
+      new Findings(reader, folder, task).writeResult(out);
+    }
+  }
+
+  /** The beginning of a task's value, as one line of about the given length at most. */
+  public String preview(String task, int length) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return new Findings(reader, folder, task).preview(length);
+    }
+  }
+
+  /** Visits the logs of the attempts at one call of a task, or at all, in order. */
+  public void forEachLog(String task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
+    try (RunReader reader = RunReader.open(folder)) {
+      new Findings(reader, folder, task).forEachLog(index, visitor);
+    }
+  }
+
+  /** Cancels the run, and returns when it has no process and no job left. */
+  public void cancel() {
+    boolean asked = false;
+    for (RunState state = status().state();
+        state == RunState.RUNNING || state == RunState.STALLED;
+        state = status().state()) {
+      if (state == RunState.STALLED) {
+        cancelStalled();
+      } else if (!asked) {
+        new CancelRequest(Optional.empty()).publish(folder);
+        asked = true;
+      }
+      pause();
+    }
+  }
+
+  /** Cancels one task. Tasks that need it are skipped, and the others go on. */
+  public void cancel(String task) {
+    String name = task(task).name();
+    boolean asked = false;
+    for (RunStatus now = status(); !now.task(name).state().hasEnded(); now = status()) {
+      if (now.state() == RunState.STALLED) {
+        throw new FlowException(
+            "nothing is dispatching %s. Cancel all of it, or retry it first.".formatted(id()));
+      } else if (!asked) {
+        new CancelRequest(Optional.of(name)).publish(folder);
+        asked = true;
+      }
+      pause();
+    }
+  }
+
+  Dispatch retry(Resubmission request, Settings changes) {
+    if (changes.find(Keys.RUN_DIR).isPresent()) {
+      throw new FlowException("a retry cannot change the run directory. Submit again instead.");
+    }
+    Lease lease = takeOver();
+    try (Rollback rollback = new Rollback(lease::close)) {
+      Plan plan = Plans.forRetry(RunReader.read(folder).plan(), request, changes);
+      Executors.check(plan, site.environment());
+      if (!Files.isDirectory(plan.workingDir())) {
+        throw new FlowException(
+            "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
+                .formatted(plan.workingDir()));
+      }
+      List<String> jars =
+          request
+              .program()
+              .map(program -> Snapshot.take(program.fullClassPath(), folder))
+              .orElse(plan.code().jars());
+      return rollback.keep(Dispatch.begin(folder, Plans.withJars(plan, jars), lease, site));
+    }
+  }
+
+  private Lease takeOver() {
+    long start = System.nanoTime();
+    Optional<Lease> lease = Lease.acquire(folder);
+    while (lease.isEmpty()
+        && RunReader.read(folder).state() != RunState.RUNNING
+        && System.nanoTime() - start < PARTING.toNanos()) {
+      pause();
+      lease = Lease.acquire(folder);
+    }
+    return lease.orElseThrow(
+        () ->
+            new FlowException(
+                "%s is still running. Wait for it with flow status %2$s --wait, or stop it with flow cancel %2$s."
+                    .formatted(id(), reference())));
+  }
+
+  private void cancelStalled() {
+    Optional<Lease> taken = Lease.acquire(folder);
+    if (taken.isPresent()) {
+      try (Lease lease = taken.get()) {
+        DispatchLoop.cancelStalled(folder, lease, site);
+      }
+    }
+  }
+
+  private static void pause() {
+    try {
+      Thread.sleep(GLANCE.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FlowException("interrupted while waiting for the run.", e);
+    }
+  }
+}

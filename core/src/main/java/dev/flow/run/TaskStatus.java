@@ -1,0 +1,46 @@
+package dev.flow.run;
+
+import dev.flow.State;
+import dev.flow.internal.store.Counts;
+import dev.flow.internal.store.TaskRecord;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Where a task stands, in numbers of calls.
+ *
+ * @param total the calls that are known so far
+ * @param cached those of the succeeded that this run did not execute
+ * @param reasons how many calls had to be executed for each reason
+ * @param delay why the scheduler is not starting its calls
+ */
+public record TaskStatus(
+    String name,
+    State state,
+    int total,
+    int succeeded,
+    int cached,
+    int failed,
+    int skipped,
+    int cancelled,
+    int running,
+    int queued,
+    Map<String, Integer> reasons,
+    Optional<String> delay) {
+  static TaskStatus of(TaskRecord task) {
+    Counts calls = task.counts();
+    return new TaskStatus(
+        task.name(),
+        task.state(),
+        calls.total(),
+        calls.succeeded(),
+        calls.cached(),
+        calls.failed(),
+        calls.skipped(),
+        calls.cancelled(),
+        calls.running(),
+        calls.queued(),
+        task.reasons(),
+        task.delay());
+  }
+}
