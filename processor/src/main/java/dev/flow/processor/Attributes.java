@@ -1,0 +1,78 @@
+package dev.flow.processor;
+
+import java.lang.annotation.Annotation;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import javax.lang.model.element.AnnotationMirror;
+import javax.lang.model.element.AnnotationValue;
+import javax.lang.model.element.Element;
+
+/** The attributes that were written on one annotation, and the place to report on each. */
+final class Attributes {
+  private final Element owner;
+  private final Optional<? extends AnnotationMirror> annotation;
+  private final Map<String, AnnotationValue> written = new HashMap<>();
+  private final Compilation compilation;
+
+  /** An annotation that is absent has no attributes. */
+  Attributes(Element owner, Class<? extends Annotation> type, Compilation compilation) {
+    this.owner = owner;
+    this.annotation = mirrorOf(owner, type);
+    this.compilation = compilation;
+    annotation.ifPresent(
+        mirror ->
+            mirror
+                .getElementValues()
+                .forEach((name, value) -> written.put(name.getSimpleName().toString(), value)));
+  }
+
+  static boolean has(Element element, Class<? extends Annotation> type) {
+    return mirrorOf(element, type).isPresent();
+  }
+
+  private static Optional<? extends AnnotationMirror> mirrorOf(
+      Element element, Class<? extends Annotation> type) {
+    return element.getAnnotationMirrors().stream()
+        .filter(mirror -> Compilation.is(mirror.getAnnotationType(), type))
+        .findFirst();
+  }
+
+  boolean isPresent() {
+    return annotation.isPresent();
+  }
+
+  <T> Optional<T> get(String name, Class<T> type) {
+    return Optional.ofNullable(written.get(name))
+        .map(AnnotationValue::getValue)
+        .filter(type::isInstance)
+        .map(type::cast);
+  }
+
+  /** A text attribute, for which the empty text means unset. */
+  Optional<String> text(String name) {
+    return get(name, String.class).filter(text -> !text.isEmpty());
+  }
+
+  boolean is(String name, boolean unset) {
+    return get(name, Boolean.class).orElse(unset);
+  }
+
+  <T> List<T> list(String name, Class<T> type) {
+    List<?> values = get(name, List.class).orElse(List.of());
+    return values.stream()
+        .map(value -> ((AnnotationValue) value).getValue())
+        .filter(type::isInstance)
+        .map(type::cast)
+        .toList();
+  }
+
+  void error(String attribute, String format, Object... arguments) {
+    compilation.error(
+        owner,
+        annotation.orElseThrow(),
+        written.get(attribute),
+        Compilation.message(format, arguments));
+  }
+}

@@ -1,0 +1,29 @@
+package dev.flow.processor;
+
+import dev.flow.spi.Input;
+import java.util.List;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * How one parameter is filled.
+ *
+ * @param decoding how its stored value becomes an object
+ */
+record Binding(VariableElement parameter, Input input, Decoding decoding) {
+  /** Values are always read as the type that wrote them, and only then assigned. */
+  sealed interface Decoding {
+    /** A value of one type. */
+    record As(TypeMirror type) implements Decoding {}
+
+    /** An element of one of several types, by source, which all extend the common one. */
+    record OneOf(TypeMirror common, List<TypeMirror> types) implements Decoding {}
+
+    /** A {@code List<item>} of gathered elements. */
+    record ListOf(TypeMirror item, Decoding element) implements Decoding {}
+
+    /** A {@code Group<declaredKey, declaredItem>}. */
+    record GroupOf(TypeMirror declaredKey, TypeMirror declaredItem, TypeMirror key, TypeMirror item)
+        implements Decoding {}
+  }
+}

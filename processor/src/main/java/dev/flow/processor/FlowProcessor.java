@@ -1,0 +1,127 @@
+package dev.flow.processor;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.palantir.javapoet.JavaFile;
+import dev.flow.Array;
+import dev.flow.Cache;
+import dev.flow.Each;
+import dev.flow.Job;
+import dev.flow.Param;
+import dev.flow.Result;
+import dev.flow.Retry;
+import dev.flow.RunDir;
+import dev.flow.Workflow;
+import dev.flow.processor.fingerprint.Fingerprints;
+import dev.flow.spi.Definition;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.annotation.Annotation;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.stream.Stream;
+import javax.annotation.processing.AbstractProcessor;
+import javax.annotation.processing.Filer;
+import javax.annotation.processing.RoundEnvironment;
+import javax.annotation.processing.SupportedAnnotationTypes;
+import javax.lang.model.SourceVersion;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.ElementKind;
+import javax.lang.model.element.TypeElement;
+import javax.tools.FileObject;
+import javax.tools.StandardLocation;
+
+/** For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow}. */
+@SupportedAnnotationTypes("dev.flow.*")
+public final class FlowProcessor extends AbstractProcessor {
+  // Classes that name a type which another processor may be about to generate.
+  private final Set<String> deferred = new LinkedHashSet<>();
+
+  /** For the compiler, which finds this class as a service. */
+  public FlowProcessor() {}
+
+  @Override
+  public SourceVersion getSupportedSourceVersion() {
+    return SourceVersion.latestSupported();
+  }
+
+  @Override
+  public boolean process(Set<? extends TypeElement> annotations, RoundEnvironment round) {
+    Set<TypeElement> workflows = new LinkedHashSet<>();
+    deferred.forEach(name -> workflows.add(processingEnv.getElementUtils().getTypeElement(name)));
+    deferred.clear();
+    for (Element annotated :
+        round.getElementsAnnotatedWithAny(Set.of(Job.class, Array.class, Workflow.class))) {
+      workflows.add(
+          (TypeElement)
+              (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
+    }
+    reportStrays(round);
+    Fingerprints fingerprints = new Fingerprints(processingEnv);
+    for (TypeElement workflow : workflows) {
+      if (!round.processingOver() && hasUnresolvedTypes(workflow)) {
+        deferred.add(workflow.getQualifiedName().toString());
+      } else {
+        Compilation compilation = new Compilation(processingEnv);
+        WorkflowModel model = new WorkflowReader(workflow, compilation, fingerprints).read();
+        if (!compilation.hasErrors() && !hasUnresolvedTypes(workflow)) {
+          write(model, compilation);
+        }
+      }
+    }
+    return false;
+  }
+
+  private void reportStrays(RoundEnvironment round) {
+    Set<Class<? extends Annotation>> forTasks =
+        Set.of(Retry.class, Cache.class, Result.class, Param.class, Each.class, RunDir.class);
+    for (Element annotated : round.getElementsAnnotatedWithAny(forTasks)) {
+      Element method =
+          annotated.getKind() == ElementKind.PARAMETER
+              ? requireNonNull(annotated.getEnclosingElement())
+              : annotated;
+      if (!TaskMethod.isTask(method)) {
+        new Compilation(processingEnv)
+            .error(
+                annotated,
+                "This annotation has no effect, because %s is not a task. Add @Job or @Array to it.",
+                method.getSimpleName());
+      }
+    }
+  }
+
+  private static boolean hasUnresolvedTypes(TypeElement workflow) {
+    return TaskMethod.methodsOf(workflow).stream()
+        .flatMap(
+            method ->
+                Stream.concat(
+                    Stream.of(method.getReturnType()),
+                    method.getParameters().stream().map(Element::asType)))
+        .anyMatch(Compilation::isUnresolved);
+  }
+
+  private void write(WorkflowModel model, Compilation compilation) {
+    JavaFile source = new DefinitionWriter(model, compilation).write();
+    Filer filer = processingEnv.getFiler();
+    try {
+      source.writeTo(filer);
+      // One file for each workflow, so that separate compilations and merged jars lose none.
+      FileObject entry =
+          filer.createResource(
+              StandardLocation.CLASS_OUTPUT,
+              "",
+              Definition.INDEX + model.type().getQualifiedName(),
+              model.type());
+      try (OutputStream out = entry.openOutputStream()) {
+        out.write((model.generatedName().reflectionName() + "\n").getBytes(UTF_8));
+      }
+    } catch (IOException e) {
+      compilation.error(
+          model.type(),
+          "Cannot write %s: %s. If you have a class of that name, rename it.",
+          model.generatedName().simpleName(),
+          String.valueOf(e.getMessage()));
+    }
+  }
+}

@@ -1,0 +1,208 @@
+package dev.flow.processor;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Scalars;
+import java.io.File;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.BaseStream;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.ElementKind;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/** Knows which types can be stored and come back exactly. */
+final class ValueTypes {
+  private static final String JACKSON = "com.fasterxml.jackson.";
+  // Only a generic record that contains itself with ever larger arguments gets this deep.
+  private static final int DEEPEST = 64;
+
+  private final Compilation compilation;
+  private final TypeElement workflow;
+
+  ValueTypes(Compilation compilation, TypeElement workflow) {
+    this.compilation = compilation;
+    this.workflow = workflow;
+  }
+
+  /** Why the type cannot be a value, and what to do. */
+  Optional<String> problemWith(TypeMirror type) {
+    return problemWith(type, new HashSet<>(), 0);
+  }
+
+  /** A fingerprint of the type's stored form, which has to match even where code does not count. */
+  String shapeOf(TypeMirror type) {
+    Digest.Builder shape = Digest.builder();
+    Set<String> seen = new HashSet<>();
+    Deque<TypeMirror> open = new ArrayDeque<>(List.of(type));
+    while (!open.isEmpty() && problemWith(type).isEmpty()) {
+      TypeMirror next = open.remove();
+      shape.add(Compilation.show(next));
+      if (seen.add(next.toString())) {
+        (isPlainRecord(next) ? compilation.componentsOf(next).keySet() : constantsOf(next))
+            .forEach(shape::add);
+        open.addAll(partsOf(next));
+      }
+    }
+    return shape.build().toString();
+  }
+
+  private Optional<String> problemWith(TypeMirror type, Set<String> seen, int depth) {
+    if (depth > DEEPEST) {
+      return Optional.of("Its type arguments grow without end.");
+    } else if (Compilation.isUnresolved(type)
+        || scalarOf(type).isPresent()
+        || !seen.add(type.toString())) {
+      return Optional.empty();
+    }
+    return ownProblem(type)
+        .or(
+            () ->
+                partsOf(type).stream()
+                    .flatMap(part -> problemWith(part, seen, depth + 1).stream())
+                    .findFirst());
+  }
+
+  private List<? extends TypeMirror> partsOf(TypeMirror type) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return List.of(((ArrayType) type).getComponentType());
+    } else if (isPlainRecord(type)) {
+      return List.copyOf(compilation.componentsOf(type).values());
+    }
+    return type.getKind() == TypeKind.DECLARED
+        ? ((DeclaredType) type).getTypeArguments()
+        : List.of();
+  }
+
+  private Optional<String> ownProblem(TypeMirror type) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return type.toString().contains("<")
+          ? problem("%s is an array of a generic type. Use a List.", type)
+          : Optional.empty();
+    } else if (type.getKind() != TypeKind.DECLARED) {
+      return problem("%s does not say which class to read back. Name a concrete type.", type);
+    }
+    TypeElement element = Compilation.elementOf(type).orElseThrow();
+    if (!isVisible(element, workflow, compilation)) {
+      return problem(
+          "%s is private or otherwise hidden from the workflow's package. Remove private.", type);
+    } else if (!element.getTypeParameters().isEmpty()
+        && ((DeclaredType) type).getTypeArguments().isEmpty()) {
+      return problem("%s lacks its type arguments. Add them.", type);
+    } else if (Compilation.argumentOf(type, Optional.class)
+        .filter(content -> Compilation.is(content, Optional.class))
+        .isPresent()) {
+      return problem("%s would not come back exactly. Use one Optional.", type);
+    }
+    boolean container =
+        Stream.of(List.class, Set.class, Map.class, Optional.class)
+            .anyMatch(known -> Compilation.is(type, known));
+    return container || isEnum(type) || isPlainRecord(type) || isDescribed(element)
+        ? Optional.empty()
+        : problem("%s cannot be stored as JSON. %s", type, replacementFor(type));
+  }
+
+  private String replacementFor(TypeMirror type) {
+    Map<Class<?>, Class<?>> better = new LinkedHashMap<>();
+    better.put(Set.class, Set.class);
+    better.put(Map.class, Map.class);
+    better.put(Iterable.class, List.class);
+    better.put(BaseStream.class, List.class);
+    better.put(File.class, Path.class);
+    better.put(java.util.Date.class, Instant.class);
+    return better.entrySet().stream()
+        .filter(
+            entry ->
+                compilation
+                    .types()
+                    .isSubtype(
+                        compilation.types().erasure(type), compilation.declared(entry.getKey())))
+        .findFirst()
+        .map(entry -> "Declare it as " + entry.getValue().getSimpleName() + ".")
+        .orElse("Use a record, or describe the class with Jackson annotations.");
+  }
+
+  private static Optional<String> problem(String format, Object... arguments) {
+    return Optional.of(Compilation.message(format, arguments));
+  }
+
+  static Optional<Class<?>> scalarOf(TypeMirror type) {
+    return type.getKind().isPrimitive()
+        ? Scalars.named(type.getKind().name().toLowerCase(Locale.ROOT))
+        : Compilation.elementOf(type)
+            .flatMap(element -> Scalars.named(element.getQualifiedName().toString()));
+  }
+
+  static boolean isEnum(TypeMirror type) {
+    return Compilation.elementOf(type)
+        .filter(element -> element.getKind() == ElementKind.ENUM)
+        .isPresent();
+  }
+
+  static List<String> constantsOf(TypeMirror type) {
+    return Compilation.elementOf(type).stream()
+        .flatMap(element -> element.getEnclosedElements().stream())
+        .filter(member -> member.getKind() == ElementKind.ENUM_CONSTANT)
+        .map(constant -> constant.getSimpleName().toString())
+        .toList();
+  }
+
+  /** Whether it is a record that is stored by its components. */
+  static boolean isPlainRecord(TypeMirror type) {
+    return Compilation.elementOf(type)
+        .filter(element -> element.getKind() == ElementKind.RECORD && !isDescribed(element))
+        .isPresent();
+  }
+
+  /** Whether a Jackson annotation is on the class, its members, or those of a supertype. */
+  private static boolean isDescribed(TypeElement type) {
+    Stream<Element> members =
+        type.getEnclosedElements().stream()
+            .filter(member -> !(member instanceof TypeElement))
+            .flatMap(
+                member ->
+                    Stream.concat(
+                        Stream.of(member),
+                        member instanceof ExecutableElement method
+                            ? method.getParameters().stream()
+                            : Stream.empty()));
+    return Stream.concat(Stream.of(type), members)
+            .flatMap(element -> element.getAnnotationMirrors().stream())
+            .anyMatch(annotation -> annotation.getAnnotationType().toString().startsWith(JACKSON))
+        || Stream.concat(Stream.of(type.getSuperclass()), type.getInterfaces().stream())
+            .flatMap(parent -> Compilation.elementOf(parent).stream())
+            .anyMatch(ValueTypes::isDescribed);
+  }
+
+  /** Whether a class that is generated beside the workflow can name the type. */
+  static boolean isVisible(TypeElement type, TypeElement workflow, Compilation compilation) {
+    boolean samePackage =
+        compilation
+            .elements()
+            .getPackageOf(type)
+            .equals(compilation.elements().getPackageOf(workflow));
+    return Stream.<Element>iterate(
+            type, TypeElement.class::isInstance, Element::getEnclosingElement)
+        .map(Element::getModifiers)
+        .allMatch(
+            modifiers ->
+                samePackage
+                    ? !modifiers.contains(Modifier.PRIVATE)
+                    : modifiers.contains(Modifier.PUBLIC));
+  }
+}

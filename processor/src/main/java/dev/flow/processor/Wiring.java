@@ -1,0 +1,272 @@
+package dev.flow.processor;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.Group;
+import dev.flow.Result;
+import dev.flow.internal.settings.Spelling;
+import dev.flow.spi.Input;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeMirror;
+
+/** Infers from types how a {@code @Result} parameter is filled. */
+final class Wiring {
+  private final Map<String, TaskMethod> tasks;
+  private final Compilation compilation;
+
+  /**
+   * One way to see an upstream task as a row of elements.
+   *
+   * @param flattened whether the elements are the items of its lists, or else its values
+   */
+  private record View(TaskMethod task, boolean flattened, TypeMirror element) {}
+
+  Wiring(Map<String, TaskMethod> tasks, Compilation compilation) {
+    this.tasks = tasks;
+    this.compilation = compilation;
+  }
+
+  Optional<Binding> bind(VariableElement parameter, TaskMethod owner) {
+    Attributes result = new Attributes(parameter, Result.class, compilation);
+    Optional<List<TaskMethod>> sources = sources(result);
+    if (sources.isEmpty()) {
+      return Optional.empty();
+    }
+    Wire wire = new Wire(parameter, owner, sources.get());
+    Optional<Binding> binding =
+        result.text("groupBy").isPresent() ? wire.grouped(result) : wire.inferred();
+    binding
+        .filter(bound -> bound.input().isFanned() && !owner.isArray())
+        .ifPresent(
+            bound ->
+                compilation.error(
+                    parameter,
+                    "%s",
+                    WiringAdvice.fannedInJob(parameter, owner, sources.get(), compilation)));
+    return binding;
+  }
+
+  private Optional<List<TaskMethod>> sources(Attributes result) {
+    List<String> names = result.list("value", String.class);
+    if (names.isEmpty()) {
+      result.error(
+          "value", "@Result needs the name of a task. %s", Spelling.hint("", tasks.keySet()));
+    }
+    List<TaskMethod> sources = new ArrayList<>();
+    for (String name : names) {
+      TaskMethod source = tasks.get(name);
+      if (source == null) {
+        result.error(
+            "value",
+            "@Result(\"%s\") names no task. %s",
+            name,
+            Spelling.hint(name, tasks.keySet()));
+      } else if (source.isVoid()) {
+        result.error(
+            "value",
+            "The task %1$s returns nothing. To run after it, use @Job(after = \"%1$s\") instead.",
+            name);
+      } else if (!Compilation.isUnresolved(source.returns())) {
+        sources.add(source);
+      }
+    }
+    return !names.isEmpty() && sources.size() == names.size()
+        ? Optional.of(sources)
+        : Optional.empty();
+  }
+
+  private View values(TaskMethod task) {
+    return new View(task, false, compilation.boxed(task.returns()));
+  }
+
+  private Optional<View> items(TaskMethod task) {
+    return Compilation.argumentOf(task.returns(), List.class)
+        .map(item -> new View(task, true, compilation.withoutWildcard(item)));
+  }
+
+  /** One parameter and its sources. */
+  private final class Wire {
+    private final VariableElement parameter;
+    private final TypeMirror wanted;
+    private final TaskMethod owner;
+    private final List<TaskMethod> sources;
+
+    Wire(VariableElement parameter, TaskMethod owner, List<TaskMethod> sources) {
+      this.parameter = parameter;
+      this.wanted = parameter.asType();
+      this.owner = owner;
+      this.sources = sources;
+    }
+
+    /** Tries the rows of the wiring table from the top. */
+    Optional<Binding> inferred() {
+      Optional<Binding> binding = direct().or(this::chain).or(this::gather).or(this::fanOut);
+      if (binding.isEmpty()) {
+        compilation.error(
+            parameter, "%s", WiringAdvice.mismatch(parameter, owner, sources, compilation));
+      }
+      return binding;
+    }
+
+    private Optional<Binding> direct() {
+      View only = values(sources.get(0));
+      return sources.size() == 1 && !only.task().isArray() && fits(only)
+          ? Optional.of(
+              binding(Input.Delivery.VALUE, List.of(only), new Binding.Decoding.As(only.element())))
+          : Optional.empty();
+    }
+
+    private Optional<Binding> chain() {
+      return owner.isArray()
+              && sources.stream().allMatch(source -> source.isArray() && fits(values(source)))
+          ? fanOut()
+          : Optional.empty();
+    }
+
+    private Optional<Binding> gather() {
+      Optional<TypeMirror> item =
+          Compilation.argumentOf(wanted, List.class, Collection.class, Iterable.class)
+              .map(compilation::withoutWildcard);
+      if (item.isEmpty()) {
+        return Optional.empty();
+      }
+      // One job's value is passed as it is or not at all; several are concatenated.
+      boolean loneJob = sources.size() == 1 && !sources.get(0).isArray();
+      return each(source ->
+              Stream.concat(items(source).stream(), Stream.of(values(source)))
+                  .filter(view -> compilation.types().isSubtype(view.element(), item.get()))
+                  .min(Comparator.comparing(view -> view.flattened() != fits(values(source)))))
+          .filter(views -> !loneJob)
+          .flatMap(
+              views ->
+                  decoding(views, item.get())
+                      .map(
+                          element ->
+                              binding(
+                                  Input.Delivery.LIST,
+                                  views,
+                                  new Binding.Decoding.ListOf(item.get(), element))));
+    }
+
+    private Optional<Binding> fanOut() {
+      return each(source ->
+              Stream.concat(Stream.of(values(source)), items(source).stream())
+                  .filter(this::fits)
+                  .findFirst())
+          .flatMap(
+              views ->
+                  decoding(views, compilation.boxed(wanted))
+                      .map(element -> binding(Input.Delivery.EACH, views, element)));
+    }
+
+    Optional<Binding> grouped(Attributes result) {
+      String component = result.text("groupBy").orElseThrow();
+      List<View> views =
+          sources.stream().map(source -> items(source).orElseGet(() -> values(source))).toList();
+      TypeMirror item = views.get(0).element();
+      if (isMixed(views) || !ValueTypes.isPlainRecord(item)) {
+        result.error(
+            "groupBy",
+            "groupBy needs records of one type, without Jackson annotations, but gets %s.",
+            views.stream()
+                .map(view -> Compilation.show(view.element()))
+                .distinct()
+                .collect(joining(" and ")));
+        return Optional.empty();
+      }
+      Map<String, TypeMirror> components = compilation.componentsOf(item);
+      TypeMirror key = components.get(component);
+      if (key == null) {
+        result.error(
+            "groupBy",
+            "groupBy = \"%s\" names no component of %s. %s",
+            component,
+            item,
+            Spelling.hint(component, components.keySet()));
+        return Optional.empty();
+      }
+      List<TypeMirror> declared =
+          Compilation.is(wanted, Group.class)
+              ? ((DeclaredType) wanted)
+                  .getTypeArguments().stream().map(compilation::withoutWildcard).toList()
+              : List.of();
+      if (declared.isEmpty()
+          || !compilation.types().isSubtype(compilation.boxed(key), declared.get(0))
+          || !compilation.types().isSubtype(item, declared.get(1))) {
+        compilation.error(
+            parameter,
+            "Type mismatch: grouping by %1$s gives Group<%2$s, %3$s>, but %4$s is %5$s. Declare it as Group<%2$s, %3$s>.",
+            component,
+            compilation.boxed(key),
+            item,
+            parameter.getSimpleName(),
+            wanted);
+        return Optional.empty();
+      }
+      Input input =
+          new Input.FromTasks(
+              parameter.getSimpleName().toString(),
+              Input.Delivery.GROUPS,
+              sourcesOf(views),
+              Optional.of(component),
+              false);
+      return Optional.of(
+          new Binding(
+              parameter,
+              input,
+              new Binding.Decoding.GroupOf(declared.get(0), declared.get(1), key, item)));
+    }
+
+    private boolean fits(View view) {
+      return compilation.types().isAssignable(view.element(), wanted);
+    }
+
+    /** One view of each source, if each has one. */
+    private Optional<List<View>> each(Function<TaskMethod, Optional<View>> choice) {
+      return Optional.of(sources.stream().flatMap(source -> choice.apply(source).stream()).toList())
+          .filter(views -> views.size() == sources.size());
+    }
+
+    private Optional<Binding.Decoding> decoding(List<View> views, TypeMirror common) {
+      if (!isMixed(views)) {
+        return Optional.of(new Binding.Decoding.As(views.get(0).element()));
+      }
+      List<TypeMirror> types = views.stream().map(View::element).toList();
+      return types.stream().allMatch(type -> compilation.types().isSubtype(type, common))
+          ? Optional.of(new Binding.Decoding.OneOf(common, types))
+          : Optional.empty();
+    }
+
+    private boolean isMixed(List<View> views) {
+      return views.stream()
+          .anyMatch(
+              view -> !compilation.types().isSameType(view.element(), views.get(0).element()));
+    }
+
+    private Binding binding(Input.Delivery delivery, List<View> views, Binding.Decoding decoding) {
+      Input input =
+          new Input.FromTasks(
+              parameter.getSimpleName().toString(),
+              delivery,
+              sourcesOf(views),
+              Optional.empty(),
+              isMixed(views));
+      return new Binding(parameter, input, decoding);
+    }
+
+    private static List<Input.Source> sourcesOf(List<View> views) {
+      return views.stream()
+          .map(view -> new Input.Source(view.task().name(), view.flattened()))
+          .toList();
+    }
+  }
+}

@@ -1,0 +1,84 @@
+package dev.flow.processor;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.Group;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/** Words a wiring mistake with both types and the way to mend it. */
+final class WiringAdvice {
+  private WiringAdvice() {}
+
+  static String mismatch(
+      VariableElement parameter,
+      TaskMethod owner,
+      List<TaskMethod> sources,
+      Compilation compilation) {
+    TaskMethod first = sources.get(0);
+    List<String> fixes = new ArrayList<>(List.of(whole(sources, compilation)));
+    if (owner.isArray()) {
+      Optional<TypeMirror> item = Compilation.argumentOf(first.returns(), List.class);
+      Stream.concat(
+              first.isArray() || (sources.size() > 1 && item.isEmpty())
+                  ? Stream.of(first.returns())
+                  : Stream.empty(),
+              item.stream())
+          .forEach(element -> fixes.add(Compilation.show(element) + " for one call each"));
+    }
+    String advice = "Declare it as " + String.join(", or as ", fixes) + ".";
+    if (Compilation.is(parameter.asType(), Group.class)) {
+      advice = "To get groups, add groupBy = \"component\" to @Result.";
+    } else if (owner.isArray()
+        && (Compilation.is(first.returns(), Set.class)
+            || first.returns().getKind() == TypeKind.ARRAY)) {
+      advice += " Only a List fans out.";
+    }
+    return Compilation.message(
+        "Type mismatch: %s, but %s is %s. %s",
+        describe(sources), parameter.getSimpleName(), parameter.asType(), advice);
+  }
+
+  static String fannedInJob(
+      VariableElement parameter,
+      TaskMethod owner,
+      List<TaskMethod> sources,
+      Compilation compilation) {
+    return Compilation.message(
+        "%s is fanned, but %s is not an @Array: %s, and %1$s is one %s. Add @Array for one call each, or take them all as %s.",
+        parameter.getSimpleName(),
+        owner.name(),
+        describe(sources),
+        parameter.asType(),
+        whole(sources, compilation));
+  }
+
+  private static String describe(List<TaskMethod> sources) {
+    return sources.stream()
+        .map(
+            source ->
+                Compilation.message(
+                    source.isArray() ? "each call of %s returns %s" : "%s returns %s",
+                    source.name(),
+                    source.returns()))
+        .collect(joining(" and "));
+  }
+
+  /** The type that takes everything at once. */
+  private static String whole(List<TaskMethod> sources, Compilation compilation) {
+    TaskMethod first = sources.get(0);
+    boolean asItIs =
+        Compilation.is(first.returns(), List.class)
+            ? sources.size() > 1 || !first.isArray()
+            : sources.size() == 1 && !first.isArray();
+    return asItIs
+        ? Compilation.show(first.returns())
+        : "List<" + Compilation.show(compilation.boxed(first.returns())) + ">";
+  }
+}

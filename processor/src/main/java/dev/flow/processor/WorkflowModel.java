@@ -1,0 +1,43 @@
+package dev.flow.processor;
+
+import com.palantir.javapoet.ClassName;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Task;
+import java.util.List;
+import java.util.Optional;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * A workflow that has passed every check.
+ *
+ * @param tasks upstream before downstream
+ */
+record WorkflowModel(
+    TypeElement type,
+    String name,
+    String description,
+    List<TaskModel> tasks,
+    List<FlagModel> flags) {
+  /**
+   * A task, with what it takes to call it.
+   *
+   * @param verifier the method that confirms an earlier result
+   */
+  record TaskModel(
+      Task task, TaskMethod source, List<Binding> bindings, Optional<ExecutableElement> verifier) {}
+
+  /**
+   * A flag.
+   *
+   * @param type the Java type of the whole flag
+   */
+  record FlagModel(Flag flag, TypeMirror type) {}
+
+  /** {@code XFlow} beside {@code X}, and {@code Outer_XFlow} for a nested class. */
+  ClassName generatedName() {
+    ClassName workflow = ClassName.get(type);
+    return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + "Flow");
+  }
+}

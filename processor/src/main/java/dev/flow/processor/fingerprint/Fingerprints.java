@@ -1,0 +1,58 @@
+package dev.flow.processor.fingerprint;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import javax.annotation.processing.ProcessingEnvironment;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.TypeElement;
+import javax.tools.Diagnostic;
+
+/** Gives each task a text that changes whenever the code that it can reach does. */
+public final class Fingerprints {
+  private final ProcessingEnvironment environment;
+  private final Sources sources;
+  private final Map<TypeElement, Optional<WorkflowSource>> workflows = new HashMap<>();
+
+  /** For one round of processing. */
+  public Fingerprints(ProcessingEnvironment environment) {
+    this.environment = environment;
+    this.sources = new Sources(environment);
+  }
+
+  /**
+   * The fingerprint of a task.
+   *
+   * @param upstream the tasks it takes values from, whose classes it may run under another name
+   */
+  public String of(ExecutableElement task, List<ExecutableElement> upstream) {
+    return workflows
+        .computeIfAbsent((TypeElement) task.getEnclosingElement(), this::read)
+        .map(
+            workflow ->
+                new Reach(workflow, sources)
+                    .from(task.getSimpleName().toString(), namesOf(upstream))
+                    .toString())
+        .orElseGet(() -> UUID.randomUUID().toString());
+  }
+
+  private Optional<WorkflowSource> read(TypeElement type) {
+    Optional<WorkflowSource> source =
+        sources.fileOf(type).map(file -> new WorkflowSource(type, file));
+    if (source.isEmpty()) {
+      environment
+          .getMessager()
+          .printMessage(
+              Diagnostic.Kind.WARNING,
+              "This compiler does not show Flow the source, so every build reruns every task. Build with javac.",
+              type);
+    }
+    return source;
+  }
+
+  private static List<String> namesOf(List<ExecutableElement> methods) {
+    return methods.stream().map(method -> method.getSimpleName().toString()).toList();
+  }
+}

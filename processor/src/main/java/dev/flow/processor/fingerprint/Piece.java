@@ -1,0 +1,30 @@
+package dev.flow.processor.fingerprint;
+
+/**
+ * Code that counts as a whole or not at all: a member of the workflow, or another class. Two pieces
+ * are the same only if they are the same object.
+ */
+final class Piece {
+  private final SourceFile file;
+  private final String text;
+  private final Mentions mentions;
+
+  /** Takes the text without comments or layout. */
+  Piece(SourceFile file, String text, Mentions mentions) {
+    this.file = file;
+    this.text = text;
+    this.mentions = mentions;
+  }
+
+  SourceFile file() {
+    return file;
+  }
+
+  String text() {
+    return text;
+  }
+
+  Mentions mentions() {
+    return mentions;
+  }
+}

@@ -1,0 +1,145 @@
+package dev.flow.processor.fingerprint;
+
+import dev.flow.internal.value.Digest;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.DeclaredType;
+
+/** Follows names from one task to all the source that it may run. */
+final class Reach {
+  private final WorkflowSource workflow;
+  private final Sources sources;
+  private final Set<Piece> reached = new HashSet<>();
+  private final Deque<Piece> unvisited = new ArrayDeque<>();
+  // What each name meant, so that changing an import counts but reordering them does not.
+  private final Set<String> meanings = new TreeSet<>();
+  private final Set<TypeElement> classesSeen = new HashSet<>();
+  // Uses on some object, as in stream.count(). They mean the workflow only if one is passed around.
+  private final List<Mentions.Use> onObjects = new ArrayList<>();
+  private boolean workflowIsHeld;
+
+  Reach(WorkflowSource workflow, Sources sources) {
+    this.workflow = workflow;
+    this.sources = sources;
+  }
+
+  Digest from(String method, List<String> upstreamMethods) {
+    follow(workflow.always());
+    follow(workflow.members(method, true));
+    upstreamMethods.forEach(upstream -> followWithoutCounting(workflow.returnTypes(upstream)));
+    followSideEffects();
+
+    Digest.Builder digest = Digest.builder();
+    meanings.forEach(digest::add);
+    reached.stream().map(Piece::text).sorted().forEach(digest::add);
+    workflow.initializers().stream()
+        .filter(reached::contains)
+        .map(Piece::text)
+        .forEach(digest::add);
+    return digest.build();
+  }
+
+  /** A field that nobody names can still matter, if its initializer changes one that is reached. */
+  private void followSideEffects() {
+    int before = -1;
+    while (reached.size() > before) {
+      before = reached.size();
+      for (Piece field : workflow.withEffects()) {
+        if (!reached.contains(field) && reached.stream().anyMatch(workflow::isMutable)) {
+          Reach its = new Reach(workflow, sources);
+          its.follow(List.of(field));
+          if (its.reached.stream()
+              .anyMatch(piece -> workflow.isMutable(piece) && reached.contains(piece))) {
+            follow(List.of(field));
+          }
+        }
+      }
+    }
+  }
+
+  private void followWithoutCounting(List<Piece> pieces) {
+    pieces.forEach(this::visit);
+    follow(List.of());
+  }
+
+  private void follow(List<Piece> pieces) {
+    add(pieces);
+    while (!unvisited.isEmpty()) {
+      visit(unvisited.remove());
+    }
+  }
+
+  private void add(List<Piece> pieces) {
+    for (Piece piece : pieces) {
+      if (reached.add(piece)) {
+        unvisited.add(piece);
+      }
+    }
+  }
+
+  private void visit(Piece piece) {
+    Mentions mentions = piece.mentions();
+    Imports imports = piece.file().imports();
+    for (String name : mentions.names()) {
+      workflow.nestedType(name).ifPresent(this::addClass);
+      imports.type(name).ifPresent(type -> addMeaning(name, type));
+    }
+    for (Mentions.Use use : mentions.members()) {
+      if (use.receiver().isEmpty()) {
+        imports.ownersOf(use.name()).forEach(owner -> addMeaning(use.name(), owner));
+      }
+      if (use.receiver().isEmpty() || workflow.isNamed(use.receiver())) {
+        add(workflow.members(use.name(), use.isMethod()));
+      } else {
+        onObjects.add(use);
+      }
+    }
+    workflowIsHeld |=
+        mentions.held().stream()
+            .anyMatch(name -> name.equals(Mentions.THIS) || workflow.isNamed(name));
+    if (workflowIsHeld) {
+      onObjects.forEach(use -> add(workflow.members(use.name(), use.isMethod())));
+      onObjects.clear();
+    }
+  }
+
+  private void addMeaning(String name, TypeElement type) {
+    if (!workflow.covers(topLevelOf(type))) {
+      meanings.add(name + "=" + type.getQualifiedName());
+    }
+    addClass(type);
+  }
+
+  private void addClass(TypeElement type) {
+    if (!classesSeen.add(type)) {
+      return;
+    }
+    TypeElement topLevel = topLevelOf(type);
+    Optional<SourceFile> file = sources.fileOf(topLevel);
+    if (file.isEmpty()) {
+      return;
+    }
+    if (workflow.covers(topLevel)) {
+      Stream.<Element>iterate(type, TypeElement.class::isInstance, Element::getEnclosingElement)
+          .forEach(around -> add(workflow.nestedTypes(around.getSimpleName().toString())));
+    } else {
+      add(List.of(file.get().wholeClass(topLevel.getSimpleName().toString())));
+    }
+    // A sealed class need not name its subclasses, yet a value of it may be any of them.
+    type.getPermittedSubclasses()
+        .forEach(subclass -> addClass((TypeElement) ((DeclaredType) subclass).asElement()));
+  }
+
+  private static TypeElement topLevelOf(TypeElement type) {
+    return type.getEnclosingElement() instanceof TypeElement outer ? topLevelOf(outer) : type;
+  }
+}
