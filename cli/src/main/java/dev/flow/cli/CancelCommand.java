@@ -1,0 +1,60 @@
+package dev.flow.cli;
+
+import dev.flow.RunState;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "cancel",
+    description = "Stop runs, and wait until their processes and jobs are gone.")
+final class CancelCommand extends FlowCommand {
+  @Parameters(paramLabel = "RUN", arity = "1..*", description = RUN)
+  List<String> references = new ArrayList<>();
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      description = "Stop only this task. Tasks that need it are skipped.")
+  @Nullable String task;
+
+  @Option(
+      names = {"-y", "--yes"},
+      description = "Do not ask first. Flow only asks on a terminal.")
+  boolean yes;
+
+  @Override
+  public Integer call() {
+    // Everything is looked up first, so that one wrong name cancels nothing.
+    List<Run> runs = references.stream().map(settings.open()::find).toList();
+    Optional<String> only = Optional.ofNullable(task);
+    only.ifPresent(name -> runs.forEach(run -> run.task(name)));
+    runs.forEach(run -> cancel(run, only));
+    return ExitStatus.SUCCESS;
+  }
+
+  private void cancel(Run run, Optional<String> only) {
+    String what = only.map(name -> "task " + name + " of ").orElse("") + run.id();
+    RunStatus status = run.status();
+    boolean isOpen =
+        only.map(name -> !status.task(name).state().hasEnded())
+            .orElse(status.state() == RunState.RUNNING || status.state() == RunState.STALLED);
+    if (!isOpen) {
+      Terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
+    } else if (yes || Terminal.confirm("Cancel " + what + "?")) {
+      only.ifPresentOrElse(run::cancel, run::cancel);
+      Terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
+    }
+  }
+
+  private static String stateOf(RunStatus status, Optional<String> task) {
+    return task.map(name -> status.task(name).state().name()).orElse(status.state().name());
+  }
+}

@@ -1,0 +1,118 @@
+package dev.flow.cli;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.cli.view.LogPrinter;
+import dev.flow.cli.view.Terminal;
+import dev.flow.cli.view.Words;
+import dev.flow.run.AttemptLog;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "logs", description = "Print what a run's calls wrote to stdout and stderr.")
+final class LogsCommand extends FlowCommand {
+  private static final Pattern SELECTION = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
+  // Longer than a dispatcher takes to record that an attempt has ended.
+  private static final Duration INTERVAL = Duration.ofMillis(500);
+
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "TASK[:INDEX]",
+      description = "One task, or one call of it. Default: all.")
+  @Nullable String selection;
+
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Go on printing until the task or run stops.")
+  boolean follow;
+
+  @Option(
+      names = "--attempt",
+      paramLabel = "N",
+      description = "This attempt, counted from 1. Default: the last.")
+  @Nullable Integer attempt;
+
+  @Override
+  public Integer call() throws InterruptedException {
+    Run run = settings.open().find(reference);
+    Optional<MatchResult> chosen = Optional.ofNullable(selection).map(LogsCommand::parse);
+    List<Task> tasks =
+        chosen.map(match -> List.of(run.task(match.group(1)))).orElseGet(() -> run.graph().tasks());
+    Optional<Integer> index = chosen.map(match -> match.group(2)).map(Integer::valueOf);
+    LogPrinter printer =
+        new LogPrinter(index.isEmpty() && (chosen.isEmpty() || tasks.get(0).isArray()));
+    while (follow && isGoing(run.status(), tasks)) {
+      tasks.forEach(task -> forEachChosen(run, task, index, printer::printSettled));
+      Thread.sleep(INTERVAL.toMillis());
+    }
+    tasks.forEach(task -> forEachChosen(run, task, index, printer::printRest));
+    if (!printer.hasSeenAny()) {
+      explainSilence(run, tasks.get(0), index);
+    }
+    if (chosen.isEmpty()) {
+      Terminal.say(run.dispatcherMessages());
+    }
+    return ExitStatus.SUCCESS;
+  }
+
+  private static MatchResult parse(String text) {
+    Matcher match = SELECTION.matcher(text);
+    if (!match.matches()) {
+      throw new FlowException(
+          "\"%s\" is not a task or a call. Write one such as count or count:17.".formatted(text));
+    }
+    return match;
+  }
+
+  private static boolean isGoing(RunStatus status, List<Task> tasks) {
+    return status.state() == RunState.RUNNING
+        && tasks.stream().anyMatch(task -> !status.task(task.name()).state().hasEnded());
+  }
+
+  private void forEachChosen(
+      Run run, Task task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
+    AtomicReference<Optional<AttemptLog>> latest = new AtomicReference<>(Optional.empty());
+    run.forEachLog(
+        task.name(),
+        index,
+        log -> {
+          if (attempt == null || attempt == log.attempt()) {
+            latest
+                .getAndSet(Optional.of(log))
+                .filter(earlier -> follow || earlier.index() != log.index())
+                .ifPresent(visitor);
+          }
+        });
+    latest.getAndSet(Optional.empty()).ifPresent(visitor);
+  }
+
+  private void explainSilence(Run run, Task task, Optional<Integer> index) {
+    TaskStatus status = run.status().task(task.name());
+    if (index.isPresent() && index.get() >= status.total() && status.state().hasEnded()) {
+      throw new FlowException(
+          "%s has %s, counted from 0.".formatted(task.name(), Words.count(status.total(), "call")));
+    } else if (attempt != null) {
+      throw new FlowException(
+          "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
+    }
+    Terminal.say("There is no log: the calls were cached, or have not started.");
+  }
+}

@@ -1,0 +1,78 @@
+package dev.flow.cli;
+
+import dev.flow.FlowException;
+import dev.flow.cli.source.Origin;
+import dev.flow.cli.source.Workflows;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
+import dev.flow.run.Resubmission;
+import dev.flow.run.Run;
+import java.nio.file.Files;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "retry", description = "Go on with a run that failed, was cancelled or stalled.")
+final class RetryCommand extends FlowCommand {
+  @Parameters(paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      split = ",",
+      description = "Retry only this task, with what it needs and what follows it.")
+  Set<String> tasks = new LinkedHashSet<>();
+
+  @Option(
+      names = "--same-code",
+      description = "Use the run's snapshot, even if the source has changed.")
+  boolean sameCode;
+
+  @Option(
+      names = "--no-verify",
+      description = "Trust earlier results without checking their files.")
+  boolean skipVerify;
+
+  @Mixin WaitOptions waiting = new WaitOptions();
+
+  @Override
+  public Integer call() {
+    Flow flow = settings.open();
+    Run run = flow.find(reference);
+    Optional<Program> program = sameCode ? Optional.empty() : rebuild(run, flow);
+    return waiting.start(() -> flow.retry(run, new Resubmission(program, tasks, !skipVerify)));
+  }
+
+  /** The workflow as its source is now; empty if the snapshot is as good, or all there is. */
+  private static Optional<Program> rebuild(Run run, Flow flow) {
+    Map<String, String> notes = run.origin();
+    Optional<Origin> origin = Origin.fromNotes(notes);
+    if (origin.isEmpty() || !Files.exists(origin.get().location())) {
+      origin.ifPresent(
+          gone ->
+              Terminal.say(
+                  gone.location() + " is gone, so the run's snapshot of the code is used."));
+      return Optional.empty();
+    }
+    Program program;
+    try {
+      program = new Workflows(flow.cacheFolder()).load(origin.get());
+    } catch (FlowException e) {
+      throw new FlowException(
+          e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
+    }
+    if (program.origin().equals(notes)) {
+      return Optional.empty();
+    }
+    Terminal.say(
+        "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
+    return Optional.of(program);
+  }
+}

@@ -1,0 +1,40 @@
+package dev.flow.cli;
+
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Flow;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that every command takes. */
+final class SettingsOptions {
+  @Option(
+      names = "--store-path",
+      paramLabel = "FILE",
+      order = 90,
+      description = "The manifest. Default: ~/.cache/flow/manifest.db.")
+  @Nullable String storePath;
+
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      order = 91,
+      description = "Change a setting, such as tasks.align.mem=16G.")
+  Map<String, String> settings = new LinkedHashMap<>();
+
+  Flow open() {
+    return open(Map.of());
+  }
+
+  /** Opens Flow with further settings, for which a command has flags of its own. */
+  Flow open(Map<String, String> others) {
+    Map<String, String> all = new HashMap<>(settings);
+    all.putAll(others);
+    Optional.ofNullable(storePath).ifPresent(path -> all.put("defaults.store_path", path));
+    return Flow.open(all, Path.of(""), Terminal::warn);
+  }
+}

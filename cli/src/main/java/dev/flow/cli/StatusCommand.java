@@ -1,0 +1,75 @@
+package dev.flow.cli;
+
+import dev.flow.cli.view.Progress;
+import dev.flow.cli.view.StatusJson;
+import dev.flow.cli.view.StatusText;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "status", description = "Show where a run stands.")
+final class StatusCommand extends FlowCommand {
+  @Parameters(paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      description = "Show one task, and why its calls were executed.")
+  @Nullable String task;
+
+  @Option(names = "--errors", description = "Show every failure, not just the first few.")
+  boolean errors;
+
+  @Option(names = "--watch", description = "Show progress until the run stops.")
+  boolean watch;
+
+  @Option(
+      names = "--wait",
+      description = "Wait until the run stops, and exit with 1 unless it succeeded.")
+  boolean waiting;
+
+  @Option(names = "--json", description = "Print one JSON object.")
+  boolean json;
+
+  @Override
+  public Integer call() {
+    Run run = settings.open().find(reference);
+    Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
+    RunStatus whole =
+        watch || waiting
+            ? Watcher.of(run).await(watch ? Progress.onStderr() : Progress.NONE, () -> false)
+            : run.status();
+    RunStatus status = only.map(name -> narrow(whole, name)).orElse(whole);
+    if (json) {
+      Terminal.print(
+          StatusJson.of(run, status, errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS));
+    } else {
+      StatusText text = new StatusText(run, status);
+      Terminal.print(
+          text.overview()
+              + (only.isPresent() ? text.reasons() : "")
+              + text.results()
+              + text.failures(errors ? Integer.MAX_VALUE : StatusText.USUAL_FAILURES)
+              + text.nextStep());
+    }
+    return waiting ? ExitStatus.of(status.state()) : ExitStatus.SUCCESS;
+  }
+
+  private static RunStatus narrow(RunStatus status, String task) {
+    return new RunStatus(
+        status.run(),
+        status.workflow(),
+        status.state(),
+        status.runDir(),
+        status.created(),
+        status.updated(),
+        List.of(status.task(task)));
+  }
+}

@@ -1,0 +1,63 @@
+package dev.flow.cli;
+
+import dev.flow.FlowException;
+import dev.flow.cli.view.Progress;
+import dev.flow.cli.view.StatusJson;
+import dev.flow.cli.view.StatusText;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.function.Supplier;
+import picocli.CommandLine.Option;
+
+/** The flags that say whether a command stays with the run that it starts, and how it answers. */
+final class WaitOptions {
+  @Option(names = "--wait", description = "Wait for the run to end. The default for local runs.")
+  boolean waiting;
+
+  @Option(names = "--detach", description = "Return at once. The default on a cluster.")
+  boolean detached;
+
+  @Option(names = "--json", description = "Print the outcome as one JSON object.")
+  boolean json;
+
+  /** Gets a run ready with the given step, sets it going, and returns the exit status. */
+  int start(Supplier<Dispatch> preparation) {
+    if (waiting && detached) {
+      throw new FlowException("--wait and --detach contradict each other. Give one of them.");
+    }
+    Interruption interruption = Interruption.watch();
+    Dispatch dispatch = preparation.get();
+    Run run = dispatch.run();
+    // A cluster run is detached even while we wait, so that it survives this terminal.
+    if (detached || dispatch.usesCluster()) {
+      dispatch.detach();
+      if (!waiting && !interruption.hasHappened()) {
+        announce(run);
+        return ExitStatus.SUCCESS;
+      }
+      return follow(Watcher.of(run), run, interruption);
+    }
+    return follow(Watcher.ofOwn(dispatch), run, interruption);
+  }
+
+  private void announce(Run run) {
+    Terminal.say(
+        "Submitted %s. Follow it with: flow status %s --watch"
+            .formatted(run.id(), run.reference()));
+    Terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
+  }
+
+  private int follow(Watcher watcher, Run run, Interruption interruption) {
+    Terminal.say("Running " + run.id());
+    RunStatus status = watcher.await(Progress.onStderr(), interruption::hasHappened);
+    StatusText text = new StatusText(run, status);
+    Terminal.print(
+        json
+            ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
+            : text.overview() + text.results());
+    Terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
+    return ExitStatus.of(status.state());
+  }
+}

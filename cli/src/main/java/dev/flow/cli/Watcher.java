@@ -1,0 +1,82 @@
+package dev.flow.cli;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.cli.view.Progress;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+/** Waits for a run to stop, and shows its progress meanwhile. */
+final class Watcher {
+  private static final Duration INTERVAL = Duration.ofMillis(200);
+
+  private final Run run;
+  // Done when this process has stopped dispatching; never, if it is another that dispatches.
+  private final CompletableFuture<Void> dispatching;
+  private final boolean isOwn;
+
+  private Watcher(Run run, CompletableFuture<Void> dispatching, boolean isOwn) {
+    this.run = run;
+    this.dispatching = dispatching;
+    this.isOwn = isOwn;
+  }
+
+  static Watcher of(Run run) {
+    return new Watcher(run, new CompletableFuture<>(), false);
+  }
+
+  /** Dispatches the run in this process. */
+  static Watcher ofOwn(Dispatch dispatch) {
+    return new Watcher(
+        dispatch.run(),
+        CompletableFuture.runAsync(
+            dispatch::runHere, work -> new Thread(null, work, "flow-dispatcher", 8 << 20).start()),
+        true);
+  }
+
+  /** Returns the last status. The run is cancelled as soon as the condition holds. */
+  RunStatus await(Progress progress, BooleanSupplier shouldCancel) {
+    RunStatus status = run.status();
+    try (progress) {
+      for (; status.state() == RunState.RUNNING; status = run.status()) {
+        progress.show(status);
+        if (shouldCancel.getAsBoolean()) {
+          run.cancel();
+        } else {
+          pause();
+        }
+      }
+      progress.show(status);
+    }
+    if (isOwn) {
+      reportOwnFailure();
+    }
+    return status;
+  }
+
+  private void pause() {
+    dispatching
+        .copy()
+        .exceptionally(failure -> null)
+        .completeOnTimeout(null, INTERVAL.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
+  }
+
+  private void reportOwnFailure() {
+    try {
+      dispatching.join();
+    } catch (CompletionException e) {
+      if (!(e.getCause() instanceof FlowException stop)) {
+        throw e;
+      }
+      Terminal.error(String.valueOf(stop.getMessage()));
+    }
+  }
+}

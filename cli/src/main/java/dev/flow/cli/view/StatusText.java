@@ -1,0 +1,115 @@
+package dev.flow.cli.view;
+
+import dev.flow.State;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.util.List;
+
+/** A run's status for people, in sections. Each is empty if it has nothing to say. */
+public final class StatusText {
+  public static final int USUAL_FAILURES = 3;
+
+  private static final int RESULT_LENGTH = 600;
+
+  private final Run run;
+  private final RunStatus status;
+  private final Graph graph;
+
+  public StatusText(Run run, RunStatus status) {
+    this.run = run;
+    this.status = status;
+    this.graph = run.graph();
+  }
+
+  public static String ofAll(List<RunStatus> runs) {
+    Table table = new Table("");
+    table.row("RUN", "STATE", "SUBMITTED", "TASKS", "RUN DIRECTORY");
+    for (RunStatus run : runs) {
+      long done = run.tasks().stream().filter(task -> task.state() == State.SUCCEEDED).count();
+      table.row(
+          run.run(),
+          run.state().name(),
+          Words.moment(run.created()),
+          done + "/" + run.tasks().size(),
+          run.runDir().toString());
+    }
+    return table.toString();
+  }
+
+  public String overview() {
+    Table table = new Table("  ");
+    status.tasks().forEach(task -> table.row(task.name(), task.state().name(), Words.calls(task)));
+    return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
+  }
+
+  /** Why calls were executed. */
+  public String reasons() {
+    Table table = new Table("  ");
+    status
+        .tasks()
+        .forEach(
+            task ->
+                task.reasons()
+                    .forEach((reason, calls) -> table.row(Words.count(calls, "call"), reason)));
+    return section("Why calls were executed", table);
+  }
+
+  /** The values that no other task takes. */
+  public String results() {
+    Table table = new Table("  ");
+    for (TaskStatus task : status.tasks()) {
+      Task node = graph.task(task.name());
+      if (task.state() == State.SUCCEEDED
+          && graph.isFinal(node)
+          && !node.returns().equals("void")) {
+        table.row(task.name() + " = " + run.preview(task.name(), RESULT_LENGTH));
+      }
+    }
+    return section("Results", table);
+  }
+
+  /** Up to so many failures of each task. */
+  public String failures(int most) {
+    StringBuilder text = new StringBuilder();
+    for (TaskStatus task : status.tasks()) {
+      if (task.failed() > 0 || task.state() == State.FAILED) {
+        run.failures(task.name(), most)
+            .forEach(
+                failure ->
+                    text.append('\n')
+                        .append(FailureText.of(failure, graph.task(task.name()), run.reference())));
+      }
+      if (task.failed() > most) {
+        text.append(
+            "\n%s has %s. See them with: flow status %s --errors\n"
+                .formatted(
+                    task.name(),
+                    Words.count(task.failed() - most, "more failure"),
+                    run.reference()));
+      }
+    }
+    return text.toString();
+  }
+
+  public String nextStep() {
+    String retry = "flow retry " + run.reference() + "\n";
+    return switch (status.state()) {
+      case RUNNING, SUCCEEDED -> "";
+      case FAILED -> "\nOnce the cause is removed, go on with: " + retry;
+      case CANCELLED -> "\nGo on with: " + retry;
+      case STALLED ->
+          "\n"
+              + (run.dispatcherMessages()
+                      + "\nNothing is dispatching this run. Finished calls are kept. Go on with: ")
+                  .stripLeading()
+              + retry;
+    };
+  }
+
+  private static String section(String heading, Table table) {
+    return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
+  }
+}
