@@ -1,0 +1,72 @@
+package dev.flow;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.store.RunReader;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final List<String> TOP_DOWN =
+      List.of(
+          "dev.flow.run",
+          "dev.flow.internal.dispatch",
+          "dev.flow.internal.executor..",
+          "dev.flow.internal.worker",
+          "dev.flow.internal.cache",
+          "dev.flow.internal.store",
+          "dev.flow.internal.settings",
+          "dev.flow.internal.value",
+          "dev.flow.spi",
+          "dev.flow");
+  private static final JavaClasses CORE =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("dev.flow");
+
+  @Test
+  void packagesDependDownwardOnly() {
+    for (int layer = 1; layer < TOP_DOWN.size(); layer++) {
+      noClasses()
+          .that()
+          .resideInAPackage(TOP_DOWN.get(layer))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(TOP_DOWN.subList(0, layer).toArray(String[]::new))
+          .check(CORE);
+    }
+  }
+
+  @Test
+  void everyPackageHasItsPlaceInThatOrder() {
+    noClasses().should().resideOutsideOfPackages(TOP_DOWN.toArray(String[]::new)).check(CORE);
+  }
+
+  @Test
+  void sqlLivesInTheStore() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("..store")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("java.sql")
+        .check(CORE);
+  }
+
+  @Test
+  void workersOpenNoDatabase() {
+    noClasses()
+        .that()
+        .resideInAPackage("..worker")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(RunDatabase.class, RunReader.class, Manifest.class, ManifestCache.class)
+        .check(CORE);
+  }
+}

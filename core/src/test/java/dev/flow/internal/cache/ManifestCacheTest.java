@@ -1,0 +1,119 @@
+package dev.flow.internal.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunId;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ManifestCacheTest {
+  private static final Ending.Succeeded RESULT =
+      new Ending.Succeeded(
+          new Digest(1, 2), Value.ofJson("7"), Reuse.ANYWHERE, true, Instant.EPOCH);
+
+  @TempDir Path dir;
+  private final List<String> warnings = new ArrayList<>();
+
+  @Test
+  void aResultIsOfferedToOtherRunsOnly() {
+    try (ManifestCache first = open("a");
+        ManifestCache second = open("b")) {
+      first.publish(3, RESULT);
+      first.flush();
+      assertThat(first.find(RESULT.key(), 4)).isEmpty();
+      assertThat(second.find(RESULT.key(), 4))
+          .hasValueSatisfying(found -> assertThat(found.value()).hasToString("7"));
+    }
+  }
+
+  @Test
+  void aResultThatReadItsIndexIsOfferedAtThatIndexOnly() {
+    try (ManifestCache first = open("a");
+        ManifestCache second = open("b")) {
+      first.publish(
+          3,
+          new Ending.Succeeded(
+              RESULT.key(), RESULT.value(), Reuse.SAME_INDEX, true, Instant.EPOCH));
+      first.flush();
+      assertThat(second.find(RESULT.key(), 4)).isEmpty();
+      assertThat(second.find(RESULT.key(), 3)).isPresent();
+    }
+  }
+
+  @Test
+  void writesWaitOutALockedManifest() throws SQLException {
+    try (ManifestCache run = open("a");
+        ManifestCache later = open("b")) {
+      assertThat(run.find(RESULT.key(), 0)).isEmpty();
+      try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
+          Statement lock = rival.createStatement()) {
+        lock.execute("BEGIN IMMEDIATE");
+        run.publish(0, RESULT);
+        run.flush();
+        assertThat(warnings)
+            .singleElement()
+            .asString()
+            .contains("another process keeps it locked", "flow runs --reindex");
+      }
+      run.flushNow();
+      assertThat(later.find(RESULT.key(), 0)).isPresent();
+    }
+  }
+
+  @Test
+  void aDamagedManifestIsWarnedOfOnceAndLeftAsItIs() throws IOException {
+    Files.writeString(file(), "not a database, but long enough to be looked at".repeat(50));
+    try (ManifestCache run = open("a")) {
+      assertThat(run.find(RESULT.key(), 0)).isEmpty();
+      run.publish(0, RESULT);
+      run.flushNow();
+    }
+    assertThat(warnings).singleElement().asString().contains(file().toString(), "damaged");
+    assertThat(file()).content().startsWith("not a database");
+  }
+
+  @Test
+  void aReadOnlyManifestStillServesItsResults() throws IOException {
+    try (ManifestCache first = open("a")) {
+      first.publish(0, RESULT);
+      first.flush();
+    }
+    // Permissions do not stop root. SQLite opens a file with a higher write version read-only.
+    try (RandomAccessFile header = new RandomAccessFile(file().toFile(), "rw")) {
+      header.seek(18);
+      header.write(3);
+    }
+    try (ManifestCache run = open("b")) {
+      run.publish(0, RESULT);
+      run.flush();
+      assertThat(warnings).singleElement().asString().contains("read-only");
+      assertThat(run.find(RESULT.key(), 0)).isPresent();
+    }
+  }
+
+  private ManifestCache open(String run) {
+    return new ManifestCache(
+        () -> Manifest.open(file()), new RunFolder(dir, new RunId(run)), warnings::add);
+  }
+
+  private Path file() {
+    return dir.resolve("manifest.db");
+  }
+}

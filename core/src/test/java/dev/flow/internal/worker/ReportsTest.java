@@ -1,0 +1,78 @@
+package dev.flow.internal.worker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Placement;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ReportsTest {
+  private static final AttemptId ID = new AttemptId("task", 3, 1);
+  private static final Report STARTED =
+      new Report.Started(ID, new Placement("local-1-1", "host", Instant.EPOCH, 5));
+  private static final Report ENDED =
+      new Report.Ended(
+          ID,
+          new Ending.Succeeded(
+              new Digest(1, 2), Value.ofJson("[1,2]"), Reuse.ANYWHERE, true, Instant.EPOCH),
+          Optional.of(9L));
+
+  @TempDir Path dir;
+  private final byte[] first = Reports.encode(STARTED);
+  private final byte[] both =
+      ByteBuffer.allocate(first.length + Reports.encode(ENDED).length)
+          .put(first)
+          .put(Reports.encode(ENDED))
+          .array();
+
+  @Test
+  void aTailTornAtAnyByteIsIgnored() throws IOException {
+    for (int length = first.length; length < both.length; length++) {
+      assertThat(read(Arrays.copyOf(both, length))).containsExactly(STARTED);
+    }
+    assertThat(read(both)).containsExactly(STARTED, ENDED);
+  }
+
+  @Test
+  void aRecordWithAnyByteGarbledIsIgnored() throws IOException {
+    for (int position = first.length; position < both.length; position++) {
+      byte[] garbled = both.clone();
+      garbled[position] ^= 0x40;
+      assertThat(read(garbled)).containsExactly(STARTED);
+    }
+  }
+
+  @Test
+  void zerosThatACrashLeftAreNoRecord() throws IOException {
+    assertThat(read(Arrays.copyOf(both, both.length + 4096))).containsExactly(STARTED, ENDED);
+  }
+
+  @Test
+  void readingGoesOnWhereItStoppedOnceTheRestArrives() throws IOException {
+    List<Report> reports = new ArrayList<>();
+    Path file = Files.write(dir.resolve("results"), Arrays.copyOf(both, both.length - 1));
+    long offset = Reports.readFile(file, 0, reports::add);
+    Reports.readFile(Files.write(file, both), offset, reports::add);
+    assertThat(reports).containsExactly(STARTED, ENDED);
+  }
+
+  private List<Report> read(byte[] bytes) throws IOException {
+    List<Report> reports = new ArrayList<>();
+    Reports.readFile(Files.write(dir.resolve("results"), bytes), 0, reports::add);
+    return reports;
+  }
+}
