@@ -81,6 +81,13 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- Much of the time goes into waiting for processes and jobs. -->
+          <forkCount>2</forkCount>
+          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1</argLine>
+          <environmentVariables>
+            <LC_ALL>C.UTF-8</LC_ALL>
+            <XDG_CACHE_HOME>${project.build.directory}/test-cache</XDG_CACHE_HOME>
+          </environmentVariables>
           <systemPropertyVariables>
             <flow.jar>${project.build.directory}/${project.build.finalName}.jar</flow.jar>
             <flow.checkout>${project.basedir}/..</flow.checkout>

@@ -1,0 +1,160 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.RunState;
+import dev.flow.run.TaskStatus;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CacheIT {
+  @RegisterExtension final Project project = new Project();
+  private final Embedded flow = new Embedded(project);
+
+  @Test
+  void aResultIsNotCachedIfItsInputChangedWhileItRan() {
+    project.workflow(
+        """
+        @Job String read(Path file) throws Exception { Probe.ran("read"); return Files.readString(file); }
+        """);
+    project.write("file", "old");
+    project.write("hold-read", "");
+    CompletableFuture<RunState> first =
+        CompletableFuture.supplyAsync(flow.flag("file", "file")::submit);
+    project.awaitExecuted("read");
+    project.write("file", "new");
+    project.delete("hold-read");
+    assertThat(first.join()).isEqualTo(RunState.SUCCEEDED);
+
+    project.write("file", "old");
+    flow.submit();
+    assertThat(flow.result("read")).isEqualTo("\"old\"");
+    assertThat(flow.task("read").reasons()).containsOnlyKeys("an input changed while it last ran");
+  }
+
+  @Test
+  void filesThatLaterTasksAddToAReturnedFolderDoNotCountAgainstIt() {
+    project.workflow(
+        """
+        @Job Path make(@RunDir Path dir) throws Exception { Probe.ran("make"); return Files.createDirectories(dir.resolve("out")); }
+        @Array Path fill(@Result("make") Path out, @Each String name) throws Exception {
+          Probe.ran(name);
+          return Files.writeString(out.resolve(name), name);
+        }
+        """);
+    flow.flag("name", "a,b").submit();
+    assertThat(project.takeExecuted()).hasSize(3);
+    flow.flag("name", "a,b,c").submit();
+    assertThat(project.takeExecuted()).containsExactly("c");
+  }
+
+  @Test
+  void aResultThatReadItsIndexIsNotReusedAtAnother() {
+    project.workflow(
+        "@Array String label(@Each String name, Context ctx) { return ctx.index() + name; }");
+    flow.flag("name", "a,b").submit();
+    flow.flag("name", "b,b").submit();
+    assertThat(flow.result("label")).isEqualTo("[\"0b\",\"1b\"]");
+    assertThat(flow.task("label").cached()).isEqualTo(1);
+  }
+
+  /** The dispatcher's own property test covers the wiring. This one has real sources and files. */
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2})
+  void afterRandomEditsToSourceACachedRunEqualsAForcedOne(long seed) {
+    Random random = new Random(seed);
+    int[] knobs = new int[16];
+    int[] wires = random.ints(16, 0, 1000).toArray();
+    flow.settings.put("local.workers", "1");
+    int cached = 0;
+    for (int edit = 0; edit < 6; edit++) {
+      knobs[random.nextInt(knobs.length)]++;
+      writeRandomWorkflow(wires, knobs);
+      flow.forced.clear();
+      flow.flag("file", "file").submit();
+      List<String> results = results();
+      cached += flow.tasks().stream().mapToInt(TaskStatus::cached).sum();
+
+      flow.tasks().forEach(task -> flow.forced.add(task.name()));
+      flow.submit();
+      assertThat(results).as("after edit %d", edit).isEqualTo(results());
+    }
+    assertThat(cached).isPositive();
+  }
+
+  private void writeRandomWorkflow(int[] wires, int[] knobs) {
+    StringBuilder body =
+        new StringBuilder(
+            "@Job long t0(Path file) throws Exception { return Files.readString(file).hashCode(); }\n");
+    body.append(
+        "static long h0() { return Other.N + %d; } static final int C0 = %d;\n"
+            .formatted(knobs[2], knobs[3]));
+    for (int i = 1; i <= 4; i++) {
+      body.append(
+          "static final int C%d = C%d + %d;\n".formatted(i, wires[3 * i] % i, knobs[3 * i + 1]));
+      body.append(
+          "static long h%d() { return h%d() * 7 + C%d + %d; }\n"
+              .formatted(i, wires[3 * i + 1] % i, wires[3 * i] % 5, knobs[3 * i + 2]));
+      body.append(
+          "@Job long t%d(@Result(\"t%d\") long n) { return n * 31 + h%d() + %d; }\n"
+              .formatted(i, wires[3 * i + 2] % i, wires[3 * i + 1] % 5, knobs[3 * i + 3]));
+    }
+    project.workflow(body.toString());
+    project.write("Other.java", "class Other { static int N = %d; }".formatted(knobs[0]));
+    project.write("file", "content " + knobs[1]);
+  }
+
+  private List<String> results() {
+    return flow.tasks().stream().map(task -> flow.result(task.name())).toList();
+  }
+
+  @Test
+  void aDryRunSaysWhatWouldRunAndWhyAndChangesNothing() {
+    project.workflow(
+        """
+        @Array long size(@Each Path text) throws Exception { Probe.ran("size"); return Files.size(text); }
+        @Job int total(@Result("size") List<Long> sizes) { return sizes.size(); }
+        """);
+    project.write("a", "a");
+    project.write("b", "b");
+    assertThat(project.flow("submit", "--text", "a,b", "--dry-run").expect(0).out())
+        .contains("2 calls would run: new");
+    assertThat(project.path("runs")).doesNotExist();
+    assertThat(project.manifest()).doesNotExist();
+
+    project.flow("submit", "--text", "a,b").expect(0);
+    project.write("b", "changed");
+    String listing = "find . " + project.manifest() + " -type f -printf '%p %s %C@\\n'";
+    String before = project.run("bash", "-c", listing).out();
+    String reason = "file " + project.path("b") + " changed";
+    assertThat(
+            project
+                .flow("submit", "--text", "a,b", "--dry-run", "--executor", "slurm")
+                .expect(0)
+                .out())
+        .contains(
+            "1 call cached",
+            "1 call would run: " + reason,
+            "may run: depends on size",
+            "sbatch --parsable",
+            "--array=0-0",
+            "#!/bin/bash");
+    assertThat(
+            project
+                .flow("submit", "--text", "a,b", "--dry-run", "--force", "--json")
+                .task("size")
+                .get("reasons"))
+        .hasToString("{\"forced\":2}");
+    assertThat(project.run("bash", "-c", listing).out()).isEqualTo(before);
+
+    project.flow("submit", "--text", "a,b").expect(0);
+    assertThat(project.flow("status", "last", "--task", "size").out())
+        .contains("1 call  " + reason)
+        .doesNotContain("total");
+  }
+}

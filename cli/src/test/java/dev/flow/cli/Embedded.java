@@ -1,0 +1,89 @@
+package dev.flow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.RunState;
+import dev.flow.cli.source.Origin;
+import dev.flow.cli.source.Workflows;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Failure;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
+import dev.flow.run.Resubmission;
+import dev.flow.run.Run;
+import dev.flow.run.Submission;
+import dev.flow.run.TaskStatus;
+import java.io.ByteArrayOutputStream;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.junit.jupiter.api.Assertions;
+
+/**
+ * Runs a project's workflow through the Java API, with real workers but without a JVM's start for
+ * each command. For tests that make many runs.
+ */
+final class Embedded {
+  final Map<String, String> settings = new HashMap<>();
+  final Map<String, List<String>> flags = new HashMap<>();
+  final Set<String> forced = new HashSet<>();
+  boolean verify = true;
+
+  private final Project project;
+  private Run run;
+
+  Embedded(Project project) {
+    this.project = project;
+  }
+
+  Embedded flag(String name, String text) {
+    flags.put(name, List.of(text));
+    return this;
+  }
+
+  RunState submit() {
+    return finish(open().submit(new Submission(program(), flags, forced, verify, false)));
+  }
+
+  RunState retry(String... tasks) {
+    return finish(
+        open().retry(run, new Resubmission(Optional.of(program()), Set.of(tasks), verify)));
+  }
+
+  String result(String task) {
+    ByteArrayOutputStream json = new ByteArrayOutputStream();
+    run.writeResult(task, json);
+    return json.toString(UTF_8);
+  }
+
+  TaskStatus task(String name) {
+    return run.status().task(name);
+  }
+
+  List<TaskStatus> tasks() {
+    return run.status().tasks();
+  }
+
+  Failure failure(String task) {
+    return run.failures(task, 1).get(0);
+  }
+
+  private RunState finish(Dispatch dispatch) {
+    run = dispatch.run();
+    dispatch.runHere();
+    return run.status().state();
+  }
+
+  private Flow open() {
+    settings.put("defaults.store_path", project.manifest().toString());
+    return Flow.open(settings, project.dir(), Assertions::fail);
+  }
+
+  private Program program() {
+    return new Workflows(project.manifest().getParent())
+        .load(Origin.of(Optional.of(project.path("W.java")), Optional.empty(), List.of()));
+  }
+}

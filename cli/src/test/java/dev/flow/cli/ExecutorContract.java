@@ -1,0 +1,174 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What holds on every executor. */
+abstract class ExecutorContract {
+  static final String SQUARES =
+      """
+      @Job List<Integer> prepare(int n) { Probe.ran("prepare"); return java.util.stream.IntStream.range(0, n).boxed().toList(); }
+      @Array @Job(cache = false) int square(@Result("prepare") int n) { Probe.ran("square" + n); return n * n; }
+      @Array int plusOne(@Result("square") int n) { Probe.ran("plus" + n); return n + 1; }
+      @Job int total(@Result("plusOne") List<Integer> all) { Probe.ran("total"); return all.stream().mapToInt(n -> n).sum(); }
+      """;
+
+  @RegisterExtension final Project project = new Project();
+
+  /** Fails if anything that the executor started is still there. */
+  abstract void assertNothingIsLeft();
+
+  @Test
+  void aRetryExecutesOnlyTheFailedElementAndWhatFollowsIt() {
+    project.workflow(SQUARES);
+    project.write("break-square2", "");
+    Outcome failed = project.flow("submit", "--n", "3", "--wait", "--json").expect(1);
+    String run = failed.json().get("run").asText();
+    assertThat(failed.task("square").get("errors").toString())
+        .startsWith(
+            "[{\"index\":2,\"attempts\":1,\"cause\":\"EXCEPTION\",\"message\":\"java.lang.IllegalStateException: square2 is broken\"");
+    assertThat(failed.err())
+        .contains("square[2] failed", "n = 2", "at W.square(W.java:2)", "flow retry " + run)
+        .doesNotContain("dev.flow", "WFlow");
+    assertThat(project.takeExecuted())
+        .containsExactlyInAnyOrder("prepare", "square0", "square1", "square2", "plus0", "plus1");
+
+    project.delete("break-square2");
+    project.flow("retry", run, "--wait").expect(0);
+    assertThat(project.takeExecuted()).containsExactly("square2", "plus4", "total");
+    assertThat(project.flow("result", run, "total").out()).isEqualTo("8\n");
+    assertThat(project.flow("logs", run, "square:2", "--attempt", "1").out())
+        .contains("square2 is broken");
+    assertNothingIsLeft();
+  }
+
+  @Test
+  void cancelLeavesNoProcessAndNoJob() {
+    project.workflow(
+        """
+        @Array(parallel = 2) void stubborn(@Each int n, Context ctx) {
+          ctx.shell("trap '' TERM; (sleep 600 &); setsid sleep 600 & echo {} >>executed; sleep 600", n);
+        }
+        """);
+    String run =
+        project
+            .flow("submit", "--n", "0,1,2,3", "--detach", "--workers", "4")
+            .expect(0)
+            .out()
+            .strip();
+    project.awaitExecuted("0", "1");
+
+    project.flow("cancel", run).expect(0);
+
+    assertNothingIsLeft();
+    assertThat(project.flow("status", run, "--json", "--wait").expect(1).state())
+        .isEqualTo("CANCELLED");
+    assertThat(project.takeExecuted()).hasSize(2);
+  }
+
+  @Test
+  void eachWayToFailIsNamedAndCostsOnlyThatCall() {
+    project.workflow(
+        """
+        @Job void exits() { System.exit(3); }
+        @Job void exitsWell() { System.exit(0); }
+        @Job(time = "1s") void spins(Context ctx) throws Exception { new ProcessBuilder("sleep", "600").start(); while (true) {} }
+        @Job(heartbeat = "1s") void hangs(Context ctx) throws Exception { ctx.heartbeat(); Thread.sleep(600_000); }
+        @Job(mem = "300M") int hoards() { return new long[100_000_000].length; }
+        @Job void shell(Context ctx) { ctx.shell("echo {} >&2; exit 4", "it broke"); }
+        @Job void killed(Context ctx) { ctx.shell("kill -9 {}", ProcessHandle.current().pid()); }
+        @Job int fine() { return 1; }
+        """);
+    Outcome run =
+        project
+            .flow(
+                "submit", "--wait", "--json", "--workers", "4", "--set", "executor.lost_retries=1")
+            .expect(1);
+
+    assertFailure(run, "exits", "EXIT", 1, "called System.exit(3)");
+    assertFailure(run, "exitsWell", "EXIT", 1, "called System.exit(0)");
+    assertFailure(run, "spins", "TIMEOUT", 1, "ran out of time (limit 1s)");
+    assertFailure(run, "hangs", "HEARTBEAT", 1, "sent no heartbeat for 1s");
+    assertFailure(run, "hoards", "OUT_OF_MEMORY", 1, "ran out of memory (limit 300M)");
+    assertFailure(
+        run,
+        "shell",
+        "EXCEPTION",
+        1,
+        "command ended with exit status 4: echo 'it broke' >&2; exit 4\nit broke");
+    assertFailure(run, "killed", "LOST", 2, "its worker was killed by signal 9");
+    assertThat(run.err())
+        .contains("at W.exits(W.java:1)", "at W.spins(W.java:3)", "--set tasks.hoards.mem=");
+    assertThat(run.task("fine").get("state").asText()).isEqualTo("SUCCEEDED");
+    assertNothingIsLeft();
+  }
+
+  @Test
+  void aCallThatRanOutOfMemorySucceedsThroughGrow() {
+    project.workflow(
+        """
+        @Job(mem = "200M") @Retry(grow = 4, backoff = "0s") int hoards(Context ctx) { return new long[25_000_000].length > 0 ? ctx.attempt() : 0; }
+        """);
+    assertThat(project.flow("submit", "--wait").expect(0).out()).contains("hoards = 2");
+  }
+
+  @Test
+  void awkwardCharactersInPathsWork() {
+    project.workflow(
+        "@Array Path touch(@Each String name, @RunDir Path dir, Context ctx) { ctx.shell(\"echo hi | tee {}\", dir.resolve(name)); return dir.resolve(name); }");
+    for (String runDir : List.of("it's 100%j \"$é\" ?#", "back\\slash %a")) {
+      project.flow("submit", "--wait", "--run-dir", runDir, "--name", "ö $(x)").expect(0);
+      assertThat(project.path(runDir).resolve("ö $(x)")).hasContent("hi");
+      assertThat(project.flow("logs", "last", "touch:0").out()).isEqualTo("hi\n");
+    }
+  }
+
+  @Test
+  void variantCallingGivesTheSameRecordsAsBash() {
+    Programs.require("bwa", "samtools", "bcftools");
+    String data = "/usr/share/doc/bowtie2/examples";
+    assumeTrue(
+        Files.exists(Path.of(data, "reads/longreads.fq.gz")), "bowtie2-examples is not installed");
+    String byHand =
+        """
+        zcat $0/reference/lambda_virus.fa.gz >ref.fa && bwa index ref.fa
+        for s in reads_1 reads_2 longreads; do bwa mem -R "@RG\\tID:$s\\tSM:$s" ref.fa $0/reads/$s.fq.gz | samtools sort -o $s.bam; done
+        bcftools mpileup -f ref.fa reads_1.bam reads_2.bam longreads.bam | bcftools call -mv --ploidy 1 | grep -v '^#'
+        """;
+    Project.Started bash = project.start("bash", "-euo", "pipefail", "-c", byHand, data);
+
+    project
+        .flow(
+            "submit",
+            "--wait",
+            "--run-dir",
+            "calls",
+            "-w",
+            Project.CHECKOUT + "/samples/src/main/java/dev/flow/samples/VariantCalling.java")
+        .expect(0);
+
+    assertThat(project.lines("calls/variants.vcf").stream().filter(line -> !line.startsWith("#")))
+        .isNotEmpty()
+        .isEqualTo(bash.finish().expect(0).out().lines().toList());
+    assertThat(project.flow("result", "last", "call").out())
+        .contains("\"records\":171", "{\"reads_1\":9643,\"reads_2\":9651,\"longreads\":5850}");
+  }
+
+  static void assertFailure(Outcome run, String task, String cause, int attempts, String message) {
+    JsonNode error = run.task(task).at("/errors/0");
+    assertThat(
+            List.of(
+                error.path("cause").asText(),
+                error.path("attempts").asInt(),
+                error.path("message").asText()))
+        .as(task)
+        .isEqualTo(List.of(cause, attempts, message));
+  }
+}

@@ -1,0 +1,45 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class LauncherIT {
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void theReadmesCommandCountsWordsInAFreshCopyAndBuildsOnlyOnce() {
+    Programs.require("mvn");
+    project
+        .run(
+            "bash",
+            "-ec",
+            "mkdir copy; tar -C \"$0\" --exclude=target --exclude=.git --exclude=./runs -cf - . | tar -C copy -xf -",
+            Project.CHECKOUT.toString())
+        .expect(0);
+    project.useOuterMavenRepository();
+    String command =
+        project.lines("copy/README.md").stream()
+            .filter(line -> line.startsWith("./flow submit"))
+            .findFirst()
+            .orElseThrow();
+
+    Outcome first = project.run("bash", "-c", "cd copy && " + command).expect(0);
+
+    String[] independent =
+        project.run("bash", "-c", "cat copy/docs/* | wc -lw").out().strip().split(" +", -1);
+    assertThat(first.out())
+        .contains("\"lines\":%s,\"words\":%s,".formatted(independent[0], independent[1]));
+    assertThat(first.err()).startsWith("Building Flow...\nRunning word-count-");
+
+    project.environment.put("LC_ALL", "C");
+    project.write("Ü.java", "class Ü { @dev.flow.Job void größe() {} }");
+    Outcome second =
+        project
+            .run("bash", "-ec", "touch copy/pom.xml; ln -s copy/flow link; ./link dag -w Ü.java")
+            .expect(0);
+    assertThat(second.out()).contains("größe");
+    assertThat(second.err()).isEmpty();
+  }
+}

@@ -1,0 +1,228 @@
+package dev.flow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * A user's folder, with a home of its own, in which commands run as real processes. Its workflows
+ * can use {@code Probe} to show what executed.
+ */
+final class Project implements BeforeEachCallback, AfterEachCallback {
+  static final Path JAR = Path.of(System.getProperty("flow.jar"));
+  static final Path CHECKOUT = Path.of(System.getProperty("flow.checkout")).normalize();
+  static final String JAVA_HOME = System.getProperty("java.home");
+
+  private static final Duration PATIENCE = Duration.ofMinutes(4);
+  private static final String IMPORTS =
+      "import dev.flow.*; import java.nio.file.*; import java.util.*; ";
+
+  final Map<String, String> environment = new HashMap<>();
+  private final List<Process> started = new ArrayList<>();
+  private Path root;
+
+  /** A command that may still be running. */
+  record Started(Process process, Path out, Path err) {
+    Outcome finish() {
+      process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+      return new Outcome(process.exitValue(), read(out), read(err));
+    }
+  }
+
+  @Override
+  public void beforeEach(ExtensionContext context) throws IOException {
+    root = Files.createTempDirectory("flow-test").toRealPath();
+    Files.createDirectories(dir());
+    Files.copy(CHECKOUT.resolve("cli/src/test/resources/Probe.java"), path("Probe.java"));
+    environment.putAll(
+        Map.of(
+            "HOME",
+            root.resolve("home").toString(),
+            "PATH",
+            System.getenv("PATH"),
+            "LANG",
+            "C.UTF-8",
+            "JAVA_HOME",
+            JAVA_HOME));
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) throws IOException {
+    started.forEach(Process::destroyForcibly);
+    processes().forEach(ProcessHandle::destroyForcibly);
+    eventually().until(() -> processes().isEmpty());
+    try (Stream<Path> tree = Files.walk(root)) {
+      tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
+    }
+  }
+
+  static ConditionFactory eventually() {
+    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(50));
+  }
+
+  Path dir() {
+    return root.resolve("work");
+  }
+
+  Path path(String name) {
+    return dir().resolve(name).normalize();
+  }
+
+  Path manifest() {
+    return root.resolve("home/.cache/flow/manifest.db");
+  }
+
+  /** Lets Maven use what the build around the tests has downloaded, with the same options. */
+  void useOuterMavenRepository() {
+    environment.put(
+        "MAVEN_OPTS",
+        System.getenv().getOrDefault("MAVEN_OPTS", "")
+            + " -Dmaven.repo.local="
+            + System.getProperty("flow.mavenRepository"));
+  }
+
+  /** Writes the class {@code W} with this body, and the usual imports. */
+  void workflow(String body) {
+    write("W.java", IMPORTS + "class W { " + body + "}");
+  }
+
+  Path write(String name, String text) {
+    try {
+      Files.createDirectories(path(name).getParent());
+      return Files.writeString(path(name), text);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Replaces text that a file holds exactly once. */
+  void edit(String name, String from, String to) {
+    assertThat(read(path(name))).containsOnlyOnce(from);
+    write(name, read(path(name)).replace(from, to));
+  }
+
+  void delete(String name) {
+    assertThat(path(name).toFile().delete()).as("deleted " + name).isTrue();
+  }
+
+  static String read(Path file) {
+    try {
+      return new String(Files.readAllBytes(file), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  List<String> lines(String name) {
+    return Files.exists(path(name)) ? read(path(name)).lines().toList() : List.of();
+  }
+
+  /** The calls that have executed since this was last asked. */
+  List<String> takeExecuted() {
+    List<String> calls = lines("executed");
+    write("executed", "");
+    return calls;
+  }
+
+  void awaitExecuted(String... calls) {
+    eventually().until(() -> lines("executed").containsAll(List.of(calls)));
+  }
+
+  /**
+   * The live processes that work in this project's folders, which only its commands can have
+   * started.
+   */
+  List<ProcessHandle> processes() {
+    return ProcessHandle.allProcesses().filter(this::worksHere).toList();
+  }
+
+  List<ProcessHandle> processes(String mainClass) {
+    return processes().stream()
+        .filter(process -> argumentsOf(process).contains("." + mainClass + "\0"))
+        .toList();
+  }
+
+  /** The folder of the only run in a run directory. */
+  Path stateOf(String runDir) {
+    return Stream.of(path(runDir + "/.flow").toFile().listFiles())
+        .filter(folder -> !folder.getName().equals("code"))
+        .findFirst()
+        .orElseThrow()
+        .toPath();
+  }
+
+  Outcome flow(String... arguments) {
+    return startFlow(arguments).finish();
+  }
+
+  Started startFlow(String... arguments) {
+    return start(
+        Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
+  }
+
+  static List<String> flowCommand() {
+    return List.of(
+        JAVA_HOME + "/bin/java",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:+UseSerialGC",
+        "-XX:-UsePerfData",
+        "-jar",
+        JAR.toString());
+  }
+
+  Outcome run(String... command) {
+    return start(command).finish();
+  }
+
+  Started start(String... command) {
+    try {
+      Path out = Files.createTempFile(root, "out", "");
+      Path err = Files.createTempFile(root, "err", "");
+      ProcessBuilder builder =
+          new ProcessBuilder(command)
+              .directory(dir().toFile())
+              .redirectOutput(out.toFile())
+              .redirectError(err.toFile());
+      builder.environment().clear();
+      builder.environment().putAll(environment);
+      Process process = builder.start();
+      started.add(process);
+      return new Started(process, out, err);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private boolean worksHere(ProcessHandle process) {
+    try {
+      return Files.readSymbolicLink(Path.of("/proc/" + process.pid() + "/cwd")).startsWith(root);
+    } catch (IOException goneOrNotOurs) {
+      return false;
+    }
+  }
+
+  private static String argumentsOf(ProcessHandle process) {
+    try {
+      return read(Path.of("/proc/" + process.pid() + "/cmdline"));
+    } catch (UncheckedIOException gone) {
+      return "";
+    }
+  }
+}

@@ -1,0 +1,149 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** On a real Slurm. Only the faults of sbatch are injected, by a script in front of it. */
+class SlurmExecutorIT extends ExecutorContract {
+  @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox("MaxArraySize=4");
+
+  @BeforeEach
+  void useSlurm() throws IOException {
+    SLURM.connect(project);
+    project.environment.put("FLOW_EXECUTOR", "slurm");
+  }
+
+  @Override
+  void assertNothingIsLeft() {
+    assertThat(SlurmSandbox.liveJobs(project)).isEmpty();
+    Project.eventually().atMost(Duration.ofSeconds(30)).until(() -> project.processes().isEmpty());
+  }
+
+  @Test
+  void submitReturnsAtOnceAndAnArrayTaskIsANativeArrayWithItsResources() {
+    project.workflow(
+        "@Array @Job(cpus = 2, mem = \"400M\", time = \"5m\", queue = \"short\") int align(@Each int n) { Probe.ran(n); return n; }");
+    project.write("hold-0", "");
+    Outcome submitted = project.flow("submit", "--n", "0,1,2,3,4,5", "--json").expect(0);
+    assertThat(submitted.state()).isEqualTo("RUNNING");
+    project.delete("W.java");
+    project.awaitExecuted("0");
+
+    String run = submitted.json().get("run").asText();
+    assertThat(
+            project
+                .run("squeue", "--noheader", "--array", "--format=%j %K %c %m %l %P")
+                .out()
+                .lines())
+        .contains("w.align." + run.substring(run.length() - 4) + "-1-1 0 2 400M 5:00 short");
+    project.delete("hold-0");
+    project.flow("status", run, "--wait").expect(0);
+    assertThat(project.flow("result", run, "align").out()).isEqualTo("[0,1,2,3,4,5]\n");
+  }
+
+  @Test
+  void theNextDispatcherAdoptsLiveJobsAndFinishedResults() {
+    killDispatcherWhileTwoAreHeld();
+    project.delete("hold-square0");
+    Project.eventually().until(() -> SlurmSandbox.liveJobs(project).size() == 1);
+
+    project.flow("retry", "last").expect(0);
+    project.awaitExecuted("plus0");
+    project.delete("hold-square1");
+
+    project.flow("status", "last", "--wait").expect(0);
+    assertThat(project.takeExecuted())
+        .containsExactlyInAnyOrder("prepare", "square0", "square1", "plus0", "plus1", "total");
+  }
+
+  @Test
+  void cancellingAStalledRunCancelsItsJobs() {
+    killDispatcherWhileTwoAreHeld();
+    project.flow("cancel", "last").expect(0);
+    assertNothingIsLeft();
+    assertThat(project.flow("status", "last", "--json").state()).isEqualTo("CANCELLED");
+  }
+
+  @Test
+  void aJobThatSlurmRefusesFailsWithItsWordsAndOneThatMustWaitSaysWhy() {
+    project.workflow(
+        """
+        @Job(queue = "nowhere") @Retry void refused() {}
+        @Job(queue = "short", time = "1h") void stuck() {}
+        """);
+    project.flow("submit").expect(0);
+    Project.eventually()
+        .until(
+            () ->
+                project
+                    .flow("status", "last")
+                    .out()
+                    .contains("PartitionTimeLimit, which will not clear by itself"));
+    JsonNode error = project.flow("status", "last", "--json").task("refused").at("/errors/0");
+    assertThat(error.get("cause").asText()).isEqualTo("REJECTED");
+    assertThat(error.get("message").asText())
+        .contains("Invalid partition name", "tasks.refused.queue");
+
+    project.flow("cancel", "last").expect(0);
+    project
+        .flow(
+            "retry",
+            "last",
+            "--wait",
+            "--set",
+            "tasks.stuck.time=5m",
+            "--set",
+            "tasks.refused.queue=main")
+        .expect(0);
+  }
+
+  @Test
+  void aTimeOutOfSbatchNeitherLosesNorDoublesTheJob() {
+    project.workflow("@Array int once(@Each int n) { Probe.ran(n); return n; }");
+    Path wrapper =
+        project.write(
+            "bin/sbatch",
+            """
+            #!/bin/bash
+            if mkdir "$0.first" 2>/dev/null; then :; else PATH=${PATH#*:} sbatch "$@" >/dev/null; fi
+            echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2
+            exit 1
+            """);
+    assertThat(wrapper.toFile().setExecutable(true)).isTrue();
+    project.environment.merge(
+        "PATH", wrapper.getParent().toString(), (old, first) -> first + ":" + old);
+
+    project.flow("submit", "--n", "1,2", "--wait").expect(0);
+    assertThat(project.takeExecuted()).containsExactlyInAnyOrder("1", "2");
+  }
+
+  @Test
+  void aChildProcessThatSlurmKillsForMemoryIsReportedAsSuch() {
+    project.workflow(
+        "@Job(mem = \"150M\") void hoards(Context ctx) { ctx.shell(\"(head -c 400M /dev/zero; sleep 600) | tail -n 1\"); }");
+    assertFailure(
+        project.flow("submit", "--wait", "--json").expect(1),
+        "hoards",
+        "OUT_OF_MEMORY",
+        1,
+        "ran out of memory (limit 150M)");
+  }
+
+  private void killDispatcherWhileTwoAreHeld() {
+    project.workflow(SQUARES);
+    project.write("hold-square0", "");
+    project.write("hold-square1", "");
+    project.flow("submit", "--n", "2").expect(0);
+    project.awaitExecuted("square0", "square1");
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    Project.eventually()
+        .until(() -> project.flow("status", "last", "--json").state().equals("STALLED"));
+  }
+}
