@@ -13,6 +13,17 @@ import javax.lang.model.type.TypeMirror;
 record Binding(VariableElement parameter, Input input, Decoding decoding) {
   /** Values are always read as the type that wrote them, and only then assigned. */
   sealed interface Decoding {
+    /** The types that stored values are read as. */
+    default List<String> typeNames() {
+      if (this instanceof OneOf oneOf) {
+        return oneOf.types().stream().map(TypeMirror::toString).toList();
+      } else if (this instanceof ListOf list) {
+        return list.element().typeNames();
+      }
+      return List.of(
+          (this instanceof GroupOf group ? group.item() : ((As) this).type()).toString());
+    }
+
     /** A value of one type. */
     record As(TypeMirror type) implements Decoding {}
 

@@ -30,11 +30,13 @@ final class DefinitionWriter {
           ClassName.get(TaskCode.class), WildcardTypeName.subtypeOf(Object.class));
 
   private final WorkflowModel workflow;
+
   private final Compilation compilation;
   private final TypeWriter types;
 
   DefinitionWriter(WorkflowModel workflow, Compilation compilation) {
     this.workflow = workflow;
+
     this.compilation = compilation;
     this.types = new TypeWriter(compilation, workflow.generatedName());
   }
@@ -58,7 +60,6 @@ final class DefinitionWriter {
             .addModifiers(Modifier.PUBLIC, Modifier.FINAL)
             .addSuperinterface(Definition.class)
             .addOriginatingElement(workflow.type())
-            .alwaysQualify(neighbours())
             .addMethod(
                 MethodSpec.constructorBuilder()
                     .addJavadoc("For Flow, which loads this class by name.\n")
@@ -74,14 +75,6 @@ final class DefinitionWriter {
     return JavaFile.builder(
             workflow.generatedName().packageName(), type.addType(types.holder()).build())
         .build();
-  }
-
-  /** The user's own {@code Task} or {@code Graph} must not be hidden by an import of Flow's. */
-  private String[] neighbours() {
-    return compilation.elements().getPackageOf(workflow.type()).getEnclosedElements().stream()
-        .map(element -> element.getSimpleName().toString())
-        .filter(name -> !name.equals(workflow.generatedName().simpleName()))
-        .toArray(String[]::new);
   }
 
   private MethodSpec graph() {

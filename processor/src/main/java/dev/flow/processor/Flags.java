@@ -19,8 +19,6 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import javax.lang.model.element.Modifier;
-import javax.lang.model.element.TypeElement;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.ArrayType;
 import javax.lang.model.type.TypeKind;
@@ -228,10 +226,7 @@ final class Flags {
 
   private Optional<ValueType<?>> word(TypeMirror type) {
     if (ValueTypes.isEnum(type)) {
-      TypeElement constants = Compilation.elementOf(type).orElseThrow();
-      return constants.getModifiers().contains(Modifier.PRIVATE)
-          ? Optional.empty()
-          : Optional.of(new ValueType.EnumOf<>(ValueTypes.constantsOf(type), Function.identity()));
+      return Optional.of(new ValueType.EnumOf<>(ValueTypes.constantsOf(type), Function.identity()));
     }
     return ValueTypes.scalarOf(type)
         .filter(scalar -> scalar != Void.class)

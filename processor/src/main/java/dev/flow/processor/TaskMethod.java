@@ -2,6 +2,7 @@ package dev.flow.processor;
 
 import dev.flow.Array;
 import dev.flow.Job;
+import dev.flow.Result;
 import java.util.List;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.ExecutableElement;
@@ -32,5 +33,15 @@ record TaskMethod(String name, ExecutableElement method) {
 
   TypeMirror returns() {
     return method.getReturnType();
+  }
+
+  /** The names in its {@code @Result} annotations, whether or not they are valid. */
+  List<String> sourceNames(Compilation compilation) {
+    return method.getParameters().stream()
+        .flatMap(
+            parameter ->
+                new Attributes(parameter, Result.class, compilation)
+                    .list("value", String.class).stream())
+        .toList();
   }
 }

@@ -1,7 +1,5 @@
 package dev.flow.processor;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.flow.Array;
 import dev.flow.Context;
 import dev.flow.Each;
@@ -11,13 +9,16 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.internal.settings.Spelling;
+import dev.flow.internal.value.Digest;
 import dev.flow.processor.fingerprint.Fingerprints;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
@@ -69,12 +70,7 @@ final class TaskReader {
             after(job),
             job.is("optional", false),
             minSuccess(array),
-            cache.caching(
-                workflow,
-                job,
-                cache.followsCode()
-                    ? fingerprint(source, bindings)
-                    : values.shapeOf(source.returns())),
+            cache.caching(workflow, job, fingerprint(source, bindings, cache.followsCode())),
             AnnotatedOptions.of(job, array, retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> Compilation.elementOf(type).stream())
@@ -139,6 +135,12 @@ final class TaskReader {
     boolean wired = Attributes.has(parameter, Result.class);
     if (Compilation.isUnresolved(parameter.asType())) {
       return Optional.empty();
+    } else if (ValueTypes.hiddenIn(parameter.asType()).isPresent()) {
+      compilation.error(
+          parameter,
+          "%s is private, so Flow cannot pass one. Remove private.",
+          ValueTypes.hiddenIn(parameter.asType()).orElseThrow());
+      return Optional.empty();
     } else if (!wired && !Attributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
     } else if (roles(parameter).size() > 1) {
@@ -186,16 +188,38 @@ final class TaskReader {
     return share;
   }
 
-  private String fingerprint(TaskMethod source, List<Binding> bindings) {
-    List<ExecutableElement> upstream =
-        bindings.stream()
-            .flatMap(
-                binding ->
-                    binding.input() instanceof Input.FromTasks wired
-                        ? wired.sources().stream()
-                        : Stream.empty())
-            .map(wire -> requireNonNull(tasks.get(wire.task())).method())
-            .toList();
-    return fingerprints.of(source.method(), upstream);
+  /** Equal JSON can be read as different types, so those count even where code does not. */
+  private String fingerprint(TaskMethod source, List<Binding> bindings, boolean followsCode) {
+    Digest.Builder digest = Digest.builder();
+    bindings.stream()
+        .map(binding -> binding.parameter().getSimpleName() + " " + binding.decoding().typeNames())
+        .sorted()
+        .forEach(digest::add);
+    if (!followsCode) {
+      return digest.add(values.shapeOf(source.returns())).build().toString();
+    }
+    Set<ExecutableElement> methods = new LinkedHashSet<>(List.of(source.method()));
+    addMakersOfOpenValues(source, methods);
+    return digest
+        .add(
+            fingerprints.of(
+                List.copyOf(methods), sourcesOf(source).stream().map(TaskMethod::method).toList()))
+        .build()
+        .toString();
+  }
+
+  /** Jackson may hand a task any subclass. Only the code that made the value says which. */
+  private void addMakersOfOpenValues(TaskMethod task, Set<ExecutableElement> methods) {
+    for (TaskMethod source : sourcesOf(task)) {
+      if (values.isOpenEnded(source.returns()) && methods.add(source.method())) {
+        addMakersOfOpenValues(source, methods);
+      }
+    }
+  }
+
+  private List<TaskMethod> sourcesOf(TaskMethod task) {
+    return task.sourceNames(compilation).stream()
+        .flatMap(name -> Stream.ofNullable(tasks.get(name)))
+        .toList();
   }
 }

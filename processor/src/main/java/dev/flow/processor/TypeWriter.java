@@ -42,7 +42,7 @@ final class TypeWriter {
 
   TypeWriter(Compilation compilation, ClassName owner) {
     this.compilation = compilation;
-    this.holder = owner.nestedClass("ValueTypes");
+    this.holder = owner.nestedClass(owner.simpleName() + "Types");
   }
 
   CodeBlock of(Binding.Decoding decoding) {

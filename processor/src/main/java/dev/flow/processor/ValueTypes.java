@@ -6,6 +6,8 @@ import java.io.File;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -14,6 +16,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.BaseStream;
 import java.util.stream.Stream;
 import javax.lang.model.element.Element;
@@ -21,16 +24,19 @@ import javax.lang.model.element.ElementKind;
 import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
 import javax.lang.model.element.TypeElement;
+import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.ArrayType;
 import javax.lang.model.type.DeclaredType;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
+import javax.lang.model.util.ElementFilter;
 
 /** Knows which types can be stored and come back exactly. */
 final class ValueTypes {
   private static final String JACKSON = "com.fasterxml.jackson.";
   // Only a generic record that contains itself with ever larger arguments gets this deep.
   private static final int DEEPEST = 64;
+  private static final Pattern UNTYPED = Pattern.compile("\\bjava\\.lang\\.Object\\b");
 
   private final Compilation compilation;
   private final TypeElement workflow;
@@ -48,18 +54,43 @@ final class ValueTypes {
   /** A fingerprint of the type's stored form, which has to match even where code does not count. */
   String shapeOf(TypeMirror type) {
     Digest.Builder shape = Digest.builder();
-    Set<String> seen = new HashSet<>();
-    Deque<TypeMirror> open = new ArrayDeque<>(List.of(type));
-    while (!open.isEmpty() && problemWith(type).isEmpty()) {
+    for (TypeMirror part : withParts(type)) {
+      shape.add(Compilation.show(part));
+      (isPlainRecord(part) ? compilation.componentsOf(part).keySet() : constantsOf(part))
+          .forEach(shape::add);
+    }
+    return shape.build().toString();
+  }
+
+  /** Whether a value of the type may hold a class that the type does not name. */
+  boolean isOpenEnded(TypeMirror type) {
+    return withParts(type).stream()
+        .flatMap(part -> Compilation.elementOf(part).stream())
+        .anyMatch(ValueTypes::mayHoldSubclasses);
+  }
+
+  private static boolean mayHoldSubclasses(TypeElement type) {
+    return isDescribed(type)
+        && (!type.getModifiers().contains(Modifier.FINAL)
+            || ElementFilter.fieldsIn(type.getEnclosedElements()).stream()
+                .anyMatch(
+                    field ->
+                        !field.getModifiers().contains(Modifier.STATIC)
+                            && scalarOf(field.asType()).isEmpty()))
+        && type.getKind() != ElementKind.ENUM;
+  }
+
+  private Collection<TypeMirror> withParts(TypeMirror type) {
+    Map<String, TypeMirror> seen = new LinkedHashMap<>();
+    Deque<TypeMirror> open =
+        new ArrayDeque<>(problemWith(type).isEmpty() ? List.of(type) : List.of());
+    while (!open.isEmpty()) {
       TypeMirror next = open.remove();
-      shape.add(Compilation.show(next));
-      if (seen.add(next.toString())) {
-        (isPlainRecord(next) ? compilation.componentsOf(next).keySet() : constantsOf(next))
-            .forEach(shape::add);
+      if (seen.putIfAbsent(next.toString(), next) == null) {
         open.addAll(partsOf(next));
       }
     }
-    return shape.build().toString();
+    return seen.values();
   }
 
   private Optional<String> problemWith(TypeMirror type, Set<String> seen, int depth) {
@@ -109,12 +140,32 @@ final class ValueTypes {
         .isPresent()) {
       return problem("%s would not come back exactly. Use one Optional.", type);
     }
+    if (isDescribed(element) && !isEnum(type)) {
+      Optional<? extends Element> untyped =
+          ElementFilter.fieldsIn(element.getEnclosedElements()).stream()
+              .filter(ValueTypes::isStoredUntyped)
+              .findFirst();
+      if (untyped.isPresent()) {
+        return problem(
+            "Its field %s is %s, which would not come back exactly. Name a concrete type.",
+            untyped.get().getSimpleName(), untyped.get().asType());
+      }
+    }
     boolean container =
         Stream.of(List.class, Set.class, Map.class, Optional.class)
             .anyMatch(known -> Compilation.is(type, known));
     return container || isEnum(type) || isPlainRecord(type) || isDescribed(element)
         ? Optional.empty()
         : problem("%s cannot be stored as JSON. %s", type, replacementFor(type));
+  }
+
+  private static boolean isStoredUntyped(VariableElement field) {
+    return Collections.disjoint(field.getModifiers(), Set.of(Modifier.STATIC, Modifier.TRANSIENT))
+        && UNTYPED.matcher(field.asType().toString()).find()
+        && field.getAnnotationMirrors().stream()
+            .noneMatch(
+                annotation ->
+                    annotation.toString().matches(".*Json(Ignore|TypeInfo|Deserialize).*"));
   }
 
   private String replacementFor(TypeMirror type) {
@@ -204,5 +255,20 @@ final class ValueTypes {
                 samePackage
                     ? !modifiers.contains(Modifier.PRIVATE)
                     : modifiers.contains(Modifier.PUBLIC));
+  }
+
+  /** A private class in a parameter's type. */
+  static Optional<TypeMirror> hiddenIn(TypeMirror type) {
+    if (Compilation.elementOf(type)
+        .filter(element -> element.getModifiers().contains(Modifier.PRIVATE))
+        .isPresent()) {
+      return Optional.of(type);
+    }
+    return type.getKind() == TypeKind.DECLARED
+        ? ((DeclaredType) type)
+            .getTypeArguments().stream()
+                .flatMap(argument -> hiddenIn(argument).stream())
+                .findFirst()
+        : Optional.empty();
   }
 }

@@ -35,6 +35,10 @@ final class WiringAdvice {
     String advice = "Declare it as " + String.join(", or as ", fixes) + ".";
     if (Compilation.is(parameter.asType(), Group.class)) {
       advice = "To get groups, add groupBy = \"component\" to @Result.";
+    } else if (sources.stream().map(source -> Compilation.show(source.returns())).distinct().count()
+        > 1) {
+      advice =
+          "Make their elements one type, or declare it with a class or interface that they share.";
     } else if (owner.isArray()
         && (Compilation.is(first.returns(), Set.class)
             || first.returns().getKind() == TypeKind.ARRAY)) {

@@ -1,7 +1,6 @@
 package dev.flow.processor;
 
 import dev.flow.Job;
-import dev.flow.Result;
 import dev.flow.Workflow;
 import dev.flow.processor.fingerprint.Fingerprints;
 import java.util.ArrayList;
@@ -10,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import javax.lang.model.element.ExecutableElement;
@@ -17,6 +17,7 @@ import javax.lang.model.element.Modifier;
 import javax.lang.model.element.NestingKind;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.util.ElementFilter;
+import javax.lang.model.util.Elements;
 
 /** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
 final class WorkflowReader {
@@ -81,6 +82,25 @@ final class WorkflowReader {
           "The workflow %s is private, so Flow cannot call it. Remove private.",
           type.getSimpleName());
     }
+    if (compilation.elements().getOrigin(type) != Elements.Origin.EXPLICIT) {
+      compilation.error(
+          type,
+          "Tasks need a class that Flow can name. Put class %s { ... } around them.",
+          type.getSimpleName());
+    }
+    Stream.iterate(
+            Compilation.elementOf(type.getSuperclass()),
+            Optional::isPresent,
+            parent -> Compilation.elementOf(parent.orElseThrow().getSuperclass()))
+        .flatMap(Optional::stream)
+        .filter(parent -> !TaskMethod.methodsOf(parent).isEmpty())
+        .forEach(
+            parent ->
+                compilation.error(
+                    type,
+                    "Tasks are not inherited, so those of %s would not run. Declare them in %s, where they can call inherited methods.",
+                    parent.getSimpleName(),
+                    type.getSimpleName()));
     if (!type.getTypeParameters().isEmpty()) {
       compilation.error(
           type,
@@ -146,14 +166,7 @@ final class WorkflowReader {
     path.add(name);
     Set<String> upstream = new LinkedHashSet<>(task.task().after());
     // From the annotations, so that a wire with a type error still closes a cycle.
-    task.source()
-        .method()
-        .getParameters()
-        .forEach(
-            parameter ->
-                upstream.addAll(
-                    new Attributes(parameter, Result.class, compilation)
-                        .list("value", String.class)));
+    upstream.addAll(task.source().sourceNames(compilation));
     upstream.forEach(next -> visit(next, path, tasks, ordered));
     path.remove(path.size() - 1);
     ordered.put(name, task);

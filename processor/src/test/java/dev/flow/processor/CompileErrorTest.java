@@ -68,6 +68,10 @@ class CompileErrorTest {
         @Job List<?> e() { return null; } // error: ? does not say which class
         @Job Hidden f() { return null; } // error: Hidden is private
         @Job Endless<String> g() { return null; } // error: grow without end
+        record Loose(@com.fasterxml.jackson.annotation.JsonProperty Map<String, Object> any) {}
+        @Job Loose i() { return null; } // error: Its field any is Map<String, Object>
+        private enum Secret { A }
+        @Job void j(List<Secret> secrets) {} // error: Secret is private
         @Job void h(Holder holder) {} // error: To take it from another task, add @Result
         """,
         """
@@ -138,6 +142,8 @@ class CompileErrorTest {
           W(int needed) {}
           @Job void a() {}
         }
+        class Base { @Job static void b() {} }
+        class Derived extends Base { @Job void d() {} } // error: Tasks are not inherited
         @Workflow class Empty {} // error: Empty has no tasks
         """);
   }

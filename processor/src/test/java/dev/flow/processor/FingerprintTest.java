@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FingerprintTest {
   private static final String WORKFLOW =
@@ -124,6 +125,36 @@ class FingerprintTest {
         .isNotEqualTo(before);
     assertThat(fingerprints(List.of(source.formatted("one"), other.formatted(2))))
         .isNotEqualTo(before);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "static class Rules { static final List<Integer> ALL = new ArrayList<>(); } static boolean b = Rules.ALL.add(%d); @Job int a() { return Rules.ALL.get(0); }",
+        "static final String P = System.setProperty(\"k\", \"%d\"); @Job String a() { return System.getProperty(\"k\"); }",
+        "@Job char a() { return '\\uD80%d'; }",
+"""
+@com.fasterxml.jackson.annotation.JsonTypeInfo(use = com.fasterxml.jackson.annotation.JsonTypeInfo.Id.CLASS)
+interface Model { int score(); }
+record Linear() implements Model { public int score() { return %d; } }
+@Job Model train() { return new Linear(); }
+@Job Model pass(@Result("train") Model model) { return model; }
+@Job int a(@Result("pass") Model model) { return model.score(); }
+"""
+      })
+  void codeThatATaskDependsOnWithoutNamingItCounts(String body) {
+    String source = "class W { " + body + " }";
+    assertThat(fingerprints(List.of(source.formatted(1))).get("a"))
+        .isNotEqualTo(fingerprints(List.of(source.formatted(2))).get("a"));
+  }
+
+  @Test
+  void aVeryLongExpressionIsFingerprinted() {
+    assertThat(
+            fingerprints(
+                List.of(
+                    "class W { @Job String a() { return \"\"" + " + \"x\"".repeat(5000) + "; } }")))
+        .containsOnlyKeys("a");
   }
 
   private static Map<String, String> fingerprints(List<String> sources) {

@@ -58,6 +58,10 @@ final class FileTree {
     return files;
   }
 
+  static List<Path> javaFiles(Path root, int depth) {
+    return files(root, depth).stream().filter(file -> file.toString().endsWith(".java")).toList();
+  }
+
   /** Removes as much of a folder as it can. */
   static void remove(Path root) {
     try (Stream<Path> tree = Files.walk(root)) {

@@ -23,6 +23,7 @@ final class MavenProject {
   private static final String LIST_DEPENDENCIES =
       "org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath";
   private static final Pattern MODULE = Pattern.compile("<module>\\s*([^<]+?)\\s*</module>");
+  private static final Pattern BUILT_OR_USUAL = Pattern.compile("(^|/)(target|src/main|src/test)/");
   private static final int MOST_LINES_SHOWN = 40;
 
   private final Path project;
@@ -42,13 +43,14 @@ final class MavenProject {
   /** A build for the project and for each of its modules. */
   List<Build> build() {
     Hash inputs = new Hash();
-    withModules(root)
-        .forEach(
-            module ->
-                inputs.addContents(module.resolve(POM)).addContents(module.resolve("src/main")));
+    withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
     String sources = inputs.toString();
     String key = new Hash().add(project).toString();
     if (!cache.readNote(key).equals(List.of(sources, outputs()))) {
+      // Maven goes by times, and would miss a source that was put back with its old one.
+      withModules(root)
+          .flatMap(module -> FileTree.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
+          .forEach(output -> output.toFile().setLastModified(1));
       runMaven();
       cache.writeNote(key, List.of(sources, outputs()));
     }
@@ -57,6 +59,14 @@ final class MavenProject {
         .filter(module -> Files.isDirectory(module.resolve(CLASSES)))
         .map(module -> new Build(module.resolve(CLASSES), dependenciesOf(module), digest))
         .toList();
+  }
+
+  /** Its description, its usual sources and resources, and Java files wherever else they lie. */
+  private static Stream<Path> inputsOf(Path module) {
+    Stream<Path> elsewhere =
+        FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
+            .filter(file -> !BUILT_OR_USUAL.matcher(module.relativize(file).toString()).find());
+    return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), elsewhere);
   }
 
   private String outputs() {

@@ -62,7 +62,7 @@ final class SourceCompiler {
     SortedMap<Path, String> texts = new TreeMap<>();
     read.forEach(file -> texts.put(file, SourceText.read(file)));
     String digest = digestOf(texts);
-    return cache.find(keyOf(digest)).map(classes -> new Build(classes, List.of(), digest));
+    return cache.find(keyOf(texts)).map(classes -> new Build(classes, List.of(), digest));
   }
 
   private Build compile() {
@@ -81,7 +81,7 @@ final class SourceCompiler {
         standard.setLocationFromPaths(StandardLocation.CLASS_OUTPUT, List.of(draft));
         SortedMap<Path, String> texts = run(compiler, new SourceFiles(standard));
         String digest = digestOf(texts);
-        Path classes = cache.publish(draft, keyOf(digest));
+        Path classes = cache.publish(draft, keyOf(texts));
         cache.writeNote(request, texts.keySet().stream().map(Path::toString).toList());
         return new Build(classes, List.of(), digest);
       } finally {
@@ -129,8 +129,14 @@ final class SourceCompiler {
     return digest.toString();
   }
 
-  private String keyOf(String digest) {
-    return new Hash().add(request).add(digest).toString();
+  /** A new file beside the others counts too, since it can hide an imported class. */
+  private String keyOf(SortedMap<Path, String> texts) {
+    Hash key = new Hash().add(request).add(digestOf(texts));
+    texts.keySet().stream()
+        .map(file -> requireNonNull(file.getParent()))
+        .distinct()
+        .forEach(folder -> key.add(FileTree.javaFiles(folder, 1)));
+    return key.toString();
   }
 
   private static Path processorJar() {

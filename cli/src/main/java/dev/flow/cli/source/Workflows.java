@@ -78,11 +78,16 @@ public final class Workflows {
       return new MavenProject(location, cache).build();
     } else if (!Files.isDirectory(location) && isJava(location)) {
       return compile(List.of(location), origin);
-    } else if (!Program.workflowsIn(location).isEmpty() || !Files.isDirectory(location)) {
+    } else if (!Files.isDirectory(location) || holdsOnlyClasses(location)) {
       return List.of(new Build(location, List.of(), new Hash().addContents(location).toString()));
     }
     return compile(
         origin.searched() ? search(origin) : javaFiles(location, Integer.MAX_VALUE), origin);
+  }
+
+  /** Classes that lie beside their sources may be out of date. */
+  private static boolean holdsOnlyClasses(Path folder) {
+    return !Program.workflowsIn(folder).isEmpty() && workflowFiles(folder, SEARCH_DEPTH).isEmpty();
   }
 
   private List<Build> compile(List<Path> files, Origin origin) {
@@ -111,8 +116,8 @@ public final class Workflows {
   }
 
   private static List<Path> javaFiles(Path folder, int depth) {
-    return FileTree.files(folder, depth).stream()
-        .filter(file -> isJava(file) && !file.endsWith("module-info.java"))
+    return FileTree.javaFiles(folder, depth).stream()
+        .filter(file -> !file.endsWith("module-info.java"))
         .toList();
   }
 

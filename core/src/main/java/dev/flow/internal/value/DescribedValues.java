@@ -1,5 +1,7 @@
 package dev.flow.internal.value;
 
+import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
@@ -18,9 +20,11 @@ import com.fasterxml.jackson.databind.util.TokenBuffer;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.flow.spi.ValueType;
+import java.io.File;
 import java.io.IOException;
 import java.lang.reflect.ParameterizedType;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +33,7 @@ final class DescribedValues {
   private static final String PATH_KEY = "\0path:";
   private static final ObjectMapper MAPPER =
       JsonMapper.builder(Json.factory(Integer.MAX_VALUE))
-          .addModules(new Jdk8Module(), new JavaTimeModule(), paths())
+          .addModules(new Jdk8Module(), new JavaTimeModule(), overrides())
           .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
           .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
           .disable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
@@ -37,6 +41,8 @@ final class DescribedValues {
           .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
           // A getter with nothing behind it is written, and has nowhere to be read into.
           .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+          // Fields without getters too, or a value would not come back exactly.
+          .visibility(PropertyAccessor.FIELD, JsonAutoDetect.Visibility.ANY)
           .build();
 
   private DescribedValues() {}
@@ -49,6 +55,26 @@ final class DescribedValues {
         in.nextToken();
         copyTagged(in, out);
       }
+      requireReadable(type, value, tokens);
+    }
+  }
+
+  /** Fails the task that made the value, rather than every task that is given it. */
+  private static void requireReadable(ValueType.Described<?> type, Object value, TokenBuffer tokens)
+      throws IOException {
+    Value stored =
+        Json.write(
+            out -> {
+              try (JsonParser in = tokens.asParser()) {
+                in.nextToken();
+                copyTagged(in, out);
+              }
+            });
+    Object again = MAPPER.readValue(Forms.plain(stored).bytes(), javaType(type));
+    if (again == null || again.getClass() != value.getClass()) {
+      throw new IOException(
+          "a %s would not come back as one. Declare that class, or put @JsonTypeInfo on its supertype."
+              .formatted(value.getClass().getName()));
     }
   }
 
@@ -134,8 +160,18 @@ final class DescribedValues {
     }
   }
 
-  private static SimpleModule paths() {
+  private static SimpleModule overrides() {
     return new SimpleModule()
+        .addAbstractTypeMapping(Set.class, LinkedHashSet.class)
+        .addSerializer(
+            File.class,
+            new JsonSerializer<File>() {
+              @Override
+              public void serialize(File file, JsonGenerator out, SerializerProvider provider)
+                  throws IOException {
+                throw new IOException("Flow cannot see the content of a File. Declare it as Path.");
+              }
+            })
         .addSerializer(
             Path.class,
             new JsonSerializer<Path>() {

@@ -60,7 +60,7 @@ public final class ValueWriter {
     } catch (StreamConstraintsException e) {
       throw new TooLarge(true);
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UncheckedIOException("the result cannot be stored: " + e.getMessage(), e);
     }
     return Value.ofBytes(bytes.toByteArray());
   }

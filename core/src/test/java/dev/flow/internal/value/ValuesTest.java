@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.flow.spi.ValueType;
+import java.io.File;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.file.Path;
@@ -15,6 +16,7 @@ import java.time.Year;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -132,6 +134,35 @@ class ValuesTest {
     Value value = write(type, original);
     assertThat(ValueReader.read(type, value)).isEqualTo(original);
     assertThat(Forms.files(value)).extracting(FileRef::name).containsExactly("/a b");
+  }
+
+  static class Bean {
+    @JsonProperty Set<String> tags = new LinkedHashSet<>();
+    private int unmarked;
+  }
+
+  static final class SubBean extends Bean {}
+
+  record WithFile(@JsonProperty File file) {}
+
+  @Test
+  void aDescribedClassKeepsUnmarkedFieldsAndTheOrderOfItsSets() {
+    ValueType<Bean> type = new ValueType.Described<>() {};
+    Bean bean = new Bean();
+    bean.tags.addAll(List.of("z", "a", "m"));
+    bean.unmarked = 7;
+    Bean again = ValueReader.read(type, write(type, bean));
+    assertThat(again.tags).containsExactly("z", "a", "m");
+    assertThat(again.unmarked).isEqualTo(7);
+  }
+
+  @Test
+  void aDescribedValueThatWouldNotComeBackIsRefusedWhenWritten() {
+    assertThatThrownBy(() -> write(new ValueType.Described<Bean>() {}, new SubBean()))
+        .hasMessageContaining("@JsonTypeInfo");
+    assertThatThrownBy(
+            () -> write(new ValueType.Described<WithFile>() {}, new WithFile(new File("x"))))
+        .hasMessageContaining("Declare it as Path");
   }
 
   @Test

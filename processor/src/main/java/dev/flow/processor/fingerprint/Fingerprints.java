@@ -25,22 +25,24 @@ public final class Fingerprints {
   /**
    * The fingerprint of a task.
    *
+   * @param methods the task, and any others whose code counts as its own
    * @param upstream the tasks it takes values from, whose classes it may run under another name
    */
-  public String of(ExecutableElement task, List<ExecutableElement> upstream) {
+  public String of(List<ExecutableElement> methods, List<ExecutableElement> upstream) {
     return workflows
-        .computeIfAbsent((TypeElement) task.getEnclosingElement(), this::read)
+        .computeIfAbsent((TypeElement) methods.get(0).getEnclosingElement(), this::read)
         .map(
             workflow ->
-                new Reach(workflow, sources)
-                    .from(task.getSimpleName().toString(), namesOf(upstream))
-                    .toString())
+                new Reach(workflow, sources).from(namesOf(methods), namesOf(upstream)).toString())
         .orElseGet(() -> UUID.randomUUID().toString());
   }
 
   private Optional<WorkflowSource> read(TypeElement type) {
     Optional<WorkflowSource> source =
         sources.fileOf(type).map(file -> new WorkflowSource(type, file));
+    // A class in a file of another name can be found only once javac has read that file.
+    source.ifPresent(workflow -> new Reach(workflow, sources).visitEverything());
+    sources.forgetNames();
     if (source.isEmpty()) {
       environment
           .getMessager()

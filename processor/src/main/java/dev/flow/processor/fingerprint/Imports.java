@@ -63,6 +63,10 @@ final class Imports {
         .toList();
   }
 
+  void forget() {
+    resolved.clear();
+  }
+
   private Optional<TypeElement> resolve(String name) {
     Stream<String> candidates =
         name.contains(".")

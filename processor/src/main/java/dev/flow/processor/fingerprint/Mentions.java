@@ -12,6 +12,8 @@ import com.github.javaparser.ast.expr.NameExpr;
 import com.github.javaparser.ast.expr.ThisExpr;
 import com.github.javaparser.ast.expr.TypeExpr;
 import com.github.javaparser.ast.type.ClassOrInterfaceType;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -29,6 +31,8 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
   /** Among the held classes, the one that the code itself is a member of. */
   static final String THIS = "this";
 
+  private static final Pattern GLOBAL_CHANGE =
+      Pattern.compile("\\p{Lu}\\w*\\p{Ll}\\w*\\.(set|register|loadLibrary|addProvider).*");
   private static final Pattern DOTTED_NAME =
       Pattern.compile(
           "\\p{javaJavaIdentifierStart}\\p{javaJavaIdentifierPart}*+(\\.\\p{javaJavaIdentifierPart}++)*+");
@@ -46,7 +50,15 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
 
   static Mentions in(Node root, List<? extends Node> leftOut) {
     Mentions mentions = new Mentions();
-    mentions.walk(root, leftOut, !(root instanceof TypeDeclaration));
+    // Without recursion, since a long concatenation is a tree as deep as it is long.
+    Deque<Node> open = new ArrayDeque<>(List.of(root));
+    while (!open.isEmpty()) {
+      Node node = open.pop();
+      if (leftOut.stream().noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
+        mentions.note(node, !(root instanceof TypeDeclaration));
+        open.addAll(node.getChildNodes());
+      }
+    }
     return mentions;
   }
 
@@ -69,11 +81,13 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
     return mentions;
   }
 
-  private void walk(Node node, List<? extends Node> leftOut, boolean isMember) {
-    if (leftOut.stream().noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
-      note(node, isMember);
-      node.getChildNodes().forEach(child -> walk(child, leftOut, isMember));
-    }
+  /** Whether it calls the like of {@code System.setProperty} or {@code Locale.setDefault}. */
+  boolean changesTheJvm() {
+    return members.stream()
+        .anyMatch(
+            use ->
+                use.isMethod()
+                    && GLOBAL_CHANGE.matcher(use.receiver() + "." + use.name()).matches());
   }
 
   private void note(Node node, boolean isMember) {

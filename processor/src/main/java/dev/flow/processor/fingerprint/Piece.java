@@ -8,9 +8,11 @@ final class Piece {
   private final SourceFile file;
   private final String text;
   private final Mentions mentions;
+  private final boolean holdsState;
 
   /** Takes the text without comments or layout. */
-  Piece(SourceFile file, String text, Mentions mentions) {
+  Piece(SourceFile file, String text, Mentions mentions, boolean holdsState) {
+    this.holdsState = holdsState;
     this.file = file;
     this.text = text;
     this.mentions = mentions;
@@ -26,5 +28,10 @@ final class Piece {
 
   Mentions mentions() {
     return mentions;
+  }
+
+  /** Whether it declares a field that other code could change for everyone. */
+  boolean holdsState() {
+    return holdsState;
   }
 }

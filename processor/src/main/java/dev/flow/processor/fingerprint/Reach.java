@@ -1,6 +1,7 @@
 package dev.flow.processor.fingerprint;
 
 import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -32,38 +33,49 @@ final class Reach {
     this.sources = sources;
   }
 
-  Digest from(String method, List<String> upstreamMethods) {
+  /** Makes javac read every source file that the workflow reaches. */
+  void visitEverything() {
+    follow(List.of(workflow.whole()));
+  }
+
+  Digest from(List<String> methods, List<String> upstreamMethods) {
     follow(workflow.always());
-    follow(workflow.members(method, true));
+    methods.forEach(method -> follow(workflow.members(method, true)));
     upstreamMethods.forEach(upstream -> followWithoutCounting(workflow.returnTypes(upstream)));
     followSideEffects();
 
     Digest.Builder digest = Digest.builder();
     meanings.forEach(digest::add);
-    reached.stream().map(Piece::text).sorted().forEach(digest::add);
+    reached.stream().map(Piece::text).sorted().map(Value::ofText).forEach(digest::add);
     workflow.initializers().stream()
         .filter(reached::contains)
         .map(Piece::text)
+        .map(Value::ofText)
         .forEach(digest::add);
     return digest.build();
   }
 
-  /** A field that nobody names can still matter, if its initializer changes one that is reached. */
+  /** A field that the task never names can still matter, through what its initializer does. */
   private void followSideEffects() {
     int before = -1;
     while (reached.size() > before) {
       before = reached.size();
       for (Piece field : workflow.withEffects()) {
-        if (!reached.contains(field) && reached.stream().anyMatch(workflow::isMutable)) {
-          Reach its = new Reach(workflow, sources);
-          its.follow(List.of(field));
-          if (its.reached.stream()
-              .anyMatch(piece -> workflow.isMutable(piece) && reached.contains(piece))) {
-            follow(List.of(field));
-          }
+        if (!reached.contains(field) && reachOf(field).stream().anyMatch(this::isSharedState)) {
+          follow(List.of(field));
         }
       }
     }
+  }
+
+  private Set<Piece> reachOf(Piece field) {
+    Reach its = new Reach(workflow, sources);
+    its.follow(List.of(field));
+    return its.reached;
+  }
+
+  private boolean isSharedState(Piece piece) {
+    return (piece.holdsState() && reached.contains(piece)) || piece.mentions().changesTheJvm();
   }
 
   private void followWithoutCounting(List<Piece> pieces) {

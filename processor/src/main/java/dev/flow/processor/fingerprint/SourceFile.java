@@ -6,6 +6,8 @@ import com.github.javaparser.ParseResult;
 import com.github.javaparser.ParserConfiguration;
 import com.github.javaparser.ast.CompilationUnit;
 import com.github.javaparser.ast.Node;
+import com.github.javaparser.ast.body.EnumDeclaration;
+import com.github.javaparser.ast.body.FieldDeclaration;
 import com.github.javaparser.ast.body.TypeDeclaration;
 import com.github.javaparser.ast.expr.AnnotationExpr;
 import java.util.Collections;
@@ -15,10 +17,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** One source file, cut into pieces on request. */
 final class SourceFile {
   private static final String TEXT_BLOCK = "\"\"\"";
+
+  private static final Pattern IDLE_ANNOTATION =
+      Pattern.compile("dev\\.flow\\.\\w+|java\\.lang\\.SuppressWarnings");
 
   private final String text;
   private final Imports imports;
@@ -28,13 +34,21 @@ final class SourceFile {
   SourceFile(String text, Imports imports) {
     this.text = text;
     this.imports = imports;
+    this.tree = parse(text);
+  }
+
+  private static Optional<CompilationUnit> parse(String text) {
     ParserConfiguration configuration =
         new ParserConfiguration()
             .setLanguageLevel(ParserConfiguration.LanguageLevel.BLEEDING_EDGE)
             .setAttributeComments(false)
             .setPreprocessUnicodeEscapes(true);
-    ParseResult<CompilationUnit> parsed = new JavaParser(configuration).parse(text);
-    this.tree = parsed.getResult().filter(unit -> parsed.isSuccessful());
+    try {
+      ParseResult<CompilationUnit> parsed = new JavaParser(configuration).parse(text);
+      return parsed.getResult().filter(unit -> parsed.isSuccessful());
+    } catch (StackOverflowError | RuntimeException beyondJavaParser) {
+      return Optional.empty();
+    }
   }
 
   Imports imports() {
@@ -56,11 +70,11 @@ final class SourceFile {
         first ->
             declaration(name)
                 .map(this::piece)
-                .orElseGet(() -> new Piece(this, text, Mentions.inText(text))));
+                .orElseGet(() -> new Piece(this, text, Mentions.inText(text), true)));
   }
 
   Piece piece(Node node) {
-    List<AnnotationExpr> leftOut = node.findAll(AnnotationExpr.class, this::isFlows);
+    List<AnnotationExpr> leftOut = node.findAll(AnnotationExpr.class, this::isIdle);
     Set<JavaToken> skipped = Collections.newSetFromMap(new IdentityHashMap<>());
     leftOut.forEach(annotation -> annotation.getTokenRange().orElseThrow().forEach(skipped::add));
     StringBuilder tokens = new StringBuilder();
@@ -69,14 +83,31 @@ final class SourceFile {
         tokens.append(withoutLayout(token.getText())).append('\n');
       }
     }
-    return new Piece(this, tokens.toString(), Mentions.in(node, leftOut));
+    return new Piece(this, tokens.toString(), Mentions.in(node, leftOut), holdsState(node));
   }
 
-  // They choose resources and arguments. The first do not count, and the second count by value.
-  private boolean isFlows(AnnotationExpr annotation) {
+  private static boolean holdsState(Node piece) {
+    return piece.findAll(FieldDeclaration.class).stream()
+        .filter(
+            field ->
+                piece instanceof FieldDeclaration
+                    || field.isStatic()
+                    || field.getParentNode().orElseThrow() instanceof EnumDeclaration)
+        .anyMatch(
+            field ->
+                !field.isFinal()
+                    || field.getVariables().stream()
+                        .anyMatch(
+                            variable ->
+                                !variable.getType().isPrimitiveType()
+                                    && !variable.getTypeAsString().equals("String")));
+  }
+
+  // Flow's own choose resources, which do not count, and arguments, which count by value.
+  private boolean isIdle(AnnotationExpr annotation) {
     return imports
         .type(annotation.getNameAsString())
-        .filter(type -> type.getQualifiedName().toString().startsWith("dev.flow."))
+        .filter(type -> IDLE_ANNOTATION.matcher(type.getQualifiedName()).matches())
         .isPresent();
   }
 

@@ -39,6 +39,10 @@ final class Sources {
         .map(unit -> files.computeIfAbsent(unit.getSourceFile().toUri(), uri -> read(unit)));
   }
 
+  void forgetNames() {
+    files.values().forEach(file -> file.imports().forget());
+  }
+
   private SourceFile read(CompilationUnitTree unit) {
     try {
       return new SourceFile(

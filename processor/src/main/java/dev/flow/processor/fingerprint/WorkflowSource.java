@@ -6,7 +6,6 @@ import com.github.javaparser.ast.body.EnumDeclaration;
 import com.github.javaparser.ast.body.FieldDeclaration;
 import com.github.javaparser.ast.body.MethodDeclaration;
 import com.github.javaparser.ast.body.TypeDeclaration;
-import com.github.javaparser.ast.body.VariableDeclarator;
 import com.github.javaparser.ast.expr.AssignExpr;
 import com.github.javaparser.ast.expr.MethodCallExpr;
 import com.github.javaparser.ast.expr.ObjectCreationExpr;
@@ -45,7 +44,6 @@ final class WorkflowSource {
   private final Map<String, TypeElement> nestedElements = new HashMap<>();
   private final List<Piece> initializers = new ArrayList<>();
   private final List<Piece> withEffects = new ArrayList<>();
-  private final Set<Piece> mutable = new HashSet<>();
 
   WorkflowSource(TypeElement workflow, SourceFile file) {
     this.file = file;
@@ -98,13 +96,13 @@ final class WorkflowSource {
     return initializers;
   }
 
-  /** Fields whose initializers could change another field. */
+  /** Fields whose initializers could change something else. */
   List<Piece> withEffects() {
     return withEffects;
   }
 
-  boolean isMutable(Piece field) {
-    return mutable.contains(field);
+  Piece whole() {
+    return file.wholeClass(topLevel.getSimpleName().toString());
   }
 
   private void index(TypeDeclaration<?> type) {
@@ -150,18 +148,18 @@ final class WorkflowSource {
   private void index(FieldDeclaration field) {
     Piece piece = file.piece(field);
     initializers.add(piece);
-    for (VariableDeclarator variable : field.getVariables()) {
-      add(fields, variable.getNameAsString(), piece);
-      if (!field.isFinal()
-          || !(variable.getType().isPrimitiveType()
-              || variable.getTypeAsString().equals("String"))) {
-        mutable.add(piece);
-      }
-    }
-    if (Stream.of(MethodCallExpr.class, ObjectCreationExpr.class, AssignExpr.class, UnaryExpr.class)
-        .anyMatch(kind -> field.findFirst(kind).isPresent())) {
+    field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), piece));
+    if (field.findFirst(Node.class, WorkflowSource::mayHaveEffects).isPresent()) {
       withEffects.add(piece);
     }
+  }
+
+  private static boolean mayHaveEffects(Node node) {
+    return node instanceof MethodCallExpr
+        || node instanceof ObjectCreationExpr
+        || node instanceof AssignExpr
+        || (node instanceof UnaryExpr unary
+            && Set.of("++", "--").contains(unary.getOperator().asString()));
   }
 
   private void addInitializer(Piece piece) {
