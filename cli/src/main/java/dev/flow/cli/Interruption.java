@@ -23,9 +23,9 @@ final class Interruption {
     return happened;
   }
 
-  static void exit(int status) {
+  /** The command has finished, so the process may end. */
+  static void release(int status) {
     EXIT_STATUS.complete(status);
-    System.exit(status);
   }
 
   private void holdShutdown() {

@@ -40,9 +40,14 @@ public final class Main {
     CommandLine flow = configure(new CommandLine(new Main()));
     // Its other flags are known only once the workflow has been found.
     requireNonNull(flow.getSubcommands().get("submit")).setUnmatchedArgumentsAllowed(true);
-    int status = flow.execute(args);
-    Terminal.OUT.flush();
-    Interruption.exit(status);
+    int status = ExitStatus.RUN_FAILED;
+    try {
+      status = flow.execute(args);
+    } finally {
+      Terminal.OUT.flush();
+      Interruption.release(status);
+    }
+    System.exit(status);
   }
 
   static CommandLine configure(CommandLine command) {

@@ -63,6 +63,34 @@ class CacheIT {
     assertThat(flow.task("label").cached()).isEqualTo(1);
   }
 
+  @Test
+  void aTaskRerunsWhenEqualJsonStandsForAnotherType() {
+    project.workflow(
+"""
+sealed interface Shape {}
+record Circle(int size) implements Shape {}
+record Square(int size) implements Shape {}
+@Job Circle make() { return new Circle(2); }
+@Job boolean isRound(@Result("make") Shape shape) { return shape instanceof Circle; }
+""");
+    flow.submit();
+    project.edit(
+        "W.java", "Circle make() { return new Circle", "Square make() { return new Square");
+    flow.submit();
+    assertThat(flow.result("isRound")).isEqualTo("false");
+  }
+
+  @Test
+  void aClassInASourceFileOfAnotherNameCounts() {
+    project.workflow("@Job int b() { return Aux.n(); } static int other() { return Helper.N; }");
+    project.write(
+        "Helper.java", "class Helper { static int N; } class Aux { static int n() { return 1; } }");
+    flow.submit();
+    project.edit("Helper.java", "return 1", "return 2");
+    flow.submit();
+    assertThat(flow.result("b")).isEqualTo("2");
+  }
+
   /** The dispatcher's own property test covers the wiring. This one has real sources and files. */
   @ParameterizedTest
   @ValueSource(longs = {1, 2})

@@ -184,6 +184,13 @@ class CommandsIT {
     assertThat(onTerminal("cancel last --yes").finish().expect(0).out()).contains("is CANCELLED");
   }
 
+  @Test
+  void aTaskThatAsksTheTerminalFailsInsteadOfHanging() {
+    Programs.require("script");
+    project.workflow("@Job void asks(Context ctx) { ctx.shell(\"read -r answer </dev/tty\"); }");
+    assertThat(onTerminal("submit").finish().expect(1).out()).contains("asks failed (EXCEPTION)");
+  }
+
   private Project.Started onTerminal(String arguments) {
     return project.start(
         "script",

@@ -83,7 +83,11 @@ abstract class ExecutorContract {
         @Job(heartbeat = "1s") void hangs(Context ctx) throws Exception { ctx.heartbeat(); Thread.sleep(600_000); }
         @Job(mem = "300M") int hoards() { return new long[100_000_000].length; }
         @Job void shell(Context ctx) { ctx.shell("echo {} >&2; exit 4", "it broke"); }
-        @Job void killed(Context ctx) { ctx.shell("kill -9 {}", ProcessHandle.current().pid()); }
+        @Job void killed(Context ctx) { ctx.shell("setsid -f sleep 600; timeout 600 sleep 600 & kill -9 {}", ProcessHandle.current().pid()); }
+        static final List<long[]> LEAK = new LinkedList<>();
+        @Job(mem = "200M") void leaks() { while (true) { LEAK.add(new long[64]); } }
+        @Job void unspeakable() { throw new RuntimeException() { @Override public String getMessage() { throw new Error(); } }; }
+        @Job void lingers() { Runtime.getRuntime().addShutdownHook(new Thread(() -> { while (true) { java.util.concurrent.locks.LockSupport.park(); } })); System.exit(3); }
         @Job int fine() { return 1; }
         """);
     Outcome run =
@@ -103,6 +107,10 @@ abstract class ExecutorContract {
         "EXCEPTION",
         1,
         "command ended with exit status 4: echo 'it broke' >&2; exit 4\nit broke");
+    assertFailure(run, "leaks", "OUT_OF_MEMORY", 1, "ran out of memory (limit 200M)");
+    assertFailure(
+        run, "unspeakable", "EXIT", 1, "its worker ended with exit status 70 and left no result");
+    assertFailure(run, "lingers", "EXIT", 1, "called System.exit");
     assertFailure(run, "killed", "LOST", 2, "its worker was killed by signal 9");
     assertThat(run.err())
         .contains("at W.exits(W.java:1)", "at W.spins(W.java:3)", "--set tasks.hoards.mem=");

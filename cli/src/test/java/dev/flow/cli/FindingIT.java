@@ -115,9 +115,22 @@ class FindingIT {
     assertThat(project.flow("submit").expect(0).err()).contains("with Maven");
     assertThat(project.flow("dag").expect(0).err()).isEmpty();
     project.edit("src/main/java/lab/Words.java", "hello", "howdy");
+    project.run("touch", "-d", "2001-01-01", "src/main/java/lab/Words.java").expect(0);
     assertThat(project.flow("retry", "last").expect(0).out()).contains("greet = howdy café");
     project.edit("src/main/java/lab/flows/Hello.java", "Job String", "Job(mem = \"lots\") String");
     assertThat(project.flow("dag", "-w", "pom.xml").expect(2).err())
         .contains("Hello.java", "Bad mem");
+  }
+
+  @Test
+  void classesLeftBesideTheirSourceAndANewFileThatHidesAnImportAreNotMissed() {
+    project.write(
+        "W.java",
+        "import lab.*; class W { @dev.flow.Job String say() { return Words.greeting(); } }");
+    project.write("lab/Words.java", WORDS);
+    project.write("META-INF/flow/W", "WFlow");
+    assertThat(project.flow("submit").expect(0).out()).contains("say = hello");
+    project.write("Words.java", "class Words { static String greeting() { return \"nearer\"; } }");
+    assertThat(project.flow("submit").expect(0).out()).contains("say = nearer");
   }
 }

@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -41,5 +42,21 @@ class LauncherIT {
             .expect(0);
     assertThat(second.out()).contains("größe");
     assertThat(second.err()).isEmpty();
+  }
+
+  @Test
+  void theReadmesWorkflowRuns() {
+    String readme = Project.read(Project.CHECKOUT.resolve("README.md"));
+    project.write(
+        "LineCount.java",
+        Pattern.compile("(?s)```java\n(.*?)```")
+            .matcher(readme)
+            .results()
+            .findFirst()
+            .orElseThrow()
+            .group(1));
+    project.write("texts/a", "one\ntwo\n");
+    project.flow("submit", "--run-dir", "demo", "--source", "texts/").expect(0);
+    assertThat(project.path("demo/lines.txt")).hasContent("Tally[file=a, lines=2]");
   }
 }

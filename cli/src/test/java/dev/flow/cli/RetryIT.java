@@ -82,4 +82,22 @@ class RetryIT {
     flow.settings.put("tasks.hoards.mem", "800M");
     assertThat(flow.retry()).isEqualTo(RunState.SUCCEEDED);
   }
+
+  @Test
+  void aRetryOfOneTaskIsNotUpsetByTasksThatItLeavesOut() {
+    project.workflow(
+"""
+@Job @Cache(verify = "agrees") int verified() { return 1; }
+@Job(after = "verified") void broken() { throw new IllegalStateException(); }
+@Job void cutOff() { Probe.ran("cutOff"); }
+boolean agrees(int earlier) { return true; }
+""");
+    project.write("hold-cutOff", "");
+    project.flow("submit", "--fail-fast", "--workers", "2").expect(1);
+    project.delete("hold-cutOff");
+
+    Outcome retried = project.flow("retry", "last", "--task", "cutOff", "--json").expect(1);
+    assertThat(retried.json().get("tasks").findValuesAsText("state"))
+        .containsExactly("SUCCEEDED", "FAILED", "SUCCEEDED");
+  }
 }

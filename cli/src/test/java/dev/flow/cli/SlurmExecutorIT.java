@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -50,7 +52,8 @@ class SlurmExecutorIT extends ExecutorContract {
 
   @Test
   void theNextDispatcherAdoptsLiveJobsAndFinishedResults() {
-    killDispatcherWhileTwoAreHeld();
+    project.workflow(SQUARES);
+    killDispatcherWhileHeld(List.of("square0", "square1"), "--n", "2");
     project.delete("hold-square0");
     Project.eventually().until(() -> SlurmSandbox.liveJobs(project).size() == 1);
 
@@ -64,11 +67,32 @@ class SlurmExecutorIT extends ExecutorContract {
   }
 
   @Test
-  void cancellingAStalledRunCancelsItsJobs() {
-    killDispatcherWhileTwoAreHeld();
+  void cancellingAStalledRunCancelsItsJobsAndSharesWhatTheyFinished() {
+    project.workflow("@Array int each(@Each int n) { Probe.ran(n); return n; }");
+    killDispatcherWhileHeld(List.of("0", "1"), "--n", "0,1");
+    project.delete("hold-0");
+    Project.eventually().until(() -> SlurmSandbox.liveJobs(project).size() == 1);
+
     project.flow("cancel", "last").expect(0);
+
     assertNothingIsLeft();
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("CANCELLED");
+    assertThat(project.flow("submit", "--n", "0,1", "--dry-run").out()).contains("1 call cached");
+  }
+
+  @Test
+  void aResultThatArrivedUnwatchedIsVerifiedLikeAnyOther() {
+    project.workflow(
+"""
+@Job Path make(@RunDir Path dir) throws Exception { Probe.ran("make"); return Files.writeString(dir.resolve("out"), "good"); }
+@Job String use(@Result("make") Path file) throws Exception { return Files.readString(file); }
+""");
+    killDispatcherWhileHeld(List.of("make"));
+    project.delete("hold-make");
+    Project.eventually().until(() -> SlurmSandbox.liveJobs(project).isEmpty());
+    project.write("runs/w/out", "corrupt");
+
+    assertThat(project.flow("retry", "last", "--wait").expect(0).out()).contains("use = good");
   }
 
   @Test
@@ -136,12 +160,12 @@ class SlurmExecutorIT extends ExecutorContract {
         "ran out of memory (limit 150M)");
   }
 
-  private void killDispatcherWhileTwoAreHeld() {
-    project.workflow(SQUARES);
-    project.write("hold-square0", "");
-    project.write("hold-square1", "");
-    project.flow("submit", "--n", "2").expect(0);
-    project.awaitExecuted("square0", "square1");
+  private void killDispatcherWhileHeld(List<String> calls, String... flags) {
+    calls.forEach(call -> project.write("hold-" + call, ""));
+    project
+        .flow(Stream.concat(Stream.of("submit"), Stream.of(flags)).toArray(String[]::new))
+        .expect(0);
+    project.awaitExecuted(calls.toArray(String[]::new));
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually()
         .until(() -> project.flow("status", "last", "--json").state().equals("STALLED"));

@@ -37,7 +37,7 @@ class WiringIT {
       static String describe(Group<Integer, Read> g) { return g.key() + ":" + g.items().stream().map(Read::n).toList(); }
 
       @Job List<Integer> concatenated(@Result({"fanOut", "base", "list"}) List<Integer> all) { return all; }
-      @Array String mixed(@Result({"chain", "list"}) Object any) { return any.getClass().getSimpleName().charAt(0) + "" + any; }
+      @Array String mixed(@Result({"chain", "list"}) Comparable<?> any) { return any.getClass().getSimpleName().charAt(0) + "" + any; }
       @Array String zip(@Result("list") int n, @Result("chain") String s) { return n + s; }
       @Array(cross = true) String cross(@Each @Param(defaultValue = "a,b") String letter, @Result("list") int n) { return letter + n; }
       @Array void nothing(@Result("list") int n) { Probe.ran("nothing"); }

@@ -32,6 +32,7 @@ public final class Run {
   private static final Duration GLANCE = Duration.ofMillis(50);
   // A dispatcher gives its lease up a moment after it has recorded the end of its run.
   private static final Duration PARTING = Duration.ofSeconds(5);
+  private static final int GLANCES_PER_REQUEST = 40;
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
   private final RunFolder folder;
@@ -124,33 +125,37 @@ public final class Run {
 
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
-    boolean asked = false;
-    for (RunState state = status().state();
-        state == RunState.RUNNING || state == RunState.STALLED;
-        state = status().state()) {
+    RunState state = status().state();
+    for (int glance = 0; state == RunState.RUNNING || state == RunState.STALLED; glance++) {
       if (state == RunState.STALLED) {
         cancelStalled();
-      } else if (!asked) {
-        new CancelRequest(Optional.empty()).publish(folder);
-        asked = true;
+      } else {
+        askToCancel(Optional.empty(), glance);
       }
       pause();
+      state = status().state();
     }
   }
 
-  /** Cancels one task. Tasks that need it are skipped, and the others go on. */
+  /** Cancels one task, and returns once that is recorded. Tasks that need it are skipped. */
   public void cancel(String task) {
     String name = task(task).name();
-    boolean asked = false;
-    for (RunStatus now = status(); !now.task(name).state().hasEnded(); now = status()) {
+    RunStatus now = status();
+    for (int glance = 0; !now.task(name).state().hasEnded(); glance++) {
       if (now.state() == RunState.STALLED) {
         throw new FlowException(
             "nothing is dispatching %s. Cancel all of it, or retry it first.".formatted(id()));
-      } else if (!asked) {
-        new CancelRequest(Optional.of(name)).publish(folder);
-        asked = true;
       }
+      askToCancel(Optional.of(name), glance);
       pause();
+      now = status();
+    }
+  }
+
+  // A retry that is just starting throws waiting requests away, so once is not enough.
+  private void askToCancel(Optional<String> task, int glance) {
+    if (glance % GLANCES_PER_REQUEST == 0) {
+      new CancelRequest(task).publish(folder);
     }
   }
 

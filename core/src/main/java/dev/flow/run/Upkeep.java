@@ -1,6 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.RunState;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
@@ -78,13 +79,16 @@ final class Upkeep {
       return Optional.empty();
     } else if (Lease.isHeld(folder)) {
       return Optional.of("it is running");
-    } else if (!Disk.list(folder.batches()).isEmpty()) {
-      return Optional.of("it may have jobs on a cluster; cancel it first");
+
     } else if (!Files.isWritable(folder.root())) {
       return Optional.of("its folder is not yours to change");
     }
     try {
-      return RunReader.read(folder).updated().isAfter(cutoff)
+      RunRecord run = RunReader.read(folder);
+      if (run.state() == RunState.RUNNING && !Disk.list(folder.batches()).isEmpty()) {
+        return Optional.of("it may have jobs on a cluster; cancel it first");
+      }
+      return run.updated().isAfter(cutoff)
           ? Optional.of("it has been retried since")
           : Optional.empty();
     } catch (StoreException e) {

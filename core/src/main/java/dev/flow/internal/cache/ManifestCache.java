@@ -54,6 +54,11 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     hold(success.value().size(), open -> open.save(run.id(), index, success));
   }
 
+  /** Publishes a result that may be older than the one that is there, and then gives way to it. */
+  public void restore(int index, Ending.Succeeded success) {
+    hold(success.value().size(), open -> open.restore(run.id(), index, success));
+  }
+
   @Override
   public Optional<String> recall(Path file, String hint) {
     return reading.attempt(open -> open.digest(file, hint));

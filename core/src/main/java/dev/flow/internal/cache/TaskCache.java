@@ -32,7 +32,8 @@ public final class TaskCache {
   public Lookup find(Digest key, int index, List<Value> fanned) {
     Optional<Ending.Succeeded> own = sources.ledger().kept(key, index);
     if (own.isPresent()) {
-      return verify(own.get());
+      // A task that may not execute cannot have its verify method called either.
+      return verify(own.get(), !policy.held().contains(task.name()));
     } else if (policy.forced().contains(task.name())) {
       return Lookup.Miss.because("forced");
     } else if (!task.caching().shared()) {
@@ -44,7 +45,7 @@ public final class TaskCache {
     }
     return hasExpired(shared.get())
         ? Lookup.Miss.because("older than maxAge")
-        : verify(shared.get());
+        : verify(shared.get(), true);
   }
 
   /** Offers a result of this run to others. */
@@ -61,7 +62,7 @@ public final class TaskCache {
         .isPresent();
   }
 
-  private Lookup verify(Ending.Succeeded result) {
+  private Lookup verify(Ending.Succeeded result, boolean byMethodToo) {
     if (!policy.verify()) {
       return new Lookup.Hit(result);
     }
@@ -71,7 +72,7 @@ public final class TaskCache {
           (change.get().missing() ? "output missing: " : "output changed: ") + change.get().file());
     }
     // The verify method is user code, so only a worker may call it.
-    return task.caching().verified()
+    return byMethodToo && task.caching().verified()
         ? new Lookup.Miss("refused by its verify method", Optional.of(result))
         : new Lookup.Hit(result);
   }

@@ -6,7 +6,10 @@ import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
@@ -114,7 +117,13 @@ public final class DispatchLoop {
   private void drive(Dispatcher dispatcher) {
     Instant commitAt = Instant.now();
     while (true) {
-      dispatcher.advance().forEach(executors::perform);
+      List<Action> actions = dispatcher.advance();
+      if (actions.stream().anyMatch(action -> action.executor() != ExecutorKind.LOCAL)) {
+        // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
+        // did.
+        database.commit(Instant.now());
+      }
+      actions.forEach(executors::perform);
       if (dispatcher.state() != RunState.RUNNING) {
         return;
       }
@@ -161,7 +170,15 @@ public final class DispatchLoop {
     if (run.state() == RunState.RUNNING) {
       executors.inherit();
       executors.close();
+      Recovery.readResultFiles(folder, database, this::share);
       finish(RunState.CANCELLED, run.tasks().stream().map(TaskRecord::cancelled).toList());
+    }
+  }
+
+  /** Offers other runs what was finished while no dispatcher was listening. */
+  private void share(AttemptId id, Ending.Succeeded success) {
+    if (plan.graph().find(id.task()).filter(task -> task.caching().shared()).isPresent()) {
+      manifest.restore(id.index(), success);
     }
   }
 

@@ -8,6 +8,7 @@ import dev.flow.State;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Report;
 import dev.flow.spi.Task;
@@ -88,10 +89,7 @@ public final class Dispatcher {
     List<Action> actions = new ArrayList<>();
     for (TaskRun task : tasks.values()) {
       task.advance(actions);
-      if (world.plan().policy().failFast()
-          && !task.isOptional()
-          && task.isDoomed()
-          && !hasEnded()) {
+      if (mustStopAll(task)) {
         stopAll();
       }
     }
@@ -134,6 +132,16 @@ public final class Dispatcher {
       }
     }
     return changed;
+  }
+
+  /** A task that a retry left out only repeats its old failure, which stops nothing. */
+  private boolean mustStopAll(TaskRun task) {
+    Plan.Policy policy = world.plan().policy();
+    return policy.failFast()
+        && !task.isOptional()
+        && task.isDoomed()
+        && !policy.held().contains(task.name())
+        && !hasEnded();
   }
 
   private boolean hasEnded() {

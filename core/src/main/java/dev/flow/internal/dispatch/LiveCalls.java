@@ -54,6 +54,10 @@ final class LiveCalls {
     final Digest key;
     final List<Value> fanned;
     final Lookup.Miss miss;
+
+    /** The attempts up to this one had ended before the call was looked up. */
+    int lastOld;
+
     RetryPolicy.Standing standing;
 
     /** The number of the attempt that is out, or else of the last one. */
@@ -115,6 +119,7 @@ final class LiveCalls {
     } else if (lookup instanceof Lookup.Miss miss) {
       Call call = new Call(index, key, fanned, miss, retries.fresh());
       call.number = attempts;
+      call.lastOld = attempts;
       calls.put(index, call);
       due.add(call);
       if (miss.candidate().isEmpty()) {
@@ -171,13 +176,32 @@ final class LiveCalls {
     if (call == null || !call.key.equals(success.key())) {
       return false;
     }
-    if (success.executed()) {
+    if (id.number() <= call.lastOld) {
+      // This may be the very result that was just refused, so it has to pass the same checks.
+      world.ledger().keep(call.index, success);
+      if (cache.find(call.key, call.index, call.fanned) instanceof Lookup.Hit hit) {
+        cache.publish(call.index, hit.result());
+        finish(call, hit.result());
+      }
+    } else if (success.executed()) {
       cache.publish(call.index, success);
       finish(call, success);
     } else {
-      call.miss.candidate().ifPresent(confirmed -> finish(call, confirmed));
+      confirmed(call, id, success.value());
     }
     return true;
+  }
+
+  /** An attempt that was adopted from another dispatcher may have confirmed some other value. */
+  private void confirmed(Call call, AttemptId id, Value value) {
+    Optional<Ending.Succeeded> candidate =
+        call.miss.candidate().filter(earlier -> earlier.value().equals(value));
+    if (candidate.isPresent()) {
+      finish(call, candidate.get());
+    } else if (call.number == id.number() && call.state != State.WAITING) {
+      leaveAttempt(call);
+      due.add(call);
+    }
   }
 
   void failed(AttemptId id, Ending.Failed failure) {

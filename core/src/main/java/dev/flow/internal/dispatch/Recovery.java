@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 
 /** Brings into a run's database what workers reported while no dispatcher was listening. */
 public final class Recovery {
@@ -20,6 +21,11 @@ public final class Recovery {
 
   /** Reading a file a second time changes nothing. */
   public static void readResultFiles(RunFolder folder, RunDatabase database) {
+    readResultFiles(folder, database, (id, success) -> {});
+  }
+
+  static void readResultFiles(
+      RunFolder folder, RunDatabase database, BiConsumer<AttemptId, Ending.Succeeded> successes) {
     for (Path file : Disk.list(folder.results())) {
       Set<AttemptId> open = new HashSet<>();
       Reports.readFile(
@@ -30,6 +36,9 @@ public final class Recovery {
               open.add(started.id());
             } else if (report instanceof Report.Ended ended) {
               open.remove(ended.id());
+              if (ended.ending() instanceof Ending.Succeeded success) {
+                successes.accept(ended.id(), success);
+              }
             }
             absorb(report, database);
           });

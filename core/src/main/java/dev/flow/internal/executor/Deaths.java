@@ -4,6 +4,7 @@ import dev.flow.Cause;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
@@ -17,11 +18,11 @@ public final class Deaths {
 
   private Deaths() {}
 
-  /** Whether a report is a task's own exit, which is worth holding until its status is known. */
-  public static Optional<Ending.Failed> exitIn(Report report) {
+  /** The failure that a report tells of, if it has one of these causes. */
+  public static Optional<Ending.Failed> failureIn(Report report, Set<Cause> causes) {
     return report instanceof Report.Ended ended
             && ended.ending() instanceof Ending.Failed failed
-            && failed.cause() == Cause.EXIT
+            && causes.contains(failed.cause())
         ? Optional.of(failed)
         : Optional.empty();
   }
@@ -34,7 +35,9 @@ public final class Deaths {
    */
   public static Ending.Failed byStatus(int status, Optional<Ending.Failed> exit) {
     if (exit.isPresent()) {
-      return exit.get().withMessage("called System.exit(%d)".formatted(status));
+      return status == WorkerMain.HALTED
+          ? exit.get()
+          : exit.get().withMessage("called System.exit(%d)".formatted(status));
     } else if (KILLS.contains(status - SIGNAL_BASE)) {
       return Ending.Failed.of(
           Cause.LOST, "its worker was killed by signal " + (status - SIGNAL_BASE));

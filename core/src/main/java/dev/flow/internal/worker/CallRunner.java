@@ -29,11 +29,17 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs attempts in this process, one after another. */
 final class CallRunner {
+  private static final int RESERVE_BYTES = 2 << 20;
+
+  // Given up when memory runs out, so that a task which filled the heap for good can be reported.
+  private final AtomicReference<byte @Nullable []> reserve =
+      new AtomicReference<>(new byte[RESERVE_BYTES]);
   private final Assignment assignment;
   private final Definition definition;
   private final Graph graph;
@@ -68,8 +74,11 @@ final class CallRunner {
     try {
       ending = call(attempt, definition.code(attempt.id().task()));
     } catch (Throwable thrown) {
-      thrown.printStackTrace(err);
+      if (thrown instanceof OutOfMemoryError) {
+        reserve.set(null);
+      }
       ending = Failures.thrown(thrown, attempt.resources());
+      thrown.printStackTrace(err);
       // An error leaves a JVM in doubt: a class whose initializer failed stays unusable in it.
       fit = !(thrown instanceof Error) || thrown instanceof AssertionError;
     }

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CancellationException;
 
@@ -16,13 +17,19 @@ final class Shell {
   private static final int STDERR_BYTES_KEPT = 2000;
   private static final int LONGEST_COMMAND_SHOWN = 2000;
 
+  // So that "kill 0" in a command does not reach the worker.
+  private static final String IN_OWN_GROUP =
+      "set -m; bash -euo pipefail -s <&0 & set +m; wait $! 2>/dev/null";
+  // A process that a command left in the background holds its output open.
+  private static final Duration OUTPUT_PATIENCE = Duration.ofSeconds(2);
+
   private Shell() {}
 
   /** Its standard error goes to the log, and its standard output to the given stream. */
   static void run(ShellCommand command, OutputStream output) {
     try {
       // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
-      Process bash = new ProcessBuilder("bash", "-euo", "pipefail", "-s").start();
+      Process bash = new ProcessBuilder("bash", "-c", IN_OWN_GROUP).start();
       try {
         finish(bash, command, output);
       } finally {
@@ -46,8 +53,8 @@ final class Shell {
       script.write(command.script().getBytes(UTF_8));
     }
     int status = bash.waitFor();
-    out.join();
-    err.join();
+    out.join(OUTPUT_PATIENCE.toMillis());
+    err.join(OUTPUT_PATIENCE.toMillis());
     if (status != 0) {
       throw new ShellException(shown(command), status, stderr.text());
     }
@@ -86,14 +93,14 @@ final class Shell {
     }
 
     @Override
-    public void write(byte[] bytes, int offset, int length) {
+    public synchronized void write(byte[] bytes, int offset, int length) {
       System.err.write(bytes, offset, length);
       byte[] both =
           ByteBuffer.allocate(end.length + length).put(end).put(bytes, offset, length).array();
       end = Arrays.copyOfRange(both, Math.max(0, both.length - STDERR_BYTES_KEPT), both.length);
     }
 
-    String text() {
+    synchronized String text() {
       String text = new String(end, UTF_8);
       return end.length < STDERR_BYTES_KEPT ? text : "..." + text;
     }

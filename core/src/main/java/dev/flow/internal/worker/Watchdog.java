@@ -65,7 +65,11 @@ final class Watchdog implements AutoCloseable {
   }
 
   private void abort(Ending.Failed failure) {
-    reporter.abort(attempt.id(), Failures.at(watched.getStackTrace(), failure));
+    try {
+      reporter.abort(attempt.id(), Failures.at(watched.getStackTrace(), failure));
+    } catch (RuntimeException | Error e) {
+      WorkerMain.halt(Thread.currentThread(), e);
+    }
   }
 
   @Override

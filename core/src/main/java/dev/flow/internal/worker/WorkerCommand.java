@@ -16,17 +16,28 @@ public record WorkerCommand(String classPath) {
   private static final long SMALLEST_HEAP_MIB = 16;
 
   /**
-   * Runs the command that stands for {@code %s} in a process group of its own, and kills that group
-   * however the worker ends, so that no child is left. The script's own input and output become
-   * descriptors 3 and 4, out of the task's reach. Ctrl-C is left to the dispatcher.
+   * Runs the command that stands for {@code %s}, and however it ends, kills all that it started:
+   * its process group, and whatever left that group but still carries its mark. The script's own
+   * input and output become descriptors 3 and 4, out of the task's reach. Ctrl-C is left to the
+   * dispatcher, and a read from the terminal fails instead of stopping the worker.
    */
   private static final String SUPERVISOR =
       """
-      set -m
-      trap : INT HUP
+      mark=$$.$RANDOM.$RANDOM
+      sweep() {
+        trap '' TERM
+        kill -KILL -- "-$!"
+        for _ in 1 2 3; do
+          left=$(grep -lzxF "FLOW_WORKER=$mark" /proc/[0-9]*/environ | cut -d/ -f3)
+          [ -n "$left" ] && kill -KILL $left || break
+        done
+      } 2>/dev/null
+      trap sweep EXIT
       trap 'exit 143' TERM
-      trap 'kill -KILL -- "-$!" 2>/dev/null' EXIT
-      %s 3<&0 4>&1 </dev/null >&2 &
+      trap : INT HUP
+      trap '' TTIN TTOU
+      set -m
+      FLOW_WORKER=$mark %s 3<&0 4>&1 </dev/null >&2 &
       set +m
       until wait "$!"; status=$?; ! kill -0 "$!" 2>/dev/null; do :; done
       exit "$status"

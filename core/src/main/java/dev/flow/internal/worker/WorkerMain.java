@@ -11,10 +11,13 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /**
@@ -25,9 +28,15 @@ public final class WorkerMain {
   // Deeply nested values are read by recursion. Untouched stack costs no memory.
   private static final long STACK_BYTES = 64 << 20;
 
+  private static final Duration EXIT_PATIENCE = Duration.ofSeconds(5);
+
+  /** The exit status of a worker that could not end in an orderly way. */
+  public static final int HALTED = 70;
+
   private WorkerMain() {}
 
   public static void main(String[] args) throws IOException {
+    Thread.currentThread().setUncaughtExceptionHandler(WorkerMain::halt);
     if (args.length == 1) {
       servePipes(args[0]);
     } else {
@@ -78,7 +87,18 @@ public final class WorkerMain {
           }
           reporter.halt(0);
         };
-    new Thread(null, work, "flow-task", STACK_BYTES).start();
+    Thread thread = new Thread(null, work, "flow-task", STACK_BYTES);
+    thread.setUncaughtExceptionHandler(WorkerMain::halt);
+    thread.start();
+  }
+
+  /** A worker that has lost one of its own threads must not linger, or its attempt would hang. */
+  static void halt(Thread thread, Throwable cause) {
+    try {
+      cause.printStackTrace();
+    } finally {
+      Runtime.getRuntime().halt(HALTED);
+    }
   }
 
   private static Optional<Attempt> take(BlockingQueue<Optional<Attempt>> queue) {
@@ -100,6 +120,10 @@ public final class WorkerMain {
                   frame.getClassName().equals("java.lang.Runtime")
                       && frame.getMethodName().equals("exit"))) {
         reporter.endLast(Failures.at(stack, Ending.Failed.of(Cause.EXIT, "called System.exit")));
+        // The task's own shutdown hooks may never return.
+        CompletableFuture.delayedExecutor(
+                EXIT_PATIENCE.toMillis(), TimeUnit.MILLISECONDS, Runnable::run)
+            .execute(() -> reporter.halt(HALTED));
       }
     }
   }

@@ -10,9 +10,12 @@ import dev.flow.internal.settings.TimeLimit;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Counts;
+import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Report;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.io.IOException;
@@ -223,6 +226,20 @@ class DispatcherTest {
     assertThat(run.out).isEmpty();
     assertThat(run.task("huge").error()).get().asString().contains("limits.fan_out (50000000)");
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
+  }
+
+  @Test
+  void aConfirmationOfAValueThatNobodyAskedAboutIsNotTheEnd() {
+    model.add("job");
+    start();
+    Attempt attempt = run.out.remove(0);
+    run.dispatcher.accept(
+        new Report.Ended(
+            attempt.id(),
+            new Ending.Succeeded(attempt.key(), Model.number(-1), Reuse.NEVER, false, run.now),
+            Optional.empty()));
+    assertThat(run.finish()).isEqualTo(1);
+    assertThat(run.results()).isEqualTo(model.expected());
   }
 
   private void addChain() {

@@ -101,4 +101,17 @@ class ShellTest {
     Shell.run(ShellCommand.of(command, values), out);
     return out.toString(UTF_8);
   }
+
+  @Test
+  void aCommandThatKillsItsProcessGroupSparesTheWorker() {
+    assertThatThrownBy(() -> output("kill 0"))
+        .isInstanceOfSatisfying(
+            ShellException.class, e -> assertThat(e.exitStatus()).isEqualTo(143));
+  }
+
+  @Test
+  void aCommandReturnsAlthoughItLeftAProcessInTheBackground() {
+    long pid = Long.parseLong(output("sleep 600 & echo $!; sleep 0.2").strip());
+    assertThat(ProcessHandle.of(pid).map(ProcessHandle::destroyForcibly)).contains(true);
+  }
 }

@@ -36,6 +36,7 @@ public final class ClusterExecutor implements Executor {
   private final Cluster cluster;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::serve, "flow-cluster");
+  private boolean broken;
   private Optional<Instant> giveUpAt = Optional.empty();
 
   public ClusterExecutor(Workplace workplace, Scheduler scheduler) {
@@ -99,6 +100,10 @@ public final class ClusterExecutor implements Executor {
       Thread.currentThread().interrupt();
       throw new FlowException("interrupted while cancelling jobs.", e);
     }
+    if (broken) {
+      // The thread ended before it could see the request.
+      cluster.cancel(task -> true);
+    }
     if (!cluster.leftovers().isEmpty()) {
       throw new FlowException(
           "could not make sure that these jobs are gone: %s."
@@ -125,7 +130,8 @@ public final class ClusterExecutor implements Executor {
       }
     } catch (InterruptedException abandoned) {
       // The batch files stay, for the next dispatcher.
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
+      broken = true;
       workplace
           .reports()
           .accept(

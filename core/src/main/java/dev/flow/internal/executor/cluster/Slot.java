@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.Set;
 
 /** One index of a batch: follows its attempt through its result file and the queue to its end. */
 final class Slot {
@@ -32,7 +33,8 @@ final class Slot {
   private boolean dropped;
   private boolean claimed = true;
   private Optional<Report> heldFailure = Optional.empty();
-  private Optional<Ending.Failed> exit = Optional.empty();
+  // Held until the job ends, since the scheduler may know what really killed a child process.
+  private Optional<Ending.Failed> lastWords = Optional.empty();
   private Optional<Instant> missingSince = Optional.empty();
 
   Slot(Workplace workplace, String allocation, Attempt attempt) {
@@ -109,9 +111,9 @@ final class Slot {
   }
 
   private void accept(Report report) {
-    exit = Deaths.exitIn(report);
+    lastWords = Deaths.failureIn(report, Set.of(Cause.EXIT, Cause.EXCEPTION));
     started = true;
-    if (exit.isEmpty() && !ended) {
+    if (lastWords.isEmpty() && !ended) {
       ended = report instanceof Report.Ended;
       tell(report);
     }
@@ -131,8 +133,9 @@ final class Slot {
       Optional<Allocation> listed, Scheduler scheduler, Instant now) {
     Optional<Ending.Failed> verdict =
         listed.flatMap(line -> scheduler.explain(line, resources, Disk.tail(log(), LOG_BYTES)));
-    if (verdict.isPresent()) {
-      return verdict;
+    Optional<Ending.Failed> exit = lastWords.filter(failure -> failure.cause() == Cause.EXIT);
+    if (verdict.isPresent() || (lastWords.isPresent() && exit.isEmpty())) {
+      return verdict.or(() -> lastWords);
     }
     Optional<Integer> status =
         listed.map(Allocation::exitStatus).filter(code -> code != 0 || exit.isPresent());

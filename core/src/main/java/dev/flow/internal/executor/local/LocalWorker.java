@@ -1,5 +1,6 @@
 package dev.flow.internal.executor.local;
 
+import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Resources;
@@ -14,6 +15,7 @@ import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
@@ -87,13 +89,14 @@ final class LocalWorker {
 
   /** Kills the process and all that it started. */
   synchronized void stop() {
+    if (!stopped && process != null) {
+      // The supervising script sweeps up what it can find. This reaches the rest of the tree.
+      List<ProcessHandle> tree = process.descendants().toList();
+      process.toHandle().destroy();
+      tree.forEach(ProcessHandle::destroyForcibly);
+    }
     stopped = true;
     inbox.add(Optional.empty());
-    if (process != null) {
-      // The supervising script sweeps the process group; this reaches those that left it.
-      process.descendants().forEach(ProcessHandle::destroyForcibly);
-      process.toHandle().destroy();
-    }
   }
 
   void join() throws InterruptedException {
@@ -112,7 +115,7 @@ final class LocalWorker {
       workplace
           .reports()
           .accept(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
-    } catch (InterruptedException | RuntimeException | OutOfMemoryError e) {
+    } catch (InterruptedException | RuntimeException | Error e) {
       stop();
       workplace.reports().accept(new Report.Fatal("cannot go on with a worker: " + e + "."));
     }
@@ -160,7 +163,8 @@ final class LocalWorker {
   private boolean awaitEnding(InputStream in) throws IOException {
     for (Optional<Report> next = Reports.read(in); next.isPresent(); next = Reports.read(in)) {
       Report report = next.get();
-      exit = Deaths.exitIn(report);
+      // A task's own exit is held until its status is known.
+      exit = Deaths.failureIn(report, Set.of(Cause.EXIT));
       if (exit.isPresent()) {
         continue;
       }

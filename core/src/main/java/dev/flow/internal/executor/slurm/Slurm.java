@@ -39,6 +39,8 @@ public final class Slurm implements Scheduler {
           "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again"
               + "|MaxSubmit|job submit limit|backup in standby|unexpected message",
           Pattern.CASE_INSENSITIVE);
+  private static final Pattern KILLED_FOR_MEMORY =
+      Pattern.compile("error: (Exceeded job memory limit|Detected \\d+ oom.kill event)");
   private static final Pattern POLICY_LIMIT = Pattern.compile("(QOS|Assoc)(?!\\w*Submit)\\w+");
   // What describes the job that Flow itself may be running in, or changes what commands print.
   private static final Pattern FOREIGN_VARIABLE =
@@ -185,9 +187,7 @@ public final class Slurm implements Scheduler {
   @Override
   public Optional<Ending.Failed> explain(Allocation ended, Resources resources, String logTail) {
     // Without cgroups, only the log says that it was memory.
-    if (logTail.contains("Exceeded job memory limit")
-        || logTail.contains("oom-kill event")
-        || logTail.contains("oom_kill event")) {
+    if (KILLED_FOR_MEMORY.matcher(logTail).find()) {
       return Optional.of(Failures.outOfMemory(resources));
     }
     String job =
