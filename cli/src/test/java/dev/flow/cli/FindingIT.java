@@ -67,6 +67,9 @@ class FindingIT {
       Files.write(file, saved);
       assertThat(project.flow("submit").expect(0).out()).contains("(1 cached)", "hello café");
     }
+    Path renamed = Files.move(file, file.resolveSibling("Hello (1).JAVA"));
+    assertThat(project.flow("submit", "-w", renamed.toString()).expect(0).out())
+        .contains("(1 cached)");
   }
 
   @Test

@@ -46,7 +46,9 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
           .sorted()
           .toList();
     } catch (IOException e) {
-      throw Disk.cannot("read a jar from", classes, e);
+      throw new FlowException(
+          "%s is neither Java source nor a readable jar: %s.".formatted(classes, Disk.reason(e)),
+          e);
     }
   }
 

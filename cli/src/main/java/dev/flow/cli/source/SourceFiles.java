@@ -78,6 +78,12 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
       return texts.computeIfAbsent(Path.of(toUri()), SourceText::read);
     }
 
+    // Whatever the case of its extension.
+    @Override
+    public Kind getKind() {
+      return Kind.SOURCE;
+    }
+
     // A file that a browser saved as "Count (1).java" may still hold the public class Count.
     @Override
     public boolean isNameCompatible(String simpleName, Kind kind) {

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -122,7 +123,7 @@ public final class Workflows {
   }
 
   private static boolean isJava(Path file) {
-    return file.toString().endsWith(".java");
+    return file.toString().toLowerCase(Locale.ROOT).endsWith(".java");
   }
 
   private static Candidate choose(List<Candidate> candidates, Origin origin) {
