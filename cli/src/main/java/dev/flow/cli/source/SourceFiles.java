@@ -35,8 +35,10 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
   public Iterable<JavaFileObject> list(
       Location location, String packageName, Set<JavaFileObject.Kind> kinds, boolean recurse)
       throws IOException {
-    Iterable<JavaFileObject> found = super.list(location, packageName, kinds, recurse);
-    return location == StandardLocation.SOURCE_PATH ? wrap(found) : found;
+    // Only sources, or a data file would be taken for a class of its name.
+    return location == StandardLocation.SOURCE_PATH
+        ? wrap(super.list(location, packageName, Set.of(JavaFileObject.Kind.SOURCE), recurse))
+        : super.list(location, packageName, kinds, recurse);
   }
 
   @Override
