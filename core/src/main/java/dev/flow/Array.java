@@ -14,6 +14,12 @@ public @interface Array {
   /** The most calls that run at once; no limit by default. */
   int parallel() default 0;
 
+  /**
+   * The calls that one allocation runs in a row, with {@code time} for each. By default short calls
+   * pack themselves, which 1 turns off. Locally, the most that a worker is handed at once.
+   */
+  int batch() default 0;
+
   /** The share of calls, from 0 to 1, that must succeed. A gather gets those that did. */
   double minSuccess() default 1;
 

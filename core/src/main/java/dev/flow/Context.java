@@ -23,6 +23,16 @@ public interface Context {
   void heartbeat();
 
   /**
+   * An object that is loaded by the first call to ask for it in a worker, and kept for the later
+   * ones, of any task. A loader that throws is tried again by the next call.
+   *
+   * <p>The key has to tell apart whatever the loader would load differently, so where that depends
+   * on an argument that differs between calls, put the argument in it: {@code List.of("model",
+   * weights)}.
+   */
+  <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E;
+
+  /**
    * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from.
    * Its output goes to the call's log.
    *
@@ -35,4 +45,11 @@ public interface Context {
 
   /** Like {@link #shell}, but returns the standard output, without its final line breaks. */
   String shellOutput(String command, Object... values);
+
+  /** Makes the object that {@link #once} keeps. */
+  @FunctionalInterface
+  interface Loader<T, E extends Exception> {
+    /** The object, which must not be null. */
+    T load() throws E;
+  }
 }

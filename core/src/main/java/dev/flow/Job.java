@@ -47,6 +47,9 @@ public @interface Job {
   /** Where this task runs, if not where the rest of the run does. */
   String executor() default "";
 
+  /** Runs the calls in this pool's warm workers, which {@code pools.NAME} in the settings sizes. */
+  String pool() default "";
+
   /** Fails an attempt that goes this long without calling {@link Context#heartbeat()}. */
   String heartbeat() default "";
 }

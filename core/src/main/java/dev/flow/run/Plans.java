@@ -25,7 +25,7 @@ final class Plans {
   static Plan of(Submission submission, Settings settings, Path workingDir) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
-    settings.checkTasks(graph);
+    settings.check(settings, graph);
     submission.forced().forEach(task -> requireTask(graph, task));
     List<String> known = definition.flags().stream().map(Flag::name).toList();
     for (String flag : submission.flags().keySet()) {
@@ -52,7 +52,8 @@ final class Plans {
   static Plan forRetry(Plan earlier, Resubmission request, Settings changes) {
     Graph graph =
         request.program().map(program -> program.definition().graph()).orElse(earlier.graph());
-    changes.checkTasks(graph);
+    Settings settings = earlier.settings().with(changes.texts());
+    settings.check(changes, graph);
     Map<String, List<String>> typed = new HashMap<>();
     earlier.flags().forEach((name, argument) -> typed.put(name, argument.typed()));
     String advice =
@@ -68,7 +69,7 @@ final class Plans {
             .program()
             .map(program -> arguments(program.definition(), typed, earlier.workingDir(), advice))
             .orElse(earlier.flags()),
-        earlier.settings().with(changes.texts()),
+        settings,
         earlier.workingDir(),
         new Plan.Policy(
             earlier.policy().failFast(),

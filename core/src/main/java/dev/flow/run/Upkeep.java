@@ -5,6 +5,7 @@ import dev.flow.RunState;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Filed;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
@@ -120,28 +121,29 @@ final class Upkeep {
       site.warnings().accept(e.getMessage() + " That run is left out.");
       return false;
     }
-    List<Runnable> writes = new ArrayList<>(List.of(() -> manifest.save(RunEntry.of(folder, run))));
+    manifest.write(() -> manifest.save(RunEntry.of(folder, run)));
+    List<Filed> writes = new ArrayList<>();
     try (RunReader reader = RunReader.open(folder)) {
       for (Task task : run.plan().graph().tasks()) {
         reader.forEachCall(
             task.name(),
             call -> {
               if (task.caching().shared() && call.outcome() instanceof Ending.Succeeded success) {
-                writes.add(() -> manifest.restore(folder.id(), call.index(), success));
+                writes.add(new Filed(call.index(), success));
               }
               if (writes.size() >= RESULTS_PER_TRANSACTION) {
-                flush(writes, manifest);
+                flush(folder, writes, manifest);
               }
             });
       }
     }
-    flush(writes, manifest);
+    flush(folder, writes, manifest);
     return true;
   }
 
-  private static void flush(List<Runnable> writes, Manifest manifest) {
-    manifest.write(() -> writes.forEach(Runnable::run));
-    writes.clear();
+  private static void flush(RunFolder folder, List<Filed> results, Manifest manifest) {
+    manifest.write(() -> manifest.results().restore(folder.id(), results));
+    results.clear();
   }
 
   private void setAside() {

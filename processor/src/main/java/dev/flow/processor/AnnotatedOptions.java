@@ -27,12 +27,14 @@ final class AnnotatedOptions {
             TaskOptions.TIME,
             TaskOptions.QUEUE,
             TaskOptions.EXECUTOR,
+            TaskOptions.POOL,
             TaskOptions.HEARTBEAT)) {
       read.put(key, job, key.name(), job.text(key.name()));
     }
     read.putCount(TaskOptions.CPUS, job);
     read.putCount(TaskOptions.GPUS, job);
     read.putCount(TaskOptions.PARALLEL, array);
+    read.putCount(TaskOptions.BATCH, array);
     if (retry.isPresent()) {
       Optional<String> limit =
           retry

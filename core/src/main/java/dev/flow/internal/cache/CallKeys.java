@@ -10,6 +10,7 @@ import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +28,7 @@ public final class CallKeys {
   private final List<String> fannedParameters;
   private final Basis basis;
   private final Digest common;
+  private final Digest.Builder hasher = Digest.builder();
 
   /**
    * Prepares the keys.
@@ -52,11 +54,12 @@ public final class CallKeys {
 
   /** The key of the call with these fanned arguments. */
   public Digest of(List<Value> fanned) {
-    Digest.Builder key = Digest.builder().add(common);
+    Digest.Builder key = hasher.add(common);
     for (int i = 0; i < fanned.size(); i++) {
       add(key, fannedParameters.get(i), fanned.get(i));
     }
-    return key.build();
+    // With a common start, the keys of one task lie together in a manifest of any size.
+    return key.build().startingLike(common);
   }
 
   public Basis basis() {
@@ -65,7 +68,9 @@ public final class CallKeys {
 
   /** Fanned arguments as a {@link CallRecord} holds them. */
   public static List<Value> abridge(List<Value> fanned) {
-    return fanned.stream().map(value -> abridge(value, FANNED_BYTES_KEPT)).toList();
+    List<Value> abridged = new ArrayList<>(fanned);
+    abridged.replaceAll(value -> abridge(value, FANNED_BYTES_KEPT));
+    return abridged;
   }
 
   List<String> fannedParameters() {
@@ -92,6 +97,9 @@ public final class CallKeys {
 
   // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.
   private static String versions(Graph graph, Task task) {
+    if (graph.tasks().stream().allMatch(other -> other.caching().version().isEmpty())) {
+      return "";
+    }
     Set<String> lineage = graph.withAncestors(Set.of(task.name()));
     return graph.tasks().stream()
         .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())

@@ -78,7 +78,13 @@ public final class FileStamps implements Stamps {
 
   @Override
   public Optional<Change> firstChange(Value value) {
-    return Forms.files(value).stream().flatMap(file -> changeOf(file).stream()).findFirst();
+    for (FileRef file : Forms.files(value)) {
+      Optional<Change> change = changeOf(file);
+      if (change.isPresent()) {
+        return change;
+      }
+    }
+    return Optional.empty();
   }
 
   /**
@@ -86,6 +92,9 @@ public final class FileStamps implements Stamps {
    * alone in between.
    */
   public BooleanSupplier watch(List<FileRef> files) {
+    if (files.isEmpty()) {
+      return () -> true;
+    }
     List<FileRef> stamped = files.stream().filter(file -> file.stamp().isPresent()).toList();
     List<String> before = hintsOf(stamped);
     return () ->

@@ -1,6 +1,8 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Filed;
+import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
@@ -26,16 +28,21 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   // Past this, unwritten entries are dropped; a reindex restores them from the run's database.
   private static final long MOST_BYTES_HELD = 64 << 20;
   private static final int BYTES_PER_ENTRY = 128;
+  private static final int FEW_RESULTS = 1000;
+  private static final long USUAL_BYTES_HELD = 16 << 20;
+  private static final Duration LONGEST_HOLD = Duration.ofSeconds(1);
 
   private final Supplier<Manifest> opener;
   private final RunFolder run;
   private final Consumer<String> warnings;
+  private final List<Filed> executed = new ArrayList<>();
   private final List<Consumer<Manifest>> unwritten = new ArrayList<>();
   private final Access reading = new Access();
   private final Access writing = new Access();
   private @Nullable Manifest manifest;
   private @Nullable RunEntry unwrittenEntry;
   private long bytesHeld;
+  private long lastFlush = System.nanoTime();
   private boolean warned;
 
   public ManifestCache(Supplier<Manifest> opener, RunFolder run, Consumer<String> warnings) {
@@ -45,18 +52,26 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   @Override
-  public Optional<Ending.Succeeded> find(Digest key, int index) {
-    return reading.attempt(open -> open.result(key, index, run.id()));
+  public Found find(List<Digest> keys) {
+    Found found =
+        reading
+            .attempt(open -> Optional.of(open.results().find(keys, run.id())))
+            .orElse(Found.NOTHING);
+    // A large value is read only now.
+    return (key, index) -> reading.attempt(open -> found.at(key, index));
   }
 
   @Override
   public void publish(int index, Ending.Succeeded success) {
-    hold(success.value().size(), open -> open.save(run.id(), index, success));
+    executed.add(new Filed(index, success));
+    bytesHeld += BYTES_PER_ENTRY + success.value().size();
   }
 
   /** Publishes a result that may be older than the one that is there, and then gives way to it. */
   public void restore(int index, Ending.Succeeded success) {
-    hold(success.value().size(), open -> open.restore(run.id(), index, success));
+    hold(
+        success.value().size(),
+        open -> open.results().restore(run.id(), List.of(new Filed(index, success))));
   }
 
   @Override
@@ -80,14 +95,28 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   public boolean isFlushed() {
-    return unwritten.isEmpty() && unwrittenEntry == null;
+    return executed.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
+  }
+
+  /**
+   * Flushes, unless results are pouring in: a transaction then costs about the same however many it
+   * holds.
+   */
+  public void flushSoon() {
+    if (executed.size() < FEW_RESULTS
+        || bytesHeld > USUAL_BYTES_HELD
+        || System.nanoTime() - lastFlush > LONGEST_HOLD.toNanos()) {
+      flush();
+    }
   }
 
   public void flush() {
     if (isFlushed()) {
       return;
     }
+    lastFlush = System.nanoTime();
     if (writing.attempt(this::writeAll).isPresent() || bytesHeld > MOST_BYTES_HELD) {
+      executed.clear();
       unwritten.clear();
       unwrittenEntry = null;
       bytesHeld = 0;
@@ -104,6 +133,7 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     open.write(
         () -> {
           unwritten.forEach(write -> write.accept(open));
+          open.results().save(run.id(), executed);
           Optional.ofNullable(unwrittenEntry).ifPresent(open::save);
         });
     return Optional.of(true);
@@ -126,7 +156,7 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     private Instant resumeAt = Instant.MIN;
 
     <T> Optional<T> attempt(Function<Manifest, Optional<T>> use) {
-      if (Instant.now().isBefore(resumeAt)) {
+      if (resumeAt.isAfter(Instant.MIN) && Instant.now().isBefore(resumeAt)) {
         return Optional.empty();
       }
       try {

@@ -1,13 +1,14 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Found;
 import dev.flow.internal.value.Digest;
-import java.util.Optional;
+import java.util.List;
 
 /** The results that runs offer one another. */
 public interface SharedResults {
-  /** Another run's result for a key. */
-  Optional<Ending.Succeeded> find(Digest key, int index);
+  /** Other runs' results for these keys. */
+  Found find(List<Digest> keys);
 
   void publish(int index, Ending.Succeeded success);
 }

@@ -1,6 +1,7 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Found;
 import dev.flow.internal.store.History;
 import dev.flow.internal.store.Ledger;
 import dev.flow.internal.store.Plan;
@@ -29,17 +30,23 @@ public final class TaskCache {
     this.changes = new Changes(task.name(), keys, sources.history());
   }
 
-  public Lookup find(Digest key, int index, List<Value> fanned) {
+  /** Asks other runs for many keys at once. */
+  public Found fetch(List<Digest> keys) {
+    return isForced() || !task.caching().shared() ? Found.NOTHING : sources.shared().find(keys);
+  }
+
+  /** Looks up a call whose key was {@linkplain #fetch fetched}. */
+  public Lookup find(Digest key, int index, List<Value> fanned, Found fetched) {
     Optional<Ending.Succeeded> own = sources.ledger().kept(key, index);
     if (own.isPresent()) {
       // A task that may not execute cannot have its verify method called either.
       return verify(own.get(), !policy.held().contains(task.name()));
-    } else if (policy.forced().contains(task.name())) {
+    } else if (isForced()) {
       return Lookup.Miss.because("forced");
     } else if (!task.caching().shared()) {
       return Lookup.Miss.because("cache = false");
     }
-    Optional<Ending.Succeeded> shared = sources.shared().find(key, index);
+    Optional<Ending.Succeeded> shared = fetched.at(key, index);
     if (shared.isEmpty()) {
       return Lookup.Miss.because(changes.explain(index, fanned));
     }
@@ -53,6 +60,10 @@ public final class TaskCache {
     if (success.executed() && task.caching().shared()) {
       sources.shared().publish(index, success);
     }
+  }
+
+  private boolean isForced() {
+    return policy.forced().contains(task.name());
   }
 
   private boolean hasExpired(Ending.Succeeded result) {

@@ -43,7 +43,7 @@ public final class DispatchLoop {
   private final Site site;
   private final RunDatabase database;
   private final Plan plan;
-  private final BlockingQueue<Report> reports = new LinkedBlockingQueue<>();
+  private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
   private final Executors executors;
   private final ManifestCache manifest;
 
@@ -142,16 +142,17 @@ public final class DispatchLoop {
     long nanos =
         Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
     try {
-      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS)).ifPresent(dispatcher::accept);
+      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS))
+          .ifPresent(news -> news.forEach(dispatcher::accept));
     } catch (InterruptedException e) {
       dispatcher.cancel(new CancelRequest(Optional.empty()));
     }
   }
 
   private void drainReports(Dispatcher dispatcher) {
-    List<Report> batch = new ArrayList<>();
+    List<List<Report>> batch = new ArrayList<>();
     reports.drainTo(batch);
-    batch.forEach(dispatcher::accept);
+    batch.forEach(news -> news.forEach(dispatcher::accept));
   }
 
   private void checkpoint(Dispatcher dispatcher) {
@@ -162,7 +163,7 @@ public final class DispatchLoop {
       list(RunState.RUNNING, dispatcher.tasks());
     }
     database.commit(Instant.now());
-    manifest.flush();
+    manifest.flushSoon();
   }
 
   private void cancel() {

@@ -29,7 +29,7 @@ import java.util.stream.Collectors;
  * earlier successes by their keys.
  */
 public final class Dispatcher {
-  /** The most calls of one task that are out at once. */
+  /** The most calls of one local task that are out at once. */
   public static final int WINDOW = 10_000;
 
   private final Surroundings world;

@@ -71,7 +71,7 @@ public final class Executors {
     for (ExecutorKind kind : ExecutorKind.values()) {
       Optional<Scheduler> scheduler = schedulerOf(kind, environment);
       if (scheduler.isPresent()
-          && !ClusterExecutor.batchFiles(workplace.folder(), scheduler.get()).isEmpty()) {
+          && !ClusterExecutor.laneFolders(workplace.folder(), scheduler.get()).isEmpty()) {
         scheduler
             .get()
             .obstacle()

@@ -9,6 +9,7 @@ import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.value.Digest;
@@ -40,7 +41,11 @@ final class LiveCalls {
       new PriorityQueue<>(
           Comparator.<Call, Instant>comparing(call -> call.notBefore)
               .thenComparingInt(call -> call.index));
+  // Those that have had no attempt yet, which are due at once.
+  private final List<Call> fresh = new ArrayList<>();
   private int running;
+
+  record Ready(int index, List<Value> fanned) {}
 
   interface Listener {
     /** A call is executed, because of this. */
@@ -102,9 +107,18 @@ final class LiveCalls {
     return running;
   }
 
-  void admit(int index, List<Value> fanned) {
-    Digest key = keys.of(fanned);
-    Lookup lookup = cache.find(key, index, fanned);
+  /** Takes calls whose arguments are ready, many at once because asking the manifest costs. */
+  void admit(List<Ready> ready) {
+    List<Digest> readyKeys = new ArrayList<>(ready.size());
+    ready.forEach(call -> readyKeys.add(keys.of(call.fanned())));
+    Found fetched = cache.fetch(readyKeys);
+    for (int i = 0; i < ready.size(); i++) {
+      admit(ready.get(i).index(), ready.get(i).fanned(), readyKeys.get(i), fetched);
+    }
+  }
+
+  private void admit(int index, List<Value> fanned, Digest key, Found fetched) {
+    Lookup lookup = cache.find(key, index, fanned, fetched);
     int attempts = world.ledger().lastAttempt(task.name(), index);
     if (lookup instanceof Lookup.Hit hit) {
       cache.publish(index, hit.result());
@@ -121,7 +135,7 @@ final class LiveCalls {
       call.number = attempts;
       call.lastOld = attempts;
       calls.put(index, call);
-      due.add(call);
+      fresh.add(call);
       if (miss.candidate().isEmpty()) {
         listener.executing(miss.reason());
       }
@@ -140,22 +154,25 @@ final class LiveCalls {
   /** The attempts whose time has come. */
   List<Attempt> takeDue() {
     List<Attempt> attempts = new ArrayList<>();
-    Instant now = world.now();
-    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
-      Call call = due.remove();
-      call.number++;
-      call.state = State.QUEUED;
-      attempts.add(
-          new Attempt(
-              new AttemptId(task.name(), call.index, call.number),
-              call.key,
-              setup,
-              call.fanned,
-              call.standing.resources(),
-              options.heartbeat(),
-              call.miss.candidate().map(Ending.Succeeded::value)));
+    while (!due.isEmpty() && !due.element().notBefore.isAfter(world.now())) {
+      attempts.add(nextAttempt(due.remove()));
     }
+    fresh.forEach(call -> attempts.add(nextAttempt(call)));
+    fresh.clear();
     return attempts;
+  }
+
+  private Attempt nextAttempt(Call call) {
+    call.number++;
+    call.state = State.QUEUED;
+    return new Attempt(
+        new AttemptId(task.name(), call.index, call.number),
+        call.key,
+        setup,
+        call.fanned,
+        call.standing.resources(),
+        options.heartbeat(),
+        call.miss.candidate().map(Ending.Succeeded::value));
   }
 
   Optional<Instant> nextDue() {
@@ -179,7 +196,8 @@ final class LiveCalls {
     if (id.number() <= call.lastOld) {
       // This may be the very result that was just refused, so it has to pass the same checks.
       world.ledger().keep(call.index, success);
-      if (cache.find(call.key, call.index, call.fanned) instanceof Lookup.Hit hit) {
+      Found fetched = cache.fetch(List.of(call.key));
+      if (cache.find(call.key, call.index, call.fanned, fetched) instanceof Lookup.Hit hit) {
         cache.publish(call.index, hit.result());
         finish(call, hit.result());
       }
@@ -222,6 +240,7 @@ final class LiveCalls {
 
   void cancelAll() {
     due.clear();
+    fresh.clear();
     List.copyOf(calls.values()).forEach(call -> finish(call, Outcome.Stopped.CANCELLED));
   }
 

@@ -6,6 +6,7 @@ import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.cluster.ClusterExecutor;
+import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
@@ -16,6 +17,7 @@ import dev.flow.internal.worker.Attempt;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -51,20 +53,24 @@ public record Rehearsal(
       Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
 
       Map<String, Integer> unconfirmed = new HashMap<>();
-      List<String> commands = new ArrayList<>();
-      Workplace workplace = site.workplace(plan, folder, Lease.FIRST_EPOCH, report -> {});
+      Map<ExecutorKind, List<Attempt>> byExecutor = new EnumMap<>(ExecutorKind.class);
+      Workplace workplace = site.workplace(plan, folder, Lease.FIRST_EPOCH, reports -> {});
       attempts.forEach(
           (task, due) -> {
             unconfirmed.put(
                 task,
                 (int) due.stream().filter(attempt -> attempt.candidate().isPresent()).count());
-            Executors.schedulerOf(workplace.optionsOf(task).executor(), site.environment())
-                .ifPresent(
-                    scheduler ->
-                        commands.addAll(
-                            ClusterExecutor.preview(
-                                workplace, scheduler, due, commands.size() + 1)));
+            byExecutor
+                .computeIfAbsent(workplace.optionsOf(task).executor(), first -> new ArrayList<>())
+                .addAll(due);
           });
+      List<String> commands = new ArrayList<>();
+      byExecutor.forEach(
+          (kind, due) ->
+              Executors.schedulerOf(kind, site.environment())
+                  .ifPresent(
+                      scheduler ->
+                          commands.addAll(ClusterExecutor.preview(workplace, scheduler, due))));
       return new Rehearsal(dispatcher.tasks(), unconfirmed, commands);
     }
   }

@@ -40,7 +40,7 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
         .toAbsolutePath();
   }
 
-  Workplace workplace(Plan plan, RunFolder folder, int epoch, Consumer<Report> reports) {
+  Workplace workplace(Plan plan, RunFolder folder, int epoch, Consumer<List<Report>> reports) {
     Assignment assignment =
         new Assignment(
             folder, plan.code().definition(), Limits.of(plan.settings()), stampRules(plan, folder));

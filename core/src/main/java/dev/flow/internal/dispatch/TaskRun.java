@@ -27,6 +27,10 @@ import org.jspecify.annotations.Nullable;
 final class TaskRun {
   // Bounds one advance, so that commits and cancels get their turn while hits stream by.
   private static final int CALLS_PER_ADVANCE = 2000;
+  private static final int BYTES_PER_ADVANCE = 16 << 20;
+
+  // On a cluster it takes seconds to get more calls to a worker that has run out of them.
+  private static final int CLUSTER_WINDOWS = 10;
 
   private final Task task;
   private final Surroundings world;
@@ -52,7 +56,10 @@ final class TaskRun {
     this.world = world;
     this.executor = world.plan().settings().optionsOf(task).executor();
     this.inputs = new Inputs(task, world, upstream);
-    this.window = window;
+    this.window =
+        executor == ExecutorKind.LOCAL
+            ? window
+            : (int) Math.min(Integer.MAX_VALUE, (long) window * CLUSTER_WINDOWS);
   }
 
   String name() {
@@ -127,7 +134,7 @@ final class TaskRun {
 
   /** When {@link #advance} next has something to do, if no news comes first. */
   Optional<Instant> nextAdvance() {
-    if (mustCancelAttempts || (verdict == null && (!woken.isEmpty() || hasRoomForMore()))) {
+    if (mustCancelAttempts || (verdict == null && (!woken.isEmpty() || hasRoomFor(1)))) {
       return Optional.of(world.now());
     }
     return live().flatMap(LiveCalls::nextDue);
@@ -182,26 +189,41 @@ final class TaskRun {
       knownCalls = fanOut.size();
       knowsAllCalls = fanOut.isComplete();
     }
+    List<LiveCalls.Ready> ready = new ArrayList<>();
+    long bytes = 0;
     for (int budget = CALLS_PER_ADVANCE;
-        budget > 0 && (!woken.isEmpty() || hasRoomForMore());
+        budget > 0
+            && bytes < BYTES_PER_ADVANCE
+            && (!woken.isEmpty() || hasRoomFor(ready.size() + 1));
         budget--) {
-      if (woken.isEmpty()) {
-        consider(cursor++, fanOut, live);
-      } else {
-        blocked--;
-        consider(woken.remove(), fanOut, live);
+      int index = woken.isEmpty() ? cursor++ : wake();
+      Optional<List<Value>> arguments = argumentsOf(index, fanOut);
+      if (arguments.isPresent()) {
+        ready.add(new LiveCalls.Ready(index, arguments.get()));
+        for (Value argument : arguments.get()) {
+          bytes += argument.size();
+        }
       }
+    }
+    if (!ready.isEmpty()) {
+      live.admit(ready);
     }
     if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
       verdict = conclude();
     }
   }
 
-  private boolean hasRoomForMore() {
-    return live != null && cursor < knownCalls && live.size() + blocked < window;
+  private boolean hasRoomFor(int more) {
+    return live != null && cursor < knownCalls && live.size() + blocked + more <= window;
   }
 
-  private void consider(int index, FanOut fan, LiveCalls calls) {
+  private int wake() {
+    blocked--;
+    return woken.remove();
+  }
+
+  /** Empty if the call has to wait for an upstream call, or is skipped for want of one. */
+  private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
     List<Value> arguments = new ArrayList<>();
     for (Element element : fan.elementsOf(index)) {
       if (element instanceof Element.Ready ready) {
@@ -213,14 +235,14 @@ final class TaskRun {
             .wakers
             .computeIfAbsent(pending.index(), first -> new ArrayList<>())
             .add(() -> woken.add(index));
-        return;
+        return Optional.empty();
       } else {
         record(
             new CallRecord(name(), index, List.of(), Optional.empty(), 0, Outcome.Stopped.SKIPPED));
-        return;
+        return Optional.empty();
       }
     }
-    calls.admit(index, arguments);
+    return Optional.of(arguments);
   }
 
   private State conclude() {

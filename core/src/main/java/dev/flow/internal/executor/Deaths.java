@@ -3,7 +3,6 @@ package dev.flow.internal.executor;
 import dev.flow.Cause;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -17,15 +16,6 @@ public final class Deaths {
   private static final int LOG_BYTES = 1000;
 
   private Deaths() {}
-
-  /** The failure that a report tells of, if it has one of these causes. */
-  public static Optional<Ending.Failed> failureIn(Report report, Set<Cause> causes) {
-    return report instanceof Report.Ended ended
-            && ended.ending() instanceof Ending.Failed failed
-            && causes.contains(failed.cause())
-        ? Optional.of(failed)
-        : Optional.empty();
-  }
 
   /**
    * The failure that an exit status means.

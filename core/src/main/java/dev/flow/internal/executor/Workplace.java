@@ -1,11 +1,16 @@
 package dev.flow.internal.executor;
 
+import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.WorkerCommand;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
@@ -14,16 +19,35 @@ import java.util.function.Consumer;
  * @param epoch the dispatcher's, which keeps its allocations' names apart from earlier ones
  * @param reports takes news from any thread
  */
-public record Workplace(Plan plan, int epoch, Assignment assignment, Consumer<Report> reports) {
+public record Workplace(
+    Plan plan, int epoch, Assignment assignment, Consumer<List<Report>> reports) {
   public RunFolder folder() {
     return assignment.folder();
   }
 
   public WorkerCommand worker() {
-    return new WorkerCommand(plan.code().classPath(folder()));
+    return new WorkerCommand(plan.code().classPath(folder()), List.of());
+  }
+
+  /** For a worker that ends with this process, and so may use its installation of Flow. */
+  public WorkerCommand localWorker() {
+    return worker().withInstalledArchive();
   }
 
   public TaskOptions optionsOf(String task) {
     return plan.settings().optionsOf(plan.graph().task(task));
+  }
+
+  public Optional<Pool> poolOf(String task) {
+    return optionsOf(task).pool().map(name -> plan.settings().pool(name, plan.graph()));
+  }
+
+  public void report(Report report) {
+    reports.accept(List.of(report));
+  }
+
+  /** Ends an attempt that its worker could not end. */
+  public void fail(AttemptId id, Ending.Failed failure) {
+    report(new Report.Ended(id, failure, Optional.empty()));
   }
 }

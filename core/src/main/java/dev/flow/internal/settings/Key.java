@@ -1,5 +1,7 @@
 package dev.flow.internal.settings;
 
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -25,6 +27,11 @@ public record Key<T>(String name, Function<String, T> parser) {
           }
           return text;
         });
+  }
+
+  /** Its value among texts that are keyed by name. */
+  Optional<T> in(Map<String, String> texts) {
+    return Optional.ofNullable(texts.get(name)).map(parser);
   }
 
   static int parseCount(String text, int least, int most) {

@@ -19,6 +19,10 @@ public record Resources(
   }
 
   public Resources withTimeTimes(double factor) {
-    return new Resources(cpus, mem, time.map(limit -> limit.times(factor)), gpus, queue);
+    return withTime(time.map(limit -> limit.times(factor)));
+  }
+
+  Resources withTime(Optional<TimeLimit> other) {
+    return new Resources(cpus, mem, other, gpus, queue);
   }
 }

@@ -18,6 +18,7 @@ import java.util.TreeMap;
 public record Settings(Map<String, String> texts) {
   private static final String DEFAULTS = "defaults.";
   private static final String TASKS = "tasks.";
+  private static final String POOLS = "pools.";
 
   public static final Settings NONE = new Settings(Map.of());
 
@@ -56,22 +57,80 @@ public record Settings(Map<String, String> texts) {
     return find(key).orElseThrow();
   }
 
-  /** The defaults, then the task's annotations, then the settings that name the task. */
+  /** The defaults, then the task's pool, then its annotations, then the settings that name it. */
   public TaskOptions optionsOf(Task task) {
+    Map<String, String> own = new HashMap<>(task.options());
+    own.putAll(section(TASKS + task.name() + "."));
     Map<String, String> merged = section(DEFAULTS);
-    merged.putAll(task.options());
-    merged.putAll(section(TASKS + task.name() + "."));
+    String pool = own.getOrDefault(TaskOptions.POOL.name(), merged.get(TaskOptions.POOL.name()));
+    if (pool != null) {
+      Map<String, String> shared = section(POOLS + pool + ".");
+      shared.keySet().retainAll(Pool.INHERITED.stream().map(Key::name).toList());
+      merged.putAll(shared);
+    }
+    merged.putAll(own);
+    // A job has one call, whatever the defaults say about arrays.
+    if (!task.isArray()) {
+      merged.remove(TaskOptions.BATCH.name());
+    }
     return TaskOptions.of(merged, get(Keys.EXECUTOR));
   }
 
-  /** Refuses settings for tasks that the workflow does not have. */
-  public void checkTasks(Graph graph) {
-    List<String> names = graph.tasks().stream().map(Task::name).toList();
-    for (String key : section(TASKS).keySet()) {
-      String task = key.substring(0, key.lastIndexOf('.'));
-      if (!names.contains(task)) {
+  /** A pool that some task names. */
+  public Pool pool(String name, Graph graph) {
+    Map<String, TaskOptions> members = new LinkedHashMap<>();
+    for (Task task : graph.tasks()) {
+      TaskOptions options = optionsOf(task);
+      if (options.pool().equals(Optional.of(name))) {
+        members.put(task.name(), options);
+      }
+    }
+    return new PoolMembers(name, section(POOLS + name + "."), members).toPool();
+  }
+
+  /**
+   * Refuses a new layer of these settings if it names what the workflow does not have, and pools
+   * that do not suit their tasks.
+   */
+  public void check(Settings layer, Graph graph) {
+    List<String> pools = poolNames(graph);
+    layer.checkTasks(graph);
+    layer.requireNamed(POOLS, "pool of any task", pools);
+    pools.forEach(name -> pool(name, graph));
+  }
+
+  private void checkTasks(Graph graph) {
+    requireNamed(TASKS, "task", graph.tasks().stream().map(Task::name).toList());
+    for (Task task : graph.tasks()) {
+      String batch = TASKS + task.name() + "." + TaskOptions.BATCH.name();
+      if (!task.isArray() && texts.containsKey(batch)) {
         throw new FlowException(
-            "%s%s names no task. %s".formatted(TASKS, key, Spelling.hint(task, names)));
+            "%s is for arrays, and task %s has one call. Leave it out."
+                .formatted(batch, task.name()));
+      }
+    }
+  }
+
+  private List<String> poolNames(Graph graph) {
+    return graph.tasks().stream()
+        .flatMap(task -> optionsOf(task).pool().stream())
+        .distinct()
+        .toList();
+  }
+
+  private void requireNamed(String prefix, String kind, List<String> names) {
+    for (String key : section(prefix).keySet()) {
+      String name = key.substring(0, key.lastIndexOf('.'));
+      if (!names.contains(name)) {
+        throw new FlowException(
+            "%s%s names no %s. %s"
+                .formatted(
+                    prefix,
+                    key,
+                    kind,
+                    names.isEmpty()
+                        ? "Put a task in it with @Job(pool = ...) or tasks.NAME.pool."
+                        : Spelling.hint(name, names)));
       }
     }
   }
@@ -88,13 +147,16 @@ public record Settings(Map<String, String> texts) {
   }
 
   private static Key<?> declaration(String name) {
-    boolean namesTask = name.startsWith(TASKS) && name.lastIndexOf('.') > TASKS.length();
-    String taskPrefix = namesTask ? name.substring(0, name.lastIndexOf('.') + 1) : DEFAULTS;
+    String section = name.substring(0, name.lastIndexOf('.') + 1);
     Map<String, Key<?>> known = new LinkedHashMap<>();
-    if (!namesTask) {
+    if (section.startsWith(POOLS) && !section.equals(POOLS)) {
+      Pool.KEYS.forEach(key -> known.put(section + key.name(), key));
+    } else if (section.startsWith(TASKS) && !section.equals(TASKS)) {
+      TaskOptions.KEYS.forEach(key -> known.put(section + key.name(), key));
+    } else {
       Keys.ALL.forEach(key -> known.put(key.name(), key));
+      TaskOptions.KEYS.forEach(key -> known.put(DEFAULTS + key.name(), key));
     }
-    TaskOptions.KEYS.forEach(key -> known.put(taskPrefix + key.name(), key));
     Key<?> key = known.get(name);
     if (key == null) {
       String meant =

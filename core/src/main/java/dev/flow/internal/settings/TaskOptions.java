@@ -9,6 +9,7 @@ import java.util.Optional;
  * How one task is run, once defaults, annotations and settings are merged.
  *
  * @param parallel the most calls at once
+ * @param batch the calls for one allocation; empty if they pack themselves
  * @param retries how many attempts may follow the first
  * @param grow the factor for {@code mem} or {@code time} after an attempt ran out of it
  */
@@ -17,6 +18,8 @@ public record TaskOptions(
     Resources resources,
     Optional<Duration> heartbeat,
     Optional<Integer> parallel,
+    Optional<Integer> batch,
+    Optional<String> pool,
     int retries,
     Backoff backoff,
     double grow) {
@@ -31,32 +34,37 @@ public record TaskOptions(
   public static final Key<ExecutorKind> EXECUTOR = new Key<>("executor", ExecutorKind::parse);
   public static final Key<Duration> HEARTBEAT = new Key<>("heartbeat", Durations::parsePositive);
   public static final Key<Integer> PARALLEL = Key.count("parallel", 1);
+  public static final Key<Integer> BATCH = Key.count("batch", 1);
+  public static final Key<String> POOL = new Key<>("pool", Pool::parseName);
   public static final Key<Integer> RETRIES = new Key<>("retries", TaskOptions::parseRetries);
   public static final Key<Backoff> BACKOFF = new Key<>("backoff", Backoff::parse);
   public static final Key<Double> GROW = new Key<>("grow", TaskOptions::parseGrow);
 
+  private static final Backoff USUAL_BACKOFF =
+      new Backoff(Duration.ofSeconds(1), Duration.ofMinutes(1));
+
   static final List<Key<?>> KEYS =
-      List.of(CPUS, MEM, TIME, GPUS, QUEUE, EXECUTOR, HEARTBEAT, PARALLEL, RETRIES, BACKOFF, GROW);
+      List.of(
+          CPUS, MEM, TIME, GPUS, QUEUE, EXECUTOR, HEARTBEAT, PARALLEL, BATCH, POOL, RETRIES,
+          BACKOFF, GROW);
 
   /** Reads the options from their texts, by key. */
   static TaskOptions of(Map<String, String> texts, ExecutorKind runExecutor) {
     return new TaskOptions(
-        get(texts, EXECUTOR).orElse(runExecutor),
+        EXECUTOR.in(texts).orElse(runExecutor),
         new Resources(
-            get(texts, CPUS),
-            get(texts, MEM),
-            get(texts, TIME),
-            get(texts, GPUS).orElse(0),
-            get(texts, QUEUE)),
-        get(texts, HEARTBEAT),
-        get(texts, PARALLEL),
-        get(texts, RETRIES).orElse(0),
-        get(texts, BACKOFF).orElseGet(() -> Backoff.parse("1s..1m")),
-        get(texts, GROW).orElse(1.0));
-  }
-
-  private static <T> Optional<T> get(Map<String, String> texts, Key<T> key) {
-    return Optional.ofNullable(texts.get(key.name())).map(key.parser());
+            CPUS.in(texts),
+            MEM.in(texts),
+            TIME.in(texts),
+            GPUS.in(texts).orElse(0),
+            QUEUE.in(texts)),
+        HEARTBEAT.in(texts),
+        PARALLEL.in(texts),
+        BATCH.in(texts),
+        POOL.in(texts),
+        RETRIES.in(texts).orElse(0),
+        BACKOFF.in(texts).orElse(USUAL_BACKOFF),
+        GROW.in(texts).orElse(1.0));
   }
 
   private static int parseRetries(String text) {

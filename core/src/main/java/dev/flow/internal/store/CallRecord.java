@@ -17,4 +17,15 @@ public record CallRecord(
     List<Value> fanned,
     Optional<String> reason,
     int attempts,
-    Outcome outcome) {}
+    Outcome outcome) {
+  private static final int BYTES_BESIDE_VALUES = 48;
+
+  /** Roughly the bytes that it takes to store. */
+  long size() {
+    long size = BYTES_BESIDE_VALUES;
+    for (int i = 0; i < fanned.size(); i++) {
+      size += fanned.get(i).size();
+    }
+    return outcome instanceof Ending.Succeeded success ? size + success.value().size() : size;
+  }
+}

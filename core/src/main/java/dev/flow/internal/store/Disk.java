@@ -3,19 +3,24 @@ package dev.flow.internal.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.Value;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
@@ -96,11 +101,49 @@ public final class Disk {
     }
   }
 
-  public static void delete(Path file) {
+  /** Returns whether it was there. */
+  public static boolean delete(Path file) {
     try {
-      Files.deleteIfExists(file);
+      return Files.deleteIfExists(file);
     } catch (IOException e) {
       throw cannot("delete", file, e);
+    }
+  }
+
+  /** Deletes a folder that holds nothing but what Flow wrote. */
+  public static void deleteTree(Path path) {
+    if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+      Stream.ofNullable(path.toFile().listFiles())
+          .flatMap(Stream::of)
+          .forEach(entry -> deleteTree(entry.toPath()));
+    }
+    delete(path);
+  }
+
+  public static void createFolders(Path folder) {
+    try {
+      Files.createDirectories(folder);
+    } catch (IOException e) {
+      throw cannot("write", folder, e);
+    }
+  }
+
+  public static <R extends Record> void publishDocument(Path file, Class<R> type, R document) {
+    publish(file, out -> out.write(Documents.write(type, document).bytes()));
+  }
+
+  /** Empty if the file is missing or torn. */
+  public static <R extends Record> Optional<R> readDocument(Path file, Class<R> type) {
+    try {
+      byte[] json = Files.readAllBytes(file);
+      // A power cut can leave a renamed file empty.
+      return json.length == 0
+          ? Optional.empty()
+          : Optional.of(Documents.read(type, Value.ofBytes(json)));
+    } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw cannot("read", file, e);
     }
   }
 

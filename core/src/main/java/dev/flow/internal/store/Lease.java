@@ -2,11 +2,7 @@ package dev.flow.internal.store;
 
 import dev.flow.FlowException;
 import dev.flow.internal.value.Documents;
-import dev.flow.internal.value.Value;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
@@ -154,17 +150,7 @@ public final class Lease implements AutoCloseable {
   }
 
   private static Optional<Holder> read(RunFolder folder, int epoch) {
-    try {
-      byte[] json = Files.readAllBytes(file(folder, epoch));
-      // A power cut can leave a renamed file empty.
-      return json.length == 0
-          ? Optional.empty()
-          : Optional.of(Documents.read(Holder.class, Value.ofBytes(json)));
-    } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
-      return Optional.empty();
-    } catch (IOException e) {
-      throw Disk.cannot("read", file(folder, epoch), e);
-    }
+    return Disk.readDocument(file(folder, epoch), Holder.class);
   }
 
   private static Path file(RunFolder folder, int epoch) {

@@ -2,7 +2,6 @@ package dev.flow.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
 import java.io.File;
 import java.io.IOException;
@@ -20,6 +19,9 @@ import java.util.Optional;
  */
 public final class Manifest implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
+  // Keys are in no order, so a large task touches all of its part of the index again and again.
+  private static final int CACHE_KIBIBYTES = 48 << 10;
+
   private static final Schema SCHEMA =
       new Schema(
           0x466c4d61, // "FlMa"
@@ -59,6 +61,7 @@ public final class Manifest implements AutoCloseable {
   private static Manifest open(Sql sql) {
     try {
       SCHEMA.apply(sql);
+      sql.script("PRAGMA cache_size = -" + CACHE_KIBIBYTES);
       return new Manifest(sql);
     } catch (StoreException e) {
       sql.close();
@@ -119,46 +122,9 @@ public final class Manifest implements AutoCloseable {
     return new RunFolder(Path.of(row.getString("run_dir")), new RunId(row.getString("id")));
   }
 
-  /** The newest result for a key that a run other than the given one has filed. */
-  public Optional<Ending.Succeeded> result(Digest key, int index, RunId asker) {
-    return sql.first(
-        """
-        SELECT *, 0 AS executed FROM result WHERE key = ? AND position IN (?, ?) AND run <> ?
-        ORDER BY finished DESC""",
-        RunTables::filedSuccess,
-        key,
-        Reuse.ANY_POSITION,
-        index,
-        asker.text());
-  }
-
-  /** Files a result that was just executed, in place of any other. */
-  public void save(RunId run, int index, Ending.Succeeded success) {
-    file("INSERT OR REPLACE INTO result VALUES (?, ?, ?, ?, ?)", run, index, success);
-  }
-
-  /** Files a result that a run holds, unless a newer one is there. */
-  public void restore(RunId run, int index, Ending.Succeeded success) {
-    file(
-        """
-        INSERT INTO result VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-        SET value = excluded.value, run = excluded.run, finished = excluded.finished
-        WHERE excluded.finished >= finished""",
-        run,
-        index,
-        success);
-  }
-
-  private void file(String statement, RunId run, int index, Ending.Succeeded success) {
-    if (success.reuse() != Reuse.NEVER) {
-      sql.update(
-          statement,
-          success.key(),
-          success.reuse().position(index),
-          success.value(),
-          run.text(),
-          success.finished());
-    }
+  /** The reusable results. */
+  public ResultTable results() {
+    return new ResultTable(sql);
   }
 
   /** Removes a run and the results that are filed under it. */

@@ -7,8 +7,6 @@ import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -19,14 +17,16 @@ import org.jspecify.annotations.Nullable;
 public final class RunDatabase implements Ledger, AutoCloseable {
   private final Sql sql;
   private final int epoch;
-  // Most attempts end before the next commit, and then cost one write instead of two.
-  private final Map<AttemptId, Placement> unwrittenStarts = new LinkedHashMap<>();
+  private final CallWriter calls = new CallWriter();
+  private final AttemptWriter attempts = new AttemptWriter();
+  private CallTables written;
   private boolean inTransaction;
   private boolean hasPast;
 
   private RunDatabase(Sql sql, int epoch) {
     this.sql = sql;
     this.epoch = epoch;
+    this.written = CallTables.present(sql);
     try {
       RunTables.SCHEMA.apply(sql);
       sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch);
@@ -50,12 +50,13 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   /** Reads through this connection, which stays open. */
   public RunReader reader() {
+    writeGathered();
     return new RunReader(sql);
   }
 
   /** The calls as they stood before the last {@link #begin}. */
   public History earlier() {
-    return RunTables.history(sql, "earlier_");
+    return CallTables.earlier(sql);
   }
 
   /**
@@ -70,16 +71,22 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         RunState.RUNNING,
         now,
         Documents.write(Plan.class, plan));
+    writeGathered();
+    for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
+      written.forEach(task, this::keepOver);
+    }
     sql.script(
         """
-        INSERT OR REPLACE INTO kept
-          SELECT key, iif(reuse = 'ANYWHERE', -1, idx), value, executed, finished FROM call
-          WHERE state = 'SUCCEEDED' AND reuse <> 'NEVER';
-        INSERT OR REPLACE INTO earlier_call SELECT * FROM call;
+        DELETE FROM earlier_segment AS old WHERE EXISTS (
+          SELECT 1 FROM segment
+          WHERE task = old.task AND first BETWEEN old.first - %d AND old.last AND last >= old.first);
+        INSERT INTO earlier_segment SELECT * FROM segment;
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
-        DELETE FROM call;
+        DELETE FROM segment;
         DELETE FROM basis;
-        DELETE FROM task""");
+        DELETE FROM task"""
+            .formatted(Segment.MOST_CALLS));
+    written = CallTables.present(sql);
     for (Task task : plan.graph().tasks()) {
       write(
           "INSERT INTO task (name, record) VALUES (?, ?)",
@@ -103,65 +110,32 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public void save(CallRecord call) {
-    Optional<Ending.Succeeded> success =
-        call.outcome() instanceof Ending.Succeeded succeeded
-            ? Optional.of(succeeded)
-            : Optional.empty();
-    write(
-        "INSERT INTO call VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        call.task(),
-        call.index(),
-        call.outcome().state(),
-        Value.listOf(call.fanned()),
-        call.reason(),
-        call.attempts(),
-        success.map(Ending.Succeeded::key),
-        success.map(Ending.Succeeded::value),
-        success.map(Ending.Succeeded::reuse),
-        success.map(Ending.Succeeded::executed),
-        success.map(Ending.Succeeded::finished),
-        call.outcome() instanceof Ending.Failed failed
-            ? Documents.write(Ending.Failed.class, failed)
-            : null);
+    calls.add(call);
+    if (calls.isFull()) {
+      writeGathered();
+    }
   }
 
   @Override
   public void started(AttemptId id, Placement placement) {
-    unwrittenStarts.put(id, placement);
+    attempts.started(id, placement);
   }
 
   @Override
   public void ended(AttemptId id, State state, Optional<Long> logEnd) {
-    writeAttempt(id, state, Optional.ofNullable(unwrittenStarts.remove(id)), logEnd);
-  }
-
-  // News can come late or twice, so an ending is never undone and a success never overruled.
-  private void writeAttempt(
-      AttemptId id, State state, Optional<Placement> placement, Optional<Long> logEnd) {
-    write(
-        """
-        INSERT INTO attempt VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
-          state = iif(state = 'RUNNING' OR excluded.state = 'SUCCEEDED', excluded.state, state),
-          allocation = coalesce(excluded.allocation, allocation),
-          host = coalesce(excluded.host, host),
-          started = coalesce(excluded.started, started),
-          log_start = coalesce(excluded.log_start, log_start),
-          log_end = coalesce(excluded.log_end, log_end)""",
-        id.task(),
-        id.index(),
-        id.number(),
-        state,
-        placement.map(Placement::allocation),
-        placement.map(Placement::host),
-        placement.map(Placement::started),
-        placement.map(Placement::logStart),
-        logEnd);
+    attempts.ended(id, state, logEnd);
+    if (attempts.isFull()) {
+      writeGathered();
+    }
   }
 
   @Override
   public int lastAttempt(String task, int index) {
     if (!hasPast) {
       return 0;
+    } else if (attempts.hasEndings()) {
+      beginTransaction();
+      attempts.writeTo(sql);
     }
     return sql.first(
             "SELECT max(number) FROM attempt WHERE task = ? AND idx = ? AND state <> 'RUNNING'",
@@ -173,23 +147,34 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public Value valueOf(String task, int index) {
-    return sql.first(
-            "SELECT value FROM call WHERE task = ? AND idx = ?",
-            row -> Sql.value(row, "value"),
-            task,
-            index)
-        .orElseThrow();
+    Optional<CallRecord> unwritten = calls.find(task, index);
+    CallRecord call = (unwritten.isPresent() ? unwritten : written.call(task, index)).orElseThrow();
+    return ((Ending.Succeeded) call.outcome()).value();
   }
 
   @Override
   public void keep(int index, Ending.Succeeded success) {
+    file(
+        """
+        INSERT INTO kept VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+        SET value = excluded.value, executed = excluded.executed, finished = excluded.finished
+        WHERE excluded.finished > finished""",
+        index,
+        success);
+  }
+
+  /** What a call ended with takes the place of anything else that is kept for its key. */
+  private void keepOver(CallRecord call) {
+    if (call.outcome() instanceof Ending.Succeeded success) {
+      file("INSERT OR REPLACE INTO kept VALUES (?, ?, ?, ?, ?)", call.index(), success);
+    }
+  }
+
+  private void file(String statement, int index, Ending.Succeeded success) {
     if (success.reuse() != Reuse.NEVER) {
       hasPast = true;
       write(
-"""
-INSERT INTO kept VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-SET value = excluded.value, executed = excluded.executed, finished = excluded.finished
-WHERE excluded.finished > finished""",
+          statement,
           success.key(),
           success.reuse().position(index),
           success.value(),
@@ -213,7 +198,7 @@ WHERE excluded.finished > finished""",
 
   /** Ends the run. Attempts that are still open were stopped with it. */
   public void finish(RunState state, Instant now) {
-    writeStarts();
+    writeGathered();
     write("UPDATE attempt SET state = 'CANCELLED' WHERE state = 'RUNNING'");
     write("UPDATE run SET state = ?", state);
     commit(now);
@@ -221,7 +206,7 @@ WHERE excluded.finished > finished""",
 
   /** Makes everything written so far durable and visible. */
   public void commit(Instant now) {
-    writeStarts();
+    writeGathered();
     if (inTransaction) {
       write("UPDATE run SET updated = ?", now);
       sql.script("COMMIT");
@@ -231,21 +216,29 @@ WHERE excluded.finished > finished""",
 
   /** Forgets everything since the last commit, as a crash would. */
   public void rollBack() {
-    unwrittenStarts.clear();
+    calls.clear();
+    attempts.clear();
+    written = CallTables.present(sql);
     if (inTransaction) {
       inTransaction = false;
       sql.script("ROLLBACK");
     }
   }
 
-  private void writeStarts() {
-    unwrittenStarts.forEach(
-        (id, placement) ->
-            writeAttempt(id, State.RUNNING, Optional.of(placement), Optional.empty()));
-    unwrittenStarts.clear();
+  private void writeGathered() {
+    if (!calls.isEmpty() || !attempts.isEmpty()) {
+      beginTransaction();
+      calls.writeTo(sql);
+      attempts.writeTo(sql);
+    }
   }
 
   private void write(String statement, @Nullable Object... arguments) {
+    beginTransaction();
+    sql.update(statement, arguments);
+  }
+
+  private void beginTransaction() {
     if (!inTransaction) {
       sql.script("BEGIN IMMEDIATE");
       inTransaction = true;
@@ -254,7 +247,6 @@ WHERE excluded.finished > finished""",
         throw new StoreException("another dispatcher has taken this run over.");
       }
     }
-    sql.update(statement, arguments);
   }
 
   @Override

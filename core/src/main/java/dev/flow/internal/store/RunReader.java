@@ -16,9 +16,11 @@ public final class RunReader implements AutoCloseable {
   private static final int PAGE = 1000;
 
   private final Sql sql;
+  private final CallTables calls;
 
   RunReader(Sql sql) {
     this.sql = sql;
+    this.calls = CallTables.present(sql);
   }
 
   public static RunReader open(RunFolder folder) {
@@ -48,59 +50,39 @@ public final class RunReader implements AutoCloseable {
   }
 
   public RunRecord run() {
-    // A savepoint makes the two queries see the same commit, inside a transaction or not.
-    sql.script("SAVEPOINT reading");
-    try {
-      List<TaskRecord> tasks =
-          sql.list(
-              "SELECT record FROM task ORDER BY position",
-              row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
-      return sql.first(
-              "SELECT * FROM run",
-              row ->
-                  new RunRecord(
-                      Documents.read(Plan.class, Sql.value(row, "plan")),
-                      RunState.valueOf(row.getString("state")),
-                      Instant.ofEpochMilli(row.getLong("updated")),
-                      tasks))
-          .orElseThrow(
-              () -> new StoreException(sql.name() + " holds no run; its submit did not finish."));
-    } finally {
-      sql.script("RELEASE reading");
-    }
+    return sql.reading(this::readRun);
+  }
+
+  private RunRecord readRun() {
+    List<TaskRecord> tasks =
+        sql.list(
+            "SELECT record FROM task ORDER BY position",
+            row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
+    return sql.first(
+            "SELECT * FROM run",
+            row ->
+                new RunRecord(
+                    Documents.read(Plan.class, Sql.value(row, "plan")),
+                    RunState.valueOf(row.getString("state")),
+                    Instant.ofEpochMilli(row.getLong("updated")),
+                    tasks))
+        .orElseThrow(
+            () -> new StoreException(sql.name() + " holds no run; its submit did not finish."));
   }
 
   /** The run's present calls. */
   public History history() {
-    return RunTables.history(sql, "");
+    return calls;
   }
 
   /** The first failed calls of a task. */
   public List<CallRecord> failures(String task, int most) {
-    return sql.list(
-        "SELECT * FROM call INDEXED BY failed_call WHERE task = ? AND state = 'FAILED' ORDER BY idx LIMIT ?",
-        RunTables::call,
-        task,
-        most);
+    return calls.failures(task, most);
   }
 
   /** Visits the ended calls of a task in index order. */
   public void forEachCall(String task, Consumer<CallRecord> visitor) {
-    int after = -1;
-    List<CallRecord> page;
-    do {
-      page =
-          sql.list(
-              "SELECT * FROM call WHERE task = ? AND idx > ? ORDER BY idx LIMIT ?",
-              RunTables::call,
-              task,
-              after,
-              PAGE);
-      for (CallRecord call : page) {
-        visitor.accept(call);
-        after = call.index();
-      }
-    } while (page.size() == PAGE);
+    calls.forEach(task, visitor);
   }
 
   /** Visits the started attempts at a range of a task's calls, in order. */

@@ -30,6 +30,9 @@ public final class RunRemoval {
 
   public static void remove(RunFolder folder) {
     ownFiles(folder).toList().forEach(Disk::delete);
+    Disk.list(folder.batches()).stream()
+        .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
+        .forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
     for (Path task : Disk.list(folder.work())) {
       Disk.list(task).forEach(RunRemoval::deleteIfEmpty);

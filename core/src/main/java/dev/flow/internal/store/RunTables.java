@@ -2,22 +2,18 @@ package dev.flow.internal.store;
 
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Documents;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 
 /** The tables of a run's database, and how their rows map to records. */
 final class RunTables {
-  private static final String CALL_COLUMNS =
+  private static final String SEGMENT_COLUMNS =
       """
-      (task TEXT NOT NULL, idx INTEGER NOT NULL, state TEXT NOT NULL, fanned BLOB NOT NULL,
-       reason TEXT, attempts INTEGER NOT NULL,
-       key BLOB, value BLOB, reuse TEXT, executed INTEGER, finished INTEGER, failure BLOB,
-       PRIMARY KEY (task, idx))""";
+      (task TEXT NOT NULL, first INTEGER NOT NULL, last INTEGER NOT NULL, failed INTEGER NOT NULL,
+       calls BLOB NOT NULL, PRIMARY KEY (task, first))""";
 
   static final Schema SCHEMA =
       new Schema(
@@ -31,9 +27,9 @@ final class RunTables {
                 position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, record BLOB NOT NULL);
               CREATE TABLE basis (task TEXT PRIMARY KEY, record BLOB NOT NULL);
               CREATE TABLE earlier_basis (task TEXT PRIMARY KEY, record BLOB NOT NULL);
-              CREATE TABLE call %1$s;
-              CREATE INDEX failed_call ON call (task, idx) WHERE state = 'FAILED';
-              CREATE TABLE earlier_call %1$s;
+              CREATE TABLE segment %1$s;
+              CREATE INDEX failure ON segment (task, first) WHERE failed;
+              CREATE TABLE earlier_segment %1$s;
               CREATE TABLE attempt (
                 task TEXT NOT NULL, idx INTEGER NOT NULL, number INTEGER NOT NULL,
                 state TEXT NOT NULL, allocation TEXT, host TEXT, started INTEGER,
@@ -43,42 +39,19 @@ final class RunTables {
                 key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
                 executed INTEGER NOT NULL, finished INTEGER NOT NULL,
                 PRIMARY KEY (key, position))"""
-                  .formatted(CALL_COLUMNS)));
+                  .formatted(SEGMENT_COLUMNS)));
 
   /** Long enough to outlast any one transaction on a slow file system. */
   static final Duration PATIENCE = Duration.ofMinutes(2);
 
   private RunTables() {}
 
-  static CallRecord call(ResultSet row) throws SQLException {
-    return new CallRecord(
-        row.getString("task"),
-        row.getInt("idx"),
-        Sql.value(row, "fanned").elements(),
-        Optional.ofNullable(row.getString("reason")),
-        row.getInt("attempts"),
-        outcome(row));
-  }
-
-  private static Outcome outcome(ResultSet row) throws SQLException {
-    State state = State.valueOf(row.getString("state"));
-    return switch (state) {
-      case SUCCEEDED -> success(row, Reuse.valueOf(row.getString("reuse")));
-      case FAILED -> Documents.read(Ending.Failed.class, Sql.value(row, "failure"));
-      default -> new Outcome.Stopped(state);
-    };
-  }
-
   /** Reads a row that is filed by key and position. */
   static Ending.Succeeded filedSuccess(ResultSet row) throws SQLException {
-    return success(row, Reuse.atPosition(row.getInt("position")));
-  }
-
-  private static Ending.Succeeded success(ResultSet row, Reuse reuse) throws SQLException {
     return new Ending.Succeeded(
         Digest.fromBytes(row.getBytes("key")),
         Sql.value(row, "value"),
-        reuse,
+        Reuse.atPosition(row.getInt("position")),
         row.getBoolean("executed"),
         Instant.ofEpochMilli(row.getLong("finished")));
   }
@@ -93,23 +66,5 @@ final class RunTables {
             row.getLong("log_start")),
         State.valueOf(row.getString("state")),
         Sql.optionalLong(row, "log_end"));
-  }
-
-  /** The calls and bases in the tables whose names start with the prefix. */
-  static History history(Sql sql, String prefix) {
-    String basisQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
-    String callQuery = "SELECT * FROM " + prefix + "call WHERE task = ? AND idx = ?";
-    return new History() {
-      @Override
-      public Optional<Basis> basis(String task) {
-        return sql.first(
-            basisQuery, row -> Documents.read(Basis.class, Sql.value(row, "record")), task);
-      }
-
-      @Override
-      public Optional<CallRecord> call(String task, int index) {
-        return sql.first(callQuery, RunTables::call, task, index);
-      }
-    };
   }
 }

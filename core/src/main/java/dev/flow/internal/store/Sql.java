@@ -11,10 +11,13 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteOpenMode;
@@ -28,6 +31,33 @@ final class Sql implements AutoCloseable {
   @FunctionalInterface
   interface Row<T> {
     T from(ResultSet row) throws SQLException;
+  }
+
+  /**
+   * A statement around a list of rows, which it takes many at a time because each run of it costs.
+   */
+  static final class Rows {
+    private static final int AT_ONCE = 64;
+
+    private final String one;
+    private final String many;
+
+    Rows(String before, int columns, String after) {
+      String row = "(?" + ", ?".repeat(columns - 1) + ")";
+      this.one = String.join(" ", before, row, after);
+      this.many =
+          String.join(" ", before, String.join(", ", Collections.nCopies(AT_ONCE, row)), after);
+    }
+
+    private <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execution) {
+      int whole = rows.size() - rows.size() % AT_ONCE;
+      for (int from = 0; from < whole; from += AT_ONCE) {
+        execution.accept(many, rows.subList(from, from + AT_ONCE));
+      }
+      for (int from = whole; from < rows.size(); from++) {
+        execution.accept(one, rows.subList(from, from + 1));
+      }
+    }
   }
 
   enum Access {
@@ -94,6 +124,43 @@ final class Sql implements AutoCloseable {
       return found;
     } catch (SQLException e) {
       throw failure(sql, e);
+    }
+  }
+
+  void updateAll(Rows statement, List<@Nullable Object[]> rows) {
+    statement.inChunks(
+        rows,
+        (sql, chunk) -> {
+          int columns = chunk.get(0).length;
+          @Nullable Object[] arguments = new Object[columns * chunk.size()];
+          for (int i = 0; i < chunk.size(); i++) {
+            System.arraycopy(chunk.get(i), 0, arguments, i * columns, columns);
+          }
+          update(sql, arguments);
+        });
+  }
+
+  /** Runs a query that takes one argument and then rows of one column. */
+  <T> List<T> listAll(Rows query, Row<T> mapping, Object first, List<?> rows) {
+    List<T> found = new ArrayList<>();
+    query.inChunks(
+        rows,
+        (sql, chunk) -> {
+          List<Object> arguments = new ArrayList<>(chunk.size() + 1);
+          arguments.add(first);
+          arguments.addAll(chunk);
+          found.addAll(list(sql, mapping, arguments.toArray()));
+        });
+    return found;
+  }
+
+  /** Makes the queries in the work see the same commit, inside a transaction or not. */
+  <T> T reading(Supplier<T> work) {
+    update("SAVEPOINT reading");
+    try {
+      return work.get();
+    } finally {
+      update("RELEASE reading");
     }
   }
 

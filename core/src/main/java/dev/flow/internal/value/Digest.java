@@ -44,6 +44,11 @@ public record Digest(long high, long low) {
     return ByteBuffer.allocate(BYTES).putLong(high).putLong(low).array();
   }
 
+  /** This digest with its first 32 bits taken from another. */
+  public Digest startingLike(Digest other) {
+    return new Digest((other.high & 0xffff_ffff_0000_0000L) | (high & 0xffff_ffffL), low);
+  }
+
   /** Combines digests so that their order does not matter. */
   public Digest plus(Digest other) {
     return new Digest(high + other.high, low + other.low);
@@ -90,6 +95,7 @@ public record Digest(long high, long low) {
       return this;
     }
 
+    /** Ends the row, and makes ready for another. */
     public Digest build() {
       return fromBytes(sha.digest());
     }

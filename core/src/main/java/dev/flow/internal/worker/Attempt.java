@@ -22,4 +22,13 @@ public record Attempt(
     List<Value> fanned,
     Resources resources,
     Optional<Duration> heartbeat,
-    Optional<Value> candidate) {}
+    Optional<Value> candidate) {
+  /** The bytes of its own values. */
+  public long size() {
+    long size = candidate.isPresent() ? candidate.get().size() : 0;
+    for (Value value : fanned) {
+      size += value.size();
+    }
+    return size;
+  }
+}

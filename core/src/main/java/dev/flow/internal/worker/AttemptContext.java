@@ -17,10 +17,12 @@ final class AttemptContext implements Context {
   private final Attempt attempt;
   private final Assignment assignment;
   private final Watchdog watchdog;
+  private final Once once;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
 
-  AttemptContext(Attempt attempt, Assignment assignment, Watchdog watchdog) {
+  AttemptContext(Attempt attempt, Assignment assignment, Watchdog watchdog, Once once) {
+    this.once = once;
     this.attempt = attempt;
     this.assignment = assignment;
     this.watchdog = watchdog;
@@ -74,6 +76,11 @@ final class AttemptContext implements Context {
   @Override
   public void heartbeat() {
     watchdog.beat();
+  }
+
+  @Override
+  public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
+    return once.get(key, loader);
   }
 
   @Override

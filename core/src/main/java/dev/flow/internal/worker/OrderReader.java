@@ -4,63 +4,90 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.value.Digest;
+import dev.flow.internal.store.Fields;
 import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.FieldReader;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads what an {@link OrderWriter} wrote. */
-public final class OrderReader {
-  private final InputStream in;
-  private final Assignment assignment;
+final class OrderReader {
+  private final FrameReader frames;
+  private final Function<String, TaskSetup> elsewhere;
   private final Map<String, TaskSetup> setups = new HashMap<>();
   private @Nullable Resources resources;
 
-  public OrderReader(InputStream in) throws IOException {
-    this.in = in;
-    Frames.Reader first =
-        Frames.read(in).orElseThrow(() -> new EOFException("there are no orders"));
-    this.assignment = Documents.read(Assignment.class, first.value());
+  /** For input that holds the setups of its tasks. */
+  OrderReader(InputStream in) {
+    this(
+        in,
+        task -> {
+          throw new IllegalStateException("no setup came for " + task);
+        });
   }
 
-  public Assignment assignment() {
-    return assignment;
+  /** For input whose tasks have their setups somewhere else. */
+  OrderReader(InputStream in, Function<String, TaskSetup> elsewhere) {
+    this.frames = new FrameReader(in);
+    this.elsewhere = elsewhere;
   }
 
-  /** The next attempt; empty at the end. */
-  public Optional<Attempt> next() throws IOException {
-    for (Optional<Frames.Reader> next = Frames.read(in); next.isPresent(); next = Frames.read(in)) {
-      Frames.Reader frame = next.get();
-      switch (frame.kind()) {
+  Assignment assignment() throws IOException {
+    return Documents.read(Assignment.class, expect().fields().value());
+  }
+
+  TaskSetup setup() throws IOException {
+    return setupIn(expect().fields());
+  }
+
+  /** Waits for an attempt, and returns all that have arrived; none at the end of the input. */
+  List<Attempt> next() throws IOException {
+    List<Attempt> attempts = new ArrayList<>();
+    while (attempts.isEmpty() || frames.hasArrived()) {
+      Optional<FrameReader.Frame> frame = frames.next();
+      if (frame.isEmpty()) {
+        break;
+      }
+      FieldReader in = frame.get().fields();
+      switch (frame.get().kind()) {
         case OrderWriter.SETUP -> {
-          TaskSetup setup = new TaskSetup(frame.text(), frame.values());
+          TaskSetup setup = setupIn(in);
           setups.put(setup.task(), setup);
         }
-        case OrderWriter.RESOURCES -> resources = Documents.read(Resources.class, frame.value());
-        case OrderWriter.ATTEMPT -> {
-          return Optional.of(attempt(frame));
-        }
-        default -> throw new IOException("unknown order " + frame.kind());
+        case OrderWriter.RESOURCES -> resources = Documents.read(Resources.class, in.value());
+        case OrderWriter.ATTEMPT -> attempts.add(attemptIn(in));
+        default -> throw new IOException("unknown order " + frame.get().kind());
       }
     }
-    return Optional.empty();
+    return attempts;
   }
 
-  private Attempt attempt(Frames.Reader frame) {
-    AttemptId id = frame.id();
+  private FrameReader.Frame expect() throws IOException {
+    return frames.next().orElseThrow(() -> new EOFException("the orders end too soon"));
+  }
+
+  private static TaskSetup setupIn(FieldReader in) {
+    return new TaskSetup(in.text(), in.values());
+  }
+
+  private Attempt attemptIn(FieldReader in) {
+    AttemptId id = Fields.attemptId(in);
     return new Attempt(
         id,
-        Digest.fromBytes(frame.bytes()),
-        requireNonNull(setups.get(id.task())),
-        frame.values(),
+        in.digest(),
+        setups.computeIfAbsent(id.task(), elsewhere),
+        in.values(),
         requireNonNull(resources),
-        frame.optional(frame::number).map(Duration::ofMillis),
-        frame.optional(frame::value));
+        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.optional(FieldReader::value));
   }
 }

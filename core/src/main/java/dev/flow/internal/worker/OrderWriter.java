@@ -1,50 +1,71 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.Fields;
 import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.FieldWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.Set;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a worker's orders to its pipe or to a batch file. {@link OrderReader} reads them. */
+/** Writes a worker's orders to its pipe or to a file. {@link OrderReader} reads them. */
 public final class OrderWriter {
   static final char ASSIGNMENT = 'R';
   static final char SETUP = 'T';
   static final char RESOURCES = 'N';
   static final char ATTEMPT = 'A';
 
+  private static final int MOST_BYTES_HELD = 64 << 10;
+
   private final OutputStream out;
-  private final Set<String> tasksSetUp = new HashSet<>();
+  private final FrameWriter frames = new FrameWriter();
   private @Nullable Resources resources;
 
-  public OrderWriter(OutputStream out, Assignment assignment) throws IOException {
+  public OrderWriter(OutputStream out) {
     this.out = out;
-    out.write(
-        new Frames.Writer(ASSIGNMENT)
-            .value(Documents.write(Assignment.class, assignment))
-            .finish());
   }
 
-  public void write(Attempt attempt) throws IOException {
-    TaskSetup setup = attempt.setup();
-    if (tasksSetUp.add(setup.task())) {
-      out.write(new Frames.Writer(SETUP).text(setup.task()).values(setup.shared()).finish());
+  public void write(Assignment assignment) throws IOException {
+    frames.begin(ASSIGNMENT).value(Documents.write(Assignment.class, assignment));
+    frames.end();
+    flush();
+  }
+
+  /** Has to reach the reader before the first attempt of its task does. */
+  public void write(TaskSetup setup) throws IOException {
+    frames.begin(SETUP).text(setup.task()).values(setup.shared());
+    frames.end();
+    frames.moveTo(out);
+  }
+
+  public void write(List<Attempt> attempts) throws IOException {
+    for (Attempt attempt : attempts) {
+      add(attempt);
+      if (frames.size() > MOST_BYTES_HELD) {
+        frames.moveTo(out);
+      }
     }
+    flush();
+  }
+
+  private void add(Attempt attempt) {
     if (!attempt.resources().equals(resources)) {
       resources = attempt.resources();
-      out.write(
-          new Frames.Writer(RESOURCES).value(Documents.write(Resources.class, resources)).finish());
+      frames.begin(RESOURCES).value(Documents.write(Resources.class, resources));
+      frames.end();
     }
-    Frames.Writer frame = new Frames.Writer(ATTEMPT);
-    frame
-        .id(attempt.id())
-        .bytes(attempt.key().toBytes())
+    Fields.write(frames.begin(ATTEMPT), attempt.id())
+        .digest(attempt.key())
         .values(attempt.fanned())
-        .optional(attempt.heartbeat().map(Duration::toMillis), frame::number)
-        .optional(attempt.candidate(), frame::value);
-    out.write(frame.finish());
+        .optional(attempt.heartbeat().map(Duration::toMillis), FieldWriter::number)
+        .optional(attempt.candidate(), FieldWriter::value);
+    frames.end();
+  }
+
+  private void flush() throws IOException {
+    frames.moveTo(out);
+    out.flush();
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Placement;
+import java.util.List;
 import java.util.Optional;
 
 /** News of attempts, from a worker or from the executor that watches it. */
@@ -21,4 +22,19 @@ public sealed interface Report {
 
   /** No attempt can be recorded any more, as when the disk is full. */
   record Fatal(String message) implements Report {}
+
+  /** What a worker says about itself, which only its executor needs. */
+  sealed interface OfWorker extends Report {}
+
+  /** It has started up, and waits for orders. */
+  record Ready() implements OfWorker {}
+
+  /** The reports that follow are about the attempts in this parcel. */
+  record Claimed(String parcel) implements OfWorker {}
+
+  /** It will not start these after all, because they wait behind a slow call. */
+  record Returned(List<AttemptId> ids) implements OfWorker {}
+
+  /** It is ending of its own accord. */
+  record Retired() implements OfWorker {}
 }

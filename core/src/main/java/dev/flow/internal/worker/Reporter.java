@@ -6,19 +6,23 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.ProcessId;
 import dev.flow.internal.store.RunFolder;
-import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.io.PrintStream;
+import java.io.RandomAccessFile;
+import java.io.SyncFailedException;
 import java.nio.file.Path;
-import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Tells of a worker's attempts: first in its result file, which outlives the dispatcher, and then
- * on the pipe, if there is one. An attempt is ended once, by whichever thread gets there first.
+ * through its outlet. The file is up to date whenever a task's code runs, at one write for each
+ * call. An attempt is ended once, by whichever thread gets there first.
  */
 final class Reporter {
   private static final int IO_ERROR_STATUS = 74;
@@ -26,87 +30,150 @@ final class Reporter {
   private final String allocation;
   private final String host = ProcessId.hostName();
   private final Path resultFile;
-  private final File log;
-  private final Optional<OutputStream> pipe;
+  private final Outlet outlet;
+  private final Alarm publishing;
   private final PrintStream errors = System.err;
+  private final FrameWriter unwritten = new FrameWriter();
+  private final RandomAccessFile log;
   // Not a channel, which a task would close by leaving its thread interrupted.
   private @Nullable FileOutputStream results;
   private @Nullable AttemptId current;
+  private OptionalLong lastLogEnd = OptionalLong.empty();
 
-  Reporter(RunFolder folder, String allocation, Optional<OutputStream> pipe) {
+  Reporter(RunFolder folder, String allocation, Outlet outlet, ScheduledExecutorService timer)
+      throws IOException {
     this.allocation = allocation;
     this.resultFile = folder.result(allocation);
-    this.log = folder.log(allocation).toFile();
-    this.pipe = pipe;
+    this.log = new RandomAccessFile(folder.log(allocation).toFile(), "r");
+    this.outlet = outlet;
+    this.publishing = new Alarm(timer, outlet.delay(), this::publish);
   }
 
   synchronized void start(AttemptId id) {
     current = id;
-    send(new Report.Started(id, new Placement(allocation, host, Instant.now(), log.length())));
+    long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
+    tell(new Report.Started(id, new Placement(allocation, host, CallRunner.now(), logStart)));
+    write();
   }
 
+  /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
   synchronized void end(Ending ending) {
-    end(ending, Optional.of(log.length()));
+    lastLogEnd = OptionalLong.of(logLength());
+    end(ending, Optional.of(lastLogEnd.getAsLong()));
   }
 
   /** Ends the current attempt, if any, in a worker that is about to end too. */
   synchronized void endLast(Ending.Failed failure) {
     end(failure, Optional.empty());
+    publish();
   }
 
   /** Ends the worker, and its attempt if that is still the one meant. */
   synchronized void abort(AttemptId id, Ending.Failed failure) {
     if (id.equals(current)) {
       killChildren();
-      endLast(failure);
-      halt(0);
+      end(failure, Optional.empty());
+      retire();
     }
+  }
+
+  synchronized void tell(Report report) {
+    Reports.encode(report, unwritten);
+    publishing.set();
+  }
+
+  /** Hands back the attempts that are removed, with no other report in between. */
+  synchronized void handBack(Supplier<List<Attempt>> removal) {
+    List<AttemptId> ids = removal.get().stream().map(Attempt::id).toList();
+    if (!ids.isEmpty()) {
+      tell(new Report.Returned(ids));
+      publish();
+    }
+  }
+
+  /** Lets the dispatcher know now all that there is to know. */
+  synchronized void publish() {
+    write();
+    lastLogEnd = OptionalLong.empty();
+    try {
+      outlet.publish(results().getFD());
+    } catch (SyncFailedException e) {
+      giveUp(e);
+    } catch (IOException dispatcherIsGone) {
+      exit(0);
+    }
+  }
+
+  /** Ends the worker of its own accord. */
+  synchronized void retire() {
+    tell(new Report.Retired());
+    halt(0);
   }
 
   /** Ends the worker and all that it started, but never in the middle of a report. */
   synchronized void halt(int status) {
+    publish();
+    exit(status);
+  }
+
+  synchronized void write() {
+    if (unwritten.size() == 0) {
+      return;
+    }
+    try {
+      unwritten.copyTo(results());
+    } catch (IOException e) {
+      giveUp(e);
+    }
+    try {
+      outlet.add(unwritten);
+      unwritten.clear();
+    } catch (IOException dispatcherIsGone) {
+      exit(0);
+    }
+  }
+
+  private void end(Ending ending, Optional<Long> logEnd) {
+    if (current != null) {
+      tell(new Report.Ended(current, ending, logEnd));
+      current = null;
+    }
+  }
+
+  private FileOutputStream results() throws IOException {
+    if (results == null) {
+      results = new FileOutputStream(resultFile.toFile(), true);
+    }
+    return results;
+  }
+
+  private long logLength() {
+    try {
+      return log.length();
+    } catch (IOException logIsGone) {
+      return 0;
+    }
+  }
+
+  private void giveUp(IOException cause) {
+    String message = String.valueOf(Disk.cannot("write", resultFile, cause).getMessage());
+    errors.println(message);
+    unwritten.clear();
+    Reports.encode(new Report.Fatal(message), unwritten);
+    try {
+      outlet.complain(unwritten);
+    } catch (IOException dispatcherIsGone) {
+      // The log has it.
+    }
+    exit(IO_ERROR_STATUS);
+  }
+
+  private static void exit(int status) {
     killChildren();
     Runtime.getRuntime().halt(status);
   }
 
   private static void killChildren() {
     ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
-  }
-
-  private void end(Ending ending, Optional<Long> logEnd) {
-    if (current != null) {
-      send(new Report.Ended(current, ending, logEnd));
-      current = null;
-    }
-  }
-
-  private void send(Report report) {
-    byte[] frame = Reports.encode(report);
-    try {
-      if (results == null) {
-        results = new FileOutputStream(resultFile.toFile(), true);
-      }
-      results.write(frame);
-      if (pipe.isEmpty()) {
-        // The dispatcher reads it from another host.
-        results.getFD().sync();
-      }
-    } catch (IOException e) {
-      String message = String.valueOf(Disk.cannot("write", resultFile, e).getMessage());
-      errors.println(message);
-      tell(Reports.encode(new Report.Fatal(message)));
-      halt(IO_ERROR_STATUS);
-    }
-    tell(frame);
-  }
-
-  private void tell(byte[] frame) {
-    try {
-      if (pipe.isPresent()) {
-        pipe.get().write(frame);
-      }
-    } catch (IOException dispatcherIsGone) {
-      halt(0);
-    }
   }
 }

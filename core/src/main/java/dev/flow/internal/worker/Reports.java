@@ -2,68 +2,54 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Fields;
 import dev.flow.internal.store.Placement;
-import dev.flow.internal.store.Reuse;
-import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Documents;
-import java.io.BufferedInputStream;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A worker's reports as frames, in its result file and on its pipe. */
 public final class Reports {
   private static final char STARTED = 'S';
-  private static final char SUCCEEDED = 'V';
-  private static final char FAILED = 'F';
+  private static final char ENDED = 'E';
   private static final char FATAL = 'X';
+  private static final char READY = 'R';
+  private static final char CLAIMED = 'C';
+  private static final char RETURNED = 'B';
+  private static final char RETIRED = 'Q';
 
-  private Reports() {}
+  private final FrameReader frames;
 
-  static byte[] encode(Report report) {
-    if (report instanceof Report.Started started) {
-      Placement placement = started.placement();
-      return new Frames.Writer(STARTED)
-          .id(started.id())
-          .text(placement.allocation())
-          .text(placement.host())
-          .number(placement.started().toEpochMilli())
-          .number(placement.logStart())
-          .finish();
-    } else if (report instanceof Report.Ended ended) {
-      return encodeEnded(ended);
-    } else if (report instanceof Report.Fatal fatal) {
-      return new Frames.Writer(FATAL).text(fatal.message()).finish();
-    }
-    throw new IllegalArgumentException("workers do not send " + report);
+  /** Reads the reports on a pipe. */
+  public Reports(InputStream in) {
+    this.frames = new FrameReader(in);
   }
 
-  private static byte[] encodeEnded(Report.Ended ended) {
-    Frames.Writer frame =
-        new Frames.Writer(ended.ending() instanceof Ending.Succeeded ? SUCCEEDED : FAILED);
-    frame.id(ended.id());
-    if (ended.ending() instanceof Ending.Succeeded success) {
-      frame
-          .bytes(success.key().toBytes())
-          .value(success.value())
-          .text(success.reuse().name())
-          .number(success.executed() ? 1 : 0)
-          .number(success.finished().toEpochMilli());
-    } else {
-      frame.value(Documents.write(Ending.Failed.class, (Ending.Failed) ended.ending()));
-    }
-    return frame.optional(ended.logEnd(), frame::number).finish();
+  /** Waits for a report, and returns all that have arrived; none at the end of the input. */
+  public List<Report> next() throws IOException {
+    List<Report> reports = new ArrayList<>();
+    do {
+      Optional<FrameReader.Frame> frame = frames.next();
+      if (frame.isEmpty()) {
+        break;
+      }
+      reports.add(decode(frame.get()));
+    } while (frames.hasArrived());
+    return reports;
   }
 
-  /** The next report; empty at the end of the input, or where it is torn. */
-  public static Optional<Report> read(InputStream in) throws IOException {
-    return Frames.read(in).map(Reports::decode);
+  /** Where the reports after those that were read start in the worker's result file. */
+  public long offset() {
+    return frames.consumed();
   }
 
   /**
@@ -72,15 +58,11 @@ public final class Reports {
    */
   public static long readFile(Path file, long offset, Consumer<Report> reports) {
     try (FileChannel channel = FileChannel.open(file)) {
-      InputStream in = new BufferedInputStream(Channels.newInputStream(channel.position(offset)));
-      long end = offset;
-      for (Optional<Frames.Reader> frame = Frames.read(in);
-          frame.isPresent();
-          frame = Frames.read(in)) {
-        reports.accept(decode(frame.get()));
-        end += frame.get().size();
+      Reports in = new Reports(Channels.newInputStream(channel.position(offset)));
+      for (List<Report> next = in.next(); !next.isEmpty(); next = in.next()) {
+        next.forEach(reports);
       }
-      return end;
+      return offset + in.offset();
     } catch (NoSuchFileException e) {
       return offset;
     } catch (IOException e) {
@@ -88,33 +70,49 @@ public final class Reports {
     }
   }
 
-  private static Report decode(Frames.Reader frame) {
+  static void encode(Report report, FrameWriter out) {
+    if (report instanceof Report.Started started) {
+      Placement placement = started.placement();
+      Fields.write(out.begin(STARTED), started.id())
+          .text(placement.allocation())
+          .text(placement.host())
+          .instant(placement.started())
+          .number(placement.logStart());
+    } else if (report instanceof Report.Ended ended) {
+      FieldWriter fields = Fields.write(out.begin(ENDED), ended.id());
+      Fields.write(fields, ended.ending()).optional(ended.logEnd(), FieldWriter::number);
+    } else if (report instanceof Report.Fatal fatal) {
+      out.begin(FATAL).text(fatal.message());
+    } else if (report instanceof Report.Ready) {
+      out.begin(READY);
+    } else if (report instanceof Report.Claimed claimed) {
+      out.begin(CLAIMED).text(claimed.parcel());
+    } else if (report instanceof Report.Returned returned) {
+      FieldWriter fields = out.begin(RETURNED).number(returned.ids().size());
+      returned.ids().forEach(id -> Fields.write(fields, id));
+    } else if (report instanceof Report.Retired) {
+      out.begin(RETIRED);
+    } else {
+      throw new IllegalArgumentException("workers do not send " + report);
+    }
+    out.end();
+  }
+
+  private static Report decode(FrameReader.Frame frame) {
+    FieldReader in = frame.fields();
     return switch (frame.kind()) {
       case STARTED ->
           new Report.Started(
-              frame.id(),
-              new Placement(
-                  frame.text(),
-                  frame.text(),
-                  Instant.ofEpochMilli(frame.number()),
-                  frame.number()));
-      case SUCCEEDED -> new Report.Ended(frame.id(), success(frame), frame.optional(frame::number));
-      case FAILED ->
+              Fields.attemptId(in), new Placement(in.text(), in.text(), in.instant(), in.number()));
+      case ENDED ->
           new Report.Ended(
-              frame.id(),
-              Documents.read(Ending.Failed.class, frame.value()),
-              frame.optional(frame::number));
-      case FATAL -> new Report.Fatal(frame.text());
+              Fields.attemptId(in), (Ending) Fields.outcome(in), in.optional(FieldReader::number));
+      case FATAL -> new Report.Fatal(in.text());
+      case READY -> new Report.Ready();
+      case CLAIMED -> new Report.Claimed(in.text());
+      case RETURNED -> new Report.Returned(in.list(Fields::attemptId));
+      case RETIRED -> new Report.Retired();
       default -> throw new IllegalStateException("unknown report " + frame.kind());
     };
-  }
-
-  private static Ending.Succeeded success(Frames.Reader frame) {
-    return new Ending.Succeeded(
-        Digest.fromBytes(frame.bytes()),
-        frame.value(),
-        Reuse.valueOf(frame.text()),
-        frame.number() == 1,
-        Instant.ofEpochMilli(frame.number()));
   }
 }

@@ -2,12 +2,19 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
+import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
 /** The command line that starts a worker, the same on every executor. */
-public record WorkerCommand(String classPath) {
+public record WorkerCommand(String classPath, List<String> options) {
+  /** The system property that names a class-data archive for workers. */
+  public static final String ARCHIVE = "flow.worker.archive";
+
+  /** The system property that holds the class path which that archive was made from. */
+  public static final String ARCHIVED_JARS = "flow.worker.jars";
+
   static final String ORDERS = "/dev/fd/3";
   static final String REPORTS = "/dev/fd/4";
 
@@ -48,6 +55,18 @@ public record WorkerCommand(String classPath) {
     return Path.of(System.getProperty("java.home"), "bin", "java").toString();
   }
 
+  /** The same worker, started from the class-data archive of this installation if it has one. */
+  public WorkerCommand withInstalledArchive() {
+    String archive = System.getProperty(ARCHIVE);
+    String jars = System.getProperty(ARCHIVED_JARS);
+    // An archive fits only a class path that starts with the very files that it was made from.
+    return archive == null || jars == null
+        ? this
+        : new WorkerCommand(
+            jars + File.pathSeparator + classPath,
+            List.of("-XX:SharedArchiveFile=" + archive, "-Xlog:cds*=off"));
+  }
+
   /**
    * A bash script that runs a worker, whose output goes to the script's standard error.
    *
@@ -59,6 +78,7 @@ public record WorkerCommand(String classPath) {
     resources.mem().ifPresent(mem -> words.add("-Xmx" + heapMebibytes(mem) + "m"));
     resources.cpus().ifPresent(cpus -> words.add("-XX:ActiveProcessorCount=" + cpus));
     words.add(resources.cpusOrOne() == 1 ? "-XX:+UseSerialGC" : "-XX:+UseParallelGC");
+    words.addAll(options);
     words.addAll(List.of("-cp", classPath, WorkerMain.class.getName()));
     return SUPERVISOR.formatted(ShellWords.join(words) + " " + arguments);
   }

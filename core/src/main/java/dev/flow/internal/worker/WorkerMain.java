@@ -2,28 +2,14 @@ package dev.flow.internal.worker;
 
 import dev.flow.Cause;
 import dev.flow.internal.store.Ending;
-import dev.flow.spi.Definition;
-import java.io.BufferedInputStream;
-import java.io.FileInputStream;
-import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
-/**
- * A worker process. It takes its allocation's name, and then either a batch file and its position
- * in it, or nothing more, to be fed over the pipes that {@link WorkerCommand} sets up.
- */
+/** A worker process. It takes its allocation's name, and on a cluster the folder of its tray. */
 public final class WorkerMain {
   // Deeply nested values are read by recursion. Untouched stack costs no memory.
   private static final long STACK_BYTES = 64 << 20;
@@ -38,56 +24,21 @@ public final class WorkerMain {
   public static void main(String[] args) throws IOException {
     Thread.currentThread().setUncaughtExceptionHandler(WorkerMain::halt);
     if (args.length == 1) {
-      servePipes(args[0]);
+      PipeWorker.serve(args[0]);
     } else {
-      serveBatch(args[0], Path.of(args[1]), Integer.parseInt(args[2]));
+      new TrayWorker(args[0], new Tray(Path.of(args[1]))).serve();
     }
   }
 
-  private static void servePipes(String allocation) throws IOException {
-    OrderReader orders =
-        new OrderReader(new BufferedInputStream(new FileInputStream(WorkerCommand.ORDERS)));
-    OutputStream pipe = new FileOutputStream(WorkerCommand.REPORTS);
-    Reporter reporter = new Reporter(orders.assignment().folder(), allocation, Optional.of(pipe));
-    BlockingQueue<Optional<Attempt>> queue = new LinkedBlockingQueue<>();
-    startRunner(orders.assignment(), reporter, queue);
-    // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
-    for (Optional<Attempt> next = orders.next(); next.isPresent(); next = orders.next()) {
-      queue.add(next);
-    }
-    reporter.halt(0);
-  }
-
-  private static void serveBatch(String allocation, Path batch, int position) throws IOException {
-    try (InputStream in = new BufferedInputStream(Files.newInputStream(batch))) {
-      OrderReader orders = new OrderReader(in);
-      Optional<Attempt> attempt = orders.next();
-      for (int i = 0; i < position; i++) {
-        attempt = orders.next();
-      }
-      startRunner(
-          orders.assignment(),
-          new Reporter(orders.assignment().folder(), allocation, Optional.empty()),
-          new LinkedBlockingQueue<>(List.of(attempt, Optional.empty())));
-    }
-  }
-
-  /** Runs the attempts in the queue up to an empty one, and then ends the process. */
-  private static void startRunner(
-      Assignment assignment, Reporter reporter, BlockingQueue<Optional<Attempt>> queue) {
-    Definition definition =
-        Definitions.load(assignment.definition(), WorkerMain.class.getClassLoader());
-    CallRunner runner = new CallRunner(assignment, definition, reporter);
+  /** Starts the thread that runs tasks. When the work returns, the process ends. */
+  static void runTasks(Reporter reporter, Runnable work) {
     Runtime.getRuntime().addShutdownHook(new Thread(() -> blameExit(reporter)));
-    Runnable work =
+    Runnable life =
         () -> {
-          Optional<Attempt> next = take(queue);
-          while (next.isPresent() && runner.run(next.get())) {
-            next = take(queue);
-          }
-          reporter.halt(0);
+          work.run();
+          reporter.retire();
         };
-    Thread thread = new Thread(null, work, "flow-task", STACK_BYTES);
+    Thread thread = new Thread(null, life, "flow-task", STACK_BYTES);
     thread.setUncaughtExceptionHandler(WorkerMain::halt);
     thread.start();
   }
@@ -98,16 +49,6 @@ public final class WorkerMain {
       cause.printStackTrace();
     } finally {
       Runtime.getRuntime().halt(HALTED);
-    }
-  }
-
-  private static Optional<Attempt> take(BlockingQueue<Optional<Attempt>> queue) {
-    while (true) {
-      try {
-        return queue.take();
-      } catch (InterruptedException e) {
-        // From a thread that an earlier task left behind; it means nothing here.
-      }
     }
   }
 

@@ -20,6 +20,7 @@ import java.sql.Statement;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -37,8 +38,8 @@ class ManifestCacheTest {
         ManifestCache second = open("b")) {
       first.publish(3, RESULT);
       first.flush();
-      assertThat(first.find(RESULT.key(), 4)).isEmpty();
-      assertThat(second.find(RESULT.key(), 4))
+      assertThat(find(first, 4)).isEmpty();
+      assertThat(find(second, 4))
           .hasValueSatisfying(found -> assertThat(found.value()).hasToString("7"));
     }
   }
@@ -52,8 +53,8 @@ class ManifestCacheTest {
           new Ending.Succeeded(
               RESULT.key(), RESULT.value(), Reuse.SAME_INDEX, true, Instant.EPOCH));
       first.flush();
-      assertThat(second.find(RESULT.key(), 4)).isEmpty();
-      assertThat(second.find(RESULT.key(), 3)).isPresent();
+      assertThat(find(second, 4)).isEmpty();
+      assertThat(find(second, 3)).isPresent();
     }
   }
 
@@ -61,7 +62,7 @@ class ManifestCacheTest {
   void writesWaitOutALockedManifest() throws SQLException {
     try (ManifestCache run = open("a");
         ManifestCache later = open("b")) {
-      assertThat(run.find(RESULT.key(), 0)).isEmpty();
+      assertThat(find(run, 0)).isEmpty();
       try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
           Statement lock = rival.createStatement()) {
         lock.execute("BEGIN IMMEDIATE");
@@ -73,7 +74,7 @@ class ManifestCacheTest {
             .contains("another process keeps it locked", "flow runs --reindex");
       }
       run.flushNow();
-      assertThat(later.find(RESULT.key(), 0)).isPresent();
+      assertThat(find(later, 0)).isPresent();
     }
   }
 
@@ -81,7 +82,7 @@ class ManifestCacheTest {
   void aDamagedManifestIsWarnedOfOnceAndLeftAsItIs() throws IOException {
     Files.writeString(file(), "not a database, but long enough to be looked at".repeat(50));
     try (ManifestCache run = open("a")) {
-      assertThat(run.find(RESULT.key(), 0)).isEmpty();
+      assertThat(find(run, 0)).isEmpty();
       run.publish(0, RESULT);
       run.flushNow();
     }
@@ -104,7 +105,7 @@ class ManifestCacheTest {
       run.publish(0, RESULT);
       run.flush();
       assertThat(warnings).singleElement().asString().contains("read-only");
-      assertThat(run.find(RESULT.key(), 0)).isPresent();
+      assertThat(find(run, 0)).isPresent();
     }
   }
 
@@ -115,5 +116,9 @@ class ManifestCacheTest {
 
   private Path file() {
     return dir.resolve("manifest.db");
+  }
+
+  private static Optional<Ending.Succeeded> find(ManifestCache run, int index) {
+    return run.find(List.of(RESULT.key())).at(RESULT.key(), index);
   }
 }

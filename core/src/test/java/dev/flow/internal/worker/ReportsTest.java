@@ -8,8 +8,9 @@ import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -32,12 +33,8 @@ class ReportsTest {
           Optional.of(9L));
 
   @TempDir Path dir;
-  private final byte[] first = Reports.encode(STARTED);
-  private final byte[] both =
-      ByteBuffer.allocate(first.length + Reports.encode(ENDED).length)
-          .put(first)
-          .put(Reports.encode(ENDED))
-          .array();
+  private final byte[] first = encode(STARTED);
+  private final byte[] both = encode(STARTED, ENDED);
 
   @Test
   void aTailTornAtAnyByteIsIgnored() throws IOException {
@@ -74,5 +71,19 @@ class ReportsTest {
     List<Report> reports = new ArrayList<>();
     Reports.readFile(Files.write(dir.resolve("results"), bytes), 0, reports::add);
     return reports;
+  }
+
+  private static byte[] encode(Report... reports) {
+    FrameWriter frames = new FrameWriter();
+    for (Report report : reports) {
+      Reports.encode(report, frames);
+    }
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try {
+      frames.moveTo(bytes);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
   }
 }

@@ -1,84 +1,39 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.OrderReader;
-import dev.flow.internal.worker.OrderWriter;
 import dev.flow.internal.worker.ShellWords;
-import java.io.BufferedInputStream;
-import java.io.EOFException;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import dev.flow.internal.worker.Tray;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /**
- * Attempts of one task that are submitted as one job. Its file is written first and deleted last,
- * so it also records, for a later dispatcher, that the job may exist.
+ * Allocations of one lane that are submitted as one job. Any of them may run any of its parcels.
  */
 final class Batch {
   private final Workplace workplace;
+  private final Route route;
   private final String token;
-  private final List<Slot> slots = new ArrayList<>();
+  private final List<Slot> slots;
   private List<Allocation> alive = List.of();
 
-  private Batch(Workplace workplace, String token) {
-    this.workplace = workplace;
-    this.token = token;
-  }
-
   /** Describes a batch, without writing anything. */
-  static Batch of(Workplace workplace, String token, List<Attempt> attempts) {
-    Batch batch = new Batch(workplace, token);
-    attempts.forEach(batch::add);
-    return batch;
+  Batch(Workplace workplace, Route route, Parcels parcels, String token, int size) {
+    this.workplace = workplace;
+    this.route = route;
+    this.token = token;
+    this.slots =
+        IntStream.range(0, size)
+            .mapToObj(position -> new Slot(workplace, route, parcels, token + "-" + position))
+            .toList();
   }
 
-  static Batch write(Workplace workplace, String token, List<Attempt> attempts) {
-    Batch batch = of(workplace, token, attempts);
-    Disk.publish(
-        batch.file(),
-        out -> {
-          OrderWriter orders = new OrderWriter(out, workplace.assignment());
-          for (Attempt attempt : attempts) {
-            orders.write(attempt);
-          }
-        });
-    return batch;
-  }
-
-  /** Reads a batch that an earlier dispatcher left; empty if a crash tore its file. */
-  static Optional<Batch> read(Workplace workplace, Path file) {
-    Batch batch = new Batch(workplace, Disk.name(file));
-    try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
-      OrderReader orders = new OrderReader(in);
-      for (Optional<Attempt> next = orders.next(); next.isPresent(); next = orders.next()) {
-        batch.add(next.get());
-      }
-    } catch (EOFException torn) {
-      return Optional.empty();
-    } catch (IOException e) {
-      throw Disk.cannot("read", file, e);
-    }
-    batch.slots.forEach(Slot::orphan);
-    return Optional.of(batch).filter(read -> !read.slots.isEmpty());
-  }
-
-  private void add(Attempt attempt) {
-    slots.add(new Slot(workplace, token + "-" + slots.size(), attempt));
-  }
-
-  String task() {
-    return slots.get(0).id().task();
+  String token() {
+    return token;
   }
 
   List<Slot> slots() {
@@ -87,16 +42,27 @@ final class Batch {
 
   /** Ends in what identifies it, and starts with what people look for. */
   String jobName() {
-    return workplace.plan().graph().name() + "." + task() + "." + mark();
+    return workplace.plan().graph().name() + "." + mark();
   }
 
   /** The part of the job's name that stays the same if a retry renames the workflow. */
-  String mark() {
-    return workplace.folder().id().suffix() + token.substring(token.indexOf('-'));
+  private String mark() {
+    return route.label()
+        + "."
+        + workplace.folder().id().suffix()
+        + token.substring(token.indexOf('-'));
   }
 
-  JobRequest request(Scheduler scheduler) {
-    Resources resources = slots.get(0).resources();
+  /** Picks its lines from those of the queue. */
+  List<Allocation> linesIn(Map<String, List<Allocation>> byJobName) {
+    String ending = "." + mark();
+    return byJobName.entrySet().stream()
+        .filter(job -> job.getKey().endsWith(ending))
+        .flatMap(job -> job.getValue().stream())
+        .toList();
+  }
+
+  JobRequest request(Scheduler scheduler, Tray tray) {
     String logPrefix = workplace.folder().logs().resolve(token + "-").toString();
     String script =
         """
@@ -112,17 +78,17 @@ final class Batch {
             + workplace
                 .worker()
                 .script(
-                    resources,
-                    "\"%s-$position\" %s \"$position\""
-                        .formatted(token, ShellWords.quote(file().toString())));
+                    route.resources(),
+                    "\"%s-$position\" %s"
+                        .formatted(token, ShellWords.quote(tray.folder().toString())));
     return new JobRequest(
         jobName(),
-        task(),
-        workplace.plan().graph().task(task()).isArray()
+        route.settings(),
+        route.kind() == Route.Kind.ARRAY || slots.size() > 1
             ? Optional.of(slots.size())
             : Optional.empty(),
-        workplace.optionsOf(task()).parallel().filter(most -> most < slots.size()),
-        resources,
+        route.width().filter(most -> most < slots.size()),
+        route.resources(),
         logPrefix,
         script);
   }
@@ -130,7 +96,7 @@ final class Batch {
   /** Catches up with its lines in the queue, and returns whether anything was new. */
   boolean update(List<Allocation> lines, Scheduler scheduler, Instant now) {
     alive = lines.stream().filter(Allocation::isAlive).toList();
-    Function<Integer, Optional<Allocation>> lineAt = byPosition(lines);
+    IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
     boolean changed = false;
     for (int position = 0; position < slots.size(); position++) {
       changed |= slots.get(position).update(lineAt.apply(position), scheduler, now);
@@ -138,19 +104,15 @@ final class Batch {
     return changed;
   }
 
-  /** Gives up the attempts of an inherited batch that are no longer in the queue. */
-  void dropAllBut(List<Allocation> lines) {
-    Function<Integer, Optional<Allocation>> lineAt = byPosition(lines);
-    for (int position = 0; position < slots.size(); position++) {
-      Slot slot = slots.get(position);
-      slot.readResults();
-      if (slot.isOpen() && lineAt.apply(position).filter(Allocation::isAlive).isEmpty()) {
-        slot.drop();
-      }
-    }
+  /** Blames nobody for the allocations of an inherited batch that are no longer in the queue. */
+  void excuseAllBut(List<Allocation> lines) {
+    IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
+    IntStream.range(0, slots.size())
+        .filter(position -> lineAt.apply(position).filter(Allocation::isAlive).isEmpty())
+        .forEach(position -> slots.get(position).excuse());
   }
 
-  private static Function<Integer, Optional<Allocation>> byPosition(List<Allocation> lines) {
+  private static IntFunction<Optional<Allocation>> byPosition(List<Allocation> lines) {
     Map<Optional<Integer>, Allocation> found = new HashMap<>();
     lines.forEach(
         line -> found.merge(line.position(), line, (one, other) -> one.isAlive() ? one : other));
@@ -159,10 +121,12 @@ final class Batch {
             found.getOrDefault(Optional.of(position), found.get(Optional.<Integer>empty())));
   }
 
-  /** The live allocations whose attempts were given up. */
-  List<Allocation> unwanted() {
+  /** The live allocations that nothing needs, for the caller to cancel. */
+  List<Allocation> condemn() {
+    List<Slot> unwanted = slots.stream().filter(Slot::isUnwanted).toList();
+    unwanted.forEach(Slot::excuse);
     boolean wholly =
-        slots.stream().noneMatch(Slot::isOpen) && slots.stream().anyMatch(Slot::isUnwanted);
+        !unwanted.isEmpty() && unwanted.size() == slots.stream().filter(Slot::isAtWork).count();
     return alive.stream()
         .filter(
             line ->
@@ -174,20 +138,7 @@ final class Batch {
     return alive.stream().flatMap(line -> line.delay().stream()).findFirst();
   }
 
-  /** How many of its attempts may be running. */
-  int load() {
-    return (int) slots.stream().filter(Slot::isOpen).count() + unwanted().size();
-  }
-
   boolean isOver() {
-    return alive.isEmpty() && slots.stream().noneMatch(Slot::isOpen);
-  }
-
-  void delete() {
-    Disk.delete(file());
-  }
-
-  private Path file() {
-    return workplace.folder().batches().resolve(token);
+    return alive.isEmpty() && slots.stream().allMatch(Slot::isOver);
   }
 }

@@ -3,27 +3,17 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Backoff;
-import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
-import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashMap;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,41 +24,55 @@ final class Cluster {
 
   private final Workplace workplace;
   private final Scheduler scheduler;
-  private final Map<String, Deque<Attempt>> unbatched = new LinkedHashMap<>();
-  private final List<Batch> submitted = new ArrayList<>();
-  private final List<Batch> inherited = new ArrayList<>();
-  private final Map<AttemptId, Slot> adoptable = new HashMap<>();
+  private final Lanes lanes;
+  // They wait for the queue to tell which of an earlier dispatcher's jobs can stand for them.
+  private final List<Attempt> early = new ArrayList<>();
   private final Map<String, String> delays = new HashMap<>();
+  private boolean inheriting;
+  private boolean hasUnwanted;
   private @Nullable Doubt doubt;
   private int largestArray;
   private int sequence;
 
   /** A batch whose submission failed in a way that leaves open whether it was accepted. */
-  private record Doubt(Batch batch, int tries, String message, Instant retryAt) {}
+  private record Doubt(Lane lane, Batch batch, int tries, String message, Instant retryAt) {}
 
   Cluster(Workplace workplace, Scheduler scheduler) {
     this.workplace = workplace;
     this.scheduler = scheduler;
-    for (Path file : ClusterExecutor.batchFiles(workplace.folder(), scheduler)) {
-      Batch.read(workplace, file).ifPresentOrElse(inherited::add, () -> Disk.delete(file));
-    }
+    this.lanes = new Lanes(workplace, scheduler);
+    ClusterExecutor.laneFolders(workplace.folder(), scheduler).forEach(lanes::inherit);
+    lanes.listOrphans();
+    this.inheriting = !lanes.list().isEmpty();
+  }
+
+  /** Names a lane, or a batch and its allocations. */
+  static String token(Scheduler scheduler, int epoch, int sequence) {
+    return scheduler.name() + "-" + epoch + "-" + sequence;
   }
 
   void add(Attempt attempt) {
-    if (!adopt(attempt)) {
-      unbatched.computeIfAbsent(attempt.id().task(), task -> new ArrayDeque<>()).add(attempt);
+    if (inheriting) {
+      early.add(attempt);
+    } else {
+      lanes.add(attempt);
     }
   }
 
-  void cancel(Predicate<String> tasks) {
-    unbatched.keySet().removeIf(tasks);
-    batches()
-        .filter(batch -> tasks.test(batch.task()))
-        .forEach(batch -> batch.slots().forEach(Slot::drop));
+  void cancel(String task) {
+    early.removeIf(attempt -> attempt.id().task().equals(task));
+    lanes.list().forEach(lane -> lane.parcels().cancel(task::equals));
+    hasUnwanted = true;
+  }
+
+  void cancelAll() {
+    early.clear();
+    lanes.list().forEach(Lane::shut);
+    hasUnwanted = true;
   }
 
   boolean isEmpty() {
-    return unbatched.isEmpty() && batches().findAny().isEmpty();
+    return lanes.list().isEmpty();
   }
 
   /** The names of jobs that were given up, but are not known to be gone. */
@@ -79,60 +83,79 @@ final class Cluster {
         .toList();
   }
 
-  /** Looks at the queue and the result files, and returns whether anything was new. */
-  boolean watch(Instant now) {
-    if (batches().findAny().isEmpty()) {
-      return false;
+  /** Looks at the files, which needs no scheduler, and returns whether anything was new. */
+  boolean readFiles() {
+    boolean changed = false;
+    for (Lane lane : lanes.list()) {
+      changed |= lane.readFiles();
+      hasUnwanted |= !inheriting && lane.trim();
     }
-    Optional<List<Allocation>> answer = scheduler.poll();
+    lanes.removeFinished();
+    return changed;
+  }
+
+  /** Whether something is held up until the next {@link #poll}. */
+  boolean wantsPoll() {
+    return hasUnwanted;
+  }
+
+  /** Looks at the queue and cancels what is not needed, and returns whether anything was new. */
+  boolean poll(Instant now) {
+    hasUnwanted = false;
+    // No answer means unknown, not dead.
+    Optional<List<Allocation>> answer =
+        batches().findAny().isEmpty() ? Optional.empty() : scheduler.poll();
     if (answer.isEmpty()) {
-      // Unknown is not dead, but results need no scheduler.
-      submitted.forEach(
-          batch -> batch.slots().stream().filter(Slot::isOpen).forEach(Slot::readResults));
       return false;
     }
     Map<String, List<Allocation>> queue =
-        answer.get().stream()
-            .collect(
-                Collectors.groupingBy(
-                    line -> line.jobName().substring(line.jobName().lastIndexOf('.') + 1)));
-    Function<Batch, List<Allocation>> linesOf =
-        batch ->
-            queue.getOrDefault(batch.mark(), List.of()).stream()
-                .filter(line -> line.jobName().endsWith(batch.task() + "." + batch.mark()))
-                .toList();
-    inherit(linesOf);
+        answer.get().stream().collect(Collectors.groupingBy(Allocation::jobName));
     boolean changed = false;
-    for (Batch batch : submitted) {
-      changed |= batch.update(linesOf.apply(batch), scheduler, now);
+    for (Lane lane : lanes.list()) {
+      changed |= update(lane, queue, now);
     }
-    List<Allocation> unwanted =
-        submitted.stream().flatMap(batch -> batch.unwanted().stream()).toList();
+    resolveDoubt(queue, now);
+    if (inheriting) {
+      inheriting = false;
+      early.forEach(lanes::add);
+      early.clear();
+    }
+    lanes.list().forEach(Lane::trim);
+    List<Allocation> unwanted = batches().flatMap(batch -> batch.condemn().stream()).toList();
     if (!unwanted.isEmpty()) {
       scheduler.cancel(unwanted);
     }
-    submitted.stream().filter(Batch::isOver).forEach(Batch::delete);
-    submitted.removeIf(Batch::isOver);
-    resolveDoubt(linesOf, now);
+    lanes.removeFinished();
     reportDelays();
     return changed;
   }
 
-  /** Submits one more batch if it can, and returns whether it did. */
-  boolean submitNext(Instant now) {
-    if (doubt != null || !inherited.isEmpty()) {
-      return false;
+  private boolean update(Lane lane, Map<String, List<Allocation>> queue, Instant now) {
+    // After the poll, so that whatever a dead allocation claimed is known.
+    boolean changed = lane.readFiles();
+    for (Batch batch : List.copyOf(lane.batches())) {
+      if (doubt != null && doubt.batch().equals(batch)) {
+        continue;
+      } else if (inheriting) {
+        batch.excuseAllBut(batch.linesIn(queue));
+      }
+      changed |= batch.update(batch.linesIn(queue), scheduler, now);
+      if (batch.isOver()) {
+        lane.remove(batch);
+      }
     }
-    for (Map.Entry<String, Deque<Attempt>> waiting : unbatched.entrySet()) {
-      List<Attempt> attempts = take(waiting.getValue(), room(waiting.getKey()));
-      if (!attempts.isEmpty()) {
-        unbatched.values().removeIf(Deque::isEmpty);
-        sequence++;
-        submit(
-            Batch.write(
-                workplace, ClusterExecutor.token(scheduler, workplace.epoch(), sequence), attempts),
-            1,
-            now);
+    return changed;
+  }
+
+  /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
+  boolean submitNext(Instant now) {
+    for (Lane lane : lanes.list()) {
+      int wanted = lane.offer();
+      int size = wanted > 0 && doubt == null ? Math.min(wanted, room(lane.route())) : 0;
+      if (size > 0) {
+        Batch batch = lane.describe(token(scheduler, workplace.epoch(), ++sequence), size);
+        lane.add(batch);
+        submit(lane, batch, 1, now);
         return true;
       }
     }
@@ -140,117 +163,66 @@ final class Cluster {
   }
 
   private Stream<Batch> batches() {
-    return Stream.of(
-            submitted.stream(), inherited.stream(), Stream.ofNullable(doubt).map(Doubt::batch))
-        .flatMap(Function.identity());
-  }
-
-  /** Takes on an earlier dispatcher's jobs, now that the queue has told which are alive. */
-  private void inherit(Function<Batch, List<Allocation>> linesOf) {
-    if (inherited.isEmpty()) {
-      return;
-    }
-    for (Batch batch : inherited) {
-      batch.dropAllBut(linesOf.apply(batch));
-      batch
-          .slots()
-          .forEach(
-              slot -> adoptable.merge(slot.id(), slot, (one, other) -> one.isOpen() ? one : other));
-    }
-    submitted.addAll(inherited);
-    inherited.clear();
-    unbatched.values().forEach(attempts -> attempts.removeIf(this::adopt));
-    unbatched.values().removeIf(Deque::isEmpty);
-  }
-
-  /** Lets an inherited allocation stand for an attempt, or else gives that allocation up. */
-  private boolean adopt(Attempt attempt) {
-    Slot slot = adoptable.remove(attempt.id());
-    return slot != null && slot.claim(attempt);
+    return lanes.list().stream().flatMap(lane -> lane.batches().stream());
   }
 
   /**
-   * How many attempts the task's next array may have. A scheduler throttles each array by itself,
-   * so beside others a new one gets only what is left of {@code parallel}.
+   * How many indices the next array may have. A scheduler throttles each array by itself, so beside
+   * others a new one gets only what is left of the width.
    */
-  private int room(String task) {
+  private int room(Route route) {
     if (largestArray == 0) {
       largestArray = scheduler.largestArray();
     }
-    int load =
-        submitted.stream().filter(batch -> batch.task().equals(task)).mapToInt(Batch::load).sum();
-    Optional<Integer> parallel = workplace.optionsOf(task).parallel();
-    return load == 0 || parallel.isEmpty()
+    int load = lanes.loadBeside(route);
+    return route.width().isEmpty() || (load == 0 && !route.isPool())
         ? largestArray
-        : Math.min(largestArray, parallel.get() - load);
+        : Math.min(largestArray, route.width().get() - load);
   }
 
-  /** Takes attempts that ask for the same resources as the first. */
-  private static List<Attempt> take(Deque<Attempt> waiting, int most) {
-    List<Attempt> taken = new ArrayList<>();
-    Resources resources = waiting.element().resources();
-    for (Iterator<Attempt> next = waiting.iterator(); next.hasNext() && taken.size() < most; ) {
-      Attempt attempt = next.next();
-      if (attempt.resources().equals(resources)) {
-        taken.add(attempt);
-        next.remove();
-      }
-    }
-    return taken;
-  }
-
-  private void submit(Batch batch, int tries, Instant now) {
-    Scheduler.Verdict verdict = scheduler.submit(batch.request(scheduler));
+  private void submit(Lane lane, Batch batch, int tries, Instant now) {
+    Scheduler.Verdict verdict = scheduler.submit(lane.request(batch, scheduler));
     if (verdict instanceof Scheduler.Verdict.Rejected rejected) {
-      batch
-          .slots()
-          .forEach(slot -> slot.fail(Ending.Failed.of(Cause.REJECTED, rejected.message())));
-      batch.delete();
+      lane.remove(batch);
+      lane.parcels().failUnclaimed(Ending.Failed.of(Cause.REJECTED, rejected.message()));
     } else if (verdict instanceof Scheduler.Verdict.Unsure unsure) {
-      doubt =
-          new Doubt(
-              batch,
-              tries,
-              unsure.message(),
-              now.plus(RESUBMIT.before(tries, ThreadLocalRandom.current())));
-    } else {
-      submitted.add(batch);
+      Instant retryAt = now.plus(RESUBMIT.before(tries, ThreadLocalRandom.current()));
+      doubt = new Doubt(lane, batch, tries, unsure.message(), retryAt);
     }
     reportDelays();
   }
 
-  private void resolveDoubt(Function<Batch, List<Allocation>> linesOf, Instant now) {
+  private void resolveDoubt(Map<String, List<Allocation>> queue, Instant now) {
     Doubt open = doubt;
     if (open == null) {
       return;
     }
-    Batch batch = open.batch();
-    if (!linesOf.apply(batch).isEmpty()
-        || batch.slots().get(0).readResults()
-        || batch.slots().stream().noneMatch(Slot::isOpen)) {
+    List<Slot> slots = open.batch().slots();
+    if (!open.batch().linesIn(queue).isEmpty()
+        || slots.get(0).hasReported()
+        || slots.stream().noneMatch(Slot::isFree)) {
       doubt = null;
-      submitted.add(batch);
     } else if (!now.isBefore(open.retryAt())) {
       doubt = null;
-      submit(batch, open.tries() + 1, now);
+      submit(open.lane(), open.batch(), open.tries() + 1, now);
     }
   }
 
   private void reportDelays() {
     Map<String, String> now = new HashMap<>();
-    submitted.forEach(
-        batch -> batch.delay().ifPresent(reason -> now.putIfAbsent(batch.task(), reason)));
-    if (doubt != null) {
-      now.put(doubt.batch().task(), "submitting again after: " + doubt.message());
+    for (Lane lane : lanes.list()) {
+      Optional<String> delay =
+          doubt != null && doubt.lane().equals(lane)
+              ? Optional.of("submitting again after: " + doubt.message())
+              : lane.batches().stream().flatMap(batch -> batch.delay().stream()).findFirst();
+      delay.ifPresent(
+          reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));
     }
     Stream.concat(now.keySet().stream(), delays.keySet().stream())
         .distinct()
         .filter(task -> !Objects.equals(now.get(task), delays.get(task)))
         .forEach(
-            task ->
-                workplace
-                    .reports()
-                    .accept(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
+            task -> workplace.report(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
     delays.clear();
     delays.putAll(now);
   }

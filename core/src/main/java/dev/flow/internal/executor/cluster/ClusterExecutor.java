@@ -24,12 +24,15 @@ import java.util.concurrent.TimeUnit;
  * that hangs never holds up the dispatcher.
  */
 public final class ClusterExecutor implements Executor {
-  private static final Duration SHORTEST_PAUSE = Duration.ofMillis(300);
+  private static final Duration SHORTEST_PAUSE = Duration.ofMillis(40);
+  // Files cost the scheduler nothing, so they are read more often than its queue.
+  private static final Duration SHORTEST_POLL_PAUSE = Duration.ofSeconds(1);
+  private static final Duration CLOSING_POLL_PAUSE = Duration.ofMillis(100);
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
   // The pause is this share of the time since something last happened.
   private static final int PAUSE_DIVISOR = 5;
   // Attempts that become ready together are worth one array.
-  private static final Duration GATHERING = Duration.ofMillis(50);
+  private static final Duration GATHERING = Duration.ofMillis(30);
   private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
 
   private final Workplace workplace;
@@ -46,35 +49,36 @@ public final class ClusterExecutor implements Executor {
     thread.start();
   }
 
-  /** The batches whose jobs may still be in the scheduler's queue. */
-  public static List<Path> batchFiles(RunFolder folder, Scheduler scheduler) {
+  /** The lanes whose jobs may still be in the scheduler's queue. */
+  public static List<Path> laneFolders(RunFolder folder, Scheduler scheduler) {
     return Disk.list(folder.batches()).stream()
-        .filter(file -> Disk.name(file).startsWith(scheduler.name() + "-"))
+        .filter(lane -> Disk.name(lane).startsWith(scheduler.name() + "-"))
         .toList();
   }
 
-  /** The jobs that these attempts of one task would be submitted as, each as a shell command. */
+  /** The first jobs that these attempts would be submitted as, each as a shell command. */
   public static List<String> preview(
-      Workplace workplace, Scheduler scheduler, List<Attempt> attempts, int firstSequence) {
+      Workplace workplace, Scheduler scheduler, List<Attempt> attempts) {
+    Lanes lanes = new Lanes(workplace, scheduler);
+    attempts.forEach(lanes::add);
     List<String> commands = new ArrayList<>();
     int largest = scheduler.largestArray();
-    for (int from = 0; from < attempts.size(); from += largest) {
-      String token = token(scheduler, workplace.epoch(), firstSequence + commands.size());
-      JobRequest job =
-          Batch.of(
-                  workplace,
-                  token,
-                  attempts.subList(from, Math.min(attempts.size(), from + largest)))
-              .request(scheduler);
-      commands.add(
-          "%s <<'END_OF_SCRIPT'\n%sEND_OF_SCRIPT"
-              .formatted(ShellWords.join(scheduler.submitCommand(job)), job.script()));
+    for (Lane lane : lanes.list()) {
+      Route route = lane.route();
+      int wanted =
+          Math.min(
+              lane.parcels().toCome(),
+              route.isPool() ? route.width().orElseThrow() : Parcels.MOST_ON_OFFER);
+      for (int from = 0; from < wanted; from += largest) {
+        String token = Cluster.token(scheduler, workplace.epoch(), commands.size() + 1);
+        JobRequest job =
+            lane.request(lane.describe(token, Math.min(largest, wanted - from)), scheduler);
+        commands.add(
+            "%s <<'END_OF_SCRIPT'\n%sEND_OF_SCRIPT"
+                .formatted(ShellWords.join(scheduler.submitCommand(job)), job.script()));
+      }
     }
     return commands;
-  }
-
-  static String token(Scheduler scheduler, int epoch, int sequence) {
-    return scheduler.name() + "-" + epoch + "-" + sequence;
   }
 
   @Override
@@ -84,14 +88,14 @@ public final class ClusterExecutor implements Executor {
 
   @Override
   public void cancel(String task) {
-    requests.add(() -> cluster.cancel(task::equals));
+    requests.add(() -> cluster.cancel(task));
   }
 
   @Override
   public void close() {
     requests.add(
         () -> {
-          cluster.cancel(task -> true);
+          cluster.cancelAll();
           giveUpAt = Optional.of(Instant.now().plus(CLOSING_PATIENCE));
         });
     try {
@@ -102,7 +106,7 @@ public final class ClusterExecutor implements Executor {
     }
     if (broken) {
       // The thread ended before it could see the request.
-      cluster.cancel(task -> true);
+      cluster.cancelAll();
     }
     if (!cluster.leftovers().isEmpty()) {
       throw new FlowException(
@@ -120,23 +124,29 @@ public final class ClusterExecutor implements Executor {
   private void serve() {
     try {
       Instant lastNews = Instant.now();
+      Instant lastPoll = Instant.MIN;
       while (giveUpAt.isEmpty() || (!cluster.isEmpty() && Instant.now().isBefore(giveUpAt.get()))) {
         boolean news = takeRequests(pauseAfter(lastNews));
-        news |= cluster.watch(Instant.now());
-        while (requests.isEmpty() && cluster.submitNext(Instant.now())) {
+        news |= cluster.readFiles();
+        Duration pollPause = giveUpAt.isPresent() ? CLOSING_POLL_PAUSE : SHORTEST_POLL_PAUSE;
+        if (cluster.wantsPoll() || !Instant.now().isBefore(lastPoll.plus(pollPause))) {
+          news |= cluster.poll(Instant.now());
+          lastPoll = Instant.now();
+        }
+        while (requests.isEmpty() && !cluster.wantsPoll() && cluster.submitNext(Instant.now())) {
           news = true;
+          // The first workers may already have made the next batch needless.
+          cluster.readFiles();
         }
         lastNews = news ? Instant.now() : lastNews;
       }
     } catch (InterruptedException abandoned) {
-      // The batch files stay, for the next dispatcher.
+      // The lanes stay, for the next dispatcher.
     } catch (RuntimeException | Error e) {
       broken = true;
-      workplace
-          .reports()
-          .accept(
-              new Report.Fatal(
-                  e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
+      workplace.report(
+          new Report.Fatal(
+              e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
     }
   }
 

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -19,20 +20,22 @@ import java.util.stream.Stream;
  * What this machine gives to one run.
  *
  * @param workers the most processes at once
+ * @param mem asked only for a task that has a limit, since finding out takes a while
  * @param gpus the devices, as {@code CUDA_VISIBLE_DEVICES} names them
  */
-public record Capacity(int workers, int cpus, Memory mem, List<String> gpus) {
+public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String> gpus) {
   static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
 
   public static Capacity of(Settings settings, Map<String, String> environment) {
     int cores = Runtime.getRuntime().availableProcessors();
     Optional<Integer> cpus = settings.find(Keys.LOCAL_CPUS);
     int workers = settings.find(Keys.WORKERS).orElse(cpus.orElse(cores));
+    Optional<Memory> mem = settings.find(Keys.LOCAL_MEM);
     return new Capacity(
         workers,
         // Asking for more workers than cores is asking to overbook them.
         cpus.orElse(Math.max(cores, workers)),
-        settings.find(Keys.LOCAL_MEM).orElseGet(Capacity::installedMemory),
+        () -> mem.orElseGet(() -> Installed.MEMORY),
         settings
             .find(Keys.LOCAL_GPUS)
             .map(count -> firstOf(visibleGpus(environment), count))
@@ -43,8 +46,8 @@ public record Capacity(int workers, int cpus, Memory mem, List<String> gpus) {
   public Optional<String> refusal(String task, Resources needs) {
     if (needs.cpusOrOne() > cpus) {
       return refusal(task, TaskOptions.CPUS, needs.cpusOrOne(), cpus, Keys.LOCAL_CPUS);
-    } else if (bytesOf(needs) > mem.bytes()) {
-      return refusal(task, TaskOptions.MEM, needs.mem().orElseThrow(), mem, Keys.LOCAL_MEM);
+    } else if (!hasRoomFor(bytesOf(needs))) {
+      return refusal(task, TaskOptions.MEM, needs.mem().orElseThrow(), mem.get(), Keys.LOCAL_MEM);
     } else if (needs.gpus() > gpus.size()) {
       return refusal(task, TaskOptions.GPUS, needs.gpus(), gpus.size(), Keys.LOCAL_GPUS);
     }
@@ -63,7 +66,7 @@ public record Capacity(int workers, int cpus, Memory mem, List<String> gpus) {
   boolean holds(List<Resources> all) {
     return all.size() <= workers
         && all.stream().mapToLong(Resources::cpusOrOne).sum() <= cpus
-        && all.stream().mapToLong(Capacity::bytesOf).sum() <= mem.bytes()
+        && hasRoomFor(all.stream().mapToLong(Capacity::bytesOf).sum())
         && all.stream().mapToLong(Resources::gpus).sum() <= gpus.size();
   }
 
@@ -71,11 +74,17 @@ public record Capacity(int workers, int cpus, Memory mem, List<String> gpus) {
     return needs.mem().map(Memory::bytes).orElse(0L);
   }
 
-  private static Memory installedMemory() {
-    long bytes =
-        ManagementFactory.getPlatformMXBean(com.sun.management.OperatingSystemMXBean.class)
-            .getTotalMemorySize();
-    return new Memory(bytes >> 20 << 20);
+  private boolean hasRoomFor(long bytes) {
+    return bytes == 0 || bytes <= mem.get().bytes();
+  }
+
+  private static final class Installed {
+    static final Memory MEMORY =
+        new Memory(
+            ManagementFactory.getPlatformMXBean(com.sun.management.OperatingSystemMXBean.class)
+                    .getTotalMemorySize()
+                >> 20
+                << 20);
   }
 
   private static List<String> visibleGpus(Map<String, String> environment) {

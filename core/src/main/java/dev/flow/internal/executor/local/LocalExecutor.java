@@ -3,41 +3,39 @@ package dev.flow.internal.executor.local;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.Report;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Collections;
-import java.util.Deque;
+import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** A pool of warm workers, admitted by the processors, memory and GPUs that their tasks ask for. */
+/**
+ * Warm workers, admitted by the processors, memory and GPUs that their tasks ask for. A worker
+ * holds attempts of one task at a time, as many as it can run in a moment.
+ */
 public final class LocalExecutor implements Executor {
   /** How the names of its allocations start. They never outlive their dispatcher. */
   public static final String PREFIX = "local-";
 
   private final Workplace workplace;
   private final Capacity capacity;
-  // In the order in which tasks take turns.
-  private final Map<String, Deque<Attempt>> queues = new LinkedHashMap<>();
-  private final Map<String, Integer> parallel = new HashMap<>();
-  private final Set<String> cancelled = new HashSet<>();
+  private final Map<String, TaskQueue> queues = new HashMap<>();
+  // The queues that are not empty, in the order in which they take turns.
+  private final Set<TaskQueue> turns = new LinkedHashSet<>();
   private final List<LocalWorker> workers = new ArrayList<>();
-  private final Map<LocalWorker, String> busyWith = new HashMap<>();
+  // A worker that is starting is promised nothing, so a warm one that is free first gets the work.
+  private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
+  private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
   private final LocalWorker.Listener listener = new Listener();
   private int started;
-  private boolean closed;
 
   public LocalExecutor(Workplace workplace, Capacity capacity) {
     this.workplace = workplace;
@@ -47,40 +45,35 @@ public final class LocalExecutor implements Executor {
   @Override
   public synchronized void submit(List<Attempt> attempts) {
     for (Attempt attempt : attempts) {
-      capacity
-          .refusal(attempt.id().task(), attempt.resources())
-          .ifPresentOrElse(
-              why ->
-                  workplace
-                      .reports()
-                      .accept(
-                          new Report.Ended(
-                              attempt.id(),
-                              Ending.Failed.of(Cause.REJECTED, why),
-                              Optional.empty())),
-              () -> queueOf(attempt).add(attempt));
+      String task = attempt.id().task();
+      TaskQueue queue = queueOf(task);
+      Optional<String> refusal = capacity.refusal(task, attempt.resources());
+      if (refusal.isPresent()) {
+        workplace.fail(attempt.id(), Ending.Failed.of(Cause.REJECTED, refusal.get()));
+      } else {
+        queue.add(attempt);
+        turns.add(queue);
+      }
     }
     handOut();
   }
 
   @Override
   public synchronized void cancel(String task) {
-    cancelled.add(task);
-    queues.remove(task);
-    busyWith.forEach(
-        (worker, busyTask) -> {
-          if (busyTask.equals(task)) {
-            worker.stop();
-          }
-        });
+    TaskQueue queue = queueOf(task);
+    queue.cancel();
+    turns.remove(queue);
+    workers.stream()
+        .filter(worker -> queue.equals(busyWith.get(worker)))
+        .forEach(LocalWorker::stop);
   }
 
   @Override
   public void close() {
     List<LocalWorker> remaining;
     synchronized (this) {
-      closed = true;
-      queues.clear();
+      queues.values().forEach(TaskQueue::cancel);
+      turns.clear();
       remaining = List.copyOf(workers);
     }
     remaining.forEach(LocalWorker::stop);
@@ -93,109 +86,188 @@ public final class LocalExecutor implements Executor {
     }
   }
 
-  private Deque<Attempt> queueOf(Attempt attempt) {
-    return queues.computeIfAbsent(attempt.id().task(), task -> new ArrayDeque<>());
+  private TaskQueue queueOf(String task) {
+    TaskQueue queue = queues.get(task);
+    if (queue == null) {
+      queue = new TaskQueue(workplace.optionsOf(task), workplace.poolOf(task));
+      queues.put(task, queue);
+    }
+    return queue;
   }
 
   /** Warm workers are served first, because starting one costs more than many calls do. */
   private void handOut() {
-    boolean gave = true;
-    while (gave) {
-      gave = giveOne(this::idleWorkerFor) || giveOne(this::newWorkerFor);
+    boolean served = true;
+    while (served) {
+      served = serveOne(this::useIdleWorker) || serveOne(this::startWorker);
     }
   }
 
-  private boolean giveOne(Function<Resources, Optional<LocalWorker>> source) {
-    for (Deque<Attempt> queue : queues.values()) {
-      Attempt next = queue.element();
-      String task = next.id().task();
-      Optional<LocalWorker> worker =
-          mayStartAnother(task) ? source.apply(next.resources()) : Optional.empty();
-      if (worker.isPresent()) {
-        busyWith.put(worker.get(), task);
-        worker.get().give(queue.remove());
-        endTurn(task);
+  private boolean serveOne(Predicate<TaskQueue> service) {
+    for (TaskQueue queue : turns) {
+      if (count(busyWith, queue) < queue.parallel() && service.test(queue)) {
+        endTurn(queue);
         return true;
       }
     }
     return false;
   }
 
-  private void endTurn(String task) {
-    Deque<Attempt> queue = queues.remove(task);
-    if (queue != null && !queue.isEmpty()) {
-      queues.put(task, queue);
+  private void endTurn(TaskQueue queue) {
+    turns.remove(queue);
+    if (queue.size() > 0) {
+      turns.add(queue);
     }
   }
 
-  private boolean mayStartAnother(String task) {
-    int most =
-        parallel.computeIfAbsent(
-            task, name -> workplace.optionsOf(name).parallel().orElse(Integer.MAX_VALUE));
-    return Collections.frequency(busyWith.values(), task) < most;
-  }
-
-  private Optional<LocalWorker> idleWorkerFor(Resources needs) {
-    return workers.stream()
-        .filter(worker -> !busyWith.containsKey(worker) && worker.suits(needs))
-        .findFirst();
-  }
-
-  /**
-   * An idle worker still holds its memory and devices, so it has to be gone before they are free.
-   */
-  private Optional<LocalWorker> newWorkerFor(Resources needs) {
-    if (fitsBeside(workers, needs)) {
-      return Optional.of(newWorker(needs));
+  private boolean useIdleWorker(TaskQueue queue) {
+    for (LocalWorker worker : workers) {
+      if (isIdle(worker) && worker.suits(queue.shapeOfNext())) {
+        busyWith.put(worker, queue);
+        worker.give(queue.take(queue.pace().size()));
+        return true;
+      }
     }
-    if (fitsBeside(busyWith.keySet(), needs)
-        && workers.stream().noneMatch(LocalWorker::isStopped)) {
-      workers.stream()
-          .filter(worker -> !busyWith.containsKey(worker))
-          .findFirst()
-          .ifPresent(LocalWorker::stop);
+    return false;
+  }
+
+  /** Keeps a busy worker from running dry, unless another task should have it next. */
+  private void topUp(LocalWorker worker, TaskQueue queue, int held) {
+    int wanted = queue.pace().size();
+    if (held <= wanted / 2 && isNextFor(worker, queue)) {
+      worker.give(queue.take(wanted - held));
+      endTurn(queue);
     }
-    return Optional.empty();
   }
 
-  private boolean fitsBeside(Collection<LocalWorker> others, Resources needs) {
-    return others.size() < capacity.workers()
-        && capacity.holds(
-            Stream.concat(others.stream().map(LocalWorker::resources), Stream.of(needs)).toList());
+  private boolean isNextFor(LocalWorker worker, TaskQueue queue) {
+    for (TaskQueue next : turns) {
+      if (worker.suits(next.shapeOfNext())
+          && (next.equals(queue) || count(busyWith, next) < next.parallel())) {
+        return next.equals(queue);
+      }
+    }
+    return false;
   }
 
-  private LocalWorker newWorker(Resources needs) {
-    List<String> free = new ArrayList<>(capacity.gpus());
-    workers.forEach(worker -> free.removeAll(worker.gpus()));
+  private boolean startWorker(TaskQueue queue) {
+    int starting = count(startingFor, queue);
+    Shape shape = queue.shapeOfNext();
+    if (starting >= Math.min(queue.size(), queue.parallel() - count(busyWith, queue))
+        || hasAllReplicas(shape)) {
+      return false;
+    } else if (!fitsBeside(workers, shape)) {
+      makeRoomFor(shape);
+      return false;
+    }
+    List<String> gpus = new ArrayList<>(capacity.gpus());
+    workers.forEach(worker -> gpus.removeAll(worker.gpus()));
     started++;
     LocalWorker worker =
         new LocalWorker(
             workplace,
             PREFIX + workplace.epoch() + "-" + started,
-            needs,
-            List.copyOf(free.subList(0, needs.gpus())),
+            shape,
+            List.copyOf(gpus.subList(0, shape.resources().gpus())),
             listener);
     workers.add(worker);
-    return worker;
+    startingFor.put(worker, queue);
+    worker.start();
+    return true;
+  }
+
+  private boolean hasAllReplicas(Shape shape) {
+    return shape.pool().isPresent()
+        && workers.stream().filter(worker -> worker.shape().equals(shape)).count()
+            >= shape.pool().get().replicas();
+  }
+
+  /**
+   * An idle worker still holds its memory and devices, so it has to be gone before they are free.
+   * One of a pool gives way only if nothing else is running.
+   */
+  private void makeRoomFor(Shape shape) {
+    boolean standstill = busyWith.isEmpty() && startingFor.isEmpty();
+    List<LocalWorker> spare = new ArrayList<>();
+    List<LocalWorker> staying = new ArrayList<>();
+    for (LocalWorker worker : workers) {
+      if (worker.isStopped()) {
+        return;
+      }
+      (isIdle(worker) && (standstill || !worker.isPooled()) ? spare : staying).add(worker);
+    }
+    if (fitsBeside(staying, shape)) {
+      spare.stream().min(Comparator.comparing(LocalWorker::isPooled)).ifPresent(LocalWorker::stop);
+    }
+  }
+
+  private boolean fitsBeside(List<LocalWorker> others, Shape shape) {
+    return others.size() < capacity.workers()
+        && capacity.holds(
+            Stream.concat(others.stream().map(LocalWorker::shape), Stream.of(shape))
+                .map(Shape::resources)
+                .toList());
+  }
+
+  private boolean isIdle(LocalWorker worker) {
+    return !busyWith.containsKey(worker) && !startingFor.containsKey(worker);
+  }
+
+  private static int count(Map<LocalWorker, TaskQueue> engaged, TaskQueue queue) {
+    return Collections.frequency(engaged.values(), queue);
+  }
+
+  private void restore(TaskQueue queue, List<Attempt> attempts) {
+    queue.restore(attempts);
+    if (queue.size() > 0) {
+      turns.add(queue);
+    }
   }
 
   private final class Listener implements LocalWorker.Listener {
     @Override
-    public void idle(LocalWorker worker) {
+    public void progressed(LocalWorker worker, Holding.Progress progress) {
       synchronized (LocalExecutor.this) {
-        busyWith.remove(worker);
+        startingFor.remove(worker);
+        TaskQueue queue = progress.held() == 0 ? busyWith.remove(worker) : busyWith.get(worker);
+        if (queue != null && !progress.returned().isEmpty()) {
+          queue.pace().reset();
+          restore(queue, progress.returned());
+        } else if (queue != null && progress.ended() > 0) {
+          queue.pace().observe(progress.ended(), progress.nanos());
+        }
         handOut();
+        if (queue != null && progress.held() > 0) {
+          topUp(worker, queue, progress.held());
+        }
       }
     }
 
     @Override
-    public void gone(LocalWorker worker, Optional<Attempt> unstarted) {
+    public void bored(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        busyWith.remove(worker);
+        if (isIdle(worker)) {
+          worker.stop();
+        }
+      }
+    }
+
+    @Override
+    public void gone(
+        LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged) {
+      synchronized (LocalExecutor.this) {
         workers.remove(worker);
-        unstarted
-            .filter(attempt -> !closed && !cancelled.contains(attempt.id().task()))
-            .ifPresent(attempt -> queueOf(attempt).addFirst(attempt));
+        TaskQueue queue = (startingFor.containsKey(worker) ? startingFor : busyWith).remove(worker);
+        if (queue != null) {
+          restore(queue, unstarted);
+          // Or a worker that cannot even start would be tried for ever.
+          if (uncharged.isPresent()
+              && queue.size() > 0
+              && queue.shapeOfNext().equals(worker.shape())) {
+            workplace.fail(queue.take(1).get(0).id(), uncharged.get());
+            endTurn(queue);
+          }
+        }
         handOut();
       }
     }

@@ -1,90 +1,99 @@
 package dev.flow.internal.executor.local;
 
-import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Pool;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.OrderWriter;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
+import dev.flow.internal.worker.TaskSetup;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One worker process, and the thread that feeds it an attempt at a time. */
+/** One worker process, and the thread that feeds it and hears its reports. */
 final class LocalWorker {
   private final Workplace workplace;
   private final String allocation;
-  private final Resources resources;
+  private final Shape shape;
   private final List<String> gpus;
   private final Listener listener;
+  private final long born = System.nanoTime();
   private final Thread feeder = new Thread(this::feed, "flow-worker");
-  private final BlockingQueue<Optional<Attempt>> inbox = new LinkedBlockingQueue<>();
+  // An empty list tells the feeder to stop.
+  private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
   private @Nullable Process process;
   private volatile boolean stopped;
+  private volatile boolean expired;
 
   // Only the feeder uses these.
-  private @Nullable Attempt current;
-  private boolean currentStarted;
-  private boolean everStarted;
-  private Optional<Ending.Failed> exit = Optional.empty();
+  private final Holding holding = new Holding();
+  private final Set<String> tasksSetUp = new HashSet<>();
 
-  /** Hears, on the worker's own thread, when it can take more or is gone. */
+  /** Hears of a worker on its own thread. */
   interface Listener {
-    void idle(LocalWorker worker);
+    /** It is ready, or has news. A worker that holds attempts can be given more only now. */
+    void progressed(LocalWorker worker, Holding.Progress progress);
 
-    /** The process has ended. An attempt that it had not started is handed back. */
-    void gone(LocalWorker worker, Optional<Attempt> unstarted);
+    /** It has waited for as long as its pool allows. */
+    void bored(LocalWorker worker);
+
+    /**
+     * The process has ended.
+     *
+     * @param uncharged why, if it failed before it had started any attempt
+     */
+    void gone(LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged);
   }
 
   LocalWorker(
-      Workplace workplace,
-      String allocation,
-      Resources resources,
-      List<String> gpus,
-      Listener listener) {
+      Workplace workplace, String allocation, Shape shape, List<String> gpus, Listener listener) {
     this.workplace = workplace;
     this.allocation = allocation;
-    this.resources = resources;
+    this.shape = shape;
     this.gpus = gpus;
     this.listener = listener;
   }
 
-  Resources resources() {
-    return resources;
+  Shape shape() {
+    return shape;
   }
 
   List<String> gpus() {
     return gpus;
   }
 
-  /** Whether its JVM was sized as one for these needs would be. */
-  boolean suits(Resources needs) {
-    return !stopped
-        && needs.cpus().equals(resources.cpus())
-        && needs.mem().equals(resources.mem())
-        && needs.gpus() == resources.gpus();
+  boolean isPooled() {
+    return shape.pool().isPresent();
+  }
+
+  boolean suits(Shape needed) {
+    return !stopped && !expired && shape.equals(needed);
   }
 
   boolean isStopped() {
     return stopped;
   }
 
-  void give(Attempt attempt) {
-    inbox.add(Optional.of(attempt));
-    if (feeder.getState() == Thread.State.NEW) {
-      feeder.setDaemon(true);
-      feeder.start();
-    }
+  void start() {
+    feeder.setDaemon(true);
+    feeder.start();
+  }
+
+  void give(List<Attempt> attempts) {
+    inbox.add(attempts);
   }
 
   /** Kills the process and all that it started. */
@@ -96,7 +105,7 @@ final class LocalWorker {
       tree.forEach(ProcessHandle::destroyForcibly);
     }
     stopped = true;
-    inbox.add(Optional.empty());
+    inbox.add(List.of());
   }
 
   void join() throws InterruptedException {
@@ -104,31 +113,33 @@ final class LocalWorker {
   }
 
   private void feed() {
-    Optional<Attempt> unstarted = Optional.empty();
+    Optional<Ending.Failed> uncharged = Optional.empty();
     try {
-      Optional<Process> started = start();
-      if (started.isPresent()) {
-        converse(started.get());
-        unstarted = settle(started.get().waitFor());
+      Optional<Process> launched = launch();
+      if (launched.isPresent()) {
+        long heard = converse(launched.get());
+        int status = launched.get().waitFor();
+        // What the worker had not yet put on the pipe is in its file.
+        Reports.readFile(
+            workplace.folder().result(allocation), heard, report -> hear(List.of(report)));
+        uncharged = settle(status);
       }
     } catch (IOException e) {
-      workplace
-          .reports()
-          .accept(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
+      workplace.report(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
     } catch (InterruptedException | RuntimeException | Error e) {
       stop();
-      workplace.reports().accept(new Report.Fatal("cannot go on with a worker: " + e + "."));
+      workplace.report(new Report.Fatal("cannot go on with a worker: " + e + "."));
     }
-    listener.gone(this, unstarted);
+    listener.gone(this, holding.unstarted(), uncharged);
   }
 
-  private synchronized Optional<Process> start() throws IOException {
+  private synchronized Optional<Process> launch() throws IOException {
     if (stopped) {
       return Optional.empty();
     }
+    String script = workplace.localWorker().script(shape.resources(), allocation);
     ProcessBuilder builder =
-        new ProcessBuilder(
-                "bash", "-c", workplace.worker().script(resources, allocation), "flow-worker")
+        new ProcessBuilder("bash", "-c", script, "flow-worker")
             .directory(workplace.plan().workingDir().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(log().toFile()));
     if (!gpus.isEmpty()) {
@@ -138,65 +149,73 @@ final class LocalWorker {
     return Optional.of(process);
   }
 
-  /** Returns when the worker has no more to say. */
-  private void converse(Process worker) throws InterruptedException {
-    try (OutputStream out = worker.getOutputStream();
-        InputStream in = worker.getInputStream()) {
-      current = inbox.take().orElse(null);
-      OrderWriter orders = new OrderWriter(out, workplace.assignment());
-      while (current != null) {
-        orders.write(current);
-        out.flush();
-        if (!awaitEnding(in)) {
-          return;
+  /** Returns, when the worker has no more to say, how far its reports have been heard. */
+  private long converse(Process worker) throws InterruptedException {
+    Reports reports = new Reports(worker.getInputStream());
+    try (OutputStream out = worker.getOutputStream()) {
+      OrderWriter orders = new OrderWriter(out);
+      orders.write(workplace.assignment());
+      for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
+        hear(next);
+        if (!holding.isLeaving()) {
+          expired = holding.everStarted() && timeLeft().isNegative();
+          listener.progressed(this, holding.takeProgress());
+          send(holding.isEmpty() ? awaitWork() : inbox.poll(), orders);
         }
-        current = null;
-        currentStarted = false;
-        listener.idle(this);
-        current = inbox.take().orElse(null);
       }
     } catch (IOException brokenPipe) {
       // The exit status will tell why.
     }
+    return reports.offset();
   }
 
-  private boolean awaitEnding(InputStream in) throws IOException {
-    for (Optional<Report> next = Reports.read(in); next.isPresent(); next = Reports.read(in)) {
-      Report report = next.get();
-      // A task's own exit is held until its status is known.
-      exit = Deaths.failureIn(report, Set.of(Cause.EXIT));
-      if (exit.isPresent()) {
-        continue;
+  private void hear(List<Report> reports) {
+    workplace.reports().accept(holding.hear(reports));
+  }
+
+  private List<Attempt> awaitWork() throws InterruptedException {
+    if (shape.pool().isPresent()) {
+      long patience = Collections.min(List.of(shape.pool().get().idle(), timeLeft())).toMillis();
+      List<Attempt> work = inbox.poll(patience, TimeUnit.MILLISECONDS);
+      if (work != null) {
+        return work;
       }
-      workplace.reports().accept(report);
-      if (report instanceof Report.Ended) {
-        return true;
-      } else if (report instanceof Report.Fatal) {
-        stop();
-      }
-      currentStarted = true;
-      everStarted = true;
+      listener.bored(this);
     }
-    return false;
+    return inbox.take();
   }
 
-  private Optional<Attempt> settle(int status) {
-    if (current == null || stopped) {
+  /** How much longer its pool lets it take new calls. */
+  private Duration timeLeft() {
+    return shape
+        .pool()
+        .flatMap(Pool::openFor)
+        .map(open -> open.minusNanos(System.nanoTime() - born))
+        .orElse(Duration.ofMillis(Long.MAX_VALUE));
+  }
+
+  private void send(@Nullable List<Attempt> attempts, OrderWriter orders) throws IOException {
+    if (attempts != null && !attempts.isEmpty()) {
+      holding.add(attempts);
+      TaskSetup setup = attempts.get(0).setup();
+      if (tasksSetUp.add(setup.task())) {
+        orders.write(setup);
+      }
+      orders.write(attempts);
+    }
+  }
+
+  /** Charges the attempt that was running. Returns the failure if none had ever started. */
+  private Optional<Ending.Failed> settle(int status) {
+    Optional<Attempt> cutShort = holding.takeRunning();
+    if (stopped) {
       return Optional.empty();
-    } else if (everStarted && !currentStarted) {
-      return Optional.of(current);
     }
-    // A worker that cannot even start is charged to its first attempt, or it would be tried for
-    // ever.
-    Ending.Failed failure = Deaths.byStatus(status, exit);
-    workplace
-        .reports()
-        .accept(
-            new Report.Ended(
-                current.id(),
-                everStarted ? failure : Deaths.beforeStart(failure, log()),
-                Optional.empty()));
-    return Optional.empty();
+    Ending.Failed failure = Deaths.byStatus(status, holding.exit());
+    cutShort.ifPresent(attempt -> workplace.fail(attempt.id(), failure));
+    return holding.everStarted()
+        ? Optional.empty()
+        : Optional.of(Deaths.beforeStart(failure, log()));
   }
 
   private Path log() {

@@ -15,7 +15,7 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Failures;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -145,10 +145,11 @@ public final class Slurm implements Scheduler {
     return passing || output.succeeded() || words.isEmpty()
         ? new Verdict.Unsure(words)
         : new Verdict.Rejected(
-            "sbatch refused the job: %s. Check %s.".formatted(words, suspects(words, job.task())));
+            "sbatch refused the job: %s. Check %s."
+                .formatted(words, suspects(words, job.settings())));
   }
 
-  private static String suspects(String words, String task) {
+  private static String suspects(String words, String settings) {
     String lower = words.toLowerCase(Locale.ROOT);
     Map<String, Key<?>> clues = new LinkedHashMap<>();
     clues.put("memory", TaskOptions.MEM);
@@ -158,9 +159,9 @@ public final class Slurm implements Scheduler {
     clues.put("partition", TaskOptions.QUEUE);
     return clues.entrySet().stream()
         .filter(clue -> lower.contains(clue.getKey()))
-        .map(clue -> "the setting tasks." + task + "." + clue.getValue().name())
+        .map(clue -> "the setting " + settings + "." + clue.getValue().name())
         .findFirst()
-        .orElse("the cpus, mem, time, gpus and queue of task " + task);
+        .orElse("the cpus, mem, time, gpus and queue in " + settings);
   }
 
   @Override
@@ -173,15 +174,37 @@ public final class Slurm implements Scheduler {
   public void cancel(List<Allocation> allocations) {
     // Pending ones first, or they would start in the room that the running ones leave.
     List<String> ids =
-        allocations.stream()
-            .sorted(Comparator.comparing(Allocation::phase))
-            .map(line -> line.jobId() + line.position().map(position -> "_" + position).orElse(""))
+        Stream.of(Allocation.Phase.values())
+            .flatMap(
+                phase -> idsOf(allocations.stream().filter(line -> line.phase() == phase).toList()))
             .toList();
     for (int from = 0; from < ids.size(); from += IDS_PER_CANCEL) {
       run(
           Stream.concat(Stream.of("scancel"), ids.stream().skip(from).limit(IDS_PER_CANCEL))
               .toList());
     }
+  }
+
+  /** Each id costs the controller a request, so the indices of an array go as ranges. */
+  private static Stream<String> idsOf(List<Allocation> allocations) {
+    List<String> ids = new ArrayList<>();
+    Map<String, BitSet> indices = new LinkedHashMap<>();
+    for (Allocation line : allocations) {
+      line.position()
+          .ifPresentOrElse(
+              position ->
+                  indices.computeIfAbsent(line.jobId(), first -> new BitSet()).set(position),
+              () -> ids.add(line.jobId()));
+    }
+    indices.forEach(
+        (job, set) -> {
+          for (int from = set.nextSetBit(0);
+              from >= 0;
+              from = set.nextSetBit(set.nextClearBit(from))) {
+            ids.add("%s_[%d-%d]".formatted(job, from, set.nextClearBit(from) - 1));
+          }
+        });
+    return ids.stream();
   }
 
   @Override

@@ -1,0 +1,89 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.worker.Attempt;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Sorts a run's attempts into lanes, unless an earlier dispatcher's job can stand for them. */
+final class Lanes {
+  private final Workplace workplace;
+  private final Scheduler scheduler;
+  private final List<Lane> all = new ArrayList<>();
+  private final Map<Need, Route> routes = new HashMap<>();
+  private final Map<Route, Lane> open = new HashMap<>();
+  private final Map<AttemptId, List<Ticket>> orphans = new HashMap<>();
+  private int sequence;
+
+  private record Need(String task, Resources resources) {}
+
+  Lanes(Workplace workplace, Scheduler scheduler) {
+    this.workplace = workplace;
+    this.scheduler = scheduler;
+  }
+
+  void inherit(Path folder) {
+    Lane.read(workplace, folder, this::route)
+        .ifPresentOrElse(all::add, () -> Disk.deleteTree(folder));
+  }
+
+  /** Lets new attempts adopt the inherited ones that are still in a parcel. */
+  void listOrphans() {
+    all.stream()
+        .flatMap(lane -> lane.parcels().tickets())
+        .forEach(
+            ticket -> orphans.computeIfAbsent(ticket.id(), first -> new ArrayList<>()).add(ticket));
+  }
+
+  /** A copy, since working on a lane may open another. */
+  List<Lane> list() {
+    return List.copyOf(all);
+  }
+
+  void add(Attempt attempt) {
+    List<Ticket> earlier = orphans.remove(attempt.id());
+    if (earlier == null || earlier.stream().noneMatch(ticket -> ticket.adopt(attempt))) {
+      route(attempt, false);
+    }
+  }
+
+  private void route(Attempt attempt, boolean firstOnly) {
+    Route route =
+        routes.computeIfAbsent(
+            new Need(attempt.id().task(), attempt.resources()),
+            need -> Route.of(workplace, need.task(), need.resources()));
+    open.computeIfAbsent(route, this::newLane).parcels().add(attempt, firstOnly);
+  }
+
+  private Lane newLane(Route route) {
+    Lane lane =
+        Lane.of(
+            workplace, route, Cluster.token(scheduler, workplace.epoch(), ++sequence), this::route);
+    all.add(lane);
+    return lane;
+  }
+
+  /** How many allocations may be running calls for the same task or pool as this route. */
+  int loadBeside(Route route) {
+    return all.stream()
+        .filter(lane -> lane.route().label().equals(route.label()))
+        .mapToInt(Lane::load)
+        .sum();
+  }
+
+  void removeFinished() {
+    for (Lane lane : list()) {
+      if (lane.isOver()) {
+        lane.delete();
+        all.remove(lane);
+        open.remove(lane.route(), lane);
+      }
+    }
+  }
+}

@@ -1,0 +1,59 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.settings.Pool;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.worker.Terms;
+import java.util.Optional;
+
+/**
+ * The kind of allocation that an attempt needs. Attempts with equal routes can share one.
+ *
+ * @param label the task or pool, as the names of jobs show it
+ * @param resources of one allocation
+ * @param width the most allocations at once
+ */
+public record Route(
+    String label, Kind kind, Resources resources, Terms terms, Optional<Integer> width) {
+
+  /** What the allocations are for. */
+  public enum Kind {
+    JOB,
+    ARRAY,
+    POOL
+  }
+
+  static Route of(Workplace workplace, String task, Resources needs) {
+    TaskOptions options = workplace.optionsOf(task);
+    // An attempt that has grown needs more than its pool has.
+    Optional<Pool> pool =
+        workplace
+            .poolOf(task)
+            .filter(any -> needs.equals(options.resources()))
+            .map(Pool::withTimeForCalls);
+    if (pool.isPresent()) {
+      return new Route(
+          "pool:" + pool.get().name(),
+          Kind.POOL,
+          pool.get().resources(),
+          Terms.of(pool.get()),
+          Optional.of(pool.get().replicas()));
+    }
+    return new Route(
+        task,
+        workplace.plan().graph().task(task).isArray() ? Kind.ARRAY : Kind.JOB,
+        options.batch().map(needs::withTimeTimes).orElse(needs),
+        options.batch().isPresent() ? Terms.ONE_PARCEL : Terms.selfPacking(needs),
+        options.parallel());
+  }
+
+  boolean isPool() {
+    return kind == Kind.POOL;
+  }
+
+  /** The section of the settings that its resources come from. */
+  String settings() {
+    return isPool() ? label.replace("pool:", "pools.") : "tasks." + label;
+  }
+}

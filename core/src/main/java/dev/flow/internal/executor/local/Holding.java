@@ -1,0 +1,111 @@
+package dev.flow.internal.executor.local;
+
+import dev.flow.Cause;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Report;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Follows, from its reports, what a local worker has been given and has not ended. */
+final class Holding {
+  private final Deque<Attempt> held = new ArrayDeque<>();
+  private final List<Attempt> returned = new ArrayList<>();
+  private boolean running;
+  private boolean everStarted;
+  private boolean leaving;
+  private int ended;
+  private long since;
+  private Optional<Ending.Failed> exit = Optional.empty();
+
+  /**
+   * What has happened since it was last asked.
+   *
+   * @param nanos the time that the attempts which ended took
+   */
+  record Progress(int held, int ended, long nanos, List<Attempt> returned) {}
+
+  void add(List<Attempt> attempts) {
+    if (held.isEmpty()) {
+      since = System.nanoTime();
+    }
+    held.addAll(attempts);
+  }
+
+  /** Returns the reports that are news to the dispatcher. */
+  List<Report> hear(List<Report> reports) {
+    List<Report> news = new ArrayList<>(reports.size());
+    for (Report report : reports) {
+      if (hear(report)) {
+        news.add(report);
+      }
+    }
+    return news;
+  }
+
+  private boolean hear(Report report) {
+    if (report instanceof Report.Started) {
+      running = true;
+      everStarted = true;
+    } else if (report instanceof Report.Ended last) {
+      // A task's own exit is held until its status is known.
+      if (last.ending() instanceof Ending.Failed failure && failure.cause() == Cause.EXIT) {
+        exit = Optional.of(failure);
+        leaving = true;
+        return false;
+      }
+      held.remove();
+      running = false;
+      ended++;
+    } else if (report instanceof Report.Returned back) {
+      Set<AttemptId> ids = new HashSet<>(back.ids());
+      held.stream().filter(attempt -> ids.contains(attempt.id())).forEach(returned::add);
+      held.removeIf(attempt -> ids.contains(attempt.id()));
+    } else if (report instanceof Report.Retired || report instanceof Report.Fatal) {
+      leaving = true;
+    }
+    return !(report instanceof Report.OfWorker);
+  }
+
+  Progress takeProgress() {
+    long now = System.nanoTime();
+    Progress progress = new Progress(held.size(), ended, now - since, List.copyOf(returned));
+    since = ended > 0 ? now : since;
+    ended = 0;
+    returned.clear();
+    return progress;
+  }
+
+  boolean isEmpty() {
+    return held.isEmpty();
+  }
+
+  /** Whether the worker will start nothing more. */
+  boolean isLeaving() {
+    return leaving;
+  }
+
+  boolean everStarted() {
+    return everStarted;
+  }
+
+  Optional<Ending.Failed> exit() {
+    return exit;
+  }
+
+  /** Removes the attempt that the worker's death cut short, if there was one. */
+  Optional<Attempt> takeRunning() {
+    return running ? Optional.of(held.remove()) : Optional.empty();
+  }
+
+  List<Attempt> unstarted() {
+    return Stream.concat(returned.stream(), held.stream()).toList();
+  }
+}

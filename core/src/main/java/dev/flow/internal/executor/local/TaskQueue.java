@@ -1,0 +1,75 @@
+package dev.flow.internal.executor.local;
+
+import dev.flow.internal.executor.Pace;
+import dev.flow.internal.settings.Pool;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.worker.Attempt;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+
+/** One task's attempts that wait for a local worker. */
+final class TaskQueue {
+  // Long enough that feeding costs little, and short enough that other tasks soon get a turn.
+  private static final Duration HANDFUL = Duration.ofMillis(20);
+  private static final int LARGEST_HANDFUL = 2000;
+
+  private final Deque<Attempt> waiting = new ArrayDeque<>();
+  private final TaskOptions options;
+  private final Shape usualShape;
+  private final Pace pace;
+  private boolean cancelled;
+
+  TaskQueue(TaskOptions options, Optional<Pool> pool) {
+    this.options = options;
+    this.usualShape = Shape.of(options.resources(), pool);
+    this.pace = new Pace(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
+  }
+
+  Pace pace() {
+    return pace;
+  }
+
+  int size() {
+    return waiting.size();
+  }
+
+  /** The most workers that may hold its attempts at once. */
+  int parallel() {
+    return options.parallel().orElse(Integer.MAX_VALUE);
+  }
+
+  /**
+   * Whether the attempt asks for more than its task did at first, and so more than its pool has.
+   */
+  boolean hasGrown(Attempt attempt) {
+    return !attempt.resources().equals(options.resources());
+  }
+
+  Shape shapeOfNext() {
+    Attempt next = waiting.element();
+    return hasGrown(next) ? Shape.of(next.resources(), Optional.empty()) : usualShape;
+  }
+
+  void add(Attempt attempt) {
+    waiting.add(attempt);
+  }
+
+  /** Puts attempts that a worker did not start back at the front. */
+  void restore(List<Attempt> attempts) {
+    for (int i = attempts.size() - 1; i >= 0 && !cancelled; i--) {
+      waiting.addFirst(attempts.get(i));
+    }
+  }
+
+  List<Attempt> take(int most) {
+    return Pace.take(waiting, most);
+  }
+
+  void cancel() {
+    cancelled = true;
+    waiting.clear();
+  }
+}

@@ -1,0 +1,67 @@
+package dev.flow.internal.settings;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Workers that stay warm for the tasks that name them.
+ *
+ * @param replicas the most workers at once
+ * @param idle how long a worker waits for another call
+ * @param resources of one worker; their time is how long it may live
+ * @param longestCall the longest time limit among its tasks
+ */
+public record Pool(
+    String name, int replicas, Duration idle, Resources resources, Optional<Duration> longestCall) {
+  static final Key<Integer> REPLICAS = Key.count("replicas", 1);
+  static final Key<Duration> IDLE = new Key<>("idle", Durations::parse);
+
+  /** What a pool's tasks get from it unless they say otherwise. */
+  static final List<Key<?>> INHERITED =
+      List.of(
+          TaskOptions.CPUS,
+          TaskOptions.MEM,
+          TaskOptions.GPUS,
+          TaskOptions.QUEUE,
+          TaskOptions.EXECUTOR);
+
+  static final List<Key<?>> KEYS =
+      Stream.concat(Stream.of(REPLICAS, IDLE, TaskOptions.TIME), INHERITED.stream()).toList();
+
+  private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
+
+  static String parseName(String text) {
+    if (!text.matches("[A-Za-z][\\w-]*")) {
+      throw new IllegalArgumentException(
+          "\"%s\" is not a name for a pool. Start with a letter, and go on with letters, digits, - and _."
+              .formatted(text));
+    }
+    return text;
+  }
+
+  /** How long after its start a worker still has time for any call; empty if always. */
+  public Optional<Duration> openFor() {
+    return resources
+        .time()
+        .flatMap(TimeLimit::duration)
+        .map(life -> life.minus(longestCall.orElse(Duration.ZERO)));
+  }
+
+  /** The pool for a scheduler, whose default time might be too short for even one call. */
+  public Pool withTimeForCalls() {
+    if (resources.time().isPresent() || longestCall.isEmpty()) {
+      return this;
+    }
+    Duration life =
+        longestCall.get().plus(Collections.max(List.of(longestCall.get(), SHORTEST_WELCOME)));
+    return new Pool(
+        name,
+        replicas,
+        idle,
+        resources.withTime(Optional.of(new TimeLimit(Optional.of(life)))),
+        longestCall);
+  }
+}

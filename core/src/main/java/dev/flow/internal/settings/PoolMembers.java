@@ -1,0 +1,98 @@
+package dev.flow.internal.settings;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+
+/**
+ * Works out a pool from its settings and its tasks. Whatever the settings leave open is the most
+ * that any of the tasks asks for.
+ *
+ * @param texts the pool's settings, by their last word
+ */
+record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptions> tasks) {
+  private static final Duration DEFAULT_IDLE = Duration.ofMinutes(5);
+
+  /**
+   * The pool.
+   *
+   * @throws FlowException if a task would not get there what it asks for
+   */
+  Pool toPool() {
+    requireSame(TaskOptions.EXECUTOR, options -> Optional.of(options.executor().label()));
+    requireSame(TaskOptions.QUEUE, options -> options.resources().queue());
+    Optional<Duration> longestCall =
+        most(Resources::time, TaskOptions.TIME, PoolMembers::millis).flatMap(TimeLimit::duration);
+    return new Pool(
+        name,
+        Pool.REPLICAS.in(texts).orElse(1),
+        Pool.IDLE.in(texts).orElse(DEFAULT_IDLE),
+        new Resources(
+            size(Resources::cpus, TaskOptions.CPUS, Integer::longValue),
+            size(Resources::mem, TaskOptions.MEM, Memory::bytes),
+            TaskOptions.TIME.in(texts),
+            size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
+                .orElse(0),
+            tasks.values().iterator().next().resources().queue()),
+        longestCall);
+  }
+
+  private static long millis(TimeLimit limit) {
+    return limit.duration().map(Duration::toMillis).orElse(Long.MAX_VALUE);
+  }
+
+  private <T> Optional<T> size(
+      Function<Resources, Optional<T>> part, Key<T> key, ToLongFunction<T> amount) {
+    Optional<T> most = most(part, key, amount);
+    return key.in(texts).or(() -> most);
+  }
+
+  private <T> Optional<T> most(
+      Function<Resources, Optional<T>> part, Key<T> key, ToLongFunction<T> amount) {
+    Optional<T> offered = key.in(texts);
+    List<T> asked = new ArrayList<>();
+    tasks.forEach(
+        (task, options) ->
+            part.apply(options.resources())
+                .ifPresent(
+                    wanted -> {
+                      if (offered.isPresent()
+                          && amount.applyAsLong(wanted) > amount.applyAsLong(offered.get())) {
+                        throw new FlowException(
+                            "task %1$s needs %2$s = %3$s, but its pool %4$s has %5$s. Raise pools.%4$s.%2$s, or lower tasks.%1$s.%2$s."
+                                .formatted(task, key.name(), wanted, name, offered.get()));
+                      }
+                      asked.add(wanted);
+                    }));
+    return asked.stream().max(Comparator.comparingLong(amount));
+  }
+
+  private void requireSame(Key<?> key, Function<TaskOptions, Optional<String>> part) {
+    Optional<String> set = Optional.ofNullable(texts.get(key.name()));
+    String first = tasks.keySet().iterator().next();
+    Optional<String> common =
+        set.isPresent()
+            ? part.apply(TaskOptions.of(texts, ExecutorKind.LOCAL))
+            : part.apply(requireNonNull(tasks.get(first)));
+    tasks.forEach(
+        (task, options) -> {
+          if (!part.apply(options).equals(common)) {
+            throw new FlowException(
+                "task %1$s has another %2$s than %3$s. Give pool %4$s one with pools.%4$s.%2$s, and take it off the tasks."
+                    .formatted(
+                        task,
+                        key.name(),
+                        set.isPresent() ? "its pool" : "task " + first + " in the same pool",
+                        name));
+          }
+        });
+  }
+}

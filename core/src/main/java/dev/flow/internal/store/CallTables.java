@@ -1,0 +1,83 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Documents;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Reads the calls and bases of a run, as they are now or as they were before its last retry. */
+final class CallTables implements History {
+  private final Sql sql;
+  private final String basisQuery;
+  private final String segments;
+  private final String segmentAtQuery;
+  // Calls are mostly read in order, and a segment never changes.
+  private final Map<String, Segment> lastRead = new HashMap<>();
+
+  private CallTables(Sql sql, String prefix) {
+    this.sql = sql;
+    this.basisQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
+    this.segments = "SELECT task, first, calls FROM " + prefix + "segment ";
+    this.segmentAtQuery =
+        segments
+            + "WHERE task = ?1 AND first BETWEEN ?2 - "
+            + Segment.MOST_CALLS
+            + " AND ?2 AND last >= ?2 ORDER BY first DESC LIMIT 1";
+  }
+
+  static CallTables present(Sql sql) {
+    return new CallTables(sql, "");
+  }
+
+  static CallTables earlier(Sql sql) {
+    return new CallTables(sql, "earlier_");
+  }
+
+  @Override
+  public Optional<Basis> basis(String task) {
+    return sql.first(
+        basisQuery, row -> Documents.read(Basis.class, Sql.value(row, "record")), task);
+  }
+
+  @Override
+  public Optional<CallRecord> call(String task, int index) {
+    Segment last = lastRead.get(task);
+    Optional<CallRecord> call = last == null ? Optional.empty() : last.find(index);
+    if (call.isPresent()) {
+      return call;
+    }
+    Optional<Segment> found = sql.first(segmentAtQuery, CallTables::segment, task, index);
+    // A call that is alone may be too large to hold on to.
+    found
+        .filter(segment -> segment.calls().size() > 1)
+        .ifPresent(segment -> lastRead.put(task, segment));
+    return found.flatMap(segment -> segment.find(index));
+  }
+
+  /** The first failed calls of a task. */
+  List<CallRecord> failures(String task, int most) {
+    return sql.list(
+        segments + "INDEXED BY failure WHERE task = ? AND failed ORDER BY first LIMIT ?",
+        row -> segment(row).calls().get(0),
+        task,
+        most);
+  }
+
+  /** Visits a task's calls in index order, and holds no lock while the visitor runs. */
+  void forEach(String task, Consumer<CallRecord> visitor) {
+    String query = segments + "WHERE task = ? AND first > ? ORDER BY first LIMIT 1";
+    Optional<Segment> next = sql.first(query, CallTables::segment, task, -1);
+    while (next.isPresent()) {
+      next.get().calls().forEach(visitor);
+      next = sql.first(query, CallTables::segment, task, next.get().last());
+    }
+  }
+
+  private static Segment segment(ResultSet row) throws SQLException {
+    return Segment.read(row.getString(1), row.getInt(2), row.getBytes(3));
+  }
+}

@@ -1,0 +1,50 @@
+package dev.flow.internal.store;
+
+import dev.flow.State;
+import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.List;
+
+/** How the records that exist once for each call are packed, in frames and in the database. */
+public final class Fields {
+  // Stored by their positions here.
+  private static final List<Reuse> REUSES = List.of(Reuse.ANYWHERE, Reuse.SAME_INDEX, Reuse.NEVER);
+  private static final List<State> OUTCOMES =
+      List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED);
+
+  private Fields() {}
+
+  public static FieldWriter write(FieldWriter out, AttemptId id) {
+    return out.text(id.task()).number(id.index()).number(id.number());
+  }
+
+  public static FieldWriter write(FieldWriter out, Outcome outcome) {
+    out.number(OUTCOMES.indexOf(outcome.state()));
+    if (outcome instanceof Ending.Succeeded success) {
+      out.digest(success.key())
+          .value(success.value())
+          .number(REUSES.indexOf(success.reuse()))
+          .flag(success.executed())
+          .instant(success.finished());
+    } else if (outcome instanceof Ending.Failed failure) {
+      out.value(Documents.write(Ending.Failed.class, failure));
+    }
+    return out;
+  }
+
+  public static AttemptId attemptId(FieldReader in) {
+    return new AttemptId(in.text(), in.count(), in.count());
+  }
+
+  public static Outcome outcome(FieldReader in) {
+    State state = OUTCOMES.get(in.count());
+    return switch (state) {
+      case SUCCEEDED ->
+          new Ending.Succeeded(
+              in.digest(), in.value(), REUSES.get(in.count()), in.flag(), in.instant());
+      case FAILED -> Documents.read(Ending.Failed.class, in.value());
+      default -> new Outcome.Stopped(state);
+    };
+  }
+}

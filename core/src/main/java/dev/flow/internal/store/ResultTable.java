@@ -1,0 +1,120 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The manifest's results, which are read and written many at a time. */
+public final class ResultTable {
+  private static final int LARGEST_FETCHED_AHEAD = 4096;
+
+  private static final Sql.Rows SELECT =
+      new Sql.Rows(
+          "SELECT key, position, iif(length(value) <= "
+              + LARGEST_FETCHED_AHEAD
+              + ", value, NULL), finished FROM result WHERE run <> ? AND key IN (VALUES",
+          1,
+          ")");
+  private static final Sql.Rows REPLACE =
+      new Sql.Rows("INSERT OR REPLACE INTO result VALUES", 5, "");
+  private static final Sql.Rows RESTORE =
+      new Sql.Rows(
+          "INSERT INTO result VALUES",
+          5,
+          """
+          ON CONFLICT DO UPDATE SET value = excluded.value, run = excluded.run, finished = excluded.finished
+          WHERE excluded.finished >= finished""");
+
+  private final Sql sql;
+
+  private record Place(Digest key, int position) {}
+
+  /** A row, without its value if that is large. */
+  private record Entry(Place place, Optional<Value> value, Instant finished) {}
+
+  ResultTable(Sql sql) {
+    this.sql = sql;
+  }
+
+  /** The results for these keys that runs other than the given one have filed. */
+  public Found find(List<Digest> keys, RunId asker) {
+    Map<Place, Entry> entries = new HashMap<>();
+    // One transaction, or each statement would lock the file anew.
+    sql.reading(() -> sql.listAll(SELECT, ResultTable::entry, asker.text(), keys))
+        .forEach(entry -> entries.put(entry.place(), entry));
+    if (entries.isEmpty()) {
+      return Found.NOTHING;
+    }
+    return (key, index) -> {
+      Entry anywhere = entries.get(new Place(key, Reuse.ANY_POSITION));
+      Entry here = entries.get(new Place(key, index));
+      Entry newest =
+          here == null || (anywhere != null && anywhere.finished().isAfter(here.finished()))
+              ? anywhere
+              : here;
+      return newest == null ? Optional.empty() : successOf(newest, asker);
+    };
+  }
+
+  private static Entry entry(ResultSet row) throws SQLException {
+    return new Entry(
+        new Place(Digest.fromBytes(row.getBytes(1)), row.getInt(2)),
+        Optional.ofNullable(row.getBytes(3)).map(Value::ofBytes),
+        Instant.ofEpochMilli(row.getLong(4)));
+  }
+
+  private Optional<Ending.Succeeded> successOf(Entry entry, RunId asker) {
+    Place place = entry.place();
+    if (entry.value().isPresent()) {
+      return Optional.of(
+          new Ending.Succeeded(
+              place.key(),
+              entry.value().get(),
+              Reuse.atPosition(place.position()),
+              false,
+              entry.finished()));
+    }
+    return sql.first(
+        "SELECT *, 0 AS executed FROM result WHERE key = ? AND position = ? AND run <> ?",
+        RunTables::filedSuccess,
+        place.key(),
+        place.position(),
+        asker.text());
+  }
+
+  /** Files results that were just executed, in place of any others. */
+  public void save(RunId run, List<Filed> results) {
+    sql.updateAll(REPLACE, rowsOf(run, results));
+  }
+
+  /** Files results that a run holds, unless newer ones are there. */
+  public void restore(RunId run, List<Filed> results) {
+    sql.updateAll(RESTORE, rowsOf(run, results));
+  }
+
+  private static List<@Nullable Object[]> rowsOf(RunId run, List<Filed> results) {
+    List<@Nullable Object[]> rows = new ArrayList<>(results.size());
+    for (Filed filed : results) {
+      Ending.Succeeded success = filed.success();
+      if (success.reuse() != Reuse.NEVER) {
+        rows.add(
+            new Object[] {
+              success.key(),
+              success.reuse().position(filed.index()),
+              success.value(),
+              run.text(),
+              success.finished()
+            });
+      }
+    }
+    return rows;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.flow.internal.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Takes out the fields that a {@link FieldWriter} packed. */
+public final class FieldReader {
+  private final byte[] bytes;
+  private int position;
+
+  public FieldReader(byte[] bytes, int from) {
+    this.bytes = bytes;
+    this.position = from;
+  }
+
+  public long number() {
+    long number = 0;
+    for (int shift = 0; ; shift += 7) {
+      byte next = bytes[position++];
+      number |= (next & 0x7fL) << shift;
+      if (next >= 0) {
+        return number;
+      }
+    }
+  }
+
+  public int count() {
+    return (int) number();
+  }
+
+  public boolean flag() {
+    return number() != 0;
+  }
+
+  public Instant instant() {
+    return Instant.ofEpochMilli(number());
+  }
+
+  public String text() {
+    int length = count();
+    position += length;
+    return new String(bytes, position - length, length, UTF_8);
+  }
+
+  public Digest digest() {
+    return Digest.fromBytes(raw(Digest.BYTES));
+  }
+
+  public Value value() {
+    return Value.ofBytes(raw(count()));
+  }
+
+  public List<Value> values() {
+    return list(FieldReader::value);
+  }
+
+  /** Reads a count, and then that many elements. */
+  public <T> List<T> list(Function<FieldReader, T> read) {
+    int count = count();
+    List<T> elements = new ArrayList<>(count);
+    for (int i = 0; i < count; i++) {
+      elements.add(read.apply(this));
+    }
+    return elements;
+  }
+
+  public <T> Optional<T> optional(Function<FieldReader, T> read) {
+    return flag() ? Optional.of(read.apply(this)) : Optional.empty();
+  }
+
+  private byte[] raw(int length) {
+    position += length;
+    return Arrays.copyOfRange(bytes, position - length, position);
+  }
+}

@@ -1,0 +1,103 @@
+package dev.flow.internal.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+
+/** Packs fields into a growing buffer, for a {@link FieldReader} to take out in the same order. */
+public final class FieldWriter {
+  private static final int INITIAL_BYTES = 1024;
+  private static final int MOST_BYTES_KEPT = 1 << 20;
+  private static final int LONGEST_NUMBER = 10;
+
+  private byte[] buffer = new byte[INITIAL_BYTES];
+  private int size;
+
+  /** Seven bits to a byte, so that a small number takes little room. */
+  public FieldWriter number(long number) {
+    makeRoom(LONGEST_NUMBER);
+    long rest = number;
+    while ((rest & ~0x7fL) != 0) {
+      buffer[size++] = (byte) (rest | 0x80);
+      rest >>>= 7;
+    }
+    buffer[size++] = (byte) rest;
+    return this;
+  }
+
+  public FieldWriter flag(boolean flag) {
+    return number(flag ? 1 : 0);
+  }
+
+  public FieldWriter instant(Instant instant) {
+    return number(instant.toEpochMilli());
+  }
+
+  public FieldWriter text(String text) {
+    byte[] bytes = text.getBytes(UTF_8);
+    return number(bytes.length).raw(bytes);
+  }
+
+  public FieldWriter digest(Digest digest) {
+    return raw(digest.toBytes());
+  }
+
+  public FieldWriter value(Value value) {
+    return number(value.size()).raw(value.bytes());
+  }
+
+  public FieldWriter values(List<Value> values) {
+    number(values.size());
+    for (int i = 0; i < values.size(); i++) {
+      value(values.get(i));
+    }
+    return this;
+  }
+
+  public <T> FieldWriter optional(Optional<T> field, BiConsumer<FieldWriter, T> write) {
+    flag(field.isPresent());
+    if (field.isPresent()) {
+      write.accept(this, field.get());
+    }
+    return this;
+  }
+
+  /** Bytes whose number the reader has to know. */
+  public FieldWriter raw(byte[] bytes) {
+    makeRoom(bytes.length);
+    System.arraycopy(bytes, 0, buffer, size, bytes.length);
+    size += bytes.length;
+    return this;
+  }
+
+  public int size() {
+    return size;
+  }
+
+  /** The buffer itself, which holds the fields up to {@link #size()} until the next is added. */
+  public byte[] buffer() {
+    return buffer;
+  }
+
+  public byte[] toBytes() {
+    return Arrays.copyOf(buffer, size);
+  }
+
+  public void clear() {
+    size = 0;
+    if (buffer.length > MOST_BYTES_KEPT) {
+      buffer = new byte[INITIAL_BYTES];
+    }
+  }
+
+  private void makeRoom(int more) {
+    if (size + more > buffer.length) {
+      // The slack keeps the fields that follow a huge value from doubling the buffer.
+      buffer = Arrays.copyOf(buffer, Math.max(size + more + INITIAL_BYTES, size + size / 2));
+    }
+  }
+}

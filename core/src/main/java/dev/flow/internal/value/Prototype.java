@@ -1,0 +1,21 @@
+package dev.flow.internal.value;
+
+import dev.flow.spi.ValueType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value that is read once, and from which many calls each get a copy of their own, so that none
+ * sees what another did to it. What cannot change is shared, and a collection is copied only as far
+ * as it is used.
+ */
+@FunctionalInterface
+public interface Prototype {
+  @Nullable Object copy();
+
+  /** Nothing can change it, so it is its own copy. */
+  record Constant(@Nullable Object copy) implements Prototype {}
+
+  static Prototype of(ValueType<?> type, Value value) {
+    return Prototypes.of(type, value);
+  }
+}

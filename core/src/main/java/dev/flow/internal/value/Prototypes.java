@@ -1,0 +1,184 @@
+package dev.flow.internal.value;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.spi.ValueType;
+import dev.flow.spi.Values;
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the {@link Prototype} for each kind of type. */
+final class Prototypes {
+  private Prototypes() {}
+
+  static Prototype of(ValueType<?> type, Value value) {
+    if (isAtom(type) || value.equals(Value.NULL)) {
+      return new Prototype.Constant(ValueReader.read(type, value));
+    } else if (type instanceof ValueType.OptionalOf<?> optional) {
+      Prototype content = of(optional.content(), value);
+      return derived(List.of(content), () -> Optional.ofNullable(content.copy()));
+    } else if (type instanceof ValueType.RecordOf<?> record) {
+      return ofRecord(record, value).orElseGet(() -> readEachTime(type, value));
+    } else if (type instanceof ValueType.ListOf<?> list) {
+      return ofList(list, value);
+    } else if (type instanceof ValueType.ArrayOf<?> array) {
+      return ofArray(array, value);
+    } else if (type instanceof ValueType.SetOf<?> set) {
+      return constants(set.element(), contentOf(value))
+          .<Set<@Nullable Object>>map(LinkedHashSet::new)
+          .<Prototype>map(elements -> () -> new BorrowedSet(elements))
+          .orElseGet(() -> readEachTime(type, value));
+    } else if (type instanceof ValueType.MapOf<?, ?> map) {
+      return ofMap(map, value).orElseGet(() -> readEachTime(type, value));
+    }
+    return readEachTime(type, value);
+  }
+
+  private static boolean isAtom(ValueType<?> type) {
+    return type instanceof ValueType.Scalar || type instanceof ValueType.EnumOf;
+  }
+
+  private static Prototype readEachTime(ValueType<?> type, Value value) {
+    return () -> ValueReader.read(type, value);
+  }
+
+  /** What is built from constants alone need be built only once. */
+  private static Prototype derived(List<Prototype> parts, Prototype whole) {
+    return parts.stream().allMatch(Prototype.Constant.class::isInstance)
+        ? new Prototype.Constant(whole.copy())
+        : whole;
+  }
+
+  /** Empty if the stored components are not the record's, which the reader has words for. */
+  private static <R> Optional<Prototype> ofRecord(ValueType.RecordOf<R> type, Value value) {
+    List<ValueType.Component<R, ?>> components = type.components().get();
+    List<Value.Member> members = value.members();
+    if (!members.stream()
+        .map(member -> member.name().text())
+        .toList()
+        .equals(components.stream().map(ValueType.Component::name).toList())) {
+      return Optional.empty();
+    }
+    List<Prototype> parts =
+        IntStream.range(0, members.size())
+            .mapToObj(i -> of(components.get(i).type(), members.get(i).value()))
+            .toList();
+    Values copies =
+        new Values() {
+          @Override
+          @SuppressWarnings("unchecked") // It was made from the component's type just above.
+          public <T> @Nullable T get(int position, ValueType<T> component) {
+            return (T) parts.get(position).copy();
+          }
+        };
+    return Optional.of(derived(parts, () -> type.constructor().apply(copies)));
+  }
+
+  private static Prototype ofList(ValueType.ListOf<?> type, Value value) {
+    if (isAtom(type.element())) {
+      List<?> atoms = requireNonNull(ValueReader.read(type, value));
+      return () -> new BorrowedList(atoms.size(), atoms::get);
+    }
+    List<Prototype> elements = later(type.element(), value.elements());
+    return () -> {
+      Loans loans = new Loans();
+      return new BorrowedList(elements.size(), index -> loans.of(elements.get(index)));
+    };
+  }
+
+  private static Prototype ofArray(ValueType.ArrayOf<?> type, Value value) {
+    Class<?> component = type.type().getComponentType();
+    if (isAtom(type.element())) {
+      Object atoms = requireNonNull(ValueReader.read(type, value));
+      int length = java.lang.reflect.Array.getLength(atoms);
+      return () -> {
+        Object copy = java.lang.reflect.Array.newInstance(component, length);
+        System.arraycopy(atoms, 0, copy, 0, length);
+        return copy;
+      };
+    }
+    List<Prototype> elements = later(type.element(), value.elements());
+    return () -> {
+      @Nullable Object[] copy =
+          (Object[]) java.lang.reflect.Array.newInstance(component, elements.size());
+      Arrays.setAll(copy, index -> elements.get(index).copy());
+      return copy;
+    };
+  }
+
+  private static Optional<Prototype> ofMap(ValueType.MapOf<?, ?> type, Value value) {
+    List<List<Value>> pairs = contentOf(value).stream().map(Value::elements).toList();
+    List<Prototype> values = later(type.value(), pairs.stream().map(pair -> pair.get(1)).toList());
+    return constants(type.key(), pairs.stream().map(pair -> pair.get(0)).toList())
+        .map(
+            keys -> {
+              Map<@Nullable Object, Integer> positions = new LinkedHashMap<>();
+              for (int position = 0; position < keys.size(); position++) {
+                positions.put(keys.get(position), position);
+              }
+              return () -> {
+                Loans loans = new Loans();
+                return new BorrowedMap(positions, position -> loans.of(values.get(position)));
+              };
+            });
+  }
+
+  private static List<Value> contentOf(Value tagged) {
+    return tagged.members().get(0).value().elements();
+  }
+
+  /** The values as objects; empty if any of them could change. */
+  private static Optional<List<@Nullable Object>> constants(ValueType<?> type, List<Value> values) {
+    List<@Nullable Object> constants = new ArrayList<>();
+    for (Value value : values) {
+      if (!(of(type, value) instanceof Prototype.Constant constant)) {
+        return Optional.empty();
+      }
+      constants.add(constant.copy());
+    }
+    return Optional.of(constants);
+  }
+
+  /** Prototypes that are each made when first asked for. */
+  private static List<Prototype> later(ValueType<?> type, List<Value> values) {
+    AtomicReferenceArray<@Nullable Prototype> made = new AtomicReferenceArray<>(values.size());
+    return new AbstractList<>() {
+      @Override
+      public Prototype get(int index) {
+        if (made.get(index) == null) {
+          made.compareAndSet(index, null, of(type, values.get(index)));
+        }
+        return requireNonNull(made.get(index));
+      }
+
+      @Override
+      public int size() {
+        return values.size();
+      }
+    };
+  }
+
+  /** The copies that one collection has given out, so that it gives the same ones again. */
+  private static final class Loans {
+    private final Map<Prototype, @Nullable Object> copies =
+        Collections.synchronizedMap(new IdentityHashMap<>());
+
+    @Nullable Object of(Prototype element) {
+      return element instanceof Prototype.Constant
+          ? element.copy()
+          : copies.computeIfAbsent(element, Prototype::copy);
+    }
+  }
+}

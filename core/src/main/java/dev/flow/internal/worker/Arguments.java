@@ -1,0 +1,87 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Prototype;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueReader;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import dev.flow.spi.Values;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Puts together the arguments of one task's calls. What they share is read once. */
+final class Arguments {
+  private final Task task;
+  private final List<Value> shared;
+  private final List<FileRef> sharedFiles;
+  // Where each parameter's value is, among the fanned ones or among the shared.
+  private final int[] places;
+  private final @Nullable Prototype[] prototypes;
+
+  Arguments(Task task, TaskSetup setup) {
+    this.task = task;
+    this.shared = setup.shared();
+    this.places = new int[task.inputs().size()];
+    this.prototypes = new Prototype[places.length];
+    int fannedSoFar = 0;
+    for (int position = 0; position < places.length; position++) {
+      places[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
+    }
+    this.sharedFiles = filesInKey(false, shared);
+  }
+
+  Task task() {
+    return task;
+  }
+
+  /** The files whose contents the call's key describes. */
+  List<FileRef> files(Attempt attempt) {
+    List<FileRef> files = filesInKey(true, attempt.fanned());
+    files.addAll(sharedFiles);
+    return files;
+  }
+
+  Values of(Attempt attempt) {
+    return new Values() {
+      @Override
+      public <T> @Nullable T get(int position, ValueType<T> type) {
+        return isFanned(position)
+            ? ValueReader.read(type, attempt.fanned().get(places[position]))
+            : shared(position, type);
+      }
+    };
+  }
+
+  @SuppressWarnings("unchecked") // A parameter is always asked for by the same type.
+  private <T> @Nullable T shared(int position, ValueType<T> type) {
+    Value value = shared.get(places[position]);
+    if (!task.isArray()) {
+      return ValueReader.read(type, value);
+    }
+    Prototype prototype = prototypes[position];
+    if (prototype == null) {
+      prototype = Prototype.of(type, value);
+      prototypes[position] = prototype;
+    }
+    return (T) prototype.copy();
+  }
+
+  private boolean isFanned(int position) {
+    return task.inputs().get(position).isFanned();
+  }
+
+  private List<FileRef> filesInKey(boolean fanned, List<Value> values) {
+    List<FileRef> files = new ArrayList<>();
+    for (int position = 0; position < places.length; position++) {
+      Input input = task.inputs().get(position);
+      if (input.isFanned() == fanned && !task.caching().ignored().contains(input.parameter())) {
+        files.addAll(Forms.files(values.get(places[position])));
+      }
+    }
+    return files;
+  }
+}

@@ -1,0 +1,79 @@
+package dev.flow.internal.worker;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ScheduledExecutorService;
+
+/**
+ * The attempts that a worker holds and has not started. They were sized on the guess that calls are
+ * short, so those that wait too long are handed back for other workers to run.
+ */
+final class Backlog {
+  private static final int CHECKS_PER_PATIENCE = 2;
+
+  private final Reporter reporter;
+  private final long patienceNanos;
+  private final Alarm check;
+  private final Deque<Waiting> waiting = new ArrayDeque<>();
+  private boolean busy;
+
+  private record Waiting(Attempt attempt, long since) {}
+
+  Backlog(Reporter reporter, Duration patience, ScheduledExecutorService timer) {
+    this.reporter = reporter;
+    this.patienceNanos = patience.toNanos();
+    this.check =
+        new Alarm(
+            timer,
+            patience.dividedBy(CHECKS_PER_PATIENCE),
+            () -> reporter.handBack(this::removeIfStale));
+  }
+
+  synchronized void addAll(List<Attempt> attempts) {
+    long now = System.nanoTime();
+    attempts.forEach(attempt -> waiting.add(new Waiting(attempt, now)));
+    check.set();
+    notifyAll();
+  }
+
+  /** The next attempt, for a worker that has ended the one before. */
+  synchronized Optional<Attempt> poll() {
+    busy = !waiting.isEmpty();
+    return busy ? Optional.of(waiting.remove().attempt()) : Optional.empty();
+  }
+
+  /** Like {@link #poll}, but waits for one, once the dispatcher has been told all there is. */
+  Attempt take() {
+    Optional<Attempt> next = poll();
+    if (next.isEmpty()) {
+      reporter.publish();
+    }
+    return next.orElseGet(this::await);
+  }
+
+  private synchronized Attempt await() {
+    while (waiting.isEmpty()) {
+      try {
+        wait();
+      } catch (InterruptedException e) {
+        // From a thread that an earlier task left behind; it means nothing here.
+      }
+    }
+    return poll().orElseThrow();
+  }
+
+  private synchronized List<Attempt> removeIfStale() {
+    if (waiting.isEmpty()) {
+      return List.of();
+    } else if (!busy || System.nanoTime() - waiting.element().since() < patienceNanos) {
+      check.set();
+      return List.of();
+    }
+    List<Attempt> stale = waiting.stream().map(Waiting::attempt).toList();
+    waiting.clear();
+    return stale;
+  }
+}

@@ -1,0 +1,40 @@
+package dev.flow.internal.worker;
+
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ScheduledExecutorService;
+
+/** A local worker, which is fed over the pipes that {@link WorkerCommand} sets up. */
+final class PipeWorker {
+  private static final Duration PATIENCE = Duration.ofMillis(50);
+
+  private PipeWorker() {}
+
+  static void serve(String allocation) throws IOException {
+    OrderReader orders = new OrderReader(new FileInputStream(WorkerCommand.ORDERS));
+    Assignment assignment = orders.assignment();
+    ScheduledExecutorService timer = Watchdog.newTimer();
+    Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
+    Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
+    CallRunner runner = new CallRunner(assignment, reporter, timer);
+    Backlog backlog = new Backlog(reporter, PATIENCE, timer);
+    reporter.tell(new Report.Ready());
+    WorkerMain.runTasks(reporter, () -> work(runner, backlog));
+
+    // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
+    for (List<Attempt> next = orders.next(); !next.isEmpty(); next = orders.next()) {
+      backlog.addAll(next);
+    }
+    reporter.halt(0);
+  }
+
+  private static void work(CallRunner runner, Backlog backlog) {
+    CallRunner.Aftermath aftermath;
+    do {
+      aftermath = runner.run(backlog.take());
+    } while (aftermath != CallRunner.Aftermath.UNFIT);
+  }
+}

@@ -1,0 +1,162 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.Disk;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A folder through which a dispatcher offers parcels of attempts to workers on a cluster. A worker
+ * claims a parcel by renaming it, and the dispatcher withdraws one by deleting it; of any rivals,
+ * only one succeeds.
+ */
+public final class Tray {
+  private static final String OWNER = "@";
+  private static final String FIRST_ONLY = ".first";
+
+  private final Path folder;
+  private final Map<String, TaskSetup> setups = new HashMap<>();
+
+  /** A parcel that an allocation has taken. */
+  public record Claim(String parcel, String allocation) {}
+
+  public Tray(Path folder) {
+    this.folder = folder;
+  }
+
+  public Path folder() {
+    return folder;
+  }
+
+  /**
+   * Names a parcel, so that parcels sort in the order that they were made.
+   *
+   * @param firstOnly whether only a worker that has all its time left may claim it
+   */
+  public static String parcelName(long sequence, boolean firstOnly) {
+    String digits = Long.toString(sequence);
+    return "0".repeat(Math.max(0, 9 - digits.length())) + digits + (firstOnly ? FIRST_ONLY : "");
+  }
+
+  static boolean isFirstOnly(String parcel) {
+    return parcel.endsWith(FIRST_ONLY);
+  }
+
+  public void create(Assignment assignment, Terms terms) {
+    List.of(open(), taken(), folder.resolve("setups")).forEach(Disk::createFolders);
+    Disk.publish(folder.resolve("assignment"), out -> new OrderWriter(out).write(assignment));
+    Disk.publishDocument(folder.resolve("terms"), Terms.class, terms);
+  }
+
+  Assignment assignment() throws IOException {
+    try (InputStream in = Files.newInputStream(folder.resolve("assignment"))) {
+      return new OrderReader(in).assignment();
+    }
+  }
+
+  Terms terms() throws IOException {
+    return Disk.readDocument(folder.resolve("terms"), Terms.class)
+        .orElseThrow(() -> new IOException(folder + " has no terms"));
+  }
+
+  /** Offers attempts of one task. What they share is written once, beside the parcels. */
+  public void offer(String parcel, List<Attempt> attempts) {
+    TaskSetup setup = attempts.get(0).setup();
+    if (setups.putIfAbsent(setup.task(), setup) == null) {
+      Disk.publish(setupFile(setup.task()), out -> new OrderWriter(out).write(setup));
+    }
+    Disk.publish(open().resolve(parcel), out -> new OrderWriter(out).write(attempts));
+  }
+
+  /** Returns false if a worker was faster. */
+  public boolean withdraw(String parcel) {
+    return Disk.delete(open().resolve(parcel));
+  }
+
+  /** The parcels that are on offer, oldest first. */
+  public List<String> offers() {
+    return Disk.list(open()).stream().map(Disk::name).toList();
+  }
+
+  public List<Claim> claims() {
+    return Disk.list(taken()).stream()
+        .map(file -> Disk.name(file).split(OWNER, -1))
+        .filter(parts -> parts.length == 2)
+        .map(parts -> new Claim(parts[0], parts[1]))
+        .toList();
+  }
+
+  /** Returns false if another worker or the dispatcher was faster. */
+  boolean claim(Claim claim) throws IOException {
+    try {
+      Files.move(open().resolve(claim.parcel()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
+      return true;
+    } catch (NoSuchFileException e) {
+      // NFS repeats a rename whose answer was lost, and then reports that the second one failed.
+      return Files.exists(fileOf(claim));
+    }
+  }
+
+  /** The attempts of a parcel that is on offer; none if it no longer is. */
+  public List<Attempt> read(String parcel) {
+    return read(open().resolve(parcel));
+  }
+
+  public List<Attempt> read(Claim claim) {
+    return read(fileOf(claim));
+  }
+
+  /** Forgets a parcel that no more is to be heard of. */
+  public void discard(Claim claim) {
+    Disk.delete(fileOf(claim));
+  }
+
+  private List<Attempt> read(Path file) {
+    try (InputStream in = new FileInputStream(file.toFile())) {
+      OrderReader orders =
+          new OrderReader(in, task -> setups.computeIfAbsent(task, this::readSetup));
+      List<Attempt> attempts = new ArrayList<>();
+      for (List<Attempt> next = orders.next(); !next.isEmpty(); next = orders.next()) {
+        attempts.addAll(next);
+      }
+      return attempts;
+    } catch (IOException e) {
+      if (Files.notExists(file)) {
+        return List.of();
+      }
+      throw Disk.cannot("read", file, e);
+    }
+  }
+
+  private TaskSetup readSetup(String task) {
+    try (InputStream in = new FileInputStream(setupFile(task).toFile())) {
+      return new OrderReader(in).setup();
+    } catch (IOException e) {
+      throw Disk.cannot("read", setupFile(task), e);
+    }
+  }
+
+  private Path open() {
+    return folder.resolve("open");
+  }
+
+  private Path taken() {
+    return folder.resolve("taken");
+  }
+
+  private Path fileOf(Claim claim) {
+    return taken().resolve(claim.parcel() + OWNER + claim.allocation());
+  }
+
+  private Path setupFile(String task) {
+    return folder.resolve("setups").resolve(task);
+  }
+}
