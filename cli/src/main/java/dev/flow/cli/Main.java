@@ -1,13 +1,15 @@
 package dev.flow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.flow.FlowException;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
 import java.io.PrintWriter;
 import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -19,14 +21,20 @@ import picocli.CommandLine.ParameterException;
     name = "flow",
     description = "Runs typed Java workflows on this machine or on a Slurm cluster.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {
-      DagCommand.class, SubmitCommand.class, StatusCommand.class, RetryCommand.class,
-          CancelCommand.class,
-      RunsCommand.class, LogsCommand.class, ResultCommand.class, GcCommand.class,
-          CommandLine.HelpCommand.class
-    },
     footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
 public final class Main {
+  private static final List<Map.Entry<String, Class<?>>> COMMANDS =
+      List.of(
+          Map.entry("dag", DagCommand.class),
+          Map.entry("submit", SubmitCommand.class),
+          Map.entry("status", StatusCommand.class),
+          Map.entry("retry", RetryCommand.class),
+          Map.entry("cancel", CancelCommand.class),
+          Map.entry("runs", RunsCommand.class),
+          Map.entry("logs", LogsCommand.class),
+          Map.entry("result", ResultCommand.class),
+          Map.entry("gc", GcCommand.class));
+
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
@@ -37,9 +45,7 @@ public final class Main {
 
   /** Runs one command, and ends the process with its exit status. */
   public static void main(String[] args) {
-    CommandLine flow = configure(new CommandLine(new Main()));
-    // Its other flags are known only once the workflow has been found.
-    requireNonNull(flow.getSubcommands().get("submit")).setUnmatchedArgumentsAllowed(true);
+    CommandLine flow = configure(withCommands(new CommandLine(new Main()), List.of(args)));
     int status = ExitStatus.RUN_FAILED;
     try {
       status = flow.execute(args);
@@ -48,6 +54,25 @@ public final class Main {
       Interruption.release(status);
     }
     System.exit(status);
+  }
+
+  /**
+   * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
+   * one is.
+   */
+  private static CommandLine withCommands(CommandLine flow, List<String> args) {
+    String wanted = args.isEmpty() ? "" : args.get(0);
+    boolean alone = COMMANDS.stream().anyMatch(command -> command.getKey().equals(wanted));
+    COMMANDS.stream()
+        .filter(command -> !alone || command.getKey().equals(wanted))
+        .forEach(command -> flow.addSubcommand(command.getValue()));
+    if (!alone) {
+      flow.addSubcommand(CommandLine.HelpCommand.class);
+    }
+    // Its other flags are known only once the workflow has been found.
+    Optional.ofNullable(flow.getSubcommands().get("submit"))
+        .ifPresent(submit -> submit.setUnmatchedArgumentsAllowed(true));
+    return flow;
   }
 
   static CommandLine configure(CommandLine command) {

@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Walks and removes folders. */
-final class FileTree {
+public final class FileTree {
   private FileTree() {}
 
   /** The files down to a depth, in order, without hidden ones and those that cannot be reached. */
@@ -63,7 +63,7 @@ final class FileTree {
   }
 
   /** Removes as much of a folder as it can. */
-  static void remove(Path root) {
+  public static void remove(Path root) {
     try (Stream<Path> tree = Files.walk(root)) {
       tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
     } catch (IOException | UncheckedIOException goneAlready) {

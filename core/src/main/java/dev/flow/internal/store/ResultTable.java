@@ -6,6 +6,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,9 @@ public final class ResultTable {
           """
           ON CONFLICT DO UPDATE SET value = excluded.value, run = excluded.run, finished = excluded.finished
           WHERE excluded.finished >= finished""");
+
+  private static final Comparator<Filed> BY_KEY =
+      (a, b) -> Long.compareUnsigned(a.success().key().high(), b.success().key().high());
 
   private final Sql sql;
 
@@ -102,7 +106,10 @@ public final class ResultTable {
 
   private static List<@Nullable Object[]> rowsOf(RunId run, List<Filed> results) {
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
-    for (Filed filed : results) {
+    // In the order of the index, each row lands next to the one before.
+    List<Filed> sorted = new ArrayList<>(results);
+    sorted.sort(BY_KEY);
+    for (Filed filed : sorted) {
       Ending.Succeeded success = filed.success();
       if (success.reuse() != Reuse.NEVER) {
         rows.add(

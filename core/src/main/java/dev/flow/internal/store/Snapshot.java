@@ -58,7 +58,7 @@ public final class Snapshot {
         jars.add(
             Files.isDirectory(entry)
                 ? pack(entry)
-                : new Jar(Digest.ofFile(entry) + ".jar", out -> Files.copy(entry, out)));
+                : new Jar(Checksum.of(entry) + ".jar", out -> Files.copy(entry, out)));
       } catch (IOException e) {
         throw Disk.cannot("read", entry, e);
       }

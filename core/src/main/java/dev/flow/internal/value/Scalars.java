@@ -81,14 +81,24 @@ public final class Scalars {
     return Objects.requireNonNull(KINDS.get(type), type::getName);
   }
 
-  static void write(Class<?> type, Object value, JsonGenerator out) throws IOException {
+  static boolean isBare(Class<?> type) {
+    Kind kind = KINDS.get(type);
+    return kind != null && !kind.quoted();
+  }
+
+  /** Whether the value's own text is its JSON. */
+  static boolean isBare(Class<?> type, Object value) {
     boolean finite =
         !(value instanceof Double || value instanceof Float)
             || Double.isFinite(((Number) value).doubleValue());
-    if (kind(type).quoted() || !finite) {
-      out.writeString(value.toString());
-    } else {
+    return finite && isBare(type);
+  }
+
+  static void write(Class<?> type, Object value, JsonGenerator out) throws IOException {
+    if (isBare(type, value)) {
       out.writeRawValue(value.toString());
+    } else {
+      out.writeString(value.toString());
     }
   }
 

@@ -70,6 +70,10 @@ public final class Value {
     return json[0] == '{';
   }
 
+  boolean isNumber() {
+    return json[0] == '-' || (json[0] >= '0' && json[0] <= '9');
+  }
+
   boolean isText() {
     return json[0] == '"';
   }

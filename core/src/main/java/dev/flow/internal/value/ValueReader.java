@@ -21,6 +21,12 @@ public final class ValueReader {
 
   @SuppressWarnings("unchecked") // Each branch below builds the type that its description names.
   public static <T> @Nullable T read(ValueType<T> type, Value value) {
+    // Setting a parser up costs many times what reading a number does.
+    if (type instanceof ValueType.Scalar<?> scalar
+        && value.isNumber()
+        && Scalars.isBare(scalar.type())) {
+      return (T) Scalars.kind(scalar.type()).parser().apply(value.toString());
+    }
     return (T) Json.read(value, in -> Optional.ofNullable(read(type, in))).orElse(null);
   }
 

@@ -45,6 +45,16 @@ public final class ValueWriter {
   }
 
   public <T> Value write(ValueType<T> type, @Nullable T value) {
+    // Setting a generator up costs many times what writing a number does.
+    if (type instanceof ValueType.Scalar<?> scalar
+        && value != null
+        && Scalars.isBare(scalar.type(), value)) {
+      Value bare = Value.ofJson(value.toString());
+      if (bare.size() > maxBytes) {
+        throw new TooLarge(false);
+      }
+      return bare;
+    }
     ByteArrayOutputStream bytes =
         new ByteArrayOutputStream() {
           @Override

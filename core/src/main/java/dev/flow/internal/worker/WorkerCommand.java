@@ -9,11 +9,10 @@ import java.util.List;
 
 /** The command line that starts a worker, the same on every executor. */
 public record WorkerCommand(String classPath, List<String> options) {
-  /** The system property that names a class-data archive for workers. */
-  public static final String ARCHIVE = "flow.worker.archive";
-
-  /** The system property that holds the class path which that archive was made from. */
-  public static final String ARCHIVED_JARS = "flow.worker.jars";
+  // The launcher sets these: an argument file that makes a worker start quickly, and the class path
+  // that its class-data archive was made from.
+  private static final String OPTIONS_FILE = "flow.worker.options";
+  private static final String ARCHIVED_JARS = "flow.worker.jars";
 
   static final String ORDERS = "/dev/fd/3";
   static final String REPORTS = "/dev/fd/4";
@@ -57,14 +56,12 @@ public record WorkerCommand(String classPath, List<String> options) {
 
   /** The same worker, started from the class-data archive of this installation if it has one. */
   public WorkerCommand withInstalledArchive() {
-    String archive = System.getProperty(ARCHIVE);
+    String file = System.getProperty(OPTIONS_FILE);
     String jars = System.getProperty(ARCHIVED_JARS);
     // An archive fits only a class path that starts with the very files that it was made from.
-    return archive == null || jars == null
+    return file == null || jars == null
         ? this
-        : new WorkerCommand(
-            jars + File.pathSeparator + classPath,
-            List.of("-XX:SharedArchiveFile=" + archive, "-Xlog:cds*=off"));
+        : new WorkerCommand(jars + File.pathSeparator + classPath, List.of("@" + file));
   }
 
   /**

@@ -1,0 +1,113 @@
+package dev.flow.cli.startup;
+
+import dev.flow.cli.source.FileTree;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Runs a small workflow with the real commands, to see which classes they and the workers load. */
+final class Rehearsal {
+  private static final String WORKFLOW =
+      """
+      import dev.flow.*;
+      import java.nio.file.*;
+      import java.util.*;
+
+      class Rehearsal {
+        record Item(String name, Path file, double weight) {}
+
+        @Job(mem = "256M", time = "10m")
+        List<Item> list(@RunDir Path dir, int count) throws Exception {
+          Path file = Files.writeString(dir.resolve("input"), "text");
+          return java.util.stream.IntStream.range(0, count).mapToObj(n -> new Item("item " + n, file, n)).toList();
+        }
+
+        @Array
+        long measure(@Result("list") Item item, List<String> tags, Context context) {
+          return item.weight() > 0 ? tags.size() : context.shellOutput("cat {}", item.file()).length();
+        }
+
+        @Job
+        Map<String, Long> total(@Result("measure") List<Long> sizes) {
+          return Map.of("total", sizes.stream().mapToLong(Long::longValue).sum());
+        }
+      }
+      """;
+
+  private static final String LISTS = "classes-";
+
+  private final Path folder;
+  private final Path flowJar;
+  private final List<String> options;
+
+  /** The lines of two class lists. */
+  record Classes(Set<String> ofCommands, Set<String> ofWorkers) {}
+
+  Rehearsal(Path folder, Path flowJar, List<String> options) {
+    this.folder = folder;
+    this.flowJar = flowJar;
+    this.options = options;
+  }
+
+  Classes perform() throws IOException, InterruptedException {
+    Files.createDirectories(folder);
+    try {
+      Files.writeString(folder.resolve("Rehearsal.java"), WORKFLOW);
+      flow("submit", "--count", "100", "--tags", "a");
+      flow("submit", "--count", "101", "--tags", "a", "--workers", "2", "--json");
+      flow("status", "last");
+      return readLists();
+    } finally {
+      FileTree.remove(folder);
+    }
+  }
+
+  private void flow(String... arguments) throws IOException, InterruptedException {
+    ProcessBuilder builder = new ProcessBuilder().directory(folder.toFile());
+    Map<String, String> environment = builder.environment();
+    environment.keySet().removeIf(name -> name.startsWith("FLOW_"));
+    environment.put("HOME", folder.toString());
+    environment.put("XDG_CACHE_HOME", folder.resolve("cache").toString());
+    // Through the environment it reaches the workers too. Each JVM puts its process id in the name.
+    environment.merge(
+        "JAVA_TOOL_OPTIONS",
+        "-XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList=" + LISTS + "%p",
+        (own, added) -> own + " " + added);
+    Jvm.run(
+        builder,
+        Stream.of(options, List.of("-jar", flowJar.toString()), List.of(arguments))
+            .flatMap(List::stream)
+            .toList());
+  }
+
+  private Classes readLists() throws IOException {
+    Classes classes = new Classes(new LinkedHashSet<>(), new LinkedHashSet<>());
+    try (DirectoryStream<Path> lists = Files.newDirectoryStream(folder, LISTS + "*")) {
+      for (Path list : lists) {
+        List<String> lines = linesOf(list);
+        (lines.contains("dev/flow/cli/Main") ? classes.ofCommands() : classes.ofWorkers())
+            .addAll(lines);
+      }
+    }
+    return classes;
+  }
+
+  /**
+   * Without the numbers, which hold only within one list, and without the workflow's own classes.
+   */
+  private static List<String> linesOf(Path list) throws IOException {
+    String text = Files.readString(list);
+    // A worker may have been killed in the middle of a line.
+    return text.substring(0, text.lastIndexOf('\n') + 1)
+        .lines()
+        .filter(line -> !line.contains(" source: ") && !line.matches("(@\\S+ )?Rehearsal.*"))
+        .map(line -> line.replaceFirst(" id: \\d+$", ""))
+        .toList();
+  }
+}

@@ -1,0 +1,53 @@
+package dev.flow.samples.benchmark;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Times Flow beside other tools, and prints the medians and how they compare with Flow's targets.
+ * The {@code benchmark} script starts it.
+ */
+public final class Benchmark {
+  private static final String USAGE = "usage: samples/benchmark [--repeats N] [local] [slurm]";
+  private static final int USUAL_REPEATS = 5;
+
+  private Benchmark() {}
+
+  /** Takes the checkout and an empty folder to work in, and then the user's arguments. */
+  public static void main(String[] args) throws IOException, InterruptedException {
+    Deque<String> arguments = new ArrayDeque<>(List.of(args));
+    Tools tools = new Tools(Path.of(arguments.remove()), Path.of(arguments.remove()));
+    int repeats = USUAL_REPEATS;
+    Set<String> parts = new HashSet<>();
+    while (!arguments.isEmpty()) {
+      String argument = arguments.remove();
+      if (argument.equals("--repeats")
+          && String.valueOf(arguments.peek()).matches("[1-9]\\d{0,2}")) {
+        repeats = Integer.parseInt(arguments.remove());
+      } else if (Set.of("local", "slurm").contains(argument)) {
+        parts.add(argument);
+      } else {
+        System.err.println(USAGE);
+        System.exit(2);
+      }
+    }
+    Figures figures = new Figures();
+    tools.compileWorkflows();
+    // Every case has its turn in each round, so a machine whose speed drifts is fair to all.
+    for (int round = 1; round <= repeats; round++) {
+      System.err.printf("Round %d of %d%n", round, repeats);
+      if (parts.isEmpty() || parts.contains("local")) {
+        Cases.local(tools, figures);
+      }
+      if (parts.isEmpty() || parts.contains("slurm")) {
+        Cases.slurm(tools, figures);
+      }
+    }
+    System.out.print(figures.table() + "\n" + Target.table(Cases.TARGETS, figures));
+  }
+}
