@@ -190,6 +190,8 @@
                 <configuration>
                   <compilerArgs combine.children="append">
                     <arg>-Xlint:all,-processing</arg>
+                    <!-- Linking each concatenation at run time costs a command a tenth of its start. -->
+                    <arg>-XDstringConcat=inline</arg>
                     <arg>${errorprone} ${nullaway}</arg>
                   </compilerArgs>
                 </configuration>

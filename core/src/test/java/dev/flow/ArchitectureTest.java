@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
   private static final List<String> TOP_DOWN =
       List.of(
+          "dev.flow.internal.startup",
           "dev.flow.run",
           "dev.flow.internal.dispatch",
           "dev.flow.internal.executor..",

@@ -15,12 +15,16 @@ import java.util.function.BooleanSupplier;
 
 /** Waits for a run to stop, and shows its progress meanwhile. */
 final class Watcher {
-  private static final Duration INTERVAL = Duration.ofMillis(200);
+  private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(100);
+  private static final Duration LONGEST_INTERVAL = Duration.ofSeconds(1);
+  // A look at a run of many tasks takes a while, which the run itself should not have to feel.
+  private static final int PAUSE_PER_LOOK = 15;
 
   private final Run run;
   // Done when this process has stopped dispatching; never, if it is another that dispatches.
   private final CompletableFuture<Void> dispatching;
   private final boolean isOwn;
+  private Duration lastLook = Duration.ZERO;
 
   private Watcher(Run run, CompletableFuture<Void> dispatching, boolean isOwn) {
     this.run = run;
@@ -43,9 +47,9 @@ final class Watcher {
 
   /** Returns the last status. The run is cancelled as soon as the condition holds. */
   RunStatus await(Progress progress, BooleanSupplier shouldCancel) {
-    RunStatus status = run.status();
+    RunStatus status = look();
     try (progress) {
-      for (; status.state() == RunState.RUNNING; status = run.status()) {
+      for (; status.state() == RunState.RUNNING; status = look()) {
         progress.show(status);
         if (shouldCancel.getAsBoolean()) {
           run.cancel();
@@ -61,11 +65,22 @@ final class Watcher {
     return status;
   }
 
+  private RunStatus look() {
+    long start = System.nanoTime();
+    RunStatus status = run.status();
+    lastLook = Duration.ofNanos(System.nanoTime() - start);
+    return status;
+  }
+
   private void pause() {
+    long millis =
+        Math.min(
+            LONGEST_INTERVAL.toMillis(),
+            Math.max(SHORTEST_INTERVAL.toMillis(), PAUSE_PER_LOOK * lastLook.toMillis()));
     dispatching
         .copy()
         .exceptionally(failure -> null)
-        .completeOnTimeout(null, INTERVAL.toMillis(), TimeUnit.MILLISECONDS)
+        .completeOnTimeout(null, millis, TimeUnit.MILLISECONDS)
         .join();
   }
 

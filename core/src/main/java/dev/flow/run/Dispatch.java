@@ -14,7 +14,6 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunRecord;
 import java.time.Instant;
 
 /** A run that is ready to go. Call exactly one of {@link #runHere} and {@link #detach}. */
@@ -37,17 +36,16 @@ public final class Dispatch {
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, Site site) {
     // A request that the last dispatcher never saw was not meant for this one.
     CancelRequest.takeAll(folder);
-    RunRecord begun;
+
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
       database.begin(plan, Instant.now());
       Recovery.readResultFiles(folder, database);
       database.commit(Instant.now());
-      begun = database.reader().run();
     }
     try (ManifestCache manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {
-      manifest.list(RunEntry.of(folder, begun));
+      manifest.list(RunEntry.begun(folder, plan, Instant.now()));
       manifest.flush();
       return new Dispatch(folder, plan, lease, site, manifest.isFlushed());
     }
@@ -71,7 +69,7 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      DispatchLoop.run(folder, lease, site);
+      DispatchLoop.run(folder, plan, lease, site);
     }
   }
 

@@ -12,10 +12,12 @@ import dev.flow.internal.settings.Spelling;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Preloading;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunRemoval;
 import dev.flow.internal.store.Snapshot;
+import dev.flow.internal.store.StartupFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,6 +70,7 @@ public final class Flow {
             warnings.accept(warning);
           }
         };
+    StartupFiles.installed().ifPresent(files -> Preloading.start());
     return new Flow(settings, workingDir, new Site(System.getenv(), once));
   }
 

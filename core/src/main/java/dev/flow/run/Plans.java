@@ -11,6 +11,7 @@ import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,7 +36,7 @@ final class Plans {
       }
     }
     return new Plan(
-        Instant.now(),
+        Instant.now().truncatedTo(ChronoUnit.MILLIS),
         graph,
         codeOf(submission.program(), List.of()),
         arguments(definition, submission.flags(), workingDir, "See flow submit --help."),

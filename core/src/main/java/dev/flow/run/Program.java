@@ -2,13 +2,7 @@ package dev.flow.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.annotation.JsonProperty;
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
-import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.flow.FlowException;
-import dev.flow.Job;
 import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.Definitions;
@@ -24,8 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import org.sqlite.SQLiteConfig;
 
 /**
  * A compiled workflow.
@@ -79,18 +71,7 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
 
   /** The jars of Flow itself that a workflow is compiled against and runs with. */
   public static List<Path> flowClassPath() {
-    return Stream.<Class<?>>of(
-            Job.class,
-            JsonFactory.class,
-            ObjectMapper.class,
-            JsonProperty.class,
-            Jdk8Module.class,
-            JavaTimeModule.class,
-            SQLiteConfig.class,
-            Nullable.class)
-        .map(ClassPaths::locationOf)
-        .distinct()
-        .toList();
+    return ClassPaths.ofFlow();
   }
 
   /** Flow comes first, so that workers speak the same formats as their dispatcher. */

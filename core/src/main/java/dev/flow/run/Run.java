@@ -14,7 +14,6 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
-import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.Snapshot;
 import dev.flow.internal.worker.ShellWords;
 import dev.flow.spi.Graph;
@@ -76,14 +75,13 @@ public final class Run {
 
   /** Where it stands now. The time this takes does not grow with the number of calls. */
   public RunStatus status() {
-    RunRecord run = RunReader.read(folder);
+    RunEntry run = RunReader.readEntry(folder);
     if (run.state() != RunState.RUNNING || Lease.isHeld(folder)) {
-      return RunStatus.of(RunEntry.of(folder, run), run.state());
+      return RunStatus.of(run, run.state());
     }
     // Its dispatcher may have finished between the two looks.
-    run = RunReader.read(folder);
-    return RunStatus.of(
-        RunEntry.of(folder, run), run.state() == RunState.RUNNING ? RunState.STALLED : run.state());
+    run = RunReader.readEntry(folder);
+    return RunStatus.of(run, run.state() == RunState.RUNNING ? RunState.STALLED : run.state());
   }
 
   /** The last warnings and errors of its detached dispatchers; empty if there were none. */

@@ -8,12 +8,15 @@ import com.palantir.javapoet.MethodSpec;
 import com.palantir.javapoet.ParameterizedTypeName;
 import com.palantir.javapoet.TypeName;
 import com.palantir.javapoet.TypeSpec;
+import com.palantir.javapoet.TypeVariableName;
 import com.palantir.javapoet.WildcardTypeName;
+import dev.flow.Context;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import dev.flow.spi.TaskCode;
+import dev.flow.spi.Values;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -67,10 +70,11 @@ final class DefinitionWriter {
                     .build())
             .addMethod(graph())
             .addMethod(flags())
-            .addMethod(code());
+            .addMethod(code())
+            .addMethod(invoker());
     // A method for each, since one method's bytecode is limited to 64 KB.
     for (int i = 0; i < workflow.tasks().size(); i++) {
-      type.addMethod(task(i)).addMethod(taskCode(i));
+      type.addMethod(task(i)).addMethod(taskCode(i)).addMethod(invocation(i));
     }
     return JavaFile.builder(
             workflow.generatedName().packageName(), type.addType(types.holder()).build())
@@ -148,14 +152,36 @@ final class DefinitionWriter {
             TaskCode.class,
             returns,
             types.of(returns),
-            invoker(task),
+            CodeBlock.of("invoker($L)", position),
             verifier)
         .build();
   }
 
+  /** One lambda for all tasks, since a worker takes longer to link one than to run a short task. */
+  private MethodSpec invoker() {
+    TypeVariableName result = TypeVariableName.get("T");
+    CodeBlock.Builder body = CodeBlock.builder().add("return (arguments, context) -> {\n").indent();
+    body.add("$T result = switch (task) {\n", Object.class).indent();
+    for (int i = 0; i < workflow.tasks().size(); i++) {
+      body.add("case $1L -> invoke$1L(arguments, context);\n", i);
+    }
+    body.add("default -> throw new $T(task);\n", AssertionError.class).unindent().add("};\n");
+    return helper(
+            "invoker", ParameterizedTypeName.get(ClassName.get(TaskCode.Invoker.class), result))
+        .addAnnotation(
+            AnnotationSpec.builder(SuppressWarnings.class)
+                .addMember("value", "$S", "unchecked")
+                .build())
+        .addTypeVariable(result)
+        .addParameter(int.class, "task")
+        .addCode(body.add("return ($T) result;\n", result).unindent().add("};\n").build())
+        .build();
+  }
+
   /** Each argument passes through a variable of the parameter's type, so javac checks it again. */
-  private CodeBlock invoker(WorkflowModel.TaskModel task) {
-    CodeBlock.Builder body = CodeBlock.builder().add("(arguments, context) -> {\n").indent();
+  private MethodSpec invocation(int number) {
+    WorkflowModel.TaskModel task = workflow.tasks().get(number);
+    CodeBlock.Builder body = CodeBlock.builder();
     List<String> passed = new ArrayList<>();
     int position = 0;
     for (VariableElement parameter : task.source().method().getParameters()) {
@@ -172,9 +198,12 @@ final class DefinitionWriter {
       }
     }
     CodeBlock call = call(task.source().method(), String.join(", ", passed));
-    return body.add(task.source().isVoid() ? "$L;\nreturn null;\n" : "return $L;\n", call)
-        .unindent()
-        .add("}")
+    return helper("invoke" + number, TypeName.get(compilation.boxed(task.source().returns())))
+        .addParameter(Values.class, "arguments")
+        .addParameter(Context.class, "context")
+        .addException(Throwable.class)
+        .addCode(
+            body.add(task.source().isVoid() ? "$L;\nreturn null;\n" : "return $L;\n", call).build())
         .build();
   }
 

@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Walks and removes folders. */
-public final class FileTree {
+final class FileTree {
   private FileTree() {}
 
   /** The files down to a depth, in order, without hidden ones and those that cannot be reached. */
@@ -63,7 +63,7 @@ public final class FileTree {
   }
 
   /** Removes as much of a folder as it can. */
-  public static void remove(Path root) {
+  static void remove(Path root) {
     try (Stream<Path> tree = Files.walk(root)) {
       tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
     } catch (IOException | UncheckedIOException goneAlready) {

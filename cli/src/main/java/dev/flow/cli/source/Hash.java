@@ -3,6 +3,7 @@ package dev.flow.cli.source;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -42,6 +43,12 @@ final class Hash {
       }
     }
     return this;
+  }
+
+  /** Adds a file that only a build ever changes, without reading it. */
+  Hash addIdentity(Path jar) {
+    File file = jar.toFile();
+    return file.isFile() ? add(jar).add(file.length()).add(file.lastModified()) : addContents(jar);
   }
 
   /** Ends the digest. */

@@ -44,7 +44,7 @@ final class SourceCompiler {
     this.cache = cache;
     Hash request = new Hash().add(files).add(Runtime.version().feature());
     // The first is Flow's own jar. The others that it brings change only when that does.
-    request.addContents(classPath.get(0)).addContents(processorJar());
+    request.addIdentity(classPath.get(0)).addIdentity(processorJar());
     libraries.forEach(request::addContents);
     this.request = request.toString();
   }

@@ -28,7 +28,7 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   // Past this, unwritten entries are dropped; a reindex restores them from the run's database.
   private static final long MOST_BYTES_HELD = 64 << 20;
   private static final int BYTES_PER_ENTRY = 128;
-  private static final int FEW_RESULTS = 1000;
+
   private static final long USUAL_BYTES_HELD = 16 << 20;
   private static final Duration LONGEST_HOLD = Duration.ofSeconds(1);
 
@@ -98,14 +98,9 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     return executed.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
   }
 
-  /**
-   * Flushes, unless results are pouring in: a transaction then costs about the same however many it
-   * holds.
-   */
+  /** Flushes now and then, since a transaction costs about the same however much it holds. */
   public void flushSoon() {
-    if (executed.size() < FEW_RESULTS
-        || bytesHeld > USUAL_BYTES_HELD
-        || System.nanoTime() - lastFlush > LONGEST_HOLD.toNanos()) {
+    if (bytesHeld > USUAL_BYTES_HELD || System.nanoTime() - lastFlush > LONGEST_HOLD.toNanos()) {
       flush();
     }
   }

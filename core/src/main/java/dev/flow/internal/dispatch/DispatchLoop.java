@@ -16,6 +16,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Report;
@@ -47,12 +48,12 @@ public final class DispatchLoop {
   private final Executors executors;
   private final ManifestCache manifest;
 
-  private DispatchLoop(RunFolder folder, Lease lease, Site site, RunDatabase database) {
+  private DispatchLoop(RunFolder folder, Plan plan, Lease lease, Site site, RunDatabase database) {
     this.folder = folder;
     this.lease = lease;
     this.site = site;
     this.database = database;
-    this.plan = database.reader().run().plan();
+    this.plan = plan;
     this.executors =
         new Executors(
             site.workplace(plan, folder, lease.epoch(), reports::add), site.environment());
@@ -66,18 +67,19 @@ public final class DispatchLoop {
    *
    * @throws FlowException if it has to stop early, which leaves the run stalled
    */
-  public static void run(RunFolder folder, Lease lease, Site site) {
-    with(folder, lease, site, DispatchLoop::dispatch);
+  public static void run(RunFolder folder, Plan plan, Lease lease, Site site) {
+    with(folder, plan, lease, site, DispatchLoop::dispatch);
   }
 
   /** Cancels a run that has no dispatcher, and any jobs that its last one left. */
   public static void cancelStalled(RunFolder folder, Lease lease, Site site) {
-    with(folder, lease, site, DispatchLoop::cancel);
+    with(folder, RunReader.read(folder).plan(), lease, site, DispatchLoop::cancel);
   }
 
-  private static void with(RunFolder folder, Lease lease, Site site, Consumer<DispatchLoop> work) {
+  private static void with(
+      RunFolder folder, Plan plan, Lease lease, Site site, Consumer<DispatchLoop> work) {
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
-      DispatchLoop loop = new DispatchLoop(folder, lease, site, database);
+      DispatchLoop loop = new DispatchLoop(folder, plan, lease, site, database);
       try {
         work.accept(loop);
       } catch (RuntimeException | Error e) {

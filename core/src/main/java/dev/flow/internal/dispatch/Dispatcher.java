@@ -98,9 +98,11 @@ public final class Dispatcher {
 
   /** When to {@link #advance} again if no news comes; empty if only news can move the run. */
   public Optional<Instant> nextAdvance() {
-    return tasks.values().stream()
-        .flatMap(task -> task.nextAdvance().stream())
-        .min(Comparator.naturalOrder());
+    List<Instant> times = new ArrayList<>();
+    for (TaskRun task : tasks.values()) {
+      task.nextAdvance().ifPresent(times::add);
+    }
+    return times.stream().min(Comparator.naturalOrder());
   }
 
   public RunState state() {
@@ -125,10 +127,15 @@ public final class Dispatcher {
   /** Writes down the tasks that have changed since the last time, and returns whether any had. */
   public boolean saveProgress() {
     boolean changed = false;
-    for (TaskRecord task : tasks()) {
-      if (!task.equals(saved.put(task.name(), task))) {
-        world.ledger().save(task);
-        changed = true;
+    for (TaskRun task : tasks.values()) {
+      TaskRecord before = saved.get(task.name());
+      if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
+        TaskRecord now = task.toRecord();
+        if (!now.equals(before)) {
+          saved.put(task.name(), now);
+          world.ledger().save(now);
+          changed = true;
+        }
       }
     }
     return changed;

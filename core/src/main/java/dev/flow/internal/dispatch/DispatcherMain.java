@@ -6,10 +6,14 @@ import dev.flow.FlowException;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.worker.WorkerCommand;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
 /** A dispatcher in a process of its own, which outlives the command that started it. */
 public final class DispatcherMain {
@@ -20,21 +24,15 @@ public final class DispatcherMain {
 
   /** Starts one from the run's snapshot of the code, and hands it the lease. */
   public static void spawn(RunFolder folder, Plan plan, Lease lease) {
+    List<String> command =
+        new ArrayList<>(List.of("bash", "-c", DETACH, "flow-dispatcher", WorkerCommand.java()));
+    command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "-XX:+UseSerialGC", "-Xss8m"));
+    StartupFiles.of(plan.code(), folder)
+        .ifPresent(files -> command.addAll(files.dispatcherOptions(files.archive())));
+    command.addAll(List.of("-cp", plan.code().classPath(folder), DispatcherMain.class.getName()));
+    command.addAll(List.of(folder.root().toString(), Integer.toString(lease.epoch())));
     ProcessBuilder builder =
-        new ProcessBuilder(
-                "bash",
-                "-c",
-                DETACH,
-                "flow-dispatcher",
-                WorkerCommand.java(),
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:+UseSerialGC",
-                "-Xss8m",
-                "-cp",
-                plan.code().classPath(folder),
-                DispatcherMain.class.getName(),
-                folder.root().toString(),
-                Integer.toString(lease.epoch()))
+        new ProcessBuilder(command)
             .directory(folder.root().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
     try (BufferedReader pid = builder.start().inputReader(UTF_8)) {
@@ -50,6 +48,7 @@ public final class DispatcherMain {
     try (Lease lease = Lease.resume(folder, Integer.parseInt(args[1]))) {
       DispatchLoop.run(
           folder,
+          RunReader.read(folder).plan(),
           lease,
           new Site(System.getenv(), warning -> System.err.println("warning: " + warning)));
     } catch (FlowException e) {

@@ -24,33 +24,44 @@ final class Inputs {
   private final Surroundings world;
   private final Limits limits;
   private final Map<String, TaskRun> upstream;
-  private final Set<String> neededWhole;
+  private final List<TaskRun> neededWhole;
 
   /** Takes the upstream tasks by name. */
   Inputs(Task task, Surroundings world, Map<String, TaskRun> upstream) {
     this.task = task;
     this.world = world;
-    this.limits = Limits.of(world.plan().settings());
+    this.limits = world.limits();
     this.upstream = upstream;
-    this.neededWhole = new HashSet<>(task.after());
+    Set<String> whole = new HashSet<>(task.after());
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromTasks wired) {
         wired.sources().stream()
             .map(Input.Source::task)
             .filter(source -> wired.delivery() != Input.Delivery.EACH || !runOf(source).isArray())
-            .forEach(neededWhole::add);
+            .forEach(whole::add);
       }
     }
+    this.neededWhole = whole.stream().map(this::runOf).toList();
   }
 
   /** Whether calls can be made. Arrays that the task is chained to may still be running. */
   boolean areReady() {
-    return neededWhole.stream().allMatch(name -> runOf(name).state() == State.SUCCEEDED);
+    for (TaskRun run : neededWhole) {
+      if (run.state() != State.SUCCEEDED) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Whether no call can ever be made. */
   boolean areLost() {
-    return neededWhole.stream().map(this::runOf).anyMatch(Inputs::hasGoneWrong);
+    for (TaskRun run : neededWhole) {
+      if (hasGoneWrong(run)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   boolean haveEnded() {

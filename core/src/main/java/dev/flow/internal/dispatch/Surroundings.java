@@ -1,6 +1,7 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.settings.Limits;
 import dev.flow.internal.store.Ledger;
 import dev.flow.internal.store.Plan;
 import java.nio.file.Path;
@@ -14,7 +15,11 @@ import java.util.random.RandomGenerator;
  * @param random for the jitter of back-offs
  */
 public record Surroundings(
-    Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random) {
+    Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random, Limits limits) {
+  public Surroundings(Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random) {
+    this(plan, runDir, sources, random, Limits.of(plan.settings()));
+  }
+
   Ledger ledger() {
     return sources.ledger();
   }

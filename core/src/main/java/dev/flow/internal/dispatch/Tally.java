@@ -20,11 +20,13 @@ final class Tally {
   private final BitSet succeeded = new BitSet();
   private final Map<State, Integer> byState = new EnumMap<>(State.class);
   private final Map<String, Integer> reasons = new LinkedHashMap<>();
+  private int endedCount;
   private int cached;
   private Digest combinedKey = Digest.ZERO;
 
   void add(int index, Outcome outcome) {
     ended.set(index);
+    endedCount++;
     byState.merge(outcome.state(), 1, Integer::sum);
     if (outcome instanceof Ending.Succeeded success) {
       succeeded.set(index);
@@ -37,6 +39,7 @@ final class Tally {
   void stopRest(int total, State state) {
     byState.merge(state, total - endedCount(), Integer::sum);
     ended.set(0, total);
+    endedCount = total;
   }
 
   void addReason(String reason) {
@@ -59,7 +62,7 @@ final class Tally {
   }
 
   int endedCount() {
-    return byState.values().stream().mapToInt(Integer::intValue).sum();
+    return endedCount;
   }
 
   /** The keys of the calls that succeeded, whatever order they ended in. */

@@ -102,6 +102,11 @@ final class TaskRun {
     return live.running() == 0 && tally.endedCount() == 0 ? State.QUEUED : State.RUNNING;
   }
 
+  /** Until then, nothing about it changes. */
+  boolean hasBegun() {
+    return live != null || verdict != null;
+  }
+
   /** Whether it has failed, or is certain to. */
   boolean isDoomed() {
     return error.isPresent()
@@ -124,7 +129,7 @@ final class TaskRun {
     if (mustCancelAttempts) {
       mustCancelAttempts = false;
       actions.add(new Action.Cancel(executor, name()));
-    } else if (live != null) {
+    } else if (live != null && verdict == null) {
       List<Attempt> attempts = live.takeDue();
       if (!attempts.isEmpty()) {
         actions.add(new Action.Submit(executor, attempts));
@@ -137,7 +142,7 @@ final class TaskRun {
     if (mustCancelAttempts || (verdict == null && (!woken.isEmpty() || hasRoomFor(1)))) {
       return Optional.of(world.now());
     }
-    return live().flatMap(LiveCalls::nextDue);
+    return live == null || verdict != null ? Optional.empty() : live.nextDue();
   }
 
   Optional<LiveCalls> live() {

@@ -3,12 +3,15 @@ package dev.flow.internal.executor;
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.WorkerCommand;
+import java.io.File;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -25,13 +28,24 @@ public record Workplace(
     return assignment.folder();
   }
 
+  /** A worker that needs nothing outside the run's folder but Java. */
   public WorkerCommand worker() {
-    return new WorkerCommand(plan.code().classPath(folder()), List.of());
+    return new WorkerCommand(
+        plan.code().classPath(folder()),
+        StartupFiles.of(plan.code(), folder()).map(StartupFiles::workerOptions).orElse(List.of()));
   }
 
   /** For a worker that ends with this process, and so may use its installation of Flow. */
   public WorkerCommand localWorker() {
-    return worker().withInstalledArchive();
+    return StartupFiles.installed()
+        .map(
+            files ->
+                new WorkerCommand(
+                    ClassPaths.join(ClassPaths.ofFlow())
+                        + File.pathSeparator
+                        + plan.code().classPath(folder()),
+                    files.workerOptions()))
+        .orElseGet(this::worker);
   }
 
   public TaskOptions optionsOf(String task) {

@@ -3,6 +3,7 @@ package dev.flow.internal.settings;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 
 /**
  * One thing that can be set.
@@ -10,6 +11,8 @@ import java.util.function.Function;
  * @param parser throws {@link IllegalArgumentException} with a sentence for the user
  */
 public record Key<T>(String name, Function<String, T> parser) {
+  private static final Pattern DIGITS = Pattern.compile("\\d{1,10}");
+
   static Key<Integer> count(String name, int least) {
     return count(name, least, Integer.MAX_VALUE);
   }
@@ -36,7 +39,7 @@ public record Key<T>(String name, Function<String, T> parser) {
 
   static int parseCount(String text, int least, int most) {
     String digits = text.strip().replace("_", "");
-    if (digits.matches("\\d{1,10}")) {
+    if (DIGITS.matcher(digits).matches()) {
       long count = Long.parseLong(digits);
       if (count >= least && count <= most) {
         return (int) count;

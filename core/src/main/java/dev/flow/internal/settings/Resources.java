@@ -1,6 +1,8 @@
 package dev.flow.internal.settings;
 
+import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** What one attempt asks for. Whatever is empty is left to the site's default. */
 public record Resources(
@@ -24,5 +26,20 @@ public record Resources(
 
   Resources withTime(Optional<TimeLimit> other) {
     return new Resources(cpus, mem, other, gpus, queue);
+  }
+
+  // Written out, since once or more for each call a task's resources are compared with themselves.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other || (other instanceof Resources that && parts().equals(that.parts()));
+  }
+
+  @Override
+  public int hashCode() {
+    return parts().hashCode();
+  }
+
+  private List<Object> parts() {
+    return List.of(cpus, mem, time, gpus, queue);
   }
 }

@@ -1,6 +1,15 @@
 package dev.flow.internal.store;
 
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.flow.FlowException;
+import dev.flow.Job;
+import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
@@ -12,6 +21,9 @@ import java.util.Set;
 import java.util.jar.Attributes;
 import java.util.jar.JarFile;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.sqlite.SQLiteConfig;
 
 /** Spells out class paths the way that the JVM reads them. */
 public final class ClassPaths {
@@ -24,8 +36,27 @@ public final class ClassPaths {
     return List.copyOf(entries);
   }
 
-  /** The jar or folder that a class was loaded from. */
-  public static Path locationOf(Class<?> type) {
+  /** The jars of Flow itself that a workflow is compiled against and runs with. */
+  public static List<Path> ofFlow() {
+    return Stream.<Class<?>>of(
+            Job.class,
+            JsonFactory.class,
+            ObjectMapper.class,
+            JsonProperty.class,
+            Jdk8Module.class,
+            JavaTimeModule.class,
+            SQLiteConfig.class,
+            Nullable.class)
+        .map(ClassPaths::locationOf)
+        .distinct()
+        .toList();
+  }
+
+  public static String join(List<Path> classPath) {
+    return classPath.stream().map(Path::toString).collect(joining(File.pathSeparator));
+  }
+
+  private static Path locationOf(Class<?> type) {
     try {
       return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI());
     } catch (URISyntaxException e) {

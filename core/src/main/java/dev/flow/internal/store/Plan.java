@@ -1,11 +1,8 @@
 package dev.flow.internal.store;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
-import java.io.File;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -34,9 +31,7 @@ public record Plan(
    */
   public record Code(String definition, List<String> jars, Map<String, String> origin) {
     public String classPath(RunFolder folder) {
-      return jars.stream()
-          .map(jar -> folder.code().resolve(jar).toString())
-          .collect(joining(File.pathSeparator));
+      return ClassPaths.join(jars.stream().map(folder.code()::resolve).toList());
     }
   }
 

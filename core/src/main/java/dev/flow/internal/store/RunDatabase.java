@@ -66,10 +66,12 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public void begin(Plan plan, Instant now) {
     hasPast |= sql.first("SELECT 1 FROM run", row -> true).isPresent();
     write(
-        "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?)",
+        "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?)",
         epoch,
         RunState.RUNNING,
         now,
+        plan.graph().name(),
+        plan.created(),
         Documents.write(Plan.class, plan));
     writeGathered();
     for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {

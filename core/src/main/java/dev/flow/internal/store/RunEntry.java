@@ -21,4 +21,15 @@ public record RunEntry(
         run.updated(),
         run.tasks());
   }
+
+  /** A run whose tasks are all still waiting. */
+  public static RunEntry begun(RunFolder folder, Plan plan, Instant now) {
+    return new RunEntry(
+        folder,
+        plan.graph().name(),
+        RunState.RUNNING,
+        plan.created(),
+        now,
+        plan.graph().tasks().stream().map(task -> TaskRecord.waiting(task.name())).toList());
+  }
 }

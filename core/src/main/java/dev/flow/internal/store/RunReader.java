@@ -2,6 +2,8 @@ package dev.flow.internal.store;
 
 import dev.flow.RunState;
 import dev.flow.internal.value.Documents;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -17,6 +19,10 @@ public final class RunReader implements AutoCloseable {
 
   private final Sql sql;
   private final CallTables calls;
+
+  private interface RunRow<T> {
+    T from(ResultSet row, List<TaskRecord> tasks) throws SQLException;
+  }
 
   RunReader(Sql sql) {
     this.sql = sql;
@@ -49,25 +55,57 @@ public final class RunReader implements AutoCloseable {
     }
   }
 
-  public RunRecord run() {
-    return sql.reading(this::readRun);
+  /** Where a run stands. Unlike {@link #read}, this does not go through its whole plan. */
+  public static RunEntry readEntry(RunFolder folder) {
+    try (RunReader reader = open(folder)) {
+      return reader.entry(folder);
+    }
   }
 
-  private RunRecord readRun() {
-    List<TaskRecord> tasks =
-        sql.list(
-            "SELECT record FROM task ORDER BY position",
-            row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
-    return sql.first(
-            "SELECT * FROM run",
-            row ->
-                new RunRecord(
-                    Documents.read(Plan.class, Sql.value(row, "plan")),
-                    RunState.valueOf(row.getString("state")),
-                    Instant.ofEpochMilli(row.getLong("updated")),
-                    tasks))
-        .orElseThrow(
-            () -> new StoreException(sql.name() + " holds no run; its submit did not finish."));
+  public RunEntry entry(RunFolder folder) {
+    return readRun(
+        "state, updated, workflow, created",
+        (row, tasks) ->
+            new RunEntry(
+                folder,
+                row.getString("workflow"),
+                stateIn(row),
+                Instant.ofEpochMilli(row.getLong("created")),
+                updatedIn(row),
+                tasks));
+  }
+
+  public RunRecord run() {
+    return readRun(
+        "state, updated, plan",
+        (row, tasks) ->
+            new RunRecord(
+                Documents.read(Plan.class, Sql.value(row, "plan")),
+                stateIn(row),
+                updatedIn(row),
+                tasks));
+  }
+
+  private <T> T readRun(String columns, RunRow<T> mapping) {
+    return sql.reading(
+        () -> {
+          List<TaskRecord> tasks =
+              sql.list(
+                  "SELECT record FROM task ORDER BY position",
+                  row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
+          return sql.first("SELECT " + columns + " FROM run", row -> mapping.from(row, tasks))
+              .orElseThrow(
+                  () ->
+                      new StoreException(sql.name() + " holds no run; its submit did not finish."));
+        });
+  }
+
+  private static RunState stateIn(ResultSet row) throws SQLException {
+    return RunState.valueOf(row.getString("state"));
+  }
+
+  private static Instant updatedIn(ResultSet row) throws SQLException {
+    return Instant.ofEpochMilli(row.getLong("updated"));
   }
 
   /** The run's present calls. */

@@ -33,6 +33,7 @@ public final class RunRemoval {
     Disk.list(folder.batches()).stream()
         .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
         .forEach(Disk::deleteTree);
+    Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
     for (Path task : Disk.list(folder.work())) {
       Disk.list(task).forEach(RunRemoval::deleteIfEmpty);

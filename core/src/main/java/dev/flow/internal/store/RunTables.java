@@ -22,7 +22,8 @@ final class RunTables {
               """
               CREATE TABLE run (
                 id INTEGER PRIMARY KEY CHECK (id = 1), epoch INTEGER NOT NULL, state TEXT NOT NULL,
-                updated INTEGER NOT NULL, plan BLOB NOT NULL);
+                updated INTEGER NOT NULL, workflow TEXT NOT NULL, created INTEGER NOT NULL,
+                    plan BLOB NOT NULL);
               CREATE TABLE task (
                 position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, record BLOB NOT NULL);
               CREATE TABLE basis (task TEXT PRIMARY KEY, record BLOB NOT NULL);

@@ -26,13 +26,14 @@ public final class Snapshot {
   private Snapshot() {}
 
   /** One entry of a class path as a jar, which is named by its content. */
-  private record Jar(String name, Disk.Contents contents) {}
+  private record Jar(String name, Path origin, Disk.Contents contents) {}
 
   /** Returns the names of the jars in {@link RunFolder#code()}, in class path order. */
   public static List<String> take(List<Path> classPath, RunFolder folder) {
     List<Jar> jars = jarsOf(classPath);
     try {
       Files.createDirectories(folder.sharedCode());
+      StartupFiles.installed().ifPresent(startup -> linkInstallation(jars, startup, folder));
       for (Jar jar : jars) {
         store(jar, folder);
       }
@@ -58,7 +59,7 @@ public final class Snapshot {
         jars.add(
             Files.isDirectory(entry)
                 ? pack(entry)
-                : new Jar(Checksum.of(entry) + ".jar", out -> Files.copy(entry, out)));
+                : new Jar(Checksum.of(entry) + ".jar", entry, out -> Files.copy(entry, out)));
       } catch (IOException e) {
         throw Disk.cannot("read", entry, e);
       }
@@ -82,7 +83,7 @@ public final class Snapshot {
     for (Path file : files) {
       digest.add(file.toString()).add(Digest.ofFile(classes.resolve(file)));
     }
-    return new Jar(digest.build() + ".jar", out -> zip(classes, files, out));
+    return new Jar(digest.build() + ".jar", classes, out -> zip(classes, files, out));
   }
 
   private static boolean isNotState(Path file) {
@@ -97,6 +98,23 @@ public final class Snapshot {
         zip.putNextEntry(entry);
         Files.copy(classes.resolve(file), zip);
       }
+    }
+  }
+
+  /**
+   * An installation that never changes need not be copied, and its class-data archive fits links.
+   */
+  private static void linkInstallation(List<Jar> jars, StartupFiles startup, RunFolder folder) {
+    List<Path> installed = ClassPaths.expand(ClassPaths.ofFlow());
+    try {
+      for (Jar jar : jars) {
+        if (installed.contains(jar.origin())) {
+          Files.createLink(folder.code().resolve(jar.name()), jar.origin());
+        }
+      }
+      startup.linkBeside(folder.code().resolve(jars.get(0).name()));
+    } catch (IOException | UnsupportedOperationException e) {
+      // It is on another file system, or this is a retry and the run has the jars.
     }
   }
 

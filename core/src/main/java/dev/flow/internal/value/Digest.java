@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /** The first 128 bits of a SHA-256 hash: short enough to index by, too long to collide. */
 public record Digest(long high, long low) {
@@ -52,6 +53,17 @@ public record Digest(long high, long low) {
   /** Combines digests so that their order does not matter. */
   public Digest plus(Digest other) {
     return new Digest(high + other.high, low + other.low);
+  }
+
+  // Written out, since the generated ones are slow without the optimizing compiler.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Digest digest && high == digest.high && low == digest.low;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(high ^ low);
   }
 
   @Override

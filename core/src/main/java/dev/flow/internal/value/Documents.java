@@ -2,6 +2,7 @@ package dev.flow.internal.value;
 
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
@@ -12,7 +13,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -81,12 +81,10 @@ public final class Documents {
     }
     Class<?>[] signature =
         Stream.of(declared).map(RecordComponent::getType).toArray(Class<?>[]::new);
+    Constructor<?> constructor = (Constructor<?>) reflect(() -> type.getConstructor(signature));
     return new ValueType.RecordOf<>(
         () -> components,
-        values ->
-            reflect(
-                () ->
-                    type.getConstructor(signature).newInstance(all(values, components).toArray())));
+        values -> reflect(() -> constructor.newInstance(all(values, components).toArray())));
   }
 
   /** A sealed interface is a record with one optional component per variant, by its name. */
@@ -115,9 +113,11 @@ public final class Documents {
   }
 
   private static List<Object> all(Values values, List<ValueType.Component<Object, ?>> components) {
-    return IntStream.range(0, components.size())
-        .<Object>mapToObj(i -> Objects.requireNonNull(values.get(i, components.get(i).type())))
-        .toList();
+    List<Object> all = new ArrayList<>();
+    for (ValueType.Component<Object, ?> component : components) {
+      all.add(Objects.requireNonNull(values.get(all.size(), component.type())));
+    }
+    return all;
   }
 
   private static Object reflect(Callable<Object> call) {

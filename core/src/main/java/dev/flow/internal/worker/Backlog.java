@@ -12,7 +12,7 @@ import java.util.concurrent.ScheduledExecutorService;
  * short, so those that wait too long are handed back for other workers to run.
  */
 final class Backlog {
-  private static final int CHECKS_PER_PATIENCE = 2;
+  private static final int CHECKS_PER_PATIENCE = 5;
 
   private final Reporter reporter;
   private final long patienceNanos;

@@ -2,17 +2,12 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
-import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
 /** The command line that starts a worker, the same on every executor. */
 public record WorkerCommand(String classPath, List<String> options) {
-  // The launcher sets these: an argument file that makes a worker start quickly, and the class path
-  // that its class-data archive was made from.
-  private static final String OPTIONS_FILE = "flow.worker.options";
-  private static final String ARCHIVED_JARS = "flow.worker.jars";
 
   static final String ORDERS = "/dev/fd/3";
   static final String REPORTS = "/dev/fd/4";
@@ -52,16 +47,6 @@ public record WorkerCommand(String classPath, List<String> options) {
   /** The JVM that this process runs on, which is the one that can load the workflow. */
   public static String java() {
     return Path.of(System.getProperty("java.home"), "bin", "java").toString();
-  }
-
-  /** The same worker, started from the class-data archive of this installation if it has one. */
-  public WorkerCommand withInstalledArchive() {
-    String file = System.getProperty(OPTIONS_FILE);
-    String jars = System.getProperty(ARCHIVED_JARS);
-    // An archive fits only a class path that starts with the very files that it was made from.
-    return file == null || jars == null
-        ? this
-        : new WorkerCommand(jars + File.pathSeparator + classPath, List.of("@" + file));
   }
 
   /**

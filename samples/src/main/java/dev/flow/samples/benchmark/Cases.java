@@ -87,11 +87,11 @@ final class Cases {
 
   static void slurm(Tools tools, Figures figures) throws IOException, InterruptedException {
     if (tools.has("sbatch")) {
-      figures.add(SBATCH_THREE, tools.fresh().rival("sbatch", 3).seconds());
-      figures.add(SLURM_THREE, tools.fresh().squaresOnSlurm(3).seconds());
-      figures.add(SBATCH_MANY, tools.fresh().rival("sbatch", 200).seconds());
-      figures.add(SLURM_MANY, tools.fresh().squaresOnSlurm(200).seconds());
-      figures.add(SLURM_HUGE, tools.fresh().squaresOnSlurm(100_000).seconds());
+      figures.add(SBATCH_THREE, tools.fresh().outOfStep().rival("sbatch", 3).seconds());
+      figures.add(SLURM_THREE, tools.fresh().outOfStep().squaresOnSlurm(3).seconds());
+      figures.add(SBATCH_MANY, tools.fresh().outOfStep().rival("sbatch", 200).seconds());
+      figures.add(SLURM_MANY, tools.fresh().outOfStep().squaresOnSlurm(200).seconds());
+      figures.add(SLURM_HUGE, tools.fresh().outOfStep().squaresOnSlurm(100_000).seconds());
     }
   }
 }

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -46,6 +47,12 @@ final class Tools {
   Tools fresh() throws IOException, InterruptedException {
     Timed.run(new ProcessBuilder("rm", "-rf", folder.toString()), scratch);
     Files.createDirectory(folder);
+    return this;
+  }
+
+  /** Slurm schedules once a second, so a case that starts as another ends always waits the same. */
+  Tools outOfStep() throws InterruptedException {
+    Thread.sleep(ThreadLocalRandom.current().nextInt(1000));
     return this;
   }
 

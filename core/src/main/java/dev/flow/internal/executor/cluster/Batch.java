@@ -4,6 +4,7 @@ import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.worker.ShellWords;
 import dev.flow.internal.worker.Tray;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -123,15 +124,18 @@ final class Batch {
 
   /** The live allocations that nothing needs, for the caller to cancel. */
   List<Allocation> condemn() {
-    List<Slot> unwanted = slots.stream().filter(Slot::isUnwanted).toList();
-    unwanted.forEach(Slot::excuse);
-    boolean wholly =
-        !unwanted.isEmpty() && unwanted.size() == slots.stream().filter(Slot::isAtWork).count();
-    return alive.stream()
-        .filter(
-            line ->
-                line.position().map(position -> slots.get(position).isUnwanted()).orElse(wholly))
-        .toList();
+    List<Allocation> condemned = new ArrayList<>();
+    for (Allocation line : alive) {
+      List<Slot> meant =
+          line.position()
+              .map(position -> List.of(slots.get(position)))
+              .orElseGet(() -> slots.stream().filter(Slot::isAtWork).toList());
+      if (!meant.isEmpty() && meant.stream().allMatch(slot -> slot.mustBeCancelled(line))) {
+        meant.forEach(Slot::excuse);
+        condemned.add(line);
+      }
+    }
+    return condemned;
   }
 
   Optional<String> delay() {

@@ -148,7 +148,7 @@ final class Lane {
   /** Gives up every allocation, except those that are ending anyway. */
   void shut() {
     parcels.cancel(task -> true);
-    slots.values().forEach(Slot::dismiss);
+    slots.values().forEach(Slot::shut);
   }
 
   /** How many of its allocations are running calls, or may yet. */

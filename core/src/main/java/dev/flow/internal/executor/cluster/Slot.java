@@ -76,10 +76,21 @@ final class Slot {
     return isAtWork() && isEmptyHanded() && !surplus && !excused;
   }
 
-  /** Whether its allocation should be cancelled if it is alive. */
+  /** Whether nothing needs its allocation. */
   boolean isUnwanted() {
     return isAtWork()
         && (excused || (surplus && isEmptyHanded()) || held.stream().anyMatch(Parcel::isUnwanted));
+  }
+
+  /** Whether it has to be cancelled. One that has started and finds no work ends by itself. */
+  boolean mustBeCancelled(Allocation line) {
+    return isUnwanted()
+        && (line.phase() == Allocation.Phase.PENDING || route.isPool() || excused || everClaimed);
+  }
+
+  /** Gives it up as the run ends, unless it has done its work and so is ending too. */
+  void shut() {
+    excused |= isEmptyHanded();
   }
 
   private boolean isEmptyHanded() {

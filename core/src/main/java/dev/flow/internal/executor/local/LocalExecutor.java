@@ -5,6 +5,7 @@ import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -24,6 +25,9 @@ import java.util.stream.Stream;
 public final class LocalExecutor implements Executor {
   /** How the names of its allocations start. They never outlive their dispatcher. */
   public static final String PREFIX = "local-";
+
+  // A worker that is warm may well be through with a few short calls by then.
+  private static final Duration HESITATION = Duration.ofMillis(40);
 
   private final Workplace workplace;
   private final Capacity capacity;
@@ -172,7 +176,7 @@ public final class LocalExecutor implements Executor {
             listener);
     workers.add(worker);
     startingFor.put(worker, queue);
-    worker.start();
+    worker.start(busyWith.containsValue(queue) ? HESITATION : Duration.ZERO);
     return true;
   }
 
@@ -225,6 +229,16 @@ public final class LocalExecutor implements Executor {
   }
 
   private final class Listener implements LocalWorker.Listener {
+    @Override
+    public void launching(LocalWorker worker) {
+      synchronized (LocalExecutor.this) {
+        if (!turns.contains(startingFor.get(worker))
+            && !busyWith.containsValue(startingFor.get(worker))) {
+          worker.stop();
+        }
+      }
+    }
+
     @Override
     public void progressed(LocalWorker worker, Holding.Progress progress) {
       synchronized (LocalExecutor.this) {

@@ -34,6 +34,7 @@ final class LocalWorker {
   private final Thread feeder = new Thread(this::feed, "flow-worker");
   // An empty list tells the feeder to stop.
   private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
+  private Duration delay = Duration.ZERO;
   private @Nullable Process process;
   private volatile boolean stopped;
   private volatile boolean expired;
@@ -44,6 +45,9 @@ final class LocalWorker {
 
   /** Hears of a worker on its own thread. */
   interface Listener {
+    /** Its process is about to be started, unless it is stopped now. */
+    void launching(LocalWorker worker);
+
     /** It is ready, or has news. A worker that holds attempts can be given more only now. */
     void progressed(LocalWorker worker, Holding.Progress progress);
 
@@ -87,7 +91,9 @@ final class LocalWorker {
     return stopped;
   }
 
-  void start() {
+  /** Starts the process after a delay, unless it is no longer needed by then. */
+  void start(Duration delay) {
+    this.delay = delay;
     feeder.setDaemon(true);
     feeder.start();
   }
@@ -115,6 +121,9 @@ final class LocalWorker {
   private void feed() {
     Optional<Ending.Failed> uncharged = Optional.empty();
     try {
+      if (delay.isZero() || inbox.poll(delay.toNanos(), TimeUnit.NANOSECONDS) == null) {
+        listener.launching(this);
+      }
       Optional<Process> launched = launch();
       if (launched.isPresent()) {
         long heard = converse(launched.get());

@@ -1,6 +1,6 @@
-package dev.flow.cli.startup;
+package dev.flow.internal.startup;
 
-import dev.flow.cli.source.FileTree;
+import dev.flow.internal.store.Disk;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -12,14 +12,14 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Runs a small workflow with the real commands, to see which classes they and the workers load. */
-final class Rehearsal {
+final class Training {
   private static final String WORKFLOW =
       """
       import dev.flow.*;
       import java.nio.file.*;
       import java.util.*;
 
-      class Rehearsal {
+      class Training {
         record Item(String name, Path file, double weight) {}
 
         @Job(mem = "256M", time = "10m")
@@ -44,27 +44,26 @@ final class Rehearsal {
 
   private final Path folder;
   private final Path flowJar;
-  private final List<String> options;
 
-  /** The lines of two class lists. */
-  record Classes(Set<String> ofCommands, Set<String> ofWorkers) {}
+  /** The lines of the class lists for commands, and for workers and detached dispatchers. */
+  record Classes(Set<String> ofCommands, Set<String> ofEngine) {}
 
-  Rehearsal(Path folder, Path flowJar, List<String> options) {
+  Training(Path folder, Path flowJar) {
     this.folder = folder;
     this.flowJar = flowJar;
-    this.options = options;
   }
 
   Classes perform() throws IOException, InterruptedException {
     Files.createDirectories(folder);
     try {
-      Files.writeString(folder.resolve("Rehearsal.java"), WORKFLOW);
+      Files.writeString(folder.resolve("Training.java"), WORKFLOW);
       flow("submit", "--count", "100", "--tags", "a");
-      flow("submit", "--count", "101", "--tags", "a", "--workers", "2", "--json");
-      flow("status", "last");
+      flow("submit", "--count", "101", "--tags", "a", "--workers", "2", "--json", "--detach");
+      flow("status", "last", "--wait");
+      flow("submit", "--count", "102", "--tags", "a", "--dry-run", "--executor", "slurm");
       return readLists();
     } finally {
-      FileTree.remove(folder);
+      Disk.deleteTree(folder);
     }
   }
 
@@ -81,9 +80,7 @@ final class Rehearsal {
         (own, added) -> own + " " + added);
     Jvm.run(
         builder,
-        Stream.of(options, List.of("-jar", flowJar.toString()), List.of(arguments))
-            .flatMap(List::stream)
-            .toList());
+        Stream.concat(Stream.of("-jar", flowJar.toString()), Stream.of(arguments)).toList());
   }
 
   private Classes readLists() throws IOException {
@@ -91,8 +88,12 @@ final class Rehearsal {
     try (DirectoryStream<Path> lists = Files.newDirectoryStream(folder, LISTS + "*")) {
       for (Path list : lists) {
         List<String> lines = linesOf(list);
-        (lines.contains("dev/flow/cli/Main") ? classes.ofCommands() : classes.ofWorkers())
-            .addAll(lines);
+        boolean isCommand = lines.contains("dev/flow/cli/Main");
+        classes.ofCommands().addAll(lines);
+        // The dry run shows much of what a dispatcher needs for a cluster.
+        lines.stream()
+            .filter(line -> !isCommand || line.matches("(@\\S+ )?dev/flow/internal/executor/.*"))
+            .forEach(classes.ofEngine()::add);
       }
     }
     return classes;
@@ -106,7 +107,7 @@ final class Rehearsal {
     // A worker may have been killed in the middle of a line.
     return text.substring(0, text.lastIndexOf('\n') + 1)
         .lines()
-        .filter(line -> !line.contains(" source: ") && !line.matches("(@\\S+ )?Rehearsal.*"))
+        .filter(line -> !line.contains(" source: ") && !line.matches("(@\\S+ )?Training.*"))
         .map(line -> line.replaceFirst(" id: \\d+$", ""))
         .toList();
   }

@@ -1,4 +1,4 @@
-package dev.flow.cli.startup;
+package dev.flow.internal.startup;
 
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,0 +1,110 @@
+package dev.flow.internal.startup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.store.ClassPaths;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.StartupFiles;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.sqlite.SQLiteJDBCLoader;
+import org.sqlite.util.LibraryLoaderUtil;
+
+/**
+ * Prepares, for one build and one JVM, what lets commands and workers start quickly: archives of
+ * the classes that a training run shows them to load, and SQLite's native library unpacked. The
+ * launcher runs it once. A JVM that cannot use an archive goes on without it.
+ */
+public final class Warmup {
+  // On a few cores the optimizing compiler costs more time than it wins back in Flow's own code. It
+  // is left for users' code, and for hashing, which is many times as fast with it.
+  private static final String DISPATCHER_DIRECTIVES =
+      """
+      [{match: "sun/security/provider/*.*", c2: {Exclude: false}}, {match: "*.*", c2: {Exclude: true}}]
+      """;
+  private static final String WORKER_DIRECTIVES =
+      """
+      [{match: "dev/flow/internal/*.*", c2: {Exclude: true}}]
+      """;
+
+  private final Path folder;
+  private final Path commandJar;
+  private final StartupFiles engine;
+
+  private Warmup(Path folder, Path commandJar) {
+    this.folder = folder;
+    this.commandJar = commandJar;
+    this.engine = new StartupFiles(folder.resolve("engine"));
+  }
+
+  /** Takes an empty folder and the command's jar, and leaves an argument file for {@code java}. */
+  public static void main(String[] args) throws IOException, InterruptedException {
+    new Warmup(Path.of(args[0]).toAbsolutePath(), Path.of(args[1]).toAbsolutePath()).prepare();
+  }
+
+  private void prepare() throws IOException, InterruptedException {
+    Files.createDirectory(engine.folder());
+    Files.writeString(engine.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
+    Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
+    unpackSqlite();
+
+    Training.Classes classes = new Training(folder.resolve("training"), commandJar).perform();
+    Path commandArchive = folder.resolve("command.jsa");
+    archive(classes.ofCommands(), commandJar.toString(), commandArchive);
+    archive(classes.ofEngine(), ClassPaths.join(ClassPaths.ofFlow()), engine.archive());
+
+    List<String> options = new ArrayList<>(engine.dispatcherOptions(commandArchive));
+    options.add("-D" + StartupFiles.PROPERTY + "=" + engine.folder());
+    // This fails on a JVM that does not know one of them, so that no command ever meets that.
+    Jvm.run(new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
+    publish(options);
+  }
+
+  /** Otherwise the driver unpacks it for each command, after running {@code uname}. */
+  private void unpackSqlite() throws IOException {
+    String resource =
+        LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName();
+    try (InputStream library = SQLiteJDBCLoader.class.getResourceAsStream(resource)) {
+      if (library != null) {
+        Files.copy(library, engine.sqliteLibrary());
+      }
+    }
+  }
+
+  private void archive(Set<String> classes, String classPath, Path archive)
+      throws IOException, InterruptedException {
+    Path list = Files.write(folder.resolve("classes"), classes);
+    Jvm.run(
+        new ProcessBuilder(),
+        List.of(
+            "-Xshare:dump",
+            "-XX:SharedClassListFile=" + list,
+            "-XX:SharedArchiveFile=" + archive,
+            "-cp",
+            classPath));
+    Files.delete(list);
+  }
+
+  /** The options come last, and only once the rest is on disk: a JVM crashes on a torn archive. */
+  private void publish(List<String> options) throws IOException {
+    for (Path file :
+        Stream.of(folder, engine.folder()).map(Disk::list).flatMap(List::stream).toList()) {
+      try (FileChannel written = FileChannel.open(file)) {
+        written.force(true);
+      }
+    }
+    String text =
+        options.stream()
+            .map(option -> '"' + option.replace("\\", "\\\\").replace("\"", "\\\"") + "\"\n")
+            .collect(joining());
+    Disk.publish(folder.resolve("options"), out -> out.write(text.getBytes(UTF_8)));
+  }
+}
