@@ -42,6 +42,27 @@ class LauncherIT {
             .expect(0);
     assertThat(second.out()).contains("größe");
     assertThat(second.err()).isEmpty();
+
+    assertThatArchivesAreUsedWhereTheyCanBeWritten();
+  }
+
+  /** Permissions do not stop root, so files stand where the folders would be. */
+  private void assertThatArchivesAreUsedWhereTheyCanBeWritten() {
+    project.workflow(
+        "@Job boolean archived() throws Exception { return Files.readString(Path.of(\"/proc/self/maps\")).contains(\"engine/classes.jsa\"); }");
+    String[] submit = {"copy/flow", "submit", "-w", "W.java", "--force"};
+    String block = "for warm in $0; do rm -r $warm; touch $warm; done";
+    assertThat(project.run(submit).expect(0).out()).contains("archived = true");
+
+    project.run("bash", "-ec", block, "copy/target/launcher/*/warm-*").expect(0);
+    assertThat(project.run(submit).expect(0).out()).contains("archived = true");
+
+    project
+        .run("bash", "-ec", block, project.manifest().resolveSibling("warm-*").toString())
+        .expect(0);
+    Outcome without = project.run(submit).expect(0);
+    assertThat(without.out()).contains("archived = false");
+    assertThat(without.err()).startsWith("Running");
   }
 
   @Test

@@ -112,6 +112,13 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     }
   }
 
+  /** Puts a bash script in front of a program, which it finds again in {@code ${PATH#*:}}. */
+  void intercept(String program, String script) {
+    Path wrapper = write("bin/" + program, "#!/bin/bash\n" + script);
+    assertThat(wrapper.toFile().setExecutable(true)).isTrue();
+    environment.merge("PATH", wrapper.getParent().toString(), (old, first) -> first + ":" + old);
+  }
+
   /** Replaces text that a file holds exactly once. */
   void edit(String name, String from, String to) {
     assertThat(read(path(name))).containsOnlyOnce(from);

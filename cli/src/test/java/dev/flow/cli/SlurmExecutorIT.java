@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -131,18 +130,13 @@ class SlurmExecutorIT extends ExecutorContract {
   @Test
   void aTimeOutOfSbatchNeitherLosesNorDoublesTheJob() {
     project.workflow("@Array int once(@Each int n) { Probe.ran(n); return n; }");
-    Path wrapper =
-        project.write(
-            "bin/sbatch",
-            """
-            #!/bin/bash
+    project.intercept(
+        "sbatch",
+        """
             if mkdir "$0.first" 2>/dev/null; then :; else PATH=${PATH#*:} sbatch "$@" >/dev/null; fi
             echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2
             exit 1
             """);
-    assertThat(wrapper.toFile().setExecutable(true)).isTrue();
-    project.environment.merge(
-        "PATH", wrapper.getParent().toString(), (old, first) -> first + ":" + old);
 
     project.flow("submit", "--n", "1,2", "--wait").expect(0);
     assertThat(project.takeExecuted()).containsExactlyInAnyOrder("1", "2");

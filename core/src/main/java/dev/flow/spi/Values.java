@@ -6,4 +6,9 @@ import org.jspecify.annotations.Nullable;
 public interface Values {
   /** The value at a position, which is of the given type; null if null was stored. */
   <T> @Nullable T get(int position, ValueType<T> type);
+
+  /** Like {@link #get}, for code that will neither change the value nor pass it on. */
+  default <T> @Nullable T getToRead(int position, ValueType<T> type) {
+    return get(position, type);
+  }
 }

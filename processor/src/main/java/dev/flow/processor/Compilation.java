@@ -1,5 +1,6 @@
 package dev.flow.processor;
 
+import com.sun.source.util.Trees;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -37,6 +38,15 @@ final class Compilation {
 
   Types types() {
     return environment.getTypeUtils();
+  }
+
+  /** Empty under a compiler other than javac. */
+  Optional<Trees> trees() {
+    try {
+      return Optional.of(Trees.instance(environment));
+    } catch (IllegalArgumentException notJavac) {
+      return Optional.empty();
+    }
   }
 
   Elements elements() {

@@ -189,9 +189,10 @@ final class DefinitionWriter {
         passed.add("context");
       } else {
         body.add(
-            "$T argument$L = arguments.get($L, $L);\n",
+            "$T argument$L = arguments.$L($L, $L);\n",
             parameter.asType(),
             position,
+            ArrayUse.isOnlyRead(parameter, compilation) ? "getToRead" : "get",
             position,
             types.of(task.bindings().get(position).decoding()));
         passed.add("argument" + position++);

@@ -7,7 +7,7 @@ import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.value.Digest;
+import dev.flow.internal.store.Wanted;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -52,10 +52,10 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   @Override
-  public Found find(List<Digest> keys) {
+  public Found find(Wanted wanted) {
     Found found =
         reading
-            .attempt(open -> Optional.of(open.results().find(keys, run.id())))
+            .attempt(open -> Optional.of(open.results().find(wanted, run.id())))
             .orElse(Found.NOTHING);
     // A large value is read only now.
     return (key, index) -> reading.attempt(open -> found.at(key, index));

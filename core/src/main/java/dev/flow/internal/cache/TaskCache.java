@@ -5,6 +5,7 @@ import dev.flow.internal.store.Found;
 import dev.flow.internal.store.History;
 import dev.flow.internal.store.Ledger;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
@@ -31,8 +32,8 @@ public final class TaskCache {
   }
 
   /** Asks other runs for many keys at once. */
-  public Found fetch(List<Digest> keys) {
-    return isForced() || !task.caching().shared() ? Found.NOTHING : sources.shared().find(keys);
+  public Found fetch(Wanted wanted) {
+    return isForced() || !task.caching().shared() ? Found.NOTHING : sources.shared().find(wanted);
   }
 
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */

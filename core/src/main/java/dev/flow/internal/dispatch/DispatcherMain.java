@@ -26,7 +26,13 @@ public final class DispatcherMain {
   public static void spawn(RunFolder folder, Plan plan, Lease lease) {
     List<String> command =
         new ArrayList<>(List.of("bash", "-c", DETACH, "flow-dispatcher", WorkerCommand.java()));
-    command.addAll(List.of("--enable-native-access=ALL-UNNAMED", "-XX:+UseSerialGC", "-Xss8m"));
+    command.addAll(
+        List.of(
+            "--enable-native-access=ALL-UNNAMED",
+            "-XX:+UseSerialGC",
+            "-Xms128m",
+            "-Xmn64m",
+            "-Xss8m"));
     StartupFiles.of(plan.code(), folder)
         .ifPresent(files -> command.addAll(files.dispatcherOptions(files.archive())));
     command.addAll(List.of("-cp", plan.code().classPath(folder), DispatcherMain.class.getName()));

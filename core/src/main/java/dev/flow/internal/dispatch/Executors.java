@@ -44,7 +44,10 @@ public final class Executors {
         plan,
         (task, options) ->
             options.executor() == ExecutorKind.LOCAL
-                ? capacity.refusal(task, options.resources())
+                ? options
+                    .pool()
+                    .flatMap(pool -> capacity.refusal(plan.settings().pool(pool, plan.graph())))
+                    .or(() -> capacity.refusal(task, options.resources()))
                 : Optional.empty());
   }
 

@@ -12,6 +12,7 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -111,7 +113,8 @@ final class LiveCalls {
   void admit(List<Ready> ready) {
     List<Digest> readyKeys = new ArrayList<>(ready.size());
     ready.forEach(call -> readyKeys.add(keys.of(call.fanned())));
-    Found fetched = cache.fetch(readyKeys);
+    IntSummaryStatistics indices = ready.stream().mapToInt(Ready::index).summaryStatistics();
+    Found fetched = cache.fetch(new Wanted(readyKeys, indices.getMin(), indices.getMax()));
     for (int i = 0; i < ready.size(); i++) {
       admit(ready.get(i).index(), ready.get(i).fanned(), readyKeys.get(i), fetched);
     }
@@ -196,7 +199,7 @@ final class LiveCalls {
     if (id.number() <= call.lastOld) {
       // This may be the very result that was just refused, so it has to pass the same checks.
       world.ledger().keep(call.index, success);
-      Found fetched = cache.fetch(List.of(call.key));
+      Found fetched = cache.fetch(Wanted.one(call.key, call.index));
       if (cache.find(call.key, call.index, call.fanned, fetched) instanceof Lookup.Hit hit) {
         cache.publish(call.index, hit.result());
         finish(call, hit.result());

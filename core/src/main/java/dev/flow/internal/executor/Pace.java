@@ -1,6 +1,5 @@
 package dev.flow.internal.executor;
 
-import dev.flow.internal.settings.Resources;
 import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -43,16 +42,23 @@ public final class Pace {
 
   /** Takes the first attempt and up to so many with it, of the same resources and modest size. */
   public static List<Attempt> take(Deque<Attempt> waiting, int most) {
-    List<Attempt> taken = new ArrayList<>();
-    Resources resources = waiting.element().resources();
-    long bytes = 0;
+    Attempt first = waiting.remove();
+    List<Attempt> taken = new ArrayList<>(List.of(first));
+    long bytes = first.size();
     while (taken.size() < most
-        && bytes < MOST_BYTES
         && !waiting.isEmpty()
-        && waiting.element().resources().equals(resources)) {
+        && waiting.element().resources().equals(first.resources())) {
       bytes += waiting.element().size();
+      if (!isModest(bytes)) {
+        break;
+      }
       taken.add(waiting.remove());
     }
     return taken;
+  }
+
+  /** Whether arguments of this size can wait in a worker without crowding the call that it runs. */
+  public static boolean isModest(long bytes) {
+    return bytes <= MOST_BYTES;
   }
 }

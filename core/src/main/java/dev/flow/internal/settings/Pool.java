@@ -1,7 +1,6 @@
 package dev.flow.internal.settings;
 
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -13,9 +12,15 @@ import java.util.stream.Stream;
  * @param idle how long a worker waits for another call
  * @param resources of one worker; their time is how long it may live
  * @param longestCall the longest time limit among its tasks
+ * @param timeForCalls a life that any of its calls fits in; empty if a task leaves its time open
  */
 public record Pool(
-    String name, int replicas, Duration idle, Resources resources, Optional<Duration> longestCall) {
+    String name,
+    int replicas,
+    Duration idle,
+    Resources resources,
+    Optional<Duration> longestCall,
+    Optional<TimeLimit> timeForCalls) {
   static final Key<Integer> REPLICAS = Key.count("replicas", 1);
   static final Key<Duration> IDLE = new Key<>("idle", Durations::parse);
 
@@ -30,8 +35,6 @@ public record Pool(
 
   static final List<Key<?>> KEYS =
       Stream.concat(Stream.of(REPLICAS, IDLE, TaskOptions.TIME), INHERITED.stream()).toList();
-
-  private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
 
   static String parseName(String text) {
     if (!text.matches("[A-Za-z][\\w-]*")) {
@@ -52,16 +55,12 @@ public record Pool(
 
   /** The pool for a scheduler, whose default time might be too short for even one call. */
   public Pool withTimeForCalls() {
-    if (resources.time().isPresent() || longestCall.isEmpty()) {
-      return this;
-    }
-    Duration life =
-        longestCall.get().plus(Collections.max(List.of(longestCall.get(), SHORTEST_WELCOME)));
     return new Pool(
         name,
         replicas,
         idle,
-        resources.withTime(Optional.of(new TimeLimit(Optional.of(life)))),
-        longestCall);
+        resources.withTime(resources.time().or(() -> timeForCalls)),
+        longestCall,
+        timeForCalls);
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ import java.util.function.ToLongFunction;
  */
 record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptions> tasks) {
   private static final Duration DEFAULT_IDLE = Duration.ofMinutes(5);
+  private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
 
   /**
    * The pool.
@@ -29,8 +31,7 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
   Pool toPool() {
     requireSame(TaskOptions.EXECUTOR, options -> Optional.of(options.executor().label()));
     requireSame(TaskOptions.QUEUE, options -> options.resources().queue());
-    Optional<Duration> longestCall =
-        most(Resources::time, TaskOptions.TIME, PoolMembers::millis).flatMap(TimeLimit::duration);
+    Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolMembers::millis);
     return new Pool(
         name,
         Pool.REPLICAS.in(texts).orElse(1),
@@ -42,7 +43,20 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
             size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
                 .orElse(0),
             tasks.values().iterator().next().resources().queue()),
-        longestCall);
+        longest.flatMap(TimeLimit::duration),
+        longest.flatMap(this::timeForCalls));
+  }
+
+  private Optional<TimeLimit> timeForCalls(TimeLimit longest) {
+    if (longest.duration().isPresent()
+        && tasks.values().stream().anyMatch(task -> task.resources().time().isEmpty())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new TimeLimit(
+            longest
+                .duration()
+                .map(call -> call.plus(Collections.max(List.of(call, SHORTEST_WELCOME))))));
   }
 
   private static long millis(TimeLimit limit) {

@@ -101,10 +101,9 @@ public final class Disk {
     }
   }
 
-  /** Returns whether it was there. */
-  public static boolean delete(Path file) {
+  public static void delete(Path file) {
     try {
-      return Files.deleteIfExists(file);
+      Files.deleteIfExists(file);
     } catch (IOException e) {
       throw cannot("delete", file, e);
     }

@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,7 +22,10 @@ public final class ResultTable {
       new Sql.Rows(
           "SELECT key, position, iif(length(value) <= "
               + LARGEST_FETCHED_AHEAD
-              + ", value, NULL), finished FROM result WHERE run <> ? AND key IN (VALUES",
+              + ", value, NULL), finished FROM result WHERE run <> ?"
+              + " AND (position = "
+              + Reuse.ANY_POSITION
+              + " OR position BETWEEN ? AND ?) AND key IN (VALUES",
           1,
           ")");
   private static final Sql.Rows REPLACE =
@@ -48,11 +52,17 @@ public final class ResultTable {
     this.sql = sql;
   }
 
-  /** The results for these keys that runs other than the given one have filed. */
-  public Found find(List<Digest> keys, RunId asker) {
+  /** The results that runs other than the given one have filed for these calls. */
+  public Found find(Wanted wanted, RunId asker) {
     Map<Place, Entry> entries = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
-    sql.reading(() -> sql.listAll(SELECT, ResultTable::entry, asker.text(), keys))
+    sql.reading(
+            () ->
+                sql.listAll(
+                    SELECT,
+                    ResultTable::entry,
+                    List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex()),
+                    List.copyOf(new HashSet<>(wanted.keys()))))
         .forEach(entry -> entries.put(entry.place(), entry));
     if (entries.isEmpty()) {
       return Found.NOTHING;

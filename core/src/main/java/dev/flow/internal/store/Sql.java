@@ -140,14 +140,13 @@ final class Sql implements AutoCloseable {
         });
   }
 
-  /** Runs a query that takes one argument and then rows of one column. */
-  <T> List<T> listAll(Rows query, Row<T> mapping, Object first, List<?> rows) {
+  /** Runs a query that takes some arguments and then rows of one column. */
+  <T> List<T> listAll(Rows query, Row<T> mapping, List<?> leading, List<?> rows) {
     List<T> found = new ArrayList<>();
     query.inChunks(
         rows,
         (sql, chunk) -> {
-          List<Object> arguments = new ArrayList<>(chunk.size() + 1);
-          arguments.add(first);
+          List<Object> arguments = new ArrayList<>(leading);
           arguments.addAll(chunk);
           found.addAll(list(sql, mapping, arguments.toArray()));
         });

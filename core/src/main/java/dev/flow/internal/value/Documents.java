@@ -39,7 +39,7 @@ public final class Documents {
   }
 
   @SuppressWarnings("unchecked") // Each class is mapped to its own description.
-  private static <T> ValueType<T> typeOf(Class<T> type) {
+  static <T> ValueType<T> typeOf(Class<T> type) {
     return (ValueType<T>) TYPES.get(type);
   }
 

@@ -18,4 +18,9 @@ public interface Prototype {
   static Prototype of(ValueType<?> type, Value value) {
     return Prototypes.of(type, value);
   }
+
+  /** For calls that are known to leave the value alone. */
+  static Prototype uncopied(ValueType<?> type, Value value) {
+    return new Constant(ValueReader.read(type, value));
+  }
 }

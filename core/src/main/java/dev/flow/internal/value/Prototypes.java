@@ -25,7 +25,7 @@ final class Prototypes {
 
   static Prototype of(ValueType<?> type, Value value) {
     if (isAtom(type) || value.equals(Value.NULL)) {
-      return new Prototype.Constant(ValueReader.read(type, value));
+      return Prototype.uncopied(type, value);
     } else if (type instanceof ValueType.OptionalOf<?> optional) {
       Prototype content = of(optional.content(), value);
       return derived(List.of(content), () -> Optional.ofNullable(content.copy()));

@@ -9,8 +9,12 @@ import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
+import java.lang.ref.SoftReference;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Puts together the arguments of one task's calls. What they share is read once. */
@@ -20,13 +24,14 @@ final class Arguments {
   private final List<FileRef> sharedFiles;
   // Where each parameter's value is, among the fanned ones or among the shared.
   private final int[] places;
-  private final @Nullable Prototype[] prototypes;
+  // By position. They give way to another task's calls that need the memory.
+  private final Map<Integer, SoftReference<Prototype>> prototypes = new HashMap<>();
 
   Arguments(Task task, TaskSetup setup) {
     this.task = task;
     this.shared = setup.shared();
     this.places = new int[task.inputs().size()];
-    this.prototypes = new Prototype[places.length];
+
     int fannedSoFar = 0;
     for (int position = 0; position < places.length; position++) {
       places[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
@@ -51,21 +56,30 @@ final class Arguments {
       public <T> @Nullable T get(int position, ValueType<T> type) {
         return isFanned(position)
             ? ValueReader.read(type, attempt.fanned().get(places[position]))
-            : shared(position, type);
+            : shared(position, type, Prototype::of);
+      }
+
+      @Override
+      public <T> @Nullable T getToRead(int position, ValueType<T> type) {
+        return isFanned(position)
+            ? get(position, type)
+            : shared(position, type, Prototype::uncopied);
       }
     };
   }
 
   @SuppressWarnings("unchecked") // A parameter is always asked for by the same type.
-  private <T> @Nullable T shared(int position, ValueType<T> type) {
+  private <T> @Nullable T shared(
+      int position, ValueType<T> type, BiFunction<ValueType<?>, Value, Prototype> reading) {
     Value value = shared.get(places[position]);
     if (!task.isArray()) {
       return ValueReader.read(type, value);
     }
-    Prototype prototype = prototypes[position];
+    SoftReference<Prototype> kept = prototypes.get(position);
+    Prototype prototype = kept == null ? null : kept.get();
     if (prototype == null) {
-      prototype = Prototype.of(type, value);
-      prototypes[position] = prototype;
+      prototype = reading.apply(type, value);
+      prototypes.put(position, new SoftReference<>(prototype));
     }
     return (T) prototype.copy();
   }

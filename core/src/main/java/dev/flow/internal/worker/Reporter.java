@@ -38,6 +38,7 @@ final class Reporter {
   // Not a channel, which a task would close by leaving its thread interrupted.
   private @Nullable FileOutputStream results;
   private @Nullable AttemptId current;
+  private boolean leaving;
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
   Reporter(RunFolder folder, String allocation, Outlet outlet, ScheduledExecutorService timer)
@@ -50,6 +51,13 @@ final class Reporter {
   }
 
   synchronized void start(AttemptId id) {
+    while (leaving) {
+      try {
+        wait();
+      } catch (InterruptedException e) {
+        // The process is ending, and nothing more may start in it.
+      }
+    }
     current = id;
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
     tell(new Report.Started(id, new Placement(allocation, host, CallRunner.now(), logStart)));
@@ -64,6 +72,7 @@ final class Reporter {
 
   /** Ends the current attempt, if any, in a worker that is about to end too. */
   synchronized void endLast(Ending.Failed failure) {
+    leaving = true;
     end(failure, Optional.empty());
     publish();
   }

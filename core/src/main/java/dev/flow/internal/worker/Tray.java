@@ -15,8 +15,8 @@ import java.util.Map;
 
 /**
  * A folder through which a dispatcher offers parcels of attempts to workers on a cluster. A worker
- * claims a parcel by renaming it, and the dispatcher withdraws one by deleting it; of any rivals,
- * only one succeeds.
+ * claims a parcel by renaming it, and so does the dispatcher to withdraw it; of any rivals, only
+ * one succeeds.
  */
 public final class Tray {
   private static final String OWNER = "@";
@@ -78,7 +78,10 @@ public final class Tray {
 
   /** Returns false if a worker was faster. */
   public boolean withdraw(String parcel) {
-    return Disk.delete(open().resolve(parcel));
+    Claim own = new Claim(parcel, "dispatcher");
+    boolean won = claim(own);
+    discard(own);
+    return won;
   }
 
   /** The parcels that are on offer, oldest first. */
@@ -95,13 +98,15 @@ public final class Tray {
   }
 
   /** Returns false if another worker or the dispatcher was faster. */
-  boolean claim(Claim claim) throws IOException {
+  boolean claim(Claim claim) {
     try {
       Files.move(open().resolve(claim.parcel()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
       return true;
     } catch (NoSuchFileException e) {
       // NFS repeats a rename whose answer was lost, and then reports that the second one failed.
       return Files.exists(fileOf(claim));
+    } catch (IOException e) {
+      throw Disk.cannot("write", taken(), e);
     }
   }
 

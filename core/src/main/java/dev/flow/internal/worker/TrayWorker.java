@@ -1,9 +1,10 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.Disk;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
@@ -16,6 +17,10 @@ final class TrayWorker {
   private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
   // Between glances it waits this share of the time that it has been idle.
   private static final int GLANCE_DIVISOR = 10;
+
+  private static final int MISSES_PER_LISTING = 8;
+  // A shared file system may go on listing parcels that are gone.
+  private static final int MOST_MISSES = 100 * MISSES_PER_LISTING;
 
   private final long born = System.nanoTime();
   private final String allocation;
@@ -51,7 +56,10 @@ final class TrayWorker {
 
   /** Returns whether to go on to another. */
   private boolean run(Tray.Claim claim) {
-    fresh = false;
+    if (fresh) {
+      fresh = false;
+      seen.removeIf(Tray::isFirstOnly);
+    }
     reporter.tell(new Report.Claimed(claim.parcel()));
     List<Attempt> attempts = tray.read(claim);
     if (attempts.isEmpty()) {
@@ -74,8 +82,10 @@ final class TrayWorker {
 
   private Optional<Tray.Claim> awaitParcel() {
     long start = System.nanoTime();
-    while (fresh || since(born).compareTo(terms.claimFor()) < 0) {
-      Optional<Tray.Claim> claim = claimSeen().or(this::claimNew);
+    for (boolean first = fresh;
+        first || since(born).compareTo(terms.claimFor()) < 0;
+        first = false) {
+      Optional<Tray.Claim> claim = claimNext();
       Duration idle = since(start);
       if (claim.isPresent() || idle.compareTo(terms.idle()) >= 0) {
         return claim;
@@ -89,23 +99,33 @@ final class TrayWorker {
     return Optional.empty();
   }
 
-  private Optional<Tray.Claim> claimNew() {
-    seen.addAll(tray.offers());
-    return claimSeen();
-  }
-
-  private Optional<Tray.Claim> claimSeen() {
-    while (!seen.isEmpty()) {
+  /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */
+  private Optional<Tray.Claim> claimNext() {
+    int misses = 0;
+    while (!seen.isEmpty() || list()) {
       Tray.Claim claim = new Tray.Claim(seen.remove(), allocation);
-      try {
-        if ((fresh || !Tray.isFirstOnly(claim.parcel())) && tray.claim(claim)) {
-          return Optional.of(claim);
+      if (tray.claim(claim)) {
+        return Optional.of(claim);
+      }
+      if (++misses % MISSES_PER_LISTING == 0) {
+        if (misses == MOST_MISSES) {
+          break;
         }
-      } catch (IOException e) {
-        throw Disk.cannot("write", tray.folder(), e);
+        list();
+        List<String> shuffled = new ArrayList<>(seen);
+        Collections.shuffle(shuffled);
+        seen.clear();
+        seen.addAll(shuffled);
       }
     }
     return Optional.empty();
+  }
+
+  /** Returns whether there is any parcel for this worker. */
+  private boolean list() {
+    seen.clear();
+    tray.offers().stream().filter(parcel -> fresh || !Tray.isFirstOnly(parcel)).forEach(seen::add);
+    return !seen.isEmpty();
   }
 
   private static Duration since(long nanoTime) {

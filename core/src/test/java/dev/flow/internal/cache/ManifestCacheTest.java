@@ -7,6 +7,7 @@ import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
+import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
@@ -119,6 +120,6 @@ class ManifestCacheTest {
   }
 
   private static Optional<Ending.Succeeded> find(ManifestCache run, int index) {
-    return run.find(List.of(RESULT.key())).at(RESULT.key(), index);
+    return run.find(Wanted.one(RESULT.key(), index)).at(RESULT.key(), index);
   }
 }

@@ -21,6 +21,8 @@ final class Batch {
   private final String token;
   private final List<Slot> slots;
   private List<Allocation> alive = List.of();
+  private Optional<Instant> doubtedUntil = Optional.empty();
+  private boolean soughtInVain;
 
   /** Describes a batch, without writing anything. */
   Batch(Workplace workplace, Route route, Parcels parcels, String token, int size) {
@@ -39,6 +41,23 @@ final class Batch {
 
   List<Slot> slots() {
     return slots;
+  }
+
+  /**
+   * Its submission failed in a way that leaves open whether it was accepted. It is not counted on
+   * unless it turns up, which it may until the given time.
+   */
+  void doubt(Instant until) {
+    doubtedUntil = Optional.of(until);
+  }
+
+  boolean isDoubted() {
+    return doubtedUntil.isPresent();
+  }
+
+  /** Whether it is doubted, and a look at the queue has not found it. */
+  boolean isUnlikely() {
+    return isDoubted() && soughtInVain;
   }
 
   /** Ends in what identifies it, and starts with what people look for. */
@@ -96,6 +115,15 @@ final class Batch {
 
   /** Catches up with its lines in the queue, and returns whether anything was new. */
   boolean update(List<Allocation> lines, Scheduler scheduler, Instant now) {
+    if (doubtedUntil.isPresent() && lines.isEmpty() && slots.stream().noneMatch(Slot::hasClaimed)) {
+      soughtInVain = true;
+      if (now.isBefore(doubtedUntil.get())) {
+        return false;
+      }
+      slots.forEach(Slot::excuse);
+    } else {
+      doubtedUntil = Optional.empty();
+    }
     alive = lines.stream().filter(Allocation::isAlive).toList();
     IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
     boolean changed = false;

@@ -6,6 +6,7 @@ import dev.flow.internal.settings.Backoff;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -22,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 final class Cluster {
   private static final Backoff RESUBMIT = Backoff.parse("2s..2m");
 
+  // How long a busy scheduler may take to accept a job whose submission seemed to fail.
+  private static final Duration LATEST_ARRIVAL = Duration.ofMinutes(10);
+
   private final Workplace workplace;
   private final Scheduler scheduler;
   private final Lanes lanes;
@@ -30,12 +34,14 @@ final class Cluster {
   private final Map<String, String> delays = new HashMap<>();
   private boolean inheriting;
   private boolean hasUnwanted;
-  private @Nullable Doubt doubt;
+  private @Nullable Setback setback;
+  private int setbacks;
   private int largestArray;
+  private int fittingArray = Integer.MAX_VALUE;
   private int sequence;
 
-  /** A batch whose submission failed in a way that leaves open whether it was accepted. */
-  private record Doubt(Lane lane, Batch batch, int tries, String message, Instant retryAt) {}
+  /** A submission that did not go through, after which none is tried for a while. */
+  private record Setback(Lane lane, Batch batch, String message, Instant retryAt) {}
 
   Cluster(Workplace workplace, Scheduler scheduler) {
     this.workplace = workplace;
@@ -114,7 +120,14 @@ final class Cluster {
     for (Lane lane : lanes.list()) {
       changed |= update(lane, queue, now);
     }
-    resolveDoubt(queue, now);
+
+    if (setback != null
+        && setback.lane().batches().contains(setback.batch())
+        && !setback.batch().isDoubted()) {
+      // It was accepted after all.
+      setback = null;
+      setbacks = 0;
+    }
     if (inheriting) {
       inheriting = false;
       early.forEach(lanes::add);
@@ -134,9 +147,7 @@ final class Cluster {
     // After the poll, so that whatever a dead allocation claimed is known.
     boolean changed = lane.readFiles();
     for (Batch batch : List.copyOf(lane.batches())) {
-      if (doubt != null && doubt.batch().equals(batch)) {
-        continue;
-      } else if (inheriting) {
+      if (inheriting) {
         batch.excuseAllBut(batch.linesIn(queue));
       }
       changed |= batch.update(batch.linesIn(queue), scheduler, now);
@@ -151,15 +162,22 @@ final class Cluster {
   boolean submitNext(Instant now) {
     for (Lane lane : lanes.list()) {
       int wanted = lane.offer();
-      int size = wanted > 0 && doubt == null ? Math.min(wanted, room(lane.route())) : 0;
+      int size = wanted > 0 && maySubmit(now) ? Math.min(wanted, room(lane.route())) : 0;
       if (size > 0) {
-        Batch batch = lane.describe(token(scheduler, workplace.epoch(), ++sequence), size);
-        lane.add(batch);
-        submit(lane, batch, 1, now);
+        submit(lane, lane.describe(token(scheduler, workplace.epoch(), ++sequence), size), now);
+        // Its first workers may already have made the next batch needless.
+        lane.readFiles();
         return true;
       }
     }
     return false;
+  }
+
+  /** A batch that is in doubt is looked for first, or it might be doubled. */
+  private boolean maySubmit(Instant now) {
+    return setback == null
+        || (!now.isBefore(setback.retryAt())
+            && (!setback.batch().isDoubted() || setback.batch().isUnlikely()));
   }
 
   private Stream<Batch> batches() {
@@ -175,45 +193,50 @@ final class Cluster {
       largestArray = scheduler.largestArray();
     }
     int load = lanes.loadBeside(route);
+    int most = Math.min(largestArray, fittingArray);
     return route.width().isEmpty() || (load == 0 && !route.isPool())
-        ? largestArray
-        : Math.min(largestArray, route.width().get() - load);
+        ? most
+        : Math.min(most, route.width().get() - load);
   }
 
-  private void submit(Lane lane, Batch batch, int tries, Instant now) {
+  private void submit(Lane lane, Batch batch, Instant now) {
+    lane.add(batch);
+    setback = null;
     Scheduler.Verdict verdict = scheduler.submit(lane.request(batch, scheduler));
     if (verdict instanceof Scheduler.Verdict.Rejected rejected) {
       lane.remove(batch);
       lane.parcels().failUnclaimed(Ending.Failed.of(Cause.REJECTED, rejected.message()));
+    } else if (verdict instanceof Scheduler.Verdict.Full full) {
+      lane.remove(batch);
+      fittingArray = Math.max(1, batch.slots().size() / 2);
+      if (batch.slots().size() == 1) {
+        pause(lane, batch, full.message(), now);
+      }
     } else if (verdict instanceof Scheduler.Verdict.Unsure unsure) {
-      Instant retryAt = now.plus(RESUBMIT.before(tries, ThreadLocalRandom.current()));
-      doubt = new Doubt(lane, batch, tries, unsure.message(), retryAt);
+      batch.doubt(now.plus(LATEST_ARRIVAL));
+      pause(lane, batch, unsure.message(), now);
+    } else {
+      setbacks = 0;
+      fittingArray = (int) Math.min(Integer.MAX_VALUE, 2L * fittingArray);
     }
     reportDelays();
   }
 
-  private void resolveDoubt(Map<String, List<Allocation>> queue, Instant now) {
-    Doubt open = doubt;
-    if (open == null) {
-      return;
-    }
-    List<Slot> slots = open.batch().slots();
-    if (!open.batch().linesIn(queue).isEmpty()
-        || slots.get(0).hasReported()
-        || slots.stream().noneMatch(Slot::isFree)) {
-      doubt = null;
-    } else if (!now.isBefore(open.retryAt())) {
-      doubt = null;
-      submit(open.lane(), open.batch(), open.tries() + 1, now);
-    }
+  private void pause(Lane lane, Batch batch, String message, Instant now) {
+    setback =
+        new Setback(
+            lane,
+            batch,
+            message,
+            now.plus(RESUBMIT.before(++setbacks, ThreadLocalRandom.current())));
   }
 
   private void reportDelays() {
     Map<String, String> now = new HashMap<>();
     for (Lane lane : lanes.list()) {
       Optional<String> delay =
-          doubt != null && doubt.lane().equals(lane)
-              ? Optional.of("submitting again after: " + doubt.message())
+          setback != null && setback.lane().equals(lane)
+              ? Optional.of("submitting again after: " + setback.message())
               : lane.batches().stream().flatMap(batch -> batch.delay().stream()).findFirst();
       delay.ifPresent(
           reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));

@@ -33,6 +33,7 @@ public final class ClusterExecutor implements Executor {
   private static final int PAUSE_DIVISOR = 5;
   // Attempts that become ready together are worth one array.
   private static final Duration GATHERING = Duration.ofMillis(30);
+  private static final Duration LONGEST_GATHERING = Duration.ofSeconds(2);
   private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
 
   private final Workplace workplace;
@@ -133,10 +134,9 @@ public final class ClusterExecutor implements Executor {
           news |= cluster.poll(Instant.now());
           lastPoll = Instant.now();
         }
-        while (requests.isEmpty() && !cluster.wantsPoll() && cluster.submitNext(Instant.now())) {
+        Instant turnEnds = Instant.now().plus(SHORTEST_POLL_PAUSE);
+        while (Instant.now().isBefore(turnEnds) && cluster.submitNext(Instant.now())) {
           news = true;
-          // The first workers may already have made the next batch needless.
-          cluster.readFiles();
         }
         lastNews = news ? Instant.now() : lastNews;
       }
@@ -157,10 +157,14 @@ public final class ClusterExecutor implements Executor {
 
   private boolean takeRequests(Duration wait) throws InterruptedException {
     Runnable first = requests.poll(wait.toMillis(), TimeUnit.MILLISECONDS);
-    for (Runnable next = first;
-        next != null;
-        next = requests.poll(GATHERING.toMillis(), TimeUnit.MILLISECONDS)) {
+    Instant deadline = Instant.now().plus(LONGEST_GATHERING);
+    Runnable next = first;
+    while (next != null) {
       next.run();
+      next =
+          Instant.now().isBefore(deadline)
+              ? requests.poll(GATHERING.toMillis(), TimeUnit.MILLISECONDS)
+              : null;
     }
     return first != null;
   }

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The attempts that have one route, and the allocations that run them. It wants one free allocation
@@ -153,11 +154,11 @@ final class Lane {
 
   /** How many of its allocations are running calls, or may yet. */
   int load() {
-    return (int) slots.values().stream().filter(Slot::isAtWork).count();
+    return (int) certainSlots().filter(Slot::isAtWork).count();
   }
 
   boolean isOver() {
-    return batches.isEmpty() && parcels.isEmpty();
+    return batches.stream().allMatch(Batch::isUnlikely) && parcels.isEmpty();
   }
 
   void delete() {
@@ -174,9 +175,15 @@ final class Lane {
         .orElseGet(() -> Slot.forgotten(workplace, route, parcels, allocation));
   }
 
-  /** In the order in which the scheduler is likely to start them. */
   private List<Slot> free() {
-    return batches.stream().flatMap(batch -> batch.slots().stream()).filter(Slot::isFree).toList();
+    return certainSlots().filter(Slot::isFree).toList();
+  }
+
+  /** In the order in which the scheduler is likely to start them. */
+  private Stream<Slot> certainSlots() {
+    return batches.stream()
+        .filter(batch -> !batch.isDoubted())
+        .flatMap(batch -> batch.slots().stream());
   }
 
   private Path fileOf(Batch batch) {

@@ -123,6 +123,8 @@ final class Parcels {
   /** Closes a claimed parcel. Whatever is left in it goes elsewhere. */
   void close(Parcel parcel, String allocation) {
     claimed.remove(parcel.name());
+    // If its calls end their workers, each of the rest would need an allocation, one after another.
+    paceOf(parcel.task()).filter(pace -> !parcel.tickets().isEmpty()).ifPresent(Pace::reset);
     tray.discard(new Tray.Claim(parcel.name(), allocation));
     release(parcel);
   }

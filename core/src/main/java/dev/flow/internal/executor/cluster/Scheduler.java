@@ -40,6 +40,9 @@ public interface Scheduler {
     /** Asking again would not help. */
     record Rejected(String message) implements Verdict {}
 
+    /** The user has too many jobs queued. A smaller one may fit, or the same one later. */
+    record Full(String message) implements Verdict {}
+
     /** Asking again may help, unless the job was accepted after all. */
     record Unsure(String message) implements Verdict {}
   }

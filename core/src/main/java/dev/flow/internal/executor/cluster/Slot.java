@@ -11,7 +11,6 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -90,16 +89,15 @@ final class Slot {
 
   /** Gives it up as the run ends, unless it has done its work and so is ending too. */
   void shut() {
-    excused |= isEmptyHanded();
+    excused |= route.isPool() || isEmptyHanded();
   }
 
   private boolean isEmptyHanded() {
     return route.isPool() ? held.isEmpty() : !everClaimed;
   }
 
-  boolean hasReported() {
-    readResults();
-    return bytesRead > 0;
+  boolean hasClaimed() {
+    return everClaimed;
   }
 
   boolean holdsParcels() {
@@ -232,6 +230,14 @@ final class Slot {
 
   private Optional<Ending.Failed> explainDeath(
       Optional<Allocation> listed, Scheduler scheduler, Instant now) {
+    missingSince = missingSince.or(() -> Optional.of(now));
+    boolean overdue =
+        !now.isBefore(missingSince.get().plus(workplace.plan().settings().get(Keys.GRACE)));
+    if (everClaimed && bytesRead == 0 && !overdue) {
+      // Without its result file, which a shared file system may show late, the wrong call would
+      // pay.
+      return Optional.empty();
+    }
     Optional<Ending.Failed> verdict =
         listed.flatMap(
             line -> scheduler.explain(line, route.resources(), Disk.tail(log(), LOG_BYTES)));
@@ -246,13 +252,10 @@ final class Slot {
       return Optional.of(Deaths.byStatus(status.get(), exit));
     }
     // Nothing says that it failed, and a shared file system may be late in showing its result.
-    Duration grace = workplace.plan().settings().get(Keys.GRACE);
-    missingSince = missingSince.or(() -> Optional.of(now));
     return exit.or(
         () ->
-            missingSince
-                .filter(since -> !now.isBefore(since.plus(grace)))
-                .map(since -> Ending.Failed.of(Cause.LOST, "its job ended and left no result")));
+            Optional.of(Ending.Failed.of(Cause.LOST, "its job ended and left no result"))
+                .filter(lost -> overdue));
   }
 
   private void die(Ending.Failed failure) {

@@ -3,6 +3,7 @@ package dev.flow.internal.executor.local;
 import dev.flow.internal.settings.Key;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
@@ -44,22 +45,32 @@ public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String>
 
   /** Why an attempt with these needs could never run here, if that is so. */
   public Optional<String> refusal(String task, Resources needs) {
+    return refusal("task", task, needs);
+  }
+
+  /** Why a pool's workers could never start here, if that is so. */
+  public Optional<String> refusal(Pool pool) {
+    return refusal("pool", pool.name(), pool.resources());
+  }
+
+  private Optional<String> refusal(String kind, String name, Resources needs) {
     if (needs.cpusOrOne() > cpus) {
-      return refusal(task, TaskOptions.CPUS, needs.cpusOrOne(), cpus, Keys.LOCAL_CPUS);
+      return refusal(kind, name, TaskOptions.CPUS, needs.cpusOrOne(), cpus, Keys.LOCAL_CPUS);
     } else if (!hasRoomFor(bytesOf(needs))) {
-      return refusal(task, TaskOptions.MEM, needs.mem().orElseThrow(), mem.get(), Keys.LOCAL_MEM);
+      return refusal(
+          kind, name, TaskOptions.MEM, needs.mem().orElseThrow(), mem.get(), Keys.LOCAL_MEM);
     } else if (needs.gpus() > gpus.size()) {
-      return refusal(task, TaskOptions.GPUS, needs.gpus(), gpus.size(), Keys.LOCAL_GPUS);
+      return refusal(kind, name, TaskOptions.GPUS, needs.gpus(), gpus.size(), Keys.LOCAL_GPUS);
     }
     return Optional.empty();
   }
 
   private static Optional<String> refusal(
-      String task, Key<?> option, Object wanted, Object offered, Key<?> setting) {
+      String kind, String name, Key<?> option, Object wanted, Object offered, Key<?> setting) {
     return Optional.of(
-        ("task %1$s needs %2$s = %3$s, but this machine has %4$s. Ask for less with --set tasks.%1$s.%2$s=N,"
+        ("%6$s %1$s needs %2$s = %3$s, but this machine has %4$s. Ask for less with --set %6$ss.%1$s.%2$s=N,"
                 + " overbook with --set %5$s=%3$s, or use --executor slurm.")
-            .formatted(task, option.name(), wanted, offered, setting.name()));
+            .formatted(name, option.name(), wanted, offered, setting.name(), kind));
   }
 
   /** Whether all of these fit at once. */

@@ -138,7 +138,7 @@ public final class LocalExecutor implements Executor {
   /** Keeps a busy worker from running dry, unless another task should have it next. */
   private void topUp(LocalWorker worker, TaskQueue queue, int held) {
     int wanted = queue.pace().size();
-    if (held <= wanted / 2 && isNextFor(worker, queue)) {
+    if (held <= wanted / 2 && isNextFor(worker, queue) && queue.isNextModest()) {
       worker.give(queue.take(wanted - held));
       endTurn(queue);
     }

@@ -1,5 +1,6 @@
 package dev.flow.internal.executor.local;
 
+import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Pool;
@@ -40,6 +41,7 @@ final class LocalWorker {
   private volatile boolean expired;
 
   // Only the feeder uses these.
+  private boolean diedIdle;
   private final Holding holding = new Holding();
   private final Set<String> tasksSetUp = new HashSet<>();
 
@@ -166,10 +168,12 @@ final class LocalWorker {
       orders.write(workplace.assignment());
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
         hear(next);
-        if (!holding.isLeaving()) {
+        if (!holding.isLeaving() && !stopped) {
           expired = holding.everStarted() && timeLeft().isNegative();
           listener.progressed(this, holding.takeProgress());
-          send(holding.isEmpty() ? awaitWork() : inbox.poll(), orders);
+          List<Attempt> work = holding.isEmpty() ? awaitWork() : inbox.poll();
+          diedIdle = holding.isEmpty() && !worker.isAlive();
+          send(work, orders);
         }
       }
     } catch (IOException brokenPipe) {
@@ -222,7 +226,7 @@ final class LocalWorker {
     }
     Ending.Failed failure = Deaths.byStatus(status, holding.exit());
     cutShort.ifPresent(attempt -> workplace.fail(attempt.id(), failure));
-    return holding.everStarted()
+    return holding.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
         ? Optional.empty()
         : Optional.of(Deaths.beforeStart(failure, log()));
   }

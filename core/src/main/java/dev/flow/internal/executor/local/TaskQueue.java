@@ -53,6 +53,11 @@ final class TaskQueue {
     return hasGrown(next) ? Shape.of(next.resources(), Optional.empty()) : usualShape;
   }
 
+  /** Whether the next attempt is small enough for a worker to take in while it runs another. */
+  boolean isNextModest() {
+    return Pace.isModest(waiting.element().size());
+  }
+
   void add(Attempt attempt) {
     waiting.add(attempt);
   }

@@ -37,8 +37,10 @@ public final class Slurm implements Scheduler {
   private static final Pattern PASSING_ERROR =
       Pattern.compile(
           "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again"
-              + "|MaxSubmit|job submit limit|backup in standby|unexpected message",
+              + "|backup in standby|unexpected message",
           Pattern.CASE_INSENSITIVE);
+  private static final Pattern TOO_MANY_JOBS =
+      Pattern.compile("MaxSubmit|job submit limit", Pattern.CASE_INSENSITIVE);
   private static final Pattern KILLED_FOR_MEMORY =
       Pattern.compile("error: (Exceeded job memory limit|Detected \\d+ oom.kill event)");
   private static final Pattern POLICY_LIMIT = Pattern.compile("(QOS|Assoc)(?!\\w*Submit)\\w+");
@@ -141,7 +143,11 @@ public final class Slurm implements Scheduler {
             .strip()
             .lines()
             .collect(joining("; "));
-    boolean passing = PASSING_ERROR.matcher(words).find() && !POLICY_LIMIT.matcher(words).find();
+    boolean forbidden = POLICY_LIMIT.matcher(words).find();
+    if (!forbidden && TOO_MANY_JOBS.matcher(words).find()) {
+      return new Verdict.Full(words);
+    }
+    boolean passing = !forbidden && PASSING_ERROR.matcher(words).find();
     return passing || output.succeeded() || words.isEmpty()
         ? new Verdict.Unsure(words)
         : new Verdict.Rejected(

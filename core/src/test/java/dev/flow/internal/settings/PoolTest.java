@@ -1,0 +1,98 @@
+package dev.flow.internal.settings;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.flow.FlowException;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PoolTest {
+  private static final Graph GRAPH =
+      new Graph(
+          "w",
+          "",
+          List.of(
+              task("a", Map.of("pool", "gpu", "mem", "2G", "time", "20m")),
+              task("b", Map.of("pool", "gpu", "cpus", "2")),
+              task("c", Map.of())));
+
+  @Test
+  void aPoolIsAsLargeAsItsTasksNeedUnlessItsSettingsSayMore() {
+    Settings settings =
+        Settings.NONE.with(Map.of("pools.gpu.gpus", "1", "pools.gpu.replicas", "3"));
+
+    Pool pool = settings.pool("gpu", GRAPH);
+
+    assertThat(pool.replicas()).isEqualTo(3);
+    assertThat(pool.resources())
+        .isEqualTo(
+            new Resources(
+                Optional.of(2),
+                Optional.of(Memory.parse("2G")),
+                Optional.empty(),
+                1,
+                Optional.empty()));
+    assertThat(settings.optionsOf(GRAPH.task("a")).resources().gpus()).isEqualTo(1);
+    assertThat(settings.optionsOf(GRAPH.task("c")).resources().gpus()).isZero();
+  }
+
+  @Test
+  void aWorkerTakesNoCallThatItsTimeMightCutShort() {
+    Pool unset = Settings.NONE.pool("gpu", GRAPH);
+    Pool set = Settings.NONE.with(Map.of("pools.gpu.time", "1h")).pool("gpu", GRAPH);
+
+    assertThat(unset.openFor()).isEmpty();
+    assertThat(unset.withTimeForCalls().resources().time()).isEmpty();
+    assertThat(timeOnACluster("5m")).contains(TimeLimit.parse("40m"));
+    assertThat(timeOnACluster("unlimited")).contains(TimeLimit.parse("unlimited"));
+    assertThat(set.withTimeForCalls().openFor()).contains(Duration.ofMinutes(40));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "pools.gpu.mem|1G|task a needs mem = 2G, but its pool gpu has 1G",
+        "pools.gpu.time|5m|task a needs time = 20m, but its pool gpu has 5m",
+        "tasks.b.queue|long|task b has another queue than task a in the same pool",
+        "tasks.b.executor|slurm|task b has another executor than task a",
+        "pools.gup.replicas|2|Did you mean \"gpu\"?",
+        "pools.gpu.replica|2|Did you mean \"pools.gpu.replicas\"?",
+        "pools.gpu.replicas|0|at least 1",
+        "tasks.c.pool|a.b|is not a name for a pool",
+        "tasks.c.batch|5|is for arrays"
+      })
+  void whatCannotWorkIsRefusedByName(String key, String text, String message) {
+    assertThatThrownBy(
+            () -> {
+              Settings settings = Settings.NONE.with(Map.of(key, text));
+              settings.check(settings, GRAPH);
+            })
+        .isInstanceOf(FlowException.class)
+        .hasMessageContaining(message);
+  }
+
+  private static Optional<TimeLimit> timeOnACluster(String timeOfB) {
+    return Settings.NONE
+        .with(Map.of("tasks.b.time", timeOfB))
+        .pool("gpu", GRAPH)
+        .withTimeForCalls()
+        .resources()
+        .time();
+  }
+
+  private static Task task(String name, Map<String, String> options) {
+    Caching caching = new Caching(true, "w", "", "", List.of(), Optional.empty(), false);
+    return new Task(
+        name, Task.Kind.JOB, "int", List.of(), List.of(), false, 1, caching, options, List.of());
+  }
+}

@@ -1,0 +1,103 @@
+package dev.flow.internal.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.Cause;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Graph;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class CallStorageTest {
+  private static final int CALLS = 5000;
+  private static final Plan PLAN =
+      new Plan(
+          Instant.EPOCH,
+          new Graph("w", "", List.of()),
+          new Plan.Code("W", List.of(), Map.of()),
+          Map.of(),
+          Settings.NONE,
+          Path.of("/"),
+          new Plan.Policy(false, List.of(), true, List.of()));
+
+  @Test
+  void callsThatEndInAnyOrderReadBackInIndexOrderAndSurviveARetry() {
+    List<CallRecord> calls = IntStream.range(0, CALLS).mapToObj(index -> call(index, "a")).toList();
+    List<CallRecord> shuffled = new ArrayList<>(calls);
+    Collections.shuffle(shuffled.subList(3000, CALLS), new Random(1));
+    try (RunDatabase database = RunDatabase.scratch()) {
+      database.begin(PLAN, Instant.EPOCH);
+      for (int i = 0; i < CALLS; i++) {
+        CallRecord call = shuffled.get(i);
+        database.save(call);
+        if (i % 1700 == 0) {
+          database.commit(Instant.EPOCH);
+        }
+        if (call.outcome() instanceof Ending.Succeeded success) {
+          assertThat(database.valueOf("t", call.index())).isEqualTo(success.value());
+        }
+      }
+
+      List<CallRecord> read = new ArrayList<>();
+      database.reader().forEachCall("t", read::add);
+      assertThat(read).isEqualTo(calls);
+      assertThat(database.reader().failures("t", 2))
+          .containsExactly(calls.get(1500), calls.get(3500));
+
+      database.begin(PLAN, Instant.EPOCH);
+      database.save(call(1500, "b"));
+      database.begin(PLAN, Instant.EPOCH);
+      History earlier = database.earlier();
+      assertThat(earlier.call("t", 1499)).contains(calls.get(1499));
+      assertThat(earlier.call("t", 1500)).contains(call(1500, "b"));
+      assertThat(earlier.call("t", CALLS)).isEmpty();
+      assertThat(database.kept(new Digest(0, 4999), 0))
+          .map(Outcome.class::cast)
+          .contains(calls.get(4999).outcome());
+    }
+  }
+
+  @Test
+  void theManifestFindsManyResultsAtOnceWhateverTheirSize() {
+    List<Filed> results =
+        IntStream.range(0, 150).mapToObj(index -> new Filed(index, success(index, "a"))).toList();
+    try (Manifest manifest = Manifest.openIfPresent(Path.of("/no/such/manifest"))) {
+      manifest.write(() -> manifest.results().save(new RunId("a"), results));
+
+      List<Digest> keys = IntStream.range(0, 151).mapToObj(index -> new Digest(0, index)).toList();
+      Found found = manifest.results().find(new Wanted(keys, 0, 0), new RunId("b"));
+
+      for (Filed filed : results) {
+        assertThat(found.at(filed.success().key(), 0).map(Ending.Succeeded::value))
+            .contains(filed.success().value());
+      }
+      assertThat(found.at(keys.get(150), 0)).isEmpty();
+    }
+  }
+
+  private static CallRecord call(int index, String text) {
+    Outcome outcome =
+        switch (index % 2000) {
+          case 1500 -> Ending.Failed.of(Cause.EXCEPTION, text);
+          case 7 -> Outcome.Stopped.SKIPPED;
+          default -> success(index, text);
+        };
+    return new CallRecord(
+        "t", index, List.of(Value.ofJson("" + index)), Optional.of("new"), 1, outcome);
+  }
+
+  private static Ending.Succeeded success(int index, String text) {
+    Value value = Value.ofText(text.repeat(index % 2000 == 100 ? 100_000 : 1) + index);
+    return new Ending.Succeeded(new Digest(0, index), value, Reuse.ANYWHERE, true, Instant.EPOCH);
+  }
+}
