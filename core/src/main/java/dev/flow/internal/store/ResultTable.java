@@ -18,16 +18,16 @@ import org.jspecify.annotations.Nullable;
 public final class ResultTable {
   private static final int LARGEST_FETCHED_AHEAD = 4096;
 
-  private static final Sql.Rows SELECT =
+  // CROSS JOIN makes SQLite look each key up, where it might otherwise choose to read every row.
+  static final Sql.Rows SELECT =
       new Sql.Rows(
           "SELECT key, position, iif(length(value) <= "
               + LARGEST_FETCHED_AHEAD
-              + ", value, NULL), finished FROM result WHERE run <> ?"
-              + " AND (position = "
-              + Reuse.ANY_POSITION
-              + " OR position BETWEEN ? AND ?) AND key IN (VALUES",
+              + ", value, NULL), finished FROM (VALUES",
           1,
-          ")");
+          ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
+              + Reuse.ANY_POSITION
+              + " OR +position BETWEEN ? AND ?)");
   private static final Sql.Rows REPLACE =
       new Sql.Rows("INSERT OR REPLACE INTO result VALUES", 5, "");
   private static final Sql.Rows RESTORE =
@@ -61,8 +61,8 @@ public final class ResultTable {
                 sql.listAll(
                     SELECT,
                     ResultTable::entry,
-                    List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex()),
-                    List.copyOf(new HashSet<>(wanted.keys()))))
+                    List.copyOf(new HashSet<>(wanted.keys())),
+                    List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
         .forEach(entry -> entries.put(entry.place(), entry));
     if (entries.isEmpty()) {
       return Found.NOTHING;

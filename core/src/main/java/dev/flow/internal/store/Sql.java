@@ -49,7 +49,7 @@ final class Sql implements AutoCloseable {
           String.join(" ", before, String.join(", ", Collections.nCopies(AT_ONCE, row)), after);
     }
 
-    private <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execution) {
+    <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execution) {
       int whole = rows.size() - rows.size() % AT_ONCE;
       for (int from = 0; from < whole; from += AT_ONCE) {
         execution.accept(many, rows.subList(from, from + AT_ONCE));
@@ -140,14 +140,14 @@ final class Sql implements AutoCloseable {
         });
   }
 
-  /** Runs a query that takes some arguments and then rows of one column. */
-  <T> List<T> listAll(Rows query, Row<T> mapping, List<?> leading, List<?> rows) {
+  /** Runs a query that takes rows of one column, and then further arguments. */
+  <T> List<T> listAll(Rows query, Row<T> mapping, List<?> rows, List<?> further) {
     List<T> found = new ArrayList<>();
     query.inChunks(
         rows,
         (sql, chunk) -> {
-          List<Object> arguments = new ArrayList<>(leading);
-          arguments.addAll(chunk);
+          List<Object> arguments = new ArrayList<>(chunk);
+          arguments.addAll(further);
           found.addAll(list(sql, mapping, arguments.toArray()));
         });
     return found;

@@ -8,6 +8,7 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -17,6 +18,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class CallStorageTest {
   private static final int CALLS = 5000;
@@ -83,6 +85,24 @@ class CallStorageTest {
       }
       assertThat(found.at(keys.get(150), 0)).isEmpty();
     }
+  }
+
+  @Test
+  void lookingResultsUpNeverReadsTheWholeManifest(@TempDir Path dir) {
+    Manifest.open(dir.resolve("manifest.db")).close();
+    List<String> steps = new ArrayList<>();
+    try (Sql sql = Sql.open(dir.resolve("manifest.db"), Sql.Access.EXISTING, Duration.ZERO)) {
+      ResultTable.SELECT.inChunks(
+          Collections.nCopies(65, 0),
+          (query, rows) ->
+              steps.addAll(
+                  sql.list("EXPLAIN QUERY PLAN " + query, row -> row.getString("detail"))));
+    }
+
+    assertThat(steps)
+        .filteredOn(step -> step.contains("result"))
+        .hasSize(2)
+        .allMatch(step -> step.startsWith("SEARCH") && step.contains("key=?"));
   }
 
   private static CallRecord call(int index, String text) {
