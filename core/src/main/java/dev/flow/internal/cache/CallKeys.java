@@ -41,14 +41,21 @@ public final class CallKeys {
     this.fannedParameters =
         task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
     Map<String, String> abridged = new LinkedHashMap<>();
+    Map<String, Digest> digests = new TreeMap<>();
     shared.forEach(
-        (parameter, value) ->
-            abridged.put(parameter, abridge(value, SHARED_BYTES_KEPT).toString()));
+        (parameter, value) -> {
+          Digest digest = Digest.of(Forms.canonical(value));
+          digests.put(parameter, digest);
+          abridged.put(
+              parameter,
+              (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
+        });
     this.basis = new Basis(versions(graph, task), task.caching().code(), after, abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
     key.add(basis.versions()).add(basis.code()).add(after);
-    new TreeMap<>(shared).forEach((parameter, value) -> add(key, parameter, value));
+    digests.keySet().removeIf(parameter -> !counts(parameter));
+    digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
     this.common = key.build();
   }
 
@@ -69,7 +76,11 @@ public final class CallKeys {
   /** Fanned arguments as a {@link CallRecord} holds them. */
   public static List<Value> abridge(List<Value> fanned) {
     List<Value> abridged = new ArrayList<>(fanned);
-    abridged.replaceAll(value -> abridge(value, FANNED_BYTES_KEPT));
+    abridged.replaceAll(
+        value ->
+            value.size() <= FANNED_BYTES_KEPT
+                ? value
+                : excerpt(value, Digest.of(Forms.canonical(value))));
     return abridged;
   }
 
@@ -88,11 +99,8 @@ public final class CallKeys {
   }
 
   /** A large value shrinks to its beginning, to show, and its digest, to compare. */
-  private static Value abridge(Value value, int bytesKept) {
-    return value.size() <= bytesKept
-        ? value
-        : Value.ofText(
-            Forms.preview(value, PREVIEW_LENGTH) + " " + Digest.of(Forms.canonical(value)));
+  private static Value excerpt(Value value, Digest digest) {
+    return Value.ofText(Forms.preview(value, PREVIEW_LENGTH) + " " + digest);
   }
 
   // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.

@@ -2,6 +2,8 @@ package dev.flow.internal.store;
 
 import dev.flow.FlowException;
 import dev.flow.internal.value.Documents;
+import java.io.FileOutputStream;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -26,12 +28,8 @@ public final class Lease implements AutoCloseable {
   private long beats;
   private boolean closed;
 
-  /**
-   * A lease file's contents.
-   *
-   * @param process empty once the lease is given up
-   */
-  public record Holder(int format, Optional<ProcessId> process, long beats) {}
+  /** A lease file's contents. The file is empty once the lease is given up. */
+  public record Holder(int format, ProcessId process, long beats) {}
 
   private Lease(RunFolder folder, int epoch) {
     this.folder = folder;
@@ -45,7 +43,7 @@ public final class Lease implements AutoCloseable {
       return Optional.empty();
     }
     Lease lease = new Lease(folder, last + 1);
-    return Disk.publishIfAbsent(file(folder, lease.epoch), lease.contents(Optional.of(lease.self)))
+    return Disk.publishIfAbsent(file(folder, lease.epoch), lease.contents(lease.self))
         ? Optional.of(lease.beating())
         : Optional.empty();
   }
@@ -62,7 +60,7 @@ public final class Lease implements AutoCloseable {
 
   static boolean isHeld(RunFolder folder, int epoch, Duration patience) {
     Optional<Holder> first = read(folder, epoch);
-    Optional<ProcessId> process = first.flatMap(Holder::process);
+    Optional<ProcessId> process = first.map(Holder::process);
     if (process.isEmpty() || process.get().isLocal()) {
       return process.isPresent() && process.get().isAlive();
     }
@@ -72,7 +70,7 @@ public final class Lease implements AutoCloseable {
       LockSupport.parkNanos(GLANCE.toNanos());
       Optional<Holder> now = read(folder, epoch);
       if (!now.equals(first)) {
-        return now.flatMap(Holder::process).isPresent();
+        return now.isPresent();
       }
     }
     return false;
@@ -89,7 +87,7 @@ public final class Lease implements AutoCloseable {
 
   /** Passes the lease to a process that was just started, with no moment at which nobody has it. */
   public synchronized void handOver(long pid) {
-    write(Optional.of(ProcessId.of(pid)));
+    write(ProcessId.of(pid));
     closed = true;
   }
 
@@ -97,7 +95,12 @@ public final class Lease implements AutoCloseable {
   public synchronized void close() {
     if (!closed) {
       closed = true;
-      writeIfPossible(Optional.empty());
+      // Emptying the file needs no room, so it works on a full disk too.
+      try {
+        new FileOutputStream(file(folder, epoch).toFile()).close();
+      } catch (IOException e) {
+        // The lease lapses when this process ends.
+      }
     }
   }
 
@@ -118,24 +121,20 @@ public final class Lease implements AutoCloseable {
   private synchronized boolean beat() {
     if (!closed) {
       beats++;
-      writeIfPossible(Optional.of(self));
+      try {
+        write(self);
+      } catch (FlowException diskIsFull) {
+        // The next write to the database reports the cause.
+      }
     }
     return !closed;
   }
 
-  private void writeIfPossible(Optional<ProcessId> process) {
-    try {
-      write(process);
-    } catch (FlowException diskIsFull) {
-      // The lease lapses by itself, and the next write to the database reports the cause.
-    }
-  }
-
-  private void write(Optional<ProcessId> process) {
+  private void write(ProcessId process) {
     Disk.publish(file(folder, epoch), contents(process));
   }
 
-  private Disk.Contents contents(Optional<ProcessId> process) {
+  private Disk.Contents contents(ProcessId process) {
     return out ->
         out.write(Documents.write(Holder.class, new Holder(FORMAT, process, beats)).bytes());
   }

@@ -5,30 +5,32 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.IntFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A map that answers from a shared one until it is first changed or iterated. */
-final class BorrowedMap extends AbstractMap<@Nullable Object, @Nullable Object> {
-  private final Map<@Nullable Object, Integer> positions;
-  private final IntFunction<@Nullable Object> valueAt;
+final class BorrowedMap<V extends @Nullable Object>
+    extends AbstractMap<@Nullable Object, @Nullable Object> {
+  private final Map<?, V> shared;
+  private final Function<V, @Nullable Object> lend;
   private volatile @Nullable Map<@Nullable Object, @Nullable Object> own;
 
-  BorrowedMap(Map<@Nullable Object, Integer> positions, IntFunction<@Nullable Object> valueAt) {
-    this.positions = positions;
-    this.valueAt = valueAt;
+  /** Takes the shared map, and what turns one of its values into one of this map. */
+  BorrowedMap(Map<?, V> shared, Function<V, @Nullable Object> lend) {
+    this.shared = shared;
+    this.lend = lend;
   }
 
   @Override
   public int size() {
     Map<@Nullable Object, @Nullable Object> map = own;
-    return map == null ? positions.size() : map.size();
+    return map == null ? shared.size() : map.size();
   }
 
   @Override
   public boolean containsKey(@Nullable Object key) {
     Map<@Nullable Object, @Nullable Object> map = own;
-    return map == null ? positions.containsKey(key) : map.containsKey(key);
+    return map == null ? shared.containsKey(key) : map.containsKey(key);
   }
 
   @Override
@@ -37,8 +39,8 @@ final class BorrowedMap extends AbstractMap<@Nullable Object, @Nullable Object> 
     if (map != null) {
       return map.get(key);
     }
-    Integer position = positions.get(key);
-    return position == null ? null : valueAt.apply(position);
+    V value = shared.get(key);
+    return value == null ? null : lend.apply(value);
   }
 
   @Override
@@ -70,8 +72,8 @@ final class BorrowedMap extends AbstractMap<@Nullable Object, @Nullable Object> 
     Map<@Nullable Object, @Nullable Object> map = own;
     if (map == null) {
       map = new LinkedHashMap<>();
-      for (Map.Entry<@Nullable Object, Integer> entry : positions.entrySet()) {
-        map.put(entry.getKey(), valueAt.apply(entry.getValue()));
+      for (Map.Entry<?, V> entry : shared.entrySet()) {
+        map.put(entry.getKey(), lend.apply(entry.getValue()));
       }
       own = map;
     }

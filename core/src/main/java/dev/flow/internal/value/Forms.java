@@ -55,6 +55,9 @@ public final class Forms {
 
   /** Replaces every file in a value, at any depth. */
   public static Value mapFiles(Value value, UnaryOperator<FileRef> change) {
+    if (!Tag.PATH.isIn(value)) {
+      return value;
+    }
     return rewrite(
         value,
         (tag, content) ->
@@ -63,6 +66,9 @@ public final class Forms {
 
   /** Every file in a value, at any depth. */
   public static List<FileRef> files(Value value) {
+    if (!Tag.PATH.isIn(value)) {
+      return List.of();
+    }
     List<FileRef> files = new ArrayList<>();
     rewrite(
         value,

@@ -4,7 +4,6 @@ import java.util.AbstractList;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.RandomAccess;
-import java.util.stream.IntStream;
 
 /**
  * The elements of a compact JSON array, or the names and values of an object in turn. It keeps four
@@ -20,7 +19,8 @@ final class Parts extends AbstractList<Value> implements RandomAccess {
   }
 
   private static int[] separators(byte[] json) {
-    IntStream.Builder found = IntStream.builder().add(0);
+    int[] found = new int[4];
+    int count = 1;
     int depth = 0;
     for (int i = 1; i < json.length - 1; i++) {
       switch (json[i]) {
@@ -29,13 +29,15 @@ final class Parts extends AbstractList<Value> implements RandomAccess {
         case ']', '}' -> depth--;
         case ',', ':' -> {
           if (depth == 0) {
-            found.add(i);
+            found = count + 1 < found.length ? found : Arrays.copyOf(found, 2 * found.length);
+            found[count++] = i;
           }
         }
         default -> {}
       }
     }
-    return found.add(json.length - 1).build().toArray();
+    found[count] = json.length - 1;
+    return Arrays.copyOf(found, count + 1);
   }
 
   private static int closingQuote(byte[] json, int opening) {

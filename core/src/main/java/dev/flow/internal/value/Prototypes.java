@@ -119,9 +119,13 @@ final class Prototypes {
   }
 
   private static Optional<Prototype> ofMap(ValueType.MapOf<?, ?> type, Value value) {
-    List<List<Value>> pairs = contentOf(value).stream().map(Value::elements).toList();
+    if (isAtom(type.key()) && isAtom(type.value())) {
+      Map<?, ?> atoms = requireNonNull(ValueReader.read(type, value));
+      return Optional.of(() -> new BorrowedMap<>(atoms, atom -> atom));
+    }
+    List<List<Value>> pairs = contentOf(value).elements().stream().map(Value::elements).toList();
     List<Prototype> values = later(type.value(), pairs.stream().map(pair -> pair.get(1)).toList());
-    return constants(type.key(), pairs.stream().map(pair -> pair.get(0)).toList())
+    return constants(type.key(), Value.listOf(pairs.stream().map(pair -> pair.get(0)).toList()))
         .map(
             keys -> {
               Map<@Nullable Object, Integer> positions = new LinkedHashMap<>();
@@ -130,19 +134,23 @@ final class Prototypes {
               }
               return () -> {
                 Loans loans = new Loans();
-                return new BorrowedMap(positions, position -> loans.of(values.get(position)));
+                return new BorrowedMap<>(positions, position -> loans.of(values.get(position)));
               };
             });
   }
 
-  private static List<Value> contentOf(Value tagged) {
-    return tagged.members().get(0).value().elements();
+  private static Value contentOf(Value tagged) {
+    return tagged.members().get(0).value();
   }
 
-  /** The values as objects; empty if any of them could change. */
-  private static Optional<List<@Nullable Object>> constants(ValueType<?> type, List<Value> values) {
+  /** The elements of a list as objects; empty if any of them could change. */
+  private static Optional<List<@Nullable Object>> constants(ValueType<?> type, Value list) {
+    if (isAtom(type)) {
+      return Optional.of(
+          new ArrayList<>(requireNonNull(ValueReader.read(new ValueType.ListOf<>(type), list))));
+    }
     List<@Nullable Object> constants = new ArrayList<>();
-    for (Value value : values) {
+    for (Value value : list.elements()) {
       if (!(of(type, value) instanceof Prototype.Constant constant)) {
         return Optional.empty();
       }

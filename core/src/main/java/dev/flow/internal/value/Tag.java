@@ -62,10 +62,20 @@ enum Tag {
     return Stream.of(values()).filter(tag -> tag.member.charAt(1) == json[3]).findFirst();
   }
 
+  boolean isIn(Value value) {
+    byte[] json = value.bytes();
+    for (int i = 0; i < json.length; i++) {
+      if (json[i] == '{' && startsAt(json, i) && json[i + 3] == member.charAt(1)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   static boolean occursIn(Value value) {
     byte[] json = value.bytes();
     for (int i = 0; i < json.length; i++) {
-      if (startsAt(json, i)) {
+      if (json[i] == '{' && startsAt(json, i)) {
         return true;
       }
     }

@@ -88,13 +88,19 @@ class LeaseTest {
     assertThat(held).isCompletedWithValue(true);
   }
 
+  @Test
+  void givingTheLeaseUpNeedsNoRoomOnTheDisk() {
+    Lease.acquire(folder).orElseThrow().close();
+
+    assertThat(folder.leases().resolve("1")).isEmptyFile();
+    assertThat(Lease.isHeld(folder)).isFalse();
+  }
+
   private void writeHolder(ProcessId process, long beats) {
     Disk.publish(
         folder.leases().resolve("1"),
         out ->
             out.write(
-                Documents.write(
-                        Lease.Holder.class, new Lease.Holder(1, Optional.of(process), beats))
-                    .bytes()));
+                Documents.write(Lease.Holder.class, new Lease.Holder(1, process, beats)).bytes()));
   }
 }
