@@ -12,13 +12,15 @@ import java.util.concurrent.ScheduledExecutorService;
  * short, so those that wait too long are handed back for other workers to run.
  */
 final class Backlog {
-  private static final int CHECKS_PER_PATIENCE = 5;
+  private static final int CHECKS_PER_PATIENCE = 10;
+  private static final int SLOW_CALL_DIVISOR = 3;
 
   private final Reporter reporter;
   private final long patienceNanos;
   private final Alarm check;
   private final Deque<Waiting> waiting = new ArrayDeque<>();
   private boolean busy;
+  private long busySince;
 
   private record Waiting(Attempt attempt, long since) {}
 
@@ -42,6 +44,7 @@ final class Backlog {
   /** The next attempt, for a worker that has ended the one before. */
   synchronized Optional<Attempt> poll() {
     busy = !waiting.isEmpty();
+    busySince = System.nanoTime();
     return busy ? Optional.of(waiting.remove().attempt()) : Optional.empty();
   }
 
@@ -65,10 +68,17 @@ final class Backlog {
     return poll().orElseThrow();
   }
 
+  /** One call that takes a good part of the patience is sign enough that the guess was wrong. */
+  private boolean isHeldUp() {
+    long now = System.nanoTime();
+    return now - waiting.element().since() >= patienceNanos
+        || now - busySince >= patienceNanos / SLOW_CALL_DIVISOR;
+  }
+
   private synchronized List<Attempt> removeIfStale() {
     if (waiting.isEmpty()) {
       return List.of();
-    } else if (!busy || System.nanoTime() - waiting.element().since() < patienceNanos) {
+    } else if (!busy || !isHeldUp()) {
       check.set();
       return List.of();
     }
