@@ -19,6 +19,24 @@ public interface Context {
   /** The processors granted to this call; 1 unless the task asks for more. */
   int cpus();
 
+  /** Which member of its {@link Gang} this is, from 0; always 0 without one. */
+  int rank();
+
+  /** How many ranks run this call; 1 without a {@link Gang}. */
+  int size();
+
+  /**
+   * Whether the attempt is about to run out of time or be pre-empted, and should save its state;
+   * see {@link Job#warning()}.
+   */
+  boolean endsSoon();
+
+  /**
+   * A folder that all attempts at this call share, through {@code flow retry} too, so that one can
+   * go on where another stopped. A call whose code or arguments have changed gets an empty one.
+   */
+  Path checkpointDir();
+
   /** Tells Flow that the call is still making progress; see {@link Job#heartbeat()}. */
   void heartbeat();
 
@@ -34,7 +52,7 @@ public interface Context {
 
   /**
    * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from.
-   * Its output goes to the call's log.
+   * Its output goes to the call's log. If the task has a {@link Job#container()}, it runs in that.
    *
    * <p>Each <code>{}</code> becomes one word, whatever its value holds; a collection or an array
    * becomes one word per element. <code>{{}}</code> stands for a literal <code>{}</code>.

@@ -44,6 +44,26 @@ public @interface Job {
   /** The queue to use on a cluster; Slurm calls it a partition. */
   String queue() default "";
 
+  /** Features that the node must have; Slurm calls them constraints. */
+  String[] requires() default {};
+
+  /**
+   * Whether calls may go where they can be pre-empted, which the settings name. A call's last try
+   * does not.
+   */
+  boolean interruptible() default false;
+
+  /** The scheduler's own flags, such as {@code "--exclusive"} or {@code "-l scratch=10G"}. */
+  String[] options() default {};
+
+  /**
+   * Variables for the task and its commands, as {@code "NAME=value"}. They count in the cache key.
+   */
+  String[] env() default {};
+
+  /** The image that {@link Context#shell} runs commands in. Its name counts in the cache key. */
+  String container() default "";
+
   /** Where this task runs, if not where the rest of the run does. */
   String executor() default "";
 
@@ -52,4 +72,10 @@ public @interface Job {
 
   /** Fails an attempt that goes this long without calling {@link Context#heartbeat()}. */
   String heartbeat() default "";
+
+  /**
+   * How long before the end of its time {@link Context#endsSoon()} turns true. By default a tenth
+   * of the time, and 5m at most.
+   */
+  String warning() default "";
 }

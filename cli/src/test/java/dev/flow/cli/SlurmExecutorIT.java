@@ -18,7 +18,6 @@ class SlurmExecutorIT extends ExecutorContract {
   @BeforeEach
   void useSlurm() throws IOException {
     SLURM.connect(project);
-    project.environment.put("FLOW_EXECUTOR", "slurm");
   }
 
   @Override
@@ -138,7 +137,7 @@ class SlurmExecutorIT extends ExecutorContract {
             exit 1
             """);
 
-    project.flow("submit", "--n", "1,2", "--wait").expect(0);
+    project.flow("submit", "--n", "1,2", "--wait", "--set", "dispatch.mode=process").expect(0);
     assertThat(project.takeExecuted()).containsExactlyInAnyOrder("1", "2");
   }
 
@@ -157,7 +156,9 @@ class SlurmExecutorIT extends ExecutorContract {
   private void killDispatcherWhileHeld(List<String> calls, String... flags) {
     calls.forEach(call -> project.write("hold-" + call, ""));
     project
-        .flow(Stream.concat(Stream.of("submit"), Stream.of(flags)).toArray(String[]::new))
+        .flow(
+            Stream.concat(Stream.of("submit", "--set", "dispatch.mode=process"), Stream.of(flags))
+                .toArray(String[]::new))
         .expect(0);
     project.awaitExecuted(calls.toArray(String[]::new));
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);

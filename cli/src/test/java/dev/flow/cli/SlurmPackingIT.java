@@ -17,7 +17,6 @@ class SlurmPackingIT extends PackingContract {
   @BeforeEach
   void useSlurm() throws IOException {
     SLURM.connect(project);
-    project.environment.put("FLOW_EXECUTOR", "slurm");
   }
 
   @Test
@@ -29,7 +28,7 @@ class SlurmPackingIT extends PackingContract {
     project.flow("submit", "--n", "0,1,2").expect(0);
 
     project.awaitExecuted("0", "1", "2");
-    assertThat(SlurmSandbox.liveJobs(project)).hasSize(3);
+    assertThat(SlurmSandbox.liveWork(project)).hasSize(3);
     calls.forEach(call -> project.delete("hold-" + call));
     project.flow("status", "last", "--wait").expect(0);
   }
@@ -79,7 +78,7 @@ class SlurmPackingIT extends PackingContract {
         NUMBERS
             + "@Array(parallel = 2) int each(@Result(\"numbers\") int n) { Probe.ran(n); return n; }");
     project.write("hold-1200", "");
-    project.flow("submit", "--n", "5000").expect(0);
+    project.flow("submit", "--n", "5000", "--set", "dispatch.mode=process").expect(0);
     project.awaitExecuted("1200");
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually()

@@ -2,11 +2,12 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.dispatch.DispatchJobs;
 import dev.flow.internal.dispatch.DispatchLoop;
 import dev.flow.internal.dispatch.DispatcherMain;
 import dev.flow.internal.dispatch.Recovery;
 import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
@@ -35,7 +36,7 @@ public final class Dispatch {
   /** Writes the plan down, for the holder of the lease, and lists the run. */
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, Site site) {
     // A request that the last dispatcher never saw was not meant for this one.
-    CancelRequest.takeAll(folder);
+    CancelRequest.serve(folder, stale -> {});
 
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
       database.begin(plan, Instant.now());
@@ -58,8 +59,7 @@ public final class Dispatch {
 
   /** Whether any of its tasks runs on a cluster. */
   public boolean usesCluster() {
-    return plan.graph().tasks().stream()
-        .anyMatch(task -> plan.settings().optionsOf(task).executor() != ExecutorKind.LOCAL);
+    return !plan.settings().clustersOf(plan.graph()).isEmpty();
   }
 
   /**
@@ -69,14 +69,19 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      DispatchLoop.run(folder, plan, lease, site);
+      DispatchLoop.run(folder, plan, lease, site, run::hear);
+    } finally {
+      run.listenNoMore();
     }
   }
 
-  /** Leaves the run to a process of its own, and returns at once. */
+  /** Leaves the run to a process or a batch job of its own, and returns at once. */
   public void detach() {
     try (lease) {
-      DispatcherMain.spawn(folder, plan, lease);
+      DispatchJobs.of(folder, plan, site)
+          .filter(jobs -> jobs.options().mode() == DispatchOptions.Mode.JOB)
+          .ifPresentOrElse(
+              jobs -> jobs.launch(lease), () -> DispatcherMain.spawn(folder, plan, lease));
     }
   }
 }

@@ -5,13 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.State;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.AttemptRecord;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.store.Usage;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Input;
@@ -25,8 +29,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -34,15 +40,19 @@ import java.util.stream.Stream;
 final class Findings {
   private static final int ARGUMENT_LENGTH = 200;
 
+  private static final int FAILURES_CONSIDERED = 100;
+
   private final RunReader reader;
   private final RunFolder folder;
   private final Task task;
   private final TaskRecord record;
+  private final Settings settings;
 
   Findings(RunReader reader, RunFolder folder, String task) {
     RunRecord run = reader.run();
     this.reader = reader;
     this.folder = folder;
+    this.settings = run.plan().settings();
     this.task = Plans.requireTask(run.plan().graph(), task);
     this.record =
         run.tasks().stream()
@@ -107,6 +117,40 @@ final class Findings {
         failed.trace(),
         arguments,
         host);
+  }
+
+  Optional<TaskUsage> usage(int mostAttempts) {
+    Resources requested = settings.optionsOf(task).resources();
+    Set<Cause> shortages =
+        failures(FAILURES_CONSIDERED).stream().map(Failure::cause).collect(Collectors.toSet());
+    return reader
+        .peaks(task.name())
+        .map(
+            peaks ->
+                new TaskUsage(
+                    Sizing.requested(requested),
+                    peaks.queueWait(),
+                    peaks.usage().wall(),
+                    peaks.usage().cpu(),
+                    peaks.usage().peakBytes(),
+                    Optional.of(peaks.cpus()).filter(cpus -> cpus > 0),
+                    Sizing.suggest(requested, peaks, record.state() == State.SUCCEEDED, shortages),
+                    reader.attempts(task.name(), mostAttempts).stream()
+                        .map(Findings::usageOf)
+                        .toList()));
+  }
+
+  private static AttemptUsage usageOf(AttemptRecord attempt) {
+    Usage used = attempt.usage().orElse(Usage.NONE);
+    return new AttemptUsage(
+        attempt.id().index(),
+        attempt.id().number(),
+        attempt.state(),
+        attempt.placement().host(),
+        attempt.placement().waited(),
+        used.wall(),
+        used.cpu(),
+        used.peakBytes());
   }
 
   void writeResult(OutputStream out) {

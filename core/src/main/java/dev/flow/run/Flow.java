@@ -11,12 +11,14 @@ import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Spelling;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Locks;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.Preloading;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunRemoval;
 import dev.flow.internal.store.Snapshot;
+import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -70,8 +72,10 @@ public final class Flow {
             warnings.accept(warning);
           }
         };
+    Site site = new Site(System.getenv(), once);
+    SqliteLibrary.fallBackTo(site.cacheFolder());
     StartupFiles.installed().ifPresent(files -> Preloading.start());
-    return new Flow(settings, workingDir, new Site(System.getenv(), once));
+    return new Flow(settings, workingDir, site);
   }
 
   /** Reads a duration as settings and annotations spell it, such as {@code 1h30m} or {@code 7d}. */
@@ -96,13 +100,18 @@ public final class Flow {
   /** Makes a run. If that fails, nothing of it is left. */
   public Dispatch submit(Submission submission) {
     Plan plan = Plans.of(submission, settings, workingDir);
-    Executors.check(plan, site.environment());
+    Executors.check(plan, site);
     Path runDir = runDirOf(plan);
     List<Path> newFolders =
         Stream.iterate(runDir, folder -> folder != null && Files.notExists(folder), Path::getParent)
             .toList();
     RunFolder folder = createFolder(plan, runDir, newFolders);
     try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
+      Locks.lackIn(runDir.resolve(RunFolder.STATE), "--run-dir or " + Keys.RUN_DIR.name())
+          .ifPresent(
+              why -> {
+                throw new FlowException(why);
+              });
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
       List<String> jars = Snapshot.take(submission.program().fullClassPath(), folder);
@@ -113,7 +122,7 @@ public final class Flow {
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = Plans.of(submission, settings, workingDir);
-    Executors.checkFit(plan, site.environment());
+    Executors.checkFit(plan, site);
     RunFolder folder = new RunFolder(runDirOf(plan), newId(plan));
     List<String> jars = Snapshot.preview(submission.program().fullClassPath());
     return Forecast.of(

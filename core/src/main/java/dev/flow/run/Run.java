@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One run, whichever process dispatches it. */
 public final class Run {
@@ -37,11 +38,15 @@ public final class Run {
   private final RunFolder folder;
   private final Site site;
   private final boolean listed;
+  private final Oversight oversight;
+  // While this process dispatches it, that saves reading what it has just written.
+  private volatile @Nullable RunEntry heard;
 
   Run(RunFolder folder, Site site, boolean listed) {
     this.folder = folder;
     this.site = site;
     this.listed = listed;
+    this.oversight = new Oversight(folder, site);
   }
 
   /** Such as {@code line-count-20261221-k3f9}. */
@@ -75,13 +80,32 @@ public final class Run {
 
   /** Where it stands now. The time this takes does not grow with the number of calls. */
   public RunStatus status() {
-    RunEntry run = RunReader.readEntry(folder);
-    if (run.state() != RunState.RUNNING || Lease.isHeld(folder)) {
-      return RunStatus.of(run, run.state());
+    RunEntry entry = heard;
+    return entry == null ? oversight.status() : RunStatus.of(entry, entry.state());
+  }
+
+  void hear(RunEntry entry) {
+    heard = entry;
+  }
+
+  void listenNoMore() {
+    heard = null;
+  }
+
+  /**
+   * What the last {@link #status()} found in the queue to dispatch it, if it found no dispatcher.
+   */
+  public Optional<String> awaitedDispatcher() {
+    return oversight.lastPromise();
+  }
+
+  /**
+   * What a task asked for and used, with up to so many of its attempts; empty if none has started.
+   */
+  public Optional<TaskUsage> usage(String task, int mostAttempts) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return new Findings(reader, folder, task).usage(mostAttempts);
     }
-    // Its dispatcher may have finished between the two looks.
-    run = RunReader.readEntry(folder);
-    return RunStatus.of(run, run.state() == RunState.RUNNING ? RunState.STALLED : run.state());
   }
 
   /** The last warnings and errors of its detached dispatchers; empty if there were none. */
@@ -125,9 +149,7 @@ public final class Run {
   public void cancel() {
     RunState state = status().state();
     for (int glance = 0; state == RunState.RUNNING || state == RunState.STALLED; glance++) {
-      if (state == RunState.STALLED) {
-        cancelStalled();
-      } else {
+      if (!cancelUnattended()) {
         askToCancel(Optional.empty(), glance);
       }
       pause();
@@ -164,7 +186,7 @@ public final class Run {
     Lease lease = takeOver();
     try (Rollback rollback = new Rollback(lease::close)) {
       Plan plan = Plans.forRetry(RunReader.read(folder).plan(), request, changes);
-      Executors.check(plan, site.environment());
+      Executors.check(plan, site);
       if (!Files.isDirectory(plan.workingDir())) {
         throw new FlowException(
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
@@ -195,13 +217,15 @@ public final class Run {
                     .formatted(id(), reference())));
   }
 
-  private void cancelStalled() {
+  /** Returns false if a dispatcher has the run. */
+  private boolean cancelUnattended() {
     Optional<Lease> taken = Lease.acquire(folder);
     if (taken.isPresent()) {
       try (Lease lease = taken.get()) {
         DispatchLoop.cancelStalled(folder, lease, site);
       }
     }
+    return taken.isPresent();
   }
 
   private static void pause() {

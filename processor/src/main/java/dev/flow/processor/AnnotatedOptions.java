@@ -2,11 +2,15 @@ package dev.flow.processor;
 
 import dev.flow.Retry;
 import dev.flow.internal.settings.Key;
+import dev.flow.internal.settings.KeyTable;
 import dev.flow.internal.settings.TaskOptions;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * A task's resources and retry rules, spelled as the settings that can override them. The settings'
@@ -14,12 +18,16 @@ import java.util.TreeMap;
  */
 final class AnnotatedOptions {
   private static final String DEFAULT_RETRIES = "3";
+  private static final Pattern VARIABLE = Pattern.compile("([^=]+)=(.*)", Pattern.DOTALL);
+  private static final Pattern FLAG =
+      Pattern.compile("-{0,2}([^=\\s]+)(?:(?:=|\\s+)(.+))?", Pattern.DOTALL);
 
   private final Map<String, String> options = new TreeMap<>();
 
   private AnnotatedOptions() {}
 
-  static Map<String, String> of(Attributes job, Attributes array, Attributes retry) {
+  static Map<String, String> of(
+      Attributes job, Attributes array, Attributes gang, Attributes retry) {
     AnnotatedOptions read = new AnnotatedOptions();
     for (Key<?> key :
         List.of(
@@ -28,13 +36,19 @@ final class AnnotatedOptions {
             TaskOptions.QUEUE,
             TaskOptions.EXECUTOR,
             TaskOptions.POOL,
-            TaskOptions.HEARTBEAT)) {
+            TaskOptions.CONTAINER,
+            TaskOptions.HEARTBEAT,
+            TaskOptions.WARNING)) {
       read.put(key, job, key.name(), job.text(key.name()));
     }
     read.putCount(TaskOptions.CPUS, job);
     read.putCount(TaskOptions.GPUS, job);
     read.putCount(TaskOptions.PARALLEL, array);
     read.putCount(TaskOptions.BATCH, array);
+    read.putSiteOptions(job);
+    if (gang.isPresent()) {
+      read.putGang(gang);
+    }
     if (retry.isPresent()) {
       Optional<String> limit =
           retry
@@ -46,6 +60,65 @@ final class AnnotatedOptions {
           TaskOptions.GROW, retry, "grow", retry.get("grow", Number.class).map(Number::toString));
     }
     return read.options;
+  }
+
+  private void putSiteOptions(Attributes job) {
+    put(
+        TaskOptions.REQUIRES,
+        job,
+        "requires",
+        Optional.of(String.join(",", job.list("requires", String.class)))
+            .filter(features -> !features.isEmpty()));
+    put(
+        TaskOptions.INTERRUPTIBLE,
+        job,
+        "interruptible",
+        job.get("interruptible", Boolean.class).map(Object::toString));
+    putTable(TaskOptions.ENV, job, VARIABLE, "NAME=value");
+    putTable(TaskOptions.OPTIONS, job, FLAG, "--flag or --flag=value");
+  }
+
+  private void putTable(KeyTable table, Attributes job, Pattern form, String example) {
+    for (String entry : job.list(table.name(), String.class)) {
+      Matcher parts = form.matcher(entry);
+      if (!parts.matches()) {
+        job.error(table.name(), "Bad %s: write \"%s\" as %s.", table.name(), entry, example);
+      } else if (options.containsKey(table.key(parts.group(1)).name())) {
+        job.error(
+            table.name(),
+            "Bad %s: %s is given twice. Put all its values in one entry.",
+            table.name(),
+            parts.group(1));
+      } else {
+        put(
+            table.key(parts.group(1)),
+            job,
+            table.name(),
+            Optional.of(Objects.requireNonNullElse(parts.group(2), "true")));
+      }
+    }
+  }
+
+  private void putGang(Attributes gang) {
+    put(
+        TaskOptions.NODES,
+        gang,
+        "nodes",
+        gang.get("nodes", String.class).or(() -> Optional.of("1")));
+    put(
+        TaskOptions.PER_NODE,
+        gang,
+        "perNode",
+        gang.get("perNode", Integer.class).map(Object::toString));
+    putCount(TaskOptions.RESTARTS, gang);
+    for (Key<?> key : List.of(TaskOptions.POOL, TaskOptions.BATCH)) {
+      if (options.containsKey(key.name())) {
+        gang.error(
+            "nodes",
+            "A @Gang needs an allocation of its own for each call. Remove its %s.",
+            key.name());
+      }
+    }
   }
 
   private void putCount(Key<?> key, Attributes annotation) {

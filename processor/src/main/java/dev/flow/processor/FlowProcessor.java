@@ -7,6 +7,7 @@ import com.palantir.javapoet.JavaFile;
 import dev.flow.Array;
 import dev.flow.Cache;
 import dev.flow.Each;
+import dev.flow.Gang;
 import dev.flow.Job;
 import dev.flow.Param;
 import dev.flow.Result;
@@ -75,7 +76,14 @@ public final class FlowProcessor extends AbstractProcessor {
 
   private void reportStrays(RoundEnvironment round) {
     Set<Class<? extends Annotation>> forTasks =
-        Set.of(Retry.class, Cache.class, Result.class, Param.class, Each.class, RunDir.class);
+        Set.of(
+            Retry.class,
+            Gang.class,
+            Cache.class,
+            Result.class,
+            Param.class,
+            Each.class,
+            RunDir.class);
     for (Element annotated : round.getElementsAnnotatedWithAny(forTasks)) {
       Element method =
           annotated.getKind() == ElementKind.PARAMETER

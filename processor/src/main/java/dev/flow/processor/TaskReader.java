@@ -3,6 +3,7 @@ package dev.flow.processor;
 import dev.flow.Array;
 import dev.flow.Context;
 import dev.flow.Each;
+import dev.flow.Gang;
 import dev.flow.Job;
 import dev.flow.Param;
 import dev.flow.Result;
@@ -71,7 +72,7 @@ final class TaskReader {
             job.is("optional", false),
             minSuccess(array),
             cache.caching(workflow, job, fingerprint(source, bindings, cache.followsCode())),
-            AnnotatedOptions.of(job, array, retry),
+            AnnotatedOptions.of(job, array, new Attributes(method, Gang.class, compilation), retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> Compilation.elementOf(type).stream())
                 .map(type -> compilation.elements().getBinaryName(type).toString())

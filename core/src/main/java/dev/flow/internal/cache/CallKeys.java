@@ -2,6 +2,7 @@ package dev.flow.internal.cache;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Basis;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.value.Digest;
@@ -33,10 +34,16 @@ public final class CallKeys {
   /**
    * Prepares the keys.
    *
+   * @param software see {@link TaskOptions#software()}
    * @param after the combined keys of the tasks that this one only runs after
    * @param shared the arguments that every call gets, by parameter
    */
-  public CallKeys(Graph graph, Task task, Digest after, Map<String, Value> shared) {
+  public CallKeys(
+      Graph graph,
+      Task task,
+      Map<String, String> software,
+      Digest after,
+      Map<String, Value> shared) {
     this.task = task;
     this.fannedParameters =
         task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
@@ -50,10 +57,14 @@ public final class CallKeys {
               parameter,
               (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
         });
-    this.basis = new Basis(versions(graph, task), task.caching().code(), after, abridged);
+    Map<String, Digest> installed = new TreeMap<>();
+    software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
+    this.basis =
+        new Basis(versions(graph, task), task.caching().code(), installed, after, abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
     key.add(basis.versions()).add(basis.code()).add(after);
+    installed.forEach((name, digest) -> key.add("@" + name).add(digest));
     digests.keySet().removeIf(parameter -> !counts(parameter));
     digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
     this.common = key.build();

@@ -47,6 +47,8 @@ final class Changes {
       return Optional.of("version changed");
     } else if (!earlier.code().equals(now.code())) {
       return Optional.of("code changed");
+    } else if (!earlier.software().equals(now.software())) {
+      return Optional.of("container or env changed");
     }
     return now.shared().entrySet().stream()
         .filter(argument -> keys.counts(argument.getKey()))

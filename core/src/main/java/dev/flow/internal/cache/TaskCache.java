@@ -42,18 +42,22 @@ public final class TaskCache {
     if (own.isPresent()) {
       // A task that may not execute cannot have its verify method called either.
       return verify(own.get(), !policy.held().contains(task.name()));
-    } else if (isForced()) {
-      return Lookup.Miss.because("forced");
-    } else if (!task.caching().shared()) {
-      return Lookup.Miss.because("cache = false");
     }
     Optional<Ending.Succeeded> shared = fetched.at(key, index);
     if (shared.isEmpty()) {
-      return Lookup.Miss.because(changes.explain(index, fanned));
+      return Lookup.Miss.because(reasonFor(index, fanned));
     }
     return hasExpired(shared.get())
         ? Lookup.Miss.because("older than maxAge")
         : verify(shared.get(), true);
+  }
+
+  /** Why no other run has a result for a call. */
+  public String reasonFor(int index, List<Value> fanned) {
+    if (isForced()) {
+      return "forced";
+    }
+    return task.caching().shared() ? changes.explain(index, fanned) : "cache = false";
   }
 
   /** Offers a result of this run to others. */

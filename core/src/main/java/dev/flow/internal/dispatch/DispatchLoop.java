@@ -6,8 +6,6 @@ import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
-import dev.flow.internal.settings.ExecutorKind;
-import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Lease;
@@ -18,6 +16,7 @@ import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.Start;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Report;
 import java.time.Duration;
@@ -45,10 +44,20 @@ public final class DispatchLoop {
   private final RunDatabase database;
   private final Plan plan;
   private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
+  private final Start start;
   private final Executors executors;
   private final ManifestCache manifest;
+  private final Shift shift;
+  private final Optional<Standby> standby;
+  private Consumer<RunEntry> audience = entry -> {};
 
-  private DispatchLoop(RunFolder folder, Plan plan, Lease lease, Site site, RunDatabase database) {
+  private DispatchLoop(
+      RunFolder folder, Plan plan, Lease lease, Site site, Shift shift, RunDatabase database) {
+    this.shift = shift;
+    this.start = database.start();
+    this.standby =
+        DispatchJobs.of(folder, plan, site)
+            .map(jobs -> new Standby(jobs, lease, shift.job(), site.warnings()));
     this.folder = folder;
     this.lease = lease;
     this.site = site;
@@ -56,7 +65,7 @@ public final class DispatchLoop {
     this.plan = plan;
     this.executors =
         new Executors(
-            site.workplace(plan, folder, lease.epoch(), reports::add), site.environment());
+            site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
     this.manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings());
@@ -65,25 +74,51 @@ public final class DispatchLoop {
   /**
    * Drives a run that has {@linkplain RunDatabase#begin begun} to its end.
    *
+   * @param audience is told where the run stands whenever a change of that is committed
    * @throws FlowException if it has to stop early, which leaves the run stalled
    */
-  public static void run(RunFolder folder, Plan plan, Lease lease, Site site) {
-    with(folder, plan, lease, site, DispatchLoop::dispatch);
+  public static void run(
+      RunFolder folder, Plan plan, Lease lease, Site site, Consumer<RunEntry> audience) {
+    run(folder, plan, lease, site, Shift.ofProcess(), audience);
+  }
+
+  static void run(
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      Site site,
+      Shift shift,
+      Consumer<RunEntry> audience) {
+    with(folder, plan, lease, site, shift, loop -> loop.dispatch(audience));
   }
 
   /** Cancels a run that has no dispatcher, and any jobs that its last one left. */
   public static void cancelStalled(RunFolder folder, Lease lease, Site site) {
-    with(folder, RunReader.read(folder).plan(), lease, site, DispatchLoop::cancel);
+    with(
+        folder,
+        RunReader.read(folder).plan(),
+        lease,
+        site,
+        Shift.ofProcess(),
+        DispatchLoop::cancel);
   }
 
   private static void with(
-      RunFolder folder, Plan plan, Lease lease, Site site, Consumer<DispatchLoop> work) {
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      Site site,
+      Shift shift,
+      Consumer<DispatchLoop> work) {
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
-      DispatchLoop loop = new DispatchLoop(folder, plan, lease, site, database);
+      DispatchLoop loop = new DispatchLoop(folder, plan, lease, site, shift, database);
       try {
         work.accept(loop);
       } catch (RuntimeException | Error e) {
         loop.executors.abandon();
+        // What Flow can put into words, such as a full disk, another dispatcher would only meet
+        // again.
+        loop.standby.filter(any -> e instanceof FlowException).ifPresent(Standby::dismiss);
         throw e;
       } finally {
         loop.manifest.close();
@@ -91,8 +126,10 @@ public final class DispatchLoop {
     }
   }
 
-  private void dispatch() {
-    boolean first = lease.epoch() == Lease.FIRST_EPOCH;
+  private void dispatch(Consumer<RunEntry> listener) {
+    audience = listener;
+    standby.ifPresent(Standby::start);
+    boolean first = start.planEpoch() == Lease.FIRST_EPOCH;
     try (PreviousRun previous =
         new PreviousRun(first ? manifest.previous(plan.graph().name()) : Optional.empty())) {
       Stamps stamps = new FileStamps(site.stampRules(plan, folder), manifest);
@@ -107,31 +144,64 @@ public final class DispatchLoop {
           new Dispatcher(
               new Surroundings(plan, folder.runDir(), sources, new SplittableRandom()),
               Dispatcher.WINDOW);
+      if (start.isTakeover()) {
+        dispatcher.resume(database.reader().run().tasks());
+        Recovery.recall(folder, dispatcher);
+      }
       executors.inherit();
       drive(dispatcher);
-      checkpoint(dispatcher);
-      executors.close();
-      drainReports(dispatcher);
-      finish(dispatcher.state(), dispatcher.tasks());
+      if (dispatcher.state() == RunState.RUNNING) {
+        leave(dispatcher);
+      } else {
+        checkpoint(dispatcher);
+        executors.close();
+        drainReports(dispatcher);
+        finish(dispatcher.state(), dispatcher.tasks());
+      }
     }
+  }
+
+  private void leave(Dispatcher dispatcher) {
+    executors.abandon();
+    drainReports(dispatcher);
+    checkpoint(dispatcher);
+    manifest.flushNow();
+    standby.ifPresent(next -> next.handOver(shift.isOver()));
+  }
+
+  /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
+  private boolean isTimeToLeave(Dispatcher dispatcher) {
+    return shift.isOver()
+        || (shift.isIdle()
+            && dispatcher.nextAdvance().isEmpty()
+            && !executors.dependOnDispatcher()
+            && standby.filter(Standby::isQueued).isPresent());
   }
 
   private void drive(Dispatcher dispatcher) {
     Instant commitAt = Instant.now();
     while (true) {
       List<Action> actions = dispatcher.advance();
-      if (actions.stream().anyMatch(action -> action.executor() != ExecutorKind.LOCAL)) {
+      if (actions.stream().anyMatch(action -> action.executor().isCluster())) {
         // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
         // did.
-        database.commit(Instant.now());
+        checkpoint(dispatcher);
+        shift.noteNews();
       }
       actions.forEach(executors::perform);
       if (dispatcher.state() != RunState.RUNNING) {
         return;
       }
       if (!Instant.now().isBefore(commitAt)) {
-        checkpoint(dispatcher);
-        CancelRequest.takeAll(folder).forEach(dispatcher::cancel);
+        CancelRequest.serve(
+            folder,
+            requests -> {
+              requests.forEach(dispatcher::cancel);
+              checkpoint(dispatcher);
+            });
+        if (isTimeToLeave(dispatcher)) {
+          return;
+        }
         commitAt = Instant.now().plus(COMMIT_INTERVAL);
       }
       awaitReport(dispatcher, dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
@@ -145,7 +215,11 @@ public final class DispatchLoop {
         Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
     try {
       Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS))
-          .ifPresent(news -> news.forEach(dispatcher::accept));
+          .ifPresent(
+              news -> {
+                shift.noteNews();
+                news.forEach(dispatcher::accept);
+              });
     } catch (InterruptedException e) {
       dispatcher.cancel(new CancelRequest(Optional.empty()));
     }
@@ -161,10 +235,12 @@ public final class DispatchLoop {
     if (lease.isSuperseded()) {
       throw new FlowException("another dispatcher has taken this run over.");
     }
-    if (dispatcher.saveProgress()) {
-      list(RunState.RUNNING, dispatcher.tasks());
-    }
+    Optional<RunEntry> progress =
+        dispatcher.saveProgress()
+            ? Optional.of(list(RunState.RUNNING, dispatcher.tasks()))
+            : Optional.empty();
     database.commit(Instant.now());
+    progress.ifPresent(audience);
     manifest.flushSoon();
   }
 
@@ -173,28 +249,43 @@ public final class DispatchLoop {
     if (run.state() == RunState.RUNNING) {
       executors.inherit();
       executors.close();
-      Recovery.readResultFiles(folder, database, this::share);
-      finish(RunState.CANCELLED, run.tasks().stream().map(TaskRecord::cancelled).toList());
+      Recovery.read(
+          folder,
+          (report, isLocal) -> {
+            Recovery.absorb(report, database);
+            share(report);
+          });
+      List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
+      tasks.forEach(database::save);
+      finish(RunState.CANCELLED, tasks);
     }
   }
 
   /** Offers other runs what was finished while no dispatcher was listening. */
-  private void share(AttemptId id, Ending.Succeeded success) {
-    if (plan.graph().find(id.task()).filter(task -> task.caching().shared()).isPresent()) {
-      manifest.restore(id.index(), success);
+  private void share(Report report) {
+    if (report instanceof Report.Ended ended
+        && ended.ending() instanceof Ending.Succeeded success
+        && plan.graph()
+            .find(ended.id().task())
+            .filter(task -> task.caching().shared())
+            .isPresent()) {
+      manifest.restore(ended.id().index(), success);
     }
   }
 
   /** The manifest comes first, so whoever sees that the run has ended can reuse its results. */
   private void finish(RunState state, List<TaskRecord> tasks) {
-    list(state, tasks);
+    RunEntry entry = list(state, tasks);
     manifest.flushNow();
-    tasks.forEach(database::save);
+    standby.ifPresent(Standby::dismiss);
     database.finish(state, Instant.now());
+    audience.accept(entry);
   }
 
-  private void list(RunState state, List<TaskRecord> tasks) {
-    manifest.list(
-        new RunEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks));
+  private RunEntry list(RunState state, List<TaskRecord> tasks) {
+    RunEntry entry =
+        new RunEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks);
+    manifest.list(entry);
+    return entry;
   }
 }

@@ -25,8 +25,8 @@ import java.util.stream.Collectors;
 
 /**
  * The decisions of a run: reports go in, and actions come out. It has no thread, clock or file of
- * its own. It also has no notion of resuming: a retry replays the graph from the top, and finds the
- * earlier successes by their keys.
+ * its own. A retry replays the graph from the top, and finds the earlier successes by their keys; a
+ * takeover {@linkplain #resume resumes} instead.
  */
 public final class Dispatcher {
   /** The most calls of one local task that are out at once. */
@@ -48,16 +48,48 @@ public final class Dispatcher {
   }
 
   /**
+   * Goes on from what another dispatcher of the same plan committed, before the first {@link
+   * #advance}.
+   */
+  public void resume(List<TaskRecord> committed) {
+    for (TaskRecord record : committed) {
+      requireNonNull(tasks.get(record.name())).resume(record);
+      saved.put(record.name(), record);
+    }
+  }
+
+  /**
+   * Takes, after {@link #resume}, a report from the result files, which that dispatcher may have
+   * acted on or not.
+   */
+  public void recall(Report report) {
+    if (report instanceof Report.Started started && isOpen(started.id())) {
+      Recovery.record(report, world.ledger());
+    } else if (report instanceof Report.Ended ended && isOpen(ended.id())) {
+      if (ended.id().number() > world.ledger().lastAttempt(ended.id().task(), ended.id().index())) {
+        requireNonNull(tasks.get(ended.id().task())).legacy().add(ended);
+      } else {
+        // It may have succeeded after it was given up for lost.
+        Recovery.absorb(report, world.ledger());
+      }
+    }
+  }
+
+  private boolean isOpen(AttemptId id) {
+    return find(id.task()).filter(task -> !task.hasEnded(id.index())).isPresent();
+  }
+
+  /**
    * Takes news, which may be late or repeated, or be of an earlier dispatcher's attempt.
    *
    * @throws FlowException if it is that the run cannot go on
    */
   public void accept(Report report) {
+    Recovery.record(report, world.ledger());
     if (report instanceof Report.Started started) {
-      world.ledger().started(started.id(), started.placement());
       callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
     } else if (report instanceof Report.Ended ended) {
-      world.ledger().ended(ended.id(), ended.ending().state(), ended.logEnd());
+
       accept(ended.id(), ended.ending());
     } else if (report instanceof Report.Delayed delayed) {
       find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));

@@ -3,40 +3,48 @@ package dev.flow.internal.dispatch;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.RunState;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.worker.WorkerCommand;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
 
-/** A dispatcher in a process of its own, which outlives the command that started it. */
+/**
+ * A dispatcher in a process or a batch job of its own, which outlives the command that started it.
+ */
 public final class DispatcherMain {
   // Its own process group and no hang-up, so closing the terminal or Ctrl-C does not reach it.
   private static final String DETACH = "trap '' HUP; set -m; \"$@\" </dev/null >&2 & echo $!";
+  private static final Duration GLANCE = Duration.ofMillis(500);
+  private static final int MOST_EARLY_DEATHS = 5;
 
   private DispatcherMain() {}
 
-  /** Starts one from the run's snapshot of the code, and hands it the lease. */
+  /** Starts a process from the run's snapshot of the code, and hands it the lease. */
   public static void spawn(RunFolder folder, Plan plan, Lease lease) {
     List<String> command =
-        new ArrayList<>(List.of("bash", "-c", DETACH, "flow-dispatcher", WorkerCommand.java()));
-    command.addAll(
-        List.of(
-            "--enable-native-access=ALL-UNNAMED",
-            "-XX:+UseSerialGC",
-            "-Xms128m",
-            "-Xmn64m",
-            "-Xss8m"));
-    StartupFiles.of(plan.code(), folder)
-        .ifPresent(files -> command.addAll(files.dispatcherOptions(files.archive())));
-    command.addAll(List.of("-cp", plan.code().classPath(folder), DispatcherMain.class.getName()));
-    command.addAll(List.of(folder.root().toString(), Integer.toString(lease.epoch())));
+        new ArrayList<>(
+            List.of(
+                "bash",
+                "-c",
+                DETACH,
+                "flow-dispatcher",
+                WorkerCommand.ownJava(),
+                "-Xms128m",
+                "-Xmn64m"));
+    command.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
     ProcessBuilder builder =
         new ProcessBuilder(command)
             .directory(folder.root().toFile())
@@ -48,18 +56,80 @@ public final class DispatcherMain {
     }
   }
 
-  /** Takes the run's folder and the epoch of its lease. */
+  /**
+   * What follows {@code java}. The role is the epoch of a lease that is handed over, or the token
+   * of a job.
+   */
+  static List<String> arguments(RunFolder folder, Plan plan, String role) {
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                "--enable-native-access=ALL-UNNAMED",
+                "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
+                "-Xss8m"));
+    StartupFiles.of(plan.code(), folder)
+        .ifPresent(files -> words.addAll(files.dispatcherOptions(files.archive())));
+    words.addAll(
+        List.of(
+            "-cp",
+            plan.code().classPath(folder),
+            DispatcherMain.class.getName(),
+            folder.root().toString(),
+            role));
+    return words;
+  }
+
+  /** Takes the run's folder and its role. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
-    try (Lease lease = Lease.resume(folder, Integer.parseInt(args[1]))) {
-      DispatchLoop.run(
-          folder,
-          RunReader.read(folder).plan(),
-          lease,
-          new Site(System.getenv(), warning -> System.err.println("warning: " + warning)));
+    Site site = new Site(System.getenv(), warning -> System.err.println("warning: " + warning));
+    try {
+      SqliteLibrary.fallBackTo(folder.code());
+      if (Character.isDigit(args[1].charAt(0))) {
+        try (Lease lease = Lease.resume(folder, Integer.parseInt(args[1]))) {
+          DispatchLoop.run(folder, RunReader.read(folder).plan(), lease, site, entry -> {});
+        }
+      } else {
+        standBy(folder, site, args[1]);
+      }
     } catch (FlowException e) {
       System.err.println("error: " + e.getMessage());
       System.exit(1);
     }
+  }
+
+  /** Waits for the lease. A holder that is alive will cancel this job in time. */
+  private static void standBy(RunFolder folder, Site site, String token) {
+    Optional<Shift> shift = wanted(folder, site).map(jobs -> Shift.ofJob(token, jobs.options()));
+    while (shift.isPresent() && !shift.get().isOver() && wanted(folder, site).isPresent()) {
+      Optional<Lease> taken = Lease.acquire(folder);
+      if (taken.isPresent()) {
+        try (Lease lease = taken.get()) {
+          wanted(folder, site).ifPresent(jobs -> takeOver(folder, site, lease, jobs, shift.get()));
+        }
+        return;
+      }
+      LockSupport.parkNanos(GLANCE.toNanos());
+    }
+  }
+
+  private static void takeOver(
+      RunFolder folder, Site site, Lease lease, DispatchJobs jobs, Shift shift) {
+    if (lease.earlyDeathsBefore() >= MOST_EARLY_DEATHS) {
+      jobs.removeAllBut(shift.job().stream().toList());
+      throw new FlowException(
+          "%d dispatchers in a row have died within a minute. If it was for memory, raise dispatch.mem."
+              .formatted(MOST_EARLY_DEATHS));
+    }
+    DispatchLoop.run(folder, RunReader.read(folder).plan(), lease, site, shift, entry -> {});
+  }
+
+  /** Empty once the run has ended, or has been retried without such jobs. */
+  private static Optional<DispatchJobs> wanted(RunFolder folder, Site site) {
+    RunRecord run = RunReader.read(folder);
+    return run.state() == RunState.RUNNING
+        ? DispatchJobs.of(folder, run.plan(), site)
+        : Optional.empty();
   }
 }

@@ -4,14 +4,17 @@ import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.cluster.ClusterExecutor;
-import dev.flow.internal.executor.cluster.Scheduler;
 import dev.flow.internal.executor.local.Capacity;
 import dev.flow.internal.executor.local.LocalExecutor;
-import dev.flow.internal.executor.slurm.Slurm;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Plan;
 import dev.flow.spi.Task;
+import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
@@ -29,26 +32,65 @@ public final class Executors {
   }
 
   /** Refuses a plan with a task that could never start. */
-  public static void check(Plan plan, Map<String, String> environment) {
-    checkFit(plan, environment);
-    refuse(
-        plan,
-        (task, options) ->
-            schedulerOf(options.executor(), environment).flatMap(Scheduler::obstacle));
+  public static void check(Plan plan, Site site) {
+    checkFit(plan, site);
+    for (ExecutorKind kind : plan.settings().clustersOf(plan.graph())) {
+      Optional<String> obstacle =
+          Schedulers.of(kind, plan.settings(), site.environment()).flatMap(Scheduler::obstacle);
+      refuse(plan, (task, options) -> obstacle.filter(any -> options.executor() == kind));
+    }
   }
 
-  /** Refuses a plan with a local task that is too large for this machine. */
-  public static void checkFit(Plan plan, Map<String, String> environment) {
-    Capacity capacity = Capacity.of(plan.settings(), environment);
+  /** Refuses a plan with a task that asks for what its executor does not have. */
+  public static void checkFit(Plan plan, Site site) {
+    Settings settings = plan.settings();
+    Capacity capacity = Capacity.of(settings, site.environment());
     refuse(
         plan,
         (task, options) ->
-            options.executor() == ExecutorKind.LOCAL
-                ? options
+            options.executor().isCluster()
+                ? refusalByCluster(
+                    options.executor(),
+                    "tasks." + task,
+                    options.resources(),
+                    options.warning(),
+                    settings,
+                    site)
+                : options
                     .pool()
-                    .flatMap(pool -> capacity.refusal(plan.settings().pool(pool, plan.graph())))
-                    .or(() -> capacity.refusal(task, options.resources()))
-                : Optional.empty());
+                    .flatMap(pool -> capacity.refusal(settings.pool(pool, plan.graph())))
+                    .or(() -> capacity.refusal(task, options.resources())));
+    DispatchOptions.of(settings, plan.graph())
+        .flatMap(
+            options ->
+                refusalByCluster(
+                    options.executor(),
+                    "dispatch",
+                    options.resources(),
+                    Optional.empty(),
+                    settings,
+                    site))
+        .ifPresent(
+            why -> {
+              throw new FlowException(why);
+            });
+  }
+
+  private static Optional<String> refusalByCluster(
+      ExecutorKind kind,
+      String section,
+      Resources resources,
+      Optional<Duration> warning,
+      Settings settings,
+      Site site) {
+    if (resources.siting().interruptible()
+        && resources.siting().on(settings).equals(resources.siting())) {
+      site.warnings()
+          .accept(
+              "interruptible tasks go where the others do, until executor.interruptible_queue or executor.interruptible_options names a place for them.");
+    }
+    return Schedulers.of(kind, settings, site.environment())
+        .flatMap(scheduler -> scheduler.refusal(section, resources, warning));
   }
 
   private static void refuse(
@@ -62,22 +104,16 @@ public final class Executors {
   }
 
   /** The translator for an executor that is a cluster. */
-  static Optional<Scheduler> schedulerOf(ExecutorKind kind, Map<String, String> environment) {
-    return switch (kind) {
-      case LOCAL -> Optional.empty();
-      case SLURM -> Optional.of(new Slurm(environment));
-    };
+  private Optional<Scheduler> schedulerOf(ExecutorKind kind) {
+    return Schedulers.of(kind, workplace.plan().settings(), environment);
   }
 
   /** Takes on the jobs of an earlier dispatcher, and cancels those of tasks that have moved. */
   void inherit() {
     for (ExecutorKind kind : ExecutorKind.values()) {
-      Optional<Scheduler> scheduler = schedulerOf(kind, environment);
-      if (scheduler.isPresent()
-          && !ClusterExecutor.laneFolders(workplace.folder(), scheduler.get()).isEmpty()) {
-        scheduler
-            .get()
-            .obstacle()
+      if (!ClusterExecutor.laneFolders(workplace.folder(), kind).isEmpty()) {
+        schedulerOf(kind)
+            .flatMap(Scheduler::obstacle)
             .ifPresent(
                 obstacle -> {
                   throw new FlowException(
@@ -90,6 +126,10 @@ public final class Executors {
             .forEach(executor::cancel);
       }
     }
+  }
+
+  boolean dependOnDispatcher() {
+    return started.values().stream().anyMatch(Executor::dependsOnDispatcher);
   }
 
   void perform(Action action) {
@@ -112,7 +152,7 @@ public final class Executors {
     return started.computeIfAbsent(
         kind,
         first ->
-            schedulerOf(kind, environment)
+            schedulerOf(kind)
                 .<Executor>map(scheduler -> new ClusterExecutor(workplace, scheduler))
                 .orElseGet(
                     () ->

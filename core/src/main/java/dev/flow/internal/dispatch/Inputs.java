@@ -104,7 +104,13 @@ final class Inputs {
     if (input instanceof Input.FromFlag flag) {
       Value value = requireNonNull(world.plan().flags().get(flag.flag())).value();
       boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
-      return counts ? world.sources().stamps().stamp(value) : value;
+      // Kept, or after a takeover a task that writes beside its input would find its own keys
+      // changed.
+      return counts && !Forms.files(value).isEmpty()
+          ? world
+              .ledger()
+              .stamped(task.name(), flag.parameter(), () -> world.sources().stamps().stamp(value))
+          : value;
     } else if (input instanceof Input.FromTasks wired) {
       return wired.delivery() == Input.Delivery.VALUE
           ? world.ledger().valueOf(wired.sources().get(0).task(), 0)

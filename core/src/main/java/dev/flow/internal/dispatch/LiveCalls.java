@@ -12,10 +12,12 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Standing;
 import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.TaskSetup;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -32,11 +34,13 @@ import java.util.PriorityQueue;
 final class LiveCalls {
   private final Task task;
   private final Surroundings world;
-  private final TaskOptions options;
+
   private final RetryPolicy retries;
+  private final Standing firstStanding;
   private final TaskSetup setup;
   private final CallKeys keys;
   private final TaskCache cache;
+  private final Legacy legacy;
   private final Listener listener;
   private final Map<Integer, Call> calls = new HashMap<>();
   private final PriorityQueue<Call> due =
@@ -65,7 +69,7 @@ final class LiveCalls {
     /** The attempts up to this one had ended before the call was looked up. */
     int lastOld;
 
-    RetryPolicy.Standing standing;
+    Standing standing;
 
     /** The number of the attempt that is out, or else of the last one. */
     int number;
@@ -73,12 +77,7 @@ final class LiveCalls {
     State state = State.WAITING;
     Instant notBefore = Instant.MIN;
 
-    Call(
-        int index,
-        Digest key,
-        List<Value> fanned,
-        Lookup.Miss miss,
-        RetryPolicy.Standing standing) {
+    Call(int index, Digest key, List<Value> fanned, Lookup.Miss miss, Standing standing) {
       this.index = index;
       this.key = key;
       this.fanned = fanned;
@@ -87,16 +86,18 @@ final class LiveCalls {
     }
   }
 
-  LiveCalls(Task task, Surroundings world, Inputs inputs, Listener listener) {
+  LiveCalls(Task task, Surroundings world, Inputs inputs, Legacy legacy, Listener listener) {
+    this.legacy = legacy;
     Plan plan = world.plan();
     Map<String, Value> shared = inputs.shared();
     this.task = task;
     this.world = world;
     this.listener = listener;
-    this.options = plan.settings().optionsOf(task);
+    TaskOptions options = plan.settings().optionsOf(task);
     this.retries = new RetryPolicy(options, task.retryOn(), plan.settings().get(Keys.LOST_RETRIES));
-    this.setup = new TaskSetup(task.name(), List.copyOf(shared.values()));
-    this.keys = new CallKeys(plan.graph(), task, inputs.afterKey(), shared);
+    this.firstStanding = retries.fresh();
+    this.setup = new TaskSetup(task.name(), List.copyOf(shared.values()), options);
+    this.keys = new CallKeys(plan.graph(), task, options.software(), inputs.afterKey(), shared);
     this.cache = new TaskCache(task, keys, plan.policy(), world.sources());
     world.ledger().save(task.name(), keys.basis());
   }
@@ -121,6 +122,21 @@ final class LiveCalls {
   }
 
   private void admit(int index, List<Value> fanned, Digest key, Found fetched) {
+    Report.Ended unheard = legacy.unheard().isEmpty() ? null : legacy.unheard().remove(index);
+    if (unheard != null
+        && unheard.ending() instanceof Ending.Succeeded success
+        && success.executed()
+        && success.key().equals(key)) {
+      Recovery.record(unheard, world.ledger());
+      cache.publish(index, success);
+      end(
+          index,
+          fanned,
+          Optional.of(cache.reasonFor(index, fanned)),
+          unheard.id().number(),
+          success);
+      return;
+    }
     Lookup lookup = cache.find(key, index, fanned, fetched);
     int attempts = world.ledger().lastAttempt(task.name(), index);
     if (lookup instanceof Lookup.Hit hit) {
@@ -134,13 +150,22 @@ final class LiveCalls {
           attempts,
           earlierFailure(index).orElse(Outcome.Stopped.CANCELLED));
     } else if (lookup instanceof Lookup.Miss miss) {
-      Call call = new Call(index, key, fanned, miss, retries.fresh());
+      Standing earlier = legacy.standings().isEmpty() ? null : legacy.standings().remove(index);
+      Call call = new Call(index, key, fanned, miss, earlier == null ? firstStanding : earlier);
       call.number = attempts;
       call.lastOld = attempts;
       calls.put(index, call);
-      fresh.add(call);
       if (miss.candidate().isEmpty()) {
         listener.executing(miss.reason());
+      }
+      if (unheard != null
+          && unheard.ending() instanceof Ending.Failed failure
+          && unheard.id().number() > attempts) {
+        Recovery.record(unheard, world.ledger());
+        call.number = unheard.id().number();
+        charge(call, failure);
+      } else {
+        fresh.add(call);
       }
     }
   }
@@ -157,15 +182,16 @@ final class LiveCalls {
   /** The attempts whose time has come. */
   List<Attempt> takeDue() {
     List<Attempt> attempts = new ArrayList<>();
-    while (!due.isEmpty() && !due.element().notBefore.isAfter(world.now())) {
-      attempts.add(nextAttempt(due.remove()));
+    Instant now = world.now();
+    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
+      attempts.add(nextAttempt(due.remove(), now));
     }
-    fresh.forEach(call -> attempts.add(nextAttempt(call)));
+    fresh.forEach(call -> attempts.add(nextAttempt(call, now)));
     fresh.clear();
     return attempts;
   }
 
-  private Attempt nextAttempt(Call call) {
+  private Attempt nextAttempt(Call call, Instant now) {
     call.number++;
     call.state = State.QUEUED;
     return new Attempt(
@@ -174,7 +200,7 @@ final class LiveCalls {
         setup,
         call.fanned,
         call.standing.resources(),
-        options.heartbeat(),
+        now,
         call.miss.candidate().map(Ending.Succeeded::value));
   }
 
@@ -230,13 +256,18 @@ final class LiveCalls {
     if (call == null || call.number != id.number() || call.state == State.WAITING) {
       return;
     }
-    Optional<RetryPolicy.Standing> next = retries.after(failure, call.standing, world.random());
+    charge(call, failure);
+  }
+
+  private void charge(Call call, Ending.Failed failure) {
+    Optional<Standing> next = retries.after(failure, call.standing, world.random());
     if (next.isEmpty()) {
       finish(call, failure);
       return;
     }
     leaveAttempt(call);
     call.standing = next.get();
+    world.ledger().save(task.name(), call.index, call.standing);
     call.notBefore = world.now().plus(call.standing.pause());
     due.add(call);
   }

@@ -1,32 +1,52 @@
 package dev.flow.internal.dispatch;
 
-import dev.flow.State;
+import dev.flow.Cause;
 import dev.flow.internal.executor.local.LocalExecutor;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Ledger;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
 import java.nio.file.Path;
 import java.util.HashSet;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
-/** Brings into a run's database what workers reported while no dispatcher was listening. */
+/** Reads what workers reported while no dispatcher was listening. */
 public final class Recovery {
+  private static final Ending.Failed ORPHANED =
+      Ending.Failed.of(Cause.LOST, "its worker ended with the dispatcher");
+
   private Recovery() {}
 
-  /** Reading a file a second time changes nothing. */
+  /** Brings it into a run's database. Reading a file a second time changes nothing. */
   public static void readResultFiles(RunFolder folder, RunDatabase database) {
-    readResultFiles(folder, database, (id, success) -> {});
+    read(folder, (report, isLocal) -> absorb(report, database));
   }
 
-  static void readResultFiles(
-      RunFolder folder, RunDatabase database, BiConsumer<AttemptId, Ending.Succeeded> successes) {
+  /**
+   * Hands it to a dispatcher that is taking over. A failure on a cluster is left to its executor,
+   * which can ask the scheduler why.
+   */
+  static void recall(RunFolder folder, Dispatcher dispatcher) {
+    read(
+        folder,
+        (report, isLocal) -> {
+          if (isLocal
+              || !(report instanceof Report.Ended ended
+                  && ended.ending() instanceof Ending.Failed)) {
+            dispatcher.recall(report);
+          }
+        });
+  }
+
+  /** Visits every report, and says whether it is a local worker's. */
+  static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
     for (Path file : Disk.list(folder.results())) {
+      boolean isLocal = Disk.name(file).startsWith(LocalExecutor.PREFIX);
       Set<AttemptId> open = new HashSet<>();
       Reports.readFile(
           file,
@@ -36,26 +56,31 @@ public final class Recovery {
               open.add(started.id());
             } else if (report instanceof Report.Ended ended) {
               open.remove(ended.id());
-              if (ended.ending() instanceof Ending.Succeeded success) {
-                successes.accept(ended.id(), success);
-              }
             }
-            absorb(report, database);
+            visitor.accept(report, isLocal);
           });
-      if (Disk.name(file).startsWith(LocalExecutor.PREFIX)) {
-        open.forEach(id -> database.ended(id, State.FAILED, Optional.empty()));
+      if (isLocal) {
+        open.forEach(id -> visitor.accept(new Report.Ended(id, ORPHANED), true));
       }
     }
   }
 
-  static void absorb(Report report, RunDatabase database) {
+  static void absorb(Report report, Ledger ledger) {
+    if (report instanceof Report.Ended ended
+        && ended.ending() instanceof Ending.Succeeded success) {
+      ledger.keep(ended.id().index(), success);
+    }
+    record(report, ledger);
+  }
+
+  /** Writes down what a report says of its attempt, as opposed to its call. */
+  static void record(Report report, Ledger ledger) {
     if (report instanceof Report.Started started) {
-      database.started(started.id(), started.placement());
+      ledger.started(started.id(), started.placement());
     } else if (report instanceof Report.Ended ended) {
-      if (ended.ending() instanceof Ending.Succeeded success) {
-        database.keep(ended.id().index(), success);
-      }
-      database.ended(ended.id(), ended.ending().state(), ended.logEnd());
+      ledger.ended(ended.id(), ended.ending().state(), ended.logEnd(), ended.usage());
+    } else if (report instanceof Report.Used used) {
+      ledger.used(used.id(), used.usage());
     }
   }
 }

@@ -54,7 +54,8 @@ public record Rehearsal(
 
       Map<String, Integer> unconfirmed = new HashMap<>();
       Map<ExecutorKind, List<Attempt>> byExecutor = new EnumMap<>(ExecutorKind.class);
-      Workplace workplace = site.workplace(plan, folder, Lease.FIRST_EPOCH, reports -> {});
+      Workplace workplace =
+          site.workplace(plan, folder, Lease.FIRST_EPOCH, database.start(), reports -> {});
       attempts.forEach(
           (task, due) -> {
             unconfirmed.put(
@@ -67,7 +68,7 @@ public record Rehearsal(
       List<String> commands = new ArrayList<>();
       byExecutor.forEach(
           (kind, due) ->
-              Executors.schedulerOf(kind, site.environment())
+              Schedulers.of(kind, plan.settings(), site.environment())
                   .ifPresent(
                       scheduler ->
                           commands.addAll(ClusterExecutor.preview(workplace, scheduler, due))));

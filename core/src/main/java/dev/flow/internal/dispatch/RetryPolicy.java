@@ -4,6 +4,7 @@ import dev.flow.Cause;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Standing;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -12,43 +13,68 @@ import java.util.random.RandomGenerator;
 
 /** Decides whether, when and with what a failed call is tried again. */
 record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
-  /**
-   * A call's account.
-   *
-   * @param failures the attempts that count against the task's own limit
-   * @param losses the attempts that a machine lost, which have a budget of their own
-   * @param pause how long to wait before the next
-   */
-  record Standing(int failures, int losses, Resources resources, Duration pause) {}
-
   Standing fresh() {
-    return new Standing(0, 0, options.resources(), Duration.ZERO);
+    return new Standing(0, 0, 0, forTry(options.resources(), 0), Duration.ZERO);
   }
 
   /** The standing for the next attempt; empty if there is to be none. */
   Optional<Standing> after(Ending.Failed failure, Standing before, RandomGenerator random) {
     return switch (failure.cause()) {
       case REJECTED -> Optional.empty();
-      case LOST, PREEMPTED ->
-          before.losses() < lostRetries
-              ? Optional.of(
-                  new Standing(
-                      before.failures(), before.losses() + 1, before.resources(), Duration.ZERO))
-              : Optional.empty();
-      case EXCEPTION, EXIT, TIMEOUT, OUT_OF_MEMORY, HEARTBEAT -> {
-        int failures = before.failures() + 1;
-        Resources grown = grow(before.resources(), failure.cause());
-        boolean wanted =
-            retryOn.isEmpty()
-                || !Collections.disjoint(retryOn, failure.thrown())
-                || !grown.equals(before.resources());
-        yield wanted && failures <= options.retries()
-            ? Optional.of(
-                new Standing(
-                    failures, before.losses(), grown, options.backoff().before(failures, random)))
-            : Optional.empty();
-      }
+      case LOST, PREEMPTED -> afterLoss(before);
+      case TIMEOUT -> retry(failure, before, random);
+      case EXCEPTION, EXIT, OUT_OF_MEMORY, HEARTBEAT ->
+          restart(failure, before).or(() -> retry(failure, before, random));
     };
+  }
+
+  private Optional<Standing> afterLoss(Standing before) {
+    int losses = before.losses() + 1;
+    return losses > lostRetries
+        ? Optional.empty()
+        : Optional.of(
+            new Standing(
+                before.failures(),
+                losses,
+                before.restarts(),
+                forTry(before.resources(), losses),
+                Duration.ZERO));
+  }
+
+  private Optional<Standing> restart(Ending.Failed failure, Standing before) {
+    int restarts = before.restarts() + 1;
+    return restarts > options.restarts()
+        ? Optional.empty()
+        : Optional.of(
+            new Standing(
+                before.failures(),
+                before.losses(),
+                restarts,
+                grow(before.resources(), failure.cause()),
+                Duration.ZERO));
+  }
+
+  private Optional<Standing> retry(Ending.Failed failure, Standing before, RandomGenerator random) {
+    int failures = before.failures() + 1;
+    Resources grown = grow(before.resources(), failure.cause());
+    boolean wanted =
+        retryOn.isEmpty()
+            || !Collections.disjoint(retryOn, failure.thrown())
+            || !grown.equals(before.resources());
+    return wanted && failures <= options.retries()
+        ? Optional.of(
+            new Standing(
+                failures,
+                before.losses(),
+                before.restarts(),
+                grown,
+                options.backoff().before(failures, random)))
+        : Optional.empty();
+  }
+
+  /** The last try that the budget allows goes where nothing pre-empts it. */
+  private Resources forTry(Resources resources, int losses) {
+    return losses >= lostRetries ? resources.uninterrupted() : resources;
   }
 
   private Resources grow(Resources resources, Cause cause) {

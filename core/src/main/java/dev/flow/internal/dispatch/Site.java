@@ -7,6 +7,7 @@ import dev.flow.internal.settings.Limits;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Start;
 import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
@@ -40,11 +41,16 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
         .toAbsolutePath();
   }
 
-  Workplace workplace(Plan plan, RunFolder folder, int epoch, Consumer<List<Report>> reports) {
+  Workplace workplace(
+      Plan plan, RunFolder folder, int epoch, Start start, Consumer<List<Report>> reports) {
     Assignment assignment =
         new Assignment(
-            folder, plan.code().definition(), Limits.of(plan.settings()), stampRules(plan, folder));
-    return new Workplace(plan, epoch, assignment, reports);
+            folder,
+            plan.code().definition(),
+            Limits.of(plan.settings()),
+            stampRules(plan, folder),
+            plan.settings().get(Keys.GRACE));
+    return new Workplace(plan, epoch, start, assignment, reports);
   }
 
   FileStamps.Rules stampRules(Plan plan, RunFolder folder) {

@@ -49,6 +49,15 @@ final class Tally {
         Integer::sum);
   }
 
+  /** One past the last call that has ended. */
+  int extent() {
+    return ended.length();
+  }
+
+  int openBetween(int from, int to) {
+    return to - from - (from < extent() ? ended.get(from, to).cardinality() : 0);
+  }
+
   boolean hasEnded(int index) {
     return ended.get(index);
   }

@@ -38,6 +38,7 @@ final class TaskRun {
   private final Inputs inputs;
   private final int window;
   private final Tally tally = new Tally();
+  private final Legacy legacy = new Legacy();
   private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
   private final Deque<Integer> woken = new ArrayDeque<>();
   private @Nullable FanOut fanOut;
@@ -84,6 +85,39 @@ final class TaskRun {
 
   Digest combinedKey() {
     return tally.combinedKey();
+  }
+
+  boolean hasEnded(int index) {
+    return tally.hasEnded(index);
+  }
+
+  Legacy legacy() {
+    return legacy;
+  }
+
+  /** Takes over what another dispatcher committed. None of it is looked up or verified again. */
+  void resume(TaskRecord committed) {
+    world
+        .ledger()
+        .forEachCall(
+            name(),
+            call -> {
+              tally.add(call.index(), call.outcome());
+              call.reason().ifPresent(tally::addReason);
+            });
+    legacy.standings().putAll(world.ledger().standings(name()));
+    if (committed.state().hasEnded()) {
+      verdict = committed.state();
+      error = committed.error();
+      mustCancelAttempts = verdict != State.SUCCEEDED;
+      knownCalls = committed.counts().total();
+      knowsAllCalls = true;
+      tally.stopRest(
+          knownCalls,
+          committed.counts().cancelled() > tally.count(State.CANCELLED)
+              ? State.CANCELLED
+              : State.SKIPPED);
+    }
   }
 
   Element resultAt(int index) {
@@ -158,6 +192,7 @@ final class TaskRun {
     if (verdict != null) {
       return;
     }
+    knownCalls = Math.max(knownCalls, tally.extent());
     verdict = isDoomed() ? State.FAILED : state;
     mustCancelAttempts = true;
     live().ifPresent(LiveCalls::cancelAll);
@@ -172,7 +207,11 @@ final class TaskRun {
     boolean open = verdict == null && live != null;
     // Calls past the cursor are queued in effect, unless they have an upstream call to wait for.
     int queued =
-        open ? live().orElseThrow().size() - running + (blocked == 0 ? knownCalls - cursor : 0) : 0;
+        open
+            ? live().orElseThrow().size()
+                - running
+                + (blocked == 0 ? tally.openBetween(cursor, knownCalls) : 0)
+            : 0;
     Counts counts = tally.counts(isArray() ? knownCalls : 1, running, queued);
     return new TaskRecord(
         name(), state(), counts, tally.reasons(), open ? delay : Optional.empty(), error);
@@ -188,7 +227,7 @@ final class TaskRun {
         return;
       }
       fanOut = inputs.fanOut();
-      live = new LiveCalls(task, world, inputs, new Listener());
+      live = new LiveCalls(task, world, inputs, legacy, new Listener());
     }
     if (!knowsAllCalls) {
       knownCalls = fanOut.size();
@@ -202,7 +241,8 @@ final class TaskRun {
             && (!woken.isEmpty() || hasRoomFor(ready.size() + 1));
         budget--) {
       int index = woken.isEmpty() ? cursor++ : wake();
-      Optional<List<Value>> arguments = argumentsOf(index, fanOut);
+      Optional<List<Value>> arguments =
+          tally.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
       if (arguments.isPresent()) {
         ready.add(new LiveCalls.Ready(index, arguments.get()));
         for (Value argument : arguments.get()) {

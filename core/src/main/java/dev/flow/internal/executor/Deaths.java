@@ -3,6 +3,8 @@ package dev.flow.internal.executor;
 import dev.flow.Cause;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.WorkerCommand;
 import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -10,10 +12,8 @@ import java.util.Set;
 
 /** Explains an attempt whose worker ended under it. */
 public final class Deaths {
-  private static final int SIGNAL_BASE = 128;
-  // Hang-up, interrupt, kill and terminate come from outside; other signals are crashes.
-  private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
   private static final int LOG_BYTES = 1000;
+  private static final Set<Integer> CANNOT_RUN = Set.of(126, 127);
 
   private Deaths() {}
 
@@ -28,12 +28,24 @@ public final class Deaths {
       return status == WorkerMain.HALTED
           ? exit.get()
           : exit.get().withMessage("called System.exit(%d)".formatted(status));
-    } else if (KILLS.contains(status - SIGNAL_BASE)) {
-      return Ending.Failed.of(
-          Cause.LOST, "its worker was killed by signal " + (status - SIGNAL_BASE));
     }
     return Ending.Failed.of(
-        Cause.EXIT, "its worker ended with exit status %d and left no result".formatted(status));
+        Failures.isKill(status) ? Cause.LOST : Cause.EXIT, Failures.ofStatus(status));
+  }
+
+  /**
+   * The same for a worker that had started no attempt. Another node may do better, so what its node
+   * lacks is a loss.
+   */
+  public static Ending.Failed byStatusBeforeStart(int status, Path log) {
+    if (status == WorkerCommand.SETUP_FAILED) {
+      return Ending.Failed.of(Cause.LOST, "a line of executor.setup failed");
+    } else if (CANNOT_RUN.contains(status)
+        || Disk.tail(log, LOG_BYTES).contains(UnsupportedClassVersionError.class.getSimpleName())) {
+      return Ending.Failed.of(
+          Cause.LOST, "its node has no usable java (see executor.java and executor.setup)");
+    }
+    return byStatus(status, Optional.empty());
   }
 
   /** Adds the worker's last words to the failure of an attempt that never started. */

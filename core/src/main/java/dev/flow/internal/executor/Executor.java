@@ -24,7 +24,12 @@ public interface Executor extends AutoCloseable {
   @Override
   void close();
 
-  /** Lets go after a failure of the dispatcher itself. Jobs that can outlive it are left to run. */
+  /** Whether it has attempts that would end with this process. */
+  default boolean dependsOnDispatcher() {
+    return false;
+  }
+
+  /** Lets go, for another dispatcher to go on. Jobs that can outlive this one are left to run. */
   default void abandon() {
     close();
   }

@@ -1,5 +1,6 @@
 package dev.flow.internal.executor;
 
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.AttemptId;
@@ -7,6 +8,7 @@ import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Start;
 import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Report;
@@ -23,16 +25,14 @@ import java.util.function.Consumer;
  * @param reports takes news from any thread
  */
 public record Workplace(
-    Plan plan, int epoch, Assignment assignment, Consumer<List<Report>> reports) {
+    Plan plan, int epoch, Start start, Assignment assignment, Consumer<List<Report>> reports) {
   public RunFolder folder() {
     return assignment.folder();
   }
 
-  /** A worker that needs nothing outside the run's folder but Java. */
+  /** A worker for a node of a cluster, which needs nothing outside the run's folder but Java. */
   public WorkerCommand worker() {
-    return new WorkerCommand(
-        plan.code().classPath(folder()),
-        StartupFiles.of(plan.code(), folder()).map(StartupFiles::workerOptions).orElse(List.of()));
+    return fromSnapshot(plan.settings().find(Keys.JAVA).orElseGet(WorkerCommand::ownJava));
   }
 
   /** For a worker that ends with this process, and so may use its installation of Flow. */
@@ -41,11 +41,25 @@ public record Workplace(
         .map(
             files ->
                 new WorkerCommand(
+                    WorkerCommand.ownJava(),
                     ClassPaths.join(ClassPaths.ofFlow())
                         + File.pathSeparator
                         + plan.code().classPath(folder()),
-                    files.workerOptions()))
-        .orElseGet(this::worker);
+                    files.workerOptions(),
+                    setup()))
+        .orElseGet(() -> fromSnapshot(WorkerCommand.ownJava()));
+  }
+
+  private WorkerCommand fromSnapshot(String java) {
+    return new WorkerCommand(
+        java,
+        plan.code().classPath(folder()),
+        StartupFiles.of(plan.code(), folder()).map(StartupFiles::workerOptions).orElse(List.of()),
+        setup());
+  }
+
+  private List<String> setup() {
+    return plan.settings().find(Keys.SETUP).orElse(List.of());
   }
 
   public TaskOptions optionsOf(String task) {
@@ -62,6 +76,6 @@ public record Workplace(
 
   /** Ends an attempt that its worker could not end. */
   public void fail(AttemptId id, Ending.Failed failure) {
-    report(new Report.Ended(id, failure, Optional.empty()));
+    report(new Report.Ended(id, failure));
   }
 }

@@ -7,19 +7,28 @@ import java.util.stream.Stream;
 /** Where attempts can run. */
 public enum ExecutorKind {
   LOCAL,
-  SLURM;
+  SLURM,
+  SGE,
+  PBS,
+  LSF,
+  FLUX;
+
+  private static final List<String> LABELS = Stream.of(values()).map(ExecutorKind::label).toList();
 
   static ExecutorKind parse(String text) {
-    List<String> names = Stream.of(values()).map(ExecutorKind::label).toList();
-    int position = names.indexOf(text.strip().toLowerCase(Locale.ROOT));
+    int position = LABELS.indexOf(text.strip().toLowerCase(Locale.ROOT));
     if (position < 0) {
       throw new IllegalArgumentException(
-          "\"%s\" is not an executor. %s".formatted(text, Spelling.hint(text, names)));
+          "\"%s\" is not an executor. %s".formatted(text, Spelling.hint(text, LABELS)));
     }
     return values()[position];
   }
 
   public String label() {
     return name().toLowerCase(Locale.ROOT);
+  }
+
+  public boolean isCluster() {
+    return this != LOCAL;
   }
 }

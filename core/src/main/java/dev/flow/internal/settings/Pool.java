@@ -24,17 +24,23 @@ public record Pool(
   static final Key<Integer> REPLICAS = Key.count("replicas", 1);
   static final Key<Duration> IDLE = new Key<>("idle", Durations::parse);
 
-  /** What a pool's tasks get from it unless they say otherwise. */
-  static final List<Key<?>> INHERITED =
-      List.of(
-          TaskOptions.CPUS,
-          TaskOptions.MEM,
-          TaskOptions.GPUS,
-          TaskOptions.QUEUE,
-          TaskOptions.EXECUTOR);
+  /** What a pool's tasks do not get from it. The rest they do, unless they say otherwise. */
+  static final List<Key<?>> OWN = List.of(REPLICAS, IDLE, TaskOptions.TIME);
 
   static final List<Key<?>> KEYS =
-      Stream.concat(Stream.of(REPLICAS, IDLE, TaskOptions.TIME), INHERITED.stream()).toList();
+      Stream.concat(
+              OWN.stream(),
+              Stream.of(
+                  TaskOptions.CPUS,
+                  TaskOptions.MEM,
+                  TaskOptions.GPUS,
+                  TaskOptions.QUEUE,
+                  TaskOptions.ACCOUNT,
+                  TaskOptions.QOS,
+                  TaskOptions.REQUIRES,
+                  TaskOptions.INTERRUPTIBLE,
+                  TaskOptions.EXECUTOR))
+          .toList();
 
   static String parseName(String text) {
     if (!text.matches("[A-Za-z][\\w-]*")) {
@@ -47,10 +53,7 @@ public record Pool(
 
   /** How long after its start a worker still has time for any call; empty if always. */
   public Optional<Duration> openFor() {
-    return resources
-        .time()
-        .flatMap(TimeLimit::duration)
-        .map(life -> life.minus(longestCall.orElse(Duration.ZERO)));
+    return resources.timeLimit().map(life -> life.minus(longestCall.orElse(Duration.ZERO)));
   }
 
   /** The pool for a scheduler, whose default time might be too short for even one call. */

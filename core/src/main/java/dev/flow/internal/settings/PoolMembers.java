@@ -19,7 +19,8 @@ import java.util.function.ToLongFunction;
  *
  * @param texts the pool's settings, by their last word
  */
-record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptions> tasks) {
+record PoolMembers(
+    String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings run) {
   private static final Duration DEFAULT_IDLE = Duration.ofMinutes(5);
   private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
 
@@ -29,8 +30,18 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
    * @throws FlowException if a task would not get there what it asks for
    */
   Pool toPool() {
-    requireSame(TaskOptions.EXECUTOR, options -> Optional.of(options.executor().label()));
-    requireSame(TaskOptions.QUEUE, options -> options.resources().queue());
+    requireSame(TaskOptions.EXECUTOR.name(), TaskOptions::executor);
+    requireSame(TaskOptions.QUEUE.name(), options -> options.resources().siting().queue());
+    requireSame(TaskOptions.REQUIRES.name(), options -> options.resources().siting().requires());
+    requireSame(
+        TaskOptions.INTERRUPTIBLE.name(), options -> options.resources().siting().interruptible());
+    for (String flag : List.of(Siting.ACCOUNT, Siting.QOS)) {
+      requireSame(
+          flag, options -> Optional.ofNullable(options.resources().siting().options().get(flag)));
+    }
+    requireSame(TaskOptions.OPTIONS.name(), options -> options.resources().siting().options());
+    requireSame(TaskOptions.ENV.name(), options -> options.resources().env());
+    Resources common = tasks.values().iterator().next().resources();
     Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolMembers::millis);
     return new Pool(
         name,
@@ -42,7 +53,9 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
             TaskOptions.TIME.in(texts),
             size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
                 .orElse(0),
-            tasks.values().iterator().next().resources().queue()),
+            common.siting(),
+            common.env(),
+            Optional.empty()),
         longest.flatMap(TimeLimit::duration),
         longest.flatMap(this::timeForCalls));
   }
@@ -89,12 +102,12 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
     return asked.stream().max(Comparator.comparingLong(amount));
   }
 
-  private void requireSame(Key<?> key, Function<TaskOptions, Optional<String>> part) {
-    Optional<String> set = Optional.ofNullable(texts.get(key.name()));
+  private void requireSame(String key, Function<TaskOptions, Object> part) {
+    Optional<String> set = Optional.ofNullable(texts.get(key));
     String first = tasks.keySet().iterator().next();
-    Optional<String> common =
+    Object common =
         set.isPresent()
-            ? part.apply(TaskOptions.of(texts, ExecutorKind.LOCAL))
+            ? part.apply(TaskOptions.of(texts, run))
             : part.apply(requireNonNull(tasks.get(first)));
     tasks.forEach(
         (task, options) -> {
@@ -103,7 +116,7 @@ record PoolMembers(String name, Map<String, String> texts, Map<String, TaskOptio
                 "task %1$s has another %2$s than %3$s. Give pool %4$s one with pools.%4$s.%2$s, and take it off the tasks."
                     .formatted(
                         task,
-                        key.name(),
+                        key,
                         set.isPresent() ? "its pool" : "task " + first + " in the same pool",
                         name));
           }

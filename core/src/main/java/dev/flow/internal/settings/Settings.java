@@ -3,6 +3,7 @@ package dev.flow.internal.settings;
 import dev.flow.FlowException;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,7 +17,7 @@ import java.util.TreeMap;
  * @param texts only what was set; built-in values are not among them
  */
 public record Settings(Map<String, String> texts) {
-  private static final String DEFAULTS = "defaults.";
+  static final String DEFAULTS = "defaults.";
   private static final String TASKS = "tasks.";
   private static final String POOLS = "pools.";
 
@@ -41,7 +42,7 @@ public record Settings(Map<String, String> texts) {
     Map<String, String> merged = new TreeMap<>(texts);
     layer.forEach(
         (name, text) -> {
-          check(name, declaration(name), text);
+          check(name, Section.declaration(name), text);
           merged.put(name, text);
         });
     return new Settings(merged);
@@ -57,15 +58,43 @@ public record Settings(Map<String, String> texts) {
     return find(key).orElseThrow();
   }
 
+  public Map<String, String> get(KeyTable table) {
+    return table.in(texts);
+  }
+
+  /** The schedulers that the tasks run on, with the run's own first. */
+  public List<ExecutorKind> clustersOf(Graph graph) {
+    ExecutorKind own = get(Keys.EXECUTOR);
+    return graph.tasks().stream()
+        .map(task -> optionsOf(task).executor())
+        .filter(ExecutorKind::isCluster)
+        .distinct()
+        .sorted(Comparator.comparing(kind -> kind != own))
+        .toList();
+  }
+
+  /** The options of a task that has none of its own. */
+  public TaskOptions defaults() {
+    Map<String, String> defaults = section(DEFAULTS);
+    TaskOptions.OF_GANGS.forEach(key -> defaults.remove(key.name()));
+    return TaskOptions.of(defaults, this);
+  }
+
   /** The defaults, then the task's pool, then its annotations, then the settings that name it. */
   public TaskOptions optionsOf(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
     own.putAll(section(TASKS + task.name() + "."));
     Map<String, String> merged = section(DEFAULTS);
+    if (isGang(task)) {
+      merged.remove(TaskOptions.POOL.name());
+      own.put(TaskOptions.BATCH.name(), "1");
+    } else {
+      TaskOptions.OF_GANGS.forEach(key -> merged.remove(key.name()));
+    }
     String pool = own.getOrDefault(TaskOptions.POOL.name(), merged.get(TaskOptions.POOL.name()));
     if (pool != null) {
       Map<String, String> shared = section(POOLS + pool + ".");
-      shared.keySet().retainAll(Pool.INHERITED.stream().map(Key::name).toList());
+      Pool.OWN.forEach(key -> shared.remove(key.name()));
       merged.putAll(shared);
     }
     merged.putAll(own);
@@ -73,7 +102,11 @@ public record Settings(Map<String, String> texts) {
     if (!task.isArray()) {
       merged.remove(TaskOptions.BATCH.name());
     }
-    return TaskOptions.of(merged, get(Keys.EXECUTOR));
+    return TaskOptions.of(merged, this);
+  }
+
+  private static boolean isGang(Task task) {
+    return task.options().containsKey(TaskOptions.NODES.name());
   }
 
   /** A pool that some task names. */
@@ -85,7 +118,7 @@ public record Settings(Map<String, String> texts) {
         members.put(task.name(), options);
       }
     }
-    return new PoolMembers(name, section(POOLS + name + "."), members).toPool();
+    return new PoolMembers(name, section(POOLS + name + "."), members, this).toPool();
   }
 
   /**
@@ -102,11 +135,26 @@ public record Settings(Map<String, String> texts) {
   private void checkTasks(Graph graph) {
     requireNamed(TASKS, "task", graph.tasks().stream().map(Task::name).toList());
     for (Task task : graph.tasks()) {
-      String batch = TASKS + task.name() + "." + TaskOptions.BATCH.name();
-      if (!task.isArray() && texts.containsKey(batch)) {
+      if (!task.isArray()) {
+        refuse(task, List.of(TaskOptions.BATCH), "is for arrays, and task %s has one call");
+      }
+      if (isGang(task)) {
+        refuse(
+            task,
+            List.of(TaskOptions.BATCH, TaskOptions.POOL),
+            "does not go with the @Gang of task %s");
+      } else {
+        refuse(task, TaskOptions.OF_GANGS, "is for gangs, and task %s has no @Gang");
+      }
+    }
+  }
+
+  private void refuse(Task task, List<Key<?>> options, String why) {
+    for (Key<?> option : options) {
+      String name = TASKS + task.name() + "." + option.name();
+      if (texts.containsKey(name)) {
         throw new FlowException(
-            "%s is for arrays, and task %s has one call. Leave it out."
-                .formatted(batch, task.name()));
+            "%s %s. Leave it out.".formatted(name, why.replace("%s", task.name())));
       }
     }
   }
@@ -120,7 +168,7 @@ public record Settings(Map<String, String> texts) {
 
   private void requireNamed(String prefix, String kind, List<String> names) {
     for (String key : section(prefix).keySet()) {
-      String name = key.substring(0, key.lastIndexOf('.'));
+      String name = key.substring(0, key.indexOf('.'));
       if (!names.contains(name)) {
         throw new FlowException(
             "%s%s names no %s. %s"
@@ -136,7 +184,12 @@ public record Settings(Map<String, String> texts) {
   }
 
   private Map<String, String> section(String prefix) {
-    Map<String, String> section = new HashMap<>();
+    return section(texts, prefix);
+  }
+
+  /** The texts whose keys have this prefix, by the rest of their keys, in a new map. */
+  static Map<String, String> section(Map<String, String> texts, String prefix) {
+    Map<String, String> section = new TreeMap<>();
     texts.forEach(
         (name, text) -> {
           if (name.startsWith(prefix)) {
@@ -144,30 +197,6 @@ public record Settings(Map<String, String> texts) {
           }
         });
     return section;
-  }
-
-  private static Key<?> declaration(String name) {
-    String section = name.substring(0, name.lastIndexOf('.') + 1);
-    Map<String, Key<?>> known = new LinkedHashMap<>();
-    if (section.startsWith(POOLS) && !section.equals(POOLS)) {
-      Pool.KEYS.forEach(key -> known.put(section + key.name(), key));
-    } else if (section.startsWith(TASKS) && !section.equals(TASKS)) {
-      TaskOptions.KEYS.forEach(key -> known.put(section + key.name(), key));
-    } else {
-      Keys.ALL.forEach(key -> known.put(key.name(), key));
-      TaskOptions.KEYS.forEach(key -> known.put(DEFAULTS + key.name(), key));
-    }
-    Key<?> key = known.get(name);
-    if (key == null) {
-      String meant =
-          known.keySet().stream()
-              .filter(full -> full.endsWith("." + name))
-              .findFirst()
-              .orElse(name);
-      throw new FlowException(
-          "%s is not a setting. %s".formatted(name, Spelling.hint(meant, known.keySet())));
-    }
-    return key;
   }
 
   private static void check(String origin, Key<?> key, String text) {

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,8 +15,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.sqlite.SQLiteJDBCLoader;
-import org.sqlite.util.LibraryLoaderUtil;
 
 /**
  * Prepares, for one build and one JVM, what lets commands and workers start quickly: archives of
@@ -54,7 +52,8 @@ public final class Warmup {
     Files.createDirectory(engine.folder());
     Files.writeString(engine.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
     Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
-    unpackSqlite();
+    // Otherwise the driver unpacks it for each command, after running uname.
+    SqliteLibrary.unpack(engine.sqliteLibrary());
 
     Training.Classes classes = new Training(folder.resolve("training"), commandJar).perform();
     Path commandArchive = folder.resolve("command.jsa");
@@ -66,17 +65,6 @@ public final class Warmup {
     // This fails on a JVM that does not know one of them, so that no command ever meets that.
     Jvm.run(new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
     publish(options);
-  }
-
-  /** Otherwise the driver unpacks it for each command, after running {@code uname}. */
-  private void unpackSqlite() throws IOException {
-    String resource =
-        LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName();
-    try (InputStream library = SQLiteJDBCLoader.class.getResourceAsStream(resource)) {
-      if (library != null) {
-        Files.copy(library, engine.sqliteLibrary());
-      }
-    }
   }
 
   private void archive(Set<String> classes, String classPath, Path archive)

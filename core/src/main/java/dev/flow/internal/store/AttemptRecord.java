@@ -9,4 +9,4 @@ import java.util.Optional;
  * @param logEnd where its output ends; empty if that is the end of the log
  */
 public record AttemptRecord(
-    AttemptId id, Placement placement, State state, Optional<Long> logEnd) {}
+    AttemptId id, Placement placement, State state, Optional<Long> logEnd, Optional<Usage> usage) {}

@@ -16,26 +16,47 @@ final class AttemptWriter {
   private static final Sql.Rows UPSERT =
       new Sql.Rows(
           "INSERT INTO attempt VALUES",
-          9,
+          13,
           """
           ON CONFLICT DO UPDATE SET
             state = iif(state = 'RUNNING' OR excluded.state = 'SUCCEEDED', excluded.state, state),
             allocation = coalesce(excluded.allocation, allocation),
             host = coalesce(excluded.host, host),
             started = coalesce(excluded.started, started),
+            waited = coalesce(excluded.waited, waited),
             log_start = coalesce(excluded.log_start, log_start),
-            log_end = coalesce(excluded.log_end, log_end)""");
+            log_end = coalesce(excluded.log_end, log_end),
+            wall = coalesce(excluded.wall, wall),
+            cpu = coalesce(excluded.cpu, cpu),
+            peak = coalesce(excluded.peak, peak)""");
+
+  private static final Sql.Rows RAISE_PEAKS =
+      new Sql.Rows(
+          "INSERT INTO peaks VALUES",
+          6,
+          """
+          ON CONFLICT DO UPDATE SET
+            waited = max(waited, excluded.waited), wall = max(wall, excluded.wall),
+            cpu = max(cpu, excluded.cpu), peak = max(peak, excluded.peak),
+            cpus = max(cpus, excluded.cpus)""");
 
   // Most attempts end before the next commit, and then cost one write instead of two.
   private final Map<AttemptId, Placement> starts = new HashMap<>();
   private final List<@Nullable Object[]> rows = new ArrayList<>();
+  private final Map<String, Peaks> peaks = new HashMap<>();
 
   void started(AttemptId id, Placement placement) {
     starts.put(id, placement);
+    peaks.put(id.task(), peaks.getOrDefault(id.task(), Peaks.NONE).withWait(placement.waited()));
   }
 
-  void ended(AttemptId id, State state, Optional<Long> logEnd) {
-    add(id, state, starts.remove(id), logEnd);
+  /** Takes an ending, or with {@link State#RUNNING} what an attempt has used so far. */
+  void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage) {
+    add(id, state, starts.remove(id), logEnd, usage.orElse(null));
+    if (usage.isPresent()) {
+      peaks.put(
+          id.task(), peaks.getOrDefault(id.task(), Peaks.NONE).with(usage.get(), state.hasEnded()));
+    }
   }
 
   boolean isFull() {
@@ -51,32 +72,51 @@ final class AttemptWriter {
   }
 
   void writeTo(Sql sql) {
-    starts.forEach((id, placement) -> add(id, State.RUNNING, placement, Optional.empty()));
+    starts.forEach((id, placement) -> add(id, State.RUNNING, placement, Optional.empty(), null));
     sql.updateAll(UPSERT, rows);
+    List<@Nullable Object[]> raised = new ArrayList<>();
+    peaks.forEach(
+        (task, most) ->
+            raised.add(
+                new @Nullable Object[] {
+                  task,
+                  most.queueWait(),
+                  most.usage().wall(),
+                  most.usage().cpu(),
+                  most.usage().peakBytes(),
+                  most.cpus()
+                }));
+    sql.updateAll(RAISE_PEAKS, raised);
     clear();
   }
 
   void clear() {
     starts.clear();
     rows.clear();
+    peaks.clear();
   }
 
-  private void add(AttemptId id, State state, @Nullable Placement at, Optional<Long> logEnd) {
+  private void add(
+      AttemptId id,
+      State state,
+      @Nullable Placement at,
+      Optional<Long> logEnd,
+      @Nullable Usage usage) {
     rows.add(
-        at == null
-            ? new @Nullable Object[] {
-              id.task(), id.index(), id.number(), state, null, null, null, null, logEnd
-            }
-            : new @Nullable Object[] {
-              id.task(),
-              id.index(),
-              id.number(),
-              state,
-              at.allocation(),
-              at.host(),
-              at.started(),
-              at.logStart(),
-              logEnd
-            });
+        new @Nullable Object[] {
+          id.task(),
+          id.index(),
+          id.number(),
+          state,
+          at == null ? null : at.allocation(),
+          at == null ? null : at.host(),
+          at == null ? null : at.started(),
+          at == null ? null : at.waited(),
+          at == null ? null : at.logStart(),
+          logEnd,
+          usage == null ? null : usage.wall(),
+          usage == null ? null : usage.cpu(),
+          usage == null ? null : usage.peakBytes()
+        });
   }
 }

@@ -8,7 +8,13 @@ import java.util.Map;
  * part changed.
  *
  * @param versions the versions of the task and of those upstream
+ * @param software its container and variables, whose values are not kept
  * @param after the combined keys of the tasks that it only runs after
  * @param shared the arguments that all calls share, as abridged JSON by parameter
  */
-public record Basis(String versions, String code, Digest after, Map<String, String> shared) {}
+public record Basis(
+    String versions,
+    String code,
+    Map<String, Digest> software,
+    Digest after,
+    Map<String, String> shared) {}

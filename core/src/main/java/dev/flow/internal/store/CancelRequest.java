@@ -1,14 +1,11 @@
 package dev.flow.internal.store;
 
 import dev.flow.internal.value.Documents;
-import dev.flow.internal.value.Value;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Consumer;
 
 /**
  * Asks a run's dispatcher to stop one task, or all.
@@ -24,20 +21,19 @@ public record CancelRequest(Optional<String> task) {
         out -> out.write(Documents.write(CancelRequest.class, this).bytes()));
   }
 
-  /** Removes and returns the requests that are waiting. */
-  public static List<CancelRequest> takeAll(RunFolder folder) {
-    List<CancelRequest> requests = new ArrayList<>();
-    for (Path file : Disk.list(folder.requests())) {
-      if (Disk.name(file).startsWith(PREFIX)) {
-        try {
-          requests.add(
-              Documents.read(CancelRequest.class, Value.ofBytes(Files.readAllBytes(file))));
-        } catch (IOException e) {
-          throw Disk.cannot("read", file, e);
-        }
-        Disk.delete(file);
-      }
-    }
-    return requests;
+  /**
+   * Hands over the requests that are waiting, and removes them only afterwards, so that a crash
+   * loses none.
+   */
+  public static void serve(RunFolder folder, Consumer<List<CancelRequest>> server) {
+    List<Path> files =
+        Disk.list(folder.requests()).stream()
+            .filter(file -> Disk.name(file).startsWith(PREFIX))
+            .toList();
+    server.accept(
+        files.stream()
+            .flatMap(file -> Disk.readDocument(file, CancelRequest.class).stream())
+            .toList());
+    files.forEach(Disk::delete);
   }
 }

@@ -79,7 +79,7 @@ public final class Disk {
     }
   }
 
-  private static Path draftOf(Path file) {
+  static Path draftOf(Path file) {
     return file.resolveSibling(
         UNPUBLISHED + Long.toHexString(ThreadLocalRandom.current().nextLong()));
   }
@@ -117,6 +117,25 @@ public final class Disk {
           .forEach(entry -> deleteTree(entry.toPath()));
     }
     delete(path);
+  }
+
+  /**
+   * Like {@link #deleteTree}, for a folder that does no harm if it stays, as when another host
+   * still has a file in it open.
+   */
+  public static void discardTree(Path path) {
+    try {
+      deleteTree(path);
+    } catch (FlowException inUse) {
+      // It goes with the rest of the run's state.
+    }
+  }
+
+  /** The number that a script has written to a file; empty if it has not yet. */
+  public static Optional<Integer> readNumber(Path file) {
+    return Optional.of(tail(file, 16))
+        .filter(text -> text.matches("\\d{1,9}"))
+        .map(Integer::valueOf);
   }
 
   public static void createFolders(Path folder) {

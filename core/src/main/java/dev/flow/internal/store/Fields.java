@@ -4,6 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
+import java.time.Duration;
 import java.util.List;
 
 /** How the records that exist once for each call are packed, in frames and in the database. */
@@ -31,6 +32,16 @@ public final class Fields {
       out.value(Documents.write(Ending.Failed.class, failure));
     }
     return out;
+  }
+
+  public static FieldWriter write(FieldWriter out, Usage usage) {
+    return out.number(usage.wall().toMillis())
+        .number(usage.cpu().toMillis())
+        .number(usage.peakBytes());
+  }
+
+  public static Usage usage(FieldReader in) {
+    return new Usage(Duration.ofMillis(in.number()), Duration.ofMillis(in.number()), in.number());
   }
 
   public static AttemptId attemptId(FieldReader in) {

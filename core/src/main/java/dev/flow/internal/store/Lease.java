@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 
 /**
  * The right to dispatch a run. Each holder creates the file of the next epoch, which only one rival
@@ -20,6 +21,7 @@ public final class Lease implements AutoCloseable {
   private static final int FORMAT = 1;
   private static final Duration BEAT = Duration.ofSeconds(1);
   private static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final Duration YOUTH = Duration.ofMinutes(1);
   private static final Duration GLANCE = Duration.ofMillis(100);
 
   private final RunFolder folder;
@@ -78,6 +80,19 @@ public final class Lease implements AutoCloseable {
 
   public int epoch() {
     return epoch;
+  }
+
+  /** How many holders in a row before this one died soon after they had taken it. */
+  public int earlyDeathsBefore() {
+    return (int)
+        IntStream.iterate(
+                epoch - 1,
+                earlier ->
+                    read(folder, earlier)
+                        .filter(holder -> holder.beats() < YOUTH.dividedBy(BEAT))
+                        .isPresent(),
+                earlier -> earlier - 1)
+            .count();
   }
 
   /** Whether a rival has found this holder dead and taken over. */

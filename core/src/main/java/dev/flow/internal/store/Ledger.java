@@ -3,7 +3,10 @@ package dev.flow.internal.store;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** What a dispatcher writes down about its run. It can read back what is not yet committed. */
 public interface Ledger {
@@ -15,7 +18,23 @@ public interface Ledger {
 
   void started(AttemptId id, Placement placement);
 
-  void ended(AttemptId id, State state, Optional<Long> logEnd);
+  void used(AttemptId id, Usage soFar);
+
+  void ended(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage);
+
+  void save(String task, int index, Standing standing);
+
+  /** The standings that were saved for a task's calls since the last retry, by index. */
+  Map<Integer, Standing> standings(String task);
+
+  /** Visits the calls of a task that have ended since the last retry. */
+  void forEachCall(String task, Consumer<CallRecord> visitor);
+
+  /**
+   * A flag's value with the files as a task first saw them since the last retry, which the supplier
+   * does.
+   */
+  Value stamped(String task, String parameter, Supplier<Value> firstLook);
 
   /** The highest number among a call's attempts that have ended; 0 if none has. */
   int lastAttempt(String task, int index);

@@ -2,6 +2,7 @@ package dev.flow.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.value.Documents;
 import java.io.File;
 import java.io.IOException;
@@ -50,7 +51,13 @@ public final class Manifest implements AutoCloseable {
     } catch (IOException e) {
       throw new StoreException("cannot use %s: %s.".formatted(file, Disk.reason(e)));
     }
-    return open(Sql.open(file, Sql.Access.CREATE, PATIENCE));
+    try {
+      return open(Sql.open(file, Sql.Access.CREATE, PATIENCE));
+    } catch (StoreException e) {
+      throw Locks.lackIn(file.getParent(), "--store-path or " + Keys.STORE_PATH.name())
+          .map(StoreException::new)
+          .orElse(e);
+    }
   }
 
   /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */

@@ -7,7 +7,11 @@ import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +38,6 @@ public final class RunDatabase implements Ledger, AutoCloseable {
       sql.close();
       throw e;
     }
-    this.hasPast = epoch > Lease.FIRST_EPOCH;
   }
 
   /** Opens or creates the database for the holder of a lease. */
@@ -64,15 +67,17 @@ public final class RunDatabase implements Ledger, AutoCloseable {
    * replaying the graph finds those that still apply, whatever the plan has changed.
    */
   public void begin(Plan plan, Instant now) {
-    hasPast |= sql.first("SELECT 1 FROM run", row -> true).isPresent();
+    boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
+    hasPast |= retried;
     write(
-        "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?)",
+        "INSERT OR REPLACE INTO run VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7)",
         epoch,
         RunState.RUNNING,
         now,
         plan.graph().name(),
         plan.created(),
-        Documents.write(Plan.class, plan));
+        Documents.write(Plan.class, plan),
+        retried ? Start.Kind.RETRY : Start.Kind.SUBMIT);
     writeGathered();
     for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
       written.forEach(task, this::keepOver);
@@ -86,7 +91,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
         DELETE FROM segment;
         DELETE FROM basis;
-        DELETE FROM task"""
+        DELETE FROM standing; DELETE FROM stamped; DELETE FROM task"""
             .formatted(Segment.MOST_CALLS));
     written = CallTables.present(sql);
     for (Task task : plan.graph().tasks()) {
@@ -95,6 +100,21 @@ public final class RunDatabase implements Ledger, AutoCloseable {
           task.name(),
           Documents.write(TaskRecord.class, TaskRecord.waiting(task.name())));
     }
+  }
+
+  /**
+   * Says how a dispatcher finds the run. Once that is committed, any later one of this plan is
+   * taking over.
+   */
+  public Start start() {
+    Start start =
+        sql.first(
+                "SELECT next_start, plan_epoch FROM run",
+                row -> new Start(Start.Kind.valueOf(row.getString(1)), row.getInt(2)))
+            .orElseThrow();
+    hasPast = start.kind() != Start.Kind.SUBMIT;
+    write("UPDATE run SET next_start = ?", Start.Kind.TAKEOVER);
+    return start;
   }
 
   @Override
@@ -107,7 +127,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public void save(String task, Basis basis) {
-    write("INSERT INTO basis VALUES (?, ?)", task, Documents.write(Basis.class, basis));
+    write("INSERT OR REPLACE INTO basis VALUES (?, ?)", task, Documents.write(Basis.class, basis));
   }
 
   @Override
@@ -124,8 +144,54 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void ended(AttemptId id, State state, Optional<Long> logEnd) {
-    attempts.ended(id, state, logEnd);
+  public void save(String task, int index, Standing standing) {
+    write(
+        "INSERT OR REPLACE INTO standing VALUES (?, ?, ?)",
+        task,
+        index,
+        Documents.write(Standing.class, standing));
+  }
+
+  @Override
+  public Map<Integer, Standing> standings(String task) {
+    return sql
+        .list(
+            "SELECT idx, record FROM standing WHERE task = ?",
+            row ->
+                Map.entry(row.getInt(1), Documents.read(Standing.class, Sql.value(row, "record"))),
+            task)
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
+  @Override
+  public void forEachCall(String task, Consumer<CallRecord> visitor) {
+    reader().forEachCall(task, visitor);
+  }
+
+  @Override
+  public Value stamped(String task, String parameter, Supplier<Value> firstLook) {
+    return sql.first(
+            "SELECT value FROM stamped WHERE task = ? AND parameter = ?",
+            row -> Sql.value(row, "value"),
+            task,
+            parameter)
+        .orElseGet(
+            () -> {
+              Value value = firstLook.get();
+              write("INSERT INTO stamped VALUES (?, ?, ?)", task, parameter, value);
+              return value;
+            });
+  }
+
+  @Override
+  public void used(AttemptId id, Usage soFar) {
+    attempts.reached(id, State.RUNNING, Optional.empty(), Optional.of(soFar));
+  }
+
+  @Override
+  public void ended(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage) {
+    attempts.reached(id, state, logEnd, usage);
     if (attempts.isFull()) {
       writeGathered();
     }

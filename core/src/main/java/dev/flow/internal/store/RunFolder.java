@@ -93,6 +93,11 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("work");
   }
 
+  /** The parent of the folders through which gangs run. */
+  public Path gangs() {
+    return root().resolve("gangs");
+  }
+
   Path leases() {
     return root().resolve("leases");
   }

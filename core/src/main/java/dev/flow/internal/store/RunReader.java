@@ -148,6 +148,20 @@ public final class RunReader implements AutoCloseable {
     } while (page.size() == PAGE);
   }
 
+  /** Empty if no attempt at the task has started. */
+  public Optional<Peaks> peaks(String task) {
+    return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::peaks, task);
+  }
+
+  /** The first attempts at a task that have started, in order. */
+  public List<AttemptRecord> attempts(String task, int most) {
+    return sql.list(
+        "SELECT * FROM attempt WHERE task = ? AND allocation IS NOT NULL ORDER BY idx, number LIMIT ?",
+        RunTables::attempt,
+        task,
+        most);
+  }
+
   public Optional<AttemptRecord> attempt(AttemptId id) {
     return sql.first(
         "SELECT * FROM attempt WHERE task = ? AND idx = ? AND number = ? AND allocation IS NOT NULL",

@@ -16,7 +16,7 @@ public final class RunRemoval {
   private static final Pattern OWN_NAME =
       Pattern.compile(
           JAR_NAME
-              + "|\\d+|cancel-v\\d+-.*|dispatcher\\.log|[a-z]+(-\\d+){2,3}(\\.log)?|\\.tmp-[0-9a-f]+");
+              + "|\\d+|cancel-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log)?|\\.tmp-[0-9a-f]+");
 
   private RunRemoval() {}
 
@@ -33,6 +33,7 @@ public final class RunRemoval {
     Disk.list(folder.batches()).stream()
         .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
         .forEach(Disk::deleteTree);
+    Disk.deleteTree(folder.gangs());
     Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
     for (Path task : Disk.list(folder.work())) {

@@ -7,6 +7,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 
 /** The tables of a run's database, and how their rows map to records. */
 final class RunTables {
@@ -22,8 +23,8 @@ final class RunTables {
               """
               CREATE TABLE run (
                 id INTEGER PRIMARY KEY CHECK (id = 1), epoch INTEGER NOT NULL, state TEXT NOT NULL,
-                updated INTEGER NOT NULL, workflow TEXT NOT NULL, created INTEGER NOT NULL,
-                    plan BLOB NOT NULL);
+                updated INTEGER NOT NULL, workflow TEXT NOT NULL, created INTEGER NOT NULL, plan BLOB NOT NULL,
+                plan_epoch INTEGER NOT NULL, next_start TEXT NOT NULL);
               CREATE TABLE task (
                 position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, record BLOB NOT NULL);
               CREATE TABLE basis (task TEXT PRIMARY KEY, record BLOB NOT NULL);
@@ -33,9 +34,18 @@ final class RunTables {
               CREATE TABLE earlier_segment %1$s;
               CREATE TABLE attempt (
                 task TEXT NOT NULL, idx INTEGER NOT NULL, number INTEGER NOT NULL,
-                state TEXT NOT NULL, allocation TEXT, host TEXT, started INTEGER,
-                log_start INTEGER, log_end INTEGER,
+                state TEXT NOT NULL, allocation TEXT, host TEXT, started INTEGER, waited INTEGER,
+                log_start INTEGER, log_end INTEGER, wall INTEGER, cpu INTEGER, peak INTEGER,
                 PRIMARY KEY (task, idx, number)) WITHOUT ROWID;
+              CREATE TABLE peaks (
+                task TEXT PRIMARY KEY, waited INTEGER NOT NULL, wall INTEGER NOT NULL,
+                cpu INTEGER NOT NULL, peak INTEGER NOT NULL, cpus REAL NOT NULL) WITHOUT ROWID;
+              CREATE TABLE standing (
+                task TEXT NOT NULL, idx INTEGER NOT NULL, record BLOB NOT NULL,
+                PRIMARY KEY (task, idx)) WITHOUT ROWID;
+              CREATE TABLE stamped (
+                task TEXT NOT NULL, parameter TEXT NOT NULL, value BLOB NOT NULL,
+                PRIMARY KEY (task, parameter));
               CREATE TABLE kept (
                 key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
                 executed INTEGER NOT NULL, finished INTEGER NOT NULL,
@@ -64,8 +74,21 @@ final class RunTables {
             row.getString("allocation"),
             row.getString("host"),
             Instant.ofEpochMilli(row.getLong("started")),
+            Duration.ofMillis(row.getLong("waited")),
             row.getLong("log_start")),
         State.valueOf(row.getString("state")),
-        Sql.optionalLong(row, "log_end"));
+        Sql.optionalLong(row, "log_end"),
+        Sql.optionalLong(row, "wall").isPresent() ? Optional.of(usage(row)) : Optional.empty());
+  }
+
+  static Peaks peaks(ResultSet row) throws SQLException {
+    return new Peaks(Duration.ofMillis(row.getLong("waited")), usage(row), row.getDouble("cpus"));
+  }
+
+  private static Usage usage(ResultSet row) throws SQLException {
+    return new Usage(
+        Duration.ofMillis(row.getLong("wall")),
+        Duration.ofMillis(row.getLong("cpu")),
+        row.getLong("peak"));
   }
 }

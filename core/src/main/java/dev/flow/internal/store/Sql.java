@@ -67,6 +67,7 @@ final class Sql implements AutoCloseable {
 
   private Sql(String name, String location, SQLiteConfig config) {
     this.name = name;
+    SqliteLibrary.prepare();
     config.setGetGeneratedKeys(false);
     try {
       this.connection = config.createConnection("jdbc:sqlite:" + location);
@@ -207,6 +208,8 @@ final class Sql implements AutoCloseable {
       return digest.toBytes();
     } else if (argument instanceof Instant instant) {
       return instant.toEpochMilli();
+    } else if (argument instanceof Duration duration) {
+      return duration.toMillis();
     } else if (argument instanceof Enum<?> constant) {
       return constant.name();
     } else if (argument instanceof Optional<?> optional) {

@@ -84,7 +84,7 @@ public record StartupFiles(Path folder) {
     options.addAll(
         List.of(
             "-Dsun.reflect.inflationThreshold=10000", "-Djdk.reflect.useNativeAccessorOnly=true"));
-    options.add("-Dorg.sqlite.lib.path=" + folder);
+    options.add("-D" + SqliteLibrary.FOLDER_PROPERTY + "=" + folder);
     return options;
   }
 

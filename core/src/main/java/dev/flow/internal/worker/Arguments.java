@@ -10,11 +10,13 @@ import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
 import java.lang.ref.SoftReference;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts together the arguments of one task's calls. What they share is read once. */
@@ -48,6 +50,13 @@ final class Arguments {
     List<FileRef> files = filesInKey(true, attempt.fanned());
     files.addAll(sharedFiles);
     return files;
+  }
+
+  /** Every path in the call's arguments. */
+  Stream<Path> paths(Attempt attempt) {
+    return Stream.concat(shared.stream(), attempt.fanned().stream())
+        .flatMap(value -> Forms.files(value).stream())
+        .map(file -> Path.of(file.name()));
   }
 
   Values of(Attempt attempt) {

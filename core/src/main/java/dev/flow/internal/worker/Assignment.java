@@ -3,11 +3,13 @@ package dev.flow.internal.worker;
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.settings.Limits;
 import dev.flow.internal.store.RunFolder;
+import java.time.Duration;
 
 /**
  * What a worker needs to know about its run.
  *
  * @param definition the name of the generated class
+ * @param grace how long a file that another host wrote may take to appear
  */
 public record Assignment(
-    RunFolder folder, String definition, Limits limits, FileStamps.Rules files) {}
+    RunFolder folder, String definition, Limits limits, FileStamps.Rules files, Duration grace) {}

@@ -4,7 +4,7 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
-import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
@@ -12,7 +12,7 @@ import java.util.Optional;
  * An order to try a call.
  *
  * @param fanned the call's own arguments, in the order of the parameters
- * @param heartbeat how long it may go without one
+ * @param queued when the dispatcher sent it off
  * @param candidate an earlier value to return instead, if the task's verify method accepts it
  */
 public record Attempt(
@@ -21,7 +21,7 @@ public record Attempt(
     TaskSetup setup,
     List<Value> fanned,
     Resources resources,
-    Optional<Duration> heartbeat,
+    Instant queued,
     Optional<Value> candidate) {
   /** The bytes of its own values. */
   public long size() {
@@ -30,5 +30,9 @@ public record Attempt(
       size += value.size();
     }
     return size;
+  }
+
+  Attempt withoutCandidate() {
+    return new Attempt(id, key, setup, fanned, resources, queued, Optional.empty());
   }
 }

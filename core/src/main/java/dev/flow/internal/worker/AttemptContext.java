@@ -3,29 +3,38 @@ package dev.flow.internal.worker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.Context;
+import dev.flow.internal.settings.Container;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.RunFolder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The context of one attempt. A task may use it from several threads. */
 final class AttemptContext implements Context {
   private final Attempt attempt;
-  private final Assignment assignment;
+  private final Arguments arguments;
   private final Watchdog watchdog;
-  private final Once once;
+  private final Home home;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
 
-  AttemptContext(Attempt attempt, Assignment assignment, Watchdog watchdog, Once once) {
-    this.once = once;
+  /** What all the attempts in one worker share. */
+  record Home(RunFolder folder, Seat seat, Once once) {}
+
+  AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
     this.attempt = attempt;
-    this.assignment = assignment;
+    this.arguments = arguments;
     this.watchdog = watchdog;
+    this.home = home;
   }
 
   boolean usedIndex() {
@@ -35,19 +44,34 @@ final class AttemptContext implements Context {
   @Override
   public synchronized Path workDir() {
     if (workDir == null) {
-      Path parent = assignment.folder().work().resolve(attempt.id().task());
-      try {
-        workDir = createFresh(Files.createDirectories(parent));
-      } catch (IOException e) {
-        throw new UncheckedIOException(
-            "cannot make a work folder in " + parent + ": " + Disk.reason(e), e);
-      }
+      String name = attempt.id().index() + "-" + attempt.id().number();
+      workDir =
+          home.seat()
+              .gang()
+              .map(gang -> makeFolder(name + "-" + gang, true))
+              .orElseGet(() -> makeFolder(name, false));
     }
     return workDir;
   }
 
-  private Path createFresh(Path parent) throws IOException {
-    String name = attempt.id().index() + "-" + attempt.id().number();
+  @Override
+  public Path checkpointDir() {
+    return makeFolder(attempt.id().index() + "-checkpoint-" + attempt.key(), true);
+  }
+
+  private Path makeFolder(String name, boolean shared) {
+    Path parent = home.folder().work().resolve(attempt.id().task());
+    try {
+      return shared
+          ? Files.createDirectories(parent.resolve(name))
+          : createFresh(Files.createDirectories(parent), name);
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot make a work folder in " + parent + ": " + Disk.reason(e), e);
+    }
+  }
+
+  private static Path createFresh(Path parent, String name) throws IOException {
     for (int copy = 0; ; copy++) {
       try {
         return Files.createDirectory(parent.resolve(copy == 0 ? name : name + "-" + copy));
@@ -74,24 +98,65 @@ final class AttemptContext implements Context {
   }
 
   @Override
+  public int rank() {
+    return home.seat().rank();
+  }
+
+  @Override
+  public int size() {
+    return home.seat().size();
+  }
+
+  @Override
+  public boolean endsSoon() {
+    return watchdog.endsSoon();
+  }
+
+  @Override
   public void heartbeat() {
     watchdog.beat();
   }
 
   @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
-    return once.get(key, loader);
+    return home.once().get(key, loader);
   }
 
   @Override
   public void shell(String command, Object... values) {
-    Shell.run(ShellCommand.of(command, values), System.out);
+    run(ShellCommand.of(command, values), System.out);
   }
 
   @Override
   public String shellOutput(String command, Object... values) {
     ByteArrayOutputStream output = new ByteArrayOutputStream();
-    Shell.run(ShellCommand.of(command, values), output);
+    run(ShellCommand.of(command, values), output);
     return output.toString(UTF_8).replaceFirst("(?<!\\n)\\n++\\z", "");
+  }
+
+  private void run(ShellCommand command, OutputStream output) {
+    Shell.run(
+        command,
+        attempt
+            .setup()
+            .container()
+            .map(container -> enclose(command, container))
+            .orElse(Enclosure.HOST),
+        output);
+  }
+
+  private Enclosure enclose(ShellCommand command, Container container) {
+    List<Path> paths =
+        Stream.of(
+                Stream.of(home.folder().runDir()),
+                arguments.paths(attempt),
+                command.paths().stream())
+            .flatMap(Function.identity())
+            .toList();
+    List<String> variables =
+        Stream.concat(attempt.resources().env().keySet().stream(), home.seat().variables().stream())
+            .toList();
+    return new Containers(container, attempt.resources(), System.getenv())
+        .enclose(paths, variables);
   }
 }

@@ -4,6 +4,7 @@ import dev.flow.Cause;
 import dev.flow.ShellException;
 import dev.flow.internal.cache.DigestMemory;
 import dev.flow.internal.cache.FileStamps;
+import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.settings.Limits;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Reuse;
@@ -13,9 +14,11 @@ import dev.flow.internal.value.ValueWriter;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.TaskCode;
+import java.io.IOException;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
@@ -30,6 +33,7 @@ final class CallRunner {
   private final AtomicReference<byte @Nullable []> reserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
   private final Assignment assignment;
+  private final Seat seat;
   private final Definition definition;
   private final Graph graph;
   private final Reporter reporter;
@@ -37,7 +41,7 @@ final class CallRunner {
   private final FileStamps stamps;
   private final ValueWriter writer;
   private final Console console = new Console();
-  private final Once once = new Once();
+  private final AttemptContext.Home home;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
@@ -52,12 +56,14 @@ final class CallRunner {
 
   private record Prepared(TaskCode<?> code, Arguments arguments) {}
 
-  CallRunner(Assignment assignment, Reporter reporter, ScheduledExecutorService timer) {
+  CallRunner(Assignment assignment, Seat seat, Reporter reporter, ScheduledExecutorService timer) {
+    this.seat = seat;
     this.assignment = assignment;
     this.definition = Definitions.load(assignment.definition(), CallRunner.class.getClassLoader());
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
+    this.home = new AttemptContext.Home(assignment.folder(), seat, new Once());
     this.stamps = new FileStamps(assignment.files(), DigestMemory.temporary());
     this.writer =
         new ValueWriter(assignment.limits().valueSize().bytes(), assignment.limits().valueDepth());
@@ -65,7 +71,7 @@ final class CallRunner {
   }
 
   Aftermath run(Attempt attempt) {
-    reporter.start(attempt.id());
+    reporter.start(attempt);
     Ending ending;
     Aftermath aftermath = Aftermath.FIT;
     try {
@@ -111,6 +117,11 @@ final class CallRunner {
     T result;
     AttemptContext context;
     try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
+      Optional<GangSize> toLead =
+          seat.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
+      if (toLead.isEmpty()) {
+        attempt.setup().heartbeat().ifPresent(watchdog::expectHeartbeats);
+      }
       if (attempt.candidate().isPresent()
           && code.verifier()
               .orElseThrow()
@@ -118,13 +129,19 @@ final class CallRunner {
         return new Ending.Succeeded(
             attempt.key(), attempt.candidate().get(), Reuse.NEVER, false, now());
       }
-      context = new AttemptContext(attempt, assignment, watchdog, once);
+      if (toLead.isPresent()) {
+        return lead(attempt, toLead.get());
+      }
+      context = new AttemptContext(attempt, arguments, watchdog, home);
       result = code.invoker().invoke(arguments.of(attempt), context);
     }
     // An interrupt that the task left set would break the reading of files below.
     Thread.interrupted();
     try {
-      Value value = stamps.stampResult(writer.write(code.returns(), result));
+      Value value =
+          seat.rank() == 0
+              ? stamps.stampResult(writer.write(code.returns(), result))
+              : Value.ofJson("null");
       Reuse reuse =
           context.usedIndex() || !arguments.task().caching().shared()
               ? Reuse.SAME_INDEX
@@ -136,6 +153,14 @@ final class CallRunner {
       return Ending.Failed.of(
           Cause.REJECTED, e.isTooDeep() ? limits.tooDeep() : limits.tooLarge("the result"));
     }
+  }
+
+  private Ending lead(Attempt attempt, GangSize gang) throws IOException, InterruptedException {
+    Ending ending = new GangLeader(assignment, attempt, reporter).lead(gang);
+    if (ending instanceof Ending.Failed failure) {
+      reporter.abort(attempt.id(), failure);
+    }
+    return ending;
   }
 
   /** To the millisecond, as it is stored. {@link Instant#now} costs several times as much. */

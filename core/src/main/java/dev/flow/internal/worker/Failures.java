@@ -1,14 +1,18 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
+import dev.flow.FlowException;
 import dev.flow.ShellException;
+import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Ending;
 import dev.flow.spi.Definition;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Puts the ways that an attempt can fail into words, the same on every executor. */
@@ -18,6 +22,10 @@ public final class Failures {
   private static final int LONGEST_MESSAGE = 8000;
   private static final String WORKER = "dev.flow.internal.";
 
+  private static final int SIGNAL_BASE = 128;
+  // Hang-up, interrupt, kill and terminate come from outside; other signals are crashes.
+  private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
+
   private Failures() {}
 
   public static Ending.Failed timeout(Resources resources) {
@@ -26,6 +34,21 @@ public final class Failures {
 
   public static Ending.Failed outOfMemory(Resources resources) {
     return Ending.Failed.of(Cause.OUT_OF_MEMORY, "ran out of memory" + limit(resources.mem()));
+  }
+
+  /** What an exit status says, as a shell gives it: a signal is 128 and its number. */
+  public static String ofStatus(int status) {
+    return isKill(status)
+        ? "its worker was killed by signal " + (status - SIGNAL_BASE)
+        : "its worker ended with exit status %d and left no result".formatted(status);
+  }
+
+  public static boolean isKill(int status) {
+    return KILLS.contains(status - SIGNAL_BASE);
+  }
+
+  static Ending.Failed silence(Duration gap) {
+    return Ending.Failed.of(Cause.HEARTBEAT, "sent no heartbeat for " + Durations.format(gap));
   }
 
   private static String limit(Optional<?> limit) {
@@ -67,7 +90,9 @@ public final class Failures {
 
   private static String describe(Throwable thrown) {
     String text =
-        thrown instanceof ShellException ? String.valueOf(thrown.getMessage()) : thrown.toString();
+        thrown instanceof ShellException || thrown instanceof FlowException
+            ? String.valueOf(thrown.getMessage())
+            : thrown.toString();
     return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
   }
 

@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Fields;
@@ -76,7 +77,12 @@ final class OrderReader {
   }
 
   private static TaskSetup setupIn(FieldReader in) {
-    return new TaskSetup(in.text(), in.values());
+    return new TaskSetup(
+        in.text(),
+        in.values(),
+        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.optional(FieldReader::value).map(json -> Documents.read(Container.class, json)));
   }
 
   private Attempt attemptIn(FieldReader in) {
@@ -87,7 +93,7 @@ final class OrderReader {
         setups.computeIfAbsent(id.task(), elsewhere),
         in.values(),
         requireNonNull(resources),
-        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.instant(),
         in.optional(FieldReader::value));
   }
 }

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Fields;
 import dev.flow.internal.value.Documents;
@@ -35,7 +36,15 @@ public final class OrderWriter {
 
   /** Has to reach the reader before the first attempt of its task does. */
   public void write(TaskSetup setup) throws IOException {
-    frames.begin(SETUP).text(setup.task()).values(setup.shared());
+    frames
+        .begin(SETUP)
+        .text(setup.task())
+        .values(setup.shared())
+        .optional(setup.heartbeat().map(Duration::toMillis), FieldWriter::number)
+        .optional(setup.warning().map(Duration::toMillis), FieldWriter::number)
+        .optional(
+            setup.container().map(container -> Documents.write(Container.class, container)),
+            FieldWriter::value);
     frames.end();
     frames.moveTo(out);
   }
@@ -59,7 +68,7 @@ public final class OrderWriter {
     Fields.write(frames.begin(ATTEMPT), attempt.id())
         .digest(attempt.key())
         .values(attempt.fanned())
-        .optional(attempt.heartbeat().map(Duration::toMillis), FieldWriter::number)
+        .instant(attempt.queued())
         .optional(attempt.candidate(), FieldWriter::value);
     frames.end();
   }

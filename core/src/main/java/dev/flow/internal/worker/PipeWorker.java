@@ -19,7 +19,7 @@ final class PipeWorker {
     ScheduledExecutorService timer = Watchdog.newTimer();
     Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
     Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
-    CallRunner runner = new CallRunner(assignment, reporter, timer);
+    CallRunner runner = new CallRunner(assignment, Seat.ALONE, reporter, timer);
     Backlog backlog = new Backlog(reporter, PATIENCE, timer);
     reporter.tell(new Report.Ready());
     WorkerMain.runTasks(reporter, () -> work(runner, backlog));

@@ -3,6 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Placement;
+import dev.flow.internal.store.Usage;
 import java.util.List;
 import java.util.Optional;
 
@@ -15,7 +16,16 @@ public sealed interface Report {
    *
    * @param logEnd where its output ends; empty if its worker ended with it
    */
-  record Ended(AttemptId id, Ending ending, Optional<Long> logEnd) implements Report {}
+  record Ended(AttemptId id, Ending ending, Optional<Long> logEnd, Optional<Usage> usage)
+      implements Report {
+    /** For an attempt that its worker could not end. */
+    public Ended(AttemptId id, Ending ending) {
+      this(id, ending, Optional.empty(), Optional.empty());
+    }
+  }
+
+  /** What a running attempt has used so far. */
+  record Used(AttemptId id, Usage usage) implements Report {}
 
   /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
   record Delayed(String task, Optional<String> reason) implements Report {}

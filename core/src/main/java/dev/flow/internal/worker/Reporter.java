@@ -1,17 +1,21 @@
 package dev.flow.internal.worker;
 
+import dev.flow.Cause;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.ProcessId;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Usage;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.RandomAccessFile;
 import java.io.SyncFailedException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -32,6 +36,8 @@ final class Reporter {
   private final Path resultFile;
   private final Outlet outlet;
   private final Alarm publishing;
+  private final Alarm measuring;
+  private final Meter meter = new Meter();
   private final PrintStream errors = System.err;
   private final FrameWriter unwritten = new FrameWriter();
   private final RandomAccessFile log;
@@ -43,14 +49,25 @@ final class Reporter {
 
   Reporter(RunFolder folder, String allocation, Outlet outlet, ScheduledExecutorService timer)
       throws IOException {
-    this.allocation = allocation;
-    this.resultFile = folder.result(allocation);
-    this.log = new RandomAccessFile(folder.log(allocation).toFile(), "r");
-    this.outlet = outlet;
-    this.publishing = new Alarm(timer, outlet.delay(), this::publish);
+    this(allocation, folder.result(allocation), folder.log(allocation), outlet, timer);
   }
 
-  synchronized void start(AttemptId id) {
+  Reporter(
+      String allocation, Path resultFile, Path log, Outlet outlet, ScheduledExecutorService timer)
+      throws IOException {
+    this.allocation = allocation;
+    this.resultFile = resultFile;
+    this.log = new RandomAccessFile(log.toFile(), "r");
+    this.outlet = outlet;
+    this.publishing = new Alarm(timer, outlet.delay(), this::publish);
+    this.measuring = new Alarm(timer, Meter.GLANCE, this::measure);
+  }
+
+  String allocation() {
+    return allocation;
+  }
+
+  synchronized void start(Attempt attempt) {
     while (leaving) {
       try {
         wait();
@@ -58,10 +75,29 @@ final class Reporter {
         // The process is ending, and nothing more may start in it.
       }
     }
-    current = id;
+    current = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
-    tell(new Report.Started(id, new Placement(allocation, host, CallRunner.now(), logStart)));
+    Instant now = CallRunner.now();
+    // Two hosts' clocks meet here, but only in a figure for people to read.
+    Duration waited =
+        Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queued().toEpochMilli()));
+    tell(new Report.Started(attempt.id(), new Placement(allocation, host, now, waited, logStart)));
     write();
+    meter.start();
+    measuring.set();
+  }
+
+  /** Takes figures that count for the current attempt in the place of this process's own. */
+  synchronized void relay(Usage usage) {
+    meter.relay(usage);
+  }
+
+  private synchronized void measure() {
+    AttemptId id = current;
+    if (id != null) {
+      meter.glance().ifPresent(usage -> tell(new Report.Used(id, usage)));
+      measuring.set();
+    }
   }
 
   /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
@@ -80,8 +116,13 @@ final class Reporter {
   /** Ends the worker, and its attempt if that is still the one meant. */
   synchronized void abort(AttemptId id, Ending.Failed failure) {
     if (id.equals(current)) {
+      meter.sample();
       killChildren();
       end(failure, Optional.empty());
+      if (failure.cause() == Cause.EXIT) {
+        // Any other status would be taken for the task's own.
+        halt(WorkerMain.HALTED);
+      }
       retire();
     }
   }
@@ -144,7 +185,7 @@ final class Reporter {
 
   private void end(Ending ending, Optional<Long> logEnd) {
     if (current != null) {
-      tell(new Report.Ended(current, ending, logEnd));
+      tell(new Report.Ended(current, ending, logEnd, Optional.of(meter.stop())));
       current = null;
     }
   }

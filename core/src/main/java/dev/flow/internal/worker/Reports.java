@@ -12,6 +12,7 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -21,6 +22,7 @@ import java.util.function.Consumer;
 public final class Reports {
   private static final char STARTED = 'S';
   private static final char ENDED = 'E';
+  private static final char USED = 'U';
   private static final char FATAL = 'X';
   private static final char READY = 'R';
   private static final char CLAIMED = 'C';
@@ -77,10 +79,15 @@ public final class Reports {
           .text(placement.allocation())
           .text(placement.host())
           .instant(placement.started())
+          .number(placement.waited().toMillis())
           .number(placement.logStart());
     } else if (report instanceof Report.Ended ended) {
       FieldWriter fields = Fields.write(out.begin(ENDED), ended.id());
-      Fields.write(fields, ended.ending()).optional(ended.logEnd(), FieldWriter::number);
+      Fields.write(fields, ended.ending())
+          .optional(ended.logEnd(), FieldWriter::number)
+          .optional(ended.usage(), Fields::write);
+    } else if (report instanceof Report.Used used) {
+      Fields.write(Fields.write(out.begin(USED), used.id()), used.usage());
     } else if (report instanceof Report.Fatal fatal) {
       out.begin(FATAL).text(fatal.message());
     } else if (report instanceof Report.Ready) {
@@ -103,10 +110,16 @@ public final class Reports {
     return switch (frame.kind()) {
       case STARTED ->
           new Report.Started(
-              Fields.attemptId(in), new Placement(in.text(), in.text(), in.instant(), in.number()));
+              Fields.attemptId(in),
+              new Placement(
+                  in.text(), in.text(), in.instant(), Duration.ofMillis(in.number()), in.number()));
       case ENDED ->
           new Report.Ended(
-              Fields.attemptId(in), (Ending) Fields.outcome(in), in.optional(FieldReader::number));
+              Fields.attemptId(in),
+              (Ending) Fields.outcome(in),
+              in.optional(FieldReader::number),
+              in.optional(Fields::usage));
+      case USED -> new Report.Used(Fields.attemptId(in), Fields.usage(in));
       case FATAL -> new Report.Fatal(in.text());
       case READY -> new Report.Ready();
       case CLAIMED -> new Report.Claimed(in.text());

@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CancellationException;
+import java.util.stream.Stream;
 
 /** Runs a task's shell commands. */
 final class Shell {
@@ -19,19 +20,25 @@ final class Shell {
 
   // So that "kill 0" in a command does not reach the worker.
   private static final String IN_OWN_GROUP =
-      "set -m; bash -euo pipefail -s <&0 & set +m; wait $! 2>/dev/null";
+      "set -m; \"$@\" bash -euo pipefail -s <&0 & set +m; wait $! 2>/dev/null";
   // A process that a command left in the background holds its output open.
   private static final Duration OUTPUT_PATIENCE = Duration.ofSeconds(2);
 
   private Shell() {}
 
   /** Its standard error goes to the log, and its standard output to the given stream. */
-  static void run(ShellCommand command, OutputStream output) {
+  static void run(ShellCommand command, Enclosure enclosure, OutputStream output) {
     try {
       // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
-      Process bash = new ProcessBuilder("bash", "-c", IN_OWN_GROUP).start();
+      Process bash =
+          new ProcessBuilder(
+                  Stream.concat(
+                          Stream.of("bash", "-c", IN_OWN_GROUP, "bash"),
+                          enclosure.prefix().stream())
+                      .toList())
+              .start();
       try {
-        finish(bash, command, output);
+        finish(bash, command, enclosure, output);
       } finally {
         bash.descendants().forEach(ProcessHandle::destroyForcibly);
         bash.destroyForcibly();
@@ -44,19 +51,31 @@ final class Shell {
     }
   }
 
-  private static void finish(Process bash, ShellCommand command, OutputStream output)
+  private static void finish(
+      Process bash, ShellCommand command, Enclosure enclosure, OutputStream output)
       throws IOException, InterruptedException {
     Tail stderr = new Tail();
     Thread out = copy(bash.getInputStream(), output);
     Thread err = copy(bash.getErrorStream(), stderr);
-    try (OutputStream script = bash.getOutputStream()) {
-      script.write(command.script().getBytes(UTF_8));
-    }
+    send(enclosure.wrap(command.script()), bash.getOutputStream(), !enclosure.detached());
     int status = bash.waitFor();
     out.join(OUTPUT_PATIENCE.toMillis());
     err.join(OUTPUT_PATIENCE.toMillis());
     if (status != 0) {
       throw new ShellException(shown(command), status, stderr.text());
+    }
+  }
+
+  /** Java closes the input in any case when the process ends. */
+  private static void send(String script, OutputStream input, boolean close) {
+    try {
+      input.write(script.getBytes(UTF_8));
+      input.flush();
+      if (close) {
+        input.close();
+      }
+    } catch (IOException endedEarly) {
+      // As when a runtime finds no image. Its exit status and output say so.
     }
   }
 

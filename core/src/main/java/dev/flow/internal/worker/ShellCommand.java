@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import static java.util.stream.Collectors.joining;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -15,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param script what bash is given
  * @param display the command as one would have typed it
+ * @param paths those among its values
  */
-record ShellCommand(String script, String display) {
+record ShellCommand(String script, String display, List<Path> paths) {
   private static final String PLACEHOLDER = "{}";
   private static final String ESCAPED = "{{}}";
 
@@ -25,12 +27,15 @@ record ShellCommand(String script, String display) {
     StringBuilder command = new StringBuilder();
     StringBuilder display = new StringBuilder();
     ShellQuoting quoting = new ShellQuoting(template);
+    List<Path> paths = new ArrayList<>();
     int used = 0;
     for (int i = 0; i < template.length(); ) {
       boolean escaped = template.startsWith(ESCAPED, i);
       if (!escaped && template.startsWith(PLACEHOLDER, i)) {
         if (used < values.length) {
-          List<String> words = words(values[used], used);
+          List<Object> items = items(values[used], used);
+          items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
+          List<String> words = items.stream().map(Object::toString).toList();
           variables.append(
               "flow_%d=(%s)\n"
                   .formatted(
@@ -53,7 +58,9 @@ record ShellCommand(String script, String display) {
               .formatted(used, values.length, template));
     }
     return new ShellCommand(
-        variables + "eval " + literal(command.toString()) + " </dev/null\n", display.toString());
+        variables + "eval " + literal(command.toString()) + " </dev/null\n",
+        display.toString(),
+        paths);
   }
 
   private static String literal(String text) {
@@ -63,24 +70,24 @@ record ShellCommand(String script, String display) {
     return "'" + text.replace("'", "'\\''") + "'";
   }
 
-  private static List<String> words(@Nullable Object value, int position) {
+  private static List<Object> items(@Nullable Object value, int position) {
     if (value == null) {
       throw new IllegalArgumentException(
           "value %d of the shell command is null".formatted(position + 1));
     }
-    List<String> words = new ArrayList<>();
+    List<Object> items = new ArrayList<>();
     // A path is iterable too, but is one word.
     if (value instanceof Collection<?> collection) {
-      collection.forEach(element -> words.addAll(words(element, position)));
+      collection.forEach(element -> items.addAll(items(element, position)));
     } else if (value instanceof Optional<?> optional) {
-      optional.ifPresent(content -> words.addAll(words(content, position)));
+      optional.ifPresent(content -> items.addAll(items(content, position)));
     } else if (value.getClass().isArray()) {
       for (int i = 0; i < java.lang.reflect.Array.getLength(value); i++) {
-        words.addAll(words(java.lang.reflect.Array.get(value, i), position));
+        items.addAll(items(java.lang.reflect.Array.get(value, i), position));
       }
     } else {
-      words.add(value.toString());
+      items.add(value);
     }
-    return words;
+    return items;
   }
 }

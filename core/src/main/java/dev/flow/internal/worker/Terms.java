@@ -2,7 +2,6 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.settings.TimeLimit;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -30,8 +29,7 @@ public record Terms(Duration claimFor, Duration shortCall, Duration idle, Durati
   public static Terms selfPacking(Resources resources) {
     Duration claimFor =
         resources
-            .time()
-            .flatMap(TimeLimit::duration)
+            .timeLimit()
             .map(limit -> Collections.max(List.of(limit, MINUTE)).dividedBy(TIME_SHARE_DIVISOR))
             .orElse(MINUTE);
     return new Terms(claimFor, SHORT, Duration.ZERO, SHORT);

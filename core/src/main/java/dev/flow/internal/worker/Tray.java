@@ -39,11 +39,16 @@ public final class Tray {
   /**
    * Names a parcel, so that parcels sort in the order that they were made.
    *
+   * @param epoch the dispatcher's, since another may go on with the tray
    * @param firstOnly whether only a worker that has all its time left may claim it
    */
-  public static String parcelName(long sequence, boolean firstOnly) {
-    String digits = Long.toString(sequence);
-    return "0".repeat(Math.max(0, 9 - digits.length())) + digits + (firstOnly ? FIRST_ONLY : "");
+  public static String parcelName(int epoch, long sequence, boolean firstOnly) {
+    return padded(epoch, 6) + "-" + padded(sequence, 9) + (firstOnly ? FIRST_ONLY : "");
+  }
+
+  private static String padded(long number, int width) {
+    String digits = Long.toString(number);
+    return "0".repeat(Math.max(0, width - digits.length())) + digits;
   }
 
   static boolean isFirstOnly(String parcel) {
@@ -51,7 +56,7 @@ public final class Tray {
   }
 
   public void create(Assignment assignment, Terms terms) {
-    List.of(open(), taken(), folder.resolve("setups")).forEach(Disk::createFolders);
+    List.of(open(), taken(), folder.resolve("setups"), notes()).forEach(Disk::createFolders);
     Disk.publish(folder.resolve("assignment"), out -> new OrderWriter(out).write(assignment));
     Disk.publishDocument(folder.resolve("terms"), Terms.class, terms);
   }
@@ -147,6 +152,11 @@ public final class Tray {
     } catch (IOException e) {
       throw Disk.cannot("read", setupFile(task), e);
     }
+  }
+
+  /** Where the scripts of allocations leave word, each in files that start with its name. */
+  public Path notes() {
+    return folder.resolve("notes");
   }
 
   private Path open() {

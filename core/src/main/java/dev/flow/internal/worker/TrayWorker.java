@@ -39,7 +39,7 @@ final class TrayWorker {
     this.tray = tray;
     this.terms = tray.terms();
     this.reporter = new Reporter(assignment.folder(), allocation, Outlet.sharedDisk(), timer);
-    this.runner = new CallRunner(assignment, reporter, timer);
+    this.runner = new CallRunner(assignment, Seat.ALONE, reporter, timer);
     this.backlog = new Backlog(reporter, terms.patience(), timer);
   }
 
@@ -82,9 +82,7 @@ final class TrayWorker {
 
   private Optional<Tray.Claim> awaitParcel() {
     long start = System.nanoTime();
-    for (boolean first = fresh;
-        first || since(born).compareTo(terms.claimFor()) < 0;
-        first = false) {
+    for (boolean first = fresh; first || isOpen(); first = false) {
       Optional<Tray.Claim> claim = claimNext();
       Duration idle = since(start);
       if (claim.isPresent() || idle.compareTo(terms.idle()) >= 0) {
@@ -97,6 +95,10 @@ final class TrayWorker {
               Math.max(SHORTEST_GLANCE.toNanos(), idle.toNanos() / GLANCE_DIVISOR)));
     }
     return Optional.empty();
+  }
+
+  private boolean isOpen() {
+    return since(born).compareTo(terms.claimFor()) < 0 && !Watchdog.isWarned();
   }
 
   /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */

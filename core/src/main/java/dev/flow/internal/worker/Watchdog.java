@@ -1,36 +1,66 @@
 package dev.flow.internal.worker;
 
-import dev.flow.Cause;
-import dev.flow.internal.settings.Durations;
-import dev.flow.internal.settings.TimeLimit;
 import dev.flow.internal.store.Ending;
+import java.io.File;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Enforces an attempt's time limit and heartbeat. Code can ignore interrupts, so it ends the whole
  * worker.
  */
 final class Watchdog implements AutoCloseable {
+  private static final int WARNING_DIVISOR = 10;
+  private static final Duration LONGEST_USUAL_WARNING = Duration.ofMinutes(5);
+  private static final @Nullable String WARNING_FILE = System.getenv(WorkerCommand.WARNING_FILE);
+
   private final Attempt attempt;
+  private final long started = System.nanoTime();
   private final Reporter reporter;
   private final Thread watched = Thread.currentThread();
   private final ScheduledExecutorService timer;
   private final List<Future<?>> alarms = new ArrayList<>();
-  private volatile long lastBeat = System.nanoTime();
+  private volatile long lastBeat = started;
 
   /** Starts watching the attempt that the calling thread is about to run. */
   Watchdog(Attempt attempt, Reporter reporter, ScheduledExecutorService timer) {
     this.attempt = attempt;
     this.reporter = reporter;
     this.timer = timer;
-    attempt.resources().time().flatMap(TimeLimit::duration).ifPresent(this::limitTime);
-    attempt.heartbeat().ifPresent(this::expectHeartbeats);
+    attempt.resources().timeLimit().ifPresent(this::limitTime);
+  }
+
+  /** Whether the scheduler has warned that this allocation is about to end. */
+  static boolean isWarned() {
+    return WARNING_FILE != null && new File(WARNING_FILE).exists();
+  }
+
+  boolean endsSoon() {
+    Optional<Duration> calm =
+        attempt
+            .resources()
+            .timeLimit()
+            .map(
+                limit ->
+                    limit.minus(
+                        attempt
+                            .setup()
+                            .warning()
+                            .orElseGet(
+                                () ->
+                                    Collections.min(
+                                        List.of(
+                                            limit.dividedBy(WARNING_DIVISOR),
+                                            LONGEST_USUAL_WARNING)))));
+    return (calm.isPresent() && System.nanoTime() - started >= calm.get().toNanos()) || isWarned();
   }
 
   static ScheduledExecutorService newTimer() {
@@ -51,13 +81,11 @@ final class Watchdog implements AutoCloseable {
             TimeUnit.NANOSECONDS));
   }
 
-  private void expectHeartbeats(Duration longestGap) {
+  void expectHeartbeats(Duration longestGap) {
     Runnable check =
         () -> {
           if (System.nanoTime() - lastBeat > longestGap.toNanos()) {
-            abort(
-                Ending.Failed.of(
-                    Cause.HEARTBEAT, "sent no heartbeat for " + Durations.format(longestGap)));
+            abort(Failures.silence(longestGap));
           }
         };
     long period = longestGap.dividedBy(10).toNanos();

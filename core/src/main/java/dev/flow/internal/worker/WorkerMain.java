@@ -19,12 +19,17 @@ public final class WorkerMain {
   /** The exit status of a worker that could not end in an orderly way. */
   public static final int HALTED = 70;
 
+  /** Comes before the folder of a gang, in the place of an allocation. */
+  static final String AS_RANK = "--rank";
+
   private WorkerMain() {}
 
   public static void main(String[] args) throws IOException {
     Thread.currentThread().setUncaughtExceptionHandler(WorkerMain::halt);
     if (args.length == 1) {
       PipeWorker.serve(args[0]);
+    } else if (args[0].equals(AS_RANK)) {
+      RankWorker.serve(new GangFolder(Path.of(args[1])));
     } else {
       new TrayWorker(args[0], new Tray(Path.of(args[1]))).serve();
     }

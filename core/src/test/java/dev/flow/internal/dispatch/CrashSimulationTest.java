@@ -11,6 +11,7 @@ import dev.flow.internal.store.Placement;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -41,7 +42,7 @@ class CrashSimulationTest {
       }
     }
     assertThat(happenings)
-        .containsOnlyKeys("FAILED", "SUCCEEDED", "crash", "duplicate", "late", "lost")
+        .containsOnlyKeys("FAILED", "SUCCEEDED", "retry", "takeover", "duplicate", "late", "lost")
         .allSatisfy((what, times) -> assertThat(times).isGreaterThan(1000));
   }
 
@@ -110,7 +111,8 @@ class CrashSimulationTest {
 
     private void work(Attempt attempt) {
       Report started =
-          new Report.Started(attempt.id(), new Placement("allocation", "host", run.now, 0));
+          new Report.Started(
+              attempt.id(), new Placement("allocation", "host", run.now, Duration.ZERO, 0));
       resultFiles.add(started);
       // News of a start may never arrive.
       if (random.nextBoolean()) {
@@ -140,11 +142,16 @@ class CrashSimulationTest {
 
     /** Local attempts die with the dispatcher. Those on a cluster go on, and report to the next. */
     private void crash() {
-      note("crash");
+      boolean takeover = random.nextBoolean();
+      note(takeover ? "takeover" : "retry");
       run.database.rollBack();
       run.out.removeIf(attempt -> random.nextBoolean());
       inTransit.removeIf(report -> random.nextBoolean());
-      run.begin(resultFiles);
+      if (takeover) {
+        run.takeOver(resultFiles);
+      } else {
+        run.begin(resultFiles);
+      }
       resultFiles.forEach(this::learn);
     }
 

@@ -236,8 +236,7 @@ class DispatcherTest {
     run.dispatcher.accept(
         new Report.Ended(
             attempt.id(),
-            new Ending.Succeeded(attempt.key(), Model.number(-1), Reuse.NEVER, false, run.now),
-            Optional.empty()));
+            new Ending.Succeeded(attempt.key(), Model.number(-1), Reuse.NEVER, false, run.now)));
     assertThat(run.finish()).isEqualTo(1);
     assertThat(run.results()).isEqualTo(model.expected());
   }

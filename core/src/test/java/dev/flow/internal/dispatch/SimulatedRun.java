@@ -14,6 +14,7 @@ import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
+import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
@@ -81,6 +82,20 @@ final class SimulatedRun implements AutoCloseable {
     database.begin(plan, now);
     resultFiles.forEach(report -> Recovery.absorb(report, database));
     database.commit(now);
+    start(plan);
+  }
+
+  /** Starts a dispatcher as a standby does. */
+  void takeOver(List<Report> resultFiles) {
+    RunRecord committed = database.reader().run();
+    start(committed.plan());
+    dispatcher.resume(committed.tasks());
+    resultFiles.forEach(dispatcher::recall);
+  }
+
+  private void start(Plan plan) {
+    database.start();
+    database.commit(now);
     TaskCache.Sources sources =
         new TaskCache.Sources(database, manifest, new ModelFiles(), database.earlier(), () -> now);
     dispatcher =
@@ -125,15 +140,12 @@ final class SimulatedRun implements AutoCloseable {
         .map(
             value ->
                 new Report.Ended(
-                    attempt.id(),
-                    new Ending.Succeeded(attempt.key(), value, reuse, true, now),
-                    Optional.empty()))
+                    attempt.id(), new Ending.Succeeded(attempt.key(), value, reuse, true, now)))
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 
   static Report.Ended failure(Attempt attempt, Cause cause) {
-    return new Report.Ended(
-        attempt.id(), Ending.Failed.of(cause, "as the test wished"), Optional.empty());
+    return new Report.Ended(attempt.id(), Ending.Failed.of(cause, "as the test wished"));
   }
 
   /** Runs to the end with nothing going wrong, and returns the number of attempts. */

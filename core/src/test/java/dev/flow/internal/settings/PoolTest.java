@@ -34,13 +34,7 @@ class PoolTest {
 
     assertThat(pool.replicas()).isEqualTo(3);
     assertThat(pool.resources())
-        .isEqualTo(
-            new Resources(
-                Optional.of(2),
-                Optional.of(Memory.parse("2G")),
-                Optional.empty(),
-                1,
-                Optional.empty()));
+        .isEqualTo(Resources.of(Map.of("cpus", "2", "mem", "2G", "gpus", "1")));
     assertThat(settings.optionsOf(GRAPH.task("a")).resources().gpus()).isEqualTo(1);
     assertThat(settings.optionsOf(GRAPH.task("c")).resources().gpus()).isZero();
   }

@@ -84,13 +84,7 @@ class SettingsTest {
             Map.of("defaults.mem", "1G", "defaults.queue", "long", "tasks.a.cpus", "3"));
 
     assertThat(settings.optionsOf(task).resources())
-        .isEqualTo(
-            new Resources(
-                Optional.of(3),
-                Optional.of(Memory.parse("2G")),
-                Optional.empty(),
-                0,
-                Optional.of("long")));
+        .isEqualTo(Resources.of(Map.of("cpus", "3", "mem", "2G", "queue", "long")));
   }
 
   @Test

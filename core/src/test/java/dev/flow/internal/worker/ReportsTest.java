@@ -6,6 +6,7 @@ import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.Usage;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.io.ByteArrayOutputStream;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,13 +26,15 @@ import org.junit.jupiter.api.io.TempDir;
 class ReportsTest {
   private static final AttemptId ID = new AttemptId("task", 3, 1);
   private static final Report STARTED =
-      new Report.Started(ID, new Placement("local-1-1", "host", Instant.EPOCH, 5));
+      new Report.Started(
+          ID, new Placement("local-1-1", "host", Instant.EPOCH, Duration.ofSeconds(2), 5));
   private static final Report ENDED =
       new Report.Ended(
           ID,
           new Ending.Succeeded(
               new Digest(1, 2), Value.ofJson("[1,2]"), Reuse.ANYWHERE, true, Instant.EPOCH),
-          Optional.of(9L));
+          Optional.of(9L),
+          Optional.of(new Usage(Duration.ofMillis(30), Duration.ofMillis(20), 1 << 26)));
 
   @TempDir Path dir;
   private final byte[] first = encode(STARTED);

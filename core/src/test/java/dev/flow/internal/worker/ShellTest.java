@@ -98,7 +98,7 @@ class ShellTest {
 
   private static String output(String command, Object... values) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    Shell.run(ShellCommand.of(command, values), out);
+    Shell.run(ShellCommand.of(command, values), Enclosure.HOST, out);
     return out.toString(UTF_8);
   }
 

@@ -1,8 +1,8 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.worker.ShellWords;
-import dev.flow.internal.worker.Tray;
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.JobRequest;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,29 +10,35 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Allocations of one lane that are submitted as one job. Any of them may run any of its parcels.
  */
 final class Batch {
-  private final Workplace workplace;
-  private final Route route;
+  private final Lane.Ground ground;
   private final String token;
   private final List<Slot> slots;
-  private List<Allocation> alive = List.of();
+  private Optional<String> jobId = Optional.empty();
+  private List<Allocation> queued = List.of();
   private Optional<Instant> doubtedUntil = Optional.empty();
   private boolean soughtInVain;
 
   /** Describes a batch, without writing anything. */
-  Batch(Workplace workplace, Route route, Parcels parcels, String token, int size) {
-    this.workplace = workplace;
-    this.route = route;
+  Batch(Lane.Ground ground, String token, int size) {
+    this.ground = ground;
     this.token = token;
     this.slots =
         IntStream.range(0, size)
-            .mapToObj(position -> new Slot(workplace, route, parcels, token + "-" + position))
+            .mapToObj(position -> new Slot(ground, token + "-" + position))
             .toList();
+  }
+
+  /** Only the accounting is asked by id, for a job that has left the queue. */
+  void identify(String id) {
+    jobId = Optional.of(id);
   }
 
   String token() {
@@ -60,61 +66,48 @@ final class Batch {
     return isDoubted() && soughtInVain;
   }
 
-  /** Ends in what identifies it, and starts with what people look for. */
+  /** What it is submitted as. */
   String jobName() {
-    return workplace.plan().graph().name() + "." + mark();
+    return JobNames.of(
+        ground.workplace().plan().graph().name(),
+        ground.route().label(),
+        ground.workplace().folder(),
+        token);
   }
 
-  /** The part of the job's name that stays the same if a retry renames the workflow. */
-  private String mark() {
-    return route.label()
-        + "."
-        + workplace.folder().id().suffix()
-        + token.substring(token.indexOf('-'));
+  // Ids are reused, so it is the name that tells.
+  private boolean isNamed(String name) {
+    return JobNames.matches(name, ground.route().label(), ground.workplace().folder(), token);
   }
 
   /** Picks its lines from those of the queue. */
   List<Allocation> linesIn(Map<String, List<Allocation>> byJobName) {
-    String ending = "." + mark();
+
     return byJobName.entrySet().stream()
-        .filter(job -> job.getKey().endsWith(ending))
+        .filter(job -> isNamed(job.getKey()))
         .flatMap(job -> job.getValue().stream())
         .toList();
   }
 
-  JobRequest request(Scheduler scheduler, Tray tray) {
-    String logPrefix = workplace.folder().logs().resolve(token + "-").toString();
-    String script =
-        """
-        #!/bin/bash
-        position=%s
-        exec >>%s"$position.log" 2>&1
-        cd %s || exit
-        """
-                .formatted(
-                    scheduler.positionInScript(),
-                    ShellWords.quote(logPrefix),
-                    ShellWords.quote(workplace.plan().workingDir().toString()))
-            + workplace
-                .worker()
-                .script(
-                    route.resources(),
-                    "\"%s-$position\" %s"
-                        .formatted(token, ShellWords.quote(tray.folder().toString())));
+  JobRequest request() {
+    Workplace workplace = ground.workplace();
+    Route route = ground.route();
+    Optional<JobRequest.Indices> array =
+        Optional.of(
+                new JobRequest.Indices(
+                    slots.size(), route.width().filter(most -> most < slots.size())))
+            .filter(any -> route.kind() == Route.Kind.ARRAY || slots.size() > 1);
     return new JobRequest(
         jobName(),
         route.settings(),
-        route.kind() == Route.Kind.ARRAY || slots.size() > 1
-            ? Optional.of(slots.size())
-            : Optional.empty(),
-        route.width().filter(most -> most < slots.size()),
-        route.resources(),
-        logPrefix,
-        script);
+        route.resources().withSiting(route.resources().siting().on(workplace.plan().settings())),
+        new JobRequest.Work(array, route.warning()),
+        JobScript.logPrefix(workplace.folder(), token),
+        JobScript.of(workplace, ground.scheduler(), route.resources(), token, ground.tray()));
   }
 
   /** Catches up with its lines in the queue, and returns whether anything was new. */
-  boolean update(List<Allocation> lines, Scheduler scheduler, Instant now) {
+  boolean update(List<Allocation> lines, Instant now) {
     if (doubtedUntil.isPresent() && lines.isEmpty() && slots.stream().noneMatch(Slot::hasClaimed)) {
       soughtInVain = true;
       if (now.isBefore(doubtedUntil.get())) {
@@ -124,21 +117,29 @@ final class Batch {
     } else {
       doubtedUntil = Optional.empty();
     }
-    alive = lines.stream().filter(Allocation::isAlive).toList();
+    queued = lines.stream().filter(Allocation::isInQueue).toList();
+    lines.stream().findFirst().ifPresent(line -> identify(line.jobId()));
+    Accounting accounting = new Accounting();
     IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
     boolean changed = false;
     for (int position = 0; position < slots.size(); position++) {
-      changed |= slots.get(position).update(lineAt.apply(position), scheduler, now);
+      changed |= slots.get(position).update(lineAt.apply(position), accounting.of(position), now);
     }
     return changed;
   }
 
-  /** Blames nobody for the allocations of an inherited batch that are no longer in the queue. */
-  void excuseAllBut(List<Allocation> lines) {
+  /**
+   * Blames nobody for the allocations of an inherited batch that are no longer in the queue. After
+   * a takeover that goes only for those that never ran, which the last dispatcher may have
+   * cancelled.
+   */
+  void excuseAllBut(List<Allocation> lines, boolean takeover) {
     IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
     IntStream.range(0, slots.size())
         .filter(position -> lineAt.apply(position).filter(Allocation::isAlive).isEmpty())
-        .forEach(position -> slots.get(position).excuse());
+        .mapToObj(slots::get)
+        .filter(slot -> !takeover || !slot.hasRun())
+        .forEach(Slot::excuse);
   }
 
   private static IntFunction<Optional<Allocation>> byPosition(List<Allocation> lines) {
@@ -150,15 +151,17 @@ final class Batch {
             found.getOrDefault(Optional.of(position), found.get(Optional.<Integer>empty())));
   }
 
-  /** The live allocations that nothing needs, for the caller to cancel. */
+  /** The allocations in the queue that nothing needs, for the caller to cancel. */
   List<Allocation> condemn() {
     List<Allocation> condemned = new ArrayList<>();
-    for (Allocation line : alive) {
+    for (Allocation line : queued) {
       List<Slot> meant =
           line.position()
               .map(position -> List.of(slots.get(position)))
               .orElseGet(() -> slots.stream().filter(Slot::isAtWork).toList());
-      if (!meant.isEmpty() && meant.stream().allMatch(slot -> slot.mustBeCancelled(line))) {
+      if (!line.isAlive()) {
+        condemned.add(line);
+      } else if (!meant.isEmpty() && meant.stream().allMatch(slot -> slot.mustBeCancelled(line))) {
         meant.forEach(Slot::excuse);
         condemned.add(line);
       }
@@ -167,10 +170,28 @@ final class Batch {
   }
 
   Optional<String> delay() {
-    return alive.stream().flatMap(line -> line.delay().stream()).findFirst();
+    return queued.stream().flatMap(line -> line.delay().stream()).findFirst();
   }
 
   boolean isOver() {
-    return alive.isEmpty() && slots.stream().allMatch(Slot::isOver);
+    return queued.isEmpty() && slots.stream().allMatch(Slot::isOver);
+  }
+
+  /** Asks the scheduler once for all the slots, and only if one of them needs it. */
+  private final class Accounting {
+    private @Nullable IntFunction<Optional<Allocation>> recordAt;
+
+    Supplier<Optional<Allocation>> of(int position) {
+      return () -> {
+        if (recordAt == null) {
+          recordAt =
+              byPosition(
+                  jobId.map(ground.scheduler()::history).orElse(List.of()).stream()
+                      .filter(line -> isNamed(line.jobName()))
+                      .toList());
+        }
+        return recordAt.apply(position);
+      };
+    }
   }
 }

@@ -2,7 +2,12 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.Verdict;
 import dev.flow.internal.settings.Backoff;
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
@@ -29,6 +34,7 @@ final class Cluster {
   private final Workplace workplace;
   private final Scheduler scheduler;
   private final Lanes lanes;
+  private final Quota quota;
   // They wait for the queue to tell which of an earlier dispatcher's jobs can stand for them.
   private final List<Attempt> early = new ArrayList<>();
   private final Map<String, String> delays = new HashMap<>();
@@ -36,8 +42,7 @@ final class Cluster {
   private boolean hasUnwanted;
   private @Nullable Setback setback;
   private int setbacks;
-  private int largestArray;
-  private int fittingArray = Integer.MAX_VALUE;
+
   private int sequence;
 
   /** A submission that did not go through, after which none is tried for a while. */
@@ -47,14 +52,16 @@ final class Cluster {
     this.workplace = workplace;
     this.scheduler = scheduler;
     this.lanes = new Lanes(workplace, scheduler);
-    ClusterExecutor.laneFolders(workplace.folder(), scheduler).forEach(lanes::inherit);
+    this.quota = new Quota(workplace, scheduler);
+    ClusterExecutor.laneFolders(workplace.folder(), scheduler.dialect().kind())
+        .forEach(lanes::inherit);
     lanes.listOrphans();
     this.inheriting = !lanes.list().isEmpty();
   }
 
   /** Names a lane, or a batch and its allocations. */
   static String token(Scheduler scheduler, int epoch, int sequence) {
-    return scheduler.name() + "-" + epoch + "-" + sequence;
+    return JobNames.token(scheduler.dialect().kind().label(), epoch, sequence);
   }
 
   void add(Attempt attempt) {
@@ -110,10 +117,11 @@ final class Cluster {
     hasUnwanted = false;
     // No answer means unknown, not dead.
     Optional<List<Allocation>> answer =
-        batches().findAny().isEmpty() ? Optional.empty() : scheduler.poll();
+        batches().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
     if (answer.isEmpty()) {
       return false;
     }
+    quota.count(answer.get());
     Map<String, List<Allocation>> queue =
         answer.get().stream().collect(Collectors.groupingBy(Allocation::jobName));
     boolean changed = false;
@@ -139,7 +147,6 @@ final class Cluster {
       scheduler.cancel(unwanted);
     }
     lanes.removeFinished();
-    reportDelays();
     return changed;
   }
 
@@ -148,9 +155,9 @@ final class Cluster {
     boolean changed = lane.readFiles();
     for (Batch batch : List.copyOf(lane.batches())) {
       if (inheriting) {
-        batch.excuseAllBut(batch.linesIn(queue));
+        batch.excuseAllBut(batch.linesIn(queue), workplace.start().isTakeover());
       }
-      changed |= batch.update(batch.linesIn(queue), scheduler, now);
+      changed |= batch.update(batch.linesIn(queue), now);
       if (batch.isOver()) {
         lane.remove(batch);
       }
@@ -161,8 +168,9 @@ final class Cluster {
   /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
   boolean submitNext(Instant now) {
     for (Lane lane : lanes.list()) {
-      int wanted = lane.offer();
-      int size = wanted > 0 && maySubmit(now) ? Math.min(wanted, room(lane.route())) : 0;
+      int wanted = inheriting ? 0 : lane.offer();
+      int size =
+          wanted > 0 && maySubmit(now) ? quota.grant(Math.min(wanted, room(lane.route()))) : 0;
       if (size > 0) {
         submit(lane, lane.describe(token(scheduler, workplace.epoch(), ++sequence), size), now);
         // Its first workers may already have made the next batch needless.
@@ -185,41 +193,41 @@ final class Cluster {
   }
 
   /**
-   * How many indices the next array may have. A scheduler throttles each array by itself, so beside
-   * others a new one gets only what is left of the width.
+   * How many more indices a route's width allows. A scheduler throttles each array by itself, if at
+   * all, so beside others a new one gets only what is left.
    */
   private int room(Route route) {
-    if (largestArray == 0) {
-      largestArray = scheduler.largestArray();
-    }
     int load = lanes.loadBeside(route);
-    int most = Math.min(largestArray, fittingArray);
-    return route.width().isEmpty() || (load == 0 && !route.isPool())
-        ? most
-        : Math.min(most, route.width().get() - load);
+    boolean throttled =
+        load == 0 && !route.isPool() && scheduler.dialect().has(Dialect.Feature.THROTTLE);
+    return route
+        .width()
+        .filter(any -> !throttled)
+        .map(width -> width - load)
+        .orElse(Integer.MAX_VALUE);
   }
 
   private void submit(Lane lane, Batch batch, Instant now) {
     lane.add(batch);
     setback = null;
-    Scheduler.Verdict verdict = scheduler.submit(lane.request(batch, scheduler));
-    if (verdict instanceof Scheduler.Verdict.Rejected rejected) {
+    Verdict verdict = scheduler.submit(batch.request());
+    quota.note(verdict, batch.slots().size());
+    if (verdict instanceof Verdict.Rejected rejected) {
       lane.remove(batch);
       lane.parcels().failUnclaimed(Ending.Failed.of(Cause.REJECTED, rejected.message()));
-    } else if (verdict instanceof Scheduler.Verdict.Full full) {
+    } else if (verdict instanceof Verdict.Full full) {
       lane.remove(batch);
-      fittingArray = Math.max(1, batch.slots().size() / 2);
+
       if (batch.slots().size() == 1) {
         pause(lane, batch, full.message(), now);
       }
-    } else if (verdict instanceof Scheduler.Verdict.Unsure unsure) {
+    } else if (verdict instanceof Verdict.Unsure unsure) {
       batch.doubt(now.plus(LATEST_ARRIVAL));
       pause(lane, batch, unsure.message(), now);
-    } else {
+    } else if (verdict instanceof Verdict.Accepted accepted) {
       setbacks = 0;
-      fittingArray = (int) Math.min(Integer.MAX_VALUE, 2L * fittingArray);
+      lane.accepted(batch, accepted.jobId());
     }
-    reportDelays();
   }
 
   private void pause(Lane lane, Batch batch, String message, Instant now) {
@@ -231,13 +239,20 @@ final class Cluster {
             now.plus(RESUBMIT.before(++setbacks, ThreadLocalRandom.current())));
   }
 
-  private void reportDelays() {
+  /** Tells why tasks are waiting, where that has changed. */
+  void reportDelays() {
     Map<String, String> now = new HashMap<>();
     for (Lane lane : lanes.list()) {
       Optional<String> delay =
           setback != null && setback.lane().equals(lane)
               ? Optional.of("submitting again after: " + setback.message())
-              : lane.batches().stream().flatMap(batch -> batch.delay().stream()).findFirst();
+              : lane.batches().stream()
+                  .flatMap(batch -> batch.delay().stream())
+                  .findFirst()
+                  .or(
+                      () ->
+                          Optional.of(Keys.MAX_SUBMIT_JOBS.name() + " is reached")
+                              .filter(any -> quota.isReached()));
       delay.ifPresent(
           reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));
     }

@@ -3,11 +3,12 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.ShellWords;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -41,6 +42,7 @@ public final class ClusterExecutor implements Executor {
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::serve, "flow-cluster");
   private boolean broken;
+  private boolean abandoned;
   private Optional<Instant> giveUpAt = Optional.empty();
 
   public ClusterExecutor(Workplace workplace, Scheduler scheduler) {
@@ -51,9 +53,9 @@ public final class ClusterExecutor implements Executor {
   }
 
   /** The lanes whose jobs may still be in the scheduler's queue. */
-  public static List<Path> laneFolders(RunFolder folder, Scheduler scheduler) {
+  public static List<Path> laneFolders(RunFolder folder, ExecutorKind kind) {
     return Disk.list(folder.batches()).stream()
-        .filter(lane -> Disk.name(lane).startsWith(scheduler.name() + "-"))
+        .filter(lane -> Disk.name(lane).startsWith(kind.label() + "-"))
         .toList();
   }
 
@@ -63,7 +65,7 @@ public final class ClusterExecutor implements Executor {
     Lanes lanes = new Lanes(workplace, scheduler);
     attempts.forEach(lanes::add);
     List<String> commands = new ArrayList<>();
-    int largest = scheduler.largestArray();
+    int largest = scheduler.limits().largestArray();
     for (Lane lane : lanes.list()) {
       Route route = lane.route();
       int wanted =
@@ -72,11 +74,10 @@ public final class ClusterExecutor implements Executor {
               route.isPool() ? route.width().orElseThrow() : Parcels.MOST_ON_OFFER);
       for (int from = 0; from < wanted; from += largest) {
         String token = Cluster.token(scheduler, workplace.epoch(), commands.size() + 1);
-        JobRequest job =
-            lane.request(lane.describe(token, Math.min(largest, wanted - from)), scheduler);
         commands.add(
-            "%s <<'END_OF_SCRIPT'\n%sEND_OF_SCRIPT"
-                .formatted(ShellWords.join(scheduler.submitCommand(job)), job.script()));
+            scheduler
+                .submitCommand(lane.describe(token, Math.min(largest, wanted - from)).request())
+                .toShell());
       }
     }
     return commands;
@@ -99,12 +100,7 @@ public final class ClusterExecutor implements Executor {
           cluster.cancelAll();
           giveUpAt = Optional.of(Instant.now().plus(CLOSING_PATIENCE));
         });
-    try {
-      thread.join();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new FlowException("interrupted while cancelling jobs.", e);
-    }
+    join();
     if (broken) {
       // The thread ended before it could see the request.
       cluster.cancelAll();
@@ -119,7 +115,17 @@ public final class ClusterExecutor implements Executor {
   /** Stops watching, and leaves the jobs for the next dispatcher to adopt. */
   @Override
   public void abandon() {
-    thread.interrupt();
+    requests.add(() -> abandoned = true);
+    join();
+  }
+
+  private void join() {
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FlowException("interrupted while waiting for the scheduler.", e);
+    }
   }
 
   private void serve() {
@@ -128,6 +134,9 @@ public final class ClusterExecutor implements Executor {
       Instant lastPoll = Instant.MIN;
       while (giveUpAt.isEmpty() || (!cluster.isEmpty() && Instant.now().isBefore(giveUpAt.get()))) {
         boolean news = takeRequests(pauseAfter(lastNews));
+        if (abandoned) {
+          return;
+        }
         news |= cluster.readFiles();
         Duration pollPause = giveUpAt.isPresent() ? CLOSING_POLL_PAUSE : SHORTEST_POLL_PAUSE;
         if (cluster.wantsPoll() || !Instant.now().isBefore(lastPoll.plus(pollPause))) {
@@ -138,11 +147,10 @@ public final class ClusterExecutor implements Executor {
         while (Instant.now().isBefore(turnEnds) && cluster.submitNext(Instant.now())) {
           news = true;
         }
+        cluster.reportDelays();
         lastNews = news ? Instant.now() : lastNews;
       }
-    } catch (InterruptedException abandoned) {
-      // The lanes stay, for the next dispatcher.
-    } catch (RuntimeException | Error e) {
+    } catch (InterruptedException | RuntimeException | Error e) {
       broken = true;
       workplace.report(
           new Report.Fatal(

@@ -1,6 +1,9 @@
 package dev.flow.internal.executor.cluster;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.Tray;
 import java.nio.file.Path;
@@ -22,58 +25,75 @@ import java.util.stream.Stream;
 final class Lane {
   private static final String ROUTE = "route";
   private static final String JOBS = "jobs";
+  private static final int LONGEST_JOB_ID = 1000;
 
-  private final Workplace workplace;
+  private final Ground ground;
   private final Route route;
   private final Tray tray;
   private final Parcels parcels;
-  private final boolean inherited;
+  // Its workers may run other code than the present plan's, so it only runs out what it has.
+  private final boolean outdated;
   private final List<Batch> batches = new ArrayList<>();
   private final Map<String, Slot> slots = new HashMap<>();
   private boolean onDisk;
 
+  /** What the batches of a lane, and their slots, have in common. */
+  record Ground(
+      Workplace workplace, Scheduler scheduler, Route route, Tray tray, Parcels parcels) {}
+
   private Lane(
       Workplace workplace,
+      Scheduler scheduler,
       Route route,
       Path folder,
-      Parcels.Rerouting rerouting,
-      boolean inherited) {
-    this.workplace = workplace;
+      Parcels.Rerouting rerouting) {
     this.route = route;
     this.tray = new Tray(folder);
     this.parcels = new Parcels(workplace, route, tray, rerouting);
-    this.inherited = inherited;
-    this.onDisk = inherited;
+    this.ground = new Ground(workplace, scheduler, route, tray, parcels);
+    this.outdated = JobNames.epochOf(Disk.name(folder)) < workplace.start().planEpoch();
   }
 
   /** A new lane, which writes nothing yet. */
-  static Lane of(Workplace workplace, Route route, String token, Parcels.Rerouting rerouting) {
+  static Lane of(
+      Workplace workplace,
+      Scheduler scheduler,
+      Route route,
+      String token,
+      Parcels.Rerouting rerouting) {
     return new Lane(
-        workplace, route, workplace.folder().batches().resolve(token), rerouting, false);
+        workplace, scheduler, route, workplace.folder().batches().resolve(token), rerouting);
   }
 
-  /**
-   * A lane that an earlier dispatcher left; empty if it has no jobs. Its workers may run other
-   * code, so it only runs out what it has.
-   */
-  static Optional<Lane> read(Workplace workplace, Path folder, Parcels.Rerouting rerouting) {
+  /** A lane that an earlier dispatcher left; empty if it has no jobs. */
+  static Optional<Lane> read(
+      Workplace workplace, Scheduler scheduler, Path folder, Parcels.Rerouting rerouting) {
     List<Path> jobs = Disk.list(folder.resolve(JOBS));
     Optional<Route> route =
         jobs.isEmpty() ? Optional.empty() : Disk.readDocument(folder.resolve(ROUTE), Route.class);
     if (route.isEmpty()) {
       return Optional.empty();
     }
-    Lane lane = new Lane(workplace, route.get(), folder, rerouting, true);
+    Lane lane = new Lane(workplace, scheduler, route.get(), folder, rerouting);
+    lane.onDisk = true;
     lane.parcels.inherit();
     for (Path job : jobs) {
       String[] tokenAndSize = Disk.name(job).split("\\+", -1);
-      lane.track(lane.describe(tokenAndSize[0], Integer.parseInt(tokenAndSize[1])));
+      Batch batch = lane.describe(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
+      Optional.of(Disk.tail(job, LONGEST_JOB_ID))
+          .filter(id -> !id.isEmpty())
+          .ifPresent(batch::identify);
+      lane.track(batch);
     }
     return Optional.of(lane);
   }
 
   Route route() {
     return route;
+  }
+
+  boolean isOutdated() {
+    return outdated;
   }
 
   Parcels parcels() {
@@ -86,12 +106,12 @@ final class Lane {
 
   /** Offers what is waiting, and returns how many more allocations that calls for. */
   int offer() {
-    if (inherited) {
+    if (outdated) {
       return 0;
     }
     if (!onDisk && parcels.toCome() > 0) {
       onDisk = true;
-      tray.create(workplace.assignment(), route.terms());
+      tray.create(ground.workplace().assignment(), route.terms());
       Disk.createFolders(tray.folder().resolve(JOBS));
       Disk.publishDocument(tray.folder().resolve(ROUTE), Route.class, route);
     }
@@ -100,11 +120,7 @@ final class Lane {
   }
 
   Batch describe(String token, int size) {
-    return new Batch(workplace, route, parcels, token, size);
-  }
-
-  JobRequest request(Batch batch, Scheduler scheduler) {
-    return batch.request(scheduler, tray);
+    return new Batch(ground, token, size);
   }
 
   /** Records a batch that is about to be submitted. */
@@ -113,10 +129,18 @@ final class Lane {
     track(batch);
   }
 
+  void accepted(Batch batch, String jobId) {
+    batch.identify(jobId);
+    Disk.publish(fileOf(batch), out -> out.write(jobId.getBytes(UTF_8)));
+  }
+
   void remove(Batch batch) {
     Disk.delete(fileOf(batch));
     batches.remove(batch);
-    batch.slots().forEach(slot -> slots.remove(slot.allocation()));
+    for (Slot slot : batch.slots()) {
+      slots.remove(slot.allocation());
+      JobScript.forget(tray, slot.allocation());
+    }
   }
 
   /** Catches up with the tray and the result files, and returns whether anything was new. */
@@ -134,11 +158,11 @@ final class Lane {
   /** Gives up the allocations that are left without work, and returns whether there were any. */
   boolean trim() {
     List<Slot> free = free();
-    if (inherited) {
+    if (outdated) {
       parcels.withdrawAllBut(route.isPool() && load() > 0 ? Integer.MAX_VALUE : free.size());
     }
     // While anything is on offer, one of them might be claiming it just as it is cancelled.
-    if (parcels.onOffer() > 0 || (route.isPool() && !inherited)) {
+    if (parcels.onOffer() > 0 || (route.isPool() && !outdated)) {
       return false;
     }
     List<Slot> surplus = free.subList(Math.min(free.size(), parcels.toCome()), free.size());
@@ -162,7 +186,7 @@ final class Lane {
   }
 
   void delete() {
-    Disk.deleteTree(tray.folder());
+    Disk.discardTree(tray.folder());
   }
 
   private void track(Batch batch) {
@@ -172,7 +196,7 @@ final class Lane {
 
   private Slot slotOf(String allocation) {
     return Optional.ofNullable(slots.get(allocation))
-        .orElseGet(() -> Slot.forgotten(workplace, route, parcels, allocation));
+        .orElseGet(() -> Slot.forgotten(ground, allocation));
   }
 
   private List<Slot> free() {

@@ -1,6 +1,7 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
@@ -29,8 +30,15 @@ final class Lanes {
   }
 
   void inherit(Path folder) {
-    Lane.read(workplace, folder, this::route)
-        .ifPresentOrElse(all::add, () -> Disk.deleteTree(folder));
+    Lane.read(workplace, scheduler, folder, this::route)
+        .ifPresentOrElse(this::keep, () -> Disk.discardTree(folder));
+  }
+
+  private void keep(Lane lane) {
+    all.add(lane);
+    if (!lane.isOutdated()) {
+      open.put(lane.route(), lane);
+    }
   }
 
   /** Lets new attempts adopt the inherited ones that are still in a parcel. */
@@ -64,7 +72,11 @@ final class Lanes {
   private Lane newLane(Route route) {
     Lane lane =
         Lane.of(
-            workplace, route, Cluster.token(scheduler, workplace.epoch(), ++sequence), this::route);
+            workplace,
+            scheduler,
+            route,
+            Cluster.token(scheduler, workplace.epoch(), ++sequence),
+            this::route);
     all.add(lane);
     return lane;
   }

@@ -105,7 +105,7 @@ final class Parcels {
       return false;
     }
     Packer.Contents contents = packer.next();
-    String name = Tray.parcelName(++sequence, contents.firstOnly());
+    String name = Tray.parcelName(workplace.epoch(), ++sequence, contents.firstOnly());
     tray.offer(name, contents.attempts());
     offered.put(
         name,

@@ -5,6 +5,8 @@ import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.worker.Terms;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.Optional;
 
 /**
@@ -13,9 +15,17 @@ import java.util.Optional;
  * @param label the task or pool, as the names of jobs show it
  * @param resources of one allocation
  * @param width the most allocations at once
+ * @param warning how long before its end the scheduler is to signal one
  */
 public record Route(
-    String label, Kind kind, Resources resources, Terms terms, Optional<Integer> width) {
+    String label,
+    Kind kind,
+    Resources resources,
+    Terms terms,
+    Optional<Integer> width,
+    Optional<Duration> warning) {
+
+  private static final String POOL_PREFIX = "pools.";
 
   /** What the allocations are for. */
   public enum Kind {
@@ -26,7 +36,7 @@ public record Route(
 
   static Route of(Workplace workplace, String task, Resources needs) {
     TaskOptions options = workplace.optionsOf(task);
-    // An attempt that has grown needs more than its pool has.
+    // An attempt that has grown needs more than its pool has, and a last try a safer place.
     Optional<Pool> pool =
         workplace
             .poolOf(task)
@@ -34,18 +44,28 @@ public record Route(
             .map(Pool::withTimeForCalls);
     if (pool.isPresent()) {
       return new Route(
-          "pool:" + pool.get().name(),
+          POOL_PREFIX + pool.get().name(),
           Kind.POOL,
           pool.get().resources(),
           Terms.of(pool.get()),
-          Optional.of(pool.get().replicas()));
+          Optional.of(pool.get().replicas()),
+          longestWarningIn(options.pool(), workplace));
     }
     return new Route(
         task,
         workplace.plan().graph().task(task).isArray() ? Kind.ARRAY : Kind.JOB,
         options.batch().map(needs::withTimeTimes).orElse(needs),
         options.batch().isPresent() ? Terms.ONE_PARCEL : Terms.selfPacking(needs),
-        options.parallel());
+        options.parallel(),
+        options.warning());
+  }
+
+  private static Optional<Duration> longestWarningIn(Optional<String> pool, Workplace workplace) {
+    return workplace.plan().graph().tasks().stream()
+        .map(task -> workplace.optionsOf(task.name()))
+        .filter(member -> member.pool().equals(pool))
+        .flatMap(member -> member.warning().stream())
+        .max(Comparator.naturalOrder());
   }
 
   boolean isPool() {
@@ -54,6 +74,6 @@ public record Route(
 
   /** The section of the settings that its resources come from. */
   String settings() {
-    return isPool() ? label.replace("pool:", "pools.") : "tasks." + label;
+    return isPool() ? label : "tasks." + label;
   }
 }

@@ -3,10 +3,8 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Pace;
-import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
@@ -16,43 +14,42 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /** One index of a batch: follows its worker through its result file and the queue to its end. */
 final class Slot {
-  private static final int LOG_BYTES = 4000;
 
-  private final Workplace workplace;
+  private final Lane.Ground ground;
   private final Route route;
   private final Parcels parcels;
   private final String allocation;
+  private final Stopwatch stopwatch = new Stopwatch();
   private final Set<Parcel> held = new LinkedHashSet<>();
   private Optional<Parcel> current = Optional.empty();
   private Optional<Report.Started> running = Optional.empty();
   // Held until the job ends or goes on, since the scheduler may know what really killed a command.
   private Optional<Report.Ended> lastWords = Optional.empty();
-  private Optional<Instant> missingSince = Optional.empty();
+  private Optional<Inquest> inquest = Optional.empty();
   private long bytesRead;
   private int starts;
-  private int measuredCalls;
-  private long measuredMillis;
+
   private boolean everClaimed;
   private boolean retired;
   private boolean surplus;
   private boolean excused;
   private boolean over;
 
-  Slot(Workplace workplace, Route route, Parcels parcels, String allocation) {
-    this.workplace = workplace;
-    this.route = route;
-    this.parcels = parcels;
+  Slot(Lane.Ground ground, String allocation) {
+    this.ground = ground;
+    this.route = ground.route();
+    this.parcels = ground.parcels();
     this.allocation = allocation;
   }
 
   /** An allocation whose job was gone before its claim showed. */
-  static Slot forgotten(Workplace workplace, Route route, Parcels parcels, String allocation) {
-    Slot slot = new Slot(workplace, route, parcels, allocation);
+  static Slot forgotten(Lane.Ground ground, String allocation) {
+    Slot slot = new Slot(ground, allocation);
     slot.over = true;
     return slot;
   }
@@ -83,8 +80,7 @@ final class Slot {
 
   /** Whether it has to be cancelled. One that has started and finds no work ends by itself. */
   boolean mustBeCancelled(Allocation line) {
-    return isUnwanted()
-        && (line.phase() == Allocation.Phase.PENDING || route.isPool() || excused || everClaimed);
+    return isUnwanted() && (line.isPending() || route.isPool() || excused || everClaimed);
   }
 
   /** Gives it up as the run ends, unless it has done its work and so is ending too. */
@@ -98,6 +94,11 @@ final class Slot {
 
   boolean hasClaimed() {
     return everClaimed;
+  }
+
+  /** Whether its script has run, as far as the files tell. */
+  boolean hasRun() {
+    return everClaimed || JobScript.exitOf(ground.tray(), allocation).isPresent();
   }
 
   boolean holdsParcels() {
@@ -128,19 +129,26 @@ final class Slot {
    * Catches up with the result file and the queue, and returns whether anything was new.
    *
    * @param listed its line in a poll made before this call; empty if the scheduler has forgotten it
+   * @param history asks the scheduler's accounting for it
    */
-  boolean update(Optional<Allocation> listed, Scheduler scheduler, Instant now) {
-    if (over || listed.filter(line -> line.phase() == Allocation.Phase.PENDING).isPresent()) {
+  boolean update(Optional<Allocation> listed, Supplier<Optional<Allocation>> history, Instant now) {
+    if (over || (!everClaimed && listed.filter(Allocation::isPending).isPresent())) {
       return false;
     }
     boolean changed = readResults();
     if (listed.filter(Allocation::isAlive).isPresent()) {
-      missingSince = Optional.empty();
+      inquest = Optional.empty();
     } else if (isUnwanted() || (retired && lastWords.isEmpty())) {
       tellLastWords();
       end();
     } else {
-      explainDeath(listed, scheduler, now).ifPresent(this::die);
+      inquest = inquest.or(() -> Optional.of(new Inquest(ground, allocation, now)));
+      Inquest.Testimony testimony =
+          new Inquest.Testimony(
+              everClaimed && bytesRead == 0,
+              starts > 0,
+              lastWords.map(ended -> (Ending.Failed) ended.ending()));
+      inquest.orElseThrow().conclude(testimony, listed, history, now).ifPresent(this::die);
     }
     return changed || over;
   }
@@ -148,8 +156,9 @@ final class Slot {
   /** Returns whether there was anything new. */
   boolean readResults() {
     long before = bytesRead;
-    bytesRead = Reports.readFile(workplace.folder().result(allocation), bytesRead, this::accept);
-    notePace();
+    bytesRead =
+        Reports.readFile(ground.workplace().folder().result(allocation), bytesRead, this::accept);
+    stopwatch.tell(pace());
     closeParcels(parcel -> parcel.tickets().isEmpty());
     return bytesRead > before;
   }
@@ -160,7 +169,7 @@ final class Slot {
       everClaimed = true;
       Optional<Parcel> next = parcels.claim(claimed.parcel());
       if (!next.map(Parcel::task).equals(current.map(Parcel::task))) {
-        notePace();
+        stopwatch.tell(pace());
       }
       current = next;
       current.ifPresent(held::add);
@@ -171,12 +180,13 @@ final class Slot {
       current
           .flatMap(parcel -> parcel.find(started.id()))
           .ifPresent(ticket -> ticket.started(started));
+    } else if (report instanceof Report.Used used) {
+      current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.used(used));
     } else if (report instanceof Report.Ended ended) {
       accept(ended);
     } else if (report instanceof Report.Returned returned) {
-      current.flatMap(parcel -> parcels.paceOf(parcel.task())).ifPresent(Pace::reset);
-      measuredCalls = 0;
-      measuredMillis = 0;
+      pace().ifPresent(Pace::reset);
+      stopwatch.tell(Optional.empty());
       returned.ids().forEach(id -> remove(id).ifPresent(ticket -> parcels.release(ticket, false)));
     } else if (report instanceof Report.Retired) {
       retired = true;
@@ -185,34 +195,25 @@ final class Slot {
 
   private void accept(Report.Ended ended) {
     if (ended.ending() instanceof Ending.Succeeded success) {
-      running.ifPresent(
-          started -> {
-            measuredCalls++;
-            measuredMillis +=
-                success.finished().toEpochMilli() - started.placement().started().toEpochMilli();
-          });
+      running.ifPresent(started -> stopwatch.add(started.placement(), success));
       running = Optional.empty();
       remove(ended.id());
-      workplace.report(ended);
+      ground.workplace().report(ended);
       return;
     }
     lastWords = Optional.of(ended);
     Cause cause = ((Ending.Failed) ended.ending()).cause();
-    // A pool's job may be a long way from its end.
-    if (cause != Cause.EXIT && (cause != Cause.EXCEPTION || route.isPool())) {
+    // A pool's job may be a long way from its end. A gang's ranks must be gone before it starts
+    // again.
+    if (cause != Cause.EXIT
+        && route.resources().gang().isEmpty()
+        && (cause != Cause.EXCEPTION || route.isPool())) {
       tellLastWords();
     }
   }
 
-  private void notePace() {
-    if (measuredCalls > 0) {
-      current
-          .flatMap(parcel -> parcels.paceOf(parcel.task()))
-          .ifPresent(
-              pace -> pace.observe(measuredCalls, TimeUnit.MILLISECONDS.toNanos(measuredMillis)));
-    }
-    measuredCalls = 0;
-    measuredMillis = 0;
+  private Optional<Pace> pace() {
+    return current.flatMap(parcel -> parcels.paceOf(parcel.task()));
   }
 
   private void tellLastWords() {
@@ -226,36 +227,6 @@ final class Slot {
 
   private Optional<Ticket> remove(AttemptId id) {
     return current.flatMap(parcel -> parcel.remove(id));
-  }
-
-  private Optional<Ending.Failed> explainDeath(
-      Optional<Allocation> listed, Scheduler scheduler, Instant now) {
-    missingSince = missingSince.or(() -> Optional.of(now));
-    boolean overdue =
-        !now.isBefore(missingSince.get().plus(workplace.plan().settings().get(Keys.GRACE)));
-    if (everClaimed && bytesRead == 0 && !overdue) {
-      // Without its result file, which a shared file system may show late, the wrong call would
-      // pay.
-      return Optional.empty();
-    }
-    Optional<Ending.Failed> verdict =
-        listed.flatMap(
-            line -> scheduler.explain(line, route.resources(), Disk.tail(log(), LOG_BYTES)));
-    Optional<Ending.Failed> words = lastWords.map(ended -> (Ending.Failed) ended.ending());
-    Optional<Ending.Failed> exit = words.filter(failure -> failure.cause() == Cause.EXIT);
-    if (verdict.isPresent() || (words.isPresent() && exit.isEmpty())) {
-      return verdict.or(() -> words);
-    }
-    Optional<Integer> status =
-        listed.map(Allocation::exitStatus).filter(code -> code != 0 || exit.isPresent());
-    if (status.isPresent()) {
-      return Optional.of(Deaths.byStatus(status.get(), exit));
-    }
-    // Nothing says that it failed, and a shared file system may be late in showing its result.
-    return exit.or(
-        () ->
-            Optional.of(Ending.Failed.of(Cause.LOST, "its job ended and left no result"))
-                .filter(lost -> overdue));
   }
 
   private void die(Ending.Failed failure) {
@@ -280,7 +251,12 @@ final class Slot {
   }
 
   private void charge(Ticket ticket, Ending.Failed failure) {
-    ticket.failed(new Report.Ended(ticket.id(), failure, lastWords.flatMap(Report.Ended::logEnd)));
+    ticket.failed(
+        new Report.Ended(
+            ticket.id(),
+            failure,
+            lastWords.flatMap(Report.Ended::logEnd),
+            lastWords.flatMap(Report.Ended::usage)));
   }
 
   private void end() {
@@ -295,6 +271,6 @@ final class Slot {
   }
 
   private Path log() {
-    return workplace.folder().log(allocation);
+    return ground.workplace().folder().log(allocation);
   }
 }

@@ -71,6 +71,12 @@ final class Ticket {
     }
   }
 
+  void used(Report.Used report) {
+    if (!dropped) {
+      reports.accept(report);
+    }
+  }
+
   void failed(Report.Ended report) {
     if (orphan) {
       heldFailure = Optional.of(report);

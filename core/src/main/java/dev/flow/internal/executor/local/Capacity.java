@@ -45,7 +45,7 @@ public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String>
 
   /** Why an attempt with these needs could never run here, if that is so. */
   public Optional<String> refusal(String task, Resources needs) {
-    return refusal("task", task, needs);
+    return refusal("task", task, needs.gang().isPresent() ? needs.onOneMachine() : needs);
   }
 
   /** Why a pool's workers could never start here, if that is so. */

@@ -73,6 +73,11 @@ public final class LocalExecutor implements Executor {
   }
 
   @Override
+  public synchronized boolean dependsOnDispatcher() {
+    return !turns.isEmpty() || !busyWith.isEmpty();
+  }
+
+  @Override
   public void close() {
     List<LocalWorker> remaining;
     synchronized (this) {

@@ -148,7 +148,8 @@ final class LocalWorker {
     if (stopped) {
       return Optional.empty();
     }
-    String script = workplace.localWorker().script(shape.resources(), allocation);
+    String script =
+        workplace.localWorker().script(shape.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
         new ProcessBuilder("bash", "-c", script, "flow-worker")
             .directory(workplace.plan().workingDir().toFile())
@@ -228,7 +229,7 @@ final class LocalWorker {
     cutShort.ifPresent(attempt -> workplace.fail(attempt.id(), failure));
     return holding.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
         ? Optional.empty()
-        : Optional.of(Deaths.beforeStart(failure, log()));
+        : Optional.of(Deaths.beforeStart(Deaths.byStatusBeforeStart(status, log()), log()));
   }
 
   private Path log() {

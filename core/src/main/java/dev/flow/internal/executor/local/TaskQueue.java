@@ -45,7 +45,8 @@ final class TaskQueue {
    * Whether the attempt asks for more than its task did at first, and so more than its pool has.
    */
   boolean hasGrown(Attempt attempt) {
-    return !attempt.resources().equals(options.resources());
+    return !attempt.resources().equals(options.resources())
+        && !attempt.resources().equals(options.resources().uninterrupted());
   }
 
   Shape shapeOfNext() {

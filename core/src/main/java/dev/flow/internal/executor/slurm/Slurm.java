@@ -2,123 +2,214 @@ package dev.flow.internal.executor.slurm;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.Cause;
-import dev.flow.internal.executor.cluster.Allocation;
-import dev.flow.internal.executor.cluster.Commands;
-import dev.flow.internal.executor.cluster.JobRequest;
-import dev.flow.internal.executor.cluster.Scheduler;
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Answers;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.Fate;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Output;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Ranges;
+import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
-import dev.flow.internal.settings.Key;
+import dev.flow.internal.settings.GangSize;
+import dev.flow.internal.settings.MailEvent;
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.MemoryRequest;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.worker.Failures;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.worker.GangLeader;
+import dev.flow.internal.worker.ShellWords;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.BitSet;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
-/** Translates to and from Slurm. It needs no accounting database. */
-public final class Slurm implements Scheduler {
+/**
+ * Translates to and from Slurm. It uses the accounting database where there is one, and needs none.
+ */
+public final class Slurm extends Scheduler {
   private static final int DEFAULT_MAX_ARRAY_SIZE = 1001;
-  private static final int IDS_PER_CANCEL = 1000;
-  private static final Pattern MAX_ARRAY_SIZE =
-      Pattern.compile(
-          "^MaxArraySize\\s*=\\s*(\\d{1,9})|max_array_tasks=(\\d{1,9})", Pattern.MULTILINE);
-  private static final Pattern JOB_ID = Pattern.compile("^\\d+(;\\S+)?\\s*$", Pattern.MULTILINE);
-  private static final Pattern PASSING_ERROR =
-      Pattern.compile(
-          "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again"
-              + "|backup in standby|unexpected message",
-          Pattern.CASE_INSENSITIVE);
-  private static final Pattern TOO_MANY_JOBS =
-      Pattern.compile("MaxSubmit|job submit limit", Pattern.CASE_INSENSITIVE);
-  private static final Pattern KILLED_FOR_MEMORY =
-      Pattern.compile("error: (Exceeded job memory limit|Detected \\d+ oom.kill event)");
-  private static final Pattern POLICY_LIMIT = Pattern.compile("(QOS|Assoc)(?!\\w*Submit)\\w+");
-  // What describes the job that Flow itself may be running in, or changes what commands print.
-  private static final Pattern FOREIGN_VARIABLE =
-      Pattern.compile("(SLURM_(?!CONF|JWT|CLUSTERS)|SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX)$).*");
+  // The worker that leads a gang lives beside its first ranks.
+  private static final Memory LEADER = Memory.parse("128M");
+  private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
+  // Slurm words every policy limit as a "job submit limit", and names the real one beside that.
+  private static final String SUBMIT_LIMIT =
+      "^(?!.*(QOS|Assoc)(?!\\w*Submit)[a-z]\\w+).*(MaxSubmit|job submit limit)";
 
-  private final Map<String, String> environment;
+  private static final Dialect DIALECT =
+      new Dialect(
+          ExecutorKind.SLURM,
+          "Slurm",
+          List.of("sbatch", "squeue", "scancel"),
+          Pattern.compile(
+              "(SLURM_(?!CONF|JWT|CLUSTERS)|SQUEUE_|SCANCEL_|SACCT_|SBATCH_(WAIT|ARRAY_INX|ERROR)$).*"),
+          new FlagSyntax(
+              true,
+              Map.of(
+                  "A",
+                  "account",
+                  "p",
+                  "partition",
+                  "q",
+                  "qos",
+                  "C",
+                  "constraint",
+                  "c",
+                  "cpus-per-task",
+                  "t",
+                  "time",
+                  "N",
+                  "nodes"),
+              Set.of(),
+              Set.of(),
+              Set.of(
+                  "job-name",
+                  "J",
+                  "array",
+                  "a",
+                  "output",
+                  "o",
+                  "error",
+                  "e",
+                  "open-mode",
+                  "parsable",
+                  "requeue",
+                  "no-requeue",
+                  "wait",
+                  "W",
+                  "wrap",
+                  "test-only",
+                  "clusters",
+                  "M")),
+          Answers.of(
+              "^(\\d+)(;\\S+)?\\s*$",
+              SUBMIT_LIMIT,
+              "(queue full|temporarily unable to accept job), sleeping and retrying",
+              "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again|backup in standby|unexpected message"),
+          EnumSet.allOf(Dialect.Feature.class));
 
-  public Slurm(Map<String, String> environment) {
-    this.environment = new HashMap<>(environment);
-    this.environment.keySet().removeIf(FOREIGN_VARIABLE.asMatchPredicate());
-  }
-
-  @Override
-  public String name() {
-    return ExecutorKind.SLURM.label();
-  }
-
-  @Override
-  public Optional<String> obstacle() {
-    return Stream.of("sbatch", "squeue", "scancel")
-        .filter(program -> !Commands.isOnPath(program, environment))
-        .findFirst()
-        .map(
-            "%s is not on PATH. Submit from a Slurm login node, or use --executor local."
-                ::formatted);
+  public Slurm(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
   }
 
   // Slurm limits the highest index, not the count, so every array starts at zero.
   @Override
-  public int largestArray() {
-    return MAX_ARRAY_SIZE
-        .matcher(run(List.of("scontrol", "show", "config")).stdout())
-        .results()
-        .mapToInt(
-            limit ->
-                Math.max(
-                    1,
-                    Integer.parseInt(Objects.requireNonNullElse(limit.group(1), limit.group(2)))))
-        .min()
-        .orElse(DEFAULT_MAX_ARRAY_SIZE);
+  public QueueLimits limits() {
+    String config = run("scontrol", "show", "config").stdout();
+    return new QueueLimits(
+        QueueLimits.figure("(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
+            .orElse(config.contains("MaxArraySize") ? 1 : DEFAULT_MAX_ARRAY_SIZE),
+        QueueLimits.figure("^MaxJobCount\\s*=\\s*(\\d{1,9})", config));
   }
 
   @Override
-  public String positionInScript() {
-    return "${SLURM_ARRAY_TASK_ID:-0}";
+  public String preamble(Resources resources) {
+    return "position=${SLURM_ARRAY_TASK_ID:-0}\n"
+        + resources.gang().map(gang -> spreading(gang, resources)).orElse("");
+  }
+
+  private String spreading(GangSize gang, Resources resources) {
+    String spread =
+        """
+        exec %s --kill-on-bad-exit --export=ALL --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$WORLD_SIZE" --ntasks-per-node=%d --cpus-per-task=%d \
+        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID exec "$@"' flow-rank "$@"\
+        """
+            .formatted(ShellWords.quote(path("srun")), gang.perNode(), resources.cpusOrOne());
+    return """
+        MASTER_ADDR=$(%s --noheader --all --nodes="$SLURMD_NODENAME" --format=%%o | grep -m1 .)
+        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} WORLD_SIZE=$((SLURM_JOB_NUM_NODES * %d))
+        export %s=%s
+        """
+        .formatted(
+            ShellWords.quote(path("sinfo")),
+            gang.perNode(),
+            GangLeader.SPREAD,
+            ShellWords.quote(spread));
   }
 
   @Override
-  public List<String> submitCommand(JobRequest job) {
-    // Flow does the retrying, so Slurm must not.
-    List<String> command =
-        new ArrayList<>(
-            List.of("sbatch", "--parsable", "--no-requeue", "--job-name=" + job.name()));
-    job.arraySize()
-        .ifPresent(
-            size ->
-                command.add(
-                    "--array=0-" + (size - 1) + job.throttle().map(most -> "%" + most).orElse("")));
+  protected void translate(JobRequest job, JobFlags flags) {
     Resources resources = job.resources();
-    resources.cpus().ifPresent(cpus -> command.add("--cpus-per-task=" + cpus));
-    resources.mem().ifPresent(mem -> command.add("--mem=" + mem.mebibytes() + "M"));
-    resources
-        .time()
+    int ranks = resources.gang().map(GangSize::perNode).orElse(1);
+    // Flow does the retrying, so Slurm must not.
+    flags
+        .set("parsable")
+        .set("no-requeue")
+        .set("job-name", job.name())
+        .set(
+            "array",
+            job.array()
+                .map(
+                    array ->
+                        "0-"
+                            + (array.size() - 1)
+                            + array.throttle().map(most -> "%" + most).orElse("")))
+        .set("nodes", resources.gang().map(gang -> gang.fewestNodes() + "-" + gang.mostNodes()))
+        .set("ntasks-per-node", resources.gang().map(GangSize::perNode))
+        .set("cpus-per-task", resources.cpus())
+        .set(
+            "time",
+            resources.time().map(any -> job.minutes().map(Object::toString).orElse("UNLIMITED")))
+        .set(
+            "gres",
+            Optional.of(resources.gpus())
+                .filter(gpus -> gpus > 0)
+                .map(gpus -> "gpu:" + (long) gpus * ranks))
+        .set("partition", resources.siting().queue())
+        .set(
+            "constraint",
+            Optional.of(String.join("&", resources.siting().requires()))
+                .filter(all -> !all.isEmpty()))
+        .set(
+            "signal",
+            job.warning().map(lead -> "B:URG@" + Math.min(JobRequest.seconds(lead), 0xffff)))
+        .set("begin", job.delay().map(delay -> "now+" + JobRequest.seconds(delay)))
+        .set("mail-user", mailTo(job))
+        .set(
+            "mail-type",
+            mailTo(job)
+                .map(any -> mailEvents().stream().map(MailEvent::name).collect(joining(","))))
+        .set("open-mode", "append")
+        .set("output", logPattern(job));
+    Optional<Memory> perNode =
+        resources
+            .mem()
+            .map(
+                mem ->
+                    resources.gang().isPresent()
+                        ? new Memory(mem.times(ranks).bytes() + LEADER.bytes())
+                        : mem);
+    mebibytes(perNode, resources.cpusOrOne() * ranks, MemoryRequest.TOTAL)
         .ifPresent(
-            time ->
-                command.add("--time=" + time.duration().map(Slurm::minutes).orElse("UNLIMITED")));
-    if (resources.gpus() > 0) {
-      command.add("--gres=gpu:" + resources.gpus());
+            size -> {
+              flags.remove(MEMORY_FLAGS);
+              flags.set(
+                  memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.TOTAL ? "mem" : "mem-per-cpu",
+                  size + "M");
+            });
+    if (hasMemoryFlag(resources)) {
+      flags.remove(MEMORY_FLAGS);
     }
-    resources.queue().ifPresent(queue -> command.add("--partition=" + queue));
-    command.addAll(List.of("--open-mode=append", "--output=" + logPattern(job)));
-    return command;
   }
 
-  private static String minutes(Duration limit) {
-    return Long.toString(limit.minusNanos(1).toMinutes() + 1);
+  @Override
+  protected Optional<String> objection(Resources resources) {
+    return hasMemoryFlag(resources)
+            && mebibytes(resources.mem(), 1, MemoryRequest.TOTAL).isPresent()
+        ? Optional.of(
+            "It has both mem and a memory flag in its options. Keep one, or set executor.mem_request.")
+        : Optional.empty();
+  }
+
+  private static boolean hasMemoryFlag(Resources resources) {
+    return resources.siting().options().keySet().stream()
+        .anyMatch(flag -> MEMORY_FLAGS.contains(flag.replace('_', '-')));
   }
 
   /**
@@ -128,118 +219,46 @@ public final class Slurm implements Scheduler {
     // A backslash anywhere turns all of Slurm's placeholders off.
     return job.logPrefix().contains("\\")
         ? "/dev/null"
-        : job.logPrefix().replace("%", "%%") + (job.arraySize().isPresent() ? "%a" : "0") + ".log";
-  }
-
-  @Override
-  public Verdict submit(JobRequest job) {
-    Commands.Output output = Commands.run(submitCommand(job), job.script(), environment);
-    if (output.succeeded() && JOB_ID.matcher(output.stdout()).find()) {
-      return new Verdict.Accepted();
-    }
-    String words =
-        (output.stderr() + output.stdout())
-            .replace("sbatch: error: ", "")
-            .strip()
-            .lines()
-            .collect(joining("; "));
-    boolean forbidden = POLICY_LIMIT.matcher(words).find();
-    if (!forbidden && TOO_MANY_JOBS.matcher(words).find()) {
-      return new Verdict.Full(words);
-    }
-    boolean passing = !forbidden && PASSING_ERROR.matcher(words).find();
-    return passing || output.succeeded() || words.isEmpty()
-        ? new Verdict.Unsure(words)
-        : new Verdict.Rejected(
-            "sbatch refused the job: %s. Check %s."
-                .formatted(words, suspects(words, job.settings())));
-  }
-
-  private static String suspects(String words, String settings) {
-    String lower = words.toLowerCase(Locale.ROOT);
-    Map<String, Key<?>> clues = new LinkedHashMap<>();
-    clues.put("memory", TaskOptions.MEM);
-    clues.put("cpu", TaskOptions.CPUS);
-    clues.put("gres", TaskOptions.GPUS);
-    clues.put("time", TaskOptions.TIME);
-    clues.put("partition", TaskOptions.QUEUE);
-    return clues.entrySet().stream()
-        .filter(clue -> lower.contains(clue.getKey()))
-        .map(clue -> "the setting " + settings + "." + clue.getValue().name())
-        .findFirst()
-        .orElse("the cpus, mem, time, gpus and queue in " + settings);
+        : job.logPrefix().replace("%", "%%") + (job.array().isPresent() ? "%a" : "0") + ".log";
   }
 
   @Override
   public Optional<List<Allocation>> poll() {
-    Commands.Output output = run(SlurmQueue.COMMAND);
-    return output.succeeded() ? Optional.of(SlurmQueue.parse(output.stdout())) : Optional.empty();
+    return Optional.of(run("squeue", SlurmQueue.SQUEUE))
+        .filter(Output::succeeded)
+        .map(output -> SlurmQueue.parse(output.stdout()));
+  }
+
+  @Override
+  public List<Allocation> history(String jobId) {
+    return SlurmQueue.parseHistory(
+        run(
+                "sacct",
+                "--noheader",
+                "--parsable2",
+                "--allocations",
+                "--jobs=" + jobId,
+                SlurmQueue.SACCT_FORMAT)
+            .stdout());
   }
 
   @Override
   public void cancel(List<Allocation> allocations) {
-    // Pending ones first, or they would start in the room that the running ones leave.
-    List<String> ids =
-        Stream.of(Allocation.Phase.values())
-            .flatMap(
-                phase -> idsOf(allocations.stream().filter(line -> line.phase() == phase).toList()))
-            .toList();
-    for (int from = 0; from < ids.size(); from += IDS_PER_CANCEL) {
-      run(
-          Stream.concat(Stream.of("scancel"), ids.stream().skip(from).limit(IDS_PER_CANCEL))
-              .toList());
-    }
-  }
-
-  /** Each id costs the controller a request, so the indices of an array go as ranges. */
-  private static Stream<String> idsOf(List<Allocation> allocations) {
-    List<String> ids = new ArrayList<>();
-    Map<String, BitSet> indices = new LinkedHashMap<>();
-    for (Allocation line : allocations) {
-      line.position()
-          .ifPresentOrElse(
-              position ->
-                  indices.computeIfAbsent(line.jobId(), first -> new BitSet()).set(position),
-              () -> ids.add(line.jobId()));
-    }
-    indices.forEach(
-        (job, set) -> {
-          for (int from = set.nextSetBit(0);
-              from >= 0;
-              from = set.nextSetBit(set.nextClearBit(from))) {
-            ids.add("%s_[%d-%d]".formatted(job, from, set.nextClearBit(from) - 1));
-          }
-        });
-    return ids.stream();
+    runForEach("scancel", List.of(), Ranges.of(allocations, "%s_[%d-%d]"::formatted));
   }
 
   @Override
-  public Optional<Ending.Failed> explain(Allocation ended, Resources resources, String logTail) {
-    // Without cgroups, only the log says that it was memory.
-    if (KILLED_FOR_MEMORY.matcher(logTail).find()) {
-      return Optional.of(Failures.outOfMemory(resources));
-    }
-    String job =
-        "Slurm job " + ended.jobId() + ended.position().map(position -> "_" + position).orElse("");
-    return switch (ended.state()) {
-      case "OUT_OF_MEMORY" -> Optional.of(Failures.outOfMemory(resources));
-      case "TIMEOUT", "DEADLINE" -> Optional.of(Failures.timeout(resources));
-      case "PREEMPTED" -> Optional.of(Ending.Failed.of(Cause.PREEMPTED, job + " was pre-empted"));
-      case "CANCELLED" ->
-          Optional.of(Ending.Failed.of(Cause.LOST, job + " was cancelled from outside"));
-      case "NODE_FAIL", "BOOT_FAIL" ->
-          Optional.of(Ending.Failed.of(Cause.LOST, job + " lost its node"));
-      case SlurmQueue.LAUNCH_FAILED ->
-          Optional.of(
-              Ending.Failed.of(
-                  Cause.LOST,
-                  job
-                      + " could not be launched; the nodes must be able to write to the run directory"));
-      default -> Optional.empty();
-    };
+  public boolean postpone(String jobName, Duration delay) {
+    return run(
+            "scontrol",
+            "update",
+            "JobName=" + jobName,
+            "StartTime=now+" + JobRequest.seconds(delay))
+        .succeeded();
   }
 
-  private Commands.Output run(List<String> command) {
-    return Commands.run(command, "", environment);
+  @Override
+  public Optional<Fate> fateIn(String logTail) {
+    return SlurmQueue.fateIn(logTail);
   }
 }

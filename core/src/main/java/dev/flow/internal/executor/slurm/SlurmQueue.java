@@ -1,21 +1,24 @@
 package dev.flow.internal.executor.slurm;
 
-import dev.flow.internal.executor.cluster.Allocation;
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Fate;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
-/** Asks {@code squeue} for every index of the user's jobs, ended ones too, and reads its answer. */
+/** Reads what Slurm says of jobs: in {@code squeue}, in {@code sacct} and in their logs. */
 final class SlurmQueue {
-  /** Stands for the state of a job whose script never ran. */
-  static final String LAUNCH_FAILED = "LAUNCH_FAILED";
-
-  static final List<String> COMMAND =
+  /**
+   * Asks for every index of the user's jobs, in hidden partitions too, and for those that have
+   * ended.
+   */
+  static final List<String> SQUEUE =
       List.of(
-          "squeue",
           "--me",
           "--noheader",
           "--all",
@@ -23,74 +26,115 @@ final class SlurmQueue {
           "--states=all",
           "--Format=ArrayJobID:|,ArrayTaskID:|,State:|,exit_code:|,Reason:|,Name:");
 
+  static final String SACCT_FORMAT = "--format=JobID,State,ExitCode,JobName";
+
   private static final Pattern LINE =
       Pattern.compile("(\\d+)\\|(?:(\\d{1,9})|[^|]*)\\|(\\w+)\\|(\\d{1,10})\\|([^|]*)\\|(.*)");
-  private static final Set<String> ENDED =
-      Set.of(
-          "COMPLETED",
-          "FAILED",
+  private static final Pattern RECORD =
+      Pattern.compile("(\\d+)(?:_(\\d{1,9}))?\\|(\\w+)[^|]*\\|(\\d{1,3}):(\\d{1,3})\\|(.*)");
+  private static final Set<String> OWN_ENDINGS = Set.of("COMPLETED", "FAILED");
+  private static final Map<String, Fate> FATES =
+      Map.of(
           "CANCELLED",
+          Fate.CANCELLED,
           "TIMEOUT",
+          Fate.TIMEOUT,
+          "DEADLINE",
+          Fate.TIMEOUT,
           "OUT_OF_MEMORY",
+          Fate.OUT_OF_MEMORY,
           "NODE_FAIL",
-          "PREEMPTED",
+          Fate.NODE_FAILED,
           "BOOT_FAIL",
-          "DEADLINE");
-  private static final Set<String> ORDINARY_WAITS = Set.of("None", "JobArrayTaskLimit");
+          Fate.NODE_FAILED,
+          "PREEMPTED",
+          Fate.PREEMPTED);
+  // Without cgroups, only the log says that it was memory.
+  private static final List<Map.Entry<Pattern, Fate>> LAST_WORDS =
+      List.of(
+          Map.entry(
+              Pattern.compile("error: (Exceeded job memory limit|Detected \\d+ oom.kill event)"),
+              Fate.OUT_OF_MEMORY),
+          Map.entry(Pattern.compile("error: \\*\\*\\* JOB .* DUE TO TIME LIMIT"), Fate.TIMEOUT),
+          Map.entry(Pattern.compile("error: \\*\\*\\* JOB .* DUE TO PREEMPTION"), Fate.PREEMPTED));
+  private static final Set<String> ORDINARY_WAITS =
+      Set.of("None", "JobArrayTaskLimit", "BeginTime");
   private static final Pattern NEEDS_A_PERSON =
       Pattern.compile(
-          "Partition(Time|Node)Limit|PartitionConfig|JobHeld.*|BadConstraints|Invalid.*|.*PerJobLimit");
+          "Partition(Time|Node)Limit|PartitionConfig|JobHeld.*|.*requeued held.*|BadConstraints|Invalid.*|DependencyNeverSatisfied|.*PerJob(Limit)?");
 
   private SlurmQueue() {}
 
   /** Lines that are not jobs, such as a site's banner, are passed over. */
   static List<Allocation> parse(String output) {
-    return output
-        .lines()
-        .map(line -> LINE.matcher(line.strip()))
-        .filter(Matcher::matches)
-        .map(SlurmQueue::allocation)
+    return matching(LINE, output)
+        .map(
+            line ->
+                new Allocation(
+                    line.group(6),
+                    line.group(1),
+                    position(line),
+                    phase(line.group(3), line.group(5), Long.parseLong(line.group(4)))))
         .toList();
   }
 
-  private static Allocation allocation(MatchResult line) {
-    String state = line.group(3);
-    String reason = line.group(5);
-    Allocation.Phase phase =
-        ENDED.contains(state)
-            ? Allocation.Phase.ENDED
-            : state.equals("PENDING") ? Allocation.Phase.PENDING : Allocation.Phase.RUNNING;
-    return new Allocation(
-        line.group(6),
-        line.group(1),
-        Optional.ofNullable(line.group(2)).map(Integer::valueOf),
-        phase,
-        state.equals("FAILED") && reason.equals("JobLaunchFailure") && isErrorNumber(line.group(4))
-            ? LAUNCH_FAILED
-            : state,
-        phase == Allocation.Phase.PENDING ? delay(reason) : Optional.empty(),
-        shellStatus(Long.parseLong(line.group(4))));
+  static List<Allocation> parseHistory(String output) {
+    return matching(RECORD, output)
+        .filter(line -> hasEnded(line.group(3)))
+        .map(
+            line ->
+                new Allocation(
+                    line.group(6),
+                    line.group(1),
+                    position(line),
+                    ended(
+                        line.group(3),
+                        Integer.parseInt(line.group(4)),
+                        Integer.parseInt(line.group(5)))))
+        .toList();
   }
 
-  private static Optional<String> delay(String reason) {
-    if (ORDINARY_WAITS.contains(reason)) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        NEEDS_A_PERSON.matcher(reason).matches()
-            ? reason + ", which will not clear by itself"
-            : reason);
+  static Optional<Fate> fateIn(String log) {
+    return LAST_WORDS.stream()
+        .filter(words -> words.getKey().matcher(log).find())
+        .map(Map.Entry::getValue)
+        .findFirst();
   }
 
-  // Slurm gives that reason for a killed script too; a real launch failure has its own error code.
-  private static boolean isErrorNumber(String exitCode) {
-    long code = Long.parseLong(exitCode);
-    return code > 0xff && (code & 0x7f) != 0;
+  private static Stream<Matcher> matching(Pattern form, String output) {
+    return output.lines().map(line -> form.matcher(line.strip())).filter(Matcher::matches);
+  }
+
+  private static Optional<Integer> position(MatchResult line) {
+    return Optional.ofNullable(line.group(2)).map(Integer::valueOf);
   }
 
   // squeue prints the status as wait(2) gave it.
-  private static int shellStatus(long waitStatus) {
+  private static Allocation.Phase phase(String state, String reason, long waitStatus) {
     int signal = (int) (waitStatus & 0x7f);
-    return signal == 0 ? (int) (waitStatus >> 8 & 0xff) : 128 + signal;
+    if (state.equals("PENDING")) {
+      return ORDINARY_WAITS.contains(reason)
+          ? Allocation.Pending.IN_TURN
+          : Allocation.Pending.because(reason, NEEDS_A_PERSON.matcher(reason).matches());
+    } else if (state.equals("FAILED")
+        && reason.equals("JobLaunchFailure")
+        && waitStatus > 0xff
+        && signal != 0) {
+      // Slurm gives that reason for a killed script too; a real launch failure has its own error
+      // code.
+      return new Allocation.Ended(Optional.of(Fate.NOT_LAUNCHED), 0);
+    }
+    return hasEnded(state)
+        ? ended(state, (int) (waitStatus >> 8 & 0xff), signal)
+        : new Allocation.Running();
+  }
+
+  private static boolean hasEnded(String state) {
+    return OWN_ENDINGS.contains(state) || FATES.containsKey(state);
+  }
+
+  private static Allocation.Ended ended(String state, int code, int signal) {
+    return new Allocation.Ended(
+        Optional.ofNullable(FATES.get(state)), signal == 0 ? code : 128 + signal);
   }
 }

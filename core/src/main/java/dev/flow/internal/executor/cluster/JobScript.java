@@ -1,0 +1,91 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.Tray;
+import dev.flow.internal.worker.WorkerCommand;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The script of an allocation that runs a worker, and the word that it leaves in its tray. The
+ * worker's exit status goes there and never becomes the job's, since some schedulers take a status
+ * for an order to requeue.
+ */
+public final class JobScript {
+  /** A job's exit status when its node cannot reach the run's folders. */
+  public static final int NO_FOLDER = 71;
+
+  /**
+   * A job's exit status when the scheduler has started it a second time. Flow alone repeats work.
+   */
+  static final int REQUEUED = 75;
+
+  /** A job's exit status when its worker's was not 0. */
+  static final int WORKER_FAILED = 1;
+
+  private JobScript() {}
+
+  /** The start of any script of Flow's: it opens the job's log, and goes to a folder. */
+  public static String opening(
+      Scheduler scheduler, Resources resources, String logPrefix, Path folder) {
+    return """
+        #!/bin/bash
+        %sexec >>%s"$position.log" 2>&1 && cd %s || exit %d
+        """
+        .formatted(
+            scheduler.preamble(resources),
+            ShellWords.quote(logPrefix),
+            ShellWords.quote(folder.toString()),
+            NO_FOLDER);
+  }
+
+  static String of(
+      Workplace workplace, Scheduler scheduler, Resources resources, String token, Tray tray) {
+    return opening(
+            scheduler,
+            resources,
+            logPrefix(workplace.folder(), token),
+            workplace.plan().workingDir())
+        + """
+        flow_allocation=%s-$position
+        flow_note=%s/$flow_allocation
+        [ ! -e %s/"$flow_allocation" ] || exit %d
+        export %s=$flow_note.warning
+        trap ': >"$flow_note.warning"' URG
+        """
+            .formatted(
+                token,
+                ShellWords.quote(tray.notes().toString()),
+                ShellWords.quote(workplace.folder().results().toString()),
+                REQUEUED,
+                WorkerCommand.WARNING_FILE)
+        + workplace
+            .worker()
+            .script(
+                resources,
+                "\"$flow_allocation\" " + ShellWords.quote(tray.folder().toString()),
+                "echo \"$status\" 2>/dev/null >\"$flow_note.exit\"; exit $((status ? %d : 0))"
+                    .formatted(WORKER_FAILED));
+  }
+
+  public static String logPrefix(RunFolder folder, String token) {
+    return folder.logs().resolve(token + "-").toString();
+  }
+
+  /** The exit status of an allocation's worker, if its script lived to note it. */
+  static Optional<Integer> exitOf(Tray tray, String allocation) {
+    return Disk.readNumber(tray.notes().resolve(allocation + ".exit"));
+  }
+
+  /** Removes the notes of an allocation that is done with. */
+  static void forget(Tray tray, String allocation) {
+    Stream.of(".exit", ".warning")
+        .forEach(kind -> Disk.delete(tray.notes().resolve(allocation + kind)));
+  }
+}

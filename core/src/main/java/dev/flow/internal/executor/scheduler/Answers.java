@@ -1,0 +1,70 @@
+package dev.flow.internal.executor.scheduler;
+
+import dev.flow.internal.worker.Failures;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * How to read what a scheduler's submit command says.
+ *
+ * @param jobId finds a line of its standard output, with the id as the first group
+ * @param full finds a limit on queued jobs
+ * @param waiting finds that it has met such a limit and means to sleep and try again, which Flow
+ *     does better
+ * @param passing finds trouble that may go away
+ */
+public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern passing) {
+  /** For a part that a scheduler has no words for. */
+  public static final String NEVER = "(?!)";
+
+  public static Answers of(String jobId, String full, String waiting, String passing) {
+    int loose = Pattern.CASE_INSENSITIVE;
+    return new Answers(
+        Pattern.compile(jobId, Pattern.MULTILINE),
+        Pattern.compile(full, loose),
+        Pattern.compile(waiting, loose),
+        Pattern.compile(passing, loose));
+  }
+
+  Verdict judge(String program, Output output, JobRequest job) {
+    Matcher id = jobId.matcher(output.stdout());
+    String words = output.words().replace(program + ": error: ", "").replace("; Exiting.", "");
+    boolean waited = waiting.matcher(words).find();
+    if ((output.succeeded() || waited) && id.find()) {
+      return new Verdict.Accepted(id.group(1));
+    } else if (waited || full.matcher(words).find()) {
+      return new Verdict.Full(words);
+    }
+    boolean refused =
+        output.status().filter(status -> status != 0 && !Failures.isKill(status)).isPresent();
+    return refused && !words.isEmpty() && !passing.matcher(words).find()
+        ? new Verdict.Rejected(
+            "%s refused the job: %s. Check %s."
+                .formatted(
+                    program, words.replaceFirst("\\.$", ""), suspects(words, job.settings())))
+        : new Verdict.Unsure(words);
+  }
+
+  private static String suspects(String words, String section) {
+    return Stream.of(
+            Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
+            Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
+            Map.entry("cpu", "the setting %s.cpus"),
+            Map.entry("gres|gpu", "the setting %s.gpus"),
+            Map.entry("time|wall|runlimit", "the setting %s.time"),
+            Map.entry("account(?!ing)|project", "the setting %s.account"),
+            Map.entry("invalid qos", "the setting %s.qos"),
+            Map.entry(
+                "feature|constraint|unknown resource", "the settings %s.requires and %s.options"),
+            Map.entry("option", "the settings %s.options and executor.submit_options"),
+            Map.entry("partition|queue\\b", "the setting %s.queue"))
+        .filter(
+            clue -> Pattern.compile(clue.getKey(), Pattern.CASE_INSENSITIVE).matcher(words).find())
+        .map(Map.Entry::getValue)
+        .findFirst()
+        .orElse("the cpus, mem, time, gpus, queue and requires in %s")
+        .replace("%s", section);
+  }
+}

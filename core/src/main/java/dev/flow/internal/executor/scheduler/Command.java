@@ -1,0 +1,29 @@
+package dev.flow.internal.executor.scheduler;
+
+import dev.flow.internal.worker.ShellWords;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * One of a scheduler's commands, ready to run.
+ *
+ * @param input for its standard input
+ * @param variables to add to its environment
+ */
+public record Command(List<String> words, String input, Map<String, String> variables) {
+  /** As it could be pasted into bash. */
+  public String toShell() {
+    StringBuilder text = new StringBuilder();
+    variables.forEach(
+        (name, value) -> text.append(name).append('=').append(ShellWords.quote(value)).append(' '));
+    text.append(ShellWords.join(words));
+    if (!input.isEmpty()) {
+      String end = "END_OF_SCRIPT";
+      while (input.contains(end)) {
+        end += "_";
+      }
+      text.append(" <<'%s'\n%s%s".formatted(end, input, end));
+    }
+    return text.toString();
+  }
+}

@@ -1,0 +1,70 @@
+package dev.flow.internal.executor.scheduler;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * The flags of one submission, among which a later one replaces an earlier one of the same name.
+ */
+public final class JobFlags {
+  private final FlagSyntax syntax;
+  private final Map<String, List<String>> values = new LinkedHashMap<>();
+
+  JobFlags(FlagSyntax syntax) {
+    this.syntax = syntax;
+  }
+
+  /** A flag that takes no value. */
+  public JobFlags set(String name) {
+    return set(name, "");
+  }
+
+  public JobFlags set(String name, String value) {
+    String flag = syntax.canonical(name);
+    if (!syntax.repeatable().contains(flag)) {
+      values.remove(flag);
+    }
+    values.computeIfAbsent(flag, first -> new ArrayList<>()).add(value);
+    return this;
+  }
+
+  /** A flag in which the site may know better. */
+  public JobFlags setUnlessGiven(String name, String value) {
+    return values.containsKey(syntax.canonical(name)) ? this : set(name, value);
+  }
+
+  /** Does nothing if there is no value. */
+  public JobFlags set(String name, Optional<?> value) {
+    value.ifPresent(present -> set(name, present.toString()));
+    return this;
+  }
+
+  public void remove(Collection<String> names) {
+    values.keySet().removeAll(names);
+  }
+
+  /**
+   * Takes flags as users write them: {@code true} for one without a value, {@code false} to leave
+   * one out.
+   */
+  void setAll(Map<String, String> options) {
+    options.forEach(
+        (name, value) -> {
+          switch (value) {
+            case "false" -> remove(List.of(syntax.canonical(name)));
+            case "true" -> set(name);
+            default -> set(name, value);
+          }
+        });
+  }
+
+  List<String> words() {
+    List<String> words = new ArrayList<>();
+    values.forEach((name, all) -> all.forEach(value -> words.addAll(syntax.words(name, value))));
+    return words;
+  }
+}

@@ -1,0 +1,27 @@
+package dev.flow.internal.executor.scheduler;
+
+import java.util.Optional;
+
+/** What came of submitting a job. */
+public sealed interface Verdict {
+  record Accepted(String jobId) implements Verdict {}
+
+  /** Asking again would not help. */
+  record Rejected(String message) implements Verdict {}
+
+  /** There are too many jobs in the queue. A smaller one may fit, or the same one later. */
+  record Full(String message) implements Verdict {}
+
+  /** Asking again may help, unless the job was accepted after all. */
+  record Unsure(String message) implements Verdict {}
+
+  /** The scheduler's words, unless it accepted the job. */
+  default Optional<String> objection() {
+    if (this instanceof Rejected rejected) {
+      return Optional.of(rejected.message());
+    } else if (this instanceof Full full) {
+      return Optional.of(full.message());
+    }
+    return this instanceof Unsure unsure ? Optional.of(unsure.message()) : Optional.empty();
+  }
+}

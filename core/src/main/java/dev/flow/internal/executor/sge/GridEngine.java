@@ -1,0 +1,156 @@
+package dev.flow.internal.executor.sge;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Answers;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Output;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Ranges;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.MailEvent;
+import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Siting;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Translates to and from Grid Engine. */
+public final class GridEngine extends Scheduler {
+  private static final int DEFAULT_MAX_AJ_TASKS = 75_000;
+  private static final DateTimeFormatter MOMENT =
+      DateTimeFormatter.ofPattern("yyyyMMddHHmm.ss", Locale.ROOT);
+  private static final Map<MailEvent, String> MAIL_LETTERS =
+      Map.of(MailEvent.BEGIN, "b", MailEvent.END, "e", MailEvent.FAIL, "a");
+
+  private static final Dialect DIALECT =
+      new Dialect(
+          ExecutorKind.SGE,
+          "Grid Engine",
+          List.of("qsub", "qstat", "qdel"),
+          Pattern.compile(
+              "SGE_(TASK_\\w+|STD\\w+_PATH|JOB_SPOOL_DIR|BINDING)|JOB_(ID|NAME|SCRIPT)|NSLOTS|PE|PE_HOSTFILE"),
+          new FlagSyntax(
+              false,
+              Map.of(Siting.ACCOUNT, "A"),
+              Set.of("l"),
+              Set.of("pe", "binding"),
+              Set.of("N", "t", "tc", "terse", "S", "r", "sync", "b", "verify")),
+          Answers.of(
+              "^(\\d+)(\\.\\S+)?\\s*$",
+              "only \\d+ jobs are allowed",
+              Answers.NEVER,
+              "commlib|unable to (contact|send message to) qmaster|failed receiving gdi|timed? ?out|try again"),
+          EnumSet.of(Dialect.Feature.THROTTLE, Dialect.Feature.MAIL));
+
+  public GridEngine(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
+  }
+
+  @Override
+  public QueueLimits limits() {
+    String config = run("qconf", "-sconf").stdout();
+    return new QueueLimits(
+        QueueLimits.figure("^max_aj_tasks\\s+(\\d{1,9})", config).orElse(DEFAULT_MAX_AJ_TASKS),
+        QueueLimits.figure("^max_(?:u_)?jobs\\s+(\\d{1,9})", config));
+  }
+
+  // Outside an array the index is the text "undefined".
+  @Override
+  public String preamble(Resources resources) {
+    return "[[ $SGE_TASK_ID == [1-9]* ]] && position=$((SGE_TASK_ID - 1)) || position=0\n"
+        + restoring("PATH", "LD_LIBRARY_PATH");
+  }
+
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    Resources resources = job.resources();
+    // "-w e" refuses a job that could never fit, and "-C" keeps lines of the script from being read
+    // as flags.
+    flags
+        .set("terse")
+        .set("N", job.name())
+        .set("S", "/bin/bash")
+        .set("V")
+        .set("r", "n")
+        .setUnlessGiven("w", "e")
+        .set("C", "#NO-DIRECTIVES")
+        .set("wd", "/")
+        .set("j", "y")
+        .set("o", "/dev/null")
+        .set("t", job.array().map(array -> "1-" + array.size()))
+        .set("tc", job.array().flatMap(JobRequest.Indices::throttle))
+        .set(
+            "pe",
+            resources
+                .cpus()
+                .filter(cpus -> cpus > 1)
+                .map(cpus -> settings().get(Keys.SGE_PE) + " " + cpus))
+        .set(
+            "l",
+            mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.PER_CPU)
+                .map(size -> settings().get(Keys.SGE_MEM) + "=" + size + "M"))
+        .set("l", job.minutes().map(minutes -> "h_rt=" + 60 * minutes))
+        .set(
+            "l",
+            Optional.of(resources.gpus())
+                .filter(gpus -> gpus > 0)
+                .map(gpus -> settings().get(Keys.SGE_GPU) + "=" + gpus))
+        .set("q", resources.siting().queue())
+        .set(
+            "a",
+            job.delay()
+                .map(
+                    delay ->
+                        MOMENT.format(
+                            ZonedDateTime.now(ZoneId.systemDefault()).plus(delay).plusSeconds(1))))
+        .set("M", mailTo(job))
+        .set(
+            "m",
+            mailTo(job)
+                .map(any -> mailEvents().stream().map(MAIL_LETTERS::get).collect(joining())));
+    resources
+        .siting()
+        .requires()
+        .forEach(feature -> flags.set("l", feature.contains("=") ? feature : feature + "=true"));
+  }
+
+  // Without -u and -s, a site's sge_qstat file would choose whose jobs are shown, and which.
+  @Override
+  public Optional<List<Allocation>> poll() {
+    return Optional.of(
+            run("qstat", "-xml", "-g", "d", "-s", "a", "-u", System.getProperty("user.name")))
+        .filter(Output::succeeded)
+        .flatMap(output -> GridEngineQueue.parse(output.stdout()));
+  }
+
+  @Override
+  public List<Allocation> history(String jobId) {
+    return GridEngineQueue.parseHistory(run("qacct", "-j", jobId).stdout());
+  }
+
+  // A list such as 4.1,2 would mean all of job 2, so each range is an argument.
+  @Override
+  public void cancel(List<Allocation> allocations) {
+    runForEach(
+        "qdel",
+        List.of(),
+        Ranges.of(
+            allocations, (job, first, last) -> "%s.%d-%d".formatted(job, first + 1, last + 1)));
+  }
+}

@@ -1,0 +1,53 @@
+package dev.flow.internal.settings;
+
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * Settings whose names the user chooses, as {@code env.NAME}.
+ *
+ * @param rule says in words what {@code names} matches
+ */
+public record KeyTable(String name, Pattern names, String rule) {
+  static KeyTable ofVariables(String name) {
+    return new KeyTable(
+        name,
+        Pattern.compile("[A-Za-z_]\\w*"),
+        "A variable's name has letters, digits and _, and no digit first.");
+  }
+
+  static KeyTable ofFlags(String name) {
+    return new KeyTable(
+        name,
+        Pattern.compile("[A-Za-z][\\w-]*"),
+        "Write a flag's name without the dashes in front.");
+  }
+
+  /** The key of one entry, which takes any text. */
+  public Key<String> key(String entry) {
+    return new Key<>(
+        name + "." + entry,
+        text -> {
+          if (!names.matcher(entry).matches()) {
+            throw new IllegalArgumentException(
+                "\"%s\" is not a valid name. %s".formatted(entry, rule));
+          } else if (text.indexOf('\0') >= 0) {
+            throw new IllegalArgumentException("It cannot hold a NUL character.");
+          }
+          return text;
+        });
+  }
+
+  /** The key of that name, if it is one of this table's. */
+  Optional<Key<String>> find(String key) {
+    return key.startsWith(name + ".")
+        ? Optional.of(key(key.substring(name.length() + 1)))
+        : Optional.empty();
+  }
+
+  /** Its entries among texts that are keyed by name, in a new map. */
+  Map<String, String> in(Map<String, String> texts) {
+    return Settings.section(texts, name + ".");
+  }
+}

@@ -1,0 +1,177 @@
+package dev.flow.internal.worker;
+
+import static java.util.stream.Collectors.joining;
+
+import com.sun.security.auth.module.UnixSystem;
+import dev.flow.FlowException;
+import dev.flow.internal.settings.Container;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.ProcessId;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Translates an image and what it has to see into the command line of a container runtime. */
+final class Containers {
+  private static final String REGISTRY = "docker://";
+  private static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
+
+  private final Container container;
+  private final Resources resources;
+  private final Map<String, String> environment;
+  private final Path workingDir = Path.of("").toAbsolutePath();
+
+  Containers(Container container, Resources resources, Map<String, String> environment) {
+    this.container = container;
+    this.resources = resources;
+    this.environment = environment;
+  }
+
+  /** For a command that uses these paths and these variables of the worker's. */
+  Enclosure enclose(List<Path> paths, List<String> variables) {
+    List<Path> mounts =
+        Mounts.covering(
+            Stream.of(
+                    List.of(workingDir), paths, container.mounts().stream().map(Path::of).toList())
+                .flatMap(List::stream)
+                .toList());
+    Container.Engine runtime = runtime();
+    List<String> prefix =
+        switch (runtime) {
+          case APPTAINER, SINGULARITY -> apptainer(programOf(runtime), mounts);
+          case CHARLIECLOUD -> charliecloud(mounts);
+          case PODMAN, DOCKER -> docker(runtime, mounts);
+        };
+    Map<String, String> passed = new TreeMap<>(environment);
+    passed.keySet().retainAll(variables);
+    return new Enclosure(
+        prefix, passed, runtime == Container.Engine.PODMAN || runtime == Container.Engine.DOCKER);
+  }
+
+  private Container.Engine runtime() {
+    List<Container.Engine> wanted =
+        container.runtime().map(List::of).orElse(List.of(Container.Engine.values()));
+    return wanted.stream()
+        .filter(runtime -> SearchPath.find(programOf(runtime), environment).isPresent())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new FlowException(
+                    "the image %s needs %s, which is not on PATH on %s. Load it with executor.setup, or see container.runtime."
+                        .formatted(
+                            container.image(),
+                            wanted.stream().map(Containers::programOf).collect(joining(" or ")),
+                            ProcessId.hostName())));
+  }
+
+  private static String programOf(Container.Engine runtime) {
+    return runtime == Container.Engine.CHARLIECLOUD
+        ? "ch-run"
+        : runtime.name().toLowerCase(Locale.ROOT);
+  }
+
+  private List<String> apptainer(String program, List<Path> mounts) {
+    List<String> words =
+        new ArrayList<>(List.of(program, "--silent", "exec", "--pwd", workingDir.toString()));
+    mounts.forEach(mount -> words.addAll(List.of("--bind", mount.toString())));
+    if (resources.gpus() > 0) {
+      words.add("--nv");
+    }
+    words.addAll(container.options());
+    String image = container.image();
+    boolean named =
+        image.contains("://")
+            || image.matches("[./].*|.*\\.(sif|simg|img)")
+            || Files.exists(Path.of(image));
+    words.add(named ? image : REGISTRY + image);
+    return words;
+  }
+
+  private List<String> charliecloud(List<Path> mounts) {
+    Path image = Path.of(container.image());
+    // It needs USER, and would show the folder that TMPDIR names in the place of /tmp.
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                "env",
+                "-u",
+                "TMPDIR",
+                "USER=" + environment.getOrDefault("USER", System.getProperty("user.name")),
+                "ch-run",
+                "--cd=" + workingDir));
+    if (!Files.isDirectory(image) || Files.exists(image.resolve("ch/environment"))) {
+      words.add("--set-env");
+    }
+    for (Path mount : mounts) {
+      if (Files.isDirectory(image)) {
+        makeMountPoint(image, mount);
+      }
+      words.add("--bind=" + mount);
+    }
+    words.addAll(container.options());
+    words.addAll(List.of(container.image(), "--"));
+    return words;
+  }
+
+  /**
+   * Charliecloud mounts only over what the image has. Its {@code --write} would let commands change
+   * the image too.
+   */
+  private static void makeMountPoint(Path image, Path mount) {
+    Path point = image.resolve(mount.toString().substring(1));
+    try {
+      if (Files.notExists(point) && !mount.startsWith("/tmp")) {
+        Files.createDirectories(Files.isDirectory(mount) ? point : point.getParent());
+        if (!Files.isDirectory(mount)) {
+          Files.createFile(point);
+        }
+      }
+    } catch (IOException readOnly) {
+      // Then it takes --write-fake among the options, or ch-run says what is missing.
+    }
+  }
+
+  private List<String> docker(Container.Engine runtime, List<Path> mounts) {
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                programOf(runtime),
+                "run",
+                "--rm",
+                "--interactive",
+                "--init",
+                "--entrypoint=",
+                "--workdir=" + workingDir));
+    if (runtime == Container.Engine.DOCKER) {
+      // Or the files that it makes would belong to root.
+      UnixSystem user = new UnixSystem();
+      words.add("--user=" + user.getUid() + ":" + user.getGid());
+    }
+    mounts.forEach(mount -> words.add("--volume=" + mount + ":" + mount));
+    if (resources.gpus() > 0) {
+      words.addAll(gpuFlags(runtime));
+    }
+    if (resources.gang().isPresent()) {
+      words.add("--network=host");
+    }
+    words.addAll(container.options());
+    words.add(container.image().replaceFirst("^" + REGISTRY, ""));
+    return words;
+  }
+
+  private List<String> gpuFlags(Container.Engine runtime) {
+    Optional<String> devices = Optional.ofNullable(environment.get(VISIBLE_GPUS));
+    return runtime == Container.Engine.DOCKER
+        ? List.of("--gpus=" + devices.map("\"device=%s\""::formatted).orElse("all"))
+        : Stream.of(devices.orElse("all").split(",", -1))
+            .map("--device=nvidia.com/gpu="::concat)
+            .toList();
+  }
+}

@@ -1,0 +1,57 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.Disk;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The files through which the leader of a gang gives its ranks their call, and hears of them. */
+record GangFolder(Path path) {
+  static GangFolder create(Assignment assignment, Attempt attempt, String name) {
+    GangFolder folder = new GangFolder(assignment.folder().gangs().resolve(name));
+    Disk.createFolders(folder.path());
+    Disk.publish(
+        folder.orders(),
+        out -> {
+          OrderWriter orders = new OrderWriter(out);
+          orders.write(assignment);
+          orders.write(attempt.setup());
+          orders.write(List.of(attempt));
+        });
+    return folder;
+  }
+
+  String name() {
+    return Disk.name(path);
+  }
+
+  Path orders() {
+    return path.resolve("orders");
+  }
+
+  Path result(int rank) {
+    return path.resolve("result-" + rank);
+  }
+
+  /** Grows for as long as the rank's process gets to run. */
+  Path pulse(int rank) {
+    return path.resolve("pulse-" + rank);
+  }
+
+  Path exit(int rank) {
+    return path.resolve("exit-" + rank);
+  }
+
+  /** A script that runs one rank, and notes how it ended. */
+  String rankScript(Resources resources) {
+    String folder = ShellWords.quote(path.toString());
+    return """
+        %s %s %s </dev/null >&2
+        status=$?
+        echo "$status" >%s/exit-"$RANK"
+        exit "$status"
+        """
+        .formatted(
+            WorkerCommand.likeThis().invocation(resources), WorkerMain.AS_RANK, folder, folder);
+  }
+}

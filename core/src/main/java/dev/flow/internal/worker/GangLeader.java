@@ -1,0 +1,152 @@
+package dev.flow.internal.worker;
+
+import dev.flow.Cause;
+import dev.flow.internal.settings.GangSize;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.Usage;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+
+/**
+ * Starts the ranks of one attempt, and waits until all have succeeded or one has not. It runs none
+ * of the task's code.
+ */
+public final class GangLeader {
+  /**
+   * Holds, in the allocation of a gang, a script that runs its arguments once for each rank with
+   * {@code RANK} and {@code LOCAL_RANK} set. {@code WORLD_SIZE} and {@code MASTER_ADDR} stand
+   * beside it.
+   */
+  public static final String SPREAD = "FLOW_SPREAD";
+
+  private static final String ON_THIS_MACHINE =
+      """
+      for ((rank = 0; rank < WORLD_SIZE; rank++)); do RANK=$rank LOCAL_RANK=$rank "$@" & done
+      wait
+      """;
+  private static final long SHORTEST_GLANCE_MILLIS = 20;
+  private static final long LONGEST_GLANCE_MILLIS = 1000;
+  private static final int GLANCE_DIVISOR = 20;
+  // So that a rank's own watchdog, which can say where it hung, comes first.
+  private static final int SILENCE_FACTOR = 2;
+
+  private final Assignment assignment;
+  private final Attempt attempt;
+  private final Reporter reporter;
+
+  GangLeader(Assignment assignment, Attempt attempt, Reporter reporter) {
+    this.assignment = assignment;
+    this.attempt = attempt;
+    this.reporter = reporter;
+  }
+
+  /** After a failure the other ranks are still there, and end with this worker. */
+  Ending lead(GangSize gang) throws IOException, InterruptedException {
+    GangFolder folder =
+        GangFolder.create(
+            assignment,
+            attempt.withoutCandidate(),
+            "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
+    ProcessBuilder launch = launcher(folder, gang);
+    reporter.relay(Usage.NONE);
+    List<RankWatch> ranks =
+        IntStream.range(0, Integer.parseInt(launch.environment().get(Seat.WORLD_SIZE)))
+            .mapToObj(
+                rank ->
+                    new RankWatch(
+                        folder,
+                        rank,
+                        attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
+                        reporter::relay))
+            .toList();
+    Process process = launch.start();
+    Ending ending = await(process, ranks);
+    if (ending instanceof Ending.Succeeded) {
+      process.waitFor(assignment.grace().toMillis(), TimeUnit.MILLISECONDS);
+      Disk.discardTree(folder.path());
+    }
+    return ending;
+  }
+
+  private ProcessBuilder launcher(GangFolder folder, GangSize gang) throws IOException {
+    Optional<String> spread = Optional.ofNullable(System.getenv(SPREAD));
+    ProcessBuilder builder =
+        new ProcessBuilder(
+                "bash",
+                "-c",
+                spread.orElse(ON_THIS_MACHINE),
+                "flow-gang",
+                "bash",
+                "-c",
+                folder.rankScript(attempt.resources()))
+            .inheritIO();
+    Map<String, String> environment = builder.environment();
+    environment.remove(SPREAD);
+    environment.put(Seat.MASTER_PORT, Integer.toString(freePort()));
+    if (spread.isEmpty()) {
+      environment.put(Seat.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(Seat.MASTER_ADDR, "127.0.0.1");
+    }
+    return builder;
+  }
+
+  /** Rank 0 runs on this node. */
+  private static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
+  }
+
+  private Ending await(Process launcher, List<RankWatch> ranks) throws InterruptedException {
+    long start = System.nanoTime();
+    long lastAlive = start;
+    while (true) {
+      lastAlive = launcher.isAlive() ? System.nanoTime() : lastAlive;
+      ranks.forEach(RankWatch::update);
+      Optional<Ending> ending = endingOf(ranks);
+      if (ending.isPresent()) {
+        return ending.get();
+      } else if (!launcher.isAlive()
+          && System.nanoTime() - lastAlive > assignment.grace().toNanos()) {
+        return Ending.Failed.of(
+            Cause.EXIT,
+            "its ranks ended with exit status %d and left no result"
+                .formatted(launcher.exitValue()));
+      }
+      long age = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+      Thread.sleep(
+          Math.max(SHORTEST_GLANCE_MILLIS, Math.min(LONGEST_GLANCE_MILLIS, age / GLANCE_DIVISOR)));
+    }
+  }
+
+  /** One failure brings on others, so it is the first that counts. */
+  private static Optional<Ending> endingOf(List<RankWatch> ranks) {
+    Optional<Ending> failure =
+        ranks.stream()
+            .filter(rank -> rank.failure().isPresent())
+            .min(Comparator.comparing(RankWatch::endedAt))
+            .flatMap(RankWatch::failure);
+    List<Ending.Succeeded> successes =
+        ranks.stream().flatMap(rank -> rank.success().stream()).toList();
+    if (failure.isPresent() || successes.size() < ranks.size()) {
+      return failure;
+    }
+    Ending.Succeeded first = successes.get(0);
+    Reuse narrowest =
+        successes.stream()
+            .map(Ending.Succeeded::reuse)
+            .max(Comparator.naturalOrder())
+            .orElseThrow();
+    return Optional.of(
+        new Ending.Succeeded(first.key(), first.value(), narrowest, true, CallRunner.now()));
+  }
+}

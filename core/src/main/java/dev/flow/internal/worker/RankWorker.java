@@ -1,0 +1,63 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.Disk;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/** One rank of a gang, which runs one attempt and ends. */
+final class RankWorker {
+  private static final int PULSES_PER_HEARTBEAT = 4;
+
+  private RankWorker() {}
+
+  static void serve(GangFolder folder) throws IOException {
+    Assignment assignment;
+    Attempt attempt;
+    try (InputStream in = Files.newInputStream(folder.orders())) {
+      OrderReader orders = new OrderReader(in);
+      assignment = orders.assignment();
+      attempt = orders.next().get(0);
+    }
+    Seat seat = Seat.in(folder.name());
+    ScheduledExecutorService timer = Watchdog.newTimer();
+    // Its output goes to the leader's log, and the leader marks where.
+    Reporter reporter =
+        new Reporter(
+            folder.name(),
+            folder.result(seat.rank()),
+            Path.of("/dev/null"),
+            Outlet.sharedDisk(),
+            timer);
+    CallRunner runner = new CallRunner(assignment, seat, reporter, timer);
+    attempt
+        .setup()
+        .heartbeat()
+        .ifPresent(
+            gap -> {
+              Future<?> unused =
+                  timer.scheduleWithFixedDelay(
+                      () -> pulse(folder.pulse(seat.rank())),
+                      0,
+                      gap.dividedBy(PULSES_PER_HEARTBEAT).toNanos(),
+                      TimeUnit.NANOSECONDS);
+            });
+    WorkerMain.runTasks(reporter, () -> runner.run(attempt));
+  }
+
+  // A rank enforces its own heartbeat. This shows the leader a process or node that has frozen
+  // whole.
+  private static void pulse(Path file) {
+    try (OutputStream out = new FileOutputStream(file.toFile(), true)) {
+      out.write('.');
+    } catch (IOException e) {
+      System.err.println(Disk.cannot("write", file, e).getMessage());
+    }
+  }
+}
