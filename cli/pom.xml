@@ -86,6 +86,8 @@
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1</argLine>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
+            <XDG_CONFIG_HOME>${project.build.directory}/test-config</XDG_CONFIG_HOME>
+            <FLOW_SITE_CONFIG />
             <XDG_CACHE_HOME>${project.build.directory}/test-cache</XDG_CACHE_HOME>
           </environmentVariables>
           <systemPropertyVariables>

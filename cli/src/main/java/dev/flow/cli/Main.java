@@ -19,7 +19,7 @@ import picocli.CommandLine.ParameterException;
 /** The {@code flow} command. */
 @Command(
     name = "flow",
-    description = "Runs typed Java workflows on this machine or on a Slurm cluster.",
+    description = "Runs typed Java workflows on this machine or on a cluster.",
     synopsisSubcommandLabel = "COMMAND",
     footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
 public final class Main {
@@ -33,6 +33,7 @@ public final class Main {
           Map.entry("runs", RunsCommand.class),
           Map.entry("logs", LogsCommand.class),
           Map.entry("result", ResultCommand.class),
+          Map.entry("doctor", DoctorCommand.class),
           Map.entry("gc", GcCommand.class));
 
   @Option(

@@ -20,6 +20,13 @@ final class SettingsOptions {
   @Nullable String storePath;
 
   @Option(
+      names = "--profile",
+      paramLabel = "NAME",
+      order = 90,
+      description = "Apply [profiles.NAME] of the settings files.")
+  @Nullable String profile;
+
+  @Option(
       names = "--set",
       paramLabel = "KEY=VALUE",
       order = 91,
@@ -35,6 +42,6 @@ final class SettingsOptions {
     Map<String, String> all = new HashMap<>(settings);
     all.putAll(others);
     Optional.ofNullable(storePath).ifPresent(path -> all.put("defaults.store_path", path));
-    return Flow.open(all, Path.of(""), Terminal::warn);
+    return Flow.open(all, Optional.ofNullable(profile), Path.of(""), Terminal::warn);
   }
 }

@@ -4,6 +4,7 @@ import dev.flow.cli.view.Progress;
 import dev.flow.cli.view.StatusJson;
 import dev.flow.cli.view.StatusText;
 import dev.flow.cli.view.Terminal;
+import dev.flow.cli.view.UsageView;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.List;
@@ -21,7 +22,7 @@ final class StatusCommand extends FlowCommand {
   @Option(
       names = "--task",
       paramLabel = "TASK",
-      description = "Show one task, and why its calls were executed.")
+      description = "Show one task, why its calls were executed, and what they used.")
   @Nullable String task;
 
   @Option(names = "--errors", description = "Show every failure, not just the first few.")
@@ -48,13 +49,16 @@ final class StatusCommand extends FlowCommand {
             : run.status();
     RunStatus status = only.map(name -> narrow(whole, name)).orElse(whole);
     if (json) {
+      int most = errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS;
       Terminal.print(
-          StatusJson.of(run, status, errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS));
+          only.isPresent()
+              ? StatusJson.withUsage(run, status, most)
+              : StatusJson.of(run, status, most));
     } else {
       StatusText text = new StatusText(run, status);
       Terminal.print(
           text.overview()
-              + (only.isPresent() ? text.reasons() : "")
+              + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
               + text.results()
               + text.failures(errors ? Integer.MAX_VALUE : StatusText.USUAL_FAILURES)
               + text.nextStep());

@@ -26,7 +26,7 @@ final class SubmitOptions {
   @Option(
       names = "--executor",
       paramLabel = "NAME",
-      description = "Where tasks run: local (the default) or slurm.")
+      description = "Where tasks run: local (the default), slurm, sge, pbs, lsf or flux.")
   @Nullable String executor;
 
   @Option(

@@ -79,7 +79,7 @@ final class Embedded {
 
   private Flow open() {
     settings.put("defaults.store_path", project.manifest().toString());
-    return Flow.open(settings, project.dir(), Assertions::fail);
+    return Flow.open(settings, Optional.empty(), project.dir(), Assertions::fail);
   }
 
   private Program program() {

@@ -46,9 +46,12 @@ public final class Dispatch {
     try (ManifestCache manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {
-      manifest.list(RunEntry.begun(folder, plan, Instant.now()));
+      RunEntry begun = RunEntry.begun(folder, plan, Instant.now());
+      manifest.list(begun);
       manifest.flush();
-      return new Dispatch(folder, plan, lease, site, manifest.isFlushed());
+      Dispatch dispatch = new Dispatch(folder, plan, lease, site, manifest.isFlushed());
+      dispatch.run.hear(begun);
+      return dispatch;
     }
   }
 
@@ -77,6 +80,7 @@ public final class Dispatch {
 
   /** Leaves the run to a process or a batch job of its own, and returns at once. */
   public void detach() {
+    run.listenNoMore();
     try (lease) {
       DispatchJobs.of(folder, plan, site)
           .filter(jobs -> jobs.options().mode() == DispatchOptions.Mode.JOB)

@@ -5,10 +5,11 @@ import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Rehearsal;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Durations;
-import dev.flow.internal.settings.Key;
 import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Spelling;
+import dev.flow.internal.settings.TextFile;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Locks;
@@ -27,7 +28,6 @@ import java.time.Duration;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,36 +35,46 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
  * Runs workflows and finds their runs, under one set of settings. Whatever it cannot do is a {@link
  * FlowException} whose message is fit to show to a user.
  */
 public final class Flow {
+  private static final String RUNS = "runs";
+
   private final Path workingDir;
+  private final List<Path> files;
   private final Settings chosen;
   private final Settings settings;
   private final Site site;
 
-  private Flow(Map<String, String> choices, Path workingDir, Site site) {
+  private Flow(Map<String, String> choices, Optional<String> profile, Path workingDir, Site site) {
     this.workingDir = workingDir.toAbsolutePath();
     this.site = site;
-    this.chosen = anchored(Settings.NONE.with(choices));
-    Settings merged = anchored(Settings.fromEnvironment(site.environment())).with(chosen.texts());
+    Settings given = Layers.anchored(Settings.NONE.with(choices), this.workingDir);
+    Layers layers = Layers.read(profile, this.workingDir, site.environment());
+    this.files = layers.files();
+    this.chosen = layers.profile().with(given.texts());
+    Settings merged = layers.all().with(given.texts());
     // Pinned, so that whoever dispatches or retries a run uses the same manifest.
     this.settings = merged.with(Map.of(Keys.STORE_PATH.name(), site.manifest(merged).toString()));
   }
 
   /**
-   * Opens Flow. Nothing is read or written yet.
+   * Opens Flow, which reads the settings files and writes nothing.
    *
-   * @param settings by their full keys, as {@code --set} takes them; they win over the environment
+   * @param settings by their full keys, as {@code --set} takes them; they win over files and the
+   *     environment
+   * @param profile the name of a section of those files to apply
    * @param workingDir where relative paths start, and where tasks run
    * @param warnings is told once of each trouble that does not stop a run
    */
   public static Flow open(
-      Map<String, String> settings, Path workingDir, Consumer<String> warnings) {
+      Map<String, String> settings,
+      Optional<String> profile,
+      Path workingDir,
+      Consumer<String> warnings) {
     Set<String> told = ConcurrentHashMap.newKeySet();
     Consumer<String> once =
         warning -> {
@@ -75,7 +85,7 @@ public final class Flow {
     Site site = new Site(System.getenv(), once);
     SqliteLibrary.fallBackTo(site.cacheFolder());
     StartupFiles.installed().ifPresent(files -> Preloading.start());
-    return new Flow(settings, workingDir, site);
+    return new Flow(settings, profile, workingDir, site);
   }
 
   /** Reads a duration as settings and annotations spell it, such as {@code 1h30m} or {@code 7d}. */
@@ -85,6 +95,14 @@ public final class Flow {
     } catch (IllegalArgumentException e) {
       throw new FlowException(String.valueOf(e.getMessage()), e);
     }
+  }
+
+  /**
+   * Reads a text file as Flow does: UTF-8 or UTF-16, with or without a byte-order mark, and else
+   * Windows-1252.
+   */
+  public static String readText(Path file) {
+    return TextFile.read(file);
   }
 
   /** The name that a mistyped one was probably meant to be, by the rule of Flow's own messages. */
@@ -102,9 +120,7 @@ public final class Flow {
     Plan plan = Plans.of(submission, settings, workingDir);
     Executors.check(plan, site);
     Path runDir = runDirOf(plan);
-    List<Path> newFolders =
-        Stream.iterate(runDir, folder -> folder != null && Files.notExists(folder), Path::getParent)
-            .toList();
+    List<Path> newFolders = Disk.missingFolders(runDir);
     RunFolder folder = createFolder(plan, runDir, newFolders);
     try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
       Locks.lackIn(runDir.resolve(RunFolder.STATE), "--run-dir or " + Keys.RUN_DIR.name())
@@ -160,22 +176,26 @@ public final class Flow {
     return new Upkeep(site.manifest(settings), site).gc(age, dryRun);
   }
 
-  private Settings anchored(Settings layer) {
-    Map<String, String> absolute = new HashMap<>();
-    for (Key<String> key : List.of(Keys.STORE_PATH, Keys.RUN_DIR)) {
-      layer
-          .find(key)
-          .ifPresent(
-              path -> absolute.put(key.name(), workingDir.resolve(path).normalize().toString()));
-    }
-    return layer.with(absolute);
+  /**
+   * Checks the settings, the manifest and the run directory, and on a cluster the scheduler and a
+   * node, to which it sends one tiny job. It leaves nothing behind.
+   *
+   * @param patience how long to wait for that job
+   * @param diagnoses takes each finding as soon as it is made
+   */
+  public void examine(Duration patience, Consumer<Diagnosis> diagnoses) {
+    new Doctor(settings, workingDir, site, diagnoses)
+        .examine(
+            files,
+            settings.find(Keys.RUN_DIR).map(Path::of).orElseGet(() -> workingDir.resolve(RUNS)),
+            patience);
   }
 
   private Path runDirOf(Plan plan) {
     return settings
         .find(Keys.RUN_DIR)
         .map(Path::of)
-        .orElseGet(() -> workingDir.resolve("runs").resolve(plan.graph().name()));
+        .orElseGet(() -> workingDir.resolve(RUNS).resolve(plan.graph().name()));
   }
 
   private static RunId newId(Plan plan) {

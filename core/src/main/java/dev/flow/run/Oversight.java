@@ -25,13 +25,15 @@ final class Oversight {
     this.site = site;
   }
 
-  RunStatus status() {
+  synchronized RunStatus status() {
+    int epoch = Lease.lastEpoch(folder);
     RunEntry run = RunReader.readEntry(folder);
-    // A job may take the lease, or finish the run, between any two looks.
-    if (run.state() != RunState.RUNNING
-        || Lease.isHeld(folder)
-        || promise().isPresent()
-        || Lease.isHeld(folder)) {
+    if (run.state() != RunState.RUNNING || Lease.isHeld(folder)) {
+      promise = Optional.empty();
+      return RunStatus.of(run, run.state());
+    }
+    // A dispatcher may take the lease, or finish the run, between any two looks.
+    if (promise().isPresent() || Lease.lastEpoch(folder) != epoch) {
       return RunStatus.of(run, run.state());
     }
     run = RunReader.readEntry(folder);
@@ -43,7 +45,7 @@ final class Oversight {
     return promise;
   }
 
-  private synchronized Optional<String> promise() {
+  private Optional<String> promise() {
     if (promise.isEmpty() || System.nanoTime() - asked > ANSWER_LIFE.toNanos()) {
       promise =
           DispatchJobs.of(folder, RunReader.read(folder).plan(), site)

@@ -20,6 +20,7 @@ import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -180,7 +181,10 @@ public final class Run {
   }
 
   Dispatch retry(Resubmission request, Settings changes) {
-    if (changes.find(Keys.RUN_DIR).isPresent()) {
+    if (changes
+        .find(Keys.RUN_DIR)
+        .filter(chosen -> !Path.of(chosen).equals(folder.runDir()))
+        .isPresent()) {
       throw new FlowException("a retry cannot change the run directory. Submit again instead.");
     }
     Lease lease = takeOver();

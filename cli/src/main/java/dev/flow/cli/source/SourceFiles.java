@@ -1,5 +1,6 @@
 package dev.flow.cli.source;
 
+import dev.flow.run.Flow;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -77,7 +78,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
     @Override
     public CharSequence getCharContent(boolean ignoreEncodingErrors) {
-      return texts.computeIfAbsent(Path.of(toUri()), SourceText::read);
+      return texts.computeIfAbsent(Path.of(toUri()), Flow::readText);
     }
 
     // Whatever the case of its extension.

@@ -3,6 +3,7 @@ package dev.flow.cli.source;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
+import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -112,7 +113,7 @@ public final class Workflows {
   private static List<Path> workflowFiles(Path folder, int depth) {
     return javaFiles(folder, depth).stream()
         .filter(
-            file -> Files.isReadable(file) && LOOKS_LIKE_ONE.matcher(SourceText.read(file)).find())
+            file -> Files.isReadable(file) && LOOKS_LIKE_ONE.matcher(Flow.readText(file)).find())
         .toList();
   }
 

@@ -22,6 +22,19 @@ public final class StatusJson {
             writeRun(json, status, task -> writeErrors(json, failuresOf(run, task, mostErrors))));
   }
 
+  /** The same with each task's usage. */
+  public static String withUsage(Run run, RunStatus status, int mostErrors) {
+    return JsonText.of(
+        json ->
+            writeRun(
+                json,
+                status,
+                task -> {
+                  writeErrors(json, failuresOf(run, task, mostErrors));
+                  UsageView.write(json, run, task.name());
+                }));
+  }
+
   /** Without errors, which only each run's own folder knows. */
   public static String ofAll(List<RunStatus> runs) {
     return JsonText.of(

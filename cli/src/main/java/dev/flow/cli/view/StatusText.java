@@ -1,5 +1,7 @@
 package dev.flow.cli.view;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.flow.State;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
@@ -7,6 +9,7 @@ import dev.flow.run.TaskStatus;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** A run's status for people, in sections. Each is empty if it has nothing to say. */
 public final class StatusText {
@@ -97,7 +100,17 @@ public final class StatusText {
   public String nextStep() {
     String retry = "flow retry " + run.reference() + "\n";
     return switch (status.state()) {
-      case RUNNING, SUCCEEDED -> "";
+      case SUCCEEDED -> "";
+      case RUNNING ->
+          Stream.concat(
+                  Stream.of(run.dispatcherMessages()),
+                  run
+                      .awaitedDispatcher()
+                      .map("No dispatcher is running now. %s."::formatted)
+                      .stream())
+              .filter(text -> !text.isEmpty())
+              .map("\n%s\n"::formatted)
+              .collect(joining());
       case FAILED -> "\nOnce the cause is removed, go on with: " + retry;
       case CANCELLED -> "\nGo on with: " + retry;
       case STALLED ->

@@ -2,6 +2,7 @@ package dev.flow.cli.view;
 
 import dev.flow.State;
 import dev.flow.run.TaskStatus;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -24,6 +25,17 @@ public final class Words {
         ? bytes + " B"
         : String.format(
             Locale.ROOT, "%.1f %siB", bytes / Math.pow(1024, unit), " KMGT".charAt(unit));
+  }
+
+  /** To two units, such as {@code 1h05m}, or in seconds below a minute. */
+  static String duration(Duration time) {
+    if (time.toMinutes() == 0) {
+      return String.format(
+          Locale.ROOT, time.toSeconds() == 0 ? "%.2fs" : "%.1fs", (double) time.toMillis() / 1000);
+    }
+    return time.toHours() == 0
+        ? String.format(Locale.ROOT, "%dm%02ds", time.toMinutes(), time.toSecondsPart())
+        : String.format(Locale.ROOT, "%dh%02dm", time.toHours(), time.toMinutesPart());
   }
 
   static String moment(Instant instant) {

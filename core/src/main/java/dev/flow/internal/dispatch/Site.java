@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Limits;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Plan;
@@ -13,7 +14,6 @@ import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
@@ -24,13 +24,7 @@ import java.util.function.Consumer;
 public record Site(Map<String, String> environment, Consumer<String> warnings) {
   /** Flow's folder for things that it can make again. */
   public Path cacheFolder() {
-    return folderIn("XDG_CACHE_HOME")
-        .orElseGet(
-            () ->
-                folderIn("HOME")
-                    .orElseGet(() -> Path.of(System.getProperty("user.home")))
-                    .resolve(".cache"))
-        .resolve("flow");
+    return Layers.userFolder("XDG_CACHE_HOME", ".cache", environment);
   }
 
   public Path manifest(Settings settings) {
@@ -59,9 +53,5 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
         plan.workingDir(),
         plan.settings().get(Keys.DIGEST_LIMIT),
         List.of(manifest(plan.settings()), cacheFolder()));
-  }
-
-  private Optional<Path> folderIn(String variable) {
-    return Optional.ofNullable(environment.get(variable)).map(Path::of).filter(Path::isAbsolute);
   }
 }

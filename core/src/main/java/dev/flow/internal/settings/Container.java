@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 
 /**
@@ -18,7 +19,11 @@ public record Container(
     SINGULARITY,
     CHARLIECLOUD,
     PODMAN,
-    DOCKER
+    DOCKER;
+
+    public String program() {
+      return this == CHARLIECLOUD ? "ch-run" : name().toLowerCase(Locale.ROOT);
+    }
   }
 
   static Container of(String image, Settings settings) {

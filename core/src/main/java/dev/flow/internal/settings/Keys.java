@@ -86,6 +86,8 @@ public final class Keys {
           VALUE_DEPTH,
           FAN_OUT);
 
+  static final List<Key<?>> PATHS = List.of(STORE_PATH, RUN_DIR, BIN);
+
   static final List<KeyTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
 
   static final Map<String, String> BUILT_IN =

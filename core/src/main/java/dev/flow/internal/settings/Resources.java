@@ -53,7 +53,7 @@ public record Resources(
     return withTime(time.map(limit -> limit.times(factor)));
   }
 
-  Resources withTime(Optional<TimeLimit> other) {
+  public Resources withTime(Optional<TimeLimit> other) {
     return new Resources(cpus, mem, other, gpus, siting, env, gang);
   }
 

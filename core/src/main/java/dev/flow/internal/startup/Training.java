@@ -70,7 +70,7 @@ final class Training {
   private void flow(String... arguments) throws IOException, InterruptedException {
     ProcessBuilder builder = new ProcessBuilder().directory(folder.toFile());
     Map<String, String> environment = builder.environment();
-    environment.keySet().removeIf(name -> name.startsWith("FLOW_"));
+    environment.keySet().removeIf(name -> name.startsWith("FLOW_") || name.startsWith("XDG_"));
     environment.put("HOME", folder.toString());
     environment.put("XDG_CACHE_HOME", folder.resolve("cache").toString());
     // Through the environment it reaches the workers too. Each JVM puts its process id in the name.

@@ -138,6 +138,12 @@ public final class Disk {
         .map(Integer::valueOf);
   }
 
+  /** A folder and those above it, as far as they do not exist, innermost first. */
+  public static List<Path> missingFolders(Path folder) {
+    return Stream.iterate(folder, each -> each != null && Files.notExists(each), Path::getParent)
+        .toList();
+  }
+
   public static void createFolders(Path folder) {
     try {
       Files.createDirectories(folder);

@@ -154,7 +154,8 @@ public final class Lease implements AutoCloseable {
         out.write(Documents.write(Holder.class, new Holder(FORMAT, process, beats)).bytes());
   }
 
-  private static int lastEpoch(RunFolder folder) {
+  /** The epoch of the last holder, which is below the first if there was none. */
+  public static int lastEpoch(RunFolder folder) {
     return Disk.list(folder.leases()).stream()
         .map(Disk::name)
         .filter(name -> name.matches("\\d{1,9}"))

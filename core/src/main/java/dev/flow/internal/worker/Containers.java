@@ -12,7 +12,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -45,7 +44,7 @@ final class Containers {
     Container.Engine runtime = runtime();
     List<String> prefix =
         switch (runtime) {
-          case APPTAINER, SINGULARITY -> apptainer(programOf(runtime), mounts);
+          case APPTAINER, SINGULARITY -> apptainer(runtime.program(), mounts);
           case CHARLIECLOUD -> charliecloud(mounts);
           case PODMAN, DOCKER -> docker(runtime, mounts);
         };
@@ -59,7 +58,7 @@ final class Containers {
     List<Container.Engine> wanted =
         container.runtime().map(List::of).orElse(List.of(Container.Engine.values()));
     return wanted.stream()
-        .filter(runtime -> SearchPath.find(programOf(runtime), environment).isPresent())
+        .filter(runtime -> SearchPath.find(runtime.program(), environment).isPresent())
         .findFirst()
         .orElseThrow(
             () ->
@@ -67,14 +66,8 @@ final class Containers {
                     "the image %s needs %s, which is not on PATH on %s. Load it with executor.setup, or see container.runtime."
                         .formatted(
                             container.image(),
-                            wanted.stream().map(Containers::programOf).collect(joining(" or ")),
+                            wanted.stream().map(Container.Engine::program).collect(joining(" or ")),
                             ProcessId.hostName())));
-  }
-
-  private static String programOf(Container.Engine runtime) {
-    return runtime == Container.Engine.CHARLIECLOUD
-        ? "ch-run"
-        : runtime.name().toLowerCase(Locale.ROOT);
   }
 
   private List<String> apptainer(String program, List<Path> mounts) {
@@ -142,7 +135,7 @@ final class Containers {
     List<String> words =
         new ArrayList<>(
             List.of(
-                programOf(runtime),
+                runtime.program(),
                 "run",
                 "--rm",
                 "--interactive",

@@ -150,6 +150,7 @@ final class Tools {
     ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
     builder.environment().keySet().removeIf(name -> name.startsWith("FLOW_"));
     builder.environment().put("FLOW_STORE_PATH", folder.resolve("manifest.db").toString());
+    builder.environment().put("XDG_CONFIG_HOME", scratch.resolve("config").toString());
     builder.environment().put("XDG_CACHE_HOME", scratch.resolve("cache").toString());
     return Timed.run(builder, scratch);
   }

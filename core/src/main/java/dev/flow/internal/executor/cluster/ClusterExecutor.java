@@ -25,6 +25,9 @@ import java.util.concurrent.TimeUnit;
  * that hangs never holds up the dispatcher.
  */
 public final class ClusterExecutor implements Executor {
+  /** About how many indices of one task wait in the queue at most, if no limit says otherwise. */
+  public static final int USUAL_QUEUE_LENGTH = Parcels.MOST_ON_OFFER;
+
   private static final Duration SHORTEST_PAUSE = Duration.ofMillis(40);
   // Files cost the scheduler nothing, so they are read more often than its queue.
   private static final Duration SHORTEST_POLL_PAUSE = Duration.ofSeconds(1);

@@ -1,4 +1,4 @@
-package dev.flow.cli.source;
+package dev.flow.internal.settings;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -11,14 +11,14 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Reads source files as editors really save them. */
-final class SourceText {
+/** Reads text files as editors really save them. */
+public final class TextFile {
   private static final char BYTE_ORDER_MARK = '\uFEFF';
 
-  private SourceText() {}
+  private TextFile() {}
 
   /** UTF-8 or UTF-16, with or without a byte-order mark, and else Windows-1252. */
-  static String read(Path file) {
+  public static String read(Path file) {
     byte[] bytes;
     try {
       bytes = Files.readAllBytes(file);
@@ -34,7 +34,8 @@ final class SourceText {
     return text.indexOf(BYTE_ORDER_MARK) == 0 ? text.substring(1) : text;
   }
 
-  // Java source starts with an ASCII character, so in UTF-16 one of its first two bytes is zero.
+  // Source and settings start with an ASCII character, so in UTF-16 one of its first two bytes is
+  // zero.
   private static Charset charsetOf(byte[] bytes) {
     if (bytes.length >= 2 && (bytes[0] == (byte) 0xff || bytes[1] == 0)) {
       return StandardCharsets.UTF_16LE;

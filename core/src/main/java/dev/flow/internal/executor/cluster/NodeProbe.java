@@ -1,0 +1,203 @@
+package dev.flow.internal.executor.cluster;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.Verdict;
+import dev.flow.internal.settings.Container;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.TimeLimit;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.WorkerCommand;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A tiny job that finds out what a node of the cluster can do. */
+public final class NodeProbe {
+  private static final Duration GLANCE = Duration.ofMillis(500);
+  // Longer than anyone waits for the probe, so that the job which it submits never starts.
+  private static final Duration NEVER = Duration.ofHours(12);
+  private static final Duration TIME = Duration.ofMinutes(5);
+  private static final String MARK = "flow-probe ";
+  private static final String DONE = "done";
+  private static final int LOG_BYTES = 20_000;
+  private static final int CANCEL_TRIES = 10;
+
+  private final Scheduler scheduler;
+  private final Settings settings;
+  private final Resources resources;
+  private final Path folder;
+  private final String name;
+
+  /** What came of it. */
+  public sealed interface Finding {}
+
+  /** The scheduler did not take it. */
+  public record Refused(String why) implements Finding {}
+
+  /** It had not finished when patience ran out. */
+  public record Late(Optional<String> delay) implements Finding {}
+
+  /** It ended, and nothing that it wrote has appeared. */
+  public record Blind() implements Finding {}
+
+  /** It could write its log, but did not get past the setup. */
+  public record SetupFailed(String log) implements Finding {}
+
+  /**
+   * It ran.
+   *
+   * @param java the feature version; empty if none ran
+   * @param submitRefusal what kept it from submitting a job, if anything did
+   */
+  public record Ran(
+      String host,
+      boolean seesWorkingDir,
+      Optional<Integer> java,
+      Optional<String> submitRefusal,
+      List<String> containerPrograms)
+      implements Finding {}
+
+  /** Takes an empty folder inside the run directory. */
+  public NodeProbe(Scheduler scheduler, Settings settings, Resources resources, Path folder) {
+    this.scheduler = scheduler;
+    this.settings = settings;
+    this.resources = resources.withTime(Optional.of(new TimeLimit(Optional.of(TIME))));
+    this.folder = folder;
+    this.name = JobRequest.portable("flow." + Disk.name(folder));
+  }
+
+  /** Leaves no job behind. */
+  public Finding run(Path workingDir, Duration patience) {
+    try {
+      Verdict verdict = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
+      return verdict instanceof Verdict.Accepted accepted
+          ? await(accepted.jobId(), patience)
+          : new Refused(verdict.objection().orElseThrow());
+    } finally {
+      for (int tries = 0; tries < CANCEL_TRIES && cancelJobs(); tries++) {
+        LockSupport.parkNanos(GLANCE.toNanos());
+      }
+    }
+  }
+
+  private JobRequest request(String jobName, Duration delay, String script) {
+    return new JobRequest(
+        jobName, "dispatch", resources, new JobRequest.Service(delay), logPrefix(), script);
+  }
+
+  private String script(Path workingDir) {
+    return JobScript.opening(scheduler, resources, logPrefix(), folder)
+        + """
+        tell() { echo "%s$1=${2//$'\\n'/; }"; }
+        tell host "$HOSTNAME"
+        %stell folder "$([ -d %s ] && echo seen)"
+        tell java "$(%s -XshowSettings:properties -version 2>&1 | sed -n 's/.*java.specification.version = //p')"
+        tell containers "$(for program in %s; do command -v $program >/dev/null && printf '%%s ' $program; done)"
+        submit() {
+        %s
+        }
+        if words=$(submit 2>&1); then tell submit ok; else tell submit "$words"; fi
+        tell %s yes
+        """
+            .formatted(
+                MARK,
+                WorkerCommand.setupLines(settings.find(Keys.SETUP).orElse(List.of())),
+                ShellWords.quote(workingDir.toString()),
+                ShellWords.quote(settings.find(Keys.JAVA).orElseGet(WorkerCommand::ownJava)),
+                Stream.of(Container.Engine.values())
+                    .map(Container.Engine::program)
+                    .collect(joining(" ")),
+                scheduler
+                    .submitCommand(request(name + ".child", NEVER, "#!/bin/bash\ntrue\n"))
+                    .toShell(),
+                DONE);
+  }
+
+  private Finding await(String jobId, Duration patience) {
+    long start = System.nanoTime();
+    long lastAlive = start;
+    Optional<String> delay = Optional.empty();
+    while (System.nanoTime() - start < patience.toNanos()) {
+      Optional<List<Allocation>> lines =
+          scheduler
+              .poll()
+              .map(queue -> queue.stream().filter(line -> line.jobName().equals(name)).toList());
+      String log = Disk.tail(Path.of(logPrefix() + "0.log"), LOG_BYTES);
+      Map<String, String> told = toldIn(log);
+      if (told.containsKey(DONE)) {
+        return ran(told);
+      } else if (lines.isEmpty() || lines.get().stream().anyMatch(Allocation::isAlive)) {
+        lastAlive = System.nanoTime();
+        delay =
+            lines.stream().flatMap(List::stream).flatMap(line -> line.delay().stream()).findFirst();
+      } else if (System.nanoTime() - lastAlive > settings.get(Keys.GRACE).toNanos()
+          || hasFailed(lines.get(), jobId)) {
+        return told.isEmpty()
+            ? new Blind()
+            : new SetupFailed(
+                log.lines().filter(line -> !line.startsWith(MARK)).collect(joining("; ")));
+      }
+      LockSupport.parkNanos(Math.max(GLANCE.toNanos(), (System.nanoTime() - start) / 10));
+    }
+    return new Late(delay);
+  }
+
+  private boolean hasFailed(List<Allocation> lines, String jobId) {
+    return (lines.isEmpty() ? scheduler.history(jobId) : lines)
+        .stream()
+            .flatMap(line -> line.ending().stream())
+            .anyMatch(ended -> ended.exitStatus() != 0 || ended.fate().isPresent());
+  }
+
+  private static Map<String, String> toldIn(String log) {
+    return log.lines()
+        .filter(line -> line.startsWith(MARK))
+        .map(line -> line.substring(MARK.length()).split("=", 2))
+        .filter(parts -> parts.length == 2)
+        .collect(
+            Collectors.toMap(
+                parts -> parts[0], parts -> parts[1].strip(), (first, later) -> later));
+  }
+
+  private static Ran ran(Map<String, String> told) {
+    return new Ran(
+        told.getOrDefault("host", ""),
+        !told.getOrDefault("folder", "").isEmpty(),
+        Optional.ofNullable(told.get("java"))
+            .map(version -> version.replaceFirst("^1\\.", ""))
+            .filter(version -> version.matches("\\d{1,4}"))
+            .map(Integer::valueOf),
+        Optional.ofNullable(told.get("submit")).filter(words -> !words.equals("ok")),
+        Pattern.compile(" ")
+            .splitAsStream(told.getOrDefault("containers", ""))
+            .filter(program -> !program.isEmpty())
+            .toList());
+  }
+
+  /** Returns whether there were any. */
+  private boolean cancelJobs() {
+    List<Allocation> left =
+        scheduler.poll().orElse(List.of()).stream()
+            .filter(line -> line.isInQueue() && line.jobName().startsWith(name))
+            .toList();
+    scheduler.cancel(left);
+    return !left.isEmpty();
+  }
+
+  private String logPrefix() {
+    return folder.resolve("probe-").toString();
+  }
+}
