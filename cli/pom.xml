@@ -13,6 +13,10 @@
   <artifactId>flow-cli</artifactId>
   <description>The flow command</description>
 
+  <properties>
+    <flow.skippedTags>slow</flow.skippedTags>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.flow</groupId>
@@ -82,7 +86,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- Much of the time goes into waiting for processes and jobs. -->
-          <forkCount>2</forkCount>
+          <forkCount>4</forkCount>
+          <excludedGroups>${flow.skippedTags}</excludedGroups>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1</argLine>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>

@@ -53,13 +53,6 @@ class GridEngineSchedulerIT extends SchedulerContract {
 
   @Test
   void aJobThatIsKilledAtItsTimeLimitIsNamedFromTheAccounting() {
-    project.workflow(
-        "@Job(options = \"-l h_rt=3\") void slow() throws Exception { Thread.sleep(600_000); }");
-    ExecutorContract.assertFailure(
-        project.flow("submit", "--wait", "--json").expect(1),
-        "slow",
-        "TIMEOUT",
-        1,
-        "ran out of time");
+    assertEndsInTimeout("-l h_rt=3");
   }
 }

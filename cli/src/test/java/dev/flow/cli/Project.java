@@ -1,9 +1,12 @@
 package dev.flow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.flow.internal.worker.ShellWords;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -112,11 +115,34 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     }
   }
 
-  /** Puts a bash script in front of a program, which it finds again in {@code ${PATH#*:}}. */
+  /**
+   * Puts a bash script in front of a program. In it, {@code real} becomes that program, and {@code
+   * $WORK} is the project's folder.
+   */
   void intercept(String program, String script) {
-    Path wrapper = write("bin/" + program, "#!/bin/bash\n" + script);
+    Path wrapper =
+        write(
+            "bin/" + program,
+            "#!/bin/bash\nWORK=%s\nreal() { PATH=%s exec %s \"$@\"; }\n%s"
+                .formatted(dir(), ShellWords.quote(System.getenv("PATH")), program, script));
     assertThat(wrapper.toFile().setExecutable(true)).isTrue();
-    environment.merge("PATH", wrapper.getParent().toString(), (old, first) -> first + ":" + old);
+    environment.put("PATH", wrapper.getParent() + ":" + System.getenv("PATH"));
+  }
+
+  /** Compiles sources into a jar, as a user's own build would. */
+  void buildJar(String jar, String... sources) {
+    String classes = path(jar + ".classes").toString();
+    String flow =
+        Stream.of(JAR.resolveSibling("lib").toFile().listFiles())
+            .map(File::getPath)
+            .collect(joining(":"));
+    run(Stream.concat(
+                Stream.of(
+                    JAVA_HOME + "/bin/javac", "-processorpath", flow, "-cp", flow, "-d", classes),
+                Stream.of(sources))
+            .toArray(String[]::new))
+        .expect(0);
+    run(JAVA_HOME + "/bin/jar", "cf", jar, "-C", classes, ".").expect(0);
   }
 
   /** Replaces text that a file holds exactly once. */
@@ -177,6 +203,24 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   Outcome flow(String... arguments) {
     return startFlow(arguments).finish();
+  }
+
+  /** Takes settings as {@code KEY=VALUE}. */
+  Outcome submit(String... settings) {
+    return flow(withSettings(settings, "submit"));
+  }
+
+  Outcome submitAndWait(String... settings) {
+    return flow(withSettings(settings, "submit", "--wait"));
+  }
+
+  private static String[] withSettings(String[] settings, String... command) {
+    return Stream.concat(Stream.of(command), Stream.of(settings).map("--set="::concat))
+        .toArray(String[]::new);
+  }
+
+  void awaitState(String state) {
+    eventually().until(() -> flow("status", "last", "--json").state().equals(state));
   }
 
   Started startFlow(String... arguments) {

@@ -132,7 +132,7 @@ class SlurmExecutorIT extends ExecutorContract {
     project.intercept(
         "sbatch",
         """
-            if mkdir "$0.first" 2>/dev/null; then :; else PATH=${PATH#*:} sbatch "$@" >/dev/null; fi
+            if mkdir "$0.first" 2>/dev/null; then :; else (real "$@") >/dev/null; fi
             echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2
             exit 1
             """);
@@ -162,7 +162,6 @@ class SlurmExecutorIT extends ExecutorContract {
         .expect(0);
     project.awaitExecuted(calls.toArray(String[]::new));
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
-    Project.eventually()
-        .until(() -> project.flow("status", "last", "--json").state().equals("STALLED"));
+    project.awaitState("STALLED");
   }
 }

@@ -81,8 +81,7 @@ class SlurmPackingIT extends PackingContract {
     project.flow("submit", "--n", "5000", "--set", "dispatch.mode=process").expect(0);
     project.awaitExecuted("1200");
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
-    Project.eventually()
-        .until(() -> project.flow("status", "last", "--json").state().equals("STALLED"));
+    project.awaitState("STALLED");
 
     project.flow("retry", "last").expect(0);
     project.delete("hold-1200");
@@ -102,7 +101,7 @@ class SlurmPackingIT extends PackingContract {
         "sbatch",
         """
         if [[ $* =~ --array=0-[0-9][0-9] ]]; then echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1; fi
-        PATH=${PATH#*:} exec sbatch "$@"
+        real "$@"
         """);
 
     submit("--n", "100");

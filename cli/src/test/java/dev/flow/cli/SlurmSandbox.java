@@ -58,4 +58,13 @@ final class SlurmSandbox extends Sandbox {
   static List<String> liveWork(Project project) {
     return liveJobs(project).stream().filter(name -> !name.contains(".flow.dispatch.")).toList();
   }
+
+  static List<String> runningIds(Project project) {
+    return project
+        .run("squeue", "--noheader", "--array", "--states=running", "--format=%i")
+        .expect(0)
+        .out()
+        .lines()
+        .toList();
+  }
 }

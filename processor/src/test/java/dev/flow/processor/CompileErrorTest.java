@@ -18,6 +18,16 @@ class CompileErrorTest {
   static Stream<String> mistakes() {
     return Stream.of(
         """
+        @Job(env = "MODE") void a() {} // error: Bad env: write "MODE" as NAME=value.
+        @Job(env = "1ST=x") void b() {} // error: "1ST" is not a valid name
+        @Job(options = {"-l a=1", "-l b=2"}) void c() {} // error: l is given twice
+        @Job(container = "--privileged") void d() {} // error: Bad container
+        @Job(warning = "soon") void e() {} // error: Bad warning
+        @Job @Gang(nodes = "4..2") void f() {} // error: Bad nodes
+        @Job @Gang(perNode = 0) void g() {} // error: Bad perNode
+        @Job(pool = "warm") @Gang void h() {} // error: Remove its pool
+        """,
+        """
         @Job int find() { return 1; }
         @Job void use(
             @Result("fnd") int n) {} // error: @Result("fnd") names no task. Did you mean "find"?

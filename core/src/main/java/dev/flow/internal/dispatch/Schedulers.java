@@ -1,5 +1,8 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.executor.flux.Flux;
+import dev.flow.internal.executor.lsf.Lsf;
+import dev.flow.internal.executor.pbs.Pbs;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.sge.GridEngine;
 import dev.flow.internal.executor.slurm.Slurm;
@@ -19,7 +22,9 @@ public final class Schedulers {
       case LOCAL -> Optional.empty();
       case SLURM -> Optional.of(new Slurm(settings, environment));
       case SGE -> Optional.of(new GridEngine(settings, environment));
-      case PBS, LSF, FLUX -> throw new UnsupportedOperationException();
+      case PBS -> Optional.of(new Pbs(settings, environment));
+      case LSF -> Optional.of(new Lsf(settings, environment));
+      case FLUX -> Optional.of(new Flux(settings, environment));
     };
   }
 }

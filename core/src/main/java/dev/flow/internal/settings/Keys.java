@@ -27,7 +27,7 @@ public final class Keys {
       new KeyTable(
           "executor.commands",
           Pattern.compile(
-              "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|qmgr|bsub|bjobs|bkill|bparams|flux"),
+              "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
           "Name one of the scheduler's commands, such as sbatch.");
   public static final KeyTable SUBMIT_OPTIONS = KeyTable.ofFlags("executor.submit_options");
   public static final Key<String> INTERRUPTIBLE_QUEUE = Key.text("executor.interruptible_queue");

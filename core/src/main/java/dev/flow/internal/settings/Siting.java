@@ -48,4 +48,12 @@ public record Siting(
     merged.putAll(site.get(Keys.INTERRUPTIBLE_OPTIONS));
     return new Siting(site.find(Keys.INTERRUPTIBLE_QUEUE).or(() -> queue), requires, true, merged);
   }
+
+  /**
+   * The required features with the scheduler's word for "and" between them; empty if there are
+   * none.
+   */
+  public Optional<String> allOf(String and) {
+    return requires.isEmpty() ? Optional.empty() : Optional.of(String.join(and, requires));
+  }
 }

@@ -25,14 +25,19 @@ public record WorkerCommand(
   static final String REPORTS = "/dev/fd/4";
 
   // The rest of an allocation is for the JVM itself and for child processes.
-  private static final double HEAP_SHARE = 0.75;
+  private static final int HEAP_PERCENT = 75;
   private static final long SMALLEST_HEAP_MIB = 16;
+
+  private static final String GRANTED_HEAP =
+      "${flow_mem:+-Xmx$((flow_mem * " + HEAP_PERCENT + " / 100))m}";
+  private static final String GRANTED_CPUS = "${flow_cpus:+-XX:ActiveProcessorCount=$flow_cpus}";
 
   /**
    * Runs the setup and then the worker, and however that ends, kills all that it started: its
-   * process group, and whatever left that group but still carries its mark. The script's own input
-   * and output become descriptors 3 and 4, out of the task's reach. Ctrl-C is left to the
-   * dispatcher, and a read from the terminal fails instead of stopping the worker.
+   * process group, and whatever left that group but still carries its mark. A guard in a third
+   * group does the same if the script itself is killed. The script's own input and output become
+   * descriptors 3 and 4, out of the task's reach. Ctrl-C is left to the dispatcher, and a read from
+   * the terminal fails instead of stopping the worker.
    */
   private static final String SUPERVISOR =
       """
@@ -45,7 +50,7 @@ public record WorkerCommand(
           [ -n "$left" ] && kill -KILL $left || break
         done
       } 2>/dev/null
-      flow_finish() { status=$?; set +eu; flow_sweep; %s; }
+      flow_finish() { status=$?; set +eu; kill -KILL $flow_guard 2>/dev/null; flow_sweep; %s; }
       trap flow_finish EXIT
       trap 'exit 143' TERM
       trap : INT HUP
@@ -53,6 +58,9 @@ public record WorkerCommand(
       %sset -m
       FLOW_WORKER=$flow_mark %s 3<&0 4>&1 </dev/null >&2 &
       flow_worker=$!
+      coproc { read -r _; flow_sweep; }
+      flow_guard=$!
+      disown
       set +m
       until wait "$flow_worker"; status=$?; ! kill -0 "$flow_worker" 2>/dev/null; do :; done
       exit "$status"
@@ -81,9 +89,7 @@ public record WorkerCommand(
   }
 
   public static String heapOption(Memory mem) {
-    return "-Xmx"
-        + Math.max(SMALLEST_HEAP_MIB, (long) ((double) mem.mebibytes() * HEAP_SHARE))
-        + "m";
+    return "-Xmx" + Math.max(SMALLEST_HEAP_MIB, mem.mebibytes() * HEAP_PERCENT / 100) + "m";
   }
 
   /**
@@ -103,15 +109,20 @@ public record WorkerCommand(
         finish, setupLines(setup), variables + invocation(resources) + " " + arguments);
   }
 
-  /** The JVM is sized for the allocation, where by itself it would size itself for the node. */
+  /**
+   * The JVM is sized for the allocation, where by itself it would size itself for the node. What
+   * was not asked for is taken from the job's script, if that knows.
+   */
   String invocation(Resources resources) {
-    List<String> words =
-        new ArrayList<>(List.of(java, "-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
-    resources.mem().ifPresent(mem -> words.add(heapOption(mem)));
-    resources.cpus().ifPresent(cpus -> words.add("-XX:ActiveProcessorCount=" + cpus));
+    List<String> words = new ArrayList<>(List.of("-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
     words.add(resources.cpusOrOne() == 1 ? "-XX:+UseSerialGC" : "-XX:+UseParallelGC");
     words.addAll(options);
     words.addAll(List.of("-cp", classPath, WorkerMain.class.getName()));
-    return ShellWords.join(words);
+    return String.join(
+        " ",
+        ShellWords.quote(java),
+        resources.mem().map(WorkerCommand::heapOption).orElse(GRANTED_HEAP),
+        resources.cpus().map(cpus -> "-XX:ActiveProcessorCount=" + cpus).orElse(GRANTED_CPUS),
+        ShellWords.join(words));
   }
 }

@@ -125,6 +125,8 @@ final class Lane {
 
   /** Records a batch that is about to be submitted. */
   void add(Batch batch) {
+    // A job whose log cannot be opened dies without a word.
+    Disk.createFolders(ground.workplace().folder().logs());
     Disk.publish(fileOf(batch), out -> {});
     track(batch);
   }

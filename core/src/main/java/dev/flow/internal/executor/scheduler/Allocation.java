@@ -5,7 +5,7 @@ import java.util.Optional;
 /**
  * What a scheduler says of one job, or of one index of an array.
  *
- * @param jobId the same for all the indices of an array
+ * @param jobId the same for all the indices of an array, where the scheduler has arrays
  * @param position from 0; empty if it stands for a whole job, or for all the rest of an array
  */
 public record Allocation(String jobName, String jobId, Optional<Integer> position, Phase phase) {

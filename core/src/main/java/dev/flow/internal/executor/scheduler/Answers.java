@@ -32,8 +32,11 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
     Matcher id = jobId.matcher(output.stdout());
     String words = output.words().replace(program + ": error: ", "").replace("; Exiting.", "");
     boolean waited = waiting.matcher(words).find();
-    if ((output.succeeded() || waited) && id.find()) {
-      return new Verdict.Accepted(id.group(1));
+    if (id.find()) {
+      // A command that names a job and still fails may have submitted a part of it.
+      return output.succeeded() || waited
+          ? new Verdict.Accepted(id.group(1))
+          : new Verdict.Unsure(words);
     } else if (waited || full.matcher(words).find()) {
       return new Verdict.Full(words);
     }
@@ -51,10 +54,10 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
     return Stream.of(
             Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
             Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
-            Map.entry("cpu", "the setting %s.cpus"),
+            Map.entry("cpu|cores|processors", "the setting %s.cpus"),
             Map.entry("gres|gpu", "the setting %s.gpus"),
-            Map.entry("time|wall|runlimit", "the setting %s.time"),
-            Map.entry("account(?!ing)|project", "the setting %s.account"),
+            Map.entry("time|wall|runlimit|duration", "the setting %s.time"),
+            Map.entry("account(?!ing)|project|bank", "the setting %s.account"),
             Map.entry("invalid qos", "the setting %s.qos"),
             Map.entry(
                 "feature|constraint|unknown resource", "the settings %s.requires and %s.options"),

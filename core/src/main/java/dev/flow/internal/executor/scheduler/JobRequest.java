@@ -2,6 +2,8 @@ package dev.flow.internal.executor.scheduler;
 
 import dev.flow.internal.settings.Resources;
 import java.time.Duration;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
 import java.util.Optional;
 
 /**
@@ -43,7 +45,12 @@ public record JobRequest(
    *
    * @param throttle the most indices to run at once
    */
-  public record Indices(int size, Optional<Integer> throttle) {}
+  public record Indices(int size, Optional<Integer> throttle) {
+    /** The throttle as it follows a range, such as {@code %4}. */
+    public String throttleSuffix() {
+      return throttle.map(most -> "%" + most).orElse("");
+    }
+  }
 
   /** A name as every scheduler takes it. */
   public static String portable(String name) {
@@ -64,9 +71,25 @@ public record JobRequest(
         : Optional.empty();
   }
 
+  /** The first whole second at which it may start, by this host's clock; empty for at once. */
+  public Optional<LocalDateTime> start() {
+    return delay()
+        .map(delay -> LocalDateTime.now(ZoneId.systemDefault()).plus(delay).plusSeconds(1));
+  }
+
+  /** Empty for none. */
+  public Optional<Integer> gpus() {
+    return Optional.of(resources.gpus()).filter(gpus -> gpus > 0);
+  }
+
   /** Its time limit, rounded up; empty if it has none. */
   public Optional<Long> minutes() {
-    return resources.timeLimit().map(limit -> limit.minusNanos(1).toMinutes() + 1);
+    return resources.timeLimit().map(JobRequest::minutes);
+  }
+
+  /** Rounded up. */
+  public static long minutes(Duration duration) {
+    return duration.minusNanos(1).toMinutes() + 1;
   }
 
   /** Rounded up. */

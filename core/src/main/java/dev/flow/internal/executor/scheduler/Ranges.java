@@ -50,4 +50,9 @@ public final class Ranges {
         });
     return ids.stream();
   }
+
+  /** As {@code 3-5}, or as {@code 3} for a range of one. */
+  public static String span(int first, int last) {
+    return first == last ? Integer.toString(first) : first + "-" + last;
+  }
 }

@@ -44,7 +44,9 @@ public abstract class Scheduler {
   public abstract QueueLimits limits();
 
   /**
-   * The first lines of a job's script. They set {@code position} to its place in its array, from 0.
+   * The first lines of a job's script. They set {@code position} to its place in its array, from 0,
+   * and where the scheduler tells, {@code flow_cpus} and {@code flow_mem} to the processors and MiB
+   * that it was granted.
    */
   public abstract String preamble(Resources resources);
 
@@ -64,7 +66,9 @@ public abstract class Scheduler {
    * What the accounting knows of a job's indices that have left the queue; nothing if there is
    * none, or it is behind.
    */
-  public abstract List<Allocation> history(String jobId);
+  public List<Allocation> history(String jobId) {
+    return List.of();
+  }
 
   /** Tries to cancel allocations. The next poll tells whether it worked. */
   public abstract void cancel(List<Allocation> allocations);

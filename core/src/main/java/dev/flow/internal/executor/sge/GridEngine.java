@@ -1,7 +1,5 @@
 package dev.flow.internal.executor.sge;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.Answers;
 import dev.flow.internal.executor.scheduler.Dialect;
@@ -9,22 +7,18 @@ import dev.flow.internal.executor.scheduler.FlagSyntax;
 import dev.flow.internal.executor.scheduler.JobFlags;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.Output;
+import dev.flow.internal.executor.scheduler.Posix;
 import dev.flow.internal.executor.scheduler.QueueLimits;
 import dev.flow.internal.executor.scheduler.Ranges;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.MemoryRequest;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Siting;
-import java.time.ZoneId;
-import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -33,10 +27,6 @@ import java.util.regex.Pattern;
 /** Translates to and from Grid Engine. */
 public final class GridEngine extends Scheduler {
   private static final int DEFAULT_MAX_AJ_TASKS = 75_000;
-  private static final DateTimeFormatter MOMENT =
-      DateTimeFormatter.ofPattern("yyyyMMddHHmm.ss", Locale.ROOT);
-  private static final Map<MailEvent, String> MAIL_LETTERS =
-      Map.of(MailEvent.BEGIN, "b", MailEvent.END, "e", MailEvent.FAIL, "a");
 
   private static final Dialect DIALECT =
       new Dialect(
@@ -73,7 +63,7 @@ public final class GridEngine extends Scheduler {
   // Outside an array the index is the text "undefined".
   @Override
   public String preamble(Resources resources) {
-    return "[[ $SGE_TASK_ID == [1-9]* ]] && position=$((SGE_TASK_ID - 1)) || position=0\n"
+    return "[[ $SGE_TASK_ID == [1-9]* ]] && position=$((SGE_TASK_ID - 1)) || position=0\nflow_cpus=$NSLOTS\n"
         + restoring("PATH", "LD_LIBRARY_PATH");
   }
 
@@ -106,28 +96,12 @@ public final class GridEngine extends Scheduler {
             mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.PER_CPU)
                 .map(size -> settings().get(Keys.SGE_MEM) + "=" + size + "M"))
         .set("l", job.minutes().map(minutes -> "h_rt=" + 60 * minutes))
-        .set(
-            "l",
-            Optional.of(resources.gpus())
-                .filter(gpus -> gpus > 0)
-                .map(gpus -> settings().get(Keys.SGE_GPU) + "=" + gpus))
+        .set("l", job.gpus().map(gpus -> settings().get(Keys.SGE_GPU) + "=" + gpus))
         .set("q", resources.siting().queue())
-        .set(
-            "a",
-            job.delay()
-                .map(
-                    delay ->
-                        MOMENT.format(
-                            ZonedDateTime.now(ZoneId.systemDefault()).plus(delay).plusSeconds(1))))
+        .set("a", job.start().map(Posix.MOMENT::format))
         .set("M", mailTo(job))
-        .set(
-            "m",
-            mailTo(job)
-                .map(any -> mailEvents().stream().map(MAIL_LETTERS::get).collect(joining())));
-    resources
-        .siting()
-        .requires()
-        .forEach(feature -> flags.set("l", feature.contains("=") ? feature : feature + "=true"));
+        .set("m", mailTo(job).map(any -> Posix.mailPoints(mailEvents())));
+    resources.siting().requires().forEach(feature -> flags.set("l", Posix.resource(feature)));
   }
 
   // Without -u and -s, a site's sge_qstat file would choose whose jobs are shown, and which.
@@ -150,7 +124,6 @@ public final class GridEngine extends Scheduler {
     runForEach(
         "qdel",
         List.of(),
-        Ranges.of(
-            allocations, (job, first, last) -> "%s.%d-%d".formatted(job, first + 1, last + 1)));
+        Ranges.of(allocations, (job, first, last) -> job + "." + Ranges.span(first + 1, last + 1)));
   }
 }

@@ -2,7 +2,7 @@ package dev.flow.internal.executor.sge;
 
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.Fate;
-import java.util.HashMap;
+import dev.flow.internal.executor.scheduler.Output;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,7 +40,7 @@ final class GridEngineQueue {
     return Optional.of(
         JOB.matcher(xml)
             .results()
-            .map(job -> fields(ELEMENT, job.group()))
+            .map(job -> Output.fields(ELEMENT, job.group()))
             .map(
                 job ->
                     new Allocation(
@@ -53,7 +53,7 @@ final class GridEngineQueue {
 
   static List<Allocation> parseHistory(String output) {
     return Stream.of(output.split("(?m)^=+$", -1))
-        .map(text -> fields(FIELD, text))
+        .map(text -> Output.fields(FIELD, text))
         .filter(job -> job.containsKey("jobnumber"))
         .map(
             job ->
@@ -101,13 +101,5 @@ final class GridEngineQueue {
   private static int figure(Map<String, String> job, String field) {
     Matcher figure = FIGURE.matcher(job.getOrDefault(field, ""));
     return figure.lookingAt() ? Integer.parseInt(figure.group()) : 0;
-  }
-
-  private static Map<String, String> fields(Pattern form, String text) {
-    Map<String, String> fields = new HashMap<>();
-    form.matcher(text)
-        .results()
-        .forEach(field -> fields.putIfAbsent(field.group(1), field.group(2)));
-    return fields;
   }
 }

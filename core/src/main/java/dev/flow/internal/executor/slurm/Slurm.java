@@ -110,7 +110,12 @@ public final class Slurm extends Scheduler {
 
   @Override
   public String preamble(Resources resources) {
-    return "position=${SLURM_ARRAY_TASK_ID:-0}\n"
+    return
+"""
+position=${SLURM_ARRAY_TASK_ID:-0} flow_cpus=$SLURM_CPUS_ON_NODE
+flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
+((flow_mem)) || flow_mem=
+"""
         + resources.gang().map(gang -> spreading(gang, resources)).orElse("");
   }
 
@@ -141,31 +146,18 @@ public final class Slurm extends Scheduler {
     flags
         .set("parsable")
         .set("no-requeue")
+        .setUnlessGiven("export", "ALL")
         .set("job-name", job.name())
-        .set(
-            "array",
-            job.array()
-                .map(
-                    array ->
-                        "0-"
-                            + (array.size() - 1)
-                            + array.throttle().map(most -> "%" + most).orElse("")))
+        .set("array", job.array().map(array -> "0-" + (array.size() - 1) + array.throttleSuffix()))
         .set("nodes", resources.gang().map(gang -> gang.fewestNodes() + "-" + gang.mostNodes()))
         .set("ntasks-per-node", resources.gang().map(GangSize::perNode))
         .set("cpus-per-task", resources.cpus())
         .set(
             "time",
             resources.time().map(any -> job.minutes().map(Object::toString).orElse("UNLIMITED")))
-        .set(
-            "gres",
-            Optional.of(resources.gpus())
-                .filter(gpus -> gpus > 0)
-                .map(gpus -> "gpu:" + (long) gpus * ranks))
+        .set("gres", job.gpus().map(gpus -> "gpu:" + (long) gpus * ranks))
         .set("partition", resources.siting().queue())
-        .set(
-            "constraint",
-            Optional.of(String.join("&", resources.siting().requires()))
-                .filter(all -> !all.isEmpty()))
+        .set("constraint", resources.siting().allOf("&"))
         .set(
             "signal",
             job.warning().map(lead -> "B:URG@" + Math.min(JobRequest.seconds(lead), 0xffff)))
@@ -244,7 +236,10 @@ public final class Slurm extends Scheduler {
 
   @Override
   public void cancel(List<Allocation> allocations) {
-    runForEach("scancel", List.of(), Ranges.of(allocations, "%s_[%d-%d]"::formatted));
+    runForEach(
+        "scancel",
+        List.of(),
+        Ranges.of(allocations, (job, first, last) -> job + "_[" + Ranges.span(first, last) + "]"));
   }
 
   @Override

@@ -2,14 +2,13 @@ package dev.flow.internal.executor.slurm;
 
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.Fate;
+import dev.flow.internal.executor.scheduler.Output;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** Reads what Slurm says of jobs: in {@code squeue}, in {@code sacct} and in their logs. */
 final class SlurmQueue {
@@ -65,9 +64,8 @@ final class SlurmQueue {
 
   private SlurmQueue() {}
 
-  /** Lines that are not jobs, such as a site's banner, are passed over. */
   static List<Allocation> parse(String output) {
-    return matching(LINE, output)
+    return Output.lines(LINE, output)
         .map(
             line ->
                 new Allocation(
@@ -79,7 +77,7 @@ final class SlurmQueue {
   }
 
   static List<Allocation> parseHistory(String output) {
-    return matching(RECORD, output)
+    return Output.lines(RECORD, output)
         .filter(line -> hasEnded(line.group(3)))
         .map(
             line ->
@@ -95,14 +93,7 @@ final class SlurmQueue {
   }
 
   static Optional<Fate> fateIn(String log) {
-    return LAST_WORDS.stream()
-        .filter(words -> words.getKey().matcher(log).find())
-        .map(Map.Entry::getValue)
-        .findFirst();
-  }
-
-  private static Stream<Matcher> matching(Pattern form, String output) {
-    return output.lines().map(line -> form.matcher(line.strip())).filter(Matcher::matches);
+    return Fate.firstIn(log, LAST_WORDS);
   }
 
   private static Optional<Integer> position(MatchResult line) {

@@ -32,6 +32,7 @@ class SlurmTest {
             "sbatch",
             "--parsable",
             "--no-requeue",
+            "--export=ALL",
             "--job-name=w.t.x",
             "--open-mode=append",
             "--output=/100%%a/b-0.log");
@@ -105,6 +106,7 @@ class SlurmTest {
             "sbatch",
             "--parsable",
             "--no-requeue",
+            "--export=ALL",
             "--job-name=w.t.x",
             "--open-mode=append",
             "--output=/100%%a/b-0.log",

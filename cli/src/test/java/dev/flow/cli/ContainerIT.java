@@ -1,0 +1,108 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.AnnotatedElementContext;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.io.TempDirFactory;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * For real with Charliecloud. A script that notes its arguments stands in for the other runtimes.
+ */
+class ContainerIT {
+  private static final String READS =
+      """
+      record Sample(Path reads) {}
+      @Job Sample sample(Path data) { return new Sample(data); }
+      @Job(container = "image", env = "MODE=it's") String inside(@Result("sample") Sample sample, @RunDir Path dir, Context ctx) {
+        return ctx.shellOutput("cat /release {} | tee {}; echo $MODE; [ -e /usr/bin/mvn ] || echo apart", sample.reads().toString(), dir + "/out");
+      }
+      """;
+
+  @RegisterExtension final Project project = new Project();
+
+  /** Not under /tmp, which Charliecloud shares by itself. */
+  @Test
+  void aCommandRunsInItsImageAndSeesTheRunDirectoryAndItsArguments(
+      @TempDir(factory = OutsideTmp.class) Path outside) throws IOException {
+    Programs.require("ch-run");
+    project
+        .run(
+            "bash",
+            "-euc",
+            """
+            mkdir -p image/{dev,etc,proc,sys,tmp,home} && touch image/etc/{passwd,group} && echo first >image/release
+            for program in /bin/{bash,cat} /usr/bin/tee; do cp --parents $program $(ldd $program | grep -o '/[^ ]*') image; done
+            """)
+        .expect(0);
+    Path data =
+        Files.writeString(
+            Files.createDirectory(outside.resolve("my data")).resolve("reads"), "ACGT\n");
+    project.workflow(READS);
+    String[] submit = {
+      "submit",
+      "--data",
+      data.toString(),
+      "--run-dir",
+      outside + "/run",
+      "--set",
+      "container.runtime=charliecloud"
+    };
+
+    project.flow(submit).expect(0);
+    assertThat(project.flow("result", "last", "inside").json().asText())
+        .isEqualTo("first\nACGT\nit's\napart");
+    assertThat(outside.resolve("run/out")).hasContent("first\nACGT");
+
+    project.run("bash", "-c", "cp -r image next && echo second >next/release").expect(0);
+    project.write("flow.toml", "tasks.inside.container = 'next'");
+    assertThat(project.flow(submit).expect(0).out()).contains("inside = second");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "apptainer,--silent exec --pwd WORK --bind WORK --nv docker://image bash",
+    "podman,run --rm --interactive --init --entrypoint= --workdir=WORK --volume=WORK:WORK --device=nvidia.com/gpu=0 image bash",
+    "docker,run --rm --interactive --init --entrypoint= --workdir=WORK --user=U:G --volume=WORK:WORK --gpus=\"device=0\" image bash"
+  })
+  void theOtherRuntimesAreCalledAsTheirManualsSay(String runtime, String arguments) {
+    project.intercept(
+        runtime,
+        "echo \"$*\" >\"$WORK/called\"; until [ \"$1\" = bash ]; do shift; done; exec env -i PATH=$PATH \"$@\"");
+    project.workflow(
+        "@Job(container = \"image\", gpus = 1, env = \"MODE=it's\") String inside(Context ctx) { return ctx.shellOutput(\"echo $MODE\"); }");
+    assertThat(project.submit("container.runtime=" + runtime, "local.gpus=1").expect(0).out())
+        .contains("inside = it's");
+    assertThat(
+            project
+                .lines("called")
+                .get(0)
+                .replace(project.dir().toString(), "WORK")
+                .replaceFirst("=\\d+:\\d+", "=U:G"))
+        .startsWith(arguments);
+  }
+
+  @Test
+  void aRuntimeThatIsMissingIsNamed() {
+    project.workflow(
+        "@Job(container = \"image\") void inside(Context ctx) { ctx.shell(\"true\"); }");
+    assertThat(project.submit("container.runtime=singularity").expect(1).err())
+        .contains("needs singularity, which is not on PATH", "executor.setup");
+  }
+
+  static final class OutsideTmp implements TempDirFactory {
+    @Override
+    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext extension)
+        throws IOException {
+      return Files.createTempDirectory(Path.of("/var/tmp"), "flow-test");
+    }
+  }
+}

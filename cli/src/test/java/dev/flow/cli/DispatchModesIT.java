@@ -1,0 +1,136 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Where the dispatcher lives, on a real Slurm. */
+class DispatchModesIT extends SlurmContract {
+  @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
+
+  @BeforeEach
+  void useSlurm() throws IOException {
+    SLURM.connect(project);
+  }
+
+  @AfterEach
+  void nothingIsLeft() {
+    Project.eventually()
+        .until(() -> SlurmSandbox.liveJobs(project).isEmpty() && project.processes().isEmpty());
+  }
+
+  @Test
+  void aDispatcherThatIsKilledIsReplacedWithNoHelpAndNoDependency() {
+    project.intercept("sbatch", "echo \"$*\" >>\"$WORK/submitted\"; real \"$@\"");
+    startHeldSum(
+        NO_LOSSES,
+        "dispatch.takeover=4s",
+        "dispatch.mem=700M",
+        "dispatch.queue=short",
+        "dispatch.time=9m");
+    Project.eventually()
+        .until(
+            () ->
+                project
+                    .run("squeue", "--noheader", "--states=pending", "--format=%m %P %l")
+                    .out()
+                    .equals("700M short 9:00\n"));
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
+    release();
+    assertRightTotal("1", "2", "3");
+    assertThat(project.lines("submitted")).noneMatch(flags -> flags.contains("depend"));
+  }
+
+  @Test
+  void inJobModeNoProcessStaysOnTheSubmitHostAndEachJobQueuesItsSuccessor() {
+    startHeldSum(NO_LOSSES, "dispatch.mode=job", "dispatch.time=6s");
+    assertThat(project.processes()).isNotEmpty().allMatch(DispatchModesIT::isInAJob);
+    awaitDispatchers(3);
+    release();
+    assertRightTotal("1", "2", "3");
+  }
+
+  @Test
+  void aJobWithNothingToDoGivesItsAllocationBack() {
+    startHeldSum(
+        NO_LOSSES,
+        "dispatch.mode=job",
+        "dispatch.idle=2s",
+        "executor.grace=1s",
+        "dispatch.takeover=8s");
+    Project.eventually()
+        .until(
+            () ->
+                project
+                    .flow("status", "last")
+                    .out()
+                    .contains("No dispatcher is running now. Slurm job"));
+    release();
+    assertRightTotal("1", "2", "3");
+  }
+
+  @Test
+  void aCallsFailuresCountAcrossDispatchers() {
+    project.workflow(
+        "@Job @Retry(limit = 1, backoff = \"0s\") void flaky(Context ctx) { Probe.ran(ctx.attempt()); throw new IllegalStateException(); }");
+    project.write("hold-2", "");
+    project.submit("dispatch.takeover=2s").expect(0);
+    project.awaitExecuted("2");
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    project.delete("hold-2");
+    assertThat(
+            project
+                .flow("status", "last", "--wait", "--json")
+                .expect(1)
+                .task("flaky")
+                .at("/errors/0/attempts")
+                .asInt())
+        .isEqualTo(2);
+    assertThat(project.takeExecuted()).containsExactly("1", "2");
+  }
+
+  @Test
+  void aRunCanBeCancelledWhileItsDispatchJobWaits() {
+    project.workflow(SUM);
+    project.submit("dispatch.mode=job", "dispatch.options.hold=true").expect(0);
+    assertThat(project.flow("status", "last").out())
+        .contains("is to dispatch it (waiting: JobHeld");
+    project.flow("cancel", "last").expect(0);
+    assertThat(project.flow("status", "last", "--json").state()).isEqualTo("CANCELLED");
+  }
+
+  @Test
+  void whereNodesCannotSubmitTheProcessAloneDoes() {
+    project.intercept(
+        "sbatch",
+        "if [ -n \"$SLURMD_NODENAME\" ]; then echo 'sbatch: error: Access denied' >&2; exit 1; fi; real \"$@\"");
+    assertThat(project.flow("doctor", "--set", "dispatch.mode=job").expect(1).out())
+        .contains("the node cannot submit jobs", "dispatch.mode = \"process\"");
+    startHeldSum("dispatch.mode=process");
+    assertThat(SlurmSandbox.liveJobs(project)).isEqualTo(SlurmSandbox.liveWork(project));
+    release();
+    assertRightTotal("1", "2", "3");
+  }
+
+  private void awaitDispatchers(int count) {
+    Project.eventually()
+        .until(() -> Files.exists(project.stateOf("runs/w").resolve("leases/" + (count + 1))));
+  }
+
+  private static boolean isInAJob(ProcessHandle process) {
+    return !process.isAlive()
+        || Stream.iterate(
+                Optional.of(process), Optional::isPresent, child -> child.orElseThrow().parent())
+            .anyMatch(
+                ancestor ->
+                    ancestor.orElseThrow().info().command().orElse("").endsWith("/slurmstepd"));
+  }
+}

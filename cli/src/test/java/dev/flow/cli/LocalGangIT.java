@@ -1,0 +1,11 @@
+package dev.flow.cli;
+
+import java.util.List;
+import java.util.stream.IntStream;
+
+class LocalGangIT extends GangContract {
+  @Override
+  List<String> places() {
+    return IntStream.range(0, 6).mapToObj(rank -> rank + " here").toList();
+  }
+}

@@ -1,0 +1,24 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
+class LsfSchedulerIT extends StandInContract {
+  LsfSchedulerIT() {
+    super("lsf", "bsub", "bjobs", "bkill", "bparams");
+  }
+
+  @Override
+  Map<String, String> hold() {
+    return Map.of("options.H", "true");
+  }
+
+  @Test
+  void itsLimitsAreRead() {
+    assertThat(scheduler.limits()).isEqualTo(new QueueLimits(30, Optional.empty()));
+  }
+}

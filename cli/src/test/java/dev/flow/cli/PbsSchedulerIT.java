@@ -1,0 +1,29 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
+class PbsSchedulerIT extends StandInContract {
+  PbsSchedulerIT() {
+    super("pbs", "qsub", "qselect", "qstat", "qdel");
+  }
+
+  @Override
+  Map<String, String> hold() {
+    return Map.of("options.h", "true");
+  }
+
+  @Test
+  void itsLimitsAreRead() {
+    assertThat(scheduler.limits()).isEqualTo(new QueueLimits(30, Optional.empty()));
+  }
+
+  @Test
+  void aJobThatIsKilledAtItsTimeLimitIsNamedFromTheHistory() {
+    assertEndsInTimeout("-l walltime=0:00:03");
+  }
+}

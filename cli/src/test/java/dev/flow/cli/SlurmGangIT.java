@@ -1,0 +1,21 @@
+package dev.flow.cli;
+
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** On a real Slurm with three nodes. */
+class SlurmGangIT extends GangContract {
+  @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox().withNodes(3);
+
+  @BeforeEach
+  void useSlurm() throws IOException {
+    SLURM.connect(project);
+  }
+
+  @Override
+  List<String> places() {
+    return List.of("0 node1", "1 node1", "0 node2", "1 node2", "0 node3", "1 node3");
+  }
+}

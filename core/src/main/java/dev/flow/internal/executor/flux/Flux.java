@@ -1,0 +1,130 @@
+package dev.flow.internal.executor.flux;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Answers;
+import dev.flow.internal.executor.scheduler.Command;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Output;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Ranges;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Siting;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+
+/**
+ * Translates to and from Flux. It has no arrays, but submits copies of a job in one command. Each
+ * has an id of its own, and its position in its name.
+ */
+public final class Flux extends Scheduler {
+  private static final int MOST_COPIES = 1000;
+
+  // Flux would take the braces of a script among its arguments for placeholders.
+  private static final String SCRIPT = "FLOW_SCRIPT";
+
+  private static final Dialect DIALECT =
+      new Dialect(
+          ExecutorKind.FLUX,
+          "Flux",
+          List.of("flux"),
+          Pattern.compile("FLUX_(JOB_\\w+|TASK_\\w+|PMI_\\w+|KVS_NAMESPACE)|PMI_\\w+"),
+          new FlagSyntax(
+              true,
+              Map.of(
+                  Siting.ACCOUNT,
+                  "bank",
+                  "B",
+                  "bank",
+                  "q",
+                  "queue",
+                  "c",
+                  "cores-per-task",
+                  "g",
+                  "gpus-per-task",
+                  "t",
+                  "time-limit"),
+              Set.of("requires", "setattr", "S", "setopt", "o", "env"),
+              Set.of(),
+              Set.of(
+                  "job-name",
+                  "cc",
+                  "bcc",
+                  "ntasks",
+                  "n",
+                  "quiet",
+                  "log",
+                  "wait",
+                  "wait-event",
+                  "watch",
+                  "dry-run")),
+          Answers.of(
+              "^(f[1-9A-HJ-NP-Za-km-z]+)\\s*$",
+              "max active jobs",
+              Answers.NEVER,
+              "unable to connect|connection (refused|reset)|timed? ?out|submission is disabled|try again"),
+          EnumSet.of(Dialect.Feature.WARNING));
+
+  public Flux(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
+  }
+
+  @Override
+  public QueueLimits limits() {
+    return new QueueLimits(MOST_COPIES, Optional.empty());
+  }
+
+  @Override
+  public String preamble(Resources resources) {
+    return "position=${FLUX_JOB_CC:-0}\nunset " + SCRIPT + "\n";
+  }
+
+  // Flux does not schedule memory, so mem only sizes the worker.
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    flags
+        .set("job-name", job.name() + job.array().map(any -> "[{cc}]").orElse(""))
+        .set("cc", job.array().map(array -> Ranges.span(0, array.size() - 1)))
+        .set("ntasks", "1")
+        .set("cwd", "/")
+        .set("cores-per-task", job.resources().cpus())
+        .set("gpus-per-task", job.gpus())
+        .set("time-limit", job.minutes().map(minutes -> minutes + "m"))
+        .set("queue", job.resources().siting().queue())
+        .set("requires", job.resources().siting().allOf(" "))
+        .set("signal", job.warning().map(lead -> "URG@" + JobRequest.seconds(lead) + "s"))
+        .set("begin-time", job.delay().map(delay -> "+" + JobRequest.seconds(delay) + "s"));
+  }
+
+  @Override
+  protected Command submitCommand(String program, List<String> flags, String script) {
+    List<String> words = new ArrayList<>(List.of(program, "submit"));
+    words.addAll(flags);
+    words.addAll(List.of("bash", "-c", "eval \"$" + SCRIPT + "\""));
+    return new Command(
+        words, "", new TreeMap<>(Map.of(SCRIPT, script, "FLUX_F58_FORCE_ASCII", "1")));
+  }
+
+  @Override
+  public Optional<List<Allocation>> poll() {
+    return Optional.of(run("flux", FluxQueue.JOBS))
+        .filter(Output::succeeded)
+        .map(output -> FluxQueue.parse(output.stdout()));
+  }
+
+  @Override
+  public void cancel(List<Allocation> allocations) {
+    runForEach("flux", List.of("cancel"), Ranges.of(allocations, (job, first, last) -> job));
+  }
+}

@@ -1,0 +1,5 @@
+/** Flux. */
+@NullMarked
+package dev.flow.internal.executor.flux;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,80 @@
+package dev.flow.internal.executor.lsf;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Fate;
+import dev.flow.internal.executor.scheduler.Output;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+
+/** Reads what {@code bjobs} says. */
+final class LsfQueue {
+  static final String FORMAT =
+      "jobid jobindex stat exit_code exit_reason pend_reason job_name delimiter='|'";
+
+  private static final Pattern LINE =
+      Pattern.compile(
+          "(\\d+)\\|(?:([1-9]\\d{0,8})|0|-)\\|(\\w+)\\|(?:(\\d{1,3})|[^|]*)\\|([^|]*)\\|([^|]*)\\|(.*?)(?:\\[\\d+])?");
+  private static final Pattern NO_JOBS = Pattern.compile("No (unfinished )?job found");
+  private static final Pattern ORDINARY_WAIT =
+      Pattern.compile(
+          "^-?$|waiting for scheduling|specified start time|array has reached",
+          Pattern.CASE_INSENSITIVE);
+
+  // Some versions give a reason's keyword, and some only its description.
+  private static final List<Map.Entry<Pattern, Fate>> REASONS =
+      List.of(
+          Map.entry(
+              Pattern.compile("TERM_(MEMLIMIT|SWAP)|(memory|swap) usage limit"),
+              Fate.OUT_OF_MEMORY),
+          Map.entry(
+              Pattern.compile(
+                  "TERM_(RUNLIMIT|CPULIMIT|DEADLINE)|run time limit|CPU usage limit|deadline"),
+              Fate.TIMEOUT),
+          Map.entry(Pattern.compile("TERM_PREEMPT|preemption"), Fate.PREEMPTED),
+          Map.entry(
+              Pattern.compile("TERM_(FORCE_)?(OWNER|ADMIN)|killed by (owner|root)"),
+              Fate.CANCELLED),
+          Map.entry(
+              Pattern.compile("TERM_(ZOMBIE|RC_RECLAIM)|LSF is not available"), Fate.NODE_FAILED),
+          Map.entry(Pattern.compile("TERM_(PRE_EXEC_FAIL|CWD_NOTEXIST)"), Fate.NOT_LAUNCHED));
+
+  private LsfQueue() {}
+
+  /** Empty if LSF did not answer. Some versions count an empty list as a failure. */
+  static Optional<List<Allocation>> parse(Output bjobs) {
+    if (!bjobs.succeeded() && !NO_JOBS.matcher(bjobs.words()).find()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Output.lines(LINE, bjobs.stdout())
+            .map(
+                line ->
+                    new Allocation(
+                        line.group(7),
+                        line.group(1),
+                        Optional.ofNullable(line.group(2))
+                            .map(index -> Integer.parseInt(index) - 1),
+                        phase(line)))
+            .toList());
+  }
+
+  private static Allocation.Phase phase(MatchResult line) {
+    String wait = line.group(6).strip().replaceFirst(";$", "");
+    return switch (line.group(3)) {
+      case "PEND" ->
+          ORDINARY_WAIT.matcher(wait).find()
+              ? Allocation.Pending.IN_TURN
+              : Allocation.Pending.because(wait, false);
+      case "PSUSP" -> Allocation.Pending.because("held", true);
+      case "DONE", "EXIT" ->
+          new Allocation.Ended(
+              Fate.firstIn(line.group(5), REASONS),
+              Optional.ofNullable(line.group(4)).map(Integer::valueOf).orElse(0));
+      case "ZOMBI" -> new Allocation.Ended(Optional.of(Fate.NODE_FAILED), 0);
+      default -> new Allocation.Running();
+    };
+  }
+}

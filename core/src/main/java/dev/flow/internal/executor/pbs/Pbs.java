@@ -1,0 +1,156 @@
+package dev.flow.internal.executor.pbs;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Answers;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Output;
+import dev.flow.internal.executor.scheduler.Posix;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Ranges;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Siting;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Translates to and from PBS Professional and OpenPBS. */
+public final class Pbs extends Scheduler {
+  private static final int DEFAULT_MAX_ARRAY_SIZE = 10_000;
+
+  private static final Dialect DIALECT =
+      new Dialect(
+          ExecutorKind.PBS,
+          "PBS",
+          List.of("qsub", "qselect", "qstat", "qdel"),
+          Pattern.compile(
+              "PBS_(O_\\w+|ARRAY_\\w+|JOB\\w+|NODE\\w+|TASKNUM|MOMPORT|QUEUE|ENVIRONMENT)|NCPUS"),
+          new FlagSyntax(
+              false,
+              Map.of(Siting.ACCOUNT, "A"),
+              Set.of("l", "W"),
+              Set.of(),
+              Set.of("N", "J", "S", "r", "z", "I")),
+          Answers.of(
+              "^(\\d+(\\[])?\\.\\S+)\\s*$",
+              "would exceed|maximum number of jobs",
+              Answers.NEVER,
+              "cannot connect|connection (refused|reset)|end of file|timed? ?out|communication|try again"),
+          EnumSet.of(Dialect.Feature.MAIL));
+
+  public Pbs(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
+  }
+
+  @Override
+  public QueueLimits limits() {
+    return new QueueLimits(
+        QueueLimits.figure("^\\s*max_array_size = (\\d{1,9})", run("qstat", "-B", "-f").stdout())
+            .orElse(DEFAULT_MAX_ARRAY_SIZE),
+        Optional.empty());
+  }
+
+  @Override
+  public String preamble(Resources resources) {
+    return "position=${PBS_ARRAY_INDEX:-0} flow_cpus=$NCPUS\n"
+        + restoring("PATH", "LD_LIBRARY_PATH");
+  }
+
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    // An array needs two indices, and has to be one that PBS may rerun.
+    Optional<JobRequest.Indices> array = job.array().filter(indices -> indices.size() > 1);
+    // Without "-f", qsub leaves a process behind. "-C" keeps lines of the script from being read as
+    // flags.
+    flags
+        .set("f")
+        .set("N", job.name())
+        .set("S", "/bin/bash")
+        .set("V")
+        .set("C", "#NO-DIRECTIVES")
+        .set("j", "oe")
+        .set("o", "/dev/null")
+        .set("r", array.isPresent() ? "y" : "n")
+        .set("J", array.map(indices -> "0-" + (indices.size() - 1)))
+        .set("l", chunk(job.resources()))
+        .set(
+            "l",
+            job.minutes()
+                .map(
+                    minutes ->
+                        String.format(
+                            Locale.ROOT, "walltime=%d:%02d:00", minutes / 60, minutes % 60)))
+        .set("q", job.resources().siting().queue())
+        .set("a", job.start().map(Posix.MOMENT::format))
+        .set("M", mailTo(job))
+        .set("m", mailTo(job).map(any -> Posix.mailPoints(mailEvents())))
+        .setUnlessGiven("m", "n");
+  }
+
+  private Optional<String> chunk(Resources resources) {
+    List<String> parts = new ArrayList<>();
+    resources.cpus().ifPresent(cpus -> parts.add("ncpus=" + cpus));
+    mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+        .ifPresent(size -> parts.add("mem=" + size + "mb"));
+    if (resources.gpus() > 0) {
+      parts.add("ngpus=" + resources.gpus());
+    }
+    resources.siting().requires().stream().map(Posix::resource).forEach(parts::add);
+    return parts.isEmpty() ? Optional.empty() : Optional.of("select=1:" + String.join(":", parts));
+  }
+
+  @Override
+  protected Optional<String> objection(Resources resources) {
+    return Stream.of(resources.siting().options(), settings().get(Keys.SUBMIT_OPTIONS))
+        .filter(options -> options.getOrDefault("l", "").contains("select="))
+        .findFirst()
+        .map(
+            any ->
+                "Flow writes the select statement. Use cpus, mem and gpus, and put any other NAME=VALUE in requires.");
+  }
+
+  // Only qselect chooses by user, and only qstat's full form shows names whole.
+  @Override
+  public Optional<List<Allocation>> poll() {
+    Output selected = run("qselect", "-u", System.getProperty("user.name"));
+    if (!selected.succeeded()) {
+      return Optional.empty();
+    }
+    List<Output> details =
+        runForEach("qstat", List.of("-f", "-t"), PbsQueue.ids(selected.stdout()));
+    return details.stream().allMatch(PbsQueue::isWhole)
+        ? Optional.of(
+            details.stream().flatMap(output -> PbsQueue.parse(output.stdout()).stream()).toList())
+        : Optional.empty();
+  }
+
+  @Override
+  public List<Allocation> history(String jobId) {
+    return PbsQueue.parse(run("qstat", "-x", "-f", "-t", jobId).stdout()).stream()
+        .filter(line -> !line.isInQueue())
+        .toList();
+  }
+
+  @Override
+  public void cancel(List<Allocation> allocations) {
+    runForEach(
+        "qdel",
+        List.of(),
+        Ranges.of(
+            allocations,
+            (job, first, last) -> job.replace("[]", "[" + Ranges.span(first, last) + "]")));
+  }
+}

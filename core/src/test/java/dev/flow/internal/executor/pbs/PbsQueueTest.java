@@ -1,0 +1,71 @@
+package dev.flow.internal.executor.pbs;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.Fate;
+import dev.flow.internal.executor.scheduler.Output;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PbsQueueTest {
+  @Test
+  void indicesAreReadWithTheirArraysReasonAndLongNamesWhole() {
+    assertThat(
+            PbsQueue.parse(
+                """
+                Welcome
+                Job Id: 7[].pbs.example.org
+                    Job_Name = a
+                    job_state = B
+                    comment = Not Running: Insufficient amount of resource: ncpus
+
+                Job Id: 7[0].pbs.example.org
+                    Job_Name = very.lo
+                \tng
+                    job_state = S
+
+                Job Id: 7[1].pbs.example.org
+                    Job_Name = a
+                    job_state = Q
+                """))
+        .containsExactly(
+            new Allocation(
+                "very.long", "7[].pbs.example.org", Optional.of(0), new Allocation.Running()),
+            new Allocation(
+                "a",
+                "7[].pbs.example.org",
+                Optional.of(1),
+                Allocation.Pending.because("Insufficient amount of resource: ncpus", false)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "-27,OUT_OF_MEMORY,0",
+    "-29,TIMEOUT,0",
+    "-25,TOO_MANY_CPUS,0",
+    "-1,NOT_LAUNCHED,0",
+    "-20,NODE_FAILED,0",
+    "271,,143",
+    "3,,3"
+  })
+  void anExitStatusNamesTheEnding(int status, Fate fate, int asInAShell) {
+    assertThat(
+            PbsQueue.parse("Job Id: 7.pbs\n    job_state = F\n    Exit_status = " + status)
+                .get(0)
+                .ending())
+        .contains(new Allocation.Ended(Optional.ofNullable(fate), asInAShell));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "qstat: Unknown Job Id 7.pbs,true",
+    "qstat: cannot connect to server pbs (errno=111),false",
+    "Connection refused,false"
+  })
+  void aJobThatEndsBetweenTwoCommandsDoesNotSpoilTheList(String complaint, boolean whole) {
+    assertThat(PbsQueue.isWhole(new Output(Optional.of(153), "", complaint))).isEqualTo(whole);
+  }
+}

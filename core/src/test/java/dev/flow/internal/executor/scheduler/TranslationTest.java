@@ -1,0 +1,107 @@
+package dev.flow.internal.executor.scheduler;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.dispatch.Schedulers;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.worker.ShellWords;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The commands that the schedulers other than Slurm are given, against their manuals. */
+class TranslationTest {
+  private static final Map<String, String> NEEDS =
+      Map.of(
+          "cpus",
+          "4",
+          "mem",
+          "2G",
+          "time",
+          "90s",
+          "gpus",
+          "2",
+          "queue",
+          "gpu",
+          "requires",
+          "avx2, ib",
+          "account",
+          "climate");
+  private static final JobRequest.Work ARRAY =
+      new JobRequest.Work(
+          Optional.of(new JobRequest.Indices(10, Optional.of(3))),
+          Optional.of(Duration.ofSeconds(70)));
+  private static final JobRequest.Work PLAIN =
+      new JobRequest.Work(Optional.empty(), Optional.empty());
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "sge|qsub -terse -N w.t -S /bin/bash -V -r n -w e -C '#NO-DIRECTIVES' -wd / -j y -o /dev/null"
+            + "| -t 1-10 -tc 3 -pe smp 4 -l h_rss=512M -l h_rt=120 -l gpu=2 -l avx2=true -l ib=true -q gpu -A climate",
+        "pbs|qsub -f -N w.t -S /bin/bash -V -C '#NO-DIRECTIVES' -j oe -o /dev/null -r n -m n"
+            + "|-r y -J 0-9 -l select=1:ncpus=4:mem=2048mb:ngpus=2:avx2=true:ib=true -l walltime=0:02:00 -q gpu -m n -A climate",
+        "lsf|bsub -J w.t -rn -o /dev/null"
+            + "|-J 'w.t[1-10]%3' -rn -o /dev/null -n 4 -R 'span[hosts=1]' -R 'rusage[mem=2048MB]' -R 'select[avx2 && ib]' -M 2048MB -gpu num=2 -W 2 -q gpu -wa URG -wt 2 -P climate",
+        "flux|flux submit --job-name=w.t --ntasks=1 --cwd=/ bash -c 'eval \"$FLOW_SCRIPT\"'"
+            + "|'--job-name=w.t[{cc}]' --cc=0-9 --ntasks=1 --cwd=/ --cores-per-task=4 --gpus-per-task=2 --time-limit=2m --queue=gpu '--requires=avx2 ib' --signal=URG@70s --bank=climate"
+      })
+  void onlyWhatIsSetIsAskedFor(String executor, String bare, String full) {
+    assertThat(command(executor, Map.of(), Map.of(), PLAIN)).isEqualTo(bare);
+    assertThat(command(executor, Map.of(), NEEDS, ARRAY)).contains(full);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "sge,-M lab@example.org -m ba",
+    "pbs,-M lab@example.org -m ba",
+    "lsf,-u lab@example.org -B -Ne"
+  })
+  void mailIsAskedFor(String executor, String flags) {
+    assertThat(
+            command(
+                executor,
+                Map.of("executor.mail", "lab@example.org", "executor.mail_on", "begin,fail"),
+                Map.of(),
+                PLAIN))
+        .endsWith(flags);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "sge,nodes,2,only on Slurm and locally",
+    "lsf,qos,long,It has no QoS",
+    "pbs,options.l,select=2:ncpus=4,Flow writes the select statement",
+    "flux,options.cc,1-4,Flow sets or depends on the flag cc"
+  })
+  void whatASchedulerCannotDoIsRefused(String executor, String option, String value, String why) {
+    assertThat(
+            scheduler(executor, Map.of())
+                .refusal("tasks.t", Resources.of(Map.of(option, value)), Optional.empty())
+                .orElseThrow())
+        .contains(why);
+  }
+
+  private static String command(
+      String executor,
+      Map<String, String> site,
+      Map<String, String> task,
+      JobRequest.Purpose purpose) {
+    return ShellWords.join(
+        scheduler(executor, site)
+            .submitCommand(
+                new JobRequest("w.t", "tasks.t", Resources.of(task), purpose, "/log-", ""))
+            .words());
+  }
+
+  private static Scheduler scheduler(String executor, Map<String, String> site) {
+    return Schedulers.of(Keys.EXECUTOR.parser().apply(executor), Settings.NONE.with(site), Map.of())
+        .orElseThrow();
+  }
+}
