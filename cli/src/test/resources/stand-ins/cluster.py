@@ -28,7 +28,7 @@ def write(path, value):
     draft.rename(path)
 
 
-def submit(name, command, indices, variables, *, start=0, seconds=None, throttle=None, held=False, warning=None):
+def submit(name, command, indices, variables, *, start=0, seconds=None, throttle=None, held=False, warning=None, epilogue=None):
     """Queues a job and returns its number. `variables` gives those of an index, which is None outside an array."""
     for number in itertools.count(1):
         folder = ROOT / str(number)
@@ -43,12 +43,12 @@ def submit(name, command, indices, variables, *, start=0, seconds=None, throttle
         os.chdir("/")
         for descriptor in range(3):
             os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-        shepherd(folder, lines, command, variables, start, seconds, throttle or len(lines), warning)
+        shepherd(folder, lines, command, variables, start, seconds, throttle or len(lines), warning, epilogue)
         os._exit(0)
     return number
 
 
-def shepherd(folder, lines, command, variables, start, seconds, throttle, warning):
+def shepherd(folder, lines, command, variables, start, seconds, throttle, warning, epilogue):
     running = {}
     while any(line["state"] != "ended" for line in lines) and folder.exists():
         before = json.dumps(lines)
@@ -60,6 +60,9 @@ def shepherd(folder, lines, command, variables, start, seconds, throttle, warnin
                 left = seconds - (time.time() - began) if seconds else float("inf")
                 if process.poll() is not None:
                     line.update(state="ended", status=running.pop(index)[0].returncode)
+                    if epilogue:
+                        with contextlib.suppress(OSError):
+                            epilogue(line)
                 elif (cancelled or left < 0) and "fate" not in line:
                     line["fate"] = "cancelled" if cancelled else "timeout"
                     os.killpg(process.pid, signal.SIGTERM)

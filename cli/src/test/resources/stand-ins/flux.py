@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 import time
 from types import SimpleNamespace
 
@@ -32,9 +33,12 @@ def submit(arguments):
     ends = [int(end) for end in flags.cc.split("-")] if flags.cc else None
     if ends and len(ends) == 2 and ends[0] >= ends[1]:
         cluster.refuse("flux-submit: ERROR: --cc: Invalid argument")
+    status = 0
     for copy in range(ends[0], ends[-1] + 1) if ends else [None]:
         if cluster.is_full(1):
-            cluster.refuse("flux-submit: ERROR: user has max active jobs")
+            print(f"cc={copy}: " * bool(ends) + "user has max active jobs", file=sys.stderr)
+            status = 1
+            continue
         fill = (lambda text: text.format(cc=copy)) if ends else str
         number = cluster.submit(
             fill(flags.job_name),
@@ -47,6 +51,7 @@ def submit(arguments):
             warning=seconds(flags.signal.removeprefix("URG@")) if flags.signal else None,
         )
         print(f58(number))
+    sys.exit(status)
 
 
 def jobs(arguments):

@@ -11,6 +11,9 @@ import cluster
 ID = re.compile(r"(\d+)(?:\[([\d-]*)])?\.server")
 STATES = {"pending": "Q", "held": "H", "running": "R"}
 
+# With a history, the stand-in keeps its last words to itself, so that a test shows which was read.
+HISTORY = os.environ.get("STAND_IN_HISTORY") != "off"
+
 
 def qsub(arguments):
     pairs, _ = getopt.getopt(arguments, "a:A:C:fhj:J:l:m:M:N:o:P:q:r:S:VW:")
@@ -45,8 +48,15 @@ def qsub(arguments):
         start=time.mktime(time.strptime(flags["-a"], "%Y%m%d%H%M.%S")) if "-a" in flags else 0,
         seconds=3600 * hours + 60 * minutes + seconds,
         held="-h" in flags,
+        epilogue=lambda line: stage_out(flags["-o"], line),
     )
     print(job_id(number, "" if "-J" in flags else None))
+
+
+def stage_out(path, line):
+    with open(path.replace("^array_index^", str(line["index"])), "w") as output:
+        if line.get("fate") == "timeout" and not HISTORY:
+            print("=>> PBS: job killed: walltime 4 exceeded limit 3", file=output)
 
 
 def job_id(number, index):
@@ -65,6 +75,8 @@ def qstat(arguments):
     flags = dict(pairs)
     if "-B" in flags:
         print("Server: server\n    server_state = Active\n    max_array_size = 30\n")
+    if "-x" in flags and not HISTORY:
+        cluster.refuse("qstat: PBS is not configured to maintain job history")
     status = 0
     for text in ids:
         lines = cluster.lines(ID.fullmatch(text)[1])

@@ -6,6 +6,8 @@ import dev.flow.internal.executor.scheduler.QueueLimits;
 import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PbsSchedulerIT extends StandInContract {
   PbsSchedulerIT() {
@@ -22,8 +24,10 @@ class PbsSchedulerIT extends StandInContract {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(30, Optional.empty()));
   }
 
-  @Test
-  void aJobThatIsKilledAtItsTimeLimitIsNamedFromTheHistory() {
+  @ParameterizedTest
+  @ValueSource(strings = {"on", "off"})
+  void aJobThatIsKilledAtItsTimeLimitIsNamedWithOrWithoutAHistory(String history) {
+    project.environment.put("STAND_IN_HISTORY", history);
     assertEndsInTimeout("-l walltime=0:00:03");
   }
 }

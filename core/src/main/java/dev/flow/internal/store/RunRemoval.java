@@ -16,7 +16,7 @@ public final class RunRemoval {
   private static final Pattern OWN_NAME =
       Pattern.compile(
           JAR_NAME
-              + "|\\d+|cancel-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log)?|\\.tmp-[0-9a-f]+");
+              + "|\\d+|cancel-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
 
   private RunRemoval() {}
 

@@ -224,6 +224,9 @@ final class Cluster {
     } else if (verdict instanceof Verdict.Unsure unsure) {
       batch.doubt(now.plus(LATEST_ARRIVAL));
       pause(lane, batch, unsure.message(), now);
+    } else if (verdict instanceof Verdict.Partial partial) {
+      lane.accepted(batch, partial.jobId());
+      partial.refused().forEach(position -> batch.slots().get(position).excuse());
     } else if (verdict instanceof Verdict.Accepted accepted) {
       setbacks = 0;
       lane.accepted(batch, accepted.jobId());

@@ -3,6 +3,7 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.scheduler.Allocation;
+import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Failures;
@@ -98,7 +99,9 @@ final class Inquest {
             + known.map(line -> " " + line.jobId()).orElse("");
     return ground
         .scheduler()
-        .fateIn(Disk.tail(log(), LOG_BYTES))
+        .fateIn(
+            Disk.tail(log(), LOG_BYTES)
+                + Disk.tail(log().resolveSibling(allocation + JobRequest.EPILOGUE), LOG_BYTES))
         .or(() -> known.flatMap(Allocation::ending).flatMap(Allocation.Ended::fate))
         .map(fate -> fate.failure(job, ground.route().resources()));
   }

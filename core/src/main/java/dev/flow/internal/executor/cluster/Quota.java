@@ -78,7 +78,7 @@ final class Quota {
 
   /** Takes note of what came of an array of this size. */
   void note(Verdict verdict, int size) {
-    if (verdict instanceof Verdict.Full) {
+    if (verdict instanceof Verdict.Full || verdict instanceof Verdict.Partial) {
       fittingArray = Math.max(1, size / 2);
     } else if (!(verdict instanceof Verdict.Rejected)) {
       queued = queued.map(before -> before + size);

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * Translates to and from Flux. It has no arrays, but submits copies of a job in one command. Each
@@ -30,6 +31,7 @@ import java.util.regex.Pattern;
  */
 public final class Flux extends Scheduler {
   private static final int MOST_COPIES = 1000;
+  private static final Pattern REFUSED_COPY = Pattern.compile("\\bcc=(\\d{1,9}):");
 
   // Flux would take the braces of a script among its arguments for placeholders.
   private static final String SCRIPT = "FLOW_SCRIPT";
@@ -114,6 +116,15 @@ public final class Flux extends Scheduler {
     words.addAll(List.of("bash", "-c", "eval \"$" + SCRIPT + "\""));
     return new Command(
         words, "", new TreeMap<>(Map.of(SCRIPT, script, "FLUX_F58_FORCE_ASCII", "1")));
+  }
+
+  @Override
+  protected Set<Integer> refusedIn(Output answer) {
+    return REFUSED_COPY
+        .matcher(answer.stderr())
+        .results()
+        .map(copy -> Integer.valueOf(copy.group(1)))
+        .collect(Collectors.toSet());
   }
 
   @Override

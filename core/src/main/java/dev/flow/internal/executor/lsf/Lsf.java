@@ -36,7 +36,7 @@ public final class Lsf extends Scheduler {
           "LSF",
           List.of("bsub", "bjobs", "bkill"),
           Pattern.compile(
-              "LSB_(?!DEFAULT|CONFDIR|SHAREDIR).*|LS_(JOBPID|SUBCWD|EXECCWD)|BSUB_(QUIET2?|STDERR|BLOCK)"),
+              "LSB_(JOB(ID|INDEX\\w*|NAME|FILENAME)|BATCH_JID|(MCPU_)?HOSTS|DJOB_\\w+|QUEUE|AFFINITY_HOSTFILE)|LS_(JOBPID|SUBCWD|EXECCWD)|BSUB_(QUIET2?|STDERR|BLOCK)"),
           new FlagSyntax(
               false,
               Map.of(Siting.ACCOUNT, "P"),
@@ -88,7 +88,7 @@ public final class Lsf extends Scheduler {
         .set("n", resources.cpus())
         .set("R", resources.cpus().filter(cpus -> cpus > 1).map(any -> "span[hosts=1]"))
         .set("R", mem.map("rusage[mem=%s]"::formatted))
-        .set("M", mem)
+        .set("M", mem.flatMap(any -> resources.mem()).map(total -> total.mebibytes() + "MB"))
         .set("R", resources.siting().allOf(" && ").map("select[%s]"::formatted))
         .set("gpu", job.gpus().map(gpus -> "num=" + gpus))
         .set("W", job.minutes())

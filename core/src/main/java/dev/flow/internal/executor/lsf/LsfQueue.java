@@ -12,11 +12,11 @@ import java.util.regex.Pattern;
 /** Reads what {@code bjobs} says. */
 final class LsfQueue {
   static final String FORMAT =
-      "jobid jobindex stat exit_code exit_reason pend_reason job_name delimiter='|'";
+      "jobid jobindex stat exit_code job_name exit_reason pend_reason delimiter='|'";
 
   private static final Pattern LINE =
       Pattern.compile(
-          "(\\d+)\\|(?:([1-9]\\d{0,8})|0|-)\\|(\\w+)\\|(?:(\\d{1,3})|[^|]*)\\|([^|]*)\\|([^|]*)\\|(.*?)(?:\\[\\d+])?");
+          "(\\d+)\\|(?:([1-9]\\d{0,8})|0|-)\\|(\\w+)\\|(?:(\\d{1,3})|[^|]*)\\|([^|]*?)(?:\\[\\d+])?\\|([^|]*)\\|(.*)");
   private static final Pattern NO_JOBS = Pattern.compile("No (unfinished )?job found");
   private static final Pattern ORDINARY_WAIT =
       Pattern.compile(
@@ -53,7 +53,7 @@ final class LsfQueue {
             .map(
                 line ->
                     new Allocation(
-                        line.group(7),
+                        line.group(5),
                         line.group(1),
                         Optional.ofNullable(line.group(2))
                             .map(index -> Integer.parseInt(index) - 1),
@@ -62,7 +62,7 @@ final class LsfQueue {
   }
 
   private static Allocation.Phase phase(MatchResult line) {
-    String wait = line.group(6).strip().replaceFirst(";$", "");
+    String wait = line.group(7).strip().replaceFirst(";$", "");
     return switch (line.group(3)) {
       case "PEND" ->
           ORDINARY_WAIT.matcher(wait).find()
@@ -71,7 +71,7 @@ final class LsfQueue {
       case "PSUSP" -> Allocation.Pending.because("held", true);
       case "DONE", "EXIT" ->
           new Allocation.Ended(
-              Fate.firstIn(line.group(5), REASONS),
+              Fate.firstIn(line.group(6), REASONS),
               Optional.ofNullable(line.group(4)).map(Integer::valueOf).orElse(0));
       case "ZOMBI" -> new Allocation.Ended(Optional.of(Fate.NODE_FAILED), 0);
       default -> new Allocation.Running();

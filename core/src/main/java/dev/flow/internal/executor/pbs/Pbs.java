@@ -3,6 +3,7 @@ package dev.flow.internal.executor.pbs;
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.Answers;
 import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.Fate;
 import dev.flow.internal.executor.scheduler.FlagSyntax;
 import dev.flow.internal.executor.scheduler.JobFlags;
 import dev.flow.internal.executor.scheduler.JobRequest;
@@ -30,6 +31,9 @@ import java.util.stream.Stream;
 /** Translates to and from PBS Professional and OpenPBS. */
 public final class Pbs extends Scheduler {
   private static final int DEFAULT_MAX_ARRAY_SIZE = 10_000;
+
+  // PBS takes a colon for the end of a host's name, and may copy the file through a shell.
+  private static final Pattern PLAIN_PATH = Pattern.compile("[\\w./+-]+");
 
   private static final Dialect DIALECT =
       new Dialect(
@@ -82,7 +86,13 @@ public final class Pbs extends Scheduler {
         .set("V")
         .set("C", "#NO-DIRECTIVES")
         .set("j", "oe")
-        .set("o", "/dev/null")
+        .set(
+            "o",
+            PLAIN_PATH.matcher(job.logPrefix()).matches()
+                ? job.logPrefix()
+                    + (array.isPresent() ? "^array_index^" : "0")
+                    + JobRequest.EPILOGUE
+                : "/dev/null")
         .set("r", array.isPresent() ? "y" : "n")
         .set("J", array.map(indices -> "0-" + (indices.size() - 1)))
         .set("l", chunk(job.resources()))
@@ -142,6 +152,11 @@ public final class Pbs extends Scheduler {
     return PbsQueue.parse(run("qstat", "-x", "-f", "-t", jobId).stdout()).stream()
         .filter(line -> !line.isInQueue())
         .toList();
+  }
+
+  @Override
+  public Optional<Fate> fateIn(String logTail) {
+    return PbsQueue.fateIn(logTail);
   }
 
   @Override

@@ -28,6 +28,13 @@ final class PbsQueue {
   private static final Set<Integer> NOT_STARTED =
       Set.of(-1, -2, -3, -10, -13, -15, -16, -17, -18, -19);
 
+  // All that a server without a job history tells.
+  private static final List<Map.Entry<Pattern, Fate>> LAST_WORDS =
+      List.of(
+          Map.entry(Pattern.compile("PBS: job killed: v?mem "), Fate.OUT_OF_MEMORY),
+          Map.entry(Pattern.compile("PBS: job killed: (walltime|cput) "), Fate.TIMEOUT),
+          Map.entry(Pattern.compile("PBS: job killed: ncpus "), Fate.TOO_MANY_CPUS));
+
   private PbsQueue() {}
 
   private record Entry(String jobId, Optional<Integer> position, Map<String, String> attributes) {
@@ -38,6 +45,10 @@ final class PbsQueue {
     String get(String attribute) {
       return attributes.getOrDefault(attribute, "");
     }
+  }
+
+  static Optional<Fate> fateIn(String log) {
+    return Fate.firstIn(log, LAST_WORDS);
   }
 
   static List<String> ids(String selection) {

@@ -2,6 +2,7 @@ package dev.flow.internal.executor.scheduler;
 
 import dev.flow.internal.worker.Failures;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -28,12 +29,14 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
         Pattern.compile(passing, loose));
   }
 
-  Verdict judge(String program, Output output, JobRequest job) {
+  Verdict judge(String program, Output output, JobRequest job, Set<Integer> refusedPositions) {
     Matcher id = jobId.matcher(output.stdout());
     String words = output.words().replace(program + ": error: ", "").replace("; Exiting.", "");
     boolean waited = waiting.matcher(words).find();
     if (id.find()) {
-      // A command that names a job and still fails may have submitted a part of it.
+      if (!refusedPositions.isEmpty()) {
+        return new Verdict.Partial(id.group(1), refusedPositions);
+      }
       return output.succeeded() || waited
           ? new Verdict.Accepted(id.group(1))
           : new Verdict.Unsure(words);

@@ -21,6 +21,9 @@ public record JobRequest(
     Purpose purpose,
     String logPrefix,
     String script) {
+  /** Takes the place of {@code .log} for the output of a scheduler that would overwrite the log. */
+  public static final String EPILOGUE = ".out";
+
   /** What a job is for. */
   public sealed interface Purpose {}
 

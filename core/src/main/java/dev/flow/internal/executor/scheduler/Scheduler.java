@@ -86,6 +86,11 @@ public abstract class Scheduler {
     return Optional.empty();
   }
 
+  /** The positions that a submit command says it has left out of an array. */
+  protected Set<Integer> refusedIn(Output answer) {
+    return Set.of();
+  }
+
   /** Why it cannot take a job with these needs, beyond what its dialect says. */
   protected Optional<String> objection(Resources resources) {
     return Optional.empty();
@@ -111,10 +116,8 @@ public abstract class Scheduler {
 
   public final Verdict submit(JobRequest job) {
     Answers answers = dialect.answers();
-    return answers.judge(
-        dialect.programs().get(0),
-        commands.run(submitCommand(job), answers.waiting().asPredicate()),
-        job);
+    Output output = commands.run(submitCommand(job), answers.waiting().asPredicate());
+    return answers.judge(dialect.programs().get(0), output, job, refusedIn(output));
   }
 
   /** Why jobs cannot be submitted from this machine, if that is so. */

@@ -1,10 +1,14 @@
 package dev.flow.internal.executor.scheduler;
 
 import java.util.Optional;
+import java.util.Set;
 
 /** What came of submitting a job. */
 public sealed interface Verdict {
   record Accepted(String jobId) implements Verdict {}
+
+  /** It took only some of an array's indices. The next try will tell why not the others. */
+  record Partial(String jobId, Set<Integer> refused) implements Verdict {}
 
   /** Asking again would not help. */
   record Rejected(String message) implements Verdict {}

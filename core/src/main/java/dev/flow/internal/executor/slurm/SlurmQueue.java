@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads what Slurm says of jobs: in {@code squeue}, in {@code sacct} and in their logs. */
@@ -28,7 +29,11 @@ final class SlurmQueue {
   static final String SACCT_FORMAT = "--format=JobID,State,ExitCode,JobName";
 
   private static final Pattern LINE =
-      Pattern.compile("(\\d+)\\|(?:(\\d{1,9})|[^|]*)\\|(\\w+)\\|(\\d{1,10})\\|([^|]*)\\|(.*)");
+      Pattern.compile("(\\d+)\\|(?:(\\d{1,9})|[^|]*)\\|([^|]*)\\|([^|]*)\\|([^|]*)\\|(.*)");
+  private static final Pattern CODE_AND_SIGNAL = Pattern.compile("(\\d{1,3}):(\\d{1,3})");
+
+  // What Slurm's own error for a job that it could not start looks like as a signal.
+  private static final int LAUNCH_FAILURE = 53;
   private static final Pattern RECORD =
       Pattern.compile("(\\d+)(?:_(\\d{1,9}))?\\|(\\w+)[^|]*\\|(\\d{1,3}):(\\d{1,3})\\|(.*)");
   private static final Set<String> OWN_ENDINGS = Set.of("COMPLETED", "FAILED");
@@ -72,7 +77,7 @@ final class SlurmQueue {
                     line.group(6),
                     line.group(1),
                     position(line),
-                    phase(line.group(3), line.group(5), Long.parseLong(line.group(4)))))
+                    phase(line.group(3), line.group(5), line.group(4))))
         .toList();
   }
 
@@ -100,24 +105,21 @@ final class SlurmQueue {
     return Optional.ofNullable(line.group(2)).map(Integer::valueOf);
   }
 
-  // squeue prints the status as wait(2) gave it.
-  private static Allocation.Phase phase(String state, String reason, long waitStatus) {
-    int signal = (int) (waitStatus & 0x7f);
+  private static Allocation.Phase phase(String state, String reason, String exit) {
     if (state.equals("PENDING")) {
       return ORDINARY_WAITS.contains(reason)
           ? Allocation.Pending.IN_TURN
           : Allocation.Pending.because(reason, NEEDS_A_PERSON.matcher(reason).matches());
-    } else if (state.equals("FAILED")
-        && reason.equals("JobLaunchFailure")
-        && waitStatus > 0xff
-        && signal != 0) {
-      // Slurm gives that reason for a killed script too; a real launch failure has its own error
-      // code.
-      return new Allocation.Ended(Optional.of(Fate.NOT_LAUNCHED), 0);
+    } else if (!hasEnded(state)) {
+      return new Allocation.Running();
     }
-    return hasEnded(state)
-        ? ended(state, (int) (waitStatus >> 8 & 0xff), signal)
-        : new Allocation.Running();
+    Matcher parts = CODE_AND_SIGNAL.matcher(exit);
+    if (parts.matches()) {
+      return ended(state, Integer.parseInt(parts.group(1)), Integer.parseInt(parts.group(2)));
+    }
+    // Before 23.02, squeue prints the status as wait(2) gave it.
+    long waitStatus = exit.matches("\\d{1,10}") ? Long.parseLong(exit) : 0;
+    return ended(state, (int) (waitStatus >> 8 & 0xff), (int) (waitStatus & 0x7f));
   }
 
   private static boolean hasEnded(String state) {
@@ -125,6 +127,9 @@ final class SlurmQueue {
   }
 
   private static Allocation.Ended ended(String state, int code, int signal) {
+    if (signal == LAUNCH_FAILURE && state.equals("FAILED")) {
+      return new Allocation.Ended(Optional.of(Fate.NOT_LAUNCHED), 0);
+    }
     return new Allocation.Ended(
         Optional.ofNullable(FATES.get(state)), signal == 0 ? code : 128 + signal);
   }

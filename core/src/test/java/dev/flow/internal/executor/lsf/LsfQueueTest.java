@@ -15,10 +15,10 @@ class LsfQueueTest {
     String list =
         """
         Welcome
-        7|1|EXIT|130|TERM_MEMLIMIT: job killed after reaching LSF memory usage limit|-|a[1]
-        7|2|EXIT|140|job killed after reaching LSF run time limit|-|a[2]
-        7|3|UNKWN|-|-|-|a[3]
-        8|0|PEND|-|-|User has reached the per-user job slot limit of the queue;|b
+        7|1|EXIT|130|a[1]|TERM_MEMLIMIT: job killed after reaching LSF memory usage limit|-
+        7|2|EXIT|140|a[2]|job killed after reaching LSF run time limit|-
+        7|3|UNKWN|-|a[3]|-|-
+        8|0|PEND|-|b|-|User has reached the per-user job slot limit of the queue;
         """;
     assertThat(LsfQueue.parse(new Output(Optional.of(0), list, "")).orElseThrow())
         .containsExactly(

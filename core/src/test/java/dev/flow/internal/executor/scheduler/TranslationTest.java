@@ -45,7 +45,7 @@ class TranslationTest {
       value = {
         "sge|qsub -terse -N w.t -S /bin/bash -V -r n -w e -C '#NO-DIRECTIVES' -wd / -j y -o /dev/null"
             + "| -t 1-10 -tc 3 -pe smp 4 -l h_rss=512M -l h_rt=120 -l gpu=2 -l avx2=true -l ib=true -q gpu -A climate",
-        "pbs|qsub -f -N w.t -S /bin/bash -V -C '#NO-DIRECTIVES' -j oe -o /dev/null -r n -m n"
+        "pbs|qsub -f -N w.t -S /bin/bash -V -C '#NO-DIRECTIVES' -j oe -o /log-0.out -r n -m n"
             + "|-r y -J 0-9 -l select=1:ncpus=4:mem=2048mb:ngpus=2:avx2=true:ib=true -l walltime=0:02:00 -q gpu -m n -A climate",
         "lsf|bsub -J w.t -rn -o /dev/null"
             + "|-J 'w.t[1-10]%3' -rn -o /dev/null -n 4 -R 'span[hosts=1]' -R 'rusage[mem=2048MB]' -R 'select[avx2 && ib]' -M 2048MB -gpu num=2 -W 2 -q gpu -wa URG -wt 2 -P climate",

@@ -224,6 +224,18 @@ class SlurmTest {
                 new Allocation.Ended(Optional.of(Fate.NOT_LAUNCHED), 0)));
   }
 
+  @Test
+  void soIsThatOfNewerVersions() {
+    assertThat(
+            SlurmQueue.parse(
+                "7|0|RUNNING|0:0|None|a\n7|1|FAILED|3:0|NonZeroExitCode|a\n7|2|FAILED|0:53|RaisedSignal|a"))
+        .extracting(Allocation::phase)
+        .containsExactly(
+            new Allocation.Running(),
+            new Allocation.Ended(Optional.empty(), 3),
+            new Allocation.Ended(Optional.of(Fate.NOT_LAUNCHED), 0));
+  }
+
   @ParameterizedTest
   @CsvSource({
     "TIMEOUT,TIMEOUT",
