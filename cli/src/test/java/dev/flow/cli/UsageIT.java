@@ -58,6 +58,7 @@ class UsageIT {
     project.workflow("@Job(env = \"MODE=slow\") String mode() { return System.getenv(\"MODE\"); }");
     assertThat(project.submit().expect(0).out()).contains("mode = slow");
     assertThat(project.submit("tasks.mode.env.MODE=fast").expect(0).out()).contains("mode = fast");
-    assertThat(project.flow("status", "last", "--task", "mode").out()).contains("container or env changed");
+    assertThat(project.flow("status", "last", "--task", "mode").out())
+        .contains("container or env changed");
   }
 }
