@@ -24,6 +24,8 @@ class ArchitectureTest {
           "dev.flow.internal.store",
           "dev.flow.internal.settings",
           "dev.flow.internal.value",
+          "dev.flow.internal.table..",
+          "dev.flow.internal.text",
           "dev.flow.spi",
           "dev.flow");
   private static final JavaClasses CORE =
@@ -37,6 +39,9 @@ class ArchitectureTest {
       noClasses()
           .that()
           .resideInAPackage(TOP_DOWN.get(layer))
+          // Its factories have to make the one kind of table that there is.
+          .and()
+          .doNotBelongToAnyOf(Table.class)
           .should()
           .dependOnClassesThat()
           .resideInAnyPackage(TOP_DOWN.subList(0, layer).toArray(String[]::new))

@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.source.Workflows;
 import dev.flow.cli.view.Dag;
 import dev.flow.cli.view.DagExports;
 import dev.flow.cli.view.DagText;
@@ -58,9 +57,7 @@ final class DagCommand extends FlowCommand {
 
   private Dag dag(Flow flow) {
     if (reference == null) {
-      return new Dag(
-          new Workflows(flow.cacheFolder()).load(workflow.origin()).definition().graph(),
-          Optional.empty());
+      return new Dag(workflow.load(flow).definition().graph(), Optional.empty());
     } else if (workflow.isGiven()) {
       throw new FlowException(
           "--run shows the graph that the run has kept. Leave out the flags that name a workflow.");

@@ -9,7 +9,7 @@ import java.io.PrintWriter;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -20,21 +20,27 @@ import picocli.CommandLine.ParameterException;
 @Command(
     name = "flow",
     description = "Runs typed Java workflows on this machine or on a cluster.",
+    versionProvider = Installation.class,
     synopsisSubcommandLabel = "COMMAND",
     footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
 public final class Main {
   private static final List<Map.Entry<String, Class<?>>> COMMANDS =
       List.of(
+          Map.entry("init", InitCommand.class),
           Map.entry("dag", DagCommand.class),
+          Map.entry("describe", DescribeCommand.class),
           Map.entry("submit", SubmitCommand.class),
+          Map.entry("call", CallCommand.class),
           Map.entry("status", StatusCommand.class),
           Map.entry("retry", RetryCommand.class),
           Map.entry("cancel", CancelCommand.class),
           Map.entry("runs", RunsCommand.class),
           Map.entry("logs", LogsCommand.class),
           Map.entry("result", ResultCommand.class),
+          Map.entry("config", ConfigCommand.class),
           Map.entry("doctor", DoctorCommand.class),
-          Map.entry("gc", GcCommand.class));
+          Map.entry("gc", GcCommand.class),
+          Map.entry("completion", CompletionCommand.class));
 
   @Option(
       names = {"-h", "--help"},
@@ -42,14 +48,20 @@ public final class Main {
       description = "Show this help.")
   boolean help;
 
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
   private Main() {}
 
   /** Runs one command, and ends the process with its exit status. */
   public static void main(String[] args) {
-    CommandLine flow = configure(withCommands(new CommandLine(new Main()), List.of(args)));
+    CommandLine flow = command(List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
-      status = flow.execute(args);
+      status = isLegible(args) ? flow.execute(args) : reportLocale();
     } finally {
       Terminal.OUT.flush();
       Interruption.release(status);
@@ -61,7 +73,8 @@ public final class Main {
    * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
    * one is.
    */
-  private static CommandLine withCommands(CommandLine flow, List<String> args) {
+  static CommandLine command(List<String> args) {
+    CommandLine flow = new CommandLine(new Main());
     String wanted = args.isEmpty() ? "" : args.get(0);
     boolean alone = COMMANDS.stream().anyMatch(command -> command.getKey().equals(wanted));
     COMMANDS.stream()
@@ -70,10 +83,27 @@ public final class Main {
     if (!alone) {
       flow.addSubcommand(CommandLine.HelpCommand.class);
     }
-    // Its other flags are known only once the workflow has been found.
-    Optional.ofNullable(flow.getSubcommands().get("submit"))
-        .ifPresent(submit -> submit.setUnmatchedArgumentsAllowed(true));
-    return flow;
+    // Their other flags are known only once the workflow has been found.
+    Stream.of("submit", "call")
+        .flatMap(name -> Stream.ofNullable(flow.getSubcommands().get(name)))
+        .forEach(command -> command.setUnmatchedArgumentsAllowed(true));
+    return configure(flow);
+  }
+
+  /**
+   * Java has replaced whatever the locale has no character for. The launcher sees to a locale that
+   * has them all.
+   */
+  private static boolean isLegible(String[] args) {
+    return System.getProperty("sun.jnu.encoding", "").equals("UTF-8")
+        || Stream.concat(Stream.of(args), Stream.of(System.getProperty("user.dir")))
+            .noneMatch(text -> text.contains("\uFFFD"));
+  }
+
+  private static int reportLocale() {
+    Terminal.error(
+        "an argument or the current directory has characters that this locale lacks. Set LC_ALL=C.UTF-8.");
+    return ExitStatus.WRONG_CALL;
   }
 
   static CommandLine configure(CommandLine command) {

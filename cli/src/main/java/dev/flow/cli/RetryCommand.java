@@ -47,7 +47,8 @@ final class RetryCommand extends FlowCommand {
     Flow flow = settings.open();
     Run run = flow.find(reference);
     Optional<Program> program = sameCode ? Optional.empty() : rebuild(run, flow);
-    return waiting.start(() -> flow.retry(run, new Resubmission(program, tasks, !skipVerify)));
+    return waiting.start(
+        () -> flow.prepareRetry(run, new Resubmission(program, tasks, !skipVerify)));
   }
 
   /** The workflow as its source is now; empty if the snapshot is as good, or all there is. */
@@ -63,7 +64,7 @@ final class RetryCommand extends FlowCommand {
     }
     Program program;
     try {
-      program = new Workflows(flow.cacheFolder()).load(origin.get());
+      program = new Workflows(flow.cacheFolder()).load(origin.get()).scopedLike(notes);
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);

@@ -2,8 +2,6 @@ package dev.flow.cli;
 
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
-import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -39,9 +37,15 @@ final class SettingsOptions {
 
   /** Opens Flow with further settings, for which a command has flags of its own. */
   Flow open(Map<String, String> others) {
-    Map<String, String> all = new HashMap<>(settings);
-    all.putAll(others);
-    Optional.ofNullable(storePath).ifPresent(path -> all.put("defaults.store_path", path));
-    return Flow.open(all, Optional.ofNullable(profile), Path.of(""), Terminal::warn);
+    return builder(others).open();
+  }
+
+  Flow.Builder builder(Map<String, String> others) {
+    Flow.Builder flow = Flow.builder().warnings(Terminal::warn);
+    settings.forEach(flow::set);
+    others.forEach(flow::set);
+    Optional.ofNullable(storePath).ifPresent(path -> flow.set("defaults.store_path", path));
+    Optional.ofNullable(profile).ifPresent(flow::profile);
+    return flow;
   }
 }

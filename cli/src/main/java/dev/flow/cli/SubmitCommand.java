@@ -2,8 +2,6 @@ package dev.flow.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.flow.cli.source.Origin;
-import dev.flow.cli.source.Workflows;
 import dev.flow.cli.view.ForecastView;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
@@ -11,58 +9,43 @@ import dev.flow.run.Forecast;
 import dev.flow.run.Program;
 import dev.flow.run.Submission;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.Spec;
 
-/** Reads its arguments twice: once to find the workflow, and again with that workflow's flags. */
-@Command(name = "submit", description = SubmitCommand.DESCRIPTION)
+@Command(name = "submit", description = "Run a workflow.")
 final class SubmitCommand implements Callable<Integer> {
-  static final String DESCRIPTION = "Run a workflow.";
-
   @Mixin SubmitOptions firstReading = new SubmitOptions();
-
   @Spec @Nullable CommandSpec spec;
 
   @Override
   public Integer call() {
-    Workflows workflows = new Workflows(firstReading.open().cacheFolder());
-    Origin origin = firstReading.workflow.origin();
+    Flow flow = firstReading.run.open();
+    WorkflowOptions workflow = firstReading.run.workflow;
     SubmitOptions options = new SubmitOptions();
-    CommandSpec command =
-        CommandSpec.create()
-            .name("flow submit")
-            .addMixin("options", CommandSpec.forAnnotatedObject(options));
-    command.usageMessage().description(DESCRIPTION).sortOptions(false).abbreviateSynopsis(true);
-    CommandLine parser = Main.configure(new CommandLine(command));
-    if (firstReading.help) {
-      parser.usage(parser.getOut());
-      if (firstReading.workflow.isGiven() || workflows.isAnyHere()) {
-        Terminal.print(WorkflowFlags.help(workflows.load(origin).definition()));
+    SecondReading reading = new SecondReading(requireNonNull(spec), options);
+    if (firstReading.run.help) {
+      reading.printUsage();
+      if (workflow.isAnyAtHand(flow)) {
+        Terminal.print(WorkflowFlags.help(workflow.load(flow).definition()));
       }
       return ExitStatus.SUCCESS;
     }
-    Program program = workflows.load(origin);
-    WorkflowFlags.addTo(command, program.definition());
-    List<String> arguments = requireNonNull(spec).commandLine().getParseResult().originalArgs();
-    ParseResult parsed =
-        parser.parseArgs(
-            arguments
-                .subList(arguments.indexOf("submit") + 1, arguments.size())
-                .toArray(String[]::new));
+    Program program = workflow.load(flow);
+    Map<String, List<String>> flags = reading.parse(program.definition());
     return submit(
-        options, options.submission(program, WorkflowFlags.read(parsed, program.definition())));
+        options,
+        options.run.submission(program, flags, options.forced).failingFast(options.failFast));
   }
 
   private static int submit(SubmitOptions options, Submission submission) {
-    Flow flow = options.open();
+    Flow flow = options.run.open();
     if (!options.dryRun) {
-      return options.waiting.start(() -> flow.submit(submission));
+      return options.waiting.start(() -> flow.prepare(submission));
     }
     Forecast forecast = flow.dryRun(submission);
     Terminal.print(

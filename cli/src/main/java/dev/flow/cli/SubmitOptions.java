@@ -1,42 +1,13 @@
 package dev.flow.cli;
 
-import dev.flow.run.Flow;
-import dev.flow.run.Program;
-import dev.flow.run.Submission;
-import java.util.HashMap;
 import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The flags of {@code submit} itself. A workflow may use any other name. */
+/** The flags of {@code submit} itself. */
 final class SubmitOptions {
-  @Mixin WorkflowOptions workflow = new WorkflowOptions();
-
-  @Option(
-      names = "--run-dir",
-      paramLabel = "DIR",
-      description = "Where the run keeps its state and outputs. Default: runs/WORKFLOW.")
-  @Nullable String runDir;
-
-  @Option(
-      names = "--executor",
-      paramLabel = "NAME",
-      description = "Where tasks run: local (the default), slurm, sge, pbs, lsf or flux.")
-  @Nullable String executor;
-
-  @Option(
-      names = "--workers",
-      paramLabel = "N",
-      description = "The most local workers at once. Default: one for each processor.")
-  @Nullable String workers;
-
-  @Option(names = "--force", description = "Execute every task, whatever is cached.")
-  boolean force;
+  @Mixin RunOptions run = new RunOptions();
 
   @Option(
       names = "--force-tasks",
@@ -45,14 +16,6 @@ final class SubmitOptions {
       description = "Execute these tasks, whatever is cached.")
   Set<String> forced = new LinkedHashSet<>();
 
-  @Option(
-      names = "--verify",
-      negatable = true,
-      defaultValue = "true",
-      fallbackValue = "true",
-      description = "Check that cached results still hold before using them. On by default.")
-  boolean verify;
-
   @Option(names = "--fail-fast", description = "Cancel everything else at the first failure.")
   boolean failFast;
 
@@ -60,28 +23,4 @@ final class SubmitOptions {
   boolean dryRun;
 
   @Mixin WaitOptions waiting = new WaitOptions();
-
-  @Mixin SettingsOptions settings = new SettingsOptions();
-
-  @Option(
-      names = {"-h", "--help"},
-      order = 99,
-      description = "Show this help, with the workflow's flags.")
-  boolean help;
-
-  Flow open() {
-    Map<String, String> own = new HashMap<>();
-    Optional.ofNullable(runDir).ifPresent(text -> own.put("defaults.run_dir", text));
-    Optional.ofNullable(executor).ifPresent(text -> own.put("executor.mode", text));
-    Optional.ofNullable(workers).ifPresent(text -> own.put("local.workers", text));
-    return settings.open(own);
-  }
-
-  Submission submission(Program program, Map<String, List<String>> flags) {
-    Set<String> tasks = new LinkedHashSet<>(forced);
-    if (force) {
-      program.definition().graph().tasks().forEach(task -> tasks.add(task.name()));
-    }
-    return new Submission(program, flags, tasks, verify, failFast);
-  }
 }

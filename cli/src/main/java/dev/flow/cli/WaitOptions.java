@@ -30,16 +30,15 @@ final class WaitOptions {
     Interruption interruption = Interruption.watch();
     Dispatch dispatch = preparation.get();
     Run run = dispatch.run();
-    // A cluster run is detached even while we wait, so that it survives this terminal.
-    if (detached || dispatch.usesCluster()) {
-      dispatch.detach();
-      if (!waiting && !interruption.hasHappened()) {
-        announce(run);
-        return ExitStatus.SUCCESS;
-      }
+    if (!detached && (waiting || !dispatch.usesCluster())) {
+      return follow(Watcher.starting(dispatch), run, interruption);
+    }
+    dispatch.detach();
+    if (interruption.hasHappened()) {
       return follow(Watcher.of(run), run, interruption);
     }
-    return follow(Watcher.ofOwn(dispatch), run, interruption);
+    announce(run);
+    return ExitStatus.SUCCESS;
   }
 
   private void announce(Run run) {

@@ -36,8 +36,15 @@ final class Watcher {
     return new Watcher(run, new CompletableFuture<>(), false);
   }
 
-  /** Dispatches the run in this process. */
-  static Watcher ofOwn(Dispatch dispatch) {
+  /**
+   * Sets a run going: in this process, unless it is on a cluster, where it has to survive this
+   * terminal.
+   */
+  static Watcher starting(Dispatch dispatch) {
+    if (dispatch.usesCluster()) {
+      dispatch.detach();
+      return of(dispatch.run());
+    }
     return new Watcher(
         dispatch.run(),
         CompletableFuture.runAsync(

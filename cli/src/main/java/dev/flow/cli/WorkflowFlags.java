@@ -1,6 +1,9 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.Table;
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.cli.view.Description;
+import dev.flow.cli.view.Grid;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;
@@ -50,11 +53,11 @@ final class WorkflowFlags {
     if (workflow.flags().isEmpty()) {
       return heading + "  It has no flags.";
     }
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     for (Flag flag : workflow.flags()) {
       table.row(
           String.join(", ", names(flag)) + (flag.isSwitch() ? "" : " " + label(flag)),
-          (flag.help() + " " + notes(flag)).strip());
+          (flag.help() + " " + Description.notes(flag)).strip());
     }
     return heading + table;
   }
@@ -67,28 +70,37 @@ final class WorkflowFlags {
 
   private static String label(Flag flag) {
     ValueType<?> one = flag.elementType().orElse(flag.plainType());
-    String word;
-    if (!flag.choices().isEmpty()) {
-      word = String.join("|", flag.choices());
-    } else if (one instanceof ValueType.EnumOf<?> constants) {
-      word = String.join("|", constants.names());
-    } else {
-      Class<?> type = ((ValueType.Scalar<?>) one).type();
-      word =
-          type == String.class
-              ? "TEXT"
-              : type.getSimpleName()
-                  .replaceAll("(?<=[a-z])(?=[A-Z])", "_")
-                  .toUpperCase(Locale.ROOT);
+    if (flag.elementType().isPresent() && one instanceof ValueType.RecordOf<?> row) {
+      return sheet(row);
     }
+    String word = flag.choices().isEmpty() ? label(one) : String.join("|", flag.choices());
     return flag.elementType().isPresent() ? word + ",..." : word;
   }
 
-  private static String notes(Flag flag) {
-    return flag.isRequired()
-        ? "(required)"
-        : flag.defaultValue()
-            .map(text -> "(default: " + (text.isEmpty() ? "empty" : text) + ")")
-            .orElse("");
+  private static String label(ValueType<?> type) {
+    if (type instanceof ValueType.EnumOf<?> constants) {
+      return String.join("|", constants.names());
+    } else if (type instanceof ValueType.Scalar<?> scalar) {
+      return scalar.type() == String.class
+          ? "TEXT"
+          : scalar
+              .type()
+              .getSimpleName()
+              .replaceAll("(?<=[a-z])(?=[A-Z])", "_")
+              .toUpperCase(Locale.ROOT);
+    } else if (type instanceof ValueType.TableOf<?> table) {
+      return sheet((ValueType.RecordOf<?>) table.row());
+    } else if (type instanceof ValueType.RecordOf<?> record) {
+      return record.components().get().stream()
+          .map(part -> part.name() + "=...")
+          .collect(joining(","));
+    }
+    return type instanceof ValueType.MapOf ? "NAME=VALUE,..." : "JSON";
+  }
+
+  private static String sheet(ValueType.RecordOf<?> row) {
+    return row.components().get().stream()
+        .map(column -> column.name() + (column.type() instanceof ValueType.OptionalOf ? "?" : ""))
+        .collect(joining(",", "SHEET(", ")"));
   }
 }

@@ -1,6 +1,9 @@
 package dev.flow.cli;
 
 import dev.flow.cli.source.Origin;
+import dev.flow.cli.source.Workflows;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +17,7 @@ final class WorkflowOptions {
       names = {"-w", "--workflow"},
       paramLabel = "PATH",
       description =
-          "A .java file, a folder of sources, a jar or a Maven project. Default: the workflow in the current directory.")
+          "A .java file, a folder of sources, a jar or a Maven project. Default: the workflow setting, or the one in the current directory.")
   @Nullable Path path;
 
   @Option(
@@ -34,7 +37,17 @@ final class WorkflowOptions {
     return path != null || className != null || !libraries.isEmpty();
   }
 
-  Origin origin() {
-    return Origin.of(Optional.ofNullable(path), Optional.ofNullable(className), libraries);
+  /** Whether a workflow can be had without searching folders for one. */
+  boolean isAnyAtHand(Flow flow) {
+    return isGiven() || location(flow).isPresent() || new Workflows(flow.cacheFolder()).isAnyHere();
+  }
+
+  Program load(Flow flow) {
+    return new Workflows(flow.cacheFolder())
+        .load(Origin.of(location(flow), Optional.ofNullable(className), libraries));
+  }
+
+  private Optional<Path> location(Flow flow) {
+    return Optional.ofNullable(path).or(Installation::asWorkflow).or(flow::defaultWorkflow);
   }
 }

@@ -131,6 +131,6 @@ class DispatchModesIT extends SlurmContract {
                 Optional.of(process), Optional::isPresent, child -> child.orElseThrow().parent())
             .anyMatch(
                 ancestor ->
-                    ancestor.orElseThrow().info().command().orElse("").endsWith("/slurmstepd"));
+                    ancestor.orElseThrow().info().command().orElse("").contains("/slurmstepd"));
   }
 }

@@ -45,12 +45,16 @@ final class Embedded {
   }
 
   RunState submit() {
-    return finish(open().submit(new Submission(program(), flags, forced, verify, false)));
+    Submission submission = Submission.of(program()).forcing(forced).verifying(verify);
+    for (var flag : flags.entrySet()) {
+      submission = submission.with(flag.getKey(), flag.getValue());
+    }
+    return finish(open().prepare(submission));
   }
 
   RunState retry(String... tasks) {
     return finish(
-        open().retry(run, new Resubmission(Optional.of(program()), Set.of(tasks), verify)));
+        open().prepareRetry(run, new Resubmission(Optional.of(program()), Set.of(tasks), verify)));
   }
 
   String result(String task) {
@@ -79,7 +83,9 @@ final class Embedded {
 
   private Flow open() {
     settings.put("defaults.store_path", project.manifest().toString());
-    return Flow.open(settings, Optional.empty(), project.dir(), Assertions::fail);
+    Flow.Builder flow = Flow.builder().workingDir(project.dir()).warnings(Assertions::fail);
+    settings.forEach(flow::set);
+    return flow.open();
   }
 
   private Program program() {

@@ -139,7 +139,7 @@ abstract class ExecutorContract {
   }
 
   @Test
-  void variantCallingGivesTheSameRecordsAsBash() {
+  void variantCallingAlignsOnlyAnAddedRowAndGivesTheSameRecordsAsBash() {
     Programs.require("bwa", "samtools", "bcftools");
     String data = "/usr/share/doc/bowtie2/examples";
     assumeTrue(
@@ -152,21 +152,77 @@ abstract class ExecutorContract {
         """;
     Project.Started bash = project.start("bash", "-euo", "pipefail", "-c", byHand, data);
 
-    project
-        .flow(
-            "submit",
-            "--wait",
-            "--run-dir",
-            "calls",
-            "-w",
-            Project.CHECKOUT + "/samples/src/main/java/dev/flow/samples/VariantCalling.java")
-        .expect(0);
+    String[] submit = {
+      "submit",
+      "--wait",
+      "--json",
+      "--run-dir",
+      "calls",
+      "--samples",
+      "samples.csv",
+      "-w",
+      Project.CHECKOUT + "/samples/src/main/java/dev/flow/samples/VariantCalling.java"
+    };
+    String sheet = Project.read(Project.CHECKOUT.resolve("samples/lambda.csv"));
+    project.write("samples.csv", sheet.replaceFirst("reads_2,.*\n", ""));
+    project.flow(submit).expect(0);
+    project.write("samples.csv", sheet);
+    JsonNode aligned = project.flow(submit).expect(0).task("align");
+    assertThat(List.of(aligned.get("total").asInt(), aligned.get("cached").asInt()))
+        .containsExactly(3, 2);
 
     assertThat(project.lines("calls/variants.vcf").stream().filter(line -> !line.startsWith("#")))
         .isNotEmpty()
         .isEqualTo(bash.finish().expect(0).out().lines().toList());
     assertThat(project.flow("result", "last", "call").out())
         .contains("\"records\":171", "{\"reads_1\":9643,\"reads_2\":9651,\"longreads\":5850}");
+  }
+
+  @Test
+  void aSecretReachesItsTaskAndIsNeitherStoredNorPrinted() {
+    project.environment.put("VAULT", "s3cr3t-one");
+    project.write("../home/key", "s3cr3t-two\r\n");
+    project.workflow(
+        """
+   @Job(env = {"A=secret:variable:VAULT", "B=secret:file:~/key"})
+   String seen(Context ctx) { return ctx.shellOutput("echo $A $B | rev"); }
+   @Job(env = "A=secret:variable:VAULT")
+   void leaks(Context ctx) { ctx.shell("false {}", System.getenv("A")); }
+   """);
+    Outcome run = project.submitAndWait().expect(1);
+    assertThat(run.out()).contains("seen = owt-t3rc3s eno-t3rc3s");
+    assertThat(run.err()).contains("false ***").doesNotContain("s3cr3t");
+    assertThat(
+            project
+                .run("grep", "-rl", "s3cr3t", "runs", project.manifest().toString())
+                .expect(1)
+                .out())
+        .isEmpty();
+    project.environment.remove("VAULT");
+    assertThat(project.submit().expect(2).err())
+        .contains("env.A is to come from the variable VAULT, which is not set");
+  }
+
+  @Test
+  void anIncludedWorkflowFansOutOverAParquetTable() {
+    project.write(
+        "Doubling.java",
+        "import dev.flow.*; class Doubling { record N(int n) {} @Array int twice(@Each N row) { return 2 * row.n(); } }");
+    project.write(
+        "W.java",
+        """
+   import dev.flow.*; import java.util.*;
+   @Include(value = Doubling.class, prefix = "part", inputs = "row = make")
+   class W {
+     record Row(String note, int n) {}
+     @Job Table<Row> make(Context ctx) {
+       return Table.write(ctx.workDir().resolve("rows.parquet"), Row.class, List.of(new Row("a", 1), new Row("b", 20)));
+     }
+     @Job int total(@Result("part.twice") List<Integer> all) { return all.get(0) + all.get(1); }
+   }
+   """);
+    assertThat(project.submitAndWait("tasks.part.twice.mem=300M").expect(0).out())
+        .contains("total = 42");
   }
 
   static void assertFailure(Outcome run, String task, String cause, int attempts, String message) {

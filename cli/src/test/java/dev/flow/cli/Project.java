@@ -133,7 +133,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   void buildJar(String jar, String... sources) {
     String classes = path(jar + ".classes").toString();
     String flow =
-        Stream.of(JAR.resolveSibling("lib").toFile().listFiles())
+        Stream.of(JAR.resolveSibling("lib").toFile().listFiles(File::isFile))
             .map(File::getPath)
             .collect(joining(":"));
     run(Stream.concat(
@@ -143,6 +143,21 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
             .toArray(String[]::new))
         .expect(0);
     run(JAVA_HOME + "/bin/jar", "cf", jar, "-C", classes, ".").expect(0);
+  }
+
+  /** Unpacks the archive beside the project's folder, and returns its launcher. */
+  Path install() {
+    Path home = root.resolve("the tool");
+    run("mkdir", home.toString()).expect(0);
+    run(
+            "tar",
+            "-xzf",
+            System.getProperty("flow.archive"),
+            "--strip-components=1",
+            "-C",
+            home.toString())
+        .expect(0);
+    return home.resolve("bin/flow");
   }
 
   /** Replaces text that a file holds exactly once. */

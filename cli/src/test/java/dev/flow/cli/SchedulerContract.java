@@ -9,6 +9,8 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.Verdict;
 import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.Places;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import java.io.IOException;
@@ -35,7 +37,9 @@ abstract class SchedulerContract {
   @BeforeEach
   void findScheduler() throws IOException {
     connect();
-    Settings settings = Settings.fromEnvironment(project.environment);
+    Settings settings =
+        Layers.read(new Places(project.dir(), project.environment), Optional.empty(), Map.of())
+            .settings();
     scheduler =
         Schedulers.of(settings.get(Keys.EXECUTOR), settings, project.environment).orElseThrow();
   }

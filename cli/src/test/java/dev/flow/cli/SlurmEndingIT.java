@@ -38,6 +38,8 @@ class SlurmEndingIT extends SlurmContract {
     assertThat(project.run("scontrol", "requeue", SlurmSandbox.runningIds(project).get(0)).err())
         .contains("disabled");
     project.run("scontrol", "update", "NodeName=node1", "State=DOWN", "Reason=test").expect(0);
+    // Slurm does not reach a node that is down. What ran there dies with the node.
+    project.processes("WorkerMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes("WorkerMain").isEmpty());
     release();
     project.run("scontrol", "update", "NodeName=node1", "State=RESUME").expect(0);

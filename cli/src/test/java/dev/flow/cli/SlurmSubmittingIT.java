@@ -62,8 +62,12 @@ class SlurmSubmittingIT extends SlurmContract {
     project.environment.put("LC_ALL", "C");
     project.workflow(
         "@Array String echo(@Each int n, @RunDir Path dir, Context ctx) { ctx.shell(\"echo hi | tee {}\", dir.resolve(\"é\")); return \"é\"; }");
+    assertThat(project.flow("submit", "--run-dir", "ö").expect(2).err())
+        .contains("Set LC_ALL=C.UTF-8");
+    String launcher = project.install().toString();
     project
-        .flow(
+        .run(
+            launcher,
             "submit",
             "--wait",
             "--n",
@@ -74,7 +78,7 @@ class SlurmSubmittingIT extends SlurmContract {
             "dispatch.mode=job")
         .expect(0);
     assertThat(project.path("ö's 100%j $x/é")).hasContent("hi");
-    assertThat(project.flow("logs", "last", "echo:0").out()).isEqualTo("hi\n");
+    assertThat(project.run(launcher, "logs", "last", "echo:0").out()).isEqualTo("hi\n");
   }
 
   @Test

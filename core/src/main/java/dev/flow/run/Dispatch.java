@@ -1,5 +1,7 @@
 package dev.flow.run;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.flow.FlowException;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.dispatch.DispatchJobs;
@@ -8,7 +10,9 @@ import dev.flow.internal.dispatch.DispatcherMain;
 import dev.flow.internal.dispatch.Recovery;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.DispatchOptions;
+import dev.flow.internal.settings.SettingsText;
 import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
@@ -43,6 +47,8 @@ public final class Dispatch {
       Recovery.readResultFiles(folder, database);
       database.commit(Instant.now());
     }
+    Disk.publish(
+        folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
     try (ManifestCache manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {

@@ -18,11 +18,13 @@ import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.store.Usage;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.io.BufferedOutputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -172,6 +174,19 @@ final class Findings {
     }
   }
 
+  Value value() {
+    requireSuccess();
+    List<Value> values = new ArrayList<>();
+    reader.forEachCall(
+        task.name(),
+        call -> {
+          if (call.outcome() instanceof Ending.Succeeded success) {
+            values.add(success.value());
+          }
+        });
+    return task.isArray() ? Value.listOf(values) : values.get(0);
+  }
+
   String preview(int length) {
     requireSuccess();
     // Every element takes two characters at least, so more than this many cannot show.
@@ -207,9 +222,22 @@ final class Findings {
 
   private void requireSuccess() {
     if (record.state() != State.SUCCEEDED) {
+      Graph graph = reader.run().plan().graph();
+      Set<String> lineage = graph.withAncestors(Set.of(task.name()));
+      String why =
+          graph.tasks().stream()
+              .map(Task::name)
+              .filter(lineage::contains)
+              .flatMap(name -> new Findings(reader, folder, name).failures(1).stream())
+              .findFirst()
+              .map(
+                  failure ->
+                      " The first failure was in %s: %s\n"
+                          .formatted(failure.task(), failure.message()))
+              .orElse(" ");
       throw new FlowException(
-          "task %s has no result: it is %s. See flow status %s."
-              .formatted(task.name(), record.state(), folder.id()));
+          "task %s has no result: it is %s.%sSee flow status %s."
+              .formatted(task.name(), record.state(), why, folder.id()));
     }
   }
 }

@@ -7,9 +7,9 @@ import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.Places;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.Spelling;
-import dev.flow.internal.settings.TextFile;
+import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Locks;
@@ -21,13 +21,20 @@ import dev.flow.internal.store.RunRemoval;
 import dev.flow.internal.store.Snapshot;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
+import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.TextFile;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Task;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -44,48 +51,117 @@ public final class Flow {
   private static final String RUNS = "runs";
 
   private final Path workingDir;
-  private final List<Path> files;
-  private final Settings chosen;
+  private final Layers layers;
   private final Settings settings;
   private final Site site;
 
-  private Flow(Map<String, String> choices, Optional<String> profile, Path workingDir, Site site) {
-    this.workingDir = workingDir.toAbsolutePath();
+  private Flow(Path workingDir, Layers layers, Site site) {
+    this.workingDir = workingDir;
+    this.layers = layers;
     this.site = site;
-    Settings given = Layers.anchored(Settings.NONE.with(choices), this.workingDir);
-    Layers layers = Layers.read(profile, this.workingDir, site.environment());
-    this.files = layers.files();
-    this.chosen = layers.profile().with(given.texts());
-    Settings merged = layers.all().with(given.texts());
+    Settings merged = layers.settings();
     // Pinned, so that whoever dispatches or retries a run uses the same manifest.
     this.settings = merged.with(Map.of(Keys.STORE_PATH.name(), site.manifest(merged).toString()));
   }
 
   /**
-   * Opens Flow, which reads the settings files and writes nothing.
-   *
-   * @param settings by their full keys, as {@code --set} takes them; they win over files and the
-   *     environment
-   * @param profile the name of a section of those files to apply
-   * @param workingDir where relative paths start, and where tasks run
-   * @param warnings is told once of each trouble that does not stop a run
+   * Opens Flow as the command would in the current directory. That reads the settings, and writes
+   * nothing.
    */
-  public static Flow open(
-      Map<String, String> settings,
-      Optional<String> profile,
-      Path workingDir,
-      Consumer<String> warnings) {
-    Set<String> told = ConcurrentHashMap.newKeySet();
-    Consumer<String> once =
-        warning -> {
-          if (told.add(warning)) {
-            warnings.accept(warning);
-          }
-        };
-    Site site = new Site(System.getenv(), once);
-    SqliteLibrary.fallBackTo(site.cacheFolder());
-    StartupFiles.installed().ifPresent(files -> Preloading.start());
-    return new Flow(settings, profile, workingDir, site);
+  public static Flow open() {
+    return builder().open();
+  }
+
+  /**
+   * Opens Flow for a test: it has no settings but those in this folder, and keeps its runs and its
+   * cache there.
+   */
+  public static Flow isolated(Path folder) {
+    return builder().isolatedIn(folder).open();
+  }
+
+  /** For opening Flow with other choices. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** The choices that a command line would make. */
+  public static final class Builder {
+    private final Map<String, String> given = new HashMap<>();
+    private final Map<String, String> environment = new HashMap<>(System.getenv());
+    private Optional<String> profile = Optional.empty();
+    private Path workingDir = Path.of("").toAbsolutePath();
+    private Consumer<String> warnings = warning -> System.err.println("warning: " + warning);
+
+    private Builder() {}
+
+    /** Changes a setting as {@code --set} does, which wins over files and variables. */
+    public Builder set(String key, String value) {
+      given.put(key, value);
+      return this;
+    }
+
+    /** Applies {@code [profiles.NAME]} of the settings files. */
+    public Builder profile(String name) {
+      profile = Optional.of(name);
+      return this;
+    }
+
+    /**
+     * Where {@code flow.toml} is, relative paths start and tasks run. By default it is the current
+     * directory.
+     */
+    public Builder workingDir(Path folder) {
+      workingDir = folder.toAbsolutePath().normalize();
+      return this;
+    }
+
+    /**
+     * Makes a folder the working directory, and uses it in the place of the user's and the site's
+     * settings and cache.
+     */
+    public Builder isolatedIn(Path folder) {
+      workingDir(folder);
+      environment.keySet().removeIf(name -> name.startsWith("FLOW_"));
+      environment.put(Places.CONFIG_VARIABLE, workingDir.resolve(".config").toString());
+      environment.put(Places.CACHE_VARIABLE, workingDir.resolve(".cache").toString());
+      return this;
+    }
+
+    /**
+     * Is told once of each trouble that does not stop a run. By default that goes to standard
+     * error.
+     */
+    public Builder warnings(Consumer<String> listener) {
+      warnings = listener;
+      return this;
+    }
+
+    /** Reads the settings, and writes nothing. */
+    public Flow open() {
+      Set<String> told = ConcurrentHashMap.newKeySet();
+      Consumer<String> listener = warnings;
+      Site site =
+          new Site(
+              Map.copyOf(environment),
+              warning -> {
+                if (told.add(warning)) {
+                  listener.accept(warning);
+                }
+              });
+      SqliteLibrary.fallBackTo(site.cacheFolder());
+      StartupFiles.installed().ifPresent(files -> Preloading.start());
+      return new Flow(workingDir, Layers.read(places(), profile, given), site);
+    }
+
+    /** The settings themselves, to read or to edit. */
+    public Configuration configuration() {
+      return new Configuration(places(), profile, Map.copyOf(given));
+    }
+
+    private Places places() {
+      return new Places(workingDir, Map.copyOf(environment));
+    }
   }
 
   /** Reads a duration as settings and annotations spell it, such as {@code 1h30m} or {@code 7d}. */
@@ -115,9 +191,61 @@ public final class Flow {
     return site.cacheFolder();
   }
 
-  /** Makes a run. If that fails, nothing of it is left. */
-  public Dispatch submit(Submission submission) {
-    Plan plan = Plans.of(submission, settings, workingDir);
+  /** What the {@code workflow} setting names. */
+  public Optional<Path> defaultWorkflow() {
+    return settings.find(Keys.WORKFLOW).map(Path::of);
+  }
+
+  /** A workflow's tasks as they would run under these settings, upstream before downstream. */
+  public List<TaskDescription> describe(Definition workflow) {
+    Layers.check(layers.all().values(), settings, workflow.graph());
+    List<TaskDescription> tasks = new ArrayList<>();
+    for (Task task : workflow.graph().tasks()) {
+      Map<String, String> options = settings.textsOf(task);
+      options.put(TaskOptions.EXECUTOR.name(), settings.optionsOf(task).executor().label());
+      tasks.add(
+          new TaskDescription(
+              task, workflow.signature(task.name()), Collections.unmodifiableMap(options)));
+    }
+    return List.copyOf(tasks);
+  }
+
+  /**
+   * Runs a workflow from this thread, and returns when the run has ended, well or not. An interrupt
+   * cancels it.
+   */
+  public Run run(Submission submission) {
+    Dispatch dispatch = prepare(submission);
+    dispatch.runHere();
+    return dispatch.run();
+  }
+
+  /** Starts a run that goes on without this process, and returns at once. */
+  public Run submit(Submission submission) {
+    Dispatch dispatch = prepare(submission);
+    dispatch.detach();
+    return dispatch.run();
+  }
+
+  /**
+   * Sets a run that has ended or stalled going again, with the code that it has kept, and returns
+   * at once.
+   *
+   * @param tasks these, with what they need and what needs them, may execute; all may if there are
+   *     none
+   */
+  public Run retry(Run run, String... tasks) {
+    Dispatch dispatch =
+        prepareRetry(run, new Resubmission(Optional.empty(), Set.copyOf(List.of(tasks)), true));
+    dispatch.detach();
+    return dispatch.run();
+  }
+
+  /**
+   * Makes a run, and leaves it to the caller to set it going. If that fails, nothing of it is left.
+   */
+  public Dispatch prepare(Submission submission) {
+    Plan plan = planOf(submission);
     Executors.check(plan, site);
     Path runDir = runDirOf(plan);
     List<Path> newFolders = Disk.missingFolders(runDir);
@@ -130,27 +258,34 @@ public final class Flow {
               });
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
-      List<String> jars = Snapshot.take(submission.program().fullClassPath(), folder);
-      return rollback.keep(Dispatch.begin(folder, Plans.withJars(plan, jars), lease, site));
+      return rollback.keep(
+          Dispatch.begin(
+              folder, Plans.withSnapshot(plan, submission.program(), folder), lease, site));
     }
   }
 
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
-    Plan plan = Plans.of(submission, settings, workingDir);
+    Plan plan = planOf(submission);
     Executors.checkFit(plan, site);
     RunFolder folder = new RunFolder(runDirOf(plan), newId(plan));
     List<String> jars = Snapshot.preview(submission.program().fullClassPath());
     return Forecast.of(
-        Rehearsal.of(Plans.withJars(plan, jars), folder, site), plan.graph(), folder.runDir());
+        Rehearsal.of(
+            Plans.withJars(plan, jars),
+            folder,
+            submission.program().workflow().getClass().getClassLoader(),
+            site),
+        plan.graph(),
+        folder.runDir());
   }
 
   /**
    * Gets a run that has ended or stalled ready to go on. It keeps its settings, but for those that
-   * were given to {@link #open}.
+   * were given to the {@link Builder}.
    */
-  public Dispatch retry(Run run, Resubmission request) {
-    return run.retry(request, chosen);
+  public Dispatch prepareRetry(Run run, Resubmission request) {
+    return run.retry(request, layers);
   }
 
   /**
@@ -186,9 +321,14 @@ public final class Flow {
   public void examine(Duration patience, Consumer<Diagnosis> diagnoses) {
     new Doctor(settings, workingDir, site, diagnoses)
         .examine(
-            files,
+            layers.files(),
             settings.find(Keys.RUN_DIR).map(Path::of).orElseGet(() -> workingDir.resolve(RUNS)),
             patience);
+  }
+
+  private Plan planOf(Submission submission) {
+    Layers.check(layers.all().values(), settings, submission.program().workflow().graph());
+    return Plans.of(submission, settings, workingDir, site);
   }
 
   private Path runDirOf(Plan plan) {

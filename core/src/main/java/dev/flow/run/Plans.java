@@ -1,21 +1,24 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.Spelling;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.value.FlagValues;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Snapshot;
+import dev.flow.internal.text.Spelling;
+import dev.flow.internal.value.FlagInput;
 import dev.flow.spi.Definition;
-import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** Checks what a user asks for and turns it into a plan, before anything is written. */
@@ -23,42 +26,43 @@ final class Plans {
   private Plans() {}
 
   /** The plan has no jars yet; see {@link #withJars}. */
-  static Plan of(Submission submission, Settings settings, Path workingDir) {
+  static Plan of(Submission submission, Settings settings, Path workingDir, Site site) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
-    settings.check(settings, graph);
-    submission.forced().forEach(task -> requireTask(graph, task));
-    List<String> known = definition.flags().stream().map(Flag::name).toList();
-    for (String flag : submission.flags().keySet()) {
-      if (!known.contains(flag)) {
-        throw new FlowException(
-            "%s has no flag --%s. %s".formatted(graph.name(), flag, Spelling.hint(flag, known)));
-      }
-    }
+    submission.policy().forced().forEach(task -> requireTask(graph, task));
     return new Plan(
         Instant.now().truncatedTo(ChronoUnit.MILLIS),
         graph,
         codeOf(submission.program(), List.of()),
-        arguments(definition, submission.flags(), workingDir, "See flow submit --help."),
+        FlagArguments.read(
+            definition, submission.inputs(workingDir), workingDir, "See --help.", site.warnings()),
         settings,
         workingDir,
-        new Plan.Policy(
-            submission.failFast(),
-            List.copyOf(submission.forced()),
-            submission.verify(),
-            List.of()));
+        submission.policy());
   }
 
   /** The plan keeps the earlier jars; see {@link #withJars}. */
-  static Plan forRetry(Plan earlier, Resubmission request, Settings changes) {
+  static Plan forRetry(
+      Plan earlier, RunFolder folder, Resubmission request, Layers layers, Site site) {
     Graph graph =
         request.program().map(program -> program.definition().graph()).orElse(earlier.graph());
-    Settings settings = earlier.settings().with(changes.texts());
-    settings.check(changes, graph);
-    Map<String, List<String>> typed = new HashMap<>();
-    earlier.flags().forEach((name, argument) -> typed.put(name, argument.typed()));
+    Settings settings = earlier.settings().with(layers.changes().texts());
+    Layers.check(
+        layers.chosen().values(),
+        settings,
+        request.program().map(program -> program.workflow().graph()).orElse(graph));
+    Map<String, FlagInput> given = new HashMap<>();
+    earlier.flags().forEach((name, argument) -> given.put(name, argument.given()));
     String advice =
         "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
+    Optional<Program> reader =
+        request
+            .program()
+            .or(
+                () ->
+                    earlier.flags().values().stream().anyMatch(Plan.Argument::isSheet)
+                        ? Optional.of(Program.keptBy(earlier.code(), folder))
+                        : Optional.empty());
     return new Plan(
         earlier.created(),
         graph,
@@ -66,9 +70,11 @@ final class Plans {
             .program()
             .map(program -> codeOf(program, earlier.code().jars()))
             .orElse(earlier.code()),
-        request
-            .program()
-            .map(program -> arguments(program.definition(), typed, earlier.workingDir(), advice))
+        reader
+            .map(
+                program ->
+                    FlagArguments.read(
+                        program.definition(), given, earlier.workingDir(), advice, site.warnings()))
             .orElse(earlier.flags()),
         settings,
         earlier.workingDir(),
@@ -77,6 +83,14 @@ final class Plans {
             earlier.policy().forced(),
             request.verify(),
             held(graph, request.tasks())));
+  }
+
+  /** Copies the code into the run's folder, and returns the plan with those jars. */
+  static Plan withSnapshot(Plan plan, Program program, RunFolder folder) {
+    List<String> jars = Snapshot.take(program.fullClassPath(), folder);
+    Snapshot.addParquet(
+        folder, !plan.settings().clustersOf(plan.graph()).isEmpty() && program.passesTables());
+    return withJars(plan, jars);
   }
 
   static Plan withJars(Plan plan, List<String> jars) {
@@ -105,7 +119,7 @@ final class Plans {
   }
 
   private static Plan.Code codeOf(Program program, List<String> jars) {
-    return new Plan.Code(program.definition().getClass().getName(), jars, program.origin());
+    return new Plan.Code(program.workflow().getClass().getName(), jars, program.origin());
   }
 
   private static List<String> held(Graph graph, Set<String> chosen) {
@@ -116,31 +130,5 @@ final class Plans {
     Set<String> scope = graph.withAncestors(chosen);
     scope.addAll(graph.withDescendants(chosen));
     return graph.tasks().stream().map(Task::name).filter(task -> !scope.contains(task)).toList();
-  }
-
-  private static Map<String, Plan.Argument> arguments(
-      Definition definition, Map<String, List<String>> typed, Path base, String advice) {
-    List<String> missing =
-        definition.flags().stream()
-            .filter(
-                flag -> flag.isRequired() && typed.getOrDefault(flag.name(), List.of()).isEmpty())
-            .map(flag -> "--" + flag.name())
-            .toList();
-    if (!missing.isEmpty()) {
-      throw new FlowException(
-          "%s needs %s. %s"
-              .formatted(definition.graph().name(), String.join(", ", missing), advice));
-    }
-    Map<String, Plan.Argument> arguments = new LinkedHashMap<>();
-    for (Flag flag : definition.flags()) {
-      List<String> texts = typed.getOrDefault(flag.name(), List.of());
-      try {
-        arguments.put(
-            flag.name(), new Plan.Argument(texts, FlagValues.parse(flag, texts, base).toString()));
-      } catch (IllegalArgumentException e) {
-        throw new FlowException("--%s: %s. %s".formatted(flag.name(), e.getMessage(), advice), e);
-      }
-    }
-    return arguments;
   }
 }

@@ -5,17 +5,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.FlowException;
 import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Definitions;
 import dev.flow.spi.Definition;
+import dev.flow.spi.Signature;
+import dev.flow.spi.Task;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 
@@ -26,6 +29,42 @@ import java.util.stream.Stream;
  * @param origin notes that are kept with a run, from which its submitter can build it again
  */
 public record Program(Definition definition, List<Path> classPath, Map<String, String> origin) {
+  private static final String LONE_TASK = "task";
+
+  /** A workflow that this JVM has on its class path, all of which goes into a run's snapshot. */
+  public static Program of(Definition workflow) {
+    return new Program(workflow, ClassPaths.of(workflow.getClass().getClassLoader()), Map.of());
+  }
+
+  /**
+   * The task of that name.
+   *
+   * @throws FlowException if there is none, with a suggestion
+   */
+  public Task task(String name) {
+    return Plans.requireTask(definition.graph(), name);
+  }
+
+  /** One of its tasks alone, with one call and a flag for every parameter. */
+  public Program only(String task) {
+    Map<String, String> notes = new HashMap<>(origin);
+    notes.put(LONE_TASK, task);
+    return new Program(new LoneTask(workflow(), task), classPath, notes);
+  }
+
+  /** This program, cut down to one task if a run with these {@linkplain Run#origin() notes} was. */
+  public Program scopedLike(Map<String, String> notes) {
+    return Optional.ofNullable(notes.get(LONE_TASK)).map(this::only).orElse(this);
+  }
+
+  /** Whether that workflow is part of this one, through {@code @Include}. */
+  public boolean includes(Program other) {
+    return workflow().inclusions().stream()
+        .anyMatch(
+            part ->
+                part.workflow().getClass().getName().equals(other.workflow().getClass().getName()));
+  }
+
   /** The workflow classes in a jar or a folder of classes, by their full names. */
   public static List<String> workflowsIn(Path classes) {
     if (Files.isDirectory(classes)) {
@@ -47,23 +86,16 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
   /** Loads one of the {@link #workflowsIn workflows} on a class path. None of its code is run. */
   public static Program load(
       String workflowClass, List<Path> classPath, Map<String, String> origin) {
-    try {
-      List<URL> urls = new ArrayList<>();
-      for (Path entry : classPath) {
-        urls.add(entry.toUri().toURL());
+    ClassLoader loader = ClassPaths.loader(classPath);
+    try (InputStream entry = loader.getResourceAsStream(Definition.INDEX + workflowClass)) {
+      if (entry == null) {
+        throw new FlowException(
+            workflowClass + " was not compiled with Flow's annotation processor.");
       }
-      ClassLoader loader =
-          new URLClassLoader(urls.toArray(URL[]::new), Program.class.getClassLoader());
-      try (InputStream entry = loader.getResourceAsStream(Definition.INDEX + workflowClass)) {
-        if (entry == null) {
-          throw new FlowException(
-              workflowClass + " was not compiled with Flow's annotation processor.");
-        }
-        return new Program(
-            Definitions.load(new String(entry.readAllBytes(), UTF_8).strip(), loader),
-            classPath,
-            origin);
-      }
+      return new Program(
+          Definitions.load(new String(entry.readAllBytes(), UTF_8).strip(), loader),
+          classPath,
+          origin);
     } catch (IOException e) {
       throw new FlowException("cannot load %s: %s.".formatted(workflowClass, Disk.reason(e)), e);
     }
@@ -77,5 +109,27 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
   /** Flow comes first, so that workers speak the same formats as their dispatcher. */
   List<Path> fullClassPath() {
     return Stream.concat(flowClassPath().stream(), classPath.stream()).toList();
+  }
+
+  static Program keptBy(Plan.Code code, RunFolder folder) {
+    return new Program(
+            Definitions.load(code.definition(), code.loader(folder)), List.of(), code.origin())
+        .scopedLike(code.origin());
+  }
+
+  /** The generated class, with all of its tasks. */
+  Definition workflow() {
+    return definition instanceof LoneTask lone ? lone.whole() : definition;
+  }
+
+  boolean passesTables() {
+    return workflow().graph().tasks().stream()
+        .flatMap(
+            task ->
+                Stream.concat(
+                    Stream.of(task.returns()),
+                    workflow().signature(task.name()).parameters().stream()
+                        .map(Signature.Parameter::declared)))
+        .anyMatch(type -> type.contains("Table<"));
   }
 }

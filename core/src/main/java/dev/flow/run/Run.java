@@ -6,7 +6,7 @@ import dev.flow.internal.dispatch.DispatchLoop;
 import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Layers;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
@@ -14,14 +14,18 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
-import dev.flow.internal.store.Snapshot;
+import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.worker.ShellWords;
 import dev.flow.spi.Graph;
+import dev.flow.spi.ResultKey;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,6 +37,7 @@ public final class Run {
   private static final Duration GLANCE = Duration.ofMillis(50);
   // A dispatcher gives its lease up a moment after it has recorded the end of its run.
   private static final Duration PARTING = Duration.ofSeconds(5);
+  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
   private static final int GLANCES_PER_REQUEST = 40;
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
@@ -83,6 +88,46 @@ public final class Run {
   public RunStatus status() {
     RunEntry entry = heard;
     return entry == null ? oversight.status() : RunStatus.of(entry, entry.state());
+  }
+
+  /** Waits until it has ended or stalled. */
+  public RunStatus await() throws InterruptedException {
+    return await(ChronoUnit.CENTURIES.getDuration());
+  }
+
+  /** Like {@link #await()}, but returns after this long even if it is still running. */
+  public RunStatus await(Duration patience) throws InterruptedException {
+    long start = System.nanoTime();
+    RunStatus status = status();
+    for (Duration waited = Duration.ZERO;
+        status.state() == RunState.RUNNING && waited.compareTo(patience) < 0;
+        waited = Duration.ofNanos(System.nanoTime() - start)) {
+      Duration pause =
+          Collections.min(
+              List.of(GLANCE.plus(waited.dividedBy(20)), LONGEST_GLANCE, patience.minus(waited)));
+      Thread.sleep(pause.toMillis() + 1);
+      status = status();
+    }
+    return status;
+  }
+
+  /**
+   * A task's value; for an array task, the list of its calls' values. The keys of workflow {@code
+   * X} are in {@code XFlow.Results}.
+   *
+   * @throws FlowException if the task has not succeeded, with the first failure that kept it from
+   *     that
+   */
+  @SuppressWarnings("NullAway") // It is null only if the task returned null.
+  public <T> T result(ResultKey<T> key) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return ValueReader.read(key.type(), new Findings(reader, folder, key.task()).value());
+    } catch (UncheckedIOException | IllegalArgumentException | ClassCastException e) {
+      throw new FlowException(
+          "the result of %s in %s is not of the type that the task has now. Run the workflow again."
+              .formatted(key.task(), id()),
+          e);
+    }
   }
 
   void hear(RunEntry entry) {
@@ -180,8 +225,9 @@ public final class Run {
     }
   }
 
-  Dispatch retry(Resubmission request, Settings changes) {
-    if (changes
+  Dispatch retry(Resubmission request, Layers layers) {
+    if (layers
+        .changes()
         .find(Keys.RUN_DIR)
         .filter(chosen -> !Path.of(chosen).equals(folder.runDir()))
         .isPresent()) {
@@ -189,19 +235,16 @@ public final class Run {
     }
     Lease lease = takeOver();
     try (Rollback rollback = new Rollback(lease::close)) {
-      Plan plan = Plans.forRetry(RunReader.read(folder).plan(), request, changes);
+      Plan plan = Plans.forRetry(RunReader.read(folder).plan(), folder, request, layers, site);
       Executors.check(plan, site);
       if (!Files.isDirectory(plan.workingDir())) {
         throw new FlowException(
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
                 .formatted(plan.workingDir()));
       }
-      List<String> jars =
-          request
-              .program()
-              .map(program -> Snapshot.take(program.fullClassPath(), folder))
-              .orElse(plan.code().jars());
-      return rollback.keep(Dispatch.begin(folder, Plans.withJars(plan, jars), lease, site));
+      Plan withCode =
+          request.program().map(program -> Plans.withSnapshot(plan, program, folder)).orElse(plan);
+      return rollback.keep(Dispatch.begin(folder, withCode, lease, site));
     }
   }
 

@@ -1,20 +1,130 @@
 package dev.flow.run;
 
+import dev.flow.FlowException;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.text.Spelling;
+import dev.flow.internal.value.FlagInput;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.ValueWriter;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import dev.flow.spi.FlagKey;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.stream.Stream;
 
-/**
- * A request to run a workflow.
- *
- * @param flags by name without dashes, one text for each time that the flag was given
- * @param forced tasks that are executed even if another run has their results
- * @param verify whether earlier results are checked before they are used
- * @param failFast whether the first failure cancels everything else
- */
-public record Submission(
-    Program program,
-    Map<String, List<String>> flags,
-    Set<String> forced,
-    boolean verify,
-    boolean failFast) {}
+/** A request to run a workflow. It never changes: each method returns a new one. */
+public final class Submission {
+  private final Program program;
+  private final Map<String, FlagInput> flags;
+  private final List<Path> parameterFiles;
+  private final Plan.Policy policy;
+
+  private Submission(
+      Program program,
+      Map<String, FlagInput> flags,
+      List<Path> parameterFiles,
+      Plan.Policy policy) {
+    this.program = program;
+    this.flags = flags;
+    this.parameterFiles = parameterFiles;
+    this.policy = policy;
+  }
+
+  /** For a workflow on this JVM's class path. For class {@code X}, pass {@code new XFlow()}. */
+  public static Submission of(Definition workflow) {
+    return of(Program.of(workflow));
+  }
+
+  /** For a workflow that was loaded from elsewhere. */
+  public static Submission of(Program program) {
+    return new Submission(
+        program, Map.of(), List.of(), new Plan.Policy(false, List.of(), true, List.of()));
+  }
+
+  /** Gives a flag its value. The keys of workflow {@code X} are in {@code XFlow.Flags}. */
+  public <T> Submission with(FlagKey<T> flag, T value) {
+    String json = Forms.plain(ValueWriter.UNLIMITED.write(flag.type(), value)).toString();
+    return with(flag.name(), FlagInput.json(json, Path.of(""), "--" + flag.name()));
+  }
+
+  /**
+   * Gives a flag its value as the command line would.
+   *
+   * @param flag without the dashes in front
+   * @param typed one text for each time that it would be typed
+   */
+  public Submission with(String flag, List<String> typed) {
+    return typed.isEmpty() ? this : with(flag, FlagInput.typed(flag, typed, Path.of("")));
+  }
+
+  /**
+   * Takes flags from a TOML or JSON file. A later file wins, and a flag that is given directly wins
+   * over all.
+   */
+  public Submission withParams(Path file) {
+    return new Submission(
+        program, flags, Stream.concat(parameterFiles.stream(), Stream.of(file)).toList(), policy);
+  }
+
+  /** Executes these tasks even if another run has their results. */
+  public Submission forcing(Collection<String> tasks) {
+    return with(new Plan.Policy(policy.failFast(), List.copyOf(tasks), policy.verify(), List.of()));
+  }
+
+  /** Whether earlier results are checked before they are used, as by default they are. */
+  public Submission verifying(boolean verify) {
+    return with(new Plan.Policy(policy.failFast(), policy.forced(), verify, List.of()));
+  }
+
+  /** Whether the first failure cancels everything else, as by default it does not. */
+  public Submission failingFast(boolean failFast) {
+    return with(new Plan.Policy(failFast, policy.forced(), policy.verify(), List.of()));
+  }
+
+  Program program() {
+    return program;
+  }
+
+  Plan.Policy policy() {
+    return policy;
+  }
+
+  /** What the files and the flags give, by flag. */
+  Map<String, FlagInput> inputs(Path workingDir) {
+    Definition workflow = program.definition();
+    List<String> known = workflow.flags().stream().map(Flag::name).toList();
+    Map<String, FlagInput> inputs = new HashMap<>();
+    // A file that was written for the whole workflow serves one task of it too.
+    List<String> allowed =
+        Stream.concat(known.stream(), program.workflow().flags().stream().map(Flag::name))
+            .distinct()
+            .toList();
+    parameterFiles.forEach(
+        file -> inputs.putAll(ParameterFile.read(workingDir.resolve(file).normalize(), allowed)));
+    flags.forEach(
+        (name, input) -> {
+          if (!known.contains(name)) {
+            throw new FlowException(
+                "%s has no flag --%s. %s"
+                    .formatted(workflow.graph().name(), name, Spelling.hint(name, known)));
+          }
+          inputs.put(
+              name, new FlagInput(input.texts(), input.isJson(), workingDir, input.origin()));
+        });
+    return inputs;
+  }
+
+  private Submission with(String flag, FlagInput input) {
+    Map<String, FlagInput> more = new HashMap<>(flags);
+    more.put(flag, input);
+    return new Submission(program, more, parameterFiles, policy);
+  }
+
+  private Submission with(Plan.Policy other) {
+    return new Submission(program, flags, parameterFiles, other);
+  }
+}

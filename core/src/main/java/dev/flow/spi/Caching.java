@@ -19,6 +19,7 @@ public record Caching(
     String namespace,
     String version,
     String code,
+    boolean followsCode,
     List<String> ignored,
     Optional<Duration> maxAge,
     boolean verified) {}

@@ -15,4 +15,10 @@ public interface Definition {
 
   /** The way to execute the named task. */
   TaskCode<?> code(String task);
+
+  /** What the named task says of itself. */
+  Signature signature(String task);
+
+  /** The workflows that it includes. */
+  List<Inclusion> inclusions();
 }

@@ -16,8 +16,10 @@ public sealed interface Input {
    *
    * @param isFanned whether the flag is a list with one call per value
    * @param content whether paths in it count by content
+   * @param row the shape of a row, if the flag may be a table that stands for its rows
    */
-  record FromFlag(String parameter, String flag, boolean isFanned, boolean content)
+  record FromFlag(
+      String parameter, String flag, boolean isFanned, boolean content, Optional<String> row)
       implements Input {}
 
   /** The run directory. */
@@ -50,9 +52,15 @@ public sealed interface Input {
   /**
    * An upstream task as a sequence of elements: one per call, in index order.
    *
-   * @param flattened whether each call's value is a list that stands for its items
+   * @param flattened whether each call's value is a list or a table that stands for its items
+   * @param row the shape of a row, if it is a table
    */
-  record Source(String task, boolean flattened) {}
+  record Source(String task, boolean flattened, Optional<String> row) {
+    /** For a task that returns no table. */
+    public Source(String task, boolean flattened) {
+      this(task, flattened, Optional.empty());
+    }
+  }
 
   /** How upstream elements reach a parameter. */
   enum Delivery {

@@ -58,4 +58,24 @@ public record Task(
     names.addAll(after);
     return names;
   }
+
+  /** The same task as a job that needs no other. */
+  public Task alone(List<Input> flags) {
+    return new Task(name, Kind.JOB, returns, flags, List.of(), false, 1, caching, options, retryOn);
+  }
+
+  /** The same task at another place in a graph. */
+  Task placed(String newName, List<Input> newInputs, List<String> newAfter) {
+    return new Task(
+        newName,
+        kind,
+        returns,
+        newInputs,
+        newAfter,
+        optional,
+        minSuccess,
+        caching,
+        options,
+        retryOn);
+  }
 }

@@ -1,6 +1,7 @@
 package dev.flow.spi;
 
 import dev.flow.Group;
+import dev.flow.Table;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -44,6 +45,9 @@ public sealed interface ValueType<T> {
   /** An {@code Optional}. */
   record OptionalOf<E>(ValueType<E> content) implements ValueType<Optional<E>> {}
 
+  /** A {@link Table}. */
+  record TableOf<R extends Record>(ValueType<R> row) implements ValueType<Table<R>> {}
+
   /** A record. Its components are supplied late, because they may refer to the record itself. */
   record RecordOf<R>(Supplier<List<Component<R, ?>>> components, Function<Values, R> constructor)
       implements ValueType<R> {}
@@ -56,8 +60,28 @@ public sealed interface ValueType<T> {
 
   /** A class that Jackson annotations describe. An anonymous subclass captures its full type. */
   abstract non-sealed class Described<T> implements ValueType<T> {
-    /** For anonymous subclasses. */
-    protected Described() {}
+    private static final Supplier<List<com.fasterxml.jackson.databind.Module>> NO_MODULES =
+        List::of;
+
+    private final Supplier<List<com.fasterxml.jackson.databind.Module>> modules;
+
+    /** For anonymous subclasses, in a workflow that registers no Jackson module. */
+    protected Described() {
+      this(NO_MODULES);
+    }
+
+    /**
+     * For anonymous subclasses. Those of one workflow pass the same supplier, and so share a
+     * mapper.
+     */
+    protected Described(Supplier<List<com.fasterxml.jackson.databind.Module>> modules) {
+      this.modules = modules;
+    }
+
+    /** Makes the modules that the workflow registers. */
+    public final Supplier<List<com.fasterxml.jackson.databind.Module>> modules() {
+      return modules;
+    }
   }
 
   /** A {@link Group} of the given key and items. */

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.lang.model.element.AnnotationMirror;
 import javax.lang.model.element.AnnotationValue;
 import javax.lang.model.element.Element;
@@ -18,14 +19,33 @@ final class Attributes {
 
   /** An annotation that is absent has no attributes. */
   Attributes(Element owner, Class<? extends Annotation> type, Compilation compilation) {
+    this(owner, mirrorOf(owner, type), compilation);
+  }
+
+  private Attributes(
+      Element owner, Optional<? extends AnnotationMirror> annotation, Compilation compilation) {
     this.owner = owner;
-    this.annotation = mirrorOf(owner, type);
+    this.annotation = annotation;
     this.compilation = compilation;
     annotation.ifPresent(
         mirror ->
             mirror
                 .getElementValues()
                 .forEach((name, value) -> written.put(name.getSimpleName().toString(), value)));
+  }
+
+  /** Each use of a repeatable annotation. */
+  static List<Attributes> repeated(
+      Element owner,
+      Class<? extends Annotation> type,
+      Class<? extends Annotation> container,
+      Compilation compilation) {
+    return Stream.concat(
+            mirrorOf(owner, type).stream(),
+            new Attributes(owner, container, compilation)
+                .list("value", AnnotationMirror.class).stream())
+        .map(mirror -> new Attributes(owner, Optional.of(mirror), compilation))
+        .toList();
   }
 
   static boolean has(Element element, Class<? extends Annotation> type) {

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.Cache;
 import dev.flow.internal.settings.Durations;
-import dev.flow.internal.settings.Spelling;
+import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Caching;
 import java.time.Duration;
 import java.util.List;
@@ -46,6 +46,7 @@ final class CacheRules {
         cache.text("namespace").orElse(workflow),
         job.text("version").orElse(""),
         fingerprint,
+        followsCode(),
         ignored(),
         maxAge(),
         cache.text("verify").isPresent());

@@ -14,6 +14,8 @@ import dev.flow.Context;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;
+import dev.flow.spi.Inclusion;
+import dev.flow.spi.Signature;
 import dev.flow.spi.Task;
 import dev.flow.spi.TaskCode;
 import dev.flow.spi.Values;
@@ -41,7 +43,8 @@ final class DefinitionWriter {
     this.workflow = workflow;
 
     this.compilation = compilation;
-    this.types = new TypeWriter(compilation, workflow.generatedName());
+    this.types =
+        new TypeWriter(compilation, workflow.generatedName(), workflow.modules().modules());
   }
 
   JavaFile write() {
@@ -70,11 +73,19 @@ final class DefinitionWriter {
                     .build())
             .addMethod(graph())
             .addMethod(flags())
-            .addMethod(code())
-            .addMethod(invoker());
+            .addMethod(byTask("code", ANY_CODE))
+            .addMethod(byTask("signature", ClassName.get(Signature.class)))
+            .addMethod(inclusions())
+            .addTypes(new KeyWriter(workflow, compilation, types).write());
+    if (!workflow.tasks().isEmpty()) {
+      type.addMethod(invoker());
+    }
     // A method for each, since one method's bytecode is limited to 64 KB.
     for (int i = 0; i < workflow.tasks().size(); i++) {
-      type.addMethod(task(i)).addMethod(taskCode(i)).addMethod(invocation(i));
+      type.addMethod(task(i))
+          .addMethod(taskCode(i))
+          .addMethod(invocation(i))
+          .addMethod(signature(i));
     }
     return JavaFile.builder(
             workflow.generatedName().packageName(), type.addType(types.holder()).build())
@@ -88,11 +99,14 @@ final class DefinitionWriter {
             .toList();
     return override("graph", ClassName.get(Graph.class))
         .addCode(
-            "return new $T($S, $S, $L);\n",
-            Graph.class,
-            workflow.name(),
-            workflow.description(),
-            Literals.list(tasks))
+            returning(
+                "graph",
+                CodeBlock.of(
+                    "new $T($S, $S, $L)",
+                    Graph.class,
+                    workflow.name(),
+                    workflow.description(),
+                    Literals.list(tasks))))
         .build();
   }
 
@@ -112,19 +126,73 @@ final class DefinitionWriter {
               Literals.of(flag.choices())));
     }
     return override("flags", ParameterizedTypeName.get(List.class, Flag.class))
-        .addCode("return $L;\n", Literals.list(flags))
+        .addCode(returning("flags", Literals.list(flags)))
         .build();
   }
 
-  private MethodSpec code() {
+  private CodeBlock returning(String part, CodeBlock own) {
+    return workflow.includes().isEmpty()
+        ? CodeBlock.of("return $L;\n", own)
+        : CodeBlock.of("return $T.$L($L, inclusions());\n", Inclusion.class, part, own);
+  }
+
+  private MethodSpec inclusions() {
+    List<CodeBlock> all =
+        workflow.includes().stream()
+            .map(
+                included ->
+                    CodeBlock.of(
+                        "new $T($S, new $T(), $L)",
+                        Inclusion.class,
+                        included.prefix(),
+                        included.generated(),
+                        Literals.of(included.links())))
+            .toList();
+    return override("inclusions", ParameterizedTypeName.get(List.class, Inclusion.class))
+        .addCode("return $L;\n", Literals.list(all))
+        .build();
+  }
+
+  /**
+   * A method that passes on to the helper of that name for the task, or to the workflow that the
+   * task is included from.
+   */
+  private MethodSpec byTask(String name, TypeName returns) {
     CodeBlock.Builder body = CodeBlock.builder().add("return switch (task) {\n").indent();
     for (int i = 0; i < workflow.tasks().size(); i++) {
-      body.add("case $S -> code$L();\n", workflow.tasks().get(i).task().name(), i);
+      body.add("case $S -> $L$L();\n", workflow.tasks().get(i).task().name(), name, i);
     }
-    body.add("default -> throw new $T($S + task);\n", IllegalArgumentException.class, "no task ");
-    return override("code", ANY_CODE)
+    body.add(
+        "default -> $T.ask(inclusions(), task, $T::$L);\n",
+        Inclusion.class,
+        Definition.class,
+        name);
+    return override(name, returns)
         .addParameter(String.class, "task")
         .addCode(body.unindent().add("};\n").build())
+        .build();
+  }
+
+  private MethodSpec signature(int position) {
+    WorkflowModel.TaskModel task = workflow.tasks().get(position);
+    Javadoc javadoc = new Javadoc(task.source().method(), compilation.elements());
+    List<CodeBlock> parameters =
+        task.bindings().stream()
+            .map(
+                binding ->
+                    CodeBlock.of(
+                        "new $T($S, $S, $L)",
+                        Signature.Parameter.class,
+                        Compilation.show(binding.parameter().asType()),
+                        javadoc.parameter(binding.parameter().getSimpleName()).orElse(""),
+                        types.of(binding.decoding())))
+            .toList();
+    return helper("signature" + position, ClassName.get(Signature.class))
+        .addCode(
+            "return new $T($S, $L);\n",
+            Signature.class,
+            javadoc.firstSentence(),
+            Literals.list(parameters))
         .build();
   }
 

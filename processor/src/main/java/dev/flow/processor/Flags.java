@@ -4,7 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.Each;
 import dev.flow.Param;
+import dev.flow.Table;
 import dev.flow.internal.settings.SubmitFlags;
+import dev.flow.internal.text.Dashes;
+import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.FlagValues;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Input;
@@ -17,25 +20,74 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.lang.model.element.VariableElement;
-import javax.lang.model.type.ArrayType;
-import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
 /** Turns parameters into a workflow's flags. Tasks that name the same flag share it. */
 final class Flags {
   private final Compilation compilation;
+  private final ValueTypes values;
+  private final Outlines outlines;
   private final Map<String, WorkflowModel.FlagModel> flags = new LinkedHashMap<>();
   private final Map<String, String> firstUsers = new HashMap<>();
 
-  Flags(Compilation compilation) {
+  Flags(Compilation compilation, ValueTypes values) {
+    this.values = values;
+    this.outlines = new Outlines(compilation);
     this.compilation = compilation;
   }
 
   List<WorkflowModel.FlagModel> all() {
     return List.copyOf(flags.values());
+  }
+
+  /**
+   * Its own flags, and then those that included workflows add. Where two have one name, they have
+   * to agree.
+   */
+  List<Export> exportsWith(List<Included> includes) {
+    Map<String, Export> exports = new LinkedHashMap<>();
+    flags.forEach(
+        (name, model) -> {
+          Optional<TypeMirror> content = Compilation.argumentOf(model.type(), Optional.class);
+          exports.put(
+              name,
+              new Export(
+                  name,
+                  content.orElse(model.type()),
+                  content.isPresent(),
+                  Optional.empty(),
+                  Set.of(),
+                  Optional.empty()));
+        });
+    for (Included included : includes) {
+      for (Export flag : included.openFlags()) {
+        Export first = exports.computeIfAbsent(flag.name(), name -> flag);
+        if (SubmitFlags.RESERVED.contains("--" + flag.name())) {
+          included
+              .annotation()
+              .error(
+                  "inputs",
+                  "The flag --%s clashes with one of flow submit's own. Give it another name in inputs.",
+                  flag.name());
+        } else if (!(first.optional()
+            ? outlines.isSame(first.type(), flag.type()) && flag.optional()
+            : first.equals(flag) || serves(first.type(), flag.type()))) {
+          included
+              .annotation()
+              .error(
+                  "inputs",
+                  "The flag --%s is %s%s, but %s takes it as %s. Make them agree, or give it another name in inputs.",
+                  flag.name(),
+                  first.optional() ? "an optional " : "",
+                  first.type(),
+                  included.prefix(),
+                  flag.type());
+        }
+      }
+    }
+    return List.copyOf(exports.values());
   }
 
   Optional<Binding> bind(VariableElement parameter, TaskMethod task) {
@@ -49,36 +101,45 @@ final class Flags {
     }
     TypeMirror own = compilation.boxed(parameter.asType());
     TypeMirror whole = each ? compilation.declared(List.class, own) : own;
-    Optional<ValueType<?>> type = typeOf(whole);
-    if (type.isEmpty()) {
+    Optional<String> problem =
+        Compilation.is(own, Void.class)
+            ? Optional.of("It has no values.")
+            : values.problemWith(own);
+    if (problem.isPresent()) {
       compilation.error(
           parameter,
-          "Unsupported value type for a flag: %s is %s. A flag is a number, text, path, enum or date, a list of those, or an Optional."
-              + " To take it from another task, add @Result(\"task\").",
+          "Unsupported value type for a flag: %s is %s. %s To take it from another task, add @Result(\"task\").",
           parameter.getSimpleName(),
-          parameter.asType());
+          parameter.asType(),
+          problem.get());
       return Optional.empty();
     }
     Attributes param = new Attributes(parameter, Param.class, compilation);
-    Flag flag = describe(parameter, param, task, type.get());
-    checkValues(flag, param);
+    Flag flag = describe(parameter, param, task, outlines.of(whole));
+    if (!values.needsJackson(own) && !values.holdsTable(own)) {
+      checkValues(flag, param);
+    }
     register(new WorkflowModel.FlagModel(flag, whole), parameter, task);
     Input input =
         new Input.FromFlag(
-            parameter.getSimpleName().toString(), flag.name(), each, param.is("content", true));
+            parameter.getSimpleName().toString(),
+            flag.name(),
+            each,
+            param.is("content", true),
+            Compilation.argumentOf(whole, List.class).flatMap(outlines::rowShape));
     return Optional.of(new Binding(parameter, input, new Binding.Decoding.As(own)));
   }
 
   private Flag describe(
       VariableElement parameter, Attributes param, TaskMethod task, ValueType<?> type) {
-    String name = Names.given(param).orElseGet(() -> Names.dashed(parameter.getSimpleName()));
+    String name = Names.given(param, "name").orElseGet(() -> Dashes.of(parameter.getSimpleName()));
     Optional<String> shortName = param.text("shortName");
     if (shortName.isPresent() && !shortName.get().matches("[A-Za-z]")) {
       param.error(
           "shortName", "A short name is one letter without its dash, not \"%s\".", shortName.get());
     }
     return new Flag(
-        param.is("local", false) ? Names.dashed(task.name()) + "-" + name : name,
+        param.is("local", false) ? Dashes.of(task.name()) + "-" + name : name,
         shortName,
         type,
         param
@@ -119,7 +180,10 @@ final class Flags {
 
   private static Optional<String> problemWith(Flag flag, String text) {
     try {
-      FlagValues.parse(flag, List.of(text), Path.of("/"));
+      FlagInput input = FlagInput.typed(flag.name(), List.of(text), Path.of("/"));
+      if (!FlagValues.readsSheet(flag, input)) {
+        FlagValues.parse(flag, input);
+      }
       return Optional.empty();
     } catch (IllegalArgumentException e) {
       return Optional.ofNullable(e.getMessage());
@@ -162,7 +226,8 @@ final class Flags {
     Flag second = later.flag();
     String firstUser = requireNonNull(firstUsers.get(first.name()));
     String advice = "Make them agree, or give this task its own flag with @Param(local = true).";
-    if (!compilation.types().isSameType(earlier.type(), later.type())) {
+    WorkflowModel.FlagModel typed = serves(earlier.type(), later.type()) ? earlier : later;
+    if (!serves(typed.type(), earlier.type()) || !serves(typed.type(), later.type())) {
       compilation.error(
           parameter,
           "The flag --%s has two types: %s in %s, and %s here. %s",
@@ -186,7 +251,7 @@ final class Flags {
         new Flag(
             first.name(),
             agreed(first.shortName(), second.shortName(), () -> conflict.accept("short names")),
-            first.type(),
+            typed.flag().type(),
             first.help().isEmpty() ? second.help() : first.help(),
             agreed(
                 first.defaultValue(),
@@ -194,7 +259,7 @@ final class Flags {
                 () -> conflict.accept("default values")),
             agreed(choicesOf(first), choicesOf(second), () -> conflict.accept("lists of choices"))
                 .orElse(List.of()));
-    return new WorkflowModel.FlagModel(merged, earlier.type());
+    return new WorkflowModel.FlagModel(merged, typed.type());
   }
 
   private static Optional<List<String>> choicesOf(Flag flag) {
@@ -208,28 +273,16 @@ final class Flags {
     return first.or(() -> second);
   }
 
-  /** Enough of a description to parse texts with; empty if no text could spell such a value. */
-  private Optional<ValueType<?>> typeOf(TypeMirror type) {
-    Optional<TypeMirror> content = Compilation.argumentOf(type, Optional.class);
-    return content.isPresent()
-        ? sequenceOrWord(content.get()).map(ValueType.OptionalOf::new)
-        : sequenceOrWord(type);
-  }
-
-  private Optional<ValueType<?>> sequenceOrWord(TypeMirror type) {
-    Optional<TypeMirror> element =
-        type.getKind() == TypeKind.ARRAY
-            ? Optional.of(((ArrayType) type).getComponentType())
-            : Compilation.argumentOf(type, List.class, Set.class);
-    return element.isPresent() ? word(element.get()).map(ValueType.ListOf::new) : word(type);
-  }
-
-  private Optional<ValueType<?>> word(TypeMirror type) {
-    if (ValueTypes.isEnum(type)) {
-      return Optional.of(new ValueType.EnumOf<>(ValueTypes.constantsOf(type), Function.identity()));
-    }
-    return ValueTypes.scalarOf(type)
-        .filter(scalar -> scalar != Void.class)
-        .map(ValueType.Scalar::new);
+  /**
+   * Whether a flag of the one type can fill a parameter of the other, as a table does with its
+   * rows.
+   */
+  private boolean serves(TypeMirror flag, TypeMirror parameter) {
+    Optional<TypeMirror> element = Compilation.argumentOf(parameter, List.class);
+    return outlines.isSame(flag, parameter)
+        || outlines.isNarrowerTable(parameter, flag)
+        || Compilation.argumentOf(flag, Table.class)
+            .filter(row -> element.isPresent() && outlines.isSubset(element.get(), row))
+            .isPresent();
   }
 }

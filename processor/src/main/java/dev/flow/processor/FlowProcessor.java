@@ -8,6 +8,8 @@ import dev.flow.Array;
 import dev.flow.Cache;
 import dev.flow.Each;
 import dev.flow.Gang;
+import dev.flow.Include;
+import dev.flow.JacksonModule;
 import dev.flow.Job;
 import dev.flow.Param;
 import dev.flow.Result;
@@ -21,7 +23,6 @@ import java.io.OutputStream;
 import java.lang.annotation.Annotation;
 import java.util.LinkedHashSet;
 import java.util.Set;
-import java.util.stream.Stream;
 import javax.annotation.processing.AbstractProcessor;
 import javax.annotation.processing.Filer;
 import javax.annotation.processing.RoundEnvironment;
@@ -36,8 +37,7 @@ import javax.tools.StandardLocation;
 /** For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow}. */
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
-  // Classes that name a type which another processor may be about to generate.
-  private final Set<String> deferred = new LinkedHashSet<>();
+  private final Rounds rounds = new Rounds();
 
   /** For the compiler, which finds this class as a service. */
   public FlowProcessor() {}
@@ -50,25 +50,29 @@ public final class FlowProcessor extends AbstractProcessor {
   @Override
   public boolean process(Set<? extends TypeElement> annotations, RoundEnvironment round) {
     Set<TypeElement> workflows = new LinkedHashSet<>();
-    deferred.forEach(name -> workflows.add(processingEnv.getElementUtils().getTypeElement(name)));
-    deferred.clear();
+
     for (Element annotated :
-        round.getElementsAnnotatedWithAny(Set.of(Job.class, Array.class, Workflow.class))) {
+        round.getElementsAnnotatedWithAny(
+            Set.of(
+                Job.class,
+                Array.class,
+                Workflow.class,
+                Include.class,
+                Include.All.class,
+                JacksonModule.class,
+                JacksonModule.All.class))) {
       workflows.add(
           (TypeElement)
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
     reportStrays(round);
     Fingerprints fingerprints = new Fingerprints(processingEnv);
-    for (TypeElement workflow : workflows) {
-      if (!round.processingOver() && hasUnresolvedTypes(workflow)) {
-        deferred.add(workflow.getQualifiedName().toString());
-      } else {
-        Compilation compilation = new Compilation(processingEnv);
-        WorkflowModel model = new WorkflowReader(workflow, compilation, fingerprints).read();
-        if (!compilation.hasErrors() && !hasUnresolvedTypes(workflow)) {
-          write(model, compilation);
-        }
+    for (TypeElement workflow :
+        rounds.next(workflows, round.processingOver(), new Compilation(processingEnv))) {
+      Compilation compilation = new Compilation(processingEnv);
+      WorkflowModel model = new WorkflowReader(workflow, compilation, fingerprints).read();
+      if (!compilation.hasErrors() && !Rounds.hasUnresolvedTypes(workflow)) {
+        write(model, compilation);
       }
     }
     return false;
@@ -97,16 +101,6 @@ public final class FlowProcessor extends AbstractProcessor {
                 method.getSimpleName());
       }
     }
-  }
-
-  private static boolean hasUnresolvedTypes(TypeElement workflow) {
-    return TaskMethod.methodsOf(workflow).stream()
-        .flatMap(
-            method ->
-                Stream.concat(
-                    Stream.of(method.getReturnType()),
-                    method.getParameters().stream().map(Element::asType)))
-        .anyMatch(Compilation::isUnresolved);
   }
 
   private void write(WorkflowModel model, Compilation compilation) {

@@ -34,7 +34,8 @@ final class Literals {
           map.entrySet().stream()
               .map(
                   entry ->
-                      CodeBlock.of("$T.entry($S, $S)", Map.class, entry.getKey(), entry.getValue()))
+                      CodeBlock.of(
+                          "$T.entry($S, $L)", Map.class, entry.getKey(), of(entry.getValue())))
               .collect(CodeBlock.joining(",$W")));
     } else if (value instanceof Record record) {
       return CodeBlock.of(

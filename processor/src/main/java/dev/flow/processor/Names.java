@@ -1,30 +1,34 @@
 package dev.flow.processor;
 
-import java.util.Locale;
+import dev.flow.Workflow;
+import dev.flow.internal.text.Dashes;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import javax.lang.model.element.TypeElement;
 
 /** How Java names become the names that users type. */
 final class Names {
   // Names end up in file names, job names, settings keys and TASK:INDEX.
   private static final Pattern VALID = Pattern.compile("[\\p{L}\\p{N}_$][\\p{L}\\p{N}_$-]{0,99}");
-  private static final Pattern WORD_BREAK =
-      Pattern.compile(
-          "(?<=[\\p{Ll}\\d])(?=\\p{Lu})|(?<=\\p{Lu})(?=\\p{Lu}\\p{Ll})|(?<=[^_])_+(?=[^_])");
 
   private Names() {}
 
-  /** {@code minQuality} gives {@code min-quality}, and {@code RNASeq} gives {@code rna-seq}. */
-  static String dashed(CharSequence name) {
-    return WORD_BREAK.matcher(name).replaceAll("-").toLowerCase(Locale.ROOT);
+  /** Its annotation's, or else its class's. */
+  static String ofWorkflow(TypeElement workflow, Compilation compilation) {
+    return given(new Attributes(workflow, Workflow.class, compilation), "name")
+        .orElseGet(() -> Dashes.of(workflow.getSimpleName()));
   }
 
-  /** The annotation's {@code name}, if it has a valid one. */
-  static Optional<String> given(Attributes annotation) {
-    Optional<String> name = annotation.text("name");
-    if (name.isPresent() && !VALID.matcher(name.get()).matches()) {
+  static boolean isValid(String name) {
+    return VALID.matcher(name).matches();
+  }
+
+  /** The name in an attribute, if there is a valid one. */
+  static Optional<String> given(Attributes annotation, String attribute) {
+    Optional<String> name = annotation.text(attribute);
+    if (name.isPresent() && !isValid(name.get())) {
       annotation.error(
-          "name",
+          attribute,
           "\"%s\" cannot be a name. Use up to 100 letters, digits, - and _, and no - in front.",
           name.get());
       return Optional.empty();

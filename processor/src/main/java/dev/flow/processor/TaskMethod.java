@@ -11,8 +11,21 @@ import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.ElementFilter;
 
-/** A method that is a task, before anything about it has been checked. */
-record TaskMethod(String name, ExecutableElement method) {
+/**
+ * A method that is a task, before anything about it has been checked.
+ *
+ * @param isIncluded whether it belongs to another workflow
+ */
+record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
+
+  static TaskMethod of(ExecutableElement method, Compilation compilation) {
+    return new TaskMethod(
+        Names.given(new Attributes(method, Job.class, compilation), "name")
+            .orElse(method.getSimpleName().toString()),
+        method,
+        false);
+  }
+
   static boolean isTask(Element element) {
     return Attributes.has(element, Job.class) || Attributes.has(element, Array.class);
   }

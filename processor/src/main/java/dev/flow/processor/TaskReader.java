@@ -1,5 +1,7 @@
 package dev.flow.processor;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.flow.Array;
 import dev.flow.Context;
 import dev.flow.Each;
@@ -9,20 +11,23 @@ import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
-import dev.flow.internal.settings.Spelling;
+import dev.flow.internal.text.Spelling;
 import dev.flow.internal.value.Digest;
 import dev.flow.processor.fingerprint.Fingerprints;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import javax.lang.model.element.Element;
 import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
@@ -49,7 +54,7 @@ final class TaskReader {
     this.values = values;
     this.flags = flags;
     this.fingerprints = fingerprints;
-    this.wiring = new Wiring(tasks, compilation);
+    this.wiring = new Wiring(tasks, values, compilation);
   }
 
   WorkflowModel.TaskModel read(TaskMethod source) {
@@ -201,10 +206,31 @@ final class TaskReader {
     }
     Set<ExecutableElement> methods = new LinkedHashSet<>(List.of(source.method()));
     addMakersOfOpenValues(source, methods);
+    // What another workflow's task hands over may be of any class in that workflow.
+    Element own = requireNonNull(source.method().getEnclosingElement());
+    List<TypeElement> classes =
+        new ArrayList<>(
+            values.modulesFor(
+                Stream.concat(
+                        Stream.of(source.returns()),
+                        sourcesOf(source).stream().map(TaskMethod::returns))
+                    .toList()));
+    classes.addAll(
+        values.modulesFor(source.method().getParameters().stream().map(Element::asType).toList()));
+    methods.stream()
+        .map(Element::getEnclosingElement)
+        .filter(owner -> !own.equals(owner))
+        .forEach(owner -> classes.add((TypeElement) owner));
+    methods.removeIf(method -> !own.equals(method.getEnclosingElement()));
     return digest
         .add(
             fingerprints.of(
-                List.copyOf(methods), sourcesOf(source).stream().map(TaskMethod::method).toList()))
+                List.copyOf(methods),
+                sourcesOf(source).stream()
+                    .filter(upstream -> !upstream.isIncluded())
+                    .map(TaskMethod::method)
+                    .toList(),
+                classes))
         .build()
         .toString();
   }
@@ -212,7 +238,9 @@ final class TaskReader {
   /** Jackson may hand a task any subclass. Only the code that made the value says which. */
   private void addMakersOfOpenValues(TaskMethod task, Set<ExecutableElement> methods) {
     for (TaskMethod source : sourcesOf(task)) {
-      if (values.isOpenEnded(source.returns()) && methods.add(source.method())) {
+      if (values.isOpenEnded(source.returns())
+          && methods.add(source.method())
+          && !source.isIncluded()) {
         addMakersOfOpenValues(source, methods);
       }
     }

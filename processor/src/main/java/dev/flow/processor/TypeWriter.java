@@ -10,6 +10,7 @@ import com.palantir.javapoet.ParameterizedTypeName;
 import com.palantir.javapoet.TypeName;
 import com.palantir.javapoet.TypeSpec;
 import com.palantir.javapoet.WildcardTypeName;
+import dev.flow.Table;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
 import java.util.ArrayDeque;
@@ -22,7 +23,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
 import javax.lang.model.type.ArrayType;
 import javax.lang.model.type.DeclaredType;
 import javax.lang.model.type.TypeKind;
@@ -33,16 +36,33 @@ import javax.lang.model.type.TypeMirror;
  * worker needs them, so only a worker loads that class.
  */
 final class TypeWriter {
+  private static final String MODULES = "JACKSON_MODULES";
+
   private final Compilation compilation;
+  private final CodeBlock modules;
   private final ClassName holder;
   private final Map<TypeName, String> constants = new HashMap<>();
   private final List<FieldSpec> fields = new ArrayList<>();
   private final Deque<Runnable> componentLists = new ArrayDeque<>();
   private final NameAllocator names = new NameAllocator();
 
-  TypeWriter(Compilation compilation, ClassName owner) {
+  TypeWriter(Compilation compilation, ClassName owner, List<TypeElement> jacksonModules) {
     this.compilation = compilation;
     this.holder = owner.nestedClass(owner.simpleName() + "Types");
+    this.modules = CodeBlock.of(jacksonModules.isEmpty() ? "" : MODULES);
+    if (!jacksonModules.isEmpty()) {
+      addField(
+          ParameterizedTypeName.get(
+              ClassName.get(Supplier.class),
+              ParameterizedTypeName.get(List.class, com.fasterxml.jackson.databind.Module.class)),
+          MODULES,
+          CodeBlock.of(
+              "() -> $L",
+              Literals.list(
+                  jacksonModules.stream()
+                      .map(module -> CodeBlock.of("new $T()", module))
+                      .toList())));
+    }
   }
 
   CodeBlock of(Binding.Decoding decoding) {
@@ -90,9 +110,16 @@ final class TypeWriter {
     return CodeBlock.of("$T.$N", holder, requireNonNull(constants.get(name)));
   }
 
-  /** The description itself, for a flag's type, which holds no record. */
+  /**
+   * For a flag's type: the description itself as far as that is simple, so that a command need not
+   * load the constants.
+   */
   CodeBlock inline(TypeMirror type) {
-    return describe(compilation.boxed(type), this::inline);
+    TypeMirror boxed = compilation.boxed(type);
+    boolean simple =
+        boxed.getKind() == TypeKind.ARRAY
+            || (ValueTypes.isStoredByFlow(boxed) && !ValueTypes.isPlainRecord(boxed));
+    return simple ? describe(boxed, this::inline) : of(boxed);
   }
 
   TypeSpec holder() {
@@ -131,7 +158,9 @@ final class TypeWriter {
             Map.class,
             ValueType.MapOf.class,
             Optional.class,
-            ValueType.OptionalOf.class);
+            ValueType.OptionalOf.class,
+            Table.class,
+            ValueType.TableOf.class);
     List<? extends TypeMirror> arguments = ((DeclaredType) type).getTypeArguments();
     return containers.entrySet().stream()
         .filter(container -> Compilation.is(type, container.getKey()))
@@ -145,7 +174,8 @@ final class TypeWriter {
                         .map(argument -> CodeBlock.of("$T", argument))
                         .collect(CodeBlock.joining(", ")),
                     arguments.stream().map(part).collect(CodeBlock.joining(", "))))
-        .orElseGet(() -> CodeBlock.of("new $T<$T>() {}", ValueType.Described.class, type));
+        .orElseGet(
+            () -> CodeBlock.of("new $T<$T>($L) {}", ValueType.Described.class, type, modules));
   }
 
   /**

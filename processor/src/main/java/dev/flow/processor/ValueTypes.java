@@ -1,6 +1,8 @@
 package dev.flow.processor;
 
+import dev.flow.Table;
 import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.RowShapes;
 import dev.flow.internal.value.Scalars;
 import java.io.File;
 import java.nio.file.Path;
@@ -40,8 +42,10 @@ final class ValueTypes {
 
   private final Compilation compilation;
   private final TypeElement workflow;
+  private final JacksonModules modules;
 
-  ValueTypes(Compilation compilation, TypeElement workflow) {
+  ValueTypes(Compilation compilation, TypeElement workflow, JacksonModules modules) {
+    this.modules = modules;
     this.compilation = compilation;
     this.workflow = workflow;
   }
@@ -66,7 +70,33 @@ final class ValueTypes {
   boolean isOpenEnded(TypeMirror type) {
     return withParts(type).stream()
         .flatMap(part -> Compilation.elementOf(part).stream())
-        .anyMatch(ValueTypes::mayHoldSubclasses);
+        .anyMatch(part -> mayHoldSubclasses(part) || modules.types().contains(part));
+  }
+
+  /**
+   * Whether Jackson has a part in storing the type, so that only the workflow's own code can read
+   * one.
+   */
+  boolean needsJackson(TypeMirror type) {
+    return withParts(type).stream()
+        .anyMatch(part -> part.getKind() == TypeKind.DECLARED && !isStoredByFlow(part));
+  }
+
+  boolean holdsTable(TypeMirror type) {
+    return withParts(type).stream().anyMatch(part -> Compilation.is(part, Table.class));
+  }
+
+  /** The modules whose code decides what becomes of values of these types. */
+  List<TypeElement> modulesFor(List<TypeMirror> types) {
+    return types.stream().anyMatch(this::needsJackson) ? modules.modules() : List.of();
+  }
+
+  static boolean isStoredByFlow(TypeMirror type) {
+    return scalarOf(type).isPresent()
+        || isEnum(type)
+        || isPlainRecord(type)
+        || Stream.of(List.class, Set.class, Map.class, Optional.class, Table.class)
+            .anyMatch(known -> Compilation.is(type, known));
   }
 
   private static boolean mayHoldSubclasses(TypeElement type) {
@@ -151,10 +181,13 @@ final class ValueTypes {
             untyped.get().getSimpleName(), untyped.get().asType());
       }
     }
-    boolean container =
-        Stream.of(List.class, Set.class, Map.class, Optional.class)
-            .anyMatch(known -> Compilation.is(type, known));
-    return container || isEnum(type) || isPlainRecord(type) || isDescribed(element)
+    Optional<TypeMirror> row =
+        Compilation.argumentOf(type, Table.class).filter(each -> !Compilation.isUnresolved(each));
+    if (row.isPresent()) {
+      return RowShapes.problemWith(new Outlines(compilation).of(row.get()))
+          .flatMap(why -> problem("%s cannot be the row of a table. %s", row.get(), why));
+    }
+    return isStoredByFlow(type) || isDescribed(element) || modules.types().contains(element)
         ? Optional.empty()
         : problem("%s cannot be stored as JSON. %s", type, replacementFor(type));
   }
@@ -185,7 +218,7 @@ final class ValueTypes {
                         compilation.types().erasure(type), compilation.declared(entry.getKey())))
         .findFirst()
         .map(entry -> "Declare it as " + entry.getValue().getSimpleName() + ".")
-        .orElse("Use a record, or describe the class with Jackson annotations.");
+        .orElse("Use a record, or describe the class with Jackson annotations or @JacksonModule.");
   }
 
   private static Optional<String> problem(String format, Object... arguments) {

@@ -4,7 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.Group;
 import dev.flow.Result;
-import dev.flow.internal.settings.Spelling;
+import dev.flow.Table;
+import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Input;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,16 +22,24 @@ import javax.lang.model.type.TypeMirror;
 /** Infers from types how a {@code @Result} parameter is filled. */
 final class Wiring {
   private final Map<String, TaskMethod> tasks;
+  private final ValueTypes valueTypes;
   private final Compilation compilation;
+  private final Outlines outlines;
 
   /**
    * One way to see an upstream task as a row of elements.
    *
-   * @param flattened whether the elements are the items of its lists, or else its values
+   * @param flattened whether the elements are the items of its lists or tables, or else its values
    */
-  private record View(TaskMethod task, boolean flattened, TypeMirror element) {}
+  private record View(TaskMethod task, boolean flattened, TypeMirror element) {
+    boolean isRows() {
+      return flattened && Compilation.is(task.returns(), Table.class);
+    }
+  }
 
-  Wiring(Map<String, TaskMethod> tasks, Compilation compilation) {
+  Wiring(Map<String, TaskMethod> tasks, ValueTypes valueTypes, Compilation compilation) {
+    this.valueTypes = valueTypes;
+    this.outlines = new Outlines(compilation);
     this.tasks = tasks;
     this.compilation = compilation;
   }
@@ -75,6 +84,12 @@ final class Wiring {
             "value",
             "The task %1$s returns nothing. To run after it, use @Job(after = \"%1$s\") instead.",
             name);
+      } else if (source.isIncluded() && valueTypes.problemWith(source.returns()).isPresent()) {
+        result.error(
+            "value",
+            "The result of %s cannot be read here. %s",
+            name,
+            valueTypes.problemWith(source.returns()).orElseThrow());
       } else if (!Compilation.isUnresolved(source.returns())) {
         sources.add(source);
       }
@@ -89,8 +104,20 @@ final class Wiring {
   }
 
   private Optional<View> items(TaskMethod task) {
-    return Compilation.argumentOf(task.returns(), List.class)
+    return Compilation.argumentOf(task.returns(), List.class, Table.class)
         .map(item -> new View(task, true, compilation.withoutWildcard(item)));
+  }
+
+  /**
+   * The view with the wanted type for its elements, if they are rows or tables that have all its
+   * columns.
+   */
+  private View narrowed(View view, TypeMirror wanted) {
+    boolean fits =
+        view.isRows()
+            ? outlines.isSubset(wanted, view.element())
+            : outlines.isNarrowerTable(wanted, view.element());
+    return fits ? new View(view.task(), view.flattened(), wanted) : view;
   }
 
   /** One parameter and its sources. */
@@ -118,7 +145,7 @@ final class Wiring {
     }
 
     private Optional<Binding> direct() {
-      View only = values(sources.get(0));
+      View only = narrowed(values(sources.get(0)), wanted);
       return sources.size() == 1 && !only.task().isArray() && fits(only)
           ? Optional.of(
               binding(Input.Delivery.VALUE, List.of(only), new Binding.Decoding.As(only.element())))
@@ -127,7 +154,8 @@ final class Wiring {
 
     private Optional<Binding> chain() {
       return owner.isArray()
-              && sources.stream().allMatch(source -> source.isArray() && fits(values(source)))
+              && sources.stream()
+                  .allMatch(source -> source.isArray() && fits(narrowed(values(source), wanted)))
           ? fanOut()
           : Optional.empty();
     }
@@ -143,9 +171,10 @@ final class Wiring {
       boolean loneJob = sources.size() == 1 && !sources.get(0).isArray();
       return each(source ->
               Stream.concat(items(source).stream(), Stream.of(values(source)))
+                  .map(view -> narrowed(view, item.get()))
                   .filter(view -> compilation.types().isSubtype(view.element(), item.get()))
                   .min(Comparator.comparing(view -> view.flattened() != fits(values(source)))))
-          .filter(views -> !loneJob)
+          .filter(views -> !loneJob || views.get(0).isRows())
           .flatMap(
               views ->
                   decoding(views, item.get())
@@ -160,6 +189,7 @@ final class Wiring {
     private Optional<Binding> fanOut() {
       return each(source ->
               Stream.concat(Stream.of(values(source)), items(source).stream())
+                  .map(view -> narrowed(view, wanted))
                   .filter(this::fits)
                   .findFirst())
           .flatMap(
@@ -263,9 +293,14 @@ final class Wiring {
       return new Binding(parameter, input, decoding);
     }
 
-    private static List<Input.Source> sourcesOf(List<View> views) {
+    private List<Input.Source> sourcesOf(List<View> views) {
       return views.stream()
-          .map(view -> new Input.Source(view.task().name(), view.flattened()))
+          .map(
+              view ->
+                  new Input.Source(
+                      view.task().name(),
+                      view.flattened(),
+                      view.isRows() ? outlines.rowShape(view.element()) : Optional.empty()))
           .toList();
     }
   }

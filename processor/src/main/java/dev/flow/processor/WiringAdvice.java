@@ -3,6 +3,7 @@ package dev.flow.processor;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.Group;
+import dev.flow.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -24,7 +25,7 @@ final class WiringAdvice {
     TaskMethod first = sources.get(0);
     List<String> fixes = new ArrayList<>(List.of(whole(sources, compilation)));
     if (owner.isArray()) {
-      Optional<TypeMirror> item = Compilation.argumentOf(first.returns(), List.class);
+      Optional<TypeMirror> item = Compilation.argumentOf(first.returns(), List.class, Table.class);
       Stream.concat(
               first.isArray() || (sources.size() > 1 && item.isEmpty())
                   ? Stream.of(first.returns())
@@ -33,7 +34,10 @@ final class WiringAdvice {
           .forEach(element -> fixes.add(Compilation.show(element) + " for one call each"));
     }
     String advice = "Declare it as " + String.join(", or as ", fixes) + ".";
-    if (Compilation.is(parameter.asType(), Group.class)) {
+    Optional<String> column = columnLacking(parameter.asType(), first.returns(), compilation);
+    if (column.isPresent()) {
+      advice = column.get();
+    } else if (Compilation.is(parameter.asType(), Group.class)) {
       advice = "To get groups, add groupBy = \"component\" to @Result.";
     } else if (sources.stream().map(source -> Compilation.show(source.returns())).distinct().count()
         > 1) {
@@ -42,7 +46,7 @@ final class WiringAdvice {
     } else if (owner.isArray()
         && (Compilation.is(first.returns(), Set.class)
             || first.returns().getKind() == TypeKind.ARRAY)) {
-      advice += " Only a List fans out.";
+      advice += " Only a List or a Table fans out.";
     }
     return Compilation.message(
         "Type mismatch: %s, but %s is %s. %s",
@@ -63,7 +67,7 @@ final class WiringAdvice {
         whole(sources, compilation));
   }
 
-  private static String describe(List<TaskMethod> sources) {
+  static String describe(List<TaskMethod> sources) {
     return sources.stream()
         .map(
             source ->
@@ -72,6 +76,19 @@ final class WiringAdvice {
                     source.name(),
                     source.returns()))
         .collect(joining(" and "));
+  }
+
+  private static Optional<String> columnLacking(
+      TypeMirror wanted, TypeMirror offered, Compilation compilation) {
+    TypeMirror item = Compilation.argumentOf(wanted, List.class).orElse(wanted);
+    TypeMirror row = Compilation.argumentOf(item, Table.class).orElse(item);
+    return Compilation.argumentOf(offered, Table.class)
+        .filter(
+            wide ->
+                ValueTypes.isPlainRecord(wide)
+                    && ValueTypes.isPlainRecord(row)
+                    && !Compilation.is(row, Group.class))
+        .flatMap(wide -> new Outlines(compilation).columnLacking(row, wide));
   }
 
   /** The type that takes everything at once. */

@@ -19,7 +19,10 @@ record WorkflowModel(
     String name,
     String description,
     List<TaskModel> tasks,
-    List<FlagModel> flags) {
+    List<FlagModel> flags,
+    List<Included> includes,
+    JacksonModules modules,
+    List<Export> exports) {
   /**
    * A task, with what it takes to call it.
    *
@@ -37,6 +40,10 @@ record WorkflowModel(
 
   /** {@code XFlow} beside {@code X}, and {@code Outer_XFlow} for a nested class. */
   ClassName generatedName() {
+    return generatedName(type);
+  }
+
+  static ClassName generatedName(TypeElement type) {
     ClassName workflow = ClassName.get(type);
     return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + "Flow");
   }

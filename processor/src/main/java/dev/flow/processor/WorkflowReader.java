@@ -1,22 +1,17 @@
 package dev.flow.processor;
 
-import dev.flow.Job;
-import dev.flow.Workflow;
 import dev.flow.processor.fingerprint.Fingerprints;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
-import javax.lang.model.element.NestingKind;
 import javax.lang.model.element.TypeElement;
-import javax.lang.model.util.ElementFilter;
+import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.Elements;
 
 /** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
@@ -33,29 +28,75 @@ final class WorkflowReader {
 
   /** The model is only fit for use if no error was reported. */
   WorkflowModel read() {
-    String name =
-        Names.given(new Attributes(type, Workflow.class, compilation))
-            .orElseGet(() -> Names.dashed(type.getSimpleName()));
-    List<TaskMethod> methods = TaskMethod.methodsOf(type).stream().map(this::named).toList();
+    String name = Names.ofWorkflow(type, compilation);
+    List<TaskMethod> methods =
+        TaskMethod.methodsOf(type).stream()
+            .map(method -> TaskMethod.of(method, compilation))
+            .toList();
+    List<Included> includes = Included.allOf(type, compilation);
     Map<String, TaskMethod> byName = index(methods);
-    ValueTypes values = new ValueTypes(compilation, type);
-    Flags flags = new Flags(compilation);
+    addIncluded(includes, byName);
+    JacksonModules modules = JacksonModules.of(type, compilation);
+    ValueTypes values = new ValueTypes(compilation, type, modules);
+    Flags flags = new Flags(compilation, values);
     TaskReader reader = new TaskReader(name, byName, compilation, values, flags, fingerprints);
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
+    Dependencies dependencies = new Dependencies(type, tasks, includes, compilation);
     return new WorkflowModel(
         type,
         name,
         new Javadoc(type, compilation.elements()).firstSentence(),
-        inOrder(tasks),
-        flags.all());
+        dependencies.inOrder(tasks),
+        flags.all(),
+        includes,
+        modules,
+        Stream.concat(
+                flags.exportsWith(includes).stream(),
+                taskExports(methods, includes, dependencies).stream())
+            .toList());
   }
 
-  private TaskMethod named(ExecutableElement method) {
-    return new TaskMethod(
-        Names.given(new Attributes(method, Job.class, compilation))
-            .orElse(method.getSimpleName().toString()),
-        method);
+  private static void addIncluded(List<Included> includes, Map<String, TaskMethod> byName) {
+    Set<String> taken = new HashSet<>(byName.keySet());
+    for (Included included : includes) {
+      if (!taken.add(included.prefix())) {
+        included
+            .annotation()
+            .error(
+                "prefix",
+                "\"%s\" already names a task or another @Include. Choose another prefix.",
+                included.prefix());
+      }
+      included.tasks().forEach(task -> byName.put(task.name(), task));
+    }
+    includes.forEach(included -> included.link(byName));
+  }
+
+  private List<Export> taskExports(
+      List<TaskMethod> methods, List<Included> includes, Dependencies dependencies) {
+    List<Export> exports = new ArrayList<>();
+    for (TaskMethod task : methods) {
+      TypeMirror value = compilation.boxed(task.returns());
+      exports.add(
+          new Export(
+              task.name(),
+              task.isArray() ? compilation.declared(List.class, value) : value,
+              false,
+              Optional.of(type),
+              dependencies.flagsOf(task.name()),
+              Optional.empty()));
+    }
+    for (Included included : includes) {
+      included
+          .taskExports()
+          .forEach(
+              task ->
+                  exports.add(
+                      task.renamed(
+                          included.nameHere(task), dependencies.flagsOf(included.nameHere(task)))));
+    }
+    return exports;
   }
 
   private Map<String, TaskMethod> index(List<TaskMethod> methods) {
@@ -72,7 +113,7 @@ final class WorkflowReader {
   }
 
   private void checkClass(List<WorkflowModel.TaskModel> tasks) {
-    if (tasks.isEmpty()) {
+    if (!Included.isWorkflow(type, compilation)) {
       compilation.error(
           type, "%s has no tasks. Add @Job or @Array to a method.", type.getSimpleName());
     }
@@ -112,63 +153,12 @@ final class WorkflowReader {
             .flatMap(
                 task -> Stream.concat(Stream.of(task.source().method()), task.verifier().stream()))
             .anyMatch(method -> !method.getModifiers().contains(Modifier.STATIC));
-    if (needsInstance && !canBeMade()) {
+    if (needsInstance && !compilation.canMake(type)) {
       compilation.error(
           type,
           "Flow cannot make a %s to call its tasks on. Make the tasks static, or make it a concrete top-level or static class"
               + " with a constructor that takes nothing and is not private.",
           type.getSimpleName());
     }
-  }
-
-  private boolean canBeMade() {
-    boolean standsAlone =
-        type.getNestingKind() == NestingKind.TOP_LEVEL
-            || type.getModifiers().contains(Modifier.STATIC);
-    return standsAlone
-        && !type.getModifiers().contains(Modifier.ABSTRACT)
-        && ElementFilter.constructorsIn(type.getEnclosedElements()).stream()
-            .anyMatch(
-                constructor ->
-                    constructor.getParameters().isEmpty()
-                        && !constructor.getModifiers().contains(Modifier.PRIVATE));
-  }
-
-  /** Puts each task after those it needs, and otherwise keeps the order of the source. */
-  private List<WorkflowModel.TaskModel> inOrder(List<WorkflowModel.TaskModel> tasks) {
-    Map<String, WorkflowModel.TaskModel> byName = new LinkedHashMap<>();
-    tasks.forEach(task -> byName.putIfAbsent(task.task().name(), task));
-    Map<String, WorkflowModel.TaskModel> ordered = new LinkedHashMap<>();
-    byName.keySet().forEach(name -> visit(name, new ArrayList<>(), byName, ordered));
-    return List.copyOf(ordered.values());
-  }
-
-  private void visit(
-      String name,
-      List<String> path,
-      Map<String, WorkflowModel.TaskModel> tasks,
-      Map<String, WorkflowModel.TaskModel> ordered) {
-    WorkflowModel.TaskModel task = tasks.get(name);
-    if (task == null || ordered.containsKey(name)) {
-      return;
-    }
-    if (path.contains(name)) {
-      // The path leads upstream; people read a graph the way that values flow.
-      List<String> cycle = new ArrayList<>(path.subList(path.indexOf(name), path.size()));
-      cycle.add(name);
-      Collections.reverse(cycle);
-      compilation.error(
-          task.source().method(),
-          "The tasks form a cycle: %s. Remove one of these dependencies.",
-          String.join(" -> ", cycle));
-      return;
-    }
-    path.add(name);
-    Set<String> upstream = new LinkedHashSet<>(task.task().after());
-    // From the annotations, so that a wire with a type error still closes a cycle.
-    upstream.addAll(task.source().sourceNames(compilation));
-    upstream.forEach(next -> visit(next, path, tasks, ordered));
-    path.remove(path.size() - 1);
-    ordered.put(name, task);
   }
 }

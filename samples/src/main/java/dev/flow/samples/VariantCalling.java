@@ -14,19 +14,16 @@ import java.util.Map;
 
 /**
  * Calls variants from short reads against a haploid reference. It needs bwa, samtools and bcftools,
- * and by default reads the lambda phage data of Debian's bowtie2-examples.
+ * and a sheet such as {@code samples/lambda.csv}. That one and the default reference are the lambda
+ * phage data of Debian's bowtie2-examples.
  */
 public class VariantCalling {
-  private static final String DATA = "/usr/share/doc/bowtie2/examples/";
-  private static final String REFERENCE = DATA + "reference/lambda_virus.fa.gz";
-  private static final String READS =
-      DATA
-          + "reads/reads_1.fq.gz,"
-          + DATA
-          + "reads/reads_2.fq.gz,"
-          + DATA
-          + "reads/longreads.fq.gz";
+  private static final String REFERENCE =
+      "/usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz";
   private static final String FASTA = "reference.fa";
+
+  /** A row of the sheet, whose reads are a FASTQ file. */
+  record Sample(String id, Path reads) {}
 
   record Alignment(String sample, Path bam, long primaryMapped) {}
 
@@ -48,25 +45,24 @@ public class VariantCalling {
   /**
    * Aligns one sample, as a read group of its own.
    *
-   * @param reads the FASTQ files, one for each sample
+   * @param sample a sheet with a row for each sample
    */
   @Array
   @Job(time = "1h", mem = "1G")
   Alignment align(
-      @Result("index") Path index, @Each @Param(defaultValue = READS) Path reads, Context ctx) {
-    String sample = String.valueOf(reads.getFileName()).replaceFirst("\\.f(ast)?q(\\.gz)?$", "");
-    Path bam = ctx.workDir().resolve(sample + ".bam");
-    String readGroup = "@RG\\tID:" + sample + "\\tSM:" + sample;
+      @Result("index") Path index, @Each @Param(name = "samples") Sample sample, Context ctx) {
+    Path bam = ctx.workDir().resolve("sorted.bam");
+    String readGroup = "@RG\\tID:" + sample.id() + "\\tSM:" + sample.id();
     ctx.shell(
         "bwa mem -t {} -R {} {} {} | samtools sort -o {}",
         ctx.cpus(),
         readGroup,
         index.resolve(FASTA),
-        reads,
+        sample.reads(),
         bam);
     // 0x904 leaves out unmapped, secondary and supplementary records.
     String mapped = ctx.shellOutput("samtools view -c -F 0x904 {}", bam);
-    return new Alignment(sample, bam, Long.parseLong(mapped));
+    return new Alignment(sample.id(), bam, Long.parseLong(mapped));
   }
 
   @Job(time = "1h", mem = "1G")

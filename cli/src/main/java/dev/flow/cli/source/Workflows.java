@@ -1,5 +1,6 @@
 package dev.flow.cli.source;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
@@ -8,8 +9,10 @@ import dev.flow.run.Program;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -17,7 +20,7 @@ import java.util.stream.Stream;
 /** Turns whatever {@code --workflow} names into a program. */
 public final class Workflows {
   private static final Pattern LOOKS_LIKE_ONE =
-      Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array)\\b");
+      Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array|Include)\\b");
   // Deep enough for src/main/java and a package, and shallow enough for a home folder.
   private static final int SEARCH_DEPTH = 8;
 
@@ -51,7 +54,27 @@ public final class Workflows {
                     Program.workflowsIn(build.classes()).stream()
                         .map(name -> new Candidate(name, build)))
             .toList();
-    Candidate chosen = choose(candidates, origin);
+    return load(
+        choose(origin.className().isPresent() ? candidates : outermost(candidates, origin), origin),
+        origin);
+  }
+
+  /** A workflow that another includes is not the one that is meant, unless it is named. */
+  private static List<Candidate> outermost(List<Candidate> candidates, Origin origin) {
+    if (candidates.size() < 2) {
+      return candidates;
+    }
+    Map<Candidate, Program> programs = new HashMap<>();
+    candidates.forEach(candidate -> programs.put(candidate, load(candidate, origin)));
+    return candidates.stream()
+        .filter(
+            candidate ->
+                programs.values().stream()
+                    .noneMatch(other -> other.includes(requireNonNull(programs.get(candidate)))))
+        .toList();
+  }
+
+  private static Program load(Candidate chosen, Origin origin) {
     List<Path> classPath =
         Stream.of(
                 List.of(chosen.build().classes()),

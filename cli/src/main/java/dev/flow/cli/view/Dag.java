@@ -63,7 +63,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
         + (task.optional() ? ", optional" : "");
   }
 
-  private String wiring(Task task, Input.FromTasks input, Input.Source source) {
+  String wiring(Task task, Input.FromTasks input, Input.Source source) {
     boolean fromArray = graph.task(source.task()).isArray();
     String flatten = fromArray && source.flattened() ? "-flatten" : "";
     return switch (input.delivery()) {

@@ -28,7 +28,7 @@ public final class DagText {
   private final Dag dag;
   private final Map<String, String> lastUser = new HashMap<>();
   private final List<String> lanes = new ArrayList<>();
-  private final Table table = new Table("");
+  private final Grid table = new Grid("");
 
   private DagText(Dag dag) {
     this.dag = dag;

@@ -9,7 +9,7 @@ public final class ForecastView {
   private ForecastView() {}
 
   public static String text(Forecast forecast) {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     for (Forecast.TaskForecast task : forecast.tasks()) {
       List<String> lines = describe(task);
       for (int i = 0; i < lines.size(); i++) {

@@ -21,7 +21,7 @@ final class ProgressBars implements Progress {
             .sorted(Comparator.comparingInt(ProgressBars::rank))
             .limit(MOST_TASKS)
             .collect(Collectors.toSet());
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     status.tasks().stream()
         .filter(shown::contains)
         .forEach(task -> table.row(task.name(), bar(task), task.state().name(), Words.calls(task)));

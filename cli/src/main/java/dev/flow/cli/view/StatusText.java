@@ -28,7 +28,7 @@ public final class StatusText {
   }
 
   public static String ofAll(List<RunStatus> runs) {
-    Table table = new Table("");
+    Grid table = new Grid("");
     table.row("RUN", "STATE", "SUBMITTED", "TASKS", "RUN DIRECTORY");
     for (RunStatus run : runs) {
       long done = run.tasks().stream().filter(task -> task.state() == State.SUCCEEDED).count();
@@ -43,14 +43,14 @@ public final class StatusText {
   }
 
   public String overview() {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     status.tasks().forEach(task -> table.row(task.name(), task.state().name(), Words.calls(task)));
     return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
   }
 
   /** Why calls were executed. */
   public String reasons() {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     status
         .tasks()
         .forEach(
@@ -62,7 +62,7 @@ public final class StatusText {
 
   /** The values that no other task takes. */
   public String results() {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     for (TaskStatus task : status.tasks()) {
       Task node = graph.task(task.name());
       if (task.state() == State.SUCCEEDED
@@ -122,7 +122,7 @@ public final class StatusText {
     };
   }
 
-  private static String section(String heading, Table table) {
+  private static String section(String heading, Grid table) {
     return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
   }
 }

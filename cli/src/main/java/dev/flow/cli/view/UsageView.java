@@ -29,7 +29,7 @@ public final class UsageView {
   }
 
   private static String comparison(TaskUsage usage) {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     table.row("", "REQUESTED", "MOST USED", "SUGGESTED");
     Map.of(
             "cpus",
@@ -63,7 +63,7 @@ public final class UsageView {
   }
 
   private static String attempts(List<AttemptUsage> attempts) {
-    Table table = new Table("  ");
+    Grid table = new Grid("  ");
     table.row("INDEX", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
     attempts.stream()
         .limit(ATTEMPTS_FOR_PEOPLE)

@@ -147,7 +147,8 @@ public final class FileStamps implements Stamps {
       return entry.kind().name();
     }
     if (entry.size() > rules.digestLimit().bytes()) {
-      return entry.size() + " " + entry.modified();
+      // With its name, which a table has nowhere else in its key.
+      return entry.path() + " " + entry.size() + " " + entry.modified();
     }
     return memory.recall(entry.path(), entry.hint()).orElseGet(() -> digest(entry, listed));
   }

@@ -142,7 +142,12 @@ public final class DispatchLoop {
               InstantSource.system());
       Dispatcher dispatcher =
           new Dispatcher(
-              new Surroundings(plan, folder.runDir(), sources, new SplittableRandom()),
+              new Surroundings(
+                  plan,
+                  folder.runDir(),
+                  sources,
+                  new SplittableRandom(),
+                  plan.code().loader(folder)),
               Dispatcher.WINDOW);
       if (start.isTakeover()) {
         dispatcher.resume(database.reader().run().tasks());

@@ -9,7 +9,9 @@ import dev.flow.internal.executor.local.LocalExecutor;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Secret;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Plan;
@@ -34,6 +36,7 @@ public final class Executors {
   /** Refuses a plan with a task that could never start. */
   public static void check(Plan plan, Site site) {
     checkFit(plan, site);
+    refuse(plan, (task, options) -> missingSecret(task, options, plan, site));
     for (ExecutorKind kind : plan.settings().clustersOf(plan.graph())) {
       Optional<String> obstacle =
           Schedulers.of(kind, plan.settings(), site.environment()).flatMap(Scheduler::obstacle);
@@ -74,6 +77,20 @@ public final class Executors {
             why -> {
               throw new FlowException(why);
             });
+  }
+
+  private static Optional<String> missingSecret(
+      String task, TaskOptions options, Plan plan, Site site) {
+    // The setup may well be what sets a variable.
+    boolean hasSetup = plan.settings().find(Keys.SETUP).isPresent();
+    return options.resources().env().entrySet().stream()
+        .flatMap(
+            variable ->
+                Secret.in(variable.getValue()).stream()
+                    .filter(secret -> secret.isFile() || !hasSetup)
+                    .filter(secret -> !secret.isAvailable(site.environment(), plan.workingDir()))
+                    .map(secret -> "task %s: %s".formatted(task, secret.lack(variable.getKey()))))
+        .findFirst();
   }
 
   private static Optional<String> refusalByCluster(

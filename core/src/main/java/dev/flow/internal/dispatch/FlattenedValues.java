@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * The items of the lists that an upstream task's calls return. An item's position depends on all
@@ -13,23 +14,16 @@ import java.util.TreeMap;
  */
 final class FlattenedValues implements Elements {
   private final TaskRun upstream;
+  private final Function<Value, List<Value>> itemsOf;
   private final Limits limits;
   private final NavigableMap<Integer, List<Value>> listsByStart = new TreeMap<>();
   private int callsRead;
   private int size;
 
-  FlattenedValues(TaskRun upstream, Limits limits) {
+  FlattenedValues(TaskRun upstream, Function<Value, List<Value>> itemsOf, Limits limits) {
+    this.itemsOf = itemsOf;
     this.upstream = upstream;
     this.limits = limits;
-  }
-
-  static List<Value> itemsOf(Value list, String task) {
-    if (!list.isList()) {
-      throw new WiringException(
-          "task %s returned null where a list is needed. Return an empty list instead."
-              .formatted(task));
-    }
-    return list.elements();
   }
 
   @Override
@@ -39,7 +33,7 @@ final class FlattenedValues implements Elements {
       if (next instanceof Element.Pending) {
         break;
       } else if (next instanceof Element.Ready ready) {
-        append(itemsOf(ready.value(), upstream.name()));
+        append(itemsOf.apply(ready.value()));
       }
       callsRead++;
     }

@@ -23,6 +23,7 @@ final class Inputs {
   private final Task task;
   private final Surroundings world;
   private final Limits limits;
+  private final Items items;
   private final Map<String, TaskRun> upstream;
   private final List<TaskRun> neededWhole;
 
@@ -31,6 +32,7 @@ final class Inputs {
     this.task = task;
     this.world = world;
     this.limits = world.limits();
+    this.items = new Items(world);
     this.upstream = upstream;
     Set<String> whole = new HashSet<>(task.after());
     for (Input input : task.inputs()) {
@@ -109,8 +111,11 @@ final class Inputs {
       return counts && !Forms.files(value).isEmpty()
           ? world
               .ledger()
-              .stamped(task.name(), flag.parameter(), () -> world.sources().stamps().stamp(value))
-          : value;
+              .stamped(
+                  task.name(),
+                  flag.parameter(),
+                  () -> items.asList(world.sources().stamps().stamp(value), flag.row()))
+          : items.asList(value, flag.row());
     } else if (input instanceof Input.FromTasks wired) {
       return wired.delivery() == Input.Delivery.VALUE
           ? world.ledger().valueOf(wired.sources().get(0).task(), 0)
@@ -130,7 +135,8 @@ final class Inputs {
             .map(
                 source ->
                     source.flattened()
-                        ? new FlattenedValues(runOf(source.task()), limits)
+                        ? new FlattenedValues(
+                            runOf(source.task()), value -> items.of(value, source), limits)
                         : (Elements) new CallValues(runOf(source.task())))
             .toList(),
         wired.mixed());
@@ -185,9 +191,7 @@ final class Inputs {
       for (int call = 0; call < run.knownCalls(); call++) {
         if (run.resultAt(call) instanceof Element.Ready ready) {
           for (Value element :
-              source.flattened()
-                  ? FlattenedValues.itemsOf(ready.value(), source.task())
-                  : List.of(ready.value())) {
+              source.flattened() ? items.of(ready.value(), source) : List.of(ready.value())) {
             visitor.accept(element, position);
           }
         }

@@ -33,7 +33,7 @@ import java.util.SplittableRandom;
  */
 public record Rehearsal(
     List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
-  public static Rehearsal of(Plan plan, RunFolder folder, Site site) {
+  public static Rehearsal of(Plan plan, RunFolder folder, ClassLoader code, Site site) {
     try (RunDatabase database = RunDatabase.scratch();
         ManifestCache manifest =
             new ManifestCache(
@@ -48,7 +48,7 @@ public record Rehearsal(
       // No call ever ends, so a window would hide all those past it.
       Dispatcher dispatcher =
           new Dispatcher(
-              new Surroundings(plan, folder.runDir(), sources, new SplittableRandom()),
+              new Surroundings(plan, folder.runDir(), sources, new SplittableRandom(), code),
               Integer.MAX_VALUE);
       Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
 

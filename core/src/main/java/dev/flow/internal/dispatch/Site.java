@@ -3,8 +3,8 @@ package dev.flow.internal.dispatch;
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Limits;
+import dev.flow.internal.settings.Places;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
@@ -24,14 +24,19 @@ import java.util.function.Consumer;
 public record Site(Map<String, String> environment, Consumer<String> warnings) {
   /** Flow's folder for things that it can make again. */
   public Path cacheFolder() {
-    return Layers.userFolder("XDG_CACHE_HOME", ".cache", environment);
+    return Places.cacheFolder(environment);
+  }
+
+  /** Where the manifest is unless a setting says otherwise. */
+  public static Path usualManifest(Map<String, String> environment) {
+    return Places.cacheFolder(environment).resolve("manifest.db");
   }
 
   public Path manifest(Settings settings) {
     return settings
         .find(Keys.STORE_PATH)
         .map(Path::of)
-        .orElseGet(() -> cacheFolder().resolve("manifest.db"))
+        .orElseGet(() -> usualManifest(environment))
         .toAbsolutePath();
   }
 

@@ -13,11 +13,18 @@ import java.util.random.RandomGenerator;
  * any of it.
  *
  * @param random for the jitter of back-offs
+ * @param code may have formats of tables that Flow does not
  */
 public record Surroundings(
-    Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random, Limits limits) {
-  public Surroundings(Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random) {
-    this(plan, runDir, sources, random, Limits.of(plan.settings()));
+    Plan plan,
+    Path runDir,
+    TaskCache.Sources sources,
+    RandomGenerator random,
+    ClassLoader code,
+    Limits limits) {
+  public Surroundings(
+      Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random, ClassLoader code) {
+    this(plan, runDir, sources, random, code, Limits.of(plan.settings()));
   }
 
   Ledger ledger() {

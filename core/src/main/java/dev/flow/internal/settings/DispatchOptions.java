@@ -19,24 +19,33 @@ public record DispatchOptions(
     Mode mode, ExecutorKind executor, Duration takeover, Duration idle, Resources resources) {
   static final String PREFIX = "dispatch.";
   private static final Duration SHORTEST_LIFE = Duration.ofSeconds(5);
-  private static final Key<Mode> MODE = Key.choice("mode", Mode.class);
-  private static final Key<Duration> TAKEOVER = new Key<>("takeover", Durations::parsePositive);
-  private static final Key<Duration> IDLE = new Key<>("idle", Durations::parsePositive);
-  private static final Key<TimeLimit> TIME = new Key<>("time", DispatchOptions::parseTime);
+  private static final Key<Mode> MODE =
+      Key.choice("mode", Mode.class)
+          .means("what drives a run on a cluster: `auto`, `process` or `job`")
+          .builtIn("auto");
+  private static final Key<Duration> TAKEOVER =
+      Key.of("takeover", Durations::parsePositive)
+          .means("how long after a dispatcher has died a job takes over")
+          .builtIn("5m");
+  private static final Key<Duration> IDLE =
+      Key.of("idle", Durations::parsePositive)
+          .means("how long a dispatch job stays while nothing happens")
+          .builtIn("2m");
+  private static final Key<TimeLimit> TIME =
+      Key.of("time", DispatchOptions::parseTime).means("how long one lives at most").builtIn("30m");
   static final List<Key<?>> KEYS =
       List.of(
           MODE,
           TAKEOVER,
           IDLE,
           TIME,
-          TaskOptions.CPUS,
-          TaskOptions.MEM,
-          TaskOptions.QUEUE,
-          TaskOptions.ACCOUNT,
-          TaskOptions.QOS,
+          TaskOptions.CPUS.means("its processors"),
+          TaskOptions.MEM.means("its memory").builtIn("1G"),
+          TaskOptions.QUEUE.otherwise("`defaults.queue`"),
+          TaskOptions.ACCOUNT.otherwise("`defaults.account`"),
+          TaskOptions.QOS.otherwise("`defaults.qos`"),
           TaskOptions.REQUIRES);
-  private static final Map<String, String> BUILT_IN =
-      Map.of("mode", "auto", "takeover", "5m", "idle", "2m", "time", "30m", "mem", "1G");
+
   // A cluster may refuse every job that lacks one of these.
   private static final List<Key<?>> FROM_DEFAULTS =
       List.of(TaskOptions.QUEUE, TaskOptions.ACCOUNT, TaskOptions.QOS);
@@ -59,18 +68,13 @@ public record DispatchOptions(
   public static DispatchOptions of(Settings settings, ExecutorKind cluster) {
     Map<String, String> texts = Settings.section(settings.texts(), Settings.DEFAULTS);
     texts.keySet().retainAll(FROM_DEFAULTS.stream().map(Key::name).toList());
-    texts.putAll(BUILT_IN);
+    KEYS.forEach(key -> key.builtIn().ifPresent(text -> texts.put(key.name(), text)));
     texts.putAll(Settings.section(settings.texts(), PREFIX));
     // A job must stay for as long as it takes to find that a result is not coming.
     Duration idle =
-        Collections.max(
-            List.of(IDLE.in(texts).orElseThrow(), settings.get(Keys.GRACE).multipliedBy(2)));
+        Collections.max(List.of(IDLE.valueIn(texts), settings.get(Keys.GRACE).multipliedBy(2)));
     return new DispatchOptions(
-        MODE.in(texts).orElseThrow(),
-        cluster,
-        TAKEOVER.in(texts).orElseThrow(),
-        idle,
-        Resources.of(texts));
+        MODE.valueIn(texts), cluster, TAKEOVER.valueIn(texts), idle, Resources.of(texts));
   }
 
   private static TimeLimit parseTime(String text) {

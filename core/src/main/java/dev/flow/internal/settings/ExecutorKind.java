@@ -1,5 +1,6 @@
 package dev.flow.internal.settings;
 
+import dev.flow.internal.text.Spelling;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;

@@ -1,73 +1,117 @@
 package dev.flow.internal.settings;
 
+import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.Truth;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
- * One thing that can be set.
+ * One thing that can be set. This declaration is all that parsing, {@code flow config} and the
+ * manual know of it.
  *
  * @param parser throws {@link IllegalArgumentException} with a sentence for the user
+ * @param builtIn the text that counts if no layer gives one
+ * @param otherwise says what applies if there is no such text either
+ * @param variable sets it from the environment
  */
-public record Key<T>(String name, Function<String, T> parser) {
+public record Key<T>(
+    String name,
+    Function<String, T> parser,
+    Shape shape,
+    String meaning,
+    Optional<String> builtIn,
+    String otherwise,
+    Optional<String> variable) {
+
   private static final Pattern DIGITS = Pattern.compile("\\d{1,10}");
+
+  static <T> Key<T> of(String name, Function<String, T> parser) {
+    return new Key<>(name, parser, Shape.TEXT, "", Optional.empty(), "", Optional.empty());
+  }
 
   static Key<Integer> count(String name, int least) {
     return count(name, least, Integer.MAX_VALUE);
   }
 
   static Key<Integer> count(String name, int least, int most) {
-    return new Key<>(name, text -> parseCount(text, least, most));
+    return of(name, text -> parseCount(text, least, most)).shaped(Shape.NUMBER);
   }
 
   static Key<String> text(String name) {
-    return new Key<>(
-        name,
-        text -> {
-          if (text.isBlank()) {
-            throw new IllegalArgumentException("It cannot be empty.");
-          }
-          return text;
-        });
+    return of(name, Key::parseText);
   }
 
   static Key<Boolean> flag(String name) {
-    return new Key<>(
-        name,
-        text ->
-            switch (text.strip().toLowerCase(Locale.ROOT)) {
-              case "true", "yes", "on" -> true;
-              case "false", "no", "off" -> false;
-              default ->
-                  throw new IllegalArgumentException(
-                      "\"%s\" is neither true nor false.".formatted(text));
-            });
+    return of(name, Key::parseFlag).shaped(Shape.FLAG);
   }
 
   static <E extends Enum<E>> Key<E> choice(String name, Class<E> type) {
-    return new Key<>(name, text -> parseChoice(text, type));
+    return of(name, text -> parseChoice(text, type));
   }
 
   /** A list whose items may hold commas, and so are each on a line. */
   static Key<List<String>> lines(String name) {
-    return new Key<>(
-        name, text -> text.lines().map(String::strip).filter(line -> !line.isEmpty()).toList());
+    return of(name, Shape.LINES::items).shaped(Shape.LINES);
   }
 
   /** A list of items with commas or line breaks between them. */
   static <T> Key<List<T>> list(String name, Function<String, T> item) {
-    return new Key<>(
-        name,
-        text ->
-            Stream.of(text.split("[,\n]", -1))
-                .map(String::strip)
-                .filter(each -> !each.isEmpty())
-                .map(item)
-                .toList());
+    return of(name, text -> Shape.LIST.items(text).stream().map(item).toList()).shaped(Shape.LIST);
+  }
+
+  Key<T> shaped(Shape other) {
+    return new Key<>(name, parser, other, meaning, builtIn, otherwise, variable);
+  }
+
+  Key<T> means(String words) {
+    return new Key<>(name, parser, shape, words, builtIn, otherwise, variable);
+  }
+
+  Key<T> builtIn(String text) {
+    return new Key<>(name, parser, shape, meaning, Optional.of(text), otherwise, variable);
+  }
+
+  Key<T> otherwise(String words) {
+    return new Key<>(name, parser, shape, meaning, Optional.empty(), words, variable);
+  }
+
+  Key<T> variable(String other) {
+    return new Key<>(name, parser, shape, meaning, builtIn, otherwise, Optional.of(other));
+  }
+
+  /** What is set for it among texts that are keyed by name. */
+  Optional<T> in(Map<String, String> texts) {
+    return Optional.ofNullable(texts.get(name)).map(parser);
+  }
+
+  /** Like {@link #in}, and else its built-in value. */
+  Optional<T> effectiveIn(Map<String, String> texts) {
+    return in(texts).or(() -> builtIn.map(parser));
+  }
+
+  /** For a key that has a built-in value. */
+  T valueIn(Map<String, String> texts) {
+    return effectiveIn(texts).orElseThrow();
+  }
+
+  private static String parseText(String text) {
+    if (text.isBlank()) {
+      throw new IllegalArgumentException("It cannot be empty.");
+    } else if (text.indexOf('\0') >= 0) {
+      throw new IllegalArgumentException("It cannot hold a NUL character.");
+    }
+    return text;
+  }
+
+  private static boolean parseFlag(String text) {
+    return Truth.parse(text)
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException("\"%s\" is neither true nor false.".formatted(text)));
   }
 
   static <E extends Enum<E>> E parseChoice(String text, Class<E> type) {
@@ -79,14 +123,15 @@ public record Key<T>(String name, Function<String, T> parser) {
     int position = names.indexOf(text.strip().toLowerCase(Locale.ROOT).replace('_', '-'));
     if (position < 0) {
       throw new IllegalArgumentException(
-          "\"%s\" is not one of %s.".formatted(text, String.join(", ", names)));
+          "\"%s\" is not one of %s.%s"
+              .formatted(
+                  text,
+                  String.join(", ", names),
+                  Spelling.closest(text, names)
+                      .map(" Did you mean \"%s\"?"::formatted)
+                      .orElse("")));
     }
     return constants.get(position);
-  }
-
-  /** Its value among texts that are keyed by name. */
-  Optional<T> in(Map<String, String> texts) {
-    return Optional.ofNullable(texts.get(name)).map(parser);
   }
 
   static int parseCount(String text, int least, int most) {

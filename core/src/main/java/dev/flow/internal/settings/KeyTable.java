@@ -9,34 +9,41 @@ import java.util.regex.Pattern;
  *
  * @param rule says in words what {@code names} matches
  */
-public record KeyTable(String name, Pattern names, String rule) {
-  static KeyTable ofVariables(String name) {
+public record KeyTable(String name, Pattern names, String rule, Shape shape, String meaning) {
+  static final String ANY_NAME = "NAME";
+
+  static KeyTable ofVariables(String name, String meaning) {
     return new KeyTable(
         name,
         Pattern.compile("[A-Za-z_]\\w*"),
-        "A variable's name has letters, digits and _, and no digit first.");
+        "A variable's name has letters, digits and _, and no digit first.",
+        Shape.VARIABLE,
+        meaning);
   }
 
-  static KeyTable ofFlags(String name) {
+  static KeyTable ofFlags(String name, String meaning) {
     return new KeyTable(
         name,
         Pattern.compile("[A-Za-z][\\w-]*"),
-        "Write a flag's name without the dashes in front.");
+        "Write a flag's name without the dashes in front.",
+        Shape.ANY,
+        meaning);
   }
 
   /** The key of one entry, which takes any text. */
   public Key<String> key(String entry) {
-    return new Key<>(
-        name + "." + entry,
-        text -> {
-          if (!names.matcher(entry).matches()) {
-            throw new IllegalArgumentException(
-                "\"%s\" is not a valid name. %s".formatted(entry, rule));
-          } else if (text.indexOf('\0') >= 0) {
-            throw new IllegalArgumentException("It cannot hold a NUL character.");
-          }
-          return text;
-        });
+    return Key.of(name + "." + entry, text -> check(entry, text)).shaped(shape).means(meaning);
+  }
+
+  private String check(String entry, String text) {
+    if (!names.matcher(entry).matches()) {
+      throw new IllegalArgumentException("\"%s\" is not a valid name. %s".formatted(entry, rule));
+    } else if (text.indexOf('\0') >= 0) {
+      throw new IllegalArgumentException("It cannot hold a NUL character.");
+    } else if (shape == Shape.VARIABLE) {
+      var unused = Secret.in(text);
+    }
+    return text;
   }
 
   /** The key of that name, if it is one of this table's. */

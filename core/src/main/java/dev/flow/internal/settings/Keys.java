@@ -2,7 +2,6 @@ package dev.flow.internal.settings;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.regex.Pattern;
 
 /** The settings of a whole run. Those of one task are in {@link TaskOptions}. */
@@ -12,51 +11,142 @@ public final class Keys {
   // Reading a value takes a few stack frames for each level.
   private static final int DEEPEST_VALUE = 2000;
 
-  public static final Key<String> STORE_PATH = Key.text("defaults.store_path");
-  public static final Key<String> RUN_DIR = Key.text("defaults.run_dir");
-  public static final Key<ExecutorKind> EXECUTOR = new Key<>("executor.mode", ExecutorKind::parse);
-  public static final Key<Integer> LOST_RETRIES = Key.count("executor.lost_retries", 0);
-  public static final Key<Duration> GRACE = new Key<>("executor.grace", Durations::parse);
+  public static final Key<String> WORKFLOW =
+      Key.text("defaults.workflow")
+          .shaped(Shape.PATH)
+          .means("what `-w` would name; `workflow` for short")
+          .otherwise("the one in the current directory")
+          .variable("FLOW_WORKFLOW");
+  public static final Key<String> STORE_PATH =
+      Key.text("defaults.store_path")
+          .shaped(Shape.PATH)
+          .means("the manifest, which lists runs and cached results")
+          .otherwise("`~/.cache/flow/manifest.db`")
+          .variable("FLOW_STORE_PATH");
+  public static final Key<String> RUN_DIR =
+      Key.text("defaults.run_dir")
+          .shaped(Shape.PATH)
+          .means("the run directory, which runs may share")
+          .otherwise("`runs/WORKFLOW`")
+          .variable("FLOW_RUN_DIR");
+  public static final Key<ExecutorKind> EXECUTOR =
+      Key.of("executor.mode", ExecutorKind::parse)
+          .means("where tasks run: `local`, `slurm`, `sge`, `pbs`, `lsf` or `flux`")
+          .builtIn("local")
+          .variable("FLOW_EXECUTOR");
+  public static final Key<Integer> LOST_RETRIES =
+      Key.count("executor.lost_retries", 0)
+          .means("repeats of a call's lost or pre-empted attempts")
+          .builtIn("5");
+  public static final Key<Duration> GRACE =
+      Key.of("executor.grace", Durations::parse)
+          .means("how long a finished job's result may take to appear")
+          .builtIn("60s");
   public static final Key<Duration> COMMAND_TIMEOUT =
-      new Key<>("executor.command_timeout", Durations::parsePositive);
-  public static final Key<Integer> MAX_SUBMIT_JOBS = Key.count("executor.max_submit_jobs", 1);
-  public static final Key<List<String>> SETUP = Key.lines("executor.setup");
-  public static final Key<String> JAVA = Key.text("executor.java");
-  public static final Key<String> BIN = Key.text("executor.bin");
+      Key.of("executor.command_timeout", Durations::parsePositive)
+          .means("how long one of the scheduler's commands may take")
+          .builtIn("1m");
+  public static final Key<Integer> MAX_SUBMIT_JOBS =
+      Key.count("executor.max_submit_jobs", 1)
+          .means("the most jobs that you may have in the queue, over all runs")
+          .otherwise("what the scheduler tells");
+  public static final Key<List<String>> SETUP =
+      Key.lines("executor.setup")
+          .means("lines of bash that come before every worker and dispatch job");
+  public static final Key<String> JAVA =
+      Key.text("executor.java")
+          .shaped(Shape.PROGRAM)
+          .means("the `java` of the nodes")
+          .otherwise("the one that runs Flow");
+  public static final Key<String> BIN =
+      Key.text("executor.bin")
+          .shaped(Shape.PATH)
+          .means("the folder of the scheduler's commands")
+          .otherwise("found on `PATH`");
   public static final KeyTable COMMANDS =
       new KeyTable(
           "executor.commands",
           Pattern.compile(
               "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
-          "Name one of the scheduler's commands, such as sbatch.");
-  public static final KeyTable SUBMIT_OPTIONS = KeyTable.ofFlags("executor.submit_options");
-  public static final Key<String> INTERRUPTIBLE_QUEUE = Key.text("executor.interruptible_queue");
+          "Name one of the scheduler's commands, such as sbatch.",
+          Shape.PROGRAM,
+          "the path of one of them, such as `sbatch`");
+  public static final KeyTable SUBMIT_OPTIONS =
+      KeyTable.ofFlags("executor.submit_options", "a flag of the submit command, for every job");
+  public static final Key<String> INTERRUPTIBLE_QUEUE =
+      Key.text("executor.interruptible_queue").means("the queue for interruptible tasks");
   public static final KeyTable INTERRUPTIBLE_OPTIONS =
-      KeyTable.ofFlags("executor.interruptible_options");
+      KeyTable.ofFlags(
+          "executor.interruptible_options", "the same, for the jobs of interruptible tasks");
   public static final Key<MemoryRequest> MEM_REQUEST =
-      Key.choice("executor.mem_request", MemoryRequest.class);
-  public static final Key<String> MAIL = Key.text("executor.mail");
+      Key.choice("executor.mem_request", MemoryRequest.class)
+          .means("how `mem` is asked for: `total`, `per-cpu` or `none`")
+          .otherwise("as is usual for the scheduler");
+  public static final Key<String> MAIL =
+      Key.text("executor.mail").means("the address that the scheduler mails");
   public static final Key<List<MailEvent>> MAIL_ON =
-      Key.list("executor.mail_on", text -> Key.parseChoice(text, MailEvent.class));
-  public static final Key<String> SGE_PE = Key.text("executor.sge.parallel_environment");
-  public static final Key<String> SGE_MEM = Key.text("executor.sge.mem_resource");
-  public static final Key<String> SGE_GPU = Key.text("executor.sge.gpu_resource");
+      Key.list("executor.mail_on", text -> Key.parseChoice(text, MailEvent.class))
+          .means("when it does: any of `begin`, `end` and `fail`")
+          .builtIn("fail");
+  public static final Key<String> SGE_PE =
+      Key.text("executor.sge.parallel_environment")
+          .means("Grid Engine's parallel environment for several `cpus`")
+          .builtIn("smp");
+  public static final Key<String> SGE_MEM =
+      Key.text("executor.sge.mem_resource")
+          .means("Grid Engine's resource for `mem`")
+          .builtIn("h_rss");
+  public static final Key<String> SGE_GPU =
+      Key.text("executor.sge.gpu_resource")
+          .means("Grid Engine's resource for `gpus`")
+          .builtIn("gpu");
   public static final Key<Container.Engine> CONTAINER_RUNTIME =
-      Key.choice("container.runtime", Container.Engine.class);
+      Key.choice("container.runtime", Container.Engine.class)
+          .means("`apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
+          .otherwise("the first that the node has");
   public static final Key<List<String>> CONTAINER_MOUNTS =
-      Key.list("container.mounts", Keys::absolutePath);
-  public static final Key<List<String>> CONTAINER_OPTIONS = Key.lines("container.options");
-  public static final Key<Integer> WORKERS = Key.count("local.workers", 1);
-  public static final Key<Integer> LOCAL_CPUS = Key.count("local.cpus", 1);
-  public static final Key<Memory> LOCAL_MEM = new Key<>("local.mem", Memory::parse);
-  public static final Key<Integer> LOCAL_GPUS = Key.count("local.gpus", 0, 1024);
-  public static final Key<Memory> DIGEST_LIMIT = new Key<>("cache.digest_limit", Memory::parse);
-  public static final Key<Memory> VALUE_SIZE = new Key<>("limits.value_size", Keys::valueSize);
-  public static final Key<Integer> VALUE_DEPTH = Key.count("limits.value_depth", 1, DEEPEST_VALUE);
-  public static final Key<Integer> FAN_OUT = Key.count("limits.fan_out", 1, 1_000_000_000);
+      Key.list("container.mounts", path -> path)
+          .shaped(Shape.PATHS)
+          .means("further folders to show in containers");
+  public static final Key<List<String>> CONTAINER_OPTIONS =
+      Key.lines("container.options").means("further arguments for the runtime");
+  public static final Key<Integer> WORKERS =
+      Key.count("local.workers", 1)
+          .means("the most local workers at once")
+          .otherwise("the processors")
+          .variable("FLOW_WORKERS");
+  public static final Key<Integer> LOCAL_CPUS =
+      Key.count("local.cpus", 1)
+          .means("what local tasks' `cpus` may add up to")
+          .otherwise("the processors, or the workers if more");
+  public static final Key<Memory> LOCAL_MEM =
+      Key.of("local.mem", Memory::parse)
+          .means("what their `mem` may add up to")
+          .otherwise("the machine's");
+  public static final Key<Integer> LOCAL_GPUS =
+      Key.count("local.gpus", 0, 1024)
+          .means("what their `gpus` may add up to")
+          .otherwise("those visible");
+  public static final Key<Memory> DIGEST_LIMIT =
+      Key.of("cache.digest_limit", Memory::parse)
+          .means("larger files count by size and time, not by content")
+          .builtIn("256M");
+  public static final Key<Memory> VALUE_SIZE =
+      Key.of("limits.value_size", Keys::valueSize)
+          .means("the largest result or gathered list, as JSON; at most `900M`")
+          .builtIn("512M");
+  public static final Key<Integer> VALUE_DEPTH =
+      Key.count("limits.value_depth", 1, DEEPEST_VALUE)
+          .means("the deepest nesting of a result; at most `2000`")
+          .builtIn("1000");
+  public static final Key<Integer> FAN_OUT =
+      Key.count("limits.fan_out", 1, 1_000_000_000)
+          .means("the most calls of one task")
+          .builtIn("50000000");
 
   static final List<Key<?>> ALL =
       List.of(
+          WORKFLOW,
           STORE_PATH,
           RUN_DIR,
           EXECUTOR,
@@ -86,27 +176,7 @@ public final class Keys {
           VALUE_DEPTH,
           FAN_OUT);
 
-  static final List<Key<?>> PATHS = List.of(STORE_PATH, RUN_DIR, BIN);
-
   static final List<KeyTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
-
-  static final Map<String, String> BUILT_IN =
-      Map.ofEntries(
-          Map.entry(EXECUTOR.name(), "local"),
-          Map.entry(LOST_RETRIES.name(), "5"),
-          Map.entry(GRACE.name(), "60s"),
-          Map.entry(COMMAND_TIMEOUT.name(), "1m"),
-          Map.entry(MAIL_ON.name(), "fail"),
-          Map.entry(SGE_PE.name(), "smp"),
-          Map.entry(SGE_MEM.name(), "h_rss"),
-          Map.entry(SGE_GPU.name(), "gpu"),
-          Map.entry(DIGEST_LIMIT.name(), "256M"),
-          Map.entry(VALUE_SIZE.name(), "512M"),
-          Map.entry(VALUE_DEPTH.name(), "1000"),
-          Map.entry(FAN_OUT.name(), "50000000"));
-
-  static final Map<String, Key<?>> BY_VARIABLE =
-      Map.of("FLOW_STORE_PATH", STORE_PATH, "FLOW_RUN_DIR", RUN_DIR, "FLOW_EXECUTOR", EXECUTOR);
 
   private Keys() {}
 
@@ -117,12 +187,5 @@ public final class Keys {
           "A value can be %s at most. Pass larger data as a file.".formatted(LARGEST_VALUE));
     }
     return size;
-  }
-
-  private static String absolutePath(String text) {
-    if (!text.startsWith("/")) {
-      throw new IllegalArgumentException("\"%s\" is not an absolute path.".formatted(text));
-    }
-    return text;
   }
 }

@@ -1,133 +1,115 @@
 package dev.flow.internal.settings;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.flow.FlowException;
-import java.nio.file.Files;
+import dev.flow.internal.text.Spelling;
+import dev.flow.spi.Graph;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import java.util.TreeMap;
 
 /**
- * The settings that files and variables give.
+ * The settings that files, variables and the command line give.
  *
  * @param files those that were read, the weakest first
- * @param profile what the chosen profile sets, which {@code all} includes
+ * @param all what wins for each key
+ * @param chosen what the profile and the command line give, and so is meant for this one command
  */
-public record Layers(List<Path> files, Settings profile, Settings all) {
-  private static final String SITE_VARIABLE = "FLOW_SITE_CONFIG";
-  private static final Pattern EXPANDABLE = Pattern.compile("^~(?=/|$)|\\$(\\w+)|\\$\\{(\\w+)}");
+public record Layers(List<Path> files, Map<String, Choice> all, Map<String, Choice> chosen) {
+  public static final String PROFILE_VARIABLE = "FLOW_PROFILE";
 
-  /** Later wins: the site's file, the user's, the project's, the profile, the environment. */
+  /**
+   * Later wins: the site's file, the user's, the project's, the profile, the environment, what is
+   * given.
+   */
   public static Layers read(
-      Optional<String> profile, Path workingDir, Map<String, String> environment) {
-    List<SettingsFile> files = new ArrayList<>();
-    for (Path path : candidates(workingDir, environment)) {
-      files.add(SettingsFile.read(path));
-    }
-    Settings own = Settings.NONE;
-    Settings chosen = Settings.NONE;
-    for (SettingsFile file : files) {
-      own = own.with(checked(file.own(), file.path(), environment).texts());
-      chosen =
-          chosen.with(
-              checked(profile.map(file.profiles()::get).orElse(Map.of()), file.path(), environment)
-                  .texts());
-    }
+      Places places, Optional<String> namedProfile, Map<String, String> given) {
+    List<SettingsFile> files = places.files().stream().map(SettingsFile::read).toList();
+    Optional<String> profile = namedProfile.or(() -> variable(PROFILE_VARIABLE, places));
     profile.ifPresent(name -> requireProfile(name, files));
+    List<Choice> ofProfile =
+        profile.stream()
+            .flatMap(
+                name -> files.stream().flatMap(file -> file.choices(Optional.of(name)).stream()))
+            .toList();
+    List<Choice> ofCommand =
+        given.entrySet().stream()
+            .map(
+                entry ->
+                    new Choice(
+                        entry.getKey(), entry.getValue(), Choice.COMMAND_LINE, Optional.empty()))
+            .toList();
+    List<Choice> ofFiles =
+        files.stream().flatMap(file -> file.choices(Optional.empty()).stream()).toList();
     return new Layers(
         files.stream().map(SettingsFile::path).toList(),
-        chosen,
-        own.with(chosen.texts())
-            .with(anchored(Settings.fromEnvironment(environment), workingDir).texts()));
+        winners(List.of(ofFiles, ofProfile, ofEnvironment(places), ofCommand), places),
+        // A profile that the environment names is always there, and is no wish to change a run.
+        winners(List.of(namedProfile.isPresent() ? ofProfile : List.of(), ofCommand), places));
   }
 
-  /** With the paths made absolute. */
-  public static Settings anchored(Settings layer, Path base) {
-    return withPaths(layer, path -> base.resolve(path).normalize().toString());
+  public Settings settings() {
+    return settingsOf(all);
   }
 
-  /** The folder that an XDG variable names, or else the given one in the user's home. */
-  public static Path userFolder(String variable, String inHome, Map<String, String> environment) {
-    return folderIn(variable, environment)
-        .orElseGet(() -> home(environment).resolve(inHome))
-        .resolve("flow");
+  /** What a retry changes in the settings of its run. */
+  public Settings changes() {
+    return settingsOf(chosen);
   }
 
-  private static List<Path> candidates(Path workingDir, Map<String, String> environment) {
-    Optional<Path> site =
-        Optional.ofNullable(environment.get(SITE_VARIABLE))
-            .filter(name -> !name.isEmpty())
-            .map(workingDir::resolve);
-    if (site.isPresent() && Files.notExists(site.get())) {
-      throw new FlowException(
-          "%s names %s, which does not exist. Correct it, or unset it."
-              .formatted(SITE_VARIABLE, site.get()));
+  /**
+   * Refuses settings that name what the workflow does not have, and pools that do not suit their
+   * tasks.
+   */
+  public static void check(Collection<Choice> choices, Settings merged, Graph graph) {
+    for (Choice choice : choices) {
+      try {
+        merged.checkFit(choice.key(), graph);
+      } catch (FlowException e) {
+        throw Choice.from(choice.origin(), e);
+      }
     }
-    return Stream.concat(
-            site.stream(),
-            Stream.of(
-                    userFolder("XDG_CONFIG_HOME", ".config", environment).resolve("config.toml"),
-                    workingDir.resolve("flow.toml"))
-                .filter(Files::exists))
-        .toList();
+    merged.checkPools(graph);
   }
 
-  private static Settings checked(
-      Map<String, String> texts, Path file, Map<String, String> environment) {
-    try {
-      return anchored(
-          withPaths(Settings.NONE.with(texts), path -> expand(path, environment)),
-          requireNonNull(file.getParent()));
-    } catch (FlowException e) {
-      throw new FlowException(file + ": " + e.getMessage(), e);
+  private static Settings settingsOf(Map<String, Choice> choices) {
+    Map<String, String> texts = new TreeMap<>();
+    choices.forEach((key, choice) -> texts.put(key, choice.text()));
+    return new Settings(texts);
+  }
+
+  // Only what wins is expanded, so a variable that a weaker layer uses need not be set.
+  private static Map<String, Choice> winners(List<List<Choice>> layers, Places places) {
+    Map<String, Choice> winners = new TreeMap<>();
+    layers.forEach(layer -> layer.forEach(choice -> winners.put(choice.key(), choice)));
+    winners.replaceAll((key, choice) -> choice.anchored(places));
+    return winners;
+  }
+
+  private static List<Choice> ofEnvironment(Places places) {
+    List<Choice> choices = new ArrayList<>();
+    for (Key<?> key : Keys.ALL) {
+      key.variable()
+          .ifPresent(
+              name ->
+                  variable(name, places)
+                      .ifPresent(
+                          text ->
+                              choices.add(new Choice(key.name(), text, name, Optional.empty()))));
     }
+    return choices;
   }
 
-  /** A program's name without a slash is for {@code PATH} to find, and so is not a path. */
-  private static Settings withPaths(Settings layer, UnaryOperator<String> change) {
-    Map<String, String> changed = new HashMap<>();
-    layer
-        .texts()
-        .forEach(
-            (name, text) -> {
-              boolean isProgram =
-                  name.equals(Keys.JAVA.name()) || Keys.COMMANDS.find(name).isPresent();
-              if (isProgram
-                  ? text.contains("/")
-                  : Keys.PATHS.stream().anyMatch(key -> key.name().equals(name))) {
-                changed.put(name, change.apply(text));
-              }
-            });
-    return layer.with(changed);
-  }
-
-  private static String expand(String path, Map<String, String> environment) {
-    return EXPANDABLE
-        .matcher(path)
-        .replaceAll(
-            found -> {
-              String variable = found.group(1) == null ? found.group(2) : found.group(1);
-              String value =
-                  variable == null ? home(environment).toString() : environment.get(variable);
-              if (value == null) {
-                throw new FlowException(
-                    "%s needs the variable %s, which is not set.".formatted(path, variable));
-              }
-              return Matcher.quoteReplacement(value);
-            });
+  private static Optional<String> variable(String name, Places places) {
+    return Optional.ofNullable(places.environment().get(name)).filter(text -> !text.isEmpty());
   }
 
   private static void requireProfile(String name, List<SettingsFile> files) {
     List<String> known =
-        files.stream().flatMap(file -> file.profiles().keySet().stream()).distinct().toList();
+        files.stream().flatMap(file -> file.profiles().stream()).distinct().toList();
     if (!known.contains(name)) {
       throw new FlowException(
           "there is no profile \"%s\". %s"
@@ -137,13 +119,5 @@ public record Layers(List<Path> files, Settings profile, Settings all) {
                       ? "Add [profiles.%s] to flow.toml.".formatted(name)
                       : Spelling.hint(name, known)));
     }
-  }
-
-  private static Path home(Map<String, String> environment) {
-    return folderIn("HOME", environment).orElseGet(() -> Path.of(System.getProperty("user.home")));
-  }
-
-  private static Optional<Path> folderIn(String variable, Map<String, String> environment) {
-    return Optional.ofNullable(environment.get(variable)).map(Path::of).filter(Path::isAbsolute);
   }
 }

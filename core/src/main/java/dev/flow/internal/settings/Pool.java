@@ -21,25 +21,36 @@ public record Pool(
     Resources resources,
     Optional<Duration> longestCall,
     Optional<TimeLimit> timeForCalls) {
-  static final Key<Integer> REPLICAS = Key.count("replicas", 1);
-  static final Key<Duration> IDLE = new Key<>("idle", Durations::parse);
+  static final Key<Integer> REPLICAS =
+      Key.count("replicas", 1).means("the most workers of the pool at once").builtIn("1");
+  static final Key<Duration> IDLE =
+      Key.of("idle", Durations::parse).means("how long each waits for another call").builtIn("5m");
 
   /** What a pool's tasks do not get from it. The rest they do, unless they say otherwise. */
   static final List<Key<?>> OWN = List.of(REPLICAS, IDLE, TaskOptions.TIME);
 
   static final List<Key<?>> KEYS =
-      Stream.concat(
-              OWN.stream(),
+      Stream.<Stream<Key<?>>>of(
               Stream.of(
-                  TaskOptions.CPUS,
-                  TaskOptions.MEM,
-                  TaskOptions.GPUS,
-                  TaskOptions.QUEUE,
-                  TaskOptions.ACCOUNT,
-                  TaskOptions.QOS,
-                  TaskOptions.REQUIRES,
-                  TaskOptions.INTERRUPTIBLE,
-                  TaskOptions.EXECUTOR))
+                  REPLICAS,
+                  IDLE,
+                  TaskOptions.TIME
+                      .means("how long each may live")
+                      .otherwise("long enough for any call")),
+              Stream.of(TaskOptions.CPUS, TaskOptions.MEM, TaskOptions.GPUS)
+                  .map(
+                      key ->
+                          key.means("what each has, and the default for its tasks")
+                              .otherwise("the most that a task asks for")),
+              Stream.of(
+                      TaskOptions.QUEUE,
+                      TaskOptions.ACCOUNT,
+                      TaskOptions.QOS,
+                      TaskOptions.REQUIRES,
+                      TaskOptions.INTERRUPTIBLE,
+                      TaskOptions.EXECUTOR)
+                  .map(key -> key.otherwise("that of its tasks")))
+          .flatMap(keys -> keys)
           .toList();
 
   static String parseName(String text) {

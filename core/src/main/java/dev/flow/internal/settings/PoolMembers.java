@@ -21,7 +21,7 @@ import java.util.function.ToLongFunction;
  */
 record PoolMembers(
     String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings run) {
-  private static final Duration DEFAULT_IDLE = Duration.ofMinutes(5);
+
   private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
 
   /**
@@ -45,8 +45,8 @@ record PoolMembers(
     Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolMembers::millis);
     return new Pool(
         name,
-        Pool.REPLICAS.in(texts).orElse(1),
-        Pool.IDLE.in(texts).orElse(DEFAULT_IDLE),
+        Pool.REPLICAS.valueIn(texts),
+        Pool.IDLE.valueIn(texts),
         new Resources(
             size(Resources::cpus, TaskOptions.CPUS, Integer::longValue),
             size(Resources::mem, TaskOptions.MEM, Memory::bytes),

@@ -28,12 +28,12 @@ public record Resources(
         TaskOptions.CPUS.in(texts),
         TaskOptions.MEM.in(texts),
         TaskOptions.TIME.in(texts),
-        TaskOptions.GPUS.in(texts).orElse(0),
+        TaskOptions.GPUS.valueIn(texts),
         Siting.of(texts),
         TaskOptions.ENV.in(texts),
         TaskOptions.NODES
             .in(texts)
-            .map(nodes -> nodes.withPerNode(TaskOptions.PER_NODE.in(texts).orElse(1))));
+            .map(nodes -> nodes.withPerNode(TaskOptions.PER_NODE.valueIn(texts))));
   }
 
   public int cpusOrOne() {

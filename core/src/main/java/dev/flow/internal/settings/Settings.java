@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
+import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.util.Comparator;
@@ -18,39 +19,24 @@ import java.util.TreeMap;
  */
 public record Settings(Map<String, String> texts) {
   static final String DEFAULTS = "defaults.";
-  private static final String TASKS = "tasks.";
-  private static final String POOLS = "pools.";
+  static final String TASKS = "tasks.";
+  static final String POOLS = "pools.";
 
   public static final Settings NONE = new Settings(Map.of());
-
-  /** What the {@code FLOW_*} variables set. */
-  public static Settings fromEnvironment(Map<String, String> environment) {
-    Map<String, String> texts = new TreeMap<>();
-    Keys.BY_VARIABLE.forEach(
-        (variable, key) -> {
-          String text = environment.getOrDefault(variable, "");
-          if (!text.isEmpty()) {
-            check(variable, key, text);
-            texts.put(key.name(), text);
-          }
-        });
-    return new Settings(texts);
-  }
 
   /** These settings with another layer on top. */
   public Settings with(Map<String, String> layer) {
     Map<String, String> merged = new TreeMap<>(texts);
     layer.forEach(
         (name, text) -> {
-          check(name, Section.declaration(name), text);
+          check(name, text);
           merged.put(name, text);
         });
     return new Settings(merged);
   }
 
   public <T> Optional<T> find(Key<T> key) {
-    return Optional.ofNullable(texts.getOrDefault(key.name(), Keys.BUILT_IN.get(key.name())))
-        .map(key.parser());
+    return key.effectiveIn(texts);
   }
 
   /** The value of a key that has a built-in one. */
@@ -80,8 +66,15 @@ public record Settings(Map<String, String> texts) {
     return TaskOptions.of(defaults, this);
   }
 
-  /** The defaults, then the task's pool, then its annotations, then the settings that name it. */
   public TaskOptions optionsOf(Task task) {
+    return TaskOptions.of(textsOf(task), this);
+  }
+
+  /**
+   * A task's options by key: the defaults, then its pool, then its annotations, then the settings
+   * that name it.
+   */
+  public Map<String, String> textsOf(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
     own.putAll(section(TASKS + task.name() + "."));
     Map<String, String> merged = section(DEFAULTS);
@@ -102,7 +95,7 @@ public record Settings(Map<String, String> texts) {
     if (!task.isArray()) {
       merged.remove(TaskOptions.BATCH.name());
     }
-    return TaskOptions.of(merged, this);
+    return merged;
   }
 
   private static boolean isGang(Task task) {
@@ -122,40 +115,40 @@ public record Settings(Map<String, String> texts) {
   }
 
   /**
-   * Refuses a new layer of these settings if it names what the workflow does not have, and pools
-   * that do not suit their tasks.
+   * Refuses a key that names a task or a pool which the workflow lacks, or that its task has no use
+   * for.
    */
-  public void check(Settings layer, Graph graph) {
-    List<String> pools = poolNames(graph);
-    layer.checkTasks(graph);
-    layer.requireNamed(POOLS, "pool of any task", pools);
-    pools.forEach(name -> pool(name, graph));
-  }
-
-  private void checkTasks(Graph graph) {
-    requireNamed(TASKS, "task", graph.tasks().stream().map(Task::name).toList());
-    for (Task task : graph.tasks()) {
+  void checkFit(String key, Graph graph) {
+    if (key.startsWith(POOLS)) {
+      requireOwner(key, "pool of any task", poolNames(graph));
+    } else if (key.startsWith(TASKS)) {
+      Task task =
+          graph.task(requireOwner(key, "task", graph.tasks().stream().map(Task::name).toList()));
       if (!task.isArray()) {
-        refuse(task, List.of(TaskOptions.BATCH), "is for arrays, and task %s has one call");
+        refuse(key, task, List.of(TaskOptions.BATCH), "is for arrays, and task %s has one call");
       }
       if (isGang(task)) {
         refuse(
+            key,
             task,
             List.of(TaskOptions.BATCH, TaskOptions.POOL),
             "does not go with the @Gang of task %s");
       } else {
-        refuse(task, TaskOptions.OF_GANGS, "is for gangs, and task %s has no @Gang");
+        refuse(key, task, TaskOptions.OF_GANGS, "is for gangs, and task %s has no @Gang");
       }
     }
   }
 
-  private void refuse(Task task, List<Key<?>> options, String why) {
-    for (Key<?> option : options) {
-      String name = TASKS + task.name() + "." + option.name();
-      if (texts.containsKey(name)) {
-        throw new FlowException(
-            "%s %s. Leave it out.".formatted(name, why.replace("%s", task.name())));
-      }
+  /** Refuses pools that do not suit their tasks. */
+  void checkPools(Graph graph) {
+    poolNames(graph).forEach(name -> pool(name, graph));
+  }
+
+  private static void refuse(String key, Task task, List<Key<?>> options, String why) {
+    if (options.stream()
+        .anyMatch(option -> key.equals(TASKS + task.name() + "." + option.name()))) {
+      throw new FlowException(
+          "%s %s. Leave it out.".formatted(key, why.replace("%s", task.name())));
     }
   }
 
@@ -166,21 +159,19 @@ public record Settings(Map<String, String> texts) {
         .toList();
   }
 
-  private void requireNamed(String prefix, String kind, List<String> names) {
-    for (String key : section(prefix).keySet()) {
-      String name = key.substring(0, key.indexOf('.'));
-      if (!names.contains(name)) {
-        throw new FlowException(
-            "%s%s names no %s. %s"
-                .formatted(
-                    prefix,
-                    key,
-                    kind,
-                    names.isEmpty()
-                        ? "Put a task in it with @Job(pool = ...) or tasks.NAME.pool."
-                        : Spelling.hint(name, names)));
-      }
+  private static String requireOwner(String key, String kind, List<String> names) {
+    String name = Section.ownerOf(key);
+    if (!names.contains(name)) {
+      throw new FlowException(
+          "%s names no %s. %s"
+              .formatted(
+                  key,
+                  kind,
+                  names.isEmpty()
+                      ? "Put a task in it with @Job(pool = ...) or tasks.NAME.pool."
+                      : Spelling.hint(name, names)));
     }
+    return name;
   }
 
   private Map<String, String> section(String prefix) {
@@ -199,11 +190,12 @@ public record Settings(Map<String, String> texts) {
     return section;
   }
 
-  private static void check(String origin, Key<?> key, String text) {
+  /** Refuses what is not a setting, or not a value for it. */
+  public static void check(String key, String text) {
     try {
-      Object unused = key.parser().apply(text);
+      Object unused = Section.declaration(key).parser().apply(text);
     } catch (IllegalArgumentException e) {
-      throw new FlowException(origin + ": " + e.getMessage(), e);
+      throw new FlowException(key + ": " + e.getMessage(), e);
     }
   }
 }

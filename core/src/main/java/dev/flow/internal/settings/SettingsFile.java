@@ -2,68 +2,93 @@ package dev.flow.internal.settings;
 
 import static java.util.stream.Collectors.joining;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import dev.flow.FlowException;
+import dev.flow.internal.text.TomlDocument;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
+import java.util.Optional;
 
-/**
- * A TOML file of settings.
- *
- * @param own what it sets in any case, by full key
- * @param profiles what it sets on top of all files when that profile is chosen
- */
-record SettingsFile(Path path, Map<String, String> own, Map<String, Map<String, String>> profiles) {
-  private static final String PROFILES = "profiles";
+/** A TOML file of settings, all of which have been checked, in whatever profile. */
+public final class SettingsFile {
+  static final String PROFILES = "profiles";
 
-  static SettingsFile read(Path path) {
-    ObjectNode root = parse(path);
-    Map<String, Map<String, String>> profiles = new TreeMap<>();
-    if (root.path(PROFILES).isObject()) {
-      root.remove(PROFILES)
-          .forEachEntry((name, profile) -> profiles.put(name, flatten(profile, path)));
-    }
-    return new SettingsFile(path, flatten(root, path), profiles);
+  private final TomlDocument document;
+  private final Map<Optional<String>, List<Choice>> byProfile = new LinkedHashMap<>();
+
+  private SettingsFile(TomlDocument document) {
+    this.document = document;
+    document
+        .root()
+        .forEachEntry(
+            (name, node) -> {
+              if (name.equals(PROFILES)
+                  && node.valueStream().allMatch(JsonNode::isObject)
+                  && node.isObject()) {
+                node.forEachEntry(
+                    (profile, table) ->
+                        table.forEachEntry((key, value) -> add(Optional.of(profile), key, value)));
+              } else {
+                add(Optional.empty(), name, node);
+              }
+            });
   }
 
-  private static ObjectNode parse(Path path) {
-    try {
-      return (ObjectNode) new TomlMapper().readTree(TextFile.read(path));
-    } catch (JsonProcessingException e) {
-      String line =
-          e.getLocation() == null || e.getLocation().getLineNr() < 1
-              ? ""
-              : ":" + e.getLocation().getLineNr();
-      throw new FlowException(
-          "%s%s is not valid TOML: %s. Text needs quotes, as in mem = \"4G\"."
-              .formatted(path, line, e.getOriginalMessage()),
-          e);
-    }
+  public static SettingsFile read(Path path) {
+    return new SettingsFile(TomlDocument.read(path));
   }
 
-  private static Map<String, String> flatten(JsonNode table, Path path) {
-    Map<String, String> texts = new TreeMap<>();
-    addAll("", table, texts, path);
-    return texts;
+  /** The name that a setting has in a file. */
+  public static String nameIn(Optional<String> profile, String key) {
+    return profile.map(name -> PROFILES + "." + name + ".").orElse("") + key;
   }
 
-  private static void addAll(String key, JsonNode node, Map<String, String> texts, Path path) {
+  Path path() {
+    return document.path();
+  }
+
+  List<String> profiles() {
+    return document.root().path(PROFILES).propertyStream().map(Map.Entry::getKey).toList();
+  }
+
+  /** What it sets when that profile is chosen, or without one, what it sets in any case. */
+  public List<Choice> choices(Optional<String> profile) {
+    return byProfile.getOrDefault(profile, List.of());
+  }
+
+  private void add(Optional<String> profile, String key, JsonNode node) {
     if (node.isObject()) {
-      node.forEachEntry(
-          (name, child) -> addAll(key.isEmpty() ? name : key + "." + name, child, texts, path));
-    } else if (node.valueStream().anyMatch(JsonNode::isContainerNode)) {
-      throw new FlowException(
-          "%s: %s cannot hold tables or lists. Write a list of texts.".formatted(path, key));
-    } else {
-      texts.put(
-          key,
-          node.isArray()
-              ? node.valueStream().map(JsonNode::asText).collect(joining("\n"))
-              : node.asText());
+      node.forEachEntry((name, child) -> add(profile, key + "." + name, child));
+      return;
     }
+    String name = nameIn(profile, key);
+    String origin = document.placeOf(name);
+    String text;
+    try {
+      text = textOf(key, node, name);
+    } catch (FlowException e) {
+      throw Choice.from(origin, e);
+    }
+    byProfile
+        .computeIfAbsent(profile, first -> new ArrayList<>())
+        .add(new Choice(key, text, origin, Optional.of(path())));
+  }
+
+  private String textOf(String key, JsonNode node, String name) {
+    Shape shape = Section.declaration(Section.canonical(key)).shape();
+    if (node.isArray() && !shape.isList()) {
+      throw new FlowException(key + " takes one value, not a list. Leave out the brackets.");
+    } else if (node.isBoolean() && !shape.takesTruth()) {
+      throw new FlowException(
+          "%s cannot be true or false. See flow config keys for what it takes.".formatted(key));
+    } else if (node.valueStream().anyMatch(JsonNode::isContainerNode)) {
+      throw new FlowException(key + " cannot hold tables or lists. Write a list of texts.");
+    }
+    return node.isArray()
+        ? node.valueStream().map(JsonNode::asText).collect(joining("\n"))
+        : document.textOf(name, node);
   }
 }

@@ -29,7 +29,7 @@ public record Siting(
     return new Siting(
         TaskOptions.QUEUE.in(texts),
         TaskOptions.REQUIRES.in(texts).orElse(List.of()),
-        TaskOptions.INTERRUPTIBLE.in(texts).orElse(false),
+        TaskOptions.INTERRUPTIBLE.valueIn(texts),
         options);
   }
 

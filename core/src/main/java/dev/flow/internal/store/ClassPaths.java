@@ -11,9 +11,14 @@ import dev.flow.FlowException;
 import dev.flow.Job;
 import java.io.File;
 import java.io.IOException;
+import java.net.MalformedURLException;
+import java.net.URI;
 import java.net.URISyntaxException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -50,6 +55,37 @@ public final class ClassPaths {
         .map(ClassPaths::locationOf)
         .distinct()
         .toList();
+  }
+
+  public static URLClassLoader loader(List<Path> classPath) {
+    List<URL> urls = new ArrayList<>();
+    for (Path entry : classPath) {
+      try {
+        urls.add(entry.toUri().toURL());
+      } catch (MalformedURLException e) {
+        throw new IllegalStateException(e);
+      }
+    }
+    return new URLClassLoader(urls.toArray(URL[]::new), ClassPaths.class.getClassLoader());
+  }
+
+  /** Where a loader and its parents find classes, in the order in which they look. */
+  public static List<Path> of(@Nullable ClassLoader loader) {
+    if (loader == null) {
+      return List.of();
+    }
+    Stream<Path> own = Stream.empty();
+    if (loader instanceof URLClassLoader known) {
+      own =
+          Stream.of(known.getURLs())
+              .filter(url -> url.getProtocol().equals("file"))
+              .map(url -> Path.of(URI.create(url.toString().replace(" ", "%20"))));
+    } else if (loader.equals(ClassLoader.getSystemClassLoader())) {
+      own =
+          Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+              .map(Path::of);
+    }
+    return Stream.concat(of(loader.getParent()).stream(), own).toList();
   }
 
   public static String join(List<Path> classPath) {

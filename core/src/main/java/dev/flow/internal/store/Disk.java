@@ -51,6 +51,34 @@ public final class Disk {
     }
   }
 
+  /**
+   * Like {@link #publish} for a file of the user's, which keeps its permissions and stays a link if
+   * it is one.
+   */
+  public static void rewrite(Path file, byte[] contents) {
+    try {
+      if (Files.notExists(file)) {
+        Files.createDirectories(file.toAbsolutePath().getParent());
+        publish(file, out -> out.write(contents));
+        return;
+      }
+      Path real = file.toRealPath();
+      if (!Files.isWritable(real)) {
+        throw new AccessDeniedException(real.toString());
+      }
+      Path draft = draftOf(real);
+      try {
+        Files.copy(real, draft, StandardCopyOption.COPY_ATTRIBUTES);
+        Files.write(draft, contents);
+        Files.move(draft, real, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
   /** Like {@link #publish}, but of several rivals only one succeeds. */
   static boolean publishIfAbsent(Path file, Contents contents) {
     Path draft = draftOf(file);

@@ -1,8 +1,10 @@
 package dev.flow.internal.store;
 
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
+import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -30,6 +32,11 @@ public record Plan(
    * @param origin notes from which the submitter can build the code again
    */
   public record Code(String definition, List<String> jars, Map<String, String> origin) {
+    /** Opens no jar until a class is asked for that this process does not have. */
+    public URLClassLoader loader(RunFolder folder) {
+      return ClassPaths.loader(jars.stream().map(folder.code()::resolve).toList());
+    }
+
     public String classPath(RunFolder folder) {
       return ClassPaths.join(jars.stream().map(folder.code()::resolve).toList());
     }
@@ -38,9 +45,10 @@ public record Plan(
   /**
    * A flag's value.
    *
-   * @param typed the texts it was read from, which a retry reads again for changed code
+   * @param given what it was read from, which a retry reads again for changed code
+   * @param isSheet whether that names a sheet, which every retry reads again
    */
-  public record Argument(List<String> typed, String json) {
+  public record Argument(FlagInput given, boolean isSheet, String json) {
     public Value value() {
       return Value.ofJson(json);
     }

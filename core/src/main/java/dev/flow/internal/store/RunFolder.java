@@ -55,6 +55,11 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("run.db");
   }
 
+  /** A copy of its settings, for people to read. */
+  public Path settings() {
+    return root().resolve("settings.toml");
+  }
+
   public Path dispatcherLog() {
     return logs().resolve("dispatcher.log");
   }

@@ -1,5 +1,6 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.table.ParquetLibrary;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,6 +35,7 @@ public final class RunRemoval {
         .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
         .forEach(Disk::deleteTree);
     Disk.deleteTree(folder.gangs());
+    Disk.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
     Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
     for (Path task : Disk.list(folder.work())) {
@@ -60,7 +62,7 @@ public final class RunRemoval {
   // The database goes first: without it the rest is no longer a run that could be retried.
   private static Stream<Path> ownFiles(RunFolder folder) {
     return Stream.concat(
-        Stream.of(folder.database(), Path.of(folder.database() + "-journal")),
+        Stream.of(folder.database(), Path.of(folder.database() + "-journal"), folder.settings()),
         folder.ownFolders().stream()
             .flatMap(own -> Stream.ofNullable(own.toFile().listFiles()).flatMap(Stream::of))
             .filter(file -> file.isFile() && OWN_NAME.matcher(file.getName()).matches())

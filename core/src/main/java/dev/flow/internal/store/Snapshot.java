@@ -1,16 +1,20 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.table.ParquetLibrary;
 import dev.flow.internal.value.Digest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
@@ -35,12 +39,44 @@ public final class Snapshot {
       Files.createDirectories(folder.sharedCode());
       StartupFiles.installed().ifPresent(startup -> linkInstallation(jars, startup, folder));
       for (Jar jar : jars) {
-        store(jar, folder);
+        store(jar, folder.code(), folder);
       }
     } catch (IOException e) {
       throw Disk.cannot("write", folder.code(), e);
     }
     return namesOf(jars);
+  }
+
+  /**
+   * Puts Parquet's libraries where a worker looks for them.
+   *
+   * @param copy whether they must be in the run directory, as for nodes that may not see the
+   *     installation
+   */
+  public static void addParquet(RunFolder folder, boolean copy) {
+    Path target = folder.code().resolve(ParquetLibrary.FOLDER);
+    Optional<Path> installed = ParquetLibrary.folder();
+    if (installed.isEmpty() || Files.isDirectory(target, LinkOption.NOFOLLOW_LINKS)) {
+      return;
+    }
+    try {
+      Files.deleteIfExists(target);
+      if (!copy) {
+        Files.createSymbolicLink(target, installed.get());
+        return;
+      }
+      Path draft = Files.createDirectory(Disk.draftOf(target));
+      for (Jar jar : jarsOf(Disk.list(installed.get()))) {
+        store(jar, draft, folder);
+      }
+      Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException | UnsupportedOperationException e) {
+      if (copy) {
+        throw Disk.cannot(
+            "write", target, e instanceof IOException failure ? failure : new IOException(e));
+      }
+      addParquet(folder, true);
+    }
   }
 
   /** The names that {@link #take} would return. */
@@ -68,12 +104,14 @@ public final class Snapshot {
   }
 
   private static Jar pack(Path classes) throws IOException {
+    // As with "java -cp .", where all of a project's data lies beside its classes.
+    boolean holdsMore = Path.of("").toAbsolutePath().startsWith(classes);
     List<Path> files;
     try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
       files =
           tree.filter(Files::isRegularFile)
               .map(classes::relativize)
-              .filter(Snapshot::isNotState)
+              .filter(file -> isNotState(file) && (!holdsMore || isCode(file)))
               .sorted()
               .toList();
     } catch (UncheckedIOException e) {
@@ -84,6 +122,10 @@ public final class Snapshot {
       digest.add(file.toString()).add(Digest.ofFile(classes.resolve(file)));
     }
     return new Jar(digest.build() + ".jar", classes, out -> zip(classes, files, out));
+  }
+
+  private static boolean isCode(Path file) {
+    return file.startsWith("META-INF") || file.toString().matches(".*\\.(class|properties)");
   }
 
   private static boolean isNotState(Path file) {
@@ -118,8 +160,8 @@ public final class Snapshot {
     }
   }
 
-  private static void store(Jar jar, RunFolder folder) throws IOException {
-    Path own = folder.code().resolve(jar.name());
+  private static void store(Jar jar, Path into, RunFolder folder) throws IOException {
+    Path own = into.resolve(jar.name());
     Path shared = folder.sharedCode().resolve(jar.name());
     while (!Files.exists(own)) {
       if (!Files.exists(shared)) {

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.DeserializationFeature;
@@ -22,35 +23,66 @@ import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import dev.flow.spi.ValueType;
 import java.io.File;
 import java.io.IOException;
+import java.lang.ref.SoftReference;
 import java.lang.reflect.ParameterizedType;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Set;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Classes that Jackson annotations describe. Only they pay for starting Jackson's mapper. */
 final class DescribedValues {
   private static final String PATH_KEY = "\0path:";
-  private static final ObjectMapper MAPPER =
-      JsonMapper.builder(Json.factory(Integer.MAX_VALUE))
-          .addModules(new Jdk8Module(), new JavaTimeModule(), overrides())
-          .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
-          .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
-          .disable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
-          .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
-          .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
-          // A getter with nothing behind it is written, and has nowhere to be read into.
-          .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-          // Fields without getters too, or a value would not come back exactly.
-          .visibility(PropertyAccessor.FIELD, JsonAutoDetect.Visibility.ANY)
-          .build();
+  // By the modules that a workflow registers. Its classes may go when it does.
+  private static final Map<Object, SoftReference<ObjectMapper>> MAPPERS = new WeakHashMap<>();
 
   private DescribedValues() {}
 
+  private static synchronized ObjectMapper mapperOf(ValueType.Described<?> type) {
+    SoftReference<ObjectMapper> kept = MAPPERS.get(type.modules());
+    ObjectMapper mapper = kept == null ? null : kept.get();
+    if (mapper == null) {
+      mapper = newMapper(type);
+      MAPPERS.put(type.modules(), new SoftReference<>(mapper));
+    }
+    return mapper;
+  }
+
+  private static ObjectMapper newMapper(ValueType.Described<?> type) {
+    return JsonMapper.builder(Json.factory(Integer.MAX_VALUE))
+        .addModules(new Jdk8Module(), new JavaTimeModule())
+        .addModules(type.modules().get())
+        .addModule(overrides())
+        .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS)
+        .disable(SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
+        .disable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
+        .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
+        .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+        // A getter with nothing behind it is written, and has nowhere to be read into.
+        .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+        // Fields without getters too, or a value would not come back exactly.
+        .visibility(PropertyAccessor.FIELD, JsonAutoDetect.Visibility.ANY)
+        .build();
+  }
+
+  /** The stored form of what ordinary JSON stands for. */
+  static Value ofPlain(ValueType.Described<?> type, Value json) {
+    try {
+      Object value = mapperOf(type).readValue(json.bytes(), javaType(type));
+      return value == null ? Value.NULL : Json.write(out -> write(type, value, out));
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          e instanceof JsonProcessingException wrong ? wrong.getOriginalMessage() : e.getMessage(),
+          e);
+    }
+  }
+
   static void write(ValueType.Described<?> type, Object value, JsonGenerator out)
       throws IOException {
-    try (TokenBuffer tokens = new SetMarkingBuffer()) {
-      MAPPER.writerFor(javaType(type)).writeValue(tokens, value);
+    try (TokenBuffer tokens = new SetMarkingBuffer(mapperOf(type))) {
+      mapperOf(type).writerFor(javaType(type)).writeValue(tokens, value);
       try (JsonParser in = tokens.asParser()) {
         in.nextToken();
         copyTagged(in, out);
@@ -70,7 +102,7 @@ final class DescribedValues {
                 copyTagged(in, out);
               }
             });
-    Object again = MAPPER.readValue(Forms.plain(stored).bytes(), javaType(type));
+    Object again = mapperOf(type).readValue(Forms.plain(stored).bytes(), javaType(type));
     if (again == null || again.getClass() != value.getClass()) {
       throw new IOException(
           "a %s would not come back as one. Declare that class, or put @JsonTypeInfo on its supertype."
@@ -89,7 +121,7 @@ final class DescribedValues {
                 depth += token.isStructStart() ? 1 : token.isStructEnd() ? -1 : 0;
               } while (depth > 0);
             });
-    return MAPPER.readValue(Forms.plain(stored).bytes(), javaType(type));
+    return mapperOf(type).readValue(Forms.plain(stored).bytes(), javaType(type));
   }
 
   // Through a double, a number would lose digits and the sign of zero.
@@ -103,7 +135,7 @@ final class DescribedValues {
 
   private static JavaType javaType(ValueType.Described<?> type) {
     ParameterizedType captured = (ParameterizedType) type.getClass().getGenericSuperclass();
-    return MAPPER.constructType(captured.getActualTypeArguments()[0]);
+    return mapperOf(type).constructType(captured.getActualTypeArguments()[0]);
   }
 
   /** Objects become maps, so that the order of their members does not count in a key. */
@@ -211,8 +243,8 @@ final class DescribedValues {
 
   /** Puts a marker before each array that was a set. */
   private static final class SetMarkingBuffer extends TokenBuffer {
-    SetMarkingBuffer() {
-      super(MAPPER, false);
+    SetMarkingBuffer(ObjectMapper mapper) {
+      super(mapper, false);
     }
 
     @Override

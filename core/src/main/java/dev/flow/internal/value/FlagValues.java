@@ -1,128 +1,119 @@
 package dev.flow.internal.value;
 
+import dev.flow.internal.text.Folding;
 import dev.flow.spi.Flag;
 import dev.flow.spi.ValueType;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.DateTimeException;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Reads what was typed for a flag. The processor checks defaults with it too. */
+/** Reads what was given for a flag. The processor checks defaults with it too. */
 public final class FlagValues {
-  private static final Pattern UNESCAPED_COMMA = Pattern.compile("(?<!\\\\),");
-  // Java's own parser would take "5d" and "1f" for numbers.
-  private static final Pattern TYPE_SUFFIX = Pattern.compile(".*[dDfF]");
-
   private final Flag flag;
-  private final Path base;
+  private final PlainValues plain;
 
   private FlagValues(Flag flag, Path base) {
     this.flag = flag;
-    this.base = base;
+    this.plain = new PlainValues(base);
   }
 
   /**
    * The flag's value.
    *
-   * @param typed one text for each time the flag was given; none for its default
-   * @param base the folder that relative paths start from
    * @throws IllegalArgumentException with what is wrong, but not the flag's name
+   * @throws FlowException if a sheet is wrong
    */
-  public static Value parse(Flag flag, List<String> typed, Path base) {
-    List<String> texts = typed.isEmpty() ? flag.defaultValue().stream().toList() : typed;
+  public static Value parse(Flag flag, FlagInput input) {
+    FlagValues values = new FlagValues(flag, input.base());
+    if (input.isJson()) {
+      return values.ofJson(Value.ofJson(input.texts().get(0)));
+    }
+    List<String> texts = textsOf(flag, input);
     if (texts.isEmpty()) {
       return flag.type() instanceof ValueType.OptionalOf ? Value.NULL : Value.ofJson("false");
     }
-    return new FlagValues(flag, base).parse(texts);
+    return values.ofTexts(texts);
   }
 
-  private Value parse(List<String> texts) {
+  /** Whether its value comes from the contents of a file. */
+  public static boolean readsSheet(Flag flag, FlagInput input) {
+    ValueType<?> one = flag.elementType().orElse(flag.plainType());
+    Stream<String> texts =
+        input.isJson()
+            ? Stream.of(Value.ofJson(input.texts().get(0))).filter(Value::isText).map(Value::text)
+            : textsOf(flag, input).stream();
+    return texts.anyMatch(
+        text ->
+            one instanceof ValueType.TableOf
+                || (flag.elementType().isPresent() && namesSheet(one, text)));
+  }
+
+  private static List<String> textsOf(Flag flag, FlagInput input) {
+    return input.texts().isEmpty() ? flag.defaultValue().stream().toList() : input.texts();
+  }
+
+  private Value ofJson(Value json) {
     Optional<ValueType<?>> element = flag.elementType();
-    if (element.isEmpty()) {
-      if (texts.size() > 1) {
-        throw new IllegalArgumentException("it takes one value, but was given " + texts.size());
-      }
-      return one(flag.plainType(), texts.get(0));
+    if (element.isPresent() && json.isText() && !(flag.plainType() instanceof ValueType.ArrayOf)) {
+      return ofTexts(List.of(json.text()));
     }
-    List<Value> values =
-        texts.stream()
-            .filter(text -> !text.isEmpty())
-            .flatMap(text -> Stream.of(UNESCAPED_COMMA.split(text, -1)))
-            .map(text -> one(element.get(), text.replace("\\,", ",")))
-            .toList();
-    return flag.plainType() instanceof ValueType.SetOf
-        ? Tag.SET.wrap(Value.listOf(new LinkedHashSet<>(values)))
-        : Value.listOf(values);
-  }
-
-  private Value one(ValueType<?> type, String text) {
-    Value value = unchecked(type, text);
-    if (!flag.choices().isEmpty()
-        && flag.choices().stream().noneMatch(choice -> unchecked(type, choice).equals(value))) {
-      throw notOneOf(text, flag.choices());
+    Value value = plain.ofJson(flag.type(), json);
+    if (!flag.choices().isEmpty() && !value.equals(Value.NULL)) {
+      element
+          .map(type -> plain.itemsOfJson(type, json))
+          .orElse(List.of(value))
+          .forEach(this::chosen);
     }
     return value;
   }
 
-  private Value unchecked(ValueType<?> type, String text) {
-    if (type instanceof ValueType.EnumOf<?> constants) {
-      return Value.ofText(constant(constants.names(), text.strip()));
+  private Value ofTexts(List<String> texts) {
+    Optional<ValueType<?>> element = flag.elementType();
+    if (element.isPresent()) {
+      return PlainValues.sequenceOf(
+          flag.plainType(),
+          texts.stream()
+              .flatMap(text -> items(element.get(), text).stream())
+              .map(this::chosen)
+              .toList());
+    } else if (texts.size() > 1) {
+      throw new IllegalArgumentException("it takes one value, but was given " + texts.size());
     }
-    Class<?> scalar = ((ValueType.Scalar<?>) type).type();
-    return scalar == Path.class ? path(text) : scalar(scalar, text);
+    return chosen(plain.ofText(flag.plainType(), texts.get(0)));
   }
 
-  private static String constant(List<String> names, String text) {
-    if (names.contains(text)) {
-      return text;
+  private List<Value> items(ValueType<?> element, String text) {
+    if (!namesSheet(element, text)) {
+      return plain.itemsOfText(element, text);
     }
-    return names.stream()
-        .filter(text.replace('-', '_')::equalsIgnoreCase)
-        .findFirst()
-        .orElseThrow(() -> notOneOf(text, names));
-  }
-
-  private Value path(String text) {
-    if (text.isEmpty()) {
-      throw new IllegalArgumentException("a path cannot be empty; use . for the current folder");
-    }
-    // Dropping ".." would change the meaning of a path that leads through a symbolic link.
-    Path path = base.resolve(text);
-    Path clean = path.getRoot();
-    for (Path part : path) {
-      boolean up =
-          part.toString().equals("..") && !Files.isSymbolicLink(clean) && !clean.endsWith("..");
-      if (up) {
-        clean = Objects.requireNonNullElse(clean.getParent(), clean);
-      } else if (!part.toString().equals(".")) {
-        clean = clean.resolve(part);
-      }
-    }
-    return FileRef.named(Objects.requireNonNull(clean).toString()).toValue();
-  }
-
-  private static Value scalar(Class<?> type, String text) {
-    Scalars.Kind kind = Scalars.kind(type);
-    boolean verbatim = type == String.class || type == char.class || type == Character.class;
-    String trimmed = verbatim ? text : text.strip();
-    try {
-      if (!kind.quoted() && TYPE_SUFFIX.matcher(trimmed).matches()) {
-        throw new NumberFormatException(trimmed);
-      }
-      Object parsed = kind.parser().apply(trimmed);
-      return Json.write(out -> Scalars.write(type, parsed, out));
-    } catch (IllegalArgumentException | DateTimeException e) {
-      throw new IllegalArgumentException("\"%s\" is not %s".formatted(text, kind.expected()), e);
+    try (Stream<Value> rows = Tables.rows(plain.path(text), element)) {
+      return rows.toList();
     }
   }
 
-  private static IllegalArgumentException notOneOf(String text, List<String> allowed) {
-    return new IllegalArgumentException(
-        "\"%s\" is not one of %s".formatted(text, String.join(", ", allowed)));
+  /**
+   * A record is JSON or starts with {@code component=}. Whatever else is given for one is a file.
+   */
+  private static boolean namesSheet(ValueType<?> element, String text) {
+    if (!(element instanceof ValueType.RecordOf<?> record)
+        || text.isEmpty()
+        || text.stripLeading().matches("(?s)[\\[{].*")) {
+      return false;
+    }
+    List<String> names = record.components().get().stream().map(ValueType.Component::name).toList();
+    int sign = text.indexOf('=');
+    return sign < 0
+        || (text.substring(0, sign).contains("/")
+            && Folding.match(text.substring(0, sign), names).isEmpty());
+  }
+
+  private Value chosen(Value value) {
+    ValueType<?> type = flag.elementType().orElse(flag.plainType());
+    if (!flag.choices().isEmpty()
+        && flag.choices().stream().noneMatch(choice -> plain.ofText(type, choice).equals(value))) {
+      throw PlainValues.notOneOf(Forms.preview(value, 200), flag.choices());
+    }
+    return value;
   }
 }

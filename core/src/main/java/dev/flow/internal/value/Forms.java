@@ -22,7 +22,7 @@ public final class Forms {
         value,
         (tag, content) ->
             switch (tag) {
-              case PATH -> content.elements().get(0);
+              case PATH, TABLE -> content.elements().get(0);
               case SET -> content;
               case MAP -> plainMap(content);
               case FROM -> content.elements().get(1);
@@ -50,6 +50,7 @@ public final class Forms {
                   case SET, MAP ->
                       Value.listOf(content.elements().stream().sorted(BY_BYTES).toList());
                   case FROM -> content;
+                  case TABLE -> withoutOwnName(content);
                 }));
   }
 
@@ -101,6 +102,14 @@ public final class Forms {
     return tag.isPresent()
         ? replacement.apply(tag.get(), members.get(0).value())
         : Value.objectOf(members);
+  }
+
+  /** A table counts by its content wherever it lies, once that is known. */
+  private static Value withoutOwnName(Value files) {
+    List<Value> parts = new ArrayList<>(files.elements());
+    List<Value> own = parts.get(0).members().get(0).value().elements();
+    parts.set(0, own.get(own.size() - 1));
+    return Value.listOf(parts);
   }
 
   private static Value plainMap(Value pairs) {

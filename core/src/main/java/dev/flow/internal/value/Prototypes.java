@@ -47,7 +47,9 @@ final class Prototypes {
   }
 
   private static boolean isAtom(ValueType<?> type) {
-    return type instanceof ValueType.Scalar || type instanceof ValueType.EnumOf;
+    return type instanceof ValueType.Scalar
+        || type instanceof ValueType.EnumOf
+        || type instanceof ValueType.TableOf;
   }
 
   private static Prototype readEachTime(ValueType<?> type, Value value) {

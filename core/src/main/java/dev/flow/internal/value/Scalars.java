@@ -1,10 +1,12 @@
 package dev.flow.internal.value;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.internal.text.Truth;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.file.Path;
+import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -20,15 +22,16 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.HashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The types that are one JSON token, each with the way to read it from text. */
 public final class Scalars {
+  private static final Pattern TYPE_SUFFIX = Pattern.compile(".*[dDfF]");
   private static final Map<Class<?>, Kind> KINDS = new HashMap<>();
 
   /**
@@ -81,6 +84,32 @@ public final class Scalars {
     return Objects.requireNonNull(KINDS.get(type), type::getName);
   }
 
+  /**
+   * The value that a person means by a text.
+   *
+   * @throws IllegalArgumentException if it is none of this type
+   */
+  static Value parse(Class<?> type, String text) {
+    Kind kind = kind(type);
+    boolean verbatim = type == String.class || type == char.class || type == Character.class;
+    String trimmed = verbatim ? text : text.strip();
+    try {
+      Object parsed = kind.parser().apply(trimmed);
+      // Java's own parser would take "5d" and "1f" for numbers, and 1e999 for infinity.
+      if ((parsed instanceof Double || parsed instanceof Float)
+          && (TYPE_SUFFIX.matcher(trimmed).matches()
+              || (Double.isInfinite(((Number) parsed).doubleValue())
+                  && !trimmed.endsWith("Infinity")))) {
+        throw new NumberFormatException(trimmed);
+      }
+      return isBare(type, parsed)
+          ? Value.ofJson(parsed.toString())
+          : Value.ofText(parsed.toString());
+    } catch (IllegalArgumentException | DateTimeException e) {
+      throw new IllegalArgumentException("\"%s\" is not %s".formatted(text, kind.expected()), e);
+    }
+  }
+
   static boolean isBare(Class<?> type) {
     Kind kind = KINDS.get(type);
     return kind != null && !kind.quoted();
@@ -111,11 +140,7 @@ public final class Scalars {
   }
 
   private static boolean parseBoolean(String text) {
-    return switch (text.toLowerCase(Locale.ROOT)) {
-      case "true", "yes" -> true;
-      case "false", "no" -> false;
-      default -> throw new IllegalArgumentException(text);
-    };
+    return Truth.parse(text).orElseThrow(() -> new IllegalArgumentException(text));
   }
 
   private static char parseCharacter(String text) {

@@ -20,7 +20,9 @@ enum Tag {
   /** {@code [key, value]} pairs, in iteration order. */
   MAP("@map"),
   /** {@code [source position, element]}. */
-  FROM("@from");
+  FROM("@from"),
+  /** Its file, and then those that its cells name, each as a path. */
+  TABLE("@table");
 
   private final String member;
 

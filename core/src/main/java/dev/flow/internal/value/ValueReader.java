@@ -2,6 +2,7 @@ package dev.flow.internal.value;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.flow.Table;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
 import java.io.IOException;
@@ -55,6 +56,8 @@ public final class ValueReader {
       return readMap(map, in);
     } else if (type instanceof ValueType.ArrayOf<?> array) {
       return readArray(array, in);
+    } else if (type instanceof ValueType.TableOf<?> table) {
+      return readTable(table, in);
     } else if (type instanceof ValueType.OneOf<?> oneOf) {
       return readOneOf(oneOf, in);
     } else if (type instanceof ValueType.Described<?> described) {
@@ -76,6 +79,18 @@ public final class ValueReader {
     }
     Tag.leave(in);
     return path;
+  }
+
+  private static <R extends Record> Table<R> readTable(ValueType.TableOf<R> type, JsonParser in)
+      throws IOException {
+    Tag.enter(in);
+    in.nextToken();
+    Path file = readPath(in);
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      in.skipChildren();
+    }
+    Tag.leave(in);
+    return new TableFile<>(file, type.row(), true);
   }
 
   private static List<@Nullable Object> readList(ValueType<?> element, JsonParser in)

@@ -3,6 +3,7 @@ package dev.flow.internal.value;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import dev.flow.Table;
 import dev.flow.spi.ValueType;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -103,6 +104,11 @@ public final class ValueWriter {
       writeArray(array, value, out);
     } else if (type instanceof ValueType.OptionalOf<?> optional) {
       write(optional.content(), ((Optional<?>) value).orElse(null), out);
+    } else if (type instanceof ValueType.TableOf<?> table) {
+      boolean checked = value instanceof TableFile<?> known && known.checked();
+      out.writeRawValue(
+          Tables.valueOf(((Table<?>) value).file().toAbsolutePath(), table.row(), !checked)
+              .toString());
     } else if (type instanceof ValueType.Described<?> described) {
       DescribedValues.write(described, value, out);
     } else {

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Puts together the arguments of one task's calls. What they share is read once. */
 final class Arguments {
   private final Task task;
+  private final boolean isArray;
   private final List<Value> shared;
   private final List<FileRef> sharedFiles;
   // Where each parameter's value is, among the fanned ones or among the shared.
@@ -32,6 +33,8 @@ final class Arguments {
   Arguments(Task task, TaskSetup setup) {
     this.task = task;
     this.shared = setup.shared();
+    // An array's task that is called alone gets every argument as a job does.
+    this.isArray = shared.size() < task.inputs().size();
     this.places = new int[task.inputs().size()];
 
     int fannedSoFar = 0;
@@ -81,7 +84,7 @@ final class Arguments {
   private <T> @Nullable T shared(
       int position, ValueType<T> type, BiFunction<ValueType<?>, Value, Prototype> reading) {
     Value value = shared.get(places[position]);
-    if (!task.isArray()) {
+    if (!isArray) {
       return ValueReader.read(type, value);
     }
     SoftReference<Prototype> kept = prototypes.get(position);
@@ -94,14 +97,14 @@ final class Arguments {
   }
 
   private boolean isFanned(int position) {
-    return task.inputs().get(position).isFanned();
+    return isArray && task.inputs().get(position).isFanned();
   }
 
   private List<FileRef> filesInKey(boolean fanned, List<Value> values) {
     List<FileRef> files = new ArrayList<>();
     for (int position = 0; position < places.length; position++) {
       Input input = task.inputs().get(position);
-      if (input.isFanned() == fanned && !task.caching().ignored().contains(input.parameter())) {
+      if (isFanned(position) == fanned && !task.caching().ignored().contains(input.parameter())) {
         files.addAll(Forms.files(values.get(places[position])));
       }
     }

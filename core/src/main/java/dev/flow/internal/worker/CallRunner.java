@@ -75,14 +75,14 @@ final class CallRunner {
     Ending ending;
     Aftermath aftermath = Aftermath.FIT;
     try {
-      Prepared task = prepare(attempt.setup());
+      Prepared task = prepare(attempt);
       ending = call(attempt, task.code(), task.arguments());
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {
         reserve.set(null);
       }
       ending = Failures.thrown(thrown, attempt.resources());
-      console.print(thrown);
+      console.print(thrown, Secrets.of(attempt.resources()));
       aftermath = aftermathOf(thrown);
     }
     console.reset();
@@ -101,9 +101,11 @@ final class CallRunner {
         : Aftermath.FIT;
   }
 
-  private Prepared prepare(TaskSetup setup) {
+  private Prepared prepare(Attempt attempt) {
+    TaskSetup setup = attempt.setup();
     Prepared task = tasks.get(setup.task());
     if (task == null) {
+      Secrets.of(attempt.resources()).requirePresent();
       task =
           new Prepared(
               definition.code(setup.task()), new Arguments(graph.task(setup.task()), setup));

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.InputStream;
 import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 
 /** The standard streams as each call gets them, whatever the call before did to them. */
 final class Console {
@@ -35,8 +37,10 @@ final class Console {
     }
   }
 
-  void print(Throwable thrown) {
-    thrown.printStackTrace(log);
+  void print(Throwable thrown, Secrets secrets) {
+    StringWriter trace = new StringWriter();
+    thrown.printStackTrace(new PrintWriter(trace));
+    log.print(secrets.mask(trace.toString()));
   }
 
   /** It holds nothing back, so the log is whole whenever a call ends. */

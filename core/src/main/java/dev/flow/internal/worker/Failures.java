@@ -61,9 +61,10 @@ public final class Failures {
             .limit(MOST_CAUSES)
             .distinct()
             .toList();
+    Secrets secrets = Secrets.of(resources);
     List<String> trace = new ArrayList<>(userFrames(thrown.getStackTrace()));
     for (Throwable cause : chain.subList(1, chain.size())) {
-      trace.add("caused by " + describe(cause));
+      trace.add("caused by " + describe(cause, secrets));
       trace.addAll(userFrames(cause.getStackTrace()));
     }
     List<String> types =
@@ -78,7 +79,7 @@ public final class Failures {
     Ending.Failed kind =
         chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
             ? outOfMemory(resources)
-            : Ending.Failed.of(Cause.EXCEPTION, describe(thrown));
+            : Ending.Failed.of(Cause.EXCEPTION, describe(thrown, secrets));
     return new Ending.Failed(kind.cause(), kind.message(), String.join("\n", trace), types);
   }
 
@@ -88,11 +89,12 @@ public final class Failures {
         failure.cause(), failure.message(), String.join("\n", userFrames(stack)), failure.thrown());
   }
 
-  private static String describe(Throwable thrown) {
+  private static String describe(Throwable thrown, Secrets secrets) {
     String text =
-        thrown instanceof ShellException || thrown instanceof FlowException
-            ? String.valueOf(thrown.getMessage())
-            : thrown.toString();
+        secrets.mask(
+            thrown instanceof ShellException || thrown instanceof FlowException
+                ? String.valueOf(thrown.getMessage())
+                : thrown.toString());
     return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
   }
 

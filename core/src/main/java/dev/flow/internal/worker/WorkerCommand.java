@@ -83,7 +83,7 @@ public record WorkerCommand(
         .map(ShellWords::quote)
         .map(
             line ->
-                "eval %s </dev/null >&2 || { echo failed: %s >&2; exit %d; }\nset +eu\n"
+                "eval %s </dev/null >&2 || { echo failed: %s >&2; exit %d; }\nset +eux\n"
                     .formatted(line, line, SETUP_FAILED))
         .collect(joining());
   }
@@ -104,7 +104,7 @@ public record WorkerCommand(
         .env()
         .forEach(
             (name, value) ->
-                variables.append(name).append('=').append(ShellWords.quote(value)).append(' '));
+                variables.append(name).append('=').append(Secrets.word(value)).append(' '));
     return SUPERVISOR.formatted(
         finish, setupLines(setup), variables + invocation(resources) + " " + arguments);
   }

@@ -60,7 +60,9 @@ final class Model {
     }
 
     Node takeFlag(String flag) {
-      return take(new Input.FromFlag("p" + inputs.size(), flag, flag.equals(LIST_FLAG), true));
+      return take(
+          new Input.FromFlag(
+              "p" + inputs.size(), flag, flag.equals(LIST_FLAG), true, Optional.empty()));
     }
 
     private Node take(Input input) {
@@ -71,7 +73,7 @@ final class Model {
 
     Task toTask() {
       Caching caching =
-          new Caching(shared, "model", "v" + version, "c" + code, List.of(), maxAge, false);
+          new Caching(shared, "model", "v" + version, "c" + code, true, List.of(), maxAge, false);
       return new Task(
           name, kind, "", inputs, after, optional, minSuccess, caching, options, retryOn);
     }

@@ -17,6 +17,7 @@ import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
@@ -69,7 +70,11 @@ final class SimulatedRun implements AutoCloseable {
   void begin(List<Report> resultFiles) {
     Map<String, Plan.Argument> flags = new HashMap<>();
     model.flags.forEach(
-        (name, value) -> flags.put(name, new Plan.Argument(List.of(), value.toString())));
+        (name, value) ->
+            flags.put(
+                name,
+                new Plan.Argument(
+                    FlagInput.typed(name, List.of(), Path.of("/")), false, value.toString())));
     Plan plan =
         new Plan(
             now,
@@ -100,7 +105,13 @@ final class SimulatedRun implements AutoCloseable {
         new TaskCache.Sources(database, manifest, new ModelFiles(), database.earlier(), () -> now);
     dispatcher =
         new Dispatcher(
-            new Surroundings(plan, Path.of("/run"), sources, new SplittableRandom(1)), window);
+            new Surroundings(
+                plan,
+                Path.of("/run"),
+                sources,
+                new SplittableRandom(1),
+                getClass().getClassLoader()),
+            window);
   }
 
   /** Advances once, and returns the attempts that were submitted. */

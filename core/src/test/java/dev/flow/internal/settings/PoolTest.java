@@ -69,7 +69,8 @@ class PoolTest {
     assertThatThrownBy(
             () -> {
               Settings settings = Settings.NONE.with(Map.of(key, text));
-              settings.check(settings, GRAPH);
+              settings.texts().keySet().forEach(name -> settings.checkFit(name, GRAPH));
+              settings.checkPools(GRAPH);
             })
         .isInstanceOf(FlowException.class)
         .hasMessageContaining(message);
@@ -85,7 +86,7 @@ class PoolTest {
   }
 
   private static Task task(String name, Map<String, String> options) {
-    Caching caching = new Caching(true, "w", "", "", List.of(), Optional.empty(), false);
+    Caching caching = new Caching(true, "w", "", "", true, List.of(), Optional.empty(), false);
     return new Task(
         name, Task.Kind.JOB, "int", List.of(), List.of(), false, 1, caching, options, List.of());
   }

@@ -66,7 +66,7 @@ class SettingsTest {
 
   @Test
   void aTasksOwnSettingsBeatItsAnnotationsWhichBeatTheDefaults() {
-    Caching caching = new Caching(true, "w", "", "", List.of(), Optional.empty(), false);
+    Caching caching = new Caching(true, "w", "", "", true, List.of(), Optional.empty(), false);
     Task task =
         new Task(
             "a",

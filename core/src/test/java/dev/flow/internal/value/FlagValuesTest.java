@@ -55,6 +55,8 @@ class FlagValuesTest {
 
   private static String parse(ValueType<?> type, String... typed) {
     Flag flag = new Flag("flag", Optional.empty(), type, "", Optional.empty(), List.of());
-    return Forms.plain(FlagValues.parse(flag, List.of(typed), Path.of("/base"))).toString();
+    return Forms.plain(
+            FlagValues.parse(flag, FlagInput.typed(flag.name(), List.of(typed), Path.of("/base"))))
+        .toString();
   }
 }

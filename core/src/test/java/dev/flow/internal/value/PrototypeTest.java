@@ -119,7 +119,7 @@ class PrototypeTest {
   }
 
   private static Prototype prototypeOf(Model model) {
-    return prototypeOf(Documents.typeOf(Model.class), model);
+    return prototypeOf(ReflectedTypes.of(Model.class), model);
   }
 
   private static <T> Prototype prototypeOf(ValueType<T> type, T value) {

@@ -27,13 +27,19 @@ public final class Fingerprints {
    *
    * @param methods the task, and any others whose code counts as its own
    * @param upstream the tasks it takes values from, whose classes it may run under another name
+   * @param classes others that run for it although it does not name them
    */
-  public String of(List<ExecutableElement> methods, List<ExecutableElement> upstream) {
+  public String of(
+      List<ExecutableElement> methods,
+      List<ExecutableElement> upstream,
+      List<TypeElement> classes) {
     return workflows
         .computeIfAbsent((TypeElement) methods.get(0).getEnclosingElement(), this::read)
         .map(
             workflow ->
-                new Reach(workflow, sources).from(namesOf(methods), namesOf(upstream)).toString())
+                new Reach(workflow, sources)
+                    .from(namesOf(methods), namesOf(upstream), classes)
+                    .toString())
         .orElseGet(() -> UUID.randomUUID().toString());
   }
 

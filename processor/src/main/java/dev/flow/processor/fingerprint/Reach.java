@@ -38,7 +38,8 @@ final class Reach {
     follow(List.of(workflow.whole()));
   }
 
-  Digest from(List<String> methods, List<String> upstreamMethods) {
+  Digest from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
+    classes.forEach(type -> addMeaning(type.getSimpleName().toString(), type));
     follow(workflow.always());
     methods.forEach(method -> follow(workflow.members(method, true)));
     upstreamMethods.forEach(upstream -> followWithoutCounting(workflow.returnTypes(upstream)));

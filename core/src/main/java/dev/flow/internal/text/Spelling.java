@@ -1,4 +1,4 @@
-package dev.flow.internal.settings;
+package dev.flow.internal.text;
 
 import java.util.Collection;
 import java.util.Comparator;

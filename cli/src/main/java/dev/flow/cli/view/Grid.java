@@ -9,11 +9,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Rows of text in aligned columns. */
-public final class Table {
+public final class Grid {
   private final String indent;
   private final List<List<String>> rows = new ArrayList<>();
 
-  public Table(String indent) {
+  public Grid(String indent) {
     this.indent = indent;
   }
 

@@ -1,0 +1,84 @@
+package dev.flow.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.cli.view.Progress;
+import dev.flow.cli.view.StatusText;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.Submission;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "call",
+    description =
+        "Run one task alone, and print its value as JSON. Each of its parameters is a flag.")
+final class CallCommand implements Callable<Integer> {
+  @Mixin Options firstReading = new Options();
+  @Spec @Nullable CommandSpec spec;
+
+  static final class Options {
+    @Parameters(
+        index = "0",
+        arity = "0..1",
+        paramLabel = "TASK",
+        description = "The task. An array task gets one call.")
+    @Nullable String task;
+
+    @Mixin RunOptions run = new RunOptions();
+  }
+
+  @Override
+  public Integer call() {
+    Flow flow = firstReading.run.open();
+    Options options = new Options();
+    SecondReading reading = new SecondReading(requireNonNull(spec), options);
+    String task = firstReading.task;
+    if (firstReading.run.help) {
+      reading.printUsage();
+      if (task != null) {
+        Terminal.print(
+            WorkflowFlags.help(firstReading.run.workflow.load(flow).only(task).definition()));
+      }
+      return ExitStatus.SUCCESS;
+    } else if (task == null) {
+      throw new FlowException(
+          "name the task to call, as in flow call count --text a.txt. See flow describe.");
+    }
+    Program program = firstReading.run.workflow.load(flow).only(task);
+    Map<String, List<String>> flags = reading.parse(program.definition());
+    return execute(options.run.open(), options.run.submission(program, flags, Set.of()), task);
+  }
+
+  private static int execute(Flow flow, Submission submission, String task) {
+    Interruption interruption = Interruption.watch();
+    Dispatch dispatch = flow.prepare(submission);
+    Run run = dispatch.run();
+    Terminal.say("Running " + run.id());
+    RunStatus status =
+        Watcher.starting(dispatch).await(Progress.onStderr(), interruption::hasHappened);
+    if (status.state() == RunState.SUCCEEDED) {
+      run.writeResult(task, Terminal.OUT);
+      Terminal.OUT.println();
+    } else {
+      StatusText text = new StatusText(run, status);
+      Terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
+    }
+    return ExitStatus.of(status.state());
+  }
+}

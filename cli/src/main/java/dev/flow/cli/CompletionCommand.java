@@ -1,0 +1,18 @@
+package dev.flow.cli;
+
+import dev.flow.cli.view.Terminal;
+import java.util.List;
+import picocli.AutoComplete;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "completion",
+    description =
+        "Print the script that completes commands and flags in bash and zsh. Load it with: source <(flow completion)")
+final class CompletionCommand extends FlowCommand {
+  @Override
+  public Integer call() {
+    Terminal.print(AutoComplete.bash("flow", Main.command(List.of())));
+    return ExitStatus.SUCCESS;
+  }
+}

@@ -1,0 +1,69 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class IncludeIT {
+  private static final String STATS =
+      """
+      package lab;
+      import dev.flow.*; import java.util.*;
+      public class Stats {
+        public record Summary(int count, int total) {}
+        @Array int scale(@Each int n, @Param(defaultValue = "1") int factor) { return n * factor; }
+        @Job Summary sum(@Result("scale") List<Integer> all) { return new Summary(all.size(), all.stream().mapToInt(n -> n).sum()); }
+      }
+      """;
+  private static final String OUTER =
+      """
+      import dev.flow.*; import java.util.*; import lab.Stats;
+      @Include(value = Stats.class, prefix = "raw", inputs = "n = numbers")
+      @Include(value = Stats.class, prefix = "big", inputs = {"n = raw.scale", "factor = --times"})
+      class W {
+        @Job List<Integer> numbers() { return List.of(1, 2); }
+        @Job String both(@Result("raw.sum") Stats.Summary raw, @Result("big.sum") Stats.Summary big) { return raw.total() + " " + big.total(); }
+      }
+      """;
+
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void fromSourceAnEditOfTheIncludedCodeRerunsItsTasks() {
+    project.write("lab/Stats.java", STATS);
+    project.write("W.java", OUTER);
+    assertThat(project.flow("submit", "--times", "10", "--raw-factor", "2").expect(0).out())
+        .contains("both = 6 60");
+    project.edit("lab/Stats.java", "n * factor", "n + factor");
+    Outcome again =
+        project.flow("submit", "-w", ".", "--times", "10", "--raw-factor", "2", "--json").expect(0);
+    assertThat(again.task("numbers").get("cached").asInt()).isOne();
+    assertThat(project.flow("result", "last", "big.scale").out()).isEqualTo("[13,14]\n");
+    assertThat(project.flow("dag", "--format", "mermaid").expect(0).out())
+        .contains("big.scale", "chain");
+    assertThat(project.flow("dag", "--class", "Stats", "-w", ".").expect(0).out())
+        .doesNotContain("both");
+  }
+
+  @Test
+  void fromAJarItIsCheckedAndRunTheSame() {
+    project.write("elsewhere/lab/Stats.java", STATS);
+    project.buildJar("stats.jar", "elsewhere/lab/Stats.java");
+    project.write("W.java", OUTER);
+    assertThat(
+            project
+                .flow("submit", "-w", "W.java", "--classpath", "stats.jar", "--times", "10")
+                .expect(0)
+                .out())
+        .contains("both = 3 30");
+    project.edit(
+        "W.java",
+        "List<Integer> numbers() { return List.of(1, 2); }",
+        "List<Long> numbers() { return null; }");
+    assertThat(project.flow("dag", "-w", "W.java", "--classpath", "stats.jar").expect(2).err())
+        .contains(
+            "W.java:2",
+            "numbers returns List<Long>, but the included workflow takes n as List<Integer>");
+  }
+}

@@ -1,0 +1,86 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** The archive, away from the checkout. */
+class InstallIT {
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void theArchiveWorksReadOnlyThroughALinkWithoutMaven() {
+    Path launcher = project.install();
+    String home = launcher.getParent().getParent().toString();
+    project.intercept("mvn", "exit 1");
+    project.run("ln", "-s", launcher.toString(), "bin/flow").expect(0);
+    // Permissions do not stop root, and a mount does. Where that is not allowed, permissions do.
+    String script =
+        """
+        mount --bind -o ro "$0" "$0" 2>/dev/null || chmod -R a-w "$0"
+        if touch "$0/x" 2>/dev/null; then exit 9; fi
+        flow --version && flow init && flow dag && flow submit --run-dir out --count 3
+        source <(flow completion) && COMP_WORDS=(flow descr) COMP_CWORD=1 COMP_LINE='flow descr' && _complete_flow && echo "${COMPREPLY[@]}"
+        """;
+    Stream<String> apart =
+        project.run("unshare", "--mount", "true").status() == 0
+            ? Stream.of("unshare", "--mount")
+            : Stream.empty();
+    Outcome all =
+        project.run(
+            Stream.concat(apart, Stream.of("bash", "-c", script, home)).toArray(String[]::new));
+    project.run("chmod", "-R", "u+w", home).expect(0);
+
+    assertThat(all.expect(0).out())
+        .containsPattern("^flow \\d+\\.\\d+")
+        .contains("square")
+        .endsWith("describe\n");
+    assertThat(project.path("out/total.txt")).hasContent("14");
+    assertThat(project.run("bin/flow", "init").expect(2).err())
+        .contains("Pipeline.java exists already");
+    assertThat(project.run("find", home + "/repository", "-name", "flow-core-*.jar").out())
+        .contains("-sources.jar", "-javadoc.jar");
+  }
+
+  @Test
+  void aMavenProjectBuildsAgainstItAndItsJarIsTheCommand() {
+    String flow = project.install().toString();
+    // Everything but Flow's own jars comes from what the build around the tests has downloaded.
+    Path repository = project.path("../repository");
+    project
+        .run(
+            "bash",
+            "-ec",
+            "mkdir \"$1\" && cd \"$0\" && for group in *; do [ $group = dev ] || ln -s \"$0/$group\" \"$1\"; done",
+            System.getProperty("flow.mavenRepository"),
+            repository.toString())
+        .expect(0);
+    project.environment.put(
+        "MAVEN_OPTS",
+        System.getenv().getOrDefault("MAVEN_OPTS", "") + " -Dmaven.repo.local=" + repository);
+    project.run(flow, "init", "--maven", "app").expect(0);
+
+    assertThat(project.run("mvn", "--batch-mode", "-f", "app", "package").expect(0).out())
+        .contains("Tests run: 2, Failures: 0, Errors: 0, Skipped: 0");
+    project.run(flow, "submit", "-w", "app", "--run-dir", "a", "--count", "2").expect(0);
+    assertThat(project.path("a/total.txt")).hasContent("5");
+
+    project.run("mv", "app/target/pipeline.jar", ".").expect(0);
+    project.run("rm", "-r", "app", "../the tool").expect(0);
+    project
+        .run(
+            Project.JAVA_HOME + "/bin/java",
+            "-jar",
+            "pipeline.jar",
+            "submit",
+            "--run-dir",
+            "b",
+            "--count",
+            "4")
+        .expect(0);
+    assertThat(project.path("b/total.txt")).hasContent("30");
+  }
+}

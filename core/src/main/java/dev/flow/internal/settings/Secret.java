@@ -1,0 +1,65 @@
+package dev.flow.internal.settings;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+
+/**
+ * Where the value of a variable is kept, for a task that must have it and for Flow not to. Only
+ * this reference is ever stored; the shell that starts a worker follows it.
+ *
+ * @param name of the variable or the file
+ */
+public record Secret(boolean isFile, String name) {
+  private static final String PREFIX = "secret:";
+  private static final String VARIABLE = PREFIX + "variable:";
+  private static final String FILE = PREFIX + "file:";
+
+  /** Empty if the text is an ordinary value. */
+  public static Optional<Secret> in(String text) {
+    if (!text.startsWith(PREFIX)) {
+      return Optional.empty();
+    } else if (text.matches(VARIABLE + "[A-Za-z_]\\w*")) {
+      return Optional.of(new Secret(false, text.substring(VARIABLE.length())));
+    } else if (text.matches(FILE + ".+")) {
+      return Optional.of(new Secret(true, text.substring(FILE.length())));
+    }
+    // The text is not quoted, since it may be the secret itself.
+    throw new IllegalArgumentException(
+        "Name a secret as %sNAME or %sPATH.".formatted(VARIABLE, FILE));
+  }
+
+  static String withPath(String text, UnaryOperator<String> change) {
+    return text.startsWith(FILE) ? FILE + change.apply(text.substring(FILE.length())) : text;
+  }
+
+  /** The rest of its path, if that starts in the home folder, as in an annotation it may. */
+  public Optional<String> belowHome() {
+    return Optional.of(name)
+        .filter(path -> isFile && path.startsWith("~/"))
+        .map(path -> path.substring(2));
+  }
+
+  /** Whether a process with this environment and working directory would find it. */
+  public boolean isAvailable(Map<String, String> environment, Path workingDir) {
+    if (!isFile) {
+      return !environment.getOrDefault(name, "").isEmpty();
+    }
+    Path file =
+        belowHome()
+            .map(Places.home(environment)::resolve)
+            .orElseGet(() -> workingDir.resolve(name));
+    return Files.isReadable(file) && !Files.isDirectory(file);
+  }
+
+  /** A sentence for when it is not to be had. */
+  public String lack(String variable) {
+    return isFile
+        ? "env.%s is to come from the file %s, which is empty or cannot be read. Put the secret there."
+            .formatted(variable, name)
+        : "env.%s is to come from the variable %s, which is not set. Export it where you submit."
+            .formatted(variable, name);
+  }
+}

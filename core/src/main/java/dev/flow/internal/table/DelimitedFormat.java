@@ -1,0 +1,69 @@
+package dev.flow.internal.table;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.spi.TableFormat;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** CSV and TSV. */
+final class DelimitedFormat implements TableFormat {
+  // Any delimiter, since a spreadsheet goes by its own locale when it splits a row.
+  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;|\\t\\r\\n]");
+
+  private final char delimiter;
+  private final List<String> extensions;
+
+  DelimitedFormat(char delimiter, String... extensions) {
+    this.delimiter = delimiter;
+    this.extensions = Compression.withCompressed(extensions);
+  }
+
+  @Override
+  public List<String> extensions() {
+    return extensions;
+  }
+
+  @Override
+  public Rows read(Path file, List<Column> columns) throws IOException {
+    return new SheetRows(file, columns, Header.find(file, delimiter, columns));
+  }
+
+  @Override
+  public void write(Path file, List<Column> columns, Iterator<List<@Nullable String>> rows)
+      throws IOException {
+    String between = String.valueOf(delimiter);
+    try (Writer out = Compression.writer(file)) {
+      out.write(columns.stream().map(Column::name).collect(joining(between, "", "\n")));
+      while (rows.hasNext()) {
+        List<@Nullable String> row = rows.next();
+        List<String> cells = new ArrayList<>();
+        columns.forEach(column -> cells.add(cell(column, row.get(cells.size()))));
+        if (cells.stream().allMatch(String::isEmpty)) {
+          // Or it would be taken for a gap between rows.
+          cells.set(0, "\"\"");
+        }
+        out.write(String.join(between, cells) + "\n");
+      }
+    }
+  }
+
+  private static String cell(Column column, @Nullable String text) {
+    if (text == null || (text.isEmpty() && !column.optional())) {
+      return "";
+    }
+    String guarded = Columns.isNumber(column) ? text : Formulas.guard(text);
+    // A cell that is its column's name is quoted, or its row could be taken for the header again.
+    boolean plain =
+        !NEEDS_QUOTES.matcher(guarded).find()
+            && CellReader.trim(guarded).equals(guarded)
+            && !guarded.equals(column.name());
+    return plain ? guarded : '"' + guarded.replace("\"", "\"\"") + '"';
+  }
+}

@@ -1,0 +1,132 @@
+package dev.flow.internal.table;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.Folding;
+import dev.flow.spi.TableFormat;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The row of a sheet that names its columns. It is found by those names, so it does not matter what
+ * stands above it, or which delimiter the file's name promises.
+ *
+ * @param offset the characters before it
+ */
+record Header(int offset, int line, char delimiter, List<CellReader.Cell> cells) {
+  private static final int CHARACTERS_SEARCHED = 1 << 20;
+  private static final int LINES_SEARCHED = 100;
+  private static final String DELIMITERS = ",;\t|";
+  private static final Pattern LINE_START = Pattern.compile("\\A|\\r\\n|[\\r\\n]");
+
+  static Header find(Path file, char usual, List<TableFormat.Column> columns) throws IOException {
+    String head = headOf(file);
+    if (CellReader.trim(head).isEmpty()) {
+      throw new FlowException(
+          "%s is empty. Start it with a line that names the columns: %s."
+              .formatted(
+                  file,
+                  columns.stream()
+                      .map(TableFormat.Column::name)
+                      .collect(joining(String.valueOf(usual)))));
+    } else if (head.startsWith("PK\3\4")) {
+      throw new FlowException(
+          file + " is a spreadsheet or an archive, whatever its name says. Save it as CSV.");
+    }
+    List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
+    Comparator<Header> byFit =
+        Comparator.<Header>comparingLong(header -> header.fit(wanted))
+            .thenComparing(header -> header.cells().size());
+    List<Header> candidates = new ArrayList<>();
+    Matcher starts = LINE_START.matcher(head);
+    // An empty match at the start would hide a line break there.
+    int offset = 0;
+    for (int line = 1; line <= LINES_SEARCHED; line++) {
+      readings(head, offset, line, usual).stream().max(byFit).ifPresent(candidates::add);
+      boolean isWhole =
+          !candidates.isEmpty() && candidates.get(candidates.size() - 1).isClearly(wanted);
+      if (isWhole || !starts.find()) {
+        break;
+      }
+      offset = starts.end();
+    }
+    return candidates.stream()
+        .max(byFit)
+        .map(best -> best.forLoneColumn(columns))
+        .orElseThrow(
+            () -> new FlowException(file + ": line 1 has a quote that is never closed. Close it."));
+  }
+
+  List<String> names() {
+    return cells.stream().map(cell -> CellReader.trim(cell.text())).toList();
+  }
+
+  /** A reader that stands on the row below. */
+  CellReader open(Path file) throws IOException {
+    Reader in = Compression.reader(file);
+    try {
+      long unused = in.skip(offset);
+      CellReader reader = new CellReader(in, delimiter, line);
+      reader.row();
+      return reader;
+    } catch (IOException e) {
+      in.close();
+      throw e;
+    }
+  }
+
+  private long fit(List<String> wanted) {
+    return names().stream()
+        .flatMap(name -> Folding.match(name, wanted).stream())
+        .distinct()
+        .count();
+  }
+
+  private boolean isClearly(List<String> wanted) {
+    return fit(wanted) == wanted.size();
+  }
+
+  /** Nothing shows the delimiter of a lone column, and in one of numbers a comma is not it. */
+  private Header forLoneColumn(List<TableFormat.Column> columns) {
+    return cells.size() == 1 && columns.stream().anyMatch(Columns::isNumber)
+        ? new Header(offset, line, '\t', cells)
+        : this;
+  }
+
+  /** One line as each delimiter would split it, the usual one first. */
+  private static List<Header> readings(String head, int offset, int line, char usual)
+      throws IOException {
+    List<Header> readings = new ArrayList<>();
+    for (int delimiter : (usual + DELIMITERS).chars().distinct().toArray()) {
+      Reader in = new StringReader(head);
+      long unused = in.skip(offset);
+      try (CellReader reader = new CellReader(in, (char) delimiter, line)) {
+        readings.add(new Header(offset, line, (char) delimiter, reader.row()));
+      } catch (CellReader.Malformed notThisWay) {
+        // A title may hold anything.
+      }
+    }
+    return readings;
+  }
+
+  private static String headOf(Path file) throws IOException {
+    try (Reader in = Compression.reader(file)) {
+      StringBuilder head = new StringBuilder();
+      char[] chunk = new char[8192];
+      for (int read = in.read(chunk);
+          read >= 0 && head.length() < CHARACTERS_SEARCHED;
+          read = in.read(chunk)) {
+        head.append(chunk, 0, read);
+      }
+      return head.toString();
+    }
+  }
+}

@@ -1,0 +1,186 @@
+package dev.flow.internal.table;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.Folding;
+import dev.flow.internal.text.TextFile;
+import dev.flow.spi.TableFormat;
+import dev.flow.spi.ValueType;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows of a sheet as a person or a spreadsheet saved it, with each cell in its standard
+ * spelling.
+ */
+final class SheetRows implements TableFormat.Rows {
+  private static final Set<String> NOTHING = Set.of("na", "n/a", "#n/a", "null", "none", "-");
+
+  private final Path file;
+  private final List<TableFormat.Column> columns;
+  private final Header header;
+  private final List<Optional<Integer>> positions;
+  private final List<UnaryOperator<String>> spellings = new ArrayList<>();
+  private final CellReader reader;
+  private List<CellReader.Cell> row = List.of();
+
+  SheetRows(Path file, List<TableFormat.Column> columns, Header header) throws IOException {
+    this.file = file;
+    this.columns = columns;
+    this.header = header;
+    this.positions =
+        Columns.locate(columns, header.names(), "%s: line %d".formatted(file, header.line()));
+    if (positions.stream().allMatch(Optional::isEmpty)) {
+      throw new FlowException(
+          "%s: no line names any of the columns: %s. Put their names above the rows."
+              .formatted(
+                  file, columns.stream().map(TableFormat.Column::name).collect(joining(", "))));
+    }
+    columns.forEach(
+        column -> spellings.add(spellingOf(column, positions.get(spellings.size()).orElse(0))));
+    this.reader = header.open(file);
+  }
+
+  @Override
+  public Optional<List<@Nullable String>> next() {
+    do {
+      row = nextRow(reader);
+    } while (!row.isEmpty() && isFiller(row));
+    if (row.isEmpty()) {
+      return Optional.empty();
+    }
+    requireNoSurplus();
+    List<@Nullable String> cells = new ArrayList<>(columns.size());
+    for (int column = 0; column < columns.size(); column++) {
+      try {
+        cells.add(cell(column));
+      } catch (IllegalArgumentException e) {
+        throw new FlowException(
+            "%s: %s (%s): %s."
+                .formatted(file, place(column), columns.get(column).name(), e.getMessage()),
+            e);
+      }
+    }
+    return Optional.of(cells);
+  }
+
+  @Override
+  public String place(int column) {
+    int position = positions.get(column).orElse(0);
+    return "line %d, column %d"
+        .formatted(row.get(Math.min(position, row.size() - 1)).line(), position + 1);
+  }
+
+  @Override
+  public void close() throws IOException {
+    reader.close();
+  }
+
+  private @Nullable String cell(int index) {
+    TableFormat.Column column = columns.get(index);
+    Optional<Integer> position = positions.get(index).filter(at -> at < row.size());
+    if (position.isEmpty()) {
+      if (column.optional()) {
+        return null;
+      }
+      throw new IllegalArgumentException(
+          "the row ends before this column. Add the cells that it lacks");
+    }
+    String text = row.get(position.get()).text();
+    boolean isText = Columns.classOf(column) == String.class;
+    if (text.isEmpty()) {
+      return !column.optional() && (isText || column.type() instanceof ValueType.Sequence)
+          ? ""
+          : null;
+    }
+    return column.optional() && meansNothing(column, text)
+        ? null
+        : spellings.get(index).apply(Formulas.unguard(text));
+  }
+
+  /** Not where it could be a value: NA is Namibia. */
+  private static boolean meansNothing(TableFormat.Column column, String text) {
+    return NOTHING.contains(text.toLowerCase(Locale.ROOT))
+        && Columns.classOf(column) != String.class
+        && Columns.classOf(column) != Character.class
+        && !(column.type() instanceof ValueType.EnumOf<?> constants
+            && Folding.match(text, constants.names()).isPresent());
+  }
+
+  private UnaryOperator<String> spellingOf(TableFormat.Column column, int position) {
+    if (Columns.isNumber(column)) {
+      return new NumberSpelling(
+          Columns.isWhole(column), header.delimiter(), () -> textsAt(position));
+    }
+    return DateSpelling.knows(Columns.classOf(column))
+        ? new DateSpelling(Columns.classOf(column), () -> textsAt(position))
+        : UnaryOperator.identity();
+  }
+
+  /** A whole column, read afresh, for a cell that only the others can explain. */
+  private Stream<String> textsAt(int position) {
+    try {
+      CellReader again = header.open(file);
+      return Stream.iterate(nextRow(again), cells -> !cells.isEmpty(), cells -> nextRow(again))
+          .filter(cells -> position < cells.size())
+          .map(cells -> CellReader.trim(cells.get(position).text()))
+          .onClose(() -> close(again));
+    } catch (IOException e) {
+      throw TextFile.unreadable(file, e);
+    }
+  }
+
+  private List<CellReader.Cell> nextRow(CellReader from) {
+    try {
+      return from.row();
+    } catch (CellReader.Malformed e) {
+      throw new FlowException("%s: %s.".formatted(file, e.getMessage()), e);
+    } catch (IOException e) {
+      throw TextFile.unreadable(file, e);
+    }
+  }
+
+  private void close(CellReader open) {
+    try {
+      open.close();
+    } catch (IOException e) {
+      throw TextFile.unreadable(file, e);
+    }
+  }
+
+  /**
+   * An empty row, or the header again as in files that were joined. Flow quotes the first cell of
+   * an empty row that counts.
+   */
+  private boolean isFiller(List<CellReader.Cell> cells) {
+    if (cells.stream().allMatch(cell -> cell.text().isEmpty() || cell.text().equals("\032"))) {
+      return !cells.get(0).quoted() || cells.stream().skip(1).anyMatch(CellReader.Cell::quoted);
+    }
+    return cells.size() == header.cells().size()
+        && IntStream.range(0, cells.size())
+            .allMatch(
+                i ->
+                    cells.get(i).text().equals(header.cells().get(i).text())
+                        && cells.get(i).quoted() == header.cells().get(i).quoted());
+  }
+
+  private void requireNoSurplus() {
+    for (int position = header.cells().size(); position < row.size(); position++) {
+      if (!row.get(position).text().isEmpty()) {
+        throw new FlowException(
+            "%s: line %d, column %d: the header ends at column %d. Put a cell that holds the delimiter in quotes."
+                .formatted(file, row.get(position).line(), position + 1, header.cells().size()));
+      }
+    }
+  }
+}

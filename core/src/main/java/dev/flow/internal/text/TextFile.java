@@ -1,0 +1,87 @@
+package dev.flow.internal.text;
+
+import dev.flow.FlowException;
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.StringWriter;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/**
+ * Reads text files as editors really save them: UTF-8 or UTF-16, with or without a byte-order mark,
+ * and else Windows-1252.
+ */
+public final class TextFile {
+  private static final char BYTE_ORDER_MARK = '\uFEFF';
+  private static final int MOST_MEBIBYTES = 64;
+
+  private TextFile() {}
+
+  /** For a file that a person wrote. One that is far too large for that is refused unread. */
+  public static String read(Path file) {
+    if (file.toFile().length() > MOST_MEBIBYTES << 20) {
+      throw new FlowException(
+          "%s is larger than %dM. Check that it is the right file; much data belongs in a table."
+              .formatted(file, MOST_MEBIBYTES));
+    }
+    try (Reader in = open(Files.newInputStream(file))) {
+      StringWriter text = new StringWriter();
+      in.transferTo(text);
+      return text.toString();
+    } catch (IOException e) {
+      throw unreadable(file, e);
+    }
+  }
+
+  /** Takes the stream over. */
+  public static BufferedReader open(InputStream stream) throws IOException {
+    try {
+      InputStream in = new BufferedInputStream(stream);
+      in.mark(2);
+      Optional<Charset> wide = utf16(in.read(), in.read());
+      in.reset();
+      BufferedReader text =
+          new BufferedReader(
+              wide.isPresent() ? new InputStreamReader(in, wide.get()) : new MixedReader(in));
+      do {
+        text.mark(1);
+      } while (text.read() == BYTE_ORDER_MARK);
+      text.reset();
+      return text;
+    } catch (IOException e) {
+      stream.close();
+      throw e;
+    }
+  }
+
+  public static FlowException unreadable(Path file, IOException e) {
+    String why =
+        e instanceof NoSuchFileException
+            ? "it does not exist. Check the path"
+            : e instanceof AccessDeniedException
+                ? "permission denied. Check its permissions"
+                : Files.isDirectory(file)
+                    ? "it is a folder. Name a file"
+                    : e.getMessage() + ". Check that it is whole";
+    return new FlowException("cannot read %s: %s.".formatted(file, why), e);
+  }
+
+  // These files start with an ASCII character, so in UTF-16 one of its first two bytes is zero.
+  private static Optional<Charset> utf16(int first, int second) {
+    if ((first == 0xff && second == 0xfe) || second == 0) {
+      return Optional.of(StandardCharsets.UTF_16LE);
+    }
+    return (first == 0xfe && second == 0xff) || first == 0
+        ? Optional.of(StandardCharsets.UTF_16BE)
+        : Optional.empty();
+  }
+}

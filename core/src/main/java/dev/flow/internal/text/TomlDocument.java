@@ -1,0 +1,59 @@
+package dev.flow.internal.text;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.toml.TomlMapper;
+import dev.flow.FlowException;
+import java.nio.file.Path;
+
+/** A TOML file's values, and where each stands in its text. */
+public record TomlDocument(Path path, String text, JsonNode root, TomlOutline outline) {
+
+  public static TomlDocument read(Path path) {
+    return parse(path, TextFile.read(path));
+  }
+
+  public static TomlDocument parse(Path path, String text) {
+    try {
+      return new TomlDocument(path, text, new TomlMapper().readTree(text), new TomlOutline(text));
+    } catch (JsonProcessingException e) {
+      int line = e.getLocation() == null ? 0 : e.getLocation().getLineNr();
+      String source = text.lines().skip(Math.max(0, line - 1)).findFirst().orElse("");
+      throw new FlowException(
+          "%s%s is not valid TOML: %s. %s"
+              .formatted(
+                  path,
+                  line < 1 ? "" : ":" + line,
+                  e.getOriginalMessage(),
+                  advice(String.valueOf(e.getOriginalMessage()), source)),
+          e);
+    }
+  }
+
+  /** The file and, if it is known, the line of a key whose parts are joined by dots. */
+  public String placeOf(String key) {
+    return path + outline.find(key).map(entry -> ":" + entry.line()).orElse("");
+  }
+
+  /** A value as text. A number keeps its spelling, since 1.10 may be a version. */
+  public String textOf(String key, JsonNode value) {
+    return outline
+        .find(key)
+        .filter(entry -> value.isFloatingPointNumber())
+        .map(entry -> text.substring(entry.valueStart(), entry.end()).replace("_", ""))
+        .orElseGet(value::asText);
+  }
+
+  private static String advice(String complaint, String line) {
+    if (complaint.startsWith("Duplicate") || complaint.contains("redefined")) {
+      return "Give each key and each [table] once.";
+    } else if (line.matches(".*[“”‘’„].*")) {
+      return "Replace the curly quotes with straight ones.";
+    } else if (line.matches(".*[\\p{Cf}\\p{Zs}&&[^ ]].*")) {
+      return "The line has a space that is not a plain one. Type it again.";
+    } else if (line.contains("\\")) {
+      return "Put text that has a \\ in single quotes.";
+    }
+    return "Text needs quotes, as in mem = \"4G\".";
+  }
+}

@@ -1,0 +1,136 @@
+package dev.flow.internal.text;
+
+import static java.util.stream.Collectors.joining;
+
+import com.moandjiezana.toml.TomlWriter;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Changes one key of a TOML text, and leaves every other character as it is. */
+public record TomlEditor(String text, TomlOutline outline) {
+
+  public TomlEditor(TomlDocument document) {
+    this(document.text(), document.outline());
+  }
+
+  /** A text, a number, a truth value or a list of them, as TOML spells it. */
+  public static String literal(Object value) {
+    if (value instanceof List<?> items) {
+      return items.stream().map(TomlEditor::literal).collect(joining(", ", "[", "]"));
+    }
+    String written = new TomlWriter().write(Map.of("v", value)).substring("v = ".length()).strip();
+    // The library leaves some control characters as they are, which TOML does not allow.
+    return Pattern.compile("\\p{Cntrl}")
+        .matcher(written)
+        .replaceAll(control -> "\\\\u%04x".formatted((int) control.group().charAt(0)));
+  }
+
+  /** A key whose parts are joined by dots, as TOML spells it. */
+  public static String key(String key) {
+    return Stream.of(key.split("\\.", -1))
+        .map(part -> part.matches("[\\w-]+") ? part : literal(part))
+        .collect(joining("."));
+  }
+
+  /** The text with that key set. The key must be in a table. */
+  public String set(String key, Object value) {
+    Optional<TomlOutline.Entry> present =
+        outline.find(key).filter(entry -> entry.kind() != TomlOutline.Kind.HEADER);
+    if (present.isPresent()) {
+      return replace(present.get().valueStart(), present.get().end(), literal(value));
+    }
+    String table = key.substring(0, key.lastIndexOf('.'));
+    // Entries end from the inside out, so the first braces that hold the key are the innermost.
+    for (TomlOutline.Entry entry : outline.entries()) {
+      if (key.startsWith(entry.key() + ".") && text.startsWith("{", entry.valueStart())) {
+        String inside = text.substring(entry.valueStart() + 1, entry.end() - 1).stripTrailing();
+        return replace(
+            entry.valueStart() + 1,
+            entry.end() - 1,
+            inside + (inside.isEmpty() ? " " : ", ") + assignment(entry.key(), key, value) + " ");
+      }
+    }
+    return lastIn(table)
+        .map(
+            last ->
+                replace(
+                    lineEnd(last.end()),
+                    lineEnd(last.end()),
+                    newline() + assignment(last.table(), key, value)))
+        .orElseGet(
+            () ->
+                text
+                    + gap()
+                    + "["
+                    + key(table)
+                    + "]"
+                    + newline()
+                    + assignment(table, key, value)
+                    + newline());
+  }
+
+  /** The text without that key; empty if it has none. A comment beside the key stays. */
+  public Optional<String> unset(String key) {
+    return outline
+        .find(key)
+        .filter(entry -> entry.kind() != TomlOutline.Kind.HEADER)
+        .map(
+            entry ->
+                entry.kind() == TomlOutline.Kind.LINE ? withoutLine(entry) : withoutItem(entry));
+  }
+
+  private String withoutLine(TomlOutline.Entry entry) {
+    int end = lineEnd(entry.end());
+    String comment = text.substring(entry.end(), end).strip();
+    int nextLine = text.indexOf('\n', end) < 0 ? text.length() : text.indexOf('\n', end) + 1;
+    return comment.isEmpty()
+        ? replace(text.lastIndexOf('\n', entry.start()) + 1, nextLine, "")
+        : replace(entry.start(), end, comment);
+  }
+
+  private String withoutItem(TomlOutline.Entry entry) {
+    String before = text.substring(0, entry.start());
+    String after = text.substring(entry.end());
+    return after.stripLeading().startsWith(",")
+        ? before + after.stripLeading().substring(1).stripLeading()
+        : before.stripTrailing().replaceFirst(",$", "") + after;
+  }
+
+  /**
+   * The last line that puts something in a table, or opens it, where another key of it may follow.
+   */
+  private Optional<TomlOutline.Entry> lastIn(String table) {
+    return outline.entries().stream()
+        .filter(entry -> entry.kind() != TomlOutline.Kind.INLINE)
+        .filter(
+            entry ->
+                entry.table().equals(table)
+                    || (entry.key().startsWith(table + ".")
+                        && entry.table().length() < table.length()))
+        .reduce((earlier, later) -> later);
+  }
+
+  private static String assignment(String table, String key, Object value) {
+    return key(table.isEmpty() ? key : key.substring(table.length() + 1)) + " = " + literal(value);
+  }
+
+  private int lineEnd(int from) {
+    int end = text.indexOf('\n', from);
+    return end < 0 ? text.length() : text.charAt(end - 1) == '\r' ? end - 1 : end;
+  }
+
+  private String newline() {
+    return text.contains("\r\n") ? "\r\n" : "\n";
+  }
+
+  private String gap() {
+    return text.isEmpty() ? "" : newline().repeat(text.endsWith("\n") ? 1 : 2);
+  }
+
+  private String replace(int start, int end, String with) {
+    return text.substring(0, start) + with + text.substring(end);
+  }
+}

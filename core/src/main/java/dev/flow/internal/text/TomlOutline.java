@@ -1,0 +1,166 @@
+package dev.flow.internal.text;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Where the headers and keys stand in text that is known to be TOML. Parsers do not tell. */
+public final class TomlOutline {
+  private static final Pattern KEY_PART =
+      Pattern.compile("\\h*(?:([\\w-]+)|\"((?:[^\"\\\\]++|\\\\.)*+)\"|'([^']*)')\\h*");
+
+  private final String text;
+  private final List<Entry> entries = new ArrayList<>();
+  private final Map<String, Entry> byKey = new HashMap<>();
+  private int at;
+  private int line = 1;
+
+  /** What an entry is. */
+  public enum Kind {
+    HEADER,
+    /** A key on a line of its own. */
+    LINE,
+    /** A key between braces. */
+    INLINE
+  }
+
+  /**
+   * A header, or a key with its value.
+   *
+   * @param key all of its parts, joined by dots
+   * @param table the header or the braces that it stands in; empty at the top of the file
+   * @param end just past the value, or the header's bracket
+   */
+  public record Entry(
+      Kind kind, String key, String table, int line, int start, int valueStart, int end) {}
+
+  TomlOutline(String text) {
+    this.text = text;
+    String table = "";
+    while (skipBlanks() < text.length()) {
+      if (text.charAt(at) == '[') {
+        table = header();
+      } else {
+        assignment(Kind.LINE, table);
+      }
+    }
+  }
+
+  /** In the order in which they end. */
+  public List<Entry> entries() {
+    return entries;
+  }
+
+  public Optional<Entry> find(String key) {
+    return Optional.ofNullable(byKey.get(key));
+  }
+
+  private String header() {
+    int start = at;
+    skipAll("[");
+    String table = key();
+    skipAll("]");
+    add(new Entry(Kind.HEADER, table, table, line, start, at, at));
+    return table;
+  }
+
+  private void assignment(Kind kind, String table) {
+    int start = at;
+    int firstLine = line;
+    String key = (table.isEmpty() ? "" : table + ".") + key();
+    skipAll("= \t");
+    int valueStart = at;
+    value(key);
+    add(new Entry(kind, key, table, firstLine, start, valueStart, at));
+  }
+
+  private void add(Entry entry) {
+    entries.add(entry);
+    byKey.putIfAbsent(entry.key(), entry);
+  }
+
+  private String key() {
+    List<String> parts = new ArrayList<>();
+    Matcher part = KEY_PART.matcher(text);
+    do {
+      if (!part.region(at, text.length()).lookingAt()) {
+        throw new IllegalStateException("no key in line " + line);
+      }
+      parts.add(part.group(part.start(1) >= 0 ? 1 : part.start(2) >= 0 ? 2 : 3));
+      at = part.end();
+    } while (skip("."));
+    return String.join(".", parts);
+  }
+
+  private void value(String key) {
+    if (skip("{")) {
+      items('}', () -> assignment(Kind.INLINE, key));
+    } else if (skip("[")) {
+      items(']', () -> value(key));
+    } else if (text.charAt(at) == '"' || text.charAt(at) == '\'') {
+      string(text.substring(at, at + 1));
+    } else {
+      while (at < text.length() && ",]}#\r\n".indexOf(text.charAt(at)) < 0) {
+        at++;
+      }
+      while (Character.isWhitespace(text.charAt(at - 1))) {
+        at--;
+      }
+    }
+  }
+
+  private void items(char closing, Runnable item) {
+    while (text.charAt(skipBlanks()) != closing) {
+      if (!skip(",")) {
+        item.run();
+      }
+    }
+    at++;
+  }
+
+  private void string(String quote) {
+    String fence = text.startsWith(quote.repeat(3), at) ? quote.repeat(3) : quote;
+    at += fence.length();
+    while (!skip(fence)) {
+      if (quote.equals("\"") && text.charAt(at) == '\\') {
+        at++;
+      }
+      step();
+    }
+    skipAll(quote);
+  }
+
+  /** Passes white space and comments, and returns the position after them. */
+  private int skipBlanks() {
+    boolean inComment = false;
+    while (at < text.length()) {
+      char next = text.charAt(at);
+      inComment = next != '\n' && (inComment || next == '#');
+      if (!inComment && !Character.isWhitespace(next)) {
+        break;
+      }
+      step();
+    }
+    return at;
+  }
+
+  private void step() {
+    line += text.charAt(at++) == '\n' ? 1 : 0;
+  }
+
+  private boolean skip(String token) {
+    boolean found = text.startsWith(token, at);
+    at += found ? token.length() : 0;
+    return found;
+  }
+
+  private void skipAll(String characters) {
+    while (at < text.length() && characters.indexOf(text.charAt(at)) >= 0) {
+      at++;
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package dev.flow.internal.value;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import dev.flow.Table;
+import dev.flow.spi.ValueType;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one kind of {@link Table}.
+ *
+ * @param checked whether its cells are known to fit its type
+ */
+public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean checked)
+    implements Table<R> {
+
+  public static <R extends Record> Table<R> of(Path file, Class<R> type) {
+    return new TableFile<>(file.toAbsolutePath(), rowOf(type), false);
+  }
+
+  public static <R extends Record> Table<R> write(
+      Path file, Class<R> type, Iterator<? extends R> rows) {
+    ValueType<R> row = rowOf(type);
+    Tables.write(
+        file.toAbsolutePath(),
+        row,
+        StreamSupport.stream(Spliterators.spliteratorUnknownSize(rows, Spliterator.ORDERED), false)
+            .map(each -> ValueWriter.UNLIMITED.write(row, each)));
+    return new TableFile<>(file.toAbsolutePath(), row, true);
+  }
+
+  private static <R extends Record> ValueType<R> rowOf(Class<R> type) {
+    ValueType<R> row = ReflectedTypes.of(type);
+    RowShapes.problemWith(row)
+        .ifPresent(
+            problem -> {
+              throw new FlowException(
+                  "%s cannot be the row of a table. %s".formatted(type.getSimpleName(), problem));
+            });
+    return row;
+  }
+
+  @Override
+  public Stream<R> rows() {
+    return Tables.rows(file, row).map(value -> requireNonNull(ValueReader.read(row, value)));
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof TableFile<?> table && file.equals(table.file);
+  }
+
+  @Override
+  public int hashCode() {
+    return file.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return file.toString();
+  }
+}

@@ -1,0 +1,211 @@
+package dev.flow.run;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Choice;
+import dev.flow.internal.settings.Key;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.Places;
+import dev.flow.internal.settings.Section;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.SettingsFile;
+import dev.flow.internal.settings.SettingsText;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.text.TomlDocument;
+import dev.flow.internal.text.TomlEditor;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * Reads and edits settings. Editing works even while a file holds a wrong key, so that it can be
+ * put right.
+ */
+public final class Configuration {
+  private static final String BUILT_IN = "built in";
+
+  private final Places places;
+  private final Optional<String> profile;
+  private final Map<String, String> given;
+
+  /** The files that settings are kept in, the weakest first. */
+  public enum Layer {
+    /** The file that {@code FLOW_SITE_CONFIG} names. */
+    SITE,
+    /** {@code ~/.config/flow/config.toml}. */
+    USER,
+    /** {@code flow.toml} in the working directory. */
+    PROJECT
+  }
+
+  /**
+   * A setting's value.
+   *
+   * @param value with a line for each item of a list
+   * @param origin a file and a line, a variable, {@code command line} or {@code built in}
+   */
+  public record Setting(String key, String value, String origin) {}
+
+  /**
+   * Something that can be set.
+   *
+   * @param key has {@code NAME} where the user chooses a name
+   * @param meaning a phrase in Markdown
+   * @param otherwise what applies if it is not set, in Markdown
+   */
+  public record Declaration(
+      String key, String meaning, String otherwise, Optional<String> variable) {}
+
+  Configuration(Places places, Optional<String> profile, Map<String, String> given) {
+    this.places = places;
+    this.profile = profile;
+    this.given = given;
+  }
+
+  /**
+   * Every key. A task's options stand below {@code defaults}, and work below {@code tasks.NAME}
+   * too.
+   */
+  public static List<Declaration> keys() {
+    List<Declaration> keys = new ArrayList<>();
+    for (Section section :
+        List.of(Section.RUN, Section.DEFAULTS, Section.DISPATCH, Section.ANY_POOL)) {
+      for (Key<?> key : section.entries()) {
+        keys.add(
+            new Declaration(
+                section.prefix() + key.name(),
+                key.meaning(),
+                key.builtIn().map("`%s`"::formatted).orElse(key.otherwise()),
+                key.variable()));
+      }
+    }
+    keys.sort(Comparator.comparing(key -> key.key().substring(0, key.key().indexOf('.'))));
+    return List.copyOf(keys);
+  }
+
+  /** Every setting that has a value, by key. */
+  public List<Setting> effective() {
+    Map<String, Setting> all = new TreeMap<>();
+    Map<String, String> builtIn = SettingsText.builtIn();
+    builtIn.put(Keys.STORE_PATH.name(), Site.usualManifest(places.environment()).toString());
+    builtIn.forEach((key, text) -> all.put(key, new Setting(key, text, BUILT_IN)));
+    Layers.read(places, profile, given)
+        .all()
+        .forEach((key, choice) -> all.put(key, settingOf(choice)));
+    return List.copyOf(all.values());
+  }
+
+  /** The value that wins; empty if there is none. */
+  public Optional<Setting> get(String key) {
+    String known = known(key);
+    return effective().stream().filter(setting -> setting.key().equals(known)).findFirst();
+  }
+
+  /** What one file says, as it says it; in the profile's section, if a profile was named. */
+  public Optional<Setting> get(Layer layer, String key) {
+    String known = known(key);
+    return in(layer).stream().filter(setting -> setting.key().equals(known)).findFirst();
+  }
+
+  /** All that one file says; in the profile's section, if a profile was named. */
+  public List<Setting> in(Layer layer) {
+    Path file = file(layer);
+    return Files.exists(file)
+        ? SettingsFile.read(file).choices(profile).stream().map(Configuration::settingOf).toList()
+        : List.of();
+  }
+
+  /** The file of a layer, which need not exist. */
+  public Path file(Layer layer) {
+    return switch (layer) {
+      case SITE ->
+          places
+              .siteFile()
+              .orElseThrow(
+                  () ->
+                      new FlowException(
+                          "there is no site file. Name one with %s."
+                              .formatted(Places.SITE_VARIABLE)));
+      case USER -> places.userFile();
+      case PROJECT -> places.projectFile();
+    };
+  }
+
+  /**
+   * Writes a setting to a file, in the profile's section if a profile was named. All else in the
+   * file stays, comments too.
+   *
+   * @param values one, or the items of a list
+   */
+  public void set(Layer layer, String key, List<String> values) {
+    String known = known(key);
+    String text = SettingsText.join(known, values);
+    Settings.check(known, text);
+    TomlDocument document = open(layer);
+    save(
+        document.path(),
+        new TomlEditor(document).set(nameIn(document, known), SettingsText.typed(known, text)));
+  }
+
+  /** Takes a key out of a file, even one that is no setting. Returns false if it was not there. */
+  public boolean unset(Layer layer, String key) {
+    TomlDocument document = open(layer);
+    Optional<String> changed =
+        new TomlEditor(document).unset(nameIn(document, Section.canonical(key)));
+    changed.ifPresentOrElse(text -> save(document.path(), text), () -> known(key));
+    return changed.isPresent();
+  }
+
+  /** Writes a new file that sets nothing, and shows every key in a comment. */
+  public void init(Layer layer) {
+    Path file = file(layer);
+    if (Files.exists(file)) {
+      throw new FlowException(
+          file + " exists already. Change it with flow config set, or move it away first.");
+    }
+    save(file, SettingsText.template());
+  }
+
+  private static String known(String key) {
+    String name = Section.canonical(key);
+    var unused = Section.declaration(name);
+    return name;
+  }
+
+  /** A file may have the workflow under its short name. */
+  private String nameIn(TomlDocument document, String key) {
+    String shortName = SettingsFile.nameIn(profile, key.substring(key.indexOf('.') + 1));
+    return key.equals(Keys.WORKFLOW.name()) && document.outline().find(shortName).isPresent()
+        ? shortName
+        : SettingsFile.nameIn(profile, key);
+  }
+
+  private TomlDocument open(Layer layer) {
+    Path file = file(layer);
+    return Files.exists(file) ? TomlDocument.read(file) : TomlDocument.parse(file, "");
+  }
+
+  private static void save(Path file, String text) {
+    try {
+      var unused = TomlDocument.parse(file, text);
+    } catch (FlowException e) {
+      throw new FlowException(
+          "that key clashes with another in %s, which is unchanged. Edit it by hand."
+              .formatted(file),
+          e);
+    }
+    Disk.rewrite(file, text.getBytes(UTF_8));
+  }
+
+  private static Setting settingOf(Choice choice) {
+    return new Setting(choice.key(), choice.text(), choice.origin());
+  }
+}

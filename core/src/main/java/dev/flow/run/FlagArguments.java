@@ -1,0 +1,82 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.FlagInput;
+import dev.flow.internal.value.FlagValues;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Reads all of a workflow's flags, before anything is submitted. */
+final class FlagArguments {
+  private FlagArguments() {}
+
+  /**
+   * The values by flag.
+   *
+   * @param advice ends a complaint
+   */
+  static Map<String, Plan.Argument> read(
+      Definition definition,
+      Map<String, FlagInput> inputs,
+      Path workingDir,
+      String advice,
+      Consumer<String> warnings) {
+    Function<Flag, FlagInput> inputOf =
+        flag ->
+            inputs.getOrDefault(flag.name(), FlagInput.typed(flag.name(), List.of(), workingDir));
+    List<String> missing =
+        definition.flags().stream()
+            .filter(flag -> flag.isRequired() && inputOf.apply(flag).texts().isEmpty())
+            .map(flag -> "--" + flag.name())
+            .toList();
+    if (!missing.isEmpty()) {
+      throw new FlowException(
+          "%s needs %s. %s"
+              .formatted(definition.graph().name(), String.join(", ", missing), advice));
+    }
+    Map<String, Plan.Argument> arguments = new LinkedHashMap<>();
+    for (Flag flag : definition.flags()) {
+      FlagInput input = inputOf.apply(flag);
+      try {
+        Value value = FlagValues.parse(flag, input);
+        boolean isSheet = FlagValues.readsSheet(flag, input);
+        if (isSheet) {
+          mindMissingFiles(flag, value, warnings);
+        }
+        arguments.put(flag.name(), new Plan.Argument(input, isSheet, value.toString()));
+      } catch (IllegalArgumentException e) {
+        throw new FlowException("%s: %s. %s".formatted(input.origin(), e.getMessage(), advice), e);
+      }
+    }
+    return arguments;
+  }
+
+  /** Not an error, since a cell may name what a task is to write. */
+  private static void mindMissingFiles(Flag flag, Value sheet, Consumer<String> warnings) {
+    List<String> missing =
+        Forms.files(sheet).stream()
+            .map(FileRef::name)
+            .distinct()
+            .filter(name -> Files.notExists(Path.of(name)))
+            .toList();
+    if (!missing.isEmpty()) {
+      warnings.accept(
+          "the sheet of --%s names %s%s, which cannot be found. Its paths start from its own folder."
+              .formatted(
+                  flag.name(),
+                  missing.get(0),
+                  missing.size() > 1 ? " and %d more".formatted(missing.size() - 1) : ""));
+    }
+  }
+}

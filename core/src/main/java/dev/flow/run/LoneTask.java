@@ -1,0 +1,111 @@
+package dev.flow.run;
+
+import dev.flow.internal.settings.SubmitFlags;
+import dev.flow.internal.text.Dashes;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Inclusion;
+import dev.flow.spi.Input;
+import dev.flow.spi.Signature;
+import dev.flow.spi.Task;
+import dev.flow.spi.TaskCode;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * One task of a workflow as a workflow of its own, with one call, and a flag for every parameter.
+ */
+final class LoneTask implements Definition {
+  private final Definition whole;
+  private final Task task;
+  private final List<Input> inputs = new ArrayList<>();
+  private final Map<String, Flag> flags = new LinkedHashMap<>();
+
+  LoneTask(Definition whole, String name) {
+    this.whole = whole;
+    this.task = Plans.requireTask(whole.graph(), name);
+    List<Signature.Parameter> parameters = whole.signature(name).parameters();
+    task.inputs().forEach(input -> inputs.add(unwired(input, parameters.get(inputs.size()))));
+  }
+
+  Definition whole() {
+    return whole;
+  }
+
+  @Override
+  public Graph graph() {
+    Graph graph = whole.graph();
+    return new Graph(
+        graph.name(), signature(task.name()).description(), List.of(task.alone(inputs)));
+  }
+
+  @Override
+  public List<Flag> flags() {
+    return List.copyOf(flags.values());
+  }
+
+  @Override
+  public TaskCode<?> code(String name) {
+    return whole.code(name);
+  }
+
+  @Override
+  public Signature signature(String name) {
+    return whole.signature(name);
+  }
+
+  private Input unwired(Input input, Signature.Parameter parameter) {
+    if (input instanceof Input.FromRunDir) {
+      return input;
+    }
+    Flag flag =
+        input instanceof Input.FromFlag own ? flagOf(own, parameter) : newFlag(input, parameter);
+    flags.putIfAbsent(flag.name(), flag);
+    return new Input.FromFlag(
+        input.parameter(),
+        flag.name(),
+        false,
+        !(input instanceof Input.FromFlag own) || own.content(),
+        Optional.empty());
+  }
+
+  /** One value of a list has no use for the list's default. */
+  private Flag flagOf(Input.FromFlag input, Signature.Parameter parameter) {
+    Flag flag =
+        whole.flags().stream()
+            .filter(each -> each.name().equals(input.flag()))
+            .findFirst()
+            .orElseThrow();
+    return new Flag(
+        flag.name(),
+        flag.shortName(),
+        parameter.type(),
+        flag.help(),
+        flag.defaultValue().filter(any -> !input.isFanned()),
+        flag.choices());
+  }
+
+  private Flag newFlag(Input input, Signature.Parameter parameter) {
+    String name = Dashes.of(input.parameter());
+    boolean taken =
+        SubmitFlags.RESERVED.contains("--" + name)
+            || task.inputs().stream()
+                .anyMatch(other -> other instanceof Input.FromFlag own && own.flag().equals(name));
+    return new Flag(
+        taken ? "with-" + name : name,
+        Optional.empty(),
+        parameter.type(),
+        parameter.help(),
+        Optional.empty(),
+        List.of());
+  }
+
+  @Override
+  public List<Inclusion> inclusions() {
+    return List.of();
+  }
+}

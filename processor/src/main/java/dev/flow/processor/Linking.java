@@ -1,0 +1,97 @@
+package dev.flow.processor;
+
+import dev.flow.Table;
+import dev.flow.internal.text.Spelling;
+import dev.flow.spi.Inclusion;
+import dev.flow.spi.Input;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * Checks what a flag of an included workflow is to take. That workflow is compiled already and
+ * reads the value as its own type, so the types have to be the same.
+ */
+final class Linking {
+  private final Export flag;
+  private final Attributes annotation;
+  private final Compilation compilation;
+  private final Outlines outlines;
+
+  Linking(Export flag, Attributes annotation, Compilation compilation) {
+    this.flag = flag;
+    this.annotation = annotation;
+    this.compilation = compilation;
+    this.outlines = new Outlines(compilation);
+  }
+
+  /** Takes {@code --flag}, or the names of tasks with commas between them. */
+  Optional<Inclusion.Link> to(String target, Map<String, TaskMethod> tasks) {
+    if (target.startsWith("--") && Names.isValid(target.substring(2))) {
+      return Optional.of(new Inclusion.ToFlag(target.substring(2)));
+    }
+    List<TaskMethod> sources = new ArrayList<>();
+    for (String name : target.split("\\s*,\\s*", -1)) {
+      TaskMethod source = tasks.get(name);
+      if (source == null) {
+        annotation.error(
+            "inputs",
+            "\"%s\" names no task. %s For a flag, put -- in front.",
+            name,
+            Spelling.hint(name, tasks.keySet()));
+        return Optional.empty();
+      }
+      sources.add(source);
+    }
+    Optional<Inclusion.Link> link = asElements(sources).or(() -> asWhole(sources));
+    if (link.isEmpty()) {
+      annotation.error(
+          "inputs",
+          "Type mismatch: %s, but the included workflow takes %s as %s. Give it exactly that%s.",
+          WiringAdvice.describe(sources),
+          flag.name(),
+          flag.type(),
+          Compilation.is(flag.type(), List.class) ? ", or its elements" : "");
+    }
+    return link;
+  }
+
+  private Optional<Inclusion.Link> asWhole(List<TaskMethod> sources) {
+    TaskMethod only = sources.get(0);
+    TypeMirror value =
+        Compilation.argumentOf(only.returns(), Optional.class)
+            .filter(any -> flag.optional())
+            .orElse(only.returns());
+    return sources.size() == 1 && !only.isArray() && fits(flag.type(), value)
+        ? Optional.of(new Inclusion.ToTasks(List.of(new Input.Source(only.name(), false)), true))
+        : Optional.empty();
+  }
+
+  private Optional<Inclusion.Link> asElements(List<TaskMethod> tasks) {
+    return Compilation.argumentOf(flag.type(), List.class)
+        .map(element -> tasks.stream().flatMap(task -> sourceOf(element, task).stream()).toList())
+        .filter(sources -> sources.size() == tasks.size())
+        .map(sources -> new Inclusion.ToTasks(sources, false));
+  }
+
+  private Optional<Input.Source> sourceOf(TypeMirror element, TaskMethod task) {
+    if (fits(element, task.returns())) {
+      return Optional.of(new Input.Source(task.name(), false));
+    }
+    return Compilation.argumentOf(task.returns(), List.class)
+        .filter(item -> fits(element, item))
+        .map(item -> new Input.Source(task.name(), true))
+        .or(
+            () ->
+                Compilation.argumentOf(task.returns(), Table.class)
+                    .filter(row -> outlines.isSubset(element, row))
+                    .map(row -> new Input.Source(task.name(), true, outlines.rowShape(element))));
+  }
+
+  private boolean fits(TypeMirror wanted, TypeMirror offered) {
+    return outlines.isSame(wanted, offered)
+        || outlines.isNarrowerTable(wanted, compilation.boxed(offered));
+  }
+}
