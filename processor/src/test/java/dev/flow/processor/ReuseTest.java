@@ -142,7 +142,7 @@ class ReuseTest {
     String workflow =
         "@JacksonModule(value = Ids.class, types = UUID.class) class W { @Job UUID id() { return null; } @Job int n() { return 1; } }";
     String module =
-        "@SuppressWarnings(\"serial\") class Ids extends com.fasterxml.jackson.databind.module.SimpleModule { int version() { return %d; } }";
+        "@SuppressWarnings(\"serial\") class Ids extends com.fasterxml.jackson.databind.module.SimpleModule { int edition() { return %d; } }";
     Graph first = Javac.define(workflow, module.formatted(1)).graph();
     Graph second = Javac.define(workflow, module.formatted(2)).graph();
     assertThat(second.task("id").caching().code()).isNotEqualTo(first.task("id").caching().code());

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** CSV and TSV. */
 final class DelimitedFormat implements TableFormat {
   // Any delimiter, since a spreadsheet goes by its own locale when it splits a row.
-  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;|\\t\\r\\n]");
+  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;|\\p{Cntrl}]");
 
   private final char delimiter;
   private final List<String> extensions;

@@ -25,7 +25,7 @@ record Header(int offset, int line, char delimiter, List<CellReader.Cell> cells)
   private static final int CHARACTERS_SEARCHED = 1 << 20;
   private static final int LINES_SEARCHED = 100;
   private static final String DELIMITERS = ",;\t|";
-  private static final Pattern LINE_START = Pattern.compile("\\A|\\r\\n|[\\r\\n]");
+  private static final Pattern LINE_END = Pattern.compile("\\r\\n|[\\r\\n]");
 
   static Header find(Path file, char usual, List<TableFormat.Column> columns) throws IOException {
     String head = headOf(file);
@@ -44,19 +44,20 @@ record Header(int offset, int line, char delimiter, List<CellReader.Cell> cells)
     List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
     Comparator<Header> byFit =
         Comparator.<Header>comparingLong(header -> header.fit(wanted))
+            .thenComparing(
+                header -> header.names().stream().filter(name -> !name.isEmpty()).count())
             .thenComparing(header -> header.cells().size());
     List<Header> candidates = new ArrayList<>();
-    Matcher starts = LINE_START.matcher(head);
-    // An empty match at the start would hide a line break there.
+    Matcher ends = LINE_END.matcher(head);
     int offset = 0;
     for (int line = 1; line <= LINES_SEARCHED; line++) {
       readings(head, offset, line, usual).stream().max(byFit).ifPresent(candidates::add);
       boolean isWhole =
           !candidates.isEmpty() && candidates.get(candidates.size() - 1).isClearly(wanted);
-      if (isWhole || !starts.find()) {
+      if (isWhole || !ends.find()) {
         break;
       }
-      offset = starts.end();
+      offset = ends.end();
     }
     return candidates.stream()
         .max(byFit)

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * spelling.
  */
 final class SheetRows implements TableFormat.Rows {
+  private static final String DOS_END = "\032";
   private static final Set<String> NOTHING = Set.of("na", "n/a", "#n/a", "null", "none", "-");
 
   private final Path file;
@@ -163,7 +164,9 @@ final class SheetRows implements TableFormat.Rows {
    * an empty row that counts.
    */
   private boolean isFiller(List<CellReader.Cell> cells) {
-    if (cells.stream().allMatch(cell -> cell.text().isEmpty() || cell.text().equals("\032"))) {
+    if (cells.stream()
+        .allMatch(
+            cell -> cell.text().isEmpty() || (!cell.quoted() && cell.text().equals(DOS_END)))) {
       return !cells.get(0).quoted() || cells.stream().skip(1).anyMatch(CellReader.Cell::quoted);
     }
     return cells.size() == header.cells().size()
