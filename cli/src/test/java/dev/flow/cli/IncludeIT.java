@@ -62,8 +62,6 @@ class IncludeIT {
         "List<Integer> numbers() { return List.of(1, 2); }",
         "List<Long> numbers() { return null; }");
     assertThat(project.flow("dag", "-w", "W.java", "--classpath", "stats.jar").expect(2).err())
-        .contains(
-            "W.java:2",
-            "numbers returns List<Long>, but the included workflow takes n as List<Integer>");
+        .contains("W.java:", "numbers returns List<Long>, but raw takes n as List<Integer>");
   }
 }

@@ -36,7 +36,10 @@ class LocalExecutorIT extends ExecutorContract {
   @Override
   void assertNothingIsLeft() {
     assertThat(project.processes("WorkerMain")).isEmpty();
-    Project.eventually().atMost(Duration.ofSeconds(30)).until(() -> project.processes().isEmpty());
+    Project.eventually()
+        .atMost(Duration.ofSeconds(30))
+        .untilAsserted(
+            () -> assertThat(project.processes()).extracting(ProcessHandle::info).isEmpty());
   }
 
   @ParameterizedTest

@@ -182,7 +182,7 @@ final class Included {
             "%s is given twice. For several tasks, write \"%1$s = a, b\".",
             flag.get().name());
       } else {
-        new Linking(flag.get(), annotation, compilation)
+        new Linking(prefix, flag.get(), annotation, compilation)
             .to(parts.group(2), tasks)
             .ifPresent(link -> links.put(flag.get().name(), link));
       }

@@ -15,12 +15,14 @@ import javax.lang.model.type.TypeMirror;
  * reads the value as its own type, so the types have to be the same.
  */
 final class Linking {
+  private final String prefix;
   private final Export flag;
   private final Attributes annotation;
   private final Compilation compilation;
   private final Outlines outlines;
 
-  Linking(Export flag, Attributes annotation, Compilation compilation) {
+  Linking(String prefix, Export flag, Attributes annotation, Compilation compilation) {
+    this.prefix = prefix;
     this.flag = flag;
     this.annotation = annotation;
     this.compilation = compilation;
@@ -49,8 +51,9 @@ final class Linking {
     if (link.isEmpty()) {
       annotation.error(
           "inputs",
-          "Type mismatch: %s, but the included workflow takes %s as %s. Give it exactly that%s.",
+          "Type mismatch: %s, but %s takes %s as %s. Give it exactly that%s.",
           WiringAdvice.describe(sources),
+          prefix,
           flag.name(),
           flag.type(),
           Compilation.is(flag.type(), List.class) ? ", or its elements" : "");

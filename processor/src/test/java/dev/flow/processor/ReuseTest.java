@@ -105,7 +105,7 @@ class ReuseTest {
       delimiter = '|',
       textBlock =
           """
-      inputs = "n = words"        | Type mismatch: words returns List<String>, but the included workflow takes n as List<Integer>
+      inputs = "n = words"        | Type mismatch: words returns List<String>, but part takes n as List<Integer>
       inputs = "factr = words"    | part has no flag "factr". Did you mean "factor"?
       inputs = "n = word"         | "word" names no task. Did you mean "words"?
       inputs = "n"                | Write "n" as "flag = task"

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * The settings in force, as checked texts by their full key.
@@ -78,6 +79,8 @@ public record Settings(Map<String, String> texts) {
     Map<String, String> own = new HashMap<>(task.options());
     own.putAll(section(TASKS + task.name() + "."));
     Map<String, String> merged = section(DEFAULTS);
+    Stream.of(Keys.WORKFLOW, Keys.STORE_PATH, Keys.RUN_DIR)
+        .forEach(ofRun -> merged.remove(ofRun.name().substring(DEFAULTS.length())));
     if (isGang(task)) {
       merged.remove(TaskOptions.POOL.name());
       own.put(TaskOptions.BATCH.name(), "1");
