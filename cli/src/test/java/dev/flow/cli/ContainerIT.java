@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.AnnotatedElementContext;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -13,16 +14,19 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.io.TempDirFactory;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * For real with Charliecloud. A script that notes its arguments stands in for the other runtimes.
+ * For real with Charliecloud, Apptainer and Podman. A script that notes its arguments stands in for
+ * Docker, and for GPUs.
  */
 class ContainerIT {
   private static final String READS =
       """
       record Sample(Path reads) {}
       @Job Sample sample(Path data) { return new Sample(data); }
-      @Job(container = "image", env = "MODE=it's") String inside(@Result("sample") Sample sample, @RunDir Path dir, Context ctx) {
+      @Job(container = "./image", env = "MODE=it's")
+      String inside(@Result("sample") Sample sample, @RunDir Path dir, Context ctx) {
         return ctx.shellOutput("cat /release {} | tee {}; echo $MODE; [ -e /usr/bin/mvn ] || echo apart", sample.reads().toString(), dir + "/out");
       }
       """;
@@ -30,32 +34,16 @@ class ContainerIT {
   @RegisterExtension final Project project = new Project();
 
   /** Not under /tmp, which Charliecloud shares by itself. */
-  @Test
+  @ParameterizedTest
+  @ValueSource(strings = {"charliecloud", "apptainer", "podman"})
   void aCommandRunsInItsImageAndSeesTheRunDirectoryAndItsArguments(
-      @TempDir(factory = OutsideTmp.class) Path outside) throws IOException {
-    Programs.require("ch-run");
-    project
-        .run(
-            "bash",
-            "-euc",
-            """
-            mkdir -p image/{dev,etc,proc,sys,tmp,home} && touch image/etc/{passwd,group} && echo first >image/release
-            for program in /bin/{bash,cat} /usr/bin/tee; do cp --parents $program $(ldd $program | grep -o '/[^ ]*') image; done
-            """)
-        .expect(0);
+      String runtime, @TempDir(factory = OutsideTmp.class) Path outside) throws IOException {
+    useImage(runtime);
     Path data =
         Files.writeString(
             Files.createDirectory(outside.resolve("my data")).resolve("reads"), "ACGT\n");
     project.workflow(READS);
-    String[] submit = {
-      "submit",
-      "--data",
-      data.toString(),
-      "--run-dir",
-      outside + "/run",
-      "--set",
-      "container.runtime=charliecloud"
-    };
+    String[] submit = {"submit", "--data", data.toString(), "--run-dir", outside + "/run"};
 
     project.flow(submit).expect(0);
     assertThat(project.flow("result", "last", "inside").json().asText())
@@ -63,15 +51,29 @@ class ContainerIT {
     assertThat(outside.resolve("run/out")).hasContent("first\nACGT");
 
     project.run("bash", "-c", "cp -r image next && echo second >next/release").expect(0);
-    project.write("flow.toml", "tasks.inside.container = 'next'");
+    project.flow("config", "set", "tasks.inside.container", "./next").expect(0);
     assertThat(project.flow(submit).expect(0).out()).contains("inside = second");
+  }
+
+  /** Its containers are not the worker's children, so killing those does not reach them. */
+  @Test
+  void podmanEndsACommandWhoseRunIsCancelled() {
+    useImage("podman");
+    project.workflow(
+        "@Job(container = \"./image\") void hangs(Context ctx) { ctx.shell(\"echo up >executed; while :; do read -t 1 _ </dev/zero || :; done\"); }");
+    project.flow("submit", "--detach").expect(0);
+    project.awaitExecuted("up");
+    assertThat(project.run("podman", "ps", "--quiet").expect(0).out()).isNotEmpty();
+    project.flow("cancel", "last").expect(0);
+    Project.eventually()
+        .until(() -> project.run("podman", "ps", "--quiet").expect(0).out().isEmpty());
   }
 
   @ParameterizedTest
   @CsvSource({
     "apptainer,--silent exec --pwd WORK --bind WORK --nv docker://image bash",
-    "podman,run --rm --interactive --init --entrypoint= --workdir=WORK --volume=WORK:WORK --device=nvidia.com/gpu=0 image bash",
-    "docker,run --rm --interactive --init --entrypoint= --workdir=WORK --user=U:G --volume=WORK:WORK --gpus=\"device=0\" image bash"
+    "podman,run --rm --interactive --entrypoint= --workdir=WORK --volume=WORK:WORK --device=nvidia.com/gpu=0 image bash",
+    "docker,run --rm --interactive --entrypoint= --workdir=WORK --user=U:G --volume=WORK:WORK --gpus=\"device=0\" image bash"
   })
   void theOtherRuntimesAreCalledAsTheirManualsSay(String runtime, String arguments) {
     project.intercept(
@@ -96,6 +98,34 @@ class ContainerIT {
         "@Job(container = \"image\") void inside(Context ctx) { ctx.shell(\"true\"); }");
     assertThat(project.submit("container.runtime=singularity").expect(1).err())
         .contains("needs singularity, which is not on PATH", "executor.setup");
+  }
+
+  /**
+   * Makes a folder that is a small image, and has the runtime use it without privileges or a
+   * network.
+   */
+  private void useImage(String runtime) {
+    Programs.require(runtime.equals("charliecloud") ? "ch-run" : runtime);
+    project
+        .run(
+            "bash",
+            "-euc",
+            """
+   mkdir -p image/{dev,etc,proc,sys,tmp,home} && touch image/etc/{passwd,group} && echo first >image/release
+   for program in /bin/{bash,cat,sh} /usr/bin/tee; do cp --parents $program $(ldd $program | grep -o '/[^ ]*') image; done
+   """)
+        .expect(0);
+    String options =
+        Map.of("apptainer", "'--userns'", "podman", "'--network=none', '--rootfs'")
+            .getOrDefault(runtime, "");
+    project.write(
+        "flow.toml", "[container]\nruntime = '%s'\noptions = [%s]\n".formatted(runtime, options));
+    Path storage =
+        project.write(
+            "../storage.conf",
+            "[storage]\ndriver = 'vfs'\ngraphroot = '%1$s/g'\nrunroot = '%1$s/r'\n"
+                .formatted(project.path("..")));
+    project.environment.put("CONTAINERS_STORAGE_CONF", storage.toString());
   }
 
   static final class OutsideTmp implements TempDirFactory {

@@ -13,7 +13,8 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
     return parse(path, TextFile.read(path));
   }
 
-  public static TomlDocument parse(Path path, String text) {
+  public static TomlDocument parse(Path path, String saved) {
+    String text = saved.contains("\n") ? saved : saved.replace('\r', '\n');
     try {
       return new TomlDocument(path, text, new TomlMapper().readTree(text), new TomlOutline(text));
     } catch (JsonProcessingException e) {

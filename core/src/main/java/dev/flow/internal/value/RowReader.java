@@ -67,12 +67,20 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
         members.add(new Value.Member(names.get(index), cell(column, cells.get(index))));
       } catch (IllegalArgumentException e) {
         throw new FlowException(
-            "%s: %s (%s): %s. Correct it there."
-                .formatted(file, rows.place(index), column.name(), e.getMessage()),
+            "%s: %s (%s): %s."
+                .formatted(
+                    file,
+                    rows.place(index),
+                    column.name(),
+                    withAdvice(String.valueOf(e.getMessage()))),
             e);
       }
     }
     return Value.objectOf(members);
+  }
+
+  private static String withAdvice(String complaint) {
+    return complaint.contains(". ") ? complaint : complaint + ". Correct it there";
   }
 
   private Value cell(TableFormat.Column column, @Nullable String text) {

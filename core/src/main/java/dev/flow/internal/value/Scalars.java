@@ -1,6 +1,7 @@
 package dev.flow.internal.value;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.internal.text.DateSpelling;
 import dev.flow.internal.text.Truth;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -31,6 +32,8 @@ import java.util.stream.Stream;
 
 /** The types that are one JSON token, each with the way to read it from text. */
 public final class Scalars {
+  // Not with three zeros, which may be thousands.
+  private static final Pattern WHOLE_WITH_POINT = Pattern.compile("^(-?\\d+)\\.00?$");
   private static final Pattern TYPE_SUFFIX = Pattern.compile(".*[dDfF]");
   private static final Map<Class<?>, Kind> KINDS = new HashMap<>();
 
@@ -90,6 +93,21 @@ public final class Scalars {
    * @throws IllegalArgumentException if it is none of this type
    */
   static Value parse(Class<?> type, String text) {
+    try {
+      return parseStandard(type, text);
+    } catch (IllegalArgumentException notStandard) {
+      String respelled =
+          DateSpelling.knows(type)
+              ? new DateSpelling(type, Stream::empty).apply(text)
+              : kind(type).quoted() ? text : WHOLE_WITH_POINT.matcher(text).replaceFirst("$1");
+      if (respelled.equals(text)) {
+        throw notStandard;
+      }
+      return parseStandard(type, respelled);
+    }
+  }
+
+  private static Value parseStandard(Class<?> type, String text) {
     Kind kind = kind(type);
     boolean verbatim = type == String.class || type == char.class || type == Character.class;
     String trimmed = verbatim ? text : text.strip();

@@ -139,7 +139,6 @@ final class Containers {
                 "run",
                 "--rm",
                 "--interactive",
-                "--init",
                 "--entrypoint=",
                 "--workdir=" + workingDir));
     if (runtime == Container.Engine.DOCKER) {

@@ -14,6 +14,20 @@ import java.util.Map;
  *     started it
  */
 record Enclosure(List<String> prefix, Map<String, String> variables, boolean detached) {
+  // In a process of its own, since the first one of a container cannot be killed from inside. An
+  // init
+  // process would do as well, but Podman's is a package that many sites lack.
+  private static final String UNTIL_END_OF_INPUT =
+      """
+ {
+ (%s) &
+ flow_script=$!
+ (read -r _ || kill -KILL $flow_script) <&0 &>/dev/null & disown
+ wait $flow_script
+ exit
+ }
+ """;
+
   static final Enclosure HOST = new Enclosure(List.of(), Map.of(), false);
 
   /** What bash is given for a script. One that is detached ends itself when its input does. */
@@ -25,9 +39,6 @@ record Enclosure(List<String> prefix, Map<String, String> variables, boolean det
                     "export %s=%s\n"
                         .formatted(variable.getKey(), ShellWords.quote(variable.getValue())))
             .collect(joining());
-    return exports
-        + (detached
-            ? "{\n(read -r _ || kill -KILL $$) <&0 &>/dev/null & disown\n" + script + "exit\n}\n"
-            : script);
+    return exports + (detached ? UNTIL_END_OF_INPUT.formatted(script) : script);
   }
 }

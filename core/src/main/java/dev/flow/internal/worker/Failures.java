@@ -101,7 +101,8 @@ public final class Failures {
   /** The frames that are neither the JDK's, nor Flow's, nor generated. */
   private static List<String> userFrames(StackTraceElement[] stack) {
     return Stream.of(stack)
-        .filter(frame -> frame.getModuleName() == null)
+        .filter(
+            frame -> frame.getModuleName() == null && !frame.getClassName().contains("$$Lambda"))
         .filter(frame -> !frame.getClassName().startsWith(WORKER) && !isGenerated(frame))
         .limit(MOST_FRAMES)
         .map(

@@ -134,6 +134,12 @@ mounts = ['data', '${WHO}/$$x']
         .contains(new Configuration.Setting("defaults.account", "Zoë", folder + "/flow.toml:3"));
   }
 
+  @Test
+  void linesMayEndWithCarriageReturnsAlone() throws IOException {
+    write("flow.toml", "[defaults]\rcpus = 2\r");
+    assertThat(configuration().get("defaults.cpus").orElseThrow().origin()).endsWith("flow.toml:2");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',

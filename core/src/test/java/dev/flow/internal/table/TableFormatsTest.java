@@ -109,6 +109,17 @@ class TableFormatsTest {
   }
 
   @Test
+  void jsonMaySpellDatesAndWholeNumbersAsPeopleDo() throws IOException {
+    record Dated(int n, LocalDate day) {}
+    Path file = Files.writeString(folder.resolve("t.jsonl"), "{\"n\":3.0,\"day\":\"31.01.2025\"}");
+    assertThat(Table.of(file, Dated.class).toList())
+        .containsExactly(new Dated(3, LocalDate.of(2025, 1, 31)));
+    Files.writeString(file, "{\"n\":3,\"day\":\"03/04/2025\"}");
+    assertThatThrownBy(Table.of(file, Dated.class)::toList)
+        .hasMessageContaining("line 1 (day): \"03/04/2025\" is ambiguous");
+  }
+
+  @Test
   void rowsAreReadOnlyAsFarAsTheyAreUsed() throws IOException {
     Path file = Files.writeString(folder.resolve("t.csv"), "n\n1\nwrong\n");
     try (Stream<Narrow> rows = Table.of(file, Narrow.class).rows()) {

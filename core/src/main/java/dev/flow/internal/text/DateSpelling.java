@@ -1,4 +1,4 @@
-package dev.flow.internal.table;
+package dev.flow.internal.text;
 
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts the dates and times of one column in ISO 8601, from the ways that people write them. */
-final class DateSpelling implements UnaryOperator<String> {
+public final class DateSpelling implements UnaryOperator<String> {
   private static final Set<Class<?>> ZONED =
       Set.of(Instant.class, OffsetDateTime.class, ZonedDateTime.class);
   private static final Pattern CLOCK =
@@ -50,12 +50,13 @@ final class DateSpelling implements UnaryOperator<String> {
   private final Supplier<Stream<String>> column;
   private @Nullable List<Boolean> dayComesFirst;
 
-  DateSpelling(Class<?> type, Supplier<Stream<String>> column) {
+  /** Takes the class of the values, and a way to read all the others of their kind. */
+  public DateSpelling(Class<?> type, Supplier<Stream<String>> column) {
     this.type = type;
     this.column = column;
   }
 
-  static boolean knows(Class<?> type) {
+  public static boolean knows(Class<?> type) {
     return ZONED.contains(type)
         || type == LocalDate.class
         || type == LocalDateTime.class
@@ -65,7 +66,7 @@ final class DateSpelling implements UnaryOperator<String> {
   /** What it does not recognize is passed on, for the reader of values to take or refuse. */
   @Override
   public String apply(String cell) {
-    String text = CellReader.trim(cell);
+    String text = cell.strip();
     try {
       return text.length() > LONGEST ? text : standard(text).orElse(text);
     } catch (DateTimeException e) {
@@ -191,7 +192,7 @@ final class DateSpelling implements UnaryOperator<String> {
               .formatted(
                   text,
                   dayComesFirst.isEmpty()
-                      ? "no other cell of the column tells which"
+                      ? "no other date tells which"
                       : "the column has dates of both kinds"));
     }
     return dayComesFirst.get(0);
