@@ -40,8 +40,8 @@ final class SettingsOptions {
     return builder(others).open();
   }
 
-  Flow.Builder builder(Map<String, String> others) {
-    Flow.Builder flow = Flow.builder().warnings(Terminal::warn);
+  FlowBuilder builder(Map<String, String> others) {
+    FlowBuilder flow = Flow.builder().warnings(Terminal::warn);
     settings.forEach(flow::set);
     others.forEach(flow::set);
     Optional.ofNullable(storePath).ifPresent(path -> flow.set("defaults.store_path", path));

@@ -83,7 +83,7 @@ final class Embedded {
 
   private Flow open() {
     settings.put("defaults.store_path", project.manifest().toString());
-    Flow.Builder flow = Flow.builder().workingDir(project.dir()).warnings(Assertions::fail);
+    FlowBuilder flow = Flow.builder().workingDir(project.dir()).warnings(Assertions::fail);
     settings.forEach(flow::set);
     return flow.open();
   }

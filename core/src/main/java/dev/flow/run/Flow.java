@@ -7,40 +7,24 @@ import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
-import dev.flow.internal.settings.Places;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Lease;
-import dev.flow.internal.store.Locks;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.Preloading;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunId;
-import dev.flow.internal.store.RunRemoval;
 import dev.flow.internal.store.Snapshot;
-import dev.flow.internal.store.SqliteLibrary;
-import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.text.Spelling;
 import dev.flow.internal.text.TextFile;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.LocalDate;
-import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SplittableRandom;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
 /**
@@ -55,7 +39,7 @@ public final class Flow {
   private final Settings settings;
   private final Site site;
 
-  private Flow(Path workingDir, Layers layers, Site site) {
+  Flow(Path workingDir, Layers layers, Site site) {
     this.workingDir = workingDir;
     this.layers = layers;
     this.site = site;
@@ -81,87 +65,8 @@ public final class Flow {
   }
 
   /** For opening Flow with other choices. */
-  public static Builder builder() {
-    return new Builder();
-  }
-
-  /** The choices that a command line would make. */
-  public static final class Builder {
-    private final Map<String, String> given = new HashMap<>();
-    private final Map<String, String> environment = new HashMap<>(System.getenv());
-    private Optional<String> profile = Optional.empty();
-    private Path workingDir = Path.of("").toAbsolutePath();
-    private Consumer<String> warnings = warning -> System.err.println("warning: " + warning);
-
-    private Builder() {}
-
-    /** Changes a setting as {@code --set} does, which wins over files and variables. */
-    public Builder set(String key, String value) {
-      given.put(key, value);
-      return this;
-    }
-
-    /** Applies {@code [profiles.NAME]} of the settings files. */
-    public Builder profile(String name) {
-      profile = Optional.of(name);
-      return this;
-    }
-
-    /**
-     * Where {@code flow.toml} is, relative paths start and tasks run. By default it is the current
-     * directory.
-     */
-    public Builder workingDir(Path folder) {
-      workingDir = folder.toAbsolutePath().normalize();
-      return this;
-    }
-
-    /**
-     * Makes a folder the working directory, and uses it in the place of the user's and the site's
-     * settings and cache.
-     */
-    public Builder isolatedIn(Path folder) {
-      workingDir(folder);
-      environment.keySet().removeIf(name -> name.startsWith("FLOW_"));
-      environment.put(Places.CONFIG_VARIABLE, workingDir.resolve(".config").toString());
-      environment.put(Places.CACHE_VARIABLE, workingDir.resolve(".cache").toString());
-      return this;
-    }
-
-    /**
-     * Is told once of each trouble that does not stop a run. By default that goes to standard
-     * error.
-     */
-    public Builder warnings(Consumer<String> listener) {
-      warnings = listener;
-      return this;
-    }
-
-    /** Reads the settings, and writes nothing. */
-    public Flow open() {
-      Set<String> told = ConcurrentHashMap.newKeySet();
-      Consumer<String> listener = warnings;
-      Site site =
-          new Site(
-              Map.copyOf(environment),
-              warning -> {
-                if (told.add(warning)) {
-                  listener.accept(warning);
-                }
-              });
-      SqliteLibrary.fallBackTo(site.cacheFolder());
-      StartupFiles.installed().ifPresent(files -> Preloading.start());
-      return new Flow(workingDir, Layers.read(places(), profile, given), site);
-    }
-
-    /** The settings themselves, to read or to edit. */
-    public Configuration configuration() {
-      return new Configuration(places(), profile, Map.copyOf(given));
-    }
-
-    private Places places() {
-      return new Places(workingDir, Map.copyOf(environment));
-    }
+  public static FlowBuilder builder() {
+    return new FlowBuilder();
   }
 
   /** Reads a duration as settings and annotations spell it, such as {@code 1h30m} or {@code 7d}. */
@@ -247,28 +152,14 @@ public final class Flow {
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
     Executors.check(plan, site);
-    Path runDir = runDirOf(plan);
-    List<Path> newFolders = Disk.missingFolders(runDir);
-    RunFolder folder = createFolder(plan, runDir, newFolders);
-    try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
-      Locks.lackIn(runDir.resolve(RunFolder.STATE), "--run-dir or " + Keys.RUN_DIR.name())
-          .ifPresent(
-              why -> {
-                throw new FlowException(why);
-              });
-      Lease lease = Lease.acquire(folder).orElseThrow();
-      rollback.add(lease::close);
-      return rollback.keep(
-          Dispatch.begin(
-              folder, Plans.withSnapshot(plan, submission.program(), folder), lease, site));
-    }
+    return NewRun.begin(plan, submission.program(), runDirOf(plan), site);
   }
 
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
     Executors.checkFit(plan, site);
-    RunFolder folder = new RunFolder(runDirOf(plan), newId(plan));
+    RunFolder folder = new RunFolder(runDirOf(plan), NewRun.newId(plan));
     List<String> jars = Snapshot.preview(submission.program().fullClassPath());
     return Forecast.of(
         Rehearsal.of(
@@ -282,7 +173,7 @@ public final class Flow {
 
   /**
    * Gets a run that has ended or stalled ready to go on. It keeps its settings, but for those that
-   * were given to the {@link Builder}.
+   * were given to the {@link FlowBuilder}.
    */
   public Dispatch prepareRetry(Run run, Resubmission request) {
     return run.retry(request, layers);
@@ -336,34 +227,5 @@ public final class Flow {
         .find(Keys.RUN_DIR)
         .map(Path::of)
         .orElseGet(() -> workingDir.resolve(RUNS).resolve(plan.graph().name()));
-  }
-
-  private static RunId newId(Plan plan) {
-    return RunId.create(
-        plan.graph().name(), LocalDate.now(ZoneId.systemDefault()), new SplittableRandom());
-  }
-
-  private static RunFolder createFolder(Plan plan, Path runDir, List<Path> newFolders) {
-    while (true) {
-      RunFolder folder = new RunFolder(runDir, newId(plan));
-      try {
-        if (folder.create()) {
-          return folder;
-        }
-      } catch (IOException e) {
-        undo(folder, newFolders);
-        throw new FlowException(
-            "cannot write to the run directory %s: %s. Choose another with --run-dir."
-                .formatted(runDir, Disk.reason(e)),
-            e);
-      }
-    }
-  }
-
-  private static void undo(RunFolder folder, List<Path> newFolders) {
-    if (Files.isDirectory(folder.root())) {
-      RunRemoval.remove(folder);
-    }
-    newFolders.forEach(RunRemoval::deleteIfEmpty);
   }
 }

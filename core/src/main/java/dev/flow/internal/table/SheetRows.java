@@ -3,6 +3,7 @@ package dev.flow.internal.table;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
+import dev.flow.internal.text.DateSpelling;
 import dev.flow.internal.text.Folding;
 import dev.flow.internal.text.TextFile;
 import dev.flow.spi.TableFormat;

@@ -1,0 +1,69 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Locks;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunId;
+import dev.flow.internal.store.RunRemoval;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** Makes the folder of a run and all that is in it, or else nothing. */
+final class NewRun {
+  private NewRun() {}
+
+  static Dispatch begin(Plan plan, Program program, Path runDir, Site site) {
+    List<Path> newFolders = Disk.missingFolders(runDir);
+    RunFolder folder = createFolder(plan, runDir, newFolders);
+    try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
+      Locks.lackIn(runDir.resolve(RunFolder.STATE), "--run-dir or " + Keys.RUN_DIR.name())
+          .ifPresent(
+              why -> {
+                throw new FlowException(why);
+              });
+      Lease lease = Lease.acquire(folder).orElseThrow();
+      rollback.add(lease::close);
+      return rollback.keep(
+          Dispatch.begin(folder, Plans.withSnapshot(plan, program, folder), lease, site));
+    }
+  }
+
+  static RunId newId(Plan plan) {
+    return RunId.create(
+        plan.graph().name(), LocalDate.now(ZoneId.systemDefault()), new SplittableRandom());
+  }
+
+  private static RunFolder createFolder(Plan plan, Path runDir, List<Path> newFolders) {
+    while (true) {
+      RunFolder folder = new RunFolder(runDir, newId(plan));
+      try {
+        if (folder.create()) {
+          return folder;
+        }
+      } catch (IOException e) {
+        undo(folder, newFolders);
+        throw new FlowException(
+            "cannot write to the run directory %s: %s. Choose another with --run-dir."
+                .formatted(runDir, Disk.reason(e)),
+            e);
+      }
+    }
+  }
+
+  private static void undo(RunFolder folder, List<Path> newFolders) {
+    if (Files.isDirectory(folder.root())) {
+      RunRemoval.remove(folder);
+    }
+    newFolders.forEach(RunRemoval::deleteIfEmpty);
+  }
+}
