@@ -12,7 +12,7 @@ import java.util.stream.Stream;
  *
  * <p>The file's extension gives its format: {@code csv}, {@code tsv}, {@code jsonl}, {@code
  * parquet}, or that of a {@link dev.flow.spi.TableFormat}. Each component of the record is a
- * column, and only an {@code Optional} one may be empty.
+ * column, and only an {@code Optional} one may lack a value.
  *
  * @param <R> the type of a row
  */

@@ -12,6 +12,7 @@ import picocli.CommandLine.Command;
 final class CompletionCommand extends FlowCommand {
   @Override
   public Integer call() {
+    settings.check();
     Terminal.print(AutoComplete.bash("flow", Main.command(List.of())));
     return ExitStatus.SUCCESS;
   }

@@ -30,6 +30,7 @@ final class InitCommand extends FlowCommand {
 
   @Override
   public Integer call() {
+    settings.check();
     Map<String, String> files = new LinkedHashMap<>();
     if (maven) {
       files.put("pom.xml", pom());

@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
+import dev.flow.run.FlowBuilder;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -30,6 +31,13 @@ final class SettingsOptions {
       order = 91,
       description = "Change a setting, such as tasks.align.mem=16G.")
   Map<String, String> settings = new LinkedHashMap<>();
+
+  /** For a command that reads no settings: a wrong flag is still an error. */
+  void check() {
+    if (profile != null || !settings.isEmpty()) {
+      open();
+    }
+  }
 
   Flow open() {
     return open(Map.of());

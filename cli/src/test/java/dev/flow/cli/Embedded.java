@@ -8,6 +8,7 @@ import dev.flow.cli.source.Workflows;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Failure;
 import dev.flow.run.Flow;
+import dev.flow.run.FlowBuilder;
 import dev.flow.run.Program;
 import dev.flow.run.Resubmission;
 import dev.flow.run.Run;

@@ -180,24 +180,33 @@ abstract class ExecutorContract {
 
   @Test
   void aSecretReachesItsTaskAndIsNeitherStoredNorPrinted() {
-    project.environment.put("VAULT", "s3cr3t-one");
-    project.write("../home/key", "s3cr3t-two\r\n");
+    project.environment.put("VAULT", "s3cr3t'one");
+    project.write("../home/key", "\uFEFFs3cr3t-two\r\n");
     project.workflow(
         """
    @Job(env = {"A=secret:variable:VAULT", "B=secret:file:~/key"})
    String seen(Context ctx) { return ctx.shellOutput("echo $A $B | rev"); }
    @Job(env = "A=secret:variable:VAULT")
-   void leaks(Context ctx) { ctx.shell("false {}", System.getenv("A")); }
+   void leaks(Context ctx) { ctx.shell("printf '%s%1991s' $A x >&2; false {}", "Bearer " + System.getenv("A")); }
    """);
     Outcome run = project.submitAndWait().expect(1);
-    assertThat(run.out()).contains("seen = owt-t3rc3s eno-t3rc3s");
-    assertThat(run.err()).contains("false ***").doesNotContain("s3cr3t");
+    assertThat(run.out()).contains("seen = owt-t3rc3s eno't3rc3s");
+    assertThat(run.err()).contains("false 'Bearer ***'", "...***").doesNotContain("3cr3t");
     assertThat(
             project
-                .run("grep", "-rl", "s3cr3t", "runs", project.manifest().toString())
+                .run(
+                    "grep",
+                    "-rl",
+                    "--exclude=*.log",
+                    "--exclude=*.jar",
+                    "3cr3t",
+                    "runs",
+                    project.manifest().toString())
                 .expect(1)
                 .out())
         .isEmpty();
+    // The command itself printed it once.
+    assertThat(project.flow("logs", "last", "leaks").out()).containsOnlyOnce("3cr3t");
     project.environment.remove("VAULT");
     assertThat(project.submit().expect(2).err())
         .contains("env.A is to come from the variable VAULT, which is not set");

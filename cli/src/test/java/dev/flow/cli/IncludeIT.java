@@ -47,6 +47,19 @@ class IncludeIT {
   }
 
   @Test
+  void eachIncludeWritesToAFolderOfItsOwn() {
+    project.write(
+        "Note.java",
+        "import dev.flow.*; import java.nio.file.*; class Note { @Job Path write(String text, @RunDir Path dir) throws Exception { return Files.writeString(dir.resolve(\"note\"), text); } }");
+    project.write(
+        "W.java",
+        "import dev.flow.*; @Include(value = Note.class, prefix = \"a\") @Include(value = Note.class, prefix = \"b\") class W {}");
+    project.flow("submit", "--run-dir", "out", "--a-text", "first", "--b-text", "second").expect(0);
+    assertThat(project.lines("out/a/note")).containsExactly("first");
+    assertThat(project.lines("out/b/note")).containsExactly("second");
+  }
+
+  @Test
   void fromAJarItIsCheckedAndRunTheSame() {
     project.write("elsewhere/lab/Stats.java", STATS);
     project.buildJar("stats.jar", "elsewhere/lab/Stats.java");

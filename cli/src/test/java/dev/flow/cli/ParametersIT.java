@@ -93,6 +93,20 @@ class ParametersIT {
   }
 
   @Test
+  void versionsKeepTheirSpellingAndAJacksonClassItsPathsAndNames() {
+    project.workflow(
+        """
+   static class Study { @com.fasterxml.jackson.annotation.JsonProperty Path ref; }
+   @Job String show(List<String> versions, Study job) { return versions + " " + job.ref; }
+   """);
+    project.write("in/p.toml", "versions = [1.10, 100.0]\njob.ref = 'r'\n");
+    project.flow("submit", "--params", "in/p.toml").expect(0);
+    assertThat(project.flow("result", "last", "show").json().asText())
+        .isEqualTo("[1.10, 100.0] " + project.path("in/r"));
+    assertThat(refusalOf("p.toml", "versions = []\njob.rf = 'r'")).contains("p.toml", "\"rf\"");
+  }
+
+  @Test
   void aMistakeInAFileIsNamedWithItsLine() {
     String rest =
         "id = 'a'\nmin-quality = 1\ntags = []\nweights = {}\nday = 2025-01-31\nreference = 'r'\n";

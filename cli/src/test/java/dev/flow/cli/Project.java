@@ -123,7 +123,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     Path wrapper =
         write(
             "bin/" + program,
-            "#!/bin/bash\nWORK=%s\nreal() { PATH=%s exec %s \"$@\"; }\n%s"
+            "#!/bin/bash\nWORK=%s\nreal() { exec \"$(PATH=%s command -v %s)\" \"$@\"; }\n%s"
                 .formatted(dir(), ShellWords.quote(System.getenv("PATH")), program, script));
     assertThat(wrapper.toFile().setExecutable(true)).isTrue();
     environment.put("PATH", wrapper.getParent() + ":" + System.getenv("PATH"));

@@ -11,7 +11,6 @@ import dev.flow.internal.text.Spelling;
 import dev.flow.internal.text.TextFile;
 import dev.flow.internal.text.TomlDocument;
 import dev.flow.internal.value.FlagInput;
-import dev.flow.internal.value.Value;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Path;
@@ -47,14 +46,7 @@ final class ParameterFile {
   private void readToml(TomlDocument document) {
     document
         .root()
-        .forEachEntry(
-            (name, value) ->
-                add(
-                    name,
-                    value.isFloatingPointNumber()
-                        ? Value.ofText(document.textOf(name, value)).toString()
-                        : value.toString(),
-                    document.placeOf(name)));
+        .forEachEntry((name, value) -> add(name, value.toString(), document.placeOf(name)));
   }
 
   private void readJson(String text) {

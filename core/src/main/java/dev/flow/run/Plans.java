@@ -88,8 +88,7 @@ final class Plans {
   /** Copies the code into the run's folder, and returns the plan with those jars. */
   static Plan withSnapshot(Plan plan, Program program, RunFolder folder) {
     List<String> jars = Snapshot.take(program.fullClassPath(), folder);
-    Snapshot.addParquet(
-        folder, !plan.settings().clustersOf(plan.graph()).isEmpty() && program.passesTables());
+    Snapshot.addParquet(folder, !plan.settings().clustersOf(plan.graph()).isEmpty());
     return withJars(plan, jars);
   }
 

@@ -9,7 +9,6 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Definitions;
 import dev.flow.spi.Definition;
-import dev.flow.spi.Signature;
 import dev.flow.spi.Task;
 import java.io.IOException;
 import java.io.InputStream;
@@ -120,16 +119,5 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
   /** The generated class, with all of its tasks. */
   Definition workflow() {
     return definition instanceof LoneTask lone ? lone.whole() : definition;
-  }
-
-  boolean passesTables() {
-    return workflow().graph().tasks().stream()
-        .flatMap(
-            task ->
-                Stream.concat(
-                    Stream.of(task.returns()),
-                    workflow().signature(task.name()).parameters().stream()
-                        .map(Signature.Parameter::declared)))
-        .anyMatch(type -> type.contains("Table<"));
   }
 }

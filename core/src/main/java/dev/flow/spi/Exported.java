@@ -17,6 +17,15 @@ public @interface Exported {
   /** Whether the flag's type is an {@code Optional}. */
   boolean optional() default false;
 
+  /** The flag's default, if it has one. */
+  String[] defaultValue() default {};
+
+  /** The values that the flag allows; any if empty. */
+  String[] choices() default {};
+
+  /** Whether a task takes the flag's paths by their names alone. */
+  boolean byName() default false;
+
   /** The class that declares the task. */
   String owner() default "";
 

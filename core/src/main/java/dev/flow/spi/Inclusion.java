@@ -2,6 +2,7 @@ package dev.flow.spi;
 
 import static java.util.Objects.requireNonNull;
 
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -126,7 +127,9 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
           : new Input.FromFlag(
               flag.parameter(), flagName(flag.flag()), flag.isFanned(), flag.content(), flag.row());
     }
-    return input;
+    // Or a workflow that is included twice would write over its own files.
+    return new Input.FromRunDir(
+        input.parameter(), Path.of(prefix, ((Input.FromRunDir) input).folder()).toString());
   }
 
   private Input rewired(Input.FromFlag flag, ToTasks link) {

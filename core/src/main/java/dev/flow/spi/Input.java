@@ -22,8 +22,12 @@ public sealed interface Input {
       String parameter, String flag, boolean isFanned, boolean content, Optional<String> row)
       implements Input {}
 
-  /** The run directory. */
-  record FromRunDir(String parameter) implements Input {
+  /**
+   * The run directory.
+   *
+   * @param folder the one in it that an included task gets instead; empty for any other
+   */
+  record FromRunDir(String parameter, String folder) implements Input {
     @Override
     public boolean isFanned() {
       return false;

@@ -22,10 +22,29 @@ import javax.lang.model.util.ElementFilter;
 record Export(
     String name,
     TypeMirror type,
-    boolean optional,
+    Terms terms,
     Optional<TypeElement> owner,
     Set<String> flags,
     Optional<VariableElement> source) {
+
+  /**
+   * What a flag takes, besides its type.
+   *
+   * @param byName whether some task counts its paths by their names alone
+   */
+  record Terms(
+      boolean optional, Optional<String> defaultValue, List<String> choices, boolean byName) {
+    static final Terms NONE = new Terms(false, Optional.empty(), List.of(), false);
+
+    /** With what these leave open taken from those of a later user of the flag. */
+    Terms completedBy(Terms later) {
+      return new Terms(
+          optional,
+          defaultValue.or(later::defaultValue),
+          choices.isEmpty() ? later.choices : choices,
+          byName || later.byName);
+    }
+  }
 
   /** What a generated class shows, with itself as the source. */
   static List<Export> allOf(TypeElement generated, Compilation compilation) {
@@ -41,7 +60,11 @@ record Export(
     return new Export(
         exported.text("name").orElseThrow(),
         ((DeclaredType) field.asType()).getTypeArguments().get(0),
-        exported.is("optional", false),
+        new Terms(
+            exported.is("optional", false),
+            exported.list("defaultValue", String.class).stream().findFirst(),
+            exported.list("choices", String.class),
+            exported.is("byName", false)),
         exported.text("owner").map(compilation.elements()::getTypeElement),
         new LinkedHashSet<>(exported.list("flags", String.class)),
         Optional.of(field));
@@ -52,6 +75,10 @@ record Export(
   }
 
   Export renamed(String other, Set<String> otherFlags) {
-    return new Export(other, type, optional, owner, otherFlags, source);
+    return new Export(other, type, terms, owner, otherFlags, source);
+  }
+
+  Export with(Terms other) {
+    return new Export(name, type, other, owner, flags, source);
   }
 }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.Each;
 import dev.flow.Param;
-import dev.flow.Table;
 import dev.flow.internal.settings.SubmitFlags;
 import dev.flow.internal.text.Dashes;
 import dev.flow.internal.value.FlagInput;
@@ -13,7 +12,9 @@ import dev.flow.spi.Flag;
 import dev.flow.spi.Input;
 import dev.flow.spi.ValueType;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,7 @@ final class Flags {
   private final Outlines outlines;
   private final Map<String, WorkflowModel.FlagModel> flags = new LinkedHashMap<>();
   private final Map<String, String> firstUsers = new HashMap<>();
+  private final Set<String> countedByName = new HashSet<>();
 
   Flags(Compilation compilation, ValueTypes values) {
     this.values = values;
@@ -46,48 +48,27 @@ final class Flags {
    * Its own flags, and then those that included workflows add. Where two have one name, they have
    * to agree.
    */
-  List<Export> exportsWith(List<Included> includes) {
-    Map<String, Export> exports = new LinkedHashMap<>();
+  List<Export> exports() {
+    List<Export> exports = new ArrayList<>();
     flags.forEach(
         (name, model) -> {
           Optional<TypeMirror> content = Compilation.argumentOf(model.type(), Optional.class);
-          exports.put(
-              name,
+          Export.Terms terms =
+              new Export.Terms(
+                  content.isPresent(),
+                  model.flag().defaultValue(),
+                  model.flag().choices(),
+                  countedByName.contains(name));
+          exports.add(
               new Export(
                   name,
                   content.orElse(model.type()),
-                  content.isPresent(),
+                  terms,
                   Optional.empty(),
                   Set.of(),
                   Optional.empty()));
         });
-    for (Included included : includes) {
-      for (Export flag : included.openFlags()) {
-        Export first = exports.computeIfAbsent(flag.name(), name -> flag);
-        if (SubmitFlags.RESERVED.contains("--" + flag.name())) {
-          included
-              .annotation()
-              .error(
-                  "inputs",
-                  "The flag --%s clashes with one of flow submit's own. Give it another name in inputs.",
-                  flag.name());
-        } else if (!(first.optional()
-            ? outlines.isSame(first.type(), flag.type()) && flag.optional()
-            : first.equals(flag) || serves(first.type(), flag.type()))) {
-          included
-              .annotation()
-              .error(
-                  "inputs",
-                  "The flag --%s is %s%s, but %s takes it as %s. Make them agree, or give it another name in inputs.",
-                  flag.name(),
-                  first.optional() ? "an optional " : "",
-                  first.type(),
-                  included.prefix(),
-                  flag.type());
-        }
-      }
-    }
-    return List.copyOf(exports.values());
+    return exports;
   }
 
   Optional<Binding> bind(VariableElement parameter, TaskMethod task) {
@@ -120,6 +101,9 @@ final class Flags {
       checkValues(flag, param);
     }
     register(new WorkflowModel.FlagModel(flag, whole), parameter, task);
+    if (!param.is("content", true)) {
+      countedByName.add(flag.name());
+    }
     Input input =
         new Input.FromFlag(
             parameter.getSimpleName().toString(),
@@ -226,8 +210,9 @@ final class Flags {
     Flag second = later.flag();
     String firstUser = requireNonNull(firstUsers.get(first.name()));
     String advice = "Make them agree, or give this task its own flag with @Param(local = true).";
-    WorkflowModel.FlagModel typed = serves(earlier.type(), later.type()) ? earlier : later;
-    if (!serves(typed.type(), earlier.type()) || !serves(typed.type(), later.type())) {
+    WorkflowModel.FlagModel typed = outlines.serves(earlier.type(), later.type()) ? earlier : later;
+    if (!outlines.serves(typed.type(), earlier.type())
+        || !outlines.serves(typed.type(), later.type())) {
       compilation.error(
           parameter,
           "The flag --%s has two types: %s in %s, and %s here. %s",
@@ -271,18 +256,5 @@ final class Flags {
       conflict.run();
     }
     return first.or(() -> second);
-  }
-
-  /**
-   * Whether a flag of the one type can fill a parameter of the other, as a table does with its
-   * rows.
-   */
-  private boolean serves(TypeMirror flag, TypeMirror parameter) {
-    Optional<TypeMirror> element = Compilation.argumentOf(parameter, List.class);
-    return outlines.isSame(flag, parameter)
-        || outlines.isNarrowerTable(parameter, flag)
-        || Compilation.argumentOf(flag, Table.class)
-            .filter(row -> element.isPresent() && outlines.isSubset(element.get(), row))
-            .isPresent();
   }
 }

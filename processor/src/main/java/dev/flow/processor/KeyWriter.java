@@ -89,9 +89,15 @@ final class KeyWriter {
   private static AnnotationSpec annotation(Export export) {
     AnnotationSpec.Builder annotation =
         AnnotationSpec.builder(Exported.class).addMember("name", "$S", export.name());
-    if (export.optional()) {
+    Export.Terms terms = export.terms();
+    if (terms.optional()) {
       annotation.addMember("optional", "true");
     }
+    if (terms.byName()) {
+      annotation.addMember("byName", "true");
+    }
+    terms.defaultValue().ifPresent(text -> annotation.addMember("defaultValue", "$S", text));
+    terms.choices().forEach(choice -> annotation.addMember("choices", "$S", choice));
     export
         .owner()
         .ifPresent(owner -> annotation.addMember("owner", "$S", owner.getQualifiedName()));

@@ -34,6 +34,14 @@ final class Linking {
     if (target.startsWith("--") && Names.isValid(target.substring(2))) {
       return Optional.of(new Inclusion.ToFlag(target.substring(2)));
     }
+    if (flag.terms().byName()) {
+      annotation.error(
+          "inputs",
+          "%s takes %s with content = false, but a task's result always counts by content. Give it a flag instead.",
+          prefix,
+          flag.name());
+      return Optional.empty();
+    }
     List<TaskMethod> sources = new ArrayList<>();
     for (String name : target.split("\\s*,\\s*", -1)) {
       TaskMethod source = tasks.get(name);
@@ -65,7 +73,7 @@ final class Linking {
     TaskMethod only = sources.get(0);
     TypeMirror value =
         Compilation.argumentOf(only.returns(), Optional.class)
-            .filter(any -> flag.optional())
+            .filter(any -> flag.terms().optional())
             .orElse(only.returns());
     return sources.size() == 1 && !only.isArray() && fits(flag.type(), value)
         ? Optional.of(new Inclusion.ToTasks(List.of(new Input.Source(only.name(), false)), true))

@@ -96,6 +96,19 @@ final class Outlines {
     return Optional.empty();
   }
 
+  /**
+   * Whether a flag of the one type can fill a parameter of the other, as a table does with its
+   * rows.
+   */
+  boolean serves(TypeMirror flag, TypeMirror parameter) {
+    Optional<TypeMirror> element = Compilation.argumentOf(parameter, List.class);
+    return isSame(flag, parameter)
+        || isNarrowerTable(parameter, flag)
+        || Compilation.argumentOf(flag, Table.class)
+            .filter(row -> element.isPresent() && isSubset(element.get(), row))
+            .isPresent();
+  }
+
   boolean isSame(TypeMirror one, TypeMirror other) {
     return compilation.types().isSameType(compilation.boxed(one), compilation.boxed(other));
   }

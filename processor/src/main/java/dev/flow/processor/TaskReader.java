@@ -167,7 +167,7 @@ final class TaskReader {
     return Optional.of(
         new Binding(
             parameter,
-            new Input.FromRunDir(parameter.getSimpleName().toString()),
+            new Input.FromRunDir(parameter.getSimpleName().toString(), ""),
             new Binding.Decoding.As(parameter.asType())));
   }
 

@@ -52,7 +52,7 @@ final class WorkflowReader {
         includes,
         modules,
         Stream.concat(
-                flags.exportsWith(includes).stream(),
+                new SharedFlags(flags, compilation).with(includes).stream(),
                 taskExports(methods, includes, dependencies).stream())
             .toList());
   }
@@ -82,7 +82,7 @@ final class WorkflowReader {
           new Export(
               task.name(),
               task.isArray() ? compilation.declared(List.class, value) : value,
-              false,
+              Export.Terms.NONE,
               Optional.of(type),
               dependencies.flagsOf(task.name()),
               Optional.empty()));

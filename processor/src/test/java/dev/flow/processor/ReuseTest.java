@@ -126,6 +126,27 @@ class ReuseTest {
     assertThat(errorsOf(source, PART)).singleElement().asString().contains(message);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+ "mode = --own"    | The flag --own allows values that b does not
+ "factor = --both" | The flag --both has two default values
+ "out = folder"    | b takes out with content = false
+ """)
+  void anIncludeKeepsItsOwnTermsForAFlag(String input, String message) {
+    String other =
+        "class Other { @Job void o(@Param(choices = {\"x\", \"y\"}) String mode, @Param(defaultValue = \"9\") int factor, @Param(content = false) Path out) {} }";
+    String source =
+        """
+   @Include(value = Part.class, inputs = "factor = --both") @Include(value = Other.class, prefix = "b", inputs = %s)
+   class W { @Job Path folder(@Param(choices = {"x", "z"}) String own) { return null; } }
+   """
+            .formatted(input);
+    assertThat(errorsOf(source, PART, other)).singleElement().asString().contains(message);
+  }
+
   @Test
   void onlyAnotherWorkflowCanBeIncluded() {
     assertThat(errorsOf("@Include(String.class) class W {}"))

@@ -121,7 +121,8 @@ final class Inputs {
           ? world.ledger().valueOf(wired.sources().get(0).task(), 0)
           : gather(wired);
     }
-    return FileRef.named(world.runDir().toString()).toValue();
+    return FileRef.named(world.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
+        .toValue();
   }
 
   private Elements fanned(Input input) {

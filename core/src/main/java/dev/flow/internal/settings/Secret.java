@@ -1,5 +1,9 @@
 package dev.flow.internal.settings;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -51,13 +55,19 @@ public record Secret(boolean isFile, String name) {
         belowHome()
             .map(Places.home(environment)::resolve)
             .orElseGet(() -> workingDir.resolve(name));
-    return Files.isReadable(file) && !Files.isDirectory(file);
+    try (InputStream in = Files.newInputStream(file)) {
+      // No variable can hold the zero bytes of UTF-16.
+      String start = new String(in.readNBytes(4), ISO_8859_1);
+      return !start.isEmpty() && start.indexOf(0) < 0;
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   /** A sentence for when it is not to be had. */
   public String lack(String variable) {
     return isFile
-        ? "env.%s is to come from the file %s, which is empty or cannot be read. Put the secret there."
+        ? "env.%s is to come from the file %s, which is empty or cannot be read. Put the secret there, as UTF-8."
             .formatted(variable, name)
         : "env.%s is to come from the variable %s, which is not set. Export it where you submit."
             .formatted(variable, name);

@@ -68,7 +68,7 @@ public final class SettingsFile {
     String origin = document.placeOf(name);
     String text;
     try {
-      text = textOf(key, node, name);
+      text = textOf(key, node);
     } catch (FlowException e) {
       throw Choice.from(origin, e);
     }
@@ -77,7 +77,7 @@ public final class SettingsFile {
         .add(new Choice(key, text, origin, Optional.of(path())));
   }
 
-  private String textOf(String key, JsonNode node, String name) {
+  private static String textOf(String key, JsonNode node) {
     Shape shape = Section.declaration(Section.canonical(key)).shape();
     if (node.isArray() && !shape.isList()) {
       throw new FlowException(key + " takes one value, not a list. Leave out the brackets.");
@@ -89,6 +89,6 @@ public final class SettingsFile {
     }
     return node.isArray()
         ? node.valueStream().map(JsonNode::asText).collect(joining("\n"))
-        : document.textOf(name, node);
+        : node.asText();
   }
 }

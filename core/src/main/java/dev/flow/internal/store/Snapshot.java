@@ -66,8 +66,10 @@ public final class Snapshot {
         return;
       }
       Path draft = Files.createDirectory(Disk.draftOf(target));
-      for (Jar jar : jarsOf(Disk.list(installed.get()))) {
-        store(jar, draft, folder);
+      for (Path jar : Disk.list(installed.get())) {
+        if (StartupFiles.installed().isEmpty() || !tryLink(jar, draft.resolve(jar.getFileName()))) {
+          store(whole(jar), draft, folder);
+        }
       }
       Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException | UnsupportedOperationException e) {
@@ -92,15 +94,25 @@ public final class Snapshot {
     List<Jar> jars = new ArrayList<>();
     for (Path entry : ClassPaths.expand(classPath)) {
       try {
-        jars.add(
-            Files.isDirectory(entry)
-                ? pack(entry)
-                : new Jar(Checksum.of(entry) + ".jar", entry, out -> Files.copy(entry, out)));
+        jars.add(Files.isDirectory(entry) ? pack(entry) : whole(entry));
       } catch (IOException e) {
         throw Disk.cannot("read", entry, e);
       }
     }
     return jars;
+  }
+
+  private static Jar whole(Path jar) throws IOException {
+    return new Jar(Checksum.of(jar) + ".jar", jar, out -> Files.copy(jar, out));
+  }
+
+  private static boolean tryLink(Path existing, Path link) {
+    try {
+      Files.createLink(link, existing);
+      return true;
+    } catch (IOException | UnsupportedOperationException otherFileSystem) {
+      return false;
+    }
   }
 
   private static Jar pack(Path classes) throws IOException {

@@ -75,17 +75,17 @@ public final class Columns {
     return positions;
   }
 
-  // An optional column with a slip in its name would be read as empty, and nobody would notice.
+  // An optional column with a slip or a unit in its name would be read as empty, and nobody would
+  // notice.
   private static void requireNotNeeded(
       TableFormat.Column column, List<String> others, List<String> all, String place) {
     String name = Folding.fold(column.name());
     Optional<String> slip =
         others.stream()
-            .filter(other -> Spelling.closest(name, List.of(Folding.fold(other))).isPresent())
             .filter(
                 other ->
-                    name.length() > 3
-                        && !withoutDigits(Folding.fold(other)).equals(withoutDigits(name)))
+                    isSlip(name, Folding.fold(other))
+                        || Folding.fold(other.replaceFirst("[(\\[].*", "")).equals(name))
             .findFirst();
     if (slip.isPresent()) {
       throw new FlowException(
@@ -98,7 +98,14 @@ public final class Columns {
     }
   }
 
-  static String abridged(String text) {
+  /** Names that differ in their digits alone, as read1 and read2 do, are different columns. */
+  private static boolean isSlip(String name, String other) {
+    return name.length() > 3
+        && Spelling.closest(name, List.of(other)).isPresent()
+        && !withoutDigits(other).equals(withoutDigits(name));
+  }
+
+  private static String abridged(String text) {
     return text.length() > 200 ? text.substring(0, 200) + "..." : text;
   }
 

@@ -9,7 +9,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Locale;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** CSV and TSV. */
@@ -38,13 +41,17 @@ final class DelimitedFormat implements TableFormat {
   @Override
   public void write(Path file, List<Column> columns, Iterator<List<@Nullable String>> rows)
       throws IOException {
+    Set<String> names =
+        columns.stream()
+            .map(column -> column.name().toLowerCase(Locale.ROOT))
+            .collect(Collectors.toSet());
     String between = String.valueOf(delimiter);
     try (Writer out = Compression.writer(file)) {
       out.write(columns.stream().map(Column::name).collect(joining(between, "", "\n")));
       while (rows.hasNext()) {
         List<@Nullable String> row = rows.next();
         List<String> cells = new ArrayList<>();
-        columns.forEach(column -> cells.add(cell(column, row.get(cells.size()))));
+        columns.forEach(column -> cells.add(cell(column, row.get(cells.size()), names)));
         if (cells.stream().allMatch(String::isEmpty)) {
           // Or it would be taken for a gap between rows.
           cells.set(0, "\"\"");
@@ -54,16 +61,16 @@ final class DelimitedFormat implements TableFormat {
     }
   }
 
-  private static String cell(Column column, @Nullable String text) {
+  private static String cell(Column column, @Nullable String text, Set<String> names) {
     if (text == null || (text.isEmpty() && !column.optional())) {
       return "";
     }
     String guarded = Columns.isNumber(column) ? text : Formulas.guard(text);
-    // A cell that is its column's name is quoted, or its row could be taken for the header again.
+    // A cell that is a column's name is quoted, or its row could be taken for the header again.
     boolean plain =
         !NEEDS_QUOTES.matcher(guarded).find()
             && CellReader.trim(guarded).equals(guarded)
-            && !guarded.equals(column.name());
+            && !names.contains(guarded.toLowerCase(Locale.ROOT));
     return plain ? guarded : '"' + guarded.replace("\"", "\"\"") + '"';
   }
 }

@@ -44,8 +44,7 @@ record Header(int offset, int line, char delimiter, List<CellReader.Cell> cells)
     List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
     Comparator<Header> byFit =
         Comparator.<Header>comparingLong(header -> header.fit(wanted))
-            .thenComparing(
-                header -> header.names().stream().filter(name -> !name.isEmpty()).count())
+            .thenComparing(Header::namesGiven)
             .thenComparing(header -> header.cells().size());
     List<Header> candidates = new ArrayList<>();
     Matcher ends = LINE_END.matcher(head);
@@ -59,11 +58,51 @@ record Header(int offset, int line, char delimiter, List<CellReader.Cell> cells)
       }
       offset = ends.end();
     }
-    return candidates.stream()
-        .max(byFit)
-        .map(best -> best.forLoneColumn(columns))
-        .orElseThrow(
-            () -> new FlowException(file + ": line 1 has a quote that is never closed. Close it."));
+    Header best =
+        candidates.stream()
+            .max(
+                Comparator.<Header>comparingLong(header -> header.fit(wanted))
+                    .thenComparing(header -> header.fit(wanted) == 0 ? header.namesGiven() : 0))
+            .orElseThrow(
+                () ->
+                    new FlowException(
+                        file + ": line 1 has a quote that is never closed. Close it."));
+    best.requireNoSheetAbove(candidates, columns, file);
+    return best.forLoneColumn(columns);
+  }
+
+  static FlowException twoHeaders(Path file, int first, int second) {
+    return new FlowException(
+        "%s: lines %d and %d are both headers, and they differ. Give all rows the same columns."
+            .formatted(file, first, second));
+  }
+
+  /**
+   * What stands above a header is skipped, which must not happen to rows that have one of their
+   * own.
+   */
+  private void requireNoSheetAbove(
+      List<Header> lines, List<TableFormat.Column> columns, Path file) {
+    List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
+    List<String> required =
+        columns.stream()
+            .filter(column -> !column.optional())
+            .map(TableFormat.Column::name)
+            .toList();
+    List<Header> above =
+        lines.stream().filter(other -> other.line < line && other.namesGiven() > 0).toList();
+    above.stream()
+        .limit(Math.max(0, above.size() - 1))
+        .filter(other -> other.fit(wanted) > 0 && other.isClearly(required))
+        .findFirst()
+        .ifPresent(
+            other -> {
+              throw twoHeaders(file, other.line, line);
+            });
+  }
+
+  private long namesGiven() {
+    return names().stream().filter(name -> !name.isEmpty()).count();
   }
 
   List<String> names() {

@@ -1,5 +1,7 @@
 package dev.flow.internal.table;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Objects;
@@ -85,16 +87,16 @@ final class NumberSpelling implements UnaryOperator<String> {
   private Mark markFor(String text) {
     if (shown == null) {
       try (Stream<String> texts = column.get()) {
-        shown = texts.flatMap(other -> onlyMarkOf(other).stream()).limit(1).toList();
+        shown = texts.flatMap(other -> onlyMarkOf(other).stream()).distinct().limit(2).toList();
       }
     }
-    return shown.stream()
-        .findFirst()
-        .or(() -> usualMark(text))
+    return (shown.isEmpty()
+            ? usualMark(text)
+            : Optional.of(shown.get(0)).filter(only -> requireNonNull(shown).size() == 1))
         .orElseThrow(
             () ->
                 new IllegalArgumentException(
-                    "\"%s\" could be %s or %s, and no other cell of the column tells which. %s"
+                    "\"%s\" could be %s or %s, and the rest of the column does not tell which. %s"
                         .formatted(
                             text,
                             Mark.POINT.read(text).orElseThrow(),
@@ -107,7 +109,7 @@ final class NumberSpelling implements UnaryOperator<String> {
     if (delimiter == ';') {
       return text.contains(",") || whole ? Optional.of(Mark.COMMA) : Optional.empty();
     }
-    return text.contains(".") || (delimiter == ',' && whole)
+    return (whole ? delimiter == ',' : text.contains("."))
         ? Optional.of(Mark.POINT)
         : Optional.empty();
   }

@@ -11,12 +11,12 @@ import dev.flow.spi.ValueType;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +33,7 @@ final class SheetRows implements TableFormat.Rows {
   private final Header header;
   private final List<Optional<Integer>> positions;
   private final List<UnaryOperator<String>> spellings = new ArrayList<>();
+  private final Set<String> ownNames = new HashSet<>();
   private final CellReader reader;
   private List<CellReader.Cell> row = List.of();
 
@@ -50,6 +51,9 @@ final class SheetRows implements TableFormat.Rows {
     }
     columns.forEach(
         column -> spellings.add(spellingOf(column, positions.get(spellings.size()).orElse(0))));
+    positions.stream()
+        .flatMap(Optional::stream)
+        .forEach(at -> ownNames.add(header.names().get(at).toLowerCase(Locale.ROOT)));
     this.reader = header.open(file);
   }
 
@@ -170,20 +174,43 @@ final class SheetRows implements TableFormat.Rows {
             cell -> cell.text().isEmpty() || (!cell.quoted() && cell.text().equals(DOS_END)))) {
       return !cells.get(0).quoted() || cells.stream().skip(1).anyMatch(CellReader.Cell::quoted);
     }
-    return cells.size() == header.cells().size()
-        && IntStream.range(0, cells.size())
-            .allMatch(
-                i ->
-                    cells.get(i).text().equals(header.cells().get(i).text())
-                        && cells.get(i).quoted() == header.cells().get(i).quoted());
+    boolean quoted = header.cells().get(0).quoted();
+    long namesFound =
+        cells.stream()
+            .filter(cell -> cell.quoted() == quoted)
+            .map(cell -> cell.text().toLowerCase(Locale.ROOT))
+            .filter(ownNames::contains)
+            .distinct()
+            .count();
+    if (namesFound < ownNames.size()) {
+      return false;
+    }
+    boolean same =
+        cells.stream()
+            .map(cell -> Folding.fold(cell.text()))
+            .toList()
+            .equals(header.names().stream().map(Folding::fold).toList());
+    // One cell that is a column's name is more likely data.
+    if (!same && namesFound > 1) {
+      throw Header.twoHeaders(file, header.line(), cells.get(0).line());
+    }
+    return same;
   }
 
   private void requireNoSurplus() {
-    for (int position = header.cells().size(); position < row.size(); position++) {
-      if (!row.get(position).text().isEmpty()) {
+    int named = header.cells().size();
+    while (header.cells().get(named - 1).text().isEmpty()) {
+      named--;
+    }
+    for (int position = named; position < row.size(); position++) {
+      // A remark may stand in a column without a name. Digits there are the rest of a number.
+      String text = row.get(position).text();
+      if (position < header.cells().size()
+          ? header.delimiter() == ',' && text.matches("\\d+")
+          : !text.isEmpty()) {
         throw new FlowException(
             "%s: line %d, column %d: the header ends at column %d. Put a cell that holds the delimiter in quotes."
-                .formatted(file, row.get(position).line(), position + 1, header.cells().size()));
+                .formatted(file, row.get(position).line(), position + 1, named));
       }
     }
   }

@@ -3,6 +3,7 @@ package dev.flow.internal.text;
 import dev.flow.FlowException;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -64,15 +65,19 @@ public final class TextFile {
   }
 
   public static FlowException unreadable(Path file, IOException e) {
-    String why =
-        e instanceof NoSuchFileException
-            ? "it does not exist. Check the path"
-            : e instanceof AccessDeniedException
-                ? "permission denied. Check its permissions"
-                : Files.isDirectory(file)
-                    ? "it is a folder. Name a file"
-                    : e.getMessage() + ". Check that it is whole";
-    return new FlowException("cannot read %s: %s.".formatted(file, why), e);
+    return new FlowException("cannot read %s: %s.".formatted(file, reason(file, e)), e);
+  }
+
+  private static String reason(Path file, IOException e) {
+    if (e instanceof NoSuchFileException) {
+      return "it does not exist. Check the path";
+    } else if (e instanceof AccessDeniedException) {
+      return "permission denied. Check its permissions";
+    } else if (Files.isDirectory(file)) {
+      return "it is a folder. Name a file";
+    }
+    return (e instanceof EOFException ? "it ends too early" : e.getMessage())
+        + ". Check that it is whole";
   }
 
   // These files start with an ASCII character, so in UTF-16 one of its first two bytes is zero.

@@ -16,7 +16,13 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
   public static TomlDocument parse(Path path, String saved) {
     String text = saved.contains("\n") ? saved : saved.replace('\r', '\n');
     try {
-      return new TomlDocument(path, text, new TomlMapper().readTree(text), new TomlOutline(text));
+      TomlMapper mapper = new TomlMapper();
+      JsonNode root = mapper.readTree(text);
+      TomlOutline outline = new TomlOutline(text);
+      // As text, a number keeps its spelling, and 1.10 may be a version.
+      String quoted = outline.withDecimalsQuoted();
+      return new TomlDocument(
+          path, text, quoted.equals(text) ? root : mapper.readTree(quoted), outline);
     } catch (JsonProcessingException e) {
       int line = e.getLocation() == null ? 0 : e.getLocation().getLineNr();
       String source = text.lines().skip(Math.max(0, line - 1)).findFirst().orElse("");
@@ -34,15 +40,6 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
   /** The file and, if it is known, the line of a key whose parts are joined by dots. */
   public String placeOf(String key) {
     return path + outline.find(key).map(entry -> ":" + entry.line()).orElse("");
-  }
-
-  /** A value as text. A number keeps its spelling, since 1.10 may be a version. */
-  public String textOf(String key, JsonNode value) {
-    return outline
-        .find(key)
-        .filter(entry -> value.isFloatingPointNumber())
-        .map(entry -> text.substring(entry.valueStart(), entry.end()).replace("_", ""))
-        .orElseGet(value::asText);
   }
 
   private static String advice(String complaint, String line) {

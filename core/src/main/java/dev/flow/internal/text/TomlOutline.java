@@ -5,6 +5,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -13,9 +15,12 @@ public final class TomlOutline {
   private static final Pattern KEY_PART =
       Pattern.compile("\\h*(?:([\\w-]+)|\"((?:[^\"\\\\]++|\\\\.)*+)\"|'([^']*)')\\h*");
 
+  private static final Pattern DECIMAL = Pattern.compile("[+-]?[\\d_]+[.eE][\\d_eE+-]+");
+
   private final String text;
   private final List<Entry> entries = new ArrayList<>();
   private final Map<String, Entry> byKey = new HashMap<>();
+  private final SortedMap<Integer, Integer> decimals = new TreeMap<>();
   private int at;
   private int line = 1;
 
@@ -57,6 +62,21 @@ public final class TomlOutline {
 
   public Optional<Entry> find(String key) {
     return Optional.ofNullable(byKey.get(key));
+  }
+
+  /** The text with quotes around every number that is not whole. */
+  String withDecimalsQuoted() {
+    StringBuilder quoted = new StringBuilder();
+    int from = 0;
+    for (Map.Entry<Integer, Integer> span : decimals.entrySet()) {
+      quoted
+          .append(text, from, span.getKey())
+          .append('"')
+          .append(text.substring(span.getKey(), span.getValue()).replace("_", ""))
+          .append('"');
+      from = span.getValue();
+    }
+    return quoted.append(text, from, text.length()).toString();
   }
 
   private String header() {
@@ -104,11 +124,15 @@ public final class TomlOutline {
     } else if (text.charAt(at) == '"' || text.charAt(at) == '\'') {
       string(text.substring(at, at + 1));
     } else {
+      int start = at;
       while (at < text.length() && ",]}#\r\n".indexOf(text.charAt(at)) < 0) {
         at++;
       }
       while (Character.isWhitespace(text.charAt(at - 1))) {
         at--;
+      }
+      if (DECIMAL.matcher(text).region(start, at).matches()) {
+        decimals.put(start, at);
       }
     }
   }

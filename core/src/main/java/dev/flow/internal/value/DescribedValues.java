@@ -15,6 +15,7 @@ import com.fasterxml.jackson.databind.KeyDeserializer;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.deser.DeserializationProblemHandler;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
@@ -70,7 +71,12 @@ final class DescribedValues {
   /** The stored form of what ordinary JSON stands for. */
   static Value ofPlain(ValueType.Described<?> type, Value json) {
     try {
-      Object value = mapperOf(type).readValue(json.bytes(), javaType(type));
+      Object value =
+          mapperOf(type)
+              .readerFor(javaType(type))
+              .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+              .withHandler(new SkippingGetters(mapperOf(type)))
+              .readValue(json.bytes());
       return value == null ? Value.NULL : Json.write(out -> write(type, value, out));
     } catch (IOException e) {
       throw new IllegalArgumentException(
@@ -239,6 +245,38 @@ final class DescribedValues {
                 return Path.of(key);
               }
             });
+  }
+
+  /**
+   * Lets a name pass that the class writes but cannot read, so that only a mistyped one is unknown.
+   */
+  private static final class SkippingGetters extends DeserializationProblemHandler {
+    private final ObjectMapper mapper;
+
+    SkippingGetters(ObjectMapper mapper) {
+      this.mapper = mapper;
+    }
+
+    @Override
+    public boolean handleUnknownProperty(
+        DeserializationContext context,
+        JsonParser in,
+        JsonDeserializer<?> reader,
+        Object owner,
+        String name)
+        throws IOException {
+      boolean isWritten =
+          mapper
+              .getSerializationConfig()
+              .introspect(mapper.constructType(reader.handledType()))
+              .findProperties()
+              .stream()
+              .anyMatch(property -> property.getName().equals(name));
+      if (isWritten) {
+        in.skipChildren();
+      }
+      return isWritten;
+    }
   }
 
   /** Puts a marker before each array that was a set. */

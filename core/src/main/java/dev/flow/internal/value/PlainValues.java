@@ -60,7 +60,9 @@ record PlainValues(Path base) {
     } else if (json.equals(Value.NULL)) {
       throw new IllegalArgumentException("it has no value, and only an Optional may have none");
     } else if (type instanceof ValueType.Described<?> described) {
-      return DescribedValues.ofPlain(described, json);
+      return Forms.mapFiles(
+          DescribedValues.ofPlain(described, json),
+          file -> FileRef.named(path(file.name()).toString()));
     } else if (type instanceof ValueType.OneOf<?> oneOf) {
       return firstThatFits(oneOf, source -> ofJson(source, json));
     } else if (type instanceof ValueType.ArrayOf<?> array

@@ -6,6 +6,7 @@ import dev.flow.internal.cache.DigestMemory;
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.settings.Limits;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Value;
@@ -13,6 +14,8 @@ import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.value.ValueWriter;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
 import dev.flow.spi.TaskCode;
 import java.io.IOException;
 import java.time.Instant;
@@ -109,9 +112,18 @@ final class CallRunner {
       task =
           new Prepared(
               definition.code(setup.task()), new Arguments(graph.task(setup.task()), setup));
+      makeOwnFolder(graph.task(setup.task()));
       tasks.put(setup.task(), task);
     }
     return task;
+  }
+
+  private void makeOwnFolder(Task task) {
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromRunDir dir && !dir.folder().isEmpty()) {
+        Disk.createFolders(assignment.folder().runDir().resolve(dir.folder()));
+      }
+    }
   }
 
   private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {

@@ -12,6 +12,8 @@ import java.util.stream.Stream;
 /** The values of a task's secret variables, which this worker has in its environment. */
 record Secrets(Map<String, String> declared, Map<String, String> environment) {
   private static final String MASK = "***";
+  private static final String CUT = "...";
+  private static final int SHORTEST_PART = 3;
 
   static Secrets of(Resources resources) {
     return new Secrets(resources.env(), System.getenv());
@@ -34,7 +36,8 @@ record Secrets(Map<String, String> declared, Map<String, String> environment) {
             .belowHome()
             .map(rest -> "~/" + ShellWords.quote(rest))
             .orElseGet(() -> ShellWords.quote(secret.name()));
-    return "\"$(tr -d '\\r' <" + file + ")\"";
+    // Without the byte-order mark and the carriage returns that an editor may have added.
+    return "\"$(LC_ALL=C sed $'1s/^\\xef\\xbb\\xbf//; s/\\r$//' <" + file + ")\"";
   }
 
   void requirePresent() {
@@ -57,12 +60,20 @@ record Secrets(Map<String, String> declared, Map<String, String> environment) {
             .map(variable -> environment.getOrDefault(variable.getKey(), "").strip())
             .filter(value -> !value.isEmpty())
             // A command is shown as the shell gets it.
-            .flatMap(value -> Stream.of(value, ShellWords.quote(value)))
+            .flatMap(
+                value -> Stream.of(value, ShellWords.quote(value), value.replace("'", "'\\''")))
             .sorted(Comparator.comparing(String::length).reversed())
             .toList();
     String masked = text;
     for (String value : longestFirst) {
       masked = masked.replace(value, MASK);
+      // A long text has been cut short, perhaps in the middle of one.
+      for (int kept = value.length() - 1; kept >= SHORTEST_PART && masked.contains(CUT); kept--) {
+        masked =
+            masked
+                .replace(value.substring(0, kept) + CUT, MASK + CUT)
+                .replace(CUT + value.substring(value.length() - kept), CUT + MASK);
+      }
     }
     return masked;
   }

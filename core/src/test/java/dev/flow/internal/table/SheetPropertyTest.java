@@ -32,7 +32,7 @@ class SheetPropertyTest {
   private static final List<String> PIECES =
       List.of(
           "", " ", "'", "\"", ",", ";", "|", "\t", "\n", "\r", "\r\n", "=", "+", "-", "@", "007",
-          "NA", "é", "😀", "\u00a0", "\uFEFF", "\032", "text", "1,5", "\\");
+          "NA", "é", "😀", "\u00a0", "\uFEFF", "\032", "text", "maybe", "1,5", "\\");
 
   @TempDir Path folder;
 

@@ -178,6 +178,31 @@ class SheetTest {
   }
 
   @Test
+  void marksThatContradictEachOtherExplainNothing() {
+    record Dose(String id, double dose) {}
+    assertThatThrownBy(() -> read("id;dose\na;1,5\nb;2.5\nc;1.250\n", Dose.class))
+        .hasMessageContainingAll("line 4", "could be");
+    assertThatThrownBy(() -> read("n\tid\n25.000\ta\n", Count.class))
+        .hasMessageContaining("could be");
+    assertThatThrownBy(() -> read("id,dose,\na,1,5\n", Dose.class))
+        .hasMessageContaining("column 3: the header ends at column 2");
+  }
+
+  @Test
+  void joinedSheetsLoseNoRow() throws IOException {
+    record Joined(String id, Optional<Double> dose, Optional<String> note) {}
+    assertThat(read("id,dose\na,1\nID,Dose\nb,2\n", Joined.class))
+        .extracting(Joined::id)
+        .containsExactly("a", "b");
+    for (String second : List.of("id,dose,note", "id,dose,plate", "dose,id")) {
+      assertThatThrownBy(() -> read("id,dose\na,1\n" + second + "\n2,2\n", Joined.class))
+          .hasMessageContaining("lines 1 and 3 are both headers");
+    }
+    assertThatThrownBy(() -> read("id,Dose (mg)\na,1\n", Joined.class))
+        .hasMessageContaining("but there is \"Dose (mg)\"");
+  }
+
+  @Test
   void wholeNumbersMayBeWrittenAsOtherProgramsDoButNotRounded() throws IOException {
     assertThat(read("n\n5.0\n1e+05\n1 000\n−3\n", Count.class))
         .extracting(Count::n)

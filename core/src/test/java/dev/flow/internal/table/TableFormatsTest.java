@@ -93,6 +93,20 @@ class TableFormatsTest {
   }
 
   @Test
+  void oneWrongBitInParquetIsNoticed() throws IOException {
+    Path file =
+        Table.write(
+                folder.resolve("t.parquet"),
+                Narrow.class,
+                new Random(1).ints(2000).mapToObj(Narrow::new))
+            .file();
+    byte[] bytes = Files.readAllBytes(file);
+    bytes[bytes.length / 2] ^= 1;
+    assertThatThrownBy(Table.of(Files.write(file, bytes), Narrow.class)::toList)
+        .hasMessageContaining("Check that it is whole");
+  }
+
+  @Test
   void jsonLinesMayDifferInOrderAndSayWhereTheyAreWrong() throws IOException {
     Path file =
         Files.writeString(

@@ -70,7 +70,7 @@ public final class Pbs extends Scheduler {
   @Override
   public String preamble(Resources resources) {
     return "position=${PBS_ARRAY_INDEX:-0} flow_cpus=$NCPUS\n"
-        + restoring("PATH", "LD_LIBRARY_PATH");
+        + restoring("HOME", "PATH", "LD_LIBRARY_PATH");
   }
 
   @Override

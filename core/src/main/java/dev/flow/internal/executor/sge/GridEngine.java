@@ -64,7 +64,7 @@ public final class GridEngine extends Scheduler {
   @Override
   public String preamble(Resources resources) {
     return "[[ $SGE_TASK_ID == [1-9]* ]] && position=$((SGE_TASK_ID - 1)) || position=0\nflow_cpus=$NSLOTS\n"
-        + restoring("PATH", "LD_LIBRARY_PATH");
+        + restoring("HOME", "PATH", "LD_LIBRARY_PATH");
   }
 
   @Override

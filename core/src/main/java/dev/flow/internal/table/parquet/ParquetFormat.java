@@ -3,7 +3,10 @@ package dev.flow.internal.table.parquet;
 import dev.flow.internal.table.Columns;
 import dev.flow.internal.table.ParquetLibrary;
 import dev.flow.spi.TableFormat;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -11,6 +14,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.parquet.ParquetReadOptions;
@@ -18,6 +22,8 @@ import org.apache.parquet.conf.ParquetConfiguration;
 import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.ParquetWriter;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
@@ -34,6 +40,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and writes Parquet files. Columns that are not asked for are not read. */
 public final class ParquetFormat implements TableFormat {
+  // The footer's length, and four letters.
+  private static final int TRAILER_BYTES = 8;
+
   // Fails here, rather than in mid-file, if the libraries are missing.
   private final ParquetConfiguration configuration = new PlainParquetConfiguration();
 
@@ -51,7 +60,8 @@ public final class ParquetFormat implements TableFormat {
     try {
       reader =
           ParquetFileReader.open(
-              new LocalInputFile(file), ParquetReadOptions.builder(configuration).build());
+              new LocalInputFile(file),
+              ParquetReadOptions.builder(configuration).usePageChecksumVerification(true).build());
     } catch (RuntimeException e) {
       throw new IOException("it is not Parquet", e);
     }
@@ -84,6 +94,32 @@ public final class ParquetFormat implements TableFormat {
           }
         }
         out.write(row);
+      }
+    }
+    settleFooter(file);
+  }
+
+  /**
+   * The library lists a column's encodings in an order that differs between JVMs, and equal tables
+   * have to be equal files.
+   */
+  private static void settleFooter(Path file) throws IOException {
+    try (RandomAccessFile parquet = new RandomAccessFile(file.toFile(), "rw")) {
+      parquet.seek(parquet.length() - TRAILER_BYTES);
+      byte[] footer = new byte[Integer.reverseBytes(parquet.readInt())];
+      long start = parquet.length() - TRAILER_BYTES - footer.length;
+      parquet.seek(start);
+      parquet.readFully(footer);
+      FileMetaData metadata = Util.readFileMetaData(new ByteArrayInputStream(footer));
+      metadata.getRow_groups().stream()
+          .flatMap(group -> group.getColumns().stream())
+          .forEach(chunk -> Collections.sort(chunk.getMeta_data().getEncodings()));
+      ByteArrayOutputStream settled = new ByteArrayOutputStream();
+      Util.writeFileMetaData(metadata, settled);
+      // Only a footer of the same length can take the other's place.
+      if (settled.size() == footer.length) {
+        parquet.seek(start);
+        parquet.write(settled.toByteArray());
       }
     }
   }
