@@ -57,7 +57,7 @@ class FileSystemIT {
     assumeTrue(
         project.run("unshare", "-rm", "true").status() == 0, "user namespaces are not allowed");
     project.environment.put("JAVA_TOOL_OPTIONS", "-Djava.io.tmpdir=" + project.path("tmp"));
-    String flow = String.join(" ", Project.flowCommand());
+    String flow = Project.JAVA_HOME + "/bin/java -jar " + Project.JAR;
     Outcome run =
         project.run(
             "unshare",

@@ -249,6 +249,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         "-XX:TieredStopAtLevel=1",
         "-XX:+UseSerialGC",
         "-XX:-UsePerfData",
+        QuickStart.OPTIONS,
         "-jar",
         JAR.toString());
   }

@@ -42,7 +42,8 @@ class SlurmEndingIT extends SlurmContract {
     project.processes("WorkerMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes("WorkerMain").isEmpty());
     release();
-    project.run("scontrol", "update", "NodeName=node1", "State=RESUME").expect(0);
+    // This is refused if the node has come back by itself.
+    project.run("scontrol", "update", "NodeName=node1", "State=RESUME");
     assertRightTotal("1", "2", "3", "1", "2", "3");
   }
 

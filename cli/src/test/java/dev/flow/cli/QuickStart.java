@@ -1,0 +1,63 @@
+package dev.flow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.startup.Warmup;
+import dev.flow.internal.store.Disk;
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+
+/**
+ * The class-data archives that the launcher would make, shared by all tests. They halve what a
+ * command costs.
+ */
+final class QuickStart {
+  /** The argument for {@code java} that uses them. */
+  static final String OPTIONS = "@" + prepare();
+
+  private QuickStart() {}
+
+  private static Path prepare() {
+    Path folder = Project.JAR.resolveSibling("test-startup");
+    Path options = folder.resolve("options");
+    long built =
+        Stream.concat(
+                Stream.of(Project.JAR.toFile()),
+                Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles()))
+            .mapToLong(File::lastModified)
+            .max()
+            .orElseThrow();
+    // Several JVMs run tests side by side.
+    try (FileChannel lock =
+        FileChannel.open(
+            Path.of(folder + ".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+      lock.lock();
+      if (options.toFile().lastModified() < built) {
+        Disk.deleteTree(folder);
+        Files.createDirectory(folder);
+        Process warmUp =
+            new ProcessBuilder(
+                    Project.JAVA_HOME + "/bin/java",
+                    "-cp",
+                    Project.JAR.toString(),
+                    Warmup.class.getName(),
+                    folder.toString(),
+                    Project.JAR.toString())
+                .redirectErrorStream(true)
+                .start();
+        String output = new String(warmUp.getInputStream().readAllBytes(), UTF_8);
+        assertThat(warmUp.onExit().join().exitValue()).as(output).isZero();
+      }
+      return options;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}
