@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -94,7 +95,7 @@ class FindingIT {
     Programs.require("mvn");
     // Flow's jars by their paths, since they are not in a repository while it is being built.
     String dependencies =
-        Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles())
+        Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles(File::isFile))
             .map(
                 jar ->
                     "<dependency><groupId>g</groupId><artifactId>%s</artifactId><version>1</version><scope>system</scope><systemPath>%s</systemPath></dependency>"
