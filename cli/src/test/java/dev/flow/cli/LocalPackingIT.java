@@ -1,10 +1,24 @@
 package dev.flow.cli;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class LocalPackingIT extends PackingContract {
+
+  @Test
+  void aChainOfTasksStartsOneWorker() {
+    project.workflow(
+        IntStream.rangeClosed(1, 100)
+            .mapToObj(
+                n -> "@Job int t%d(@Result(\"t%d\") int n) { return n + 1; }".formatted(n, n - 1))
+            .collect(joining("\n", "@Job int t0() { return 0; }", "")));
+    assertThat(project.submit("local.workers=2").expect(0).out()).contains("t100 = 100");
+    assertThat(project.stateOf("runs/w").resolve("logs").toFile().list()).hasSize(1);
+  }
+
   @Test
   void anIdlePoolGivesWayWhenNothingElseCouldRun() {
     project.workflow(

@@ -132,7 +132,9 @@ final class LocalWorker {
         int status = launched.get().waitFor();
         // What the worker had not yet put on the pipe is in its file.
         Reports.readFile(
-            workplace.folder().result(allocation), heard, report -> hear(List.of(report)));
+            workplace.folder().result(allocation),
+            heard,
+            report -> workplace.reports().accept(holding.hear(List.of(report))));
         uncharged = settle(status);
       }
     } catch (IOException e) {
@@ -168,10 +170,16 @@ final class LocalWorker {
       OrderWriter orders = new OrderWriter(out);
       orders.write(workplace.assignment());
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
-        hear(next);
-        if (!holding.isLeaving() && !stopped) {
+        List<Report> news = holding.hear(next);
+        boolean goesOn = !holding.isLeaving() && !stopped;
+        // It has to count as free before the dispatcher asks for what follows, or another is
+        // started for that.
+        if (goesOn) {
           expired = holding.everStarted() && timeLeft().isNegative();
           listener.progressed(this, holding.takeProgress());
+        }
+        workplace.reports().accept(news);
+        if (goesOn) {
           List<Attempt> work = holding.isEmpty() ? awaitWork() : inbox.poll();
           diedIdle = holding.isEmpty() && !worker.isAlive();
           send(work, orders);
@@ -181,10 +189,6 @@ final class LocalWorker {
       // The exit status will tell why.
     }
     return reports.offset();
-  }
-
-  private void hear(List<Report> reports) {
-    workplace.reports().accept(holding.hear(reports));
   }
 
   private List<Attempt> awaitWork() throws InterruptedException {
