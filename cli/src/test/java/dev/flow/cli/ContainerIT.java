@@ -62,7 +62,9 @@ class ContainerIT {
     project.workflow(
         "@Job(container = \"./image\") void hangs(Context ctx) { ctx.shell(\"echo up >executed; while :; do read -t 1 _ </dev/zero || :; done\"); }");
     project.flow("submit", "--detach").expect(0);
-    project.awaitExecuted("up");
+    Project.eventually()
+        .failFast(() -> project.processes().isEmpty())
+        .until(() -> project.lines("executed").contains("up"));
     assertThat(project.run("podman", "ps", "--quiet").expect(0).out()).isNotEmpty();
     project.flow("cancel", "last").expect(0);
     Project.eventually()
@@ -95,7 +97,7 @@ class ContainerIT {
   @Test
   void aRuntimeThatIsMissingIsNamed() {
     project.workflow(
-        "@Job(container = \"image\") void inside(Context ctx) { ctx.shell(\"true\"); }");
+        "@Job(container = \"./image\", env = \"PATH=/nowhere\") void inside(Context ctx) { ctx.shell(\"true\"); }");
     assertThat(project.submit("container.runtime=singularity").expect(1).err())
         .contains("needs singularity, which is not on PATH", "executor.setup");
   }

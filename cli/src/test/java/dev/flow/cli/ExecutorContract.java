@@ -232,6 +232,7 @@ abstract class ExecutorContract {
    """);
     assertThat(project.submitAndWait("tasks.part.twice.mem=300M").expect(0).out())
         .contains("total = 42");
+    assertThat(project.flow("call", "part.twice", "--row", "n=4").expect(0).out()).isEqualTo("8\n");
   }
 
   static void assertFailure(Outcome run, String task, String cause, int attempts, String message) {

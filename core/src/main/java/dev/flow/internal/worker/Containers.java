@@ -154,7 +154,12 @@ final class Containers {
       words.add("--network=host");
     }
     words.addAll(container.options());
-    words.add(container.image().replaceFirst("^" + REGISTRY, ""));
+    // Podman would look for an unpacked image from a folder of its own.
+    String image = container.image();
+    words.add(
+        image.startsWith(".")
+            ? workingDir.resolve(image).normalize().toString()
+            : image.replaceFirst("^" + REGISTRY, ""));
     return words;
   }
 
