@@ -141,6 +141,8 @@ final class Containers {
                 "--interactive",
                 "--entrypoint=",
                 "--workdir=" + workingDir));
+    // Podman's monitor has to outlive the worker, or the container would stay listed as running.
+    words.addAll(0, List.of("env", "-u", WorkerCommand.MARK));
     if (runtime == Container.Engine.DOCKER) {
       // Or the files that it makes would belong to root.
       UnixSystem user = new UnixSystem();

@@ -21,6 +21,9 @@ public record WorkerCommand(
   /** Names the file that appears when the scheduler warns of an allocation's end. */
   public static final String WARNING_FILE = "FLOW_WARNING_FILE";
 
+  /** Marks the processes that end with a worker. */
+  public static final String MARK = "FLOW_WORKER";
+
   static final String ORDERS = "/dev/fd/3";
   static final String REPORTS = "/dev/fd/4";
 
