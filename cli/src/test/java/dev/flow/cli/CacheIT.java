@@ -157,7 +157,7 @@ record Square(int size) implements Shape {}
 
     project.flow("submit", "--text", "a,b").expect(0);
     project.write("b", "changed");
-    String listing = "find . " + project.manifest() + " -type f -printf '%p %s %C@\\n'";
+    String listing = "find . " + project.manifest() + " -type f -printf '%p %s %T@\\n'";
     String before = project.run("bash", "-c", listing).out();
     String reason = "file " + project.path("b") + " changed";
     assertThat(
