@@ -1,19 +1,26 @@
 package dev.flow;
 
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collection;
 
 /** What a running call can ask of Flow. Declare a parameter of this type to get one. */
 public interface Context {
-  /** A folder that is new for this attempt, and that stays after the run. */
+  /**
+   * A folder that is new for this attempt, unless that resumes a suspended one, and that stays
+   * after the run.
+   */
   Path workDir();
 
   /**
-   * The element's position in its array, from 0; always 0 in a job. A result that may depend on it
-   * is reused only at the same position.
+   * The element's position in its array, from 0; always 0 in any other task. A result that may
+   * depend on it is reused only at the same position.
    */
   int index();
 
-  /** Which try at this call this is, from 1, counting on through {@code flow retry}. */
+  /**
+   * Which try at this call this is, from 1, counting on through suspensions and {@code flow retry}.
+   */
   int attempt();
 
   /** The processors granted to this call; 1 unless the task asks for more. */
@@ -63,6 +70,59 @@ public interface Context {
 
   /** Like {@link #shell}, but returns the standard output, without its final line breaks. */
   String shellOutput(String command, Object... values);
+
+  /**
+   * Starts a call of an {@link OnDemand} task. The run does not end before it has, whether or not
+   * anybody waits for it. An attempt that follows a failure or a suspension finds the call that an
+   * earlier one made with the same arguments.
+   */
+  <T> Call<T> submit(Invocation<T> invocation);
+
+  /** Starts a call, and waits for its result; see {@link Call#get()}. */
+  default <T> T call(Invocation<T> invocation) {
+    return submit(invocation).get();
+  }
+
+  /**
+   * Waits for the first of these to end, well or not, and returns it. A resumed attempt gets the
+   * same one.
+   */
+  <C extends Call<?>> C select(Collection<C> calls);
+
+  /** Like {@link #select}, and cancels the others. */
+  default <C extends Call<?>> C selectAndCancel(Collection<C> calls) {
+    C first = select(calls);
+    calls.stream().filter(call -> !call.equals(first)).forEach(Call::cancel);
+    return first;
+  }
+
+  /** Starts a run of a workflow from another jar. */
+  <T> Call<T> start(ChildRun<T> run);
+
+  /**
+   * Asks a person, who finds the question in {@code flow status}. An attempt that follows finds the
+   * answer.
+   */
+  <T> Call<T> ask(Question<T> question);
+
+  /**
+   * Leaves the task's result to the outside, for a task that is declared to return a {@link
+   * Pending}. Its {@link Job#time()} counts again from when it returns, and its {@link
+   * Job#heartbeat()} is then expected from the outside.
+   */
+  <T> Pending<T> pending();
+
+  /**
+   * Gives up the allocation, and starts the task again from its top after this long. It never
+   * returns: it throws an {@link Error}, which the task should let pass.
+   */
+  void suspend(Duration pause);
+
+  /** Suspends the task whenever, from now on, one wait for a {@link Call} takes this long. */
+  void suspendAfter(Duration wait);
+
+  /** Makes this round the last of a recurrent call; see {@link OnDemand#every()}. */
+  void stopRecurring();
 
   /** Makes the object that {@link #once} keeps. */
   @FunctionalInterface

@@ -8,6 +8,8 @@ public enum State {
   QUEUED,
   /** It is executing. */
   RUNNING,
+  /** It waits for other calls, a time or the outside, and holds no allocation. */
+  SUSPENDED,
   /** It has a value. */
   SUCCEEDED,
   /** It has no attempts left. */
@@ -20,7 +22,7 @@ public enum State {
   /** Whether only a retry can change this state. */
   public boolean hasEnded() {
     return switch (this) {
-      case WAITING, QUEUED, RUNNING -> false;
+      case WAITING, QUEUED, RUNNING, SUSPENDED -> false;
       case SUCCEEDED, FAILED, CANCELLED, SKIPPED -> true;
     };
   }

@@ -73,7 +73,7 @@ final class CallCommand implements Callable<Integer> {
     RunStatus status =
         Watcher.starting(dispatch).await(Progress.onStderr(), interruption::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
-      run.writeResult(task, Terminal.OUT);
+      run.writeResult(run.graph().shown(task).name(), Terminal.OUT);
       Terminal.OUT.println();
     } else {
       StatusText text = new StatusText(run, status);

@@ -1,6 +1,5 @@
 package dev.flow.cli;
 
-import dev.flow.RunState;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
@@ -21,8 +20,9 @@ final class CancelCommand extends FlowCommand {
 
   @Option(
       names = "--task",
-      paramLabel = "TASK",
-      description = "Stop only this task. Tasks that need it are skipped.")
+      paramLabel = Selection.LABEL,
+      description =
+          "Stop only this task, or this call of an on-demand task, with the calls that it has made. Tasks that need it are skipped.")
   @Nullable String task;
 
   @Option(
@@ -34,9 +34,14 @@ final class CancelCommand extends FlowCommand {
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
     List<Run> runs = references.stream().map(settings.open()::find).toList();
-    Optional<String> only = Optional.ofNullable(task);
-    only.ifPresent(name -> runs.forEach(run -> run.task(name)));
-    runs.forEach(run -> cancel(run, only));
+    Optional<Selection> only = Optional.ofNullable(task).map(Selection::parse);
+    only.ifPresent(part -> runs.forEach(run -> run.task(part.task())));
+    for (Run run : runs) {
+      only.flatMap(Selection::index)
+          .ifPresentOrElse(
+              index -> cancelCall(run, only.orElseThrow().task(), index),
+              () -> cancel(run, only.map(Selection::task)));
+    }
     return ExitStatus.SUCCESS;
   }
 
@@ -45,12 +50,19 @@ final class CancelCommand extends FlowCommand {
     RunStatus status = run.status();
     boolean isOpen =
         only.map(name -> !status.task(name).state().hasEnded())
-            .orElse(status.state() == RunState.RUNNING || status.state() == RunState.STALLED);
+            .orElse(status.state().isUnfinished());
     if (!isOpen) {
       Terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
     } else if (yes || Terminal.confirm("Cancel " + what + "?")) {
       only.ifPresentOrElse(run::cancel, run::cancel);
       Terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
+    }
+  }
+
+  private void cancelCall(Run run, String name, int index) {
+    String what = "%s[%d] of %s".formatted(name, index, run.id());
+    if (yes || Terminal.confirm("Cancel " + what + "?")) {
+      Terminal.say("%s is %s.".formatted(what, run.cancel(name, index)));
     }
   }
 

@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.State;
 import dev.flow.cli.view.LogPrinter;
 import dev.flow.cli.view.Terminal;
 import dev.flow.cli.view.Words;
@@ -15,9 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.util.regex.MatchResult;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,7 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "logs", description = "Print what a run's calls wrote to stdout and stderr.")
 final class LogsCommand extends FlowCommand {
-  private static final Pattern SELECTION = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
+
   // Longer than a dispatcher takes to record that an attempt has ended.
   private static final Duration INTERVAL = Duration.ofMillis(500);
 
@@ -35,7 +33,7 @@ final class LogsCommand extends FlowCommand {
   @Parameters(
       index = "1",
       arity = "0..1",
-      paramLabel = "TASK[:INDEX]",
+      paramLabel = Selection.LABEL,
       description = "One task, or one call of it. Default: all.")
   @Nullable String selection;
 
@@ -47,18 +45,19 @@ final class LogsCommand extends FlowCommand {
   @Option(
       names = "--attempt",
       paramLabel = "N",
-      description = "This attempt, counted from 1. Default: the last.")
+      description =
+          "This attempt, counted from 1. Default: the last, and those that were suspended.")
   @Nullable Integer attempt;
 
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.open().find(reference);
-    Optional<MatchResult> chosen = Optional.ofNullable(selection).map(LogsCommand::parse);
+    Optional<Selection> chosen = Optional.ofNullable(selection).map(Selection::parse);
     List<Task> tasks =
-        chosen.map(match -> List.of(run.task(match.group(1)))).orElseGet(() -> run.graph().tasks());
-    Optional<Integer> index = chosen.map(match -> match.group(2)).map(Integer::valueOf);
+        chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());
+    Optional<Integer> index = chosen.flatMap(Selection::index);
     LogPrinter printer =
-        new LogPrinter(index.isEmpty() && (chosen.isEmpty() || tasks.get(0).isArray()));
+        new LogPrinter(index.isEmpty() && (chosen.isEmpty() || tasks.get(0).hasManyCalls()));
     while (follow && isGoing(run.status(), tasks)) {
       tasks.forEach(task -> forEachChosen(run, task, index, printer::printSettled));
       Thread.sleep(INTERVAL.toMillis());
@@ -71,15 +70,6 @@ final class LogsCommand extends FlowCommand {
       Terminal.say(run.dispatcherMessages());
     }
     return ExitStatus.SUCCESS;
-  }
-
-  private static MatchResult parse(String text) {
-    Matcher match = SELECTION.matcher(text);
-    if (!match.matches()) {
-      throw new FlowException(
-          "\"%s\" is not a task or a call. Write one such as count or count:17.".formatted(text));
-    }
-    return match;
   }
 
   private static boolean isGoing(RunStatus status, List<Task> tasks) {
@@ -97,7 +87,11 @@ final class LogsCommand extends FlowCommand {
           if (attempt == null || attempt == log.attempt()) {
             latest
                 .getAndSet(Optional.of(log))
-                .filter(earlier -> follow || earlier.index() != log.index())
+                .filter(
+                    earlier ->
+                        follow
+                            || earlier.index() != log.index()
+                            || earlier.state() == State.SUSPENDED)
                 .ifPresent(visitor);
           }
         });

@@ -34,6 +34,8 @@ public final class Main {
           Map.entry("status", StatusCommand.class),
           Map.entry("retry", RetryCommand.class),
           Map.entry("cancel", CancelCommand.class),
+          Map.entry("answer", AnswerCommand.class),
+          Map.entry("complete", CompleteCommand.class),
           Map.entry("runs", RunsCommand.class),
           Map.entry("logs", LogsCommand.class),
           Map.entry("result", ResultCommand.class),

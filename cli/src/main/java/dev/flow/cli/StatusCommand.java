@@ -59,8 +59,11 @@ final class StatusCommand extends FlowCommand {
       Terminal.print(
           text.overview()
               + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
+              + text.groups()
+              + text.childRuns()
               + text.results()
               + text.failures(errors ? Integer.MAX_VALUE : StatusText.USUAL_FAILURES)
+              + text.questions()
               + text.nextStep());
     }
     return waiting ? ExitStatus.of(status.state()) : ExitStatus.SUCCESS;

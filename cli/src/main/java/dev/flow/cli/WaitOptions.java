@@ -55,7 +55,7 @@ final class WaitOptions {
     Terminal.print(
         json
             ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
-            : text.overview() + text.results());
+            : text.overview() + text.groups() + text.childRuns() + text.results());
     Terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
     return ExitStatus.of(status.state());
   }

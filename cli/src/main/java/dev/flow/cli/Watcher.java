@@ -2,12 +2,17 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.cli.view.Asked;
 import dev.flow.cli.view.Progress;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -24,6 +29,8 @@ final class Watcher {
   // Done when this process has stopped dispatching; never, if it is another that dispatches.
   private final CompletableFuture<Void> dispatching;
   private final boolean isOwn;
+  private final Set<String> announced = new HashSet<>();
+  private long lastAsked = System.nanoTime();
   private Duration lastLook = Duration.ZERO;
 
   private Watcher(Run run, CompletableFuture<Void> dispatching, boolean isOwn) {
@@ -58,6 +65,7 @@ final class Watcher {
     try (progress) {
       for (; status.state() == RunState.RUNNING; status = look()) {
         progress.show(status);
+        announceQuestions();
         if (shouldCancel.getAsBoolean()) {
           run.cancel();
         } else {
@@ -70,6 +78,17 @@ final class Watcher {
       reportOwnFailure();
     }
     return status;
+  }
+
+  private void announceQuestions() {
+    if (System.nanoTime() - lastAsked >= LONGEST_INTERVAL.toNanos()) {
+      List<Asked> fresh = new ArrayList<>(Asked.in(run));
+      fresh.removeIf(asked -> !announced.add(asked.run().id() + asked.question().id()));
+      if (!fresh.isEmpty()) {
+        Terminal.say("Waiting for an answer:\n" + Asked.text(fresh));
+      }
+      lastAsked = System.nanoTime();
+    }
   }
 
   private RunStatus look() {

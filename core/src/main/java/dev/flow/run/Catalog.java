@@ -56,14 +56,16 @@ final class Catalog {
     return new Run(matches.get(0), site, true);
   }
 
+  Optional<RunFolder> withId(String id) {
+    return read(Manifest::folders).stream()
+        .filter(folder -> folder.id().text().equals(id) && folder.exists())
+        .findFirst();
+  }
+
   List<RunStatus> runs() {
     // Only a run's own folder can tell whether it is still going.
     return read(Manifest::runs).stream()
-        .map(
-            entry ->
-                entry.state() == RunState.RUNNING
-                    ? present(entry)
-                    : RunStatus.of(entry, entry.state()))
+        .map(entry -> entry.state() == RunState.RUNNING ? present(entry) : RunStatus.of(entry))
         .toList();
   }
 
@@ -71,14 +73,14 @@ final class Catalog {
     try {
       return new Run(entry.folder(), site, true).status();
     } catch (StoreException goneOrDamaged) {
-      return RunStatus.of(entry, RunState.STALLED);
+      return RunStatus.of(entry.stalled());
     }
   }
 
   private List<RunFolder> matching(String reference) {
     List<RunFolder> all = read(Manifest::folders);
     if (reference.equals(LAST)) {
-      return all.stream().limit(1).toList();
+      return all.stream().filter(folder -> folder.parent().isEmpty()).limit(1).toList();
     }
     List<RunFolder> exact =
         all.stream()

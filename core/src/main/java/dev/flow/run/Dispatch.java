@@ -4,12 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.dispatch.DispatchJobs;
 import dev.flow.internal.dispatch.DispatchLoop;
-import dev.flow.internal.dispatch.DispatcherMain;
 import dev.flow.internal.dispatch.Recovery;
 import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.DispatchOptions;
+import dev.flow.internal.dispatch.Waking;
 import dev.flow.internal.settings.SettingsText;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Disk;
@@ -47,8 +45,11 @@ public final class Dispatch {
       Recovery.readResultFiles(folder, database);
       database.commit(Instant.now());
     }
-    Disk.publish(
-        folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
+    // A child run is started from a snapshot, which cannot write TOML.
+    if (folder.parent().isEmpty()) {
+      Disk.publish(
+          folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
+    }
     try (ManifestCache manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {
@@ -88,10 +89,7 @@ public final class Dispatch {
   public void detach() {
     run.listenNoMore();
     try (lease) {
-      DispatchJobs.of(folder, plan, site)
-          .filter(jobs -> jobs.options().mode() == DispatchOptions.Mode.JOB)
-          .ifPresentOrElse(
-              jobs -> jobs.launch(lease), () -> DispatcherMain.spawn(folder, plan, lease));
+      Waking.detach(folder, plan, lease, site);
     }
   }
 }

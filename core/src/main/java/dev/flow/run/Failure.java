@@ -11,6 +11,7 @@ import java.util.Optional;
  * @param trace the user's own stack frames, a line each
  * @param arguments the beginning of each argument, by parameter
  * @param host where the last attempt ran
+ * @param caller the call that made this one, such as {@code search[0]}
  */
 public record Failure(
     String task,
@@ -20,4 +21,5 @@ public record Failure(
     String message,
     String trace,
     Map<String, String> arguments,
-    Optional<String> host) {}
+    Optional<String> host,
+    Optional<String> caller) {}

@@ -9,6 +9,7 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.AttemptRecord;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.RunFolder;
@@ -24,7 +25,6 @@ import dev.flow.spi.Task;
 import java.io.BufferedOutputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -88,6 +88,7 @@ final class Findings {
                         error,
                         "",
                         Map.of(),
+                        Optional.empty(),
                         Optional.empty()));
     return Stream.concat(
             ofTask,
@@ -98,7 +99,8 @@ final class Findings {
   private Failure failureOf(CallRecord call, Map<String, String> shared) {
     Map<String, String> arguments = new LinkedHashMap<>();
     Iterator<Value> fanned = call.fanned().iterator();
-    for (Input input : task.inputs()) {
+    // A child that failed for want of an argument has none.
+    for (Input input : call.attempts() == 0 ? List.<Input>of() : task.inputs()) {
       arguments.put(
           input.parameter(),
           input.isFanned()
@@ -118,7 +120,8 @@ final class Findings {
         failed.message(),
         failed.trace(),
         arguments,
-        host);
+        host,
+        reader.children().callerOf(new CallId(task.name(), call.index())).map(CallId::toString));
   }
 
   Optional<TaskUsage> usage(int mostAttempts) {
@@ -159,7 +162,7 @@ final class Findings {
     requireSuccess();
     PrintStream json = new PrintStream(new BufferedOutputStream(out), false, UTF_8);
     AtomicBoolean first = new AtomicBoolean(true);
-    json.print(task.isArray() ? "[" : "");
+    json.print(task.hasManyCalls() ? "[" : "");
     reader.forEachCall(
         task.name(),
         call -> {
@@ -168,7 +171,7 @@ final class Findings {
             json.writeBytes(Forms.plain(success.value()).bytes());
           }
         });
-    json.print(task.isArray() ? "]" : "");
+    json.print(task.hasManyCalls() ? "]" : "");
     if (json.checkError()) {
       throw new FlowException("cannot write the result of " + task.name() + ".");
     }
@@ -176,15 +179,7 @@ final class Findings {
 
   Value value() {
     requireSuccess();
-    List<Value> values = new ArrayList<>();
-    reader.forEachCall(
-        task.name(),
-        call -> {
-          if (call.outcome() instanceof Ending.Succeeded success) {
-            values.add(success.value());
-          }
-        });
-    return task.isArray() ? Value.listOf(values) : values.get(0);
+    return reader.valueOf(task);
   }
 
   String preview(int length) {
@@ -200,7 +195,7 @@ final class Findings {
                         ? Stream.of(success.value())
                         : Stream.empty())
             .toList();
-    return Forms.preview(task.isArray() ? Value.listOf(values) : values.get(0), length);
+    return Forms.preview(task.hasManyCalls() ? Value.listOf(values) : values.get(0), length);
   }
 
   void forEachLog(Optional<Integer> index, Consumer<AttemptLog> visitor) {

@@ -186,6 +186,12 @@ public final class Flow {
     return new Catalog(site.manifest(settings), site).find(reference, workingDir);
   }
 
+  /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
+  public PendingCall pending(String token) {
+    return PendingCall.of(
+        token, new Catalog(site.manifest(settings), site)::withId, workingDir, site);
+  }
+
   /** Every run in the manifest, newest first. */
   public List<RunStatus> runs() {
     return new Catalog(site.manifest(settings), site).runs();

@@ -4,6 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.dispatch.Rehearsal;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +25,7 @@ public record Forecast(
    * @param cached calls whose results would be reused
    * @param unconfirmed calls whose results would be reused if the task's verify method agrees
    * @param reasons how many calls would be executed for each reason
-   * @param waitsFor upstream tasks that must run before anything more can be said
+   * @param waitsFor upstream tasks, or callers, that must run before anything more can be said
    * @param error why the task would fail without running
    */
   public record TaskForecast(
@@ -50,11 +51,20 @@ public record Forecast(
                         task.counts().cached(),
                         rehearsal.unconfirmed().getOrDefault(task.name(), 0),
                         task.reasons(),
-                        graph.task(task.name()).upstream().stream()
+                        causesOf(graph.task(task.name()), graph).stream()
                             .filter(name -> !settled.contains(name))
                             .toList(),
                         task.error()))
             .toList();
     return new Forecast(graph.name(), runDir, tasks, rehearsal.commands());
+  }
+
+  private static Set<String> causesOf(Task task, Graph graph) {
+    Set<String> causes = task.upstream();
+    Set<String> callers = graph.withCallers(Set.of(task.name()));
+    graph.tasks().stream()
+        .filter(other -> task.isOnDemand() && !other.isOnDemand() && callers.contains(other.name()))
+        .forEach(caller -> causes.add(caller.name()));
+    return causes;
   }
 }

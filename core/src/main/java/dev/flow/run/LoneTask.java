@@ -15,9 +15,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /**
- * One task of a workflow as a workflow of its own, with one call, and a flag for every parameter.
+ * One task of a workflow as a workflow of its own, with those that it calls. It has one call, and a
+ * flag for every parameter.
  */
 final class LoneTask implements Definition {
   private final Definition whole;
@@ -39,8 +42,12 @@ final class LoneTask implements Definition {
   @Override
   public Graph graph() {
     Graph graph = whole.graph();
+    List<Task> callees = graph.calledBy(Set.of(task.name()));
     return new Graph(
-        graph.name(), signature(task.name()).description(), List.of(task.alone(inputs)));
+        graph.name(),
+        signature(task.name()).description(),
+        Stream.concat(Stream.of(task.alone(inputs, callees.contains(task))), callees.stream())
+            .toList());
   }
 
   @Override
@@ -50,12 +57,12 @@ final class LoneTask implements Definition {
 
   @Override
   public TaskCode<?> code(String name) {
-    return whole.code(name);
+    return whole.code(Task.declaredName(name));
   }
 
   @Override
   public Signature signature(String name) {
-    return whole.signature(name);
+    return whole.signature(Task.declaredName(name));
   }
 
   private Input unwired(Input input, Signature.Parameter parameter) {
@@ -69,7 +76,9 @@ final class LoneTask implements Definition {
         input.parameter(),
         flag.name(),
         false,
-        !(input instanceof Input.FromFlag own) || own.content(),
+        input instanceof Input.FromFlag own
+            ? own.content()
+            : !(input instanceof Input.FromCaller given) || given.content(),
         Optional.empty());
   }
 

@@ -29,7 +29,13 @@ final class Plans {
   static Plan of(Submission submission, Settings settings, Path workingDir, Site site) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
-    submission.policy().forced().forEach(task -> requireTask(graph, task));
+    Plan.Policy wish = submission.policy();
+    wish.forced().forEach(task -> requireTask(graph, task));
+    if (graph.tasks().stream().allMatch(Task::isOnDemand)) {
+      throw new FlowException(
+          "%s has only on-demand tasks, so nothing would run. Add a @Job that calls one, or use flow call."
+              .formatted(graph.name()));
+    }
     return new Plan(
         Instant.now().truncatedTo(ChronoUnit.MILLIS),
         graph,
@@ -38,7 +44,12 @@ final class Plans {
             definition, submission.inputs(workingDir), workingDir, "See --help.", site.warnings()),
         settings,
         workingDir,
-        submission.policy());
+        // A caller that was cached would never ask for the task.
+        new Plan.Policy(
+            wish.failFast(),
+            List.copyOf(graph.withCallers(Set.copyOf(wish.forced()))),
+            wish.verify(),
+            wish.held()));
   }
 
   /** The plan keeps the earlier jars; see {@link #withJars}. */
@@ -126,8 +137,10 @@ final class Plans {
       return List.of();
     }
     chosen.forEach(task -> requireTask(graph, task));
-    Set<String> scope = graph.withAncestors(chosen);
-    scope.addAll(graph.withDescendants(chosen));
+    Set<String> callers = graph.withCallers(chosen);
+    Set<String> scope = graph.withAncestors(callers);
+    scope.addAll(graph.withDescendants(callers));
+    graph.calledBy(scope).forEach(callee -> scope.add(callee.name()));
     return graph.tasks().stream().map(Task::name).filter(task -> !scope.contains(task)).toList();
   }
 }

@@ -2,11 +2,14 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.dispatch.DispatchLoop;
+import dev.flow.State;
+import dev.flow.internal.dispatch.Cancelling;
 import dev.flow.internal.dispatch.Executors;
+import dev.flow.internal.dispatch.Oversight;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
@@ -30,6 +33,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One run, whichever process dispatches it. */
@@ -38,7 +43,7 @@ public final class Run {
   // A dispatcher gives its lease up a moment after it has recorded the end of its run.
   private static final Duration PARTING = Duration.ofSeconds(5);
   private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
-  private static final int GLANCES_PER_REQUEST = 40;
+
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
   private final RunFolder folder;
@@ -87,7 +92,7 @@ public final class Run {
   /** Where it stands now. The time this takes does not grow with the number of calls. */
   public RunStatus status() {
     RunEntry entry = heard;
-    return entry == null ? oversight.status() : RunStatus.of(entry, entry.state());
+    return RunStatus.of(entry == null ? oversight.look() : entry);
   }
 
   /** Waits until it has ended or stalled. */
@@ -149,9 +154,7 @@ public final class Run {
    * What a task asked for and used, with up to so many of its attempts; empty if none has started.
    */
   public Optional<TaskUsage> usage(String task, int mostAttempts) {
-    try (RunReader reader = RunReader.open(folder)) {
-      return new Findings(reader, folder, task).usage(mostAttempts);
-    }
+    return read(reader -> new Findings(reader, folder, task).usage(mostAttempts));
   }
 
   /** The last warnings and errors of its detached dispatchers; empty if there were none. */
@@ -161,9 +164,7 @@ public final class Run {
 
   /** The first failures of a task, in index order. */
   public List<Failure> failures(String task, int most) {
-    try (RunReader reader = RunReader.open(folder)) {
-      return new Findings(reader, folder, task).failures(most);
-    }
+    return read(reader -> new Findings(reader, folder, task).failures(most));
   }
 
   /**
@@ -179,9 +180,7 @@ public final class Run {
 
   /** The beginning of a task's value, as one line of about the given length at most. */
   public String preview(String task, int length) {
-    try (RunReader reader = RunReader.open(folder)) {
-      return new Findings(reader, folder, task).preview(length);
-    }
+    return read(reader -> new Findings(reader, folder, task).preview(length));
   }
 
   /** Visits the logs of the attempts at one call of a task, or at all, in order. */
@@ -193,35 +192,74 @@ public final class Run {
 
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
-    RunState state = status().state();
-    for (int glance = 0; state == RunState.RUNNING || state == RunState.STALLED; glance++) {
-      if (!cancelUnattended()) {
-        askToCancel(Optional.empty(), glance);
-      }
-      pause();
-      state = status().state();
-    }
+    Cancelling.all(folder, site);
   }
 
-  /** Cancels one task, and returns once that is recorded. Tasks that need it are skipped. */
+  /**
+   * Cancels one task, and returns once that is recorded. Tasks that need it are skipped, and the
+   * calls that it has made are cancelled.
+   */
   public void cancel(String task) {
     String name = task(task).name();
-    RunStatus now = status();
-    for (int glance = 0; !now.task(name).state().hasEnded(); glance++) {
-      if (now.state() == RunState.STALLED) {
-        throw new FlowException(
-            "nothing is dispatching %s. Cancel all of it, or retry it first.".formatted(id()));
-      }
-      askToCancel(Optional.of(name), glance);
-      pause();
-      now = status();
-    }
+    Cancelling.part(
+        new CancelRequest(Optional.of(name), Optional.empty()),
+        folder,
+        site,
+        () -> status().task(name).state().hasEnded());
   }
 
-  // A retry that is just starting throws waiting requests away, so once is not enough.
-  private void askToCancel(Optional<String> task, int glance) {
-    if (glance % GLANCES_PER_REQUEST == 0) {
-      new CancelRequest(task).publish(folder);
+  /**
+   * Cancels one call of an on-demand task with its descendants, and returns how that call has
+   * ended.
+   */
+  public State cancel(String task, int index) {
+    CallId call = new CallId(task(task).name(), index);
+    if (!read(reader -> reader.children().callerOf(call).isPresent())) {
+      throw new FlowException(
+          "%s is not a call that another task has made. See flow logs %s %s, or cancel the whole task."
+              .formatted(call, reference(), task));
+    }
+    Supplier<Optional<State>> ending =
+        () ->
+            read(
+                reader -> reader.history().call(task, index).map(ended -> ended.outcome().state()));
+    Cancelling.part(
+        new CancelRequest(Optional.of(task), Optional.of(index)),
+        folder,
+        site,
+        () -> ending.get().isPresent());
+    return ending.get().orElse(State.CANCELLED);
+  }
+
+  /** What its tasks have asked and nobody has answered, oldest first. */
+  public List<OpenQuestion> questions() {
+    return status().state().isUnfinished() ? new Questions(folder, site).list() : List.of();
+  }
+
+  /**
+   * Answers a question, and wakes the run if need be.
+   *
+   * @param id its id, or a unique start of it
+   * @param text as it would be typed for a flag; a record is {@code x=1,y=2} or JSON
+   * @throws FlowException if the text does not fit, which leaves the question open
+   */
+  public void answer(String id, String text) {
+    new Questions(folder, site).answer(id, text);
+  }
+
+  /** Declines to answer a question, which its task gets as a cancelled call. */
+  public void dismiss(String id) {
+    new Questions(folder, site).dismiss(id);
+  }
+
+  /** The runs that its tasks have started, in no order. */
+  public List<Run> children() {
+    return folder.allChildRuns().stream().map(child -> new Run(child, site, listed)).toList();
+  }
+
+  private <T> T read(Function<RunReader, T> question) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return question.apply(reader);
     }
   }
 
@@ -254,7 +292,7 @@ public final class Run {
     while (lease.isEmpty()
         && RunReader.read(folder).state() != RunState.RUNNING
         && System.nanoTime() - start < PARTING.toNanos()) {
-      pause();
+      Cancelling.pause();
       lease = Lease.acquire(folder);
     }
     return lease.orElseThrow(
@@ -262,25 +300,5 @@ public final class Run {
             new FlowException(
                 "%s is still running. Wait for it with flow status %2$s --wait, or stop it with flow cancel %2$s."
                     .formatted(id(), reference())));
-  }
-
-  /** Returns false if a dispatcher has the run. */
-  private boolean cancelUnattended() {
-    Optional<Lease> taken = Lease.acquire(folder);
-    if (taken.isPresent()) {
-      try (Lease lease = taken.get()) {
-        DispatchLoop.cancelStalled(folder, lease, site);
-      }
-    }
-    return taken.isPresent();
-  }
-
-  private static void pause() {
-    try {
-      Thread.sleep(GLANCE.toMillis());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new FlowException("interrupted while waiting for the run.", e);
-    }
   }
 }

@@ -20,11 +20,11 @@ public record RunStatus(
     Instant created,
     Instant updated,
     List<TaskStatus> tasks) {
-  static RunStatus of(RunEntry entry, RunState state) {
+  static RunStatus of(RunEntry entry) {
     return new RunStatus(
         entry.folder().id().text(),
         entry.workflow(),
-        state,
+        entry.state(),
         entry.folder().runDir(),
         entry.created(),
         entry.updated(),

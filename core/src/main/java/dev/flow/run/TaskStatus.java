@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.State;
 import dev.flow.internal.store.Counts;
 import dev.flow.internal.store.TaskRecord;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -25,8 +26,13 @@ public record TaskStatus(
     int cancelled,
     int running,
     int queued,
+    int suspended,
     Map<String, Integer> reasons,
-    Optional<String> delay) {
+    Optional<String> delay,
+    List<Group> groups) {
+  /** The calls of an on-demand task that were put under one name. */
+  public record Group(String name, int total, int succeeded, int failed) {}
+
   static TaskStatus of(TaskRecord task) {
     Counts calls = task.counts();
     return new TaskStatus(
@@ -40,7 +46,17 @@ public record TaskStatus(
         calls.cancelled(),
         calls.running(),
         calls.queued(),
+        calls.suspended(),
         task.reasons(),
-        task.delay());
+        task.delay(),
+        task.groups().entrySet().stream()
+            .map(
+                group ->
+                    new Group(
+                        group.getKey(),
+                        group.getValue().total(),
+                        group.getValue().succeeded(),
+                        group.getValue().failed()))
+            .toList());
   }
 }

@@ -86,6 +86,10 @@ final class Upkeep {
     }
     try {
       RunRecord run = RunReader.read(folder);
+      if (run.state() == RunState.RUNNING
+          && run.tasks().stream().anyMatch(task -> task.counts().suspended() > 0)) {
+        return Optional.of("it has calls that wait; cancel it first");
+      }
       if (run.state() == RunState.RUNNING && !Disk.list(folder.batches()).isEmpty()) {
         return Optional.of("it may have jobs on a cluster; cancel it first");
       }

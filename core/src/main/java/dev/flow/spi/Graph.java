@@ -25,7 +25,8 @@ public record Graph(String name, String description, List<Task> tasks) {
 
   /** Whether no other task takes this one's value. */
   public boolean isFinal(Task task) {
-    return tasks.stream().noneMatch(other -> other.sources().contains(task.name()));
+    return !task.isOnDemand()
+        && tasks.stream().noneMatch(other -> other.sources().contains(task.name()));
   }
 
   /** The named tasks and all that they depend on. */
@@ -48,5 +49,42 @@ public record Graph(String name, String description, List<Task> tasks) {
       }
     }
     return found;
+  }
+
+  /**
+   * The on-demand tasks that the named ones call, directly or through others, in the graph's order.
+   */
+  public List<Task> calledBy(Set<String> names) {
+    Set<String> found = new HashSet<>();
+    for (int before = -1; before < found.size(); ) {
+      before = found.size();
+      tasks.stream()
+          .filter(task -> names.contains(task.name()) || found.contains(task.name()))
+          .forEach(task -> found.addAll(task.calling().callees()));
+    }
+    return tasks.stream().filter(task -> found.contains(task.name())).toList();
+  }
+
+  /** The named tasks and all that call them, directly or through others. */
+  public Set<String> withCallers(Set<String> names) {
+    Set<String> found = new HashSet<>(names);
+    for (int before = -1; before < found.size(); ) {
+      before = found.size();
+      tasks.stream()
+          .filter(task -> !Collections.disjoint(task.calling().callees(), found))
+          .forEach(task -> found.add(task.name()));
+    }
+    return found;
+  }
+
+  /**
+   * The task that gives the result of the named one, which is another if that was called alone and
+   * is recursive.
+   */
+  public Task shown(String task) {
+    return tasks.stream()
+        .filter(each -> Task.declaredName(each.name()).equals(task))
+        .findFirst()
+        .orElseThrow();
   }
 }

@@ -105,10 +105,7 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
   }
 
   private Task adopt(Task task) {
-    return task.placed(
-        taskName(task.name()),
-        task.inputs().stream().map(this::adopt).toList(),
-        task.after().stream().map(this::taskName).toList());
+    return task.placed(this::taskName, task.inputs().stream().map(this::adopt).toList());
   }
 
   private Input adopt(Input input) {
@@ -126,6 +123,9 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
           ? rewired(flag, tasks)
           : new Input.FromFlag(
               flag.parameter(), flagName(flag.flag()), flag.isFanned(), flag.content(), flag.row());
+    }
+    if (input instanceof Input.FromCaller) {
+      return input;
     }
     // Or a workflow that is included twice would write over its own files.
     return new Input.FromRunDir(

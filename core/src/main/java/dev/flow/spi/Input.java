@@ -23,6 +23,18 @@ public sealed interface Input {
       implements Input {}
 
   /**
+   * From the task that makes the call.
+   *
+   * @param content whether paths in it count by content
+   */
+  record FromCaller(String parameter, boolean content) implements Input {
+    @Override
+    public boolean isFanned() {
+      return true;
+    }
+  }
+
+  /**
    * The run directory.
    *
    * @param folder the one in it that an included task gets instead; empty for any other

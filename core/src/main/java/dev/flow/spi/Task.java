@@ -1,9 +1,11 @@
 package dev.flow.spi;
 
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 
 /**
  * A node of the graph.
@@ -24,7 +26,9 @@ public record Task(
     double minSuccess,
     Caching caching,
     Map<String, String> options,
-    List<String> retryOn) {
+    List<String> retryOn,
+    Calling calling) {
+  private static final String FIRST_CALL = "+first";
 
   /** How a task's inputs become calls. */
   public enum Kind {
@@ -33,12 +37,31 @@ public record Task(
     /** One call per position of the fanned inputs. */
     ZIP,
     /** One call per combination of the fanned inputs; the last varies fastest. */
-    CROSS
+    CROSS,
+    /** One call for each that other tasks make. */
+    ON_DEMAND
   }
 
   /** Whether the task has one call per element. */
   public boolean isArray() {
+    return kind == Kind.ZIP || kind == Kind.CROSS;
+  }
+
+  /** Whether it runs only when another task calls it. */
+  public boolean isOnDemand() {
+    return kind == Kind.ON_DEMAND;
+  }
+
+  /** Whether its calls need their indices to be told apart. */
+  public boolean hasManyCalls() {
     return kind != Kind.JOB;
+  }
+
+  /** The name of the task whose method a task of this name runs; see {@link #alone}. */
+  public static String declaredName(String task) {
+    return task.endsWith(FIRST_CALL)
+        ? task.substring(0, task.length() - FIRST_CALL.length())
+        : task;
   }
 
   /** The tasks whose values this one takes. */
@@ -59,23 +82,62 @@ public record Task(
     return names;
   }
 
-  /** The same task as a job that needs no other. */
-  public Task alone(List<Input> flags) {
-    return new Task(name, Kind.JOB, returns, flags, List.of(), false, 1, caching, options, retryOn);
+  /**
+   * The same task as a job that needs no other.
+   *
+   * @param recursive whether the task itself stays in the graph, so that the job needs another name
+   */
+  public Task alone(List<Input> flags, boolean recursive) {
+    return new Task(
+        recursive ? name + FIRST_CALL : name,
+        Kind.JOB,
+        returns,
+        flags,
+        List.of(),
+        false,
+        1,
+        caching,
+        options,
+        retryOn,
+        calling);
+  }
+
+  /** The same task with some of its options replaced. */
+  public Task varied(Map<String, String> changes) {
+    Map<String, String> merged = new HashMap<>(options);
+    merged.putAll(changes);
+    return new Task(
+        name,
+        kind,
+        returns,
+        inputs,
+        after,
+        optional,
+        minSuccess,
+        caching,
+        merged,
+        retryOn,
+        calling);
   }
 
   /** The same task at another place in a graph. */
-  Task placed(String newName, List<Input> newInputs, List<String> newAfter) {
+  Task placed(UnaryOperator<String> naming, List<Input> newInputs) {
     return new Task(
-        newName,
+        naming.apply(name),
         kind,
         returns,
         newInputs,
-        newAfter,
+        after.stream().map(naming).toList(),
         optional,
         minSuccess,
         caching,
         options,
-        retryOn);
+        retryOn,
+        new Calling(
+            calling.callees().stream().map(naming).toList(),
+            calling.equalCalls(),
+            calling.by(),
+            calling.every(),
+            calling.pends()));
   }
 }

@@ -9,14 +9,16 @@ import org.jspecify.annotations.Nullable;
  *
  * @param verifier confirms an earlier result, if the task has such a method
  */
-public record TaskCode<T>(
-    ValueType<T> returns, Invoker<T> invoker, Optional<Verifier<T>> verifier) {
+public record TaskCode<T>(ValueType<T> returns, Invoker invoker, Optional<Verifier<T>> verifier) {
 
   /** Calls the method. */
   @FunctionalInterface
-  public interface Invoker<T> {
-    /** Takes the arguments in the order of {@link Task#inputs()}. */
-    @Nullable T invoke(Values arguments, Context context) throws Throwable;
+  public interface Invoker {
+    /**
+     * Takes the arguments in the order of {@link Task#inputs()}, and returns the value, or a {@code
+     * Call} or {@code Pending} for it.
+     */
+    @Nullable Object invoke(Values arguments, Context context) throws Throwable;
   }
 
   /** Calls the method that {@code @Cache(verify)} names. */

@@ -5,6 +5,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import javax.lang.model.element.AnnotationMirror;
 import javax.lang.model.element.AnnotationValue;
@@ -61,6 +63,10 @@ final class Attributes {
 
   boolean isPresent() {
     return annotation.isPresent();
+  }
+
+  Set<String> names() {
+    return new TreeSet<>(written.keySet());
   }
 
   <T> Optional<T> get(String name, Class<T> type) {

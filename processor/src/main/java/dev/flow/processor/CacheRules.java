@@ -31,16 +31,17 @@ final class CacheRules {
     return cache.is("code", true);
   }
 
-  Caching caching(String workflow, Attributes job, String fingerprint) {
-    boolean shared = job.is("cache", true);
+  Caching caching(String workflow, Attributes job, boolean recurs, String fingerprint) {
+    boolean shared = job.is("cache", true) && !recurs;
     Stream.of("maxAge", "namespace")
         .filter(attribute -> !shared && cache.text(attribute).isPresent())
         .forEach(
             attribute ->
                 cache.error(
                     attribute,
-                    "%s has no effect with cache = false. Remove one of them.",
-                    attribute));
+                    "%s has no effect with %s. Remove one of them.",
+                    attribute,
+                    recurs ? "every" : "cache = false"));
     return new Caching(
         shared,
         cache.text("namespace").orElse(workflow),

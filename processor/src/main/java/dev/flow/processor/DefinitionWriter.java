@@ -8,7 +8,6 @@ import com.palantir.javapoet.MethodSpec;
 import com.palantir.javapoet.ParameterizedTypeName;
 import com.palantir.javapoet.TypeName;
 import com.palantir.javapoet.TypeSpec;
-import com.palantir.javapoet.TypeVariableName;
 import com.palantir.javapoet.WildcardTypeName;
 import dev.flow.Context;
 import dev.flow.spi.Definition;
@@ -227,22 +226,15 @@ final class DefinitionWriter {
 
   /** One lambda for all tasks, since a worker takes longer to link one than to run a short task. */
   private MethodSpec invoker() {
-    TypeVariableName result = TypeVariableName.get("T");
-    CodeBlock.Builder body = CodeBlock.builder().add("return (arguments, context) -> {\n").indent();
-    body.add("$T result = switch (task) {\n", Object.class).indent();
+    CodeBlock.Builder body =
+        CodeBlock.builder().add("return (arguments, context) -> switch (task) {\n").indent();
     for (int i = 0; i < workflow.tasks().size(); i++) {
       body.add("case $1L -> invoke$1L(arguments, context);\n", i);
     }
     body.add("default -> throw new $T(task);\n", AssertionError.class).unindent().add("};\n");
-    return helper(
-            "invoker", ParameterizedTypeName.get(ClassName.get(TaskCode.Invoker.class), result))
-        .addAnnotation(
-            AnnotationSpec.builder(SuppressWarnings.class)
-                .addMember("value", "$S", "unchecked")
-                .build())
-        .addTypeVariable(result)
+    return helper("invoker", ClassName.get(TaskCode.Invoker.class))
         .addParameter(int.class, "task")
-        .addCode(body.add("return ($T) result;\n", result).unindent().add("};\n").build())
+        .addCode(body.build())
         .build();
   }
 
@@ -267,7 +259,7 @@ final class DefinitionWriter {
       }
     }
     CodeBlock call = call(task.source().method(), String.join(", ", passed));
-    return helper("invoke" + number, TypeName.get(compilation.boxed(task.source().returns())))
+    return helper("invoke" + number, ClassName.get(Object.class))
         .addParameter(Values.class, "arguments")
         .addParameter(Context.class, "context")
         .addException(Throwable.class)

@@ -3,6 +3,7 @@ package dev.flow.processor;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.palantir.javapoet.ClassName;
 import com.palantir.javapoet.JavaFile;
 import dev.flow.Array;
 import dev.flow.Cache;
@@ -11,6 +12,7 @@ import dev.flow.Gang;
 import dev.flow.Include;
 import dev.flow.JacksonModule;
 import dev.flow.Job;
+import dev.flow.OnDemand;
 import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
@@ -22,6 +24,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.annotation.Annotation;
 import java.util.LinkedHashSet;
+import java.util.Optional;
 import java.util.Set;
 import javax.annotation.processing.AbstractProcessor;
 import javax.annotation.processing.Filer;
@@ -34,7 +37,10 @@ import javax.lang.model.element.TypeElement;
 import javax.tools.FileObject;
 import javax.tools.StandardLocation;
 
-/** For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow}. */
+/**
+ * For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow} and
+ * {@code XTasks}.
+ */
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
   private final Rounds rounds = new Rounds();
@@ -56,6 +62,7 @@ public final class FlowProcessor extends AbstractProcessor {
             Set.of(
                 Job.class,
                 Array.class,
+                OnDemand.class,
                 Workflow.class,
                 Include.class,
                 Include.All.class,
@@ -97,17 +104,17 @@ public final class FlowProcessor extends AbstractProcessor {
         new Compilation(processingEnv)
             .error(
                 annotated,
-                "This annotation has no effect, because %s is not a task. Add @Job or @Array to it.",
+                "This annotation has no effect, because %s is not a task. Add @Job, @Array or @OnDemand to it.",
                 method.getSimpleName());
       }
     }
   }
 
   private void write(WorkflowModel model, Compilation compilation) {
-    JavaFile source = new DefinitionWriter(model, compilation).write();
     Filer filer = processingEnv.getFiler();
+    ClassName name = model.generatedName();
     try {
-      source.writeTo(filer);
+      new DefinitionWriter(model, compilation).write().writeTo(filer);
       // One file for each workflow, so that separate compilations and merged jars lose none.
       FileObject entry =
           filer.createResource(
@@ -116,13 +123,18 @@ public final class FlowProcessor extends AbstractProcessor {
               Definition.INDEX + model.type().getQualifiedName(),
               model.type());
       try (OutputStream out = entry.openOutputStream()) {
-        out.write((model.generatedName().reflectionName() + "\n").getBytes(UTF_8));
+        out.write((name.reflectionName() + "\n").getBytes(UTF_8));
+      }
+      name = TasksWriter.nameFor(model.type());
+      Optional<JavaFile> calls = new TasksWriter(model, compilation).write();
+      if (calls.isPresent()) {
+        calls.get().writeTo(filer);
       }
     } catch (IOException e) {
       compilation.error(
           model.type(),
           "Cannot write %s: %s. If you have a class of that name, rename it.",
-          model.generatedName().simpleName(),
+          name.simpleName(),
           String.valueOf(e.getMessage()));
     }
   }

@@ -52,6 +52,9 @@ final class Linking {
             name,
             Spelling.hint(name, tasks.keySet()));
         return Optional.empty();
+      } else if (source.isOnDemand()) {
+        annotation.error("inputs", "%s", CallRules.notInGraph(source));
+        return Optional.empty();
       }
       sources.add(source);
     }

@@ -1,12 +1,20 @@
 package dev.flow.processor;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.flow.Array;
+import dev.flow.Call;
 import dev.flow.Job;
+import dev.flow.OnDemand;
+import dev.flow.Pending;
 import dev.flow.Result;
+import dev.flow.RunDir;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.TypeElement;
+import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.ElementFilter;
@@ -27,7 +35,8 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
   }
 
   static boolean isTask(Element element) {
-    return Attributes.has(element, Job.class) || Attributes.has(element, Array.class);
+    return Stream.of(Job.class, Array.class, OnDemand.class)
+        .anyMatch(type -> Attributes.has(element, type));
   }
 
   static List<ExecutableElement> methodsOf(TypeElement workflow) {
@@ -44,8 +53,35 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
     return method.getReturnType().getKind() == TypeKind.VOID;
   }
 
+  /** The type of its result, which the method may leave to a call or to the outside. */
   TypeMirror returns() {
-    return method.getReturnType();
+    return Compilation.argumentOf(method.getReturnType(), Call.class, Pending.class)
+        .orElse(method.getReturnType());
+  }
+
+  boolean defers() {
+    return pends() || Compilation.is(method.getReturnType(), Call.class);
+  }
+
+  boolean pends() {
+    return Compilation.is(method.getReturnType(), Pending.class);
+  }
+
+  boolean isOnDemand() {
+    return Attributes.has(method, OnDemand.class);
+  }
+
+  TypeElement owner() {
+    return (TypeElement) requireNonNull(method.getEnclosingElement());
+  }
+
+  /** The parameters that a caller fills, if it is on demand. */
+  List<? extends VariableElement> givenByCaller() {
+    return method.getParameters().stream()
+        .filter(
+            parameter ->
+                !TaskReader.isContext(parameter) && !Attributes.has(parameter, RunDir.class))
+        .toList();
   }
 
   /** The names in its {@code @Result} annotations, whether or not they are valid. */

@@ -1,7 +1,5 @@
 package dev.flow.processor;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.flow.Array;
 import dev.flow.Context;
 import dev.flow.Each;
@@ -12,22 +10,16 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.internal.text.Spelling;
-import dev.flow.internal.value.Digest;
 import dev.flow.processor.fingerprint.Fingerprints;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
-import javax.lang.model.element.Element;
 import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
-import javax.lang.model.element.TypeElement;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
@@ -38,7 +30,7 @@ final class TaskReader {
   private final Compilation compilation;
   private final ValueTypes values;
   private final Flags flags;
-  private final Fingerprints fingerprints;
+  private final TaskFingerprints fingerprints;
   private final Wiring wiring;
 
   TaskReader(
@@ -53,14 +45,15 @@ final class TaskReader {
     this.compilation = compilation;
     this.values = values;
     this.flags = flags;
-    this.fingerprints = fingerprints;
+    this.fingerprints = new TaskFingerprints(tasks, compilation, values, fingerprints);
     this.wiring = new Wiring(tasks, values, compilation);
   }
 
   WorkflowModel.TaskModel read(TaskMethod source) {
     ExecutableElement method = source.method();
     checkMethod(source);
-    List<Binding> bindings = bindings(source);
+    CallRules calls = new CallRules(source, compilation);
+    List<Binding> bindings = bindings(source, calls);
     Attributes job = new Attributes(method, Job.class, compilation);
     Attributes array = new Attributes(method, Array.class, compilation);
     Attributes retry = new Attributes(method, Retry.class, compilation);
@@ -68,21 +61,31 @@ final class TaskReader {
     Task task =
         new Task(
             source.name(),
-            !source.isArray()
-                ? Task.Kind.JOB
-                : array.is("cross", false) ? Task.Kind.CROSS : Task.Kind.ZIP,
+            kindOf(source, array),
             Compilation.show(source.returns()),
             bindings.stream().map(Binding::input).toList(),
             after(job),
             job.is("optional", false),
             minSuccess(array),
-            cache.caching(workflow, job, fingerprint(source, bindings, cache.followsCode())),
+            cache.caching(
+                workflow,
+                job,
+                calls.recurs(),
+                fingerprints.of(source, bindings, cache.followsCode())),
             AnnotatedOptions.of(job, array, new Attributes(method, Gang.class, compilation), retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> Compilation.elementOf(type).stream())
                 .map(type -> compilation.elements().getBinaryName(type).toString())
-                .toList());
+                .toList(),
+            calls.calling(fingerprints.calleesOf(source)));
     return new WorkflowModel.TaskModel(task, source, bindings, cache.verifier());
+  }
+
+  private static Task.Kind kindOf(TaskMethod source, Attributes array) {
+    if (source.isArray()) {
+      return array.is("cross", false) ? Task.Kind.CROSS : Task.Kind.ZIP;
+    }
+    return source.isOnDemand() ? Task.Kind.ON_DEMAND : Task.Kind.JOB;
   }
 
   private void checkMethod(TaskMethod source) {
@@ -108,14 +111,15 @@ final class TaskReader {
     }
   }
 
-  private List<Binding> bindings(TaskMethod source) {
+  private List<Binding> bindings(TaskMethod source, CallRules calls) {
     List<Optional<Binding>> bindings =
         source.method().getParameters().stream()
             .filter(parameter -> !isContext(parameter))
-            .map(parameter -> bind(parameter, source))
+            .map(parameter -> bind(parameter, source, calls))
             .toList();
     // A parameter that could not be bound may have been the one that was meant to fan.
     if (source.isArray()
+        && !source.isOnDemand()
         && bindings.stream()
             .allMatch(binding -> binding.filter(bound -> !bound.input().isFanned()).isPresent())) {
       compilation.error(
@@ -137,7 +141,7 @@ final class TaskReader {
         .toList();
   }
 
-  private Optional<Binding> bind(VariableElement parameter, TaskMethod task) {
+  private Optional<Binding> bind(VariableElement parameter, TaskMethod task, CallRules calls) {
     boolean wired = Attributes.has(parameter, Result.class);
     if (Compilation.isUnresolved(parameter.asType())) {
       return Optional.empty();
@@ -147,6 +151,8 @@ final class TaskReader {
           "%s is private, so Flow cannot pass one. Remove private.",
           ValueTypes.hiddenIn(parameter.asType()).orElseThrow());
       return Optional.empty();
+    } else if (task.isOnDemand() && !Attributes.has(parameter, RunDir.class)) {
+      return calls.bind(parameter, values);
     } else if (!wired && !Attributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
     } else if (roles(parameter).size() > 1) {
@@ -173,15 +179,15 @@ final class TaskReader {
 
   private List<String> after(Attributes job) {
     List<String> names = job.list("after", String.class).stream().distinct().toList();
-    names.stream()
-        .filter(name -> !tasks.containsKey(name))
-        .forEach(
-            name ->
-                job.error(
-                    "after",
-                    "after = \"%s\" names no task. %s",
-                    name,
-                    Spelling.hint(name, tasks.keySet())));
+    for (String name : names) {
+      TaskMethod earlier = tasks.get(name);
+      if (earlier == null) {
+        job.error(
+            "after", "after = \"%s\" names no task. %s", name, Spelling.hint(name, tasks.keySet()));
+      } else if (earlier.isOnDemand()) {
+        job.error("after", "%s", CallRules.notInGraph(earlier));
+      }
+    }
     return names;
   }
 
@@ -192,63 +198,5 @@ final class TaskReader {
           "minSuccess", "minSuccess is a share from 0 to 1, not %s. For 90%%, write 0.9.", share);
     }
     return share;
-  }
-
-  /** Equal JSON can be read as different types, so those count even where code does not. */
-  private String fingerprint(TaskMethod source, List<Binding> bindings, boolean followsCode) {
-    Digest.Builder digest = Digest.builder();
-    bindings.stream()
-        .map(binding -> binding.parameter().getSimpleName() + " " + binding.decoding().typeNames())
-        .sorted()
-        .forEach(digest::add);
-    if (!followsCode) {
-      return digest.add(values.shapeOf(source.returns())).build().toString();
-    }
-    Set<ExecutableElement> methods = new LinkedHashSet<>(List.of(source.method()));
-    addMakersOfOpenValues(source, methods);
-    // What another workflow's task hands over may be of any class in that workflow.
-    Element own = requireNonNull(source.method().getEnclosingElement());
-    List<TypeElement> classes =
-        new ArrayList<>(
-            values.modulesFor(
-                Stream.concat(
-                        Stream.of(source.returns()),
-                        sourcesOf(source).stream().map(TaskMethod::returns))
-                    .toList()));
-    classes.addAll(
-        values.modulesFor(source.method().getParameters().stream().map(Element::asType).toList()));
-    methods.stream()
-        .map(Element::getEnclosingElement)
-        .filter(owner -> !own.equals(owner))
-        .forEach(owner -> classes.add((TypeElement) owner));
-    methods.removeIf(method -> !own.equals(method.getEnclosingElement()));
-    return digest
-        .add(
-            fingerprints.of(
-                List.copyOf(methods),
-                sourcesOf(source).stream()
-                    .filter(upstream -> !upstream.isIncluded())
-                    .map(TaskMethod::method)
-                    .toList(),
-                classes))
-        .build()
-        .toString();
-  }
-
-  /** Jackson may hand a task any subclass. Only the code that made the value says which. */
-  private void addMakersOfOpenValues(TaskMethod task, Set<ExecutableElement> methods) {
-    for (TaskMethod source : sourcesOf(task)) {
-      if (values.isOpenEnded(source.returns())
-          && methods.add(source.method())
-          && !source.isIncluded()) {
-        addMakersOfOpenValues(source, methods);
-      }
-    }
-  }
-
-  private List<TaskMethod> sourcesOf(TaskMethod task) {
-    return task.sourceNames(compilation).stream()
-        .flatMap(name -> Stream.ofNullable(tasks.get(name)))
-        .toList();
   }
 }

@@ -79,6 +79,8 @@ final class Wiring {
             "@Result(\"%s\") names no task. %s",
             name,
             Spelling.hint(name, tasks.keySet()));
+      } else if (source.isOnDemand()) {
+        result.error("value", "%s", CallRules.notInGraph(source));
       } else if (source.isVoid()) {
         result.error(
             "value",

@@ -44,7 +44,11 @@ record WorkflowModel(
   }
 
   static ClassName generatedName(TypeElement type) {
+    return beside(type, "Flow");
+  }
+
+  static ClassName beside(TypeElement type, String suffix) {
     ClassName workflow = ClassName.get(type);
-    return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + "Flow");
+    return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + suffix);
   }
 }

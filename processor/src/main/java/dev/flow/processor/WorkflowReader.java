@@ -81,7 +81,7 @@ final class WorkflowReader {
       exports.add(
           new Export(
               task.name(),
-              task.isArray() ? compilation.declared(List.class, value) : value,
+              task.isArray() || task.isOnDemand() ? compilation.declared(List.class, value) : value,
               Export.Terms.NONE,
               Optional.of(type),
               dependencies.flagsOf(task.name()),
@@ -101,12 +101,18 @@ final class WorkflowReader {
 
   private Map<String, TaskMethod> index(List<TaskMethod> methods) {
     Map<String, TaskMethod> byName = new LinkedHashMap<>();
+    Set<String> callable = new HashSet<>();
     for (TaskMethod method : methods) {
       if (byName.putIfAbsent(method.name(), method) != null) {
         compilation.error(
             method.method(),
             "Duplicate task name \"%s\". Rename one method, or give it @Job(name = \"...\").",
             method.name());
+      } else if (method.isOnDemand() && !callable.add(method.method().getSimpleName().toString())) {
+        compilation.error(
+            method.method(),
+            "Two on-demand methods are named %s, so their calls could not be told apart. Rename one.",
+            method.method().getSimpleName());
       }
     }
     return byName;

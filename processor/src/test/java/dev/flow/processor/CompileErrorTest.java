@@ -135,6 +135,26 @@ class CompileErrorTest {
         @Job @Cache(verify = "check") int c() { return 1; } // error: declare boolean check(int result)
         @Job @Cache(maxAge = "old") void d() {} // error: Bad maxAge
         @Job(cache = false) @Cache(maxAge = "1d") void e() {} // error: no effect with cache = false
+        """,
+        """
+        @OnDemand int called(int n) { return n; }
+        @Job void a(@Result("called") int n) {} // error: Call it with ctx.call(WTasks.called(...))
+        @Job(after = "called") void b() {} // error: nothing can be wired to it
+        @OnDemand @Array void c(int n) {} // error: cannot be both
+        @OnDemand @Job(after = "a") void d() {} // error: after has no effect
+        @OnDemand void e(@Result("a") int n) {} // error: its caller gives n
+        @OnDemand void f(@Param(defaultValue = "1") int n) {} // error: defaultValue has no effect
+        @OnDemand void g(Call<Integer> n) {} // error: a caller can still pass a Call
+        @OnDemand void h(Thread t) {} // error: Unsupported value type
+        @OnDemand(memo = true, debounce = true) void i() {} // error: Keep one
+        @OnDemand(by = "n") void j(int n) {} // error: by has no effect alone
+        @OnDemand(memo = true, by = "nam") void k(int name) {} // error: Did you mean "name"?
+        @OnDemand(every = "often") void l() {} // error: Bad every
+        @OnDemand(every = "1m") Call<Integer> m() { return null; } // error: because it recurs
+        @OnDemand(every = "1m") @Cache(maxAge = "1d") void n() {} // error: no effect with every
+        @Job @Gang Pending<Integer> o() { return null; } // error: because it is a @Gang
+        @Job Call<Thread> p() { return null; } // error: Unsupported value type
+        @OnDemand @Job(name = "q") void called() {} // error: Two on-demand methods
         """);
   }
 

@@ -136,7 +136,8 @@ class DefinitionTest {
   }
 
   private static <T> void assertRoundTrip(TaskCode<T> code) throws Throwable {
-    T value = code.invoker().invoke(null, null);
+    @SuppressWarnings("unchecked")
+    T value = (T) code.invoker().invoke(null, null);
     assertThat(ValueReader.read(code.returns(), ValueWriter.UNLIMITED.write(code.returns(), value)))
         .isEqualTo(value);
   }

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 /** Turns whatever {@code --workflow} names into a program. */
 public final class Workflows {
   private static final Pattern LOOKS_LIKE_ONE =
-      Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array|Include)\\b");
+      Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array|OnDemand|Include)\\b");
   // Deep enough for src/main/java and a package, and shallow enough for a home folder.
   private static final int SEARCH_DEPTH = 8;
 

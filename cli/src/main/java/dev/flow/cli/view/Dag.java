@@ -2,6 +2,7 @@ package dev.flow.cli.view;
 
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
+import dev.flow.spi.Calling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
@@ -9,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * A graph to show, with its edges named as in the wiring table.
@@ -19,11 +21,25 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
   /**
    * A dependency.
    *
-   * @param parameter empty for an {@code after} edge
+   * @param parameter empty for an {@code after} edge and for calls
    */
   record Edge(String from, String to, Optional<String> parameter, String wiring) {}
 
   List<Edge> edges() {
+    return Stream.concat(
+            wires().stream(),
+            graph.tasks().stream()
+                .flatMap(
+                    task ->
+                        task.calling().callees().stream()
+                            .map(
+                                callee ->
+                                    new Edge(task.name(), callee, Optional.empty(), "calls"))))
+        .toList();
+  }
+
+  /** The edges without the calls, which alone can form a cycle. */
+  List<Edge> wires() {
     return graph.tasks().stream().flatMap(task -> edgesInto(task).stream()).toList();
   }
 
@@ -52,14 +68,25 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
   }
 
   static String kind(Task task) {
-    return task.isArray() ? "array" : "job";
+    return switch (task.kind()) {
+      case JOB -> "job";
+      case ZIP, CROSS -> "array";
+      case ON_DEMAND -> "on-demand";
+    };
   }
 
   /** Such as {@code array, cross, optional}. */
   static String traits(Task task) {
-    boolean combines = task.inputs().stream().filter(Input::isFanned).count() > 1;
+    boolean combines = task.isArray() && task.inputs().stream().filter(Input::isFanned).count() > 1;
+    Calling calling = task.calling();
     return kind(task)
         + (combines ? ", " + task.kind().name().toLowerCase(Locale.ROOT) : "")
+        + (calling.equalCalls() == Calling.Equals.APART
+            ? ""
+            : ", " + calling.equalCalls().name().toLowerCase(Locale.ROOT))
+        + (calling.by().isEmpty() ? "" : " by " + String.join(" and ", calling.by()))
+        + calling.every().map(pause -> ", every " + Words.duration(pause)).orElse("")
+        + (calling.pends() ? ", pending" : "")
         + (task.optional() ? ", optional" : "");
   }
 

@@ -23,6 +23,8 @@ public final class DagExports {
           "#fff3bf",
           State.RUNNING,
           "#d0ebff",
+          State.SUSPENDED,
+          "#e5dbff",
           State.SUCCEEDED,
           "#d3f9d8",
           State.FAILED,
@@ -43,7 +45,7 @@ public final class DagExports {
       String label =
           labelOf(dag, task).stream().map(DagExports::mermaidText).collect(joining("<br/>"));
       text.append(
-          (task.isArray() ? "  t%d[[\"%s\"]]\n" : "  t%d[\"%s\"]\n").formatted(node, label));
+          (task.hasManyCalls() ? "  t%d[[\"%s\"]]\n" : "  t%d[\"%s\"]\n").formatted(node, label));
       colourOf(dag, task)
           .ifPresent(
               colour -> text.append("  style t%d fill:%s,color:#000\n".formatted(node, colour)));
@@ -75,7 +77,7 @@ public final class DagExports {
               .formatted(
                   task.name(),
                   String.join("\\n", labelOf(dag, task)),
-                  task.isArray() ? "box3d" : "box",
+                  task.hasManyCalls() ? "box3d" : "box",
                   fill));
     }
     for (Dag.Edge edge : dag.edges()) {

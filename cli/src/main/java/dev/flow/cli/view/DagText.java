@@ -32,7 +32,7 @@ public final class DagText {
 
   private DagText(Dag dag) {
     this.dag = dag;
-    dag.edges().forEach(edge -> lastUser.put(edge.from(), edge.to()));
+    dag.wires().forEach(edge -> lastUser.put(edge.from(), edge.to()));
   }
 
   public static String of(Dag dag, boolean ascii) {
@@ -118,6 +118,7 @@ public final class DagText {
                 .formatted(flag.parameter(), flag.flag(), flag.isFanned() ? " (each)" : ""));
       }
     }
+    task.calling().callees().forEach(callee -> inputs.add("calls " + callee));
     return inputs;
   }
 }

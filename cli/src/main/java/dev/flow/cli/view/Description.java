@@ -65,6 +65,9 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     if (!task.after().isEmpty()) {
       facts.row("after", String.join(", ", task.after()));
     }
+    if (!task.calling().callees().isEmpty()) {
+      facts.row("calls", String.join(", ", task.calling().callees()));
+    }
     if (!task.caching().version().isEmpty()) {
       facts.row("version", task.caching().version());
     }
@@ -89,7 +92,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     }
     return flagOf(input)
         .map(flag -> (input.isFanned() ? "each of --" : "--") + flag.name() + " " + notes(flag))
-        .orElse("the run directory")
+        .orElse(input instanceof Input.FromCaller ? "from its caller" : "the run directory")
         .strip();
   }
 
@@ -134,6 +137,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     json.writeEndArray();
     json.writeStringField("returns", task.returns());
     JsonText.writeTexts(json, "after", task.after());
+    JsonText.writeTexts(json, "calls", task.calling().callees());
     json.writeBooleanField("optional", task.optional());
     json.writeStringField("version", task.caching().version());
     write(json, task.caching());
@@ -148,7 +152,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     json.writeStringField("name", input.parameter());
     json.writeStringField("type", parameter.declared());
     json.writeStringField("help", helpOf(input, parameter));
-    json.writeBooleanField("fanned", input.isFanned());
+    json.writeBooleanField("fanned", input.isFanned() && !(input instanceof Input.FromCaller));
     JsonText.writeTexts(
         json,
         "from",

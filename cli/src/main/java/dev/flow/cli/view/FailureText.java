@@ -10,7 +10,7 @@ final class FailureText {
   private FailureText() {}
 
   static String of(Failure failure, Task task, String run) {
-    Optional<Integer> element = failure.index().filter(index -> task.isArray());
+    Optional<Integer> element = failure.index().filter(index -> task.hasManyCalls());
     StringBuilder text = new StringBuilder(task.name());
     element.ifPresent(index -> text.append('[').append(index).append(']'));
     text.append(" failed (").append(failure.cause()).append(')');
@@ -25,6 +25,7 @@ final class FailureText {
     failure
         .arguments()
         .forEach((parameter, value) -> text.append("  %s = %s\n".formatted(parameter, value)));
+    failure.caller().ifPresent(caller -> text.append("  called by ").append(caller).append('\n'));
     if (failure.host().isPresent()) {
       text.append(
           "  log:  flow logs %s %s%s\n"

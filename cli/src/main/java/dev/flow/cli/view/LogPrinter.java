@@ -1,5 +1,6 @@
 package dev.flow.cli.view;
 
+import dev.flow.State;
 import dev.flow.run.AttemptLog;
 import java.io.IOException;
 import java.io.InputStream;
@@ -36,7 +37,7 @@ public final class LogPrinter {
    * moved on to another call, so only what was there at the last look is safe.
    */
   public void printSettled(AttemptLog log) {
-    if (log.state().hasEnded()) {
+    if (log.state() != State.RUNNING) {
       printRest(log);
     } else {
       print(

@@ -38,7 +38,7 @@ final class ProgressBars implements Progress {
 
   private static int rank(TaskStatus task) {
     return switch (task.state()) {
-      case RUNNING, QUEUED, FAILED -> 0;
+      case RUNNING, QUEUED, SUSPENDED, FAILED -> 0;
       case WAITING -> 1;
       case SUCCEEDED, CANCELLED, SKIPPED -> 2;
     };

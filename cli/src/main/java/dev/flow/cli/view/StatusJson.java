@@ -19,7 +19,11 @@ public final class StatusJson {
   public static String of(Run run, RunStatus status, int mostErrors) {
     return JsonText.of(
         json ->
-            writeRun(json, status, task -> writeErrors(json, failuresOf(run, task, mostErrors))));
+            writeRun(
+                json,
+                status,
+                task -> writeErrors(json, failuresOf(run, task, mostErrors)),
+                any -> writeOutside(any, run)));
   }
 
   /** The same with each task's usage. */
@@ -32,16 +36,17 @@ public final class StatusJson {
                 task -> {
                   writeErrors(json, failuresOf(run, task, mostErrors));
                   UsageView.write(json, run, task.name());
-                }));
+                },
+                any -> writeOutside(any, run)));
   }
 
-  /** Without errors, which only each run's own folder knows. */
+  /** Without errors and questions, which only each run's own folder knows. */
   public static String ofAll(List<RunStatus> runs) {
     return JsonText.of(
         json -> {
           json.writeStartArray();
           for (RunStatus run : runs) {
-            writeRun(json, run, task -> {});
+            writeRun(json, run, task -> {}, any -> {});
           }
           json.writeEndArray();
         });
@@ -58,7 +63,8 @@ public final class StatusJson {
         : List.of();
   }
 
-  private static void writeRun(JsonGenerator json, RunStatus status, MoreMembers more)
+  private static void writeRun(
+      JsonGenerator json, RunStatus status, MoreMembers more, JsonText.Writing rest)
       throws IOException {
     json.writeStartObject();
     json.writeStringField("run", status.run());
@@ -74,7 +80,17 @@ public final class StatusJson {
       json.writeEndObject();
     }
     json.writeEndArray();
+    rest.to(json);
     json.writeEndObject();
+  }
+
+  private static void writeOutside(JsonGenerator json, Run run) throws IOException {
+    json.writeArrayFieldStart("questions");
+    for (Asked asked : Asked.in(run)) {
+      asked.write(json);
+    }
+    json.writeEndArray();
+    JsonText.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
   }
 
   private static void writeTask(JsonGenerator json, TaskStatus task) throws IOException {
@@ -88,8 +104,19 @@ public final class StatusJson {
     json.writeNumberField("cancelled", task.cancelled());
     json.writeNumberField("running", task.running());
     json.writeNumberField("queued", task.queued());
+    json.writeNumberField("suspended", task.suspended());
     JsonText.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
+    json.writeArrayFieldStart("groups");
+    for (TaskStatus.Group group : task.groups()) {
+      json.writeStartObject();
+      json.writeStringField("name", group.name());
+      json.writeNumberField("total", group.total());
+      json.writeNumberField("succeeded", group.succeeded());
+      json.writeNumberField("failed", group.failed());
+      json.writeEndObject();
+    }
+    json.writeEndArray();
   }
 
   private static void writeErrors(JsonGenerator json, List<Failure> failures) throws IOException {
@@ -100,6 +127,7 @@ public final class StatusJson {
       json.writeNumberField("attempts", failure.attempts());
       json.writeStringField("cause", failure.cause().name());
       json.writeStringField("message", failure.message());
+      json.writeStringField("caller", failure.caller().orElse(null));
       JsonText.writeMap(json, "arguments", failure.arguments());
       JsonText.writeTexts(json, "trace", failure.trace().lines().toList());
       json.writeEndObject();

@@ -8,6 +8,7 @@ import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -58,6 +59,29 @@ public final class StatusText {
                 task.reasons()
                     .forEach((reason, calls) -> table.row(Words.count(calls, "call"), reason)));
     return section("Why calls were executed", table);
+  }
+
+  /** The calls that were put under names. */
+  public String groups() {
+    Grid table = new Grid("  ");
+    for (TaskStatus task : status.tasks()) {
+      task.groups().forEach(group -> table.row(group.name(), task.name(), Words.calls(group)));
+    }
+    return section("Groups", table);
+  }
+
+  public String childRuns() {
+    Grid table = new Grid("  ");
+    run.children().stream()
+        .map(Run::status)
+        .sorted(Comparator.comparing(RunStatus::created))
+        .forEach(child -> table.row(child.run(), child.state().name()));
+    return section("Child runs", table);
+  }
+
+  public String questions() {
+    List<Asked> open = status.state().isUnfinished() ? Asked.in(run) : List.of();
+    return open.isEmpty() ? "" : "\nOpen questions:\n" + Asked.text(open);
   }
 
   /** The values that no other task takes. */

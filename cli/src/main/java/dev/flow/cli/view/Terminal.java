@@ -13,6 +13,7 @@ import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** The process's own streams: data goes to stdout, and progress and messages go to stderr. */
@@ -23,6 +24,8 @@ public final class Terminal {
   public static final PrintStream ERR =
       new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8);
 
+  private static final BufferedReader IN =
+      new BufferedReader(new InputStreamReader(System.in, UTF_8));
   private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}&&[^\\n\\t]]");
 
   // The lines of progress that the cursor stands below, which a message has to replace.
@@ -53,15 +56,23 @@ public final class Terminal {
 
   /** Asks a person, if there is one. A script's command stands as it was given. */
   public static boolean confirm(String question) {
-    if (!isTerminal(0) || !isTerminal(2)) {
-      return true;
-    }
-    ERR.print(tame(question) + " [y/N] ");
+    return !hasPerson()
+        || ask(question + " [y/N] ")
+            .filter(answer -> answer.strip().matches("(?i)y|yes"))
+            .isPresent();
+  }
+
+  public static boolean hasPerson() {
+    return isTerminal(0) && isTerminal(2);
+  }
+
+  /** Reads a line; empty at the end of the input. */
+  static Optional<String> ask(String prompt) {
+    ERR.print(tame(prompt));
     try {
-      String answer = new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine();
-      return answer != null && answer.strip().matches("(?i)y|yes");
+      return Optional.ofNullable(IN.readLine());
     } catch (IOException e) {
-      return false;
+      return Optional.empty();
     }
   }
 

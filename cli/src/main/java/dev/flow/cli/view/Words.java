@@ -59,7 +59,12 @@ public final class Words {
         + some(task.cancelled(), "cancelled")
         + some(task.running(), "running")
         + some(task.queued(), "queued")
+        + some(task.suspended(), "suspended")
         + task.delay().map(reason -> " (waiting: " + reason + ")").orElse("");
+  }
+
+  static String calls(TaskStatus.Group group) {
+    return group.succeeded() + "/" + group.total() + " done" + some(group.failed(), "failed");
   }
 
   private static String some(int number, String what) {

@@ -12,6 +12,7 @@ import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -57,10 +58,11 @@ public final class CallKeys {
               parameter,
               (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
         });
+    List<Task> callees =
+        task.calling().callees().isEmpty() ? List.of() : graph.calledBy(Set.of(task.name()));
     Map<String, Digest> installed = new TreeMap<>();
     software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
-    this.basis =
-        new Basis(versions(graph, task), task.caching().code(), installed, after, abridged);
+    this.basis = new Basis(versions(graph, task), code(task, callees), installed, after, abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
     key.add(basis.versions()).add(basis.code()).add(after);
@@ -114,12 +116,24 @@ public final class CallKeys {
     return Value.ofText(Forms.preview(value, PREVIEW_LENGTH) + " " + digest);
   }
 
+  private static String code(Task task, List<Task> callees) {
+    if (callees.isEmpty() || !task.caching().followsCode()) {
+      return task.caching().code();
+    }
+    Digest.Builder code = Digest.builder().add(task.caching().code());
+    callees.stream()
+        .sorted(Comparator.comparing(Task::name))
+        .forEach(callee -> code.add(callee.name()).add(callee.caching().code()));
+    return code.build().toString();
+  }
+
   // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.
   private static String versions(Graph graph, Task task) {
     if (graph.tasks().stream().allMatch(other -> other.caching().version().isEmpty())) {
       return "";
     }
     Set<String> lineage = graph.withAncestors(Set.of(task.name()));
+    graph.calledBy(lineage).forEach(callee -> lineage.add(callee.name()));
     return graph.tasks().stream()
         .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())
         .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))

@@ -5,10 +5,10 @@ import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.History;
 import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,25 +19,29 @@ import java.util.stream.IntStream;
 final class Changes {
   private static final String NEW = "new";
 
-  private final String task;
+  private final Task task;
   private final CallKeys keys;
   private final History history;
   private final Optional<String> common;
 
-  Changes(String task, CallKeys keys, History history) {
+  Changes(Task task, CallKeys keys, History history) {
     this.task = task;
     this.keys = keys;
     this.history = history;
-    Optional<Basis> earlier = history.basis(task);
+    Optional<Basis> earlier = history.basis(task.name());
     this.common = earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.basis(), keys);
   }
 
   String explain(int index, List<Value> fanned) {
+    if (task.isOnDemand()) {
+      // Its calls are numbered as they come, so an index says nothing across runs.
+      return common.orElse(NEW);
+    }
     return common
         .or(
             () ->
                 history
-                    .call(task, index)
+                    .call(task.name(), index)
                     .flatMap(earlier -> between(earlier, CallKeys.abridge(fanned))))
         .orElse(NEW);
   }
@@ -83,9 +87,12 @@ final class Changes {
   private static Optional<String> whyNotReusable(Outcome outcome) {
     if (outcome instanceof Ending.Succeeded success) {
       return Optional.of(
-          success.reuse() == Reuse.NEVER
-              ? "an input changed while it last ran"
-              : "no longer in the cache");
+          switch (success.reuse()) {
+            case NEVER -> "an input changed while it last ran";
+            case UNWAITED -> "it does not wait for all its calls";
+            case THIS_RUN, THIS_CALL -> "it uses what each run must get anew";
+            case ANYWHERE, SAME_INDEX -> "no longer in the cache";
+          });
     }
     return outcome instanceof Ending.Failed ? Optional.of("failed before") : Optional.empty();
   }

@@ -28,7 +28,7 @@ public final class TaskCache {
     this.task = task;
     this.policy = policy;
     this.sources = sources;
-    this.changes = new Changes(task.name(), keys, sources.history());
+    this.changes = new Changes(task, keys, sources.history());
   }
 
   /** Asks other runs for many keys at once. */

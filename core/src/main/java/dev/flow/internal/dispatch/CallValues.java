@@ -1,7 +1,7 @@
 package dev.flow.internal.dispatch;
 
 /** An upstream task's calls, one element each. */
-record CallValues(TaskRun upstream) implements Elements {
+record CallValues(WiredTask upstream) implements Elements {
   @Override
   public int size() {
     return upstream.knownCalls();

@@ -23,6 +23,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
@@ -49,7 +50,9 @@ public final class DispatchLoop {
   private final ManifestCache manifest;
   private final Shift shift;
   private final Optional<Standby> standby;
+  private final Reception reception;
   private Consumer<RunEntry> audience = entry -> {};
+  private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
 
   private DispatchLoop(
       RunFolder folder, Plan plan, Lease lease, Site site, Shift shift, RunDatabase database) {
@@ -66,6 +69,7 @@ public final class DispatchLoop {
     this.executors =
         new Executors(
             site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
+    this.reception = new Reception(folder, plan, site);
     this.manifest =
         new ManifestCache(
             () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings());
@@ -121,6 +125,7 @@ public final class DispatchLoop {
         loop.standby.filter(any -> e instanceof FlowException).ifPresent(Standby::dismiss);
         throw e;
       } finally {
+        loop.reception.close();
         loop.manifest.close();
       }
     }
@@ -147,19 +152,23 @@ public final class DispatchLoop {
                   folder.runDir(),
                   sources,
                   new SplittableRandom(),
-                  plan.code().loader(folder)),
+                  plan.code().loader(folder),
+                  reception),
               Dispatcher.WINDOW);
       if (start.isTakeover()) {
         dispatcher.resume(database.reader().run().tasks());
         Recovery.recall(folder, dispatcher);
       }
       executors.inherit();
+      // Before any deadline is looked at.
+      reception.serve(dispatcher);
       drive(dispatcher);
       if (dispatcher.state() == RunState.RUNNING) {
         leave(dispatcher);
       } else {
         checkpoint(dispatcher);
         executors.close();
+        reception.close();
         drainReports(dispatcher);
         finish(dispatcher.state(), dispatcher.tasks());
       }
@@ -171,16 +180,32 @@ public final class DispatchLoop {
     drainReports(dispatcher);
     checkpoint(dispatcher);
     manifest.flushNow();
-    standby.ifPresent(next -> next.handOver(shift.isOver()));
+    if (activity == Dispatcher.Activity.RESTING) {
+      standby.ifPresent(Standby::dismiss);
+    } else {
+      standby.ifPresent(
+          next ->
+              next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue(dispatcher)));
+    }
+  }
+
+  private Optional<Duration> untilDue(Dispatcher dispatcher) {
+    return dispatcher
+        .nextAdvance()
+        .map(
+            time -> Collections.max(List.of(Duration.ZERO, Duration.between(Instant.now(), time))));
   }
 
   /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
   private boolean isTimeToLeave(Dispatcher dispatcher) {
-    return shift.isOver()
-        || (shift.isIdle()
-            && dispatcher.nextAdvance().isEmpty()
-            && !executors.dependOnDispatcher()
-            && standby.filter(Standby::isQueued).isPresent());
+    if (shift.isOver() || (shift.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
+      return true;
+    }
+    boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
+    return shift.isIdle()
+        && !isDue
+        && !executors.dependOnDispatcher()
+        && standby.filter(Standby::isQueued).isPresent();
   }
 
   private void drive(Dispatcher dispatcher) {
@@ -198,12 +223,7 @@ public final class DispatchLoop {
         return;
       }
       if (!Instant.now().isBefore(commitAt)) {
-        CancelRequest.serve(
-            folder,
-            requests -> {
-              requests.forEach(dispatcher::cancel);
-              checkpoint(dispatcher);
-            });
+        serveRequests(dispatcher);
         if (isTimeToLeave(dispatcher)) {
           return;
         }
@@ -212,6 +232,18 @@ public final class DispatchLoop {
       awaitReport(dispatcher, dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
       drainReports(dispatcher);
     }
+  }
+
+  /** Requests are cleared away only once what they did is committed. */
+  private void serveRequests(Dispatcher dispatcher) {
+    Runnable clearing = reception.serve(dispatcher);
+    CancelRequest.serve(
+        folder,
+        requests -> {
+          requests.forEach(dispatcher::cancel);
+          checkpoint(dispatcher);
+        });
+    clearing.run();
   }
 
   private void awaitReport(Dispatcher dispatcher, Instant until) {
@@ -226,7 +258,7 @@ public final class DispatchLoop {
                 news.forEach(dispatcher::accept);
               });
     } catch (InterruptedException e) {
-      dispatcher.cancel(new CancelRequest(Optional.empty()));
+      dispatcher.cancel(CancelRequest.ALL);
     }
   }
 
@@ -244,9 +276,21 @@ public final class DispatchLoop {
         dispatcher.saveProgress()
             ? Optional.of(list(RunState.RUNNING, dispatcher.tasks()))
             : Optional.empty();
+    change(dispatcher.activity());
     database.commit(Instant.now());
     progress.ifPresent(audience);
     manifest.flushSoon();
+  }
+
+  private void change(Dispatcher.Activity now) {
+    if (now != Dispatcher.Activity.BUSY && activity == Dispatcher.Activity.BUSY) {
+      executors.release();
+    }
+    if ((now == Dispatcher.Activity.RESTING) != (activity == Dispatcher.Activity.RESTING)) {
+      database.setResting(now == Dispatcher.Activity.RESTING);
+      standby.ifPresent(job -> job.setNeeded(now != Dispatcher.Activity.RESTING));
+    }
+    activity = now;
   }
 
   private void cancel() {
@@ -254,6 +298,7 @@ public final class DispatchLoop {
     if (run.state() == RunState.RUNNING) {
       executors.inherit();
       executors.close();
+      ChildRuns.cancelAll(folder, site);
       Recovery.read(
           folder,
           (report, isLocal) -> {
@@ -285,6 +330,16 @@ public final class DispatchLoop {
     standby.ifPresent(Standby::dismiss);
     database.finish(state, Instant.now());
     audience.accept(entry);
+    folder.parent().ifPresent(this::wake);
+  }
+
+  /** The parent's own dispatcher looks for the end of its child runs, if it has one. */
+  private void wake(RunFolder parent) {
+    try {
+      Waking.ifAsleep(parent, site, () -> {});
+    } catch (FlowException e) {
+      site.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
+    }
   }
 
   private RunEntry list(RunState state, List<TaskRecord> tasks) {

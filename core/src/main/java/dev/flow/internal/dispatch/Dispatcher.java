@@ -5,13 +5,19 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Report;
 import dev.flow.spi.Task;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -22,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The decisions of a run: reports go in, and actions come out. It has no thread, clock or file of
@@ -36,14 +43,35 @@ public final class Dispatcher {
   // Upstream before downstream, so one pass carries news through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> saved = new HashMap<>();
+  private final CallTree tree;
+  private final Duration hold;
   private boolean cancelled;
+  // Whether something has happened that the tasks have not yet seen.
+
+  private boolean stirred;
+
+  /** What a run is doing, as far as that decides who has to stay with it. */
+  public enum Activity {
+    BUSY,
+    /** No attempt is out. A time that is far off, or a child run, will move it on. */
+    WAITING,
+    /** Only a completion or an answer can. */
+    RESTING
+  }
 
   public Dispatcher(Surroundings world, int window) {
     this.world = world;
+    this.tree = new CallTree(world, name -> requireNonNull(tasks.get(name)));
+    this.hold = world.plan().settings().get(Keys.HOLD);
     for (Task task : world.plan().graph().tasks()) {
-      Map<String, TaskRun> upstream = new HashMap<>();
-      task.upstream().forEach(name -> upstream.put(name, requireNonNull(tasks.get(name))));
-      tasks.put(task.name(), new TaskRun(task, world, upstream, window));
+      Map<String, WiredTask> upstream = new HashMap<>();
+      task.upstream()
+          .forEach(name -> upstream.put(name, (WiredTask) requireNonNull(tasks.get(name))));
+      tasks.put(
+          task.name(),
+          task.isOnDemand()
+              ? new OnDemandTask(task, world, tree)
+              : new WiredTask(task, world, tree, upstream, window));
     }
   }
 
@@ -56,6 +84,7 @@ public final class Dispatcher {
       requireNonNull(tasks.get(record.name())).resume(record);
       saved.put(record.name(), record);
     }
+    tree.resume();
   }
 
   /**
@@ -63,20 +92,37 @@ public final class Dispatcher {
    * acted on or not.
    */
   public void recall(Report report) {
-    if (report instanceof Report.Started started && isOpen(started.id())) {
+    if (report instanceof Report.Started started
+        && (isOpen(started.id()) || isUnrecorded(started.id()))) {
       Recovery.record(report, world.ledger());
-    } else if (report instanceof Report.Ended ended && isOpen(ended.id())) {
-      if (ended.id().number() > world.ledger().lastAttempt(ended.id().task(), ended.id().index())) {
-        requireNonNull(tasks.get(ended.id().task())).legacy().add(ended);
-      } else {
-        // It may have succeeded after it was given up for lost.
-        Recovery.absorb(report, world.ledger());
-      }
+    } else if (report instanceof Report.Asked asked
+        && isOpen(asked.id())
+        && isUnheard(asked.id())) {
+      requireNonNull(tasks.get(asked.id().task())).legacy().add(asked);
+    } else if (report instanceof Report.Ended ended
+        && isOpen(ended.id())
+        && isUnheard(ended.id())) {
+      requireNonNull(tasks.get(ended.id().task())).legacy().add(ended);
+    } else if (report instanceof Report.Ended ended
+        && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
+      // It may have succeeded after it was given up for lost.
+      Recovery.absorb(report, world.ledger());
     }
   }
 
   private boolean isOpen(AttemptId id) {
-    return find(id.task()).filter(task -> !task.hasEnded(id.index())).isPresent();
+    return find(id.task()).filter(task -> task.isOpen(id.index())).isPresent();
+  }
+
+  private boolean isUnheard(AttemptId id) {
+    return id.number() > world.ledger().lastAttempt(id.task(), id.index());
+  }
+
+  /** A local child may run before it is committed. */
+  private boolean isUnrecorded(AttemptId id) {
+    return find(id.task())
+        .filter(task -> task instanceof OnDemandTask && !task.tally.hasEnded(id.index()))
+        .isPresent();
   }
 
   /**
@@ -85,12 +131,16 @@ public final class Dispatcher {
    * @throws FlowException if it is that the run cannot go on
    */
   public void accept(Report report) {
+    stirred = true;
     Recovery.record(report, world.ledger());
     if (report instanceof Report.Started started) {
       callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
     } else if (report instanceof Report.Ended ended) {
-
       accept(ended.id(), ended.ending());
+    } else if (report instanceof Report.Asked asked) {
+      callsOf(asked.id())
+          .flatMap(calls -> calls.executorOf(asked.id()))
+          .ifPresent(executor -> tree.hear(asked, executor));
     } else if (report instanceof Report.Delayed delayed) {
       find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));
     } else if (report instanceof Report.Fatal fatal) {
@@ -99,42 +149,125 @@ public final class Dispatcher {
   }
 
   private void accept(AttemptId id, Ending ending) {
-    if (ending instanceof Ending.Failed failure) {
-      callsOf(id).ifPresent(calls -> calls.failed(id, failure));
-    } else if (ending instanceof Ending.Succeeded success
-        && !callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
+    if (!(ending instanceof Ending.Succeeded success)) {
+      callsOf(id).ifPresent(calls -> calls.ended(id, ending));
+    } else if (!callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
       world.ledger().keep(id.index(), success);
     }
   }
 
+  /** Takes what the outside has made of an errand. */
+  public void settle(Digest errand, Outcome outcome) {
+    tree.settle(errand, outcome);
+    stirred = true;
+  }
+
+  /** Takes the outside's word that it is still at work on an errand. */
+  public void beat(Digest errand) {
+    tree.beat(errand);
+  }
+
   public void cancel(CancelRequest request) {
-    if (request.task().isPresent()) {
+    if (request.index().isPresent()) {
+      tree.cancel(Optional.of(new CallId(request.task().orElseThrow(), request.index().get())));
+    } else if (request.task().isPresent()) {
       find(request.task().get()).ifPresent(task -> task.stop(State.CANCELLED));
     } else if (!hasEnded()) {
       cancelled = true;
       stopAll();
     }
+    stirred = true;
   }
 
   /** Moves the run on as far as the news so far allows. */
   public List<Action> advance() {
     List<Action> actions = new ArrayList<>();
+    tree.advance();
     for (TaskRun task : tasks.values()) {
       task.advance(actions);
       if (mustStopAll(task)) {
         stopAll();
       }
     }
+    stirred = tree.advance();
+    if (!tree.isEmpty()) {
+      converse(actions);
+    }
+    if (!tree.hasOpenChildren()
+        && tasks.values().stream()
+            .allMatch(task -> task.hasEnded() || task instanceof OnDemandTask)) {
+      finishOnDemandTasks();
+    }
     return actions;
+  }
+
+  private void converse(List<Action> actions) {
+    Conversations conversations = tree.conversations();
+    conversations.answer(actions);
+    Optional<Instant> next = nextWork();
+    if (next.filter(time -> !time.isAfter(world.now())).isPresent()) {
+      // What they wait for may be in the cache.
+      return;
+    } else if (attemptsOut() > conversations.size() || isSoon(next)) {
+      conversations.reassure(actions);
+    } else if (conversations.size() > 0) {
+      conversations.dismissAll(actions);
+    } else if (next.isEmpty() && Stream.of(Errand.Kind.values()).noneMatch(tree::waitsFor)) {
+      stirred = tree.breakCircle();
+    }
+  }
+
+  private void finishOnDemandTasks() {
+    boolean failed =
+        tasks.values().stream()
+            .anyMatch(
+                task ->
+                    task instanceof WiredTask
+                        && !task.isOptional()
+                        && task.state() == State.FAILED);
+    for (TaskRun task : tasks.values()) {
+      if (task instanceof OnDemandTask called) {
+        called.finish(failed);
+      }
+    }
   }
 
   /** When to {@link #advance} again if no news comes; empty if only news can move the run. */
   public Optional<Instant> nextAdvance() {
+    return tree.isEmpty()
+        ? nextWork()
+        : Stream.concat(nextWork().stream(), tree.conversations().nextAdvance().stream())
+            .min(Comparator.naturalOrder());
+  }
+
+  private Optional<Instant> nextWork() {
     List<Instant> times = new ArrayList<>();
     for (TaskRun task : tasks.values()) {
       task.nextAdvance().ifPresent(times::add);
     }
+    (stirred ? Optional.of(world.now()) : tree.nextAdvance()).ifPresent(times::add);
     return times.stream().min(Comparator.naturalOrder());
+  }
+
+  public Activity activity() {
+    if (tree.isEmpty() || attemptsOut() > 0 || hasEnded()) {
+      return Activity.BUSY;
+    }
+    Optional<Instant> next = nextWork();
+    return isSoon(next)
+        ? Activity.BUSY
+        : next.isPresent() || tree.waitsFor(Errand.Kind.RUN) ? Activity.WAITING : Activity.RESTING;
+  }
+
+  private boolean isSoon(Optional<Instant> time) {
+    return time.isPresent() && time.get().isBefore(world.now().plus(hold));
+  }
+
+  private int attemptsOut() {
+    return tasks.values().stream()
+        .flatMap(task -> task.live().stream())
+        .mapToInt(LiveCalls::out)
+        .sum();
   }
 
   public RunState state() {
@@ -146,7 +279,10 @@ public final class Dispatcher {
             .filter(task -> !task.isOptional())
             .map(TaskRun::state)
             .collect(Collectors.toSet());
-    if (!cancelled && needed.contains(State.FAILED)) {
+    if (!cancelled
+        && (needed.contains(State.FAILED)
+            || tree.strayFailures()
+                .anyMatch(call -> !requireNonNull(tasks.get(call.task())).isOptional()))) {
       return RunState.FAILED;
     }
     return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
@@ -156,8 +292,11 @@ public final class Dispatcher {
     return tasks.values().stream().map(TaskRun::toRecord).toList();
   }
 
-  /** Writes down the tasks that have changed since the last time, and returns whether any had. */
+  /** Writes down what has changed since the last time, and returns whether any task had. */
   public boolean saveProgress() {
+    // A takeover must not find a cause without its consequences.
+    stirred |= tree.advance();
+    tree.save();
     boolean changed = false;
     for (TaskRun task : tasks.values()) {
       TaskRecord before = saved.get(task.name());
@@ -184,11 +323,12 @@ public final class Dispatcher {
   }
 
   private boolean hasEnded() {
-    return tasks.values().stream().allMatch(task -> task.state().hasEnded());
+    return !tree.hasOpenChildren() && tasks.values().stream().allMatch(TaskRun::hasEnded);
   }
 
   private void stopAll() {
     tasks.values().forEach(task -> task.stop(State.CANCELLED));
+    tree.cancel(Optional.empty());
   }
 
   private Optional<TaskRun> find(String task) {

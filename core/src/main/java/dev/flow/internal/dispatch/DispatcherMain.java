@@ -33,7 +33,7 @@ public final class DispatcherMain {
   private DispatcherMain() {}
 
   /** Starts a process from the run's snapshot of the code, and hands it the lease. */
-  public static void spawn(RunFolder folder, Plan plan, Lease lease) {
+  static void spawn(RunFolder folder, Plan plan, Lease lease) {
     List<String> command =
         new ArrayList<>(
             List.of(
@@ -49,6 +49,8 @@ public final class DispatcherMain {
         new ProcessBuilder(command)
             .directory(folder.root().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
+    // Or it would end with the worker whose task has woken the run.
+    builder.environment().remove(WorkerCommand.MARK);
     try (BufferedReader pid = builder.start().inputReader(UTF_8)) {
       lease.handOver(Long.parseLong(String.valueOf(pid.readLine())));
     } catch (IOException | NumberFormatException e) {

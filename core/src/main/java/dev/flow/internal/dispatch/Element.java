@@ -7,7 +7,7 @@ sealed interface Element {
   record Ready(Value value) implements Element {}
 
   /** The upstream call has not ended. */
-  record Pending(TaskRun upstream, int index) implements Element {}
+  record Pending(WiredTask upstream, int index) implements Element {}
 
   /** The upstream call did not succeed. */
   record Missing() implements Element {}

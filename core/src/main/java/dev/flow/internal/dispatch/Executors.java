@@ -1,5 +1,6 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
@@ -14,13 +15,19 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Secret;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.TaskSetup;
 import dev.flow.spi.Task;
 import java.time.Duration;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 
 /** The executors of one run, each started when it is first needed. */
 public final class Executors {
@@ -138,6 +145,7 @@ public final class Executors {
                 });
         Executor executor = get(kind);
         workplace.plan().graph().tasks().stream()
+            .filter(task -> !task.isOnDemand())
             .map(Task::name)
             .filter(task -> workplace.optionsOf(task).executor() != kind)
             .forEach(executor::cancel);
@@ -151,10 +159,45 @@ public final class Executors {
 
   void perform(Action action) {
     if (action instanceof Action.Submit submit) {
-      get(submit.executor()).submit(submit.attempts());
+      submit(submit.executor(), submit.attempts());
     } else if (action instanceof Action.Cancel cancel && started.containsKey(cancel.executor())) {
       get(cancel.executor()).cancel(cancel.task());
+    } else if (action instanceof Action.Withdraw withdraw
+        && started.containsKey(withdraw.executor())) {
+      get(withdraw.executor()).withdraw(withdraw.attempts());
+    } else if (action instanceof Action.Tell tell) {
+      get(tell.executor()).tell(tell.reply());
     }
+  }
+
+  /** A child may ask for what its task does not, which no check of the plan has seen. */
+  private void submit(ExecutorKind kind, List<Attempt> attempts) {
+    if (!kind.isCluster() || !attempts.get(0).lineage().isChild()) {
+      get(kind).submit(attempts);
+      return;
+    }
+    Scheduler scheduler = schedulerOf(kind).orElseThrow();
+    Map<Resources, List<Attempt>> byNeeds =
+        attempts.stream()
+            .collect(
+                Collectors.groupingBy(Attempt::resources, LinkedHashMap::new, Collectors.toList()));
+    byNeeds.forEach(
+        (needs, alike) -> {
+          TaskSetup setup = alike.get(0).setup();
+          scheduler
+              .obstacle()
+              .or(() -> scheduler.refusal("tasks." + setup.task(), needs, setup.warning()))
+              .ifPresentOrElse(
+                  why ->
+                      alike.forEach(
+                          attempt ->
+                              workplace.fail(attempt.id(), Ending.Failed.of(Cause.REJECTED, why))),
+                  () -> get(kind).submit(alike));
+        });
+  }
+
+  void release() {
+    started.values().forEach(Executor::release);
   }
 
   void close() {

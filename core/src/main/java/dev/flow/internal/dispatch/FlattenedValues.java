@@ -13,14 +13,14 @@ import java.util.function.Function;
  * the lists before it, so the row grows as far as the calls have ended without a gap.
  */
 final class FlattenedValues implements Elements {
-  private final TaskRun upstream;
+  private final WiredTask upstream;
   private final Function<Value, List<Value>> itemsOf;
   private final Limits limits;
   private final NavigableMap<Integer, List<Value>> listsByStart = new TreeMap<>();
   private int callsRead;
   private int size;
 
-  FlattenedValues(TaskRun upstream, Function<Value, List<Value>> itemsOf, Limits limits) {
+  FlattenedValues(WiredTask upstream, Function<Value, List<Value>> itemsOf, Limits limits) {
     this.itemsOf = itemsOf;
     this.upstream = upstream;
     this.limits = limits;

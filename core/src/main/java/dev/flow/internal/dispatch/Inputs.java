@@ -24,11 +24,11 @@ final class Inputs {
   private final Surroundings world;
   private final Limits limits;
   private final Items items;
-  private final Map<String, TaskRun> upstream;
-  private final List<TaskRun> neededWhole;
+  private final Map<String, WiredTask> upstream;
+  private final List<WiredTask> neededWhole;
 
   /** Takes the upstream tasks by name. */
-  Inputs(Task task, Surroundings world, Map<String, TaskRun> upstream) {
+  Inputs(Task task, Surroundings world, Map<String, WiredTask> upstream) {
     this.task = task;
     this.world = world;
     this.limits = world.limits();
@@ -48,7 +48,7 @@ final class Inputs {
 
   /** Whether calls can be made. Arrays that the task is chained to may still be running. */
   boolean areReady() {
-    for (TaskRun run : neededWhole) {
+    for (WiredTask run : neededWhole) {
       if (run.state() != State.SUCCEEDED) {
         return false;
       }
@@ -58,7 +58,7 @@ final class Inputs {
 
   /** Whether no call can ever be made. */
   boolean areLost() {
-    for (TaskRun run : neededWhole) {
+    for (WiredTask run : neededWhole) {
       if (hasGoneWrong(run)) {
         return true;
       }
@@ -75,7 +75,7 @@ final class Inputs {
     return upstream.values().stream().anyMatch(Inputs::hasGoneWrong);
   }
 
-  private static boolean hasGoneWrong(TaskRun run) {
+  private static boolean hasGoneWrong(WiredTask run) {
     return run.state().hasEnded() && run.state() != State.SUCCEEDED;
   }
 
@@ -188,7 +188,7 @@ final class Inputs {
   private void forEachElement(Input.FromTasks wired, ObjIntConsumer<Value> visitor) {
     for (int position = 0; position < wired.sources().size(); position++) {
       Input.Source source = wired.sources().get(position);
-      TaskRun run = runOf(source.task());
+      WiredTask run = runOf(source.task());
       for (int call = 0; call < run.knownCalls(); call++) {
         if (run.resultAt(call) instanceof Element.Ready ready) {
           for (Value element :
@@ -200,7 +200,7 @@ final class Inputs {
     }
   }
 
-  private TaskRun runOf(String name) {
+  private WiredTask runOf(String name) {
     return requireNonNull(upstream.get(name));
   }
 }

@@ -1,32 +1,68 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Standing;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.Request;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BinaryOperator;
 
-/**
- * What an earlier dispatcher of the same plan left open about one task's calls.
- *
- * @param standings of the calls that have failed and are to be tried again, by index
- * @param unheard how attempts ended that it did not record, by index
- */
-record Legacy(Map<Integer, Standing> standings, Map<Integer, Report.Ended> unheard) {
-  Legacy() {
-    this(new HashMap<>(), new HashMap<>());
+/** What an earlier dispatcher of the same plan left open about one task's calls. */
+final class Legacy {
+  private final Map<Integer, Standing> standings = new HashMap<>();
+  private final Map<Integer, Report.Ended> endings = new HashMap<>();
+  private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();
+
+  /** How an attempt ended that it did not record, and what that attempt had asked for. */
+  record Unheard(Report.Ended ended, List<Report.Asked> requests) {
+    /** Whether it is a failure, or suspends the call with this key. */
+    boolean appliesTo(Digest key) {
+      return ended.ending() instanceof Ending.Failed
+          || (ended.ending() instanceof Ending.Deferred deferred && deferred.key().equals(key));
+    }
   }
 
-  /** A success outweighs any failure, and a later attempt an earlier one. */
+  /** Of the calls that have failed and are to be tried again, or were suspended, by index. */
+  Map<Integer, Standing> standings() {
+    return standings;
+  }
+
+  /** A success outweighs any other ending, and a later attempt an earlier one. */
   void add(Report.Ended ended) {
-    unheard.merge(
+    endings.merge(
         ended.id().index(),
         ended,
         BinaryOperator.maxBy(
             Comparator.<Report.Ended, Boolean>comparing(
                     each -> each.ending() instanceof Ending.Succeeded)
                 .thenComparing(each -> each.id().number())));
+  }
+
+  void add(Report.Asked asked) {
+    if (!(asked.request() instanceof Request.Wait)) {
+      requests.computeIfAbsent(asked.id(), first -> new ArrayList<>()).add(asked);
+    }
+  }
+
+  Optional<Standing> takeStanding(int index) {
+    return standings.isEmpty() ? Optional.empty() : Optional.ofNullable(standings.remove(index));
+  }
+
+  Optional<Unheard> takeUnheard(int index) {
+    return endings.isEmpty()
+        ? Optional.empty()
+        : Optional.ofNullable(endings.remove(index))
+            .map(
+                ended ->
+                    new Unheard(
+                        ended, Objects.requireNonNullElse(requests.remove(ended.id()), List.of())));
   }
 }

@@ -1,215 +1,117 @@
 package dev.flow.internal.dispatch;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.flow.State;
 import dev.flow.internal.cache.CallKeys;
-import dev.flow.internal.cache.Lookup;
-import dev.flow.internal.cache.TaskCache;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
-import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
-import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.TaskSetup;
-import dev.flow.spi.Task;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.Comparator;
+import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
-import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.PriorityQueue;
+import java.util.Set;
 
-/** Takes those calls of a task whose arguments are ready through the cache and their attempts. */
+/** Takes those calls of a task whose arguments are ready through their attempts and suspensions. */
 final class LiveCalls {
-  private final Task task;
+  private final TaskRun owner;
   private final Surroundings world;
-
-  private final RetryPolicy retries;
-  private final Standing firstStanding;
-  private final TaskSetup setup;
-  private final CallKeys keys;
-  private final TaskCache cache;
-  private final Legacy legacy;
-  private final Listener listener;
-  private final Map<Integer, Call> calls = new HashMap<>();
-  private final PriorityQueue<Call> due =
-      new PriorityQueue<>(
-          Comparator.<Call, Instant>comparing(call -> call.notBefore)
-              .thenComparingInt(call -> call.index));
-  // Those that have had no attempt yet, which are due at once.
-  private final List<Call> fresh = new ArrayList<>();
+  private final Admission admission;
+  private final AttemptQueue queue;
+  private final Map<Integer, LiveCall> calls = new HashMap<>();
+  private int out;
   private int running;
+  private int suspended;
 
-  record Ready(int index, List<Value> fanned) {}
+  record Ready(int index, List<Value> fanned, Optional<Demand> demand) {}
 
-  interface Listener {
-    /** A call is executed, because of this. */
-    void executing(String reason);
+  /** What the caller of a child has said about it. */
+  record Demand(Digest id, int depth, Map<String, String> options, boolean cached) {}
 
-    void ended(CallRecord call);
-  }
-
-  private static final class Call {
-    final int index;
-    final Digest key;
-    final List<Value> fanned;
-    final Lookup.Miss miss;
-
-    /** The attempts up to this one had ended before the call was looked up. */
-    int lastOld;
-
-    Standing standing;
-
-    /** The number of the attempt that is out, or else of the last one. */
-    int number;
-
-    State state = State.WAITING;
-    Instant notBefore = Instant.MIN;
-
-    Call(int index, Digest key, List<Value> fanned, Lookup.Miss miss, Standing standing) {
-      this.index = index;
-      this.key = key;
-      this.fanned = fanned;
-      this.miss = miss;
-      this.standing = standing;
-    }
-  }
-
-  LiveCalls(Task task, Surroundings world, Inputs inputs, Legacy legacy, Listener listener) {
-    this.legacy = legacy;
-    Plan plan = world.plan();
+  LiveCalls(TaskRun owner, Inputs inputs) {
     Map<String, Value> shared = inputs.shared();
-    this.task = task;
-    this.world = world;
-    this.listener = listener;
-    TaskOptions options = plan.settings().optionsOf(task);
-    this.retries = new RetryPolicy(options, task.retryOn(), plan.settings().get(Keys.LOST_RETRIES));
-    this.firstStanding = retries.fresh();
-    this.setup = new TaskSetup(task.name(), List.copyOf(shared.values()), options);
-    this.keys = new CallKeys(plan.graph(), task, options.software(), inputs.afterKey(), shared);
-    this.cache = new TaskCache(task, keys, plan.policy(), world.sources());
-    world.ledger().save(task.name(), keys.basis());
+    this.owner = owner;
+    this.world = owner.world;
+    this.admission = new Admission(owner, this, inputs.afterKey(), shared);
+    this.queue =
+        new AttemptQueue(
+            new TaskSetup(owner.name(), List.copyOf(shared.values()), admission.options()));
   }
 
   int size() {
     return calls.size();
   }
 
+  /** The attempts that executors have. */
+  int out() {
+    return out;
+  }
+
   int running() {
     return running;
   }
 
-  /** Takes calls whose arguments are ready, many at once because asking the manifest costs. */
+  int suspended() {
+    return suspended;
+  }
+
+  Set<ExecutorKind> executors() {
+    return admission.executors();
+  }
+
+  Optional<LiveCall> find(int index) {
+    return Optional.ofNullable(calls.get(index));
+  }
+
+  /** Where an attempt runs, if it is the one that its call is waiting for. */
+  Optional<ExecutorKind> executorOf(AttemptId id) {
+    return current(id).map(call -> call.manner.executor());
+  }
+
   void admit(List<Ready> ready) {
-    List<Digest> readyKeys = new ArrayList<>(ready.size());
-    ready.forEach(call -> readyKeys.add(keys.of(call.fanned())));
-    IntSummaryStatistics indices = ready.stream().mapToInt(Ready::index).summaryStatistics();
-    Found fetched = cache.fetch(new Wanted(readyKeys, indices.getMin(), indices.getMax()));
-    for (int i = 0; i < ready.size(); i++) {
-      admit(ready.get(i).index(), ready.get(i).fanned(), readyKeys.get(i), fetched);
+    admission.admit(ready);
+  }
+
+  /**
+   * Takes a call that the cache does not have, with how its last attempt ended if no dispatcher has
+   * heard that.
+   */
+  void add(LiveCall call, Optional<Report.Ended> unheard) {
+    calls.put(call.index, call);
+    if (unheard.isPresent()) {
+      call.number = unheard.get().id().number();
+      settle(call, unheard.get().ending());
+    } else if (call.standing.course().suspension().isPresent()) {
+      suspend(call);
+    } else {
+      queue.addFresh(call);
     }
   }
 
-  private void admit(int index, List<Value> fanned, Digest key, Found fetched) {
-    Report.Ended unheard = legacy.unheard().isEmpty() ? null : legacy.unheard().remove(index);
-    if (unheard != null
-        && unheard.ending() instanceof Ending.Succeeded success
-        && success.executed()
-        && success.key().equals(key)) {
-      Recovery.record(unheard, world.ledger());
-      cache.publish(index, success);
-      end(
-          index,
-          fanned,
-          Optional.of(cache.reasonFor(index, fanned)),
-          unheard.id().number(),
-          success);
-      return;
-    }
-    Lookup lookup = cache.find(key, index, fanned, fetched);
-    int attempts = world.ledger().lastAttempt(task.name(), index);
-    if (lookup instanceof Lookup.Hit hit) {
-      cache.publish(index, hit.result());
-      end(index, fanned, Optional.empty(), attempts, hit.result());
-    } else if (world.plan().policy().held().contains(task.name())) {
-      end(
-          index,
-          fanned,
-          Optional.empty(),
-          attempts,
-          earlierFailure(index).orElse(Outcome.Stopped.CANCELLED));
-    } else if (lookup instanceof Lookup.Miss miss) {
-      Standing earlier = legacy.standings().isEmpty() ? null : legacy.standings().remove(index);
-      Call call = new Call(index, key, fanned, miss, earlier == null ? firstStanding : earlier);
-      call.number = attempts;
-      call.lastOld = attempts;
-      calls.put(index, call);
-      if (miss.candidate().isEmpty()) {
-        listener.executing(miss.reason());
-      }
-      if (unheard != null
-          && unheard.ending() instanceof Ending.Failed failure
-          && unheard.id().number() > attempts) {
-        Recovery.record(unheard, world.ledger());
-        call.number = unheard.id().number();
-        charge(call, failure);
-      } else {
-        fresh.add(call);
-      }
-    }
-  }
-
-  private Optional<Outcome> earlierFailure(int index) {
-    return world
-        .sources()
-        .history()
-        .call(task.name(), index)
-        .map(CallRecord::outcome)
-        .filter(Ending.Failed.class::isInstance);
-  }
-
-  /** The attempts whose time has come. */
-  List<Attempt> takeDue() {
-    List<Attempt> attempts = new ArrayList<>();
-    Instant now = world.now();
-    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
-      attempts.add(nextAttempt(due.remove(), now));
-    }
-    fresh.forEach(call -> attempts.add(nextAttempt(call, now)));
-    fresh.clear();
-    return attempts;
-  }
-
-  private Attempt nextAttempt(Call call, Instant now) {
-    call.number++;
-    call.state = State.QUEUED;
-    return new Attempt(
-        new AttemptId(task.name(), call.index, call.number),
-        call.key,
-        setup,
-        call.fanned,
-        call.standing.resources(),
-        now,
-        call.miss.candidate().map(Ending.Succeeded::value));
+  void act(List<Action> actions) {
+    out += queue.drainTo(actions, world.now());
   }
 
   Optional<Instant> nextDue() {
-    return Optional.ofNullable(due.peek()).map(call -> call.notBefore);
+    return queue.nextDue(world.now());
   }
 
   void started(AttemptId id) {
-    Call call = calls.get(id.index());
+    LiveCall call = calls.get(id.index());
     if (call != null && call.number == id.number() && call.state == State.QUEUED) {
       call.state = State.RUNNING;
       running++;
@@ -218,92 +120,169 @@ final class LiveCalls {
 
   /** Returns whether a call was waiting for this success. Any attempt with its key will do. */
   boolean succeeded(AttemptId id, Ending.Succeeded success) {
-    Call call = calls.get(id.index());
-    if (call == null || !call.key.equals(success.key())) {
+    LiveCall call = calls.get(id.index());
+    // The children that an attempt left behind after it was given up were never started.
+    if (call == null
+        || !call.key.equals(success.key())
+        || (success.reuse() == Reuse.UNWAITED && !call.isAt(id))) {
       return false;
     }
     if (id.number() <= call.lastOld) {
       // This may be the very result that was just refused, so it has to pass the same checks.
       world.ledger().keep(call.index, success);
-      Found fetched = cache.fetch(Wanted.one(call.key, call.index));
-      if (cache.find(call.key, call.index, call.fanned, fetched) instanceof Lookup.Hit hit) {
-        cache.publish(call.index, hit.result());
-        finish(call, hit.result());
-      }
+      admission.lookAgain(call).ifPresent(result -> succeed(call, result));
     } else if (success.executed()) {
-      cache.publish(call.index, success);
-      finish(call, success);
+      succeed(call, success);
     } else {
       confirmed(call, id, success.value());
     }
     return true;
   }
 
+  /** Takes any other ending. */
+  void ended(AttemptId id, Ending ending) {
+    current(id).ifPresent(call -> settle(call, ending));
+  }
+
+  /** Starts a suspended call again. */
+  void resume(int index) {
+    LiveCall call = requireNonNull(calls.get(index));
+    leaveState(call);
+    queue.add(call, world.now());
+  }
+
+  /** Gives a suspended call the result of the child that it has returned. */
+  void deliver(int index, Value value, Reuse reuse) {
+    LiveCall call = requireNonNull(calls.get(index));
+    succeed(
+        call,
+        new Ending.Succeeded(
+            call.key, value, reuse, true, world.now().truncatedTo(ChronoUnit.MILLIS)));
+  }
+
+  /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
+  void fail(int index, Ending.Failed failure) {
+    charge(requireNonNull(calls.get(index)), failure);
+  }
+
+  /** Ends a call whatever its retries, and returns whether it was one of these. */
+  boolean abort(int index, Outcome outcome) {
+    LiveCall call = calls.get(index);
+    if (call != null && call.isOut()) {
+      AttemptId attempt = new AttemptId(owner.name(), index, call.number);
+      queue.withdraw(call.manner.executor(), attempt);
+      world.ledger().ended(attempt, outcome.state(), Optional.empty(), Optional.empty());
+    }
+    if (call != null) {
+      finish(call, outcome);
+    }
+    return call != null;
+  }
+
+  void cancelAll() {
+    queue.clear();
+    List.copyOf(calls.values()).forEach(call -> finish(call, Outcome.Stopped.CANCELLED));
+  }
+
+  private Optional<LiveCall> current(AttemptId id) {
+    return Optional.ofNullable(calls.get(id.index())).filter(call -> call.isAt(id));
+  }
+
+  private void settle(LiveCall call, Ending ending) {
+    if (ending instanceof Ending.Failed failure) {
+      charge(call, failure);
+    } else if (ending instanceof Ending.Deferred deferred) {
+      defer(call, deferred);
+    }
+  }
+
   /** An attempt that was adopted from another dispatcher may have confirmed some other value. */
-  private void confirmed(Call call, AttemptId id, Value value) {
+  private void confirmed(LiveCall call, AttemptId id, Value value) {
     Optional<Ending.Succeeded> candidate =
         call.miss.candidate().filter(earlier -> earlier.value().equals(value));
     if (candidate.isPresent()) {
       finish(call, candidate.get());
-    } else if (call.number == id.number() && call.state != State.WAITING) {
-      leaveAttempt(call);
-      due.add(call);
+    } else if (call.isAt(id)) {
+      leaveState(call);
+      queue.add(call, call.notBefore);
     }
   }
 
-  void failed(AttemptId id, Ending.Failed failure) {
-    Call call = calls.get(id.index());
-    if (call == null || call.number != id.number() || call.state == State.WAITING) {
+  private void defer(LiveCall call, Ending.Deferred deferred) {
+    Course before = call.standing.course();
+    Optional<Course.Suspension> suspension =
+        Optional.of(new Course.Suspension(deferred.next(), world.now()));
+    int detours = owner.tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
+    if (detours == Detours.MOST) {
+      finish(call, Detours.FAILURE);
       return;
     }
-    charge(call, failure);
+    call.standing =
+        deferred.next() instanceof Continuation.Rest rest && rest.newRound()
+            ? call.manner.first().with(new Course(Optional.empty(), call.number + 1, 0, suspension))
+            : call.standing.with(
+                new Course(Optional.of(deferred.origin()), before.round(), detours, suspension));
+    world.ledger().save(owner.name(), call.index, call.standing);
+    suspend(call);
   }
 
-  private void charge(Call call, Ending.Failed failure) {
-    Optional<Standing> next = retries.after(failure, call.standing, world.random());
+  private void suspend(LiveCall call) {
+    leaveState(call);
+    call.state = State.SUSPENDED;
+    suspended++;
+    owner.tree.suspended(idOf(call), call.standing.course().suspension().orElseThrow());
+  }
+
+  private void charge(LiveCall call, Ending.Failed failure) {
+    Optional<Standing> next = call.manner.retries().after(failure, call.standing, world.random());
+    leaveState(call);
     if (next.isEmpty()) {
-      finish(call, failure);
+      end(call, failure);
       return;
     }
-    leaveAttempt(call);
     call.standing = next.get();
-    world.ledger().save(task.name(), call.index, call.standing);
-    call.notBefore = world.now().plus(call.standing.pause());
-    due.add(call);
+    world.ledger().save(owner.name(), call.index, call.standing);
+    owner.tree.willRetry(idOf(call), failure);
+    queue.add(call, world.now().plus(call.standing.pause()));
   }
 
-  void cancelAll() {
-    due.clear();
-    fresh.clear();
-    List.copyOf(calls.values()).forEach(call -> finish(call, Outcome.Stopped.CANCELLED));
+  private void succeed(LiveCall call, Ending.Succeeded success) {
+    admission.publish(call.index, success, call.isCached());
+    finish(call, success);
   }
 
-  private void finish(Call call, Outcome outcome) {
+  private void finish(LiveCall call, Outcome outcome) {
     if (call.state == State.WAITING) {
-      due.remove(call);
+      queue.remove(call);
     }
-    leaveAttempt(call);
+    leaveState(call);
+    end(call, outcome);
+  }
+
+  private void end(LiveCall call, Outcome outcome) {
     calls.remove(call.index);
     boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
     if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof Ending) {
-      listener.executing(call.miss.reason());
+      owner.tally.addReason(call.miss.reason());
     }
-    end(
-        call.index,
-        call.fanned,
-        confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
-        call.number,
-        outcome);
+    owner.record(
+        new CallRecord(
+            owner.name(),
+            call.index,
+            CallKeys.abridge(call.fanned),
+            confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
+            call.number,
+            outcome));
   }
 
-  private void leaveAttempt(Call call) {
+  private void leaveState(LiveCall call) {
+    out -= call.isOut() ? 1 : 0;
     running -= call.state == State.RUNNING ? 1 : 0;
+    suspended -= call.state == State.SUSPENDED ? 1 : 0;
     call.state = State.WAITING;
   }
 
-  private void end(
-      int index, List<Value> fanned, Optional<String> reason, int attempts, Outcome outcome) {
-    listener.ended(
-        new CallRecord(task.name(), index, CallKeys.abridge(fanned), reason, attempts, outcome));
+  private CallId idOf(LiveCall call) {
+    return new CallId(owner.name(), call.index);
   }
 }

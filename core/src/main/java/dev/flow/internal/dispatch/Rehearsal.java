@@ -48,7 +48,8 @@ public record Rehearsal(
       // No call ever ends, so a window would hide all those past it.
       Dispatcher dispatcher =
           new Dispatcher(
-              new Surroundings(plan, folder.runDir(), sources, new SplittableRandom(), code),
+              new Surroundings(
+                  plan, folder.runDir(), sources, new SplittableRandom(), code, Outside.NONE),
               Integer.MAX_VALUE);
       Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
 

@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Standing;
 import java.time.Duration;
@@ -14,7 +15,7 @@ import java.util.random.RandomGenerator;
 /** Decides whether, when and with what a failed call is tried again. */
 record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
   Standing fresh() {
-    return new Standing(0, 0, 0, forTry(options.resources(), 0), Duration.ZERO);
+    return new Standing(0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, Course.FIRST);
   }
 
   /** The standing for the next attempt; empty if there is to be none. */
@@ -38,7 +39,8 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 losses,
                 before.restarts(),
                 forTry(before.resources(), losses),
-                Duration.ZERO));
+                Duration.ZERO,
+                before.course().anew()));
   }
 
   private Optional<Standing> restart(Ending.Failed failure, Standing before) {
@@ -51,7 +53,8 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.losses(),
                 restarts,
                 grow(before.resources(), failure.cause()),
-                Duration.ZERO));
+                Duration.ZERO,
+                before.course().anew()));
   }
 
   private Optional<Standing> retry(Ending.Failed failure, Standing before, RandomGenerator random) {
@@ -68,7 +71,8 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.losses(),
                 before.restarts(),
                 grown,
-                options.backoff().before(failures, random)))
+                options.backoff().before(failures, random),
+                before.course().anew()))
         : Optional.empty();
   }
 

@@ -48,7 +48,8 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
             plan.code().definition(),
             Limits.of(plan.settings()),
             stampRules(plan, folder),
-            plan.settings().get(Keys.GRACE));
+            plan.settings().get(Keys.GRACE),
+            plan.settings().get(Keys.HOLD));
     return new Workplace(plan, epoch, start, assignment, reports);
   }
 

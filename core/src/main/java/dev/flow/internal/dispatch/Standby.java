@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -22,9 +22,11 @@ final class Standby {
   private final Lease lease;
   private final List<String> own;
   private final Consumer<String> warnings;
-  private final CountDownLatch stopped = new CountDownLatch(1);
+  private final Semaphore nudges = new Semaphore(0);
   private final Thread thread = new Thread(this::serve, "flow-standby");
   private volatile Optional<String> queued = Optional.empty();
+  private volatile boolean stopped;
+  private volatile boolean needed = true;
   private Optional<String> lastObjection = Optional.empty();
   private boolean tidy;
   private int sequence;
@@ -46,12 +48,22 @@ final class Standby {
     return queued.isPresent();
   }
 
-  /** Leaves the run to the standby, or to a job that starts at once if that can be had. */
-  void handOver(boolean atOnce) {
+  /**
+   * Leaves the run to a job that starts after the given time if that can be had, and else to the
+   * standby.
+   */
+  void handOver(Optional<Duration> delay) {
     stop();
-    if (atOnce) {
-      replace(Duration.ZERO);
+    delay.ifPresent(this::replace);
+    if (delay.filter(time -> !time.isZero()).isPresent()) {
+      jobs.removeAllBut(Stream.concat(own.stream(), queued.stream()).toList());
     }
+  }
+
+  /** A run that only the outside can move needs none, since whatever moves it also wakes it. */
+  void setNeeded(boolean now) {
+    needed = now;
+    nudges.release();
   }
 
   /** Nobody is to take over, unless somebody has. */
@@ -66,18 +78,22 @@ final class Standby {
     Duration interval = jobs.options().takeover().dividedBy(2);
     try {
       do {
-        if (queued.filter(jobs::postpone).isEmpty()) {
+        if (!needed) {
+          tidy &= queued.isEmpty();
+          queued = Optional.empty();
+        } else if (queued.filter(jobs::postpone).isEmpty()) {
           queued = Optional.empty();
           replace(jobs.options().takeover());
         }
-        if (queued.isPresent() && !tidy && !lease.isSuperseded()) {
+        if ((queued.isPresent() || !needed) && !tidy && !lease.isSuperseded()) {
           tidy = jobs.cancelAllBut(Stream.concat(own.stream(), queued.stream()).toList());
         }
-      } while (!stopped.await(
-              (isQueued() ? interval : Collections.min(List.of(interval, LONGEST_RETRY_PAUSE)))
-                  .toNanos(),
-              TimeUnit.NANOSECONDS)
-          && !lease.isSuperseded());
+        boolean unused =
+            nudges.tryAcquire(
+                (isQueued() ? interval : Collections.min(List.of(interval, LONGEST_RETRY_PAUSE)))
+                    .toNanos(),
+                TimeUnit.NANOSECONDS);
+      } while (!stopped && !lease.isSuperseded());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
@@ -97,7 +113,8 @@ final class Standby {
   }
 
   private void stop() {
-    stopped.countDown();
+    stopped = true;
+    nudges.release();
     try {
       thread.join();
     } catch (InterruptedException e) {

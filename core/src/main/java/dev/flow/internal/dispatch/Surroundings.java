@@ -21,10 +21,16 @@ public record Surroundings(
     TaskCache.Sources sources,
     RandomGenerator random,
     ClassLoader code,
+    Outside outside,
     Limits limits) {
   public Surroundings(
-      Plan plan, Path runDir, TaskCache.Sources sources, RandomGenerator random, ClassLoader code) {
-    this(plan, runDir, sources, random, code, Limits.of(plan.settings()));
+      Plan plan,
+      Path runDir,
+      TaskCache.Sources sources,
+      RandomGenerator random,
+      ClassLoader code,
+      Outside outside) {
+    this(plan, runDir, sources, random, code, outside, Limits.of(plan.settings()));
   }
 
   Ledger ledger() {

@@ -87,7 +87,7 @@ final class Tally {
     return needed.compareTo(BigDecimal.valueOf((long) tried - count(State.FAILED))) > 0;
   }
 
-  Counts counts(int total, int running, int queued) {
+  Counts counts(int total, int running, int queued, int suspended) {
     return new Counts(
         total,
         count(State.SUCCEEDED),
@@ -96,7 +96,8 @@ final class Tally {
         count(State.SKIPPED),
         count(State.CANCELLED),
         running,
-        queued);
+        queued,
+        suspended);
   }
 
   Map<String, Integer> reasons() {

@@ -1,9 +1,12 @@
 package dev.flow.internal.executor;
 
 import dev.flow.FlowException;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.util.List;
+import java.util.Set;
 
 /**
  * Gets attempts run. It tells of each through {@link Report}s, from any thread: an attempt that is
@@ -15,6 +18,15 @@ public interface Executor extends AutoCloseable {
 
   /** Stops every attempt of a task. */
   void cancel(String task);
+
+  /** Stops some attempts of one task. */
+  void withdraw(Set<AttemptId> attempts);
+
+  /** Passes a reply on to the attempt that has asked for it, if that is still running. */
+  void tell(Reply reply);
+
+  /** Gives up the workers that it keeps for attempts to come. It has no attempts now. */
+  void release();
 
   /**
    * Stops every attempt, and returns when no process or job is left.

@@ -17,7 +17,7 @@ public final class Durations {
   private static final List<Long> MILLIS = List.of(86_400_000L, 3_600_000L, 60_000L, 1000L, 1L);
 
   /** Far past any real limit, and still countable in nanoseconds. */
-  static final Duration LONGEST = Duration.ofDays(36_500);
+  public static final Duration LONGEST = Duration.ofDays(36_500);
 
   private Durations() {}
 

@@ -42,6 +42,11 @@ public final class Keys {
       Key.of("executor.grace", Durations::parse)
           .means("how long a finished job's result may take to appear")
           .builtIn("60s");
+  public static final Key<Duration> HOLD =
+      Key.of("executor.hold", Durations::parsePositive)
+          .means(
+              "how long a task keeps its allocation while the call that it waits for does not run")
+          .builtIn("10s");
   public static final Key<Duration> COMMAND_TIMEOUT =
       Key.of("executor.command_timeout", Durations::parsePositive)
           .means("how long one of the scheduler's commands may take")
@@ -115,6 +120,10 @@ public final class Keys {
           .means("the most local workers at once")
           .otherwise("the processors")
           .variable("FLOW_WORKERS");
+  public static final Key<Integer> LOCAL_WAITING =
+      Key.count("local.waiting", 0)
+          .means("the most further workers whose tasks wait for calls")
+          .otherwise("the workers, and at least 4");
   public static final Key<Integer> LOCAL_CPUS =
       Key.count("local.cpus", 1)
           .means("what local tasks' `cpus` may add up to")
@@ -144,6 +153,21 @@ public final class Keys {
           .means("the most calls of one task")
           .builtIn("50000000");
 
+  public static final Key<Integer> CALL_DEPTH =
+      Key.count("limits.call_depth", 1)
+          .means("how deep calls that tasks make may nest")
+          .builtIn("1000");
+  public static final Key<Integer> CHILD_CALLS =
+      Key.count("limits.child_calls", 1)
+          .means("the most calls, polls and questions that the tasks of a run may make")
+          .builtIn("1000000");
+  public static final Key<Integer> RUN_DEPTH =
+      Key.count("limits.run_depth", 0).means("how deep child runs may nest").builtIn("4");
+  public static final Key<Integer> CHILD_RUNS =
+      Key.count("limits.child_runs", 1)
+          .means("the most child runs of one run at once; the others wait")
+          .builtIn("4");
+
   static final List<Key<?>> ALL =
       List.of(
           WORKFLOW,
@@ -152,6 +176,7 @@ public final class Keys {
           EXECUTOR,
           LOST_RETRIES,
           GRACE,
+          HOLD,
           COMMAND_TIMEOUT,
           MAX_SUBMIT_JOBS,
           SETUP,
@@ -168,13 +193,18 @@ public final class Keys {
           CONTAINER_MOUNTS,
           CONTAINER_OPTIONS,
           WORKERS,
+          LOCAL_WAITING,
           LOCAL_CPUS,
           LOCAL_MEM,
           LOCAL_GPUS,
           DIGEST_LIMIT,
           VALUE_SIZE,
           VALUE_DEPTH,
-          FAN_OUT);
+          FAN_OUT,
+          CALL_DEPTH,
+          CHILD_CALLS,
+          RUN_DEPTH,
+          CHILD_RUNS);
 
   static final List<KeyTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
 

@@ -12,9 +12,9 @@ public record Limits(Memory valueSize, int valueDepth, int fanOut) {
         .formatted(what, Keys.VALUE_SIZE.name(), valueSize);
   }
 
-  public String tooDeep() {
-    return "the result is nested deeper than %s (%d). Flatten it, or raise that setting."
-        .formatted(Keys.VALUE_DEPTH.name(), valueDepth);
+  public String tooDeep(String what) {
+    return "%s is nested deeper than %s (%d). Flatten it, or raise that setting."
+        .formatted(what, Keys.VALUE_DEPTH.name(), valueDepth);
   }
 
   public String tooManyCalls() {

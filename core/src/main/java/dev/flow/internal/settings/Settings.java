@@ -77,7 +77,7 @@ public record Settings(Map<String, String> texts) {
    */
   public Map<String, String> textsOf(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
-    own.putAll(section(TASKS + task.name() + "."));
+    own.putAll(section(TASKS + Task.declaredName(task.name()) + "."));
     Map<String, String> merged = section(DEFAULTS);
     Stream.of(Keys.WORKFLOW, Keys.STORE_PATH, Keys.RUN_DIR)
         .forEach(ofRun -> merged.remove(ofRun.name().substring(DEFAULTS.length())));
@@ -95,7 +95,7 @@ public record Settings(Map<String, String> texts) {
     }
     merged.putAll(own);
     // A job has one call, whatever the defaults say about arrays.
-    if (!task.isArray()) {
+    if (!task.hasManyCalls()) {
       merged.remove(TaskOptions.BATCH.name());
     }
     return merged;
@@ -103,6 +103,23 @@ public record Settings(Map<String, String> texts) {
 
   private static boolean isGang(Task task) {
     return task.options().containsKey(TaskOptions.NODES.name());
+  }
+
+  /** Those that a child run starts from, which has other tasks and pools. */
+  public Settings inherited() {
+    Map<String, String> kept = new TreeMap<>(texts);
+    kept.keySet().removeIf(key -> key.startsWith(TASKS) || key.startsWith(POOLS));
+    kept.put(Keys.RUN_DEPTH.name(), Integer.toString(get(Keys.RUN_DEPTH) - 1));
+    return new Settings(kept);
+  }
+
+  /** Refuses what is not a value for the option of a task. */
+  public static void checkOption(String option, String text) {
+    try {
+      Object unused = Section.declaration(DEFAULTS + option).parser().apply(text);
+    } catch (IllegalArgumentException e) {
+      throw new FlowException("bad %s: %s".formatted(option, e.getMessage()), e);
+    }
   }
 
   /** A pool that some task names. */
@@ -127,7 +144,7 @@ public record Settings(Map<String, String> texts) {
     } else if (key.startsWith(TASKS)) {
       Task task =
           graph.task(requireOwner(key, "task", graph.tasks().stream().map(Task::name).toList()));
-      if (!task.isArray()) {
+      if (!task.hasManyCalls()) {
         refuse(key, task, List.of(TaskOptions.BATCH), "is for arrays, and task %s has one call");
       }
       if (isGang(task)) {

@@ -4,6 +4,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One try at one call. Attempts are numbered from 1, and go on counting through retries. */
 public record AttemptId(String task, int index, int number) {
+  public CallId call() {
+    return new CallId(task, index);
+  }
+
   // Written out, since the generated ones are slow without the optimizing compiler.
   @Override
   public boolean equals(@Nullable Object other) {

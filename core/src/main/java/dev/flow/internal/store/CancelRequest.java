@@ -8,11 +8,14 @@ import java.util.UUID;
 import java.util.function.Consumer;
 
 /**
- * Asks a run's dispatcher to stop one task, or all.
+ * Asks a run's dispatcher to stop one call, one task, or all.
  *
  * @param task empty for the whole run
+ * @param index of one call of an on-demand task; empty for all
  */
-public record CancelRequest(Optional<String> task) {
+public record CancelRequest(Optional<String> task, Optional<Integer> index) {
+  public static final CancelRequest ALL = new CancelRequest(Optional.empty(), Optional.empty());
+
   private static final String PREFIX = "cancel-v1-";
 
   public void publish(RunFolder folder) {

@@ -14,6 +14,13 @@ public record Counts(
     int skipped,
     int cancelled,
     int running,
-    int queued) {
-  public static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0, 0, 0);
+    int queued,
+    int suspended) {
+  public static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0, 0, 0, 0);
+
+  /** With every call that has not ended cancelled. */
+  Counts stopped() {
+    return new Counts(
+        total, succeeded, cached, failed, skipped, total - succeeded - failed - skipped, 0, 0, 0);
+  }
 }

@@ -97,6 +97,18 @@ public final class Disk {
     }
   }
 
+  /** Like {@link #publishIfAbsent}, for a file that only its owner may read. */
+  static void publishPrivatelyIfAbsent(Path file, byte[] contents) throws IOException {
+    Path draft = Files.createTempFile(file.getParent(), UNPUBLISHED, "");
+    try {
+      linkOrCopy(Files.write(draft, contents), file);
+    } catch (FileAlreadyExistsException lost) {
+      // The rival's is as good.
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
   static void linkOrCopy(Path existing, Path link) throws IOException {
     try {
       Files.createLink(link, existing);

@@ -24,6 +24,18 @@ public sealed interface Ending extends Outcome {
   }
 
   /**
+   * It left the call to go on later. No call ends this way.
+   *
+   * @param origin see {@link Course#origin()}
+   */
+  record Deferred(Digest key, int origin, Continuation next) implements Ending {
+    @Override
+    public State state() {
+      return State.SUSPENDED;
+    }
+  }
+
+  /**
    * It gave none.
    *
    * @param trace the user's own stack frames

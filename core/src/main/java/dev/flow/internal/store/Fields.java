@@ -10,9 +10,9 @@ import java.util.List;
 /** How the records that exist once for each call are packed, in frames and in the database. */
 public final class Fields {
   // Stored by their positions here.
-  private static final List<Reuse> REUSES = List.of(Reuse.ANYWHERE, Reuse.SAME_INDEX, Reuse.NEVER);
+  private static final List<Reuse> REUSES = List.of(Reuse.values());
   private static final List<State> OUTCOMES =
-      List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED);
+      List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED, State.SUSPENDED);
 
   private Fields() {}
 
@@ -30,6 +30,8 @@ public final class Fields {
           .instant(success.finished());
     } else if (outcome instanceof Ending.Failed failure) {
       out.value(Documents.write(Ending.Failed.class, failure));
+    } else if (outcome instanceof Ending.Deferred deferred) {
+      out.value(Documents.write(Ending.Deferred.class, deferred));
     }
     return out;
   }
@@ -55,6 +57,7 @@ public final class Fields {
           new Ending.Succeeded(
               in.digest(), in.value(), REUSES.get(in.count()), in.flag(), in.instant());
       case FAILED -> Documents.read(Ending.Failed.class, in.value());
+      case SUSPENDED -> Documents.read(Ending.Deferred.class, in.value());
       default -> new Outcome.Stopped(state);
     };
   }

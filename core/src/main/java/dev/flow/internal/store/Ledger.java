@@ -3,6 +3,7 @@ package dev.flow.internal.store;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -40,7 +41,20 @@ public interface Ledger {
   int lastAttempt(String task, int index);
 
   /** The value of a call that has succeeded. */
-  Value valueOf(String task, int index);
+  default Value valueOf(String task, int index) {
+    return ((Ending.Succeeded) outcomeOf(task, index)).value();
+  }
+
+  /** How a call has ended. */
+  Outcome outcomeOf(String task, int index);
+
+  void save(List<ChildRecord> children);
+
+  /** The index that a child had before the last retry. */
+  Optional<Integer> earlierIndex(Digest child);
+
+  /** Reads what is saved of children. */
+  ChildTable children();
 
   /** Sets aside a success that no call is waiting for, in case a retry asks for it. */
   void keep(int index, Ending.Succeeded success);

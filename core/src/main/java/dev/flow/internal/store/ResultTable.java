@@ -121,7 +121,7 @@ public final class ResultTable {
     sorted.sort(BY_KEY);
     for (Filed filed : sorted) {
       Ending.Succeeded success = filed.success();
-      if (success.reuse() != Reuse.NEVER) {
+      if (success.reuse().isShared()) {
         rows.add(
             new Object[] {
               success.key(),

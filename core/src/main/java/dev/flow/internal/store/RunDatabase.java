@@ -7,6 +7,7 @@ import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -70,7 +71,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
     hasPast |= retried;
     write(
-        "INSERT OR REPLACE INTO run VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7)",
+        "INSERT OR REPLACE INTO run VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, 0)",
         epoch,
         RunState.RUNNING,
         now,
@@ -91,7 +92,8 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
         DELETE FROM segment;
         DELETE FROM basis;
-        DELETE FROM standing; DELETE FROM stamped; DELETE FROM task"""
+        DELETE FROM standing; DELETE FROM stamped; UPDATE child SET asking = 0, record = NULL;
+        DELETE FROM task"""
             .formatted(Segment.MOST_CALLS));
     written = CallTables.present(sql);
     for (Task task : plan.graph().tasks()) {
@@ -113,7 +115,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
                 row -> new Start(Start.Kind.valueOf(row.getString(1)), row.getInt(2)))
             .orElseThrow();
     hasPast = start.kind() != Start.Kind.SUBMIT;
-    write("UPDATE run SET next_start = ?", Start.Kind.TAKEOVER);
+    write("UPDATE run SET next_start = ?, resting = 0", Start.Kind.TAKEOVER);
     return start;
   }
 
@@ -214,10 +216,30 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public Value valueOf(String task, int index) {
+  public Outcome outcomeOf(String task, int index) {
     Optional<CallRecord> unwritten = calls.find(task, index);
-    CallRecord call = (unwritten.isPresent() ? unwritten : written.call(task, index)).orElseThrow();
-    return ((Ending.Succeeded) call.outcome()).value();
+    return (unwritten.isPresent() ? unwritten : written.call(task, index)).orElseThrow().outcome();
+  }
+
+  @Override
+  public void save(List<ChildRecord> children) {
+    beginTransaction();
+    new ChildTable(sql).save(children);
+  }
+
+  @Override
+  public Optional<Integer> earlierIndex(Digest child) {
+    return hasPast ? new ChildTable(sql).earlierIndex(child) : Optional.empty();
+  }
+
+  @Override
+  public ChildTable children() {
+    return reader().children();
+  }
+
+  /** Notes whether only the outside can move the run, so that it needs no dispatcher. */
+  public void setResting(boolean resting) {
+    write("UPDATE run SET resting = ?", resting);
   }
 
   @Override
@@ -239,7 +261,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   private void file(String statement, int index, Ending.Succeeded success) {
-    if (success.reuse() != Reuse.NEVER) {
+    if (success.reuse().isKept()) {
       hasPast = true;
       write(
           statement,
@@ -257,11 +279,13 @@ public final class RunDatabase implements Ledger, AutoCloseable {
       return Optional.empty();
     }
     return sql.first(
-        "SELECT * FROM kept WHERE key = ? AND position IN (?, ?) ORDER BY finished DESC",
+        "SELECT * FROM kept WHERE key = ? AND position IN (?, ?, ?, ?) ORDER BY finished DESC",
         RunTables::filedSuccess,
         key,
-        Reuse.ANY_POSITION,
-        index);
+        Reuse.ANYWHERE.position(index),
+        Reuse.SAME_INDEX.position(index),
+        Reuse.THIS_RUN.position(index),
+        Reuse.THIS_CALL.position(index));
   }
 
   /** Ends the run. Attempts that are still open were stopped with it. */

@@ -22,6 +22,11 @@ public record RunEntry(
         run.tasks());
   }
 
+  /** The same run, found to have no dispatcher. */
+  public RunEntry stalled() {
+    return new RunEntry(folder, workflow, RunState.STALLED, created, updated, tasks);
+  }
+
   /** A run whose tasks are all still waiting. */
   public static RunEntry begun(RunFolder folder, Plan plan, Instant now) {
     return new RunEntry(

@@ -1,5 +1,6 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.value.Digest;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
@@ -11,6 +12,8 @@ import java.util.Optional;
 public record RunFolder(Path runDir, RunId id) {
   /** The folder in a run directory that holds the state of all its runs. */
   public static final String STATE = ".flow";
+
+  private static final String CHILD_RUNS = "runs";
 
   /** The runs in a run directory, in no order. */
   public static List<RunFolder> in(Path runDir) {
@@ -101,6 +104,37 @@ public record RunFolder(Path runDir, RunId id) {
   /** The parent of the folders through which gangs run. */
   public Path gangs() {
     return root().resolve("gangs");
+  }
+
+  /** The parent of the run directories of its child runs. */
+  public Path childRuns() {
+    return root().resolve(CHILD_RUNS);
+  }
+
+  /** The run that a child of this one has become, once it has. */
+  public Optional<RunFolder> childRun(Digest id) {
+    return in(childRunDir(id)).stream().findFirst();
+  }
+
+  public List<RunFolder> allChildRuns() {
+    return Disk.list(childRuns()).stream().flatMap(dir -> in(dir).stream()).toList();
+  }
+
+  public Path childRunDir(Digest id) {
+    return childRuns().resolve(id.toString());
+  }
+
+  /** The run that started this one, if one did. */
+  public Optional<RunFolder> parent() {
+    return Optional.ofNullable(runDir.getParent())
+        .filter(runs -> runs.endsWith(CHILD_RUNS))
+        .map(Path::getParent)
+        .flatMap(RunFolder::at);
+  }
+
+  /** Made on first use; see {@link Desk}. */
+  Path outside() {
+    return root().resolve("outside");
   }
 
   Path leases() {

@@ -2,10 +2,13 @@ package dev.flow.internal.store;
 
 import dev.flow.RunState;
 import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -106,6 +109,28 @@ public final class RunReader implements AutoCloseable {
 
   private static Instant updatedIn(ResultSet row) throws SQLException {
     return Instant.ofEpochMilli(row.getLong("updated"));
+  }
+
+  /** Whether only the outside can move the run, so that it needs no dispatcher. */
+  public boolean isResting() {
+    return sql.first("SELECT resting FROM run", row -> row.getBoolean(1)).orElse(false);
+  }
+
+  public ChildTable children() {
+    return new ChildTable(sql);
+  }
+
+  /** A task's value; for one with many calls, the list of the values of those that succeeded. */
+  public Value valueOf(Task task) {
+    List<Value> values = new ArrayList<>();
+    forEachCall(
+        task.name(),
+        call -> {
+          if (call.outcome() instanceof Ending.Succeeded success) {
+            values.add(success.value());
+          }
+        });
+    return task.hasManyCalls() ? Value.listOf(values) : values.get(0);
   }
 
   /** The run's present calls. */

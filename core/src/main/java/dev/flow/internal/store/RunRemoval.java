@@ -17,7 +17,7 @@ public final class RunRemoval {
   private static final Pattern OWN_NAME =
       Pattern.compile(
           JAR_NAME
-              + "|\\d+|cancel-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
+              + "|\\d+|(cancel|settled|heartbeat)-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
 
   private RunRemoval() {}
 
@@ -35,6 +35,7 @@ public final class RunRemoval {
         .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
         .forEach(Disk::deleteTree);
     Disk.deleteTree(folder.gangs());
+    Disk.deleteTree(folder.outside());
     Disk.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
     Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
@@ -43,6 +44,8 @@ public final class RunRemoval {
       deleteIfEmpty(task);
     }
     deleteIfEmpty(folder.work());
+    Disk.list(folder.childRuns()).forEach(RunRemoval::deleteIfEmpty);
+    deleteIfEmpty(folder.childRuns());
     deleteIfEmpty(folder.root());
     Disk.list(folder.sharedCode()).stream().filter(RunRemoval::isUnusedJar).forEach(Disk::delete);
     deleteIfEmpty(folder.sharedCode());

@@ -24,7 +24,7 @@ final class RunTables {
               CREATE TABLE run (
                 id INTEGER PRIMARY KEY CHECK (id = 1), epoch INTEGER NOT NULL, state TEXT NOT NULL,
                 updated INTEGER NOT NULL, workflow TEXT NOT NULL, created INTEGER NOT NULL, plan BLOB NOT NULL,
-                plan_epoch INTEGER NOT NULL, next_start TEXT NOT NULL);
+                plan_epoch INTEGER NOT NULL, next_start TEXT NOT NULL, resting INTEGER NOT NULL);
               CREATE TABLE task (
                 position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, record BLOB NOT NULL);
               CREATE TABLE basis (task TEXT PRIMARY KEY, record BLOB NOT NULL);
@@ -46,7 +46,11 @@ final class RunTables {
               CREATE TABLE stamped (
                 task TEXT NOT NULL, parameter TEXT NOT NULL, value BLOB NOT NULL,
                 PRIMARY KEY (task, parameter));
-              CREATE TABLE kept (
+              CREATE TABLE child (
+                    id BLOB PRIMARY KEY, task TEXT, idx INTEGER, asking INTEGER NOT NULL, record BLOB);
+                  CREATE INDEX call ON child (task, idx);
+                  CREATE INDEX question ON child (asking) WHERE asking;
+                  CREATE TABLE kept (
                 key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
                 executed INTEGER NOT NULL, finished INTEGER NOT NULL,
                 PRIMARY KEY (key, position))"""

@@ -13,4 +13,8 @@ import java.time.Duration;
  * @param pause how long to wait before that
  */
 public record Standing(
-    int failures, int losses, int restarts, Resources resources, Duration pause) {}
+    int failures, int losses, int restarts, Resources resources, Duration pause, Course course) {
+  public Standing with(Course other) {
+    return new Standing(failures, losses, restarts, resources, pause, other);
+  }
+}

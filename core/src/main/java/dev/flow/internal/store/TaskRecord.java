@@ -17,11 +17,18 @@ public record TaskRecord(
     Counts counts,
     Map<String, Integer> reasons,
     Optional<String> delay,
-    Optional<String> error) {
+    Optional<String> error,
+    Map<String, Group> groups) {
+  /** The calls of an on-demand task that were put under one name. */
+  public record Group(int total, int succeeded, int failed) {
+    public Group plus(Group other) {
+      return new Group(total + other.total, succeeded + other.succeeded, failed + other.failed);
+    }
+  }
 
   static TaskRecord waiting(String name) {
     return new TaskRecord(
-        name, State.WAITING, Counts.NONE, Map.of(), Optional.empty(), Optional.empty());
+        name, State.WAITING, Counts.NONE, Map.of(), Optional.empty(), Optional.empty(), Map.of());
   }
 
   /** This task after a cancel that found no dispatcher. */
@@ -29,17 +36,7 @@ public record TaskRecord(
     if (state.hasEnded()) {
       return this;
     }
-    int stopped = counts.total() - counts.succeeded() - counts.failed() - counts.skipped();
-    Counts after =
-        new Counts(
-            counts.total(),
-            counts.succeeded(),
-            counts.cached(),
-            counts.failed(),
-            counts.skipped(),
-            stopped,
-            0,
-            0);
-    return new TaskRecord(name, State.CANCELLED, after, reasons, Optional.empty(), error);
+    return new TaskRecord(
+        name, State.CANCELLED, counts.stopped(), reasons, Optional.empty(), error, groups);
   }
 }

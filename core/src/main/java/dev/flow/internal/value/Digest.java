@@ -41,6 +41,11 @@ public record Digest(long high, long low) {
     return new Digest(buffer.getLong(), buffer.getLong());
   }
 
+  /** Reads what {@link #toString} wrote. */
+  public static Digest parse(String hex) {
+    return fromBytes(HexFormat.of().parseHex(hex));
+  }
+
   public byte[] toBytes() {
     return ByteBuffer.allocate(BYTES).putLong(high).putLong(low).array();
   }

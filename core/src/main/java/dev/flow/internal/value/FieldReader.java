@@ -2,10 +2,12 @@ package dev.flow.internal.value;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -42,6 +44,14 @@ public final class FieldReader {
     return Instant.ofEpochMilli(number());
   }
 
+  public Duration duration() {
+    return Duration.ofMillis(number());
+  }
+
+  public <E extends Enum<E>> E constant(Class<E> type) {
+    return type.getEnumConstants()[count()];
+  }
+
   public String text() {
     int length = count();
     position += length;
@@ -75,6 +85,7 @@ public final class FieldReader {
   }
 
   private byte[] raw(int length) {
+    Objects.checkFromIndexSize(position, length, bytes.length);
     position += length;
     return Arrays.copyOfRange(bytes, position - length, position);
   }

@@ -2,15 +2,17 @@ package dev.flow.internal.value;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 
 /** Packs fields into a growing buffer, for a {@link FieldReader} to take out in the same order. */
 public final class FieldWriter {
-  private static final int INITIAL_BYTES = 1024;
+  private static final int INITIAL_BYTES = 256;
   private static final int MOST_BYTES_KEPT = 1 << 20;
   private static final int LONGEST_NUMBER = 10;
 
@@ -35,6 +37,22 @@ public final class FieldWriter {
 
   public FieldWriter instant(Instant instant) {
     return number(instant.toEpochMilli());
+  }
+
+  public FieldWriter duration(Duration duration) {
+    return number(duration.toMillis());
+  }
+
+  /** By position, so an enum that is stored may only grow at its end. */
+  @SuppressWarnings("EnumOrdinal")
+  public FieldWriter constant(Enum<?> constant) {
+    return number(constant.ordinal());
+  }
+
+  public <T> FieldWriter list(Collection<T> elements, BiConsumer<FieldWriter, T> write) {
+    number(elements.size());
+    elements.forEach(element -> write.accept(this, element));
+    return this;
   }
 
   public FieldWriter text(String text) {

@@ -74,7 +74,7 @@ public final class RowShapes {
     return new IllegalStateException("the class of this record is not loaded");
   }
 
-  private static boolean fitsInCell(ValueType<?> type, int depth) {
+  static boolean fitsInCell(ValueType<?> type, int depth) {
     if (type instanceof ValueType.Scalar<?> scalar) {
       return scalar.type() != Void.class && Scalars.named(scalar.type().getName()).isPresent();
     }

@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,6 +54,16 @@ final class Arguments {
     List<FileRef> files = filesInKey(true, attempt.fanned());
     files.addAll(sharedFiles);
     return files;
+  }
+
+  /** The arguments that the call's key describes. */
+  List<Value> valuesInKey(Attempt attempt) {
+    return IntStream.range(0, places.length)
+        .filter(
+            position -> !task.caching().ignored().contains(task.inputs().get(position).parameter()))
+        .mapToObj(
+            position -> (isFanned(position) ? attempt.fanned() : shared).get(places[position]))
+        .toList();
   }
 
   /** Every path in the call's arguments. */

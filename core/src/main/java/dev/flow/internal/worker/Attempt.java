@@ -22,7 +22,8 @@ public record Attempt(
     List<Value> fanned,
     Resources resources,
     Instant queued,
-    Optional<Value> candidate) {
+    Optional<Value> candidate,
+    Lineage lineage) {
   /** The bytes of its own values. */
   public long size() {
     long size = candidate.isPresent() ? candidate.get().size() : 0;
@@ -33,6 +34,11 @@ public record Attempt(
   }
 
   Attempt withoutCandidate() {
-    return new Attempt(id, key, setup, fanned, resources, queued, Optional.empty());
+    return new Attempt(id, key, setup, fanned, resources, queued, Optional.empty(), lineage);
+  }
+
+  /** The attempt that began this try at the call. */
+  int origin() {
+    return lineage.origin().orElse(id.number());
   }
 }

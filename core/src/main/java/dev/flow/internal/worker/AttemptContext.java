@@ -2,10 +2,16 @@ package dev.flow.internal.worker;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.Call;
+import dev.flow.ChildRun;
 import dev.flow.Context;
+import dev.flow.FlowException;
+import dev.flow.Invocation;
+import dev.flow.Pending;
+import dev.flow.Question;
 import dev.flow.internal.settings.Container;
+import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.RunFolder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -13,7 +19,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,9 +35,8 @@ final class AttemptContext implements Context {
   private final Home home;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
-
-  /** What all the attempts in one worker share. */
-  record Home(RunFolder folder, Seat seat, Once once) {}
+  private @Nullable Children children;
+  private volatile boolean stopsRecurring;
 
   AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
     this.attempt = attempt;
@@ -41,15 +49,39 @@ final class AttemptContext implements Context {
     return usedIndex;
   }
 
+  boolean stopsRecurring() {
+    return stopsRecurring;
+  }
+
+  /**
+   * Comes when the task has returned or thrown. Says how its call goes on, if it has been
+   * suspended.
+   */
+  Optional<Continuation> close() {
+    return childrenIfAny().flatMap(Children::close);
+  }
+
+  /** Empty if the task has had no use for any. */
+  synchronized Optional<Children> childrenIfAny() {
+    return Optional.ofNullable(children);
+  }
+
+  synchronized Children children() {
+    if (children == null) {
+      children = new Children(attempt, arguments, watchdog, home);
+    }
+    return children;
+  }
+
   @Override
   public synchronized Path workDir() {
     if (workDir == null) {
-      String name = attempt.id().index() + "-" + attempt.id().number();
+      String name = attempt.id().index() + "-" + attempt.origin();
       workDir =
           home.seat()
               .gang()
               .map(gang -> makeFolder(name + "-" + gang, true))
-              .orElseGet(() -> makeFolder(name, false));
+              .orElseGet(() -> makeFolder(name, attempt.lineage().origin().isPresent()));
     }
     return workDir;
   }
@@ -83,6 +115,9 @@ final class AttemptContext implements Context {
 
   @Override
   public int index() {
+    if (attempt.lineage().isChild()) {
+      return 0;
+    }
     usedIndex = true;
     return attempt.id().index();
   }
@@ -120,6 +155,52 @@ final class AttemptContext implements Context {
   @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
     return home.once().get(key, loader);
+  }
+
+  @Override
+  public <T> Call<T> submit(Invocation<T> invocation) {
+    return children().submit(invocation);
+  }
+
+  @Override
+  public <C extends Call<?>> C select(Collection<C> calls) {
+    return children().select(calls);
+  }
+
+  @Override
+  public <T> Call<T> start(ChildRun<T> run) {
+    return children().start(run);
+  }
+
+  @Override
+  public <T> Call<T> ask(Question<T> question) {
+    return children().ask(question);
+  }
+
+  @Override
+  public <T> Pending<T> pending() {
+    if (!arguments.task().calling().pends()) {
+      throw new FlowException("ctx.pending() is for a task that is declared to return a Pending.");
+    }
+    return children().pending();
+  }
+
+  @Override
+  public void suspend(Duration pause) {
+    throw children().suspend(new Continuation.Rest(Errands.bounded(pause), false));
+  }
+
+  @Override
+  public void suspendAfter(Duration wait) {
+    children().suspendAfter(wait);
+  }
+
+  @Override
+  public void stopRecurring() {
+    if (arguments.task().calling().every().isEmpty()) {
+      throw new FlowException("ctx.stopRecurring() is for a task with @OnDemand(every = ...).");
+    }
+    stopsRecurring = true;
   }
 
   @Override

@@ -41,6 +41,10 @@ final class Backlog {
     notifyAll();
   }
 
+  synchronized boolean holdsAny() {
+    return !waiting.isEmpty();
+  }
+
   /** The next attempt, for a worker that has ended the one before. */
   synchronized Optional<Attempt> poll() {
     busy = !waiting.isEmpty();

@@ -1,17 +1,11 @@
 package dev.flow.internal.worker;
 
-import dev.flow.Cause;
 import dev.flow.ShellException;
-import dev.flow.internal.cache.DigestMemory;
-import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.settings.GangSize;
-import dev.flow.internal.settings.Limits;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Reuse;
-import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueReader;
-import dev.flow.internal.value.ValueWriter;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
@@ -41,10 +35,9 @@ final class CallRunner {
   private final Graph graph;
   private final Reporter reporter;
   private final ScheduledExecutorService timer;
-  private final FileStamps stamps;
-  private final ValueWriter writer;
+
   private final Console console = new Console();
-  private final AttemptContext.Home home;
+  private final Home home;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
@@ -59,22 +52,28 @@ final class CallRunner {
 
   private record Prepared(TaskCode<?> code, Arguments arguments) {}
 
-  CallRunner(Assignment assignment, Seat seat, Reporter reporter, ScheduledExecutorService timer) {
+  CallRunner(
+      Assignment assignment,
+      Seat seat,
+      Reporter reporter,
+      Line line,
+      ScheduledExecutorService timer) {
     this.seat = seat;
     this.assignment = assignment;
     this.definition = Definitions.load(assignment.definition(), CallRunner.class.getClassLoader());
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
-    this.home = new AttemptContext.Home(assignment.folder(), seat, new Once());
-    this.stamps = new FileStamps(assignment.files(), DigestMemory.temporary());
-    this.writer =
-        new ValueWriter(assignment.limits().valueSize().bytes(), assignment.limits().valueDepth());
+    this.home = new Home(assignment, seat, reporter, line, new Callees(definition, graph));
     console.reset();
   }
 
   Aftermath run(Attempt attempt) {
     reporter.start(attempt);
+    if (home.line().isWithdrawn(attempt.id())) {
+      reporter.end(Failures.WITHDRAWN);
+      return Aftermath.FIT;
+    }
     Ending ending;
     Aftermath aftermath = Aftermath.FIT;
     try {
@@ -109,10 +108,9 @@ final class CallRunner {
     Prepared task = tasks.get(setup.task());
     if (task == null) {
       Secrets.of(attempt.resources()).requirePresent();
-      task =
-          new Prepared(
-              definition.code(setup.task()), new Arguments(graph.task(setup.task()), setup));
-      makeOwnFolder(graph.task(setup.task()));
+      Task declared = graph.task(Task.declaredName(setup.task()));
+      task = new Prepared(definition.code(declared.name()), new Arguments(declared, setup));
+      makeOwnFolder(declared);
       tasks.put(setup.task(), task);
     }
     return task;
@@ -127,8 +125,8 @@ final class CallRunner {
   }
 
   private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {
-    BooleanSupplier inputsUnchanged = stamps.watch(arguments.files(attempt));
-    T result;
+    BooleanSupplier inputsUnchanged = home.stamps().watch(arguments.files(attempt));
+    Object result = null;
     AttemptContext context;
     try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
       Optional<GangSize> toLead =
@@ -147,26 +145,18 @@ final class CallRunner {
         return lead(attempt, toLead.get());
       }
       context = new AttemptContext(attempt, arguments, watchdog, home);
-      result = code.invoker().invoke(arguments.of(attempt), context);
+      try {
+        result = code.invoker().invoke(arguments.of(attempt), context);
+      } catch (Throwable thrown) {
+        if (context.close().isEmpty()) {
+          throw thrown;
+        }
+      }
     }
     // An interrupt that the task left set would break the reading of files below.
     Thread.interrupted();
-    try {
-      Value value =
-          seat.rank() == 0
-              ? stamps.stampResult(writer.write(code.returns(), result))
-              : Value.ofJson("null");
-      Reuse reuse =
-          context.usedIndex() || !arguments.task().caching().shared()
-              ? Reuse.SAME_INDEX
-              : Reuse.ANYWHERE;
-      return new Ending.Succeeded(
-          attempt.key(), value, inputsUnchanged.getAsBoolean() ? reuse : Reuse.NEVER, true, now());
-    } catch (ValueWriter.TooLarge e) {
-      Limits limits = assignment.limits();
-      return Ending.Failed.of(
-          Cause.REJECTED, e.isTooDeep() ? limits.tooDeep() : limits.tooLarge("the result"));
-    }
+    return new Conclusion(attempt, arguments.task(), context, home)
+        .of(result, code.returns(), inputsUnchanged);
   }
 
   private Ending lead(Attempt attempt, GangSize gang) throws IOException, InterruptedException {

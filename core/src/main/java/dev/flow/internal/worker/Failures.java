@@ -1,6 +1,8 @@
 package dev.flow.internal.worker;
 
+import dev.flow.CallException;
 import dev.flow.Cause;
+import dev.flow.Context;
 import dev.flow.FlowException;
 import dev.flow.ShellException;
 import dev.flow.internal.settings.Durations;
@@ -26,7 +28,54 @@ public final class Failures {
   // Hang-up, interrupt, kill and terminate come from outside; other signals are crashes.
   private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
 
+  private static final String OF_A_CALL = CallException.class.getName();
+
+  /** What a worker says of an attempt that its dispatcher has given up. */
+  static final Ending.Failed WITHDRAWN = Ending.Failed.of(Cause.REJECTED, "it was cancelled");
+
   private Failures() {}
+
+  /**
+   * A child's failure as its callers get it. However far it is passed on, it names the call in
+   * which it began.
+   */
+  public static Ending.Failed ofChild(String child, Ending.Failed failure) {
+    return isPassedOn(failure)
+        ? failure
+        : new Ending.Failed(
+            failure.cause(),
+            "%s failed (%s): %s".formatted(child, failure.cause(), failure.message()),
+            "",
+            Stream.concat(Stream.of(OF_A_CALL), failure.thrown().stream()).toList());
+  }
+
+  /**
+   * The failure of a call that needs such a child's result. What ended the child did not happen to
+   * it.
+   */
+  public static Ending.Failed forWantOf(Ending.Failed child) {
+    return new Ending.Failed(Cause.EXCEPTION, child.message(), "", child.thrown());
+  }
+
+  /** Takes what {@link #ofChild} gave. */
+  static CallException toException(Ending.Failed child) {
+    return new CallException(
+        child.message(),
+        Optional.of(child.cause()),
+        child.thrown().subList(1, child.thrown().size()));
+  }
+
+  private static boolean isPassedOn(Ending.Failed failure) {
+    return failure.thrown().indexOf(OF_A_CALL) == 0;
+  }
+
+  private static Stream<String> typesOf(Throwable thrown) {
+    return thrown instanceof CallException call
+        ? Stream.concat(Stream.of(OF_A_CALL), call.thrown().stream())
+        : Stream.<Class<?>>iterate(
+                thrown.getClass(), type -> type != Object.class, Class::getSuperclass)
+            .map(Class::getName);
+  }
 
   public static Ending.Failed timeout(Resources resources) {
     return Ending.Failed.of(Cause.TIMEOUT, "ran out of time" + limit(resources.time()));
@@ -47,7 +96,7 @@ public final class Failures {
     return KILLS.contains(status - SIGNAL_BASE);
   }
 
-  static Ending.Failed silence(Duration gap) {
+  public static Ending.Failed silence(Duration gap) {
     return Ending.Failed.of(Cause.HEARTBEAT, "sent no heartbeat for " + Durations.format(gap));
   }
 
@@ -67,15 +116,7 @@ public final class Failures {
       trace.add("caused by " + describe(cause, secrets));
       trace.addAll(userFrames(cause.getStackTrace()));
     }
-    List<String> types =
-        chain.stream()
-            .flatMap(
-                link ->
-                    Stream.<Class<?>>iterate(
-                        link.getClass(), type -> type != Object.class, Class::getSuperclass))
-            .map(Class::getName)
-            .distinct()
-            .toList();
+    List<String> types = chain.stream().flatMap(Failures::typesOf).distinct().toList();
     Ending.Failed kind =
         chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
             ? outOfMemory(resources)
@@ -92,7 +133,9 @@ public final class Failures {
   private static String describe(Throwable thrown, Secrets secrets) {
     String text =
         secrets.mask(
-            thrown instanceof ShellException || thrown instanceof FlowException
+            thrown instanceof ShellException
+                    || thrown instanceof FlowException
+                    || thrown instanceof CallException
                 ? String.valueOf(thrown.getMessage())
                 : thrown.toString());
     return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
@@ -103,7 +146,11 @@ public final class Failures {
     return Stream.of(stack)
         .filter(
             frame -> frame.getModuleName() == null && !frame.getClassName().contains("$$Lambda"))
-        .filter(frame -> !frame.getClassName().startsWith(WORKER) && !isGenerated(frame))
+        .filter(
+            frame ->
+                !frame.getClassName().startsWith(WORKER)
+                    && !frame.getClassName().equals(Context.class.getName())
+                    && !isGenerated(frame))
         .limit(MOST_FRAMES)
         .map(
             frame ->

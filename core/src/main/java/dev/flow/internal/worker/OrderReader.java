@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -46,12 +47,24 @@ final class OrderReader {
     return Documents.read(Assignment.class, expect().fields().value());
   }
 
+  Reply reply() throws IOException {
+    return Messages.reply(expect().fields());
+  }
+
   TaskSetup setup() throws IOException {
     return setupIn(expect().fields());
   }
 
   /** Waits for an attempt, and returns all that have arrived; none at the end of the input. */
   List<Attempt> next() throws IOException {
+    return next(
+        reply -> {
+          throw new IllegalStateException("a reply came among orders");
+        });
+  }
+
+  /** The same for input that has replies in between, each of which is handed over at once. */
+  List<Attempt> next(Consumer<Reply> replies) throws IOException {
     List<Attempt> attempts = new ArrayList<>();
     while (attempts.isEmpty() || frames.hasArrived()) {
       Optional<FrameReader.Frame> frame = frames.next();
@@ -66,6 +79,7 @@ final class OrderReader {
         }
         case OrderWriter.RESOURCES -> resources = Documents.read(Resources.class, in.value());
         case OrderWriter.ATTEMPT -> attempts.add(attemptIn(in));
+        case OrderWriter.REPLY -> replies.accept(Messages.reply(in));
         default -> throw new IOException("unknown order " + frame.get().kind());
       }
     }
@@ -94,6 +108,11 @@ final class OrderReader {
         in.values(),
         requireNonNull(resources),
         in.instant(),
-        in.optional(FieldReader::value));
+        in.optional(FieldReader::value),
+        new Lineage(
+            in.optional(FieldReader::digest),
+            in.count(),
+            in.optional(FieldReader::count),
+            in.count()));
   }
 }

@@ -17,6 +17,7 @@ public final class OrderWriter {
   static final char SETUP = 'T';
   static final char RESOURCES = 'N';
   static final char ATTEMPT = 'A';
+  static final char REPLY = 'P';
 
   private static final int MOST_BYTES_HELD = 64 << 10;
 
@@ -59,6 +60,14 @@ public final class OrderWriter {
     flush();
   }
 
+  public void writeReplies(List<Reply> replies) throws IOException {
+    for (Reply reply : replies) {
+      Messages.write(frames.begin(REPLY), reply);
+      frames.end();
+    }
+    flush();
+  }
+
   private void add(Attempt attempt) {
     if (!attempt.resources().equals(resources)) {
       resources = attempt.resources();
@@ -69,7 +78,11 @@ public final class OrderWriter {
         .digest(attempt.key())
         .values(attempt.fanned())
         .instant(attempt.queued())
-        .optional(attempt.candidate(), FieldWriter::value);
+        .optional(attempt.candidate(), FieldWriter::value)
+        .optional(attempt.lineage().id(), FieldWriter::digest)
+        .number(attempt.lineage().depth())
+        .optional(attempt.lineage().origin(), (fields, origin) -> fields.number(origin))
+        .number(attempt.lineage().round());
     frames.end();
   }
 

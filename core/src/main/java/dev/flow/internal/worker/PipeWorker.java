@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Consumer;
 
 /** A local worker, which is fed over the pipes that {@link WorkerCommand} sets up. */
 final class PipeWorker {
@@ -19,13 +20,15 @@ final class PipeWorker {
     ScheduledExecutorService timer = Watchdog.newTimer();
     Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
     Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
-    CallRunner runner = new CallRunner(assignment, Seat.ALONE, reporter, timer);
+    PipeLine line = new PipeLine();
+    CallRunner runner = new CallRunner(assignment, Seat.ALONE, reporter, line, timer);
     Backlog backlog = new Backlog(reporter, PATIENCE, timer);
     reporter.tell(new Report.Ready());
     WorkerMain.runTasks(reporter, () -> work(runner, backlog));
 
+    Consumer<Reply> replies = reply -> line.deliver(reply, reporter);
     // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
-    for (List<Attempt> next = orders.next(); !next.isEmpty(); next = orders.next()) {
+    for (List<Attempt> next = orders.next(replies); !next.isEmpty(); next = orders.next(replies)) {
       backlog.addAll(next);
     }
     reporter.halt(0);

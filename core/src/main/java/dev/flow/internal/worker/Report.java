@@ -24,6 +24,8 @@ public sealed interface Report {
     }
   }
 
+  record Asked(AttemptId id, Request request) implements Report {}
+
   /** What a running attempt has used so far. */
   record Used(AttemptId id, Usage usage) implements Report {}
 

@@ -22,6 +22,7 @@ import java.util.function.Consumer;
 public final class Reports {
   private static final char STARTED = 'S';
   private static final char ENDED = 'E';
+  private static final char ASKED = 'K';
   private static final char USED = 'U';
   private static final char FATAL = 'X';
   private static final char READY = 'R';
@@ -86,6 +87,8 @@ public final class Reports {
       Fields.write(fields, ended.ending())
           .optional(ended.logEnd(), FieldWriter::number)
           .optional(ended.usage(), Fields::write);
+    } else if (report instanceof Report.Asked asked) {
+      Messages.write(Fields.write(out.begin(ASKED), asked.id()), asked.request());
     } else if (report instanceof Report.Used used) {
       Fields.write(Fields.write(out.begin(USED), used.id()), used.usage());
     } else if (report instanceof Report.Fatal fatal) {
@@ -119,6 +122,7 @@ public final class Reports {
               (Ending) Fields.outcome(in),
               in.optional(FieldReader::number),
               in.optional(Fields::usage));
+      case ASKED -> new Report.Asked(Fields.attemptId(in), Messages.request(in));
       case USED -> new Report.Used(Fields.attemptId(in), Fields.usage(in));
       case FATAL -> new Report.Fatal(in.text());
       case READY -> new Report.Ready();

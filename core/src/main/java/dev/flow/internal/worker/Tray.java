@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * A folder through which a dispatcher offers parcels of attempts to workers on a cluster. A worker
@@ -19,6 +20,9 @@ import java.util.Map;
  * one succeeds.
  */
 public final class Tray {
+  public static final String REPLY = ".reply";
+  public static final String TAKEN_REPLY = ".heard";
+
   private static final String OWNER = "@";
   private static final String FIRST_ONLY = ".first";
 
@@ -151,6 +155,29 @@ public final class Tray {
       return new OrderReader(in).setup();
     } catch (IOException e) {
       throw Disk.cannot("read", setupFile(task), e);
+    }
+  }
+
+  /** Leaves a reply for a worker, in the place of any that it has not taken. */
+  public void reply(String allocation, Reply reply) {
+    Disk.publish(
+        notes().resolve(allocation + REPLY),
+        out -> new OrderWriter(out).writeReplies(List.of(reply)));
+  }
+
+  Optional<Reply> takeReply(String allocation) {
+    Path taken = notes().resolve(allocation + TAKEN_REPLY);
+    try {
+      // Moved aside, so that one which arrives meanwhile is not lost.
+
+      Files.move(notes().resolve(allocation + REPLY), taken, StandardCopyOption.ATOMIC_MOVE);
+      try (InputStream in = new FileInputStream(taken.toFile())) {
+        return Optional.of(new OrderReader(in).reply());
+      }
+    } catch (NoSuchFileException none) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw Disk.cannot("read", taken, e);
     }
   }
 

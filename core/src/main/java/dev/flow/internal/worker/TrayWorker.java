@@ -29,6 +29,7 @@ final class TrayWorker {
   private final Reporter reporter;
   private final CallRunner runner;
   private final Backlog backlog;
+  private final TrayLine line;
   private final Deque<String> seen = new ArrayDeque<>();
   private boolean fresh = true;
 
@@ -39,8 +40,9 @@ final class TrayWorker {
     this.tray = tray;
     this.terms = tray.terms();
     this.reporter = new Reporter(assignment.folder(), allocation, Outlet.sharedDisk(), timer);
-    this.runner = new CallRunner(assignment, Seat.ALONE, reporter, timer);
     this.backlog = new Backlog(reporter, terms.patience(), timer);
+    this.line = new TrayLine(tray, allocation, assignment, backlog::holdsAny);
+    this.runner = new CallRunner(assignment, Seat.ALONE, reporter, line, timer);
   }
 
   void serve() {
@@ -66,7 +68,7 @@ final class TrayWorker {
       throw new IllegalStateException("parcel " + claim.parcel() + " is damaged");
     }
     backlog.addAll(attempts);
-    long start = System.nanoTime();
+    long start = System.nanoTime() - line.waitedNanos();
     int calls = 0;
     for (Optional<Attempt> next = backlog.poll(); next.isPresent(); next = backlog.poll()) {
       calls++;
@@ -77,7 +79,8 @@ final class TrayWorker {
       }
     }
     reporter.write();
-    return since(start).dividedBy(calls).compareTo(terms.shortCall()) < 0;
+    return since(start).minusNanos(line.waitedNanos()).dividedBy(calls).compareTo(terms.shortCall())
+        < 0;
   }
 
   private Optional<Tray.Claim> awaitParcel() {

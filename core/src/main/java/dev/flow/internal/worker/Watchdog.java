@@ -69,6 +69,14 @@ final class Watchdog implements AutoCloseable {
     return timer;
   }
 
+  Thread watched() {
+    return watched;
+  }
+
+  Duration age() {
+    return Duration.ofNanos(System.nanoTime() - started);
+  }
+
   void beat() {
     lastBeat = System.nanoTime();
   }

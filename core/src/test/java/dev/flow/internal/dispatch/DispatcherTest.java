@@ -56,7 +56,7 @@ class DispatcherTest {
     fail("first:1", Cause.EXCEPTION);
     run.finish();
 
-    assertThat(run.task("second").counts()).isEqualTo(new Counts(3, 2, 0, 0, 1, 0, 0, 0));
+    assertThat(run.task("second").counts()).isEqualTo(new Counts(3, 2, 0, 0, 1, 0, 0, 0, 0));
     assertThat(run.dispatcher.tasks())
         .extracting(TaskRecord::state)
         .containsExactly(State.FAILED, State.SKIPPED, State.SKIPPED);
@@ -176,7 +176,7 @@ class DispatcherTest {
     model.add("job").shared = false;
     start();
     Attempt attempt = run.out.get(0);
-    run.dispatcher.cancel(new CancelRequest(Optional.empty()));
+    run.dispatcher.cancel(CancelRequest.ALL);
     run.dispatcher.accept(run.execute(attempt));
     run.settle();
     assertThat(run.dispatcher.state()).isEqualTo(RunState.CANCELLED);
@@ -191,7 +191,7 @@ class DispatcherTest {
     addChain();
     model.add("other");
     start();
-    run.dispatcher.cancel(new CancelRequest(Optional.of("first")));
+    run.dispatcher.cancel(new CancelRequest(Optional.of("first"), Optional.empty()));
     run.finish();
     assertThat(run.dispatcher.tasks())
         .extracting(TaskRecord::state)

@@ -4,6 +4,7 @@ import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Caching;
+import dev.flow.spi.Calling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
@@ -39,6 +40,7 @@ final class Model {
     final Map<String, String> options = new HashMap<>();
     Task.Kind kind = Task.Kind.JOB;
     List<String> retryOn = List.of();
+    List<String> callees = List.of();
     Optional<Duration> maxAge = Optional.empty();
     boolean returnsList;
     boolean optional;
@@ -65,6 +67,11 @@ final class Model {
               "p" + inputs.size(), flag, flag.equals(LIST_FLAG), true, Optional.empty()));
     }
 
+    Node takeFromCaller() {
+      kind = Task.Kind.ON_DEMAND;
+      return take(new Input.FromCaller("p" + inputs.size(), true));
+    }
+
     private Node take(Input input) {
       inputs.add(input);
       kind = input.isFanned() && kind == Task.Kind.JOB ? Task.Kind.ZIP : kind;
@@ -75,7 +82,17 @@ final class Model {
       Caching caching =
           new Caching(shared, "model", "v" + version, "c" + code, true, List.of(), maxAge, false);
       return new Task(
-          name, kind, "", inputs, after, optional, minSuccess, caching, options, retryOn);
+          name,
+          kind,
+          "",
+          inputs,
+          after,
+          optional,
+          minSuccess,
+          caching,
+          options,
+          retryOn,
+          new Calling(callees, Calling.Equals.APART, List.of(), Optional.empty(), false));
     }
   }
 

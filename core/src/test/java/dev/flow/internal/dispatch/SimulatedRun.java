@@ -21,6 +21,7 @@ import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -46,6 +47,7 @@ final class SimulatedRun implements AutoCloseable {
   /** Attempts that were submitted and that the test has not yet dealt with. */
   final List<Attempt> out = new ArrayList<>();
 
+  final List<Reply> replies = new ArrayList<>();
   final List<String> cancelledTasks = new ArrayList<>();
   final RunDatabase database = RunDatabase.scratch();
   Dispatcher dispatcher;
@@ -110,7 +112,8 @@ final class SimulatedRun implements AutoCloseable {
                 Path.of("/run"),
                 sources,
                 new SplittableRandom(1),
-                getClass().getClassLoader()),
+                getClass().getClassLoader(),
+                Outside.NONE),
             window);
   }
 
@@ -120,6 +123,8 @@ final class SimulatedRun implements AutoCloseable {
     for (Action action : dispatcher.advance()) {
       if (action instanceof Action.Submit submit) {
         submitted.addAll(submit.attempts());
+      } else if (action instanceof Action.Tell tell) {
+        replies.add(tell.reply());
       } else if (action instanceof Action.Cancel cancel) {
         cancelledTasks.add(cancel.task());
         out.removeIf(attempt -> attempt.id().task().equals(cancel.task()));

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flow.FlowException;
 import dev.flow.spi.Caching;
+import dev.flow.spi.Calling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.time.Duration;
@@ -88,6 +89,16 @@ class PoolTest {
   private static Task task(String name, Map<String, String> options) {
     Caching caching = new Caching(true, "w", "", "", true, List.of(), Optional.empty(), false);
     return new Task(
-        name, Task.Kind.JOB, "int", List.of(), List.of(), false, 1, caching, options, List.of());
+        name,
+        Task.Kind.JOB,
+        "int",
+        List.of(),
+        List.of(),
+        false,
+        1,
+        caching,
+        options,
+        List.of(),
+        Calling.NONE);
   }
 }

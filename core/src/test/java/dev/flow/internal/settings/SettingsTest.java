@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flow.FlowException;
 import dev.flow.spi.Caching;
+import dev.flow.spi.Calling;
 import dev.flow.spi.Task;
 import java.time.Duration;
 import java.util.List;
@@ -78,7 +79,8 @@ class SettingsTest {
             1,
             caching,
             Map.of("mem", "2G", "cpus", "2"),
-            List.of());
+            List.of(),
+            Calling.NONE);
     Settings settings =
         Settings.NONE.with(
             Map.of("defaults.mem", "1G", "defaults.queue", "long", "tasks.a.cpus", "3"));

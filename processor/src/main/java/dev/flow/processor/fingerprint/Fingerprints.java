@@ -1,9 +1,12 @@
 package dev.flow.processor.fingerprint;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import javax.annotation.processing.ProcessingEnvironment;
 import javax.lang.model.element.ExecutableElement;
@@ -28,26 +31,38 @@ public final class Fingerprints {
    * @param methods the task, and any others whose code counts as its own
    * @param upstream the tasks it takes values from, whose classes it may run under another name
    * @param classes others that run for it although it does not name them
+   * @param callClasses the full names of the classes that describe calls
    */
   public String of(
       List<ExecutableElement> methods,
       List<ExecutableElement> upstream,
-      List<TypeElement> classes) {
-    return workflows
-        .computeIfAbsent((TypeElement) methods.get(0).getEnclosingElement(), this::read)
-        .map(
-            workflow ->
-                new Reach(workflow, sources)
-                    .from(namesOf(methods), namesOf(upstream), classes)
-                    .toString())
+      List<TypeElement> classes,
+      Set<String> callClasses) {
+    return reachFor(methods.get(0), callClasses)
+        .map(reach -> reach.from(namesOf(methods), namesOf(upstream), classes).toString())
         .orElseGet(() -> UUID.randomUUID().toString());
+  }
+
+  /**
+   * The methods of these classes that a task may use, each by its full name; empty if its source is
+   * not shown.
+   */
+  public Optional<Set<String>> callsFrom(ExecutableElement method, Set<String> callClasses) {
+    return reachFor(method, callClasses)
+        .map(reach -> reach.callsFrom(method.getSimpleName().toString()));
+  }
+
+  private Optional<Reach> reachFor(ExecutableElement method, Set<String> callClasses) {
+    return workflows
+        .computeIfAbsent((TypeElement) requireNonNull(method.getEnclosingElement()), this::read)
+        .map(workflow -> new Reach(workflow, sources, callClasses));
   }
 
   private Optional<WorkflowSource> read(TypeElement type) {
     Optional<WorkflowSource> source =
         sources.fileOf(type).map(file -> new WorkflowSource(type, file));
     // A class in a file of another name can be found only once javac has read that file.
-    source.ifPresent(workflow -> new Reach(workflow, sources).visitEverything());
+    source.ifPresent(workflow -> new Reach(workflow, sources, Set.of()).visitEverything());
     sources.forgetNames();
     if (source.isEmpty()) {
       environment

@@ -4,9 +4,11 @@ import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.tree.ImportTree;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.util.Elements;
@@ -17,6 +19,7 @@ final class Imports {
   private final String ownPrefix;
   private final Map<String, String> types = new HashMap<>();
   private final Map<String, List<String>> ownersByMember = new HashMap<>();
+  private final Set<String> staticImports = new HashSet<>();
   private final List<String> wildcardPrefixes = new ArrayList<>(List.of("java.lang."));
   private final Map<String, Optional<TypeElement>> resolved = new HashMap<>();
 
@@ -40,6 +43,7 @@ final class Imports {
       types.put(member, owner + "." + member);
     }
     if (isStatic) {
+      staticImports.add(owner + "." + member);
       Stream<String> members =
           member.equals("*")
               ? find(owner).stream()
@@ -61,6 +65,11 @@ final class Imports {
     return ownersByMember.getOrDefault(member, List.of()).stream()
         .flatMap(owner -> find(owner).stream())
         .toList();
+  }
+
+  /** Whether a member may be statically imported from that class, which need not exist yet. */
+  boolean mayTake(String member, String owner) {
+    return staticImports.contains(owner + "." + member) || staticImports.contains(owner + ".*");
   }
 
   void forget() {

@@ -75,6 +75,7 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
                 mentions.names.add(words.get(i));
                 mentions.names.add(String.join(".", words.subList(0, i + 1)));
                 mentions.members.add(new Use("", words.get(i), true));
+                mentions.members.add(new Use(i == 0 ? "" : words.get(i - 1), words.get(i), true));
                 mentions.members.add(new Use("", words.get(i), false));
               }
             });

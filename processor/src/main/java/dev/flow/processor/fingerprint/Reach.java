@@ -19,6 +19,9 @@ import javax.lang.model.type.DeclaredType;
 final class Reach {
   private final WorkflowSource workflow;
   private final Sources sources;
+  // Generated, and so there in one build and not in another. They never count as code.
+  private final Set<String> callClasses;
+  private final Set<String> calls = new HashSet<>();
   private final Set<Piece> reached = new HashSet<>();
   private final Deque<Piece> unvisited = new ArrayDeque<>();
   // What each name meant, so that changing an import counts but reordering them does not.
@@ -28,7 +31,8 @@ final class Reach {
   private final List<Mentions.Use> onObjects = new ArrayList<>();
   private boolean workflowIsHeld;
 
-  Reach(WorkflowSource workflow, Sources sources) {
+  Reach(WorkflowSource workflow, Sources sources, Set<String> callClasses) {
+    this.callClasses = callClasses;
     this.workflow = workflow;
     this.sources = sources;
   }
@@ -36,6 +40,12 @@ final class Reach {
   /** Makes javac read every source file that the workflow reaches. */
   void visitEverything() {
     follow(List.of(workflow.whole()));
+  }
+
+  Set<String> callsFrom(String method) {
+    follow(workflow.always());
+    follow(workflow.members(method, true));
+    return calls;
   }
 
   Digest from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
@@ -70,7 +80,7 @@ final class Reach {
   }
 
   private Set<Piece> reachOf(Piece field) {
-    Reach its = new Reach(workflow, sources);
+    Reach its = new Reach(workflow, sources, callClasses);
     its.follow(List.of(field));
     return its.reached;
   }
@@ -107,6 +117,13 @@ final class Reach {
       imports.type(name).ifPresent(type -> addMeaning(name, type));
     }
     for (Mentions.Use use : mentions.members()) {
+      callClasses.stream()
+          .filter(
+              owner ->
+                  use.receiver().isEmpty()
+                      ? imports.mayTake(use.name(), owner)
+                      : ("." + owner).endsWith("." + use.receiver()))
+          .forEach(owner -> calls.add(owner + "." + use.name()));
       if (use.receiver().isEmpty()) {
         imports.ownersOf(use.name()).forEach(owner -> addMeaning(use.name(), owner));
       }
@@ -126,6 +143,9 @@ final class Reach {
   }
 
   private void addMeaning(String name, TypeElement type) {
+    if (callClasses.contains(type.getQualifiedName().toString())) {
+      return;
+    }
     if (!workflow.covers(topLevelOf(type))) {
       meanings.add(name + "=" + type.getQualifiedName());
     }

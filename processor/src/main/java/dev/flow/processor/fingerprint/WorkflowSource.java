@@ -136,7 +136,7 @@ final class WorkflowSource {
     Piece piece = file.piece(method);
     add(methods, method.getNameAsString(), piece);
     add(returnTypes, method.getNameAsString(), file.piece(method.getType()));
-    boolean isTask = method.isAnnotationPresent("Job") || method.isAnnotationPresent("Array");
+    boolean isTask = Stream.of("Job", "Array", "OnDemand").anyMatch(method::isAnnotationPresent);
     if (!isTask
         && !method.isStatic()
         && !method.isPrivate()

@@ -8,8 +8,10 @@ import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.Verdict;
 import dev.flow.internal.settings.Backoff;
 import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -72,10 +75,14 @@ final class Cluster {
     }
   }
 
-  void cancel(String task) {
-    early.removeIf(attempt -> attempt.id().task().equals(task));
-    lanes.list().forEach(lane -> lane.parcels().cancel(task::equals));
+  void withdraw(Predicate<AttemptId> unwanted) {
+    early.removeIf(attempt -> unwanted.test(attempt.id()));
+    lanes.list().forEach(lane -> lane.parcels().cancel(unwanted));
     hasUnwanted = true;
+  }
+
+  void tell(Reply reply) {
+    lanes.list().forEach(lane -> lane.tell(reply));
   }
 
   void cancelAll() {

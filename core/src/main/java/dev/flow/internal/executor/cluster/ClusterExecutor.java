@@ -5,9 +5,11 @@ import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -16,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -93,7 +96,22 @@ public final class ClusterExecutor implements Executor {
 
   @Override
   public void cancel(String task) {
-    requests.add(() -> cluster.cancel(task));
+    requests.add(() -> cluster.withdraw(attempt -> attempt.task().equals(task)));
+  }
+
+  @Override
+  public void withdraw(Set<AttemptId> attempts) {
+    requests.add(() -> cluster.withdraw(attempts::contains));
+  }
+
+  @Override
+  public void tell(Reply reply) {
+    requests.add(() -> cluster.tell(reply));
+  }
+
+  @Override
+  public void release() {
+    requests.add(cluster::cancelAll);
   }
 
   @Override

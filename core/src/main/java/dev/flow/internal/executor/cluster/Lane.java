@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Tray;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -174,8 +175,14 @@ final class Lane {
 
   /** Gives up every allocation, except those that are ending anyway. */
   void shut() {
-    parcels.cancel(task -> true);
+    parcels.cancel(attempt -> true);
     slots.values().forEach(Slot::shut);
+  }
+
+  void tell(Reply reply) {
+    slots.values().stream()
+        .filter(slot -> slot.isRunning(reply.attempt()))
+        .forEach(slot -> tray.reply(slot.allocation(), reply));
   }
 
   /** How many of its allocations are running calls, or may yet. */

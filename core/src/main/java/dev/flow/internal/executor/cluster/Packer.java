@@ -2,12 +2,14 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Pace;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -67,6 +69,11 @@ final class Packer {
           false);
     }
     return new Contents(Pace.take(waiting, pace.size()), false);
+  }
+
+  void removeIf(Predicate<AttemptId> unwanted) {
+    Stream.of(waiting, cutShort)
+        .forEach(attempts -> attempts.removeIf(attempt -> unwanted.test(attempt.id())));
   }
 
   List<Attempt> takeAll() {

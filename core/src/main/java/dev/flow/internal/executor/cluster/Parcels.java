@@ -2,6 +2,7 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Pace;
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Tray;
@@ -159,11 +160,9 @@ final class Parcels {
     }
   }
 
-  void cancel(Predicate<String> tasks) {
-    packers.keySet().removeIf(tasks);
-    all()
-        .filter(parcel -> tasks.test(parcel.task()))
-        .forEach(parcel -> parcel.tickets().forEach(Ticket::drop));
+  void cancel(Predicate<AttemptId> unwanted) {
+    packers.values().forEach(packer -> packer.removeIf(unwanted));
+    tickets().filter(ticket -> unwanted.test(ticket.id())).forEach(Ticket::drop);
     withdrawAllBut(Integer.MAX_VALUE);
   }
 

@@ -53,7 +53,7 @@ public record Route(
     }
     return new Route(
         task,
-        workplace.plan().graph().task(task).isArray() ? Kind.ARRAY : Kind.JOB,
+        workplace.plan().graph().task(task).hasManyCalls() ? Kind.ARRAY : Kind.JOB,
         options.batch().map(needs::withTimeTimes).orElse(needs),
         options.batch().isPresent() ? Terms.ONE_PARCEL : Terms.selfPacking(needs),
         options.parallel(),

@@ -101,6 +101,10 @@ final class Slot {
     return everClaimed || JobScript.exitOf(ground.tray(), allocation).isPresent();
   }
 
+  boolean isRunning(AttemptId attempt) {
+    return !over && running.filter(started -> started.id().equals(attempt)).isPresent();
+  }
+
   boolean holdsParcels() {
     return !held.isEmpty();
   }
@@ -182,6 +186,8 @@ final class Slot {
           .ifPresent(ticket -> ticket.started(started));
     } else if (report instanceof Report.Used used) {
       current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.used(used));
+    } else if (report instanceof Report.Asked asked) {
+      current.flatMap(parcel -> parcel.find(asked.id())).ifPresent(ticket -> ticket.pass(asked));
     } else if (report instanceof Report.Ended ended) {
       accept(ended);
     } else if (report instanceof Report.Returned returned) {
@@ -194,15 +200,21 @@ final class Slot {
   }
 
   private void accept(Report.Ended ended) {
-    if (ended.ending() instanceof Ending.Succeeded success) {
-      running.ifPresent(started -> stopwatch.add(started.placement(), success));
+    if (!(ended.ending() instanceof Ending.Failed failure)) {
+      ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
       running = Optional.empty();
-      remove(ended.id());
-      ground.workplace().report(ended);
+      Optional<Ticket> ticket = remove(ended.id());
+      // A success is worth hearing of in any case, but not before the calls that it has made.
+      if (ended.ending() instanceof Ending.Succeeded
+          && ticket.filter(Ticket::holdsNews).isEmpty()) {
+        ground.workplace().report(ended);
+      } else {
+        ticket.ifPresent(open -> open.pass(ended));
+      }
       return;
     }
     lastWords = Optional.of(ended);
-    Cause cause = ((Ending.Failed) ended.ending()).cause();
+    Cause cause = failure.cause();
     // A pool's job may be a long way from its end. A gang's ranks must be gone before it starts
     // again.
     if (cause != Cause.EXIT
@@ -219,7 +231,7 @@ final class Slot {
   private void tellLastWords() {
     if (lastWords.isPresent()) {
       Report.Ended failure = lastWords.get();
-      remove(failure.id()).ifPresent(ticket -> ticket.failed(failure));
+      remove(failure.id()).ifPresent(ticket -> ticket.pass(failure));
       lastWords = Optional.empty();
       running = Optional.empty();
     }
@@ -251,7 +263,7 @@ final class Slot {
   }
 
   private void charge(Ticket ticket, Ending.Failed failure) {
-    ticket.failed(
+    ticket.pass(
         new Report.Ended(
             ticket.id(),
             failure,

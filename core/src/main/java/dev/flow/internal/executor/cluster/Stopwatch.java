@@ -1,8 +1,7 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.Pace;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Placement;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
@@ -11,9 +10,9 @@ final class Stopwatch {
   private int calls;
   private long millis;
 
-  void add(Placement start, Ending.Succeeded success) {
+  void add(Duration wall) {
     calls++;
-    millis += success.finished().toEpochMilli() - start.started().toEpochMilli();
+    millis += wall.toMillis();
   }
 
   /** Hands over what there is, to nobody if the task has no pace here. */

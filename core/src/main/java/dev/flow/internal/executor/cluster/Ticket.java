@@ -4,6 +4,8 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -14,12 +16,12 @@ final class Ticket {
   private boolean orphan;
   private boolean dropped;
   private boolean started;
-  private Optional<Report> heldFailure = Optional.empty();
+  private final List<Report> held = new ArrayList<>(0);
 
   /**
    * Starts following an attempt.
    *
-   * @param orphan whether it is an earlier dispatcher's, whose failure must not be taken for a new
+   * @param orphan whether it is an earlier dispatcher's, whose news must not be taken for a new
    *     attempt's
    */
   Ticket(Attempt attempt, boolean orphan, Consumer<Report> reports) {
@@ -43,7 +45,8 @@ final class Ticket {
     if (!dropped) {
       attempt = other;
       orphan = false;
-      heldFailure.ifPresent(reports);
+      held.forEach(reports);
+      held.clear();
     }
     return !dropped;
   }
@@ -77,9 +80,15 @@ final class Ticket {
     }
   }
 
-  void failed(Report.Ended report) {
+  boolean holdsNews() {
+    return !held.isEmpty();
+  }
+
+  /** Takes a request or an ending, which only a dispatcher that knows the attempt can act on. */
+  void pass(Report report) {
     if (orphan) {
-      heldFailure = Optional.of(report);
+
+      held.add(report);
     } else if (!dropped) {
       reports.accept(report);
     }

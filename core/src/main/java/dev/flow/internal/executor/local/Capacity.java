@@ -21,11 +21,14 @@ import java.util.stream.Stream;
  * What this machine gives to one run.
  *
  * @param workers the most processes at once
+ * @param waiting the most further ones, whose tasks wait for other calls
  * @param mem asked only for a task that has a limit, since finding out takes a while
  * @param gpus the devices, as {@code CUDA_VISIBLE_DEVICES} names them
  */
-public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String> gpus) {
+public record Capacity(
+    int workers, int waiting, int cpus, Supplier<Memory> mem, List<String> gpus) {
   static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
+  private static final int FEWEST_WAITING = 4;
 
   public static Capacity of(Settings settings, Map<String, String> environment) {
     int cores = Runtime.getRuntime().availableProcessors();
@@ -34,6 +37,7 @@ public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String>
     Optional<Memory> mem = settings.find(Keys.LOCAL_MEM);
     return new Capacity(
         workers,
+        settings.find(Keys.LOCAL_WAITING).orElse(Math.max(workers, FEWEST_WAITING)),
         // Asking for more workers than cores is asking to overbook them.
         cpus.orElse(Math.max(cores, workers)),
         () -> mem.orElseGet(() -> Installed.MEMORY),
@@ -73,11 +77,14 @@ public record Capacity(int workers, int cpus, Supplier<Memory> mem, List<String>
             .formatted(name, option.name(), wanted, offered, setting.name(), kind));
   }
 
-  /** Whether all of these fit at once. */
+  /** Whether all of these can work at once. */
+  boolean runs(List<Resources> all) {
+    return all.size() <= workers && all.stream().mapToLong(Resources::cpusOrOne).sum() <= cpus;
+  }
+
+  /** Whether all of these can be alive at once. */
   boolean holds(List<Resources> all) {
-    return all.size() <= workers
-        && all.stream().mapToLong(Resources::cpusOrOne).sum() <= cpus
-        && hasRoomFor(all.stream().mapToLong(Capacity::bytesOf).sum())
+    return hasRoomFor(all.stream().mapToLong(Capacity::bytesOf).sum())
         && all.stream().mapToLong(Resources::gpus).sum() <= gpus.size();
   }
 

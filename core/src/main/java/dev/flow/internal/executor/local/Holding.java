@@ -13,12 +13,15 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Follows, from its reports, what a local worker has been given and has not ended. */
 final class Holding {
   private final Deque<Attempt> held = new ArrayDeque<>();
   private final List<Attempt> returned = new ArrayList<>();
   private boolean running;
+  // Other threads ask for this.
+  private volatile @Nullable AttemptId asking;
   private boolean everStarted;
   private boolean leaving;
   private int ended;
@@ -54,7 +57,10 @@ final class Holding {
     if (report instanceof Report.Started) {
       running = true;
       everStarted = true;
+    } else if (report instanceof Report.Asked asked) {
+      asking = asked.id();
     } else if (report instanceof Report.Ended last) {
+      asking = null;
       // A task's own exit is held until its status is known.
       if (last.ending() instanceof Ending.Failed failure && failure.cause() == Cause.EXIT) {
         exit = Optional.of(failure);
@@ -81,6 +87,11 @@ final class Holding {
     ended = 0;
     returned.clear();
     return progress;
+  }
+
+  /** Whether this attempt is running, and has made a request. */
+  boolean isAsking(AttemptId attempt) {
+    return attempt.equals(asking);
   }
 
   boolean isEmpty() {

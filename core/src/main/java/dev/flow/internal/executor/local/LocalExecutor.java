@@ -3,8 +3,11 @@ package dev.flow.internal.executor.local;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.Reply;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -39,11 +42,13 @@ public final class LocalExecutor implements Executor {
   private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
   private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
   private final LocalWorker.Listener listener = new Listener();
+  private final Parking parking;
   private int started;
 
   public LocalExecutor(Workplace workplace, Capacity capacity) {
     this.workplace = workplace;
     this.capacity = capacity;
+    this.parking = new Parking(capacity.waiting());
   }
 
   @Override
@@ -70,6 +75,31 @@ public final class LocalExecutor implements Executor {
     workers.stream()
         .filter(worker -> queue.equals(busyWith.get(worker)))
         .forEach(LocalWorker::stop);
+  }
+
+  @Override
+  public synchronized void withdraw(Set<AttemptId> attempts) {
+    TaskQueue queue = queueOf(attempts.iterator().next().task());
+    List<Reply> orders =
+        queue.withdraw(attempts).stream().<Reply>map(Reply.Withdrawn::new).toList();
+    endTurn(queue);
+    workers.stream()
+        .filter(worker -> queue.equals(busyWith.get(worker)) && !orders.isEmpty())
+        .forEach(worker -> worker.tell(orders));
+  }
+
+  @Override
+  public synchronized void tell(Reply reply) {
+    workers.stream()
+        .filter(worker -> worker.isAsking(reply.attempt()))
+        .findFirst()
+        .ifPresent(worker -> parking.tell(worker, reply));
+    handOut();
+  }
+
+  @Override
+  public synchronized void release() {
+    workers.stream().filter(worker -> !busyWith.containsKey(worker)).forEach(LocalWorker::stop);
   }
 
   @Override
@@ -110,6 +140,16 @@ public final class LocalExecutor implements Executor {
     while (served) {
       served = serveOne(this::useIdleWorker) || serveOne(this::startWorker);
     }
+    if (!parking.isEmpty()
+        && isAtStandstill()
+        && turns.stream().anyMatch(TaskQueue::isNextAChild)
+        && workers.stream().noneMatch(LocalWorker::isStopped)) {
+      parking.evictNewest();
+    }
+  }
+
+  private boolean isAtStandstill() {
+    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(parking::holds);
   }
 
   private boolean serveOne(Predicate<TaskQueue> service) {
@@ -131,7 +171,7 @@ public final class LocalExecutor implements Executor {
 
   private boolean useIdleWorker(TaskQueue queue) {
     for (LocalWorker worker : workers) {
-      if (isIdle(worker) && worker.suits(queue.shapeOfNext())) {
+      if (isIdle(worker) && worker.suits(queue.shapeOfNext()) && mayWork(worker)) {
         busyWith.put(worker, queue);
         worker.give(queue.take(queue.pace().size()));
         return true;
@@ -140,10 +180,21 @@ public final class LocalExecutor implements Executor {
     return false;
   }
 
+  /** There are more workers than may work at once only after some task has waited. */
+  private boolean mayWork(LocalWorker idle) {
+    return !parking.hasBeenUsed()
+        || capacity.runs(
+            needsOf(
+                busyWith.keySet().stream().filter(worker -> !parking.holds(worker)), idle.shape()));
+  }
+
   /** Keeps a busy worker from running dry, unless another task should have it next. */
   private void topUp(LocalWorker worker, TaskQueue queue, int held) {
     int wanted = queue.pace().size();
-    if (held <= wanted / 2 && isNextFor(worker, queue) && queue.isNextModest()) {
+    if (held <= wanted / 2
+        && !parking.holds(worker)
+        && isNextFor(worker, queue)
+        && queue.isNextModest()) {
       worker.give(queue.take(wanted - held));
       endTurn(queue);
     }
@@ -196,7 +247,7 @@ public final class LocalExecutor implements Executor {
    * One of a pool gives way only if nothing else is running.
    */
   private void makeRoomFor(Shape shape) {
-    boolean standstill = busyWith.isEmpty() && startingFor.isEmpty();
+    boolean standstill = isAtStandstill();
     List<LocalWorker> spare = new ArrayList<>();
     List<LocalWorker> staying = new ArrayList<>();
     for (LocalWorker worker : workers) {
@@ -211,11 +262,15 @@ public final class LocalExecutor implements Executor {
   }
 
   private boolean fitsBeside(List<LocalWorker> others, Shape shape) {
-    return others.size() < capacity.workers()
-        && capacity.holds(
-            Stream.concat(others.stream().map(LocalWorker::shape), Stream.of(shape))
-                .map(Shape::resources)
-                .toList());
+    return (!parking.isEmpty() || others.size() < capacity.workers())
+        && capacity.runs(needsOf(others.stream().filter(worker -> !parking.holds(worker)), shape))
+        && capacity.holds(needsOf(others.stream(), shape));
+  }
+
+  private static List<Resources> needsOf(Stream<LocalWorker> others, Shape shape) {
+    return Stream.concat(others.map(LocalWorker::shape), Stream.of(shape))
+        .map(Shape::resources)
+        .toList();
   }
 
   private boolean isIdle(LocalWorker worker) {
@@ -247,6 +302,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void progressed(LocalWorker worker, Holding.Progress progress) {
       synchronized (LocalExecutor.this) {
+        parking.update(worker);
         startingFor.remove(worker);
         TaskQueue queue = progress.held() == 0 ? busyWith.remove(worker) : busyWith.get(worker);
         if (queue != null && !progress.returned().isEmpty()) {
@@ -276,6 +332,7 @@ public final class LocalExecutor implements Executor {
         LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged) {
       synchronized (LocalExecutor.this) {
         workers.remove(worker);
+        parking.remove(worker);
         TaskQueue queue = (startingFor.containsKey(worker) ? startingFor : busyWith).remove(worker);
         if (queue != null) {
           restore(queue, unstarted);

@@ -4,21 +4,19 @@ import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Pool;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.OrderWriter;
+import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
-import dev.flow.internal.worker.TaskSetup;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -37,13 +35,13 @@ final class LocalWorker {
   private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
   private Duration delay = Duration.ZERO;
   private @Nullable Process process;
+  private volatile @Nullable Mouthpiece mouthpiece;
   private volatile boolean stopped;
   private volatile boolean expired;
 
   // Only the feeder uses these.
   private boolean diedIdle;
   private final Holding holding = new Holding();
-  private final Set<String> tasksSetUp = new HashSet<>();
 
   /** Hears of a worker on its own thread. */
   interface Listener {
@@ -102,6 +100,15 @@ final class LocalWorker {
 
   void give(List<Attempt> attempts) {
     inbox.add(attempts);
+  }
+
+  boolean isAsking(AttemptId attempt) {
+    return holding.isAsking(attempt);
+  }
+
+  /** For a worker that has been given attempts. */
+  void tell(List<Reply> replies) {
+    Optional.ofNullable(mouthpiece).ifPresent(pipe -> pipe.tell(replies));
   }
 
   /** Kills the process and all that it started. */
@@ -166,9 +173,9 @@ final class LocalWorker {
   /** Returns, when the worker has no more to say, how far its reports have been heard. */
   private long converse(Process worker) throws InterruptedException {
     Reports reports = new Reports(worker.getInputStream());
-    try (OutputStream out = worker.getOutputStream()) {
-      OrderWriter orders = new OrderWriter(out);
-      orders.write(workplace.assignment());
+    try (OutputStream out = worker.getOutputStream();
+        Mouthpiece orders = new Mouthpiece(out, workplace.assignment())) {
+      mouthpiece = orders;
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
         List<Report> news = holding.hear(next);
         boolean goesOn = !holding.isLeaving() && !stopped;
@@ -212,14 +219,10 @@ final class LocalWorker {
         .orElse(Duration.ofMillis(Long.MAX_VALUE));
   }
 
-  private void send(@Nullable List<Attempt> attempts, OrderWriter orders) throws IOException {
+  private void send(@Nullable List<Attempt> attempts, Mouthpiece orders) throws IOException {
     if (attempts != null && !attempts.isEmpty()) {
       holding.add(attempts);
-      TaskSetup setup = attempts.get(0).setup();
-      if (tasksSetUp.add(setup.task())) {
-        orders.write(setup);
-      }
-      orders.write(attempts);
+      orders.send(attempts);
     }
   }
 

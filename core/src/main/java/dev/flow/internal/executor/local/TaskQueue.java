@@ -3,12 +3,15 @@ package dev.flow.internal.executor.local;
 import dev.flow.internal.executor.Pace;
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** One task's attempts that wait for a local worker. */
 final class TaskQueue {
@@ -17,6 +20,7 @@ final class TaskQueue {
   private static final int LARGEST_HANDFUL = 2000;
 
   private final Deque<Attempt> waiting = new ArrayDeque<>();
+  private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
   private final Shape usualShape;
   private final Pace pace;
@@ -59,14 +63,37 @@ final class TaskQueue {
     return Pace.isModest(waiting.element().size());
   }
 
+  /**
+   * Deeper calls go first, so that a recursion gets to its leaves, or to its limit, before it has
+   * spread.
+   */
   void add(Attempt attempt) {
-    waiting.add(attempt);
+    if (!waiting.isEmpty() && attempt.lineage().depth() > waiting.element().lineage().depth()) {
+      waiting.addFirst(attempt);
+    } else {
+      waiting.add(attempt);
+    }
+  }
+
+  /** Whether a task that waits may be waiting for its next attempt. */
+  boolean isNextAChild() {
+    return waiting.element().lineage().isChild();
+  }
+
+  /** Returns those that were not here, and so are with a worker. */
+  Set<AttemptId> withdraw(Set<AttemptId> attempts) {
+    Set<AttemptId> away = new HashSet<>(attempts);
+    waiting.removeIf(attempt -> away.remove(attempt.id()));
+    withdrawn.addAll(away);
+    return away;
   }
 
   /** Puts attempts that a worker did not start back at the front. */
   void restore(List<Attempt> attempts) {
     for (int i = attempts.size() - 1; i >= 0 && !cancelled; i--) {
-      waiting.addFirst(attempts.get(i));
+      if (!withdrawn.remove(attempts.get(i).id())) {
+        waiting.addFirst(attempts.get(i));
+      }
     }
   }
 

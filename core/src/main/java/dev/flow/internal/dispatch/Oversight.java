@@ -1,8 +1,7 @@
-package dev.flow.run;
+package dev.flow.internal.dispatch;
 
 import dev.flow.RunState;
-import dev.flow.internal.dispatch.DispatchJobs;
-import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
@@ -11,38 +10,57 @@ import java.time.Duration;
 import java.util.Optional;
 
 /** Tells whether anything is dispatching a run, or is going to. */
-final class Oversight {
+public final class Oversight {
   // Whoever waits for a run looks far more often than a scheduler should be asked.
   private static final Duration ANSWER_LIFE = Duration.ofSeconds(5);
 
   private final RunFolder folder;
   private final Site site;
   private Optional<String> promise = Optional.empty();
+  private boolean asleep;
   private long asked;
 
-  Oversight(RunFolder folder, Site site) {
+  public Oversight(RunFolder folder, Site site) {
     this.folder = folder;
     this.site = site;
   }
 
-  synchronized RunStatus status() {
+  /** Where the run stands, which unlike its database can be {@code STALLED}. */
+  public synchronized RunEntry look() {
     int epoch = Lease.lastEpoch(folder);
     RunEntry run = RunReader.readEntry(folder);
-    if (run.state() != RunState.RUNNING || Lease.isHeld(folder)) {
+    boolean unattended = run.state() == RunState.RUNNING && !Lease.isHeld(folder);
+    asleep = unattended && isResting();
+    if (!unattended || asleep) {
       promise = Optional.empty();
-      return RunStatus.of(run, run.state());
+      return run;
     }
     // A dispatcher may take the lease, or finish the run, between any two looks.
     if (promise().isPresent() || Lease.lastEpoch(folder) != epoch) {
-      return RunStatus.of(run, run.state());
+      return run;
     }
     run = RunReader.readEntry(folder);
-    return RunStatus.of(run, run.state() == RunState.RUNNING ? RunState.STALLED : run.state());
+    return run.state() == RunState.RUNNING ? run.stalled() : run;
   }
 
   /** What the last look found to be waiting to dispatch it. */
-  synchronized Optional<String> lastPromise() {
+  public synchronized Optional<String> lastPromise() {
     return promise;
+  }
+
+  /**
+   * Whether the last look found that it has no dispatcher, and needs none until the outside wakes
+   * it.
+   */
+  synchronized boolean isAsleep() {
+    return asleep;
+  }
+
+  private boolean isResting() {
+    try (RunReader reader = RunReader.open(folder)) {
+      return reader.isResting()
+          && new Desk(folder).notices().stream().allMatch(Desk.Notice::isHeartbeat);
+    }
   }
 
   private Optional<String> promise() {

@@ -1,0 +1,87 @@
+package dev.flow.cli;
+
+import dev.flow.FlowException;
+import dev.flow.cli.view.Asked;
+import dev.flow.cli.view.Interview;
+import dev.flow.cli.view.Terminal;
+import dev.flow.run.Run;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "answer",
+    description =
+        "Answer a question that a task has asked. With no flag, Flow asks on the terminal.")
+final class AnswerCommand extends FlowCommand {
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "QUESTION",
+      description = "Its id in flow status, or a start of it. Needed if several are open.")
+  String id = "";
+
+  @Option(
+      names = "--value",
+      paramLabel = "ANSWER",
+      description = "Such as yes, 42, x=1,y=2 or JSON.")
+  @Nullable String value;
+
+  @Option(names = "--dismiss", description = "Decline to answer. The task gets a cancelled call.")
+  boolean dismiss;
+
+  @Override
+  public Integer call() {
+    if (value != null && dismiss) {
+      throw new FlowException("--value and --dismiss contradict each other. Give one of them.");
+    }
+    Run run = settings.open().find(reference);
+    List<Asked> open =
+        Asked.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
+    boolean isGiven = value != null || dismiss;
+    if (open.isEmpty()) {
+      throw new FlowException(
+          "%s has no open question%s. See flow status %s."
+              .formatted(run.id(), id.isEmpty() ? "" : " \"" + id + "\"", run.reference()));
+    } else if (isGiven && open.size() > 1) {
+      throw new FlowException(
+          "%d questions are open. Name the one that you mean:\n%s"
+              .formatted(open.size(), Asked.text(open)));
+    } else if (isGiven) {
+      settle(open.get(0), Optional.ofNullable(value));
+    } else if (Terminal.hasPerson()) {
+      open.forEach(AnswerCommand::interview);
+    } else {
+      throw new FlowException(
+          "there is no terminal to ask on. Give --value or --dismiss:\n" + Asked.text(open));
+    }
+    return ExitStatus.SUCCESS;
+  }
+
+  /** Asks until an answer fits, or somebody else has settled the question. */
+  private static void interview(Asked asked) {
+    while (asked.isOpen()) {
+      Optional<String> answer = Interview.about(asked);
+      try {
+        settle(asked, answer);
+        return;
+      } catch (FlowException refused) {
+        Terminal.error(String.valueOf(refused.getMessage()));
+      }
+    }
+  }
+
+  private static void settle(Asked asked, Optional<String> answer) {
+    String question = asked.question().id();
+    answer.ifPresentOrElse(
+        text -> asked.run().answer(question, text), () -> asked.run().dismiss(question));
+    Terminal.say(
+        "%s question %s.".formatted(answer.isPresent() ? "Answered" : "Dismissed", question));
+  }
+}

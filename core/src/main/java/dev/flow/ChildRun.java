@@ -1,0 +1,116 @@
+package dev.flow;
+
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * Describes a run of a workflow from another jar, for {@link Context#start}. It has that jar's
+ * class path and the settings of the run that starts it. It never changes: each method returns a
+ * new one.
+ *
+ * @param <T> the type of the result, which is the run's id until a task is named
+ */
+public final class ChildRun<T> {
+  private final Details details;
+  private final Class<T> type;
+
+  /**
+   * What Flow reads of a child run.
+   *
+   * @param workflow empty for the only one in the jar
+   * @param task whose value is the result
+   * @param alone whether only that task runs
+   */
+  public record Details(
+      List<Path> classPath,
+      Optional<String> workflow,
+      Map<String, List<String>> flags,
+      Map<String, String> settings,
+      Optional<String> task,
+      boolean alone) {}
+
+  private ChildRun(Details details, Class<T> type) {
+    this.details = details;
+    this.type = type;
+  }
+
+  /** The workflow in a jar, with any libraries that the jar's manifest does not name. */
+  public static ChildRun<String> of(Path jar, Path... libraries) {
+    List<Path> classPath = Stream.concat(Stream.of(jar), Stream.of(libraries)).toList();
+    return new ChildRun<>(
+        new Details(classPath, Optional.empty(), Map.of(), Map.of(), Optional.empty(), false),
+        String.class);
+  }
+
+  /** Picks one of several workflows, by the name of its class. */
+  public ChildRun<T> workflow(String className) {
+    return varied(Optional.of(className), details.flags(), details.settings());
+  }
+
+  /**
+   * Gives a flag, named without the dashes in front. Each value counts as typed once on the command
+   * line.
+   */
+  public ChildRun<T> with(String flag, Object... values) {
+    return varied(
+        details.workflow(),
+        plus(details.flags(), flag, Stream.of(values).map(Object::toString).toList()),
+        details.settings());
+  }
+
+  /** Changes a setting as {@code --set} does. */
+  public ChildRun<T> set(String key, String value) {
+    return varied(details.workflow(), details.flags(), plus(details.settings(), key, value));
+  }
+
+  /** Runs the whole workflow, for the value of one task. A list is read as an array. */
+  public <R> ChildRun<R> result(String task, Class<R> resultType) {
+    return aimedAt(task, false, resultType);
+  }
+
+  /** Runs one task alone, as {@code flow call} does: each of its parameters is a flag. */
+  public <R> ChildRun<R> only(String task, Class<R> resultType) {
+    return aimedAt(task, true, resultType);
+  }
+
+  /** All that it says, but for its type. */
+  public Details details() {
+    return details;
+  }
+
+  /** The class of its result. */
+  public Class<T> type() {
+    return type;
+  }
+
+  private ChildRun<T> varied(
+      Optional<String> workflow, Map<String, List<String>> flags, Map<String, String> settings) {
+    return new ChildRun<>(
+        new Details(
+            details.classPath(), workflow, flags, settings, details.task(), details.alone()),
+        type);
+  }
+
+  private <R> ChildRun<R> aimedAt(String task, boolean alone, Class<R> resultType) {
+    return new ChildRun<>(
+        new Details(
+            details.classPath(),
+            details.workflow(),
+            details.flags(),
+            details.settings(),
+            Optional.of(task),
+            alone),
+        resultType);
+  }
+
+  private static <V> Map<String, V> plus(Map<String, V> map, String key, V value) {
+    Map<String, V> more = new TreeMap<>(map);
+    more.put(key, value);
+    return Collections.unmodifiableMap(more);
+  }
+}

@@ -1,0 +1,134 @@
+package dev.flow;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Describes a call of an {@link OnDemand} task, for {@link Context#submit}. The methods of {@code
+ * XTasks} make one. It never changes: each method returns a new one, which stands in the place of
+ * the task's annotations for that call.
+ *
+ * @param <T> the type of the result
+ */
+public final class Invocation<T> {
+  private final Details details;
+
+  /**
+   * What Flow reads of an invocation.
+   *
+   * @param definition the name of the workflow's generated class
+   * @param arguments each a value, or a {@link Call} for one
+   * @param options spelled as the settings spell them
+   */
+  public record Details(
+      String definition,
+      String task,
+      List<@Nullable Object> arguments,
+      Map<String, String> options,
+      boolean cached,
+      Duration delay,
+      Optional<String> group) {}
+
+  private Invocation(Details details) {
+    this.details = details;
+  }
+
+  /** For generated code, which alone knows that the types fit. */
+  public static <T> Invocation<T> of(
+      String definition, String task, @Nullable Object... arguments) {
+    return new Invocation<>(
+        new Details(
+            definition,
+            task,
+            Collections.unmodifiableList(Arrays.asList(arguments)),
+            Map.of(),
+            true,
+            Duration.ZERO,
+            Optional.empty()));
+  }
+
+  /** See {@link Job#cpus()}. */
+  public Invocation<T> cpus(int count) {
+    return with("cpus", Integer.toString(count));
+  }
+
+  /** See {@link Job#mem()}. */
+  public Invocation<T> mem(String size) {
+    return with("mem", size);
+  }
+
+  /** See {@link Job#gpus()}. */
+  public Invocation<T> gpus(int count) {
+    return with("gpus", Integer.toString(count));
+  }
+
+  /** See {@link Job#time()}. */
+  public Invocation<T> time(String limit) {
+    return with("time", limit);
+  }
+
+  /** See {@link Job#queue()}. */
+  public Invocation<T> queue(String name) {
+    return with("queue", name);
+  }
+
+  /** See {@link Job#requires()}. */
+  public Invocation<T> requires(String... features) {
+    return with("requires", String.join(",", features));
+  }
+
+  /** See {@link Job#executor()}. */
+  public Invocation<T> executor(String name) {
+    return with("executor", name);
+  }
+
+  /** See {@link Retry#limit()}. */
+  public Invocation<T> retries(int limit) {
+    return with("retries", limit == Retry.UNLIMITED ? "unlimited" : Integer.toString(limit));
+  }
+
+  /** Takes no result from another run, and offers none. */
+  public Invocation<T> uncached() {
+    return with(details.options(), false, details.delay(), details.group());
+  }
+
+  /** Starts no sooner than this long after it is submitted. */
+  public Invocation<T> delay(Duration delay) {
+    return with(details.options(), details.cached(), delay, details.group());
+  }
+
+  /** Counts it, and the calls that it makes, under this name in a run's status. */
+  public Invocation<T> group(String name) {
+    return with(details.options(), details.cached(), details.delay(), Optional.of(name));
+  }
+
+  /** All that it says. */
+  public Details details() {
+    return details;
+  }
+
+  private Invocation<T> with(String option, String text) {
+    Map<String, String> options = new HashMap<>(details.options());
+    options.put(option, text);
+    return with(Map.copyOf(options), details.cached(), details.delay(), details.group());
+  }
+
+  private Invocation<T> with(
+      Map<String, String> options, boolean cached, Duration delay, Optional<String> group) {
+    return new Invocation<>(
+        new Details(
+            details.definition(),
+            details.task(),
+            details.arguments(),
+            options,
+            cached,
+            delay,
+            group));
+  }
+}

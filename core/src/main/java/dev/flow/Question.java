@@ -1,0 +1,63 @@
+package dev.flow;
+
+import java.util.Optional;
+
+/**
+ * Something to ask a person, through {@link Context#ask}. It never changes: each method returns a
+ * new one.
+ *
+ * @param <T> the type of the answer
+ */
+public final class Question<T> {
+  private final Class<T> type;
+  private final String message;
+  private final Optional<String> title;
+  private final Optional<T> initial;
+
+  private Question(Class<T> type, String message, Optional<String> title, Optional<T> initial) {
+    this.type = type;
+    this.message = message;
+    this.title = title;
+    this.initial = initial;
+  }
+
+  /** Asks for yes or no. */
+  public static Question<Boolean> approval(String message) {
+    return of(Boolean.class, message);
+  }
+
+  /** Asks for a number, a text, a path, a date, a constant of an enum, or a record of such. */
+  public static <T> Question<T> of(Class<T> type, String message) {
+    return new Question<>(type, message, Optional.empty(), Optional.empty());
+  }
+
+  /** With a heading. */
+  public Question<T> titled(String heading) {
+    return new Question<>(type, message, Optional.of(heading), initial);
+  }
+
+  /** With an answer that the person is offered, and can accept or change. */
+  public Question<T> initially(T value) {
+    return new Question<>(type, message, title, Optional.of(value));
+  }
+
+  /** The class of the answer. */
+  public Class<T> type() {
+    return type;
+  }
+
+  /** What is asked. */
+  public String message() {
+    return message;
+  }
+
+  /** See {@link #titled}. */
+  public Optional<String> title() {
+    return title;
+  }
+
+  /** See {@link #initially}. */
+  public Optional<T> initial() {
+    return initial;
+  }
+}

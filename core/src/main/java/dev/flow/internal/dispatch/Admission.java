@@ -1,0 +1,204 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.cache.CallKeys;
+import dev.flow.internal.cache.Lookup;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Course;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Found;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Standing;
+import dev.flow.internal.store.Wanted;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IntSummaryStatistics;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** Decides of one task's calls whether something that is known already stands for them. */
+final class Admission {
+  private final TaskRun owner;
+  private final Task task;
+  private final Surroundings world;
+  private final LiveCalls live;
+  private final CallKeys keys;
+  private final TaskCache cache;
+  private final Map<Map<String, String>, LiveCall.Manner> manners = new HashMap<>();
+  private final LiveCall.Manner usual;
+
+  Admission(TaskRun owner, LiveCalls live, Digest after, Map<String, Value> shared) {
+    this.owner = owner;
+    this.task = owner.task;
+    this.world = owner.world;
+    this.live = live;
+    this.usual = mannerOf(Map.of());
+    this.keys = new CallKeys(world.plan().graph(), task, software(), after, shared);
+    this.cache = new TaskCache(task, keys, world.plan().policy(), world.sources());
+    world.ledger().save(task.name(), keys.basis());
+  }
+
+  TaskOptions options() {
+    return usual.retries().options();
+  }
+
+  Set<ExecutorKind> executors() {
+    return manners.values().stream().map(LiveCall.Manner::executor).collect(Collectors.toSet());
+  }
+
+  /** Takes many at once, because asking the manifest costs. */
+  void admit(List<LiveCalls.Ready> ready) {
+    List<Digest> readyKeys = new ArrayList<>(ready.size());
+    ready.forEach(call -> readyKeys.add(keyOf(call)));
+    IntSummaryStatistics indices =
+        ready.stream().mapToInt(LiveCalls.Ready::index).summaryStatistics();
+    Found fetched = cache.fetch(new Wanted(readyKeys, indices.getMin(), indices.getMax()));
+    for (int i = 0; i < ready.size(); i++) {
+      admit(ready.get(i), readyKeys.get(i), fetched);
+    }
+  }
+
+  /** Looks again for a call, after a result has been kept for it. */
+  Optional<Ending.Succeeded> lookAgain(LiveCall call) {
+    Found fetched = call.isCached() ? cache.fetch(Wanted.one(call.key, call.index)) : Found.NOTHING;
+    return cache.find(call.key, call.index, call.fanned, fetched) instanceof Lookup.Hit hit
+        ? Optional.of(hit.result())
+        : Optional.empty();
+  }
+
+  void publish(int index, Ending.Succeeded success, boolean cached) {
+    if (cached) {
+      cache.publish(index, success);
+    }
+  }
+
+  private void admit(LiveCalls.Ready ready, Digest key, Found fetched) {
+    int index = ready.index();
+    boolean cached = ready.demand().isEmpty() || ready.demand().get().cached();
+    Optional<Legacy.Unheard> unheard = owner.legacy().takeUnheard(index);
+    if (unheard.isPresent()
+        && unheard.get().ended().ending() instanceof Ending.Succeeded success
+        && success.executed()
+        && success.key().equals(key)) {
+      replay(unheard.get());
+      publish(index, success, cached);
+      end(
+          ready,
+          Optional.of(cache.reasonFor(index, ready.fanned())),
+          unheard.get().ended().id().number(),
+          success);
+      return;
+    }
+    Lookup lookup = cache.find(key, index, ready.fanned(), cached ? fetched : Found.NOTHING);
+    int attempts = world.ledger().lastAttempt(task.name(), index);
+    if (lookup instanceof Lookup.Hit hit) {
+      publish(index, hit.result(), cached);
+      end(ready, Optional.empty(), attempts, hit.result());
+    } else if (world.plan().policy().held().contains(task.name())) {
+      end(
+          ready,
+          Optional.empty(),
+          attempts,
+          earlierFailure(index).orElse(Outcome.Stopped.CANCELLED));
+    } else if (lookup instanceof Lookup.Miss miss) {
+      Lookup.Miss why =
+          cached || !task.caching().shared()
+              ? miss
+              : new Lookup.Miss("called uncached", miss.candidate());
+      LiveCall.Manner manner =
+          ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
+      Standing standing =
+          owner.legacy().takeStanding(index).orElseGet(() -> firstStanding(manner, attempts));
+      if (miss.candidate().isEmpty()) {
+        owner.tally.addReason(why.reason());
+      }
+      LiveCall call = new LiveCall(ready, key, why, manner, standing, attempts);
+      Optional<Legacy.Unheard> last =
+          unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
+      last.ifPresent(this::replay);
+      live.add(call, last.map(Legacy.Unheard::ended));
+    }
+  }
+
+  /**
+   * A round is named by its first attempt, so one that follows a retry takes nothing from an
+   * earlier round.
+   */
+  private Standing firstStanding(LiveCall.Manner manner, int attempts) {
+    return task.calling().every().isPresent()
+        ? manner.first().with(Course.inRound(attempts + 1))
+        : manner.first();
+  }
+
+  private void replay(Legacy.Unheard unheard) {
+    Recovery.record(unheard.ended(), world.ledger());
+    unheard.requests().forEach(owner.tree::grant);
+  }
+
+  /**
+   * A child that is not cached has a key of its own, so that a retry gives it its own result and no
+   * other's.
+   */
+  private Digest keyOf(LiveCalls.Ready call) {
+    Digest key = keys.of(call.fanned());
+    return call.demand().isEmpty() || (call.demand().get().cached() && task.caching().shared())
+        ? key
+        : Digest.builder().add(key).add(call.demand().get().id()).build();
+  }
+
+  private LiveCall.Manner mannerOf(Map<String, String> options) {
+    return manners.computeIfAbsent(
+        options,
+        first -> {
+          Settings settings = world.plan().settings();
+          RetryPolicy retries =
+              new RetryPolicy(
+                  settings.optionsOf(task.varied(options)),
+                  task.retryOn(),
+                  settings.get(Keys.LOST_RETRIES));
+          return new LiveCall.Manner(retries, retries.fresh());
+        });
+  }
+
+  /** Its own, and that of the tasks that it calls. */
+  private Map<String, String> software() {
+    Map<String, String> software = new TreeMap<>(options().software());
+    if (!task.calling().callees().isEmpty()) {
+      for (Task callee : world.plan().graph().calledBy(Set.of(task.name()))) {
+        world
+            .plan()
+            .settings()
+            .optionsOf(callee)
+            .software()
+            .forEach((name, text) -> software.put(callee.name() + " " + name, text));
+      }
+    }
+    return software;
+  }
+
+  private Optional<Outcome> earlierFailure(int index) {
+    return world
+        .sources()
+        .history()
+        .call(task.name(), index)
+        .map(CallRecord::outcome)
+        .filter(Ending.Failed.class::isInstance);
+  }
+
+  private void end(LiveCalls.Ready call, Optional<String> reason, int attempts, Outcome outcome) {
+    owner.record(
+        new CallRecord(
+            task.name(), call.index(), CallKeys.abridge(call.fanned()), reason, attempts, outcome));
+  }
+}

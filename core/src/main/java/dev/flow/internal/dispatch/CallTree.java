@@ -1,0 +1,409 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.Course;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.Request;
+import dev.flow.spi.Calling;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * The calls that running calls make: what a request means for them, and what the end of a caller
+ * does.
+ */
+final class CallTree {
+  private final Surroundings world;
+  private final Function<String, TaskRun> tasks;
+  private final Kinship kin;
+  private final Upbringing upbringing;
+  private final Sleepers sleepers;
+  private final Conversations conversations;
+  private final Map<CallId, Detours> detours = new HashMap<>();
+  // A queue and not recursion, since calls may nest deeper than a stack does.
+  private final Deque<Runnable> chores = new ArrayDeque<>();
+  private final int mostDepth;
+  private final int mostChildren;
+
+  CallTree(Surroundings world, Function<String, TaskRun> tasks) {
+    this.world = world;
+    this.tasks = tasks;
+    this.kin = new Kinship(world);
+    this.sleepers = new Sleepers(world, kin, name -> tasks.apply(name).live().orElseThrow());
+    this.upbringing =
+        new Upbringing(world, kin, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
+    this.conversations = new Conversations(world, kin, upbringing::isRunning);
+    this.mostDepth = world.plan().settings().get(Keys.CALL_DEPTH);
+    this.mostChildren = world.plan().settings().get(Keys.CHILD_CALLS);
+  }
+
+  Conversations conversations() {
+    return conversations;
+  }
+
+  /** Whether no call has ever started anything, and none is suspended. */
+  boolean isEmpty() {
+    return kin.isEmpty() && sleepers.isEmpty();
+  }
+
+  boolean hasOpenChildren() {
+    return !kin.open().isEmpty();
+  }
+
+  boolean waitsFor(Errand.Kind kind) {
+    return kin.open().stream().anyMatch(child -> child.errand.is(kind));
+  }
+
+  /**
+   * The calls that have failed with no caller left to notice, unless the run can do without what
+   * made them.
+   */
+  Stream<CallId> strayFailures() {
+    return kin.strayFailures()
+        .filter(child -> !tasks.apply(child.descent.root().task()).isOptional())
+        .map(child -> child.call.orElse(child.descent.root()));
+  }
+
+  boolean hasStrayFailure(String task) {
+    return strayFailures().anyMatch(call -> call.task().equals(task));
+  }
+
+  /** Goes on from what another dispatcher committed, after the tasks have. */
+  void resume() {
+    world.ledger().children().forEach(record -> kin.add(new Child(record)));
+    upbringing.resume();
+  }
+
+  void save() {
+    kin.save();
+  }
+
+  /** Draws the consequences of all that has happened, and returns whether there were any. */
+  boolean advance() {
+    boolean any = false;
+    while (doChores() || upbringing.advance() || sleepers.advance()) {
+      any = true;
+    }
+    return any;
+  }
+
+  Optional<Instant> nextAdvance() {
+    return chores.isEmpty()
+        ? Stream.of(upbringing.nextAdvance(), sleepers.nextAdvance())
+            .flatMap(Optional::stream)
+            .min(Comparator.naturalOrder())
+        : Optional.of(world.now());
+  }
+
+  /** Takes a request from the attempt that its call is waiting for. */
+  void hear(Report.Asked asked, ExecutorKind executor) {
+    CallId caller = asked.id().call();
+    if (asked.request() instanceof Request.Wait wait) {
+      conversations.add(asked.id(), executor, wait);
+    } else if (!(asked.request() instanceof Request.Start start && stopsAsRunaway(caller, start))) {
+      grant(asked);
+    }
+  }
+
+  /** Takes a request other than a wait, which may be from an attempt that has ended. */
+  void grant(Report.Asked asked) {
+    CallId caller = asked.id().call();
+    if (asked.request() instanceof Request.Start start) {
+      start(caller, start);
+    } else if (asked.request() instanceof Request.Release release) {
+      kin.find(release.child()).ifPresent(child -> release(child, caller));
+    }
+  }
+
+  /**
+   * Takes the outside's word on a child. That of one which is not asked for yet is looked up when
+   * it is.
+   */
+  void settle(Digest id, Outcome outcome) {
+    kin.find(id).filter(Child::isOpen).ifPresent(child -> upbringing.settle(child, outcome));
+  }
+
+  void beat(Digest id) {
+    kin.find(id)
+        .filter(Child::isOpen)
+        .ifPresent(
+            child -> {
+              child.lastBeat = world.now();
+              kin.touch(child);
+            });
+  }
+
+  /**
+   * Whether the attempt that has just been suspended made other calls than the one that it was
+   * resumed for.
+   */
+  boolean tookDetour(CallId call, Course before) {
+    return Optional.ofNullable(detours.get(call)).filter(last -> last.after(before)).isPresent();
+  }
+
+  void suspended(CallId call, Course.Suspension suspension) {
+    leaveAttempt(call);
+    sleepers.add(call, suspension);
+    if (suspension.next() instanceof Continuation.Rest rest && rest.newRound()) {
+      kin.broodOf(call)
+          .ifPresent(
+              brood -> {
+                forsake(call, brood);
+                brood.ended.removeIf(child -> callingOf(child).equalCalls() != Calling.Equals.MEMO);
+              });
+    }
+  }
+
+  /**
+   * The next try makes the children anew that have failed, unless all that went wrong was a
+   * machine.
+   */
+  void willRetry(CallId call, Ending.Failed failure) {
+    if (!isEmpty()) {
+      leaveAttempt(call);
+    }
+    if (failure.cause() != Cause.LOST && failure.cause() != Cause.PREEMPTED) {
+      kin.broodOf(call)
+          .ifPresent(
+              brood -> {
+                brood.ended.stream()
+                    .filter(child -> child.endedAs(State.FAILED))
+                    .forEach(this::spend);
+                brood.ended.removeIf(child -> child.spent);
+              });
+    }
+  }
+
+  /** Takes the end of any call. */
+  void ended(CallRecord record) {
+    if (isEmpty()) {
+      return;
+    }
+    CallId call = new CallId(record.task(), record.index());
+    leaveAttempt(call);
+    sleepers.remove(call);
+    kin.childAt(call)
+        .filter(Child::isOpen)
+        .ifPresent(child -> upbringing.ended(child, record.outcome()));
+    kin.broodOf(call)
+        .ifPresent(
+            brood ->
+                chores.add(
+                    () -> {
+                      switch (record.outcome().state()) {
+                        case SUCCEEDED -> forsake(call, brood);
+                        case FAILED -> abandon(call, brood);
+                        default -> releaseAll(call);
+                      }
+                    }));
+  }
+
+  /** Cancels one call, or every open child. */
+  void cancel(Optional<CallId> call) {
+    call.map(one -> kin.childAt(one).stream().toList())
+        .orElseGet(() -> List.copyOf(kin.open()))
+        .forEach(this::cancel);
+  }
+
+  /**
+   * For a run in which nothing else can happen. Returns whether calls were waiting for one another.
+   */
+  boolean breakCircle() {
+    Optional<CallId> victim = sleepers.oneInCircle();
+    victim.ifPresent(
+        call ->
+            abort(
+                call,
+                Ending.Failed.of(
+                    Cause.REJECTED,
+                    "it waits for itself, through calls that are equal by memo or debounce. Give the inner call other arguments.")));
+    return victim.isPresent();
+  }
+
+  private void start(CallId caller, Request.Start request) {
+    // One that its callers have cancelled is still cancelled for them, when they are resumed.
+    Optional<Child> known =
+        kin.find(request.child())
+            .filter(
+                child ->
+                    !child.spent
+                        && (!child.endedAs(State.CANCELLED)
+                            || child.isWanted()
+                            || child.ties.containsKey(caller)));
+    detours.computeIfAbsent(caller, first -> new Detours()).note(request.child(), known.isEmpty());
+    Child child =
+        known.orElseGet(
+            () -> upbringing.create(request, descentOf(caller).below(request.errand())));
+    kin.tie(
+        child,
+        caller,
+        child.isOpen()
+            ? ChildRecord.Hold.KEPT
+            : child.ties.getOrDefault(caller, ChildRecord.Hold.KEPT));
+  }
+
+  private ChildRecord.Descent descentOf(CallId call) {
+    return kin.childAt(call)
+        .map(child -> child.descent)
+        .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
+  }
+
+  private boolean stopsAsRunaway(CallId caller, Request.Start request) {
+    ChildRecord.Descent above = descentOf(caller);
+    if (kin.find(request.child()).isPresent()) {
+      return false;
+    } else if (request.errand() instanceof Errand.OfTask wanted && above.depth() >= mostDepth) {
+      stopRunaway(
+          caller,
+          above.root(),
+          "a call of %s would nest deeper than %s (%d)"
+              .formatted(wanted.task(), Keys.CALL_DEPTH.name(), mostDepth));
+      return true;
+    } else if (kin.size() >= mostChildren) {
+      stopRunaway(
+          caller,
+          above.root(),
+          "the run's tasks have made as many calls as %s allows (%d)"
+              .formatted(Keys.CHILD_CALLS.name(), mostChildren));
+      return true;
+    }
+    return false;
+  }
+
+  /** Ends all that descends from the root, or its other branches would go on to the same limit. */
+  private void stopRunaway(CallId caller, CallId root, String excess) {
+    Ending.Failed failure =
+        Ending.Failed.of(
+            Cause.REJECTED,
+            excess + ". Look for a recursion without an end, or raise that setting.");
+    abort(caller, failure);
+    if (tasks.apply(root.task()).isOpen(root.index())) {
+      abort(root, Failures.ofChild(caller.toString(), failure));
+    } else {
+      kin.childAt(caller).ifPresent(child -> kin.tie(child, root, ChildRecord.Hold.FORSAKEN));
+    }
+    kin.open().stream()
+        .filter(child -> child.descent.root().equals(root))
+        .toList()
+        .forEach(this::cancel);
+  }
+
+  private void abort(CallId call, Outcome outcome) {
+    TaskRun task = tasks.apply(call.task());
+    if (task instanceof OnDemandTask called) {
+      called.end(call.index(), outcome);
+    } else {
+      task.live().ifPresent(calls -> calls.abort(call.index(), outcome));
+    }
+  }
+
+  private void release(Child child, CallId caller) {
+    kin.tie(child, caller, ChildRecord.Hold.RELEASED);
+    if (!child.isOpen()) {
+      kin.heed(child);
+    }
+    if (!child.isWanted() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
+      cancel(child);
+    }
+  }
+
+  /** What a child that has ended left running is stopped too. */
+  private void cancel(Child child) {
+    if (child.isOpen()) {
+      upbringing.stop(child, Outcome.Stopped.CANCELLED);
+    } else if (!child.swept) {
+      child.swept = true;
+      child.call.ifPresent(call -> chores.add(() -> releaseAll(call)));
+    }
+  }
+
+  private void releaseAll(CallId caller) {
+    for (Child child : kin.broodOf(caller).stream().flatMap(Kinship.Brood::all).toList()) {
+      release(child, caller);
+      if (!child.isWanted()) {
+        cancel(child);
+      }
+    }
+  }
+
+  /** After a success its calls go on, and a failure of one is the run's. */
+  private void forsake(CallId caller, Kinship.Brood brood) {
+    for (Child child :
+        brood
+            .all()
+            .filter(
+                each ->
+                    each.ties.get(caller) == ChildRecord.Hold.KEPT
+                        && !each.endedAs(State.SUCCEEDED))
+            .toList()) {
+      if (isOfNoUseAlone(child)) {
+        release(child, caller);
+      } else {
+        kin.tie(child, caller, ChildRecord.Hold.FORSAKEN);
+      }
+    }
+  }
+
+  /**
+   * After a failure its calls go on too, for a retry to find, but for those that would never end.
+   */
+  private void abandon(CallId caller, Kinship.Brood brood) {
+    brood.open.stream()
+        .filter(
+            child ->
+                child.errand.is(Errand.Kind.QUESTION)
+                    || isOfNoUseAlone(child)
+                    || callingOf(child).every().isPresent())
+        .toList()
+        .forEach(child -> release(child, caller));
+  }
+
+  private boolean isOfNoUseAlone(Child child) {
+    return child.errand instanceof Errand.Timer
+        || (child.errand.is(Errand.Kind.QUESTION)
+            && child.followers.stream().noneMatch(Child::isOpen));
+  }
+
+  private Calling callingOf(Child child) {
+    return child.call.map(call -> tasks.apply(call.task()).task.calling()).orElse(Calling.NONE);
+  }
+
+  private void spend(Child child) {
+    child.spent = true;
+    child.heeded = true;
+    kin.touch(child);
+  }
+
+  private void leaveAttempt(CallId call) {
+    conversations.remove(call);
+    detours.remove(call);
+  }
+
+  private boolean doChores() {
+    boolean any = !chores.isEmpty();
+    while (!chores.isEmpty()) {
+      chores.remove().run();
+    }
+    return any;
+  }
+}

@@ -1,0 +1,251 @@
+package dev.flow.internal.dispatch;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.ClassPaths;
+import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.RowShapes;
+import dev.flow.internal.value.Shapes;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.WorkerCommand;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Starts the child runs of a run, keeps them going, and settles each when it has ended. Each has a
+ * dispatcher of its own. All of that may take a while, so it happens on a thread of its own.
+ */
+final class ChildRuns implements AutoCloseable {
+  // By name, because it lies above this package. In a process, because no class of this run may be
+  // on its path.
+  private static final String STARTER = "dev.flow.run.ChildRunMain";
+  private static final Duration GLANCE = Duration.ofMillis(250);
+  private static final int GLANCES_PER_CHECK_UP = 20;
+  private static final int MOST_REVIVALS = 5;
+  private static final int LONGEST_COMPLAINT = 4000;
+
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Site site;
+  private final Desk desk;
+  private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1);
+  private final Set<Digest> known = ConcurrentHashMap.newKeySet();
+  // Only that thread uses these. The first says whether each is new, and the second how often it
+  // was revived.
+  private final Map<Digest, Boolean> waiting = new LinkedHashMap<>();
+  private final Map<Digest, Integer> going = new HashMap<>();
+  private long glances;
+
+  ChildRuns(RunFolder folder, Plan plan, Site site) {
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    this.desk = new Desk(folder);
+  }
+
+  /** Cancels all that a run has started. */
+  static void cancelAll(RunFolder parent, Site site) {
+    parent.allChildRuns().forEach(child -> Cancelling.all(child, site));
+  }
+
+  /** Takes whether a run that has ended badly is to be retried. */
+  void add(Digest id, boolean isNew) {
+    if (known.isEmpty()) {
+      Future<?> unused =
+          thread.scheduleWithFixedDelay(this::glance, 0, GLANCE.toMillis(), TimeUnit.MILLISECONDS);
+    }
+    known.add(id);
+    thread.execute(() -> waiting.put(id, isNew));
+  }
+
+  void cancel(Digest id) {
+    if (known.contains(id)) {
+      thread.execute(
+          () ->
+              guarded(
+                  id,
+                  () -> {
+                    forget(id);
+                    folder.childRun(id).ifPresent(child -> Cancelling.all(child, site));
+                  }));
+    }
+  }
+
+  @Override
+  public void close() {
+    thread.shutdown();
+    try {
+      boolean unused = thread.awaitTermination(Long.MAX_VALUE, TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void glance() {
+    boolean checkUp = glances++ % GLANCES_PER_CHECK_UP == 0;
+    List.copyOf(going.keySet()).forEach(id -> guarded(id, () -> look(id, checkUp)));
+    if (going.size() < plan.settings().get(Keys.CHILD_RUNS)) {
+      waiting.keySet().stream().findFirst().ifPresent(id -> guarded(id, () -> start(id)));
+    }
+  }
+
+  private void start(Digest id) {
+    boolean isNew = requireNonNull(waiting.remove(id));
+    if (plan.settings().get(Keys.RUN_DEPTH) == 0) {
+      throw new FlowException(
+          "child runs nest deeper than %s allows. Look for a run that starts itself, or raise that setting."
+              .formatted(Keys.RUN_DEPTH.name()));
+    } else if (isNew || folder.childRun(id).isEmpty()) {
+      runStarter(id);
+    }
+    going.put(id, 0);
+  }
+
+  private void runStarter(Digest id) {
+    ProcessBuilder starter =
+        new ProcessBuilder(
+                WorkerCommand.ownJava(),
+                "--enable-native-access=ALL-UNNAMED",
+                "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
+                "-XX:TieredStopAtLevel=1",
+                "-cp",
+                ClassPaths.join(ClassPaths.ofFlow()),
+                STARTER,
+                folder.root().toString(),
+                id.toString())
+            .directory(plan.workingDir().toFile())
+            .redirectErrorStream(true);
+    try {
+      Process process = starter.start();
+      String words = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
+      if (process.onExit().join().exitValue() != 0) {
+        throw new FlowException(words.substring(0, Math.min(words.length(), LONGEST_COMPLAINT)));
+      }
+      words.lines().forEach(site.warnings());
+    } catch (IOException e) {
+      throw new FlowException("cannot start it: %s.".formatted(e.getMessage()), e);
+    }
+  }
+
+  private void look(Digest id, boolean checkUp) {
+    RunFolder child =
+        folder
+            .childRun(id)
+            .orElseThrow(() -> new FlowException(folder.childRunDir(id) + " is gone."));
+    RunState state = RunReader.readEntry(child).state();
+    if (state != RunState.RUNNING) {
+      settle(id, state == RunState.SUCCEEDED ? resultOf(id, child) : failureOf(child, state));
+    } else if (checkUp && new Oversight(child, site).look().state() == RunState.STALLED) {
+      if (going.merge(id, 1, Integer::sum) > MOST_REVIVALS) {
+        throw new FlowException(
+            "it keeps stalling. See flow status %s."
+                .formatted(ShellWords.quote(child.root().toString())));
+      }
+      Waking.ifAsleep(child, site, () -> {});
+    }
+  }
+
+  private Outcome resultOf(Digest id, RunFolder child) {
+    Offer.Order order = (Offer.Order) desk.offerOf(id).orElseThrow();
+    Value value = Value.ofText(child.id().text());
+    if (order.run().task().isPresent()) {
+      try (RunReader reader = RunReader.open(child)) {
+        RunRecord run = reader.run();
+        Task task = run.plan().graph().shown(order.run().task().get());
+        if (run.tasks().stream()
+            .noneMatch(
+                each -> each.name().equals(task.name()) && each.state() == State.SUCCEEDED)) {
+          return failureOf(child, RunState.SUCCEEDED);
+        }
+        value =
+            Shapes.ofJson(
+                RowShapes.read(order.shape()),
+                Forms.plain(reader.valueOf(task)).toString(),
+                plan.workingDir());
+      } catch (IllegalArgumentException e) {
+        throw new FlowException(
+            "the result of %s does not fit the class that was given for it: %s."
+                .formatted(order.run().task().get(), e.getMessage()),
+            e);
+      }
+    }
+    return new Ending.Succeeded(id, value, Reuse.THIS_RUN, true, Instant.now());
+  }
+
+  /** With the cause and the type of its first failure. */
+  private static Ending.Failed failureOf(RunFolder child, RunState state) {
+    String advice = "\nSee flow status %s.".formatted(child.id());
+    try (RunReader reader = RunReader.open(child)) {
+      for (TaskRecord task : reader.run().tasks()) {
+        for (CallRecord call :
+            task.state() == State.FAILED
+                ? reader.failures(task.name(), 1)
+                : List.<CallRecord>of()) {
+          Ending.Failed failure = (Ending.Failed) call.outcome();
+          return failure.withMessage(
+              "in %s: %s%s".formatted(task.name(), failure.message(), advice));
+        }
+      }
+    }
+    return Ending.Failed.of(
+        Cause.REJECTED, "it has ended as %s, without the result.%s".formatted(state, advice));
+  }
+
+  private void guarded(Digest id, Runnable step) {
+    try {
+      step.run();
+    } catch (RuntimeException e) {
+      settle(
+          id,
+          Ending.Failed.of(
+              Cause.REJECTED,
+              e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
+    }
+  }
+
+  private void settle(Digest id, Outcome outcome) {
+    forget(id);
+    if (outcome instanceof Ending.Failed failure) {
+      site.warnings()
+          .accept("a child run has failed: " + failure.message().lines().findFirst().orElse(""));
+    }
+    desk.settle(id, outcome);
+    desk.post(new Desk.Notice(id, false));
+  }
+
+  private void forget(Digest id) {
+    waiting.remove(id);
+    going.remove(id);
+  }
+}

@@ -1,0 +1,173 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.worker.Reply;
+import dev.flow.internal.worker.Request;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** Replies to the attempts that wait in their workers. */
+final class Conversations {
+  private static final int MOST_BYTES_UNASKED = 4 << 20;
+  private static final int WORDS_PER_HOLD = 4;
+
+  private final Surroundings world;
+  private final Kinship kin;
+  private final Predicate<Child> isRunning;
+  private final Duration interval;
+  // Another dispatcher lists the ended children in another order.
+  private final long own;
+  private final Map<CallId, Waiter> waiters = new LinkedHashMap<>();
+
+  private static final class Waiter {
+    final AttemptId attempt;
+    final ExecutorKind executor;
+    final Request.Wait wait;
+    Instant nextWord = Instant.MIN;
+
+    Waiter(AttemptId attempt, ExecutorKind executor, Request.Wait wait) {
+      this.attempt = attempt;
+      this.executor = executor;
+      this.wait = wait;
+    }
+  }
+
+  Conversations(Surroundings world, Kinship kin, Predicate<Child> isRunning) {
+    this.world = world;
+    this.kin = kin;
+    this.isRunning = isRunning;
+    this.interval = world.plan().settings().get(Keys.HOLD).dividedBy(WORDS_PER_HOLD);
+    this.own = world.random().nextLong(1, Long.MAX_VALUE);
+  }
+
+  int size() {
+    return waiters.size();
+  }
+
+  void add(AttemptId attempt, ExecutorKind executor, Request.Wait wait) {
+    waiters.put(attempt.call(), new Waiter(attempt, executor, wait));
+  }
+
+  void remove(CallId call) {
+    waiters.remove(call);
+  }
+
+  /** Ends the waits that are over. */
+  void answer(List<Action> actions) {
+    waiters
+        .entrySet()
+        .removeIf(
+            entry -> {
+              Waiter waiter = entry.getValue();
+              List<Child> ended = kin.broodOf(entry.getKey()).orElseThrow().ended;
+              int heard =
+                  waiter.wait.heard().conversation() == own ? waiter.wait.heard().count() : 0;
+              Optional<Child> wanted = waiter.wait.wanted().map(kin::get);
+              boolean isOver = wanted.map(child -> !child.isOpen()).orElse(ended.size() > heard);
+              if (isOver) {
+                actions.add(
+                    new Action.Tell(
+                        waiter.executor,
+                        new Reply.Answer(
+                            waiter.attempt,
+                            waiter.wait.number(),
+                            new Reply.Bookmark(own, ended.size()),
+                            newsOf(ended.subList(heard, ended.size()), wanted))));
+              }
+              return isOver;
+            });
+  }
+
+  /**
+   * Tells the others that they have to wait: once if they are local, and again and again on a
+   * cluster.
+   */
+  void reassure(List<Action> actions) {
+    Instant now = world.now();
+    for (Waiter waiter : waiters.values()) {
+      if (!waiter.nextWord.isAfter(now)) {
+        waiter.nextWord = waiter.executor.isCluster() ? now.plus(interval) : Instant.MAX;
+        actions.add(
+            new Action.Tell(
+                waiter.executor,
+                new Reply.NotYet(
+                    waiter.attempt,
+                    waiter.wait.number(),
+                    waiter.executor.isCluster() && isUnderWay(waiter))));
+      }
+    }
+  }
+
+  void dismissAll(List<Action> actions) {
+    waiters
+        .values()
+        .forEach(
+            waiter ->
+                actions.add(
+                    new Action.Tell(
+                        waiter.executor, new Reply.Leave(waiter.attempt, waiter.wait.number()))));
+    waiters.clear();
+  }
+
+  Optional<Instant> nextAdvance() {
+    return waiters.values().stream()
+        .map(waiter -> waiter.nextWord)
+        .filter(time -> time.isBefore(Instant.MAX))
+        .min(Comparator.naturalOrder())
+        .map(time -> Collections.max(List.of(time, world.now())));
+  }
+
+  /** Whether giving up its allocation could not help what it waits for. */
+  private boolean isUnderWay(Waiter waiter) {
+    List<Child> awaited =
+        waiter
+            .wait
+            .wanted()
+            .map(id -> List.of(kin.get(id)))
+            .orElseGet(
+                () ->
+                    kin.broodOf(waiter.attempt.call()).orElseThrow().open.stream()
+                        .filter(child -> child.call.isPresent())
+                        .toList());
+    return !awaited.isEmpty() && awaited.stream().allMatch(isRunning);
+  }
+
+  private List<Reply.News> newsOf(List<Child> unheard, Optional<Child> wanted) {
+    List<Reply.News> news = new ArrayList<>(unheard.size() + 1);
+    long bytes = 0;
+    for (Child child : unheard) {
+      Reply.News item =
+          newsOf(child, bytes < MOST_BYTES_UNASKED && child.end.orElseThrow().small());
+      bytes +=
+          item.outcome().orElse(null) instanceof Ending.Succeeded success
+              ? success.value().size()
+              : 0;
+      news.add(item);
+    }
+    wanted.ifPresent(child -> news.add(newsOf(child, true)));
+    return news;
+  }
+
+  private Reply.News newsOf(Child child, boolean whole) {
+    ChildRecord.End end = child.end.orElseThrow();
+    return new Reply.News(
+        child.id,
+        end.order(),
+        end.state(),
+        end.reuse(),
+        whole ? Optional.of(kin.outcomeOf(child)) : Optional.empty());
+  }
+}

@@ -1,0 +1,42 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.Cause;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.Course;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.value.Digest;
+import java.util.HashSet;
+import java.util.Set;
+
+/**
+ * Stops a task that asks for other children each time that it is resumed, and so would never get
+ * past its wait.
+ */
+final class Detours {
+  static final int MOST = 3;
+
+  static final Ending.Failed FAILURE =
+      Ending.Failed.of(
+          Cause.REJECTED,
+          ("it was resumed %d times, and each time made new calls in the place of the one that it had waited for."
+                  + " A resumed task starts again from its top, so give its calls the same arguments each time:"
+                  + " no clock, no unseeded random number, and @Param(content = false) for a path that they write to.")
+              .formatted(MOST));
+
+  private final Set<Digest> asked = new HashSet<>();
+  private boolean madeNewCalls;
+
+  /** Takes note of what one attempt asks for. */
+  void note(Digest child, boolean isNew) {
+    asked.add(child);
+    madeNewCalls |= isNew;
+  }
+
+  /** Whether that attempt was one, given the course that its call had taken before. */
+  boolean after(Course course) {
+    return madeNewCalls
+        && course.suspension().isPresent()
+        && course.suspension().get().next() instanceof Continuation.Resume resume
+        && resume.awaited().stream().noneMatch(asked::contains);
+  }
+}

@@ -1,0 +1,173 @@
+package dev.flow.internal.dispatch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.State;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.worker.Failures;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Who has started what in a run, and which of that is still to be written down. */
+final class Kinship {
+  private final Surroundings world;
+  private final Map<Digest, Child> byId = new HashMap<>();
+  private final Map<CallId, Child> byCall = new HashMap<>();
+  private final Map<CallId, Brood> broods = new HashMap<>();
+  private final Set<Child> open = new LinkedHashSet<>();
+  private final Set<Child> unsaved = new LinkedHashSet<>();
+  private final Set<Child> strayFailures = new HashSet<>();
+  private long lastOrder;
+
+  /** The children of one call. */
+  static final class Brood {
+    final Set<Child> open = new LinkedHashSet<>();
+
+    /**
+     * Only grows while an attempt runs, so a position in it says how much that attempt has heard.
+     */
+    final List<Child> ended = new ArrayList<>();
+
+    Stream<Child> all() {
+      return Stream.concat(open.stream(), ended.stream());
+    }
+  }
+
+  Kinship(Surroundings world) {
+    this.world = world;
+  }
+
+  boolean isEmpty() {
+    return byId.isEmpty();
+  }
+
+  int size() {
+    return byId.size();
+  }
+
+  Collection<Child> open() {
+    return open;
+  }
+
+  Optional<Child> find(Digest id) {
+    return Optional.ofNullable(byId.get(id));
+  }
+
+  Child get(Digest id) {
+    return requireNonNull(byId.get(id));
+  }
+
+  /** Empty for a call of the graph. */
+  Optional<Child> childAt(CallId call) {
+    return Optional.ofNullable(byCall.get(call));
+  }
+
+  Optional<Brood> broodOf(CallId caller) {
+    return Optional.ofNullable(broods.get(caller));
+  }
+
+  Stream<Child> strayFailures() {
+    return strayFailures.stream();
+  }
+
+  /** Takes a child that is new, or that another dispatcher has written down. */
+  void add(Child child) {
+    byId.put(child.id, child);
+    child.call.ifPresent(call -> byCall.put(call, child));
+    child.ties.keySet().stream().filter(any -> !child.spent).forEach(caller -> join(child, caller));
+    child.end.ifPresentOrElse(
+        end -> lastOrder = Math.max(lastOrder, end.order()), () -> open.add(child));
+    judge(child);
+  }
+
+  void tie(Child child, CallId caller, ChildRecord.Hold hold) {
+    ChildRecord.Hold before = child.ties.put(caller, hold);
+    if (before == null) {
+      join(child, caller);
+    }
+    if (before != hold) {
+      touch(child);
+    }
+  }
+
+  void end(Child child, State state, Reuse reuse, boolean small, Optional<Outcome> outcome) {
+    child.end = Optional.of(new ChildRecord.End(++lastOrder, state, reuse, small, outcome));
+    if (child.errand instanceof Errand.OfTask call) {
+      child.errand = call.withoutArguments();
+    }
+    open.remove(child);
+    for (CallId caller : child.ties.keySet()) {
+      Brood brood = requireNonNull(broods.get(caller));
+      brood.open.remove(child);
+      brood.ended.add(child);
+    }
+    touch(child);
+  }
+
+  void heed(Child child) {
+    if (!child.heeded) {
+      child.heeded = true;
+      touch(child);
+    }
+  }
+
+  /** Takes note that a child has changed. */
+  void touch(Child child) {
+    unsaved.add(child);
+    judge(child);
+  }
+
+  void save() {
+    // One that has been made anew has given up its row.
+    unsaved.removeIf(child -> !child.equals(byId.get(child.id)));
+    if (!unsaved.isEmpty()) {
+      world.ledger().save(unsaved.stream().map(Child::toRecord).toList());
+      unsaved.clear();
+    }
+  }
+
+  /** How a child has ended, in the words that its callers get. */
+  Outcome outcomeOf(Child child) {
+    Outcome outcome =
+        child
+            .end
+            .orElseThrow()
+            .outcome()
+            .orElseGet(
+                () ->
+                    world
+                        .ledger()
+                        .outcomeOf(
+                            child.call.orElseThrow().task(), child.call.orElseThrow().index()));
+    return outcome instanceof Ending.Failed failure && !child.errand.is(Errand.Kind.PENDING)
+        ? Failures.ofChild(child.toString(), failure)
+        : outcome;
+  }
+
+  private void join(Child child, CallId caller) {
+    Brood brood = broods.computeIfAbsent(caller, first -> new Brood());
+    (child.isOpen() ? brood.open : brood.ended).add(child);
+  }
+
+  private void judge(Child child) {
+    if (child.isStrayFailure()) {
+      strayFailures.add(child);
+    } else if (!strayFailures.isEmpty()) {
+      strayFailures.remove(child);
+    }
+  }
+}

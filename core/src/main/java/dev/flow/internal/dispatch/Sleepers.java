@@ -1,0 +1,202 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.Course;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.worker.Failures;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The suspended calls of a run, and what each is waiting for. */
+final class Sleepers {
+  private static final Duration LONGEST_LIE_IN = Duration.ofMinutes(1);
+  private static final Duration LIE_IN_PER_CHILD = Duration.ofMillis(100);
+
+  private final Surroundings world;
+  private final Kinship kin;
+  private final Function<String, LiveCalls> calls;
+  private final Map<CallId, Sleeper> sleepers = new LinkedHashMap<>();
+  private final Set<Sleeper> toReview = new LinkedHashSet<>();
+  private final Agenda<Sleeper> agenda = new Agenda<>(this::isAsleep);
+
+  private static final class Sleeper {
+    final CallId call;
+    final Course.Suspension suspension;
+    final Set<Digest> awaited;
+    final int openAtFirst;
+    Optional<Instant> wakesBy = Optional.empty();
+
+    Sleeper(CallId call, Course.Suspension suspension, int openAtFirst) {
+      this.call = call;
+      this.suspension = suspension;
+      this.openAtFirst = openAtFirst;
+      this.awaited =
+          suspension.next() instanceof Continuation.Resume resume
+              ? new LinkedHashSet<>(resume.awaited())
+              : suspension.next() instanceof Continuation.Delegate delegate
+                  ? Set.of(delegate.child())
+                  : Set.of();
+    }
+  }
+
+  Sleepers(Surroundings world, Kinship kin, Function<String, LiveCalls> calls) {
+    this.world = world;
+    this.kin = kin;
+    this.calls = calls;
+  }
+
+  boolean isEmpty() {
+    return sleepers.isEmpty();
+  }
+
+  void add(CallId call, Course.Suspension suspension) {
+    Sleeper sleeper = new Sleeper(call, suspension, openChildrenOf(call));
+    sleepers.put(call, sleeper);
+    toReview.add(sleeper);
+  }
+
+  void remove(CallId call) {
+    sleepers.remove(call);
+  }
+
+  void childEnded(Child child) {
+    for (CallId caller : child.ties.keySet()) {
+      Sleeper sleeper = sleepers.get(caller);
+      if (sleeper != null && (sleeper.wakesBy.isPresent() || sleeper.awaited.contains(child.id))) {
+        toReview.add(sleeper);
+      }
+    }
+  }
+
+  /** Returns whether there was anything to do. */
+  boolean advance() {
+    agenda.takeDue(world.now(), toReview::add);
+    boolean any = !toReview.isEmpty();
+    while (!toReview.isEmpty()) {
+      Sleeper sleeper = toReview.iterator().next();
+      toReview.remove(sleeper);
+      if (isAsleep(sleeper)) {
+        review(sleeper);
+      }
+    }
+    return any;
+  }
+
+  Optional<Instant> nextAdvance() {
+    return toReview.isEmpty() ? agenda.next() : Optional.of(world.now());
+  }
+
+  /** In a run where nothing else can happen: a call that waits, through others, for itself. */
+  Optional<CallId> oneInCircle() {
+    Set<Child> seen = new HashSet<>();
+    Optional<Child> next = kin.open().stream().findFirst();
+    while (next.isPresent() && seen.add(next.get())) {
+      Child child = next.get();
+      next =
+          Stream.concat(
+                  child.errand.needs().stream(),
+                  child.call.map(sleepers::get).stream()
+                      .flatMap(sleeper -> sleeper.awaited.stream()))
+              .map(kin::get)
+              .filter(Child::isOpen)
+              .findFirst();
+    }
+    return next.map(
+            child ->
+                child.errand instanceof Errand.Alias alias ? kin.get(alias.successor()) : child)
+        .flatMap(child -> child.call);
+  }
+
+  private boolean isAsleep(Sleeper sleeper) {
+    return sleeper.equals(sleepers.get(sleeper.call));
+  }
+
+  private void review(Sleeper sleeper) {
+    Continuation next = sleeper.suspension.next();
+    if (next instanceof Continuation.Rest rest) {
+      if (!agenda.defer(sleeper, sleeper.suspension.since().plus(rest.pause()), world.now())) {
+        resume(sleeper);
+      }
+      return;
+    }
+    Optional<Child> ended =
+        sleeper.awaited.stream().map(kin::get).filter(child -> !child.isOpen()).findFirst();
+    if (ended.isPresent() && next instanceof Continuation.Delegate delegate) {
+      deliver(sleeper, delegate, ended.get());
+    } else if (ended.isPresent() && !mayLieIn(sleeper, ended.get())) {
+      resume(sleeper);
+    }
+  }
+
+  /**
+   * A task that gets one result after another would start again for each. So it waits until half of
+   * what was open has ended too, but not for long, since it may not want those.
+   */
+  private boolean mayLieIn(Sleeper sleeper, Child awaited) {
+    int open = openChildrenOf(sleeper.call);
+    if (sleeper.awaited.size() > 1
+        || !awaited.endedAs(State.SUCCEEDED)
+        || open <= sleeper.openAtFirst / 2) {
+      return false;
+    } else if (sleeper.wakesBy.isEmpty()) {
+      sleeper.wakesBy =
+          Optional.of(
+              world
+                  .now()
+                  .plus(
+                      Collections.min(
+                          List.of(LONGEST_LIE_IN, LIE_IN_PER_CHILD.multipliedBy(open)))));
+      return agenda.defer(sleeper, sleeper.wakesBy.get(), world.now());
+    }
+    return sleeper.wakesBy.get().isAfter(world.now());
+  }
+
+  private void resume(Sleeper sleeper) {
+    remove(sleeper.call);
+    calls.apply(sleeper.call.task()).resume(sleeper.call.index());
+  }
+
+  private void deliver(Sleeper sleeper, Continuation.Delegate delegate, Child child) {
+    remove(sleeper.call);
+    kin.heed(child);
+    LiveCalls live = calls.apply(sleeper.call.task());
+    Outcome outcome = kin.outcomeOf(child);
+    if (outcome instanceof Ending.Succeeded success) {
+      live.deliver(
+          sleeper.call.index(),
+          success.value(),
+          delegate.reuse().restingOn(child.end.orElseThrow().reuse()));
+    } else if (outcome instanceof Ending.Failed failure) {
+      live.fail(
+          sleeper.call.index(),
+          child.errand.is(Errand.Kind.PENDING) ? failure : Failures.forWantOf(failure));
+    } else {
+      live.fail(
+          sleeper.call.index(),
+          Ending.Failed.of(
+              Cause.REJECTED,
+              child
+                  + (child.errand.is(Errand.Kind.QUESTION) ? " was dismissed" : " was cancelled")));
+    }
+  }
+
+  private int openChildrenOf(CallId call) {
+    return kin.broodOf(call).map(brood -> brood.open.size()).orElse(0);
+  }
+}

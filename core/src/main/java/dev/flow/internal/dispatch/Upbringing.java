@@ -1,0 +1,322 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.settings.Durations;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.Request;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/**
+ * Takes each child from its request to its end. It only ever asks what is due for a child as things
+ * stand, so it goes on the same way after a takeover.
+ */
+final class Upbringing {
+  private static final int LARGEST_SMALL_VALUE = 64 << 10;
+  private static final Ending.Succeeded ELAPSED =
+      new Ending.Succeeded(Digest.ZERO, Value.NULL, Reuse.ANYWHERE, true, Instant.EPOCH);
+
+  private final Surroundings world;
+  private final Kinship kin;
+  private final Function<String, OnDemandTask> tasks;
+  private final Consumer<Child> audience;
+  private final Set<Child> toReview = new LinkedHashSet<>();
+  private final Agenda<Child> agenda = new Agenda<>(Child::isOpen);
+  private final Map<Digest, Child> slots = new HashMap<>();
+
+  /** Takes who is told when a child has ended. */
+  Upbringing(
+      Surroundings world,
+      Kinship kin,
+      Function<String, OnDemandTask> tasks,
+      Consumer<Child> audience) {
+    this.world = world;
+    this.kin = kin;
+    this.tasks = tasks;
+    this.audience = audience;
+  }
+
+  /** Makes a child that has no caller yet. */
+  Child create(Request.Start request, ChildRecord.Descent descent) {
+    Optional<CallId> call = Optional.empty();
+    if (request.errand() instanceof Errand.OfTask wanted) {
+      Optional<Integer> earlier =
+          kin.find(request.child()).isEmpty()
+              ? world.ledger().earlierIndex(request.child())
+              : Optional.empty();
+      call =
+          Optional.of(
+              new CallId(
+                  wanted.task(), tasks.apply(wanted.task()).enrol(earlier, descent.group())));
+    }
+    Instant now = world.now();
+    Child child =
+        new Child(
+            new ChildRecord(
+                request.child(),
+                request.errand(),
+                call,
+                descent,
+                List.of(),
+                now,
+                now,
+                Optional.empty(),
+                false,
+                false));
+    kin.add(child);
+    follow(child);
+    if (request.errand() instanceof Errand.OfTask wanted) {
+      wanted
+          .slot()
+          .map(slot -> slots.put(slot, child))
+          .filter(this::hasNotStarted)
+          .ifPresent(older -> replace(older, child));
+    } else if (request.errand() instanceof Errand.External external) {
+      open(child, external, true);
+    }
+    return child;
+  }
+
+  /** Goes on with the children that another dispatcher left open. */
+  void resume() {
+    for (Child child :
+        kin.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
+      follow(child);
+      if (child.errand instanceof Errand.OfTask wanted) {
+        tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
+        wanted.slot().ifPresent(slot -> slots.put(slot, child));
+      } else if (child.errand instanceof Errand.External external) {
+        open(child, external, false);
+      }
+    }
+  }
+
+  /** Returns whether there was anything to do. */
+  boolean advance() {
+    agenda.takeDue(world.now(), toReview::add);
+    boolean any = !toReview.isEmpty();
+    while (!toReview.isEmpty()) {
+      Child child = toReview.iterator().next();
+      toReview.remove(child);
+      if (child.isOpen()) {
+        review(child);
+      }
+    }
+    return any;
+  }
+
+  Optional<Instant> nextAdvance() {
+    return toReview.isEmpty() ? agenda.next() : Optional.of(world.now());
+  }
+
+  /** Takes the end of a call that is a child. */
+  void ended(Child child, Outcome outcome) {
+    if (child.errand instanceof Errand.OfTask wanted) {
+      Caching caching = tasks.apply(wanted.task()).task.caching();
+      boolean lasts =
+          wanted.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
+      Reuse reuse = lasts ? Reuse.ANYWHERE : Reuse.THIS_RUN;
+      for (Digest needed : wanted.needs()) {
+        reuse =
+            reuse.restingOn(kin.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));
+      }
+      wanted.slot().ifPresent(slot -> slots.remove(slot, child));
+      end(child, outcome, reuse);
+    }
+  }
+
+  /** Takes what the outside has made of a child. */
+  void settle(Child child, Outcome outcome) {
+    end(
+        child,
+        outcome instanceof Ending.Succeeded success
+            ? new Ending.Succeeded(
+                child.id,
+                world.sources().stamps().stamp(success.value()),
+                Reuse.ANYWHERE,
+                true,
+                success.finished())
+            : outcome,
+        child.errand.is(Errand.Kind.PENDING) ? Reuse.ANYWHERE : Reuse.THIS_RUN);
+  }
+
+  /** Ends an open child with anything but a result, unless the outside has just given it one. */
+  void stop(Child child, Outcome outcome) {
+    if (child.errand instanceof Errand.OfTask wanted) {
+      tasks.apply(wanted.task()).end(child.call.orElseThrow().index(), outcome);
+    } else if (child.errand instanceof Errand.External) {
+      settle(child, world.outside().close(child.id, outcome));
+    } else {
+      end(child, outcome, Reuse.ANYWHERE);
+    }
+  }
+
+  boolean isRunning(Child child) {
+    return liveCallOf(child).filter(call -> call.state == State.RUNNING).isPresent();
+  }
+
+  private void open(Child child, Errand.External external, boolean isNew) {
+    world
+        .outside()
+        .open(child.id, external.kind(), isNew)
+        .ifPresent(outcome -> settle(child, outcome));
+  }
+
+  private void follow(Child child) {
+    child.errand.needs().forEach(needed -> kin.get(needed).followers.add(child));
+    toReview.add(child);
+  }
+
+  private boolean hasNotStarted(Child child) {
+    return liveCallOf(child).filter(LiveCall::hasStarted).isEmpty();
+  }
+
+  private Optional<LiveCall> liveCallOf(Child child) {
+    return child.call.flatMap(call -> tasks.apply(call.task()).find(call.index()));
+  }
+
+  private void replace(Child older, Child newer) {
+    if (!newer.errand.needs().contains(older.id)) {
+      CallId call = older.call.orElseThrow();
+      older.errand = new Errand.Alias(newer.id);
+      older.launched = false;
+      tasks.apply(call.task()).end(call.index(), Outcome.Stopped.CANCELLED);
+      kin.touch(older);
+      follow(older);
+    }
+  }
+
+  private void review(Child child) {
+    if (child.errand instanceof Errand.OfTask wanted) {
+      review(child, wanted);
+    } else if (child.errand instanceof Errand.External external) {
+      if (isPast(child, external.time().map(child.began::plus))) {
+        stop(
+            child,
+            Ending.Failed.of(
+                Cause.TIMEOUT,
+                "was not completed in time (limit %s)"
+                    .formatted(Durations.format(external.time().orElseThrow()))));
+      } else if (isPast(child, external.heartbeat().map(child.lastBeat::plus))) {
+        stop(child, Failures.silence(external.heartbeat().orElseThrow()));
+      }
+    } else if (child.errand instanceof Errand.Timer timer) {
+      if (isPast(child, Optional.of(child.began.plus(timer.length())))) {
+        end(child, ELAPSED, Reuse.ANYWHERE);
+      }
+    } else {
+      Child successor = kin.get(child.errand.needs().get(0));
+      successor.end.ifPresent(
+          last -> {
+            kin.heed(successor);
+            end(child, kin.outcomeOf(successor), last.reuse());
+          });
+    }
+  }
+
+  private void review(Child child, Errand.OfTask wanted) {
+    OnDemandTask task = tasks.apply(wanted.task());
+    List<Child> needed = wanted.needs().stream().map(kin::get).toList();
+    Optional<Child> lost =
+        needed.stream()
+            .filter(each -> !each.isOpen() && !each.endedAs(State.SUCCEEDED))
+            .findFirst();
+    if (task.hasEnded()) {
+      stop(child, Outcome.Stopped.CANCELLED);
+    } else if (lost.isPresent()) {
+      kin.heed(lost.get());
+      stop(
+          child,
+          kin.outcomeOf(lost.get()) instanceof Ending.Failed failure
+              ? Failures.forWantOf(failure)
+              : Outcome.Stopped.CANCELLED);
+    } else if (!child.launched
+        && needed.stream().noneMatch(Child::isOpen)
+        && isPast(child, Optional.of(child.began.plus(wanted.delay())))) {
+      child.launched = true;
+      task.launch(
+          new LiveCalls.Ready(
+              child.call.orElseThrow().index(),
+              argumentsOf(wanted, task.task),
+              Optional.of(
+                  new LiveCalls.Demand(
+                      child.id, child.descent.depth(), wanted.options(), wanted.cached()))));
+    }
+  }
+
+  private List<Value> argumentsOf(Errand.OfTask wanted, Task task) {
+    List<Value> values = new ArrayList<>(wanted.arguments().size());
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromCaller parameter) {
+        Errand.Argument argument = wanted.arguments().get(values.size());
+        values.add(
+            argument instanceof Errand.ResultOf result
+                ? resultFor(parameter, kin.get(result.child()))
+                : ((Errand.Given) argument).value());
+      }
+    }
+    return values;
+  }
+
+  private Value resultFor(Input.FromCaller parameter, Child source) {
+    Value value = ((Ending.Succeeded) kin.outcomeOf(source)).value();
+    return parameter.content() ? value : Forms.mapFiles(value, file -> FileRef.named(file.name()));
+  }
+
+  /** If the time is still to come, the child is reviewed again then. */
+  private boolean isPast(Child child, Optional<Instant> time) {
+    return time.isPresent() && !agenda.defer(child, time.get(), world.now());
+  }
+
+  /**
+   * A failure or a cancel may not happen again, so what a caller makes of one is not for other
+   * runs.
+   */
+  private void end(Child child, Outcome outcome, Reuse reuse) {
+    boolean isStored = child.errand instanceof Errand.OfTask;
+    if (outcome instanceof Ending.Succeeded success) {
+      kin.end(
+          child,
+          State.SUCCEEDED,
+          reuse.restingOn(success.reuse()),
+          success.value().size() <= LARGEST_SMALL_VALUE,
+          Optional.of(outcome).filter(any -> !isStored));
+    } else {
+      boolean released =
+          outcome.state() == State.CANCELLED
+              && !child.isWanted()
+              && !child.errand.is(Errand.Kind.QUESTION);
+      kin.end(
+          child,
+          outcome.state(),
+          released ? Reuse.ANYWHERE : Reuse.THIS_RUN,
+          true,
+          Optional.of(outcome).filter(any -> !isStored));
+    }
+    toReview.addAll(child.followers);
+    audience.accept(child);
+  }
+}

@@ -1,0 +1,234 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.State;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A task whose calls follow from the graph. It walks over its calls with a cursor, and holds in
+ * memory only a window of those that have not ended.
+ */
+final class WiredTask extends TaskRun {
+  private static final int BYTES_PER_ADVANCE = 16 << 20;
+
+  // On a cluster it takes seconds to get more calls to a worker that has run out of them.
+  private static final int CLUSTER_WINDOWS = 10;
+
+  private final Inputs inputs;
+  private final int window;
+
+  private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
+  private final Deque<Integer> woken = new ArrayDeque<>();
+  private @Nullable FanOut fanOut;
+  private @Nullable LiveCalls live;
+
+  private int knownCalls;
+  private boolean knowsAllCalls;
+  private int cursor;
+  private int blocked;
+
+  WiredTask(
+      Task task, Surroundings world, CallTree tree, Map<String, WiredTask> upstream, int window) {
+    super(task, world, tree);
+    this.inputs = new Inputs(task, world, upstream);
+    this.window =
+        executor == ExecutorKind.LOCAL
+            ? window
+            : (int) Math.min(Integer.MAX_VALUE, (long) window * CLUSTER_WINDOWS);
+  }
+
+  boolean isArray() {
+    return task.isArray();
+  }
+
+  int knownCalls() {
+    return knownCalls;
+  }
+
+  boolean knowsAllCalls() {
+    return knowsAllCalls;
+  }
+
+  Digest combinedKey() {
+    return tally.combinedKey();
+  }
+
+  @Override
+  boolean isOpen(int index) {
+    return !tally.hasEnded(index);
+  }
+
+  @Override
+  void resume(TaskRecord committed) {
+    super.resume(committed);
+    if (hasEnded()) {
+      knownCalls = committed.counts().total();
+      knowsAllCalls = true;
+      tally.stopRest(
+          knownCalls,
+          committed.counts().cancelled() > tally.count(State.CANCELLED)
+              ? State.CANCELLED
+              : State.SKIPPED);
+    }
+  }
+
+  Element resultAt(int index) {
+    if (tally.hasSucceeded(index)) {
+      return new Element.Ready(world.ledger().valueOf(name(), index));
+    }
+    return tally.hasEnded(index) ? new Element.Missing() : new Element.Pending(this, index);
+  }
+
+  @Override
+  boolean isDoomed() {
+    return hasError()
+        || (tally.count(State.FAILED) > 0
+            && (knowsAllCalls || task.minSuccess() == 1)
+            && tally.fallsShort(knownCalls, task.minSuccess()));
+  }
+
+  @Override
+  boolean hasCallsToMake() {
+    return !woken.isEmpty() || hasRoomFor(1);
+  }
+
+  @Override
+  void stopRest(State state) {
+    knownCalls = Math.max(knownCalls, tally.extent());
+    knowsAllCalls = true;
+    tally.stopRest(knownCalls, state);
+    wakers.values().forEach(waiting -> waiting.forEach(Runnable::run));
+    wakers.clear();
+  }
+
+  @Override
+  int total() {
+    return isArray() ? knownCalls : 1;
+  }
+
+  /** Calls past the cursor are queued in effect, unless they have an upstream call to wait for. */
+  @Override
+  int unadmitted() {
+    return blocked == 0 ? tally.openBetween(cursor, knownCalls) : 0;
+  }
+
+  @Override
+  boolean isBetweenCalls() {
+    return live().orElseThrow().size() == 0 && tally.endedCount() == 0;
+  }
+
+  @Override
+  void makeCalls() {
+    try {
+      admitReady();
+    } catch (WiringException e) {
+      // Input that is cut short by a failure upstream is not this task's fault.
+      setError(inputs.arePartial() ? Optional.empty() : Optional.ofNullable(e.getMessage()));
+      stop(State.SKIPPED);
+    }
+  }
+
+  private void admitReady() {
+    if (inputs.areLost()) {
+      stop(State.SKIPPED);
+      return;
+    }
+    if (fanOut == null || live == null) {
+      if (!inputs.areReady()) {
+        return;
+      }
+      fanOut = inputs.fanOut();
+      live = begin(inputs);
+    }
+    if (!knowsAllCalls) {
+      knownCalls = fanOut.size();
+      knowsAllCalls = fanOut.isComplete();
+    }
+    List<LiveCalls.Ready> ready = new ArrayList<>();
+    long bytes = 0;
+    for (int budget = CALLS_PER_ADVANCE;
+        budget > 0
+            && bytes < BYTES_PER_ADVANCE
+            && (!woken.isEmpty() || hasRoomFor(ready.size() + 1));
+        budget--) {
+      int index = woken.isEmpty() ? cursor++ : wake();
+      Optional<List<Value>> arguments =
+          tally.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
+      if (arguments.isPresent()) {
+        ready.add(new LiveCalls.Ready(index, arguments.get(), Optional.empty()));
+        for (Value argument : arguments.get()) {
+          bytes += argument.size();
+        }
+      }
+    }
+    if (!ready.isEmpty()) {
+      live.admit(ready);
+    }
+    if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
+      conclude(verdict());
+    }
+  }
+
+  private boolean hasRoomFor(int more) {
+    return live != null
+        && cursor < knownCalls
+        && live.size() - live.suspended() + blocked + more <= window;
+  }
+
+  private int wake() {
+    blocked--;
+    return woken.remove();
+  }
+
+  /** Empty if the call has to wait for an upstream call, or is skipped for want of one. */
+  private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
+    List<Value> arguments = new ArrayList<>();
+    for (Element element : fan.elementsOf(index)) {
+      if (element instanceof Element.Ready ready) {
+        arguments.add(ready.value());
+      } else if (element instanceof Element.Pending pending) {
+        blocked++;
+        pending
+            .upstream()
+            .wakers
+            .computeIfAbsent(pending.index(), first -> new ArrayList<>())
+            .add(() -> woken.add(index));
+        return Optional.empty();
+      } else {
+        record(
+            new CallRecord(name(), index, List.of(), Optional.empty(), 0, Outcome.Stopped.SKIPPED));
+        return Optional.empty();
+      }
+    }
+    return Optional.of(arguments);
+  }
+
+  private State verdict() {
+    if (isDoomed()) {
+      return State.FAILED;
+    } else if (tally.count(State.CANCELLED) > 0) {
+      return State.CANCELLED;
+    }
+    return inputs.arePartial() ? State.SKIPPED : State.SUCCEEDED;
+  }
+
+  @Override
+  void record(CallRecord call) {
+    super.record(call);
+    Optional.ofNullable(wakers.remove(call.index()))
+        .ifPresent(waiting -> waiting.forEach(Runnable::run));
+  }
+}

@@ -1,0 +1,61 @@
+package dev.flow.internal.executor.local;
+
+import dev.flow.internal.worker.Assignment;
+import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.OrderWriter;
+import dev.flow.internal.worker.Reply;
+import dev.flow.internal.worker.TaskSetup;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** Writes to a worker's pipe for several threads. */
+final class Mouthpiece implements AutoCloseable {
+  private final OrderWriter orders;
+  private final Set<String> tasksSetUp = new HashSet<>();
+  // Starts its thread on first use. A worker that has frozen must not hold up the dispatcher.
+  private final ThreadPoolExecutor courier =
+      new ThreadPoolExecutor(
+          0,
+          1,
+          1,
+          TimeUnit.MINUTES,
+          new LinkedBlockingQueue<>(),
+          new ThreadPoolExecutor.DiscardPolicy());
+
+  Mouthpiece(OutputStream pipe, Assignment assignment) throws IOException {
+    this.orders = new OrderWriter(pipe);
+    orders.write(assignment);
+  }
+
+  synchronized void send(List<Attempt> attempts) throws IOException {
+    TaskSetup setup = attempts.get(0).setup();
+    if (tasksSetUp.add(setup.task())) {
+      orders.write(setup);
+    }
+    orders.write(attempts);
+  }
+
+  /** Returns at once. */
+  void tell(List<Reply> replies) {
+    courier.execute(() -> write(replies));
+  }
+
+  private synchronized void write(List<Reply> replies) {
+    try {
+      orders.writeReplies(replies);
+    } catch (IOException brokenPipe) {
+      // The worker's exit status will tell why.
+    }
+  }
+
+  @Override
+  public void close() {
+    courier.shutdownNow();
+  }
+}

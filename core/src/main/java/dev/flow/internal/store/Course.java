@@ -1,0 +1,30 @@
+package dev.flow.internal.store;
+
+import java.time.Instant;
+import java.util.Optional;
+
+/**
+ * What ties the attempts at a call together across its suspensions.
+ *
+ * @param origin the attempt that began this try, whose work folder the resumed ones use; empty if
+ *     the next begins one
+ * @param round tells the rounds of a recurrent call apart
+ * @param detours how often in a row it has resumed and made other calls than the one that it waited
+ *     for
+ */
+public record Course(
+    Optional<Integer> origin, int round, int detours, Optional<Suspension> suspension) {
+  public static final Course FIRST = inRound(0);
+
+  /** The last time that the call was suspended. */
+  public record Suspension(Continuation next, Instant since) {}
+
+  public static Course inRound(int round) {
+    return new Course(Optional.empty(), round, 0, Optional.empty());
+  }
+
+  /** For the try after one that has failed. */
+  public Course anew() {
+    return inRound(round);
+  }
+}

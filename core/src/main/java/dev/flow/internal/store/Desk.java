@@ -1,0 +1,147 @@
+package dev.flow.internal.store;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.State;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.Value;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The files through which a run deals with the outside. An errand is settled by creating a file,
+ * which only the first to try can do. A notice then tells the dispatcher to look.
+ */
+public final class Desk {
+  private static final int FORMAT = 1;
+  private static final String SETTLED = "settled-v1-";
+  private static final String HEARTBEAT = "heartbeat-v1-";
+  private static final int SECRET_BYTES = 32;
+
+  private final RunFolder folder;
+
+  /** An offer's file. */
+  public record Stored(int format, Offer offer) {}
+
+  /** Word from the outside about an errand. */
+  public record Notice(Digest id, boolean isHeartbeat) {}
+
+  public Desk(RunFolder folder) {
+    this.folder = folder;
+  }
+
+  /** Leaves one that is there already as it is. */
+  public void offer(Digest id, Offer offer) {
+    if (Files.notExists(offerFile(id))) {
+      Disk.createFolders(folder.outside());
+      Disk.publishDocument(offerFile(id), Stored.class, new Stored(FORMAT, offer));
+    }
+  }
+
+  public Optional<Offer> offerOf(Digest id) {
+    Optional<Stored> stored = Disk.readDocument(offerFile(id), Stored.class);
+    stored.ifPresent(file -> requireKnown(file.format(), id));
+    return stored.map(Stored::offer);
+  }
+
+  /** Returns false if it is settled already. */
+  public boolean settle(Digest id, Outcome outcome) {
+    Disk.createFolders(folder.outside());
+    return Disk.publishIfAbsent(
+        settlementFile(id),
+        out -> out.write(Fields.write(new FieldWriter().number(FORMAT), outcome).toBytes()));
+  }
+
+  public Optional<Outcome> settlementOf(Digest id) {
+    try {
+      FieldReader in = new FieldReader(Files.readAllBytes(settlementFile(id)), 0);
+      requireKnown(in.count(), id);
+      return Optional.of(Fields.outcome(in));
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    } catch (IndexOutOfBoundsException tornByPowerCut) {
+      return Optional.of(Ending.Failed.of(Cause.LOST, "what it was given did not reach the disk"));
+    } catch (IOException e) {
+      throw Disk.cannot("read", settlementFile(id), e);
+    }
+  }
+
+  /** Whether it was settled with anything but a value. */
+  public boolean isSpent(Digest id) {
+    return settlementOf(id).filter(outcome -> outcome.state() != State.SUCCEEDED).isPresent();
+  }
+
+  /** Lets an errand be settled again, unless it has a value. */
+  public void reopen(Digest id) {
+    if (isSpent(id)) {
+      Disk.delete(settlementFile(id));
+    }
+  }
+
+  public void post(Notice notice) {
+    Disk.publish(fileOf(notice), out -> {});
+  }
+
+  public boolean isPosted(Notice notice) {
+    return Files.exists(fileOf(notice));
+  }
+
+  public List<Notice> notices() {
+    return Disk.list(folder.requests()).stream()
+        .map(Disk::name)
+        .filter(name -> name.matches("(" + SETTLED + "|" + HEARTBEAT + ")[0-9a-f]{32}"))
+        .map(
+            name ->
+                new Notice(
+                    Digest.parse(name.substring(name.lastIndexOf('-') + 1)),
+                    name.startsWith(HEARTBEAT)))
+        .toList();
+  }
+
+  public void remove(Notice notice) {
+    Disk.delete(fileOf(notice));
+  }
+
+  /** What the run's tokens are made from, which only its owner can read. */
+  Value secret() {
+    Path file = folder.outside().resolve("secret");
+    try {
+      if (Files.notExists(file)) {
+        Disk.createFolders(folder.outside());
+        byte[] random = new byte[SECRET_BYTES];
+        new SecureRandom().nextBytes(random);
+        Disk.publishPrivatelyIfAbsent(file, random);
+      }
+      return Value.ofBytes(Files.readAllBytes(file));
+    } catch (IOException e) {
+      throw Disk.cannot("read", file, e);
+    }
+  }
+
+  private void requireKnown(int format, Digest id) {
+    if (format > FORMAT) {
+      throw new FlowException(
+          "%s has format %d, and this Flow reads up to %d. Upgrade Flow."
+              .formatted(offerFile(id), format, FORMAT));
+    }
+  }
+
+  private Path offerFile(Digest id) {
+    return folder.outside().resolve(id + ".offer");
+  }
+
+  private Path settlementFile(Digest id) {
+    return folder.outside().resolve(id + ".settled");
+  }
+
+  private Path fileOf(Notice notice) {
+    return folder.requests().resolve((notice.isHeartbeat() ? HEARTBEAT : SETTLED) + notice.id());
+  }
+}

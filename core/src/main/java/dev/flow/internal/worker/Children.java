@@ -1,0 +1,255 @@
+package dev.flow.internal.worker;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Call;
+import dev.flow.ChildRun;
+import dev.flow.FlowException;
+import dev.flow.Invocation;
+import dev.flow.Pending;
+import dev.flow.Question;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.Token;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Shapes;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+
+/** All that one attempt has started, and its waits for them. */
+final class Children {
+  private static final int LARGEST_VALUE_KEPT = 64 << 10;
+
+  private final Attempt attempt;
+  private final Home home;
+  private final Thread taskThread;
+  private final Errands errands;
+  private final Correspondence dispatcher;
+  private final Map<Digest, ChildCall<?>> calls = new HashMap<>();
+  private volatile Optional<Duration> patience = Optional.empty();
+  private Optional<Continuation> suspension = Optional.empty();
+  private Optional<Token> token = Optional.empty();
+  private boolean closed;
+
+  private record Promise<T>(String token) implements Pending<T> {}
+
+  Children(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
+    if (attempt.resources().gang().isPresent()) {
+      throw new FlowException(
+          "a @Gang cannot make calls, wait for the outside or be suspended. Let the task that calls it do that.");
+    }
+    this.attempt = attempt;
+    this.home = home;
+    this.taskThread = watchdog.watched();
+    this.errands = new Errands(attempt, arguments, home);
+    this.dispatcher = new Correspondence(attempt.id(), home.reporter(), home.line(), watchdog);
+  }
+
+  @SuppressWarnings("unchecked") // The generated method was declared with its task's type.
+  synchronized <T> Call<T> submit(Invocation<T> invocation) {
+    Callees.Callee callee =
+        home.callees().find(Task.declaredName(attempt.id().task()), invocation.details());
+    Request.Start request = errands.call(callee, invocation.details(), this::idOf);
+    ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
+    request.errand().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));
+    return call;
+  }
+
+  synchronized <T> Call<T> ask(Question<T> question) {
+    ValueType<T> type = Shapes.of(question.type());
+    return start(errands.question(question, type), type);
+  }
+
+  synchronized <T> Call<T> start(ChildRun<T> run) {
+    ValueType<T> type = Shapes.of(run.type());
+    return start(errands.run(run.details(), type), type);
+  }
+
+  synchronized <T> Pending<T> pending() {
+    requireOpen();
+    token = token.or(() -> Optional.of(errands.token()));
+    return new Promise<>(token.orElseThrow().text());
+  }
+
+  void suspendAfter(Duration wait) {
+    patience = Optional.of(Errands.bounded(wait));
+  }
+
+  /** Returns what to throw. Whatever the task makes of that, it is suspended. */
+  synchronized Suspension suspend(Continuation next) {
+    requireTaskThread();
+    requireOpen();
+    suspension = Optional.of(next);
+    return new Suspension();
+  }
+
+  /** The order in which children ended is on record, so a resumed attempt picks the same. */
+  <C extends Call<?>> C select(Collection<C> candidates) {
+    requireTaskThread();
+    if (candidates.isEmpty()) {
+      throw new IllegalArgumentException("select needs at least one call");
+    }
+    Map<ChildCall<?>, C> open = new LinkedHashMap<>();
+    for (C candidate : candidates) {
+      if (!(candidate instanceof ChildCall<?> call) || call.isCancelled()) {
+        return candidate;
+      }
+      call.requireOwner(this);
+      open.put(call, candidate);
+    }
+    while (true) {
+      Optional<ChildCall<?>> first =
+          open.keySet().stream()
+              .filter(this::hasEnded)
+              .min(
+                  Comparator.comparingLong(
+                      call -> dispatcher.newsOf(call.id()).orElseThrow().order()));
+      if (first.isPresent()
+          && open.keySet().stream()
+              .allMatch(call -> hasEnded(call) || dispatcher.hasAnswerSince(call.mark()))) {
+        return requireNonNull(open.get(first.get()));
+      }
+      await(first.map(ChildCall::id), open.keySet());
+    }
+  }
+
+  boolean poll(ChildCall<?> call, Duration timeout) {
+    ChildCall<Void> timer = startTimer(timeout);
+    boolean hasEnded = select(List.of(call, timer)).equals(call);
+    timer.cancel();
+    return hasEnded;
+  }
+
+  Outcome outcomeOf(ChildCall<?> call) {
+    requireTaskThread();
+    while (dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).isEmpty()) {
+      await(Optional.of(call.id()), List.of(call));
+    }
+    Outcome outcome = dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).orElseThrow();
+    if (outcome instanceof Ending.Succeeded success) {
+      received(call, success.value());
+    }
+    return outcome;
+  }
+
+  synchronized void release(ChildCall<?> call) {
+    requireOpen();
+    dispatcher.send(new Request.Release(call.id()));
+  }
+
+  /** Ends the attempt's part, and says how its call goes on if it has been suspended. */
+  synchronized Optional<Continuation> close() {
+    closed = true;
+    return suspension;
+  }
+
+  /** For a task that has returned a call or a pending result of its own. */
+  synchronized Continuation delegateTo(Object result, Reuse own) {
+    if (result instanceof ChildCall<?> call) {
+      call.requireOwner(this);
+      calls.remove(call.id());
+      return new Continuation.Delegate(call.id(), narrow(own));
+    }
+    Digest id =
+        token
+            .filter(issued -> result.equals(new Promise<>(issued.text())))
+            .orElseThrow(
+                () ->
+                    new IllegalStateException(
+                        "return the Pending that ctx.pending() gave this attempt"))
+            .id();
+    dispatcher.send(
+        new Request.Start(
+            id,
+            new Errand.External(
+                Errand.Kind.PENDING,
+                attempt.resources().timeLimit(),
+                attempt.setup().heartbeat())));
+    return new Continuation.Delegate(id, narrow(own));
+  }
+
+  /** How far a result can be reused that rests on these children. */
+  synchronized Reuse narrow(Reuse own) {
+    Reuse reuse = errands.areAccountedFor() ? own : own.restingOn(Reuse.THIS_RUN);
+    for (ChildCall<?> call : calls.values()) {
+      reuse = reuse.restingOn(call.reuse(dispatcher.newsOf(call.id())));
+    }
+    return reuse;
+  }
+
+  private synchronized ChildCall<Void> startTimer(Duration length) {
+    return start(errands.timer(length), new ValueType.Scalar<>(Void.class));
+  }
+
+  @SuppressWarnings("unchecked") // Calls with one id are of one task.
+  private <T> ChildCall<T> start(Request.Start request, ValueType<T> type) {
+    requireOpen();
+    return (ChildCall<T>)
+        calls.compute(
+            request.child(),
+            (id, same) ->
+                same == null || same.isCancelled()
+                    ? new ChildCall<>(this, request, type, dispatcher.send(request))
+                    : same);
+  }
+
+  private Optional<Digest> idOf(Call<?> argument) {
+    if (!(argument instanceof ChildCall<?> call)) {
+      return Optional.empty();
+    }
+    call.requireOwner(this);
+    return Optional.of(call.id());
+  }
+
+  private synchronized void received(ChildCall<?> call, Value value) {
+    errands.accountFor(value);
+    if (value.size() > LARGEST_VALUE_KEPT) {
+      dispatcher.forgetOutcome(call.id());
+    }
+  }
+
+  private boolean hasEnded(ChildCall<?> call) {
+    return dispatcher.newsOf(call.id()).isPresent();
+  }
+
+  private void await(Optional<Digest> wanted, Collection<? extends ChildCall<?>> awaited) {
+    requireOpen();
+    try {
+      if (!dispatcher.await(wanted, patience)) {
+        throw suspend(new Continuation.Resume(awaited.stream().map(ChildCall::id).toList()));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted while waiting for a call");
+    }
+  }
+
+  private synchronized void requireOpen() {
+    if (closed) {
+      throw new IllegalStateException(
+          "a Call or a Context is of use only in the attempt that it belongs to");
+    } else if (suspension.isPresent()) {
+      throw new Suspension();
+    }
+  }
+
+  private void requireTaskThread() {
+    if (!Thread.currentThread().equals(taskThread)) {
+      throw new IllegalStateException(
+          "only the task's own thread may wait or suspend. Submit the calls, which run side by side, and then get their results there.");
+    }
+  }
+}

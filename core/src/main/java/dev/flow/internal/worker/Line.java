@@ -1,0 +1,37 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.AttemptId;
+import java.time.Duration;
+import java.util.Optional;
+
+/** How the dispatcher's replies reach a worker. */
+interface Line {
+  /** For a rank of a gang, whose attempt the dispatcher knows only through its leader. */
+  Line NONE =
+      () -> {
+        throw new IllegalStateException("a rank hears no replies");
+      };
+
+  /** Waits a moment for the next. */
+  Optional<Reply> next() throws InterruptedException;
+
+  /** Whether a waiting attempt is to give this worker up without being told to. */
+  default boolean mustYield(Vigil vigil) {
+    return false;
+  }
+
+  /** Whether an attempt that has just been started is not wanted. */
+  default boolean isWithdrawn(AttemptId attempt) {
+    return false;
+  }
+
+  /**
+   * How a wait has gone so far.
+   *
+   * @param noticed whether the dispatcher has replied to it at all
+   * @param underWay whether its last word was that the awaited call is running
+   * @param inVain for how long there has been no sign that the attempt's children get anywhere
+   * @param worked what starting the attempt again would cost
+   */
+  record Vigil(boolean noticed, boolean underWay, Duration inVain, Duration worked) {}
+}

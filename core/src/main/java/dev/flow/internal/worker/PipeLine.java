@@ -1,0 +1,39 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.AttemptId;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+
+/** The line of a local worker, whose executor decides when it has to yield. */
+final class PipeLine implements Line {
+  private static final Duration GLANCE = Duration.ofMillis(50);
+
+  private final BlockingQueue<Reply> replies = new LinkedBlockingQueue<>();
+  private final Set<AttemptId> withdrawn = ConcurrentHashMap.newKeySet();
+
+  /** Takes a reply on the thread that reads the pipe. */
+  void deliver(Reply reply, Reporter reporter) {
+    if (reply instanceof Reply.Withdrawn) {
+      // Noted first, so that an attempt which is just starting is caught by one or the other.
+      withdrawn.add(reply.attempt());
+      reporter.abort(reply.attempt(), Failures.WITHDRAWN);
+    } else {
+      replies.add(reply);
+    }
+  }
+
+  @Override
+  public Optional<Reply> next() throws InterruptedException {
+    return Optional.ofNullable(replies.poll(GLANCE.toNanos(), TimeUnit.NANOSECONDS));
+  }
+
+  @Override
+  public boolean isWithdrawn(AttemptId attempt) {
+    return !withdrawn.isEmpty() && withdrawn.remove(attempt);
+  }
+}

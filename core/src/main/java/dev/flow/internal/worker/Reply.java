@@ -1,0 +1,47 @@
+package dev.flow.internal.worker;
+
+import dev.flow.State;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
+import dev.flow.internal.value.Digest;
+import java.util.List;
+import java.util.Optional;
+
+/** What a worker is told about an attempt that it has been given. */
+public sealed interface Reply {
+  AttemptId attempt();
+
+  /** Ends a wait, with all that the attempt has not heard. */
+  record Answer(AttemptId attempt, int number, Bookmark heard, List<News> news) implements Reply {}
+
+  /**
+   * The wait goes on.
+   *
+   * @param underWay whether what it waits for is running
+   */
+  record NotYet(AttemptId attempt, int number, boolean underWay) implements Reply {}
+
+  /** The attempt is to suspend its call rather than wait. */
+  record Leave(AttemptId attempt, int number) implements Reply {}
+
+  /** The attempt is to end at once, or not to start. */
+  record Withdrawn(AttemptId attempt) implements Reply {}
+
+  /**
+   * How far an attempt has heard.
+   *
+   * @param conversation differs between dispatchers, each of which counts for itself
+   */
+  record Bookmark(long conversation, int count) {
+    static final Bookmark NONE = new Bookmark(0, 0);
+  }
+
+  /**
+   * A child has ended.
+   *
+   * @param reuse of a result that rests on it
+   * @param outcome left out if it is large and was not asked for
+   */
+  record News(Digest child, long order, State state, Reuse reuse, Optional<Outcome> outcome) {}
+}

@@ -1,0 +1,115 @@
+package dev.flow.run;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.ChildRun;
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.dispatch.Executors;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Choice;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.SqliteLibrary;
+import dev.flow.internal.value.Digest;
+import java.io.PrintStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Starts a child run, or retries it, for its parent's dispatcher. It says what is wrong on standard
+ * output.
+ */
+final class ChildRunMain {
+  private ChildRunMain() {}
+
+  /** Takes the parent's folder and the id of the errand. */
+  public static void main(String[] args) {
+    RunFolder parent = RunFolder.at(Path.of(args[0])).orElseThrow();
+    Digest id = Digest.parse(args[1]);
+    PrintStream out = new PrintStream(System.out, true, UTF_8);
+    Site site = new Site(System.getenv(), out::println);
+    try {
+      SqliteLibrary.fallBackTo(parent.code());
+      ChildRun.Details order = ((Offer.Order) new Desk(parent).offerOf(id).orElseThrow()).run();
+      Plan above = RunReader.read(parent).plan();
+      parent
+          .childRun(id)
+          .ifPresentOrElse(
+              child -> goOn(child, site), () -> start(order, above, parent.childRunDir(id), site));
+    } catch (FlowException e) {
+      out.println(e.getMessage());
+      System.exit(1);
+    }
+  }
+
+  private static void start(ChildRun.Details order, Plan above, Path runDir, Site site) {
+    Program whole = load(order, above.workingDir());
+    order.task().ifPresent(whole::task);
+    Program program = order.alone() ? whole.only(order.task().orElseThrow()) : whole;
+    Submission submission = Submission.of(program).verifying(above.policy().verify());
+    for (Map.Entry<String, List<String>> flag : order.flags().entrySet()) {
+      submission = submission.with(flag.getKey(), flag.getValue());
+    }
+    Settings settings =
+        above
+            .settings()
+            .inherited()
+            .with(order.settings())
+            .with(Map.of(Keys.RUN_DIR.name(), runDir.toString()));
+    Layers.check(
+        order.settings().entrySet().stream()
+            .map(
+                setting ->
+                    new Choice(
+                        setting.getKey(), setting.getValue(), "ChildRun.set", Optional.empty()))
+            .toList(),
+        settings,
+        whole.definition().graph());
+    Plan plan = Plans.of(submission, settings, above.workingDir(), site);
+    Executors.check(plan, site);
+    NewRun.begin(plan, program, runDir, site).detach();
+  }
+
+  private static void goOn(RunFolder child, Site site) {
+    Run run = new Run(child, site, true);
+    RunState state = run.status().state();
+    if (state != RunState.RUNNING && state != RunState.SUCCEEDED) {
+      run.retry(
+              new Resubmission(Optional.empty(), Set.of(), true),
+              new Layers(List.of(), Map.of(), Map.of()))
+          .detach();
+    }
+  }
+
+  private static Program load(ChildRun.Details order, Path workingDir) {
+    List<Path> classPath = order.classPath().stream().map(workingDir::resolve).toList();
+    List<String> all = Program.workflowsIn(classPath.get(0));
+    List<String> meant =
+        all.stream()
+            .filter(
+                name ->
+                    order
+                        .workflow()
+                        .map(wanted -> name.equals(wanted) || name.endsWith("." + wanted))
+                        .orElse(true))
+            .toList();
+    if (meant.size() != 1) {
+      throw new FlowException(
+          all.isEmpty()
+              ? "%s holds no workflow. Build it with flow-processor.".formatted(classPath.get(0))
+              : "%s holds %s. Name one with workflow(...)."
+                  .formatted(classPath.get(0), String.join(", ", all)));
+    }
+    return Program.load(meant.get(0), classPath, Map.of());
+  }
+}

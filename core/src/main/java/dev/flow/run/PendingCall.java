@@ -1,0 +1,93 @@
+package dev.flow.run;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Token;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Shapes;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** A call that waits for the outside to give its result; see {@link dev.flow.Context#pending()}. */
+public final class PendingCall {
+  private static final int LONGEST_ERROR = 8000;
+
+  private final RunFolder folder;
+  private final CallId call;
+  private final Path workingDir;
+  private final Settling settling;
+
+  private PendingCall(RunFolder folder, Digest id, CallId call, Path workingDir, Site site) {
+    this.folder = folder;
+    this.call = call;
+    this.workingDir = workingDir;
+    this.settling = new Settling(folder, site, id, toString());
+  }
+
+  /** Takes a way to find a run by its id, for one that is not where its token says. */
+  static PendingCall of(
+      String text, Function<String, Optional<RunFolder>> runs, Path workingDir, Site site) {
+    Token token =
+        Token.parse(text)
+            .orElseThrow(
+                () ->
+                    new FlowException("that is no token. Give the whole text of Pending.token()."));
+    RunFolder folder =
+        RunFolder.at(token.root())
+            .or(() -> runs.apply(Disk.name(token.root())))
+            .orElseThrow(
+                () ->
+                    new FlowException(
+                        "this host does not see the token's run, %s. If that is mounted elsewhere here, run flow runs --reindex on its run directory."
+                            .formatted(token.root())));
+    if (new Desk(folder).offerOf(token.id()).orElse(null) instanceof Offer.Completion offer) {
+      return new PendingCall(folder, token.id(), offer.call(), workingDir, site);
+    }
+    throw new FlowException(
+        "%s has given out no such token. Check that it was copied whole.".formatted(folder.id()));
+  }
+
+  /**
+   * Gives the result, and wakes the run if need be.
+   *
+   * @throws FlowException if the JSON does not fit the task's type, which leaves the call waiting,
+   *     or if the call no longer waits
+   */
+  public void complete(String json) {
+    Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
+    ValueType<?> type =
+        workflow
+            .code(Plans.requireTask(workflow.graph(), Task.declaredName(call.task())).name())
+            .returns();
+    settling.succeed(type, () -> Shapes.ofJson(type, json, workingDir));
+  }
+
+  /** Fails the attempt, as an exception with this message would have. */
+  public void fail(String message) {
+    settling.settle(
+        Ending.Failed.of(
+            Cause.EXCEPTION, message.substring(0, Math.min(message.length(), LONGEST_ERROR))));
+  }
+
+  /** Says that the work goes on, for a task with a {@code heartbeat}. */
+  public void heartbeat() {
+    settling.beat();
+  }
+
+  /** Such as {@code review[0] of release-20261221-k3f9}. */
+  @Override
+  public String toString() {
+    return call + " of " + folder.id();
+  }
+}

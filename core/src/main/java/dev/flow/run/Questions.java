@@ -1,0 +1,138 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.value.RowShapes;
+import dev.flow.internal.value.Scalars;
+import dev.flow.internal.value.Shapes;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.ValueType;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** The open questions of one run. */
+final class Questions {
+  private static final int ID_LENGTH = 8;
+
+  private final RunFolder folder;
+  private final Site site;
+  private final Desk desk;
+
+  private record Open(ChildRecord child, Offer.Prompt prompt) {
+    String id() {
+      return child.id().toString().substring(0, ID_LENGTH);
+    }
+  }
+
+  Questions(RunFolder folder, Site site) {
+    this.folder = folder;
+    this.site = site;
+    this.desk = new Desk(folder);
+  }
+
+  List<OpenQuestion> list() {
+    return open().stream().map(Questions::describe).toList();
+  }
+
+  void answer(String id, String text) {
+    Open question = find(id);
+    Settling settling = settlingOf(question);
+    ValueType<?> shape = RowShapes.read(question.prompt().shape());
+    settling.succeed(
+        typeOf(question.prompt(), settling.requireOpen()),
+        () -> Shapes.ofText(shape, text, Path.of("").toAbsolutePath()));
+  }
+
+  void dismiss(String id) {
+    settlingOf(find(id)).settle(Outcome.Stopped.CANCELLED);
+  }
+
+  private Settling settlingOf(Open question) {
+    return new Settling(folder, site, question.child().id(), "question " + question.id());
+  }
+
+  private ValueType<?> typeOf(Offer.Prompt prompt, Plan plan) {
+    try {
+      Optional<Class<?>> scalar = Scalars.named(prompt.type());
+      Class<?> type =
+          scalar.isPresent()
+              ? scalar.get()
+              : Class.forName(prompt.type(), false, plan.code().loader(folder));
+      return Shapes.of(type);
+    } catch (ClassNotFoundException e) {
+      throw new FlowException(
+          "the run's code has no class %s. Retry the run.".formatted(prompt.type()), e);
+    }
+  }
+
+  private Open find(String id) {
+    List<Open> all = open();
+    List<Open> meant =
+        all.stream()
+            .filter(question -> !id.isEmpty() && question.child().id().toString().startsWith(id))
+            .toList();
+    if (meant.size() != 1) {
+      throw new FlowException(
+          "%s has %s \"%s\". See those that are open with flow status %1$s."
+              .formatted(
+                  folder.id(),
+                  meant.isEmpty() ? "no open question" : "several questions that start with",
+                  id));
+    }
+    return meant.get(0);
+  }
+
+  private List<Open> open() {
+    try (RunReader reader = RunReader.open(folder)) {
+      return reader.children().openQuestions().stream()
+          .filter(child -> desk.settlementOf(child.id()).isEmpty())
+          .flatMap(
+              child ->
+                  desk.offerOf(child.id()).stream()
+                      .map(offer -> new Open(child, (Offer.Prompt) offer)))
+          .toList();
+    }
+  }
+
+  private static OpenQuestion describe(Open question) {
+    Offer.Prompt prompt = question.prompt();
+    ValueType<?> type = RowShapes.read(prompt.shape());
+    Optional<Value> initial = prompt.initial().map(Value::ofJson);
+    List<OpenQuestion.Field> fields =
+        type instanceof ValueType.RecordOf<?> record
+            ? record.components().get().stream()
+                .map(
+                    part ->
+                        field(
+                            part.name(),
+                            part.type(),
+                            initial.flatMap(whole -> whole.component(part.name()))))
+                .toList()
+            : List.of(field("", type, initial));
+    CallId asker = question.child().ties().get(0).caller();
+    return new OpenQuestion(
+        question.id(),
+        asker.task(),
+        asker.index(),
+        prompt.title(),
+        prompt.message(),
+        fields,
+        prompt.initial());
+  }
+
+  private static OpenQuestion.Field field(String name, ValueType<?> type, Optional<Value> initial) {
+    return new OpenQuestion.Field(
+        name,
+        Shapes.expectation(type),
+        initial.filter(value -> !value.equals(Value.NULL)).map(Shapes::asTyped));
+  }
+}
