@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -158,46 +157,38 @@ class CommandsIT {
 
   @Test
   void progressIsBarsOnATerminalAndPlainLinesElsewhere() {
-    Programs.require("script");
+
     project.workflow(DIAMOND);
     project.environment.put("TERM", "xterm");
     assertThat(project.flow("submit", "--n", "3").expect(0).err())
         .contains("count: SUCCEEDED 3/3 done")
         .doesNotContain("\033");
-    assertThat(onTerminal("submit --n 3").finish().expect(0).out())
+    assertThat(project.onTerminal("submit --n 3").finish().expect(0).out())
         .contains("count  " + "█".repeat(20) + "  SUCCEEDED", "total = 3");
   }
 
   @Test
   void cancelAsksFirstOnATerminal() throws IOException {
-    Programs.require("script");
+
     project.workflow(DIAMOND);
     project.write("hold-count", "");
     project.flow("submit", "--n", "1", "--detach").expect(0);
 
-    Project.Started declined = onTerminal("cancel last");
+    Project.Started declined = project.onTerminal("cancel last");
     Project.eventually().until(() -> Project.read(declined.out()).contains("[y/N]"));
     declined.process().getOutputStream().write("n\n".getBytes(UTF_8));
     declined.process().getOutputStream().flush();
     declined.finish();
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
-    assertThat(onTerminal("cancel last --yes").finish().expect(0).out()).contains("is CANCELLED");
+    assertThat(project.onTerminal("cancel last --yes").finish().expect(0).out())
+        .contains("is CANCELLED");
   }
 
   @Test
   void aTaskThatAsksTheTerminalFailsInsteadOfHanging() {
-    Programs.require("script");
-    project.workflow("@Job void asks(Context ctx) { ctx.shell(\"read -r answer </dev/tty\"); }");
-    assertThat(onTerminal("submit").finish().expect(1).out()).contains("asks failed (EXCEPTION)");
-  }
 
-  private Project.Started onTerminal(String arguments) {
-    return project.start(
-        "script",
-        "-qefc",
-        Project.flowCommand().stream().map(word -> "'" + word + "'").collect(joining(" "))
-            + " "
-            + arguments,
-        "/dev/null");
+    project.workflow("@Job void asks(Context ctx) { ctx.shell(\"read -r answer </dev/tty\"); }");
+    assertThat(project.onTerminal("submit").finish().expect(1).out())
+        .contains("asks failed (EXCEPTION)");
   }
 }

@@ -243,6 +243,11 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
   }
 
+  Started onTerminal(String arguments) {
+    Programs.require("script");
+    return start("script", "-qefc", ShellWords.join(flowCommand()) + " " + arguments, "/dev/null");
+  }
+
   static List<String> flowCommand() {
     return List.of(
         JAVA_HOME + "/bin/java",

@@ -1,0 +1,235 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class LocalCallsIT extends CallsContract {
+
+  @Test
+  void fibFinishesOnOneSlotWithFewProcesses() {
+    project.workflow(
+        """
+        @Job long main(Context ctx) { return ctx.call(WTasks.fib(15)); }
+        @OnDemand @Job(cache = false) long fib(int n, Context ctx) {
+          ctx.once("pid", () -> { Probe.append("workers", ProcessHandle.current().pid()); return true; });
+          if (n < 2) { return n; }
+          Call<Long> left = ctx.submit(WTasks.fib(n - 1));
+          return ctx.call(WTasks.fib(n - 2)) + left.get();
+        }
+        """);
+
+    assertThat(project.submit("local.workers=1", "local.waiting=2").expect(0).out())
+        .contains("main = 610", "1973/1973 done");
+    assertThat(project.lines("workers")).hasSizeBetween(1, 3);
+  }
+
+  @Test
+  void aRunawayRecursionStopsAtTheLimit() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) { return ctx.call(WTasks.split(1)); }
+        @OnDemand int split(long n, Context ctx) {
+          Call<Integer> other = ctx.submit(WTasks.split(2 * n));
+          return ctx.call(WTasks.split(2 * n + 1)) + other.get();
+        }
+        """);
+
+    assertThat(project.submit("limits.call_depth=12").expect(1).err())
+        .contains(
+            "would nest deeper than limits.call_depth (12)", "Look for a recursion without an end");
+    assertThat(project.submit("limits.child_calls=50").expect(1).err())
+        .contains("limits.child_calls allows (50)");
+  }
+
+  @Test
+  void theCommandsShowAndHandleChildCalls() {
+    project.workflow(CHAIN.replace("WTasks.leaf(n)", "WTasks.leaf(n).group(\"leaves\")"));
+    project.write("hold-leaf1", "");
+    project.flow("submit", "--depth=2", "--detach").expect(0);
+    project.awaitExecuted("leaf1");
+
+    assertThat(project.flow("cancel", "last", "--task=down:1").expect(0).err())
+        .contains("down[1] of", "is CANCELLED");
+    assertThat(finish().expect(1).out())
+        .contains("the call of down was cancelled", "called by main[0]")
+        .containsPattern("leaves +leaf +1/2 done");
+    assertThat(project.flow("cancel", "last", "--task=main:0").expect(2).err())
+        .contains("not a call that another task has made");
+    assertThat(project.flow("logs", "last", "down:1").expect(0).out())
+        .contains("at 1")
+        .doesNotContain("at 2");
+
+    project.delete("hold-leaf1");
+    project.takeExecuted();
+    assertThat(project.flow("retry", "last", "--task=leaf").expect(0).out()).contains("main = 3");
+    assertThat(project.takeExecuted()).contains("leaf1").doesNotContain("leaf2");
+    assertThat(project.flow("dag", "--run=last").expect(0).out())
+        .contains("down  [on-demand] → int  SUCCEEDED 3/3 done", "calls leaf");
+    assertThat(project.flow("dag", "--run=last", "--format=json").json().get("edges").toString())
+        .contains("{\"from\":\"down\",\"to\":\"down\",\"parameter\":null,\"wiring\":\"calls\"}");
+    assertThat(project.flow("result", "last", "leaf").expect(0).out()).isEqualTo("[2,1]\n");
+    assertThat(project.flow("call", "down", "--n=4").expect(0).out()).isEqualTo("10\n");
+  }
+
+  @Test
+  void aCallerIsCachedUntilTheCodeOfACalleeChanges() {
+    project.workflow(CHAIN);
+    project.flow("submit", "--depth=2").expect(0);
+    project.takeExecuted();
+    assertThat(project.flow("submit", "--depth=2").expect(0).out()).contains("main = 3");
+    assertThat(project.takeExecuted()).isEmpty();
+
+    project.edit(
+        "W.java", "Probe.ran(\"leaf\" + n); return n;", "Probe.ran(\"leaf\" + n); return 10 * n;");
+    assertThat(project.flow("submit", "--depth=2", "--dry-run").expect(0).out())
+        .containsPattern("leaf +may run: depends on main");
+    assertThat(project.flow("submit", "--depth=2").expect(0).out()).contains("main = 30");
+
+    project.takeExecuted();
+    project.edit("W.java", "ctx.call(WTasks.down(depth))", "-ctx.call(WTasks.down(depth))");
+    assertThat(project.flow("submit", "--depth=2").expect(0).out()).contains("main = -30");
+    assertThat(project.takeExecuted()).isEmpty();
+  }
+
+  @Test
+  void aCallerThatRestsOnMoreThanItsKeySaysIsExecutedAgain() {
+    project.workflow(
+        """
+        @Job String file(Context ctx) { return ctx.call(WTasks.read(Path.of("input"))); }
+        @Job void fresh(Context ctx) { ctx.call(WTasks.note("fresh").uncached()); }
+        @Job void careless(Context ctx) { ctx.submit(WTasks.note("unwaited").uncached().delay(java.time.Duration.ofMillis(300))); }
+        @OnDemand String read(Path file) throws Exception { return Files.readString(file); }
+        @OnDemand void note(String what) { Probe.ran(what); }
+        """);
+    for (String text : List.of("one", "another")) {
+      project.write("input", text);
+      assertThat(project.submit().expect(0).out()).contains("file = " + text);
+      assertThat(project.takeExecuted()).containsExactlyInAnyOrder("fresh", "unwaited");
+    }
+    project.write("break-unwaited", "");
+    assertThat(project.submit().expect(1).err())
+        .contains("unwaited is broken", "called by careless[0]");
+  }
+
+  @Test
+  void callsCanBeChainedSharedReplacedAndRepeated() {
+    project.workflow(
+        """
+        @Job Call<Integer> chained(Context ctx) { return ctx.submit(WTasks.add(ctx.submit(WTasks.add(1, 2)), Call.of(4))); }
+        @Array int shared(@Each @Param(defaultValue = "1,2,3") int i, Context ctx) { return ctx.call(WTasks.once("key", i)); }
+        @Job List<Integer> replaced(Context ctx) {
+          Call<Integer> older = ctx.submit(WTasks.save("file", 1).delay(java.time.Duration.ofHours(1)));
+          Call<Integer> newer = ctx.submit(WTasks.save("file", 2));
+          return List.of(older.get(), newer.get());
+        }
+        @Job int repeated(Context ctx) { return ctx.call(WTasks.tick()); }
+        @Job boolean polled(Context ctx) {
+          Call<Integer> late = ctx.submit(WTasks.add(0, 0).delay(java.time.Duration.ofHours(1)));
+          boolean ended = late.poll(java.time.Duration.ofMillis(50));
+          late.cancel();
+          return ended;
+        }
+        @OnDemand int add(int a, int b) { return a + b; }
+        @OnDemand(memo = true, by = "key") @Job(cache = false) int once(String key, int asker) { Probe.ran(key); return 5; }
+        @OnDemand(debounce = true, by = "name") int save(String name, int version) { Probe.ran(name + version); return version; }
+        @OnDemand(every = "100ms") int tick(Context ctx) {
+          if (ctx.attempt() == 3) { ctx.stopRecurring(); }
+          return ctx.attempt();
+        }
+        """);
+
+    assertThat(project.submit().expect(0).out())
+        .contains(
+            "chained = 7",
+            "shared = [5,5,5]",
+            "replaced = [2,2]",
+            "repeated = 3",
+            "polled = false");
+    assertThat(project.takeExecuted()).containsExactlyInAnyOrder("key", "file2");
+  }
+
+  @Test
+  void aRetriedCallerFindsItsChildrenAndAVariationHoldsForOneCall() {
+    project.workflow(
+        """
+        @Job @Retry(limit = 1, backoff = "0s") String main(Context ctx) {
+          int tries = ctx.call(WTasks.flaky("patient").retries(1));
+          if (ctx.attempt() == 1) { throw new IllegalStateException("once"); }
+          return tries + " " + causeOf(ctx.submit(WTasks.flaky("plain"))) + " " + causeOf(ctx.submit(WTasks.hangs().time("1s")))
+              + " " + causeOf(ctx.submit(WTasks.flaky("greedy").cpus(9999)));
+        }
+        static Cause causeOf(Call<?> call) {
+          try { call.get(); return null; } catch (CallException e) { return e.cause().get(); }
+        }
+        @OnDemand @Job(cache = false) int flaky(String name, Context ctx) {
+          Probe.ran(name);
+          if (ctx.attempt() == 1) { throw new IllegalStateException("first"); }
+          return ctx.attempt();
+        }
+        @OnDemand void hangs() { Probe.ran("hangs"); }
+        """);
+    project.write("hold-hangs", "");
+
+    assertThat(project.submit("tasks.flaky.backoff=0s").expect(0).out())
+        .contains("main = 2 EXCEPTION TIMEOUT REJECTED");
+    assertThat(project.takeExecuted()).containsExactly("patient", "patient", "plain", "hangs");
+  }
+
+  @Test
+  void aSuspendedTaskStartsAgainFromItsTopWithTheSameFolder() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) throws Exception {
+          Probe.ran("top");
+          if (ctx.workDir().resolve("paused").toFile().createNewFile()) { ctx.suspend(java.time.Duration.ofMillis(100)); }
+          ctx.suspendAfter(java.time.Duration.ofMillis(100));
+          return ctx.call(WTasks.slow());
+        }
+        @OnDemand int slow() { Probe.ran("slow"); return 1; }
+        """);
+    project.write("hold-slow", "");
+    project.flow("submit", "--detach").expect(0);
+    project.awaitExecuted("slow");
+    Project.eventually().until(() -> project.flow("status", "last").out().contains("1 suspended"));
+    project.delete("hold-slow");
+
+    assertThat(finish().expect(0).out()).contains("main = 1");
+    assertThat(project.takeExecuted()).containsExactly("top", "top", "slow", "top");
+  }
+
+  @Test
+  void callsThatCouldNeverEndFailWithTheReason() {
+    project.workflow(
+        """
+        @Job int circle(Context ctx) { return ctx.call(WTasks.self()); }
+        @Job long restless(Context ctx) { return ctx.call(WTasks.echo(System.nanoTime())); }
+        @OnDemand(memo = true) int self(Context ctx) { return ctx.call(WTasks.self()); }
+        @OnDemand long echo(long n) { return n; }
+        """);
+
+    assertThat(project.submit("local.waiting=0").expect(1).err())
+        .contains("it waits for itself", "give its calls the same arguments each time");
+  }
+
+  @Test
+  void aTaskOfAnIncludedWorkflowCanBeCalled() {
+    project.write(
+        "Lib.java",
+        """
+        import dev.flow.*;
+        class Lib {
+          @OnDemand int twice(int n, Context ctx) { return n + ctx.call(LibTasks.same(n)); }
+          @OnDemand int same(int n) { return n; }
+        }
+        """);
+    project.write(
+        "W.java",
+        "import dev.flow.*; @Include(Lib.class) class W { @Job int main(Context ctx) { return ctx.call(LibTasks.twice(4)); } }");
+    assertThat(project.submit().expect(0).out()).contains("main = 8", "lib.same");
+
+    project.edit("Lib.java", "return n; }", "return -n; }");
+    assertThat(project.submit().expect(0).out()).contains("main = 0");
+  }
+}

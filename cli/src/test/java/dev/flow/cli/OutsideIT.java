@@ -1,0 +1,194 @@
+package dev.flow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.flow.State;
+import dev.flow.run.Flow;
+import dev.flow.run.PendingCall;
+import dev.flow.run.Run;
+import java.io.IOException;
+import java.time.Instant;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Tasks that wait for people, for other systems and for other workflows. */
+class OutsideIT {
+  private static final String QUESTIONS =
+      """
+      enum Level { LOW, HIGH }
+      record Plan(String name, int size, Level level) {}
+      @Job String main(Context ctx) {
+        Plan plan = ctx.ask(Question.of(Plan.class, "Which plan?").titled("Planning").initially(new Plan("a", 1, Level.LOW))).get();
+        Probe.ran("planned");
+        try { return plan + " " + ctx.ask(Question.approval("Go?")).get(); }
+        catch (CallException e) { return plan + " " + e.getMessage(); }
+      }
+      """;
+
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void aQuestionIsListedAnsweredOnceAndCanBeDismissed() {
+    project.workflow(QUESTIONS);
+    project.write("break-planned", "");
+    project.flow("submit", "--detach").expect(0);
+    JsonNode question = awaitQuestion("Which plan?");
+    String id = question.get("id").asText();
+    assertThat(question.get("initial").get("level").asText()).isEqualTo("LOW");
+    assertThat(project.flow("status", "last").out())
+        .contains("main asks: Planning", "flow answer " + question.get("run").asText() + " " + id);
+    assertThat(project.flow("answer", "last").expect(2).err()).contains("no terminal", id);
+    assertThat(
+            project
+                .flow("answer", "last", id, "--value=name=b,size=2,level=middle")
+                .expect(2)
+                .err())
+        .contains("is not one of LOW, HIGH");
+
+    project.flow("answer", "last", id, "--value=name=b,size=2,level=high").expect(0);
+    finish().expect(1);
+    project.delete("break-planned");
+    Project.Started retry = project.startFlow("retry", "last");
+    Project.eventually().until(() -> Project.read(retry.err()).contains("Go?"));
+    project.flow("answer", "last", "--dismiss").expect(0);
+
+    assertThat(retry.finish().expect(0).out())
+        .contains("Plan[name=b, size=2, level=HIGH] the question was dismissed");
+    assertThat(project.flow("answer", "last", "--value=yes").expect(2).err())
+        .contains("has no open question");
+  }
+
+  @Test
+  void aPersonAtATerminalIsAskedFieldByFieldUntilTheAnswerFits() throws IOException {
+    project.workflow(QUESTIONS);
+    project.flow("submit", "--detach").expect(0);
+    awaitQuestion("Which plan?");
+
+    assertThat(answerByTyping("x\nmany\n\nb, \"c\"\n\nhigh\n"))
+        .contains("size, ", "[1]", "does not fit", "Answered");
+    awaitQuestion("Go?");
+    assertThat(answerByTyping("y\n")).contains("yes or no", "Answered");
+
+    assertThat(finish().expect(0).out())
+        .contains("Plan[name=b, \\\"c\\\", size=1, level=HIGH] true");
+  }
+
+  @Test
+  void aPendingCallFailsByAnErrorBySilenceOrByItsTime() {
+    project.workflow(
+        """
+        static Pending<Integer> hand(String name, Context ctx) {
+          Pending<Integer> result = ctx.pending();
+          Probe.append(name, result.token());
+          return result;
+        }
+        @Job @Retry(limit = 1, backoff = "0s") Pending<Integer> refused(Context ctx) { return hand("refused", ctx); }
+        @Job(time = "3s") Pending<Integer> late(Context ctx) { return hand("late", ctx); }
+        @Job(heartbeat = "3s") Pending<Integer> silent(Context ctx) { return hand("silent", ctx); }
+        @Job(heartbeat = "3s") Pending<Integer> alive(Context ctx) { return hand("alive", ctx); }
+        """);
+    project.flow("submit", "--detach").expect(0);
+    Flow flow = Flow.builder().isolatedIn(project.dir()).open();
+    PendingCall alive = flow.pending(awaitToken("alive", 0));
+    Run run = flow.find("runs/w");
+    Instant outlived = Instant.now().plusSeconds(4);
+    Project.eventually()
+        .until(
+            () -> {
+              alive.heartbeat();
+              return Instant.now().isAfter(outlived)
+                  && run.status().task("silent").state() == State.FAILED;
+            });
+    alive.complete("7");
+
+    project.flow("complete", awaitToken("refused", 0), "--heartbeat").expect(0);
+    project.flow("complete", awaitToken("refused", 0), "--error=first").expect(0);
+    project.flow("complete", awaitToken("refused", 1), "--error=not signed").expect(0);
+
+    assertThat(finish().expect(1).out())
+        .contains(
+            "alive = 7",
+            "silent failed (HEARTBEAT)",
+            "late failed (TIMEOUT)",
+            "refused failed (EXCEPTION)",
+            "not signed");
+    String late = awaitToken("late", 0);
+    assertThat(project.flow("complete", late, "--value=1").expect(2).err())
+        .contains("it has failed (TIMEOUT)");
+    assertThat(
+            project
+                .flow("complete", "0".repeat(32) + late.substring(32), "--value=1")
+                .expect(2)
+                .err())
+        .contains("no such token");
+    assertThat(project.flow("complete", late).expect(2).err()).contains("give one of");
+  }
+
+  @Test
+  void aChildRunHasItsOwnClassesAndIsRetriedAndCancelledWithItsParent() {
+    project.write(
+        "other/Other.java",
+        """
+        import dev.flow.*;
+        class Other {
+          @Job String greet(String name) { Probe.ran(name); return Words.HELLO + " " + name; }
+          @Job int length(@Result("greet") String text) { return text.length(); }
+        }
+        class Words { static String HELLO = "salve"; }
+        """);
+    project.buildJar("other.jar", "other/Other.java", "Probe.java");
+    project.delete("other/Other.java");
+    project.write("Words.java", "class Words { static String HELLO = \"hello\"; }");
+    project.workflow(
+        """
+        @Job String main(Context ctx) {
+          ChildRun<String> other = ChildRun.of(Path.of("other.jar"));
+          Call<Integer> alone = ctx.start(other.with("text", "abc").only("length", Integer.class));
+          return Words.HELLO + " " + alone.get() + " " + ctx.start(other.with("name", "you").result("greet", String.class)).get();
+        }
+        """);
+    project.write("hold-you", "");
+    project.flow("submit", "--detach").expect(0);
+    project.awaitExecuted("you");
+    project.flow("cancel", "last").expect(0);
+    assertThat(project.flow("status", "last").out())
+        .containsPattern("other-\\S+ +SUCCEEDED\n +other-\\S+ +CANCELLED");
+
+    project.delete("hold-you");
+    project.write("break-you", "");
+    assertThat(project.flow("retry", "last").expect(1).err()).contains("in greet", "you is broken");
+    project.delete("break-you");
+    assertThat(project.flow("retry", "last").expect(0).out()).contains("main = hello 3 salve you");
+    assertThat(project.flow("status", "last", "--json").json().get("childRuns")).hasSize(2);
+
+    Project.eventually().until(() -> project.processes().isEmpty());
+    assertThat(project.flow("gc", "--older-than=0s").expect(0).err()).contains("Removed 3 runs");
+    assertThat(project.path("runs/w/.flow")).doesNotExist();
+  }
+
+  private Outcome finish() {
+    return project.flow("status", "last", "--wait");
+  }
+
+  private JsonNode awaitQuestion(String message) {
+    return Project.eventually()
+        .until(
+            () -> project.flow("status", "last", "--json").json().get("questions").path(0),
+            question -> question.path("message").asText().equals(message));
+  }
+
+  private String awaitToken(String file, int number) {
+    return Project.eventually()
+        .until(() -> project.lines(file), tokens -> tokens.size() > number)
+        .get(number);
+  }
+
+  private String answerByTyping(String lines) throws IOException {
+    Project.Started answering = project.onTerminal("answer last");
+    answering.process().getOutputStream().write(lines.getBytes(UTF_8));
+    answering.process().getOutputStream().flush();
+    return answering.finish().expect(0).out();
+  }
+}

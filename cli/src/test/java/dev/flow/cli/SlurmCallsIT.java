@@ -1,0 +1,52 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** On a real Slurm. */
+class SlurmCallsIT extends CallsContract {
+  @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
+
+  @BeforeEach
+  void useSlurm() throws IOException {
+    SLURM.connect(project);
+  }
+
+  @Override
+  boolean usesNothing() {
+    return SlurmSandbox.liveJobs(project).isEmpty();
+  }
+
+  @Test
+  void aRecursionDeeperThanTheNodeHasCoresFinishes() {
+    int cores =
+        Integer.parseInt(project.run("sinfo", "--noheader", "--format=%c").expect(0).out().strip());
+    project.workflow(
+        """
+        @Job int main(int depth, Context ctx) { return ctx.call(WTasks.down(depth)); }
+        @OnDemand int down(int n, Context ctx) { return n == 0 ? 0 : 1 + ctx.call(WTasks.down(n - 1)); }
+        """);
+
+    assertThat(project.flow("submit", "--wait", "--depth=" + (cores + 2)).expect(0).out())
+        .contains("main = " + (cores + 2));
+    assertThat(project.flow("status", "last", "--task=down", "--json").out())
+        .contains("\"state\":\"SUSPENDED\"");
+  }
+
+  @Test
+  void aCallCanBeSentToAnotherExecutorWithOtherResources() {
+    project.workflow(
+        """
+        @Job(executor = "local") List<String> main(Context ctx) {
+          return List.of(ctx.call(WTasks.where(1)), ctx.call(WTasks.where(2).executor("slurm").cpus(2).mem("300M")));
+        }
+        @OnDemand @Job(executor = "local") String where(int n, Context ctx) { return System.getenv("SLURM_MEM_PER_NODE") + " " + ctx.cpus(); }
+        """);
+
+    assertThat(project.submitAndWait().expect(0).out()).contains("main = [\"null 1\",\"300 2\"]");
+  }
+}
