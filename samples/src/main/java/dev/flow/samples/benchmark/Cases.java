@@ -17,6 +17,8 @@ final class Cases {
   private static final String SNAKEMAKE = "Snakemake, 3 calls (s)";
   private static final String SHORT_CHAIN = "Flow, chain of 3 tasks (s)";
   private static final String LONG_CHAIN = "Flow, chain of 200 tasks (s)";
+  private static final String ARRAY = "Flow, 10,000 calls (s)";
+  private static final String CHILDREN = "Flow, 10,000 calls made by one task (s)";
   private static final String BUSY_EVEN = "Flow, 200 calls of 100 ms (share busy)";
   private static final String BUSY_UNEVEN = "Flow, 20 calls of 100 ms among 2,000 (share busy)";
   private static final String WITHOUT_BROADCAST = "Flow, 10,000 calls sharing 1 kB (s)";
@@ -40,6 +42,7 @@ final class Cases {
           Target.atLeast("busy with 200 slow calls", BUSY_EVEN, 0.9),
           Target.atLeast("busy with 20 slow calls among 2,000", BUSY_UNEVEN, 0.9),
           Target.ratio("10 MB shared, to 1 kB", BROADCAST, WITHOUT_BROADCAST, 2),
+          Target.ratio("10,000 children, to an array", CHILDREN, ARRAY, 3),
           Target.ratio("Slurm, 200 calls, to sbatch", SLURM_MANY, SBATCH_MANY, 0.4),
           Target.ratio("Slurm, 3 calls, to sbatch", SLURM_THREE, SBATCH_THREE, 2),
           Target.ratio("Slurm, 100,000 calls, to sbatch with 200", SLURM_HUGE, SBATCH_MANY, 1));
@@ -65,13 +68,15 @@ final class Cases {
     figures.add(BUSY_UNEVEN, tools.fresh().busyShare(2000, 1000, 20));
     figures.add(WITHOUT_BROADCAST, tools.fresh().broadcast(10_000, 1).seconds());
     figures.add(BROADCAST, tools.fresh().broadcast(10_000, 10_000).seconds());
+    figures.add(CHILDREN, tools.fresh().offspring(10_000).seconds());
+    figures.add(ARRAY, tools.fresh().squares(10_000).seconds());
     rivals(tools, figures);
   }
 
   private static void rivals(Tools tools, Figures figures)
       throws IOException, InterruptedException {
     figures.add("Flow, 1,000 calls (s)", tools.fresh().squares(1000).seconds());
-    figures.add("Flow, 10,000 calls (s)", tools.fresh().squares(10_000).seconds());
+
     if (tools.has("snakemake")) {
       figures.add(SNAKEMAKE, tools.fresh().rival("snakemake", 3).seconds());
       figures.add("Snakemake, 1,000 calls (s)", tools.fresh().rival("snakemake", 1000).seconds());

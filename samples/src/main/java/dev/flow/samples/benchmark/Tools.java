@@ -37,6 +37,7 @@ final class Tools {
             sample("Squares"),
             sample("Sleeps"),
             sample("Broadcast"),
+            sample("Offspring"),
             chainSource(3),
             chainSource(200))) {
       run(flow(), "dag", "-w", source.toString());
@@ -70,6 +71,10 @@ final class Tools {
 
   Timed squares(int n) throws IOException, InterruptedException {
     return submit(sample("Squares"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
+  }
+
+  Timed offspring(int n) throws IOException, InterruptedException {
+    return submit(sample("Offspring"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
   }
 
   Timed squaresFromCache(int n) throws IOException, InterruptedException {
