@@ -98,6 +98,15 @@ class LocalCallsIT extends CallsContract {
     project.workflow(
         """
         @Job String file(Context ctx) { return ctx.call(WTasks.read(Path.of("input"))); }
+        @Job Call<String> found(Context ctx) { return ctx.submit(WTasks.read(ctx.submit(WTasks.find()))); }
+        @Job void placed(Context ctx) { ctx.call(WTasks.place()); }
+        @Job boolean hasty(Context ctx) {
+          Probe.ran("hasty");
+          Call<Void> late = ctx.submit(WTasks.note("late").delay(java.time.Duration.ofHours(1)));
+          try { return late.poll(java.time.Duration.ZERO); } finally { late.cancel(); }
+        }
+        @OnDemand Path find() { return Path.of("input"); }
+        @OnDemand void place(@RunDir Path dir) { Probe.ran("place"); }
         @Job void fresh(Context ctx) { ctx.call(WTasks.note("fresh").uncached()); }
         @Job void careless(Context ctx) { ctx.submit(WTasks.note("unwaited").uncached().delay(java.time.Duration.ofMillis(300))); }
         @OnDemand String read(Path file) throws Exception { return Files.readString(file); }
@@ -105,12 +114,32 @@ class LocalCallsIT extends CallsContract {
         """);
     for (String text : List.of("one", "another")) {
       project.write("input", text);
-      assertThat(project.submit().expect(0).out()).contains("file = " + text);
-      assertThat(project.takeExecuted()).containsExactlyInAnyOrder("fresh", "unwaited");
+      assertThat(project.submit("defaults.run_dir=" + text).expect(0).out())
+          .contains("file = " + text, "found = " + text);
+      assertThat(project.takeExecuted())
+          .containsExactlyInAnyOrder("fresh", "unwaited", "place", "hasty");
     }
     project.write("break-unwaited", "");
     assertThat(project.submit().expect(1).err())
         .contains("unwaited is broken", "called by careless[0]");
+  }
+
+  @Test
+  void aResultThatCameFromAnotherCallersArgumentsIsNotCached() {
+    project.workflow(
+        """
+        @Job void first(int n, Context ctx) { ctx.call(WTasks.once("key", n)); }
+        @Job int second(Context ctx) {
+          while (!Files.exists(Path.of("executed"))) { Thread.onSpinWait(); }
+          return ctx.call(WTasks.once("key", 0));
+        }
+        @OnDemand(memo = true, by = "key") int once(String key, int n) { Probe.ran(n); return n; }
+        """);
+    assertThat(project.flow("submit", "--n=1", "--workers=2").expect(0).out())
+        .contains("second = 1");
+    project.delete("executed");
+    assertThat(project.flow("submit", "--n=2", "--workers=2").expect(0).out())
+        .contains("second = 2");
   }
 
   @Test
@@ -231,5 +260,120 @@ class LocalCallsIT extends CallsContract {
 
     project.edit("Lib.java", "return n; }", "return -n; }");
     assertThat(project.submit().expect(0).out()).contains("main = 0");
+  }
+
+  @Test
+  void aRetryStartsAfreshWhateverWentWrongBelow() {
+    project.workflow(
+        """
+        @Job @Retry(limit = 1, backoff = "0s") String deep(Context ctx) { return ctx.call(WTasks.relay("deep")); }
+        @Job @Retry(limit = 1, backoff = "0s") String raced(Context ctx) {
+          Call<String> slow = ctx.submit(WTasks.flaky("slow").delay(java.time.Duration.ofHours(1)));
+          return ctx.selectAndCancel(List.of(slow, ctx.submit(WTasks.flaky("fast")))).get();
+        }
+        @Job @Retry(limit = 1, backoff = "0s") boolean polled(Context ctx) {
+          Call<Boolean> call = ctx.submit(WTasks.yes().delay(java.time.Duration.ofMillis(200)));
+          boolean inTime = call.poll(java.time.Duration.ZERO);
+          if (call.get() && !inTime) { throw new IllegalStateException("late"); }
+          return inTime;
+        }
+        @OnDemand boolean yes() { return true; }
+        @OnDemand String relay(String name, Context ctx) { return ctx.call(WTasks.flaky(name)); }
+        @OnDemand String flaky(String name) throws Exception {
+          if (new java.io.File(name).createNewFile()) { throw new IllegalStateException("first"); }
+          return name;
+        }
+        """);
+
+    assertThat(project.submit().expect(0).out())
+        .contains("deep = deep", "raced = fast", "polled = true");
+  }
+
+  @Test
+  void aCancelOfADebouncedCallSparesTheCallerThatItReplaced() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) {
+          Call<Integer> older = ctx.submit(WTasks.save().delay(java.time.Duration.ofHours(1)));
+          ctx.call(WTasks.fickle());
+          return older.get();
+        }
+        @OnDemand void fickle(Context ctx) { ctx.submit(WTasks.save()).cancel(); }
+        @OnDemand(debounce = true) int save() { return 1; }
+        """);
+
+    assertThat(project.submit().expect(0).out()).contains("main = 1");
+  }
+
+  @Test
+  void aMemoCallThatOneCallerMakesAnewWakesTheOthers() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) {
+          Call<Integer> shared = ctx.submit(WTasks.flaky().delay(java.time.Duration.ofMillis(500)));
+          ctx.submit(WTasks.retried());
+          Probe.ran("main");
+          return shared.get();
+        }
+        @OnDemand @Retry(limit = 9, backoff = "0s") int retried(Context ctx) { return ctx.call(WTasks.flaky()); }
+        @OnDemand(memo = true) int flaky() throws Exception {
+          if (new java.io.File("failed").createNewFile()) { throw new IllegalStateException("first"); }
+          Probe.ran("again");
+          return 7;
+        }
+        """);
+    project.write("hold-main", "");
+    project.write("hold-again", "");
+    project.flow("submit", "--detach", "--workers=2", "--set=local.waiting=0").expect(0);
+    project.awaitExecuted("again");
+    project.delete("hold-main");
+    Project.eventually()
+        .until(
+            () ->
+                project.flow("status", "last", "--json").task("main").get("suspended").asInt()
+                    == 1);
+    project.delete("hold-again");
+
+    assertThat(finish().expect(0).out()).contains("main = 7");
+  }
+
+  @Test
+  void afterARetryEachOfSeveralEqualCallsHasItsOwnResult() {
+    project.workflow(
+        """
+        @Job List<Long> main(Context ctx) {
+          long first = ctx.call(WTasks.relay());
+          Probe.ran("main");
+          return List.of(first, ctx.call(WTasks.relay()), ctx.call(WTasks.relay()));
+        }
+        @OnDemand long relay(Context ctx) { return ctx.call(WTasks.next().uncached()); }
+        @OnDemand long next() throws Exception { Probe.append("count", ""); return Files.size(Path.of("count")); }
+        """);
+    project.write("break-main", "");
+    project.submit().expect(1);
+    project.delete("break-main");
+
+    assertThat(project.flow("retry", "last").expect(0).out()).contains("main = [1,2,3]");
+  }
+
+  @Test
+  void aTaskThatWaitsInVainGivesItsMemoryToOtherWork() {
+    project.workflow(
+        """
+        @Array @Job(mem = "600M") int main(@Each @Param(defaultValue = "1,2") int n, Context ctx) {
+          Probe.ran(n);
+          return ctx.call(WTasks.late().delay(java.time.Duration.ofHours(1)));
+        }
+        @OnDemand int late() { return 1; }
+        """);
+
+    project.flow("submit", "--detach", "--set=local.mem=1G", "--set=executor.hold=1s").expect(0);
+
+    Project.eventually()
+        .until(
+            () ->
+                project.flow("status", "last", "--json").task("main").get("suspended").asInt()
+                    == 2);
+    assertThat(project.takeExecuted()).containsExactly("1", "2");
   }
 }

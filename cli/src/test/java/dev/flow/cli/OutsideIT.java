@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.flow.State;
@@ -166,6 +167,24 @@ class OutsideIT {
     Project.eventually().until(() -> project.processes().isEmpty());
     assertThat(project.flow("gc", "--older-than=0s").expect(0).err()).contains("Removed 3 runs");
     assertThat(project.path("runs/w/.flow")).doesNotExist();
+  }
+
+  @Test
+  void anotherUsersAnswerIsKeptButStartsNoTaskUnderThatUser() {
+    project.workflow(
+        "@Job boolean main(Context ctx) { return ctx.ask(Question.approval(\"Go?\")).get(); }");
+    project.flow("submit", "--detach").expect(0);
+    awaitQuestion("Go?");
+    project.processes().forEach(ProcessHandle::destroyForcibly);
+    Project.eventually().until(() -> project.processes().isEmpty());
+    assumeTrue(
+        project.run("chown", "nobody", project.stateOf("runs/w").toString()).status() == 0,
+        "only root can give a run to another user");
+
+    assertThat(project.flow("answer", "last", "--value=yes").expect(0).err())
+        .contains("belongs to another user", "flow retry");
+    assertThat(project.processes()).isEmpty();
+    assertThat(project.flow("retry", "last").expect(0).out()).contains("main = true");
   }
 
   private Outcome finish() {

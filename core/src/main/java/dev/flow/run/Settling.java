@@ -130,7 +130,7 @@ final class Settling {
     } catch (FlowException e) {
       site.warnings()
           .accept(
-              "that is recorded, but this host cannot set the run going: %s Run flow retry %s on one that can."
+              "that is recorded, but the run cannot be set going from here: %s It goes on when its owner runs flow retry %s."
                   .formatted(e.getMessage(), ShellWords.quote(folder.root().toString())));
     }
   }

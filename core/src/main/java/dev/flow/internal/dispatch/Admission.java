@@ -71,8 +71,8 @@ final class Admission {
 
   /** Looks again for a call, after a result has been kept for it. */
   Optional<Ending.Succeeded> lookAgain(LiveCall call) {
-    Found fetched = call.isCached() ? cache.fetch(Wanted.one(call.key, call.index)) : Found.NOTHING;
-    return cache.find(call.key, call.index, call.fanned, fetched) instanceof Lookup.Hit hit
+    return find(call.ready, call.key, cache.fetch(Wanted.one(call.key, call.index)))
+            instanceof Lookup.Hit hit
         ? Optional.of(hit.result())
         : Optional.empty();
   }
@@ -85,12 +85,12 @@ final class Admission {
 
   private void admit(LiveCalls.Ready ready, Digest key, Found fetched) {
     int index = ready.index();
-    boolean cached = ready.demand().isEmpty() || ready.demand().get().cached();
+    boolean cached = ready.isCached();
     Optional<Legacy.Unheard> unheard = owner.legacy().takeUnheard(index);
     if (unheard.isPresent()
         && unheard.get().ended().ending() instanceof Ending.Succeeded success
         && success.executed()
-        && success.key().equals(key)) {
+        && ready.isAnsweredBy(success, key)) {
       replay(unheard.get());
       publish(index, success, cached);
       end(
@@ -100,7 +100,7 @@ final class Admission {
           success);
       return;
     }
-    Lookup lookup = cache.find(key, index, ready.fanned(), cached ? fetched : Found.NOTHING);
+    Lookup lookup = find(ready, key, fetched);
     int attempts = world.ledger().lastAttempt(task.name(), index);
     if (lookup instanceof Lookup.Hit hit) {
       publish(index, hit.result(), cached);
@@ -152,9 +152,15 @@ final class Admission {
    */
   private Digest keyOf(LiveCalls.Ready call) {
     Digest key = keys.of(call.fanned());
-    return call.demand().isEmpty() || (call.demand().get().cached() && task.caching().shared())
-        ? key
-        : Digest.builder().add(key).add(call.demand().get().id()).build();
+    return call.isCached() && task.caching().shared() ? key : call.ownKey(key);
+  }
+
+  private Lookup find(LiveCalls.Ready call, Digest key, Found fetched) {
+    Digest own = call.ownKey(key);
+    boolean hasOwn =
+        call.demand().isPresent() && world.ledger().kept(own, call.index()).isPresent();
+    return cache.find(
+        hasOwn ? own : key, call.index(), call.fanned(), call.isCached() ? fetched : Found.NOTHING);
   }
 
   private LiveCall.Manner mannerOf(Map<String, String> options) {

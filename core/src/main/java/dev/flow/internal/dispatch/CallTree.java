@@ -174,23 +174,13 @@ final class CallTree {
     }
   }
 
-  /**
-   * The next try makes the children anew that have failed, unless all that went wrong was a
-   * machine.
-   */
+  /** The next try starts afresh, unless all that went wrong was a machine. */
   void willRetry(CallId call, Ending.Failed failure) {
     if (!isEmpty()) {
       leaveAttempt(call);
     }
     if (failure.cause() != Cause.LOST && failure.cause() != Cause.PREEMPTED) {
-      kin.broodOf(call)
-          .ifPresent(
-              brood -> {
-                brood.ended.stream()
-                    .filter(child -> child.endedAs(State.FAILED))
-                    .forEach(this::spend);
-                brood.ended.removeIf(child -> child.spent);
-              });
+      renew(call);
     }
   }
 
@@ -251,15 +241,30 @@ final class CallTree {
                             || child.isWanted()
                             || child.ties.containsKey(caller)));
     detours.computeIfAbsent(caller, first -> new Detours()).note(request.child(), known.isEmpty());
-    Child child =
-        known.orElseGet(
-            () -> upbringing.create(request, descentOf(caller).below(request.errand())));
+    Child child = known.orElseGet(() -> create(request, caller));
     kin.tie(
         child,
         caller,
         child.isOpen()
             ? ChildRecord.Hold.KEPT
             : child.ties.getOrDefault(caller, ChildRecord.Hold.KEPT));
+  }
+
+  /** One that takes the place of another is also the child of those who still share that one. */
+  private Child create(Request.Start request, CallId caller) {
+    Optional<Child> former = kin.find(request.child());
+    Child child = upbringing.create(request, descentOf(caller).below(request.errand()));
+    kin.tie(child, caller, ChildRecord.Hold.KEPT);
+    former.ifPresent(
+        old ->
+            old.ties.forEach(
+                (other, hold) -> {
+                  if (hold == ChildRecord.Hold.KEPT
+                      && tasks.apply(other.task()).isOpen(other.index())) {
+                    kin.tie(child, other, hold);
+                  }
+                }));
+    return child;
   }
 
   private ChildRecord.Descent descentOf(CallId call) {
@@ -322,7 +327,7 @@ final class CallTree {
     if (!child.isOpen()) {
       kin.heed(child);
     }
-    if (!child.isWanted() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
+    if (!child.isNeeded() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
       cancel(child);
     }
   }
@@ -331,6 +336,15 @@ final class CallTree {
   private void cancel(Child child) {
     if (child.isOpen()) {
       upbringing.stop(child, Outcome.Stopped.CANCELLED);
+      if (child.errand instanceof Errand.Alias alias) {
+        Child successor = kin.get(alias.successor());
+        chores.add(
+            () -> {
+              if (successor.isOpen() && !successor.isNeeded()) {
+                cancel(successor);
+              }
+            });
+      }
     } else if (!child.swept) {
       child.swept = true;
       child.call.ifPresent(call -> chores.add(() -> releaseAll(call)));
@@ -340,7 +354,7 @@ final class CallTree {
   private void releaseAll(CallId caller) {
     for (Child child : kin.broodOf(caller).stream().flatMap(Kinship.Brood::all).toList()) {
       release(child, caller);
-      if (!child.isWanted()) {
+      if (!child.isNeeded()) {
         cancel(child);
       }
     }
@@ -388,10 +402,33 @@ final class CallTree {
     return child.call.map(call -> tasks.apply(call.task()).task.calling()).orElse(Calling.NONE);
   }
 
+  /** Has those children made anew that could only make a call fail in the same way again. */
+  private void renew(CallId caller) {
+    kin.broodOf(caller)
+        .ifPresent(
+            brood -> {
+              brood.open.stream()
+                  .filter(child -> child.errand instanceof Errand.Timer)
+                  .toList()
+                  .forEach(timer -> release(timer, caller));
+              brood.ended.stream()
+                  .filter(
+                      child ->
+                          child.errand instanceof Errand.Timer
+                              || child.endedAs(State.FAILED)
+                              || (child.endedAs(State.CANCELLED) && !child.isWanted()))
+                  .forEach(this::spend);
+              brood.ended.removeIf(child -> child.spent);
+            });
+  }
+
   private void spend(Child child) {
-    child.spent = true;
-    child.heeded = true;
-    kin.touch(child);
+    if (!child.spent) {
+      child.spent = true;
+      child.heeded = true;
+      kin.touch(child);
+      child.call.ifPresent(call -> chores.add(() -> renew(call)));
+    }
   }
 
   private void leaveAttempt(CallId call) {

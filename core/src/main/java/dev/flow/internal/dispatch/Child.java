@@ -33,7 +33,7 @@ final class Child {
   /** Whether some caller has dealt with its failure. */
   boolean heeded;
 
-  /** Whether it has ended badly, and is to be made anew if it is asked for again. */
+  /** Whether it has ended, and is to be made anew if it is asked for again. */
   boolean spent;
 
   /** Whether it has been handed to its task, or to the outside. */
@@ -72,6 +72,18 @@ final class Child {
   /** Whether any caller still wants it to finish. */
   boolean isWanted() {
     return ties.values().stream().anyMatch(hold -> hold != ChildRecord.Hold.RELEASED);
+  }
+
+  /** Whether it is wanted, or stands for an older call that is. */
+  boolean isNeeded() {
+    Optional<Child> next = Optional.of(this);
+    while (next.isPresent() && !next.get().isWanted()) {
+      next =
+          next.get().followers.stream()
+              .filter(older -> older.errand instanceof Errand.Alias && older.isOpen())
+              .findFirst();
+    }
+    return next.isPresent();
   }
 
   /** Whether it has failed with no caller left to notice, which fails the run. */

@@ -6,11 +6,13 @@ import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Errand;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Request;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -92,21 +94,26 @@ final class Conversations {
   }
 
   /**
-   * Tells the others that they have to wait: once if they are local, and again and again on a
-   * cluster.
+   * Tells the others again and again that they have to wait. One that waits for a person is sent
+   * away.
    */
   void reassure(List<Action> actions) {
     Instant now = world.now();
     for (Waiter waiter : waiters.values()) {
       if (!waiter.nextWord.isAfter(now)) {
-        waiter.nextWord = waiter.executor.isCluster() ? now.plus(interval) : Instant.MAX;
+        waiter.nextWord = now.plus(interval);
+        boolean asks =
+            waiter
+                .wait
+                .wanted()
+                .filter(id -> kin.get(id).errand.is(Errand.Kind.QUESTION))
+                .isPresent();
         actions.add(
             new Action.Tell(
                 waiter.executor,
-                new Reply.NotYet(
-                    waiter.attempt,
-                    waiter.wait.number(),
-                    waiter.executor.isCluster() && isUnderWay(waiter))));
+                asks
+                    ? new Reply.Leave(waiter.attempt, waiter.wait.number())
+                    : new Reply.NotYet(waiter.attempt, waiter.wait.number(), isUnderWay(waiter))));
       }
     }
   }
@@ -125,24 +132,20 @@ final class Conversations {
   Optional<Instant> nextAdvance() {
     return waiters.values().stream()
         .map(waiter -> waiter.nextWord)
-        .filter(time -> time.isBefore(Instant.MAX))
         .min(Comparator.naturalOrder())
         .map(time -> Collections.max(List.of(time, world.now())));
   }
 
   /** Whether giving up its allocation could not help what it waits for. */
   private boolean isUnderWay(Waiter waiter) {
-    List<Child> awaited =
+    Collection<Child> awaited =
         waiter
             .wait
             .wanted()
-            .map(id -> List.of(kin.get(id)))
-            .orElseGet(
-                () ->
-                    kin.broodOf(waiter.attempt.call()).orElseThrow().open.stream()
-                        .filter(child -> child.call.isPresent())
-                        .toList());
-    return !awaited.isEmpty() && awaited.stream().allMatch(isRunning);
+            .<Collection<Child>>map(id -> List.of(kin.get(id)))
+            .orElseGet(() -> kin.broodOf(waiter.attempt.call()).orElseThrow().open);
+    return awaited.stream().allMatch(child -> child.call.isEmpty() || isRunning.test(child))
+        && awaited.stream().anyMatch(isRunning);
   }
 
   private List<Reply.News> newsOf(List<Child> unheard, Optional<Child> wanted) {

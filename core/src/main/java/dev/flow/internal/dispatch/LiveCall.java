@@ -8,22 +8,19 @@ import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Lineage;
 import dev.flow.internal.worker.TaskSetup;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
 
 /** A call that needs attempts, from its miss in the cache to its end. */
 final class LiveCall {
   final int index;
   final Digest key;
-  final List<Value> fanned;
+  final LiveCalls.Ready ready;
   final Lookup.Miss miss;
   final Manner manner;
-  private final Optional<LiveCalls.Demand> demand;
 
   /** The attempts up to this one had ended before the call was looked up. */
   final int lastOld;
@@ -51,8 +48,7 @@ final class LiveCall {
       Standing standing,
       int attempts) {
     this.index = ready.index();
-    this.fanned = ready.fanned();
-    this.demand = ready.demand();
+    this.ready = ready;
     this.key = key;
     this.miss = miss;
     this.manner = manner;
@@ -74,30 +70,29 @@ final class LiveCall {
         || !standing.equals(manner.first().with(Course.inRound(standing.course().round())));
   }
 
-  boolean isCached() {
-    return demand.isEmpty() || demand.get().cached();
-  }
-
   Attempt nextAttempt(TaskSetup setup, Instant now) {
     number++;
     state = State.QUEUED;
-    Course course = standing.course();
-    Lineage lineage =
-        demand.isEmpty() && course.origin().isEmpty()
-            ? Lineage.NONE
-            : new Lineage(
-                demand.map(LiveCalls.Demand::id),
-                demand.map(LiveCalls.Demand::depth).orElse(0),
-                course.origin(),
-                course.round());
     return new Attempt(
         new AttemptId(setup.task(), index, number),
         key,
         setup,
-        fanned,
+        ready.fanned(),
         standing.resources(),
         now,
         miss.candidate().map(Ending.Succeeded::value),
-        lineage);
+        lineage());
+  }
+
+  Lineage lineage() {
+    Course course = standing.course();
+    Optional<LiveCalls.Demand> demand = ready.demand();
+    return demand.isEmpty() && course.origin().isEmpty()
+        ? Lineage.NONE
+        : new Lineage(
+            demand.map(LiveCalls.Demand::id),
+            demand.map(LiveCalls.Demand::depth).orElse(0),
+            course.origin(),
+            course.round());
   }
 }

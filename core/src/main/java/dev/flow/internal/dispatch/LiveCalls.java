@@ -16,6 +16,7 @@ import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.Lineage;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.TaskSetup;
 import java.time.Instant;
@@ -37,7 +38,20 @@ final class LiveCalls {
   private int running;
   private int suspended;
 
-  record Ready(int index, List<Value> fanned, Optional<Demand> demand) {}
+  record Ready(int index, List<Value> fanned, Optional<Demand> demand) {
+    /** See {@link Lineage#ownKey}; for a call of the graph it is the key itself. */
+    Digest ownKey(Digest key) {
+      return demand.isEmpty() ? key : Lineage.ownKey(key, demand.get().id());
+    }
+
+    boolean isCached() {
+      return demand.isEmpty() || demand.get().cached();
+    }
+
+    boolean isAnsweredBy(Ending.Succeeded success, Digest key) {
+      return success.key().equals(key) || success.key().equals(ownKey(key));
+    }
+  }
 
   /** What the caller of a child has said about it. */
   record Demand(Digest id, int depth, Map<String, String> options, boolean cached) {}
@@ -123,7 +137,7 @@ final class LiveCalls {
     LiveCall call = calls.get(id.index());
     // The children that an attempt left behind after it was given up were never started.
     if (call == null
-        || !call.key.equals(success.key())
+        || !call.ready.isAnsweredBy(success, call.key)
         || (success.reuse() == Reuse.UNWAITED && !call.isAt(id))) {
       return false;
     }
@@ -157,7 +171,11 @@ final class LiveCalls {
     succeed(
         call,
         new Ending.Succeeded(
-            call.key, value, reuse, true, world.now().truncatedTo(ChronoUnit.MILLIS)));
+            call.lineage().keyFor(call.key, reuse),
+            value,
+            reuse,
+            true,
+            world.now().truncatedTo(ChronoUnit.MILLIS)));
   }
 
   /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
@@ -247,7 +265,7 @@ final class LiveCalls {
   }
 
   private void succeed(LiveCall call, Ending.Succeeded success) {
-    admission.publish(call.index, success, call.isCached());
+    admission.publish(call.index, success, call.ready.isCached());
     finish(call, success);
   }
 
@@ -269,7 +287,7 @@ final class LiveCalls {
         new CallRecord(
             owner.name(),
             call.index,
-            CallKeys.abridge(call.fanned),
+            CallKeys.abridge(call.ready.fanned()),
             confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
             call.number,
             outcome));

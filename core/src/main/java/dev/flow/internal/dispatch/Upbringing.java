@@ -15,7 +15,6 @@ import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Failures;
 import dev.flow.internal.worker.Request;
-import dev.flow.spi.Caching;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -135,10 +134,7 @@ final class Upbringing {
   /** Takes the end of a call that is a child. */
   void ended(Child child, Outcome outcome) {
     if (child.errand instanceof Errand.OfTask wanted) {
-      Caching caching = tasks.apply(wanted.task()).task.caching();
-      boolean lasts =
-          wanted.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
-      Reuse reuse = lasts ? Reuse.ANYWHERE : Reuse.THIS_RUN;
+      Reuse reuse = Reliance.on(tasks.apply(wanted.task()).task, wanted, outcome);
       for (Digest needed : wanted.needs()) {
         reuse =
             reuse.restingOn(kin.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));

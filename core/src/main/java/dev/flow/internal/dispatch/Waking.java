@@ -1,5 +1,6 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.store.Lease;
@@ -30,7 +31,7 @@ public final class Waking {
    * @param first is done before that in any case, and under the lease if there is none, so that the
    *     run never looks stalled
    * @return whether it had none
-   * @throws FlowException if this host cannot dispatch it
+   * @throws FlowException if this user or this host cannot dispatch it
    */
   public static boolean ifAsleep(RunFolder folder, Site site, Runnable first) {
     Optional<Lease> taken = Lease.acquire(folder);
@@ -42,6 +43,11 @@ public final class Waking {
       first.run();
       RunRecord run = RunReader.read(folder);
       if (run.state() == RunState.RUNNING) {
+        if (!lease.isHeldByOwner()) {
+          throw new FlowException(
+              "%s belongs to another user, and its tasks must not run as you."
+                  .formatted(folder.id()));
+        }
         Executors.check(run.plan(), site);
         detach(folder, run.plan(), lease, site);
       }

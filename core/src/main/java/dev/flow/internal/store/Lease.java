@@ -78,6 +78,15 @@ public final class Lease implements AutoCloseable {
     return false;
   }
 
+  /** Whether its holder is the user who submitted the run. */
+  public boolean isHeldByOwner() {
+    try {
+      return Files.getOwner(file(folder, epoch)).equals(Files.getOwner(folder.root()));
+    } catch (IOException e) {
+      throw Disk.cannot("read", file(folder, epoch), e);
+    }
+  }
+
   public int epoch() {
     return epoch;
   }

@@ -7,12 +7,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** The layout of one run's state, in {@code RUN_DIR/.flow/RUN_ID}. */
 public record RunFolder(Path runDir, RunId id) {
   /** The folder in a run directory that holds the state of all its runs. */
   public static final String STATE = ".flow";
 
+  private static final String WORK = "work";
   private static final String CHILD_RUNS = "runs";
 
   /** The runs in a run directory, in no order. */
@@ -30,6 +32,12 @@ public record RunFolder(Path runDir, RunId id) {
         .map(Path::getParent)
         .map(runDir -> new RunFolder(runDir, new RunId(Disk.name(root))))
         .filter(RunFolder::exists);
+  }
+
+  /** Whether a path lies in the {@link #work()} of any run. */
+  public static boolean isWorkFile(Path path) {
+    return IntStream.range(2, path.getNameCount())
+        .anyMatch(i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE));
   }
 
   public boolean exists() {
@@ -98,7 +106,7 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** The parent of the tasks' work folders, whose contents are the user's. */
   public Path work() {
-    return root().resolve("work");
+    return root().resolve(WORK);
   }
 
   /** The parent of the folders through which gangs run. */

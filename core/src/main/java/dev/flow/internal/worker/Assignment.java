@@ -10,7 +10,7 @@ import java.time.Duration;
  *
  * @param definition the name of the generated class
  * @param grace how long a file that another host wrote may take to appear
- * @param hold how long an attempt on a cluster waits for a child that does not run
+ * @param hold how long an attempt waits for a child that does not run
  */
 public record Assignment(
     RunFolder folder,

@@ -24,6 +24,7 @@ final class ChildCall<T> implements Call<T> {
   private final int mark;
   private volatile boolean cancelled;
   private volatile boolean heeded;
+  private volatile boolean overdue;
   private volatile @Nullable ChildCall<?> consumer;
 
   /** Takes the mark that sending it off gave. */
@@ -63,7 +64,10 @@ final class ChildCall<T> implements Call<T> {
   /** How far a result can be reused that its caller gives now. */
   Reuse reuse(Optional<Reply.News> news) {
     ChildCall<?> other = consumer;
-    if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
+    if (cancelled && overdue) {
+      // It may well be in time in another run.
+      return Reuse.THIS_RUN;
+    } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
       return news.get().reuse();
     } else if (errand.is(Errand.Kind.QUESTION)) {
       return Reuse.THIS_RUN;
@@ -91,7 +95,8 @@ final class ChildCall<T> implements Call<T> {
 
   @Override
   public boolean poll(Duration patience) {
-    return cancelled || owner.poll(this, patience);
+    overdue = !cancelled && !owner.poll(this, patience);
+    return !overdue;
   }
 
   @Override

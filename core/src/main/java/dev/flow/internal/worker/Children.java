@@ -21,9 +21,7 @@ import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -102,27 +100,27 @@ final class Children {
     if (candidates.isEmpty()) {
       throw new IllegalArgumentException("select needs at least one call");
     }
-    Map<ChildCall<?>, C> open = new LinkedHashMap<>();
-    for (C candidate : candidates) {
-      if (!(candidate instanceof ChildCall<?> call) || call.isCancelled()) {
-        return candidate;
-      }
-      call.requireOwner(this);
-      open.put(call, candidate);
-    }
     while (true) {
-      Optional<ChildCall<?>> first =
-          open.keySet().stream()
-              .filter(this::hasEnded)
-              .min(
-                  Comparator.comparingLong(
-                      call -> dispatcher.newsOf(call.id()).orElseThrow().order()));
-      if (first.isPresent()
-          && open.keySet().stream()
-              .allMatch(call -> hasEnded(call) || dispatcher.hasAnswerSince(call.mark()))) {
-        return requireNonNull(open.get(first.get()));
+      C first = null;
+      Reply.News earliest = null;
+      boolean isCertain = true;
+      for (C candidate : candidates) {
+        if (!(candidate instanceof ChildCall<?> call) || call.isCancelled()) {
+          return candidate;
+        }
+        call.requireOwner(this);
+        Reply.News news = dispatcher.newsOf(call.id()).orElse(null);
+        if (news == null) {
+          isCertain &= dispatcher.hasAnswerSince(call.mark());
+        } else if (earliest == null || news.order() < earliest.order()) {
+          first = candidate;
+          earliest = news;
+        }
       }
-      await(first.map(ChildCall::id), open.keySet());
+      if (first != null && isCertain) {
+        return first;
+      }
+      await(Optional.ofNullable(earliest).map(Reply.News::child), candidates);
     }
   }
 
@@ -221,15 +219,13 @@ final class Children {
     }
   }
 
-  private boolean hasEnded(ChildCall<?> call) {
-    return dispatcher.newsOf(call.id()).isPresent();
-  }
-
-  private void await(Optional<Digest> wanted, Collection<? extends ChildCall<?>> awaited) {
+  private void await(Optional<Digest> wanted, Collection<? extends Call<?>> awaited) {
     requireOpen();
     try {
       if (!dispatcher.await(wanted, patience)) {
-        throw suspend(new Continuation.Resume(awaited.stream().map(ChildCall::id).toList()));
+        throw suspend(
+            new Continuation.Resume(
+                awaited.stream().flatMap(call -> idOf(call).stream()).toList()));
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

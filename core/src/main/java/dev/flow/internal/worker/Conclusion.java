@@ -39,12 +39,9 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home)
               : Value.NULL;
       Reuse own = reuse(inputsUnchanged);
       Optional<Children> children = context.childrenIfAny();
+      Reuse reuse = children.isPresent() ? children.get().narrow(own) : own;
       return new Ending.Succeeded(
-          attempt.key(),
-          value,
-          children.isPresent() ? children.get().narrow(own) : own,
-          true,
-          CallRunner.now());
+          attempt.lineage().keyFor(attempt.key(), reuse), value, reuse, true, CallRunner.now());
     } catch (Home.Excess e) {
       return Ending.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }

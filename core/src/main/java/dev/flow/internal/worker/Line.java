@@ -2,6 +2,8 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.store.AttemptId;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 
 /** How the dispatcher's replies reach a worker. */
@@ -33,5 +35,16 @@ interface Line {
    * @param inVain for how long there has been no sign that the attempt's children get anywhere
    * @param worked what starting the attempt again would cost
    */
-  record Vigil(boolean noticed, boolean underWay, Duration inVain, Duration worked) {}
+  record Vigil(boolean noticed, boolean underWay, Duration inVain, Duration worked) {
+    private static final Duration MOST_WORK_SPARED = Duration.ofMinutes(10);
+
+    /**
+     * Whether it has been in vain for this long, and for as long as it would take to start again,
+     * which never costs more than twice the best choice.
+     */
+    boolean hasOutlasted(Duration patience) {
+      return inVain.compareTo(patience) >= 0
+          && inVain.compareTo(Collections.min(List.of(worked, MOST_WORK_SPARED))) >= 0;
+    }
+  }
 }

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
@@ -16,5 +17,18 @@ public record Lineage(Optional<Digest> id, int depth, Optional<Integer> origin, 
 
   public boolean isChild() {
     return depth > 0;
+  }
+
+  /**
+   * What a child's result is filed under if it holds for this run only: an equal call may well give
+   * another.
+   */
+  public static Digest ownKey(Digest key, Digest child) {
+    return Digest.builder().add(key).add(child).build();
+  }
+
+  /** What a result of the call with this key is filed under. */
+  public Digest keyFor(Digest key, Reuse reuse) {
+    return reuse == Reuse.THIS_RUN && id.isPresent() ? ownKey(key, id.get()) : key;
   }
 }

@@ -9,12 +9,18 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
-/** The line of a local worker, whose executor decides when it has to yield. */
+/** The line of a local worker. */
 final class PipeLine implements Line {
   private static final Duration GLANCE = Duration.ofMillis(50);
 
   private final BlockingQueue<Reply> replies = new LinkedBlockingQueue<>();
   private final Set<AttemptId> withdrawn = ConcurrentHashMap.newKeySet();
+
+  private final Duration hold;
+
+  PipeLine(Duration hold) {
+    this.hold = hold;
+  }
 
   /** Takes a reply on the thread that reads the pipe. */
   void deliver(Reply reply, Reporter reporter) {
@@ -35,5 +41,11 @@ final class PipeLine implements Line {
   @Override
   public boolean isWithdrawn(AttemptId attempt) {
     return !withdrawn.isEmpty() && withdrawn.remove(attempt);
+  }
+
+  /** Its memory and devices may be what other work needs. */
+  @Override
+  public boolean mustYield(Vigil vigil) {
+    return vigil.noticed() && vigil.hasOutlasted(hold);
   }
 }

@@ -20,7 +20,7 @@ final class PipeWorker {
     ScheduledExecutorService timer = Watchdog.newTimer();
     Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
     Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
-    PipeLine line = new PipeLine();
+    PipeLine line = new PipeLine(assignment.hold());
     CallRunner runner = new CallRunner(assignment, Seat.ALONE, reporter, line, timer);
     Backlog backlog = new Backlog(reporter, PATIENCE, timer);
     reporter.tell(new Report.Ready());

@@ -1,8 +1,6 @@
 package dev.flow.internal.worker;
 
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -15,7 +13,6 @@ final class TrayLine implements Line {
   private static final Duration SHORTEST_GLANCE = Duration.ofMillis(10);
   private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
   private static final int GLANCE_DIVISOR = 10;
-  private static final Duration MOST_WORK_SPARED = Duration.ofMinutes(10);
 
   private final Tray tray;
   private final String allocation;
@@ -51,21 +48,15 @@ final class TrayLine implements Line {
     return reply;
   }
 
-  /**
-   * Waiting for as long as it would take to start again never costs more than twice the best
-   * choice.
-   */
   @Override
   public boolean mustYield(Vigil vigil) {
-    Duration spare =
-        vigil.inVain().minus(Collections.min(List.of(vigil.worked(), MOST_WORK_SPARED)));
-    if (spare.isNegative()) {
-      return false;
-    } else if (!vigil.noticed()) {
+    if (!vigil.noticed()) {
       // The child may have ended long ago, and then a new attempt would only get this far again.
-      return vigil.inVain().compareTo(assignment.hold().plus(assignment.grace())) >= 0;
+      return vigil.hasOutlasted(assignment.hold().plus(assignment.grace()));
     }
-    return vigil.inVain().compareTo(assignment.hold()) >= 0
-        || (!vigil.underWay() && (holdsMore.getAsBoolean() || !tray.offers().isEmpty()));
+    return vigil.hasOutlasted(assignment.hold())
+        || (!vigil.underWay()
+            && vigil.hasOutlasted(Duration.ZERO)
+            && (holdsMore.getAsBoolean() || !tray.offers().isEmpty()));
   }
 }

@@ -288,7 +288,11 @@ class CallSimulationTest {
         hasSucceeded = true;
         end(
             new Ending.Succeeded(
-                attempt.key(), Model.number(value), Reuse.THIS_RUN, true, run.now));
+                attempt.lineage().keyFor(attempt.key(), Reuse.THIS_RUN),
+                Model.number(value),
+                Reuse.THIS_RUN,
+                true,
+                run.now));
       }
 
       private void defer(Continuation next) {

@@ -39,17 +39,18 @@ final class Parking {
    * meanwhile.
    */
   void tell(LocalWorker worker, Reply reply) {
-    parked.remove(worker);
-    if (reply instanceof Reply.NotYet notYet) {
-      Reply.Leave leave = new Reply.Leave(notYet.attempt(), notYet.number());
-      if (parked.size() >= most) {
-        worker.tell(List.of(leave));
-        return;
-      }
+    if (!(reply instanceof Reply.NotYet notYet)) {
+      parked.remove(worker);
+      worker.tell(List.of(reply));
+      return;
+    }
+    Reply.Leave leave = new Reply.Leave(notYet.attempt(), notYet.number());
+    boolean hasPlace = holds(worker) || parked.size() < most;
+    if (hasPlace) {
       parked.put(worker, leave);
       used = true;
     }
-    worker.tell(List.of(reply));
+    worker.tell(List.of(hasPlace ? reply : leave));
   }
 
   /** Forgets a worker whose attempt has ended without being told to. */
