@@ -77,6 +77,8 @@ abstract class CallsContract {
 
     assertThat(project.submitAndWait("local.workers=2", "local.cpus=2").expect(0).out())
         .contains("caught = EXCEPTION java.lang.IllegalStateException true", "raced = fast");
+    assertThat(project.flow("status", "last").out())
+        .contains("work has 1 failure that its callers have dealt with");
     Outcome status = project.flow("status", "last", "--json");
     assertThat(status.task("work").get("cancelled").asInt()).isOne();
     assertThat(status.task("relay").get("cancelled").asInt()).isOne();
@@ -129,5 +131,25 @@ abstract class CallsContract {
 
     assertThat(finish().expect(0).out()).contains("main = 42");
     assertThat(project.lines("tokens")).hasSize(1);
+  }
+
+  @Test
+  void aTaskThatOnlyPollsMakesWayForItsChild() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) throws Exception {
+          Call<Integer> call = ctx.submit(WTasks.whole());
+          while (!call.poll(java.time.Duration.ZERO)) { Thread.sleep(100); }
+          return call.get();
+        }
+        @OnDemand @Job(cpus = 8) int whole() { return 1; }
+        """);
+
+    assertThat(
+            project
+                .submitAndWait("local.workers=1", "local.cpus=8", "executor.hold=1s")
+                .expect(0)
+                .out())
+        .contains("main = 1");
   }
 }

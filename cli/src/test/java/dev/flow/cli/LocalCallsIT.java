@@ -376,4 +376,42 @@ class LocalCallsIT extends CallsContract {
                     == 2);
     assertThat(project.takeExecuted()).containsExactly("1", "2");
   }
+
+  @Test
+  void aResumedTaskFindsItsCallsWhateverHasBecomeOfTheirFiles() {
+    project.workflow(
+        """
+        @Job int main(Context ctx) throws Exception {
+          Path first = ctx.call(WTasks.write(ctx.workDir(), 1));
+          int length = ctx.call(WTasks.measure(first));
+          Files.deleteIfExists(first);
+          ctx.call(WTasks.write(ctx.workDir(), 2));
+          return length;
+        }
+        @OnDemand Path write(Path folder, int n) throws Exception { Probe.ran(n); return Files.writeString(folder.resolve("f" + n), "abc"); }
+        @OnDemand int measure(Path file) throws Exception { Probe.ran("measure"); return Files.readString(file).length(); }
+        """);
+
+    assertThat(project.submit("local.waiting=0").expect(0).out()).contains("main = 3");
+    assertThat(project.takeExecuted()).containsExactly("1", "measure", "2");
+  }
+
+  @Test
+  void aRetrySeesThatAFileOfAChildHasChanged() {
+    project.workflow(
+        """
+        @Job String given(Context ctx) { return ctx.call(WTasks.read(Path.of("input"))); }
+        @Job String found(Context ctx) throws Exception { return Files.readString(ctx.call(WTasks.find())); }
+        @Job String both(@Result("given") String a, @Result("found") String b) { Probe.ran("both"); return a + " " + b; }
+        @OnDemand String read(Path file) throws Exception { return Files.readString(file); }
+        @OnDemand Path find() { return Path.of("input"); }
+        """);
+    project.write("input", "old");
+    project.write("break-both", "");
+    project.submit().expect(1);
+    project.write("input", "newer");
+    project.delete("break-both");
+
+    assertThat(project.flow("retry", "last").expect(0).out()).contains("both = newer newer");
+  }
 }

@@ -102,6 +102,15 @@ public final class StatusText {
   public String failures(int most) {
     StringBuilder text = new StringBuilder();
     for (TaskStatus task : status.tasks()) {
+      if (most < Integer.MAX_VALUE
+          && task.failed() > 0
+          && task.state() == State.SUCCEEDED
+          && graph.task(task.name()).isOnDemand()) {
+        text.append(
+            "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
+                .formatted(task.name(), Words.count(task.failed(), "failure"), run.reference()));
+        continue;
+      }
       if (task.failed() > 0 || task.state() == State.FAILED) {
         run.failures(task.name(), most)
             .forEach(

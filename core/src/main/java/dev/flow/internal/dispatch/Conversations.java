@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Replies to the attempts that wait in their workers. */
 final class Conversations {
@@ -67,30 +68,40 @@ final class Conversations {
     waiters.remove(call);
   }
 
-  /** Ends the waits that are over. */
-  void answer(List<Action> actions) {
-    waiters
-        .entrySet()
-        .removeIf(
-            entry -> {
-              Waiter waiter = entry.getValue();
-              List<Child> ended = kin.broodOf(entry.getKey()).orElseThrow().ended;
-              int heard =
-                  waiter.wait.heard().conversation() == own ? waiter.wait.heard().count() : 0;
-              Optional<Child> wanted = waiter.wait.wanted().map(kin::get);
-              boolean isOver = wanted.map(child -> !child.isOpen()).orElse(ended.size() > heard);
-              if (isOver) {
-                actions.add(
-                    new Action.Tell(
-                        waiter.executor,
-                        new Reply.Answer(
-                            waiter.attempt,
-                            waiter.wait.number(),
-                            new Reply.Bookmark(own, ended.size()),
-                            newsOf(ended.subList(heard, ended.size()), wanted))));
-              }
-              return isOver;
-            });
+  /** Ends the waits that are over. Takes whether any attempt of the run is waiting for its turn. */
+  void answer(List<Action> actions, boolean isCrowded) {
+    waiters.values().removeIf(waiter -> answer(waiter, actions, isCrowded));
+  }
+
+  private boolean answer(Waiter waiter, List<Action> actions, boolean isCrowded) {
+    Kinship.Brood brood = kin.broodOf(waiter.attempt.call()).orElseThrow();
+    int heard = waiter.wait.heard().conversation() == own ? waiter.wait.heard().count() : 0;
+    List<Child> unheard = brood.ended.subList(heard, brood.ended.size());
+    Optional<Child> wanted = waiter.wait.wanted().map(kin::get);
+    if (wanted.map(Child::isOpen).orElse(unheard.isEmpty())) {
+      return false;
+    }
+    boolean inTheWay =
+        isCrowded
+            && Stream.concat(unheard.stream(), wanted.stream())
+                .allMatch(child -> child.errand instanceof Errand.Timer)
+            && !allRun(brood.open);
+    if (inTheWay) {
+      // However short its polls are, its executor gets a moment to give the slot to another.
+      actions.add(
+          new Action.Tell(
+              waiter.executor, new Reply.NotYet(waiter.attempt, waiter.wait.number(), false)));
+    }
+    actions.add(
+        new Action.Tell(
+            waiter.executor,
+            new Reply.Answer(
+                waiter.attempt,
+                waiter.wait.number(),
+                new Reply.Bookmark(own, brood.ended.size()),
+                newsOf(unheard, wanted),
+                inTheWay)));
+    return true;
   }
 
   /**
@@ -144,8 +155,11 @@ final class Conversations {
             .wanted()
             .<Collection<Child>>map(id -> List.of(kin.get(id)))
             .orElseGet(() -> kin.broodOf(waiter.attempt.call()).orElseThrow().open);
-    return awaited.stream().allMatch(child -> child.call.isEmpty() || isRunning.test(child))
-        && awaited.stream().anyMatch(isRunning);
+    return allRun(awaited) && awaited.stream().anyMatch(isRunning);
+  }
+
+  private boolean allRun(Collection<Child> children) {
+    return children.stream().allMatch(child -> child.call.isEmpty() || isRunning.test(child));
   }
 
   private List<Reply.News> newsOf(List<Child> unheard, Optional<Child> wanted) {

@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -203,12 +204,12 @@ public final class Dispatcher {
 
   private void converse(List<Action> actions) {
     Conversations conversations = tree.conversations();
-    conversations.answer(actions);
+    conversations.answer(actions, attempts(LiveCalls::out) > attempts(LiveCalls::running));
     Optional<Instant> next = nextWork();
     if (next.filter(time -> !time.isAfter(world.now())).isPresent()) {
       // What they wait for may be in the cache.
       return;
-    } else if (attemptsOut() > conversations.size() || isSoon(next)) {
+    } else if (attempts(LiveCalls::out) > conversations.size() || isSoon(next)) {
       conversations.reassure(actions);
     } else if (conversations.size() > 0) {
       conversations.dismissAll(actions);
@@ -250,7 +251,7 @@ public final class Dispatcher {
   }
 
   public Activity activity() {
-    if (tree.isEmpty() || attemptsOut() > 0 || hasEnded()) {
+    if (tree.isEmpty() || attempts(LiveCalls::out) > 0 || hasEnded()) {
       return Activity.BUSY;
     }
     Optional<Instant> next = nextWork();
@@ -263,11 +264,8 @@ public final class Dispatcher {
     return time.isPresent() && time.get().isBefore(world.now().plus(hold));
   }
 
-  private int attemptsOut() {
-    return tasks.values().stream()
-        .flatMap(task -> task.live().stream())
-        .mapToInt(LiveCalls::out)
-        .sum();
+  private int attempts(ToIntFunction<LiveCalls> count) {
+    return tasks.values().stream().flatMap(task -> task.live().stream()).mapToInt(count).sum();
   }
 
   public RunState state() {

@@ -17,22 +17,21 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Says whether a caller that has used a child's result can be reused by other runs. */
+/** Says whether a caller that has used a child's result can be reused. */
 final class Reliance {
   private Reliance() {}
 
   /** It can only if the caller's key describes all that the result depends on. */
   static Reuse on(Task task, Errand.OfTask call, Outcome outcome) {
+    if (outcome instanceof Ending.Succeeded success && holdsForeignFile(success.value(), call)) {
+      return Reuse.NEVER;
+    }
     Caching caching = task.caching();
     boolean lasts =
         call.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
     boolean mayBeOfOtherArguments = !task.calling().by().isEmpty();
     boolean takesRunDir = task.inputs().stream().anyMatch(Input.FromRunDir.class::isInstance);
-    boolean findsFiles =
-        outcome instanceof Ending.Succeeded success && holdsForeignFile(success.value(), call);
-    return lasts && !mayBeOfOtherArguments && !takesRunDir && !findsFiles
-        ? Reuse.ANYWHERE
-        : Reuse.THIS_RUN;
+    return lasts && !mayBeOfOtherArguments && !takesRunDir ? Reuse.ANYWHERE : Reuse.THIS_RUN;
   }
 
   /**

@@ -6,14 +6,13 @@ import java.util.Optional;
 /**
  * What ties the attempts at a call together across its suspensions.
  *
- * @param origin the attempt that began this try, whose work folder the resumed ones use; empty if
- *     the next begins one
+ * @param origin empty if the next attempt begins a try
  * @param round tells the rounds of a recurrent call apart
  * @param detours how often in a row it has resumed and made other calls than the one that it waited
  *     for
  */
 public record Course(
-    Optional<Integer> origin, int round, int detours, Optional<Suspension> suspension) {
+    Optional<Origin> origin, int round, int detours, Optional<Suspension> suspension) {
   public static final Course FIRST = inRound(0);
 
   /** The last time that the call was suspended. */

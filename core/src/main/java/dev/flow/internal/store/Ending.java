@@ -23,12 +23,8 @@ public sealed interface Ending extends Outcome {
     }
   }
 
-  /**
-   * It left the call to go on later. No call ends this way.
-   *
-   * @param origin see {@link Course#origin()}
-   */
-  record Deferred(Digest key, int origin, Continuation next) implements Ending {
+  /** It left the call to go on later. No call ends this way. */
+  record Deferred(Digest key, Origin origin, Continuation next) implements Ending {
     @Override
     public State state() {
       return State.SUSPENDED;

@@ -5,7 +5,10 @@ public enum Reuse {
   ANYWHERE,
   /** The result may depend on the call's position in its array. */
   SAME_INDEX,
-  /** An input changed under the call, so its key does not describe it. */
+  /**
+   * Its key does not describe it: an input changed under the call, or its children dealt in other
+   * files.
+   */
   NEVER,
   /** It rests on a child's result that other runs must get for themselves. */
   THIS_RUN,

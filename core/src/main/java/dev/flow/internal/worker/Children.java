@@ -11,6 +11,7 @@ import dev.flow.Question;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Token;
@@ -181,11 +182,15 @@ final class Children {
 
   /** How far a result can be reused that rests on these children. */
   synchronized Reuse narrow(Reuse own) {
-    Reuse reuse = errands.areAccountedFor() ? own : own.restingOn(Reuse.THIS_RUN);
+    Reuse reuse = errands.areAccountedFor() ? own : own.restingOn(Reuse.NEVER);
     for (ChildCall<?> call : calls.values()) {
       reuse = reuse.restingOn(call.reuse(dispatcher.newsOf(call.id())));
     }
     return reuse;
+  }
+
+  synchronized List<Origin.Pin> pins() {
+    return errands.pins();
   }
 
   private synchronized ChildCall<Void> startTimer(Duration length) {

@@ -5,10 +5,12 @@ import dev.flow.Cause;
 import dev.flow.Pending;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +60,9 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home)
   }
 
   private Ending deferred(Continuation next) {
-    return new Ending.Deferred(attempt.key(), attempt.origin(), next);
+    return new Ending.Deferred(
+        attempt.key(),
+        new Origin(attempt.origin(), context.childrenIfAny().map(Children::pins).orElse(List.of())),
+        next);
   }
 }

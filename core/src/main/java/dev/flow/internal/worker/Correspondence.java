@@ -1,13 +1,11 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Errand;
 import dev.flow.internal.value.Digest;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
@@ -19,7 +17,7 @@ final class Correspondence {
   private final Line line;
   private final Watchdog watchdog;
   private final Map<Digest, Reply.News> news = new ConcurrentHashMap<>();
-  private final Set<Digest> timers = ConcurrentHashMap.newKeySet();
+
   private Reply.Bookmark heard = Reply.Bookmark.NONE;
   private volatile int answered;
   private volatile int waits;
@@ -36,9 +34,7 @@ final class Correspondence {
 
   /** Returns a mark for {@link #hasAnswerSince}. */
   int send(Request request) {
-    if (request instanceof Request.Start start && start.errand() instanceof Errand.Timer) {
-      timers.add(start.child());
-    }
+
     reporter.tell(new Report.Asked(attempt, request));
     return waits;
   }
@@ -87,7 +83,10 @@ final class Correspondence {
       long now = System.nanoTime();
       if (reply instanceof Reply.Answer answer && answer.number() == number) {
         hear(answer);
-        return true;
+        return !answer.inTheWay()
+            || !line.mustYield(
+                new Line.Vigil(
+                    true, false, Duration.ofNanos(now - inVainSince.orElse(now)), worked));
       } else if (reply instanceof Reply.Leave leave && leave.number() == number) {
         return false;
       } else if (reply instanceof Reply.NotYet notYet && notYet.number() == number) {
@@ -113,11 +112,9 @@ final class Correspondence {
   }
 
   private void hear(Reply.Answer answer) {
-    for (Reply.News item : answer.news()) {
-      news.put(item.child(), item);
-      if (!timers.contains(item.child())) {
-        inVainSince = OptionalLong.empty();
-      }
+    answer.news().forEach(item -> news.put(item.child(), item));
+    if (!answer.inTheWay()) {
+      inVainSince = OptionalLong.empty();
     }
     heard = answer.heard();
     answered = answer.number();

@@ -10,6 +10,7 @@ import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
@@ -50,6 +51,7 @@ final class Errands {
   private final Map<Digest, Integer> occurrences = new HashMap<>();
   // What is under these is described by the caller's key, or is the run's own.
   private final Set<Path> accounted = new HashSet<>();
+  private final Map<Digest, Digest> pins = new HashMap<>();
   private boolean unaccounted;
 
   Errands(Attempt attempt, Arguments arguments, Home home) {
@@ -60,6 +62,10 @@ final class Errands {
     // Without its code, so that mending the caller does not ask a person again.
     arguments.valuesInKey(attempt).forEach(value -> hasher.add(Forms.canonical(value)));
     this.family = hasher.build();
+    attempt
+        .lineage()
+        .origin()
+        .ifPresent(origin -> origin.pins().forEach(pin -> pins.put(pin.place(), pin.child())));
     accounted.add(home.folder().work());
     arguments.files(attempt).stream()
         .filter(file -> file.stamp().isPresent())
@@ -96,17 +102,12 @@ final class Errands {
               : new Errand.Given(
                   valueOf(task, parameter, given instanceof Call<?> known ? known.get() : given)));
     }
-    Calling.Equals rule = task.calling().equalCalls();
-    Digest id =
-        rule == Calling.Equals.MEMO
-            ? digestOf(callee, arguments, task.calling().by())
-            : nextId(digestOf(callee, arguments, List.of()));
     Optional<Digest> slot =
-        rule == Calling.Equals.DEBOUNCE
+        task.calling().equalCalls() == Calling.Equals.DEBOUNCE
             ? Optional.of(digestOf(callee, arguments, task.calling().by()))
             : Optional.empty();
     return new Request.Start(
-        id,
+        idOf(callee, arguments),
         new Errand.OfTask(
             task.name(),
             arguments,
@@ -182,6 +183,36 @@ final class Errands {
 
   static Duration bounded(Duration time) {
     return time.isNegative() ? Duration.ZERO : Collections.min(List.of(time, Durations.LONGEST));
+  }
+
+  List<Origin.Pin> pins() {
+    return pins.entrySet().stream()
+        .map(pin -> new Origin.Pin(pin.getKey(), pin.getValue()))
+        .toList();
+  }
+
+  /**
+   * Files count by content, but a resumed attempt gets the child that was made at this place,
+   * whatever has become of them.
+   */
+  private Digest idOf(Callees.Callee callee, List<Errand.Argument> arguments) {
+    Calling calling = callee.task().calling();
+    List<Errand.Argument> byName = arguments.stream().map(Errands::withoutStamps).toList();
+    boolean hasFiles = !byName.equals(arguments);
+    Digest place = nextId(digestOf(callee, byName, List.of()));
+    Digest id;
+    if (calling.equalCalls() == Calling.Equals.MEMO) {
+      id = digestOf(callee, arguments, calling.by());
+    } else {
+      id = hasFiles ? place.plus(digestOf(callee, arguments, List.of())) : place;
+    }
+    return hasFiles ? pins.computeIfAbsent(place, first -> id) : id;
+  }
+
+  private static Errand.Argument withoutStamps(Errand.Argument argument) {
+    return argument instanceof Errand.Given given
+        ? new Errand.Given(Forms.mapFiles(given.value(), file -> FileRef.named(file.name())))
+        : argument;
   }
 
   private Digest nextId(Digest what) {

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
@@ -11,7 +12,7 @@ import java.util.Optional;
  * @param depth 0 for a call of the graph
  * @param origin see {@link Course#origin()}
  */
-public record Lineage(Optional<Digest> id, int depth, Optional<Integer> origin, int round) {
+public record Lineage(Optional<Digest> id, int depth, Optional<Origin> origin, int round) {
   /** For a call of the graph that has never been suspended. */
   public static final Lineage NONE = new Lineage(Optional.empty(), 0, Optional.empty(), 0);
 

@@ -54,7 +54,8 @@ final class Messages {
                       .number(news.order())
                       .text(news.state().name())
                       .constant(news.reuse())
-                      .optional(news.outcome(), Fields::write));
+                      .optional(news.outcome(), Fields::write))
+          .flag(answer.inTheWay());
     } else if (reply instanceof Reply.NotYet notYet) {
       out.number(NOT_YET).number(notYet.number()).flag(notYet.underWay());
     } else if (reply instanceof Reply.Leave leave) {
@@ -68,7 +69,8 @@ final class Messages {
     AttemptId attempt = Fields.attemptId(in);
     int kind = in.count();
     return switch (kind) {
-      case ANSWER -> new Reply.Answer(attempt, in.count(), bookmark(in), in.list(Messages::news));
+      case ANSWER ->
+          new Reply.Answer(attempt, in.count(), bookmark(in), in.list(Messages::news), in.flag());
       case NOT_YET -> new Reply.NotYet(attempt, in.count(), in.flag());
       case LEAVE -> new Reply.Leave(attempt, in.count());
       case WITHDRAWN -> new Reply.Withdrawn(attempt);

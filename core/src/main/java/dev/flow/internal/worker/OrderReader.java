@@ -6,6 +6,7 @@ import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Fields;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldReader;
 import java.io.EOFException;
@@ -112,7 +113,7 @@ final class OrderReader {
         new Lineage(
             in.optional(FieldReader::digest),
             in.count(),
-            in.optional(FieldReader::count),
+            in.optional(FieldReader::value).map(json -> Documents.read(Origin.class, json)),
             in.count()));
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Fields;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldWriter;
 import java.io.IOException;
@@ -81,7 +82,9 @@ public final class OrderWriter {
         .optional(attempt.candidate(), FieldWriter::value)
         .optional(attempt.lineage().id(), FieldWriter::digest)
         .number(attempt.lineage().depth())
-        .optional(attempt.lineage().origin(), (fields, origin) -> fields.number(origin))
+        .optional(
+            attempt.lineage().origin().map(origin -> Documents.write(Origin.class, origin)),
+            FieldWriter::value)
         .number(attempt.lineage().round());
     frames.end();
   }

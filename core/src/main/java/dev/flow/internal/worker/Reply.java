@@ -12,8 +12,13 @@ import java.util.Optional;
 public sealed interface Reply {
   AttemptId attempt();
 
-  /** Ends a wait, with all that the attempt has not heard. */
-  record Answer(AttemptId attempt, int number, Bookmark heard, List<News> news) implements Reply {}
+  /**
+   * Ends a wait, with all that the attempt has not heard.
+   *
+   * @param inTheWay whether it has only polled, and may hold what its children need to start
+   */
+  record Answer(AttemptId attempt, int number, Bookmark heard, List<News> news, boolean inTheWay)
+      implements Reply {}
 
   /**
    * The wait goes on.

@@ -8,6 +8,7 @@ import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
@@ -298,7 +299,9 @@ class CallSimulationTest {
       private void defer(Continuation next) {
         end(
             new Ending.Deferred(
-                attempt.key(), attempt.lineage().origin().orElse(attempt.id().number()), next));
+                attempt.key(),
+                attempt.lineage().origin().orElse(new Origin(attempt.id().number(), List.of())),
+                next));
       }
 
       private void end(Ending ending) {
