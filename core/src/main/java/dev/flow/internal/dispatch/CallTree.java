@@ -16,11 +16,8 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Failures;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Request;
-import dev.flow.spi.Calling;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.Comparator;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,10 +25,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/**
- * The calls that running calls make: what a request means for them, and what the end of a caller
- * does.
- */
+/** The calls that running calls make: what each request and each ending means for them. */
 final class CallTree {
   private final Surroundings world;
   private final Function<String, TaskRun> tasks;
@@ -40,8 +34,7 @@ final class CallTree {
   private final Sleepers sleepers;
   private final Conversations conversations;
   private final Map<CallId, Detours> detours = new HashMap<>();
-  // A queue and not recursion, since calls may nest deeper than a stack does.
-  private final Deque<Runnable> chores = new ArrayDeque<>();
+  private final Custody custody;
   private final int mostDepth;
   private final int mostChildren;
 
@@ -52,6 +45,7 @@ final class CallTree {
     this.sleepers = new Sleepers(world, kin, name -> tasks.apply(name).live().orElseThrow());
     this.upbringing =
         new Upbringing(world, kin, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
+    this.custody = new Custody(kin, upbringing, name -> tasks.apply(name).task);
     this.conversations = new Conversations(world, kin, upbringing::isRunning);
     this.mostDepth = world.plan().settings().get(Keys.CALL_DEPTH);
     this.mostChildren = world.plan().settings().get(Keys.CHILD_CALLS);
@@ -101,14 +95,14 @@ final class CallTree {
   /** Draws the consequences of all that has happened, and returns whether there were any. */
   boolean advance() {
     boolean any = false;
-    while (doChores() || upbringing.advance() || sleepers.advance()) {
+    while (custody.doChores() || upbringing.advance() || sleepers.advance()) {
       any = true;
     }
     return any;
   }
 
   Optional<Instant> nextAdvance() {
-    return chores.isEmpty()
+    return !custody.hasChores()
         ? Stream.of(upbringing.nextAdvance(), sleepers.nextAdvance())
             .flatMap(Optional::stream)
             .min(Comparator.naturalOrder())
@@ -131,7 +125,7 @@ final class CallTree {
     if (asked.request() instanceof Request.Start start) {
       start(caller, start);
     } else if (asked.request() instanceof Request.Release release) {
-      kin.find(release.child()).ifPresent(child -> release(child, caller));
+      kin.find(release.child()).ifPresent(child -> custody.release(child, caller));
     }
   }
 
@@ -165,12 +159,7 @@ final class CallTree {
     leaveAttempt(call);
     sleepers.add(call, suspension);
     if (suspension.next() instanceof Continuation.Rest rest && rest.newRound()) {
-      kin.broodOf(call)
-          .ifPresent(
-              brood -> {
-                forsake(call, brood);
-                brood.ended.removeIf(child -> callingOf(child).equalCalls() != Calling.Equals.MEMO);
-              });
+      custody.roundEnded(call);
     }
   }
 
@@ -180,7 +169,7 @@ final class CallTree {
       leaveAttempt(call);
     }
     if (failure.cause() != Cause.LOST && failure.cause() != Cause.PREEMPTED) {
-      renew(call);
+      custody.renew(call);
     }
   }
 
@@ -195,24 +184,14 @@ final class CallTree {
     kin.childAt(call)
         .filter(Child::isOpen)
         .ifPresent(child -> upbringing.ended(child, record.outcome()));
-    kin.broodOf(call)
-        .ifPresent(
-            brood ->
-                chores.add(
-                    () -> {
-                      switch (record.outcome().state()) {
-                        case SUCCEEDED -> forsake(call, brood);
-                        case FAILED -> abandon(call, brood);
-                        default -> releaseAll(call);
-                      }
-                    }));
+    custody.callerEnded(call, record.outcome().state());
   }
 
   /** Cancels one call, or every open child. */
   void cancel(Optional<CallId> call) {
     call.map(one -> kin.childAt(one).stream().toList())
         .orElseGet(() -> List.copyOf(kin.open()))
-        .forEach(this::cancel);
+        .forEach(custody::cancel);
   }
 
   /**
@@ -310,7 +289,7 @@ final class CallTree {
     kin.open().stream()
         .filter(child -> child.descent.root().equals(root))
         .toList()
-        .forEach(this::cancel);
+        .forEach(custody::cancel);
   }
 
   private void abort(CallId call, Outcome outcome) {
@@ -322,125 +301,8 @@ final class CallTree {
     }
   }
 
-  private void release(Child child, CallId caller) {
-    kin.tie(child, caller, ChildRecord.Hold.RELEASED);
-    if (!child.isOpen()) {
-      kin.heed(child);
-    }
-    if (!child.isNeeded() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
-      cancel(child);
-    }
-  }
-
-  /** What a child that has ended left running is stopped too. */
-  private void cancel(Child child) {
-    if (child.isOpen()) {
-      upbringing.stop(child, Outcome.Stopped.CANCELLED);
-      if (child.errand instanceof Errand.Alias alias) {
-        Child successor = kin.get(alias.successor());
-        chores.add(
-            () -> {
-              if (successor.isOpen() && !successor.isNeeded()) {
-                cancel(successor);
-              }
-            });
-      }
-    } else if (!child.swept) {
-      child.swept = true;
-      child.call.ifPresent(call -> chores.add(() -> releaseAll(call)));
-    }
-  }
-
-  private void releaseAll(CallId caller) {
-    for (Child child : kin.broodOf(caller).stream().flatMap(Kinship.Brood::all).toList()) {
-      release(child, caller);
-      if (!child.isNeeded()) {
-        cancel(child);
-      }
-    }
-  }
-
-  /** After a success its calls go on, and a failure of one is the run's. */
-  private void forsake(CallId caller, Kinship.Brood brood) {
-    for (Child child :
-        brood
-            .all()
-            .filter(
-                each ->
-                    each.ties.get(caller) == ChildRecord.Hold.KEPT
-                        && !each.endedAs(State.SUCCEEDED))
-            .toList()) {
-      if (isOfNoUseAlone(child)) {
-        release(child, caller);
-      } else {
-        kin.tie(child, caller, ChildRecord.Hold.FORSAKEN);
-      }
-    }
-  }
-
-  /**
-   * After a failure its calls go on too, for a retry to find, but for those that would never end.
-   */
-  private void abandon(CallId caller, Kinship.Brood brood) {
-    brood.open.stream()
-        .filter(
-            child ->
-                child.errand.is(Errand.Kind.QUESTION)
-                    || isOfNoUseAlone(child)
-                    || callingOf(child).every().isPresent())
-        .toList()
-        .forEach(child -> release(child, caller));
-  }
-
-  private boolean isOfNoUseAlone(Child child) {
-    return child.errand instanceof Errand.Timer
-        || (child.errand.is(Errand.Kind.QUESTION)
-            && child.followers.stream().noneMatch(Child::isOpen));
-  }
-
-  private Calling callingOf(Child child) {
-    return child.call.map(call -> tasks.apply(call.task()).task.calling()).orElse(Calling.NONE);
-  }
-
-  /** Has those children made anew that could only make a call fail in the same way again. */
-  private void renew(CallId caller) {
-    kin.broodOf(caller)
-        .ifPresent(
-            brood -> {
-              brood.open.stream()
-                  .filter(child -> child.errand instanceof Errand.Timer)
-                  .toList()
-                  .forEach(timer -> release(timer, caller));
-              brood.ended.stream()
-                  .filter(
-                      child ->
-                          child.errand instanceof Errand.Timer
-                              || child.endedAs(State.FAILED)
-                              || (child.endedAs(State.CANCELLED) && !child.isWanted()))
-                  .forEach(this::spend);
-              brood.ended.removeIf(child -> child.spent);
-            });
-  }
-
-  private void spend(Child child) {
-    if (!child.spent) {
-      child.spent = true;
-      child.heeded = true;
-      kin.touch(child);
-      child.call.ifPresent(call -> chores.add(() -> renew(call)));
-    }
-  }
-
   private void leaveAttempt(CallId call) {
     conversations.remove(call);
     detours.remove(call);
-  }
-
-  private boolean doChores() {
-    boolean any = !chores.isEmpty();
-    while (!chores.isEmpty()) {
-      chores.remove().run();
-    }
-    return any;
   }
 }

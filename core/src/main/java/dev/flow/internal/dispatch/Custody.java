@@ -1,0 +1,172 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.State;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Outcome;
+import dev.flow.spi.Calling;
+import dev.flow.spi.Task;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.function.Function;
+
+/** What becomes of children when their callers let go of them, end or try again. */
+final class Custody {
+  private final Kinship kin;
+  private final Upbringing upbringing;
+  private final Function<String, Task> graph;
+  // A queue and not recursion, since calls may nest deeper than a stack does.
+  private final Deque<Runnable> chores = new ArrayDeque<>();
+
+  Custody(Kinship kin, Upbringing upbringing, Function<String, Task> graph) {
+    this.kin = kin;
+    this.upbringing = upbringing;
+    this.graph = graph;
+  }
+
+  boolean hasChores() {
+    return !chores.isEmpty();
+  }
+
+  void callerEnded(CallId caller, State state) {
+    kin.broodOf(caller)
+        .ifPresent(
+            brood ->
+                chores.add(
+                    () -> {
+                      switch (state) {
+                        case SUCCEEDED -> forsake(caller, brood);
+                        case FAILED -> abandon(caller, brood);
+                        default -> releaseAll(caller);
+                      }
+                    }));
+  }
+
+  /** The next round of a recurrent call shares only its memo calls with this one. */
+  void roundEnded(CallId caller) {
+    kin.broodOf(caller)
+        .ifPresent(
+            brood -> {
+              forsake(caller, brood);
+              brood.ended.removeIf(child -> callingOf(child).equalCalls() != Calling.Equals.MEMO);
+            });
+  }
+
+  void release(Child child, CallId caller) {
+    kin.tie(child, caller, ChildRecord.Hold.RELEASED);
+    if (!child.isOpen()) {
+      kin.heed(child);
+    }
+    if (!child.isNeeded() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
+      cancel(child);
+    }
+  }
+
+  /** What a child that has ended left running is stopped too. */
+  void cancel(Child child) {
+    if (child.isOpen()) {
+      upbringing.stop(child, Outcome.Stopped.CANCELLED);
+      if (child.errand instanceof Errand.Alias alias) {
+        Child successor = kin.get(alias.successor());
+        chores.add(
+            () -> {
+              if (successor.isOpen() && !successor.isNeeded()) {
+                cancel(successor);
+              }
+            });
+      }
+    } else if (!child.swept) {
+      child.swept = true;
+      child.call.ifPresent(call -> chores.add(() -> releaseAll(call)));
+    }
+  }
+
+  private void releaseAll(CallId caller) {
+    for (Child child : kin.broodOf(caller).stream().flatMap(Kinship.Brood::all).toList()) {
+      release(child, caller);
+      if (!child.isNeeded()) {
+        cancel(child);
+      }
+    }
+  }
+
+  /** After a success its calls go on, and a failure of one is the run's. */
+  private void forsake(CallId caller, Kinship.Brood brood) {
+    for (Child child :
+        brood
+            .all()
+            .filter(
+                each ->
+                    each.ties.get(caller) == ChildRecord.Hold.KEPT
+                        && !each.endedAs(State.SUCCEEDED))
+            .toList()) {
+      if (isOfNoUseAlone(child)) {
+        release(child, caller);
+      } else {
+        kin.tie(child, caller, ChildRecord.Hold.FORSAKEN);
+      }
+    }
+  }
+
+  /**
+   * After a failure its calls go on too, for a retry to find, but for those that would never end.
+   */
+  private void abandon(CallId caller, Kinship.Brood brood) {
+    brood.open.stream()
+        .filter(
+            child ->
+                child.errand.is(Errand.Kind.QUESTION)
+                    || isOfNoUseAlone(child)
+                    || callingOf(child).every().isPresent())
+        .toList()
+        .forEach(child -> release(child, caller));
+  }
+
+  private boolean isOfNoUseAlone(Child child) {
+    return child.errand instanceof Errand.Timer
+        || (child.errand.is(Errand.Kind.QUESTION)
+            && child.followers.stream().noneMatch(Child::isOpen));
+  }
+
+  private Calling callingOf(Child child) {
+    return child.call.map(call -> graph.apply(call.task()).calling()).orElse(Calling.NONE);
+  }
+
+  /** Has those children made anew that could only make a call fail in the same way again. */
+  void renew(CallId caller) {
+    kin.broodOf(caller)
+        .ifPresent(
+            brood -> {
+              brood.open.stream()
+                  .filter(child -> child.errand instanceof Errand.Timer)
+                  .toList()
+                  .forEach(timer -> release(timer, caller));
+              brood.ended.stream()
+                  .filter(
+                      child ->
+                          child.errand instanceof Errand.Timer
+                              || child.endedAs(State.FAILED)
+                              || (child.endedAs(State.CANCELLED) && !child.isWanted()))
+                  .forEach(this::spend);
+              brood.ended.removeIf(child -> child.spent);
+            });
+  }
+
+  private void spend(Child child) {
+    if (!child.spent) {
+      child.spent = true;
+      child.heeded = true;
+      kin.touch(child);
+      child.call.ifPresent(call -> chores.add(() -> renew(call)));
+    }
+  }
+
+  boolean doChores() {
+    boolean any = !chores.isEmpty();
+    while (!chores.isEmpty()) {
+      chores.remove().run();
+    }
+    return any;
+  }
+}
