@@ -54,11 +54,11 @@ final class AttemptContext implements Context {
   }
 
   /**
-   * Comes when the task has returned or thrown. Says how its call goes on, if it has been
-   * suspended.
+   * Comes when the task has returned or thrown, and so must need no memory. Says how its call goes
+   * on, if it has been suspended.
    */
-  Optional<Continuation> close() {
-    return childrenIfAny().flatMap(Children::close);
+  synchronized Optional<Continuation> close() {
+    return children == null ? Optional.empty() : children.close();
   }
 
   /** Empty if the task has had no use for any. */

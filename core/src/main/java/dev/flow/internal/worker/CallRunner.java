@@ -148,7 +148,7 @@ final class CallRunner {
       try {
         result = code.invoker().invoke(arguments.of(attempt), context);
       } catch (Throwable thrown) {
-        if (context.close().isEmpty()) {
+        if (thrown instanceof OutOfMemoryError || context.close().isEmpty()) {
           throw thrown;
         }
       }
