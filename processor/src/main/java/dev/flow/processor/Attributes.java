@@ -1,6 +1,8 @@
 package dev.flow.processor;
 
+import dev.flow.internal.settings.Durations;
 import java.lang.annotation.Annotation;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -79,6 +81,16 @@ final class Attributes {
   /** A text attribute, for which the empty text means unset. */
   Optional<String> text(String name) {
     return get(name, String.class).filter(text -> !text.isEmpty());
+  }
+
+  /** Empty if it is unset, or is wrong, which is reported. */
+  Optional<Duration> duration(String name) {
+    try {
+      return text(name).map(Durations::parse);
+    } catch (IllegalArgumentException e) {
+      error(name, "Bad %s: %s", name, String.valueOf(e.getMessage()));
+      return Optional.empty();
+    }
   }
 
   boolean is(String name, boolean unset) {

@@ -3,10 +3,8 @@ package dev.flow.processor;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.Cache;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Caching;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -49,7 +47,7 @@ final class CacheRules {
         fingerprint,
         followsCode(),
         ignored(),
-        maxAge(),
+        cache.duration("maxAge"),
         cache.text("verify").isPresent());
   }
 
@@ -112,14 +110,5 @@ final class CacheRules {
                     task.name(),
                     Spelling.hint(name, parameters)));
     return ignored;
-  }
-
-  private Optional<Duration> maxAge() {
-    try {
-      return cache.text("maxAge").map(Durations::parse);
-    } catch (IllegalArgumentException e) {
-      cache.error("maxAge", "Bad maxAge: %s", String.valueOf(e.getMessage()));
-      return Optional.empty();
-    }
   }
 }

@@ -7,11 +7,9 @@ import dev.flow.Job;
 import dev.flow.OnDemand;
 import dev.flow.Param;
 import dev.flow.Result;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Calling;
 import dev.flow.spi.Input;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import javax.lang.model.element.ExecutableElement;
@@ -49,7 +47,11 @@ final class CallRules {
   Calling calling(List<TaskMethod> callees) {
     checkCompany();
     return new Calling(
-        callees.stream().map(TaskMethod::name).toList(), equalCalls(), by(), every(), task.pends());
+        callees.stream().map(TaskMethod::name).toList(),
+        equalCalls(),
+        by(),
+        onDemand.duration("every"),
+        task.pends());
   }
 
   /** For a parameter of an on-demand task that is neither a context nor the run directory. */
@@ -150,14 +152,5 @@ final class CallRules {
                     task.name(),
                     Spelling.hint(name, given)));
     return by;
-  }
-
-  private Optional<Duration> every() {
-    try {
-      return onDemand.text("every").map(Durations::parse);
-    } catch (IllegalArgumentException e) {
-      onDemand.error("every", "Bad every: %s", String.valueOf(e.getMessage()));
-      return Optional.empty();
-    }
   }
 }

@@ -25,8 +25,8 @@ final class Child {
   /** The children that need its result. */
   final List<Child> followers = new ArrayList<>(0);
 
+  final Optional<CallId> call;
   Errand errand;
-  Optional<CallId> call;
   Instant lastBeat;
   Optional<ChildRecord.End> end;
 
@@ -36,7 +36,7 @@ final class Child {
   /** Whether it has ended, and is to be made anew if it is asked for again. */
   boolean spent;
 
-  /** Whether it has been handed to its task, or to the outside. */
+  /** Whether it has been handed to its task. */
   boolean launched;
 
   /** Whether all that descends from it has been cancelled. */

@@ -173,7 +173,7 @@ final class Inputs {
                           new WiringException(
                               "an element for %s is null, so it has no %s to group by."
                                   .formatted(wired.parameter(), component)));
-          Value identity = Forms.canonical(Forms.mapFiles(key, file -> FileRef.named(file.name())));
+          Value identity = Forms.canonical(Forms.withoutStamps(key));
           groups
               .computeIfAbsent(identity, first -> new Members(key, new ArrayList<>()))
               .items()

@@ -1,5 +1,6 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Outcome;
@@ -12,7 +13,6 @@ import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -50,10 +50,7 @@ final class Reliance {
                         ? stampedIn(known.value())
                         : Stream.empty())
             .collect(Collectors.toSet());
-    return found.stream()
-        .anyMatch(
-            file ->
-                Stream.iterate(file, Objects::nonNull, Path::getParent).noneMatch(given::contains));
+    return found.stream().anyMatch(file -> !Disk.isWithin(file, given));
   }
 
   private static Stream<Path> stampedIn(Value value) {

@@ -32,7 +32,7 @@ final class Sleepers {
   private final Kinship kin;
   private final Function<String, LiveCalls> calls;
   private final Map<CallId, Sleeper> sleepers = new LinkedHashMap<>();
-  private final Set<Sleeper> toReview = new LinkedHashSet<>();
+
   private final Agenda<Sleeper> agenda = new Agenda<>(this::isAsleep);
 
   private static final class Sleeper {
@@ -68,7 +68,7 @@ final class Sleepers {
   void add(CallId call, Course.Suspension suspension) {
     Sleeper sleeper = new Sleeper(call, suspension, openChildrenOf(call));
     sleepers.put(call, sleeper);
-    toReview.add(sleeper);
+    agenda.add(sleeper);
   }
 
   void remove(CallId call) {
@@ -79,27 +79,18 @@ final class Sleepers {
     for (CallId caller : child.ties.keySet()) {
       Sleeper sleeper = sleepers.get(caller);
       if (sleeper != null && (sleeper.wakesBy.isPresent() || sleeper.awaited.contains(child.id))) {
-        toReview.add(sleeper);
+        agenda.add(sleeper);
       }
     }
   }
 
   /** Returns whether there was anything to do. */
   boolean advance() {
-    agenda.takeDue(world.now(), toReview::add);
-    boolean any = !toReview.isEmpty();
-    while (!toReview.isEmpty()) {
-      Sleeper sleeper = toReview.iterator().next();
-      toReview.remove(sleeper);
-      if (isAsleep(sleeper)) {
-        review(sleeper);
-      }
-    }
-    return any;
+    return agenda.reviewDue(world.now(), this::review);
   }
 
   Optional<Instant> nextAdvance() {
-    return toReview.isEmpty() ? agenda.next() : Optional.of(world.now());
+    return agenda.next(world.now());
   }
 
   /** In a run where nothing else can happen: a call that waits, through others, for itself. */

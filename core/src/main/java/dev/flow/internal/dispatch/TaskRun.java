@@ -179,9 +179,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   }
 
   /** Gets ready to take calls, once the arguments that they share are known. */
-  final LiveCalls begin(Inputs inputs) {
+  final void begin(Inputs inputs) {
     live = new LiveCalls(this, inputs);
-    return live;
   }
 
   final void conclude(State state) {

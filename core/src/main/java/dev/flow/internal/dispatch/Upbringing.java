@@ -10,7 +10,6 @@ import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Failures;
@@ -21,11 +20,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -42,7 +39,7 @@ final class Upbringing {
   private final Kinship kin;
   private final Function<String, OnDemandTask> tasks;
   private final Consumer<Child> audience;
-  private final Set<Child> toReview = new LinkedHashSet<>();
+
   private final Agenda<Child> agenda = new Agenda<>(Child::isOpen);
   private final Map<Digest, Child> slots = new HashMap<>();
 
@@ -115,20 +112,11 @@ final class Upbringing {
 
   /** Returns whether there was anything to do. */
   boolean advance() {
-    agenda.takeDue(world.now(), toReview::add);
-    boolean any = !toReview.isEmpty();
-    while (!toReview.isEmpty()) {
-      Child child = toReview.iterator().next();
-      toReview.remove(child);
-      if (child.isOpen()) {
-        review(child);
-      }
-    }
-    return any;
+    return agenda.reviewDue(world.now(), this::review);
   }
 
   Optional<Instant> nextAdvance() {
-    return toReview.isEmpty() ? agenda.next() : Optional.of(world.now());
+    return agenda.next(world.now());
   }
 
   /** Takes the end of a call that is a child. */
@@ -183,7 +171,7 @@ final class Upbringing {
 
   private void follow(Child child) {
     child.errand.needs().forEach(needed -> kin.get(needed).followers.add(child));
-    toReview.add(child);
+    agenda.add(child);
   }
 
   private boolean hasNotStarted(Child child) {
@@ -198,7 +186,7 @@ final class Upbringing {
     if (!newer.errand.needs().contains(older.id)) {
       CallId call = older.call.orElseThrow();
       older.errand = new Errand.Alias(newer.id);
-      older.launched = false;
+
       tasks.apply(call.task()).end(call.index(), Outcome.Stopped.CANCELLED);
       kin.touch(older);
       follow(older);
@@ -279,7 +267,7 @@ final class Upbringing {
 
   private Value resultFor(Input.FromCaller parameter, Child source) {
     Value value = ((Ending.Succeeded) kin.outcomeOf(source)).value();
-    return parameter.content() ? value : Forms.mapFiles(value, file -> FileRef.named(file.name()));
+    return parameter.content() ? value : Forms.withoutStamps(value);
   }
 
   /** If the time is still to come, the child is reviewed again then. */
@@ -312,7 +300,7 @@ final class Upbringing {
           true,
           Optional.of(outcome).filter(any -> !isStored));
     }
-    toReview.addAll(child.followers);
+    child.followers.forEach(agenda::add);
     audience.accept(child);
   }
 }

@@ -33,7 +33,6 @@ final class WiredTask extends TaskRun {
   private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
   private final Deque<Integer> woken = new ArrayDeque<>();
   private @Nullable FanOut fanOut;
-  private @Nullable LiveCalls live;
 
   private int knownCalls;
   private boolean knowsAllCalls;
@@ -146,12 +145,12 @@ final class WiredTask extends TaskRun {
       stop(State.SKIPPED);
       return;
     }
-    if (fanOut == null || live == null) {
+    if (fanOut == null || live().isEmpty()) {
       if (!inputs.areReady()) {
         return;
       }
       fanOut = inputs.fanOut();
-      live = begin(inputs);
+      begin(inputs);
     }
     if (!knowsAllCalls) {
       knownCalls = fanOut.size();
@@ -175,7 +174,7 @@ final class WiredTask extends TaskRun {
       }
     }
     if (!ready.isEmpty()) {
-      live.admit(ready);
+      live().orElseThrow().admit(ready);
     }
     if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
       conclude(verdict());
@@ -183,6 +182,7 @@ final class WiredTask extends TaskRun {
   }
 
   private boolean hasRoomFor(int more) {
+    LiveCalls live = live().orElse(null);
     return live != null
         && cursor < knownCalls
         && live.size() - live.suspended() + blocked + more <= window;

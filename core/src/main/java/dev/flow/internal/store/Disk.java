@@ -20,7 +20,9 @@ import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
@@ -243,5 +245,10 @@ public final class Disk {
       return failure.getReason();
     }
     return String.valueOf(e.getMessage());
+  }
+
+  /** Whether a path is one of these, or lies in one. */
+  public static boolean isWithin(Path path, Set<Path> places) {
+    return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(places::contains);
   }
 }

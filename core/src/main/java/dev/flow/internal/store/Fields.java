@@ -10,7 +10,7 @@ import java.util.List;
 /** How the records that exist once for each call are packed, in frames and in the database. */
 public final class Fields {
   // Stored by their positions here.
-  private static final List<Reuse> REUSES = List.of(Reuse.values());
+
   private static final List<State> OUTCOMES =
       List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED, State.SUSPENDED);
 
@@ -25,7 +25,7 @@ public final class Fields {
     if (outcome instanceof Ending.Succeeded success) {
       out.digest(success.key())
           .value(success.value())
-          .number(REUSES.indexOf(success.reuse()))
+          .constant(success.reuse())
           .flag(success.executed())
           .instant(success.finished());
     } else if (outcome instanceof Ending.Failed failure) {
@@ -55,7 +55,7 @@ public final class Fields {
     return switch (state) {
       case SUCCEEDED ->
           new Ending.Succeeded(
-              in.digest(), in.value(), REUSES.get(in.count()), in.flag(), in.instant());
+              in.digest(), in.value(), in.constant(Reuse.class), in.flag(), in.instant());
       case FAILED -> Documents.read(Ending.Failed.class, in.value());
       case SUSPENDED -> Documents.read(Ending.Deferred.class, in.value());
       default -> new Outcome.Stopped(state);

@@ -125,4 +125,9 @@ public final class Forms {
     }
     return Value.objectOf(members);
   }
+
+  /** The value with its files by their names alone. */
+  public static Value withoutStamps(Value value) {
+    return mapFiles(value, file -> FileRef.named(file.name()));
+  }
 }

@@ -8,6 +8,7 @@ import dev.flow.Question;
 import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Offer;
 import dev.flow.internal.store.Origin;
@@ -31,12 +32,10 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -211,7 +210,7 @@ final class Errands {
 
   private static Errand.Argument withoutStamps(Errand.Argument argument) {
     return argument instanceof Errand.Given given
-        ? new Errand.Given(Forms.mapFiles(given.value(), file -> FileRef.named(file.name())))
+        ? new Errand.Given(Forms.withoutStamps(given.value()))
         : argument;
   }
 
@@ -249,9 +248,7 @@ final class Errands {
       return value;
     }
     for (FileRef file : Forms.files(value)) {
-      unaccounted |=
-          Stream.iterate(pathOf(file), Objects::nonNull, Path::getParent)
-              .noneMatch(accounted::contains);
+      unaccounted |= !Disk.isWithin(pathOf(file), accounted);
     }
     return home.stamps().stamp(value);
   }
