@@ -238,7 +238,8 @@ class LocalCallsIT extends CallsContract {
         @OnDemand long echo(long n) { return n; }
         """);
 
-    assertThat(project.submit("local.waiting=0").expect(1).err())
+    // With one worker, no child can end before its caller has been suspended.
+    assertThat(project.submit("local.waiting=0", "local.workers=1").expect(1).err())
         .contains("it waits for itself", "give its calls the same arguments each time");
   }
 

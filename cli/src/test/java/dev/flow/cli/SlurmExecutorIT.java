@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -30,7 +31,8 @@ class SlurmExecutorIT extends ExecutorContract {
   void submitReturnsAtOnceAndAnArrayTaskIsANativeArrayWithItsResources() {
     project.workflow(
         "@Array @Job(cpus = 2, mem = \"400M\", time = \"5m\", queue = \"short\") int align(@Each int n) { Probe.ran(n); return n; }");
-    project.write("hold-0", "");
+    // Any index may claim any call, so only holding all keeps the first index in the queue.
+    IntStream.range(0, 6).forEach(n -> project.write("hold-" + n, ""));
     Outcome submitted = project.flow("submit", "--n", "0,1,2,3,4,5", "--json").expect(0);
     assertThat(submitted.state()).isEqualTo("RUNNING");
     project.delete("W.java");
@@ -43,7 +45,7 @@ class SlurmExecutorIT extends ExecutorContract {
                 .out()
                 .lines())
         .contains("w.align." + run.substring(run.length() - 4) + "-1-1 0 2 400M 5:00 short");
-    project.delete("hold-0");
+    IntStream.range(0, 6).forEach(n -> project.delete("hold-" + n));
     project.flow("status", run, "--wait").expect(0);
     assertThat(project.flow("result", run, "align").out()).isEqualTo("[0,1,2,3,4,5]\n");
   }
