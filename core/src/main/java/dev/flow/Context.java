@@ -1,8 +1,10 @@
 package dev.flow;
 
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.Map;
 
 /** What a running call can ask of Flow. Declare a parameter of this type to get one. */
 public interface Context {
@@ -46,6 +48,58 @@ public interface Context {
 
   /** Tells Flow that the call is still making progress; see {@link Job#heartbeat()}. */
   void heartbeat();
+
+  /** Writes an entry to the call's log, which {@code flow logs} can pick out by its level. */
+  default void log(LogLevel level, String message) {
+    log(level, message, Map.of());
+  }
+
+  /**
+   * The same with fields to pick it out by. Numbers, truth values, maps and collections stay what
+   * they are, and anything else becomes its text.
+   */
+  void log(LogLevel level, String message, Map<String, ?> fields);
+
+  /** Reports a figure; see {@link #metric(Metric, double)}. */
+  default void metric(String name, double value) {
+    metric(Metric.of(name), value);
+  }
+
+  /** Reports a figure at a point, such as an epoch. */
+  default void metric(String name, double x, double value) {
+    metric(Metric.of(name), x, value);
+  }
+
+  /**
+   * Reports a figure, whose x counts its readings from 0. This is cheap enough for an inner loop:
+   * past the first thousand, readings are thinned out. The last is always kept, and stays with the
+   * call's result in the cache.
+   */
+  void metric(Metric metric, double value);
+
+  /** The same at a point, such as an epoch. */
+  void metric(Metric metric, double x, double value);
+
+  /** Says how far the call has got, which counts as a {@link #heartbeat()}. */
+  void progress(long done, long total);
+
+  /** The same elements, for a loop that reports its progress as it goes through them. */
+  <T> Iterable<T> progress(Collection<T> elements);
+
+  /**
+   * Offers a file that exists, such as a plot, to whoever watches the run. It is not copied, so it
+   * has to stay where it is.
+   */
+  void asset(String name, Path file);
+
+  /** Shows a link to a web page with the call. */
+  void link(String name, URI url);
+
+  /**
+   * Adds an event of the type {@code dev.flow.emitted.NAME} to those of the run. Its data is
+   * written like the fields of a log entry.
+   */
+  void emit(String name, Map<String, ?> data);
 
   /**
    * An object that is loaded by the first call to ask for it in a worker, and kept for the later

@@ -18,6 +18,7 @@ class ArchitectureTest {
           "dev.flow.internal.startup",
           "dev.flow.run",
           "dev.flow.internal.dispatch",
+          "dev.flow.internal.alert",
           "dev.flow.internal.executor..",
           "dev.flow.internal.worker",
           "dev.flow.internal.cache",

@@ -76,6 +76,7 @@ final class ChildRunMain {
         settings,
         whole.definition().graph());
     Plan plan = Plans.of(submission, settings, above.workingDir(), site);
+    Plans.checkWatchers(plan, site);
     Executors.check(plan, site);
     NewRun.begin(plan, program, runDir, site).detach();
   }

@@ -76,8 +76,7 @@ public final class Configuration {
    */
   public static List<Declaration> keys() {
     List<Declaration> keys = new ArrayList<>();
-    for (Section section :
-        List.of(Section.RUN, Section.DEFAULTS, Section.DISPATCH, Section.ANY_POOL)) {
+    for (Section section : Section.DOCUMENTED) {
       for (Key<?> key : section.entries()) {
         keys.add(
             new Declaration(

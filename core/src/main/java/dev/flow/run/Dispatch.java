@@ -3,17 +3,20 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.internal.alert.Outbox;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.dispatch.DispatchLoop;
 import dev.flow.internal.dispatch.Recovery;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.dispatch.Waking;
+import dev.flow.internal.settings.Alerting;
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.SettingsText;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Lease;
-import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.Privacy;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
@@ -39,8 +42,18 @@ public final class Dispatch {
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, Site site) {
     // A request that the last dispatcher never saw was not meant for this one.
     CancelRequest.serve(folder, stale -> {});
+    boolean shares = plan.settings().get(Keys.SHARE_WITH_GROUP);
+    if (!Privacy.apply(folder, shares) && shares) {
+      site.warnings()
+          .accept(
+              "sharing.group is set, but your umask keeps the group out. Submit after umask 007.");
+    }
 
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
+      long lastEvent = database.reader().events().last();
+      Alerting.of(plan.settings())
+          .sinks()
+          .forEach(sink -> Outbox.startAfter(sink, folder, lastEvent));
       database.begin(plan, Instant.now());
       Recovery.readResultFiles(folder, database);
       database.commit(Instant.now());
@@ -51,8 +64,7 @@ public final class Dispatch {
           folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
     }
     try (ManifestCache manifest =
-        new ManifestCache(
-            () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings())) {
+        new ManifestCache(() -> site.openManifest(plan.settings()), folder, site.warnings())) {
       RunEntry begun = RunEntry.begun(folder, plan, Instant.now());
       manifest.list(begun);
       manifest.flush();

@@ -8,7 +8,6 @@ import dev.flow.State;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.AttemptRecord;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Ending;
@@ -16,7 +15,6 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
-import dev.flow.internal.store.Usage;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
@@ -141,21 +139,8 @@ final class Findings {
                     Optional.of(peaks.cpus()).filter(cpus -> cpus > 0),
                     Sizing.suggest(requested, peaks, record.state() == State.SUCCEEDED, shortages),
                     reader.attempts(task.name(), mostAttempts).stream()
-                        .map(Findings::usageOf)
+                        .map(AttemptUsage::of)
                         .toList()));
-  }
-
-  private static AttemptUsage usageOf(AttemptRecord attempt) {
-    Usage used = attempt.usage().orElse(Usage.NONE);
-    return new AttemptUsage(
-        attempt.id().index(),
-        attempt.id().number(),
-        attempt.state(),
-        attempt.placement().host(),
-        attempt.placement().waited(),
-        used.wall(),
-        used.cpu(),
-        used.peakBytes());
   }
 
   void writeResult(OutputStream out) {

@@ -151,6 +151,7 @@ public final class Flow {
    */
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
+    Plans.checkWatchers(plan, site);
     Executors.check(plan, site);
     return NewRun.begin(plan, submission.program(), runDirOf(plan), site);
   }
@@ -158,6 +159,7 @@ public final class Flow {
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
+    Plans.checkWatchers(plan, site);
     Executors.checkFit(plan, site);
     RunFolder folder = new RunFolder(runDirOf(plan), NewRun.newId(plan));
     List<String> jars = Snapshot.preview(submission.program().fullClassPath());
@@ -199,13 +201,12 @@ public final class Flow {
 
   /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
   public int reindex(Path runDir) {
-    return new Upkeep(site.manifest(settings), site)
-        .reindex(workingDir.resolve(runDir).normalize());
+    return new Upkeep(settings, site).reindex(workingDir.resolve(runDir).normalize());
   }
 
   /** Removes the state and the cache entries of runs that have not changed for this long. */
   public Cleanup gc(Duration age, boolean dryRun) {
-    return new Upkeep(site.manifest(settings), site).gc(age, dryRun);
+    return new Upkeep(settings, site).gc(age, dryRun);
   }
 
   /**

@@ -1,9 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Alerts;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Tracking;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
@@ -113,6 +115,17 @@ final class Plans {
         plan.settings(),
         plan.workingDir(),
         plan.policy());
+  }
+
+  /** Refuses settings for alerts and tracking that could not work. */
+  static void checkWatchers(Plan plan, Site site) {
+    Alerts.check(plan, site);
+    if (Tracking.of(plan.settings(), plan.graph().name())
+        .filter(tracking -> tracking.entity().isEmpty())
+        .isPresent()) {
+      site.warnings()
+          .accept("calls get no link to Weights & Biases until tracking.wandb.entity is set.");
+    }
   }
 
   static Task requireTask(Graph graph, String name) {

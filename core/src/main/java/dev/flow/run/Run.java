@@ -190,6 +190,16 @@ public final class Run {
     }
   }
 
+  /** The calls of a task, with their arguments, results, metrics and assets. */
+  public Calls calls(String task) {
+    return new Calls(folder, task(task));
+  }
+
+  /** All its events so far, to narrow down and read. */
+  public Events events() {
+    return new Events(this, folder, Event.Level.CALL, 0, false);
+  }
+
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
     Cancelling.all(folder, site);
@@ -257,7 +267,7 @@ public final class Run {
     return folder.allChildRuns().stream().map(child -> new Run(child, site, listed)).toList();
   }
 
-  private <T> T read(Function<RunReader, T> question) {
+  <T> T read(Function<RunReader, T> question) {
     try (RunReader reader = RunReader.open(folder)) {
       return question.apply(reader);
     }
@@ -274,6 +284,7 @@ public final class Run {
     Lease lease = takeOver();
     try (Rollback rollback = new Rollback(lease::close)) {
       Plan plan = Plans.forRetry(RunReader.read(folder).plan(), folder, request, layers, site);
+      Plans.checkWatchers(plan, site);
       Executors.check(plan, site);
       if (!Files.isDirectory(plan.workingDir())) {
         throw new FlowException(

@@ -14,6 +14,7 @@ import java.util.Optional;
  * @param cached those of the succeeded that this run did not execute
  * @param reasons how many calls had to be executed for each reason
  * @param delay why the scheduler is not starting its calls
+ * @param latest what a few of its calls have reported
  */
 public record TaskStatus(
     String name,
@@ -29,7 +30,19 @@ public record TaskStatus(
     int suspended,
     Map<String, Integer> reasons,
     Optional<String> delay,
-    List<Group> groups) {
+    List<Group> groups,
+    List<Latest> latest) {
+
+  /** The last that a call has reported, with the first few of its metrics. */
+  public record Latest(int index, Optional<CallProgress> progress, List<Reading> metrics) {
+    static Latest of(TaskRecord.Glimpse glimpse) {
+      return new Latest(
+          glimpse.index(),
+          glimpse.progress().map(CallProgress::of),
+          glimpse.metrics().stream().map(Reading::of).toList());
+    }
+  }
+
   /** The calls of an on-demand task that were put under one name. */
   public record Group(String name, int total, int succeeded, int failed) {}
 
@@ -57,6 +70,7 @@ public record TaskStatus(
                         group.getValue().total(),
                         group.getValue().succeeded(),
                         group.getValue().failed()))
-            .toList());
+            .toList(),
+        task.latest().stream().map(Latest::of).toList());
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Filed;
@@ -30,11 +31,13 @@ import java.util.Optional;
 final class Upkeep {
   private static final int RESULTS_PER_TRANSACTION = 5000;
 
+  private final Settings settings;
   private final Path manifestFile;
   private final Site site;
 
-  Upkeep(Path manifestFile, Site site) {
-    this.manifestFile = manifestFile;
+  Upkeep(Settings settings, Site site) {
+    this.settings = settings;
+    this.manifestFile = site.manifest(settings);
     this.site = site;
   }
 
@@ -47,7 +50,7 @@ final class Upkeep {
     if (Manifest.isDamaged(manifestFile)) {
       setAside();
     }
-    try (Manifest manifest = Manifest.open(manifestFile)) {
+    try (Manifest manifest = site.openManifest(settings)) {
       return (int) folders.stream().filter(folder -> index(folder, manifest)).count();
     }
   }

@@ -2,6 +2,7 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ledger;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.TaskSetup;
 import java.time.Instant;
@@ -18,6 +19,7 @@ import java.util.Set;
 /** The attempts of one task that are to go out or to be taken back. */
 final class AttemptQueue {
   private final TaskSetup setup;
+  private final Ledger ledger;
   private final PriorityQueue<LiveCall> due =
       new PriorityQueue<>(
           Comparator.<LiveCall, Instant>comparing(call -> call.notBefore)
@@ -26,8 +28,9 @@ final class AttemptQueue {
   private final List<LiveCall> fresh = new ArrayList<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
-  AttemptQueue(TaskSetup setup) {
+  AttemptQueue(TaskSetup setup, Ledger ledger) {
     this.setup = setup;
+    this.ledger = ledger;
   }
 
   void addFresh(LiveCall call) {
@@ -70,9 +73,9 @@ final class AttemptQueue {
     fresh.clear();
     Map<ExecutorKind, List<Attempt>> attempts = new EnumMap<>(ExecutorKind.class);
     for (LiveCall call : calls) {
-      attempts
-          .computeIfAbsent(call.manner.executor(), first -> new ArrayList<>())
-          .add(call.nextAttempt(setup, now));
+      Attempt attempt = call.nextAttempt(setup, now);
+      ledger.queued(attempt.id());
+      attempts.computeIfAbsent(call.manner.executor(), first -> new ArrayList<>()).add(attempt);
     }
     attempts.forEach((executor, batch) -> actions.add(new Action.Submit(executor, batch)));
     return calls.size();

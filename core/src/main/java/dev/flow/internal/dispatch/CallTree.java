@@ -232,7 +232,7 @@ final class CallTree {
   /** One that takes the place of another is also the child of those who still share that one. */
   private Child create(Request.Start request, CallId caller) {
     Optional<Child> former = kin.find(request.child());
-    Child child = upbringing.create(request, descentOf(caller).below(request.errand()));
+    Child child = upbringing.create(request, caller, descentOf(caller).below(request.errand()));
     kin.tie(child, caller, ChildRecord.Hold.KEPT);
     former.ifPresent(
         old ->

@@ -54,8 +54,12 @@ public final class Cancelling {
   }
 
   public static void pause() {
+    pause(GLANCE);
+  }
+
+  public static void pause(Duration length) {
     try {
-      Thread.sleep(GLANCE.toMillis());
+      Thread.sleep(length.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new FlowException("interrupted while waiting for the run.", e);

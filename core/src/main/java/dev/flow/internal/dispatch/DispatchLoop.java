@@ -6,10 +6,11 @@ import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Lease;
-import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
@@ -24,6 +25,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
@@ -31,6 +33,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Carries out what a {@link Dispatcher} decides, for the holder of a run's lease. Results are in
@@ -51,6 +54,8 @@ public final class DispatchLoop {
   private final Shift shift;
   private final Optional<Standby> standby;
   private final Reception reception;
+  private final Alerts alerts;
+  private final Optional<QueueWatch> queueWatch;
   private Consumer<RunEntry> audience = entry -> {};
   private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
 
@@ -70,9 +75,10 @@ public final class DispatchLoop {
         new Executors(
             site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
     this.reception = new Reception(folder, plan, site);
+    this.alerts = new Alerts(folder, plan, lease, site);
+    this.queueWatch = Alerting.of(plan.settings()).queuedAfter().map(QueueWatch::new);
     this.manifest =
-        new ManifestCache(
-            () -> Manifest.open(site.manifest(plan.settings())), folder, site.warnings());
+        new ManifestCache(() -> site.openManifest(plan.settings()), folder, site.warnings());
   }
 
   /**
@@ -180,6 +186,7 @@ public final class DispatchLoop {
     drainReports(dispatcher);
     checkpoint(dispatcher);
     manifest.flushNow();
+    alerts.leave(database);
     if (activity == Dispatcher.Activity.RESTING) {
       standby.ifPresent(Standby::dismiss);
     } else {
@@ -190,8 +197,9 @@ public final class DispatchLoop {
   }
 
   private Optional<Duration> untilDue(Dispatcher dispatcher) {
-    return dispatcher
-        .nextAdvance()
+    return Stream.concat(
+            dispatcher.nextAdvance().stream(), queueWatch.flatMap(QueueWatch::nextDue).stream())
+        .min(Comparator.naturalOrder())
         .map(
             time -> Collections.max(List.of(Duration.ZERO, Duration.between(Instant.now(), time))));
   }
@@ -224,6 +232,7 @@ public final class DispatchLoop {
       }
       if (!Instant.now().isBefore(commitAt)) {
         serveRequests(dispatcher);
+        alerts.tend(database);
         if (isTimeToLeave(dispatcher)) {
           return;
         }
@@ -277,6 +286,7 @@ public final class DispatchLoop {
             ? Optional.of(list(RunState.RUNNING, dispatcher.tasks()))
             : Optional.empty();
     change(dispatcher.activity());
+    queueWatch.ifPresent(watch -> watch.look(database, Instant.now(), dispatcher::delayOf));
     database.commit(Instant.now());
     progress.ifPresent(audience);
     manifest.flushSoon();
@@ -307,6 +317,11 @@ public final class DispatchLoop {
           });
       List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
       tasks.forEach(database::save);
+      for (TaskRecord task : run.tasks()) {
+        if (!task.state().hasEnded()) {
+          database.tell(Happening.ofEnd(task.cancelled(), Optional.empty()));
+        }
+      }
       finish(RunState.CANCELLED, tasks);
     }
   }
@@ -329,6 +344,7 @@ public final class DispatchLoop {
     manifest.flushNow();
     standby.ifPresent(Standby::dismiss);
     database.finish(state, Instant.now());
+    alerts.leave(database);
     audience.accept(entry);
     folder.parent().ifPresent(this::wake);
   }

@@ -96,6 +96,8 @@ public final class Dispatcher {
     if (report instanceof Report.Started started
         && (isOpen(started.id()) || isUnrecorded(started.id()))) {
       Recovery.record(report, world.ledger());
+    } else if (report instanceof Report.Noted) {
+      Recovery.record(report, world.ledger());
     } else if (report instanceof Report.Asked asked
         && isOpen(asked.id())
         && isUnheard(asked.id())) {
@@ -136,6 +138,13 @@ public final class Dispatcher {
     Recovery.record(report, world.ledger());
     if (report instanceof Report.Started started) {
       callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
+      find(started.id().task()).ifPresent(TaskRun::announce);
+    } else if (report instanceof Report.Noted noted) {
+      noted
+          .news()
+          .latest()
+          .ifPresent(
+              notes -> find(noted.id().task()).ifPresent(task -> task.noted(noted.id(), notes)));
     } else if (report instanceof Report.Ended ended) {
       accept(ended.id(), ended.ending());
     } else if (report instanceof Report.Asked asked) {
@@ -286,6 +295,11 @@ public final class Dispatcher {
     return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
   }
 
+  /** Why the scheduler is not starting a task's calls. */
+  Optional<String> delayOf(String task) {
+    return find(task).flatMap(run -> run.toRecord().delay());
+  }
+
   public List<TaskRecord> tasks() {
     return tasks.values().stream().map(TaskRun::toRecord).toList();
   }
@@ -297,6 +311,8 @@ public final class Dispatcher {
     tree.save();
     boolean changed = false;
     for (TaskRun task : tasks.values()) {
+      task.announce();
+      task.live().ifPresent(LiveCalls::listSome);
       TaskRecord before = saved.get(task.name());
       if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
         TaskRecord now = task.toRecord();

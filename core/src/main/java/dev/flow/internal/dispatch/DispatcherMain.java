@@ -1,9 +1,8 @@
 package dev.flow.internal.dispatch;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.alert.Courier;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
@@ -11,9 +10,6 @@ import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
-import dev.flow.internal.worker.WorkerCommand;
-import java.io.BufferedReader;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -25,8 +21,7 @@ import java.util.concurrent.locks.LockSupport;
  * A dispatcher in a process or a batch job of its own, which outlives the command that started it.
  */
 public final class DispatcherMain {
-  // Its own process group and no hang-up, so closing the terminal or Ctrl-C does not reach it.
-  private static final String DETACH = "trap '' HUP; set -m; \"$@\" </dev/null >&2 & echo $!";
+
   private static final Duration GLANCE = Duration.ofMillis(500);
   private static final int MOST_EARLY_DEATHS = 5;
 
@@ -34,28 +29,9 @@ public final class DispatcherMain {
 
   /** Starts a process from the run's snapshot of the code, and hands it the lease. */
   static void spawn(RunFolder folder, Plan plan, Lease lease) {
-    List<String> command =
-        new ArrayList<>(
-            List.of(
-                "bash",
-                "-c",
-                DETACH,
-                "flow-dispatcher",
-                WorkerCommand.ownJava(),
-                "-Xms128m",
-                "-Xmn64m"));
-    command.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
-    ProcessBuilder builder =
-        new ProcessBuilder(command)
-            .directory(folder.root().toFile())
-            .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
-    // Or it would end with the worker whose task has woken the run.
-    builder.environment().remove(WorkerCommand.MARK);
-    try (BufferedReader pid = builder.start().inputReader(UTF_8)) {
-      lease.handOver(Long.parseLong(String.valueOf(pid.readLine())));
-    } catch (IOException | NumberFormatException e) {
-      throw new FlowException("cannot start the dispatcher: %s.".formatted(e.getMessage()), e);
-    }
+    List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
+    words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
+    lease.handOver(Detached.start("dispatcher", folder, words));
   }
 
   /**
@@ -110,6 +86,8 @@ public final class DispatcherMain {
         try (Lease lease = taken.get()) {
           wanted(folder, site).ifPresent(jobs -> takeOver(folder, site, lease, jobs, shift.get()));
         }
+        // A courier that this job has started may be killed with it.
+        Courier.deliver(folder, site.environment(), site.warnings());
         return;
       }
       LockSupport.parkNanos(GLANCE.toNanos());

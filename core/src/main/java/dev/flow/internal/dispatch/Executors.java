@@ -96,7 +96,9 @@ public final class Executors {
                 Secret.in(variable.getValue()).stream()
                     .filter(secret -> secret.isFile() || !hasSetup)
                     .filter(secret -> !secret.isAvailable(site.environment(), plan.workingDir()))
-                    .map(secret -> "task %s: %s".formatted(task, secret.lack(variable.getKey()))))
+                    .map(
+                        secret ->
+                            "task %s: %s".formatted(task, secret.lack("env." + variable.getKey()))))
         .findFirst();
   }
 

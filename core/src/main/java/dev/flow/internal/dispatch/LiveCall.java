@@ -6,6 +6,7 @@ import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Attempt;
@@ -32,6 +33,7 @@ final class LiveCall {
 
   State state = State.WAITING;
   Instant notBefore = Instant.MIN;
+  Notes notes = Notes.NONE;
 
   /** How the calls with one set of options are run. */
   record Manner(RetryPolicy retries, Standing first) {
@@ -91,7 +93,8 @@ final class LiveCall {
         ? Lineage.NONE
         : new Lineage(
             demand.map(LiveCalls.Demand::id),
-            demand.map(LiveCalls.Demand::depth).orElse(0),
+            demand.map(child -> child.descent().root()),
+            demand.map(child -> child.descent().depth()).orElse(0),
             course.origin(),
             course.round());
   }

@@ -8,9 +8,11 @@ import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
@@ -21,19 +23,25 @@ import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.TaskSetup;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 
 /** Takes those calls of a task whose arguments are ready through their attempts and suspensions. */
 final class LiveCalls {
+  // Calls that end quickly are never listed, and this keeps the rest from slowing a run.
+  private static final int MOST_LISTED_AT_ONCE = 200;
+
   private final TaskRun owner;
   private final Surroundings world;
   private final Admission admission;
   private final AttemptQueue queue;
   private final Map<Integer, LiveCall> calls = new HashMap<>();
+  private final Queue<Integer> unlisted = new ArrayDeque<>();
   private int out;
   private int running;
   private int suspended;
@@ -54,7 +62,8 @@ final class LiveCalls {
   }
 
   /** What the caller of a child has said about it. */
-  record Demand(Digest id, int depth, Map<String, String> options, boolean cached) {}
+  record Demand(
+      Digest id, ChildRecord.Descent descent, Map<String, String> options, boolean cached) {}
 
   LiveCalls(TaskRun owner, Inputs inputs) {
     Map<String, Value> shared = inputs.shared();
@@ -63,7 +72,8 @@ final class LiveCalls {
     this.admission = new Admission(owner, this, inputs.afterKey(), shared);
     this.queue =
         new AttemptQueue(
-            new TaskSetup(owner.name(), List.copyOf(shared.values()), admission.options()));
+            new TaskSetup(owner.name(), List.copyOf(shared.values()), admission.options()),
+            world.ledger());
   }
 
   int size() {
@@ -106,6 +116,7 @@ final class LiveCalls {
    */
   void add(LiveCall call, Optional<Report.Ended> unheard) {
     calls.put(call.index, call);
+    unlisted.add(call.index);
     if (unheard.isPresent()) {
       call.number = unheard.get().id().number();
       settle(call, unheard.get().ending());
@@ -129,6 +140,21 @@ final class LiveCalls {
     if (call != null && call.number == id.number() && call.state == State.QUEUED) {
       call.state = State.RUNNING;
       running++;
+    }
+  }
+
+  void noted(AttemptId id, Notes notes) {
+    current(id).ifPresent(call -> call.notes = notes);
+  }
+
+  /** Writes down the arguments of some more of the calls that have not ended. */
+  void listSome() {
+    for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
+      LiveCall call = calls.get(unlisted.remove());
+      if (call != null) {
+        world.ledger().opened(idOf(call), CallKeys.abridge(call.ready.fanned()));
+        listed++;
+      }
     }
   }
 
@@ -175,7 +201,8 @@ final class LiveCalls {
             value,
             reuse,
             true,
-            world.now().truncatedTo(ChronoUnit.MILLIS)));
+            world.now().truncatedTo(ChronoUnit.MILLIS),
+            call.notes.lasting()));
   }
 
   /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
@@ -189,7 +216,7 @@ final class LiveCalls {
     if (call != null && call.isOut()) {
       AttemptId attempt = new AttemptId(owner.name(), index, call.number);
       queue.withdraw(call.manner.executor(), attempt);
-      world.ledger().ended(attempt, outcome.state(), Optional.empty(), Optional.empty());
+      world.ledger().ended(attempt, outcome, Optional.empty(), Optional.empty());
     }
     if (call != null) {
       finish(call, outcome);

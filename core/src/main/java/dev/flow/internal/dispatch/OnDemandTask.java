@@ -37,7 +37,7 @@ final class OnDemandTask extends TaskRun {
     total++;
     int index = earlier.orElse(next);
     restore(index, group);
-    count(index, new TaskRecord.Group(1, 0, 0));
+    countInGroup(index, new TaskRecord.Group(1, 0, 0));
     return index;
   }
 
@@ -142,14 +142,14 @@ final class OnDemandTask extends TaskRun {
   @Override
   void record(CallRecord call) {
     State state = call.outcome().state();
-    count(
+    countInGroup(
         call.index(),
         new TaskRecord.Group(0, state == State.SUCCEEDED ? 1 : 0, state == State.FAILED ? 1 : 0));
     open.remove(call.index());
     super.record(call);
   }
 
-  private void count(int index, TaskRecord.Group more) {
+  private void countInGroup(int index, TaskRecord.Group more) {
     requireNonNull(open.get(index))
         .ifPresent(group -> groups.merge(group, more, TaskRecord.Group::plus));
   }

@@ -78,9 +78,11 @@ public final class Recovery {
     if (report instanceof Report.Started started) {
       ledger.started(started.id(), started.placement());
     } else if (report instanceof Report.Ended ended) {
-      ledger.ended(ended.id(), ended.ending().state(), ended.logEnd(), ended.usage());
+      ledger.ended(ended.id(), ended.ending(), ended.logEnd(), ended.usage());
     } else if (report instanceof Report.Used used) {
       ledger.used(used.id(), used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      ledger.noted(noted.id(), noted.news());
     }
   }
 }

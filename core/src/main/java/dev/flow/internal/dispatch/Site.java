@@ -6,6 +6,8 @@ import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Limits;
 import dev.flow.internal.settings.Places;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.Tracking;
+import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Start;
@@ -40,6 +42,10 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
         .toAbsolutePath();
   }
 
+  public Manifest openManifest(Settings settings) {
+    return Manifest.open(manifest(settings), settings.get(Keys.SHARE_WITH_GROUP));
+  }
+
   Workplace workplace(
       Plan plan, RunFolder folder, int epoch, Start start, Consumer<List<Report>> reports) {
     Assignment assignment =
@@ -49,7 +55,8 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
             Limits.of(plan.settings()),
             stampRules(plan, folder),
             plan.settings().get(Keys.GRACE),
-            plan.settings().get(Keys.HOLD));
+            plan.settings().get(Keys.HOLD),
+            Tracking.of(plan.settings(), plan.graph().name()));
     return new Workplace(plan, epoch, start, assignment, reports);
   }
 

@@ -2,8 +2,12 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.State;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Counts;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Happening;
+import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -24,6 +28,9 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   final ExecutorKind executor;
   final Tally tally = new Tally();
   private final Legacy legacy = new Legacy();
+  private final Glimpses glimpses = new Glimpses(tally::hasEnded);
+  private Optional<CallRecord> firstFailure = Optional.empty();
+  private State announced = State.WAITING;
   private @Nullable LiveCalls live;
   private @Nullable State verdict;
   private boolean mustCancelAttempts;
@@ -111,10 +118,12 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
         .forEachCall(
             name(),
             call -> {
-              tally.add(call.index(), call.outcome());
+              count(call);
               call.reason().ifPresent(tally::addReason);
             });
     legacy.standings().putAll(world.ledger().standings(name()));
+    glimpses.restore(committed.latest());
+    announced = committed.state();
     if (committed.state().hasEnded()) {
       verdict = committed.state();
       error = committed.error();
@@ -127,12 +136,34 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     if (verdict == null) {
       makeCalls();
     }
+    announce();
     if (mustCancelAttempts) {
       mustCancelAttempts = false;
       (live == null ? Set.of(executor) : live.executors())
           .forEach(each -> actions.add(new Action.Cancel(each, name())));
     } else if (live != null) {
       live.act(actions);
+    }
+  }
+
+  /** Tells of a change of its state. */
+  final void announce() {
+    State now = state();
+    if (now != announced) {
+      announced = now;
+      world
+          .ledger()
+          .tell(
+              now.hasEnded()
+                  ? Happening.ofEnd(toRecord(), firstFailure)
+                  : Happening.ofTask(name(), now));
+    }
+  }
+
+  final void noted(AttemptId id, Notes notes) {
+    if (live != null && isOpen(id.index())) {
+      live.noted(id, notes);
+      glimpses.add(id.index(), notes);
     }
   }
 
@@ -175,7 +206,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
         tally.reasons(),
         open == null ? Optional.empty() : delay,
         error,
-        groups());
+        groups(),
+        glimpses.toList());
   }
 
   /** Gets ready to take calls, once the arguments that they share are known. */
@@ -193,7 +225,15 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   void record(CallRecord call) {
     world.ledger().save(call);
-    tally.add(call.index(), call.outcome());
+    count(call);
+    glimpses.ended(call);
     tree.ended(call);
+  }
+
+  private void count(CallRecord call) {
+    tally.add(call.index(), call.outcome());
+    if (firstFailure.isEmpty() && call.outcome() instanceof Ending.Failed) {
+      firstFailure = Optional.of(call);
+    }
   }
 }

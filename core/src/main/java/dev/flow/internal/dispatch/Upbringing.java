@@ -7,6 +7,7 @@ import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
+import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
@@ -56,7 +57,7 @@ final class Upbringing {
   }
 
   /** Makes a child that has no caller yet. */
-  Child create(Request.Start request, ChildRecord.Descent descent) {
+  Child create(Request.Start request, CallId asker, ChildRecord.Descent descent) {
     Optional<CallId> call = Optional.empty();
     if (request.errand() instanceof Errand.OfTask wanted) {
       Optional<Integer> earlier =
@@ -91,6 +92,9 @@ final class Upbringing {
           .filter(this::hasNotStarted)
           .ifPresent(older -> replace(older, child));
     } else if (request.errand() instanceof Errand.External external) {
+      if (external.kind() == Errand.Kind.QUESTION) {
+        world.ledger().tell(Happening.ofQuestion(Happening.OPENED, asker, child.id));
+      }
       open(child, external, true);
     }
     return child;
@@ -247,7 +251,7 @@ final class Upbringing {
               argumentsOf(wanted, task.task),
               Optional.of(
                   new LiveCalls.Demand(
-                      child.id, child.descent.depth(), wanted.options(), wanted.cached()))));
+                      child.id, child.descent, wanted.options(), wanted.cached()))));
     }
   }
 
@@ -299,6 +303,15 @@ final class Upbringing {
           released ? Reuse.ANYWHERE : Reuse.THIS_RUN,
           true,
           Optional.of(outcome).filter(any -> !isStored));
+    }
+    if (child.errand.is(Errand.Kind.QUESTION)) {
+      world
+          .ledger()
+          .tell(
+              Happening.ofQuestion(
+                  outcome instanceof Ending.Succeeded ? "answered" : "closed",
+                  child.ties.keySet().stream().findFirst().orElse(child.descent.root()),
+                  child.id));
     }
     child.followers.forEach(agenda::add);
     audience.accept(child);

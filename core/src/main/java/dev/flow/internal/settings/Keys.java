@@ -3,6 +3,7 @@ package dev.flow.internal.settings;
 import java.time.Duration;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The settings of a whole run. Those of one task are in {@link TaskOptions}. */
 public final class Keys {
@@ -168,43 +169,54 @@ public final class Keys {
           .means("the most child runs of one run at once; the others wait")
           .builtIn("4");
 
+  public static final Key<Boolean> SHARE_WITH_GROUP =
+      Key.flag("sharing.group")
+          .means("whether your group may open a run's state, and a new manifest")
+          .builtIn("false");
+
   static final List<Key<?>> ALL =
-      List.of(
-          WORKFLOW,
-          STORE_PATH,
-          RUN_DIR,
-          EXECUTOR,
-          LOST_RETRIES,
-          GRACE,
-          HOLD,
-          COMMAND_TIMEOUT,
-          MAX_SUBMIT_JOBS,
-          SETUP,
-          JAVA,
-          BIN,
-          INTERRUPTIBLE_QUEUE,
-          MEM_REQUEST,
-          MAIL,
-          MAIL_ON,
-          SGE_PE,
-          SGE_MEM,
-          SGE_GPU,
-          CONTAINER_RUNTIME,
-          CONTAINER_MOUNTS,
-          CONTAINER_OPTIONS,
-          WORKERS,
-          LOCAL_WAITING,
-          LOCAL_CPUS,
-          LOCAL_MEM,
-          LOCAL_GPUS,
-          DIGEST_LIMIT,
-          VALUE_SIZE,
-          VALUE_DEPTH,
-          FAN_OUT,
-          CALL_DEPTH,
-          CHILD_CALLS,
-          RUN_DEPTH,
-          CHILD_RUNS);
+      Stream.<List<Key<?>>>of(
+              List.of(
+                  WORKFLOW,
+                  STORE_PATH,
+                  RUN_DIR,
+                  EXECUTOR,
+                  LOST_RETRIES,
+                  GRACE,
+                  HOLD,
+                  COMMAND_TIMEOUT,
+                  MAX_SUBMIT_JOBS,
+                  SETUP,
+                  JAVA,
+                  BIN,
+                  INTERRUPTIBLE_QUEUE,
+                  MEM_REQUEST,
+                  MAIL,
+                  MAIL_ON,
+                  SGE_PE,
+                  SGE_MEM,
+                  SGE_GPU,
+                  CONTAINER_RUNTIME,
+                  CONTAINER_MOUNTS,
+                  CONTAINER_OPTIONS,
+                  WORKERS,
+                  LOCAL_WAITING,
+                  LOCAL_CPUS,
+                  LOCAL_MEM,
+                  LOCAL_GPUS,
+                  DIGEST_LIMIT,
+                  VALUE_SIZE,
+                  VALUE_DEPTH,
+                  FAN_OUT,
+                  CALL_DEPTH,
+                  CHILD_CALLS,
+                  RUN_DEPTH,
+                  CHILD_RUNS,
+                  SHARE_WITH_GROUP),
+              Alerting.KEYS,
+              Tracking.KEYS)
+          .flatMap(List::stream)
+          .toList();
 
   static final List<KeyTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
 

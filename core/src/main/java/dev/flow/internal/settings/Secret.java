@@ -2,6 +2,7 @@ package dev.flow.internal.settings;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.flow.internal.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -51,10 +52,7 @@ public record Secret(boolean isFile, String name) {
     if (!isFile) {
       return !environment.getOrDefault(name, "").isEmpty();
     }
-    Path file =
-        belowHome()
-            .map(Places.home(environment)::resolve)
-            .orElseGet(() -> workingDir.resolve(name));
+    Path file = file(environment, workingDir);
     try (InputStream in = Files.newInputStream(file)) {
       // No variable can hold the zero bytes of UTF-16.
       String start = new String(in.readNBytes(4), ISO_8859_1);
@@ -64,12 +62,32 @@ public record Secret(boolean isFile, String name) {
     }
   }
 
-  /** A sentence for when it is not to be had. */
-  public String lack(String variable) {
+  /**
+   * Its value, for Flow's own use.
+   *
+   * @throws IllegalArgumentException if it is not to be had
+   */
+  String read(Map<String, String> environment, Path workingDir) {
+    if (!isAvailable(environment, workingDir)) {
+      throw new IllegalArgumentException(lack("It"));
+    }
     return isFile
-        ? "env.%s is to come from the file %s, which is empty or cannot be read. Put the secret there, as UTF-8."
-            .formatted(variable, name)
-        : "env.%s is to come from the variable %s, which is not set. Export it where you submit."
-            .formatted(variable, name);
+        ? TextFile.read(file(environment, workingDir))
+        : environment.getOrDefault(name, "");
+  }
+
+  private Path file(Map<String, String> environment, Path workingDir) {
+    return belowHome()
+        .map(Places.home(environment)::resolve)
+        .orElseGet(() -> workingDir.resolve(name));
+  }
+
+  /** A sentence for when it is not to be had. */
+  public String lack(String setting) {
+    return isFile
+        ? "%s is to come from the file %s, which is empty or cannot be read. Put the secret there, as UTF-8."
+            .formatted(setting, name)
+        : "%s is to come from the variable %s, which is not set. Export it where you submit."
+            .formatted(setting, name);
   }
 }

@@ -16,6 +16,12 @@ public record Section(String prefix, List<Key<?>> keys, List<KeyTable> tables) {
       new Section(DispatchOptions.PREFIX, DispatchOptions.KEYS, List.of(TaskOptions.OPTIONS));
   public static final Section ANY_POOL = ofPool(KeyTable.ANY_NAME);
 
+  private static final Section ANY_SINK = ofSink(KeyTable.ANY_NAME);
+
+  /** One of each kind, as the manual shows them. */
+  public static final List<Section> DOCUMENTED =
+      List.of(RUN, DEFAULTS, DISPATCH, ANY_POOL, ANY_SINK);
+
   private static final List<Section> FIXED = List.of(RUN, DEFAULTS, DISPATCH);
 
   /** The one name under which a setting is kept. */
@@ -57,10 +63,18 @@ public record Section(String prefix, List<Key<?>> keys, List<KeyTable> tables) {
     return new Section(Settings.POOLS + pool + ".", Pool.KEYS, TaskOptions.TABLES);
   }
 
+  private static Section ofSink(String sink) {
+    return new Section(Alerting.PREFIX + sink + ".", Sink.KEYS, List.of());
+  }
+
   private static List<Section> candidatesFor(String name) {
     List<String> words = List.of(name.split("\\.", -1));
     if (words.size() > 2 && name.startsWith(Settings.POOLS)) {
       return List.of(ofPool(words.get(1)));
+    } else if (words.size() > 2 && name.startsWith(Alerting.PREFIX)) {
+      return List.of(ofSink(words.get(1)));
+    } else if (name.startsWith(Alerting.PREFIX)) {
+      return List.of(RUN, ANY_SINK);
     } else if (words.size() > 2 && name.startsWith(Settings.TASKS)) {
       // The name of an included task has dots of its own.
       return IntStream.range(2, words.size())
@@ -112,7 +126,8 @@ public record Section(String prefix, List<Key<?>> keys, List<KeyTable> tables) {
     int dot = name.indexOf('.');
     return dot < 0
         ? Optional.empty()
-        : Spelling.closest(name.substring(0, dot), List.of("tasks", "pools", SettingsFile.PROFILES))
+        : Spelling.closest(
+                name.substring(0, dot), List.of("tasks", "pools", "alerts", SettingsFile.PROFILES))
             .map(kind -> kind + name.substring(dot))
             .filter(other -> !other.equals(name));
   }

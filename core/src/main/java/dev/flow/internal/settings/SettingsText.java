@@ -30,8 +30,7 @@ public final class SettingsText {
   /** A file that sets nothing, and shows every key in a comment. */
   public static String template() {
     Map<String, StringBuilder> tables = new LinkedHashMap<>();
-    for (Section section :
-        List.of(Section.RUN, Section.DEFAULTS, Section.DISPATCH, Section.ANY_POOL)) {
+    for (Section section : Section.DOCUMENTED) {
       for (Key<?> key : section.entries()) {
         String name = section.prefix() + key.name();
         Object example =

@@ -26,6 +26,10 @@ public record CallRecord(
     for (int i = 0; i < fanned.size(); i++) {
       size += fanned.get(i).size();
     }
-    return outcome instanceof Ending.Succeeded success ? size + success.value().size() : size;
+    return outcome instanceof Ending.Succeeded success
+        ? size
+            + success.value().size()
+            + (long) BYTES_BESIDE_VALUES * success.notes().metrics().size()
+        : size;
   }
 }

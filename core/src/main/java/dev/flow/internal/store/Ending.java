@@ -14,9 +14,15 @@ public sealed interface Ending extends Outcome {
    *
    * @param executed whether this run executed the task for it
    * @param finished when the task was executed, in whichever run
+   * @param notes what the call said about itself then
    */
-  record Succeeded(Digest key, Value value, Reuse reuse, boolean executed, Instant finished)
+  record Succeeded(
+      Digest key, Value value, Reuse reuse, boolean executed, Instant finished, Notes notes)
       implements Ending {
+    public Succeeded(Digest key, Value value, Reuse reuse, boolean executed, Instant finished) {
+      this(key, value, reuse, executed, finished, Notes.NONE);
+    }
+
     @Override
     public State state() {
       return State.SUCCEEDED;

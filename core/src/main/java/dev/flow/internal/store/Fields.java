@@ -28,6 +28,7 @@ public final class Fields {
           .constant(success.reuse())
           .flag(success.executed())
           .instant(success.finished());
+      success.notes().writeTo(out);
     } else if (outcome instanceof Ending.Failed failure) {
       out.value(Documents.write(Ending.Failed.class, failure));
     } else if (outcome instanceof Ending.Deferred deferred) {
@@ -55,7 +56,12 @@ public final class Fields {
     return switch (state) {
       case SUCCEEDED ->
           new Ending.Succeeded(
-              in.digest(), in.value(), in.constant(Reuse.class), in.flag(), in.instant());
+              in.digest(),
+              in.value(),
+              in.constant(Reuse.class),
+              in.flag(),
+              in.instant(),
+              Notes.read(in));
       case FAILED -> Documents.read(Ending.Failed.class, in.value());
       case SUSPENDED -> Documents.read(Ending.Deferred.class, in.value());
       default -> new Outcome.Stopped(state);

@@ -1,6 +1,5 @@
 package dev.flow.internal.store;
 
-import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.util.List;
@@ -17,11 +16,21 @@ public interface Ledger {
 
   void save(CallRecord call);
 
+  /** Notes the arguments of a call that has not ended, for people to see. */
+  void opened(CallId call, List<Value> fanned);
+
+  /** Adds an event. Those of the run, its calls and its attempts come by themselves. */
+  void tell(Happening what);
+
+  void queued(AttemptId id);
+
+  void noted(AttemptId id, News news);
+
   void started(AttemptId id, Placement placement);
 
   void used(AttemptId id, Usage soFar);
 
-  void ended(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage);
+  void ended(AttemptId id, Outcome outcome, Optional<Long> logEnd, Optional<Usage> usage);
 
   void save(String task, int index, Standing standing);
 

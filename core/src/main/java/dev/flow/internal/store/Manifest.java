@@ -33,7 +33,7 @@ public final class Manifest implements AutoCloseable {
                 created INTEGER NOT NULL, entry BLOB NOT NULL);
               CREATE TABLE result (
                 key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
-                run TEXT NOT NULL, finished INTEGER NOT NULL,
+                run TEXT NOT NULL, finished INTEGER NOT NULL, notes BLOB,
                 PRIMARY KEY (key, position));
               CREATE TABLE digest (
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""));
@@ -44,10 +44,11 @@ public final class Manifest implements AutoCloseable {
     this.sql = sql;
   }
 
-  /** Opens the manifest, which is made on first use. */
-  public static Manifest open(Path file) {
+  /** Opens the manifest, which is made on first use: for its owner alone, or with the group. */
+  public static Manifest open(Path file, boolean withGroup) {
     try {
       Files.createDirectories(requireNonNull(file.getParent()));
+      Privacy.createFile(file, withGroup);
     } catch (IOException e) {
       throw new StoreException("cannot use %s: %s.".formatted(file, Disk.reason(e)));
     }

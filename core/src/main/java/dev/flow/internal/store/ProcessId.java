@@ -46,7 +46,7 @@ public record ProcessId(String scope, long pid, String start) {
     return scope.equals(localScope());
   }
 
-  boolean isAlive() {
+  public boolean isAlive() {
     return startOf(pid).equals(Optional.of(start));
   }
 

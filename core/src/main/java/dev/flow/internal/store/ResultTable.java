@@ -23,19 +23,20 @@ public final class ResultTable {
       new Sql.Rows(
           "SELECT key, position, iif(length(value) <= "
               + LARGEST_FETCHED_AHEAD
-              + ", value, NULL), finished FROM (VALUES",
+              + ", value, NULL), finished, notes FROM (VALUES",
           1,
           ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
               + Reuse.ANY_POSITION
               + " OR +position BETWEEN ? AND ?)");
   private static final Sql.Rows REPLACE =
-      new Sql.Rows("INSERT OR REPLACE INTO result VALUES", 5, "");
+      new Sql.Rows("INSERT OR REPLACE INTO result VALUES", 6, "");
   private static final Sql.Rows RESTORE =
       new Sql.Rows(
           "INSERT INTO result VALUES",
-          5,
+          6,
           """
-          ON CONFLICT DO UPDATE SET value = excluded.value, run = excluded.run, finished = excluded.finished
+          ON CONFLICT DO UPDATE SET value = excluded.value, run = excluded.run, finished = excluded.finished,
+            notes = excluded.notes
           WHERE excluded.finished >= finished""");
 
   private static final Comparator<Filed> BY_KEY =
@@ -46,7 +47,7 @@ public final class ResultTable {
   private record Place(Digest key, int position) {}
 
   /** A row, without its value if that is large. */
-  private record Entry(Place place, Optional<Value> value, Instant finished) {}
+  private record Entry(Place place, Optional<Value> value, Instant finished, Notes notes) {}
 
   ResultTable(Sql sql) {
     this.sql = sql;
@@ -82,7 +83,8 @@ public final class ResultTable {
     return new Entry(
         new Place(Digest.fromBytes(row.getBytes(1)), row.getInt(2)),
         Optional.ofNullable(row.getBytes(3)).map(Value::ofBytes),
-        Instant.ofEpochMilli(row.getLong(4)));
+        Instant.ofEpochMilli(row.getLong(4)),
+        Notes.ofColumn(row.getBytes(5)));
   }
 
   private Optional<Ending.Succeeded> successOf(Entry entry, RunId asker) {
@@ -94,7 +96,8 @@ public final class ResultTable {
               entry.value().get(),
               Reuse.atPosition(place.position()),
               false,
-              entry.finished()));
+              entry.finished(),
+              entry.notes()));
     }
     return sql.first(
         "SELECT *, 0 AS executed FROM result WHERE key = ? AND position = ? AND run <> ?",
@@ -128,7 +131,8 @@ public final class ResultTable {
               success.reuse().position(filed.index()),
               success.value(),
               run.text(),
-              success.finished()
+              success.finished(),
+              success.notes().toColumn()
             });
       }
     }

@@ -4,6 +4,7 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -24,6 +25,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   private final int epoch;
   private final CallWriter calls = new CallWriter();
   private final AttemptWriter attempts = new AttemptWriter();
+  private final EventWriter events = new EventWriter(this::storedState);
   private CallTables written;
   private boolean inTransaction;
   private boolean hasPast;
@@ -92,7 +94,8 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
         DELETE FROM segment;
         DELETE FROM basis;
-        DELETE FROM standing; DELETE FROM stamped; UPDATE child SET asking = 0, record = NULL;
+        DELETE FROM standing; DELETE FROM stamped;
+        DELETE FROM opening; UPDATE child SET asking = 0, record = NULL;
         DELETE FROM task"""
             .formatted(Segment.MOST_CALLS));
     written = CallTables.present(sql);
@@ -102,6 +105,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
           task.name(),
           Documents.write(TaskRecord.class, TaskRecord.waiting(task.name())));
     }
+    events.add(Happening.ofRun(Happening.BEGUN, Map.of("retry", retried)));
   }
 
   /**
@@ -116,6 +120,9 @@ public final class RunDatabase implements Ledger, AutoCloseable {
             .orElseThrow();
     hasPast = start.kind() != Start.Kind.SUBMIT;
     write("UPDATE run SET next_start = ?, resting = 0", Start.Kind.TAKEOVER);
+    if (start.isTakeover()) {
+      events.add(Happening.ofRun("resumed", Map.of()));
+    }
     return start;
   }
 
@@ -134,15 +141,76 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public void save(CallRecord call) {
+    if (call.outcome() instanceof Outcome.Stopped) {
+      stop(new AttemptId(call.task(), call.index(), call.attempts()));
+    }
     calls.add(call);
+    events.add(call);
     if (calls.isFull()) {
       writeGathered();
     }
   }
 
+  /** One that has not started keeps its number free for a retry. */
+  private void stop(AttemptId id) {
+    events
+        .stateOfOpen(id)
+        .ifPresent(
+            state -> {
+              events.ended(id, Outcome.Stopped.CANCELLED);
+              if (state == State.RUNNING) {
+                attempts.reached(id, State.CANCELLED, Optional.empty(), Optional.empty());
+              }
+            });
+  }
+
+  @Override
+  public void opened(CallId call, List<Value> fanned) {
+    write(
+        "INSERT OR REPLACE INTO opening VALUES (?, ?, ?)",
+        call.task(),
+        call.index(),
+        new FieldWriter().values(fanned).toBytes());
+  }
+
+  @Override
+  public void tell(Happening what) {
+    events.add(what);
+  }
+
+  @Override
+  public void queued(AttemptId id) {
+    events.queued(id, hasPast);
+  }
+
+  @Override
+  public void noted(AttemptId id, News news) {
+    beginTransaction();
+    for (News.Emission emission : new NoteTables(sql).save(id, news)) {
+      events.add(
+          new Happening(
+              Happening.Subject.EMITTED,
+              emission.name(),
+              id.task(),
+              id.index(),
+              id.number(),
+              emission.data()));
+    }
+  }
+
   @Override
   public void started(AttemptId id, Placement placement) {
+    events.started(id, placement);
     attempts.started(id, placement);
+  }
+
+  private Optional<State> storedState(AttemptId id) {
+    return sql.first(
+        "SELECT state FROM attempt WHERE task = ? AND idx = ? AND number = ?",
+        row -> State.valueOf(row.getString(1)),
+        id.task(),
+        id.index(),
+        id.number());
   }
 
   @Override
@@ -192,8 +260,9 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void ended(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage) {
-    attempts.reached(id, state, logEnd, usage);
+  public void ended(AttemptId id, Outcome outcome, Optional<Long> logEnd, Optional<Usage> usage) {
+    events.ended(id, outcome);
+    attempts.reached(id, outcome.state(), logEnd, usage);
     if (attempts.isFull()) {
       writeGathered();
     }
@@ -246,8 +315,9 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public void keep(int index, Ending.Succeeded success) {
     file(
         """
-        INSERT INTO kept VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-        SET value = excluded.value, executed = excluded.executed, finished = excluded.finished
+        INSERT INTO kept VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+        SET value = excluded.value, executed = excluded.executed, finished = excluded.finished,
+          notes = excluded.notes
         WHERE excluded.finished > finished""",
         index,
         success);
@@ -256,7 +326,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   /** What a call ended with takes the place of anything else that is kept for its key. */
   private void keepOver(CallRecord call) {
     if (call.outcome() instanceof Ending.Succeeded success) {
-      file("INSERT OR REPLACE INTO kept VALUES (?, ?, ?, ?, ?)", call.index(), success);
+      file("INSERT OR REPLACE INTO kept VALUES (?, ?, ?, ?, ?, ?)", call.index(), success);
     }
   }
 
@@ -269,7 +339,8 @@ public final class RunDatabase implements Ledger, AutoCloseable {
           success.reuse().position(index),
           success.value(),
           success.executed(),
-          success.finished());
+          success.finished(),
+          success.notes().toColumn());
     }
   }
 
@@ -291,8 +362,12 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   /** Ends the run. Attempts that are still open were stopped with it. */
   public void finish(RunState state, Instant now) {
     writeGathered();
-    write("UPDATE attempt SET state = 'CANCELLED' WHERE state = 'RUNNING'");
     write("UPDATE run SET state = ?", state);
+    events.cancelRest(
+        sql.list(
+            "UPDATE attempt SET state = 'CANCELLED' WHERE state = 'RUNNING' RETURNING task, idx, number",
+            row -> new AttemptId(row.getString(1), row.getInt(2), row.getInt(3))));
+    events.add(Happening.ofRun(state));
     commit(now);
   }
 
@@ -310,6 +385,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public void rollBack() {
     calls.clear();
     attempts.clear();
+    events.clear();
     written = CallTables.present(sql);
     if (inTransaction) {
       inTransaction = false;
@@ -318,10 +394,11 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   private void writeGathered() {
-    if (!calls.isEmpty() || !attempts.isEmpty()) {
+    if (!calls.isEmpty() || !attempts.isEmpty() || !events.isEmpty()) {
       beginTransaction();
       calls.writeTo(sql);
       attempts.writeTo(sql);
+      events.writeTo(sql);
     }
   }
 

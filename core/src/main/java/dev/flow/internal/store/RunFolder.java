@@ -52,6 +52,7 @@ public record RunFolder(Path runDir, RunId id) {
     } catch (FileAlreadyExistsException taken) {
       return false;
     }
+    Privacy.closeToOthers(root());
     for (Path folder : ownFolders()) {
       Files.createDirectory(folder);
     }
@@ -143,6 +144,11 @@ public record RunFolder(Path runDir, RunId id) {
   /** Made on first use; see {@link Desk}. */
   Path outside() {
     return root().resolve("outside");
+  }
+
+  /** Made on first use; see {@link Bookmark}. */
+  Path consumers() {
+    return root().resolve("consumers");
   }
 
   Path leases() {

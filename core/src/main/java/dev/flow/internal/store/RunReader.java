@@ -120,6 +120,21 @@ public final class RunReader implements AutoCloseable {
     return new ChildTable(sql);
   }
 
+  public EventTable events() {
+    return new EventTable(sql);
+  }
+
+  public NoteTables notes() {
+    return new NoteTables(sql);
+  }
+
+  /** Visits one call of a task, or all in index order, whether or not they have ended. */
+  public void walk(
+      Task task, TaskRecord record, Optional<Integer> index, Consumer<CallWalk.Seen> visitor) {
+    CallWalk walk = new CallWalk(sql, record, !task.isOnDemand(), visitor);
+    index.ifPresentOrElse(one -> walk.visit(calls, one), () -> walk.walk(calls));
+  }
+
   /** A task's value; for one with many calls, the list of the values of those that succeeded. */
   public Value valueOf(Task task) {
     List<Value> values = new ArrayList<>();

@@ -36,6 +36,7 @@ public final class RunRemoval {
         .forEach(Disk::deleteTree);
     Disk.deleteTree(folder.gangs());
     Disk.deleteTree(folder.outside());
+    Disk.deleteTree(folder.consumers());
     Disk.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
     Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
@@ -47,7 +48,9 @@ public final class RunRemoval {
     Disk.list(folder.childRuns()).forEach(RunRemoval::deleteIfEmpty);
     deleteIfEmpty(folder.childRuns());
     deleteIfEmpty(folder.root());
-    Disk.list(folder.sharedCode()).stream().filter(RunRemoval::isUnusedJar).forEach(Disk::delete);
+    if (Files.isWritable(folder.sharedCode())) {
+      Disk.list(folder.sharedCode()).stream().filter(RunRemoval::isUnusedJar).forEach(Disk::delete);
+    }
     deleteIfEmpty(folder.sharedCode());
     deleteIfEmpty(folder.runDir().resolve(RunFolder.STATE));
   }

@@ -52,8 +52,18 @@ final class RunTables {
                   CREATE INDEX question ON child (asking) WHERE asking;
                   CREATE TABLE kept (
                 key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
-                executed INTEGER NOT NULL, finished INTEGER NOT NULL,
-                PRIMARY KEY (key, position))"""
+                executed INTEGER NOT NULL, finished INTEGER NOT NULL, notes BLOB, PRIMARY KEY (key, position));
+              CREATE TABLE opening (
+                task TEXT NOT NULL, idx INTEGER NOT NULL, fanned BLOB NOT NULL, PRIMARY KEY (task, idx));
+              CREATE TABLE note (
+                task TEXT NOT NULL, idx INTEGER NOT NULL, number INTEGER NOT NULL, serial INTEGER NOT NULL,
+                notes BLOB, PRIMARY KEY (task, idx, number));
+              CREATE TABLE news (
+                task TEXT NOT NULL, idx INTEGER NOT NULL, number INTEGER NOT NULL, serial INTEGER NOT NULL,
+                points BLOB NOT NULL, PRIMARY KEY (task, idx, number, serial));
+              CREATE TABLE event (
+                last INTEGER PRIMARY KEY, first INTEGER NOT NULL, rarest INTEGER NOT NULL,
+                events BLOB NOT NULL)"""
                   .formatted(SEGMENT_COLUMNS)));
 
   /** Long enough to outlast any one transaction on a slow file system. */
@@ -68,7 +78,8 @@ final class RunTables {
         Sql.value(row, "value"),
         Reuse.atPosition(row.getInt("position")),
         row.getBoolean("executed"),
-        Instant.ofEpochMilli(row.getLong("finished")));
+        Instant.ofEpochMilli(row.getLong("finished")),
+        Notes.ofColumn(row.getBytes("notes")));
   }
 
   static AttemptRecord attempt(ResultSet row) throws SQLException {

@@ -37,6 +37,7 @@ public final class Snapshot {
     List<Jar> jars = jarsOf(classPath);
     try {
       Files.createDirectories(folder.sharedCode());
+      Privacy.closeToOthers(folder.sharedCode());
       StartupFiles.installed().ifPresent(startup -> linkInstallation(jars, startup, folder));
       for (Jar jar : jars) {
         store(jar, folder.code(), folder);
@@ -175,6 +176,10 @@ public final class Snapshot {
   private static void store(Jar jar, Path into, RunFolder folder) throws IOException {
     Path own = into.resolve(jar.name());
     Path shared = folder.sharedCode().resolve(jar.name());
+    if (!Files.isWritable(folder.sharedCode()) && !Files.exists(own)) {
+      // Another user was first in this run directory.
+      Disk.publish(own, jar.contents());
+    }
     while (!Files.exists(own)) {
       if (!Files.exists(shared)) {
         Disk.publishIfAbsent(shared, jar.contents());

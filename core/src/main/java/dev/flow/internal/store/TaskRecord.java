@@ -1,6 +1,7 @@
 package dev.flow.internal.store;
 
 import dev.flow.State;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -10,6 +11,7 @@ import java.util.Optional;
  * @param reasons how many calls had to be executed for each reason
  * @param delay why the scheduler is not starting its calls
  * @param error why the task failed as a whole, with no call to blame
+ * @param latest what a few of its calls have said
  */
 public record TaskRecord(
     String name,
@@ -18,7 +20,11 @@ public record TaskRecord(
     Map<String, Integer> reasons,
     Optional<String> delay,
     Optional<String> error,
-    Map<String, Group> groups) {
+    Map<String, Group> groups,
+    List<Glimpse> latest) {
+  public record Glimpse(
+      int index, Optional<Notes.Progress> progress, List<Notes.Reading> metrics) {}
+
   /** The calls of an on-demand task that were put under one name. */
   public record Group(int total, int succeeded, int failed) {
     public Group plus(Group other) {
@@ -28,7 +34,14 @@ public record TaskRecord(
 
   static TaskRecord waiting(String name) {
     return new TaskRecord(
-        name, State.WAITING, Counts.NONE, Map.of(), Optional.empty(), Optional.empty(), Map.of());
+        name,
+        State.WAITING,
+        Counts.NONE,
+        Map.of(),
+        Optional.empty(),
+        Optional.empty(),
+        Map.of(),
+        List.of());
   }
 
   /** This task after a cancel that found no dispatcher. */
@@ -37,6 +50,6 @@ public record TaskRecord(
       return this;
     }
     return new TaskRecord(
-        name, State.CANCELLED, counts.stopped(), reasons, Optional.empty(), error, groups);
+        name, State.CANCELLED, counts.stopped(), reasons, Optional.empty(), error, groups, latest);
   }
 }

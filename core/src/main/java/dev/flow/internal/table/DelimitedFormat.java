@@ -11,14 +11,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** CSV and TSV. */
 final class DelimitedFormat implements TableFormat {
-  // Any delimiter, since a spreadsheet goes by its own locale when it splits a row.
-  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;|\\p{Cntrl}]");
 
   private final char delimiter;
   private final List<String> extensions;
@@ -68,9 +65,7 @@ final class DelimitedFormat implements TableFormat {
     String guarded = Columns.isNumber(column) ? text : Formulas.guard(text);
     // A cell that is a column's name is quoted, or its row could be taken for the header again.
     boolean plain =
-        !NEEDS_QUOTES.matcher(guarded).find()
-            && CellReader.trim(guarded).equals(guarded)
-            && !names.contains(guarded.toLowerCase(Locale.ROOT));
-    return plain ? guarded : '"' + guarded.replace("\"", "\"\"") + '"';
+        !CsvCells.needsQuotes(guarded) && !names.contains(guarded.toLowerCase(Locale.ROOT));
+    return plain ? guarded : CsvCells.quote(guarded);
   }
 }

@@ -85,7 +85,7 @@ public final class JsonText {
         "%s%s is not valid JSON: %s. Correct it there.".formatted(file, place, complaint(e)), e);
   }
 
-  private static String complaint(IOException e) {
+  static String complaint(IOException e) {
     String words =
         e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.getMessage();
     return String.valueOf(words).replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "");

@@ -6,7 +6,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
@@ -38,6 +40,18 @@ public final class FieldReader {
 
   public boolean flag() {
     return number() != 0;
+  }
+
+  public double real() {
+    return Double.longBitsToDouble(Long.reverseBytes(number()));
+  }
+
+  public Map<String, String> texts() {
+    Map<String, String> texts = new LinkedHashMap<>();
+    for (int left = count(); left > 0; left--) {
+      texts.put(text(), text());
+    }
+    return texts;
   }
 
   public Instant instant() {

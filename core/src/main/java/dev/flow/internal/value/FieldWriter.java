@@ -7,6 +7,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 
@@ -33,6 +34,15 @@ public final class FieldWriter {
 
   public FieldWriter flag(boolean flag) {
     return number(flag ? 1 : 0);
+  }
+
+  /** Turned round, since the bits that most numbers leave at zero are the last. */
+  public FieldWriter real(double number) {
+    return number(Long.reverseBytes(Double.doubleToLongBits(number)));
+  }
+
+  public FieldWriter texts(Map<String, String> texts) {
+    return list(texts.entrySet(), (out, entry) -> out.text(entry.getKey()).text(entry.getValue()));
   }
 
   public FieldWriter instant(Instant instant) {

@@ -2,8 +2,10 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.settings.Limits;
+import dev.flow.internal.settings.Tracking;
 import dev.flow.internal.store.RunFolder;
 import java.time.Duration;
+import java.util.Optional;
 
 /**
  * What a worker needs to know about its run.
@@ -18,4 +20,5 @@ public record Assignment(
     Limits limits,
     FileStamps.Rules files,
     Duration grace,
-    Duration hold) {}
+    Duration hold,
+    Optional<Tracking> tracking) {}

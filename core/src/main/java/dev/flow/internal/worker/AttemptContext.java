@@ -7,22 +7,28 @@ import dev.flow.ChildRun;
 import dev.flow.Context;
 import dev.flow.FlowException;
 import dev.flow.Invocation;
+import dev.flow.LogLevel;
+import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
 import dev.flow.internal.settings.Container;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Notes;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +42,7 @@ final class AttemptContext implements Context {
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable Children children;
+  private @Nullable Voice voice;
   private volatile boolean stopsRecurring;
 
   AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
@@ -71,6 +78,18 @@ final class AttemptContext implements Context {
       children = new Children(attempt, arguments, watchdog, home);
     }
     return children;
+  }
+
+  /** What it has said about itself that stays with its result. */
+  synchronized Notes notes() {
+    return voice == null ? Notes.NONE : voice.lasting();
+  }
+
+  private synchronized Voice voice() {
+    if (voice == null) {
+      voice = new Voice(attempt, home);
+    }
+    return voice;
   }
 
   @Override
@@ -153,6 +172,47 @@ final class AttemptContext implements Context {
   }
 
   @Override
+  public void log(LogLevel level, String message, Map<String, ?> fields) {
+    voice().log(level, message, fields);
+  }
+
+  @Override
+  public void metric(Metric metric, double value) {
+    voice().metric(metric, OptionalDouble.empty(), value);
+  }
+
+  @Override
+  public void metric(Metric metric, double x, double value) {
+    voice().metric(metric, OptionalDouble.of(x), value);
+  }
+
+  @Override
+  public void progress(long done, long total) {
+    voice().progress(done, total);
+    heartbeat();
+  }
+
+  @Override
+  public <T> Iterable<T> progress(Collection<T> elements) {
+    return () -> new Counting<>(elements, this);
+  }
+
+  @Override
+  public void asset(String name, Path file) {
+    voice().asset(name, file);
+  }
+
+  @Override
+  public void link(String name, URI url) {
+    voice().link(name, url);
+  }
+
+  @Override
+  public void emit(String name, Map<String, ?> data) {
+    voice().emit(name, data);
+  }
+
+  @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
     return home.once().get(key, loader);
   }
@@ -216,14 +276,18 @@ final class AttemptContext implements Context {
   }
 
   private void run(ShellCommand command, OutputStream output) {
-    Shell.run(
-        command,
+    Optional<Wandb> wandb =
+        home.assignment()
+            .tracking()
+            .map(tracking -> new Wandb(tracking, home.folder().id(), attempt, rank()));
+    wandb.flatMap(Wandb::link).ifPresent(url -> link(Wandb.LINK, url));
+    Enclosure enclosure =
         attempt
             .setup()
             .container()
             .map(container -> enclose(command, container))
-            .orElse(Enclosure.HOST),
-        output);
+            .orElse(Enclosure.HOST);
+    Shell.run(command, wandb.map(Wandb::variables).map(enclosure::with).orElse(enclosure), output);
   }
 
   private Enclosure enclose(ShellCommand command, Container container) {

@@ -43,7 +43,12 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home)
       Optional<Children> children = context.childrenIfAny();
       Reuse reuse = children.isPresent() ? children.get().narrow(own) : own;
       return new Ending.Succeeded(
-          attempt.lineage().keyFor(attempt.key(), reuse), value, reuse, true, CallRunner.now());
+          attempt.lineage().keyFor(attempt.key(), reuse),
+          value,
+          reuse,
+          true,
+          CallRunner.now(),
+          context.notes());
     } catch (Home.Excess e) {
       return Ending.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }

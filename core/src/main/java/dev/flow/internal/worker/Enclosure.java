@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * Where a shell command runs.
@@ -29,6 +30,12 @@ record Enclosure(List<String> prefix, Map<String, String> variables, boolean det
  """;
 
   static final Enclosure HOST = new Enclosure(List.of(), Map.of(), false);
+
+  Enclosure with(Map<String, String> more) {
+    Map<String, String> all = new TreeMap<>(variables);
+    all.putAll(more);
+    return new Enclosure(prefix, all, detached);
+  }
 
   /** What bash is given for a script. One that is detached ends itself when its input does. */
   String wrap(String script) {

@@ -66,7 +66,8 @@ public final class GangLeader {
                         folder,
                         rank,
                         attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
-                        reporter::relay))
+                        reporter::relay,
+                        reporter.notebookOf(attempt.id())))
             .toList();
     Process process = launch.start();
     Ending ending = await(process, ranks);
@@ -129,7 +130,7 @@ public final class GangLeader {
   }
 
   /** One failure brings on others, so it is the first that counts. */
-  private static Optional<Ending> endingOf(List<RankWatch> ranks) {
+  private Optional<Ending> endingOf(List<RankWatch> ranks) {
     Optional<Ending> failure =
         ranks.stream()
             .filter(rank -> rank.failure().isPresent())
@@ -147,6 +148,12 @@ public final class GangLeader {
             .max(Comparator.naturalOrder())
             .orElseThrow();
     return Optional.of(
-        new Ending.Succeeded(first.key(), first.value(), narrowest, true, CallRunner.now()));
+        new Ending.Succeeded(
+            first.key(),
+            first.value(),
+            narrowest,
+            true,
+            CallRunner.now(),
+            reporter.notebookOf(attempt.id()).latest().lasting()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.value.Digest;
@@ -9,12 +10,15 @@ import java.util.Optional;
  * Where an attempt stands among calls that make calls.
  *
  * @param id names the call if it is a child
+ * @param root the call of the graph that it then descends from
  * @param depth 0 for a call of the graph
  * @param origin see {@link Course#origin()}
  */
-public record Lineage(Optional<Digest> id, int depth, Optional<Origin> origin, int round) {
+public record Lineage(
+    Optional<Digest> id, Optional<CallId> root, int depth, Optional<Origin> origin, int round) {
   /** For a call of the graph that has never been suspended. */
-  public static final Lineage NONE = new Lineage(Optional.empty(), 0, Optional.empty(), 0);
+  public static final Lineage NONE =
+      new Lineage(Optional.empty(), Optional.empty(), 0, Optional.empty(), 0);
 
   public boolean isChild() {
     return depth > 0;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.Fields;
 import dev.flow.internal.store.Origin;
 import dev.flow.internal.value.Documents;
@@ -112,6 +113,7 @@ final class OrderReader {
         in.optional(FieldReader::value),
         new Lineage(
             in.optional(FieldReader::digest),
+            in.optional(from -> new CallId(from.text(), from.count())),
             in.count(),
             in.optional(FieldReader::value).map(json -> Documents.read(Origin.class, json)),
             in.count()));

@@ -81,6 +81,7 @@ public final class OrderWriter {
         .instant(attempt.queued())
         .optional(attempt.candidate(), FieldWriter::value)
         .optional(attempt.lineage().id(), FieldWriter::digest)
+        .optional(attempt.lineage().root(), (to, root) -> to.text(root.task()).number(root.index()))
         .number(attempt.lineage().depth())
         .optional(
             attempt.lineage().origin().map(origin -> Documents.write(Origin.class, origin)),

@@ -17,6 +17,7 @@ final class RankWatch {
   private final GangFolder folder;
   private final int rank;
   private final Consumer<Usage> usage;
+  private final Notebook notebook;
   private final Optional<Duration> longestSilence;
   private long bytesRead;
   private long pulses;
@@ -24,11 +25,17 @@ final class RankWatch {
   private Optional<Ending> ending = Optional.empty();
   private FileTime endedAt = FileTime.fromMillis(Long.MAX_VALUE);
 
-  RankWatch(GangFolder folder, int rank, Optional<Duration> longestSilence, Consumer<Usage> usage) {
+  RankWatch(
+      GangFolder folder,
+      int rank,
+      Optional<Duration> longestSilence,
+      Consumer<Usage> usage,
+      Notebook notebook) {
     this.folder = folder;
     this.rank = rank;
     this.longestSilence = longestSilence;
     this.usage = usage;
+    this.notebook = notebook;
   }
 
   Optional<Ending.Succeeded> success() {
@@ -64,6 +71,8 @@ final class RankWatch {
   private void accept(Report report) {
     if (report instanceof Report.Used used) {
       usage.accept(used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      notebook.merge(rank, noted.news());
     } else if (report instanceof Report.Ended ended) {
       ended.usage().ifPresent(usage);
       end(ended.ending(), folder.result(rank));

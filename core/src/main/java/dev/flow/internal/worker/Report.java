@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.News;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.Usage;
 import java.util.List;
@@ -28,6 +29,9 @@ public sealed interface Report {
 
   /** What a running attempt has used so far. */
   record Used(AttemptId id, Usage usage) implements Report {}
+
+  /** What a running attempt has said about itself. */
+  record Noted(AttemptId id, News news) implements Report {}
 
   /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
   record Delayed(String task, Optional<String> reason) implements Report {}

@@ -4,6 +4,7 @@ import dev.flow.Cause;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.News;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.ProcessId;
 import dev.flow.internal.store.RunFolder;
@@ -37,6 +38,7 @@ final class Reporter {
   private final Outlet outlet;
   private final Alarm publishing;
   private final Alarm measuring;
+  private final Alarm noting;
   private final Meter meter = new Meter();
   private final PrintStream errors = System.err;
   private final FrameWriter unwritten = new FrameWriter();
@@ -44,6 +46,7 @@ final class Reporter {
   // Not a channel, which a task would close by leaving its thread interrupted.
   private @Nullable FileOutputStream results;
   private @Nullable AttemptId current;
+  private @Nullable Notebook notebook;
   private boolean leaving;
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
@@ -61,6 +64,7 @@ final class Reporter {
     this.outlet = outlet;
     this.publishing = new Alarm(timer, outlet.delay(), this::publish);
     this.measuring = new Alarm(timer, Meter.GLANCE, this::measure);
+    this.noting = new Alarm(timer, Notebook.SHORTEST_PAUSE, this::tellNotesIfDue);
   }
 
   String allocation() {
@@ -100,6 +104,31 @@ final class Reporter {
     }
   }
 
+  /** That of an attempt which has ended is never read. */
+  synchronized Notebook notebookOf(AttemptId id) {
+    if (!id.equals(current)) {
+      return new Notebook();
+    }
+    if (notebook == null) {
+      notebook = new Notebook();
+      noting.set();
+    }
+    return notebook;
+  }
+
+  /** They are in the result file when this returns. */
+  synchronized void tellEmissions(AttemptId id) {
+    tell(id, notebookOf(id).takeEmissions());
+    write();
+  }
+
+  private synchronized void tellNotesIfDue() {
+    if (current != null && notebook != null) {
+      tell(current, notebook.isDue() ? notebook.takeNews() : notebook.takeEmissions());
+      noting.set();
+    }
+  }
+
   /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
   synchronized void end(Ending ending) {
     lastLogEnd = OptionalLong.of(logLength());
@@ -130,6 +159,12 @@ final class Reporter {
   synchronized void tell(Report report) {
     Reports.encode(report, unwritten);
     publishing.set();
+  }
+
+  private void tell(AttemptId id, Optional<News> news) {
+    if (news.isPresent()) {
+      tell(new Report.Noted(id, news.get()));
+    }
   }
 
   /** Hands back the attempts that are removed, with no other report in between. */
@@ -185,6 +220,10 @@ final class Reporter {
 
   private void end(Ending ending, Optional<Long> logEnd) {
     if (current != null) {
+      if (notebook != null) {
+        tell(current, notebook.takeNews());
+        notebook = null;
+      }
       tell(new Report.Ended(current, ending, logEnd, Optional.of(meter.stop())));
       current = null;
     }

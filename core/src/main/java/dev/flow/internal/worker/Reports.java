@@ -3,6 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Fields;
+import dev.flow.internal.store.News;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
@@ -24,6 +25,7 @@ public final class Reports {
   private static final char ENDED = 'E';
   private static final char ASKED = 'K';
   private static final char USED = 'U';
+  private static final char NOTED = 'N';
   private static final char FATAL = 'X';
   private static final char READY = 'R';
   private static final char CLAIMED = 'C';
@@ -91,6 +93,8 @@ public final class Reports {
       Messages.write(Fields.write(out.begin(ASKED), asked.id()), asked.request());
     } else if (report instanceof Report.Used used) {
       Fields.write(Fields.write(out.begin(USED), used.id()), used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      noted.news().writeTo(Fields.write(out.begin(NOTED), noted.id()));
     } else if (report instanceof Report.Fatal fatal) {
       out.begin(FATAL).text(fatal.message());
     } else if (report instanceof Report.Ready) {
@@ -124,6 +128,7 @@ public final class Reports {
               in.optional(Fields::usage));
       case ASKED -> new Report.Asked(Fields.attemptId(in), Messages.request(in));
       case USED -> new Report.Used(Fields.attemptId(in), Fields.usage(in));
+      case NOTED -> new Report.Noted(Fields.attemptId(in), News.read(in));
       case FATAL -> new Report.Fatal(in.text());
       case READY -> new Report.Ready();
       case CLAIMED -> new Report.Claimed(in.text());

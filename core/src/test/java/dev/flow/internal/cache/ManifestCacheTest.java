@@ -112,7 +112,7 @@ class ManifestCacheTest {
 
   private ManifestCache open(String run) {
     return new ManifestCache(
-        () -> Manifest.open(file()), new RunFolder(dir, new RunId(run)), warnings::add);
+        () -> Manifest.open(file(), false), new RunFolder(dir, new RunId(run)), warnings::add);
   }
 
   private Path file() {

@@ -89,7 +89,7 @@ class CallStorageTest {
 
   @Test
   void lookingResultsUpNeverReadsTheWholeManifest(@TempDir Path dir) {
-    Manifest.open(dir.resolve("manifest.db")).close();
+    Manifest.open(dir.resolve("manifest.db"), false).close();
     List<String> steps = new ArrayList<>();
     try (Sql sql = Sql.open(dir.resolve("manifest.db"), Sql.Access.EXISTING, Duration.ZERO)) {
       ResultTable.SELECT.inChunks(

@@ -185,7 +185,9 @@ final class Slot {
           .flatMap(parcel -> parcel.find(started.id()))
           .ifPresent(ticket -> ticket.started(started));
     } else if (report instanceof Report.Used used) {
-      current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.used(used));
+      current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.relay(used));
+    } else if (report instanceof Report.Noted noted) {
+      current.flatMap(parcel -> parcel.find(noted.id())).ifPresent(ticket -> ticket.relay(noted));
     } else if (report instanceof Report.Asked asked) {
       current.flatMap(parcel -> parcel.find(asked.id())).ifPresent(ticket -> ticket.pass(asked));
     } else if (report instanceof Report.Ended ended) {

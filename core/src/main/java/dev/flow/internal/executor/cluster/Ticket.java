@@ -74,7 +74,8 @@ final class Ticket {
     }
   }
 
-  void used(Report.Used report) {
+  /** Takes news that is only written down. */
+  void relay(Report report) {
     if (!dropped) {
       reports.accept(report);
     }

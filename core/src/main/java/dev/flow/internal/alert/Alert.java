@@ -1,0 +1,27 @@
+package dev.flow.internal.alert;
+
+import dev.flow.internal.settings.Sink;
+import dev.flow.internal.store.EventRecord;
+import java.util.List;
+
+/**
+ * One message for a sink.
+ *
+ * @param events those that it tells of: one, or the questions that a task has asked in a row
+ */
+record Alert(Sink.Occasion occasion, List<EventRecord> events) {
+  /** The sequence number at which it is dealt with. */
+  long through() {
+    return events.get(events.size() - 1).sequence();
+  }
+
+  EventRecord first() {
+    return events.get(0);
+  }
+
+  boolean absorbs(Sink.Occasion other, EventRecord event) {
+    return occasion == Sink.Occasion.QUESTION
+        && other == occasion
+        && event.what().task().equals(first().what().task());
+  }
+}

@@ -1,0 +1,86 @@
+package dev.flow.internal.alert;
+
+import dev.flow.internal.settings.Durations;
+import dev.flow.internal.settings.Sink;
+import dev.flow.internal.store.Bookmark;
+import dev.flow.internal.store.EventTable;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** Brings one sink its alerts in order, each at least once. */
+final class Delivery implements AutoCloseable {
+  private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(1);
+  private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
+
+  private final Sink sink;
+  private final Courier.Errand errand;
+  private final Bookmark bookmark;
+  private final Outbox outbox;
+  // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
+  private Optional<Instant> failingSince = Optional.empty();
+  private Instant nextTry = Instant.MIN;
+
+  Delivery(Sink sink, Bookmark bookmark, Courier.Errand errand) {
+    this.sink = sink;
+    this.errand = errand;
+    this.bookmark = bookmark;
+    this.outbox = new Outbox(sink, errand.folder(), bookmark.position());
+  }
+
+  void refresh(EventTable events) {
+    outbox.refresh(events);
+  }
+
+  /** Sends what it can now, and returns whether any alert is left. */
+  boolean advance() throws InterruptedException {
+    while (outbox.first().isPresent() && !Instant.now().isBefore(nextTry)) {
+      Alert alert = outbox.first().orElseThrow();
+      Optional<String> failure =
+          errand
+              .sender()
+              .send(
+                  sink.target(),
+                  Message.of(alert, sink.format(), errand.folder(), errand.workflow()));
+      if (failure.isEmpty()) {
+        failingSince = Optional.empty();
+        settle(alert);
+      } else {
+        fail(alert, failure.get());
+      }
+    }
+    return outbox.first().isPresent();
+  }
+
+  private void fail(Alert alert, String why) {
+    Instant now = Instant.now();
+    Duration down = Duration.between(failingSince.orElse(now), now);
+    if (down.compareTo(errand.retryFor()) >= 0) {
+      warn("gave up a %s alert: %s. Check its settings.".formatted(alert.occasion().label(), why));
+      settle(alert);
+      return;
+    } else if (failingSince.isEmpty()) {
+      failingSince = Optional.of(now);
+      warn(
+          "failed: %s. It is tried again for %s."
+              .formatted(why, Durations.format(errand.retryFor())));
+    }
+    nextTry = now.plus(Collections.min(List.of(down.plus(SHORTEST_PAUSE), LONGEST_PAUSE)));
+  }
+
+  private void settle(Alert alert) {
+    bookmark.moveTo(alert.through());
+    outbox.removeFirst();
+  }
+
+  private void warn(String words) {
+    errand.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
+  }
+
+  @Override
+  public void close() {
+    bookmark.close();
+  }
+}

@@ -1,0 +1,113 @@
+package dev.flow.internal.alert;
+
+import dev.flow.State;
+import dev.flow.internal.settings.Sink;
+import dev.flow.internal.store.Bookmark;
+import dev.flow.internal.store.EventRecord;
+import dev.flow.internal.store.EventTable;
+import dev.flow.internal.store.Happening;
+import dev.flow.internal.store.RunFolder;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+
+/**
+ * The alerts that one sink has still to get. They are not stored: they follow from the run's events
+ * and the sink's bookmark.
+ */
+public final class Outbox {
+  private final Sink sink;
+  private final RunFolder folder;
+  private final boolean isChildRun;
+  private final Deque<Alert> alerts = new ArrayDeque<>();
+  private long seen;
+
+  Outbox(Sink sink, RunFolder folder, long delivered) {
+    this.sink = sink;
+    this.folder = folder;
+    this.isChildRun = folder.parent().isPresent();
+    this.seen = delivered;
+  }
+
+  /** For a process that leaves the delivering to another. */
+  public static Outbox unsent(Sink sink, RunFolder folder) {
+    return new Outbox(sink, folder, Bookmark.peek(folder, bookmarkOf(sink)));
+  }
+
+  /** Spares a sink that is new to a run what happened before. */
+  public static void startAfter(Sink sink, RunFolder folder, long sequence) {
+    Bookmark.startAfter(folder, bookmarkOf(sink), sequence);
+  }
+
+  static String bookmarkOf(Sink sink) {
+    return "alerts." + sink.name();
+  }
+
+  /** Takes in new events. */
+  public void refresh(EventTable events) {
+    EventTable.Page page;
+    do {
+      page = events.after(seen, Happening.Subject.QUESTION);
+      page.events()
+          .forEach(event -> occasionOf(event.what()).ifPresent(occasion -> add(occasion, event)));
+      seen = page.through();
+    } while (!page.isLast());
+  }
+
+  /** The sequence number of the first alert that is left. */
+  public OptionalLong oldest() {
+    return alerts.isEmpty()
+        ? OptionalLong.empty()
+        : OptionalLong.of(alerts.getFirst().first().sequence());
+  }
+
+  /** Lets go of what another process has delivered. */
+  public void forgetDelivered() {
+    if (!alerts.isEmpty()) {
+      long position = Bookmark.peek(folder, bookmarkOf(sink));
+      alerts.removeIf(alert -> alert.through() <= position);
+    }
+  }
+
+  Optional<Alert> first() {
+    return Optional.ofNullable(alerts.peekFirst());
+  }
+
+  void removeFirst() {
+    alerts.removeFirst();
+  }
+
+  private void add(Sink.Occasion occasion, EventRecord event) {
+    if (alerts.isEmpty() || !alerts.getLast().absorbs(occasion, event)) {
+      alerts.add(new Alert(occasion, new ArrayList<>()));
+    }
+    alerts.getLast().events().add(event);
+  }
+
+  private Optional<Sink.Occasion> occasionOf(Happening what) {
+    return occasionsOf(what).stream().filter(sink.on()::contains).findFirst();
+  }
+
+  private List<Sink.Occasion> occasionsOf(Happening what) {
+    if (what.is(Happening.Subject.QUESTION, Happening.OPENED)) {
+      return List.of(Sink.Occasion.QUESTION);
+    } else if (what.is(Happening.Subject.TASK, Happening.DELAYED)) {
+      return List.of(Sink.Occasion.QUEUED);
+    } else if (isChildRun) {
+      // How it ends is for its caller to deal with.
+      return List.of();
+    } else if (what.is(Happening.Subject.TASK, Happening.verbOf(State.FAILED))) {
+      return List.of(Sink.Occasion.TASK_FAILURE);
+    } else if (what.is(Happening.Subject.RUN, Happening.verbOf(State.FAILED))) {
+      return List.of(Sink.Occasion.RUN_END, Sink.Occasion.RUN_FAILURE);
+    }
+    boolean isEnd =
+        Stream.of(State.SUCCEEDED, State.CANCELLED)
+            .anyMatch(state -> what.is(Happening.Subject.RUN, Happening.verbOf(state)));
+    return isEnd ? List.of(Sink.Occasion.RUN_END) : List.of();
+  }
+}

@@ -1,0 +1,116 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.FlowException;
+import dev.flow.internal.alert.Courier;
+import dev.flow.internal.alert.Outbox;
+import dev.flow.internal.settings.Alerting;
+import dev.flow.internal.settings.Sink;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.ProcessId;
+import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.store.RunFolder;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The dispatcher's part in alerts. It sees to it that a {@link Courier} is at work whenever one is
+ * owed.
+ */
+public final class Alerts {
+  private static final Duration PAUSE_AFTER_DEATH = Duration.ofSeconds(10);
+
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Site site;
+  private final List<Outbox> outboxes;
+  private Optional<Sent> sent = Optional.empty();
+
+  /** A courier, with the first alert that it was to deliver. */
+  private record Sent(ProcessId courier, Instant at, long oldest) {}
+
+  Alerts(RunFolder folder, Plan plan, Lease lease, Site site) {
+    List<Sink> sinks = Alerting.of(plan.settings()).sinks();
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    // The owner's commands must not run as another user, who may be cancelling the run.
+    this.outboxes =
+        !sinks.isEmpty() && lease.isHeldByOwner()
+            ? sinks.stream().map(sink -> Outbox.unsent(sink, folder)).toList()
+            : List.of();
+  }
+
+  /** Refuses a plan whose alerts could never be sent. */
+  public static void check(Plan plan, Site site) {
+    for (Sink sink : Alerting.of(plan.settings()).sinks()) {
+      try {
+        if (sink.target() instanceof Sink.Webhook webhook) {
+          URI unused = webhook.url(site.environment(), plan.workingDir());
+        }
+      } catch (IllegalArgumentException e) {
+        throw new FlowException("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()), e);
+      }
+    }
+  }
+
+  /** Comes after a commit. */
+  void tend(RunDatabase database) {
+    tend(database, false);
+  }
+
+  /**
+   * Comes after the last commit, when nobody will see whether the present courier has taken
+   * everything.
+   */
+  void leave(RunDatabase database) {
+    tend(database, true);
+  }
+
+  private void tend(RunDatabase database, boolean isLeaving) {
+    if (outboxes.isEmpty()) {
+      return;
+    }
+    try {
+      outboxes.forEach(outbox -> outbox.refresh(database.reader().events()));
+      outboxes.forEach(Outbox::forgetDelivered);
+      outboxes.stream()
+          .flatMapToLong(outbox -> outbox.oldest().stream())
+          .min()
+          .ifPresent(
+              oldest -> {
+                if (isLeaving || sent.filter(last -> isEnough(last, oldest)).isEmpty()) {
+                  send(oldest);
+                }
+              });
+    } catch (FlowException e) {
+      site.warnings().accept("cannot deliver alerts: " + e.getMessage());
+    }
+  }
+
+  private static boolean isEnough(Sent last, long oldest) {
+    return last.courier().isAlive()
+        || (last.oldest() == oldest && Instant.now().isBefore(last.at().plus(PAUSE_AFTER_DEATH)));
+  }
+
+  private void send(long oldest) {
+    long pid =
+        Detached.start(
+            "courier",
+            folder,
+            List.of(
+                "--enable-native-access=ALL-UNNAMED",
+                "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
+                "-XX:TieredStopAtLevel=1",
+                "-Xms16m",
+                "-cp",
+                plan.code().classPath(folder),
+                Courier.class.getName(),
+                folder.root().toString()));
+    sent = Optional.of(new Sent(ProcessId.of(pid), Instant.now(), oldest));
+  }
+}

@@ -1,0 +1,43 @@
+package dev.flow.internal.settings;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Who is told about a run, and when.
+ *
+ * @param queuedAfter how long a call may be queued before that is worth an event
+ * @param retryFor how long a sink that fails is tried again
+ */
+public record Alerting(List<Sink> sinks, Optional<Duration> queuedAfter, Duration retryFor) {
+  static final String PREFIX = "alerts.";
+
+  private static final Key<Duration> QUEUED_AFTER =
+      Key.of(PREFIX + "queued_after", Durations::parsePositive)
+          .means("how long a call may be queued before that is worth an alert")
+          .otherwise("any time");
+  private static final Key<Duration> RETRY_FOR =
+      Key.of(PREFIX + "retry_for", Durations::parse)
+          .means("how long a webhook or command that fails is tried again")
+          .builtIn("1h");
+  static final List<Key<?>> KEYS = List.of(QUEUED_AFTER, RETRY_FOR);
+
+  /** Refuses a sink whose settings do not fit together. */
+  public static Alerting of(Settings settings) {
+    Optional<Duration> queuedAfter = settings.find(QUEUED_AFTER);
+    List<Sink> sinks =
+        Settings.section(settings.texts(), PREFIX).keySet().stream()
+            .filter(key -> key.contains("."))
+            .map(key -> key.substring(0, key.indexOf('.')))
+            .distinct()
+            .map(
+                name ->
+                    Sink.of(
+                        name,
+                        Settings.section(settings.texts(), PREFIX + name + "."),
+                        queuedAfter.isPresent()))
+            .toList();
+    return new Alerting(sinks, queuedAfter, settings.get(RETRY_FOR));
+  }
+}

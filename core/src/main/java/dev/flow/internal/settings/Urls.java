@@ -1,0 +1,25 @@
+package dev.flow.internal.settings;
+
+import java.net.URI;
+import java.net.URISyntaxException;
+
+/** Addresses on the web, as settings give them. */
+public final class Urls {
+  private Urls() {}
+
+  /** The complaint does not quote the text, which may well hold a token. */
+  public static URI parse(String text) {
+    try {
+      URI url = new URI(text.strip());
+      if (url.getHost() != null
+          && url.getUserInfo() == null
+          && String.valueOf(url.getScheme()).matches("(?i)https?")) {
+        return url;
+      }
+    } catch (URISyntaxException e) {
+      // Refused below.
+    }
+    throw new IllegalArgumentException(
+        "It must be a URL such as https://example.org/path, with no spaces, and no user name before the host.");
+  }
+}

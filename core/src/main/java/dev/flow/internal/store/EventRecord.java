@@ -1,0 +1,11 @@
+package dev.flow.internal.store;
+
+import java.time.Instant;
+
+/**
+ * A happening in its place among those of its run.
+ *
+ * @param sequence from 1, with no gap
+ * @param time when the dispatcher learned of it
+ */
+public record EventRecord(long sequence, Instant time, Happening what) {}

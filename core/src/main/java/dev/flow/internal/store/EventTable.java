@@ -1,0 +1,68 @@
+package dev.flow.internal.store;
+
+import java.util.List;
+
+/** The events of a run, through all its retries. Rows are only ever added. */
+public final class EventTable {
+  private static final int ROWS_PER_PAGE = 8;
+
+  private final Sql sql;
+
+  /**
+   * Some events.
+   *
+   * @param through where to go on; no wanted event up to this one is left out
+   * @param isLast whether there was none past that
+   */
+  public record Page(List<EventRecord> events, long through, boolean isLast) {}
+
+  EventTable(Sql sql) {
+    this.sql = sql;
+  }
+
+  void append(List<EventBlock> blocks) {
+    long last = last();
+    for (EventBlock block : blocks) {
+      sql.update(
+          "INSERT INTO event VALUES (?, ?, ?, ?)",
+          last + block.size(),
+          last + 1,
+          rank(block.rarest()),
+          block.toBytes());
+      last += block.size();
+    }
+  }
+
+  /** The sequence number of the newest event; 0 if there is none. */
+  public long last() {
+    return sql.first("SELECT max(last) FROM event", row -> row.getLong(1)).orElseThrow();
+  }
+
+  /** The next events about this subject and the rarer ones. */
+  public Page after(long sequence, Happening.Subject finest) {
+    long newest = last();
+    List<List<EventRecord>> rows =
+        sql.list(
+            "SELECT first, last, events FROM event WHERE last > ? AND last <= ? AND rarest <= ? ORDER BY last LIMIT ?",
+            row -> EventBlock.read(row.getLong(1), row.getLong(2), row.getBytes(3)),
+            sequence,
+            newest,
+            rank(finest),
+            ROWS_PER_PAGE);
+    List<EventRecord> all = rows.stream().flatMap(List::stream).toList();
+    boolean isLast = rows.size() < ROWS_PER_PAGE;
+    return new Page(
+        all.stream()
+            .filter(
+                event ->
+                    event.sequence() > sequence && event.what().subject().compareTo(finest) <= 0)
+            .toList(),
+        isLast ? Math.max(sequence, newest) : all.get(all.size() - 1).sequence(),
+        isLast);
+  }
+
+  @SuppressWarnings("EnumOrdinal") // Subjects are stored by position.
+  private static int rank(Happening.Subject subject) {
+    return subject.ordinal();
+  }
+}

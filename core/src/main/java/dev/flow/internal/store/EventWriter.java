@@ -1,0 +1,144 @@
+package dev.flow.internal.store;
+
+import dev.flow.State;
+import dev.flow.internal.text.JsonObjects;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers events, to be written in the transaction of the changes that they tell of. */
+final class EventWriter {
+  private static final String CACHED = JsonObjects.of(Map.of("cached", true));
+  private static final String EXECUTED = JsonObjects.of(Map.of("cached", false));
+
+  private final Function<AttemptId, Optional<State>> stored;
+  private final List<EventBlock> blocks = new ArrayList<>();
+  // News of attempts can come late or twice. These say what has been told, and the table does for
+  // the rest.
+  private final Map<AttemptId, State> open = new HashMap<>();
+  private final Map<AttemptId, State> justEnded = new HashMap<>();
+  private final Map<String, String> placeDetails = new HashMap<>();
+
+  EventWriter(Function<AttemptId, Optional<State>> stored) {
+    this.stored = stored;
+  }
+
+  void add(Happening what) {
+    if (blocks.isEmpty() || blocks.get(blocks.size() - 1).isFull()) {
+      blocks.add(new EventBlock());
+    }
+    blocks.get(blocks.size() - 1).add(what, System.currentTimeMillis());
+  }
+
+  void add(CallRecord call) {
+    String details =
+        call.outcome() instanceof Ending.Succeeded success
+            ? (success.executed() ? EXECUTED : CACHED)
+            : detailsOf(call.outcome());
+    add(
+        new Happening(
+            Happening.Subject.CALL,
+            Happening.verbOf(call.outcome().state()),
+            call.task(),
+            call.index(),
+            Happening.NONE,
+            details));
+  }
+
+  /** Takes whether an earlier dispatcher may have got further with this attempt. */
+  void queued(AttemptId id, boolean mayBeKnown) {
+    State before = mayBeKnown ? told(id) : null;
+    if (before == null) {
+      open.put(id, State.QUEUED);
+      add(id, State.QUEUED, Happening.NO_DETAILS);
+    }
+  }
+
+  void started(AttemptId id, Placement placement) {
+    State before = told(id);
+    if (before == null || before == State.QUEUED) {
+      open.put(id, State.RUNNING);
+      add(
+          id,
+          State.RUNNING,
+          placeDetails.computeIfAbsent(
+              placement.host(), host -> JsonObjects.of(Map.of("host", host))));
+    }
+  }
+
+  /** As in the table, only a success overrules an ending. */
+  void ended(AttemptId id, Outcome outcome) {
+    State before = told(id);
+    State state = outcome.state();
+    if (before == null
+        || before == State.QUEUED
+        || before == State.RUNNING
+        || (state == State.SUCCEEDED && before != state)) {
+      open.remove(id);
+      justEnded.put(id, state);
+      add(id, state, detailsOf(outcome));
+    }
+  }
+
+  /** Whether an attempt is queued or running, if it is either. */
+  Optional<State> stateOfOpen(AttemptId id) {
+    return Optional.ofNullable(open.get(id));
+  }
+
+  /** Cancels those that are still open, and these, which have been found running. */
+  void cancelRest(List<AttemptId> running) {
+    Stream.concat(running.stream(), open.keySet().stream())
+        .distinct()
+        .sorted(Comparator.comparing(AttemptId::task).thenComparingInt(AttemptId::index))
+        .forEach(id -> add(id, State.CANCELLED, Happening.NO_DETAILS));
+    open.clear();
+  }
+
+  boolean isEmpty() {
+    return blocks.isEmpty();
+  }
+
+  /** Has to come with the writing of the attempts. */
+  void writeTo(Sql sql) {
+    if (!blocks.isEmpty()) {
+      new EventTable(sql).append(blocks);
+    }
+    blocks.clear();
+    justEnded.clear();
+  }
+
+  void clear() {
+    blocks.clear();
+    open.clear();
+    justEnded.clear();
+  }
+
+  private @Nullable State told(AttemptId id) {
+    State state = open.get(id);
+    state = state == null ? justEnded.get(id) : state;
+    return state == null ? stored.apply(id).orElse(null) : state;
+  }
+
+  private void add(AttemptId id, State state, String details) {
+    add(
+        new Happening(
+            Happening.Subject.ATTEMPT,
+            Happening.verbOf(state),
+            id.task(),
+            id.index(),
+            id.number(),
+            details));
+  }
+
+  private static String detailsOf(Outcome outcome) {
+    return outcome instanceof Ending.Failed failure
+        ? JsonObjects.of(Happening.detailsOf(failure))
+        : Happening.NO_DETAILS;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** What attempts have said about themselves. It outlasts retries, as the attempts do. */
+public final class NoteTables {
+  private final Sql sql;
+
+  NoteTables(Sql sql) {
+    this.sql = sql;
+  }
+
+  /** Returns those of its emissions that had not been heard before. */
+  List<News.Emission> save(AttemptId id, News news) {
+    news.latest()
+        .ifPresent(
+            notes ->
+                sql.update(
+                    """
+        INSERT INTO note VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+        SET serial = excluded.serial, notes = excluded.notes WHERE excluded.serial > serial""",
+                    id.task(),
+                    id.index(),
+                    id.number(),
+                    news.serial(),
+                    notes.toColumn()));
+    if (news.points().isEmpty() && news.emissions().isEmpty()) {
+      return List.of();
+    }
+    int added =
+        sql.update(
+            "INSERT OR IGNORE INTO news VALUES (?, ?, ?, ?, ?)",
+            id.task(),
+            id.index(),
+            id.number(),
+            news.serial(),
+            News.write(new FieldWriter(), news.points()).toBytes());
+    return added == 0 ? List.of() : news.emissions();
+  }
+
+  /** The calls of a task that have any. */
+  BitSet indices(String task) {
+    return sql.bits("SELECT idx FROM note WHERE task = ?", task);
+  }
+
+  public Notes of(AttemptId id) {
+    return sql.first(
+            "SELECT notes FROM note WHERE task = ? AND idx = ? AND number = ?",
+            row -> Notes.ofColumn(row.getBytes(1)),
+            id.task(),
+            id.index(),
+            id.number())
+        .orElse(Notes.NONE);
+  }
+
+  /**
+   * The readings that were kept of an attempt, in order, by the name of their metric. Its latest
+   * are not among them.
+   */
+  public Map<String, List<News.Point>> points(AttemptId id) {
+    Map<String, List<News.Point>> all = new HashMap<>();
+    sql.list(
+            "SELECT points FROM news WHERE task = ? AND idx = ? AND number = ? ORDER BY serial",
+            row -> News.points(new FieldReader(row.getBytes(1), 0)),
+            id.task(),
+            id.index(),
+            id.number())
+        .forEach(
+            part ->
+                part.forEach(
+                    (name, points) ->
+                        all.computeIfAbsent(name, first -> new ArrayList<>()).addAll(points)));
+    return all;
+  }
+}

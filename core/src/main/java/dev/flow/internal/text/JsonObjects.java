@@ -1,0 +1,124 @@
+package dev.flow.internal.text;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.StringWriter;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** JSON objects as plain maps, for the fields of log entries and events. */
+public final class JsonObjects {
+  private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?(E[-+]?\\d+)?");
+
+  /** A member that is JSON already. */
+  public record Raw(String json) {}
+
+  private JsonObjects() {}
+
+  /**
+   * Maps, collections, numbers, truth values and null as what they are, and anything else as its
+   * text.
+   */
+  public static String of(Map<String, ?> members) {
+    return of(members, UnaryOperator.identity());
+  }
+
+  /** The same with every text changed. */
+  public static String of(Map<String, ?> members, UnaryOperator<String> change) {
+    StringWriter text = new StringWriter();
+    try (JsonGenerator out = JsonText.generator(text)) {
+      write(out, members, change);
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "it cannot be written as JSON: " + JsonText.complaint(e), e);
+    }
+    return text.toString();
+  }
+
+  private static void write(JsonGenerator out, @Nullable Object value, UnaryOperator<String> change)
+      throws IOException {
+    if (value instanceof Map<?, ?> members) {
+      out.writeStartObject();
+      for (Map.Entry<?, ?> member : members.entrySet()) {
+        out.writeFieldName(String.valueOf(member.getKey()));
+        write(out, member.getValue(), change);
+      }
+      out.writeEndObject();
+    } else if (value instanceof Collection<?> elements) {
+      out.writeStartArray();
+      for (Object element : elements) {
+        write(out, element, change);
+      }
+      out.writeEndArray();
+    } else if (value instanceof Raw raw) {
+      out.writeRawValue(raw.json());
+    } else if (value instanceof Optional<?> optional) {
+      write(out, optional.orElse(null), change);
+    } else if (value == null
+        || value instanceof Boolean
+        || (value instanceof Number && NUMBER.matcher(value.toString()).matches())) {
+      out.writeRawValue(String.valueOf(value));
+    } else {
+      out.writeString(change.apply(value.toString()));
+    }
+  }
+
+  /**
+   * Reads an object. Its members come out as maps, lists, texts, {@link BigDecimal}s and truth
+   * values, and those that are null are left out.
+   *
+   * @throws IllegalArgumentException if it is not one
+   */
+  public static Map<String, Object> members(String json) {
+    try (JsonParser in = JsonText.parser(new StringReader(json))) {
+      if (in.nextToken() != JsonToken.START_OBJECT) {
+        throw new IllegalArgumentException("it is not a JSON object");
+      }
+      return members(in);
+    } catch (IOException e) {
+      throw new IllegalArgumentException("it is not valid JSON: " + JsonText.complaint(e), e);
+    }
+  }
+
+  private static Map<String, Object> members(JsonParser in) throws IOException {
+    Map<String, Object> members = new LinkedHashMap<>();
+    for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+      if (in.nextToken() != JsonToken.VALUE_NULL) {
+        members.put(name, requireNonNull(value(in)));
+      }
+    }
+    return Collections.unmodifiableMap(members);
+  }
+
+  private static @Nullable Object value(JsonParser in) throws IOException {
+    JsonToken token = in.currentToken();
+    if (token == JsonToken.START_ARRAY) {
+      List<@Nullable Object> elements = new ArrayList<>();
+      while (in.nextToken() != JsonToken.END_ARRAY) {
+        elements.add(value(in));
+      }
+      return Collections.unmodifiableList(elements);
+    }
+    return switch (token) {
+      case START_OBJECT -> members(in);
+      case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> in.getDecimalValue();
+      case VALUE_TRUE, VALUE_FALSE -> in.getBooleanValue();
+      case VALUE_NULL -> null;
+      default -> in.getText();
+    };
+  }
+}

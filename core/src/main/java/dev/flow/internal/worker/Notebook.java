@@ -1,0 +1,174 @@
+package dev.flow.internal.worker;
+
+import dev.flow.LogLevel;
+import dev.flow.Metric;
+import dev.flow.internal.store.News;
+import dev.flow.internal.store.Notes;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers what one attempt says about itself, from any thread, until its {@link Reporter} takes it.
+ * What is past a limit is left out with a warning, since a figure for people is no reason to fail a
+ * call.
+ */
+final class Notebook {
+  static final int MOST_NAMES = 500;
+  static final int MOST_EMISSIONS = 10_000;
+  static final Duration SHORTEST_PAUSE = Duration.ofMillis(250);
+
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+  private static final int AGE_PER_PAUSE = 20;
+
+  private final long opened = System.nanoTime();
+  private final Map<String, Series> metrics = new LinkedHashMap<>();
+  private final Map<String, String> assets = new LinkedHashMap<>();
+  private final Map<String, String> links = new LinkedHashMap<>();
+  private final List<News.Emission> emissions = new ArrayList<>();
+  private final Set<String> exceeded = new HashSet<>();
+  private Optional<Notes.Progress> progress = Optional.empty();
+  private boolean changed;
+  private int emitted;
+  private long lastTaken = opened;
+  // From the clock, since after a crash another attempt may have had this one's number.
+  private long serial = TimeUnit.MILLISECONDS.toMicros(System.currentTimeMillis());
+
+  /** Without an x, readings are counted from 0. */
+  synchronized void measure(Metric metric, OptionalDouble x, double value) {
+    Series series = seriesOf(metric);
+    if (series != null) {
+      series.add(metric, x.orElse((double) series.count()), value);
+    }
+  }
+
+  synchronized void advance(Notes.Progress now) {
+    progress = Optional.of(now);
+    changed = true;
+  }
+
+  synchronized void addAsset(String name, String path) {
+    if (hasRoom(assets, name, "assets")) {
+      assets.put(name, path);
+    }
+  }
+
+  synchronized void addLink(String name, String url) {
+    if (hasRoom(links, name, "links")) {
+      links.put(name, url);
+    }
+  }
+
+  synchronized void emit(News.Emission emission) {
+    if (emitted < MOST_EMISSIONS) {
+      emitted++;
+      emissions.add(emission);
+    } else {
+      warn(MOST_EMISSIONS, "events");
+    }
+  }
+
+  /**
+   * Takes in what a rank of a gang has said. The progress is that of rank 0, and the others' names
+   * say whose they are.
+   */
+  synchronized void merge(int rank, News news) {
+    UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
+    Notes notes = news.latest().orElse(Notes.NONE);
+    notes.progress().filter(any -> rank == 0).ifPresent(this::advance);
+    for (Notes.Reading reading : notes.metrics()) {
+      Metric own = reading.metric();
+      Metric metric =
+          rank == 0
+              ? own
+              : new Metric(
+                  naming.apply(own.name()),
+                  own.unit(),
+                  own.group().or(() -> Optional.of(own.name())));
+      Series series = seriesOf(metric);
+      if (series != null) {
+        series.set(metric, reading.x(), reading.value());
+        series.addKept(news.points().getOrDefault(own.name(), List.of()));
+      }
+    }
+    notes.assets().forEach((name, path) -> addAsset(naming.apply(name), path));
+    notes.links().forEach((name, url) -> addLink(naming.apply(name), url));
+    news.emissions().forEach(this::emit);
+  }
+
+  synchronized Notes latest() {
+    List<Notes.Reading> readings = new ArrayList<>();
+    for (Series series : metrics.values()) {
+      readings.add(series.latest());
+    }
+    return new Notes(progress, readings, new LinkedHashMap<>(assets), new LinkedHashMap<>(links));
+  }
+
+  /** The older an attempt is, the less often it reports. */
+  synchronized boolean isDue() {
+    long now = System.nanoTime();
+    return now - lastTaken >= Math.min((now - opened) / AGE_PER_PAUSE, LONGEST_PAUSE.toNanos());
+  }
+
+  /** Empty if there is nothing new. */
+  synchronized Optional<News> takeNews() {
+    if (!changed) {
+      return takeEmissions();
+    }
+    Map<String, List<News.Point>> points = new LinkedHashMap<>();
+    for (Map.Entry<String, Series> metric : metrics.entrySet()) {
+      List<News.Point> unsent = metric.getValue().takeUnsent();
+      if (!unsent.isEmpty()) {
+        points.put(metric.getKey(), unsent);
+      }
+    }
+    changed = false;
+    lastTaken = System.nanoTime();
+    return Optional.of(news(Optional.of(latest()), points));
+  }
+
+  /** Only what cannot wait. */
+  synchronized Optional<News> takeEmissions() {
+    return emissions.isEmpty() ? Optional.empty() : Optional.of(news(Optional.empty(), Map.of()));
+  }
+
+  private News news(Optional<Notes> latest, Map<String, List<News.Point>> points) {
+    News news = new News(++serial, latest, points, List.copyOf(emissions));
+    emissions.clear();
+    return news;
+  }
+
+  private @Nullable Series seriesOf(Metric metric) {
+    return hasRoom(metrics, metric.name(), "metrics")
+        ? metrics.computeIfAbsent(metric.name(), first -> new Series(metric))
+        : null;
+  }
+
+  private boolean hasRoom(Map<String, ?> entries, String name, String kind) {
+    if (entries.size() >= MOST_NAMES && !entries.containsKey(name)) {
+      warn(MOST_NAMES, kind);
+      return false;
+    }
+    changed = true;
+    return true;
+  }
+
+  private void warn(int limit, String kind) {
+    if (exceeded.add(kind)) {
+      LogLines.write(
+          LogLevel.WARNING,
+          "An attempt can have %d %s, so Flow leaves out the rest. Write them to a file instead."
+              .formatted(limit, kind),
+          Map.of());
+    }
+  }
+}

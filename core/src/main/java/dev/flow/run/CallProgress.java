@@ -1,0 +1,10 @@
+package dev.flow.run;
+
+import dev.flow.internal.store.Notes;
+
+/** How far a call says that it has got. */
+public record CallProgress(long done, long total) {
+  static CallProgress of(Notes.Progress stored) {
+    return new CallProgress(stored.done(), stored.total());
+  }
+}

@@ -1,0 +1,116 @@
+package dev.flow.run;
+
+import dev.flow.State;
+import dev.flow.internal.store.CallWalk;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.value.Cells;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * One call as it stands. Its arguments and its result come as the cells of a table row: JSON by
+ * column, with a column such as {@code trial.rate} for each component of a record, and none for
+ * null.
+ */
+public final class CallStatus {
+  static final String RESULT = "result";
+
+  private final CallWalk.Seen seen;
+  private final List<Input> inputs;
+  private final Map<String, Value> shared;
+
+  CallStatus(CallWalk.Seen seen, List<Input> inputs, Map<String, Value> shared) {
+    this.seen = seen;
+    this.inputs = inputs;
+    this.shared = shared;
+  }
+
+  /** Its place among the calls of its task, from 0. */
+  public int index() {
+    return seen.index();
+  }
+
+  /** Where it stands. */
+  public State state() {
+    return seen.state();
+  }
+
+  /** How many attempts it has had in this run. */
+  public int attempts() {
+    return seen.attempts();
+  }
+
+  /** Whether it has succeeded without this run having executed it. */
+  public boolean isCached() {
+    return success().filter(result -> !result.executed()).isPresent();
+  }
+
+  /** Those that are known so far. A large one is cut to a text with its beginning. */
+  public Map<String, String> arguments() {
+    Map<String, String> cells = new LinkedHashMap<>();
+    Iterator<Value> fanned = seen.fanned().iterator();
+    for (Input input : inputs) {
+      Value value =
+          input.isFanned() && fanned.hasNext() ? fanned.next() : shared.get(input.parameter());
+      if (value != null) {
+        Cells.add(input.parameter(), value, cells);
+      }
+    }
+    return cells;
+  }
+
+  /** The column {@code result}, or those below it; none unless it has succeeded. */
+  public Map<String, String> result() {
+    Map<String, String> cells = new LinkedHashMap<>();
+    success().ifPresent(result -> Cells.add(RESULT, result.value(), cells));
+    return cells;
+  }
+
+  /** The message of its failure. */
+  public Optional<String> error() {
+    return seen.outcome().orElse(null) instanceof Ending.Failed failure
+        ? Optional.of(failure.message())
+        : Optional.empty();
+  }
+
+  /** Empty if it has reported none, or has succeeded. */
+  public Optional<CallProgress> progress() {
+    return seen.notes().progress().map(CallProgress::of);
+  }
+
+  /** The last reading of each metric. */
+  public List<Reading> metrics() {
+    return seen.notes().metrics().stream().map(Reading::of).toList();
+  }
+
+  /** The files that it has offered, by name. */
+  public Map<String, Path> assets() {
+    return converted(seen.notes().assets(), Path::of);
+  }
+
+  /** Its links, by name. */
+  public Map<String, URI> links() {
+    return converted(seen.notes().links(), URI::create);
+  }
+
+  private Optional<Ending.Succeeded> success() {
+    return seen.outcome().orElse(null) instanceof Ending.Succeeded result
+        ? Optional.of(result)
+        : Optional.empty();
+  }
+
+  private static <T> Map<String, T> converted(
+      Map<String, String> texts, Function<String, T> conversion) {
+    Map<String, T> all = new LinkedHashMap<>();
+    texts.forEach((name, text) -> all.put(name, conversion.apply(text)));
+    return all;
+  }
+}

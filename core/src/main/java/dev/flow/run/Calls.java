@@ -1,0 +1,122 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.News;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The calls of one task, whether or not they have ended. Each method looks at the run afresh. */
+public final class Calls {
+  private static final int LARGEST_SHARED_ARGUMENT = 1000;
+  private static final int PREVIEW_LENGTH = 200;
+
+  private final RunFolder folder;
+  private final Task task;
+
+  Calls(RunFolder folder, Task task) {
+    this.folder = folder;
+    this.task = task;
+  }
+
+  /** Visits all in index order, with only a few in memory at a time. */
+  public void forEach(Consumer<CallStatus> visitor) {
+    walk(Optional.empty(), visitor);
+  }
+
+  /** Empty if the task has no such call. */
+  public Optional<CallStatus> find(int index) {
+    List<CallStatus> found = new ArrayList<>();
+    walk(Optional.of(index), found::add);
+    return found.stream().findFirst();
+  }
+
+  /**
+   * The readings that were kept of a call's last attempt, in order, by the name of their metric. A
+   * cached call has only the last of each.
+   */
+  public Map<String, List<Reading>> series(CallStatus call) {
+    Map<String, List<Reading>> all = new LinkedHashMap<>();
+    try (RunReader reader = RunReader.open(folder)) {
+      Map<String, List<News.Point>> earlier =
+          call.isCached()
+              ? Map.of()
+              : reader.notes().points(new AttemptId(task.name(), call.index(), call.attempts()));
+      for (Reading last : call.metrics()) {
+        Stream<Reading> kept =
+            earlier.getOrDefault(last.metric().name(), List.of()).stream()
+                .map(point -> new Reading(last.metric(), point.x(), point.value()));
+        all.put(last.metric().name(), Stream.concat(kept, Stream.of(last)).toList());
+      }
+    }
+    return all;
+  }
+
+  /** Visits the attempts that have started at one call, or at all, in order. */
+  public void forEachAttempt(Optional<Integer> index, Consumer<AttemptUsage> visitor) {
+    try (RunReader reader = RunReader.open(folder)) {
+      reader.forEachAttempt(
+          task.name(),
+          index.orElse(0),
+          index.orElse(Integer.MAX_VALUE),
+          attempt -> visitor.accept(AttemptUsage.of(attempt)));
+    }
+  }
+
+  /**
+   * Writes CSV with a row for each call: its index, state, arguments, result, last metrics and
+   * error.
+   */
+  public void writeCsv(OutputStream out) {
+    if (!new CallSheet(this).writeTo(out)) {
+      throw new FlowException("cannot write the calls of " + task.name() + ".");
+    }
+  }
+
+  private void walk(Optional<Integer> index, Consumer<CallStatus> visitor) {
+    try (RunReader reader = RunReader.open(folder)) {
+      Map<String, Value> shared = new HashMap<>();
+      reader
+          .history()
+          .basis(task.name())
+          .ifPresent(
+              basis ->
+                  basis
+                      .shared()
+                      .forEach(
+                          (parameter, json) ->
+                              shared.put(parameter, abridged(Value.ofJson(json)))));
+      List<Input> inputs =
+          task.inputs().stream().filter(input -> !(input instanceof Input.FromRunDir)).toList();
+      reader.entry(folder).tasks().stream()
+          .filter(record -> record.name().equals(task.name()))
+          .findFirst()
+          .ifPresent(
+              record ->
+                  reader.walk(
+                      task,
+                      record,
+                      index,
+                      seen -> visitor.accept(new CallStatus(seen, inputs, shared))));
+    }
+  }
+
+  private static Value abridged(Value value) {
+    return value.size() > LARGEST_SHARED_ARGUMENT
+        ? Value.ofText(Forms.preview(value, PREVIEW_LENGTH))
+        : value;
+  }
+}

@@ -1,0 +1,105 @@
+package dev.flow.run;
+
+import dev.flow.internal.store.EventRecord;
+import dev.flow.internal.store.Happening;
+import dev.flow.internal.text.JsonObjects;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/** A change in a run, or something that one of its tasks has emitted. */
+public final class Event {
+  private final String run;
+  private final EventRecord record;
+
+  /** How fine-grained the events are that a reader wants. Each level includes those above it. */
+  public enum Level {
+    /** The start and end of the run. */
+    RUN,
+    /** Tasks, their questions, and what they emit. */
+    TASK,
+    /** Every call and attempt. */
+    CALL
+  }
+
+  Event(String run, EventRecord record) {
+    this.run = run;
+    this.record = record;
+  }
+
+  /**
+   * Its place among all events of its run, through all retries. These count from 1, with no gap.
+   */
+  public long sequence() {
+    return record.sequence();
+  }
+
+  /** When the dispatcher learned of it. */
+  public Instant time() {
+    return record.time();
+  }
+
+  /** The id of its run. */
+  public String run() {
+    return run;
+  }
+
+  /** Such as {@code dev.flow.task.failed}. Later releases may add types. */
+  public String type() {
+    return "dev.flow." + record.what().type();
+  }
+
+  /** Empty if it is about the run. */
+  public Optional<String> task() {
+    return Optional.of(record.what().task()).filter(name -> !name.isEmpty());
+  }
+
+  /** The call that it is about. */
+  public Optional<Integer> index() {
+    return known(record.what().index());
+  }
+
+  /** The number of the attempt that it is about. */
+  public Optional<Integer> attempt() {
+    return known(record.what().attempt());
+  }
+
+  /** Its details, as texts, {@link java.math.BigDecimal}s, truth values, lists and maps. */
+  public Map<String, Object> data() {
+    return JsonObjects.members(record.what().details());
+  }
+
+  /** One line in the JSON format of CloudEvents 1.0. */
+  public String toJson() {
+    String number = Long.toString(sequence());
+    Map<String, Object> attributes = new LinkedHashMap<>();
+    attributes.put("specversion", "1.0");
+    attributes.put("id", number);
+    attributes.put("source", "/flow/runs/" + run);
+    attributes.put("type", type());
+    task()
+        .ifPresent(
+            task -> attributes.put("subject", task + index().map(index -> ":" + index).orElse("")));
+    attributes.put("time", time());
+    // That extension orders by text.
+    attributes.put("sequence", "0".repeat(20 - number.length()) + number);
+    attributes.put("run", run);
+    task().ifPresent(task -> attributes.put("task", task));
+    index().ifPresent(index -> attributes.put("index", index));
+    attempt().ifPresent(attempt -> attributes.put("attempt", attempt));
+    attributes.put("datacontenttype", "application/json");
+    attributes.put("data", new JsonObjects.Raw(record.what().details()));
+    return JsonObjects.of(attributes);
+  }
+
+  /** The same as {@link #toJson()}. */
+  @Override
+  public String toString() {
+    return toJson();
+  }
+
+  private static Optional<Integer> known(int number) {
+    return number == Happening.NONE ? Optional.empty() : Optional.of(number);
+  }
+}

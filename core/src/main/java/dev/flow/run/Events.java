@@ -1,0 +1,142 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.dispatch.Cancelling;
+import dev.flow.internal.store.Bookmark;
+import dev.flow.internal.store.EventRecord;
+import dev.flow.internal.store.EventTable;
+import dev.flow.internal.store.Happening;
+import dev.flow.internal.store.RunFolder;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+
+/**
+ * A choice among the events of a run. It never changes: each method that narrows it returns a new
+ * one.
+ */
+public final class Events {
+  private static final Pattern CONSUMER_NAME = Pattern.compile("\\w[\\w.-]{0,99}");
+  private static final Duration GLANCE = Duration.ofMillis(200);
+
+  private final Run run;
+  private final RunFolder folder;
+  private final Event.Level level;
+  private final long after;
+  private final boolean follows;
+
+  Events(Run run, RunFolder folder, Event.Level level, long after, boolean follows) {
+    this.run = run;
+    this.folder = folder;
+    this.level = level;
+    this.after = after;
+    this.follows = follows;
+  }
+
+  /** Only those down to this level. By default all are chosen. */
+  public Events level(Event.Level finest) {
+    return new Events(run, folder, finest, after, follows);
+  }
+
+  /** Only those whose sequence number is higher. */
+  public Events after(long sequence) {
+    if (sequence < 0) {
+      throw new FlowException(
+          "%d is no sequence number. They count from 1, so start after 0.".formatted(sequence));
+    }
+    return new Events(run, folder, level, sequence, follows);
+  }
+
+  /** Also those still to come, until the run has ended or stalled. */
+  public Events following() {
+    return new Events(run, folder, level, after, true);
+  }
+
+  /** The events in order. They are read a few at a time, and the stream need not be closed. */
+  public Stream<Event> stream() {
+    Iterator<Event> events = new Cursor();
+    return StreamSupport.stream(
+        Spliterators.spliteratorUnknownSize(events, Spliterator.ORDERED | Spliterator.NONNULL),
+        false);
+  }
+
+  /**
+   * Hands over the events that the consumer of this name has not acknowledged, in order. An event
+   * is acknowledged when the handler returns. If it throws, or the process dies, the next call
+   * starts with that event again.
+   *
+   * @throws FlowException if the name is in use right now, or if {@link #after} would leave a gap
+   */
+  public void consume(String name, Consumer<Event> handler) {
+    if (!CONSUMER_NAME.matcher(name).matches()) {
+      throw new FlowException(
+          "\"%s\" cannot name a consumer. Use up to 100 letters, digits, dots, - and _."
+              .formatted(name));
+    } else if (after > 0) {
+      throw new FlowException(
+          "a named consumer goes on where it stopped, so it cannot start after %d. Leave one of them out."
+              .formatted(after));
+    }
+    try (Bookmark bookmark =
+        Bookmark.open(folder, "named." + name)
+            .orElseThrow(
+                () ->
+                    new FlowException(
+                        "the consumer %s is reading %s right now. Wait for it, or choose another name."
+                            .formatted(name, run.id())))) {
+      after(bookmark.position()).stream()
+          .forEachOrdered(
+              event -> {
+                handler.accept(event);
+                bookmark.moveTo(event.sequence());
+              });
+    }
+  }
+
+  private Happening.Subject finest() {
+    return switch (level) {
+      case RUN -> Happening.Subject.RUN;
+      case TASK -> Happening.Subject.EMITTED;
+      case CALL -> Happening.Subject.ATTEMPT;
+    };
+  }
+
+  private final class Cursor implements Iterator<Event> {
+    private final Deque<EventRecord> ready = new ArrayDeque<>();
+    private long position = after;
+    private boolean isOver;
+
+    @Override
+    public boolean hasNext() {
+      while (ready.isEmpty() && !isOver) {
+        // Before the page, or the last events could come in between.
+        boolean mayGoOn = follows && run.status().state() == RunState.RUNNING;
+        EventTable.Page page = run.read(reader -> reader.events().after(position, finest()));
+        ready.addAll(page.events());
+        position = page.through();
+        isOver = page.isLast() && !mayGoOn;
+        if (ready.isEmpty() && page.isLast() && mayGoOn) {
+          Cancelling.pause(GLANCE);
+        }
+      }
+      return !ready.isEmpty();
+    }
+
+    @Override
+    public Event next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      return new Event(run.id(), ready.removeFirst());
+    }
+  }
+}

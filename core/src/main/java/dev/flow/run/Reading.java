@@ -1,0 +1,11 @@
+package dev.flow.run;
+
+import dev.flow.Metric;
+import dev.flow.internal.store.Notes;
+
+/** One value of a metric. */
+public record Reading(Metric metric, double x, double value) {
+  static Reading of(Notes.Reading stored) {
+    return new Reading(stored.metric(), stored.x(), stored.value());
+  }
+}
