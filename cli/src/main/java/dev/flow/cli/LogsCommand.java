@@ -1,8 +1,10 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
+import dev.flow.LogLevel;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.cli.view.LogFilter;
 import dev.flow.cli.view.LogPrinter;
 import dev.flow.cli.view.Terminal;
 import dev.flow.cli.view.Words;
@@ -12,7 +14,9 @@ import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
 import dev.flow.spi.Task;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -49,6 +53,21 @@ final class LogsCommand extends FlowCommand {
           "This attempt, counted from 1. Default: the last, and those that were suspended.")
   @Nullable Integer attempt;
 
+  @Option(
+      names = "--level",
+      paramLabel = "LEVEL",
+      description = "Only entries of ctx.log from this level up: debug, info, warning or error.")
+  @Nullable LogLevel level;
+
+  @Option(
+      names = "--where",
+      paramLabel = "FIELD=VALUE",
+      description = "Only entries of ctx.log with this field.")
+  Map<String, String> fields = new LinkedHashMap<>();
+
+  @Option(names = "--json", description = "Print one JSON object for each line.")
+  boolean json;
+
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.open().find(reference);
@@ -56,8 +75,13 @@ final class LogsCommand extends FlowCommand {
     List<Task> tasks =
         chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());
     Optional<Integer> index = chosen.flatMap(Selection::index);
+    boolean isOneCall = index.isPresent() || (chosen.isPresent() && !tasks.get(0).hasManyCalls());
     LogPrinter printer =
-        new LogPrinter(index.isEmpty() && (chosen.isEmpty() || tasks.get(0).hasManyCalls()));
+        new LogPrinter(
+            json
+                ? LogPrinter.Style.JSON
+                : isOneCall ? LogPrinter.Style.BARE : LogPrinter.Style.HEADED,
+            new LogFilter(Optional.ofNullable(level), fields));
     while (follow && isGoing(run.status(), tasks)) {
       tasks.forEach(task -> forEachChosen(run, task, index, printer::printSettled));
       Thread.sleep(INTERVAL.toMillis());

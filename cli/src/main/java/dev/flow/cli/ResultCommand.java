@@ -1,7 +1,10 @@
 package dev.flow.cli;
 
 import dev.flow.cli.view.Terminal;
+import dev.flow.run.Run;
+import java.io.PrintStream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -11,13 +14,35 @@ final class ResultCommand extends FlowCommand {
   @Parameters(index = "0", paramLabel = "RUN", description = RUN)
   String reference = "";
 
-  @Parameters(index = "1", paramLabel = "TASK", description = "A task that has succeeded.")
+  @Parameters(
+      index = "1",
+      paramLabel = "TASK",
+      description = "A task, which for JSON must have succeeded.")
   String task = "";
+
+  @Option(
+      names = "--format",
+      paramLabel = "FORMAT",
+      description =
+          "json, or csv for a row for each call with its arguments, result and last metrics.")
+  Format format = Format.JSON;
+
+  enum Format {
+    JSON,
+    CSV
+  }
 
   @Override
   public Integer call() {
-    settings.open().find(reference).writeResult(task, Terminal.OUT);
-    Terminal.OUT.println();
+    Run run = settings.open().find(reference);
+    PrintStream out = Terminal.rawOutput();
+    if (format == Format.CSV) {
+      run.calls(task).writeCsv(out);
+    } else {
+      run.writeResult(task, out);
+      out.println();
+    }
+    out.flush();
     return ExitStatus.SUCCESS;
   }
 }

@@ -52,7 +52,7 @@ final class RetryCommand extends FlowCommand {
   }
 
   /** The workflow as its source is now; empty if the snapshot is as good, or all there is. */
-  private static Optional<Program> rebuild(Run run, Flow flow) {
+  static Optional<Program> rebuild(Run run, Flow flow) {
     Map<String, String> notes = run.origin();
     Optional<Origin> origin = Origin.fromNotes(notes);
     if (origin.isEmpty() || !Files.exists(origin.get().location())) {

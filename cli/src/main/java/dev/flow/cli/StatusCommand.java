@@ -59,6 +59,7 @@ final class StatusCommand extends FlowCommand {
       Terminal.print(
           text.overview()
               + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
+              + text.figures()
               + text.groups()
               + text.childRuns()
               + text.results()

@@ -53,7 +53,10 @@ public final class CallStatus {
     return success().filter(result -> !result.executed()).isPresent();
   }
 
-  /** Those that are known so far. A large one is cut to a text with its beginning. */
+  /**
+   * Those that are known so far. A large one is cut to a text with its beginning, or left out if
+   * many calls share it.
+   */
   public Map<String, String> arguments() {
     Map<String, String> cells = new LinkedHashMap<>();
     Iterator<Value> fanned = seen.fanned().iterator();

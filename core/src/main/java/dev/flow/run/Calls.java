@@ -98,7 +98,8 @@ public final class Calls {
                       .shared()
                       .forEach(
                           (parameter, json) ->
-                              shared.put(parameter, abridged(Value.ofJson(json)))));
+                              shown(Value.ofJson(json))
+                                  .ifPresent(value -> shared.put(parameter, value))));
       List<Input> inputs =
           task.inputs().stream().filter(input -> !(input instanceof Input.FromRunDir)).toList();
       reader.entry(folder).tasks().stream()
@@ -114,9 +115,13 @@ public final class Calls {
     }
   }
 
-  private static Value abridged(Value value) {
-    return value.size() > LARGEST_SHARED_ARGUMENT
-        ? Value.ofText(Forms.preview(value, PREVIEW_LENGTH))
-        : value;
+  /** A large value that every row would repeat tells no calls apart. */
+  private Optional<Value> shown(Value shared) {
+    if (shared.size() <= LARGEST_SHARED_ARGUMENT) {
+      return Optional.of(shared);
+    }
+    return task.hasManyCalls()
+        ? Optional.empty()
+        : Optional.of(Value.ofText(Forms.preview(shared, PREVIEW_LENGTH)));
   }
 }

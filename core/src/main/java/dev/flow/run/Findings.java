@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.State;
+import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.AttemptId;
@@ -132,6 +133,9 @@ final class Findings {
             peaks ->
                 new TaskUsage(
                     Sizing.requested(requested),
+                    requested.cpus(),
+                    requested.mem().map(Memory::bytes),
+                    requested.timeLimit(),
                     peaks.queueWait(),
                     peaks.usage().wall(),
                     peaks.usage().cpu(),

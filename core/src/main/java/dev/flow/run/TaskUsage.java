@@ -17,6 +17,9 @@ import java.util.Optional;
  */
 public record TaskUsage(
     Map<String, String> requested,
+    Optional<Integer> requestedCpus,
+    Optional<Long> requestedBytes,
+    Optional<Duration> requestedTime,
     Duration queueWait,
     Duration wall,
     Duration cpu,

@@ -52,6 +52,15 @@ public record Asked(Run run, OpenQuestion question) {
     json.writeStringField("title", question.title().orElse(null));
     json.writeStringField("message", question.message());
     json.writeStringField("expects", expects());
+    json.writeArrayFieldStart("fields");
+    for (OpenQuestion.Field field : question.fields()) {
+      json.writeStartObject();
+      json.writeStringField("name", field.name());
+      json.writeStringField("expects", field.expects());
+      json.writeStringField("initial", field.initial().orElse(null));
+      json.writeEndObject();
+    }
+    json.writeEndArray();
     json.writeFieldName("initial");
     json.writeRawValue(question.initial().orElse("null"));
     json.writeEndObject();

@@ -2,26 +2,36 @@ package dev.flow.cli.view;
 
 import dev.flow.State;
 import dev.flow.run.AttemptLog;
+import dev.flow.run.LogEntry;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.io.PrintStream;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 
 /** Copies attempts' output to stdout, each byte once, however often an attempt is offered. */
 public final class LogPrinter {
-  private final boolean withHeadings;
+  private final PrintStream out = Terminal.rawOutput();
+  private final Style style;
+  private final LogFilter filter;
   private final Map<String, Long> printedUpTo = new HashMap<>();
   private final Map<String, Long> lengthLastTime = new HashMap<>();
   private String lastHeading = "";
   private boolean midLine;
   private boolean seenAny;
 
-  /** Headings name the call above its output. */
-  public LogPrinter(boolean withHeadings) {
-    this.withHeadings = withHeadings;
+  /** How the output is laid out. */
+  public enum Style {
+    BARE,
+    /** With the name of each call above its output. */
+    HEADED,
+    JSON
+  }
+
+  public LogPrinter(Style style, LogFilter filter) {
+    this.style = style;
+    this.filter = filter;
   }
 
   public boolean hasSeenAny() {
@@ -55,28 +65,55 @@ public final class LogPrinter {
       return;
     }
     printedUpTo.put(heading, end);
-    if (withHeadings && !heading.equals(lastHeading)) {
-      Terminal.OUT.println((midLine ? "\n" : "") + heading);
-      lastHeading = heading;
+    try {
+      LogScanner.scan(log.file(), start, end, new Pieces(log));
+    } catch (IOException e) {
+      Terminal.warn("cannot read the log " + log.file() + ".");
     }
-    copy(log.file(), start, end);
-    Terminal.OUT.flush();
+    out.flush();
   }
 
-  private void copy(Path file, long start, long end) {
-    try (InputStream in = Files.newInputStream(file)) {
-      in.skipNBytes(start);
-      byte[] buffer = new byte[64 * 1024];
-      long left = end - start;
-      for (int read = 0;
-          read >= 0 && left > 0;
-          read = in.read(buffer, 0, (int) Math.min(left, buffer.length))) {
-        Terminal.OUT.write(buffer, 0, read);
-        midLine = read == 0 ? midLine : buffer[read - 1] != '\n';
-        left -= read;
+  private final class Pieces implements LogScanner.Listener {
+    private final AttemptLog log;
+    private final String heading;
+
+    Pieces(AttemptLog log) {
+      this.log = log;
+      this.heading = heading(log);
+    }
+
+    @Override
+    public void text(byte[] bytes) {
+      if (filter.isOpen() && style == Style.JSON) {
+        printLine(LogFormat.json(log, Optional.empty(), LogFormat.withoutLineEnd(bytes)));
+      } else if (filter.isOpen()) {
+        introduce();
+        out.writeBytes(bytes);
+        midLine = bytes[bytes.length - 1] != '\n';
       }
-    } catch (IOException e) {
-      Terminal.warn("cannot read the log " + file + ".");
+    }
+
+    @Override
+    public void entry(LogEntry entry) {
+      if (filter.accepts(entry)) {
+        introduce();
+        printLine(
+            style == Style.JSON
+                ? LogFormat.json(log, Optional.of(entry), entry.message())
+                : LogFormat.line(entry));
+      }
+    }
+
+    private void introduce() {
+      if (style == Style.HEADED && !heading.equals(lastHeading)) {
+        printLine(heading);
+        lastHeading = heading;
+      }
+    }
+
+    private void printLine(String line) {
+      out.println((midLine ? "\n" : "") + line);
+      midLine = false;
     }
   }
 

@@ -24,7 +24,14 @@ final class ProgressBars implements Progress {
     Grid table = new Grid("  ");
     status.tasks().stream()
         .filter(shown::contains)
-        .forEach(task -> table.row(task.name(), bar(task), task.state().name(), Words.calls(task)));
+        .forEach(
+            task ->
+                table.row(
+                    task.name(),
+                    bar(task),
+                    task.state().name(),
+                    Words.calls(task),
+                    Figures.brief(task)));
     if (status.tasks().size() > MOST_TASKS) {
       table.row("and " + Words.count(status.tasks().size() - MOST_TASKS, "more task"));
     }

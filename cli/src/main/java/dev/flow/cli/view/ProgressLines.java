@@ -28,7 +28,9 @@ final class ProgressLines implements Progress {
                   || (!last.task().equals(task) && now.isAfter(last.at().plus(QUIET_TIME)));
       if (due) {
         shown.put(task.name(), new Shown(task, now));
-        Terminal.say("%s: %s %s".formatted(task.name(), task.state(), Words.calls(task)));
+        Terminal.say(
+            "%s: %s %s  %s"
+                .formatted(task.name(), task.state(), Words.calls(task), Figures.brief(task)));
       }
     }
   }

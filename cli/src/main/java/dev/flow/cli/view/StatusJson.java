@@ -107,6 +107,7 @@ public final class StatusJson {
     json.writeNumberField("suspended", task.suspended());
     JsonText.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
+    Figures.write(json, task.latest());
     json.writeArrayFieldStart("groups");
     for (TaskStatus.Group group : task.groups()) {
       json.writeStartObject();

@@ -61,6 +61,21 @@ public final class StatusText {
     return section("Why calls were executed", table);
   }
 
+  /** The progress and the last metrics of a few calls of each task. */
+  public String figures() {
+    Grid table = new Grid("  ");
+    for (TaskStatus task : status.tasks()) {
+      boolean hasMany = graph.task(task.name()).hasManyCalls();
+      task.latest()
+          .forEach(
+              latest ->
+                  table.row(
+                      task.name() + (hasMany ? "[" + latest.index() + "]" : ""),
+                      Figures.text(latest)));
+    }
+    return section("Progress and metrics", table);
+  }
+
   /** The calls that were put under names. */
   public String groups() {
     Grid table = new Grid("  ");

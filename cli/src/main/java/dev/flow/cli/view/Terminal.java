@@ -26,7 +26,9 @@ public final class Terminal {
 
   private static final BufferedReader IN =
       new BufferedReader(new InputStreamReader(System.in, UTF_8));
-  private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}&&[^\\n\\t]]");
+  // With the marks that turn the direction of writing around.
+  private static final Pattern CONTROL =
+      Pattern.compile("[\\p{Cc}\\u202a-\\u202e\\u2066-\\u2069&&[^\\n\\t]]");
 
   // The lines of progress that the cursor stands below, which a message has to replace.
   private static int liveLines;
@@ -36,6 +38,11 @@ public final class Terminal {
   public static void print(String data) {
     OUT.println(tame(data.stripTrailing()));
     OUT.flush();
+  }
+
+  /** For what tasks have written: a file or a pipe gets every byte, and a terminal only text. */
+  public static PrintStream rawOutput() {
+    return isTerminal(1) ? new PrintStream(new TamedStream(OUT), false, UTF_8) : OUT;
   }
 
   /** Prints a message, unless it is blank. */

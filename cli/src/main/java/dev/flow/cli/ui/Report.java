@@ -1,0 +1,123 @@
+package dev.flow.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.State;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Calls;
+import dev.flow.run.Run;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
+
+/** A run's page with its views inside, cut to a size that can be mailed. */
+public final class Report {
+  private static final int MOST_ROWS = 2000;
+  private static final int MOST_DETAILED_CALLS = 100;
+  private static final int RUN_LOG_LINES = 5000;
+  private static final int CALL_LOG_LINES = 200;
+  private static final long ROOM_FOR_TABLES = 4 << 20;
+  private static final long ROOM_FOR_DETAILS = 4 << 20;
+  private static final int LARGEST_ASSET = 1 << 20;
+
+  private final Run run;
+  private final ObjectNode views = Json.object();
+  private long roomForAssets = 4 << 20;
+
+  private Report(Run run) {
+    this.run = run;
+  }
+
+  public static String of(Run run) {
+    Report report = new Report(run);
+    report.fill();
+    ObjectNode frozen = Json.object().put("run", run.id()).put("time", Instant.now().toString());
+    return Page.frozen(frozen.set("views", report.views).toString());
+  }
+
+  private void fill() {
+    views.set("overview", Overview.of(run));
+    views.set("timeline", Timeline.of(run));
+    views.set("resources", Overview.resources(run));
+    views.set("assets", Assets.of(run, this::withContents));
+    views.set("logs", LogSearch.of(run, new Query(Map.of()), RUN_LOG_LINES));
+    List<Task> tasks = run.graph().tasks();
+    tasks.forEach(
+        task -> add(task.name(), ROOM_FOR_TABLES / tasks.size(), ROOM_FOR_DETAILS / tasks.size()));
+  }
+
+  /** Failed calls have the first claim to the room. */
+  private void add(String task, long roomForRows, long roomForDetails) {
+    Calls calls = run.calls(task);
+    List<CallStatus> failed = new ArrayList<>();
+    List<CallStatus> others = new ArrayList<>();
+    AtomicInteger total = new AtomicInteger();
+    calls.forEach(
+        call -> {
+          total.incrementAndGet();
+          List<CallStatus> kind = call.state() == State.FAILED ? failed : others;
+          if (kind.size() < MOST_ROWS) {
+            kind.add(call);
+          }
+        });
+    List<CallStatus> ranked =
+        Stream.concat(failed.stream(), others.stream()).limit(MOST_ROWS).toList();
+    int rows =
+        fitting(ranked, roomForRows, call -> CallTable.of(List.of(call), 1).toString().length());
+    views.set(
+        "calls/" + task,
+        CallTable.of(
+            ranked.stream().limit(rows).sorted(Comparator.comparingInt(CallStatus::index)).toList(),
+            total.get()));
+    ObjectNode charts = Charts.ofTask(calls);
+    long chartBytes = charts.toString().length();
+    if (chartBytes <= roomForDetails / 2) {
+      views.set("charts/" + task, charts);
+    }
+    fitting(
+        ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
+        roomForDetails / 2,
+        call -> addDetails(task, calls, call));
+  }
+
+  /** Goes through calls until they have used up the room, and returns how many that took. */
+  private static int fitting(List<CallStatus> calls, long room, ToIntFunction<CallStatus> use) {
+    int taken = 0;
+    for (long left = room; taken < calls.size() && left > 0; taken++) {
+      left -= use.applyAsInt(calls.get(taken));
+    }
+    return taken;
+  }
+
+  private int addDetails(String task, Calls calls, CallStatus call) {
+    String index = Integer.toString(call.index());
+    ObjectNode details = CallDetails.of(task, calls, call);
+    ObjectNode log =
+        LogSearch.of(run, new Query(Map.of("task", task, "index", index)), CALL_LOG_LINES);
+    views.set("call/" + task + "/" + index, details);
+    views.set("logs/" + task + "/" + index, log);
+    return details.toString().length() + log.toString().length();
+  }
+
+  private ObjectNode withContents(Assets.Listed asset) {
+    ObjectNode json = asset.toJson();
+    long size = asset.file().toFile().length();
+    if (Assets.isIntact(asset.file()) && size <= Math.min(LARGEST_ASSET, roomForAssets)) {
+      try (InputStream in = Assets.open(asset.file())) {
+        json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(LARGEST_ASSET)));
+        roomForAssets -= size;
+      } catch (IOException e) {
+        // It is listed without its contents, as a large one is.
+      }
+    }
+    return json;
+  }
+}

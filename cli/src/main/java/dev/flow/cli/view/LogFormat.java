@@ -1,0 +1,63 @@
+package dev.flow.cli.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.run.AttemptLog;
+import dev.flow.run.LogEntry;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * The pieces of a log, for people or for scripts. The JSON members keep their names and meanings in
+ * every release.
+ */
+public final class LogFormat {
+  private static final Pattern BARE = Pattern.compile("[^\\s\"=\\p{Cc}]+");
+
+  private LogFormat() {}
+
+  /** The message, and the fields as {@code name=value}. */
+  public static String words(LogEntry entry) {
+    StringBuilder text = new StringBuilder(entry.message());
+    entry
+        .fields()
+        .forEach(
+            (name, value) ->
+                text.append(' ')
+                    .append(name)
+                    .append('=')
+                    .append(
+                        value instanceof String word && BARE.matcher(word).matches()
+                            ? word
+                            : JsonText.of(json -> JsonText.writePlain(json, value))));
+    return text.toString();
+  }
+
+  static String line(LogEntry entry) {
+    return "%s %s %s"
+        .formatted(entry.time().truncatedTo(ChronoUnit.MILLIS), entry.level(), words(entry));
+  }
+
+  /** What was merely printed has no entry, and so no time and no level. */
+  static String json(AttemptLog log, Optional<LogEntry> entry, String message) {
+    return JsonText.of(
+        json -> {
+          json.writeStartObject();
+          json.writeStringField("task", log.task());
+          json.writeNumberField("index", log.index());
+          json.writeNumberField("attempt", log.attempt());
+          json.writeStringField("time", entry.map(known -> known.time().toString()).orElse(null));
+          json.writeStringField("level", entry.map(known -> known.level().name()).orElse(null));
+          json.writeStringField("message", message);
+          json.writeFieldName("fields");
+          JsonText.writePlain(json, entry.map(LogEntry::fields).orElse(Map.of()));
+          json.writeEndObject();
+        });
+  }
+
+  public static String withoutLineEnd(byte[] text) {
+    return new String(text, UTF_8).replaceFirst("\\r?\\n\\z", "");
+  }
+}

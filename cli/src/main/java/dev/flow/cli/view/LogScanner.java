@@ -1,0 +1,80 @@
+package dev.flow.cli.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.run.LogEntry;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/** Tells the entries in a stretch of a log from whatever else was printed. */
+public final class LogScanner {
+  private static final int LONGEST_TEXT = 64 << 10;
+  private static final int LONGEST_ENTRY = 16 << 20;
+  private static final int BUFFER = 16 << 10;
+
+  private final Listener listener;
+  private final ByteArrayOutputStream piece = new ByteArrayOutputStream();
+  private boolean mayBeEntry;
+
+  /** Is given the pieces in order. */
+  public interface Listener {
+    /** A line with its end, or a part of one that is long or unfinished. */
+    void text(byte[] bytes);
+
+    void entry(LogEntry entry);
+  }
+
+  private LogScanner(Listener listener) {
+    this.listener = listener;
+  }
+
+  public static void scan(Path log, long start, long end, Listener listener) throws IOException {
+    LogScanner scanner = new LogScanner(listener);
+    try (InputStream in = Files.newInputStream(log)) {
+      in.skipNBytes(start);
+      byte[] buffer = new byte[(int) Math.min(BUFFER, end - start)];
+      long left = end - start;
+      for (int read = 0;
+          read >= 0 && left > 0;
+          read = in.read(buffer, 0, (int) Math.min(left, buffer.length))) {
+        scanner.take(buffer, read);
+        left -= read;
+      }
+    }
+    scanner.endPiece();
+  }
+
+  private void take(byte[] bytes, int length) {
+    int from = 0;
+    for (int i = 0; i < length; i++) {
+      if (bytes[i] == '\n' || bytes[i] == LogEntry.SEPARATOR) {
+        int to = bytes[i] == '\n' ? i + 1 : i;
+        piece.write(bytes, from, to - from);
+        from = to;
+        endPiece();
+        mayBeEntry = bytes[i] == LogEntry.SEPARATOR;
+      }
+    }
+    piece.write(bytes, from, length - from);
+    if (piece.size() >= (mayBeEntry ? LONGEST_ENTRY : LONGEST_TEXT)) {
+      endPiece();
+    }
+  }
+
+  private void endPiece() {
+    if (piece.size() > 0) {
+      byte[] bytes = piece.toByteArray();
+      Optional<LogEntry> entry =
+          mayBeEntry
+              ? LogEntry.parse(new String(bytes, 1, bytes.length - 1, UTF_8))
+              : Optional.empty();
+      entry.ifPresentOrElse(listener::entry, () -> listener.text(bytes));
+    }
+    piece.reset();
+    mayBeEntry = false;
+  }
+}

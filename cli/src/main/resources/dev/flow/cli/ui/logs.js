@@ -1,0 +1,46 @@
+// What calls have printed and logged.
+
+function LogLines({ run, lines, withCalls }) {
+  const headingOf = (line) => line && `${line.task}[${line.index}], attempt ${line.attempt}`;
+  return html`
+    <div class="card log" tabindex="0" role="group" aria-label="Log">
+      ${lines.map((line, position) => html`
+        ${headingOf(line) !== headingOf(lines[position - 1]) && html`
+          <div class="heading">
+            ${withCalls
+              ? html`<${CallLink} run=${run} task=${line.task} index=${line.index}>${headingOf(line)}<//>`
+              : `attempt ${line.attempt}`}
+          </div>`}
+        <div class="line">
+          ${line.level && html`<span class="level ${line.level}" title=${line.time}>${moment(line.time).slice(11)} ${line.level} </span>`}
+          ${line.text}
+        </div>`)}
+    </div>`;
+}
+
+/** Of one call if it is given an index, and else of the run, with a choice of tasks. */
+function Logs({ run, place, overview, pace }) {
+  const { task, index, level, text } = place;
+  const isOneCall = index !== undefined;
+  const answer = useView("logs", { run, task, index, level, text }, pace);
+  const narrow = (change) => (location.hash = placeOf(isOneCall ? "call" : "logs", { ...place, ...change }));
+  const [typed, setTyped] = useState(text ?? "");
+  function search(event) {
+    event.preventDefault();
+    narrow({ text: typed });
+  }
+  const show = ({ lines, cut }) => html`
+    ${lines.length > 0 ? html`<${LogLines} run=${run} lines=${lines} withCalls=${!isOneCall} />` : html`<${Note}>No line was found.<//>`}
+    ${cut && html`<${Note}>This is only the ${isOneCall ? "end" : "beginning"}. For all of it, use flow logs.<//>`}`;
+  return html`
+    <form class="fields" role="search" onSubmit=${search}>
+      ${!isOneCall && html`
+        <${Choice} label="Task" value=${task} none="all" options=${overview.status.tasks.map(({ name }) => [name, name])}
+                   onChoose=${(chosen) => narrow({ task: chosen })} />`}
+      <${Choice} label="Level" value=${level} none="all output" options=${LEVELS.map((name) => [name, `from ${name.toLowerCase()}`])}
+                 onChoose=${(chosen) => narrow({ level: chosen })} />
+      <label>Text <input type="search" value=${typed} onInput=${(event) => setTyped(event.target.value)} /></label>
+      <button>Search</button>
+    </form>
+    <${Loaded} answer=${answer}>${show}<//>`;
+}

@@ -1,0 +1,157 @@
+// The list of runs, and the first view of one: what needs a person, and then where it stands.
+
+const ENDINGS = ["cached", "failed", "running", "queued", "suspended", "skipped", "cancelled"];
+
+function Runs() {
+  const answer = useView("runs", {}, "idle");
+  const [wanted, setWanted] = useState("");
+  const matches = (run) => `${run.run} ${run.state} ${run.runDir}`.toLowerCase().includes(wanted);
+  const show = ({ runs, total }) => html`
+    <${Table} label="Runs" heads=${["Run", "State", "Submitted", "Tasks", "Run directory"]}>
+      ${runs.filter(matches).map((run) => html`
+        <tr key=${run.run}>
+          <td><a href=${placeOf("overview", { run: run.run })}>${run.run}</a></td>
+          <td><${Badge} state=${run.state} /></td>
+          <td>${moment(run.submitted)}</td>
+          <td>
+            <${Share} done=${run.tasks.filter((task) => task.state === "SUCCEEDED").length} total=${run.tasks.length} />
+          </td>
+          <td class="wraps">${run.runDir}</td>
+        </tr>`)}
+    <//>
+    ${total === 0 && html`<${Note}>There is no run yet. Start one with flow submit.<//>`}
+    ${total > runs.length && html`<${Note}>These are the newest of ${whole(total)}. Open another with flow ui RUN.<//>`}`;
+  return html`
+    <main>
+      <div class="bar">
+        <h1>Runs</h1>
+        <label>
+          Filter <input type="search" onInput=${(event) => setWanted(event.target.value.toLowerCase())} />
+        </label>
+      </div>
+      <${Loaded} answer=${answer}>${show}<//>
+    </main>`;
+}
+
+function choicesOf({ expects }) {
+  const listed = /^one of (.*?)(, or nothing)?$/.exec(expects);
+  return expects.startsWith("yes or no") ? ["yes", "no"] : listed?.[1].split(", ");
+}
+
+function Field({ field }) {
+  const choices = choicesOf(field);
+  const offered = (choices && { true: "yes", false: "no" }[field.initial]) || (field.initial ?? "");
+  // Its own state, so that a refresh of the page leaves what was typed alone.
+  const [text, setText] = useState(offered);
+  const label = field.name || "Answer";
+  return html`
+    <label>
+      ${label}
+      ${choices
+        ? html`
+          <select name=${field.name || "value"} value=${text} onChange=${(event) => setText(event.target.value)}>
+            ${["", ...choices].map((choice) => html`<option value=${choice}>${choice}</option>`)}
+          </select>`
+        : html`
+          <input name=${field.name || "value"} value=${text} placeholder=${field.expects}
+                 onInput=${(event) => setText(event.target.value)} />`}
+    </label>`;
+}
+
+function Question({ question: { id, run, task, index, title, message, fields } }) {
+  const [progress, start] = useAction();
+  function answer(event) {
+    event.preventDefault();
+    const typed = Object.fromEntries([...new FormData(event.target)].filter(([, text]) => text !== ""));
+    start("answer", { run, question: id, value: fields[0]?.name === "" ? (typed.value ?? "") : JSON.stringify(typed) });
+  }
+  return html`
+    <form class="card SUSPENDED" onSubmit=${answer}>
+      <h3><${CallLink} run=${run} task=${task} index=${index} /> asks${title && `: ${title}`}</h3>
+      <p class="wraps">${message}</p>
+      ${!frozen && html`
+        <div class="fields">
+          ${fields.map((field) => html`<${Field} field=${field} />`)}
+          <div class="actions">
+            <button class="main" disabled=${progress.busy}>Answer</button>
+            <button type="button" disabled=${progress.busy} onClick=${() => start("dismiss", { run, question: id })}>
+              Dismiss
+            </button>
+          </div>
+        </div>`}
+      <${Problem} text=${progress.error} />
+    </form>`;
+}
+
+function Failures({ run, task }) {
+  const [first, ...others] = task.errors;
+  const name = (error) =>
+    error.index === null ? task.name : html`<${CallLink} run=${run} task=${task.name} index=${error.index} />`;
+  const given = Object.entries(first.arguments).map((pair) => pair.join(" = "));
+  return html`
+    <div class="card FAILED">
+      <h3>${name(first)} failed <small>${first.cause}, ${count(first.attempts, "attempt")}</small></h3>
+      <pre>${[first.message, ...first.trace.map((frame) => `  ${frame}`)].join("\n")}</pre>
+      ${given.length > 0 && html`<pre class="note">${given.join("\n")}</pre>`}
+      ${others.map((error) => html`<p class="clipped">${name(error)} ${error.message}</p>`)}
+      ${task.failed > task.errors.length && html`
+        <p><a href=${placeOf("calls", { run, task: task.name, state: "FAILED" })}>
+          All ${whole(task.failed)} failures of ${task.name}
+        </a></p>`}
+    </div>`;
+}
+
+function Latest({ run, task }) {
+  const reading = ({ name, value, unit }) => `${name} ${figure(value)}${unit ? ` ${unit}` : ""}`;
+  return task.latest.map((call) => html`
+    <div class="latest">
+      ${task.total > 1 && html`<${CallLink} run=${run} task=${task.name} index=${call.index}>[${call.index}]<//>`}
+      ${call.total !== null && html`<${Share} done=${call.done} total=${call.total} />`}
+      <span>${call.metrics.map(reading).join(", ")}</span>
+    </div>`);
+}
+
+const MOST_QUESTIONS = 20;
+
+function Overview({ overview: { status, graph, results, messages } }) {
+  const { run, questions, childRuns } = status;
+  // What a caller has dealt with is no news.
+  const isHandled = (task) =>
+    task.state === "SUCCEEDED" && graph.tasks.some(({ name, kind }) => name === task.name && kind === "on-demand");
+  const failing = status.tasks.filter((task) => task.errors.length > 0 && !isHandled(task));
+  const tally = (task) => ENDINGS.filter((state) => task[state] > 0).map((state) => `${whole(task[state])} ${state}`);
+  return html`
+    ${failing.length > 0 && html`
+      <section><h2>Failures</h2>${failing.map((task) => html`<${Failures} run=${run} task=${task} />`)}</section>`}
+    ${questions.length > 0 && html`
+      <section>
+        <h2>Open questions</h2>
+        ${questions.slice(0, MOST_QUESTIONS).map((question) => html`<${Question} key=${question.id} question=${question} />`)}
+        ${questions.length > MOST_QUESTIONS && html`<${Note}>${whole(questions.length - MOST_QUESTIONS)} more come after these.<//>`}
+      </section>`}
+    <section><h2>Graph</h2><${Graph} graph=${graph} status=${status} /></section>
+    <section>
+      <h2>Tasks</h2>
+      <${Table} label="Tasks" heads=${["Task", "State", "Done", "Calls", "Progress and metrics"]}>
+        ${status.tasks.map((task) => html`
+          <tr key=${task.name}>
+            <td><a href=${placeOf("calls", { run, task: task.name })}>${task.name}</a></td>
+            <td><${Badge} state=${task.state} /></td>
+            <td>${task.total > 0 && html`<${Share} done=${task.succeeded} total=${task.total} />`}</td>
+            <td class="wraps">${tally(task).join(", ")}${task.delay && ` (waiting: ${task.delay})`}</td>
+            <td class="wraps"><${Latest} run=${run} task=${task} /></td>
+          </tr>`)}
+      <//>
+    </section>
+    ${Object.keys(results).length > 0 && html`
+      <section>
+        <h2>Results</h2>
+        <pre class="card">${Object.entries(results).map((pair) => pair.join(" = ")).join("\n")}</pre>
+      </section>`}
+    ${childRuns.length > 0 && html`
+      <section>
+        <h2>Child runs</h2>
+        <ul>${childRuns.map((id) => html`<li>${frozen ? id : html`<a href=${placeOf("overview", { run: id })}>${id}</a>`}</li>`)}</ul>
+      </section>`}
+    ${messages && html`<section><h2>From the dispatcher</h2><pre class="card">${messages}</pre></section>`}`;
+}
