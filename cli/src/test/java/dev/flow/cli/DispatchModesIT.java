@@ -133,4 +133,26 @@ class DispatchModesIT extends SlurmContract {
                 ancestor ->
                     ancestor.orElseThrow().info().command().orElse("").contains("/slurmstepd"));
   }
+
+  @Test
+  void inJobModeACallThatStaysQueuedWakesADispatcherForItsAlertAndTheEndIsToldToo() {
+    project.workflow("@Job int job() { return 1; }");
+    project
+        .submit(
+            "dispatch.mode=job",
+            "dispatch.idle=1s",
+            "tasks.job.options.begin=now+1hour",
+            "alerts.queued_after=6s",
+            "alerts.me.command=echo $FLOW_ALERT_TEXT >>alerts")
+        .expect(0);
+    Project.eventually().until(() -> !project.lines("alerts").isEmpty());
+    assertThat(project.lines("alerts").get(0)).contains("queued for more than 6s");
+
+    project.flow("cancel", "last").expect(0);
+    Project.eventually()
+        .until(
+            () ->
+                project.lines("alerts").stream()
+                    .anyMatch(line -> line.endsWith("has ended as CANCELLED.")));
+  }
 }

@@ -245,4 +245,35 @@ abstract class ExecutorContract {
         .as(task)
         .isEqualTo(List.of(cause, attempts, message));
   }
+
+  @Test
+  void progressMetricsAndEventsArriveWhileACallRuns() {
+    project.workflow(
+        """
+     @Job void train(Context ctx) {
+       ctx.emit("begun", Map.of());
+       for (int epoch : ctx.progress(List.of(1, 2, 3, 4))) {
+         ctx.metric(Metric.of("loss").withUnit("nats"), epoch, 1.0 / epoch);
+         Probe.ran(epoch);
+       }
+     }
+     """);
+    project.write("hold-2", "");
+    project.flow("submit", "--detach").expect(0);
+    Project.eventually()
+        .until(
+            () -> project.flow("status", "last").out().contains("train  25% (1/4), loss 0.5 nats"));
+    assertThat(project.flow("events", "last").out()).contains("attempt.running", "emitted.begun");
+
+    project.delete("hold-2");
+    assertThat(
+            project
+                .flow("status", "last", "--wait", "--json")
+                .expect(0)
+                .task("train")
+                .get("latest")
+                .toString())
+        .isEqualTo(
+            "[{\"index\":0,\"done\":null,\"total\":null,\"metrics\":[{\"name\":\"loss\",\"value\":0.25,\"x\":4.0,\"unit\":\"nats\",\"group\":null}]}]");
+  }
 }

@@ -81,4 +81,16 @@ abstract class GangContract {
     project.delete("hold-2:1");
     assertThat(project.submitAndWait().expect(0).out()).contains("train = 2");
   }
+
+  @Test
+  void everyRanksMetricsAndEntriesSayWhoseTheyAre() {
+    project.workflow(
+        "@Job @Gang(nodes = \"2\") void train(Context ctx) { ctx.metric(\"seen\", 10 + ctx.rank()); ctx.log(LogLevel.INFO, \"here\"); }");
+    project.submitAndWait().expect(0);
+
+    assertThat(project.flow("status", "last").out()).contains("seen 10", "seen (rank 1) 11");
+    assertThat(project.flow("logs", "last", "train", "--where", "rank=1").out())
+        .contains("INFO here rank=1")
+        .hasLineCount(1);
+  }
 }

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Skips a test when a program that it needs is not installed. */
@@ -12,10 +13,14 @@ final class Programs {
 
   static void require(String... programs) {
     for (String program : programs) {
-      boolean found =
-          Stream.of((System.getenv("PATH") + ":/usr/sbin").split(":"))
-              .anyMatch(folder -> Files.isExecutable(Path.of(folder, program)));
-      assumeTrue(found, program + " is not installed");
+      assumeTrue(find(program).isPresent(), program + " is not installed");
     }
+  }
+
+  static Optional<Path> find(String program) {
+    return Stream.of((System.getenv("PATH") + ":/usr/sbin").split(":"))
+        .map(folder -> Path.of(folder, program))
+        .filter(Files::isExecutable)
+        .findFirst();
   }
 }

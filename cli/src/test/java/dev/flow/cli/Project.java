@@ -243,6 +243,15 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
   }
 
+  /** Returns the URL that it prints. */
+  String startUi(String... arguments) {
+    Started ui =
+        startFlow(Stream.concat(Stream.of("ui"), Stream.of(arguments)).toArray(String[]::new));
+    eventually().until(() -> read(ui.out()).endsWith("\n") || !ui.process().isAlive());
+    assertThat(read(ui.err())).containsPattern("ssh -N -L (\\d+):127.0.0.1:\\1 \\S+@\\S+");
+    return read(ui.out()).strip();
+  }
+
   Started onTerminal(String arguments) {
     Programs.require("script");
     return start("script", "-qefc", ShellWords.join(flowCommand()) + " " + arguments, "/dev/null");

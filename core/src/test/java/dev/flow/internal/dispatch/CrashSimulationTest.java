@@ -6,13 +6,18 @@ import dev.flow.Cause;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.EventRecord;
+import dev.flow.internal.store.EventTable;
+import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Placement;
+import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -78,7 +83,44 @@ class CrashSimulationTest {
       if (!failed && run.model.nodes.values().stream().noneMatch(node -> node.optional)) {
         assertThat(expected.keySet()).isEqualTo(run.model.nodes.keySet());
       }
+      assertEventsTellTheStory();
       note(run.dispatcher.state().name());
+    }
+
+    /**
+     * Whatever was rolled back or heard twice, each task ends once since the last retry, after all
+     * its calls.
+     */
+    private void assertEventsTellTheStory() {
+      run.dispatcher.saveProgress();
+      EventTable table = run.database.reader().events();
+      List<EventRecord> events = new ArrayList<>();
+      while (events.size() < table.last()) {
+        events.addAll(table.after(events.size(), Happening.Subject.ATTEMPT).events());
+      }
+      assertThat(events.get(events.size() - 1).sequence()).isEqualTo(events.size());
+      List<Happening> story = new ArrayList<>();
+      for (EventRecord event : events) {
+        if (event.what().is(Happening.Subject.RUN, Happening.BEGUN)) {
+          story.clear();
+        }
+        story.add(event.what());
+      }
+      for (TaskRecord task : run.dispatcher.tasks()) {
+        List<String> own =
+            story.stream()
+                .filter(
+                    what ->
+                        what.task().equals(task.name())
+                            && what.subject() != Happening.Subject.ATTEMPT)
+                .map(Happening::type)
+                .toList();
+        String end = "task." + Happening.verbOf(task.state());
+        assertThat(own).containsOnlyOnce(end).endsWith(end);
+        assertThat(Collections.frequency(own, "call.succeeded"))
+            .isEqualTo(task.counts().succeeded());
+        assertThat(Collections.frequency(own, "call.failed")).isEqualTo(task.counts().failed());
+      }
     }
 
     private void move() {

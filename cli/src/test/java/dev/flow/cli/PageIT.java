@@ -1,0 +1,197 @@
+package dev.flow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.openqa.selenium.By;
+
+/** The page and the report in a real browser. */
+class PageIT {
+  private static final String SCRIPT = "</script><script>document.title='run'</script><img src=x>";
+  private static final String SWEEP =
+      """
+      @Job List<Integer> numbers() { return java.util.stream.IntStream.range(0, 300).boxed().toList(); }
+      @Array(minSuccess = 0.5) @Job(mem = "300M") String fit(@Result("numbers") int n, Context ctx) throws Exception {
+        ctx.metric("loss", 1000);
+        ctx.metric("loss", Math.abs(n - 123));
+        if (n == 7) {
+          System.out.println("SCRIPT");
+          ctx.log(LogLevel.ERROR, "giving up");
+          ctx.asset("SCRIPT", Files.writeString(Path.of("notes.html"), "SCRIPT"));
+          throw new IllegalStateException("SCRIPT");
+        }
+        return "SCRIPT";
+      }
+      """
+          .replace("SCRIPT", SCRIPT);
+
+  @RegisterExtension static final Browser BROWSER = new Browser();
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void aLiveRunIsWatchedAnsweredRetriedAndSearchedByKeyboard() {
+    project.workflow(
+        """
+        enum Mode { FAST, CAREFUL }
+        record Choice(Mode mode, int depth, boolean publish) {}
+        @Array int each(@Each int n, Context ctx) {
+          System.out.println(n + " SCRIPT");
+          ctx.progress(3, 4);
+          Probe.ran(n);
+          return n;
+        }
+        @Job(after = "each") Choice review(Context ctx) {
+          return ctx.ask(Question.of(Choice.class, "How? SCRIPT").initially(new Choice(Mode.FAST, 1, true))).get();
+        }
+        """
+            .replace("SCRIPT", SCRIPT));
+    project.write("hold-1", "");
+    project.write("break-2", "");
+    String run =
+        project
+            .flow("submit", "--n", "0,1,2", "--workers", "3", "--detach")
+            .expect(0)
+            .out()
+            .strip();
+    BROWSER.open(project.startUi());
+    BROWSER.press(run);
+    BROWSER.awaitText(".node.RUNNING", "each", "1 of 3, 1 failed");
+    BROWSER.awaitText(".latest", "3 of 4");
+    BROWSER.awaitText("section:first-of-type", "Failures", "2 is broken");
+
+    project.delete("hold-1");
+    BROWSER.awaitText(".node.FAILED", "2 of 3, 1 failed");
+    project.delete("break-2");
+    project.takeExecuted();
+    BROWSER.press("Retry");
+    BROWSER.awaitText("form", "How? " + SCRIPT);
+    assertThat(project.takeExecuted()).containsExactly("2");
+
+    BROWSER.type("input[name=depth]", "deep");
+    BROWSER.press("Answer");
+    BROWSER.awaitText("form [role=alert]", "does not fit");
+    BROWSER.find("select[name=mode]").sendKeys("C");
+    BROWSER.type("input[name=depth]", "30\n");
+    BROWSER.awaitText("[role=status]", "succeeded");
+    assertThat(project.flow("result", run, "review").out())
+        .isEqualTo("{\"mode\":\"CAREFUL\",\"depth\":30,\"publish\":true}\n");
+
+    BROWSER.press("logs");
+    BROWSER.type("input[type=search]", "1 </SCRIPT>\n");
+    Browser.eventually()
+        .untilAsserted(
+            () -> assertThat(BROWSER.texts(".log .line")).containsExactly("1 " + SCRIPT));
+    assertOnlyText();
+    assertThat(BROWSER.complaints()).singleElement().asString().contains("/internal/answer", "400");
+  }
+
+  @Test
+  void aQuestionIsDismissedAndARunCancelled() {
+    project.workflow(
+        """
+        @Job boolean ask(Context ctx) { return ctx.ask(Question.approval("Go?")).get(); }
+        @Job void slow() { Probe.ran("slow"); }
+        """);
+    project.write("hold-slow", "");
+    project.flow("submit", "--detach", "--workers", "2").expect(0);
+    BROWSER.open(project.startUi("last"));
+    BROWSER.press("Dismiss");
+    Browser.eventually().until(() -> BROWSER.texts("form").isEmpty());
+    BROWSER.press("Cancel");
+    BROWSER.driver().switchTo().alert().accept();
+
+    BROWSER.awaitText("[role=status]", "cancelled");
+    assertThat(project.flow("events", "last", "--level", "task").out())
+        .contains("question.closed", "run.cancelled");
+  }
+
+  @Test
+  void thePageAndItsReportShowTheSameViews() {
+    project.workflow(SWEEP);
+    project.submit().expect(0);
+    BROWSER.open(project.startUi("last"));
+    tourTheViews();
+    assertThat(BROWSER.find("a[download]").getDomAttribute("href")).startsWith("/internal/asset?");
+
+    project.flow("report", "last", "-o", "run.html").expect(0);
+    BROWSER.open(project.path("run.html").toUri().toString());
+    tourTheViews();
+    assertThat(BROWSER.find("a[download]").getDomAttribute("href"))
+        .endsWith(Base64.getEncoder().encodeToString(SCRIPT.getBytes(UTF_8)));
+
+    assertThat(List.of(backgroundIn("light"), backgroundIn("dark")))
+        .containsExactly("rgba(246, 247, 249, 1)", "rgba(18, 21, 27, 1)");
+    assertThat(project.flow("report", "last", "-o", "no/run.html").expect(2).err())
+        .contains("its folder does not exist");
+  }
+
+  private static void tourTheViews() {
+    BROWSER.awaitText(".card.FAILED", "fit[7] failed", SCRIPT, "n = 7");
+    BROWSER.awaitText(".graph", "fan-out", "299 of 300, 1 failed");
+    assertOnlyText();
+
+    BROWSER.press("calls");
+    BROWSER.awaitText("main", "page 1 of 6, 300 calls", SCRIPT);
+    BROWSER.press("Last");
+    awaitFirstCall("fit[250]");
+    BROWSER.press("loss");
+    awaitFirstCall("fit[123]");
+    BROWSER.press("loss ↑");
+    awaitFirstCall("fit[299]");
+    BROWSER.find("label:nth-of-type(2) select").sendKeys("f");
+    awaitFirstCall("fit[7]");
+    BROWSER.press("fit[7]");
+    BROWSER.awaitText("main", "Arguments", "Attempts", "giving up", SCRIPT);
+    BROWSER.find("figure canvas");
+    assertOnlyText();
+
+    BROWSER.press("timeline");
+    BROWSER.awaitText("main", "301 attempts", "numbers[0]");
+    BROWSER.find("svg.tall rect.FAILED");
+    BROWSER.press("metrics");
+    BROWSER.awaitText("main", "first 12 of 300 calls", "[11]");
+    BROWSER.press("logs");
+    BROWSER.awaitText(".log", SCRIPT);
+    BROWSER.find("label:nth-of-type(2) select").sendKeys("from e");
+    Browser.eventually()
+        .untilAsserted(
+            () ->
+                assertThat(BROWSER.texts(".log .line"))
+                    .singleElement()
+                    .asString()
+                    .endsWith("ERROR giving up"));
+    BROWSER.press("resources");
+    BROWSER.awaitText("tbody", "MiB of 300M");
+    BROWSER.press("assets");
+    BROWSER.awaitText("tbody", SCRIPT, "notes.html");
+    assertOnlyText();
+    assertThat(BROWSER.complaints()).isEmpty();
+  }
+
+  private static void awaitFirstCall(String name) {
+    Browser.eventually()
+        .untilAsserted(
+            () ->
+                assertThat(BROWSER.texts("tbody tr:first-child td:first-child"))
+                    .containsExactly(name));
+  }
+
+  private static void assertOnlyText() {
+    assertThat(BROWSER.driver().findElements(By.cssSelector("img, #app script"))).isEmpty();
+    assertThat(BROWSER.driver().getTitle()).endsWith("Flow");
+  }
+
+  private static String backgroundIn(String scheme) {
+    BROWSER
+        .driver()
+        .executeCdpCommand(
+            "Emulation.setEmulatedMedia",
+            Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
+    return BROWSER.find("body").getCssValue("background-color");
+  }
+}
