@@ -56,6 +56,17 @@ class DispatchModesIT extends SlurmContract {
     awaitDispatchers(3);
     release();
     assertRightTotal("1", "2", "3");
+    assertThat(
+            project
+                .flow("events", "last")
+                .out()
+                .lines()
+                .map(Outcome::parse)
+                .filter(event -> event.has("task"))
+                .map(event -> event.get("type") + " " + event.get("subject")))
+        .as("events, whichever dispatcher has told of them")
+        .hasSizeGreaterThan(20)
+        .doesNotHaveDuplicates();
   }
 
   @Test

@@ -121,7 +121,7 @@ class EventsIT {
     project.flow("cancel", "last").expect(0);
 
     assertThat(typesOf(events("--follow")))
-        .containsOnlyOnce("emitted.model.saved", "attempt.cancelled", "task.cancelled")
+        .containsOnlyOnce("emitted.model.saved", "attempt.failed", "task.cancelled")
         .endsWith("run.cancelled");
   }
 
@@ -139,5 +139,32 @@ class EventsIT {
     return events.stream()
         .map(event -> event.get("type").asText().replaceFirst("^dev\\.flow\\.", ""))
         .toList();
+  }
+
+  @Test
+  void aRetryDoesNotOpenAnAnsweredQuestionAgainAndACancelClosesAnOpenOne() {
+    project.workflow(
+        """
+     @Job void job(Context ctx) {
+       ctx.ask(Question.approval("One?")).get();
+       Probe.ran("job");
+       ctx.ask(Question.approval("Two?")).get();
+     }
+     """);
+    project.write("break-job", "");
+    project.flow("submit", "--detach").expect(0);
+    Project.eventually().until(() -> typesOf(events()).contains("question.opened"));
+    project.flow("answer", "last", "--value", "yes").expect(0);
+    project.awaitState("FAILED");
+    project.delete("break-job");
+    project.flow("retry", "last", "--detach").expect(0);
+    Project.eventually().until(() -> project.flow("status", "last").out().contains("Two?"));
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    project.flow("cancel", "last").expect(0);
+
+    assertThat(typesOf(events()))
+        .filteredOn(type -> type.startsWith("question"))
+        .containsExactly(
+            "question.opened", "question.answered", "question.opened", "question.closed");
   }
 }

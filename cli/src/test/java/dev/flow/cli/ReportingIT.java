@@ -193,4 +193,41 @@ class ReportingIT {
   private String last(String file) {
     return project.lines(file).stream().reduce((earlier, later) -> later).orElseThrow();
   }
+
+  @Test
+  void aResultThatComesFromAQuestionKeepsItsMetricsThroughATakeover() {
+    project.workflow(
+        "@Job Call<Boolean> job(Context ctx) { ctx.metric(\"loss\", 0.5); return ctx.ask(Question.approval(\"Good?\")); }");
+    project.flow("submit", "--detach").expect(0);
+    Project.eventually()
+        .until(
+            () ->
+                project.flow("status", "last", "--json").task("job").get("suspended").asInt() == 1);
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    Project.eventually().until(() -> project.processes().isEmpty());
+    project.flow("answer", "last", "--value", "yes").expect(0);
+    project.flow("status", "last", "--wait").expect(0);
+
+    assertThat(table("job"))
+        .isEqualTo("index,state,result,metrics.loss,error\n0,SUCCEEDED,true,0.5,\n");
+    assertThat(project.flow("events", "last").out())
+        .containsOnlyOnce("task.suspended")
+        .containsOnlyOnce("question.answered")
+        .doesNotContain("task.waiting");
+  }
+
+  @Test
+  void aCallThatARetrySkipsShowsNothingOfItsOldAttempt() {
+    project.workflow(
+        """
+     @Array int first(@Each int n) { return n; }
+     @Array int second(@Result("first") int n, Context ctx) { ctx.metric("loss", n); throw new Error(); }
+     """);
+    project.flow("submit", "--n", "5").expect(1);
+    assertThat(table("second")).contains("metrics.loss");
+    project.edit("W.java", "return n;", "throw new Error();");
+    project.flow("retry", "last").expect(1);
+
+    assertThat(table("second")).contains("0,SKIPPED").doesNotContain("metrics.loss");
+  }
 }

@@ -35,8 +35,8 @@ final class CallSheet {
   boolean writeTo(OutputStream stream) {
     calls.forEach(
         call -> {
-          arguments.addAll(call.arguments().keySet());
-          results.addAll(call.result().keySet());
+          arguments.addAll(call.argumentCells().keySet());
+          results.addAll(call.resultCells().keySet());
           call.metrics().forEach(reading -> metrics.add(reading.metric().name()));
         });
     PrintStream out = new PrintStream(new BufferedOutputStream(stream), false, UTF_8);
@@ -58,8 +58,8 @@ final class CallSheet {
   private String row(CallStatus call) {
     List<String> cells =
         new ArrayList<>(List.of(Integer.toString(call.index()), call.state().name()));
-    addCells(arguments, call.arguments(), cells);
-    addCells(results, call.result(), cells);
+    addCells(arguments, call.argumentCells(), cells);
+    addCells(results, call.resultCells(), cells);
     Map<String, String> last = new HashMap<>();
     call.metrics()
         .forEach(reading -> last.put(reading.metric().name(), Double.toString(reading.value())));

@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.State;
 import dev.flow.internal.store.CallWalk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Notes;
 import dev.flow.internal.value.Cells;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Input;
@@ -57,7 +58,7 @@ public final class CallStatus {
    * Those that are known so far. A large one is cut to a text with its beginning, or left out if
    * many calls share it.
    */
-  public Map<String, String> arguments() {
+  public Map<String, String> argumentCells() {
     Map<String, String> cells = new LinkedHashMap<>();
     Iterator<Value> fanned = seen.fanned().iterator();
     for (Input input : inputs) {
@@ -71,7 +72,7 @@ public final class CallStatus {
   }
 
   /** The column {@code result}, or those below it; none unless it has succeeded. */
-  public Map<String, String> result() {
+  public Map<String, String> resultCells() {
     Map<String, String> cells = new LinkedHashMap<>();
     success().ifPresent(result -> Cells.add(RESULT, result.value(), cells));
     return cells;
@@ -102,6 +103,10 @@ public final class CallStatus {
   /** Its links, by name. */
   public Map<String, URI> links() {
     return converted(seen.notes().links(), URI::create);
+  }
+
+  Notes notes() {
+    return seen.notes();
   }
 
   private Optional<Ending.Succeeded> success() {

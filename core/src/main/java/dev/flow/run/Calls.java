@@ -1,8 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.State;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.News;
+import dev.flow.internal.store.NoteTables;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.value.Forms;
@@ -51,10 +54,12 @@ public final class Calls {
   public Map<String, List<Reading>> series(CallStatus call) {
     Map<String, List<Reading>> all = new LinkedHashMap<>();
     try (RunReader reader = RunReader.open(folder)) {
-      Map<String, List<News.Point>> earlier =
-          call.isCached()
-              ? Map.of()
-              : reader.notes().points(new AttemptId(task.name(), call.index(), call.attempts()));
+      NoteTables notes = reader.notes();
+      Optional<AttemptId> source =
+          call.state() == State.SUCCEEDED
+              ? notes.source(new CallId(task.name(), call.index()), call.notes().metrics())
+              : Optional.of(new AttemptId(task.name(), call.index(), call.attempts()));
+      Map<String, List<News.Point>> earlier = source.map(notes::points).orElse(Map.of());
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
             earlier.getOrDefault(last.metric().name(), List.of()).stream()

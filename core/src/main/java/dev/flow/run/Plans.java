@@ -119,7 +119,11 @@ final class Plans {
 
   /** Refuses settings for alerts and tracking that could not work. */
   static void checkWatchers(Plan plan, Site site) {
-    Alerts.check(plan, site);
+    Alerts.obstacle(plan, site)
+        .ifPresent(
+            why -> {
+              throw new FlowException(why);
+            });
     if (Tracking.of(plan.settings(), plan.graph().name())
         .filter(tracking -> tracking.entity().isEmpty())
         .isPresent()) {

@@ -34,10 +34,12 @@ public record TaskStatus(
     List<Latest> latest) {
 
   /** The last that a call has reported, with the first few of its metrics. */
-  public record Latest(int index, Optional<CallProgress> progress, List<Reading> metrics) {
+  public record Latest(
+      int index, boolean hasEnded, Optional<CallProgress> progress, List<Reading> metrics) {
     static Latest of(TaskRecord.Glimpse glimpse) {
       return new Latest(
           glimpse.index(),
+          glimpse.hasEnded(),
           glimpse.progress().map(CallProgress::of),
           glimpse.metrics().stream().map(Reading::of).toList());
     }

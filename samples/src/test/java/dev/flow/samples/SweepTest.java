@@ -32,7 +32,7 @@ class SweepTest {
     assertThat(best.width()).isEqualTo(16);
     Calls fits = run.calls("fit");
     CallStatus wide = fits.find(1).orElseThrow();
-    assertThat(wide.arguments())
+    assertThat(wide.argumentCells())
         .containsOnly(
             Map.entry("width", "16"), Map.entry("rate", "0.1"), Map.entry("epochs", "100"));
     assertThat(wide.assets().get("weights")).content().hasLineCount(18);

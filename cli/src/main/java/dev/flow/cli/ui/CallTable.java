@@ -6,17 +6,19 @@ import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.run.CallStatus;
 import dev.flow.run.Calls;
-import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.PriorityQueue;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
-/** A page of a task's calls. However many there are, only those up to that page are held. */
+/** A page of a task's calls. However many there are, it holds no value whole. */
 final class CallTable {
   private static final int CELL_LENGTH = 200;
   private static final int DEEPEST_SORTED_ROW = 100_000;
@@ -33,8 +35,8 @@ final class CallTable {
 
     Map<String, String> cellsOf(CallStatus call) {
       return switch (this) {
-        case ARGUMENTS -> call.arguments();
-        case RESULT -> call.result();
+        case ARGUMENTS -> call.argumentCells();
+        case RESULT -> call.resultCells();
         case METRICS -> {
           Map<String, String> cells = new LinkedHashMap<>();
           call.metrics()
@@ -60,91 +62,74 @@ final class CallTable {
           Comparator.comparingDouble(Keyed::number).thenComparing(Keyed::text);
       return Comparator.comparingInt(Keyed::kind)
           .thenComparing(isDescending ? byValue.reversed() : byValue)
-          .thenComparingInt(keyed -> keyed.call().index());
+          .thenComparingInt(Keyed::index);
     }
 
     private Keyed key(CallStatus call) {
       String text = Json.cellText(part.cellsOf(call).getOrDefault(column, ""), CELL_LENGTH);
       return NUMBER.matcher(text).matches()
-          ? new Keyed(call, 0, Double.parseDouble(text), "")
-          : new Keyed(call, text.isEmpty() || text.equals("NaN") ? 2 : 1, 0, text);
+          ? new Keyed(call.index(), 0, Double.parseDouble(text), "")
+          : new Keyed(call.index(), text.isEmpty() || text.equals("NaN") ? 2 : 1, 0, text);
     }
   }
 
-  private record Keyed(CallStatus call, int kind, double number, String text) {}
-
-  private interface Page {
-    void offer(CallStatus call, int position);
-
-    List<CallStatus> calls();
-  }
-
-  private record InIndexOrder(long skip, int size, List<CallStatus> calls) implements Page {
-    InIndexOrder(long skip, int size) {
-      this(skip, size, new ArrayList<>());
-    }
-
-    @Override
-    public void offer(CallStatus call, int position) {
-      if (position >= skip && calls.size() < size) {
-        calls.add(call);
-      }
-    }
-  }
-
-  private static final class Sorted implements Page {
-    private final Order order;
-    private final long skip;
-    private final int size;
-    private final PriorityQueue<Keyed> best;
-
-    Sorted(Order order, long skip, int size) {
-      if (skip > DEEPEST_SORTED_ROW) {
-        throw new FlowException(
-            "a sorted table ends after %d rows. Sort it the other way, or download it as CSV."
-                .formatted(DEEPEST_SORTED_ROW));
-      }
-      this.order = order;
-      this.skip = skip;
-      this.size = size;
-      this.best = new PriorityQueue<>(order.comparator().reversed());
-    }
-
-    @Override
-    public void offer(CallStatus call, int position) {
-      best.add(order.key(call));
-      if (best.size() > skip + size) {
-        best.remove();
-      }
-    }
-
-    @Override
-    public List<CallStatus> calls() {
-      return best.stream().sorted(order.comparator()).skip(skip).map(Keyed::call).toList();
-    }
-  }
+  private record Keyed(int index, int kind, double number, String text) {}
 
   static ObjectNode page(
       Calls calls, Optional<Order> order, Optional<State> state, long skip, int size) {
-    Page page =
-        order
-            .<Page>map(column -> new Sorted(column, skip, size))
-            .orElseGet(() -> new InIndexOrder(skip, size));
+    Predicate<CallStatus> isWanted = call -> state.isEmpty() || call.state() == state.get();
+    Optional<Map<Integer, Integer>> places =
+        order.map(column -> places(calls, column, isWanted, skip, size));
+    Map<Long, ObjectNode> rows = new TreeMap<>();
     AtomicInteger total = new AtomicInteger();
     calls.forEach(
         call -> {
-          if (state.isEmpty() || call.state() == state.get()) {
-            page.offer(call, total.getAndIncrement());
+          if (isWanted.test(call)) {
+            long position = total.getAndIncrement() - skip;
+            long place =
+                places.isPresent() ? places.get().getOrDefault(call.index(), -1) : position;
+            if (place >= 0 && place < size) {
+              rows.put(place, row(call));
+            }
           }
         });
-    return of(page.calls(), total.get());
+    return of(List.copyOf(rows.values()), total.get());
   }
 
-  static ObjectNode of(List<CallStatus> calls, int total) {
+  /** The places on a sorted page, by the indices of the calls that have them. */
+  private static Map<Integer, Integer> places(
+      Calls calls, Order order, Predicate<CallStatus> isWanted, long skip, int size) {
+    if (skip > DEEPEST_SORTED_ROW) {
+      throw new FlowException(
+          "a sorted table ends after %d rows. Sort it the other way, or download it as CSV."
+              .formatted(DEEPEST_SORTED_ROW));
+    }
+    PriorityQueue<Keyed> best = new PriorityQueue<>(order.comparator().reversed());
+    calls.forEach(
+        call -> {
+          if (isWanted.test(call)) {
+            best.add(order.key(call));
+            if (best.size() > skip + size) {
+              best.remove();
+            }
+          }
+        });
+    Map<Integer, Integer> places = new HashMap<>();
+    best.stream()
+        .sorted(order.comparator())
+        .skip(skip)
+        .forEachOrdered(keyed -> places.put(keyed.index(), places.size()));
+    return places;
+  }
+
+  static ObjectNode of(List<ObjectNode> rows, int total) {
     ObjectNode view = Json.object().put("total", total);
-    ArrayNode rows = view.putArray("rows");
-    calls.forEach(call -> rows.add(row(call, CELL_LENGTH)));
+    view.putArray("rows").addAll(rows);
     return view;
+  }
+
+  static ObjectNode row(CallStatus call) {
+    return row(call, CELL_LENGTH);
   }
 
   static ObjectNode row(CallStatus call, int cellLength) {
@@ -158,11 +143,16 @@ final class CallTable {
     call.progress()
         .ifPresent(progress -> row.put("done", progress.done()).put("total", progress.total()));
     for (Part part : Part.values()) {
-      // Pairs, since a script's object would reorder some names and mistake others for its own.
+      // Lists, since a script's object would reorder some names and mistake others for its own.
       ArrayNode cells = row.putArray(part.name());
       part.cellsOf(call)
           .forEach(
-              (column, json) -> cells.addArray().add(column).add(Json.cellText(json, cellLength)));
+              (column, json) ->
+                  cells
+                      .addArray()
+                      .add(column)
+                      .add(Json.cellText(json, cellLength))
+                      .add(NUMBER.matcher(json).matches()));
     }
     ArrayNode links = row.putArray("links");
     call.links().forEach((name, url) -> links.addArray().add(name).add(url.toString()));

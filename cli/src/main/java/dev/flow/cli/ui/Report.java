@@ -44,7 +44,8 @@ public final class Report {
   }
 
   private void fill() {
-    views.set("overview", Overview.of(run));
+    // An alert's command may have printed its address among those messages.
+    views.set("overview", Overview.of(run).without("messages"));
     views.set("timeline", Timeline.of(run));
     views.set("resources", Overview.resources(run));
     views.set("assets", Assets.of(run, this::withContents));
@@ -57,39 +58,41 @@ public final class Report {
   /** Failed calls have the first claim to the room. */
   private void add(String task, long roomForRows, long roomForDetails) {
     Calls calls = run.calls(task);
-    List<CallStatus> failed = new ArrayList<>();
-    List<CallStatus> others = new ArrayList<>();
+    List<ObjectNode> failed = new ArrayList<>();
+    List<ObjectNode> others = new ArrayList<>();
     AtomicInteger total = new AtomicInteger();
     calls.forEach(
         call -> {
           total.incrementAndGet();
-          List<CallStatus> kind = call.state() == State.FAILED ? failed : others;
+          List<ObjectNode> kind = call.state() == State.FAILED ? failed : others;
           if (kind.size() < MOST_ROWS) {
-            kind.add(call);
+            kind.add(CallTable.row(call));
           }
         });
-    List<CallStatus> ranked =
+    List<ObjectNode> ranked =
         Stream.concat(failed.stream(), others.stream()).limit(MOST_ROWS).toList();
-    int rows =
-        fitting(ranked, roomForRows, call -> CallTable.of(List.of(call), 1).toString().length());
+    int rows = fitting(ranked, roomForRows, row -> row.toString().length());
     views.set(
         "calls/" + task,
         CallTable.of(
-            ranked.stream().limit(rows).sorted(Comparator.comparingInt(CallStatus::index)).toList(),
+            ranked.stream().limit(rows).sorted(Comparator.comparingInt(Report::indexOf)).toList(),
             total.get()));
     ObjectNode charts = Charts.ofTask(calls);
-    long chartBytes = charts.toString().length();
-    if (chartBytes <= roomForDetails / 2) {
+    if (charts.toString().length() <= roomForDetails / 2) {
       views.set("charts/" + task, charts);
     }
     fitting(
         ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
         roomForDetails / 2,
-        call -> addDetails(task, calls, call));
+        row -> calls.find(indexOf(row)).map(call -> addDetails(task, calls, call)).orElse(0));
+  }
+
+  private static int indexOf(ObjectNode row) {
+    return row.path("index").asInt();
   }
 
   /** Goes through calls until they have used up the room, and returns how many that took. */
-  private static int fitting(List<CallStatus> calls, long room, ToIntFunction<CallStatus> use) {
+  private static int fitting(List<ObjectNode> calls, long room, ToIntFunction<ObjectNode> use) {
     int taken = 0;
     for (long left = room; taken < calls.size() && left > 0; taken++) {
       left -= use.applyAsInt(calls.get(taken));

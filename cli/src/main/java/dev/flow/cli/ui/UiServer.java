@@ -76,28 +76,31 @@ public final class UiServer {
             first.map(run -> "#overview?run=" + URLEncoder.encode(run.id(), UTF_8)).orElse(""));
   }
 
+  /**
+   * An exchange that fails midway is not closed, so that the browser sees a broken download and not
+   * a short one.
+   */
   private void handle(HttpExchange exchange) throws IOException {
-    try (exchange) {
-      Headers headers = exchange.getResponseHeaders();
-      headers.set("Cache-Control", "no-store");
-      headers.set("Referrer-Policy", "same-origin");
-      headers.set("X-Content-Type-Options", "nosniff");
-      headers.set("X-Frame-Options", "DENY");
-      try {
-        Query query = Query.parse(exchange.getRequestURI().getRawQuery());
-        Optional<String> objection = gate.objection(exchange.getRequestHeaders(), query);
-        if (objection.isPresent()) {
-          send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
-        } else {
-          serve(exchange, query);
-        }
-      } catch (FlowException | IllegalArgumentException e) {
-        send(exchange, HttpURLConnection.HTTP_BAD_REQUEST, TEXT, String.valueOf(e.getMessage()));
-      } catch (RuntimeException e) {
-        Terminal.warn("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
-        send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, TEXT, e.toString());
+    Headers headers = exchange.getResponseHeaders();
+    headers.set("Cache-Control", "no-store");
+    headers.set("Referrer-Policy", "same-origin");
+    headers.set("X-Content-Type-Options", "nosniff");
+    headers.set("X-Frame-Options", "DENY");
+    try {
+      Query query = Query.parse(exchange.getRequestURI().getRawQuery());
+      Optional<String> objection = gate.objection(exchange.getRequestHeaders(), query);
+      if (objection.isPresent()) {
+        send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
+      } else {
+        serve(exchange, query);
       }
+    } catch (FlowException | IllegalArgumentException e) {
+      send(exchange, HttpURLConnection.HTTP_BAD_REQUEST, TEXT, String.valueOf(e.getMessage()));
+    } catch (RuntimeException e) {
+      Terminal.warn("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
+      send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, TEXT, e.toString());
     }
+    exchange.close();
   }
 
   private void serve(HttpExchange exchange, Query query) throws IOException {

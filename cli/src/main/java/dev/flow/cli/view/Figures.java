@@ -9,7 +9,6 @@ import dev.flow.run.TaskStatus;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -33,8 +32,8 @@ final class Figures {
   /** For the task's own line: what the first call that is still under way has said. */
   static String brief(TaskStatus task) {
     return task.latest().stream()
-        .filter(latest -> task.running() > 0)
-        .min(Comparator.comparing(latest -> latest.progress().isEmpty()))
+        .filter(latest -> task.running() > 0 && !latest.hasEnded())
+        .findFirst()
         .map(latest -> (task.total() > 1 ? "[%d] ".formatted(latest.index()) : "") + text(latest))
         .orElse("");
   }

@@ -6,8 +6,8 @@ const STATES = ["WAITING", "QUEUED", "RUNNING", "SUSPENDED", "SUCCEEDED", "FAILE
 // The class of an exception would take all the room that its message has.
 const THROWN = /^([a-z]\w*\.)+[A-Z][\w$]*: /;
 
-const Cell = ({ text = "" }) =>
-  html`<td class=${isNumber(text) ? "number" : "clipped"} title=${text}>${figure(text)}</td>`;
+const Cell = ({ cell: [, text, isFigure] = [] }) =>
+  html`<td class=${isFigure ? "number" : "clipped"} title=${text}>${isFigure ? figure(text) : text}</td>`;
 
 function Heading({ part, name, place, go }) {
   const isSorted = place.part === part && place.sort === name;
@@ -46,7 +46,7 @@ function CallRows({ run, task, rows, place, go }) {
             <tr key=${row.index}>
               <td><${CallLink} run=${run} task=${task} index=${row.index} /></td>
               <td><${Badge} state=${row.state} note=${row.cached && "cached"} /></td>
-              ${parts.map(([part, names]) => names.map((name) => html`<${Cell} text=${new Map(row[part]).get(name)} />`))}
+              ${parts.map(([part, names]) => names.map((name) => html`<${Cell} cell=${row[part].find(([column]) => column === name)} />`))}
               <td class="rest" title=${row.error}>
                 <${Links} links=${row.links} />
                 ${row.error?.replace(THROWN, "") ?? (row.total !== undefined && html`<${Share} done=${row.done} total=${row.total} />`)}

@@ -62,7 +62,9 @@ function Question({ question: { id, run, task, index, title, message, fields } }
   const [progress, start] = useAction();
   function answer(event) {
     event.preventDefault();
-    const typed = Object.fromEntries([...new FormData(event.target)].filter(([, text]) => text !== ""));
+    const isGiven = ([name, text]) =>
+      text !== "" || !fields.some((field) => field.name === name && field.expects.endsWith("or nothing"));
+    const typed = Object.fromEntries([...new FormData(event.target)].filter(isGiven));
     start("answer", { run, question: id, value: fields[0]?.name === "" ? (typed.value ?? "") : JSON.stringify(typed) });
   }
   return html`

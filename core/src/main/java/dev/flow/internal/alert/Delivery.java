@@ -1,5 +1,6 @@
 package dev.flow.internal.alert;
 
+import dev.flow.FlowException;
 import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Sink;
 import dev.flow.internal.store.Bookmark;
@@ -38,12 +39,7 @@ final class Delivery implements AutoCloseable {
   boolean advance() throws InterruptedException {
     while (outbox.first().isPresent() && !Instant.now().isBefore(nextTry)) {
       Alert alert = outbox.first().orElseThrow();
-      Optional<String> failure =
-          errand
-              .sender()
-              .send(
-                  sink.target(),
-                  Message.of(alert, sink.format(), errand.folder(), errand.workflow()));
+      Optional<String> failure = send(alert);
       if (failure.isEmpty()) {
         failingSince = Optional.empty();
         settle(alert);
@@ -52,6 +48,17 @@ final class Delivery implements AutoCloseable {
       }
     }
     return outbox.first().isPresent();
+  }
+
+  private Optional<String> send(Alert alert) throws InterruptedException {
+    try {
+      return errand
+          .sender()
+          .send(
+              sink.target(), Message.of(alert, sink.format(), errand.folder(), errand.workflow()));
+    } catch (FlowException unreadable) {
+      return Optional.of(String.valueOf(unreadable.getMessage()));
+    }
   }
 
   private void fail(Alert alert, String why) {

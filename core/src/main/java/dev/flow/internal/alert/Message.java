@@ -30,7 +30,7 @@ record Message(String body, Map<String, String> variables) {
     }
     String text = text(alert.occasion(), what, data, folder.id().text());
     Map<String, Object> members = new LinkedHashMap<>();
-    members.put("id", folder.id().text() + "/" + alert.first().sequence());
+    members.put("id", folder.id().text() + "/" + alert.through());
     members.put("kind", alert.occasion().label());
     members.put("event", "dev.flow." + what.type());
     members.put("time", alert.first().time());

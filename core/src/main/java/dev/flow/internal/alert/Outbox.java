@@ -49,13 +49,11 @@ public final class Outbox {
 
   /** Takes in new events. */
   public void refresh(EventTable events) {
-    EventTable.Page page;
-    do {
-      page = events.after(seen, Happening.Subject.QUESTION);
-      page.events()
-          .forEach(event -> occasionOf(event.what()).ifPresent(occasion -> add(occasion, event)));
-      seen = page.through();
-    } while (!page.isLast());
+    seen =
+        events.forEachAfter(
+            seen,
+            Happening.Subject.QUESTION,
+            event -> occasionOf(event.what()).ifPresent(occasion -> add(occasion, event)));
   }
 
   /** The sequence number of the first alert that is left. */

@@ -44,17 +44,18 @@ public final class Alerts {
             : List.of();
   }
 
-  /** Refuses a plan whose alerts could never be sent. */
-  public static void check(Plan plan, Site site) {
+  /** Why a plan's alerts could not be sent from here, if they could not. */
+  public static Optional<String> obstacle(Plan plan, Site site) {
     for (Sink sink : Alerting.of(plan.settings()).sinks()) {
       try {
         if (sink.target() instanceof Sink.Webhook webhook) {
           URI unused = webhook.url(site.environment(), plan.workingDir());
         }
       } catch (IllegalArgumentException e) {
-        throw new FlowException("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()), e);
+        return Optional.of("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()));
       }
     }
+    return Optional.empty();
   }
 
   /** Comes after a commit. */

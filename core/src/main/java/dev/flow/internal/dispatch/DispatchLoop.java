@@ -8,6 +8,7 @@ import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Lease;
@@ -263,7 +264,11 @@ public final class DispatchLoop {
       Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS))
           .ifPresent(
               news -> {
-                shift.noteNews();
+                // Or one long call that reports its progress would keep a dispatch job from
+                // leaving.
+                if (!news.stream().allMatch(Report.Noted.class::isInstance)) {
+                  shift.noteNews();
+                }
                 news.forEach(dispatcher::accept);
               });
     } catch (InterruptedException e) {
@@ -315,6 +320,10 @@ public final class DispatchLoop {
             Recovery.absorb(report, database);
             share(report);
           });
+      for (ChildRecord question : database.children().openQuestions()) {
+        database.tell(
+            Happening.ofQuestion(Happening.CLOSED, question.ties().get(0).caller(), question.id()));
+      }
       List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
       tasks.forEach(database::save);
       for (TaskRecord task : run.tasks()) {

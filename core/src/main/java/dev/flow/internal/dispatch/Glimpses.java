@@ -6,6 +6,7 @@ import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.TaskRecord;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
 
@@ -39,15 +40,19 @@ final class Glimpses {
       shown.put(
           index,
           new TaskRecord.Glimpse(
-              index, notes.progress(), notes.metrics().stream().limit(MOST_METRICS).toList()));
+              index,
+              hasEnded.test(index),
+              notes.progress(),
+              notes.metrics().stream().limit(MOST_METRICS).toList()));
     }
   }
 
   void ended(CallRecord call) {
-    if (call.outcome() instanceof Ending.Succeeded success
-        && (!shown.isEmpty() || !success.notes().isEmpty())) {
-      shown.remove(call.index());
+    TaskRecord.Glimpse last = shown.isEmpty() ? null : shown.remove(call.index());
+    if (call.outcome() instanceof Ending.Succeeded success) {
       add(call.index(), success.notes());
+    } else if (last != null) {
+      add(call.index(), new Notes(Optional.empty(), last.metrics(), Map.of(), Map.of()));
     }
   }
 

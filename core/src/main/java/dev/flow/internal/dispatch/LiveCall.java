@@ -6,7 +6,6 @@ import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Attempt;
@@ -33,7 +32,6 @@ final class LiveCall {
 
   State state = State.WAITING;
   Instant notBefore = Instant.MIN;
-  Notes notes = Notes.NONE;
 
   /** How the calls with one set of options are run. */
   record Manner(RetryPolicy retries, Standing first) {

@@ -12,7 +12,6 @@ import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
@@ -143,10 +142,6 @@ final class LiveCalls {
     }
   }
 
-  void noted(AttemptId id, Notes notes) {
-    current(id).ifPresent(call -> call.notes = notes);
-  }
-
   /** Writes down the arguments of some more of the calls that have not ended. */
   void listSome() {
     for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
@@ -202,7 +197,7 @@ final class LiveCalls {
             reuse,
             true,
             world.now().truncatedTo(ChronoUnit.MILLIS),
-            call.notes.lasting()));
+            world.ledger().notesOf(new AttemptId(owner.name(), index, call.number)).lasting()));
   }
 
   /** Counts a failure against a suspended call, as if its last attempt had ended with it. */

@@ -3,8 +3,8 @@ package dev.flow.internal.dispatch;
 import dev.flow.State;
 import dev.flow.internal.settings.Durations;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.EventRecord;
-import dev.flow.internal.store.EventTable;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.text.JsonObjects;
@@ -24,7 +24,7 @@ import java.util.function.Function;
 final class QueueWatch {
   private final Duration threshold;
   // The oldest first.
-  private final Map<AttemptId, Instant> queued = new LinkedHashMap<>();
+  private final Map<CallId, EventRecord> queued = new LinkedHashMap<>();
   private final Set<String> told = new HashSet<>();
   private long seen;
 
@@ -34,14 +34,9 @@ final class QueueWatch {
 
   /** Takes a way to ask why the scheduler is not starting a task's calls. */
   void look(RunDatabase database, Instant now, Function<String, Optional<String>> reasons) {
-    EventTable.Page page;
-    do {
-      page = database.reader().events().after(seen, Happening.Subject.ATTEMPT);
-      page.events().forEach(this::note);
-      seen = page.through();
-    } while (!page.isLast());
+    seen = database.reader().events().forEachAfter(seen, Happening.Subject.ATTEMPT, this::note);
     while (nextDue().filter(due -> !due.isAfter(now)).isPresent()) {
-      AttemptId late = queued.keySet().iterator().next();
+      AttemptId late = queued.values().iterator().next().what().attemptId();
       Map<String, Object> details = new LinkedHashMap<>();
       details.put("threshold", Durations.format(threshold));
       reasons.apply(late.task()).ifPresent(reason -> details.put("reason", reason));
@@ -60,7 +55,7 @@ final class QueueWatch {
   Optional<Instant> nextDue() {
     return queued.isEmpty()
         ? Optional.empty()
-        : Optional.of(queued.values().iterator().next().plus(threshold));
+        : Optional.of(queued.values().iterator().next().time().plus(threshold));
   }
 
   private void note(EventRecord event) {
@@ -70,13 +65,12 @@ final class QueueWatch {
       told.clear();
     } else if (what.is(Happening.Subject.TASK, Happening.DELAYED)) {
       markTold(what.task());
-    } else if (what.subject() == Happening.Subject.ATTEMPT && !told.contains(what.task())) {
-      AttemptId id = new AttemptId(what.task(), what.index(), what.attempt());
-      if (what.verb().equals(Happening.verbOf(State.QUEUED))) {
-        queued.putIfAbsent(id, event.time());
-      } else {
-        queued.remove(id);
-      }
+    } else if (what.is(Happening.Subject.ATTEMPT, Happening.verbOf(State.QUEUED))
+        && !told.contains(what.task())) {
+      queued.putIfAbsent(what.attemptId().call(), event);
+    } else if (what.subject() == Happening.Subject.ATTEMPT
+        || what.subject() == Happening.Subject.CALL) {
+      queued.remove(what.attemptId().call());
     }
   }
 

@@ -31,6 +31,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   private final Glimpses glimpses = new Glimpses(tally::hasEnded);
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
+  // After a takeover, calls look queued until their executor has found them running.
+  private boolean isAdopting;
   private @Nullable LiveCalls live;
   private @Nullable State verdict;
   private boolean mustCancelAttempts;
@@ -124,6 +126,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     legacy.standings().putAll(world.ledger().standings(name()));
     glimpses.restore(committed.latest());
     announced = committed.state();
+    isAdopting = true;
     if (committed.state().hasEnded()) {
       verdict = committed.state();
       error = committed.error();
@@ -149,7 +152,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   /** Tells of a change of its state. */
   final void announce() {
     State now = state();
-    if (now != announced) {
+    isAdopting &= now == State.WAITING || (now == State.QUEUED && announced == State.RUNNING);
+    if (now != announced && !isAdopting) {
       announced = now;
       world
           .ledger()
@@ -161,8 +165,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   }
 
   final void noted(AttemptId id, Notes notes) {
-    if (live != null && isOpen(id.index())) {
-      live.noted(id, notes);
+    if (live != null && live.executorOf(id).isPresent()) {
       glimpses.add(id.index(), notes);
     }
   }

@@ -92,10 +92,10 @@ final class Upbringing {
           .filter(this::hasNotStarted)
           .ifPresent(older -> replace(older, child));
     } else if (request.errand() instanceof Errand.External external) {
-      if (external.kind() == Errand.Kind.QUESTION) {
+      open(child, external, true);
+      if (external.kind() == Errand.Kind.QUESTION && child.isOpen()) {
         world.ledger().tell(Happening.ofQuestion(Happening.OPENED, asker, child.id));
       }
-      open(child, external, true);
     }
     return child;
   }
@@ -304,13 +304,14 @@ final class Upbringing {
           true,
           Optional.of(outcome).filter(any -> !isStored));
     }
-    if (child.errand.is(Errand.Kind.QUESTION)) {
+    // One that has no caller yet was answered before a retry, and has not been opened again.
+    if (child.errand.is(Errand.Kind.QUESTION) && !child.ties.isEmpty()) {
       world
           .ledger()
           .tell(
               Happening.ofQuestion(
-                  outcome instanceof Ending.Succeeded ? "answered" : "closed",
-                  child.ties.keySet().stream().findFirst().orElse(child.descent.root()),
+                  outcome instanceof Ending.Succeeded ? "answered" : Happening.CLOSED,
+                  child.ties.keySet().iterator().next(),
                   child.id));
     }
     child.followers.forEach(agenda::add);

@@ -49,6 +49,11 @@ public final class Waking {
                   .formatted(folder.id()));
         }
         Executors.check(run.plan(), site);
+        Alerts.obstacle(run.plan(), site)
+            .ifPresent(
+                why ->
+                    site.warnings()
+                        .accept("the run goes on from here, and its alerts will fail: " + why));
         detach(folder, run.plan(), lease, site);
       }
       return true;

@@ -3,7 +3,6 @@ package dev.flow.internal.store;
 import dev.flow.State;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.Value;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -14,10 +13,11 @@ public final class CallWalk {
   private final TaskRecord task;
   private final boolean isDense;
   private final NoteTables notes;
-  private final BitSet noted;
-  private final BitSet opened;
+  private final Indices noted;
+  private final Indices opened;
+  private final Indices tried;
   private final Consumer<Seen> visitor;
-  private Optional<BitSet> tried = Optional.empty();
+
   private int next;
 
   /**
@@ -43,8 +43,9 @@ public final class CallWalk {
     this.isDense = isDense;
     this.visitor = visitor;
     this.notes = new NoteTables(sql);
-    this.noted = notes.indices(task.name());
-    this.opened = sql.bits("SELECT idx FROM opening WHERE task = ?", task.name());
+    this.noted = new Indices(sql, "note", task.name());
+    this.opened = new Indices(sql, "opening", task.name());
+    this.tried = new Indices(sql, "attempt", task.name());
   }
 
   void walk(CallTables calls) {
@@ -55,80 +56,82 @@ public final class CallWalk {
           visitor.accept(ended(call));
           next++;
         });
-    visitOpenBefore(isDense ? task.counts().total() : opened.length());
+    visitOpenBefore(isDense ? task.counts().total() : opened.end());
   }
 
   void visit(CallTables calls, int index) {
     Optional<CallRecord> call = calls.call(task.name(), index);
     if (call.isPresent()) {
       visitor.accept(ended(call.get()));
-    } else if (index >= 0 && (opened.get(index) || (isDense && index < task.counts().total()))) {
+    } else if (index >= 0 && (opened.has(index) || (isDense && index < task.counts().total()))) {
       visitor.accept(open(index));
     }
   }
 
   private void visitOpenBefore(int end) {
     for (; next < end; next++) {
-      if (isDense || opened.get(next)) {
+      if (isDense || opened.has(next)) {
         visitor.accept(open(next));
       }
     }
   }
 
   private Seen ended(CallRecord call) {
+    Outcome outcome = call.outcome();
+    Notes said;
+    if (outcome instanceof Ending.Succeeded success) {
+      said = success.notes();
+    } else {
+      said =
+          outcome instanceof Ending.Failed
+              ? notesOf(call.index(), call.attempts())
+              : notesIn(outcome.state(), call.index());
+    }
     return new Seen(
-        call.index(),
-        call.outcome().state(),
-        call.attempts(),
-        call.fanned(),
-        Optional.of(call.outcome()),
-        call.outcome() instanceof Ending.Succeeded success
-            ? success.notes()
-            : notesOf(call.index(), call.attempts()));
+        call.index(), outcome.state(), call.attempts(), call.fanned(), Optional.of(outcome), said);
   }
 
   private Seen open(int index) {
     Optional<Attempted> last = lastAttempt(index);
     State state =
         last.map(Attempted::state)
-            .filter(now -> now == State.RUNNING || now == State.SUSPENDED)
-            .orElse(opened.get(index) || task.counts().queued() > 0 ? State.QUEUED : State.WAITING);
+            .filter(
+                now ->
+                    now == State.RUNNING
+                        || (now == State.SUSPENDED && task.counts().suspended() > 0))
+            .orElse(opened.has(index) || task.counts().queued() > 0 ? State.QUEUED : State.WAITING);
     if (task.state().hasEnded()) {
       // A task that is stopped leaves no record of the calls that it had not got to.
       state = task.counts().cancelled() > 0 ? State.CANCELLED : State.SKIPPED;
     }
     int attempts = last.map(Attempted::number).orElse(0);
     return new Seen(
-        index,
-        state,
-        attempts,
-        fannedOf(index),
-        Optional.empty(),
-        state == State.QUEUED ? Notes.NONE : notesOf(index, attempts));
+        index, state, attempts, fannedOf(index), Optional.empty(), notesIn(state, index));
   }
 
   private Optional<Attempted> lastAttempt(int index) {
-    tried =
-        tried.or(
-            () ->
-                Optional.of(
-                    sql.bits(
-                        "SELECT idx FROM attempt WHERE task = ? AND idx >= ?",
-                        task.name(),
-                        index)));
-    return tried
-        .filter(indices -> indices.get(index))
-        .flatMap(
-            any ->
-                sql.first(
-                    "SELECT number, state FROM attempt WHERE task = ? AND idx = ? ORDER BY number DESC",
-                    row -> new Attempted(row.getInt(1), State.valueOf(row.getString(2))),
-                    task.name(),
-                    index));
+    if (!tried.has(index)) {
+      return Optional.empty();
+    }
+    return sql.first(
+        "SELECT number, state FROM attempt WHERE task = ? AND idx = ? ORDER BY number DESC",
+        row -> new Attempted(row.getInt(1), State.valueOf(row.getString(2))),
+        task.name(),
+        index);
+  }
+
+  /** A last attempt in another state than its call is from before a retry. */
+  private Notes notesIn(State state, int index) {
+    return noted.has(index)
+        ? lastAttempt(index)
+            .filter(last -> last.state() == state)
+            .map(last -> notesOf(index, last.number()))
+            .orElse(Notes.NONE)
+        : Notes.NONE;
   }
 
   private List<Value> fannedOf(int index) {
-    return opened.get(index)
+    return opened.has(index)
         ? sql.first(
                 "SELECT fanned FROM opening WHERE task = ? AND idx = ?",
                 row -> new FieldReader(row.getBytes(1), 0).values(),
@@ -139,6 +142,6 @@ public final class CallWalk {
   }
 
   private Notes notesOf(int index, int attempt) {
-    return noted.get(index) ? notes.of(new AttemptId(task.name(), index, attempt)) : Notes.NONE;
+    return noted.has(index) ? notes.of(new AttemptId(task.name(), index, attempt)) : Notes.NONE;
   }
 }

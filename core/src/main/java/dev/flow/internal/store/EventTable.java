@@ -1,6 +1,7 @@
 package dev.flow.internal.store;
 
 import java.util.List;
+import java.util.function.Consumer;
 
 /** The events of a run, through all its retries. Rows are only ever added. */
 public final class EventTable {
@@ -36,6 +37,16 @@ public final class EventTable {
   /** The sequence number of the newest event; 0 if there is none. */
   public long last() {
     return sql.first("SELECT max(last) FROM event", row -> row.getLong(1)).orElseThrow();
+  }
+
+  /** Visits all that {@link #after} would page through, and returns where to go on. */
+  public long forEachAfter(long sequence, Happening.Subject finest, Consumer<EventRecord> visitor) {
+    Page page = new Page(List.of(), sequence, false);
+    while (!page.isLast()) {
+      page = after(page.through(), finest);
+      page.events().forEach(visitor);
+    }
+    return page.through();
   }
 
   /** The next events about this subject and the rarer ones. */

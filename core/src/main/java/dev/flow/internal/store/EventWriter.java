@@ -51,6 +51,25 @@ final class EventWriter {
             details));
   }
 
+  /** Learns which attempts another dispatcher has told of and left open. */
+  void resume(EventTable table) {
+    table.forEachAfter(0, Happening.Subject.ATTEMPT, event -> recall(event.what()));
+  }
+
+  private void recall(Happening what) {
+    if (what.is(Happening.Subject.RUN, Happening.BEGUN)) {
+      open.clear();
+    } else if (what.subject() == Happening.Subject.ATTEMPT) {
+      if (what.verb().equals(Happening.verbOf(State.QUEUED))) {
+        open.put(what.attemptId(), State.QUEUED);
+      } else if (what.verb().equals(Happening.verbOf(State.RUNNING))) {
+        open.put(what.attemptId(), State.RUNNING);
+      } else {
+        open.remove(what.attemptId());
+      }
+    }
+  }
+
   /** Takes whether an earlier dispatcher may have got further with this attempt. */
   void queued(AttemptId id, boolean mayBeKnown) {
     State before = mayBeKnown ? told(id) : null;

@@ -30,6 +30,7 @@ public record Happening(
   public static final String NO_DETAILS = "{}";
   public static final String BEGUN = "running";
   public static final String OPENED = "opened";
+  public static final String CLOSED = "closed";
   public static final String DELAYED = "delayed";
 
   private static final int LONGEST_MESSAGE = 1000;
@@ -105,6 +106,10 @@ public record Happening(
 
   public boolean is(Subject kind, String what) {
     return subject == kind && verb.equals(what);
+  }
+
+  public AttemptId attemptId() {
+    return new AttemptId(task, index, attempt);
   }
 
   /** Such as {@code task.failed}. */

@@ -26,6 +26,9 @@ public interface Ledger {
 
   void noted(AttemptId id, News news);
 
+  /** The last that an attempt has said about itself. */
+  Notes notesOf(AttemptId id);
+
   void started(AttemptId id, Placement placement);
 
   void used(AttemptId id, Usage soFar);

@@ -3,10 +3,10 @@ package dev.flow.internal.store;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** What attempts have said about themselves. It outlasts retries, as the attempts do. */
 public final class NoteTables {
@@ -16,20 +16,9 @@ public final class NoteTables {
     this.sql = sql;
   }
 
-  /** Returns those of its emissions that had not been heard before. */
+  /** Stores its points, and returns those of its emissions that had not been heard before. */
   List<News.Emission> save(AttemptId id, News news) {
-    news.latest()
-        .ifPresent(
-            notes ->
-                sql.update(
-                    """
-        INSERT INTO note VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-        SET serial = excluded.serial, notes = excluded.notes WHERE excluded.serial > serial""",
-                    id.task(),
-                    id.index(),
-                    id.number(),
-                    news.serial(),
-                    notes.toColumn()));
+
     if (news.points().isEmpty() && news.emissions().isEmpty()) {
       return List.of();
     }
@@ -44,11 +33,6 @@ public final class NoteTables {
     return added == 0 ? List.of() : news.emissions();
   }
 
-  /** The calls of a task that have any. */
-  BitSet indices(String task) {
-    return sql.bits("SELECT idx FROM note WHERE task = ?", task);
-  }
-
   public Notes of(AttemptId id) {
     return sql.first(
             "SELECT notes FROM note WHERE task = ? AND idx = ? AND number = ?",
@@ -57,6 +41,22 @@ public final class NoteTables {
             id.index(),
             id.number())
         .orElse(Notes.NONE);
+  }
+
+  /**
+   * The last attempt at an index whose metrics ended as these. A retry finds results by their keys,
+   * so there may be none.
+   */
+  public Optional<AttemptId> source(CallId call, List<Notes.Reading> metrics) {
+    return sql
+        .list(
+            "SELECT number FROM note WHERE task = ? AND idx = ? ORDER BY number DESC",
+            row -> new AttemptId(call.task(), call.index(), row.getInt(1)),
+            call.task(),
+            call.index())
+        .stream()
+        .filter(id -> of(id).metrics().equals(metrics))
+        .findFirst();
   }
 
   /**

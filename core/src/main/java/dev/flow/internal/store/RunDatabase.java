@@ -25,6 +25,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   private final int epoch;
   private final CallWriter calls = new CallWriter();
   private final AttemptWriter attempts = new AttemptWriter();
+  private final NoteWriter notes = new NoteWriter();
   private final EventWriter events = new EventWriter(this::storedState);
   private CallTables written;
   private boolean inTransaction;
@@ -121,6 +122,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     hasPast = start.kind() != Start.Kind.SUBMIT;
     write("UPDATE run SET next_start = ?, resting = 0", Start.Kind.TAKEOVER);
     if (start.isTakeover()) {
+      events.resume(new EventTable(sql));
       events.add(Happening.ofRun("resumed", Map.of()));
     }
     return start;
@@ -185,6 +187,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public void noted(AttemptId id, News news) {
+    news.latest().ifPresent(latest -> notes.add(id, news.serial(), latest));
     beginTransaction();
     for (News.Emission emission : new NoteTables(sql).save(id, news)) {
       events.add(
@@ -196,6 +199,15 @@ public final class RunDatabase implements Ledger, AutoCloseable {
               id.number(),
               emission.data()));
     }
+  }
+
+  @Override
+  public Notes notesOf(AttemptId id) {
+    if (!notes.isEmpty()) {
+      beginTransaction();
+      notes.writeTo(sql);
+    }
+    return new NoteTables(sql).of(id);
   }
 
   @Override
@@ -385,6 +397,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public void rollBack() {
     calls.clear();
     attempts.clear();
+    notes.clear();
     events.clear();
     written = CallTables.present(sql);
     if (inTransaction) {
@@ -394,10 +407,11 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   private void writeGathered() {
-    if (!calls.isEmpty() || !attempts.isEmpty() || !events.isEmpty()) {
+    if (!calls.isEmpty() || !attempts.isEmpty() || !notes.isEmpty() || !events.isEmpty()) {
       beginTransaction();
       calls.writeTo(sql);
       attempts.writeTo(sql);
+      notes.writeTo(sql);
       events.writeTo(sql);
     }
   }

@@ -11,7 +11,6 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -124,19 +123,6 @@ final class Sql implements AutoCloseable {
         found.add(mapping.from(rows));
       }
       return found;
-    } catch (SQLException e) {
-      throw failure(sql, e);
-    }
-  }
-
-  /** The numbers in the one column of a query. */
-  BitSet bits(String sql, Object... arguments) {
-    BitSet bits = new BitSet();
-    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
-      while (rows.next()) {
-        bits.set(rows.getInt(1));
-      }
-      return bits;
     } catch (SQLException e) {
       throw failure(sql, e);
     }

@@ -23,7 +23,10 @@ public record TaskRecord(
     Map<String, Group> groups,
     List<Glimpse> latest) {
   public record Glimpse(
-      int index, Optional<Notes.Progress> progress, List<Notes.Reading> metrics) {}
+      int index,
+      boolean hasEnded,
+      Optional<Notes.Progress> progress,
+      List<Notes.Reading> metrics) {}
 
   /** The calls of an on-demand task that were put under one name. */
   public record Group(int total, int succeeded, int failed) {

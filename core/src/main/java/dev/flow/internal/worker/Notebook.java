@@ -45,7 +45,7 @@ final class Notebook {
 
   /** Without an x, readings are counted from 0. */
   synchronized void measure(Metric metric, OptionalDouble x, double value) {
-    Series series = seriesOf(metric);
+    Series series = seriesOf(metric, MOST_NAMES);
     if (series != null) {
       series.add(metric, x.orElse((double) series.count()), value);
     }
@@ -57,15 +57,11 @@ final class Notebook {
   }
 
   synchronized void addAsset(String name, String path) {
-    if (hasRoom(assets, name, "assets")) {
-      assets.put(name, path);
-    }
+    put(assets, name, path, "assets", MOST_NAMES);
   }
 
   synchronized void addLink(String name, String url) {
-    if (hasRoom(links, name, "links")) {
-      links.put(name, url);
-    }
+    put(links, name, url, "links", MOST_NAMES);
   }
 
   synchronized void emit(News.Emission emission) {
@@ -84,6 +80,8 @@ final class Notebook {
   synchronized void merge(int rank, News news) {
     UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
     Notes notes = news.latest().orElse(Notes.NONE);
+    // Rank 0 has kept to the limit itself, and the others must not crowd it out.
+    int room = rank == 0 ? Integer.MAX_VALUE : MOST_NAMES;
     notes.progress().filter(any -> rank == 0).ifPresent(this::advance);
     for (Notes.Reading reading : notes.metrics()) {
       Metric own = reading.metric();
@@ -94,14 +92,14 @@ final class Notebook {
                   naming.apply(own.name()),
                   own.unit(),
                   own.group().or(() -> Optional.of(own.name())));
-      Series series = seriesOf(metric);
+      Series series = seriesOf(metric, room);
       if (series != null) {
         series.set(metric, reading.x(), reading.value());
         series.addKept(news.points().getOrDefault(own.name(), List.of()));
       }
     }
-    notes.assets().forEach((name, path) -> addAsset(naming.apply(name), path));
-    notes.links().forEach((name, url) -> addLink(naming.apply(name), url));
+    notes.assets().forEach((name, path) -> put(assets, naming.apply(name), path, "assets", room));
+    notes.links().forEach((name, url) -> put(links, naming.apply(name), url, "links", room));
     news.emissions().forEach(this::emit);
   }
 
@@ -147,14 +145,20 @@ final class Notebook {
     return news;
   }
 
-  private @Nullable Series seriesOf(Metric metric) {
-    return hasRoom(metrics, metric.name(), "metrics")
+  private void put(Map<String, String> entries, String name, String value, String kind, int room) {
+    if (hasRoom(entries, name, kind, room)) {
+      entries.put(name, value);
+    }
+  }
+
+  private @Nullable Series seriesOf(Metric metric, int room) {
+    return hasRoom(metrics, metric.name(), "metrics", room)
         ? metrics.computeIfAbsent(metric.name(), first -> new Series(metric))
         : null;
   }
 
-  private boolean hasRoom(Map<String, ?> entries, String name, String kind) {
-    if (entries.size() >= MOST_NAMES && !entries.containsKey(name)) {
+  private boolean hasRoom(Map<String, ?> entries, String name, String kind, int room) {
+    if (entries.size() >= room && !entries.containsKey(name)) {
       warn(MOST_NAMES, kind);
       return false;
     }

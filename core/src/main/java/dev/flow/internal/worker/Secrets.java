@@ -48,7 +48,7 @@ record Secrets(Map<String, String> declared, Map<String, String> environment) {
                 .ifPresent(
                     secret -> {
                       throw new FlowException(
-                          "on %s, %s".formatted(ProcessId.hostName(), secret.lack(name)));
+                          "on %s, %s".formatted(ProcessId.hostName(), secret.lack("env." + name)));
                     }));
   }
 

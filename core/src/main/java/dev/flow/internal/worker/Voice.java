@@ -86,13 +86,20 @@ final class Voice {
 
   void link(String name, URI url) {
     requireName(name);
-    String text = secrets.mask(url.toString());
+    String text = url.toString();
     if (!text.matches("(?i)https?://.+") || text.length() > LONGEST_URL) {
       throw new IllegalArgumentException(
           "the link %s must start with http:// or https://, and have at most %d characters. For a file, use ctx.asset."
               .formatted(name, LONGEST_URL));
     }
-    notebook.addLink(name, text);
+    if (secrets.mask(text).equals(text)) {
+      notebook.addLink(name, text);
+    } else {
+      log(
+          LogLevel.WARNING,
+          "The link %s holds a secret, so Flow leaves it out.".formatted(name),
+          Map.of());
+    }
   }
 
   void emit(String name, Map<String, ?> data) {
