@@ -174,6 +174,8 @@ class AlertsIT {
         "alerts.a.command=true alerts.a.on=queued|Set alerts.queued_after",
         "alerts.a.command=true alerts.a.on=run-ends|Did you mean \"run-end\"?",
         "alerts.a.webhook=hooks.example.org/x|It must be a URL",
+        "alerts.a.webhook=http://127.0.0.1:99999/|It must be a URL",
+        "alerts.a.command=true alerts.a.on=|is empty",
         "alerts.a.webhook=secret:variable:HOOK|is to come from the variable HOOK, which is not set",
         "alerts.webhook=x|Did you mean \"alerts.NAME.webhook\"?",
         "tracking.wandb.all_ranks=true|names no project"
@@ -182,5 +184,11 @@ class AlertsIT {
     project.workflow("@Job void job() {}");
     assertThat(project.submit(settings.split(" ")).expect(2).err()).contains(complaint);
     assertThat(project.path("runs")).doesNotExist();
+  }
+
+  @Test
+  void theDoctorFindsASecretThatIsMissing() {
+    assertThat(project.flow("doctor", "--set", "alerts.a.webhook=secret:file:gone").out())
+        .containsPattern("problem +alerts +alerts.a.webhook: ");
   }
 }

@@ -105,6 +105,10 @@ class ReportingIT {
     project.delete("break-1");
     project.flow("retry", "last").expect(0);
     assertThat(table("fit")).isEqualTo(whole);
+    assertThat(project.flow("events", "last").out().lines())
+        .filteredOn(event -> event.contains("\"kept\":true"))
+        .extracting(event -> Outcome.parse(event).get("subject").asText())
+        .containsExactly("trials:0", "fit:0");
 
     assertThat(project.flow("submit", "--json").expect(0).task("fit").get("cached").asInt())
         .isEqualTo(2);
@@ -229,5 +233,26 @@ class ReportingIT {
     project.flow("retry", "last").expect(1);
 
     assertThat(table("second")).contains("0,SKIPPED").doesNotContain("metrics.loss");
+  }
+
+  @Test
+  void whatWasSaidBeforeASuspensionBelongsToTheResult() {
+    project.workflow(
+        """
+     @Job String job(Context ctx) throws Exception {
+       if (ctx.attempt() == 1) {
+         ctx.metric("early", 1);
+         ctx.metric("late", 1);
+         ctx.suspend(java.time.Duration.ofMillis(1));
+       }
+       ctx.metric("late", 2);
+       return "";
+     }
+     """);
+    project.submit().expect(0);
+
+    assertThat(table("job"))
+        .isEqualTo(
+            "index,state,result,metrics.early,metrics.late,error\n0,SUCCEEDED,\"\",1.0,2.0,\n");
   }
 }

@@ -55,11 +55,10 @@ public final class Calls {
     Map<String, List<Reading>> all = new LinkedHashMap<>();
     try (RunReader reader = RunReader.open(folder)) {
       NoteTables notes = reader.notes();
-      Optional<AttemptId> source =
+      Map<String, List<News.Point>> earlier =
           call.state() == State.SUCCEEDED
-              ? notes.source(new CallId(task.name(), call.index()), call.notes().metrics())
-              : Optional.of(new AttemptId(task.name(), call.index(), call.attempts()));
-      Map<String, List<News.Point>> earlier = source.map(notes::points).orElse(Map.of());
+              ? notes.pointsBehind(new CallId(task.name(), call.index()), call.notes().metrics())
+              : notes.points(new AttemptId(task.name(), call.index(), call.attempts()));
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
             earlier.getOrDefault(last.metric().name(), List.of()).stream()

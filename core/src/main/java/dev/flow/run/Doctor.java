@@ -3,6 +3,8 @@ package dev.flow.run;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.Alerts;
 import dev.flow.internal.dispatch.Schedulers;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.executor.local.Capacity;
@@ -56,6 +58,8 @@ final class Doctor {
                         files.stream().map(Path::toString).collect(joining(", ")),
                         executor().label())));
     diagnoses.accept(manifest());
+    alertProblem()
+        .ifPresent(why -> diagnoses.accept(new Diagnosis("alerts", Diagnosis.Level.PROBLEM, why)));
     Path scratch =
         runDir.resolve("doctor-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     List<Path> newFolders = Disk.missingFolders(runDir);
@@ -74,6 +78,14 @@ final class Doctor {
     } finally {
       Disk.discardTree(scratch);
       newFolders.forEach(RunRemoval::deleteIfEmpty);
+    }
+  }
+
+  private Optional<String> alertProblem() {
+    try {
+      return Alerts.obstacle(settings, workingDir, site);
+    } catch (FlowException e) {
+      return Optional.ofNullable(e.getMessage());
     }
   }
 

@@ -119,7 +119,7 @@ final class Plans {
 
   /** Refuses settings for alerts and tracking that could not work. */
   static void checkWatchers(Plan plan, Site site) {
-    Alerts.obstacle(plan, site)
+    Alerts.obstacle(plan.settings(), plan.workingDir(), site)
         .ifPresent(
             why -> {
               throw new FlowException(why);

@@ -13,7 +13,7 @@ final class CallDetails {
 
   private CallDetails() {}
 
-  static ObjectNode of(String task, Calls calls, CallStatus call) {
+  static ObjectNode of(String task, Calls calls, CallStatus call, int mostPoints) {
     ObjectNode view = CallTable.row(call, CELL_LENGTH);
     ArrayNode attempts = view.putArray("history");
     calls.forEachAttempt(
@@ -33,7 +33,7 @@ final class CallDetails {
               .put("cpuMillis", attempt.cpu().toMillis())
               .put("peakBytes", attempt.peakBytes());
         });
-    Charts.addSeries(calls, call, view.putArray("series"));
+    Charts.addSeries(calls, call, mostPoints, view.putArray("series"));
     ArrayNode assets = view.putArray("assets");
     Assets.of(task, call).forEach(asset -> assets.add(asset.toJson()));
     return view;

@@ -6,6 +6,7 @@ import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.run.CallStatus;
 import dev.flow.run.Calls;
+import java.math.BigInteger;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -24,6 +25,8 @@ final class CallTable {
   private static final int DEEPEST_SORTED_ROW = 100_000;
   private static final Pattern NUMBER =
       Pattern.compile("-?(\\d+(\\.\\d+)?([eE][-+]?\\d+)?|Infinity)");
+
+  private static final Pattern WHOLE = Pattern.compile("-?\\d{16,}");
 
   private CallTable() {}
 
@@ -59,7 +62,9 @@ final class CallTable {
     /** Numbers come before texts, and empty cells and NaN last whichever way it goes. */
     private Comparator<Keyed> comparator() {
       Comparator<Keyed> byValue =
-          Comparator.comparingDouble(Keyed::number).thenComparing(Keyed::text);
+          Comparator.comparingDouble(Keyed::number)
+              .thenComparing(Keyed::exact)
+              .thenComparing(Keyed::text);
       return Comparator.comparingInt(Keyed::kind)
           .thenComparing(isDescending ? byValue.reversed() : byValue)
           .thenComparingInt(Keyed::index);
@@ -68,12 +73,19 @@ final class CallTable {
     private Keyed key(CallStatus call) {
       String text = Json.cellText(part.cellsOf(call).getOrDefault(column, ""), CELL_LENGTH);
       return NUMBER.matcher(text).matches()
-          ? new Keyed(call.index(), 0, Double.parseDouble(text), "")
-          : new Keyed(call.index(), text.isEmpty() || text.equals("NaN") ? 2 : 1, 0, text);
+          ? new Keyed(
+              call.index(),
+              0,
+              Double.parseDouble(text),
+              WHOLE.matcher(text).matches() ? new BigInteger(text) : BigInteger.ZERO,
+              "")
+          : new Keyed(
+              call.index(), text.isEmpty() || text.equals("NaN") ? 2 : 1, 0, BigInteger.ZERO, text);
     }
   }
 
-  private record Keyed(int index, int kind, double number, String text) {}
+  /** A double cannot tell large whole numbers apart, so they are also kept exactly. */
+  private record Keyed(int index, int kind, double number, BigInteger exact, String text) {}
 
   static ObjectNode page(
       Calls calls, Optional<Order> order, Optional<State> state, long skip, int size) {

@@ -20,7 +20,7 @@ final class Charts {
   private Charts() {}
 
   /** Those of the first calls that have any. */
-  static ObjectNode ofTask(Calls calls) {
+  static ObjectNode ofTask(Calls calls, int mostPoints) {
     List<CallStatus> shown = new ArrayList<>();
     AtomicInteger measured = new AtomicInteger();
     calls.forEach(
@@ -33,11 +33,11 @@ final class Charts {
         });
     ObjectNode view = Json.object().put("calls", measured.get()).put("shown", shown.size());
     ArrayNode series = view.putArray("series");
-    shown.forEach(call -> addSeries(calls, call, series));
+    shown.forEach(call -> addSeries(calls, call, mostPoints, series));
     return view;
   }
 
-  static void addSeries(Calls calls, CallStatus call, ArrayNode all) {
+  static void addSeries(Calls calls, CallStatus call, int mostPoints, ArrayNode all) {
     if (call.metrics().isEmpty()) {
       return;
     }
@@ -54,7 +54,12 @@ final class Charts {
         ArrayNode ys = series.putArray("y");
         // A chart needs rising x values, and shows a gap for what is not finite.
         Map<Double, Double> points = new TreeMap<>();
-        readings.forEach(reading -> points.put(reading.x(), reading.value()));
+        int stride = (readings.size() - 1) / mostPoints + 1;
+        for (int i = 0; i < readings.size(); i++) {
+          if (i % stride == 0 || i == readings.size() - 1) {
+            points.put(readings.get(i).x(), readings.get(i).value());
+          }
+        }
         points.forEach(
             (x, y) -> {
               xs.add(x);

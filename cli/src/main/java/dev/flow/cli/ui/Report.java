@@ -5,7 +5,7 @@ import dev.flow.State;
 import dev.flow.run.CallStatus;
 import dev.flow.run.Calls;
 import dev.flow.run.Run;
-import dev.flow.spi.Task;
+import dev.flow.run.TaskStatus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -24,12 +24,13 @@ public final class Report {
   private static final int MOST_DETAILED_CALLS = 100;
   private static final int RUN_LOG_LINES = 5000;
   private static final int CALL_LOG_LINES = 200;
-  private static final long ROOM_FOR_TABLES = 4 << 20;
-  private static final long ROOM_FOR_DETAILS = 4 << 20;
+  private static final int POINTS_PER_CURVE = 400;
+  private static final long LEAST_ROOM = 16 << 10;
   private static final int LARGEST_ASSET = 1 << 20;
 
   private final Run run;
   private final ObjectNode views = Json.object();
+  private long room = 8 << 20;
   private long roomForAssets = 4 << 20;
 
   private Report(Run run) {
@@ -50,13 +51,16 @@ public final class Report {
     views.set("resources", Overview.resources(run));
     views.set("assets", Assets.of(run, this::withContents));
     views.set("logs", LogSearch.of(run, new Query(Map.of()), RUN_LOG_LINES));
-    List<Task> tasks = run.graph().tasks();
-    tasks.forEach(
-        task -> add(task.name(), ROOM_FOR_TABLES / tasks.size(), ROOM_FOR_DETAILS / tasks.size()));
+    // The small ones first, so that the room which they leave goes to the large.
+    List<TaskStatus> tasks =
+        run.status().tasks().stream().sorted(Comparator.comparingInt(TaskStatus::total)).toList();
+    for (int done = 0; done < tasks.size(); done++) {
+      add(tasks.get(done).name(), Math.max(LEAST_ROOM, room / (tasks.size() - done)));
+    }
   }
 
   /** Failed calls have the first claim to the room. */
-  private void add(String task, long roomForRows, long roomForDetails) {
+  private void add(String task, long share) {
     Calls calls = run.calls(task);
     List<ObjectNode> failed = new ArrayList<>();
     List<ObjectNode> others = new ArrayList<>();
@@ -71,19 +75,16 @@ public final class Report {
         });
     List<ObjectNode> ranked =
         Stream.concat(failed.stream(), others.stream()).limit(MOST_ROWS).toList();
-    int rows = fitting(ranked, roomForRows, row -> row.toString().length());
-    views.set(
+    int rows = fitting(ranked, share / 2, row -> row.toString().length());
+    keep(
         "calls/" + task,
         CallTable.of(
             ranked.stream().limit(rows).sorted(Comparator.comparingInt(Report::indexOf)).toList(),
             total.get()));
-    ObjectNode charts = Charts.ofTask(calls);
-    if (charts.toString().length() <= roomForDetails / 2) {
-      views.set("charts/" + task, charts);
-    }
+    keep("charts/" + task, Charts.ofTask(calls, POINTS_PER_CURVE));
     fitting(
         ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
-        roomForDetails / 2,
+        share / 2,
         row -> calls.find(indexOf(row)).map(call -> addDetails(task, calls, call)).orElse(0));
   }
 
@@ -102,12 +103,18 @@ public final class Report {
 
   private int addDetails(String task, Calls calls, CallStatus call) {
     String index = Integer.toString(call.index());
-    ObjectNode details = CallDetails.of(task, calls, call);
-    ObjectNode log =
-        LogSearch.of(run, new Query(Map.of("task", task, "index", index)), CALL_LOG_LINES);
-    views.set("call/" + task + "/" + index, details);
-    views.set("logs/" + task + "/" + index, log);
-    return details.toString().length() + log.toString().length();
+    return keep("call/" + task + "/" + index, CallDetails.of(task, calls, call, POINTS_PER_CURVE))
+        + keep(
+            "logs/" + task + "/" + index,
+            LogSearch.of(run, new Query(Map.of("task", task, "index", index)), CALL_LOG_LINES));
+  }
+
+  /** Returns the room that it takes. */
+  private int keep(String path, ObjectNode view) {
+    String json = view.toString();
+    views.putRawValue(path, Json.raw(json));
+    room -= json.length();
+    return json.length();
   }
 
   private ObjectNode withContents(Assets.Listed asset) {

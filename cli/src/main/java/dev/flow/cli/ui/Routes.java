@@ -18,6 +18,7 @@ final class Routes {
   private static final int MOST_RUNS = 500;
   private static final int CALLS_PER_PAGE = 50;
   private static final int LOG_LINES = 1000;
+  private static final int POINTS_PER_CURVE = 5000;
 
   private final Flow flow;
   private final Consumer<Run> retry;
@@ -44,8 +45,9 @@ final class Routes {
                     query.choice("state", State.class),
                     (long) query.number("page").orElse(0) * CALLS_PER_PAGE,
                     CALLS_PER_PAGE),
-        "call", query -> CallDetails.of(query.get("task"), calls(query), call(query)),
-        "charts", query -> Charts.ofTask(calls(query)),
+        "call",
+            query -> CallDetails.of(query.get("task"), calls(query), call(query), POINTS_PER_CURVE),
+        "charts", query -> Charts.ofTask(calls(query), POINTS_PER_CURVE),
         "logs", query -> LogSearch.of(run(query), query, LOG_LINES));
   }
 

@@ -20,9 +20,12 @@ function Heading({ part, name, place, go }) {
 }
 
 function CallRows({ run, task, rows, place, go }) {
-  const namesIn = (part) => [
-    ...new Set([...rows.flatMap((row) => row[part].map(([name]) => name)), ...(place.part === part ? [place.sort] : [])]),
-  ];
+  // A column stays where it first appeared, so that neither the eye nor the focus loses it.
+  const known = useRef(new Map(PARTS.map((part) => [part, new Set()]))).current;
+  function namesIn(part) {
+    rows.forEach((row) => row[part].forEach(([name]) => known.get(part).add(name)));
+    return [...known.get(part)];
+  }
   const parts = PARTS.map((part) => [part, namesIn(part)]).filter(([, names]) => names.length > 0);
   return html`
     <${Scroller} label="Calls">

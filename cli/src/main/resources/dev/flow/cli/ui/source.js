@@ -58,7 +58,8 @@ function pageOfCalls({ rows, total }, { state, part, sort, down, page = 0 }) {
   if (part) {
     const textOf = (row) => new Map(row[part]).get(sort) ?? "";
     const kindOf = (text) => (text === "" || text === "NaN" ? 2 : isNumber(text) ? 0 : 1);
-    const byValue = (a, b) => (isNumber(a) ? a - b : (a > b) - (a < b)) * (down ? -1 : 1);
+    const valueOf = (text) => (/^-?\d+$/.test(text) ? BigInt(text) : isNumber(text) ? Number(text) : text);
+    const byValue = (a, b) => ((valueOf(a) > valueOf(b)) - (valueOf(a) < valueOf(b))) * (down ? -1 : 1);
     const compare = (a, b) => kindOf(a) - kindOf(b) || byValue(a, b);
     chosen.sort((a, b) => compare(textOf(a), textOf(b)));
   }

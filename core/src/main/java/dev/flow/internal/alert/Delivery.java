@@ -44,7 +44,7 @@ final class Delivery implements AutoCloseable {
         failingSince = Optional.empty();
         settle(alert);
       } else {
-        fail(alert, failure.get());
+        fail(alert, failure.get().replaceFirst("\\.$", ""));
       }
     }
     return outbox.first().isPresent();

@@ -4,6 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.internal.alert.Courier;
 import dev.flow.internal.alert.Outbox;
 import dev.flow.internal.settings.Alerting;
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Sink;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
@@ -11,6 +12,7 @@ import dev.flow.internal.store.ProcessId;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -44,12 +46,12 @@ public final class Alerts {
             : List.of();
   }
 
-  /** Why a plan's alerts could not be sent from here, if they could not. */
-  public static Optional<String> obstacle(Plan plan, Site site) {
-    for (Sink sink : Alerting.of(plan.settings()).sinks()) {
+  /** Why alerts could not be sent from here, if they could not. */
+  public static Optional<String> obstacle(Settings settings, Path workingDir, Site site) {
+    for (Sink sink : Alerting.of(settings).sinks()) {
       try {
         if (sink.target() instanceof Sink.Webhook webhook) {
-          URI unused = webhook.url(site.environment(), plan.workingDir());
+          URI unused = webhook.url(site.environment(), workingDir);
         }
       } catch (IllegalArgumentException e) {
         return Optional.of("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()));

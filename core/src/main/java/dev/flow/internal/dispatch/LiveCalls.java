@@ -12,6 +12,8 @@ import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Notes;
+import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
@@ -167,7 +169,7 @@ final class LiveCalls {
       world.ledger().keep(call.index, success);
       admission.lookAgain(call).ifPresent(result -> succeed(call, result));
     } else if (success.executed()) {
-      succeed(call, success);
+      succeed(call, withEarlierNotes(call, success, id.number() - 1));
     } else {
       confirmed(call, id, success.value());
     }
@@ -189,15 +191,14 @@ final class LiveCalls {
   /** Gives a suspended call the result of the child that it has returned. */
   void deliver(int index, Value value, Reuse reuse) {
     LiveCall call = requireNonNull(calls.get(index));
-    succeed(
-        call,
+    Ending.Succeeded success =
         new Ending.Succeeded(
             call.lineage().keyFor(call.key, reuse),
             value,
             reuse,
             true,
-            world.now().truncatedTo(ChronoUnit.MILLIS),
-            world.ledger().notesOf(new AttemptId(owner.name(), index, call.number)).lasting()));
+            world.now().truncatedTo(ChronoUnit.MILLIS));
+    succeed(call, withEarlierNotes(call, success, call.number));
   }
 
   /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
@@ -284,6 +285,23 @@ final class LiveCalls {
     world.ledger().save(owner.name(), call.index, call.standing);
     owner.tree.willRetry(idOf(call), failure);
     queue.add(call, world.now().plus(call.standing.pause()));
+  }
+
+  /**
+   * A suspension is no new try, so what was said before it, up to the given attempt, belongs to the
+   * result.
+   */
+  private Ending.Succeeded withEarlierNotes(LiveCall call, Ending.Succeeded success, int last) {
+    Optional<Origin> origin = call.standing.course().origin();
+    if (origin.isEmpty()) {
+      return success;
+    }
+    Notes notes = success.notes();
+    for (int number = last; number >= origin.get().attempt(); number--) {
+      notes = notes.over(world.ledger().notesOf(new AttemptId(owner.name(), call.index, number)));
+    }
+    return new Ending.Succeeded(
+        success.key(), success.value(), success.reuse(), true, success.finished(), notes);
   }
 
   private void succeed(LiveCall call, Ending.Succeeded success) {

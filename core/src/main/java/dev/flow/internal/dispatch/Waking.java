@@ -49,7 +49,7 @@ public final class Waking {
                   .formatted(folder.id()));
         }
         Executors.check(run.plan(), site);
-        Alerts.obstacle(run.plan(), site)
+        Alerts.obstacle(run.plan().settings(), run.plan().workingDir(), site)
             .ifPresent(
                 why ->
                     site.warnings()

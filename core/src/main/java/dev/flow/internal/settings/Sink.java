@@ -78,6 +78,10 @@ public record Sink(String name, Target target, Format format, Set<Occasion> on) 
       throw new FlowException(
           "[alerts.%s] needs either a webhook or a command. For both, write two tables."
               .formatted(name));
+    } else if (on.filter(List::isEmpty).isPresent()) {
+      throw new FlowException(
+          "alerts.%s.on is empty, so nothing would be sent. Leave it out to get every alert."
+              .formatted(name));
     } else if (!watchesQueue && on.orElse(List.of()).contains(Occasion.QUEUED)) {
       throw new FlowException(
           "alerts.%s.on has queued, but nothing says how long is too long. Set alerts.queued_after."

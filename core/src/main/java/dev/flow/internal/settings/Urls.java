@@ -5,6 +5,8 @@ import java.net.URISyntaxException;
 
 /** Addresses on the web, as settings give them. */
 public final class Urls {
+  private static final int HIGHEST_PORT = 65_535;
+
   private Urls() {}
 
   /** The complaint does not quote the text, which may well hold a token. */
@@ -13,6 +15,7 @@ public final class Urls {
       URI url = new URI(text.strip());
       if (url.getHost() != null
           && url.getUserInfo() == null
+          && url.getPort() <= HIGHEST_PORT
           && String.valueOf(url.getScheme()).matches("(?i)https?")) {
         return url;
       }

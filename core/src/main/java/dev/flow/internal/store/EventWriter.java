@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class EventWriter {
   private static final String CACHED = JsonObjects.of(Map.of("cached", true));
   private static final String EXECUTED = JsonObjects.of(Map.of("cached", false));
+
+  private static final String KEPT =
+      JsonObjects.of(new TreeMap<>(Map.of("cached", false, "kept", true)));
 
   private final Function<AttemptId, Optional<State>> stored;
   private final List<EventBlock> blocks = new ArrayList<>();
@@ -39,7 +43,7 @@ final class EventWriter {
   void add(CallRecord call) {
     String details =
         call.outcome() instanceof Ending.Succeeded success
-            ? (success.executed() ? EXECUTED : CACHED)
+            ? detailsOf(call, success)
             : detailsOf(call.outcome());
     add(
         new Happening(
@@ -153,6 +157,13 @@ final class EventWriter {
             id.index(),
             id.number(),
             details));
+  }
+
+  private static String detailsOf(CallRecord call, Ending.Succeeded success) {
+    if (!success.executed()) {
+      return CACHED;
+    }
+    return call.reason().isPresent() ? EXECUTED : KEPT;
   }
 
   private static String detailsOf(Outcome outcome) {

@@ -4,9 +4,10 @@ import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 
 /** What attempts have said about themselves. It outlasts retries, as the attempts do. */
 public final class NoteTables {
@@ -44,19 +45,27 @@ public final class NoteTables {
   }
 
   /**
-   * The last attempt at an index whose metrics ended as these. A retry finds results by their keys,
-   * so there may be none.
+   * The readings that led up to these last ones, by name, each from the last attempt at the index
+   * that ended with it. A retry finds results by their keys, so there may be none.
    */
-  public Optional<AttemptId> source(CallId call, List<Notes.Reading> metrics) {
-    return sql
-        .list(
+  public Map<String, List<News.Point>> pointsBehind(CallId call, List<Notes.Reading> lastReadings) {
+    Map<String, List<News.Point>> all = new HashMap<>();
+    Set<Notes.Reading> unexplained = new HashSet<>(lastReadings);
+    for (int number :
+        sql.list(
             "SELECT number FROM note WHERE task = ? AND idx = ? ORDER BY number DESC",
-            row -> new AttemptId(call.task(), call.index(), row.getInt(1)),
+            row -> row.getInt(1),
             call.task(),
-            call.index())
-        .stream()
-        .filter(id -> of(id).metrics().equals(metrics))
-        .findFirst();
+            call.index())) {
+      AttemptId id = new AttemptId(call.task(), call.index(), number);
+      List<Notes.Reading> own = of(id).metrics().stream().filter(unexplained::contains).toList();
+      Map<String, List<News.Point>> points = own.isEmpty() ? Map.of() : points(id);
+      own.forEach(
+          last ->
+              all.put(last.metric().name(), points.getOrDefault(last.metric().name(), List.of())));
+      own.forEach(unexplained::remove);
+    }
+    return all;
   }
 
   /**

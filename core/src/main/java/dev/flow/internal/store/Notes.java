@@ -3,9 +3,11 @@ package dev.flow.internal.store;
 import dev.flow.Metric;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +34,25 @@ public record Notes(
   /** What stays with a result, into any run that reuses it. */
   public Notes lasting() {
     return new Notes(Optional.empty(), metrics, assets, links);
+  }
+
+  /** These, and what only an earlier attempt has said. */
+  public Notes over(Notes earlier) {
+    Map<String, Reading> readings = new LinkedHashMap<>();
+    Stream.concat(earlier.metrics.stream(), metrics.stream())
+        .forEach(reading -> readings.put(reading.metric().name(), reading));
+    return new Notes(
+        progress,
+        List.copyOf(readings.values()),
+        merged(earlier.assets, assets),
+        merged(earlier.links, links));
+  }
+
+  private static Map<String, String> merged(
+      Map<String, String> earlier, Map<String, String> later) {
+    Map<String, String> all = new LinkedHashMap<>(earlier);
+    all.putAll(later);
+    return all;
   }
 
   public FieldWriter writeTo(FieldWriter out) {

@@ -11,8 +11,8 @@ public final class CsvCells {
 
   /** A text, which is never taken for a formula. */
   public static String ofText(String text) {
-    String guarded = Formulas.guard(text);
-    return needsQuotes(guarded) ? quote(guarded) : guarded;
+    String guarded = text.isEmpty() ? text : Formulas.guard(text);
+    return text.isEmpty() || needsQuotes(guarded) ? quote(guarded) : guarded;
   }
 
   static boolean needsQuotes(String cell) {
