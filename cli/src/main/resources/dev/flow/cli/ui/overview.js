@@ -104,7 +104,7 @@ function Failures({ run, task }) {
 }
 
 function Latest({ run, task }) {
-  const reading = ({ name, value, unit }) => `${name} ${figure(value)}${unit ? ` ${unit}` : ""}`;
+  const reading = ({ name, value, unit }) => [name, figure(value), unit].filter(Boolean).join("\u00a0");
   return task.latest.map((call) => html`
     <div class="latest">
       ${task.total > 1 && html`<${CallLink} run=${run} task=${task.name} index=${call.index}>[${call.index}]<//>`}
@@ -121,7 +121,7 @@ function Overview({ overview: { status, graph, results, messages } }) {
   const isHandled = (task) =>
     task.state === "SUCCEEDED" && graph.tasks.some(({ name, kind }) => name === task.name && kind === "on-demand");
   const failing = status.tasks.filter((task) => task.errors.length > 0 && !isHandled(task));
-  const tally = (task) => ENDINGS.filter((state) => task[state] > 0).map((state) => `${whole(task[state])} ${state}`);
+  const tally = (task) => ENDINGS.filter((state) => task[state] > 0).map((state) => `${whole(task[state])}\u00a0${state}`);
   return html`
     ${failing.length > 0 && html`
       <section><h2>Failures</h2>${failing.map((task) => html`<${Failures} run=${run} task=${task} />`)}</section>`}
