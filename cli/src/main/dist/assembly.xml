@@ -22,6 +22,7 @@
       <includes>
         <include>README.md</include>
         <include>docs/**</include>
+        <include>images/**</include>
       </includes>
     </fileSet>
     <fileSet>
