@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.net.URI;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -190,5 +191,29 @@ class AlertsIT {
   void theDoctorFindsASecretThatIsMissing() {
     assertThat(project.flow("doctor", "--set", "alerts.a.webhook=secret:file:gone").out())
         .containsPattern("problem +alerts +alerts.a.webhook: ");
+  }
+
+  @Test
+  void aCourierThatIsKilledIsReplacedAndGoesThroughTheProxy() {
+    project.workflow(
+        "@Job void broken() { throw new Error(); } @Job void slow() { Probe.ran(\"slow\"); }");
+    project.write("hold-slow", "");
+    // The receiver plays the proxy, so the webhook's host is never looked up.
+    project.environment.put("http_proxy", URI.create(receiver.url()).getAuthority());
+    project
+        .flow(
+            "submit",
+            "--detach",
+            "--workers",
+            "2",
+            "--set",
+            "alerts.team.webhook=http://hooks.invalid/hook/s3cret")
+        .expect(0);
+    Project.eventually().until(() -> !receiver.refused.isEmpty());
+    project.processes("Courier").forEach(ProcessHandle::destroyForcibly);
+    receiver.works = true;
+
+    Project.eventually().until(() -> !receiver.accepted.isEmpty());
+    assertThat(receiver.kinds()).containsExactly("task-failure broken");
   }
 }

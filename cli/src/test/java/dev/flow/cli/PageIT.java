@@ -16,7 +16,8 @@ class PageIT {
   private static final String SWEEP =
       """
       @Job List<Integer> numbers() { return java.util.stream.IntStream.range(0, 300).boxed().toList(); }
-      @Array(minSuccess = 0.5) @Job(mem = "300M") String fit(@Result("numbers") int n, Context ctx) throws Exception {
+      record Fit(String text, long big) {}
+      @Array(minSuccess = 0.5) @Job(mem = "300M") Fit fit(@Result("numbers") int n, Context ctx) throws Exception {
         ctx.metric("loss", 1000);
         ctx.metric("loss", Math.abs(n - 123));
         if (n == 7) {
@@ -25,7 +26,7 @@ class PageIT {
           ctx.asset("SCRIPT", Files.writeString(Path.of("notes.html"), "SCRIPT"));
           throw new IllegalStateException("SCRIPT");
         }
-        return "SCRIPT";
+        return new Fit("SCRIPT", Long.MAX_VALUE - n);
       }
       """
           .replace("SCRIPT", SCRIPT);
@@ -139,10 +140,13 @@ class PageIT {
     BROWSER.awaitText("main", "page 1 of 6, 300 calls", SCRIPT);
     BROWSER.press("Last");
     awaitFirstCall("fit[250]");
+    BROWSER.press("result.big");
+    awaitFirstCall("fit[299]");
     BROWSER.press("loss");
     awaitFirstCall("fit[123]");
     BROWSER.press("loss ↑");
     awaitFirstCall("fit[299]");
+    assertThat(BROWSER.texts(":focus")).containsExactly("loss ↓");
     BROWSER.find("label:nth-of-type(2) select").sendKeys("f");
     awaitFirstCall("fit[7]");
     BROWSER.press("fit[7]");

@@ -122,11 +122,16 @@ class ReportingIT {
         @Job void asset(Context ctx) { ctx.asset("plot", Path.of("missing.png")); }
         @Job void link(Context ctx) { ctx.link("x", java.net.URI.create("javascript:alert(1)")); }
         @Job void emit(Context ctx) { ctx.emit("no spaces", Map.of()); }
+        @Job(env = "KEY=secret:variable:KEY") void hide(Context ctx) { ctx.link("x", java.net.URI.create("https://example.org/" + System.getenv("KEY"))); }
         @Job void many(Context ctx) { for (int i = 0; i < 600; i++) { ctx.metric("m" + i, i); } }
         """);
 
+    project.environment.put("KEY", "hunter2-hunter2");
     assertThat(project.submit().expect(1).err())
         .contains("cannot find the asset plot", "must start with http://", "an event's name has");
+    assertThat(project.flow("logs", "last", "hide").out())
+        .contains("The link x holds a secret")
+        .doesNotContain("hunter2");
     assertThat(table("many")).contains("metrics.m499").doesNotContain("metrics.m500");
     assertThat(project.flow("logs", "last", "many", "--level", "warning").out())
         .contains("An attempt can have 500 metrics")
