@@ -54,8 +54,7 @@ public final class Courier {
               new Sender(environment, plan.workingDir()),
               warnings);
       List<Sink> untaken = new ArrayList<>(alerting.sinks());
-      // A retry may have put a wrong address right. Its own courier is waiting for the bookmarks
-      // then.
+      // A retry may put a wrong address right, and its own courier then waits for the bookmarks.
       while (alerting.equals(Alerting.of(RunReader.read(folder).plan().settings()))) {
         untaken.removeIf(
             sink ->

@@ -264,8 +264,7 @@ public final class DispatchLoop {
       Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS))
           .ifPresent(
               news -> {
-                // Or one long call that reports its progress would keep a dispatch job from
-                // leaving.
+                // Or a call that reports its progress would keep a dispatch job from leaving.
                 if (!news.stream().allMatch(Report.Noted.class::isInstance)) {
                   shift.noteNews();
                 }

@@ -13,8 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** How far one consumer has got in a run's events. Whoever has it open is the only one to. */
 public final class Bookmark implements AutoCloseable {
   private static final int DIGITS = 19;
-  // A process loses its lock on a file when it closes the file anywhere, so it may open it only
-  // once.
+  // Closing a file anywhere in a process drops its lock, so it may be open only once.
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
   private final Path path;
