@@ -216,4 +216,27 @@ class AlertsIT {
     Project.eventually().until(() -> !receiver.accepted.isEmpty());
     assertThat(receiver.kinds()).containsExactly("task-failure broken");
   }
+
+  @Test
+  void aChildRunAlertsOfItsQuestionAndLeavesItsEndToItsParent() {
+    project.write(
+        "other/Other.java",
+        "import dev.flow.*; class Other { @Job boolean review(Context ctx) { return ctx.ask(Question.approval(\"Go?\")).get(); } }");
+    project.buildJar("other.jar", "other/Other.java");
+    project.delete("other/Other.java");
+    project.workflow(
+        "@Job boolean main(Context ctx) { return ctx.start(ChildRun.of(Path.of(\"other.jar\")).result(\"review\", Boolean.class)).get(); }");
+    receiver.works = true;
+    project.flow("submit", "--detach", "--set", "alerts.team.webhook=" + receiver.url()).expect(0);
+    Project.eventually().until(() -> !receiver.accepted.isEmpty());
+    project
+        .flow("answer", receiver.accepted.get(0).get("run").asText(), "--value", "yes")
+        .expect(0);
+
+    Project.eventually().until(() -> project.processes().isEmpty());
+    assertThat(receiver.kinds()).containsExactly("question review", "run-end");
+    assertThat(receiver.accepted)
+        .extracting(alert -> alert.get("workflow").asText())
+        .containsExactly("other", "w");
+  }
 }

@@ -166,4 +166,25 @@ class DispatchModesIT extends SlurmContract {
                 project.lines("alerts").stream()
                     .anyMatch(line -> line.endsWith("has ended as CANCELLED.")));
   }
+
+  @Test
+  void whatACallSaysAboutItselfDoesNotKeepADispatchJob() {
+    project.workflow(
+        """
+     @Job void job(Context ctx) throws Exception {
+       Probe.ran("job");
+       while (!Files.exists(Path.of("stop"))) { ctx.emit("tick", Map.of()); Thread.sleep(100); }
+     }
+     """);
+    project
+        .submit(
+            "dispatch.mode=job", "dispatch.idle=3s", "executor.grace=1s", "dispatch.takeover=8s")
+        .expect(0);
+    project.awaitExecuted("job");
+    Project.eventually()
+        .until(() -> project.flow("status", "last").out().contains("No dispatcher is running now"));
+
+    project.write("stop", "");
+    project.flow("status", "last", "--wait").expect(0);
+  }
 }

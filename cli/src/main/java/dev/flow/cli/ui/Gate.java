@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 final class Gate {
   private static final int TOKEN_BYTES = 24;
   // Any port, since a tunnel may start at another. Any other name is a site that points its DNS at
-// loopback to get in.
+  // loopback to get in.
   private static final Pattern OWN_HOST =
       Pattern.compile("(localhost|127\\.0\\.0\\.1|\\[::1])(:\\d{1,5})?");
 
