@@ -21,11 +21,13 @@ class SlurmWatchingIT extends SlurmContract {
   private static final String NOTE = "echo \"$EPOCHSECONDS $*\" >>\"$WORK/queries\"\n";
 
   // Its result file is out of sight, as on a network file system, until the test puts it back.
+  // A dispatcher that had just opened it would read on, so the task waits until only it has.
   private static final String HIDING =
       """
       @Job int hides(Context ctx) {
         Probe.ran("hides");
-        ctx.shell("cd runs/w/.flow/w-*; mv results/slurm-* .");
+        ctx.shell("cd runs/w/.flow/w-*; mv results/slurm-* .; "
+            + "until [ $(find /proc/[0-9]*/fd -lname $(pwd -P)/'slurm-*' 2>&- | wc -l) -le 1 ]; do :; done");
         return 1;
       }
       """;
