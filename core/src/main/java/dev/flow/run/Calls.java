@@ -94,16 +94,9 @@ public final class Calls {
     try (RunReader reader = RunReader.open(folder)) {
       Map<String, Value> shared = new HashMap<>();
       reader
-          .history()
-          .basis(task.name())
-          .ifPresent(
-              basis ->
-                  basis
-                      .shared()
-                      .forEach(
-                          (parameter, json) ->
-                              shown(Value.ofJson(json))
-                                  .ifPresent(value -> shared.put(parameter, value))));
+          .sharedArguments(task.name())
+          .forEach(
+              (parameter, whole) -> shown(whole).ifPresent(value -> shared.put(parameter, value)));
       List<Input> inputs =
           task.inputs().stream().filter(input -> !(input instanceof Input.FromRunDir)).toList();
       reader.entry(folder).tasks().stream()

@@ -65,16 +65,9 @@ final class Findings {
   List<Failure> failures(int most) {
     Map<String, String> shared = new HashMap<>();
     reader
-        .history()
-        .basis(task.name())
-        .ifPresent(
-            basis ->
-                basis
-                    .shared()
-                    .forEach(
-                        (parameter, json) ->
-                            shared.put(
-                                parameter, Forms.preview(Value.ofJson(json), ARGUMENT_LENGTH))));
+        .sharedArguments(task.name())
+        .forEach(
+            (parameter, value) -> shared.put(parameter, Forms.preview(value, ARGUMENT_LENGTH)));
     Stream<Failure> ofTask =
         record.error().stream()
             .map(

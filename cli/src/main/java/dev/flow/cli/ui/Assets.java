@@ -13,6 +13,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** The files that a run's calls have registered, which are the only ones that are ever served. */
@@ -40,18 +41,14 @@ final class Assets {
     ObjectNode view = Json.object();
     ArrayNode assets = view.putArray("assets");
     AtomicInteger total = new AtomicInteger();
+    Consumer<Listed> listing =
+        asset -> {
+          if (total.incrementAndGet() <= MOST) {
+            assets.add(form.apply(asset));
+          }
+        };
     for (Task task : run.graph().tasks()) {
-      run.calls(task.name())
-          .forEach(
-              call ->
-                  call.assets()
-                      .forEach(
-                          (name, file) -> {
-                            if (total.incrementAndGet() <= MOST) {
-                              assets.add(
-                                  form.apply(new Listed(task.name(), call.index(), name, file)));
-                            }
-                          }));
+      run.calls(task.name()).forEach(call -> of(task.name(), call).forEach(listing));
     }
     return view.put("total", total.get());
   }

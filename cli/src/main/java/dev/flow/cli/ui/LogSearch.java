@@ -16,14 +16,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
 
 /** Finds lines in a run's logs: the last ones of a single call, and otherwise the first. */
 final class LogSearch {
   private static final long MOST_BYTES = 256 << 20;
   private static final long TAIL_BYTES = 1 << 20;
   private static final int LINE_LENGTH = 2000;
-  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*[mK]");
 
   private final LogFilter filter;
   private final String wanted;
@@ -93,7 +91,7 @@ final class LogSearch {
             .put("task", log.task())
             .put("index", log.index())
             .put("attempt", log.attempt())
-            .put("text", Json.cut(COLOUR.matcher(text).replaceAll(""), LINE_LENGTH));
+            .put("text", Json.cut(LogFormat.withoutColours(text), LINE_LENGTH));
     entry.ifPresent(
         known -> line.put("time", known.time().toString()).put("level", known.level().name()));
     lines.add(line);

@@ -2,10 +2,10 @@ package dev.flow.cli.ui;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.flow.State;
 import dev.flow.cli.view.Dag;
 import dev.flow.cli.view.DagExports;
 import dev.flow.cli.view.StatusJson;
+import dev.flow.cli.view.StatusText;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskUsage;
@@ -18,7 +18,6 @@ import java.util.Optional;
 /** Where runs stand, mostly in the JSON that the commands print. */
 final class Overview {
   private static final int FAILURES_PER_TASK = 5;
-  private static final int RESULT_LENGTH = 600;
 
   private Overview() {}
 
@@ -38,13 +37,7 @@ final class Overview {
             .put("updated", status.updated().toString())
             .put("messages", run.dispatcherMessages());
     ObjectNode results = view.putObject("results");
-    for (Task task : graph.tasks()) {
-      if (status.task(task.name()).state() == State.SUCCEEDED
-          && graph.isFinal(task)
-          && !task.returns().equals("void")) {
-        results.put(task.name(), run.preview(task.name(), RESULT_LENGTH));
-      }
-    }
+    new StatusText(run, status).finalValues().forEach(results::put);
     return view;
   }
 

@@ -16,6 +16,8 @@ import java.util.regex.Pattern;
 public final class LogFormat {
   private static final Pattern BARE = Pattern.compile("[^\\s\"=\\p{Cc}]+");
 
+  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*[mK]");
+
   private LogFormat() {}
 
   /** The message, and the fields as {@code name=value}. */
@@ -59,5 +61,9 @@ public final class LogFormat {
 
   public static String withoutLineEnd(byte[] text) {
     return new String(text, UTF_8).replaceFirst("\\r?\\n\\z", "");
+  }
+
+  public static String withoutColours(String text) {
+    return COLOUR.matcher(text).replaceAll("");
   }
 }

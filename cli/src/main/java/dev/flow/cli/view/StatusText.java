@@ -9,7 +9,9 @@ import dev.flow.run.TaskStatus;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** A run's status for people, in sections. Each is empty if it has nothing to say. */
@@ -99,18 +101,24 @@ public final class StatusText {
     return open.isEmpty() ? "" : "\nOpen questions:\n" + Asked.text(open);
   }
 
-  /** The values that no other task takes. */
   public String results() {
     Grid table = new Grid("  ");
+    finalValues().forEach((task, value) -> table.row(task + " = " + value));
+    return section("Results", table);
+  }
+
+  /** The beginnings of the values that no other task takes, by task. */
+  public Map<String, String> finalValues() {
+    Map<String, String> values = new LinkedHashMap<>();
     for (TaskStatus task : status.tasks()) {
       Task node = graph.task(task.name());
       if (task.state() == State.SUCCEEDED
           && graph.isFinal(node)
           && !node.returns().equals("void")) {
-        table.row(task.name() + " = " + run.preview(task.name(), RESULT_LENGTH));
+        values.put(task.name(), run.preview(task.name(), RESULT_LENGTH));
       }
     }
-    return section("Results", table);
+    return values;
   }
 
   /** Up to so many failures of each task. */

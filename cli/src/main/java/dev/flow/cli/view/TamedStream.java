@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 /** Passes what tasks have written on to a terminal, as text that cannot steer it. */
 final class TamedStream extends OutputStream {
   private static final int USUAL_BYTES = 8 << 10;
-  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*[mK]");
+
   private static final Pattern RETURN = Pattern.compile("\\r\\n?");
 
   private final PrintStream terminal;
@@ -31,7 +31,7 @@ final class TamedStream extends OutputStream {
 
   @Override
   public void flush() {
-    String plain = COLOUR.matcher(held.toString(UTF_8)).replaceAll("");
+    String plain = LogFormat.withoutColours(held.toString(UTF_8));
     held.reset();
     terminal.print(Terminal.tame(RETURN.matcher(plain).replaceAll("\n")));
     terminal.flush();

@@ -9,7 +9,9 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -146,6 +148,20 @@ public final class RunReader implements AutoCloseable {
           }
         });
     return task.hasManyCalls() ? Value.listOf(values) : values.get(0);
+  }
+
+  /**
+   * The arguments that all of a task's calls share, abridged, by parameter; none before it has
+   * begun.
+   */
+  public Map<String, Value> sharedArguments(String task) {
+    Map<String, Value> shared = new HashMap<>();
+    calls
+        .basis(task)
+        .map(Basis::shared)
+        .orElse(Map.of())
+        .forEach((parameter, json) -> shared.put(parameter, Value.ofJson(json)));
+    return shared;
   }
 
   /** The run's present calls. */
