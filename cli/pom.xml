@@ -154,9 +154,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- Much of the time goes into waiting for processes and jobs. -->
-          <forkCount>4</forkCount>
+          <forkCount>5</forkCount>
           <excludedGroups>${flow.skippedTags}</excludedGroups>
-          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1</argLine>
+          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>
             <LC_ALL>C.UTF-8</LC_ALL>
             <XDG_CONFIG_HOME>${project.build.directory}/test-config</XDG_CONFIG_HOME>

@@ -1,5 +1,6 @@
 package dev.flow;
 
+import dev.flow.internal.request.RunRequest;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -16,25 +17,10 @@ import java.util.stream.Stream;
  * @param <T> the type of the result, which is the run's id until a task is named
  */
 public final class ChildRun<T> {
-  private final Details details;
+  private final RunRequest details;
   private final Class<T> type;
 
-  /**
-   * What Flow reads of a child run.
-   *
-   * @param workflow empty for the only one in the jar
-   * @param task whose value is the result
-   * @param alone whether only that task runs
-   */
-  public record Details(
-      List<Path> classPath,
-      Optional<String> workflow,
-      Map<String, List<String>> flags,
-      Map<String, String> settings,
-      Optional<String> task,
-      boolean alone) {}
-
-  private ChildRun(Details details, Class<T> type) {
+  private ChildRun(RunRequest details, Class<T> type) {
     this.details = details;
     this.type = type;
   }
@@ -43,7 +29,7 @@ public final class ChildRun<T> {
   public static ChildRun<String> of(Path jar, Path... libraries) {
     List<Path> classPath = Stream.concat(Stream.of(jar), Stream.of(libraries)).toList();
     return new ChildRun<>(
-        new Details(classPath, Optional.empty(), Map.of(), Map.of(), Optional.empty(), false),
+        new RunRequest(classPath, Optional.empty(), Map.of(), Map.of(), Optional.empty(), false),
         String.class);
   }
 
@@ -78,8 +64,13 @@ public final class ChildRun<T> {
     return aimedAt(task, true, resultType);
   }
 
-  /** All that it says, but for its type. */
-  public Details details() {
+  /**
+   * For Flow itself.
+   *
+   * @hidden
+   */
+  @SuppressWarnings("InvalidBlockTag") // The tag is for any member.
+  public RunRequest details() {
     return details;
   }
 
@@ -91,14 +82,14 @@ public final class ChildRun<T> {
   private ChildRun<T> varied(
       Optional<String> workflow, Map<String, List<String>> flags, Map<String, String> settings) {
     return new ChildRun<>(
-        new Details(
+        new RunRequest(
             details.classPath(), workflow, flags, settings, details.task(), details.alone()),
         type);
   }
 
   private <R> ChildRun<R> aimedAt(String task, boolean alone, Class<R> resultType) {
     return new ChildRun<>(
-        new Details(
+        new RunRequest(
             details.classPath(),
             details.workflow(),
             details.flags(),

@@ -1,10 +1,10 @@
 package dev.flow;
 
+import dev.flow.internal.request.CallRequest;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -17,25 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of the result
  */
 public final class Invocation<T> {
-  private final Details details;
+  private final CallRequest details;
 
-  /**
-   * What Flow reads of an invocation.
-   *
-   * @param definition the name of the workflow's generated class
-   * @param arguments each a value, or a {@link Call} for one
-   * @param options spelled as the settings spell them
-   */
-  public record Details(
-      String definition,
-      String task,
-      List<@Nullable Object> arguments,
-      Map<String, String> options,
-      boolean cached,
-      Duration delay,
-      Optional<String> group) {}
-
-  private Invocation(Details details) {
+  private Invocation(CallRequest details) {
     this.details = details;
   }
 
@@ -43,7 +27,7 @@ public final class Invocation<T> {
   public static <T> Invocation<T> of(
       String definition, String task, @Nullable Object... arguments) {
     return new Invocation<>(
-        new Details(
+        new CallRequest(
             definition,
             task,
             Collections.unmodifiableList(Arrays.asList(arguments)),
@@ -108,8 +92,13 @@ public final class Invocation<T> {
     return with(details.options(), details.cached(), details.delay(), Optional.of(name));
   }
 
-  /** All that it says. */
-  public Details details() {
+  /**
+   * For Flow itself.
+   *
+   * @hidden
+   */
+  @SuppressWarnings("InvalidBlockTag") // The tag is for any member.
+  public CallRequest details() {
     return details;
   }
 
@@ -122,7 +111,7 @@ public final class Invocation<T> {
   private Invocation<T> with(
       Map<String, String> options, boolean cached, Duration delay, Optional<String> group) {
     return new Invocation<>(
-        new Details(
+        new CallRequest(
             details.definition(),
             details.task(),
             details.arguments(),

@@ -27,8 +27,10 @@ class ArchitectureTest {
           "dev.flow.internal.value",
           "dev.flow.internal.table..",
           "dev.flow.internal.text",
+          "dev.flow.internal.graph",
           "dev.flow.spi",
-          "dev.flow");
+          "dev.flow",
+          "dev.flow.internal.request");
   private static final JavaClasses CORE =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())

@@ -41,7 +41,7 @@ final class AnswerCommand extends FlowCommand {
     if (value != null && dismiss) {
       throw new FlowException("--value and --dismiss contradict each other. Give one of them.");
     }
-    Run run = settings.open().find(reference);
+    Run run = settings.openCatalog().find(reference);
     List<Asked> open =
         Asked.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
     boolean isGiven = value != null || dismiss;

@@ -62,10 +62,10 @@ final class CallCommand implements Callable<Integer> {
     }
     Program program = firstReading.run.workflow.load(flow).only(task);
     Map<String, List<String>> flags = reading.parse(program.definition());
-    return execute(options.run.open(), options.run.submission(program, flags, Set.of()), task);
+    return execute(options.run.open(), options.run.submission(program, flags, Set.of()));
   }
 
-  private static int execute(Flow flow, Submission submission, String task) {
+  private static int execute(Flow flow, Submission submission) {
     Interruption interruption = Interruption.watch();
     Dispatch dispatch = flow.prepare(submission);
     Run run = dispatch.run();
@@ -73,7 +73,8 @@ final class CallCommand implements Callable<Integer> {
     RunStatus status =
         Watcher.starting(dispatch).await(Progress.onStderr(), interruption::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
-      run.writeResult(run.graph().shown(task).name(), Terminal.OUT);
+      // A recursive task runs under another name, and comes before those that it calls.
+      run.writeResult(status.tasks().get(0).name(), Terminal.OUT);
       Terminal.OUT.println();
     } else {
       StatusText text = new StatusText(run, status);

@@ -33,7 +33,7 @@ final class CancelCommand extends FlowCommand {
   @Override
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
-    List<Run> runs = references.stream().map(settings.open()::find).toList();
+    List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
     Optional<Selection> only = Optional.ofNullable(task).map(Selection::parse);
     only.ifPresent(part -> runs.forEach(run -> run.task(part.task())));
     for (Run run : runs) {

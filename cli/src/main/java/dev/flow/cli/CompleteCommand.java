@@ -37,7 +37,7 @@ final class CompleteCommand extends FlowCommand {
       throw new FlowException(
           "give one of --value, --error and --heartbeat. See flow complete --help.");
     }
-    PendingCall call = settings.open().pending(token);
+    PendingCall call = settings.openCatalog().pending(token);
     if (value != null) {
       call.complete(value);
       Terminal.say("Completed " + call + ".");

@@ -58,6 +58,9 @@ final class ConfigCommand extends FlowCommand {
   @Override
   public Integer call() {
     checkArguments();
+    if (layer != null || !EnumSet.of(Action.SHOW, Action.GET).contains(action)) {
+      settings.warnOfChanges();
+    }
     Configuration configuration = settings.builder(Map.of()).configuration();
     Configuration.Layer target = Objects.requireNonNullElse(layer, Configuration.Layer.PROJECT);
     switch (action) {

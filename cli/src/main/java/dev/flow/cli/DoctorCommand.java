@@ -3,7 +3,6 @@ package dev.flow.cli;
 import dev.flow.cli.view.DiagnosisView;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Diagnosis;
-import dev.flow.run.Flow;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -47,7 +46,7 @@ final class DoctorCommand extends FlowCommand {
     settings
         .open(own)
         .examine(
-            Flow.parseDuration(timeout),
+            Spans.parse(timeout),
             diagnosis -> {
               all.add(diagnosis);
               if (!json) {

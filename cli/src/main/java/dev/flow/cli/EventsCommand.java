@@ -8,7 +8,6 @@ import dev.flow.run.Event;
 import dev.flow.run.Events;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -54,18 +53,14 @@ final class EventsCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Events chosen = settings.open().find(reference).events().level(level).after(after);
+    Events chosen = settings.openCatalog().find(reference).events().level(level).after(after);
     Events events = follow ? chosen.following() : chosen;
     String line = command;
     Consumer<Event> handler = line == null ? EventsCommand::print : event -> execute(line, event);
-    try {
-      if (consumer == null) {
-        events.stream().forEachOrdered(handler);
-      } else {
-        events.consume(consumer, handler);
-      }
-    } catch (UncheckedIOException readerHasLeft) {
-      // As head does, once it has enough.
+    if (consumer == null) {
+      events.stream().forEachOrdered(handler);
+    } else {
+      events.consume(consumer, handler);
     }
     return ExitStatus.SUCCESS;
   }
@@ -73,7 +68,7 @@ final class EventsCommand extends FlowCommand {
   private static void print(Event event) {
     Terminal.print(event.toJson());
     if (Terminal.OUT.checkError()) {
-      throw new UncheckedIOException(new IOException("standard output is closed"));
+      throw new FlowException("cannot write event %d.".formatted(event.sequence()));
     }
   }
 

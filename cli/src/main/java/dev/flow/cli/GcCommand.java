@@ -25,8 +25,8 @@ final class GcCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Flow flow = settings.open();
-    Duration unchanged = Flow.parseDuration(age);
+    Flow flow = settings.openCatalog();
+    Duration unchanged = Spans.parse(age);
     Cleanup cleanup = flow.gc(unchanged, dryRun);
     if (!dryRun) {
       new Workflows(flow.cacheFolder()).forgetBuilds(unchanged);

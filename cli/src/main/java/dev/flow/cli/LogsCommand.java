@@ -70,7 +70,7 @@ final class LogsCommand extends FlowCommand {
 
   @Override
   public Integer call() throws InterruptedException {
-    Run run = settings.open().find(reference);
+    Run run = settings.openCatalog().find(reference);
     Optional<Selection> chosen = Optional.ofNullable(selection).map(Selection::parse);
     List<Task> tasks =
         chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());

@@ -4,11 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.cli.view.Terminal;
-import dev.flow.run.Flow;
+import dev.flow.internal.text.Spelling;
 import java.io.PrintWriter;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -66,7 +67,7 @@ public final class Main {
     CommandLine flow = command(List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
-      status = isLegible(args) ? flow.execute(args) : reportLocale();
+      status = isLegible(args) ? afterOutput(flow.execute(args)) : reportLocale();
     } finally {
       Terminal.OUT.flush();
       Interruption.release(status);
@@ -105,6 +106,16 @@ public final class Main {
             .noneMatch(text -> text.contains("\uFFFD"));
   }
 
+  private static int afterOutput(int status) {
+    Terminal.OUT.flush();
+    Optional<String> failure = Terminal.outputFailure();
+    failure.ifPresent(
+        why ->
+            Terminal.error(
+                "cannot write to standard output: %s. Send it elsewhere.".formatted(why)));
+    return failure.isPresent() && status == ExitStatus.SUCCESS ? ExitStatus.WRONG_CALL : status;
+  }
+
   private static int reportLocale() {
     Terminal.error(
         "an argument or the current directory has characters that this locale lacks. Set LC_ALL=C.UTF-8.");
@@ -126,6 +137,9 @@ public final class Main {
             (e, failed, parsed) -> {
               if (!(e instanceof FlowException)) {
                 throw e;
+              } else if (Terminal.OUT.checkError()) {
+                // It has stopped for want of a place to write, which is judged at the end.
+                return ExitStatus.SUCCESS;
               }
               Terminal.error(String.valueOf(e.getMessage()));
               return ExitStatus.WRONG_CALL;
@@ -141,7 +155,7 @@ public final class Main {
       Collection<String> known =
           typed.startsWith("-") ? command.optionsMap().keySet() : command.subcommands().keySet();
       String kind = typed.startsWith("-") ? "flag" : known.isEmpty() ? "argument" : "command";
-      String hint = Flow.closest(typed, known).map("Did you mean %s? "::formatted).orElse("");
+      String hint = Spelling.closest(typed, known).map("Did you mean %s? "::formatted).orElse("");
       Terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
     } else {
       Terminal.error(

@@ -29,7 +29,7 @@ final class ReportCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Run run = settings.open().find(reference);
+    Run run = settings.openCatalog().find(reference);
     Path file =
         Objects.requireNonNullElseGet(output, () -> Path.of(run.id() + ".html"))
             .toAbsolutePath()

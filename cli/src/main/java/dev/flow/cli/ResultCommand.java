@@ -34,7 +34,7 @@ final class ResultCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Run run = settings.open().find(reference);
+    Run run = settings.openCatalog().find(reference);
     PrintStream out = Terminal.rawOutput();
     if (format == Format.CSV) {
       run.calls(task).writeCsv(out);

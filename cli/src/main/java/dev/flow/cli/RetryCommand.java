@@ -1,6 +1,7 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
+import dev.flow.RunState;
 import dev.flow.cli.source.Origin;
 import dev.flow.cli.source.Workflows;
 import dev.flow.cli.view.Terminal;
@@ -46,13 +47,20 @@ final class RetryCommand extends FlowCommand {
   public Integer call() {
     Flow flow = settings.open();
     Run run = flow.find(reference);
-    Optional<Program> program = sameCode ? Optional.empty() : rebuild(run, flow);
-    return waiting.start(
-        () -> flow.prepareRetry(run, new Resubmission(program, tasks, !skipVerify)));
+    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow);
+    return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
   }
 
-  /** The workflow as its source is now; empty if the snapshot is as good, or all there is. */
-  static Optional<Program> rebuild(Run run, Flow flow) {
+  /**
+   * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
+   * is.
+   */
+  static Resubmission rebuilt(Run run, Flow flow) {
+    Resubmission retry = Resubmission.of(run);
+    if (run.status().state() == RunState.RUNNING) {
+      // It is about to be refused, so a build would be in vain.
+      return retry;
+    }
     Map<String, String> notes = run.origin();
     Optional<Origin> origin = Origin.fromNotes(notes);
     if (origin.isEmpty() || !Files.exists(origin.get().location())) {
@@ -60,20 +68,20 @@ final class RetryCommand extends FlowCommand {
           gone ->
               Terminal.say(
                   gone.location() + " is gone, so the run's snapshot of the code is used."));
-      return Optional.empty();
+      return retry;
     }
     Program program;
     try {
-      program = new Workflows(flow.cacheFolder()).load(origin.get()).scopedLike(notes);
+      program = new Workflows(flow.cacheFolder()).load(origin.get());
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
     }
     if (program.origin().equals(notes)) {
-      return Optional.empty();
+      return retry;
     }
     Terminal.say(
         "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
-    return Optional.of(program);
+    return retry.withCode(program);
   }
 }

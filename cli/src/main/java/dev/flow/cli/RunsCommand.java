@@ -70,7 +70,7 @@ final class RunsCommand extends FlowCommand {
     }
     Instant from = since == null ? Instant.MIN : moment("--since", since, LocalTime.MIN);
     Instant to = until == null ? Instant.MAX : moment("--until", until, LocalTime.MAX);
-    Flow flow = settings.open();
+    Flow flow = settings.openCatalog();
     reindexed.forEach(
         dir ->
             Terminal.say(
@@ -99,7 +99,7 @@ final class RunsCommand extends FlowCommand {
             () -> LocalDate.parse(iso).atTime(timeOfDay).atZone(zone).toInstant(),
             () -> LocalDateTime.parse(iso).atZone(zone).toInstant(),
             () -> OffsetDateTime.parse(iso).toInstant(),
-            () -> Instant.now().minus(Flow.parseDuration(text)));
+            () -> Instant.now().minus(Spans.parse(text)));
     for (Supplier<Instant> reading : readings) {
       try {
         return reading.get();

@@ -1,8 +1,10 @@
 package dev.flow.cli;
 
+import dev.flow.FlowException;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.FlowBuilder;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -11,6 +13,8 @@ import picocli.CommandLine.Option;
 
 /** The flags that every command takes. */
 final class SettingsOptions {
+  private static final String STORE_PATH = "defaults.store_path";
+
   @Option(
       names = "--store-path",
       paramLabel = "FILE",
@@ -34,8 +38,34 @@ final class SettingsOptions {
 
   /** For a command that reads no settings: a wrong flag is still an error. */
   void check() {
-    if (profile != null || !settings.isEmpty()) {
+    if (profile != null || storePath != null || !settings.isEmpty()) {
       open();
+      Terminal.warn(
+          "this command reads no settings, so --set, --profile and --store-path have no effect.");
+    }
+  }
+
+  /**
+   * For a command that deals with runs as they were submitted, and so only needs to know where they
+   * are listed.
+   */
+  Flow openCatalog() {
+    Flow flow = open();
+    settings.keySet().stream()
+        .filter(key -> !key.equals(STORE_PATH))
+        .forEach(
+            key ->
+                Terminal.warn(
+                    "%s has no effect here: a run keeps its settings until flow retry changes them."
+                        .formatted(key)));
+    return flow;
+  }
+
+  /** For a command that deals with files of settings, and not with what is in force. */
+  void warnOfChanges() {
+    if (storePath != null || !settings.isEmpty()) {
+      Terminal.warn(
+          "--set and --store-path last for one command, so they have no effect on a file of settings.");
     }
   }
 
@@ -50,9 +80,18 @@ final class SettingsOptions {
 
   FlowBuilder builder(Map<String, String> others) {
     FlowBuilder flow = Flow.builder().warnings(Terminal::warn);
+    Map<String, String> byFlags = new HashMap<>(others);
+    Optional.ofNullable(storePath).ifPresent(path -> byFlags.put(STORE_PATH, path));
+    byFlags.forEach(
+        (key, text) -> {
+          if (!settings.getOrDefault(key, text).equals(text)) {
+            throw new FlowException(
+                "%s is given as %s by --set, and as %s by its own flag. Keep one."
+                    .formatted(key, settings.get(key), text));
+          }
+        });
     settings.forEach(flow::set);
-    others.forEach(flow::set);
-    Optional.ofNullable(storePath).ifPresent(path -> flow.set("defaults.store_path", path));
+    byFlags.forEach(flow::set);
     Optional.ofNullable(profile).ifPresent(flow::profile);
     return flow;
   }

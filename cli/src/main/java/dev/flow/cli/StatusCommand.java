@@ -7,7 +7,6 @@ import dev.flow.cli.view.Terminal;
 import dev.flow.cli.view.UsageView;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -41,13 +40,13 @@ final class StatusCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Run run = settings.open().find(reference);
+    Run run = settings.openCatalog().find(reference);
     Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
     RunStatus whole =
         watch || waiting
             ? Watcher.of(run).await(watch ? Progress.onStderr() : Progress.NONE, () -> false)
             : run.status();
-    RunStatus status = only.map(name -> narrow(whole, name)).orElse(whole);
+    RunStatus status = only.map(whole::only).orElse(whole);
     if (json) {
       int most = errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS;
       Terminal.print(
@@ -68,16 +67,5 @@ final class StatusCommand extends FlowCommand {
               + text.nextStep());
     }
     return waiting ? ExitStatus.of(status.state()) : ExitStatus.SUCCESS;
-  }
-
-  private static RunStatus narrow(RunStatus status, String task) {
-    return new RunStatus(
-        status.run(),
-        status.workflow(),
-        status.state(),
-        status.runDir(),
-        status.created(),
-        status.updated(),
-        List.of(status.task(task)));
   }
 }

@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.FlowException;
 import dev.flow.cli.view.ForecastView;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
@@ -46,6 +47,10 @@ final class SubmitCommand implements Callable<Integer> {
     Flow flow = options.run.open();
     if (!options.dryRun) {
       return options.waiting.start(() -> flow.prepare(submission));
+    }
+    if (options.waiting.waiting || options.waiting.detached) {
+      throw new FlowException(
+          "--dry-run starts nothing to wait for or to detach from. Leave one of them out.");
     }
     Forecast forecast = flow.dryRun(submission);
     Terminal.print(

@@ -4,12 +4,10 @@ import dev.flow.FlowException;
 import dev.flow.cli.ui.UiServer;
 import dev.flow.cli.view.Terminal;
 import dev.flow.run.Flow;
-import dev.flow.run.Resubmission;
 import dev.flow.run.Run;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -39,13 +37,7 @@ final class UiCommand extends FlowCommand {
     Optional<Run> first = Optional.ofNullable(reference).map(flow::find);
     UiServer server =
         UiServer.start(
-            flow,
-            port,
-            first,
-            run ->
-                flow.prepareRetry(
-                        run, new Resubmission(RetryCommand.rebuild(run, flow), Set.of(), true))
-                    .detach());
+            flow, port, first, run -> flow.prepare(RetryCommand.rebuilt(run, flow)).detach());
     Terminal.say(
         "From another machine, first open a tunnel there:\n  ssh -N -L %1$d:127.0.0.1:%1$d %2$s@%3$s\nWhoever has this URL can see, retry and cancel your runs. Ctrl-C stops the page, and no run."
             .formatted(server.port(), System.getProperty("user.name"), hostName()));

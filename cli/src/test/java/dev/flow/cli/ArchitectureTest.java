@@ -1,5 +1,7 @@
 package dev.flow.cli;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,11 +13,12 @@ import picocli.CommandLine.Model.CommandSpec;
 
 class ArchitectureTest {
   @Test
-  void theCommandUsesOnlyThePublicApi() {
+  void theCommandSharesHelpersForTextAndOtherwiseUsesThePublicApi() {
     noClasses()
         .should()
-        .dependOnClassesThat()
-        .resideInAPackage("dev.flow.internal..")
+        .dependOnClassesThat(
+            resideInAPackage("dev.flow.internal..")
+                .and(resideOutsideOfPackage("dev.flow.internal.text")))
         .check(
             new ClassFileImporter()
                 .withImportOption(new ImportOption.DoNotIncludeTests())

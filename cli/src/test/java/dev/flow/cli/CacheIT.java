@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.RunState;
 import dev.flow.run.TaskStatus;
+import java.io.File;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -184,5 +186,21 @@ record Square(int size) implements Shape {}
     assertThat(project.flow("status", "last", "--task", "size").out())
         .contains("1 call  " + reason)
         .doesNotContain("total");
+  }
+
+  @Test
+  void aFileAboveTheDigestLimitCountsByItsTime() {
+    project.workflow("@Job long size(Path file) throws Exception { return Files.size(file); }");
+    File file = project.write("file", "x".repeat(2 << 20)).toFile();
+    flow.flag("file", "file");
+    List<Integer> cached = new ArrayList<>();
+    for (String limit : List.of("3M", "1M")) {
+      flow.settings.put("cache.digest_limit", limit);
+      flow.submit();
+      assertThat(file.setLastModified(file.lastModified() - 60_000)).isTrue();
+      flow.submit();
+      cached.add(flow.task("size").cached());
+    }
+    assertThat(cached).containsExactly(1, 0);
   }
 }

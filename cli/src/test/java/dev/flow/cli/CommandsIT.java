@@ -3,7 +3,10 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.worker.ShellWords;
 import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -125,6 +128,12 @@ class CommandsIT {
     assertThat(project.flow("runs", "--all", "--since", "1h", "--status", "succeeded").out())
         .hasLineCount(2)
         .contains(run);
+    assertThat(project.flow("runs", "--since", "2999-01-01", "--json").json()).isEmpty();
+    Outcome byPrefix =
+        project.flow(
+            "status", run.substring(0, run.length() - 1), "--json", "--set", "defaults.mem=1G");
+    assertThat(byPrefix.json()).isEqualTo(first.json());
+    assertThat(byPrefix.err()).contains("defaults.mem has no effect here");
     assertThat(project.flow("runs", "--until", "2001-01-01", "--json").json()).isEmpty();
   }
 
@@ -180,8 +189,10 @@ class CommandsIT {
     declined.process().getOutputStream().flush();
     declined.finish();
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
-    assertThat(project.onTerminal("cancel last --yes").finish().expect(0).out())
-        .contains("is CANCELLED");
+    String first = project.flow("status", "last", "--json").json().get("run").asText();
+    String second = project.flow("submit", "--n", "1", "--detach").expect(0).out().strip();
+    assertThat(project.onTerminal("cancel --yes " + first + " last").finish().expect(0).out())
+        .contains(first + " is CANCELLED", second + " is CANCELLED");
   }
 
   @Test
@@ -190,5 +201,54 @@ class CommandsIT {
     project.workflow("@Job void asks(Context ctx) { ctx.shell(\"read -r answer </dev/tty\"); }");
     assertThat(project.onTerminal("submit").finish().expect(1).out())
         .contains("asks failed (EXCEPTION)");
+  }
+
+  @Test
+  void runsListsTheLastTwentyUnlessAllAreAskedFor() {
+    project.workflow("@Job void job() {}");
+    Embedded flow = new Embedded(project);
+    IntStream.range(0, 21).forEach(any -> flow.submit());
+    assertThat(project.flow("runs", "--json").json()).hasSize(20);
+    assertThat(project.flow("runs", "--all", "--json").json()).hasSize(21);
+
+    // As a submit that was killed leaves it.
+    project.write("runs/w/.flow/w-20000101-zzzz/run.db", "");
+    assertThat(project.flow("status", "runs/w", "--json").state()).isEqualTo("SUCCEEDED");
+  }
+
+  @Test
+  void outputThatIsLostIsAnErrorUnlessItsReaderHasLeft() {
+    project.workflow("@Job String job() { return \"x\".repeat(200_000); }");
+    project.submit().expect(0);
+    String flow = ShellWords.join(Project.flowCommand());
+    for (String command : List.of("events last", "result last job", "status last")) {
+      assertThat(project.run("bash", "-c", flow + " " + command + " >/dev/full").expect(2).err())
+          .startsWith("error: cannot write to standard output")
+          .hasLineCount(1);
+    }
+    assertThat(
+            project
+                .run("bash", "-c", "set -o pipefail; " + flow + " result last job | head -c 1")
+                .expect(0)
+                .err())
+        .isEmpty();
+  }
+
+  @Test
+  void optionsThatContradictEachOtherAreRefusedAndIdleOnesAreNamed() {
+    project.workflow("@Job(queue = \"long\") void job() {}");
+    assertThat(project.flow("submit", "--dry-run", "--wait").expect(2).err())
+        .contains("Leave one of them out");
+    assertThat(
+            project
+                .flow("submit", "--executor", "slurm", "--set", "executor.mode=pbs")
+                .expect(2)
+                .err())
+        .contains("Keep one");
+    assertThat(project.submit("executor.mail=a@example.org").expect(0).err())
+        .contains("has no use for its queue", "executor.mail has no effect");
+    assertThat(
+            project.flow("retry", "last", "--set", "defaults.workflow=Other.java").expect(2).err())
+        .contains("cannot change the workflow");
   }
 }

@@ -27,6 +27,8 @@ class ConfigIT {
         .containsPattern("executor.grace = 60s +# built in\n");
     assertThat(project.flow("config", "get", "local.workers", "--layer", "project").expect(0).out())
         .isEqualTo("2\n");
+    assertThat(project.flow("config", "--json").json().at("/local.workers/origin").asText())
+        .isEqualTo("FLOW_WORKERS");
     assertThat(project.flow("submit", "--profile", "p").expect(0).out())
         .contains("seen = profileuser");
     assertThat(Project.read(project.stateOf("runs/w").resolve("settings.toml")))

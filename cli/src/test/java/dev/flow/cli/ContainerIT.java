@@ -137,4 +137,17 @@ class ContainerIT {
       return Files.createTempDirectory(Path.of("/var/tmp"), "flow-test");
     }
   }
+
+  @Test
+  void aSiteCanShowFurtherFolders(@TempDir(factory = OutsideTmp.class) Path outside)
+      throws IOException {
+    useImage("charliecloud");
+    Files.writeString(outside.resolve("genome"), "ACGT");
+    project.workflow(
+        "@Job(container = \"./image\") String inside(Context ctx) { return ctx.shellOutput(\"cat %s/genome\"); }"
+            .formatted(outside));
+    project.submit().expect(1);
+    assertThat(project.submit("container.mounts=" + outside).expect(0).out())
+        .contains("inside = ACGT");
+  }
 }

@@ -187,4 +187,22 @@ class DispatchModesIT extends SlurmContract {
     project.write("stop", "");
     project.flow("status", "last", "--wait").expect(0);
   }
+
+  @Test
+  void inJobModeAPendingCallHoldsNoJobAndItsCompletionQueuesOne() {
+    project.workflow(
+        """
+        @Job Pending<Integer> review(Context ctx) { Pending<Integer> result = ctx.pending(); Probe.append("token", result.token()); return result; }
+        @Job int next(@Result("review") int n) { return n + 1; }
+        """);
+    project.submit("dispatch.mode=job").expect(0);
+    Project.eventually()
+        .until(() -> !project.lines("token").isEmpty() && SlurmSandbox.liveJobs(project).isEmpty());
+    assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
+
+    project.flow("complete", project.lines("token").get(0), "--value=41").expect(0);
+
+    assertThat(project.processes()).allMatch(DispatchModesIT::isInAJob);
+    assertThat(project.flow("status", "last", "--wait").expect(0).out()).contains("next = 42");
+  }
 }

@@ -38,6 +38,7 @@ final class Embedded {
 
   Embedded(Project project) {
     this.project = project;
+    QuickStart.useHere();
   }
 
   Embedded flag(String name, String text) {
@@ -55,7 +56,9 @@ final class Embedded {
 
   RunState retry(String... tasks) {
     return finish(
-        open().prepareRetry(run, new Resubmission(Optional.of(program()), Set.of(tasks), verify)));
+        open()
+            .prepare(
+                Resubmission.of(run).withCode(program()).only(Set.of(tasks)).verifying(verify)));
   }
 
   String result(String task) {

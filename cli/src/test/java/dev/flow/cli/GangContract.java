@@ -93,4 +93,29 @@ abstract class GangContract {
         .contains("INFO here rank=1")
         .hasLineCount(1);
   }
+
+  @Test
+  void aCancelBetweenAFailureAndTheRestartLeavesNothingAndARetryGoesOn() {
+    project.workflow(
+        """
+        static { if (Files.exists(Path.of("failed"))) { Probe.ran("starting"); } }
+        @Job @Gang(nodes = "2", restarts = 1) int train(Context ctx) throws Exception {
+          Probe.ran("rank" + ctx.rank());
+          while (!Files.readAllLines(Path.of("executed")).contains("rank0")) { Thread.sleep(20); }
+          if (ctx.attempt() == 1 && ctx.rank() == 1) { Files.createFile(Path.of("failed")); throw new IllegalStateException(); }
+          return ctx.size();
+        }
+        """);
+    project.write("hold-starting", "");
+    project.flow("submit", "--detach").expect(0);
+    project.awaitExecuted("starting");
+
+    project.flow("cancel", "last").expect(0);
+
+    Project.eventually().until(() -> project.processes().isEmpty());
+    assertThat(project.takeExecuted()).containsOnlyOnce("rank0", "rank1");
+    assertThat(project.flow("status", "last", "--json").state()).isEqualTo("CANCELLED");
+    project.delete("hold-starting");
+    assertThat(project.flow("retry", "last", "--wait").expect(0).out()).contains("train = 2");
+  }
 }

@@ -2,6 +2,9 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.run.TaskStatus;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -76,5 +79,33 @@ class IncludeIT {
         "List<Long> numbers() { return null; }");
     assertThat(project.flow("dag", "-w", "W.java", "--classpath", "stats.jar").expect(2).err())
         .contains("W.java:", "numbers returns List<Long>, but raw takes n as List<Integer>");
+  }
+
+  @Test
+  void settingsForOneIncludeRerunItOnlyIfTheyCanChangeItsResult() {
+    project.write(
+        "Seen.java",
+        "import dev.flow.*; class Seen { @Job String see(Context ctx) { return System.getenv(\"A\") + ctx.cpus(); } }");
+    project.write(
+        "W.java",
+        "import dev.flow.*; @Include(value = Seen.class, prefix = \"a\") @Include(value = Seen.class, prefix = \"b\") class W {}");
+    Embedded flow = new Embedded(project);
+    flow.submit();
+
+    flow.settings.putAll(
+        Map.of(
+            "tasks.a.see.mem",
+            "200M",
+            "tasks.b.see.env.A",
+            "set",
+            "tasks.b.see.cpus",
+            "2",
+            "local.cpus",
+            "2"));
+    flow.submit();
+
+    assertThat(flow.tasks()).extracting(TaskStatus::cached).containsExactly(1, 0);
+    assertThat(List.of(flow.result("a.see"), flow.result("b.see")))
+        .containsExactly("\"null1\"", "\"set2\"");
   }
 }

@@ -210,4 +210,37 @@ class OutsideIT {
     answering.process().getOutputStream().flush();
     return answering.finish().expect(0).out();
   }
+
+  @Test
+  void aChildRunTakesItsParentsChoicesAndThoseOfARetry() {
+    project.write(
+        "other/Other.java",
+        """
+        import dev.flow.*;
+        class Other { @Job String seen() { Probe.ran("seen"); return System.getenv("A") + System.getenv("B"); } }
+        class Unused { @Job void no() {} }
+        """);
+    project.buildJar("other.jar", "other/Other.java", "Probe.java");
+    project.delete("other/Other.java");
+    project.workflow(
+        """
+        @Job String main(Context ctx) {
+          return ctx.start(ChildRun.of(Path.of("other.jar")).workflow("Other").set("defaults.env.A", "own").result("seen", String.class)).get();
+        }
+        """);
+    assertThat(project.submit("limits.run_depth=0").expect(1).err())
+        .contains("nest deeper than limits.run_depth");
+    project.write("break-seen", "");
+    project.submit().expect(1);
+    project.delete("break-seen");
+
+    assertThat(
+            project
+                .flow("retry", "last", "--set", "defaults.env.A=no", "--set", "defaults.env.B=new")
+                .expect(0)
+                .out())
+        .contains("main = ownnew");
+    project.flow("submit", "--force", "--set", "defaults.env.B=new").expect(0);
+    assertThat(project.takeExecuted()).hasSize(3);
+  }
 }

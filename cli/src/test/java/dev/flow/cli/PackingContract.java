@@ -146,11 +146,71 @@ abstract class PackingContract {
     assertThat(project.flow("result", "last", "between").json()).hasSize(2);
   }
 
+  @Test
+  void parallelHoldsInsideAPool() {
+    project.workflow(
+        NUMBERS
+            + """
+            @Array(parallel = 1, batch = 1) @Job(pool = "warm") void each(@Result("numbers") int n) throws Exception {
+              Files.createFile(Path.of("inside"));
+              Thread.sleep(300);
+              Files.delete(Path.of("inside"));
+            }
+            """);
+    assertThat(
+            submit("--n", "8", "--set", "pools.warm.replicas=2", "--json")
+                .task("each")
+                .get("succeeded")
+                .asInt())
+        .isEqualTo(8);
+  }
+
   Outcome submit(String... flags) {
     return project
         .flow(
             Stream.concat(Stream.of("submit", "--wait", "--workers", "2"), Stream.of(flags))
                 .toArray(String[]::new))
         .expect(0);
+  }
+
+  @Test
+  void inAPackedArrayEachCallHasItsOwnTimeAndItsOwnRetries() {
+    project.workflow(
+        NUMBERS
+            + """
+            @Array(minSuccess = 0.9) @Job(time = "3s") @Retry(limit = 1, backoff = "0s") int each(@Result("numbers") int n, Context ctx) throws Exception {
+              Probe.ran(n);
+              if (n == 100 && ctx.attempt() == 1) { Thread.sleep(600_000); }
+              if (n == 300 || (n == 200 && ctx.attempt() == 1)) { throw new IllegalStateException(); }
+              return n;
+            }
+            """);
+
+    JsonNode each = submit("--n", "400", "--json").task("each");
+
+    assertThat(each.get("succeeded").asInt()).isEqualTo(399);
+    assertThat(each.at("/errors/0").toString()).startsWith("{\"index\":300,\"attempts\":2,");
+    assertThat(project.takeExecuted())
+        .hasSize(403)
+        .filteredOn(n -> !n.matches("[123]00"))
+        .hasSize(397)
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void aPoolOfOneServesATaskAndTheCallsThatItWaitsFor() {
+    project.workflow(
+        """
+        @Job(pool = "warm") int main(Context ctx) { return ctx.call(WTasks.down(2)); }
+        @OnDemand @Job(pool = "warm") int down(int n, Context ctx) {
+          int below = n == 0 ? 0 : ctx.call(WTasks.down(n - 1));
+          Probe.ran(n);
+          return below + n;
+        }
+        """);
+
+    assertThat(submit("--set", "pools.warm.replicas=1", "--set", "executor.hold=1s").out())
+        .contains("main = 3");
+    assertThat(project.takeExecuted()).containsExactly("0", "1", "2");
   }
 }

@@ -5,18 +5,25 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.flow.FlowException;
+import dev.flow.cli.source.Origin;
+import dev.flow.cli.source.Workflows;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.ShellWords;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
@@ -39,7 +46,10 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   final Map<String, String> environment = new HashMap<>();
   private final List<Process> started = new ArrayList<>();
+  private final Optional<Path> fixedRoot;
   private Path root;
+  private FileChannel claim;
+  private boolean hasNewWorkflow;
 
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
@@ -49,9 +59,25 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     }
   }
 
+  Project() {
+    this(Optional.empty());
+  }
+
+  private Project(Optional<Path> fixedRoot) {
+    this.fixedRoot = fixedRoot;
+  }
+
+  /** In that very folder, for which it waits while another build uses it. */
+  static Project at(Path root) {
+    return new Project(Optional.of(root));
+  }
+
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
-    root = Files.createTempDirectory("flow-test").toRealPath();
+    root =
+        fixedRoot.isPresent()
+            ? claim(fixedRoot.get())
+            : Files.createTempDirectory("flow-test").toRealPath();
     Files.createDirectories(dir());
     Files.copy(CHECKOUT.resolve("cli/src/test/resources/Probe.java"), path("Probe.java"));
     environment.putAll(
@@ -74,10 +100,23 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     try (Stream<Path> tree = Files.walk(root)) {
       tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
     }
+    if (claim != null) {
+      claim.close();
+    }
+  }
+
+  private Path claim(Path folder) throws IOException {
+    File lock = new File(folder + ".lock");
+    claim = FileChannel.open(lock.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    // For the next user to run the tests.
+    lock.setWritable(true, false);
+    claim.lock();
+    Disk.deleteTree(folder);
+    return Files.createDirectory(folder);
   }
 
   static ConditionFactory eventually() {
-    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(50));
+    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(new ThriftyPolling());
   }
 
   Path dir() {
@@ -104,6 +143,23 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   /** Writes the class {@code W} with this body, and the usual imports. */
   void workflow(String body) {
     write("W.java", IMPORTS + "class W { " + body + "}");
+    hasNewWorkflow = true;
+  }
+
+  /**
+   * Fills the commands' build cache from this JVM, whose compiler is warm and so takes a tenth of
+   * the time. Other sources, edits, and whatever does not compile are left to the command.
+   */
+  private void compileAhead() {
+    if (hasNewWorkflow) {
+      hasNewWorkflow = false;
+      try {
+        new Workflows(manifest().getParent())
+            .load(Origin.of(Optional.of(path("W.java")), Optional.empty(), List.of()));
+      } catch (FlowException wrong) {
+        // The command says so.
+      }
+    }
   }
 
   Path write(String name, String text) {
@@ -138,11 +194,30 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
             .collect(joining(":"));
     run(Stream.concat(
                 Stream.of(
-                    JAVA_HOME + "/bin/javac", "-processorpath", flow, "-cp", flow, "-d", classes),
+                    JAVA_HOME + "/bin/javac",
+                    "-J-XX:TieredStopAtLevel=1",
+                    "-processorpath",
+                    flow,
+                    "-cp",
+                    flow,
+                    "-d",
+                    classes),
                 Stream.of(sources))
             .toArray(String[]::new))
         .expect(0);
     run(JAVA_HOME + "/bin/jar", "cf", jar, "-C", classes, ".").expect(0);
+  }
+
+  /** Runs a user's program, with Flow on its class path. */
+  Outcome runMain(String jar, String mainClass) {
+    return run(
+        JAVA_HOME + "/bin/java",
+        "-XX:TieredStopAtLevel=1",
+        "--enable-native-access=ALL-UNNAMED",
+        QuickStart.OPTIONS,
+        "-cp",
+        JAR + ":" + jar,
+        mainClass);
   }
 
   /** Unpacks the archive beside the project's folder, and returns its launcher. */
@@ -239,6 +314,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   Started startFlow(String... arguments) {
+    compileAhead();
     return start(
         Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
   }
@@ -254,6 +330,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   Started onTerminal(String arguments) {
     Programs.require("script");
+    compileAhead();
     return start("script", "-qefc", ShellWords.join(flowCommand()) + " " + arguments, "/dev/null");
   }
 

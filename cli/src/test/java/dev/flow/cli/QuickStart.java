@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.startup.Warmup;
 import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.StartupFiles;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,6 +24,12 @@ final class QuickStart {
   static final String OPTIONS = "@" + prepare();
 
   private QuickStart() {}
+
+  /** For the workers of runs that this JVM dispatches. */
+  static void useHere() {
+    System.setProperty(
+        StartupFiles.PROPERTY, Path.of(OPTIONS.substring(1)).resolveSibling("engine").toString());
+  }
 
   private static Path prepare() {
     Path folder = Project.JAR.resolveSibling("test-startup");
@@ -55,6 +62,7 @@ final class QuickStart {
         String output = new String(warmUp.getInputStream().readAllBytes(), UTF_8);
         assertThat(warmUp.onExit().join().exitValue()).as(output).isZero();
       }
+
       return options;
     } catch (IOException e) {
       throw new UncheckedIOException(e);

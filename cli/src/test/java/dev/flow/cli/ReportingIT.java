@@ -169,7 +169,15 @@ class ReportingIT {
     assertThat(Project.read(project.path("run.html")))
         .contains("https://wandb.ai/lab/spirals/runs/" + parent.substring(start.length()));
 
-    project.submit(WANDB + "children=shared", WANDB + "all_ranks=true").expect(0);
+    project
+        .submit(
+            WANDB + "children=shared",
+            WANDB + "all_ranks=true",
+            WANDB + "base_url=https://wandb.example.org")
+        .expect(0);
+    project.flow("report", "last", "-o", "own.html").expect(0);
+    assertThat(Project.read(project.path("own.html")))
+        .contains("https://wandb.example.org/lab/spirals/runs/");
     assertThat(last("child")).isEqualTo(last("parent")).isNotEqualTo(parent);
     assertThat(last("rank1")).matches(".* [0-9a-f]{16}").isNotEqualTo(last("rank0"));
   }

@@ -73,6 +73,12 @@ class RetryIT {
         .contains("NoSuchFileException");
     project.flow("retry", "last", "--task", "use").expect(0);
     assertThat(project.takeExecuted()).containsExactly("use", "make", "use");
+
+    project.delete("runs/w/out");
+    project.flow("submit", "--no-verify").expect(0);
+    assertThat(project.takeExecuted()).isEmpty();
+    project.flow("submit", "--verify").expect(0);
+    assertThat(project.takeExecuted()).containsExactly("make");
   }
 
   @Test

@@ -145,5 +145,12 @@ class SiteOptionsIT extends SlurmContract {
 
     assertThat(project.flow("doctor", "--set", "defaults.queue=nowhere").expect(1).out())
         .contains("Invalid partition name", "dispatch.queue");
+    assertThat(project.flow("doctor", "--executor", "local").expect(0).out())
+        .doesNotContain("probe job");
+    assertThat(
+            project
+                .flow("doctor", "--timeout", "1s", "--set", "executor.submit_options.hold=true")
+                .out())
+        .contains("within 1s");
   }
 }

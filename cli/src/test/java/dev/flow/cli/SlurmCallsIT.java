@@ -42,11 +42,24 @@ class SlurmCallsIT extends CallsContract {
     project.workflow(
         """
         @Job(executor = "local") List<String> main(Context ctx) {
-          return List.of(ctx.call(WTasks.where(1)), ctx.call(WTasks.where(2).executor("slurm").cpus(2).mem("300M")));
+          return List.of(ctx.call(WTasks.where(1)), ctx.call(WTasks.where(2).executor("slurm").cpus(2).mem("300M").queue("short")));
         }
-        @OnDemand @Job(executor = "local") String where(int n, Context ctx) { return System.getenv("SLURM_MEM_PER_NODE") + " " + ctx.cpus(); }
+        @OnDemand @Job(executor = "local") String where(int n, Context ctx) { return System.getenv("SLURM_MEM_PER_NODE") + " " + ctx.cpus() + " " + System.getenv("SLURM_JOB_PARTITION"); }
         """);
 
-    assertThat(project.submitAndWait().expect(0).out()).contains("main = [\"null 1\",\"300 2\"]");
+    assertThat(project.submitAndWait().expect(0).out())
+        .contains("main = [\"null 1 null\",\"300 2 short\"]");
+  }
+
+  @Test
+  void aCallsGpusAndFeaturesReachSlurm() {
+    project.intercept("sbatch", "echo \"$*\" >>\"$WORK/submitted\"; real \"$@\"");
+    project.workflow(
+        """
+        @Job(executor = "local") int main(Context ctx) { return ctx.call(WTasks.special().gpus(2).requires("rare")); }
+        @OnDemand int special() { return 1; }
+        """);
+    assertThat(project.submitAndWait("dispatch.mode=process").expect(1).err()).contains("REJECTED");
+    assertThat(project.lines("submitted").get(0)).contains("gpu:2", "--constraint=rare");
   }
 }

@@ -59,9 +59,13 @@ class SlurmEndingIT extends SlurmContract {
     project.write("hold-spot", "");
     project
         .submit(
-            "executor.interruptible_queue=spot", "executor.lost_retries=1", "dispatch.mode=process")
+            "executor.interruptible_queue=spot",
+            "executor.interruptible_options.comment=cheap",
+            "executor.lost_retries=1",
+            "dispatch.mode=process")
         .expect(0);
     project.awaitExecuted("spot");
+    assertThat(project.run("squeue", "--noheader", "--format=%k").out()).isEqualTo("cheap\n");
     project.run("sbatch", "--cpus-per-task=8", "--output=/dev/null", "--wrap=true").expect(0);
     assertThat(project.flow("status", "last", "--wait").expect(0).out()).contains("cheap = main");
   }

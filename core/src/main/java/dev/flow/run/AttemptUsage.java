@@ -9,30 +9,60 @@ import java.time.Instant;
 /**
  * What one attempt has used, with the processes that it started. One that was killed has the
  * figures that were last seen, and zeros if there were none.
- *
- * @param attempt its number, from 1
  */
-public record AttemptUsage(
-    int index,
-    int attempt,
-    State state,
-    String host,
-    Instant started,
-    Duration queueWait,
-    Duration wall,
-    Duration cpu,
-    long peakBytes) {
-  static AttemptUsage of(AttemptRecord attempt) {
-    Usage used = attempt.usage().orElse(Usage.NONE);
-    return new AttemptUsage(
-        attempt.id().index(),
-        attempt.id().number(),
-        attempt.state(),
-        attempt.placement().host(),
-        attempt.placement().started(),
-        attempt.placement().waited(),
-        used.wall(),
-        used.cpu(),
-        used.peakBytes());
+public final class AttemptUsage {
+  private final AttemptRecord record;
+
+  AttemptUsage(AttemptRecord record) {
+    this.record = record;
+  }
+
+  /** The call that it is an attempt at. */
+  public int index() {
+    return record.id().index();
+  }
+
+  /** Its number, from 1. */
+  public int attempt() {
+    return record.id().number();
+  }
+
+  /** Where it stands. */
+  public State state() {
+    return record.state();
+  }
+
+  /** Where it ran. */
+  public String host() {
+    return record.placement().host();
+  }
+
+  /** When it started, by that host's clock. */
+  public Instant started() {
+    return record.placement().started();
+  }
+
+  /** How long it waited before that. */
+  public Duration queueWait() {
+    return record.placement().waited();
+  }
+
+  /** How long it ran. */
+  public Duration wall() {
+    return used().wall();
+  }
+
+  /** Its processor time. */
+  public Duration cpu() {
+    return used().cpu();
+  }
+
+  /** The most memory that it held. */
+  public long peakBytes() {
+    return used().peakBytes();
+  }
+
+  private Usage used() {
+    return record.usage().orElse(Usage.NONE);
   }
 }

@@ -76,7 +76,7 @@ public final class Calls {
           task.name(),
           index.orElse(0),
           index.orElse(Integer.MAX_VALUE),
-          attempt -> visitor.accept(AttemptUsage.of(attempt)));
+          attempt -> visitor.accept(new AttemptUsage(attempt)));
     }
   }
 

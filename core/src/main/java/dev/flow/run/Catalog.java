@@ -11,6 +11,7 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.StoreException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -96,10 +97,16 @@ final class Catalog {
   /** The run in a state folder, or the newest in a run directory. */
   private static Optional<RunFolder> at(Path path) {
     return RunFolder.at(path)
-        .or(
-            () ->
-                RunFolder.in(path).stream()
-                    .max(Comparator.comparing(folder -> RunReader.read(folder).plan().created())));
+        .or(() -> RunFolder.in(path).stream().max(Comparator.comparing(Catalog::created)));
+  }
+
+  /** One that cannot be read counts as the oldest, so that it hides no other. */
+  private static Instant created(RunFolder folder) {
+    try {
+      return RunReader.readEntry(folder).created();
+    } catch (StoreException unreadable) {
+      return Instant.MIN;
+    }
   }
 
   private FlowException unknown(String reference) {

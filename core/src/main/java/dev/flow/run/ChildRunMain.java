@@ -2,11 +2,11 @@ package dev.flow.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.ChildRun;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.request.RunRequest;
 import dev.flow.internal.settings.Choice;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
@@ -18,12 +18,15 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.value.Digest;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
 import java.io.PrintStream;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.TreeMap;
 
 /**
  * Starts a child run, or retries it, for its parent's dispatcher. It says what is wrong on standard
@@ -40,23 +43,34 @@ final class ChildRunMain {
     Site site = new Site(System.getenv(), out::println);
     try {
       SqliteLibrary.fallBackTo(parent.code());
-      ChildRun.Details order = ((Offer.Order) new Desk(parent).offerOf(id).orElseThrow()).run();
+      RunRequest order = ((Offer.Order) new Desk(parent).offerOf(id).orElseThrow()).run();
       Plan above = RunReader.read(parent).plan();
       parent
           .childRun(id)
           .ifPresentOrElse(
-              child -> goOn(child, site), () -> start(order, above, parent.childRunDir(id), site));
+              child -> goOn(child, order, above, site),
+              () -> start(order, above, parent.childRunDir(id), site));
     } catch (FlowException e) {
       out.println(e.getMessage());
       System.exit(1);
     }
   }
 
-  private static void start(ChildRun.Details order, Plan above, Path runDir, Site site) {
+  private static void start(RunRequest order, Plan above, Path runDir, Site site) {
+    if (order.settings().containsKey(Keys.RUN_DIR.name())) {
+      throw new FlowException(
+          "a child run lies in its parent's folder. Leave %s out.".formatted(Keys.RUN_DIR.name()));
+    }
     Program whole = load(order, above.workingDir());
     order.task().ifPresent(whole::task);
     Program program = order.alone() ? whole.only(order.task().orElseThrow()) : whole;
-    Submission submission = Submission.of(program).verifying(above.policy().verify());
+    Submission submission =
+        Submission.of(program)
+            .verifying(above.policy().verify())
+            .failingFast(above.policy().failFast());
+    if (above.policy().forced().containsAll(namesIn(above.graph()))) {
+      submission = submission.forcing(namesIn(program.definition().graph()));
+    }
     for (Map.Entry<String, List<String>> flag : order.flags().entrySet()) {
       submission = submission.with(flag.getKey(), flag.getValue());
     }
@@ -67,32 +81,39 @@ final class ChildRunMain {
             .with(order.settings())
             .with(Map.of(Keys.RUN_DIR.name(), runDir.toString()));
     Layers.check(
-        order.settings().entrySet().stream()
-            .map(
-                setting ->
-                    new Choice(
-                        setting.getKey(), setting.getValue(), "ChildRun.set", Optional.empty()))
-            .toList(),
-        settings,
-        whole.definition().graph());
+        choicesOf(order.settings(), "ChildRun.set").values(), settings, whole.definition().graph());
     Plan plan = Plans.of(submission, settings, above.workingDir(), site);
     Plans.checkWatchers(plan, site);
     Executors.check(plan, site);
     NewRun.begin(plan, program, runDir, site).detach();
   }
 
-  private static void goOn(RunFolder child, Site site) {
+  /** With what a retry of the parent has changed. */
+  private static void goOn(RunFolder child, RunRequest order, Plan above, Site site) {
     Run run = new Run(child, site, true);
     RunState state = run.status().state();
     if (state != RunState.RUNNING && state != RunState.SUCCEEDED) {
-      run.retry(
-              new Resubmission(Optional.empty(), Set.of(), true),
-              new Layers(List.of(), Map.of(), Map.of()))
+      Map<String, String> inherited = new HashMap<>(above.settings().inherited().texts());
+      inherited.keySet().removeAll(order.settings().keySet());
+      inherited.remove(Keys.RUN_DIR.name());
+      Retrying.begin(
+              Resubmission.of(run).verifying(above.policy().verify()),
+              new Layers(List.of(), Map.of(), choicesOf(inherited, "the parent run")))
           .detach();
     }
   }
 
-  private static Program load(ChildRun.Details order, Path workingDir) {
+  private static Map<String, Choice> choicesOf(Map<String, String> texts, String origin) {
+    Map<String, Choice> choices = new TreeMap<>();
+    texts.forEach((key, text) -> choices.put(key, new Choice(key, text, origin, Optional.empty())));
+    return choices;
+  }
+
+  private static List<String> namesIn(Graph graph) {
+    return graph.tasks().stream().map(Task::name).toList();
+  }
+
+  private static Program load(RunRequest order, Path workingDir) {
     List<Path> classPath = order.classPath().stream().map(workingDir::resolve).toList();
     List<String> all = Program.workflowsIn(classPath.get(0));
     List<String> meant =

@@ -46,23 +46,68 @@ public final class Configuration {
     PROJECT
   }
 
-  /**
-   * A setting's value.
-   *
-   * @param value with a line for each item of a list
-   * @param origin a file and a line, a variable, {@code command line} or {@code built in}
-   */
-  public record Setting(String key, String value, String origin) {}
+  /** A setting's value. */
+  public static final class Setting {
+    private final String key;
+    private final String value;
+    private final String origin;
 
-  /**
-   * Something that can be set.
-   *
-   * @param key has {@code NAME} where the user chooses a name
-   * @param meaning a phrase in Markdown
-   * @param otherwise what applies if it is not set, in Markdown
-   */
-  public record Declaration(
-      String key, String meaning, String otherwise, Optional<String> variable) {}
+    Setting(String key, String value, String origin) {
+      this.key = key;
+      this.value = value;
+      this.origin = origin;
+    }
+
+    /** Such as {@code tasks.align.mem}. */
+    public String key() {
+      return key;
+    }
+
+    /** With a line for each item of a list. */
+    public String value() {
+      return value;
+    }
+
+    /** A file and a line, a variable, {@code command line} or {@code built in}. */
+    public String origin() {
+      return origin;
+    }
+  }
+
+  /** Something that can be set. */
+  public static final class Declaration {
+    private final String key;
+    private final String meaning;
+    private final String otherwise;
+    private final Optional<String> variable;
+
+    Declaration(String key, String meaning, String otherwise, Optional<String> variable) {
+      this.key = key;
+      this.meaning = meaning;
+      this.otherwise = otherwise;
+      this.variable = variable;
+    }
+
+    /** Has {@code NAME} where the user chooses a name. */
+    public String key() {
+      return key;
+    }
+
+    /** A phrase in Markdown. */
+    public String meaning() {
+      return meaning;
+    }
+
+    /** What applies if it is not set, in Markdown. */
+    public String otherwise() {
+      return otherwise;
+    }
+
+    /** The environment variable that sets it. */
+    public Optional<String> variable() {
+      return variable;
+    }
+  }
 
   Configuration(Places places, Optional<String> profile, Map<String, String> given) {
     this.places = places;

@@ -4,22 +4,87 @@ import dev.flow.Cause;
 import java.util.Map;
 import java.util.Optional;
 
-/**
- * A call that failed, or a task whose calls could not be made.
- *
- * @param index empty if it is the task as a whole
- * @param trace the user's own stack frames, a line each
- * @param arguments the beginning of each argument, by parameter
- * @param host where the last attempt ran
- * @param caller the call that made this one, such as {@code search[0]}
- */
-public record Failure(
-    String task,
-    Optional<Integer> index,
-    int attempts,
-    Cause cause,
-    String message,
-    String trace,
-    Map<String, String> arguments,
-    Optional<String> host,
-    Optional<String> caller) {}
+/** A call that failed, or a task whose calls could not be made. */
+public final class Failure {
+  private final String task;
+  private final Optional<Integer> index;
+  private final int attempts;
+  private final Cause cause;
+  private final String message;
+  private final String trace;
+  private final Map<String, String> arguments;
+  private final Optional<String> host;
+  private final Optional<String> caller;
+
+  Failure(
+      String task,
+      Optional<Integer> index,
+      int attempts,
+      Cause cause,
+      String message,
+      String trace,
+      Map<String, String> arguments,
+      Optional<String> host,
+      Optional<String> caller) {
+    this.task = task;
+    this.index = index;
+    this.attempts = attempts;
+    this.cause = cause;
+    this.message = message;
+    this.trace = trace;
+    this.arguments = arguments;
+    this.host = host;
+    this.caller = caller;
+  }
+
+  /** The name of the task. */
+  public String task() {
+    return task;
+  }
+
+  /** Empty if it is the task as a whole. */
+  public Optional<Integer> index() {
+    return index;
+  }
+
+  /** How many attempts the call has had. */
+  public int attempts() {
+    return attempts;
+  }
+
+  /** Why the last of them failed. */
+  public Cause cause() {
+    return cause;
+  }
+
+  /** What went wrong, for people to read. */
+  public String message() {
+    return message;
+  }
+
+  /** The user's own stack frames, a line each. */
+  public String trace() {
+    return trace;
+  }
+
+  /** The beginning of each argument, by parameter. */
+  public Map<String, String> arguments() {
+    return arguments;
+  }
+
+  /** Where the last attempt ran. */
+  public Optional<String> host() {
+    return host;
+  }
+
+  /** The call that made this one, such as {@code search[0]}. */
+  public Optional<String> caller() {
+    return caller;
+  }
+
+  /** The call, the cause and the message, for people to read. */
+  @Override
+  public String toString() {
+    return "%s%s: %s: %s".formatted(task, index.map("[%d]"::formatted).orElse(""), cause, message);
+  }
+}

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.State;
-import dev.flow.internal.settings.Memory;
+import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.AttemptId;
@@ -125,18 +125,11 @@ final class Findings {
         .map(
             peaks ->
                 new TaskUsage(
-                    Sizing.requested(requested),
-                    requested.cpus(),
-                    requested.mem().map(Memory::bytes),
-                    requested.timeLimit(),
-                    peaks.queueWait(),
-                    peaks.usage().wall(),
-                    peaks.usage().cpu(),
-                    peaks.usage().peakBytes(),
-                    Optional.of(peaks.cpus()).filter(cpus -> cpus > 0),
+                    requested,
+                    peaks,
                     Sizing.suggest(requested, peaks, record.state() == State.SUCCEEDED, shortages),
                     reader.attempts(task.name(), mostAttempts).stream()
-                        .map(AttemptUsage::of)
+                        .map(AttemptUsage::new)
                         .toList()));
   }
 
@@ -185,22 +178,13 @@ final class Findings {
         task.name(),
         index.orElse(0),
         index.orElse(Integer.MAX_VALUE),
-        attempt ->
-            visitor.accept(
-                new AttemptLog(
-                    task.name(),
-                    attempt.id().index(),
-                    attempt.id().number(),
-                    attempt.state(),
-                    folder.log(attempt.placement().allocation()),
-                    attempt.placement().logStart(),
-                    attempt.logEnd())));
+        attempt -> visitor.accept(new AttemptLog(attempt, folder)));
   }
 
   private void requireSuccess() {
     if (record.state() != State.SUCCEEDED) {
       Graph graph = reader.run().plan().graph();
-      Set<String> lineage = graph.withAncestors(Set.of(task.name()));
+      Set<String> lineage = new Relatives(graph).withAncestors(Set.of(task.name()));
       String why =
           graph.tasks().stream()
               .map(Task::name)

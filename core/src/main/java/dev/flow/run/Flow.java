@@ -4,27 +4,23 @@ import dev.flow.FlowException;
 import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Rehearsal;
 import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.Moot;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
-import dev.flow.internal.text.Spelling;
-import dev.flow.internal.text.TextFile;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 
 /**
@@ -67,28 +63,6 @@ public final class Flow {
   /** For opening Flow with other choices. */
   public static FlowBuilder builder() {
     return new FlowBuilder();
-  }
-
-  /** Reads a duration as settings and annotations spell it, such as {@code 1h30m} or {@code 7d}. */
-  public static Duration parseDuration(String text) {
-    try {
-      return Durations.parse(text);
-    } catch (IllegalArgumentException e) {
-      throw new FlowException(String.valueOf(e.getMessage()), e);
-    }
-  }
-
-  /**
-   * Reads a text file as Flow does: UTF-8 or UTF-16, with or without a byte-order mark, and else
-   * Windows-1252.
-   */
-  public static String readText(Path file) {
-    return TextFile.read(file);
-  }
-
-  /** The name that a mistyped one was probably meant to be, by the rule of Flow's own messages. */
-  public static Optional<String> closest(String typed, Collection<String> names) {
-    return Spelling.closest(typed, names);
   }
 
   /** Flow's folder for things that it can make again. */
@@ -140,8 +114,7 @@ public final class Flow {
    *     none
    */
   public Run retry(Run run, String... tasks) {
-    Dispatch dispatch =
-        prepareRetry(run, new Resubmission(Optional.empty(), Set.copyOf(List.of(tasks)), true));
+    Dispatch dispatch = prepare(Resubmission.of(run).only(List.of(tasks)));
     dispatch.detach();
     return dispatch.run();
   }
@@ -177,8 +150,8 @@ public final class Flow {
    * Gets a run that has ended or stalled ready to go on. It keeps its settings, but for those that
    * were given to the {@link FlowBuilder}.
    */
-  public Dispatch prepareRetry(Run run, Resubmission request) {
-    return run.retry(request, layers);
+  public Dispatch prepare(Resubmission request) {
+    return Retrying.begin(request, layers);
   }
 
   /**
@@ -226,7 +199,9 @@ public final class Flow {
 
   private Plan planOf(Submission submission) {
     Layers.check(layers.all().values(), settings, submission.program().workflow().graph());
-    return Plans.of(submission, settings, workingDir, site);
+    Plan plan = Plans.of(submission, settings, workingDir, site);
+    new Moot(settings, plan.graph()).findings(layers.given()).forEach(site.warnings());
+    return plan;
   }
 
   private Path runDirOf(Plan plan) {

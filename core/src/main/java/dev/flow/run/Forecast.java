@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.State;
 import dev.flow.internal.dispatch.Rehearsal;
+import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -12,29 +13,94 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/**
- * What a submission would do.
- *
- * @param commands the shell commands, scripts included, that would go to a cluster first
- */
-public record Forecast(
-    String workflow, Path runDir, List<TaskForecast> tasks, List<String> commands) {
-  /**
-   * What would happen to one task.
-   *
-   * @param cached calls whose results would be reused
-   * @param unconfirmed calls whose results would be reused if the task's verify method agrees
-   * @param reasons how many calls would be executed for each reason
-   * @param waitsFor upstream tasks, or callers, that must run before anything more can be said
-   * @param error why the task would fail without running
-   */
-  public record TaskForecast(
-      String name,
-      int cached,
-      int unconfirmed,
-      Map<String, Integer> reasons,
-      List<String> waitsFor,
-      Optional<String> error) {}
+/** What a submission would do. */
+public final class Forecast {
+  private final String workflow;
+  private final Path runDir;
+  private final List<TaskForecast> tasks;
+  private final List<String> commands;
+
+  /** What would happen to one task. */
+  public static final class TaskForecast {
+    private final String name;
+    private final int cached;
+    private final int unconfirmed;
+    private final Map<String, Integer> reasons;
+    private final List<String> waitsFor;
+    private final Optional<String> error;
+
+    TaskForecast(
+        String name,
+        int cached,
+        int unconfirmed,
+        Map<String, Integer> reasons,
+        List<String> waitsFor,
+        Optional<String> error) {
+      this.name = name;
+      this.cached = cached;
+      this.unconfirmed = unconfirmed;
+      this.reasons = reasons;
+      this.waitsFor = waitsFor;
+      this.error = error;
+    }
+
+    /** The name of the task. */
+    public String name() {
+      return name;
+    }
+
+    /** The calls whose results would be reused. */
+    public int cached() {
+      return cached;
+    }
+
+    /** The calls whose results would be reused if the task's verify method agrees. */
+    public int unconfirmed() {
+      return unconfirmed;
+    }
+
+    /** How many calls would be executed for each reason. */
+    public Map<String, Integer> reasons() {
+      return reasons;
+    }
+
+    /** Upstream tasks, or callers, that must run before anything more can be said. */
+    public List<String> waitsFor() {
+      return waitsFor;
+    }
+
+    /** Why the task would fail without running. */
+    public Optional<String> error() {
+      return error;
+    }
+  }
+
+  Forecast(String workflow, Path runDir, List<TaskForecast> tasks, List<String> commands) {
+    this.workflow = workflow;
+    this.runDir = runDir;
+    this.tasks = tasks;
+    this.commands = commands;
+  }
+
+  /** The name of the workflow. */
+  public String workflow() {
+    return workflow;
+  }
+
+  /** Where the run would be. */
+  public Path runDir() {
+    return runDir;
+  }
+
+  /** Upstream before downstream. */
+  public List<TaskForecast> tasks() {
+    return tasks;
+  }
+
+  /** The shell commands, scripts included, that would go to a cluster first. */
+  public List<String> commands() {
+    return commands;
+  }
 
   static Forecast of(Rehearsal rehearsal, Graph graph, Path runDir) {
     Set<String> settled =
@@ -61,7 +127,7 @@ public record Forecast(
 
   private static Set<String> causesOf(Task task, Graph graph) {
     Set<String> causes = task.upstream();
-    Set<String> callers = graph.withCallers(Set.of(task.name()));
+    Set<String> callers = new Relatives(graph).withCallers(Set.of(task.name()));
     graph.tasks().stream()
         .filter(other -> task.isOnDemand() && !other.isOnDemand() && callers.contains(other.name()))
         .forEach(caller -> causes.add(caller.name()));

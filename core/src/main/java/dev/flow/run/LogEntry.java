@@ -10,18 +10,42 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/**
- * What a task has written with {@link dev.flow.Context#log}. In a log it is one line that starts
- * with {@link #SEPARATOR}.
- *
- * @param fields texts, {@link java.math.BigDecimal}s, truth values, lists and maps
- */
-public record LogEntry(Instant time, LogLevel level, String message, Map<String, Object> fields) {
-  /** The ASCII record separator. */
-  public static final char SEPARATOR = LogLines.SEPARATOR;
+/** What a task has written with {@link dev.flow.Context#log}. */
+public final class LogEntry {
+  private final Instant time;
+  private final LogLevel level;
+  private final String message;
+  private final Map<String, Object> fields;
+
+  LogEntry(Instant time, LogLevel level, String message, Map<String, Object> fields) {
+    this.time = time;
+    this.level = level;
+    this.message = message;
+    this.fields = fields;
+  }
+
+  /** When, by the clock of the task's host. */
+  public Instant time() {
+    return time;
+  }
+
+  /** How much it matters. */
+  public LogLevel level() {
+    return level;
+  }
+
+  /** Its text. */
+  public String message() {
+    return message;
+  }
+
+  /** Its fields, as texts, {@link java.math.BigDecimal}s, truth values, lists and maps. */
+  public Map<String, Object> fields() {
+    return fields;
+  }
 
   /** Reads what follows a separator; empty if that is only something that a call has printed. */
-  public static Optional<LogEntry> parse(String json) {
+  static Optional<LogEntry> parse(String json) {
     try {
       Map<String, Object> members = JsonObjects.members(json);
       if (members.get(LogLines.TIME) instanceof String time

@@ -1,5 +1,7 @@
 package dev.flow.run;
 
+import dev.flow.internal.graph.Relatives;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.SubmitFlags;
 import dev.flow.internal.text.Dashes;
 import dev.flow.spi.Definition;
@@ -35,6 +37,10 @@ final class LoneTask implements Definition {
     task.inputs().forEach(input -> inputs.add(unwired(input, parameters.get(inputs.size()))));
   }
 
+  String name() {
+    return task.name();
+  }
+
   Definition whole() {
     return whole;
   }
@@ -42,11 +48,12 @@ final class LoneTask implements Definition {
   @Override
   public Graph graph() {
     Graph graph = whole.graph();
-    List<Task> callees = graph.calledBy(Set.of(task.name()));
+    List<Task> callees = new Relatives(graph).calledBy(Set.of(task.name()));
     return new Graph(
         graph.name(),
         signature(task.name()).description(),
-        Stream.concat(Stream.of(task.alone(inputs, callees.contains(task))), callees.stream())
+        Stream.concat(
+                Stream.of(Tasks.alone(task, inputs, callees.contains(task))), callees.stream())
             .toList());
   }
 
@@ -57,12 +64,12 @@ final class LoneTask implements Definition {
 
   @Override
   public TaskCode<?> code(String name) {
-    return whole.code(Task.declaredName(name));
+    return whole.code(Tasks.declaredName(name));
   }
 
   @Override
   public Signature signature(String name) {
-    return whole.signature(Task.declaredName(name));
+    return whole.signature(Tasks.declaredName(name));
   }
 
   private Input unwired(Input input, Signature.Parameter parameter) {

@@ -34,7 +34,8 @@ final class NewRun {
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
       return rollback.keep(
-          Dispatch.begin(folder, Plans.withSnapshot(plan, program, folder), lease, site));
+          Dispatch.begin(
+              folder, Plans.withSnapshot(plan, program.fullClassPath(), folder), lease, site));
     }
   }
 

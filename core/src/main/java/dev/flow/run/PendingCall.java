@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Disk;
@@ -13,7 +14,6 @@ import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Shapes;
 import dev.flow.spi.Definition;
-import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -68,7 +68,7 @@ public final class PendingCall {
     Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
     ValueType<?> type =
         workflow
-            .code(Plans.requireTask(workflow.graph(), Task.declaredName(call.task())).name())
+            .code(Plans.requireTask(workflow.graph(), Tasks.declaredName(call.task())).name())
             .returns();
     settling.succeed(type, () -> Shapes.ofJson(type, json, workingDir));
   }

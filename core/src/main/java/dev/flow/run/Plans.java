@@ -3,25 +3,22 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.internal.dispatch.Alerts;
 import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Layers;
+import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Tracking;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
 import dev.flow.internal.text.Spelling;
-import dev.flow.internal.value.FlagInput;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Checks what a user asks for and turns it into a plan, before anything is written. */
 final class Plans {
@@ -41,7 +38,7 @@ final class Plans {
     return new Plan(
         Instant.now().truncatedTo(ChronoUnit.MILLIS),
         graph,
-        codeOf(submission.program(), List.of()),
+        submission.program().code(),
         FlagArguments.read(
             definition, submission.inputs(workingDir), workingDir, "See --help.", site.warnings()),
         settings,
@@ -49,60 +46,20 @@ final class Plans {
         // A caller that was cached would never ask for the task.
         new Plan.Policy(
             wish.failFast(),
-            List.copyOf(graph.withCallers(Set.copyOf(wish.forced()))),
+            List.copyOf(new Relatives(graph).withCallers(Set.copyOf(wish.forced()))),
             wish.verify(),
             wish.held()));
   }
 
-  /** The plan keeps the earlier jars; see {@link #withJars}. */
-  static Plan forRetry(
-      Plan earlier, RunFolder folder, Resubmission request, Layers layers, Site site) {
-    Graph graph =
-        request.program().map(program -> program.definition().graph()).orElse(earlier.graph());
-    Settings settings = earlier.settings().with(layers.changes().texts());
-    Layers.check(
-        layers.chosen().values(),
-        settings,
-        request.program().map(program -> program.workflow().graph()).orElse(graph));
-    Map<String, FlagInput> given = new HashMap<>();
-    earlier.flags().forEach((name, argument) -> given.put(name, argument.given()));
-    String advice =
-        "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
-    Optional<Program> reader =
-        request
-            .program()
-            .or(
-                () ->
-                    earlier.flags().values().stream().anyMatch(Plan.Argument::isSheet)
-                        ? Optional.of(Program.keptBy(earlier.code(), folder))
-                        : Optional.empty());
-    return new Plan(
-        earlier.created(),
-        graph,
-        request
-            .program()
-            .map(program -> codeOf(program, earlier.code().jars()))
-            .orElse(earlier.code()),
-        reader
-            .map(
-                program ->
-                    FlagArguments.read(
-                        program.definition(), given, earlier.workingDir(), advice, site.warnings()))
-            .orElse(earlier.flags()),
-        settings,
-        earlier.workingDir(),
-        new Plan.Policy(
-            earlier.policy().failFast(),
-            earlier.policy().forced(),
-            request.verify(),
-            held(graph, request.tasks())));
-  }
-
-  /** Copies the code into the run's folder, and returns the plan with those jars. */
-  static Plan withSnapshot(Plan plan, Program program, RunFolder folder) {
-    List<String> jars = Snapshot.take(program.fullClassPath(), folder);
+  /**
+   * Copies a class path into the run's folder, and returns the plan with those jars before any that
+   * it has.
+   */
+  static Plan withSnapshot(Plan plan, List<Path> classPath, RunFolder folder) {
+    List<String> jars = Snapshot.take(classPath, folder);
     Snapshot.addParquet(folder, !plan.settings().clustersOf(plan.graph()).isEmpty());
-    return withJars(plan, jars);
+    return withJars(
+        plan, Stream.concat(jars.stream(), plan.code().jars().stream()).distinct().toList());
   }
 
   static Plan withJars(Plan plan, List<String> jars) {
@@ -136,28 +93,11 @@ final class Plans {
     return graph
         .find(name)
         .orElseThrow(
-            () ->
-                new FlowException(
-                    "%s has no task \"%s\". %s"
-                        .formatted(
-                            graph.name(),
-                            name,
-                            Spelling.hint(name, graph.tasks().stream().map(Task::name).toList()))));
+            () -> noSuchTask(graph.name(), name, graph.tasks().stream().map(Task::name).toList()));
   }
 
-  private static Plan.Code codeOf(Program program, List<String> jars) {
-    return new Plan.Code(program.workflow().getClass().getName(), jars, program.origin());
-  }
-
-  private static List<String> held(Graph graph, Set<String> chosen) {
-    if (chosen.isEmpty()) {
-      return List.of();
-    }
-    chosen.forEach(task -> requireTask(graph, task));
-    Set<String> callers = graph.withCallers(chosen);
-    Set<String> scope = graph.withAncestors(callers);
-    scope.addAll(graph.withDescendants(callers));
-    graph.calledBy(scope).forEach(callee -> scope.add(callee.name()));
-    return graph.tasks().stream().map(Task::name).filter(task -> !scope.contains(task)).toList();
+  static FlowException noSuchTask(String workflow, String name, List<String> tasks) {
+    return new FlowException(
+        "%s has no task \"%s\". %s".formatted(workflow, name, Spelling.hint(name, tasks)));
   }
 }

@@ -18,21 +18,37 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 
-/**
- * A compiled workflow.
- *
- * @param classPath its classes and libraries; Flow adds its own
- * @param origin notes that are kept with a run, from which its submitter can build it again
- */
-public record Program(Definition definition, List<Path> classPath, Map<String, String> origin) {
-  private static final String LONE_TASK = "task";
+/** A compiled workflow, with its classes and libraries. */
+public final class Program {
+  private static final String LONE_TASK = "flow.task";
+
+  private final Definition definition;
+  private final List<Path> classPath;
+  private final Map<String, String> origin;
+
+  private Program(Definition definition, List<Path> classPath, Map<String, String> origin) {
+    this.definition = definition;
+    this.classPath = List.copyOf(classPath);
+    this.origin = Map.copyOf(origin);
+  }
 
   /** A workflow that this JVM has on its class path, all of which goes into a run's snapshot. */
   public static Program of(Definition workflow) {
     return new Program(workflow, ClassPaths.of(workflow.getClass().getClassLoader()), Map.of());
+  }
+
+  /** Its graph and its flags. */
+  public Definition definition() {
+    return definition;
+  }
+
+  /** The notes that it was {@linkplain #load loaded} with. */
+  public Map<String, String> origin() {
+    return origin;
   }
 
   /**
@@ -46,22 +62,7 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
 
   /** One of its tasks alone, with one call and a flag for every parameter. */
   public Program only(String task) {
-    Map<String, String> notes = new HashMap<>(origin);
-    notes.put(LONE_TASK, task);
-    return new Program(new LoneTask(workflow(), task), classPath, notes);
-  }
-
-  /** This program, cut down to one task if a run with these {@linkplain Run#origin() notes} was. */
-  public Program scopedLike(Map<String, String> notes) {
-    return Optional.ofNullable(notes.get(LONE_TASK)).map(this::only).orElse(this);
-  }
-
-  /** Whether that workflow is part of this one, through {@code @Include}. */
-  public boolean includes(Program other) {
-    return workflow().inclusions().stream()
-        .anyMatch(
-            part ->
-                part.workflow().getClass().getName().equals(other.workflow().getClass().getName()));
+    return new Program(new LoneTask(workflow(), task), classPath, origin);
   }
 
   /** The workflow classes in a jar or a folder of classes, by their full names. */
@@ -82,7 +83,12 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
     }
   }
 
-  /** Loads one of the {@link #workflowsIn workflows} on a class path. None of its code is run. */
+  /**
+   * Loads one of the {@link #workflowsIn workflows} on a class path. None of its code is run.
+   *
+   * @param classPath its classes and libraries; Flow adds its own
+   * @param origin notes to keep with a run, from which its submitter can build the workflow again
+   */
   public static Program load(
       String workflowClass, List<Path> classPath, Map<String, String> origin) {
     ClassLoader loader = ClassPaths.loader(classPath);
@@ -110,10 +116,30 @@ public record Program(Definition definition, List<Path> classPath, Map<String, S
     return Stream.concat(flowClassPath().stream(), classPath.stream()).toList();
   }
 
+  /** How a plan names it, before its jars are known. */
+  Plan.Code code() {
+    Map<String, String> notes = new TreeMap<>(origin);
+    if (definition instanceof LoneTask lone) {
+      notes.put(LONE_TASK, lone.name());
+    }
+    return new Plan.Code(workflow().getClass().getName(), List.of(), notes);
+  }
+
+  static Map<String, String> originOf(Plan.Code code) {
+    Map<String, String> notes = new HashMap<>(code.origin());
+    notes.remove(LONE_TASK);
+    return Map.copyOf(notes);
+  }
+
   static Program keptBy(Plan.Code code, RunFolder folder) {
     return new Program(
-            Definitions.load(code.definition(), code.loader(folder)), List.of(), code.origin())
-        .scopedLike(code.origin());
+            Definitions.load(code.definition(), code.loader(folder)), List.of(), originOf(code))
+        .scopedLike(code);
+  }
+
+  /** This program, cut down to one task if that code was. */
+  Program scopedLike(Plan.Code code) {
+    return Optional.ofNullable(code.origin().get(LONE_TASK)).map(this::only).orElse(this);
   }
 
   /** The generated class, with all of its tasks. */

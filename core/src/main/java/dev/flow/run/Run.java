@@ -4,16 +4,11 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.dispatch.Cancelling;
-import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Oversight;
 import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Lease;
-import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
@@ -24,8 +19,6 @@ import dev.flow.spi.ResultKey;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
@@ -40,8 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** One run, whichever process dispatches it. */
 public final class Run {
   private static final Duration GLANCE = Duration.ofMillis(50);
-  // A dispatcher gives its lease up a moment after it has recorded the end of its run.
-  private static final Duration PARTING = Duration.ofSeconds(5);
+
   private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
 
   private static final int DISPATCHER_LOG_BYTES = 2000;
@@ -86,7 +78,7 @@ public final class Run {
 
   /** The {@link Program#origin()} of its present code. */
   public Map<String, String> origin() {
-    return RunReader.read(folder).plan().code().origin();
+    return Program.originOf(RunReader.read(folder).plan().code());
   }
 
   /** Where it stands now. The time this takes does not grow with the number of calls. */
@@ -273,43 +265,11 @@ public final class Run {
     }
   }
 
-  Dispatch retry(Resubmission request, Layers layers) {
-    if (layers
-        .changes()
-        .find(Keys.RUN_DIR)
-        .filter(chosen -> !Path.of(chosen).equals(folder.runDir()))
-        .isPresent()) {
-      throw new FlowException("a retry cannot change the run directory. Submit again instead.");
-    }
-    Lease lease = takeOver();
-    try (Rollback rollback = new Rollback(lease::close)) {
-      Plan plan = Plans.forRetry(RunReader.read(folder).plan(), folder, request, layers, site);
-      Plans.checkWatchers(plan, site);
-      Executors.check(plan, site);
-      if (!Files.isDirectory(plan.workingDir())) {
-        throw new FlowException(
-            "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
-                .formatted(plan.workingDir()));
-      }
-      Plan withCode =
-          request.program().map(program -> Plans.withSnapshot(plan, program, folder)).orElse(plan);
-      return rollback.keep(Dispatch.begin(folder, withCode, lease, site));
-    }
+  RunFolder folder() {
+    return folder;
   }
 
-  private Lease takeOver() {
-    long start = System.nanoTime();
-    Optional<Lease> lease = Lease.acquire(folder);
-    while (lease.isEmpty()
-        && RunReader.read(folder).state() != RunState.RUNNING
-        && System.nanoTime() - start < PARTING.toNanos()) {
-      Cancelling.pause();
-      lease = Lease.acquire(folder);
-    }
-    return lease.orElseThrow(
-        () ->
-            new FlowException(
-                "%s is still running. Wait for it with flow status %2$s --wait, or stop it with flow cancel %2$s."
-                    .formatted(id(), reference())));
+  Site site() {
+    return site;
   }
 }

@@ -6,33 +6,77 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 
-/**
- * Where a run stands.
- *
- * @param updated when it last changed
- * @param tasks upstream before downstream
- */
-public record RunStatus(
-    String run,
-    String workflow,
-    RunState state,
-    Path runDir,
-    Instant created,
-    Instant updated,
-    List<TaskStatus> tasks) {
-  static RunStatus of(RunEntry entry) {
-    return new RunStatus(
-        entry.folder().id().text(),
-        entry.workflow(),
-        entry.state(),
-        entry.folder().runDir(),
-        entry.created(),
-        entry.updated(),
-        entry.tasks().stream().map(TaskStatus::of).toList());
+/** Where a run stood at one moment. */
+public final class RunStatus {
+  private final RunEntry entry;
+  private final List<TaskStatus> tasks;
+
+  private RunStatus(RunEntry entry, List<TaskStatus> tasks) {
+    this.entry = entry;
+    this.tasks = tasks;
   }
 
-  /** The task of that name, which must exist. */
+  static RunStatus of(RunEntry entry) {
+    return new RunStatus(entry, entry.tasks().stream().map(TaskStatus::new).toList());
+  }
+
+  /** The id of the run. */
+  public String run() {
+    return entry.folder().id().text();
+  }
+
+  /** The name of its workflow. */
+  public String workflow() {
+    return entry.workflow();
+  }
+
+  /** Where it stands as a whole. */
+  public RunState state() {
+    return entry.state();
+  }
+
+  /** Its run directory. */
+  public Path runDir() {
+    return entry.folder().runDir();
+  }
+
+  /** When it was submitted. */
+  public Instant created() {
+    return entry.created();
+  }
+
+  /** When it last changed. */
+  public Instant updated() {
+    return entry.updated();
+  }
+
+  /** Upstream before downstream. */
+  public List<TaskStatus> tasks() {
+    return tasks;
+  }
+
+  /**
+   * The task of that name.
+   *
+   * @throws FlowException if there is none, with a suggestion
+   */
   public TaskStatus task(String name) {
-    return tasks.stream().filter(task -> task.name().equals(name)).findFirst().orElseThrow();
+    return tasks.stream()
+        .filter(task -> task.name().equals(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                Plans.noSuchTask(workflow(), name, tasks.stream().map(TaskStatus::name).toList()));
+  }
+
+  /** The same without any other {@link #task}. */
+  public RunStatus only(String task) {
+    return new RunStatus(entry, List.of(task(task)));
+  }
+
+  /** The run and its tasks with their states, for people to read. */
+  @Override
+  public String toString() {
+    return "%s %s %s".formatted(run(), state(), tasks);
   }
 }

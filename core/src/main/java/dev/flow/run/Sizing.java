@@ -1,11 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.Cause;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Peaks;
+import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;

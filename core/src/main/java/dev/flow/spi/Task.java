@@ -1,6 +1,5 @@
 package dev.flow.spi;
 
-import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +27,6 @@ public record Task(
     Map<String, String> options,
     List<String> retryOn,
     Calling calling) {
-  private static final String FIRST_CALL = "+first";
 
   /** How a task's inputs become calls. */
   public enum Kind {
@@ -57,13 +55,6 @@ public record Task(
     return kind != Kind.JOB;
   }
 
-  /** The name of the task whose method a task of this name runs; see {@link #alone}. */
-  public static String declaredName(String task) {
-    return task.endsWith(FIRST_CALL)
-        ? task.substring(0, task.length() - FIRST_CALL.length())
-        : task;
-  }
-
   /** The tasks whose values this one takes. */
   public Set<String> sources() {
     Set<String> names = new LinkedHashSet<>();
@@ -80,44 +71,6 @@ public record Task(
     Set<String> names = sources();
     names.addAll(after);
     return names;
-  }
-
-  /**
-   * The same task as a job that needs no other.
-   *
-   * @param recursive whether the task itself stays in the graph, so that the job needs another name
-   */
-  public Task alone(List<Input> flags, boolean recursive) {
-    return new Task(
-        recursive ? name + FIRST_CALL : name,
-        Kind.JOB,
-        returns,
-        flags,
-        List.of(),
-        false,
-        1,
-        caching,
-        options,
-        retryOn,
-        calling);
-  }
-
-  /** The same task with some of its options replaced. */
-  public Task varied(Map<String, String> changes) {
-    Map<String, String> merged = new HashMap<>(options);
-    merged.putAll(changes);
-    return new Task(
-        name,
-        kind,
-        returns,
-        inputs,
-        after,
-        optional,
-        minSuccess,
-        caching,
-        merged,
-        retryOn,
-        calling);
   }
 
   /** The same task at another place in a graph. */

@@ -36,13 +36,14 @@ final class AnnotatedOptions {
             TaskOptions.QUEUE,
             TaskOptions.EXECUTOR,
             TaskOptions.POOL,
-            TaskOptions.CONTAINER,
             TaskOptions.HEARTBEAT,
             TaskOptions.WARNING)) {
       read.put(key, job, key.name(), job.text(key.name()));
     }
     read.putCount(TaskOptions.CPUS, job);
-    read.putCount(TaskOptions.GPUS, job);
+    // For these, none is a choice, which wins over the defaults.
+    read.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
+    read.putNumber(TaskOptions.GPUS, job, "gpus");
     read.putCount(TaskOptions.PARALLEL, array);
     read.putCount(TaskOptions.BATCH, array);
     read.putSiteOptions(job);
@@ -105,12 +106,8 @@ final class AnnotatedOptions {
         gang,
         "nodes",
         gang.get("nodes", String.class).or(() -> Optional.of("1")));
-    put(
-        TaskOptions.PER_NODE,
-        gang,
-        "perNode",
-        gang.get("perNode", Integer.class).map(Object::toString));
-    putCount(TaskOptions.RESTARTS, gang);
+    putNumber(TaskOptions.PER_NODE, gang, "perNode");
+    putNumber(TaskOptions.RESTARTS, gang, "restarts");
     for (Key<?> key : List.of(TaskOptions.POOL, TaskOptions.BATCH)) {
       if (options.containsKey(key.name())) {
         gang.error(
@@ -121,6 +118,11 @@ final class AnnotatedOptions {
     }
   }
 
+  private void putNumber(Key<?> key, Attributes annotation, String attribute) {
+    put(key, annotation, attribute, annotation.get(attribute, Integer.class).map(Object::toString));
+  }
+
+  /** For an attribute that is unset at 0. */
   private void putCount(Key<?> key, Attributes annotation) {
     put(
         key,

@@ -1,6 +1,6 @@
 package dev.flow.processor;
 
-import dev.flow.internal.settings.Durations;
+import dev.flow.internal.text.Durations;
 import java.lang.annotation.Annotation;
 import java.time.Duration;
 import java.util.HashMap;

@@ -90,7 +90,8 @@ final class CallRules {
     return Optional.of(
         new Binding(
             parameter,
-            new Input.FromCaller(parameter.getSimpleName().toString(), param.is(CONTENT, true)),
+            new Input.FromCaller(
+                parameter.getSimpleName().toString(), values.countsByContent(parameter, param)),
             new Binding.Decoding.As(parameter.asType())));
   }
 

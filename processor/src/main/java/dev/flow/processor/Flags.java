@@ -101,7 +101,8 @@ final class Flags {
       checkValues(flag, param);
     }
     register(new WorkflowModel.FlagModel(flag, whole), parameter, task);
-    if (!param.is("content", true)) {
+    boolean byContent = values.countsByContent(parameter, param);
+    if (!byContent) {
       countedByName.add(flag.name());
     }
     Input input =
@@ -109,7 +110,7 @@ final class Flags {
             parameter.getSimpleName().toString(),
             flag.name(),
             each,
-            param.is("content", true),
+            byContent,
             Compilation.argumentOf(whole, List.class).flatMap(outlines::rowShape));
     return Optional.of(new Binding(parameter, input, new Binding.Decoding.As(own)));
   }

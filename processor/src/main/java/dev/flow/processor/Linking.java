@@ -42,6 +42,14 @@ final class Linking {
           flag.name());
       return Optional.empty();
     }
+    if (!flag.terms().choices().isEmpty()) {
+      annotation.error(
+          "inputs",
+          "%s takes only its choices for %s, which a task's result could not be held to. Give it a flag instead.",
+          prefix,
+          flag.name());
+      return Optional.empty();
+    }
     List<TaskMethod> sources = new ArrayList<>();
     for (String name : target.split("\\s*,\\s*", -1)) {
       TaskMethod source = tasks.get(name);

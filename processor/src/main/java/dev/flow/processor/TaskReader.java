@@ -58,6 +58,7 @@ final class TaskReader {
     Attributes array = new Attributes(method, Array.class, compilation);
     Attributes retry = new Attributes(method, Retry.class, compilation);
     CacheRules cache = new CacheRules(source, compilation);
+    checkNeedForContext(method, job);
     Task task =
         new Task(
             source.name(),
@@ -111,6 +112,22 @@ final class TaskReader {
     }
   }
 
+  private static void checkNeedForContext(ExecutableElement method, Attributes job) {
+    if (method.getParameters().stream().noneMatch(TaskReader::isContext)) {
+      Map.of("container", "ctx.shell", "warning", "ctx.endsSoon")
+          .forEach(
+              (attribute, use) -> {
+                if (job.text(attribute).isPresent()) {
+                  job.error(
+                      attribute,
+                      "%s works only through %s, and this task has no Context. Add one, or remove it.",
+                      attribute,
+                      use);
+                }
+              });
+    }
+  }
+
   private List<Binding> bindings(TaskMethod source, CallRules calls) {
     List<Optional<Binding>> bindings =
         source.method().getParameters().stream()
@@ -125,6 +142,19 @@ final class TaskReader {
       compilation.error(
           source.method(),
           "The @Array task %s has nothing to fan over. Take one element of an upstream list with @Result, add @Each to a flag, or make it a plain @Job.",
+          source.name());
+    }
+    Attributes array = new Attributes(source.method(), Array.class, compilation);
+    if (array.is("cross", false)
+        && bindings.stream().allMatch(Optional::isPresent)
+        && bindings.stream()
+                .flatMap(Optional::stream)
+                .filter(bound -> bound.input().isFanned())
+                .count()
+            == 1) {
+      array.error(
+          "cross",
+          "cross combines fanned parameters, and %s has only one. Remove it.",
           source.name());
     }
     return bindings.stream().flatMap(Optional::stream).toList();

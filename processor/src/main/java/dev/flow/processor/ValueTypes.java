@@ -82,6 +82,25 @@ final class ValueTypes {
         .anyMatch(part -> part.getKind() == TypeKind.DECLARED && !isStoredByFlow(part));
   }
 
+  /**
+   * Whether paths in a parameter count by content, as they do unless its {@code @Param} says
+   * otherwise.
+   */
+  boolean countsByContent(VariableElement parameter, Attributes param) {
+    TypeMirror type = parameter.asType();
+    boolean byContent = param.is("content", true);
+    if (!byContent
+        && !needsJackson(type)
+        && !holdsTable(type)
+        && withParts(type).stream().noneMatch(part -> Compilation.is(part, Path.class))) {
+      param.error(
+          "content",
+          "content = false is for paths, and %s holds none. To leave it out of the key, use @Cache(ignore = ...).",
+          parameter.getSimpleName());
+    }
+    return byContent;
+  }
+
   boolean holdsTable(TypeMirror type) {
     return withParts(type).stream().anyMatch(part -> Compilation.is(part, Table.class));
   }

@@ -21,8 +21,13 @@ class CompileErrorTest {
         @Job(env = "MODE") void a() {} // error: Bad env: write "MODE" as NAME=value.
         @Job(env = "1ST=x") void b() {} // error: "1ST" is not a valid name
         @Job(options = {"-l a=1", "-l b=2"}) void c() {} // error: l is given twice
-        @Job(container = "--privileged") void d() {} // error: Bad container
-        @Job(warning = "soon") void e() {} // error: Bad warning
+        @Job(container = "--privileged") void d(Context c) {} // error: Bad container
+        @Job(warning = "soon") void e(Context c) {} // error: Bad warning
+        @Job(container = "a.sif") void i() {} // error: container works only through ctx.shell
+        @Job(warning = "1m") void j() {} // error: warning works only through ctx.endsSoon
+        @Array(cross = true) void k(@Each int n, int m) {} // error: k has only one
+        @Job void l(@Param(content = false) List<String> s) {} // error: content = false is for paths
+        @OnDemand void m(@Param(content = false) int n) {} // error: content = false is for paths
         @Job @Gang(nodes = "4..2") void f() {} // error: Bad nodes
         @Job @Gang(perNode = 0) void g() {} // error: Bad perNode
         @Job(pool = "warm") @Gang void h() {} // error: Remove its pool

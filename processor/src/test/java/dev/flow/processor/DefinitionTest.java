@@ -141,4 +141,36 @@ class DefinitionTest {
     assertThat(ValueReader.read(code.returns(), ValueWriter.UNLIMITED.write(code.returns(), value)))
         .isEqualTo(value);
   }
+
+  @Test
+  void whatAnAnnotationSaysReachesTheOptionsAndTheFlags() {
+    Definition workflow =
+        Javac.define(
+            """
+            class W {
+              @Job(requires = {"a", "b"}, gpus = 0, container = "") @Gang(restarts = 0) @Retry(limit = Retry.UNLIMITED, backoff = "2s")
+              void t(@Param(help = "which one", choices = {"x", "y"}) String mode) {}
+            }
+            """);
+    assertThat(workflow.graph().task("t").options())
+        .isEqualTo(
+            Map.of(
+                "requires",
+                "a,b",
+                "gpus",
+                "0",
+                "container",
+                "",
+                "nodes",
+                "1",
+                "restarts",
+                "0",
+                "retries",
+                "unlimited",
+                "backoff",
+                "2s"));
+    assertThat(workflow.flags().get(0))
+        .extracting(Flag::help, Flag::choices)
+        .containsExactly("which one", List.of("x", "y"));
+  }
 }

@@ -187,4 +187,15 @@ class ReuseTest {
         .map(error -> error.getMessage(Locale.ROOT))
         .toList();
   }
+
+  @Test
+  void aFlagWithChoicesTakesNoResult() {
+    assertThat(
+            errorsOf(
+                "@Include(value = Part.class, inputs = \"mode = pick\") class W { @Job String pick() { return null; } }",
+                "class Part { @Job void use(@Param(choices = {\"x\", \"y\"}) String mode) {} }"))
+        .singleElement()
+        .asString()
+        .contains("part takes only its choices for mode");
+  }
 }

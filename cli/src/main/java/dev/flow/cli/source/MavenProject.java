@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
 import dev.flow.cli.view.Terminal;
-import dev.flow.run.Flow;
+import dev.flow.internal.text.TextFile;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -132,7 +132,7 @@ final class MavenProject {
 
   private static List<Path> dependenciesOf(Path module) {
     Path list = module.resolve(DEPENDENCIES);
-    String text = Files.exists(list) ? Flow.readText(list).strip() : "";
+    String text = Files.exists(list) ? TextFile.read(list).strip() : "";
     return text.isEmpty()
         ? List.of()
         : Stream.of(text.split(File.pathSeparator, -1)).map(Path::of).toList();
@@ -157,7 +157,7 @@ final class MavenProject {
       return Stream.empty();
     }
     return MODULE
-        .matcher(Flow.readText(folder.resolve(POM)))
+        .matcher(TextFile.read(folder.resolve(POM)))
         .results()
         .map(module -> folder.resolve(module.group(1)).normalize());
   }

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
+import dev.flow.internal.text.TextFile;
 import dev.flow.processor.FlowProcessor;
-import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import java.io.IOException;
 import java.io.Writer;
@@ -61,7 +61,7 @@ final class SourceCompiler {
       return Optional.empty();
     }
     SortedMap<Path, String> texts = new TreeMap<>();
-    read.forEach(file -> texts.put(file, Flow.readText(file)));
+    read.forEach(file -> texts.put(file, TextFile.read(file)));
     String digest = digestOf(texts);
     return cache.find(keyOf(texts)).map(classes -> new Build(classes, List.of(), digest));
   }
@@ -114,7 +114,7 @@ final class SourceCompiler {
   /** The folder that the file's package starts in; its own, if it does not lie in that package. */
   private static Path sourceRoot(Path file) {
     Path folder = requireNonNull(file.getParent());
-    Matcher declaration = PACKAGE.matcher(Flow.readText(file));
+    Matcher declaration = PACKAGE.matcher(TextFile.read(file));
     if (!declaration.find()) {
       return folder;
     }

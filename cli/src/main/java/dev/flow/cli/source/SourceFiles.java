@@ -1,6 +1,6 @@
 package dev.flow.cli.source;
 
-import dev.flow.run.Flow;
+import dev.flow.internal.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -78,7 +78,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
     @Override
     public CharSequence getCharContent(boolean ignoreEncodingErrors) {
-      return texts.computeIfAbsent(Path.of(toUri()), Flow::readText);
+      return texts.computeIfAbsent(Path.of(toUri()), TextFile::read);
     }
 
     // Whatever the case of its extension.

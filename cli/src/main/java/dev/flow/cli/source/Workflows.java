@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
-import dev.flow.run.Flow;
+import dev.flow.internal.text.TextFile;
 import dev.flow.run.Program;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,7 +70,7 @@ public final class Workflows {
         .filter(
             candidate ->
                 programs.values().stream()
-                    .noneMatch(other -> other.includes(requireNonNull(programs.get(candidate)))))
+                    .noneMatch(other -> includes(other, requireNonNull(programs.get(candidate)))))
         .toList();
   }
 
@@ -133,10 +133,17 @@ public final class Workflows {
     return named.isEmpty() ? found : named;
   }
 
+  private static boolean includes(Program outer, Program inner) {
+    // By name, since each has a class loader of its own.
+    String name = inner.definition().getClass().getName();
+    return outer.definition().inclusions().stream()
+        .anyMatch(part -> part.workflow().getClass().getName().equals(name));
+  }
+
   private static List<Path> workflowFiles(Path folder, int depth) {
     return javaFiles(folder, depth).stream()
         .filter(
-            file -> Files.isReadable(file) && LOOKS_LIKE_ONE.matcher(Flow.readText(file)).find())
+            file -> Files.isReadable(file) && LOOKS_LIKE_ONE.matcher(TextFile.read(file)).find())
         .toList();
   }
 

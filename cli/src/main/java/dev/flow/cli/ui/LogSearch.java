@@ -1,15 +1,14 @@
 package dev.flow.cli.ui;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.FlowException;
 import dev.flow.LogLevel;
 import dev.flow.cli.view.LogFilter;
 import dev.flow.cli.view.LogFormat;
-import dev.flow.cli.view.LogScanner;
 import dev.flow.run.AttemptLog;
 import dev.flow.run.LogEntry;
 import dev.flow.run.Run;
 import dev.flow.spi.Task;
-import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -58,20 +57,20 @@ final class LogSearch {
     if (isCut && index.isEmpty()) {
       return;
     }
-    long end = log.end().orElseGet(() -> log.file().toFile().length());
+    long size = log.size();
     long room =
         index.isPresent() && wanted.isEmpty() && filter.isOpen()
             ? Math.min(TAIL_BYTES, bytesLeft)
             : bytesLeft;
-    long length = Math.min(end - log.start(), room);
-    isCut |= length < end - log.start();
+    long length = Math.min(size, room);
+    isCut |= length < size;
     if (length > 0) {
       bytesLeft -= length;
-      long start = index.isPresent() ? end - length : log.start();
+      long start = index.isPresent() ? size - length : 0;
       try {
-        LogScanner.scan(log.file(), start, start + length, new Lines(log));
-      } catch (IOException e) {
-        add(log, Optional.empty(), "Flow cannot read the log " + log.file());
+        log.read(start, start + length, new Lines(log));
+      } catch (FlowException e) {
+        add(log, Optional.empty(), "Flow " + e.getMessage());
       }
     }
   }
@@ -97,7 +96,7 @@ final class LogSearch {
     lines.add(line);
   }
 
-  private final class Lines implements LogScanner.Listener {
+  private final class Lines implements AttemptLog.Listener {
     private final AttemptLog log;
 
     Lines(AttemptLog log) {

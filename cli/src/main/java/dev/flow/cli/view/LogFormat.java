@@ -2,9 +2,11 @@ package dev.flow.cli.view;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.internal.text.JsonObjects;
 import dev.flow.run.AttemptLog;
 import dev.flow.run.LogEntry;
 import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -33,7 +35,7 @@ public final class LogFormat {
                     .append(
                         value instanceof String word && BARE.matcher(word).matches()
                             ? word
-                            : JsonText.of(json -> JsonText.writePlain(json, value))));
+                            : JsonObjects.of(value)));
     return text.toString();
   }
 
@@ -44,19 +46,15 @@ public final class LogFormat {
 
   /** What was merely printed has no entry, and so no time and no level. */
   static String json(AttemptLog log, Optional<LogEntry> entry, String message) {
-    return JsonText.of(
-        json -> {
-          json.writeStartObject();
-          json.writeStringField("task", log.task());
-          json.writeNumberField("index", log.index());
-          json.writeNumberField("attempt", log.attempt());
-          json.writeStringField("time", entry.map(known -> known.time().toString()).orElse(null));
-          json.writeStringField("level", entry.map(known -> known.level().name()).orElse(null));
-          json.writeStringField("message", message);
-          json.writeFieldName("fields");
-          JsonText.writePlain(json, entry.map(LogEntry::fields).orElse(Map.of()));
-          json.writeEndObject();
-        });
+    Map<String, Object> line = new LinkedHashMap<>();
+    line.put("task", log.task());
+    line.put("index", log.index());
+    line.put("attempt", log.attempt());
+    line.put("time", entry.map(LogEntry::time));
+    line.put("level", entry.map(LogEntry::level));
+    line.put("message", message);
+    line.put("fields", entry.map(LogEntry::fields).orElse(Map.of()));
+    return JsonObjects.of(line);
   }
 
   public static String withoutLineEnd(byte[] text) {

@@ -1,9 +1,9 @@
 package dev.flow.cli.view;
 
+import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.run.AttemptLog;
 import dev.flow.run.LogEntry;
-import java.io.IOException;
 import java.io.PrintStream;
 import java.util.HashMap;
 import java.util.Map;
@@ -39,7 +39,7 @@ public final class LogPrinter {
   }
 
   public void printRest(AttemptLog log) {
-    print(log, log.end().orElseGet(() -> log.file().toFile().length()));
+    print(log, log.size());
   }
 
   /**
@@ -50,30 +50,27 @@ public final class LogPrinter {
     if (log.state() != State.RUNNING) {
       printRest(log);
     } else {
-      print(
-          log,
-          Objects.requireNonNullElse(
-              lengthLastTime.put(heading(log), log.file().toFile().length()), log.start()));
+      print(log, Objects.requireNonNullElse(lengthLastTime.put(heading(log), log.size()), 0L));
     }
   }
 
   private void print(AttemptLog log, long end) {
     seenAny = true;
     String heading = heading(log);
-    long start = printedUpTo.getOrDefault(heading, log.start());
+    long start = printedUpTo.getOrDefault(heading, 0L);
     if (end <= start) {
       return;
     }
     printedUpTo.put(heading, end);
     try {
-      LogScanner.scan(log.file(), start, end, new Pieces(log));
-    } catch (IOException e) {
-      Terminal.warn("cannot read the log " + log.file() + ".");
+      log.read(start, end, new Pieces(log));
+    } catch (FlowException e) {
+      Terminal.warn(String.valueOf(e.getMessage()));
     }
     out.flush();
   }
 
-  private final class Pieces implements LogScanner.Listener {
+  private final class Pieces implements AttemptLog.Listener {
     private final AttemptLog log;
     private final String heading;
 

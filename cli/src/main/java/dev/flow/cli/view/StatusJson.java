@@ -109,7 +109,7 @@ public final class StatusJson {
     json.writeStringField("delay", task.delay().orElse(null));
     Figures.write(json, task.latest());
     json.writeArrayFieldStart("groups");
-    for (TaskStatus.Group group : task.groups()) {
+    for (TaskStatus.CallGroup group : task.groups()) {
       json.writeStartObject();
       json.writeStringField("name", group.name());
       json.writeNumberField("total", group.total());

@@ -113,7 +113,7 @@ public final class StatusText {
     for (TaskStatus task : status.tasks()) {
       Task node = graph.task(task.name());
       if (task.state() == State.SUCCEEDED
-          && graph.isFinal(node)
+          && isFinal(node, graph)
           && !node.returns().equals("void")) {
         values.put(task.name(), run.preview(task.name(), RESULT_LENGTH));
       }
@@ -180,5 +180,11 @@ public final class StatusText {
 
   private static String section(String heading, Grid table) {
     return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
+  }
+
+  /** Whether no other task takes its value. */
+  private static boolean isFinal(Task task, Graph graph) {
+    return !task.isOnDemand()
+        && graph.tasks().stream().noneMatch(other -> other.sources().contains(task.name()));
   }
 }

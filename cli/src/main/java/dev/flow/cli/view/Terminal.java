@@ -18,9 +18,10 @@ import java.util.regex.Pattern;
 
 /** The process's own streams: data goes to stdout, and progress and messages go to stderr. */
 public final class Terminal {
+  private static final StandardOutput STANDARD_OUTPUT = new StandardOutput();
+
   public static final PrintStream OUT =
-      new PrintStream(
-          new BufferedOutputStream(new FileOutputStream(FileDescriptor.out)), false, UTF_8);
+      new PrintStream(new BufferedOutputStream(STANDARD_OUTPUT), false, UTF_8);
   public static final PrintStream ERR =
       new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8);
 
@@ -43,6 +44,17 @@ public final class Terminal {
   /** For what tasks have written: a file or a pipe gets every byte, and a terminal only text. */
   public static PrintStream rawOutput() {
     return isTerminal(1) ? new PrintStream(new TamedStream(OUT), false, UTF_8) : OUT;
+  }
+
+  /**
+   * Why data has been lost on its way out, unless that is only because its reader has left, as head
+   * does.
+   */
+  public static Optional<String> outputFailure() {
+    return STANDARD_OUTPUT
+        .failure()
+        .filter(any -> !targetOf(1).orElse("").matches("(pipe|socket):.*"))
+        .map(IOException::getMessage);
   }
 
   /** Prints a message, unless it is blank. */
@@ -111,12 +123,16 @@ public final class Terminal {
   // Java's console says nothing about stderr alone.
   @SuppressWarnings("SystemConsoleNull")
   private static boolean isTerminal(int descriptor) {
+    return targetOf(descriptor)
+        .map(target -> target.matches("/dev/(pts/|tty).*"))
+        .orElseGet(() -> System.console() != null);
+  }
+
+  private static Optional<String> targetOf(int descriptor) {
     try {
-      return Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor))
-          .toString()
-          .matches("/dev/(pts/|tty).*");
+      return Optional.of(Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor)).toString());
     } catch (IOException notLinux) {
-      return System.console() != null;
+      return Optional.empty();
     }
   }
 }

@@ -63,7 +63,7 @@ public final class Words {
         + task.delay().map(reason -> " (waiting: " + reason + ")").orElse("");
   }
 
-  static String calls(TaskStatus.Group group) {
+  static String calls(TaskStatus.CallGroup group) {
     return group.succeeded() + "/" + group.total() + " done" + some(group.failed(), "failed");
   }
 

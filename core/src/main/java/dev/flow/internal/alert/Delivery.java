@@ -1,10 +1,10 @@
 package dev.flow.internal.alert;
 
 import dev.flow.FlowException;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Sink;
 import dev.flow.internal.store.Bookmark;
 import dev.flow.internal.store.EventTable;
+import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;

@@ -2,8 +2,8 @@ package dev.flow.internal.alert;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.settings.Sink;
+import dev.flow.internal.text.Durations;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -2,6 +2,7 @@ package dev.flow.internal.cache;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Basis;
 import dev.flow.internal.store.CallRecord;
@@ -59,7 +60,9 @@ public final class CallKeys {
               (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
         });
     List<Task> callees =
-        task.calling().callees().isEmpty() ? List.of() : graph.calledBy(Set.of(task.name()));
+        task.calling().callees().isEmpty()
+            ? List.of()
+            : new Relatives(graph).calledBy(Set.of(task.name()));
     Map<String, Digest> installed = new TreeMap<>();
     software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
     this.basis = new Basis(versions(graph, task), code(task, callees), installed, after, abridged);
@@ -132,8 +135,8 @@ public final class CallKeys {
     if (graph.tasks().stream().allMatch(other -> other.caching().version().isEmpty())) {
       return "";
     }
-    Set<String> lineage = graph.withAncestors(Set.of(task.name()));
-    graph.calledBy(lineage).forEach(callee -> lineage.add(callee.name()));
+    Set<String> lineage = new Relatives(graph).withAncestors(Set.of(task.name()));
+    new Relatives(graph).calledBy(lineage).forEach(callee -> lineage.add(callee.name()));
     return graph.tasks().stream()
         .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())
         .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))

@@ -3,6 +3,8 @@ package dev.flow.internal.dispatch;
 import dev.flow.internal.cache.CallKeys;
 import dev.flow.internal.cache.Lookup;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.graph.Relatives;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Settings;
@@ -86,7 +88,7 @@ final class Admission {
   private void admit(LiveCalls.Ready ready, Digest key, Found fetched) {
     int index = ready.index();
     boolean cached = ready.isCached();
-    Optional<Legacy.Unheard> unheard = owner.legacy().takeUnheard(index);
+    Optional<Inheritance.Unheard> unheard = owner.inheritance().takeUnheard(index);
     if (unheard.isPresent()
         && unheard.get().ended().ending() instanceof Ending.Succeeded success
         && success.executed()
@@ -119,15 +121,15 @@ final class Admission {
       LiveCall.Manner manner =
           ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
       Standing standing =
-          owner.legacy().takeStanding(index).orElseGet(() -> firstStanding(manner, attempts));
+          owner.inheritance().takeStanding(index).orElseGet(() -> firstStanding(manner, attempts));
       if (miss.candidate().isEmpty()) {
         owner.tally.addReason(why.reason());
       }
       LiveCall call = new LiveCall(ready, key, why, manner, standing, attempts);
-      Optional<Legacy.Unheard> last =
+      Optional<Inheritance.Unheard> last =
           unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
       last.ifPresent(this::replay);
-      live.add(call, last.map(Legacy.Unheard::ended));
+      live.add(call, last.map(Inheritance.Unheard::ended));
     }
   }
 
@@ -141,7 +143,7 @@ final class Admission {
         : manner.first();
   }
 
-  private void replay(Legacy.Unheard unheard) {
+  private void replay(Inheritance.Unheard unheard) {
     Recovery.record(unheard.ended(), world.ledger());
     unheard.requests().forEach(owner.tree::grant);
   }
@@ -170,7 +172,7 @@ final class Admission {
           Settings settings = world.plan().settings();
           RetryPolicy retries =
               new RetryPolicy(
-                  settings.optionsOf(task.varied(options)),
+                  settings.optionsOf(Tasks.varied(task, options)),
                   task.retryOn(),
                   settings.get(Keys.LOST_RETRIES));
           return new LiveCall.Manner(retries, retries.fresh());
@@ -181,7 +183,7 @@ final class Admission {
   private Map<String, String> software() {
     Map<String, String> software = new TreeMap<>(options().software());
     if (!task.calling().callees().isEmpty()) {
-      for (Task callee : world.plan().graph().calledBy(Set.of(task.name()))) {
+      for (Task callee : new Relatives(world.plan().graph()).calledBy(Set.of(task.name()))) {
         world
             .plan()
             .settings()

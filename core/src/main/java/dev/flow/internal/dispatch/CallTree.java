@@ -29,8 +29,8 @@ import java.util.stream.Stream;
 final class CallTree {
   private final Surroundings world;
   private final Function<String, TaskRun> tasks;
-  private final Kinship kin;
-  private final Upbringing upbringing;
+  private final ChildRegistry registry;
+  private final ChildLifecycle lifecycle;
   private final Sleepers sleepers;
   private final Conversations conversations;
   private final Map<CallId, Detours> detours = new HashMap<>();
@@ -41,12 +41,13 @@ final class CallTree {
   CallTree(Surroundings world, Function<String, TaskRun> tasks) {
     this.world = world;
     this.tasks = tasks;
-    this.kin = new Kinship(world);
-    this.sleepers = new Sleepers(world, kin, name -> tasks.apply(name).live().orElseThrow());
-    this.upbringing =
-        new Upbringing(world, kin, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
-    this.custody = new Custody(kin, upbringing, name -> tasks.apply(name).task);
-    this.conversations = new Conversations(world, kin, upbringing::isRunning);
+    this.registry = new ChildRegistry(world);
+    this.sleepers = new Sleepers(world, registry, name -> tasks.apply(name).live().orElseThrow());
+    this.lifecycle =
+        new ChildLifecycle(
+            world, registry, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
+    this.custody = new Custody(registry, lifecycle, name -> tasks.apply(name).task);
+    this.conversations = new Conversations(world, registry, lifecycle::isRunning);
     this.mostDepth = world.plan().settings().get(Keys.CALL_DEPTH);
     this.mostChildren = world.plan().settings().get(Keys.CHILD_CALLS);
   }
@@ -57,15 +58,15 @@ final class CallTree {
 
   /** Whether no call has ever started anything, and none is suspended. */
   boolean isEmpty() {
-    return kin.isEmpty() && sleepers.isEmpty();
+    return registry.isEmpty() && sleepers.isEmpty();
   }
 
   boolean hasOpenChildren() {
-    return !kin.open().isEmpty();
+    return !registry.open().isEmpty();
   }
 
   boolean waitsFor(Errand.Kind kind) {
-    return kin.open().stream().anyMatch(child -> child.errand.is(kind));
+    return registry.open().stream().anyMatch(child -> child.errand.is(kind));
   }
 
   /**
@@ -73,7 +74,8 @@ final class CallTree {
    * made them.
    */
   Stream<CallId> strayFailures() {
-    return kin.strayFailures()
+    return registry
+        .strayFailures()
         .filter(child -> !tasks.apply(child.descent.root().task()).isOptional())
         .map(child -> child.call.orElse(child.descent.root()));
   }
@@ -84,18 +86,18 @@ final class CallTree {
 
   /** Goes on from what another dispatcher committed, after the tasks have. */
   void resume() {
-    world.ledger().children().forEach(record -> kin.add(new Child(record)));
-    upbringing.resume();
+    world.ledger().children().forEach(record -> registry.add(new Child(record)));
+    lifecycle.resume();
   }
 
   void save() {
-    kin.save();
+    registry.save();
   }
 
   /** Draws the consequences of all that has happened, and returns whether there were any. */
   boolean advance() {
     boolean any = false;
-    while (custody.doChores() || upbringing.advance() || sleepers.advance()) {
+    while (custody.doChores() || lifecycle.advance() || sleepers.advance()) {
       any = true;
     }
     return any;
@@ -103,7 +105,7 @@ final class CallTree {
 
   Optional<Instant> nextAdvance() {
     return !custody.hasChores()
-        ? Stream.of(upbringing.nextAdvance(), sleepers.nextAdvance())
+        ? Stream.of(lifecycle.nextAdvance(), sleepers.nextAdvance())
             .flatMap(Optional::stream)
             .min(Comparator.naturalOrder())
         : Optional.of(world.now());
@@ -125,7 +127,7 @@ final class CallTree {
     if (asked.request() instanceof Request.Start start) {
       start(caller, start);
     } else if (asked.request() instanceof Request.Release release) {
-      kin.find(release.child()).ifPresent(child -> custody.release(child, caller));
+      registry.find(release.child()).ifPresent(child -> custody.release(child, caller));
     }
   }
 
@@ -134,16 +136,17 @@ final class CallTree {
    * it is.
    */
   void settle(Digest id, Outcome outcome) {
-    kin.find(id).filter(Child::isOpen).ifPresent(child -> upbringing.settle(child, outcome));
+    registry.find(id).filter(Child::isOpen).ifPresent(child -> lifecycle.settle(child, outcome));
   }
 
   void beat(Digest id) {
-    kin.find(id)
+    registry
+        .find(id)
         .filter(Child::isOpen)
         .ifPresent(
             child -> {
               child.lastBeat = world.now();
-              kin.touch(child);
+              registry.touch(child);
             });
   }
 
@@ -181,16 +184,17 @@ final class CallTree {
     CallId call = new CallId(record.task(), record.index());
     leaveAttempt(call);
     sleepers.remove(call);
-    kin.childAt(call)
+    registry
+        .childAt(call)
         .filter(Child::isOpen)
-        .ifPresent(child -> upbringing.ended(child, record.outcome()));
+        .ifPresent(child -> lifecycle.ended(child, record.outcome()));
     custody.callerEnded(call, record.outcome().state());
   }
 
   /** Cancels one call, or every open child. */
   void cancel(Optional<CallId> call) {
-    call.map(one -> kin.childAt(one).stream().toList())
-        .orElseGet(() -> List.copyOf(kin.open()))
+    call.map(one -> registry.childAt(one).stream().toList())
+        .orElseGet(() -> List.copyOf(registry.open()))
         .forEach(custody::cancel);
   }
 
@@ -212,7 +216,8 @@ final class CallTree {
   private void start(CallId caller, Request.Start request) {
     // One that its callers have cancelled is still cancelled for them, when they are resumed.
     Optional<Child> known =
-        kin.find(request.child())
+        registry
+            .find(request.child())
             .filter(
                 child ->
                     !child.spent
@@ -221,7 +226,7 @@ final class CallTree {
                             || child.ties.containsKey(caller)));
     detours.computeIfAbsent(caller, first -> new Detours()).note(request.child(), known.isEmpty());
     Child child = known.orElseGet(() -> create(request, caller));
-    kin.tie(
+    registry.tie(
         child,
         caller,
         child.isOpen()
@@ -231,30 +236,31 @@ final class CallTree {
 
   /** One that takes the place of another is also the child of those who still share that one. */
   private Child create(Request.Start request, CallId caller) {
-    Optional<Child> former = kin.find(request.child());
-    Child child = upbringing.create(request, caller, descentOf(caller).below(request.errand()));
-    kin.tie(child, caller, ChildRecord.Hold.KEPT);
+    Optional<Child> former = registry.find(request.child());
+    Child child = lifecycle.create(request, caller, descentOf(caller).below(request.errand()));
+    registry.tie(child, caller, ChildRecord.Hold.KEPT);
     former.ifPresent(
         old ->
             old.ties.forEach(
                 (other, hold) -> {
                   if (hold == ChildRecord.Hold.KEPT
                       && tasks.apply(other.task()).isOpen(other.index())) {
-                    kin.tie(child, other, hold);
+                    registry.tie(child, other, hold);
                   }
                 }));
     return child;
   }
 
   private ChildRecord.Descent descentOf(CallId call) {
-    return kin.childAt(call)
+    return registry
+        .childAt(call)
         .map(child -> child.descent)
         .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
   }
 
   private boolean stopsAsRunaway(CallId caller, Request.Start request) {
     ChildRecord.Descent above = descentOf(caller);
-    if (kin.find(request.child()).isPresent()) {
+    if (registry.find(request.child()).isPresent()) {
       return false;
     } else if (request.errand() instanceof Errand.OfTask wanted && above.depth() >= mostDepth) {
       stopRunaway(
@@ -263,7 +269,7 @@ final class CallTree {
           "a call of %s would nest deeper than %s (%d)"
               .formatted(wanted.task(), Keys.CALL_DEPTH.name(), mostDepth));
       return true;
-    } else if (kin.size() >= mostChildren) {
+    } else if (registry.size() >= mostChildren) {
       stopRunaway(
           caller,
           above.root(),
@@ -284,9 +290,11 @@ final class CallTree {
     if (tasks.apply(root.task()).isOpen(root.index())) {
       abort(root, Failures.ofChild(caller.toString(), failure));
     } else {
-      kin.childAt(caller).ifPresent(child -> kin.tie(child, root, ChildRecord.Hold.FORSAKEN));
+      registry
+          .childAt(caller)
+          .ifPresent(child -> registry.tie(child, root, ChildRecord.Hold.FORSAKEN));
     }
-    kin.open().stream()
+    registry.open().stream()
         .filter(child -> child.descent.root().equals(root))
         .toList()
         .forEach(custody::cancel);

@@ -7,6 +7,7 @@ import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.ClassPaths;
@@ -182,7 +183,7 @@ final class ChildRuns implements AutoCloseable {
     if (order.run().task().isPresent()) {
       try (RunReader reader = RunReader.open(child)) {
         RunRecord run = reader.run();
-        Task task = run.plan().graph().shown(order.run().task().get());
+        Task task = Tasks.answering(run.plan().graph(), order.run().task().get());
         if (run.tasks().stream()
             .noneMatch(
                 each -> each.name().equals(task.name()) && each.state() == State.SUCCEEDED)) {

@@ -28,7 +28,7 @@ final class Conversations {
   private static final int WORDS_PER_HOLD = 4;
 
   private final Surroundings world;
-  private final Kinship kin;
+  private final ChildRegistry registry;
   private final Predicate<Child> isRunning;
   private final Duration interval;
   // Another dispatcher lists the ended children in another order.
@@ -48,9 +48,9 @@ final class Conversations {
     }
   }
 
-  Conversations(Surroundings world, Kinship kin, Predicate<Child> isRunning) {
+  Conversations(Surroundings world, ChildRegistry registry, Predicate<Child> isRunning) {
     this.world = world;
-    this.kin = kin;
+    this.registry = registry;
     this.isRunning = isRunning;
     this.interval = world.plan().settings().get(Keys.HOLD).dividedBy(WORDS_PER_HOLD);
     this.own = world.random().nextLong(1, Long.MAX_VALUE);
@@ -74,10 +74,10 @@ final class Conversations {
   }
 
   private boolean answer(Waiter waiter, List<Action> actions, boolean isCrowded) {
-    Kinship.Brood brood = kin.broodOf(waiter.attempt.call()).orElseThrow();
+    ChildRegistry.Brood brood = registry.broodOf(waiter.attempt.call()).orElseThrow();
     int heard = waiter.wait.heard().conversation() == own ? waiter.wait.heard().count() : 0;
     List<Child> unheard = brood.ended.subList(heard, brood.ended.size());
-    Optional<Child> wanted = waiter.wait.wanted().map(kin::get);
+    Optional<Child> wanted = waiter.wait.wanted().map(registry::get);
     if (wanted.map(Child::isOpen).orElse(unheard.isEmpty())) {
       return false;
     }
@@ -117,7 +117,7 @@ final class Conversations {
             waiter
                 .wait
                 .wanted()
-                .filter(id -> kin.get(id).errand.is(Errand.Kind.QUESTION))
+                .filter(id -> registry.get(id).errand.is(Errand.Kind.QUESTION))
                 .isPresent();
         actions.add(
             new Action.Tell(
@@ -153,8 +153,8 @@ final class Conversations {
         waiter
             .wait
             .wanted()
-            .<Collection<Child>>map(id -> List.of(kin.get(id)))
-            .orElseGet(() -> kin.broodOf(waiter.attempt.call()).orElseThrow().open);
+            .<Collection<Child>>map(id -> List.of(registry.get(id)))
+            .orElseGet(() -> registry.broodOf(waiter.attempt.call()).orElseThrow().open);
     return allRun(awaited) && awaited.stream().anyMatch(isRunning);
   }
 
@@ -185,6 +185,6 @@ final class Conversations {
         end.order(),
         end.state(),
         end.reuse(),
-        whole ? Optional.of(kin.outcomeOf(child)) : Optional.empty());
+        whole ? Optional.of(registry.outcomeOf(child)) : Optional.empty());
   }
 }

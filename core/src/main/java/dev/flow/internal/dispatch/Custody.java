@@ -13,15 +13,15 @@ import java.util.function.Function;
 
 /** What becomes of children when their callers let go of them, end or try again. */
 final class Custody {
-  private final Kinship kin;
-  private final Upbringing upbringing;
+  private final ChildRegistry registry;
+  private final ChildLifecycle lifecycle;
   private final Function<String, Task> graph;
   // A queue and not recursion, since calls may nest deeper than a stack does.
   private final Deque<Runnable> chores = new ArrayDeque<>();
 
-  Custody(Kinship kin, Upbringing upbringing, Function<String, Task> graph) {
-    this.kin = kin;
-    this.upbringing = upbringing;
+  Custody(ChildRegistry registry, ChildLifecycle lifecycle, Function<String, Task> graph) {
+    this.registry = registry;
+    this.lifecycle = lifecycle;
     this.graph = graph;
   }
 
@@ -30,7 +30,8 @@ final class Custody {
   }
 
   void callerEnded(CallId caller, State state) {
-    kin.broodOf(caller)
+    registry
+        .broodOf(caller)
         .ifPresent(
             brood ->
                 chores.add(
@@ -45,7 +46,8 @@ final class Custody {
 
   /** The next round of a recurrent call shares only its memo calls with this one. */
   void roundEnded(CallId caller) {
-    kin.broodOf(caller)
+    registry
+        .broodOf(caller)
         .ifPresent(
             brood -> {
               forsake(caller, brood);
@@ -54,9 +56,9 @@ final class Custody {
   }
 
   void release(Child child, CallId caller) {
-    kin.tie(child, caller, ChildRecord.Hold.RELEASED);
+    registry.tie(child, caller, ChildRecord.Hold.RELEASED);
     if (!child.isOpen()) {
-      kin.heed(child);
+      registry.heed(child);
     }
     if (!child.isNeeded() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
       cancel(child);
@@ -66,9 +68,9 @@ final class Custody {
   /** What a child that has ended left running is stopped too. */
   void cancel(Child child) {
     if (child.isOpen()) {
-      upbringing.stop(child, Outcome.Stopped.CANCELLED);
+      lifecycle.stop(child, Outcome.Stopped.CANCELLED);
       if (child.errand instanceof Errand.Alias alias) {
-        Child successor = kin.get(alias.successor());
+        Child successor = registry.get(alias.successor());
         chores.add(
             () -> {
               if (successor.isOpen() && !successor.isNeeded()) {
@@ -83,7 +85,8 @@ final class Custody {
   }
 
   private void releaseAll(CallId caller) {
-    for (Child child : kin.broodOf(caller).stream().flatMap(Kinship.Brood::all).toList()) {
+    for (Child child :
+        registry.broodOf(caller).stream().flatMap(ChildRegistry.Brood::all).toList()) {
       release(child, caller);
       if (!child.isNeeded()) {
         cancel(child);
@@ -92,7 +95,7 @@ final class Custody {
   }
 
   /** After a success its calls go on, and a failure of one is the run's. */
-  private void forsake(CallId caller, Kinship.Brood brood) {
+  private void forsake(CallId caller, ChildRegistry.Brood brood) {
     for (Child child :
         brood
             .all()
@@ -104,7 +107,7 @@ final class Custody {
       if (isOfNoUseAlone(child)) {
         release(child, caller);
       } else {
-        kin.tie(child, caller, ChildRecord.Hold.FORSAKEN);
+        registry.tie(child, caller, ChildRecord.Hold.FORSAKEN);
       }
     }
   }
@@ -112,7 +115,7 @@ final class Custody {
   /**
    * After a failure its calls go on too, for a retry to find, but for those that would never end.
    */
-  private void abandon(CallId caller, Kinship.Brood brood) {
+  private void abandon(CallId caller, ChildRegistry.Brood brood) {
     brood.open.stream()
         .filter(
             child ->
@@ -135,7 +138,8 @@ final class Custody {
 
   /** Has those children made anew that could only make a call fail in the same way again. */
   void renew(CallId caller) {
-    kin.broodOf(caller)
+    registry
+        .broodOf(caller)
         .ifPresent(
             brood -> {
               brood.open.stream()
@@ -157,7 +161,7 @@ final class Custody {
     if (!child.spent) {
       child.spent = true;
       child.heeded = true;
-      kin.touch(child);
+      registry.touch(child);
       child.call.ifPresent(call -> chores.add(() -> renew(call)));
     }
   }

@@ -262,14 +262,7 @@ public final class DispatchLoop {
         Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
     try {
       Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS))
-          .ifPresent(
-              news -> {
-                // Or a call that reports its progress would keep a dispatch job from leaving.
-                if (!news.stream().allMatch(Report.Noted.class::isInstance)) {
-                  shift.noteNews();
-                }
-                news.forEach(dispatcher::accept);
-              });
+          .ifPresent(news -> hear(news, dispatcher));
     } catch (InterruptedException e) {
       dispatcher.cancel(CancelRequest.ALL);
     }
@@ -278,7 +271,14 @@ public final class DispatchLoop {
   private void drainReports(Dispatcher dispatcher) {
     List<List<Report>> batch = new ArrayList<>();
     reports.drainTo(batch);
-    batch.forEach(news -> news.forEach(dispatcher::accept));
+    batch.forEach(news -> hear(news, dispatcher));
+  }
+
+  private void hear(List<Report> news, Dispatcher dispatcher) {
+    if (!news.stream().allMatch(Report::isRoutine)) {
+      shift.noteNews();
+    }
+    news.forEach(dispatcher::accept);
   }
 
   private void checkpoint(Dispatcher dispatcher) {

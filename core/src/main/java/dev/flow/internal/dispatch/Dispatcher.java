@@ -101,11 +101,11 @@ public final class Dispatcher {
     } else if (report instanceof Report.Asked asked
         && isOpen(asked.id())
         && isUnheard(asked.id())) {
-      requireNonNull(tasks.get(asked.id().task())).legacy().add(asked);
+      requireNonNull(tasks.get(asked.id().task())).inheritance().add(asked);
     } else if (report instanceof Report.Ended ended
         && isOpen(ended.id())
         && isUnheard(ended.id())) {
-      requireNonNull(tasks.get(ended.id().task())).legacy().add(ended);
+      requireNonNull(tasks.get(ended.id().task())).inheritance().add(ended);
     } else if (report instanceof Report.Ended ended
         && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
       // It may have succeeded after it was given up for lost.

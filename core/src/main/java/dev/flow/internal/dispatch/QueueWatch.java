@@ -1,12 +1,12 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.State;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.EventRecord;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.text.Durations;
 import dev.flow.internal.text.JsonObjects;
 import java.time.Duration;
 import java.time.Instant;

@@ -29,7 +29,7 @@ final class Sleepers {
   private static final Duration LIE_IN_PER_CHILD = Duration.ofMillis(100);
 
   private final Surroundings world;
-  private final Kinship kin;
+  private final ChildRegistry registry;
   private final Function<String, LiveCalls> calls;
   private final Map<CallId, Sleeper> sleepers = new LinkedHashMap<>();
 
@@ -55,9 +55,9 @@ final class Sleepers {
     }
   }
 
-  Sleepers(Surroundings world, Kinship kin, Function<String, LiveCalls> calls) {
+  Sleepers(Surroundings world, ChildRegistry registry, Function<String, LiveCalls> calls) {
     this.world = world;
-    this.kin = kin;
+    this.registry = registry;
     this.calls = calls;
   }
 
@@ -96,7 +96,7 @@ final class Sleepers {
   /** In a run where nothing else can happen: a call that waits, through others, for itself. */
   Optional<CallId> oneInCircle() {
     Set<Child> seen = new HashSet<>();
-    Optional<Child> next = kin.open().stream().findFirst();
+    Optional<Child> next = registry.open().stream().findFirst();
     while (next.isPresent() && seen.add(next.get())) {
       Child child = next.get();
       next =
@@ -104,13 +104,15 @@ final class Sleepers {
                   child.errand.needs().stream(),
                   child.call.map(sleepers::get).stream()
                       .flatMap(sleeper -> sleeper.awaited.stream()))
-              .map(kin::get)
+              .map(registry::get)
               .filter(Child::isOpen)
               .findFirst();
     }
     return next.map(
             child ->
-                child.errand instanceof Errand.Alias alias ? kin.get(alias.successor()) : child)
+                child.errand instanceof Errand.Alias alias
+                    ? registry.get(alias.successor())
+                    : child)
         .flatMap(child -> child.call);
   }
 
@@ -127,7 +129,7 @@ final class Sleepers {
       return;
     }
     Optional<Child> ended =
-        sleeper.awaited.stream().map(kin::get).filter(child -> !child.isOpen()).findFirst();
+        sleeper.awaited.stream().map(registry::get).filter(child -> !child.isOpen()).findFirst();
     if (ended.isPresent() && next instanceof Continuation.Delegate delegate) {
       deliver(sleeper, delegate, ended.get());
     } else if (ended.isPresent() && !mayLieIn(sleeper, ended.get())) {
@@ -165,9 +167,9 @@ final class Sleepers {
 
   private void deliver(Sleeper sleeper, Continuation.Delegate delegate, Child child) {
     remove(sleeper.call);
-    kin.heed(child);
+    registry.heed(child);
     LiveCalls live = calls.apply(sleeper.call.task());
-    Outcome outcome = kin.outcomeOf(child);
+    Outcome outcome = registry.outcomeOf(child);
     if (outcome instanceof Ending.Succeeded success) {
       live.deliver(
           sleeper.call.index(),
@@ -188,6 +190,6 @@ final class Sleepers {
   }
 
   private int openChildrenOf(CallId call) {
-    return kin.broodOf(call).map(brood -> brood.open.size()).orElse(0);
+    return registry.broodOf(call).map(brood -> brood.open.size()).orElse(0);
   }
 }

@@ -27,7 +27,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   final CallTree tree;
   final ExecutorKind executor;
   final Tally tally = new Tally();
-  private final Legacy legacy = new Legacy();
+  private final Inheritance inheritance = new Inheritance();
   private final Glimpses glimpses = new Glimpses(tally::hasEnded);
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
@@ -81,8 +81,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     return task.optional();
   }
 
-  final Legacy legacy() {
-    return legacy;
+  final Inheritance inheritance() {
+    return inheritance;
   }
 
   final Optional<LiveCalls> live() {
@@ -123,7 +123,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
               count(call);
               call.reason().ifPresent(tally::addReason);
             });
-    legacy.standings().putAll(world.ledger().standings(name()));
+    inheritance.standings().putAll(world.ledger().standings(name()));
     glimpses.restore(committed.latest());
     announced = committed.state();
     isAdopting = true;

@@ -1,5 +1,6 @@
 package dev.flow.internal.settings;
 
+import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 

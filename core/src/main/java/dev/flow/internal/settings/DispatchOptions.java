@@ -1,5 +1,6 @@
 package dev.flow.internal.settings;
 
+import dev.flow.internal.text.Durations;
 import dev.flow.spi.Graph;
 import java.time.Duration;
 import java.util.Collections;
@@ -29,7 +30,8 @@ public record DispatchOptions(
           .builtIn("5m");
   private static final Key<Duration> IDLE =
       Key.of("idle", Durations::parsePositive)
-          .means("how long a dispatch job stays while nothing happens")
+          .means(
+              "how long a dispatch job stays while nothing happens; at least twice `executor.grace`")
           .builtIn("2m");
   private static final Key<TimeLimit> TIME =
       Key.of("time", DispatchOptions::parseTime).means("how long one lives at most").builtIn("30m");

@@ -9,7 +9,9 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /**
  * The settings that files, variables and the command line give.
@@ -58,6 +60,14 @@ public record Layers(List<Path> files, Map<String, Choice> all, Map<String, Choi
   /** What a retry changes in the settings of its run. */
   public Settings changes() {
     return settingsOf(chosen);
+  }
+
+  /** The keys that the command line sets. */
+  public Set<String> given() {
+    return chosen.values().stream()
+        .filter(choice -> choice.origin().equals(Choice.COMMAND_LINE))
+        .map(Choice::key)
+        .collect(Collectors.toSet());
   }
 
   /**

@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -76,8 +77,7 @@ public record Settings(Map<String, String> texts) {
    * that name it.
    */
   public Map<String, String> textsOf(Task task) {
-    Map<String, String> own = new HashMap<>(task.options());
-    own.putAll(section(TASKS + Task.declaredName(task.name()) + "."));
+    Map<String, String> own = ownTextsOf(task);
     Map<String, String> merged = section(DEFAULTS);
     Stream.of(Keys.WORKFLOW, Keys.STORE_PATH, Keys.RUN_DIR)
         .forEach(ofRun -> merged.remove(ofRun.name().substring(DEFAULTS.length())));
@@ -93,12 +93,23 @@ public record Settings(Map<String, String> texts) {
       Pool.OWN.forEach(key -> shared.remove(key.name()));
       merged.putAll(shared);
     }
+    // What a task says in the scheduler's own words wins over the defaults too.
+    Stream.of(Siting.ACCOUNT, Siting.QOS)
+        .filter(flag -> own.containsKey(TaskOptions.OPTIONS.key(flag).name()))
+        .forEach(merged::remove);
     merged.putAll(own);
     // A job has one call, whatever the defaults say about arrays.
     if (!task.hasManyCalls()) {
       merged.remove(TaskOptions.BATCH.name());
     }
     return merged;
+  }
+
+  /** Those of its annotations, and of the settings that name it. */
+  Map<String, String> ownTextsOf(Task task) {
+    Map<String, String> own = new HashMap<>(task.options());
+    own.putAll(section(TASKS + Tasks.declaredName(task.name()) + "."));
+    return own;
   }
 
   private static boolean isGang(Task task) {
@@ -139,13 +150,21 @@ public record Settings(Map<String, String> texts) {
    * for.
    */
   void checkFit(String key, Graph graph) {
-    if (key.startsWith(POOLS)) {
+    if (key.equals(DEFAULTS + TaskOptions.NODES.name())) {
+      throw new FlowException(
+          "%s has no effect, because every @Gang has its own. Set tasks.NAME.nodes."
+              .formatted(key));
+    } else if (key.startsWith(POOLS)) {
       requireOwner(key, "pool of any task", poolNames(graph));
     } else if (key.startsWith(TASKS)) {
       Task task =
           graph.task(requireOwner(key, "task", graph.tasks().stream().map(Task::name).toList()));
       if (!task.hasManyCalls()) {
-        refuse(key, task, List.of(TaskOptions.BATCH), "is for arrays, and task %s has one call");
+        refuse(
+            key,
+            task,
+            List.of(TaskOptions.BATCH, TaskOptions.PARALLEL),
+            "is for arrays, and task %s has one call");
       }
       if (isGang(task)) {
         refuse(

@@ -1,6 +1,5 @@
 package dev.flow.internal.store;
 
-import dev.flow.internal.value.Documents;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.HashMap;
@@ -40,7 +39,7 @@ final class CallTables implements History {
   @Override
   public Optional<Basis> basis(String task) {
     return sql.first(
-        basisQuery, row -> Documents.read(Basis.class, Sql.value(row, "record")), task);
+        basisQuery, row -> Stored.document(Basis.class, Sql.value(row, "record")), task);
   }
 
   @Override
@@ -75,6 +74,23 @@ final class CallTables implements History {
       next.get().calls().forEach(visitor);
       next = sql.first(query, CallTables::segment, task, next.get().last());
     }
+  }
+
+  /** Visits all present calls, and then makes them the earlier ones. */
+  void setAside(Consumer<CallRecord> visitor) {
+    for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
+      forEach(task, visitor);
+    }
+    sql.script(
+        """
+        DELETE FROM earlier_segment AS old WHERE EXISTS (
+          SELECT 1 FROM segment
+          WHERE task = old.task AND first BETWEEN old.first - %d AND old.last AND last >= old.first);
+        INSERT INTO earlier_segment SELECT * FROM segment;
+        INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
+        DELETE FROM segment;
+        DELETE FROM basis"""
+            .formatted(Segment.MOST_CALLS));
   }
 
   private static Segment segment(ResultSet row) throws SQLException {

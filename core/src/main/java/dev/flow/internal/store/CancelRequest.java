@@ -1,6 +1,5 @@
 package dev.flow.internal.store;
 
-import dev.flow.internal.value.Documents;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -16,12 +15,12 @@ import java.util.function.Consumer;
 public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   public static final CancelRequest ALL = new CancelRequest(Optional.empty(), Optional.empty());
 
-  private static final String PREFIX = "cancel-v1-";
+  private static final String PREFIX = "cancel-";
+  private static final DocumentFile<CancelRequest> FILE =
+      new DocumentFile<>(CancelRequest.class, 1);
 
   public void publish(RunFolder folder) {
-    Disk.publish(
-        folder.requests().resolve(PREFIX + UUID.randomUUID()),
-        out -> out.write(Documents.write(CancelRequest.class, this).bytes()));
+    FILE.publish(folder.requests().resolve(PREFIX + UUID.randomUUID()), this);
   }
 
   /**
@@ -33,10 +32,7 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
         Disk.list(folder.requests()).stream()
             .filter(file -> Disk.name(file).startsWith(PREFIX))
             .toList();
-    server.accept(
-        files.stream()
-            .flatMap(file -> Disk.readDocument(file, CancelRequest.class).stream())
-            .toList());
+    server.accept(files.stream().flatMap(file -> FILE.read(file).stream()).toList());
     files.forEach(Disk::delete);
   }
 }

@@ -3,7 +3,6 @@ package dev.flow.internal.store;
 import dev.flow.State;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
-import java.util.HashMap;
 import java.util.Map;
 
 /** How children are packed, in frames and in the database. */
@@ -20,9 +19,7 @@ public final class ChildFields {
       return out.number(OF_TASK)
           .text(call.task())
           .list(call.arguments(), ChildFields::write)
-          .list(
-              call.options().entrySet(),
-              (fields, option) -> fields.text(option.getKey()).text(option.getValue()))
+          .texts(call.options())
           .flag(call.cached())
           .duration(call.delay())
           .optional(call.group(), FieldWriter::text)
@@ -45,7 +42,7 @@ public final class ChildFields {
           new Errand.OfTask(
               in.text(),
               in.list(ChildFields::argument),
-              options(in),
+              Map.copyOf(in.texts()),
               in.flag(),
               in.duration(),
               in.optional(FieldReader::text),
@@ -126,13 +123,5 @@ public final class ChildFields {
 
   private static Errand.Argument argument(FieldReader in) {
     return in.flag() ? new Errand.Given(in.value()) : new Errand.ResultOf(in.digest());
-  }
-
-  private static Map<String, String> options(FieldReader in) {
-    Map<String, String> options = new HashMap<>();
-    for (int left = in.count(); left > 0; left--) {
-      options.put(in.text(), in.text());
-    }
-    return Map.copyOf(options);
   }
 }

@@ -1,7 +1,6 @@
 package dev.flow.internal.store;
 
 import dev.flow.Cause;
-import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
@@ -20,7 +19,8 @@ import java.util.Optional;
  * which only the first to try can do. A notice then tells the dispatcher to look.
  */
 public final class Desk {
-  private static final int FORMAT = 1;
+  private static final DocumentFile<Posted> OFFER = new DocumentFile<>(Posted.class, 1);
+  private static final int SETTLEMENT_FORMAT = 1;
   private static final String SETTLED = "settled-v1-";
   private static final String HEARTBEAT = "heartbeat-v1-";
   private static final int SECRET_BYTES = 32;
@@ -28,7 +28,7 @@ public final class Desk {
   private final RunFolder folder;
 
   /** An offer's file. */
-  public record Stored(int format, Offer offer) {}
+  public record Posted(Offer offer) {}
 
   /** Word from the outside about an errand. */
   public record Notice(Digest id, boolean isHeartbeat) {}
@@ -41,14 +41,12 @@ public final class Desk {
   public void offer(Digest id, Offer offer) {
     if (Files.notExists(offerFile(id))) {
       Disk.createFolders(folder.outside());
-      Disk.publishDocument(offerFile(id), Stored.class, new Stored(FORMAT, offer));
+      OFFER.publish(offerFile(id), new Posted(offer));
     }
   }
 
   public Optional<Offer> offerOf(Digest id) {
-    Optional<Stored> stored = Disk.readDocument(offerFile(id), Stored.class);
-    stored.ifPresent(file -> requireKnown(file.format(), id));
-    return stored.map(Stored::offer);
+    return OFFER.read(offerFile(id)).map(Posted::offer);
   }
 
   /** Returns false if it is settled already. */
@@ -56,13 +54,15 @@ public final class Desk {
     Disk.createFolders(folder.outside());
     return Disk.publishIfAbsent(
         settlementFile(id),
-        out -> out.write(Fields.write(new FieldWriter().number(FORMAT), outcome).toBytes()));
+        out ->
+            out.write(
+                Fields.write(new FieldWriter().number(SETTLEMENT_FORMAT), outcome).toBytes()));
   }
 
   public Optional<Outcome> settlementOf(Digest id) {
     try {
       FieldReader in = new FieldReader(Files.readAllBytes(settlementFile(id)), 0);
-      requireKnown(in.count(), id);
+      Stored.requireKnown(settlementFile(id), in.count(), SETTLEMENT_FORMAT);
       return Optional.of(Fields.outcome(in));
     } catch (NoSuchFileException e) {
       return Optional.empty();
@@ -122,14 +122,6 @@ public final class Desk {
       return Value.ofBytes(Files.readAllBytes(file));
     } catch (IOException e) {
       throw Disk.cannot("read", file, e);
-    }
-  }
-
-  private void requireKnown(int format, Digest id) {
-    if (format > FORMAT) {
-      throw new FlowException(
-          "%s has format %d, and this Flow reads up to %d. Upgrade Flow."
-              .formatted(offerFile(id), format, FORMAT));
     }
   }
 

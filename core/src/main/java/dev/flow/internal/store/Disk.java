@@ -3,13 +3,10 @@ package dev.flow.internal.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.value.Documents;
-import dev.flow.internal.value.Value;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.RandomAccessFile;
-import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -191,25 +188,6 @@ public final class Disk {
       Files.createDirectories(folder);
     } catch (IOException e) {
       throw cannot("write", folder, e);
-    }
-  }
-
-  public static <R extends Record> void publishDocument(Path file, Class<R> type, R document) {
-    publish(file, out -> out.write(Documents.write(type, document).bytes()));
-  }
-
-  /** Empty if the file is missing or torn. */
-  public static <R extends Record> Optional<R> readDocument(Path file, Class<R> type) {
-    try {
-      byte[] json = Files.readAllBytes(file);
-      // A power cut can leave a renamed file empty.
-      return json.length == 0
-          ? Optional.empty()
-          : Optional.of(Documents.read(type, Value.ofBytes(json)));
-    } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
-      return Optional.empty();
-    } catch (IOException e) {
-      throw cannot("read", file, e);
     }
   }
 

@@ -62,8 +62,8 @@ public final class Fields {
               in.flag(),
               in.instant(),
               Notes.read(in));
-      case FAILED -> Documents.read(Ending.Failed.class, in.value());
-      case SUSPENDED -> Documents.read(Ending.Deferred.class, in.value());
+      case FAILED -> Stored.document(Ending.Failed.class, in.value());
+      case SUSPENDED -> Stored.document(Ending.Deferred.class, in.value());
       default -> new Outcome.Stopped(state);
     };
   }

@@ -1,7 +1,6 @@
 package dev.flow.internal.store;
 
 import dev.flow.FlowException;
-import dev.flow.internal.value.Documents;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,7 +17,7 @@ import java.util.stream.IntStream;
 public final class Lease implements AutoCloseable {
   public static final int FIRST_EPOCH = 1;
 
-  private static final int FORMAT = 1;
+  private static final DocumentFile<Holder> FILE = new DocumentFile<>(Holder.class, 1);
   private static final Duration BEAT = Duration.ofSeconds(1);
   private static final Duration PATIENCE = Duration.ofSeconds(15);
   private static final Duration YOUTH = Duration.ofMinutes(1);
@@ -31,7 +30,7 @@ public final class Lease implements AutoCloseable {
   private boolean closed;
 
   /** A lease file's contents. The file is empty once the lease is given up. */
-  public record Holder(int format, ProcessId process, long beats) {}
+  public record Holder(ProcessId process, long beats) {}
 
   private Lease(RunFolder folder, int epoch) {
     this.folder = folder;
@@ -159,8 +158,7 @@ public final class Lease implements AutoCloseable {
   }
 
   private Disk.Contents contents(ProcessId process) {
-    return out ->
-        out.write(Documents.write(Holder.class, new Holder(FORMAT, process, beats)).bytes());
+    return FILE.contents(new Holder(process, beats));
   }
 
   /** The epoch of the last holder, which is below the first if there was none. */
@@ -174,7 +172,7 @@ public final class Lease implements AutoCloseable {
   }
 
   private static Optional<Holder> read(RunFolder folder, int epoch) {
-    return Disk.readDocument(file(folder, epoch), Holder.class);
+    return FILE.read(file(folder, epoch));
   }
 
   private static Path file(RunFolder folder, int epoch) {

@@ -23,11 +23,12 @@ public final class Manifest implements AutoCloseable {
   // Keys are in no order, so a large task touches all of its part of the index again and again.
   private static final int CACHE_KIBIBYTES = 48 << 10;
 
-  private static final Schema SCHEMA =
+  static final Schema SCHEMA =
       new Schema(
           0x466c4d61, // "FlMa"
           List.of(
-              """
+              Schema.Step.of(
+                  """
               CREATE TABLE run (
                 id TEXT PRIMARY KEY, workflow TEXT NOT NULL, run_dir TEXT NOT NULL,
                 created INTEGER NOT NULL, entry BLOB NOT NULL);
@@ -36,12 +37,15 @@ public final class Manifest implements AutoCloseable {
                 run TEXT NOT NULL, finished INTEGER NOT NULL, notes BLOB,
                 PRIMARY KEY (key, position));
               CREATE TABLE digest (
-                path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""));
+                path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
+              // Every command that takes a run looks for it, which need not read the entries.
+              Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")));
 
   private final Sql sql;
 
   private Manifest(Sql sql) {
     this.sql = sql;
+    sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
   }
 
   /** Opens the manifest, which is made on first use: for its owner alone, or with the group. */
@@ -53,7 +57,7 @@ public final class Manifest implements AutoCloseable {
       throw new StoreException("cannot use %s: %s.".formatted(file, Disk.reason(e)));
     }
     try {
-      return open(Sql.open(file, Sql.Access.CREATE, PATIENCE));
+      return open(file, Sql.Access.CREATE);
     } catch (StoreException e) {
       throw Locks.lackIn(file.getParent(), "--store-path or " + Keys.STORE_PATH.name())
           .map(StoreException::new)
@@ -63,18 +67,17 @@ public final class Manifest implements AutoCloseable {
 
   /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */
   public static Manifest openIfPresent(Path file) {
-    return open(Files.exists(file) ? Sql.open(file, Sql.Access.EXISTING, PATIENCE) : Sql.scratch());
+    return Files.exists(file)
+        ? open(file, Sql.Access.EXISTING)
+        : new Manifest(SCHEMA.upgraded(Sql.scratch()));
   }
 
-  private static Manifest open(Sql sql) {
-    try {
-      SCHEMA.apply(sql);
-      sql.script("PRAGMA cache_size = -" + CACHE_KIBIBYTES);
-      return new Manifest(sql);
-    } catch (StoreException e) {
-      sql.close();
-      throw e;
-    }
+  private static Manifest open(Path file, Sql.Access access) {
+    Sql sql = Sql.open(file, access, PATIENCE);
+    boolean isReadOnly =
+        Files.exists(file)
+            && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));
+    return new Manifest(isReadOnly ? SCHEMA.viewOf(sql) : SCHEMA.upgraded(sql));
   }
 
   /** Whether the file has to be replaced before it can be used. This reads all of it. */
@@ -113,7 +116,7 @@ public final class Manifest implements AutoCloseable {
   public List<RunEntry> runs() {
     return sql.list(
         "SELECT entry FROM run ORDER BY created DESC",
-        row -> Documents.read(RunEntry.class, Sql.value(row, "entry")));
+        row -> Stored.document(RunEntry.class, Sql.value(row, "entry")));
   }
 
   /** The run to compare another with: the workflow's newest, from the same directory if any is. */

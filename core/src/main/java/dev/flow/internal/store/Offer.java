@@ -1,6 +1,6 @@
 package dev.flow.internal.store;
 
-import dev.flow.ChildRun;
+import dev.flow.internal.request.RunRequest;
 import java.util.Optional;
 
 /** What a worker leaves for whoever is to settle an {@link Errand.External}. */
@@ -24,5 +24,5 @@ public sealed interface Offer {
    *
    * @param shape of its result, as {@link RowShapes} writes it
    */
-  record Order(ChildRun.Details run, String shape) implements Offer {}
+  record Order(RunRequest run, String shape) implements Offer {}
 }

@@ -32,16 +32,10 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   private boolean hasPast;
 
   private RunDatabase(Sql sql, int epoch) {
-    this.sql = sql;
+    this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
     this.written = CallTables.present(sql);
-    try {
-      RunTables.SCHEMA.apply(sql);
-      sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch);
-    } catch (StoreException e) {
-      sql.close();
-      throw e;
-    }
+    sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
 
   /** Opens or creates the database for the holder of a lease. */
@@ -83,22 +77,11 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         Documents.write(Plan.class, plan),
         retried ? Start.Kind.RETRY : Start.Kind.SUBMIT);
     writeGathered();
-    for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
-      written.forEach(task, this::keepOver);
-    }
+    written.setAside(new KeptTable(sql)::replaceWith);
     sql.script(
         """
-        DELETE FROM earlier_segment AS old WHERE EXISTS (
-          SELECT 1 FROM segment
-          WHERE task = old.task AND first BETWEEN old.first - %d AND old.last AND last >= old.first);
-        INSERT INTO earlier_segment SELECT * FROM segment;
-        INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
-        DELETE FROM segment;
-        DELETE FROM basis;
-        DELETE FROM standing; DELETE FROM stamped;
-        DELETE FROM opening; UPDATE child SET asking = 0, record = NULL;
-        DELETE FROM task"""
-            .formatted(Segment.MOST_CALLS));
+        DELETE FROM standing; DELETE FROM stamped; DELETE FROM opening; DELETE FROM task;
+        UPDATE child SET asking = 0, record = NULL""");
     written = CallTables.present(sql);
     for (Task task : plan.graph().tasks()) {
       write(
@@ -240,7 +223,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         .list(
             "SELECT idx, record FROM standing WHERE task = ?",
             row ->
-                Map.entry(row.getInt(1), Documents.read(Standing.class, Sql.value(row, "record"))),
+                Map.entry(row.getInt(1), Stored.document(Standing.class, Sql.value(row, "record"))),
             task)
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
@@ -325,50 +308,16 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public void keep(int index, Ending.Succeeded success) {
-    file(
-        """
-        INSERT INTO kept VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-        SET value = excluded.value, executed = excluded.executed, finished = excluded.finished,
-          notes = excluded.notes
-        WHERE excluded.finished > finished""",
-        index,
-        success);
-  }
-
-  /** What a call ended with takes the place of anything else that is kept for its key. */
-  private void keepOver(CallRecord call) {
-    if (call.outcome() instanceof Ending.Succeeded success) {
-      file("INSERT OR REPLACE INTO kept VALUES (?, ?, ?, ?, ?, ?)", call.index(), success);
-    }
-  }
-
-  private void file(String statement, int index, Ending.Succeeded success) {
     if (success.reuse().isKept()) {
       hasPast = true;
-      write(
-          statement,
-          success.key(),
-          success.reuse().position(index),
-          success.value(),
-          success.executed(),
-          success.finished(),
-          success.notes().toColumn());
+      beginTransaction();
+      new KeptTable(sql).offer(index, success);
     }
   }
 
   @Override
   public Optional<Ending.Succeeded> kept(Digest key, int index) {
-    if (!hasPast) {
-      return Optional.empty();
-    }
-    return sql.first(
-        "SELECT * FROM kept WHERE key = ? AND position IN (?, ?, ?, ?) ORDER BY finished DESC",
-        RunTables::filedSuccess,
-        key,
-        Reuse.ANYWHERE.position(index),
-        Reuse.SAME_INDEX.position(index),
-        Reuse.THIS_RUN.position(index),
-        Reuse.THIS_CALL.position(index));
+    return hasPast ? new KeptTable(sql).find(key, index) : Optional.empty();
   }
 
   /** Ends the run. Attempts that are still open were stopped with it. */

@@ -1,7 +1,6 @@
 package dev.flow.internal.store;
 
 import dev.flow.RunState;
-import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.sql.ResultSet;
@@ -44,14 +43,8 @@ public final class RunReader implements AutoCloseable {
   }
 
   private static RunReader open(RunFolder folder, Duration patience) {
-    Sql sql = Sql.open(folder.database(), Sql.Access.EXISTING, patience);
-    try {
-      RunTables.SCHEMA.apply(sql);
-      return new RunReader(sql);
-    } catch (StoreException e) {
-      sql.close();
-      throw e;
-    }
+    return new RunReader(
+        RunTables.SCHEMA.viewOf(Sql.open(folder.database(), Sql.Access.EXISTING, patience)));
   }
 
   public static RunRecord read(RunFolder folder) {
@@ -85,7 +78,7 @@ public final class RunReader implements AutoCloseable {
         "state, updated, plan",
         (row, tasks) ->
             new RunRecord(
-                Documents.read(Plan.class, Sql.value(row, "plan")),
+                Stored.document(Plan.class, Sql.value(row, "plan")),
                 stateIn(row),
                 updatedIn(row),
                 tasks));
@@ -97,7 +90,7 @@ public final class RunReader implements AutoCloseable {
           List<TaskRecord> tasks =
               sql.list(
                   "SELECT record FROM task ORDER BY position",
-                  row -> Documents.read(TaskRecord.class, Sql.value(row, "record")));
+                  row -> Stored.document(TaskRecord.class, Sql.value(row, "record")));
           return sql.first("SELECT " + columns + " FROM run", row -> mapping.from(row, tasks))
               .orElseThrow(
                   () ->

@@ -20,7 +20,8 @@ final class RunTables {
       new Schema(
           0x466c5275, // "FlRu"
           List.of(
-              """
+              Schema.Step.of(
+                  """
               CREATE TABLE run (
                 id INTEGER PRIMARY KEY CHECK (id = 1), epoch INTEGER NOT NULL, state TEXT NOT NULL,
                 updated INTEGER NOT NULL, workflow TEXT NOT NULL, created INTEGER NOT NULL, plan BLOB NOT NULL,
@@ -64,7 +65,7 @@ final class RunTables {
               CREATE TABLE event (
                 last INTEGER PRIMARY KEY, first INTEGER NOT NULL, rarest INTEGER NOT NULL,
                 events BLOB NOT NULL)"""
-                  .formatted(SEGMENT_COLUMNS)));
+                      .formatted(SEGMENT_COLUMNS))));
 
   /** Long enough to outlast any one transaction on a slow file system. */
   static final Duration PATIENCE = Duration.ofMinutes(2);

@@ -4,31 +4,63 @@ import java.util.List;
 
 /**
  * The tables of a database, as the steps that lead to them. A released step never changes: a new
- * format appends one, which migrates older files when they are next opened.
+ * format appends one.
  *
  * @param applicationId tells this kind of database from any other
- * @param steps the statements that lead to version 1, 2 and so on, separated by semicolons
+ * @param steps those that lead to format 1, 2 and so on
  */
-record Schema(int applicationId, List<String> steps) {
-  /** Brings a database up to date, and refuses one that is newer or not of this kind. */
-  void apply(Sql sql) {
-    if (versionOf(sql) < steps.size()) {
-      sql.transaction(() -> migrate(sql));
+record Schema(int applicationId, List<Step> steps) {
+  /** Changes the tables, or the records in them, from one format to the next. */
+  @FunctionalInterface
+  interface Step {
+    void take(Sql sql);
+
+    /** Statements that are separated by semicolons. */
+    static Step of(String statements) {
+      return sql -> sql.script(statements);
+    }
+  }
+
+  /**
+   * Brings a database up to date, by all steps or none, and refuses one that is newer or not of
+   * this kind. It is closed if this fails.
+   */
+  Sql upgraded(Sql sql) {
+    return sql.closingOnFailure(
+        () -> {
+          if (formatOf(sql) < steps.size()) {
+            sql.transaction(() -> migrate(sql));
+          }
+          return sql;
+        });
+  }
+
+  /**
+   * A database in the present format, for reading. An older one is closed and left as it is, since
+   * the release that wrote it may still be at work on it, and a copy is migrated.
+   */
+  Sql viewOf(Sql sql) {
+    if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
+      return sql;
+    }
+    try (sql) {
+      Sql copy = upgraded(sql.temporaryCopy());
+      // What is written to it would be lost without a word.
+      copy.script("PRAGMA query_only = 1");
+      return copy;
     }
   }
 
   private void migrate(Sql sql) {
     // Read again under the lock, since a rival may have been first.
-    for (String step : steps.subList(versionOf(sql), steps.size())) {
-      sql.script(step);
-    }
+    steps.subList(formatOf(sql), steps.size()).forEach(step -> step.take(sql));
     sql.script(
         "PRAGMA application_id = %d; PRAGMA user_version = %d"
             .formatted(applicationId, steps.size()));
   }
 
-  private int versionOf(Sql sql) {
-    record Header(int application, int version, int tables) {}
+  private int formatOf(Sql sql) {
+    record Header(int application, int format, int tables) {}
     Header header =
         sql.first(
                 """
@@ -39,11 +71,7 @@ record Schema(int applicationId, List<String> steps) {
     if (header.tables() > 0 && header.application() != applicationId) {
       throw new StoreException("cannot use %s: it is some other database.".formatted(sql.name()));
     }
-    if (header.version() > steps.size()) {
-      throw new StoreException(
-          "cannot use %s: it has format %d, and this Flow reads up to %d. Upgrade Flow."
-              .formatted(sql.name(), header.version(), steps.size()));
-    }
-    return header.version();
+    Stored.requireKnown(sql.name(), header.format(), steps.size());
+    return header.format();
   }
 }

@@ -20,11 +20,14 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteConnection;
+import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteOpenMode;
 
 /** A SQLite connection that keeps its statements prepared. For one thread at a time. */
 final class Sql implements AutoCloseable {
   private final String name;
+  private final String location;
   private final Connection connection;
   private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
@@ -67,6 +70,7 @@ final class Sql implements AutoCloseable {
 
   private Sql(String name, String location, SQLiteConfig config) {
     this.name = name;
+    this.location = location;
     SqliteLibrary.prepare();
     config.setGetGeneratedKeys(false);
     try {
@@ -93,6 +97,34 @@ final class Sql implements AutoCloseable {
   /** A database that leaves nothing behind. */
   static Sql scratch() {
     return new Sql("a temporary database", ":memory:", new SQLiteConfig());
+  }
+
+  /** A copy on disk that is gone once it is closed. */
+  Sql temporaryCopy() {
+    Sql copy = new Sql(name, "", new SQLiteConfig());
+    return copy.closingOnFailure(
+        () -> {
+          try {
+            int code =
+                ((SQLiteConnection) copy.connection).getDatabase().restore("main", location, null);
+            if (code != SQLiteErrorCode.SQLITE_OK.code) {
+              throw new SQLException(SQLiteErrorCode.getErrorCode(code).message, "", code);
+            }
+          } catch (SQLException e) {
+            throw new StoreException(name, e);
+          }
+          return copy;
+        });
+  }
+
+  /** For work that has to succeed before anybody takes charge of the connection. */
+  <T> T closingOnFailure(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
   }
 
   String name() {

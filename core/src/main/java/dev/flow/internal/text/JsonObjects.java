@@ -33,15 +33,15 @@ public final class JsonObjects {
    * Maps, collections, numbers, truth values and null as what they are, and anything else as its
    * text.
    */
-  public static String of(Map<String, ?> members) {
-    return of(members, UnaryOperator.identity());
+  public static String of(Object value) {
+    return of(value, UnaryOperator.identity());
   }
 
   /** The same with every text changed. */
-  public static String of(Map<String, ?> members, UnaryOperator<String> change) {
+  public static String of(Object value, UnaryOperator<String> change) {
     StringWriter text = new StringWriter();
     try (JsonGenerator out = JsonText.generator(text)) {
-      write(out, members, change);
+      write(out, value, change);
     } catch (IOException e) {
       throw new IllegalArgumentException(
           "it cannot be written as JSON: " + JsonText.complaint(e), e);

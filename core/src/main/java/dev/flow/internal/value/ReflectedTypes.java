@@ -65,13 +65,20 @@ final class ReflectedTypes {
     } else if (type.isEnum()) {
       List<?> constants = List.of(type.getEnumConstants());
       List<String> names = constants.stream().map(constant -> ((Enum<?>) constant).name()).toList();
-      return new ValueType.EnumOf<>(names, name -> constants.get(names.indexOf(name)));
+      return new ValueType.EnumOf<>(names, name -> constantOf(name, names, constants));
     } else if (type.isArray()) {
       return new ValueType.ArrayOf<>(type, typeOf(type.getComponentType()));
     }
     return type.isSealed() && type.isInterface()
         ? describeVariants(type)
         : new ValueType.Scalar<>(type);
+  }
+
+  private static Object constantOf(String name, List<String> names, List<?> constants) {
+    if (!names.contains(name)) {
+      throw new IllegalArgumentException("it has the unknown constant " + name);
+    }
+    return constants.get(names.indexOf(name));
   }
 
   private static ValueType<Object> describeRecord(Class<?> type) {
@@ -122,7 +129,10 @@ final class ReflectedTypes {
             all(values, components).stream()
                 .flatMap(variant -> ((Optional<?>) variant).stream())
                 .findFirst()
-                .orElseThrow());
+                .orElseThrow(
+                    () ->
+                        new IllegalArgumentException(
+                            "it is an unknown kind of " + type.getSimpleName())));
   }
 
   @SuppressWarnings("unchecked") // The type was derived from the accessor's own signature.

@@ -8,6 +8,7 @@ import dev.flow.spi.Values;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -18,7 +19,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Builds objects from values. Collections come back mutable, in the order they were written. */
 public final class ValueReader {
-  private ValueReader() {}
+  private static final ValueReader EXACT = new ValueReader(false);
+  private static final ValueReader BY_NAME = new ValueReader(true);
+
+  private final boolean byName;
+
+  private ValueReader(boolean byName) {
+    this.byName = byName;
+  }
 
   @SuppressWarnings("unchecked") // Each branch below builds the type that its description names.
   public static <T> @Nullable T read(ValueType<T> type, Value value) {
@@ -28,11 +36,16 @@ public final class ValueReader {
         && Scalars.isBare(scalar.type())) {
       return (T) Scalars.kind(scalar.type()).parser().apply(value.toString());
     }
-    return (T) Json.read(value, in -> Optional.ofNullable(read(type, in))).orElse(null);
+    return (T) Json.read(value, in -> Optional.ofNullable(EXACT.read(type, in))).orElse(null);
+  }
+
+  /** For {@link Documents}, whose records may have gained or lost components since. */
+  static @Nullable Object readByName(ValueType<?> type, Value value) {
+    return Json.read(value, in -> Optional.ofNullable(BY_NAME.read(type, in))).orElse(null);
   }
 
   /** Reads from the current token up to the value's last one. */
-  private static @Nullable Object read(ValueType<?> type, JsonParser in) throws IOException {
+  private @Nullable Object read(ValueType<?> type, JsonParser in) throws IOException {
     if (type instanceof ValueType.OptionalOf<?> optional) {
       return Optional.ofNullable(read(optional.content(), in));
     } else if (in.currentToken() == JsonToken.VALUE_NULL) {
@@ -66,7 +79,7 @@ public final class ValueReader {
     throw new AssertionError(type);
   }
 
-  private static @Nullable Object next(ValueType<?> type, JsonParser in) throws IOException {
+  private @Nullable Object next(ValueType<?> type, JsonParser in) throws IOException {
     in.nextToken();
     return read(type, in);
   }
@@ -93,8 +106,7 @@ public final class ValueReader {
     return new TableFile<>(file, type.row(), true);
   }
 
-  private static List<@Nullable Object> readList(ValueType<?> element, JsonParser in)
-      throws IOException {
+  private List<@Nullable Object> readList(ValueType<?> element, JsonParser in) throws IOException {
     List<@Nullable Object> list = new ArrayList<>();
     while (in.nextToken() != JsonToken.END_ARRAY) {
       list.add(read(element, in));
@@ -102,7 +114,7 @@ public final class ValueReader {
     return list;
   }
 
-  private static Object readMap(ValueType.MapOf<?, ?> type, JsonParser in) throws IOException {
+  private Object readMap(ValueType.MapOf<?, ?> type, JsonParser in) throws IOException {
     Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
     Tag.enter(in);
     while (in.nextToken() != JsonToken.END_ARRAY) {
@@ -113,7 +125,7 @@ public final class ValueReader {
     return map;
   }
 
-  private static Object readArray(ValueType.ArrayOf<?> type, JsonParser in) throws IOException {
+  private Object readArray(ValueType.ArrayOf<?> type, JsonParser in) throws IOException {
     if (in.currentToken() == JsonToken.VALUE_STRING) {
       return in.getBinaryValue();
     }
@@ -126,8 +138,7 @@ public final class ValueReader {
     return array;
   }
 
-  private static @Nullable Object readOneOf(ValueType.OneOf<?> type, JsonParser in)
-      throws IOException {
+  private @Nullable Object readOneOf(ValueType.OneOf<?> type, JsonParser in) throws IOException {
     Tag.enter(in);
     in.nextToken();
     Object element = next(type.sources().get(in.getIntValue()), in);
@@ -136,7 +147,21 @@ public final class ValueReader {
     return element;
   }
 
-  private static <R> R readRecord(ValueType.RecordOf<R> type, JsonParser in) throws IOException {
+  private <R> R readRecord(ValueType.RecordOf<R> type, JsonParser in) throws IOException {
+    List<@Nullable Object> fields = byName ? fieldsByName(type, in) : fieldsInOrder(type, in);
+    return type.constructor()
+        .apply(
+            new Values() {
+              @Override
+              @SuppressWarnings("unchecked") // It was read as the component's type just above.
+              public <T> @Nullable T get(int position, ValueType<T> component) {
+                return (T) fields.get(position);
+              }
+            });
+  }
+
+  private <R> List<@Nullable Object> fieldsInOrder(ValueType.RecordOf<R> type, JsonParser in)
+      throws IOException {
     List<@Nullable Object> fields = new ArrayList<>();
     for (ValueType.Component<R, ?> component : type.components().get()) {
       if (!component.name().equals(in.nextFieldName())) {
@@ -147,14 +172,31 @@ public final class ValueReader {
     if (in.nextToken() != JsonToken.END_OBJECT) {
       throw new IOException("the stored record has an unknown component " + in.currentName());
     }
-    return type.constructor()
-        .apply(
-            new Values() {
-              @Override
-              @SuppressWarnings("unchecked") // It was read as the component's type just above.
-              public <T> @Nullable T get(int position, ValueType<T> component) {
-                return (T) fields.get(position);
-              }
-            });
+    return fields;
+  }
+
+  private <R> List<@Nullable Object> fieldsByName(ValueType.RecordOf<R> type, JsonParser in)
+      throws IOException {
+    Map<String, ValueType<?>> types = new LinkedHashMap<>();
+    for (ValueType.Component<R, ?> component : type.components().get()) {
+      types.put(component.name(), component.type());
+    }
+    Map<String, @Nullable Object> stored = new HashMap<>();
+    for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+      ValueType<?> known = types.get(name);
+      in.nextToken();
+      if (known == null) {
+        in.skipChildren();
+      } else {
+        stored.put(name, read(known, in));
+      }
+    }
+    List<@Nullable Object> fields = new ArrayList<>();
+    for (Map.Entry<String, ValueType<?>> component : types.entrySet()) {
+      Object value = stored.get(component.getKey());
+      fields.add(
+          value == null ? Documents.absent(component.getKey(), component.getValue()) : value);
+    }
+    return fields;
   }
 }

@@ -11,26 +11,17 @@ import dev.flow.LogLevel;
 import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
-import dev.flow.internal.settings.Container;
 import dev.flow.internal.store.Continuation;
-import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Notes;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.net.URI;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The context of one attempt. A task may use it from several threads. */
@@ -38,18 +29,18 @@ final class AttemptContext implements Context {
   private final Attempt attempt;
   private final Arguments arguments;
   private final Watchdog watchdog;
-  private final Home home;
+  private final WorkerScope scope;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable Children children;
   private @Nullable Voice voice;
   private volatile boolean stopsRecurring;
 
-  AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
+  AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, WorkerScope scope) {
     this.attempt = attempt;
     this.arguments = arguments;
     this.watchdog = watchdog;
-    this.home = home;
+    this.scope = scope;
   }
 
   boolean usedIndex() {
@@ -75,7 +66,7 @@ final class AttemptContext implements Context {
 
   synchronized Children children() {
     if (children == null) {
-      children = new Children(attempt, arguments, watchdog, home);
+      children = new Children(attempt, arguments, watchdog, scope);
     }
     return children;
   }
@@ -87,7 +78,7 @@ final class AttemptContext implements Context {
 
   private synchronized Voice voice() {
     if (voice == null) {
-      voice = new Voice(attempt, home);
+      voice = new Voice(attempt, scope);
     }
     return voice;
   }
@@ -95,41 +86,14 @@ final class AttemptContext implements Context {
   @Override
   public synchronized Path workDir() {
     if (workDir == null) {
-      String name = attempt.id().index() + "-" + attempt.origin();
-      workDir =
-          home.seat()
-              .gang()
-              .map(gang -> makeFolder(name + "-" + gang, true))
-              .orElseGet(() -> makeFolder(name, attempt.lineage().origin().isPresent()));
+      workDir = new WorkFolders(attempt, scope).workDir();
     }
     return workDir;
   }
 
   @Override
   public Path checkpointDir() {
-    return makeFolder(attempt.id().index() + "-checkpoint-" + attempt.key(), true);
-  }
-
-  private Path makeFolder(String name, boolean shared) {
-    Path parent = home.folder().work().resolve(attempt.id().task());
-    try {
-      return shared
-          ? Files.createDirectories(parent.resolve(name))
-          : createFresh(Files.createDirectories(parent), name);
-    } catch (IOException e) {
-      throw new UncheckedIOException(
-          "cannot make a work folder in " + parent + ": " + Disk.reason(e), e);
-    }
-  }
-
-  private static Path createFresh(Path parent, String name) throws IOException {
-    for (int copy = 0; ; copy++) {
-      try {
-        return Files.createDirectory(parent.resolve(copy == 0 ? name : name + "-" + copy));
-      } catch (FileAlreadyExistsException e) {
-        // An attempt that a crash kept from being recorded had this number too.
-      }
-    }
+    return new WorkFolders(attempt, scope).checkpointDir();
   }
 
   @Override
@@ -153,12 +117,12 @@ final class AttemptContext implements Context {
 
   @Override
   public int rank() {
-    return home.seat().rank();
+    return scope.seat().rank();
   }
 
   @Override
   public int size() {
-    return home.seat().size();
+    return scope.seat().size();
   }
 
   @Override
@@ -214,7 +178,7 @@ final class AttemptContext implements Context {
 
   @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
-    return home.once().get(key, loader);
+    return scope.once().get(key, loader);
   }
 
   @Override
@@ -276,32 +240,6 @@ final class AttemptContext implements Context {
   }
 
   private void run(ShellCommand command, OutputStream output) {
-    Optional<Wandb> wandb =
-        home.assignment()
-            .tracking()
-            .map(tracking -> new Wandb(tracking, home.folder().id(), attempt, rank()));
-    wandb.flatMap(Wandb::link).ifPresent(url -> link(Wandb.LINK, url));
-    Enclosure enclosure =
-        attempt
-            .setup()
-            .container()
-            .map(container -> enclose(command, container))
-            .orElse(Enclosure.HOST);
-    Shell.run(command, wandb.map(Wandb::variables).map(enclosure::with).orElse(enclosure), output);
-  }
-
-  private Enclosure enclose(ShellCommand command, Container container) {
-    List<Path> paths =
-        Stream.of(
-                Stream.of(home.folder().runDir()),
-                arguments.paths(attempt),
-                command.paths().stream())
-            .flatMap(Function.identity())
-            .toList();
-    List<String> variables =
-        Stream.concat(attempt.resources().env().keySet().stream(), home.seat().variables().stream())
-            .toList();
-    return new Containers(container, attempt.resources(), System.getenv())
-        .enclose(paths, variables);
+    new TaskShell(attempt, arguments, scope, this).run(command, output);
   }
 }

@@ -1,7 +1,8 @@
 package dev.flow.internal.worker;
 
 import dev.flow.FlowException;
-import dev.flow.Invocation;
+import dev.flow.internal.graph.Relatives;
+import dev.flow.internal.request.CallRequest;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
@@ -36,7 +37,7 @@ final class Callees {
     this.graph = graph;
   }
 
-  synchronized Callee find(String caller, Invocation.Details invocation) {
+  synchronized Callee find(String caller, CallRequest invocation) {
     return found.computeIfAbsent(
         List.of(caller, invocation.definition(), invocation.task()),
         first -> describe(caller, graph.task(prefixFor(caller, invocation) + invocation.task())));
@@ -54,10 +55,10 @@ final class Callees {
         task,
         parameters,
         definition.code(task.name()).returns(),
-        graph.calledBy(Set.of(caller)).contains(task));
+        new Relatives(graph).calledBy(Set.of(caller)).contains(task));
   }
 
-  private String prefixFor(String caller, Invocation.Details invocation) {
+  private String prefixFor(String caller, CallRequest invocation) {
     String own = caller.substring(0, caller.lastIndexOf('.') + 1);
     List<String> places =
         placesOf(invocation.definition(), definition, "")

@@ -8,6 +8,7 @@ import dev.flow.FlowException;
 import dev.flow.Invocation;
 import dev.flow.Pending;
 import dev.flow.Question;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
@@ -18,7 +19,6 @@ import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Shapes;
 import dev.flow.internal.value.Value;
-import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import java.time.Duration;
 import java.util.Collection;
@@ -33,7 +33,7 @@ final class Children {
   private static final int LARGEST_VALUE_KEPT = 64 << 10;
 
   private final Attempt attempt;
-  private final Home home;
+  private final WorkerScope scope;
   private final Thread taskThread;
   private final Errands errands;
   private final Correspondence dispatcher;
@@ -45,22 +45,22 @@ final class Children {
 
   private record Promise<T>(String token) implements Pending<T> {}
 
-  Children(Attempt attempt, Arguments arguments, Watchdog watchdog, Home home) {
+  Children(Attempt attempt, Arguments arguments, Watchdog watchdog, WorkerScope scope) {
     if (attempt.resources().gang().isPresent()) {
       throw new FlowException(
           "a @Gang cannot make calls, wait for the outside or be suspended. Let the task that calls it do that.");
     }
     this.attempt = attempt;
-    this.home = home;
+    this.scope = scope;
     this.taskThread = watchdog.watched();
-    this.errands = new Errands(attempt, arguments, home);
-    this.dispatcher = new Correspondence(attempt.id(), home.reporter(), home.line(), watchdog);
+    this.errands = new Errands(attempt, arguments, scope);
+    this.dispatcher = new Correspondence(attempt.id(), scope.reporter(), scope.line(), watchdog);
   }
 
   @SuppressWarnings("unchecked") // The generated method was declared with its task's type.
   synchronized <T> Call<T> submit(Invocation<T> invocation) {
     Callees.Callee callee =
-        home.callees().find(Task.declaredName(attempt.id().task()), invocation.details());
+        scope.callees().find(Tasks.declaredName(attempt.id().task()), invocation.details());
     Request.Start request = errands.call(callee, invocation.details(), this::idOf);
     ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
     request.errand().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));

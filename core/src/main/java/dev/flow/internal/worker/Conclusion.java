@@ -16,7 +16,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Makes an attempt's ending out of what its task has returned. */
-record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home) {
+record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScope scope) {
   Ending of(@Nullable Object result, ValueType<?> type, BooleanSupplier inputsUnchanged) {
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
@@ -31,10 +31,11 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home)
     }
     try {
       Value value =
-          home.seat().rank() == 0
-              ? home.stamps()
+          scope.seat().rank() == 0
+              ? scope
+                  .stamps()
                   .stampResult(
-                      home.write(
+                      scope.write(
                           type,
                           result instanceof Call<?> known ? known.get() : result,
                           () -> "the result"))
@@ -47,9 +48,9 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, Home home)
           value,
           reuse,
           true,
-          CallRunner.now(),
+          AttemptRunner.now(),
           context.notes());
-    } catch (Home.Excess e) {
+    } catch (WorkerScope.Excess e) {
       return Ending.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
   }

@@ -1,11 +1,10 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Call;
-import dev.flow.ChildRun;
 import dev.flow.FlowException;
-import dev.flow.Invocation;
 import dev.flow.Question;
-import dev.flow.internal.settings.Durations;
+import dev.flow.internal.request.CallRequest;
+import dev.flow.internal.request.RunRequest;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Disk;
@@ -13,6 +12,7 @@ import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Offer;
 import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Token;
+import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FileRef;
@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Errands {
   private final Attempt attempt;
-  private final Home home;
+  private final WorkerScope scope;
   private final Digest family;
   private final Digest.Builder hasher = Digest.builder();
   private final Map<Digest, Integer> occurrences = new HashMap<>();
@@ -53,9 +53,9 @@ final class Errands {
   private final Map<Digest, Digest> pins = new HashMap<>();
   private boolean unaccounted;
 
-  Errands(Attempt attempt, Arguments arguments, Home home) {
+  Errands(Attempt attempt, Arguments arguments, WorkerScope scope) {
     this.attempt = attempt;
-    this.home = home;
+    this.scope = scope;
     hasher.add(attempt.id().task()).add(attempt.lineage().round());
     attempt.lineage().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
     // Without its code, so that mending the caller does not ask a person again.
@@ -65,7 +65,7 @@ final class Errands {
         .lineage()
         .origin()
         .ifPresent(origin -> origin.pins().forEach(pin -> pins.put(pin.place(), pin.child())));
-    accounted.add(home.folder().work());
+    accounted.add(scope.folder().work());
     arguments.files(attempt).stream()
         .filter(file -> file.stamp().isPresent())
         .forEach(file -> accounted.add(pathOf(file)));
@@ -85,9 +85,7 @@ final class Errands {
 
   /** Takes each argument as a value, or as the id of the child that gives it. */
   Request.Start call(
-      Callees.Callee callee,
-      Invocation.Details invocation,
-      Function<Call<?>, Optional<Digest>> ids) {
+      Callees.Callee callee, CallRequest invocation, Function<Call<?>, Optional<Digest>> ids) {
     invocation.options().forEach(Settings::checkOption);
     Task task = callee.task();
     unaccounted |= !callee.inKey();
@@ -133,7 +131,7 @@ final class Errands {
                 .add(question.message())
                 .add(shape)
                 .build());
-    new Desk(home.folder())
+    new Desk(scope.folder())
         .offer(
             id,
             new Offer.Prompt(
@@ -143,11 +141,11 @@ final class Errands {
                 shape,
                 question
                     .initial()
-                    .map(value -> Forms.plain(home.writer().write(type, value)).toString())));
+                    .map(value -> Forms.plain(scope.writer().write(type, value)).toString())));
     return new Request.Start(id, new Errand.External(Errand.Kind.QUESTION));
   }
 
-  Request.Start run(ChildRun.Details run, ValueType<?> type) {
+  Request.Start run(RunRequest run, ValueType<?> type) {
     run.settings().forEach(Settings::check);
     Offer.Order order = new Offer.Order(run, RowShapes.write(type));
     hasher.add(Documents.write(Offer.Order.class, order));
@@ -156,22 +154,22 @@ final class Errands {
         throw new FlowException(
             "cannot start a run from %s, which does not exist.".formatted(entry.toAbsolutePath()));
       }
-      hasher.add(Forms.canonical(home.stamps().stamp(FileRef.named(entry.toString()).toValue())));
+      hasher.add(Forms.canonical(scope.stamps().stamp(FileRef.named(entry.toString()).toValue())));
     }
     Digest id = nextId(hasher.build());
-    new Desk(home.folder()).offer(id, order);
+    new Desk(scope.folder()).offer(id, order);
     return new Request.Start(id, new Errand.External(Errand.Kind.RUN));
   }
 
   /** The token of an earlier attempt, unless that one has been used up without a result. */
   Token token() {
-    Desk desk = new Desk(home.folder());
+    Desk desk = new Desk(scope.folder());
     Token token =
         IntStream.iterate(0, generation -> generation + 1)
             .mapToObj(
                 generation ->
                     Token.of(
-                        home.folder(),
+                        scope.folder(),
                         hasher.add(family).add(attempt.key()).add(generation).build()))
             .filter(candidate -> !desk.isSpent(candidate.id()))
             .findFirst()
@@ -240,7 +238,7 @@ final class Errands {
   private Value valueOf(Task task, Callees.Parameter parameter, @Nullable Object argument) {
     Input.FromCaller input = parameter.input();
     Value value =
-        home.write(
+        scope.write(
             parameter.type(),
             argument,
             () -> "the argument %s of %s".formatted(input.parameter(), task.name()));
@@ -250,7 +248,7 @@ final class Errands {
     for (FileRef file : Forms.files(value)) {
       unaccounted |= !Disk.isWithin(pathOf(file), accounted);
     }
-    return home.stamps().stamp(value);
+    return scope.stamps().stamp(value);
   }
 
   private static Path pathOf(FileRef file) {

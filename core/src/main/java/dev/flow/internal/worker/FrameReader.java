@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.FlowException;
+import dev.flow.internal.store.Stored;
 import dev.flow.internal.value.FieldReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,7 +44,7 @@ final class FrameReader {
     position += size;
     consumed += size;
     FieldReader fields = new FieldReader(buffer, body);
-    requireKnown(fields.count());
+    Stored.requireKnown("a batch or result file", fields.count(), FrameWriter.FORMAT);
     return Optional.of(new Frame((char) fields.count(), fields));
   }
 
@@ -57,14 +57,6 @@ final class FrameReader {
   /** The bytes that the whole frames so far took up. */
   long consumed() {
     return consumed;
-  }
-
-  private static void requireKnown(int format) {
-    if (format > FrameWriter.FORMAT) {
-      throw new FlowException(
-          "a batch or result file has format %d, and this Flow reads up to %d. Upgrade Flow."
-              .formatted(format, FrameWriter.FORMAT));
-    }
   }
 
   private int intAt(int index) {

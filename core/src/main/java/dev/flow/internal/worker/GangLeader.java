@@ -153,7 +153,7 @@ public final class GangLeader {
             first.value(),
             narrowest,
             true,
-            CallRunner.now(),
+            AttemptRunner.now(),
             reporter.notebookOf(attempt.id()).latest().lasting()));
   }
 }

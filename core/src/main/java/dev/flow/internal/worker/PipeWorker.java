@@ -21,7 +21,7 @@ final class PipeWorker {
     Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
     Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
     PipeLine line = new PipeLine(assignment.hold());
-    CallRunner runner = new CallRunner(assignment, Seat.ALONE, reporter, line, timer);
+    AttemptRunner runner = new AttemptRunner(assignment, Seat.ALONE, reporter, line, timer);
     Backlog backlog = new Backlog(reporter, PATIENCE, timer);
     reporter.tell(new Report.Ready());
     WorkerMain.runTasks(reporter, () -> work(runner, backlog));
@@ -34,10 +34,10 @@ final class PipeWorker {
     reporter.halt(0);
   }
 
-  private static void work(CallRunner runner, Backlog backlog) {
-    CallRunner.Aftermath aftermath;
+  private static void work(AttemptRunner runner, Backlog backlog) {
+    AttemptRunner.Aftermath aftermath;
     do {
       aftermath = runner.run(backlog.take());
-    } while (aftermath != CallRunner.Aftermath.UNFIT);
+    } while (aftermath != AttemptRunner.Aftermath.UNFIT);
   }
 }

@@ -35,7 +35,7 @@ final class RankWorker {
             Path.of("/dev/null"),
             Outlet.sharedDisk(),
             timer);
-    CallRunner runner = new CallRunner(assignment, seat, reporter, Line.NONE, timer);
+    AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, Line.NONE, timer);
     attempt
         .setup()
         .heartbeat()

@@ -10,6 +10,13 @@ import java.util.Optional;
 
 /** News of attempts, from a worker or from the executor that watches it. */
 public sealed interface Report {
+  /**
+   * Whether it only says how an attempt is getting on, which is no reason for a dispatcher to stay.
+   */
+  default boolean isRoutine() {
+    return this instanceof Noted || this instanceof Used;
+  }
+
   record Started(AttemptId id, Placement placement) implements Report {}
 
   /**

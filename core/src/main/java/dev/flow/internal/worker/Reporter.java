@@ -81,7 +81,7 @@ final class Reporter {
     }
     current = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
-    Instant now = CallRunner.now();
+    Instant now = AttemptRunner.now();
     // Two hosts' clocks meet here, but only in a figure for people to read.
     Duration waited =
         Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queued().toEpochMilli()));

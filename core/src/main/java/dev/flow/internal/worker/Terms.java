@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.DocumentFile;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -15,6 +16,8 @@ import java.util.List;
  * @param patience how long an attempt may wait in it before it is handed back
  */
 public record Terms(Duration claimFor, Duration shortCall, Duration idle, Duration patience) {
+  static final DocumentFile<Terms> FILE = new DocumentFile<>(Terms.class, 1);
+
   private static final Duration FOR_EVER = Duration.ofDays(36_500);
   private static final Duration SHORT = Duration.ofSeconds(5);
   // Schedulers count in minutes, so no allocation is shorter.

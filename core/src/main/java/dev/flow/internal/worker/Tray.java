@@ -62,7 +62,7 @@ public final class Tray {
   public void create(Assignment assignment, Terms terms) {
     List.of(open(), taken(), folder.resolve("setups"), notes()).forEach(Disk::createFolders);
     Disk.publish(folder.resolve("assignment"), out -> new OrderWriter(out).write(assignment));
-    Disk.publishDocument(folder.resolve("terms"), Terms.class, terms);
+    Terms.FILE.publish(folder.resolve("terms"), terms);
   }
 
   Assignment assignment() throws IOException {
@@ -72,7 +72,8 @@ public final class Tray {
   }
 
   Terms terms() throws IOException {
-    return Disk.readDocument(folder.resolve("terms"), Terms.class)
+    return Terms.FILE
+        .read(folder.resolve("terms"))
         .orElseThrow(() -> new IOException(folder + " has no terms"));
   }
 

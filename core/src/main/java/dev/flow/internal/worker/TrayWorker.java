@@ -27,7 +27,7 @@ final class TrayWorker {
   private final Tray tray;
   private final Terms terms;
   private final Reporter reporter;
-  private final CallRunner runner;
+  private final AttemptRunner runner;
   private final Backlog backlog;
   private final TrayLine line;
   private final Deque<String> seen = new ArrayDeque<>();
@@ -42,7 +42,7 @@ final class TrayWorker {
     this.reporter = new Reporter(assignment.folder(), allocation, Outlet.sharedDisk(), timer);
     this.backlog = new Backlog(reporter, terms.patience(), timer);
     this.line = new TrayLine(tray, allocation, assignment, backlog::holdsAny);
-    this.runner = new CallRunner(assignment, Seat.ALONE, reporter, line, timer);
+    this.runner = new AttemptRunner(assignment, Seat.ALONE, reporter, line, timer);
   }
 
   void serve() {
@@ -74,7 +74,7 @@ final class TrayWorker {
       calls++;
       // Only once the job has ended does a scheduler say whether it killed a command for its
       // memory.
-      if (runner.run(next.get()) != CallRunner.Aftermath.FIT) {
+      if (runner.run(next.get()) != AttemptRunner.Aftermath.FIT) {
         return false;
       }
     }

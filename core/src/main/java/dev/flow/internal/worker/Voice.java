@@ -27,14 +27,14 @@ final class Voice {
   private static final Pattern EVENT_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]{0,99}");
 
   private final Attempt attempt;
-  private final Home home;
+  private final WorkerScope scope;
   private final Notebook notebook;
   private final Secrets secrets;
 
-  Voice(Attempt attempt, Home home) {
+  Voice(Attempt attempt, WorkerScope scope) {
     this.attempt = attempt;
-    this.home = home;
-    this.notebook = home.reporter().notebookOf(attempt.id());
+    this.scope = scope;
+    this.notebook = scope.reporter().notebookOf(attempt.id());
     this.secrets = Secrets.of(attempt.resources());
   }
 
@@ -114,12 +114,12 @@ final class Voice {
               .formatted(name));
     }
     notebook.emit(new News.Emission(name, json));
-    home.reporter().tellEmissions(attempt.id());
+    scope.reporter().tellEmissions(attempt.id());
   }
 
   private Map<String, ?> withRank(Map<String, ?> fields) {
     Map<String, @Nullable Object> sorted = new TreeMap<>(fields);
-    home.seat().gang().ifPresent(any -> sorted.putIfAbsent("rank", home.seat().rank()));
+    scope.seat().gang().ifPresent(any -> sorted.putIfAbsent("rank", scope.seat().rank()));
     return sorted;
   }
 

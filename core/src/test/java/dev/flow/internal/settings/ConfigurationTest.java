@@ -130,8 +130,10 @@ mounts = ['data', '${WHO}/$$x']
         (charset.equals("UTF-8") ? "\uFEFF" : "")
             + "# Größe\r\n[defaults]\r\n\taccount = \"Zoë\"  \r\n";
     Files.write(folder.resolve("flow.toml"), text.getBytes(Charset.forName(charset)));
-    assertThat(configuration().get("defaults.account"))
-        .contains(new Configuration.Setting("defaults.account", "Zoë", folder + "/flow.toml:3"));
+    assertThat(configuration().get("defaults.account").orElseThrow())
+        .extracting(
+            Configuration.Setting::key, Configuration.Setting::value, Configuration.Setting::origin)
+        .containsExactly("defaults.account", "Zoë", folder + "/flow.toml:3");
   }
 
   @Test
@@ -257,5 +259,14 @@ mounts = ['data', '${WHO}/$$x']
   private Path write(String name, String text) throws IOException {
     Files.createDirectories(folder.resolve(name).getParent());
     return Files.writeString(folder.resolve(name), text);
+  }
+
+  @Test
+  void theEnvironmentNamesTheUsersFolderAndAProfile() throws IOException {
+    write("elsewhere/flow/config.toml", "[profiles.big]\ndefaults.mem = '4G'\n");
+    Places places =
+        new Places(folder, Map.of("XDG_CONFIG_HOME", folder + "/elsewhere", "FLOW_PROFILE", "big"));
+    assertThat(Layers.read(places, Optional.empty(), Map.of()).settings().texts())
+        .isEqualTo(Map.of("defaults.mem", "4G"));
   }
 }

@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -41,6 +42,63 @@ class PoolTest {
   }
 
   @Test
+  void whereAPoolRunsHoldsForItsWorkersAndItsTasks() {
+    Map<String, String> where =
+        Map.of(
+            "queue",
+            "q",
+            "account",
+            "a",
+            "qos",
+            "s",
+            "requires",
+            "ib",
+            "interruptible",
+            "true",
+            "options.nice",
+            "1",
+            "env.A",
+            "b",
+            "executor",
+            "slurm");
+    Settings settings = Settings.NONE.with(prefixed("pools.gpu.", where));
+    Resources wanted = Resources.of(where);
+    assertThat(settings.pool("gpu", GRAPH).resources())
+        .extracting(Resources::siting, Resources::env)
+        .containsExactly(wanted.siting(), wanted.env());
+    assertThat(settings.optionsOf(GRAPH.task("a")).executor()).isEqualTo(ExecutorKind.SLURM);
+  }
+
+  @Test
+  void aDispatchJobHasResourcesOfItsOwn() {
+    Map<String, String> own =
+        Map.of(
+            "cpus", "2", "mem", "3G", "time", "9m", "account", "a", "qos", "s", "requires", "ib");
+    Settings settings =
+        Settings.NONE.with(Map.of("defaults.account", "other")).with(prefixed("dispatch.", own));
+    assertThat(DispatchOptions.of(settings, ExecutorKind.SLURM).resources())
+        .isEqualTo(Resources.of(own));
+  }
+
+  @Test
+  void aTasksOwnFlagWinsOverTheDefaultAccount() {
+    Settings settings =
+        Settings.NONE.with(Map.of("defaults.account", "lab", "defaults.qos", "long"));
+    assertThat(
+            settings
+                .optionsOf(task("t", Map.of("options.account", "mine")))
+                .resources()
+                .siting()
+                .options())
+        .isEqualTo(Map.of("account", "mine", "qos", "long"));
+  }
+
+  private static Map<String, String> prefixed(String prefix, Map<String, String> texts) {
+    return texts.entrySet().stream()
+        .collect(Collectors.toMap(entry -> prefix + entry.getKey(), Map.Entry::getValue));
+  }
+
+  @Test
   void aWorkerTakesNoCallThatItsTimeMightCutShort() {
     Pool unset = Settings.NONE.pool("gpu", GRAPH);
     Pool set = Settings.NONE.with(Map.of("pools.gpu.time", "1h")).pool("gpu", GRAPH);
@@ -64,7 +122,12 @@ class PoolTest {
         "pools.gpu.replica|2|Did you mean \"pools.gpu.replicas\"?",
         "pools.gpu.replicas|0|at least 1",
         "tasks.c.pool|a.b|is not a name for a pool",
-        "tasks.c.batch|5|is for arrays"
+        "tasks.c.batch|5|is for arrays",
+        "tasks.c.parallel|5|is for arrays",
+        "tasks.c.nodes|2|is for gangs",
+        "tasks.c.per_node|2|is for gangs",
+        "tasks.c.restarts|2|is for gangs",
+        "defaults.nodes|2|every @Gang has its own"
       })
   void whatCannotWorkIsRefusedByName(String key, String text, String message) {
     assertThatThrownBy(
@@ -86,7 +149,7 @@ class PoolTest {
         .time();
   }
 
-  private static Task task(String name, Map<String, String> options) {
+  static Task task(String name, Map<String, String> options) {
     Caching caching = new Caching(true, "w", "", "", true, List.of(), Optional.empty(), false);
     return new Task(
         name,

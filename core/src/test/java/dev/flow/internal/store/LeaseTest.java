@@ -3,7 +3,6 @@ package dev.flow.internal.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.flow.internal.value.Documents;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -97,10 +96,7 @@ class LeaseTest {
   }
 
   private void writeHolder(ProcessId process, long beats) {
-    Disk.publish(
-        folder.leases().resolve("1"),
-        out ->
-            out.write(
-                Documents.write(Lease.Holder.class, new Lease.Holder(1, process, beats)).bytes()));
+    new DocumentFile<>(Lease.Holder.class, 1)
+        .publish(folder.leases().resolve("1"), new Lease.Holder(process, beats));
   }
 }

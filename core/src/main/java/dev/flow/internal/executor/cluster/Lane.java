@@ -71,7 +71,7 @@ final class Lane {
       Workplace workplace, Scheduler scheduler, Path folder, Parcels.Rerouting rerouting) {
     List<Path> jobs = Disk.list(folder.resolve(JOBS));
     Optional<Route> route =
-        jobs.isEmpty() ? Optional.empty() : Disk.readDocument(folder.resolve(ROUTE), Route.class);
+        jobs.isEmpty() ? Optional.empty() : Route.FILE.read(folder.resolve(ROUTE));
     if (route.isEmpty()) {
       return Optional.empty();
     }
@@ -114,7 +114,7 @@ final class Lane {
       onDisk = true;
       tray.create(ground.workplace().assignment(), route.terms());
       Disk.createFolders(tray.folder().resolve(JOBS));
-      Disk.publishDocument(tray.folder().resolve(ROUTE), Route.class, route);
+      Route.FILE.publish(tray.folder().resolve(ROUTE), route);
     }
     parcels.offer();
     return parcels.onOffer() - free().size();

@@ -4,6 +4,7 @@ import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.DocumentFile;
 import dev.flow.internal.worker.Terms;
 import java.time.Duration;
 import java.util.Comparator;
@@ -24,6 +25,8 @@ public record Route(
     Terms terms,
     Optional<Integer> width,
     Optional<Duration> warning) {
+
+  static final DocumentFile<Route> FILE = new DocumentFile<>(Route.class, 1);
 
   private static final String POOL_PREFIX = "pools.";
 

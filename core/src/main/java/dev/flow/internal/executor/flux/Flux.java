@@ -12,6 +12,7 @@ import dev.flow.internal.executor.scheduler.QueueLimits;
 import dev.flow.internal.executor.scheduler.Ranges;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.MemoryRequest;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Siting;
@@ -70,7 +71,8 @@ public final class Flux extends Scheduler {
                   "wait",
                   "wait-event",
                   "watch",
-                  "dry-run")),
+                  "dry-run",
+                  "cwd")),
           Answers.of(
               "^(f[1-9A-HJ-NP-Za-km-z]+)\\s*$",
               "max active jobs",
@@ -107,6 +109,12 @@ public final class Flux extends Scheduler {
         .set("requires", job.resources().siting().allOf(" "))
         .set("signal", job.warning().map(lead -> "URG@" + JobRequest.seconds(lead) + "s"))
         .set("begin-time", job.delay().map(delay -> "+" + JobRequest.seconds(delay) + "s"));
+  }
+
+  @Override
+  protected Optional<String> objection(Resources resources) {
+    return Optional.of("It does not schedule memory. Leave executor.mem_request out.")
+        .filter(any -> memoryRequest(MemoryRequest.NONE) != MemoryRequest.NONE);
   }
 
   @Override

@@ -35,7 +35,7 @@ final class LocalWorker {
   private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
   private Duration delay = Duration.ZERO;
   private @Nullable Process process;
-  private volatile @Nullable Mouthpiece mouthpiece;
+  private volatile @Nullable WorkerPipe pipe;
   private volatile boolean stopped;
   private volatile boolean expired;
 
@@ -108,7 +108,7 @@ final class LocalWorker {
 
   /** For a worker that has been given attempts. */
   void tell(List<Reply> replies) {
-    Optional.ofNullable(mouthpiece).ifPresent(pipe -> pipe.tell(replies));
+    Optional.ofNullable(pipe).ifPresent(pipe -> pipe.tell(replies));
   }
 
   /** Kills the process and all that it started. */
@@ -174,8 +174,8 @@ final class LocalWorker {
   private long converse(Process worker) throws InterruptedException {
     Reports reports = new Reports(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
-        Mouthpiece orders = new Mouthpiece(out, workplace.assignment())) {
-      mouthpiece = orders;
+        WorkerPipe orders = new WorkerPipe(out, workplace.assignment())) {
+      pipe = orders;
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
         List<Report> news = holding.hear(next);
         boolean goesOn = !holding.isLeaving() && !stopped;
@@ -219,7 +219,7 @@ final class LocalWorker {
         .orElse(Duration.ofMillis(Long.MAX_VALUE));
   }
 
-  private void send(@Nullable List<Attempt> attempts, Mouthpiece orders) throws IOException {
+  private void send(@Nullable List<Attempt> attempts, WorkerPipe orders) throws IOException {
     if (attempts != null && !attempts.isEmpty()) {
       holding.add(attempts);
       orders.send(attempts);

@@ -42,7 +42,7 @@ public final class Lsf extends Scheduler {
               Map.of(Siting.ACCOUNT, "P"),
               Set.of("R"),
               Set.of(),
-              Set.of("J", "r", "rn", "Q", "K", "I", "Ip", "Is")),
+              Set.of("J", "r", "rn", "Q", "K", "I", "Ip", "Is", "o")),
           Answers.of(
               "^Job <(\\d+)> is submitted",
               "pending job threshold",

@@ -47,7 +47,7 @@ public final class Pbs extends Scheduler {
               Map.of(Siting.ACCOUNT, "A"),
               Set.of("l", "W"),
               Set.of(),
-              Set.of("N", "J", "S", "r", "z", "I")),
+              Set.of("N", "J", "S", "r", "z", "I", "o", "j", "C")),
           Answers.of(
               "^(\\d+(\\[])?\\.\\S+)\\s*$",
               "would exceed|maximum number of jobs",
@@ -124,6 +124,10 @@ public final class Pbs extends Scheduler {
 
   @Override
   protected Optional<String> objection(Resources resources) {
+    if (memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.PER_CPU) {
+      return Optional.of(
+          "It counts the memory of a whole job. Set executor.mem_request to total or none.");
+    }
     return Stream.of(resources.siting().options(), settings().get(Keys.SUBMIT_OPTIONS))
         .filter(options -> options.getOrDefault("l", "").contains("select="))
         .findFirst()

@@ -2,7 +2,7 @@ package dev.flow.internal.executor.scheduler;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.internal.settings.Durations;
+import dev.flow.internal.text.Durations;
 import dev.flow.internal.worker.SearchPath;
 import java.io.BufferedReader;
 import java.io.IOException;

@@ -15,6 +15,7 @@ import dev.flow.internal.worker.ShellWords;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -110,7 +111,14 @@ public abstract class Scheduler {
     JobFlags flags = new JobFlags(dialect.flags());
     flags.setAll(settings.get(Keys.SUBMIT_OPTIONS));
     translate(job, flags);
-    flags.setAll(job.resources().siting().options());
+    Map<String, String> options = new LinkedHashMap<>();
+    // These first, so that they give way to any other spelling of them.
+    Map<String, String> given = job.resources().siting().options();
+    Stream.of(Siting.ACCOUNT, Siting.QOS)
+        .filter(given::containsKey)
+        .forEach(flag -> options.put(flag, given.get(flag)));
+    options.putAll(given);
+    flags.setAll(options);
     return submitCommand(path(dialect.programs().get(0)), flags.words(), job.script());
   }
 

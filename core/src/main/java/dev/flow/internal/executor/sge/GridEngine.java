@@ -40,7 +40,8 @@ public final class GridEngine extends Scheduler {
               Map.of(Siting.ACCOUNT, "A"),
               Set.of("l"),
               Set.of("pe", "binding"),
-              Set.of("N", "t", "tc", "terse", "S", "r", "sync", "b", "verify")),
+              Set.of(
+                  "N", "t", "tc", "terse", "S", "r", "sync", "b", "verify", "o", "j", "wd", "C")),
           Answers.of(
               "^(\\d+)(\\.\\S+)?\\s*$",
               "only \\d+ jobs are allowed",

@@ -10,6 +10,7 @@ import dev.flow.internal.worker.ShellWords;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -78,7 +79,11 @@ class TranslationTest {
     "sge,nodes,2,only on Slurm and locally",
     "lsf,qos,long,It has no QoS",
     "pbs,options.l,select=2:ncpus=4,Flow writes the select statement",
-    "flux,options.cc,1-4,Flow sets or depends on the flag cc"
+    "flux,options.cc,1-4,Flow sets or depends on the flag cc",
+    "flux,options.cwd,/,the flag cwd",
+    "sge,options.o,/logs,the flag o",
+    "pbs,options.j,n,the flag j",
+    "lsf,options.o,/logs,the flag o"
   })
   void whatASchedulerCannotDoIsRefused(String executor, String option, String value, String why) {
     assertThat(
@@ -86,6 +91,50 @@ class TranslationTest {
                 .refusal("tasks.t", Resources.of(Map.of(option, value)), Optional.empty())
                 .orElseThrow())
         .contains(why);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "flux,executor.mail,a@example.org,cannot ask it for mail",
+    "flux,executor.mem_request,total,does not schedule memory",
+    "pbs,executor.mem_request,per-cpu,the memory of a whole job"
+  })
+  void soIsWhatASiteCannotAskOfIt(String executor, String key, String value, String why) {
+    assertThat(
+            scheduler(executor, Map.of(key, value))
+                .refusal("tasks.t", Resources.NONE, Optional.empty())
+                .orElseThrow())
+        .contains(why);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"sge", "pbs"})
+  void soIsAWarningThatNothingWouldGive(String executor) {
+    assertThat(
+            scheduler(executor, Map.of())
+                .refusal("tasks.t", Resources.NONE, Optional.of(Duration.ofMinutes(1)))
+                .orElseThrow())
+        .contains("a warning needs a time");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "sge,executor.sge.parallel_environment,threads,-pe threads 4",
+    "sge,executor.sge.mem_resource,h_vmem,-l h_vmem=512M",
+    "sge,executor.sge.gpu_resource,cuda,-l cuda=2",
+    "sge,executor.mem_request,total,-l h_rss=2048M",
+    "pbs,executor.mem_request,none,ncpus=4:ngpus=2",
+    "lsf,executor.mem_request,per-cpu,rusage[mem=512MB]"
+  })
+  void aSiteChoosesHowResourcesAreAskedFor(
+      String executor, String key, String value, String flags) {
+    assertThat(command(executor, Map.of(key, value), NEEDS, PLAIN)).contains(flags);
+  }
+
+  @Test
+  void theSchedulersOwnSpellingWinsOverAnAccount() {
+    assertThat(command("lsf", Map.of(), Map.of("account", "lab", "options.P", "mine"), PLAIN))
+        .endsWith("/dev/null -P mine");
   }
 
   private static String command(

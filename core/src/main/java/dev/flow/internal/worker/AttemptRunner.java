@@ -1,6 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
@@ -22,7 +23,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs attempts in this process, one after another. */
-final class CallRunner {
+final class AttemptRunner {
   private static final int RESERVE_BYTES = 2 << 20;
   private static final int KILLED_STATUS = 137;
 
@@ -37,7 +38,7 @@ final class CallRunner {
   private final ScheduledExecutorService timer;
 
   private final Console console = new Console();
-  private final Home home;
+  private final WorkerScope scope;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
@@ -52,7 +53,7 @@ final class CallRunner {
 
   private record Prepared(TaskCode<?> code, Arguments arguments) {}
 
-  CallRunner(
+  AttemptRunner(
       Assignment assignment,
       Seat seat,
       Reporter reporter,
@@ -60,17 +61,18 @@ final class CallRunner {
       ScheduledExecutorService timer) {
     this.seat = seat;
     this.assignment = assignment;
-    this.definition = Definitions.load(assignment.definition(), CallRunner.class.getClassLoader());
+    this.definition =
+        Definitions.load(assignment.definition(), AttemptRunner.class.getClassLoader());
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
-    this.home = new Home(assignment, seat, reporter, line, new Callees(definition, graph));
+    this.scope = new WorkerScope(assignment, seat, reporter, line, new Callees(definition, graph));
     console.reset();
   }
 
   Aftermath run(Attempt attempt) {
     reporter.start(attempt);
-    if (home.line().isWithdrawn(attempt.id())) {
+    if (scope.line().isWithdrawn(attempt.id())) {
       reporter.end(Failures.WITHDRAWN);
       return Aftermath.FIT;
     }
@@ -108,7 +110,7 @@ final class CallRunner {
     Prepared task = tasks.get(setup.task());
     if (task == null) {
       Secrets.of(attempt.resources()).requirePresent();
-      Task declared = graph.task(Task.declaredName(setup.task()));
+      Task declared = graph.task(Tasks.declaredName(setup.task()));
       task = new Prepared(definition.code(declared.name()), new Arguments(declared, setup));
       makeOwnFolder(declared);
       tasks.put(setup.task(), task);
@@ -125,7 +127,7 @@ final class CallRunner {
   }
 
   private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {
-    BooleanSupplier inputsUnchanged = home.stamps().watch(arguments.files(attempt));
+    BooleanSupplier inputsUnchanged = scope.stamps().watch(arguments.files(attempt));
     Object result = null;
     AttemptContext context;
     try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
@@ -144,7 +146,7 @@ final class CallRunner {
       if (toLead.isPresent()) {
         return lead(attempt, toLead.get());
       }
-      context = new AttemptContext(attempt, arguments, watchdog, home);
+      context = new AttemptContext(attempt, arguments, watchdog, scope);
       try {
         result = code.invoker().invoke(arguments.of(attempt), context);
       } catch (Throwable thrown) {
@@ -155,7 +157,7 @@ final class CallRunner {
     }
     // An interrupt that the task left set would break the reading of files below.
     Thread.interrupted();
-    return new Conclusion(attempt, arguments.task(), context, home)
+    return new Conclusion(attempt, arguments.task(), context, scope)
         .of(result, code.returns(), inputsUnchanged);
   }
 

@@ -15,7 +15,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Writes to a worker's pipe for several threads. */
-final class Mouthpiece implements AutoCloseable {
+final class WorkerPipe implements AutoCloseable {
   private final OrderWriter orders;
   private final Set<String> tasksSetUp = new HashSet<>();
   // Starts its thread on first use. A worker that has frozen must not hold up the dispatcher.
@@ -28,7 +28,7 @@ final class Mouthpiece implements AutoCloseable {
           new LinkedBlockingQueue<>(),
           new ThreadPoolExecutor.DiscardPolicy());
 
-  Mouthpiece(OutputStream pipe, Assignment assignment) throws IOException {
+  WorkerPipe(OutputStream pipe, Assignment assignment) throws IOException {
     this.orders = new OrderWriter(pipe);
     orders.write(assignment);
   }

@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What all the attempts in one worker share. */
-record Home(
+record WorkerScope(
     Assignment assignment,
     Seat seat,
     Reporter reporter,
@@ -21,7 +21,7 @@ record Home(
     Once once,
     FileStamps stamps,
     ValueWriter writer) {
-  Home(Assignment assignment, Seat seat, Reporter reporter, Line line, Callees callees) {
+  WorkerScope(Assignment assignment, Seat seat, Reporter reporter, Line line, Callees callees) {
     this(
         assignment,
         seat,

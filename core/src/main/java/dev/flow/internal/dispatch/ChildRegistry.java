@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Who has started what in a run, and which of that is still to be written down. */
-final class Kinship {
+final class ChildRegistry {
   private final Surroundings world;
   private final Map<Digest, Child> byId = new HashMap<>();
   private final Map<CallId, Child> byCall = new HashMap<>();
@@ -47,7 +47,7 @@ final class Kinship {
     }
   }
 
-  Kinship(Surroundings world) {
+  ChildRegistry(Surroundings world) {
     this.world = world;
   }
 

@@ -2,7 +2,6 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.Cause;
 import dev.flow.State;
-import dev.flow.internal.settings.Durations;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.ChildRecord;
 import dev.flow.internal.store.Ending;
@@ -10,6 +9,7 @@ import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
+import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
@@ -31,13 +31,13 @@ import java.util.function.Function;
  * Takes each child from its request to its end. It only ever asks what is due for a child as things
  * stand, so it goes on the same way after a takeover.
  */
-final class Upbringing {
+final class ChildLifecycle {
   private static final int LARGEST_SMALL_VALUE = 64 << 10;
   private static final Ending.Succeeded ELAPSED =
       new Ending.Succeeded(Digest.ZERO, Value.NULL, Reuse.ANYWHERE, true, Instant.EPOCH);
 
   private final Surroundings world;
-  private final Kinship kin;
+  private final ChildRegistry registry;
   private final Function<String, OnDemandTask> tasks;
   private final Consumer<Child> audience;
 
@@ -45,13 +45,13 @@ final class Upbringing {
   private final Map<Digest, Child> slots = new HashMap<>();
 
   /** Takes who is told when a child has ended. */
-  Upbringing(
+  ChildLifecycle(
       Surroundings world,
-      Kinship kin,
+      ChildRegistry registry,
       Function<String, OnDemandTask> tasks,
       Consumer<Child> audience) {
     this.world = world;
-    this.kin = kin;
+    this.registry = registry;
     this.tasks = tasks;
     this.audience = audience;
   }
@@ -61,7 +61,7 @@ final class Upbringing {
     Optional<CallId> call = Optional.empty();
     if (request.errand() instanceof Errand.OfTask wanted) {
       Optional<Integer> earlier =
-          kin.find(request.child()).isEmpty()
+          registry.find(request.child()).isEmpty()
               ? world.ledger().earlierIndex(request.child())
               : Optional.empty();
       call =
@@ -83,7 +83,7 @@ final class Upbringing {
                 Optional.empty(),
                 false,
                 false));
-    kin.add(child);
+    registry.add(child);
     follow(child);
     if (request.errand() instanceof Errand.OfTask wanted) {
       wanted
@@ -103,7 +103,7 @@ final class Upbringing {
   /** Goes on with the children that another dispatcher left open. */
   void resume() {
     for (Child child :
-        kin.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
+        registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
       follow(child);
       if (child.errand instanceof Errand.OfTask wanted) {
         tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
@@ -129,7 +129,8 @@ final class Upbringing {
       Reuse reuse = Reliance.on(tasks.apply(wanted.task()).task, wanted, outcome);
       for (Digest needed : wanted.needs()) {
         reuse =
-            reuse.restingOn(kin.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));
+            reuse.restingOn(
+                registry.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));
       }
       wanted.slot().ifPresent(slot -> slots.remove(slot, child));
       end(child, outcome, reuse);
@@ -174,7 +175,7 @@ final class Upbringing {
   }
 
   private void follow(Child child) {
-    child.errand.needs().forEach(needed -> kin.get(needed).followers.add(child));
+    child.errand.needs().forEach(needed -> registry.get(needed).followers.add(child));
     agenda.add(child);
   }
 
@@ -192,7 +193,7 @@ final class Upbringing {
       older.errand = new Errand.Alias(newer.id);
 
       tasks.apply(call.task()).end(call.index(), Outcome.Stopped.CANCELLED);
-      kin.touch(older);
+      registry.touch(older);
       follow(older);
     }
   }
@@ -216,18 +217,18 @@ final class Upbringing {
         end(child, ELAPSED, Reuse.ANYWHERE);
       }
     } else {
-      Child successor = kin.get(child.errand.needs().get(0));
+      Child successor = registry.get(child.errand.needs().get(0));
       successor.end.ifPresent(
           last -> {
-            kin.heed(successor);
-            end(child, kin.outcomeOf(successor), last.reuse());
+            registry.heed(successor);
+            end(child, registry.outcomeOf(successor), last.reuse());
           });
     }
   }
 
   private void review(Child child, Errand.OfTask wanted) {
     OnDemandTask task = tasks.apply(wanted.task());
-    List<Child> needed = wanted.needs().stream().map(kin::get).toList();
+    List<Child> needed = wanted.needs().stream().map(registry::get).toList();
     Optional<Child> lost =
         needed.stream()
             .filter(each -> !each.isOpen() && !each.endedAs(State.SUCCEEDED))
@@ -235,10 +236,10 @@ final class Upbringing {
     if (task.hasEnded()) {
       stop(child, Outcome.Stopped.CANCELLED);
     } else if (lost.isPresent()) {
-      kin.heed(lost.get());
+      registry.heed(lost.get());
       stop(
           child,
-          kin.outcomeOf(lost.get()) instanceof Ending.Failed failure
+          registry.outcomeOf(lost.get()) instanceof Ending.Failed failure
               ? Failures.forWantOf(failure)
               : Outcome.Stopped.CANCELLED);
     } else if (!child.launched
@@ -262,7 +263,7 @@ final class Upbringing {
         Errand.Argument argument = wanted.arguments().get(values.size());
         values.add(
             argument instanceof Errand.ResultOf result
-                ? resultFor(parameter, kin.get(result.child()))
+                ? resultFor(parameter, registry.get(result.child()))
                 : ((Errand.Given) argument).value());
       }
     }
@@ -270,7 +271,7 @@ final class Upbringing {
   }
 
   private Value resultFor(Input.FromCaller parameter, Child source) {
-    Value value = ((Ending.Succeeded) kin.outcomeOf(source)).value();
+    Value value = ((Ending.Succeeded) registry.outcomeOf(source)).value();
     return parameter.content() ? value : Forms.withoutStamps(value);
   }
 
@@ -286,7 +287,7 @@ final class Upbringing {
   private void end(Child child, Outcome outcome, Reuse reuse) {
     boolean isStored = child.errand instanceof Errand.OfTask;
     if (outcome instanceof Ending.Succeeded success) {
-      kin.end(
+      registry.end(
           child,
           State.SUCCEEDED,
           reuse.restingOn(success.reuse()),
@@ -297,7 +298,7 @@ final class Upbringing {
           outcome.state() == State.CANCELLED
               && !child.isWanted()
               && !child.errand.is(Errand.Kind.QUESTION);
-      kin.end(
+      registry.end(
           child,
           outcome.state(),
           released ? Reuse.ANYWHERE : Reuse.THIS_RUN,

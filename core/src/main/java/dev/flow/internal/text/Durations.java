@@ -1,4 +1,4 @@
-package dev.flow.internal.settings;
+package dev.flow.internal.text;
 
 import java.time.Duration;
 import java.util.List;
@@ -30,7 +30,7 @@ public final class Durations {
                         .formatted(text)));
   }
 
-  static Duration parsePositive(String text) {
+  public static Duration parsePositive(String text) {
     Duration duration = parse(text);
     if (duration.isZero()) {
       throw new IllegalArgumentException("\"%s\" must be longer than zero.".formatted(text));
@@ -38,7 +38,7 @@ public final class Durations {
     return duration;
   }
 
-  static Optional<Duration> tryParse(String text) {
+  public static Optional<Duration> tryParse(String text) {
     Matcher form = FORM.matcher(text.strip());
     if (text.isBlank() || !form.matches()) {
       return Optional.empty();
@@ -51,7 +51,7 @@ public final class Durations {
     return Optional.of(ofMillis(millis));
   }
 
-  static Duration ofMillis(double millis) {
+  public static Duration ofMillis(double millis) {
     return Duration.ofMillis(Math.min(Math.round(millis), LONGEST.toMillis()));
   }
 

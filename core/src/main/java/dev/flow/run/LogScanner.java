@@ -1,8 +1,8 @@
-package dev.flow.cli.view;
+package dev.flow.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.run.LogEntry;
+import dev.flow.internal.worker.LogLines;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,28 +11,21 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /** Tells the entries in a stretch of a log from whatever else was printed. */
-public final class LogScanner {
+final class LogScanner {
   private static final int LONGEST_TEXT = 64 << 10;
   private static final int LONGEST_ENTRY = 16 << 20;
   private static final int BUFFER = 16 << 10;
 
-  private final Listener listener;
+  private final AttemptLog.Listener listener;
   private final ByteArrayOutputStream piece = new ByteArrayOutputStream();
   private boolean mayBeEntry;
 
-  /** Is given the pieces in order. */
-  public interface Listener {
-    /** A line with its end, or a part of one that is long or unfinished. */
-    void text(byte[] bytes);
-
-    void entry(LogEntry entry);
-  }
-
-  private LogScanner(Listener listener) {
+  private LogScanner(AttemptLog.Listener listener) {
     this.listener = listener;
   }
 
-  public static void scan(Path log, long start, long end, Listener listener) throws IOException {
+  static void scan(Path log, long start, long end, AttemptLog.Listener listener)
+      throws IOException {
     LogScanner scanner = new LogScanner(listener);
     try (InputStream in = Files.newInputStream(log)) {
       in.skipNBytes(start);
@@ -51,12 +44,12 @@ public final class LogScanner {
   private void take(byte[] bytes, int length) {
     int from = 0;
     for (int i = 0; i < length; i++) {
-      if (bytes[i] == '\n' || bytes[i] == LogEntry.SEPARATOR) {
+      if (bytes[i] == '\n' || bytes[i] == LogLines.SEPARATOR) {
         int to = bytes[i] == '\n' ? i + 1 : i;
         piece.write(bytes, from, to - from);
         from = to;
         endPiece();
-        mayBeEntry = bytes[i] == LogEntry.SEPARATOR;
+        mayBeEntry = bytes[i] == LogLines.SEPARATOR;
       }
     }
     piece.write(bytes, from, length - from);

@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.function.BinaryOperator;
 
 /** What an earlier dispatcher of the same plan left open about one task's calls. */
-final class Legacy {
+final class Inheritance {
   private final Map<Integer, Standing> standings = new HashMap<>();
   private final Map<Integer, Report.Ended> endings = new HashMap<>();
   private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();

@@ -1,0 +1,84 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.flow.internal.store.Disk;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** What a release has stored opens whole in every later one. The fixtures never change. */
+class StoredRunsIT {
+  @RegisterExtension final Project project = Project.at(Path.of("/tmp/flow-stored"));
+
+  static Stream<Path> fixtures() {
+    return Disk.list(Project.CHECKOUT.resolve("cli/src/test/resources/released")).stream()
+        .map(folder -> folder.resolve("stored.tar.gz"))
+        .filter(Files::exists);
+  }
+
+  @ParameterizedTest
+  @MethodSource("fixtures")
+  void itsRunsOpenWholeAndAreLeftAsTheyWere(Path fixture) throws IOException {
+    unpack(fixture);
+    Path database = project.stateOf("failed").resolve("run.db");
+    byte[] before = Files.readAllBytes(database);
+    List<Path> printed = Disk.list(project.path("printed"));
+
+    assertThat(printed).isNotEmpty();
+    for (Path file : printed) {
+      List<String> recorded = Project.read(file).lines().toList();
+      List<String> now =
+          project.flow(recorded.get(0).split(" ", -1)).expect(0).out().lines().toList();
+      assertThat(now).as(recorded.get(0)).hasSize(recorded.size() - 1);
+      for (int line = 0; line < now.size(); line++) {
+        assertHolds(
+            Outcome.parse(now.get(line)), Outcome.parse(recorded.get(line + 1)), recorded.get(0));
+      }
+    }
+    assertThat(project.flow("result", "failed", "count", "--format", "csv").expect(0).out())
+        .isEqualTo(Project.read(project.path("count.csv")));
+    assertThat(database).hasBinaryContent(before);
+  }
+
+  @ParameterizedTest
+  @MethodSource("fixtures")
+  void itsResultsAreReusedAndItsFailedRunGoesOnWithTheCodeThatItKept(Path fixture) {
+    unpack(fixture);
+
+    assertThat(
+            project.flow("submit", "--run-dir", "done", "--source", "done-texts").expect(0).out())
+        .contains("total = 8");
+    assertThat(project.takeExecuted()).isEmpty();
+
+    assertThat(project.flow("retry", "failed", "--same-code").expect(0).out())
+        .contains("total = 7");
+    assertThat(project.takeExecuted())
+        .containsExactly("count four", "words", "measure four", "total");
+  }
+
+  private void unpack(Path fixture) {
+    project.run("tar", "--no-same-owner", "-xzf", fixture.toString(), "-C", "..").expect(0);
+  }
+
+  /** An object may have gained members since. */
+  private static void assertHolds(JsonNode now, JsonNode recorded, String where) {
+    if (recorded.isObject()) {
+      recorded.forEachEntry(
+          (name, member) -> assertHolds(now.path(name), member, where + " ." + name));
+    } else if (recorded.isArray() && now.isArray()) {
+      assertThat(now).as(where).hasSameSizeAs(recorded);
+      for (int i = 0; i < recorded.size(); i++) {
+        assertHolds(now.get(i), recorded.get(i), where + "[" + i + "]");
+      }
+    } else {
+      assertThat(now).as(where).isEqualTo(recorded);
+    }
+  }
+}

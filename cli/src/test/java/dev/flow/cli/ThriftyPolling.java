@@ -1,0 +1,24 @@
+package dev.flow.cli;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import org.awaitility.pollinterval.PollInterval;
+
+/**
+ * Leaves the processors to the product: after a costly look, such as a command, it waits longer.
+ */
+final class ThriftyPolling implements PollInterval {
+  private static final Duration SHORTEST = Duration.ofMillis(50);
+  private static final Duration LONGEST = Duration.ofSeconds(2);
+
+  private long lastPauseBegan = System.nanoTime();
+
+  @Override
+  public Duration next(int pollCount, Duration lastPause) {
+    long now = System.nanoTime();
+    Duration look = Duration.ofNanos(now - lastPauseBegan).minus(lastPause);
+    lastPauseBegan = now;
+    return Collections.min(List.of(LONGEST, Collections.max(List.of(SHORTEST, look))));
+  }
+}

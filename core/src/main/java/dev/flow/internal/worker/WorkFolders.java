@@ -1,0 +1,55 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.Disk;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Makes the folders that an attempt asks for. */
+final class WorkFolders {
+  private final Attempt attempt;
+  private final WorkerScope scope;
+
+  WorkFolders(Attempt attempt, WorkerScope scope) {
+    this.attempt = attempt;
+    this.scope = scope;
+  }
+
+  /** A new one, unless the attempt shares it with its gang or with the one that it resumes. */
+  Path workDir() {
+    String name = attempt.id().index() + "-" + attempt.origin();
+    return scope
+        .seat()
+        .gang()
+        .map(gang -> make(name + "-" + gang, true))
+        .orElseGet(() -> make(name, attempt.lineage().origin().isPresent()));
+  }
+
+  Path checkpointDir() {
+    return make(attempt.id().index() + "-checkpoint-" + attempt.key(), true);
+  }
+
+  private Path make(String name, boolean shared) {
+    Path parent = scope.folder().work().resolve(attempt.id().task());
+    try {
+      return shared
+          ? Files.createDirectories(parent.resolve(name))
+          : createFresh(Files.createDirectories(parent), name);
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot make a work folder in " + parent + ": " + Disk.reason(e), e);
+    }
+  }
+
+  private static Path createFresh(Path parent, String name) throws IOException {
+    for (int copy = 0; ; copy++) {
+      try {
+        return Files.createDirectory(parent.resolve(copy == 0 ? name : name + "-" + copy));
+      } catch (FileAlreadyExistsException e) {
+        // An attempt that a crash kept from being recorded had this number too.
+      }
+    }
+  }
+}
