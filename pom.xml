@@ -299,7 +299,7 @@
             <artifactId>maven-javadoc-plugin</artifactId>
             <version>3.12.0</version>
             <configuration>
-              <excludePackageNames>dev.flow.internal:dev.flow.internal.*:dev.flow.cli.*:dev.flow.processor.*</excludePackageNames>
+              <excludePackageNames>dev.flow.internal:dev.flow.internal.*</excludePackageNames>
               <doclint>all,-missing</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
@@ -314,6 +314,21 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+
+    <!-- For one end-to-end test: no unit tests, and no Javadoc. -->
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <properties>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+        <test>none</test>
+        <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
+      </properties>
     </profile>
 
     <!-- What ./flow builds. Its own folder keeps unchecked classes from passing as checked ones. -->

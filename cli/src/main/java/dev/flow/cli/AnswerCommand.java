@@ -1,9 +1,9 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.Asked;
-import dev.flow.cli.view.Interview;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Asked;
+import dev.flow.internal.cli.view.Interview;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.util.List;
 import java.util.Optional;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.cli.view.Progress;
-import dev.flow.cli.view.StatusText;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;

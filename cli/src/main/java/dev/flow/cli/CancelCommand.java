@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.ArrayList;

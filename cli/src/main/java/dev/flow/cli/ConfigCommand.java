@@ -1,8 +1,8 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.SettingsView;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.SettingsView;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Configuration;
 import java.nio.file.Path;
 import java.util.ArrayList;

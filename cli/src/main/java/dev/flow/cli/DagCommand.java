@@ -1,10 +1,10 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.Dag;
-import dev.flow.cli.view.DagExports;
-import dev.flow.cli.view.DagText;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Dag;
+import dev.flow.internal.cli.view.DagExports;
+import dev.flow.internal.cli.view.DagText;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.util.Optional;

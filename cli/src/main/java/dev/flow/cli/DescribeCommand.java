@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.Description;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Description;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import dev.flow.run.TaskDescription;

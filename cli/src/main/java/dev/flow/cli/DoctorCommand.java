@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.DiagnosisView;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.DiagnosisView;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Diagnosis;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Event;
 import dev.flow.run.Events;
 import java.io.IOException;

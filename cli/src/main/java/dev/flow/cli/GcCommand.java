@@ -1,8 +1,8 @@
 package dev.flow.cli;
 
-import dev.flow.cli.source.Workflows;
-import dev.flow.cli.view.Terminal;
-import dev.flow.cli.view.Words;
+import dev.flow.internal.cli.source.Workflows;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Cleanup;
 import dev.flow.run.Flow;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

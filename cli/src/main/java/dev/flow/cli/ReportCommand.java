@@ -3,8 +3,8 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.cli.ui.Report;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.ui.Report;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;

@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.io.PrintStream;
 import picocli.CommandLine.Command;

@@ -2,9 +2,9 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.cli.source.Origin;
-import dev.flow.cli.source.Workflows;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.source.Origin;
+import dev.flow.internal.cli.source.Workflows;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import dev.flow.run.Resubmission;

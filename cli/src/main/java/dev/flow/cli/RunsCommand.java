@@ -2,10 +2,10 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.cli.view.StatusJson;
-import dev.flow.cli.view.StatusText;
-import dev.flow.cli.view.Terminal;
-import dev.flow.cli.view.Words;
+import dev.flow.internal.cli.view.StatusJson;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Flow;
 import dev.flow.run.RunStatus;
 import java.nio.file.Path;

@@ -1,10 +1,10 @@
 package dev.flow.cli;
 
-import dev.flow.cli.view.Progress;
-import dev.flow.cli.view.StatusJson;
-import dev.flow.cli.view.StatusText;
-import dev.flow.cli.view.Terminal;
-import dev.flow.cli.view.UsageView;
+import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.StatusJson;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.cli.view.UsageView;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.Optional;

@@ -3,8 +3,8 @@ package dev.flow.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.FlowException;
-import dev.flow.cli.view.ForecastView;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.ForecastView;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Forecast;
 import dev.flow.run.Program;

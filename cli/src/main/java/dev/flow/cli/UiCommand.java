@@ -1,8 +1,8 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.cli.ui.UiServer;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.ui.UiServer;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.net.InetAddress;

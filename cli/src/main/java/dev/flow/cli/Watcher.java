@@ -2,9 +2,9 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.cli.view.Asked;
-import dev.flow.cli.view.Progress;
-import dev.flow.cli.view.Terminal;
+import dev.flow.internal.cli.view.Asked;
+import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.cli.view.Description;
-import dev.flow.cli.view.Grid;
+import dev.flow.internal.cli.view.Description;
+import dev.flow.internal.cli.view.Grid;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;

@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
-import dev.flow.cli.source.Origin;
-import dev.flow.cli.source.Workflows;
+import dev.flow.internal.cli.source.Origin;
+import dev.flow.internal.cli.source.Workflows;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -18,11 +18,11 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat(
             resideInAPackage("dev.flow.internal..")
-                .and(resideOutsideOfPackage("dev.flow.internal.text")))
+                .and(resideOutsideOfPackages("dev.flow.internal.text", "dev.flow.internal.cli..")))
         .check(
             new ClassFileImporter()
                 .withImportOption(new ImportOption.DoNotIncludeTests())
-                .importPackages("dev.flow.cli"));
+                .importPackages("dev.flow.cli", "dev.flow.internal.cli"));
   }
 
   @Test

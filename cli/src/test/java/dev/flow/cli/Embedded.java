@@ -3,8 +3,8 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.RunState;
-import dev.flow.cli.source.Origin;
-import dev.flow.cli.source.Workflows;
+import dev.flow.internal.cli.source.Origin;
+import dev.flow.internal.cli.source.Workflows;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Failure;
 import dev.flow.run.Flow;

@@ -2,7 +2,6 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -67,15 +66,13 @@ class LauncherIT {
 
   @Test
   void theReadmesWorkflowRuns() {
-    String readme = Project.read(Project.CHECKOUT.resolve("README.md"));
     project.write(
         "LineCount.java",
-        Pattern.compile("(?s)```java\n(.*?)```")
-            .matcher(readme)
-            .results()
+        Manual.blocksOf(Manual.pages().get(0)).stream()
+            .filter(block -> block.language().equals("java"))
             .findFirst()
             .orElseThrow()
-            .group(1));
+            .text());
     project.write("texts/a", "one\ntwo\n");
     project.flow("submit", "--run-dir", "demo", "--source", "texts/").expect(0);
     assertThat(project.path("demo/lines.txt")).hasContent("Tally[file=a, lines=2]");

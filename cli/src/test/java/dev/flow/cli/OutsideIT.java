@@ -243,4 +243,24 @@ class OutsideIT {
     project.flow("submit", "--force", "--set", "defaults.env.B=new").expect(0);
     assertThat(project.takeExecuted()).hasSize(3);
   }
+
+  @Test
+  void childRunsBeyondTheLimitWaitForTheirTurn() {
+    project.write(
+        "other/Other.java",
+        """
+        import java.nio.file.*;
+        class Other {
+          @dev.flow.Job void alone(int n) throws Exception { Files.createFile(Path.of("inside")); Thread.sleep(2000); Files.delete(Path.of("inside")); Probe.ran(n); }
+        }
+        """);
+    project.buildJar("other.jar", "other/Other.java", "Probe.java");
+    project.delete("other/Other.java");
+    project.workflow(
+        "@Job void main(Context ctx) { List.of(1, 2).forEach(n -> ctx.start(ChildRun.of(Path.of(\"other.jar\")).with(\"n\", n))); }");
+
+    project.submit("limits.child_runs=1").expect(0);
+
+    assertThat(project.takeExecuted()).containsExactly("1", "2");
+  }
 }

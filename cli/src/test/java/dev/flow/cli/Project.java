@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.flow.FlowException;
-import dev.flow.cli.source.Origin;
-import dev.flow.cli.source.Workflows;
+import dev.flow.internal.cli.source.Origin;
+import dev.flow.internal.cli.source.Workflows;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.ShellWords;
 import java.io.File;

@@ -117,8 +117,9 @@ public final class Run {
    */
   @SuppressWarnings("NullAway") // It is null only if the task returned null.
   public <T> T result(ResultKey<T> key) {
-    try (RunReader reader = RunReader.open(folder)) {
-      return ValueReader.read(key.type(), new Findings(reader, folder, key.task()).value());
+    try {
+      return ValueReader.read(
+          key.type(), read(reader -> new Findings(reader, folder, key.task()).value()));
     } catch (UncheckedIOException | IllegalArgumentException | ClassCastException e) {
       throw new FlowException(
           "the result of %s in %s is not of the type that the task has now. Run the workflow again."

@@ -58,7 +58,7 @@ public final class RunStatus {
   /**
    * The task of that name.
    *
-   * @throws FlowException if there is none, with a suggestion
+   * @throws dev.flow.FlowException if there is none, with a suggestion
    */
   public TaskStatus task(String name) {
     return tasks.stream()

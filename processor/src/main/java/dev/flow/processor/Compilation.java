@@ -1,6 +1,7 @@
 package dev.flow.processor;
 
 import com.sun.source.util.Trees;
+import dev.flow.internal.fingerprint.JavacTrees;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -45,11 +46,7 @@ final class Compilation {
 
   /** Empty under a compiler other than javac. */
   Optional<Trees> trees() {
-    try {
-      return Optional.of(Trees.instance(environment));
-    } catch (IllegalArgumentException notJavac) {
-      return Optional.empty();
-    }
+    return JavacTrees.of(environment);
   }
 
   Elements elements() {

@@ -18,7 +18,7 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.Workflow;
-import dev.flow.processor.fingerprint.Fingerprints;
+import dev.flow.internal.fingerprint.Fingerprints;
 import dev.flow.spi.Definition;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -25,7 +25,7 @@ record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
           .flatMap(Compilation::elementOf)
           .ifPresent(
               module -> {
-                if (!ValueTypes.isVisible(module, workflow, compilation)
+                if (!Visibility.isVisible(module, workflow, compilation)
                     || !compilation.canMake(module)) {
                   annotation.error(
                       "value",

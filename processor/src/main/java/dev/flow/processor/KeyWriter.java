@@ -113,7 +113,7 @@ final class KeyWriter {
     return Compilation.elementOf(type)
         .map(
             element ->
-                ValueTypes.isVisible(element, workflow.type(), compilation)
+                Visibility.isVisible(element, workflow.type(), compilation)
                     && ((DeclaredType) type).getTypeArguments().stream().allMatch(this::canName))
         .orElse(type.getKind().isPrimitive());
   }

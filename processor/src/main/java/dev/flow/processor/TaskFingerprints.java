@@ -1,7 +1,7 @@
 package dev.flow.processor;
 
+import dev.flow.internal.fingerprint.Fingerprints;
 import dev.flow.internal.value.Digest;
-import dev.flow.processor.fingerprint.Fingerprints;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;

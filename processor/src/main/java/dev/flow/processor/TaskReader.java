@@ -9,8 +9,8 @@ import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
+import dev.flow.internal.fingerprint.Fingerprints;
 import dev.flow.internal.text.Spelling;
-import dev.flow.processor.fingerprint.Fingerprints;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
@@ -175,11 +175,11 @@ final class TaskReader {
     boolean wired = Attributes.has(parameter, Result.class);
     if (Compilation.isUnresolved(parameter.asType())) {
       return Optional.empty();
-    } else if (ValueTypes.hiddenIn(parameter.asType()).isPresent()) {
+    } else if (Visibility.hiddenIn(parameter.asType()).isPresent()) {
       compilation.error(
           parameter,
           "%s is private, so Flow cannot pass one. Remove private.",
-          ValueTypes.hiddenIn(parameter.asType()).orElseThrow());
+          Visibility.hiddenIn(parameter.asType()).orElseThrow());
       return Optional.empty();
     } else if (task.isOnDemand() && !Attributes.has(parameter, RunDir.class)) {
       return calls.bind(parameter, values);

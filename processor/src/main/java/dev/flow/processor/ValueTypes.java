@@ -178,7 +178,7 @@ final class ValueTypes {
       return problem("%s does not say which class to read back. Name a concrete type.", type);
     }
     TypeElement element = Compilation.elementOf(type).orElseThrow();
-    if (!isVisible(element, workflow, compilation)) {
+    if (!Visibility.isVisible(element, workflow, compilation)) {
       return problem(
           "%s is private or otherwise hidden from the workflow's package. Remove private.", type);
     } else if (!element.getTypeParameters().isEmpty()
@@ -201,7 +201,11 @@ final class ValueTypes {
       }
     }
     Optional<TypeMirror> row =
-        Compilation.argumentOf(type, Table.class).filter(each -> !Compilation.isUnresolved(each));
+        Compilation.argumentOf(type, Table.class)
+            .filter(
+                each ->
+                    !Compilation.isUnresolved(each)
+                        && partsOf(each).stream().noneMatch(Compilation::isUnresolved));
     if (row.isPresent()) {
       return RowShapes.problemWith(new Outlines(compilation).of(row.get()))
           .flatMap(why -> problem("%s cannot be the row of a table. %s", row.get(), why));
@@ -290,37 +294,5 @@ final class ValueTypes {
         || Stream.concat(Stream.of(type.getSuperclass()), type.getInterfaces().stream())
             .flatMap(parent -> Compilation.elementOf(parent).stream())
             .anyMatch(ValueTypes::isDescribed);
-  }
-
-  /** Whether a class that is generated beside the workflow can name the type. */
-  static boolean isVisible(TypeElement type, TypeElement workflow, Compilation compilation) {
-    boolean samePackage =
-        compilation
-            .elements()
-            .getPackageOf(type)
-            .equals(compilation.elements().getPackageOf(workflow));
-    return Stream.<Element>iterate(
-            type, TypeElement.class::isInstance, Element::getEnclosingElement)
-        .map(Element::getModifiers)
-        .allMatch(
-            modifiers ->
-                samePackage
-                    ? !modifiers.contains(Modifier.PRIVATE)
-                    : modifiers.contains(Modifier.PUBLIC));
-  }
-
-  /** A private class in a parameter's type. */
-  static Optional<TypeMirror> hiddenIn(TypeMirror type) {
-    if (Compilation.elementOf(type)
-        .filter(element -> element.getModifiers().contains(Modifier.PRIVATE))
-        .isPresent()) {
-      return Optional.of(type);
-    }
-    return type.getKind() == TypeKind.DECLARED
-        ? ((DeclaredType) type)
-            .getTypeArguments().stream()
-                .flatMap(argument -> hiddenIn(argument).stream())
-                .findFirst()
-        : Optional.empty();
   }
 }

@@ -1,6 +1,6 @@
 package dev.flow.processor;
 
-import dev.flow.processor.fingerprint.Fingerprints;
+import dev.flow.internal.fingerprint.Fingerprints;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -123,7 +123,7 @@ final class WorkflowReader {
       compilation.error(
           type, "%s has no tasks. Add @Job or @Array to a method.", type.getSimpleName());
     }
-    if (!ValueTypes.isVisible(type, type, compilation)) {
+    if (!Visibility.isVisible(type, type, compilation)) {
       compilation.error(
           type,
           "The workflow %s is private, so Flow cannot call it. Remove private.",

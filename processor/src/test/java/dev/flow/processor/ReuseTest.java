@@ -53,7 +53,8 @@ class ReuseTest {
       @Job void down(@Result("up") Table<Typo> rows) {}  | Wide has no column nn. Did you mean "n"?
       @Array void down(@Result("up") Other row) {}       | The column n is int in Wide, and long in Other
       record Tree(List<Tree> all) {} @Job void down(Table<Tree> rows) {} | Tree cannot be the row of a table
-      @Job void down(@Param(defaultValue = "id=a") Wide one) {} | Bad default value for --one: n: it has no value
+      record Lost(Optional<Missing> m) {} @Job void down(Table<Lost> rows) {} | cannot find symbol
+          @Job void down(@Param(defaultValue = "id=a") Wide one) {} | Bad default value for --one: n: it has no value
       """)
   void aWrongUseOfRowsIsACompileError(String task, String message) {
     assertThat(errorsOf("class W { %s %s }".formatted(ROWS, task)))

@@ -84,11 +84,14 @@ final class Changes {
         .or(() -> whyNotReusable(earlier.outcome()));
   }
 
-  private static Optional<String> whyNotReusable(Outcome outcome) {
+  private Optional<String> whyNotReusable(Outcome outcome) {
     if (outcome instanceof Ending.Succeeded success) {
       return Optional.of(
           switch (success.reuse()) {
-            case NEVER -> "an input changed while it last ran";
+            case NEVER ->
+                task.calling().callees().isEmpty()
+                    ? "an input changed while it last ran"
+                    : "its calls deal in files that its key does not describe";
             case UNWAITED -> "it does not wait for all its calls";
             case THIS_RUN, THIS_CALL -> "it uses what each run must get anew";
             case ANYWHERE, SAME_INDEX -> "no longer in the cache";

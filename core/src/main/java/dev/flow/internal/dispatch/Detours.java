@@ -20,7 +20,7 @@ final class Detours {
           Cause.REJECTED,
           ("it was resumed %d times, and each time made new calls in the place of the one that it had waited for."
                   + " A resumed task starts again from its top, so give its calls the same arguments each time:"
-                  + " no clock, no unseeded random number, and @Param(content = false) for a path that they write to.")
+                  + " no clock, and no unseeded random number.")
               .formatted(MOST));
 
   private final Set<Digest> asked = new HashSet<>();

@@ -25,19 +25,28 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class CrashSimulationTest {
   private static final int SCHEDULES = 10_000;
+  private static final int SHARE = 500;
   private static final int MOST_STEPS = 100_000;
 
-  private final Map<String, Integer> happenings = new TreeMap<>();
+  private final Map<String, Integer> happenings = new ConcurrentHashMap<>();
 
   @Test
   void everyScheduleEndsRightAndLosesNoSuccess() {
+    IntStream.range(0, SCHEDULES / SHARE).parallel().forEach(share -> play(share * SHARE));
+    assertThat(happenings)
+        .containsOnlyKeys("FAILED", "SUCCEEDED", "retry", "takeover", "duplicate", "late", "lost")
+        .allSatisfy((what, times) -> assertThat(times).isGreaterThan(1000));
+  }
+
+  private void play(int firstSeed) {
     try (Manifest manifest = SimulatedRun.emptyManifest()) {
-      for (int seed = 0; seed < SCHEDULES; seed++) {
+      for (int seed = firstSeed; seed < firstSeed + SHARE; seed++) {
         Random random = new Random(new SplittableRandom(seed).nextLong());
         try (SimulatedRun run = new SimulatedRun(RandomModels.create(random), manifest, "run")) {
           new Schedule(run, random).play();
@@ -46,9 +55,6 @@ class CrashSimulationTest {
         }
       }
     }
-    assertThat(happenings)
-        .containsOnlyKeys("FAILED", "SUCCEEDED", "retry", "takeover", "duplicate", "late", "lost")
-        .allSatisfy((what, times) -> assertThat(times).isGreaterThan(1000));
   }
 
   /** One run, with every kind of mishap in a random order. */

@@ -1,0 +1,164 @@
+package dev.flow.internal.cli.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.text.TextFile;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Builds a Maven project with the user's own Maven, unless nothing in it has changed. */
+final class MavenProject {
+  private static final String POM = "pom.xml";
+  private static final String CLASSES = "target/classes";
+  private static final String DEPENDENCIES = "target/flow-classpath.txt";
+  private static final String LIST_DEPENDENCIES =
+      "org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath";
+  private static final Pattern MODULE = Pattern.compile("<module>\\s*([^<]+?)\\s*</module>");
+  private static final Pattern BUILT_OR_USUAL = Pattern.compile("(^|/)(target|src/main|src/test)/");
+  private static final int MOST_LINES_SHOWN = 40;
+
+  private final Path project;
+  private final Path root;
+  private final BuildCache cache;
+
+  MavenProject(Path location, BuildCache cache) {
+    this.project = location.endsWith(POM) ? requireNonNull(location.getParent()) : location;
+    this.root = rootOf(project);
+    this.cache = cache;
+  }
+
+  static boolean isAt(Path location) {
+    return location.endsWith(POM) || Files.isRegularFile(location.resolve(POM));
+  }
+
+  /** A build for the project and for each of its modules. */
+  List<Build> build() {
+    Hash inputs = new Hash();
+    withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
+    String sources = inputs.toString();
+    String key = new Hash().add(project).toString();
+    if (!cache.readNote(key).equals(List.of(sources, outputs()))) {
+      // Maven goes by times, and would miss a source that was put back with its old one.
+      withModules(root)
+          .flatMap(module -> FileTree.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
+          .forEach(output -> output.toFile().setLastModified(1));
+      runMaven();
+      cache.writeNote(key, List.of(sources, outputs()));
+    }
+    String digest = outputs();
+    return withModules(project)
+        .filter(module -> Files.isDirectory(module.resolve(CLASSES)))
+        .map(module -> new Build(module.resolve(CLASSES), dependenciesOf(module), digest))
+        .toList();
+  }
+
+  /** Its description, its usual sources and resources, and Java files wherever else they lie. */
+  private static Stream<Path> inputsOf(Path module) {
+    Stream<Path> elsewhere =
+        FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
+            .filter(file -> !BUILT_OR_USUAL.matcher(module.relativize(file).toString()).find());
+    return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), elsewhere);
+  }
+
+  private String outputs() {
+    Hash outputs = new Hash();
+    withModules(root)
+        .forEach(
+            module ->
+                outputs
+                    .addContents(module.resolve(CLASSES))
+                    .addContents(module.resolve(DEPENDENCIES)));
+    return outputs.toString();
+  }
+
+  private void runMaven() {
+    Path wrapper = root.resolve("mvnw");
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Files.isExecutable(wrapper) ? wrapper.toString() : "mvn",
+                "--batch-mode",
+                "--quiet",
+                "compile",
+                LIST_DEPENDENCIES,
+                "-Dmdep.outputFile=" + DEPENDENCIES,
+                "-DincludeScope=runtime"));
+    if (!root.equals(project)) {
+      command.addAll(
+          List.of(
+              "--also-make",
+              "--projects",
+              withModules(project)
+                  .map(module -> root.relativize(module).toString())
+                  .collect(joining(","))));
+    }
+    Terminal.say("Building " + project + " with Maven");
+    try {
+      Process maven =
+          new ProcessBuilder(command).directory(root.toFile()).redirectErrorStream(true).start();
+      maven.getOutputStream().close();
+      String output = new String(maven.getInputStream().readAllBytes(), UTF_8);
+      if (maven.onExit().join().exitValue() != 0) {
+        throw new FlowException("Maven cannot build %s.\n%s".formatted(project, essenceOf(output)));
+      }
+    } catch (IOException e) {
+      throw new FlowException(
+          "cannot run mvn to build %s. Put Maven on PATH, or give -w the project's jar."
+              .formatted(project),
+          e);
+    }
+  }
+
+  private static String essenceOf(String output) {
+    return output
+        .replaceAll("\033\\[[\\d;]*m", "")
+        .lines()
+        .takeWhile(line -> !line.contains("To see the full stack trace"))
+        .filter(line -> !line.strip().matches("(\\[ERROR])?"))
+        .distinct()
+        .limit(MOST_LINES_SHOWN)
+        .collect(joining("\n"));
+  }
+
+  private static List<Path> dependenciesOf(Path module) {
+    Path list = module.resolve(DEPENDENCIES);
+    String text = Files.exists(list) ? TextFile.read(list).strip() : "";
+    return text.isEmpty()
+        ? List.of()
+        : Stream.of(text.split(File.pathSeparator, -1)).map(Path::of).toList();
+  }
+
+  /** The outermost project that this is a module of, where Maven can find its siblings. */
+  private static Path rootOf(Path module) {
+    Path parent = module.getParent();
+    return parent != null && modulesOf(parent).anyMatch(module::equals) ? rootOf(parent) : module;
+  }
+
+  private static Stream<Path> withModules(Path folder) {
+    return Stream.concat(
+        Stream.of(folder),
+        modulesOf(folder)
+            .filter(module -> !folder.startsWith(module))
+            .flatMap(MavenProject::withModules));
+  }
+
+  private static Stream<Path> modulesOf(Path folder) {
+    if (!Files.isRegularFile(folder.resolve(POM))) {
+      return Stream.empty();
+    }
+    return MODULE
+        .matcher(TextFile.read(folder.resolve(POM)))
+        .results()
+        .map(module -> folder.resolve(module.group(1)).normalize());
+  }
+}

@@ -1,0 +1,148 @@
+package dev.flow.internal.cli.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.TextFile;
+import dev.flow.processor.FlowProcessor;
+import dev.flow.run.Program;
+import java.io.IOException;
+import java.io.Writer;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.tools.Diagnostic;
+import javax.tools.DiagnosticCollector;
+import javax.tools.JavaCompiler;
+import javax.tools.JavaFileObject;
+import javax.tools.StandardJavaFileManager;
+import javax.tools.StandardLocation;
+import javax.tools.ToolProvider;
+
+/** Compiles source files, and those beside them that they use, unless it has done so before. */
+final class SourceCompiler {
+  private static final Pattern PACKAGE =
+      Pattern.compile("^\\s*package\\s+([\\p{L}\\d_$.]+)\\s*;", Pattern.MULTILINE);
+
+  private final List<Path> files;
+  private final List<Path> classPath;
+  private final BuildCache cache;
+  private final String request;
+
+  SourceCompiler(List<Path> files, List<Path> libraries, BuildCache cache) {
+    this.files = files;
+    this.classPath = Stream.concat(Program.flowClassPath().stream(), libraries.stream()).toList();
+    this.cache = cache;
+    Hash request = new Hash().add(files).add(Runtime.version().feature());
+    // The first is Flow's own jar. The others that it brings change only when that does.
+    request.addIdentity(classPath.get(0)).addIdentity(processorJar());
+    libraries.forEach(request::addContents);
+    this.request = request.toString();
+  }
+
+  Build build() {
+    return cached().orElseGet(this::compile);
+  }
+
+  /** The note lists the files that the last build read, and their present texts give the key. */
+  private Optional<Build> cached() {
+    List<Path> read = cache.readNote(request).stream().map(Path::of).toList();
+    if (read.isEmpty() || !read.stream().allMatch(Files::isRegularFile)) {
+      return Optional.empty();
+    }
+    SortedMap<Path, String> texts = new TreeMap<>();
+    read.forEach(file -> texts.put(file, TextFile.read(file)));
+    String digest = digestOf(texts);
+    return cache.find(keyOf(texts)).map(classes -> new Build(classes, List.of(), digest));
+  }
+
+  private Build compile() {
+    JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
+    if (compiler == null) {
+      throw new FlowException("this Java has no compiler. Run Flow with a JDK, or give -w a jar.");
+    }
+    try (StandardJavaFileManager standard =
+        compiler.getStandardFileManager(null, Locale.ENGLISH, UTF_8)) {
+      Path draft = cache.draft();
+      try {
+        standard.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
+        standard.setLocationFromPaths(
+            StandardLocation.SOURCE_PATH,
+            files.stream().map(SourceCompiler::sourceRoot).distinct().toList());
+        standard.setLocationFromPaths(StandardLocation.CLASS_OUTPUT, List.of(draft));
+        SortedMap<Path, String> texts = run(compiler, new SourceFiles(standard));
+        String digest = digestOf(texts);
+        Path classes = cache.publish(draft, keyOf(texts));
+        cache.writeNote(request, texts.keySet().stream().map(Path::toString).toList());
+        return new Build(classes, List.of(), digest);
+      } finally {
+        FileTree.remove(draft);
+      }
+    } catch (IOException e) {
+      throw new FlowException(
+          "cannot store the compiled workflow: %s.".formatted(e.getMessage()), e);
+    }
+  }
+
+  private SortedMap<Path, String> run(JavaCompiler compiler, SourceFiles sources) {
+    DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
+    List<String> options = List.of("-g", "-parameters", "-implicit:class", "-Xprefer:source");
+    JavaCompiler.CompilationTask task =
+        compiler.getTask(
+            Writer.nullWriter(), sources, diagnostics, options, null, sources.open(files));
+    task.setProcessors(List.of(new FlowProcessor()));
+    if (!task.call()) {
+      throw new FlowException(
+          diagnostics.getDiagnostics().stream()
+              .filter(diagnostic -> diagnostic.getKind() == Diagnostic.Kind.ERROR)
+              .map(diagnostic -> diagnostic.toString().replace("\r", ""))
+              .collect(joining("\n", "the workflow does not compile.\n", "")));
+    }
+    return sources.textsRead();
+  }
+
+  /** The folder that the file's package starts in; its own, if it does not lie in that package. */
+  private static Path sourceRoot(Path file) {
+    Path folder = requireNonNull(file.getParent());
+    Matcher declaration = PACKAGE.matcher(TextFile.read(file));
+    if (!declaration.find()) {
+      return folder;
+    }
+    Path inPackage = Path.of(declaration.group(1).replace('.', '/'));
+    return folder.endsWith(inPackage)
+        ? folder.resolve("../".repeat(inPackage.getNameCount())).normalize()
+        : folder;
+  }
+
+  private static String digestOf(SortedMap<Path, String> texts) {
+    Hash digest = new Hash();
+    texts.forEach((file, text) -> digest.add(file).add(text));
+    return digest.toString();
+  }
+
+  /** A new file beside the others counts too, since it can hide an imported class. */
+  private String keyOf(SortedMap<Path, String> texts) {
+    Hash key = new Hash().add(request).add(digestOf(texts));
+    texts.keySet().stream()
+        .map(file -> requireNonNull(file.getParent()))
+        .distinct()
+        .forEach(folder -> key.add(FileTree.javaFiles(folder, 1)));
+    return key.toString();
+  }
+
+  private static Path processorJar() {
+    return Path.of(
+        URI.create(
+            FlowProcessor.class.getProtectionDomain().getCodeSource().getLocation().toString()));
+  }
+}

@@ -1,0 +1,41 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Calls;
+import java.util.Optional;
+
+/** All about one call but its log. */
+final class CallDetails {
+  private static final int CELL_LENGTH = 10_000;
+  private static final int MOST_ATTEMPTS = 100;
+
+  private CallDetails() {}
+
+  static ObjectNode of(String task, Calls calls, CallStatus call, int mostPoints) {
+    ObjectNode view = CallTable.row(call, CELL_LENGTH);
+    ArrayNode attempts = view.putArray("history");
+    calls.forEachAttempt(
+        Optional.of(call.index()),
+        attempt -> {
+          if (attempts.size() == MOST_ATTEMPTS) {
+            attempts.remove(0);
+          }
+          attempts
+              .addObject()
+              .put("attempt", attempt.attempt())
+              .put("state", attempt.state().name())
+              .put("host", attempt.host())
+              .put("started", attempt.started().toString())
+              .put("waitMillis", attempt.queueWait().toMillis())
+              .put("wallMillis", attempt.wall().toMillis())
+              .put("cpuMillis", attempt.cpu().toMillis())
+              .put("peakBytes", attempt.peakBytes());
+        });
+    Charts.addSeries(calls, call, mostPoints, view.putArray("series"));
+    ArrayNode assets = view.putArray("assets");
+    Assets.of(task, call).forEach(asset -> assets.add(asset.toJson()));
+    return view;
+  }
+}

@@ -1,0 +1,133 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.State;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Calls;
+import dev.flow.run.Run;
+import dev.flow.run.TaskStatus;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
+
+/** A run's page with its views inside, cut to a size that can be mailed. */
+public final class Report {
+  private static final int MOST_ROWS = 2000;
+  private static final int MOST_DETAILED_CALLS = 100;
+  private static final int RUN_LOG_LINES = 5000;
+  private static final int CALL_LOG_LINES = 200;
+  private static final int POINTS_PER_CURVE = 400;
+  private static final long LEAST_ROOM = 16 << 10;
+  private static final int LARGEST_ASSET = 1 << 20;
+
+  private final Run run;
+  private final ObjectNode views = Json.object();
+  private long room = 8 << 20;
+  private long roomForAssets = 4 << 20;
+
+  private Report(Run run) {
+    this.run = run;
+  }
+
+  public static String of(Run run) {
+    Report report = new Report(run);
+    report.fill();
+    ObjectNode frozen = Json.object().put("run", run.id()).put("time", Instant.now().toString());
+    return Page.frozen(frozen.set("views", report.views).toString());
+  }
+
+  private void fill() {
+    // An alert's command may have printed its address among those messages.
+    views.set("overview", Overview.of(run).without("messages"));
+    views.set("timeline", Timeline.of(run));
+    views.set("resources", Overview.resources(run));
+    views.set("assets", Assets.of(run, this::withContents));
+    views.set("logs", LogSearch.of(run, new Query(Map.of()), RUN_LOG_LINES));
+    // The small ones first, so that the room which they leave goes to the large.
+    List<TaskStatus> tasks =
+        run.status().tasks().stream().sorted(Comparator.comparingInt(TaskStatus::total)).toList();
+    for (int done = 0; done < tasks.size(); done++) {
+      add(tasks.get(done).name(), Math.max(LEAST_ROOM, room / (tasks.size() - done)));
+    }
+  }
+
+  /** Failed calls have the first claim to the room. */
+  private void add(String task, long share) {
+    Calls calls = run.calls(task);
+    List<ObjectNode> failed = new ArrayList<>();
+    List<ObjectNode> others = new ArrayList<>();
+    AtomicInteger total = new AtomicInteger();
+    calls.forEach(
+        call -> {
+          total.incrementAndGet();
+          List<ObjectNode> kind = call.state() == State.FAILED ? failed : others;
+          if (kind.size() < MOST_ROWS) {
+            kind.add(CallTable.row(call));
+          }
+        });
+    List<ObjectNode> ranked =
+        Stream.concat(failed.stream(), others.stream()).limit(MOST_ROWS).toList();
+    int rows = fitting(ranked, share / 2, row -> row.toString().length());
+    keep(
+        "calls/" + task,
+        CallTable.of(
+            ranked.stream().limit(rows).sorted(Comparator.comparingInt(Report::indexOf)).toList(),
+            total.get()));
+    keep("charts/" + task, Charts.ofTask(calls, POINTS_PER_CURVE));
+    fitting(
+        ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
+        share / 2,
+        row -> calls.find(indexOf(row)).map(call -> addDetails(task, calls, call)).orElse(0));
+  }
+
+  private static int indexOf(ObjectNode row) {
+    return row.path("index").asInt();
+  }
+
+  /** Goes through calls until they have used up the room, and returns how many that took. */
+  private static int fitting(List<ObjectNode> calls, long room, ToIntFunction<ObjectNode> use) {
+    int taken = 0;
+    for (long left = room; taken < calls.size() && left > 0; taken++) {
+      left -= use.applyAsInt(calls.get(taken));
+    }
+    return taken;
+  }
+
+  private int addDetails(String task, Calls calls, CallStatus call) {
+    String index = Integer.toString(call.index());
+    return keep("call/" + task + "/" + index, CallDetails.of(task, calls, call, POINTS_PER_CURVE))
+        + keep(
+            "logs/" + task + "/" + index,
+            LogSearch.of(run, new Query(Map.of("task", task, "index", index)), CALL_LOG_LINES));
+  }
+
+  /** Returns the room that it takes. */
+  private int keep(String path, ObjectNode view) {
+    String json = view.toString();
+    views.putRawValue(path, Json.raw(json));
+    room -= json.length();
+    return json.length();
+  }
+
+  private ObjectNode withContents(Assets.Listed asset) {
+    ObjectNode json = asset.toJson();
+    long size = asset.file().toFile().length();
+    if (Assets.isIntact(asset.file()) && size <= Math.min(LARGEST_ASSET, roomForAssets)) {
+      try (InputStream in = Assets.open(asset.file())) {
+        json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(LARGEST_ASSET)));
+        roomForAssets -= size;
+      } catch (IOException e) {
+        // It is listed without its contents, as a large one is.
+      }
+    }
+    return json;
+  }
+}

@@ -1,0 +1,100 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.FlowException;
+import dev.flow.State;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Calls;
+import dev.flow.run.Flow;
+import dev.flow.run.Run;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** What the page can ask for, by name. Only actions change anything. */
+final class Routes {
+  private static final int MOST_RUNS = 500;
+  private static final int CALLS_PER_PAGE = 50;
+  private static final int LOG_LINES = 1000;
+  private static final int POINTS_PER_CURVE = 5000;
+
+  private final Flow flow;
+  private final Consumer<Run> retry;
+  private final Map<String, Run> known = new ConcurrentHashMap<>();
+
+  Routes(Flow flow, Optional<Run> first, Consumer<Run> retry) {
+    this.flow = flow;
+    this.retry = retry;
+    first.ifPresent(this::remember);
+  }
+
+  Map<String, Function<Query, ObjectNode>> views() {
+    return Map.of(
+        "runs", query -> Overview.ofAll(flow.runs(), MOST_RUNS),
+        "overview", query -> Overview.of(runWithChildren(query)),
+        "timeline", query -> Timeline.of(run(query)),
+        "resources", query -> Overview.resources(run(query)),
+        "assets", query -> Assets.of(run(query)),
+        "calls",
+            query ->
+                CallTable.page(
+                    calls(query),
+                    CallTable.Order.of(query),
+                    query.choice("state", State.class),
+                    (long) query.number("page").orElse(0) * CALLS_PER_PAGE,
+                    CALLS_PER_PAGE),
+        "call",
+            query -> CallDetails.of(query.get("task"), calls(query), call(query), POINTS_PER_CURVE),
+        "charts", query -> Charts.ofTask(calls(query), POINTS_PER_CURVE),
+        "logs", query -> LogSearch.of(run(query), query, LOG_LINES));
+  }
+
+  Map<String, Function<Query, Download>> downloads() {
+    return Map.of(
+        "asset", query -> Assets.download(call(query), query.get("name")),
+        "csv", query -> new Download(query.get("task") + ".csv", calls(query)::writeCsv));
+  }
+
+  Map<String, Consumer<Query>> actions() {
+    return Map.of(
+        "answer", form -> run(form).answer(form.get("question"), form.find("value").orElse("")),
+        "dismiss", form -> run(form).dismiss(form.get("question")),
+        "retry", form -> retry.accept(run(form)),
+        "cancel", form -> run(form).cancel());
+  }
+
+  private Run run(Query query) {
+    String id = query.get("run");
+    if (id.contains("/")) {
+      throw new FlowException(
+          "the page finds runs by their ids. To open a folder, start flow ui with it.");
+    }
+    Run run = known.get(id);
+    return run == null ? remember(flow.find(id)) : run;
+  }
+
+  /** The manifest may lack them. */
+  private Run runWithChildren(Query query) {
+    Run run = run(query);
+    run.children().forEach(this::remember);
+    return run;
+  }
+
+  private Run remember(Run run) {
+    known.putIfAbsent(run.id(), run);
+    return run;
+  }
+
+  private Calls calls(Query query) {
+    return run(query).calls(query.get("task"));
+  }
+
+  private CallStatus call(Query query) {
+    return query
+        .number("index")
+        .flatMap(calls(query)::find)
+        .orElseThrow(() -> new FlowException("%s has no such call.".formatted(query.get("task"))));
+  }
+}

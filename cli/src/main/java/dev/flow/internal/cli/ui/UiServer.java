@@ -1,0 +1,162 @@
+package dev.flow.internal.cli.ui;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.sun.net.httpserver.Headers;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.flow.FlowException;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Flow;
+import dev.flow.run.Run;
+import java.io.IOException;
+import java.net.HttpURLConnection;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URLEncoder;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+
+/** Serves the page on loopback, to whoever has its token. */
+public final class UiServer {
+  private static final String ROUTES = "/internal/";
+  private static final String TEXT = "text/plain; charset=utf-8";
+  private static final int LARGEST_FORM = 1 << 20;
+
+  private final HttpServer http;
+  private final Gate gate = new Gate();
+  private final Routes routes;
+  private final Optional<Run> first;
+  private final String page = Page.live();
+
+  private UiServer(HttpServer http, Routes routes, Optional<Run> first) {
+    this.http = http;
+    this.routes = routes;
+    this.first = first;
+  }
+
+  /**
+   * Starts to serve from other threads.
+   *
+   * @param port 0 for one that is free
+   * @param first the run that its URL leads to
+   */
+  public static UiServer start(Flow flow, int port, Optional<Run> first, Consumer<Run> retry) {
+    // Or anybody could keep threads busy with requests that never end.
+    System.setProperty("sun.net.httpserver.maxReqTime", "30");
+    System.setProperty("sun.net.httpserver.nodelay", "true");
+    try {
+      HttpServer http =
+          HttpServer.create(
+              new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port), 0);
+      UiServer server = new UiServer(http, new Routes(flow, first, retry), first);
+      http.createContext("/", server::handle);
+      http.setExecutor(Executors.newCachedThreadPool());
+      http.start();
+      return server;
+    } catch (IOException e) {
+      throw new FlowException(
+          "cannot listen on port %d: %s. Choose another with --port, or leave that out."
+              .formatted(port, e.getMessage()),
+          e);
+    }
+  }
+
+  public int port() {
+    return http.getAddress().getPort();
+  }
+
+  public String url() {
+    return "http://127.0.0.1:%d/?token=%s%s"
+        .formatted(
+            port(),
+            gate.token(),
+            first.map(run -> "#overview?run=" + URLEncoder.encode(run.id(), UTF_8)).orElse(""));
+  }
+
+  /**
+   * An exchange that fails midway is not closed, so that the browser sees a broken download and not
+   * a short one.
+   */
+  private void handle(HttpExchange exchange) throws IOException {
+    Headers headers = exchange.getResponseHeaders();
+    headers.set("Cache-Control", "no-store");
+    headers.set("Referrer-Policy", "same-origin");
+    headers.set("X-Content-Type-Options", "nosniff");
+    headers.set("X-Frame-Options", "DENY");
+    try {
+      Query query = Query.parse(exchange.getRequestURI().getRawQuery());
+      Optional<String> objection = gate.objection(exchange.getRequestHeaders(), query);
+      if (objection.isPresent()) {
+        send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
+      } else {
+        serve(exchange, query);
+      }
+    } catch (FlowException | IllegalArgumentException e) {
+      send(exchange, HttpURLConnection.HTTP_BAD_REQUEST, TEXT, String.valueOf(e.getMessage()));
+    } catch (RuntimeException e) {
+      Terminal.warn("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
+      send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, TEXT, e.toString());
+    }
+    exchange.close();
+  }
+
+  private void serve(HttpExchange exchange, Query query) throws IOException {
+    String path = exchange.getRequestURI().getRawPath();
+    String name = path.startsWith(ROUTES) ? path.substring(ROUTES.length()) : "";
+    boolean isGet = exchange.getRequestMethod().equals("GET");
+    if (isGet && path.equals("/")) {
+      send(exchange, HttpURLConnection.HTTP_OK, "text/html; charset=utf-8", page);
+    } else if (isGet && routes.views().containsKey(name)) {
+      send(
+          exchange,
+          HttpURLConnection.HTTP_OK,
+          "application/json",
+          requireNonNull(routes.views().get(name)).apply(query).toString());
+    } else if (isGet && routes.downloads().containsKey(name)) {
+      send(exchange, requireNonNull(routes.downloads().get(name)).apply(query));
+    } else if (exchange.getRequestMethod().equals("POST") && routes.actions().containsKey(name)) {
+      requireNonNull(routes.actions().get(name)).accept(formOf(exchange));
+      exchange.sendResponseHeaders(HttpURLConnection.HTTP_NO_CONTENT, -1);
+    } else {
+      send(exchange, HttpURLConnection.HTTP_NOT_FOUND, TEXT, "There is no such page.");
+    }
+  }
+
+  private static Query formOf(HttpExchange exchange) throws IOException {
+    byte[] form = exchange.getRequestBody().readNBytes(LARGEST_FORM + 1);
+    if (form.length > LARGEST_FORM) {
+      throw new FlowException(
+          "the form is larger than 1M. Put so much in a file, and give its path.");
+    }
+    return Query.parse(new String(form, UTF_8));
+  }
+
+  /** Never as what it is, or an HTML asset would run with the page's rights. */
+  private static void send(HttpExchange exchange, Download download) throws IOException {
+    exchange.getResponseHeaders().set("Content-Type", "application/octet-stream");
+    exchange
+        .getResponseHeaders()
+        .set(
+            "Content-Disposition",
+            "attachment; filename*=UTF-8''"
+                + URLEncoder.encode(download.name(), UTF_8)
+                    .replace("+", "%20")
+                    .replace("*", "%2A"));
+    exchange.sendResponseHeaders(HttpURLConnection.HTTP_OK, 0);
+    download.contents().writeTo(exchange.getResponseBody());
+  }
+
+  private static void send(HttpExchange exchange, int status, String type, String text)
+      throws IOException {
+    byte[] body = text.getBytes(UTF_8);
+    boolean wantsBody = !exchange.getRequestMethod().equals("HEAD");
+    exchange.getResponseHeaders().set("Content-Type", type);
+    exchange.sendResponseHeaders(status, wantsBody ? body.length : -1);
+    if (wantsBody) {
+      exchange.getResponseBody().write(body);
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.run.Diagnosis;
+import java.util.List;
+import java.util.Locale;
+
+/** What the doctor has found. */
+public final class DiagnosisView {
+  private DiagnosisView() {}
+
+  /** In fixed columns, since each line is printed as soon as it is known. */
+  public static String line(Diagnosis diagnosis) {
+    return "%-8s %-18s %s"
+        .formatted(
+            diagnosis.level().name().toLowerCase(Locale.ROOT),
+            diagnosis.subject(),
+            diagnosis.finding());
+  }
+
+  public static String json(boolean fit, List<Diagnosis> all) {
+    return JsonText.of(
+        json -> {
+          json.writeStartObject();
+          json.writeBooleanField("ok", fit);
+          json.writeArrayFieldStart("checks");
+          for (Diagnosis diagnosis : all) {
+            json.writeStartObject();
+            json.writeStringField("subject", diagnosis.subject());
+            json.writeStringField("level", diagnosis.level().name());
+            json.writeStringField("finding", diagnosis.finding());
+            json.writeEndObject();
+          }
+          json.writeEndArray();
+          json.writeEndObject();
+        });
+  }
+}

@@ -1,0 +1,68 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.run.Forecast;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What a dry run found. */
+public final class ForecastView {
+  private ForecastView() {}
+
+  public static String text(Forecast forecast) {
+    Grid table = new Grid("  ");
+    for (Forecast.TaskForecast task : forecast.tasks()) {
+      List<String> lines = describe(task);
+      for (int i = 0; i < lines.size(); i++) {
+        table.row(i == 0 ? task.name() : "", lines.get(i));
+      }
+    }
+    String commands =
+        forecast.commands().isEmpty()
+            ? ""
+            : "\nThese would be submitted first, under the real run's id:\n\n"
+                + String.join("\n\n", forecast.commands());
+    return "Dry run of %s in %s\n%s%s"
+        .formatted(forecast.workflow(), forecast.runDir(), table, commands);
+  }
+
+  private static List<String> describe(Forecast.TaskForecast task) {
+    List<String> lines = new ArrayList<>();
+    task.error().ifPresent(error -> lines.add("would fail: " + error));
+    if (task.cached() > 0) {
+      lines.add(Words.count(task.cached(), "call") + " cached");
+    }
+    if (task.unconfirmed() > 0) {
+      lines.add(Words.count(task.unconfirmed(), "call") + " cached, if the verify method agrees");
+    }
+    task.reasons()
+        .forEach(
+            (reason, calls) -> lines.add(Words.count(calls, "call") + " would run: " + reason));
+    if (!task.waitsFor().isEmpty()) {
+      lines.add("may run: depends on " + String.join(", ", task.waitsFor()));
+    }
+    return lines.isEmpty() ? List.of("no calls") : lines;
+  }
+
+  public static String json(Forecast forecast) {
+    return JsonText.of(
+        json -> {
+          json.writeStartObject();
+          json.writeStringField("workflow", forecast.workflow());
+          json.writeStringField("runDir", forecast.runDir().toString());
+          json.writeArrayFieldStart("tasks");
+          for (Forecast.TaskForecast task : forecast.tasks()) {
+            json.writeStartObject();
+            json.writeStringField("name", task.name());
+            json.writeNumberField("cached", task.cached());
+            json.writeNumberField("unconfirmed", task.unconfirmed());
+            JsonText.writeMap(json, "reasons", task.reasons());
+            JsonText.writeTexts(json, "waitsFor", task.waitsFor());
+            json.writeStringField("error", task.error().orElse(null));
+            json.writeEndObject();
+          }
+          json.writeEndArray();
+          JsonText.writeTexts(json, "commands", forecast.commands());
+          json.writeEndObject();
+        });
+  }
+}

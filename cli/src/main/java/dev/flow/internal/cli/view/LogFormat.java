@@ -1,0 +1,67 @@
+package dev.flow.internal.cli.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.internal.text.JsonObjects;
+import dev.flow.run.AttemptLog;
+import dev.flow.run.LogEntry;
+import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * The pieces of a log, for people or for scripts. The JSON members keep their names and meanings in
+ * every release.
+ */
+public final class LogFormat {
+  private static final Pattern BARE = Pattern.compile("[^\\s\"=\\p{Cc}]+");
+
+  private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*[mK]");
+
+  private LogFormat() {}
+
+  /** The message, and the fields as {@code name=value}. */
+  public static String words(LogEntry entry) {
+    StringBuilder text = new StringBuilder(entry.message());
+    entry
+        .fields()
+        .forEach(
+            (name, value) ->
+                text.append(' ')
+                    .append(name)
+                    .append('=')
+                    .append(
+                        value instanceof String word && BARE.matcher(word).matches()
+                            ? word
+                            : JsonObjects.of(value)));
+    return text.toString();
+  }
+
+  static String line(LogEntry entry) {
+    return "%s %s %s"
+        .formatted(entry.time().truncatedTo(ChronoUnit.MILLIS), entry.level(), words(entry));
+  }
+
+  /** What was merely printed has no entry, and so no time and no level. */
+  static String json(AttemptLog log, Optional<LogEntry> entry, String message) {
+    Map<String, Object> line = new LinkedHashMap<>();
+    line.put("task", log.task());
+    line.put("index", log.index());
+    line.put("attempt", log.attempt());
+    line.put("time", entry.map(LogEntry::time));
+    line.put("level", entry.map(LogEntry::level));
+    line.put("message", message);
+    line.put("fields", entry.map(LogEntry::fields).orElse(Map.of()));
+    return JsonObjects.of(line);
+  }
+
+  public static String withoutLineEnd(byte[] text) {
+    return new String(text, UTF_8).replaceFirst("\\r?\\n\\z", "");
+  }
+
+  public static String withoutColours(String text) {
+    return COLOUR.matcher(text).replaceAll("");
+  }
+}

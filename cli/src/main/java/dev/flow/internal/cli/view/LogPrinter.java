@@ -1,0 +1,120 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.FlowException;
+import dev.flow.State;
+import dev.flow.run.AttemptLog;
+import dev.flow.run.LogEntry;
+import java.io.PrintStream;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Copies attempts' output to stdout, each byte once, however often an attempt is offered. */
+public final class LogPrinter {
+  private final PrintStream out = Terminal.rawOutput();
+  private final Style style;
+  private final LogFilter filter;
+  private final Map<String, Long> printedUpTo = new HashMap<>();
+  private final Map<String, Long> lengthLastTime = new HashMap<>();
+  private String lastHeading = "";
+  private boolean midLine;
+  private boolean seenAny;
+
+  /** How the output is laid out. */
+  public enum Style {
+    BARE,
+    /** With the name of each call above its output. */
+    HEADED,
+    JSON
+  }
+
+  public LogPrinter(Style style, LogFilter filter) {
+    this.style = style;
+    this.filter = filter;
+  }
+
+  public boolean hasSeenAny() {
+    return seenAny;
+  }
+
+  public void printRest(AttemptLog log) {
+    print(log, log.size());
+  }
+
+  /**
+   * Prints what surely belongs to an attempt. If it is still listed as running, its worker may have
+   * moved on to another call, so only what was there at the last look is safe.
+   */
+  public void printSettled(AttemptLog log) {
+    if (log.state() != State.RUNNING) {
+      printRest(log);
+    } else {
+      print(log, Objects.requireNonNullElse(lengthLastTime.put(heading(log), log.size()), 0L));
+    }
+  }
+
+  private void print(AttemptLog log, long end) {
+    seenAny = true;
+    String heading = heading(log);
+    long start = printedUpTo.getOrDefault(heading, 0L);
+    if (end <= start) {
+      return;
+    }
+    printedUpTo.put(heading, end);
+    try {
+      log.read(start, end, new Pieces(log));
+    } catch (FlowException e) {
+      Terminal.warn(String.valueOf(e.getMessage()));
+    }
+    out.flush();
+  }
+
+  private final class Pieces implements AttemptLog.Listener {
+    private final AttemptLog log;
+    private final String heading;
+
+    Pieces(AttemptLog log) {
+      this.log = log;
+      this.heading = heading(log);
+    }
+
+    @Override
+    public void text(byte[] bytes) {
+      if (filter.isOpen() && style == Style.JSON) {
+        printLine(LogFormat.json(log, Optional.empty(), LogFormat.withoutLineEnd(bytes)));
+      } else if (filter.isOpen()) {
+        introduce();
+        out.writeBytes(bytes);
+        midLine = bytes[bytes.length - 1] != '\n';
+      }
+    }
+
+    @Override
+    public void entry(LogEntry entry) {
+      if (filter.accepts(entry)) {
+        introduce();
+        printLine(
+            style == Style.JSON
+                ? LogFormat.json(log, Optional.of(entry), entry.message())
+                : LogFormat.line(entry));
+      }
+    }
+
+    private void introduce() {
+      if (style == Style.HEADED && !heading.equals(lastHeading)) {
+        printLine(heading);
+        lastHeading = heading;
+      }
+    }
+
+    private void printLine(String line) {
+      out.println((midLine ? "\n" : "") + line);
+      midLine = false;
+    }
+  }
+
+  private static String heading(AttemptLog log) {
+    return "==> %s:%d, attempt %d <==".formatted(log.task(), log.index(), log.attempt());
+  }
+}

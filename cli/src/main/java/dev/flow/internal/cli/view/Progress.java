@@ -1,0 +1,18 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.run.RunStatus;
+
+/** Shows a run as it goes. */
+public interface Progress extends AutoCloseable {
+  Progress NONE = status -> {};
+
+  void show(RunStatus status);
+
+  @Override
+  default void close() {}
+
+  /** Live bars on a terminal, and plain lines anywhere else. */
+  static Progress onStderr() {
+    return Terminal.canRedraw() ? new ProgressBars() : new ProgressLines();
+  }
+}

@@ -1,0 +1,67 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.State;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** A bar for each task, redrawn in place. */
+final class ProgressBars implements Progress {
+  private static final int WIDTH = 20;
+  // More than a small window holds could not be drawn over again.
+  private static final int MOST_TASKS = 20;
+
+  @Override
+  public void show(RunStatus status) {
+    Set<TaskStatus> shown =
+        status.tasks().stream()
+            .sorted(Comparator.comparingInt(ProgressBars::rank))
+            .limit(MOST_TASKS)
+            .collect(Collectors.toSet());
+    Grid table = new Grid("  ");
+    status.tasks().stream()
+        .filter(shown::contains)
+        .forEach(
+            task ->
+                table.row(
+                    task.name(),
+                    bar(task),
+                    task.state().name(),
+                    Words.calls(task),
+                    Figures.brief(task)));
+    if (status.tasks().size() > MOST_TASKS) {
+      table.row("and " + Words.count(status.tasks().size() - MOST_TASKS, "more task"));
+    }
+    Terminal.showLive(table.lines());
+  }
+
+  @Override
+  public void close() {
+    Terminal.showLive(List.of());
+  }
+
+  private static int rank(TaskStatus task) {
+    return switch (task.state()) {
+      case RUNNING, QUEUED, SUSPENDED, FAILED -> 0;
+      case WAITING -> 1;
+      case SUCCEEDED, CANCELLED, SKIPPED -> 2;
+    };
+  }
+
+  private static String bar(TaskStatus task) {
+    int done =
+        task.total() == 0 && task.state() == State.SUCCEEDED
+            ? WIDTH
+            : cells(task.succeeded(), task);
+    int failed =
+        Math.min(WIDTH - done, task.failed() == 0 ? 0 : Math.max(1, cells(task.failed(), task)));
+    return "█".repeat(done) + "×".repeat(failed) + "░".repeat(WIDTH - done - failed);
+  }
+
+  private static int cells(int calls, TaskStatus task) {
+    return (int) ((long) calls * WIDTH / Math.max(1, task.total()));
+  }
+}

@@ -1,0 +1,37 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.State;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+
+/** A line whenever a task changes state, and now and then while it counts up. */
+final class ProgressLines implements Progress {
+  private static final Duration QUIET_TIME = Duration.ofSeconds(10);
+
+  private final Map<String, Shown> shown = new HashMap<>();
+
+  private record Shown(TaskStatus task, Instant at) {}
+
+  @Override
+  public void show(RunStatus status) {
+    Instant now = Instant.now();
+    for (TaskStatus task : status.tasks()) {
+      Shown last = shown.get(task.name());
+      boolean due =
+          last == null
+              ? task.state() != State.WAITING
+              : last.task().state() != task.state()
+                  || (!last.task().equals(task) && now.isAfter(last.at().plus(QUIET_TIME)));
+      if (due) {
+        shown.put(task.name(), new Shown(task, now));
+        Terminal.say(
+            "%s: %s %s  %s"
+                .formatted(task.name(), task.state(), Words.calls(task), Figures.brief(task)));
+      }
+    }
+  }
+}

@@ -1,0 +1,60 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.run.Configuration;
+import java.util.List;
+
+/** Settings and their keys, for people or for scripts. */
+public final class SettingsView {
+  private SettingsView() {}
+
+  public static String text(List<Configuration.Setting> settings) {
+    Grid grid = new Grid("");
+    settings.forEach(
+        setting ->
+            grid.row(
+                setting.key() + " = " + setting.value().replace("\n", ", "),
+                "# " + setting.origin()));
+    return grid.toString();
+  }
+
+  public static String json(List<Configuration.Setting> settings) {
+    return JsonText.of(
+        json -> {
+          json.writeStartObject();
+          for (Configuration.Setting setting : settings) {
+            json.writeObjectFieldStart(setting.key());
+            json.writeStringField("value", setting.value());
+            json.writeStringField("origin", setting.origin());
+            json.writeEndObject();
+          }
+          json.writeEndObject();
+        });
+  }
+
+  public static String keysAsText(List<Configuration.Declaration> keys) {
+    Grid grid = new Grid("");
+    for (Configuration.Declaration key : keys) {
+      String notes =
+          (key.otherwise().isEmpty() ? "" : " (default: " + key.otherwise() + ")")
+              + key.variable().map(" [%s]"::formatted).orElse("");
+      grid.row(key.key(), (key.meaning() + notes).replace("`", ""));
+    }
+    return grid
+        + "\nThe options of a task, which stand here below defaults, can also be set below tasks.NAME.";
+  }
+
+  public static String keysAsJson(List<Configuration.Declaration> keys) {
+    return JsonText.of(
+        json -> {
+          json.writeStartObject();
+          for (Configuration.Declaration key : keys) {
+            json.writeObjectFieldStart(key.key());
+            json.writeStringField("meaning", key.meaning());
+            json.writeStringField("default", key.otherwise());
+            json.writeStringField("variable", key.variable().orElse(null));
+            json.writeEndObject();
+          }
+          json.writeEndObject();
+        });
+  }
+}

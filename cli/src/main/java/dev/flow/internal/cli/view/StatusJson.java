@@ -1,0 +1,138 @@
+package dev.flow.internal.cli.view;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.State;
+import dev.flow.run.Failure;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import java.io.IOException;
+import java.util.List;
+
+/** A run's status for scripts. These members keep their names and meanings in every release. */
+public final class StatusJson {
+  public static final int USUAL_ERRORS = 100;
+
+  private StatusJson() {}
+
+  /** With up to so many errors for each task. */
+  public static String of(Run run, RunStatus status, int mostErrors) {
+    return JsonText.of(
+        json ->
+            writeRun(
+                json,
+                status,
+                task -> writeErrors(json, failuresOf(run, task, mostErrors)),
+                any -> writeOutside(any, run)));
+  }
+
+  /** The same with each task's usage. */
+  public static String withUsage(Run run, RunStatus status, int mostErrors) {
+    return JsonText.of(
+        json ->
+            writeRun(
+                json,
+                status,
+                task -> {
+                  writeErrors(json, failuresOf(run, task, mostErrors));
+                  UsageView.write(json, run, task.name());
+                },
+                any -> writeOutside(any, run)));
+  }
+
+  /** Without errors and questions, which only each run's own folder knows. */
+  public static String ofAll(List<RunStatus> runs) {
+    return JsonText.of(
+        json -> {
+          json.writeStartArray();
+          for (RunStatus run : runs) {
+            writeRun(json, run, task -> {}, any -> {});
+          }
+          json.writeEndArray();
+        });
+  }
+
+  @FunctionalInterface
+  private interface MoreMembers {
+    void write(TaskStatus task) throws IOException;
+  }
+
+  private static List<Failure> failuresOf(Run run, TaskStatus task, int most) {
+    return task.failed() > 0 || task.state() == State.FAILED
+        ? run.failures(task.name(), most)
+        : List.of();
+  }
+
+  private static void writeRun(
+      JsonGenerator json, RunStatus status, MoreMembers more, JsonText.Writing rest)
+      throws IOException {
+    json.writeStartObject();
+    json.writeStringField("run", status.run());
+    json.writeStringField("workflow", status.workflow());
+    json.writeStringField("state", status.state().name());
+    json.writeStringField("runDir", status.runDir().toString());
+    json.writeStringField("submitted", status.created().toString());
+    json.writeArrayFieldStart("tasks");
+    for (TaskStatus task : status.tasks()) {
+      json.writeStartObject();
+      writeTask(json, task);
+      more.write(task);
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+    rest.to(json);
+    json.writeEndObject();
+  }
+
+  private static void writeOutside(JsonGenerator json, Run run) throws IOException {
+    json.writeArrayFieldStart("questions");
+    for (Asked asked : Asked.in(run)) {
+      asked.write(json);
+    }
+    json.writeEndArray();
+    JsonText.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
+  }
+
+  private static void writeTask(JsonGenerator json, TaskStatus task) throws IOException {
+    json.writeStringField("name", task.name());
+    json.writeStringField("state", task.state().name());
+    json.writeNumberField("total", task.total());
+    json.writeNumberField("succeeded", task.succeeded());
+    json.writeNumberField("cached", task.cached());
+    json.writeNumberField("failed", task.failed());
+    json.writeNumberField("skipped", task.skipped());
+    json.writeNumberField("cancelled", task.cancelled());
+    json.writeNumberField("running", task.running());
+    json.writeNumberField("queued", task.queued());
+    json.writeNumberField("suspended", task.suspended());
+    JsonText.writeMap(json, "reasons", task.reasons());
+    json.writeStringField("delay", task.delay().orElse(null));
+    Figures.write(json, task.latest());
+    json.writeArrayFieldStart("groups");
+    for (TaskStatus.CallGroup group : task.groups()) {
+      json.writeStartObject();
+      json.writeStringField("name", group.name());
+      json.writeNumberField("total", group.total());
+      json.writeNumberField("succeeded", group.succeeded());
+      json.writeNumberField("failed", group.failed());
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+  }
+
+  private static void writeErrors(JsonGenerator json, List<Failure> failures) throws IOException {
+    json.writeArrayFieldStart("errors");
+    for (Failure failure : failures) {
+      json.writeStartObject();
+      json.writeObjectField("index", failure.index().orElse(null));
+      json.writeNumberField("attempts", failure.attempts());
+      json.writeStringField("cause", failure.cause().name());
+      json.writeStringField("message", failure.message());
+      json.writeStringField("caller", failure.caller().orElse(null));
+      JsonText.writeMap(json, "arguments", failure.arguments());
+      JsonText.writeTexts(json, "trace", failure.trace().lines().toList());
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+  }
+}

@@ -1,0 +1,190 @@
+package dev.flow.internal.cli.view;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.State;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A run's status for people, in sections. Each is empty if it has nothing to say. */
+public final class StatusText {
+  public static final int USUAL_FAILURES = 3;
+
+  private static final int RESULT_LENGTH = 600;
+
+  private final Run run;
+  private final RunStatus status;
+  private final Graph graph;
+
+  public StatusText(Run run, RunStatus status) {
+    this.run = run;
+    this.status = status;
+    this.graph = run.graph();
+  }
+
+  public static String ofAll(List<RunStatus> runs) {
+    Grid table = new Grid("");
+    table.row("RUN", "STATE", "SUBMITTED", "TASKS", "RUN DIRECTORY");
+    for (RunStatus run : runs) {
+      long done = run.tasks().stream().filter(task -> task.state() == State.SUCCEEDED).count();
+      table.row(
+          run.run(),
+          run.state().name(),
+          Words.moment(run.created()),
+          done + "/" + run.tasks().size(),
+          run.runDir().toString());
+    }
+    return table.toString();
+  }
+
+  public String overview() {
+    Grid table = new Grid("  ");
+    status.tasks().forEach(task -> table.row(task.name(), task.state().name(), Words.calls(task)));
+    return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
+  }
+
+  /** Why calls were executed. */
+  public String reasons() {
+    Grid table = new Grid("  ");
+    status
+        .tasks()
+        .forEach(
+            task ->
+                task.reasons()
+                    .forEach((reason, calls) -> table.row(Words.count(calls, "call"), reason)));
+    return section("Why calls were executed", table);
+  }
+
+  /** The progress and the last metrics of a few calls of each task. */
+  public String figures() {
+    Grid table = new Grid("  ");
+    for (TaskStatus task : status.tasks()) {
+      boolean hasMany = graph.task(task.name()).hasManyCalls();
+      task.latest()
+          .forEach(
+              latest ->
+                  table.row(
+                      task.name() + (hasMany ? "[" + latest.index() + "]" : ""),
+                      Figures.text(latest)));
+    }
+    return section("Progress and metrics", table);
+  }
+
+  /** The calls that were put under names. */
+  public String groups() {
+    Grid table = new Grid("  ");
+    for (TaskStatus task : status.tasks()) {
+      task.groups().forEach(group -> table.row(group.name(), task.name(), Words.calls(group)));
+    }
+    return section("Groups", table);
+  }
+
+  public String childRuns() {
+    Grid table = new Grid("  ");
+    run.children().stream()
+        .map(Run::status)
+        .sorted(Comparator.comparing(RunStatus::created))
+        .forEach(child -> table.row(child.run(), child.state().name()));
+    return section("Child runs", table);
+  }
+
+  public String questions() {
+    List<Asked> open = status.state().isUnfinished() ? Asked.in(run) : List.of();
+    return open.isEmpty() ? "" : "\nOpen questions:\n" + Asked.text(open);
+  }
+
+  public String results() {
+    Grid table = new Grid("  ");
+    finalValues().forEach((task, value) -> table.row(task + " = " + value));
+    return section("Results", table);
+  }
+
+  /** The beginnings of the values that no other task takes, by task. */
+  public Map<String, String> finalValues() {
+    Map<String, String> values = new LinkedHashMap<>();
+    for (TaskStatus task : status.tasks()) {
+      Task node = graph.task(task.name());
+      if (task.state() == State.SUCCEEDED
+          && isFinal(node, graph)
+          && !node.returns().equals("void")) {
+        values.put(task.name(), run.preview(task.name(), RESULT_LENGTH));
+      }
+    }
+    return values;
+  }
+
+  /** Up to so many failures of each task. */
+  public String failures(int most) {
+    StringBuilder text = new StringBuilder();
+    for (TaskStatus task : status.tasks()) {
+      if (most < Integer.MAX_VALUE
+          && task.failed() > 0
+          && task.state() == State.SUCCEEDED
+          && graph.task(task.name()).isOnDemand()) {
+        text.append(
+            "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
+                .formatted(task.name(), Words.count(task.failed(), "failure"), run.reference()));
+        continue;
+      }
+      if (task.failed() > 0 || task.state() == State.FAILED) {
+        run.failures(task.name(), most)
+            .forEach(
+                failure ->
+                    text.append('\n')
+                        .append(FailureText.of(failure, graph.task(task.name()), run.reference())));
+      }
+      if (task.failed() > most) {
+        text.append(
+            "\n%s has %s. See them with: flow status %s --errors\n"
+                .formatted(
+                    task.name(),
+                    Words.count(task.failed() - most, "more failure"),
+                    run.reference()));
+      }
+    }
+    return text.toString();
+  }
+
+  public String nextStep() {
+    String retry = "flow retry " + run.reference() + "\n";
+    return switch (status.state()) {
+      case SUCCEEDED -> "";
+      case RUNNING ->
+          Stream.concat(
+                  Stream.of(run.dispatcherMessages()),
+                  run
+                      .awaitedDispatcher()
+                      .map("No dispatcher is running now. %s."::formatted)
+                      .stream())
+              .filter(text -> !text.isEmpty())
+              .map("\n%s\n"::formatted)
+              .collect(joining());
+      case FAILED -> "\nOnce the cause is removed, go on with: " + retry;
+      case CANCELLED -> "\nGo on with: " + retry;
+      case STALLED ->
+          "\n"
+              + (run.dispatcherMessages()
+                      + "\nNothing is dispatching this run. Finished calls are kept. Go on with: ")
+                  .stripLeading()
+              + retry;
+    };
+  }
+
+  private static String section(String heading, Grid table) {
+    return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
+  }
+
+  /** Whether no other task takes its value. */
+  private static boolean isFinal(Task task, Graph graph) {
+    return !task.isOnDemand()
+        && graph.tasks().stream().noneMatch(other -> other.sources().contains(task.name()));
+  }
+}

@@ -1,0 +1,122 @@
+package dev.flow.internal.cli.view;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.run.AttemptUsage;
+import dev.flow.run.Run;
+import dev.flow.run.TaskUsage;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** What a task asked for, beside what it used. */
+public final class UsageView {
+  private static final int ATTEMPTS_FOR_PEOPLE = 10;
+  private static final int ATTEMPTS_FOR_SCRIPTS = 1000;
+  private static final String UNSET = "-";
+
+  private UsageView() {}
+
+  /** Empty if no attempt has started. */
+  public static String text(Run run, String task) {
+    return run.usage(task, ATTEMPTS_FOR_PEOPLE + 1)
+        .map(usage -> comparison(usage) + advice(usage, task) + attempts(usage.attempts()))
+        .orElse("");
+  }
+
+  private static String comparison(TaskUsage usage) {
+    Grid table = new Grid("  ");
+    table.row("", "REQUESTED", "MOST USED", "SUGGESTED");
+    Map.of(
+            "cpus",
+            usage.busyCpus().map(cpus -> String.format(Locale.ROOT, "%.1f", cpus)).orElse(UNSET),
+            "mem",
+            Words.bytes(usage.peakBytes()),
+            "time",
+            Words.duration(usage.wall()))
+        .entrySet()
+        .stream()
+        .sorted(Map.Entry.comparingByKey())
+        .forEach(
+            used ->
+                table.row(
+                    used.getKey(),
+                    usage.requested().getOrDefault(used.getKey(), UNSET),
+                    used.getValue(),
+                    usage.suggested().getOrDefault(used.getKey(), "")));
+    table.row("queue wait", "", Words.duration(usage.queueWait()));
+    return "\nResources of one attempt:\n" + table;
+  }
+
+  private static String advice(TaskUsage usage, String task) {
+    return usage.suggested().isEmpty()
+        ? ""
+        : usage.suggested().entrySet().stream()
+            .map(
+                better ->
+                    "--set tasks.%s.%s=%s".formatted(task, better.getKey(), better.getValue()))
+            .collect(joining(" ", "  Try: ", "\n"));
+  }
+
+  private static String attempts(List<AttemptUsage> attempts) {
+    Grid table = new Grid("  ");
+    table.row("INDEX", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
+    attempts.stream()
+        .limit(ATTEMPTS_FOR_PEOPLE)
+        .forEach(
+            attempt ->
+                table.row(
+                    Integer.toString(attempt.index()),
+                    Integer.toString(attempt.attempt()),
+                    attempt.state().name(),
+                    attempt.host(),
+                    Words.duration(attempt.queueWait()),
+                    Words.duration(attempt.wall()),
+                    Words.duration(attempt.cpu()),
+                    Words.bytes(attempt.peakBytes())));
+    return (attempts.size() > ATTEMPTS_FOR_PEOPLE ? "\nThe first attempts:\n" : "\nAttempts:\n")
+        + table;
+  }
+
+  static void write(JsonGenerator json, Run run, String task) throws IOException {
+    json.writeFieldName("usage");
+    Optional<TaskUsage> found = run.usage(task, ATTEMPTS_FOR_SCRIPTS);
+    if (found.isEmpty()) {
+      json.writeNull();
+      return;
+    }
+    TaskUsage usage = found.get();
+    json.writeStartObject();
+    JsonText.writeMap(json, "requested", usage.requested());
+    json.writeObjectFieldStart("used");
+    writeFigures(json, usage.queueWait(), usage.wall(), usage.cpu(), usage.peakBytes());
+    json.writeObjectField("cpus", usage.busyCpus().orElse(null));
+    json.writeEndObject();
+    JsonText.writeMap(json, "suggested", usage.suggested());
+    json.writeArrayFieldStart("attempts");
+    for (AttemptUsage attempt : usage.attempts()) {
+      json.writeStartObject();
+      json.writeNumberField("index", attempt.index());
+      json.writeNumberField("attempt", attempt.attempt());
+      json.writeStringField("state", attempt.state().name());
+      json.writeStringField("host", attempt.host());
+      writeFigures(json, attempt.queueWait(), attempt.wall(), attempt.cpu(), attempt.peakBytes());
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+    json.writeEndObject();
+  }
+
+  private static void writeFigures(
+      JsonGenerator json, Duration queueWait, Duration wall, Duration cpu, long peakBytes)
+      throws IOException {
+    json.writeNumberField("queueWaitMillis", queueWait.toMillis());
+    json.writeNumberField("wallMillis", wall.toMillis());
+    json.writeNumberField("cpuMillis", cpu.toMillis());
+    json.writeNumberField("peakBytes", peakBytes);
+  }
+}

@@ -1,0 +1,178 @@
+package dev.flow.internal.fingerprint;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.DeclaredType;
+
+/** Follows names from one task to all the source that it may run. */
+final class Reach {
+  private final WorkflowSource workflow;
+  private final Sources sources;
+  // Generated, and so there in one build and not in another. They never count as code.
+  private final Set<String> callClasses;
+  private final Set<String> calls = new HashSet<>();
+  private final Set<Piece> reached = new HashSet<>();
+  private final Deque<Piece> unvisited = new ArrayDeque<>();
+  // What each name meant, so that changing an import counts but reordering them does not.
+  private final Set<String> meanings = new TreeSet<>();
+  private final Set<TypeElement> classesSeen = new HashSet<>();
+  // Uses on some object, as in stream.count(). They mean the workflow only if one is passed around.
+  private final List<Mentions.Use> onObjects = new ArrayList<>();
+  private boolean workflowIsHeld;
+
+  Reach(WorkflowSource workflow, Sources sources, Set<String> callClasses) {
+    this.callClasses = callClasses;
+    this.workflow = workflow;
+    this.sources = sources;
+  }
+
+  /** Makes javac read every source file that the workflow reaches. */
+  void visitEverything() {
+    follow(List.of(workflow.whole()));
+  }
+
+  Set<String> callsFrom(String method) {
+    follow(workflow.always());
+    follow(workflow.members(method, true));
+    return calls;
+  }
+
+  Digest from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
+    classes.forEach(type -> addMeaning(type.getSimpleName().toString(), type));
+    follow(workflow.always());
+    methods.forEach(method -> follow(workflow.members(method, true)));
+    upstreamMethods.forEach(upstream -> followWithoutCounting(workflow.returnTypes(upstream)));
+    followSideEffects();
+
+    Digest.Builder digest = Digest.builder();
+    meanings.forEach(digest::add);
+    reached.stream().map(Piece::text).sorted().map(Value::ofText).forEach(digest::add);
+    workflow.initializers().stream()
+        .filter(reached::contains)
+        .map(Piece::text)
+        .map(Value::ofText)
+        .forEach(digest::add);
+    return digest.build();
+  }
+
+  /** A field that the task never names can still matter, through what its initializer does. */
+  private void followSideEffects() {
+    int before = -1;
+    while (reached.size() > before) {
+      before = reached.size();
+      for (Piece field : workflow.withEffects()) {
+        if (!reached.contains(field) && reachOf(field).stream().anyMatch(this::isSharedState)) {
+          follow(List.of(field));
+        }
+      }
+    }
+  }
+
+  private Set<Piece> reachOf(Piece field) {
+    Reach its = new Reach(workflow, sources, callClasses);
+    its.follow(List.of(field));
+    return its.reached;
+  }
+
+  private boolean isSharedState(Piece piece) {
+    return (piece.holdsState() && reached.contains(piece)) || piece.mentions().changesTheJvm();
+  }
+
+  private void followWithoutCounting(List<Piece> pieces) {
+    pieces.forEach(this::visit);
+    follow(List.of());
+  }
+
+  private void follow(List<Piece> pieces) {
+    add(pieces);
+    while (!unvisited.isEmpty()) {
+      visit(unvisited.remove());
+    }
+  }
+
+  private void add(List<Piece> pieces) {
+    for (Piece piece : pieces) {
+      if (reached.add(piece)) {
+        unvisited.add(piece);
+      }
+    }
+  }
+
+  private void visit(Piece piece) {
+    Mentions mentions = piece.mentions();
+    Imports imports = piece.file().imports();
+    for (String name : mentions.names()) {
+      workflow.nestedType(name).ifPresent(this::addClass);
+      imports.type(name).ifPresent(type -> addMeaning(name, type));
+    }
+    for (Mentions.Use use : mentions.members()) {
+      callClasses.stream()
+          .filter(
+              owner ->
+                  use.receiver().isEmpty()
+                      ? imports.mayTake(use.name(), owner)
+                      : ("." + owner).endsWith("." + use.receiver()))
+          .forEach(owner -> calls.add(owner + "." + use.name()));
+      if (use.receiver().isEmpty()) {
+        imports.ownersOf(use.name()).forEach(owner -> addMeaning(use.name(), owner));
+      }
+      if (use.receiver().isEmpty() || workflow.isNamed(use.receiver())) {
+        add(workflow.members(use.name(), use.isMethod()));
+      } else {
+        onObjects.add(use);
+      }
+    }
+    workflowIsHeld |=
+        mentions.held().stream()
+            .anyMatch(name -> name.equals(Mentions.THIS) || workflow.isNamed(name));
+    if (workflowIsHeld) {
+      onObjects.forEach(use -> add(workflow.members(use.name(), use.isMethod())));
+      onObjects.clear();
+    }
+  }
+
+  private void addMeaning(String name, TypeElement type) {
+    if (callClasses.contains(type.getQualifiedName().toString())) {
+      return;
+    }
+    if (!workflow.covers(topLevelOf(type))) {
+      meanings.add(name + "=" + type.getQualifiedName());
+    }
+    addClass(type);
+  }
+
+  private void addClass(TypeElement type) {
+    if (!classesSeen.add(type)) {
+      return;
+    }
+    TypeElement topLevel = topLevelOf(type);
+    Optional<SourceFile> file = sources.fileOf(topLevel);
+    if (file.isEmpty()) {
+      return;
+    }
+    if (workflow.covers(topLevel)) {
+      Stream.<Element>iterate(type, TypeElement.class::isInstance, Element::getEnclosingElement)
+          .forEach(around -> add(workflow.nestedTypes(around.getSimpleName().toString())));
+    } else {
+      add(List.of(file.get().wholeClass(topLevel.getSimpleName().toString())));
+    }
+    // A sealed class need not name its subclasses, yet a value of it may be any of them.
+    type.getPermittedSubclasses()
+        .forEach(subclass -> addClass((TypeElement) ((DeclaredType) subclass).asElement()));
+  }
+
+  private static TypeElement topLevelOf(TypeElement type) {
+    return type.getEnclosingElement() instanceof TypeElement outer ? topLevelOf(outer) : type;
+  }
+}

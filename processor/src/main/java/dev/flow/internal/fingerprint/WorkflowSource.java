@@ -1,0 +1,173 @@
+package dev.flow.internal.fingerprint;
+
+import com.github.javaparser.ast.Node;
+import com.github.javaparser.ast.body.BodyDeclaration;
+import com.github.javaparser.ast.body.EnumDeclaration;
+import com.github.javaparser.ast.body.FieldDeclaration;
+import com.github.javaparser.ast.body.MethodDeclaration;
+import com.github.javaparser.ast.body.TypeDeclaration;
+import com.github.javaparser.ast.expr.AssignExpr;
+import com.github.javaparser.ast.expr.MethodCallExpr;
+import com.github.javaparser.ast.expr.ObjectCreationExpr;
+import com.github.javaparser.ast.expr.UnaryExpr;
+import com.github.javaparser.ast.nodeTypes.NodeWithExtends;
+import com.github.javaparser.ast.nodeTypes.NodeWithImplements;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.util.ElementFilter;
+
+/**
+ * A workflow class, and any classes around it, cut into members. Only here does code count member
+ * by member, which is what keeps one task's edits from another.
+ */
+final class WorkflowSource {
+  private static final Set<String> CALLED_UNSEEN = Set.of("toString", "equals", "hashCode");
+
+  private final SourceFile file;
+  private final Set<String> classNames = new HashSet<>();
+  private final TypeElement topLevel;
+  private final List<Piece> always = new ArrayList<>();
+  private final Map<String, List<Piece>> methods = new HashMap<>();
+  private final Map<String, List<Piece>> returnTypes = new HashMap<>();
+  private final Map<String, List<Piece>> fields = new HashMap<>();
+  private final Map<String, List<Piece>> nestedTypes = new HashMap<>();
+  private final Map<String, TypeElement> nestedElements = new HashMap<>();
+  private final List<Piece> initializers = new ArrayList<>();
+  private final List<Piece> withEffects = new ArrayList<>();
+
+  WorkflowSource(TypeElement workflow, SourceFile file) {
+    this.file = file;
+    Deque<TypeElement> chain = new ArrayDeque<>();
+    Stream.<Element>iterate(workflow, TypeElement.class::isInstance, Element::getEnclosingElement)
+        .forEach(type -> chain.push((TypeElement) type));
+    this.topLevel = chain.element();
+    for (TypeElement type : chain) {
+      classNames.add(type.getSimpleName().toString());
+      ElementFilter.typesIn(type.getEnclosedElements())
+          .forEach(nested -> nestedElements.put(nested.getSimpleName().toString(), nested));
+    }
+    String name = topLevel.getSimpleName().toString();
+    file.declaration(name).ifPresentOrElse(this::index, () -> always.add(file.wholeClass(name)));
+  }
+
+  /** Whether the class is this one, one around it, or one nested in those. */
+  boolean covers(TypeElement topLevelClass) {
+    return topLevel.equals(topLevelClass);
+  }
+
+  boolean isNamed(String simpleName) {
+    return classNames.contains(simpleName);
+  }
+
+  /** What runs, or may be called, without a task naming it: constructors and the like. */
+  List<Piece> always() {
+    return always;
+  }
+
+  List<Piece> members(String name, boolean isMethod) {
+    return (isMethod ? methods : fields).getOrDefault(name, List.of());
+  }
+
+  List<Piece> returnTypes(String method) {
+    return returnTypes.getOrDefault(method, List.of());
+  }
+
+  /** The class of that name among the members. */
+  Optional<TypeElement> nestedType(String name) {
+    return Optional.ofNullable(nestedElements.get(name));
+  }
+
+  List<Piece> nestedTypes(String name) {
+    return nestedTypes.getOrDefault(name, List.of());
+  }
+
+  /** Fields and initializer blocks, in the order in which they run. */
+  List<Piece> initializers() {
+    return initializers;
+  }
+
+  /** Fields whose initializers could change something else. */
+  List<Piece> withEffects() {
+    return withEffects;
+  }
+
+  Piece whole() {
+    return file.wholeClass(topLevel.getSimpleName().toString());
+  }
+
+  private void index(TypeDeclaration<?> type) {
+    List<Node> parents = new ArrayList<>();
+    if (type instanceof NodeWithExtends<?> subclass) {
+      parents.addAll(subclass.getExtendedTypes());
+    }
+    if (type instanceof NodeWithImplements<?> implementer) {
+      parents.addAll(implementer.getImplementedTypes());
+    }
+    parents.forEach(parent -> always.add(file.piece(parent)));
+    if (type instanceof EnumDeclaration constants) {
+      constants.getEntries().forEach(constant -> addInitializer(file.piece(constant)));
+    }
+    for (BodyDeclaration<?> member : type.getMembers()) {
+      if (member instanceof MethodDeclaration method) {
+        index(method, !parents.isEmpty());
+      } else if (member instanceof FieldDeclaration field) {
+        index(field);
+      } else if (!(member instanceof TypeDeclaration<?> nested)) {
+        addInitializer(file.piece(member));
+      } else if (classNames.contains(nested.getNameAsString())) {
+        index(nested);
+      } else {
+        add(nestedTypes, nested.getNameAsString(), file.piece(nested));
+      }
+    }
+  }
+
+  private void index(MethodDeclaration method, boolean mayOverride) {
+    Piece piece = file.piece(method);
+    add(methods, method.getNameAsString(), piece);
+    add(returnTypes, method.getNameAsString(), file.piece(method.getType()));
+    boolean isTask = Stream.of("Job", "Array", "OnDemand").anyMatch(method::isAnnotationPresent);
+    if (!isTask
+        && !method.isStatic()
+        && !method.isPrivate()
+        && (mayOverride || CALLED_UNSEEN.contains(method.getNameAsString()))) {
+      always.add(piece);
+    }
+  }
+
+  private void index(FieldDeclaration field) {
+    Piece piece = file.piece(field);
+    initializers.add(piece);
+    field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), piece));
+    if (field.findFirst(Node.class, WorkflowSource::mayHaveEffects).isPresent()) {
+      withEffects.add(piece);
+    }
+  }
+
+  private static boolean mayHaveEffects(Node node) {
+    return node instanceof MethodCallExpr
+        || node instanceof ObjectCreationExpr
+        || node instanceof AssignExpr
+        || (node instanceof UnaryExpr unary
+            && Set.of("++", "--").contains(unary.getOperator().asString()));
+  }
+
+  private void addInitializer(Piece piece) {
+    always.add(piece);
+    initializers.add(piece);
+  }
+
+  private static void add(Map<String, List<Piece>> pieces, String name, Piece piece) {
+    pieces.computeIfAbsent(name, first -> new ArrayList<>()).add(piece);
+  }
+}
