@@ -23,6 +23,8 @@
         <include>README.md</include>
         <include>docs/**</include>
         <include>images/**</include>
+        <include>samples/lambda.csv</include>
+        <include>samples/src/main/java/dev/flow/samples/*.java</include>
       </includes>
     </fileSet>
     <fileSet>

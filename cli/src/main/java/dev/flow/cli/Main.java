@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.startup.Preloading;
 import dev.flow.internal.text.Spelling;
 import java.io.PrintWriter;
 import java.util.Collection;
@@ -64,6 +65,7 @@ public final class Main {
 
   /** Runs one command, and ends the process with its exit status. */
   public static void main(String[] args) {
+    Preloading.start();
     CommandLine flow = command(List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
@@ -155,7 +157,10 @@ public final class Main {
       Collection<String> known =
           typed.startsWith("-") ? command.optionsMap().keySet() : command.subcommands().keySet();
       String kind = typed.startsWith("-") ? "flag" : known.isEmpty() ? "argument" : "command";
-      String hint = Spelling.closest(typed, known).map("Did you mean %s? "::formatted).orElse("");
+      String otherwise =
+          command.userObject() instanceof RetryCommand ? RetryCommand.KEEPS + " " : "";
+      String hint =
+          Spelling.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
       Terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
     } else {
       Terminal.error(

@@ -19,8 +19,14 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "retry", description = "Go on with a run that failed, was cancelled or stalled.")
+@Command(
+    name = "retry",
+    description = "Go on with a run that failed, was cancelled or stalled.",
+    footer = "%n" + RetryCommand.KEEPS)
 final class RetryCommand extends FlowCommand {
+  static final String KEEPS =
+      "A retry keeps the run's flags and settings. Change a setting with --set, and a flag by submitting again, which reuses cached results.";
+
   @Parameters(paramLabel = "RUN", description = RUN)
   String reference = "";
 

@@ -11,7 +11,8 @@ record Selection(String task, Optional<Integer> index) {
   private static final Pattern FORM = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
 
   static Selection parse(String text) {
-    Matcher match = FORM.matcher(text);
+    // Reports show a call as count[17], which is then copied.
+    Matcher match = FORM.matcher(text.replaceFirst("\\[(\\d+)]$", ":$1"));
     if (!match.matches()) {
       throw new FlowException(
           "\"%s\" is not a task or a call. Write one such as count or count:17.".formatted(text));

@@ -13,12 +13,16 @@ import picocli.CommandLine.Model.CommandSpec;
 
 class ArchitectureTest {
   @Test
-  void theCommandSharesHelpersForTextAndOtherwiseUsesThePublicApi() {
+  void theCommandSharesHelpersForTextAndStartUpAndOtherwiseUsesThePublicApi() {
     noClasses()
         .should()
         .dependOnClassesThat(
             resideInAPackage("dev.flow.internal..")
-                .and(resideOutsideOfPackages("dev.flow.internal.text", "dev.flow.internal.cli..")))
+                .and(
+                    resideOutsideOfPackages(
+                        "dev.flow.internal.text",
+                        "dev.flow.internal.startup",
+                        "dev.flow.internal.cli..")))
         .check(
             new ClassFileImporter()
                 .withImportOption(new ImportOption.DoNotIncludeTests())

@@ -45,7 +45,7 @@ class GridEngineSchedulerIT extends SchedulerContract {
     assertThat(queued("held").get(0).delay()).contains("held, which will not clear by itself");
     scheduler.cancel(queued("held"));
 
-    project.workflow("@Job(options = \"-o /no/such/folder/log\") void parked() {}");
+    project.workflow("@Job(options = \"-i /no/such/input\") void parked() {}");
     assertThat(project.flow("submit", "--wait", "--set", "executor.lost_retries=0").expect(1).err())
         .contains("parked failed (LOST)", "could not be launched");
     assertThat(queued("w.")).isEmpty();

@@ -3,6 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.RunState;
+import dev.flow.internal.worker.ShellWords;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -32,6 +33,30 @@ class RetryIT {
     assertThat(retried.err()).contains("The source has changed");
     assertThat(retried.out()).contains("second = 3");
     assertThat(project.takeExecuted()).containsExactly("second", "second");
+  }
+
+  @Test
+  void whatARetryDoesNotChangeIsSaid() {
+    project.workflow(
+        "@Array long size(@Each Path in, @Param(content = false) Path out) throws Exception { System.out.println(\"at work\"); return Files.size(in); }");
+    assertThat(project.flow("submit", "--in", "typo", "--out", "new").expect(1).err())
+        .contains(
+            "--in names %s, which cannot be found".formatted(project.path("typo")),
+            "size[0] failed")
+        .doesNotContain("--out names");
+    assertThat(project.flow("retry", "last", "--in", "right").expect(2).err())
+        .contains("and a flag by submitting again");
+
+    project.write("flow.toml", "defaults.time = '1m'");
+    assertThat(project.flow("retry", "last").expect(1).err())
+        .contains("flow.toml has changed since this run was submitted")
+        .doesNotContain("last is");
+
+    String elsewhere =
+        "cd .. && %s logs last 'size[0]'".formatted(ShellWords.join(Project.flowCommand()));
+    Outcome logs = project.run("bash", "-c", elsewhere).expect(0);
+    assertThat(logs.out()).contains("at work");
+    assertThat(logs.err()).contains("which was submitted from " + project.dir());
   }
 
   @Test

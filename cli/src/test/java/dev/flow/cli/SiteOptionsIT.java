@@ -144,13 +144,13 @@ class SiteOptionsIT extends SlurmContract {
     assertThat(project.path("runs")).doesNotExist();
 
     assertThat(project.flow("doctor", "--set", "defaults.queue=nowhere").expect(1).out())
-        .contains("Invalid partition name", "dispatch.queue");
+        .contains("Invalid partition name", "the setting dispatch.queue or defaults.queue");
     assertThat(project.flow("doctor", "--executor", "local").expect(0).out())
         .doesNotContain("probe job");
     assertThat(
             project
                 .flow("doctor", "--timeout", "1s", "--set", "executor.submit_options.hold=true")
                 .out())
-        .contains("within 1s");
+        .contains("had not finished after 1s");
   }
 }

@@ -54,7 +54,17 @@ final class Catalog {
           "the state of %s is gone from %s. If it was moved, run flow runs --reindex on its new run directory."
               .formatted(matches.get(0).id(), matches.get(0).root()));
     }
+    if (reference.equals(LAST)) {
+      mindOtherProject(matches.get(0), workingDir);
+    }
     return new Run(matches.get(0), site, true);
+  }
+
+  private void mindOtherProject(RunFolder last, Path here) {
+    Path home = RunReader.read(last).plan().workingDir();
+    if (!here.startsWith(home) && !here.startsWith(last.runDir())) {
+      site.warnings().accept("last is %s, which was submitted from %s.".formatted(last.id(), home));
+    }
   }
 
   Optional<RunFolder> withId(String id) {

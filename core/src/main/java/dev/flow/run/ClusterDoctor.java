@@ -48,8 +48,8 @@ final class ClusterDoctor {
                     scheduler.poll().isPresent()
                         ? Optional.empty()
                         : Optional.of(
-                            title
-                                + " does not list its queue. Try its commands by hand, or raise executor.command_timeout."));
+                            "%s does not list its queue. See what %s says by hand, or raise executor.command_timeout."
+                                .formatted(title, scheduler.dialect().queueProgram())));
     check(SCHEDULER, problem, Diagnosis.Level.PROBLEM, title + " answers");
     if (problem.isEmpty()) {
       examineLimits(scheduler.limits());

@@ -9,6 +9,7 @@ import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
+import dev.flow.spi.Input;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -19,6 +20,11 @@ import java.util.function.Function;
 
 /** Reads all of a workflow's flags, before anything is submitted. */
 final class FlagArguments {
+  private static final String MISSING =
+      "--%s names %s%s, which cannot be found. If a task is to write it, give the parameter @Param(content = false).";
+  private static final String MISSING_IN_SHEET =
+      "the sheet of --%s names %s%s, which cannot be found. Its paths start from its own folder.";
+
   private FlagArguments() {}
 
   /**
@@ -51,8 +57,8 @@ final class FlagArguments {
       try {
         Value value = FlagValues.parse(flag, input);
         boolean isSheet = FlagValues.readsSheet(flag, input);
-        if (isSheet) {
-          mindMissingFiles(flag, value, warnings);
+        if (isSheet || countsByContent(flag, definition)) {
+          mindMissingFiles(flag, value, isSheet ? MISSING_IN_SHEET : MISSING, warnings);
         }
         arguments.put(flag.name(), new Plan.Argument(input, isSheet, value.toString()));
       } catch (IllegalArgumentException e) {
@@ -62,21 +68,31 @@ final class FlagArguments {
     return arguments;
   }
 
-  /** Not an error, since a cell may name what a task is to write. */
-  private static void mindMissingFiles(Flag flag, Value sheet, Consumer<String> warnings) {
+  private static boolean countsByContent(Flag flag, Definition definition) {
+    return definition.graph().tasks().stream()
+        .flatMap(task -> task.inputs().stream())
+        .anyMatch(
+            input ->
+                input instanceof Input.FromFlag use
+                    && use.content()
+                    && use.flag().equals(flag.name()));
+  }
+
+  /** Not an error, since a path may name what a task is to write. */
+  private static void mindMissingFiles(
+      Flag flag, Value value, String message, Consumer<String> warnings) {
     List<String> missing =
-        Forms.files(sheet).stream()
+        Forms.files(value).stream()
             .map(FileRef::name)
             .distinct()
             .filter(name -> Files.notExists(Path.of(name)))
             .toList();
     if (!missing.isEmpty()) {
       warnings.accept(
-          "the sheet of --%s names %s%s, which cannot be found. Its paths start from its own folder."
-              .formatted(
-                  flag.name(),
-                  missing.get(0),
-                  missing.size() > 1 ? " and %d more".formatted(missing.size() - 1) : ""));
+          message.formatted(
+              flag.name(),
+              missing.get(0),
+              missing.size() > 1 ? " and %d more".formatted(missing.size() - 1) : ""));
     }
   }
 }

@@ -3,9 +3,7 @@ package dev.flow.run;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Places;
-import dev.flow.internal.store.Preloading;
 import dev.flow.internal.store.SqliteLibrary;
-import dev.flow.internal.store.StartupFiles;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -78,7 +76,7 @@ public final class FlowBuilder {
               }
             });
     SqliteLibrary.fallBackTo(site.cacheFolder());
-    StartupFiles.installed().ifPresent(files -> Preloading.start());
+
     return new Flow(workingDir, Layers.read(places(), profile, given), site);
   }
 

@@ -21,6 +21,7 @@ import dev.flow.spi.Task;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,9 @@ final class Retrying {
   private static final Duration PARTING = Duration.ofSeconds(5);
   private static final String FLAGS_ADVICE =
       "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
+
+  private static final String CHANGED_FILE =
+      "%s has changed since this run was submitted, and a retry keeps the run's settings. To change one, retry with --set or --profile, or submit again, which reuses cached results.";
 
   private final Resubmission request;
   private final Layers layers;
@@ -67,6 +71,7 @@ final class Retrying {
       Optional<Program> program = request.programLike(earlier.code());
       Plan plan = planAfter(earlier, program);
       new Moot(plan.settings(), plan.graph()).findings(layers.given()).forEach(site.warnings());
+      mindChangedFiles(earlier.created());
       Plans.checkWatchers(plan, site);
       Executors.check(plan, site);
       if (!Files.isDirectory(plan.workingDir())) {
@@ -87,6 +92,16 @@ final class Retrying {
   private static List<Path> flowAlone() {
     List<Path> flow = Program.flowClassPath();
     return Program.workflowsIn(flow.get(0)).isEmpty() ? flow : List.of();
+  }
+
+  /** Whoever has mended a settings file expects the retry to read it. */
+  private void mindChangedFiles(Instant submitted) {
+    if (layers.chosen().isEmpty()) {
+      layers.files().stream()
+          .filter(file -> file.toFile().lastModified() > submitted.toEpochMilli())
+          .map(CHANGED_FILE::formatted)
+          .forEach(site.warnings());
+    }
   }
 
   private Lease takeOver() {

@@ -260,6 +260,12 @@ public final class Run {
     return folder.allChildRuns().stream().map(child -> new Run(child, site, listed)).toList();
   }
 
+  /** Its id. */
+  @Override
+  public String toString() {
+    return id();
+  }
+
   <T> T read(Function<RunReader, T> question) {
     try (RunReader reader = RunReader.open(folder)) {
       return question.apply(reader);

@@ -13,6 +13,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
 
 /** Decides in which round of processing each workflow is read. */
 final class Rounds {
@@ -53,13 +57,29 @@ final class Rounds {
   }
 
   static boolean hasUnresolvedTypes(TypeElement workflow) {
+    Set<Element> seen = new HashSet<>();
     return TaskMethod.methodsOf(workflow).stream()
         .flatMap(
             method ->
                 Stream.concat(
                     Stream.of(method.getReturnType()),
                     method.getParameters().stream().map(Element::asType)))
-        .anyMatch(Compilation::isUnresolved);
+        .anyMatch(type -> holdsUnresolved(type, seen));
+  }
+
+  /** Generated code names the components of records too. */
+  private static boolean holdsUnresolved(TypeMirror type, Set<Element> seen) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return holdsUnresolved(((ArrayType) type).getComponentType(), seen);
+    } else if (type.getKind() != TypeKind.DECLARED) {
+      return type.getKind() == TypeKind.ERROR;
+    }
+    Stream<TypeMirror> components =
+        Compilation.elementOf(type).filter(seen::add).stream()
+            .flatMap(element -> element.getRecordComponents().stream())
+            .map(Element::asType);
+    return Stream.concat(((DeclaredType) type).getTypeArguments().stream(), components)
+        .anyMatch(part -> holdsUnresolved(part, seen));
   }
 
   /** The compiler does not offer a source file that it has only found on its source path. */

@@ -194,6 +194,18 @@ class CompileErrorTest {
         """);
   }
 
+  @Test
+  void soIsOneDeepInsideARecord() {
+    assertReported(
+        """
+        class W {
+          record Inner(Missing[] all) {} // error: cannot find symbol
+          record Outer(java.util.List<Inner> inner, java.util.List<Outer> more) {}
+          @Job Outer a() { return null; }
+        }
+        """);
+  }
+
   private static void assertReported(String source) {
     List<String> lines = source.lines().toList();
     List<Diagnostic<? extends JavaFileObject>> errors = Javac.compile(source).errors();

@@ -111,12 +111,12 @@ public record Section(String prefix, List<Key<?>> keys, List<KeyTable> tables) {
             .or(
                 () ->
                     Spelling.closest(name, known)
+                        .or(() -> ofOtherKind(name))
                         .or(
                             () ->
                                 known.stream()
                                     .filter(full -> full.endsWith("." + word))
                                     .findFirst())
-                        .or(() -> ofOtherKind(name))
                         .map("Did you mean \"%s\"?"::formatted))
             .orElse("See flow config keys.");
     return new FlowException("%s is not a setting. %s".formatted(name, hint));

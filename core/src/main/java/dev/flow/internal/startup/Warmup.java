@@ -54,6 +54,7 @@ public final class Warmup {
     Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
     // Otherwise the driver unpacks it for each command, after running uname.
     SqliteLibrary.unpack(engine.sqliteLibrary());
+    engine.writeJarNames();
 
     Training.Classes classes = new Training(folder.resolve("training"), commandJar).perform();
     Path commandArchive = folder.resolve("command.jsa");

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The layout of one run's state, in {@code RUN_DIR/.flow/RUN_ID}. */
 public record RunFolder(Path runDir, RunId id) {
@@ -122,11 +123,15 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** The run that a child of this one has become, once it has. */
   public Optional<RunFolder> childRun(Digest id) {
-    return in(childRunDir(id)).stream().findFirst();
+    return begunIn(childRunDir(id)).findFirst();
   }
 
   public List<RunFolder> allChildRuns() {
-    return Disk.list(childRuns()).stream().flatMap(dir -> in(dir).stream()).toList();
+    return Disk.list(childRuns()).stream().flatMap(RunFolder::begunIn).toList();
+  }
+
+  private static Stream<RunFolder> begunIn(Path runDir) {
+    return in(runDir).stream().filter(RunReader::hasBegun);
   }
 
   public Path childRunDir(Digest id) {

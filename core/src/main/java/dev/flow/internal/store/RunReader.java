@@ -53,6 +53,16 @@ public final class RunReader implements AutoCloseable {
     }
   }
 
+  /** False while a run's submit is under way, and after one that did not finish. */
+  static boolean hasBegun(RunFolder folder) {
+    try (RunReader reader = open(folder)) {
+      return reader.sql.first("SELECT 1 FROM run", row -> true).isPresent();
+    } catch (StoreException e) {
+      // A submit that fails takes its folder away. Other trouble is for its readers to report.
+      return folder.exists();
+    }
+  }
+
   /** Where a run stands. Unlike {@link #read}, this does not go through its whole plan. */
   public static RunEntry readEntry(RunFolder folder) {
     try (RunReader reader = open(folder)) {

@@ -15,6 +15,7 @@ import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Properties;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
@@ -93,9 +94,15 @@ public final class Snapshot {
 
   private static List<Jar> jarsOf(List<Path> classPath) {
     List<Jar> jars = new ArrayList<>();
+    Properties installed =
+        StartupFiles.installed().map(StartupFiles::readJarNames).orElseGet(Properties::new);
     for (Path entry : ClassPaths.expand(classPath)) {
       try {
-        jars.add(Files.isDirectory(entry) ? pack(entry) : whole(entry));
+        String known = installed.getProperty(entry.toString());
+        jars.add(
+            known != null
+                ? whole(entry, known)
+                : Files.isDirectory(entry) ? pack(entry) : whole(entry));
       } catch (IOException e) {
         throw Disk.cannot("read", entry, e);
       }
@@ -104,7 +111,11 @@ public final class Snapshot {
   }
 
   private static Jar whole(Path jar) throws IOException {
-    return new Jar(Checksum.of(jar) + ".jar", jar, out -> Files.copy(jar, out));
+    return whole(jar, Checksum.of(jar) + ".jar");
+  }
+
+  private static Jar whole(Path jar, String name) {
+    return new Jar(name, jar, out -> Files.copy(jar, out));
   }
 
   private static boolean tryLink(Path existing, Path link) {

@@ -1,12 +1,14 @@
 package dev.flow.internal.store;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Properties;
 
 /**
  * A folder of what makes the engine's JVMs start quickly. Its class-data archive fits only a class
@@ -66,6 +68,31 @@ public record StartupFiles(Path folder) {
 
   public Path sqliteLibrary() {
     return folder.resolve(System.mapLibraryName("sqlitejdbc"));
+  }
+
+  /** Notes what Flow's jars are called in a snapshot, which saves each submit reading them. */
+  public void writeJarNames() {
+    Properties names = new Properties();
+    for (Path jar : ClassPaths.expand(ClassPaths.ofFlow())) {
+      names.setProperty(jar.toString(), Snapshot.preview(List.of(jar)).get(0));
+    }
+    Disk.publish(jarNames(), out -> names.store(out, null));
+  }
+
+  /** By their paths. */
+  Properties readJarNames() {
+    Properties names = new Properties();
+    try (InputStream in = Files.newInputStream(jarNames())) {
+      names.load(in);
+    } catch (IOException e) {
+      // They can be worked out again.
+      names.clear();
+    }
+    return names;
+  }
+
+  private Path jarNames() {
+    return folder.resolve("jars.properties");
   }
 
   public List<String> workerOptions() {

@@ -35,7 +35,7 @@ public record TaskRecord(
     }
   }
 
-  static TaskRecord waiting(String name) {
+  public static TaskRecord waiting(String name) {
     return new TaskRecord(
         name,
         State.WAITING,

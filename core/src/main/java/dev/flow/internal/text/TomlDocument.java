@@ -31,7 +31,7 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
               .formatted(
                   path,
                   line < 1 ? "" : ":" + line,
-                  e.getOriginalMessage(),
+                  String.valueOf(e.getOriginalMessage()).replaceFirst("\\. .*|[.?]+$", ""),
                   advice(String.valueOf(e.getOriginalMessage()), source)),
           e);
     }

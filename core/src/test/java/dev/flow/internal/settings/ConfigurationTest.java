@@ -105,6 +105,7 @@ mounts = ['data', '${WHO}/$$x']
       textBlock =
           """
       [defaults]/mme = '2G'            | :2: defaults.mme is not a setting. Did you mean "defaults.mem"?
+      [profile.a]/executor.mode = 'sge' | Did you mean "profiles.a.executor.mode"?
       [task.align]/mem = '2G'          | :2: task.align.mem is not a setting. Did you mean
       /executor = 'slurm'              | :2: executor is not a setting. It is a table, with keys such as "executor.mode"
       [profiles.x]/local.workers = 'a' | :2: local.workers: "a" is not a whole number

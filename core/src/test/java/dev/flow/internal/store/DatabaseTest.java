@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flow.RunState;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.value.Digest;
 import dev.flow.spi.Graph;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -33,6 +34,25 @@ class DatabaseTest {
     }
     assertThat(RunReader.read(folder))
         .isEqualTo(new RunRecord(plan, RunState.RUNNING, Instant.EPOCH, List.of()));
+  }
+
+  @Test
+  void aChildRunIsNotSeenUntilItsSubmitHasRecordedIt() throws IOException {
+    RunFolder parent = new RunFolder(dir, new RunId("parent"));
+    Digest id = new Digest(1, 2);
+    RunFolder child = new RunFolder(parent.childRunDir(id), new RunId("child"));
+    child.create();
+    try (RunDatabase database = RunDatabase.open(child, 1)) {
+      assertThat(child.exists()).isTrue();
+      assertThat(parent.allChildRuns()).isEmpty();
+      assertThat(parent.childRun(id)).isEmpty();
+
+      database.begin(planIn(dir), Instant.EPOCH);
+      database.commit(Instant.EPOCH);
+    }
+
+    assertThat(parent.allChildRuns()).containsExactly(child);
+    assertThat(parent.childRun(id)).contains(child);
   }
 
   static Plan planIn(Path dir) {

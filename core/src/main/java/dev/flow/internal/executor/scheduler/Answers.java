@@ -1,5 +1,6 @@
 package dev.flow.internal.executor.scheduler;
 
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.worker.Failures;
 import java.util.Map;
 import java.util.Set;
@@ -20,6 +21,8 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
   /** For a part that a scheduler has no words for. */
   public static final String NEVER = "(?!)";
 
+  private static final Pattern OWN_KEY = Pattern.compile("%s\\.(\\w+)");
+
   public static Answers of(String jobId, String full, String waiting, String passing) {
     int loose = Pattern.CASE_INSENSITIVE;
     return new Answers(
@@ -29,7 +32,12 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
         Pattern.compile(passing, loose));
   }
 
-  Verdict judge(String program, Output output, JobRequest job, Set<Integer> refusedPositions) {
+  Verdict judge(
+      String program,
+      Output output,
+      JobRequest job,
+      Set<Integer> refusedPositions,
+      Settings settings) {
     Matcher id = jobId.matcher(output.stdout());
     String words = output.words().replace(program + ": error: ", "").replace("; Exiting.", "");
     boolean waited = waiting.matcher(words).find();
@@ -49,11 +57,26 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
         ? new Verdict.Rejected(
             "%s refused the job: %s. Check %s."
                 .formatted(
-                    program, words.replaceFirst("\\.$", ""), suspects(words, job.settings())))
+                    program,
+                    words.replaceFirst("\\.$", ""),
+                    withDefaults(suspects(words), job.settings(), settings)))
         : new Verdict.Unsure(words);
   }
 
-  private static String suspects(String words, String section) {
+  /** Names a key in the job's own section, and also the default that it may have come from. */
+  private static String withDefaults(String suspects, String section, Settings settings) {
+    return OWN_KEY
+        .matcher(suspects)
+        .replaceAll(
+            key ->
+                settings.texts().containsKey("defaults." + key.group(1))
+                        && !settings.texts().containsKey(section + "." + key.group(1))
+                    ? "$0 or defaults.$1"
+                    : "$0")
+        .replace("%s", section);
+  }
+
+  private static String suspects(String words) {
     return Stream.of(
             Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
             Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
@@ -70,7 +93,6 @@ public record Answers(Pattern jobId, Pattern full, Pattern waiting, Pattern pass
             clue -> Pattern.compile(clue.getKey(), Pattern.CASE_INSENSITIVE).matcher(words).find())
         .map(Map.Entry::getValue)
         .findFirst()
-        .orElse("the cpus, mem, time, gpus, queue and requires in %s")
-        .replace("%s", section);
+        .orElse("the cpus, mem, time, gpus, queue and requires in %s");
   }
 }

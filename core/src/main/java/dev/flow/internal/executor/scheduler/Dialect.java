@@ -32,6 +32,11 @@ public record Dialect(
     QOS
   }
 
+  /** The one that lists the queue. */
+  public String queueProgram() {
+    return programs.get(Math.min(1, programs.size() - 1));
+  }
+
   public boolean has(Feature feature) {
     return features.contains(feature);
   }

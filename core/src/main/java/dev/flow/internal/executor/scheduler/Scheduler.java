@@ -125,7 +125,7 @@ public abstract class Scheduler {
   public final Verdict submit(JobRequest job) {
     Answers answers = dialect.answers();
     Output output = commands.run(submitCommand(job), answers.waiting().asPredicate());
-    return answers.judge(dialect.programs().get(0), output, job, refusedIn(output));
+    return answers.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
   }
 
   /** Why jobs cannot be submitted from this machine, if that is so. */
