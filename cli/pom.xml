@@ -154,7 +154,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- Much of the time goes into waiting for processes and jobs. -->
-          <forkCount>5</forkCount>
+          <forkCount>4</forkCount>
           <excludedGroups>${flow.skippedTags}</excludedGroups>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>

@@ -66,6 +66,8 @@ public final class Main {
   /** Runs one command, and ends the process with its exit status. */
   public static void main(String[] args) {
     Preloading.start();
+    // No flag has these types, and picocli would load them all to offer their converters.
+    System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
     CommandLine flow = command(List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {

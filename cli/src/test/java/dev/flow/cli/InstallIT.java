@@ -48,6 +48,8 @@ class InstallIT {
   @Test
   void aMavenProjectBuildsAgainstItAndItsJarIsTheCommand() {
     String flow = project.install().toString();
+    // As where there are no locks, which spares this test a warm-up.
+    project.intercept("flock", "exit 1");
     // Everything but Flow's own jars comes from what the build around the tests has downloaded.
     Path repository = project.path("../repository");
     project
@@ -58,9 +60,7 @@ class InstallIT {
             System.getProperty("flow.mavenRepository"),
             repository.toString())
         .expect(0);
-    project.environment.put(
-        "MAVEN_OPTS",
-        System.getenv().getOrDefault("MAVEN_OPTS", "") + " -Dmaven.repo.local=" + repository);
+    project.useMavenRepository(repository);
     project.run(flow, "init", "--maven", "app").expect(0);
 
     assertThat(project.run("mvn", "--batch-mode", "-f", "app", "package").expect(0).out())

@@ -43,6 +43,17 @@ class LauncherIT {
     assertThat(second.err()).isEmpty();
 
     assertThatArchivesAreUsedWhereTheyCanBeWritten();
+    assertThatAnyChangeOfTheSourcesIsNoticed();
+  }
+
+  /** The digest is remembered, and this edit even claims to be older than that memory. */
+  private void assertThatAnyChangeOfTheSourcesIsNoticed() {
+    project.intercept("mvn", "exit 1");
+    project
+        .run("bash", "-ec", "echo >>copy/core/pom.xml; touch -d 2001-01-01 copy/core/pom.xml")
+        .expect(0);
+    assertThat(project.run("copy/flow", "--version").expect(2).err())
+        .startsWith("Building Flow...");
   }
 
   /** Permissions do not stop root, so files stand where the folders would be. */
@@ -52,6 +63,13 @@ class LauncherIT {
     String[] submit = {"copy/flow", "submit", "-w", "W.java", "--force"};
     String block = "for warm in $0; do rm -r $warm; touch $warm; done";
     assertThat(project.run(submit).expect(0).out()).contains("archived = true");
+    project.write("Away.java", "class Away { @dev.flow.Job void job() {} }");
+    String traced =
+        "JAVA_TOOL_OPTIONS=-Xlog:class+load:file=$PWD/loaded-%p copy/flow submit -w Away.java --detach";
+    project.run("bash", "-ec", traced + "; copy/flow status last --wait").expect(0);
+    assertThat(project.run("bash", "-c", "grep -h 'DispatcherMain source' loaded-*").out())
+        .contains("shared objects file")
+        .doesNotContain("source: file");
 
     project.run("bash", "-ec", block, "copy/target/launcher/*/warm-*").expect(0);
     assertThat(project.run(submit).expect(0).out()).contains("archived = true");

@@ -328,11 +328,7 @@ class LocalCallsIT extends CallsContract {
     project.flow("submit", "--detach", "--workers=2", "--set=local.waiting=0").expect(0);
     project.awaitExecuted("again");
     project.delete("hold-main");
-    Project.eventually()
-        .until(
-            () ->
-                project.flow("status", "last", "--json").task("main").get("suspended").asInt()
-                    == 1);
+    project.awaitTask("main", task -> task.suspended() == 1);
     project.delete("hold-again");
 
     assertThat(finish().expect(0).out()).contains("main = 7");

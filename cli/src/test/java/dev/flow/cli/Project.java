@@ -10,8 +10,12 @@ import dev.flow.internal.cli.source.Origin;
 import dev.flow.internal.cli.source.Workflows;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.ShellWords;
+import dev.flow.run.Flow;
+import dev.flow.run.TaskStatus;
 import java.io.File;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -25,6 +29,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -133,11 +139,15 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   /** Lets Maven use what the build around the tests has downloaded, with the same options. */
   void useOuterMavenRepository() {
+    useMavenRepository(Path.of(System.getProperty("flow.mavenRepository")));
+  }
+
+  void useMavenRepository(Path repository) {
     environment.put(
         "MAVEN_OPTS",
         System.getenv().getOrDefault("MAVEN_OPTS", "")
-            + " -Dmaven.repo.local="
-            + System.getProperty("flow.mavenRepository"));
+            + " -XX:TieredStopAtLevel=1 -Dmaven.repo.local="
+            + repository);
   }
 
   /** Writes the class {@code W} with this body, and the usual imports. */
@@ -192,27 +202,25 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         Stream.of(JAR.resolveSibling("lib").toFile().listFiles(File::isFile))
             .map(File::getPath)
             .collect(joining(":"));
-    run(Stream.concat(
-                Stream.of(
-                    JAVA_HOME + "/bin/javac",
-                    "-J-XX:TieredStopAtLevel=1",
-                    "-processorpath",
-                    flow,
-                    "-cp",
-                    flow,
-                    "-d",
-                    classes),
-                Stream.of(sources))
-            .toArray(String[]::new))
-        .expect(0);
-    run(JAVA_HOME + "/bin/jar", "cf", jar, "-C", classes, ".").expect(0);
+    String[] options = {"-processorpath", flow, "-cp", flow, "-d", classes};
+    runTool(
+        "javac",
+        Stream.concat(Stream.of(options), Stream.of(sources).map(source -> path(source).toString()))
+            .toArray(String[]::new));
+    runTool("jar", "cf", path(jar).toString(), "-C", classes, ".");
+  }
+
+  private static void runTool(String tool, String... arguments) {
+    StringWriter said = new StringWriter();
+    PrintWriter out = new PrintWriter(said, true);
+    int status = ToolProvider.findFirst(tool).orElseThrow().run(out, out, arguments);
+    assertThat(status).as(said.toString()).isZero();
   }
 
   /** Runs a user's program, with Flow on its class path. */
   Outcome runMain(String jar, String mainClass) {
     return run(
         JAVA_HOME + "/bin/java",
-        "-XX:TieredStopAtLevel=1",
         "--enable-native-access=ALL-UNNAMED",
         QuickStart.OPTIONS,
         "-cp",
@@ -309,6 +317,19 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         .toArray(String[]::new);
   }
 
+  /** Looks from this JVM, where a command would start another for each look. */
+  void awaitTask(String name, Predicate<TaskStatus> condition) {
+    Flow flow =
+        Flow.builder()
+            .isolatedIn(root)
+            .workingDir(dir())
+            .set("defaults.store_path", manifest().toString())
+            .open();
+    eventually()
+        .ignoreException(FlowException.class)
+        .until(() -> flow.find("last").status().task(name), condition);
+  }
+
   void awaitState(String state) {
     eventually().until(() -> flow("status", "last", "--json").state().equals(state));
   }
@@ -337,7 +358,6 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   static List<String> flowCommand() {
     return List.of(
         JAVA_HOME + "/bin/java",
-        "-XX:TieredStopAtLevel=1",
         "-XX:+UseSerialGC",
         "-XX:-UsePerfData",
         QuickStart.OPTIONS,

@@ -20,6 +20,10 @@ import java.util.stream.Stream;
  * command costs.
  */
 final class QuickStart {
+  // With no processor to spare, compiling costs a short process more than it saves.
+  private static final String LESS_COMPILING =
+      "-XX:TieredStopAtLevel=1 -XX:CompileThresholdScaling=8";
+
   /** The argument for {@code java} that uses them. */
   static final String OPTIONS = "@" + prepare();
 
@@ -61,6 +65,10 @@ final class QuickStart {
                 .start();
         String output = new String(warmUp.getInputStream().readAllBytes(), UTF_8);
         assertThat(warmUp.onExit().join().exitValue()).as(output).isZero();
+        Files.writeString(
+            new StartupFiles(folder.resolve("engine")).jvmOptions(),
+            LESS_COMPILING,
+            StandardOpenOption.APPEND);
       }
 
       return options;

@@ -216,10 +216,7 @@ class ReportingIT {
     project.workflow(
         "@Job Call<Boolean> job(Context ctx) { ctx.metric(\"loss\", 0.5); return ctx.ask(Question.approval(\"Good?\")); }");
     project.flow("submit", "--detach").expect(0);
-    Project.eventually()
-        .until(
-            () ->
-                project.flow("status", "last", "--json").task("job").get("suspended").asInt() == 1);
+    project.awaitTask("job", task -> task.suspended() == 1);
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes().isEmpty());
     project.flow("answer", "last", "--value", "yes").expect(0);

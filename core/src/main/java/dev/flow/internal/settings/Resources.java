@@ -20,7 +20,15 @@ public record Resources(
     Siting siting,
     Map<String, String> env,
     Optional<GangSize> gang) {
-  public static final Resources NONE = of(Map.of());
+  public static final Resources NONE =
+      new Resources(
+          Optional.empty(),
+          Optional.empty(),
+          Optional.empty(),
+          0,
+          Siting.ANYWHERE,
+          Map.of(),
+          Optional.empty());
 
   /** Reads them from their texts, by key. */
   public static Resources of(Map<String, String> texts) {

@@ -2,7 +2,6 @@ package dev.flow.internal.startup;
 
 import dev.flow.internal.store.Disk;
 import java.io.IOException;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
@@ -60,6 +59,7 @@ final class Training {
       flow("submit", "--count", "100", "--tags", "a");
       flow("submit", "--count", "101", "--tags", "a", "--workers", "2", "--json", "--detach");
       flow("status", "last", "--wait");
+      flow("retry", "last", "--json");
       flow("submit", "--count", "102", "--tags", "a", "--dry-run", "--executor", "slurm");
       return readLists();
     } finally {
@@ -85,8 +85,10 @@ final class Training {
 
   private Classes readLists() throws IOException {
     Classes classes = new Classes(new LinkedHashSet<>(), new LinkedHashSet<>());
-    try (DirectoryStream<Path> lists = Files.newDirectoryStream(folder, LISTS + "*")) {
-      for (Path list : lists) {
+    // Each lies where its JVM ran, which for a detached dispatcher is its run's folder.
+    try (Stream<Path> lists =
+        Files.walk(folder).filter(file -> Disk.name(file).startsWith(LISTS))) {
+      for (Path list : lists.toList()) {
         List<String> lines = linesOf(list);
         boolean isCommand = lines.contains("dev/flow/cli/Main");
         classes.ofCommands().addAll(lines);

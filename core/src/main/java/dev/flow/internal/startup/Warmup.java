@@ -22,6 +22,9 @@ import java.util.stream.Stream;
  * launcher runs it once. A JVM that cannot use an archive goes on without it.
  */
 public final class Warmup {
+  // Neither an archive that does not fit nor the use of directives is worth a word to the user.
+  private static final String JVM_OPTIONS =
+      "-Xlog:cds*=off -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput\n";
   // On a few cores the optimizing compiler costs more time than it wins back in Flow's own code. It
   // is left for users' code, and for hashing, which is many times as fast with it.
   private static final String DISPATCHER_DIRECTIVES =
@@ -50,6 +53,7 @@ public final class Warmup {
 
   private void prepare() throws IOException, InterruptedException {
     Files.createDirectory(engine.folder());
+    Files.writeString(engine.jvmOptions(), JVM_OPTIONS);
     Files.writeString(engine.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
     Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
     // Otherwise the driver unpacks it for each command, after running uname.

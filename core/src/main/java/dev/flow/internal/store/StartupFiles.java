@@ -58,6 +58,11 @@ public record StartupFiles(Path folder) {
     return folder.resolve("classes.jsa");
   }
 
+  /** What all of Flow's JVMs are given. */
+  public Path jvmOptions() {
+    return folder.resolve("jvm.options");
+  }
+
   public Path workerDirectives() {
     return folder.resolve("worker.directives");
   }
@@ -107,6 +112,7 @@ public record StartupFiles(Path folder) {
         List.of("Calls", "VirtualCalls", "InlinedCalls", "Branches", "Checkcasts")) {
       options.add("-XX:-C1Profile" + profile);
     }
+
     // Generating an accessor pays only after far more calls than Flow's own documents need.
     options.addAll(
         List.of(
@@ -115,12 +121,10 @@ public record StartupFiles(Path folder) {
     return options;
   }
 
-  private static List<String> options(Path archive, Path directives) {
+  private List<String> options(Path archive, Path directives) {
     return List.of(
         "-XX:SharedArchiveFile=" + archive,
-        "-Xlog:cds*=off",
-        "-XX:+UnlockDiagnosticVMOptions",
-        "-XX:-DisplayVMOutput",
+        "-XX:VMOptionsFile=" + jvmOptions(),
         "-XX:CompilerDirectivesFile=" + directives);
   }
 }
