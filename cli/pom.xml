@@ -154,7 +154,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- Much of the time goes into waiting for processes and jobs. -->
-          <forkCount>4</forkCount>
+          <forkCount>5</forkCount>
+          <!-- The Slurm tests wait longest, so they must not come last. -->
+          <runOrder>reversealphabetical</runOrder>
           <excludedGroups>${flow.skippedTags}</excludedGroups>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>

@@ -13,6 +13,11 @@
   <artifactId>flow-samples</artifactId>
   <description>Real workflows, one file each</description>
 
+  <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.flow</groupId>

@@ -39,6 +39,11 @@ class InstallIT {
         .contains("square")
         .endsWith("describe\n");
     assertThat(project.path("out/total.txt")).hasContent("14");
+    project.write("other/A.java", LauncherIT.ARCHIVED);
+    assertThat(project.run("bin/flow", "submit", "-w", "other").expect(0).out())
+        .as("with the archives that could not go beside the jars")
+        .contains("archived = true");
+    assertThat(project.run("find", home, "-name", "*.jsa").out()).isEmpty();
     assertThat(project.run("bin/flow", "init").expect(2).err())
         .contains("Pipeline.java exists already");
     assertThat(project.run("find", home + "/repository", "-name", "flow-core-*.jar").out())

@@ -6,6 +6,15 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class LauncherIT {
+  /** A workflow that tells whether its worker has a class-data archive. */
+  static final String ARCHIVED =
+      """
+      import java.nio.file.*;
+      class W {
+        @dev.flow.Job boolean archived() throws Exception { return Files.readString(Path.of("/proc/self/maps")).contains("engine/classes.jsa"); }
+      }
+      """;
+
   @RegisterExtension final Project project = new Project();
 
   @Test
@@ -58,10 +67,9 @@ class LauncherIT {
 
   /** Permissions do not stop root, so files stand where the folders would be. */
   private void assertThatArchivesAreUsedWhereTheyCanBeWritten() {
-    project.workflow(
-        "@Job boolean archived() throws Exception { return Files.readString(Path.of(\"/proc/self/maps\")).contains(\"engine/classes.jsa\"); }");
+    project.write("W.java", ARCHIVED);
     String[] submit = {"copy/flow", "submit", "-w", "W.java", "--force"};
-    String block = "for warm in $0; do rm -r $warm; touch $warm; done";
+
     assertThat(project.run(submit).expect(0).out()).contains("archived = true");
     project.write("Away.java", "class Away { @dev.flow.Job void job() {} }");
     String traced =
@@ -71,12 +79,9 @@ class LauncherIT {
         .contains("shared objects file")
         .doesNotContain("source: file");
 
-    project.run("bash", "-ec", block, "copy/target/launcher/*/warm-*").expect(0);
-    assertThat(project.run(submit).expect(0).out()).contains("archived = true");
-
-    project
-        .run("bash", "-ec", block, project.manifest().resolveSibling("warm-*").toString())
-        .expect(0);
+    String block =
+        "warm=$(echo copy/target/launcher/*/warm-*); rm -r $warm; touch $warm \"$0/${warm##*/}\"";
+    project.run("bash", "-ec", block, project.manifest().getParent().toString()).expect(0);
     Outcome without = project.run(submit).expect(0);
     assertThat(without.out()).contains("archived = false");
     assertThat(without.err()).startsWith("Running");
