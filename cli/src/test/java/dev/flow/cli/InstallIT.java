@@ -39,6 +39,7 @@ class InstallIT {
         .contains("square")
         .endsWith("describe\n");
     assertThat(project.path("out/total.txt")).hasContent("14");
+    assertThat(Path.of(home, "samples/lambda.csv")).exists();
     project.write("other/A.java", LauncherIT.ARCHIVED);
     assertThat(project.run("bin/flow", "submit", "-w", "other").expect(0).out())
         .as("with the archives that could not go beside the jars")

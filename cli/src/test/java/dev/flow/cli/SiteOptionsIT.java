@@ -152,5 +152,7 @@ class SiteOptionsIT extends SlurmContract {
                 .flow("doctor", "--timeout", "1s", "--set", "executor.submit_options.hold=true")
                 .out())
         .contains("had not finished after 1s");
+    project.intercept("squeue", "exit 1");
+    assertThat(project.flow("doctor").expect(1).out()).contains("See what squeue says");
   }
 }

@@ -10,7 +10,7 @@ import dev.flow.internal.store.TaskRecord;
 public final class Preloading {
   private Preloading() {}
 
-  /** Does nothing without a warm-up, since only settings could then say where SQLite may go. */
+  /** Does nothing without a warm-up, since SQLite's library then has no place yet. */
   public static void start() {
     if (StartupFiles.installed().isPresent()) {
       Thread thread = new Thread(Preloading::load, "flow-preloading");
