@@ -157,6 +157,8 @@
           <forkCount>5</forkCount>
           <!-- The Slurm tests wait longest, so they must not come last. -->
           <runOrder>reversealphabetical</runOrder>
+          <!-- The command's jar names its libraries, so that tests run the very files that users do. -->
+          <classpathDependencyScopeExclude>runtime</classpathDependencyScopeExclude>
           <excludedGroups>${flow.skippedTags}</excludedGroups>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>

@@ -17,7 +17,7 @@ public class Driver {
   public static void main(String[] args) throws Exception {
     FlowBuilder builder = Flow.builder().isolatedIn(HERE).workingDir(HERE).warnings(text -> {});
     configure(builder.configuration());
-    Flow flow = builder.profile("mine").set("local.workers", "4").open();
+    Flow flow = builder.environment(System.getenv()).profile("mine").set("local.workers", "4").open();
     Run run = drive(flow);
     showStatus(run);
     showCalls(run);

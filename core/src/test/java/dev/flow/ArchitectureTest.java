@@ -27,6 +27,7 @@ class ArchitectureTest {
           "dev.flow.internal.value",
           "dev.flow.internal.table..",
           "dev.flow.internal.text",
+          "dev.flow.internal.process",
           "dev.flow.internal.graph",
           "dev.flow.spi",
           "dev.flow",

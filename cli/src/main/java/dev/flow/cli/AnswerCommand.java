@@ -3,7 +3,6 @@ package dev.flow.cli;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.view.Asked;
 import dev.flow.internal.cli.view.Interview;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.util.List;
 import java.util.Optional;
@@ -36,6 +35,10 @@ final class AnswerCommand extends FlowCommand {
   @Option(names = "--dismiss", description = "Decline to answer. The task gets a cancelled call.")
   boolean dismiss;
 
+  AnswerCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     if (value != null && dismiss) {
@@ -55,8 +58,8 @@ final class AnswerCommand extends FlowCommand {
               .formatted(open.size(), Asked.text(open)));
     } else if (isGiven) {
       settle(open.get(0), Optional.ofNullable(value));
-    } else if (Terminal.hasPerson()) {
-      open.forEach(AnswerCommand::interview);
+    } else if (terminal.hasPerson()) {
+      open.forEach(this::interview);
     } else {
       throw new FlowException(
           "there is no terminal to ask on. Give --value or --dismiss:\n" + Asked.text(open));
@@ -65,23 +68,23 @@ final class AnswerCommand extends FlowCommand {
   }
 
   /** Asks until an answer fits, or somebody else has settled the question. */
-  private static void interview(Asked asked) {
+  private void interview(Asked asked) {
     while (asked.isOpen()) {
-      Optional<String> answer = Interview.about(asked);
+      Optional<String> answer = Interview.about(asked, terminal);
       try {
         settle(asked, answer);
         return;
       } catch (FlowException refused) {
-        Terminal.error(String.valueOf(refused.getMessage()));
+        terminal.error(String.valueOf(refused.getMessage()));
       }
     }
   }
 
-  private static void settle(Asked asked, Optional<String> answer) {
+  private void settle(Asked asked, Optional<String> answer) {
     String question = asked.question().id();
     answer.ifPresentOrElse(
         text -> asked.run().answer(question, text), () -> asked.run().dismiss(question));
-    Terminal.say(
+    terminal.say(
         "%s question %s.".formatted(answer.isPresent() ? "Answered" : "Dismissed", question));
   }
 }

@@ -29,7 +29,10 @@ import picocli.CommandLine.Spec;
     description =
         "Run one task alone, and print its value as JSON. Each of its parameters is a flag.")
 final class CallCommand implements Callable<Integer> {
-  @Mixin Options firstReading = new Options();
+  private final Invocation invocation;
+  private final Terminal terminal;
+
+  @Mixin final Options firstReading;
   @Spec @Nullable CommandSpec spec;
 
   static final class Options {
@@ -40,19 +43,29 @@ final class CallCommand implements Callable<Integer> {
         description = "The task. An array task gets one call.")
     @Nullable String task;
 
-    @Mixin RunOptions run = new RunOptions();
+    @Mixin final RunOptions run;
+
+    Options(Invocation invocation) {
+      this.run = new RunOptions(invocation);
+    }
+  }
+
+  CallCommand(Invocation invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+    this.firstReading = new Options(invocation);
   }
 
   @Override
   public Integer call() {
     Flow flow = firstReading.run.open();
-    Options options = new Options();
-    SecondReading reading = new SecondReading(requireNonNull(spec), options);
+    Options options = new Options(invocation);
+    SecondReading reading = new SecondReading(requireNonNull(spec), options, terminal);
     String task = firstReading.task;
     if (firstReading.run.help) {
       reading.printUsage();
       if (task != null) {
-        Terminal.print(
+        terminal.print(
             WorkflowFlags.help(firstReading.run.workflow.load(flow).only(task).definition()));
       }
       return ExitStatus.SUCCESS;
@@ -65,20 +78,22 @@ final class CallCommand implements Callable<Integer> {
     return execute(options.run.open(), options.run.submission(program, flags, Set.of()));
   }
 
-  private static int execute(Flow flow, Submission submission) {
-    Interruption interruption = Interruption.watch();
+  private int execute(Flow flow, Submission submission) {
+    Interruption interruption = invocation.interruption();
+    interruption.watch();
     Dispatch dispatch = flow.prepare(submission);
     Run run = dispatch.run();
-    Terminal.say("Running " + run.id());
+    terminal.say("Running " + run.id());
     RunStatus status =
-        Watcher.starting(dispatch).await(Progress.onStderr(), interruption::hasHappened);
+        Watcher.starting(dispatch, terminal)
+            .await(Progress.on(terminal), interruption::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
       // A recursive task runs under another name, and comes before those that it calls.
-      run.writeResult(status.tasks().get(0).name(), Terminal.OUT);
-      Terminal.OUT.println();
+      run.writeResult(status.tasks().get(0).name(), terminal.out());
+      terminal.out().println();
     } else {
       StatusText text = new StatusText(run, status);
-      Terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
+      terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
     }
     return ExitStatus.of(status.state());
   }

@@ -1,6 +1,5 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.ArrayList;
@@ -30,6 +29,10 @@ final class CancelCommand extends FlowCommand {
       description = "Do not ask first. Flow only asks on a terminal.")
   boolean yes;
 
+  CancelCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
@@ -52,17 +55,17 @@ final class CancelCommand extends FlowCommand {
         only.map(name -> !status.task(name).state().hasEnded())
             .orElse(status.state().isUnfinished());
     if (!isOpen) {
-      Terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
-    } else if (yes || Terminal.confirm("Cancel " + what + "?")) {
+      terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
+    } else if (yes || terminal.confirm("Cancel " + what + "?")) {
       only.ifPresentOrElse(run::cancel, run::cancel);
-      Terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
+      terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
     }
   }
 
   private void cancelCall(Run run, String name, int index) {
     String what = "%s[%d] of %s".formatted(name, index, run.id());
-    if (yes || Terminal.confirm("Cancel " + what + "?")) {
-      Terminal.say("%s is %s.".formatted(what, run.cancel(name, index)));
+    if (yes || terminal.confirm("Cancel " + what + "?")) {
+      terminal.say("%s is %s.".formatted(what, run.cancel(name, index)));
     }
   }
 

@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.PendingCall;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +30,10 @@ final class CompleteCommand extends FlowCommand {
   @Option(names = "--heartbeat", description = "Keep a call with a heartbeat limit alive.")
   boolean heartbeat;
 
+  CompleteCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     if (Stream.of(value != null, error != null, heartbeat).filter(given -> given).count() != 1) {
@@ -40,10 +43,10 @@ final class CompleteCommand extends FlowCommand {
     PendingCall call = settings.openCatalog().pending(token);
     if (value != null) {
       call.complete(value);
-      Terminal.say("Completed " + call + ".");
+      terminal.say("Completed " + call + ".");
     } else if (error != null) {
       call.fail(error);
-      Terminal.say("Failed " + call + ".");
+      terminal.say("Failed " + call + ".");
     } else {
       call.heartbeat();
     }

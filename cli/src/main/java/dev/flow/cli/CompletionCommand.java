@@ -1,6 +1,5 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.view.Terminal;
 import java.util.List;
 import picocli.AutoComplete;
 import picocli.CommandLine.Command;
@@ -10,10 +9,14 @@ import picocli.CommandLine.Command;
     description =
         "Print the script that completes commands and flags in bash and zsh. Load it with: source <(flow completion)")
 final class CompletionCommand extends FlowCommand {
+  CompletionCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     settings.check();
-    Terminal.print(AutoComplete.bash("flow", Main.command(List.of())));
+    terminal.print(AutoComplete.bash("flow", Main.command(invocation, List.of())));
     return ExitStatus.SUCCESS;
   }
 }

@@ -2,7 +2,6 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cli.view.SettingsView;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Configuration;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -55,6 +54,10 @@ final class ConfigCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
+  ConfigCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     checkArguments();
@@ -67,26 +70,26 @@ final class ConfigCommand extends FlowCommand {
       case SHOW -> {
         List<Configuration.Setting> all =
             layer == null ? configuration.effective() : configuration.in(layer);
-        Terminal.print(json ? SettingsView.json(all) : SettingsView.text(all));
+        terminal.print(json ? SettingsView.json(all) : SettingsView.text(all));
       }
       case GET -> {
         return get(configuration, words.get(0));
       }
       case SET -> set(configuration, target);
       case UNSET ->
-          Terminal.say(
+          terminal.say(
               (configuration.unset(target, words.get(0))
                       ? "Removed %s from %s."
                       : "%s was not set in %s.")
                   .formatted(words.get(0), configuration.file(target)));
       case KEYS ->
-          Terminal.print(
+          terminal.print(
               json
                   ? SettingsView.keysAsJson(Configuration.keys())
                   : SettingsView.keysAsText(Configuration.keys()));
       case INIT -> {
         configuration.init(target);
-        Terminal.say("Wrote " + configuration.file(target) + ".");
+        terminal.say("Wrote " + configuration.file(target) + ".");
       }
     }
     return ExitStatus.SUCCESS;
@@ -115,8 +118,8 @@ final class ConfigCommand extends FlowCommand {
     Optional<Configuration.Setting> setting =
         layer == null ? configuration.get(key) : configuration.get(layer, key);
     setting.ifPresentOrElse(
-        found -> Terminal.print(json ? SettingsView.json(List.of(found)) : found.value()),
-        () -> Terminal.say(key + " is not set."));
+        found -> terminal.print(json ? SettingsView.json(List.of(found)) : found.value()),
+        () -> terminal.say(key + " is not set."));
     return setting.isPresent() ? ExitStatus.SUCCESS : ExitStatus.RUN_FAILED;
   }
 
@@ -124,15 +127,15 @@ final class ConfigCommand extends FlowCommand {
     String key = words.get(0);
     configuration.set(target, key, words.subList(1, words.size()));
     Path file = configuration.file(target);
-    Terminal.say("Set %s in %s.".formatted(key, file));
+    terminal.say("Set %s in %s.".formatted(key, file));
     try {
       configuration
           .get(key)
           .filter(winner -> !winner.origin().startsWith(file + ":"))
           .ifPresent(
-              winner -> Terminal.warn("the value from %s still wins.".formatted(winner.origin())));
+              winner -> terminal.warn("the value from %s still wins.".formatted(winner.origin())));
     } catch (FlowException other) {
-      Terminal.warn(String.valueOf(other.getMessage()));
+      terminal.warn(String.valueOf(other.getMessage()));
     }
   }
 }

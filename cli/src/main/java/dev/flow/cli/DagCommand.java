@@ -4,7 +4,6 @@ import dev.flow.FlowException;
 import dev.flow.internal.cli.view.Dag;
 import dev.flow.internal.cli.view.DagExports;
 import dev.flow.internal.cli.view.DagText;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.util.Optional;
@@ -22,7 +21,7 @@ final class DagCommand extends FlowCommand {
     JSON
   }
 
-  @Mixin WorkflowOptions workflow = new WorkflowOptions();
+  @Mixin final WorkflowOptions workflow;
 
   @Option(
       names = "--format",
@@ -39,13 +38,18 @@ final class DagCommand extends FlowCommand {
       description = "Show this run's graph, with the state of each task.")
   @Nullable String reference;
 
+  DagCommand(Invocation invocation) {
+    super(invocation);
+    this.workflow = new WorkflowOptions(invocation);
+  }
+
   @Override
   public Integer call() {
     if (ascii && format != Format.TEXT) {
       throw new FlowException("--ascii applies to the text format only. Leave it out.");
     }
     Dag dag = dag(settings.open());
-    Terminal.print(
+    terminal.print(
         switch (format) {
           case TEXT -> DagText.of(dag, ascii);
           case MERMAID -> DagExports.mermaid(dag);

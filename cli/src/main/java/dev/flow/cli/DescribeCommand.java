@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import dev.flow.internal.cli.view.Description;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import dev.flow.run.TaskDescription;
@@ -20,10 +19,15 @@ final class DescribeCommand extends FlowCommand {
   @Parameters(arity = "0..1", paramLabel = "TASK", description = "One task. Default: all.")
   @Nullable String task;
 
-  @Mixin WorkflowOptions workflow = new WorkflowOptions();
+  @Mixin final WorkflowOptions workflow;
 
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
+
+  DescribeCommand(Invocation invocation) {
+    super(invocation);
+    this.workflow = new WorkflowOptions(invocation);
+  }
 
   @Override
   public Integer call() {
@@ -35,7 +39,7 @@ final class DescribeCommand extends FlowCommand {
             .filter(each -> only.map(each.task().name()::equals).orElse(true))
             .toList();
     Description description = new Description(program.definition(), tasks);
-    Terminal.print(json ? description.json() : description.text());
+    terminal.print(json ? description.json() : description.text());
     return ExitStatus.SUCCESS;
   }
 }

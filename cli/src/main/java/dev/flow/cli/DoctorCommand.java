@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import dev.flow.internal.cli.view.DiagnosisView;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Diagnosis;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -37,6 +36,10 @@ final class DoctorCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
+  DoctorCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Map<String, String> own = new HashMap<>();
@@ -50,12 +53,12 @@ final class DoctorCommand extends FlowCommand {
             diagnosis -> {
               all.add(diagnosis);
               if (!json) {
-                Terminal.print(DiagnosisView.line(diagnosis));
+                terminal.print(DiagnosisView.line(diagnosis));
               }
             });
     boolean fit = all.stream().noneMatch(diagnosis -> diagnosis.level() == Diagnosis.Level.PROBLEM);
     if (json) {
-      Terminal.print(DiagnosisView.json(fit, all));
+      terminal.print(DiagnosisView.json(fit, all));
     }
     return fit ? ExitStatus.SUCCESS : ExitStatus.RUN_FAILED;
   }

@@ -3,11 +3,12 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.process.Processes;
 import dev.flow.run.Event;
 import dev.flow.run.Events;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -51,12 +52,16 @@ final class EventsCommand extends FlowCommand {
           "Run this line of bash for each event, which it gets on its standard input. Stop if it fails.")
   @Nullable String command;
 
+  EventsCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Events chosen = settings.openCatalog().find(reference).events().level(level).after(after);
     Events events = follow ? chosen.following() : chosen;
     String line = command;
-    Consumer<Event> handler = line == null ? EventsCommand::print : event -> execute(line, event);
+    Consumer<Event> handler = line == null ? this::print : event -> execute(line, event);
     if (consumer == null) {
       events.stream().forEachOrdered(handler);
     } else {
@@ -65,18 +70,19 @@ final class EventsCommand extends FlowCommand {
     return ExitStatus.SUCCESS;
   }
 
-  private static void print(Event event) {
-    Terminal.print(event.toJson());
-    if (Terminal.OUT.checkError()) {
+  private void print(Event event) {
+    terminal.print(event.toJson());
+    if (terminal.out().checkError()) {
       throw new FlowException("cannot write event %d.".formatted(event.sequence()));
     }
   }
 
-  private static void execute(String line, Event event) {
+  private void execute(String line, Event event) {
     Process handler;
     try {
       handler =
-          new ProcessBuilder("bash", "-c", line)
+          Processes.builder(List.of("bash", "-c", line), invocation.environment())
+              .directory(invocation.workingDir().toFile())
               .inheritIO()
               .redirectInput(ProcessBuilder.Redirect.PIPE)
               .start();

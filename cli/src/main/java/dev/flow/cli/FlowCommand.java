@@ -1,5 +1,6 @@
 package dev.flow.cli;
 
+import dev.flow.internal.cli.view.Terminal;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -10,7 +11,10 @@ import picocli.CommandLine.Option;
 abstract class FlowCommand implements Callable<Integer> {
   static final String RUN = "A run's id, a unique start of it, last, or its run directory.";
 
-  @Mixin SettingsOptions settings = new SettingsOptions();
+  final Invocation invocation;
+  final Terminal terminal;
+
+  @Mixin final SettingsOptions settings;
 
   @Option(
       names = {"-h", "--help"},
@@ -18,4 +22,10 @@ abstract class FlowCommand implements Callable<Integer> {
       order = 99,
       description = "Show this help.")
   boolean help;
+
+  FlowCommand(Invocation invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+    this.settings = new SettingsOptions(invocation);
+  }
 }

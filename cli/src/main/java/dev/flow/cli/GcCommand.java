@@ -1,7 +1,5 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.source.Workflows;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Cleanup;
 import dev.flow.run.Flow;
@@ -23,17 +21,21 @@ final class GcCommand extends FlowCommand {
   @Option(names = "--dry-run", description = "Say what would be removed, and change nothing.")
   boolean dryRun;
 
+  GcCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Flow flow = settings.openCatalog();
     Duration unchanged = Spans.parse(age);
     Cleanup cleanup = flow.gc(unchanged, dryRun);
     if (!dryRun) {
-      new Workflows(flow.cacheFolder()).forgetBuilds(unchanged);
+      invocation.workflows(flow).forgetBuilds(unchanged);
     }
-    cleanup.runs().forEach(Terminal::print);
-    cleanup.spared().forEach((run, why) -> Terminal.say("Keeping %s: %s.".formatted(run, why)));
-    Terminal.say(
+    cleanup.runs().forEach(terminal::print);
+    cleanup.spared().forEach((run, why) -> terminal.say("Keeping %s: %s.".formatted(run, why)));
+    terminal.say(
         "%s %s, with %s of databases and logs."
             .formatted(
                 dryRun ? "Would remove" : "Removed",

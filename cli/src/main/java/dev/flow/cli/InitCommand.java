@@ -1,7 +1,6 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -28,6 +27,10 @@ final class InitCommand extends FlowCommand {
   @Option(names = "--maven", description = "Make it a Maven project with a test.")
   boolean maven;
 
+  InitCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     settings.check();
@@ -43,7 +46,8 @@ final class InitCommand extends FlowCommand {
     }
     files.keySet().stream()
         .map(folder::resolve)
-        .filter(file -> Files.exists(file, LinkOption.NOFOLLOW_LINKS))
+        .filter(
+            file -> Files.exists(invocation.workingDir().resolve(file), LinkOption.NOFOLLOW_LINKS))
         .findFirst()
         .ifPresent(
             file -> {
@@ -52,7 +56,7 @@ final class InitCommand extends FlowCommand {
                       + " exists already, so nothing was written. Give flow init the name of a new folder.");
             });
     files.forEach((name, text) -> write(folder.resolve(name), text));
-    Terminal.say(
+    terminal.say(
         "%s flow dag, and then flow submit%s."
             .formatted(
                 folder.toString().isEmpty() ? "Try" : "In " + folder + ", try",
@@ -60,10 +64,10 @@ final class InitCommand extends FlowCommand {
     return ExitStatus.SUCCESS;
   }
 
-  private static String pom() {
+  private String pom() {
     Optional<Path> repository = Installation.repository();
     if (repository.isEmpty()) {
-      Terminal.warn(
+      terminal.warn(
           "this copy of Flow has no Maven repository beside it. Run mvn install in Flow's checkout first.");
     }
     String pom = template("pom.xml").replace("@version@", Installation.version());
@@ -80,14 +84,15 @@ final class InitCommand extends FlowCommand {
     return Installation.resource("init/" + name + ".template");
   }
 
-  private static void write(Path file, String text) {
+  private void write(Path file, String text) {
+    Path absolute = invocation.workingDir().resolve(file);
     try {
-      Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
-      Files.writeString(file, text, StandardOpenOption.CREATE_NEW);
+      Files.createDirectories(absolute.resolveSibling(""));
+      Files.writeString(absolute, text, StandardOpenOption.CREATE_NEW);
     } catch (IOException e) {
       throw new FlowException(
           "cannot write %s. Choose a folder that you can write to.".formatted(file), e);
     }
-    Terminal.say("Wrote " + file);
+    terminal.say("Wrote " + file);
   }
 }

@@ -7,16 +7,13 @@ import java.util.concurrent.CompletableFuture;
  * holds it open until the command has finished in its own way and with its own exit status.
  */
 final class Interruption {
-  private static final CompletableFuture<Integer> EXIT_STATUS = new CompletableFuture<>();
+  private final CompletableFuture<Integer> exitStatus = new CompletableFuture<>();
 
   private volatile boolean happened;
 
-  private Interruption() {}
-
-  static Interruption watch() {
-    Interruption interruption = new Interruption();
-    Runtime.getRuntime().addShutdownHook(new Thread(interruption::holdShutdown));
-    return interruption;
+  /** Until this is called, a signal simply ends the process. */
+  void watch() {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::holdShutdown));
   }
 
   boolean hasHappened() {
@@ -24,8 +21,8 @@ final class Interruption {
   }
 
   /** The command has finished, so the process may end. */
-  static void release(int status) {
-    EXIT_STATUS.complete(status);
+  void release(int status) {
+    exitStatus.complete(status);
   }
 
   private void holdShutdown() {
@@ -33,9 +30,9 @@ final class Interruption {
     boolean hungUp =
         Thread.getAllStackTraces().keySet().stream()
             .anyMatch(thread -> thread.getName().equals("SIGHUP handler"));
-    if (!EXIT_STATUS.isDone() && !hungUp) {
+    if (!exitStatus.isDone() && !hungUp) {
       happened = true;
-      Runtime.getRuntime().halt(EXIT_STATUS.join());
+      Runtime.getRuntime().halt(exitStatus.join());
     }
   }
 }

@@ -6,7 +6,6 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.cli.view.LogFilter;
 import dev.flow.internal.cli.view.LogPrinter;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.cli.view.Words;
 import dev.flow.run.AttemptLog;
 import dev.flow.run.Run;
@@ -68,6 +67,10 @@ final class LogsCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object for each line.")
   boolean json;
 
+  LogsCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.openCatalog().find(reference);
@@ -78,6 +81,7 @@ final class LogsCommand extends FlowCommand {
     boolean isOneCall = index.isPresent() || (chosen.isPresent() && !tasks.get(0).hasManyCalls());
     LogPrinter printer =
         new LogPrinter(
+            terminal,
             json
                 ? LogPrinter.Style.JSON
                 : isOneCall ? LogPrinter.Style.BARE : LogPrinter.Style.HEADED,
@@ -91,7 +95,7 @@ final class LogsCommand extends FlowCommand {
       explainSilence(run, tasks.get(0), index);
     }
     if (chosen.isEmpty()) {
-      Terminal.say(run.dispatcherMessages());
+      terminal.say(run.dispatcherMessages());
     }
     return ExitStatus.SUCCESS;
   }
@@ -131,6 +135,6 @@ final class LogsCommand extends FlowCommand {
       throw new FlowException(
           "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
     }
-    Terminal.say("There is no log: the calls were cached, or have not started.");
+    terminal.say("There is no log: the calls were cached, or have not started.");
   }
 }

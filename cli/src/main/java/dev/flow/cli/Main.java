@@ -3,13 +3,14 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.internal.cli.view.Streams;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.startup.Preloading;
 import dev.flow.internal.text.Spelling;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import picocli.CommandLine;
@@ -26,29 +27,6 @@ import picocli.CommandLine.ParameterException;
     synopsisSubcommandLabel = "COMMAND",
     footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
 public final class Main {
-  private static final List<Map.Entry<String, Class<?>>> COMMANDS =
-      List.of(
-          Map.entry("init", InitCommand.class),
-          Map.entry("dag", DagCommand.class),
-          Map.entry("describe", DescribeCommand.class),
-          Map.entry("submit", SubmitCommand.class),
-          Map.entry("call", CallCommand.class),
-          Map.entry("status", StatusCommand.class),
-          Map.entry("retry", RetryCommand.class),
-          Map.entry("cancel", CancelCommand.class),
-          Map.entry("answer", AnswerCommand.class),
-          Map.entry("complete", CompleteCommand.class),
-          Map.entry("runs", RunsCommand.class),
-          Map.entry("logs", LogsCommand.class),
-          Map.entry("result", ResultCommand.class),
-          Map.entry("events", EventsCommand.class),
-          Map.entry("ui", UiCommand.class),
-          Map.entry("report", ReportCommand.class),
-          Map.entry("config", ConfigCommand.class),
-          Map.entry("doctor", DoctorCommand.class),
-          Map.entry("gc", GcCommand.class),
-          Map.entry("completion", CompletionCommand.class));
-
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
@@ -68,36 +46,43 @@ public final class Main {
     Preloading.start();
     // No flag has these types, and picocli would load them all to offer their converters.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
-    CommandLine flow = command(List.of(args));
+    System.exit(
+        run(
+            Invocation.of(Path.of("").toAbsolutePath(), System.getenv(), Streams.ofThisProcess()),
+            args));
+  }
+
+  /** Returns the exit status. */
+  static int run(Invocation invocation, String... args) {
+    Terminal terminal = invocation.terminal();
+    CommandLine flow = command(invocation, List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
-      status = isLegible(args) ? afterOutput(flow.execute(args)) : reportLocale();
+      status = isLegible(args) ? afterOutput(terminal, flow.execute(args)) : reportLocale(terminal);
     } finally {
-      Terminal.OUT.flush();
-      Interruption.release(status);
+      terminal.out().flush();
+      invocation.interruption().release(status);
     }
-    System.exit(status);
+    return status;
   }
 
   /**
    * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
    * one is.
    */
-  static CommandLine command(List<String> args) {
+  static CommandLine command(Invocation invocation, List<String> args) {
     CommandLine flow = new CommandLine(new Main());
-    String wanted = args.isEmpty() ? "" : args.get(0);
-    boolean alone = COMMANDS.stream().anyMatch(command -> command.getKey().equals(wanted));
-    COMMANDS.stream()
-        .filter(command -> !alone || command.getKey().equals(wanted))
-        .forEach(command -> flow.addSubcommand(command.getValue()));
-    if (!alone) {
+    List<Subcommand> all = List.of(Subcommand.values());
+    List<Subcommand> wanted = all.stream().filter(each -> args.indexOf(each.word()) == 0).toList();
+    for (Subcommand each : wanted.isEmpty() ? all : wanted) {
+      flow.addSubcommand(
+          new CommandLine(each.create(invocation))
+              .setUnmatchedArgumentsAllowed(each.takesWorkflowFlags()));
+    }
+    if (wanted.isEmpty()) {
       flow.addSubcommand(CommandLine.HelpCommand.class);
     }
-    // Their other flags are known only once the workflow has been found.
-    Stream.of("submit", "call")
-        .flatMap(name -> Stream.ofNullable(flow.getSubcommands().get(name)))
-        .forEach(command -> command.setUnmatchedArgumentsAllowed(true));
-    return configure(flow);
+    return configure(flow, invocation.terminal());
   }
 
   /**
@@ -110,23 +95,23 @@ public final class Main {
             .noneMatch(text -> text.contains("\uFFFD"));
   }
 
-  private static int afterOutput(int status) {
-    Terminal.OUT.flush();
-    Optional<String> failure = Terminal.outputFailure();
+  private static int afterOutput(Terminal terminal, int status) {
+    terminal.out().flush();
+    Optional<String> failure = terminal.outputFailure();
     failure.ifPresent(
         why ->
-            Terminal.error(
+            terminal.error(
                 "cannot write to standard output: %s. Send it elsewhere.".formatted(why)));
     return failure.isPresent() && status == ExitStatus.SUCCESS ? ExitStatus.WRONG_CALL : status;
   }
 
-  private static int reportLocale() {
-    Terminal.error(
+  private static int reportLocale(Terminal terminal) {
+    terminal.error(
         "an argument or the current directory has characters that this locale lacks. Set LC_ALL=C.UTF-8.");
     return ExitStatus.WRONG_CALL;
   }
 
-  static CommandLine configure(CommandLine command) {
+  static CommandLine configure(CommandLine command, Terminal terminal) {
     return command
         .setExpandAtFiles(false)
         .setPosixClusteredShortOptionsAllowed(false)
@@ -134,23 +119,23 @@ public final class Main {
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setUsageHelpWidth(100)
         .setUsageHelpLongOptionsMaxWidth(28)
-        .setOut(new PrintWriter(Terminal.OUT, true, UTF_8))
-        .setErr(new PrintWriter(Terminal.ERR, true, UTF_8))
-        .setParameterExceptionHandler((e, args) -> reportMisuse(e))
+        .setOut(new PrintWriter(terminal.out(), true, UTF_8))
+        .setErr(new PrintWriter(terminal.err(), true, UTF_8))
+        .setParameterExceptionHandler((e, args) -> reportMisuse(e, terminal))
         .setExecutionExceptionHandler(
             (e, failed, parsed) -> {
               if (!(e instanceof FlowException)) {
                 throw e;
-              } else if (Terminal.OUT.checkError()) {
+              } else if (terminal.out().checkError()) {
                 // It has stopped for want of a place to write, which is judged at the end.
                 return ExitStatus.SUCCESS;
               }
-              Terminal.error(String.valueOf(e.getMessage()));
+              terminal.error(String.valueOf(e.getMessage()));
               return ExitStatus.WRONG_CALL;
             });
   }
 
-  private static int reportMisuse(ParameterException e) {
+  private static int reportMisuse(ParameterException e, Terminal terminal) {
     CommandSpec command = e.getCommandLine().getCommandSpec();
     String advice = "See " + command.qualifiedName() + " --help.";
     if (e instanceof CommandLine.UnmatchedArgumentException unmatched
@@ -163,9 +148,9 @@ public final class Main {
           command.userObject() instanceof RetryCommand ? RetryCommand.KEEPS + " " : "";
       String hint =
           Spelling.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
-      Terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
+      terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
     } else {
-      Terminal.error(
+      terminal.error(
           String.valueOf(e.getMessage()).replaceFirst("^Error: ", "").replaceFirst("\\.?$", ". ")
               + advice);
     }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cli.ui.Report;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -27,12 +26,17 @@ final class ReportCommand extends FlowCommand {
       description = "Where to write it. Default: RUN_ID.html.")
   @Nullable Path output;
 
+  ReportCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
     Path file =
-        Objects.requireNonNullElseGet(output, () -> Path.of(run.id() + ".html"))
-            .toAbsolutePath()
+        invocation
+            .workingDir()
+            .resolve(Objects.requireNonNullElseGet(output, () -> Path.of(run.id() + ".html")))
             .normalize();
     Path folder = file.resolveSibling("");
     if (Files.isDirectory(file) || !Files.isDirectory(folder)) {
@@ -50,7 +54,7 @@ final class ReportCommand extends FlowCommand {
                   file, e instanceof AccessDeniedException ? "permission denied" : e.getMessage()),
           e);
     }
-    Terminal.say(
+    terminal.say(
         "Wrote %s. It holds arguments, results and logs, so mind who gets it.".formatted(file));
     return ExitStatus.SUCCESS;
   }

@@ -1,6 +1,5 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Run;
 import java.io.PrintStream;
 import picocli.CommandLine.Command;
@@ -32,10 +31,14 @@ final class ResultCommand extends FlowCommand {
     CSV
   }
 
+  ResultCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
-    PrintStream out = Terminal.rawOutput();
+    PrintStream out = terminal.rawOutput();
     if (format == Format.CSV) {
       run.calls(task).writeCsv(out);
     } else {

@@ -3,7 +3,6 @@ package dev.flow.cli;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cli.source.Origin;
-import dev.flow.internal.cli.source.Workflows;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
@@ -47,13 +46,18 @@ final class RetryCommand extends FlowCommand {
       description = "Trust earlier results without checking their files.")
   boolean skipVerify;
 
-  @Mixin WaitOptions waiting = new WaitOptions();
+  @Mixin final WaitOptions waiting;
+
+  RetryCommand(Invocation invocation) {
+    super(invocation);
+    this.waiting = new WaitOptions(invocation);
+  }
 
   @Override
   public Integer call() {
     Flow flow = settings.open();
     Run run = flow.find(reference);
-    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow);
+    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow, invocation);
     return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
   }
 
@@ -61,7 +65,8 @@ final class RetryCommand extends FlowCommand {
    * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
    * is.
    */
-  static Resubmission rebuilt(Run run, Flow flow) {
+  static Resubmission rebuilt(Run run, Flow flow, Invocation invocation) {
+    Terminal terminal = invocation.terminal();
     Resubmission retry = Resubmission.of(run);
     if (run.status().state() == RunState.RUNNING) {
       // It is about to be refused, so a build would be in vain.
@@ -72,13 +77,13 @@ final class RetryCommand extends FlowCommand {
     if (origin.isEmpty() || !Files.exists(origin.get().location())) {
       origin.ifPresent(
           gone ->
-              Terminal.say(
+              terminal.say(
                   gone.location() + " is gone, so the run's snapshot of the code is used."));
       return retry;
     }
     Program program;
     try {
-      program = new Workflows(flow.cacheFolder()).load(origin.get());
+      program = invocation.workflows(flow).load(origin.get());
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
@@ -86,7 +91,7 @@ final class RetryCommand extends FlowCommand {
     if (program.origin().equals(notes)) {
       return retry;
     }
-    Terminal.say(
+    terminal.say(
         "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
     return retry.withCode(program);
   }

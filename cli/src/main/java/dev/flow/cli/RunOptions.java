@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 
 /** The flags that {@code submit} and {@code call} share. A workflow may use any other name. */
 final class RunOptions {
-  @Mixin WorkflowOptions workflow = new WorkflowOptions();
+  @Mixin final WorkflowOptions workflow;
 
   @Option(
       names = "--run-dir",
@@ -54,13 +54,18 @@ final class RunOptions {
       description = "Check that cached results still hold before using them. On by default.")
   boolean verify;
 
-  @Mixin SettingsOptions settings = new SettingsOptions();
+  @Mixin final SettingsOptions settings;
 
   @Option(
       names = {"-h", "--help"},
       order = 99,
       description = "Show this help, with the workflow's flags.")
   boolean help;
+
+  RunOptions(Invocation invocation) {
+    this.workflow = new WorkflowOptions(invocation);
+    this.settings = new SettingsOptions(invocation);
+  }
 
   Flow open() {
     Map<String, String> own = new HashMap<>();

@@ -4,7 +4,6 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Flow;
 import dev.flow.run.RunStatus;
@@ -62,6 +61,10 @@ final class RunsCommand extends FlowCommand {
       description = "First put the runs of this run directory, and their results, in the manifest.")
   List<Path> reindexed = new ArrayList<>();
 
+  RunsCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     if (last != null && (all || last < 1)) {
@@ -73,7 +76,7 @@ final class RunsCommand extends FlowCommand {
     Flow flow = settings.openCatalog();
     reindexed.forEach(
         dir ->
-            Terminal.say(
+            terminal.say(
                 "Indexed %s from %s.".formatted(Words.count(flow.reindex(dir), "run"), dir)));
     List<RunStatus> runs =
         flow.runs().stream()
@@ -82,11 +85,11 @@ final class RunsCommand extends FlowCommand {
             .limit(all ? Long.MAX_VALUE : Objects.requireNonNullElse(last, USUAL_COUNT))
             .toList();
     if (json) {
-      Terminal.print(StatusJson.ofAll(runs));
+      terminal.print(StatusJson.ofAll(runs));
     } else if (runs.isEmpty()) {
-      Terminal.say("No runs.");
+      terminal.say("No runs.");
     } else {
-      Terminal.print(StatusText.ofAll(runs));
+      terminal.print(StatusText.ofAll(runs));
     }
     return ExitStatus.SUCCESS;
   }

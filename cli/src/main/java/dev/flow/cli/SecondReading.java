@@ -1,5 +1,6 @@
 package dev.flow.cli;
 
+import dev.flow.internal.cli.view.Terminal;
 import dev.flow.spi.Definition;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +17,7 @@ final class SecondReading {
   private final CommandLine parser;
 
   /** Takes the command as it was first read, and a new object for its own options. */
-  SecondReading(CommandSpec first, Object options) {
+  SecondReading(CommandSpec first, Object options, Terminal terminal) {
     this.first = first;
     this.command =
         CommandSpec.create()
@@ -27,7 +28,7 @@ final class SecondReading {
         .description(first.usageMessage().description())
         .sortOptions(false)
         .abbreviateSynopsis(true);
-    this.parser = Main.configure(new CommandLine(command));
+    this.parser = Main.configure(new CommandLine(command), terminal);
   }
 
   void printUsage() {

@@ -15,6 +15,9 @@ import picocli.CommandLine.Option;
 final class SettingsOptions {
   private static final String STORE_PATH = "defaults.store_path";
 
+  private final Invocation invocation;
+  private final Terminal terminal;
+
   @Option(
       names = "--store-path",
       paramLabel = "FILE",
@@ -36,11 +39,16 @@ final class SettingsOptions {
       description = "Change a setting, such as tasks.align.mem=16G.")
   Map<String, String> settings = new LinkedHashMap<>();
 
+  SettingsOptions(Invocation invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+  }
+
   /** For a command that reads no settings: a wrong flag is still an error. */
   void check() {
     if (profile != null || storePath != null || !settings.isEmpty()) {
       open();
-      Terminal.warn(
+      terminal.warn(
           "this command reads no settings, so --set, --profile and --store-path have no effect.");
     }
   }
@@ -55,7 +63,7 @@ final class SettingsOptions {
         .filter(key -> !key.equals(STORE_PATH))
         .forEach(
             key ->
-                Terminal.warn(
+                terminal.warn(
                     "%s has no effect here: a run keeps its settings until flow retry changes them."
                         .formatted(key)));
     return flow;
@@ -64,7 +72,7 @@ final class SettingsOptions {
   /** For a command that deals with files of settings, and not with what is in force. */
   void warnOfChanges() {
     if (storePath != null || !settings.isEmpty()) {
-      Terminal.warn(
+      terminal.warn(
           "--set and --store-path last for one command, so they have no effect on a file of settings.");
     }
   }
@@ -79,7 +87,11 @@ final class SettingsOptions {
   }
 
   FlowBuilder builder(Map<String, String> others) {
-    FlowBuilder flow = Flow.builder().warnings(Terminal::warn);
+    FlowBuilder flow =
+        Flow.builder()
+            .workingDir(invocation.workingDir())
+            .environment(invocation.environment())
+            .warnings(terminal::warn);
     Map<String, String> byFlags = new HashMap<>(others);
     Optional.ofNullable(storePath).ifPresent(path -> byFlags.put(STORE_PATH, path));
     byFlags.forEach(

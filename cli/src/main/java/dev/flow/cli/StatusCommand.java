@@ -3,7 +3,6 @@ package dev.flow.cli;
 import dev.flow.internal.cli.view.Progress;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.cli.view.UsageView;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
@@ -38,24 +37,29 @@ final class StatusCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
+  StatusCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
     Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
     RunStatus whole =
         watch || waiting
-            ? Watcher.of(run).await(watch ? Progress.onStderr() : Progress.NONE, () -> false)
+            ? Watcher.of(run, terminal)
+                .await(watch ? Progress.on(terminal) : Progress.NONE, () -> false)
             : run.status();
     RunStatus status = only.map(whole::only).orElse(whole);
     if (json) {
       int most = errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS;
-      Terminal.print(
+      terminal.print(
           only.isPresent()
               ? StatusJson.withUsage(run, status, most)
               : StatusJson.of(run, status, most));
     } else {
       StatusText text = new StatusText(run, status);
-      Terminal.print(
+      terminal.print(
           text.overview()
               + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
               + text.figures()

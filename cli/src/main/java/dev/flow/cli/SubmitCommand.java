@@ -20,19 +20,28 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "submit", description = "Run a workflow.")
 final class SubmitCommand implements Callable<Integer> {
-  @Mixin SubmitOptions firstReading = new SubmitOptions();
+  private final Invocation invocation;
+  private final Terminal terminal;
+
+  @Mixin final SubmitOptions firstReading;
   @Spec @Nullable CommandSpec spec;
+
+  SubmitCommand(Invocation invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+    this.firstReading = new SubmitOptions(invocation);
+  }
 
   @Override
   public Integer call() {
     Flow flow = firstReading.run.open();
     WorkflowOptions workflow = firstReading.run.workflow;
-    SubmitOptions options = new SubmitOptions();
-    SecondReading reading = new SecondReading(requireNonNull(spec), options);
+    SubmitOptions options = new SubmitOptions(invocation);
+    SecondReading reading = new SecondReading(requireNonNull(spec), options, terminal);
     if (firstReading.run.help) {
       reading.printUsage();
       if (workflow.isAnyAtHand(flow)) {
-        Terminal.print(WorkflowFlags.help(workflow.load(flow).definition()));
+        terminal.print(WorkflowFlags.help(workflow.load(flow).definition()));
       }
       return ExitStatus.SUCCESS;
     }
@@ -43,7 +52,7 @@ final class SubmitCommand implements Callable<Integer> {
         options.run.submission(program, flags, options.forced).failingFast(options.failFast));
   }
 
-  private static int submit(SubmitOptions options, Submission submission) {
+  private int submit(SubmitOptions options, Submission submission) {
     Flow flow = options.run.open();
     if (!options.dryRun) {
       return options.waiting.start(() -> flow.prepare(submission));
@@ -53,7 +62,7 @@ final class SubmitCommand implements Callable<Integer> {
           "--dry-run starts nothing to wait for or to detach from. Leave one of them out.");
     }
     Forecast forecast = flow.dryRun(submission);
-    Terminal.print(
+    terminal.print(
         options.waiting.json ? ForecastView.json(forecast) : ForecastView.text(forecast));
     return ExitStatus.SUCCESS;
   }

@@ -7,7 +7,7 @@ import picocli.CommandLine.Option;
 
 /** The flags of {@code submit} itself. */
 final class SubmitOptions {
-  @Mixin RunOptions run = new RunOptions();
+  @Mixin final RunOptions run;
 
   @Option(
       names = "--force-tasks",
@@ -22,5 +22,10 @@ final class SubmitOptions {
   @Option(names = "--dry-run", description = "Say what would run and why, and change nothing.")
   boolean dryRun;
 
-  @Mixin WaitOptions waiting = new WaitOptions();
+  @Mixin final WaitOptions waiting;
+
+  SubmitOptions(Invocation invocation) {
+    this.run = new RunOptions(invocation);
+    this.waiting = new WaitOptions(invocation);
+  }
 }

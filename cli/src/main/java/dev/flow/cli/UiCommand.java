@@ -2,7 +2,6 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cli.ui.UiServer;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.net.InetAddress;
@@ -27,6 +26,10 @@ final class UiCommand extends FlowCommand {
   @Option(names = "--port", paramLabel = "N", description = "Default: one that is free.")
   int port;
 
+  UiCommand(Invocation invocation) {
+    super(invocation);
+  }
+
   @Override
   public Integer call() throws InterruptedException {
     if (port < 0 || port > HIGHEST_PORT) {
@@ -37,11 +40,15 @@ final class UiCommand extends FlowCommand {
     Optional<Run> first = Optional.ofNullable(reference).map(flow::find);
     UiServer server =
         UiServer.start(
-            flow, port, first, run -> flow.prepare(RetryCommand.rebuilt(run, flow)).detach());
-    Terminal.say(
+            flow,
+            port,
+            first,
+            run -> flow.prepare(RetryCommand.rebuilt(run, flow, invocation)).detach(),
+            terminal::warn);
+    terminal.say(
         "From another machine, first open a tunnel there:\n  ssh -N -L %1$d:127.0.0.1:%1$d %2$s@%3$s\nWhoever has this URL can see, retry and cancel your runs. Ctrl-C stops the page, and no run."
             .formatted(server.port(), System.getProperty("user.name"), hostName()));
-    Terminal.print(server.url());
+    terminal.print(server.url());
     new CountDownLatch(1).await();
     return ExitStatus.SUCCESS;
   }

@@ -13,6 +13,9 @@ import picocli.CommandLine.Option;
 
 /** The flags that say whether a command stays with the run that it starts, and how it answers. */
 final class WaitOptions {
+  private final Terminal terminal;
+  private final Interruption interruption;
+
   @Option(names = "--wait", description = "Wait for the run to end. The default for local runs.")
   boolean waiting;
 
@@ -22,41 +25,46 @@ final class WaitOptions {
   @Option(names = "--json", description = "Print the outcome as one JSON object.")
   boolean json;
 
+  WaitOptions(Invocation invocation) {
+    this.terminal = invocation.terminal();
+    this.interruption = invocation.interruption();
+  }
+
   /** Gets a run ready with the given step, sets it going, and returns the exit status. */
   int start(Supplier<Dispatch> preparation) {
     if (waiting && detached) {
       throw new FlowException("--wait and --detach contradict each other. Give one of them.");
     }
-    Interruption interruption = Interruption.watch();
+    interruption.watch();
     Dispatch dispatch = preparation.get();
     Run run = dispatch.run();
     if (!detached && (waiting || !dispatch.usesCluster())) {
-      return follow(Watcher.starting(dispatch), run, interruption);
+      return follow(Watcher.starting(dispatch, terminal), run);
     }
     dispatch.detach();
     if (interruption.hasHappened()) {
-      return follow(Watcher.of(run), run, interruption);
+      return follow(Watcher.of(run, terminal), run);
     }
     announce(run);
     return ExitStatus.SUCCESS;
   }
 
   private void announce(Run run) {
-    Terminal.say(
+    terminal.say(
         "Submitted %s. Follow it with: flow status %s --watch"
             .formatted(run.id(), run.reference()));
-    Terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
+    terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
   }
 
-  private int follow(Watcher watcher, Run run, Interruption interruption) {
-    Terminal.say("Running " + run.id());
-    RunStatus status = watcher.await(Progress.onStderr(), interruption::hasHappened);
+  private int follow(Watcher watcher, Run run) {
+    terminal.say("Running " + run.id());
+    RunStatus status = watcher.await(Progress.on(terminal), interruption::hasHappened);
     StatusText text = new StatusText(run, status);
-    Terminal.print(
+    terminal.print(
         json
             ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
             : text.overview() + text.groups() + text.childRuns() + text.results());
-    Terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
+    terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
     return ExitStatus.of(status.state());
   }
 }

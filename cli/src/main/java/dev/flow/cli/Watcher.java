@@ -26,6 +26,7 @@ final class Watcher {
   private static final int PAUSE_PER_LOOK = 15;
 
   private final Run run;
+  private final Terminal terminal;
   // Done when this process has stopped dispatching; never, if it is another that dispatches.
   private final CompletableFuture<Void> dispatching;
   private final boolean isOwn;
@@ -33,27 +34,29 @@ final class Watcher {
   private long lastAsked = System.nanoTime();
   private Duration lastLook = Duration.ZERO;
 
-  private Watcher(Run run, CompletableFuture<Void> dispatching, boolean isOwn) {
+  private Watcher(Run run, Terminal terminal, CompletableFuture<Void> dispatching, boolean isOwn) {
     this.run = run;
+    this.terminal = terminal;
     this.dispatching = dispatching;
     this.isOwn = isOwn;
   }
 
-  static Watcher of(Run run) {
-    return new Watcher(run, new CompletableFuture<>(), false);
+  static Watcher of(Run run, Terminal terminal) {
+    return new Watcher(run, terminal, new CompletableFuture<>(), false);
   }
 
   /**
    * Sets a run going: in this process, unless it is on a cluster, where it has to survive this
    * terminal.
    */
-  static Watcher starting(Dispatch dispatch) {
+  static Watcher starting(Dispatch dispatch, Terminal terminal) {
     if (dispatch.usesCluster()) {
       dispatch.detach();
-      return of(dispatch.run());
+      return of(dispatch.run(), terminal);
     }
     return new Watcher(
         dispatch.run(),
+        terminal,
         CompletableFuture.runAsync(
             dispatch::runHere, work -> new Thread(null, work, "flow-dispatcher", 8 << 20).start()),
         true);
@@ -85,7 +88,7 @@ final class Watcher {
       List<Asked> fresh = new ArrayList<>(Asked.in(run));
       fresh.removeIf(asked -> !announced.add(asked.run().id() + asked.question().id()));
       if (!fresh.isEmpty()) {
-        Terminal.say("Waiting for an answer:\n" + Asked.text(fresh));
+        terminal.say("Waiting for an answer:\n" + Asked.text(fresh));
       }
       lastAsked = System.nanoTime();
     }
@@ -117,7 +120,7 @@ final class Watcher {
       if (!(e.getCause() instanceof FlowException stop)) {
         throw e;
       }
-      Terminal.error(String.valueOf(stop.getMessage()));
+      terminal.error(String.valueOf(stop.getMessage()));
     }
   }
 }

@@ -13,6 +13,8 @@ import picocli.CommandLine.Option;
 
 /** The flags that say where a workflow is. */
 final class WorkflowOptions {
+  private final Invocation invocation;
+
   @Option(
       names = {"-w", "--workflow"},
       paramLabel = "PATH",
@@ -33,18 +35,28 @@ final class WorkflowOptions {
       description = "Libraries that the workflow needs.")
   List<String> libraries = new ArrayList<>();
 
+  WorkflowOptions(Invocation invocation) {
+    this.invocation = invocation;
+  }
+
   boolean isGiven() {
     return path != null || className != null || !libraries.isEmpty();
   }
 
   /** Whether a workflow can be had without searching folders for one. */
   boolean isAnyAtHand(Flow flow) {
-    return isGiven() || location(flow).isPresent() || new Workflows(flow.cacheFolder()).isAnyHere();
+    return isGiven() || location(flow).isPresent() || Workflows.isAnyIn(invocation.workingDir());
   }
 
   Program load(Flow flow) {
-    return new Workflows(flow.cacheFolder())
-        .load(Origin.of(location(flow), Optional.ofNullable(className), libraries));
+    return invocation
+        .workflows(flow)
+        .load(
+            Origin.of(
+                invocation.workingDir(),
+                location(flow),
+                Optional.ofNullable(className),
+                libraries));
   }
 
   private Optional<Path> location(Flow flow) {

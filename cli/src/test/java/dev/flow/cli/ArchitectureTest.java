@@ -7,13 +7,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.flow.internal.cli.view.Streams;
 import dev.flow.internal.settings.SubmitFlags;
+import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine.Model.CommandSpec;
 
 class ArchitectureTest {
   @Test
-  void theCommandSharesHelpersForTextAndStartUpAndOtherwiseUsesThePublicApi() {
+  void theCommandSharesHelpersForTextProcessesAndStartUpAndOtherwiseUsesThePublicApi() {
     noClasses()
         .should()
         .dependOnClassesThat(
@@ -21,6 +24,7 @@ class ArchitectureTest {
                 .and(
                     resideOutsideOfPackages(
                         "dev.flow.internal.text",
+                        "dev.flow.internal.process",
                         "dev.flow.internal.startup",
                         "dev.flow.internal.cli..")))
         .check(
@@ -31,7 +35,8 @@ class ArchitectureTest {
 
   @Test
   void submitHasNoFlagThatAWorkflowMayUse() {
-    assertThat(CommandSpec.forAnnotatedObject(new SubmitOptions()).optionsMap().keySet())
+    Invocation any = Invocation.of(Path.of(""), Map.of(), Streams.ofThisProcess());
+    assertThat(CommandSpec.forAnnotatedObject(new SubmitOptions(any)).optionsMap().keySet())
         .isSubsetOf(SubmitFlags.RESERVED);
   }
 }

@@ -38,6 +38,7 @@ class BadInputIT {
           """)
   void aWrongCallGivesOneMessageAndLeavesNothing(String arguments, String message) {
     project.workflow("@Job int count(int minSize) { return minSize; }");
+    project.runCommandsAsProcesses();
     project.environment.put("PATH", project.path("no-programs").toString());
 
     Outcome refused = project.flow(arguments.split(" ")).expect(2);

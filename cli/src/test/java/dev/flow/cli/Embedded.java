@@ -3,13 +3,10 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.RunState;
-import dev.flow.internal.cli.source.Origin;
-import dev.flow.internal.cli.source.Workflows;
 import dev.flow.run.Dispatch;
 import dev.flow.run.Failure;
 import dev.flow.run.Flow;
 import dev.flow.run.FlowBuilder;
-import dev.flow.run.Program;
 import dev.flow.run.Resubmission;
 import dev.flow.run.Run;
 import dev.flow.run.Submission;
@@ -19,7 +16,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.Assertions;
 
@@ -47,7 +43,7 @@ final class Embedded {
   }
 
   RunState submit() {
-    Submission submission = Submission.of(program()).forcing(forced).verifying(verify);
+    Submission submission = Submission.of(project.program()).forcing(forced).verifying(verify);
     for (var flag : flags.entrySet()) {
       submission = submission.with(flag.getKey(), flag.getValue());
     }
@@ -58,7 +54,10 @@ final class Embedded {
     return finish(
         open()
             .prepare(
-                Resubmission.of(run).withCode(program()).only(Set.of(tasks)).verifying(verify)));
+                Resubmission.of(run)
+                    .withCode(project.program())
+                    .only(Set.of(tasks))
+                    .verifying(verify)));
   }
 
   String result(String task) {
@@ -86,14 +85,13 @@ final class Embedded {
   }
 
   private Flow open() {
-    settings.put("defaults.store_path", project.manifest().toString());
-    FlowBuilder flow = Flow.builder().workingDir(project.dir()).warnings(Assertions::fail);
+
+    FlowBuilder flow =
+        Flow.builder()
+            .workingDir(project.dir())
+            .environment(project.environment)
+            .warnings(Assertions::fail);
     settings.forEach(flow::set);
     return flow.open();
-  }
-
-  private Program program() {
-    return new Workflows(project.manifest().getParent())
-        .load(Origin.of(Optional.of(project.path("W.java")), Optional.empty(), List.of()));
   }
 }

@@ -93,6 +93,7 @@ class EventsIT {
     project.submit().expect(0);
     String handler =
         "e=$(cat); echo \"$e\" >>got; case $e in *'\"id\":\"3\"'*) mkdir failed && exit 5;; *'\"id\":\"6\"'*) mkdir killed && kill -9 $PPID;; esac; true";
+    project.runCommandsAsProcesses();
     String[] consume = {"events", "last", "--consumer", "archive", "--exec", handler};
 
     assertThat(project.flow(consume).expect(2).err()).contains("status 5 on event 3");

@@ -39,6 +39,7 @@ class FileSystemIT {
         int fcntl64(int file, int command, long argument) { return fcntl(file, command, argument); }
         """);
     project.run("gcc", "-shared", "-fPIC", "-o", "lockless.so", "lockless.c").expect(0);
+    project.runCommandsAsProcesses();
     project.environment.put("LD_PRELOAD", project.path("lockless.so").toString());
 
     assertThat(project.flow("submit", "--run-dir", "lockless/runs").expect(2).err())
@@ -56,6 +57,7 @@ class FileSystemIT {
   void aTemporaryFolderThatAllowsNoProgramsDoesNoHarm() {
     assumeTrue(
         project.run("unshare", "-rm", "true").status() == 0, "user namespaces are not allowed");
+    project.runCommandsAsProcesses();
     project.environment.put("JAVA_TOOL_OPTIONS", "-Djava.io.tmpdir=" + project.path("tmp"));
     String flow = Project.JAVA_HOME + "/bin/java -jar " + Project.JAR;
     Outcome run =

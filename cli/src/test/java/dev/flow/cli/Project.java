@@ -11,6 +11,7 @@ import dev.flow.internal.cli.source.Workflows;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.ShellWords;
 import dev.flow.run.Flow;
+import dev.flow.run.Program;
 import dev.flow.run.TaskStatus;
 import java.io.File;
 import java.io.IOException;
@@ -33,13 +34,15 @@ import java.util.function.Predicate;
 import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
- * A user's folder, with a home of its own, in which commands run as real processes. Its workflows
- * can use {@code Probe} to show what executed.
+ * A user's folder, with a home of its own, in which commands run. One that a test simply waits for
+ * runs in this JVM, unless {@code FLOW_TEST_PROCESSES} is set; workers, detached dispatchers and
+ * all other commands are real processes. Its workflows can use {@code Probe} to show what executed.
  */
 final class Project implements BeforeEachCallback, AfterEachCallback {
   static final Path JAR = Path.of(System.getProperty("flow.jar"));
@@ -56,6 +59,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   private Path root;
   private FileChannel claim;
   private boolean hasNewWorkflow;
+  private boolean startsProcesses = System.getenv("FLOW_TEST_PROCESSES") != null;
 
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
@@ -164,12 +168,16 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     if (hasNewWorkflow) {
       hasNewWorkflow = false;
       try {
-        new Workflows(manifest().getParent())
-            .load(Origin.of(Optional.of(path("W.java")), Optional.empty(), List.of()));
+        program();
       } catch (FlowException wrong) {
         // The command says so.
       }
     }
+  }
+
+  Program program() {
+    return new Workflows(manifest().getParent(), environment, Assertions::fail)
+        .load(Origin.of(dir(), Optional.of(path("W.java")), Optional.empty(), List.of()));
   }
 
   Path write(String name, String text) {
@@ -300,7 +308,14 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   Outcome flow(String... arguments) {
-    return startFlow(arguments).finish();
+    return startsProcesses
+        ? startFlow(arguments).finish()
+        : InThisJvm.run(dir(), environment, PATIENCE, arguments);
+  }
+
+  /** For a test of what a process takes from its surroundings as a whole, such as its locale. */
+  void runCommandsAsProcesses() {
+    startsProcesses = true;
   }
 
   /** Takes settings as {@code KEY=VALUE}. */

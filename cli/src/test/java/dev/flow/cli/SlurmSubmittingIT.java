@@ -59,6 +59,7 @@ class SlurmSubmittingIT extends SlurmContract {
 
   @Test
   void awkwardPathsWorkInTheCLocale() {
+    project.runCommandsAsProcesses();
     project.environment.put("LC_ALL", "C");
     project.workflow(
         "@Array String echo(@Each int n, @RunDir Path dir, Context ctx) { ctx.shell(\"echo hi | tee {}\", dir.resolve(\"é\")); return \"é\"; }");

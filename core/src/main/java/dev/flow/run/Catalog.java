@@ -30,9 +30,11 @@ final class Catalog {
     this.site = site;
   }
 
-  Run find(String reference, Path workingDir) {
+  Run find(String reference) {
     Optional<RunFolder> byPath =
-        reference.isEmpty() ? Optional.empty() : at(workingDir.resolve(reference).normalize());
+        reference.isEmpty()
+            ? Optional.empty()
+            : at(site.workingDir().resolve(reference).normalize());
     if (byPath.isPresent() && reference.contains("/")) {
       return new Run(byPath.get(), site, false);
     }
@@ -55,7 +57,7 @@ final class Catalog {
               .formatted(matches.get(0).id(), matches.get(0).root()));
     }
     if (reference.equals(LAST)) {
-      mindOtherProject(matches.get(0), workingDir);
+      mindOtherProject(matches.get(0), site.workingDir());
     }
     return new Run(matches.get(0), site, true);
   }

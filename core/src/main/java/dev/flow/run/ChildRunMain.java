@@ -40,7 +40,7 @@ final class ChildRunMain {
     RunFolder parent = RunFolder.at(Path.of(args[0])).orElseThrow();
     Digest id = Digest.parse(args[1]);
     PrintStream out = new PrintStream(System.out, true, UTF_8);
-    Site site = new Site(System.getenv(), out::println);
+    Site site = Site.ofThisProcess(out::println);
     try {
       SqliteLibrary.fallBackTo(parent.code());
       RunRequest order = ((Offer.Order) new Desk(parent).offerOf(id).orElseThrow()).run();

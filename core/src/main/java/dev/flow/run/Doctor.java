@@ -35,13 +35,13 @@ final class Doctor {
   private static final Memory LITTLE_ROOM = Memory.parse("1G");
 
   private final Settings settings;
-  private final Path workingDir;
+
   private final Site site;
   private final Consumer<Diagnosis> diagnoses;
 
-  Doctor(Settings settings, Path workingDir, Site site, Consumer<Diagnosis> diagnoses) {
+  Doctor(Settings settings, Site site, Consumer<Diagnosis> diagnoses) {
     this.settings = settings;
-    this.workingDir = workingDir;
+
     this.site = site;
     this.diagnoses = diagnoses;
   }
@@ -71,7 +71,7 @@ final class Doctor {
               scheduler -> {
                 ClusterDoctor cluster = new ClusterDoctor(scheduler, settings, diagnoses);
                 if (cluster.examineScheduler() && folder.level() != Diagnosis.Level.PROBLEM) {
-                  cluster.examineNode(scratch, workingDir, patience);
+                  cluster.examineNode(scratch, site.workingDir(), patience);
                 }
               },
               () -> diagnoses.accept(machine()));
@@ -83,7 +83,7 @@ final class Doctor {
 
   private Optional<String> alertProblem() {
     try {
-      return Alerts.obstacle(settings, workingDir, site);
+      return Alerts.obstacle(settings, site.workingDir(), site);
     } catch (FlowException e) {
       return Optional.ofNullable(e.getMessage());
     }

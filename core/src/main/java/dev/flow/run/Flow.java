@@ -30,13 +30,12 @@ import java.util.function.Consumer;
 public final class Flow {
   private static final String RUNS = "runs";
 
-  private final Path workingDir;
   private final Layers layers;
   private final Settings settings;
   private final Site site;
 
-  Flow(Path workingDir, Layers layers, Site site) {
-    this.workingDir = workingDir;
+  Flow(Layers layers, Site site) {
+
     this.layers = layers;
     this.site = site;
     Settings merged = layers.settings();
@@ -158,13 +157,12 @@ public final class Flow {
    * Finds a run by its id, a unique start or the last part of that, {@code last}, or its folder.
    */
   public Run find(String reference) {
-    return new Catalog(site.manifest(settings), site).find(reference, workingDir);
+    return new Catalog(site.manifest(settings), site).find(reference);
   }
 
   /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
   public PendingCall pending(String token) {
-    return PendingCall.of(
-        token, new Catalog(site.manifest(settings), site)::withId, workingDir, site);
+    return PendingCall.of(token, new Catalog(site.manifest(settings), site)::withId, site);
   }
 
   /** Every run in the manifest, newest first. */
@@ -174,7 +172,7 @@ public final class Flow {
 
   /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
   public int reindex(Path runDir) {
-    return new Upkeep(settings, site).reindex(workingDir.resolve(runDir).normalize());
+    return new Upkeep(settings, site).reindex(site.workingDir().resolve(runDir).normalize());
   }
 
   /** Removes the state and the cache entries of runs that have not changed for this long. */
@@ -190,16 +188,19 @@ public final class Flow {
    * @param diagnoses takes each finding as soon as it is made
    */
   public void examine(Duration patience, Consumer<Diagnosis> diagnoses) {
-    new Doctor(settings, workingDir, site, diagnoses)
+    new Doctor(settings, site, diagnoses)
         .examine(
             layers.files(),
-            settings.find(Keys.RUN_DIR).map(Path::of).orElseGet(() -> workingDir.resolve(RUNS)),
+            settings
+                .find(Keys.RUN_DIR)
+                .map(Path::of)
+                .orElseGet(() -> site.workingDir().resolve(RUNS)),
             patience);
   }
 
   private Plan planOf(Submission submission) {
     Layers.check(layers.all().values(), settings, submission.program().workflow().graph());
-    Plan plan = Plans.of(submission, settings, workingDir, site);
+    Plan plan = Plans.of(submission, settings, site.workingDir(), site);
     new Moot(settings, plan.graph()).findings(layers.given()).forEach(site.warnings());
     return plan;
   }
@@ -208,6 +209,6 @@ public final class Flow {
     return settings
         .find(Keys.RUN_DIR)
         .map(Path::of)
-        .orElseGet(() -> workingDir.resolve(RUNS).resolve(plan.graph().name()));
+        .orElseGet(() -> site.workingDir().resolve(RUNS).resolve(plan.graph().name()));
   }
 }

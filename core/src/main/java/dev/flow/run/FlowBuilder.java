@@ -15,7 +15,8 @@ import java.util.function.Consumer;
 /** Opens {@link Flow} with the choices that a command line would make. */
 public final class FlowBuilder {
   private final Map<String, String> given = new HashMap<>();
-  private final Map<String, String> environment = new HashMap<>(System.getenv());
+  private Map<String, String> environment = System.getenv();
+  private Optional<Path> isolation = Optional.empty();
   private Optional<String> profile = Optional.empty();
   private Path workingDir = Path.of("").toAbsolutePath();
   private Consumer<String> warnings = warning -> System.err.println("warning: " + warning);
@@ -44,14 +45,21 @@ public final class FlowBuilder {
   }
 
   /**
+   * The variables that settings are read from, and that tasks inherit. By default they are this
+   * JVM's.
+   */
+  public FlowBuilder environment(Map<String, String> variables) {
+    environment = Map.copyOf(variables);
+    return this;
+  }
+
+  /**
    * Makes a folder the working directory, and uses it in the place of the user's and the site's
    * settings and cache.
    */
   public FlowBuilder isolatedIn(Path folder) {
     workingDir(folder);
-    environment.keySet().removeIf(name -> name.startsWith("FLOW_"));
-    environment.put(Places.CONFIG_VARIABLE, workingDir.resolve(".config").toString());
-    environment.put(Places.CACHE_VARIABLE, workingDir.resolve(".cache").toString());
+    isolation = Optional.of(workingDir);
     return this;
   }
 
@@ -69,7 +77,8 @@ public final class FlowBuilder {
     Consumer<String> listener = warnings;
     Site site =
         new Site(
-            Map.copyOf(environment),
+            workingDir,
+            variables(),
             warning -> {
               if (told.add(warning)) {
                 listener.accept(warning);
@@ -77,7 +86,7 @@ public final class FlowBuilder {
             });
     SqliteLibrary.fallBackTo(site.cacheFolder());
 
-    return new Flow(workingDir, Layers.read(places(), profile, given), site);
+    return new Flow(Layers.read(places(), profile, given), site);
   }
 
   /** The settings themselves, to read or to edit. */
@@ -85,7 +94,18 @@ public final class FlowBuilder {
     return new Configuration(places(), profile, Map.copyOf(given));
   }
 
+  private Map<String, String> variables() {
+    Map<String, String> variables = new HashMap<>(environment);
+    isolation.ifPresent(
+        folder -> {
+          variables.keySet().removeIf(name -> name.startsWith("FLOW_"));
+          variables.put(Places.CONFIG_VARIABLE, folder.resolve(".config").toString());
+          variables.put(Places.CACHE_VARIABLE, folder.resolve(".cache").toString());
+        });
+    return Map.copyOf(variables);
+  }
+
   private Places places() {
-    return new Places(workingDir, Map.copyOf(environment));
+    return new Places(workingDir, variables());
   }
 }

@@ -15,7 +15,6 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Shapes;
 import dev.flow.spi.Definition;
 import dev.flow.spi.ValueType;
-import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -25,19 +24,20 @@ public final class PendingCall {
 
   private final RunFolder folder;
   private final CallId call;
-  private final Path workingDir;
+
+  private final Site site;
   private final Settling settling;
 
-  private PendingCall(RunFolder folder, Digest id, CallId call, Path workingDir, Site site) {
+  private PendingCall(RunFolder folder, Digest id, CallId call, Site site) {
     this.folder = folder;
     this.call = call;
-    this.workingDir = workingDir;
+
+    this.site = site;
     this.settling = new Settling(folder, site, id, toString());
   }
 
   /** Takes a way to find a run by its id, for one that is not where its token says. */
-  static PendingCall of(
-      String text, Function<String, Optional<RunFolder>> runs, Path workingDir, Site site) {
+  static PendingCall of(String text, Function<String, Optional<RunFolder>> runs, Site site) {
     Token token =
         Token.parse(text)
             .orElseThrow(
@@ -52,7 +52,7 @@ public final class PendingCall {
                         "this host does not see the token's run, %s. If that is mounted elsewhere here, run flow runs --reindex on its run directory."
                             .formatted(token.root())));
     if (new Desk(folder).offerOf(token.id()).orElse(null) instanceof Offer.Completion offer) {
-      return new PendingCall(folder, token.id(), offer.call(), workingDir, site);
+      return new PendingCall(folder, token.id(), offer.call(), site);
     }
     throw new FlowException(
         "%s has given out no such token. Check that it was copied whole.".formatted(folder.id()));
@@ -70,7 +70,7 @@ public final class PendingCall {
         workflow
             .code(Plans.requireTask(workflow.graph(), Tasks.declaredName(call.task())).name())
             .returns();
-    settling.succeed(type, () -> Shapes.ofJson(type, json, workingDir));
+    settling.succeed(type, () -> Shapes.ofJson(type, json, site.workingDir()));
   }
 
   /** Fails the attempt, as an exception with this message would have. */

@@ -15,7 +15,6 @@ import dev.flow.internal.value.Scalars;
 import dev.flow.internal.value.Shapes;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.ValueType;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 
@@ -49,7 +48,7 @@ final class Questions {
     ValueType<?> shape = RowShapes.read(question.prompt().shape());
     settling.succeed(
         typeOf(question.prompt(), settling.requireOpen()),
-        () -> Shapes.ofText(shape, text, Path.of("").toAbsolutePath()));
+        () -> Shapes.ofText(shape, text, site.workingDir()));
   }
 
   void dismiss(String id) {

@@ -2,6 +2,7 @@ package dev.flow.internal.alert;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.settings.Sink;
 import dev.flow.internal.text.Durations;
 import java.io.IOException;
@@ -80,7 +81,7 @@ final class Sender {
   private Optional<String> run(String line, Message message)
       throws IOException, InterruptedException {
     ProcessBuilder builder =
-        new ProcessBuilder("bash", "-c", line)
+        Processes.builder(List.of("bash", "-c", line), environment)
             .directory(workingDir.toFile())
             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
             .redirectError(ProcessBuilder.Redirect.INHERIT);

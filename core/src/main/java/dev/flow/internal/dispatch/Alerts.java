@@ -104,6 +104,7 @@ public final class Alerts {
         Detached.start(
             "courier",
             folder,
+            site,
             List.of(
                 "--enable-native-access=ALL-UNNAMED",
                 "-XX:+UseSerialGC",

@@ -8,6 +8,7 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.ClassPaths;
@@ -133,18 +134,20 @@ final class ChildRuns implements AutoCloseable {
   }
 
   private void runStarter(Digest id) {
+    List<String> command =
+        List.of(
+            WorkerCommand.ownJava(),
+            "--enable-native-access=ALL-UNNAMED",
+            "-XX:+UseSerialGC",
+            "-XX:-UsePerfData",
+            "-XX:TieredStopAtLevel=1",
+            "-cp",
+            ClassPaths.join(ClassPaths.ofFlow()),
+            STARTER,
+            folder.root().toString(),
+            id.toString());
     ProcessBuilder starter =
-        new ProcessBuilder(
-                WorkerCommand.ownJava(),
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:+UseSerialGC",
-                "-XX:-UsePerfData",
-                "-XX:TieredStopAtLevel=1",
-                "-cp",
-                ClassPaths.join(ClassPaths.ofFlow()),
-                STARTER,
-                folder.root().toString(),
-                id.toString())
+        Processes.builder(command, site.environment())
             .directory(plan.workingDir().toFile())
             .redirectErrorStream(true);
     try {

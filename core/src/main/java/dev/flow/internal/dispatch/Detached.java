@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.WorkerCommand;
 import java.io.BufferedReader;
@@ -23,12 +24,12 @@ final class Detached {
    * @param role names it in a message
    * @param arguments what follows {@code java}
    */
-  static long start(String role, RunFolder folder, List<String> arguments) {
+  static long start(String role, RunFolder folder, Site site, List<String> arguments) {
     List<String> command =
         new ArrayList<>(List.of("bash", "-c", DETACH, "flow-" + role, WorkerCommand.ownJava()));
     command.addAll(arguments);
     ProcessBuilder builder =
-        new ProcessBuilder(command)
+        Processes.builder(command, site.environment())
             .directory(folder.root().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
     // Or it would end with the worker whose task has woken the run.

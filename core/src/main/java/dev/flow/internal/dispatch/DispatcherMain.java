@@ -28,10 +28,10 @@ public final class DispatcherMain {
   private DispatcherMain() {}
 
   /** Starts a process from the run's snapshot of the code, and hands it the lease. */
-  static void spawn(RunFolder folder, Plan plan, Lease lease) {
+  static void spawn(RunFolder folder, Plan plan, Lease lease, Site site) {
     List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
     words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
-    lease.handOver(Detached.start("dispatcher", folder, words));
+    lease.handOver(Detached.start("dispatcher", folder, site, words));
   }
 
   /**
@@ -61,7 +61,7 @@ public final class DispatcherMain {
   /** Takes the run's folder and its role. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
-    Site site = new Site(System.getenv(), warning -> System.err.println("warning: " + warning));
+    Site site = Site.ofThisProcess(warning -> System.err.println("warning: " + warning));
     try {
       SqliteLibrary.fallBackTo(folder.code());
       if (Character.isDigit(args[1].charAt(0))) {

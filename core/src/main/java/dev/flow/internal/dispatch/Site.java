@@ -19,11 +19,19 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * Where this process keeps what is not part of any one run, and how it reaches its user.
+ * Where Flow is used from, where it keeps what is not part of any one run, and how it reaches its
+ * user.
  *
+ * @param workingDir where its user's relative paths start, whatever folder a run's tasks work in
+ * @param environment what Flow reads, and what the processes that it starts inherit
  * @param warnings takes sentences about trouble that does not stop a run
  */
-public record Site(Map<String, String> environment, Consumer<String> warnings) {
+public record Site(Path workingDir, Map<String, String> environment, Consumer<String> warnings) {
+  /** For a process that Flow has started itself. */
+  public static Site ofThisProcess(Consumer<String> warnings) {
+    return new Site(Path.of("").toAbsolutePath(), System.getenv(), warnings);
+  }
+
   /** Flow's folder for things that it can make again. */
   public Path cacheFolder() {
     return Places.cacheFolder(environment);
@@ -57,7 +65,7 @@ public record Site(Map<String, String> environment, Consumer<String> warnings) {
             plan.settings().get(Keys.GRACE),
             plan.settings().get(Keys.HOLD),
             Tracking.of(plan.settings(), plan.graph().name()));
-    return new Workplace(plan, epoch, start, assignment, reports);
+    return new Workplace(plan, epoch, start, assignment, environment, reports);
   }
 
   FileStamps.Rules stampRules(Plan plan, RunFolder folder) {

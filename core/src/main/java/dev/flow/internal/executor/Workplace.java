@@ -15,6 +15,7 @@ import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.WorkerCommand;
 import java.io.File;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -22,10 +23,16 @@ import java.util.function.Consumer;
  * What an executor is told about the run that it serves.
  *
  * @param epoch the dispatcher's, which keeps its allocations' names apart from earlier ones
+ * @param environment what its workers inherit
  * @param reports takes news from any thread
  */
 public record Workplace(
-    Plan plan, int epoch, Start start, Assignment assignment, Consumer<List<Report>> reports) {
+    Plan plan,
+    int epoch,
+    Start start,
+    Assignment assignment,
+    Map<String, String> environment,
+    Consumer<List<Report>> reports) {
   public RunFolder folder() {
     return assignment.folder();
   }

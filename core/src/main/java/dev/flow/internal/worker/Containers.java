@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.sun.security.auth.module.UnixSystem;
 import dev.flow.FlowException;
+import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.ProcessId;

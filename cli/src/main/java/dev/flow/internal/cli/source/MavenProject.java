@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.text.TextFile;
 import java.io.File;
 import java.io.IOException;
@@ -13,6 +13,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -42,7 +44,7 @@ final class MavenProject {
   }
 
   /** A build for the project and for each of its modules. */
-  List<Build> build() {
+  List<Build> build(Map<String, String> environment, Consumer<String> messages) {
     Hash inputs = new Hash();
     withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
     String sources = inputs.toString();
@@ -52,7 +54,8 @@ final class MavenProject {
       withModules(root)
           .flatMap(module -> FileTree.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
           .forEach(output -> output.toFile().setLastModified(1));
-      runMaven();
+      messages.accept("Building " + project + " with Maven");
+      runMaven(environment);
       cache.writeNote(key, List.of(sources, outputs()));
     }
     String digest = outputs();
@@ -81,7 +84,7 @@ final class MavenProject {
     return outputs.toString();
   }
 
-  private void runMaven() {
+  private void runMaven(Map<String, String> environment) {
     Path wrapper = root.resolve("mvnw");
     List<String> command =
         new ArrayList<>(
@@ -102,10 +105,13 @@ final class MavenProject {
                   .map(module -> root.relativize(module).toString())
                   .collect(joining(","))));
     }
-    Terminal.say("Building " + project + " with Maven");
+
     try {
       Process maven =
-          new ProcessBuilder(command).directory(root.toFile()).redirectErrorStream(true).start();
+          Processes.builder(command, environment)
+              .directory(root.toFile())
+              .redirectErrorStream(true)
+              .start();
       maven.getOutputStream().close();
       String output = new String(maven.getInputStream().readAllBytes(), UTF_8);
       if (maven.onExit().join().exitValue() != 0) {

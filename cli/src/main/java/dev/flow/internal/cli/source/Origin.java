@@ -23,14 +23,17 @@ public record Origin(
 
   /** From the command line, where a library such as {@code lib/*} means the jars in that folder. */
   public static Origin of(
-      Optional<Path> location, Optional<String> className, List<String> libraries) {
+      Path workingDir,
+      Optional<Path> location,
+      Optional<String> className,
+      List<String> libraries) {
     return new Origin(
-        location.orElse(Path.of("")).toAbsolutePath().normalize(),
+        location.map(workingDir::resolve).orElse(workingDir).normalize(),
         location.isEmpty(),
         className,
         libraries.stream()
             .filter(entry -> !entry.isEmpty())
-            .map(entry -> Path.of(entry).toAbsolutePath().normalize())
+            .map(entry -> workingDir.resolve(entry).normalize())
             .flatMap(Origin::expand)
             .toList());
   }

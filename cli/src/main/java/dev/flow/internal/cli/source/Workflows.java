@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -25,17 +26,21 @@ public final class Workflows {
   private static final int SEARCH_DEPTH = 8;
 
   private final BuildCache cache;
+  private final Map<String, String> environment;
+  private final Consumer<String> messages;
 
   private record Candidate(String className, Build build) {}
 
-  public Workflows(Path cacheFolder) {
+  /** Maven, if it is needed, gets these variables, and is announced to this listener. */
+  public Workflows(Path cacheFolder, Map<String, String> environment, Consumer<String> messages) {
     this.cache = new BuildCache(cacheFolder.resolve("builds"));
+    this.environment = environment;
+    this.messages = messages;
   }
 
-  /** Whether the current directory itself is a project or holds a workflow. */
-  public boolean isAnyHere() {
-    Path here = Path.of("").toAbsolutePath();
-    return MavenProject.isAt(here) || !workflowFiles(here, 1).isEmpty();
+  /** Whether a folder itself is a project or holds a workflow. */
+  public static boolean isAnyIn(Path folder) {
+    return MavenProject.isAt(folder) || !workflowFiles(folder, 1).isEmpty();
   }
 
   public Program load(Origin origin) {
@@ -100,7 +105,7 @@ public final class Workflows {
           "%s does not exist. Give -w a .java file, a folder, a jar or a Maven project."
               .formatted(location));
     } else if (MavenProject.isAt(location)) {
-      return new MavenProject(location, cache).build();
+      return new MavenProject(location, cache).build(environment, messages);
     } else if (!Files.isDirectory(location) && isJava(location)) {
       return compile(List.of(location), origin);
     } else if (!Files.isDirectory(location) || holdsOnlyClasses(location)) {

@@ -7,7 +7,6 @@ import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.io.IOException;
@@ -29,12 +28,14 @@ public final class UiServer {
   private final Gate gate = new Gate();
   private final Routes routes;
   private final Optional<Run> first;
+  private final Consumer<String> warnings;
   private final String page = Page.live();
 
-  private UiServer(HttpServer http, Routes routes, Optional<Run> first) {
+  private UiServer(HttpServer http, Routes routes, Optional<Run> first, Consumer<String> warnings) {
     this.http = http;
     this.routes = routes;
     this.first = first;
+    this.warnings = warnings;
   }
 
   /**
@@ -43,7 +44,8 @@ public final class UiServer {
    * @param port 0 for one that is free
    * @param first the run that its URL leads to
    */
-  public static UiServer start(Flow flow, int port, Optional<Run> first, Consumer<Run> retry) {
+  public static UiServer start(
+      Flow flow, int port, Optional<Run> first, Consumer<Run> retry, Consumer<String> warnings) {
     // Or anybody could keep threads busy with requests that never end.
     System.setProperty("sun.net.httpserver.maxReqTime", "30");
     System.setProperty("sun.net.httpserver.nodelay", "true");
@@ -51,7 +53,7 @@ public final class UiServer {
       HttpServer http =
           HttpServer.create(
               new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port), 0);
-      UiServer server = new UiServer(http, new Routes(flow, first, retry), first);
+      UiServer server = new UiServer(http, new Routes(flow, first, retry), first, warnings);
       http.createContext("/", server::handle);
       http.setExecutor(Executors.newCachedThreadPool());
       http.start();
@@ -97,7 +99,7 @@ public final class UiServer {
     } catch (FlowException | IllegalArgumentException e) {
       send(exchange, HttpURLConnection.HTTP_BAD_REQUEST, TEXT, String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
-      Terminal.warn("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
+      warnings.accept("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
       send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, TEXT, e.toString());
     }
     exchange.close();

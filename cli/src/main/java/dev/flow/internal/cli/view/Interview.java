@@ -13,12 +13,13 @@ public final class Interview {
   private Interview() {}
 
   /** The answer as {@code --value} would give it; empty if the person dismisses the question. */
-  public static Optional<String> about(Asked asked) {
-    Terminal.say(asked.wording() + "Type " + DISMISS + " to decline, or Ctrl-D to leave it open.");
+  public static Optional<String> about(Asked asked, Terminal terminal) {
+    terminal.say(asked.wording() + "Type " + DISMISS + " to decline, or Ctrl-D to leave it open.");
     Map<String, String> answers = new LinkedHashMap<>();
     for (OpenQuestion.Field field : asked.question().fields()) {
       String typed =
-          Terminal.ask(
+          terminal
+              .ask(
                   "%s%s%s: "
                       .formatted(
                           field.name().isEmpty() ? "" : field.name() + ", ",

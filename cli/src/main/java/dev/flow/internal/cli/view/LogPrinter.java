@@ -12,7 +12,8 @@ import java.util.Optional;
 
 /** Copies attempts' output to stdout, each byte once, however often an attempt is offered. */
 public final class LogPrinter {
-  private final PrintStream out = Terminal.rawOutput();
+  private final Terminal terminal;
+  private final PrintStream out;
   private final Style style;
   private final LogFilter filter;
   private final Map<String, Long> printedUpTo = new HashMap<>();
@@ -29,7 +30,9 @@ public final class LogPrinter {
     JSON
   }
 
-  public LogPrinter(Style style, LogFilter filter) {
+  public LogPrinter(Terminal terminal, Style style, LogFilter filter) {
+    this.terminal = terminal;
+    this.out = terminal.rawOutput();
     this.style = style;
     this.filter = filter;
   }
@@ -65,7 +68,7 @@ public final class LogPrinter {
     try {
       log.read(start, end, new Pieces(log));
     } catch (FlowException e) {
-      Terminal.warn(String.valueOf(e.getMessage()));
+      terminal.warn(String.valueOf(e.getMessage()));
     }
     out.flush();
   }

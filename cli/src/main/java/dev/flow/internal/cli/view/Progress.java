@@ -12,7 +12,7 @@ public interface Progress extends AutoCloseable {
   default void close() {}
 
   /** Live bars on a terminal, and plain lines anywhere else. */
-  static Progress onStderr() {
-    return Terminal.canRedraw() ? new ProgressBars() : new ProgressLines();
+  static Progress on(Terminal terminal) {
+    return terminal.canRedraw() ? new ProgressBars(terminal) : new ProgressLines(terminal);
   }
 }

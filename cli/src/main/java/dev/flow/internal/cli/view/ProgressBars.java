@@ -14,6 +14,12 @@ final class ProgressBars implements Progress {
   // More than a small window holds could not be drawn over again.
   private static final int MOST_TASKS = 20;
 
+  private final Terminal terminal;
+
+  ProgressBars(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
   @Override
   public void show(RunStatus status) {
     Set<TaskStatus> shown =
@@ -35,12 +41,12 @@ final class ProgressBars implements Progress {
     if (status.tasks().size() > MOST_TASKS) {
       table.row("and " + Words.count(status.tasks().size() - MOST_TASKS, "more task"));
     }
-    Terminal.showLive(table.lines());
+    terminal.showLive(table.lines());
   }
 
   @Override
   public void close() {
-    Terminal.showLive(List.of());
+    terminal.showLive(List.of());
   }
 
   private static int rank(TaskStatus task) {

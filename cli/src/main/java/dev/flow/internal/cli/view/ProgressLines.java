@@ -12,9 +12,14 @@ import java.util.Map;
 final class ProgressLines implements Progress {
   private static final Duration QUIET_TIME = Duration.ofSeconds(10);
 
+  private final Terminal terminal;
   private final Map<String, Shown> shown = new HashMap<>();
 
   private record Shown(TaskStatus task, Instant at) {}
+
+  ProgressLines(Terminal terminal) {
+    this.terminal = terminal;
+  }
 
   @Override
   public void show(RunStatus status) {
@@ -28,7 +33,7 @@ final class ProgressLines implements Progress {
                   || (!last.task().equals(task) && now.isAfter(last.at().plus(QUIET_TIME)));
       if (due) {
         shown.put(task.name(), new Shown(task, now));
-        Terminal.say(
+        terminal.say(
             "%s: %s %s  %s"
                 .formatted(task.name(), task.state(), Words.calls(task), Figures.brief(task)));
       }

@@ -1,17 +1,19 @@
 package dev.flow.internal.cli.view;
 
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The process's standard output, which remembers why it first refused to be written. */
+/** A command's standard output, which remembers why it first refused to be written. */
 final class StandardOutput extends OutputStream {
-  private final OutputStream out = new FileOutputStream(FileDescriptor.out);
+  private final OutputStream out;
   private volatile @Nullable IOException failure;
+
+  StandardOutput(OutputStream out) {
+    this.out = out;
+  }
 
   Optional<IOException> failure() {
     return Optional.ofNullable(failure);

@@ -3,6 +3,7 @@ package dev.flow.internal.executor.local;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.settings.Pool;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
@@ -160,7 +161,7 @@ final class LocalWorker {
     String script =
         workplace.localWorker().script(shape.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
-        new ProcessBuilder("bash", "-c", script, "flow-worker")
+        Processes.builder(List.of("bash", "-c", script, "flow-worker"), workplace.environment())
             .directory(workplace.plan().workingDir().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(log().toFile()));
     if (!gpus.isEmpty()) {

@@ -2,13 +2,12 @@ package dev.flow.internal.executor.scheduler;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.internal.process.Processes;
 import dev.flow.internal.text.Durations;
-import dev.flow.internal.worker.SearchPath;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,18 +25,7 @@ record Commands(Map<String, String> environment, Duration deadline) {
    * Runs a command, and kills it early if a line of its standard error says that it means to wait.
    */
   Output run(Command command, Predicate<String> meansToWait) {
-    String program = command.words().get(0);
-    ProcessBuilder builder = new ProcessBuilder(new ArrayList<>(command.words()));
-    SearchPath.find(program, environment)
-        .ifPresent(found -> builder.command().set(0, found.toString()));
-    // Edited rather than replaced, which keeps values intact that are not valid in this locale.
-    builder.environment().keySet().retainAll(environment.keySet());
-    environment.forEach(
-        (name, value) -> {
-          if (!value.equals(builder.environment().get(name))) {
-            builder.environment().put(name, value);
-          }
-        });
+    ProcessBuilder builder = Processes.builder(command.words(), environment);
     builder.environment().putAll(command.variables());
     try {
       return finish(builder.start(), command, meansToWait);

@@ -2,6 +2,7 @@ package dev.flow.internal.executor.scheduler;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
@@ -10,7 +11,6 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Siting;
 import dev.flow.internal.store.ProcessId;
-import dev.flow.internal.worker.SearchPath;
 import dev.flow.internal.worker.ShellWords;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.process;
 
 import java.io.File;
 import java.nio.file.Files;

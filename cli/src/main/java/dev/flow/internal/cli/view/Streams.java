@@ -1,0 +1,51 @@
+package dev.flow.internal.cli.view;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A command's standard input, output and error, and what each of them leads to. */
+public record Streams(
+    InputStream in,
+    Device inDevice,
+    OutputStream out,
+    Device outDevice,
+    OutputStream err,
+    Device errDevice) {
+
+  /** What is at the other end of a stream. */
+  public enum Device {
+    TERMINAL,
+    PIPE,
+    FILE
+  }
+
+  public static Streams ofThisProcess() {
+    return new Streams(
+        System.in,
+        deviceAt(0),
+        new FileOutputStream(FileDescriptor.out),
+        deviceAt(1),
+        new FileOutputStream(FileDescriptor.err),
+        deviceAt(2));
+  }
+
+  // Java's console says nothing about stderr alone, so it is only the last resort.
+  @SuppressWarnings("SystemConsoleNull")
+  private static Device deviceAt(int descriptor) {
+    String target;
+    try {
+      target = Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor)).toString();
+    } catch (IOException notLinux) {
+      return System.console() == null ? Device.FILE : Device.TERMINAL;
+    }
+    if (target.startsWith("/dev/pts/") || target.startsWith("/dev/tty")) {
+      return Device.TERMINAL;
+    }
+    return target.startsWith("pipe:") || target.startsWith("socket:") ? Device.PIPE : Device.FILE;
+  }
+}

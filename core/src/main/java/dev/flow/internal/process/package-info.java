@@ -1,0 +1,5 @@
+/** Finds and starts other programs. */
+@NullMarked
+package dev.flow.internal.process;
+
+import org.jspecify.annotations.NullMarked;
