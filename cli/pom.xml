@@ -154,7 +154,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- Much of the time goes into waiting for processes and jobs. -->
-          <forkCount>5</forkCount>
+          <forkCount>6</forkCount>
           <!-- The Slurm tests wait longest, so they must not come last. -->
           <runOrder>reversealphabetical</runOrder>
           <!-- The command's jar names its libraries, so that tests run the very files that users do. -->

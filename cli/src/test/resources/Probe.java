@@ -16,7 +16,7 @@ final class Probe {
       throw new IllegalStateException(call + " is broken");
     }
     while (Files.exists(Path.of("hold-" + call))) {
-      LockSupport.parkNanos(10_000_000);
+      LockSupport.parkNanos(50_000_000);
     }
   }
 

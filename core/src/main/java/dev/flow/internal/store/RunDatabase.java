@@ -31,7 +31,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   private boolean inTransaction;
   private boolean hasPast;
 
-  private RunDatabase(Sql sql, int epoch) {
+  RunDatabase(Sql sql, int epoch) {
     this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
     this.written = CallTables.present(sql);

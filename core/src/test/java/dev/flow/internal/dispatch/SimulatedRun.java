@@ -7,6 +7,7 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.BorrowedDatabase;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
@@ -49,7 +50,8 @@ final class SimulatedRun implements AutoCloseable {
 
   final List<Reply> replies = new ArrayList<>();
   final List<String> cancelledTasks = new ArrayList<>();
-  final RunDatabase database = RunDatabase.scratch();
+  private final BorrowedDatabase borrowed = new BorrowedDatabase();
+  final RunDatabase database = borrowed.database;
   Dispatcher dispatcher;
   Instant now = Instant.EPOCH;
   boolean failFast;
@@ -211,7 +213,7 @@ final class SimulatedRun implements AutoCloseable {
 
   @Override
   public void close() {
-    database.close();
+    borrowed.close();
   }
 
   private final class ModelFiles implements Stamps {

@@ -1,0 +1,24 @@
+package dev.flow.internal.store;
+
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+/**
+ * An empty run database in memory, whose connection is used again. Making the tables and preparing
+ * the statements would take longer than a simulated run does.
+ */
+public final class BorrowedDatabase implements AutoCloseable {
+  private static final Queue<Sql> SPARE = new ConcurrentLinkedQueue<>();
+
+  private final Sql sql = Optional.ofNullable(SPARE.poll()).orElseGet(Sql::scratch);
+  public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
+
+  @Override
+  public void close() {
+    database.rollBack();
+    sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1))
+        .forEach(table -> sql.update("DELETE FROM " + table));
+    SPARE.add(sql);
+  }
+}
