@@ -163,6 +163,9 @@ class OutsideIT {
     project.delete("break-you");
     assertThat(project.flow("retry", "last").expect(0).out()).contains("main = hello 3 salve you");
     assertThat(project.flow("status", "last", "--json").json().get("childRuns")).hasSize(2);
+    assertThat(project.run("find", "runs", "-name", "classes.jsa").out().lines().count())
+        .as("runs with a class-data archive: all, or none if it is on another file system")
+        .isIn(0L, 3L);
 
     Project.eventually().until(() -> project.processes().isEmpty());
     assertThat(project.flow("gc", "--older-than=0s").expect(0).err()).contains("Removed 3 runs");

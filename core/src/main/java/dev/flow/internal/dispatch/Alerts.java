@@ -15,6 +15,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -100,21 +101,15 @@ public final class Alerts {
   }
 
   private void send(long oldest) {
-    long pid =
-        Detached.start(
-            "courier",
-            folder,
-            site,
-            List.of(
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:+UseSerialGC",
-                "-XX:-UsePerfData",
-                "-XX:TieredStopAtLevel=1",
-                "-Xms16m",
-                "-cp",
-                plan.code().classPath(folder),
-                Courier.class.getName(),
-                folder.root().toString()));
+    List<String> words = new ArrayList<>(SideJvm.options(plan, folder));
+    words.addAll(
+        List.of(
+            "-Xms16m",
+            "-cp",
+            plan.code().classPath(folder),
+            Courier.class.getName(),
+            folder.root().toString()));
+    long pid = Detached.start("courier", folder, site, words);
     sent = Optional.of(new Sent(ProcessId.of(pid), Instant.now(), oldest));
   }
 }

@@ -33,6 +33,7 @@ import dev.flow.spi.Task;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -134,18 +135,15 @@ final class ChildRuns implements AutoCloseable {
   }
 
   private void runStarter(Digest id) {
-    List<String> command =
+    List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
+    command.addAll(SideJvm.options(plan, folder));
+    command.addAll(
         List.of(
-            WorkerCommand.ownJava(),
-            "--enable-native-access=ALL-UNNAMED",
-            "-XX:+UseSerialGC",
-            "-XX:-UsePerfData",
-            "-XX:TieredStopAtLevel=1",
             "-cp",
             ClassPaths.join(ClassPaths.ofFlow()),
             STARTER,
             folder.root().toString(),
-            id.toString());
+            id.toString()));
     ProcessBuilder starter =
         Processes.builder(command, site.environment())
             .directory(plan.workingDir().toFile())

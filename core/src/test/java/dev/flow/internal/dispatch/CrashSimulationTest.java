@@ -147,9 +147,10 @@ class CrashSimulationTest {
 
     private void advance() {
       for (Attempt attempt : run.step()) {
-        assertThat(knownSuccesses)
-            .as("calls that have succeeded")
-            .doesNotContain(List.of(attempt.id().index(), attempt.key()));
+        // AssertJ would walk the whole set, which took a third of this test's time.
+        assertThat(knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
+            .as("%s has succeeded before", attempt.id())
+            .isFalse();
       }
       if (run.out.isEmpty() && inTransit.isEmpty() && run.dispatcher.state() == RunState.RUNNING) {
         run.now =
