@@ -55,7 +55,8 @@ public final class FlowBuilder {
 
   /**
    * Makes a folder the working directory, and uses it in the place of the user's and the site's
-   * settings and cache.
+   * settings and cache. Tasks find {@code XDG_CONFIG_HOME} and {@code XDG_CACHE_HOME} pointing
+   * there too.
    */
   public FlowBuilder isolatedIn(Path folder) {
     workingDir(folder);
