@@ -3,7 +3,6 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.settings.ExecutorKind;
-import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.ChildRecord;
@@ -13,7 +12,6 @@ import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.worker.Failures;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Request;
 import java.time.Instant;
@@ -35,8 +33,7 @@ final class CallTree {
   private final Conversations conversations;
   private final Map<CallId, Detours> detours = new HashMap<>();
   private final Custody custody;
-  private final int mostDepth;
-  private final int mostChildren;
+  private final Runaways runaways;
 
   CallTree(Surroundings world, Function<String, TaskRun> tasks) {
     this.world = world;
@@ -48,8 +45,7 @@ final class CallTree {
             world, registry, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
     this.custody = new Custody(registry, lifecycle, name -> tasks.apply(name).task);
     this.conversations = new Conversations(world, registry, lifecycle::isRunning);
-    this.mostDepth = world.plan().settings().get(Keys.CALL_DEPTH);
-    this.mostChildren = world.plan().settings().get(Keys.CHILD_CALLS);
+    this.runaways = new Runaways(world.plan().settings(), tasks, registry, custody);
   }
 
   Conversations conversations() {
@@ -116,7 +112,8 @@ final class CallTree {
     CallId caller = asked.id().call();
     if (asked.request() instanceof Request.Wait wait) {
       conversations.add(asked.id(), executor, wait);
-    } else if (!(asked.request() instanceof Request.Start start && stopsAsRunaway(caller, start))) {
+    } else if (!(asked.request() instanceof Request.Start start
+        && runaways.stopIfPastLimit(caller, start))) {
       grant(asked);
     }
   }
@@ -205,11 +202,13 @@ final class CallTree {
     Optional<CallId> victim = sleepers.oneInCircle();
     victim.ifPresent(
         call ->
-            abort(
-                call,
-                Ending.Failed.of(
-                    Cause.REJECTED,
-                    "it waits for itself, through calls that are equal by memo or debounce. Give the inner call other arguments.")));
+            tasks
+                .apply(call.task())
+                .abort(
+                    call.index(),
+                    Ending.Failed.of(
+                        Cause.REJECTED,
+                        "it waits for itself, through calls that are equal by memo or debounce. Give the inner call other arguments.")));
     return victim.isPresent();
   }
 
@@ -237,7 +236,8 @@ final class CallTree {
   /** One that takes the place of another is also the child of those who still share that one. */
   private Child create(Request.Start request, CallId caller) {
     Optional<Child> former = registry.find(request.child());
-    Child child = lifecycle.create(request, caller, descentOf(caller).below(request.errand()));
+    Child child =
+        lifecycle.create(request, caller, registry.descentOf(caller).below(request.errand()));
     registry.tie(child, caller, ChildRecord.Hold.KEPT);
     former.ifPresent(
         old ->
@@ -249,64 +249,6 @@ final class CallTree {
                   }
                 }));
     return child;
-  }
-
-  private ChildRecord.Descent descentOf(CallId call) {
-    return registry
-        .childAt(call)
-        .map(child -> child.descent)
-        .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
-  }
-
-  private boolean stopsAsRunaway(CallId caller, Request.Start request) {
-    ChildRecord.Descent above = descentOf(caller);
-    if (registry.find(request.child()).isPresent()) {
-      return false;
-    } else if (request.errand() instanceof Errand.OfTask wanted && above.depth() >= mostDepth) {
-      stopRunaway(
-          caller,
-          above.root(),
-          "a call of %s would nest deeper than %s (%d)"
-              .formatted(wanted.task(), Keys.CALL_DEPTH.name(), mostDepth));
-      return true;
-    } else if (registry.size() >= mostChildren) {
-      stopRunaway(
-          caller,
-          above.root(),
-          "the run's tasks have made as many calls as %s allows (%d)"
-              .formatted(Keys.CHILD_CALLS.name(), mostChildren));
-      return true;
-    }
-    return false;
-  }
-
-  /** Ends all that descends from the root, or its other branches would go on to the same limit. */
-  private void stopRunaway(CallId caller, CallId root, String excess) {
-    Ending.Failed failure =
-        Ending.Failed.of(
-            Cause.REJECTED,
-            excess + ". Look for a recursion without an end, or raise that setting.");
-    abort(caller, failure);
-    if (tasks.apply(root.task()).isOpen(root.index())) {
-      abort(root, Failures.ofChild(caller.toString(), failure));
-    } else {
-      registry
-          .childAt(caller)
-          .ifPresent(child -> registry.tie(child, root, ChildRecord.Hold.FORSAKEN));
-    }
-    registry.open().stream()
-        .filter(child -> child.descent.root().equals(root))
-        .toList()
-        .forEach(custody::cancel);
-  }
-
-  private void abort(CallId call, Outcome outcome) {
-    TaskRun task = tasks.apply(call.task());
-    if (task instanceof OnDemandTask called) {
-      called.end(call.index(), outcome);
-    } else {
-      task.live().ifPresent(calls -> calls.abort(call.index(), outcome));
-    }
   }
 
   private void leaveAttempt(CallId call) {

@@ -23,7 +23,7 @@ public final class Cancelling {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
-          DispatchLoop.cancelStalled(folder, lease, site);
+          StalledRun.cancel(folder, lease, site);
         }
       } else {
         ask(CancelRequest.ALL, folder, glance);

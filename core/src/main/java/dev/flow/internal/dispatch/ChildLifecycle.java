@@ -155,7 +155,7 @@ final class ChildLifecycle {
   /** Ends an open child with anything but a result, unless the outside has just given it one. */
   void stop(Child child, Outcome outcome) {
     if (child.errand instanceof Errand.OfTask wanted) {
-      tasks.apply(wanted.task()).end(child.call.orElseThrow().index(), outcome);
+      tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
     } else if (child.errand instanceof Errand.External) {
       settle(child, world.outside().close(child.id, outcome));
     } else {
@@ -192,7 +192,7 @@ final class ChildLifecycle {
       CallId call = older.call.orElseThrow();
       older.errand = new Errand.Alias(newer.id);
 
-      tasks.apply(call.task()).end(call.index(), Outcome.Stopped.CANCELLED);
+      tasks.apply(call.task()).abort(call.index(), Outcome.Stopped.CANCELLED);
       registry.touch(older);
       follow(older);
     }

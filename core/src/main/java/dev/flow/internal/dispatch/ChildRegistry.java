@@ -76,6 +76,13 @@ final class ChildRegistry {
     return Optional.ofNullable(byCall.get(call));
   }
 
+  /** A call that no other has made is a root. */
+  ChildRecord.Descent descentOf(CallId call) {
+    return childAt(call)
+        .map(child -> child.descent)
+        .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
+  }
+
   Optional<Brood> broodOf(CallId caller) {
     return Optional.ofNullable(broods.get(caller));
   }

@@ -48,7 +48,6 @@ public final class Dispatcher {
   private final Duration hold;
   private boolean cancelled;
   // Whether something has happened that the tasks have not yet seen.
-
   private boolean stirred;
 
   /** What a run is doing, as far as that decides who has to stay with it. */
@@ -79,53 +78,16 @@ public final class Dispatcher {
   /**
    * Goes on from what another dispatcher of the same plan committed, before the first {@link
    * #advance}.
+   *
+   * @return takes what workers reported meanwhile
    */
-  public void resume(List<TaskRecord> committed) {
+  Takeover resume(List<TaskRecord> committed) {
     for (TaskRecord record : committed) {
       requireNonNull(tasks.get(record.name())).resume(record);
       saved.put(record.name(), record);
     }
     tree.resume();
-  }
-
-  /**
-   * Takes, after {@link #resume}, a report from the result files, which that dispatcher may have
-   * acted on or not.
-   */
-  public void recall(Report report) {
-    if (report instanceof Report.Started started
-        && (isOpen(started.id()) || isUnrecorded(started.id()))) {
-      Recovery.record(report, world.ledger());
-    } else if (report instanceof Report.Noted) {
-      Recovery.record(report, world.ledger());
-    } else if (report instanceof Report.Asked asked
-        && isOpen(asked.id())
-        && isUnheard(asked.id())) {
-      requireNonNull(tasks.get(asked.id().task())).inheritance().add(asked);
-    } else if (report instanceof Report.Ended ended
-        && isOpen(ended.id())
-        && isUnheard(ended.id())) {
-      requireNonNull(tasks.get(ended.id().task())).inheritance().add(ended);
-    } else if (report instanceof Report.Ended ended
-        && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
-      // It may have succeeded after it was given up for lost.
-      Recovery.absorb(report, world.ledger());
-    }
-  }
-
-  private boolean isOpen(AttemptId id) {
-    return find(id.task()).filter(task -> task.isOpen(id.index())).isPresent();
-  }
-
-  private boolean isUnheard(AttemptId id) {
-    return id.number() > world.ledger().lastAttempt(id.task(), id.index());
-  }
-
-  /** A local child may run before it is committed. */
-  private boolean isUnrecorded(AttemptId id) {
-    return find(id.task())
-        .filter(task -> task instanceof OnDemandTask && !task.tally.hasEnded(id.index()))
-        .isPresent();
+    return new Takeover(tasks, world.ledger());
   }
 
   /**

@@ -63,7 +63,8 @@ final class OnDemandTask extends TaskRun {
   }
 
   /** Ends a call, however far it has got. */
-  void end(int index, Outcome outcome) {
+  @Override
+  void abort(int index, Outcome outcome) {
     if (isOpen(index) && !live().map(calls -> calls.abort(index, outcome)).orElse(false)) {
       ready.remove(index);
       record(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
@@ -111,7 +112,7 @@ final class OnDemandTask extends TaskRun {
 
   @Override
   void stopRest(State state) {
-    List.copyOf(open.keySet()).forEach(index -> end(index, new Outcome.Stopped(state)));
+    List.copyOf(open.keySet()).forEach(index -> abort(index, new Outcome.Stopped(state)));
   }
 
   @Override

@@ -31,14 +31,14 @@ public final class Recovery {
    * Hands it to a dispatcher that is taking over. A failure on a cluster is left to its executor,
    * which can ask the scheduler why.
    */
-  static void recall(RunFolder folder, Dispatcher dispatcher) {
+  static void recall(RunFolder folder, Takeover takeover) {
     read(
         folder,
         (report, isLocal) -> {
           if (isLocal
               || !(report instanceof Report.Ended ended
                   && ended.ending() instanceof Ending.Failed)) {
-            dispatcher.recall(report);
+            takeover.recall(report);
           }
         });
   }

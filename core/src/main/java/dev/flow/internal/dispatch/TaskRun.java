@@ -8,6 +8,7 @@ import dev.flow.internal.store.Counts;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Notes;
+import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -180,6 +181,11 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   final void setDelay(Optional<String> reason) {
     delay = reason;
+  }
+
+  /** Ends a call that has been admitted. */
+  void abort(int index, Outcome outcome) {
+    live().ifPresent(calls -> calls.abort(index, outcome));
   }
 
   /** Ends the task now, in the given state unless it has failed already. */

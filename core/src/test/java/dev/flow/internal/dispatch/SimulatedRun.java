@@ -98,8 +98,7 @@ final class SimulatedRun implements AutoCloseable {
   void takeOver(List<Report> resultFiles) {
     RunRecord committed = database.reader().run();
     start(committed.plan());
-    dispatcher.resume(committed.tasks());
-    resultFiles.forEach(dispatcher::recall);
+    resultFiles.forEach(dispatcher.resume(committed.tasks())::recall);
   }
 
   private void start(Plan plan) {

@@ -1,19 +1,13 @@
 package dev.flow.internal.executor.cluster;
 
-import dev.flow.Cause;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Allocation;
-import dev.flow.internal.executor.scheduler.Dialect;
 import dev.flow.internal.executor.scheduler.Scheduler;
-import dev.flow.internal.executor.scheduler.Verdict;
-import dev.flow.internal.settings.Backoff;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,41 +15,29 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A run's jobs on one scheduler. For one thread, which may block on the scheduler's commands. */
 final class Cluster {
-  private static final Backoff RESUBMIT = Backoff.parse("2s..2m");
-
-  // How long a busy scheduler may take to accept a job whose submission seemed to fail.
-  private static final Duration LATEST_ARRIVAL = Duration.ofMinutes(10);
-
   private final Workplace workplace;
   private final Scheduler scheduler;
   private final Lanes lanes;
   private final Quota quota;
+  private final Submitter submitter;
   // They wait for the queue to tell which of an earlier dispatcher's jobs can stand for them.
   private final List<Attempt> early = new ArrayList<>();
   private final Map<String, String> delays = new HashMap<>();
   private boolean inheriting;
   private boolean hasUnwanted;
-  private @Nullable Setback setback;
-  private int setbacks;
-
-  private int sequence;
-
-  /** A submission that did not go through, after which none is tried for a while. */
-  private record Setback(Lane lane, Batch batch, String message, Instant retryAt) {}
 
   Cluster(Workplace workplace, Scheduler scheduler) {
     this.workplace = workplace;
     this.scheduler = scheduler;
     this.lanes = new Lanes(workplace, scheduler);
     this.quota = new Quota(workplace, scheduler);
+    this.submitter = new Submitter(workplace.epoch(), scheduler, lanes, quota);
     ClusterExecutor.laneFolders(workplace.folder(), scheduler.dialect().kind())
         .forEach(lanes::inherit);
     lanes.listOrphans();
@@ -135,14 +117,7 @@ final class Cluster {
     for (Lane lane : lanes.list()) {
       changed |= update(lane, queue, now);
     }
-
-    if (setback != null
-        && setback.lane().batches().contains(setback.batch())
-        && !setback.batch().isDoubted()) {
-      // It was accepted after all.
-      setback = null;
-      setbacks = 0;
-    }
+    submitter.reconsider();
     if (inheriting) {
       inheriting = false;
       early.forEach(lanes::add);
@@ -172,99 +147,22 @@ final class Cluster {
     return changed;
   }
 
-  /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
+  /** Submits one more batch if it can, and returns whether it did. */
   boolean submitNext(Instant now) {
-    for (Lane lane : lanes.list()) {
-      int wanted = inheriting ? 0 : lane.offer();
-      int size =
-          wanted > 0 && maySubmit(now) ? quota.grant(Math.min(wanted, room(lane.route()))) : 0;
-      if (size > 0) {
-        submit(lane, lane.describe(token(scheduler, workplace.epoch(), ++sequence), size), now);
-        // Its first workers may already have made the next batch needless.
-        lane.readFiles();
-        return true;
-      }
-    }
-    return false;
-  }
-
-  /** A batch that is in doubt is looked for first, or it might be doubled. */
-  private boolean maySubmit(Instant now) {
-    return setback == null
-        || (!now.isBefore(setback.retryAt())
-            && (!setback.batch().isDoubted() || setback.batch().isUnlikely()));
+    return !inheriting && submitter.submitNext(now);
   }
 
   private Stream<Batch> batches() {
     return lanes.list().stream().flatMap(lane -> lane.batches().stream());
   }
 
-  /**
-   * How many more indices a route's width allows. A scheduler throttles each array by itself, if at
-   * all, so beside others a new one gets only what is left.
-   */
-  private int room(Route route) {
-    int load = lanes.loadBeside(route);
-    boolean throttled =
-        load == 0 && !route.isPool() && scheduler.dialect().has(Dialect.Feature.THROTTLE);
-    return route
-        .width()
-        .filter(any -> !throttled)
-        .map(width -> width - load)
-        .orElse(Integer.MAX_VALUE);
-  }
-
-  private void submit(Lane lane, Batch batch, Instant now) {
-    lane.add(batch);
-    setback = null;
-    Verdict verdict = scheduler.submit(batch.request());
-    quota.note(verdict, batch.slots().size());
-    if (verdict instanceof Verdict.Rejected rejected) {
-      lane.remove(batch);
-      lane.parcels().failUnclaimed(Ending.Failed.of(Cause.REJECTED, rejected.message()));
-    } else if (verdict instanceof Verdict.Full full) {
-      lane.remove(batch);
-
-      if (batch.slots().size() == 1) {
-        pause(lane, batch, full.message(), now);
-      }
-    } else if (verdict instanceof Verdict.Unsure unsure) {
-      batch.doubt(now.plus(LATEST_ARRIVAL));
-      pause(lane, batch, unsure.message(), now);
-    } else if (verdict instanceof Verdict.Partial partial) {
-      lane.accepted(batch, partial.jobId());
-      partial.refused().forEach(position -> batch.slots().get(position).excuse());
-    } else if (verdict instanceof Verdict.Accepted accepted) {
-      setbacks = 0;
-      lane.accepted(batch, accepted.jobId());
-    }
-  }
-
-  private void pause(Lane lane, Batch batch, String message, Instant now) {
-    setback =
-        new Setback(
-            lane,
-            batch,
-            message,
-            now.plus(RESUBMIT.before(++setbacks, ThreadLocalRandom.current())));
-  }
-
   /** Tells why tasks are waiting, where that has changed. */
   void reportDelays() {
     Map<String, String> now = new HashMap<>();
     for (Lane lane : lanes.list()) {
-      Optional<String> delay =
-          setback != null && setback.lane().equals(lane)
-              ? Optional.of("submitting again after: " + setback.message())
-              : lane.batches().stream()
-                  .flatMap(batch -> batch.delay().stream())
-                  .findFirst()
-                  .or(
-                      () ->
-                          Optional.of(Keys.MAX_SUBMIT_JOBS.name() + " is reached")
-                              .filter(any -> quota.isReached()));
-      delay.ifPresent(
-          reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));
+      delayOf(lane)
+          .ifPresent(
+              reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));
     }
     Stream.concat(now.keySet().stream(), delays.keySet().stream())
         .distinct()
@@ -273,5 +171,16 @@ final class Cluster {
             task -> workplace.report(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
     delays.clear();
     delays.putAll(now);
+  }
+
+  private Optional<String> delayOf(Lane lane) {
+    return submitter
+        .objectionTo(lane)
+        .map("submitting again after: "::concat)
+        .or(() -> lane.batches().stream().flatMap(batch -> batch.delay().stream()).findFirst())
+        .or(
+            () ->
+                Optional.of(Keys.MAX_SUBMIT_JOBS.name() + " is reached")
+                    .filter(any -> quota.isReached()));
   }
 }

@@ -3,15 +3,10 @@ package dev.flow.internal.executor.local;
 import dev.flow.Cause;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -19,36 +14,28 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /**
- * Warm workers, admitted by the processors, memory and GPUs that their tasks ask for. A worker
- * holds attempts of one task at a time, as many as it can run in a moment.
+ * Lets tasks take turns at a {@link Crew} of warm workers. A worker holds attempts of one task at a
+ * time, as many as it can run in a moment.
  */
 public final class LocalExecutor implements Executor {
   /** How the names of its allocations start. They never outlive their dispatcher. */
   public static final String PREFIX = "local-";
-
-  // A worker that is warm may well be through with a few short calls by then.
-  private static final Duration HESITATION = Duration.ofMillis(40);
 
   private final Workplace workplace;
   private final Capacity capacity;
   private final Map<String, TaskQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
   private final Set<TaskQueue> turns = new LinkedHashSet<>();
-  private final List<LocalWorker> workers = new ArrayList<>();
-  // A worker that is starting is promised nothing, so a warm one that is free first gets the work.
-  private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
-  private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
-  private final LocalWorker.Listener listener = new Listener();
   private final Parking parking;
-  private int started;
+  private final Crew crew;
 
   public LocalExecutor(Workplace workplace, Capacity capacity) {
     this.workplace = workplace;
     this.capacity = capacity;
     this.parking = new Parking(capacity.waiting());
+    this.crew = new Crew(workplace, capacity, parking, new Listener());
   }
 
   @Override
@@ -72,9 +59,7 @@ public final class LocalExecutor implements Executor {
     TaskQueue queue = queueOf(task);
     queue.cancel();
     turns.remove(queue);
-    workers.stream()
-        .filter(worker -> queue.equals(busyWith.get(worker)))
-        .forEach(LocalWorker::stop);
+    crew.busyWith(queue).forEach(LocalWorker::stop);
   }
 
   @Override
@@ -83,14 +68,14 @@ public final class LocalExecutor implements Executor {
     List<Reply> orders =
         queue.withdraw(attempts).stream().<Reply>map(Reply.Withdrawn::new).toList();
     endTurn(queue);
-    workers.stream()
-        .filter(worker -> queue.equals(busyWith.get(worker)) && !orders.isEmpty())
-        .forEach(worker -> worker.tell(orders));
+    if (!orders.isEmpty()) {
+      crew.busyWith(queue).forEach(worker -> worker.tell(orders));
+    }
   }
 
   @Override
   public synchronized void tell(Reply reply) {
-    workers.stream()
+    crew.all()
         .filter(worker -> worker.isAsking(reply.attempt()))
         .findFirst()
         .ifPresent(worker -> parking.tell(worker, reply));
@@ -99,12 +84,12 @@ public final class LocalExecutor implements Executor {
 
   @Override
   public synchronized void release() {
-    workers.stream().filter(worker -> !busyWith.containsKey(worker)).forEach(LocalWorker::stop);
+    crew.all().filter(worker -> !crew.isBusy(worker)).forEach(LocalWorker::stop);
   }
 
   @Override
   public synchronized boolean dependsOnDispatcher() {
-    return !turns.isEmpty() || !busyWith.isEmpty();
+    return !turns.isEmpty() || crew.isAnyBusy();
   }
 
   @Override
@@ -113,7 +98,7 @@ public final class LocalExecutor implements Executor {
     synchronized (this) {
       queues.values().forEach(TaskQueue::cancel);
       turns.clear();
-      remaining = List.copyOf(workers);
+      remaining = crew.all().toList();
     }
     remaining.forEach(LocalWorker::stop);
     try {
@@ -138,23 +123,19 @@ public final class LocalExecutor implements Executor {
   private void handOut() {
     boolean served = true;
     while (served) {
-      served = serveOne(this::useIdleWorker) || serveOne(this::startWorker);
+      served = serveOne(crew::useIdleWorker) || serveOne(crew::startWorker);
     }
     if (!parking.isEmpty()
-        && isAtStandstill()
+        && crew.isAtStandstill()
         && turns.stream().anyMatch(TaskQueue::isNextAChild)
-        && workers.stream().noneMatch(LocalWorker::isStopped)) {
+        && crew.all().noneMatch(LocalWorker::isStopped)) {
       parking.evictNewest();
     }
   }
 
-  private boolean isAtStandstill() {
-    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(parking::holds);
-  }
-
   private boolean serveOne(Predicate<TaskQueue> service) {
     for (TaskQueue queue : turns) {
-      if (count(busyWith, queue) < queue.parallel() && service.test(queue)) {
+      if (crew.mayJoin(queue) && service.test(queue)) {
         endTurn(queue);
         return true;
       }
@@ -167,25 +148,6 @@ public final class LocalExecutor implements Executor {
     if (queue.size() > 0) {
       turns.add(queue);
     }
-  }
-
-  private boolean useIdleWorker(TaskQueue queue) {
-    for (LocalWorker worker : workers) {
-      if (isIdle(worker) && worker.suits(queue.shapeOfNext()) && mayWork(worker)) {
-        busyWith.put(worker, queue);
-        worker.give(queue.take(queue.pace().size()));
-        return true;
-      }
-    }
-    return false;
-  }
-
-  /** There are more workers than may work at once only after some task has waited. */
-  private boolean mayWork(LocalWorker idle) {
-    return !parking.hasBeenUsed()
-        || capacity.runs(
-            needsOf(
-                busyWith.keySet().stream().filter(worker -> !parking.holds(worker)), idle.shape()));
   }
 
   /** Keeps a busy worker from running dry, unless another task should have it next. */
@@ -202,83 +164,25 @@ public final class LocalExecutor implements Executor {
 
   private boolean isNextFor(LocalWorker worker, TaskQueue queue) {
     for (TaskQueue next : turns) {
-      if (worker.suits(next.shapeOfNext())
-          && (next.equals(queue) || count(busyWith, next) < next.parallel())) {
+      if (worker.suits(next.shapeOfNext()) && (next.equals(queue) || crew.mayJoin(next))) {
         return next.equals(queue);
       }
     }
     return false;
   }
 
-  private boolean startWorker(TaskQueue queue) {
-    int starting = count(startingFor, queue);
-    Shape shape = queue.shapeOfNext();
-    if (starting >= Math.min(queue.size(), queue.parallel() - count(busyWith, queue))
-        || hasAllReplicas(shape)) {
-      return false;
-    } else if (!fitsBeside(workers, shape)) {
-      makeRoomFor(shape);
-      return false;
+  private boolean hasWork(TaskQueue queue) {
+    return turns.contains(queue) || crew.busyWith(queue).findAny().isPresent();
+  }
+
+  /** Attempts that come back show that too many were given at once. */
+  private void learn(TaskQueue queue, Holding.Progress progress) {
+    if (!progress.returned().isEmpty()) {
+      queue.pace().reset();
+      restore(queue, progress.returned());
+    } else if (progress.ended() > 0) {
+      queue.pace().observe(progress.ended(), progress.nanos());
     }
-    List<String> gpus = new ArrayList<>(capacity.gpus());
-    workers.forEach(worker -> gpus.removeAll(worker.gpus()));
-    started++;
-    LocalWorker worker =
-        new LocalWorker(
-            workplace,
-            PREFIX + workplace.epoch() + "-" + started,
-            shape,
-            List.copyOf(gpus.subList(0, shape.resources().gpus())),
-            listener);
-    workers.add(worker);
-    startingFor.put(worker, queue);
-    worker.start(busyWith.containsValue(queue) ? HESITATION : Duration.ZERO);
-    return true;
-  }
-
-  private boolean hasAllReplicas(Shape shape) {
-    return shape.pool().isPresent()
-        && workers.stream().filter(worker -> worker.shape().equals(shape)).count()
-            >= shape.pool().get().replicas();
-  }
-
-  /**
-   * An idle worker still holds its memory and devices, so it has to be gone before they are free.
-   * One of a pool gives way only if nothing else is running.
-   */
-  private void makeRoomFor(Shape shape) {
-    boolean standstill = isAtStandstill();
-    List<LocalWorker> spare = new ArrayList<>();
-    List<LocalWorker> staying = new ArrayList<>();
-    for (LocalWorker worker : workers) {
-      if (worker.isStopped()) {
-        return;
-      }
-      (isIdle(worker) && (standstill || !worker.isPooled()) ? spare : staying).add(worker);
-    }
-    if (fitsBeside(staying, shape)) {
-      spare.stream().min(Comparator.comparing(LocalWorker::isPooled)).ifPresent(LocalWorker::stop);
-    }
-  }
-
-  private boolean fitsBeside(List<LocalWorker> others, Shape shape) {
-    return (!parking.isEmpty() || others.size() < capacity.workers())
-        && capacity.runs(needsOf(others.stream().filter(worker -> !parking.holds(worker)), shape))
-        && capacity.holds(needsOf(others.stream(), shape));
-  }
-
-  private static List<Resources> needsOf(Stream<LocalWorker> others, Shape shape) {
-    return Stream.concat(others.map(LocalWorker::shape), Stream.of(shape))
-        .map(Shape::resources)
-        .toList();
-  }
-
-  private boolean isIdle(LocalWorker worker) {
-    return !busyWith.containsKey(worker) && !startingFor.containsKey(worker);
-  }
-
-  private static int count(Map<LocalWorker, TaskQueue> engaged, TaskQueue queue) {
-    return Collections.frequency(engaged.values(), queue);
   }
 
   private void restore(TaskQueue queue, List<Attempt> attempts) {
@@ -292,8 +196,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void launching(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (!turns.contains(startingFor.get(worker))
-            && !busyWith.containsValue(startingFor.get(worker))) {
+        if (crew.queueOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
           worker.stop();
         }
       }
@@ -302,18 +205,11 @@ public final class LocalExecutor implements Executor {
     @Override
     public void progressed(LocalWorker worker, Holding.Progress progress) {
       synchronized (LocalExecutor.this) {
-        parking.update(worker);
-        startingFor.remove(worker);
-        TaskQueue queue = progress.held() == 0 ? busyWith.remove(worker) : busyWith.get(worker);
-        if (queue != null && !progress.returned().isEmpty()) {
-          queue.pace().reset();
-          restore(queue, progress.returned());
-        } else if (queue != null && progress.ended() > 0) {
-          queue.pace().observe(progress.ended(), progress.nanos());
-        }
+        Optional<TaskQueue> served = crew.update(worker, progress.held());
+        served.ifPresent(queue -> learn(queue, progress));
         handOut();
-        if (queue != null && progress.held() > 0) {
-          topUp(worker, queue, progress.held());
+        if (progress.held() > 0) {
+          served.ifPresent(queue -> topUp(worker, queue, progress.held()));
         }
       }
     }
@@ -321,7 +217,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void bored(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (isIdle(worker)) {
+        if (crew.isIdle(worker)) {
           worker.stop();
         }
       }
@@ -331,10 +227,10 @@ public final class LocalExecutor implements Executor {
     public void gone(
         LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged) {
       synchronized (LocalExecutor.this) {
-        workers.remove(worker);
-        parking.remove(worker);
-        TaskQueue queue = (startingFor.containsKey(worker) ? startingFor : busyWith).remove(worker);
-        if (queue != null) {
+        Optional<TaskQueue> served = crew.queueOf(worker);
+        crew.remove(worker);
+        if (served.isPresent()) {
+          TaskQueue queue = served.get();
           restore(queue, unstarted);
           // Or a worker that cannot even start would be tried for ever.
           if (uncharged.isPresent()

@@ -1,0 +1,128 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.Cause;
+import dev.flow.internal.executor.scheduler.Dialect;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.Verdict;
+import dev.flow.internal.settings.Backoff;
+import dev.flow.internal.store.Ending;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Hands the lanes' batches to a scheduler, within its limits, and backs off when it objects. */
+final class Submitter {
+  private static final Backoff RESUBMIT = Backoff.parse("2s..2m");
+
+  // How long a busy scheduler may take to accept a job whose submission seemed to fail.
+  private static final Duration LATEST_ARRIVAL = Duration.ofMinutes(10);
+
+  private final int epoch;
+  private final Scheduler scheduler;
+  private final Lanes lanes;
+  private final Quota quota;
+  private @Nullable Setback setback;
+  private int setbacks;
+  private int sequence;
+
+  /** A submission that did not go through, after which none is tried for a while. */
+  private record Setback(Lane lane, Batch batch, String message, Instant retryAt) {}
+
+  Submitter(int epoch, Scheduler scheduler, Lanes lanes, Quota quota) {
+    this.epoch = epoch;
+    this.scheduler = scheduler;
+    this.lanes = lanes;
+    this.quota = quota;
+  }
+
+  /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
+  boolean submitNext(Instant now) {
+    for (Lane lane : lanes.list()) {
+      int wanted = lane.offer();
+      int size =
+          wanted > 0 && maySubmit(now) ? quota.grant(Math.min(wanted, room(lane.route()))) : 0;
+      if (size > 0) {
+        submit(lane, lane.describe(Cluster.token(scheduler, epoch, ++sequence), size), now);
+        // Its first workers may already have made the next batch needless.
+        lane.readFiles();
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** After a look at the queue, which may show that a batch in doubt was accepted after all. */
+  void reconsider() {
+    if (setback != null
+        && setback.lane().batches().contains(setback.batch())
+        && !setback.batch().isDoubted()) {
+      setback = null;
+      setbacks = 0;
+    }
+  }
+
+  /** What went wrong with a lane's last submission, if that holds it up. */
+  Optional<String> objectionTo(Lane lane) {
+    return Optional.ofNullable(setback)
+        .filter(last -> last.lane().equals(lane))
+        .map(Setback::message);
+  }
+
+  /** A batch that is in doubt is looked for first, or it might be doubled. */
+  private boolean maySubmit(Instant now) {
+    return setback == null
+        || (!now.isBefore(setback.retryAt())
+            && (!setback.batch().isDoubted() || setback.batch().isUnlikely()));
+  }
+
+  /**
+   * How many more indices a route's width allows. A scheduler throttles each array by itself, if at
+   * all, so beside others a new one gets only what is left.
+   */
+  private int room(Route route) {
+    int load = lanes.loadBeside(route);
+    boolean throttled =
+        load == 0 && !route.isPool() && scheduler.dialect().has(Dialect.Feature.THROTTLE);
+    return route
+        .width()
+        .filter(any -> !throttled)
+        .map(width -> width - load)
+        .orElse(Integer.MAX_VALUE);
+  }
+
+  private void submit(Lane lane, Batch batch, Instant now) {
+    lane.add(batch);
+    setback = null;
+    Verdict verdict = scheduler.submit(batch.request());
+    quota.note(verdict, batch.slots().size());
+    if (verdict instanceof Verdict.Rejected rejected) {
+      lane.remove(batch);
+      lane.parcels().failUnclaimed(Ending.Failed.of(Cause.REJECTED, rejected.message()));
+    } else if (verdict instanceof Verdict.Full full) {
+      lane.remove(batch);
+      if (batch.slots().size() == 1) {
+        pause(lane, batch, full.message(), now);
+      }
+    } else if (verdict instanceof Verdict.Unsure unsure) {
+      batch.doubt(now.plus(LATEST_ARRIVAL));
+      pause(lane, batch, unsure.message(), now);
+    } else if (verdict instanceof Verdict.Partial partial) {
+      lane.accepted(batch, partial.jobId());
+      partial.refused().forEach(position -> batch.slots().get(position).excuse());
+    } else if (verdict instanceof Verdict.Accepted accepted) {
+      setbacks = 0;
+      lane.accepted(batch, accepted.jobId());
+    }
+  }
+
+  private void pause(Lane lane, Batch batch, String message, Instant now) {
+    setback =
+        new Setback(
+            lane,
+            batch,
+            message,
+            now.plus(RESUBMIT.before(++setbacks, ThreadLocalRandom.current())));
+  }
+}
