@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.ui.Report;
+import dev.flow.internal.cli.ui.HtmlReport;
 import dev.flow.run.Run;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -46,7 +46,7 @@ final class ReportCommand extends FlowCommand {
                   file, Files.isDirectory(file) ? "it is a folder" : "its folder does not exist"));
     }
     try {
-      Files.write(file, Report.of(run).getBytes(UTF_8));
+      Files.write(file, HtmlReport.of(run).getBytes(UTF_8));
     } catch (IOException e) {
       throw new FlowException(
           "cannot write %s: %s. Choose another file with -o."

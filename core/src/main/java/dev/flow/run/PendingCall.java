@@ -12,7 +12,7 @@ import dev.flow.internal.store.Offer;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Shapes;
+import dev.flow.internal.value.OutsideValues;
 import dev.flow.spi.Definition;
 import dev.flow.spi.ValueType;
 import java.util.Optional;
@@ -70,7 +70,7 @@ public final class PendingCall {
         workflow
             .code(Plans.requireTask(workflow.graph(), Tasks.declaredName(call.task())).name())
             .returns();
-    settling.succeed(type, () -> Shapes.ofJson(type, json, site.workingDir()));
+    settling.succeed(type, () -> OutsideValues.ofJson(type, json, site.workingDir()));
   }
 
   /** Fails the attempt, as an exception with this message would have. */

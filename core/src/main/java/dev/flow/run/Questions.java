@@ -10,9 +10,9 @@ import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
+import dev.flow.internal.value.OutsideValues;
 import dev.flow.internal.value.RowShapes;
 import dev.flow.internal.value.Scalars;
-import dev.flow.internal.value.Shapes;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.ValueType;
 import java.util.List;
@@ -48,7 +48,7 @@ final class Questions {
     ValueType<?> shape = RowShapes.read(question.prompt().shape());
     settling.succeed(
         typeOf(question.prompt(), settling.requireOpen()),
-        () -> Shapes.ofText(shape, text, site.workingDir()));
+        () -> OutsideValues.ofText(shape, text, site.workingDir()));
   }
 
   void dismiss(String id) {
@@ -66,7 +66,7 @@ final class Questions {
           scalar.isPresent()
               ? scalar.get()
               : Class.forName(prompt.type(), false, plan.code().loader(folder));
-      return Shapes.of(type);
+      return OutsideValues.of(type);
     } catch (ClassNotFoundException e) {
       throw new FlowException(
           "the run's code has no class %s. Retry the run.".formatted(prompt.type()), e);
@@ -131,7 +131,7 @@ final class Questions {
   private static OpenQuestion.Field field(String name, ValueType<?> type, Optional<Value> initial) {
     return new OpenQuestion.Field(
         name,
-        Shapes.expectation(type),
-        initial.filter(value -> !value.equals(Value.NULL)).map(Shapes::asTyped));
+        OutsideValues.expectation(type),
+        initial.filter(value -> !value.equals(Value.NULL)).map(OutsideValues::asTyped));
   }
 }

@@ -23,7 +23,7 @@ public final class Courier {
   private static final Duration GLANCE = Duration.ofMillis(500);
 
   /** What all deliveries have in common. */
-  record Errand(
+  record Common(
       RunFolder folder,
       String workflow,
       Duration retryFor,
@@ -46,8 +46,8 @@ public final class Courier {
     try {
       Plan plan = RunReader.read(folder).plan();
       Alerting alerting = Alerting.of(plan.settings());
-      Errand errand =
-          new Errand(
+      Common common =
+          new Common(
               folder,
               plan.graph().name(),
               alerting.retryFor(),
@@ -59,7 +59,7 @@ public final class Courier {
         untaken.removeIf(
             sink ->
                 Bookmark.open(folder, Outbox.bookmarkOf(sink))
-                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, errand)))
+                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, common)))
                     .isPresent());
         if (!advance(deliveries, folder)) {
           // Two couriers that each had some of the bookmarks would wait for each other for ever.

@@ -17,18 +17,18 @@ final class Delivery implements AutoCloseable {
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
 
   private final Sink sink;
-  private final Courier.Errand errand;
+  private final Courier.Common common;
   private final Bookmark bookmark;
   private final Outbox outbox;
   // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
-  Delivery(Sink sink, Bookmark bookmark, Courier.Errand errand) {
+  Delivery(Sink sink, Bookmark bookmark, Courier.Common common) {
     this.sink = sink;
-    this.errand = errand;
+    this.common = common;
     this.bookmark = bookmark;
-    this.outbox = new Outbox(sink, errand.folder(), bookmark.position());
+    this.outbox = new Outbox(sink, common.folder(), bookmark.position());
   }
 
   void refresh(EventTable events) {
@@ -52,10 +52,10 @@ final class Delivery implements AutoCloseable {
 
   private Optional<String> send(Alert alert) throws InterruptedException {
     try {
-      return errand
+      return common
           .sender()
           .send(
-              sink.target(), Message.of(alert, sink.format(), errand.folder(), errand.workflow()));
+              sink.target(), Message.of(alert, sink.format(), common.folder(), common.workflow()));
     } catch (FlowException unreadable) {
       return Optional.of(String.valueOf(unreadable.getMessage()));
     }
@@ -64,7 +64,7 @@ final class Delivery implements AutoCloseable {
   private void fail(Alert alert, String why) {
     Instant now = Instant.now();
     Duration down = Duration.between(failingSince.orElse(now), now);
-    if (down.compareTo(errand.retryFor()) >= 0) {
+    if (down.compareTo(common.retryFor()) >= 0) {
       warn("gave up a %s alert: %s. Check its settings.".formatted(alert.occasion().label(), why));
       settle(alert);
       return;
@@ -72,7 +72,7 @@ final class Delivery implements AutoCloseable {
       failingSince = Optional.of(now);
       warn(
           "failed: %s. It is tried again for %s."
-              .formatted(why, Durations.format(errand.retryFor())));
+              .formatted(why, Durations.format(common.retryFor())));
     }
     nextTry = now.plus(Collections.min(List.of(down.plus(SHORTEST_PAUSE), LONGEST_PAUSE)));
   }
@@ -83,7 +83,7 @@ final class Delivery implements AutoCloseable {
   }
 
   private void warn(String words) {
-    errand.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
+    common.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
   }
 
   @Override

@@ -42,7 +42,7 @@ final class ChildLifecycle {
   private final Consumer<Child> audience;
 
   private final Agenda<Child> agenda = new Agenda<>(Child::isOpen);
-  private final Map<Digest, Child> slots = new HashMap<>();
+  private final Map<Digest, Child> newestDebounced = new HashMap<>();
 
   /** Takes who is told when a child has ended. */
   ChildLifecycle(
@@ -87,8 +87,8 @@ final class ChildLifecycle {
     follow(child);
     if (request.errand() instanceof Errand.OfTask wanted) {
       wanted
-          .slot()
-          .map(slot -> slots.put(slot, child))
+          .debounceKey()
+          .map(key -> newestDebounced.put(key, child))
           .filter(this::hasNotStarted)
           .ifPresent(older -> replace(older, child));
     } else if (request.errand() instanceof Errand.External external) {
@@ -107,7 +107,7 @@ final class ChildLifecycle {
       follow(child);
       if (child.errand instanceof Errand.OfTask wanted) {
         tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
-        wanted.slot().ifPresent(slot -> slots.put(slot, child));
+        wanted.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
       } else if (child.errand instanceof Errand.External external) {
         open(child, external, false);
       }
@@ -132,7 +132,7 @@ final class ChildLifecycle {
             reuse.restingOn(
                 registry.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));
       }
-      wanted.slot().ifPresent(slot -> slots.remove(slot, child));
+      wanted.debounceKey().ifPresent(key -> newestDebounced.remove(key, child));
       end(child, outcome, reuse);
     }
   }

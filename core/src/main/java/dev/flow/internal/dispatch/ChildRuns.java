@@ -24,8 +24,8 @@ import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.OutsideValues;
 import dev.flow.internal.value.RowShapes;
-import dev.flow.internal.value.Shapes;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.ShellWords;
 import dev.flow.internal.worker.WorkerCommand;
@@ -191,7 +191,7 @@ final class ChildRuns implements AutoCloseable {
           return failureOf(child, RunState.SUCCEEDED);
         }
         value =
-            Shapes.ofJson(
+            OutsideValues.ofJson(
                 RowShapes.read(order.shape()),
                 Forms.plain(reader.valueOf(task)).toString(),
                 plan.workingDir());

@@ -32,7 +32,7 @@ public record Choice(String key, String text, String origin, Optional<Path> file
     try {
       absolute =
           Section.declaration(key)
-              .shape()
+              .syntax()
               .withPaths(text, path -> base.resolve(expand.apply(path)).normalize().toString());
     } catch (FlowException | InvalidPathException e) {
       throw from(origin, new FlowException(key + ": " + e.getMessage(), e));

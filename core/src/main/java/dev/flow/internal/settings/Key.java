@@ -21,7 +21,7 @@ import java.util.regex.Pattern;
 public record Key<T>(
     String name,
     Function<String, T> parser,
-    Shape shape,
+    Syntax syntax,
     String meaning,
     Optional<String> builtIn,
     String otherwise,
@@ -30,7 +30,7 @@ public record Key<T>(
   private static final Pattern DIGITS = Pattern.compile("\\d{1,10}");
 
   static <T> Key<T> of(String name, Function<String, T> parser) {
-    return new Key<>(name, parser, Shape.TEXT, "", Optional.empty(), "", Optional.empty());
+    return new Key<>(name, parser, Syntax.TEXT, "", Optional.empty(), "", Optional.empty());
   }
 
   static Key<Integer> count(String name, int least) {
@@ -38,7 +38,7 @@ public record Key<T>(
   }
 
   static Key<Integer> count(String name, int least, int most) {
-    return of(name, text -> parseCount(text, least, most)).shaped(Shape.NUMBER);
+    return of(name, text -> parseCount(text, least, most)).withSyntax(Syntax.NUMBER);
   }
 
   static Key<String> text(String name) {
@@ -46,7 +46,7 @@ public record Key<T>(
   }
 
   static Key<Boolean> flag(String name) {
-    return of(name, Key::parseFlag).shaped(Shape.FLAG);
+    return of(name, Key::parseFlag).withSyntax(Syntax.FLAG);
   }
 
   static <E extends Enum<E>> Key<E> choice(String name, Class<E> type) {
@@ -55,32 +55,33 @@ public record Key<T>(
 
   /** A list whose items may hold commas, and so are each on a line. */
   static Key<List<String>> lines(String name) {
-    return of(name, Shape.LINES::items).shaped(Shape.LINES);
+    return of(name, Syntax.LINES::items).withSyntax(Syntax.LINES);
   }
 
   /** A list of items with commas or line breaks between them. */
   static <T> Key<List<T>> list(String name, Function<String, T> item) {
-    return of(name, text -> Shape.LIST.items(text).stream().map(item).toList()).shaped(Shape.LIST);
+    return of(name, text -> Syntax.LIST.items(text).stream().map(item).toList())
+        .withSyntax(Syntax.LIST);
   }
 
-  Key<T> shaped(Shape other) {
+  Key<T> withSyntax(Syntax other) {
     return new Key<>(name, parser, other, meaning, builtIn, otherwise, variable);
   }
 
   Key<T> means(String words) {
-    return new Key<>(name, parser, shape, words, builtIn, otherwise, variable);
+    return new Key<>(name, parser, syntax, words, builtIn, otherwise, variable);
   }
 
   Key<T> builtIn(String text) {
-    return new Key<>(name, parser, shape, meaning, Optional.of(text), otherwise, variable);
+    return new Key<>(name, parser, syntax, meaning, Optional.of(text), otherwise, variable);
   }
 
   Key<T> otherwise(String words) {
-    return new Key<>(name, parser, shape, meaning, Optional.empty(), words, variable);
+    return new Key<>(name, parser, syntax, meaning, Optional.empty(), words, variable);
   }
 
   Key<T> variable(String other) {
-    return new Key<>(name, parser, shape, meaning, builtIn, otherwise, Optional.of(other));
+    return new Key<>(name, parser, syntax, meaning, builtIn, otherwise, Optional.of(other));
   }
 
   /** What is set for it among texts that are keyed by name. */

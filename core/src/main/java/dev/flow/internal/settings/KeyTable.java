@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
  *
  * @param rule says in words what {@code names} matches
  */
-public record KeyTable(String name, Pattern names, String rule, Shape shape, String meaning) {
+public record KeyTable(String name, Pattern names, String rule, Syntax syntax, String meaning) {
   static final String ANY_NAME = "NAME";
 
   static KeyTable ofVariables(String name, String meaning) {
@@ -17,7 +17,7 @@ public record KeyTable(String name, Pattern names, String rule, Shape shape, Str
         name,
         Pattern.compile("[A-Za-z_]\\w*"),
         "A variable's name has letters, digits and _, and no digit first.",
-        Shape.VARIABLE,
+        Syntax.VARIABLE,
         meaning);
   }
 
@@ -26,13 +26,13 @@ public record KeyTable(String name, Pattern names, String rule, Shape shape, Str
         name,
         Pattern.compile("[A-Za-z][\\w-]*"),
         "Write a flag's name without the dashes in front.",
-        Shape.ANY,
+        Syntax.ANY,
         meaning);
   }
 
   /** The key of one entry, which takes any text. */
   public Key<String> key(String entry) {
-    return Key.of(name + "." + entry, text -> check(entry, text)).shaped(shape).means(meaning);
+    return Key.of(name + "." + entry, text -> check(entry, text)).withSyntax(syntax).means(meaning);
   }
 
   private String check(String entry, String text) {
@@ -40,7 +40,7 @@ public record KeyTable(String name, Pattern names, String rule, Shape shape, Str
       throw new IllegalArgumentException("\"%s\" is not a valid name. %s".formatted(entry, rule));
     } else if (text.indexOf('\0') >= 0) {
       throw new IllegalArgumentException("It cannot hold a NUL character.");
-    } else if (shape == Shape.VARIABLE) {
+    } else if (syntax == Syntax.VARIABLE) {
       var unused = Secret.in(text);
     }
     return text;

@@ -15,19 +15,19 @@ public final class Keys {
 
   public static final Key<String> WORKFLOW =
       Key.text("defaults.workflow")
-          .shaped(Shape.PATH)
+          .withSyntax(Syntax.PATH)
           .means("what `-w` would name; `workflow` for short")
           .otherwise("the one in the current directory")
           .variable("FLOW_WORKFLOW");
   public static final Key<String> STORE_PATH =
       Key.text("defaults.store_path")
-          .shaped(Shape.PATH)
+          .withSyntax(Syntax.PATH)
           .means("the manifest, which lists runs and cached results")
           .otherwise("`~/.cache/flow/manifest.db`")
           .variable("FLOW_STORE_PATH");
   public static final Key<String> RUN_DIR =
       Key.text("defaults.run_dir")
-          .shaped(Shape.PATH)
+          .withSyntax(Syntax.PATH)
           .means("the run directory, which runs may share")
           .otherwise("`runs/WORKFLOW`")
           .variable("FLOW_RUN_DIR");
@@ -62,12 +62,12 @@ public final class Keys {
           .means("lines of bash that come before every worker and dispatch job");
   public static final Key<String> JAVA =
       Key.text("executor.java")
-          .shaped(Shape.PROGRAM)
+          .withSyntax(Syntax.PROGRAM)
           .means("the `java` of the nodes")
           .otherwise("the one that runs Flow");
   public static final Key<String> BIN =
       Key.text("executor.bin")
-          .shaped(Shape.PATH)
+          .withSyntax(Syntax.PATH)
           .means("the folder of the scheduler's commands")
           .otherwise("found on `PATH`");
   public static final KeyTable COMMANDS =
@@ -76,7 +76,7 @@ public final class Keys {
           Pattern.compile(
               "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
           "Name one of the scheduler's commands, such as sbatch.",
-          Shape.PROGRAM,
+          Syntax.PROGRAM,
           "the path of one of them, such as `sbatch`");
   public static final KeyTable SUBMIT_OPTIONS =
       KeyTable.ofFlags("executor.submit_options", "a flag of the submit command, for every job");
@@ -113,7 +113,7 @@ public final class Keys {
           .otherwise("the first that the node has");
   public static final Key<List<String>> CONTAINER_MOUNTS =
       Key.list("container.mounts", path -> path)
-          .shaped(Shape.PATHS)
+          .withSyntax(Syntax.PATHS)
           .means("further folders to show in containers");
   public static final Key<List<String>> CONTAINER_OPTIONS =
       Key.lines("container.options").means("further arguments for the runtime");

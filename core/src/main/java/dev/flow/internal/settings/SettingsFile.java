@@ -78,10 +78,10 @@ public final class SettingsFile {
   }
 
   private static String textOf(String key, JsonNode node) {
-    Shape shape = Section.declaration(Section.canonical(key)).shape();
-    if (node.isArray() && !shape.isList()) {
+    Syntax syntax = Section.declaration(Section.canonical(key)).syntax();
+    if (node.isArray() && !syntax.isList()) {
       throw new FlowException(key + " takes one value, not a list. Leave out the brackets.");
-    } else if (node.isBoolean() && !shape.takesTruth()) {
+    } else if (node.isBoolean() && !syntax.takesTruth()) {
       throw new FlowException(
           "%s cannot be true or false. See flow config keys for what it takes.".formatted(key));
     } else if (node.valueStream().anyMatch(JsonNode::isContainerNode)) {

@@ -18,10 +18,10 @@ public final class SettingsText {
     Map<String, StringBuilder> tables = new TreeMap<>();
     texts.forEach(
         (key, text) -> {
-          Shape shape = Section.declaration(key).shape();
+          Syntax syntax = Section.declaration(key).syntax();
           tables
               .computeIfAbsent(tableOf(key), table -> new StringBuilder(header(table)))
-              .append(assignment(key, shape.typed(shape.withPaths(text, Places::escape))));
+              .append(assignment(key, syntax.typed(syntax.withPaths(text, Places::escape))));
         });
     return "# The settings of this run. Flow does not read this copy.\n"
         + String.join("", tables.values());
@@ -34,7 +34,7 @@ public final class SettingsText {
       for (Key<?> key : section.entries()) {
         String name = section.prefix() + key.name();
         Object example =
-            key.builtIn().map(key.shape()::typed).orElse(key.shape().isList() ? List.of() : "");
+            key.builtIn().map(key.syntax()::typed).orElse(key.syntax().isList() ? List.of() : "");
         tables
             .computeIfAbsent(
                 tableOf(name),
@@ -75,12 +75,12 @@ public final class SettingsText {
 
   /** A checked text as the Java value that is written to TOML for it. */
   public static Object typed(String key, String text) {
-    return Section.declaration(key).shape().typed(text);
+    return Section.declaration(key).syntax().typed(text);
   }
 
   /** The items of a list as one text, or else the only text. */
   public static String join(String key, List<String> texts) {
-    if (texts.size() != 1 && !Section.declaration(key).shape().isList()) {
+    if (texts.size() != 1 && !Section.declaration(key).syntax().isList()) {
       throw new FlowException(
           "%s takes one value, not %d. Put it in quotes if it has spaces."
               .formatted(key, texts.size()));

@@ -16,7 +16,7 @@ public record Sink(String name, Target target, Format format, Set<Occasion> on) 
 
   private static final Key<Target> WEBHOOK =
       Key.<Target>of("webhook", Webhook::parse)
-          .shaped(Shape.VARIABLE)
+          .withSyntax(Syntax.VARIABLE)
           .means("the URL that alerts are posted to, or a `secret:` that holds it");
   private static final Key<String> COMMAND =
       Key.text("command")

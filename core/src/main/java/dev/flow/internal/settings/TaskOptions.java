@@ -63,7 +63,7 @@ public record TaskOptions(
           "env", "a variable: its value, `secret:variable:NAME` or `secret:file:PATH`");
   public static final Key<String> CONTAINER =
       Key.of("container", Container::parseImage)
-          .shaped(Shape.IMAGE)
+          .withSyntax(Syntax.IMAGE)
           .means("the image that its shell commands run in; empty for none");
   public static final Key<Duration> WARNING =
       Key.of("warning", Durations::parsePositive)
@@ -95,7 +95,7 @@ public record TaskOptions(
       Key.of("pool", Pool::parseName).means("the pool that it runs in");
   public static final Key<Integer> RETRIES =
       Key.of("retries", TaskOptions::parseRetries)
-          .shaped(Shape.NUMBER)
+          .withSyntax(Syntax.NUMBER)
           .means("attempts that may follow the first: a number or `unlimited`")
           .builtIn("0");
   public static final Key<Backoff> BACKOFF =
@@ -104,7 +104,7 @@ public record TaskOptions(
           .builtIn("1s..1m");
   public static final Key<Double> GROW =
       Key.of("grow", TaskOptions::parseGrow)
-          .shaped(Shape.NUMBER)
+          .withSyntax(Syntax.NUMBER)
           .means("the factor for `mem` or `time` after an attempt ran out of it")
           .builtIn("1");
 

@@ -23,7 +23,7 @@ public final class ChildFields {
           .flag(call.cached())
           .duration(call.delay())
           .optional(call.group(), FieldWriter::text)
-          .optional(call.slot(), FieldWriter::digest);
+          .optional(call.debounceKey(), FieldWriter::digest);
     } else if (errand instanceof Errand.External external) {
       return out.number(EXTERNAL)
           .constant(external.kind())

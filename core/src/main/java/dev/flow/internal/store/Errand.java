@@ -14,7 +14,7 @@ public sealed interface Errand {
    * A call of an on-demand task.
    *
    * @param options stand in the place of the task's annotations
-   * @param slot names the calls of which the newest replaces those that have not started
+   * @param debounceKey names the calls of which the newest replaces those that have not started
    */
   record OfTask(
       String task,
@@ -23,11 +23,11 @@ public sealed interface Errand {
       boolean cached,
       Duration delay,
       Optional<String> group,
-      Optional<Digest> slot)
+      Optional<Digest> debounceKey)
       implements Errand {
     /** What is still worth keeping once the call has ended. */
     public OfTask withoutArguments() {
-      return new OfTask(task, List.of(), options, cached, delay, group, slot);
+      return new OfTask(task, List.of(), options, cached, delay, group, debounceKey);
     }
   }
 

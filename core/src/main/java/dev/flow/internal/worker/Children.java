@@ -17,7 +17,7 @@ import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Shapes;
+import dev.flow.internal.value.OutsideValues;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.ValueType;
 import java.time.Duration;
@@ -68,12 +68,12 @@ final class Children {
   }
 
   synchronized <T> Call<T> ask(Question<T> question) {
-    ValueType<T> type = Shapes.of(question.type());
+    ValueType<T> type = OutsideValues.of(question.type());
     return start(errands.question(question, type), type);
   }
 
   synchronized <T> Call<T> start(ChildRun<T> run) {
-    ValueType<T> type = Shapes.of(run.type());
+    ValueType<T> type = OutsideValues.of(run.type());
     return start(errands.run(run.details(), type), type);
   }
 

@@ -99,7 +99,7 @@ final class Errands {
               : new Errand.Given(
                   valueOf(task, parameter, given instanceof Call<?> known ? known.get() : given)));
     }
-    Optional<Digest> slot =
+    Optional<Digest> debounceKey =
         task.calling().equalCalls() == Calling.Equals.DEBOUNCE
             ? Optional.of(digestOf(callee, arguments, task.calling().by()))
             : Optional.empty();
@@ -112,7 +112,7 @@ final class Errands {
             invocation.cached(),
             bounded(invocation.delay()),
             invocation.group(),
-            slot));
+            debounceKey));
   }
 
   /** Its length is not in its id, since a task may work that out from the clock. */

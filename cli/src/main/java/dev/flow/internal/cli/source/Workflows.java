@@ -43,8 +43,8 @@ public final class Workflows {
     return MavenProject.isAt(folder) || !workflowFiles(folder, 1).isEmpty();
   }
 
-  public Program load(Origin origin) {
-    origin.libraries().stream()
+  public Program load(Provenance provenance) {
+    provenance.libraries().stream()
         .filter(Files::notExists)
         .findFirst()
         .ifPresent(
@@ -53,24 +53,26 @@ public final class Workflows {
                   "the library %s does not exist. Check --classpath.".formatted(missing));
             });
     List<Candidate> candidates =
-        build(origin).stream()
+        build(provenance).stream()
             .flatMap(
                 build ->
                     Program.workflowsIn(build.classes()).stream()
                         .map(name -> new Candidate(name, build)))
             .toList();
     return load(
-        choose(origin.className().isPresent() ? candidates : outermost(candidates, origin), origin),
-        origin);
+        choose(
+            provenance.className().isPresent() ? candidates : outermost(candidates, provenance),
+            provenance),
+        provenance);
   }
 
   /** A workflow that another includes is not the one that is meant, unless it is named. */
-  private static List<Candidate> outermost(List<Candidate> candidates, Origin origin) {
+  private static List<Candidate> outermost(List<Candidate> candidates, Provenance provenance) {
     if (candidates.size() < 2) {
       return candidates;
     }
     Map<Candidate, Program> programs = new HashMap<>();
-    candidates.forEach(candidate -> programs.put(candidate, load(candidate, origin)));
+    candidates.forEach(candidate -> programs.put(candidate, load(candidate, provenance)));
     return candidates.stream()
         .filter(
             candidate ->
@@ -79,18 +81,18 @@ public final class Workflows {
         .toList();
   }
 
-  private static Program load(Candidate chosen, Origin origin) {
+  private static Program load(Candidate chosen, Provenance provenance) {
     List<Path> classPath =
         Stream.of(
                 List.of(chosen.build().classes()),
                 chosen.build().dependencies(),
-                origin.libraries())
+                provenance.libraries())
             .flatMap(List::stream)
             .toList();
     Hash digest = new Hash().add(chosen.build().digest());
-    origin.libraries().forEach(digest::addContents);
+    provenance.libraries().forEach(digest::addContents);
     return Program.load(
-        chosen.className(), classPath, origin.toNotes(chosen.className(), digest.toString()));
+        chosen.className(), classPath, provenance.toNotes(chosen.className(), digest.toString()));
   }
 
   /** Removes compiled sources that have not been used for this long. */
@@ -98,8 +100,8 @@ public final class Workflows {
     cache.prune(unused);
   }
 
-  private List<Build> build(Origin origin) {
-    Path location = origin.location();
+  private List<Build> build(Provenance provenance) {
+    Path location = provenance.location();
     if (Files.notExists(location)) {
       throw new FlowException(
           "%s does not exist. Give -w a .java file, a folder, a jar or a Maven project."
@@ -107,12 +109,13 @@ public final class Workflows {
     } else if (MavenProject.isAt(location)) {
       return new MavenProject(location, cache).build(environment, messages);
     } else if (!Files.isDirectory(location) && isJava(location)) {
-      return compile(List.of(location), origin);
+      return compile(List.of(location), provenance);
     } else if (!Files.isDirectory(location) || holdsOnlyClasses(location)) {
       return List.of(new Build(location, List.of(), new Hash().addContents(location).toString()));
     }
     return compile(
-        origin.searched() ? search(origin) : javaFiles(location, Integer.MAX_VALUE), origin);
+        provenance.searched() ? search(provenance) : javaFiles(location, Integer.MAX_VALUE),
+        provenance);
   }
 
   /** Classes that lie beside their sources may be out of date. */
@@ -120,18 +123,18 @@ public final class Workflows {
     return !Program.workflowsIn(folder).isEmpty() && workflowFiles(folder, SEARCH_DEPTH).isEmpty();
   }
 
-  private List<Build> compile(List<Path> files, Origin origin) {
+  private List<Build> compile(List<Path> files, Provenance provenance) {
     return files.isEmpty()
         ? List.of()
-        : List.of(new SourceCompiler(files, origin.libraries(), cache).build());
+        : List.of(new SourceCompiler(files, provenance.libraries(), cache).build());
   }
 
   /** Leaves out whatever else lies around, which may not even compile. */
-  private static List<Path> search(Origin origin) {
-    List<Path> near = workflowFiles(origin.location(), 1);
-    List<Path> found = near.isEmpty() ? workflowFiles(origin.location(), SEARCH_DEPTH) : near;
+  private static List<Path> search(Provenance provenance) {
+    List<Path> near = workflowFiles(provenance.location(), 1);
+    List<Path> found = near.isEmpty() ? workflowFiles(provenance.location(), SEARCH_DEPTH) : near;
     List<Path> named =
-        origin.className().stream()
+        provenance.className().stream()
             .flatMap(
                 name -> found.stream().filter(file -> file.endsWith(simpleName(name) + ".java")))
             .toList();
@@ -162,15 +165,15 @@ public final class Workflows {
     return file.toString().toLowerCase(Locale.ROOT).endsWith(".java");
   }
 
-  private static Candidate choose(List<Candidate> candidates, Origin origin) {
+  private static Candidate choose(List<Candidate> candidates, Provenance provenance) {
     if (candidates.isEmpty()) {
       throw new FlowException(
           "there is no workflow in %s. A workflow is a class with @Job or @Array methods; name its file with -w, and build a jar or project with flow-processor."
-              .formatted(origin.location()));
+              .formatted(provenance.location()));
     }
     List<Candidate> exact =
         candidates.stream()
-            .filter(candidate -> origin.className().equals(Optional.of(candidate.className())))
+            .filter(candidate -> provenance.className().equals(Optional.of(candidate.className())))
             .toList();
     List<Candidate> matching =
         !exact.isEmpty()
@@ -178,7 +181,7 @@ public final class Workflows {
             : candidates.stream()
                 .filter(
                     candidate ->
-                        origin
+                        provenance
                             .className()
                             .map(name -> candidate.className().endsWith("." + name))
                             .orElse(true))
@@ -188,12 +191,12 @@ public final class Workflows {
     }
     String problem =
         matching.isEmpty()
-            ? "no workflow class " + origin.className().orElseThrow()
+            ? "no workflow class " + provenance.className().orElseThrow()
             : "several workflows";
     throw new FlowException(
         "%s has %s. Choose one with --class: %s."
             .formatted(
-                origin.location(),
+                provenance.location(),
                 problem,
                 candidates.stream().map(Candidate::className).collect(joining(", "))));
   }

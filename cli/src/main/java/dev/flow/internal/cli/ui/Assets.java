@@ -24,7 +24,7 @@ final class Assets {
 
   record Listed(String task, int index, String name, Path file) {
     ObjectNode toJson() {
-      return Json.object()
+      return PageJson.object()
           .put("task", task)
           .put("index", index)
           .put("name", name)
@@ -38,7 +38,7 @@ final class Assets {
   }
 
   static ObjectNode of(Run run, Function<Listed, ObjectNode> form) {
-    ObjectNode view = Json.object();
+    ObjectNode view = PageJson.object();
     ArrayNode assets = view.putArray("assets");
     AtomicInteger total = new AtomicInteger();
     Consumer<Listed> listing =

@@ -71,7 +71,7 @@ final class CallTable {
     }
 
     private Keyed key(CallStatus call) {
-      String text = Json.cellText(part.cellsOf(call).getOrDefault(column, ""), CELL_LENGTH);
+      String text = PageJson.cellText(part.cellsOf(call).getOrDefault(column, ""), CELL_LENGTH);
       return NUMBER.matcher(text).matches()
           ? new Keyed(
               call.index(),
@@ -135,7 +135,7 @@ final class CallTable {
   }
 
   static ObjectNode of(List<ObjectNode> rows, int total) {
-    ObjectNode view = Json.object().put("total", total);
+    ObjectNode view = PageJson.object().put("total", total);
     view.putArray("rows").addAll(rows);
     return view;
   }
@@ -146,12 +146,12 @@ final class CallTable {
 
   static ObjectNode row(CallStatus call, int cellLength) {
     ObjectNode row =
-        Json.object()
+        PageJson.object()
             .put("index", call.index())
             .put("state", call.state().name())
             .put("cached", call.isCached())
             .put("attempts", call.attempts());
-    call.error().ifPresent(error -> row.put("error", Json.cut(error, cellLength)));
+    call.error().ifPresent(error -> row.put("error", PageJson.cut(error, cellLength)));
     call.progress()
         .ifPresent(progress -> row.put("done", progress.done()).put("total", progress.total()));
     for (Part part : Part.values()) {
@@ -163,7 +163,7 @@ final class CallTable {
                   cells
                       .addArray()
                       .add(column)
-                      .add(Json.cellText(json, cellLength))
+                      .add(PageJson.cellText(json, cellLength))
                       .add(NUMBER.matcher(json).matches()));
     }
     ArrayNode links = row.putArray("links");

@@ -31,7 +31,7 @@ final class Charts {
             shown.add(call);
           }
         });
-    ObjectNode view = Json.object().put("calls", measured.get()).put("shown", shown.size());
+    ObjectNode view = PageJson.object().put("calls", measured.get()).put("shown", shown.size());
     ArrayNode series = view.putArray("series");
     shown.forEach(call -> addSeries(calls, call, mostPoints, series));
     return view;

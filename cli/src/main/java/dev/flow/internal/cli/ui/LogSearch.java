@@ -48,7 +48,7 @@ final class LogSearch {
         run.forEachLog(task.name(), search.index, search::scan);
       }
     }
-    ObjectNode view = Json.object().put("cut", search.isCut);
+    ObjectNode view = PageJson.object().put("cut", search.isCut);
     view.putArray("lines").addAll(search.lines);
     return view;
   }
@@ -86,11 +86,11 @@ final class LogSearch {
       lines.removeFirst();
     }
     ObjectNode line =
-        Json.object()
+        PageJson.object()
             .put("task", log.task())
             .put("index", log.index())
             .put("attempt", log.attempt())
-            .put("text", Json.cut(LogFormat.withoutColours(text), LINE_LENGTH));
+            .put("text", PageJson.cut(LogFormat.withoutColours(text), LINE_LENGTH));
     entry.ifPresent(
         known -> line.put("time", known.time().toString()).put("level", known.level().name()));
     lines.add(line);

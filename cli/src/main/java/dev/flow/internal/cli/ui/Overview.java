@@ -22,18 +22,18 @@ final class Overview {
   private Overview() {}
 
   static ObjectNode ofAll(List<RunStatus> runs, int most) {
-    return Json.object()
+    return PageJson.object()
         .put("total", runs.size())
-        .putRawValue("runs", Json.raw(StatusJson.ofAll(runs.stream().limit(most).toList())));
+        .putRawValue("runs", PageJson.raw(StatusJson.ofAll(runs.stream().limit(most).toList())));
   }
 
   static ObjectNode of(Run run) {
     RunStatus status = run.status();
     Graph graph = run.graph();
     ObjectNode view =
-        Json.object()
-            .putRawValue("status", Json.raw(StatusJson.of(run, status, FAILURES_PER_TASK)))
-            .putRawValue("graph", Json.raw(DagExports.json(new Dag(graph, Optional.empty()))))
+        PageJson.object()
+            .putRawValue("status", PageJson.raw(StatusJson.of(run, status, FAILURES_PER_TASK)))
+            .putRawValue("graph", PageJson.raw(DagExports.json(new Dag(graph, Optional.empty()))))
             .put("updated", status.updated().toString())
             .put("messages", run.dispatcherMessages());
     ObjectNode results = view.putObject("results");
@@ -42,7 +42,7 @@ final class Overview {
   }
 
   static ObjectNode resources(Run run) {
-    ObjectNode view = Json.object();
+    ObjectNode view = PageJson.object();
     ArrayNode tasks = view.putArray("tasks");
     for (Task task : run.graph().tasks()) {
       run.usage(task.name(), 0)

@@ -62,7 +62,7 @@ final class Timeline {
 
   private ObjectNode toJson() {
     ObjectNode view =
-        Json.object()
+        PageJson.object()
             .put("attempts", count)
             .put("start", count == 0 ? 0 : first)
             .put("millis", count == 0 ? 0 : last - first);

@@ -93,7 +93,7 @@ public final class DagExports {
   }
 
   public static String json(Dag dag) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           json.writeStringField("workflow", dag.graph().name());
@@ -123,7 +123,7 @@ public final class DagExports {
     json.writeStringField("kind", Dag.kind(task));
     json.writeStringField("returns", task.returns());
     json.writeBooleanField("optional", task.optional());
-    JsonText.writeMap(json, "options", new TreeMap<>(task.options()));
+    JsonLine.writeMap(json, "options", new TreeMap<>(task.options()));
     Optional<TaskStatus> status = dag.statusOf(task);
     if (status.isPresent()) {
       json.writeStringField("state", status.get().state().name());

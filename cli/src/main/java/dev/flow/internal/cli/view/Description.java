@@ -34,7 +34,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
 
   public String json() {
     Graph graph = workflow.graph();
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           json.writeStringField("workflow", graph.name());
@@ -136,12 +136,12 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     }
     json.writeEndArray();
     json.writeStringField("returns", task.returns());
-    JsonText.writeTexts(json, "after", task.after());
-    JsonText.writeTexts(json, "calls", task.calling().callees());
+    JsonLine.writeTexts(json, "after", task.after());
+    JsonLine.writeTexts(json, "calls", task.calling().callees());
     json.writeBooleanField("optional", task.optional());
     json.writeStringField("version", task.caching().version());
     write(json, task.caching());
-    JsonText.writeMap(json, "options", new TreeMap<>(description.options()));
+    JsonLine.writeMap(json, "options", new TreeMap<>(description.options()));
     json.writeEndObject();
   }
 
@@ -153,7 +153,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     json.writeStringField("type", parameter.declared());
     json.writeStringField("help", helpOf(input, parameter));
     json.writeBooleanField("fanned", input.isFanned() && !(input instanceof Input.FromCaller));
-    JsonText.writeTexts(
+    JsonLine.writeTexts(
         json,
         "from",
         input instanceof Input.FromTasks wired
@@ -162,7 +162,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     json.writeStringField("flag", flag.map(Flag::name).orElse(null));
     json.writeBooleanField("required", flag.filter(Flag::isRequired).isPresent());
     json.writeStringField("default", flag.flatMap(Flag::defaultValue).orElse(null));
-    JsonText.writeTexts(json, "choices", flag.map(Flag::choices).orElse(List.of()));
+    JsonLine.writeTexts(json, "choices", flag.map(Flag::choices).orElse(List.of()));
     json.writeEndObject();
   }
 
@@ -172,7 +172,7 @@ public record Description(Definition workflow, List<TaskDescription> tasks) {
     json.writeStringField("namespace", caching.namespace());
     json.writeBooleanField("code", caching.followsCode());
     json.writeStringField("maxAge", caching.maxAge().map(Duration::toString).orElse(null));
-    JsonText.writeTexts(json, "ignore", caching.ignored());
+    JsonLine.writeTexts(json, "ignore", caching.ignored());
     json.writeBooleanField("verify", caching.verified());
     json.writeEndObject();
   }

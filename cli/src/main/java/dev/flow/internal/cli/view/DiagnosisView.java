@@ -18,7 +18,7 @@ public final class DiagnosisView {
   }
 
   public static String json(boolean fit, List<Diagnosis> all) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           json.writeBooleanField("ok", fit);

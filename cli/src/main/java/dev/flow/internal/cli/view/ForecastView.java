@@ -44,7 +44,7 @@ public final class ForecastView {
   }
 
   public static String json(Forecast forecast) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           json.writeStringField("workflow", forecast.workflow());
@@ -55,13 +55,13 @@ public final class ForecastView {
             json.writeStringField("name", task.name());
             json.writeNumberField("cached", task.cached());
             json.writeNumberField("unconfirmed", task.unconfirmed());
-            JsonText.writeMap(json, "reasons", task.reasons());
-            JsonText.writeTexts(json, "waitsFor", task.waitsFor());
+            JsonLine.writeMap(json, "reasons", task.reasons());
+            JsonLine.writeTexts(json, "waitsFor", task.waitsFor());
             json.writeStringField("error", task.error().orElse(null));
             json.writeEndObject();
           }
           json.writeEndArray();
-          JsonText.writeTexts(json, "commands", forecast.commands());
+          JsonLine.writeTexts(json, "commands", forecast.commands());
           json.writeEndObject();
         });
   }

@@ -37,7 +37,7 @@ public final class Interview {
   }
 
   private static String asObject(Map<String, String> texts) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           for (Map.Entry<String, String> text : texts.entrySet()) {

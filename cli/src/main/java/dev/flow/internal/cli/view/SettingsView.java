@@ -18,7 +18,7 @@ public final class SettingsView {
   }
 
   public static String json(List<Configuration.Setting> settings) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           for (Configuration.Setting setting : settings) {
@@ -44,7 +44,7 @@ public final class SettingsView {
   }
 
   public static String keysAsJson(List<Configuration.Declaration> keys) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartObject();
           for (Configuration.Declaration key : keys) {

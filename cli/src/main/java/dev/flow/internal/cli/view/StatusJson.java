@@ -17,7 +17,7 @@ public final class StatusJson {
 
   /** With up to so many errors for each task. */
   public static String of(Run run, RunStatus status, int mostErrors) {
-    return JsonText.of(
+    return JsonLine.of(
         json ->
             writeRun(
                 json,
@@ -28,7 +28,7 @@ public final class StatusJson {
 
   /** The same with each task's usage. */
   public static String withUsage(Run run, RunStatus status, int mostErrors) {
-    return JsonText.of(
+    return JsonLine.of(
         json ->
             writeRun(
                 json,
@@ -42,7 +42,7 @@ public final class StatusJson {
 
   /** Without errors and questions, which only each run's own folder knows. */
   public static String ofAll(List<RunStatus> runs) {
-    return JsonText.of(
+    return JsonLine.of(
         json -> {
           json.writeStartArray();
           for (RunStatus run : runs) {
@@ -64,7 +64,7 @@ public final class StatusJson {
   }
 
   private static void writeRun(
-      JsonGenerator json, RunStatus status, MoreMembers more, JsonText.Writing rest)
+      JsonGenerator json, RunStatus status, MoreMembers more, JsonLine.Writing rest)
       throws IOException {
     json.writeStartObject();
     json.writeStringField("run", status.run());
@@ -90,7 +90,7 @@ public final class StatusJson {
       asked.write(json);
     }
     json.writeEndArray();
-    JsonText.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
+    JsonLine.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
   }
 
   private static void writeTask(JsonGenerator json, TaskStatus task) throws IOException {
@@ -105,7 +105,7 @@ public final class StatusJson {
     json.writeNumberField("running", task.running());
     json.writeNumberField("queued", task.queued());
     json.writeNumberField("suspended", task.suspended());
-    JsonText.writeMap(json, "reasons", task.reasons());
+    JsonLine.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
     Figures.write(json, task.latest());
     json.writeArrayFieldStart("groups");
@@ -129,8 +129,8 @@ public final class StatusJson {
       json.writeStringField("cause", failure.cause().name());
       json.writeStringField("message", failure.message());
       json.writeStringField("caller", failure.caller().orElse(null));
-      JsonText.writeMap(json, "arguments", failure.arguments());
-      JsonText.writeTexts(json, "trace", failure.trace().lines().toList());
+      JsonLine.writeMap(json, "arguments", failure.arguments());
+      JsonLine.writeTexts(json, "trace", failure.trace().lines().toList());
       json.writeEndObject();
     }
     json.writeEndArray();

@@ -91,12 +91,12 @@ public final class UsageView {
     }
     TaskUsage usage = found.get();
     json.writeStartObject();
-    JsonText.writeMap(json, "requested", usage.requested());
+    JsonLine.writeMap(json, "requested", usage.requested());
     json.writeObjectFieldStart("used");
     writeFigures(json, usage.queueWait(), usage.wall(), usage.cpu(), usage.peakBytes());
     json.writeObjectField("cpus", usage.busyCpus().orElse(null));
     json.writeEndObject();
-    JsonText.writeMap(json, "suggested", usage.suggested());
+    JsonLine.writeMap(json, "suggested", usage.suggested());
     json.writeArrayFieldStart("attempts");
     for (AttemptUsage attempt : usage.attempts()) {
       json.writeStartObject();

@@ -89,7 +89,7 @@ final class Crew {
   /** Gives a queue's next attempts to a warm worker, and returns whether there was one. */
   boolean useIdleWorker(TaskQueue queue) {
     for (LocalWorker worker : workers) {
-      if (isIdle(worker) && worker.suits(queue.shapeOfNext()) && mayWork(worker)) {
+      if (isIdle(worker) && worker.suits(queue.kindOfNext()) && mayWork(worker)) {
         busyWith.put(worker, queue);
         worker.give(queue.take(queue.pace().size()));
         return true;
@@ -101,12 +101,12 @@ final class Crew {
   /** Starts a worker for a queue's next attempts, and returns whether one was needed and fitted. */
   boolean startWorker(TaskQueue queue) {
     int starting = count(startingFor, queue);
-    Shape shape = queue.shapeOfNext();
+    WorkerKind kind = queue.kindOfNext();
     if (starting >= Math.min(queue.size(), queue.parallel() - count(busyWith, queue))
-        || hasAllReplicas(shape)) {
+        || hasAllReplicas(kind)) {
       return false;
-    } else if (!fitsBeside(workers, shape)) {
-      makeRoomFor(shape);
+    } else if (!fitsBeside(workers, kind)) {
+      makeRoomFor(kind);
       return false;
     }
     List<String> gpus = new ArrayList<>(capacity.gpus());
@@ -116,8 +116,8 @@ final class Crew {
         new LocalWorker(
             workplace,
             LocalExecutor.PREFIX + workplace.epoch() + "-" + started,
-            shape,
-            List.copyOf(gpus.subList(0, shape.resources().gpus())),
+            kind,
+            List.copyOf(gpus.subList(0, kind.resources().gpus())),
             listener);
     workers.add(worker);
     startingFor.put(worker, queue);
@@ -130,20 +130,20 @@ final class Crew {
     return !parking.hasBeenUsed()
         || capacity.runs(
             needsOf(
-                busyWith.keySet().stream().filter(worker -> !parking.holds(worker)), idle.shape()));
+                busyWith.keySet().stream().filter(worker -> !parking.holds(worker)), idle.kind()));
   }
 
-  private boolean hasAllReplicas(Shape shape) {
-    return shape.pool().isPresent()
-        && workers.stream().filter(worker -> worker.shape().equals(shape)).count()
-            >= shape.pool().get().replicas();
+  private boolean hasAllReplicas(WorkerKind kind) {
+    return kind.pool().isPresent()
+        && workers.stream().filter(worker -> worker.kind().equals(kind)).count()
+            >= kind.pool().get().replicas();
   }
 
   /**
    * An idle worker still holds its memory and devices, so it has to be gone before they are free.
    * One of a pool gives way only if nothing else is running.
    */
-  private void makeRoomFor(Shape shape) {
+  private void makeRoomFor(WorkerKind kind) {
     boolean standstill = isAtStandstill();
     List<LocalWorker> spare = new ArrayList<>();
     List<LocalWorker> staying = new ArrayList<>();
@@ -153,20 +153,20 @@ final class Crew {
       }
       (isIdle(worker) && (standstill || !worker.isPooled()) ? spare : staying).add(worker);
     }
-    if (fitsBeside(staying, shape)) {
+    if (fitsBeside(staying, kind)) {
       spare.stream().min(Comparator.comparing(LocalWorker::isPooled)).ifPresent(LocalWorker::stop);
     }
   }
 
-  private boolean fitsBeside(List<LocalWorker> others, Shape shape) {
+  private boolean fitsBeside(List<LocalWorker> others, WorkerKind kind) {
     return (!parking.isEmpty() || others.size() < capacity.workers())
-        && capacity.runs(needsOf(others.stream().filter(worker -> !parking.holds(worker)), shape))
-        && capacity.holds(needsOf(others.stream(), shape));
+        && capacity.runs(needsOf(others.stream().filter(worker -> !parking.holds(worker)), kind))
+        && capacity.holds(needsOf(others.stream(), kind));
   }
 
-  private static List<Resources> needsOf(Stream<LocalWorker> others, Shape shape) {
-    return Stream.concat(others.map(LocalWorker::shape), Stream.of(shape))
-        .map(Shape::resources)
+  private static List<Resources> needsOf(Stream<LocalWorker> others, WorkerKind kind) {
+    return Stream.concat(others.map(LocalWorker::kind), Stream.of(kind))
+        .map(WorkerKind::resources)
         .toList();
   }
 

@@ -164,7 +164,7 @@ public final class LocalExecutor implements Executor {
 
   private boolean isNextFor(LocalWorker worker, TaskQueue queue) {
     for (TaskQueue next : turns) {
-      if (worker.suits(next.shapeOfNext()) && (next.equals(queue) || crew.mayJoin(next))) {
+      if (worker.suits(next.kindOfNext()) && (next.equals(queue) || crew.mayJoin(next))) {
         return next.equals(queue);
       }
     }
@@ -235,7 +235,7 @@ public final class LocalExecutor implements Executor {
           // Or a worker that cannot even start would be tried for ever.
           if (uncharged.isPresent()
               && queue.size() > 0
-              && queue.shapeOfNext().equals(worker.shape())) {
+              && queue.kindOfNext().equals(worker.kind())) {
             workplace.fail(queue.take(1).get(0).id(), uncharged.get());
             endTurn(queue);
           }

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class LocalWorker {
   private final Workplace workplace;
   private final String allocation;
-  private final Shape shape;
+  private final WorkerKind kind;
   private final List<String> gpus;
   private final Listener listener;
   private final long born = System.nanoTime();
@@ -64,16 +64,20 @@ final class LocalWorker {
   }
 
   LocalWorker(
-      Workplace workplace, String allocation, Shape shape, List<String> gpus, Listener listener) {
+      Workplace workplace,
+      String allocation,
+      WorkerKind kind,
+      List<String> gpus,
+      Listener listener) {
     this.workplace = workplace;
     this.allocation = allocation;
-    this.shape = shape;
+    this.kind = kind;
     this.gpus = gpus;
     this.listener = listener;
   }
 
-  Shape shape() {
-    return shape;
+  WorkerKind kind() {
+    return kind;
   }
 
   List<String> gpus() {
@@ -81,11 +85,11 @@ final class LocalWorker {
   }
 
   boolean isPooled() {
-    return shape.pool().isPresent();
+    return kind.pool().isPresent();
   }
 
-  boolean suits(Shape needed) {
-    return !stopped && !expired && shape.equals(needed);
+  boolean suits(WorkerKind needed) {
+    return !stopped && !expired && kind.equals(needed);
   }
 
   boolean isStopped() {
@@ -159,7 +163,7 @@ final class LocalWorker {
       return Optional.empty();
     }
     String script =
-        workplace.localWorker().script(shape.resources(), allocation, "exit \"$status\"");
+        workplace.localWorker().script(kind.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
         Processes.builder(List.of("bash", "-c", script, "flow-worker"), workplace.environment())
             .directory(workplace.plan().workingDir().toFile())
@@ -200,8 +204,8 @@ final class LocalWorker {
   }
 
   private List<Attempt> awaitWork() throws InterruptedException {
-    if (shape.pool().isPresent()) {
-      long patience = Collections.min(List.of(shape.pool().get().idle(), timeLeft())).toMillis();
+    if (kind.pool().isPresent()) {
+      long patience = Collections.min(List.of(kind.pool().get().idle(), timeLeft())).toMillis();
       List<Attempt> work = inbox.poll(patience, TimeUnit.MILLISECONDS);
       if (work != null) {
         return work;
@@ -213,8 +217,7 @@ final class LocalWorker {
 
   /** How much longer its pool lets it take new calls. */
   private Duration timeLeft() {
-    return shape
-        .pool()
+    return kind.pool()
         .flatMap(Pool::openFor)
         .map(open -> open.minusNanos(System.nanoTime() - born))
         .orElse(Duration.ofMillis(Long.MAX_VALUE));

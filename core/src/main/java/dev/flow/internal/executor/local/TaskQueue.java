@@ -22,13 +22,13 @@ final class TaskQueue {
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
-  private final Shape usualShape;
+  private final WorkerKind usualShape;
   private final Pace pace;
   private boolean cancelled;
 
   TaskQueue(TaskOptions options, Optional<Pool> pool) {
     this.options = options;
-    this.usualShape = Shape.of(options.resources(), pool);
+    this.usualShape = WorkerKind.of(options.resources(), pool);
     this.pace = new Pace(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
   }
 
@@ -53,9 +53,9 @@ final class TaskQueue {
         && !attempt.resources().equals(options.resources().uninterrupted());
   }
 
-  Shape shapeOfNext() {
+  WorkerKind kindOfNext() {
     Attempt next = waiting.element();
-    return hasGrown(next) ? Shape.of(next.resources(), Optional.empty()) : usualShape;
+    return hasGrown(next) ? WorkerKind.of(next.resources(), Optional.empty()) : usualShape;
   }
 
   /** Whether the next attempt is small enough for a worker to take in while it runs another. */

@@ -6,10 +6,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 
 /** Builds what the page is sent. */
-final class Json {
+final class PageJson {
   private static final ObjectMapper MAPPER = new ObjectMapper();
 
-  private Json() {}
+  private PageJson() {}
 
   static ObjectNode object() {
     return MAPPER.createObjectNode();

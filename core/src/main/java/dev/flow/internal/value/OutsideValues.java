@@ -8,8 +8,8 @@ import dev.flow.spi.ValueType;
 import java.nio.file.Path;
 
 /** Types that a task names by their classes: those of answers, and of the results of child runs. */
-public final class Shapes {
-  private Shapes() {}
+public final class OutsideValues {
+  private OutsideValues() {}
 
   /**
    * Describes a class.

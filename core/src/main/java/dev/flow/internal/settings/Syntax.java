@@ -8,7 +8,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** What kind of value a setting has, as far as a file shows it and as far as it holds paths. */
-public enum Shape {
+public enum Syntax {
   TEXT,
   NUMBER,
   FLAG,

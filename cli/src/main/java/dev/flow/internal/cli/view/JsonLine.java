@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Map;
 
 /** Writes JSON as one line of text. */
-final class JsonText {
-  private JsonText() {}
+final class JsonLine {
+  private JsonLine() {}
 
   @FunctionalInterface
   interface Writing {

@@ -19,7 +19,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
 /** A run's page with its views inside, cut to a size that can be mailed. */
-public final class Report {
+public final class HtmlReport {
   private static final int MOST_ROWS = 2000;
   private static final int MOST_DETAILED_CALLS = 100;
   private static final int RUN_LOG_LINES = 5000;
@@ -29,18 +29,19 @@ public final class Report {
   private static final int LARGEST_ASSET = 1 << 20;
 
   private final Run run;
-  private final ObjectNode views = Json.object();
+  private final ObjectNode views = PageJson.object();
   private long room = 8 << 20;
   private long roomForAssets = 4 << 20;
 
-  private Report(Run run) {
+  private HtmlReport(Run run) {
     this.run = run;
   }
 
   public static String of(Run run) {
-    Report report = new Report(run);
+    HtmlReport report = new HtmlReport(run);
     report.fill();
-    ObjectNode frozen = Json.object().put("run", run.id()).put("time", Instant.now().toString());
+    ObjectNode frozen =
+        PageJson.object().put("run", run.id()).put("time", Instant.now().toString());
     return Page.frozen(frozen.set("views", report.views).toString());
   }
 
@@ -79,7 +80,10 @@ public final class Report {
     keep(
         "calls/" + task,
         CallTable.of(
-            ranked.stream().limit(rows).sorted(Comparator.comparingInt(Report::indexOf)).toList(),
+            ranked.stream()
+                .limit(rows)
+                .sorted(Comparator.comparingInt(HtmlReport::indexOf))
+                .toList(),
             total.get()));
     keep("charts/" + task, Charts.ofTask(calls, POINTS_PER_CURVE));
     fitting(
@@ -112,7 +116,7 @@ public final class Report {
   /** Returns the room that it takes. */
   private int keep(String path, ObjectNode view) {
     String json = view.toString();
-    views.putRawValue(path, Json.raw(json));
+    views.putRawValue(path, PageJson.raw(json));
     room -= json.length();
     return json.length();
   }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
  *
  * @param searched whether the location is merely the current directory, which may hold anything
  */
-public record Origin(
+public record Provenance(
     Path location, boolean searched, Optional<String> className, List<Path> libraries) {
   private static final String LOCATION = "location";
   private static final String SEARCHED = "searched";
@@ -22,35 +22,35 @@ public record Origin(
   private static final String DIGEST = "digest";
 
   /** From the command line, where a library such as {@code lib/*} means the jars in that folder. */
-  public static Origin of(
+  public static Provenance of(
       Path workingDir,
       Optional<Path> location,
       Optional<String> className,
       List<String> libraries) {
-    return new Origin(
+    return new Provenance(
         location.map(workingDir::resolve).orElse(workingDir).normalize(),
         location.isEmpty(),
         className,
         libraries.stream()
             .filter(entry -> !entry.isEmpty())
             .map(entry -> workingDir.resolve(entry).normalize())
-            .flatMap(Origin::expand)
+            .flatMap(Provenance::expand)
             .toList());
   }
 
   /** Empty if the run was not submitted by this command. */
-  public static Optional<Origin> fromNotes(Map<String, String> notes) {
+  public static Optional<Provenance> fromNotes(Map<String, String> notes) {
     return Optional.ofNullable(notes.get(LOCATION))
         .map(
             location ->
-                new Origin(
+                new Provenance(
                     Path.of(location),
                     Boolean.parseBoolean(notes.get(SEARCHED)),
                     Optional.ofNullable(notes.get(CLASS)),
                     notes.getOrDefault(LIBRARIES, "").lines().map(Path::of).toList()));
   }
 
-  /** The notes differ exactly if the origin or its contents do. */
+  /** The notes differ exactly if the provenance or its contents do. */
   Map<String, String> toNotes(String workflowClass, String digest) {
     return Map.of(
         LOCATION, location.toString(),
