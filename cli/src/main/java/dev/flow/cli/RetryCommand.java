@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.cli.source.Provenance;
+import dev.flow.internal.cli.source.Origin;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
@@ -72,10 +72,10 @@ final class RetryCommand extends FlowCommand {
       // It is about to be refused, so a build would be in vain.
       return retry;
     }
-    Map<String, String> notes = run.provenance();
-    Optional<Provenance> provenance = Provenance.fromNotes(notes);
-    if (provenance.isEmpty() || !Files.exists(provenance.get().location())) {
-      provenance.ifPresent(
+    Map<String, String> notes = run.origin();
+    Optional<Origin> origin = Origin.fromNotes(notes);
+    if (origin.isEmpty() || !Files.exists(origin.get().location())) {
+      origin.ifPresent(
           gone ->
               terminal.say(
                   gone.location() + " is gone, so the run's snapshot of the code is used."));
@@ -83,12 +83,12 @@ final class RetryCommand extends FlowCommand {
     }
     Program program;
     try {
-      program = invocation.workflows(flow).load(provenance.get());
+      program = invocation.workflows(flow).load(origin.get());
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
     }
-    if (program.provenance().equals(notes)) {
+    if (program.origin().equals(notes)) {
       return retry;
     }
     terminal.say(

@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.source.Provenance;
+import dev.flow.internal.cli.source.Origin;
 import dev.flow.internal.cli.source.Workflows;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
@@ -52,7 +52,7 @@ final class WorkflowOptions {
     return invocation
         .workflows(flow)
         .load(
-            Provenance.of(
+            Origin.of(
                 invocation.workingDir(),
                 location(flow),
                 Optional.ofNullable(className),

@@ -61,6 +61,10 @@ final class Embedded {
   }
 
   String result(String task) {
+    return result(run, task);
+  }
+
+  static String result(Run run, String task) {
     ByteArrayOutputStream json = new ByteArrayOutputStream();
     run.writeResult(task, json);
     return json.toString(UTF_8);

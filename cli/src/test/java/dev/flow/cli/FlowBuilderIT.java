@@ -1,14 +1,12 @@
 package dev.flow.cli;
 
 import static dev.flow.cli.Project.eventually;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.run.Dispatch;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import dev.flow.run.Submission;
-import java.io.ByteArrayOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -60,8 +58,6 @@ class FlowBuilderIT {
 
   private static String resultOf(Run run) throws InterruptedException {
     run.await();
-    ByteArrayOutputStream json = new ByteArrayOutputStream();
-    run.writeResult("job", json);
-    return json.toString(UTF_8);
+    return Embedded.result(run, "job");
   }
 }

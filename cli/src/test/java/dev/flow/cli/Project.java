@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.source.Provenance;
+import dev.flow.internal.cli.source.Origin;
 import dev.flow.internal.cli.source.Workflows;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.ShellWords;
@@ -177,7 +177,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   Program program() {
     return new Workflows(manifest().getParent(), environment, Assertions::fail)
-        .load(Provenance.of(dir(), Optional.of(path("W.java")), Optional.empty(), List.of()));
+        .load(Origin.of(dir(), Optional.of(path("W.java")), Optional.empty(), List.of()));
   }
 
   Path write(String name, String text) {

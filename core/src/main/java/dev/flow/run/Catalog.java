@@ -57,12 +57,13 @@ final class Catalog {
               .formatted(matches.get(0).id(), matches.get(0).root()));
     }
     if (reference.equals(LAST)) {
-      mindOtherProject(matches.get(0), site.workingDir());
+      mindOtherProject(matches.get(0));
     }
     return new Run(matches.get(0), site, true);
   }
 
-  private void mindOtherProject(RunFolder last, Path here) {
+  private void mindOtherProject(RunFolder last) {
+    Path here = site.workingDir();
     Path home = RunReader.read(last).plan().workingDir();
     if (!here.startsWith(home) && !here.startsWith(last.runDir())) {
       site.warnings().accept("last is %s, which was submitted from %s.".formatted(last.id(), home));

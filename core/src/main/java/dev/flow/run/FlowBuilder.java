@@ -4,6 +4,7 @@ import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Places;
 import dev.flow.internal.store.SqliteLibrary;
+import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -19,7 +20,7 @@ public final class FlowBuilder {
   private Optional<Path> isolation = Optional.empty();
   private Optional<String> profile = Optional.empty();
   private Path workingDir = Path.of("").toAbsolutePath();
-  private Consumer<String> warnings = warning -> System.err.println("warning: " + warning);
+  private Consumer<String> warnings = Warnings::print;
 
   FlowBuilder() {}
 
@@ -46,7 +47,8 @@ public final class FlowBuilder {
 
   /**
    * The variables that settings are read from, and that tasks inherit. By default they are this
-   * JVM's.
+   * JVM's. A {@code ~} in a flag, a sheet or an answer is the home of the process that reads it, so
+   * give whole paths there if you change {@code HOME}.
    */
   public FlowBuilder environment(Map<String, String> variables) {
     environment = Map.copyOf(variables);
@@ -76,18 +78,18 @@ public final class FlowBuilder {
   public Flow open() {
     Set<String> told = ConcurrentHashMap.newKeySet();
     Consumer<String> listener = warnings;
+    Places places = places();
     Site site =
         new Site(
             workingDir,
-            variables(),
+            places.environment(),
             warning -> {
               if (told.add(warning)) {
                 listener.accept(warning);
               }
             });
     SqliteLibrary.fallBackTo(site.cacheFolder());
-
-    return new Flow(Layers.read(places(), profile, given), site);
+    return new Flow(Layers.read(places, profile, given), site);
   }
 
   /** The settings themselves, to read or to edit. */
@@ -95,7 +97,7 @@ public final class FlowBuilder {
     return new Configuration(places(), profile, Map.copyOf(given));
   }
 
-  private Map<String, String> variables() {
+  private Places places() {
     Map<String, String> variables = new HashMap<>(environment);
     isolation.ifPresent(
         folder -> {
@@ -103,10 +105,6 @@ public final class FlowBuilder {
           variables.put(Places.CONFIG_VARIABLE, folder.resolve(".config").toString());
           variables.put(Places.CACHE_VARIABLE, folder.resolve(".cache").toString());
         });
-    return Map.copyOf(variables);
-  }
-
-  private Places places() {
-    return new Places(workingDir, variables());
+    return new Places(workingDir, Map.copyOf(variables));
   }
 }

@@ -132,6 +132,6 @@ final class Questions {
     return new OpenQuestion.Field(
         name,
         OutsideValues.expectation(type),
-        initial.filter(value -> !value.equals(Value.NULL)).map(OutsideValues::asTyped));
+        initial.filter(value -> !value.equals(Value.NULL)).map(Value::unquoted));
   }
 }

@@ -8,6 +8,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.SqliteLibrary;
+import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -36,7 +37,7 @@ public final class Courier {
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
     SqliteLibrary.fallBackTo(folder.code());
-    deliver(folder, System.getenv(), warning -> System.err.println("warning: " + warning));
+    deliver(folder, System.getenv(), Warnings::print);
   }
 
   /** Returns when no alert is left. A courier that is already at work goes first. */

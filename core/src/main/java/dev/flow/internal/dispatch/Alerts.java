@@ -101,10 +101,9 @@ public final class Alerts {
   }
 
   private void send(long oldest) {
-    List<String> words = new ArrayList<>(SideJvm.options(plan, folder));
+    List<String> words = new ArrayList<>(JvmOptions.ofCourier(plan, folder));
     words.addAll(
         List.of(
-            "-Xms16m",
             "-cp",
             plan.code().classPath(folder),
             Courier.class.getName(),

@@ -136,7 +136,7 @@ final class ChildRuns implements AutoCloseable {
 
   private void runStarter(Digest id) {
     List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
-    command.addAll(SideJvm.options(plan, folder));
+    command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
     command.addAll(
         List.of(
             "-cp",

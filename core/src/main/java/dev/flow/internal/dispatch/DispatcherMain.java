@@ -9,7 +9,7 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.SqliteLibrary;
-import dev.flow.internal.store.StartupFiles;
+import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -39,15 +39,7 @@ public final class DispatcherMain {
    * of a job.
    */
   static List<String> arguments(RunFolder folder, Plan plan, String role) {
-    List<String> words =
-        new ArrayList<>(
-            List.of(
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:+UseSerialGC",
-                "-XX:-UsePerfData",
-                "-Xss8m"));
-    StartupFiles.of(plan.code(), folder)
-        .ifPresent(files -> words.addAll(files.dispatcherOptions(files.archive())));
+    List<String> words = new ArrayList<>(JvmOptions.ofDispatcher(plan, folder));
     words.addAll(
         List.of(
             "-cp",
@@ -61,7 +53,7 @@ public final class DispatcherMain {
   /** Takes the run's folder and its role. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
-    Site site = Site.ofThisProcess(warning -> System.err.println("warning: " + warning));
+    Site site = Site.ofThisProcess(Warnings::print);
     try {
       SqliteLibrary.fallBackTo(folder.code());
       if (Character.isDigit(args[1].charAt(0))) {

@@ -13,10 +13,10 @@ import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Notes;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Lineage;
@@ -292,7 +292,7 @@ final class LiveCalls {
    * result.
    */
   private Ending.Succeeded withEarlierNotes(LiveCall call, Ending.Succeeded success, int last) {
-    Optional<Origin> origin = call.standing.course().origin();
+    Optional<TryOrigin> origin = call.standing.course().origin();
     if (origin.isEmpty()) {
       return success;
     }

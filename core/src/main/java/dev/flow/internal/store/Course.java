@@ -12,7 +12,7 @@ import java.util.Optional;
  *     for
  */
 public record Course(
-    Optional<Origin> origin, int round, int detours, Optional<Suspension> suspension) {
+    Optional<TryOrigin> origin, int round, int detours, Optional<Suspension> suspension) {
   public static final Course FIRST = inRound(0);
 
   /** The last time that the call was suspended. */

@@ -30,7 +30,7 @@ public sealed interface Ending extends Outcome {
   }
 
   /** It left the call to go on later. No call ends this way. */
-  record Deferred(Digest key, Origin origin, Continuation next) implements Ending {
+  record Deferred(Digest key, TryOrigin origin, Continuation next) implements Ending {
     @Override
     public State state() {
       return State.SUSPENDED;

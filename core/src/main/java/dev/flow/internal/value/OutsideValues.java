@@ -47,11 +47,6 @@ public final class OutsideValues {
     return new PlainValues(base).ofText(type, text);
   }
 
-  /** Ordinary JSON as a text that {@link #ofText} reads back. */
-  public static String asTyped(Value plain) {
-    return plain.isText() ? plain.text() : plain.toString();
-  }
-
   /** Such as {@code yes or no}. */
   public static String expectation(ValueType<?> type) {
     if (type instanceof ValueType.Scalar<?> scalar) {

@@ -71,7 +71,7 @@ record PlainValues(Path base) {
       return Value.ofText(
           Base64.getEncoder().encodeToString(Base64.getDecoder().decode(json.text())));
     } else if (!json.isList() && !json.isObject()) {
-      return ofText(type, json.isText() ? json.text() : json.toString());
+      return ofText(type, json.unquoted());
     } else if (type instanceof ValueType.Sequence sequence) {
       return sequenceOf(type, itemsOfJson(sequence.element(), json));
     } else if (type instanceof ValueType.MapOf<?, ?> map) {

@@ -78,6 +78,11 @@ public final class Value {
     return json[0] == '"';
   }
 
+  /** A string without its quotes, and anything else as its JSON. */
+  public String unquoted() {
+    return isText() ? text() : toString();
+  }
+
   String text() {
     return Json.read(this, JsonParser::getText);
   }

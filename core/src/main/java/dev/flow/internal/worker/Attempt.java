@@ -2,7 +2,7 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Origin;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;
@@ -40,6 +40,6 @@ public record Attempt(
 
   /** The attempt that began this try at the call. */
   int origin() {
-    return lineage.origin().map(Origin::attempt).orElse(id.number());
+    return lineage.origin().map(TryOrigin::attempt).orElse(id.number());
   }
 }

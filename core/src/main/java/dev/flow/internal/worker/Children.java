@@ -12,10 +12,10 @@ import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Token;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.OutsideValues;
 import dev.flow.internal.value.Value;
@@ -189,7 +189,7 @@ final class Children {
     return reuse;
   }
 
-  synchronized List<Origin.Pin> pins() {
+  synchronized List<TryOrigin.Pin> pins() {
     return errands.pins();
   }
 

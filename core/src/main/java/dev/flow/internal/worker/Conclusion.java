@@ -5,8 +5,8 @@ import dev.flow.Cause;
 import dev.flow.Pending;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
@@ -68,7 +68,8 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScop
   private Ending deferred(Continuation next) {
     return new Ending.Deferred(
         attempt.key(),
-        new Origin(attempt.origin(), context.childrenIfAny().map(Children::pins).orElse(List.of())),
+        new TryOrigin(
+            attempt.origin(), context.childrenIfAny().map(Children::pins).orElse(List.of())),
         next);
   }
 }

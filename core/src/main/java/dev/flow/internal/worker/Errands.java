@@ -10,8 +10,8 @@ import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Offer;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Token;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
@@ -182,9 +182,9 @@ final class Errands {
     return time.isNegative() ? Duration.ZERO : Collections.min(List.of(time, Durations.LONGEST));
   }
 
-  List<Origin.Pin> pins() {
+  List<TryOrigin.Pin> pins() {
     return pins.entrySet().stream()
-        .map(pin -> new Origin.Pin(pin.getKey(), pin.getValue()))
+        .map(pin -> new TryOrigin.Pin(pin.getKey(), pin.getValue()))
         .toList();
   }
 

@@ -1,8 +1,8 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.store.CallId;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
@@ -15,7 +15,7 @@ import java.util.Optional;
  * @param origin see {@link Course#origin()}
  */
 public record Lineage(
-    Optional<Digest> id, Optional<CallId> root, int depth, Optional<Origin> origin, int round) {
+    Optional<Digest> id, Optional<CallId> root, int depth, Optional<TryOrigin> origin, int round) {
   /** For a call of the graph that has never been suspended. */
   public static final Lineage NONE =
       new Lineage(Optional.empty(), Optional.empty(), 0, Optional.empty(), 0);

@@ -7,7 +7,7 @@ import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.Fields;
-import dev.flow.internal.store.Origin;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldReader;
 import java.io.EOFException;
@@ -115,7 +115,7 @@ final class OrderReader {
             in.optional(FieldReader::digest),
             in.optional(from -> new CallId(from.text(), from.count())),
             in.count(),
-            in.optional(FieldReader::value).map(json -> Documents.read(Origin.class, json)),
+            in.optional(FieldReader::value).map(json -> Documents.read(TryOrigin.class, json)),
             in.count()));
   }
 }

@@ -3,7 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Fields;
-import dev.flow.internal.store.Origin;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldWriter;
 import java.io.IOException;
@@ -84,7 +84,7 @@ public final class OrderWriter {
         .optional(attempt.lineage().root(), (to, root) -> to.text(root.task()).number(root.index()))
         .number(attempt.lineage().depth())
         .optional(
-            attempt.lineage().origin().map(origin -> Documents.write(Origin.class, origin)),
+            attempt.lineage().origin().map(origin -> Documents.write(TryOrigin.class, origin)),
             FieldWriter::value)
         .number(attempt.lineage().round());
     frames.end();

@@ -8,9 +8,9 @@ import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.Origin;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
@@ -300,7 +300,7 @@ class CallSimulationTest {
         end(
             new Ending.Deferred(
                 attempt.key(),
-                attempt.lineage().origin().orElse(new Origin(attempt.id().number(), List.of())),
+                attempt.lineage().origin().orElse(new TryOrigin(attempt.id().number(), List.of())),
                 next));
       }
 

@@ -147,7 +147,7 @@ class CrashSimulationTest {
 
     private void advance() {
       for (Attempt attempt : run.step()) {
-        // AssertJ would walk the whole set, which took a third of this test's time.
+        // AssertJ would walk the whole set, which is slow.
         assertThat(knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
             .as("%s has succeeded before", attempt.id())
             .isFalse();

@@ -43,8 +43,8 @@ public final class Workflows {
     return MavenProject.isAt(folder) || !workflowFiles(folder, 1).isEmpty();
   }
 
-  public Program load(Provenance provenance) {
-    provenance.libraries().stream()
+  public Program load(Origin origin) {
+    origin.libraries().stream()
         .filter(Files::notExists)
         .findFirst()
         .ifPresent(
@@ -53,26 +53,24 @@ public final class Workflows {
                   "the library %s does not exist. Check --classpath.".formatted(missing));
             });
     List<Candidate> candidates =
-        build(provenance).stream()
+        build(origin).stream()
             .flatMap(
                 build ->
                     Program.workflowsIn(build.classes()).stream()
                         .map(name -> new Candidate(name, build)))
             .toList();
     return load(
-        choose(
-            provenance.className().isPresent() ? candidates : outermost(candidates, provenance),
-            provenance),
-        provenance);
+        choose(origin.className().isPresent() ? candidates : outermost(candidates, origin), origin),
+        origin);
   }
 
   /** A workflow that another includes is not the one that is meant, unless it is named. */
-  private static List<Candidate> outermost(List<Candidate> candidates, Provenance provenance) {
+  private static List<Candidate> outermost(List<Candidate> candidates, Origin origin) {
     if (candidates.size() < 2) {
       return candidates;
     }
     Map<Candidate, Program> programs = new HashMap<>();
-    candidates.forEach(candidate -> programs.put(candidate, load(candidate, provenance)));
+    candidates.forEach(candidate -> programs.put(candidate, load(candidate, origin)));
     return candidates.stream()
         .filter(
             candidate ->
@@ -81,18 +79,18 @@ public final class Workflows {
         .toList();
   }
 
-  private static Program load(Candidate chosen, Provenance provenance) {
+  private static Program load(Candidate chosen, Origin origin) {
     List<Path> classPath =
         Stream.of(
                 List.of(chosen.build().classes()),
                 chosen.build().dependencies(),
-                provenance.libraries())
+                origin.libraries())
             .flatMap(List::stream)
             .toList();
     Hash digest = new Hash().add(chosen.build().digest());
-    provenance.libraries().forEach(digest::addContents);
+    origin.libraries().forEach(digest::addContents);
     return Program.load(
-        chosen.className(), classPath, provenance.toNotes(chosen.className(), digest.toString()));
+        chosen.className(), classPath, origin.toNotes(chosen.className(), digest.toString()));
   }
 
   /** Removes compiled sources that have not been used for this long. */
@@ -100,8 +98,8 @@ public final class Workflows {
     cache.prune(unused);
   }
 
-  private List<Build> build(Provenance provenance) {
-    Path location = provenance.location();
+  private List<Build> build(Origin origin) {
+    Path location = origin.location();
     if (Files.notExists(location)) {
       throw new FlowException(
           "%s does not exist. Give -w a .java file, a folder, a jar or a Maven project."
@@ -109,13 +107,12 @@ public final class Workflows {
     } else if (MavenProject.isAt(location)) {
       return new MavenProject(location, cache).build(environment, messages);
     } else if (!Files.isDirectory(location) && isJava(location)) {
-      return compile(List.of(location), provenance);
+      return compile(List.of(location), origin);
     } else if (!Files.isDirectory(location) || holdsOnlyClasses(location)) {
       return List.of(new Build(location, List.of(), new Hash().addContents(location).toString()));
     }
     return compile(
-        provenance.searched() ? search(provenance) : javaFiles(location, Integer.MAX_VALUE),
-        provenance);
+        origin.searched() ? search(origin) : javaFiles(location, Integer.MAX_VALUE), origin);
   }
 
   /** Classes that lie beside their sources may be out of date. */
@@ -123,18 +120,18 @@ public final class Workflows {
     return !Program.workflowsIn(folder).isEmpty() && workflowFiles(folder, SEARCH_DEPTH).isEmpty();
   }
 
-  private List<Build> compile(List<Path> files, Provenance provenance) {
+  private List<Build> compile(List<Path> files, Origin origin) {
     return files.isEmpty()
         ? List.of()
-        : List.of(new SourceCompiler(files, provenance.libraries(), cache).build());
+        : List.of(new SourceCompiler(files, origin.libraries(), cache).build());
   }
 
   /** Leaves out whatever else lies around, which may not even compile. */
-  private static List<Path> search(Provenance provenance) {
-    List<Path> near = workflowFiles(provenance.location(), 1);
-    List<Path> found = near.isEmpty() ? workflowFiles(provenance.location(), SEARCH_DEPTH) : near;
+  private static List<Path> search(Origin origin) {
+    List<Path> near = workflowFiles(origin.location(), 1);
+    List<Path> found = near.isEmpty() ? workflowFiles(origin.location(), SEARCH_DEPTH) : near;
     List<Path> named =
-        provenance.className().stream()
+        origin.className().stream()
             .flatMap(
                 name -> found.stream().filter(file -> file.endsWith(simpleName(name) + ".java")))
             .toList();
@@ -165,15 +162,15 @@ public final class Workflows {
     return file.toString().toLowerCase(Locale.ROOT).endsWith(".java");
   }
 
-  private static Candidate choose(List<Candidate> candidates, Provenance provenance) {
+  private static Candidate choose(List<Candidate> candidates, Origin origin) {
     if (candidates.isEmpty()) {
       throw new FlowException(
           "there is no workflow in %s. A workflow is a class with @Job or @Array methods; name its file with -w, and build a jar or project with flow-processor."
-              .formatted(provenance.location()));
+              .formatted(origin.location()));
     }
     List<Candidate> exact =
         candidates.stream()
-            .filter(candidate -> provenance.className().equals(Optional.of(candidate.className())))
+            .filter(candidate -> origin.className().equals(Optional.of(candidate.className())))
             .toList();
     List<Candidate> matching =
         !exact.isEmpty()
@@ -181,7 +178,7 @@ public final class Workflows {
             : candidates.stream()
                 .filter(
                     candidate ->
-                        provenance
+                        origin
                             .className()
                             .map(name -> candidate.className().endsWith("." + name))
                             .orElse(true))
@@ -191,12 +188,12 @@ public final class Workflows {
     }
     String problem =
         matching.isEmpty()
-            ? "no workflow class " + provenance.className().orElseThrow()
+            ? "no workflow class " + origin.className().orElseThrow()
             : "several workflows";
     throw new FlowException(
         "%s has %s. Choose one with --class: %s."
             .formatted(
-                provenance.location(),
+                origin.location(),
                 problem,
                 candidates.stream().map(Candidate::className).collect(joining(", "))));
   }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.cli.view.Streams.Device;
+import dev.flow.internal.text.Warnings;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -79,7 +80,7 @@ public final class Terminal {
   }
 
   public void warn(String message) {
-    say("warning: " + message);
+    say(Warnings.line(message));
   }
 
   public void error(String message) {

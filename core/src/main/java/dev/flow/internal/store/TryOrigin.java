@@ -9,7 +9,7 @@ import java.util.List;
  * @param attempt the one that began this try, whose work folder they use
  * @param pins the children that were given files, which may have changed since
  */
-public record Origin(int attempt, List<Pin> pins) {
+public record TryOrigin(int attempt, List<Pin> pins) {
   /** Says which child was made at a place among a caller's requests. */
   public record Pin(Digest place, Digest child) {}
 }

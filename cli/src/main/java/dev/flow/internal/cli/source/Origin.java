@@ -13,7 +13,7 @@ import java.util.stream.Stream;
  *
  * @param searched whether the location is merely the current directory, which may hold anything
  */
-public record Provenance(
+public record Origin(
     Path location, boolean searched, Optional<String> className, List<Path> libraries) {
   private static final String LOCATION = "location";
   private static final String SEARCHED = "searched";
@@ -22,35 +22,35 @@ public record Provenance(
   private static final String DIGEST = "digest";
 
   /** From the command line, where a library such as {@code lib/*} means the jars in that folder. */
-  public static Provenance of(
+  public static Origin of(
       Path workingDir,
       Optional<Path> location,
       Optional<String> className,
       List<String> libraries) {
-    return new Provenance(
+    return new Origin(
         location.map(workingDir::resolve).orElse(workingDir).normalize(),
         location.isEmpty(),
         className,
         libraries.stream()
             .filter(entry -> !entry.isEmpty())
             .map(entry -> workingDir.resolve(entry).normalize())
-            .flatMap(Provenance::expand)
+            .flatMap(Origin::expand)
             .toList());
   }
 
   /** Empty if the run was not submitted by this command. */
-  public static Optional<Provenance> fromNotes(Map<String, String> notes) {
+  public static Optional<Origin> fromNotes(Map<String, String> notes) {
     return Optional.ofNullable(notes.get(LOCATION))
         .map(
             location ->
-                new Provenance(
+                new Origin(
                     Path.of(location),
                     Boolean.parseBoolean(notes.get(SEARCHED)),
                     Optional.ofNullable(notes.get(CLASS)),
                     notes.getOrDefault(LIBRARIES, "").lines().map(Path::of).toList()));
   }
 
-  /** The notes differ exactly if the provenance or its contents do. */
+  /** The notes differ exactly if the origin or its contents do. */
   Map<String, String> toNotes(String workflowClass, String digest) {
     return Map.of(
         LOCATION, location.toString(),
