@@ -7,6 +7,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DescribeAndCallIT {
   @RegisterExtension final Project project = new Project();
@@ -57,6 +59,20 @@ class DescribeAndCallIT {
         .containsExactly("list", "2", "long", "3", "PT2H", "2");
     assertThat(project.flow("describe", "rais").expect(2).err())
         .contains("Did you mean \"raise\"?");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "4, 30, 4M, 30m",
+    "2048mb, 1:30, 2G, 1m30s",
+    "1.5G, 1-12, 1536M, 1d12h",
+    "1G, 0, 1G, unlimited"
+  })
+  void describeSaysHowAMemoryAndATimeAreUnderstood(
+      String mem, String time, String size, String limit) {
+    project.write("flow.toml", "[tasks.list]\nmem = '%s'\ntime = '%s'\n".formatted(mem, time));
+    assertThat(project.flow("describe", "list").expect(0).out())
+        .contains("mem=%s, time=%s\n".formatted(size, limit));
   }
 
   @Test

@@ -8,7 +8,6 @@ import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Moot;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
@@ -17,7 +16,6 @@ import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -79,11 +77,8 @@ public final class Flow {
     Layers.check(layers.all().values(), settings, workflow.graph());
     List<TaskDescription> tasks = new ArrayList<>();
     for (Task task : workflow.graph().tasks()) {
-      Map<String, String> options = settings.textsOf(task);
-      options.put(TaskOptions.EXECUTOR.name(), settings.optionsOf(task).executor().label());
       tasks.add(
-          new TaskDescription(
-              task, workflow.signature(task.name()), Collections.unmodifiableMap(options)));
+          new TaskDescription(task, workflow.signature(task.name()), settings.describe(task)));
     }
     return List.copyOf(tasks);
   }

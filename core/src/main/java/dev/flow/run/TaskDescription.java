@@ -26,7 +26,10 @@ public final class TaskDescription {
     return signature;
   }
 
-  /** Those that are set, by their keys in the settings, such as {@code mem}. */
+  /**
+   * Those that are set, by their keys in the settings, such as {@code mem}. That and {@code time}
+   * always have their units.
+   */
   public Map<String, String> options() {
     return options;
   }

@@ -5,6 +5,7 @@ import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -72,11 +73,24 @@ public record Settings(Map<String, String> texts) {
     return TaskOptions.of(textsOf(task), this);
   }
 
+  /** A task's options as they are understood: {@code mem = 4} is {@code 4M}. */
+  public Map<String, String> describe(Task task) {
+    Map<String, String> texts = textsOf(task);
+    TaskOptions options = TaskOptions.of(texts, this);
+    texts.put(TaskOptions.EXECUTOR.name(), options.executor().label());
+    options.resources().mem().ifPresent(mem -> texts.put(TaskOptions.MEM.name(), mem.toString()));
+    options
+        .resources()
+        .time()
+        .ifPresent(time -> texts.put(TaskOptions.TIME.name(), time.toString()));
+    return Collections.unmodifiableMap(texts);
+  }
+
   /**
    * A task's options by key: the defaults, then its pool, then its annotations, then the settings
    * that name it.
    */
-  public Map<String, String> textsOf(Task task) {
+  Map<String, String> textsOf(Task task) {
     Map<String, String> own = ownTextsOf(task);
     Map<String, String> merged = section(DEFAULTS);
     Stream.of(Keys.WORKFLOW, Keys.STORE_PATH, Keys.RUN_DIR)
