@@ -93,7 +93,7 @@ final class CallCommand implements Callable<Integer> {
       terminal.out().println();
     } else {
       StatusText text = new StatusText(run, status);
-      terminal.say(text.failures(StatusText.USUAL_FAILURES) + text.nextStep());
+      terminal.say(text.someFailures() + text.nextStep());
     }
     return ExitStatus.of(status.state());
   }

@@ -23,7 +23,7 @@ final class StatusCommand extends FlowCommand {
       description = "Show one task, why its calls were executed, and what they used.")
   @Nullable String task;
 
-  @Option(names = "--errors", description = "Show every failure, not just the first few.")
+  @Option(names = "--errors", description = "Show every failure in full, not just the first few.")
   boolean errors;
 
   @Option(names = "--watch", description = "Show progress until the run stops.")
@@ -66,7 +66,7 @@ final class StatusCommand extends FlowCommand {
               + text.groups()
               + text.childRuns()
               + text.results()
-              + text.failures(errors ? Integer.MAX_VALUE : StatusText.USUAL_FAILURES)
+              + (errors ? text.allFailures() : text.someFailures())
               + text.questions()
               + text.nextStep());
     }

@@ -102,6 +102,23 @@ class CommandsIT {
   }
 
   @Test
+  void callsThatFailInTheSameWayShareOneReportUnlessAllErrorsAreAskedFor() {
+    project.workflow(
+        "@Array void check(@Each int n, String tag) { throw new IllegalStateException(n % 2 == 0 ? \"even\" : \"odd\"); }");
+
+    String report = project.flow("submit", "--n", "2,3,4", "--tag", "t").expect(1).err();
+
+    assertThat(report)
+        .containsOnlyOnce("IllegalStateException: even")
+        .containsOnlyOnce("IllegalStateException: odd")
+        .containsPattern(
+            "check:0\ncheck\\[2] failed in the same way on \\S+, n = 4\n\ncheck\\[1] failed \\(");
+    assertThat(project.flow("status", "last", "--errors").out())
+        .containsSubsequence(
+            "check[0] failed (", "even", "check[1] failed (", "odd", "check[2] failed (", "even");
+  }
+
+  @Test
   void statusAndRunsFindRunsAndDescribeThem() {
     project.workflow(DIAMOND);
     Outcome first = project.flow("submit", "--n", "2", "--run-dir", "here", "--json").expect(0);

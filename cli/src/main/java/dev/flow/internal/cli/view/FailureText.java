@@ -1,24 +1,48 @@
 package dev.flow.internal.cli.view;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toList;
+
 import dev.flow.Cause;
 import dev.flow.run.Failure;
 import dev.flow.spi.Task;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** A failure as a report: what, with which arguments, where in the user's code, and what next. */
 final class FailureText {
+  private record Way(Cause cause, String message, String trace) {
+    static Way of(Failure failure) {
+      return new Way(failure.cause(), failure.message(), failure.trace());
+    }
+  }
+
   private FailureText() {}
 
-  static String of(Failure failure, Task task, String run) {
-    Optional<Integer> element = failure.index().filter(index -> task.hasManyCalls());
-    StringBuilder text = new StringBuilder(task.name());
-    element.ifPresent(index -> text.append('[').append(index).append(']'));
-    text.append(" failed (").append(failure.cause()).append(')');
-    failure.host().ifPresent(host -> text.append(" on ").append(host));
-    if (failure.attempts() > 1) {
-      text.append(" after ").append(failure.attempts()).append(" attempts");
+  /** One report for each way of failing, with a line for each further call that failed in it. */
+  static String folded(List<Failure> failures, Task task, String run) {
+    Map<Way, List<Failure>> ways =
+        failures.stream().collect(groupingBy(Way::of, LinkedHashMap::new, toList()));
+    StringBuilder text = new StringBuilder();
+    for (List<Failure> alike : ways.values()) {
+      Failure first = alike.get(0);
+      text.append(of(first, task, run));
+      alike.stream().skip(1).forEach(other -> text.append(repeat(other, first, task)));
     }
-    text.append('\n').append(failure.message().indent(2));
+    return text.toString();
+  }
+
+  /** A report after an empty line. */
+  static String of(Failure failure, Task task, String run) {
+    Optional<Integer> element = elementOf(failure, task);
+    StringBuilder text =
+        new StringBuilder(
+            "\n%s failed (%s)%s\n"
+                .formatted(callOf(failure, task), failure.cause(), circumstancesOf(failure)));
+    text.append(failure.message().indent(2));
     if (!failure.trace().isEmpty()) {
       text.append(failure.trace().indent(4));
     }
@@ -38,6 +62,30 @@ final class FailureText {
                     "  next: flow retry %s --set tasks.%s.%s\n"
                         .formatted(run, task.name(), option)));
     return text.toString();
+  }
+
+  private static String repeat(Failure failure, Failure first, Task task) {
+    String differences =
+        failure.arguments().entrySet().stream()
+            .filter(
+                argument -> !argument.getValue().equals(first.arguments().get(argument.getKey())))
+            .map(argument -> ", %s = %s".formatted(argument.getKey(), argument.getValue()))
+            .collect(joining());
+    return "%s failed in the same way%s%s\n"
+        .formatted(callOf(failure, task), circumstancesOf(failure), differences);
+  }
+
+  private static Optional<Integer> elementOf(Failure failure, Task task) {
+    return failure.index().filter(index -> task.hasManyCalls());
+  }
+
+  private static String callOf(Failure failure, Task task) {
+    return task.name() + elementOf(failure, task).map(index -> "[" + index + "]").orElse("");
+  }
+
+  private static String circumstancesOf(Failure failure) {
+    return failure.host().map(host -> " on " + host).orElse("")
+        + (failure.attempts() > 1 ? " after " + failure.attempts() + " attempts" : "");
   }
 
   private static Optional<String> raised(Cause cause) {

@@ -16,8 +16,7 @@ import java.util.stream.Stream;
 
 /** A run's status for people, in sections. Each is empty if it has nothing to say. */
 public final class StatusText {
-  public static final int USUAL_FAILURES = 3;
-
+  private static final int USUAL_FAILURES = 3;
   private static final int RESULT_LENGTH = 600;
 
   private final Run run;
@@ -121,36 +120,38 @@ public final class StatusText {
     return values;
   }
 
-  /** Up to so many failures of each task. */
-  public String failures(int most) {
-    StringBuilder text = new StringBuilder();
-    for (TaskStatus task : status.tasks()) {
-      if (most < Integer.MAX_VALUE
-          && task.failed() > 0
-          && task.state() == State.SUCCEEDED
-          && graph.task(task.name()).isOnDemand()) {
-        text.append(
-            "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
-                .formatted(task.name(), Words.count(task.failed(), "failure"), run.reference()));
-        continue;
-      }
-      if (task.failed() > 0 || task.state() == State.FAILED) {
-        run.failures(task.name(), most)
-            .forEach(
-                failure ->
-                    text.append('\n')
-                        .append(FailureText.of(failure, graph.task(task.name()), run.reference())));
-      }
-      if (task.failed() > most) {
-        text.append(
-            "\n%s has %s. See them with: flow status %s --errors\n"
-                .formatted(
-                    task.name(),
-                    Words.count(task.failed() - most, "more failure"),
-                    run.reference()));
-      }
+  /** The first few failures of each task. */
+  public String someFailures() {
+    return failedTasks().map(this::someFailures).collect(joining());
+  }
+
+  /** Every failure, each in full. */
+  public String allFailures() {
+    return failedTasks()
+        .flatMap(task -> run.failures(task.name(), Integer.MAX_VALUE).stream())
+        .map(failure -> FailureText.of(failure, graph.task(failure.task()), run.reference()))
+        .collect(joining());
+  }
+
+  private Stream<TaskStatus> failedTasks() {
+    return status.tasks().stream()
+        .filter(task -> task.failed() > 0 || task.state() == State.FAILED);
+  }
+
+  private String someFailures(TaskStatus task) {
+    Task node = graph.task(task.name());
+    if (task.state() == State.SUCCEEDED && node.isOnDemand()) {
+      return "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
+          .formatted(task.name(), Words.count(task.failed(), "failure"), run.reference());
     }
-    return text.toString();
+    String first =
+        FailureText.folded(run.failures(task.name(), USUAL_FAILURES), node, run.reference());
+    int more = task.failed() - USUAL_FAILURES;
+    return more <= 0
+        ? first
+        : first
+            + "\n%s has %s. See them with: flow status %s --errors\n"
+                .formatted(task.name(), Words.count(more, "more failure"), run.reference());
   }
 
   public String nextStep() {
