@@ -39,7 +39,8 @@ class LauncherIT {
     String[] independent =
         project.run("bash", "-c", "cat copy/docs/* | wc -lw").out().strip().split(" +", -1);
     assertThat(first.out())
-        .contains("\"lines\":%s,\"words\":%s,".formatted(independent[0], independent[1]));
+        .contains("\"lines\":%s,\"words\":%s,".formatted(independent[0], independent[1]))
+        .containsPattern("\"commonest\":\\[\\{\"word\":\"\\p{L}+\"");
     assertThat(first.err()).startsWith("Building Flow...\nRunning word-count-");
 
     project.environment.put("LC_ALL", "C");

@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 /** Counts the words in a folder of text. A word is whatever stands between white space. */
 public class WordCount {
   private static final Pattern WORD = Pattern.compile("\\S+");
+  private static final Pattern LETTER = Pattern.compile("\\p{L}");
 
   record Tally(long lines, Map<String, Long> words) {}
 
@@ -67,7 +68,7 @@ public class WordCount {
   /**
    * Adds the tallies up, and writes every word's count to {@code words.tsv}.
    *
-   * @param top how many of the commonest words to show
+   * @param top how many of the commonest words to show, of those that have a letter
    */
   @Job(time = "5m")
   Totals total(
@@ -89,7 +90,7 @@ public class WordCount {
         tallies.size(),
         tallies.stream().mapToLong(Tally::lines).sum(),
         ranking.stream().mapToLong(Frequency::count).sum(),
-        ranking.stream().limit(top).toList(),
+        ranking.stream().filter(each -> LETTER.matcher(each.word()).find()).limit(top).toList(),
         table);
   }
 
