@@ -1,4 +1,4 @@
-/** Finds and starts other programs. */
+/** Finds and starts other programs, and finds the home folder. */
 @NullMarked
 package dev.flow.internal.process;
 

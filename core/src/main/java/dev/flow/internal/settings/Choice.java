@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
+import dev.flow.internal.process.Home;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -27,7 +28,8 @@ public record Choice(String key, String text, String origin, Optional<Path> file
   /** With its paths expanded and made absolute. */
   Choice anchored(Places places) {
     Path base = file.map(Path::getParent).orElse(places.workingDir());
-    UnaryOperator<String> expand = file.isPresent() ? places::expand : places::expandHome;
+    UnaryOperator<String> expand =
+        file.isPresent() ? places::expand : path -> Home.expand(path, places.environment());
     String absolute;
     try {
       absolute =

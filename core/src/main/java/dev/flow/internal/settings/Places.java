@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
+import dev.flow.internal.process.Home;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,8 +17,8 @@ public record Places(Path workingDir, Map<String, String> environment) {
   public static final String CONFIG_VARIABLE = "XDG_CONFIG_HOME";
   public static final String CACHE_VARIABLE = "XDG_CACHE_HOME";
 
-  private static final Pattern HOME = Pattern.compile("^~(?=/|$)");
-  private static final Pattern EXPANDABLE = Pattern.compile(HOME + "|\\$(\\w+|\\$)|\\$\\{(\\w+)}");
+  private static final Pattern EXPANDABLE =
+      Pattern.compile("^~(?=/|$)|\\$(\\w+|\\$)|\\$\\{(\\w+)}");
 
   /** Flow's folder for things that it can make again. */
   public static Path cacheFolder(Map<String, String> environment) {
@@ -59,7 +60,7 @@ public record Places(Path workingDir, Map<String, String> environment) {
               String variable = found.group(1) == null ? found.group(2) : found.group(1);
               String value =
                   variable == null
-                      ? home(environment).toString()
+                      ? Home.in(environment).toString()
                       : variable.equals("$") ? "$" : environment.get(variable);
               if (value == null) {
                 throw new FlowException(
@@ -69,29 +70,16 @@ public record Places(Path workingDir, Map<String, String> environment) {
             });
   }
 
-  /**
-   * For a path that has been through a shell, which leaves the {@code ~} in {@code KEY=~/x} alone.
-   */
-  public String expandHome(String path) {
-    return HOME.matcher(path).replaceFirst(Matcher.quoteReplacement(home(environment).toString()));
-  }
-
   /** What {@link #expand} turns into this absolute path. */
   static String escape(String path) {
     return path.replace("$", "$$");
   }
 
-  static Path home(Map<String, String> environment) {
-    return folderIn("HOME", environment).orElseGet(() -> Path.of(System.getProperty("user.home")));
-  }
-
   private static Path userFolder(String variable, String inHome, Map<String, String> environment) {
-    return folderIn(variable, environment)
-        .orElseGet(() -> home(environment).resolve(inHome))
+    return Optional.ofNullable(environment.get(variable))
+        .map(Path::of)
+        .filter(Path::isAbsolute)
+        .orElseGet(() -> Home.in(environment).resolve(inHome))
         .resolve("flow");
-  }
-
-  private static Optional<Path> folderIn(String variable, Map<String, String> environment) {
-    return Optional.ofNullable(environment.get(variable)).map(Path::of).filter(Path::isAbsolute);
   }
 }

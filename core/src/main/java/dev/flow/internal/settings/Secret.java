@@ -2,6 +2,7 @@ package dev.flow.internal.settings;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.flow.internal.process.Home;
 import dev.flow.internal.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
@@ -77,9 +78,7 @@ public record Secret(boolean isFile, String name) {
   }
 
   private Path file(Map<String, String> environment, Path workingDir) {
-    return belowHome()
-        .map(Places.home(environment)::resolve)
-        .orElseGet(() -> workingDir.resolve(name));
+    return belowHome().map(Home.in(environment)::resolve).orElseGet(() -> workingDir.resolve(name));
   }
 
   /** A sentence for when it is not to be had. */

@@ -2,6 +2,7 @@ package dev.flow.internal.value;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.internal.process.Home;
 import dev.flow.internal.text.Folding;
 import dev.flow.internal.text.JsonText;
 import dev.flow.spi.ValueType;
@@ -126,8 +127,7 @@ record PlainValues(Path base) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("a path cannot be empty; use . for the current folder");
     }
-    String home = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));
-    Path path = base.resolve(text.startsWith("~/") ? home + text.substring(1) : text);
+    Path path = base.resolve(Home.expand(text, System.getenv()));
     // Dropping ".." would change the meaning of a path that leads through a symbolic link.
     Path clean = requireNonNull(path.getRoot());
     for (Path part : path) {

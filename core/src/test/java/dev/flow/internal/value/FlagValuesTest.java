@@ -3,6 +3,7 @@ package dev.flow.internal.value;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flow.internal.process.Home;
 import dev.flow.spi.Flag;
 import dev.flow.spi.ValueType;
 import java.nio.file.Path;
@@ -31,6 +32,16 @@ class FlagValuesTest {
   @Test
   void aRelativePathIsMadeAbsolute() {
     assertThat(parse(new ValueType.Scalar<>(Path.class), "./a/../b")).isEqualTo("\"/base/b\"");
+  }
+
+  @Test
+  void aTildeIsTheHomeFolderOnlyAsAWholeFirstName() {
+    ValueType<Path> path = new ValueType.Scalar<>(Path.class);
+    Path home = Home.in(System.getenv());
+    assertThat(parse(path, "~")).isEqualTo("\"%s\"", home);
+    assertThat(parse(path, "~/a")).isEqualTo("\"%s\"", home.resolve("a"));
+    assertThat(parse(path, "~a")).isEqualTo("\"/base/~a\"");
+    assertThat(parse(path, "./~")).isEqualTo("\"/base/~\"");
   }
 
   @Test
