@@ -119,6 +119,19 @@ class CommandsIT {
   }
 
   @Test
+  void aRepeatedFailureNamesItsOwnCaller() {
+    project.workflow(
+        """
+        @OnDemand int inner(int n) { throw new IllegalStateException("no"); }
+        @Array int outer(@Each int n, Context ctx) { return ctx.submit(WTasks.inner(n)).get(); }
+        """);
+
+    assertThat(project.flow("submit", "--n", "1,2").expect(1).err())
+        .containsPattern("inner\\[1] failed in the same way on \\S+, n = \\d, called by outer")
+        .contains("called by outer[0]", "called by outer[1]");
+  }
+
+  @Test
   void statusAndRunsFindRunsAndDescribeThem() {
     project.workflow(DIAMOND);
     Outcome first = project.flow("submit", "--n", "2", "--run-dir", "here", "--json").expect(0);

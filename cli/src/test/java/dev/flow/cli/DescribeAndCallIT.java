@@ -64,8 +64,8 @@ class DescribeAndCallIT {
   @ParameterizedTest
   @CsvSource({
     "4, 30, 4M, 30m",
-    "2048mb, 1:30, 2G, 1m30s",
-    "1.5G, 1-12, 1536M, 1d12h",
+    "2048, 1:30, 2G, 1m30s",
+    "1.1G, 1-12, 1.1G, 1d12h",
     "1G, 0, 1G, unlimited"
   })
   void describeSaysHowAMemoryAndATimeAreUnderstood(

@@ -66,7 +66,7 @@ final class Questions {
           scalar.isPresent()
               ? scalar.get()
               : Class.forName(prompt.type(), false, plan.code().loader(folder));
-      return OutsideValues.of(type);
+      return OutsideValues.typeOf(type);
     } catch (ClassNotFoundException e) {
       throw new FlowException(
           "the run's code has no class %s. Retry the run.".formatted(prompt.type()), e);

@@ -27,8 +27,8 @@ public final class TaskDescription {
   }
 
   /**
-   * Those that are set, by their keys in the settings, such as {@code mem}. That and {@code time}
-   * always have their units.
+   * Those that are set, by their keys in the settings, such as {@code mem}. A memory or a time that
+   * was given without units has them here.
    */
   public Map<String, String> options() {
     return options;

@@ -24,7 +24,7 @@ public final class Courier {
   private static final Duration GLANCE = Duration.ofMillis(500);
 
   /** What all deliveries have in common. */
-  record Common(
+  record Kit(
       RunFolder folder,
       String workflow,
       Duration retryFor,
@@ -47,8 +47,8 @@ public final class Courier {
     try {
       Plan plan = RunReader.read(folder).plan();
       Alerting alerting = Alerting.of(plan.settings());
-      Common common =
-          new Common(
+      Kit kit =
+          new Kit(
               folder,
               plan.graph().name(),
               alerting.retryFor(),
@@ -60,7 +60,7 @@ public final class Courier {
         untaken.removeIf(
             sink ->
                 Bookmark.open(folder, Outbox.bookmarkOf(sink))
-                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, common)))
+                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, kit)))
                     .isPresent());
         if (!advance(deliveries, folder)) {
           // Two couriers that each had some of the bookmarks would wait for each other for ever.

@@ -17,18 +17,18 @@ final class Delivery implements AutoCloseable {
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
 
   private final Sink sink;
-  private final Courier.Common common;
+  private final Courier.Kit kit;
   private final Bookmark bookmark;
   private final Outbox outbox;
   // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
-  Delivery(Sink sink, Bookmark bookmark, Courier.Common common) {
+  Delivery(Sink sink, Bookmark bookmark, Courier.Kit kit) {
     this.sink = sink;
-    this.common = common;
+    this.kit = kit;
     this.bookmark = bookmark;
-    this.outbox = new Outbox(sink, common.folder(), bookmark.position());
+    this.outbox = new Outbox(sink, kit.folder(), bookmark.position());
   }
 
   void refresh(EventTable events) {
@@ -52,10 +52,8 @@ final class Delivery implements AutoCloseable {
 
   private Optional<String> send(Alert alert) throws InterruptedException {
     try {
-      return common
-          .sender()
-          .send(
-              sink.target(), Message.of(alert, sink.format(), common.folder(), common.workflow()));
+      return kit.sender()
+          .send(sink.target(), Message.of(alert, sink.format(), kit.folder(), kit.workflow()));
     } catch (FlowException unreadable) {
       return Optional.of(String.valueOf(unreadable.getMessage()));
     }
@@ -64,15 +62,14 @@ final class Delivery implements AutoCloseable {
   private void fail(Alert alert, String why) {
     Instant now = Instant.now();
     Duration down = Duration.between(failingSince.orElse(now), now);
-    if (down.compareTo(common.retryFor()) >= 0) {
+    if (down.compareTo(kit.retryFor()) >= 0) {
       warn("gave up a %s alert: %s. Check its settings.".formatted(alert.occasion().label(), why));
       settle(alert);
       return;
     } else if (failingSince.isEmpty()) {
       failingSince = Optional.of(now);
       warn(
-          "failed: %s. It is tried again for %s."
-              .formatted(why, Durations.format(common.retryFor())));
+          "failed: %s. It is tried again for %s.".formatted(why, Durations.format(kit.retryFor())));
     }
     nextTry = now.plus(Collections.min(List.of(down.plus(SHORTEST_PAUSE), LONGEST_PAUSE)));
   }
@@ -83,7 +80,7 @@ final class Delivery implements AutoCloseable {
   }
 
   private void warn(String words) {
-    common.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
+    kit.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
   }
 
   @Override

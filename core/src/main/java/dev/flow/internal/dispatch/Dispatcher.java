@@ -79,7 +79,7 @@ public final class Dispatcher {
    * Goes on from what another dispatcher of the same plan committed, before the first {@link
    * #advance}.
    *
-   * @return takes what workers reported meanwhile
+   * @return what takes the reports that workers wrote meanwhile
    */
   Takeover resume(List<TaskRecord> committed) {
     for (TaskRecord record : committed) {

@@ -22,7 +22,9 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
-/** What the holder of a run's lease has open, and how it tells the world that the run has ended. */
+/**
+ * What the holder of a run's lease has open. It equips a dispatcher, and publishes the run's end.
+ */
 final class Tenure {
   final RunFolder folder;
   final Plan plan;

@@ -73,16 +73,18 @@ public record Settings(Map<String, String> texts) {
     return TaskOptions.of(textsOf(task), this);
   }
 
-  /** A task's options as they are understood: {@code mem = 4} is {@code 4M}. */
+  /** A task's options for people, who may not know that {@code mem = 4} is {@code 4M}. */
   public Map<String, String> describe(Task task) {
     Map<String, String> texts = textsOf(task);
-    TaskOptions options = TaskOptions.of(texts, this);
-    texts.put(TaskOptions.EXECUTOR.name(), options.executor().label());
-    options.resources().mem().ifPresent(mem -> texts.put(TaskOptions.MEM.name(), mem.toString()));
-    options
-        .resources()
-        .time()
-        .ifPresent(time -> texts.put(TaskOptions.TIME.name(), time.toString()));
+    texts.put(TaskOptions.EXECUTOR.name(), optionsOf(task).executor().label());
+    for (Key<?> key : List.of(TaskOptions.MEM, TaskOptions.TIME)) {
+      texts.computeIfPresent(
+          key.name(),
+          (name, text) ->
+              text.chars().anyMatch(Character::isLetter)
+                  ? text
+                  : key.parser().apply(text).toString());
+    }
     return Collections.unmodifiableMap(texts);
   }
 

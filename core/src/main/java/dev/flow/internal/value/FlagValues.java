@@ -33,7 +33,7 @@ public final class FlagValues {
     if (texts.isEmpty()) {
       return flag.type() instanceof ValueType.OptionalOf ? Value.NULL : Value.ofJson("false");
     }
-    return values.ofTexts(texts);
+    return values.ofTexts(texts.stream().map(values::homeAsFolder).toList());
   }
 
   /** Whether its value comes from the contents of a file. */
@@ -51,6 +51,15 @@ public final class FlagValues {
 
   private static List<String> textsOf(Flag flag, FlagInput input) {
     return input.texts().isEmpty() ? flag.defaultValue().stream().toList() : input.texts();
+  }
+
+  /** A shell leaves the {@code ~} of {@code --out=~} alone. */
+  private String homeAsFolder(String text) {
+    return text.equals("~")
+            && flag.elementType().orElse(flag.plainType()) instanceof ValueType.Scalar<?> scalar
+            && scalar.type() == Path.class
+        ? "~/"
+        : text;
   }
 
   private Value ofJson(Value json) {

@@ -7,7 +7,9 @@ import dev.flow.internal.text.JsonText;
 import dev.flow.spi.ValueType;
 import java.nio.file.Path;
 
-/** Types that a task names by their classes: those of answers, and of the results of child runs. */
+/**
+ * Values that reach a task from outside its run: answers, completions and results of child runs.
+ */
 public final class OutsideValues {
   private OutsideValues() {}
 
@@ -16,7 +18,7 @@ public final class OutsideValues {
    *
    * @throws FlowException if people could not type a value of it
    */
-  public static <T> ValueType<T> of(Class<T> type) {
+  public static <T> ValueType<T> typeOf(Class<T> type) {
     ValueType<T> described = ReflectedTypes.of(type);
     if (!RowShapes.fitsInCell(described, 0)) {
       throw new FlowException(

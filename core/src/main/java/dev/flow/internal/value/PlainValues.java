@@ -127,7 +127,8 @@ record PlainValues(Path base) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("a path cannot be empty; use . for the current folder");
     }
-    Path path = base.resolve(Home.expand(text, System.getenv()));
+    // In a sheet, a ~ alone more likely means "none" than all of the home folder.
+    Path path = base.resolve(text.equals("~") ? text : Home.expand(text, System.getenv()));
     // Dropping ".." would change the meaning of a path that leads through a symbolic link.
     Path clean = requireNonNull(path.getRoot());
     for (Path part : path) {

@@ -68,12 +68,12 @@ final class Children {
   }
 
   synchronized <T> Call<T> ask(Question<T> question) {
-    ValueType<T> type = OutsideValues.of(question.type());
+    ValueType<T> type = OutsideValues.typeOf(question.type());
     return start(errands.question(question, type), type);
   }
 
   synchronized <T> Call<T> start(ChildRun<T> run) {
-    ValueType<T> type = OutsideValues.of(run.type());
+    ValueType<T> type = OutsideValues.typeOf(run.type());
     return start(errands.run(run.details(), type), type);
   }
 

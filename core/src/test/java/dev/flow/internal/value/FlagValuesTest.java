@@ -40,6 +40,8 @@ class FlagValuesTest {
     Path home = Home.in(System.getenv());
     assertThat(parse(path, "~")).isEqualTo("\"%s\"", home);
     assertThat(parse(path, "~/a")).isEqualTo("\"%s\"", home.resolve("a"));
+    assertThat(parse(TEXT, "~")).isEqualTo("\"~\"");
+    assertThat(new PlainValues(Path.of("/base")).path("~")).as("in a sheet").hasToString("/base/~");
     assertThat(parse(path, "~a")).isEqualTo("\"/base/~a\"");
     assertThat(parse(path, "./~")).isEqualTo("\"/base/~\"");
   }

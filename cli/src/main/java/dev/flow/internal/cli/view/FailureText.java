@@ -71,8 +71,14 @@ final class FailureText {
                 argument -> !argument.getValue().equals(first.arguments().get(argument.getKey())))
             .map(argument -> ", %s = %s".formatted(argument.getKey(), argument.getValue()))
             .collect(joining());
-    return "%s failed in the same way%s%s\n"
-        .formatted(callOf(failure, task), circumstancesOf(failure), differences);
+    String caller =
+        failure
+            .caller()
+            .filter(any -> !failure.caller().equals(first.caller()))
+            .map(other -> ", called by " + other)
+            .orElse("");
+    return "%s failed in the same way%s%s%s\n"
+        .formatted(callOf(failure, task), circumstancesOf(failure), differences, caller);
   }
 
   private static Optional<Integer> elementOf(Failure failure, Task task) {

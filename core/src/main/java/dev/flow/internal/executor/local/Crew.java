@@ -68,11 +68,11 @@ final class Crew {
   }
 
   /** The queue that a worker is starting for, or is busy with. */
-  Optional<TaskQueue> queueOf(LocalWorker worker) {
+  Optional<TaskQueue> engagementOf(LocalWorker worker) {
     return Optional.ofNullable(startingFor.getOrDefault(worker, busyWith.get(worker)));
   }
 
-  /** Notes how many attempts a worker that is up still holds, and returns whose it has had. */
+  /** Notes how many attempts a worker still holds, and returns the queue that they came from. */
   Optional<TaskQueue> update(LocalWorker worker, int held) {
     parking.update(worker);
     startingFor.remove(worker);

@@ -196,7 +196,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void launching(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (crew.queueOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
+        if (crew.engagementOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
           worker.stop();
         }
       }
@@ -227,7 +227,7 @@ public final class LocalExecutor implements Executor {
     public void gone(
         LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = crew.queueOf(worker);
+        Optional<TaskQueue> served = crew.engagementOf(worker);
         crew.remove(worker);
         if (served.isPresent()) {
           TaskQueue queue = served.get();

@@ -22,13 +22,13 @@ final class TaskQueue {
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
-  private final WorkerKind usualShape;
+  private final WorkerKind usualKind;
   private final Pace pace;
   private boolean cancelled;
 
   TaskQueue(TaskOptions options, Optional<Pool> pool) {
     this.options = options;
-    this.usualShape = WorkerKind.of(options.resources(), pool);
+    this.usualKind = WorkerKind.of(options.resources(), pool);
     this.pace = new Pace(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
   }
 
@@ -55,7 +55,7 @@ final class TaskQueue {
 
   WorkerKind kindOfNext() {
     Attempt next = waiting.element();
-    return hasGrown(next) ? WorkerKind.of(next.resources(), Optional.empty()) : usualShape;
+    return hasGrown(next) ? WorkerKind.of(next.resources(), Optional.empty()) : usualKind;
   }
 
   /** Whether the next attempt is small enough for a worker to take in while it runs another. */
