@@ -2,11 +2,15 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.Reports;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -50,17 +54,23 @@ class CrashIT {
     project.write("hold-only", "");
     Project.Started submit = project.startFlow("submit");
     project.awaitExecuted("only");
-    File results = project.stateOf("runs/w").resolve("results/local-1-1").toFile();
-    long started = results.length();
+    Path results = project.stateOf("runs/w").resolve("results/local-1-1");
 
     project.run("bash", "-c", "kill -STOP " + submit.process().pid()).expect(0);
     project.delete("hold-only");
-    Project.eventually().until(() -> results.length() > started);
+    Project.eventually().until(() -> holdsAnEnding(results));
     submit.process().destroyForcibly();
     submit.finish();
 
     project.flow("retry", "last").expect(0);
     assertThat(project.takeExecuted()).containsExactly("only");
+  }
+
+  /** That the file has grown would not do, since a worker also writes what a running call uses. */
+  private static boolean holdsAnEnding(Path results) {
+    List<Report> reports = new ArrayList<>();
+    Reports.readFile(results, 0, reports::add);
+    return reports.stream().anyMatch(Report.Ended.class::isInstance);
   }
 
   /** A limit on the size of files stands in for the full disk, which a test cannot mount. */
