@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import dev.flow.FlowException;
 import dev.flow.internal.alert.Courier;
 import dev.flow.internal.alert.Outbox;
+import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.Sink;
@@ -104,10 +105,7 @@ public final class Alerts {
     List<String> words = new ArrayList<>(JvmOptions.ofCourier(plan, folder));
     words.addAll(
         List.of(
-            "-cp",
-            plan.code().classPath(folder),
-            Courier.class.getName(),
-            folder.root().toString()));
+            "-cp", plan.code().classPath(folder), LaunchNames.COURIER, folder.root().toString()));
     long pid = Detached.start("courier", folder, site, words);
     sent = Optional.of(new Sent(ProcessId.of(pid), Instant.now(), oldest));
   }

@@ -8,6 +8,7 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.process.Processes;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.CallRecord;
@@ -49,9 +50,7 @@ import java.util.concurrent.TimeUnit;
  * dispatcher of its own. All of that may take a while, so it happens on a thread of its own.
  */
 final class ChildRuns implements AutoCloseable {
-  // By name, because it lies above this package. In a process, because no class of this run may be
-  // on its path.
-  private static final String STARTER = "dev.flow.run.ChildRunMain";
+
   private static final Duration GLANCE = Duration.ofMillis(250);
   private static final int GLANCES_PER_CHECK_UP = 20;
   private static final int MOST_REVIVALS = 5;
@@ -134,6 +133,7 @@ final class ChildRuns implements AutoCloseable {
     going.put(id, 0);
   }
 
+  /** In a process, because no class of this run may be on the child's class path. */
   private void runStarter(Digest id) {
     List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
     command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
@@ -141,7 +141,7 @@ final class ChildRuns implements AutoCloseable {
         List.of(
             "-cp",
             ClassPaths.join(ClassPaths.ofFlow()),
-            STARTER,
+            LaunchNames.CHILD_RUN,
             folder.root().toString(),
             id.toString()));
     ProcessBuilder starter =

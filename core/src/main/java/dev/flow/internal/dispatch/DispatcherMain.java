@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.alert.Courier;
+import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
@@ -44,7 +45,7 @@ public final class DispatcherMain {
         List.of(
             "-cp",
             plan.code().classPath(folder),
-            DispatcherMain.class.getName(),
+            LaunchNames.DISPATCHER,
             folder.root().toString(),
             role));
     return words;

@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import java.nio.file.Path;
@@ -120,7 +121,7 @@ public record WorkerCommand(
     List<String> words = new ArrayList<>(List.of("-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
     words.add(resources.cpusOrOne() == 1 ? "-XX:+UseSerialGC" : "-XX:+UseParallelGC");
     words.addAll(options);
-    words.addAll(List.of("-cp", classPath, WorkerMain.class.getName()));
+    words.addAll(List.of("-cp", classPath, LaunchNames.WORKER));
     return String.join(
         " ",
         ShellWords.quote(java),
