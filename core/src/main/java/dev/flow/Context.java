@@ -103,7 +103,9 @@ public interface Context {
 
   /**
    * An object that is loaded by the first call to ask for it in a worker, and kept for the later
-   * ones, of any task. A loader that throws is tried again by the next call.
+   * ones, of any task. A loader that throws is tried again by the next call. A {@link
+   * java.io.Flushable} is flushed after each call, and an {@link AutoCloseable} is closed when the
+   * worker ends.
    *
    * <p>The key has to tell apart whatever the loader would load differently, so where that depends
    * on an argument that differs between calls, put the argument in it: {@code List.of("model",

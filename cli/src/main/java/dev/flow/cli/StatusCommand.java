@@ -66,6 +66,7 @@ final class StatusCommand extends FlowCommand {
               + text.groups()
               + text.childRuns()
               + text.results()
+              + text.warnings()
               + (errors ? text.allFailures() : text.someFailures())
               + text.questions()
               + text.nextStep());

@@ -64,7 +64,7 @@ final class WaitOptions {
         json
             ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
             : text.overview() + text.groups() + text.childRuns() + text.results());
-    terminal.say(text.someFailures() + text.nextStep());
+    terminal.say((watcher.isOwn() ? "" : text.warnings()) + text.someFailures() + text.nextStep());
     return ExitStatus.of(status.state());
   }
 }

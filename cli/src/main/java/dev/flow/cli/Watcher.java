@@ -62,6 +62,11 @@ final class Watcher {
         true);
   }
 
+  /** Whether this process dispatches the run, and so has shown its warnings as they came. */
+  boolean isOwn() {
+    return isOwn;
+  }
+
   /** Returns the last status. The run is cancelled as soon as the condition holds. */
   RunStatus await(Progress progress, BooleanSupplier shouldCancel) {
     RunStatus status = look();

@@ -150,6 +150,14 @@ public final class Run {
     return read(reader -> new Findings(reader, folder, task).usage(mostAttempts));
   }
 
+  /**
+   * What its calls have done since the last retry that did not fail them but needs a look, such as
+   * returning a file that does not exist.
+   */
+  public List<String> warnings() {
+    return read(RunReader::warnings);
+  }
+
   /** The last warnings and errors of its detached dispatchers; empty if there were none. */
   public String dispatcherMessages() {
     return Disk.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);

@@ -44,6 +44,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Starts the child runs of a run, keeps them going, and settles each when it has ended. Each has a
@@ -67,6 +68,7 @@ final class ChildRuns implements AutoCloseable {
   private final Map<Digest, Boolean> waiting = new LinkedHashMap<>();
   private final Map<Digest, Integer> going = new HashMap<>();
   private long glances;
+  private volatile @Nullable Throwable failure;
 
   ChildRuns(RunFolder folder, Plan plan, Site site) {
     this.folder = folder;
@@ -84,7 +86,8 @@ final class ChildRuns implements AutoCloseable {
   void add(Digest id, boolean isNew) {
     if (known.isEmpty()) {
       Future<?> unused =
-          thread.scheduleWithFixedDelay(this::glance, 0, GLANCE.toMillis(), TimeUnit.MILLISECONDS);
+          thread.scheduleWithFixedDelay(
+              watched(this::glance), 0, GLANCE.toMillis(), TimeUnit.MILLISECONDS);
     }
     known.add(id);
     thread.execute(() -> waiting.put(id, isNew));
@@ -93,13 +96,14 @@ final class ChildRuns implements AutoCloseable {
   void cancel(Digest id) {
     if (known.contains(id)) {
       thread.execute(
-          () ->
-              guarded(
-                  id,
-                  () -> {
-                    forget(id);
-                    folder.childRun(id).ifPresent(child -> Cancelling.all(child, site));
-                  }));
+          watched(
+              () ->
+                  guarded(
+                      id,
+                      () -> {
+                        forget(id);
+                        folder.childRun(id).ifPresent(child -> Cancelling.all(child, site));
+                      })));
     }
   }
 
@@ -111,6 +115,30 @@ final class ChildRuns implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  /**
+   * Stops the dispatcher if the thread could not go on, as when it cannot write a child's outcome.
+   * The call would otherwise wait for ever.
+   */
+  void requireWorking() {
+    Throwable cause = failure;
+    if (cause != null) {
+      throw new FlowException(
+          "cannot follow the child runs: "
+              + (cause instanceof FlowException ? cause.getMessage() : cause),
+          cause);
+    }
+  }
+
+  private Runnable watched(Runnable work) {
+    return () -> {
+      try {
+        work.run();
+      } catch (RuntimeException | Error e) {
+        failure = e;
+      }
+    };
   }
 
   private void glance() {

@@ -201,6 +201,7 @@ public final class DispatchLoop {
     change(dispatcher.activity());
     queueWatch.ifPresent(watch -> watch.look(tenure.database, Instant.now(), dispatcher::delayOf));
     tenure.database.commit(Instant.now());
+    tenure.tellWarnings();
     progress.ifPresent(audience);
     tenure.manifest.flushSoon();
   }

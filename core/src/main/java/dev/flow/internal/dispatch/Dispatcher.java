@@ -115,6 +115,8 @@ public final class Dispatcher {
           .ifPresent(executor -> tree.hear(asked, executor));
     } else if (report instanceof Report.Delayed delayed) {
       find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));
+    } else if (report instanceof Report.Warned warned) {
+      world.ledger().warn(warned.message());
     } else if (report instanceof Report.Fatal fatal) {
       throw new FlowException(fatal.message());
     }

@@ -47,6 +47,7 @@ final class Reception implements Outside, AutoCloseable {
    * committed.
    */
   Runnable serve(Dispatcher dispatcher) {
+    runs.requireWorking();
     List<Desk.Notice> served = new ArrayList<>();
     for (Desk.Notice notice : desk.notices()) {
       // A shared file system may show the notice before what it is about.

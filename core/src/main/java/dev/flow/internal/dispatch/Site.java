@@ -64,6 +64,7 @@ public record Site(Path workingDir, Map<String, String> environment, Consumer<St
             stampRules(plan, folder),
             plan.settings().get(Keys.GRACE),
             plan.settings().get(Keys.HOLD),
+            plan.settings().get(Keys.KILL_WAIT),
             Tracking.of(plan.settings(), plan.graph().name()));
     return new Workplace(plan, epoch, start, assignment, environment, reports);
   }

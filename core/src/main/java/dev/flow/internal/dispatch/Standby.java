@@ -41,6 +41,10 @@ final class Standby {
 
   void start() {
     thread.setDaemon(true);
+    thread.setUncaughtExceptionHandler(
+        (ended, cause) ->
+            warnings.accept(
+                "no job is kept queued to take over from the dispatcher any more: " + cause));
     thread.start();
   }
 

@@ -105,6 +105,10 @@ final class Tenure {
     return start.planEpoch() != Lease.FIRST_EPOCH;
   }
 
+  void tellWarnings() {
+    database.takeWarnings().forEach(site.warnings());
+  }
+
   /** Notes in the manifest where the run stands. */
   RunEntry list(RunState state, List<TaskRecord> tasks) {
     RunEntry entry =
@@ -119,6 +123,7 @@ final class Tenure {
     manifest.flushNow();
     standby.ifPresent(Standby::dismiss);
     database.finish(state, Instant.now());
+    tellWarnings();
     alerts.leave(database);
     audience.accept(entry);
     folder.parent().ifPresent(this::wake);

@@ -49,6 +49,11 @@ public final class Keys {
           .means(
               "how long a task keeps its allocation while the call that it waits for does not run")
           .builtIn("10s");
+  public static final Key<Duration> KILL_WAIT =
+      Key.of("executor.kill_wait", Durations::parsePositive)
+          .means(
+              "how long commands may clean up after TERM, and an ending worker may take to close")
+          .builtIn("10s");
   public static final Key<Duration> COMMAND_TIMEOUT =
       Key.of("executor.command_timeout", Durations::parsePositive)
           .means("how long one of the scheduler's commands may take")
@@ -185,6 +190,7 @@ public final class Keys {
                   LOST_RETRIES,
                   GRACE,
                   HOLD,
+                  KILL_WAIT,
                   COMMAND_TIMEOUT,
                   MAX_SUBMIT_JOBS,
                   SETUP,

@@ -23,7 +23,7 @@ public final class Moot {
           TaskOptions.REQUIRES,
           TaskOptions.INTERRUPTIBLE);
   private static final List<Key<?>> FOR_EVERY_EXECUTOR =
-      List.of(Keys.EXECUTOR, Keys.LOST_RETRIES, Keys.HOLD, Keys.SETUP);
+      List.of(Keys.EXECUTOR, Keys.LOST_RETRIES, Keys.HOLD, Keys.KILL_WAIT, Keys.SETUP);
 
   private final Settings settings;
   private final Graph graph;

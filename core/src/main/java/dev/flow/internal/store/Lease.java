@@ -146,8 +146,8 @@ public final class Lease implements AutoCloseable {
       beats++;
       try {
         write(self);
-      } catch (FlowException diskIsFull) {
-        // The next write to the database reports the cause.
+      } catch (FlowException | OutOfMemoryError e) {
+        // The dispatcher meets the same trouble and reports it. The next beat tries again.
       }
     }
     return !closed;

@@ -22,6 +22,9 @@ public interface Ledger {
   /** Adds an event. Those of the run, its calls and its attempts come by themselves. */
   void tell(Happening what);
 
+  /** Notes something for the user that does not stop the run. Saying it twice changes nothing. */
+  void warn(String message);
+
   void queued(AttemptId id);
 
   void noted(AttemptId id, News news);

@@ -8,6 +8,7 @@ import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +28,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   private final AttemptWriter attempts = new AttemptWriter();
   private final NoteWriter notes = new NoteWriter();
   private final EventWriter events = new EventWriter(this::storedState);
+  private final List<String> untoldWarnings = new ArrayList<>();
   private CallTables written;
   private boolean inTransaction;
   private boolean hasPast;
@@ -81,6 +83,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     sql.script(
         """
         DELETE FROM standing; DELETE FROM stamped; DELETE FROM opening; DELETE FROM task;
+        DELETE FROM warning;
         UPDATE child SET asking = 0, record = NULL""");
     written = CallTables.present(sql);
     for (Task task : plan.graph().tasks()) {
@@ -161,6 +164,21 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   @Override
   public void tell(Happening what) {
     events.add(what);
+  }
+
+  @Override
+  public void warn(String message) {
+    beginTransaction();
+    if (sql.update("INSERT OR IGNORE INTO warning VALUES (?)", message) > 0) {
+      untoldWarnings.add(message);
+    }
+  }
+
+  /** The warnings that are new since this was last asked. */
+  public List<String> takeWarnings() {
+    List<String> warnings = List.copyOf(untoldWarnings);
+    untoldWarnings.clear();
+    return warnings;
   }
 
   @Override

@@ -121,6 +121,11 @@ public final class RunReader implements AutoCloseable {
     return sql.first("SELECT resting FROM run", row -> row.getBoolean(1)).orElse(false);
   }
 
+  /** Those since the last retry, oldest first. */
+  public List<String> warnings() {
+    return sql.list("SELECT message FROM warning ORDER BY rowid", row -> row.getString(1));
+  }
+
   public ChildTable children() {
     return new ChildTable(sql);
   }

@@ -65,7 +65,10 @@ final class RunTables {
               CREATE TABLE event (
                 last INTEGER PRIMARY KEY, first INTEGER NOT NULL, rarest INTEGER NOT NULL,
                 events BLOB NOT NULL)"""
-                      .formatted(SEGMENT_COLUMNS))));
+                      .formatted(SEGMENT_COLUMNS))),
+          List.of(
+              new Schema.Addition(
+                  "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)")));
 
   /** Long enough to outlast any one transaction on a slow file system. */
   static final Duration PATIENCE = Duration.ofMinutes(2);

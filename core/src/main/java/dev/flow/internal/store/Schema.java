@@ -9,7 +9,19 @@ import java.util.List;
  * @param applicationId tells this kind of database from any other
  * @param steps those that lead to format 1, 2 and so on
  */
-record Schema(int applicationId, List<Step> steps) {
+record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
+  Schema(int applicationId, List<Step> steps) {
+    this(applicationId, steps, List.of());
+  }
+
+  /**
+   * A table that earlier releases can ignore. It needs no new format, so those go on using the
+   * database, as a run does that is still going on the Flow that it was submitted with.
+   *
+   * @param statements make it and its indices, with {@code %1$s} for the name of the database
+   */
+  record Addition(String table, String statements) {}
+
   /** Changes the tables, or the records in them, from one format to the next. */
   @FunctionalInterface
   interface Step {
@@ -31,6 +43,9 @@ record Schema(int applicationId, List<Step> steps) {
           if (formatOf(sql) < steps.size()) {
             sql.transaction(() -> migrate(sql));
           }
+          if (!missingIn(sql).isEmpty()) {
+            sql.transaction(() -> addMissing(sql, "main"));
+          }
           return sql;
         });
   }
@@ -41,7 +56,11 @@ record Schema(int applicationId, List<Step> steps) {
    */
   Sql viewOf(Sql sql) {
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
-      return sql;
+      return sql.closingOnFailure(
+          () -> {
+            addMissing(sql, "temp");
+            return sql;
+          });
     }
     try (sql) {
       Sql copy = upgraded(sql.temporaryCopy());
@@ -49,6 +68,16 @@ record Schema(int applicationId, List<Step> steps) {
       copy.script("PRAGMA query_only = 1");
       return copy;
     }
+  }
+
+  private void addMissing(Sql sql, String database) {
+    missingIn(sql).forEach(addition -> sql.script(addition.statements().formatted(database)));
+  }
+
+  private List<Addition> missingIn(Sql sql) {
+    List<String> tables =
+        sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1));
+    return additions.stream().filter(addition -> !tables.contains(addition.table())).toList();
   }
 
   private void migrate(Sql sql) {

@@ -13,6 +13,7 @@ import java.util.Optional;
  * @param definition the name of the generated class
  * @param grace how long a file that another host wrote may take to appear
  * @param hold how long an attempt waits for a child that does not run
+ * @param killWait how long commands, and the worker itself, may take to clean up
  */
 public record Assignment(
     RunFolder folder,
@@ -21,4 +22,5 @@ public record Assignment(
     FileStamps.Rules files,
     Duration grace,
     Duration hold,
+    Duration killWait,
     Optional<Tracking> tracking) {}

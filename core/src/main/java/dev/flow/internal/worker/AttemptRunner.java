@@ -70,6 +70,10 @@ final class AttemptRunner {
     console.reset();
   }
 
+  WorkerScope scope() {
+    return scope;
+  }
+
   Aftermath run(Attempt attempt) {
     reporter.start(attempt);
     if (scope.line().isWithdrawn(attempt.id())) {
@@ -127,10 +131,9 @@ final class AttemptRunner {
   }
 
   private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {
-    BooleanSupplier inputsUnchanged = scope.stamps().watch(arguments.files(attempt));
-    Object result = null;
-    AttemptContext context;
+
     try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
+      BooleanSupplier inputsUnchanged = scope.stamps().watch(arguments.files(attempt));
       Optional<GangSize> toLead =
           seat.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (toLead.isEmpty()) {
@@ -146,7 +149,8 @@ final class AttemptRunner {
       if (toLead.isPresent()) {
         return lead(attempt, toLead.get());
       }
-      context = new AttemptContext(attempt, arguments, watchdog, scope);
+      AttemptContext context = new AttemptContext(attempt, arguments, watchdog, scope);
+      Object result = null;
       try {
         result = code.invoker().invoke(arguments.of(attempt), context);
       } catch (Throwable thrown) {
@@ -154,11 +158,14 @@ final class AttemptRunner {
           throw thrown;
         }
       }
+      watchdog.expectNoMoreHeartbeats();
+      // An interrupt that the task left set would break the reading of files below.
+      Thread.interrupted();
+      // Before the result's files are stamped.
+      scope.once().flushAll();
+      return new Conclusion(attempt, arguments.task(), context, scope)
+          .of(result, code.returns(), inputsUnchanged);
     }
-    // An interrupt that the task left set would break the reading of files below.
-    Thread.interrupted();
-    return new Conclusion(attempt, arguments.task(), context, scope)
-        .of(result, code.returns(), inputsUnchanged);
   }
 
   private Ending lead(Attempt attempt, GangSize gang) throws IOException, InterruptedException {

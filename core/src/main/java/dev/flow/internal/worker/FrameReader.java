@@ -44,7 +44,7 @@ final class FrameReader {
     position += size;
     consumed += size;
     FieldReader fields = new FieldReader(buffer, body);
-    Stored.requireKnown("a batch or result file", fields.count(), FrameWriter.FORMAT);
+    Stored.requireKnown("a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
     return Optional.of(new Frame((char) fields.count(), fields));
   }
 

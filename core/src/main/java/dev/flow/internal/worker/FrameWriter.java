@@ -11,7 +11,7 @@ import java.util.zip.CRC32C;
  * garbled is told from a whole one. Pipes, parcels and result files all consist of them.
  */
 final class FrameWriter {
-  static final int FORMAT = 1;
+  static final int NEWEST_FORMAT = 2;
   static final int HEADER_BYTES = 2 * Integer.BYTES;
   private static final byte[] BLANK_HEADER = new byte[HEADER_BYTES];
 
@@ -21,8 +21,13 @@ final class FrameWriter {
 
   /** Starts a frame, whose fields go to the writer that is returned until {@link #end}. */
   FieldWriter begin(char kind) {
+    return begin(kind, 1);
+  }
+
+  /** Each frame has the oldest format that can hold it, so that older workers read their orders. */
+  FieldWriter begin(char kind, int format) {
     start = fields.size();
-    return fields.raw(BLANK_HEADER).number(FORMAT).number(kind);
+    return fields.raw(BLANK_HEADER).number(format).number(kind);
   }
 
   void end() {

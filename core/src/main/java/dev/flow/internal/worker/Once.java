@@ -3,13 +3,19 @@ package dev.flow.internal.worker;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.Context;
+import java.io.Flushable;
+import java.io.IOException;
+import java.util.Deque;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What tasks keep for the life of a worker. */
 final class Once {
   private final Map<Object, Cell> cells = new ConcurrentHashMap<>();
+  private final Deque<Object> loaded = new ConcurrentLinkedDeque<>();
 
   <T, E extends Exception> T get(Object key, Context.Loader<T, E> loader) throws E {
     // Loading happens outside the map's lock, so a loader may ask for other keys.
@@ -19,13 +25,45 @@ final class Once {
     return value;
   }
 
-  private static final class Cell {
+  /**
+   * Writes out what kept objects hold back, so that a call which counts as finished has lost
+   * nothing if its worker is killed later.
+   */
+  void flushAll() {
+    for (Object each : loaded) {
+      try {
+        if (each instanceof Flushable flushable) {
+          flushable.flush();
+        }
+      } catch (IOException closedByTask) {
+        // Any other trouble comes up again when it is closed.
+      }
+    }
+  }
+
+  /** Closes what can be closed, the newest first, since that may rest on an older one. */
+  void closeAll(Consumer<String> warnings) {
+    for (Object each : loaded) {
+      try {
+        if (each instanceof AutoCloseable closeable) {
+          closeable.close();
+        }
+      } catch (Exception e) {
+        warnings.accept(
+            "a %s that ctx.once kept could not be closed, so its output may be incomplete: %s"
+                .formatted(each.getClass().getName(), e));
+      }
+    }
+  }
+
+  private final class Cell {
     private @Nullable Object value;
 
     synchronized <E extends Exception> Object get(Object key, Context.Loader<?, E> loader)
         throws E {
       if (value == null) {
         value = requireNonNull(loader.load(), () -> "the loader for " + key + " returned null");
+        loaded.addFirst(value);
       }
       return value;
     }

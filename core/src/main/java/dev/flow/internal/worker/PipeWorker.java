@@ -19,19 +19,20 @@ final class PipeWorker {
     Assignment assignment = orders.assignment();
     ScheduledExecutorService timer = Watchdog.newTimer();
     Outlet pipe = Outlet.pipe(new FileOutputStream(WorkerCommand.REPORTS));
-    Reporter reporter = new Reporter(assignment.folder(), allocation, pipe, timer);
+    Reporter reporter = new Reporter(assignment, allocation, pipe, timer);
     PipeLine line = new PipeLine(assignment.hold());
     AttemptRunner runner = new AttemptRunner(assignment, Seat.ALONE, reporter, line, timer);
     Backlog backlog = new Backlog(reporter, PATIENCE, timer);
     reporter.tell(new Report.Ready());
-    WorkerMain.runTasks(reporter, () -> work(runner, backlog));
+    WorkerShutdown shutdown = new WorkerShutdown(runner.scope());
+    WorkerMain.runTasks(reporter, shutdown, () -> work(runner, backlog));
 
     Consumer<Reply> replies = reply -> line.deliver(reply, reporter);
     // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
     for (List<Attempt> next = orders.next(replies); !next.isEmpty(); next = orders.next(replies)) {
       backlog.addAll(next);
     }
-    reporter.halt(0);
+    shutdown.exit();
   }
 
   private static void work(AttemptRunner runner, Backlog backlog) {

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.process.ProcessTree;
 import dev.flow.internal.store.Disk;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -34,7 +35,11 @@ final class RankWorker {
             folder.result(seat.rank()),
             Path.of("/dev/null"),
             Outlet.sharedDisk(),
-            timer);
+            timer,
+            // Only its own: the other ranks have the same mark.
+            () ->
+                ProcessTree.terminate(
+                    () -> ProcessHandle.current().descendants().toList(), assignment.killWait()));
     AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, Line.NONE, timer);
     attempt
         .setup()
@@ -48,7 +53,7 @@ final class RankWorker {
                       gap.dividedBy(PULSES_PER_HEARTBEAT).toNanos(),
                       TimeUnit.NANOSECONDS);
             });
-    WorkerMain.runTasks(reporter, () -> runner.run(attempt));
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), () -> runner.run(attempt));
   }
 
   // A rank enforces its own heartbeat. This shows the leader a process or node that has frozen

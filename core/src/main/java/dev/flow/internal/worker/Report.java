@@ -46,6 +46,9 @@ public sealed interface Report {
   /** No attempt can be recorded any more, as when the disk is full. */
   record Fatal(String message) implements Report {}
 
+  /** Trouble in a worker that belongs to no attempt. */
+  record Warned(String message) implements Report {}
+
   /** What a worker says about itself, which only its executor needs. */
   sealed interface OfWorker extends Report {}
 
@@ -57,6 +60,9 @@ public sealed interface Report {
 
   /** It will not start these after all, because they wait behind a slow call. */
   record Returned(List<AttemptId> ids) implements OfWorker {}
+
+  /** It is still checking the heartbeats of its attempt. */
+  record Alive() implements OfWorker {}
 
   /** It is ending of its own accord. */
   record Retired() implements OfWorker {}

@@ -1,14 +1,15 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
+import dev.flow.internal.process.ProcessTree;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.News;
 import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.ProcessId;
-import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Usage;
+import dev.flow.internal.text.Warnings;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -22,6 +23,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +38,7 @@ final class Reporter {
   private final String host = ProcessId.hostName();
   private final Path resultFile;
   private final Outlet outlet;
+  private final Runnable termination;
   private final Alarm publishing;
   private final Alarm measuring;
   private final Alarm noting;
@@ -50,14 +53,27 @@ final class Reporter {
   private boolean leaving;
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
-  Reporter(RunFolder folder, String allocation, Outlet outlet, ScheduledExecutorService timer)
+  Reporter(Assignment assignment, String allocation, Outlet outlet, ScheduledExecutorService timer)
       throws IOException {
-    this(allocation, folder.result(allocation), folder.log(allocation), outlet, timer);
+    this(
+        allocation,
+        assignment.folder().result(allocation),
+        assignment.folder().log(allocation),
+        outlet,
+        timer,
+        () -> ProcessTree.terminate(Reporter::startedProcesses, assignment.killWait()));
   }
 
+  /** Takes the step that ends the processes which this worker's calls have started. */
   Reporter(
-      String allocation, Path resultFile, Path log, Outlet outlet, ScheduledExecutorService timer)
+      String allocation,
+      Path resultFile,
+      Path log,
+      Outlet outlet,
+      ScheduledExecutorService timer,
+      Runnable termination)
       throws IOException {
+    this.termination = termination;
     this.allocation = allocation;
     this.resultFile = resultFile;
     this.log = new RandomAccessFile(log.toFile(), "r");
@@ -72,13 +88,7 @@ final class Reporter {
   }
 
   synchronized void start(Attempt attempt) {
-    while (leaving) {
-      try {
-        wait();
-      } catch (InterruptedException e) {
-        // The process is ending, and nothing more may start in it.
-      }
-    }
+    blockIfLeaving();
     current = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
     Instant now = AttemptRunner.now();
@@ -131,6 +141,7 @@ final class Reporter {
 
   /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
   synchronized void end(Ending ending) {
+    blockIfLeaving();
     lastLogEnd = OptionalLong.of(logLength());
     end(ending, Optional.of(lastLogEnd.getAsLong()));
   }
@@ -142,17 +153,50 @@ final class Reporter {
     publish();
   }
 
+  /**
+   * Lets no attempt start or end any more, and returns whether one is running. Whatever that one
+   * makes of its commands being stopped is no result.
+   */
+  synchronized boolean leave() {
+    leaving = true;
+    write();
+    return current != null;
+  }
+
+  private synchronized void blockIfLeaving() {
+    while (leaving) {
+      try {
+        wait();
+      } catch (InterruptedException e) {
+        // The process is ending, and nothing more may happen in it.
+      }
+    }
+  }
+
+  void terminateCommands() {
+    termination.run();
+  }
+
+  /** Tells the user of trouble that belongs to no attempt. */
+  synchronized void warn(String message) {
+    errors.println(Warnings.line(message));
+    tell(new Report.Warned(message));
+    publish();
+  }
+
   /** Ends the worker, and its attempt if that is still the one meant. */
   synchronized void abort(AttemptId id, Ending.Failed failure) {
-    if (id.equals(current)) {
+    if (id.equals(current) && !leaving) {
       meter.sample();
-      killChildren();
+      // First, so that no further attempt starts while this one's commands clean up.
+      terminateCommands();
       end(failure, Optional.empty());
       if (failure.cause() == Cause.EXIT) {
         // Any other status would be taken for the task's own.
         halt(WorkerMain.HALTED);
       }
-      retire();
+      tell(new Report.Retired());
+      halt(0);
     }
   }
 
@@ -185,18 +229,12 @@ final class Reporter {
     } catch (SyncFailedException e) {
       giveUp(e);
     } catch (IOException dispatcherIsGone) {
-      exit(0);
+      // A local worker learns that from the end of its orders.
     }
   }
 
-  /** Ends the worker of its own accord. */
-  synchronized void retire() {
-    tell(new Report.Retired());
-    halt(0);
-  }
-
   /** Ends the worker and all that it started, but never in the middle of a report. */
-  synchronized void halt(int status) {
+  private synchronized void halt(int status) {
     publish();
     exit(status);
   }
@@ -212,10 +250,10 @@ final class Reporter {
     }
     try {
       outlet.add(unwritten);
-      unwritten.clear();
     } catch (IOException dispatcherIsGone) {
-      exit(0);
+      // The file has them.
     }
+    unwritten.clear();
   }
 
   private void end(Ending ending, Optional<Long> logEnd) {
@@ -258,11 +296,14 @@ final class Reporter {
   }
 
   private static void exit(int status) {
-    killChildren();
+    ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
     Runtime.getRuntime().halt(status);
   }
 
-  private static void killChildren() {
-    ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
+  private static List<ProcessHandle> startedProcesses() {
+    return Stream.concat(
+            ProcessHandle.current().descendants(),
+            ProcessTree.sharingVariable(WorkerCommand.MARK).stream())
+        .toList();
   }
 }

@@ -31,6 +31,10 @@ public final class Reports {
   private static final char CLAIMED = 'C';
   private static final char RETURNED = 'B';
   private static final char RETIRED = 'Q';
+  private static final char ALIVE = 'L';
+  private static final char WARNED = 'W';
+  // The format that brought those two.
+  private static final int SECOND_FORMAT = 2;
 
   private final FrameReader frames;
 
@@ -106,6 +110,10 @@ public final class Reports {
       returned.ids().forEach(id -> Fields.write(fields, id));
     } else if (report instanceof Report.Retired) {
       out.begin(RETIRED);
+    } else if (report instanceof Report.Alive) {
+      out.begin(ALIVE, SECOND_FORMAT);
+    } else if (report instanceof Report.Warned warned) {
+      out.begin(WARNED, SECOND_FORMAT).text(warned.message());
     } else {
       throw new IllegalArgumentException("workers do not send " + report);
     }
@@ -134,6 +142,8 @@ public final class Reports {
       case CLAIMED -> new Report.Claimed(in.text());
       case RETURNED -> new Report.Returned(in.list(Fields::attemptId));
       case RETIRED -> new Report.Retired();
+      case ALIVE -> new Report.Alive();
+      case WARNED -> new Report.Warned(in.text());
       default -> throw new IllegalStateException("unknown report " + frame.kind());
     };
   }

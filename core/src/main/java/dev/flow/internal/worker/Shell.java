@@ -3,31 +3,40 @@ package dev.flow.internal.worker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.ShellException;
+import dev.flow.internal.process.ProcessTree;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** Runs a task's shell commands. */
 final class Shell {
   private static final int STDERR_BYTES_KEPT = 2000;
   private static final int LONGEST_COMMAND_SHOWN = 2000;
+  private static final long FAILURE_POLL_MILLIS = 200;
 
-  // So that "kill 0" in a command does not reach the worker.
+  // So that "kill 0" in a command does not reach the worker. After a TERM this shell outlasts the
+  // group, since Java closes the streams when it ends, and a clean-up may still write to them.
   private static final String IN_OWN_GROUP =
-      "set -m; \"$@\" bash -euo pipefail -s <&0 & set +m; wait $! 2>/dev/null";
-  // A process that a command left in the background holds its output open.
-  private static final Duration OUTPUT_PATIENCE = Duration.ofSeconds(2);
+      """
+      set -m; "$@" bash -euo pipefail -s <&0 & set +m
+      trap 'while kill -0 -- -$!; do sleep 0.05; done 2>/dev/null; exit 143' TERM
+      wait $! 2>/dev/null""";
 
   private Shell() {}
 
-  /** Its standard error goes to the log, and its standard output to the given stream. */
-  static void run(ShellCommand command, Enclosure enclosure, OutputStream output) {
+  /**
+   * Its standard error goes to the log, and its standard output to the given stream.
+   *
+   * @param killWait how long it may clean up if this thread is interrupted
+   */
+  static void run(
+      ShellCommand command, Enclosure enclosure, OutputStream output, Duration killWait) {
     try {
       // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
       Process bash =
@@ -40,8 +49,9 @@ final class Shell {
       try {
         finish(bash, command, enclosure, output);
       } finally {
-        bash.descendants().forEach(ProcessHandle::destroyForcibly);
-        bash.destroyForcibly();
+        if (bash.isAlive()) {
+          ProcessTree.terminate(() -> ProcessTree.of(bash.toHandle()), killWait);
+        }
       }
     } catch (IOException e) {
       throw new UncheckedIOException("cannot run bash: " + e.getMessage(), e);
@@ -55,12 +65,16 @@ final class Shell {
       Process bash, ShellCommand command, Enclosure enclosure, OutputStream output)
       throws IOException, InterruptedException {
     Tail stderr = new Tail();
-    Thread out = copy(bash.getInputStream(), output);
-    Thread err = copy(bash.getErrorStream(), stderr);
+    OutputCopier out = new OutputCopier(bash.getInputStream(), output);
+    OutputCopier err = new OutputCopier(bash.getErrorStream(), stderr);
     send(enclosure.wrap(command.script()), bash.getOutputStream(), !enclosure.detached());
-    int status = bash.waitFor();
-    out.join(OUTPUT_PATIENCE.toMillis());
-    err.join(OUTPUT_PATIENCE.toMillis());
+    while (!bash.waitFor(FAILURE_POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+      out.rethrowFailure();
+      err.rethrowFailure();
+    }
+    out.finish();
+    err.finish();
+    int status = bash.exitValue();
     if (status != 0) {
       throw new ShellException(shown(command), status, stderr.text());
     }
@@ -84,22 +98,6 @@ final class Shell {
     return text.length() <= LONGEST_COMMAND_SHOWN
         ? text
         : text.substring(0, LONGEST_COMMAND_SHOWN) + "...";
-  }
-
-  private static Thread copy(InputStream from, OutputStream to) {
-    Thread copier =
-        new Thread(
-            () -> {
-              try {
-                from.transferTo(to);
-              } catch (IOException killed) {
-                // There is no more output to wait for.
-              }
-            },
-            "flow-shell");
-    copier.setDaemon(true);
-    copier.start();
-    return copier;
   }
 
   /** Passes everything on to the log, and keeps the end. */

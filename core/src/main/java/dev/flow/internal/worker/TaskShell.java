@@ -25,7 +25,11 @@ record TaskShell(Attempt attempt, Arguments arguments, WorkerScope scope, Contex
             .container()
             .map(container -> enclose(command, container))
             .orElse(Enclosure.HOST);
-    Shell.run(command, wandb.map(Wandb::variables).map(enclosure::with).orElse(enclosure), output);
+    Shell.run(
+        command,
+        wandb.map(Wandb::variables).map(enclosure::with).orElse(enclosure),
+        output,
+        scope.assignment().killWait());
   }
 
   private Enclosure enclose(ShellCommand command, Container container) {

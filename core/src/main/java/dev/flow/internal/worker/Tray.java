@@ -23,6 +23,7 @@ public final class Tray {
   public static final String REPLY = ".reply";
   public static final String TAKEN_REPLY = ".heard";
 
+  public static final String DISMISSAL = ".dismissed";
   private static final String OWNER = "@";
   private static final String FIRST_ONLY = ".first";
 
@@ -180,6 +181,15 @@ public final class Tray {
     } catch (IOException e) {
       throw Disk.cannot("read", taken, e);
     }
+  }
+
+  /** Asks a worker that is waiting for parcels to end. */
+  public void dismiss(String allocation) {
+    Disk.publish(notes().resolve(allocation + DISMISSAL), out -> {});
+  }
+
+  boolean isDismissed(String allocation) {
+    return Files.exists(notes().resolve(allocation + DISMISSAL));
   }
 
   /** Where the scripts of allocations leave word, each in files that start with its name. */

@@ -39,14 +39,14 @@ final class TrayWorker {
     this.allocation = allocation;
     this.tray = tray;
     this.terms = tray.terms();
-    this.reporter = new Reporter(assignment.folder(), allocation, Outlet.sharedDisk(), timer);
+    this.reporter = new Reporter(assignment, allocation, Outlet.sharedDisk(), timer);
     this.backlog = new Backlog(reporter, terms.patience(), timer);
     this.line = new TrayLine(tray, allocation, assignment, backlog::holdsAny);
     this.runner = new AttemptRunner(assignment, Seat.ALONE, reporter, line, timer);
   }
 
   void serve() {
-    WorkerMain.runTasks(reporter, this::work);
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), this::work);
   }
 
   private void work() {
@@ -101,7 +101,9 @@ final class TrayWorker {
   }
 
   private boolean isOpen() {
-    return since(born).compareTo(terms.claimFor()) < 0 && !Watchdog.isWarned();
+    return since(born).compareTo(terms.claimFor()) < 0
+        && !Watchdog.isWarned()
+        && !tray.isDismissed(allocation);
   }
 
   /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */

@@ -29,6 +29,7 @@ final class Watchdog implements AutoCloseable {
   private final ScheduledExecutorService timer;
   private final List<Future<?>> alarms = new ArrayList<>();
   private volatile long lastBeat = started;
+  private volatile boolean expectsHeartbeats;
 
   /** Starts watching the attempt that the calling thread is about to run. */
   Watchdog(Attempt attempt, Reporter reporter, ScheduledExecutorService timer) {
@@ -90,14 +91,27 @@ final class Watchdog implements AutoCloseable {
   }
 
   void expectHeartbeats(Duration longestGap) {
+    expectsHeartbeats = true;
     Runnable check =
         () -> {
-          if (System.nanoTime() - lastBeat > longestGap.toNanos()) {
+          if (expectsHeartbeats && System.nanoTime() - lastBeat > longestGap.toNanos()) {
             abort(Failures.silence(longestGap));
           }
         };
     long period = longestGap.dividedBy(10).toNanos();
     alarms.add(timer.scheduleWithFixedDelay(check, period, period, TimeUnit.NANOSECONDS));
+    // A worker that is frozen cannot check, so its executor is shown that this one still does.
+    alarms.add(
+        timer.scheduleWithFixedDelay(
+            () -> reporter.tell(new Report.Alive()),
+            0,
+            longestGap.toNanos() / 2,
+            TimeUnit.NANOSECONDS));
+  }
+
+  /** The task has returned. Its time limit still holds while its result is made. */
+  void expectNoMoreHeartbeats() {
+    expectsHeartbeats = false;
   }
 
   private void abort(Ending.Failed failure) {

@@ -1,20 +1,12 @@
 package dev.flow.internal.worker;
 
-import dev.flow.Cause;
-import dev.flow.internal.store.Ending;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 
 /** A worker process. It takes its allocation's name, and on a cluster the folder of its tray. */
 public final class WorkerMain {
   // Deeply nested values are read by recursion. Untouched stack costs no memory.
   private static final long STACK_BYTES = 64 << 20;
-
-  private static final Duration EXIT_PATIENCE = Duration.ofSeconds(5);
 
   /** The exit status of a worker that could not end in an orderly way. */
   public static final int HALTED = 70;
@@ -36,12 +28,13 @@ public final class WorkerMain {
   }
 
   /** Starts the thread that runs tasks. When the work returns, the process ends. */
-  static void runTasks(Reporter reporter, Runnable work) {
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> blameExit(reporter)));
+  static void runTasks(Reporter reporter, WorkerShutdown shutdown, Runnable work) {
     Runnable life =
         () -> {
           work.run();
-          reporter.retire();
+          reporter.tell(new Report.Retired());
+          reporter.publish();
+          shutdown.exit();
         };
     Thread thread = new Thread(null, life, "flow-task", STACK_BYTES);
     thread.setUncaughtExceptionHandler(WorkerMain::halt);
@@ -54,23 +47,6 @@ public final class WorkerMain {
       cause.printStackTrace();
     } finally {
       Runtime.getRuntime().halt(HALTED);
-    }
-  }
-
-  /** Records where the task called {@code System.exit}. A signal takes another way to get here. */
-  private static void blameExit(Reporter reporter) {
-    for (StackTraceElement[] stack : Thread.getAllStackTraces().values()) {
-      if (Stream.of(stack)
-          .anyMatch(
-              frame ->
-                  frame.getClassName().equals("java.lang.Runtime")
-                      && frame.getMethodName().equals("exit"))) {
-        reporter.endLast(Failures.at(stack, Ending.Failed.of(Cause.EXIT, "called System.exit")));
-        // The task's own shutdown hooks may never return.
-        CompletableFuture.delayedExecutor(
-                EXIT_PATIENCE.toMillis(), TimeUnit.MILLISECONDS, Runnable::run)
-            .execute(() -> reporter.halt(HALTED));
-      }
     }
   }
 }

@@ -90,6 +90,7 @@ public final class StatusJson {
       asked.write(json);
     }
     json.writeEndArray();
+    JsonLine.writeTexts(json, "warnings", run.warnings());
     JsonLine.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
   }
 

@@ -2,7 +2,9 @@ package dev.flow.internal.cli.view;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.text.Warnings;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
@@ -93,6 +95,15 @@ public final class StatusText {
         .sorted(Comparator.comparing(RunStatus::created))
         .forEach(child -> table.row(child.run(), child.state().name()));
     return section("Child runs", table);
+  }
+
+  /** While a run is going, they are among its dispatcher's messages. */
+  public String warnings() {
+    return status.state() == RunState.RUNNING
+        ? ""
+        : run.warnings().stream()
+            .map(warning -> "\n" + Warnings.line(warning) + "\n")
+            .collect(joining());
   }
 
   public String questions() {

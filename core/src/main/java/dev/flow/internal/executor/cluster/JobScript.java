@@ -85,7 +85,7 @@ public final class JobScript {
 
   /** Removes the notes of an allocation that is done with. */
   static void forget(Tray tray, String allocation) {
-    Stream.of(".exit", ".warning", Tray.REPLY, Tray.TAKEN_REPLY)
+    Stream.of(".exit", ".warning", Tray.REPLY, Tray.TAKEN_REPLY, Tray.DISMISSAL)
         .forEach(kind -> Disk.delete(tray.notes().resolve(allocation + kind)));
   }
 }

@@ -1,24 +1,31 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.Cause;
+import dev.flow.internal.executor.AttemptDeadline;
 import dev.flow.internal.executor.Deaths;
 import dev.flow.internal.executor.Pace;
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.Reports;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** One index of a batch: follows its worker through its result file and the queue to its end. */
 final class Slot {
+
+  // For a worker to notice a file, and for its job to end.
+  private static final Duration MARGIN = Duration.ofSeconds(3);
 
   private final Lane.Ground ground;
   private final Route route;
@@ -31,6 +38,9 @@ final class Slot {
   // Held until the job ends or goes on, since the scheduler may know what really killed a command.
   private Optional<Report.Ended> lastWords = Optional.empty();
   private Optional<Inquest> inquest = Optional.empty();
+  private Optional<AttemptDeadline> deadline = Optional.empty();
+  // By System.nanoTime, for a pool's worker that has been asked to end.
+  private OptionalLong leavesBy = OptionalLong.empty();
   private long bytesRead;
   private int starts;
 
@@ -83,9 +93,35 @@ final class Slot {
     return isUnwanted() && (line.isPending() || route.isPool() || excused || everClaimed);
   }
 
-  /** Gives it up as the run ends, unless it has done its work and so is ending too. */
+  /**
+   * Gives it up as the run ends, unless it has done its work and so is ending too. A pool's idle
+   * worker is asked to end, so that it closes what it has kept.
+   */
   void shut() {
-    excused |= route.isPool() || isEmptyHanded();
+    if (route.isPool() && isFree() && everClaimed) {
+      ground.tray().dismiss(allocation);
+      retired = true;
+      Duration patience = ground.workplace().assignment().killWait().plus(MARGIN);
+      leavesBy = OptionalLong.of(System.nanoTime() + patience.toNanos());
+    } else if (leavesBy.isEmpty()) {
+      excused |= route.isPool() || isEmptyHanded();
+    }
+  }
+
+  /** Has the job cancelled if its worker should have ended its attempt, or itself, long ago. */
+  private void checkDeadlines() {
+    long now = System.nanoTime();
+    if (leavesBy.isPresent() && now - leavesBy.getAsLong() > 0) {
+      retired = false;
+      excused = true;
+    }
+    Assignment terms = ground.workplace().assignment();
+    long slack = terms.killWait().plus(terms.grace()).plus(MARGIN).toNanos();
+    Optional<Ending.Failed> missed = deadline.flatMap(limit -> limit.missedAt(now - slack));
+    if (missed.isPresent() && running.isPresent() && !excused) {
+      lastWords = Optional.of(new Report.Ended(running.get().id(), missed.get()));
+      excused = true;
+    }
   }
 
   private boolean isEmptyHanded() {
@@ -142,6 +178,7 @@ final class Slot {
     boolean changed = readResults();
     if (listed.filter(Allocation::isAlive).isPresent()) {
       inquest = Optional.empty();
+      checkDeadlines();
     } else if (isUnwanted() || (retired && lastWords.isEmpty())) {
       tellLastWords();
       end();
@@ -181,9 +218,13 @@ final class Slot {
       tellLastWords();
       starts++;
       running = Optional.of(started);
-      current
-          .flatMap(parcel -> parcel.find(started.id()))
-          .ifPresent(ticket -> ticket.started(started));
+      Optional<Ticket> ticket = current.flatMap(parcel -> parcel.find(started.id()));
+      ticket.ifPresent(open -> open.started(started));
+      deadline = ticket.map(open -> new AttemptDeadline(open.attempt(), System.nanoTime()));
+    } else if (report instanceof Report.Alive) {
+      deadline.ifPresent(limit -> limit.signOfLife(System.nanoTime()));
+    } else if (report instanceof Report.Warned) {
+      ground.workplace().report(report);
     } else if (report instanceof Report.Used used) {
       current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.relay(used));
     } else if (report instanceof Report.Noted noted) {
@@ -202,6 +243,7 @@ final class Slot {
   }
 
   private void accept(Report.Ended ended) {
+    deadline = Optional.empty();
     if (!(ended.ending() instanceof Ending.Failed failure)) {
       ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
       running = Optional.empty();

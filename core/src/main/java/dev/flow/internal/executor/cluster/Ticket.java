@@ -30,6 +30,10 @@ final class Ticket {
     this.reports = reports;
   }
 
+  Attempt attempt() {
+    return attempt;
+  }
+
   AttemptId id() {
     return attempt.id();
   }

@@ -1,6 +1,7 @@
 package dev.flow.internal.executor.local;
 
 import dev.flow.Cause;
+import dev.flow.internal.executor.AttemptDeadline;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
@@ -27,6 +28,8 @@ final class Holding {
   private int ended;
   private long since;
   private Optional<Ending.Failed> exit = Optional.empty();
+  // Of the oldest attempt, whose start a worker that freezes at once never tells. A timer reads it.
+  private volatile Optional<AttemptDeadline> deadline = Optional.empty();
 
   /**
    * What has happened since it was last asked.
@@ -36,10 +39,24 @@ final class Holding {
   record Progress(int held, int ended, long nanos, List<Attempt> returned) {}
 
   void add(List<Attempt> attempts) {
-    if (held.isEmpty()) {
-      since = System.nanoTime();
-    }
+    boolean wasEmpty = held.isEmpty();
     held.addAll(attempts);
+    if (wasEmpty) {
+      since = System.nanoTime();
+      restartDeadline();
+    }
+  }
+
+  Optional<AttemptDeadline> deadline() {
+    return deadline;
+  }
+
+  private void restartDeadline() {
+    Attempt next = held.peek();
+    deadline =
+        next != null && AttemptDeadline.appliesTo(next)
+            ? Optional.of(new AttemptDeadline(next, System.nanoTime()))
+            : Optional.empty();
   }
 
   /** Returns the reports that are news to the dispatcher. */
@@ -70,10 +87,16 @@ final class Holding {
       held.remove();
       running = false;
       ended++;
+      restartDeadline();
+    } else if (report instanceof Report.Alive) {
+      deadline.ifPresent(limit -> limit.signOfLife(System.nanoTime()));
     } else if (report instanceof Report.Returned back) {
       Set<AttemptId> ids = new HashSet<>(back.ids());
       held.stream().filter(attempt -> ids.contains(attempt.id())).forEach(returned::add);
       held.removeIf(attempt -> ids.contains(attempt.id()));
+      if (!running) {
+        restartDeadline();
+      }
     } else if (report instanceof Report.Retired || report instanceof Report.Fatal) {
       leaving = true;
     }

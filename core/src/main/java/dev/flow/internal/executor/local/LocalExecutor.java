@@ -7,12 +7,15 @@ import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
+import dev.flow.internal.worker.Report;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
 /**
@@ -23,6 +26,8 @@ public final class LocalExecutor implements Executor {
   /** How the names of its allocations start. They never outlive their dispatcher. */
   public static final String PREFIX = "local-";
 
+  private static final Duration CHECK_INTERVAL = Duration.ofMillis(500);
+
   private final Workplace workplace;
   private final Capacity capacity;
   private final Map<String, TaskQueue> queues = new HashMap<>();
@@ -30,12 +35,29 @@ public final class LocalExecutor implements Executor {
   private final Set<TaskQueue> turns = new LinkedHashSet<>();
   private final Parking parking;
   private final Crew crew;
+  private final Thread deadlines = new Thread(this::checkDeadlines, "flow-deadlines");
 
   public LocalExecutor(Workplace workplace, Capacity capacity) {
     this.workplace = workplace;
     this.capacity = capacity;
     this.parking = new Parking(capacity.waiting());
     this.crew = new Crew(workplace, capacity, parking, new Listener());
+    deadlines.setDaemon(true);
+    deadlines.setUncaughtExceptionHandler(
+        (thread, cause) ->
+            workplace.report(new Report.Fatal("cannot watch the workers: " + cause + ".")));
+    deadlines.start();
+  }
+
+  private void checkDeadlines() {
+    while (!Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(CHECK_INTERVAL.toNanos());
+      workers().forEach(LocalWorker::checkDeadlines);
+    }
+  }
+
+  private synchronized List<LocalWorker> workers() {
+    return crew.all().toList();
   }
 
   @Override
@@ -107,6 +129,8 @@ public final class LocalExecutor implements Executor {
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    } finally {
+      deadlines.interrupt();
     }
   }
 

@@ -25,6 +25,13 @@ import org.jspecify.annotations.Nullable;
 
 /** One worker process, and the thread that feeds it and hears its reports. */
 final class LocalWorker {
+  // Until the worker has had this many checks to end an overdue attempt itself. Counting checks
+  // also
+  // spares a worker whose news is unread because this process was stopped.
+  private static final int OVERDUE_CHECKS = 4;
+  // Beyond the time that the worker gives itself to end.
+  private static final Duration KILL_MARGIN = Duration.ofSeconds(2);
+
   private final Workplace workplace;
   private final String allocation;
   private final WorkerKind kind;
@@ -39,6 +46,11 @@ final class LocalWorker {
   private volatile @Nullable WorkerPipe pipe;
   private volatile boolean stopped;
   private volatile boolean expired;
+  private volatile boolean everGivenWork;
+  private volatile boolean idle;
+  private volatile Optional<Ending.Failed> overdue = Optional.empty();
+  private long stoppedAt;
+  private int overdueChecks;
 
   // Only the feeder uses these.
   private boolean diedIdle;
@@ -100,10 +112,13 @@ final class LocalWorker {
   void start(Duration delay) {
     this.delay = delay;
     feeder.setDaemon(true);
+    feeder.setUncaughtExceptionHandler((thread, cause) -> fail(cause));
     feeder.start();
   }
 
   void give(List<Attempt> attempts) {
+    everGivenWork = true;
+    idle = false;
     inbox.add(attempts);
   }
 
@@ -116,16 +131,47 @@ final class LocalWorker {
     Optional.ofNullable(pipe).ifPresent(pipe -> pipe.tell(replies));
   }
 
-  /** Kills the process and all that it started. */
+  /**
+   * Ends the process and all that it started, and returns at once. An idle worker ends when its
+   * orders do. A busy one is sent TERM, and passes that on to its commands.
+   */
   synchronized void stop() {
-    if (!stopped && process != null) {
+    if (!stopped) {
+      stopped = true;
+      stoppedAt = System.nanoTime();
+      if (!everGivenWork) {
+        kill();
+      } else if (!idle && process != null) {
+        process.toHandle().destroy();
+      }
+    }
+    inbox.add(List.of());
+  }
+
+  /** Comes now and then, and ends a worker that is overdue with its attempt or with its own end. */
+  synchronized void checkDeadlines() {
+    long now = System.nanoTime();
+    if (stopped) {
+      if (now - stoppedAt > workplace.assignment().killWait().plus(KILL_MARGIN).toNanos()) {
+        kill();
+      }
+      return;
+    }
+    Optional<Ending.Failed> missed = holding.deadline().flatMap(limit -> limit.missedAt(now));
+    overdueChecks = missed.isPresent() ? overdueChecks + 1 : 0;
+    if (overdueChecks > OVERDUE_CHECKS) {
+      overdue = missed;
+      stop();
+    }
+  }
+
+  private synchronized void kill() {
+    if (process != null && process.isAlive()) {
       // The supervising script sweeps up what it can find. This reaches the rest of the tree.
       List<ProcessHandle> tree = process.descendants().toList();
       process.toHandle().destroy();
       tree.forEach(ProcessHandle::destroyForcibly);
     }
-    stopped = true;
-    inbox.add(List.of());
   }
 
   void join() throws InterruptedException {
@@ -152,10 +198,16 @@ final class LocalWorker {
     } catch (IOException e) {
       workplace.report(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
     } catch (InterruptedException | RuntimeException | Error e) {
-      stop();
-      workplace.report(new Report.Fatal("cannot go on with a worker: " + e + "."));
+      fail(e);
     }
     listener.gone(this, holding.unstarted(), uncharged);
+  }
+
+  /** One of this worker's threads cannot go on, and without it the run would wait for ever. */
+  private void fail(Throwable cause) {
+    stop();
+    kill();
+    workplace.report(new Report.Fatal("cannot go on with a worker: " + cause + "."));
   }
 
   private synchronized Optional<Process> launch() throws IOException {
@@ -179,7 +231,7 @@ final class LocalWorker {
   private long converse(Process worker) throws InterruptedException {
     Reports reports = new Reports(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
-        WorkerPipe orders = new WorkerPipe(out, workplace.assignment())) {
+        WorkerPipe orders = new WorkerPipe(out, workplace.assignment(), this::fail)) {
       pipe = orders;
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
         List<Report> news = holding.hear(next);
@@ -187,6 +239,7 @@ final class LocalWorker {
         // It has to count as free before the dispatcher asks for what follows, or another is
         // started for that.
         if (goesOn) {
+          idle = holding.isEmpty() && inbox.isEmpty();
           expired = holding.everStarted() && timeLeft().isNegative();
           listener.progressed(this, holding.takeProgress());
         }
@@ -195,6 +248,9 @@ final class LocalWorker {
           List<Attempt> work = holding.isEmpty() ? awaitWork() : inbox.poll();
           diedIdle = holding.isEmpty() && !worker.isAlive();
           send(work, orders);
+        }
+        if (stopped && holding.isEmpty()) {
+          orders.end();
         }
       }
     } catch (IOException brokenPipe) {
@@ -234,6 +290,7 @@ final class LocalWorker {
   private Optional<Ending.Failed> settle(int status) {
     Optional<Attempt> cutShort = holding.takeRunning();
     if (stopped) {
+      cutShort.ifPresent(attempt -> overdue.ifPresent(why -> workplace.fail(attempt.id(), why)));
       return Optional.empty();
     }
     Ending.Failed failure = Deaths.byStatus(status, holding.exit());

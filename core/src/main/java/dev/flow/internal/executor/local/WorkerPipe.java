@@ -13,9 +13,12 @@ import java.util.Set;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /** Writes to a worker's pipe for several threads. */
 final class WorkerPipe implements AutoCloseable {
+  private final OutputStream pipe;
+  private final Consumer<Throwable> onFailure;
   private final OrderWriter orders;
   private final Set<String> tasksSetUp = new HashSet<>();
   // Starts its thread on first use. A worker that has frozen must not hold up the dispatcher.
@@ -28,7 +31,11 @@ final class WorkerPipe implements AutoCloseable {
           new LinkedBlockingQueue<>(),
           new ThreadPoolExecutor.DiscardPolicy());
 
-  WorkerPipe(OutputStream pipe, Assignment assignment) throws IOException {
+  /** Takes who is told if a reply cannot be sent for any reason but the worker's end. */
+  WorkerPipe(OutputStream pipe, Assignment assignment, Consumer<Throwable> onFailure)
+      throws IOException {
+    this.pipe = pipe;
+    this.onFailure = onFailure;
     this.orders = new OrderWriter(pipe);
     orders.write(assignment);
   }
@@ -41,6 +48,15 @@ final class WorkerPipe implements AutoCloseable {
     orders.write(attempts);
   }
 
+  /** Tells the worker that no more orders will come. */
+  void end() {
+    try {
+      pipe.close();
+    } catch (IOException brokenPipe) {
+      // It has ended already.
+    }
+  }
+
   /** Returns at once. */
   void tell(List<Reply> replies) {
     courier.execute(() -> write(replies));
@@ -51,6 +67,8 @@ final class WorkerPipe implements AutoCloseable {
       orders.writeReplies(replies);
     } catch (IOException brokenPipe) {
       // The worker's exit status will tell why.
+    } catch (RuntimeException | Error e) {
+      onFailure.accept(e);
     }
   }
 

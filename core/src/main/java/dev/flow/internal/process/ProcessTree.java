@@ -1,0 +1,73 @@
+package dev.flow.internal.process;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Ends processes the way that a batch scheduler does: TERM first, and KILL for what stays. */
+public final class ProcessTree {
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(10);
+
+  private ProcessTree() {}
+
+  /** A process and its descendants, each before its own. */
+  public static List<ProcessHandle> of(ProcessHandle root) {
+    return Stream.concat(Stream.of(root), root.descendants()).toList();
+  }
+
+  /**
+   * The other processes that have this variable as this one has it, wherever their parents went.
+   */
+  public static List<ProcessHandle> sharingVariable(String name) {
+    String value = System.getenv(name);
+    if (value == null) {
+      return List.of();
+    }
+    String entry = "\0" + name + "=" + value + "\0";
+    return ProcessHandle.allProcesses()
+        .filter(process -> !process.equals(ProcessHandle.current()))
+        .filter(process -> ("\0" + read(process, "environ")).contains(entry))
+        .toList();
+  }
+
+  /**
+   * Returns when the processes are gone, or have been killed after the given time.
+   *
+   * @param processes is asked again at the end, for those that have been started meanwhile
+   */
+  public static void terminate(Supplier<List<ProcessHandle>> processes, Duration killWait) {
+    List<ProcessHandle> warned = processes.get().stream().distinct().toList();
+    if (warned.isEmpty()) {
+      return;
+    }
+    warned.forEach(ProcessHandle::destroy);
+    long start = System.nanoTime();
+    while (warned.stream().anyMatch(ProcessTree::isRunning)
+        && System.nanoTime() - start < killWait.toNanos()) {
+      LockSupport.parkNanos(POLL_INTERVAL.toNanos());
+    }
+    processes.get().forEach(ProcessHandle::destroyForcibly);
+    warned.forEach(ProcessHandle::destroyForcibly);
+  }
+
+  // Java counts a zombie as alive.
+  private static boolean isRunning(ProcessHandle process) {
+    String stat = read(process, "stat");
+    return process.isAlive() && !stat.startsWith(") Z", stat.lastIndexOf(')'));
+  }
+
+  private static String read(ProcessHandle process, String file) {
+    try (InputStream in = new FileInputStream("/proc/" + process.pid() + "/" + file)) {
+      return new String(in.readAllBytes(), ISO_8859_1);
+    } catch (IOException goneOrNotOurs) {
+      return "";
+    }
+  }
+}

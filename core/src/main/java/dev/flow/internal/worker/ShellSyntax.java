@@ -1,0 +1,67 @@
+package dev.flow.internal.worker;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** What a {@link ShellScanner} has found out about a command. */
+final class ShellSyntax {
+  /** Stands for a placeholder in a command's text, which can hold no NUL of its own. */
+  static final char PLACEHOLDER = '\0';
+
+  private final List<Placeholder> placeholders = new ArrayList<>();
+  private final Set<Integer> outputSubstitutions = new HashSet<>();
+  private boolean evaluatesVariables;
+
+  /** One placeholder. */
+  static final class Placeholder {
+    final ShellPlace place;
+
+    /** How many command substitutions it stands in. */
+    final int depth;
+
+    /** Whether bash would evaluate a value there that is not a whole number. */
+    boolean takesInteger;
+
+    private Placeholder(ShellPlace place, int depth) {
+      this.place = place;
+      this.depth = depth;
+    }
+  }
+
+  List<Placeholder> placeholders() {
+    return placeholders;
+  }
+
+  void addPlaceholder(ShellPlace place, int depth) {
+    placeholders.add(new Placeholder(place, depth));
+  }
+
+  /** Marks a range of placeholders, apart from those in commands that are nested deeper. */
+  void requireIntegers(int from, int to, int depth) {
+    placeholders.subList(from, to).forEach(each -> each.takesInteger |= each.depth == depth);
+  }
+
+  /** The offsets at which a {@code >(} starts. */
+  Set<Integer> outputSubstitutions() {
+    return outputSubstitutions;
+  }
+
+  /**
+   * Whether the command takes some text as arithmetic or as a variable's name. A value may get
+   * there through a variable or a pipe, and bash runs any command in the subscripts of such text.
+   */
+  boolean evaluatesVariables() {
+    return evaluatesVariables;
+  }
+
+  void noteEvaluation() {
+    evaluatesVariables = true;
+  }
+
+  static IllegalArgumentException unfillable(String where, String advice) {
+    return new IllegalArgumentException(
+        "{} cannot be filled %s. %s, or write {{}} for a literal {}.".formatted(where, advice));
+  }
+}

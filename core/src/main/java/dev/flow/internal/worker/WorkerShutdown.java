@@ -1,0 +1,91 @@
+package dev.flow.internal.worker;
+
+import dev.flow.Cause;
+import dev.flow.internal.settings.Keys;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.text.Durations;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+
+/**
+ * The ways in which a worker's JVM ends. Each gives the tasks' shutdown hooks and commands a
+ * limited time to clean up.
+ */
+final class WorkerShutdown {
+  private static final int TERMINATED_STATUS = 143;
+  // So that the commands have been dealt with when the JVM is halted.
+  private static final Duration MARGIN = Duration.ofMillis(500);
+
+  private final Reporter reporter;
+  private final Once once;
+  private final Duration killWait;
+  private final AtomicBoolean hasBegun = new AtomicBoolean();
+
+  WorkerShutdown(WorkerScope scope) {
+    this.reporter = scope.reporter();
+    this.once = scope.once();
+    this.killWait = scope.assignment().killWait();
+    Runtime.getRuntime().addShutdownHook(new Thread(this::onShutdown, "flow-shutdown"));
+  }
+
+  /** Ends a worker that has no more work, or whose dispatcher is gone. */
+  void exit() {
+    if (hasBegun.compareAndSet(false, true)) {
+      cleanUp(0);
+      System.exit(0);
+    }
+  }
+
+  /** The JVM is ending because a task has called {@code System.exit}, or because of a signal. */
+  private void onShutdown() {
+    if (hasBegun.compareAndSet(false, true)) {
+      Optional<StackTraceElement[]> caller = callerOfExit();
+      caller.ifPresent(
+          stack ->
+              reporter.endLast(
+                  Failures.at(stack, Ending.Failed.of(Cause.EXIT, "called System.exit"))));
+      cleanUp(caller.isPresent() ? WorkerMain.HALTED : TERMINATED_STATUS);
+    }
+  }
+
+  private void cleanUp(int statusIfOverdue) {
+    boolean cutsCallShort = reporter.leave();
+    Thread deadline = new Thread(() -> haltWhenOverdue(statusIfOverdue), "flow-deadline");
+    deadline.setDaemon(true);
+    deadline.start();
+    if (cutsCallShort) {
+      // The call may still be using what is kept, so that stays open.
+      reporter.terminateCommands();
+    } else {
+      once.closeAll(reporter::warn);
+    }
+  }
+
+  private void haltWhenOverdue(int status) {
+    try {
+      Thread.sleep(killWait.plus(MARGIN).toMillis());
+      reporter.warn(
+          ("a worker was ended after %s, before its shutdown hooks and the objects of ctx.once had"
+                  + " finished, so their files may be incomplete. Raise %s.")
+              .formatted(Durations.format(killWait), Keys.KILL_WAIT.name()));
+    } catch (InterruptedException e) {
+      // A hook has interrupted every thread. It gets no more time for that.
+    } finally {
+      Runtime.getRuntime().halt(status);
+    }
+  }
+
+  private static Optional<StackTraceElement[]> callerOfExit() {
+    return Thread.getAllStackTraces().values().stream()
+        .filter(
+            stack ->
+                Stream.of(stack)
+                    .anyMatch(
+                        frame ->
+                            frame.getClassName().equals("java.lang.Runtime")
+                                && frame.getMethodName().equals("exit")))
+        .findFirst();
+  }
+}
