@@ -1,11 +1,17 @@
 package dev.flow.cli;
 
+import dev.flow.FlowException;
 import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Cleanup;
 import dev.flow.run.Flow;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "gc",
@@ -21,6 +27,18 @@ final class GcCommand extends FlowCommand {
   @Option(names = "--dry-run", description = "Say what would be removed, and change nothing.")
   boolean dryRun;
 
+  @Option(names = "--yes", description = "Do not ask first, even on a terminal.")
+  boolean yes;
+
+  @Parameters(
+      paramLabel = "FOLDER",
+      arity = "0..1",
+      description =
+          "Keep to the runs in this folder, or submitted from it. Default: those of every project.")
+  @Nullable Path folder;
+
+  private boolean approved;
+
   GcCommand(Invocation invocation) {
     super(invocation);
   }
@@ -28,9 +46,18 @@ final class GcCommand extends FlowCommand {
   @Override
   public Integer call() {
     Flow flow = settings.openCatalog();
+    if (folder != null && !Files.isDirectory(invocation.workingDir().resolve(folder))) {
+      throw new FlowException(
+          "%s is not a folder. Name a project's folder or a run directory.".formatted(folder));
+    }
     Duration unchanged = Spans.parse(age);
-    Cleanup cleanup = flow.gc(unchanged, dryRun);
-    if (!dryRun) {
+    Cleanup cleanup = flow.gc(unchanged, Optional.ofNullable(folder), this::approve);
+    if (!dryRun && !approved && !cleanup.runs().isEmpty()) {
+      terminal.say("Nothing was removed.");
+      return ExitStatus.SUCCESS;
+    }
+    // All projects share the builds.
+    if (!dryRun && folder == null) {
       invocation.workflows(flow).forgetBuilds(unchanged);
     }
     cleanup.runs().forEach(terminal::print);
@@ -42,5 +69,20 @@ final class GcCommand extends FlowCommand {
                 Words.count(cleanup.runs().size(), "run"),
                 Words.bytes(cleanup.bytes())));
     return ExitStatus.SUCCESS;
+  }
+
+  private boolean approve(Cleanup proposal) {
+    proposal
+        .runDirs()
+        .forEach(
+            (runDir, runs) ->
+                terminal.say("%s in %s".formatted(Words.count(runs, "old run"), runDir)));
+    if (folder == null && proposal.runDirs().size() > 1) {
+      terminal.say(
+          "To keep to one project, name its folder: flow gc --older-than %s .".formatted(age));
+    }
+    approved =
+        !dryRun && (yes || terminal.confirm("Remove them, with their logs and cache entries?"));
+    return approved;
   }
 }

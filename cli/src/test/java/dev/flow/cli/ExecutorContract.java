@@ -9,6 +9,9 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What holds on every executor. */
 abstract class ExecutorContract {
@@ -19,6 +22,11 @@ abstract class ExecutorContract {
       @Array int plusOne(@Result("square") int n) { Probe.ran("plus" + n); return n + 1; }
       @Job int total(@Result("plusOne") List<Integer> all) { Probe.ran("total"); return all.stream().mapToInt(n -> n).sum(); }
       """;
+
+  /** A command that takes a moment to clean up after a TERM, says so, and then claims success. */
+  static final String CLEANS_UP =
+      "trap 'trap : TERM; echo one >&2; sleep 0.3 || :; echo two >&2; echo cleaned >>executed; exit 0' TERM;"
+          + " echo started >>executed; sleep 600 & wait";
 
   @RegisterExtension final Project project = new Project();
 
@@ -275,5 +283,62 @@ abstract class ExecutorContract {
                 .toString())
         .isEqualTo(
             "[{\"index\":0,\"done\":null,\"total\":null,\"metrics\":[{\"name\":\"loss\",\"value\":0.25,\"x\":4.0,\"unit\":\"nats\",\"group\":null}]}]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "warm"})
+  void aWorkerClosesWhatItKeptAndRunsItsHooksBeforeTheRunIsOver(String pool) {
+    project.workflow(
+        """
+        @Job(pool = "%s") void write(Context ctx) throws Exception {
+          ctx.once("out", () -> new java.util.zip.GZIPOutputStream(Files.newOutputStream(Path.of("out.gz")))).write('x');
+          Runtime.getRuntime().addShutdownHook(new Thread(() -> Probe.ran("hook")));
+        }
+        """
+            .formatted(pool));
+
+    project.submitAndWait().expect(0);
+
+    assertThat(project.run("zcat", "out.gz").expect(0).out()).isEqualTo("x");
+    assertThat(project.takeExecuted()).containsExactly("hook");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"time = \"2s\", TIMEOUT", "heartbeat = \"2s\", HEARTBEAT"})
+  void aFrozenWorkerDoesNotOutliveItsLimit(String limit, String cause) {
+    project.workflow(
+        """
+        @Job(%s) void freeze(Context ctx) { ctx.shell("sleep 0.5; kill -STOP {}; sleep 600", ProcessHandle.current().pid()); }
+        """
+            .formatted(limit));
+
+    Outcome run =
+        project.flow(
+            "submit",
+            "--wait",
+            "--json",
+            "--set",
+            "executor.kill_wait=1s",
+            "--set",
+            "executor.grace=1s");
+
+    assertThat(run.expect(1).task("freeze").at("/errors/0/cause").asText()).isEqualTo(cause);
+    assertNothingIsLeft();
+  }
+
+  @Test
+  void aCommandThatRunsOutOfTimeMayCleanUpAndItsExitStatusIsNoResult() {
+    project.workflow(
+        "@Job(time = \"3s\") void job(Context ctx) { ctx.shell(\"%s\"); }".formatted(CLEANS_UP));
+
+    assertThat(
+            project
+                .flow("submit", "--wait", "--json")
+                .expect(1)
+                .task("job")
+                .at("/errors/0/cause")
+                .asText())
+        .isEqualTo("TIMEOUT");
+    assertThat(project.takeExecuted()).containsExactly("started", "cleaned");
   }
 }

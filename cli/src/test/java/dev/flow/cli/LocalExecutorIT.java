@@ -168,4 +168,17 @@ class LocalExecutorIT extends ExecutorContract {
     assertThat(project.flow("submit").expect(0).out())
         .contains("sizes = " + ((100 << 20) + 5_000_000));
   }
+
+  @Test
+  void aCancelledCommandMayCleanUpAndItsExitStatusIsNoResult() {
+    project.workflow("@Job void job(Context ctx) { ctx.shell(\"%s\"); }".formatted(CLEANS_UP));
+    project.flow("submit", "--detach").expect(0);
+    project.awaitExecuted("started");
+
+    project.flow("cancel", "last").expect(0);
+
+    assertThat(project.takeExecuted()).containsExactly("started", "cleaned");
+    assertThat(project.flow("submit", "--dry-run").out()).contains("1 call would run");
+    assertNothingIsLeft();
+  }
 }

@@ -418,4 +418,22 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
       return "";
     }
   }
+
+  /** Runs a command that has to succeed, and returns the calls that it executed. */
+  List<String> executedBy(String... arguments) {
+    takeExecuted();
+    flow(arguments).expect(0);
+    return takeExecuted();
+  }
+
+  /** A task's value in the last run, as JSON. */
+  String result(String task) {
+    return flow("result", "last", task).expect(0).out().strip();
+  }
+
+  /** Kills a command as {@code kill -9} does, and waits until its workers have ended too. */
+  void kill(Started command) {
+    command.process().destroyForcibly();
+    eventually().until(() -> processes().isEmpty());
+  }
 }

@@ -97,6 +97,9 @@ class ReleasedRunsIT {
     assertThat(project.flow("status", resting, "--wait").expect(0).out()).contains("scaled = 140");
     awaitAlerts("run-end", "run-end");
     assertThat(project.stateOf("runs/w").resolve("logs/dispatcher.log")).isEmptyFile();
+    project.takeExecuted();
+    project.flow("submit", "--n", "1,2,3").expect(0);
+    assertThat(project.takeExecuted()).isEmpty();
   }
 
   private void submitReleased() {

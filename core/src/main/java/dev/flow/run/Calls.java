@@ -1,11 +1,9 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.State;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.News;
-import dev.flow.internal.store.NoteTables;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.value.Forms;
@@ -54,11 +52,10 @@ public final class Calls {
   public Map<String, List<Reading>> series(CallStatus call) {
     Map<String, List<Reading>> all = new LinkedHashMap<>();
     try (RunReader reader = RunReader.open(folder)) {
-      NoteTables notes = reader.notes();
+
+      List<AttemptId> attempts = reader.attemptHistory().of(new CallId(task.name(), call.index()));
       Map<String, List<News.Point>> earlier =
-          call.state() == State.SUCCEEDED
-              ? notes.pointsBehind(new CallId(task.name(), call.index()), call.notes().metrics())
-              : notes.points(new AttemptId(task.name(), call.index(), call.attempts()));
+          reader.notes().pointsBehind(attempts, call.notes().metrics());
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
             earlier.getOrDefault(last.metric().name(), List.of()).stream()

@@ -4,7 +4,9 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.cache.LockWait;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
@@ -24,9 +26,11 @@ final class Catalog {
 
   private final Path manifestFile;
   private final Site site;
+  private final LockWait lockWait;
 
-  Catalog(Path manifestFile, Site site) {
-    this.manifestFile = manifestFile;
+  Catalog(Settings settings, Site site) {
+    this.manifestFile = site.manifest(settings);
+    this.lockWait = site.lockWait(settings);
     this.site = site;
   }
 
@@ -35,7 +39,7 @@ final class Catalog {
         reference.isEmpty()
             ? Optional.empty()
             : at(site.workingDir().resolve(reference).normalize());
-    if (byPath.isPresent() && reference.contains("/")) {
+    if (byPath.isPresent() && (reference.contains("/") || Manifest.isLocked(manifestFile))) {
       return new Run(byPath.get(), site, false);
     }
     List<RunFolder> matches = matching(reference);
@@ -130,8 +134,13 @@ final class Catalog {
   }
 
   private <T> T read(Function<Manifest, T> query) {
-    try (Manifest manifest = Manifest.openIfPresent(manifestFile)) {
-      return query.apply(manifest);
+    try {
+      return lockWait.retrying(
+          () -> {
+            try (Manifest manifest = Manifest.openIfPresent(manifestFile)) {
+              return query.apply(manifest);
+            }
+          });
     } catch (StoreException e) {
       String advice = e.isDamaged() ? " Rebuild it with flow runs --reindex RUN_DIR." : "";
       throw new FlowException(

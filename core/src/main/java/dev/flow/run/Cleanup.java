@@ -1,23 +1,35 @@
 package dev.flow.run;
 
+import dev.flow.internal.store.RunFolder;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** What {@link Flow#gc} removed, or would remove. */
 public final class Cleanup {
-  private final List<String> runs;
+  private final List<RunFolder> runs;
   private final long bytes;
   private final Map<String, String> spared;
 
-  Cleanup(List<String> runs, long bytes, Map<String, String> spared) {
-    this.runs = runs;
+  Cleanup(List<RunFolder> runs, long bytes, Map<String, String> spared) {
+    this.runs = List.copyOf(runs);
     this.bytes = bytes;
     this.spared = spared;
   }
 
   /** The ids of the runs. */
   public List<String> runs() {
-    return runs;
+    return runs.stream().map(run -> run.id().text()).toList();
+  }
+
+  /**
+   * The run directories that they are in, in order, each with the number of its runs among them.
+   */
+  public Map<Path, Integer> runDirs() {
+    Map<Path, Integer> counts = new TreeMap<>();
+    runs.forEach(run -> counts.merge(run.runDir(), 1, Integer::sum));
+    return counts;
   }
 
   /** The size of their databases, logs and result files. */

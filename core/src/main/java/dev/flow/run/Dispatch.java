@@ -20,10 +20,13 @@ import dev.flow.internal.store.Privacy;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import java.time.Duration;
 import java.time.Instant;
 
 /** A run that is ready to go. Call exactly one of {@link #runHere} and {@link #detach}. */
 public final class Dispatch {
+  private static final Duration LISTING_WAIT = Duration.ofSeconds(2);
+
   private final Run run;
   private final RunFolder folder;
   private final Plan plan;
@@ -54,8 +57,7 @@ public final class Dispatch {
       Alerting.of(plan.settings())
           .sinks()
           .forEach(sink -> Outbox.startAfter(sink, folder, lastEvent));
-      database.begin(plan, Instant.now());
-      Recovery.readResultFiles(folder, database);
+      database.begin(plan, Instant.now(), Recovery.resultFilesOf(folder));
       database.commit(Instant.now());
     }
     // A child run is started from a snapshot, which cannot write TOML.
@@ -63,11 +65,12 @@ public final class Dispatch {
       Disk.publish(
           folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
     }
-    try (ManifestCache manifest =
-        new ManifestCache(() -> site.openManifest(plan.settings()), folder, site.warnings())) {
+    try (ManifestCache manifest = site.manifestCache(plan.settings(), folder)) {
       RunEntry begun = RunEntry.begun(folder, plan, Instant.now());
       manifest.list(begun);
-      manifest.flush();
+      // The dispatcher waits for longer, but the run can be watched and cancelled meanwhile.
+      long start = System.nanoTime();
+      manifest.flush(() -> System.nanoTime() - start > LISTING_WAIT.toNanos());
       Dispatch dispatch = new Dispatch(folder, plan, lease, site, manifest.isFlushed());
       dispatch.run.hear(begun);
       return dispatch;

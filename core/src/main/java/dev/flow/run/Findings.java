@@ -8,6 +8,7 @@ import dev.flow.State;
 import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.AttemptHistory;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
@@ -91,8 +92,11 @@ final class Findings {
   private Failure failureOf(CallRecord call, Map<String, String> shared) {
     Map<String, String> arguments = new LinkedHashMap<>();
     Iterator<Value> fanned = call.fanned().iterator();
+    AttemptHistory history = reader.attemptHistory();
+    List<AttemptId> attempts = history.of(new CallId(task.name(), call.index()));
+    int count = history.hasMoved(task.name()) ? attempts.size() : call.attempts();
     // A child that failed for want of an argument has none.
-    for (Input input : call.attempts() == 0 ? List.<Input>of() : task.inputs()) {
+    for (Input input : count == 0 ? List.<Input>of() : task.inputs()) {
       arguments.put(
           input.parameter(),
           input.isFanned()
@@ -101,13 +105,14 @@ final class Findings {
     }
     Ending.Failed failed = (Ending.Failed) call.outcome();
     Optional<String> host =
-        reader
-            .attempt(new AttemptId(task.name(), call.index(), call.attempts()))
+        attempts.stream()
+            .reduce((earlier, later) -> later)
+            .flatMap(reader::attempt)
             .map(attempt -> attempt.placement().host());
     return new Failure(
         task.name(),
         Optional.of(call.index()),
-        call.attempts(),
+        count,
         failed.cause(),
         failed.message(),
         failed.trace(),

@@ -1,6 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.cache.Prefixes;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.FlagInput;
@@ -10,7 +11,6 @@ import dev.flow.internal.value.Value;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Input;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -85,7 +85,7 @@ final class FlagArguments {
         Forms.files(value).stream()
             .map(FileRef::name)
             .distinct()
-            .filter(name -> Files.notExists(Path.of(name)))
+            .filter(name -> Prefixes.namesNothing(Path.of(name)))
             .toList();
     if (!missing.isEmpty()) {
       warnings.accept(

@@ -8,6 +8,7 @@ import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Layers;
 import dev.flow.internal.settings.Moot;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
@@ -20,13 +21,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * Runs workflows and finds their runs, under one set of settings. Whatever it cannot do is a {@link
  * FlowException} whose message is fit to show to a user.
  */
 public final class Flow {
-  private static final String RUNS = "runs";
 
   private final Layers layers;
   private final Settings settings;
@@ -120,7 +121,7 @@ public final class Flow {
     Plan plan = planOf(submission);
     Plans.checkWatchers(plan, site);
     Executors.check(plan, site);
-    return NewRun.begin(plan, submission.program(), runDirOf(plan), site);
+    return NewRun.begin(plan, submission.program(), plan.runDir(), site);
   }
 
   /** Says what a submission would do, and changes nothing. */
@@ -128,7 +129,7 @@ public final class Flow {
     Plan plan = planOf(submission);
     Plans.checkWatchers(plan, site);
     Executors.checkFit(plan, site);
-    RunFolder folder = new RunFolder(runDirOf(plan), NewRun.newId(plan));
+    RunFolder folder = new RunFolder(plan.runDir(), NewRun.newId(plan));
     List<String> jars = Snapshot.preview(submission.program().fullClassPath());
     return Forecast.of(
         Rehearsal.of(
@@ -152,27 +153,45 @@ public final class Flow {
    * Finds a run by its id, a unique start or the last part of that, {@code last}, or its folder.
    */
   public Run find(String reference) {
-    return new Catalog(site.manifest(settings), site).find(reference);
+    return new Catalog(settings, site).find(reference);
   }
 
   /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
   public PendingCall pending(String token) {
-    return PendingCall.of(token, new Catalog(site.manifest(settings), site)::withId, site);
+    return PendingCall.of(token, new Catalog(settings, site)::withId, site);
   }
 
   /** Every run in the manifest, newest first. */
   public List<RunStatus> runs() {
-    return new Catalog(site.manifest(settings), site).runs();
+    return new Catalog(settings, site).runs();
   }
 
   /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
   public int reindex(Path runDir) {
-    return new Upkeep(settings, site).reindex(site.workingDir().resolve(runDir).normalize());
+    return new Reindexing(settings, site).reindex(site.workingDir().resolve(runDir).normalize());
   }
 
-  /** Removes the state and the cache entries of runs that have not changed for this long. */
+  /**
+   * Removes the state and the cache entries of runs that have not changed for this long. That is
+   * every such run in the manifest, of whichever project.
+   */
   public Cleanup gc(Duration age, boolean dryRun) {
-    return new Upkeep(settings, site).gc(age, dryRun);
+    return gc(age, Optional.empty(), proposal -> !dryRun);
+  }
+
+  /**
+   * The same, with a say in what goes.
+   *
+   * @param folder keeps to the runs whose run directory lies in it, or that were submitted from it
+   * @param approval is shown what would be removed, if anything would. If it refuses, nothing is,
+   *     and that is what is returned.
+   */
+  public Cleanup gc(Duration age, Optional<Path> folder, Predicate<Cleanup> approval) {
+    return new Upkeep(settings, site)
+        .gc(
+            age,
+            folder.map(place -> Disk.realPath(site.workingDir().resolve(place).normalize())),
+            approval);
   }
 
   /**
@@ -189,7 +208,7 @@ public final class Flow {
             settings
                 .find(Keys.RUN_DIR)
                 .map(Path::of)
-                .orElseGet(() -> site.workingDir().resolve(RUNS)),
+                .orElseGet(() -> site.workingDir().resolve(Plan.RUNS)),
             patience);
   }
 
@@ -198,12 +217,5 @@ public final class Flow {
     Plan plan = Plans.of(submission, settings, site.workingDir(), site);
     new Moot(settings, plan.graph()).findings(layers.given()).forEach(site.warnings());
     return plan;
-  }
-
-  private Path runDirOf(Plan plan) {
-    return settings
-        .find(Keys.RUN_DIR)
-        .map(Path::of)
-        .orElseGet(() -> site.workingDir().resolve(RUNS).resolve(plan.graph().name()));
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.dispatch.Cancelling;
+import dev.flow.internal.dispatch.CopiedRuns;
 import dev.flow.internal.dispatch.Executors;
 import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.graph.Relatives;
@@ -65,9 +66,11 @@ final class Retrying {
     if (layers.given().contains(Keys.WORKFLOW.name())) {
       throw new FlowException("a retry cannot change the workflow. Submit the other one instead.");
     }
+    requireOriginal();
     Lease lease = takeOver();
     try (Rollback rollback = new Rollback(lease::close)) {
       Plan earlier = RunReader.read(folder).plan();
+      earlier.flags().values().forEach(Plan.Argument::requireIntact);
       Optional<Program> program = request.programLike(earlier.code());
       Plan plan = planAfter(earlier, program);
       new Moot(plan.settings(), plan.graph()).findings(layers.given()).forEach(site.warnings());
@@ -82,6 +85,14 @@ final class Retrying {
       List<Path> newCode = program.map(Program::fullClassPath).orElseGet(Retrying::flowAlone);
       return rollback.keep(
           Dispatch.begin(folder, Plans.withSnapshot(plan, newCode, folder), lease, site));
+    }
+  }
+
+  private void requireOriginal() {
+    Plan plan = RunReader.read(folder).plan();
+    CopiedRuns.requireOriginal(folder, plan);
+    if (request.run().isNamedById()) {
+      CopiedRuns.requireNoCopyAround(site.workingDir(), folder, plan);
     }
   }
 
@@ -123,6 +134,10 @@ final class Retrying {
   private Plan planAfter(Plan earlier, Optional<Program> program) {
     Graph graph = program.map(rebuilt -> rebuilt.definition().graph()).orElse(earlier.graph());
     Settings settings = earlier.settings().with(layers.changes().texts());
+    if (!earlier.runDir().equals(folder.runDir())) {
+      // It has been moved, and from now on this is the original.
+      settings = settings.with(Map.of(Keys.RUN_DIR.name(), folder.runDir().toString()));
+    }
     Layers.check(
         layers.chosen().values(),
         settings,

@@ -280,6 +280,10 @@ public final class Run {
     }
   }
 
+  boolean isNamedById() {
+    return listed;
+  }
+
   RunFolder folder() {
     return folder;
   }

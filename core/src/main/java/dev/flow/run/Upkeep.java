@@ -1,12 +1,11 @@
 package dev.flow.run;
 
-import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.cache.LockWait;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Filed;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
@@ -15,8 +14,6 @@ import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.RunRemoval;
 import dev.flow.internal.store.StoreException;
-import dev.flow.spi.Task;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -26,10 +23,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
-/** Rebuilds and prunes a manifest. */
+/** Removes old runs and their cache entries. */
 final class Upkeep {
-  private static final int RESULTS_PER_TRANSACTION = 5000;
 
   private final Settings settings;
   private final Path manifestFile;
@@ -41,40 +38,65 @@ final class Upkeep {
     this.site = site;
   }
 
-  int reindex(Path runDir) {
-    List<RunFolder> folders = RunFolder.in(runDir);
-    if (folders.isEmpty()) {
-      throw new FlowException(
-          "%s holds no runs. Give the folder that was the --run-dir.".formatted(runDir));
-    }
-    if (Manifest.isDamaged(manifestFile)) {
-      setAside();
-    }
-    try (Manifest manifest = site.openManifest(settings)) {
-      return (int) folders.stream().filter(folder -> index(folder, manifest)).count();
-    }
-  }
-
-  Cleanup gc(Duration age, boolean dryRun) {
+  /**
+   * Removes the runs that have not changed for this long.
+   *
+   * @param within keeps to the runs whose run directory lies there, or that were submitted from
+   *     there
+   * @param approval is shown what would be removed, and says whether to do it
+   */
+  Cleanup gc(Duration age, Optional<Path> within, Predicate<Cleanup> approval) {
     Instant cutoff = Instant.now().minus(age);
-    try (Manifest manifest = Manifest.openIfPresent(manifestFile)) {
+    LockWait lockWait = site.lockWait(settings);
+    try (Manifest manifest = lockWait.retrying(() -> Manifest.openIfPresent(manifestFile))) {
       Map<String, String> spared = new LinkedHashMap<>();
       List<RunFolder> old = new ArrayList<>();
       List<RunFolder> kept = new ArrayList<>();
-      for (RunEntry run : manifest.runs()) {
-        Optional<String> objection =
-            run.updated().isAfter(cutoff) ? Optional.empty() : objection(run.folder(), cutoff);
+      for (RunEntry run : lockWait.retrying(manifest::runs)) {
+        boolean isMeant =
+            !run.updated().isAfter(cutoff)
+                && within.map(place -> belongsTo(run.folder(), place)).orElse(true);
+        Optional<String> objection = isMeant ? objection(run.folder(), cutoff) : Optional.empty();
         objection.ifPresent(why -> spared.put(run.folder().id().text(), why));
-        (run.updated().isAfter(cutoff) || objection.isPresent() ? kept : old).add(run.folder());
+        (isMeant && objection.isEmpty() ? old : kept).add(run.folder());
       }
       long bytes = old.stream().mapToLong(RunRemoval::size).sum();
-      if (!dryRun && !old.isEmpty()) {
-        // Results that a kept run took from an old one become its own, and so stay.
-        kept.stream().filter(RunFolder::exists).forEach(folder -> index(folder, manifest));
+      if (!old.isEmpty() && approval.test(new Cleanup(old, bytes, spared))) {
+        // The answer may have taken a while.
+        List<RunFolder> revived =
+            old.stream().filter(folder -> objection(folder, cutoff).isPresent()).toList();
+        old.removeAll(revived);
+        kept.addAll(revived);
+        manifest.waitForLocks(settings.get(Keys.LOCK_TIMEOUT));
+        kept.stream().filter(RunFolder::exists).forEach(folder -> keepResultsOf(folder, manifest));
         old.removeIf(folder -> !remove(folder, manifest));
         manifest.compact();
       }
-      return new Cleanup(old.stream().map(folder -> folder.id().text()).toList(), bytes, spared);
+      return new Cleanup(old, bytes, spared);
+    }
+  }
+
+  private static boolean belongsTo(RunFolder run, Path place) {
+    try {
+      return Disk.realPath(run.runDir()).startsWith(place)
+          || (run.exists()
+              && Disk.realPath(RunReader.read(run).plan().workingDir()).startsWith(place));
+    } catch (StoreException unreadable) {
+      return false;
+    }
+  }
+
+  /** Results that a remaining run took from an old one become its own, and so stay. */
+  private void keepResultsOf(RunFolder folder, Manifest manifest) {
+    try (RunReader reader = RunReader.open(folder)) {
+      Reindexing.forResultsOf(
+          reader,
+          results -> manifest.write(() -> manifest.results().transferTo(folder.id(), results)));
+    } catch (StoreException e) {
+      if (e.isAbout(manifestFile)) {
+        throw e;
+      }
+      site.warnings().accept(e.getMessage() + " That run is left out.");
     }
   }
 
@@ -117,53 +139,5 @@ final class Upkeep {
     RunRemoval.remove(folder);
     manifest.write(() -> manifest.remove(folder.id()));
     return true;
-  }
-
-  /** Lists a run and files its results. Returns false, with a warning, if it cannot be read. */
-  private boolean index(RunFolder folder, Manifest manifest) {
-    RunRecord run;
-    try {
-      run = RunReader.read(folder);
-    } catch (StoreException e) {
-      site.warnings().accept(e.getMessage() + " That run is left out.");
-      return false;
-    }
-    manifest.write(() -> manifest.save(RunEntry.of(folder, run)));
-    List<Filed> writes = new ArrayList<>();
-    try (RunReader reader = RunReader.open(folder)) {
-      for (Task task : run.plan().graph().tasks()) {
-        reader.forEachCall(
-            task.name(),
-            call -> {
-              if (task.caching().shared() && call.outcome() instanceof Ending.Succeeded success) {
-                writes.add(new Filed(call.index(), success));
-              }
-              if (writes.size() >= RESULTS_PER_TRANSACTION) {
-                flush(folder, writes, manifest);
-              }
-            });
-      }
-    }
-    flush(folder, writes, manifest);
-    return true;
-  }
-
-  private static void flush(RunFolder folder, List<Filed> results, Manifest manifest) {
-    manifest.write(() -> manifest.results().restore(folder.id(), results));
-    results.clear();
-  }
-
-  private void setAside() {
-    Path aside = Path.of(manifestFile + ".damaged-" + Instant.now().getEpochSecond());
-    try {
-      Files.move(manifestFile, aside);
-    } catch (IOException e) {
-      throw Disk.cannot("move the damaged manifest to", aside, e);
-    }
-    Disk.delete(Path.of(manifestFile + "-journal"));
-    site.warnings()
-        .accept(
-            "the manifest was damaged, and is now %s. Reindex your other run directories too."
-                .formatted(aside));
   }
 }

@@ -24,8 +24,10 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.annotation.Annotation;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import javax.annotation.processing.AbstractProcessor;
 import javax.annotation.processing.Filer;
 import javax.annotation.processing.RoundEnvironment;
@@ -34,8 +36,10 @@ import javax.lang.model.SourceVersion;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.ElementKind;
 import javax.lang.model.element.TypeElement;
+import javax.lang.model.util.ElementFilter;
 import javax.tools.FileObject;
 import javax.tools.StandardLocation;
+import org.jspecify.annotations.Nullable;
 
 /**
  * For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow} and
@@ -44,6 +48,7 @@ import javax.tools.StandardLocation;
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
   private final Rounds rounds = new Rounds();
+  private @Nullable List<String> sourceClasses;
 
   /** For the compiler, which finds this class as a service. */
   public FlowProcessor() {}
@@ -73,7 +78,7 @@ public final class FlowProcessor extends AbstractProcessor {
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
     reportStrays(round);
-    Fingerprints fingerprints = new Fingerprints(processingEnv);
+    Fingerprints fingerprints = new Fingerprints(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
         rounds.next(workflows, round.processingOver(), new Compilation(processingEnv))) {
       Compilation compilation = new Compilation(processingEnv);
@@ -83,6 +88,19 @@ public final class FlowProcessor extends AbstractProcessor {
       }
     }
     return false;
+  }
+
+  /** Those of the first round, looked up by name since an element lasts only for its round. */
+  private List<TypeElement> sourceClasses(RoundEnvironment round) {
+    if (sourceClasses == null) {
+      sourceClasses =
+          ElementFilter.typesIn(round.getRootElements()).stream()
+              .map(type -> type.getQualifiedName().toString())
+              .toList();
+    }
+    return sourceClasses.stream()
+        .flatMap(name -> Stream.ofNullable(processingEnv.getElementUtils().getTypeElement(name)))
+        .toList();
   }
 
   private void reportStrays(RoundEnvironment round) {

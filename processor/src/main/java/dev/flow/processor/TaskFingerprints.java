@@ -1,5 +1,6 @@
 package dev.flow.processor;
 
+import dev.flow.internal.fingerprint.Fingerprint;
 import dev.flow.internal.fingerprint.Fingerprints;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
@@ -8,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -72,13 +74,16 @@ final class TaskFingerprints {
         .map(binding -> binding.parameter().getSimpleName() + " " + binding.decoding().typeNames())
         .sorted()
         .forEach(digest::add);
-    return digest
-        .add(followsCode ? codeOf(task) : values.shapeOf(task.returns()))
-        .build()
-        .toString();
+    Fingerprint code =
+        followsCode
+            ? codeOf(task)
+            : new Fingerprint(values.shapeOf(task.returns()), Optional.empty());
+    // The engine parts the two again at the plus sign.
+    return digest.add(code.inKey()).build()
+        + code.supplement().map(supplement -> "+" + supplement).orElse("");
   }
 
-  private String codeOf(TaskMethod task) {
+  private Fingerprint codeOf(TaskMethod task) {
     Set<TaskMethod> makers = new LinkedHashSet<>(List.of(task));
     addMakersOfOpenValues(task, makers);
     List<TaskMethod> suppliers = suppliersOf(task);

@@ -161,4 +161,63 @@ record Linear() implements Model { public int score() { return %d; } }
     return Javac.define(sources.toArray(String[]::new)).graph().tasks().stream()
         .collect(Collectors.toMap(Task::name, task -> task.caching().code()));
   }
+
+  @Test
+  void swappingTheBodiesOfTwoClassesOfOneNameCounts() {
+    String workflow = "class W { @Job int a() { return a.U.f() - b.U.f(); } }";
+    String body = "package %s; public class U { public static int f() { return %d; } }";
+
+    assertThat(fingerprints(List.of(workflow, body.formatted("a", 1), body.formatted("b", 2))))
+        .isNotEqualTo(
+            fingerprints(List.of(workflow, body.formatted("a", 2), body.formatted("b", 1))));
+  }
+
+  @Test
+  void swappingTheImportsOfTwoFilesCounts() {
+    String workflow = "class W { @Job String a() { return X.f() + Y.f(); } }";
+    String user =
+        "import %s.Date; class %s { static String f() { return new Date(0).toString(); } }";
+
+    assertThat(
+            fingerprints(
+                List.of(
+                    workflow, user.formatted("java.sql", "X"), user.formatted("java.util", "Y"))))
+        .isNotEqualTo(
+            fingerprints(
+                List.of(
+                    workflow, user.formatted("java.util", "X"), user.formatted("java.sql", "Y"))));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "Class.forName(\"p.Plugin\")",
+        "Class.forName(name)",
+        "getClass().getClassLoader().loadClass(\"p.\" + name)",
+        "ServiceLoader.load(Runnable.class)",
+        "Map.of(\"codec\", \"p.Plugin\")"
+      })
+  void aSourceClassThatIsLoadedByNameCountsForThatTaskAlone(String loading) {
+    String workflow =
+        ("class W { @Job String a(String name) throws Exception { return \"\" + %s; }"
+                + " @Job String b() { return java.nio.charset.Charset.forName(\"UTF-8\").name(); } }")
+            .formatted(loading);
+    String plugin = "package p; public class Plugin { int n = %d; }";
+
+    Map<String, String> before = fingerprints(List.of(workflow, plugin.formatted(1)));
+    Map<String, String> after = fingerprints(List.of(workflow, plugin.formatted(2)));
+
+    assertThat(after.get("a")).isNotEqualTo(before.get("a"));
+    assertThat(after.get("b")).isEqualTo(before.get("b"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "static class In { int n = %d; } @Job String a(String name) throws Exception { return \"\" + Class.forName(name); }",
+        "static int f() { return %d; } @Job String a() throws Exception { return \"\" + W.class.getDeclaredMethod(\"f\").invoke(null); }"
+      })
+  void aMemberThatIsFoundByNameCounts(String body) {
+    codeThatATaskDependsOnWithoutNamingItCounts(body);
+  }
 }

@@ -6,7 +6,9 @@ import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Basis;
 import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
@@ -17,8 +19,10 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Makes the keys of one task's calls. What the calls share is hashed once. */
 public final class CallKeys {
@@ -27,26 +31,32 @@ public final class CallKeys {
   private static final int FANNED_BYTES_KEPT = 1 << 13;
   private static final int PREVIEW_LENGTH = 200;
 
+  // Parts the fingerprint that keys hold from the one that is among the conditions.
+  private static final char SUPPLEMENT = '+';
+
   private final Task task;
   private final List<String> fannedParameters;
   private final Basis basis;
   private final Digest common;
+  private final AfterTasks after;
+  private final Conditions commonConditions;
+  private final List<FileRef> sharedDetailed = new ArrayList<>();
   private final Digest.Builder hasher = Digest.builder();
 
   /**
    * Prepares the keys.
    *
    * @param software see {@link TaskOptions#software()}
-   * @param after the combined keys of the tasks that this one only runs after
    * @param shared the arguments that every call gets, by parameter
    */
   public CallKeys(
       Graph graph,
       Task task,
       Map<String, String> software,
-      Digest after,
+      AfterTasks after,
       Map<String, Value> shared) {
     this.task = task;
+    this.after = after;
     this.fannedParameters =
         task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
     Map<String, String> abridged = new LinkedHashMap<>();
@@ -55,6 +65,7 @@ public final class CallKeys {
         (parameter, value) -> {
           Digest digest = Digest.of(Forms.canonical(value));
           digests.put(parameter, digest);
+          addDetailed(parameter, value, sharedDetailed);
           abridged.put(
               parameter,
               (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
@@ -65,14 +76,65 @@ public final class CallKeys {
             : new Relatives(graph).calledBy(Set.of(task.name()));
     Map<String, Digest> installed = new TreeMap<>();
     software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
-    this.basis = new Basis(versions(graph, task), code(task, callees), installed, after, abridged);
+    this.basis =
+        new Basis(versions(graph, task), code(task, callees), installed, after.keys(), abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
-    key.add(basis.versions()).add(basis.code()).add(after);
+    key.add(basis.versions()).add(basis.code()).add(after.keys());
     installed.forEach((name, digest) -> key.add("@" + name).add(digest));
     digests.keySet().removeIf(parameter -> !counts(parameter));
     digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
     this.common = key.build();
+    this.commonConditions =
+        new Conditions(
+            supplement(task, callees),
+            task.after().isEmpty() ? Optional.empty() : Optional.of(after.executions()),
+            digestOfDetails(Optional.empty(), sharedDetailed));
+  }
+
+  /** What the result of the call with these fanned arguments depends on beyond its key. */
+  public Conditions conditionsOf(List<Value> fanned) {
+    List<FileRef> detailed = fannedDetailed(fanned);
+    return detailed.isEmpty()
+        ? commonConditions
+        : new Conditions(
+            commonConditions.code(),
+            commonConditions.after(),
+            digestOfDetails(commonConditions.files(), detailed));
+  }
+
+  /** The files of a call that count in its conditions. */
+  List<FileRef> detailedFiles(List<Value> fanned) {
+    return Stream.concat(sharedDetailed.stream(), fannedDetailed(fanned).stream()).toList();
+  }
+
+  AfterTasks after() {
+    return after;
+  }
+
+  private List<FileRef> fannedDetailed(List<Value> fanned) {
+    List<FileRef> detailed = new ArrayList<>(0);
+    for (int i = 0; i < fanned.size(); i++) {
+      addDetailed(fannedParameters.get(i), fanned.get(i), detailed);
+    }
+    return detailed;
+  }
+
+  private void addDetailed(String parameter, Value value, List<FileRef> detailed) {
+    for (FileRef file : Forms.files(value)) {
+      if (file.detail().isPresent() && counts(parameter)) {
+        detailed.add(file);
+      }
+    }
+  }
+
+  /** A sum, since the order within a set does not count. */
+  private Optional<Digest> digestOfDetails(Optional<Digest> start, List<FileRef> files) {
+    return Stream.concat(
+            start.stream(),
+            files.stream()
+                .map(file -> hasher.add(file.name()).add(file.detail().orElseThrow()).build()))
+        .reduce(Digest::plus);
   }
 
   /** The key of the call with these fanned arguments. */
@@ -121,13 +183,30 @@ public final class CallKeys {
 
   private static String code(Task task, List<Task> callees) {
     if (callees.isEmpty() || !task.caching().followsCode()) {
-      return task.caching().code();
+      return codeInKey(task);
     }
-    Digest.Builder code = Digest.builder().add(task.caching().code());
+    Digest.Builder code = Digest.builder().add(codeInKey(task));
     callees.stream()
         .sorted(Comparator.comparing(Task::name))
-        .forEach(callee -> code.add(callee.name()).add(callee.caching().code()));
+        .forEach(callee -> code.add(callee.name()).add(codeInKey(callee)));
     return code.build().toString();
+  }
+
+  private static String codeInKey(Task task) {
+    String code = task.caching().code();
+    return hasSupplement(task) ? code.substring(0, code.indexOf(SUPPLEMENT)) : code;
+  }
+
+  private static boolean hasSupplement(Task task) {
+    return task.caching().code().indexOf(SUPPLEMENT) >= 0;
+  }
+
+  private static Optional<Digest> supplement(Task task, List<Task> callees) {
+    return Stream.concat(
+            Stream.of(task), task.caching().followsCode() ? callees.stream() : Stream.empty())
+        .filter(CallKeys::hasSupplement)
+        .map(each -> Digest.builder().add(each.name()).add(each.caching().code()).build())
+        .reduce(Digest::plus);
   }
 
   // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.

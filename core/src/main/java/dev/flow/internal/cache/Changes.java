@@ -89,9 +89,11 @@ final class Changes {
       return Optional.of(
           switch (success.reuse()) {
             case NEVER ->
-                task.calling().callees().isEmpty()
-                    ? "an input changed while it last ran"
-                    : "its calls deal in files that its key does not describe";
+                success.findings().problem().isPresent()
+                    ? FileProblems.reason(success.findings().problem().get())
+                    : task.calling().callees().isEmpty()
+                        ? "an input was changed or overwritten when it last ran"
+                        : "its calls deal in files that its key does not describe";
             case UNWAITED -> "it does not wait for all its calls";
             case THIS_RUN, THIS_CALL -> "it uses what each run must get anew";
             case ANYWHERE, SAME_INDEX -> "no longer in the cache";

@@ -8,15 +8,20 @@ import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 
 /** Stamps paths by what is on disk. */
 public final class FileStamps implements Stamps {
+  private static final String MISSING_CONTENT =
+      Digest.builder().add("").add(Listing.Kind.MISSING.inKeys()).build().toString();
+  private static final String STREAM_DETAIL = "stream";
+  private static final Path NULL_DEVICE = Path.of("/dev/null");
+
   private final Rules rules;
   private final DigestMemory memory;
 
@@ -24,7 +29,7 @@ public final class FileStamps implements Stamps {
    * How the files of one run are stamped.
    *
    * @param workingDir where relative paths start
-   * @param digestLimit the size above which a file counts by its size and time
+   * @param digestLimit the size above which a file counts by its size, its time and samples
    * @param ownState the manifest and Flow's cache folder, which never count
    */
   public record Rules(Path runDir, Path workingDir, Memory digestLimit, List<Path> ownState) {
@@ -34,15 +39,7 @@ public final class FileStamps implements Stamps {
       }
       String name = Disk.name(path).replaceFirst("-journal$", "");
       return ownState.stream()
-          .anyMatch(own -> own.endsWith(name) && isSame(own, path.resolveSibling(name)));
-    }
-
-    private static boolean isSame(Path one, Path other) {
-      try {
-        return Files.isSameFile(one, other);
-      } catch (IOException oneIsMissing) {
-        return false;
-      }
+          .anyMatch(own -> own.endsWith(name) && Disk.isSameFile(own, path.resolveSibling(name)));
     }
   }
 
@@ -63,23 +60,22 @@ public final class FileStamps implements Stamps {
   }
 
   private FileRef stamp(FileRef file, boolean mayGrow) {
-    Instant now = Instant.now();
-    Listing listing = Listing.of(pathOf(file), rules::isOwnState);
+    Listing listing = Listing.withPrefixed(pathOf(file), rules::isOwnState);
     Optional<List<String>> entries = Optional.empty();
     if (mayGrow && listing.root().kind() == Listing.Kind.FOLDER) {
       entries = Optional.of(listing.names());
       listing = Listing.of(pathOf(file), listing.names());
     }
-    Optional<String> hint =
-        listing.isSettledAt(now) ? Optional.of(listing.hint()) : Optional.empty();
+    Optional<String> hint = listing.isSettled() ? Optional.of(listing.hint()) : Optional.empty();
     return new FileRef(
-        file.name(), Optional.of(new FileRef.Stamp(contentOf(listing, now), hint, entries)));
+        file.name(),
+        Optional.of(new FileRef.Stamp(contentOf(listing), hint, entries, detailOf(listing))));
   }
 
   @Override
   public Optional<Change> firstChange(Value value) {
     for (FileRef file : Forms.files(value)) {
-      Optional<Change> change = changeOf(file);
+      Optional<Change> change = changeOf(file, listAgain(file));
       if (change.isPresent()) {
         return change;
       }
@@ -87,56 +83,111 @@ public final class FileStamps implements Stamps {
     return Optional.empty();
   }
 
-  /**
-   * Starts watching stamped files. The answer tells whether they are as stamped, and have been left
-   * alone in between.
-   */
-  public BooleanSupplier watch(List<FileRef> files) {
-    if (files.isEmpty()) {
-      return () -> true;
+  @Override
+  public Verification verifyResult(Value result) {
+    Map<FileRef, FileRef> completed = new HashMap<>();
+    for (FileRef file : Forms.files(result)) {
+      if (file.stamp().isEmpty()) {
+        continue;
+      }
+      // Only the first release has cached a prefix without its files.
+      Listing listing =
+          isMissing(file) ? Listing.withPrefixed(pathOf(file), rules::isOwnState) : listAgain(file);
+      Optional<Change> change = changeOf(file, listing);
+      FileRef whole = change.isEmpty() ? withDetail(file, listing) : file;
+      if (change.isPresent() || isMissing(whole) || isStream(whole)) {
+        return new Changed(change.orElse(new Change(file.name(), isMissing(whole))));
+      } else if (!whole.equals(file)) {
+        completed.put(file, whole);
+      }
     }
-    List<FileRef> stamped = files.stream().filter(file -> file.stamp().isPresent()).toList();
-    List<String> before = hintsOf(stamped);
-    return () ->
-        hintsOf(stamped).equals(before)
-            && stamped.stream().allMatch(file -> changeOf(file).isEmpty());
+    return new Intact(
+        completed.isEmpty()
+            ? result
+            : Forms.mapFiles(result, file -> completed.getOrDefault(file, file)));
   }
 
-  private List<String> hintsOf(List<FileRef> files) {
-    return files.stream().map(file -> listAgain(file).hint()).toList();
+  private FileRef withDetail(FileRef file, Listing listing) {
+    FileRef.Stamp stamp = file.stamp().orElseThrow();
+    Optional<String> detail = stamp.detail().or(() -> detailOf(listing));
+    return new FileRef(
+        file.name(),
+        Optional.of(new FileRef.Stamp(stamp.content(), stamp.hint(), stamp.entries(), detail)));
   }
 
-  private Optional<Change> changeOf(FileRef file) {
+  /** A large file has its time in the key, so only a stream or a prefix can be in doubt. */
+  @Override
+  public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
+    return files.stream()
+        .filter(
+            file ->
+                isStream(file)
+                    || (isPrefix(file)
+                        && listAgain(file).entries().stream()
+                            .anyMatch(
+                                entry -> entry.modified().toEpochMilli() > time.toEpochMilli())))
+        .map(FileRef::name)
+        .findFirst();
+  }
+
+  /** Whether the path was neither there, nor the prefix of anything, when it was stamped. */
+  static boolean isMissing(FileRef file) {
+    return hasMissingContent(file) && file.detail().isEmpty();
+  }
+
+  /** Whether it is a pipe or a device, which gives something else each time that it is read. */
+  static boolean isStream(FileRef file) {
+    return file.detail().equals(Optional.of(STREAM_DETAIL));
+  }
+
+  private static boolean isPrefix(FileRef file) {
+    return hasMissingContent(file) && file.detail().isPresent();
+  }
+
+  private static boolean hasMissingContent(FileRef file) {
+    return file.stamp().isPresent() && file.stamp().get().content().equals(MISSING_CONTENT);
+  }
+
+  /** Takes a listing that {@link #listAgain} has just made. */
+  Optional<Change> changeOf(FileRef file, Listing listing) {
     if (file.stamp().isEmpty()) {
       return Optional.empty();
     }
     FileRef.Stamp stamp = file.stamp().get();
-    Instant now = Instant.now();
-    Listing listing = listAgain(file);
     if (stamp.hint().equals(Optional.of(listing.hint()))
-        || stamp.content().equals(contentOf(listing, now))) {
+        || (stamp.content().equals(contentOf(listing))
+            && (stamp.detail().isEmpty() || stamp.detail().equals(detailOf(listing))))) {
       return Optional.empty();
     }
     return Optional.of(
         listing.entries().stream()
+            .skip(isPrefix(file) && listing.entries().size() > 1 ? 1 : 0)
             .filter(entry -> entry.kind() == Listing.Kind.MISSING)
             .findFirst()
             .map(gone -> new Change(gone.path().toString(), true))
             .orElse(new Change(file.name(), false)));
   }
 
-  private Listing listAgain(FileRef file) {
+  /** Lists what counted when the path was stamped. */
+  Listing listAgain(FileRef file) {
+    if (isPrefix(file)) {
+      return Listing.withPrefixed(pathOf(file), rules::isOwnState);
+    }
     return file.stamp()
         .flatMap(FileRef.Stamp::entries)
         .map(names -> Listing.of(pathOf(file), names))
         .orElseGet(() -> Listing.of(pathOf(file), rules::isOwnState));
   }
 
-  private Path pathOf(FileRef file) {
+  Path pathOf(FileRef file) {
     return rules.workingDir().resolve(file.name());
   }
 
-  private String contentOf(Listing listing, Instant listed) {
+  private String contentOf(Listing listing) {
+    Instant listed = listing.listed();
+    if (listing.root().kind() == Listing.Kind.MISSING) {
+      return MISSING_CONTENT;
+    }
     Digest.Builder content = Digest.builder();
     listing.entries().forEach(entry -> content.add(entry.name()).add(contentOf(entry, listed)));
     return content.build().toString();
@@ -144,20 +195,55 @@ public final class FileStamps implements Stamps {
 
   private String contentOf(Listing.Entry entry, Instant listed) {
     if (entry.kind() != Listing.Kind.FILE) {
-      return entry.kind().name();
+      return entry.kind().inKeys();
     }
-    if (entry.size() > rules.digestLimit().bytes()) {
-      // With its name, which a table has nowhere else in its key.
-      return entry.path() + " " + entry.size() + " " + entry.modified();
-    }
-    return memory.recall(entry.path(), entry.hint()).orElseGet(() -> digest(entry, listed));
+    // A large one with its name, which a table has nowhere else in its key.
+    return isLarge(entry)
+        ? entry.path() + " " + entry.size() + " " + entry.modified()
+        : digest(entry, listed);
   }
 
+  private Optional<String> detailOf(Listing listing) {
+    Instant listed = listing.listed();
+    Listing.Entry root = listing.root();
+    if (root.kind() == Listing.Kind.SPECIAL) {
+      return Disk.isSameFile(root.path(), NULL_DEVICE)
+          ? Optional.empty()
+          : Optional.of(STREAM_DETAIL);
+    }
+    boolean isPrefix = root.kind() == Listing.Kind.MISSING;
+    List<Listing.Entry> counted =
+        listing.entries().stream()
+            .skip(isPrefix ? 1 : 0)
+            .filter(entry -> isPrefix || isLarge(entry))
+            .toList();
+    if (counted.isEmpty()) {
+      return Optional.empty();
+    }
+    Digest.Builder detail = Digest.builder();
+    for (Listing.Entry entry : counted) {
+      detail.add(entry.name()).add(isPrefix ? contentOf(entry, listed) : "");
+      detail.add(isLarge(entry) ? digest(entry, listed) : "");
+    }
+    return Optional.of(detail.build().toString());
+  }
+
+  private boolean isLarge(Listing.Entry entry) {
+    return entry.kind() == Listing.Kind.FILE && entry.size() > rules.digestLimit().bytes();
+  }
+
+  /** Of a large file, that of its samples. */
   private String digest(Listing.Entry file, Instant listed) {
+    String hint = isLarge(file) ? file.hint() + " sampled" : file.hint();
+    Optional<String> known = memory.recall(file.path(), hint);
+    if (known.isPresent()) {
+      return known.get();
+    }
     try {
-      String content = Digest.ofFile(file.path()).toString();
+      String content =
+          (isLarge(file) ? Digest.ofSamples(file.path()) : Digest.ofFile(file.path())).toString();
       if (file.isSettledAt(listed)) {
-        memory.remember(file.path(), file.hint(), content);
+        memory.remember(file.path(), hint, content);
       }
       return content;
     } catch (IOException unreadable) {

@@ -26,9 +26,10 @@ import java.util.stream.Stream;
  * A file, or a folder with all that is in it, as the file system describes it without opening any
  * file.
  *
+ * @param listed when the listing began
  * @param entries the path itself first, under the empty name
  */
-record Listing(List<Entry> entries) {
+record Listing(Instant listed, List<Entry> entries) {
   // A file system's clock ticks coarsely. Within one tick, a file can change and keep its times.
   private static final Duration FINE_TICK = Duration.ofMillis(50);
   private static final Duration COARSE_TICK = Duration.ofSeconds(2);
@@ -37,8 +38,15 @@ record Listing(List<Entry> entries) {
     FILE,
     FOLDER,
     MISSING,
-    /** A pipe, a device, a link back to a parent, or something that may not be looked at. */
-    OPAQUE
+    /** A pipe, a socket or a device. */
+    SPECIAL,
+    /** A link back to a parent, or something that may not be looked at. */
+    OPAQUE;
+
+    /** As the released keys have it. */
+    String inKeys() {
+      return (this == SPECIAL ? OPAQUE : this).name();
+    }
   }
 
   /**
@@ -63,7 +71,7 @@ record Listing(List<Entry> entries) {
         Kind kind =
             Boolean.TRUE.equals(stat.get("isRegularFile"))
                 ? Kind.FILE
-                : Boolean.TRUE.equals(stat.get("isDirectory")) ? Kind.FOLDER : Kind.OPAQUE;
+                : Boolean.TRUE.equals(stat.get("isDirectory")) ? Kind.FOLDER : Kind.SPECIAL;
         return new Entry(
             name,
             path,
@@ -85,7 +93,7 @@ record Listing(List<Entry> entries) {
     String hint() {
       return kind == Kind.FILE
           ? size + " " + modified + " " + changed + " " + identity
-          : kind.name();
+          : kind.inKeys();
     }
 
     /** Whether any change from now on is bound to change the hint. */
@@ -99,14 +107,34 @@ record Listing(List<Entry> entries) {
 
   /** Lists everything under a path, following links, except what is to be left out. */
   static Listing of(Path root, Predicate<Path> leftOut) {
+    Instant listed = Instant.now();
     List<Entry> entries = new ArrayList<>();
     walk(Entry.of("", root), new HashSet<>(), leftOut, entries);
-    return new Listing(entries);
+    return new Listing(listed, entries);
+  }
+
+  /**
+   * The same, but a path that does not exist is followed by the files that it is a prefix of, as
+   * {@code genome} is of {@code genome.1.bt2}.
+   */
+  static Listing withPrefixed(Path root, Predicate<Path> leftOut) {
+    Listing listing = of(root, leftOut);
+    if (listing.root().kind() != Kind.MISSING) {
+      return listing;
+    }
+    List<Entry> entries = new ArrayList<>(listing.entries());
+    for (Path file : Prefixes.filesOf(root)) {
+      if (!leftOut.test(file)) {
+        walk(Entry.of(Disk.name(file), file), new HashSet<>(), leftOut, entries);
+      }
+    }
+    return new Listing(listing.listed(), entries);
   }
 
   /** Lists a folder and the named entries in it, whatever else it holds. */
   static Listing of(Path root, List<String> names) {
     return new Listing(
+        Instant.now(),
         Stream.concat(Stream.of(""), names.stream())
             .map(name -> Entry.of(name, root.resolve(name)))
             .toList());
@@ -141,7 +169,7 @@ record Listing(List<Entry> entries) {
     }
   }
 
-  private static Optional<List<Path>> childrenOf(Path folder) {
+  static Optional<List<Path>> childrenOf(Path folder) {
     try (Stream<Path> children = Files.list(folder)) {
       return Optional.of(children.sorted().toList());
     } catch (IOException | UncheckedIOException e) {
@@ -157,7 +185,7 @@ record Listing(List<Entry> entries) {
   List<String> names() {
     return entries.stream()
         .skip(1)
-        .filter(entry -> entry.kind() != Kind.OPAQUE)
+        .filter(entry -> entry.kind() != Kind.OPAQUE && entry.kind() != Kind.SPECIAL)
         .map(Entry::name)
         .toList();
   }
@@ -168,7 +196,7 @@ record Listing(List<Entry> entries) {
     return hint.build().toString();
   }
 
-  boolean isSettledAt(Instant now) {
-    return entries.stream().allMatch(entry -> entry.isSettledAt(now));
+  boolean isSettled() {
+    return entries.stream().allMatch(entry -> entry.isSettledAt(listed));
   }
 }

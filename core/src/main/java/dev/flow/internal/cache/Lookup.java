@@ -5,8 +5,12 @@ import java.util.Optional;
 
 /** What the cache has to say about a call. */
 public sealed interface Lookup {
-  /** An earlier result stands in for it. */
-  record Hit(Ending.Succeeded result) implements Lookup {}
+  /**
+   * An earlier result stands in for it.
+   *
+   * @param isCompleted whether that has gained conditions or details that it was stored without
+   */
+  record Hit(Ending.Succeeded result, boolean isCompleted) implements Lookup {}
 
   /**
    * It needs an attempt.
@@ -15,7 +19,7 @@ public sealed interface Lookup {
    * @param candidate an earlier result that is used after all if the task's verify method agrees
    */
   record Miss(String reason, Optional<Ending.Succeeded> candidate) implements Lookup {
-    static Miss because(String reason) {
+    public static Miss because(String reason) {
       return new Miss(reason, Optional.empty());
     }
   }

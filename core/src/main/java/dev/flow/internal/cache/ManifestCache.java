@@ -14,28 +14,33 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run's use of the manifest. Writes are batched. When the manifest is locked, read-only or
- * damaged, the run is warned once and goes on without it, and tries again now and then.
+ * One run's use of the manifest. Writes are batched. A locked manifest is waited for. When it stays
+ * locked past the limit, or is read-only or damaged, the run is warned once and goes on without it,
+ * and tries again now and then.
  */
 public final class ManifestCache implements SharedResults, DigestMemory, AutoCloseable {
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(30);
-  // Past this, unwritten entries are dropped; a reindex restores them from the run's database.
+  // What can do without the manifest does not try a locked one more often than this.
+  private static final Duration PAUSE_WHILE_LOCKED = Duration.ofSeconds(1);
+  // Past this, unwritten entries are dropped; the result files still have them.
   private static final long MOST_BYTES_HELD = 64 << 20;
   private static final int BYTES_PER_ENTRY = 128;
-
   private static final long USUAL_BYTES_HELD = 16 << 20;
   private static final Duration LONGEST_HOLD = Duration.ofSeconds(1);
 
   private final Supplier<Manifest> opener;
   private final RunFolder run;
+  private final LockWait lockWait;
   private final Consumer<String> warnings;
-  private final List<Filed> executed = new ArrayList<>();
+  private final List<Filed> results = new ArrayList<>();
   private final List<Consumer<Manifest>> unwritten = new ArrayList<>();
   private final Access reading = new Access();
   private final Access writing = new Access();
@@ -43,11 +48,15 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   private @Nullable RunEntry unwrittenEntry;
   private long bytesHeld;
   private long lastFlush = System.nanoTime();
+  private boolean hasDropped;
   private boolean warned;
+  private boolean warnedOfDamage;
 
-  public ManifestCache(Supplier<Manifest> opener, RunFolder run, Consumer<String> warnings) {
+  public ManifestCache(
+      Supplier<Manifest> opener, RunFolder run, LockWait lockWait, Consumer<String> warnings) {
     this.opener = opener;
     this.run = run;
+    this.lockWait = lockWait;
     this.warnings = warnings;
   }
 
@@ -55,23 +64,23 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   public Found find(Wanted wanted) {
     Found found =
         reading
-            .attempt(open -> Optional.of(open.results().find(wanted, run.id())))
+            .require(
+                open ->
+                    Optional.of(
+                        open.results().find(wanted, run.id(), this::warnOfDamage, this::hold)))
             .orElse(Found.NOTHING);
     // A large value is read only now.
-    return (key, index) -> reading.attempt(open -> found.at(key, index));
+    return (key, index) -> reading.require(open -> found.at(key, index));
   }
 
   @Override
   public void publish(int index, Ending.Succeeded success) {
-    executed.add(new Filed(index, success));
-    bytesHeld += BYTES_PER_ENTRY + success.value().size();
+    hold(new Filed(index, success));
   }
 
-  /** Publishes a result that may be older than the one that is there, and then gives way to it. */
-  public void restore(int index, Ending.Succeeded success) {
-    hold(
-        success.value().size(),
-        open -> open.results().restore(run.id(), List.of(new Filed(index, success))));
+  private void hold(Filed result) {
+    results.add(result);
+    bytesHeld += BYTES_PER_ENTRY + result.success().value().size();
   }
 
   @Override
@@ -81,7 +90,8 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
 
   @Override
   public void remember(Path file, String hint, String content) {
-    hold(0, open -> open.saveDigest(file, hint, content));
+    unwritten.add(open -> open.saveDigest(file, hint, content));
+    bytesHeld += BYTES_PER_ENTRY;
   }
 
   /** The run to compare this one with. */
@@ -95,7 +105,12 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   public boolean isFlushed() {
-    return executed.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
+    return results.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
+  }
+
+  /** Whether every result that was published is in the manifest. */
+  public boolean hasFiledAll() {
+    return isFlushed() && !hasDropped;
   }
 
   /** Flushes now and then, since a transaction costs about the same however much it holds. */
@@ -105,38 +120,57 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     }
   }
 
+  /** Leaves it for later if the manifest is locked. */
   public void flush() {
-    if (isFlushed()) {
-      return;
-    }
-    lastFlush = System.nanoTime();
-    if (writing.attempt(this::writeAll).isPresent() || bytesHeld > MOST_BYTES_HELD) {
-      executed.clear();
-      unwritten.clear();
-      unwrittenEntry = null;
-      bytesHeld = 0;
+    if (!isFlushed()) {
+      lastFlush = System.nanoTime();
+      if (writing.attempt(this::writeAll).isEmpty() && bytesHeld > MOST_BYTES_HELD) {
+        hasDropped = true;
+        forgetUnwritten();
+      }
     }
   }
 
-  /** Flushes even if the last try failed only a moment ago. */
-  public void flushNow() {
-    writing.resumeAt = Instant.MIN;
-    flush();
+  /** Flushes, and waits for a locked manifest until the condition holds. */
+  public void flush(BooleanSupplier stopWaiting) {
+    if (!isFlushed()) {
+      writing.await(this::writeAll, stopWaiting);
+    }
+  }
+
+  /**
+   * Does work that can be tried again, and waits for a locked manifest until the condition holds.
+   */
+  public void write(Consumer<Manifest> work, BooleanSupplier stopWaiting) {
+    writing.await(
+        open -> {
+          work.accept(open);
+          return Optional.empty();
+        },
+        stopWaiting);
+  }
+
+  /** The same for a question, whose answer is empty if the manifest gave none. */
+  public <T> Optional<T> read(Function<Manifest, T> work, BooleanSupplier stopWaiting) {
+    return reading.await(work.andThen(Optional::of), stopWaiting);
   }
 
   private Optional<Boolean> writeAll(Manifest open) {
     open.write(
         () -> {
           unwritten.forEach(write -> write.accept(open));
-          open.results().save(run.id(), executed);
+          open.results().save(run.id(), results);
           Optional.ofNullable(unwrittenEntry).ifPresent(open::save);
         });
+    forgetUnwritten();
     return Optional.of(true);
   }
 
-  private void hold(int bytes, Consumer<Manifest> write) {
-    unwritten.add(write);
-    bytesHeld += BYTES_PER_ENTRY + bytes;
+  private void forgetUnwritten() {
+    results.clear();
+    unwritten.clear();
+    unwrittenEntry = null;
+    bytesHeld = 0;
   }
 
   @Override
@@ -146,28 +180,87 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     }
   }
 
+  private void warnOfDamage() {
+    if (!warnedOfDamage) {
+      warnedOfDamage = true;
+      warnings.accept(
+          "a result in the manifest is damaged, so its call is executed again. If that recurs, have the disk checked.");
+    }
+  }
+
   /** Reads and writes fail apart, since a read-only manifest still serves its results. */
   private final class Access {
     private Instant resumeAt = Instant.MIN;
+    private Instant lockedUntil = Instant.MIN;
+    private boolean hasWaited;
 
-    <T> Optional<T> attempt(Function<Manifest, Optional<T>> use) {
-      if (resumeAt.isAfter(Instant.MIN) && Instant.now().isBefore(resumeAt)) {
+    /** For what can do without the manifest, or can be done later. */
+    <T> Optional<T> attempt(Function<Manifest, Optional<T>> work) {
+      try {
+        return isAhead(lockedUntil) ? Optional.empty() : use(work);
+      } catch (StoreException e) {
+        if (e.isBusy()) {
+          lockedUntil = Instant.now().plus(PAUSE_WHILE_LOCKED);
+        } else {
+          giveUp(e);
+        }
         return Optional.empty();
       }
+    }
+
+    /** Empty only once the run has given the manifest up. */
+    <T> Optional<T> require(Function<Manifest, Optional<T>> work) {
       try {
-        if (manifest == null) {
-          manifest = opener.get();
+        Optional<T> answer = use(work);
+        if (hasWaited && !isAhead(resumeAt)) {
+          hasWaited = false;
+          lockWait.end();
         }
-        return use.apply(manifest);
+        return answer;
       } catch (StoreException e) {
-        resumeAt = Instant.now().plus(PAUSE_AFTER_FAILURE);
-        if (!warned) {
-          warned = true;
-          warnings.accept(
-              "%s The run goes on without the manifest. To list it and share its results afterwards: flow runs --reindex %s"
-                  .formatted(e.getMessage(), run.runDir()));
+        hasWaited = e.isBusy();
+        if (e.isBusy() && lockWait.goesOn()) {
+          throw new ManifestBusyException();
         }
+        giveUp(e);
         return Optional.empty();
+      }
+    }
+
+    <T> Optional<T> await(Function<Manifest, Optional<T>> work, BooleanSupplier stopWaiting) {
+      resumeAt = Instant.MIN;
+      while (true) {
+        try {
+          return require(work);
+        } catch (ManifestBusyException e) {
+          if (stopWaiting.getAsBoolean()) {
+            return Optional.empty();
+          }
+          LockSupport.parkNanos(LockWait.RETRY_INTERVAL.toNanos());
+        }
+      }
+    }
+
+    private <T> Optional<T> use(Function<Manifest, Optional<T>> work) {
+      if (isAhead(resumeAt)) {
+        return Optional.empty();
+      } else if (manifest == null) {
+        manifest = opener.get();
+      }
+      return work.apply(manifest);
+    }
+
+    private static boolean isAhead(Instant time) {
+      return time.isAfter(Instant.MIN) && Instant.now().isBefore(time);
+    }
+
+    private void giveUp(StoreException e) {
+      resumeAt = Instant.now().plus(PAUSE_AFTER_FAILURE);
+      if (!warned) {
+        warned = true;
+        warnings.accept(
+            "%s The run goes on without the manifest. To list it and share its results afterwards: flow runs --reindex %s"
+                .formatted(e.getMessage(), run.runDir()));
       }
     }
   }

@@ -1,5 +1,7 @@
 package dev.flow.internal.cache;
 
+import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Found;
 import dev.flow.internal.store.History;
@@ -7,6 +9,7 @@ import dev.flow.internal.store.Ledger;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.InstantSource;
@@ -19,19 +22,32 @@ public final class TaskCache {
   private final Plan.Policy policy;
   private final Sources sources;
   private final Changes changes;
+  private final CallKeys keys;
+  private final boolean takesRunDir;
 
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
-      Ledger ledger, SharedResults shared, Stamps stamps, History history, InstantSource clock) {}
+      Ledger ledger,
+      SharedResults shared,
+      Stamps stamps,
+      Overwrites overwrites,
+      History history,
+      InstantSource clock) {}
 
   public TaskCache(Task task, CallKeys keys, Plan.Policy policy, Sources sources) {
     this.task = task;
     this.policy = policy;
+    this.keys = keys;
+    this.takesRunDir = Tasks.takesRunDir(task);
     this.sources = sources;
     this.changes = new Changes(task, keys, sources.history());
   }
 
-  /** Asks other runs for many keys at once. */
+  /**
+   * Asks other runs for many keys at once.
+   *
+   * @throws ManifestBusyException as may the answer
+   */
   public Found fetch(Wanted wanted) {
     return isForced() || !task.caching().shared() ? Found.NOTHING : sources.shared().find(wanted);
   }
@@ -39,17 +55,23 @@ public final class TaskCache {
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
   public Lookup find(Digest key, int index, List<Value> fanned, Found fetched) {
     Optional<Ending.Succeeded> own = sources.ledger().kept(key, index);
-    if (own.isPresent()) {
-      // A task that may not execute cannot have its verify method called either.
-      return verify(own.get(), !policy.held().contains(task.name()));
+    // A task that may not execute cannot have its verify method called either.
+    Optional<Lookup> ownAnswer =
+        own.map(result -> check(result, fanned, !policy.held().contains(task.name())));
+    if (ownAnswer.filter(TaskCache::offersResult).isPresent()) {
+      return ownAnswer.get();
     }
     Optional<Ending.Succeeded> shared = fetched.at(key, index);
     if (shared.isEmpty()) {
-      return Lookup.Miss.because(reasonFor(index, fanned));
+      return ownAnswer.orElseGet(() -> Lookup.Miss.because(reasonFor(index, fanned)));
     }
     return hasExpired(shared.get())
         ? Lookup.Miss.because("older than maxAge")
-        : verify(shared.get(), true);
+        : check(shared.get(), fanned, true);
+  }
+
+  private static boolean offersResult(Lookup lookup) {
+    return !(lookup instanceof Lookup.Miss miss) || miss.candidate().isPresent();
   }
 
   /** Why no other run has a result for a call. */
@@ -60,9 +82,9 @@ public final class TaskCache {
     return task.caching().shared() ? changes.explain(index, fanned) : "cache = false";
   }
 
-  /** Offers a result of this run to others. */
+  /** Offers a result to other runs, unless they have a newer one. */
   public void publish(int index, Ending.Succeeded success) {
-    if (success.executed() && task.caching().shared()) {
+    if (task.caching().shared()) {
       sources.shared().publish(index, success);
     }
   }
@@ -78,18 +100,59 @@ public final class TaskCache {
         .isPresent();
   }
 
-  private Lookup verify(Ending.Succeeded result, boolean byMethodToo) {
-    if (!policy.verify()) {
-      return new Lookup.Hit(result);
+  private Lookup check(Ending.Succeeded stored, List<Value> fanned, boolean byMethodToo) {
+    Conditions conditions = keys.conditionsOf(fanned);
+    Optional<String> objection = brokenCondition(stored, conditions, fanned);
+    if (objection.isPresent()) {
+      return Lookup.Miss.because(objection.get());
     }
-    Optional<Stamps.Change> change = sources.stamps().firstChange(result.value());
-    if (change.isPresent()) {
-      return Lookup.Miss.because(
-          (change.get().missing() ? "output missing: " : "output changed: ") + change.get().file());
+    Value value = stored.value();
+    if (policy.verify()) {
+      Stamps.Verification files = sources.stamps().verifyResult(value);
+      if (files instanceof Stamps.Changed changed) {
+        return Lookup.Miss.because(changed.change().reason());
+      }
+      objection = sources.overwrites().objectionTo(stored, takesRunDir);
+      if (objection.isPresent()) {
+        return Lookup.Miss.because(objection.get());
+      }
+      value = ((Stamps.Intact) files).result();
     }
+    boolean isCompleted =
+        !(value.equals(stored.value())
+            && (conditions.isEmpty() || conditions.equals(stored.conditions())));
+    Ending.Succeeded result =
+        isCompleted ? stored.withValue(value).withConditions(conditions) : stored;
     // The verify method is user code, so only a worker may call it.
-    return byMethodToo && task.caching().verified()
+    return policy.verify() && byMethodToo && task.caching().verified()
         ? new Lookup.Miss("refused by its verify method", Optional.of(result))
-        : new Lookup.Hit(result);
+        : new Lookup.Hit(result, isCompleted);
+  }
+
+  /** A condition that was not stored holds unless the times speak against it. */
+  private Optional<String> brokenCondition(
+      Ending.Succeeded stored, Conditions now, List<Value> fanned) {
+    Conditions then = stored.conditions();
+    if (then.code().isPresent() && now.code().isPresent() && !then.code().equals(now.code())) {
+      return Optional.of("code changed");
+    } else if (now.after().isPresent()
+        && (then.after().isPresent()
+            ? !then.after().equals(now.after())
+            : stored.finished().isBefore(keys.after().latest()))) {
+      return Optional.of("a task that it runs after ran again");
+    } else if (then.files().equals(now.files())) {
+      return Optional.empty();
+    }
+    List<FileRef> files = keys.detailedFiles(fanned);
+    if (then.files().isEmpty()) {
+      return sources
+          .stamps()
+          .firstInDoubtSince(files, stored.finished())
+          .map("file %s changed"::formatted);
+    }
+    return Optional.of(
+        files.size() == 1
+            ? "file %s changed".formatted(files.get(0).name())
+            : "a large file or the files of a prefix changed");
   }
 }

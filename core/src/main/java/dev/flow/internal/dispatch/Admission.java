@@ -1,7 +1,9 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.cache.AfterTasks;
 import dev.flow.internal.cache.CallKeys;
 import dev.flow.internal.cache.Lookup;
+import dev.flow.internal.cache.ManifestBusyException;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.graph.Relatives;
 import dev.flow.internal.graph.Tasks;
@@ -9,17 +11,21 @@ import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptHistory;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Found;
 import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.IntSummaryStatistics;
 import java.util.List;
@@ -39,8 +45,11 @@ final class Admission {
   private final TaskCache cache;
   private final Map<Map<String, String>, LiveCall.Manner> manners = new HashMap<>();
   private final LiveCall.Manner usual;
+  private final OverwrittenArguments overwritten;
+  private final boolean hasEarlierAttempts;
+  private final BitSet placed = new BitSet();
 
-  Admission(TaskRun owner, LiveCalls live, Digest after, Map<String, Value> shared) {
+  Admission(TaskRun owner, LiveCalls live, AfterTasks after, Map<String, Value> shared) {
     this.owner = owner;
     this.task = owner.task;
     this.world = owner.world;
@@ -48,6 +57,9 @@ final class Admission {
     this.usual = mannerOf(Map.of());
     this.keys = new CallKeys(world.plan().graph(), task, software(), after, shared);
     this.cache = new TaskCache(task, keys, world.plan().policy(), world.sources());
+    this.overwritten =
+        new OverwrittenArguments(world.returnedFiles(), List.copyOf(shared.values()));
+    this.hasEarlierAttempts = task.isArray() && world.ledger().hasEarlierAttempts(task.name());
     world.ledger().save(task.name(), keys.basis());
   }
 
@@ -59,78 +71,130 @@ final class Admission {
     return manners.values().stream().map(LiveCall.Manner::executor).collect(Collectors.toSet());
   }
 
-  /** Takes many at once, because asking the manifest costs. */
-  void admit(List<LiveCalls.Ready> ready) {
+  /** Takes many at once, because asking the manifest costs. See {@link TaskRun#admit}. */
+  int admit(List<LiveCalls.Ready> ready) {
     List<Digest> readyKeys = new ArrayList<>(ready.size());
     ready.forEach(call -> readyKeys.add(keyOf(call)));
     IntSummaryStatistics indices =
         ready.stream().mapToInt(LiveCalls.Ready::index).summaryStatistics();
-    Found fetched = cache.fetch(new Wanted(readyKeys, indices.getMin(), indices.getMax()));
-    for (int i = 0; i < ready.size(); i++) {
-      admit(ready.get(i), readyKeys.get(i), fetched);
+    int admitted = 0;
+    try {
+      Found fetched = cache.fetch(new Wanted(readyKeys, indices.getMin(), indices.getMax()));
+      for (; admitted < ready.size(); admitted++) {
+        admit(ready.get(admitted), readyKeys.get(admitted), fetched);
+      }
+    } catch (ManifestBusyException e) {
+      // Nothing has been decided about the call that met it.
     }
+    return admitted;
   }
 
   /** Looks again for a call, after a result has been kept for it. */
   Optional<Ending.Succeeded> lookAgain(LiveCall call) {
-    return find(call.ready, call.key, cache.fetch(Wanted.one(call.key, call.index)))
-            instanceof Lookup.Hit hit
+    return find(call.ready, call.key, Found.NOTHING) instanceof Lookup.Hit hit
         ? Optional.of(hit.result())
         : Optional.empty();
   }
 
-  void publish(int index, Ending.Succeeded success, boolean cached) {
-    if (cached) {
-      cache.publish(index, success);
+  /**
+   * Offers a result to other runs if it may be reused, and returns it as the call is to end with
+   * it.
+   */
+  Ending.Succeeded publish(LiveCalls.Ready call, Ending.Succeeded success) {
+    if (overwritten.firstIn(call.fanned()).isPresent()) {
+      return success.withReuse(Reuse.NEVER);
+    } else if (call.isCached()) {
+      cache.publish(call.index(), success);
     }
+    return success;
   }
 
   private void admit(LiveCalls.Ready ready, Digest key, Found fetched) {
     int index = ready.index();
-    boolean cached = ready.isCached();
-    Optional<Inheritance.Unheard> unheard = owner.inheritance().takeUnheard(index);
+    Optional<Inheritance.Unheard> unheard = owner.inheritance().unheard(index);
     if (unheard.isPresent()
         && unheard.get().ended().ending() instanceof Ending.Succeeded success
         && success.executed()
-        && ready.isAnsweredBy(success, key)) {
+        && ready.isAnsweredBy(success, key)
+        && !success.conditions().contradict(keys.conditionsOf(ready.fanned()))) {
+      owner.inheritance().forget(unheard.get());
+      place(ready, key);
       replay(unheard.get());
-      publish(index, success, cached);
       end(
           ready,
           Optional.of(cache.reasonFor(index, ready.fanned())),
           unheard.get().ended().id().number(),
-          success);
+          publish(ready, success));
       return;
     }
     Lookup lookup = find(ready, key, fetched);
+    unheard.ifPresent(owner.inheritance()::forget);
+    Optional<Integer> earlierIndex = place(ready, key);
     int attempts = world.ledger().lastAttempt(task.name(), index);
     if (lookup instanceof Lookup.Hit hit) {
-      publish(index, hit.result(), cached);
+      if (hit.result().executed() || hit.isCompleted()) {
+        publish(ready, hit.result());
+      }
       end(ready, Optional.empty(), attempts, hit.result());
     } else if (world.plan().policy().held().contains(task.name())) {
       end(
           ready,
           Optional.empty(),
           attempts,
-          earlierFailure(index).orElse(Outcome.Stopped.CANCELLED));
+          earlierIndex.flatMap(this::earlierFailure).orElse(Outcome.Stopped.CANCELLED));
     } else if (lookup instanceof Lookup.Miss miss) {
-      Lookup.Miss why =
-          cached || !task.caching().shared()
-              ? miss
-              : new Lookup.Miss("called uncached", miss.candidate());
-      LiveCall.Manner manner =
-          ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
-      Standing standing =
-          owner.inheritance().takeStanding(index).orElseGet(() -> firstStanding(manner, attempts));
-      if (miss.candidate().isEmpty()) {
-        owner.tally.addReason(why.reason());
-      }
-      LiveCall call = new LiveCall(ready, key, why, manner, standing, attempts);
-      Optional<Inheritance.Unheard> last =
-          unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
-      last.ifPresent(this::replay);
-      live.add(call, last.map(Inheritance.Unheard::ended));
+      open(ready, key, miss, attempts, unheard);
     }
+  }
+
+  /** Makes a live call of one that needs attempts. */
+  private void open(
+      LiveCalls.Ready ready,
+      Digest key,
+      Lookup.Miss miss,
+      int attempts,
+      Optional<Inheritance.Unheard> unheard) {
+    Lookup.Miss why =
+        ready.isCached() || !task.caching().shared()
+            ? miss
+            : new Lookup.Miss("called uncached", miss.candidate());
+    LiveCall.Manner manner =
+        ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
+    Standing standing =
+        owner
+            .inheritance()
+            .takeStanding(ready.index())
+            .orElseGet(() -> firstStanding(manner, attempts));
+    if (miss.candidate().isEmpty()) {
+      owner.tally.addReason(why.reason());
+    }
+    LiveCall call =
+        new LiveCall(
+            ready, key, keys.conditionsOf(ready.fanned()), why, manner, standing, attempts);
+    if (hasEarlierAttempts) {
+      call.numberOffset =
+          world.ledger().continueAfter(new CallId(task.name(), ready.index()), attempts);
+    }
+    Optional<Inheritance.Unheard> last =
+        unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
+    last.ifPresent(this::replay);
+    live.add(call, last.map(Inheritance.Unheard::ended));
+  }
+
+  /**
+   * Gives a call the attempts that it had before a retry, and returns the index that it had then.
+   */
+  private Optional<Integer> place(LiveCalls.Ready call, Digest key) {
+    if (!hasEarlierAttempts) {
+      return task.isArray() ? Optional.empty() : Optional.of(call.index());
+    }
+    placed.set(call.index());
+    return world
+        .ledger()
+        .place(
+            new CallId(task.name(), call.index()),
+            List.of(AttemptHistory.identityOf(CallKeys.abridge(call.fanned())), key),
+            index -> placed.get(index) || owner.tally.hasSucceeded(index));
   }
 
   /**
@@ -158,6 +222,10 @@ final class Admission {
   }
 
   private Lookup find(LiveCalls.Ready call, Digest key, Found fetched) {
+    Optional<String> spoiled = overwritten.firstIn(call.fanned());
+    if (spoiled.isPresent()) {
+      return Lookup.Miss.because("two calls returned " + spoiled.get());
+    }
     Digest own = call.ownKey(key);
     boolean hasOwn =
         call.demand().isPresent() && world.ledger().kept(own, call.index()).isPresent();

@@ -1,6 +1,8 @@
 package dev.flow.internal.dispatch;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * The elements of several sources, one source after another.
@@ -36,5 +38,15 @@ record Concatenation(List<Elements> sources, boolean marked) implements Elements
     return marked && element instanceof Element.Ready ready
         ? new Element.Ready(ready.value().fromSource(source))
         : element;
+  }
+
+  @Override
+  public Optional<List<OptionalInt>> listLengths() {
+    return sources.stream().allMatch(source -> source.listLengths().isPresent())
+        ? Optional.of(
+            sources.stream()
+                .flatMap(source -> source.listLengths().orElseThrow().stream())
+                .toList())
+        : Optional.empty();
   }
 }

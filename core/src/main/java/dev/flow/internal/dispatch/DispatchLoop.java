@@ -2,6 +2,8 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.cache.Overwrites;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Lease;
@@ -9,6 +11,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Start;
 import dev.flow.internal.worker.Report;
 import java.time.Duration;
 import java.time.Instant;
@@ -70,8 +73,12 @@ public final class DispatchLoop {
 
   private void dispatch() {
     tenure.standby.ifPresent(Standby::start);
+    // Readers of the run must not wait while this waits for the manifest.
+    tenure.database.commit(Instant.now());
+    Overwrites overwrites = tenure.records.open(tenure.start, tenure::isCancelWaiting);
     try (PreviousRun previous = tenure.openPreviousRun()) {
-      Dispatcher dispatcher = new Dispatcher(tenure.surroundings(previous), Dispatcher.WINDOW);
+      Dispatcher dispatcher =
+          new Dispatcher(tenure.surroundings(previous, overwrites), Dispatcher.WINDOW);
       if (tenure.start.isTakeover()) {
         Recovery.recall(tenure.folder, dispatcher.resume(tenure.database.reader().run().tasks()));
       }
@@ -86,16 +93,28 @@ public final class DispatchLoop {
         tenure.executors.close();
         tenure.reception.close();
         drainReports(dispatcher);
-        tenure.finish(dispatcher.state(), dispatcher.tasks(), audience);
+        tenure.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher), audience);
       }
     }
+  }
+
+  private RunDirRecords.Knowledge knowledgeOf(Dispatcher dispatcher) {
+    return new RunDirRecords.Knowledge(
+        dispatcher.state() == RunState.SUCCEEDED
+            && !tenure.start.isTakeover()
+            && !dispatcher.hasUnclaimedResults(),
+        tenure.start.kind() != Start.Kind.SUBMIT
+            || dispatcher.hasWrittenSharedFiles()
+            || tenure.plan.graph().tasks().stream().anyMatch(Tasks::takesRunDir));
   }
 
   private void leave(Dispatcher dispatcher) {
     tenure.executors.abandon();
     drainReports(dispatcher);
     checkpoint(dispatcher);
-    tenure.manifest.flushNow();
+    tenure.records.close(
+        tenure.database, false, RunDirRecords.Knowledge.NONE, tenure::isCancelWaiting);
+    tenure.database.commit(Instant.now());
     tenure.alerts.leave(tenure.database);
     if (activity == Dispatcher.Activity.RESTING) {
       tenure.standby.ifPresent(Standby::dismiss);

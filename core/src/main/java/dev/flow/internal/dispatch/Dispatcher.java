@@ -47,6 +47,7 @@ public final class Dispatcher {
   private final CallTree tree;
   private final Duration hold;
   private boolean cancelled;
+  private boolean hasUnclaimedResults;
   // Whether something has happened that the tasks have not yet seen.
   private boolean stirred;
 
@@ -127,6 +128,7 @@ public final class Dispatcher {
       callsOf(id).ifPresent(calls -> calls.ended(id, ending));
     } else if (!callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
       world.ledger().keep(id.index(), success);
+      hasUnclaimedResults = true;
     }
   }
 
@@ -257,6 +259,16 @@ public final class Dispatcher {
       return RunState.FAILED;
     }
     return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
+  }
+
+  /** Whether a result has come that no call was waiting for, and so was not published. */
+  boolean hasUnclaimedResults() {
+    return hasUnclaimedResults;
+  }
+
+  /** Whether a call has written a file that it returned, outside its work folders. */
+  boolean hasWrittenSharedFiles() {
+    return world.returnedFiles().isAnyWritten();
   }
 
   /** Why the scheduler is not starting a task's calls. */

@@ -2,6 +2,8 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.value.Value;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
 
 /** A row of elements that may still be growing. */
 interface Elements {
@@ -12,6 +14,14 @@ interface Elements {
   boolean isComplete();
 
   Element get(int position);
+
+  /**
+   * If the row is the lists of an array's calls, one after another: the length of each, with none
+   * for a call that gave no list. For a complete row.
+   */
+  default Optional<List<OptionalInt>> listLengths() {
+    return Optional.empty();
+  }
 
   static Elements of(List<Value> values) {
     return new Elements() {

@@ -6,18 +6,27 @@ import dev.flow.internal.settings.Limits;
 import dev.flow.spi.Task;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 
 /** Combines a task's fanned inputs into its calls. A job has no such input, and one call. */
 final class FanOut {
   private final Task task;
-  private final Map<String, Elements> inputs;
-  private final List<Elements> rows;
+  private final Function<String, ZipAlignment.Losses> losses;
   private final Limits limits;
+  private Map<String, Elements> inputs;
+  private List<Elements> rows;
+  private boolean isAligned;
 
-  FanOut(Task task, Map<String, Elements> inputs, Limits limits) {
+  /** Takes the inputs, and a way to ask what each has lost, by parameter. */
+  FanOut(
+      Task task,
+      Map<String, Elements> inputs,
+      Function<String, ZipAlignment.Losses> losses,
+      Limits limits) {
     this.task = task;
     this.inputs = inputs;
     this.rows = List.copyOf(inputs.values());
+    this.losses = losses;
     this.limits = limits;
   }
 
@@ -29,6 +38,10 @@ final class FanOut {
   int size() {
     if (rows.size() > 1 && !isComplete()) {
       return 0;
+    } else if (rows.size() > 1 && task.kind() == Task.Kind.ZIP && !isAligned) {
+      isAligned = true;
+      inputs = ZipAlignment.align(inputs, losses);
+      rows = List.copyOf(inputs.values());
     }
     double size =
         task.kind() == Task.Kind.ZIP

@@ -2,9 +2,12 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.settings.Limits;
 import dev.flow.internal.value.Value;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.function.Function;
 
@@ -17,6 +20,7 @@ final class FlattenedValues implements Elements {
   private final Function<Value, List<Value>> itemsOf;
   private final Limits limits;
   private final NavigableMap<Integer, List<Value>> listsByStart = new TreeMap<>();
+  private final List<OptionalInt> lengths = new ArrayList<>();
   private int callsRead;
   private int size;
 
@@ -34,6 +38,8 @@ final class FlattenedValues implements Elements {
         break;
       } else if (next instanceof Element.Ready ready) {
         append(itemsOf.apply(ready.value()));
+      } else {
+        lengths.add(OptionalInt.empty());
       }
       callsRead++;
     }
@@ -46,6 +52,12 @@ final class FlattenedValues implements Elements {
     }
     listsByStart.put(size, items);
     size += items.size();
+    lengths.add(OptionalInt.of(items.size()));
+  }
+
+  @Override
+  public Optional<List<OptionalInt>> listLengths() {
+    return upstream.isArray() ? Optional.of(lengths) : Optional.empty();
   }
 
   @Override

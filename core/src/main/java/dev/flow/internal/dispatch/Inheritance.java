@@ -11,7 +11,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BinaryOperator;
 
@@ -56,13 +55,15 @@ final class Inheritance {
     return standings.isEmpty() ? Optional.empty() : Optional.ofNullable(standings.remove(index));
   }
 
-  Optional<Unheard> takeUnheard(int index) {
+  Optional<Unheard> unheard(int index) {
     return endings.isEmpty()
         ? Optional.empty()
-        : Optional.ofNullable(endings.remove(index))
-            .map(
-                ended ->
-                    new Unheard(
-                        ended, Objects.requireNonNullElse(requests.remove(ended.id()), List.of())));
+        : Optional.ofNullable(endings.get(index))
+            .map(ended -> new Unheard(ended, requests.getOrDefault(ended.id(), List.of())));
+  }
+
+  void forget(Unheard unheard) {
+    endings.remove(unheard.ended().id().index());
+    requests.remove(unheard.ended().id());
   }
 }

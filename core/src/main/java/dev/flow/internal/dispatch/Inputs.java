@@ -3,14 +3,16 @@ package dev.flow.internal.dispatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.State;
+import dev.flow.internal.cache.AfterTasks;
 import dev.flow.internal.settings.Limits;
-import dev.flow.internal.value.Digest;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -79,10 +81,10 @@ final class Inputs {
     return run.state().hasEnded() && run.state() != State.SUCCEEDED;
   }
 
-  Digest afterKey() {
+  AfterTasks after() {
     return task.after().stream()
-        .map(name -> runOf(name).combinedKey())
-        .reduce(Digest.ZERO, Digest::plus);
+        .map(name -> runOf(name).results())
+        .reduce(AfterTasks.NONE, AfterTasks::plus);
   }
 
   /** The arguments that all calls share, by parameter and in order. */
@@ -96,10 +98,46 @@ final class Inputs {
 
   FanOut fanOut() {
     Map<String, Elements> fanned = new LinkedHashMap<>();
-    task.inputs().stream()
-        .filter(Input::isFanned)
-        .forEach(input -> fanned.put(input.parameter(), fanned(input)));
-    return new FanOut(task, fanned, limits);
+    Map<String, ZipAlignment.Groups> firstGroups = new HashMap<>();
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromTasks wired && wired.delivery() == Input.Delivery.GROUPS) {
+        String component = wired.groupBy().orElseThrow();
+        ZipAlignment.Groups own = new ZipAlignment.Groups(wired.parameter(), groups(wired));
+        ZipAlignment.Groups leading =
+            task.kind() == Task.Kind.ZIP
+                ? firstGroups.computeIfAbsent(component, first -> own)
+                : own;
+        fanned.put(input.parameter(), Elements.of(ZipAlignment.pairByKey(leading, own, component)));
+      } else if (input.isFanned()) {
+        fanned.put(input.parameter(), fanned(input));
+      }
+    }
+    return new FanOut(task, fanned, this::lossesOf, limits);
+  }
+
+  /** The upstream calls whose items are missing from this task's calls without a trace. */
+  List<CallId> lostCalls() {
+    return task.inputs().stream()
+        .flatMap(input -> lossesOf(input.parameter()).all().stream())
+        .distinct()
+        .toList();
+  }
+
+  private ZipAlignment.Losses lossesOf(String parameter) {
+    List<CallId> own = new ArrayList<>();
+    List<CallId> inherited = new ArrayList<>();
+    for (Input input : task.inputs()) {
+      if (input.parameter().equals(parameter)
+          && input instanceof Input.FromTasks wired
+          && wired.delivery() == Input.Delivery.EACH) {
+        for (Input.Source source : wired.sources()) {
+          WiredTask run = runOf(source.task());
+          own.addAll(source.flattened() ? run.callsWithoutResult() : List.of());
+          inherited.addAll(run.lostUpstreamCalls());
+        }
+      }
+    }
+    return new ZipAlignment.Losses(own, inherited);
   }
 
   private Value whole(Input input) {
@@ -128,8 +166,6 @@ final class Inputs {
   private Elements fanned(Input input) {
     if (!(input instanceof Input.FromTasks wired)) {
       return Elements.of(whole(input).elements());
-    } else if (wired.delivery() == Input.Delivery.GROUPS) {
-      return Elements.of(groups(wired));
     }
     return new Concatenation(
         wired.sources().stream()
@@ -157,8 +193,8 @@ final class Inputs {
     return list.build();
   }
 
-  /** In the order in which their keys first appear. */
-  private List<Value> groups(Input.FromTasks wired) {
+  /** By the canonical form of their keys, in the order in which those first appear. */
+  private Map<Value, Value> groups(Input.FromTasks wired) {
     record Members(Value key, List<Value> items) {}
     String component = wired.groupBy().orElseThrow();
     Map<Value, Members> groups = new LinkedHashMap<>();
@@ -179,9 +215,10 @@ final class Inputs {
               .items()
               .add(element);
         });
-    return groups.values().stream()
-        .map(group -> Value.groupOf(group.key(), group.items()))
-        .toList();
+    Map<Value, Value> values = new LinkedHashMap<>();
+    groups.forEach(
+        (identity, group) -> values.put(identity, Value.groupOf(group.key(), group.items())));
+    return values;
   }
 
   /** Visits the elements of sources that have ended, each with its source's position. */

@@ -4,6 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.cache.Lookup;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.store.Course;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Standing;
@@ -19,11 +20,15 @@ final class LiveCall {
   final int index;
   final Digest key;
   final LiveCalls.Ready ready;
+  final Conditions conditions;
   final Lookup.Miss miss;
   final Manner manner;
 
   /** The attempts up to this one had ended before the call was looked up. */
   final int lastOld;
+
+  /** See {@link Attempt#numberOffset}. */
+  int numberOffset;
 
   Standing standing;
 
@@ -43,6 +48,7 @@ final class LiveCall {
   LiveCall(
       LiveCalls.Ready ready,
       Digest key,
+      Conditions conditions,
       Lookup.Miss miss,
       Manner manner,
       Standing standing,
@@ -51,6 +57,7 @@ final class LiveCall {
     this.ready = ready;
     this.key = key;
     this.miss = miss;
+    this.conditions = conditions;
     this.manner = manner;
     this.standing = standing;
     this.lastOld = attempts;
@@ -81,7 +88,9 @@ final class LiveCall {
         standing.resources(),
         now,
         miss.candidate().map(Ending.Succeeded::value),
-        lineage());
+        lineage(),
+        conditions,
+        numberOffset);
   }
 
   Lineage lineage() {

@@ -70,7 +70,7 @@ final class LiveCalls {
     Map<String, Value> shared = inputs.shared();
     this.owner = owner;
     this.world = owner.world;
-    this.admission = new Admission(owner, this, inputs.afterKey(), shared);
+    this.admission = new Admission(owner, this, inputs.after(), shared);
     this.queue =
         new AttemptQueue(
             new TaskSetup(owner.name(), List.copyOf(shared.values()), admission.options()),
@@ -107,8 +107,9 @@ final class LiveCalls {
     return current(id).map(call -> call.manner.executor());
   }
 
-  void admit(List<Ready> ready) {
-    admission.admit(ready);
+  /** See {@link TaskRun#admit}. */
+  int admit(List<Ready> ready) {
+    return admission.admit(ready);
   }
 
   /**
@@ -161,6 +162,7 @@ final class LiveCalls {
     // The children that an attempt left behind after it was given up were never started.
     if (call == null
         || !call.ready.isAnsweredBy(success, call.key)
+        || success.conditions().contradict(call.conditions)
         || (success.reuse() == Reuse.UNWAITED && !call.isAt(id))) {
       return false;
     }
@@ -193,11 +195,12 @@ final class LiveCalls {
     LiveCall call = requireNonNull(calls.get(index));
     Ending.Succeeded success =
         new Ending.Succeeded(
-            call.lineage().keyFor(call.key, reuse),
-            value,
-            reuse,
-            true,
-            world.now().truncatedTo(ChronoUnit.MILLIS));
+                call.lineage().keyFor(call.key, reuse),
+                value,
+                reuse,
+                true,
+                world.now().truncatedTo(ChronoUnit.MILLIS))
+            .withConditions(call.conditions);
     succeed(call, withEarlierNotes(call, success, call.number));
   }
 
@@ -242,6 +245,8 @@ final class LiveCalls {
     Optional<Ending.Succeeded> candidate =
         call.miss.candidate().filter(earlier -> earlier.value().equals(value));
     if (candidate.isPresent()) {
+      // It may have gained conditions that it was stored without.
+      admission.publish(call.ready, candidate.get());
       finish(call, candidate.get());
     } else if (call.isAt(id)) {
       leaveState(call);
@@ -300,13 +305,11 @@ final class LiveCalls {
     for (int number = last; number >= origin.get().attempt(); number--) {
       notes = notes.over(world.ledger().notesOf(new AttemptId(owner.name(), call.index, number)));
     }
-    return new Ending.Succeeded(
-        success.key(), success.value(), success.reuse(), true, success.finished(), notes);
+    return success.withNotes(notes);
   }
 
   private void succeed(LiveCall call, Ending.Succeeded success) {
-    admission.publish(call.index, success, call.ready.isCached());
-    finish(call, success);
+    finish(call, admission.publish(call.ready, success));
   }
 
   private void finish(LiveCall call, Outcome outcome) {

@@ -96,7 +96,7 @@ final class OnDemandTask extends TaskRun {
     if (!ready.isEmpty()) {
       List<LiveCalls.Ready> batch = ready.values().stream().limit(CALLS_PER_ADVANCE).toList();
       batch.forEach(call -> ready.remove(call.index()));
-      live().orElseThrow().admit(batch);
+      batch.stream().skip(admit(batch)).forEach(this::launch);
     }
   }
 

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Reads what workers reported while no dispatcher was listening. */
 public final class Recovery {
@@ -22,9 +23,30 @@ public final class Recovery {
 
   private Recovery() {}
 
-  /** Brings it into a run's database. Reading a file a second time changes nothing. */
-  public static void readResultFiles(RunFolder folder, RunDatabase database) {
-    read(folder, (report, isLocal) -> absorb(report, database));
+  /** A run's result files, for a retry. Reading a file a second time changes nothing. */
+  public static RunDatabase.ResultFiles resultFilesOf(RunFolder folder) {
+    return resultFiles(visitor -> read(folder, (report, isLocal) -> visitor.accept(report)));
+  }
+
+  /** Takes a way to visit all their reports. */
+  static RunDatabase.ResultFiles resultFiles(Consumer<Consumer<Report>> reports) {
+    return new RunDatabase.ResultFiles() {
+      @Override
+      public void readInto(Ledger ledger) {
+        reports.accept(report -> absorb(report, ledger));
+      }
+
+      @Override
+      public void forEachSuccess(BiConsumer<AttemptId, Ending.Succeeded> visitor) {
+        reports.accept(
+            report -> {
+              if (report instanceof Report.Ended ended
+                  && ended.ending() instanceof Ending.Succeeded success) {
+                visitor.accept(ended.id(), success);
+              }
+            });
+      }
+    };
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.Overwrites;
 import dev.flow.internal.cache.Stamps;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.executor.Workplace;
@@ -14,6 +15,9 @@ import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Attempt;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -23,6 +27,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 
 /**
  * A dry run. The real dispatcher decides, on a database in memory, with an executor that only takes
@@ -37,14 +43,27 @@ public record Rehearsal(
     try (RunDatabase database = RunDatabase.scratch();
         ManifestCache manifest =
             new ManifestCache(
-                () -> Manifest.openIfPresent(site.manifest(plan.settings())),
+                () -> caughtUp(site.manifest(plan.settings()), folder.runDir(), site),
                 folder,
+                site.lockWait(plan.settings()),
                 site.warnings());
-        PreviousRun previous = new PreviousRun(manifest.previous(plan.graph().name()))) {
+        PreviousRun previous =
+            new PreviousRun(
+                manifest
+                    .read(
+                        open -> open.previous(plan.graph().name(), folder),
+                        Rehearsal::isInterrupted)
+                    .flatMap(Function.identity()))) {
       database.begin(plan, Instant.now());
       Stamps stamps = new FileStamps(site.stampRules(plan, folder), manifest);
+      Overwrites overwrites =
+          manifest
+              .read(open -> open.filings().writesIn(folder.runDir()), Rehearsal::isInterrupted)
+              .map(Overwrites::new)
+              .orElse(Overwrites.NONE);
       TaskCache.Sources sources =
-          new TaskCache.Sources(database, manifest, stamps, previous, InstantSource.system());
+          new TaskCache.Sources(
+              database, manifest, stamps, overwrites, previous, InstantSource.system());
       // No call ever ends, so a window would hide all those past it.
       Dispatcher dispatcher =
           new Dispatcher(
@@ -77,9 +96,32 @@ public record Rehearsal(
     }
   }
 
+  /** The manifest as a real run would find it once it had filed what dead dispatchers left. */
+  private static Manifest caughtUp(Path file, Path runDir, Site site) {
+    Manifest real = Manifest.openIfPresent(file);
+    List<RunFolder> unfiled = real.closingOnFailure(() -> RunFiler.unfiledIn(runDir, real));
+    if (unfiled.isEmpty()) {
+      return real;
+    }
+    try (real) {
+      Manifest copy = Files.exists(file) ? real.temporaryCopy() : Manifest.openIfPresent(file);
+      unfiled.forEach(run -> new RunFiler(copy, site, true).fileIfOwn(run, file));
+      return copy;
+    }
+  }
+
+  private static boolean isInterrupted() {
+    return Thread.currentThread().isInterrupted();
+  }
+
   private static Map<String, List<Attempt>> attemptsByTask(Dispatcher dispatcher) {
     Map<String, List<Attempt>> attempts = new LinkedHashMap<>();
     do {
+      // Only a locked manifest makes it wait.
+      dispatcher
+          .nextAdvance()
+          .ifPresent(
+              time -> LockSupport.parkNanos(Duration.between(Instant.now(), time).toNanos()));
       for (Action action : dispatcher.advance()) {
         if (action instanceof Action.Submit submit) {
           attempts

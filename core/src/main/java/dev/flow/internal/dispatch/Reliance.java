@@ -1,5 +1,6 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Errand;
@@ -9,7 +10,6 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Caching;
-import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,7 +30,7 @@ final class Reliance {
     boolean lasts =
         call.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
     boolean mayBeOfOtherArguments = !task.calling().by().isEmpty();
-    boolean takesRunDir = task.inputs().stream().anyMatch(Input.FromRunDir.class::isInstance);
+    boolean takesRunDir = Tasks.takesRunDir(task);
     return lasts && !mayBeOfOtherArguments && !takesRunDir ? Reuse.ANYWHERE : Reuse.THIS_RUN;
   }
 

@@ -1,6 +1,8 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.internal.cache.FileStamps;
+import dev.flow.internal.cache.LockWait;
+import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Limits;
@@ -52,6 +54,14 @@ public record Site(Path workingDir, Map<String, String> environment, Consumer<St
 
   public Manifest openManifest(Settings settings) {
     return Manifest.open(manifest(settings), settings.get(Keys.SHARE_WITH_GROUP));
+  }
+
+  public LockWait lockWait(Settings settings) {
+    return new LockWait(manifest(settings), settings.get(Keys.LOCK_TIMEOUT), warnings);
+  }
+
+  public ManifestCache manifestCache(Settings settings, RunFolder run) {
+    return new ManifestCache(() -> openManifest(settings), run, lockWait(settings), warnings);
   }
 
   Workplace workplace(

@@ -2,7 +2,6 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.RunState;
 import dev.flow.internal.store.ChildRecord;
-import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
@@ -10,7 +9,6 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
-import dev.flow.internal.worker.Report;
 import java.util.List;
 import java.util.Optional;
 
@@ -37,7 +35,7 @@ final class StalledRun {
     tenure.executors.inherit();
     tenure.executors.close();
     ChildRuns.cancelAll(tenure.folder, tenure.site);
-    Recovery.read(tenure.folder, (report, isLocal) -> salvage(report));
+    Recovery.read(tenure.folder, (report, isLocal) -> Recovery.absorb(report, tenure.database));
     closeQuestions();
     List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
     tasks.forEach(tenure.database::save);
@@ -46,22 +44,7 @@ final class StalledRun {
         tenure.database.tell(Happening.ofEnd(task.cancelled(), Optional.empty()));
       }
     }
-    tenure.finish(RunState.CANCELLED, tasks, entry -> {});
-  }
-
-  /** Keeps what was finished while no dispatcher was listening, and offers it to other runs. */
-  private void salvage(Report report) {
-    Recovery.absorb(report, tenure.database);
-    if (report instanceof Report.Ended ended
-        && ended.ending() instanceof Ending.Succeeded success
-        && tenure
-            .plan
-            .graph()
-            .find(ended.id().task())
-            .filter(task -> task.caching().shared())
-            .isPresent()) {
-      tenure.manifest.restore(ended.id().index(), success);
-    }
+    tenure.finish(RunState.CANCELLED, tasks, RunDirRecords.Knowledge.NONE, entry -> {});
   }
 
   private void closeQuestions() {

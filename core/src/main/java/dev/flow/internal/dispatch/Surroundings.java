@@ -22,7 +22,8 @@ public record Surroundings(
     RandomGenerator random,
     ClassLoader code,
     Outside outside,
-    Limits limits) {
+    Limits limits,
+    ReturnedFiles returnedFiles) {
   public Surroundings(
       Plan plan,
       Path runDir,
@@ -30,7 +31,15 @@ public record Surroundings(
       RandomGenerator random,
       ClassLoader code,
       Outside outside) {
-    this(plan, runDir, sources, random, code, outside, Limits.of(plan.settings()));
+    this(
+        plan,
+        runDir,
+        sources,
+        random,
+        code,
+        outside,
+        Limits.of(plan.settings()),
+        new ReturnedFiles(sources.stamps(), plan.workingDir()));
   }
 
   Ledger ledger() {

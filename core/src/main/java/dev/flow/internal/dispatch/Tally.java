@@ -1,10 +1,10 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.State;
+import dev.flow.internal.cache.AfterTasks;
 import dev.flow.internal.store.Counts;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Outcome;
-import dev.flow.internal.value.Digest;
 import java.math.BigDecimal;
 import java.util.BitSet;
 import java.util.EnumMap;
@@ -22,7 +22,7 @@ final class Tally {
   private final Map<String, Integer> reasons = new LinkedHashMap<>();
   private int endedCount;
   private int cached;
-  private Digest combinedKey = Digest.ZERO;
+  private AfterTasks results = AfterTasks.NONE;
 
   void add(int index, Outcome outcome) {
     ended.set(index);
@@ -31,7 +31,7 @@ final class Tally {
     if (outcome instanceof Ending.Succeeded success) {
       succeeded.set(index);
       cached += success.executed() ? 0 : 1;
-      combinedKey = combinedKey.plus(success.key());
+      results = results.plus(AfterTasks.of(success));
     }
   }
 
@@ -74,9 +74,9 @@ final class Tally {
     return endedCount;
   }
 
-  /** The keys of the calls that succeeded, whatever order they ended in. */
-  Digest combinedKey() {
-    return combinedKey;
+  /** The calls that succeeded, whatever order they ended in. */
+  AfterTasks results() {
+    return results;
   }
 
   /** Whether too many have failed for the given share of all that are tried to succeed. */

@@ -1,6 +1,7 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.State;
+import dev.flow.internal.cache.LockWait;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallRecord;
@@ -30,6 +31,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   final Tally tally = new Tally();
   private final Inheritance inheritance = new Inheritance();
   private final Glimpses glimpses = new Glimpses(tally::hasEnded);
+  private final FileWarnings warnings;
+  private Instant nextLookup = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
   // After a takeover, calls look queued until their executor has found them running.
@@ -44,6 +47,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     this.task = task;
     this.world = world;
     this.tree = tree;
+    this.warnings = new FileWarnings(world.plan().graph(), task.name(), world.ledger());
     this.executor = world.plan().settings().optionsOf(task).executor();
   }
 
@@ -137,7 +141,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   /** Does what can be done now, and adds what it wants of its executors to the actions. */
   final void advance(List<Action> actions) {
-    if (verdict == null) {
+    if (verdict == null && !isWaitingForManifest()) {
       makeCalls();
     }
     announce();
@@ -174,7 +178,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   /** When {@link #advance} next has something to do, if no news comes first. */
   final Optional<Instant> nextAdvance() {
     if (mustCancelAttempts || (verdict == null && hasCallsToMake())) {
-      return Optional.of(world.now());
+      return Optional.of(!mustCancelAttempts && isWaitingForManifest() ? nextLookup : world.now());
     }
     return live == null || verdict != null ? Optional.empty() : live.nextDue();
   }
@@ -219,6 +223,21 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
         glimpses.toList());
   }
 
+  /**
+   * Returns how many of these, from the first, have been admitted. The rest meet a locked manifest.
+   */
+  final int admit(List<LiveCalls.Ready> ready) {
+    int admitted = live().orElseThrow().admit(ready);
+    if (admitted < ready.size()) {
+      nextLookup = world.now().plus(LockWait.RETRY_INTERVAL);
+    }
+    return admitted;
+  }
+
+  private boolean isWaitingForManifest() {
+    return nextLookup.isAfter(Instant.MIN) && nextLookup.isAfter(world.now());
+  }
+
   /** Gets ready to take calls, once the arguments that they share are known. */
   final void begin(Inputs inputs) {
     live = new LiveCalls(this, inputs);
@@ -241,6 +260,14 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   private void count(CallRecord call) {
     tally.add(call.index(), call.outcome());
+    if (call.outcome() instanceof Ending.Succeeded success) {
+      if (success.findings().problem().isPresent()) {
+        warnings.tell(call.index(), success.findings().problem().get());
+      }
+      for (ReturnedFiles.Clash clash : world.returnedFiles().add(name(), call.index(), success)) {
+        warnings.tell(clash);
+      }
+    }
     if (firstFailure.isEmpty() && call.outcome() instanceof Ending.Failed) {
       firstFailure = Optional.of(call);
     }

@@ -4,7 +4,9 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.Overwrites;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
@@ -13,6 +15,7 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Start;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Report;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
@@ -26,6 +29,8 @@ import java.util.function.Consumer;
  * What the holder of a run's lease has open. It equips a dispatcher, and publishes the run's end.
  */
 final class Tenure {
+  private static final Duration WAIT_AFTER_CANCEL = Duration.ofSeconds(2);
+
   final RunFolder folder;
   final Plan plan;
   final Lease lease;
@@ -38,6 +43,7 @@ final class Tenure {
   final Optional<Standby> standby;
   final Alerts alerts;
   final Reception reception;
+  final RunDirRecords records;
 
   private Tenure(
       RunFolder folder, Plan plan, Lease lease, Site site, Shift shift, RunDatabase database) {
@@ -55,8 +61,8 @@ final class Tenure {
             site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
     this.reception = new Reception(folder, plan, site);
     this.alerts = new Alerts(folder, plan, lease, site);
-    this.manifest =
-        new ManifestCache(() -> site.openManifest(plan.settings()), folder, site.warnings());
+    this.manifest = site.manifestCache(plan.settings(), folder);
+    this.records = new RunDirRecords(folder, plan, site, manifest);
   }
 
   /** Opens it all for the work. If that fails, cluster jobs are left for the next holder. */
@@ -84,12 +90,18 @@ final class Tenure {
     return new PreviousRun(isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()));
   }
 
-  Surroundings surroundings(PreviousRun previous) {
+  /** Whether to stop waiting for a locked manifest. */
+  boolean isCancelWaiting() {
+    return Thread.currentThread().isInterrupted() || CancelRequest.isWaitingForAll(folder);
+  }
+
+  Surroundings surroundings(PreviousRun previous, Overwrites overwrites) {
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
             manifest,
             new FileStamps(site.stampRules(plan, folder), manifest),
+            overwrites,
             isRetry() ? database.earlier() : previous,
             InstantSource.system());
     return new Surroundings(
@@ -118,9 +130,22 @@ final class Tenure {
   }
 
   /** The manifest comes first, so whoever sees that the run has ended can reuse its results. */
-  void finish(RunState state, List<TaskRecord> tasks, Consumer<RunEntry> audience) {
+  void finish(
+      RunState state,
+      List<TaskRecord> tasks,
+      RunDirRecords.Knowledge knowledge,
+      Consumer<RunEntry> audience) {
     RunEntry entry = list(state, tasks);
-    manifest.flushNow();
+    // The next submit in the run directory files what a cancelled run does not wait to.
+    long start = System.nanoTime();
+    records.close(
+        database,
+        true,
+        knowledge,
+        () ->
+            state == RunState.CANCELLED
+                ? System.nanoTime() - start > WAIT_AFTER_CANCEL.toNanos()
+                : isCancelWaiting());
     standby.ifPresent(Standby::dismiss);
     database.finish(state, Instant.now());
     tellWarnings();

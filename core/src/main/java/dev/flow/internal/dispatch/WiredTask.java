@@ -1,11 +1,12 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.State;
+import dev.flow.internal.cache.AfterTasks;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.TaskRecord;
-import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.ArrayDeque;
@@ -15,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,7 @@ final class WiredTask extends TaskRun {
   private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
   private final Deque<Integer> woken = new ArrayDeque<>();
   private @Nullable FanOut fanOut;
+  private @Nullable List<CallId> lostUpstreamCalls;
 
   private int knownCalls;
   private boolean knowsAllCalls;
@@ -61,8 +64,24 @@ final class WiredTask extends TaskRun {
     return knowsAllCalls;
   }
 
-  Digest combinedKey() {
-    return tally.combinedKey();
+  /** For a task whose calls have all ended. */
+  List<CallId> callsWithoutResult() {
+    return IntStream.range(0, knownCalls)
+        .filter(index -> !tally.hasSucceeded(index))
+        .mapToObj(index -> new CallId(name(), index))
+        .toList();
+  }
+
+  /** See {@link Inputs#lostCalls}. For a task that knows all its calls. */
+  List<CallId> lostUpstreamCalls() {
+    if (lostUpstreamCalls == null) {
+      lostUpstreamCalls = inputs.lostCalls();
+    }
+    return lostUpstreamCalls;
+  }
+
+  AfterTasks results() {
+    return tally.results();
   }
 
   @Override
@@ -174,7 +193,11 @@ final class WiredTask extends TaskRun {
       }
     }
     if (!ready.isEmpty()) {
-      live().orElseThrow().admit(ready);
+      int admitted = admit(ready);
+      for (int i = ready.size() - 1; i >= admitted; i--) {
+        blocked++;
+        woken.addFirst(ready.get(i).index());
+      }
     }
     if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
       conclude(verdict());

@@ -13,6 +13,10 @@ public final class Tasks {
 
   private Tasks() {}
 
+  public static boolean takesRunDir(Task task) {
+    return task.inputs().stream().anyMatch(Input.FromRunDir.class::isInstance);
+  }
+
   /**
    * The same task as a job that needs no other.
    *

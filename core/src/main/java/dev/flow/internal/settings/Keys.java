@@ -145,8 +145,12 @@ public final class Keys {
           .otherwise("those visible");
   public static final Key<Memory> DIGEST_LIMIT =
       Key.of("cache.digest_limit", Memory::parse)
-          .means("larger files count by size and time, not by content")
+          .means("larger files count by their size, time and samples, not by all their content")
           .builtIn("256M");
+  public static final Key<Duration> LOCK_TIMEOUT =
+      Key.of("cache.lock_timeout", Durations::parse)
+          .means("how long to wait for a locked manifest before going on without it")
+          .builtIn("10m");
   public static final Key<Memory> VALUE_SIZE =
       Key.of("limits.value_size", Keys::valueSize)
           .means("the largest result or gathered list, as JSON; at most `900M`")
@@ -212,6 +216,7 @@ public final class Keys {
                   LOCAL_MEM,
                   LOCAL_GPUS,
                   DIGEST_LIMIT,
+                  LOCK_TIMEOUT,
                   VALUE_SIZE,
                   VALUE_DEPTH,
                   FAN_OUT,

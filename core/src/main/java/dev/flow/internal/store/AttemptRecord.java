@@ -9,4 +9,8 @@ import java.util.Optional;
  * @param logEnd where its output ends; empty if that is the end of the log
  */
 public record AttemptRecord(
-    AttemptId id, Placement placement, State state, Optional<Long> logEnd, Optional<Usage> usage) {}
+    AttemptId id, Placement placement, State state, Optional<Long> logEnd, Optional<Usage> usage) {
+  AttemptRecord as(AttemptId other) {
+    return new AttemptRecord(other, placement, state, logEnd, usage);
+  }
+}

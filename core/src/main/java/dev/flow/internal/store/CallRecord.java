@@ -20,6 +20,10 @@ public record CallRecord(
     Outcome outcome) {
   private static final int BYTES_BESIDE_VALUES = 48;
 
+  CallRecord withOutcome(Outcome other) {
+    return new CallRecord(task, index, fanned, reason, attempts, other);
+  }
+
   /** Roughly the bytes that it takes to store. */
   long size() {
     long size = BYTES_BESIDE_VALUES;

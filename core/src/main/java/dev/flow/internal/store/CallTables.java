@@ -17,10 +17,15 @@ final class CallTables implements History {
   // Calls are mostly read in order, and a segment never changes.
   private final Map<String, Segment> lastRead = new HashMap<>();
 
+  private final boolean isEarlier;
+
+  private record Row(String task, int first, int last, Optional<Segment> segment) {}
+
   private CallTables(Sql sql, String prefix) {
+    this.isEarlier = !prefix.isEmpty();
     this.sql = sql;
     this.basisQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
-    this.segments = "SELECT task, first, calls FROM " + prefix + "segment ";
+    this.segments = "SELECT task, first, calls, last FROM " + prefix + "segment ";
     this.segmentAtQuery =
         segments
             + "WHERE task = ?1 AND first BETWEEN ?2 - "
@@ -49,7 +54,10 @@ final class CallTables implements History {
     if (call.isPresent()) {
       return call;
     }
-    Optional<Segment> found = sql.first(segmentAtQuery, CallTables::segment, task, index);
+    Optional<Segment> found =
+        sql.first(segmentAtQuery, CallTables::row, task, index)
+            // Earlier calls only explain, and a retry is what mends the damage.
+            .flatMap(row -> isEarlier ? row.segment() : Optional.of(intact(row)));
     // A call that is alone may be too large to hold on to.
     found
         .filter(segment -> segment.calls().size() > 1)
@@ -61,25 +69,34 @@ final class CallTables implements History {
   List<CallRecord> failures(String task, int most) {
     return sql.list(
         segments + "INDEXED BY failure WHERE task = ? AND failed ORDER BY first LIMIT ?",
-        row -> segment(row).calls().get(0),
+        row -> intact(row(row)).calls().get(0),
         task,
         most);
   }
 
   /** Visits a task's calls in index order, and holds no lock while the visitor runs. */
   void forEach(String task, Consumer<CallRecord> visitor) {
+    forEachRow(task, row -> intact(row).calls().forEach(visitor));
+  }
+
+  /** The same without the calls whose record is damaged. */
+  void forEachIntact(String task, Consumer<CallRecord> visitor) {
+    forEachRow(task, row -> row.segment().ifPresent(segment -> segment.calls().forEach(visitor)));
+  }
+
+  private void forEachRow(String task, Consumer<Row> visitor) {
     String query = segments + "WHERE task = ? AND first > ? ORDER BY first LIMIT 1";
-    Optional<Segment> next = sql.first(query, CallTables::segment, task, -1);
+    Optional<Row> next = sql.first(query, CallTables::row, task, -1);
     while (next.isPresent()) {
-      next.get().calls().forEach(visitor);
-      next = sql.first(query, CallTables::segment, task, next.get().last());
+      visitor.accept(next.get());
+      next = sql.first(query, CallTables::row, task, next.get().first());
     }
   }
 
-  /** Visits all present calls, and then makes them the earlier ones. */
+  /** Visits all present calls that are intact, and then makes them the earlier ones. */
   void setAside(Consumer<CallRecord> visitor) {
     for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
-      forEach(task, visitor);
+      forEachIntact(task, visitor);
     }
     sql.script(
         """
@@ -93,7 +110,16 @@ final class CallTables implements History {
             .formatted(Segment.MOST_CALLS));
   }
 
-  private static Segment segment(ResultSet row) throws SQLException {
-    return Segment.read(row.getString(1), row.getInt(2), row.getBytes(3));
+  private static Row row(ResultSet row) throws SQLException {
+    String task = row.getString(1);
+    int first = row.getInt(2);
+    return new Row(task, first, row.getInt(4), Segment.read(task, first, row.getBytes(3)));
+  }
+
+  private Segment intact(Row row) {
+    String calls =
+        new CallId(row.task(), row.first())
+            + (row.last() > row.first() ? " to [" + row.last() + "]" : "");
+    return row.segment().orElseThrow(() -> StoreException.damagedRecord(sql.name(), calls));
   }
 }

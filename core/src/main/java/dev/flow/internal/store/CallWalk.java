@@ -17,6 +17,8 @@ public final class CallWalk {
   private final Indices opened;
   private final Indices tried;
   private final Consumer<Seen> visitor;
+  private final AttemptHistory history;
+  private final boolean hasMoved;
 
   private int next;
 
@@ -34,7 +36,7 @@ public final class CallWalk {
       Optional<Outcome> outcome,
       Notes notes) {}
 
-  private record Attempted(int number, State state) {}
+  private record Attempted(AttemptId id, State state) {}
 
   /** Takes whether the task has every index up to its total, as one that is not on demand has. */
   CallWalk(Sql sql, TaskRecord task, boolean isDense, Consumer<Seen> visitor) {
@@ -43,6 +45,8 @@ public final class CallWalk {
     this.isDense = isDense;
     this.visitor = visitor;
     this.notes = new NoteTables(sql);
+    this.history = new AttemptHistory(sql);
+    this.hasMoved = history.hasMoved(task.name());
     this.noted = new Indices(sql, "note", task.name());
     this.opened = new Indices(sql, "opening", task.name());
     this.tried = new Indices(sql, "attempt", task.name());
@@ -84,11 +88,16 @@ public final class CallWalk {
     } else {
       said =
           outcome instanceof Ending.Failed
-              ? notesOf(call.index(), call.attempts())
+              ? notesOfLast(call)
               : notesIn(outcome.state(), call.index());
     }
     return new Seen(
-        call.index(), outcome.state(), call.attempts(), call.fanned(), Optional.of(outcome), said);
+        call.index(),
+        outcome.state(),
+        attemptsOf(call.index(), call.attempts()),
+        call.fanned(),
+        Optional.of(outcome),
+        said);
   }
 
   private Seen open(int index) {
@@ -104,28 +113,42 @@ public final class CallWalk {
       // A task that is stopped leaves no record of the calls that it had not got to.
       state = task.counts().cancelled() > 0 ? State.CANCELLED : State.SKIPPED;
     }
-    int attempts = last.map(Attempted::number).orElse(0);
+    int attempts = attemptsOf(index, last.map(attempt -> attempt.id().number()).orElse(0));
     return new Seen(
         index, state, attempts, fannedOf(index), Optional.empty(), notesIn(state, index));
   }
 
+  /** Takes the stored number of the last attempt at the index. */
+  private int attemptsOf(int index, int last) {
+    return hasMoved ? history.of(new CallId(task.name(), index)).size() : last;
+  }
+
   private Optional<Attempted> lastAttempt(int index) {
-    if (!tried.has(index)) {
-      return Optional.empty();
+    if (hasMoved) {
+      return history.of(new CallId(task.name(), index)).stream()
+          .reduce((earlier, later) -> later)
+          .flatMap(id -> lastAttemptUpTo(id.index(), id.number()));
     }
+    return tried.has(index) ? lastAttemptUpTo(index, Integer.MAX_VALUE) : Optional.empty();
+  }
+
+  private Optional<Attempted> lastAttemptUpTo(int index, int number) {
     return sql.first(
-        "SELECT number, state FROM attempt WHERE task = ? AND idx = ? ORDER BY number DESC",
-        row -> new Attempted(row.getInt(1), State.valueOf(row.getString(2))),
+        "SELECT number, state FROM attempt WHERE task = ? AND idx = ? AND number <= ? ORDER BY number DESC",
+        row ->
+            new Attempted(
+                new AttemptId(task.name(), index, row.getInt(1)), State.valueOf(row.getString(2))),
         task.name(),
-        index);
+        index,
+        number);
   }
 
   /** A last attempt in another state than its call is from before a retry. */
   private Notes notesIn(State state, int index) {
-    return noted.has(index)
+    return hasMoved || noted.has(index)
         ? lastAttempt(index)
             .filter(last -> last.state() == state)
-            .map(last -> notesOf(index, last.number()))
+            .map(last -> notes.of(last.id()))
             .orElse(Notes.NONE)
         : Notes.NONE;
   }
@@ -141,7 +164,12 @@ public final class CallWalk {
         : List.of();
   }
 
-  private Notes notesOf(int index, int attempt) {
-    return noted.has(index) ? notes.of(new AttemptId(task.name(), index, attempt)) : Notes.NONE;
+  private Notes notesOfLast(CallRecord call) {
+    if (hasMoved) {
+      return lastAttempt(call.index()).map(last -> notes.of(last.id())).orElse(Notes.NONE);
+    }
+    return noted.has(call.index())
+        ? notes.of(new AttemptId(task.name(), call.index(), call.attempts()))
+        : Notes.NONE;
   }
 }

@@ -28,11 +28,23 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
    * loses none.
    */
   public static void serve(RunFolder folder, Consumer<List<CancelRequest>> server) {
-    List<Path> files =
-        Disk.list(folder.requests()).stream()
-            .filter(file -> Disk.name(file).startsWith(PREFIX))
-            .toList();
-    server.accept(files.stream().flatMap(file -> FILE.read(file).stream()).toList());
+    List<Path> files = filesIn(folder);
+    server.accept(requestsIn(files));
     files.forEach(Disk::delete);
+  }
+
+  /** Whether a request to stop the whole run is waiting. */
+  public static boolean isWaitingForAll(RunFolder folder) {
+    return requestsIn(filesIn(folder)).contains(ALL);
+  }
+
+  private static List<Path> filesIn(RunFolder folder) {
+    return Disk.list(folder.requests()).stream()
+        .filter(file -> Disk.name(file).startsWith(PREFIX))
+        .toList();
+  }
+
+  private static List<CancelRequest> requestsIn(List<Path> files) {
+    return files.stream().flatMap(file -> FILE.read(file).stream()).toList();
   }
 }

@@ -4,6 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.Map;
+import java.util.Optional;
 
 /** How children are packed, in frames and in the database. */
 public final class ChildFields {
@@ -63,7 +64,7 @@ public final class ChildFields {
     FieldWriter out =
         write(new FieldWriter().digest(child.id()), child.errand())
             .optional(child.call(), ChildFields::write);
-    return write(out, descent.root())
+    write(out, descent.root())
         .number(descent.depth())
         .optional(descent.group(), FieldWriter::text)
         .list(child.ties(), (fields, tie) -> write(fields, tie.caller()).constant(tie.hold()))
@@ -79,12 +80,16 @@ public final class ChildFields {
                     .flag(end.small())
                     .optional(end.outcome(), Fields::write))
         .flag(child.heeded())
-        .flag(child.spent())
-        .toBytes();
+        .flag(child.spent());
+    return Checksummed.bytesOf(out);
   }
 
-  static ChildRecord child(byte[] bytes) {
-    FieldReader in = new FieldReader(bytes, 0);
+  /** Empty if it is damaged. */
+  static Optional<ChildRecord> child(byte[] bytes) {
+    return Checksummed.read(bytes, ChildFields::child);
+  }
+
+  private static ChildRecord child(FieldReader in) {
     return new ChildRecord(
         in.digest(),
         errand(in),

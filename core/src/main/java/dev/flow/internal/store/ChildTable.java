@@ -48,7 +48,7 @@ public final class ChildTable {
       page =
           sql.list(
               "SELECT record FROM child WHERE id > ? AND record IS NOT NULL ORDER BY id LIMIT ?",
-              ChildTable::child,
+              this::child,
               after,
               PAGE);
       for (ChildRecord child : page) {
@@ -84,7 +84,7 @@ public final class ChildTable {
   public Optional<CallId> callerOf(CallId call) {
     return sql.first(
             "SELECT record FROM child WHERE task = ? AND idx = ? AND record IS NOT NULL",
-            ChildTable::child,
+            this::child,
             call.task(),
             call.index())
         .map(child -> child.ties().get(0).caller());
@@ -93,13 +93,14 @@ public final class ChildTable {
   /** Oldest first. */
   public List<ChildRecord> openQuestions() {
     return sql
-        .list("SELECT record FROM child INDEXED BY question WHERE asking", ChildTable::child)
+        .list("SELECT record FROM child INDEXED BY question WHERE asking", this::child)
         .stream()
         .sorted(Comparator.comparing(ChildRecord::began))
         .toList();
   }
 
-  private static ChildRecord child(ResultSet row) throws SQLException {
-    return ChildFields.child(row.getBytes(1));
+  private ChildRecord child(ResultSet row) throws SQLException {
+    return ChildFields.child(row.getBytes(1))
+        .orElseThrow(() -> StoreException.damagedRecord(sql.name(), "a call that a task has made"));
   }
 }

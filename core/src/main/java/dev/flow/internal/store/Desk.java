@@ -3,7 +3,6 @@ package dev.flow.internal.store;
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
@@ -11,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
@@ -56,18 +56,25 @@ public final class Desk {
         settlementFile(id),
         out ->
             out.write(
-                Fields.write(new FieldWriter().number(SETTLEMENT_FORMAT), outcome).toBytes()));
+                Checksummed.bytesOf(
+                    Fields.write(new FieldWriter().number(SETTLEMENT_FORMAT), outcome))));
   }
 
   public Optional<Outcome> settlementOf(Digest id) {
     try {
-      FieldReader in = new FieldReader(Files.readAllBytes(settlementFile(id)), 0);
-      Stored.requireKnown(settlementFile(id), in.count(), SETTLEMENT_FORMAT);
-      return Optional.of(Fields.outcome(in));
+      Optional<Outcome> intact =
+          Checksummed.read(
+              Files.readAllBytes(settlementFile(id)),
+              in -> {
+                Stored.requireKnown(settlementFile(id), in.count(), SETTLEMENT_FORMAT);
+                return Fields.outcome(in);
+              });
+      return intact.or(
+          () ->
+              Optional.of(
+                  Ending.Failed.of(Cause.LOST, "what it was given did not reach the disk whole")));
     } catch (NoSuchFileException e) {
       return Optional.empty();
-    } catch (IndexOutOfBoundsException tornByPowerCut) {
-      return Optional.of(Ending.Failed.of(Cause.LOST, "what it was given did not reach the disk"));
     } catch (IOException e) {
       throw Disk.cannot("read", settlementFile(id), e);
     }
@@ -107,6 +114,27 @@ public final class Desk {
 
   public void remove(Notice notice) {
     Disk.delete(fileOf(notice));
+  }
+
+  /**
+   * Names what belongs to one call through all its attempts, such as its checkpoints. That is its
+   * key, unless the run has had a call with the same key under other conditions.
+   */
+  public Digest identityOf(Digest key, Conditions conditions) {
+    if (conditions.isEmpty()) {
+      return key;
+    }
+    byte[] own = conditions.writeTo(new FieldWriter()).toBytes();
+    Path first = folder.outside().resolve(key + ".conditions");
+    Disk.createFolders(folder.outside());
+    try {
+      return Disk.publishIfAbsent(first, out -> out.write(own))
+              || Arrays.equals(Files.readAllBytes(first), own)
+          ? key
+          : Digest.builder().add(key).add(Value.ofBytes(own)).build();
+    } catch (IOException e) {
+      throw Disk.cannot("read", first, e);
+    }
   }
 
   /** What the run's tokens are made from, which only its owner can read. */

@@ -203,6 +203,25 @@ public final class Disk {
     }
   }
 
+  /** With its links resolved, as far as it exists. */
+  public static Path realPath(Path path) {
+    try {
+      return path.toRealPath();
+    } catch (IOException notThere) {
+      Path parent = path.getParent();
+      return parent == null ? path : realPath(parent).resolve(name(path));
+    }
+  }
+
+  /** False if either is missing. */
+  public static boolean isSameFile(Path one, Path other) {
+    try {
+      return Files.isSameFile(one, other);
+    } catch (IOException oneIsMissing) {
+      return false;
+    }
+  }
+
   public static String name(Path path) {
     return String.valueOf(path.getFileName());
   }

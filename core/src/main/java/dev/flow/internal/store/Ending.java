@@ -6,6 +6,7 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;
 import java.util.List;
+import java.util.SplittableRandom;
 
 /** How an attempt ended. */
 public sealed interface Ending extends Outcome {
@@ -17,10 +18,43 @@ public sealed interface Ending extends Outcome {
    * @param notes what the call said about itself then
    */
   record Succeeded(
-      Digest key, Value value, Reuse reuse, boolean executed, Instant finished, Notes notes)
+      Digest key,
+      Value value,
+      Reuse reuse,
+      boolean executed,
+      Instant finished,
+      Notes notes,
+      Conditions conditions,
+      FileFindings findings)
       implements Ending {
     public Succeeded(Digest key, Value value, Reuse reuse, boolean executed, Instant finished) {
-      this(key, value, reuse, executed, finished, Notes.NONE);
+      this(key, value, reuse, executed, finished, Notes.NONE, Conditions.NONE, FileFindings.NONE);
+    }
+
+    /** Tells the execution that gave this result from any other, in whichever run it is used. */
+    public Digest execution() {
+      long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
+      return new Digest(key.high() ^ time, key.low());
+    }
+
+    public Succeeded withValue(Value other) {
+      return new Succeeded(key, other, reuse, executed, finished, notes, conditions, findings);
+    }
+
+    public Succeeded withReuse(Reuse other) {
+      return new Succeeded(key, value, other, executed, finished, notes, conditions, findings);
+    }
+
+    public Succeeded withNotes(Notes other) {
+      return new Succeeded(key, value, reuse, executed, finished, other, conditions, findings);
+    }
+
+    public Succeeded withConditions(Conditions other) {
+      return new Succeeded(key, value, reuse, executed, finished, notes, other, findings);
+    }
+
+    public Succeeded withFindings(FileFindings other) {
+      return new Succeeded(key, value, reuse, executed, finished, notes, conditions, other);
     }
 
     @Override

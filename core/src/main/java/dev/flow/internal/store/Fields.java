@@ -43,6 +43,24 @@ public final class Fields {
         .number(usage.peakBytes());
   }
 
+  /** Whether an outcome has parts that {@link #write} leaves to {@link #writeAdditions}. */
+  public static boolean hasAdditions(Outcome outcome) {
+    return outcome instanceof Ending.Succeeded success
+        && !(success.conditions().isEmpty() && success.findings().isEmpty());
+  }
+
+  /** The parts that the first release does not know. They go where it has stopped reading. */
+  public static void writeAdditions(FieldWriter out, Outcome outcome) {
+    Ending.Succeeded success = (Ending.Succeeded) outcome;
+    success.findings().writeTo(success.conditions().writeTo(out));
+  }
+
+  public static Ending.Succeeded withAdditions(FieldReader in, Outcome outcome) {
+    return ((Ending.Succeeded) outcome)
+        .withConditions(Conditions.read(in))
+        .withFindings(FileFindings.read(in));
+  }
+
   public static Usage usage(FieldReader in) {
     return new Usage(Duration.ofMillis(in.number()), Duration.ofMillis(in.number()), in.number());
   }
@@ -61,7 +79,9 @@ public final class Fields {
               in.constant(Reuse.class),
               in.flag(),
               in.instant(),
-              Notes.read(in));
+              Notes.read(in),
+              Conditions.NONE,
+              FileFindings.NONE);
       case FAILED -> Stored.document(Ending.Failed.class, in.value());
       case SUSPENDED -> Stored.document(Ending.Deferred.class, in.value());
       default -> new Outcome.Stopped(state);

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 
 /** What a dispatcher writes down about its run. It can read back what is not yet committed. */
@@ -54,6 +55,15 @@ public interface Ledger {
 
   /** The highest number among a call's attempts that have ended; 0 if none has. */
   int lastAttempt(String task, int index);
+
+  /** Whether a task has had attempts as an array before the last retry. */
+  boolean hasEarlierAttempts(String task);
+
+  /** See {@link AttemptHistory#place}. */
+  Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced);
+
+  /** See {@link AttemptHistory#continueAfter}. */
+  int continueAfter(CallId call, int number);
 
   /** The value of a call that has succeeded. */
   default Value valueOf(String task, int index) {

@@ -13,13 +13,15 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * The database that all runs share: their list, their reusable results, and the digests of files.
  * It holds nothing that cannot be rebuilt from run directories.
  */
 public final class Manifest implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  // Short, since whoever waits longer has to say so and to stay cancellable.
+  private static final Duration PATIENCE = Duration.ofMillis(250);
   // Keys are in no order, so a large task touches all of its part of the index again and again.
   private static final int CACHE_KIBIBYTES = 48 << 10;
 
@@ -39,7 +41,8 @@ public final class Manifest implements AutoCloseable {
               CREATE TABLE digest (
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
               // Every command that takes a run looks for it, which need not read the entries.
-              Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")));
+              Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
+          List.of(FilingTable.TABLE));
 
   private final Sql sql;
 
@@ -92,6 +95,15 @@ public final class Manifest implements AutoCloseable {
     }
   }
 
+  public static boolean isLocked(Path file) {
+    try {
+      openIfPresent(file).close();
+      return false;
+    } catch (StoreException e) {
+      return e.isBusy();
+    }
+  }
+
   /** Makes the writes in the work one transaction. */
   public void write(Runnable work) {
     sql.transaction(work);
@@ -138,6 +150,29 @@ public final class Manifest implements AutoCloseable {
     return new ResultTable(sql);
   }
 
+  public FilingTable filings() {
+    return new FilingTable(sql);
+  }
+
+  public boolean lists(RunId run) {
+    return sql.first("SELECT 1 FROM run WHERE id = ?", row -> true, run.text()).isPresent();
+  }
+
+  /** For work that has to succeed before anybody takes charge of closing it. */
+  public <T> T closingOnFailure(Supplier<T> work) {
+    return sql.closingOnFailure(work);
+  }
+
+  /** A copy to write to in its place, which is gone once it is closed. */
+  public Manifest temporaryCopy() {
+    return new Manifest(SCHEMA.upgraded(sql.temporaryCopy()));
+  }
+
+  /** For work that cannot simply be tried again: each statement waits this long for a lock. */
+  public void waitForLocks(Duration limit) {
+    sql.script("PRAGMA busy_timeout = " + Math.min(limit.toMillis(), Integer.MAX_VALUE));
+  }
+
   /** Removes a run and the results that are filed under it. */
   public void remove(RunId run) {
     sql.update("DELETE FROM result WHERE run = ?", run.text());
@@ -164,6 +199,7 @@ public final class Manifest implements AutoCloseable {
             .filter(path -> !new File(path).exists())
             .toList();
     write(() -> gone.forEach(path -> sql.update("DELETE FROM digest WHERE path = ?", path)));
+    write(filings()::removeUnused);
     sql.script("VACUUM");
   }
 

@@ -45,19 +45,15 @@ public final class NoteTables {
   }
 
   /**
-   * The readings that led up to these last ones, by name, each from the last attempt at the index
-   * that ended with it. A retry finds results by their keys, so there may be none.
+   * The readings that led up to these last ones, by name, each from the last of a call's attempts
+   * that ended with it. A cached call has none.
    */
-  public Map<String, List<News.Point>> pointsBehind(CallId call, List<Notes.Reading> lastReadings) {
+  public Map<String, List<News.Point>> pointsBehind(
+      List<AttemptId> attempts, List<Notes.Reading> lastReadings) {
     Map<String, List<News.Point>> all = new HashMap<>();
     Set<Notes.Reading> unexplained = new HashSet<>(lastReadings);
-    for (int number :
-        sql.list(
-            "SELECT number FROM note WHERE task = ? AND idx = ? ORDER BY number DESC",
-            row -> row.getInt(1),
-            call.task(),
-            call.index())) {
-      AttemptId id = new AttemptId(call.task(), call.index(), number);
+    for (int i = attempts.size() - 1; i >= 0; i--) {
+      AttemptId id = attempts.get(i);
       List<Notes.Reading> own = of(id).metrics().stream().filter(unexplained::contains).toList();
       Map<String, List<News.Point>> points = own.isEmpty() ? Map.of() : points(id);
       own.forEach(

@@ -1,6 +1,8 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;
@@ -9,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * Everything that a dispatcher needs to drive a run. A retry replaces it.
@@ -23,6 +26,16 @@ public record Plan(
     Settings settings,
     Path workingDir,
     Policy policy) {
+  /** The folder that holds the usual run directories. */
+  public static final String RUNS = "runs";
+
+  /** The run directory that it was made for, which a copy of the run does not lie in. */
+  public Path runDir() {
+    return settings
+        .find(Keys.RUN_DIR)
+        .map(Path::of)
+        .orElseGet(() -> workingDir.resolve(RUNS).resolve(graph.name()));
+  }
 
   /**
    * The workflow's compiled code.
@@ -47,10 +60,29 @@ public record Plan(
    *
    * @param given what it was read from, which a retry reads again for changed code
    * @param isSheet whether that names a sheet, which every retry reads again
+   * @param checksum empty in a plan of the first release
    */
-  public record Argument(FlagInput given, boolean isSheet, String json) {
+  public record Argument(FlagInput given, boolean isSheet, String json, Optional<Digest> checksum) {
+    public Argument(FlagInput given, boolean isSheet, String json) {
+      this(given, isSheet, json, Optional.of(checksumOf(given, json)));
+    }
+
     public Value value() {
+      requireIntact();
       return Value.ofJson(json);
+    }
+
+    public void requireIntact() {
+      if (checksum.filter(stored -> !stored.equals(checksumOf(given, json))).isPresent()) {
+        throw new StoreException(
+            "a flag in the run's database is damaged. Submit again, which reuses cached results.");
+      }
+    }
+
+    private static Digest checksumOf(FlagInput given, String json) {
+      Digest.Builder checksum = Digest.builder().add(json);
+      given.texts().forEach(checksum::add);
+      return checksum.build();
     }
   }
 

@@ -1,10 +1,6 @@
 package dev.flow.internal.store;
 
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Value;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -12,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The manifest's results, which are read and written many at a time. */
@@ -28,17 +25,16 @@ public final class ResultTable {
           ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
               + Reuse.ANY_POSITION
               + " OR +position BETWEEN ? AND ?)");
-  private static final Sql.Rows REPLACE =
-      new Sql.Rows("INSERT OR REPLACE INTO result VALUES", 6, "");
-  private static final Sql.Rows RESTORE =
+  // The later execution wins, whichever is filed last. One that is dated in the future comes from a
+  // clock that is ahead, and must not hold off a forced run.
+  private static final Sql.Rows SAVE =
       new Sql.Rows(
-          "INSERT INTO result VALUES",
+          "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
           6,
           """
-          ON CONFLICT DO UPDATE SET value = excluded.value, run = excluded.run, finished = excluded.finished,
-            notes = excluded.notes
-          WHERE excluded.finished >= finished""");
-
+          ON CONFLICT DO UPDATE SET value = excluded.value, finished = excluded.finished, notes = excluded.notes,
+            run = iif(excluded.finished = finished, run, excluded.run)
+          WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
   private static final Comparator<Filed> BY_KEY =
       (a, b) -> Long.compareUnsigned(a.success().key().high(), b.success().key().high());
 
@@ -46,96 +42,90 @@ public final class ResultTable {
 
   private record Place(Digest key, int position) {}
 
-  /** A row, without its value if that is large. */
-  private record Entry(Place place, Optional<Value> value, Instant finished, Notes notes) {}
-
   ResultTable(Sql sql) {
     this.sql = sql;
   }
 
-  /** The results that runs other than the given one have filed for these calls. */
-  public Found find(Wanted wanted, RunId asker) {
-    Map<Place, Entry> entries = new HashMap<>();
+  /**
+   * The results that runs other than the given one have filed for these calls.
+   *
+   * @param onDamage is told of a row that fails its checksum, and is left out
+   * @param withoutChecksum takes a result that the first release wrote. Saving it gives it one.
+   */
+  public Found find(
+      Wanted wanted, RunId asker, Runnable onDamage, Consumer<Filed> withoutChecksum) {
+    Map<Place, ResultRow> rows = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
     sql.reading(
             () ->
                 sql.listAll(
                     SELECT,
-                    ResultTable::entry,
+                    ResultRow::read,
                     List.copyOf(new HashSet<>(wanted.keys())),
                     List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
-        .forEach(entry -> entries.put(entry.place(), entry));
-    if (entries.isEmpty()) {
+        .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
+    if (rows.isEmpty()) {
       return Found.NOTHING;
     }
     return (key, index) -> {
-      Entry anywhere = entries.get(new Place(key, Reuse.ANY_POSITION));
-      Entry here = entries.get(new Place(key, index));
-      Entry newest =
-          here == null || (anywhere != null && anywhere.finished().isAfter(here.finished()))
+      ResultRow anywhere = rows.get(new Place(key, Reuse.ANY_POSITION));
+      ResultRow here = rows.get(new Place(key, index));
+      ResultRow newest =
+          here == null || (anywhere != null && anywhere.finished() > here.finished())
               ? anywhere
               : here;
-      return newest == null ? Optional.empty() : successOf(newest, asker);
+      Optional<ResultRow> row = newest == null ? Optional.empty() : withValue(newest, asker);
+      Optional<Ending.Succeeded> success = row.flatMap(whole -> whole.toSuccess(false));
+      if (row.isPresent() && success.isEmpty()) {
+        onDamage.run();
+      } else if (row.isPresent() && !row.get().hasChecksum()) {
+        withoutChecksum.accept(new Filed(index, success.orElseThrow()));
+      }
+      return success;
     };
   }
 
-  private static Entry entry(ResultSet row) throws SQLException {
-    return new Entry(
-        new Place(Digest.fromBytes(row.getBytes(1)), row.getInt(2)),
-        Optional.ofNullable(row.getBytes(3)).map(Value::ofBytes),
-        Instant.ofEpochMilli(row.getLong(4)),
-        Notes.ofColumn(row.getBytes(5)));
+  /** A large value is read only when it is wanted. */
+  private Optional<ResultRow> withValue(ResultRow row, RunId asker) {
+    return row.value().size() > 0
+        ? Optional.of(row)
+        : sql.first(
+            "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
+            ResultRow::read,
+            row.key(),
+            row.position(),
+            asker.text());
   }
 
-  private Optional<Ending.Succeeded> successOf(Entry entry, RunId asker) {
-    Place place = entry.place();
-    if (entry.value().isPresent()) {
-      return Optional.of(
-          new Ending.Succeeded(
-              place.key(),
-              entry.value().get(),
-              Reuse.atPosition(place.position()),
-              false,
-              entry.finished(),
-              entry.notes()));
-    }
-    return sql.first(
-        "SELECT *, 0 AS executed FROM result WHERE key = ? AND position = ? AND run <> ?",
-        RunTables::filedSuccess,
-        place.key(),
-        place.position(),
-        asker.text());
-  }
-
-  /** Files results that were just executed, in place of any others. */
+  /** Files results under a run, unless newer ones are there. Of equal ones, the last stays. */
   public void save(RunId run, List<Filed> results) {
-    sql.updateAll(REPLACE, rowsOf(run, results));
-  }
-
-  /** Files results that a run holds, unless newer ones are there. */
-  public void restore(RunId run, List<Filed> results) {
-    sql.updateAll(RESTORE, rowsOf(run, results));
-  }
-
-  private static List<@Nullable Object[]> rowsOf(RunId run, List<Filed> results) {
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
     // In the order of the index, each row lands next to the one before.
     List<Filed> sorted = new ArrayList<>(results);
     sorted.sort(BY_KEY);
     for (Filed filed : sorted) {
-      Ending.Succeeded success = filed.success();
-      if (success.reuse().isShared()) {
+      if (filed.success().reuse().isShared()) {
+        ResultRow row = ResultRow.of(filed.index(), filed.success());
         rows.add(
-            new Object[] {
-              success.key(),
-              success.reuse().position(filed.index()),
-              success.value(),
-              run.text(),
-              success.finished(),
-              success.notes().toColumn()
+            new @Nullable Object[] {
+              row.key(), row.position(), row.value(), row.finished(), row.notes(), run.text()
             });
       }
     }
-    return rows;
+    sql.updateAll(SAVE, rows);
+  }
+
+  /** Files under a run those of its results that are there, so that they outlast their makers. */
+  public void transferTo(RunId run, List<Filed> results) {
+    for (Filed filed : results) {
+      Ending.Succeeded success = filed.success();
+      if (success.reuse().isShared()) {
+        sql.update(
+            "UPDATE result SET run = ?1 WHERE key = ?2 AND position = ?3 AND run <> ?1",
+            run.text(),
+            success.key(),
+            success.reuse().position(filed.index()));
+      }
+    }
   }
 }

@@ -6,8 +6,8 @@ public enum Reuse {
   /** The result may depend on the call's position in its array. */
   SAME_INDEX,
   /**
-   * Its key does not describe it: an input changed under the call, or its children dealt in other
-   * files.
+   * Its key does not describe it: one of its files has a {@linkplain FileFindings.Problem problem},
+   * or its children dealt in other files.
    */
   NEVER,
   /** It rests on a child's result that other runs must get for themselves. */
@@ -21,6 +21,20 @@ public enum Reuse {
 
   static final int ANY_POSITION = -1;
   private static final int RUN_POSITION = -2;
+
+  /**
+   * For a call's own result, whatever its children have done.
+   *
+   * @param isShared whether its task lets other runs use it
+   * @param isChild if so, a result that is not shared has a key of its own, and needs no index
+   */
+  public static Reuse ofCall(
+      boolean hasFileProblem, boolean usedIndex, boolean isShared, boolean isChild) {
+    if (hasFileProblem) {
+      return NEVER;
+    }
+    return usedIndex || (!isShared && !isChild) ? SAME_INDEX : ANYWHERE;
+  }
 
   /** For a result that also rests on a child's. The position of that child does not matter. */
   public Reuse restingOn(Reuse child) {

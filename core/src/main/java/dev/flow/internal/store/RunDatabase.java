@@ -4,6 +4,7 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
@@ -12,7 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -62,11 +66,32 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     return CallTables.earlier(sql);
   }
 
+  /** What the run's workers have written, which may be more than a dispatcher has heard. */
+  public interface ResultFiles {
+    ResultFiles NONE =
+        new ResultFiles() {
+          @Override
+          public void readInto(Ledger ledger) {}
+
+          @Override
+          public void forEachSuccess(BiConsumer<AttemptId, Ending.Succeeded> visitor) {}
+        };
+
+    void readInto(Ledger ledger);
+
+    void forEachSuccess(BiConsumer<AttemptId, Ending.Succeeded> visitor);
+  }
+
+  /** Starts a run that has no result files. */
+  public void begin(Plan plan, Instant now) {
+    begin(plan, now, ResultFiles.NONE);
+  }
+
   /**
    * Starts the run afresh with a plan. Any successes so far are {@linkplain #kept kept} by key, so
    * replaying the graph finds those that still apply, whatever the plan has changed.
    */
-  public void begin(Plan plan, Instant now) {
+  public void begin(Plan plan, Instant now, ResultFiles resultFiles) {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
     hasPast |= retried;
     write(
@@ -79,7 +104,10 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         Documents.write(Plan.class, plan),
         retried ? Start.Kind.RETRY : Start.Kind.SUBMIT);
     writeGathered();
-    written.setAside(new KeptTable(sql)::replaceWith);
+    AttemptHistory history = new AttemptHistory(sql);
+    if (retried) {
+      setCallsAside(history);
+    }
     sql.script(
         """
         DELETE FROM standing; DELETE FROM stamped; DELETE FROM opening; DELETE FROM task;
@@ -93,6 +121,33 @@ public final class RunDatabase implements Ledger, AutoCloseable {
           Documents.write(TaskRecord.class, TaskRecord.waiting(task.name())));
     }
     events.add(Happening.ofRun(Happening.BEGUN, Map.of("retry", retried)));
+    if (retried) {
+      resultFiles.readInto(this);
+      tieAttempts(plan, history, resultFiles);
+    }
+  }
+
+  private void setCallsAside(AttemptHistory history) {
+    KeptTable kept = new KeptTable(sql);
+    history.beginRetry();
+    written.setAside(
+        call -> {
+          kept.replaceWith(call);
+          if (call.attempts() > 0) {
+            history.noteCall(new CallId(call.task(), call.index()), call.fanned());
+          }
+        });
+  }
+
+  private void tieAttempts(Plan plan, AttemptHistory history, ResultFiles resultFiles) {
+    writeGathered();
+    boolean someAreUnknown = false;
+    for (Task task : plan.graph().tasks()) {
+      someAreUnknown |= task.isArray() && history.tieAttempts(task.name());
+    }
+    if (someAreUnknown) {
+      resultFiles.forEachSuccess((id, success) -> history.tieByKey(id, success.key()));
+    }
   }
 
   /**
@@ -256,13 +311,18 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public Value stamped(String task, String parameter, Supplier<Value> firstLook) {
     return sql.first(
             "SELECT value FROM stamped WHERE task = ? AND parameter = ?",
-            row -> Sql.value(row, "value"),
+            row -> Checksummed.read(row.getBytes(1), FieldReader::value),
             task,
             parameter)
+        .flatMap(Function.identity())
         .orElseGet(
             () -> {
               Value value = firstLook.get();
-              write("INSERT INTO stamped VALUES (?, ?, ?)", task, parameter, value);
+              write(
+                  "INSERT OR REPLACE INTO stamped VALUES (?, ?, ?)",
+                  task,
+                  parameter,
+                  Checksummed.bytesOf(new FieldWriter().value(value)));
               return value;
             });
   }
@@ -295,6 +355,23 @@ public final class RunDatabase implements Ledger, AutoCloseable {
             task,
             index)
         .orElseThrow();
+  }
+
+  @Override
+  public boolean hasEarlierAttempts(String task) {
+    return hasPast && new AttemptHistory(sql).hasEarlierAttempts(task);
+  }
+
+  @Override
+  public Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
+    beginTransaction();
+    return new AttemptHistory(sql).place(call, names, isPlaced);
+  }
+
+  @Override
+  public int continueAfter(CallId call, int number) {
+    beginTransaction();
+    return new AttemptHistory(sql).continueAfter(call, number);
   }
 
   @Override

@@ -41,6 +41,12 @@ public record RunFolder(Path runDir, RunId id) {
         .anyMatch(i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE));
   }
 
+  /** Whether a path lies in a work folder of this task, where no other call has cause to write. */
+  public static boolean isWorkFileOf(String task, String path) {
+    int work = path.lastIndexOf("/" + WORK + "/" + task + "/");
+    return work > 0 && path.lastIndexOf("/" + STATE + "/", work) >= 0;
+  }
+
   public boolean exists() {
     return Files.isRegularFile(database());
   }
@@ -71,6 +77,11 @@ public record RunFolder(Path runDir, RunId id) {
   /** A copy of its settings, for people to read. */
   public Path settings() {
     return root().resolve("settings.toml");
+  }
+
+  /** What its calls have written outside their work folders; see {@link RunWrites}. */
+  public Path writes() {
+    return root().resolve("writes");
   }
 
   public Path dispatcherLog() {

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /**
  * Reads a run's database while its dispatcher may be writing. Long lists are read a page at a time,
@@ -187,8 +188,41 @@ public final class RunReader implements AutoCloseable {
     calls.forEach(task, visitor);
   }
 
-  /** Visits the started attempts at a range of a task's calls, in order. */
+  /** The same without the calls whose record is damaged. */
+  public void forEachIntactCall(String task, Consumer<CallRecord> visitor) {
+    calls.forEachIntact(task, visitor);
+  }
+
+  public AttemptHistory attemptHistory() {
+    return new AttemptHistory(sql);
+  }
+
+  /**
+   * Visits the started attempts at a range of a task's calls, in order. Each has its call's present
+   * index, and its number among that call's attempts.
+   */
   public void forEachAttempt(
+      String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
+    AttemptHistory history = attemptHistory();
+    if (!history.hasMoved(task)) {
+      forEachStoredAttempt(task, firstIndex, lastIndex, visitor);
+      return;
+    }
+    IntStream.rangeClosed(firstIndex, Math.min(lastIndex, history.lastIndex(task)))
+        .forEach(index -> attemptsOf(new CallId(task, index), history).forEach(visitor));
+  }
+
+  private List<AttemptRecord> attemptsOf(CallId call, AttemptHistory history) {
+    List<AttemptRecord> started = new ArrayList<>();
+    int number = 0;
+    for (AttemptId stored : history.of(call)) {
+      AttemptId shown = new AttemptId(call.task(), call.index(), ++number);
+      attempt(stored).ifPresent(attempt -> started.add(attempt.as(shown)));
+    }
+    return started;
+  }
+
+  private void forEachStoredAttempt(
       String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
     AttemptId after = new AttemptId(task, firstIndex, 0);
     List<AttemptRecord> page;
@@ -219,6 +253,14 @@ public final class RunReader implements AutoCloseable {
 
   /** The first attempts at a task that have started, in order. */
   public List<AttemptRecord> attempts(String task, int most) {
+    AttemptHistory history = attemptHistory();
+    if (history.hasMoved(task)) {
+      return IntStream.rangeClosed(0, history.lastIndex(task))
+          .boxed()
+          .flatMap(index -> attemptsOf(new CallId(task, index), history).stream())
+          .limit(most)
+          .toList();
+    }
     return sql.list(
         "SELECT * FROM attempt WHERE task = ? AND allocation IS NOT NULL ORDER BY idx, number LIMIT ?",
         RunTables::attempt,
@@ -226,6 +268,7 @@ public final class RunReader implements AutoCloseable {
         most);
   }
 
+  /** By the id that it is stored under. */
   public Optional<AttemptRecord> attempt(AttemptId id) {
     return sql.first(
         "SELECT * FROM attempt WHERE task = ? AND idx = ? AND number = ? AND allocation IS NOT NULL",

@@ -68,7 +68,11 @@ public final class RunRemoval {
   // The database goes first: without it the rest is no longer a run that could be retried.
   private static Stream<Path> ownFiles(RunFolder folder) {
     return Stream.concat(
-        Stream.of(folder.database(), Path.of(folder.database() + "-journal"), folder.settings()),
+        Stream.of(
+            folder.database(),
+            Path.of(folder.database() + "-journal"),
+            folder.settings(),
+            folder.writes()),
         folder.ownFolders().stream()
             .flatMap(own -> Stream.ofNullable(own.toFile().listFiles()).flatMap(Stream::of))
             .filter(file -> file.isFile() && OWN_NAME.matcher(file.getName()).matches())

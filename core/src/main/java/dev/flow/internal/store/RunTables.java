@@ -1,7 +1,6 @@
 package dev.flow.internal.store;
 
 import dev.flow.State;
-import dev.flow.internal.value.Digest;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -68,23 +67,20 @@ final class RunTables {
                       .formatted(SEGMENT_COLUMNS))),
           List.of(
               new Schema.Addition(
-                  "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)")));
+                  "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)"),
+              new Schema.Addition(
+                  "earlier_attempt",
+                  """
+                  CREATE TABLE %1$s.earlier_attempt (
+                    task TEXT NOT NULL, idx INTEGER NOT NULL, number INTEGER NOT NULL, retry INTEGER NOT NULL,
+                    call BLOB, now_idx INTEGER, PRIMARY KEY (task, idx, number)) WITHOUT ROWID;
+                  CREATE INDEX %1$s.earlier_by_call ON earlier_attempt (task, call);
+                  CREATE INDEX %1$s.moved ON earlier_attempt (task, now_idx) WHERE now_idx IS NOT idx""")));
 
   /** Long enough to outlast any one transaction on a slow file system. */
   static final Duration PATIENCE = Duration.ofMinutes(2);
 
   private RunTables() {}
-
-  /** Reads a row that is filed by key and position. */
-  static Ending.Succeeded filedSuccess(ResultSet row) throws SQLException {
-    return new Ending.Succeeded(
-        Digest.fromBytes(row.getBytes("key")),
-        Sql.value(row, "value"),
-        Reuse.atPosition(row.getInt("position")),
-        row.getBoolean("executed"),
-        Instant.ofEpochMilli(row.getLong("finished")),
-        Notes.ofColumn(row.getBytes("notes")));
-  }
 
   static AttemptRecord attempt(ResultSet row) throws SQLException {
     return new AttemptRecord(

@@ -3,7 +3,6 @@ package dev.flow.internal.store;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -47,20 +46,31 @@ record Segment(List<CallRecord> calls) {
     return call.outcome() instanceof Ending.Failed;
   }
 
-  static Segment read(String task, int first, byte[] bytes) {
-    FieldReader in = new FieldReader(bytes, 0);
-    CallRecord[] calls = new CallRecord[in.count()];
-    for (int i = 0; i < calls.length; i++) {
-      calls[i] =
-          new CallRecord(
-              task,
-              first + i,
-              in.values(),
-              in.optional(FieldReader::text),
-              in.count(),
-              Fields.outcome(in));
-    }
-    return new Segment(Arrays.asList(calls));
+  /** Empty if it is damaged. */
+  static Optional<Segment> read(String task, int first, byte[] bytes) {
+    boolean mayHaveAdditions = Checksummed.hasChecksum(bytes);
+    return Checksummed.read(
+        bytes,
+        in -> {
+          List<CallRecord> calls = new ArrayList<>();
+          for (int count = in.count(); calls.size() < count; ) {
+            calls.add(
+                new CallRecord(
+                    task,
+                    first + calls.size(),
+                    in.values(),
+                    in.optional(FieldReader::text),
+                    in.count(),
+                    Fields.outcome(in)));
+          }
+          while (mayHaveAdditions && in.hasMore()) {
+            int position = in.count();
+            CallRecord call = calls.get(position);
+            calls.set(position, call.withOutcome(Fields.withAdditions(in, call.outcome())));
+          }
+          return new Segment(calls);
+        },
+        identity(task, first));
   }
 
   byte[] toBytes() {
@@ -69,7 +79,16 @@ record Segment(List<CallRecord> calls) {
       out.values(call.fanned()).optional(call.reason(), FieldWriter::text).number(call.attempts());
       Fields.write(out, call.outcome());
     }
-    return out.toBytes();
+    for (int position = 0; position < calls.size(); position++) {
+      if (Fields.hasAdditions(calls.get(position).outcome())) {
+        Fields.writeAdditions(out.number(position), calls.get(position).outcome());
+      }
+    }
+    return Checksummed.bytesOf(out, identity(calls.get(0).task(), first()));
+  }
+
+  private static byte[] identity(String task, int first) {
+    return new FieldWriter().text(task).number(first).toBytes();
   }
 
   int first() {

@@ -1,6 +1,7 @@
 package dev.flow.internal.store;
 
 import dev.flow.FlowException;
+import java.nio.file.Path;
 import java.sql.SQLException;
 import org.sqlite.SQLiteErrorCode;
 
@@ -9,16 +10,38 @@ public final class StoreException extends FlowException {
   private static final long serialVersionUID = 1;
 
   private final boolean damaged;
+  private final boolean busy;
+  private final String database;
 
   StoreException(String message) {
     super(message);
     this.damaged = false;
+    this.busy = false;
+    this.database = "";
   }
 
   StoreException(String database, SQLException cause) {
     super("cannot use %s: %s.".formatted(database, explain(cause)), cause);
+    this.database = database;
     SQLiteErrorCode code = codeOf(cause);
     this.damaged = code == SQLiteErrorCode.SQLITE_CORRUPT || code == SQLiteErrorCode.SQLITE_NOTADB;
+    this.busy = code == SQLiteErrorCode.SQLITE_BUSY || code == SQLiteErrorCode.SQLITE_LOCKED;
+  }
+
+  /** For a record of a run that fails its checksum. */
+  static StoreException damagedRecord(String database, Object what) {
+    return new StoreException(
+        "the record of %s in %s is damaged. flow retry makes it again.".formatted(what, database));
+  }
+
+  /** Whether another process has the database locked, which passes. */
+  public boolean isBusy() {
+    return busy;
+  }
+
+  /** Whether it is SQLite's complaint about that file. */
+  public boolean isAbout(Path file) {
+    return database.equals(file.toString());
   }
 
   public boolean isDamaged() {

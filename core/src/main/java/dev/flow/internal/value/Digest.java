@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 public record Digest(long high, long low) {
   public static final int BYTES = 16;
   public static final Digest ZERO = new Digest(0, 0);
+
+  private static final int SAMPLE_BYTES = 64 << 10;
+  private static final int SAMPLE_GAPS = 32;
 
   public static Builder builder() {
     return new Builder();
@@ -31,6 +35,24 @@ public record Digest(long high, long low) {
       byte[] buffer = new byte[64 * 1024];
       for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
         builder.sha.update(buffer, 0, read);
+      }
+    }
+    return builder.build();
+  }
+
+  /**
+   * Hashes about 2 MiB of a file: blocks at even distances, with the first, the middle and the last
+   * among them. That is all of a file up to that size.
+   */
+  public static Digest ofSamples(Path file) throws IOException {
+    Builder builder = builder();
+    try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+      byte[] block = new byte[(int) Math.min(SAMPLE_BYTES, in.length())];
+      long lastStart = in.length() - block.length;
+      for (int sample = 0; sample <= SAMPLE_GAPS; sample++) {
+        in.seek(lastStart * sample / SAMPLE_GAPS);
+        in.readFully(block);
+        builder.sha.update(block);
       }
     }
     return builder.build();

@@ -16,11 +16,22 @@ import java.util.function.Function;
 /** Takes out the fields that a {@link FieldWriter} packed. */
 public final class FieldReader {
   private final byte[] bytes;
+  private final int end;
   private int position;
 
   public FieldReader(byte[] bytes, int from) {
+    this(bytes, from, bytes.length);
+  }
+
+  public FieldReader(byte[] bytes, int from, int end) {
     this.bytes = bytes;
     this.position = from;
+    this.end = end;
+  }
+
+  /** Whether a field follows, as one does that a later release has added to the end of a record. */
+  public boolean hasMore() {
+    return position < end;
   }
 
   public long number() {
@@ -87,7 +98,8 @@ public final class FieldReader {
   /** Reads a count, and then that many elements. */
   public <T> List<T> list(Function<FieldReader, T> read) {
     int count = count();
-    List<T> elements = new ArrayList<>(count);
+    // A damaged count must not exhaust the heap.
+    List<T> elements = new ArrayList<>(Math.min(count, end - position));
     for (int i = 0; i < count; i++) {
       elements.add(read.apply(this));
     }

@@ -17,8 +17,23 @@ public record FileRef(String name, Optional<Stamp> stamp) {
    * @param content what counts in keys
    * @param hint a hash of sizes and times; while it matches, the content need not be read again
    * @param entries for a folder that later tasks may add to, the only entries that count
+   * @param detail what {@code content} leaves out in order to keep the released keys: samples of
+   *     large files, and the files that a path is a prefix of. It counts in a result's conditions.
    */
-  public record Stamp(String content, Optional<String> hint, Optional<List<String>> entries) {}
+  public record Stamp(
+      String content,
+      Optional<String> hint,
+      Optional<List<String>> entries,
+      Optional<String> detail) {
+    public Stamp(String content, Optional<String> hint, Optional<List<String>> entries) {
+      this(content, hint, entries, Optional.empty());
+    }
+  }
+
+  /** Empty without a stamp too. */
+  public Optional<String> detail() {
+    return stamp.flatMap(Stamp::detail);
+  }
 
   public static FileRef named(String name) {
     return new FileRef(name, Optional.empty());
@@ -38,7 +53,8 @@ public record FileRef(String name, Optional<Stamp> stamp) {
         new Stamp(
             parts.get(1).text(),
             present(parts.get(2)).map(Value::text),
-            present(parts.get(3)).map(list -> list.elements().stream().map(Value::text).toList()));
+            present(parts.get(3)).map(list -> list.elements().stream().map(Value::text).toList()),
+            parts.stream().skip(4).findFirst().map(Value::text));
     return new FileRef(name, Optional.of(stamp));
   }
 
@@ -53,6 +69,7 @@ public record FileRef(String name, Optional<Stamp> stamp) {
                   .entries()
                   .map(names -> Value.listOf(names.stream().map(Value::ofText).toList()))
                   .orElse(Value.NULL));
+          known.detail().map(Value::ofText).ifPresent(parts::add);
         });
     return Value.listOf(parts);
   }

@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
@@ -15,6 +16,8 @@ import java.util.Optional;
  * @param fanned the call's own arguments, in the order of the parameters
  * @param queued when the dispatcher sent it off
  * @param candidate an earlier value to return instead, if the task's verify method accepts it
+ * @param numberOffset turns its id's number into its number among its call's attempts, which
+ *     differs once a retry has moved the call
  */
 public record Attempt(
     AttemptId id,
@@ -24,7 +27,9 @@ public record Attempt(
     Resources resources,
     Instant queued,
     Optional<Value> candidate,
-    Lineage lineage) {
+    Lineage lineage,
+    Conditions conditions,
+    int numberOffset) {
   /** The bytes of its own values. */
   public long size() {
     long size = candidate.isPresent() ? candidate.get().size() : 0;
@@ -35,7 +40,17 @@ public record Attempt(
   }
 
   Attempt withoutCandidate() {
-    return new Attempt(id, key, setup, fanned, resources, queued, Optional.empty(), lineage);
+    return new Attempt(
+        id,
+        key,
+        setup,
+        fanned,
+        resources,
+        queued,
+        Optional.empty(),
+        lineage,
+        conditions,
+        numberOffset);
   }
 
   /** The attempt that began this try at the call. */

@@ -107,7 +107,7 @@ final class AttemptContext implements Context {
 
   @Override
   public int attempt() {
-    return attempt.id().number();
+    return attempt.id().number() + attempt.numberOffset();
   }
 
   @Override

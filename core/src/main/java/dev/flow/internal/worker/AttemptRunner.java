@@ -1,6 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
+import dev.flow.internal.cache.CallFiles;
 import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.Disk;
@@ -19,7 +20,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs attempts in this process, one after another. */
@@ -133,7 +133,8 @@ final class AttemptRunner {
   private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {
 
     try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
-      BooleanSupplier inputsUnchanged = scope.stamps().watch(arguments.files(attempt));
+      CallFiles files =
+          new CallFiles(scope.stamps(), attempt.id().task(), arguments.files(attempt));
       Optional<GangSize> toLead =
           seat.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (toLead.isEmpty()) {
@@ -164,7 +165,7 @@ final class AttemptRunner {
       // Before the result's files are stamped.
       scope.once().flushAll();
       return new Conclusion(attempt, arguments.task(), context, scope)
-          .of(result, code.returns(), inputsUnchanged);
+          .of(result, code.returns(), files);
     }
   }
 

@@ -3,8 +3,10 @@ package dev.flow.internal.worker;
 import dev.flow.Call;
 import dev.flow.Cause;
 import dev.flow.Pending;
+import dev.flow.internal.cache.CallFiles;
 import dev.flow.internal.store.Continuation;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.FileFindings;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Value;
@@ -12,12 +14,11 @@ import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Makes an attempt's ending out of what its task has returned. */
 record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScope scope) {
-  Ending of(@Nullable Object result, ValueType<?> type, BooleanSupplier inputsUnchanged) {
+  Ending of(@Nullable Object result, ValueType<?> type, CallFiles files) {
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());
@@ -27,7 +28,7 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScop
       return deferred(new Continuation.Rest(task.calling().every().get(), true));
     } else if (result instanceof Pending
         || (result instanceof ChildCall<?> call && !call.isCancelled())) {
-      return deferred(context.children().delegateTo(result, reuse(inputsUnchanged)));
+      return deferred(context.children().delegateTo(result, reuse(files.findings(Value.NULL))));
     }
     try {
       Value value =
@@ -40,7 +41,8 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScop
                           result instanceof Call<?> known ? known.get() : result,
                           () -> "the result"))
               : Value.NULL;
-      Reuse own = reuse(inputsUnchanged);
+      FileFindings findings = files.findings(value);
+      Reuse own = reuse(findings);
       Optional<Children> children = context.childrenIfAny();
       Reuse reuse = children.isPresent() ? children.get().narrow(own) : own;
       return new Ending.Succeeded(
@@ -49,20 +51,21 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScop
           reuse,
           true,
           AttemptRunner.now(),
-          context.notes());
+          context.notes(),
+          attempt.conditions(),
+          // A file that a child wrote is that child's to report.
+          children.isPresent() ? new FileFindings(findings.problem(), List.of()) : findings);
     } catch (WorkerScope.Excess e) {
       return Ending.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
   }
 
-  /** The key of a child that is not cached is its alone, so its index need not set it apart. */
-  private Reuse reuse(BooleanSupplier inputsUnchanged) {
-    if (!inputsUnchanged.getAsBoolean()) {
-      return Reuse.NEVER;
-    }
-    return context.usedIndex() || (!task.caching().shared() && !attempt.lineage().isChild())
-        ? Reuse.SAME_INDEX
-        : Reuse.ANYWHERE;
+  private Reuse reuse(FileFindings findings) {
+    return Reuse.ofCall(
+        findings.problem().isPresent(),
+        context.usedIndex(),
+        task.caching().shared(),
+        attempt.lineage().isChild());
   }
 
   private Ending deferred(Continuation next) {

@@ -164,13 +164,12 @@ final class Errands {
   /** The token of an earlier attempt, unless that one has been used up without a result. */
   Token token() {
     Desk desk = new Desk(scope.folder());
+    Digest call = desk.identityOf(attempt.key(), attempt.conditions());
     Token token =
         IntStream.iterate(0, generation -> generation + 1)
             .mapToObj(
                 generation ->
-                    Token.of(
-                        scope.folder(),
-                        hasher.add(family).add(attempt.key()).add(generation).build()))
+                    Token.of(scope.folder(), hasher.add(family).add(call).add(generation).build()))
             .filter(candidate -> !desk.isSpent(candidate.id()))
             .findFirst()
             .orElseThrow();

@@ -43,7 +43,7 @@ final class FrameReader {
     }
     position += size;
     consumed += size;
-    FieldReader fields = new FieldReader(buffer, body);
+    FieldReader fields = new FieldReader(buffer, body, body + length);
     Stored.requireKnown("a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
     return Optional.of(new Frame((char) fields.count(), fields));
   }

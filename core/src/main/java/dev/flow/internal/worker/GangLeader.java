@@ -154,6 +154,12 @@ public final class GangLeader {
             narrowest,
             true,
             AttemptRunner.now(),
-            reporter.notebookOf(attempt.id()).latest().lasting()));
+            reporter.notebookOf(attempt.id()).latest().lasting(),
+            first.conditions(),
+            successes.stream()
+                .map(Ending.Succeeded::findings)
+                .filter(found -> found.problem().isPresent())
+                .findFirst()
+                .orElse(first.findings())));
   }
 }

@@ -6,6 +6,7 @@ import dev.flow.internal.settings.Container;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.store.Fields;
 import dev.flow.internal.store.TryOrigin;
 import dev.flow.internal.value.Documents;
@@ -116,6 +117,8 @@ final class OrderReader {
             in.optional(from -> new CallId(from.text(), from.count())),
             in.count(),
             in.optional(FieldReader::value).map(json -> Documents.read(TryOrigin.class, json)),
-            in.count()));
+            in.count()),
+        in.hasMore() ? Conditions.read(in) : Conditions.NONE,
+        in.hasMore() ? in.count() : 0);
   }
 }

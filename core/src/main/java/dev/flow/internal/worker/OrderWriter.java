@@ -75,7 +75,8 @@ public final class OrderWriter {
       frames.begin(RESOURCES).value(Documents.write(Resources.class, resources));
       frames.end();
     }
-    Fields.write(frames.begin(ATTEMPT), attempt.id())
+    FieldWriter fields = frames.begin(ATTEMPT);
+    Fields.write(fields, attempt.id())
         .digest(attempt.key())
         .values(attempt.fanned())
         .instant(attempt.queued())
@@ -87,6 +88,9 @@ public final class OrderWriter {
             attempt.lineage().origin().map(origin -> Documents.write(TryOrigin.class, origin)),
             FieldWriter::value)
         .number(attempt.lineage().round());
+    if (!attempt.conditions().isEmpty() || attempt.numberOffset() != 0) {
+      attempt.conditions().writeTo(fields).number(attempt.numberOffset());
+    }
     frames.end();
   }
 

@@ -1,10 +1,12 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Fields;
 import dev.flow.internal.store.News;
 import dev.flow.internal.store.Placement;
+import dev.flow.internal.store.Usage;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.io.IOException;
@@ -93,6 +95,9 @@ public final class Reports {
       Fields.write(fields, ended.ending())
           .optional(ended.logEnd(), FieldWriter::number)
           .optional(ended.usage(), Fields::write);
+      if (Fields.hasAdditions(ended.ending())) {
+        Fields.writeAdditions(fields, ended.ending());
+      }
     } else if (report instanceof Report.Asked asked) {
       Messages.write(Fields.write(out.begin(ASKED), asked.id()), asked.request());
     } else if (report instanceof Report.Used used) {
@@ -128,12 +133,7 @@ public final class Reports {
               Fields.attemptId(in),
               new Placement(
                   in.text(), in.text(), in.instant(), Duration.ofMillis(in.number()), in.number()));
-      case ENDED ->
-          new Report.Ended(
-              Fields.attemptId(in),
-              (Ending) Fields.outcome(in),
-              in.optional(FieldReader::number),
-              in.optional(Fields::usage));
+      case ENDED -> ended(in);
       case ASKED -> new Report.Asked(Fields.attemptId(in), Messages.request(in));
       case USED -> new Report.Used(Fields.attemptId(in), Fields.usage(in));
       case NOTED -> new Report.Noted(Fields.attemptId(in), News.read(in));
@@ -146,5 +146,14 @@ public final class Reports {
       case WARNED -> new Report.Warned(in.text());
       default -> throw new IllegalStateException("unknown report " + frame.kind());
     };
+  }
+
+  private static Report.Ended ended(FieldReader in) {
+    AttemptId id = Fields.attemptId(in);
+    Ending ending = (Ending) Fields.outcome(in);
+    Optional<Long> logEnd = in.optional(FieldReader::number);
+    Optional<Usage> usage = in.optional(Fields::usage);
+    return new Report.Ended(
+        id, in.hasMore() ? Fields.withAdditions(in, ending) : ending, logEnd, usage);
   }
 }

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Disk;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -28,7 +29,11 @@ final class WorkFolders {
   }
 
   Path checkpointDir() {
-    return make(attempt.id().index() + "-checkpoint-" + attempt.key(), true);
+    return make(
+        attempt.id().index()
+            + "-checkpoint-"
+            + new Desk(scope.folder()).identityOf(attempt.key(), attempt.conditions()),
+        true);
   }
 
   private Path make(String name, boolean shared) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.flow.internal.settings.Memory;
+import dev.flow.internal.store.FileFindings;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
@@ -14,7 +15,6 @@ import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -75,12 +75,46 @@ class FileStampsTest {
   }
 
   @Test
-  void aFileOverTheLimitCountsBySizeAndTime() throws IOException {
-    Path file = write("big", "x".repeat(2000));
-    Value before = stampOf(file);
-    Files.setLastModifiedTime(file, FileTime.fromMillis(0));
-    assertThat(stampOf(file)).isNotEqualTo(before);
-    assertThat(digested).isEmpty();
+  void aFileOverTheLimitCountsBySizeTimeAndSamples() throws IOException {
+    String half = "x".repeat(4 << 20);
+    Path file = Files.setLastModifiedTime(write("big", half + "a" + half), FileTime.fromMillis(0));
+    Value before = stamps.stamp(valueOf(file));
+
+    Files.setLastModifiedTime(write("big", half + "b" + half), FileTime.fromMillis(0));
+    assertThat(stamps.firstChange(before)).isPresent();
+    assertThat(stampOf(file)).as("what the key holds").isEqualTo(Forms.canonical(before));
+
+    // The samples start at the first byte, and at every 32nd of the way to the last.
+    Files.setLastModifiedTime(
+        write("big", half.substring(0, 100_000) + "y" + half.substring(100_001) + "a" + half),
+        FileTime.fromMillis(0));
+    assertThat(stamps.firstChange(before)).as("the rest is not read").isEmpty();
+
+    Files.setLastModifiedTime(file, FileTime.fromMillis(1));
+    assertThat(stampOf(file)).isNotEqualTo(Forms.canonical(before));
+  }
+
+  @Test
+  void aPrefixCountsByTheFilesThatItIsAPrefixOf() throws IOException {
+    write("index/s1.1.bt2", "one");
+    Value prefix = stamps.stampResult(valueOf(dir.resolve("index/s1")));
+
+    write("index/s10.1.bt2", "another's");
+    assertThat(stamps.verifyResult(prefix)).isEqualTo(new Stamps.Intact(prefix));
+
+    write("index/s1.1.bt2", "two");
+    assertThat(stamps.verifyResult(prefix)).isInstanceOf(Stamps.Changed.class);
+  }
+
+  @Test
+  void aResultThatNamesNothingIsNeverIntact() throws IOException {
+    Path link = Files.createSymbolicLink(dir.resolve("link"), dir.resolve("nowhere"));
+    write("link.txt", "no part of it");
+
+    for (Path path : List.of(dir.resolve("missing"), link)) {
+      assertThat(stamps.verifyResult(stamps.stampResult(valueOf(path))))
+          .isEqualTo(new Stamps.Changed(new Stamps.Change(path.toString(), true)));
+    }
   }
 
   @Test
@@ -123,12 +157,13 @@ class FileStampsTest {
   void aWatchSeesAFileThatWasChangedAndChangedBack() throws IOException {
     Path file = write("a", "one");
     awaitRemembered(file);
-    BooleanSupplier unchanged = stamps.watch(Forms.files(stamps.stamp(valueOf(file))));
-    assertThat(unchanged.getAsBoolean()).isTrue();
+    CallFiles call = new CallFiles(stamps, "task", Forms.files(stamps.stamp(valueOf(file))));
+    assertThat(call.findings(Value.NULL).problem()).isEmpty();
 
     write("a", "two");
     write("a", "one");
-    assertThat(unchanged.getAsBoolean()).isFalse();
+    assertThat(call.findings(Value.NULL).problem())
+        .contains(new FileFindings.Problem(FileFindings.Kind.INPUT_CHANGED, file.toString()));
   }
 
   /** A digest is remembered only once the file is too old to change unnoticed. */

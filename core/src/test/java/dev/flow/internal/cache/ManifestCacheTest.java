@@ -1,7 +1,9 @@
 package dev.flow.internal.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flow.internal.store.Conditions;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Reuse;
@@ -16,8 +18,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,6 +37,7 @@ class ManifestCacheTest {
 
   @TempDir Path dir;
   private final List<String> warnings = new ArrayList<>();
+  private Duration lockTimeout = Duration.ofMinutes(10);
 
   @Test
   void aResultIsOfferedToOtherRunsOnly() {
@@ -69,13 +75,94 @@ class ManifestCacheTest {
         lock.execute("BEGIN IMMEDIATE");
         run.publish(0, RESULT);
         run.flush();
+        assertThat(run.isFlushed()).isFalse();
+        assertThat(warnings).isEmpty();
+      }
+      run.flush(() -> false);
+      assertThat(find(later, 0)).isPresent();
+    }
+  }
+
+  @Test
+  void aLockedManifestIsNoMissUntilTheLimitHasPassed() throws SQLException {
+    file("a", RESULT);
+    try (ManifestCache patient = open("b")) {
+      try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
+          Statement lock = rival.createStatement()) {
+        lock.execute("BEGIN EXCLUSIVE");
+        assertThatThrownBy(() -> find(patient, 0)).isInstanceOf(ManifestBusyException.class);
+
+        lockTimeout = Duration.ZERO;
+        try (ManifestCache impatient = open("c")) {
+          assertThat(find(impatient, 0)).isEmpty();
+        }
         assertThat(warnings)
             .singleElement()
             .asString()
             .contains("another process keeps it locked", "flow runs --reindex");
       }
-      run.flushNow();
-      assertThat(find(later, 0)).isPresent();
+      assertThat(find(patient, 0)).isPresent();
+    }
+  }
+
+  @Test
+  void theLaterExecutionStaysWhicheverIsFiledLast() {
+    file("a", result("2", Instant.ofEpochSecond(2)));
+    file("b", result("1", Instant.ofEpochSecond(1)));
+
+    try (ManifestCache run = open("c")) {
+      assertThat(find(run, 0).orElseThrow().value()).hasToString("2");
+    }
+  }
+
+  @Test
+  void aResultFromAClockThatIsAheadGivesWayToTheNext() {
+    file("a", result("1", Instant.now().plus(Duration.ofHours(1))));
+    file("b", result("2", Instant.now()));
+
+    try (ManifestCache run = open("c")) {
+      assertThat(find(run, 0).orElseThrow().value()).hasToString("2");
+    }
+  }
+
+  @Test
+  void aChangeOfAnyByteOfAResultIsNoticed() throws SQLException {
+    Ending.Succeeded stored =
+        result("12345", Instant.EPOCH)
+            .withConditions(
+                new Conditions(Optional.of(new Digest(3, 4)), Optional.empty(), Optional.empty()));
+    for (String column : List.of("value", "notes")) {
+      for (int at = 0; at < (column.equals("value") ? 5 : 25); at++) {
+        file("a", stored);
+        try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
+            PreparedStatement read = rival.prepareStatement("SELECT " + column + " FROM result");
+            PreparedStatement write =
+                rival.prepareStatement("UPDATE result SET " + column + " = ?");
+            ManifestCache run = open("b")) {
+          assertThat(find(run, 0)).isPresent();
+          byte[] bytes;
+          try (ResultSet row = read.executeQuery()) {
+            bytes = row.getBytes(1);
+          }
+          bytes[at] ^= 1;
+          write.setBytes(1, bytes);
+          write.executeUpdate();
+
+          assertThat(find(run, 0)).as("%s at %d", column, at).isEmpty();
+        }
+      }
+    }
+    assertThat(warnings).hasSize(30).allMatch(warning -> warning.contains("damaged"));
+  }
+
+  private static Ending.Succeeded result(String json, Instant finished) {
+    return new Ending.Succeeded(RESULT.key(), Value.ofJson(json), Reuse.ANYWHERE, true, finished);
+  }
+
+  private void file(String run, Ending.Succeeded result) {
+    try (ManifestCache cache = open(run)) {
+      cache.publish(0, result);
+      cache.flush();
     }
   }
 
@@ -85,7 +172,7 @@ class ManifestCacheTest {
     try (ManifestCache run = open("a")) {
       assertThat(find(run, 0)).isEmpty();
       run.publish(0, RESULT);
-      run.flushNow();
+      run.flush(() -> false);
     }
     assertThat(warnings).singleElement().asString().contains(file().toString(), "damaged");
     assertThat(file()).content().startsWith("not a database");
@@ -112,7 +199,10 @@ class ManifestCacheTest {
 
   private ManifestCache open(String run) {
     return new ManifestCache(
-        () -> Manifest.open(file(), false), new RunFolder(dir, new RunId(run)), warnings::add);
+        () -> Manifest.open(file(), false),
+        new RunFolder(dir, new RunId(run)),
+        new LockWait(file(), lockTimeout, warnings::add),
+        warnings::add);
   }
 
   private Path file() {

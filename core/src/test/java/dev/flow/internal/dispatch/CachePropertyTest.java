@@ -17,12 +17,14 @@ class CachePropertyTest {
     int forcedAttempts = 0;
     for (int seed = 0; seed < 150; seed++) {
       Random random = new Random(new SplittableRandom(seed).nextLong());
-      Model model = RandomModels.create(random);
+      Model model = withFiles(random);
+      SimulatedFiles files = new SimulatedFiles(model);
       try (Manifest shared = SimulatedRun.emptyManifest();
           Manifest apart = SimulatedRun.emptyManifest()) {
         for (int edit = 0; edit < 8; edit++) {
           try (SimulatedRun cached = new SimulatedRun(model, shared, "run" + edit);
               SimulatedRun forced = new SimulatedRun(model, apart, "run" + edit)) {
+            cached.files = files;
             forced.forced.addAll(model.nodes.keySet());
             cachedAttempts += play(cached, edit);
             forcedAttempts += play(forced, edit);
@@ -31,7 +33,7 @@ class CachePropertyTest {
                 .isEqualTo(forced.results())
                 .isEqualTo(model.expected());
           }
-          RandomModels.edit(model, random);
+          edit(model, files, random);
         }
       }
     }
@@ -43,13 +45,13 @@ class CachePropertyTest {
     try (Manifest manifest = SimulatedRun.emptyManifest()) {
       for (int seed = 0; seed < 150; seed++) {
         Random random = new Random(new SplittableRandom(seed).nextLong());
-        try (SimulatedRun run = new SimulatedRun(RandomModels.create(random), manifest, "run")) {
+        try (SimulatedRun run = new SimulatedRun(withFiles(random), manifest, "run")) {
           for (int edit = 0; edit < 8; edit++) {
             play(run, edit);
             assertThat(run.results())
                 .as("seed %d, edit %d", seed, edit)
                 .isEqualTo(run.model.expected());
-            RandomModels.edit(run.model, random);
+            edit(run.model, run.files, random);
           }
         }
       }
@@ -60,5 +62,21 @@ class CachePropertyTest {
     run.now = Instant.EPOCH.plus(Duration.ofDays(day));
     run.begin(List.of());
     return run.finish();
+  }
+
+  private static Model withFiles(Random random) {
+    Model model = RandomModels.create(random);
+    model
+        .nodes
+        .values()
+        .forEach(node -> node.returnsFile = !node.returnsList && random.nextBoolean());
+    return model;
+  }
+
+  private static void edit(Model model, SimulatedFiles files, Random random) {
+    RandomModels.edit(model, random);
+    if (random.nextInt(3) == 0) {
+      files.spoil(random);
+    }
   }
 }

@@ -43,6 +43,7 @@ final class Model {
     List<String> callees = List.of();
     Optional<Duration> maxAge = Optional.empty();
     boolean returnsList;
+    boolean returnsFile;
     boolean optional;
     boolean shared = true;
     boolean readsIndex;

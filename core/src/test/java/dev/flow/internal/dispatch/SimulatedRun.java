@@ -3,8 +3,9 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.cache.LockWait;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.cache.Stamps;
+import dev.flow.internal.cache.Overwrites;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.BorrowedDatabase;
@@ -17,7 +18,6 @@ import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
-import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
@@ -25,6 +25,7 @@ import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -54,6 +55,7 @@ final class SimulatedRun implements AutoCloseable {
   final RunDatabase database = borrowed.database;
   Dispatcher dispatcher;
   Instant now = Instant.EPOCH;
+  SimulatedFiles files;
   boolean failFast;
   int window = Dispatcher.WINDOW;
 
@@ -61,9 +63,13 @@ final class SimulatedRun implements AutoCloseable {
 
   SimulatedRun(Model model, Manifest shared, String id) {
     this.model = model;
+    this.files = new SimulatedFiles(model);
     this.manifest =
         new ManifestCache(
-            () -> shared, new RunFolder(Path.of("/run"), new RunId(id)), Assertions::fail);
+            () -> shared,
+            new RunFolder(Path.of("/run"), new RunId(id)),
+            new LockWait(Path.of("/manifest"), Duration.ZERO, Assertions::fail),
+            Assertions::fail);
   }
 
   static Manifest emptyManifest() {
@@ -88,8 +94,7 @@ final class SimulatedRun implements AutoCloseable {
             Settings.NONE.with(settings),
             Path.of("/"),
             new Plan.Policy(failFast, forced, true, List.of()));
-    database.begin(plan, now);
-    resultFiles.forEach(report -> Recovery.absorb(report, database));
+    database.begin(plan, now, Recovery.resultFiles(resultFiles::forEach));
     database.commit(now);
     start(plan);
   }
@@ -105,7 +110,8 @@ final class SimulatedRun implements AutoCloseable {
     database.start();
     database.commit(now);
     TaskCache.Sources sources =
-        new TaskCache.Sources(database, manifest, new ModelFiles(), database.earlier(), () -> now);
+        new TaskCache.Sources(
+            database, manifest, files, Overwrites.NONE, database.earlier(), () -> now);
     dispatcher =
         new Dispatcher(
             new Surroundings(
@@ -150,14 +156,22 @@ final class SimulatedRun implements AutoCloseable {
     List<Value> arguments =
         node.inputs.stream()
             .map(input -> input.isFanned() ? fanned.next() : shared.next())
+            .map(files::read)
             .toList();
-    Reuse reuse = node.readsIndex || !node.shared ? Reuse.SAME_INDEX : Reuse.ANYWHERE;
+    Reuse reuse = Reuse.ofCall(false, node.readsIndex, node.shared, attempt.lineage().isChild());
+    String place =
+        node.name
+            + arguments.stream().map(Forms::plain).toList()
+            + (node.readsIndex ? attempt.id().index() : "");
     return model
         .execute(node.name, attempt.id().index(), arguments)
+        .map(value -> node.returnsFile ? files.write(place, value) : value)
         .map(
             value ->
                 new Report.Ended(
-                    attempt.id(), new Ending.Succeeded(attempt.key(), value, reuse, true, now)))
+                    attempt.id(),
+                    new Ending.Succeeded(attempt.key(), value, reuse, true, now)
+                        .withConditions(attempt.conditions())))
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 
@@ -195,7 +209,7 @@ final class SimulatedRun implements AutoCloseable {
                 call ->
                     values.add(
                         call.outcome() instanceof Ending.Succeeded success
-                            ? Optional.of(success.value())
+                            ? Optional.of(files.read(success.value()))
                             : Optional.empty()));
         results.put(task.name(), values);
       }
@@ -213,19 +227,5 @@ final class SimulatedRun implements AutoCloseable {
   @Override
   public void close() {
     borrowed.close();
-  }
-
-  private final class ModelFiles implements Stamps {
-    @Override
-    public Value stamp(Value value) {
-      FileRef.Stamp stamp =
-          new FileRef.Stamp("content " + model.fileContent, Optional.empty(), Optional.empty());
-      return Forms.mapFiles(value, file -> new FileRef(file.name(), Optional.of(stamp)));
-    }
-
-    @Override
-    public Optional<Change> firstChange(Value value) {
-      return Optional.empty();
-    }
   }
 }

@@ -1,6 +1,7 @@
 package dev.flow.internal.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 import dev.flow.Cause;
 import dev.flow.internal.settings.Settings;
@@ -77,7 +78,14 @@ class CallStorageTest {
       manifest.write(() -> manifest.results().save(new RunId("a"), results));
 
       List<Digest> keys = IntStream.range(0, 151).mapToObj(index -> new Digest(0, index)).toList();
-      Found found = manifest.results().find(new Wanted(keys, 0, 0), new RunId("b"));
+      Found found =
+          manifest
+              .results()
+              .find(
+                  new Wanted(keys, 0, 0),
+                  new RunId("b"),
+                  () -> fail("damaged"),
+                  unchecked -> fail("no checksum"));
 
       for (Filed filed : results) {
         assertThat(found.at(filed.success().key(), 0).map(Ending.Succeeded::value))
@@ -103,6 +111,26 @@ class CallStorageTest {
         .filteredOn(step -> step.contains("result"))
         .hasSize(2)
         .allMatch(step -> step.startsWith("SEARCH") && step.contains("key=?"));
+  }
+
+  @Test
+  void aChangeOfAnyByteOfASegmentIsNoticed() {
+    Ending.Succeeded success =
+        success(2, "b")
+            .withConditions(
+                new Conditions(Optional.empty(), Optional.of(Digest.ZERO), Optional.empty()));
+    Segment segment = new Segment(List.of(call(1, "a"), call(2, "b").withOutcome(success)));
+    byte[] bytes = segment.toBytes();
+    assertThat(Segment.read("t", 1, bytes)).contains(segment);
+    assertThat(Segment.read("t", 2, bytes)).isEmpty();
+
+    for (int at = 0; at < bytes.length; at++) {
+      for (int change = 1; change < 256; change++) {
+        byte[] damaged = bytes.clone();
+        damaged[at] ^= (byte) change;
+        assertThat(Segment.read("t", 1, damaged)).as("%d at %d", change, at).isEmpty();
+      }
+    }
   }
 
   private static CallRecord call(int index, String text) {

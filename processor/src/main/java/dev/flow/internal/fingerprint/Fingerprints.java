@@ -19,10 +19,10 @@ public final class Fingerprints {
   private final Sources sources;
   private final Map<TypeElement, Optional<WorkflowSource>> workflows = new HashMap<>();
 
-  /** For one round of processing. */
-  public Fingerprints(ProcessingEnvironment environment) {
+  /** For one round of processing. Takes the top-level classes of the first. */
+  public Fingerprints(ProcessingEnvironment environment, List<TypeElement> roots) {
     this.environment = environment;
-    this.sources = new Sources(environment);
+    this.sources = new Sources(environment, roots);
   }
 
   /**
@@ -33,14 +33,14 @@ public final class Fingerprints {
    * @param classes others that run for it although it does not name them
    * @param callClasses the full names of the classes that describe calls
    */
-  public String of(
+  public Fingerprint of(
       List<ExecutableElement> methods,
       List<ExecutableElement> upstream,
       List<TypeElement> classes,
       Set<String> callClasses) {
     return reachFor(methods.get(0), callClasses)
-        .map(reach -> reach.from(namesOf(methods), namesOf(upstream), classes).toString())
-        .orElseGet(() -> UUID.randomUUID().toString());
+        .map(reach -> reach.from(namesOf(methods), namesOf(upstream), classes))
+        .orElseGet(() -> new Fingerprint(UUID.randomUUID().toString(), Optional.empty()));
   }
 
   /**

@@ -55,6 +55,11 @@ final class Imports {
     }
   }
 
+  /** The file's package with a dot after it; empty text for the unnamed one. */
+  String packagePrefix() {
+    return ownPrefix;
+  }
+
   /** The class that a simple or qualified name stands for, if any. */
   Optional<TypeElement> type(String name) {
     return resolved.computeIfAbsent(name, this::resolve);

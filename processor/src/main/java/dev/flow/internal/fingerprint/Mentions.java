@@ -26,8 +26,9 @@ import java.util.regex.Pattern;
  * @param names simple and dotted names, each of which may be a class
  * @param members uses of fields and methods
  * @param held classes that it may have an instance of, and so call any method on
+ * @param reflection how it gets at code without naming it
  */
-record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
+record Mentions(Set<String> names, Set<Use> members, Set<String> held, Reflection reflection) {
   /** Among the held classes, the one that the code itself is a member of. */
   static final String THIS = "this";
 
@@ -45,7 +46,7 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
   record Use(String receiver, String name, boolean isMethod) {}
 
   private Mentions() {
-    this(new HashSet<>(), new HashSet<>(), new HashSet<>());
+    this(new HashSet<>(), new HashSet<>(), new HashSet<>(), new Reflection());
   }
 
   static Mentions in(Node root, List<? extends Node> leftOut) {
@@ -56,6 +57,7 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
       Node node = open.pop();
       if (leftOut.stream().noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
         mentions.note(node, !(root instanceof TypeDeclaration));
+        mentions.reflection.note(node);
         open.addAll(node.getChildNodes());
       }
     }
@@ -65,6 +67,7 @@ record Mentions(Set<String> names, Set<Use> members, Set<String> held) {
   /** For text that could not be parsed: every word may be anything. */
   static Mentions inText(String text) {
     Mentions mentions = new Mentions();
+    mentions.reflection.noteUnparsed(text);
     DOTTED_NAME
         .matcher(text)
         .results()

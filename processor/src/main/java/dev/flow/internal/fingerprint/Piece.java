@@ -6,12 +6,18 @@ package dev.flow.internal.fingerprint;
  */
 final class Piece {
   private final SourceFile file;
+  private final String name;
   private final String text;
   private final Mentions mentions;
   private final boolean holdsState;
 
-  /** Takes the text without comments or layout. */
-  Piece(SourceFile file, String text, Mentions mentions, boolean holdsState) {
+  /**
+   * Takes the text without comments or layout.
+   *
+   * @param name the full name of what it declares, or of the class that it lies in
+   */
+  Piece(SourceFile file, String name, String text, Mentions mentions, boolean holdsState) {
+    this.name = name;
     this.holdsState = holdsState;
     this.file = file;
     this.text = text;
@@ -20,6 +26,14 @@ final class Piece {
 
   SourceFile file() {
     return file;
+  }
+
+  String name() {
+    return name;
+  }
+
+  String simpleName() {
+    return name.substring(name.lastIndexOf('.') + 1);
   }
 
   String text() {

@@ -4,9 +4,12 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -48,7 +51,7 @@ final class Reach {
     return calls;
   }
 
-  Digest from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
+  Fingerprint from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
     classes.forEach(type -> addMeaning(type.getSimpleName().toString(), type));
     follow(workflow.always());
     methods.forEach(method -> follow(workflow.members(method, true)));
@@ -63,7 +66,83 @@ final class Reach {
         .map(Piece::text)
         .map(Value::ofText)
         .forEach(digest::add);
-    return digest.build();
+    String inKey = digest.build().toString();
+    int named = reached.size();
+    followReflection();
+    return new Fingerprint(
+        inKey,
+        reached.size() > named || isAmbiguous() ? Optional.of(digestByPlace()) : Optional.empty());
+  }
+
+  /** Adds the classes that are loaded by name, and all of the workflow if members are looked up. */
+  private void followReflection() {
+    int before = -1;
+    while (reached.size() > before) {
+      before = reached.size();
+      for (Piece piece : List.copyOf(reached)) {
+        Reflection reflection = piece.mentions().reflection();
+        reflection.classNames().forEach(name -> sources.classNamed(name).ifPresent(this::addClass));
+        if (reflection.loadsAnyClass()) {
+          allSourceClasses().forEach(this::addClass);
+        }
+        if (reflection.looksUpMembers()) {
+          add(List.of(workflow.whole()));
+        }
+      }
+      follow(List.of());
+    }
+  }
+
+  /** The compiler reads those that it was not given when some code names them. */
+  private List<TypeElement> allSourceClasses() {
+    Reach everything = new Reach(workflow, sources, callClasses);
+    everything.visitEverything();
+    return Stream.of(sources.roots(), workflow.allNestedTypes(), everything.classesSeen)
+        .flatMap(Collection::stream)
+        .filter(type -> sources.fileOf(type).filter(file -> !file.isGenerated()).isPresent())
+        .toList();
+  }
+
+  /**
+   * Whether one simple name stands for several things. The texts and the meanings are then the same
+   * when two of those are swapped, as the bodies of a.U and b.U, or the imports of two files.
+   */
+  private boolean isAmbiguous() {
+    Map<String, String> names = new HashMap<>();
+    Map<String, String> meant = new HashMap<>();
+    return reached.stream()
+            .anyMatch(
+                piece ->
+                    !piece
+                        .name()
+                        .equals(names.computeIfAbsent(piece.simpleName(), first -> piece.name())))
+        || meanings.stream()
+            .anyMatch(
+                meaning ->
+                    !meaning.equals(
+                        meant.computeIfAbsent(
+                            meaning.substring(0, meaning.indexOf('=')), first -> meaning)));
+  }
+
+  /** Each piece with where it lies, and with what its names mean there. */
+  private Digest digestByPlace() {
+    Digest.Builder hasher = Digest.builder();
+    Digest sum = Digest.ZERO;
+    for (Piece piece : reached) {
+      hasher.add(piece.name()).add(Value.ofText(piece.text()));
+      Imports imports = piece.file().imports();
+      Stream.concat(
+              piece.mentions().names().stream().flatMap(name -> imports.type(name).stream()),
+              piece.mentions().members().stream()
+                  .filter(use -> use.receiver().isEmpty())
+                  .flatMap(use -> imports.ownersOf(use.name()).stream()))
+          .map(type -> type.getQualifiedName().toString())
+          .filter(name -> !callClasses.contains(name))
+          .sorted()
+          .forEach(hasher::add);
+      sum = sum.plus(hasher.build());
+    }
+    return sum;
   }
 
   /** A field that the task never names can still matter, through what its initializer does. */

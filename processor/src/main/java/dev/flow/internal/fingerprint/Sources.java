@@ -7,9 +7,12 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.annotation.processing.ProcessingEnvironment;
+import javax.lang.model.SourceVersion;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.util.Elements;
 
@@ -19,7 +22,11 @@ final class Sources {
   private final Optional<Trees> trees;
   private final Map<URI, SourceFile> files = new HashMap<>();
 
-  Sources(ProcessingEnvironment environment) {
+  private final List<TypeElement> roots;
+
+  /** Takes the top-level classes that the compiler was given. */
+  Sources(ProcessingEnvironment environment, List<TypeElement> roots) {
+    this.roots = roots;
     this.elements = environment.getElementUtils();
     this.trees = JavacTrees.of(environment);
   }
@@ -29,6 +36,19 @@ final class Sources {
         .map(found -> found.getPath(type))
         .map(TreePath::getCompilationUnit)
         .map(unit -> files.computeIfAbsent(unit.getSourceFile().toUri(), uri -> read(unit)));
+  }
+
+  List<TypeElement> roots() {
+    return roots;
+  }
+
+  /** The source class with a binary name such as {@code a.Outer$Inner}. */
+  Optional<TypeElement> classNamed(String binaryName) {
+    return Stream.of(binaryName, binaryName.replace('$', '.'))
+        .filter(SourceVersion::isName)
+        .flatMap(name -> Stream.ofNullable(elements.getTypeElement(name)))
+        .filter(type -> fileOf(type).isPresent())
+        .findFirst();
   }
 
   void forgetNames() {

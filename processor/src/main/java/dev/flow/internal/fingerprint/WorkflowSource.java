@@ -14,6 +14,7 @@ import com.github.javaparser.ast.nodeTypes.NodeWithExtends;
 import com.github.javaparser.ast.nodeTypes.NodeWithImplements;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -85,6 +86,10 @@ final class WorkflowSource {
   /** The class of that name among the members. */
   Optional<TypeElement> nestedType(String name) {
     return Optional.ofNullable(nestedElements.get(name));
+  }
+
+  Collection<TypeElement> allNestedTypes() {
+    return nestedElements.values();
   }
 
   List<Piece> nestedTypes(String name) {

@@ -45,7 +45,9 @@ final class Ticket {
   /** Lets an orphan stand for an attempt if it is the same. Once started, resources are moot. */
   boolean adopt(Attempt other) {
     dropped |=
-        !attempt.key().equals(other.key()) || !(started || resources().equals(other.resources()));
+        !attempt.key().equals(other.key())
+            || attempt.conditions().contradict(other.conditions())
+            || !(started || resources().equals(other.resources()));
     if (!dropped) {
       attempt = other;
       orphan = false;

@@ -1,0 +1,384 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.internal.store.Disk;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Does random things to a project, with real files, databases and workers. After each run its
+ * result equals that of a run with an empty cache, and no call that still held was executed again.
+ *
+ * <p>{@code -Dflow.seeds=FROM..TO} chooses the sequences.
+ */
+class RandomSequencesIT {
+  private static final int STEPS = 8;
+  private static final List<String> SAMPLES = List.of("a", "b", "c");
+  private static final List<String> TASKS =
+      List.of("find", "mark", "copy", "total", "write", "read");
+  private static final List<String> POINTS =
+      List.of("mark-a", "mark-b", "copy-a", "copy-b", "total", "write", "read");
+
+  // Each call notes all that it depends on when it starts, and what it has left when it ends.
+  private static final String WORKFLOW =
+      """
+      @Job List<Path> find(Path source) throws Exception {
+        try (var files = Files.list(source)) {
+          List<Path> all = files.sorted().toList();
+          return ended(began("find", all, contents(all)), "find", null, all);
+        }
+      }
+      @Array Path mark(@Result("find") Path sample, String tag, @RunDir Path dir) throws Exception {
+        String text = Files.readString(sample) + tag + "code 0";
+        String call = began("mark", sample, text);
+        Path out = Files.writeString(dir.resolve(sample.getFileName()), text);
+        return ended(call, "mark-" + sample.getFileName(), out, out);
+      }
+      @Array Path copy(@Result("mark") Path marked, Context ctx) throws Exception {
+        String text = Files.readString(marked);
+        String call = began("copy", marked, text);
+        Path out = Files.writeString(ctx.workDir().resolve("copy"), text);
+        return ended(call, "copy-" + marked.getFileName(), out, out);
+      }
+      @Job String total(@Result("copy") List<Path> copies) throws Exception {
+        return ended(began("total", copies, contents(copies)), "total", null, contents(copies));
+      }
+      @Job void write(@Result("total") String total, @RunDir Path dir) throws Exception {
+        String call = began("write", total);
+        // Past the tick of the file system's clock, within which the calls before it would share the file.
+        Thread.sleep(20);
+        ended(call, "write", Files.writeString(dir.resolve("side"), total), null);
+      }
+      @Job(after = "write") String read(@RunDir Path dir) throws Exception {
+        return ended(began("read", state(dir.resolve("side"))), "read", null, Files.readString(dir.resolve("side")));
+      }
+      static String contents(List<Path> files) throws Exception {
+        String all = "";
+        for (Path file : files) { all += Files.readString(file) + ";"; }
+        return all;
+      }
+      static String state(Path file) throws Exception {
+        return Files.readString(file) + (file.endsWith("side") ? Files.getLastModifiedTime(file) : "");
+      }
+      static String began(Object... parts) {
+        Probe.append("began", Arrays.toString(parts));
+        return Arrays.toString(parts);
+      }
+      static <T> T ended(String call, String point, Path file, T result) throws Exception {
+        String left = file == null ? "\\t" : file + "\\t" + state(file);
+        Probe.ran(point + "@" + System.getenv("SUBMIT"));
+        Probe.append("ended", call + "\\t" + left);
+        return result;
+      }
+      """;
+
+  private static final Map<String, String> EMPTY_CACHE_RESULTS = new HashMap<>();
+  private static final Map<String, Integer> COUNTS = new TreeMap<>();
+
+  @RegisterExtension final Project project = new Project();
+
+  private final Map<String, Left> finished = new LinkedHashMap<>();
+  private final List<Submitted> runs = new ArrayList<>();
+  private final List<String> history = new ArrayList<>();
+  private Random random;
+  private String tag = "x";
+  private int code;
+
+  /** What a finished call has left: the name of its file, if it has one, and the state of that. */
+  private record Left(String file, String state) {}
+
+  private record Submitted(String id, String tag, Set<String> forced) {}
+
+  static IntStream seeds() {
+    String[] range = System.getProperty("flow.seeds", "0..2").split("\\.\\.", -1);
+    return IntStream.rangeClosed(Integer.parseInt(range[0]), Integer.parseInt(range[1]));
+  }
+
+  @AfterAll
+  static void printCounts() {
+    System.out.println("Random sequences: " + COUNTS);
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void everyRunEqualsOneWithAnEmptyCacheAndExecutesNothingThatStillHolds(int seed)
+      throws Exception {
+    random = new Random(new SplittableRandom(seed).nextLong());
+    project.workflow(WORKFLOW);
+    project.write("in/a", "a0");
+    project.write("in/b", "b0");
+    project.environment.put("SUBMIT", "");
+    submit(Set.of());
+    for (int step = 0; step < STEPS; step++) {
+      if (random.nextBoolean()) {
+        edit();
+      }
+      switch (random.nextInt(10)) {
+        case 0 -> submit(Set.of());
+        case 1 -> submit(Set.of(pick(TASKS)));
+        case 2, 3 -> retry();
+        case 4 -> fail();
+        case 5, 6 -> kill();
+        case 7 -> deleteAnOutput();
+        case 8 -> submitWhileLocked();
+        default -> overlap();
+      }
+    }
+    submit(Set.of());
+    count("sequences", 1);
+  }
+
+  private void edit() {
+    String sample = "in/" + pick(SAMPLES);
+    switch (random.nextInt(5)) {
+      case 0 -> tag = otherTag();
+      case 1 -> {
+        code ^= 1;
+        project.workflow(WORKFLOW.replace("code 0", "code " + code));
+      }
+      case 2 -> Disk.delete(project.path(sample.equals("in/a") ? "in/c" : sample));
+      default -> project.write(sample, sample.substring(3) + random.nextInt(2));
+    }
+    note("edit", state(tag));
+  }
+
+  private void submit(Set<String> forced) throws IOException {
+    note(forced.isEmpty() ? "submit" : "force", forced);
+    Set<String> holding = holding();
+    check(project.flow(submission(tag, forced)), tag, forced, holding);
+  }
+
+  private void retry() throws IOException {
+    Submitted run = random.nextBoolean() ? runs.get(runs.size() - 1) : pick(runs);
+    note("retry", runs.indexOf(run));
+    Set<String> holding = holding();
+    check(project.flow("retry", run.id(), "--json"), run.tag(), run.forced(), holding);
+  }
+
+  private void fail() throws IOException {
+    String point = pick(POINTS);
+    note("fail", point);
+    Set<String> holding = holding();
+    project.write("break-" + point + "@", "");
+    Outcome outcome = project.flow(submission(tag, Set.of()));
+    project.delete("break-" + point + "@");
+    remember(outcome.json().get("run").asText(), tag, Set.of());
+    checkExecuted(holding, Set.of());
+  }
+
+  private void kill() throws IOException {
+    Set<String> holding = holding();
+    Held held = startHeld("kill");
+    project.kill(held.command());
+    project.delete(held.file());
+    remember(
+        project.flow("status", "last", "--json").json().get("run").asText(), tag, held.forced());
+    checkExecuted(holding, held.forced());
+    if (random.nextBoolean()) {
+      submit(Set.of());
+    }
+  }
+
+  private void deleteAnOutput() throws IOException {
+    List<String> files =
+        finished.values().stream()
+            .map(Left::file)
+            .filter(file -> !file.isEmpty())
+            .distinct()
+            .toList();
+    if (!files.isEmpty()) {
+      String file = pick(files);
+      note("delete", file);
+      Disk.delete(Path.of(file));
+    }
+    submit(Set.of());
+  }
+
+  private void submitWhileLocked() throws SQLException, IOException {
+    boolean isExclusive = random.nextBoolean();
+    note("lock", isExclusive);
+    Set<String> holding = holding();
+    Project.Started waiting;
+    try (ManifestLock lock = new ManifestLock(project, isExclusive)) {
+      waiting = project.startFlow(submission(tag, Set.of()));
+      ManifestLock.awaitWaiting(waiting);
+    }
+    check(waiting.finish(), tag, Set.of(), holding);
+  }
+
+  /** The run that is held may go on with the other's files, but then it has to say so. */
+  private void overlap() throws IOException {
+    Held held = startHeld("overlap");
+    Outcome second = project.flow(submission(otherTag(), Set.of())).expect(0);
+    project.delete(held.file());
+    Outcome first = held.command().finish();
+    remember(second.json().get("run").asText(), otherTag(), Set.of());
+    remember(first.json().get("run").asText(), tag, held.forced());
+    // Flow need not trust what was executed meanwhile.
+    take("began").forEach(finished::remove);
+    take("ended");
+    assertThat(resultOf(second)).as("%s", history).isEqualTo(resultWithAnEmptyCache(otherTag()));
+    if (!resultOf(first.expect(0)).equals(resultWithAnEmptyCache(tag))) {
+      assertThat(first.err()).as("%s", history).contains("warning:");
+      count("overlaps that were warned of", 1);
+    }
+    submit(Set.of());
+  }
+
+  private record Held(Project.Started command, String file, Set<String> forced) {}
+
+  /** With one worker, so that every call before the held one is in its result file. */
+  private Held startHeld(String step) {
+    String point = pick(POINTS.stream().filter(each -> !each.endsWith("-b")).toList());
+    Set<String> forced = Set.of(point.replace("-a", ""));
+    note(step, point);
+    project.write("hold-" + point + "@held", "");
+    project.takeExecuted();
+    project.environment.put("SUBMIT", "held");
+    Project.Started command =
+        project.startFlow(
+            Stream.concat(Stream.of(submission(tag, forced)), Stream.of("--workers", "1"))
+                .toArray(String[]::new));
+    project.environment.put("SUBMIT", "");
+    project.awaitExecuted(point + "@held");
+    return new Held(command, "hold-" + point + "@held", forced);
+  }
+
+  private void check(Outcome outcome, String runTag, Set<String> forced, Set<String> holding) {
+    assertThat(outcome.status()).as("%s%n%s", history, outcome.err()).isZero();
+    remember(outcome.json().get("run").asText(), runTag, forced);
+    checkExecuted(holding, forced);
+    String expected = resultWithAnEmptyCache(runTag);
+    assertThat(resultOf(outcome)).as("%s", history).isEqualTo(expected);
+    assertThat(Project.read(project.path("runs/w/side"))).as("%s", history).isEqualTo(expected);
+    count("results compared", 1);
+    count(
+        "calls reused",
+        outcome
+            .json()
+            .get("tasks")
+            .valueStream()
+            .mapToInt(task -> task.get("cached").asInt())
+            .sum());
+  }
+
+  private void checkExecuted(Set<String> holding, Set<String> forced) {
+    List<String> executed = take("began");
+    assertThat(
+            executed.stream()
+                .filter(call -> !forced.contains(call.substring(1, call.indexOf(',')))))
+        .as("executed again after %s", history)
+        .noneMatch(holding::contains);
+    count("calls executed", executed.size());
+    for (String line : take("ended")) {
+      String[] parts = line.split("\t", -1);
+      finished.put(parts[0], new Left(parts[1], parts[2]));
+    }
+  }
+
+  /** The finished calls whose files are as they left them. */
+  private Set<String> holding() throws IOException {
+    Set<String> holding = new HashSet<>();
+    for (Map.Entry<String, Left> call : finished.entrySet()) {
+      Path file = Path.of(call.getValue().file());
+      if (call.getValue().file().isEmpty()
+          || (Files.exists(file)
+              && call.getValue()
+                  .state()
+                  .equals(
+                      Files.readString(file)
+                          + (file.endsWith("side") ? Files.getLastModifiedTime(file) : "")))) {
+        holding.add(call.getKey());
+      }
+    }
+    return holding;
+  }
+
+  private String resultWithAnEmptyCache(String runTag) {
+    return EMPTY_CACHE_RESULTS.computeIfAbsent(
+        state(runTag),
+        first -> {
+          Outcome fresh =
+              project.flow(
+                  "submit",
+                  "--json",
+                  "--source",
+                  "in",
+                  "--tag",
+                  runTag,
+                  "--run-dir",
+                  "fresh",
+                  "--store-path",
+                  "fresh/manifest.db");
+          String result = project.flow("result", "./fresh", "read").expect(0).json().asText();
+          assertThat(fresh.expect(0).json().findValues("cached"))
+              .allMatch(cached -> cached.asInt() == 0);
+          Disk.deleteTree(project.path("fresh"));
+          take("began");
+          take("ended");
+          return result;
+        });
+  }
+
+  private String resultOf(Outcome run) {
+    return project.flow("result", run.json().get("run").asText(), "read").expect(0).json().asText();
+  }
+
+  private String state(String runTag) {
+    return Disk.list(project.path("in")).stream().map(Project::read).toList() + runTag + code;
+  }
+
+  private static String[] submission(String tag, Set<String> forced) {
+    return Stream.concat(
+            Stream.of("submit", "--json", "--source", "in", "--tag", tag),
+            forced.stream().map("--force-tasks="::concat))
+        .toArray(String[]::new);
+  }
+
+  private void remember(String id, String runTag, Set<String> forced) {
+    if (runs.stream().noneMatch(run -> run.id().equals(id))) {
+      runs.add(new Submitted(id, runTag, forced));
+    }
+  }
+
+  private List<String> take(String file) {
+    List<String> lines = project.lines(file);
+    project.write(file, "");
+    return lines;
+  }
+
+  private String otherTag() {
+    return tag.equals("x") ? "y" : "x";
+  }
+
+  private <T> T pick(List<T> choices) {
+    return choices.get(random.nextInt(choices.size()));
+  }
+
+  private void note(String step, Object detail) {
+    history.add(step + " " + detail);
+    count(step, 1);
+  }
+
+  private static void count(String what, int more) {
+    COUNTS.merge(what, more, Integer::sum);
+  }
+}

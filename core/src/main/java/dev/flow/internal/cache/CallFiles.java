@@ -1,0 +1,124 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileFindings;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunWrites;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.Value;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Watches the files of one call while it runs, to tell whether its result can be reused. */
+public final class CallFiles {
+  private final FileStamps stamps;
+  private final String task;
+  private final List<FileRef> inputs;
+  private final List<Listing> before;
+  private final long startedMillis = System.currentTimeMillis();
+
+  /** Comes before the call, with the files that its key describes. */
+  public CallFiles(FileStamps stamps, String task, List<FileRef> files) {
+    this.stamps = stamps;
+    this.task = task;
+    this.inputs =
+        files.isEmpty() ? files : files.stream().filter(file -> file.stamp().isPresent()).toList();
+    this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamps::listAgain).toList();
+  }
+
+  /** Comes after the call, with its stamped result. */
+  public FileFindings findings(Value result) {
+    List<FileRef> outputs = Forms.files(result);
+    if (inputs.isEmpty() && outputs.isEmpty()) {
+      return FileFindings.NONE;
+    }
+    return new FileFindings(problemWithInputs().or(() -> problemWith(outputs)), written(outputs));
+  }
+
+  /** An input that was changed and changed back counts too. */
+  private Optional<FileFindings.Problem> problemWithInputs() {
+    for (int i = 0; i < inputs.size(); i++) {
+      FileRef input = inputs.get(i);
+      if (FileStamps.isStream(input)) {
+        return Optional.of(
+            new FileFindings.Problem(FileFindings.Kind.INPUT_IS_STREAM, input.name()));
+      }
+      Listing now = stamps.listAgain(input);
+      Optional<String> changed =
+          firstDifference(before.get(i), now)
+              .or(() -> stamps.changeOf(input, now).map(any -> lastWritten(now)));
+      if (changed.isPresent()) {
+        return Optional.of(
+            new FileFindings.Problem(FileFindings.Kind.INPUT_CHANGED, changed.get()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<String> firstDifference(Listing earlier, Listing later) {
+    Map<Path, String> hints = new LinkedHashMap<>();
+    earlier.entries().forEach(entry -> hints.put(entry.path(), entry.hint()));
+    for (Listing.Entry entry : later.entries()) {
+      if (!entry.hint().equals(hints.remove(entry.path()))) {
+        return Optional.of(entry.path().toString());
+      }
+    }
+    return hints.keySet().stream().findFirst().map(Path::toString);
+  }
+
+  /** The likeliest cause of a change that came before the call. */
+  private static String lastWritten(Listing listing) {
+    return listing.entries().stream()
+        .filter(entry -> entry.kind() == Listing.Kind.FILE)
+        .max(Comparator.comparing(Listing.Entry::changed))
+        .orElse(listing.root())
+        .path()
+        .toString();
+  }
+
+  private static Optional<FileFindings.Problem> problemWith(List<FileRef> outputs) {
+    return outputs.stream()
+        .filter(file -> FileStamps.isMissing(file) || FileStamps.isStream(file))
+        .findFirst()
+        .map(
+            file ->
+                new FileFindings.Problem(
+                    FileStamps.isMissing(file)
+                        ? FileFindings.Kind.OUTPUT_MISSING
+                        : FileFindings.Kind.OUTPUT_IS_STREAM,
+                    file.name()));
+  }
+
+  private List<FileFindings.Written> written(List<FileRef> outputs) {
+    List<Path> shared =
+        outputs.stream()
+            .filter(file -> !RunFolder.isWorkFileOf(task, file.name()))
+            .map(file -> stamps.pathOf(file).normalize())
+            .distinct()
+            .toList();
+    if (shared.isEmpty()) {
+      return List.of();
+    }
+    Set<Path> given =
+        inputs.stream().map(file -> stamps.pathOf(file).normalize()).collect(Collectors.toSet());
+    return shared.stream()
+        .filter(path -> !Disk.isWithin(path, given))
+        .map(path -> Listing.Entry.of("", path))
+        .filter(
+            entry ->
+                entry.kind() == Listing.Kind.FILE
+                    && entry.changed().toEpochMilli() >= startedMillis)
+        .map(
+            entry ->
+                new FileFindings.Written(
+                    entry.path().toString(), RunWrites.nanosOf(entry.changed())))
+        .toList();
+  }
+}

@@ -1,0 +1,88 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.Overwrites;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunDatabase;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.Start;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** Keeps the manifest up to date with a run directory, for the dispatcher of one of its runs. */
+final class RunDirRecords {
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Site site;
+  private final ManifestCache manifest;
+
+  /**
+   * What a dispatcher knows of its run's result files, which may save reading them again.
+   *
+   * @param hasPublishedAll whether it has published every result in them
+   * @param mayHaveWritten whether any call may have written outside its work folders
+   */
+  record Knowledge(boolean hasPublishedAll, boolean mayHaveWritten) {
+    static final Knowledge NONE = new Knowledge(false, true);
+  }
+
+  RunDirRecords(RunFolder folder, Plan plan, Site site, ManifestCache manifest) {
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    this.manifest = manifest;
+  }
+
+  /**
+   * Comes before the first lookup. Files what dead dispatchers have left, this run's own among
+   * them, and works out which results have been overwritten.
+   */
+  Overwrites open(Start start, BooleanSupplier stopWaiting) {
+    if (start.kind() == Start.Kind.RETRY) {
+      manifest.write(
+          open -> {
+            open.write(() -> open.filings().reopen(folder));
+          },
+          stopWaiting);
+    }
+    return catchUp(stopWaiting);
+  }
+
+  private Overwrites catchUp(BooleanSupplier stopWaiting) {
+    List<RunFolder> unfiled =
+        manifest
+            .read(open -> RunFiler.unfiledIn(folder.runDir(), open), stopWaiting)
+            .orElse(List.of());
+    for (RunFolder run : unfiled) {
+      manifest.write(
+          open -> {
+            new RunFiler(open, site, false).fileIfOwn(run, site.manifest(plan.settings()));
+          },
+          stopWaiting);
+    }
+    return manifest
+        .read(open -> open.filings().writesIn(folder.runDir()), stopWaiting)
+        .map(Overwrites::new)
+        .orElse(Overwrites.NONE);
+  }
+
+  /** Comes when the dispatcher leaves, and warns if another run has got in this one's way. */
+  void close(
+      RunDatabase database, boolean hasEnded, Knowledge knowledge, BooleanSupplier stopWaiting) {
+    manifest.flush(stopWaiting);
+    boolean lacksResults = !(knowledge.hasPublishedAll() && manifest.hasFiledAll());
+    manifest.write(
+        open -> {
+          RunFiler filer = new RunFiler(open, site, false);
+          if (lacksResults || knowledge.mayHaveWritten()) {
+            filer.file(folder, plan, database.reader(), hasEnded, lacksResults);
+          } else {
+            filer.markFiled(folder, hasEnded);
+          }
+        },
+        stopWaiting);
+    if (knowledge.mayHaveWritten()) {
+      catchUp(stopWaiting).warningFor(folder.id()).ifPresent(database::warn);
+    }
+  }
+}

@@ -1,0 +1,185 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Filed;
+import dev.flow.internal.store.FilingTable;
+import dev.flow.internal.store.Happening;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunId;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.RunWrites;
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.worker.Report;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * Brings into the manifest what a run's workers have written, whether or not a dispatcher lived to
+ * hear of it: the results, and the run's {@link RunWrites}. It only reads the run, so that may be
+ * going on, and doing it twice changes nothing.
+ */
+public final class RunFiler {
+  private static final int RESULTS_PER_TRANSACTION = 5000;
+
+  private final Manifest manifest;
+  private final Site site;
+  private final boolean isDryRun;
+  private final List<Filed> unwritten = new ArrayList<>();
+
+  public RunFiler(Manifest manifest, Site site, boolean isDryRun) {
+    this.manifest = manifest;
+    this.site = site;
+    this.isDryRun = isDryRun;
+  }
+
+  /** The runs in a run directory whose result files may hold more than the manifest has. */
+  static List<RunFolder> unfiledIn(Path runDir, Manifest manifest) {
+    Map<RunId, FilingTable.Filing> filed = manifest.filings().in(runDir);
+    return RunFolder.in(runDir).stream()
+        // Another user's run may be closed to this one.
+        .filter(run -> Files.isReadable(run.results()))
+        .filter(
+            run -> {
+              FilingTable.Filing filing =
+                  filed.getOrDefault(run.id(), new FilingTable.Filing(0, false));
+              return !filing.hasEnded() && filing.bytes() != bytesOf(run);
+            })
+        .toList();
+  }
+
+  /**
+   * Files a run if it belongs to this manifest. One that has ended and is not listed does not: the
+   * manifest was deleted to empty the cache.
+   */
+  void fileIfOwn(RunFolder folder, Path manifestFile) {
+    try (RunReader reader = RunReader.open(folder)) {
+      RunRecord run = reader.run();
+      boolean hasEnded = run.state() != RunState.RUNNING;
+      if (site.manifest(run.plan().settings()).equals(manifestFile)
+          && run.plan().runDir().equals(folder.runDir())
+          && (!hasEnded || manifest.lists(folder.id()))) {
+        file(folder, run.plan(), reader, hasEnded, true);
+      } else {
+        markFiled(folder, hasEnded);
+      }
+    } catch (FlowException e) {
+      // A run that cannot be read is no reason to stop another.
+      if (e instanceof StoreException failure && failure.isAbout(manifestFile)) {
+        throw e;
+      }
+    }
+  }
+
+  /** Takes whether its results are wanted, as they are not if its dispatcher has filed them all. */
+  public void file(
+      RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
+    long bytes = bytesOf(folder);
+    Set<String> shared =
+        plan.graph().tasks().stream()
+            .filter(task -> withResults && task.caching().shared())
+            .map(Task::name)
+            .collect(Collectors.toSet());
+    WriteRecorder recorder =
+        new WriteRecorder(
+            folder, plan.graph(), site.stampRules(plan, folder), recordedWrites(folder));
+    reader
+        .events()
+        .forEachAfter(
+            0,
+            Happening.Subject.RUN,
+            event -> {
+              if (event.what().is(Happening.Subject.RUN, Happening.BEGUN)) {
+                recorder.begun(event.time());
+              }
+            });
+    Recovery.read(
+        folder,
+        (report, isLocal) -> {
+          recorder.accept(report);
+          if (report instanceof Report.Ended ended
+              && ended.ending() instanceof Ending.Succeeded success
+              && shared.contains(ended.id().task())) {
+            add(folder, ended.id().index(), success);
+          }
+        });
+    // A call that returned its child's result has that only in the database.
+    for (Task task : plan.graph().tasks()) {
+      if (shared.contains(task.name()) || Tasks.takesRunDir(task)) {
+        reader.forEachIntactCall(
+            task.name(),
+            call -> {
+              if (call.outcome() instanceof Ending.Succeeded success) {
+                recorder.used(task.name(), success);
+                if (shared.contains(task.name())) {
+                  add(folder, call.index(), success);
+                }
+              }
+            });
+      }
+    }
+    flush(folder);
+    save(folder, new FilingTable.Filing(bytes, hasEnded), writesOf(folder, recorder));
+  }
+
+  /** Notes that a run's dispatcher has filed all there is. */
+  void markFiled(RunFolder folder, boolean hasEnded) {
+    save(folder, new FilingTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
+  }
+
+  private static Optional<RunWrites> recordedWrites(RunFolder folder) {
+    try {
+      return RunWrites.read(Files.readAllBytes(folder.writes()));
+    } catch (IOException none) {
+      return Optional.empty();
+    }
+  }
+
+  /** They are kept in the run's folder too, since they cannot be made again later. */
+  private Optional<RunWrites> writesOf(RunFolder folder, WriteRecorder recorder) {
+    RunWrites writes = recorder.finish(site.warnings());
+    if (!isDryRun && !writes.isEmpty() && Files.isWritable(folder.root())) {
+      Disk.publish(folder.writes(), out -> out.write(writes.toBytes()));
+    }
+    return Optional.of(writes).filter(any -> !writes.isEmpty() || recorder.hasTasksTakingRunDir());
+  }
+
+  /** A result that the run has only reused is its maker's to file. */
+  private void add(RunFolder folder, int index, Ending.Succeeded success) {
+    if (success.executed()) {
+      unwritten.add(new Filed(index, success));
+    }
+    if (unwritten.size() == RESULTS_PER_TRANSACTION) {
+      flush(folder);
+    }
+  }
+
+  private void flush(RunFolder folder) {
+    if (!unwritten.isEmpty()) {
+      manifest.write(() -> manifest.results().save(folder.id(), unwritten));
+      unwritten.clear();
+    }
+  }
+
+  private void save(RunFolder folder, FilingTable.Filing filing, Optional<RunWrites> writes) {
+    manifest.write(() -> manifest.filings().save(folder, filing, writes));
+  }
+
+  private static long bytesOf(RunFolder folder) {
+    return Disk.list(folder.results()).stream().mapToLong(file -> file.toFile().length()).sum();
+  }
+}

@@ -1,0 +1,241 @@
+package dev.flow.internal.dispatch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.cache.FileStamps;
+import dev.flow.internal.cache.RunDirScan;
+import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunWrites;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Forms;
+import dev.flow.internal.worker.Report;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Makes a run's {@link RunWrites} from its workers' reports and a look at its run directory. */
+final class WriteRecorder {
+  // A worker tells of a running attempt whenever its age has grown by a tenth and by a second.
+  private static final Duration LONGEST_SILENCE = Duration.ofSeconds(4);
+  private static final int SILENCE_DIVISOR = 10;
+
+  private final RunFolder folder;
+  private final FileStamps.Rules rules;
+  private final Set<String> takingRunDir;
+  private final Optional<RunWrites> earlier;
+  private final Map<AttemptId, Running> running = new HashMap<>();
+  private final List<RunWrites.Execution> executions = new ArrayList<>();
+  private final List<RunWrites.Failure> failures = new ArrayList<>();
+  private final Map<Path, List<RunWrites.Period>> returnedDuring = new HashMap<>();
+  private final NavigableMap<Instant, Instant> spans = new TreeMap<>();
+  private final List<Digest> used = new ArrayList<>();
+
+  /** An attempt, and its age when it was last heard of. */
+  private record Running(Instant started, Duration age) {}
+
+  /** Takes what was recorded of the run before, which stays, since its files may be others now. */
+  WriteRecorder(
+      RunFolder folder, Graph graph, FileStamps.Rules rules, Optional<RunWrites> earlier) {
+    this.earlier = earlier;
+    this.folder = folder;
+    this.rules = rules;
+    this.takingRunDir =
+        graph.tasks().stream()
+            .filter(Tasks::takesRunDir)
+            .map(Task::name)
+            .collect(Collectors.toSet());
+  }
+
+  boolean hasTasksTakingRunDir() {
+    return !takingRunDir.isEmpty();
+  }
+
+  /** Takes the time of the submit or of a retry. These come before the reports. */
+  void begun(Instant time) {
+    spans.put(time, time);
+  }
+
+  /** Takes a result that the run has ended a call with. */
+  void used(String task, Ending.Succeeded result) {
+    if (takingRunDir.contains(task)) {
+      used.add(result.execution());
+    }
+  }
+
+  void accept(Report report) {
+    if (report instanceof Report.Started started) {
+      running.put(started.id(), new Running(started.placement().started(), Duration.ZERO));
+    } else if (report instanceof Report.Used used) {
+      running.computeIfPresent(
+          used.id(), (id, attempt) -> new Running(attempt.started(), used.usage().wall()));
+    } else if (report instanceof Report.Ended ended && running.containsKey(ended.id())) {
+      Running attempt = requireNonNull(running.remove(ended.id()));
+      if (ended.ending() instanceof Ending.Succeeded success) {
+        succeeded(ended.id().call(), attempt.started(), success);
+      } else {
+        failed(
+            ended.id(),
+            attempt.started(),
+            ended
+                .usage()
+                .map(usage -> attempt.started().plus(usage.wall()))
+                .orElseGet(() -> latestEndOf(attempt)));
+      }
+    }
+  }
+
+  /** For an attempt that was cut off, or is still running. */
+  private Instant latestEndOf(Running attempt) {
+    Instant lastHeard = attempt.started().plus(attempt.age());
+    long start = RunWrites.nanosOf(attempt.started());
+    Stream<Instant> recorded =
+        earlier.stream()
+            .flatMap(writes -> writes.failures().stream())
+            .filter(failure -> failure.period().start() == start)
+            .map(failure -> Instant.EPOCH.plusNanos(failure.period().end()).minusMillis(1))
+            .filter(lastHeard::isBefore);
+    return Stream.concat(
+            recorded,
+            Stream.of(
+                Instant.now(),
+                lastHeard.plus(LONGEST_SILENCE).plus(attempt.age().dividedBy(SILENCE_DIVISOR))))
+        .min(Comparator.naturalOrder())
+        .orElseThrow();
+  }
+
+  private void succeeded(CallId call, Instant started, Ending.Succeeded success) {
+    RunWrites.Period period = RunWrites.Period.of(started, success.finished());
+    extendSpan(started, success.finished());
+    for (FileRef file : Forms.files(success.value())) {
+      Path path = rules.workingDir().resolve(file.name()).normalize();
+      if (!path.equals(rules.runDir()) && !RunFolder.isWorkFile(path)) {
+        returnedDuring.computeIfAbsent(path, first -> new ArrayList<>()).add(period);
+      }
+    }
+    boolean takesRunDir = takingRunDir.contains(call.task());
+    if (success.executed() && (takesRunDir || !success.findings().written().isEmpty())) {
+      executions.add(
+          new RunWrites.Execution(
+              call,
+              success.key(),
+              success.execution(),
+              period,
+              takesRunDir,
+              success.findings().written()));
+    }
+  }
+
+  private void failed(AttemptId id, Instant started, Instant ended) {
+    extendSpan(started, ended);
+    if (takingRunDir.contains(id.task())) {
+      failures.add(new RunWrites.Failure(id.task(), RunWrites.Period.of(started, ended)));
+    }
+  }
+
+  private void extendSpan(Instant started, Instant ended) {
+    Map.Entry<Instant, Instant> span = spans.floorEntry(started);
+    if (span != null && span.getValue().isBefore(ended)) {
+      spans.put(span.getKey(), ended);
+    }
+  }
+
+  /** Comes after all reports. */
+  RunWrites finish(Consumer<String> warnings) {
+    running.forEach((id, attempt) -> failed(id, attempt.started(), latestEndOf(attempt)));
+    Set<RunWrites.SideFile> sideFiles = new LinkedHashSet<>();
+    earlier.ifPresent(
+        writes ->
+            writes.sideFiles().stream()
+                .filter(file -> Files.exists(Path.of(file.file())))
+                .forEach(sideFiles::add));
+    sideFiles.addAll(scan(warnings));
+    sideFiles.removeIf(this::isReturned);
+    NavigableSet<Long> times =
+        sideFiles.stream()
+            .map(RunWrites.SideFile::changed)
+            .collect(Collectors.toCollection(TreeSet::new));
+    executions.removeIf(
+        execution -> execution.returned().isEmpty() && !holdsAny(execution.period(), times));
+    return new RunWrites(
+        folder.id(),
+        spans.entrySet().stream()
+            .map(span -> RunWrites.Period.of(span.getKey(), span.getValue()))
+            .toList(),
+        List.copyOf(sideFiles),
+        executions,
+        failures,
+        sideFiles.isEmpty() ? List.of() : used);
+  }
+
+  private List<RunWrites.SideFile> scan(Consumer<String> warnings) {
+    NavigableMap<Long, Long> earliestStartByEnd = new TreeMap<>();
+    Stream.concat(
+            executions.stream()
+                .filter(RunWrites.Execution::takesRunDir)
+                .map(RunWrites.Execution::period),
+            failures.stream().map(RunWrites.Failure::period))
+        .forEach(period -> earliestStartByEnd.merge(period.end(), period.start(), Math::min));
+    if (earliestStartByEnd.isEmpty()) {
+      return List.of();
+    }
+    // Each end gets the earliest start of all the periods that last until then or longer.
+    long earliest = Long.MAX_VALUE;
+    for (Map.Entry<Long, Long> entry : earliestStartByEnd.descendingMap().entrySet()) {
+      earliest = Math.min(earliest, entry.getValue());
+      entry.setValue(earliest);
+    }
+    RunDirScan scan =
+        new RunDirScan(
+            rules,
+            changed -> {
+              Map.Entry<Long, Long> next = earliestStartByEnd.ceilingEntry(changed);
+              return next != null
+                  && new RunWrites.Period(next.getValue(), next.getKey()).mayHold(changed);
+            });
+    if (scan.wasCutShort()) {
+      warnings.accept(
+          ("%s holds over %d files, so Flow does not watch all that tasks write there without returning them."
+                  + " Choose a run directory of its own.")
+              .formatted(rules.runDir(), RunDirScan.MOST_ENTRIES));
+    }
+    return scan.closedFiles(file -> !isReturned(file));
+  }
+
+  /**
+   * By the call that may have written it, or in a folder that it returned. Its stamp covers that.
+   */
+  private boolean isReturned(RunWrites.SideFile file) {
+    return Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)
+        .flatMap(path -> returnedDuring.getOrDefault(path, List.of()).stream())
+        .anyMatch(period -> period.mayHold(file.changed()));
+  }
+
+  private static boolean holdsAny(RunWrites.Period period, NavigableSet<Long> times) {
+    Long last = times.floor(period.end());
+    return last != null && period.mayHold(last);
+  }
+}

@@ -1,0 +1,82 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.Value;
+import java.nio.ByteBuffer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A result as the manifest and a run's kept results hold it.
+ *
+ * @param position see {@link Reuse#position}
+ * @param notes the notes, the conditions, and a checksum of the whole row. The first release wrote
+ *     only notes there, if any.
+ */
+@SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
+record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] notes) {
+  static ResultRow of(int index, Ending.Succeeded success) {
+    int position = success.reuse().position(index);
+    long finished = success.finished().toEpochMilli();
+    FieldWriter fields = success.notes().writeTo(new FieldWriter());
+    if (!success.conditions().isEmpty()) {
+      success.conditions().writeTo(fields);
+    }
+    return new ResultRow(
+        success.key(),
+        position,
+        success.value(),
+        finished,
+        Checksummed.bytesOf(
+            fields, identity(success.key(), position, finished), success.value().bytes()));
+  }
+
+  /** Reads the columns {@code key, position, value, finished, notes}, in that order. */
+  static ResultRow read(ResultSet row) throws SQLException {
+    byte[] value = row.getBytes(3);
+    return new ResultRow(
+        Digest.fromBytes(row.getBytes(1)),
+        row.getInt(2),
+        Value.ofBytes(value == null ? new byte[0] : value),
+        row.getLong(4),
+        row.getBytes(5));
+  }
+
+  boolean hasChecksum() {
+    return notes != null && Checksummed.hasChecksum(notes);
+  }
+
+  /** Empty if the row is damaged. */
+  Optional<Ending.Succeeded> toSuccess(boolean executed) {
+    Ending.Succeeded bare =
+        new Ending.Succeeded(
+            key, value, Reuse.atPosition(position), executed, Instant.ofEpochMilli(finished));
+    if (notes == null) {
+      return Optional.of(bare);
+    }
+    boolean mayHaveConditions = hasChecksum();
+    return Checksummed.read(
+        notes,
+        in -> {
+          Ending.Succeeded noted = bare.withNotes(Notes.read(in));
+          return mayHaveConditions && in.hasMore()
+              ? noted.withConditions(Conditions.read(in))
+              : noted;
+        },
+        identity(key, position, finished),
+        value.bytes());
+  }
+
+  private static byte[] identity(Digest key, int position, long finished) {
+    return ByteBuffer.allocate(Digest.BYTES + Integer.BYTES + Long.BYTES)
+        .putLong(key.high())
+        .putLong(key.low())
+        .putInt(position)
+        .putLong(finished)
+        .array();
+  }
+}

@@ -1,0 +1,136 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What one run's calls have written where other calls can write too. Times are nanoseconds since
+ * the epoch. The cache's {@code Overwrites} draws the conclusions.
+ *
+ * @param spans for the submit and each retry, from its start to the end of its last attempt
+ * @param sideFiles those in the run directory that were written while a call with {@code @RunDir}
+ *     ran, and that this run's calls did not return
+ * @param executions those that may have written a side file, or have returned a file that they
+ *     wrote
+ * @param failures the attempts that gave no result, of tasks that write such files
+ * @param used the results that the run ended with, of tasks that take {@code @RunDir}
+ */
+public record RunWrites(
+    RunId run,
+    List<Period> spans,
+    List<SideFile> sideFiles,
+    List<Execution> executions,
+    List<Failure> failures,
+    List<Digest> used) {
+  // A file's time comes from a clock that moves in ticks, and lags by up to one.
+  private static final long TICK = Duration.ofMillis(10).toNanos();
+  private static final long SECOND = Duration.ofSeconds(1).toNanos();
+
+  public record Period(long start, long end) {
+    /** Takes an attempt's times, which are cut to milliseconds. */
+    public static Period of(Instant started, Instant finished) {
+      return new Period(nanosOf(started), nanosOf(finished.plusMillis(1)));
+    }
+
+    /** Whether a file with this change time may have been written in it. */
+    public boolean mayHold(long changed) {
+      // Some file systems keep whole seconds.
+      return changed <= end && changed + (changed % SECOND == 0 ? SECOND : TICK) >= start;
+    }
+
+    public boolean contains(long time) {
+      return start <= time && time <= end;
+    }
+  }
+
+  public record SideFile(String file, long changed, long size, long modified) {}
+
+  /**
+   * A call that has succeeded.
+   *
+   * @param id see {@link Ending.Succeeded#execution}
+   * @param returned the files that it has both written and returned
+   */
+  public record Execution(
+      CallId call,
+      Digest key,
+      Digest id,
+      Period period,
+      boolean takesRunDir,
+      List<FileFindings.Written> returned) {}
+
+  public record Failure(String task, Period period) {}
+
+  public static long nanosOf(Instant time) {
+    return time.getEpochSecond() * SECOND + time.getNano();
+  }
+
+  public boolean isEmpty() {
+    return executions.isEmpty() && failures.isEmpty() && sideFiles.isEmpty();
+  }
+
+  public byte[] toBytes() {
+    return Checksummed.bytesOf(
+        new FieldWriter()
+            .text(run.text())
+            .list(spans, RunWrites::write)
+            .list(
+                sideFiles,
+                (out, file) ->
+                    out.text(file.file())
+                        .number(file.changed())
+                        .number(file.size())
+                        .number(file.modified()))
+            .list(executions, RunWrites::write)
+            .list(failures, (out, failure) -> write(out.text(failure.task()), failure.period()))
+            .list(used, FieldWriter::digest));
+  }
+
+  /** Empty if they are damaged. */
+  public static Optional<RunWrites> read(byte[] bytes) {
+    return Checksummed.read(
+        bytes,
+        in ->
+            new RunWrites(
+                new RunId(in.text()),
+                in.list(RunWrites::period),
+                in.list(
+                    from -> new SideFile(from.text(), from.number(), from.number(), from.number())),
+                in.list(RunWrites::execution),
+                in.list(from -> new Failure(from.text(), period(from))),
+                in.list(FieldReader::digest)));
+  }
+
+  private static FieldWriter write(FieldWriter out, Period period) {
+    return out.number(period.start()).number(period.end());
+  }
+
+  private static Period period(FieldReader in) {
+    return new Period(in.number(), in.number());
+  }
+
+  private static void write(FieldWriter out, Execution execution) {
+    out.text(execution.call().task())
+        .number(execution.call().index())
+        .digest(execution.key())
+        .digest(execution.id());
+    write(out, execution.period())
+        .flag(execution.takesRunDir())
+        .list(execution.returned(), (to, file) -> file.writeTo(to));
+  }
+
+  private static Execution execution(FieldReader in) {
+    return new Execution(
+        new CallId(in.text(), in.count()),
+        in.digest(),
+        in.digest(),
+        period(in),
+        in.flag(),
+        in.list(FileFindings.Written::read));
+  }
+}
