@@ -118,8 +118,12 @@ public interface Context {
    * Its output goes to the call's log. If the task has a {@link Job#container()}, it runs in that.
    *
    * <p>Each <code>{}</code> becomes one word, whatever its value holds; a collection or an array
-   * becomes one word per element. <code>{{}}</code> stands for a literal <code>{}</code>.
+   * becomes one word per element. A number has no exponent. <code>{{}}</code> stands for a literal
+   * <code>{}</code>.
    *
+   * <p>It returns when the command's {@code >(...)} substitutions have ended too.
+   *
+   * @throws IllegalArgumentException if bash would evaluate a value, as it does text in arithmetic
    * @throws ShellException if the command ends with a status other than 0
    */
   void shell(String command, Object... values);

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.sql.SQLException;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -47,6 +49,22 @@ class DispatchModesIT extends SlurmContract {
     release();
     assertRightTotal("1", "2", "3");
     assertThat(project.lines("submitted")).noneMatch(flags -> flags.contains("depend"));
+  }
+
+  @Test
+  void whatADispatcherCouldNotFileIsFoundByAnyRunAfterATakeover() throws SQLException {
+    startHeldSum(NO_LOSSES, "dispatch.takeover=4s");
+    try (ManifestLock lock = new ManifestLock(project, false)) {
+      List.of("hold-1", "hold-2").forEach(project::delete);
+      project.awaitTask("each", task -> task.succeeded() == 2);
+      Project.eventually()
+          .until(() -> !project.run("squeue", "--noheader", "--states=pending").out().isEmpty());
+      project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    }
+    project.delete("hold-3");
+    assertRightTotal("1", "2", "3");
+
+    assertThat(project.executedBy("submit", "--wait", "--run-dir", "other")).isEmpty();
   }
 
   @Test

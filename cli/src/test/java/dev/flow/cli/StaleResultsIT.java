@@ -172,6 +172,24 @@ class StaleResultsIT {
     assertOverlapIsWarnedOfAndNotCached();
   }
 
+  @Test
+  void aRunThatWasGoingDoesNotVouchForASideFileThatAnotherWrote() {
+    project.workflow(
+        READS_SIDE_FILE
+            + "@Job(cache = false) void idle(String text, @RunDir Path dir) { Probe.ran(\"idle\" + text); }");
+    project.executedBy("submit", "--text", "A");
+    project.write("hold-idleA", "");
+    Project.Started idling = project.startFlow("submit", "--text", "A");
+    project.awaitExecuted("idleA");
+    project.flow("submit", "--text", "B").expect(0);
+    project.delete("hold-idleA");
+    idling.finish().expect(0);
+
+    project.flow("submit", "--text", "A").expect(0);
+
+    assertThat(project.path("runs/w/side.txt")).hasContent("A");
+  }
+
   private void assertOverlapIsWarnedOfAndNotCached() {
     project.write("hold-writeA", "");
     Project.Started first = project.startFlow("submit", "--text", "A");

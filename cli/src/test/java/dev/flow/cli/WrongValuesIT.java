@@ -157,7 +157,9 @@ class WrongValuesIT {
 
     assertThat(project.executedBy("retry", "last")).containsExactly("b");
 
-    assertThat(logsOf(0)).containsExactly("log of b 1", "log of b 2", "log of b 3");
+    assertThat(logsOf(0)).containsExactly("log of b 3");
+    assertThat(project.flow("logs", "last", "each:0", "--attempt", "1").out())
+        .contains("log of b 1");
     assertThat(logsOf(1)).containsExactly("log of z 1");
     assertThat(logsOf(2)).containsExactly("log of a 1");
     assertThat(project.flow("logs", "last", "each:0", "--attempt", "2").out())

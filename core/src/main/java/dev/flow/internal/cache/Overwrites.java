@@ -40,9 +40,17 @@ public final class Overwrites {
 
   /** When a run last wrote each side file, and the results that it used. */
   private record Index(Map<String, Long> lastWrites, Set<Digest> used) {
-    static Index of(RunWrites run) {
+    /** Leaves out a write that another run, which was going too, may have made. */
+    static Index of(RunWrites run, List<RunWrites> all) {
+      List<RunWrites.Period> rivals =
+          all.stream()
+              .filter(other -> !other.run().equals(run.run()))
+              .flatMap(other -> other.spans().stream())
+              .toList();
       Map<String, Long> lastWrites = new HashMap<>();
-      run.sideFiles().forEach(file -> lastWrites.merge(file.file(), file.changed(), Math::max));
+      run.sideFiles().stream()
+          .filter(file -> rivals.stream().noneMatch(span -> span.mayHold(file.changed())))
+          .forEach(file -> lastWrites.merge(file.file(), file.changed(), Math::max));
       return new Index(lastWrites, Set.copyOf(run.used()));
     }
   }
@@ -111,7 +119,7 @@ public final class Overwrites {
   /** A result that was used by a run which wrote the file anew is not the one that owns it. */
   private List<Set<Digest>> usedBesideLaterWrites(RunWrites.SideFile file) {
     return runs.stream()
-        .map(run -> indices.computeIfAbsent(run.run(), first -> Index.of(run)))
+        .map(run -> indices.computeIfAbsent(run.run(), first -> Index.of(run, runs)))
         .filter(index -> index.lastWrites().getOrDefault(file.file(), 0L) > file.changed())
         .map(Index::used)
         .toList();
