@@ -167,9 +167,27 @@ class LostWorkIT {
     project.write("break-2", "");
     project.flow("submit", "--n", "1,2").expect(1);
     project.delete("break-2");
-    project.run("mv", "runs/w", "../moved").expect(0);
+    project.run("bash", "-c", "mkdir ../scratch && mv runs ../scratch").expect(0);
 
-    assertThat(project.executedBy("retry", "../moved")).containsExactly("2");
+    assertThat(project.executedBy("retry", "../scratch/runs/w")).containsExactly("2");
+  }
+
+  @Test
+  void aCopyIsKnownByItsSourceWhenTheRunDirectoryLiesOutside() {
+    project.workflow(SQUARES);
+    project.write("break-1", "");
+    project.flow("submit", "--n", "1", "--run-dir", "../scratch").expect(1);
+    project.takeExecuted();
+    project.run("cp", "-a", ".", "../copy").expect(0);
+
+    Outcome retry =
+        project.run(
+            "bash",
+            "-c",
+            "cd ../copy && " + ShellWords.join(Project.flowCommand()) + " retry last");
+
+    assertThat(retry.expect(2).err()).contains("is a copy");
+    assertThat(project.takeExecuted()).isEmpty();
   }
 
   @Test

@@ -101,6 +101,29 @@ class StaleResultsIT {
   }
 
   @Test
+  void soIsOneThatALaterTaskAddsTo() {
+    project.workflow(
+        """
+        @Job void start(String text, @RunDir Path dir) throws Exception {
+          Probe.ran("start");
+          Files.writeString(dir.resolve("report"), text);
+          // So that the file's last time is clearly the next task's.
+          Thread.sleep(50);
+        }
+        @Job(after = "start") void finish(@RunDir Path dir) throws Exception {
+          Thread.sleep(50);
+          Files.writeString(dir.resolve("report"), "!", StandardOpenOption.APPEND);
+        }
+        """);
+    for (String text : List.of("A", "B", "A")) {
+      project.flow("submit", "--text", text).expect(0);
+    }
+
+    assertThat(project.executedBy("submit", "--text", "A")).isEmpty();
+    assertThat(project.path("runs/w/report")).hasContent("A!");
+  }
+
+  @Test
   void aReindexDoesNotForgetWhatWasOverwritten() {
     project.workflow(READS_SIDE_FILE);
     project.flow("submit", "--text", "A").expect(0);
@@ -109,6 +132,10 @@ class StaleResultsIT {
     project.flow("runs", "--reindex", "runs/w").expect(0);
 
     assertThat(project.executedBy("submit", "--text", "B")).isEmpty();
+    assertThat(project.executedBy("submit", "--text", "A")).containsExactly("writeA");
+
+    project.delete("runs/w/side.txt");
+    project.flow("runs", "--reindex", "runs/w").expect(0);
     assertThat(project.executedBy("submit", "--text", "A")).containsExactly("writeA");
   }
 
@@ -208,9 +235,9 @@ class StaleResultsIT {
     project.workflow(
         """
         @Job Path write(String text, @RunDir Path dir) throws Exception {
-          Path file = Files.writeString(dir.resolve(text), text);
+          Path file = Files.writeString(Files.createDirectories(dir.resolve(text)).resolve("out"), text);
           Probe.ran("write" + text);
-          return file;
+          return text.equals("A") ? file : file.getParent();
         }
         """);
     project.write("hold-writeA", "");

@@ -81,11 +81,12 @@ final class FlagArguments {
   /** Not an error, since a path may name what a task is to write. */
   private static void mindMissingFiles(
       Flag flag, Value value, String message, Consumer<String> warnings) {
+    Prefixes prefixes = new Prefixes();
     List<String> missing =
         Forms.files(value).stream()
             .map(FileRef::name)
             .distinct()
-            .filter(name -> Prefixes.namesNothing(Path.of(name)))
+            .filter(name -> prefixes.namesNothing(Path.of(name)))
             .toList();
     if (!missing.isEmpty()) {
       warnings.accept(

@@ -90,10 +90,8 @@ final class Retrying {
 
   private void requireOriginal() {
     Plan plan = RunReader.read(folder).plan();
-    CopiedRuns.requireOriginal(folder, plan);
-    if (request.run().isNamedById()) {
-      CopiedRuns.requireNoCopyAround(site.workingDir(), folder, plan);
-    }
+    CopiedRuns.requireOriginal(folder, plan, site.workingDir());
+    CopiedRuns.requireNoCopyAround(site.workingDir(), folder, plan);
   }
 
   /**

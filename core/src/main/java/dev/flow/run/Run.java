@@ -280,10 +280,6 @@ public final class Run {
     }
   }
 
-  boolean isNamedById() {
-    return listed;
-  }
-
   RunFolder folder() {
     return folder;
   }

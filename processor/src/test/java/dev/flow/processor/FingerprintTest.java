@@ -220,4 +220,13 @@ record Linear() implements Model { public int score() { return %d; } }
   void aMemberThatIsFoundByNameCounts(String body) {
     codeThatATaskDependsOnWithoutNamingItCounts(body);
   }
+
+  @Test
+  void aGetterThatIsNamedLikeReflectionIsNone() {
+    String source =
+        "class W { record R() { int getFields() { return 0; } } @Job int a() { return new R().getFields(); } @Job int b() { return %d; } }";
+
+    assertThat(fingerprints(List.of(source.formatted(1))).get("a"))
+        .isEqualTo(fingerprints(List.of(source.formatted(2))).get("a"));
+  }
 }

@@ -113,7 +113,7 @@ public final class CallKeys {
   }
 
   private List<FileRef> fannedDetailed(List<Value> fanned) {
-    List<FileRef> detailed = new ArrayList<>(0);
+    List<FileRef> detailed = new ArrayList<>();
     for (int i = 0; i < fanned.size(); i++) {
       addDetailed(fannedParameters.get(i), fanned.get(i), detailed);
     }

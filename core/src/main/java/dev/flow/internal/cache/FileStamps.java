@@ -1,5 +1,7 @@
 package dev.flow.internal.cache;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.RunFolder;
@@ -14,6 +16,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Stamps paths by what is on disk. */
 public final class FileStamps implements Stamps {
@@ -24,6 +28,7 @@ public final class FileStamps implements Stamps {
 
   private final Rules rules;
   private final DigestMemory memory;
+  private final Prefixes prefixes = new Prefixes();
 
   /**
    * How the files of one run are stamped.
@@ -60,7 +65,7 @@ public final class FileStamps implements Stamps {
   }
 
   private FileRef stamp(FileRef file, boolean mayGrow) {
-    Listing listing = Listing.withPrefixed(pathOf(file), rules::isOwnState);
+    Listing listing = list(file, prefixes::namesAfter);
     Optional<List<String>> entries = Optional.empty();
     if (mayGrow && listing.root().kind() == Listing.Kind.FOLDER) {
       entries = Optional.of(listing.names());
@@ -85,14 +90,17 @@ public final class FileStamps implements Stamps {
 
   @Override
   public Verification verifyResult(Value result) {
+    List<FileRef> files = Forms.files(result);
+    if (files.isEmpty()) {
+      return new Intact(result);
+    }
     Map<FileRef, FileRef> completed = new HashMap<>();
-    for (FileRef file : Forms.files(result)) {
+    for (FileRef file : files) {
       if (file.stamp().isEmpty()) {
         continue;
       }
       // Only the first release has cached a prefix without its files.
-      Listing listing =
-          isMissing(file) ? Listing.withPrefixed(pathOf(file), rules::isOwnState) : listAgain(file);
+      Listing listing = isMissing(file) ? list(file, prefixes::namesAfter) : listAgain(file);
       Optional<Change> change = changeOf(file, listing);
       FileRef whole = change.isEmpty() ? withDetail(file, listing) : file;
       if (change.isPresent() || isMissing(whole) || isStream(whole)) {
@@ -125,7 +133,7 @@ public final class FileStamps implements Stamps {
                     || (isPrefix(file)
                         && listAgain(file).entries().stream()
                             .anyMatch(
-                                entry -> entry.modified().toEpochMilli() > time.toEpochMilli())))
+                                entry -> entry.changed().toEpochMilli() > time.toEpochMilli())))
         .map(FileRef::name)
         .findFirst();
   }
@@ -171,12 +179,21 @@ public final class FileStamps implements Stamps {
   /** Lists what counted when the path was stamped. */
   Listing listAgain(FileRef file) {
     if (isPrefix(file)) {
-      return Listing.withPrefixed(pathOf(file), rules::isOwnState);
+      // Later tasks may put their own files behind it.
+      return list(file, any -> Stream.of(file.detail().orElseThrow().split("/")).skip(1).toList());
     }
     return file.stamp()
         .flatMap(FileRef.Stamp::entries)
         .map(names -> Listing.of(pathOf(file), names))
         .orElseGet(() -> Listing.of(pathOf(file), rules::isOwnState));
+  }
+
+  /** Takes what gives the names of a prefix's files. */
+  private Listing list(FileRef file, Function<Path, List<String>> prefixed) {
+    Listing listing = Listing.of(pathOf(file), rules::isOwnState);
+    return listing.root().kind() == Listing.Kind.MISSING
+        ? listing.withSiblings(prefixed.apply(pathOf(file)), rules::isOwnState)
+        : listing;
   }
 
   Path pathOf(FileRef file) {
@@ -203,6 +220,7 @@ public final class FileStamps implements Stamps {
         : digest(entry, listed);
   }
 
+  /** That of a prefix ends with the names of its files, each after a slash. */
   private Optional<String> detailOf(Listing listing) {
     Instant listed = listing.listed();
     Listing.Entry root = listing.root();
@@ -225,7 +243,13 @@ public final class FileStamps implements Stamps {
       detail.add(entry.name()).add(isPrefix ? contentOf(entry, listed) : "");
       detail.add(isLarge(entry) ? digest(entry, listed) : "");
     }
-    return Optional.of(detail.build().toString());
+    return Optional.of(
+        Stream.concat(
+                Stream.of(detail.build().toString()),
+                counted.stream()
+                    .map(Listing.Entry::name)
+                    .filter(name -> isPrefix && !name.contains("/")))
+            .collect(joining("/")));
   }
 
   private boolean isLarge(Listing.Entry entry) {

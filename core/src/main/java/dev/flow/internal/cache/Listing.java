@@ -98,10 +98,13 @@ record Listing(Instant listed, List<Entry> entries) {
 
     /** Whether any change from now on is bound to change the hint. */
     boolean isSettledAt(Instant now) {
-      return kind != Kind.FILE
-          || changed
-              .plus(changed.get(ChronoField.NANO_OF_SECOND) == 0 ? COARSE_TICK : FINE_TICK)
-              .isBefore(now);
+      return kind != Kind.FILE || isPastItsTickAt(now);
+    }
+
+    boolean isPastItsTickAt(Instant now) {
+      return changed
+          .plus(changed.get(ChronoField.NANO_OF_SECOND) == 0 ? COARSE_TICK : FINE_TICK)
+          .isBefore(now);
     }
   }
 
@@ -113,22 +116,16 @@ record Listing(Instant listed, List<Entry> entries) {
     return new Listing(listed, entries);
   }
 
-  /**
-   * The same, but a path that does not exist is followed by the files that it is a prefix of, as
-   * {@code genome} is of {@code genome.1.bt2}.
-   */
-  static Listing withPrefixed(Path root, Predicate<Path> leftOut) {
-    Listing listing = of(root, leftOut);
-    if (listing.root().kind() != Kind.MISSING) {
-      return listing;
-    }
-    List<Entry> entries = new ArrayList<>(listing.entries());
-    for (Path file : Prefixes.filesOf(root)) {
+  /** This listing of a path that does not exist, followed by these files beside it. */
+  Listing withSiblings(List<String> names, Predicate<Path> leftOut) {
+    List<Entry> all = new ArrayList<>(entries);
+    for (String name : names) {
+      Path file = root().path().resolveSibling(name);
       if (!leftOut.test(file)) {
-        walk(Entry.of(Disk.name(file), file), new HashSet<>(), leftOut, entries);
+        walk(Entry.of(name, file), new HashSet<>(), leftOut, all);
       }
     }
-    return new Listing(listing.listed(), entries);
+    return new Listing(listed, all);
   }
 
   /** Lists a folder and the named entries in it, whatever else it holds. */

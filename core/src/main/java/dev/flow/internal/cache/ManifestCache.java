@@ -90,7 +90,12 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
 
   @Override
   public void remember(Path file, String hint, String content) {
-    unwritten.add(open -> open.saveDigest(file, hint, content));
+    addToFlush(open -> open.saveDigest(file, hint, content));
+  }
+
+  /** Takes a small write, for the transaction of the next flush. */
+  public void addToFlush(Consumer<Manifest> write) {
+    unwritten.add(write);
     bytesHeld += BYTES_PER_ENTRY;
   }
 
@@ -108,9 +113,9 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
     return results.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
   }
 
-  /** Whether every result that was published is in the manifest. */
-  public boolean hasFiledAll() {
-    return isFlushed() && !hasDropped;
+  /** Whether results were given up unwritten, for want of memory. */
+  public boolean hasDroppedResults() {
+    return hasDropped;
   }
 
   /** Flushes now and then, since a transaction costs about the same however much it holds. */

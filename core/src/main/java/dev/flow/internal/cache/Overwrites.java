@@ -5,13 +5,17 @@ import dev.flow.internal.store.FileFindings;
 import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunWrites;
 import dev.flow.internal.value.Digest;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -36,22 +40,25 @@ public final class Overwrites {
   private final Map<RunId, String> warnings = new HashMap<>();
   private final Map<String, List<Returned>> returned = new HashMap<>();
 
-  private final Map<RunId, Index> indices = new HashMap<>();
+  private final Map<String, List<RunWrites.Period>> returnedFolders = new HashMap<>();
+  private final Map<RunId, Set<Digest>> used = new HashMap<>();
+  private final Map<String, Present> files = new HashMap<>();
 
-  /** When a run last wrote each side file, and the results that it used. */
-  private record Index(Map<String, Long> lastWrites, Set<Digest> used) {
-    /** Leaves out a write that another run, which was going too, may have made. */
-    static Index of(RunWrites run, List<RunWrites> all) {
-      List<RunWrites.Period> rivals =
-          all.stream()
-              .filter(other -> !other.run().equals(run.run()))
-              .flatMap(other -> other.spans().stream())
-              .toList();
-      Map<String, Long> lastWrites = new HashMap<>();
-      run.sideFiles().stream()
-          .filter(file -> rivals.stream().noneMatch(span -> span.mayHold(file.changed())))
-          .forEach(file -> lastWrites.merge(file.file(), file.changed(), Math::max));
-      return new Index(lastWrites, Set.copyOf(run.used()));
+  /**
+   * A side file as it is now.
+   *
+   * @param lastWriter the one run that was going when it was last written, if just one was
+   */
+  private record Present(Listing.Entry entry, Optional<RunWrites> lastWriter) {
+    boolean isAsFound(RunWrites.SideFile file) {
+      return entry.kind() == Listing.Kind.FILE
+          && entry.size() == file.size()
+          && RunWrites.nanosOf(entry.modified()) == file.modified();
+    }
+
+    String reason() {
+      return new Stamps.Change(entry.path().toString(), entry.kind() == Listing.Kind.MISSING)
+          .reason();
     }
   }
 
@@ -70,11 +77,26 @@ public final class Overwrites {
               .computeIfAbsent(write.file(), first -> new ArrayList<>())
               .add(new Returned(run, execution, write));
         }
+        execution
+            .returnedFolders()
+            .forEach(
+                folder ->
+                    returnedFolders
+                        .computeIfAbsent(folder, first -> new ArrayList<>())
+                        .add(execution.period()));
       }
     }
-    findChangedSideFiles();
     returned.values().forEach(this::findSharedWrites);
-    runs.forEach(this::findInterference);
+    for (RunWrites run : runs) {
+      findChangedSideFiles(run);
+      runs.stream()
+          .filter(other -> !other.run().equals(run.run()) && overlap(run, other))
+          .forEach(
+              other -> {
+                findWritesOfFailures(run, other);
+                findInterference(run, other);
+              });
+    }
   }
 
   /** Why a result must not be used, if that is so. */
@@ -97,38 +119,58 @@ public final class Overwrites {
   }
 
   /** Calls that ran side by side all answer for a file, since nothing says which one wrote it. */
-  private void findChangedSideFiles() {
-    for (RunWrites run : runs) {
-      for (RunWrites.SideFile file : run.sideFiles()) {
-        Optional<Stamps.Change> change =
-            isReturned(file) ? Optional.empty() : RunDirScan.changeOf(file);
-        if (change.isPresent()) {
-          List<Set<Digest>> cleared = usedBesideLaterWrites(file);
-          run.executions().stream()
-              .filter(
-                  execution ->
-                      execution.takesRunDir() && execution.period().mayHold(file.changed()))
-              .filter(
-                  execution -> cleared.stream().noneMatch(used -> used.contains(execution.id())))
-              .forEach(execution -> reasons.putIfAbsent(execution.id(), change.get().reason()));
-        }
+  private void findChangedSideFiles(RunWrites run) {
+    NavigableMap<Long, List<Present>> changed = new TreeMap<>();
+    for (RunWrites.SideFile file : run.sideFiles()) {
+      Present now = files.computeIfAbsent(file.file(), this::look);
+      if (!now.isAsFound(file) && !isReturned(file)) {
+        changed.computeIfAbsent(file.changed(), first -> new ArrayList<>()).add(now);
       }
+    }
+    for (RunWrites.Execution execution :
+        changed.isEmpty() ? List.<RunWrites.Execution>of() : run.executions()) {
+      RunWrites.Period period = execution.period();
+      changed
+          .subMap(period.earliestChangeTime(changed.firstKey()), true, period.end(), true)
+          .entrySet()
+          .stream()
+          .filter(any -> execution.takesRunDir())
+          .flatMap(written -> written.getValue().stream())
+          .filter(file -> !wasUsedByLastWriter(execution, file))
+          .findFirst()
+          .ifPresent(file -> reasons.putIfAbsent(execution.id(), file.reason()));
     }
   }
 
-  /** A result that was used by a run which wrote the file anew is not the one that owns it. */
-  private List<Set<Digest>> usedBesideLaterWrites(RunWrites.SideFile file) {
-    return runs.stream()
-        .map(run -> indices.computeIfAbsent(run.run(), first -> Index.of(run, runs)))
-        .filter(index -> index.lastWrites().getOrDefault(file.file(), 0L) > file.changed())
-        .map(Index::used)
-        .toList();
+  private Present look(String file) {
+    Listing.Entry entry = Listing.Entry.of("", Path.of(file));
+    long written = RunWrites.nanosOf(entry.modified());
+    List<RunWrites> going =
+        runs.stream()
+            .filter(run -> run.spans().stream().anyMatch(span -> span.mayHold(written)))
+            .toList();
+    return new Present(entry, going.size() == 1 ? Optional.of(going.get(0)) : Optional.empty());
   }
 
-  /** By a call of another run, which that call's stamp covers. */
+  /** Then the file is as a run with that result has left it, whichever of its calls wrote it. */
+  private boolean wasUsedByLastWriter(RunWrites.Execution execution, Present file) {
+    return file.lastWriter()
+        .filter(
+            run ->
+                used.computeIfAbsent(run.run(), first -> Set.copyOf(run.used()))
+                    .contains(execution.id()))
+        .isPresent();
+  }
+
+  /** By a call of another run, whose stamp covers it. */
   private boolean isReturned(RunWrites.SideFile file) {
-    return returned.getOrDefault(file.file(), List.of()).stream()
-        .anyMatch(other -> other.by().period().mayHold(file.changed()));
+    return Stream.concat(
+            returned.getOrDefault(file.file(), List.of()).stream()
+                .map(other -> other.by().period()),
+            Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)
+                .flatMap(
+                    folder -> returnedFolders.getOrDefault(folder.toString(), List.of()).stream()))
+        .anyMatch(period -> period.mayHold(file.changed()));
   }
 
   private void findSharedWrites(List<Returned> ofOneFile) {
@@ -139,55 +181,50 @@ public final class Overwrites {
         distrust(one, other.run());
         distrust(other, one.run());
       }
-      for (RunWrites run : runs) {
-        if (!run.run().equals(one.run().run())
-            && overlap(run, one.run())
-            && hasFailureAround(run, one)) {
-          reasons.put(one.by().id(), sharedReason(one));
+    }
+  }
+
+  /** An attempt that gave no result has not said what it wrote. */
+  private void findWritesOfFailures(RunWrites run, RunWrites other) {
+    for (RunWrites.Execution execution :
+        other.failures().isEmpty() ? List.<RunWrites.Execution>of() : run.executions()) {
+      for (FileFindings.Written write : execution.returned()) {
+        if (other.failures().stream()
+            .anyMatch(
+                failure ->
+                    failure.task().equals(execution.call().task())
+                        && failure.period().mayHold(write.changed()))) {
+          reasons.put(execution.id(), sharedReason(write));
         }
       }
     }
   }
 
-  /** An attempt that gave no result has not said what it wrote. */
-  private static boolean hasFailureAround(RunWrites run, Returned one) {
-    return run.failures().stream()
-        .anyMatch(
-            failure ->
-                failure.task().equals(one.by().call().task())
-                    && failure.period().mayHold(one.write().changed()));
-  }
-
   private void distrust(Returned one, RunWrites rival) {
-    reasons.put(one.by().id(), sharedReason(one));
+    reasons.put(one.by().id(), sharedReason(one.write()));
     if (!rival.run().equals(one.run().run())) {
       warn(one.run(), rival, one.write().file(), one.write().changed());
     }
   }
 
-  private static String sharedReason(Returned one) {
-    return "two calls may have written %s at once".formatted(one.write().file());
+  private static String sharedReason(FileFindings.Written write) {
+    return "two calls may have written %s at once".formatted(write.file());
   }
 
-  private void findInterference(RunWrites run) {
-    for (RunWrites other : runs) {
-      if (other.run().equals(run.run()) || !overlap(run, other)) {
-        continue;
-      }
-      List<FileFindings.Written> writes = writesThatOthersMayRead(other);
-      for (RunWrites.Period span : run.spans()) {
-        writes.stream()
-            .filter(write -> span.contains(write.changed()))
-            .min(Comparator.comparingLong(FileFindings.Written::changed))
-            .ifPresent(
-                first -> {
-                  interferences.add(
-                      new Interference(
-                          new RunWrites.Period(first.changed(), span.end()),
-                          "runs overlapped, and one wrote " + first.file()));
-                  warn(run, other, first.file(), first.changed());
-                });
-      }
+  private void findInterference(RunWrites run, RunWrites other) {
+    List<FileFindings.Written> writes = writesThatOthersMayRead(other);
+    for (RunWrites.Period span : run.spans()) {
+      writes.stream()
+          .filter(write -> span.contains(write.changed()))
+          .min(Comparator.comparingLong(FileFindings.Written::changed))
+          .ifPresent(
+              first -> {
+                interferences.add(
+                    new Interference(
+                        new RunWrites.Period(first.changed(), span.end()),
+                        "runs overlapped, and one wrote " + first.file()));
+                warn(run, other, first.file(), first.changed());
+              });
     }
   }
 

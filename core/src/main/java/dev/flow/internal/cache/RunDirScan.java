@@ -9,7 +9,6 @@ import java.nio.file.attribute.PosixFilePermission;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.function.Predicate;
@@ -48,16 +47,6 @@ public final class RunDirScan {
     return files.stream()
         .filter(file -> !open.contains(Listing.Entry.of("", Path.of(file.file())).identity()))
         .toList();
-  }
-
-  /** Empty if the file is as it was found. */
-  static Optional<Stamps.Change> changeOf(RunWrites.SideFile file) {
-    Listing.Entry now = Listing.Entry.of("", Path.of(file.file()));
-    return now.kind() == Listing.Kind.FILE
-            && now.size() == file.size()
-            && RunWrites.nanosOf(now.modified()) == file.modified()
-        ? Optional.empty()
-        : Optional.of(new Stamps.Change(file.file(), now.kind() == Listing.Kind.MISSING));
   }
 
   private void visit(Path path) {

@@ -6,6 +6,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -15,13 +16,14 @@ import java.util.stream.Stream;
  * would work there.
  */
 public final class CopiedRuns {
-  private static final String ADVICE =
-      "Submit again from the copy, which leaves the original alone, or go on with the run in %s.";
 
   private CopiedRuns() {}
 
-  /** A run directory that was only moved passes, as long as it has not left its project behind. */
-  public static void requireOriginal(RunFolder folder, Plan plan) {
+  /**
+   * A run directory that was only moved passes, unless it looks as if it lay in a copy of its
+   * project and the user is not in the original.
+   */
+  public static void requireOriginal(RunFolder folder, Plan plan, Path workingDir) {
     RunFolder original = new RunFolder(plan.runDir(), folder.id());
     Path project = Disk.realPath(plan.workingDir());
     Path here = Disk.realPath(folder.runDir());
@@ -31,27 +33,60 @@ public final class CopiedRuns {
     boolean isInCopiedProject =
         Files.isDirectory(project)
             && !here.startsWith(project)
+            && !Disk.realPath(workingDir).startsWith(project)
             && placeInProject(plan)
                 .filter(place -> here.endsWith(place) || place.toString().isEmpty())
                 .isPresent();
     if (original.exists() || isInCopiedProject) {
-      throw new FlowException(
-          ("%s is a copy of a run whose tasks work in %s, and would write there. " + ADVICE)
-              .formatted(folder.root(), plan.workingDir(), plan.workingDir()));
+      throw refusal(folder.root() + " is a copy of a run", plan);
     }
   }
 
-  /** For a run that was named by its id, which means the original even from within a copy. */
+  /**
+   * For a user who stands in a copy of the project and names the original run, as its id does, or a
+   * run directory outside the project. A copy is known by the run or by the workflow's source in
+   * it.
+   */
   public static void requireNoCopyAround(Path workingDir, RunFolder folder, Plan plan) {
-    if (Disk.realPath(workingDir).startsWith(Disk.realPath(plan.workingDir()))) {
+    Path original = plan.workingDir();
+    if (Disk.realPath(workingDir).startsWith(Disk.realPath(original))) {
       return;
     }
+    List<Path> marks =
+        Stream.concat(
+                placeInProject(plan)
+                    .map(place -> new RunFolder(place, folder.id()).database())
+                    .stream(),
+                sourcesOf(plan).filter(Files::isRegularFile).map(original::relativize))
+            .toList();
     Stream.iterate(workingDir, Objects::nonNull, Path::getParent)
-        .flatMap(project -> placeInProject(plan).map(project::resolve).stream())
-        .map(runDir -> new RunFolder(runDir, folder.id()))
-        .filter(copy -> copy.exists() && !Disk.isSameFile(copy.root(), folder.root()))
+        .takeWhile(project -> !original.startsWith(project))
+        .filter(
+            project ->
+                marks.stream()
+                    .anyMatch(
+                        mark ->
+                            Files.exists(project.resolve(mark))
+                                && !Disk.isSameFile(project.resolve(mark), original.resolve(mark))))
         .findFirst()
-        .ifPresent(copy -> requireOriginal(copy, plan));
+        .filter(any -> Files.isDirectory(original))
+        .ifPresent(
+            copy -> {
+              throw refusal("%s is a copy of the project of %s".formatted(copy, folder.id()), plan);
+            });
+  }
+
+  /** Where the workflow's source may lie in its project. */
+  private static Stream<Path> sourcesOf(Plan plan) {
+    String file = plan.code().definition().replace('.', '/').replaceFirst("Flow$", ".java");
+    return Stream.of(file, "src/main/java/" + file).map(plan.workingDir()::resolve);
+  }
+
+  private static FlowException refusal(String subject, Plan plan) {
+    return new FlowException(
+        ("%s, whose tasks work in %s and would write there. Submit again from the copy, which leaves the"
+                + " original alone, or go on with the run from the original.")
+            .formatted(subject, plan.workingDir()));
   }
 
   /** Where the run directory lies in the folder that the run was submitted from, if it does. */

@@ -73,8 +73,7 @@ public final class DispatchLoop {
 
   private void dispatch() {
     tenure.standby.ifPresent(Standby::start);
-    // Readers of the run must not wait while this waits for the manifest.
-    tenure.database.commit(Instant.now());
+
     Overwrites overwrites = tenure.records.open(tenure.start, tenure::isCancelWaiting);
     try (PreviousRun previous = tenure.openPreviousRun()) {
       Dispatcher dispatcher =
@@ -149,6 +148,9 @@ public final class DispatchLoop {
     Instant commitAt = Instant.now();
     while (true) {
       List<Action> actions = dispatcher.advance();
+      if (dispatcher.hasRunDirTaskJustEnded()) {
+        tenure.records.recordWrites(tenure.database);
+      }
       if (actions.stream().anyMatch(action -> action.executor().isCluster())) {
         // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
         // did.

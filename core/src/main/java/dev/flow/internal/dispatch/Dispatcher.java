@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
@@ -46,6 +47,7 @@ public final class Dispatcher {
   private final Map<String, TaskRecord> saved = new HashMap<>();
   private final CallTree tree;
   private final Duration hold;
+  private final List<TaskRun> openRunDirTasks;
   private boolean cancelled;
   private boolean hasUnclaimedResults;
   // Whether something has happened that the tasks have not yet seen.
@@ -74,6 +76,9 @@ public final class Dispatcher {
               ? new OnDemandTask(task, world, tree)
               : new WiredTask(task, world, tree, upstream, window));
     }
+    this.openRunDirTasks =
+        new ArrayList<>(
+            tasks.values().stream().filter(run -> Tasks.takesRunDir(run.task)).toList());
   }
 
   /**
@@ -259,6 +264,19 @@ public final class Dispatcher {
       return RunState.FAILED;
     }
     return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
+  }
+
+  /**
+   * Whether a task with {@code @RunDir} has ended since this was last asked, having executed calls,
+   * while another such task is still to come.
+   */
+  boolean hasRunDirTaskJustEnded() {
+    boolean any =
+        !openRunDirTasks.isEmpty()
+            && openRunDirTasks.stream()
+                .anyMatch(run -> run.hasEnded() && !run.tally.reasons().isEmpty());
+    openRunDirTasks.removeIf(TaskRun::hasEnded);
+    return any && !openRunDirTasks.isEmpty();
   }
 
   /** Whether a result has come that no call was waiting for, and so was not published. */

@@ -2,11 +2,14 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Overwrites;
+import dev.flow.internal.store.FilingTable;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunWrites;
 import dev.flow.internal.store.Start;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 /** Keeps the manifest up to date with a run directory, for the dispatcher of one of its runs. */
@@ -63,23 +66,41 @@ final class RunDirRecords {
     return manifest
         .read(open -> open.filings().writesIn(folder.runDir()), stopWaiting)
         .map(Overwrites::new)
-        .orElse(Overwrites.NONE);
+        // The manifest may answer again later, and a retry has results of its own.
+        .orElseGet(
+            () ->
+                new Overwrites(
+                    RunFolder.in(folder.runDir()).stream()
+                        .flatMap(run -> RunWrites.in(run).stream())
+                        .toList()));
+  }
+
+  /** Notes the files that the run's calls have written so far, before later tasks change them. */
+  void recordWrites(RunDatabase database) {
+    WriteRecorder recorder =
+        new WriteRecorder(folder, plan.graph(), site.stampRules(plan, folder), database.reader());
+    Recovery.read(folder, (report, isLocal) -> recorder.accept(report));
+    WriteRecorder.save(recorder.finish(false, database::warn), folder);
   }
 
   /** Comes when the dispatcher leaves, and warns if another run has got in this one's way. */
   void close(
       RunDatabase database, boolean hasEnded, Knowledge knowledge, BooleanSupplier stopWaiting) {
+    if (knowledge.hasPublishedAll()
+        && !knowledge.mayHaveWritten()
+        && !manifest.hasDroppedResults()) {
+      FilingTable.Filing all = new FilingTable.Filing(RunFiler.bytesOf(folder), hasEnded);
+      manifest.addToFlush(open -> open.filings().save(folder, all, Optional.empty()));
+      manifest.flush(stopWaiting);
+      return;
+    }
     manifest.flush(stopWaiting);
-    boolean lacksResults = !(knowledge.hasPublishedAll() && manifest.hasFiledAll());
+    boolean lacksResults =
+        !knowledge.hasPublishedAll() || manifest.hasDroppedResults() || !manifest.isFlushed();
     manifest.write(
-        open -> {
-          RunFiler filer = new RunFiler(open, site, false);
-          if (lacksResults || knowledge.mayHaveWritten()) {
-            filer.file(folder, plan, database.reader(), hasEnded, lacksResults);
-          } else {
-            filer.markFiled(folder, hasEnded);
-          }
-        },
+        open ->
+            new RunFiler(open, site, false)
+                .file(folder, plan, database.reader(), hasEnded, lacksResults),
         stopWaiting);
     if (knowledge.mayHaveWritten()) {
       catchUp(stopWaiting).warningFor(folder.id()).ifPresent(database::warn);

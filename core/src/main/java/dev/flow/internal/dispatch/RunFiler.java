@@ -2,12 +2,10 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Filed;
 import dev.flow.internal.store.FilingTable;
-import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
@@ -16,12 +14,13 @@ import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.RunWrites;
 import dev.flow.internal.store.StoreException;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.worker.Report;
 import dev.flow.spi.Task;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -75,7 +74,7 @@ public final class RunFiler {
           && (!hasEnded || manifest.lists(folder.id()))) {
         file(folder, run.plan(), reader, hasEnded, true);
       } else {
-        markFiled(folder, hasEnded);
+        save(folder, new FilingTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
       }
     } catch (FlowException e) {
       // A run that cannot be read is no reason to stop another.
@@ -94,68 +93,40 @@ public final class RunFiler {
             .filter(task -> withResults && task.caching().shared())
             .map(Task::name)
             .collect(Collectors.toSet());
+    // The database comes first: its dispatcher may have found that a result is not to be shared.
+    Set<Digest> inDatabase = new HashSet<>();
+    for (String task : shared) {
+      reader.forEachIntactCall(
+          task,
+          call -> {
+            if (call.outcome() instanceof Ending.Succeeded success) {
+              inDatabase.add(success.execution());
+              add(folder, call.index(), success);
+            }
+          });
+    }
     WriteRecorder recorder =
-        new WriteRecorder(
-            folder, plan.graph(), site.stampRules(plan, folder), recordedWrites(folder));
-    reader
-        .events()
-        .forEachAfter(
-            0,
-            Happening.Subject.RUN,
-            event -> {
-              if (event.what().is(Happening.Subject.RUN, Happening.BEGUN)) {
-                recorder.begun(event.time());
-              }
-            });
+        new WriteRecorder(folder, plan.graph(), site.stampRules(plan, folder), reader);
     Recovery.read(
         folder,
         (report, isLocal) -> {
           recorder.accept(report);
           if (report instanceof Report.Ended ended
               && ended.ending() instanceof Ending.Succeeded success
-              && shared.contains(ended.id().task())) {
+              && shared.contains(ended.id().task())
+              && !inDatabase.contains(success.execution())) {
             add(folder, ended.id().index(), success);
           }
         });
-    // A call that returned its child's result has that only in the database.
-    for (Task task : plan.graph().tasks()) {
-      if (shared.contains(task.name()) || Tasks.takesRunDir(task)) {
-        reader.forEachIntactCall(
-            task.name(),
-            call -> {
-              if (call.outcome() instanceof Ending.Succeeded success) {
-                recorder.used(task.name(), success);
-                if (shared.contains(task.name())) {
-                  add(folder, call.index(), success);
-                }
-              }
-            });
-      }
-    }
     flush(folder);
-    save(folder, new FilingTable.Filing(bytes, hasEnded), writesOf(folder, recorder));
-  }
-
-  /** Notes that a run's dispatcher has filed all there is. */
-  void markFiled(RunFolder folder, boolean hasEnded) {
-    save(folder, new FilingTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
-  }
-
-  private static Optional<RunWrites> recordedWrites(RunFolder folder) {
-    try {
-      return RunWrites.read(Files.readAllBytes(folder.writes()));
-    } catch (IOException none) {
-      return Optional.empty();
+    RunWrites writes = recorder.finish(hasEnded, site.warnings());
+    if (!isDryRun) {
+      WriteRecorder.save(writes, folder);
     }
-  }
-
-  /** They are kept in the run's folder too, since they cannot be made again later. */
-  private Optional<RunWrites> writesOf(RunFolder folder, WriteRecorder recorder) {
-    RunWrites writes = recorder.finish(site.warnings());
-    if (!isDryRun && !writes.isEmpty() && Files.isWritable(folder.root())) {
-      Disk.publish(folder.writes(), out -> out.write(writes.toBytes()));
-    }
-    return Optional.of(writes).filter(any -> !writes.isEmpty() || recorder.hasTasksTakingRunDir());
+    save(
+        folder,
+        new FilingTable.Filing(bytes, hasEnded),
+        Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
   /** A result that the run has only reused is its maker's to file. */
@@ -179,7 +150,7 @@ public final class RunFiler {
     manifest.write(() -> manifest.filings().save(folder, filing, writes));
   }
 
-  private static long bytesOf(RunFolder folder) {
+  static long bytesOf(RunFolder folder) {
     return Disk.list(folder.results()).stream().mapToLong(file -> file.toFile().length()).sum();
   }
 }

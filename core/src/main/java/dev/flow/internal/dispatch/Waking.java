@@ -48,7 +48,7 @@ public final class Waking {
               "%s belongs to another user, and its tasks must not run as you."
                   .formatted(folder.id()));
         }
-        CopiedRuns.requireOriginal(folder, run.plan());
+        CopiedRuns.requireOriginal(folder, run.plan(), site.workingDir());
         Executors.check(run.plan(), site);
         Alerts.obstacle(run.plan().settings(), run.plan().workingDir(), site)
             .ifPresent(

@@ -7,8 +7,11 @@ import dev.flow.internal.cache.RunDirScan;
 import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.RunWrites;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
@@ -57,10 +60,9 @@ final class WriteRecorder {
   /** An attempt, and its age when it was last heard of. */
   private record Running(Instant started, Duration age) {}
 
-  /** Takes what was recorded of the run before, which stays, since its files may be others now. */
-  WriteRecorder(
-      RunFolder folder, Graph graph, FileStamps.Rules rules, Optional<RunWrites> earlier) {
-    this.earlier = earlier;
+  /** What was recorded of the run before stays, since its files may be others by now. */
+  WriteRecorder(RunFolder folder, Graph graph, FileStamps.Rules rules, RunReader reader) {
+    this.earlier = RunWrites.in(folder);
     this.folder = folder;
     this.rules = rules;
     this.takingRunDir =
@@ -68,21 +70,31 @@ final class WriteRecorder {
             .filter(Tasks::takesRunDir)
             .map(Task::name)
             .collect(Collectors.toSet());
+    reader
+        .events()
+        .forEachAfter(
+            0,
+            Happening.Subject.RUN,
+            event -> {
+              if (event.what().is(Happening.Subject.RUN, Happening.BEGUN)) {
+                spans.put(event.time(), event.time());
+              }
+            });
+    for (String task : takingRunDir) {
+      reader.forEachIntactCall(
+          task,
+          call -> {
+            if (call.outcome() instanceof Ending.Succeeded success) {
+              used.add(success.execution());
+            }
+          });
+    }
   }
 
-  boolean hasTasksTakingRunDir() {
-    return !takingRunDir.isEmpty();
-  }
-
-  /** Takes the time of the submit or of a retry. These come before the reports. */
-  void begun(Instant time) {
-    spans.put(time, time);
-  }
-
-  /** Takes a result that the run has ended a call with. */
-  void used(String task, Ending.Succeeded result) {
-    if (takingRunDir.contains(task)) {
-      used.add(result.execution());
+  /** Keeps a copy in the run's folder, since what a file was cannot be found out later. */
+  static void save(RunWrites writes, RunFolder folder) {
+    if (!writes.isEmpty() && Files.isWritable(folder.root())) {
+      Disk.publish(folder.writes(), out -> out.write(writes.toBytes()));
     }
   }
 
@@ -130,10 +142,14 @@ final class WriteRecorder {
   private void succeeded(CallId call, Instant started, Ending.Succeeded success) {
     RunWrites.Period period = RunWrites.Period.of(started, success.finished());
     extendSpan(started, success.finished());
+    List<String> folders = new ArrayList<>();
     for (FileRef file : Forms.files(success.value())) {
       Path path = rules.workingDir().resolve(file.name()).normalize();
       if (!path.equals(rules.runDir()) && !RunFolder.isWorkFile(path)) {
         returnedDuring.computeIfAbsent(path, first -> new ArrayList<>()).add(period);
+        if (file.stamp().flatMap(FileRef.Stamp::entries).isPresent()) {
+          folders.add(path.toString());
+        }
       }
     }
     boolean takesRunDir = takingRunDir.contains(call.task());
@@ -145,7 +161,8 @@ final class WriteRecorder {
               success.execution(),
               period,
               takesRunDir,
-              success.findings().written()));
+              success.findings().written(),
+              folders));
     }
   }
 
@@ -164,13 +181,13 @@ final class WriteRecorder {
   }
 
   /** Comes after all reports. */
-  RunWrites finish(Consumer<String> warnings) {
+  RunWrites finish(boolean hasEnded, Consumer<String> warnings) {
     running.forEach((id, attempt) -> failed(id, attempt.started(), latestEndOf(attempt)));
     Set<RunWrites.SideFile> sideFiles = new LinkedHashSet<>();
     earlier.ifPresent(
         writes ->
             writes.sideFiles().stream()
-                .filter(file -> Files.exists(Path.of(file.file())))
+                .filter(file -> !wasTemporary(file, writes))
                 .forEach(sideFiles::add));
     sideFiles.addAll(scan(warnings));
     sideFiles.removeIf(this::isReturned);
@@ -179,16 +196,31 @@ final class WriteRecorder {
             .map(RunWrites.SideFile::changed)
             .collect(Collectors.toCollection(TreeSet::new));
     executions.removeIf(
-        execution -> execution.returned().isEmpty() && !holdsAny(execution.period(), times));
+        execution ->
+            execution.returned().isEmpty()
+                && execution.returnedFolders().isEmpty()
+                && !holdsAny(execution.period(), times));
     return new RunWrites(
         folder.id(),
+        hasEnded,
         spans.entrySet().stream()
             .map(span -> RunWrites.Period.of(span.getKey(), span.getValue()))
             .toList(),
         List.copyOf(sideFiles),
         executions,
         failures,
-        sideFiles.isEmpty() ? List.of() : used);
+        // A run that has executed nothing has written nothing beside what it used.
+        spans.entrySet().stream().allMatch(span -> span.getKey().equals(span.getValue()))
+            ? List.of()
+            : used);
+  }
+
+  /** Whether the run itself has removed a file since it was seen. */
+  private boolean wasTemporary(RunWrites.SideFile file, RunWrites seen) {
+    return !seen.hasEnded()
+        && seen.spans().size() == spans.size()
+        && (spans.isEmpty() || file.changed() >= RunWrites.nanosOf(spans.lastKey()))
+        && Files.notExists(Path.of(file.file()));
   }
 
   private List<RunWrites.SideFile> scan(Consumer<String> warnings) {

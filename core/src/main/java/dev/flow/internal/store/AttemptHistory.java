@@ -7,9 +7,11 @@ import dev.flow.internal.value.Value;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,8 @@ public final class AttemptHistory {
 
   private final Sql sql;
   private final List<@Nullable Object[]> unwritten = new ArrayList<>();
+  // Or each of many equal calls would read the attempts of all the others.
+  private final Set<Map.Entry<String, List<Digest>>> allPlaced = new HashSet<>();
 
   /**
    * An attempt from before the last retry.
@@ -56,6 +60,7 @@ public final class AttemptHistory {
 
   /** Begins a retry's notes, with the calls that had not ended. */
   void beginRetry() {
+    allPlaced.clear();
     sql.script(
         """
         CREATE TEMP TABLE IF NOT EXISTS retried_call (task, idx, call, PRIMARY KEY (task, idx)) WITHOUT ROWID;
@@ -161,6 +166,9 @@ public final class AttemptHistory {
   }
 
   private List<Earlier> elsewhere(String task, List<Digest> names, IntPredicate isPlaced) {
+    if (allPlaced.contains(Map.entry(task, names))) {
+      return List.of();
+    }
     Map<Integer, List<Earlier>> byPlace = new TreeMap<>();
     sql.list(
             """
@@ -175,7 +183,10 @@ public final class AttemptHistory {
                 byPlace
                     .computeIfAbsent(found.getKey(), first -> new ArrayList<>())
                     .add(found.getValue()));
-    byPlace.keySet().removeIf(place -> place >= 0 && isPlaced.test(place));
+    if (byPlace.keySet().removeIf(place -> place >= 0 && isPlaced.test(place))
+        && byPlace.isEmpty()) {
+      allPlaced.add(Map.entry(task, names));
+    }
     return byPlace.values().stream().findFirst().orElse(List.of());
   }
 

@@ -5,7 +5,7 @@ import dev.flow.internal.value.FieldWriter;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.zip.CRC32C;
+import java.util.zip.CRC32;
 
 /**
  * Packed fields with a checksum behind them, since SQLite does not notice a changed byte in a row.
@@ -54,7 +54,8 @@ final class Checksummed {
   }
 
   private static int checksum(byte[] fields, int length, byte[][] columns) {
-    CRC32C checksum = new CRC32C();
+    // Not CRC32C, which is fast only with the optimizing compiler.
+    CRC32 checksum = new CRC32();
     checksum.update(fields, 0, length);
     for (byte[] column : columns) {
       checksum.update(column);

@@ -33,6 +33,7 @@ public sealed interface Ending extends Outcome {
 
     /** Tells the execution that gave this result from any other, in whichever run it is used. */
     public Digest execution() {
+      // Scrambled, so that sums of executions differ as the executions do.
       long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
       return new Digest(key.high() ^ time, key.low());
     }

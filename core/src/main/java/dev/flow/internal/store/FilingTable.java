@@ -42,12 +42,11 @@ public final class FilingTable {
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 
-  /** Without writes, it keeps any that it has. */
   public void save(RunFolder run, Filing filing, Optional<RunWrites> writes) {
     sql.update(
         """
         INSERT INTO filing VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-        SET bytes = excluded.bytes, ended = excluded.ended, writes = coalesce(excluded.writes, writes)""",
+        SET bytes = excluded.bytes, ended = excluded.ended, writes = excluded.writes""",
         run.runDir().toString(),
         run.id().text(),
         filing.bytes(),

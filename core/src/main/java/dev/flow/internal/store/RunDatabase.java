@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class RunDatabase implements Ledger, AutoCloseable {
   private final Sql sql;
   private final int epoch;
+  private final AttemptHistory history;
   private final CallWriter calls = new CallWriter();
   private final AttemptWriter attempts = new AttemptWriter();
   private final NoteWriter notes = new NoteWriter();
@@ -40,6 +41,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   RunDatabase(Sql sql, int epoch) {
     this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
+    this.history = new AttemptHistory(sql);
     this.written = CallTables.present(sql);
     sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
@@ -104,9 +106,9 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         Documents.write(Plan.class, plan),
         retried ? Start.Kind.RETRY : Start.Kind.SUBMIT);
     writeGathered();
-    AttemptHistory history = new AttemptHistory(sql);
+
     if (retried) {
-      setCallsAside(history);
+      setCallsAside();
     }
     sql.script(
         """
@@ -123,11 +125,11 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     events.add(Happening.ofRun(Happening.BEGUN, Map.of("retry", retried)));
     if (retried) {
       resultFiles.readInto(this);
-      tieAttempts(plan, history, resultFiles);
+      tieAttempts(plan, resultFiles);
     }
   }
 
-  private void setCallsAside(AttemptHistory history) {
+  private void setCallsAside() {
     KeptTable kept = new KeptTable(sql);
     history.beginRetry();
     written.setAside(
@@ -139,7 +141,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         });
   }
 
-  private void tieAttempts(Plan plan, AttemptHistory history, ResultFiles resultFiles) {
+  private void tieAttempts(Plan plan, ResultFiles resultFiles) {
     writeGathered();
     boolean someAreUnknown = false;
     for (Task task : plan.graph().tasks()) {
@@ -359,19 +361,19 @@ public final class RunDatabase implements Ledger, AutoCloseable {
 
   @Override
   public boolean hasEarlierAttempts(String task) {
-    return hasPast && new AttemptHistory(sql).hasEarlierAttempts(task);
+    return hasPast && history.hasEarlierAttempts(task);
   }
 
   @Override
   public Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
     beginTransaction();
-    return new AttemptHistory(sql).place(call, names, isPlaced);
+    return history.place(call, names, isPlaced);
   }
 
   @Override
   public int continueAfter(CallId call, int number) {
     beginTransaction();
-    return new AttemptHistory(sql).continueAfter(call, number);
+    return history.continueAfter(call, number);
   }
 
   @Override

@@ -3,6 +3,8 @@ package dev.flow.internal.store;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -12,6 +14,7 @@ import java.util.Optional;
  * What one run's calls have written where other calls can write too. Times are nanoseconds since
  * the epoch. The cache's {@code Overwrites} draws the conclusions.
  *
+ * @param hasEnded whether the run had ended when this was recorded
  * @param spans for the submit and each retry, from its start to the end of its last attempt
  * @param sideFiles those in the run directory that were written while a call with {@code @RunDir}
  *     ran, and that this run's calls did not return
@@ -22,6 +25,7 @@ import java.util.Optional;
  */
 public record RunWrites(
     RunId run,
+    boolean hasEnded,
     List<Period> spans,
     List<SideFile> sideFiles,
     List<Execution> executions,
@@ -39,8 +43,13 @@ public record RunWrites(
 
     /** Whether a file with this change time may have been written in it. */
     public boolean mayHold(long changed) {
+      return changed <= end && changed >= earliestChangeTime(changed);
+    }
+
+    /** The earliest change time that it may hold, on the file system that has given this one. */
+    public long earliestChangeTime(long example) {
       // Some file systems keep whole seconds.
-      return changed <= end && changed + (changed % SECOND == 0 ? SECOND : TICK) >= start;
+      return start - (example % SECOND == 0 ? SECOND : TICK);
     }
 
     public boolean contains(long time) {
@@ -62,7 +71,8 @@ public record RunWrites(
       Digest id,
       Period period,
       boolean takesRunDir,
-      List<FileFindings.Written> returned) {}
+      List<FileFindings.Written> returned,
+      List<String> returnedFolders) {}
 
   public record Failure(String task, Period period) {}
 
@@ -71,13 +81,14 @@ public record RunWrites(
   }
 
   public boolean isEmpty() {
-    return executions.isEmpty() && failures.isEmpty() && sideFiles.isEmpty();
+    return executions.isEmpty() && failures.isEmpty() && sideFiles.isEmpty() && used.isEmpty();
   }
 
   public byte[] toBytes() {
     return Checksummed.bytesOf(
         new FieldWriter()
             .text(run.text())
+            .flag(hasEnded)
             .list(spans, RunWrites::write)
             .list(
                 sideFiles,
@@ -91,13 +102,23 @@ public record RunWrites(
             .list(used, FieldWriter::digest));
   }
 
+  /** The copy in a run's folder, if it has one that is intact. */
+  public static Optional<RunWrites> in(RunFolder folder) {
+    try {
+      return read(Files.readAllBytes(folder.writes()));
+    } catch (IOException none) {
+      return Optional.empty();
+    }
+  }
+
   /** Empty if they are damaged. */
-  public static Optional<RunWrites> read(byte[] bytes) {
+  static Optional<RunWrites> read(byte[] bytes) {
     return Checksummed.read(
         bytes,
         in ->
             new RunWrites(
                 new RunId(in.text()),
+                in.flag(),
                 in.list(RunWrites::period),
                 in.list(
                     from -> new SideFile(from.text(), from.number(), from.number(), from.number())),
@@ -121,7 +142,8 @@ public record RunWrites(
         .digest(execution.id());
     write(out, execution.period())
         .flag(execution.takesRunDir())
-        .list(execution.returned(), (to, file) -> file.writeTo(to));
+        .list(execution.returned(), (to, file) -> file.writeTo(to))
+        .list(execution.returnedFolders(), FieldWriter::text);
   }
 
   private static Execution execution(FieldReader in) {
@@ -131,6 +153,7 @@ public record RunWrites(
         in.digest(),
         period(in),
         in.flag(),
-        in.list(FileFindings.Written::read));
+        in.list(FileFindings.Written::read),
+        in.list(FieldReader::text));
   }
 }

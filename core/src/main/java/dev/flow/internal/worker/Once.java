@@ -6,6 +6,7 @@ import dev.flow.Context;
 import java.io.Flushable;
 import java.io.IOException;
 import java.util.Deque;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Once {
   private final Map<Object, Cell> cells = new ConcurrentHashMap<>();
   private final Deque<Object> loaded = new ConcurrentLinkedDeque<>();
+  private final Deque<Flushable> flushables = new ConcurrentLinkedDeque<>();
 
   <T, E extends Exception> T get(Object key, Context.Loader<T, E> loader) throws E {
     // Loading happens outside the map's lock, so a loader may ask for other keys.
@@ -29,14 +31,15 @@ final class Once {
    * Writes out what kept objects hold back, so that a call which counts as finished has lost
    * nothing if its worker is killed later.
    */
-  void flushAll() {
-    for (Object each : loaded) {
+  void flushAll() throws IOException {
+    for (Flushable flushable : flushables) {
       try {
-        if (each instanceof Flushable flushable) {
-          flushable.flush();
+        flushable.flush();
+      } catch (IOException | IllegalStateException e) {
+        // A task may have closed it, which each kind of stream says in its own way.
+        if (!e.toString().toLowerCase(Locale.ROOT).contains("closed")) {
+          throw e;
         }
-      } catch (IOException closedByTask) {
-        // Any other trouble comes up again when it is closed.
       }
     }
   }
@@ -64,6 +67,9 @@ final class Once {
       if (value == null) {
         value = requireNonNull(loader.load(), () -> "the loader for " + key + " returned null");
         loaded.addFirst(value);
+        if (value instanceof Flushable flushable) {
+          flushables.addFirst(flushable);
+        }
       }
       return value;
     }

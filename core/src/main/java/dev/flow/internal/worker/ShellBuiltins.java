@@ -17,7 +17,7 @@ record ShellBuiltins(ShellSyntax syntax, int depth) {
 
   /** Takes text that bash reads as arithmetic. */
   void arithmetic(ShellWord expression) {
-    syntax.requireIntegers(expression.first(), expression.end(), depth);
+    syntax.restrict(expression, depth, ShellSyntax.Use.ARITHMETIC);
     if (BEYOND_LITERALS.matcher(expression.text()).find()) {
       syntax.noteEvaluation();
     }

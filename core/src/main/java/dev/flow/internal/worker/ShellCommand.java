@@ -33,8 +33,10 @@ record ShellCommand(String script, String display, List<Path> paths) {
         items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
         List<String> words = items.stream().map(ShellValues::word).toList();
         ShellSyntax.Placeholder placeholder = syntax.placeholders().get(used);
-        if (placeholder.takesInteger) {
+        if (placeholder.use == ShellSyntax.Use.ARITHMETIC) {
           ShellValues.requireInteger(words, text.startsWith("#", i - 1), used);
+        } else if (placeholder.use == ShellSyntax.Use.EXPANDED_TWICE) {
+          ShellValues.requirePlainWord(words, used);
         } else if (syntax.evaluatesVariables()) {
           ShellValues.requireNoSubscriptCode(words, used);
         }

@@ -10,8 +10,7 @@ enum ShellPlace {
   /**
    * As in <code>"${name#here}"</code>, where only quotes of its own keep it from being a pattern.
    */
-  QUOTED_OPERAND("\"${%s[*]}\""),
-  COMMENT("%s");
+  QUOTED_OPERAND("\"${%s[*]}\"");
 
   private final String form;
 

@@ -139,7 +139,7 @@ final class ShellScanner {
   /** The words up to one of these ends, past any operators. */
   private List<ShellWord> wordsUpTo(String... ends) {
     List<ShellWord> words = new ArrayList<>();
-    for (skipBlanks(); peek() != END; skipBlanks()) {
+    for (skipBlanksInPattern(); peek() != END; skipBlanksInPattern()) {
       for (String end : ends) {
         if ((end.equals(")") || atWord(end)) && take(end)) {
           return words;
@@ -188,10 +188,10 @@ final class ShellScanner {
     } else if (take("<<")) {
       announceHereDocument(take("-"));
     } else if (take(">&") || take("<&")) {
-      // Anything but a number is expanded a second time there.
+
       skipBlanks();
       ShellWord descriptor = word();
-      syntax.requireIntegers(descriptor.first(), descriptor.end(), depth);
+      syntax.restrict(descriptor, depth, ShellSyntax.Use.EXPANDED_TWICE);
     } else {
       do {
         position++;
@@ -253,6 +253,7 @@ final class ShellScanner {
   private void unquotedPart() {
     if (take("'")) {
       literalText('\'', ShellPlace.SINGLE_QUOTED);
+      take("'");
     } else if (take("$'")) {
       while (peek() != END && !take("'")) {
         character(ShellPlace.ESCAPE_QUOTED);
@@ -277,14 +278,12 @@ final class ShellScanner {
     }
   }
 
+  /** Up to a character, which is left to be read. */
   private void literalText(char closing, ShellPlace place) {
     for (int end = indexOrEnd(closing); position < end; position++) {
       if (peek() == ShellSyntax.PLACEHOLDER) {
         syntax.addPlaceholder(place, depth);
       }
-    }
-    if (place != ShellPlace.COMMENT) {
-      take(String.valueOf(closing));
     }
   }
 
@@ -392,7 +391,14 @@ final class ShellScanner {
   private void skipBlanks() {
     while (take(" ") || take("\t") || take("\\\n")) {}
     if (peek() == '#') {
-      literalText('\n', ShellPlace.COMMENT);
+      literalText('\n', ShellPlace.BARE);
+    }
+  }
+
+  /** In {@code ^(#|@)} no comment starts. */
+  private void skipBlanksInPattern() {
+    if (peek() != '#' || "(|)&<>".indexOf(text.charAt(position - 1)) < 0) {
+      skipBlanks();
     }
   }
 

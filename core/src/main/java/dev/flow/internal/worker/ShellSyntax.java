@@ -14,6 +14,14 @@ final class ShellSyntax {
   private final Set<Integer> outputSubstitutions = new HashSet<>();
   private boolean evaluatesVariables;
 
+  /** What bash does with a value once it has expanded it. */
+  enum Use {
+    DATA,
+    ARITHMETIC,
+    /** As the name of a file after {@code >&} is. */
+    EXPANDED_TWICE
+  }
+
   /** One placeholder. */
   static final class Placeholder {
     final ShellPlace place;
@@ -21,8 +29,7 @@ final class ShellSyntax {
     /** How many command substitutions it stands in. */
     final int depth;
 
-    /** Whether bash would evaluate a value there that is not a whole number. */
-    boolean takesInteger;
+    Use use = Use.DATA;
 
     private Placeholder(ShellPlace place, int depth) {
       this.place = place;
@@ -38,9 +45,11 @@ final class ShellSyntax {
     placeholders.add(new Placeholder(place, depth));
   }
 
-  /** Marks a range of placeholders, apart from those in commands that are nested deeper. */
-  void requireIntegers(int from, int to, int depth) {
-    placeholders.subList(from, to).forEach(each -> each.takesInteger |= each.depth == depth);
+  /** Marks a word's placeholders, apart from those in commands that are nested deeper. */
+  void restrict(ShellWord word, int depth, Use use) {
+    placeholders.subList(word.first(), word.end()).stream()
+        .filter(each -> each.depth == depth)
+        .forEach(each -> each.use = use);
   }
 
   /** The offsets at which a {@code >(} starts. */

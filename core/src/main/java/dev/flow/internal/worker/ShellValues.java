@@ -22,6 +22,7 @@ final class ShellValues {
       Pattern.compile("\\s*[+-]?(0*[0-7]|[1-9]\\d*|0[xX]\\p{XDigit}+)\\s*");
   private static final Pattern DIGITS_AFTER_BASE = Pattern.compile("\\p{XDigit}+");
   private static final Pattern SUBSCRIPT_OR_ARRAY = Pattern.compile("\\w\\[|^\\(");
+  private static final Pattern PLAIN_WORD = Pattern.compile("[\\p{L}\\p{N}_@%+=:,./-]+");
   private static final Pattern EXPANSION = Pattern.compile("\\$[({]|`|[<>]\\(");
 
   private ShellValues() {}
@@ -75,6 +76,16 @@ final class ShellValues {
           position,
           "stands where bash evaluates anything but a whole number, and reads a leading zero as octal."
               + " Pass an int or a long");
+    }
+  }
+
+  static void requirePlainWord(List<String> words, int position) {
+    String text = String.join(" ", words);
+    if (!PLAIN_WORD.matcher(text).matches()) {
+      throw refusal(
+          text,
+          position,
+          "stands after >&, where bash would expand it once more. Write &> instead");
     }
   }
 

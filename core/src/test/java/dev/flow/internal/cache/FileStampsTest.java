@@ -12,9 +12,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -100,10 +102,35 @@ class FileStampsTest {
     Value prefix = stamps.stampResult(valueOf(dir.resolve("index/s1")));
 
     write("index/s10.1.bt2", "another's");
+    write("index/s1.sorted.bam", "a later task's");
     assertThat(stamps.verifyResult(prefix)).isEqualTo(new Stamps.Intact(prefix));
 
     write("index/s1.1.bt2", "two");
     assertThat(stamps.verifyResult(prefix)).isInstanceOf(Stamps.Changed.class);
+  }
+
+  @Test
+  void aPrefixEndsBeforeADotIfItCanAndElseBetweenWords() throws IOException {
+    for (String name : List.of("data.bed", "data_qc.bed", "s1_R1.fq", "s10_R1.fq", "out_Log")) {
+      write(name, "");
+    }
+    Prefixes prefixes = new Prefixes();
+
+    assertThat(
+            Stream.of("data", "s1", "out_", "s")
+                .map(name -> prefixes.namesAfter(dir.resolve(name))))
+        .containsExactly(List.of("data.bed"), List.of("s1_R1.fq"), List.of("out_Log"), List.of());
+  }
+
+  @Test
+  void aPrefixWhoseFilesCameLaterWithAnOldTimeIsInDoubt() throws IOException {
+    Instant executed = Instant.now().minusSeconds(60);
+    Files.setLastModifiedTime(write("genome.bwt", ""), FileTime.fromMillis(0));
+
+    assertThat(
+            stamps.firstInDoubtSince(
+                Forms.files(stamps.stamp(valueOf(dir.resolve("genome")))), executed))
+        .isPresent();
   }
 
   @Test

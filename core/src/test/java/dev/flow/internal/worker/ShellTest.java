@@ -147,6 +147,8 @@ class ShellTest {
         "v=({}); printf '<%s>' \"${v[0]}\"",
         "[[ a < b && a =~ (a|b) ]] && printf '<%s>' {}",
         "f() { printf '<%s>' \"$1\"; }; f {}",
+        "[[ a =~ ^(#|@) ]] || printf '<%s>' {}",
+        "true;# it's\nprintf '<%s>' {}",
         "cat <(printf '<%s>' {})",
         "printf '<%s>' {} > >(cat)",
         "echo ${#} a#b >/dev/null; printf '<%s>' {}"
@@ -173,8 +175,7 @@ class ShellTest {
         "v[{}]=1; echo ${!v[*]}",
         "v=([{}]=1); echo ${!v[*]}",
         "cat <<END\n$(( {} ))\nEND",
-        "echo `echo $(( {} ))`",
-        "exec 2>&1; echo 2 >&{}"
+        "echo `echo $(( {} ))`"
       })
   void whereBashEvaluatesAValueOnlyAWholeNumberPasses(String command) {
     assertThat(output(command, 2)).isEqualTo("2\n");
@@ -259,6 +260,16 @@ class ShellTest {
       }
     }
     assertThat(scanned).isGreaterThan(15_000);
+  }
+
+  @Test
+  void bothStreamsGoToAFileUnlessBashWouldExpandItsName() {
+    output("echo both >& {}.log", dir.resolve("a"));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> output("echo both >& {}", dir.resolve(code())))
+        .withMessageContaining("Write &> instead");
+
+    assertThat(dir.toFile().list()).containsExactly("a.log");
   }
 
   @Test

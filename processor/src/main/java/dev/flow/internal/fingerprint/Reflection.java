@@ -1,9 +1,11 @@
 package dev.flow.internal.fingerprint;
 
 import com.github.javaparser.ast.Node;
+import com.github.javaparser.ast.expr.ClassExpr;
 import com.github.javaparser.ast.expr.Expression;
 import com.github.javaparser.ast.expr.MethodCallExpr;
 import com.github.javaparser.ast.expr.MethodReferenceExpr;
+import com.github.javaparser.ast.expr.SimpleName;
 import com.github.javaparser.ast.expr.StringLiteralExpr;
 import java.util.HashSet;
 import java.util.Optional;
@@ -24,6 +26,7 @@ final class Reflection {
           "getDeclaredFields",
           "findVirtual",
           "findStatic");
+  private static final Set<String> CLASS_WORDS = Set.of("Class", "getClass");
   private static final Pattern CLASS_NAME =
       Pattern.compile("\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]{0,300}");
   private static final Pattern ANY_LOADING =
@@ -32,6 +35,7 @@ final class Reflection {
   private final Set<String> classNames = new HashSet<>();
   private boolean loadsAnyClass;
   private boolean looksUpMembers;
+  private boolean hasClassObject;
 
   /** The texts in it that are loaded as classes, or that look like the full name of one. */
   Set<String> classNames() {
@@ -44,10 +48,14 @@ final class Reflection {
   }
 
   boolean looksUpMembers() {
-    return looksUpMembers;
+    // Many a library has a getFields of its own.
+    return looksUpMembers && hasClassObject;
   }
 
   void note(Node node) {
+    hasClassObject |=
+        node instanceof ClassExpr
+            || (node instanceof SimpleName name && CLASS_WORDS.contains(name.getIdentifier()));
     if (node instanceof MethodCallExpr call) {
       noteCall(call.getScope(), call.getNameAsString(), call.getArguments().getFirst());
     } else if (node instanceof MethodReferenceExpr reference) {
