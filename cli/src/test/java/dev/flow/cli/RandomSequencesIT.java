@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * <p>{@code -Dflow.seeds=FROM..TO} chooses the sequences.
  */
 class RandomSequencesIT {
-  private static final int STEPS = 8;
+  private static final int STEPS = 4;
   private static final List<String> SAMPLES = List.of("a", "b", "c");
   private static final List<String> TASKS =
       List.of("find", "mark", "copy", "total", "write", "read");

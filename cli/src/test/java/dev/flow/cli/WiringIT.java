@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.run.TaskStatus;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -121,6 +122,7 @@ class WiringIT {
 
   @Test
   void valuesCrossBetweenWorkersExactly() {
+    Path file = project.write("nö such", "");
     project.workflow(
         """
         @com.fasterxml.jackson.annotation.JsonTypeInfo(use = com.fasterxml.jackson.annotation.JsonTypeInfo.Id.CLASS)
@@ -128,18 +130,20 @@ class WiringIT {
         record Circle(double radius) implements Shape {}
         record All(long big, double nan, java.math.BigDecimal scale, Map<Integer, Optional<Path>> map, List<Shape> shapes, String text) {}
         static All sample() {
-          return new All(Long.MAX_VALUE, Double.NaN, new java.math.BigDecimal("1.10"), Map.of(1, Optional.of(Path.of("/nö such"))), List.of(new Circle(-0.0)), "😀\\0");
+          return new All(Long.MAX_VALUE, Double.NaN, new java.math.BigDecimal("1.10"), Map.of(1, Optional.of(Path.of("%s"))), List.of(new Circle(-0.0)), "😀\\0");
         }
         @Job All make() { return sample(); }
         @Job(mem = "200M") int[][] grid() { return new int[][] {{1}, {}, null}; }
         @Job(cpus = 1) boolean same(@Result("make") All all, @Result("grid") int[][] grid) {
           return all.equals(sample()) && Arrays.deepEquals(grid, grid());
         }
-        """);
+        """
+            .formatted(file));
     assertThat(flow.submit()).isEqualTo(RunState.SUCCEEDED);
     assertThat(flow.result("same")).isEqualTo("true");
     assertThat(flow.result("make"))
         .startsWith(
-            "{\"big\":9223372036854775807,\"nan\":\"NaN\",\"scale\":1.10,\"map\":{\"1\":\"/nö such\"}");
+            "{\"big\":9223372036854775807,\"nan\":\"NaN\",\"scale\":1.10,\"map\":{\"1\":\"%s\"}"
+                .formatted(file));
   }
 }
