@@ -64,7 +64,11 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
     Outcome finish() {
-      process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+      return finish(PATIENCE);
+    }
+
+    Outcome finish(Duration patience) {
+      process.onExit().orTimeout(patience.toSeconds(), TimeUnit.SECONDS).join();
       return new Outcome(process.exitValue(), read(out), read(err));
     }
   }
