@@ -49,7 +49,8 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   static final Path CHECKOUT = Path.of(System.getProperty("flow.checkout")).normalize();
   static final String JAVA_HOME = System.getProperty("java.home");
 
-  private static final Duration PATIENCE = Duration.ofMinutes(4);
+  // Some commands build all of Flow, beside other tests that keep the machine busy.
+  private static final Duration PATIENCE = Duration.ofMinutes(10);
   private static final String IMPORTS =
       "import dev.flow.*; import java.nio.file.*; import java.util.*; ";
 
@@ -64,11 +65,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
     Outcome finish() {
-      return finish(PATIENCE);
-    }
-
-    Outcome finish(Duration patience) {
-      process.onExit().orTimeout(patience.toSeconds(), TimeUnit.SECONDS).join();
+      process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
       return new Outcome(process.exitValue(), read(out), read(err));
     }
   }

@@ -109,7 +109,7 @@ class RandomSequencesIT {
   private record Submitted(String id, String tag, Set<String> forced) {}
 
   static IntStream seeds() {
-    String[] range = System.getProperty("flow.seeds", "0..2").split("\\.\\.", -1);
+    String[] range = System.getProperty("flow.seeds", "0..3").split("\\.\\.", -1);
     return IntStream.rangeClosed(Integer.parseInt(range[0]), Integer.parseInt(range[1]));
   }
 

@@ -4,13 +4,10 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.flow.internal.worker.ShellWords;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.stream.Stream;
 
 /** The Flow of the commit in {@code .ci/released}, built from the history into {@code target}. */
 final class ReleasedFlow {
-  // A whole build, beside other tests that keep the machine busy.
-  private static final Duration BUILD_PATIENCE = Duration.ofMinutes(20);
 
   private final Project project;
   private final Path launcher;
@@ -36,7 +33,7 @@ final class ReleasedFlow {
         ./flow --version
         """
             .formatted(git, commit);
-    project.start("bash", "-c", build, "build", home.toString()).finish(BUILD_PATIENCE).expect(0);
+    project.run("bash", "-c", build, "build", home.toString()).expect(0);
   }
 
   Outcome flow(String... arguments) {
