@@ -203,7 +203,7 @@ class CacheEditsIT {
             "a file in a folder that counts by name", "", "", (p, f) -> p.write("scratch/new", "")),
         new Edit(
             "what the verify method sees",
-            "prepare",
+            "prepare notice",
             "refused by its verify method",
             (p, f) -> p.write("refuse", "")),
         new Edit("forcing one task", "a b c", "forced", (p, f) -> f.forced.add("measure")));

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,8 @@ class CacheIT {
         @Job String read(Path file) throws Exception { Probe.ran("read"); return Files.readString(file); }
         """);
     project.write("file", "old");
+    List<String> warnings = new CopyOnWriteArrayList<>();
+    flow.warnings = warnings::add;
     project.write("hold-read", "");
     CompletableFuture<RunState> first =
         CompletableFuture.supplyAsync(flow.flag("file", "file")::submit);
@@ -37,6 +40,10 @@ class CacheIT {
     flow.submit();
     assertThat(flow.result("read")).isEqualTo("\"old\"");
     assertThat(flow.task("read").reasons()).containsOnlyKeys("an input changed while it last ran");
+    assertThat(warnings)
+        .singleElement()
+        .asString()
+        .contains(project.path("file") + " was written to");
   }
 
   @Test

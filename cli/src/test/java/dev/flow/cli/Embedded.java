@@ -17,6 +17,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Assertions;
 
 /**
@@ -28,6 +29,7 @@ final class Embedded {
   final Map<String, List<String>> flags = new HashMap<>();
   final Set<String> forced = new HashSet<>();
   boolean verify = true;
+  Consumer<String> warnings = Assertions::fail;
 
   private final Project project;
   private Run run;
@@ -94,7 +96,7 @@ final class Embedded {
         Flow.builder()
             .workingDir(project.dir())
             .environment(project.environment)
-            .warnings(Assertions::fail);
+            .warnings(warnings);
     settings.forEach(flow::set);
     return flow.open();
   }
