@@ -6,7 +6,9 @@ import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -14,6 +16,9 @@ import java.util.stream.Stream;
 /** Ends processes the way that a batch scheduler does: TERM first, and KILL for what stays. */
 public final class ProcessTree {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(10);
+
+  // A scheduler that follows parents cannot see detached processes, and may kill this one soon.
+  private static final Duration DETACHED_WAIT = Duration.ofSeconds(2);
 
   private ProcessTree() {}
 
@@ -38,7 +43,8 @@ public final class ProcessTree {
   }
 
   /**
-   * Returns when the processes are gone, or have been killed after the given time.
+   * Returns when the processes are gone, or have been killed after the given time. Those that do
+   * not descend from this one get two seconds at most.
    *
    * @param processes is asked again at the end, for those that have been started meanwhile
    */
@@ -47,11 +53,16 @@ public final class ProcessTree {
     if (warned.isEmpty()) {
       return;
     }
+    Set<ProcessHandle> detached = new HashSet<>(warned);
+    ProcessHandle.current().descendants().forEach(detached::remove);
     warned.forEach(ProcessHandle::destroy);
     long start = System.nanoTime();
     while (warned.stream().anyMatch(ProcessTree::isRunning)
         && System.nanoTime() - start < killWait.toNanos()) {
       LockSupport.parkNanos(POLL_INTERVAL.toNanos());
+      if (System.nanoTime() - start > DETACHED_WAIT.toNanos()) {
+        detached.forEach(ProcessHandle::destroyForcibly);
+      }
     }
     processes.get().forEach(ProcessHandle::destroyForcibly);
     warned.forEach(ProcessHandle::destroyForcibly);

@@ -38,11 +38,11 @@ public record WorkerCommand(
 
   /**
    * Runs the setup and then the worker, and however that ends, kills all that it started: its
-   * process group, and whatever left that group but still carries its mark. A guard does the same
-   * if the script itself is killed; it is no descendant, so that a scheduler which kills the whole
-   * tree leaves it to do that. A TERM is passed on to the worker, which lets its commands clean up.
-   * The script's own input and output become descriptors 3 and 4, out of the task's reach. Ctrl-C
-   * is left to the dispatcher, and a read from the terminal fails instead of stopping the worker.
+   * process group, and whatever left that group but still carries its mark. A guard in a third
+   * group does the same if the script itself is killed. A TERM is passed on to the worker, which
+   * lets its commands clean up. The script's own input and output become descriptors 3 and 4, out
+   * of the task's reach. Ctrl-C is left to the dispatcher, and a read from the terminal fails
+   * instead of stopping the worker.
    */
   private static final String SUPERVISOR =
       """
@@ -55,7 +55,7 @@ public record WorkerCommand(
           [ -n "$left" ] && kill -KILL $left || break
         done
       } 2>/dev/null
-      flow_finish() { status=$?; set +eu; trap '' PIPE; echo 2>/dev/null >&"$flow_guard"; flow_sweep; %s; }
+      flow_finish() { status=$?; set +eu; kill -KILL $flow_guard 2>/dev/null; flow_sweep; %s; }
       trap flow_finish EXIT
       trap 'exit 143' TERM
       trap : INT HUP
@@ -63,9 +63,11 @@ public record WorkerCommand(
       %sset -m
       FLOW_WORKER=$flow_mark %s 3<&0 4>&1 </dev/null >&2 &
       flow_worker=$!
+      coproc { trap '' TERM; read -r _; flow_sweep; }
+      flow_guard=$!
+      disown
       set +m
       trap 'kill -TERM $flow_worker 2>/dev/null; kill -CONT $flow_worker 2>/dev/null' TERM
-      exec {flow_guard}> >(trap '' TERM; set -m; { read -r _ || flow_sweep; } <&0 >/dev/null &)
       until wait "$flow_worker"; status=$?; ! kill -0 "$flow_worker" 2>/dev/null; do :; done
       exit "$status"
       """;
