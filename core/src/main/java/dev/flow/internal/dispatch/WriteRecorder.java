@@ -120,15 +120,23 @@ final class WriteRecorder {
     }
   }
 
-  /** For an attempt that was cut off, or is still running. */
+  /**
+   * For an attempt that was cut off, or is still running. An earlier record bounds it, or a run
+   * that was killed would later seem to have overlapped the next.
+   */
   private Instant latestEndOf(Running attempt) {
     Instant lastHeard = attempt.started().plus(attempt.age());
     long start = RunWrites.nanosOf(attempt.started());
     Stream<Instant> recorded =
         earlier.stream()
-            .flatMap(writes -> writes.failures().stream())
-            .filter(failure -> failure.period().start() == start)
-            .map(failure -> Instant.EPOCH.plusNanos(failure.period().end()).minusMillis(1))
+            .flatMap(
+                writes ->
+                    Stream.concat(
+                        writes.spans().stream().filter(span -> span.contains(start)),
+                        writes.failures().stream()
+                            .map(RunWrites.Failure::period)
+                            .filter(period -> period.start() == start)))
+            .map(period -> Instant.EPOCH.plusNanos(period.end()).minusMillis(1))
             .filter(lastHeard::isBefore);
     return Stream.concat(
             recorded,

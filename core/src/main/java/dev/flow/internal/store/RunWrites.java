@@ -80,8 +80,15 @@ public record RunWrites(
     return time.getEpochSecond() * SECOND + time.getNano();
   }
 
+  /**
+   * Whether it is worth nothing. That of a run which has not ended says how far the run had got.
+   */
   public boolean isEmpty() {
-    return executions.isEmpty() && failures.isEmpty() && sideFiles.isEmpty() && used.isEmpty();
+    return hasEnded
+        && executions.isEmpty()
+        && failures.isEmpty()
+        && sideFiles.isEmpty()
+        && used.isEmpty();
   }
 
   public byte[] toBytes() {
