@@ -7,7 +7,6 @@ import dev.flow.internal.dispatch.Site;
 import dev.flow.internal.settings.Keys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Filed;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.RunEntry;
@@ -68,7 +67,12 @@ final class Reindexing {
           .file(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
       // Also those that it took from other runs, which may be gone.
       forResultsOf(
-          reader, results -> manifest.write(() -> manifest.results().save(folder.id(), results)));
+          reader,
+          results -> {
+            List<Filed> reused =
+                results.stream().filter(result -> !result.success().executed()).toList();
+            manifest.write(() -> manifest.results().save(folder.id(), reused));
+          });
     }
     return true;
   }
@@ -79,17 +83,17 @@ final class Reindexing {
   static void forResultsOf(RunReader reader, Consumer<List<Filed>> visitor) {
     List<Filed> results = new ArrayList<>();
     for (Task task : reader.run().plan().graph().tasks()) {
-      reader.forEachIntactCall(
-          task.name(),
-          call -> {
-            if (task.caching().shared() && call.outcome() instanceof Ending.Succeeded success) {
-              results.add(new Filed(call.index(), success));
-            }
-            if (results.size() >= RESULTS_PER_TRANSACTION) {
-              visitor.accept(results);
-              results.clear();
-            }
-          });
+      if (task.caching().shared()) {
+        reader.forEachSuccess(
+            task.name(),
+            result -> {
+              results.add(result);
+              if (results.size() >= RESULTS_PER_TRANSACTION) {
+                visitor.accept(results);
+                results.clear();
+              }
+            });
+      }
     }
     visitor.accept(results);
   }

@@ -121,10 +121,9 @@ public final class CallKeys {
   }
 
   private void addDetailed(String parameter, Value value, List<FileRef> detailed) {
-    for (FileRef file : Forms.files(value)) {
-      if (file.detail().isPresent() && counts(parameter)) {
-        detailed.add(file);
-      }
+    List<FileRef> files = Forms.files(value);
+    if (!files.isEmpty() && counts(parameter)) {
+      files.stream().filter(file -> file.detail().isPresent()).forEach(detailed::add);
     }
   }
 

@@ -96,13 +96,11 @@ public final class RunFiler {
     // The database comes first: its dispatcher may have found that a result is not to be shared.
     Set<Digest> inDatabase = new HashSet<>();
     for (String task : shared) {
-      reader.forEachIntactCall(
+      reader.forEachSuccess(
           task,
-          call -> {
-            if (call.outcome() instanceof Ending.Succeeded success) {
-              inDatabase.add(success.execution());
-              add(folder, call.index(), success);
-            }
+          result -> {
+            inDatabase.add(result.success().execution());
+            add(folder, result.index(), result.success());
           });
     }
     WriteRecorder recorder =

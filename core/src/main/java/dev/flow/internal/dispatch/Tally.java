@@ -22,7 +22,16 @@ final class Tally {
   private final Map<String, Integer> reasons = new LinkedHashMap<>();
   private int endedCount;
   private int cached;
+  private final boolean sumsResults;
   private AfterTasks results = AfterTasks.NONE;
+
+  /**
+   * Summing results has a cost for each call, so it is done only for a task that another runs
+   * after.
+   */
+  Tally(boolean sumsResults) {
+    this.sumsResults = sumsResults;
+  }
 
   void add(int index, Outcome outcome) {
     ended.set(index);
@@ -31,7 +40,9 @@ final class Tally {
     if (outcome instanceof Ending.Succeeded success) {
       succeeded.set(index);
       cached += success.executed() ? 0 : 1;
-      results = results.plus(AfterTasks.of(success));
+      if (sumsResults) {
+        results = results.plus(AfterTasks.of(success));
+      }
     }
   }
 

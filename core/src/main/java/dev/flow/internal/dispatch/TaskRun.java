@@ -28,9 +28,9 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   final Surroundings world;
   final CallTree tree;
   final ExecutorKind executor;
-  final Tally tally = new Tally();
+  final Tally tally;
   private final Inheritance inheritance = new Inheritance();
-  private final Glimpses glimpses = new Glimpses(tally::hasEnded);
+  private final Glimpses glimpses;
   private final FileWarnings warnings;
   private Instant nextLookup = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
@@ -47,6 +47,11 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     this.task = task;
     this.world = world;
     this.tree = tree;
+    this.tally =
+        new Tally(
+            world.plan().graph().tasks().stream()
+                .anyMatch(other -> other.after().contains(task.name())));
+    this.glimpses = new Glimpses(tally::hasEnded);
     this.warnings = new FileWarnings(world.plan().graph(), task.name(), world.ledger());
     this.executor = world.plan().settings().optionsOf(task).executor();
   }

@@ -81,13 +81,7 @@ final class WriteRecorder {
               }
             });
     for (String task : takingRunDir) {
-      reader.forEachIntactCall(
-          task,
-          call -> {
-            if (call.outcome() instanceof Ending.Succeeded success) {
-              used.add(success.execution());
-            }
-          });
+      reader.forEachSuccess(task, result -> used.add(result.success().execution()));
     }
   }
 

@@ -1,8 +1,9 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.value.BigEndian;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
-import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.zip.CRC32;
@@ -20,11 +21,10 @@ final class Checksummed {
 
   /** Takes the other columns of the row, which the checksum covers too. */
   static byte[] bytesOf(FieldWriter fields, byte[]... columns) {
-    return ByteBuffer.allocate(fields.size() + TRAILER_BYTES)
-        .put(fields.buffer(), 0, fields.size())
-        .putInt(checksum(fields.buffer(), fields.size(), columns))
-        .put(MARKER)
-        .array();
+    byte[] bytes = Arrays.copyOf(fields.buffer(), fields.size() + TRAILER_BYTES);
+    BigEndian.putInt(bytes, fields.size(), checksum(bytes, fields.size(), columns));
+    bytes[bytes.length - 1] = MARKER;
+    return bytes;
   }
 
   static boolean hasChecksum(byte[] bytes) {
@@ -40,7 +40,7 @@ final class Checksummed {
     int end = bytes.length;
     if (hasChecksum(bytes)) {
       end -= TRAILER_BYTES;
-      boolean isIntact = ByteBuffer.wrap(bytes).getInt(end) == checksum(bytes, end, columns);
+      boolean isIntact = BigEndian.getInt(bytes, end) == checksum(bytes, end, columns);
       return isIntact
           ? Optional.of(reading.apply(new FieldReader(bytes, 0, end)))
           : Optional.empty();

@@ -1,12 +1,13 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.value.BigEndian;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
-import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -52,31 +53,36 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
 
   /** Empty if the row is damaged. */
   Optional<Ending.Succeeded> toSuccess(boolean executed) {
-    Ending.Succeeded bare =
-        new Ending.Succeeded(
-            key, value, Reuse.atPosition(position), executed, Instant.ofEpochMilli(finished));
     if (notes == null) {
-      return Optional.of(bare);
+      return Optional.of(toSuccess(executed, Notes.NONE, Conditions.NONE));
     }
-    boolean mayHaveConditions = hasChecksum();
     return Checksummed.read(
         notes,
-        in -> {
-          Ending.Succeeded noted = bare.withNotes(Notes.read(in));
-          return mayHaveConditions && in.hasMore()
-              ? noted.withConditions(Conditions.read(in))
-              : noted;
-        },
+        in ->
+            toSuccess(
+                executed,
+                Notes.read(in),
+                hasChecksum() && in.hasMore() ? Conditions.read(in) : Conditions.NONE),
         identity(key, position, finished),
         value.bytes());
   }
 
+  private Ending.Succeeded toSuccess(boolean executed, Notes stored, Conditions conditions) {
+    return new Ending.Succeeded(
+        key,
+        value,
+        Reuse.atPosition(position),
+        executed,
+        Instant.ofEpochMilli(finished),
+        stored,
+        conditions,
+        FileFindings.NONE);
+  }
+
   private static byte[] identity(Digest key, int position, long finished) {
-    return ByteBuffer.allocate(Digest.BYTES + Integer.BYTES + Long.BYTES)
-        .putLong(key.high())
-        .putLong(key.low())
-        .putInt(position)
-        .putLong(finished)
-        .array();
+    byte[] bytes = Arrays.copyOf(key.toBytes(), Digest.BYTES + Integer.BYTES + Long.BYTES);
+    BigEndian.putInt(bytes, Digest.BYTES, position);
+    BigEndian.putLong(bytes, Digest.BYTES + Integer.BYTES, finished);
+    return bytes;
   }
 }

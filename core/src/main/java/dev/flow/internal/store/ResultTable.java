@@ -4,10 +4,10 @@ import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -36,11 +36,22 @@ public final class ResultTable {
             run = iif(excluded.finished = finished, run, excluded.run)
           WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
   private static final Comparator<Filed> BY_KEY =
-      (a, b) -> Long.compareUnsigned(a.success().key().high(), b.success().key().high());
+      (a, b) -> a.success().key().compareTo(b.success().key());
 
   private final Sql sql;
 
-  private record Place(Digest key, int position) {}
+  // Its methods are written out, since the generated ones are slow without the optimizing compiler.
+  private record Place(Digest key, int position) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Place place && key.equals(place.key) && position == place.position;
+    }
+
+    @Override
+    public int hashCode() {
+      return key.hashCode() + position;
+    }
+  }
 
   ResultTable(Sql sql) {
     this.sql = sql;
@@ -54,6 +65,8 @@ public final class ResultTable {
    */
   public Found find(
       Wanted wanted, RunId asker, Runnable onDamage, Consumer<Filed> withoutChecksum) {
+    // In the order of the index, each search goes over pages that the one before has just read.
+    List<Digest> keys = List.copyOf(new TreeSet<>(wanted.keys()));
     Map<Place, ResultRow> rows = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
     sql.reading(
@@ -61,7 +74,7 @@ public final class ResultTable {
                 sql.listAll(
                     SELECT,
                     ResultRow::read,
-                    List.copyOf(new HashSet<>(wanted.keys())),
+                    keys,
                     List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
         .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
     if (rows.isEmpty()) {
@@ -74,27 +87,31 @@ public final class ResultTable {
           here == null || (anywhere != null && anywhere.finished() > here.finished())
               ? anywhere
               : here;
-      Optional<ResultRow> row = newest == null ? Optional.empty() : withValue(newest, asker);
-      Optional<Ending.Succeeded> success = row.flatMap(whole -> whole.toSuccess(false));
-      if (row.isPresent() && success.isEmpty()) {
+      ResultRow row = newest == null ? null : withValue(newest, asker);
+      if (row == null) {
+        return Optional.empty();
+      }
+      Optional<Ending.Succeeded> success = row.toSuccess(false);
+      if (success.isEmpty()) {
         onDamage.run();
-      } else if (row.isPresent() && !row.get().hasChecksum()) {
-        withoutChecksum.accept(new Filed(index, success.orElseThrow()));
+      } else if (!row.hasChecksum()) {
+        withoutChecksum.accept(new Filed(index, success.get()));
       }
       return success;
     };
   }
 
   /** A large value is read only when it is wanted. */
-  private Optional<ResultRow> withValue(ResultRow row, RunId asker) {
+  private @Nullable ResultRow withValue(ResultRow row, RunId asker) {
     return row.value().size() > 0
-        ? Optional.of(row)
+        ? row
         : sql.first(
-            "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
-            ResultRow::read,
-            row.key(),
-            row.position(),
-            asker.text());
+                "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
+                ResultRow::read,
+                row.key(),
+                row.position(),
+                asker.text())
+            .orElse(null);
   }
 
   /** Files results under a run, unless newer ones are there. Of equal ones, the last stays. */

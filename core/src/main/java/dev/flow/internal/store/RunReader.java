@@ -188,9 +188,15 @@ public final class RunReader implements AutoCloseable {
     calls.forEach(task, visitor);
   }
 
-  /** The same without the calls whose record is damaged. */
-  public void forEachIntactCall(String task, Consumer<CallRecord> visitor) {
-    calls.forEachIntact(task, visitor);
+  /** Visits the calls that succeeded, and skips any whose record is damaged. */
+  public void forEachSuccess(String task, Consumer<Filed> visitor) {
+    calls.forEachIntact(
+        task,
+        call -> {
+          if (call.outcome() instanceof Ending.Succeeded success) {
+            visitor.accept(new Filed(call.index(), success));
+          }
+        });
   }
 
   public AttemptHistory attemptHistory() {

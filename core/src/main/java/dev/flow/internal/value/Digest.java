@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
@@ -14,7 +13,7 @@ import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** The first 128 bits of a SHA-256 hash: short enough to index by, too long to collide. */
-public record Digest(long high, long low) {
+public record Digest(long high, long low) implements Comparable<Digest> {
   public static final int BYTES = 16;
   public static final Digest ZERO = new Digest(0, 0);
 
@@ -59,8 +58,7 @@ public record Digest(long high, long low) {
   }
 
   public static Digest fromBytes(byte[] bytes) {
-    ByteBuffer buffer = ByteBuffer.wrap(bytes);
-    return new Digest(buffer.getLong(), buffer.getLong());
+    return new Digest(BigEndian.getLong(bytes, 0), BigEndian.getLong(bytes, Long.BYTES));
   }
 
   /** Reads what {@link #toString} wrote. */
@@ -69,7 +67,10 @@ public record Digest(long high, long low) {
   }
 
   public byte[] toBytes() {
-    return ByteBuffer.allocate(BYTES).putLong(high).putLong(low).array();
+    byte[] bytes = new byte[BYTES];
+    BigEndian.putLong(bytes, 0, high);
+    BigEndian.putLong(bytes, Long.BYTES, low);
+    return bytes;
   }
 
   /** This digest with its first 32 bits taken from another. */
@@ -80,6 +81,14 @@ public record Digest(long high, long low) {
   /** Combines digests so that their order does not matter. */
   public Digest plus(Digest other) {
     return new Digest(high + other.high, low + other.low);
+  }
+
+  /** Orders digests by their bytes, as an index of SQLite does. */
+  @Override
+  public int compareTo(Digest other) {
+    return high == other.high
+        ? Long.compareUnsigned(low, other.low)
+        : Long.compareUnsigned(high, other.high);
   }
 
   // Written out, since the generated ones are slow without the optimizing compiler.
@@ -101,6 +110,7 @@ public record Digest(long high, long low) {
   /** Hashes a row of parts. Each carries its length, so no two rows give the same bytes. */
   public static final class Builder {
     private final MessageDigest sha;
+    private final byte[] scratch = new byte[Long.BYTES];
 
     private Builder() {
       try {
@@ -111,13 +121,13 @@ public record Digest(long high, long low) {
     }
 
     public Builder add(long number) {
-      sha.update(ByteBuffer.allocate(Long.BYTES).putLong(number).array());
+      BigEndian.putLong(scratch, 0, number);
+      sha.update(scratch);
       return this;
     }
 
     public Builder add(Digest digest) {
-      sha.update(digest.toBytes());
-      return this;
+      return add(digest.high).add(digest.low);
     }
 
     public Builder add(String text) {
