@@ -10,6 +10,7 @@ import dev.flow.RunDir;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -32,7 +33,7 @@ public class WordCount {
   record Totals(int files, long lines, long words, List<Frequency> commonest, Path table) {}
 
   /**
-   * Lists the texts, leaving out hidden files and folders.
+   * Lists the texts, leaving out binary files, and hidden files and folders.
    *
    * @param source the folder that holds the texts
    */
@@ -42,8 +43,18 @@ public class WordCount {
     try (Stream<Path> tree = Files.walk(folder)) {
       return tree.filter(Files::isRegularFile)
           .filter(file -> !("/" + folder.relativize(file)).contains("/."))
+          .filter(WordCount::isText)
           .sorted()
           .toList();
+    }
+  }
+
+  // A binary file, such as a picture, has a zero byte near its start.
+  private static boolean isText(Path file) {
+    try (var bytes = Files.newInputStream(file)) {
+      return !new String(bytes.readNBytes(1024), UTF_8).contains("\0");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 
