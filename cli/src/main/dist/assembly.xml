@@ -22,7 +22,6 @@
       <includes>
         <include>README.md</include>
         <include>docs/**</include>
-        <include>images/**</include>
         <include>samples/lambda.csv</include>
         <include>samples/src/main/java/dev/flow/samples/*.java</include>
       </includes>

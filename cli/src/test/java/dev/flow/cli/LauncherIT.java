@@ -37,7 +37,7 @@ class LauncherIT {
     Outcome first = project.run("bash", "-c", "cd copy && " + command).expect(0);
 
     String[] independent =
-        project.run("bash", "-c", "cat copy/docs/* | wc -lw").out().strip().split(" +", -1);
+        project.run("bash", "-c", "cat copy/docs/*.md | wc -lw").out().strip().split(" +", -1);
     assertThat(first.out())
         .contains("\"lines\":%s,\"words\":%s,".formatted(independent[0], independent[1]))
         .containsPattern("\"commonest\":\\[\\{\"word\":\"\\p{L}+\"");

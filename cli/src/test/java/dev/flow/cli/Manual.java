@@ -26,6 +26,7 @@ final class Manual {
   static List<Path> pages() {
     return Stream.concat(
             Stream.of(CHECKOUT.resolve("README.md")), Disk.list(CHECKOUT.resolve("docs")).stream())
+        .filter(page -> page.toString().endsWith(".md"))
         .toList();
   }
 
