@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.FlowException;
 import dev.flow.internal.alert.Outbox;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.dispatch.DispatchLoop;
 import dev.flow.internal.dispatch.Recovery;
 import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.dispatch.Tenure;
 import dev.flow.internal.dispatch.Waking;
 import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.settings.Keys;
@@ -94,7 +94,7 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      DispatchLoop.run(folder, plan, lease, site, run::hear);
+      Tenure.dispatch(folder, plan, lease, site, run::hear);
     } finally {
       run.listenNoMore();
     }

@@ -1,99 +1,19 @@
 package dev.flow.internal.alert;
 
-import dev.flow.FlowException;
-import dev.flow.internal.settings.Alerting;
-import dev.flow.internal.settings.Sink;
-import dev.flow.internal.store.Bookmark;
-import dev.flow.internal.store.Plan;
+import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
-import java.util.function.Consumer;
 
-/**
- * Delivers a run's alerts. It needs no lease and writes only bookmarks, so the run neither waits
- * for it nor fails with it.
- */
+/** The main class of an {@link AlertDeliveryLoop}. Its name is fixed; see {@link LaunchNames}. */
 public final class Courier {
-  private static final Duration GLANCE = Duration.ofMillis(500);
-
-  /** What all deliveries have in common. */
-  record Kit(
-      RunFolder folder,
-      String workflow,
-      Duration retryFor,
-      Sender sender,
-      Consumer<String> warnings) {}
-
   private Courier() {}
 
   /** Takes the run's folder. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
     SqliteLibrary.fallBackTo(folder.code());
-    deliver(folder, System.getenv(), Warnings::print);
-  }
-
-  /** Returns when no alert is left. A courier that is already at work goes first. */
-  public static void deliver(
-      RunFolder folder, Map<String, String> environment, Consumer<String> warnings) {
-    List<Delivery> deliveries = new ArrayList<>();
-    try {
-      Plan plan = RunReader.read(folder).plan();
-      Alerting alerting = Alerting.of(plan.settings());
-      Kit kit =
-          new Kit(
-              folder,
-              plan.graph().name(),
-              alerting.retryFor(),
-              new Sender(environment, plan.workingDir()),
-              warnings);
-      List<Sink> untaken = new ArrayList<>(alerting.sinks());
-      // A retry may put a wrong address right, and its own courier then waits for the bookmarks.
-      while (alerting.equals(Alerting.of(RunReader.read(folder).plan().settings()))) {
-        untaken.removeIf(
-            sink ->
-                Bookmark.open(folder, Outbox.bookmarkOf(sink))
-                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, kit)))
-                    .isPresent());
-        if (!advance(deliveries, folder)) {
-          // Two couriers that each had some of the bookmarks would wait for each other for ever.
-          deliveries.forEach(Delivery::close);
-          deliveries.clear();
-          if (untaken.isEmpty()) {
-            return;
-          }
-        }
-        Thread.sleep(GLANCE.toMillis());
-      }
-    } catch (FlowException e) {
-      warnings.accept("cannot deliver alerts: " + e.getMessage());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } finally {
-      deliveries.forEach(Delivery::close);
-    }
-  }
-
-  /** Returns whether any alert is left. */
-  private static boolean advance(List<Delivery> deliveries, RunFolder folder)
-      throws InterruptedException {
-    if (deliveries.isEmpty()) {
-      return false;
-    }
-    try (RunReader reader = RunReader.open(folder)) {
-      deliveries.forEach(delivery -> delivery.refresh(reader.events()));
-    }
-    boolean anyLeft = false;
-    for (Delivery delivery : deliveries) {
-      anyLeft |= delivery.advance();
-    }
-    return anyLeft;
+    AlertDeliveryLoop.deliver(folder, System.getenv(), Warnings::print);
   }
 }

@@ -17,14 +17,14 @@ final class Delivery implements AutoCloseable {
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
 
   private final Sink sink;
-  private final Courier.Kit kit;
+  private final AlertDeliveryLoop.Kit kit;
   private final Bookmark bookmark;
   private final Outbox outbox;
   // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
-  Delivery(Sink sink, Bookmark bookmark, Courier.Kit kit) {
+  Delivery(Sink sink, Bookmark bookmark, AlertDeliveryLoop.Kit kit) {
     this.sink = sink;
     this.kit = kit;
     this.bookmark = bookmark;

@@ -11,12 +11,38 @@ import java.util.Set;
 public sealed interface Action {
   ExecutorKind executor();
 
-  record Submit(ExecutorKind executor, List<Attempt> attempts) implements Action {}
+  /** One line for the debug log. It holds no arguments or results. */
+  String describe();
 
-  record Cancel(ExecutorKind executor, String task) implements Action {}
+  /** Starts attempts, which all belong to one task. */
+  record Submit(ExecutorKind executor, List<Attempt> attempts) implements Action {
+    @Override
+    public String describe() {
+      return "submit %d attempt(s), from %s".formatted(attempts.size(), attempts.get(0).id());
+    }
+  }
+
+  /** Stops all the attempts of a task. */
+  record Cancel(ExecutorKind executor, String task) implements Action {
+    @Override
+    public String describe() {
+      return "cancel task " + task;
+    }
+  }
 
   /** Stops single attempts of one task. */
-  record Withdraw(ExecutorKind executor, Set<AttemptId> attempts) implements Action {}
+  record Withdraw(ExecutorKind executor, Set<AttemptId> attempts) implements Action {
+    @Override
+    public String describe() {
+      return "withdraw " + attempts;
+    }
+  }
 
-  record Tell(ExecutorKind executor, Reply reply) implements Action {}
+  /** Sends a reply to a running attempt. */
+  record Tell(ExecutorKind executor, Reply reply) implements Action {
+    @Override
+    public String describe() {
+      return "reply %s to %s".formatted(reply.getClass().getSimpleName(), reply.attempt());
+    }
+  }
 }

@@ -21,8 +21,10 @@ import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.store.Wanted;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.Report;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -37,10 +39,12 @@ import java.util.stream.Collectors;
 
 /** Decides of one task's calls whether something that is known already stands for them. */
 final class Admission {
-  private final TaskRun owner;
+
   private final Task task;
   private final Surroundings world;
-  private final LiveCalls live;
+  private final Tally tally;
+  private final Inheritance inheritance;
+  private final Listener listener;
   private final CallKeys keys;
   private final TaskCache cache;
   private final Map<Map<String, String>, LiveCall.Manner> manners = new HashMap<>();
@@ -49,11 +53,35 @@ final class Admission {
   private final boolean hasEarlierAttempts;
   private final BitSet placed = new BitSet();
 
-  Admission(TaskRun owner, LiveCalls live, AfterTasks after, Map<String, Value> shared) {
-    this.owner = owner;
-    this.task = owner.task;
-    this.world = owner.world;
-    this.live = live;
+  /** Is told what was decided about each call. */
+  interface Listener {
+    /**
+     * The call needs attempts.
+     *
+     * @param unheard how its last attempt ended, if no dispatcher has processed that report
+     */
+    void onMiss(LiveCall call, Optional<Report.Ended> unheard);
+
+    /** The call has ended without a further attempt. */
+    void onEnded(CallRecord call);
+
+    /** An attempt made this request while no dispatcher was listening. */
+    void onReplayed(Report.Asked request);
+  }
+
+  Admission(
+      Task task,
+      AfterTasks after,
+      Map<String, Value> shared,
+      Surroundings world,
+      Tally tally,
+      Inheritance inheritance,
+      Listener listener) {
+    this.task = task;
+    this.world = world;
+    this.tally = tally;
+    this.inheritance = inheritance;
+    this.listener = listener;
     this.usual = mannerOf(Map.of());
     this.keys = new CallKeys(world.plan().graph(), task, software(), after, shared);
     this.cache = new TaskCache(task, keys, world.plan().policy(), world.sources());
@@ -111,13 +139,13 @@ final class Admission {
 
   private void admit(LiveCalls.Ready ready, Digest key, Found fetched) {
     int index = ready.index();
-    Optional<Inheritance.Unheard> unheard = owner.inheritance().unheard(index);
+    Optional<Inheritance.Unheard> unheard = inheritance.unheard(index);
     if (unheard.isPresent()
         && unheard.get().ended().ending() instanceof Ending.Succeeded success
         && success.executed()
         && ready.isAnsweredBy(success, key)
         && !success.conditions().contradict(keys.conditionsOf(ready.fanned()))) {
-      owner.inheritance().forget(unheard.get());
+      inheritance.forget(unheard.get());
       place(ready, key);
       replay(unheard.get());
       end(
@@ -128,10 +156,13 @@ final class Admission {
       return;
     }
     Lookup lookup = find(ready, key, fetched);
-    unheard.ifPresent(owner.inheritance()::forget);
+    unheard.ifPresent(inheritance::forget);
     Optional<Integer> earlierIndex = place(ready, key);
     int attempts = world.ledger().lastAttempt(task.name(), index);
     if (lookup instanceof Lookup.Hit hit) {
+      if (DebugLog.IS_ON) {
+        DebugLog.log("%s[%d]: cache hit, key %s", task.name(), index, key);
+      }
       if (hit.result().executed() || hit.isCompleted()) {
         publish(ready, hit.result());
       }
@@ -158,15 +189,22 @@ final class Admission {
         ready.isCached() || !task.caching().shared()
             ? miss
             : new Lookup.Miss("called uncached", miss.candidate());
+    if (DebugLog.IS_ON) {
+      DebugLog.log(
+          "%s[%d]: cache miss, key %s: %s",
+          task.name(),
+          ready.index(),
+          key,
+          miss.candidate().isPresent()
+              ? "its verify method has to confirm the result"
+              : why.reason());
+    }
     LiveCall.Manner manner =
         ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
     Standing standing =
-        owner
-            .inheritance()
-            .takeStanding(ready.index())
-            .orElseGet(() -> firstStanding(manner, attempts));
+        inheritance.takeStanding(ready.index()).orElseGet(() -> firstStanding(manner, attempts));
     if (miss.candidate().isEmpty()) {
-      owner.tally.addReason(why.reason());
+      tally.addReason(why.reason());
     }
     LiveCall call =
         new LiveCall(
@@ -178,7 +216,7 @@ final class Admission {
     Optional<Inheritance.Unheard> last =
         unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
     last.ifPresent(this::replay);
-    live.add(call, last.map(Inheritance.Unheard::ended));
+    listener.onMiss(call, last.map(Inheritance.Unheard::ended));
   }
 
   /**
@@ -194,7 +232,7 @@ final class Admission {
         .place(
             new CallId(task.name(), call.index()),
             List.of(AttemptHistory.identityOf(CallKeys.abridge(call.fanned())), key),
-            index -> placed.get(index) || owner.tally.hasSucceeded(index));
+            index -> placed.get(index) || tally.hasSucceeded(index));
   }
 
   /**
@@ -209,7 +247,7 @@ final class Admission {
 
   private void replay(Inheritance.Unheard unheard) {
     Recovery.record(unheard.ended(), world.ledger());
-    unheard.requests().forEach(owner.tree::grant);
+    unheard.requests().forEach(listener::onReplayed);
   }
 
   /**
@@ -273,7 +311,7 @@ final class Admission {
   }
 
   private void end(LiveCalls.Ready call, Optional<String> reason, int attempts, Outcome outcome) {
-    owner.record(
+    listener.onEnded(
         new CallRecord(
             task.name(), call.index(), CallKeys.abridge(call.fanned()), reason, attempts, outcome));
   }

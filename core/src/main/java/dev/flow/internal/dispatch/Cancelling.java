@@ -23,7 +23,7 @@ public final class Cancelling {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
-          StalledRun.cancel(folder, lease, site);
+          Tenure.cancelStalled(folder, lease, site);
         }
       } else {
         ask(CancelRequest.ALL, folder, glance);

@@ -149,7 +149,7 @@ public final class DispatchJobs {
     List<String> command =
         new ArrayList<>(List.of(plan.settings().find(Keys.JAVA).orElseGet(WorkerCommand::ownJava)));
     resources.mem().map(WorkerCommand::heapOption).ifPresent(command::add);
-    command.addAll(DispatcherMain.arguments(folder, plan, token));
+    command.addAll(DetachedDispatcher.arguments(folder, plan, token));
     String script =
         """
         #!/bin/bash

@@ -1,17 +1,9 @@
 package dev.flow.internal.dispatch;
 
-import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.cache.Overwrites;
-import dev.flow.internal.graph.Tasks;
-import dev.flow.internal.settings.Alerting;
 import dev.flow.internal.store.CancelRequest;
-import dev.flow.internal.store.Lease;
-import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunDatabase;
-import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.Start;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.worker.Report;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,220 +12,177 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
  * Carries out what a {@link Dispatcher} decides, for the holder of a run's lease. Results are in
  * the workers' files before it hears of them, so it can commit in batches and lose nothing.
  */
-public final class DispatchLoop {
+final class DispatchLoop {
   private static final Duration COMMIT_INTERVAL = Duration.ofMillis(200);
 
-  private final Tenure tenure;
+  private final RunFolder folder;
+  private final Dispatcher dispatcher;
+  private final Executors executors;
+  private final BlockingQueue<List<Report>> reports;
+  private final Reception reception;
+  private final RunCommitter committer;
+  private final Optional<Standby> standby;
   private final Shift shift;
-  private final Consumer<RunEntry> audience;
-  private final Optional<QueueWatch> queueWatch;
   private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
 
-  private DispatchLoop(Tenure tenure, Shift shift, Consumer<RunEntry> audience) {
-    this.tenure = tenure;
-    this.shift = shift;
-    this.audience = audience;
-    this.queueWatch = Alerting.of(tenure.plan.settings()).queuedAfter().map(QueueWatch::new);
-  }
-
-  /**
-   * Drives a run that has {@linkplain RunDatabase#begin begun} to its end.
-   *
-   * @param audience is told where the run stands whenever a change of that is committed
-   * @throws FlowException if it has to stop early, which leaves the run stalled
-   */
-  public static void run(
-      RunFolder folder, Plan plan, Lease lease, Site site, Consumer<RunEntry> audience) {
-    run(folder, plan, lease, site, Shift.ofProcess(), audience);
-  }
-
-  static void run(
+  DispatchLoop(
       RunFolder folder,
-      Plan plan,
-      Lease lease,
-      Site site,
-      Shift shift,
-      Consumer<RunEntry> audience) {
-    Tenure.hold(
-        folder,
-        plan,
-        lease,
-        site,
-        shift,
-        tenure -> new DispatchLoop(tenure, shift, audience).dispatch());
+      Dispatcher dispatcher,
+      Executors executors,
+      BlockingQueue<List<Report>> reports,
+      Reception reception,
+      RunCommitter committer,
+      Optional<Standby> standby,
+      Shift shift) {
+    this.folder = folder;
+    this.dispatcher = dispatcher;
+    this.executors = executors;
+    this.reports = reports;
+    this.reception = reception;
+    this.committer = committer;
+    this.standby = standby;
+    this.shift = shift;
   }
 
-  private void dispatch() {
-    tenure.standby.ifPresent(Standby::start);
-
-    Overwrites overwrites = tenure.records.open(tenure.start, tenure::isCancelWaiting);
-    try (PreviousRun previous = tenure.openPreviousRun()) {
-      Dispatcher dispatcher =
-          new Dispatcher(tenure.surroundings(previous, overwrites), Dispatcher.WINDOW);
-      if (tenure.start.isTakeover()) {
-        Recovery.recall(tenure.folder, dispatcher.resume(tenure.database.reader().run().tasks()));
-      }
-      tenure.executors.inherit();
-      // Before any deadline is looked at.
-      tenure.reception.serve(dispatcher);
-      drive(dispatcher);
-      if (dispatcher.state() == RunState.RUNNING) {
-        leave(dispatcher);
-      } else {
-        checkpoint(dispatcher);
-        tenure.executors.close();
-        tenure.reception.close();
-        drainReports(dispatcher);
-        tenure.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher), audience);
-      }
+  /** Returns true when the run has ended, or false when it is left for another dispatcher. */
+  boolean run() {
+    drive();
+    if (dispatcher.state() == RunState.RUNNING) {
+      leave();
+      return false;
     }
+    checkpoint();
+    executors.close();
+    reception.close();
+    drainReports();
+    return true;
   }
 
-  private RunDirRecords.Knowledge knowledgeOf(Dispatcher dispatcher) {
-    return new RunDirRecords.Knowledge(
-        dispatcher.state() == RunState.SUCCEEDED
-            && !tenure.start.isTakeover()
-            && !dispatcher.hasUnclaimedResults(),
-        tenure.start.kind() != Start.Kind.SUBMIT
-            || dispatcher.hasWrittenSharedFiles()
-            || tenure.plan.graph().tasks().stream().anyMatch(Tasks::takesRunDir));
-  }
-
-  private void leave(Dispatcher dispatcher) {
-    tenure.executors.abandon();
-    drainReports(dispatcher);
-    checkpoint(dispatcher);
-    tenure.records.close(
-        tenure.database, false, RunDirRecords.Knowledge.NONE, tenure::isCancelWaiting);
-    tenure.database.commit(Instant.now());
-    tenure.alerts.leave(tenure.database);
+  private void leave() {
+    DebugLog.log("run %s: leaving it %s for the next dispatcher", folder.id(), activity);
+    executors.abandon();
+    drainReports();
+    checkpoint();
+    committer.leave();
     if (activity == Dispatcher.Activity.RESTING) {
-      tenure.standby.ifPresent(Standby::dismiss);
+      standby.ifPresent(Standby::dismiss);
     } else {
-      tenure.standby.ifPresent(
-          next ->
-              next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue(dispatcher)));
+      standby.ifPresent(
+          next -> next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
     }
   }
 
-  private Optional<Duration> untilDue(Dispatcher dispatcher) {
-    return Stream.concat(
-            dispatcher.nextAdvance().stream(), queueWatch.flatMap(QueueWatch::nextDue).stream())
+  private Optional<Duration> untilDue() {
+    return Stream.concat(dispatcher.nextAdvance().stream(), committer.nextQueueAlert().stream())
         .min(Comparator.naturalOrder())
         .map(
             time -> Collections.max(List.of(Duration.ZERO, Duration.between(Instant.now(), time))));
   }
 
   /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
-  private boolean isTimeToLeave(Dispatcher dispatcher) {
+  private boolean isTimeToLeave() {
     if (shift.isOver() || (shift.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
       return true;
     }
     boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
     return shift.isIdle()
         && !isDue
-        && !tenure.executors.dependOnDispatcher()
-        && tenure.standby.filter(Standby::isQueued).isPresent();
+        && !executors.dependOnDispatcher()
+        && standby.filter(Standby::isQueued).isPresent();
   }
 
-  private void drive(Dispatcher dispatcher) {
+  private void drive() {
     Instant commitAt = Instant.now();
     while (true) {
       List<Action> actions = dispatcher.advance();
       if (dispatcher.hasRunDirTaskJustEnded()) {
-        tenure.records.recordWrites(tenure.database);
+        committer.recordWrites();
       }
       if (actions.stream().anyMatch(action -> action.executor().isCluster())) {
         // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
         // did.
-        checkpoint(dispatcher);
+        checkpoint();
         shift.noteNews();
       }
-      actions.forEach(tenure.executors::perform);
+      actions.forEach(executors::perform);
       if (dispatcher.state() != RunState.RUNNING) {
         return;
       }
       if (!Instant.now().isBefore(commitAt)) {
-        serveRequests(dispatcher);
-        tenure.alerts.tend(tenure.database);
-        if (isTimeToLeave(dispatcher)) {
+        serveRequests();
+        committer.sendAlerts();
+        if (isTimeToLeave()) {
           return;
         }
         commitAt = Instant.now().plus(COMMIT_INTERVAL);
       }
-      awaitReport(dispatcher, dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
-      drainReports(dispatcher);
+      awaitReport(dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
+      drainReports();
     }
   }
 
   /** Requests are cleared away only once what they did is committed. */
-  private void serveRequests(Dispatcher dispatcher) {
-    Runnable clearing = tenure.reception.serve(dispatcher);
+  private void serveRequests() {
+    Runnable clearing = reception.serve(dispatcher);
     CancelRequest.serve(
-        tenure.folder,
+        folder,
         requests -> {
           requests.forEach(dispatcher::cancel);
-          checkpoint(dispatcher);
+          checkpoint();
         });
     clearing.run();
   }
 
-  private void awaitReport(Dispatcher dispatcher, Instant until) {
+  private void awaitReport(Instant until) {
     // Bounded, in case the clock is set back.
     long nanos =
         Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
     try {
-      Optional.ofNullable(tenure.reports.poll(nanos, TimeUnit.NANOSECONDS))
-          .ifPresent(news -> hear(news, dispatcher));
+      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS)).ifPresent(this::hear);
     } catch (InterruptedException e) {
       dispatcher.cancel(CancelRequest.ALL);
     }
   }
 
-  private void drainReports(Dispatcher dispatcher) {
+  private void drainReports() {
     List<List<Report>> batch = new ArrayList<>();
-    tenure.reports.drainTo(batch);
-    batch.forEach(news -> hear(news, dispatcher));
+    reports.drainTo(batch);
+    batch.forEach(this::hear);
   }
 
-  private void hear(List<Report> news, Dispatcher dispatcher) {
+  private void hear(List<Report> news) {
     if (!news.stream().allMatch(Report::isRoutine)) {
       shift.noteNews();
     }
     news.forEach(dispatcher::accept);
   }
 
-  private void checkpoint(Dispatcher dispatcher) {
-    if (tenure.lease.isSuperseded()) {
-      throw new FlowException("another dispatcher has taken this run over.");
-    }
-    Optional<RunEntry> progress =
-        dispatcher.saveProgress()
-            ? Optional.of(tenure.list(RunState.RUNNING, dispatcher.tasks()))
-            : Optional.empty();
+  private void checkpoint() {
+    committer.requireLease();
+    boolean hasChanged = dispatcher.saveProgress();
     change(dispatcher.activity());
-    queueWatch.ifPresent(watch -> watch.look(tenure.database, Instant.now(), dispatcher::delayOf));
-    tenure.database.commit(Instant.now());
-    tenure.tellWarnings();
-    progress.ifPresent(audience);
-    tenure.manifest.flushSoon();
+    committer.commit(
+        hasChanged ? Optional.of(dispatcher.tasks()) : Optional.empty(), dispatcher::delayOf);
   }
 
   private void change(Dispatcher.Activity now) {
     if (now != Dispatcher.Activity.BUSY && activity == Dispatcher.Activity.BUSY) {
-      tenure.executors.release();
+      executors.release();
     }
     if ((now == Dispatcher.Activity.RESTING) != (activity == Dispatcher.Activity.RESTING)) {
-      tenure.database.setResting(now == Dispatcher.Activity.RESTING);
-      tenure.standby.ifPresent(job -> job.setNeeded(now != Dispatcher.Activity.RESTING));
+      committer.setResting(now == Dispatcher.Activity.RESTING);
+      standby.ifPresent(job -> job.setNeeded(now != Dispatcher.Activity.RESTING));
+    }
+    if (now != activity) {
+      DebugLog.log("run %s: now %s", folder.id(), now);
     }
     activity = now;
   }

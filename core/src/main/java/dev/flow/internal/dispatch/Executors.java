@@ -3,6 +3,7 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
+import dev.flow.internal.executor.MonotonicClock;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.cluster.ClusterExecutor;
 import dev.flow.internal.executor.local.Capacity;
@@ -17,6 +18,7 @@ import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.TaskSetup;
 import dev.flow.spi.Task;
@@ -160,6 +162,9 @@ public final class Executors {
   }
 
   void perform(Action action) {
+    if (DebugLog.IS_ON) {
+      DebugLog.log("%s: %s", action.executor().label(), action.describe());
+    }
     if (action instanceof Action.Submit submit) {
       submit(submit.executor(), submit.attempts());
     } else if (action instanceof Action.Cancel cancel && started.containsKey(cancel.executor())) {
@@ -215,7 +220,9 @@ public final class Executors {
         kind,
         first ->
             schedulerOf(kind)
-                .<Executor>map(scheduler -> new ClusterExecutor(workplace, scheduler))
+                .<Executor>map(
+                    scheduler ->
+                        ClusterExecutor.start(workplace, scheduler, MonotonicClock.INSTANCE))
                 .orElseGet(
                     () ->
                         new LocalExecutor(

@@ -17,11 +17,14 @@ import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.Reuse;
 import dev.flow.internal.store.Standing;
 import dev.flow.internal.store.TryOrigin;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Lineage;
 import dev.flow.internal.worker.Report;
 import dev.flow.internal.worker.TaskSetup;
+import dev.flow.spi.Task;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
@@ -31,13 +34,17 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** Takes those calls of a task whose arguments are ready through their attempts and suspensions. */
-final class LiveCalls {
+final class LiveCalls implements Admission.Listener {
   // Calls that end quickly are never listed, and this keeps the rest from slowing a run.
   private static final int MOST_LISTED_AT_ONCE = 200;
 
-  private final TaskRun owner;
+  private final String task;
+  private final CallTree tree;
+  private final Tally tally;
+  private final Consumer<CallRecord> onEnded;
   private final Surroundings world;
   private final Admission admission;
   private final AttemptQueue queue;
@@ -66,14 +73,24 @@ final class LiveCalls {
   record Demand(
       Digest id, ChildRecord.Descent descent, Map<String, String> options, boolean cached) {}
 
-  LiveCalls(TaskRun owner, Inputs inputs) {
+  LiveCalls(
+      Task task,
+      Inputs inputs,
+      Surroundings world,
+      CallTree tree,
+      Tally tally,
+      Inheritance inheritance,
+      Consumer<CallRecord> onEnded) {
+    this.task = task.name();
+    this.world = world;
+    this.tree = tree;
+    this.tally = tally;
+    this.onEnded = onEnded;
     Map<String, Value> shared = inputs.shared();
-    this.owner = owner;
-    this.world = owner.world;
-    this.admission = new Admission(owner, this, inputs.after(), shared);
+    this.admission = new Admission(task, inputs.after(), shared, world, tally, inheritance, this);
     this.queue =
         new AttemptQueue(
-            new TaskSetup(owner.name(), List.copyOf(shared.values()), admission.options()),
+            new TaskSetup(task.name(), List.copyOf(shared.values()), admission.options()),
             world.ledger());
   }
 
@@ -112,11 +129,8 @@ final class LiveCalls {
     return admission.admit(ready);
   }
 
-  /**
-   * Takes a call that the cache does not have, with how its last attempt ended if no dispatcher has
-   * heard that.
-   */
-  void add(LiveCall call, Optional<Report.Ended> unheard) {
+  @Override
+  public void onMiss(LiveCall call, Optional<Report.Ended> unheard) {
     calls.put(call.index, call);
     unlisted.add(call.index);
     if (unheard.isPresent()) {
@@ -127,6 +141,16 @@ final class LiveCalls {
     } else {
       queue.addFresh(call);
     }
+  }
+
+  @Override
+  public void onEnded(CallRecord call) {
+    onEnded.accept(call);
+  }
+
+  @Override
+  public void onReplayed(Report.Asked request) {
+    tree.grant(request);
   }
 
   void act(List<Action> actions) {
@@ -213,7 +237,7 @@ final class LiveCalls {
   boolean abort(int index, Outcome outcome) {
     LiveCall call = calls.get(index);
     if (call != null && call.isOut()) {
-      AttemptId attempt = new AttemptId(owner.name(), index, call.number);
+      AttemptId attempt = new AttemptId(task, index, call.number);
       queue.withdraw(call.manner.executor(), attempt);
       world.ledger().ended(attempt, outcome, Optional.empty(), Optional.empty());
     }
@@ -258,7 +282,7 @@ final class LiveCalls {
     Course before = call.standing.course();
     Optional<Course.Suspension> suspension =
         Optional.of(new Course.Suspension(deferred.next(), world.now()));
-    int detours = owner.tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
+    int detours = tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
     if (detours == Detours.MOST) {
       finish(call, Detours.FAILURE);
       return;
@@ -268,7 +292,7 @@ final class LiveCalls {
             ? call.manner.first().with(new Course(Optional.empty(), call.number + 1, 0, suspension))
             : call.standing.with(
                 new Course(Optional.of(deferred.origin()), before.round(), detours, suspension));
-    world.ledger().save(owner.name(), call.index, call.standing);
+    world.ledger().save(task, call.index, call.standing);
     suspend(call);
   }
 
@@ -276,19 +300,28 @@ final class LiveCalls {
     leaveState(call);
     call.state = State.SUSPENDED;
     suspended++;
-    owner.tree.suspended(idOf(call), call.standing.course().suspension().orElseThrow());
+    tree.suspended(idOf(call), call.standing.course().suspension().orElseThrow());
   }
 
   private void charge(LiveCall call, Ending.Failed failure) {
     Optional<Standing> next = call.manner.retries().after(failure, call.standing, world.random());
     leaveState(call);
+    if (DebugLog.IS_ON) {
+      DebugLog.log(
+          "%s[%d]: attempt %d failed (%s), %s",
+          task,
+          call.index,
+          call.number,
+          failure.cause(),
+          next.map(retry -> "retrying in " + Durations.format(retry.pause())).orElse("no retry"));
+    }
     if (next.isEmpty()) {
       end(call, failure);
       return;
     }
     call.standing = next.get();
-    world.ledger().save(owner.name(), call.index, call.standing);
-    owner.tree.willRetry(idOf(call), failure);
+    world.ledger().save(task, call.index, call.standing);
+    tree.willRetry(idOf(call), failure);
     queue.add(call, world.now().plus(call.standing.pause()));
   }
 
@@ -303,7 +336,7 @@ final class LiveCalls {
     }
     Notes notes = success.notes();
     for (int number = last; number >= origin.get().attempt(); number--) {
-      notes = notes.over(world.ledger().notesOf(new AttemptId(owner.name(), call.index, number)));
+      notes = notes.over(world.ledger().notesOf(new AttemptId(task, call.index, number)));
     }
     return success.withNotes(notes);
   }
@@ -324,11 +357,11 @@ final class LiveCalls {
     calls.remove(call.index);
     boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
     if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof Ending) {
-      owner.tally.addReason(call.miss.reason());
+      tally.addReason(call.miss.reason());
     }
-    owner.record(
+    onEnded(
         new CallRecord(
-            owner.name(),
+            task,
             call.index,
             CallKeys.abridge(call.ready.fanned()),
             confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
@@ -344,6 +377,6 @@ final class LiveCalls {
   }
 
   private CallId idOf(LiveCall call) {
-    return new CallId(owner.name(), call.index);
+    return new CallId(task, call.index);
   }
 }

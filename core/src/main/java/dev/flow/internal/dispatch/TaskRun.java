@@ -11,6 +11,7 @@ import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Notes;
 import dev.flow.internal.store.Outcome;
 import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.spi.Task;
 import java.time.Instant;
 import java.util.List;
@@ -164,6 +165,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     State now = state();
     isAdopting &= now == State.WAITING || (now == State.QUEUED && announced == State.RUNNING);
     if (now != announced && !isAdopting) {
+      DebugLog.log("%s: %s -> %s", name(), announced, now);
       announced = now;
       world
           .ledger()
@@ -245,7 +247,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   /** Gets ready to take calls, once the arguments that they share are known. */
   final void begin(Inputs inputs) {
-    live = new LiveCalls(this, inputs);
+    live = new LiveCalls(task, inputs, world, tree, tally, inheritance, this::record);
   }
 
   final void conclude(State state) {

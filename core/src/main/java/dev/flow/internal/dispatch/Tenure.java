@@ -6,17 +6,16 @@ import dev.flow.internal.cache.FileStamps;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.Overwrites;
 import dev.flow.internal.cache.TaskCache;
-import dev.flow.internal.store.CancelRequest;
+import dev.flow.internal.graph.Tasks;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
 import dev.flow.internal.store.Start;
-import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.worker.Report;
-import java.time.Duration;
-import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
@@ -26,31 +25,36 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
 /**
- * What the holder of a run's lease has open. It equips a dispatcher, and publishes the run's end.
+ * Opens all that the holder of a run's lease works with, hands each part to the classes that need
+ * it, and closes it again.
  */
-final class Tenure {
-  private static final Duration WAIT_AFTER_CANCEL = Duration.ofSeconds(2);
-
-  final RunFolder folder;
-  final Plan plan;
-  final Lease lease;
-  final Site site;
-  final RunDatabase database;
-  final Start start;
-  final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
-  final Executors executors;
-  final ManifestCache manifest;
-  final Optional<Standby> standby;
-  final Alerts alerts;
-  final Reception reception;
-  final RunDirRecords records;
+public final class Tenure {
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Site site;
+  private final Shift shift;
+  private final RunDatabase database;
+  private final Start start;
+  private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
+  private final Executors executors;
+  private final ManifestCache manifest;
+  private final Optional<Standby> standby;
+  private final Reception reception;
+  private final RunDirRecords records;
+  private final RunCommitter committer;
 
   private Tenure(
-      RunFolder folder, Plan plan, Lease lease, Site site, Shift shift, RunDatabase database) {
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      Site site,
+      Shift shift,
+      RunDatabase database,
+      Consumer<RunEntry> listener) {
     this.folder = folder;
     this.plan = plan;
-    this.lease = lease;
     this.site = site;
+    this.shift = shift;
     this.database = database;
     this.start = database.start();
     this.standby =
@@ -60,42 +64,96 @@ final class Tenure {
         new Executors(
             site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
     this.reception = new Reception(folder, plan, site);
-    this.alerts = new Alerts(folder, plan, lease, site);
     this.manifest = site.manifestCache(plan.settings(), folder);
     this.records = new RunDirRecords(folder, plan, site, manifest);
+    this.committer =
+        new RunCommitter(folder, plan, lease, site, database, manifest, records, standby, listener);
+    DebugLog.log("run %s: holding lease %d for a %s", folder.id(), lease.epoch(), start.kind());
   }
 
-  /** Opens it all for the work. If that fails, cluster jobs are left for the next holder. */
-  static void hold(
-      RunFolder folder, Plan plan, Lease lease, Site site, Shift shift, Consumer<Tenure> work) {
+  /**
+   * Drives a run that has {@linkplain RunDatabase#begin begun} to its end.
+   *
+   * @param listener is told the run's progress whenever a change is committed
+   * @throws FlowException if the dispatcher has to stop early, which leaves the run stalled
+   */
+  public static void dispatch(
+      RunFolder folder, Plan plan, Lease lease, Site site, Consumer<RunEntry> listener) {
+    open(folder, plan, lease, site, Shift.ofProcess(), listener, Tenure::runLoop);
+  }
+
+  /** Drives a run from a batch job, until the run ends or the job has to. */
+  static void dispatchInJob(RunFolder folder, Plan plan, Lease lease, Site site, Shift shift) {
+    open(folder, plan, lease, site, shift, entry -> {}, Tenure::runLoop);
+  }
+
+  /** Cancels a run that has no dispatcher, and any jobs that its last dispatcher left. */
+  static void cancelStalled(RunFolder folder, Lease lease, Site site) {
+    open(
+        folder,
+        RunReader.read(folder).plan(),
+        lease,
+        site,
+        Shift.ofProcess(),
+        entry -> {},
+        Tenure::cancel);
+  }
+
+  /** If the work fails, cluster jobs are left for the next holder of the lease. */
+  private static void open(
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      Site site,
+      Shift shift,
+      Consumer<RunEntry> listener,
+      Consumer<Tenure> work) {
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
-      Tenure tenure = new Tenure(folder, plan, lease, site, shift, database);
-      try {
-        work.accept(tenure);
-      } catch (RuntimeException | Error e) {
-        tenure.executors.abandon();
-        // What Flow can put into words, such as a full disk, another dispatcher would only meet
-        // again.
-        tenure.standby.filter(any -> e instanceof FlowException).ifPresent(Standby::dismiss);
-        throw e;
-      } finally {
-        tenure.reception.close();
-        tenure.manifest.close();
+      new Tenure(folder, plan, lease, site, shift, database, listener).runAndClose(work);
+    }
+  }
+
+  private void runAndClose(Consumer<Tenure> work) {
+    try {
+      work.accept(this);
+    } catch (RuntimeException | Error e) {
+      executors.abandon();
+      // A failure that Flow recognizes, such as a full disk, would stop the next dispatcher too.
+      standby.filter(any -> e instanceof FlowException).ifPresent(Standby::dismiss);
+      throw e;
+    } finally {
+      reception.close();
+      manifest.close();
+    }
+  }
+
+  private void cancel() {
+    new StalledRun(folder, site, database, executors, committer).cancel();
+  }
+
+  private void runLoop() {
+    standby.ifPresent(Standby::start);
+    Overwrites overwrites = records.open(start, committer::isCancelWaiting);
+    // The workflow's last run explains why calls are executed. A retry compares with itself.
+    try (PreviousRun previous =
+        new PreviousRun(isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()))) {
+      Dispatcher dispatcher = new Dispatcher(surroundings(previous, overwrites), Dispatcher.WINDOW);
+      if (start.isTakeover()) {
+        Recovery.recall(folder, dispatcher.resume(database.reader().run().tasks()));
+      }
+      executors.inherit();
+      // Completions that came in meanwhile count before any deadline is checked.
+      reception.serve(dispatcher);
+      DispatchLoop loop =
+          new DispatchLoop(
+              folder, dispatcher, executors, reports, reception, committer, standby, shift);
+      if (loop.run()) {
+        committer.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher));
       }
     }
   }
 
-  /** The workflow's last run, which explains why calls are executed unless this is a retry. */
-  PreviousRun openPreviousRun() {
-    return new PreviousRun(isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()));
-  }
-
-  /** Whether to stop waiting for a locked manifest. */
-  boolean isCancelWaiting() {
-    return Thread.currentThread().isInterrupted() || CancelRequest.isWaitingForAll(folder);
-  }
-
-  Surroundings surroundings(PreviousRun previous, Overwrites overwrites) {
+  private Surroundings surroundings(PreviousRun previous, Overwrites overwrites) {
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
@@ -113,53 +171,17 @@ final class Tenure {
         reception);
   }
 
+  private RunDirRecords.Knowledge knowledgeOf(Dispatcher dispatcher) {
+    return new RunDirRecords.Knowledge(
+        dispatcher.state() == RunState.SUCCEEDED
+            && !start.isTakeover()
+            && !dispatcher.hasUnclaimedResults(),
+        start.kind() != Start.Kind.SUBMIT
+            || dispatcher.hasWrittenSharedFiles()
+            || plan.graph().tasks().stream().anyMatch(Tasks::takesRunDir));
+  }
+
   private boolean isRetry() {
     return start.planEpoch() != Lease.FIRST_EPOCH;
-  }
-
-  void tellWarnings() {
-    database.takeWarnings().forEach(site.warnings());
-  }
-
-  /** Notes in the manifest where the run stands. */
-  RunEntry list(RunState state, List<TaskRecord> tasks) {
-    RunEntry entry =
-        new RunEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks);
-    manifest.list(entry);
-    return entry;
-  }
-
-  /** The manifest comes first, so whoever sees that the run has ended can reuse its results. */
-  void finish(
-      RunState state,
-      List<TaskRecord> tasks,
-      RunDirRecords.Knowledge knowledge,
-      Consumer<RunEntry> audience) {
-    RunEntry entry = list(state, tasks);
-    // The next submit in the run directory files what a cancelled run does not wait to.
-    long start = System.nanoTime();
-    records.close(
-        database,
-        true,
-        knowledge,
-        () ->
-            state == RunState.CANCELLED
-                ? System.nanoTime() - start > WAIT_AFTER_CANCEL.toNanos()
-                : isCancelWaiting());
-    standby.ifPresent(Standby::dismiss);
-    database.finish(state, Instant.now());
-    tellWarnings();
-    alerts.leave(database);
-    audience.accept(entry);
-    folder.parent().ifPresent(this::wake);
-  }
-
-  /** The parent's own dispatcher looks for the end of its child runs, if it has one. */
-  private void wake(RunFolder parent) {
-    try {
-      Waking.ifAsleep(parent, site, () -> {});
-    } catch (FlowException e) {
-      site.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
-    }
   }
 }

@@ -22,7 +22,7 @@ public final class Waking {
     DispatchJobs.of(folder, plan, site)
         .filter(jobs -> jobs.options().mode() == DispatchOptions.Mode.JOB)
         .ifPresentOrElse(
-            jobs -> jobs.launch(lease), () -> DispatcherMain.spawn(folder, plan, lease, site));
+            jobs -> jobs.launch(lease), () -> DetachedDispatcher.spawn(folder, plan, lease, site));
   }
 
   /**

@@ -3,20 +3,21 @@ package dev.flow.internal.executor;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.Report;
+import java.time.Instant;
 import java.util.Optional;
-import java.util.OptionalLong;
 
 /**
  * Enforces an attempt's time limit and heartbeat from outside its worker, for when the worker is
- * frozen or stuck and cannot do that itself. Times are those of {@link System#nanoTime}.
+ * frozen or stuck and cannot do that itself.
  */
 public final class AttemptDeadline {
   private final Attempt attempt;
-  private final long started;
-  // Empty until the worker has shown that it sends them, which an older one does not.
-  private volatile OptionalLong lastSignOfLife = OptionalLong.empty();
+  private final Instant started;
+  // Empty until the first heartbeat, because the workers of an older release send none.
+  private volatile Optional<Instant> lastHeartbeat = Optional.empty();
 
-  public AttemptDeadline(Attempt attempt, long started) {
+  public AttemptDeadline(Attempt attempt, Instant started) {
     this.attempt = attempt;
     this.started = started;
   }
@@ -26,24 +27,21 @@ public final class AttemptDeadline {
   }
 
   /** Takes a {@link Report.Alive}. */
-  public void signOfLife(long now) {
-    lastSignOfLife = OptionalLong.of(now);
+  public void recordHeartbeat(Instant now) {
+    lastHeartbeat = Optional.of(now);
   }
 
   /** The failure that was due by the given time, if any. */
-  public Optional<Ending.Failed> missedAt(long time) {
+  public Optional<Ending.Failed> missedAt(Instant time) {
     if (attempt
         .resources()
         .timeLimit()
-        .filter(limit -> time - started > limit.toNanos())
+        .filter(limit -> time.isAfter(started.plus(limit)))
         .isPresent()) {
       return Optional.of(Failures.timeout(attempt.resources()));
     }
-    OptionalLong last = lastSignOfLife;
-    return attempt
-        .setup()
-        .heartbeat()
-        .filter(gap -> last.isPresent() && time - last.getAsLong() > gap.toNanos())
+    return lastHeartbeat
+        .flatMap(last -> attempt.setup().heartbeat().filter(gap -> time.isAfter(last.plus(gap))))
         .map(Failures::silence);
   }
 }

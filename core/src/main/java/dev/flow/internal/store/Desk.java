@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
@@ -114,27 +113,6 @@ public final class Desk {
 
   public void remove(Notice notice) {
     Disk.delete(fileOf(notice));
-  }
-
-  /**
-   * Names what belongs to one call through all its attempts, such as its checkpoints. That is its
-   * key, unless the run has had a call with the same key under other conditions.
-   */
-  public Digest identityOf(Digest key, Conditions conditions) {
-    if (conditions.isEmpty()) {
-      return key;
-    }
-    byte[] own = conditions.writeTo(new FieldWriter()).toBytes();
-    Path first = folder.outside().resolve(key + ".conditions");
-    Disk.createFolders(folder.outside());
-    try {
-      return Disk.publishIfAbsent(first, out -> out.write(own))
-              || Arrays.equals(Files.readAllBytes(first), own)
-          ? key
-          : Digest.builder().add(key).add(Value.ofBytes(own)).build();
-    } catch (IOException e) {
-      throw Disk.cannot("read", first, e);
-    }
   }
 
   /** What the run's tokens are made from, which only its owner can read. */

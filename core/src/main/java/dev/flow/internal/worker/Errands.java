@@ -6,6 +6,7 @@ import dev.flow.Question;
 import dev.flow.internal.request.CallRequest;
 import dev.flow.internal.request.RunRequest;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.CallIdentity;
 import dev.flow.internal.store.Desk;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Errand;
@@ -164,7 +165,7 @@ final class Errands {
   /** The token of an earlier attempt, unless that one has been used up without a result. */
   Token token() {
     Desk desk = new Desk(scope.folder());
-    Digest call = desk.identityOf(attempt.key(), attempt.conditions());
+    Digest call = CallIdentity.of(scope.folder(), attempt.key(), attempt.conditions());
     Token token =
         IntStream.iterate(0, generation -> generation + 1)
             .mapToObj(

@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.Desk;
+import dev.flow.internal.store.CallIdentity;
 import dev.flow.internal.store.Disk;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -32,7 +32,7 @@ final class WorkFolders {
     return make(
         attempt.id().index()
             + "-checkpoint-"
-            + new Desk(scope.folder()).identityOf(attempt.key(), attempt.conditions()),
+            + CallIdentity.of(scope.folder(), attempt.key(), attempt.conditions()),
         true);
   }
 

@@ -3,6 +3,8 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.worker.Tray;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,7 +20,10 @@ import org.jspecify.annotations.Nullable;
  * Allocations of one lane that are submitted as one job. Any of them may run any of its parcels.
  */
 final class Batch {
-  private final Lane.Ground ground;
+  private final Workplace workplace;
+  private final Scheduler scheduler;
+  private final Route route;
+  private final Tray tray;
   private final String token;
   private final List<Slot> slots;
   private Optional<String> jobId = Optional.empty();
@@ -28,7 +33,10 @@ final class Batch {
 
   /** Describes a batch, without writing anything. */
   Batch(Lane.Ground ground, String token, int size) {
-    this.ground = ground;
+    this.workplace = ground.workplace();
+    this.scheduler = ground.scheduler();
+    this.route = ground.route();
+    this.tray = ground.tray();
     this.token = token;
     this.slots =
         IntStream.range(0, size)
@@ -68,16 +76,12 @@ final class Batch {
 
   /** What it is submitted as. */
   String jobName() {
-    return JobNames.of(
-        ground.workplace().plan().graph().name(),
-        ground.route().label(),
-        ground.workplace().folder(),
-        token);
+    return JobNames.of(workplace.plan().graph().name(), route.label(), workplace.folder(), token);
   }
 
   // Ids are reused, so it is the name that tells.
   private boolean isNamed(String name) {
-    return JobNames.matches(name, ground.route().label(), ground.workplace().folder(), token);
+    return JobNames.matches(name, route.label(), workplace.folder(), token);
   }
 
   /** Picks its lines from those of the queue. */
@@ -90,8 +94,7 @@ final class Batch {
   }
 
   JobRequest request() {
-    Workplace workplace = ground.workplace();
-    Route route = ground.route();
+
     Optional<JobRequest.Indices> array =
         Optional.of(
                 new JobRequest.Indices(
@@ -103,7 +106,7 @@ final class Batch {
         route.resources().withSiting(route.resources().siting().on(workplace.plan().settings())),
         new JobRequest.Work(array, route.warning()),
         JobScript.logPrefix(workplace.folder(), token),
-        JobScript.of(workplace, ground.scheduler(), route.resources(), token, ground.tray()));
+        JobScript.of(workplace, scheduler, route.resources(), token, tray));
   }
 
   /** Catches up with its lines in the queue, and returns whether anything was new. */
@@ -123,7 +126,7 @@ final class Batch {
     IntFunction<Optional<Allocation>> lineAt = byPosition(lines);
     boolean changed = false;
     for (int position = 0; position < slots.size(); position++) {
-      changed |= slots.get(position).update(lineAt.apply(position), accounting.of(position), now);
+      changed |= slots.get(position).update(lineAt.apply(position), accounting.of(position));
     }
     return changed;
   }
@@ -186,7 +189,7 @@ final class Batch {
         if (recordAt == null) {
           recordAt =
               byPosition(
-                  jobId.map(ground.scheduler()::history).orElse(List.of()).stream()
+                  jobId.map(scheduler::history).orElse(List.of()).stream()
                       .filter(line -> isNamed(line.jobName()))
                       .toList());
         }

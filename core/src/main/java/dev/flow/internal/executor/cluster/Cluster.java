@@ -9,6 +9,7 @@ import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -32,10 +33,10 @@ final class Cluster {
   private boolean inheriting;
   private boolean hasUnwanted;
 
-  Cluster(Workplace workplace, Scheduler scheduler) {
+  Cluster(Workplace workplace, Scheduler scheduler, InstantSource clock) {
     this.workplace = workplace;
     this.scheduler = scheduler;
-    this.lanes = new Lanes(workplace, scheduler);
+    this.lanes = new Lanes(workplace, scheduler, clock);
     this.quota = new Quota(workplace, scheduler);
     this.submitter = new Submitter(workplace.epoch(), scheduler, lanes, quota);
     ClusterExecutor.laneFolders(workplace.folder(), scheduler.dialect().kind())

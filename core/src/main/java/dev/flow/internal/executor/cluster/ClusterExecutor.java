@@ -2,6 +2,7 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
+import dev.flow.internal.executor.MonotonicClock;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
@@ -14,6 +15,7 @@ import dev.flow.internal.worker.Report;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -25,7 +27,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * Runs attempts on a batch scheduler. All its work happens on a thread of its own, so a scheduler
- * that hangs never holds up the dispatcher.
+ * that hangs never holds up the dispatcher. A test starts no thread, and calls {@link #step}.
  */
 public final class ClusterExecutor implements Executor {
   /** About how many indices of one task wait in the queue at most, if no limit says otherwise. */
@@ -44,18 +46,31 @@ public final class ClusterExecutor implements Executor {
   private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
 
   private final Workplace workplace;
+  private final InstantSource clock;
   private final Cluster cluster;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::serve, "flow-cluster");
   private boolean broken;
   private boolean abandoned;
   private Optional<Instant> giveUpAt = Optional.empty();
+  private Instant lastNews;
+  private Instant lastPoll = Instant.MIN;
 
-  public ClusterExecutor(Workplace workplace, Scheduler scheduler) {
+  /** Does nothing until {@link #step} is called. */
+  ClusterExecutor(Workplace workplace, Scheduler scheduler, InstantSource clock) {
     this.workplace = workplace;
-    this.cluster = new Cluster(workplace, scheduler);
-    thread.setDaemon(true);
-    thread.start();
+    this.clock = clock;
+    this.cluster = new Cluster(workplace, scheduler, clock);
+    this.lastNews = clock.instant();
+  }
+
+  /** Starts an executor on a thread of its own. */
+  public static ClusterExecutor start(
+      Workplace workplace, Scheduler scheduler, InstantSource clock) {
+    ClusterExecutor executor = new ClusterExecutor(workplace, scheduler, clock);
+    executor.thread.setDaemon(true);
+    executor.thread.start();
+    return executor;
   }
 
   /** The lanes whose jobs may still be in the scheduler's queue. */
@@ -68,7 +83,7 @@ public final class ClusterExecutor implements Executor {
   /** The first jobs that these attempts would be submitted as, each as a shell command. */
   public static List<String> preview(
       Workplace workplace, Scheduler scheduler, List<Attempt> attempts) {
-    Lanes lanes = new Lanes(workplace, scheduler);
+    Lanes lanes = new Lanes(workplace, scheduler, MonotonicClock.INSTANCE);
     attempts.forEach(lanes::add);
     List<String> commands = new ArrayList<>();
     int largest = scheduler.limits().largestArray();
@@ -116,11 +131,7 @@ public final class ClusterExecutor implements Executor {
 
   @Override
   public void close() {
-    requests.add(
-        () -> {
-          cluster.cancelAll();
-          giveUpAt = Optional.of(Instant.now().plus(CLOSING_PATIENCE));
-        });
+    beginClosing();
     join();
     if (broken) {
       // The thread ended before it could see the request.
@@ -149,27 +160,55 @@ public final class ClusterExecutor implements Executor {
     }
   }
 
+  /** Has all jobs cancelled. Steps go on until they are gone, or the time for that is up. */
+  void beginClosing() {
+    requests.add(
+        () -> {
+          cluster.cancelAll();
+          giveUpAt = Optional.of(clock.instant().plus(CLOSING_PATIENCE));
+        });
+  }
+
+  /** Whether no further step is needed. */
+  boolean hasStopped() {
+    return abandoned
+        || giveUpAt
+            .filter(time -> cluster.isEmpty() || !clock.instant().isBefore(time))
+            .isPresent();
+  }
+
+  /**
+   * Does one round of work without waiting: takes the dispatcher's requests, reads the workers'
+   * files, polls the scheduler if that is due, and submits jobs.
+   */
+  void step() {
+    List<Runnable> waiting = new ArrayList<>();
+    requests.drainTo(waiting);
+    waiting.forEach(Runnable::run);
+    if (abandoned) {
+      return;
+    }
+    boolean news = cluster.readFiles() || !waiting.isEmpty();
+    Duration pollPause = giveUpAt.isPresent() ? CLOSING_POLL_PAUSE : SHORTEST_POLL_PAUSE;
+    if (cluster.wantsPoll() || !clock.instant().isBefore(lastPoll.plus(pollPause))) {
+      news |= cluster.poll(clock.instant());
+      lastPoll = clock.instant();
+    }
+    Instant turnEnds = clock.instant().plus(SHORTEST_POLL_PAUSE);
+    while (clock.instant().isBefore(turnEnds) && cluster.submitNext(clock.instant())) {
+      news = true;
+    }
+    cluster.reportDelays();
+    if (news) {
+      lastNews = clock.instant();
+    }
+  }
+
   private void serve() {
     try {
-      Instant lastNews = Instant.now();
-      Instant lastPoll = Instant.MIN;
-      while (giveUpAt.isEmpty() || (!cluster.isEmpty() && Instant.now().isBefore(giveUpAt.get()))) {
-        boolean news = takeRequests(pauseAfter(lastNews));
-        if (abandoned) {
-          return;
-        }
-        news |= cluster.readFiles();
-        Duration pollPause = giveUpAt.isPresent() ? CLOSING_POLL_PAUSE : SHORTEST_POLL_PAUSE;
-        if (cluster.wantsPoll() || !Instant.now().isBefore(lastPoll.plus(pollPause))) {
-          news |= cluster.poll(Instant.now());
-          lastPoll = Instant.now();
-        }
-        Instant turnEnds = Instant.now().plus(SHORTEST_POLL_PAUSE);
-        while (Instant.now().isBefore(turnEnds) && cluster.submitNext(Instant.now())) {
-          news = true;
-        }
-        cluster.reportDelays();
-        lastNews = news ? Instant.now() : lastNews;
+      while (!hasStopped()) {
+        awaitRequests();
+        step();
       }
     } catch (InterruptedException | RuntimeException | Error e) {
       broken = true;
@@ -179,22 +218,22 @@ public final class ClusterExecutor implements Executor {
     }
   }
 
-  private static Duration pauseAfter(Instant lastNews) {
-    Duration pause = Duration.between(lastNews, Instant.now()).dividedBy(PAUSE_DIVISOR);
+  private Duration pause() {
+    Duration pause = Duration.between(lastNews, clock.instant()).dividedBy(PAUSE_DIVISOR);
     return Collections.max(List.of(SHORTEST_PAUSE, Collections.min(List.of(pause, LONGEST_PAUSE))));
   }
 
-  private boolean takeRequests(Duration wait) throws InterruptedException {
-    Runnable first = requests.poll(wait.toMillis(), TimeUnit.MILLISECONDS);
-    Instant deadline = Instant.now().plus(LONGEST_GATHERING);
-    Runnable next = first;
+  /** Waits until the next step is due or a request comes, and takes the requests that follow it. */
+  private void awaitRequests() throws InterruptedException {
+    Runnable next = requests.poll(pause().toMillis(), TimeUnit.MILLISECONDS);
+    Instant deadline = clock.instant().plus(LONGEST_GATHERING);
     while (next != null) {
       next.run();
+      lastNews = clock.instant();
       next =
-          Instant.now().isBefore(deadline)
+          lastNews.isBefore(deadline)
               ? requests.poll(GATHERING.toMillis(), TimeUnit.MILLISECONDS)
               : null;
     }
-    return first != null;
   }
 }

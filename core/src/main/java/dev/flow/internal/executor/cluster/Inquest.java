@@ -2,14 +2,19 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
+import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.Tray;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -21,9 +26,14 @@ final class Inquest {
   private static final int LOG_BYTES = 4000;
   private static final Duration BETWEEN_INQUIRIES = Duration.ofSeconds(5);
 
-  private final Lane.Ground ground;
   private final String allocation;
-  private final Instant opened;
+  private final Path log;
+  private final Path workingDir;
+  private final Scheduler scheduler;
+  private final Resources resources;
+  private final Tray tray;
+  private final InstantSource clock;
+  private final Instant deadline;
   private Instant nextInquiry;
 
   /**
@@ -34,11 +44,22 @@ final class Inquest {
    */
   record Testimony(boolean isMissing, boolean everStarted, Optional<Ending.Failed> lastWords) {}
 
-  Inquest(Lane.Ground ground, String allocation, Instant now) {
-    this.ground = ground;
+  Inquest(
+      String allocation,
+      Workplace workplace,
+      Scheduler scheduler,
+      Resources resources,
+      Tray tray,
+      InstantSource clock) {
     this.allocation = allocation;
-    this.opened = now;
-    this.nextInquiry = now;
+    this.log = workplace.folder().log(allocation);
+    this.workingDir = workplace.plan().workingDir();
+    this.scheduler = scheduler;
+    this.resources = resources;
+    this.tray = tray;
+    this.clock = clock;
+    this.nextInquiry = clock.instant();
+    this.deadline = nextInquiry.plus(workplace.assignment().grace());
   }
 
   /**
@@ -48,11 +69,9 @@ final class Inquest {
    * @param history asks the scheduler's accounting
    */
   Optional<Ending.Failed> conclude(
-      Testimony worker,
-      Optional<Allocation> listed,
-      Supplier<Optional<Allocation>> history,
-      Instant now) {
-    boolean overdue = !now.isBefore(opened.plus(ground.workplace().assignment().grace()));
+      Testimony worker, Optional<Allocation> listed, Supplier<Optional<Allocation>> history) {
+    Instant now = clock.instant();
+    boolean overdue = !now.isBefore(deadline);
     if (worker.isMissing() && !overdue) {
       // Without its result file, which a shared file system may show late, the wrong call would
       // pay.
@@ -65,13 +84,13 @@ final class Inquest {
         .or(() -> worker.lastWords().filter(failure -> exit.isEmpty()))
         .or(
             () ->
-                JobScript.exitOf(ground.tray(), allocation)
+                JobScript.exitOf(tray, allocation)
                     .filter(status -> status != 0 || exit.isPresent())
                     .map(
                         status ->
                             worker.everStarted()
                                 ? Deaths.byStatus(status, exit)
-                                : Deaths.byStatusBeforeStart(status, log())))
+                                : Deaths.byStatusBeforeStart(status, log)))
         .or(() -> known.flatMap(Allocation::ending).flatMap(ended -> byScript(ended.exitStatus())))
         // Nothing says that it failed, and a shared file system may be late in showing its result.
         .or(
@@ -94,16 +113,13 @@ final class Inquest {
 
   private Optional<Ending.Failed> byScheduler(Optional<Allocation> known) {
     String job =
-        ground.scheduler().dialect().title()
-            + " job"
-            + known.map(line -> " " + line.jobId()).orElse("");
-    return ground
-        .scheduler()
+        scheduler.dialect().title() + " job" + known.map(line -> " " + line.jobId()).orElse("");
+    return scheduler
         .fateIn(
-            Disk.tail(log(), LOG_BYTES)
-                + Disk.tail(log().resolveSibling(allocation + JobRequest.EPILOGUE), LOG_BYTES))
+            Disk.tail(log, LOG_BYTES)
+                + Disk.tail(log.resolveSibling(allocation + JobRequest.EPILOGUE), LOG_BYTES))
         .or(() -> known.flatMap(Allocation::ending).flatMap(Allocation.Ended::fate))
-        .map(fate -> fate.failure(job, ground.route().resources()));
+        .map(fate -> fate.failure(job, resources));
   }
 
   private Optional<Ending.Failed> byScript(int status) {
@@ -112,14 +128,10 @@ final class Inquest {
               case 0, JobScript.WORKER_FAILED -> null;
               case JobScript.NO_FOLDER ->
                   "its node cannot reach the run directory or %s. See flow doctor"
-                      .formatted(ground.workplace().plan().workingDir());
+                      .formatted(workingDir);
               case JobScript.REQUEUED -> "the scheduler stopped its job and started it again";
               default -> Failures.ofStatus(status);
             })
         .map(message -> Ending.Failed.of(Cause.LOST, message));
-  }
-
-  private Path log() {
-    return ground.workplace().folder().log(allocation);
   }
 }

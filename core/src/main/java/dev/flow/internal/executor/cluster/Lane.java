@@ -8,6 +8,7 @@ import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Tray;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -29,6 +30,7 @@ final class Lane {
   private static final int LONGEST_JOB_ID = 1000;
 
   private final Ground ground;
+  private final Workplace workplace;
   private final Route route;
   private final Tray tray;
   private final Parcels parcels;
@@ -40,18 +42,25 @@ final class Lane {
 
   /** What the batches of a lane, and their slots, have in common. */
   record Ground(
-      Workplace workplace, Scheduler scheduler, Route route, Tray tray, Parcels parcels) {}
+      Workplace workplace,
+      Scheduler scheduler,
+      Route route,
+      Tray tray,
+      Parcels parcels,
+      InstantSource clock) {}
 
   private Lane(
       Workplace workplace,
       Scheduler scheduler,
+      InstantSource clock,
       Route route,
       Path folder,
       Parcels.Rerouting rerouting) {
+    this.workplace = workplace;
     this.route = route;
     this.tray = new Tray(folder);
     this.parcels = new Parcels(workplace, route, tray, rerouting);
-    this.ground = new Ground(workplace, scheduler, route, tray, parcels);
+    this.ground = new Ground(workplace, scheduler, route, tray, parcels, clock);
     this.outdated = JobNames.epochOf(Disk.name(folder)) < workplace.start().planEpoch();
   }
 
@@ -59,23 +68,28 @@ final class Lane {
   static Lane of(
       Workplace workplace,
       Scheduler scheduler,
+      InstantSource clock,
       Route route,
       String token,
       Parcels.Rerouting rerouting) {
     return new Lane(
-        workplace, scheduler, route, workplace.folder().batches().resolve(token), rerouting);
+        workplace, scheduler, clock, route, workplace.folder().batches().resolve(token), rerouting);
   }
 
   /** A lane that an earlier dispatcher left; empty if it has no jobs. */
   static Optional<Lane> read(
-      Workplace workplace, Scheduler scheduler, Path folder, Parcels.Rerouting rerouting) {
+      Workplace workplace,
+      Scheduler scheduler,
+      InstantSource clock,
+      Path folder,
+      Parcels.Rerouting rerouting) {
     List<Path> jobs = Disk.list(folder.resolve(JOBS));
     Optional<Route> route =
         jobs.isEmpty() ? Optional.empty() : Route.FILE.read(folder.resolve(ROUTE));
     if (route.isEmpty()) {
       return Optional.empty();
     }
-    Lane lane = new Lane(workplace, scheduler, route.get(), folder, rerouting);
+    Lane lane = new Lane(workplace, scheduler, clock, route.get(), folder, rerouting);
     lane.onDisk = true;
     lane.parcels.inherit();
     for (Path job : jobs) {
@@ -112,7 +126,7 @@ final class Lane {
     }
     if (!onDisk && parcels.toCome() > 0) {
       onDisk = true;
-      tray.create(ground.workplace().assignment(), route.terms());
+      tray.create(workplace.assignment(), route.terms());
       Disk.createFolders(tray.folder().resolve(JOBS));
       Route.FILE.publish(tray.folder().resolve(ROUTE), route);
     }
@@ -127,7 +141,7 @@ final class Lane {
   /** Records a batch that is about to be submitted. */
   void add(Batch batch) {
     // A job whose log cannot be opened dies without a word.
-    Disk.createFolders(ground.workplace().folder().logs());
+    Disk.createFolders(workplace.folder().logs());
     Disk.publish(fileOf(batch), out -> {});
     track(batch);
   }

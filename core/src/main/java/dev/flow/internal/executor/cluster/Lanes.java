@@ -7,6 +7,7 @@ import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Disk;
 import dev.flow.internal.worker.Attempt;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,6 +17,7 @@ import java.util.Map;
 final class Lanes {
   private final Workplace workplace;
   private final Scheduler scheduler;
+  private final InstantSource clock;
   private final List<Lane> all = new ArrayList<>();
   private final Map<Need, Route> routes = new HashMap<>();
   private final Map<Route, Lane> open = new HashMap<>();
@@ -24,13 +26,14 @@ final class Lanes {
 
   private record Need(String task, Resources resources) {}
 
-  Lanes(Workplace workplace, Scheduler scheduler) {
+  Lanes(Workplace workplace, Scheduler scheduler, InstantSource clock) {
     this.workplace = workplace;
     this.scheduler = scheduler;
+    this.clock = clock;
   }
 
   void inherit(Path folder) {
-    Lane.read(workplace, scheduler, folder, this::route)
+    Lane.read(workplace, scheduler, clock, folder, this::route)
         .ifPresentOrElse(this::keep, () -> Disk.discardTree(folder));
   }
 
@@ -74,6 +77,7 @@ final class Lanes {
         Lane.of(
             workplace,
             scheduler,
+            clock,
             route,
             Cluster.token(scheduler, workplace.epoch(), ++sequence),
             this::route);

@@ -1,66 +1,68 @@
 package dev.flow.internal.executor.cluster;
 
-import dev.flow.Cause;
-import dev.flow.internal.executor.AttemptDeadline;
-import dev.flow.internal.executor.Deaths;
-import dev.flow.internal.executor.Pace;
+import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.cluster.AllocationState.Abandoned;
+import dev.flow.internal.executor.cluster.AllocationState.Active;
+import dev.flow.internal.executor.cluster.AllocationState.Diagnosing;
+import dev.flow.internal.executor.cluster.AllocationState.Dismissed;
+import dev.flow.internal.executor.cluster.AllocationState.Ended;
+import dev.flow.internal.executor.cluster.AllocationState.Retired;
+import dev.flow.internal.executor.cluster.AllocationState.Surplus;
 import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
-import dev.flow.internal.worker.Assignment;
-import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Reports;
-import java.nio.file.Path;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.worker.Tray;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.LinkedHashSet;
-import java.util.List;
+import java.time.InstantSource;
 import java.util.Optional;
-import java.util.OptionalLong;
-import java.util.Set;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 
-/** One index of a batch: follows its worker through its result file and the queue to its end. */
+/**
+ * One index of an array job, from its submission to its end. It combines what the scheduler says of
+ * the job with what the worker writes to its result file.
+ */
 final class Slot {
-
   // For a worker to notice a file, and for its job to end.
   private static final Duration MARGIN = Duration.ofSeconds(3);
 
-  private final Lane.Ground ground;
-  private final Route route;
-  private final Parcels parcels;
   private final String allocation;
-  private final Stopwatch stopwatch = new Stopwatch();
-  private final Set<Parcel> held = new LinkedHashSet<>();
-  private Optional<Parcel> current = Optional.empty();
-  private Optional<Report.Started> running = Optional.empty();
-  // Held until the job ends or goes on, since the scheduler may know what really killed a command.
-  private Optional<Report.Ended> lastWords = Optional.empty();
-  private Optional<Inquest> inquest = Optional.empty();
-  private Optional<AttemptDeadline> deadline = Optional.empty();
-  // By System.nanoTime, for a pool's worker that has been asked to end.
-  private OptionalLong leavesBy = OptionalLong.empty();
-  private long bytesRead;
-  private int starts;
-
-  private boolean everClaimed;
-  private boolean retired;
-  private boolean surplus;
-  private boolean excused;
-  private boolean over;
+  private final boolean isPool;
+  private final Tray tray;
+  private final Duration killWait;
+  private final Duration grace;
+  private final InstantSource clock;
+  private final ResultFileFollower worker;
+  private final Supplier<Inquest> newDiagnosis;
+  private AllocationState state = new Active();
 
   Slot(Lane.Ground ground, String allocation) {
-    this.ground = ground;
-    this.route = ground.route();
-    this.parcels = ground.parcels();
+    Workplace workplace = ground.workplace();
     this.allocation = allocation;
+    this.isPool = ground.route().isPool();
+    this.tray = ground.tray();
+    this.killWait = workplace.assignment().killWait();
+    this.grace = workplace.assignment().grace();
+    this.clock = ground.clock();
+    this.worker =
+        new ResultFileFollower(
+            allocation,
+            workplace.folder(),
+            ground.route(),
+            ground.parcels(),
+            workplace::report,
+            clock);
+    this.newDiagnosis =
+        () ->
+            new Inquest(
+                allocation, workplace, ground.scheduler(), ground.route().resources(), tray, clock);
   }
 
-  /** An allocation whose job was gone before its claim showed. */
+  /** An allocation whose job was gone before its claim became visible. */
   static Slot forgotten(Lane.Ground ground, String allocation) {
     Slot slot = new Slot(ground, allocation);
-    slot.over = true;
+    slot.state = new Ended();
     return slot;
   }
 
@@ -69,28 +71,48 @@ final class Slot {
   }
 
   boolean isOver() {
-    return over;
+    return state instanceof Ended;
   }
 
   /** Whether it is running calls, or may yet. */
   boolean isAtWork() {
-    return !over && !retired;
+    return !isOver() && !isExiting();
   }
 
   /** Whether it can be counted on to claim a parcel. */
   boolean isFree() {
-    return isAtWork() && isEmptyHanded() && !surplus && !excused;
+    return effectiveState() instanceof Active && isEmptyHanded();
   }
 
   /** Whether nothing needs its allocation. */
   boolean isUnwanted() {
-    return isAtWork()
-        && (excused || (surplus && isEmptyHanded()) || held.stream().anyMatch(Parcel::isUnwanted));
+    AllocationState now = effectiveState();
+    return now instanceof Abandoned
+        || (now instanceof Surplus && isEmptyHanded())
+        || (isAtWork() && worker.holdsCancelledAttempts());
   }
 
   /** Whether it has to be cancelled. One that has started and finds no work ends by itself. */
   boolean mustBeCancelled(Allocation line) {
-    return isUnwanted() && (line.isPending() || route.isPool() || excused || everClaimed);
+    return isUnwanted()
+        && (line.isPending() || isPool || effectiveState() instanceof Abandoned || hasClaimed());
+  }
+
+  boolean hasClaimed() {
+    return worker.hasClaimed();
+  }
+
+  /** Whether its script has run, as far as the files tell. */
+  boolean hasRun() {
+    return hasClaimed() || JobScript.exitOf(tray, allocation).isPresent();
+  }
+
+  boolean isRunning(AttemptId attempt) {
+    return !isOver() && worker.isAt(attempt);
+  }
+
+  boolean holdsParcels() {
+    return worker.holdsParcels();
   }
 
   /**
@@ -98,70 +120,34 @@ final class Slot {
    * worker is asked to end, so that it closes what it has kept.
    */
   void shut() {
-    if (route.isPool() && isFree() && everClaimed) {
-      ground.tray().dismiss(allocation);
-      retired = true;
-      Duration patience = ground.workplace().assignment().killWait().plus(MARGIN);
-      leavesBy = OptionalLong.of(System.nanoTime() + patience.toNanos());
-    } else if (leavesBy.isEmpty()) {
-      excused |= route.isPool() || isEmptyHanded();
+    if (isPool && isFree() && hasClaimed()) {
+      tray.dismiss(allocation);
+      moveTo(new Dismissed(clock.instant().plus(killWait).plus(MARGIN)));
+    } else if (isPool || isEmptyHanded()) {
+      excuse();
     }
   }
 
-  /** Has the job cancelled if its worker should have ended its attempt, or itself, long ago. */
-  private void checkDeadlines() {
-    long now = System.nanoTime();
-    if (leavesBy.isPresent() && now - leavesBy.getAsLong() > 0) {
-      retired = false;
-      excused = true;
-    }
-    Assignment terms = ground.workplace().assignment();
-    long slack = terms.killWait().plus(terms.grace()).plus(MARGIN).toNanos();
-    Optional<Ending.Failed> missed = deadline.flatMap(limit -> limit.missedAt(now - slack));
-    if (missed.isPresent() && running.isPresent() && !excused) {
-      lastWords = Optional.of(new Report.Ended(running.get().id(), missed.get()));
-      excused = true;
-    }
-  }
-
-  private boolean isEmptyHanded() {
-    return route.isPool() ? held.isEmpty() : !everClaimed;
-  }
-
-  boolean hasClaimed() {
-    return everClaimed;
-  }
-
-  /** Whether its script has run, as far as the files tell. */
-  boolean hasRun() {
-    return everClaimed || JobScript.exitOf(ground.tray(), allocation).isPresent();
-  }
-
-  boolean isRunning(AttemptId attempt) {
-    return !over && running.filter(started -> started.id().equals(attempt)).isPresent();
-  }
-
-  boolean holdsParcels() {
-    return !held.isEmpty();
-  }
-
-  /** There is no work left for it, unless it turns out to have claimed some. */
+  /** See {@link Surplus}. */
   void dismiss() {
-    surplus = true;
+    if (effectiveState() instanceof Active) {
+      moveTo(new Surplus());
+    }
   }
 
-  /** However it ends, no attempt is to blame: it was cancelled, or died with nobody watching. */
+  /** See {@link Abandoned}. */
   void excuse() {
-    excused = true;
+    if (isAtWork()) {
+      moveTo(new Abandoned());
+    }
   }
 
   void hold(Parcel parcel) {
-    everClaimed = true;
-    held.add(parcel);
-    if (over) {
+    worker.hold(parcel);
+    if (isOver()) {
       // A shared file system was late in showing the claim.
       readResults();
-      closeParcels(any -> true);
+      worker.releaseParcels();
     }
   }
 
@@ -171,162 +157,81 @@ final class Slot {
    * @param listed its line in a poll made before this call; empty if the scheduler has forgotten it
    * @param history asks the scheduler's accounting for it
    */
-  boolean update(Optional<Allocation> listed, Supplier<Optional<Allocation>> history, Instant now) {
-    if (over || (!everClaimed && listed.filter(Allocation::isPending).isPresent())) {
+  boolean update(Optional<Allocation> listed, Supplier<Optional<Allocation>> history) {
+    if (isOver() || (!hasClaimed() && listed.filter(Allocation::isPending).isPresent())) {
       return false;
     }
     boolean changed = readResults();
     if (listed.filter(Allocation::isAlive).isPresent()) {
-      inquest = Optional.empty();
+      state = effectiveState();
       checkDeadlines();
-    } else if (isUnwanted() || (retired && lastWords.isEmpty())) {
-      tellLastWords();
+    } else if (isUnwanted() || (isExiting() && !worker.hasUnreportedFailure())) {
+      worker.reportFailure();
       end();
     } else {
-      inquest = inquest.or(() -> Optional.of(new Inquest(ground, allocation, now)));
-      Inquest.Testimony testimony =
-          new Inquest.Testimony(
-              everClaimed && bytesRead == 0,
-              starts > 0,
-              lastWords.map(ended -> (Ending.Failed) ended.ending()));
-      inquest.orElseThrow().conclude(testimony, listed, history, now).ifPresent(this::die);
+      diagnose(listed, history);
     }
-    return changed || over;
+    return changed || isOver();
   }
 
   /** Returns whether there was anything new. */
   boolean readResults() {
-    long before = bytesRead;
-    bytesRead =
-        Reports.readFile(ground.workplace().folder().result(allocation), bytesRead, this::accept);
-    stopwatch.tell(pace());
-    closeParcels(parcel -> parcel.tickets().isEmpty());
-    return bytesRead > before;
+    return worker.read(this::retire);
   }
 
-  private void accept(Report report) {
-    if (report instanceof Report.Claimed claimed) {
-      tellLastWords();
-      everClaimed = true;
-      Optional<Parcel> next = parcels.claim(claimed.parcel());
-      if (!next.map(Parcel::task).equals(current.map(Parcel::task))) {
-        stopwatch.tell(pace());
-      }
-      current = next;
-      current.ifPresent(held::add);
-    } else if (report instanceof Report.Started started) {
-      tellLastWords();
-      starts++;
-      running = Optional.of(started);
-      Optional<Ticket> ticket = current.flatMap(parcel -> parcel.find(started.id()));
-      ticket.ifPresent(open -> open.started(started));
-      deadline = ticket.map(open -> new AttemptDeadline(open.attempt(), System.nanoTime()));
-    } else if (report instanceof Report.Alive) {
-      deadline.ifPresent(limit -> limit.signOfLife(System.nanoTime()));
-    } else if (report instanceof Report.Warned) {
-      ground.workplace().report(report);
-    } else if (report instanceof Report.Used used) {
-      current.flatMap(parcel -> parcel.find(used.id())).ifPresent(ticket -> ticket.relay(used));
-    } else if (report instanceof Report.Noted noted) {
-      current.flatMap(parcel -> parcel.find(noted.id())).ifPresent(ticket -> ticket.relay(noted));
-    } else if (report instanceof Report.Asked asked) {
-      current.flatMap(parcel -> parcel.find(asked.id())).ifPresent(ticket -> ticket.pass(asked));
-    } else if (report instanceof Report.Ended ended) {
-      accept(ended);
-    } else if (report instanceof Report.Returned returned) {
-      pace().ifPresent(Pace::reset);
-      stopwatch.tell(Optional.empty());
-      returned.ids().forEach(id -> remove(id).ifPresent(ticket -> parcels.release(ticket, false)));
-    } else if (report instanceof Report.Retired) {
-      retired = true;
+  private void retire() {
+    if (isAtWork()) {
+      moveTo(new Retired());
     }
   }
 
-  private void accept(Report.Ended ended) {
-    deadline = Optional.empty();
-    if (!(ended.ending() instanceof Ending.Failed failure)) {
-      ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
-      running = Optional.empty();
-      Optional<Ticket> ticket = remove(ended.id());
-      // A success is worth hearing of in any case, but not before the calls that it has made.
-      if (ended.ending() instanceof Ending.Succeeded
-          && ticket.filter(Ticket::holdsNews).isEmpty()) {
-        ground.workplace().report(ended);
-      } else {
-        ticket.ifPresent(open -> open.pass(ended));
-      }
-      return;
-    }
-    lastWords = Optional.of(ended);
-    Cause cause = failure.cause();
-    // A pool's job may be a long way from its end. A gang's ranks must be gone before it starts
-    // again.
-    if (cause != Cause.EXIT
-        && route.resources().gang().isEmpty()
-        && (cause != Cause.EXCEPTION || route.isPool())) {
-      tellLastWords();
+  /** Has the job cancelled if its worker should have ended its attempt, or itself, long ago. */
+  private void checkDeadlines() {
+    Instant now = clock.instant();
+    if (state instanceof Dismissed dismissed && now.isAfter(dismissed.deadline())) {
+      moveTo(new Abandoned());
+    } else if (!(state instanceof Abandoned)
+        && worker.failIfOverdueAt(now.minus(killWait).minus(grace).minus(MARGIN))) {
+      excuse();
     }
   }
 
-  private Optional<Pace> pace() {
-    return current.flatMap(parcel -> parcels.paceOf(parcel.task()));
-  }
-
-  private void tellLastWords() {
-    if (lastWords.isPresent()) {
-      Report.Ended failure = lastWords.get();
-      remove(failure.id()).ifPresent(ticket -> ticket.pass(failure));
-      lastWords = Optional.empty();
-      running = Optional.empty();
+  private void diagnose(Optional<Allocation> listed, Supplier<Optional<Allocation>> history) {
+    Diagnosing diagnosing =
+        state instanceof Diagnosing begun ? begun : new Diagnosing(newDiagnosis.get(), state);
+    state = diagnosing;
+    Optional<Ending.Failed> cause =
+        diagnosing.diagnosis().conclude(worker.testimony(), listed, history);
+    if (cause.isPresent()) {
+      DebugLog.log(
+          "allocation %s: its job ended unexpectedly (%s)", allocation, cause.get().cause());
+      worker.died(cause.get());
+      end();
     }
-  }
-
-  private Optional<Ticket> remove(AttemptId id) {
-    return current.flatMap(parcel -> parcel.remove(id));
-  }
-
-  private void die(Ending.Failed failure) {
-    if (starts == 0) {
-      // Some attempt has to pay, or a worker that cannot even start would be tried for ever.
-      held.stream()
-          .findFirst()
-          .map(Parcel::removeFirst)
-          .orElseGet(parcels::withdrawOne)
-          .ifPresent(ticket -> charge(ticket, Deaths.beforeStart(failure, log())));
-    } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
-      // The calls before it used up part of its time.
-      takeRunning().ifPresent(ticket -> parcels.release(ticket, !route.isPool()));
-    } else {
-      takeRunning().ifPresent(ticket -> charge(ticket, failure));
-    }
-    end();
-  }
-
-  private Optional<Ticket> takeRunning() {
-    return running.flatMap(started -> remove(started.id()));
-  }
-
-  private void charge(Ticket ticket, Ending.Failed failure) {
-    ticket.pass(
-        new Report.Ended(
-            ticket.id(),
-            failure,
-            lastWords.flatMap(Report.Ended::logEnd),
-            lastWords.flatMap(Report.Ended::usage)));
   }
 
   private void end() {
-    over = true;
-    closeParcels(any -> true);
+    state = new Ended();
+    worker.releaseParcels();
   }
 
-  private void closeParcels(Predicate<Parcel> done) {
-    List<Parcel> closing = held.stream().filter(done).toList();
-    closing.forEach(held::remove);
-    closing.forEach(parcel -> parcels.close(parcel, allocation));
+  private boolean isEmptyHanded() {
+    return isPool ? !holdsParcels() : !hasClaimed();
   }
 
-  private Path log() {
-    return ground.workplace().folder().log(allocation);
+  private boolean isExiting() {
+    return effectiveState() instanceof Retired || effectiveState() instanceof Dismissed;
+  }
+
+  private AllocationState effectiveState() {
+    return state instanceof Diagnosing diagnosing ? diagnosing.previous() : state;
+  }
+
+  /** A diagnosis that has begun goes on. */
+  private void moveTo(AllocationState next) {
+    state =
+        state instanceof Diagnosing diagnosing
+            ? new Diagnosing(diagnosing.diagnosis(), next)
+            : next;
   }
 }

@@ -6,6 +6,7 @@ import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.Verdict;
 import dev.flow.internal.settings.Backoff;
 import dev.flow.internal.store.Ending;
+import dev.flow.internal.text.DebugLog;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
@@ -96,6 +97,9 @@ final class Submitter {
     lane.add(batch);
     setback = null;
     Verdict verdict = scheduler.submit(batch.request());
+    DebugLog.log(
+        "job %s with %d allocation(s): %s",
+        batch.token(), batch.slots().size(), verdict.getClass().getSimpleName());
     quota.note(verdict, batch.slots().size());
     if (verdict instanceof Verdict.Rejected rejected) {
       lane.remove(batch);

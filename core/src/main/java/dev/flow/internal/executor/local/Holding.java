@@ -2,6 +2,7 @@ package dev.flow.internal.executor.local;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.AttemptDeadline;
+import dev.flow.internal.executor.MonotonicClock;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.Ending;
 import dev.flow.internal.worker.Attempt;
@@ -55,7 +56,7 @@ final class Holding {
     Attempt next = held.peek();
     deadline =
         next != null && AttemptDeadline.appliesTo(next)
-            ? Optional.of(new AttemptDeadline(next, System.nanoTime()))
+            ? Optional.of(new AttemptDeadline(next, MonotonicClock.INSTANCE.instant()))
             : Optional.empty();
   }
 
@@ -89,7 +90,7 @@ final class Holding {
       ended++;
       restartDeadline();
     } else if (report instanceof Report.Alive) {
-      deadline.ifPresent(limit -> limit.signOfLife(System.nanoTime()));
+      deadline.ifPresent(limit -> limit.recordHeartbeat(MonotonicClock.INSTANCE.instant()));
     } else if (report instanceof Report.Returned back) {
       Set<AttemptId> ids = new HashSet<>(back.ids());
       held.stream().filter(attempt -> ids.contains(attempt.id())).forEach(returned::add);

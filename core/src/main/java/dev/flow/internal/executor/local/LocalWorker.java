@@ -2,6 +2,7 @@ package dev.flow.internal.executor.local;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.Deaths;
+import dev.flow.internal.executor.MonotonicClock;
 import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.process.Processes;
 import dev.flow.internal.settings.Pool;
@@ -157,7 +158,8 @@ final class LocalWorker {
       }
       return;
     }
-    Optional<Ending.Failed> missed = holding.deadline().flatMap(limit -> limit.missedAt(now));
+    Optional<Ending.Failed> missed =
+        holding.deadline().flatMap(limit -> limit.missedAt(MonotonicClock.INSTANCE.instant()));
     overdueChecks = missed.isPresent() ? overdueChecks + 1 : 0;
     if (overdueChecks > OVERDUE_CHECKS) {
       overdue = missed;

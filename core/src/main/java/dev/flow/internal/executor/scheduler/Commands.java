@@ -3,6 +3,7 @@ package dev.flow.internal.executor.scheduler;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.internal.process.Processes;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.text.Durations;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -25,6 +26,14 @@ record Commands(Map<String, String> environment, Duration deadline) {
    * Runs a command, and kills it early if a line of its standard error says that it means to wait.
    */
   Output run(Command command, Predicate<String> meansToWait) {
+    Output output = execute(command, meansToWait);
+    if (DebugLog.IS_ON) {
+      DebugLog.log("%s", CommandLog.describe(command, output, environment));
+    }
+    return output;
+  }
+
+  private Output execute(Command command, Predicate<String> meansToWait) {
     ProcessBuilder builder = Processes.builder(command.words(), environment);
     builder.environment().putAll(command.variables());
     try {

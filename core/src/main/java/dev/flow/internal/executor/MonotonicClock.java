@@ -1,0 +1,21 @@
+package dev.flow.internal.executor;
+
+import java.time.Instant;
+import java.time.InstantSource;
+
+/**
+ * A clock for deadlines. It starts at the system's time, and does not jump when that is corrected.
+ */
+public final class MonotonicClock implements InstantSource {
+  public static final InstantSource INSTANCE = new MonotonicClock();
+
+  private final Instant start = Instant.now();
+  private final long startNanos = System.nanoTime();
+
+  private MonotonicClock() {}
+
+  @Override
+  public Instant instant() {
+    return start.plusNanos(System.nanoTime() - startNanos);
+  }
+}

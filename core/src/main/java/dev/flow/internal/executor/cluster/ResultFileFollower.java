@@ -1,0 +1,285 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.Cause;
+import dev.flow.internal.executor.AttemptDeadline;
+import dev.flow.internal.executor.Deaths;
+import dev.flow.internal.executor.Pace;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.worker.Report;
+import dev.flow.internal.worker.Reports;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/**
+ * Follows the result file of one worker on a cluster, and passes its reports to the dispatcher. It
+ * knows which parcels the worker holds and which attempt it is running, and so which attempt to
+ * charge if the worker dies.
+ */
+final class ResultFileFollower {
+  private final String allocation;
+  private final RunFolder folder;
+  private final Route route;
+  private final Parcels parcels;
+  private final Consumer<Report> dispatcher;
+  private final InstantSource clock;
+  private final Stopwatch stopwatch = new Stopwatch();
+  private final Set<Parcel> held = new LinkedHashSet<>();
+  // The parcel that the file has last named.
+  private Optional<Parcel> current = Optional.empty();
+  private WorkerState state = new Unclaimed();
+  private long bytesRead;
+  private int starts;
+
+  private sealed interface WorkerState {}
+
+  /** It has not claimed any work yet. */
+  private record Unclaimed() implements WorkerState {}
+
+  /** It is between two attempts. */
+  private record Idle() implements WorkerState {}
+
+  private record Running(AttemptId attempt, Optional<AttemptDeadline> deadline)
+      implements WorkerState {}
+
+  /**
+   * Its last attempt has failed. The report is held back until the job ends or goes on, since the
+   * scheduler may know what really killed a command.
+   */
+  private record Failed(Report.Ended report) implements WorkerState {}
+
+  ResultFileFollower(
+      String allocation,
+      RunFolder folder,
+      Route route,
+      Parcels parcels,
+      Consumer<Report> dispatcher,
+      InstantSource clock) {
+    this.allocation = allocation;
+    this.folder = folder;
+    this.route = route;
+    this.parcels = parcels;
+    this.dispatcher = dispatcher;
+    this.clock = clock;
+  }
+
+  boolean hasClaimed() {
+    return !(state instanceof Unclaimed);
+  }
+
+  boolean holdsParcels() {
+    return !held.isEmpty();
+  }
+
+  boolean holdsCancelledAttempts() {
+    return held.stream().anyMatch(Parcel::isUnwanted);
+  }
+
+  boolean isAt(AttemptId attempt) {
+    return openAttempt().filter(attempt::equals).isPresent();
+  }
+
+  boolean hasUnreportedFailure() {
+    return state instanceof Failed;
+  }
+
+  Inquest.Testimony testimony() {
+    return new Inquest.Testimony(
+        hasClaimed() && bytesRead == 0,
+        starts > 0,
+        unreportedFailure().map(ended -> (Ending.Failed) ended.ending()));
+  }
+
+  /** Records a claim that shows in the work queue, perhaps before it does in the result file. */
+  void hold(Parcel parcel) {
+    markClaimed();
+    held.add(parcel);
+  }
+
+  /** Reads what the worker has written since the last time, and returns whether there was any. */
+  boolean read(Runnable onRetired) {
+    long before = bytesRead;
+    bytesRead =
+        Reports.readFile(
+            folder.result(allocation),
+            bytesRead,
+            report -> {
+              if (report instanceof Report.Retired) {
+                onRetired.run();
+              } else {
+                accept(report);
+              }
+            });
+    stopwatch.tell(pace());
+    closeParcels(parcel -> parcel.tickets().isEmpty());
+    return bytesRead > before;
+  }
+
+  /** Fails the running attempt if its time limit or heartbeat was due by then, and says if so. */
+  boolean failIfOverdueAt(Instant time) {
+    if (!(state instanceof Running running)) {
+      return false;
+    }
+    Optional<Ending.Failed> missed = running.deadline().flatMap(limit -> limit.missedAt(time));
+    missed.ifPresent(failure -> state = new Failed(new Report.Ended(running.attempt(), failure)));
+    return missed.isPresent();
+  }
+
+  /** Passes on the failure that was held back, if there is one. */
+  void reportFailure() {
+    if (state instanceof Failed failed) {
+      remove(failed.report().id()).ifPresent(ticket -> ticket.pass(failed.report()));
+      state = new Idle();
+    }
+  }
+
+  /** Charges an attempt with the worker's death, if one is to blame. */
+  void died(Ending.Failed failure) {
+    if (starts == 0) {
+      // Some attempt has to pay, or a worker that cannot even start would be tried for ever.
+      held.stream()
+          .findFirst()
+          .map(Parcel::removeFirst)
+          .orElseGet(parcels::withdrawOne)
+          .ifPresent(ticket -> charge(ticket, Deaths.beforeStart(failure, folder.log(allocation))));
+    } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
+      // The calls before it used up part of its time.
+      openAttempt()
+          .flatMap(this::remove)
+          .ifPresent(ticket -> parcels.release(ticket, !route.isPool()));
+    } else {
+      openAttempt().flatMap(this::remove).ifPresent(ticket -> charge(ticket, failure));
+    }
+  }
+
+  /** Hands back the attempts that the worker will never run. */
+  void releaseParcels() {
+    closeParcels(any -> true);
+  }
+
+  private void accept(Report report) {
+    if (report instanceof Report.Claimed claimed) {
+      claimed(claimed);
+    } else if (report instanceof Report.Started started) {
+      started(started);
+    } else if (report instanceof Report.Ended ended) {
+      ended(ended);
+    } else if (report instanceof Report.Alive && state instanceof Running running) {
+      running.deadline().ifPresent(limit -> limit.recordHeartbeat(clock.instant()));
+    } else if (report instanceof Report.Warned) {
+      dispatcher.accept(report);
+    } else if (report instanceof Report.Used used) {
+      find(used.id()).ifPresent(ticket -> ticket.relay(used));
+    } else if (report instanceof Report.Noted noted) {
+      find(noted.id()).ifPresent(ticket -> ticket.relay(noted));
+    } else if (report instanceof Report.Asked asked) {
+      find(asked.id()).ifPresent(ticket -> ticket.pass(asked));
+    } else if (report instanceof Report.Returned returned) {
+      pace().ifPresent(Pace::reset);
+      stopwatch.tell(Optional.empty());
+      returned.ids().forEach(id -> remove(id).ifPresent(ticket -> parcels.release(ticket, false)));
+    }
+  }
+
+  private void claimed(Report.Claimed claimed) {
+    reportFailure();
+    markClaimed();
+    Optional<Parcel> next = parcels.claim(claimed.parcel());
+    if (!next.map(Parcel::task).equals(current.map(Parcel::task))) {
+      stopwatch.tell(pace());
+    }
+    current = next;
+    current.ifPresent(held::add);
+  }
+
+  private void started(Report.Started started) {
+    reportFailure();
+    starts++;
+    Optional<Ticket> ticket = find(started.id());
+    ticket.ifPresent(open -> open.started(started));
+    state =
+        new Running(
+            started.id(), ticket.map(open -> new AttemptDeadline(open.attempt(), clock.instant())));
+  }
+
+  private void ended(Report.Ended ended) {
+    if (ended.ending() instanceof Ending.Failed failure) {
+      state = new Failed(ended);
+      if (!waitsForJobEnd(failure.cause())) {
+        reportFailure();
+      }
+      return;
+    }
+    ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
+    state = new Idle();
+    Optional<Ticket> ticket = remove(ended.id());
+    // A success is reported even if nobody waits for it, but not before the calls that it has made.
+    if (ended.ending() instanceof Ending.Succeeded && ticket.filter(Ticket::holdsNews).isEmpty()) {
+      dispatcher.accept(ended);
+    } else {
+      ticket.ifPresent(open -> open.pass(ended));
+    }
+  }
+
+  /**
+   * Whether a failure waits for the job's end. A gang's always does, since its ranks must be gone
+   * before it starts again. A pool's exception does not, since the job may go on for a long time.
+   */
+  private boolean waitsForJobEnd(Cause cause) {
+    return cause == Cause.EXIT
+        || route.resources().gang().isPresent()
+        || (cause == Cause.EXCEPTION && !route.isPool());
+  }
+
+  private void markClaimed() {
+    if (state instanceof Unclaimed) {
+      state = new Idle();
+    }
+  }
+
+  /** The attempt that has started, and whose end the dispatcher has not been told. */
+  private Optional<AttemptId> openAttempt() {
+    return state instanceof Running running
+        ? Optional.of(running.attempt())
+        : unreportedFailure().map(Report.Ended::id);
+  }
+
+  private Optional<Report.Ended> unreportedFailure() {
+    return state instanceof Failed failed ? Optional.of(failed.report()) : Optional.empty();
+  }
+
+  private void charge(Ticket ticket, Ending.Failed failure) {
+    Optional<Report.Ended> last = unreportedFailure();
+    ticket.pass(
+        new Report.Ended(
+            ticket.id(),
+            failure,
+            last.flatMap(Report.Ended::logEnd),
+            last.flatMap(Report.Ended::usage)));
+  }
+
+  private Optional<Pace> pace() {
+    return current.flatMap(parcel -> parcels.paceOf(parcel.task()));
+  }
+
+  private Optional<Ticket> find(AttemptId id) {
+    return current.flatMap(parcel -> parcel.find(id));
+  }
+
+  private Optional<Ticket> remove(AttemptId id) {
+    return current.flatMap(parcel -> parcel.remove(id));
+  }
+
+  private void closeParcels(Predicate<Parcel> done) {
+    List<Parcel> closing = held.stream().filter(done).toList();
+    closing.forEach(held::remove);
+    closing.forEach(parcel -> parcels.close(parcel, allocation));
+  }
+}

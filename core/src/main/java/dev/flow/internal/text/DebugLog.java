@@ -1,0 +1,66 @@
+package dev.flow.internal.text;
+
+import java.time.temporal.ChronoUnit;
+import java.util.logging.ConsoleHandler;
+import java.util.logging.Formatter;
+import java.util.logging.Handler;
+import java.util.logging.Level;
+import java.util.logging.LogRecord;
+import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The log that {@code FLOW_LOG=debug} writes to standard error. When it is off, {@code
+ * java.util.logging} is never loaded. Code that runs for every call checks {@link #IS_ON} first, so
+ * that it does not even build the arguments.
+ */
+public final class DebugLog {
+  private static final String VARIABLE = "FLOW_LOG";
+
+  public static final boolean IS_ON = isRequested(System.getenv(VARIABLE));
+
+  private DebugLog() {}
+
+  /** Logs a line. The caller keeps secrets out of it. */
+  public static void log(String format, Object... arguments) {
+    if (IS_ON) {
+      Output.LOGGER.fine(format.formatted(arguments));
+    }
+  }
+
+  private static boolean isRequested(@Nullable String level) {
+    if (level == null || level.isBlank()) {
+      return false;
+    }
+    boolean isDebug = level.strip().equalsIgnoreCase("debug");
+    if (!isDebug) {
+      Warnings.print(
+          "%s=%s has no effect. Set it to debug, or unset it.".formatted(VARIABLE, level));
+    }
+    return isDebug;
+  }
+
+  /** Loaded by the first line that is logged. */
+  private static final class Output extends Formatter {
+    // A named logger loses its handlers when the JVM shuts down, while Ctrl-C still cancels the
+    // run.
+    static final Logger LOGGER = Logger.getAnonymousLogger();
+
+    static {
+      Handler stderr = new ConsoleHandler();
+      stderr.setLevel(Level.FINE);
+      stderr.setFormatter(new Output());
+      LOGGER.setUseParentHandlers(false);
+      LOGGER.setLevel(Level.FINE);
+      LOGGER.addHandler(stderr);
+    }
+
+    @Override
+    public String format(LogRecord record) {
+      // One entry is one line, and a file name or a scheduler's answer cannot steer the terminal.
+      String message = record.getMessage().replace("\n", "\\n").replaceAll("\\p{Cc}", " ");
+      return "debug: %s %s%n"
+          .formatted(record.getInstant().truncatedTo(ChronoUnit.MILLIS), message);
+    }
+  }
+}
