@@ -16,7 +16,7 @@ final class CompletionCommand extends FlowCommand {
   @Override
   public Integer call() {
     settings.check();
-    terminal.print(AutoComplete.bash("flow", Main.command(invocation, List.of())));
+    terminal.print(AutoComplete.bash("flow", RootCommand.command(invocation, List.of())));
     return ExitStatus.SUCCESS;
   }
 }

@@ -28,7 +28,7 @@ final class SecondReading {
         .description(first.usageMessage().description())
         .sortOptions(false)
         .abbreviateSynopsis(true);
-    this.parser = Main.configure(new CommandLine(command), terminal);
+    this.parser = RootCommand.configure(new CommandLine(command), terminal);
   }
 
   void printUsage() {

@@ -26,7 +26,7 @@ final class InThisJvm {
     try {
       int status =
           assertTimeoutPreemptively(
-              patience, () -> Main.run(invocation, arguments), () -> err.toString(UTF_8));
+              patience, () -> RootCommand.run(invocation, arguments), () -> err.toString(UTF_8));
       return new Outcome(status, out.toString(UTF_8), err.toString(UTF_8));
     } finally {
       // Or one that is stuck would keep this JVM from ending.

@@ -55,7 +55,7 @@ final class Findings {
     this.reader = reader;
     this.folder = folder;
     this.settings = run.plan().settings();
-    this.task = Plans.requireTask(run.plan().graph(), task);
+    this.task = TaskLookup.require(run.plan().graph(), task);
     this.record =
         run.tasks().stream()
             .filter(candidate -> candidate.name().equals(task))

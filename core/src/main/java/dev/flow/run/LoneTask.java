@@ -32,7 +32,7 @@ final class LoneTask implements Definition {
 
   LoneTask(Definition whole, String name) {
     this.whole = whole;
-    this.task = Plans.requireTask(whole.graph(), name);
+    this.task = TaskLookup.require(whole.graph(), name);
     List<Signature.Parameter> parameters = whole.signature(name).parameters();
     task.inputs().forEach(input -> inputs.add(unwired(input, parameters.get(inputs.size()))));
   }

@@ -68,7 +68,7 @@ public final class PendingCall {
     Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
     ValueType<?> type =
         workflow
-            .code(Plans.requireTask(workflow.graph(), Tasks.declaredName(call.task())).name())
+            .code(TaskLookup.require(workflow.graph(), Tasks.declaredName(call.task())).name())
             .returns();
     settling.succeed(type, () -> OutsideValues.ofJson(type, json, site.workingDir()));
   }

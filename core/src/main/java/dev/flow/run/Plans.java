@@ -9,7 +9,6 @@ import dev.flow.internal.settings.Tracking;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.Snapshot;
-import dev.flow.internal.text.Spelling;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -29,7 +28,7 @@ final class Plans {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
     Plan.Policy wish = submission.policy();
-    wish.forced().forEach(task -> requireTask(graph, task));
+    wish.forced().forEach(task -> TaskLookup.require(graph, task));
     if (graph.tasks().stream().allMatch(Task::isOnDemand)) {
       throw new FlowException(
           "%s has only on-demand tasks, so nothing would run. Add a @Job that calls one, or use flow call."
@@ -87,17 +86,5 @@ final class Plans {
       site.warnings()
           .accept("calls get no link to Weights & Biases until tracking.wandb.entity is set.");
     }
-  }
-
-  static Task requireTask(Graph graph, String name) {
-    return graph
-        .find(name)
-        .orElseThrow(
-            () -> noSuchTask(graph.name(), name, graph.tasks().stream().map(Task::name).toList()));
-  }
-
-  static FlowException noSuchTask(String workflow, String name, List<String> tasks) {
-    return new FlowException(
-        "%s has no task \"%s\". %s".formatted(workflow, name, Spelling.hint(name, tasks)));
   }
 }

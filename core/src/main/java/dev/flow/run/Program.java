@@ -57,7 +57,7 @@ public final class Program {
    * @throws FlowException if there is none, with a suggestion
    */
   public Task task(String name) {
-    return Plans.requireTask(definition.graph(), name);
+    return TaskLookup.require(definition.graph(), name);
   }
 
   /** One of its tasks alone, with one call and a flag for every parameter. */

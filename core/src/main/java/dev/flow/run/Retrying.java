@@ -168,7 +168,7 @@ final class Retrying {
     if (request.tasks().isEmpty()) {
       return List.of();
     }
-    request.tasks().forEach(task -> Plans.requireTask(graph, task));
+    request.tasks().forEach(task -> TaskLookup.require(graph, task));
     Relatives relatives = new Relatives(graph);
     Set<String> callers = relatives.withCallers(request.tasks());
     Set<String> scope = relatives.withAncestors(callers);

@@ -73,7 +73,7 @@ public final class Run {
    * @throws FlowException if there is none, with a suggestion
    */
   public Task task(String name) {
-    return Plans.requireTask(graph(), name);
+    return TaskLookup.require(graph(), name);
   }
 
   /** The {@link Program#origin()} of its present code. */

@@ -66,7 +66,8 @@ public final class RunStatus {
         .findFirst()
         .orElseThrow(
             () ->
-                Plans.noSuchTask(workflow(), name, tasks.stream().map(TaskStatus::name).toList()));
+                TaskLookup.noSuchTask(
+                    workflow(), name, tasks.stream().map(TaskStatus::name).toList()));
   }
 
   /** The same without any other {@link #task}. */

@@ -246,7 +246,7 @@ final class Admission {
   }
 
   private void replay(Inheritance.Unheard unheard) {
-    Recovery.record(unheard.ended(), world.ledger());
+    ReportRecorder.record(unheard.ended(), world.ledger());
     unheard.requests().forEach(listener::onReplayed);
   }
 

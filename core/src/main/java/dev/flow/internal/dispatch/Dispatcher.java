@@ -103,7 +103,7 @@ public final class Dispatcher {
    */
   public void accept(Report report) {
     stirred = true;
-    Recovery.record(report, world.ledger());
+    ReportRecorder.record(report, world.ledger());
     if (report instanceof Report.Started started) {
       callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
       find(started.id().task()).ifPresent(TaskRun::announce);

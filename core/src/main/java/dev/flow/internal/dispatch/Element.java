@@ -7,8 +7,14 @@ sealed interface Element {
   record Ready(Value value) implements Element {}
 
   /** The upstream call has not ended. */
-  record Pending(WiredTask upstream, int index) implements Element {}
+  record Pending(Upstream upstream, int index) implements Element {}
 
   /** The upstream call did not succeed. */
   record Missing() implements Element {}
+
+  /** The task that a pending element comes from. */
+  interface Upstream {
+    /** Runs the action once, when the call has ended. */
+    void whenEnded(int index, Runnable action);
+  }
 }

@@ -92,19 +92,6 @@ public final class Recovery {
         && ended.ending() instanceof Ending.Succeeded success) {
       ledger.keep(ended.id().index(), success);
     }
-    record(report, ledger);
-  }
-
-  /** Writes down what a report says of its attempt, as opposed to its call. */
-  static void record(Report report, Ledger ledger) {
-    if (report instanceof Report.Started started) {
-      ledger.started(started.id(), started.placement());
-    } else if (report instanceof Report.Ended ended) {
-      ledger.ended(ended.id(), ended.ending(), ended.logEnd(), ended.usage());
-    } else if (report instanceof Report.Used used) {
-      ledger.used(used.id(), used.usage());
-    } else if (report instanceof Report.Noted noted) {
-      ledger.noted(noted.id(), noted.news());
-    }
+    ReportRecorder.record(report, ledger);
   }
 }

@@ -20,9 +20,9 @@ final class Takeover {
   void recall(Report report) {
     if (report instanceof Report.Started started
         && (isOpen(started.id()) || isUnrecorded(started.id()))) {
-      Recovery.record(report, ledger);
+      ReportRecorder.record(report, ledger);
     } else if (report instanceof Report.Noted) {
-      Recovery.record(report, ledger);
+      ReportRecorder.record(report, ledger);
     } else if (report instanceof Report.Asked asked
         && isOpen(asked.id())
         && isUnheard(asked.id())) {

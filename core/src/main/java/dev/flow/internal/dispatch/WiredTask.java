@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * A task whose calls follow from the graph. It walks over its calls with a cursor, and holds in
  * memory only a window of those that have not ended.
  */
-final class WiredTask extends TaskRun {
+final class WiredTask extends TaskRun implements Element.Upstream {
   private static final int BYTES_PER_ADVANCE = 16 << 20;
 
   // On a cluster it takes seconds to get more calls to a worker that has run out of them.
@@ -216,6 +216,11 @@ final class WiredTask extends TaskRun {
     return woken.remove();
   }
 
+  @Override
+  public void whenEnded(int index, Runnable action) {
+    wakers.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
+  }
+
   /** Empty if the call has to wait for an upstream call, or is skipped for want of one. */
   private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
     List<Value> arguments = new ArrayList<>();
@@ -224,11 +229,7 @@ final class WiredTask extends TaskRun {
         arguments.add(ready.value());
       } else if (element instanceof Element.Pending pending) {
         blocked++;
-        pending
-            .upstream()
-            .wakers
-            .computeIfAbsent(pending.index(), first -> new ArrayList<>())
-            .add(() -> woken.add(index));
+        pending.upstream().whenEnded(pending.index(), () -> woken.add(index));
         return Optional.empty();
       } else {
         record(

@@ -1,0 +1,23 @@
+package dev.flow.internal.dispatch;
+
+import dev.flow.internal.store.Ledger;
+import dev.flow.internal.worker.Report;
+
+/**
+ * Stores what a report says about its attempt. What that means for the call is decided elsewhere.
+ */
+final class ReportRecorder {
+  private ReportRecorder() {}
+
+  static void record(Report report, Ledger ledger) {
+    if (report instanceof Report.Started started) {
+      ledger.started(started.id(), started.placement());
+    } else if (report instanceof Report.Ended ended) {
+      ledger.ended(ended.id(), ended.ending(), ended.logEnd(), ended.usage());
+    } else if (report instanceof Report.Used used) {
+      ledger.used(used.id(), used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      ledger.noted(noted.id(), noted.news());
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.Spelling;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.util.List;
+
+/** Finds the task that a user has named, and suggests the closest name if there is none. */
+final class TaskLookup {
+  private TaskLookup() {}
+
+  static Task require(Graph graph, String name) {
+    return graph
+        .find(name)
+        .orElseThrow(
+            () -> noSuchTask(graph.name(), name, graph.tasks().stream().map(Task::name).toList()));
+  }
+
+  static FlowException noSuchTask(String workflow, String name, List<String> tasks) {
+    return new FlowException(
+        "%s has no task \"%s\". %s".formatted(workflow, name, Spelling.hint(name, tasks)));
+  }
+}
