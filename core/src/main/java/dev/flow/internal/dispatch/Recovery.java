@@ -33,7 +33,7 @@ public final class Recovery {
     return new RunDatabase.ResultFiles() {
       @Override
       public void readInto(Ledger ledger) {
-        reports.accept(report -> absorb(report, ledger));
+        reports.accept(report -> ReportRecorder.recordAndKeep(report, ledger));
       }
 
       @Override
@@ -85,13 +85,5 @@ public final class Recovery {
         open.forEach(id -> visitor.accept(new Report.Ended(id, ORPHANED), true));
       }
     }
-  }
-
-  static void absorb(Report report, Ledger ledger) {
-    if (report instanceof Report.Ended ended
-        && ended.ending() instanceof Ending.Succeeded success) {
-      ledger.keep(ended.id().index(), success);
-    }
-    ReportRecorder.record(report, ledger);
   }
 }

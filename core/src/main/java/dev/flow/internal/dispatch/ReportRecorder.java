@@ -1,5 +1,6 @@
 package dev.flow.internal.dispatch;
 
+import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Ledger;
 import dev.flow.internal.worker.Report;
 
@@ -19,5 +20,14 @@ final class ReportRecorder {
     } else if (report instanceof Report.Noted noted) {
       ledger.noted(noted.id(), noted.news());
     }
+  }
+
+  /** Also keeps a success by its key, for when no dispatcher is waiting for it. */
+  static void recordAndKeep(Report report, Ledger ledger) {
+    if (report instanceof Report.Ended ended
+        && ended.ending() instanceof Ending.Succeeded success) {
+      ledger.keep(ended.id().index(), success);
+    }
+    record(report, ledger);
   }
 }

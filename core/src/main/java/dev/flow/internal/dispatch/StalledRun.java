@@ -39,7 +39,7 @@ final class StalledRun {
     executors.inherit();
     executors.close();
     ChildRuns.cancelAll(folder, site);
-    Recovery.read(folder, (report, isLocal) -> Recovery.absorb(report, database));
+    Recovery.read(folder, (report, isLocal) -> ReportRecorder.recordAndKeep(report, database));
     closeQuestions();
     List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
     tasks.forEach(database::save);

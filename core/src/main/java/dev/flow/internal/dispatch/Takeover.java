@@ -34,7 +34,7 @@ final class Takeover {
     } else if (report instanceof Report.Ended ended
         && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
       // It may have succeeded after it was given up for lost.
-      Recovery.absorb(report, ledger);
+      ReportRecorder.recordAndKeep(report, ledger);
     }
   }
 

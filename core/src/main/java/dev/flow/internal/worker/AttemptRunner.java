@@ -14,7 +14,6 @@ import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import dev.flow.spi.TaskCode;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -145,7 +144,7 @@ final class AttemptRunner {
               .orElseThrow()
               .accepts(ValueReader.read(code.returns(), attempt.candidate().get()))) {
         return new Ending.Succeeded(
-            attempt.key(), attempt.candidate().get(), Reuse.NEVER, false, now());
+            attempt.key(), attempt.candidate().get(), Reuse.NEVER, false, MillisClock.now());
       }
       if (toLead.isPresent()) {
         return lead(attempt, toLead.get());
@@ -175,10 +174,5 @@ final class AttemptRunner {
       reporter.abort(attempt.id(), failure);
     }
     return ending;
-  }
-
-  /** To the millisecond, as it is stored. {@link Instant#now} costs several times as much. */
-  static Instant now() {
-    return Instant.ofEpochMilli(System.currentTimeMillis());
   }
 }

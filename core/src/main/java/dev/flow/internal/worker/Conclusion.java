@@ -50,7 +50,7 @@ record Conclusion(Attempt attempt, Task task, AttemptContext context, WorkerScop
           value,
           reuse,
           true,
-          AttemptRunner.now(),
+          MillisClock.now(),
           context.notes(),
           attempt.conditions(),
           // A file that a child wrote is that child's to report.

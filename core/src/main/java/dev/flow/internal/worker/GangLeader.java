@@ -153,7 +153,7 @@ public final class GangLeader {
             first.value(),
             narrowest,
             true,
-            AttemptRunner.now(),
+            MillisClock.now(),
             reporter.notebookOf(attempt.id()).latest().lasting(),
             first.conditions(),
             successes.stream()

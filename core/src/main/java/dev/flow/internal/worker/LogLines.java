@@ -34,7 +34,7 @@ public final class LogLines {
   static void write(
       LogLevel level, String message, Map<String, ?> fields, UnaryOperator<String> masking) {
     Map<String, Object> entry = new LinkedHashMap<>();
-    entry.put(TIME, AttemptRunner.now());
+    entry.put(TIME, MillisClock.now());
     entry.put(LEVEL, level);
     entry.put(MESSAGE, message);
     entry.put(FIELDS, fields);

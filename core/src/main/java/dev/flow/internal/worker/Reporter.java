@@ -91,7 +91,7 @@ final class Reporter {
     blockIfLeaving();
     current = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
-    Instant now = AttemptRunner.now();
+    Instant now = MillisClock.now();
     // Two hosts' clocks meet here, but only in a figure for people to read.
     Duration waited =
         Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queued().toEpochMilli()));
