@@ -1,8 +1,8 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Asked;
-import dev.flow.internal.cli.view.Interview;
+import dev.flow.internal.cli.view.QuestionPrompt;
+import dev.flow.internal.cli.view.RunQuestion;
 import dev.flow.run.Run;
 import java.util.List;
 import java.util.Optional;
@@ -35,7 +35,7 @@ final class AnswerCommand extends FlowCommand {
   @Option(names = "--dismiss", description = "Decline to answer. The task gets a cancelled call.")
   boolean dismiss;
 
-  AnswerCommand(Invocation invocation) {
+  AnswerCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -45,8 +45,8 @@ final class AnswerCommand extends FlowCommand {
       throw new FlowException("--value and --dismiss contradict each other. Give one of them.");
     }
     Run run = settings.openCatalog().find(reference);
-    List<Asked> open =
-        Asked.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
+    List<RunQuestion> open =
+        RunQuestion.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
     boolean isGiven = value != null || dismiss;
     if (open.isEmpty()) {
       throw new FlowException(
@@ -55,22 +55,22 @@ final class AnswerCommand extends FlowCommand {
     } else if (isGiven && open.size() > 1) {
       throw new FlowException(
           "%d questions are open. Name the one that you mean:\n%s"
-              .formatted(open.size(), Asked.text(open)));
+              .formatted(open.size(), RunQuestion.text(open)));
     } else if (isGiven) {
       settle(open.get(0), Optional.ofNullable(value));
     } else if (terminal.hasPerson()) {
       open.forEach(this::interview);
     } else {
       throw new FlowException(
-          "there is no terminal to ask on. Give --value or --dismiss:\n" + Asked.text(open));
+          "there is no terminal to ask on. Give --value or --dismiss:\n" + RunQuestion.text(open));
     }
     return ExitStatus.SUCCESS;
   }
 
   /** Asks until an answer fits, or somebody else has settled the question. */
-  private void interview(Asked asked) {
+  private void interview(RunQuestion asked) {
     while (asked.isOpen()) {
-      Optional<String> answer = Interview.about(asked, terminal);
+      Optional<String> answer = QuestionPrompt.about(asked, terminal);
       try {
         settle(asked, answer);
         return;
@@ -80,7 +80,7 @@ final class AnswerCommand extends FlowCommand {
     }
   }
 
-  private void settle(Asked asked, Optional<String> answer) {
+  private void settle(RunQuestion asked, Optional<String> answer) {
     String question = asked.question().id();
     answer.ifPresentOrElse(
         text -> asked.run().answer(question, text), () -> asked.run().dismiss(question));

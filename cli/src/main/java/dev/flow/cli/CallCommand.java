@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusText;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Dispatch;
@@ -29,7 +29,7 @@ import picocli.CommandLine.Spec;
     description =
         "Run one task alone, and print its value as JSON. Each of its parameters is a flag.")
 final class CallCommand implements Callable<Integer> {
-  private final Invocation invocation;
+  private final CommandContext invocation;
   private final Terminal terminal;
 
   @Mixin final Options firstReading;
@@ -45,12 +45,12 @@ final class CallCommand implements Callable<Integer> {
 
     @Mixin final RunOptions run;
 
-    Options(Invocation invocation) {
+    Options(CommandContext invocation) {
       this.run = new RunOptions(invocation);
     }
   }
 
-  CallCommand(Invocation invocation) {
+  CallCommand(CommandContext invocation) {
     this.invocation = invocation;
     this.terminal = invocation.terminal();
     this.firstReading = new Options(invocation);
@@ -60,7 +60,7 @@ final class CallCommand implements Callable<Integer> {
   public Integer call() {
     Flow flow = firstReading.run.open();
     Options options = new Options(invocation);
-    SecondReading reading = new SecondReading(requireNonNull(spec), options, terminal);
+    TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
     String task = firstReading.task;
     if (firstReading.run.help) {
       reading.printUsage();
@@ -79,14 +79,14 @@ final class CallCommand implements Callable<Integer> {
   }
 
   private int execute(Flow flow, Submission submission) {
-    Interruption interruption = invocation.interruption();
+    InterruptHandler interruption = invocation.interruption();
     interruption.watch();
     Dispatch dispatch = flow.prepare(submission);
     Run run = dispatch.run();
     terminal.say("Running " + run.id());
     RunStatus status =
-        Watcher.starting(dispatch, terminal)
-            .await(Progress.on(terminal), interruption::hasHappened);
+        RunWatcher.starting(dispatch, terminal)
+            .await(ProgressDisplay.on(terminal), interruption::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
       // A recursive task runs under another name, and comes before those that it calls.
       run.writeResult(status.tasks().get(0).name(), terminal.out());

@@ -19,7 +19,7 @@ final class CancelCommand extends FlowCommand {
 
   @Option(
       names = "--task",
-      paramLabel = Selection.LABEL,
+      paramLabel = TaskSelector.LABEL,
       description =
           "Stop only this task, or this call of an on-demand task, with the calls that it has made. Tasks that need it are skipped.")
   @Nullable String task;
@@ -29,7 +29,7 @@ final class CancelCommand extends FlowCommand {
       description = "Do not ask first. Flow only asks on a terminal.")
   boolean yes;
 
-  CancelCommand(Invocation invocation) {
+  CancelCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -37,13 +37,13 @@ final class CancelCommand extends FlowCommand {
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
     List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
-    Optional<Selection> only = Optional.ofNullable(task).map(Selection::parse);
+    Optional<TaskSelector> only = Optional.ofNullable(task).map(TaskSelector::parse);
     only.ifPresent(part -> runs.forEach(run -> run.task(part.task())));
     for (Run run : runs) {
-      only.flatMap(Selection::index)
+      only.flatMap(TaskSelector::index)
           .ifPresentOrElse(
               index -> cancelCall(run, only.orElseThrow().task(), index),
-              () -> cancel(run, only.map(Selection::task)));
+              () -> cancel(run, only.map(TaskSelector::task)));
     }
     return ExitStatus.SUCCESS;
   }

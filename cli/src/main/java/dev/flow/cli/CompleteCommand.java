@@ -30,7 +30,7 @@ final class CompleteCommand extends FlowCommand {
   @Option(names = "--heartbeat", description = "Keep a call with a heartbeat limit alive.")
   boolean heartbeat;
 
-  CompleteCommand(Invocation invocation) {
+  CompleteCommand(CommandContext invocation) {
     super(invocation);
   }
 

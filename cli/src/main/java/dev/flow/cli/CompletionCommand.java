@@ -9,7 +9,7 @@ import picocli.CommandLine.Command;
     description =
         "Print the script that completes commands and flags in bash and zsh. Load it with: source <(flow completion)")
 final class CompletionCommand extends FlowCommand {
-  CompletionCommand(Invocation invocation) {
+  CompletionCommand(CommandContext invocation) {
     super(invocation);
   }
 

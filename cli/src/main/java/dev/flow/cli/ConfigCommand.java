@@ -54,7 +54,7 @@ final class ConfigCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  ConfigCommand(Invocation invocation) {
+  ConfigCommand(CommandContext invocation) {
     super(invocation);
   }
 

@@ -38,7 +38,7 @@ final class DagCommand extends FlowCommand {
       description = "Show this run's graph, with the state of each task.")
   @Nullable String reference;
 
-  DagCommand(Invocation invocation) {
+  DagCommand(CommandContext invocation) {
     super(invocation);
     this.workflow = new WorkflowOptions(invocation);
   }

@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.view.Description;
+import dev.flow.internal.cli.view.TaskDescriptionView;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import dev.flow.run.TaskDescription;
@@ -24,7 +24,7 @@ final class DescribeCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  DescribeCommand(Invocation invocation) {
+  DescribeCommand(CommandContext invocation) {
     super(invocation);
     this.workflow = new WorkflowOptions(invocation);
   }
@@ -38,7 +38,7 @@ final class DescribeCommand extends FlowCommand {
         flow.describe(program.definition()).stream()
             .filter(each -> only.map(each.task().name()::equals).orElse(true))
             .toList();
-    Description description = new Description(program.definition(), tasks);
+    TaskDescriptionView description = new TaskDescriptionView(program.definition(), tasks);
     terminal.print(json ? description.json() : description.text());
     return ExitStatus.SUCCESS;
   }

@@ -36,7 +36,7 @@ final class DoctorCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  DoctorCommand(Invocation invocation) {
+  DoctorCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -49,7 +49,7 @@ final class DoctorCommand extends FlowCommand {
     settings
         .open(own)
         .examine(
-            Spans.parse(timeout),
+            DurationArguments.parse(timeout),
             diagnosis -> {
               all.add(diagnosis);
               if (!json) {

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.process.Processes;
+import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.run.Event;
 import dev.flow.run.Events;
 import java.io.IOException;
@@ -52,7 +52,7 @@ final class EventsCommand extends FlowCommand {
           "Run this line of bash for each event, which it gets on its standard input. Stop if it fails.")
   @Nullable String command;
 
-  EventsCommand(Invocation invocation) {
+  EventsCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -81,7 +81,7 @@ final class EventsCommand extends FlowCommand {
     Process handler;
     try {
       handler =
-          Processes.builder(List.of("bash", "-c", line), invocation.environment())
+          ProcessBuilders.builder(List.of("bash", "-c", line), invocation.environment())
               .directory(invocation.workingDir().toFile())
               .inheritIO()
               .redirectInput(ProcessBuilder.Redirect.PIPE)

@@ -11,7 +11,7 @@ import picocli.CommandLine.Option;
 abstract class FlowCommand implements Callable<Integer> {
   static final String RUN = "A run's id, a unique start of it, last, or its run directory.";
 
-  final Invocation invocation;
+  final CommandContext invocation;
   final Terminal terminal;
 
   @Mixin final SettingsOptions settings;
@@ -23,7 +23,7 @@ abstract class FlowCommand implements Callable<Integer> {
       description = "Show this help.")
   boolean help;
 
-  FlowCommand(Invocation invocation) {
+  FlowCommand(CommandContext invocation) {
     this.invocation = invocation;
     this.terminal = invocation.terminal();
     this.settings = new SettingsOptions(invocation);

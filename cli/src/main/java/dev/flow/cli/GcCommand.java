@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Words;
+import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.run.Cleanup;
 import dev.flow.run.Flow;
 import java.nio.file.Files;
@@ -39,7 +39,7 @@ final class GcCommand extends FlowCommand {
 
   private boolean approved;
 
-  GcCommand(Invocation invocation) {
+  GcCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -50,7 +50,7 @@ final class GcCommand extends FlowCommand {
       throw new FlowException(
           "%s is not a folder. Name a project's folder or a run directory.".formatted(folder));
     }
-    Duration unchanged = Spans.parse(age);
+    Duration unchanged = DurationArguments.parse(age);
     Cleanup cleanup = flow.gc(unchanged, Optional.ofNullable(folder), this::approve);
     if (!dryRun && !approved && !cleanup.runs().isEmpty()) {
       terminal.say("Nothing was removed.");
@@ -66,8 +66,8 @@ final class GcCommand extends FlowCommand {
         "%s %s, with %s of databases and logs."
             .formatted(
                 dryRun ? "Would remove" : "Removed",
-                Words.count(cleanup.runs().size(), "run"),
-                Words.bytes(cleanup.bytes())));
+                HumanFormat.count(cleanup.runs().size(), "run"),
+                HumanFormat.bytes(cleanup.bytes())));
     return ExitStatus.SUCCESS;
   }
 
@@ -76,7 +76,7 @@ final class GcCommand extends FlowCommand {
         .runDirs()
         .forEach(
             (runDir, runs) ->
-                terminal.say("%s in %s".formatted(Words.count(runs, "old run"), runDir)));
+                terminal.say("%s in %s".formatted(HumanFormat.count(runs, "old run"), runDir)));
     if (folder == null && proposal.runDirs().size() > 1) {
       terminal.say(
           "To keep to one project, name its folder: flow gc --older-than %s .".formatted(age));

@@ -27,7 +27,7 @@ final class InitCommand extends FlowCommand {
   @Option(names = "--maven", description = "Make it a Maven project with a test.")
   boolean maven;
 
-  InitCommand(Invocation invocation) {
+  InitCommand(CommandContext invocation) {
     super(invocation);
   }
 

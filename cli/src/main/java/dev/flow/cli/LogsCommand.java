@@ -4,9 +4,9 @@ import dev.flow.FlowException;
 import dev.flow.LogLevel;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.internal.cli.view.LogFilter;
 import dev.flow.internal.cli.view.LogPrinter;
-import dev.flow.internal.cli.view.Words;
 import dev.flow.run.AttemptLog;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
@@ -36,7 +36,7 @@ final class LogsCommand extends FlowCommand {
   @Parameters(
       index = "1",
       arity = "0..1",
-      paramLabel = Selection.LABEL,
+      paramLabel = TaskSelector.LABEL,
       description = "One task, or one call of it. Default: all.")
   @Nullable String selection;
 
@@ -67,17 +67,17 @@ final class LogsCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object for each line.")
   boolean json;
 
-  LogsCommand(Invocation invocation) {
+  LogsCommand(CommandContext invocation) {
     super(invocation);
   }
 
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.openCatalog().find(reference);
-    Optional<Selection> chosen = Optional.ofNullable(selection).map(Selection::parse);
+    Optional<TaskSelector> chosen = Optional.ofNullable(selection).map(TaskSelector::parse);
     List<Task> tasks =
         chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());
-    Optional<Integer> index = chosen.flatMap(Selection::index);
+    Optional<Integer> index = chosen.flatMap(TaskSelector::index);
     boolean isOneCall = index.isPresent() || (chosen.isPresent() && !tasks.get(0).hasManyCalls());
     LogPrinter printer =
         new LogPrinter(
@@ -130,7 +130,8 @@ final class LogsCommand extends FlowCommand {
     TaskStatus status = run.status().task(task.name());
     if (index.isPresent() && index.get() >= status.total() && status.state().hasEnded()) {
       throw new FlowException(
-          "%s has %s, counted from 0.".formatted(task.name(), Words.count(status.total(), "call")));
+          "%s has %s, counted from 0."
+              .formatted(task.name(), HumanFormat.count(status.total(), "call")));
     } else if (attempt != null) {
       throw new FlowException(
           "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));

@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
 import dev.flow.internal.cli.view.Streams;
-import dev.flow.internal.startup.Preloading;
+import dev.flow.internal.startup.ClassPreloader;
 import java.nio.file.Path;
 
 /** The {@code flow} command. */
@@ -10,12 +10,13 @@ public final class Main {
 
   /** Runs one command, and ends the process with its exit status. */
   public static void main(String[] args) {
-    Preloading.start();
+    ClassPreloader.start();
     // No flag has these types, and picocli would load them all to offer their converters.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
     System.exit(
         RootCommand.run(
-            Invocation.of(Path.of("").toAbsolutePath(), System.getenv(), Streams.ofThisProcess()),
+            CommandContext.of(
+                Path.of("").toAbsolutePath(), System.getenv(), Streams.ofThisProcess()),
             args));
   }
 }

@@ -26,7 +26,7 @@ final class ReportCommand extends FlowCommand {
       description = "Where to write it. Default: RUN_ID.html.")
   @Nullable Path output;
 
-  ReportCommand(Invocation invocation) {
+  ReportCommand(CommandContext invocation) {
     super(invocation);
   }
 

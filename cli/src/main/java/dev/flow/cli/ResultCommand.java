@@ -31,7 +31,7 @@ final class ResultCommand extends FlowCommand {
     CSV
   }
 
-  ResultCommand(Invocation invocation) {
+  ResultCommand(CommandContext invocation) {
     super(invocation);
   }
 

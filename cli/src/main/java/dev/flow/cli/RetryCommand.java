@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.cli.source.Origin;
+import dev.flow.internal.cli.source.WorkflowOrigin;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
@@ -48,7 +48,7 @@ final class RetryCommand extends FlowCommand {
 
   @Mixin final WaitOptions waiting;
 
-  RetryCommand(Invocation invocation) {
+  RetryCommand(CommandContext invocation) {
     super(invocation);
     this.waiting = new WaitOptions(invocation);
   }
@@ -65,7 +65,7 @@ final class RetryCommand extends FlowCommand {
    * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
    * is.
    */
-  static Resubmission rebuilt(Run run, Flow flow, Invocation invocation) {
+  static Resubmission rebuilt(Run run, Flow flow, CommandContext invocation) {
     Terminal terminal = invocation.terminal();
     Resubmission retry = Resubmission.of(run);
     if (run.status().state() == RunState.RUNNING) {
@@ -73,7 +73,7 @@ final class RetryCommand extends FlowCommand {
       return retry;
     }
     Map<String, String> notes = run.origin();
-    Optional<Origin> origin = Origin.fromNotes(notes);
+    Optional<WorkflowOrigin> origin = WorkflowOrigin.fromNotes(notes);
     if (origin.isEmpty() || !Files.exists(origin.get().location())) {
       origin.ifPresent(
           gone ->

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.internal.cli.view.Terminal;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.DidYouMean;
 import java.io.PrintWriter;
 import java.util.Collection;
 import java.util.List;
@@ -39,7 +39,7 @@ final class RootCommand {
   private RootCommand() {}
 
   /** Returns the exit status. */
-  static int run(Invocation invocation, String... args) {
+  static int run(CommandContext invocation, String... args) {
     Terminal terminal = invocation.terminal();
     CommandLine flow = command(invocation, List.of(args));
     int status = ExitStatus.RUN_FAILED;
@@ -56,7 +56,7 @@ final class RootCommand {
    * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
    * one is.
    */
-  static CommandLine command(Invocation invocation, List<String> args) {
+  static CommandLine command(CommandContext invocation, List<String> args) {
     CommandLine flow = new CommandLine(new RootCommand());
     List<Subcommand> all = List.of(Subcommand.values());
     List<Subcommand> wanted = all.stream().filter(each -> args.indexOf(each.word()) == 0).toList();
@@ -133,7 +133,7 @@ final class RootCommand {
       String otherwise =
           command.userObject() instanceof RetryCommand ? RetryCommand.KEEPS + " " : "";
       String hint =
-          Spelling.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
+          DidYouMean.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
       terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
     } else {
       terminal.error(

@@ -62,7 +62,7 @@ final class RunOptions {
       description = "Show this help, with the workflow's flags.")
   boolean help;
 
-  RunOptions(Invocation invocation) {
+  RunOptions(CommandContext invocation) {
     this.workflow = new WorkflowOptions(invocation);
     this.settings = new SettingsOptions(invocation);
   }

@@ -2,9 +2,9 @@ package dev.flow.cli;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
-import dev.flow.internal.cli.view.Words;
 import dev.flow.run.Flow;
 import dev.flow.run.RunStatus;
 import java.nio.file.Path;
@@ -61,7 +61,7 @@ final class RunsCommand extends FlowCommand {
       description = "First put the runs of this run directory, and their results, in the manifest.")
   List<Path> reindexed = new ArrayList<>();
 
-  RunsCommand(Invocation invocation) {
+  RunsCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -77,7 +77,7 @@ final class RunsCommand extends FlowCommand {
     reindexed.forEach(
         dir ->
             terminal.say(
-                "Indexed %s from %s.".formatted(Words.count(flow.reindex(dir), "run"), dir)));
+                "Indexed %s from %s.".formatted(HumanFormat.count(flow.reindex(dir), "run"), dir)));
     List<RunStatus> runs =
         flow.runs().stream()
             .filter(run -> states.isEmpty() || states.contains(run.state()))
@@ -102,7 +102,7 @@ final class RunsCommand extends FlowCommand {
             () -> LocalDate.parse(iso).atTime(timeOfDay).atZone(zone).toInstant(),
             () -> LocalDateTime.parse(iso).atZone(zone).toInstant(),
             () -> OffsetDateTime.parse(iso).toInstant(),
-            () -> Instant.now().minus(Spans.parse(text)));
+            () -> Instant.now().minus(DurationArguments.parse(text)));
     for (Supplier<Instant> reading : readings) {
       try {
         return reading.get();

@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
 final class SettingsOptions {
   private static final String STORE_PATH = "defaults.store_path";
 
-  private final Invocation invocation;
+  private final CommandContext invocation;
   private final Terminal terminal;
 
   @Option(
@@ -39,7 +39,7 @@ final class SettingsOptions {
       description = "Change a setting, such as tasks.align.mem=16G.")
   Map<String, String> settings = new LinkedHashMap<>();
 
-  SettingsOptions(Invocation invocation) {
+  SettingsOptions(CommandContext invocation) {
     this.invocation = invocation;
     this.terminal = invocation.terminal();
   }

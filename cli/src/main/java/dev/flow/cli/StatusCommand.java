@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
 import dev.flow.internal.cli.view.UsageView;
@@ -37,7 +37,7 @@ final class StatusCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  StatusCommand(Invocation invocation) {
+  StatusCommand(CommandContext invocation) {
     super(invocation);
   }
 
@@ -47,8 +47,8 @@ final class StatusCommand extends FlowCommand {
     Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
     RunStatus whole =
         watch || waiting
-            ? Watcher.of(run, terminal)
-                .await(watch ? Progress.on(terminal) : Progress.NONE, () -> false)
+            ? RunWatcher.of(run, terminal)
+                .await(watch ? ProgressDisplay.on(terminal) : ProgressDisplay.NONE, () -> false)
             : run.status();
     RunStatus status = only.map(whole::only).orElse(whole);
     if (json) {

@@ -36,7 +36,7 @@ enum Subcommand {
   }
 
   /** A switch, and no table of constructors, so that only the class that is wanted is loaded. */
-  Callable<Integer> create(Invocation invocation) {
+  Callable<Integer> create(CommandContext invocation) {
     return switch (this) {
       case INIT -> new InitCommand(invocation);
       case DAG -> new DagCommand(invocation);

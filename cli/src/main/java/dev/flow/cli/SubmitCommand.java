@@ -20,13 +20,13 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "submit", description = "Run a workflow.")
 final class SubmitCommand implements Callable<Integer> {
-  private final Invocation invocation;
+  private final CommandContext invocation;
   private final Terminal terminal;
 
   @Mixin final SubmitOptions firstReading;
   @Spec @Nullable CommandSpec spec;
 
-  SubmitCommand(Invocation invocation) {
+  SubmitCommand(CommandContext invocation) {
     this.invocation = invocation;
     this.terminal = invocation.terminal();
     this.firstReading = new SubmitOptions(invocation);
@@ -37,7 +37,7 @@ final class SubmitCommand implements Callable<Integer> {
     Flow flow = firstReading.run.open();
     WorkflowOptions workflow = firstReading.run.workflow;
     SubmitOptions options = new SubmitOptions(invocation);
-    SecondReading reading = new SecondReading(requireNonNull(spec), options, terminal);
+    TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
     if (firstReading.run.help) {
       reading.printUsage();
       if (workflow.isAnyAtHand(flow)) {

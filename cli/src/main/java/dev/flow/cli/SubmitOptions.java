@@ -24,7 +24,7 @@ final class SubmitOptions {
 
   @Mixin final WaitOptions waiting;
 
-  SubmitOptions(Invocation invocation) {
+  SubmitOptions(CommandContext invocation) {
     this.run = new RunOptions(invocation);
     this.waiting = new WaitOptions(invocation);
   }

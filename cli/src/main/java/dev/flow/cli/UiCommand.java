@@ -26,7 +26,7 @@ final class UiCommand extends FlowCommand {
   @Option(names = "--port", paramLabel = "N", description = "Default: one that is free.")
   int port;
 
-  UiCommand(Invocation invocation) {
+  UiCommand(CommandContext invocation) {
     super(invocation);
   }
 

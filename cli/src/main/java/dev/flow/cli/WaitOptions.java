@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.view.Progress;
+import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
 import dev.flow.internal.cli.view.Terminal;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Option;
 /** The flags that say whether a command stays with the run that it starts, and how it answers. */
 final class WaitOptions {
   private final Terminal terminal;
-  private final Interruption interruption;
+  private final InterruptHandler interruption;
 
   @Option(names = "--wait", description = "Wait for the run to end. The default for local runs.")
   boolean waiting;
@@ -25,7 +25,7 @@ final class WaitOptions {
   @Option(names = "--json", description = "Print the outcome as one JSON object.")
   boolean json;
 
-  WaitOptions(Invocation invocation) {
+  WaitOptions(CommandContext invocation) {
     this.terminal = invocation.terminal();
     this.interruption = invocation.interruption();
   }
@@ -39,11 +39,11 @@ final class WaitOptions {
     Dispatch dispatch = preparation.get();
     Run run = dispatch.run();
     if (!detached && (waiting || !dispatch.usesCluster())) {
-      return follow(Watcher.starting(dispatch, terminal), run);
+      return follow(RunWatcher.starting(dispatch, terminal), run);
     }
     dispatch.detach();
     if (interruption.hasHappened()) {
-      return follow(Watcher.of(run, terminal), run);
+      return follow(RunWatcher.of(run, terminal), run);
     }
     announce(run);
     return ExitStatus.SUCCESS;
@@ -56,9 +56,9 @@ final class WaitOptions {
     terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
   }
 
-  private int follow(Watcher watcher, Run run) {
+  private int follow(RunWatcher watcher, Run run) {
     terminal.say("Running " + run.id());
-    RunStatus status = watcher.await(Progress.on(terminal), interruption::hasHappened);
+    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruption::hasHappened);
     StatusText text = new StatusText(run, status);
     terminal.print(
         json

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.cli.view.Description;
-import dev.flow.internal.cli.view.Grid;
+import dev.flow.internal.cli.view.TaskDescriptionView;
+import dev.flow.internal.cli.view.TextTable;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Graph;
@@ -53,11 +53,11 @@ final class WorkflowFlags {
     if (workflow.flags().isEmpty()) {
       return heading + "  It has no flags.";
     }
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     for (Flag flag : workflow.flags()) {
       table.row(
           String.join(", ", names(flag)) + (flag.isSwitch() ? "" : " " + label(flag)),
-          (flag.help() + " " + Description.notes(flag)).strip());
+          (flag.help() + " " + TaskDescriptionView.notes(flag)).strip());
     }
     return heading + table;
   }

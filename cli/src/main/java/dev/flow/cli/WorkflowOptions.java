@@ -1,7 +1,7 @@
 package dev.flow.cli;
 
-import dev.flow.internal.cli.source.Origin;
-import dev.flow.internal.cli.source.Workflows;
+import dev.flow.internal.cli.source.WorkflowLoader;
+import dev.flow.internal.cli.source.WorkflowOrigin;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import java.nio.file.Path;
@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 
 /** The flags that say where a workflow is. */
 final class WorkflowOptions {
-  private final Invocation invocation;
+  private final CommandContext invocation;
 
   @Option(
       names = {"-w", "--workflow"},
@@ -35,7 +35,7 @@ final class WorkflowOptions {
       description = "Libraries that the workflow needs.")
   List<String> libraries = new ArrayList<>();
 
-  WorkflowOptions(Invocation invocation) {
+  WorkflowOptions(CommandContext invocation) {
     this.invocation = invocation;
   }
 
@@ -45,14 +45,16 @@ final class WorkflowOptions {
 
   /** Whether a workflow can be had without searching folders for one. */
   boolean isAnyAtHand(Flow flow) {
-    return isGiven() || location(flow).isPresent() || Workflows.isAnyIn(invocation.workingDir());
+    return isGiven()
+        || location(flow).isPresent()
+        || WorkflowLoader.isAnyIn(invocation.workingDir());
   }
 
   Program load(Flow flow) {
     return invocation
         .workflows(flow)
         .load(
-            Origin.of(
+            WorkflowOrigin.of(
                 invocation.workingDir(),
                 location(flow),
                 Optional.ofNullable(className),

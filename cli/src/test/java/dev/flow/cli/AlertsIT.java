@@ -17,7 +17,7 @@ class AlertsIT {
       """;
 
   @RegisterExtension final Project project = new Project();
-  @RegisterExtension final Receiver receiver = new Receiver();
+  @RegisterExtension final WebhookReceiver receiver = new WebhookReceiver();
 
   @Test
   void aWebhookThatFailsAtFirstGetsEveryAlertAcrossARestartOfTheDispatcher() {

@@ -35,7 +35,7 @@ class ArchitectureTest {
 
   @Test
   void submitHasNoFlagThatAWorkflowMayUse() {
-    Invocation any = Invocation.of(Path.of(""), Map.of(), Streams.ofThisProcess());
+    CommandContext any = CommandContext.of(Path.of(""), Map.of(), Streams.ofThisProcess());
     assertThat(CommandSpec.forAnnotatedObject(new SubmitOptions(any)).optionsMap().keySet())
         .isSubsetOf(SubmitFlags.RESERVED);
   }

@@ -41,7 +41,7 @@ class BadInputIT {
     project.runCommandsAsProcesses();
     project.environment.put("PATH", project.path("no-programs").toString());
 
-    Outcome refused = project.flow(arguments.split(" ")).expect(2);
+    CommandResult refused = project.flow(arguments.split(" ")).expect(2);
 
     assertThat(refused.err()).startsWith("error: ").contains(message).hasLineCount(1);
     assertThat(refused.out()).isEmpty();

@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -75,7 +75,7 @@ final class Browser implements AfterAllCallback {
     if (driver != null) {
       driver.quit();
       driver = null;
-      Disk.discardTree(home);
+      FileOperations.discardTree(home);
     }
   }
 

@@ -32,7 +32,7 @@ abstract class CallsContract {
     return project.processes("WorkerMain").isEmpty();
   }
 
-  Outcome finish() {
+  CommandResult finish() {
     return project.flow("status", "last", "--wait");
   }
 
@@ -79,7 +79,7 @@ abstract class CallsContract {
         .contains("caught = EXCEPTION java.lang.IllegalStateException true", "raced = fast");
     assertThat(project.flow("status", "last").out())
         .contains("work has 1 failure that its callers have dealt with");
-    Outcome status = project.flow("status", "last", "--json");
+    CommandResult status = project.flow("status", "last", "--json");
     assertThat(status.task("work").get("cancelled").asInt()).isOne();
     assertThat(status.task("relay").get("cancelled").asInt()).isOne();
     Project.eventually().until(this::usesNothing);
@@ -101,7 +101,7 @@ abstract class CallsContract {
     Project.eventually()
         .until(
             () -> {
-              Outcome status = project.flow("status", "last", "--json");
+              CommandResult status = project.flow("status", "last", "--json");
               return Stream.of("main", "review")
                   .allMatch(task -> status.task(task).get("state").asText().equals("SUSPENDED"));
             });

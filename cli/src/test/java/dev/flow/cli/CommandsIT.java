@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -55,7 +55,7 @@ class CommandsIT {
     assertThat(project.flow("dag", "--format", "mermaid").out())
         .startsWith("flowchart TD\n")
         .contains("t0 -->|\"fan-out\"| t1", "t2 -.->|\"after\"| t3");
-    Outcome json = project.flow("dag", "--format", "json", "--run", "last");
+    CommandResult json = project.flow("dag", "--format", "json", "--run", "last");
     assertThat(json.json().at("/edges/0"))
         .hasToString(
             "{\"from\":\"find\",\"to\":\"count\",\"parameter\":\"one\",\"wiring\":\"fan-out\"}");
@@ -134,7 +134,8 @@ class CommandsIT {
   @Test
   void statusAndRunsFindRunsAndDescribeThem() {
     project.workflow(DIAMOND);
-    Outcome first = project.flow("submit", "--n", "2", "--run-dir", "here", "--json").expect(0);
+    CommandResult first =
+        project.flow("submit", "--n", "2", "--run-dir", "here", "--json").expect(0);
     String run = first.json().get("run").asText();
     project.write("break-count", "");
     project.flow("submit", "--n", "5", "--force-tasks", "count").expect(1);
@@ -159,7 +160,7 @@ class CommandsIT {
         .hasLineCount(2)
         .contains(run);
     assertThat(project.flow("runs", "--since", "2999-01-01", "--json").json()).isEmpty();
-    Outcome byPrefix =
+    CommandResult byPrefix =
         project.flow(
             "status", run.substring(0, run.length() - 1), "--json", "--set", "defaults.mem=1G");
     assertThat(byPrefix.json()).isEqualTo(first.json());
@@ -250,7 +251,7 @@ class CommandsIT {
   void outputThatIsLostIsAnErrorUnlessItsReaderHasLeft() {
     project.workflow("@Job String job() { return \"x\".repeat(200_000); }");
     project.submit().expect(0);
-    String flow = ShellWords.join(Project.flowCommand());
+    String flow = ShellQuoting.join(Project.flowCommand());
     for (String command : List.of("events last", "result last job", "status last")) {
       assertThat(project.run("bash", "-c", flow + " " + command + " >/dev/full").expect(2).err())
           .startsWith("error: cannot write to standard output")

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Reports;
+import dev.flow.internal.worker.ReportCodec;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,7 +31,7 @@ class CrashIT {
     Project.eventually().until(() -> rivals.stream().anyMatch(rival -> !rival.process().isAlive()));
     project.delete("hold-square2");
 
-    assertThat(rivals.stream().map(Project.Started::finish).map(Outcome::status))
+    assertThat(rivals.stream().map(Project.Started::finish).map(CommandResult::status))
         .containsExactlyInAnyOrder(0, 2);
     assertThat(project.takeExecuted()).containsExactly("square2", "plus4", "total");
   }
@@ -69,7 +69,7 @@ class CrashIT {
   /** That the file has grown would not do, since a worker also writes what a running call uses. */
   private static boolean holdsAnEnding(Path results) {
     List<Report> reports = new ArrayList<>();
-    Reports.readFile(results, 0, reports::add);
+    ReportCodec.readFile(results, 0, reports::add);
     return reports.stream().anyMatch(Report.Ended.class::isInstance);
   }
 

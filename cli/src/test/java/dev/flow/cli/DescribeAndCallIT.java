@@ -90,7 +90,7 @@ class DescribeAndCallIT {
     assertThat(project.takeExecuted()).containsExactly("raise");
     assertThat(project.flow("call", "raise").expect(2).err()).contains("needs --item");
 
-    Outcome failed = project.flow("call", "total", "--all", "0,1").expect(1);
+    CommandResult failed = project.flow("call", "total", "--all", "0,1").expect(1);
     assertThat(failed.out()).isEmpty();
     assertThat(failed.err()).contains("/ by zero");
     project.edit("W.java", "get(0)", "get(1)");

@@ -79,7 +79,7 @@ class DispatchModesIT extends SlurmContract {
                 .flow("events", "last")
                 .out()
                 .lines()
-                .map(Outcome::parse)
+                .map(CommandResult::parse)
                 .filter(event -> event.has("task"))
                 .map(event -> event.get("type") + " " + event.get("subject")))
         .as("events, whichever dispatcher has told of them")

@@ -101,7 +101,7 @@ class EventsIT {
     project.flow(consume).expect(0);
 
     assertThat(project.lines("got"))
-        .extracting(line -> Outcome.parse(line).get("id").asInt())
+        .extracting(line -> CommandResult.parse(line).get("id").asInt())
         .containsExactly(1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 10);
     assertThat(events("--consumer", "other")).hasSize(10);
     assertThat(
@@ -132,7 +132,7 @@ class EventsIT {
         .expect(0)
         .out()
         .lines()
-        .map(Outcome::parse)
+        .map(CommandResult::parse)
         .toList();
   }
 

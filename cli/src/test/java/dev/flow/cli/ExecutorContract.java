@@ -37,7 +37,7 @@ abstract class ExecutorContract {
   void aRetryExecutesOnlyTheFailedElementAndWhatFollowsIt() {
     project.workflow(SQUARES);
     project.write("break-square2", "");
-    Outcome failed = project.flow("submit", "--n", "3", "--wait", "--json").expect(1);
+    CommandResult failed = project.flow("submit", "--n", "3", "--wait", "--json").expect(1);
     String run = failed.json().get("run").asText();
     assertThat(failed.task("square").get("errors").toString())
         .startsWith(
@@ -98,7 +98,7 @@ abstract class ExecutorContract {
         @Job void lingers() { Runtime.getRuntime().addShutdownHook(new Thread(() -> { while (true) { java.util.concurrent.locks.LockSupport.park(); } })); System.exit(3); }
         @Job int fine() { return 1; }
         """);
-    Outcome run =
+    CommandResult run =
         project
             .flow(
                 "submit", "--wait", "--json", "--workers", "4", "--set", "executor.lost_retries=1")
@@ -197,7 +197,7 @@ abstract class ExecutorContract {
    @Job(env = "A=secret:variable:VAULT")
    void leaks(Context ctx) { ctx.shell("printf '%s%1991s' $A x >&2; false {}", "Bearer " + System.getenv("A")); }
    """);
-    Outcome run = project.submitAndWait().expect(1);
+    CommandResult run = project.submitAndWait().expect(1);
     assertThat(run.out()).contains("seen = owt-t3rc3s eno't3rc3s");
     assertThat(run.err()).contains("false 'Bearer ***'", "...***").doesNotContain("3cr3t");
     assertThat(
@@ -243,7 +243,8 @@ abstract class ExecutorContract {
     assertThat(project.flow("call", "part.twice", "--row", "n=4").expect(0).out()).isEqualTo("8\n");
   }
 
-  static void assertFailure(Outcome run, String task, String cause, int attempts, String message) {
+  static void assertFailure(
+      CommandResult run, String task, String cause, int attempts, String message) {
     JsonNode error = run.task(task).at("/errors/0");
     assertThat(
             List.of(
@@ -312,7 +313,7 @@ abstract class ExecutorContract {
         """
             .formatted(limit));
 
-    Outcome run =
+    CommandResult run =
         project.flow(
             "submit",
             "--wait",

@@ -45,7 +45,7 @@ class FileSystemIT {
     assertThat(project.flow("submit", "--run-dir", "lockless/runs").expect(2).err())
         .contains("lock", "--run-dir");
     assertThat(project.path("lockless")).doesNotExist();
-    Outcome sharingNothing =
+    CommandResult sharingNothing =
         project.flow("submit", "--store-path", "lockless/manifest.db").expect(0);
     assertThat(sharingNothing.out()).contains("one = 1");
     assertThat(sharingNothing.err()).contains("lock", "defaults.store_path");
@@ -60,7 +60,7 @@ class FileSystemIT {
     project.runCommandsAsProcesses();
     project.environment.put("JAVA_TOOL_OPTIONS", "-Djava.io.tmpdir=" + project.path("tmp"));
     String flow = Project.JAVA_HOME + "/bin/java -jar " + Project.JAR;
-    Outcome run =
+    CommandResult run =
         project.run(
             "unshare",
             "-rm",

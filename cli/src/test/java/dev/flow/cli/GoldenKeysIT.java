@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
 import dev.flow.spi.Task;
@@ -62,7 +62,7 @@ class GoldenKeysIT {
     assertAllCached(released.flow(SUBMIT));
   }
 
-  private static void assertAllCached(Outcome submit) {
+  private static void assertAllCached(CommandResult submit) {
     assertThat(submit.expect(0).json().get("tasks"))
         .hasSize(18)
         .allSatisfy(
@@ -80,7 +80,9 @@ class GoldenKeysIT {
                 lines.add(
                     "%s[%d] %s\n"
                         .formatted(
-                            call.task(), call.index(), ((Ending.Succeeded) call.outcome()).key())));
+                            call.task(),
+                            call.index(),
+                            ((AttemptOutcome.Succeeded) call.outcome()).key())));
       }
     }
     return lines.stream().sorted().collect(joining());

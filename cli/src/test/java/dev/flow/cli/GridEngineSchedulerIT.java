@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.QueueLimits;
-import dev.flow.internal.executor.scheduler.Verdict;
+import dev.flow.internal.executor.scheduler.SubmitResult;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -29,14 +29,14 @@ class GridEngineSchedulerIT extends SchedulerContract {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(20, Optional.of(8)));
     JobRequest job = job("filler", Map.of(), new JobRequest.Service(Duration.ofHours(1)), "true");
     assertThat(Stream.generate(() -> scheduler.submit(job)).limit(9).toList().get(8))
-        .isInstanceOf(Verdict.Full.class);
+        .isInstanceOf(SubmitResult.Full.class);
     scheduler.cancel(queued("filler"));
   }
 
   @Test
   void aRequestThatCouldNeverFitIsRefused() {
     assertThat(scheduler.submit(job("wide", Map.of("cpus", "99"), array(1), "true")))
-        .isInstanceOf(Verdict.Rejected.class);
+        .isInstanceOf(SubmitResult.Rejected.class);
   }
 
   @Test

@@ -39,7 +39,7 @@ class IncludeIT {
     assertThat(project.flow("submit", "--times", "10", "--raw-factor", "2").expect(0).out())
         .contains("both = 6 60");
     project.edit("lab/Stats.java", "n * factor", "n + factor");
-    Outcome again =
+    CommandResult again =
         project.flow("submit", "-w", ".", "--times", "10", "--raw-factor", "2", "--json").expect(0);
     assertThat(again.task("numbers").get("cached").asInt()).isOne();
     assertThat(project.flow("result", "last", "big.scale").out()).isEqualTo("[13,14]\n");

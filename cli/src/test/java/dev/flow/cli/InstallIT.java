@@ -29,7 +29,7 @@ class InstallIT {
         project.run("unshare", "--mount", "true").status() == 0
             ? Stream.of("unshare", "--mount")
             : Stream.empty();
-    Outcome all =
+    CommandResult all =
         project.run(
             Stream.concat(apart, Stream.of("bash", "-c", script, home)).toArray(String[]::new));
     project.run("chmod", "-R", "u+w", home).expect(0);

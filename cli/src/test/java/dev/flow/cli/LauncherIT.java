@@ -34,7 +34,7 @@ class LauncherIT {
             .findFirst()
             .orElseThrow();
 
-    Outcome first = project.run("bash", "-c", "cd copy && " + command).expect(0);
+    CommandResult first = project.run("bash", "-c", "cd copy && " + command).expect(0);
 
     String[] independent =
         project.run("bash", "-c", "cat copy/docs/*.md | wc -lw").out().strip().split(" +", -1);
@@ -45,7 +45,7 @@ class LauncherIT {
 
     project.environment.put("LC_ALL", "C");
     project.write("Ü.java", "class Ü { @dev.flow.Job void größe() {} }");
-    Outcome second =
+    CommandResult second =
         project
             .run("bash", "-ec", "touch copy/pom.xml; ln -s copy/flow link; ./link dag -w Ü.java")
             .expect(0);
@@ -83,7 +83,7 @@ class LauncherIT {
     String block =
         "warm=$(echo copy/target/launcher/*/warm-*); rm -r $warm; touch $warm \"$0/${warm##*/}\"";
     project.run("bash", "-ec", block, project.manifest().getParent().toString()).expect(0);
-    Outcome without = project.run(submit).expect(0);
+    CommandResult without = project.run(submit).expect(0);
     assertThat(without.out()).contains("archived = false");
     assertThat(without.err()).startsWith("Running");
   }

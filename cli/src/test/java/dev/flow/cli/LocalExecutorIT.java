@@ -76,7 +76,7 @@ class LocalExecutorIT extends ExecutorContract {
           return ProcessHandle.current().pid();
         }
         """);
-    Outcome run = project.flow("submit", "--n", "0,1,2", "--workers", "1").expect(0);
+    CommandResult run = project.flow("submit", "--n", "0,1,2", "--workers", "1").expect(0);
     assertThat(run.out() + run.err()).hasSizeLessThan(2000);
     JsonNode pids = project.flow("result", "last", "rude").json();
     assertThat(pids).hasSize(2).containsOnly(pids.get(0));
@@ -112,7 +112,7 @@ class LocalExecutorIT extends ExecutorContract {
         @Job void broken() throws Exception { while (!Files.exists(Path.of("executed"))) { Thread.sleep(5); } throw new Exception(); }
         """);
     project.write("hold-slow", "");
-    Outcome run = project.flow("submit", "--fail-fast", "--workers", "2", "--json").expect(1);
+    CommandResult run = project.flow("submit", "--fail-fast", "--workers", "2", "--json").expect(1);
     assertThat(run.state()).isEqualTo("FAILED");
     assertThat(run.task("slow").get("state").asText()).isEqualTo("CANCELLED");
     assertNothingIsLeft();

@@ -3,8 +3,8 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
@@ -37,7 +37,7 @@ class LostWorkIT {
   void deletingTheManifestStillEmptiesTheCache() {
     project.workflow(SQUARES);
     project.flow("submit", "--n", "1").expect(0);
-    Disk.delete(project.manifest());
+    FileOperations.delete(project.manifest());
 
     assertThat(project.executedBy("submit", "--n", "1")).containsExactly("1");
   }
@@ -90,7 +90,7 @@ class LostWorkIT {
       assertThat(waiting.finish().state()).isEqualTo("CANCELLED");
       assertThat(project.takeExecuted()).isEmpty();
 
-      Outcome impatient =
+      CommandResult impatient =
           project.startFlow("submit", "--n", "1", "--set", "cache.lock_timeout=1s").finish();
 
       assertThat(impatient.expect(0).err())
@@ -146,13 +146,13 @@ class LostWorkIT {
     project.delete("break-1");
     project.takeExecuted();
     project.run("cp", "-a", ".", "../copy").expect(0);
-    String inCopy = "cd ../copy && " + ShellWords.join(Project.flowCommand());
+    String inCopy = "cd ../copy && " + ShellQuoting.join(Project.flowCommand());
 
     for (String reference : List.of("runs/w", "last", run)) {
       assertThat(project.run("bash", "-c", inCopy + " retry " + reference).expect(2).err())
           .contains("is a copy", "Submit again from the copy");
     }
-    Disk.deleteTree(project.path("runs"));
+    FileOperations.deleteTree(project.path("runs"));
     assertThat(project.run("bash", "-c", inCopy + " retry runs/w").expect(2).err())
         .contains("is a copy");
     project.run("bash", "-c", inCopy + " submit --n 1").expect(0);
@@ -180,11 +180,11 @@ class LostWorkIT {
     project.takeExecuted();
     project.run("cp", "-a", ".", "../copy").expect(0);
 
-    Outcome retry =
+    CommandResult retry =
         project.run(
             "bash",
             "-c",
-            "cd ../copy && " + ShellWords.join(Project.flowCommand()) + " retry last");
+            "cd ../copy && " + ShellQuoting.join(Project.flowCommand()) + " retry last");
 
     assertThat(retry.expect(2).err()).contains("is a copy");
     assertThat(project.takeExecuted()).isEmpty();
@@ -236,7 +236,7 @@ class LostWorkIT {
         @Job(after = "each") String read() throws Exception { return Files.readString(Path.of("out")); }
         """);
 
-    Outcome run = project.flow("submit", "--n", "1").expect(0);
+    CommandResult run = project.flow("submit", "--n", "1").expect(0);
 
     assertThat(run.out()).contains("read = line 1");
     assertThat(run.err()).contains("could not be closed", "no room");

@@ -58,7 +58,7 @@ class ManifestIT {
   void aRunGoesOnWithADamagedManifestAndAReindexRestoresItsResults() throws IOException {
     Files.createDirectories(project.manifest().getParent());
     Files.writeString(project.manifest(), "scribbled over ".repeat(500));
-    Outcome run = project.flow("submit", "--n", "1,2").expect(0);
+    CommandResult run = project.flow("submit", "--n", "1,2").expect(0);
     assertThat(run.err()).containsOnlyOnce("warning").contains("damaged");
     assertThat(project.flow("status", "last").expect(2).err()).contains("flow runs --reindex");
     assertThat(project.flow("status", "runs/w", "--json").state()).isEqualTo("SUCCEEDED");

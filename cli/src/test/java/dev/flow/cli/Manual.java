@@ -1,6 +1,6 @@
 package dev.flow.cli;
 
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.text.TextFile;
 import java.nio.file.Path;
 import java.util.List;
@@ -25,7 +25,8 @@ final class Manual {
 
   static List<Path> pages() {
     return Stream.concat(
-            Stream.of(CHECKOUT.resolve("README.md")), Disk.list(CHECKOUT.resolve("docs")).stream())
+            Stream.of(CHECKOUT.resolve("README.md")),
+            FileOperations.list(CHECKOUT.resolve("docs")).stream())
         .filter(page -> page.toString().endsWith(".md"))
         .toList();
   }

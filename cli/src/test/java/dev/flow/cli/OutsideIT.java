@@ -190,7 +190,7 @@ class OutsideIT {
     assertThat(project.flow("retry", "last").expect(0).out()).contains("main = true");
   }
 
-  private Outcome finish() {
+  private CommandResult finish() {
     return project.flow("status", "last", "--wait");
   }
 

@@ -34,7 +34,7 @@ abstract class PackingContract {
             @Job int count(@Result("each") List<Integer> all) { return all.size(); }
             """);
 
-    Outcome run = submit("--n", "3000", "--json");
+    CommandResult run = submit("--n", "3000", "--json");
 
     assertThat(run.task("each").get("errors").findValuesAsText("index"))
         .containsExactly("1500", "2000", "2500");
@@ -165,7 +165,7 @@ abstract class PackingContract {
         .isEqualTo(8);
   }
 
-  Outcome submit(String... flags) {
+  CommandResult submit(String... flags) {
     return project
         .flow(
             Stream.concat(Stream.of("submit", "--wait", "--workers", "2"), Stream.of(flags))

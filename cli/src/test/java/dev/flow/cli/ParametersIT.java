@@ -81,7 +81,7 @@ class ParametersIT {
         Files.write(
             project.write(file.getKey(), ""),
             file.getValue().replace("\n", "\r\n").getBytes(Charset.forName(charset)));
-        Outcome run =
+        CommandResult run =
             project
                 .flow("submit", "--json", "--params", file.getKey(), "--min-quality", "20")
                 .expect(0);

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cli.source.Origin;
-import dev.flow.internal.cli.source.Workflows;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.cli.source.WorkflowLoader;
+import dev.flow.internal.cli.source.WorkflowOrigin;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.ShellQuoting;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
 import dev.flow.run.TaskStatus;
@@ -64,9 +64,9 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
-    Outcome finish() {
+    CommandResult finish() {
       process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
-      return new Outcome(process.exitValue(), read(out), read(err));
+      return new CommandResult(process.exitValue(), read(out), read(err));
     }
   }
 
@@ -122,12 +122,12 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     // For the next user to run the tests.
     lock.setWritable(true, false);
     claim.lock();
-    Disk.deleteTree(folder);
+    FileOperations.deleteTree(folder);
     return Files.createDirectory(folder);
   }
 
   static ConditionFactory eventually() {
-    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(new ThriftyPolling());
+    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(new BackoffPolling());
   }
 
   Path dir() {
@@ -177,8 +177,8 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   Program program() {
-    return new Workflows(manifest().getParent(), environment, Assertions::fail)
-        .load(Origin.of(dir(), Optional.of(path("W.java")), Optional.empty(), List.of()));
+    return new WorkflowLoader(manifest().getParent(), environment, Assertions::fail)
+        .load(WorkflowOrigin.of(dir(), Optional.of(path("W.java")), Optional.empty(), List.of()));
   }
 
   Path write(String name, String text) {
@@ -199,7 +199,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         write(
             "bin/" + program,
             "#!/bin/bash\nWORK=%s\nreal() { exec \"$(PATH=%s command -v %s)\" \"$@\"; }\n%s"
-                .formatted(dir(), ShellWords.quote(System.getenv("PATH")), program, script));
+                .formatted(dir(), ShellQuoting.quote(System.getenv("PATH")), program, script));
     assertThat(wrapper.toFile().setExecutable(true)).isTrue();
     environment.put("PATH", wrapper.getParent() + ":" + System.getenv("PATH"));
   }
@@ -227,7 +227,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** Runs a user's program, with Flow on its class path. */
-  Outcome runMain(String jar, String mainClass) {
+  CommandResult runMain(String jar, String mainClass) {
     return run(
         JAVA_HOME + "/bin/java",
         "--enable-native-access=ALL-UNNAMED",
@@ -308,10 +308,10 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         .toPath();
   }
 
-  Outcome flow(String... arguments) {
+  CommandResult flow(String... arguments) {
     return startsProcesses
         ? startFlow(arguments).finish()
-        : InThisJvm.run(dir(), environment, PATIENCE, arguments);
+        : InProcessCommand.run(dir(), environment, PATIENCE, arguments);
   }
 
   /** For a test of what a process takes from its surroundings as a whole, such as its locale. */
@@ -320,11 +320,11 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** Takes settings as {@code KEY=VALUE}. */
-  Outcome submit(String... settings) {
+  CommandResult submit(String... settings) {
     return flow(withSettings(settings, "submit"));
   }
 
-  Outcome submitAndWait(String... settings) {
+  CommandResult submitAndWait(String... settings) {
     return flow(withSettings(settings, "submit", "--wait"));
   }
 
@@ -368,7 +368,8 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   Started onTerminal(String arguments) {
     Programs.require("script");
     compileAhead();
-    return start("script", "-qefc", ShellWords.join(flowCommand()) + " " + arguments, "/dev/null");
+    return start(
+        "script", "-qefc", ShellQuoting.join(flowCommand()) + " " + arguments, "/dev/null");
   }
 
   static List<String> flowCommand() {
@@ -381,7 +382,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         JAR.toString());
   }
 
-  Outcome run(String... command) {
+  CommandResult run(String... command) {
     return start(command).finish();
   }
 

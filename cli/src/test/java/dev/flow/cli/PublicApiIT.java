@@ -10,7 +10,7 @@ import com.tngtech.archunit.core.domain.JavaCodeUnit;
 import com.tngtech.archunit.core.domain.JavaMethod;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
@@ -39,7 +39,7 @@ class PublicApiIT {
   void aProgramThatUsesAllOfItRuns() {
     project.buildJar(
         "api.jar",
-        Disk.list(SOURCES).stream()
+        FileOperations.list(SOURCES).stream()
             .map(Path::toString)
             .filter(file -> file.endsWith(".java"))
             .toArray(String[]::new));

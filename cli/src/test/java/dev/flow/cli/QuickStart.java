@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.startup.Warmup;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.StartupFiles;
 import java.io.File;
 import java.io.IOException;
@@ -51,7 +51,7 @@ final class QuickStart {
             Path.of(folder + ".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
       lock.lock();
       if (options.toFile().lastModified() < built) {
-        Disk.deleteTree(folder);
+        FileOperations.deleteTree(folder);
         Files.createDirectory(folder);
         Process warmUp =
             new ProcessBuilder(

@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -155,7 +155,7 @@ class RandomSequencesIT {
         code ^= 1;
         project.workflow(WORKFLOW.replace("code 0", "code " + code));
       }
-      case 2 -> Disk.delete(project.path(sample.equals("in/a") ? "in/c" : sample));
+      case 2 -> FileOperations.delete(project.path(sample.equals("in/a") ? "in/c" : sample));
       default -> project.write(sample, sample.substring(3) + random.nextInt(2));
     }
     note("edit", state(tag));
@@ -179,7 +179,7 @@ class RandomSequencesIT {
     note("fail", point);
     Set<String> holding = holding();
     project.write("break-" + point + "@", "");
-    Outcome outcome = project.flow(submission(tag, Set.of()));
+    CommandResult outcome = project.flow(submission(tag, Set.of()));
     project.delete("break-" + point + "@");
     remember(outcome.json().get("run").asText(), tag, Set.of());
     checkExecuted(holding, Set.of());
@@ -208,7 +208,7 @@ class RandomSequencesIT {
     if (!files.isEmpty()) {
       String file = pick(files);
       note("delete", file);
-      Disk.delete(Path.of(file));
+      FileOperations.delete(Path.of(file));
     }
     submit(Set.of());
   }
@@ -228,9 +228,9 @@ class RandomSequencesIT {
   /** The run that is held may go on with the other's files, but then it has to say so. */
   private void overlap() throws IOException {
     Held held = startHeld("overlap");
-    Outcome second = project.flow(submission(otherTag(), Set.of())).expect(0);
+    CommandResult second = project.flow(submission(otherTag(), Set.of())).expect(0);
     project.delete(held.file());
-    Outcome first = held.command().finish();
+    CommandResult first = held.command().finish();
     remember(second.json().get("run").asText(), otherTag(), Set.of());
     remember(first.json().get("run").asText(), tag, held.forced());
     // Flow need not trust what was executed meanwhile.
@@ -263,7 +263,8 @@ class RandomSequencesIT {
     return new Held(command, "hold-" + point + "@held", forced);
   }
 
-  private void check(Outcome outcome, String runTag, Set<String> forced, Set<String> holding) {
+  private void check(
+      CommandResult outcome, String runTag, Set<String> forced, Set<String> holding) {
     assertThat(outcome.status()).as("%s%n%s", history, outcome.err()).isZero();
     remember(outcome.json().get("run").asText(), runTag, forced);
     checkExecuted(holding, forced);
@@ -317,7 +318,7 @@ class RandomSequencesIT {
     return EMPTY_CACHE_RESULTS.computeIfAbsent(
         state(runTag),
         first -> {
-          Outcome fresh =
+          CommandResult fresh =
               project.flow(
                   "submit",
                   "--json",
@@ -332,19 +333,21 @@ class RandomSequencesIT {
           String result = project.flow("result", "./fresh", "read").expect(0).json().asText();
           assertThat(fresh.expect(0).json().findValues("cached"))
               .allMatch(cached -> cached.asInt() == 0);
-          Disk.deleteTree(project.path("fresh"));
+          FileOperations.deleteTree(project.path("fresh"));
           take("began");
           take("ended");
           return result;
         });
   }
 
-  private String resultOf(Outcome run) {
+  private String resultOf(CommandResult run) {
     return project.flow("result", run.json().get("run").asText(), "read").expect(0).json().asText();
   }
 
   private String state(String runTag) {
-    return Disk.list(project.path("in")).stream().map(Project::read).toList() + runTag + code;
+    return FileOperations.list(project.path("in")).stream().map(Project::read).toList()
+        + runTag
+        + code;
   }
 
   private static String[] submission(String tag, Set<String> forced) {

@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 
@@ -20,7 +20,7 @@ final class ReleasedFlow {
     this.launcher = home.resolve("flow");
     Programs.require("git", "mvn", "flock");
     project.useOuterMavenRepository();
-    String git = "git -c safe.directory='*' -C " + ShellWords.quote(Project.CHECKOUT.toString());
+    String git = "git -c safe.directory='*' -C " + ShellQuoting.quote(Project.CHECKOUT.toString());
     assumeTrue(
         project.run("bash", "-c", git + " cat-file -e " + commit).status() == 0,
         "the history does not hold " + commit);
@@ -36,7 +36,7 @@ final class ReleasedFlow {
     project.run("bash", "-c", build, "build", home.toString()).expect(0);
   }
 
-  Outcome flow(String... arguments) {
+  CommandResult flow(String... arguments) {
     return project.run(
         Stream.concat(Stream.of(launcher.toString()), Stream.of(arguments)).toArray(String[]::new));
   }

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  */
 class ReleasedRunsIT {
   @RegisterExtension final Project project = new Project();
-  @RegisterExtension final Receiver receiver = new Receiver();
+  @RegisterExtension final WebhookReceiver receiver = new WebhookReceiver();
 
   private ReleasedFlow released;
 

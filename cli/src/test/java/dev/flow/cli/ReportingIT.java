@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -107,7 +107,7 @@ class ReportingIT {
     assertThat(table("fit")).isEqualTo(whole);
     assertThat(project.flow("events", "last").out().lines())
         .filteredOn(event -> event.contains("\"kept\":true"))
-        .extracting(event -> Outcome.parse(event).get("subject").asText())
+        .extracting(event -> CommandResult.parse(event).get("subject").asText())
         .containsExactly("trials:0", "fit:0");
 
     assertThat(project.flow("submit", "--json").expect(0).task("fit").get("cached").asInt())
@@ -192,7 +192,7 @@ class ReportingIT {
             "bash",
             "-c",
             "umask 002; "
-                + ShellWords.join(Project.flowCommand())
+                + ShellQuoting.join(Project.flowCommand())
                 + " submit --run-dir out --set sharing.group="
                 + shared)
         .expect(0);

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.RunState;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -28,7 +28,7 @@ class RetryIT {
     assertThat(project.flow("retry", "last", "--same-code").expect(1).err())
         .contains("/ by zero")
         .doesNotContain("rebuilt");
-    Outcome retried = project.flow("retry", "last").expect(0);
+    CommandResult retried = project.flow("retry", "last").expect(0);
 
     assertThat(retried.err()).contains("The source has changed");
     assertThat(retried.out()).contains("second = 3");
@@ -53,8 +53,8 @@ class RetryIT {
         .doesNotContain("last is");
 
     String elsewhere =
-        "cd .. && %s logs last 'size[0]'".formatted(ShellWords.join(Project.flowCommand()));
-    Outcome logs = project.run("bash", "-c", elsewhere).expect(0);
+        "cd .. && %s logs last 'size[0]'".formatted(ShellQuoting.join(Project.flowCommand()));
+    CommandResult logs = project.run("bash", "-c", elsewhere).expect(0);
     assertThat(logs.out()).contains("at work");
     assertThat(logs.err()).contains("which was submitted from " + project.dir());
   }
@@ -127,7 +127,7 @@ boolean agrees(int earlier) { return true; }
     project.flow("submit", "--fail-fast", "--workers", "2").expect(1);
     project.delete("hold-cutOff");
 
-    Outcome retried = project.flow("retry", "last", "--task", "cutOff", "--json").expect(1);
+    CommandResult retried = project.flow("retry", "last", "--task", "cutOff", "--json").expect(1);
     assertThat(retried.json().get("tasks").findValuesAsText("state"))
         .containsExactly("SUCCEEDED", "FAILED", "SUCCEEDED");
   }

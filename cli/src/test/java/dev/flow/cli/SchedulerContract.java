@@ -2,17 +2,17 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.dispatch.Schedulers;
+import dev.flow.internal.dispatch.SchedulerFactory;
 import dev.flow.internal.executor.cluster.JobScript;
-import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
-import dev.flow.internal.executor.scheduler.Verdict;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
-import dev.flow.internal.settings.Places;
+import dev.flow.internal.executor.scheduler.SubmitResult;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.settings.StandardPaths;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -38,10 +38,12 @@ abstract class SchedulerContract {
   void findScheduler() throws IOException {
     connect();
     Settings settings =
-        Layers.read(new Places(project.dir(), project.environment), Optional.empty(), Map.of())
+        SettingsLayers.read(
+                new StandardPaths(project.dir(), project.environment), Optional.empty(), Map.of())
             .settings();
     scheduler =
-        Schedulers.of(settings.get(Keys.EXECUTOR), settings, project.environment).orElseThrow();
+        SchedulerFactory.of(settings.get(SettingKeys.EXECUTOR), settings, project.environment)
+            .orElseThrow();
   }
 
   @Test
@@ -53,13 +55,13 @@ abstract class SchedulerContract {
             array(4),
             "echo $position >>executed; sleep 600");
     project.awaitExecuted("0", "1", "2", "3");
-    Project.eventually().until(() -> queued("array").stream().noneMatch(Allocation::isPending));
-    assertThat(queued("array")).hasSize(4).extracting(Allocation::jobId).contains(id);
+    Project.eventually().until(() -> queued("array").stream().noneMatch(JobStatus::isPending));
+    assertThat(queued("array")).hasSize(4).extracting(JobStatus::jobId).contains(id);
 
     scheduler.cancel(
         queued("array").stream().filter(line -> line.position().orElseThrow() != 2).toList());
     Project.eventually().until(() -> queued("array").size() <= 1);
-    assertThat(queued("array")).extracting(Allocation::position).containsExactly(Optional.of(2));
+    assertThat(queued("array")).extracting(JobStatus::position).containsExactly(Optional.of(2));
 
     scheduler.cancel(queued("array"));
     Project.eventually().until(() -> queued("array").isEmpty());
@@ -87,7 +89,7 @@ abstract class SchedulerContract {
                                         scheduler.history(id).stream())
                                     .filter(line -> line.jobName().equals(name))
                                     .flatMap(line -> line.ending().stream()))
-                            .contains(new Allocation.Ended(Optional.empty(), 40))));
+                            .contains(new JobStatus.Ended(Optional.empty(), 40))));
   }
 
   @Test
@@ -95,7 +97,7 @@ abstract class SchedulerContract {
     submit("later", Map.of(), new JobRequest.Service(Duration.ofHours(1)), "echo later >>executed");
     submit("now", Map.of(), new JobRequest.Service(Duration.ZERO), "echo now >>executed");
     project.awaitExecuted("now");
-    assertThat(queued("later")).singleElement().matches(Allocation::isPending);
+    assertThat(queued("later")).singleElement().matches(JobStatus::isPending);
 
     scheduler.cancel(queued("later"));
     Project.eventually().until(() -> queued("later").isEmpty());
@@ -106,7 +108,7 @@ abstract class SchedulerContract {
   void aJobThatCanNeverRunIsRefusedWithTheSettingToChange() {
     assertThat(scheduler.submit(job("refused", Map.of("queue", "nowhere"), array(2), "true")))
         .isInstanceOfSatisfying(
-            Verdict.Rejected.class,
+            SubmitResult.Rejected.class,
             rejected -> assertThat(rejected.message()).contains("tasks.t.queue"));
   }
 
@@ -123,7 +125,7 @@ abstract class SchedulerContract {
         """);
     project.write("exit", "");
 
-    Outcome failed =
+    CommandResult failed =
         project
             .flow("submit", "--wait", "--json", "--n", "0,1,2", "--run-dir", "a b's %J é")
             .expect(1);
@@ -173,7 +175,7 @@ abstract class SchedulerContract {
   }
 
   /** The lines in the queue whose names start so. */
-  List<Allocation> queued(String name) {
+  List<JobStatus> queued(String name) {
     return scheduler.poll().orElseThrow().stream()
         .filter(line -> line.isInQueue() && line.jobName().startsWith(name))
         .toList();
@@ -181,9 +183,9 @@ abstract class SchedulerContract {
 
   String submit(
       String name, Map<String, String> resources, JobRequest.Purpose purpose, String script) {
-    Verdict verdict = scheduler.submit(job(name, resources, purpose, script));
-    assertThat(verdict).isInstanceOf(Verdict.Accepted.class);
-    return ((Verdict.Accepted) verdict).jobId();
+    SubmitResult verdict = scheduler.submit(job(name, resources, purpose, script));
+    assertThat(verdict).isInstanceOf(SubmitResult.Accepted.class);
+    return ((SubmitResult.Accepted) verdict).jobId();
   }
 
   JobRequest job(

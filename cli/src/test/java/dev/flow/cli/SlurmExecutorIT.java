@@ -33,7 +33,7 @@ class SlurmExecutorIT extends ExecutorContract {
         "@Array @Job(cpus = 2, mem = \"400M\", time = \"5m\", queue = \"short\") int align(@Each int n) { Probe.ran(n); return n; }");
     // Any index may claim any call, so only holding all keeps the first index in the queue.
     IntStream.range(0, 6).forEach(n -> project.write("hold-" + n, ""));
-    Outcome submitted = project.flow("submit", "--n", "0,1,2,3,4,5", "--json").expect(0);
+    CommandResult submitted = project.flow("submit", "--n", "0,1,2,3,4,5", "--json").expect(0);
     assertThat(submitted.state()).isEqualTo("RUNNING");
     project.delete("W.java");
     project.awaitExecuted("0");

@@ -84,7 +84,7 @@ class SlurmWatchingIT extends SlurmContract {
           ctx.shell("echo \\"$SLURM_JOB_ID|OUT_OF_MEMORY|0:125|$SLURM_JOB_NAME\\" >accounting; kill -9 {}", ProcessHandle.current().pid());
         }
         """);
-    Outcome run = project.submitAndWait(NO_LOSSES).expect(1);
+    CommandResult run = project.submitAndWait(NO_LOSSES).expect(1);
     assertThat(run.out()).contains("fine = 1");
     assertThat(run.err()).contains("doomed failed (OUT_OF_MEMORY)", "limit 300M");
   }

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.attribute.FileTime;
@@ -96,7 +96,7 @@ class StaleResultsIT {
     assertThat(project.result("read")).isEqualTo("\"A\"");
     assertThat(project.executedBy("submit", "--text", "A")).isEmpty();
 
-    Disk.deleteTree(project.path("runs"));
+    FileOperations.deleteTree(project.path("runs"));
     assertThat(project.executedBy("submit", "--text", "A")).containsExactly("writeA");
   }
 
@@ -128,7 +128,7 @@ class StaleResultsIT {
     project.workflow(READS_SIDE_FILE);
     project.flow("submit", "--text", "A").expect(0);
     project.flow("submit", "--text", "B").expect(0);
-    Disk.delete(project.manifest());
+    FileOperations.delete(project.manifest());
     project.flow("runs", "--reindex", "runs/w").expect(0);
 
     assertThat(project.executedBy("submit", "--text", "B")).isEmpty();
@@ -170,7 +170,7 @@ class StaleResultsIT {
         }
         """);
     project.write("runs/w/log", "");
-    String flow = ShellWords.join(Project.flowCommand());
+    String flow = ShellQuoting.join(Project.flowCommand());
 
     project.run("bash", "-c", "exec 3>runs/w/log; " + flow + " submit; echo done >&3").expect(0);
 
@@ -259,7 +259,7 @@ class StaleResultsIT {
 
     for (String text : List.of("one", "two")) {
       project.start("bash", "-c", "printf %s > pipe".formatted(text));
-      Outcome run = project.flow("submit", "--input", "pipe").expect(0);
+      CommandResult run = project.flow("submit", "--input", "pipe").expect(0);
       assertThat(run.out()).contains("read = " + text);
       assertThat(run.err()).contains("is a pipe or a device");
     }
@@ -282,7 +282,7 @@ class StaleResultsIT {
       project.write("ref.fa", ">" + name + "\n" + "ACGTTGCA".repeat(20) + "\n");
       project.run("bwa", "index", "-p", "genome", "ref.fa").expect(0);
 
-      Outcome run = project.flow("submit", "--index", "genome").expect(0);
+      CommandResult run = project.flow("submit", "--index", "genome").expect(0);
 
       assertThat(run.out()).contains("align = SN:" + name);
       assertThat(run.err()).doesNotContain("warning");

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.executor.scheduler.Allocation;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
@@ -31,7 +31,7 @@ abstract class StandInContract extends SchedulerContract {
   void connect() throws IOException {
     Programs.require("python3");
     String script =
-        ShellWords.quote(
+        ShellQuoting.quote(
             Project.CHECKOUT + "/cli/src/test/resources/stand-ins/" + executor + ".py");
     commands.forEach(
         command ->
@@ -44,7 +44,7 @@ abstract class StandInContract extends SchedulerContract {
   void aHeldJobSaysSo() {
     submit("held", hold(), array(2), "true");
     assertThat(queued("held"))
-        .extracting(Allocation::delay)
+        .extracting(JobStatus::delay)
         .containsOnly(Optional.of("held, which will not clear by itself"));
   }
 

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +18,7 @@ class StoredRunsIT {
   @RegisterExtension final Project project = Project.at(Path.of("/tmp/flow-stored"));
 
   static Stream<Path> fixtures() {
-    return Disk.list(Project.CHECKOUT.resolve("cli/src/test/resources/released")).stream()
+    return FileOperations.list(Project.CHECKOUT.resolve("cli/src/test/resources/released")).stream()
         .map(folder -> folder.resolve("stored.tar.gz"))
         .filter(Files::exists);
   }
@@ -29,7 +29,7 @@ class StoredRunsIT {
     unpack(fixture);
     Path database = project.stateOf("failed").resolve("run.db");
     byte[] before = Files.readAllBytes(database);
-    List<Path> printed = Disk.list(project.path("printed"));
+    List<Path> printed = FileOperations.list(project.path("printed"));
 
     assertThat(printed).isNotEmpty();
     for (Path file : printed) {
@@ -39,7 +39,9 @@ class StoredRunsIT {
       assertThat(now).as(recorded.get(0)).hasSize(recorded.size() - 1);
       for (int line = 0; line < now.size(); line++) {
         assertHolds(
-            Outcome.parse(now.get(line)), Outcome.parse(recorded.get(line + 1)), recorded.get(0));
+            CommandResult.parse(now.get(line)),
+            CommandResult.parse(recorded.get(line + 1)),
+            recorded.get(0));
       }
     }
     assertThat(project.flow("result", "failed", "count", "--format", "csv").expect(0).out())

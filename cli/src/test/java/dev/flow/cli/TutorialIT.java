@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -19,7 +19,7 @@ class TutorialIT {
   void everyCommandPrintsWhatThePageShows() throws IOException {
     SLURM.connect(project);
     project.environment.remove("FLOW_EXECUTOR");
-    project.intercept("flow", "exec " + ShellWords.join(Project.flowCommand()) + " \"$@\"");
+    project.intercept("flow", "exec " + ShellQuoting.join(Project.flowCommand()) + " \"$@\"");
 
     for (Manual.Block block : Manual.blocksOf(Manual.CHECKOUT.resolve("docs/tutorial.md"))) {
       switch (block.language()) {

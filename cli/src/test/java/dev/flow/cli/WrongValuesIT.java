@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.run.Calls;
 import dev.flow.run.Flow;
 import dev.flow.run.Reading;
@@ -57,7 +57,7 @@ class WrongValuesIT {
     project.write("break-left1", "");
     project.write("break-right2", "");
 
-    Outcome run = project.flow("submit", "--n", "1,2,3", "--json").expect(0);
+    CommandResult run = project.flow("submit", "--n", "1,2,3", "--json").expect(0);
 
     assertThat(project.result("pair")).isEqualTo("[\"a3A3\",\"b3B3\"]");
     assertThat(run.task("pair").get("skipped").asInt()).isEqualTo(4);
@@ -213,7 +213,7 @@ class WrongValuesIT {
     assertThat(project.result("use")).isEqualTo("\"value-2!\"");
 
     damage(state.resolve("run.db"), "value-2", "value-7");
-    Disk.list(state.resolve("results")).forEach(Disk::delete);
+    FileOperations.list(state.resolve("results")).forEach(FileOperations::delete);
     assertThat(project.executedBy("retry", "last")).containsExactly("make");
     assertThat(project.result("use")).isEqualTo("\"value-2!\"");
   }

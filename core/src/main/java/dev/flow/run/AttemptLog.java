@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.State;
 import dev.flow.internal.store.AttemptRecord;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunFolder;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -69,7 +69,7 @@ public final class AttemptLog {
       try {
         LogScanner.scan(file, start() + Math.max(0, from), start() + end, listener);
       } catch (IOException e) {
-        throw Disk.cannot("read", file, e);
+        throw FileOperations.cannot("read", file, e);
       }
     }
   }

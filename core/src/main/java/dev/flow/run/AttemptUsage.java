@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.State;
 import dev.flow.internal.store.AttemptRecord;
-import dev.flow.internal.store.Usage;
+import dev.flow.internal.store.ResourceUsage;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -62,7 +62,7 @@ public final class AttemptUsage {
     return used().peakBytes();
   }
 
-  private Usage used() {
-    return record.usage().orElse(Usage.NONE);
+  private ResourceUsage used() {
+    return record.usage().orElse(ResourceUsage.NONE);
   }
 }

@@ -1,10 +1,10 @@
 package dev.flow.run;
 
-import dev.flow.internal.store.Notes;
+import dev.flow.internal.store.TelemetrySnapshot;
 
 /** How far a call says that it has got. */
 public record CallProgress(long done, long total) {
-  static CallProgress of(Notes.Progress stored) {
+  static CallProgress of(TelemetrySnapshot.Progress stored) {
     return new CallProgress(stored.done(), stored.total());
   }
 }

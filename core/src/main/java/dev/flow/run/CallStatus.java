@@ -1,11 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.store.CallWalk;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Notes;
-import dev.flow.internal.value.Cells;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallScanner;
+import dev.flow.internal.store.TelemetrySnapshot;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueCells;
 import dev.flow.spi.Input;
 import java.net.URI;
 import java.nio.file.Path;
@@ -24,11 +24,11 @@ import java.util.function.Function;
 public final class CallStatus {
   static final String RESULT = "result";
 
-  private final CallWalk.Seen seen;
+  private final CallScanner.Seen seen;
   private final List<Input> inputs;
   private final Map<String, Value> shared;
 
-  CallStatus(CallWalk.Seen seen, List<Input> inputs, Map<String, Value> shared) {
+  CallStatus(CallScanner.Seen seen, List<Input> inputs, Map<String, Value> shared) {
     this.seen = seen;
     this.inputs = inputs;
     this.shared = shared;
@@ -65,7 +65,7 @@ public final class CallStatus {
       Value value =
           input.isFanned() && fanned.hasNext() ? fanned.next() : shared.get(input.parameter());
       if (value != null) {
-        Cells.add(input.parameter(), value, cells);
+        ValueCells.add(input.parameter(), value, cells);
       }
     }
     return cells;
@@ -74,13 +74,13 @@ public final class CallStatus {
   /** The column {@code result}, or those below it; none unless it has succeeded. */
   public Map<String, String> resultCells() {
     Map<String, String> cells = new LinkedHashMap<>();
-    success().ifPresent(result -> Cells.add(RESULT, result.value(), cells));
+    success().ifPresent(result -> ValueCells.add(RESULT, result.value(), cells));
     return cells;
   }
 
   /** The message of its failure. */
   public Optional<String> error() {
-    return seen.outcome().orElse(null) instanceof Ending.Failed failure
+    return seen.outcome().orElse(null) instanceof AttemptOutcome.Failed failure
         ? Optional.of(failure.message())
         : Optional.empty();
   }
@@ -105,12 +105,12 @@ public final class CallStatus {
     return converted(seen.notes().links(), URI::create);
   }
 
-  Notes notes() {
+  TelemetrySnapshot notes() {
     return seen.notes();
   }
 
-  private Optional<Ending.Succeeded> success() {
-    return seen.outcome().orElse(null) instanceof Ending.Succeeded result
+  private Optional<AttemptOutcome.Succeeded> success() {
+    return seen.outcome().orElse(null) instanceof AttemptOutcome.Succeeded result
         ? Optional.of(result)
         : Optional.empty();
   }

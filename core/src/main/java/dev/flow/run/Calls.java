@@ -3,11 +3,11 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.CallId;
-import dev.flow.internal.store.News;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
-import dev.flow.internal.value.Forms;
+import dev.flow.internal.store.TelemetryUpdate;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
@@ -54,7 +54,7 @@ public final class Calls {
     try (RunReader reader = RunReader.open(folder)) {
 
       List<AttemptId> attempts = reader.attemptHistory().of(new CallId(task.name(), call.index()));
-      Map<String, List<News.Point>> earlier =
+      Map<String, List<TelemetryUpdate.Point>> earlier =
           reader.notes().pointsBehind(attempts, call.notes().metrics());
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
@@ -82,7 +82,7 @@ public final class Calls {
    * error.
    */
   public void writeCsv(OutputStream out) {
-    if (!new CallSheet(this).writeTo(out)) {
+    if (!new CallCsvWriter(this).writeTo(out)) {
       throw new FlowException("cannot write the calls of " + task.name() + ".");
     }
   }
@@ -116,6 +116,6 @@ public final class Calls {
     }
     return task.hasManyCalls()
         ? Optional.empty()
-        : Optional.of(Value.ofText(Forms.preview(shared, PREVIEW_LENGTH)));
+        : Optional.of(Value.ofText(ValueTransforms.preview(shared, PREVIEW_LENGTH)));
   }
 }

@@ -4,15 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.dispatch.Executors;
-import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.RunExecutors;
 import dev.flow.internal.request.RunRequest;
-import dev.flow.internal.settings.Choice;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.SettingValue;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.Desk;
-import dev.flow.internal.store.Offer;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.store.ExternalInbox;
+import dev.flow.internal.store.ExternalRequest;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
@@ -40,10 +40,11 @@ final class ChildRunMain {
     RunFolder parent = RunFolder.at(Path.of(args[0])).orElseThrow();
     Digest id = Digest.parse(args[1]);
     PrintStream out = new PrintStream(System.out, true, UTF_8);
-    Site site = Site.ofThisProcess(out::println);
+    HostEnvironment site = HostEnvironment.ofThisProcess(out::println);
     try {
       SqliteLibrary.fallBackTo(parent.code());
-      RunRequest order = ((Offer.Order) new Desk(parent).offerOf(id).orElseThrow()).run();
+      RunRequest order =
+          ((ExternalRequest.Order) new ExternalInbox(parent).offerOf(id).orElseThrow()).run();
       Plan above = RunReader.read(parent).plan();
       parent
           .childRun(id)
@@ -56,10 +57,11 @@ final class ChildRunMain {
     }
   }
 
-  private static void start(RunRequest order, Plan above, Path runDir, Site site) {
-    if (order.settings().containsKey(Keys.RUN_DIR.name())) {
+  private static void start(RunRequest order, Plan above, Path runDir, HostEnvironment site) {
+    if (order.settings().containsKey(SettingKeys.RUN_DIR.name())) {
       throw new FlowException(
-          "a child run lies in its parent's folder. Leave %s out.".formatted(Keys.RUN_DIR.name()));
+          "a child run lies in its parent's folder. Leave %s out."
+              .formatted(SettingKeys.RUN_DIR.name()));
     }
     Program whole = load(order, above.workingDir());
     order.task().ifPresent(whole::task);
@@ -79,33 +81,34 @@ final class ChildRunMain {
             .settings()
             .inherited()
             .with(order.settings())
-            .with(Map.of(Keys.RUN_DIR.name(), runDir.toString()));
-    Layers.check(
+            .with(Map.of(SettingKeys.RUN_DIR.name(), runDir.toString()));
+    SettingsLayers.check(
         choicesOf(order.settings(), "ChildRun.set").values(), settings, whole.definition().graph());
-    Plan plan = Plans.of(submission, settings, above.workingDir(), site);
-    Plans.checkWatchers(plan, site);
-    Executors.check(plan, site);
-    NewRun.begin(plan, program, runDir, site).detach();
+    Plan plan = PlanFactory.of(submission, settings, above.workingDir(), site);
+    PlanFactory.checkWatchers(plan, site);
+    RunExecutors.check(plan, site);
+    RunCreator.begin(plan, program, runDir, site).detach();
   }
 
   /** With what a retry of the parent has changed. */
-  private static void goOn(RunFolder child, RunRequest order, Plan above, Site site) {
+  private static void goOn(RunFolder child, RunRequest order, Plan above, HostEnvironment site) {
     Run run = new Run(child, site, true);
     RunState state = run.status().state();
     if (state != RunState.RUNNING && state != RunState.SUCCEEDED) {
       Map<String, String> inherited = new HashMap<>(above.settings().inherited().texts());
       inherited.keySet().removeAll(order.settings().keySet());
-      inherited.remove(Keys.RUN_DIR.name());
-      Retrying.begin(
+      inherited.remove(SettingKeys.RUN_DIR.name());
+      RunRetrier.begin(
               Resubmission.of(run).verifying(above.policy().verify()),
-              new Layers(List.of(), Map.of(), choicesOf(inherited, "the parent run")))
+              new SettingsLayers(List.of(), Map.of(), choicesOf(inherited, "the parent run")))
           .detach();
     }
   }
 
-  private static Map<String, Choice> choicesOf(Map<String, String> texts, String origin) {
-    Map<String, Choice> choices = new TreeMap<>();
-    texts.forEach((key, text) -> choices.put(key, new Choice(key, text, origin, Optional.empty())));
+  private static Map<String, SettingValue> choicesOf(Map<String, String> texts, String origin) {
+    Map<String, SettingValue> choices = new TreeMap<>();
+    texts.forEach(
+        (key, text) -> choices.put(key, new SettingValue(key, text, origin, Optional.empty())));
     return choices;
   }
 

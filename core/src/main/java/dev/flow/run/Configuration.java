@@ -3,17 +3,17 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Choice;
-import dev.flow.internal.settings.Key;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
-import dev.flow.internal.settings.Places;
-import dev.flow.internal.settings.Section;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.settings.SettingKey;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.SettingValue;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.SettingsFile;
-import dev.flow.internal.settings.SettingsText;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.settings.SettingsSection;
+import dev.flow.internal.settings.SettingsTomlWriter;
+import dev.flow.internal.settings.StandardPaths;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.text.TomlDocument;
 import dev.flow.internal.text.TomlEditor;
 import java.nio.file.Files;
@@ -32,7 +32,7 @@ import java.util.TreeMap;
 public final class Configuration {
   private static final String BUILT_IN = "built in";
 
-  private final Places places;
+  private final StandardPaths places;
   private final Optional<String> profile;
   private final Map<String, String> given;
 
@@ -109,7 +109,7 @@ public final class Configuration {
     }
   }
 
-  Configuration(Places places, Optional<String> profile, Map<String, String> given) {
+  Configuration(StandardPaths places, Optional<String> profile, Map<String, String> given) {
     this.places = places;
     this.profile = profile;
     this.given = given;
@@ -121,8 +121,8 @@ public final class Configuration {
    */
   public static List<Declaration> keys() {
     List<Declaration> keys = new ArrayList<>();
-    for (Section section : Section.DOCUMENTED) {
-      for (Key<?> key : section.entries()) {
+    for (SettingsSection section : SettingsSection.DOCUMENTED) {
+      for (SettingKey<?> key : section.entries()) {
         keys.add(
             new Declaration(
                 section.prefix() + key.name(),
@@ -138,10 +138,12 @@ public final class Configuration {
   /** Every setting that has a value, by key. */
   public List<Setting> effective() {
     Map<String, Setting> all = new TreeMap<>();
-    Map<String, String> builtIn = SettingsText.builtIn();
-    builtIn.put(Keys.STORE_PATH.name(), Site.usualManifest(places.environment()).toString());
+    Map<String, String> builtIn = SettingsTomlWriter.builtIn();
+    builtIn.put(
+        SettingKeys.STORE_PATH.name(),
+        HostEnvironment.usualManifest(places.environment()).toString());
     builtIn.forEach((key, text) -> all.put(key, new Setting(key, text, BUILT_IN)));
-    Layers.read(places, profile, given)
+    SettingsLayers.read(places, profile, given)
         .all()
         .forEach((key, choice) -> all.put(key, settingOf(choice)));
     return List.copyOf(all.values());
@@ -177,7 +179,7 @@ public final class Configuration {
                   () ->
                       new FlowException(
                           "there is no site file. Name one with %s."
-                              .formatted(Places.SITE_VARIABLE)));
+                              .formatted(StandardPaths.SITE_VARIABLE)));
       case USER -> places.userFile();
       case PROJECT -> places.projectFile();
     };
@@ -191,19 +193,20 @@ public final class Configuration {
    */
   public void set(Layer layer, String key, List<String> values) {
     String known = known(key);
-    String text = SettingsText.join(known, values);
+    String text = SettingsTomlWriter.join(known, values);
     Settings.check(known, text);
     TomlDocument document = open(layer);
     save(
         document.path(),
-        new TomlEditor(document).set(nameIn(document, known), SettingsText.typed(known, text)));
+        new TomlEditor(document)
+            .set(nameIn(document, known), SettingsTomlWriter.typed(known, text)));
   }
 
   /** Takes a key out of a file, even one that is no setting. Returns false if it was not there. */
   public boolean unset(Layer layer, String key) {
     TomlDocument document = open(layer);
     Optional<String> changed =
-        new TomlEditor(document).unset(nameIn(document, Section.canonical(key)));
+        new TomlEditor(document).unset(nameIn(document, SettingsSection.canonical(key)));
     changed.ifPresentOrElse(text -> save(document.path(), text), () -> known(key));
     return changed.isPresent();
   }
@@ -215,19 +218,19 @@ public final class Configuration {
       throw new FlowException(
           file + " exists already. Change it with flow config set, or move it away first.");
     }
-    save(file, SettingsText.template());
+    save(file, SettingsTomlWriter.template());
   }
 
   private static String known(String key) {
-    String name = Section.canonical(key);
-    var unused = Section.declaration(name);
+    String name = SettingsSection.canonical(key);
+    var unused = SettingsSection.declaration(name);
     return name;
   }
 
   /** A file may have the workflow under its short name. */
   private String nameIn(TomlDocument document, String key) {
     String shortName = SettingsFile.nameIn(profile, key.substring(key.indexOf('.') + 1));
-    return key.equals(Keys.WORKFLOW.name()) && document.outline().find(shortName).isPresent()
+    return key.equals(SettingKeys.WORKFLOW.name()) && document.outline().find(shortName).isPresent()
         ? shortName
         : SettingsFile.nameIn(profile, key);
   }
@@ -246,10 +249,10 @@ public final class Configuration {
               .formatted(file),
           e);
     }
-    Disk.rewrite(file, text.getBytes(UTF_8));
+    FileOperations.rewrite(file, text.getBytes(UTF_8));
   }
 
-  private static Setting settingOf(Choice choice) {
+  private static Setting settingOf(SettingValue choice) {
     return new Setting(choice.key(), choice.text(), choice.origin());
   }
 }

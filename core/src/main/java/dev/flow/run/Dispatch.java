@@ -3,23 +3,23 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.alert.Outbox;
+import dev.flow.internal.alert.UndeliveredAlerts;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.dispatch.Recovery;
-import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.dispatch.Tenure;
-import dev.flow.internal.dispatch.Waking;
-import dev.flow.internal.settings.Alerting;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.SettingsText;
+import dev.flow.internal.dispatch.DispatcherLauncher;
+import dev.flow.internal.dispatch.DispatcherSession;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.ResultFileRecovery;
+import dev.flow.internal.settings.AlertSettings;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.SettingsTomlWriter;
 import dev.flow.internal.store.CancelRequest;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.FilePermissions;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.Privacy;
 import dev.flow.internal.store.RunDatabase;
-import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunListEntry;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -31,9 +31,9 @@ public final class Dispatch {
   private final RunFolder folder;
   private final Plan plan;
   private final Lease lease;
-  private final Site site;
+  private final HostEnvironment site;
 
-  private Dispatch(RunFolder folder, Plan plan, Lease lease, Site site, boolean listed) {
+  private Dispatch(RunFolder folder, Plan plan, Lease lease, HostEnvironment site, boolean listed) {
     this.run = new Run(folder, site, listed);
     this.folder = folder;
     this.plan = plan;
@@ -42,11 +42,11 @@ public final class Dispatch {
   }
 
   /** Writes the plan down, for the holder of the lease, and lists the run. */
-  static Dispatch begin(RunFolder folder, Plan plan, Lease lease, Site site) {
+  static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
     // A request that the last dispatcher never saw was not meant for this one.
     CancelRequest.serve(folder, stale -> {});
-    boolean shares = plan.settings().get(Keys.SHARE_WITH_GROUP);
-    if (!Privacy.apply(folder, shares) && shares) {
+    boolean shares = plan.settings().get(SettingKeys.SHARE_WITH_GROUP);
+    if (!FilePermissions.apply(folder, shares) && shares) {
       site.warnings()
           .accept(
               "sharing.group is set, but your umask keeps the group out. Submit after umask 007.");
@@ -54,19 +54,20 @@ public final class Dispatch {
 
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
       long lastEvent = database.reader().events().last();
-      Alerting.of(plan.settings())
+      AlertSettings.of(plan.settings())
           .sinks()
-          .forEach(sink -> Outbox.startAfter(sink, folder, lastEvent));
-      database.begin(plan, Instant.now(), Recovery.resultFilesOf(folder));
+          .forEach(sink -> UndeliveredAlerts.startAfter(sink, folder, lastEvent));
+      database.begin(plan, Instant.now(), ResultFileRecovery.resultFilesOf(folder));
       database.commit(Instant.now());
     }
     // A child run is started from a snapshot, which cannot write TOML.
     if (folder.parent().isEmpty()) {
-      Disk.publish(
-          folder.settings(), out -> out.write(SettingsText.of(plan.settings()).getBytes(UTF_8)));
+      FileOperations.publish(
+          folder.settings(),
+          out -> out.write(SettingsTomlWriter.of(plan.settings()).getBytes(UTF_8)));
     }
     try (ManifestCache manifest = site.manifestCache(plan.settings(), folder)) {
-      RunEntry begun = RunEntry.begun(folder, plan, Instant.now());
+      RunListEntry begun = RunListEntry.begun(folder, plan, Instant.now());
       manifest.list(begun);
       // The dispatcher waits for longer, but the run can be watched and cancelled meanwhile.
       long start = System.nanoTime();
@@ -94,7 +95,7 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      Tenure.dispatch(folder, plan, lease, site, run::hear);
+      DispatcherSession.dispatch(folder, plan, lease, site, run::hear);
     } finally {
       run.listenNoMore();
     }
@@ -104,7 +105,7 @@ public final class Dispatch {
   public void detach() {
     run.listenNoMore();
     try (lease) {
-      Waking.detach(folder, plan, lease, site);
+      DispatcherLauncher.detach(folder, plan, lease, site);
     }
   }
 }

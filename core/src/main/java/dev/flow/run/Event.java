@@ -1,7 +1,7 @@
 package dev.flow.run;
 
+import dev.flow.internal.store.EventData;
 import dev.flow.internal.store.EventRecord;
-import dev.flow.internal.store.Happening;
 import dev.flow.internal.text.JsonObjects;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -100,6 +100,6 @@ public final class Event {
   }
 
   private static Optional<Integer> known(int number) {
-    return number == Happening.NONE ? Optional.empty() : Optional.of(number);
+    return number == EventData.NONE ? Optional.empty() : Optional.of(number);
   }
 }

@@ -2,11 +2,11 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.dispatch.Cancelling;
-import dev.flow.internal.store.Bookmark;
+import dev.flow.internal.dispatch.RunCanceller;
+import dev.flow.internal.store.ConsumerOffset;
+import dev.flow.internal.store.EventData;
 import dev.flow.internal.store.EventRecord;
 import dev.flow.internal.store.EventTable;
-import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.RunFolder;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -86,8 +86,8 @@ public final class Events {
           "a named consumer goes on where it stopped, so it cannot start after %d. Leave one of them out."
               .formatted(after));
     }
-    try (Bookmark bookmark =
-        Bookmark.open(folder, "named." + name)
+    try (ConsumerOffset bookmark =
+        ConsumerOffset.open(folder, "named." + name)
             .orElseThrow(
                 () ->
                     new FlowException(
@@ -102,11 +102,11 @@ public final class Events {
     }
   }
 
-  private Happening.Subject finest() {
+  private EventData.Subject finest() {
     return switch (level) {
-      case RUN -> Happening.Subject.RUN;
-      case TASK -> Happening.Subject.EMITTED;
-      case CALL -> Happening.Subject.ATTEMPT;
+      case RUN -> EventData.Subject.RUN;
+      case TASK -> EventData.Subject.EMITTED;
+      case CALL -> EventData.Subject.ATTEMPT;
     };
   }
 
@@ -125,7 +125,7 @@ public final class Events {
         position = page.through();
         isOver = page.isLast() && !mayGoOn;
         if (ready.isEmpty() && page.isLast() && mayGoOn) {
-          Cancelling.pause(GLANCE);
+          RunCanceller.pause(GLANCE);
         }
       }
       return !ready.isEmpty();

@@ -1,17 +1,17 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.Executors;
-import dev.flow.internal.dispatch.Rehearsal;
-import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.settings.Layers;
-import dev.flow.internal.settings.Moot;
+import dev.flow.internal.dispatch.DryRun;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.RunExecutors;
+import dev.flow.internal.settings.IneffectiveOptions;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.store.CodeSnapshot;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.Snapshot;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
@@ -29,17 +29,18 @@ import java.util.function.Predicate;
  */
 public final class Flow {
 
-  private final Layers layers;
+  private final SettingsLayers layers;
   private final Settings settings;
-  private final Site site;
+  private final HostEnvironment site;
 
-  Flow(Layers layers, Site site) {
+  Flow(SettingsLayers layers, HostEnvironment site) {
 
     this.layers = layers;
     this.site = site;
     Settings merged = layers.settings();
     // Pinned, so that whoever dispatches or retries a run uses the same manifest.
-    this.settings = merged.with(Map.of(Keys.STORE_PATH.name(), site.manifest(merged).toString()));
+    this.settings =
+        merged.with(Map.of(SettingKeys.STORE_PATH.name(), site.manifest(merged).toString()));
   }
 
   /**
@@ -70,12 +71,12 @@ public final class Flow {
 
   /** What the {@code workflow} setting names. */
   public Optional<Path> defaultWorkflow() {
-    return settings.find(Keys.WORKFLOW).map(Path::of);
+    return settings.find(SettingKeys.WORKFLOW).map(Path::of);
   }
 
   /** A workflow's tasks as they would run under these settings, upstream before downstream. */
   public List<TaskDescription> describe(Definition workflow) {
-    Layers.check(layers.all().values(), settings, workflow.graph());
+    SettingsLayers.check(layers.all().values(), settings, workflow.graph());
     List<TaskDescription> tasks = new ArrayList<>();
     for (Task task : workflow.graph().tasks()) {
       tasks.add(
@@ -119,21 +120,21 @@ public final class Flow {
    */
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
-    Plans.checkWatchers(plan, site);
-    Executors.check(plan, site);
-    return NewRun.begin(plan, submission.program(), plan.runDir(), site);
+    PlanFactory.checkWatchers(plan, site);
+    RunExecutors.check(plan, site);
+    return RunCreator.begin(plan, submission.program(), plan.runDir(), site);
   }
 
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
-    Plans.checkWatchers(plan, site);
-    Executors.checkFit(plan, site);
-    RunFolder folder = new RunFolder(plan.runDir(), NewRun.newId(plan));
-    List<String> jars = Snapshot.preview(submission.program().fullClassPath());
+    PlanFactory.checkWatchers(plan, site);
+    RunExecutors.checkFit(plan, site);
+    RunFolder folder = new RunFolder(plan.runDir(), RunCreator.newId(plan));
+    List<String> jars = CodeSnapshot.preview(submission.program().fullClassPath());
     return Forecast.of(
-        Rehearsal.of(
-            Plans.withJars(plan, jars),
+        DryRun.of(
+            PlanFactory.withJars(plan, jars),
             folder,
             submission.program().workflow().getClass().getClassLoader(),
             site),
@@ -146,29 +147,30 @@ public final class Flow {
    * were given to the {@link FlowBuilder}.
    */
   public Dispatch prepare(Resubmission request) {
-    return Retrying.begin(request, layers);
+    return RunRetrier.begin(request, layers);
   }
 
   /**
    * Finds a run by its id, a unique start or the last part of that, {@code last}, or its folder.
    */
   public Run find(String reference) {
-    return new Catalog(settings, site).find(reference);
+    return new RunCatalog(settings, site).find(reference);
   }
 
   /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
   public PendingCall pending(String token) {
-    return PendingCall.of(token, new Catalog(settings, site)::withId, site);
+    return PendingCall.of(token, new RunCatalog(settings, site)::withId, site);
   }
 
   /** Every run in the manifest, newest first. */
   public List<RunStatus> runs() {
-    return new Catalog(settings, site).runs();
+    return new RunCatalog(settings, site).runs();
   }
 
   /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
   public int reindex(Path runDir) {
-    return new Reindexing(settings, site).reindex(site.workingDir().resolve(runDir).normalize());
+    return new ManifestRebuilder(settings, site)
+        .reindex(site.workingDir().resolve(runDir).normalize());
   }
 
   /**
@@ -187,10 +189,11 @@ public final class Flow {
    *     and that is what is returned.
    */
   public Cleanup gc(Duration age, Optional<Path> folder, Predicate<Cleanup> approval) {
-    return new Upkeep(settings, site)
+    return new RunCleaner(settings, site)
         .gc(
             age,
-            folder.map(place -> Disk.realPath(site.workingDir().resolve(place).normalize())),
+            folder.map(
+                place -> FileOperations.realPath(site.workingDir().resolve(place).normalize())),
             approval);
   }
 
@@ -202,20 +205,22 @@ public final class Flow {
    * @param diagnoses takes each finding as soon as it is made
    */
   public void examine(Duration patience, Consumer<Diagnosis> diagnoses) {
-    new Doctor(settings, site, diagnoses)
+    new SetupChecker(settings, site, diagnoses)
         .examine(
             layers.files(),
             settings
-                .find(Keys.RUN_DIR)
+                .find(SettingKeys.RUN_DIR)
                 .map(Path::of)
                 .orElseGet(() -> site.workingDir().resolve(Plan.RUNS)),
             patience);
   }
 
   private Plan planOf(Submission submission) {
-    Layers.check(layers.all().values(), settings, submission.program().workflow().graph());
-    Plan plan = Plans.of(submission, settings, site.workingDir(), site);
-    new Moot(settings, plan.graph()).findings(layers.given()).forEach(site.warnings());
+    SettingsLayers.check(layers.all().values(), settings, submission.program().workflow().graph());
+    Plan plan = PlanFactory.of(submission, settings, site.workingDir(), site);
+    new IneffectiveOptions(settings, plan.graph())
+        .findings(layers.given())
+        .forEach(site.warnings());
     return plan;
   }
 }

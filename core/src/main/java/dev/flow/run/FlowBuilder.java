@@ -1,8 +1,8 @@
 package dev.flow.run;
 
-import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.settings.Layers;
-import dev.flow.internal.settings.Places;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.settings.StandardPaths;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
@@ -78,9 +78,9 @@ public final class FlowBuilder {
   public Flow open() {
     Set<String> told = ConcurrentHashMap.newKeySet();
     Consumer<String> listener = warnings;
-    Places places = places();
-    Site site =
-        new Site(
+    StandardPaths places = places();
+    HostEnvironment site =
+        new HostEnvironment(
             workingDir,
             places.environment(),
             warning -> {
@@ -89,7 +89,7 @@ public final class FlowBuilder {
               }
             });
     SqliteLibrary.fallBackTo(site.cacheFolder());
-    return new Flow(Layers.read(places, profile, given), site);
+    return new Flow(SettingsLayers.read(places, profile, given), site);
   }
 
   /** The settings themselves, to read or to edit. */
@@ -97,14 +97,14 @@ public final class FlowBuilder {
     return new Configuration(places(), profile, Map.copyOf(given));
   }
 
-  private Places places() {
+  private StandardPaths places() {
     Map<String, String> variables = new HashMap<>(environment);
     isolation.ifPresent(
         folder -> {
           variables.keySet().removeIf(name -> name.startsWith("FLOW_"));
-          variables.put(Places.CONFIG_VARIABLE, folder.resolve(".config").toString());
-          variables.put(Places.CACHE_VARIABLE, folder.resolve(".cache").toString());
+          variables.put(StandardPaths.CONFIG_VARIABLE, folder.resolve(".config").toString());
+          variables.put(StandardPaths.CACHE_VARIABLE, folder.resolve(".cache").toString());
         });
-    return new Places(workingDir, Map.copyOf(variables));
+    return new StandardPaths(workingDir, Map.copyOf(variables));
   }
 }

@@ -1,8 +1,8 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.dispatch.Rehearsal;
-import dev.flow.internal.graph.Relatives;
+import dev.flow.internal.dispatch.DryRun;
+import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -102,7 +102,7 @@ public final class Forecast {
     return commands;
   }
 
-  static Forecast of(Rehearsal rehearsal, Graph graph, Path runDir) {
+  static Forecast of(DryRun rehearsal, Graph graph, Path runDir) {
     Set<String> settled =
         rehearsal.tasks().stream()
             .filter(task -> task.state() == State.SUCCEEDED)
@@ -127,7 +127,7 @@ public final class Forecast {
 
   private static Set<String> causesOf(Task task, Graph graph) {
     Set<String> causes = task.upstream();
-    Set<String> callers = new Relatives(graph).withCallers(Set.of(task.name()));
+    Set<String> callers = new GraphTraversal(graph).withCallers(Set.of(task.name()));
     graph.tasks().stream()
         .filter(other -> task.isOnDemand() && !other.isOnDemand() && callers.contains(other.name()))
         .forEach(caller -> causes.add(caller.name()));

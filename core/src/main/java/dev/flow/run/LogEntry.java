@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.LogLevel;
 import dev.flow.internal.text.JsonObjects;
-import dev.flow.internal.worker.LogLines;
+import dev.flow.internal.worker.LogEntryFormat;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.Collections;
@@ -48,10 +48,10 @@ public final class LogEntry {
   static Optional<LogEntry> parse(String json) {
     try {
       Map<String, Object> members = JsonObjects.members(json);
-      if (members.get(LogLines.TIME) instanceof String time
-          && members.get(LogLines.LEVEL) instanceof String level
-          && members.get(LogLines.MESSAGE) instanceof String message
-          && members.get(LogLines.FIELDS) instanceof Map<?, ?> fields) {
+      if (members.get(LogEntryFormat.TIME) instanceof String time
+          && members.get(LogEntryFormat.LEVEL) instanceof String level
+          && members.get(LogEntryFormat.MESSAGE) instanceof String message
+          && members.get(LogEntryFormat.FIELDS) instanceof Map<?, ?> fields) {
         Map<String, Object> named = new LinkedHashMap<>();
         fields.forEach((name, value) -> named.put(name.toString(), value));
         return Optional.of(

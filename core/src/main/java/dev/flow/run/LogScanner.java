@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.internal.worker.LogLines;
+import dev.flow.internal.worker.LogEntryFormat;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,12 +44,12 @@ final class LogScanner {
   private void take(byte[] bytes, int length) {
     int from = 0;
     for (int i = 0; i < length; i++) {
-      if (bytes[i] == '\n' || bytes[i] == LogLines.SEPARATOR) {
+      if (bytes[i] == '\n' || bytes[i] == LogEntryFormat.SEPARATOR) {
         int to = bytes[i] == '\n' ? i + 1 : i;
         piece.write(bytes, from, to - from);
         from = to;
         endPiece();
-        mayBeEntry = bytes[i] == LogLines.SEPARATOR;
+        mayBeEntry = bytes[i] == LogEntryFormat.SEPARATOR;
       }
     }
     piece.write(bytes, from, length - from);

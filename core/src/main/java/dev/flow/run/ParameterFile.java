@@ -4,10 +4,10 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.flow.FlowException;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.text.Folding;
-import dev.flow.internal.text.JsonText;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.internal.text.LenientJson;
+import dev.flow.internal.text.NameNormalizer;
 import dev.flow.internal.text.TextFile;
 import dev.flow.internal.text.TomlDocument;
 import dev.flow.internal.value.FlagInput;
@@ -34,7 +34,7 @@ final class ParameterFile {
   static Map<String, FlagInput> read(Path file, List<String> flags) {
     ParameterFile reader = new ParameterFile(file, flags);
     String text = TextFile.read(file);
-    if (Disk.name(file).toLowerCase(Locale.ROOT).endsWith(".json")
+    if (FileOperations.name(file).toLowerCase(Locale.ROOT).endsWith(".json")
         || text.stripLeading().startsWith("{")) {
       reader.readJson(text);
     } else {
@@ -50,7 +50,7 @@ final class ParameterFile {
   }
 
   private void readJson(String text) {
-    try (JsonParser in = JsonText.parser(new StringReader(text))) {
+    try (JsonParser in = LenientJson.parser(new StringReader(text))) {
       if (in.nextToken() != JsonToken.START_OBJECT) {
         throw new FlowException(
             file + " is not a JSON object. Write one such as {\"min-quality\": 20}.");
@@ -59,7 +59,7 @@ final class ParameterFile {
         String name = in.currentName();
         String place = file + ":" + in.currentTokenLocation().getLineNr();
         in.nextToken();
-        add(name, JsonText.compact(in), place);
+        add(name, LenientJson.compact(in), place);
       }
       if (in.nextToken() != null) {
         throw new FlowException(
@@ -67,7 +67,7 @@ final class ParameterFile {
                 .formatted(file, in.currentTokenLocation().getLineNr()));
       }
     } catch (JsonProcessingException e) {
-      throw JsonText.malformed(file, e);
+      throw LenientJson.malformed(file, e);
     } catch (IOException e) {
       throw TextFile.unreadable(file, e);
     }
@@ -75,12 +75,12 @@ final class ParameterFile {
 
   private void add(String name, String json, String place) {
     String flag =
-        Folding.match(name, flags)
+        NameNormalizer.match(name, flags)
             .orElseThrow(
                 () ->
                     new FlowException(
                         "%s: the workflow has no flag \"%s\". %s"
-                            .formatted(place, name, Spelling.hint(name, flags))));
+                            .formatted(place, name, DidYouMean.hint(name, flags))));
     if (inputs.put(flag, FlagInput.json(json, file.resolveSibling(""), place + ": " + name))
         != null) {
       throw new FlowException("%s: --%s is given twice. Remove one.".formatted(place, flag));

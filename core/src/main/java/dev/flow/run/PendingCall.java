@@ -2,17 +2,17 @@ package dev.flow.run;
 
 import dev.flow.Cause;
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.Site;
-import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.CallId;
-import dev.flow.internal.store.Desk;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Offer;
+import dev.flow.internal.store.CompletionToken;
+import dev.flow.internal.store.ExternalInbox;
+import dev.flow.internal.store.ExternalRequest;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.Token;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.OutsideValues;
+import dev.flow.internal.value.ExternalValues;
 import dev.flow.spi.Definition;
 import dev.flow.spi.ValueType;
 import java.util.Optional;
@@ -25,33 +25,35 @@ public final class PendingCall {
   private final RunFolder folder;
   private final CallId call;
 
-  private final Site site;
-  private final Settling settling;
+  private final HostEnvironment site;
+  private final ExternalCompleter settling;
 
-  private PendingCall(RunFolder folder, Digest id, CallId call, Site site) {
+  private PendingCall(RunFolder folder, Digest id, CallId call, HostEnvironment site) {
     this.folder = folder;
     this.call = call;
 
     this.site = site;
-    this.settling = new Settling(folder, site, id, toString());
+    this.settling = new ExternalCompleter(folder, site, id, toString());
   }
 
   /** Takes a way to find a run by its id, for one that is not where its token says. */
-  static PendingCall of(String text, Function<String, Optional<RunFolder>> runs, Site site) {
-    Token token =
-        Token.parse(text)
+  static PendingCall of(
+      String text, Function<String, Optional<RunFolder>> runs, HostEnvironment site) {
+    CompletionToken token =
+        CompletionToken.parse(text)
             .orElseThrow(
                 () ->
                     new FlowException("that is no token. Give the whole text of Pending.token()."));
     RunFolder folder =
         RunFolder.at(token.root())
-            .or(() -> runs.apply(Disk.name(token.root())))
+            .or(() -> runs.apply(FileOperations.name(token.root())))
             .orElseThrow(
                 () ->
                     new FlowException(
                         "this host does not see the token's run, %s. If that is mounted elsewhere here, run flow runs --reindex on its run directory."
                             .formatted(token.root())));
-    if (new Desk(folder).offerOf(token.id()).orElse(null) instanceof Offer.Completion offer) {
+    if (new ExternalInbox(folder).offerOf(token.id()).orElse(null)
+        instanceof ExternalRequest.Completion offer) {
       return new PendingCall(folder, token.id(), offer.call(), site);
     }
     throw new FlowException(
@@ -68,15 +70,16 @@ public final class PendingCall {
     Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
     ValueType<?> type =
         workflow
-            .code(TaskLookup.require(workflow.graph(), Tasks.declaredName(call.task())).name())
+            .code(
+                TaskLookup.require(workflow.graph(), TaskVariants.declaredName(call.task())).name())
             .returns();
-    settling.succeed(type, () -> OutsideValues.ofJson(type, json, site.workingDir()));
+    settling.succeed(type, () -> ExternalValues.ofJson(type, json, site.workingDir()));
   }
 
   /** Fails the attempt, as an exception with this message would have. */
   public void fail(String message) {
     settling.settle(
-        Ending.Failed.of(
+        AttemptOutcome.Failed.of(
             Cause.EXCEPTION, message.substring(0, Math.min(message.length(), LONGEST_ERROR))));
   }
 

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.internal.store.ClassPaths;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.worker.Definitions;
+import dev.flow.internal.worker.DefinitionLoader;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
 import java.io.IOException;
@@ -62,13 +62,15 @@ public final class Program {
 
   /** One of its tasks alone, with one call and a flag for every parameter. */
   public Program only(String task) {
-    return new Program(new LoneTask(workflow(), task), classPath, origin);
+    return new Program(new SingleTaskWorkflow(workflow(), task), classPath, origin);
   }
 
   /** The workflow classes in a jar or a folder of classes, by their full names. */
   public static List<String> workflowsIn(Path classes) {
     if (Files.isDirectory(classes)) {
-      return Disk.list(classes.resolve(Definition.INDEX)).stream().map(Disk::name).toList();
+      return FileOperations.list(classes.resolve(Definition.INDEX)).stream()
+          .map(FileOperations::name)
+          .toList();
     }
     try (JarFile jar = new JarFile(classes.toFile())) {
       return jar.stream()
@@ -78,7 +80,8 @@ public final class Program {
           .toList();
     } catch (IOException e) {
       throw new FlowException(
-          "%s is neither Java source nor a readable jar: %s.".formatted(classes, Disk.reason(e)),
+          "%s is neither Java source nor a readable jar: %s."
+              .formatted(classes, FileOperations.reason(e)),
           e);
     }
   }
@@ -98,11 +101,12 @@ public final class Program {
             workflowClass + " was not compiled with Flow's annotation processor.");
       }
       return new Program(
-          Definitions.load(new String(entry.readAllBytes(), UTF_8).strip(), loader),
+          DefinitionLoader.load(new String(entry.readAllBytes(), UTF_8).strip(), loader),
           classPath,
           origin);
     } catch (IOException e) {
-      throw new FlowException("cannot load %s: %s.".formatted(workflowClass, Disk.reason(e)), e);
+      throw new FlowException(
+          "cannot load %s: %s.".formatted(workflowClass, FileOperations.reason(e)), e);
     }
   }
 
@@ -119,7 +123,7 @@ public final class Program {
   /** How a plan names it, before its jars are known. */
   Plan.Code code() {
     Map<String, String> notes = new TreeMap<>(origin);
-    if (definition instanceof LoneTask lone) {
+    if (definition instanceof SingleTaskWorkflow lone) {
       notes.put(LONE_TASK, lone.name());
     }
     return new Plan.Code(workflow().getClass().getName(), List.of(), notes);
@@ -133,7 +137,9 @@ public final class Program {
 
   static Program keptBy(Plan.Code code, RunFolder folder) {
     return new Program(
-            Definitions.load(code.definition(), code.loader(folder)), List.of(), originOf(code))
+            DefinitionLoader.load(code.definition(), code.loader(folder)),
+            List.of(),
+            originOf(code))
         .scopedLike(code);
   }
 
@@ -144,6 +150,6 @@ public final class Program {
 
   /** The generated class, with all of its tasks. */
   Definition workflow() {
-    return definition instanceof LoneTask lone ? lone.whole() : definition;
+    return definition instanceof SingleTaskWorkflow lone ? lone.whole() : definition;
   }
 }

@@ -1,11 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.Metric;
-import dev.flow.internal.store.Notes;
+import dev.flow.internal.store.TelemetrySnapshot;
 
 /** One value of a metric. */
 public record Reading(Metric metric, double x, double value) {
-  static Reading of(Notes.Reading stored) {
+  static Reading of(TelemetrySnapshot.Reading stored) {
     return new Reading(stored.metric(), stored.x(), stored.value());
   }
 }

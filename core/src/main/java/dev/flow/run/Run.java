@@ -3,17 +3,17 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
-import dev.flow.internal.dispatch.Cancelling;
-import dev.flow.internal.dispatch.Oversight;
-import dev.flow.internal.dispatch.Site;
+import dev.flow.internal.dispatch.DispatcherLiveness;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.RunCanceller;
 import dev.flow.internal.store.CallId;
 import dev.flow.internal.store.CancelRequest;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.RunReader;
 import dev.flow.internal.value.ValueReader;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import dev.flow.spi.Graph;
 import dev.flow.spi.ResultKey;
 import dev.flow.spi.Task;
@@ -39,17 +39,17 @@ public final class Run {
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
   private final RunFolder folder;
-  private final Site site;
+  private final HostEnvironment site;
   private final boolean listed;
-  private final Oversight oversight;
+  private final DispatcherLiveness oversight;
   // While this process dispatches it, that saves reading what it has just written.
-  private volatile @Nullable RunEntry heard;
+  private volatile @Nullable RunListEntry heard;
 
-  Run(RunFolder folder, Site site, boolean listed) {
+  Run(RunFolder folder, HostEnvironment site, boolean listed) {
     this.folder = folder;
     this.site = site;
     this.listed = listed;
-    this.oversight = new Oversight(folder, site);
+    this.oversight = new DispatcherLiveness(folder, site);
   }
 
   /** Such as {@code line-count-20261221-k3f9}. */
@@ -59,7 +59,7 @@ public final class Run {
 
   /** What names this run in a shell command: its id, or its folder if the manifest lacks it. */
   public String reference() {
-    return listed ? id() : ShellWords.quote(folder.root().toString());
+    return listed ? id() : ShellQuoting.quote(folder.root().toString());
   }
 
   /** The graph that it was last submitted or retried with. */
@@ -83,7 +83,7 @@ public final class Run {
 
   /** Where it stands now. The time this takes does not grow with the number of calls. */
   public RunStatus status() {
-    RunEntry entry = heard;
+    RunListEntry entry = heard;
     return RunStatus.of(entry == null ? oversight.look() : entry);
   }
 
@@ -119,7 +119,7 @@ public final class Run {
   public <T> T result(ResultKey<T> key) {
     try {
       return ValueReader.read(
-          key.type(), read(reader -> new Findings(reader, folder, key.task()).value()));
+          key.type(), read(reader -> new TaskResultReader(reader, folder, key.task()).value()));
     } catch (UncheckedIOException | IllegalArgumentException | ClassCastException e) {
       throw new FlowException(
           "the result of %s in %s is not of the type that the task has now. Run the workflow again."
@@ -128,7 +128,7 @@ public final class Run {
     }
   }
 
-  void hear(RunEntry entry) {
+  void hear(RunListEntry entry) {
     heard = entry;
   }
 
@@ -147,7 +147,7 @@ public final class Run {
    * What a task asked for and used, with up to so many of its attempts; empty if none has started.
    */
   public Optional<TaskUsage> usage(String task, int mostAttempts) {
-    return read(reader -> new Findings(reader, folder, task).usage(mostAttempts));
+    return read(reader -> new TaskResultReader(reader, folder, task).usage(mostAttempts));
   }
 
   /**
@@ -160,12 +160,12 @@ public final class Run {
 
   /** The last warnings and errors of its detached dispatchers; empty if there were none. */
   public String dispatcherMessages() {
-    return Disk.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);
+    return FileOperations.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);
   }
 
   /** The first failures of a task, in index order. */
   public List<Failure> failures(String task, int most) {
-    return read(reader -> new Findings(reader, folder, task).failures(most));
+    return read(reader -> new TaskResultReader(reader, folder, task).failures(most));
   }
 
   /**
@@ -175,19 +175,19 @@ public final class Run {
    */
   public void writeResult(String task, OutputStream out) {
     try (RunReader reader = RunReader.open(folder)) {
-      new Findings(reader, folder, task).writeResult(out);
+      new TaskResultReader(reader, folder, task).writeResult(out);
     }
   }
 
   /** The beginning of a task's value, as one line of about the given length at most. */
   public String preview(String task, int length) {
-    return read(reader -> new Findings(reader, folder, task).preview(length));
+    return read(reader -> new TaskResultReader(reader, folder, task).preview(length));
   }
 
   /** Visits the logs of the attempts at one call of a task, or at all, in order. */
   public void forEachLog(String task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
-      new Findings(reader, folder, task).forEachLog(index, visitor);
+      new TaskResultReader(reader, folder, task).forEachLog(index, visitor);
     }
   }
 
@@ -203,7 +203,7 @@ public final class Run {
 
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
-    Cancelling.all(folder, site);
+    RunCanceller.all(folder, site);
   }
 
   /**
@@ -212,7 +212,7 @@ public final class Run {
    */
   public void cancel(String task) {
     String name = task(task).name();
-    Cancelling.part(
+    RunCanceller.part(
         new CancelRequest(Optional.of(name), Optional.empty()),
         folder,
         site,
@@ -234,7 +234,7 @@ public final class Run {
         () ->
             read(
                 reader -> reader.history().call(task, index).map(ended -> ended.outcome().state()));
-    Cancelling.part(
+    RunCanceller.part(
         new CancelRequest(Optional.of(task), Optional.of(index)),
         folder,
         site,
@@ -244,7 +244,7 @@ public final class Run {
 
   /** What its tasks have asked and nobody has answered, oldest first. */
   public List<OpenQuestion> questions() {
-    return status().state().isUnfinished() ? new Questions(folder, site).list() : List.of();
+    return status().state().isUnfinished() ? new OpenQuestions(folder, site).list() : List.of();
   }
 
   /**
@@ -255,12 +255,12 @@ public final class Run {
    * @throws FlowException if the text does not fit, which leaves the question open
    */
   public void answer(String id, String text) {
-    new Questions(folder, site).answer(id, text);
+    new OpenQuestions(folder, site).answer(id, text);
   }
 
   /** Declines to answer a question, which its task gets as a cancelled call. */
   public void dismiss(String id) {
-    new Questions(folder, site).dismiss(id);
+    new OpenQuestions(folder, site).dismiss(id);
   }
 
   /** The runs that its tasks have started, in no order. */
@@ -284,7 +284,7 @@ public final class Run {
     return folder;
   }
 
-  Site site() {
+  HostEnvironment site() {
     return site;
   }
 }

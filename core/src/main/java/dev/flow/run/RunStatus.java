@@ -1,22 +1,22 @@
 package dev.flow.run;
 
 import dev.flow.RunState;
-import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.RunListEntry;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 
 /** Where a run stood at one moment. */
 public final class RunStatus {
-  private final RunEntry entry;
+  private final RunListEntry entry;
   private final List<TaskStatus> tasks;
 
-  private RunStatus(RunEntry entry, List<TaskStatus> tasks) {
+  private RunStatus(RunListEntry entry, List<TaskStatus> tasks) {
     this.entry = entry;
     this.tasks = tasks;
   }
 
-  static RunStatus of(RunEntry entry) {
+  static RunStatus of(RunListEntry entry) {
     return new RunStatus(entry, entry.tasks().stream().map(TaskStatus::new).toList());
   }
 

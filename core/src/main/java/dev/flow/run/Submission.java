@@ -2,9 +2,9 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.DidYouMean;
 import dev.flow.internal.value.FlagInput;
-import dev.flow.internal.value.Forms;
+import dev.flow.internal.value.ValueTransforms;
 import dev.flow.internal.value.ValueWriter;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Flag;
@@ -47,7 +47,7 @@ public final class Submission {
 
   /** Gives a flag its value. The keys of workflow {@code X} are in {@code XFlow.Flags}. */
   public <T> Submission with(FlagKey<T> flag, T value) {
-    String json = Forms.plain(ValueWriter.UNLIMITED.write(flag.type(), value)).toString();
+    String json = ValueTransforms.plain(ValueWriter.UNLIMITED.write(flag.type(), value)).toString();
     return with(flag.name(), FlagInput.json(json, Path.of(""), "--" + flag.name()));
   }
 
@@ -110,7 +110,7 @@ public final class Submission {
           if (!known.contains(name)) {
             throw new FlowException(
                 "%s has no flag --%s. %s"
-                    .formatted(workflow.graph().name(), name, Spelling.hint(name, known)));
+                    .formatted(workflow.graph().name(), name, DidYouMean.hint(name, known)));
           }
           inputs.put(
               name, new FlagInput(input.texts(), input.isJson(), workingDir, input.origin()));

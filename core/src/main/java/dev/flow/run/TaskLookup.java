@@ -1,7 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.util.List;
@@ -19,6 +19,6 @@ final class TaskLookup {
 
   static FlowException noSuchTask(String workflow, String name, List<String> tasks) {
     return new FlowException(
-        "%s has no task \"%s\". %s".formatted(workflow, name, Spelling.hint(name, tasks)));
+        "%s has no task \"%s\". %s".formatted(workflow, name, DidYouMean.hint(name, tasks)));
   }
 }

@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.Peaks;
+import dev.flow.internal.store.PeakUsage;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -14,13 +14,13 @@ import java.util.Optional;
  */
 public final class TaskUsage {
   private final Resources requested;
-  private final Peaks peaks;
+  private final PeakUsage peaks;
   private final Map<String, String> suggested;
   private final List<AttemptUsage> attempts;
 
   TaskUsage(
       Resources requested,
-      Peaks peaks,
+      PeakUsage peaks,
       Map<String, String> suggested,
       List<AttemptUsage> attempts) {
     this.requested = requested;
@@ -31,7 +31,7 @@ public final class TaskUsage {
 
   /** What it asked for by option, spelled as in the settings. */
   public Map<String, String> requested() {
-    return Sizing.requested(requested);
+    return ResourceSuggestions.requested(requested);
   }
 
   /** The processors that it asked for. */

@@ -35,10 +35,10 @@ final class DefinitionWriter {
 
   private final WorkflowModel workflow;
 
-  private final Compilation compilation;
+  private final CompilerContext compilation;
   private final TypeWriter types;
 
-  DefinitionWriter(WorkflowModel workflow, Compilation compilation) {
+  DefinitionWriter(WorkflowModel workflow, CompilerContext compilation) {
     this.workflow = workflow;
 
     this.compilation = compilation;
@@ -105,7 +105,7 @@ final class DefinitionWriter {
                     Graph.class,
                     workflow.name(),
                     workflow.description(),
-                    Literals.list(tasks))))
+                    GraphLiteralWriter.list(tasks))))
         .build();
   }
 
@@ -118,14 +118,14 @@ final class DefinitionWriter {
               "new $T($S,$W$L,$W$L,$W$S,$W$L,$W$L)",
               Flag.class,
               flag.name(),
-              Literals.of(flag.shortName()),
+              GraphLiteralWriter.of(flag.shortName()),
               types.inline(model.type()),
               flag.help(),
-              Literals.of(flag.defaultValue()),
-              Literals.of(flag.choices())));
+              GraphLiteralWriter.of(flag.defaultValue()),
+              GraphLiteralWriter.of(flag.choices())));
     }
     return override("flags", ParameterizedTypeName.get(List.class, Flag.class))
-        .addCode(returning("flags", Literals.list(flags)))
+        .addCode(returning("flags", GraphLiteralWriter.list(flags)))
         .build();
   }
 
@@ -145,10 +145,10 @@ final class DefinitionWriter {
                         Inclusion.class,
                         included.prefix(),
                         included.generated(),
-                        Literals.of(included.links())))
+                        GraphLiteralWriter.of(included.links())))
             .toList();
     return override("inclusions", ParameterizedTypeName.get(List.class, Inclusion.class))
-        .addCode("return $L;\n", Literals.list(all))
+        .addCode("return $L;\n", GraphLiteralWriter.list(all))
         .build();
   }
 
@@ -174,7 +174,7 @@ final class DefinitionWriter {
 
   private MethodSpec signature(int position) {
     WorkflowModel.TaskModel task = workflow.tasks().get(position);
-    Javadoc javadoc = new Javadoc(task.source().method(), compilation.elements());
+    JavadocHelpText javadoc = new JavadocHelpText(task.source().method(), compilation.elements());
     List<CodeBlock> parameters =
         task.bindings().stream()
             .map(
@@ -182,7 +182,7 @@ final class DefinitionWriter {
                     CodeBlock.of(
                         "new $T($S, $S, $L)",
                         Signature.Parameter.class,
-                        Compilation.show(binding.parameter().asType()),
+                        CompilerContext.show(binding.parameter().asType()),
                         javadoc.parameter(binding.parameter().getSimpleName()).orElse(""),
                         types.of(binding.decoding())))
             .toList();
@@ -191,13 +191,13 @@ final class DefinitionWriter {
             "return new $T($S, $L);\n",
             Signature.class,
             javadoc.firstSentence(),
-            Literals.list(parameters))
+            GraphLiteralWriter.list(parameters))
         .build();
   }
 
   private MethodSpec task(int position) {
     return helper("task" + position, ClassName.get(Task.class))
-        .addCode("return $L;\n", Literals.of(workflow.tasks().get(position).task()))
+        .addCode("return $L;\n", GraphLiteralWriter.of(workflow.tasks().get(position).task()))
         .build();
   }
 
@@ -212,7 +212,7 @@ final class DefinitionWriter {
                         "$T.of(earlier -> $L)",
                         Optional.class,
                         call(method, method.getParameters().isEmpty() ? "" : "earlier")))
-            .orElse(Literals.of(Optional.empty()));
+            .orElse(GraphLiteralWriter.of(Optional.empty()));
     return helper("code" + position, ANY_CODE)
         .addCode(
             "return new $T<$T>(\n$>$L,\n$L,\n$L$<);\n",
@@ -252,7 +252,7 @@ final class DefinitionWriter {
             "$T argument$L = arguments.$L($L, $L);\n",
             parameter.asType(),
             position,
-            ArrayUse.isOnlyRead(parameter, compilation) ? "getToRead" : "get",
+            ReadOnlyArrayCheck.isOnlyRead(parameter, compilation) ? "getToRead" : "get",
             position,
             types.of(task.bindings().get(position).decoding()));
         passed.add("argument" + position++);

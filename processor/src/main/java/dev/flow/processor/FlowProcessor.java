@@ -18,7 +18,7 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.Workflow;
-import dev.flow.internal.fingerprint.Fingerprints;
+import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.spi.Definition;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -47,7 +47,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
-  private final Rounds rounds = new Rounds();
+  private final ProcessingRounds rounds = new ProcessingRounds();
   private @Nullable List<String> sourceClasses;
 
   /** For the compiler, which finds this class as a service. */
@@ -78,12 +78,13 @@ public final class FlowProcessor extends AbstractProcessor {
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
     reportStrays(round);
-    Fingerprints fingerprints = new Fingerprints(processingEnv, sourceClasses(round));
+    FingerprintCalculator fingerprints =
+        new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
-        rounds.next(workflows, round.processingOver(), new Compilation(processingEnv))) {
-      Compilation compilation = new Compilation(processingEnv);
+        rounds.next(workflows, round.processingOver(), new CompilerContext(processingEnv))) {
+      CompilerContext compilation = new CompilerContext(processingEnv);
       WorkflowModel model = new WorkflowReader(workflow, compilation, fingerprints).read();
-      if (!compilation.hasErrors() && !Rounds.hasUnresolvedTypes(workflow)) {
+      if (!compilation.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
         write(model, compilation);
       }
     }
@@ -119,7 +120,7 @@ public final class FlowProcessor extends AbstractProcessor {
               ? requireNonNull(annotated.getEnclosingElement())
               : annotated;
       if (!TaskMethod.isTask(method)) {
-        new Compilation(processingEnv)
+        new CompilerContext(processingEnv)
             .error(
                 annotated,
                 "This annotation has no effect, because %s is not a task. Add @Job, @Array or @OnDemand to it.",
@@ -128,7 +129,7 @@ public final class FlowProcessor extends AbstractProcessor {
     }
   }
 
-  private void write(WorkflowModel model, Compilation compilation) {
+  private void write(WorkflowModel model, CompilerContext compilation) {
     Filer filer = processingEnv.getFiler();
     ClassName name = model.generatedName();
     try {

@@ -16,16 +16,17 @@ import javax.lang.model.type.TypeMirror;
  */
 record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
 
-  static JacksonModules of(TypeElement workflow, Compilation compilation) {
+  static JacksonModules of(TypeElement workflow, CompilerContext compilation) {
     JacksonModules all = new JacksonModules(new ArrayList<>(), new HashSet<>());
-    for (Attributes annotation :
-        Attributes.repeated(workflow, JacksonModule.class, JacksonModule.All.class, compilation)) {
+    for (AnnotationAttributes annotation :
+        AnnotationAttributes.repeated(
+            workflow, JacksonModule.class, JacksonModule.All.class, compilation)) {
       annotation
           .get("value", TypeMirror.class)
-          .flatMap(Compilation::elementOf)
+          .flatMap(CompilerContext::elementOf)
           .ifPresent(
               module -> {
-                if (!Visibility.isVisible(module, workflow, compilation)
+                if (!TypeVisibility.isVisible(module, workflow, compilation)
                     || !compilation.canMake(module)) {
                   annotation.error(
                       "value",
@@ -35,13 +36,13 @@ record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
                 all.modules.add(module);
               });
       for (TypeMirror type : annotation.list("types", TypeMirror.class)) {
-        if (type.getKind() != TypeKind.DECLARED || ValueTypes.isStoredByFlow(type)) {
+        if (type.getKind() != TypeKind.DECLARED || ValueTypeChecker.isStoredByFlow(type)) {
           annotation.error(
               "types",
               "Flow stores %s itself, so the module would not be asked. Leave it out.",
               type);
         }
-        Compilation.elementOf(type).ifPresent(all.types::add);
+        CompilerContext.elementOf(type).ifPresent(all.types::add);
       }
     }
     return all;

@@ -10,7 +10,7 @@ import com.palantir.javapoet.ParameterizedTypeName;
 import com.palantir.javapoet.TypeName;
 import com.palantir.javapoet.TypeSpec;
 import com.palantir.javapoet.WildcardTypeName;
-import dev.flow.internal.text.Dashes;
+import dev.flow.internal.text.KebabCase;
 import dev.flow.spi.Exported;
 import dev.flow.spi.FlagKey;
 import dev.flow.spi.ResultKey;
@@ -25,10 +25,10 @@ import javax.lang.model.type.TypeMirror;
 /** Writes {@code XFlow.Flags} and {@code XFlow.Results}, the typed keys for the Java API. */
 final class KeyWriter {
   private final WorkflowModel workflow;
-  private final Compilation compilation;
+  private final CompilerContext compilation;
   private final TypeWriter types;
 
-  KeyWriter(WorkflowModel workflow, Compilation compilation, TypeWriter types) {
+  KeyWriter(WorkflowModel workflow, CompilerContext compilation, TypeWriter types) {
     this.workflow = workflow;
     this.compilation = compilation;
     this.types = types;
@@ -37,11 +37,11 @@ final class KeyWriter {
   List<TypeSpec> write() {
     return List.of(
         holder("Flags", "The workflow's flags", FlagKey.class, export -> !export.isTask()),
-        holder("Results", "The results of its tasks", ResultKey.class, Export::isTask));
+        holder("Results", "The results of its tasks", ResultKey.class, ExportedKey::isTask));
   }
 
   private TypeSpec holder(
-      String name, String description, Class<?> key, Predicate<Export> belongs) {
+      String name, String description, Class<?> key, Predicate<ExportedKey> belongs) {
     // It would hide a class of that name in the default package, which has no longer name.
     String free = compilation.elements().getTypeElement(name) == null ? name : name + "_";
     TypeSpec.Builder holder =
@@ -56,7 +56,7 @@ final class KeyWriter {
     return holder.build();
   }
 
-  private FieldSpec constant(Export export, Class<?> key, NameAllocator names) {
+  private FieldSpec constant(ExportedKey export, Class<?> key, NameAllocator names) {
     TypeName value =
         canName(export.type())
             ? TypeName.get(export.type())
@@ -76,7 +76,7 @@ final class KeyWriter {
                     CodeBlock.of("new $T<>($S, $L)", key, export.name(), types.of(export.type())));
     return FieldSpec.builder(
             ParameterizedTypeName.get(ClassName.get(key), value),
-            names.newName(Dashes.of(export.name()).toUpperCase(Locale.ROOT)),
+            names.newName(KebabCase.of(export.name()).toUpperCase(Locale.ROOT)),
             Modifier.PUBLIC,
             Modifier.STATIC,
             Modifier.FINAL)
@@ -86,10 +86,10 @@ final class KeyWriter {
         .build();
   }
 
-  private static AnnotationSpec annotation(Export export) {
+  private static AnnotationSpec annotation(ExportedKey export) {
     AnnotationSpec.Builder annotation =
         AnnotationSpec.builder(Exported.class).addMember("name", "$S", export.name());
-    Export.Terms terms = export.terms();
+    ExportedKey.Terms terms = export.terms();
     if (terms.optional()) {
       annotation.addMember("optional", "true");
     }
@@ -110,10 +110,10 @@ final class KeyWriter {
     if (type instanceof ArrayType array) {
       return canName(array.getComponentType());
     }
-    return Compilation.elementOf(type)
+    return CompilerContext.elementOf(type)
         .map(
             element ->
-                Visibility.isVisible(element, workflow.type(), compilation)
+                TypeVisibility.isVisible(element, workflow.type(), compilation)
                     && ((DeclaredType) type).getTypeArguments().stream().allMatch(this::canName))
         .orElse(type.getKind().isPrimitive());
   }

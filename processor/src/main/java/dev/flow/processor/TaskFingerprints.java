@@ -1,7 +1,7 @@
 package dev.flow.processor;
 
 import dev.flow.internal.fingerprint.Fingerprint;
-import dev.flow.internal.fingerprint.Fingerprints;
+import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -22,18 +22,18 @@ import javax.lang.model.type.TypeMirror;
 /** Works out which code counts for each task of one workflow. */
 final class TaskFingerprints {
   private final Map<String, TaskMethod> tasks;
-  private final Compilation compilation;
-  private final ValueTypes values;
-  private final Fingerprints fingerprints;
+  private final CompilerContext compilation;
+  private final ValueTypeChecker values;
+  private final FingerprintCalculator fingerprints;
   private final List<TaskMethod> onDemand;
   private final Set<String> callClasses;
   private final Map<TaskMethod, List<TaskMethod>> callees = new HashMap<>();
 
   TaskFingerprints(
       Map<String, TaskMethod> tasks,
-      Compilation compilation,
-      ValueTypes values,
-      Fingerprints fingerprints) {
+      CompilerContext compilation,
+      ValueTypeChecker values,
+      FingerprintCalculator fingerprints) {
     this.tasks = tasks;
     this.compilation = compilation;
     this.values = values;
@@ -68,7 +68,7 @@ final class TaskFingerprints {
   }
 
   /** Equal JSON can be read as different types, so those count even where code does not. */
-  String of(TaskMethod task, List<Binding> bindings, boolean followsCode) {
+  String of(TaskMethod task, List<ParameterBinding> bindings, boolean followsCode) {
     Digest.Builder digest = Digest.builder();
     bindings.stream()
         .map(binding -> binding.parameter().getSimpleName() + " " + binding.decoding().typeNames())

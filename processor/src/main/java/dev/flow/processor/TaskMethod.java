@@ -26,9 +26,9 @@ import javax.lang.model.util.ElementFilter;
  */
 record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
 
-  static TaskMethod of(ExecutableElement method, Compilation compilation) {
+  static TaskMethod of(ExecutableElement method, CompilerContext compilation) {
     return new TaskMethod(
-        Names.given(new Attributes(method, Job.class, compilation), "name")
+        UserFacingNames.given(new AnnotationAttributes(method, Job.class, compilation), "name")
             .orElse(method.getSimpleName().toString()),
         method,
         false);
@@ -36,7 +36,7 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
 
   static boolean isTask(Element element) {
     return Stream.of(Job.class, Array.class, OnDemand.class)
-        .anyMatch(type -> Attributes.has(element, type));
+        .anyMatch(type -> AnnotationAttributes.has(element, type));
   }
 
   static List<ExecutableElement> methodsOf(TypeElement workflow) {
@@ -46,7 +46,7 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
   }
 
   boolean isArray() {
-    return Attributes.has(method, Array.class);
+    return AnnotationAttributes.has(method, Array.class);
   }
 
   boolean isVoid() {
@@ -55,20 +55,20 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
 
   /** The type of its result, which the method may leave to a call or to the outside. */
   TypeMirror returns() {
-    return Compilation.argumentOf(method.getReturnType(), Call.class, Pending.class)
+    return CompilerContext.argumentOf(method.getReturnType(), Call.class, Pending.class)
         .orElse(method.getReturnType());
   }
 
   boolean defers() {
-    return pends() || Compilation.is(method.getReturnType(), Call.class);
+    return pends() || CompilerContext.is(method.getReturnType(), Call.class);
   }
 
   boolean pends() {
-    return Compilation.is(method.getReturnType(), Pending.class);
+    return CompilerContext.is(method.getReturnType(), Pending.class);
   }
 
   boolean isOnDemand() {
-    return Attributes.has(method, OnDemand.class);
+    return AnnotationAttributes.has(method, OnDemand.class);
   }
 
   TypeElement owner() {
@@ -80,16 +80,17 @@ record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
     return method.getParameters().stream()
         .filter(
             parameter ->
-                !TaskReader.isContext(parameter) && !Attributes.has(parameter, RunDir.class))
+                !TaskReader.isContext(parameter)
+                    && !AnnotationAttributes.has(parameter, RunDir.class))
         .toList();
   }
 
   /** The names in its {@code @Result} annotations, whether or not they are valid. */
-  List<String> sourceNames(Compilation compilation) {
+  List<String> sourceNames(CompilerContext compilation) {
     return method.getParameters().stream()
         .flatMap(
             parameter ->
-                new Attributes(parameter, Result.class, compilation)
+                new AnnotationAttributes(parameter, Result.class, compilation)
                     .list("value", String.class).stream())
         .toList();
   }

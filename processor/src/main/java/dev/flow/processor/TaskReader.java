@@ -9,8 +9,8 @@ import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
-import dev.flow.internal.fingerprint.Fingerprints;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.fingerprint.FingerprintCalculator;
+import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
@@ -27,44 +27,44 @@ import javax.lang.model.type.TypeMirror;
 final class TaskReader {
   private final String workflow;
   private final Map<String, TaskMethod> tasks;
-  private final Compilation compilation;
-  private final ValueTypes values;
-  private final Flags flags;
+  private final CompilerContext compilation;
+  private final ValueTypeChecker values;
+  private final FlagReader flags;
   private final TaskFingerprints fingerprints;
-  private final Wiring wiring;
+  private final ResultWiring wiring;
 
   TaskReader(
       String workflow,
       Map<String, TaskMethod> tasks,
-      Compilation compilation,
-      ValueTypes values,
-      Flags flags,
-      Fingerprints fingerprints) {
+      CompilerContext compilation,
+      ValueTypeChecker values,
+      FlagReader flags,
+      FingerprintCalculator fingerprints) {
     this.workflow = workflow;
     this.tasks = tasks;
     this.compilation = compilation;
     this.values = values;
     this.flags = flags;
     this.fingerprints = new TaskFingerprints(tasks, compilation, values, fingerprints);
-    this.wiring = new Wiring(tasks, values, compilation);
+    this.wiring = new ResultWiring(tasks, values, compilation);
   }
 
   WorkflowModel.TaskModel read(TaskMethod source) {
     ExecutableElement method = source.method();
     checkMethod(source);
-    CallRules calls = new CallRules(source, compilation);
-    List<Binding> bindings = bindings(source, calls);
-    Attributes job = new Attributes(method, Job.class, compilation);
-    Attributes array = new Attributes(method, Array.class, compilation);
-    Attributes retry = new Attributes(method, Retry.class, compilation);
-    CacheRules cache = new CacheRules(source, compilation);
+    OnDemandChecker calls = new OnDemandChecker(source, compilation);
+    List<ParameterBinding> bindings = bindings(source, calls);
+    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compilation);
+    AnnotationAttributes array = new AnnotationAttributes(method, Array.class, compilation);
+    AnnotationAttributes retry = new AnnotationAttributes(method, Retry.class, compilation);
+    CacheAnnotationChecker cache = new CacheAnnotationChecker(source, compilation);
     checkNeedForContext(method, job);
     Task task =
         new Task(
             source.name(),
             kindOf(source, array),
-            Compilation.show(source.returns()),
-            bindings.stream().map(Binding::input).toList(),
+            CompilerContext.show(source.returns()),
+            bindings.stream().map(ParameterBinding::input).toList(),
             after(job),
             job.is("optional", false),
             minSuccess(array),
@@ -73,16 +73,17 @@ final class TaskReader {
                 job,
                 calls.recurs(),
                 fingerprints.of(source, bindings, cache.followsCode())),
-            AnnotatedOptions.of(job, array, new Attributes(method, Gang.class, compilation), retry),
+            AnnotationSettings.of(
+                job, array, new AnnotationAttributes(method, Gang.class, compilation), retry),
             retry.list("on", TypeMirror.class).stream()
-                .flatMap(type -> Compilation.elementOf(type).stream())
+                .flatMap(type -> CompilerContext.elementOf(type).stream())
                 .map(type -> compilation.elements().getBinaryName(type).toString())
                 .toList(),
             calls.calling(fingerprints.calleesOf(source)));
     return new WorkflowModel.TaskModel(task, source, bindings, cache.verifier());
   }
 
-  private static Task.Kind kindOf(TaskMethod source, Attributes array) {
+  private static Task.Kind kindOf(TaskMethod source, AnnotationAttributes array) {
     if (source.isArray()) {
       return array.is("cross", false) ? Task.Kind.CROSS : Task.Kind.ZIP;
     }
@@ -112,7 +113,7 @@ final class TaskReader {
     }
   }
 
-  private static void checkNeedForContext(ExecutableElement method, Attributes job) {
+  private static void checkNeedForContext(ExecutableElement method, AnnotationAttributes job) {
     if (method.getParameters().stream().noneMatch(TaskReader::isContext)) {
       Map.of("container", "ctx.shell", "warning", "ctx.endsSoon")
           .forEach(
@@ -128,8 +129,8 @@ final class TaskReader {
     }
   }
 
-  private List<Binding> bindings(TaskMethod source, CallRules calls) {
-    List<Optional<Binding>> bindings =
+  private List<ParameterBinding> bindings(TaskMethod source, OnDemandChecker calls) {
+    List<Optional<ParameterBinding>> bindings =
         source.method().getParameters().stream()
             .filter(parameter -> !isContext(parameter))
             .map(parameter -> bind(parameter, source, calls))
@@ -144,7 +145,8 @@ final class TaskReader {
           "The @Array task %s has nothing to fan over. Take one element of an upstream list with @Result, add @Each to a flag, or make it a plain @Job.",
           source.name());
     }
-    Attributes array = new Attributes(source.method(), Array.class, compilation);
+    AnnotationAttributes array =
+        new AnnotationAttributes(source.method(), Array.class, compilation);
     if (array.is("cross", false)
         && bindings.stream().allMatch(Optional::isPresent)
         && bindings.stream()
@@ -161,29 +163,30 @@ final class TaskReader {
   }
 
   static boolean isContext(VariableElement parameter) {
-    return Compilation.is(parameter.asType(), Context.class) && roles(parameter).isEmpty();
+    return CompilerContext.is(parameter.asType(), Context.class) && roles(parameter).isEmpty();
   }
 
   private static List<String> roles(VariableElement parameter) {
     return Stream.of(Result.class, RunDir.class, Each.class, Param.class)
-        .filter(annotation -> Attributes.has(parameter, annotation))
+        .filter(annotation -> AnnotationAttributes.has(parameter, annotation))
         .map(annotation -> "@" + annotation.getSimpleName())
         .toList();
   }
 
-  private Optional<Binding> bind(VariableElement parameter, TaskMethod task, CallRules calls) {
-    boolean wired = Attributes.has(parameter, Result.class);
-    if (Compilation.isUnresolved(parameter.asType())) {
+  private Optional<ParameterBinding> bind(
+      VariableElement parameter, TaskMethod task, OnDemandChecker calls) {
+    boolean wired = AnnotationAttributes.has(parameter, Result.class);
+    if (CompilerContext.isUnresolved(parameter.asType())) {
       return Optional.empty();
-    } else if (Visibility.hiddenIn(parameter.asType()).isPresent()) {
+    } else if (TypeVisibility.hiddenIn(parameter.asType()).isPresent()) {
       compilation.error(
           parameter,
           "%s is private, so Flow cannot pass one. Remove private.",
-          Visibility.hiddenIn(parameter.asType()).orElseThrow());
+          TypeVisibility.hiddenIn(parameter.asType()).orElseThrow());
       return Optional.empty();
-    } else if (task.isOnDemand() && !Attributes.has(parameter, RunDir.class)) {
+    } else if (task.isOnDemand() && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return calls.bind(parameter, values);
-    } else if (!wired && !Attributes.has(parameter, RunDir.class)) {
+    } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
     } else if (roles(parameter).size() > 1) {
       compilation.error(
@@ -193,7 +196,7 @@ final class TaskReader {
       return Optional.empty();
     } else if (wired) {
       return wiring.bind(parameter, task);
-    } else if (!Compilation.is(parameter.asType(), Path.class)) {
+    } else if (!CompilerContext.is(parameter.asType(), Path.class)) {
       compilation.error(
           parameter,
           "@RunDir fills a Path, but %s is %s. Make it a Path.",
@@ -201,27 +204,30 @@ final class TaskReader {
           parameter.asType());
     }
     return Optional.of(
-        new Binding(
+        new ParameterBinding(
             parameter,
             new Input.FromRunDir(parameter.getSimpleName().toString(), ""),
-            new Binding.Decoding.As(parameter.asType())));
+            new ParameterBinding.Decoding.As(parameter.asType())));
   }
 
-  private List<String> after(Attributes job) {
+  private List<String> after(AnnotationAttributes job) {
     List<String> names = job.list("after", String.class).stream().distinct().toList();
     for (String name : names) {
       TaskMethod earlier = tasks.get(name);
       if (earlier == null) {
         job.error(
-            "after", "after = \"%s\" names no task. %s", name, Spelling.hint(name, tasks.keySet()));
+            "after",
+            "after = \"%s\" names no task. %s",
+            name,
+            DidYouMean.hint(name, tasks.keySet()));
       } else if (earlier.isOnDemand()) {
-        job.error("after", "%s", CallRules.notInGraph(earlier));
+        job.error("after", "%s", OnDemandChecker.notInGraph(earlier));
       }
     }
     return names;
   }
 
-  private static double minSuccess(Attributes array) {
+  private static double minSuccess(AnnotationAttributes array) {
     double share = array.get("minSuccess", Number.class).map(Number::doubleValue).orElse(1.0);
     if (!(share >= 0 && share <= 1)) {
       array.error(

@@ -22,9 +22,9 @@ import javax.lang.model.type.TypeMirror;
 /** Writes {@code XTasks}, whose methods describe calls of a workflow's on-demand tasks. */
 final class TasksWriter {
   private final WorkflowModel workflow;
-  private final Compilation compilation;
+  private final CompilerContext compilation;
 
-  TasksWriter(WorkflowModel workflow, Compilation compilation) {
+  TasksWriter(WorkflowModel workflow, CompilerContext compilation) {
     this.workflow = workflow;
     this.compilation = compilation;
   }

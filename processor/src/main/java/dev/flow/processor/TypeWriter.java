@@ -38,7 +38,7 @@ import javax.lang.model.type.TypeMirror;
 final class TypeWriter {
   private static final String MODULES = "JACKSON_MODULES";
 
-  private final Compilation compilation;
+  private final CompilerContext compilation;
   private final CodeBlock modules;
   private final ClassName holder;
   private final Map<TypeName, String> constants = new HashMap<>();
@@ -46,7 +46,7 @@ final class TypeWriter {
   private final Deque<Runnable> componentLists = new ArrayDeque<>();
   private final NameAllocator names = new NameAllocator();
 
-  TypeWriter(Compilation compilation, ClassName owner, List<TypeElement> jacksonModules) {
+  TypeWriter(CompilerContext compilation, ClassName owner, List<TypeElement> jacksonModules) {
     this.compilation = compilation;
     this.holder = owner.nestedClass(owner.simpleName() + "Types");
     this.modules = CodeBlock.of(jacksonModules.isEmpty() ? "" : MODULES);
@@ -58,25 +58,25 @@ final class TypeWriter {
           MODULES,
           CodeBlock.of(
               "() -> $L",
-              Literals.list(
+              GraphLiteralWriter.list(
                   jacksonModules.stream()
                       .map(module -> CodeBlock.of("new $T()", module))
                       .toList())));
     }
   }
 
-  CodeBlock of(Binding.Decoding decoding) {
-    if (decoding instanceof Binding.Decoding.OneOf oneOf) {
+  CodeBlock of(ParameterBinding.Decoding decoding) {
+    if (decoding instanceof ParameterBinding.Decoding.OneOf oneOf) {
       return CodeBlock.of(
           "new $T<$T>($T.of($L))",
           ValueType.OneOf.class,
           oneOf.common(),
           List.class,
           oneOf.types().stream().map(this::of).collect(CodeBlock.joining(", ")));
-    } else if (decoding instanceof Binding.Decoding.ListOf list) {
+    } else if (decoding instanceof ParameterBinding.Decoding.ListOf list) {
       return CodeBlock.of(
           "new $T<$T>($L)", ValueType.ListOf.class, list.item(), of(list.element()));
-    } else if (decoding instanceof Binding.Decoding.GroupOf group) {
+    } else if (decoding instanceof ParameterBinding.Decoding.GroupOf group) {
       return CodeBlock.of(
           "$T.<$T, $T>groupOf($L, $L)",
           ValueType.class,
@@ -85,7 +85,7 @@ final class TypeWriter {
           of(group.key()),
           of(group.item()));
     }
-    return of(((Binding.Decoding.As) decoding).type());
+    return of(((ParameterBinding.Decoding.As) decoding).type());
   }
 
   /** A reference to the type's constant. */
@@ -95,14 +95,16 @@ final class TypeWriter {
     if (!constants.containsKey(name)) {
       String constant =
           names.newName(
-              Compilation.show(boxed)
+              CompilerContext.show(boxed)
                       .replace("[]", "_ARRAY")
                       .replaceAll("\\W+", "_")
                       .replaceFirst("_$", "")
                       .toUpperCase(Locale.ROOT)
                   + "_TYPE");
       CodeBlock description =
-          ValueTypes.isPlainRecord(boxed) ? record(boxed, constant) : describe(boxed, this::of);
+          ValueTypeChecker.isPlainRecord(boxed)
+              ? record(boxed, constant)
+              : describe(boxed, this::of);
       constants.put(name, constant);
       addField(
           ParameterizedTypeName.get(ClassName.get(ValueType.class), name), constant, description);
@@ -118,7 +120,7 @@ final class TypeWriter {
     TypeMirror boxed = compilation.boxed(type);
     boolean simple =
         boxed.getKind() == TypeKind.ARRAY
-            || (ValueTypes.isStoredByFlow(boxed) && !ValueTypes.isPlainRecord(boxed));
+            || (ValueTypeChecker.isStoredByFlow(boxed) && !ValueTypeChecker.isPlainRecord(boxed));
     return simple ? describe(boxed, this::inline) : of(boxed);
   }
 
@@ -133,7 +135,7 @@ final class TypeWriter {
   }
 
   private CodeBlock describe(TypeMirror type, Function<TypeMirror, CodeBlock> part) {
-    if (ValueTypes.scalarOf(type).isPresent()) {
+    if (ValueTypeChecker.scalarOf(type).isPresent()) {
       return CodeBlock.of("new $T<>($T.class)", ValueType.Scalar.class, type);
     } else if (type.getKind() == TypeKind.ARRAY) {
       return CodeBlock.of(
@@ -141,12 +143,12 @@ final class TypeWriter {
           ValueType.ArrayOf.class,
           type,
           part.apply(((ArrayType) type).getComponentType()));
-    } else if (ValueTypes.isEnum(type)) {
+    } else if (ValueTypeChecker.isEnum(type)) {
       return CodeBlock.of(
           "new $T<$T>($L, name -> $T.valueOf(name))",
           ValueType.EnumOf.class,
           type,
-          Literals.texts(ValueTypes.constantsOf(type)),
+          GraphLiteralWriter.texts(ValueTypeChecker.constantsOf(type)),
           type);
     }
     Map<Class<?>, Class<?>> containers =
@@ -163,7 +165,7 @@ final class TypeWriter {
             ValueType.TableOf.class);
     List<? extends TypeMirror> arguments = ((DeclaredType) type).getTypeArguments();
     return containers.entrySet().stream()
-        .filter(container -> Compilation.is(type, container.getKey()))
+        .filter(container -> CompilerContext.is(type, container.getKey()))
         .findFirst()
         .map(
             container ->
@@ -225,7 +227,7 @@ final class TypeWriter {
     addField(
         ParameterizedTypeName.get(ClassName.get(List.class), anyComponent),
         listName,
-        Literals.list(components));
+        GraphLiteralWriter.list(components));
     addField(
         ParameterizedTypeName.get(
             ClassName.get(Function.class), ClassName.get(Values.class), record),

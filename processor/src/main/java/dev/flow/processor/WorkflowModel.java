@@ -20,16 +20,19 @@ record WorkflowModel(
     String description,
     List<TaskModel> tasks,
     List<FlagModel> flags,
-    List<Included> includes,
+    List<IncludedWorkflow> includes,
     JacksonModules modules,
-    List<Export> exports) {
+    List<ExportedKey> exports) {
   /**
    * A task, with what it takes to call it.
    *
    * @param verifier the method that confirms an earlier result
    */
   record TaskModel(
-      Task task, TaskMethod source, List<Binding> bindings, Optional<ExecutableElement> verifier) {}
+      Task task,
+      TaskMethod source,
+      List<ParameterBinding> bindings,
+      Optional<ExecutableElement> verifier) {}
 
   /**
    * A flag.

@@ -1,6 +1,6 @@
 package dev.flow.processor;
 
-import dev.flow.internal.fingerprint.Fingerprints;
+import dev.flow.internal.fingerprint.FingerprintCalculator;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -17,10 +17,11 @@ import javax.lang.model.util.Elements;
 /** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
 final class WorkflowReader {
   private final TypeElement type;
-  private final Compilation compilation;
-  private final Fingerprints fingerprints;
+  private final CompilerContext compilation;
+  private final FingerprintCalculator fingerprints;
 
-  WorkflowReader(TypeElement type, Compilation compilation, Fingerprints fingerprints) {
+  WorkflowReader(
+      TypeElement type, CompilerContext compilation, FingerprintCalculator fingerprints) {
     this.type = type;
     this.compilation = compilation;
     this.fingerprints = fingerprints;
@@ -28,38 +29,38 @@ final class WorkflowReader {
 
   /** The model is only fit for use if no error was reported. */
   WorkflowModel read() {
-    String name = Names.ofWorkflow(type, compilation);
+    String name = UserFacingNames.ofWorkflow(type, compilation);
     List<TaskMethod> methods =
         TaskMethod.methodsOf(type).stream()
             .map(method -> TaskMethod.of(method, compilation))
             .toList();
-    List<Included> includes = Included.allOf(type, compilation);
+    List<IncludedWorkflow> includes = IncludedWorkflow.allOf(type, compilation);
     Map<String, TaskMethod> byName = index(methods);
     addIncluded(includes, byName);
     JacksonModules modules = JacksonModules.of(type, compilation);
-    ValueTypes values = new ValueTypes(compilation, type, modules);
-    Flags flags = new Flags(compilation, values);
+    ValueTypeChecker values = new ValueTypeChecker(compilation, type, modules);
+    FlagReader flags = new FlagReader(compilation, values);
     TaskReader reader = new TaskReader(name, byName, compilation, values, flags, fingerprints);
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
-    Dependencies dependencies = new Dependencies(type, tasks, includes, compilation);
+    TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compilation);
     return new WorkflowModel(
         type,
         name,
-        new Javadoc(type, compilation.elements()).firstSentence(),
+        new JavadocHelpText(type, compilation.elements()).firstSentence(),
         dependencies.inOrder(tasks),
         flags.all(),
         includes,
         modules,
         Stream.concat(
-                new SharedFlags(flags, compilation).with(includes).stream(),
+                new MergedFlags(flags, compilation).with(includes).stream(),
                 taskExports(methods, includes, dependencies).stream())
             .toList());
   }
 
-  private static void addIncluded(List<Included> includes, Map<String, TaskMethod> byName) {
+  private static void addIncluded(List<IncludedWorkflow> includes, Map<String, TaskMethod> byName) {
     Set<String> taken = new HashSet<>(byName.keySet());
-    for (Included included : includes) {
+    for (IncludedWorkflow included : includes) {
       if (!taken.add(included.prefix())) {
         included
             .annotation()
@@ -73,21 +74,21 @@ final class WorkflowReader {
     includes.forEach(included -> included.link(byName));
   }
 
-  private List<Export> taskExports(
-      List<TaskMethod> methods, List<Included> includes, Dependencies dependencies) {
-    List<Export> exports = new ArrayList<>();
+  private List<ExportedKey> taskExports(
+      List<TaskMethod> methods, List<IncludedWorkflow> includes, TaskDependencies dependencies) {
+    List<ExportedKey> exports = new ArrayList<>();
     for (TaskMethod task : methods) {
       TypeMirror value = compilation.boxed(task.returns());
       exports.add(
-          new Export(
+          new ExportedKey(
               task.name(),
               task.isArray() || task.isOnDemand() ? compilation.declared(List.class, value) : value,
-              Export.Terms.NONE,
+              ExportedKey.Terms.NONE,
               Optional.of(type),
               dependencies.flagsOf(task.name()),
               Optional.empty()));
     }
-    for (Included included : includes) {
+    for (IncludedWorkflow included : includes) {
       included
           .taskExports()
           .forEach(
@@ -119,11 +120,11 @@ final class WorkflowReader {
   }
 
   private void checkClass(List<WorkflowModel.TaskModel> tasks) {
-    if (!Included.isWorkflow(type, compilation)) {
+    if (!IncludedWorkflow.isWorkflow(type, compilation)) {
       compilation.error(
           type, "%s has no tasks. Add @Job or @Array to a method.", type.getSimpleName());
     }
-    if (!Visibility.isVisible(type, type, compilation)) {
+    if (!TypeVisibility.isVisible(type, type, compilation)) {
       compilation.error(
           type,
           "The workflow %s is private, so Flow cannot call it. Remove private.",
@@ -136,9 +137,9 @@ final class WorkflowReader {
           type.getSimpleName());
     }
     Stream.iterate(
-            Compilation.elementOf(type.getSuperclass()),
+            CompilerContext.elementOf(type.getSuperclass()),
             Optional::isPresent,
-            parent -> Compilation.elementOf(parent.orElseThrow().getSuperclass()))
+            parent -> CompilerContext.elementOf(parent.orElseThrow().getSuperclass()))
         .flatMap(Optional::stream)
         .filter(parent -> !TaskMethod.methodsOf(parent).isEmpty())
         .forEach(

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.testing.compile.Compilation;
 import com.google.testing.compile.Compiler;
 import com.google.testing.compile.JavaFileObjects;
-import dev.flow.internal.worker.Definitions;
+import dev.flow.internal.worker.DefinitionLoader;
 import dev.flow.spi.Definition;
 import java.io.IOException;
 import java.io.InputStream;
@@ -51,7 +51,7 @@ final class Javac {
             }
           }
         };
-    return Definitions.load("WFlow", loader);
+    return DefinitionLoader.load("WFlow", loader);
   }
 
   private static JavaFileObject fileOf(String source) {

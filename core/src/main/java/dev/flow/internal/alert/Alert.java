@@ -1,6 +1,6 @@
 package dev.flow.internal.alert;
 
-import dev.flow.internal.settings.Sink;
+import dev.flow.internal.settings.AlertSink;
 import dev.flow.internal.store.EventRecord;
 import java.util.List;
 
@@ -9,7 +9,7 @@ import java.util.List;
  *
  * @param events those that it tells of: one, or the questions that a task has asked in a row
  */
-record Alert(Sink.Occasion occasion, List<EventRecord> events) {
+record Alert(AlertSink.Occasion occasion, List<EventRecord> events) {
   /** The sequence number at which it is dealt with. */
   long through() {
     return events.get(events.size() - 1).sequence();
@@ -19,8 +19,8 @@ record Alert(Sink.Occasion occasion, List<EventRecord> events) {
     return events.get(0);
   }
 
-  boolean absorbs(Sink.Occasion other, EventRecord event) {
-    return occasion == Sink.Occasion.QUESTION
+  boolean absorbs(AlertSink.Occasion other, EventRecord event) {
+    return occasion == AlertSink.Occasion.QUESTION
         && other == occasion
         && event.what().task().equals(first().what().task());
   }

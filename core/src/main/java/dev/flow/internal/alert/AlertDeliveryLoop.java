@@ -1,9 +1,9 @@
 package dev.flow.internal.alert;
 
 import dev.flow.FlowException;
-import dev.flow.internal.settings.Alerting;
-import dev.flow.internal.settings.Sink;
-import dev.flow.internal.store.Bookmark;
+import dev.flow.internal.settings.AlertSettings;
+import dev.flow.internal.settings.AlertSink;
+import dev.flow.internal.store.ConsumerOffset;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunReader;
@@ -25,7 +25,7 @@ public final class AlertDeliveryLoop {
       RunFolder folder,
       String workflow,
       Duration retryFor,
-      Sender sender,
+      AlertSender sender,
       Consumer<String> warnings) {}
 
   private AlertDeliveryLoop() {}
@@ -33,28 +33,28 @@ public final class AlertDeliveryLoop {
   /** Returns when no alert is left. A courier that is already at work goes first. */
   public static void deliver(
       RunFolder folder, Map<String, String> environment, Consumer<String> warnings) {
-    List<Delivery> deliveries = new ArrayList<>();
+    List<SinkDelivery> deliveries = new ArrayList<>();
     try {
       Plan plan = RunReader.read(folder).plan();
-      Alerting alerting = Alerting.of(plan.settings());
+      AlertSettings alerting = AlertSettings.of(plan.settings());
       Kit kit =
           new Kit(
               folder,
               plan.graph().name(),
               alerting.retryFor(),
-              new Sender(environment, plan.workingDir()),
+              new AlertSender(environment, plan.workingDir()),
               warnings);
-      List<Sink> untaken = new ArrayList<>(alerting.sinks());
+      List<AlertSink> untaken = new ArrayList<>(alerting.sinks());
       // A retry may put a wrong address right, and its own courier then waits for the bookmarks.
-      while (alerting.equals(Alerting.of(RunReader.read(folder).plan().settings()))) {
+      while (alerting.equals(AlertSettings.of(RunReader.read(folder).plan().settings()))) {
         untaken.removeIf(
             sink ->
-                Bookmark.open(folder, Outbox.bookmarkOf(sink))
-                    .map(bookmark -> deliveries.add(new Delivery(sink, bookmark, kit)))
+                ConsumerOffset.open(folder, UndeliveredAlerts.bookmarkOf(sink))
+                    .map(bookmark -> deliveries.add(new SinkDelivery(sink, bookmark, kit)))
                     .isPresent());
         if (!advance(deliveries, folder)) {
           // Two couriers that each had some of the bookmarks would wait for each other for ever.
-          deliveries.forEach(Delivery::close);
+          deliveries.forEach(SinkDelivery::close);
           deliveries.clear();
           if (untaken.isEmpty()) {
             return;
@@ -67,12 +67,12 @@ public final class AlertDeliveryLoop {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      deliveries.forEach(Delivery::close);
+      deliveries.forEach(SinkDelivery::close);
     }
   }
 
   /** Returns whether any alert is left. */
-  private static boolean advance(List<Delivery> deliveries, RunFolder folder)
+  private static boolean advance(List<SinkDelivery> deliveries, RunFolder folder)
       throws InterruptedException {
     if (deliveries.isEmpty()) {
       return false;
@@ -81,7 +81,7 @@ public final class AlertDeliveryLoop {
       deliveries.forEach(delivery -> delivery.refresh(reader.events()));
     }
     boolean anyLeft = false;
-    for (Delivery delivery : deliveries) {
+    for (SinkDelivery delivery : deliveries) {
       anyLeft |= delivery.advance();
     }
     return anyLeft;

@@ -1,13 +1,13 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Filed;
-import dev.flow.internal.store.Found;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.FetchedResults;
+import dev.flow.internal.store.IndexedResult;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.RunEntry;
+import dev.flow.internal.store.ResultQuery;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.Wanted;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * locked past the limit, or is read-only or damaged, the run is warned once and goes on without it,
  * and tries again now and then.
  */
-public final class ManifestCache implements SharedResults, DigestMemory, AutoCloseable {
+public final class ManifestCache implements SharedResults, FileDigestCache, AutoCloseable {
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(30);
   // What can do without the manifest does not try a locked one more often than this.
   private static final Duration PAUSE_WHILE_LOCKED = Duration.ofSeconds(1);
@@ -38,14 +38,14 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
 
   private final Supplier<Manifest> opener;
   private final RunFolder run;
-  private final LockWait lockWait;
+  private final ManifestLockWait lockWait;
   private final Consumer<String> warnings;
-  private final List<Filed> results = new ArrayList<>();
+  private final List<IndexedResult> results = new ArrayList<>();
   private final List<Consumer<Manifest>> unwritten = new ArrayList<>();
   private final Access reading = new Access();
   private final Access writing = new Access();
   private @Nullable Manifest manifest;
-  private @Nullable RunEntry unwrittenEntry;
+  private @Nullable RunListEntry unwrittenEntry;
   private long bytesHeld;
   private long lastFlush = System.nanoTime();
   private boolean hasDropped;
@@ -53,7 +53,10 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   private boolean warnedOfDamage;
 
   public ManifestCache(
-      Supplier<Manifest> opener, RunFolder run, LockWait lockWait, Consumer<String> warnings) {
+      Supplier<Manifest> opener,
+      RunFolder run,
+      ManifestLockWait lockWait,
+      Consumer<String> warnings) {
     this.opener = opener;
     this.run = run;
     this.lockWait = lockWait;
@@ -61,24 +64,24 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   @Override
-  public Found find(Wanted wanted) {
-    Found found =
+  public FetchedResults find(ResultQuery wanted) {
+    FetchedResults found =
         reading
             .require(
                 open ->
                     Optional.of(
                         open.results().find(wanted, run.id(), this::warnOfDamage, this::hold)))
-            .orElse(Found.NOTHING);
+            .orElse(FetchedResults.NOTHING);
     // A large value is read only now.
     return (key, index) -> reading.require(open -> found.at(key, index));
   }
 
   @Override
-  public void publish(int index, Ending.Succeeded success) {
-    hold(new Filed(index, success));
+  public void publish(int index, AttemptOutcome.Succeeded success) {
+    hold(new IndexedResult(index, success));
   }
 
-  private void hold(Filed result) {
+  private void hold(IndexedResult result) {
     results.add(result);
     bytesHeld += BYTES_PER_ENTRY + result.success().value().size();
   }
@@ -105,7 +108,7 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
   }
 
   /** Updates the run's line in the list of runs. */
-  public void list(RunEntry entry) {
+  public void list(RunListEntry entry) {
     unwrittenEntry = entry;
   }
 
@@ -241,7 +244,7 @@ public final class ManifestCache implements SharedResults, DigestMemory, AutoClo
           if (stopWaiting.getAsBoolean()) {
             return Optional.empty();
           }
-          LockSupport.parkNanos(LockWait.RETRY_INTERVAL.toNanos());
+          LockSupport.parkNanos(ManifestLockWait.RETRY_INTERVAL.toNanos());
         }
       }
     }

@@ -1,13 +1,13 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Found;
-import dev.flow.internal.store.Wanted;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.FetchedResults;
+import dev.flow.internal.store.ResultQuery;
 
 /** The results that runs offer one another. */
 public interface SharedResults {
   /** Other runs' results for these calls. */
-  Found find(Wanted wanted);
+  FetchedResults find(ResultQuery wanted);
 
-  void publish(int index, Ending.Succeeded success);
+  void publish(int index, AttemptOutcome.Succeeded success);
 }

@@ -1,13 +1,13 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.graph.Tasks;
-import dev.flow.internal.store.Conditions;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Found;
-import dev.flow.internal.store.History;
-import dev.flow.internal.store.Ledger;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.FetchedResults;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.Wanted;
+import dev.flow.internal.store.ResultQuery;
+import dev.flow.internal.store.ReuseConditions;
+import dev.flow.internal.store.RunStateStore;
+import dev.flow.internal.store.TaskHistory;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -21,26 +21,26 @@ public final class TaskCache {
   private final Task task;
   private final Plan.Policy policy;
   private final Sources sources;
-  private final Changes changes;
-  private final CallKeys keys;
+  private final MissExplainer changes;
+  private final CacheKeys keys;
   private final boolean takesRunDir;
 
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
-      Ledger ledger,
+      RunStateStore ledger,
       SharedResults shared,
-      Stamps stamps,
-      Overwrites overwrites,
-      History history,
+      FileStamper stamps,
+      OverwrittenResults overwrites,
+      TaskHistory history,
       InstantSource clock) {}
 
-  public TaskCache(Task task, CallKeys keys, Plan.Policy policy, Sources sources) {
+  public TaskCache(Task task, CacheKeys keys, Plan.Policy policy, Sources sources) {
     this.task = task;
     this.policy = policy;
     this.keys = keys;
-    this.takesRunDir = Tasks.takesRunDir(task);
+    this.takesRunDir = TaskVariants.takesRunDir(task);
     this.sources = sources;
-    this.changes = new Changes(task, keys, sources.history());
+    this.changes = new MissExplainer(task, keys, sources.history());
   }
 
   /**
@@ -48,30 +48,32 @@ public final class TaskCache {
    *
    * @throws ManifestBusyException as may the answer
    */
-  public Found fetch(Wanted wanted) {
-    return isForced() || !task.caching().shared() ? Found.NOTHING : sources.shared().find(wanted);
+  public FetchedResults fetch(ResultQuery wanted) {
+    return isForced() || !task.caching().shared()
+        ? FetchedResults.NOTHING
+        : sources.shared().find(wanted);
   }
 
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
-  public Lookup find(Digest key, int index, List<Value> fanned, Found fetched) {
-    Optional<Ending.Succeeded> own = sources.ledger().kept(key, index);
+  public CacheLookup find(Digest key, int index, List<Value> fanned, FetchedResults fetched) {
+    Optional<AttemptOutcome.Succeeded> own = sources.ledger().kept(key, index);
     // A task that may not execute cannot have its verify method called either.
-    Optional<Lookup> ownAnswer =
+    Optional<CacheLookup> ownAnswer =
         own.map(result -> check(result, fanned, !policy.held().contains(task.name())));
     if (ownAnswer.filter(TaskCache::offersResult).isPresent()) {
       return ownAnswer.get();
     }
-    Optional<Ending.Succeeded> shared = fetched.at(key, index);
+    Optional<AttemptOutcome.Succeeded> shared = fetched.at(key, index);
     if (shared.isEmpty()) {
-      return ownAnswer.orElseGet(() -> Lookup.Miss.because(reasonFor(index, fanned)));
+      return ownAnswer.orElseGet(() -> CacheLookup.Miss.because(reasonFor(index, fanned)));
     }
     return hasExpired(shared.get())
-        ? Lookup.Miss.because("older than maxAge")
+        ? CacheLookup.Miss.because("older than maxAge")
         : check(shared.get(), fanned, true);
   }
 
-  private static boolean offersResult(Lookup lookup) {
-    return !(lookup instanceof Lookup.Miss miss) || miss.candidate().isPresent();
+  private static boolean offersResult(CacheLookup lookup) {
+    return !(lookup instanceof CacheLookup.Miss miss) || miss.candidate().isPresent();
   }
 
   /** Why no other run has a result for a call. */
@@ -83,7 +85,7 @@ public final class TaskCache {
   }
 
   /** Offers a result to other runs, unless they have a newer one. */
-  public void publish(int index, Ending.Succeeded success) {
+  public void publish(int index, AttemptOutcome.Succeeded success) {
     if (task.caching().shared()) {
       sources.shared().publish(index, success);
     }
@@ -93,46 +95,47 @@ public final class TaskCache {
     return policy.forced().contains(task.name());
   }
 
-  private boolean hasExpired(Ending.Succeeded result) {
+  private boolean hasExpired(AttemptOutcome.Succeeded result) {
     return task.caching()
         .maxAge()
         .filter(age -> !result.finished().plus(age).isAfter(sources.clock().instant()))
         .isPresent();
   }
 
-  private Lookup check(Ending.Succeeded stored, List<Value> fanned, boolean byMethodToo) {
-    Conditions conditions = keys.conditionsOf(fanned);
+  private CacheLookup check(
+      AttemptOutcome.Succeeded stored, List<Value> fanned, boolean byMethodToo) {
+    ReuseConditions conditions = keys.conditionsOf(fanned);
     Optional<String> objection = brokenCondition(stored, conditions, fanned);
     if (objection.isPresent()) {
-      return Lookup.Miss.because(objection.get());
+      return CacheLookup.Miss.because(objection.get());
     }
     Value value = stored.value();
     if (policy.verify()) {
-      Stamps.Verification files = sources.stamps().verifyResult(value);
-      if (files instanceof Stamps.Changed changed) {
-        return Lookup.Miss.because(changed.change().reason());
+      FileStamper.Verification files = sources.stamps().verifyResult(value);
+      if (files instanceof FileStamper.Changed changed) {
+        return CacheLookup.Miss.because(changed.change().reason());
       }
       objection = sources.overwrites().objectionTo(stored, takesRunDir);
       if (objection.isPresent()) {
-        return Lookup.Miss.because(objection.get());
+        return CacheLookup.Miss.because(objection.get());
       }
-      value = ((Stamps.Intact) files).result();
+      value = ((FileStamper.Intact) files).result();
     }
     boolean isCompleted =
         !(value.equals(stored.value())
             && (conditions.isEmpty() || conditions.equals(stored.conditions())));
-    Ending.Succeeded result =
+    AttemptOutcome.Succeeded result =
         isCompleted ? stored.withValue(value).withConditions(conditions) : stored;
     // The verify method is user code, so only a worker may call it.
     return policy.verify() && byMethodToo && task.caching().verified()
-        ? new Lookup.Miss("refused by its verify method", Optional.of(result))
-        : new Lookup.Hit(result, isCompleted);
+        ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
+        : new CacheLookup.Hit(result, isCompleted);
   }
 
   /** A condition that was not stored holds unless the times speak against it. */
   private Optional<String> brokenCondition(
-      Ending.Succeeded stored, Conditions now, List<Value> fanned) {
-    Conditions then = stored.conditions();
+      AttemptOutcome.Succeeded stored, ReuseConditions now, List<Value> fanned) {
+    ReuseConditions then = stored.conditions();
     if (then.code().isPresent() && now.code().isPresent() && !then.code().equals(now.code())) {
       return Optional.of("code changed");
     } else if (now.after().isPresent()

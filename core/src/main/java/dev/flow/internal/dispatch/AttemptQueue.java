@@ -2,7 +2,7 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ledger;
+import dev.flow.internal.store.RunStateStore;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.TaskSetup;
 import java.time.Instant;
@@ -19,30 +19,30 @@ import java.util.Set;
 /** The attempts of one task that are to go out or to be taken back. */
 final class AttemptQueue {
   private final TaskSetup setup;
-  private final Ledger ledger;
-  private final PriorityQueue<LiveCall> due =
+  private final RunStateStore ledger;
+  private final PriorityQueue<ActiveCall> due =
       new PriorityQueue<>(
-          Comparator.<LiveCall, Instant>comparing(call -> call.notBefore)
+          Comparator.<ActiveCall, Instant>comparing(call -> call.notBefore)
               .thenComparingInt(call -> call.index));
   // Those that have had no attempt yet, which are due at once.
-  private final List<LiveCall> fresh = new ArrayList<>();
+  private final List<ActiveCall> fresh = new ArrayList<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
-  AttemptQueue(TaskSetup setup, Ledger ledger) {
+  AttemptQueue(TaskSetup setup, RunStateStore ledger) {
     this.setup = setup;
     this.ledger = ledger;
   }
 
-  void addFresh(LiveCall call) {
+  void addFresh(ActiveCall call) {
     fresh.add(call);
   }
 
-  void add(LiveCall call, Instant notBefore) {
+  void add(ActiveCall call, Instant notBefore) {
     call.notBefore = notBefore;
     due.add(call);
   }
 
-  void remove(LiveCall call) {
+  void remove(ActiveCall call) {
     if (!due.remove(call)) {
       fresh.remove(call);
     }
@@ -65,14 +65,14 @@ final class AttemptQueue {
     if (fresh.isEmpty() && due.isEmpty()) {
       return 0;
     }
-    List<LiveCall> calls = new ArrayList<>();
+    List<ActiveCall> calls = new ArrayList<>();
     while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
       calls.add(due.remove());
     }
     calls.addAll(fresh);
     fresh.clear();
     Map<ExecutorKind, List<Attempt>> attempts = new EnumMap<>(ExecutorKind.class);
-    for (LiveCall call : calls) {
+    for (ActiveCall call : calls) {
       Attempt attempt = call.nextAttempt(setup, now);
       ledger.queued(attempt.id());
       attempts.computeIfAbsent(call.manner.executor(), first -> new ArrayList<>()).add(attempt);

@@ -3,17 +3,17 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallOutcome;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.ChildSpec;
 import dev.flow.internal.store.Continuation;
-import dev.flow.internal.store.Course;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.SuspensionState;
 import dev.flow.internal.value.Digest;
+import dev.flow.internal.worker.ChildRequest;
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Request;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -25,30 +25,31 @@ import java.util.stream.Stream;
 
 /** The calls that running calls make: what each request and each ending means for them. */
 final class CallTree {
-  private final Surroundings world;
+  private final DispatcherContext world;
   private final Function<String, TaskRun> tasks;
   private final ChildRegistry registry;
   private final ChildLifecycle lifecycle;
-  private final Sleepers sleepers;
-  private final Conversations conversations;
-  private final Map<CallId, Detours> detours = new HashMap<>();
-  private final Custody custody;
-  private final Runaways runaways;
+  private final SuspendedCalls sleepers;
+  private final WaitingAttempts conversations;
+  private final Map<CallId, ResumeDivergenceLimit> detours = new HashMap<>();
+  private final ChildCancellation custody;
+  private final ChildCallLimits runaways;
 
-  CallTree(Surroundings world, Function<String, TaskRun> tasks) {
+  CallTree(DispatcherContext world, Function<String, TaskRun> tasks) {
     this.world = world;
     this.tasks = tasks;
     this.registry = new ChildRegistry(world);
-    this.sleepers = new Sleepers(world, registry, name -> tasks.apply(name).live().orElseThrow());
+    this.sleepers =
+        new SuspendedCalls(world, registry, name -> tasks.apply(name).live().orElseThrow());
     this.lifecycle =
         new ChildLifecycle(
-            world, registry, name -> (OnDemandTask) tasks.apply(name), sleepers::childEnded);
-    this.custody = new Custody(registry, lifecycle, name -> tasks.apply(name).task);
-    this.conversations = new Conversations(world, registry, lifecycle::isRunning);
-    this.runaways = new Runaways(world.plan().settings(), tasks, registry, custody);
+            world, registry, name -> (OnDemandTaskRun) tasks.apply(name), sleepers::childEnded);
+    this.custody = new ChildCancellation(registry, lifecycle, name -> tasks.apply(name).task);
+    this.conversations = new WaitingAttempts(world, registry, lifecycle::isRunning);
+    this.runaways = new ChildCallLimits(world.plan().settings(), tasks, registry, custody);
   }
 
-  Conversations conversations() {
+  WaitingAttempts conversations() {
     return conversations;
   }
 
@@ -61,7 +62,7 @@ final class CallTree {
     return !registry.open().isEmpty();
   }
 
-  boolean waitsFor(Errand.Kind kind) {
+  boolean waitsFor(ChildSpec.Kind kind) {
     return registry.open().stream().anyMatch(child -> child.errand.is(kind));
   }
 
@@ -82,7 +83,7 @@ final class CallTree {
 
   /** Goes on from what another dispatcher committed, after the tasks have. */
   void resume() {
-    world.ledger().children().forEach(record -> registry.add(new Child(record)));
+    world.ledger().children().forEach(record -> registry.add(new TrackedChild(record)));
     lifecycle.resume();
   }
 
@@ -110,9 +111,9 @@ final class CallTree {
   /** Takes a request from the attempt that its call is waiting for. */
   void hear(Report.Asked asked, ExecutorKind executor) {
     CallId caller = asked.id().call();
-    if (asked.request() instanceof Request.Wait wait) {
+    if (asked.request() instanceof ChildRequest.Wait wait) {
       conversations.add(asked.id(), executor, wait);
-    } else if (!(asked.request() instanceof Request.Start start
+    } else if (!(asked.request() instanceof ChildRequest.Start start
         && runaways.stopIfPastLimit(caller, start))) {
       grant(asked);
     }
@@ -121,9 +122,9 @@ final class CallTree {
   /** Takes a request other than a wait, which may be from an attempt that has ended. */
   void grant(Report.Asked asked) {
     CallId caller = asked.id().call();
-    if (asked.request() instanceof Request.Start start) {
+    if (asked.request() instanceof ChildRequest.Start start) {
       start(caller, start);
-    } else if (asked.request() instanceof Request.Release release) {
+    } else if (asked.request() instanceof ChildRequest.Release release) {
       registry.find(release.child()).ifPresent(child -> custody.release(child, caller));
     }
   }
@@ -132,14 +133,17 @@ final class CallTree {
    * Takes the outside's word on a child. That of one which is not asked for yet is looked up when
    * it is.
    */
-  void settle(Digest id, Outcome outcome) {
-    registry.find(id).filter(Child::isOpen).ifPresent(child -> lifecycle.settle(child, outcome));
+  void settle(Digest id, CallOutcome outcome) {
+    registry
+        .find(id)
+        .filter(TrackedChild::isOpen)
+        .ifPresent(child -> lifecycle.settle(child, outcome));
   }
 
   void beat(Digest id) {
     registry
         .find(id)
-        .filter(Child::isOpen)
+        .filter(TrackedChild::isOpen)
         .ifPresent(
             child -> {
               child.lastBeat = world.now();
@@ -151,11 +155,11 @@ final class CallTree {
    * Whether the attempt that has just been suspended made other calls than the one that it was
    * resumed for.
    */
-  boolean tookDetour(CallId call, Course before) {
+  boolean tookDetour(CallId call, SuspensionState before) {
     return Optional.ofNullable(detours.get(call)).filter(last -> last.after(before)).isPresent();
   }
 
-  void suspended(CallId call, Course.Suspension suspension) {
+  void suspended(CallId call, SuspensionState.Suspension suspension) {
     leaveAttempt(call);
     sleepers.add(call, suspension);
     if (suspension.next() instanceof Continuation.Rest rest && rest.newRound()) {
@@ -164,7 +168,7 @@ final class CallTree {
   }
 
   /** The next try starts afresh, unless all that went wrong was a machine. */
-  void willRetry(CallId call, Ending.Failed failure) {
+  void willRetry(CallId call, AttemptOutcome.Failed failure) {
     if (!isEmpty()) {
       leaveAttempt(call);
     }
@@ -183,7 +187,7 @@ final class CallTree {
     sleepers.remove(call);
     registry
         .childAt(call)
-        .filter(Child::isOpen)
+        .filter(TrackedChild::isOpen)
         .ifPresent(child -> lifecycle.ended(child, record.outcome()));
     custody.callerEnded(call, record.outcome().state());
   }
@@ -206,15 +210,15 @@ final class CallTree {
                 .apply(call.task())
                 .abort(
                     call.index(),
-                    Ending.Failed.of(
+                    AttemptOutcome.Failed.of(
                         Cause.REJECTED,
                         "it waits for itself, through calls that are equal by memo or debounce. Give the inner call other arguments.")));
     return victim.isPresent();
   }
 
-  private void start(CallId caller, Request.Start request) {
+  private void start(CallId caller, ChildRequest.Start request) {
     // One that its callers have cancelled is still cancelled for them, when they are resumed.
-    Optional<Child> known =
+    Optional<TrackedChild> known =
         registry
             .find(request.child())
             .filter(
@@ -223,8 +227,10 @@ final class CallTree {
                         && (!child.endedAs(State.CANCELLED)
                             || child.isWanted()
                             || child.ties.containsKey(caller)));
-    detours.computeIfAbsent(caller, first -> new Detours()).note(request.child(), known.isEmpty());
-    Child child = known.orElseGet(() -> create(request, caller));
+    detours
+        .computeIfAbsent(caller, first -> new ResumeDivergenceLimit())
+        .note(request.child(), known.isEmpty());
+    TrackedChild child = known.orElseGet(() -> create(request, caller));
     registry.tie(
         child,
         caller,
@@ -234,9 +240,9 @@ final class CallTree {
   }
 
   /** One that takes the place of another is also the child of those who still share that one. */
-  private Child create(Request.Start request, CallId caller) {
-    Optional<Child> former = registry.find(request.child());
-    Child child =
+  private TrackedChild create(ChildRequest.Start request, CallId caller) {
+    Optional<TrackedChild> former = registry.find(request.child());
+    TrackedChild child =
         lifecycle.create(request, caller, registry.descentOf(caller).below(request.errand()));
     registry.tie(child, caller, ChildRecord.Hold.KEPT);
     former.ifPresent(

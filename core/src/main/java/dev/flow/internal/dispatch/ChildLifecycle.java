@@ -2,19 +2,19 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.Cause;
 import dev.flow.State;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallOutcome;
 import dev.flow.internal.store.ChildRecord;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Happening;
-import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.ChildSpec;
+import dev.flow.internal.store.EventData;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
-import dev.flow.internal.worker.Failures;
-import dev.flow.internal.worker.Request;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.internal.worker.AttemptFailures;
+import dev.flow.internal.worker.ChildRequest;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -33,23 +33,24 @@ import java.util.function.Function;
  */
 final class ChildLifecycle {
   private static final int LARGEST_SMALL_VALUE = 64 << 10;
-  private static final Ending.Succeeded ELAPSED =
-      new Ending.Succeeded(Digest.ZERO, Value.NULL, Reuse.ANYWHERE, true, Instant.EPOCH);
+  private static final AttemptOutcome.Succeeded ELAPSED =
+      new AttemptOutcome.Succeeded(
+          Digest.ZERO, Value.NULL, ReuseScope.ANYWHERE, true, Instant.EPOCH);
 
-  private final Surroundings world;
+  private final DispatcherContext world;
   private final ChildRegistry registry;
-  private final Function<String, OnDemandTask> tasks;
-  private final Consumer<Child> audience;
+  private final Function<String, OnDemandTaskRun> tasks;
+  private final Consumer<TrackedChild> audience;
 
-  private final Agenda<Child> agenda = new Agenda<>(Child::isOpen);
-  private final Map<Digest, Child> newestDebounced = new HashMap<>();
+  private final TimerQueue<TrackedChild> agenda = new TimerQueue<>(TrackedChild::isOpen);
+  private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
 
   /** Takes who is told when a child has ended. */
   ChildLifecycle(
-      Surroundings world,
+      DispatcherContext world,
       ChildRegistry registry,
-      Function<String, OnDemandTask> tasks,
-      Consumer<Child> audience) {
+      Function<String, OnDemandTaskRun> tasks,
+      Consumer<TrackedChild> audience) {
     this.world = world;
     this.registry = registry;
     this.tasks = tasks;
@@ -57,9 +58,9 @@ final class ChildLifecycle {
   }
 
   /** Makes a child that has no caller yet. */
-  Child create(Request.Start request, CallId asker, ChildRecord.Descent descent) {
+  TrackedChild create(ChildRequest.Start request, CallId asker, ChildRecord.Descent descent) {
     Optional<CallId> call = Optional.empty();
-    if (request.errand() instanceof Errand.OfTask wanted) {
+    if (request.errand() instanceof ChildSpec.OfTask wanted) {
       Optional<Integer> earlier =
           registry.find(request.child()).isEmpty()
               ? world.ledger().earlierIndex(request.child())
@@ -70,8 +71,8 @@ final class ChildLifecycle {
                   wanted.task(), tasks.apply(wanted.task()).enrol(earlier, descent.group())));
     }
     Instant now = world.now();
-    Child child =
-        new Child(
+    TrackedChild child =
+        new TrackedChild(
             new ChildRecord(
                 request.child(),
                 request.errand(),
@@ -85,16 +86,16 @@ final class ChildLifecycle {
                 false));
     registry.add(child);
     follow(child);
-    if (request.errand() instanceof Errand.OfTask wanted) {
+    if (request.errand() instanceof ChildSpec.OfTask wanted) {
       wanted
           .debounceKey()
           .map(key -> newestDebounced.put(key, child))
           .filter(this::hasNotStarted)
           .ifPresent(older -> replace(older, child));
-    } else if (request.errand() instanceof Errand.External external) {
+    } else if (request.errand() instanceof ChildSpec.External external) {
       open(child, external, true);
-      if (external.kind() == Errand.Kind.QUESTION && child.isOpen()) {
-        world.ledger().tell(Happening.ofQuestion(Happening.OPENED, asker, child.id));
+      if (external.kind() == ChildSpec.Kind.QUESTION && child.isOpen()) {
+        world.ledger().tell(EventData.ofQuestion(EventData.OPENED, asker, child.id));
       }
     }
     return child;
@@ -102,13 +103,13 @@ final class ChildLifecycle {
 
   /** Goes on with the children that another dispatcher left open. */
   void resume() {
-    for (Child child :
+    for (TrackedChild child :
         registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
       follow(child);
-      if (child.errand instanceof Errand.OfTask wanted) {
+      if (child.errand instanceof ChildSpec.OfTask wanted) {
         tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
         wanted.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
-      } else if (child.errand instanceof Errand.External external) {
+      } else if (child.errand instanceof ChildSpec.External external) {
         open(child, external, false);
       }
     }
@@ -124,13 +125,13 @@ final class ChildLifecycle {
   }
 
   /** Takes the end of a call that is a child. */
-  void ended(Child child, Outcome outcome) {
-    if (child.errand instanceof Errand.OfTask wanted) {
-      Reuse reuse = Reliance.on(tasks.apply(wanted.task()).task, wanted, outcome);
+  void ended(TrackedChild child, CallOutcome outcome) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
+      ReuseScope reuse = CallerReuseRule.on(tasks.apply(wanted.task()).task, wanted, outcome);
       for (Digest needed : wanted.needs()) {
         reuse =
             reuse.restingOn(
-                registry.get(needed).end.map(ChildRecord.End::reuse).orElse(Reuse.UNWAITED));
+                registry.get(needed).end.map(ChildRecord.End::reuse).orElse(ReuseScope.UNWAITED));
       }
       wanted.debounceKey().ifPresent(key -> newestDebounced.remove(key, child));
       end(child, outcome, reuse);
@@ -138,86 +139,86 @@ final class ChildLifecycle {
   }
 
   /** Takes what the outside has made of a child. */
-  void settle(Child child, Outcome outcome) {
+  void settle(TrackedChild child, CallOutcome outcome) {
     end(
         child,
-        outcome instanceof Ending.Succeeded success
-            ? new Ending.Succeeded(
+        outcome instanceof AttemptOutcome.Succeeded success
+            ? new AttemptOutcome.Succeeded(
                 child.id,
                 world.sources().stamps().stamp(success.value()),
-                Reuse.ANYWHERE,
+                ReuseScope.ANYWHERE,
                 true,
                 success.finished())
             : outcome,
-        child.errand.is(Errand.Kind.PENDING) ? Reuse.ANYWHERE : Reuse.THIS_RUN);
+        child.errand.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
   }
 
   /** Ends an open child with anything but a result, unless the outside has just given it one. */
-  void stop(Child child, Outcome outcome) {
-    if (child.errand instanceof Errand.OfTask wanted) {
+  void stop(TrackedChild child, CallOutcome outcome) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
       tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
-    } else if (child.errand instanceof Errand.External) {
+    } else if (child.errand instanceof ChildSpec.External) {
       settle(child, world.outside().close(child.id, outcome));
     } else {
-      end(child, outcome, Reuse.ANYWHERE);
+      end(child, outcome, ReuseScope.ANYWHERE);
     }
   }
 
-  boolean isRunning(Child child) {
+  boolean isRunning(TrackedChild child) {
     return liveCallOf(child).filter(call -> call.state == State.RUNNING).isPresent();
   }
 
-  private void open(Child child, Errand.External external, boolean isNew) {
+  private void open(TrackedChild child, ChildSpec.External external, boolean isNew) {
     world
         .outside()
         .open(child.id, external.kind(), isNew)
         .ifPresent(outcome -> settle(child, outcome));
   }
 
-  private void follow(Child child) {
+  private void follow(TrackedChild child) {
     child.errand.needs().forEach(needed -> registry.get(needed).followers.add(child));
     agenda.add(child);
   }
 
-  private boolean hasNotStarted(Child child) {
-    return liveCallOf(child).filter(LiveCall::hasStarted).isEmpty();
+  private boolean hasNotStarted(TrackedChild child) {
+    return liveCallOf(child).filter(ActiveCall::hasStarted).isEmpty();
   }
 
-  private Optional<LiveCall> liveCallOf(Child child) {
+  private Optional<ActiveCall> liveCallOf(TrackedChild child) {
     return child.call.flatMap(call -> tasks.apply(call.task()).find(call.index()));
   }
 
-  private void replace(Child older, Child newer) {
+  private void replace(TrackedChild older, TrackedChild newer) {
     if (!newer.errand.needs().contains(older.id)) {
       CallId call = older.call.orElseThrow();
-      older.errand = new Errand.Alias(newer.id);
+      older.errand = new ChildSpec.Alias(newer.id);
 
-      tasks.apply(call.task()).abort(call.index(), Outcome.Stopped.CANCELLED);
+      tasks.apply(call.task()).abort(call.index(), CallOutcome.Stopped.CANCELLED);
       registry.touch(older);
       follow(older);
     }
   }
 
-  private void review(Child child) {
-    if (child.errand instanceof Errand.OfTask wanted) {
+  private void review(TrackedChild child) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
       review(child, wanted);
-    } else if (child.errand instanceof Errand.External external) {
+    } else if (child.errand instanceof ChildSpec.External external) {
       if (isPast(child, external.time().map(child.began::plus))) {
         stop(
             child,
-            Ending.Failed.of(
+            AttemptOutcome.Failed.of(
                 Cause.TIMEOUT,
                 "was not completed in time (limit %s)"
                     .formatted(Durations.format(external.time().orElseThrow()))));
       } else if (isPast(child, external.heartbeat().map(child.lastBeat::plus))) {
-        stop(child, Failures.silence(external.heartbeat().orElseThrow()));
+        stop(child, AttemptFailures.silence(external.heartbeat().orElseThrow()));
       }
-    } else if (child.errand instanceof Errand.Timer timer) {
+    } else if (child.errand instanceof ChildSpec.Timer timer) {
       if (isPast(child, Optional.of(child.began.plus(timer.length())))) {
-        end(child, ELAPSED, Reuse.ANYWHERE);
+        end(child, ELAPSED, ReuseScope.ANYWHERE);
       }
     } else {
-      Child successor = registry.get(child.errand.needs().get(0));
+      TrackedChild successor = registry.get(child.errand.needs().get(0));
       successor.end.ifPresent(
           last -> {
             registry.heed(successor);
@@ -226,57 +227,57 @@ final class ChildLifecycle {
     }
   }
 
-  private void review(Child child, Errand.OfTask wanted) {
-    OnDemandTask task = tasks.apply(wanted.task());
-    List<Child> needed = wanted.needs().stream().map(registry::get).toList();
-    Optional<Child> lost =
+  private void review(TrackedChild child, ChildSpec.OfTask wanted) {
+    OnDemandTaskRun task = tasks.apply(wanted.task());
+    List<TrackedChild> needed = wanted.needs().stream().map(registry::get).toList();
+    Optional<TrackedChild> lost =
         needed.stream()
             .filter(each -> !each.isOpen() && !each.endedAs(State.SUCCEEDED))
             .findFirst();
     if (task.hasEnded()) {
-      stop(child, Outcome.Stopped.CANCELLED);
+      stop(child, CallOutcome.Stopped.CANCELLED);
     } else if (lost.isPresent()) {
       registry.heed(lost.get());
       stop(
           child,
-          registry.outcomeOf(lost.get()) instanceof Ending.Failed failure
-              ? Failures.forWantOf(failure)
-              : Outcome.Stopped.CANCELLED);
+          registry.outcomeOf(lost.get()) instanceof AttemptOutcome.Failed failure
+              ? AttemptFailures.forWantOf(failure)
+              : CallOutcome.Stopped.CANCELLED);
     } else if (!child.launched
-        && needed.stream().noneMatch(Child::isOpen)
+        && needed.stream().noneMatch(TrackedChild::isOpen)
         && isPast(child, Optional.of(child.began.plus(wanted.delay())))) {
       child.launched = true;
       task.launch(
-          new LiveCalls.Ready(
+          new ActiveCalls.Ready(
               child.call.orElseThrow().index(),
               argumentsOf(wanted, task.task),
               Optional.of(
-                  new LiveCalls.Demand(
+                  new ActiveCalls.Demand(
                       child.id, child.descent, wanted.options(), wanted.cached()))));
     }
   }
 
-  private List<Value> argumentsOf(Errand.OfTask wanted, Task task) {
+  private List<Value> argumentsOf(ChildSpec.OfTask wanted, Task task) {
     List<Value> values = new ArrayList<>(wanted.arguments().size());
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromCaller parameter) {
-        Errand.Argument argument = wanted.arguments().get(values.size());
+        ChildSpec.Argument argument = wanted.arguments().get(values.size());
         values.add(
-            argument instanceof Errand.ResultOf result
+            argument instanceof ChildSpec.ResultOf result
                 ? resultFor(parameter, registry.get(result.child()))
-                : ((Errand.Given) argument).value());
+                : ((ChildSpec.Given) argument).value());
       }
     }
     return values;
   }
 
-  private Value resultFor(Input.FromCaller parameter, Child source) {
-    Value value = ((Ending.Succeeded) registry.outcomeOf(source)).value();
-    return parameter.content() ? value : Forms.withoutStamps(value);
+  private Value resultFor(Input.FromCaller parameter, TrackedChild source) {
+    Value value = ((AttemptOutcome.Succeeded) registry.outcomeOf(source)).value();
+    return parameter.content() ? value : ValueTransforms.withoutStamps(value);
   }
 
   /** If the time is still to come, the child is reviewed again then. */
-  private boolean isPast(Child child, Optional<Instant> time) {
+  private boolean isPast(TrackedChild child, Optional<Instant> time) {
     return time.isPresent() && !agenda.defer(child, time.get(), world.now());
   }
 
@@ -284,9 +285,9 @@ final class ChildLifecycle {
    * A failure or a cancel may not happen again, so what a caller makes of one is not for other
    * runs.
    */
-  private void end(Child child, Outcome outcome, Reuse reuse) {
-    boolean isStored = child.errand instanceof Errand.OfTask;
-    if (outcome instanceof Ending.Succeeded success) {
+  private void end(TrackedChild child, CallOutcome outcome, ReuseScope reuse) {
+    boolean isStored = child.errand instanceof ChildSpec.OfTask;
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
       registry.end(
           child,
           State.SUCCEEDED,
@@ -297,21 +298,21 @@ final class ChildLifecycle {
       boolean released =
           outcome.state() == State.CANCELLED
               && !child.isWanted()
-              && !child.errand.is(Errand.Kind.QUESTION);
+              && !child.errand.is(ChildSpec.Kind.QUESTION);
       registry.end(
           child,
           outcome.state(),
-          released ? Reuse.ANYWHERE : Reuse.THIS_RUN,
+          released ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN,
           true,
           Optional.of(outcome).filter(any -> !isStored));
     }
     // One that has no caller yet was answered before a retry, and has not been opened again.
-    if (child.errand.is(Errand.Kind.QUESTION) && !child.ties.isEmpty()) {
+    if (child.errand.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
       world
           .ledger()
           .tell(
-              Happening.ofQuestion(
-                  outcome instanceof Ending.Succeeded ? "answered" : Happening.CLOSED,
+              EventData.ofQuestion(
+                  outcome instanceof AttemptOutcome.Succeeded ? "answered" : EventData.CLOSED,
                   child.ties.keySet().iterator().next(),
                   child.id));
     }

@@ -3,14 +3,14 @@ package dev.flow.internal.dispatch;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.State;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallOutcome;
 import dev.flow.internal.store.ChildRecord;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.ChildSpec;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.AttemptFailures;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -24,30 +24,30 @@ import java.util.stream.Stream;
 
 /** Who has started what in a run, and which of that is still to be written down. */
 final class ChildRegistry {
-  private final Surroundings world;
-  private final Map<Digest, Child> byId = new HashMap<>();
-  private final Map<CallId, Child> byCall = new HashMap<>();
+  private final DispatcherContext world;
+  private final Map<Digest, TrackedChild> byId = new HashMap<>();
+  private final Map<CallId, TrackedChild> byCall = new HashMap<>();
   private final Map<CallId, Brood> broods = new HashMap<>();
-  private final Set<Child> open = new LinkedHashSet<>();
-  private final Set<Child> unsaved = new LinkedHashSet<>();
-  private final Set<Child> strayFailures = new HashSet<>();
+  private final Set<TrackedChild> open = new LinkedHashSet<>();
+  private final Set<TrackedChild> unsaved = new LinkedHashSet<>();
+  private final Set<TrackedChild> strayFailures = new HashSet<>();
   private long lastOrder;
 
   /** The children of one call. */
   static final class Brood {
-    final Set<Child> open = new LinkedHashSet<>();
+    final Set<TrackedChild> open = new LinkedHashSet<>();
 
     /**
      * Only grows while an attempt runs, so a position in it says how much that attempt has heard.
      */
-    final List<Child> ended = new ArrayList<>();
+    final List<TrackedChild> ended = new ArrayList<>();
 
-    Stream<Child> all() {
+    Stream<TrackedChild> all() {
       return Stream.concat(open.stream(), ended.stream());
     }
   }
 
-  ChildRegistry(Surroundings world) {
+  ChildRegistry(DispatcherContext world) {
     this.world = world;
   }
 
@@ -59,20 +59,20 @@ final class ChildRegistry {
     return byId.size();
   }
 
-  Collection<Child> open() {
+  Collection<TrackedChild> open() {
     return open;
   }
 
-  Optional<Child> find(Digest id) {
+  Optional<TrackedChild> find(Digest id) {
     return Optional.ofNullable(byId.get(id));
   }
 
-  Child get(Digest id) {
+  TrackedChild get(Digest id) {
     return requireNonNull(byId.get(id));
   }
 
   /** Empty for a call of the graph. */
-  Optional<Child> childAt(CallId call) {
+  Optional<TrackedChild> childAt(CallId call) {
     return Optional.ofNullable(byCall.get(call));
   }
 
@@ -87,12 +87,12 @@ final class ChildRegistry {
     return Optional.ofNullable(broods.get(caller));
   }
 
-  Stream<Child> strayFailures() {
+  Stream<TrackedChild> strayFailures() {
     return strayFailures.stream();
   }
 
   /** Takes a child that is new, or that another dispatcher has written down. */
-  void add(Child child) {
+  void add(TrackedChild child) {
     byId.put(child.id, child);
     child.call.ifPresent(call -> byCall.put(call, child));
     child.ties.keySet().stream().filter(any -> !child.spent).forEach(caller -> join(child, caller));
@@ -101,7 +101,7 @@ final class ChildRegistry {
     judge(child);
   }
 
-  void tie(Child child, CallId caller, ChildRecord.Hold hold) {
+  void tie(TrackedChild child, CallId caller, ChildRecord.Hold hold) {
     ChildRecord.Hold before = child.ties.put(caller, hold);
     if (before == null) {
       join(child, caller);
@@ -111,9 +111,14 @@ final class ChildRegistry {
     }
   }
 
-  void end(Child child, State state, Reuse reuse, boolean small, Optional<Outcome> outcome) {
+  void end(
+      TrackedChild child,
+      State state,
+      ReuseScope reuse,
+      boolean small,
+      Optional<CallOutcome> outcome) {
     child.end = Optional.of(new ChildRecord.End(++lastOrder, state, reuse, small, outcome));
-    if (child.errand instanceof Errand.OfTask call) {
+    if (child.errand instanceof ChildSpec.OfTask call) {
       child.errand = call.withoutArguments();
     }
     open.remove(child);
@@ -125,7 +130,7 @@ final class ChildRegistry {
     touch(child);
   }
 
-  void heed(Child child) {
+  void heed(TrackedChild child) {
     if (!child.heeded) {
       child.heeded = true;
       touch(child);
@@ -133,7 +138,7 @@ final class ChildRegistry {
   }
 
   /** Takes note that a child has changed. */
-  void touch(Child child) {
+  void touch(TrackedChild child) {
     unsaved.add(child);
     judge(child);
   }
@@ -142,14 +147,14 @@ final class ChildRegistry {
     // One that has been made anew has given up its row.
     unsaved.removeIf(child -> !child.equals(byId.get(child.id)));
     if (!unsaved.isEmpty()) {
-      world.ledger().save(unsaved.stream().map(Child::toRecord).toList());
+      world.ledger().save(unsaved.stream().map(TrackedChild::toRecord).toList());
       unsaved.clear();
     }
   }
 
   /** How a child has ended, in the words that its callers get. */
-  Outcome outcomeOf(Child child) {
-    Outcome outcome =
+  CallOutcome outcomeOf(TrackedChild child) {
+    CallOutcome outcome =
         child
             .end
             .orElseThrow()
@@ -160,17 +165,18 @@ final class ChildRegistry {
                         .ledger()
                         .outcomeOf(
                             child.call.orElseThrow().task(), child.call.orElseThrow().index()));
-    return outcome instanceof Ending.Failed failure && !child.errand.is(Errand.Kind.PENDING)
-        ? Failures.ofChild(child.toString(), failure)
+    return outcome instanceof AttemptOutcome.Failed failure
+            && !child.errand.is(ChildSpec.Kind.PENDING)
+        ? AttemptFailures.ofChild(child.toString(), failure)
         : outcome;
   }
 
-  private void join(Child child, CallId caller) {
+  private void join(TrackedChild child, CallId caller) {
     Brood brood = broods.computeIfAbsent(caller, first -> new Brood());
     (child.isOpen() ? brood.open : brood.ended).add(child);
   }
 
-  private void judge(Child child) {
+  private void judge(TrackedChild child) {
     if (child.isStrayFailure()) {
       strayFailures.add(child);
     } else if (!strayFailures.isEmpty()) {

@@ -28,10 +28,10 @@ public final class DetachedDispatcher {
   private DetachedDispatcher() {}
 
   /** Starts a process from the run's snapshot of the code, and hands it the lease. */
-  static void spawn(RunFolder folder, Plan plan, Lease lease, Site site) {
+  static void spawn(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
     List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
     words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
-    lease.handOver(Detached.start("dispatcher", folder, site, words));
+    lease.handOver(DetachedJvm.start("dispatcher", folder, site, words));
   }
 
   /**
@@ -52,11 +52,11 @@ public final class DetachedDispatcher {
 
   /** Dispatches a run in this process, in the role that {@link #arguments} describes. */
   public static void run(RunFolder folder, String role) {
-    Site site = Site.ofThisProcess(Warnings::print);
+    HostEnvironment site = HostEnvironment.ofThisProcess(Warnings::print);
     SqliteLibrary.fallBackTo(folder.code());
     if (Character.isDigit(role.charAt(0))) {
       try (Lease lease = Lease.resume(folder, Integer.parseInt(role))) {
-        Tenure.dispatch(folder, RunReader.read(folder).plan(), lease, site, entry -> {});
+        DispatcherSession.dispatch(folder, RunReader.read(folder).plan(), lease, site, entry -> {});
       }
     } else {
       standBy(folder, site, role);
@@ -64,8 +64,9 @@ public final class DetachedDispatcher {
   }
 
   /** Waits for the lease. A holder that is alive will cancel this job in time. */
-  private static void standBy(RunFolder folder, Site site, String token) {
-    Optional<Shift> shift = wanted(folder, site).map(jobs -> Shift.ofJob(token, jobs.options()));
+  private static void standBy(RunFolder folder, HostEnvironment site, String token) {
+    Optional<DispatcherTimeLimit> shift =
+        wanted(folder, site).map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
     while (shift.isPresent() && !shift.get().isOver() && wanted(folder, site).isPresent()) {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
@@ -81,21 +82,25 @@ public final class DetachedDispatcher {
   }
 
   private static void takeOver(
-      RunFolder folder, Site site, Lease lease, DispatchJobs jobs, Shift shift) {
+      RunFolder folder,
+      HostEnvironment site,
+      Lease lease,
+      DispatcherJobs jobs,
+      DispatcherTimeLimit shift) {
     if (lease.earlyDeathsBefore() >= MOST_EARLY_DEATHS) {
       jobs.removeAllBut(shift.job().stream().toList());
       throw new FlowException(
           "%d dispatchers in a row have died within a minute. If it was for memory, raise dispatch.mem."
               .formatted(MOST_EARLY_DEATHS));
     }
-    Tenure.dispatchInJob(folder, RunReader.read(folder).plan(), lease, site, shift);
+    DispatcherSession.dispatchInJob(folder, RunReader.read(folder).plan(), lease, site, shift);
   }
 
   /** Empty once the run has ended, or has been retried without such jobs. */
-  private static Optional<DispatchJobs> wanted(RunFolder folder, Site site) {
+  private static Optional<DispatcherJobs> wanted(RunFolder folder, HostEnvironment site) {
     RunRecord run = RunReader.read(folder);
     return run.state() == RunState.RUNNING
-        ? DispatchJobs.of(folder, run.plan(), site)
+        ? DispatcherJobs.of(folder, run.plan(), site)
         : Optional.empty();
   }
 }

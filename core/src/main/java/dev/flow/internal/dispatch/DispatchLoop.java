@@ -25,23 +25,23 @@ final class DispatchLoop {
 
   private final RunFolder folder;
   private final Dispatcher dispatcher;
-  private final Executors executors;
+  private final RunExecutors executors;
   private final BlockingQueue<List<Report>> reports;
-  private final Reception reception;
+  private final InboxPoller reception;
   private final RunCommitter committer;
-  private final Optional<Standby> standby;
-  private final Shift shift;
+  private final Optional<StandbyJob> standby;
+  private final DispatcherTimeLimit shift;
   private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
 
   DispatchLoop(
       RunFolder folder,
       Dispatcher dispatcher,
-      Executors executors,
+      RunExecutors executors,
       BlockingQueue<List<Report>> reports,
-      Reception reception,
+      InboxPoller reception,
       RunCommitter committer,
-      Optional<Standby> standby,
-      Shift shift) {
+      Optional<StandbyJob> standby,
+      DispatcherTimeLimit shift) {
     this.folder = folder;
     this.dispatcher = dispatcher;
     this.executors = executors;
@@ -73,7 +73,7 @@ final class DispatchLoop {
     checkpoint();
     committer.leave();
     if (activity == Dispatcher.Activity.RESTING) {
-      standby.ifPresent(Standby::dismiss);
+      standby.ifPresent(StandbyJob::dismiss);
     } else {
       standby.ifPresent(
           next -> next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
@@ -96,7 +96,7 @@ final class DispatchLoop {
     return shift.isIdle()
         && !isDue
         && !executors.dependOnDispatcher()
-        && standby.filter(Standby::isQueued).isPresent();
+        && standby.filter(StandbyJob::isQueued).isPresent();
   }
 
   private void drive() {

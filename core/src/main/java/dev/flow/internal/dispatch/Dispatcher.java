@@ -5,14 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
-import dev.flow.internal.graph.Tasks;
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallOutcome;
 import dev.flow.internal.store.CancelRequest;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.ChildSpec;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.Digest;
@@ -41,7 +41,7 @@ public final class Dispatcher {
   /** The most calls of one local task that are out at once. */
   public static final int WINDOW = 10_000;
 
-  private final Surroundings world;
+  private final DispatcherContext world;
   // Upstream before downstream, so one pass carries news through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> saved = new HashMap<>();
@@ -62,23 +62,23 @@ public final class Dispatcher {
     RESTING
   }
 
-  public Dispatcher(Surroundings world, int window) {
+  public Dispatcher(DispatcherContext world, int window) {
     this.world = world;
     this.tree = new CallTree(world, name -> requireNonNull(tasks.get(name)));
-    this.hold = world.plan().settings().get(Keys.HOLD);
+    this.hold = world.plan().settings().get(SettingKeys.HOLD);
     for (Task task : world.plan().graph().tasks()) {
-      Map<String, WiredTask> upstream = new HashMap<>();
+      Map<String, WiredTaskRun> upstream = new HashMap<>();
       task.upstream()
-          .forEach(name -> upstream.put(name, (WiredTask) requireNonNull(tasks.get(name))));
+          .forEach(name -> upstream.put(name, (WiredTaskRun) requireNonNull(tasks.get(name))));
       tasks.put(
           task.name(),
           task.isOnDemand()
-              ? new OnDemandTask(task, world, tree)
-              : new WiredTask(task, world, tree, upstream, window));
+              ? new OnDemandTaskRun(task, world, tree)
+              : new WiredTaskRun(task, world, tree, upstream, window));
     }
     this.openRunDirTasks =
         new ArrayList<>(
-            tasks.values().stream().filter(run -> Tasks.takesRunDir(run.task)).toList());
+            tasks.values().stream().filter(run -> TaskVariants.takesRunDir(run.task)).toList());
   }
 
   /**
@@ -87,13 +87,13 @@ public final class Dispatcher {
    *
    * @return what takes the reports that workers wrote meanwhile
    */
-  Takeover resume(List<TaskRecord> committed) {
+  TakeoverReportSorter resume(List<TaskRecord> committed) {
     for (TaskRecord record : committed) {
       requireNonNull(tasks.get(record.name())).resume(record);
       saved.put(record.name(), record);
     }
     tree.resume();
-    return new Takeover(tasks, world.ledger());
+    return new TakeoverReportSorter(tasks, world.ledger());
   }
 
   /**
@@ -128,8 +128,8 @@ public final class Dispatcher {
     }
   }
 
-  private void accept(AttemptId id, Ending ending) {
-    if (!(ending instanceof Ending.Succeeded success)) {
+  private void accept(AttemptId id, AttemptOutcome ending) {
+    if (!(ending instanceof AttemptOutcome.Succeeded success)) {
       callsOf(id).ifPresent(calls -> calls.ended(id, ending));
     } else if (!callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
       world.ledger().keep(id.index(), success);
@@ -138,7 +138,7 @@ public final class Dispatcher {
   }
 
   /** Takes what the outside has made of an errand. */
-  public void settle(Digest errand, Outcome outcome) {
+  public void settle(Digest errand, CallOutcome outcome) {
     tree.settle(errand, outcome);
     stirred = true;
   }
@@ -176,24 +176,24 @@ public final class Dispatcher {
     }
     if (!tree.hasOpenChildren()
         && tasks.values().stream()
-            .allMatch(task -> task.hasEnded() || task instanceof OnDemandTask)) {
+            .allMatch(task -> task.hasEnded() || task instanceof OnDemandTaskRun)) {
       finishOnDemandTasks();
     }
     return actions;
   }
 
   private void converse(List<Action> actions) {
-    Conversations conversations = tree.conversations();
-    conversations.answer(actions, attempts(LiveCalls::out) > attempts(LiveCalls::running));
+    WaitingAttempts conversations = tree.conversations();
+    conversations.answer(actions, attempts(ActiveCalls::out) > attempts(ActiveCalls::running));
     Optional<Instant> next = nextWork();
     if (next.filter(time -> !time.isAfter(world.now())).isPresent()) {
       // What they wait for may be in the cache.
       return;
-    } else if (attempts(LiveCalls::out) > conversations.size() || isSoon(next)) {
+    } else if (attempts(ActiveCalls::out) > conversations.size() || isSoon(next)) {
       conversations.reassure(actions);
     } else if (conversations.size() > 0) {
       conversations.dismissAll(actions);
-    } else if (next.isEmpty() && Stream.of(Errand.Kind.values()).noneMatch(tree::waitsFor)) {
+    } else if (next.isEmpty() && Stream.of(ChildSpec.Kind.values()).noneMatch(tree::waitsFor)) {
       stirred = tree.breakCircle();
     }
   }
@@ -203,11 +203,11 @@ public final class Dispatcher {
         tasks.values().stream()
             .anyMatch(
                 task ->
-                    task instanceof WiredTask
+                    task instanceof WiredTaskRun
                         && !task.isOptional()
                         && task.state() == State.FAILED);
     for (TaskRun task : tasks.values()) {
-      if (task instanceof OnDemandTask called) {
+      if (task instanceof OnDemandTaskRun called) {
         called.finish(failed);
       }
     }
@@ -231,20 +231,22 @@ public final class Dispatcher {
   }
 
   public Activity activity() {
-    if (tree.isEmpty() || attempts(LiveCalls::out) > 0 || hasEnded()) {
+    if (tree.isEmpty() || attempts(ActiveCalls::out) > 0 || hasEnded()) {
       return Activity.BUSY;
     }
     Optional<Instant> next = nextWork();
     return isSoon(next)
         ? Activity.BUSY
-        : next.isPresent() || tree.waitsFor(Errand.Kind.RUN) ? Activity.WAITING : Activity.RESTING;
+        : next.isPresent() || tree.waitsFor(ChildSpec.Kind.RUN)
+            ? Activity.WAITING
+            : Activity.RESTING;
   }
 
   private boolean isSoon(Optional<Instant> time) {
     return time.isPresent() && time.get().isBefore(world.now().plus(hold));
   }
 
-  private int attempts(ToIntFunction<LiveCalls> count) {
+  private int attempts(ToIntFunction<ActiveCalls> count) {
     return tasks.values().stream().flatMap(task -> task.live().stream()).mapToInt(count).sum();
   }
 
@@ -306,7 +308,7 @@ public final class Dispatcher {
     boolean changed = false;
     for (TaskRun task : tasks.values()) {
       task.announce();
-      task.live().ifPresent(LiveCalls::listSome);
+      task.live().ifPresent(ActiveCalls::listSome);
       TaskRecord before = saved.get(task.name());
       if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
         TaskRecord now = task.toRecord();
@@ -343,7 +345,7 @@ public final class Dispatcher {
     return Optional.ofNullable(tasks.get(task));
   }
 
-  private Optional<LiveCalls> callsOf(AttemptId id) {
+  private Optional<ActiveCalls> callsOf(AttemptId id) {
     return find(id.task()).flatMap(TaskRun::live);
   }
 }

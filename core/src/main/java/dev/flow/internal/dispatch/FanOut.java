@@ -2,7 +2,7 @@ package dev.flow.internal.dispatch;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.settings.Limits;
+import dev.flow.internal.settings.ValueLimits;
 import dev.flow.spi.Task;
 import java.util.List;
 import java.util.Map;
@@ -12,17 +12,17 @@ import java.util.function.Function;
 final class FanOut {
   private final Task task;
   private final Function<String, ZipAlignment.Losses> losses;
-  private final Limits limits;
-  private Map<String, Elements> inputs;
-  private List<Elements> rows;
+  private final ValueLimits limits;
+  private Map<String, ElementSource> inputs;
+  private List<ElementSource> rows;
   private boolean isAligned;
 
   /** Takes the inputs, and a way to ask what each has lost, by parameter. */
   FanOut(
       Task task,
-      Map<String, Elements> inputs,
+      Map<String, ElementSource> inputs,
       Function<String, ZipAlignment.Losses> losses,
-      Limits limits) {
+      ValueLimits limits) {
     this.task = task;
     this.inputs = inputs;
     this.rows = List.copyOf(inputs.values());
@@ -31,7 +31,7 @@ final class FanOut {
   }
 
   boolean isComplete() {
-    return rows.stream().allMatch(Elements::isComplete);
+    return rows.stream().allMatch(ElementSource::isComplete);
   }
 
   /** How many calls are known. One input streams; several have to know their lengths first. */
@@ -46,7 +46,7 @@ final class FanOut {
     double size =
         task.kind() == Task.Kind.ZIP
             ? commonLength()
-            : rows.stream().mapToDouble(Elements::size).reduce(1, (a, b) -> a * b);
+            : rows.stream().mapToDouble(ElementSource::size).reduce(1, (a, b) -> a * b);
     if (size > limits.fanOut()) {
       throw new WiringException(limits.tooManyCalls());
     }
@@ -54,11 +54,11 @@ final class FanOut {
   }
 
   /** One element of each input, in the order of the parameters. */
-  List<Element> elementsOf(int call) {
-    Element[] elements = new Element[rows.size()];
+  List<FanOutElement> elementsOf(int call) {
+    FanOutElement[] elements = new FanOutElement[rows.size()];
     int rest = call;
     for (int i = rows.size() - 1; i >= 0; i--) {
-      Elements row = rows.get(i);
+      ElementSource row = rows.get(i);
       if (task.kind() == Task.Kind.CROSS) {
         elements[i] = row.get(rest % row.size());
         rest /= row.size();

@@ -1,7 +1,7 @@
 package dev.flow.internal.dispatch;
 
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Ledger;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.RunStateStore;
 import dev.flow.internal.worker.Report;
 
 /**
@@ -10,7 +10,7 @@ import dev.flow.internal.worker.Report;
 final class ReportRecorder {
   private ReportRecorder() {}
 
-  static void record(Report report, Ledger ledger) {
+  static void record(Report report, RunStateStore ledger) {
     if (report instanceof Report.Started started) {
       ledger.started(started.id(), started.placement());
     } else if (report instanceof Report.Ended ended) {
@@ -23,9 +23,9 @@ final class ReportRecorder {
   }
 
   /** Also keeps a success by its key, for when no dispatcher is waiting for it. */
-  static void recordAndKeep(Report report, Ledger ledger) {
+  static void recordAndKeep(Report report, RunStateStore ledger) {
     if (report instanceof Report.Ended ended
-        && ended.ending() instanceof Ending.Succeeded success) {
+        && ended.ending() instanceof AttemptOutcome.Succeeded success) {
       ledger.keep(ended.id().index(), success);
     }
     record(report, ledger);

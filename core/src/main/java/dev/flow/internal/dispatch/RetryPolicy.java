@@ -3,9 +3,9 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.Course;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Standing;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.RetryState;
+import dev.flow.internal.store.SuspensionState;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -14,12 +14,14 @@ import java.util.random.RandomGenerator;
 
 /** Decides whether, when and with what a failed call is tried again. */
 record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
-  Standing fresh() {
-    return new Standing(0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, Course.FIRST);
+  RetryState fresh() {
+    return new RetryState(
+        0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, SuspensionState.FIRST);
   }
 
   /** The standing for the next attempt; empty if there is to be none. */
-  Optional<Standing> after(Ending.Failed failure, Standing before, RandomGenerator random) {
+  Optional<RetryState> after(
+      AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
     return switch (failure.cause()) {
       case REJECTED -> Optional.empty();
       case LOST, PREEMPTED -> afterLoss(before);
@@ -29,12 +31,12 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
     };
   }
 
-  private Optional<Standing> afterLoss(Standing before) {
+  private Optional<RetryState> afterLoss(RetryState before) {
     int losses = before.losses() + 1;
     return losses > lostRetries
         ? Optional.empty()
         : Optional.of(
-            new Standing(
+            new RetryState(
                 before.failures(),
                 losses,
                 before.restarts(),
@@ -43,12 +45,12 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.course().anew()));
   }
 
-  private Optional<Standing> restart(Ending.Failed failure, Standing before) {
+  private Optional<RetryState> restart(AttemptOutcome.Failed failure, RetryState before) {
     int restarts = before.restarts() + 1;
     return restarts > options.restarts()
         ? Optional.empty()
         : Optional.of(
-            new Standing(
+            new RetryState(
                 before.failures(),
                 before.losses(),
                 restarts,
@@ -57,7 +59,8 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.course().anew()));
   }
 
-  private Optional<Standing> retry(Ending.Failed failure, Standing before, RandomGenerator random) {
+  private Optional<RetryState> retry(
+      AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
     int failures = before.failures() + 1;
     Resources grown = grow(before.resources(), failure.cause());
     boolean wanted =
@@ -66,7 +69,7 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
             || !grown.equals(before.resources());
     return wanted && failures <= options.retries()
         ? Optional.of(
-            new Standing(
+            new RetryState(
                 failures,
                 before.losses(),
                 before.restarts(),

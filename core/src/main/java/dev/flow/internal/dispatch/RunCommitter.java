@@ -3,13 +3,13 @@ package dev.flow.internal.dispatch;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.settings.Alerting;
+import dev.flow.internal.settings.AlertSettings;
 import dev.flow.internal.store.CancelRequest;
 import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunDatabase;
-import dev.flow.internal.store.RunEntry;
 import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.text.DebugLog;
 import java.time.Duration;
@@ -29,25 +29,25 @@ final class RunCommitter {
   private final RunFolder folder;
   private final Plan plan;
   private final Lease lease;
-  private final Site site;
+  private final HostEnvironment site;
   private final RunDatabase database;
   private final ManifestCache manifest;
-  private final RunDirRecords records;
-  private final Optional<Standby> standby;
-  private final Consumer<RunEntry> listener;
-  private final Alerts alerts;
-  private final Optional<QueueWatch> queueWatch;
+  private final RunDirManifestSync records;
+  private final Optional<StandbyJob> standby;
+  private final Consumer<RunListEntry> listener;
+  private final AlertLauncher alerts;
+  private final Optional<QueueTimeMonitor> queueWatch;
 
   RunCommitter(
       RunFolder folder,
       Plan plan,
       Lease lease,
-      Site site,
+      HostEnvironment site,
       RunDatabase database,
       ManifestCache manifest,
-      RunDirRecords records,
-      Optional<Standby> standby,
-      Consumer<RunEntry> listener) {
+      RunDirManifestSync records,
+      Optional<StandbyJob> standby,
+      Consumer<RunListEntry> listener) {
     this.folder = folder;
     this.plan = plan;
     this.lease = lease;
@@ -57,8 +57,8 @@ final class RunCommitter {
     this.records = records;
     this.standby = standby;
     this.listener = listener;
-    this.alerts = new Alerts(folder, plan, lease, site);
-    this.queueWatch = Alerting.of(plan.settings()).queuedAfter().map(QueueWatch::new);
+    this.alerts = new AlertLauncher(folder, plan, lease, site);
+    this.queueWatch = AlertSettings.of(plan.settings()).queuedAfter().map(QueueTimeMonitor::new);
   }
 
   void requireLease() {
@@ -88,7 +88,7 @@ final class RunCommitter {
    * @param delayOf gives the scheduler's reason for not starting a task's calls
    */
   void commit(Optional<List<TaskRecord>> tasks, Function<String, Optional<String>> delayOf) {
-    Optional<RunEntry> progress = tasks.map(changed -> list(RunState.RUNNING, changed));
+    Optional<RunListEntry> progress = tasks.map(changed -> list(RunState.RUNNING, changed));
     queueWatch.ifPresent(watch -> watch.look(database, Instant.now(), delayOf));
     database.commit(Instant.now());
     printWarnings();
@@ -103,20 +103,20 @@ final class RunCommitter {
 
   /** When an attempt will have been queued for long enough to raise an alert. */
   Optional<Instant> nextQueueAlert() {
-    return queueWatch.flatMap(QueueWatch::nextDue);
+    return queueWatch.flatMap(QueueTimeMonitor::nextDue);
   }
 
   /** Commits for the last time in a run that another dispatcher will continue. */
   void leave() {
-    records.close(database, false, RunDirRecords.Knowledge.NONE, this::isCancelWaiting);
+    records.close(database, false, RunDirManifestSync.Knowledge.NONE, this::isCancelWaiting);
     database.commit(Instant.now());
     alerts.leave(database);
   }
 
   /** Ends the run. The manifest comes first, so whoever sees the end can reuse the results. */
-  void finish(RunState state, List<TaskRecord> tasks, RunDirRecords.Knowledge knowledge) {
+  void finish(RunState state, List<TaskRecord> tasks, RunDirManifestSync.Knowledge knowledge) {
     DebugLog.log("run %s: %s", folder.id(), state);
-    RunEntry entry = list(state, tasks);
+    RunListEntry entry = list(state, tasks);
     // A cancelled run waits only briefly. The next submit in the run directory saves the rest.
     long start = System.nanoTime();
     records.close(
@@ -127,7 +127,7 @@ final class RunCommitter {
             state == RunState.CANCELLED
                 ? System.nanoTime() - start > WAIT_AFTER_CANCEL.toNanos()
                 : isCancelWaiting());
-    standby.ifPresent(Standby::dismiss);
+    standby.ifPresent(StandbyJob::dismiss);
     database.finish(state, Instant.now());
     printWarnings();
     alerts.leave(database);
@@ -140,9 +140,9 @@ final class RunCommitter {
   }
 
   /** Updates the run's entry in the manifest's list of runs. */
-  private RunEntry list(RunState state, List<TaskRecord> tasks) {
-    RunEntry entry =
-        new RunEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks);
+  private RunListEntry list(RunState state, List<TaskRecord> tasks) {
+    RunListEntry entry =
+        new RunListEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks);
     manifest.list(entry);
     return entry;
   }
@@ -150,7 +150,7 @@ final class RunCommitter {
   /** A parent run that has no dispatcher needs one, to notice that its child run has ended. */
   private void wake(RunFolder parent) {
     try {
-      Waking.ifAsleep(parent, site, () -> {});
+      DispatcherLauncher.ifAsleep(parent, site, () -> {});
     } catch (FlowException e) {
       site.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
     }

@@ -1,16 +1,16 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.State;
-import dev.flow.internal.cache.LockWait;
+import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallCounts;
+import dev.flow.internal.store.CallOutcome;
 import dev.flow.internal.store.CallRecord;
-import dev.flow.internal.store.Counts;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Happening;
-import dev.flow.internal.store.Notes;
-import dev.flow.internal.store.Outcome;
+import dev.flow.internal.store.EventData;
 import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.store.TelemetrySnapshot;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -21,39 +21,39 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One task in one run, wherever its calls come from. */
-abstract sealed class TaskRun permits WiredTask, OnDemandTask {
+abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   /** Bounds one advance, so that commits and cancels get their turn while hits stream by. */
   static final int CALLS_PER_ADVANCE = 2000;
 
   final Task task;
-  final Surroundings world;
+  final DispatcherContext world;
   final CallTree tree;
   final ExecutorKind executor;
-  final Tally tally;
-  private final Inheritance inheritance = new Inheritance();
-  private final Glimpses glimpses;
-  private final FileWarnings warnings;
+  final CallOutcomeCounter tally;
+  private final TakeoverState inheritance = new TakeoverState();
+  private final CallProgressSamples glimpses;
+  private final UncachedFileWarnings warnings;
   private Instant nextLookup = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
   // After a takeover, calls look queued until their executor has found them running.
   private boolean isAdopting;
-  private @Nullable LiveCalls live;
+  private @Nullable ActiveCalls live;
   private @Nullable State verdict;
   private boolean mustCancelAttempts;
   private Optional<String> delay = Optional.empty();
   private Optional<String> error = Optional.empty();
 
-  TaskRun(Task task, Surroundings world, CallTree tree) {
+  TaskRun(Task task, DispatcherContext world, CallTree tree) {
     this.task = task;
     this.world = world;
     this.tree = tree;
     this.tally =
-        new Tally(
+        new CallOutcomeCounter(
             world.plan().graph().tasks().stream()
                 .anyMatch(other -> other.after().contains(task.name())));
-    this.glimpses = new Glimpses(tally::hasEnded);
-    this.warnings = new FileWarnings(world.plan().graph(), task.name(), world.ledger());
+    this.glimpses = new CallProgressSamples(tally::hasEnded);
+    this.warnings = new UncachedFileWarnings(world.plan().graph(), task.name(), world.ledger());
     this.executor = world.plan().settings().optionsOf(task).executor();
   }
 
@@ -92,11 +92,11 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     return task.optional();
   }
 
-  final Inheritance inheritance() {
+  final TakeoverState inheritance() {
     return inheritance;
   }
 
-  final Optional<LiveCalls> live() {
+  final Optional<ActiveCalls> live() {
     return Optional.ofNullable(live);
   }
 
@@ -171,12 +171,12 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
           .ledger()
           .tell(
               now.hasEnded()
-                  ? Happening.ofEnd(toRecord(), firstFailure)
-                  : Happening.ofTask(name(), now));
+                  ? EventData.ofEnd(toRecord(), firstFailure)
+                  : EventData.ofTask(name(), now));
     }
   }
 
-  final void noted(AttemptId id, Notes notes) {
+  final void noted(AttemptId id, TelemetrySnapshot notes) {
     if (live != null && live.executorOf(id).isPresent()) {
       glimpses.add(id.index(), notes);
     }
@@ -195,7 +195,7 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   }
 
   /** Ends a call that has been admitted. */
-  void abort(int index, Outcome outcome) {
+  void abort(int index, CallOutcome outcome) {
     live().ifPresent(calls -> calls.abort(index, outcome));
   }
 
@@ -204,14 +204,14 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
     if (verdict == null) {
       verdict = isDoomed() ? State.FAILED : state;
       mustCancelAttempts = true;
-      live().ifPresent(LiveCalls::cancelAll);
+      live().ifPresent(ActiveCalls::cancelAll);
       stopRest(state);
     }
   }
 
   final TaskRecord toRecord() {
-    LiveCalls open = verdict == null ? live : null;
-    Counts counts =
+    ActiveCalls open = verdict == null ? live : null;
+    CallCounts counts =
         open == null
             ? tally.counts(total(), 0, 0, 0)
             : tally.counts(
@@ -233,10 +233,10 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   /**
    * Returns how many of these, from the first, have been admitted. The rest meet a locked manifest.
    */
-  final int admit(List<LiveCalls.Ready> ready) {
+  final int admit(List<ActiveCalls.Ready> ready) {
     int admitted = live().orElseThrow().admit(ready);
     if (admitted < ready.size()) {
-      nextLookup = world.now().plus(LockWait.RETRY_INTERVAL);
+      nextLookup = world.now().plus(ManifestLockWait.RETRY_INTERVAL);
     }
     return admitted;
   }
@@ -246,8 +246,8 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
   }
 
   /** Gets ready to take calls, once the arguments that they share are known. */
-  final void begin(Inputs inputs) {
-    live = new LiveCalls(task, inputs, world, tree, tally, inheritance, this::record);
+  final void begin(TaskInputs inputs) {
+    live = new ActiveCalls(task, inputs, world, tree, tally, inheritance, this::record);
   }
 
   final void conclude(State state) {
@@ -267,15 +267,16 @@ abstract sealed class TaskRun permits WiredTask, OnDemandTask {
 
   private void count(CallRecord call) {
     tally.add(call.index(), call.outcome());
-    if (call.outcome() instanceof Ending.Succeeded success) {
+    if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       if (success.findings().problem().isPresent()) {
         warnings.tell(call.index(), success.findings().problem().get());
       }
-      for (ReturnedFiles.Clash clash : world.returnedFiles().add(name(), call.index(), success)) {
+      for (ReturnedFileConflicts.Clash clash :
+          world.returnedFiles().add(name(), call.index(), success)) {
         warnings.tell(clash);
       }
     }
-    if (firstFailure.isEmpty() && call.outcome() instanceof Ending.Failed) {
+    if (firstFailure.isEmpty() && call.outcome() instanceof AttemptOutcome.Failed) {
       firstFailure = Optional.of(call);
     }
   }

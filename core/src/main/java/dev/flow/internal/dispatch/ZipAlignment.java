@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.store.CallId;
-import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -44,7 +44,8 @@ final class ZipAlignment {
   }
 
   /** Takes complete rows by parameter, and returns them in the same order. */
-  static Map<String, Elements> align(Map<String, Elements> rows, Function<String, Losses> losses) {
+  static Map<String, ElementSource> align(
+      Map<String, ElementSource> rows, Function<String, Losses> losses) {
     Map<String, Losses> lost = new LinkedHashMap<>();
     rows.keySet().forEach(parameter -> lost.put(parameter, losses.apply(parameter)));
     if (lost.values().stream().allMatch(each -> each.all().isEmpty())) {
@@ -54,11 +55,11 @@ final class ZipAlignment {
     rows.forEach(
         (parameter, row) -> row.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
     Optional<List<Integer>> common = commonLengths(lengths.values());
-    Map<String, Elements> aligned = new LinkedHashMap<>();
+    Map<String, ElementSource> aligned = new LinkedHashMap<>();
     Map<String, List<CallId>> untraced = new LinkedHashMap<>();
     lost.forEach(
         (parameter, its) -> {
-          Elements row = requireNonNull(rows.get(parameter));
+          ElementSource row = requireNonNull(rows.get(parameter));
           List<OptionalInt> own = lengths.get(parameter);
           boolean getsGaps = own != null && common.isPresent();
           aligned.put(parameter, getsGaps ? withGaps(row, requireNonNull(own), common.get()) : row);
@@ -85,7 +86,8 @@ final class ZipAlignment {
     return Optional.of(common);
   }
 
-  private static Elements withGaps(Elements row, List<OptionalInt> own, List<Integer> common) {
+  private static ElementSource withGaps(
+      ElementSource row, List<OptionalInt> own, List<Integer> common) {
     int[] positions = new int[common.stream().mapToInt(Integer::intValue).sum()];
     int next = 0;
     int at = 0;
@@ -94,7 +96,7 @@ final class ZipAlignment {
         positions[at++] = own.get(call).isPresent() ? next++ : -1;
       }
     }
-    return new Elements() {
+    return new ElementSource() {
       @Override
       public int size() {
         return positions.length;
@@ -106,8 +108,8 @@ final class ZipAlignment {
       }
 
       @Override
-      public Element get(int position) {
-        return positions[position] < 0 ? new Element.Missing() : row.get(positions[position]);
+      public FanOutElement get(int position) {
+        return positions[position] < 0 ? new FanOutElement.Missing() : row.get(positions[position]);
       }
     };
   }
@@ -148,7 +150,7 @@ final class ZipAlignment {
     List<String> lacking =
         one.byKey().keySet().stream()
             .filter(key -> !other.byKey().containsKey(key))
-            .map(key -> Forms.preview(key, KEY_LENGTH))
+            .map(key -> ValueTransforms.preview(key, KEY_LENGTH))
             .toList();
     if (!lacking.isEmpty()) {
       throw new WiringException(

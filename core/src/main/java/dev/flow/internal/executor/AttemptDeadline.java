@@ -1,8 +1,8 @@
 package dev.flow.internal.executor;
 
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.Failures;
+import dev.flow.internal.worker.AttemptFailures;
 import dev.flow.internal.worker.Report;
 import java.time.Instant;
 import java.util.Optional;
@@ -32,16 +32,16 @@ public final class AttemptDeadline {
   }
 
   /** The failure that was due by the given time, if any. */
-  public Optional<Ending.Failed> missedAt(Instant time) {
+  public Optional<AttemptOutcome.Failed> missedAt(Instant time) {
     if (attempt
         .resources()
         .timeLimit()
         .filter(limit -> time.isAfter(started.plus(limit)))
         .isPresent()) {
-      return Optional.of(Failures.timeout(attempt.resources()));
+      return Optional.of(AttemptFailures.timeout(attempt.resources()));
     }
     return lastHeartbeat
         .flatMap(last -> attempt.setup().heartbeat().filter(gap -> time.isAfter(last.plus(gap))))
-        .map(Failures::silence);
+        .map(AttemptFailures::silence);
   }
 }

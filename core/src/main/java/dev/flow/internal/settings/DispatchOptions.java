@@ -20,22 +20,24 @@ public record DispatchOptions(
     Mode mode, ExecutorKind executor, Duration takeover, Duration idle, Resources resources) {
   static final String PREFIX = "dispatch.";
   private static final Duration SHORTEST_LIFE = Duration.ofSeconds(5);
-  private static final Key<Mode> MODE =
-      Key.choice("mode", Mode.class)
+  private static final SettingKey<Mode> MODE =
+      SettingKey.choice("mode", Mode.class)
           .means("what drives a run on a cluster: `auto`, `process` or `job`")
           .builtIn("auto");
-  private static final Key<Duration> TAKEOVER =
-      Key.of("takeover", Durations::parsePositive)
+  private static final SettingKey<Duration> TAKEOVER =
+      SettingKey.of("takeover", Durations::parsePositive)
           .means("how long after a dispatcher has died a job takes over")
           .builtIn("5m");
-  private static final Key<Duration> IDLE =
-      Key.of("idle", Durations::parsePositive)
+  private static final SettingKey<Duration> IDLE =
+      SettingKey.of("idle", Durations::parsePositive)
           .means(
               "how long a dispatch job stays while nothing happens; at least twice `executor.grace`")
           .builtIn("2m");
-  private static final Key<TimeLimit> TIME =
-      Key.of("time", DispatchOptions::parseTime).means("how long one lives at most").builtIn("30m");
-  static final List<Key<?>> KEYS =
+  private static final SettingKey<TimeLimit> TIME =
+      SettingKey.of("time", DispatchOptions::parseTime)
+          .means("how long one lives at most")
+          .builtIn("30m");
+  static final List<SettingKey<?>> KEYS =
       List.of(
           MODE,
           TAKEOVER,
@@ -49,7 +51,7 @@ public record DispatchOptions(
           TaskOptions.REQUIRES);
 
   // A cluster may refuse every job that lacks one of these.
-  private static final List<Key<?>> FROM_DEFAULTS =
+  private static final List<SettingKey<?>> FROM_DEFAULTS =
       List.of(TaskOptions.QUEUE, TaskOptions.ACCOUNT, TaskOptions.QOS);
 
   /** What dispatches. */
@@ -69,12 +71,13 @@ public record DispatchOptions(
 
   public static DispatchOptions of(Settings settings, ExecutorKind cluster) {
     Map<String, String> texts = Settings.section(settings.texts(), Settings.DEFAULTS);
-    texts.keySet().retainAll(FROM_DEFAULTS.stream().map(Key::name).toList());
+    texts.keySet().retainAll(FROM_DEFAULTS.stream().map(SettingKey::name).toList());
     KEYS.forEach(key -> key.builtIn().ifPresent(text -> texts.put(key.name(), text)));
     texts.putAll(Settings.section(settings.texts(), PREFIX));
     // A job must stay for as long as it takes to find that a result is not coming.
     Duration idle =
-        Collections.max(List.of(IDLE.valueIn(texts), settings.get(Keys.GRACE).multipliedBy(2)));
+        Collections.max(
+            List.of(IDLE.valueIn(texts), settings.get(SettingKeys.GRACE).multipliedBy(2)));
     return new DispatchOptions(
         MODE.valueIn(texts), cluster, TAKEOVER.valueIn(texts), idle, Resources.of(texts));
   }

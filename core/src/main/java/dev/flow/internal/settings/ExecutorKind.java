@@ -1,6 +1,6 @@
 package dev.flow.internal.settings;
 
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.text.DidYouMean;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -20,7 +20,7 @@ public enum ExecutorKind {
     int position = LABELS.indexOf(text.strip().toLowerCase(Locale.ROOT));
     if (position < 0) {
       throw new IllegalArgumentException(
-          "\"%s\" is not an executor. %s".formatted(text, Spelling.hint(text, LABELS)));
+          "\"%s\" is not an executor. %s".formatted(text, DidYouMean.hint(text, LABELS)));
     }
     return values()[position];
   }

@@ -9,9 +9,11 @@ public record GangSize(int fewestNodes, int mostNodes, int perNode) {
 
   static GangSize parseNodes(String text) {
     int dots = text.indexOf("..");
-    int fewest = Key.parseCount(dots < 0 ? text : text.substring(0, dots), 1, MOST);
+    int fewest = SettingKey.parseCount(dots < 0 ? text : text.substring(0, dots), 1, MOST);
     return new GangSize(
-        fewest, dots < 0 ? fewest : Key.parseCount(text.substring(dots + 2), fewest, MOST), 1);
+        fewest,
+        dots < 0 ? fewest : SettingKey.parseCount(text.substring(dots + 2), fewest, MOST),
+        1);
   }
 
   GangSize withPerNode(int ranks) {

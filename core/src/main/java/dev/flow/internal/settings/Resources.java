@@ -17,7 +17,7 @@ public record Resources(
     Optional<Memory> mem,
     Optional<TimeLimit> time,
     int gpus,
-    Siting siting,
+    JobPlacement siting,
     Map<String, String> env,
     Optional<GangSize> gang) {
   public static final Resources NONE =
@@ -26,7 +26,7 @@ public record Resources(
           Optional.empty(),
           Optional.empty(),
           0,
-          Siting.ANYWHERE,
+          JobPlacement.ANYWHERE,
           Map.of(),
           Optional.empty());
 
@@ -37,7 +37,7 @@ public record Resources(
         TaskOptions.MEM.in(texts),
         TaskOptions.TIME.in(texts),
         TaskOptions.GPUS.valueIn(texts),
-        Siting.of(texts),
+        JobPlacement.of(texts),
         TaskOptions.ENV.in(texts),
         TaskOptions.NODES
             .in(texts)
@@ -69,7 +69,7 @@ public record Resources(
     return siting.interruptible() ? withSiting(siting.uninterrupted()) : this;
   }
 
-  public Resources withSiting(Siting other) {
+  public Resources withSiting(JobPlacement other) {
     return new Resources(cpus, mem, time, gpus, other, env, gang);
   }
 
@@ -84,7 +84,7 @@ public record Resources(
         ranks == 1 ? mem : mem.map(each -> each.times(ranks)),
         Optional.empty(),
         (int) Math.min(Integer.MAX_VALUE, (long) gpus * ranks),
-        Siting.ANYWHERE,
+        JobPlacement.ANYWHERE,
         env,
         Optional.empty());
   }

@@ -1,8 +1,8 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
-import dev.flow.internal.graph.Tasks;
-import dev.flow.internal.text.Spelling;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.util.Collections;
@@ -38,22 +38,22 @@ public record Settings(Map<String, String> texts) {
     return new Settings(merged);
   }
 
-  public <T> Optional<T> find(Key<T> key) {
+  public <T> Optional<T> find(SettingKey<T> key) {
     return key.effectiveIn(texts);
   }
 
   /** The value of a key that has a built-in one. */
-  public <T> T get(Key<T> key) {
+  public <T> T get(SettingKey<T> key) {
     return find(key).orElseThrow();
   }
 
-  public Map<String, String> get(KeyTable table) {
+  public Map<String, String> get(SettingTable table) {
     return table.in(texts);
   }
 
   /** The schedulers that the tasks run on, with the run's own first. */
   public List<ExecutorKind> clustersOf(Graph graph) {
-    ExecutorKind own = get(Keys.EXECUTOR);
+    ExecutorKind own = get(SettingKeys.EXECUTOR);
     return graph.tasks().stream()
         .map(task -> optionsOf(task).executor())
         .filter(ExecutorKind::isCluster)
@@ -77,7 +77,7 @@ public record Settings(Map<String, String> texts) {
   public Map<String, String> describe(Task task) {
     Map<String, String> texts = textsOf(task);
     texts.put(TaskOptions.EXECUTOR.name(), optionsOf(task).executor().label());
-    for (Key<?> key : List.of(TaskOptions.MEM, TaskOptions.TIME)) {
+    for (SettingKey<?> key : List.of(TaskOptions.MEM, TaskOptions.TIME)) {
       texts.computeIfPresent(
           key.name(),
           (name, text) ->
@@ -95,7 +95,7 @@ public record Settings(Map<String, String> texts) {
   Map<String, String> textsOf(Task task) {
     Map<String, String> own = ownTextsOf(task);
     Map<String, String> merged = section(DEFAULTS);
-    Stream.of(Keys.WORKFLOW, Keys.STORE_PATH, Keys.RUN_DIR)
+    Stream.of(SettingKeys.WORKFLOW, SettingKeys.STORE_PATH, SettingKeys.RUN_DIR)
         .forEach(ofRun -> merged.remove(ofRun.name().substring(DEFAULTS.length())));
     if (isGang(task)) {
       merged.remove(TaskOptions.POOL.name());
@@ -106,11 +106,11 @@ public record Settings(Map<String, String> texts) {
     String pool = own.getOrDefault(TaskOptions.POOL.name(), merged.get(TaskOptions.POOL.name()));
     if (pool != null) {
       Map<String, String> shared = section(POOLS + pool + ".");
-      Pool.OWN.forEach(key -> shared.remove(key.name()));
+      WorkerPool.OWN.forEach(key -> shared.remove(key.name()));
       merged.putAll(shared);
     }
     // What a task says in the scheduler's own words wins over the defaults too.
-    Stream.of(Siting.ACCOUNT, Siting.QOS)
+    Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
         .filter(flag -> own.containsKey(TaskOptions.OPTIONS.key(flag).name()))
         .forEach(merged::remove);
     merged.putAll(own);
@@ -124,7 +124,7 @@ public record Settings(Map<String, String> texts) {
   /** Those of its annotations, and of the settings that name it. */
   Map<String, String> ownTextsOf(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
-    own.putAll(section(TASKS + Tasks.declaredName(task.name()) + "."));
+    own.putAll(section(TASKS + TaskVariants.declaredName(task.name()) + "."));
     return own;
   }
 
@@ -136,21 +136,21 @@ public record Settings(Map<String, String> texts) {
   public Settings inherited() {
     Map<String, String> kept = new TreeMap<>(texts);
     kept.keySet().removeIf(key -> key.startsWith(TASKS) || key.startsWith(POOLS));
-    kept.put(Keys.RUN_DEPTH.name(), Integer.toString(get(Keys.RUN_DEPTH) - 1));
+    kept.put(SettingKeys.RUN_DEPTH.name(), Integer.toString(get(SettingKeys.RUN_DEPTH) - 1));
     return new Settings(kept);
   }
 
   /** Refuses what is not a value for the option of a task. */
   public static void checkOption(String option, String text) {
     try {
-      Object unused = Section.declaration(DEFAULTS + option).parser().apply(text);
+      Object unused = SettingsSection.declaration(DEFAULTS + option).parser().apply(text);
     } catch (IllegalArgumentException e) {
       throw new FlowException("bad %s: %s".formatted(option, e.getMessage()), e);
     }
   }
 
   /** A pool that some task names. */
-  public Pool pool(String name, Graph graph) {
+  public WorkerPool pool(String name, Graph graph) {
     Map<String, TaskOptions> members = new LinkedHashMap<>();
     for (Task task : graph.tasks()) {
       TaskOptions options = optionsOf(task);
@@ -158,7 +158,7 @@ public record Settings(Map<String, String> texts) {
         members.put(task.name(), options);
       }
     }
-    return new PoolMembers(name, section(POOLS + name + "."), members, this).toPool();
+    return new PoolResolver(name, section(POOLS + name + "."), members, this).toPool();
   }
 
   /**
@@ -199,7 +199,7 @@ public record Settings(Map<String, String> texts) {
     poolNames(graph).forEach(name -> pool(name, graph));
   }
 
-  private static void refuse(String key, Task task, List<Key<?>> options, String why) {
+  private static void refuse(String key, Task task, List<SettingKey<?>> options, String why) {
     if (options.stream()
         .anyMatch(option -> key.equals(TASKS + task.name() + "." + option.name()))) {
       throw new FlowException(
@@ -215,7 +215,7 @@ public record Settings(Map<String, String> texts) {
   }
 
   private static String requireOwner(String key, String kind, List<String> names) {
-    String name = Section.ownerOf(key);
+    String name = SettingsSection.ownerOf(key);
     if (!names.contains(name)) {
       throw new FlowException(
           "%s names no %s. %s"
@@ -224,7 +224,7 @@ public record Settings(Map<String, String> texts) {
                   kind,
                   names.isEmpty()
                       ? "Put a task in it with @Job(pool = ...) or tasks.NAME.pool."
-                      : Spelling.hint(name, names)));
+                      : DidYouMean.hint(name, names)));
     }
     return name;
   }
@@ -248,7 +248,7 @@ public record Settings(Map<String, String> texts) {
   /** Refuses what is not a setting, or not a value for it. */
   public static void check(String key, String text) {
     try {
-      Object unused = Section.declaration(key).parser().apply(text);
+      Object unused = SettingsSection.declaration(key).parser().apply(text);
     } catch (IllegalArgumentException e) {
       throw new FlowException(key + ": " + e.getMessage(), e);
     }

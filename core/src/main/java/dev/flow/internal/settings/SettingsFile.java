@@ -17,7 +17,7 @@ public final class SettingsFile {
   static final String PROFILES = "profiles";
 
   private final TomlDocument document;
-  private final Map<Optional<String>, List<Choice>> byProfile = new LinkedHashMap<>();
+  private final Map<Optional<String>, List<SettingValue>> byProfile = new LinkedHashMap<>();
 
   private SettingsFile(TomlDocument document) {
     this.document = document;
@@ -55,7 +55,7 @@ public final class SettingsFile {
   }
 
   /** What it sets when that profile is chosen, or without one, what it sets in any case. */
-  public List<Choice> choices(Optional<String> profile) {
+  public List<SettingValue> choices(Optional<String> profile) {
     return byProfile.getOrDefault(profile, List.of());
   }
 
@@ -70,15 +70,15 @@ public final class SettingsFile {
     try {
       text = textOf(key, node);
     } catch (FlowException e) {
-      throw Choice.from(origin, e);
+      throw SettingValue.from(origin, e);
     }
     byProfile
         .computeIfAbsent(profile, first -> new ArrayList<>())
-        .add(new Choice(key, text, origin, Optional.of(path())));
+        .add(new SettingValue(key, text, origin, Optional.of(path())));
   }
 
   private static String textOf(String key, JsonNode node) {
-    Syntax syntax = Section.declaration(Section.canonical(key)).syntax();
+    SettingType syntax = SettingsSection.declaration(SettingsSection.canonical(key)).syntax();
     if (node.isArray() && !syntax.isList()) {
       throw new FlowException(key + " takes one value, not a list. Leave out the brackets.");
     } else if (node.isBoolean() && !syntax.takesTruth()) {

@@ -20,7 +20,7 @@ import java.util.TreeMap;
 public record TaskOptions(
     ExecutorKind executor,
     Resources resources,
-    Optional<Container> container,
+    Optional<ContainerSettings> container,
     Optional<Duration> heartbeat,
     Optional<Duration> warning,
     Optional<Integer> parallel,
@@ -33,82 +33,87 @@ public record TaskOptions(
 
   public static final int UNLIMITED = Integer.MAX_VALUE;
 
-  public static final Key<Integer> CPUS =
-      Key.count("cpus", 1).means("the processors of one attempt").otherwise("the site's");
-  public static final Key<Memory> MEM =
-      Key.of("mem", Memory::parse)
+  public static final SettingKey<Integer> CPUS =
+      SettingKey.count("cpus", 1).means("the processors of one attempt").otherwise("the site's");
+  public static final SettingKey<Memory> MEM =
+      SettingKey.of("mem", Memory::parse)
           .means("its memory, such as `500M` or `4G`")
           .otherwise("the site's");
-  public static final Key<TimeLimit> TIME =
-      Key.of("time", TimeLimit::parse)
+  public static final SettingKey<TimeLimit> TIME =
+      SettingKey.of("time", TimeLimit::parse)
           .means("how long it may take, such as `90s` or `1h30m`")
           .otherwise("the site's");
-  public static final Key<Integer> GPUS = Key.count("gpus", 0).means("its GPUs").builtIn("0");
-  public static final Key<String> QUEUE =
-      Key.text("queue").means("the queue or partition").otherwise("the site's");
-  public static final Key<String> ACCOUNT =
-      Key.text(Siting.ACCOUNT).means("the account that pays").otherwise("the site's");
-  public static final Key<String> QOS =
-      Key.text(Siting.QOS).means("Slurm's quality of service").otherwise("the site's");
-  public static final Key<List<String>> REQUIRES =
-      Key.list("requires", feature -> feature).means("features that the node must have");
-  public static final Key<Boolean> INTERRUPTIBLE =
-      Key.flag("interruptible")
+  public static final SettingKey<Integer> GPUS =
+      SettingKey.count("gpus", 0).means("its GPUs").builtIn("0");
+  public static final SettingKey<String> QUEUE =
+      SettingKey.text("queue").means("the queue or partition").otherwise("the site's");
+  public static final SettingKey<String> ACCOUNT =
+      SettingKey.text(JobPlacement.ACCOUNT).means("the account that pays").otherwise("the site's");
+  public static final SettingKey<String> QOS =
+      SettingKey.text(JobPlacement.QOS).means("Slurm's quality of service").otherwise("the site's");
+  public static final SettingKey<List<String>> REQUIRES =
+      SettingKey.list("requires", feature -> feature).means("features that the node must have");
+  public static final SettingKey<Boolean> INTERRUPTIBLE =
+      SettingKey.flag("interruptible")
           .means("whether it may go where it can be pre-empted")
           .builtIn("false");
-  public static final KeyTable OPTIONS =
-      KeyTable.ofFlags("options", "a flag of the submit command");
-  public static final KeyTable ENV =
-      KeyTable.ofVariables(
+  public static final SettingTable OPTIONS =
+      SettingTable.ofFlags("options", "a flag of the submit command");
+  public static final SettingTable ENV =
+      SettingTable.ofVariables(
           "env", "a variable: its value, `secret:variable:NAME` or `secret:file:PATH`");
-  public static final Key<String> CONTAINER =
-      Key.of("container", Container::parseImage)
-          .withSyntax(Syntax.IMAGE)
+  public static final SettingKey<String> CONTAINER =
+      SettingKey.of("container", ContainerSettings::parseImage)
+          .withSyntax(SettingType.IMAGE)
           .means("the image that its shell commands run in; empty for none");
-  public static final Key<Duration> WARNING =
-      Key.of("warning", Durations::parsePositive)
+  public static final SettingKey<Duration> WARNING =
+      SettingKey.of("warning", Durations::parsePositive)
           .means("how long before the end of `time` it is told so")
           .otherwise("a tenth of `time`, at most 5m");
-  public static final Key<GangSize> NODES =
-      Key.of("nodes", GangSize::parseNodes)
+  public static final SettingKey<GangSize> NODES =
+      SettingKey.of("nodes", GangSize::parseNodes)
           .means("the nodes of a gang, such as `2` or `2..4`")
           .otherwise("what `@Gang` says");
-  public static final Key<Integer> PER_NODE =
-      Key.count("per_node", 1, GangSize.MOST).means("its ranks on each node").builtIn("1");
-  public static final Key<Integer> RESTARTS =
-      Key.count("restarts", 0)
+  public static final SettingKey<Integer> PER_NODE =
+      SettingKey.count("per_node", 1, GangSize.MOST).means("its ranks on each node").builtIn("1");
+  public static final SettingKey<Integer> RESTARTS =
+      SettingKey.count("restarts", 0)
           .means("how often it starts again before `retries` are drawn on")
           .builtIn("0");
-  public static final Key<ExecutorKind> EXECUTOR =
-      Key.of("executor", ExecutorKind::parse)
+  public static final SettingKey<ExecutorKind> EXECUTOR =
+      SettingKey.of("executor", ExecutorKind::parse)
           .means("where the task runs")
           .otherwise("`executor.mode`");
-  public static final Key<Duration> HEARTBEAT =
-      Key.of("heartbeat", Durations::parsePositive)
+  public static final SettingKey<Duration> HEARTBEAT =
+      SettingKey.of("heartbeat", Durations::parsePositive)
           .means("the longest gap between its heartbeats")
           .otherwise("none are expected");
-  public static final Key<Integer> PARALLEL =
-      Key.count("parallel", 1).means("the most of an array's calls at once").otherwise("no limit");
-  public static final Key<Integer> BATCH =
-      Key.count("batch", 1).means("the calls for one allocation").otherwise("they pack themselves");
-  public static final Key<String> POOL =
-      Key.of("pool", Pool::parseName).means("the pool that it runs in");
-  public static final Key<Integer> RETRIES =
-      Key.of("retries", TaskOptions::parseRetries)
-          .withSyntax(Syntax.NUMBER)
+  public static final SettingKey<Integer> PARALLEL =
+      SettingKey.count("parallel", 1)
+          .means("the most of an array's calls at once")
+          .otherwise("no limit");
+  public static final SettingKey<Integer> BATCH =
+      SettingKey.count("batch", 1)
+          .means("the calls for one allocation")
+          .otherwise("they pack themselves");
+  public static final SettingKey<String> POOL =
+      SettingKey.of("pool", WorkerPool::parseName).means("the pool that it runs in");
+  public static final SettingKey<Integer> RETRIES =
+      SettingKey.of("retries", TaskOptions::parseRetries)
+          .withSyntax(SettingType.NUMBER)
           .means("attempts that may follow the first: a number or `unlimited`")
           .builtIn("0");
-  public static final Key<Backoff> BACKOFF =
-      Key.of("backoff", Backoff::parse)
+  public static final SettingKey<Backoff> BACKOFF =
+      SettingKey.of("backoff", Backoff::parse)
           .means("the first and the longest pause before them")
           .builtIn("1s..1m");
-  public static final Key<Double> GROW =
-      Key.of("grow", TaskOptions::parseGrow)
-          .withSyntax(Syntax.NUMBER)
+  public static final SettingKey<Double> GROW =
+      SettingKey.of("grow", TaskOptions::parseGrow)
+          .withSyntax(SettingType.NUMBER)
           .means("the factor for `mem` or `time` after an attempt ran out of it")
           .builtIn("1");
 
-  static final List<Key<?>> KEYS =
+  static final List<SettingKey<?>> KEYS =
       List.of(
           CPUS,
           MEM,
@@ -132,18 +137,18 @@ public record TaskOptions(
           RETRIES,
           BACKOFF,
           GROW);
-  static final List<KeyTable> TABLES = List.of(OPTIONS, ENV);
-  static final List<Key<?>> OF_GANGS = List.of(NODES, PER_NODE, RESTARTS);
+  static final List<SettingTable> TABLES = List.of(OPTIONS, ENV);
+  static final List<SettingKey<?>> OF_GANGS = List.of(NODES, PER_NODE, RESTARTS);
 
   /** Reads the options from their texts, by key. */
   static TaskOptions of(Map<String, String> texts, Settings run) {
     return new TaskOptions(
-        EXECUTOR.in(texts).orElseGet(() -> run.get(Keys.EXECUTOR)),
+        EXECUTOR.in(texts).orElseGet(() -> run.get(SettingKeys.EXECUTOR)),
         Resources.of(texts),
         CONTAINER
             .in(texts)
             .filter(image -> !image.isEmpty())
-            .map(image -> Container.of(image, run)),
+            .map(image -> ContainerSettings.of(image, run)),
         HEARTBEAT.in(texts),
         WARNING.in(texts),
         PARALLEL.in(texts),
@@ -164,7 +169,7 @@ public record TaskOptions(
         .forEach(
             (name, value) -> {
               // A new token, or a new place for it, gives the same results.
-              if (Secret.in(value).isEmpty()) {
+              if (SecretReference.in(value).isEmpty()) {
                 software.put(ENV.name() + "." + name, value);
               }
             });
@@ -174,7 +179,7 @@ public record TaskOptions(
   private static int parseRetries(String text) {
     return text.strip().equalsIgnoreCase("unlimited")
         ? UNLIMITED
-        : Key.parseCount(text, 0, UNLIMITED);
+        : SettingKey.parseCount(text, 0, UNLIMITED);
   }
 
   private static double parseGrow(String text) {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.store.ClassPaths;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.SqliteLibrary;
 import dev.flow.internal.store.StartupFiles;
 import java.io.IOException;
@@ -60,7 +60,8 @@ public final class Warmup {
     SqliteLibrary.unpack(engine.sqliteLibrary());
     engine.writeJarNames();
 
-    Training.Classes classes = new Training(folder.resolve("training"), commandJar).perform();
+    ClassLoadingTrial.Classes classes =
+        new ClassLoadingTrial(folder.resolve("training"), commandJar).perform();
     Path commandArchive = folder.resolve("command.jsa");
     archive(classes.ofCommands(), commandJar.toString(), commandArchive);
     archive(classes.ofEngine(), ClassPaths.join(ClassPaths.ofFlow()), engine.archive());
@@ -68,14 +69,15 @@ public final class Warmup {
     List<String> options = new ArrayList<>(engine.dispatcherOptions(commandArchive));
     options.add("-D" + StartupFiles.PROPERTY + "=" + engine.folder());
     // This fails on a JVM that does not know one of them, so that no command ever meets that.
-    Jvm.run(new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
+    JvmRunner.run(
+        new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
     publish(options);
   }
 
   private void archive(Set<String> classes, String classPath, Path archive)
       throws IOException, InterruptedException {
     Path list = Files.write(folder.resolve("classes"), classes);
-    Jvm.run(
+    JvmRunner.run(
         new ProcessBuilder(),
         List.of(
             "-Xshare:dump",
@@ -89,7 +91,10 @@ public final class Warmup {
   /** The options come last, and only once the rest is on disk: a JVM crashes on a torn archive. */
   private void publish(List<String> options) throws IOException {
     for (Path file :
-        Stream.of(folder, engine.folder()).map(Disk::list).flatMap(List::stream).toList()) {
+        Stream.of(folder, engine.folder())
+            .map(FileOperations::list)
+            .flatMap(List::stream)
+            .toList()) {
       try (FileChannel written = FileChannel.open(file)) {
         written.force(true);
       }
@@ -98,6 +103,6 @@ public final class Warmup {
         options.stream()
             .map(option -> '"' + option.replace("\\", "\\\\").replace("\"", "\\\"") + "\"\n")
             .collect(joining());
-    Disk.publish(folder.resolve("options"), out -> out.write(text.getBytes(UTF_8)));
+    FileOperations.publish(folder.resolve("options"), out -> out.write(text.getBytes(UTF_8)));
   }
 }

@@ -9,7 +9,11 @@ import java.util.Optional;
  * @param logEnd where its output ends; empty if that is the end of the log
  */
 public record AttemptRecord(
-    AttemptId id, Placement placement, State state, Optional<Long> logEnd, Optional<Usage> usage) {
+    AttemptId id,
+    AttemptStart placement,
+    State state,
+    Optional<Long> logEnd,
+    Optional<ResourceUsage> usage) {
   AttemptRecord as(AttemptId other) {
     return new AttemptRecord(other, placement, state, logEnd, usage);
   }

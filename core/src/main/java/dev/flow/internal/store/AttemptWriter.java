@@ -13,8 +13,8 @@ final class AttemptWriter {
   private static final int MOST_HELD = 10_000;
 
   // News can come late or twice, so an ending is never undone and a success never overruled.
-  private static final Sql.Rows UPSERT =
-      new Sql.Rows(
+  private static final SqlConnection.Rows UPSERT =
+      new SqlConnection.Rows(
           "INSERT INTO attempt VALUES",
           13,
           """
@@ -30,8 +30,8 @@ final class AttemptWriter {
             cpu = coalesce(excluded.cpu, cpu),
             peak = coalesce(excluded.peak, peak)""");
 
-  private static final Sql.Rows RAISE_PEAKS =
-      new Sql.Rows(
+  private static final SqlConnection.Rows RAISE_PEAKS =
+      new SqlConnection.Rows(
           "INSERT INTO peaks VALUES",
           6,
           """
@@ -41,21 +41,23 @@ final class AttemptWriter {
             cpus = max(cpus, excluded.cpus)""");
 
   // Most attempts end before the next commit, and then cost one write instead of two.
-  private final Map<AttemptId, Placement> starts = new HashMap<>();
+  private final Map<AttemptId, AttemptStart> starts = new HashMap<>();
   private final List<@Nullable Object[]> rows = new ArrayList<>();
-  private final Map<String, Peaks> peaks = new HashMap<>();
+  private final Map<String, PeakUsage> peaks = new HashMap<>();
 
-  void started(AttemptId id, Placement placement) {
+  void started(AttemptId id, AttemptStart placement) {
     starts.put(id, placement);
-    peaks.put(id.task(), peaks.getOrDefault(id.task(), Peaks.NONE).withWait(placement.waited()));
+    peaks.put(
+        id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(placement.waited()));
   }
 
   /** Takes an ending, or with {@link State#RUNNING} what an attempt has used so far. */
-  void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<Usage> usage) {
+  void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
     add(id, state, starts.remove(id), logEnd, usage.orElse(null));
     if (usage.isPresent()) {
       peaks.put(
-          id.task(), peaks.getOrDefault(id.task(), Peaks.NONE).with(usage.get(), state.hasEnded()));
+          id.task(),
+          peaks.getOrDefault(id.task(), PeakUsage.NONE).with(usage.get(), state.hasEnded()));
     }
   }
 
@@ -71,7 +73,7 @@ final class AttemptWriter {
     return !rows.isEmpty();
   }
 
-  void writeTo(Sql sql) {
+  void writeTo(SqlConnection sql) {
     starts.forEach((id, placement) -> add(id, State.RUNNING, placement, Optional.empty(), null));
     sql.updateAll(UPSERT, rows);
     List<@Nullable Object[]> raised = new ArrayList<>();
@@ -99,9 +101,9 @@ final class AttemptWriter {
   private void add(
       AttemptId id,
       State state,
-      @Nullable Placement at,
+      @Nullable AttemptStart at,
       Optional<Long> logEnd,
-      @Nullable Usage usage) {
+      @Nullable ResourceUsage usage) {
     rows.add(
         new @Nullable Object[] {
           id.task(),

@@ -13,20 +13,20 @@ public final class CallIdentity {
   private CallIdentity() {}
 
   /** The call's key, unless the run has had a call with the same key under other conditions. */
-  public static Digest of(RunFolder folder, Digest key, Conditions conditions) {
+  public static Digest of(RunFolder folder, Digest key, ReuseConditions conditions) {
     if (conditions.isEmpty()) {
       return key;
     }
     byte[] own = conditions.writeTo(new FieldWriter()).toBytes();
     Path first = folder.outside().resolve(key + ".conditions");
-    Disk.createFolders(folder.outside());
+    FileOperations.createFolders(folder.outside());
     try {
-      return Disk.publishIfAbsent(first, out -> out.write(own))
+      return FileOperations.publishIfAbsent(first, out -> out.write(own))
               || Arrays.equals(Files.readAllBytes(first), own)
           ? key
           : Digest.builder().add(key).add(Value.ofBytes(own)).build();
     } catch (IOException e) {
-      throw Disk.cannot("read", first, e);
+      throw FileOperations.cannot("read", first, e);
     }
   }
 }

@@ -7,7 +7,8 @@ import java.util.Optional;
 /**
  * A call that has ended.
  *
- * @param fanned its own arguments, abridged; those that all calls share are in the {@link Basis}
+ * @param fanned its own arguments, abridged; those that all calls share are in the {@link
+ *     KeyComponents}
  * @param reason why it had to be executed; empty if it did not
  * @param attempts how many attempts it has had in this run
  */
@@ -17,10 +18,10 @@ public record CallRecord(
     List<Value> fanned,
     Optional<String> reason,
     int attempts,
-    Outcome outcome) {
+    CallOutcome outcome) {
   private static final int BYTES_BESIDE_VALUES = 48;
 
-  CallRecord withOutcome(Outcome other) {
+  CallRecord withOutcome(CallOutcome other) {
     return new CallRecord(task, index, fanned, reason, attempts, other);
   }
 
@@ -30,7 +31,7 @@ public record CallRecord(
     for (int i = 0; i < fanned.size(); i++) {
       size += fanned.get(i).size();
     }
-    return outcome instanceof Ending.Succeeded success
+    return outcome instanceof AttemptOutcome.Succeeded success
         ? size
             + success.value().size()
             + (long) BYTES_BESIDE_VALUES * success.notes().metrics().size()

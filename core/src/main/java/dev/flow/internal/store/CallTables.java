@@ -9,19 +9,19 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Reads the calls and bases of a run, as they are now or as they were before its last retry. */
-final class CallTables implements History {
-  private final Sql sql;
+final class CallTables implements TaskHistory {
+  private final SqlConnection sql;
   private final String basisQuery;
   private final String segments;
   private final String segmentAtQuery;
   // Calls are mostly read in order, and a segment never changes.
-  private final Map<String, Segment> lastRead = new HashMap<>();
+  private final Map<String, CallSegment> lastRead = new HashMap<>();
 
   private final boolean isEarlier;
 
-  private record Row(String task, int first, int last, Optional<Segment> segment) {}
+  private record Row(String task, int first, int last, Optional<CallSegment> segment) {}
 
-  private CallTables(Sql sql, String prefix) {
+  private CallTables(SqlConnection sql, String prefix) {
     this.isEarlier = !prefix.isEmpty();
     this.sql = sql;
     this.basisQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
@@ -29,32 +29,34 @@ final class CallTables implements History {
     this.segmentAtQuery =
         segments
             + "WHERE task = ?1 AND first BETWEEN ?2 - "
-            + Segment.MOST_CALLS
+            + CallSegment.MOST_CALLS
             + " AND ?2 AND last >= ?2 ORDER BY first DESC LIMIT 1";
   }
 
-  static CallTables present(Sql sql) {
+  static CallTables present(SqlConnection sql) {
     return new CallTables(sql, "");
   }
 
-  static CallTables earlier(Sql sql) {
+  static CallTables earlier(SqlConnection sql) {
     return new CallTables(sql, "earlier_");
   }
 
   @Override
-  public Optional<Basis> basis(String task) {
+  public Optional<KeyComponents> basis(String task) {
     return sql.first(
-        basisQuery, row -> Stored.document(Basis.class, Sql.value(row, "record")), task);
+        basisQuery,
+        row -> StoredFormats.document(KeyComponents.class, SqlConnection.value(row, "record")),
+        task);
   }
 
   @Override
   public Optional<CallRecord> call(String task, int index) {
-    Segment last = lastRead.get(task);
+    CallSegment last = lastRead.get(task);
     Optional<CallRecord> call = last == null ? Optional.empty() : last.find(index);
     if (call.isPresent()) {
       return call;
     }
-    Optional<Segment> found =
+    Optional<CallSegment> found =
         sql.first(segmentAtQuery, CallTables::row, task, index)
             // Earlier calls only explain, and a retry is what mends the damage.
             .flatMap(row -> isEarlier ? row.segment() : Optional.of(intact(row)));
@@ -107,16 +109,16 @@ final class CallTables implements History {
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
         DELETE FROM segment;
         DELETE FROM basis"""
-            .formatted(Segment.MOST_CALLS));
+            .formatted(CallSegment.MOST_CALLS));
   }
 
   private static Row row(ResultSet row) throws SQLException {
     String task = row.getString(1);
     int first = row.getInt(2);
-    return new Row(task, first, row.getInt(4), Segment.read(task, first, row.getBytes(3)));
+    return new Row(task, first, row.getInt(4), CallSegment.read(task, first, row.getBytes(3)));
   }
 
-  private Segment intact(Row row) {
+  private CallSegment intact(Row row) {
     String calls =
         new CallId(row.task(), row.first())
             + (row.last() > row.first() ? " to [" + row.last() + "]" : "");

@@ -6,7 +6,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** Gathers ended calls, so that neighbours can be written as one {@link Segment}. */
+/** Gathers ended calls, so that neighbours can be written as one {@link CallSegment}. */
 final class CallWriter {
   private static final int MOST_BYTES_HELD = 4 << 20;
 
@@ -31,10 +31,10 @@ final class CallWriter {
     return unwritten.isEmpty();
   }
 
-  void writeTo(Sql sql) {
+  void writeTo(SqlConnection sql) {
     unwritten.forEach(
         (task, calls) -> {
-          for (Segment segment : Segment.cut(calls.values())) {
+          for (CallSegment segment : CallSegment.cut(calls.values())) {
             sql.update(
                 "INSERT INTO segment VALUES (?, ?, ?, ?, ?)",
                 task,

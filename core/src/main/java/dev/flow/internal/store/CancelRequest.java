@@ -30,7 +30,7 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   public static void serve(RunFolder folder, Consumer<List<CancelRequest>> server) {
     List<Path> files = filesIn(folder);
     server.accept(requestsIn(files));
-    files.forEach(Disk::delete);
+    files.forEach(FileOperations::delete);
   }
 
   /** Whether a request to stop the whole run is waiting. */
@@ -39,8 +39,8 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   }
 
   private static List<Path> filesIn(RunFolder folder) {
-    return Disk.list(folder.requests()).stream()
-        .filter(file -> Disk.name(file).startsWith(PREFIX))
+    return FileOperations.list(folder.requests()).stream()
+        .filter(file -> FileOperations.name(file).startsWith(PREFIX))
         .toList();
   }
 

@@ -16,7 +16,7 @@ import java.util.Optional;
  */
 public record ChildRecord(
     Digest id,
-    Errand errand,
+    ChildSpec errand,
     Optional<CallId> call,
     Descent descent,
     List<Tie> ties,
@@ -32,11 +32,11 @@ public record ChildRecord(
    */
   public record Descent(CallId root, int depth, Optional<String> group) {
     /** That of a child of the call which has this one. */
-    public Descent below(Errand errand) {
+    public Descent below(ChildSpec errand) {
       return new Descent(
           root,
           depth + 1,
-          errand instanceof Errand.OfTask call ? call.group().or(() -> group) : group);
+          errand instanceof ChildSpec.OfTask call ? call.group().or(() -> group) : group);
     }
   }
 
@@ -60,5 +60,5 @@ public record ChildRecord(
    * @param outcome unless that is stored with its call
    */
   public record End(
-      long order, State state, Reuse reuse, boolean small, Optional<Outcome> outcome) {}
+      long order, State state, ReuseScope reuse, boolean small, Optional<CallOutcome> outcome) {}
 }

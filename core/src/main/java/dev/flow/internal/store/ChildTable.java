@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChildTable {
   private static final int PAGE = 1000;
-  private static final Sql.Rows REPLACE =
-      new Sql.Rows("INSERT OR REPLACE INTO child VALUES", 5, "");
+  private static final SqlConnection.Rows REPLACE =
+      new SqlConnection.Rows("INSERT OR REPLACE INTO child VALUES", 5, "");
 
-  private final Sql sql;
+  private final SqlConnection sql;
 
-  ChildTable(Sql sql) {
+  ChildTable(SqlConnection sql) {
     this.sql = sql;
   }
 
@@ -33,8 +33,8 @@ public final class ChildTable {
             child.id(),
             child.call().map(CallId::task),
             child.call().map(CallId::index),
-            child.end().isEmpty() && child.errand().is(Errand.Kind.QUESTION),
-            ChildFields.toBytes(child)
+            child.end().isEmpty() && child.errand().is(ChildSpec.Kind.QUESTION),
+            ChildCodec.toBytes(child)
           });
     }
     sql.updateAll(REPLACE, rows);
@@ -100,7 +100,7 @@ public final class ChildTable {
   }
 
   private ChildRecord child(ResultSet row) throws SQLException {
-    return ChildFields.child(row.getBytes(1))
+    return ChildCodec.child(row.getBytes(1))
         .orElseThrow(() -> StoreException.damagedRecord(sql.name(), "a call that a task has made"));
   }
 }

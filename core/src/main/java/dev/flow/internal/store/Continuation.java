@@ -17,5 +17,5 @@ public sealed interface Continuation {
   record Rest(Duration pause, boolean newRound) implements Continuation {}
 
   /** Its result is that of a child. */
-  record Delegate(Digest child, Reuse reuse) implements Continuation {}
+  record Delegate(Digest child, ReuseScope reuse) implements Continuation {}
 }

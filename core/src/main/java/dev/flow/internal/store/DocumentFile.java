@@ -2,7 +2,7 @@ package dev.flow.internal.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.RecordSerializer;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -16,13 +16,13 @@ import java.util.regex.Pattern;
 /**
  * A kind of file that holds one of Flow's own records, after a line with its format.
  *
- * @param format goes up with any change that {@link Documents} does not bridge
+ * @param format goes up with any change that {@link RecordSerializer} does not bridge
  */
 public record DocumentFile<R extends Record>(Class<R> type, int format) {
   private static final Pattern FORM = Pattern.compile("(\\d{1,9})\n(.+)", Pattern.DOTALL);
 
   public void publish(Path file, R document) {
-    Disk.publish(file, contents(document));
+    FileOperations.publish(file, contents(document));
   }
 
   /** Empty if the file is missing, or is torn, as a power cut can leave even a renamed one. */
@@ -32,16 +32,17 @@ public record DocumentFile<R extends Record>(Class<R> type, int format) {
       if (!parts.matches()) {
         return Optional.empty();
       }
-      Stored.requireKnown(file, Integer.parseInt(parts.group(1)), format);
-      return Optional.of(Documents.read(type, Value.ofJson(parts.group(2))));
+      StoredFormats.requireKnown(file, Integer.parseInt(parts.group(1)), format);
+      return Optional.of(RecordSerializer.read(type, Value.ofJson(parts.group(2))));
     } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
       return Optional.empty();
     } catch (IOException e) {
-      throw Disk.cannot("read", file, e);
+      throw FileOperations.cannot("read", file, e);
     }
   }
 
-  Disk.Contents contents(R document) {
-    return out -> out.write((format + "\n" + Documents.write(type, document)).getBytes(UTF_8));
+  FileOperations.Contents contents(R document) {
+    return out ->
+        out.write((format + "\n" + RecordSerializer.write(type, document)).getBytes(UTF_8));
   }
 }

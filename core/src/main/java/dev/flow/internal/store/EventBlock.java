@@ -18,11 +18,11 @@ final class EventBlock {
 
   private final FieldWriter out = new FieldWriter();
   private final Map<String, Integer> texts = new HashMap<>();
-  private Happening.Subject rarest = Happening.Subject.ATTEMPT;
+  private EventData.Subject rarest = EventData.Subject.ATTEMPT;
   private long lastMillis;
   private int size;
 
-  void add(Happening what, long millis) {
+  void add(EventData what, long millis) {
     out.number(millis - lastMillis).constant(what.subject());
     write(what.verb());
     write(what.task());
@@ -41,7 +41,7 @@ final class EventBlock {
     return size;
   }
 
-  Happening.Subject rarest() {
+  EventData.Subject rarest() {
     return rarest;
   }
 
@@ -60,8 +60,8 @@ final class EventBlock {
           new EventRecord(
               sequence,
               Instant.ofEpochMilli(millis),
-              new Happening(
-                  in.constant(Happening.Subject.class),
+              new EventData(
+                  in.constant(EventData.Subject.class),
                   text(in, texts),
                   text(in, texts),
                   in.count() - 1,

@@ -8,4 +8,4 @@ import java.time.Instant;
  * @param sequence from 1, with no gap
  * @param time when the dispatcher learned of it
  */
-public record EventRecord(long sequence, Instant time, Happening what) {}
+public record EventRecord(long sequence, Instant time, EventData what) {}

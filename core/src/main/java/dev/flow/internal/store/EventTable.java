@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 public final class EventTable {
   private static final int ROWS_PER_PAGE = 8;
 
-  private final Sql sql;
+  private final SqlConnection sql;
 
   /**
    * Some events.
@@ -17,7 +17,7 @@ public final class EventTable {
    */
   public record Page(List<EventRecord> events, long through, boolean isLast) {}
 
-  EventTable(Sql sql) {
+  EventTable(SqlConnection sql) {
     this.sql = sql;
   }
 
@@ -40,7 +40,7 @@ public final class EventTable {
   }
 
   /** Visits all that {@link #after} would page through, and returns where to go on. */
-  public long forEachAfter(long sequence, Happening.Subject finest, Consumer<EventRecord> visitor) {
+  public long forEachAfter(long sequence, EventData.Subject finest, Consumer<EventRecord> visitor) {
     Page page = new Page(List.of(), sequence, false);
     while (!page.isLast()) {
       page = after(page.through(), finest);
@@ -50,7 +50,7 @@ public final class EventTable {
   }
 
   /** The next events about this subject and the rarer ones. */
-  public Page after(long sequence, Happening.Subject finest) {
+  public Page after(long sequence, EventData.Subject finest) {
     long newest = last();
     List<List<EventRecord>> rows =
         sql.list(
@@ -73,7 +73,7 @@ public final class EventTable {
   }
 
   @SuppressWarnings("EnumOrdinal") // Subjects are stored by position.
-  private static int rank(Happening.Subject subject) {
+  private static int rank(EventData.Subject subject) {
     return subject.ordinal();
   }
 }

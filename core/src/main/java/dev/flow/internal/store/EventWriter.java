@@ -33,7 +33,7 @@ final class EventWriter {
     this.stored = stored;
   }
 
-  void add(Happening what) {
+  void add(EventData what) {
     if (blocks.isEmpty() || blocks.get(blocks.size() - 1).isFull()) {
       blocks.add(new EventBlock());
     }
@@ -42,31 +42,31 @@ final class EventWriter {
 
   void add(CallRecord call) {
     String details =
-        call.outcome() instanceof Ending.Succeeded success
+        call.outcome() instanceof AttemptOutcome.Succeeded success
             ? detailsOf(call, success)
             : detailsOf(call.outcome());
     add(
-        new Happening(
-            Happening.Subject.CALL,
-            Happening.verbOf(call.outcome().state()),
+        new EventData(
+            EventData.Subject.CALL,
+            EventData.verbOf(call.outcome().state()),
             call.task(),
             call.index(),
-            Happening.NONE,
+            EventData.NONE,
             details));
   }
 
   /** Learns which attempts another dispatcher has told of and left open. */
   void resume(EventTable table) {
-    table.forEachAfter(0, Happening.Subject.ATTEMPT, event -> recall(event.what()));
+    table.forEachAfter(0, EventData.Subject.ATTEMPT, event -> recall(event.what()));
   }
 
-  private void recall(Happening what) {
-    if (what.is(Happening.Subject.RUN, Happening.BEGUN)) {
+  private void recall(EventData what) {
+    if (what.is(EventData.Subject.RUN, EventData.BEGUN)) {
       open.clear();
-    } else if (what.subject() == Happening.Subject.ATTEMPT) {
-      if (what.verb().equals(Happening.verbOf(State.QUEUED))) {
+    } else if (what.subject() == EventData.Subject.ATTEMPT) {
+      if (what.verb().equals(EventData.verbOf(State.QUEUED))) {
         open.put(what.attemptId(), State.QUEUED);
-      } else if (what.verb().equals(Happening.verbOf(State.RUNNING))) {
+      } else if (what.verb().equals(EventData.verbOf(State.RUNNING))) {
         open.put(what.attemptId(), State.RUNNING);
       } else {
         open.remove(what.attemptId());
@@ -79,11 +79,11 @@ final class EventWriter {
     State before = mayBeKnown ? told(id) : null;
     if (before == null) {
       open.put(id, State.QUEUED);
-      add(id, State.QUEUED, Happening.NO_DETAILS);
+      add(id, State.QUEUED, EventData.NO_DETAILS);
     }
   }
 
-  void started(AttemptId id, Placement placement) {
+  void started(AttemptId id, AttemptStart placement) {
     State before = told(id);
     if (before == null || before == State.QUEUED) {
       open.put(id, State.RUNNING);
@@ -96,7 +96,7 @@ final class EventWriter {
   }
 
   /** As in the table, only a success overrules an ending. */
-  void ended(AttemptId id, Outcome outcome) {
+  void ended(AttemptId id, CallOutcome outcome) {
     State before = told(id);
     State state = outcome.state();
     if (before == null
@@ -119,7 +119,7 @@ final class EventWriter {
     Stream.concat(running.stream(), open.keySet().stream())
         .distinct()
         .sorted(Comparator.comparing(AttemptId::task).thenComparingInt(AttemptId::index))
-        .forEach(id -> add(id, State.CANCELLED, Happening.NO_DETAILS));
+        .forEach(id -> add(id, State.CANCELLED, EventData.NO_DETAILS));
     open.clear();
   }
 
@@ -128,7 +128,7 @@ final class EventWriter {
   }
 
   /** Has to come with the writing of the attempts. */
-  void writeTo(Sql sql) {
+  void writeTo(SqlConnection sql) {
     if (!blocks.isEmpty()) {
       new EventTable(sql).append(blocks);
     }
@@ -150,25 +150,25 @@ final class EventWriter {
 
   private void add(AttemptId id, State state, String details) {
     add(
-        new Happening(
-            Happening.Subject.ATTEMPT,
-            Happening.verbOf(state),
+        new EventData(
+            EventData.Subject.ATTEMPT,
+            EventData.verbOf(state),
             id.task(),
             id.index(),
             id.number(),
             details));
   }
 
-  private static String detailsOf(CallRecord call, Ending.Succeeded success) {
+  private static String detailsOf(CallRecord call, AttemptOutcome.Succeeded success) {
     if (!success.executed()) {
       return CACHED;
     }
     return call.reason().isPresent() ? EXECUTED : KEPT;
   }
 
-  private static String detailsOf(Outcome outcome) {
-    return outcome instanceof Ending.Failed failure
-        ? JsonObjects.of(Happening.detailsOf(failure))
-        : Happening.NO_DETAILS;
+  private static String detailsOf(CallOutcome outcome) {
+    return outcome instanceof AttemptOutcome.Failed failure
+        ? JsonObjects.of(EventData.detailsOf(failure))
+        : EventData.NO_DETAILS;
   }
 }

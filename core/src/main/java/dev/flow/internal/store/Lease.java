@@ -44,7 +44,7 @@ public final class Lease implements AutoCloseable {
       return Optional.empty();
     }
     Lease lease = new Lease(folder, last + 1);
-    return Disk.publishIfAbsent(file(folder, lease.epoch), lease.contents(lease.self))
+    return FileOperations.publishIfAbsent(file(folder, lease.epoch), lease.contents(lease.self))
         ? Optional.of(lease.beating())
         : Optional.empty();
   }
@@ -82,7 +82,7 @@ public final class Lease implements AutoCloseable {
     try {
       return Files.getOwner(file(folder, epoch)).equals(Files.getOwner(folder.root()));
     } catch (IOException e) {
-      throw Disk.cannot("read", file(folder, epoch), e);
+      throw FileOperations.cannot("read", file(folder, epoch), e);
     }
   }
 
@@ -154,17 +154,17 @@ public final class Lease implements AutoCloseable {
   }
 
   private void write(ProcessId process) {
-    Disk.publish(file(folder, epoch), contents(process));
+    FileOperations.publish(file(folder, epoch), contents(process));
   }
 
-  private Disk.Contents contents(ProcessId process) {
+  private FileOperations.Contents contents(ProcessId process) {
     return FILE.contents(new Holder(process, beats));
   }
 
   /** The epoch of the last holder, which is below the first if there was none. */
   public static int lastEpoch(RunFolder folder) {
-    return Disk.list(folder.leases()).stream()
-        .map(Disk::name)
+    return FileOperations.list(folder.leases()).stream()
+        .map(FileOperations::name)
         .filter(name -> name.matches("\\d{1,9}"))
         .mapToInt(Integer::parseInt)
         .max()

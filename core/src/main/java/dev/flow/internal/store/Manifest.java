@@ -2,8 +2,8 @@ package dev.flow.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.value.Documents;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.value.RecordSerializer;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,11 +42,11 @@ public final class Manifest implements AutoCloseable {
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
               // Every command that takes a run looks for it, which need not read the entries.
               Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
-          List.of(FilingTable.TABLE));
+          List.of(ImportProgressTable.TABLE));
 
-  private final Sql sql;
+  private final SqlConnection sql;
 
-  private Manifest(Sql sql) {
+  private Manifest(SqlConnection sql) {
     this.sql = sql;
     sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
   }
@@ -55,14 +55,15 @@ public final class Manifest implements AutoCloseable {
   public static Manifest open(Path file, boolean withGroup) {
     try {
       Files.createDirectories(requireNonNull(file.getParent()));
-      Privacy.createFile(file, withGroup);
+      FilePermissions.createFile(file, withGroup);
     } catch (IOException e) {
-      throw new StoreException("cannot use %s: %s.".formatted(file, Disk.reason(e)));
+      throw new StoreException("cannot use %s: %s.".formatted(file, FileOperations.reason(e)));
     }
     try {
-      return open(file, Sql.Access.CREATE);
+      return open(file, SqlConnection.Access.CREATE);
     } catch (StoreException e) {
-      throw Locks.lackIn(file.getParent(), "--store-path or " + Keys.STORE_PATH.name())
+      throw FileLockCheck.lackIn(
+              file.getParent(), "--store-path or " + SettingKeys.STORE_PATH.name())
           .map(StoreException::new)
           .orElse(e);
     }
@@ -71,12 +72,12 @@ public final class Manifest implements AutoCloseable {
   /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */
   public static Manifest openIfPresent(Path file) {
     return Files.exists(file)
-        ? open(file, Sql.Access.EXISTING)
-        : new Manifest(SCHEMA.upgraded(Sql.scratch()));
+        ? open(file, SqlConnection.Access.EXISTING)
+        : new Manifest(SCHEMA.upgraded(SqlConnection.scratch()));
   }
 
-  private static Manifest open(Path file, Sql.Access access) {
-    Sql sql = Sql.open(file, access, PATIENCE);
+  private static Manifest open(Path file, SqlConnection.Access access) {
+    SqlConnection sql = SqlConnection.open(file, access, PATIENCE);
     boolean isReadOnly =
         Files.exists(file)
             && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));
@@ -109,14 +110,14 @@ public final class Manifest implements AutoCloseable {
     sql.transaction(work);
   }
 
-  public void save(RunEntry run) {
+  public void save(RunListEntry run) {
     sql.update(
         "INSERT OR REPLACE INTO run VALUES (?, ?, ?, ?, ?)",
         run.folder().id().text(),
         run.workflow(),
         run.folder().runDir().toString(),
         run.created(),
-        Documents.write(RunEntry.class, run));
+        RecordSerializer.write(RunListEntry.class, run));
   }
 
   /** Every run's folder, newest first. */
@@ -125,10 +126,10 @@ public final class Manifest implements AutoCloseable {
   }
 
   /** Every run, newest first. */
-  public List<RunEntry> runs() {
+  public List<RunListEntry> runs() {
     return sql.list(
         "SELECT entry FROM run ORDER BY created DESC",
-        row -> Stored.document(RunEntry.class, Sql.value(row, "entry")));
+        row -> StoredFormats.document(RunListEntry.class, SqlConnection.value(row, "entry")));
   }
 
   /** The run to compare another with: the workflow's newest, from the same directory if any is. */
@@ -150,8 +151,8 @@ public final class Manifest implements AutoCloseable {
     return new ResultTable(sql);
   }
 
-  public FilingTable filings() {
-    return new FilingTable(sql);
+  public ImportProgressTable filings() {
+    return new ImportProgressTable(sql);
   }
 
   public boolean lists(RunId run) {

@@ -1,6 +1,6 @@
 package dev.flow.internal.store;
 
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FlagInput;
@@ -32,7 +32,7 @@ public record Plan(
   /** The run directory that it was made for, which a copy of the run does not lie in. */
   public Path runDir() {
     return settings
-        .find(Keys.RUN_DIR)
+        .find(SettingKeys.RUN_DIR)
         .map(Path::of)
         .orElseGet(() -> workingDir.resolve(RUNS).resolve(graph.name()));
   }

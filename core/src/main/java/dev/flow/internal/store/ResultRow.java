@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * A result as the manifest and a run's kept results hold it.
  *
- * @param position see {@link Reuse#position}
+ * @param position see {@link ReuseScope#position}
  * @param notes the notes, the conditions, and a checksum of the whole row. The first release wrote
  *     only notes there, if any.
  */
 @SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
 record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] notes) {
-  static ResultRow of(int index, Ending.Succeeded success) {
+  static ResultRow of(int index, AttemptOutcome.Succeeded success) {
     int position = success.reuse().position(index);
     long finished = success.finished().toEpochMilli();
     FieldWriter fields = success.notes().writeTo(new FieldWriter());
@@ -32,7 +32,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
         position,
         success.value(),
         finished,
-        Checksummed.bytesOf(
+        ChecksummedFields.bytesOf(
             fields, identity(success.key(), position, finished), success.value().bytes()));
   }
 
@@ -48,35 +48,36 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
   }
 
   boolean hasChecksum() {
-    return notes != null && Checksummed.hasChecksum(notes);
+    return notes != null && ChecksummedFields.hasChecksum(notes);
   }
 
   /** Empty if the row is damaged. */
-  Optional<Ending.Succeeded> toSuccess(boolean executed) {
+  Optional<AttemptOutcome.Succeeded> toSuccess(boolean executed) {
     if (notes == null) {
-      return Optional.of(toSuccess(executed, Notes.NONE, Conditions.NONE));
+      return Optional.of(toSuccess(executed, TelemetrySnapshot.NONE, ReuseConditions.NONE));
     }
-    return Checksummed.read(
+    return ChecksummedFields.read(
         notes,
         in ->
             toSuccess(
                 executed,
-                Notes.read(in),
-                hasChecksum() && in.hasMore() ? Conditions.read(in) : Conditions.NONE),
+                TelemetrySnapshot.read(in),
+                hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE),
         identity(key, position, finished),
         value.bytes());
   }
 
-  private Ending.Succeeded toSuccess(boolean executed, Notes stored, Conditions conditions) {
-    return new Ending.Succeeded(
+  private AttemptOutcome.Succeeded toSuccess(
+      boolean executed, TelemetrySnapshot stored, ReuseConditions conditions) {
+    return new AttemptOutcome.Succeeded(
         key,
         value,
-        Reuse.atPosition(position),
+        ReuseScope.atPosition(position),
         executed,
         Instant.ofEpochMilli(finished),
         stored,
         conditions,
-        FileFindings.NONE);
+        FileObservations.NONE);
   }
 
   private static byte[] identity(Digest key, int position, long finished) {

@@ -16,29 +16,29 @@ public final class ResultTable {
   private static final int LARGEST_FETCHED_AHEAD = 4096;
 
   // CROSS JOIN makes SQLite look each key up, where it might otherwise choose to read every row.
-  static final Sql.Rows SELECT =
-      new Sql.Rows(
+  static final SqlConnection.Rows SELECT =
+      new SqlConnection.Rows(
           "SELECT key, position, iif(length(value) <= "
               + LARGEST_FETCHED_AHEAD
               + ", value, NULL), finished, notes FROM (VALUES",
           1,
           ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
-              + Reuse.ANY_POSITION
+              + ReuseScope.ANY_POSITION
               + " OR +position BETWEEN ? AND ?)");
   // The later execution wins, whichever is filed last. One that is dated in the future comes from a
   // clock that is ahead, and must not hold off a forced run.
-  private static final Sql.Rows SAVE =
-      new Sql.Rows(
+  private static final SqlConnection.Rows SAVE =
+      new SqlConnection.Rows(
           "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
           6,
           """
           ON CONFLICT DO UPDATE SET value = excluded.value, finished = excluded.finished, notes = excluded.notes,
             run = iif(excluded.finished = finished, run, excluded.run)
           WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
-  private static final Comparator<Filed> BY_KEY =
+  private static final Comparator<IndexedResult> BY_KEY =
       (a, b) -> a.success().key().compareTo(b.success().key());
 
-  private final Sql sql;
+  private final SqlConnection sql;
 
   // Its methods are written out, since the generated ones are slow without the optimizing compiler.
   private record Place(Digest key, int position) {
@@ -53,7 +53,7 @@ public final class ResultTable {
     }
   }
 
-  ResultTable(Sql sql) {
+  ResultTable(SqlConnection sql) {
     this.sql = sql;
   }
 
@@ -63,8 +63,8 @@ public final class ResultTable {
    * @param onDamage is told of a row that fails its checksum, and is left out
    * @param withoutChecksum takes a result that the first release wrote. Saving it gives it one.
    */
-  public Found find(
-      Wanted wanted, RunId asker, Runnable onDamage, Consumer<Filed> withoutChecksum) {
+  public FetchedResults find(
+      ResultQuery wanted, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
     // In the order of the index, each search goes over pages that the one before has just read.
     List<Digest> keys = List.copyOf(new TreeSet<>(wanted.keys()));
     Map<Place, ResultRow> rows = new HashMap<>();
@@ -78,10 +78,10 @@ public final class ResultTable {
                     List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
         .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
     if (rows.isEmpty()) {
-      return Found.NOTHING;
+      return FetchedResults.NOTHING;
     }
     return (key, index) -> {
-      ResultRow anywhere = rows.get(new Place(key, Reuse.ANY_POSITION));
+      ResultRow anywhere = rows.get(new Place(key, ReuseScope.ANY_POSITION));
       ResultRow here = rows.get(new Place(key, index));
       ResultRow newest =
           here == null || (anywhere != null && anywhere.finished() > here.finished())
@@ -91,11 +91,11 @@ public final class ResultTable {
       if (row == null) {
         return Optional.empty();
       }
-      Optional<Ending.Succeeded> success = row.toSuccess(false);
+      Optional<AttemptOutcome.Succeeded> success = row.toSuccess(false);
       if (success.isEmpty()) {
         onDamage.run();
       } else if (!row.hasChecksum()) {
-        withoutChecksum.accept(new Filed(index, success.get()));
+        withoutChecksum.accept(new IndexedResult(index, success.get()));
       }
       return success;
     };
@@ -115,12 +115,12 @@ public final class ResultTable {
   }
 
   /** Files results under a run, unless newer ones are there. Of equal ones, the last stays. */
-  public void save(RunId run, List<Filed> results) {
+  public void save(RunId run, List<IndexedResult> results) {
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
     // In the order of the index, each row lands next to the one before.
-    List<Filed> sorted = new ArrayList<>(results);
+    List<IndexedResult> sorted = new ArrayList<>(results);
     sorted.sort(BY_KEY);
-    for (Filed filed : sorted) {
+    for (IndexedResult filed : sorted) {
       if (filed.success().reuse().isShared()) {
         ResultRow row = ResultRow.of(filed.index(), filed.success());
         rows.add(
@@ -133,9 +133,9 @@ public final class ResultTable {
   }
 
   /** Files under a run those of its results that are there, so that they outlast their makers. */
-  public void transferTo(RunId run, List<Filed> results) {
-    for (Filed filed : results) {
-      Ending.Succeeded success = filed.success();
+  public void transferTo(RunId run, List<IndexedResult> results) {
+    for (IndexedResult filed : results) {
+      AttemptOutcome.Succeeded success = filed.success();
       if (success.reuse().isShared()) {
         sql.update(
             "UPDATE result SET run = ?1 WHERE key = ?2 AND position = ?3 AND run <> ?1",

@@ -3,9 +3,9 @@ package dev.flow.internal.store;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.Documents;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.RecordSerializer;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
@@ -25,23 +25,23 @@ import org.jspecify.annotations.Nullable;
  * A run's database as its one writer sees it. Writes gather in a transaction until {@link #commit}.
  * Each transaction first checks the epoch, which fences off a dispatcher that was replaced.
  */
-public final class RunDatabase implements Ledger, AutoCloseable {
-  private final Sql sql;
+public final class RunDatabase implements RunStateStore, AutoCloseable {
+  private final SqlConnection sql;
   private final int epoch;
-  private final AttemptHistory history;
+  private final AttemptIndexMap history;
   private final CallWriter calls = new CallWriter();
   private final AttemptWriter attempts = new AttemptWriter();
-  private final NoteWriter notes = new NoteWriter();
+  private final TelemetryWriter notes = new TelemetryWriter();
   private final EventWriter events = new EventWriter(this::storedState);
   private final List<String> untoldWarnings = new ArrayList<>();
   private CallTables written;
   private boolean inTransaction;
   private boolean hasPast;
 
-  RunDatabase(Sql sql, int epoch) {
+  RunDatabase(SqlConnection sql, int epoch) {
     this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
-    this.history = new AttemptHistory(sql);
+    this.history = new AttemptIndexMap(sql);
     this.written = CallTables.present(sql);
     sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
@@ -49,12 +49,13 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   /** Opens or creates the database for the holder of a lease. */
   public static RunDatabase open(RunFolder folder, int epoch) {
     return new RunDatabase(
-        Sql.open(folder.database(), Sql.Access.CREATE, RunTables.PATIENCE), epoch);
+        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.PATIENCE),
+        epoch);
   }
 
   /** A database in memory, for a run that is only rehearsed. */
   public static RunDatabase scratch() {
-    return new RunDatabase(Sql.scratch(), Lease.FIRST_EPOCH);
+    return new RunDatabase(SqlConnection.scratch(), Lease.FIRST_EPOCH);
   }
 
   /** Reads through this connection, which stays open. */
@@ -64,7 +65,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   /** The calls as they stood before the last {@link #begin}. */
-  public History earlier() {
+  public TaskHistory earlier() {
     return CallTables.earlier(sql);
   }
 
@@ -73,15 +74,15 @@ public final class RunDatabase implements Ledger, AutoCloseable {
     ResultFiles NONE =
         new ResultFiles() {
           @Override
-          public void readInto(Ledger ledger) {}
+          public void readInto(RunStateStore ledger) {}
 
           @Override
-          public void forEachSuccess(BiConsumer<AttemptId, Ending.Succeeded> visitor) {}
+          public void forEachSuccess(BiConsumer<AttemptId, AttemptOutcome.Succeeded> visitor) {}
         };
 
-    void readInto(Ledger ledger);
+    void readInto(RunStateStore ledger);
 
-    void forEachSuccess(BiConsumer<AttemptId, Ending.Succeeded> visitor);
+    void forEachSuccess(BiConsumer<AttemptId, AttemptOutcome.Succeeded> visitor);
   }
 
   /** Starts a run that has no result files. */
@@ -103,8 +104,8 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         now,
         plan.graph().name(),
         plan.created(),
-        Documents.write(Plan.class, plan),
-        retried ? Start.Kind.RETRY : Start.Kind.SUBMIT);
+        RecordSerializer.write(Plan.class, plan),
+        retried ? DispatcherStart.Kind.RETRY : DispatcherStart.Kind.SUBMIT);
     writeGathered();
 
     if (retried) {
@@ -120,9 +121,9 @@ public final class RunDatabase implements Ledger, AutoCloseable {
       write(
           "INSERT INTO task (name, record) VALUES (?, ?)",
           task.name(),
-          Documents.write(TaskRecord.class, TaskRecord.waiting(task.name())));
+          RecordSerializer.write(TaskRecord.class, TaskRecord.waiting(task.name())));
     }
-    events.add(Happening.ofRun(Happening.BEGUN, Map.of("retry", retried)));
+    events.add(EventData.ofRun(EventData.BEGUN, Map.of("retry", retried)));
     if (retried) {
       resultFiles.readInto(this);
       tieAttempts(plan, resultFiles);
@@ -130,7 +131,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   private void setCallsAside() {
-    KeptTable kept = new KeptTable(sql);
+    RetainedResultTable kept = new RetainedResultTable(sql);
     history.beginRetry();
     written.setAside(
         call -> {
@@ -156,17 +157,19 @@ public final class RunDatabase implements Ledger, AutoCloseable {
    * Says how a dispatcher finds the run. Once that is committed, any later one of this plan is
    * taking over.
    */
-  public Start start() {
-    Start start =
+  public DispatcherStart start() {
+    DispatcherStart start =
         sql.first(
                 "SELECT next_start, plan_epoch FROM run",
-                row -> new Start(Start.Kind.valueOf(row.getString(1)), row.getInt(2)))
+                row ->
+                    new DispatcherStart(
+                        DispatcherStart.Kind.valueOf(row.getString(1)), row.getInt(2)))
             .orElseThrow();
-    hasPast = start.kind() != Start.Kind.SUBMIT;
-    write("UPDATE run SET next_start = ?, resting = 0", Start.Kind.TAKEOVER);
+    hasPast = start.kind() != DispatcherStart.Kind.SUBMIT;
+    write("UPDATE run SET next_start = ?, resting = 0", DispatcherStart.Kind.TAKEOVER);
     if (start.isTakeover()) {
       events.resume(new EventTable(sql));
-      events.add(Happening.ofRun("resumed", Map.of()));
+      events.add(EventData.ofRun("resumed", Map.of()));
     }
     return start;
   }
@@ -175,18 +178,21 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public void save(TaskRecord task) {
     write(
         "UPDATE task SET record = ? WHERE name = ?",
-        Documents.write(TaskRecord.class, task),
+        RecordSerializer.write(TaskRecord.class, task),
         task.name());
   }
 
   @Override
-  public void save(String task, Basis basis) {
-    write("INSERT OR REPLACE INTO basis VALUES (?, ?)", task, Documents.write(Basis.class, basis));
+  public void save(String task, KeyComponents basis) {
+    write(
+        "INSERT OR REPLACE INTO basis VALUES (?, ?)",
+        task,
+        RecordSerializer.write(KeyComponents.class, basis));
   }
 
   @Override
   public void save(CallRecord call) {
-    if (call.outcome() instanceof Outcome.Stopped) {
+    if (call.outcome() instanceof CallOutcome.Stopped) {
       stop(new AttemptId(call.task(), call.index(), call.attempts()));
     }
     calls.add(call);
@@ -202,7 +208,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         .stateOfOpen(id)
         .ifPresent(
             state -> {
-              events.ended(id, Outcome.Stopped.CANCELLED);
+              events.ended(id, CallOutcome.Stopped.CANCELLED);
               if (state == State.RUNNING) {
                 attempts.reached(id, State.CANCELLED, Optional.empty(), Optional.empty());
               }
@@ -219,7 +225,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void tell(Happening what) {
+  public void tell(EventData what) {
     events.add(what);
   }
 
@@ -244,13 +250,13 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void noted(AttemptId id, News news) {
+  public void noted(AttemptId id, TelemetryUpdate news) {
     news.latest().ifPresent(latest -> notes.add(id, news.serial(), latest));
     beginTransaction();
-    for (News.Emission emission : new NoteTables(sql).save(id, news)) {
+    for (TelemetryUpdate.Emission emission : new TelemetryTables(sql).save(id, news)) {
       events.add(
-          new Happening(
-              Happening.Subject.EMITTED,
+          new EventData(
+              EventData.Subject.EMITTED,
               emission.name(),
               id.task(),
               id.index(),
@@ -260,16 +266,16 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public Notes notesOf(AttemptId id) {
+  public TelemetrySnapshot notesOf(AttemptId id) {
     if (!notes.isEmpty()) {
       beginTransaction();
       notes.writeTo(sql);
     }
-    return new NoteTables(sql).of(id);
+    return new TelemetryTables(sql).of(id);
   }
 
   @Override
-  public void started(AttemptId id, Placement placement) {
+  public void started(AttemptId id, AttemptStart placement) {
     events.started(id, placement);
     attempts.started(id, placement);
   }
@@ -284,21 +290,23 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void save(String task, int index, Standing standing) {
+  public void save(String task, int index, RetryState standing) {
     write(
         "INSERT OR REPLACE INTO standing VALUES (?, ?, ?)",
         task,
         index,
-        Documents.write(Standing.class, standing));
+        RecordSerializer.write(RetryState.class, standing));
   }
 
   @Override
-  public Map<Integer, Standing> standings(String task) {
+  public Map<Integer, RetryState> standings(String task) {
     return sql
         .list(
             "SELECT idx, record FROM standing WHERE task = ?",
             row ->
-                Map.entry(row.getInt(1), Stored.document(Standing.class, Sql.value(row, "record"))),
+                Map.entry(
+                    row.getInt(1),
+                    StoredFormats.document(RetryState.class, SqlConnection.value(row, "record"))),
             task)
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
@@ -313,7 +321,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   public Value stamped(String task, String parameter, Supplier<Value> firstLook) {
     return sql.first(
             "SELECT value FROM stamped WHERE task = ? AND parameter = ?",
-            row -> Checksummed.read(row.getBytes(1), FieldReader::value),
+            row -> ChecksummedFields.read(row.getBytes(1), FieldReader::value),
             task,
             parameter)
         .flatMap(Function.identity())
@@ -324,18 +332,19 @@ public final class RunDatabase implements Ledger, AutoCloseable {
                   "INSERT OR REPLACE INTO stamped VALUES (?, ?, ?)",
                   task,
                   parameter,
-                  Checksummed.bytesOf(new FieldWriter().value(value)));
+                  ChecksummedFields.bytesOf(new FieldWriter().value(value)));
               return value;
             });
   }
 
   @Override
-  public void used(AttemptId id, Usage soFar) {
+  public void used(AttemptId id, ResourceUsage soFar) {
     attempts.reached(id, State.RUNNING, Optional.empty(), Optional.of(soFar));
   }
 
   @Override
-  public void ended(AttemptId id, Outcome outcome, Optional<Long> logEnd, Optional<Usage> usage) {
+  public void ended(
+      AttemptId id, CallOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
     events.ended(id, outcome);
     attempts.reached(id, outcome.state(), logEnd, usage);
     if (attempts.isFull()) {
@@ -377,7 +386,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public Outcome outcomeOf(String task, int index) {
+  public CallOutcome outcomeOf(String task, int index) {
     Optional<CallRecord> unwritten = calls.find(task, index);
     return (unwritten.isPresent() ? unwritten : written.call(task, index)).orElseThrow().outcome();
   }
@@ -404,17 +413,17 @@ public final class RunDatabase implements Ledger, AutoCloseable {
   }
 
   @Override
-  public void keep(int index, Ending.Succeeded success) {
+  public void keep(int index, AttemptOutcome.Succeeded success) {
     if (success.reuse().isKept()) {
       hasPast = true;
       beginTransaction();
-      new KeptTable(sql).offer(index, success);
+      new RetainedResultTable(sql).offer(index, success);
     }
   }
 
   @Override
-  public Optional<Ending.Succeeded> kept(Digest key, int index) {
-    return hasPast ? new KeptTable(sql).find(key, index) : Optional.empty();
+  public Optional<AttemptOutcome.Succeeded> kept(Digest key, int index) {
+    return hasPast ? new RetainedResultTable(sql).find(key, index) : Optional.empty();
   }
 
   /** Ends the run. Attempts that are still open were stopped with it. */
@@ -425,7 +434,7 @@ public final class RunDatabase implements Ledger, AutoCloseable {
         sql.list(
             "UPDATE attempt SET state = 'CANCELLED' WHERE state = 'RUNNING' RETURNING task, idx, number",
             row -> new AttemptId(row.getString(1), row.getInt(2), row.getInt(3))));
-    events.add(Happening.ofRun(state));
+    events.add(EventData.ofRun(state));
     commit(now);
   }
 

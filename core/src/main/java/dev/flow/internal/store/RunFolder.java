@@ -20,8 +20,8 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** The runs in a run directory, in no order. */
   public static List<RunFolder> in(Path runDir) {
-    return Disk.list(runDir.resolve(STATE)).stream()
-        .map(root -> new RunFolder(runDir, new RunId(Disk.name(root))))
+    return FileOperations.list(runDir.resolve(STATE)).stream()
+        .map(root -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
         .filter(RunFolder::exists)
         .toList();
   }
@@ -31,7 +31,7 @@ public record RunFolder(Path runDir, RunId id) {
     return Optional.ofNullable(root.getParent())
         .filter(state -> state.endsWith(STATE))
         .map(Path::getParent)
-        .map(runDir -> new RunFolder(runDir, new RunId(Disk.name(root))))
+        .map(runDir -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
         .filter(RunFolder::exists);
   }
 
@@ -59,7 +59,7 @@ public record RunFolder(Path runDir, RunId id) {
     } catch (FileAlreadyExistsException taken) {
       return false;
     }
-    Privacy.closeToOthers(root());
+    FilePermissions.closeToOthers(root());
     for (Path folder : ownFolders()) {
       Files.createDirectory(folder);
     }
@@ -79,7 +79,7 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("settings.toml");
   }
 
-  /** What its calls have written outside their work folders; see {@link RunWrites}. */
+  /** What its calls have written outside their work folders; see {@link RunDirWrites}. */
   public Path writes() {
     return root().resolve("writes");
   }
@@ -138,7 +138,7 @@ public record RunFolder(Path runDir, RunId id) {
   }
 
   public List<RunFolder> allChildRuns() {
-    return Disk.list(childRuns()).stream().flatMap(RunFolder::begunIn).toList();
+    return FileOperations.list(childRuns()).stream().flatMap(RunFolder::begunIn).toList();
   }
 
   private static Stream<RunFolder> begunIn(Path runDir) {
@@ -157,12 +157,12 @@ public record RunFolder(Path runDir, RunId id) {
         .flatMap(RunFolder::at);
   }
 
-  /** Made on first use; see {@link Desk}. */
+  /** Made on first use; see {@link ExternalInbox}. */
   Path outside() {
     return root().resolve("outside");
   }
 
-  /** Made on first use; see {@link Bookmark}. */
+  /** Made on first use; see {@link ConsumerOffset}. */
   Path consumers() {
     return root().resolve("consumers");
   }

@@ -22,14 +22,14 @@ import java.util.stream.IntStream;
 public final class RunReader implements AutoCloseable {
   private static final int PAGE = 1000;
 
-  private final Sql sql;
+  private final SqlConnection sql;
   private final CallTables calls;
 
   private interface RunRow<T> {
     T from(ResultSet row, List<TaskRecord> tasks) throws SQLException;
   }
 
-  RunReader(Sql sql) {
+  RunReader(SqlConnection sql) {
     this.sql = sql;
     this.calls = CallTables.present(sql);
   }
@@ -45,7 +45,8 @@ public final class RunReader implements AutoCloseable {
 
   private static RunReader open(RunFolder folder, Duration patience) {
     return new RunReader(
-        RunTables.SCHEMA.viewOf(Sql.open(folder.database(), Sql.Access.EXISTING, patience)));
+        RunTables.SCHEMA.viewOf(
+            SqlConnection.open(folder.database(), SqlConnection.Access.EXISTING, patience)));
   }
 
   public static RunRecord read(RunFolder folder) {
@@ -65,17 +66,17 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** Where a run stands. Unlike {@link #read}, this does not go through its whole plan. */
-  public static RunEntry readEntry(RunFolder folder) {
+  public static RunListEntry readEntry(RunFolder folder) {
     try (RunReader reader = open(folder)) {
       return reader.entry(folder);
     }
   }
 
-  public RunEntry entry(RunFolder folder) {
+  public RunListEntry entry(RunFolder folder) {
     return readRun(
         "state, updated, workflow, created",
         (row, tasks) ->
-            new RunEntry(
+            new RunListEntry(
                 folder,
                 row.getString("workflow"),
                 stateIn(row),
@@ -89,7 +90,7 @@ public final class RunReader implements AutoCloseable {
         "state, updated, plan",
         (row, tasks) ->
             new RunRecord(
-                Stored.document(Plan.class, Sql.value(row, "plan")),
+                StoredFormats.document(Plan.class, SqlConnection.value(row, "plan")),
                 stateIn(row),
                 updatedIn(row),
                 tasks));
@@ -101,7 +102,8 @@ public final class RunReader implements AutoCloseable {
           List<TaskRecord> tasks =
               sql.list(
                   "SELECT record FROM task ORDER BY position",
-                  row -> Stored.document(TaskRecord.class, Sql.value(row, "record")));
+                  row ->
+                      StoredFormats.document(TaskRecord.class, SqlConnection.value(row, "record")));
           return sql.first("SELECT " + columns + " FROM run", row -> mapping.from(row, tasks))
               .orElseThrow(
                   () ->
@@ -135,14 +137,14 @@ public final class RunReader implements AutoCloseable {
     return new EventTable(sql);
   }
 
-  public NoteTables notes() {
-    return new NoteTables(sql);
+  public TelemetryTables notes() {
+    return new TelemetryTables(sql);
   }
 
   /** Visits one call of a task, or all in index order, whether or not they have ended. */
   public void walk(
-      Task task, TaskRecord record, Optional<Integer> index, Consumer<CallWalk.Seen> visitor) {
-    CallWalk walk = new CallWalk(sql, record, !task.isOnDemand(), visitor);
+      Task task, TaskRecord record, Optional<Integer> index, Consumer<CallScanner.Seen> visitor) {
+    CallScanner walk = new CallScanner(sql, record, !task.isOnDemand(), visitor);
     index.ifPresentOrElse(one -> walk.visit(calls, one), () -> walk.walk(calls));
   }
 
@@ -152,7 +154,7 @@ public final class RunReader implements AutoCloseable {
     forEachCall(
         task.name(),
         call -> {
-          if (call.outcome() instanceof Ending.Succeeded success) {
+          if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
             values.add(success.value());
           }
         });
@@ -167,14 +169,14 @@ public final class RunReader implements AutoCloseable {
     Map<String, Value> shared = new HashMap<>();
     calls
         .basis(task)
-        .map(Basis::shared)
+        .map(KeyComponents::shared)
         .orElse(Map.of())
         .forEach((parameter, json) -> shared.put(parameter, Value.ofJson(json)));
     return shared;
   }
 
   /** The run's present calls. */
-  public History history() {
+  public TaskHistory history() {
     return calls;
   }
 
@@ -189,18 +191,18 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** Visits the calls that succeeded, and skips any whose record is damaged. */
-  public void forEachSuccess(String task, Consumer<Filed> visitor) {
+  public void forEachSuccess(String task, Consumer<IndexedResult> visitor) {
     calls.forEachIntact(
         task,
         call -> {
-          if (call.outcome() instanceof Ending.Succeeded success) {
-            visitor.accept(new Filed(call.index(), success));
+          if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+            visitor.accept(new IndexedResult(call.index(), success));
           }
         });
   }
 
-  public AttemptHistory attemptHistory() {
-    return new AttemptHistory(sql);
+  public AttemptIndexMap attemptHistory() {
+    return new AttemptIndexMap(sql);
   }
 
   /**
@@ -209,7 +211,7 @@ public final class RunReader implements AutoCloseable {
    */
   public void forEachAttempt(
       String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
-    AttemptHistory history = attemptHistory();
+    AttemptIndexMap history = attemptHistory();
     if (!history.hasMoved(task)) {
       forEachStoredAttempt(task, firstIndex, lastIndex, visitor);
       return;
@@ -218,7 +220,7 @@ public final class RunReader implements AutoCloseable {
         .forEach(index -> attemptsOf(new CallId(task, index), history).forEach(visitor));
   }
 
-  private List<AttemptRecord> attemptsOf(CallId call, AttemptHistory history) {
+  private List<AttemptRecord> attemptsOf(CallId call, AttemptIndexMap history) {
     List<AttemptRecord> started = new ArrayList<>();
     int number = 0;
     for (AttemptId stored : history.of(call)) {
@@ -253,13 +255,13 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** Empty if no attempt at the task has started. */
-  public Optional<Peaks> peaks(String task) {
+  public Optional<PeakUsage> peaks(String task) {
     return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::peaks, task);
   }
 
   /** The first attempts at a task that have started, in order. */
   public List<AttemptRecord> attempts(String task, int most) {
-    AttemptHistory history = attemptHistory();
+    AttemptIndexMap history = attemptHistory();
     if (history.hasMoved(task)) {
       return IntStream.rangeClosed(0, history.lastIndex(task))
           .boxed()

@@ -30,26 +30,30 @@ public final class RunRemoval {
   }
 
   public static void remove(RunFolder folder) {
-    ownFiles(folder).toList().forEach(Disk::delete);
-    Disk.list(folder.batches()).stream()
-        .filter(lane -> OWN_NAME.matcher(Disk.name(lane)).matches())
-        .forEach(Disk::deleteTree);
-    Disk.deleteTree(folder.gangs());
-    Disk.deleteTree(folder.outside());
-    Disk.deleteTree(folder.consumers());
-    Disk.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
-    Disk.list(folder.code()).stream().filter(StartupFiles::isIn).forEach(Disk::deleteTree);
+    ownFiles(folder).toList().forEach(FileOperations::delete);
+    FileOperations.list(folder.batches()).stream()
+        .filter(lane -> OWN_NAME.matcher(FileOperations.name(lane)).matches())
+        .forEach(FileOperations::deleteTree);
+    FileOperations.deleteTree(folder.gangs());
+    FileOperations.deleteTree(folder.outside());
+    FileOperations.deleteTree(folder.consumers());
+    FileOperations.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
+    FileOperations.list(folder.code()).stream()
+        .filter(StartupFiles::isIn)
+        .forEach(FileOperations::deleteTree);
     folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
-    for (Path task : Disk.list(folder.work())) {
-      Disk.list(task).forEach(RunRemoval::deleteIfEmpty);
+    for (Path task : FileOperations.list(folder.work())) {
+      FileOperations.list(task).forEach(RunRemoval::deleteIfEmpty);
       deleteIfEmpty(task);
     }
     deleteIfEmpty(folder.work());
-    Disk.list(folder.childRuns()).forEach(RunRemoval::deleteIfEmpty);
+    FileOperations.list(folder.childRuns()).forEach(RunRemoval::deleteIfEmpty);
     deleteIfEmpty(folder.childRuns());
     deleteIfEmpty(folder.root());
     if (Files.isWritable(folder.sharedCode())) {
-      Disk.list(folder.sharedCode()).stream().filter(RunRemoval::isUnusedJar).forEach(Disk::delete);
+      FileOperations.list(folder.sharedCode()).stream()
+          .filter(RunRemoval::isUnusedJar)
+          .forEach(FileOperations::delete);
     }
     deleteIfEmpty(folder.sharedCode());
     deleteIfEmpty(folder.runDir().resolve(RunFolder.STATE));
@@ -81,7 +85,7 @@ public final class RunRemoval {
 
   private static boolean isUnusedJar(Path jar) {
     try {
-      return JAR_NAME.matcher(Disk.name(jar)).matches()
+      return JAR_NAME.matcher(FileOperations.name(jar)).matches()
           && Files.getAttribute(jar, "unix:nlink").equals(1);
     } catch (IOException alreadyGone) {
       return false;

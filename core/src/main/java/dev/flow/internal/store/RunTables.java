@@ -85,23 +85,26 @@ final class RunTables {
   static AttemptRecord attempt(ResultSet row) throws SQLException {
     return new AttemptRecord(
         new AttemptId(row.getString("task"), row.getInt("idx"), row.getInt("number")),
-        new Placement(
+        new AttemptStart(
             row.getString("allocation"),
             row.getString("host"),
             Instant.ofEpochMilli(row.getLong("started")),
             Duration.ofMillis(row.getLong("waited")),
             row.getLong("log_start")),
         State.valueOf(row.getString("state")),
-        Sql.optionalLong(row, "log_end"),
-        Sql.optionalLong(row, "wall").isPresent() ? Optional.of(usage(row)) : Optional.empty());
+        SqlConnection.optionalLong(row, "log_end"),
+        SqlConnection.optionalLong(row, "wall").isPresent()
+            ? Optional.of(usage(row))
+            : Optional.empty());
   }
 
-  static Peaks peaks(ResultSet row) throws SQLException {
-    return new Peaks(Duration.ofMillis(row.getLong("waited")), usage(row), row.getDouble("cpus"));
+  static PeakUsage peaks(ResultSet row) throws SQLException {
+    return new PeakUsage(
+        Duration.ofMillis(row.getLong("waited")), usage(row), row.getDouble("cpus"));
   }
 
-  private static Usage usage(ResultSet row) throws SQLException {
-    return new Usage(
+  private static ResourceUsage usage(ResultSet row) throws SQLException {
+    return new ResourceUsage(
         Duration.ofMillis(row.getLong("wall")),
         Duration.ofMillis(row.getLong("cpu")),
         row.getLong("peak"));

@@ -25,7 +25,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   /** Changes the tables, or the records in them, from one format to the next. */
   @FunctionalInterface
   interface Step {
-    void take(Sql sql);
+    void take(SqlConnection sql);
 
     /** Statements that are separated by semicolons. */
     static Step of(String statements) {
@@ -37,7 +37,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
    * Brings a database up to date, by all steps or none, and refuses one that is newer or not of
    * this kind. It is closed if this fails.
    */
-  Sql upgraded(Sql sql) {
+  SqlConnection upgraded(SqlConnection sql) {
     return sql.closingOnFailure(
         () -> {
           if (formatOf(sql) < steps.size()) {
@@ -54,7 +54,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
    * A database in the present format, for reading. An older one is closed and left as it is, since
    * the release that wrote it may still be at work on it, and a copy is migrated.
    */
-  Sql viewOf(Sql sql) {
+  SqlConnection viewOf(SqlConnection sql) {
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
       return sql.closingOnFailure(
           () -> {
@@ -63,24 +63,24 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
           });
     }
     try (sql) {
-      Sql copy = upgraded(sql.temporaryCopy());
+      SqlConnection copy = upgraded(sql.temporaryCopy());
       // What is written to it would be lost without a word.
       copy.script("PRAGMA query_only = 1");
       return copy;
     }
   }
 
-  private void addMissing(Sql sql, String database) {
+  private void addMissing(SqlConnection sql, String database) {
     missingIn(sql).forEach(addition -> sql.script(addition.statements().formatted(database)));
   }
 
-  private List<Addition> missingIn(Sql sql) {
+  private List<Addition> missingIn(SqlConnection sql) {
     List<String> tables =
         sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1));
     return additions.stream().filter(addition -> !tables.contains(addition.table())).toList();
   }
 
-  private void migrate(Sql sql) {
+  private void migrate(SqlConnection sql) {
     // Read again under the lock, since a rival may have been first.
     steps.subList(formatOf(sql), steps.size()).forEach(step -> step.take(sql));
     sql.script(
@@ -88,7 +88,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
             .formatted(applicationId, steps.size()));
   }
 
-  private int formatOf(Sql sql) {
+  private int formatOf(SqlConnection sql) {
     record Header(int application, int format, int tables) {}
     Header header =
         sql.first(
@@ -100,7 +100,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
     if (header.tables() > 0 && header.application() != applicationId) {
       throw new StoreException("cannot use %s: it is some other database.".formatted(sql.name()));
     }
-    Stored.requireKnown(sql.name(), header.format(), steps.size());
+    StoredFormats.requireKnown(sql.name(), header.format(), steps.size());
     return header.format();
   }
 }

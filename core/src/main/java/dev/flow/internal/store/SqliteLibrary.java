@@ -36,7 +36,7 @@ public final class SqliteLibrary {
     Optional.ofNullable(SQLiteJDBCLoader.class.getResource(resource))
         .ifPresent(
             library ->
-                Disk.publish(
+                FileOperations.publish(
                     file,
                     out -> {
                       try (InputStream in = library.openStream()) {
@@ -57,7 +57,7 @@ public final class SqliteLibrary {
           System.mapLibraryName(
               "sqlitejdbc-" + SQLiteJDBCLoader.getVersion() + "-" + System.getProperty("os.arch"));
       if (Files.notExists(folder.resolve(name))) {
-        Disk.createFolders(folder);
+        FileOperations.createFolders(folder);
         unpack(folder.resolve(name));
       }
       System.setProperty(FOLDER_PROPERTY, folder.toString());
@@ -77,7 +77,7 @@ public final class SqliteLibrary {
     } catch (IOException unwritable) {
       return false;
     } finally {
-      Disk.discardTree(probe.toPath());
+      FileOperations.discardTree(probe.toPath());
     }
   }
 }

@@ -34,7 +34,7 @@ public record StartupFiles(Path folder) {
   }
 
   static boolean isIn(Path folder) {
-    return Disk.name(folder).endsWith(SUFFIX);
+    return FileOperations.name(folder).endsWith(SUFFIX);
   }
 
   /** Links the files beside a link to Flow's first jar, so that they outlast the installation. */
@@ -44,13 +44,13 @@ public record StartupFiles(Path folder) {
     try {
       if (Files.notExists(target)) {
         Files.createDirectory(draft);
-        for (Path file : Disk.list(folder)) {
+        for (Path file : FileOperations.list(folder)) {
           Files.createLink(draft.resolve(file.getFileName()), file);
         }
         Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
       }
     } catch (IOException cannotLink) {
-      Disk.deleteTree(draft);
+      FileOperations.deleteTree(draft);
     }
   }
 
@@ -79,9 +79,9 @@ public record StartupFiles(Path folder) {
   public void writeJarNames() {
     Properties names = new Properties();
     for (Path jar : ClassPaths.expand(ClassPaths.ofFlow())) {
-      names.setProperty(jar.toString(), Snapshot.preview(List.of(jar)).get(0));
+      names.setProperty(jar.toString(), CodeSnapshot.preview(List.of(jar)).get(0));
     }
-    Disk.publish(jarNames(), out -> names.store(out, null));
+    FileOperations.publish(jarNames(), out -> names.store(out, null));
   }
 
   /** By their paths. */

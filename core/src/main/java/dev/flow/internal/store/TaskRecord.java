@@ -16,7 +16,7 @@ import java.util.Optional;
 public record TaskRecord(
     String name,
     State state,
-    Counts counts,
+    CallCounts counts,
     Map<String, Integer> reasons,
     Optional<String> delay,
     Optional<String> error,
@@ -25,8 +25,8 @@ public record TaskRecord(
   public record Glimpse(
       int index,
       boolean hasEnded,
-      Optional<Notes.Progress> progress,
-      List<Notes.Reading> metrics) {}
+      Optional<TelemetrySnapshot.Progress> progress,
+      List<TelemetrySnapshot.Reading> metrics) {}
 
   /** The calls of an on-demand task that were put under one name. */
   public record Group(int total, int succeeded, int failed) {
@@ -39,7 +39,7 @@ public record TaskRecord(
     return new TaskRecord(
         name,
         State.WAITING,
-        Counts.NONE,
+        CallCounts.NONE,
         Map.of(),
         Optional.empty(),
         Optional.empty(),

@@ -11,7 +11,7 @@ public final class CsvCells {
 
   /** A text, which is never taken for a formula. */
   public static String ofText(String text) {
-    String guarded = text.isEmpty() ? text : Formulas.guard(text);
+    String guarded = text.isEmpty() ? text : FormulaEscaping.guard(text);
     return text.isEmpty() || needsQuotes(guarded) ? quote(guarded) : guarded;
   }
 

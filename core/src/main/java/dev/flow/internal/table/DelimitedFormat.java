@@ -32,7 +32,7 @@ final class DelimitedFormat implements TableFormat {
 
   @Override
   public Rows read(Path file, List<Column> columns) throws IOException {
-    return new SheetRows(file, columns, Header.find(file, delimiter, columns));
+    return new SheetRows(file, columns, SheetHeader.find(file, delimiter, columns));
   }
 
   @Override
@@ -62,7 +62,7 @@ final class DelimitedFormat implements TableFormat {
     if (text == null || (text.isEmpty() && !column.optional())) {
       return "";
     }
-    String guarded = Columns.isNumber(column) ? text : Formulas.guard(text);
+    String guarded = ColumnTypes.isNumber(column) ? text : FormulaEscaping.guard(text);
     // A cell that is a column's name is quoted, or its row could be taken for the header again.
     boolean plain =
         !CsvCells.needsQuotes(guarded) && !names.contains(guarded.toLowerCase(Locale.ROOT));

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.flow.FlowException;
-import dev.flow.internal.text.JsonText;
+import dev.flow.internal.text.LenientJson;
 import dev.flow.spi.TableFormat;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -27,13 +27,13 @@ final class JsonLinesFormat implements TableFormat {
 
   @Override
   public Rows read(Path file, List<Column> columns) throws IOException {
-    return new Lines(file, columns, JsonText.parser(Compression.reader(file)));
+    return new Lines(file, columns, LenientJson.parser(Compression.reader(file)));
   }
 
   @Override
   public void write(Path file, List<Column> columns, Iterator<List<@Nullable String>> rows)
       throws IOException {
-    try (JsonGenerator out = JsonText.generator(Compression.writer(file))) {
+    try (JsonGenerator out = LenientJson.generator(Compression.writer(file))) {
       while (rows.hasNext()) {
         Iterator<@Nullable String> cells = rows.next().iterator();
         out.writeStartObject();
@@ -53,8 +53,8 @@ final class JsonLinesFormat implements TableFormat {
   }
 
   private static boolean isJson(Column column, String text) {
-    return Columns.isNested(column)
-        || ((Columns.isNumber(column) || Columns.classOf(column) == Boolean.class)
+    return ColumnTypes.isNested(column)
+        || ((ColumnTypes.isNumber(column) || ColumnTypes.classOf(column) == Boolean.class)
             && BARE.matcher(text).matches());
   }
 
@@ -77,7 +77,7 @@ final class JsonLinesFormat implements TableFormat {
       try {
         return in.nextToken() == null ? Optional.empty() : Optional.of(row());
       } catch (JsonProcessingException e) {
-        throw JsonText.malformed(file, e);
+        throw LenientJson.malformed(file, e);
       }
     }
 
@@ -95,10 +95,10 @@ final class JsonLinesFormat implements TableFormat {
         texts.add(
             token == JsonToken.VALUE_NULL
                 ? null
-                : token.isScalarValue() ? in.getText() : JsonText.compact(in));
+                : token.isScalarValue() ? in.getText() : LenientJson.compact(in));
       }
       if (!names.equals(lastNames) || positions.isEmpty()) {
-        positions = Columns.locate(columns, names, file + ": " + place(0));
+        positions = ColumnTypes.locate(columns, names, file + ": " + place(0));
         lastNames = names;
       }
       List<@Nullable String> cells = new ArrayList<>();

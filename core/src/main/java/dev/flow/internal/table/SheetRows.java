@@ -3,8 +3,8 @@ package dev.flow.internal.table;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
-import dev.flow.internal.text.DateSpelling;
-import dev.flow.internal.text.Folding;
+import dev.flow.internal.text.DateNormalizer;
+import dev.flow.internal.text.NameNormalizer;
 import dev.flow.internal.text.TextFile;
 import dev.flow.spi.TableFormat;
 import dev.flow.spi.ValueType;
@@ -30,19 +30,19 @@ final class SheetRows implements TableFormat.Rows {
 
   private final Path file;
   private final List<TableFormat.Column> columns;
-  private final Header header;
+  private final SheetHeader header;
   private final List<Optional<Integer>> positions;
   private final List<UnaryOperator<String>> spellings = new ArrayList<>();
   private final Set<String> ownNames = new HashSet<>();
   private final CellReader reader;
   private List<CellReader.Cell> row = List.of();
 
-  SheetRows(Path file, List<TableFormat.Column> columns, Header header) throws IOException {
+  SheetRows(Path file, List<TableFormat.Column> columns, SheetHeader header) throws IOException {
     this.file = file;
     this.columns = columns;
     this.header = header;
     this.positions =
-        Columns.locate(columns, header.names(), "%s: line %d".formatted(file, header.line()));
+        ColumnTypes.locate(columns, header.names(), "%s: line %d".formatted(file, header.line()));
     if (positions.stream().allMatch(Optional::isEmpty)) {
       throw new FlowException(
           "%s: no line names any of the columns: %s. Put their names above the rows."
@@ -103,7 +103,7 @@ final class SheetRows implements TableFormat.Rows {
           "the row ends before this column. Add the cells that it lacks");
     }
     String text = row.get(position.get()).text();
-    boolean isText = Columns.classOf(column) == String.class;
+    boolean isText = ColumnTypes.classOf(column) == String.class;
     if (text.isEmpty()) {
       return !column.optional() && (isText || column.type() instanceof ValueType.Sequence)
           ? ""
@@ -111,25 +111,25 @@ final class SheetRows implements TableFormat.Rows {
     }
     return column.optional() && meansNothing(column, text)
         ? null
-        : spellings.get(index).apply(Formulas.unguard(text));
+        : spellings.get(index).apply(FormulaEscaping.unguard(text));
   }
 
   /** Not where it could be a value: NA is Namibia. */
   private static boolean meansNothing(TableFormat.Column column, String text) {
     return NOTHING.contains(text.toLowerCase(Locale.ROOT))
-        && Columns.classOf(column) != String.class
-        && Columns.classOf(column) != Character.class
+        && ColumnTypes.classOf(column) != String.class
+        && ColumnTypes.classOf(column) != Character.class
         && !(column.type() instanceof ValueType.EnumOf<?> constants
-            && Folding.match(text, constants.names()).isPresent());
+            && NameNormalizer.match(text, constants.names()).isPresent());
   }
 
   private UnaryOperator<String> spellingOf(TableFormat.Column column, int position) {
-    if (Columns.isNumber(column)) {
-      return new NumberSpelling(
-          Columns.isWhole(column), header.delimiter(), () -> textsAt(position));
+    if (ColumnTypes.isNumber(column)) {
+      return new NumberNormalizer(
+          ColumnTypes.isWhole(column), header.delimiter(), () -> textsAt(position));
     }
-    return DateSpelling.knows(Columns.classOf(column))
-        ? new DateSpelling(Columns.classOf(column), () -> textsAt(position))
+    return DateNormalizer.knows(ColumnTypes.classOf(column))
+        ? new DateNormalizer(ColumnTypes.classOf(column), () -> textsAt(position))
         : UnaryOperator.identity();
   }
 
@@ -187,12 +187,12 @@ final class SheetRows implements TableFormat.Rows {
     }
     boolean same =
         cells.stream()
-            .map(cell -> Folding.fold(cell.text()))
+            .map(cell -> NameNormalizer.fold(cell.text()))
             .toList()
-            .equals(header.names().stream().map(Folding::fold).toList());
+            .equals(header.names().stream().map(NameNormalizer::fold).toList());
     // One cell that is a column's name is more likely data.
     if (!same && namesFound > 1) {
-      throw Header.twoHeaders(file, header.line(), cells.get(0).line());
+      throw SheetHeader.twoHeaders(file, header.line(), cells.get(0).line());
     }
     return same;
   }

@@ -40,11 +40,11 @@ public final class JsonObjects {
   /** The same with every text changed. */
   public static String of(Object value, UnaryOperator<String> change) {
     StringWriter text = new StringWriter();
-    try (JsonGenerator out = JsonText.generator(text)) {
+    try (JsonGenerator out = LenientJson.generator(text)) {
       write(out, value, change);
     } catch (IOException e) {
       throw new IllegalArgumentException(
-          "it cannot be written as JSON: " + JsonText.complaint(e), e);
+          "it cannot be written as JSON: " + LenientJson.complaint(e), e);
     }
     return text.toString();
   }
@@ -84,13 +84,13 @@ public final class JsonObjects {
    * @throws IllegalArgumentException if it is not one
    */
   public static Map<String, Object> members(String json) {
-    try (JsonParser in = JsonText.parser(new StringReader(json))) {
+    try (JsonParser in = LenientJson.parser(new StringReader(json))) {
       if (in.nextToken() != JsonToken.START_OBJECT) {
         throw new IllegalArgumentException("it is not a JSON object");
       }
       return members(in);
     } catch (IOException e) {
-      throw new IllegalArgumentException("it is not valid JSON: " + JsonText.complaint(e), e);
+      throw new IllegalArgumentException("it is not valid JSON: " + LenientJson.complaint(e), e);
     }
   }
 

@@ -52,7 +52,9 @@ public final class TextFile {
       in.reset();
       BufferedReader text =
           new BufferedReader(
-              wide.isPresent() ? new InputStreamReader(in, wide.get()) : new MixedReader(in));
+              wide.isPresent()
+                  ? new InputStreamReader(in, wide.get())
+                  : new Utf8FallbackReader(in));
       do {
         text.mark(1);
       } while (text.read() == BYTE_ORDER_MARK);

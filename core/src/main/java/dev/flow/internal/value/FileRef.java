@@ -40,7 +40,7 @@ public record FileRef(String name, Optional<Stamp> stamp) {
   }
 
   public Value toValue() {
-    return Tag.PATH.wrap(content());
+    return JsonTag.PATH.wrap(content());
   }
 
   static FileRef of(Value content) {

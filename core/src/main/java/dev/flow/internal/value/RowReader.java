@@ -1,7 +1,7 @@
 package dev.flow.internal.value;
 
 import dev.flow.FlowException;
-import dev.flow.internal.text.JsonText;
+import dev.flow.internal.text.LenientJson;
 import dev.flow.internal.text.TextFile;
 import dev.flow.spi.TableFormat;
 import dev.flow.spi.ValueType;
@@ -20,7 +20,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
   private final List<TableFormat.Column> columns;
   private final List<Value> names;
   private final TableFormat.Rows rows;
-  private final PlainValues plain;
+  private final PlainValueParser plain;
   private boolean closed;
 
   RowReader(Path file, List<TableFormat.Column> columns, TableFormat.Rows rows) {
@@ -29,7 +29,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     this.columns = columns;
     this.names = columns.stream().map(column -> Value.ofText(column.name())).toList();
     this.rows = rows;
-    this.plain = new PlainValues(file.resolveSibling(""));
+    this.plain = new PlainValueParser(file.resolveSibling(""));
   }
 
   @Override
@@ -92,7 +92,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     }
     // Bytes are one JSON string.
     return column.type() instanceof ValueType.ArrayOf && text.startsWith("\"")
-        ? plain.ofJson(column.type(), Value.ofJson(JsonText.compact(text)))
+        ? plain.ofJson(column.type(), Value.ofJson(LenientJson.compact(text)))
         : plain.ofText(column.type(), text);
   }
 }

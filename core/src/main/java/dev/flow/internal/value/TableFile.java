@@ -28,7 +28,7 @@ public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean c
   public static <R extends Record> Table<R> write(
       Path file, Class<R> type, Iterator<? extends R> rows) {
     ValueType<R> row = rowOf(type);
-    Tables.write(
+    TableValues.write(
         file.toAbsolutePath(),
         row,
         StreamSupport.stream(Spliterators.spliteratorUnknownSize(rows, Spliterator.ORDERED), false)
@@ -38,7 +38,7 @@ public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean c
 
   private static <R extends Record> ValueType<R> rowOf(Class<R> type) {
     ValueType<R> row = ReflectedTypes.of(type);
-    RowShapes.problemWith(row)
+    RowTypeCodec.problemWith(row)
         .ifPresent(
             problem -> {
               throw new FlowException(
@@ -49,7 +49,7 @@ public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean c
 
   @Override
   public Stream<R> rows() {
-    return Tables.rows(file, row).map(value -> requireNonNull(ValueReader.read(row, value)));
+    return TableValues.rows(file, row).map(value -> requireNonNull(ValueReader.read(row, value)));
   }
 
   @Override

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A value as compact JSON that describes itself, so that the dispatcher can split, join and hash it
- * without the workflow's classes. What plain JSON cannot say is wrapped in a {@link Tag}.
+ * without the workflow's classes. What plain JSON cannot say is wrapped in a {@link JsonTag}.
  */
 public final class Value {
   public static final Value NULL = ofJson("null");
@@ -33,7 +33,7 @@ public final class Value {
   }
 
   public static Value ofText(String text) {
-    return Json.write(out -> out.writeString(text));
+    return JsonStreams.write(out -> out.writeString(text));
   }
 
   public static Value listOf(Iterable<Value> elements) {
@@ -50,7 +50,7 @@ public final class Value {
 
   /** Marks an element with the position of the task that it came from. */
   public Value fromSource(int position) {
-    return Tag.FROM.wrap(listOf(List.of(ofJson(Integer.toString(position)), this)));
+    return JsonTag.FROM.wrap(listOf(List.of(ofJson(Integer.toString(position)), this)));
   }
 
   /** The stored form itself, which callers must not change. */
@@ -84,12 +84,12 @@ public final class Value {
   }
 
   String text() {
-    return Json.read(this, JsonParser::getText);
+    return JsonStreams.read(this, JsonParser::getText);
   }
 
   /** The elements of a list. Each is cut out only when it is asked for. */
   public List<Value> elements() {
-    return new Parts(json);
+    return new JsonSplitter(json);
   }
 
   /** A component of a record; empty if the record is null. */
@@ -102,7 +102,7 @@ public final class Value {
   }
 
   List<Member> members() {
-    List<Value> parts = new Parts(json);
+    List<Value> parts = new JsonSplitter(json);
     List<Member> members = new ArrayList<>();
     for (int i = 0; i < parts.size(); i += 2) {
       members.add(new Member(parts.get(i), parts.get(i + 1)));

@@ -33,15 +33,16 @@ public final class ValueReader {
     // Setting a parser up costs many times what reading a number does.
     if (type instanceof ValueType.Scalar<?> scalar
         && value.isNumber()
-        && Scalars.isBare(scalar.type())) {
-      return (T) Scalars.kind(scalar.type()).parser().apply(value.toString());
+        && ScalarTypes.isBare(scalar.type())) {
+      return (T) ScalarTypes.kind(scalar.type()).parser().apply(value.toString());
     }
-    return (T) Json.read(value, in -> Optional.ofNullable(EXACT.read(type, in))).orElse(null);
+    return (T)
+        JsonStreams.read(value, in -> Optional.ofNullable(EXACT.read(type, in))).orElse(null);
   }
 
-  /** For {@link Documents}, whose records may have gained or lost components since. */
+  /** For {@link RecordSerializer}, whose records may have gained or lost components since. */
   static @Nullable Object readByName(ValueType<?> type, Value value) {
-    return Json.read(value, in -> Optional.ofNullable(BY_NAME.read(type, in))).orElse(null);
+    return JsonStreams.read(value, in -> Optional.ofNullable(BY_NAME.read(type, in))).orElse(null);
   }
 
   /** Reads from the current token up to the value's last one. */
@@ -53,7 +54,7 @@ public final class ValueReader {
     } else if (type instanceof ValueType.Scalar<?> scalar) {
       return scalar.type() == Path.class
           ? readPath(in)
-          : Scalars.kind(scalar.type()).parser().apply(in.getText());
+          : ScalarTypes.kind(scalar.type()).parser().apply(in.getText());
     } else if (type instanceof ValueType.EnumOf<?> constants) {
       return constants.constant().apply(in.getText());
     } else if (type instanceof ValueType.RecordOf<?> record) {
@@ -61,9 +62,9 @@ public final class ValueReader {
     } else if (type instanceof ValueType.ListOf<?> list) {
       return readList(list.element(), in);
     } else if (type instanceof ValueType.SetOf<?> set) {
-      Tag.enter(in);
+      JsonTag.enter(in);
       Set<@Nullable Object> elements = new LinkedHashSet<>(readList(set.element(), in));
-      Tag.leave(in);
+      JsonTag.leave(in);
       return elements;
     } else if (type instanceof ValueType.MapOf<?, ?> map) {
       return readMap(map, in);
@@ -74,7 +75,7 @@ public final class ValueReader {
     } else if (type instanceof ValueType.OneOf<?> oneOf) {
       return readOneOf(oneOf, in);
     } else if (type instanceof ValueType.Described<?> described) {
-      return DescribedValues.read(described, in);
+      return JacksonValues.read(described, in);
     }
     throw new AssertionError(type);
   }
@@ -85,24 +86,24 @@ public final class ValueReader {
   }
 
   private static Path readPath(JsonParser in) throws IOException {
-    Tag.enter(in);
+    JsonTag.enter(in);
     Path path = Path.of(in.nextTextValue());
     while (in.nextToken() != JsonToken.END_ARRAY) {
       in.skipChildren();
     }
-    Tag.leave(in);
+    JsonTag.leave(in);
     return path;
   }
 
   private static <R extends Record> Table<R> readTable(ValueType.TableOf<R> type, JsonParser in)
       throws IOException {
-    Tag.enter(in);
+    JsonTag.enter(in);
     in.nextToken();
     Path file = readPath(in);
     while (in.nextToken() != JsonToken.END_ARRAY) {
       in.skipChildren();
     }
-    Tag.leave(in);
+    JsonTag.leave(in);
     return new TableFile<>(file, type.row(), true);
   }
 
@@ -116,12 +117,12 @@ public final class ValueReader {
 
   private Object readMap(ValueType.MapOf<?, ?> type, JsonParser in) throws IOException {
     Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
-    Tag.enter(in);
+    JsonTag.enter(in);
     while (in.nextToken() != JsonToken.END_ARRAY) {
       map.put(next(type.key(), in), next(type.value(), in));
       in.nextToken();
     }
-    Tag.leave(in);
+    JsonTag.leave(in);
     return map;
   }
 
@@ -139,11 +140,11 @@ public final class ValueReader {
   }
 
   private @Nullable Object readOneOf(ValueType.OneOf<?> type, JsonParser in) throws IOException {
-    Tag.enter(in);
+    JsonTag.enter(in);
     in.nextToken();
     Object element = next(type.sources().get(in.getIntValue()), in);
     in.nextToken();
-    Tag.leave(in);
+    JsonTag.leave(in);
     return element;
   }
 
@@ -195,7 +196,9 @@ public final class ValueReader {
     for (Map.Entry<String, ValueType<?>> component : types.entrySet()) {
       Object value = stored.get(component.getKey());
       fields.add(
-          value == null ? Documents.absent(component.getKey(), component.getValue()) : value);
+          value == null
+              ? RecordSerializer.absent(component.getKey(), component.getValue())
+              : value);
     }
     return fields;
   }

@@ -41,7 +41,7 @@ public final class ValueWriter {
   }
 
   public ValueWriter(long maxBytes, int maxDepth) {
-    this.factory = Json.factory(maxDepth);
+    this.factory = JsonStreams.factory(maxDepth);
     this.maxBytes = maxBytes;
   }
 
@@ -49,7 +49,7 @@ public final class ValueWriter {
     // Setting a generator up costs many times what writing a number does.
     if (type instanceof ValueType.Scalar<?> scalar
         && value != null
-        && Scalars.isBare(scalar.type(), value)) {
+        && ScalarTypes.isBare(scalar.type(), value)) {
       Value bare = Value.ofJson(value.toString());
       if (bare.size() > maxBytes) {
         throw new TooLarge(false);
@@ -84,7 +84,7 @@ public final class ValueWriter {
       if (value instanceof Path path) {
         writePath(path.toString(), out);
       } else {
-        Scalars.write(scalar.type(), value, out);
+        ScalarTypes.write(scalar.type(), value, out);
       }
     } else if (type instanceof ValueType.EnumOf) {
       out.writeString(((Enum<?>) value).name());
@@ -95,9 +95,9 @@ public final class ValueWriter {
       writeAll(list.element(), (List<?>) value, out);
       out.writeEndArray();
     } else if (type instanceof ValueType.SetOf<?> set) {
-      Tag.SET.open(out);
+      JsonTag.SET.open(out);
       writeAll(set.element(), (Set<?>) value, out);
-      Tag.close(out);
+      JsonTag.close(out);
     } else if (type instanceof ValueType.MapOf<?, ?> map) {
       writeMap(map, (Map<?, ?>) value, out);
     } else if (type instanceof ValueType.ArrayOf<?> array) {
@@ -107,19 +107,19 @@ public final class ValueWriter {
     } else if (type instanceof ValueType.TableOf<?> table) {
       boolean checked = value instanceof TableFile<?> known && known.checked();
       out.writeRawValue(
-          Tables.valueOf(((Table<?>) value).file().toAbsolutePath(), table.row(), !checked)
+          TableValues.valueOf(((Table<?>) value).file().toAbsolutePath(), table.row(), !checked)
               .toString());
     } else if (type instanceof ValueType.Described<?> described) {
-      DescribedValues.write(described, value, out);
+      JacksonValues.write(described, value, out);
     } else {
       throw new AssertionError("only the wiring makes a " + type);
     }
   }
 
   static void writePath(String name, JsonGenerator out) throws IOException {
-    Tag.PATH.open(out);
+    JsonTag.PATH.open(out);
     out.writeString(name);
-    Tag.close(out);
+    JsonTag.close(out);
   }
 
   private static void writeAll(ValueType<?> type, Collection<?> values, JsonGenerator out)
@@ -143,14 +143,14 @@ public final class ValueWriter {
 
   private static void writeMap(ValueType.MapOf<?, ?> type, Map<?, ?> map, JsonGenerator out)
       throws IOException {
-    Tag.MAP.open(out);
+    JsonTag.MAP.open(out);
     for (Map.Entry<?, ?> entry : map.entrySet()) {
       out.writeStartArray();
       write(type.key(), entry.getKey(), out);
       write(type.value(), entry.getValue(), out);
       out.writeEndArray();
     }
-    Tag.close(out);
+    JsonTag.close(out);
   }
 
   private static void writeArray(ValueType.ArrayOf<?> type, Object array, JsonGenerator out)

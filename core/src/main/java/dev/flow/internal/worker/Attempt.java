@@ -2,8 +2,8 @@ package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Conditions;
-import dev.flow.internal.store.TryOrigin;
+import dev.flow.internal.store.ResumeState;
+import dev.flow.internal.store.ReuseConditions;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;
@@ -27,8 +27,8 @@ public record Attempt(
     Resources resources,
     Instant queued,
     Optional<Value> candidate,
-    Lineage lineage,
-    Conditions conditions,
+    CallAncestry lineage,
+    ReuseConditions conditions,
     int numberOffset) {
   /** The bytes of its own values. */
   public long size() {
@@ -55,6 +55,6 @@ public record Attempt(
 
   /** The attempt that began this try at the call. */
   int origin() {
-    return lineage.origin().map(TryOrigin::attempt).orElse(id.number());
+    return lineage.origin().map(ResumeState::attempt).orElse(id.number());
   }
 }

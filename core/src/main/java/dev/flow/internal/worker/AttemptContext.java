@@ -12,7 +12,7 @@ import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
 import dev.flow.internal.store.Continuation;
-import dev.flow.internal.store.Notes;
+import dev.flow.internal.store.TelemetrySnapshot;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.net.URI;
@@ -27,16 +27,17 @@ import org.jspecify.annotations.Nullable;
 /** The context of one attempt. A task may use it from several threads. */
 final class AttemptContext implements Context {
   private final Attempt attempt;
-  private final Arguments arguments;
-  private final Watchdog watchdog;
-  private final WorkerScope scope;
+  private final CallArguments arguments;
+  private final AttemptWatchdog watchdog;
+  private final WorkerContext scope;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
-  private @Nullable Children children;
-  private @Nullable Voice voice;
+  private @Nullable AttemptChildren children;
+  private @Nullable Telemetry voice;
   private volatile boolean stopsRecurring;
 
-  AttemptContext(Attempt attempt, Arguments arguments, Watchdog watchdog, WorkerScope scope) {
+  AttemptContext(
+      Attempt attempt, CallArguments arguments, AttemptWatchdog watchdog, WorkerContext scope) {
     this.attempt = attempt;
     this.arguments = arguments;
     this.watchdog = watchdog;
@@ -60,25 +61,25 @@ final class AttemptContext implements Context {
   }
 
   /** Empty if the task has had no use for any. */
-  synchronized Optional<Children> childrenIfAny() {
+  synchronized Optional<AttemptChildren> childrenIfAny() {
     return Optional.ofNullable(children);
   }
 
-  synchronized Children children() {
+  synchronized AttemptChildren children() {
     if (children == null) {
-      children = new Children(attempt, arguments, watchdog, scope);
+      children = new AttemptChildren(attempt, arguments, watchdog, scope);
     }
     return children;
   }
 
   /** What it has said about itself that stays with its result. */
-  synchronized Notes notes() {
-    return voice == null ? Notes.NONE : voice.lasting();
+  synchronized TelemetrySnapshot notes() {
+    return voice == null ? TelemetrySnapshot.NONE : voice.lasting();
   }
 
-  private synchronized Voice voice() {
+  private synchronized Telemetry voice() {
     if (voice == null) {
-      voice = new Voice(attempt, scope);
+      voice = new Telemetry(attempt, scope);
     }
     return voice;
   }
@@ -158,7 +159,7 @@ final class AttemptContext implements Context {
 
   @Override
   public <T> Iterable<T> progress(Collection<T> elements) {
-    return () -> new Counting<>(elements, this);
+    return () -> new ProgressIterator<>(elements, this);
   }
 
   @Override
@@ -211,7 +212,7 @@ final class AttemptContext implements Context {
 
   @Override
   public void suspend(Duration pause) {
-    throw children().suspend(new Continuation.Rest(Errands.bounded(pause), false));
+    throw children().suspend(new Continuation.Rest(ChildRequestFactory.bounded(pause), false));
   }
 
   @Override

@@ -1,12 +1,12 @@
 package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
-import dev.flow.internal.cache.CallFiles;
-import dev.flow.internal.graph.Tasks;
+import dev.flow.internal.cache.CallFileWatcher;
+import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.settings.GangSize;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.ValueReader;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
@@ -29,15 +29,15 @@ final class AttemptRunner {
   // Given up when memory runs out, so that a task which filled the heap for good can be reported.
   private final AtomicReference<byte @Nullable []> reserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
-  private final Assignment assignment;
-  private final Seat seat;
+  private final WorkerConfig assignment;
+  private final GangRank seat;
   private final Definition definition;
   private final Graph graph;
-  private final Reporter reporter;
+  private final AttemptReporter reporter;
   private final ScheduledExecutorService timer;
 
-  private final Console console = new Console();
-  private final WorkerScope scope;
+  private final StandardStreams console = new StandardStreams();
+  private final WorkerContext scope;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
@@ -50,36 +50,37 @@ final class AttemptRunner {
     UNFIT
   }
 
-  private record Prepared(TaskCode<?> code, Arguments arguments) {}
+  private record Prepared(TaskCode<?> code, CallArguments arguments) {}
 
   AttemptRunner(
-      Assignment assignment,
-      Seat seat,
-      Reporter reporter,
-      Line line,
+      WorkerConfig assignment,
+      GangRank seat,
+      AttemptReporter reporter,
+      ReplyChannel line,
       ScheduledExecutorService timer) {
     this.seat = seat;
     this.assignment = assignment;
     this.definition =
-        Definitions.load(assignment.definition(), AttemptRunner.class.getClassLoader());
+        DefinitionLoader.load(assignment.definition(), AttemptRunner.class.getClassLoader());
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
-    this.scope = new WorkerScope(assignment, seat, reporter, line, new Callees(definition, graph));
+    this.scope =
+        new WorkerContext(assignment, seat, reporter, line, new CalleeResolver(definition, graph));
     console.reset();
   }
 
-  WorkerScope scope() {
+  WorkerContext scope() {
     return scope;
   }
 
   Aftermath run(Attempt attempt) {
     reporter.start(attempt);
     if (scope.line().isWithdrawn(attempt.id())) {
-      reporter.end(Failures.WITHDRAWN);
+      reporter.end(AttemptFailures.WITHDRAWN);
       return Aftermath.FIT;
     }
-    Ending ending;
+    AttemptOutcome ending;
     Aftermath aftermath = Aftermath.FIT;
     try {
       Prepared task = prepare(attempt);
@@ -88,8 +89,8 @@ final class AttemptRunner {
       if (thrown instanceof OutOfMemoryError) {
         reserve.set(null);
       }
-      ending = Failures.thrown(thrown, attempt.resources());
-      console.print(thrown, Secrets.of(attempt.resources()));
+      ending = AttemptFailures.thrown(thrown, attempt.resources());
+      console.print(thrown, SecretValues.of(attempt.resources()));
       aftermath = aftermathOf(thrown);
     }
     console.reset();
@@ -112,9 +113,9 @@ final class AttemptRunner {
     TaskSetup setup = attempt.setup();
     Prepared task = tasks.get(setup.task());
     if (task == null) {
-      Secrets.of(attempt.resources()).requirePresent();
-      Task declared = graph.task(Tasks.declaredName(setup.task()));
-      task = new Prepared(definition.code(declared.name()), new Arguments(declared, setup));
+      SecretValues.of(attempt.resources()).requirePresent();
+      Task declared = graph.task(TaskVariants.declaredName(setup.task()));
+      task = new Prepared(definition.code(declared.name()), new CallArguments(declared, setup));
       makeOwnFolder(declared);
       tasks.put(setup.task(), task);
     }
@@ -124,16 +125,17 @@ final class AttemptRunner {
   private void makeOwnFolder(Task task) {
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromRunDir dir && !dir.folder().isEmpty()) {
-        Disk.createFolders(assignment.folder().runDir().resolve(dir.folder()));
+        FileOperations.createFolders(assignment.folder().runDir().resolve(dir.folder()));
       }
     }
   }
 
-  private <T> Ending call(Attempt attempt, TaskCode<T> code, Arguments arguments) throws Throwable {
+  private <T> AttemptOutcome call(Attempt attempt, TaskCode<T> code, CallArguments arguments)
+      throws Throwable {
 
-    try (Watchdog watchdog = new Watchdog(attempt, reporter, timer)) {
-      CallFiles files =
-          new CallFiles(scope.stamps(), attempt.id().task(), arguments.files(attempt));
+    try (AttemptWatchdog watchdog = new AttemptWatchdog(attempt, reporter, timer)) {
+      CallFileWatcher files =
+          new CallFileWatcher(scope.stamps(), attempt.id().task(), arguments.files(attempt));
       Optional<GangSize> toLead =
           seat.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (toLead.isEmpty()) {
@@ -143,8 +145,8 @@ final class AttemptRunner {
           && code.verifier()
               .orElseThrow()
               .accepts(ValueReader.read(code.returns(), attempt.candidate().get()))) {
-        return new Ending.Succeeded(
-            attempt.key(), attempt.candidate().get(), Reuse.NEVER, false, MillisClock.now());
+        return new AttemptOutcome.Succeeded(
+            attempt.key(), attempt.candidate().get(), ReuseScope.NEVER, false, MillisClock.now());
       }
       if (toLead.isPresent()) {
         return lead(attempt, toLead.get());
@@ -163,14 +165,15 @@ final class AttemptRunner {
       Thread.interrupted();
       // Before the result's files are stamped.
       scope.once().flushAll();
-      return new Conclusion(attempt, arguments.task(), context, scope)
+      return new ReturnValueHandler(attempt, arguments.task(), context, scope)
           .of(result, code.returns(), files);
     }
   }
 
-  private Ending lead(Attempt attempt, GangSize gang) throws IOException, InterruptedException {
-    Ending ending = new GangLeader(assignment, attempt, reporter).lead(gang);
-    if (ending instanceof Ending.Failed failure) {
+  private AttemptOutcome lead(Attempt attempt, GangSize gang)
+      throws IOException, InterruptedException {
+    AttemptOutcome ending = new GangLeader(assignment, attempt, reporter).lead(gang);
+    if (ending instanceof AttemptOutcome.Failed failure) {
       reporter.abort(attempt.id(), failure);
     }
     return ending;

@@ -3,10 +3,10 @@ package dev.flow.internal.worker;
 import dev.flow.Call;
 import dev.flow.CallException;
 import dev.flow.State;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
-import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallOutcome;
+import dev.flow.internal.store.ChildSpec;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.ValueReader;
 import dev.flow.spi.ValueType;
@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A child as its caller's code holds it. */
 final class ChildCall<T> implements Call<T> {
-  private final Children owner;
+  private final AttemptChildren owner;
   private final Digest id;
-  private final Errand errand;
+  private final ChildSpec errand;
   private final ValueType<T> type;
   private final int mark;
   private volatile boolean cancelled;
@@ -28,11 +28,13 @@ final class ChildCall<T> implements Call<T> {
   private volatile @Nullable ChildCall<?> consumer;
 
   /** Takes the mark that sending it off gave. */
-  ChildCall(Children owner, Request.Start request, ValueType<T> type, int mark) {
+  ChildCall(AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int mark) {
     this.owner = owner;
     this.id = request.child();
     this.errand =
-        request.errand() instanceof Errand.OfTask call ? call.withoutArguments() : request.errand();
+        request.errand() instanceof ChildSpec.OfTask call
+            ? call.withoutArguments()
+            : request.errand();
     this.type = type;
     this.mark = mark;
   }
@@ -49,7 +51,7 @@ final class ChildCall<T> implements Call<T> {
     return cancelled;
   }
 
-  void requireOwner(Children children) {
+  void requireOwner(AttemptChildren children) {
     if (!owner.equals(children)) {
       throw new IllegalStateException(
           "a Call is of use only in the attempt that made it. Submit it again.");
@@ -62,33 +64,37 @@ final class ChildCall<T> implements Call<T> {
   }
 
   /** How far a result can be reused that its caller gives now. */
-  Reuse reuse(Optional<Reply.News> news) {
+  ReuseScope reuse(Optional<Reply.News> news) {
     ChildCall<?> other = consumer;
     if (cancelled && overdue) {
       // It may well be in time in another run.
-      return Reuse.THIS_RUN;
+      return ReuseScope.THIS_RUN;
     } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
       return news.get().reuse();
-    } else if (errand.is(Errand.Kind.QUESTION)) {
-      return Reuse.THIS_RUN;
+    } else if (errand.is(ChildSpec.Kind.QUESTION)) {
+      return ReuseScope.THIS_RUN;
     }
-    return cancelled || (other != null && !other.cancelled) ? Reuse.ANYWHERE : Reuse.UNWAITED;
+    return cancelled || (other != null && !other.cancelled)
+        ? ReuseScope.ANYWHERE
+        : ReuseScope.UNWAITED;
   }
 
   @Override
   @SuppressWarnings("NullAway") // It is null only if the task returned null.
   public T get() {
-    Outcome outcome = cancelled ? Outcome.Stopped.CANCELLED : owner.outcomeOf(this);
-    if (outcome instanceof Ending.Succeeded success) {
+    CallOutcome outcome = cancelled ? CallOutcome.Stopped.CANCELLED : owner.outcomeOf(this);
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
       return ValueReader.read(type, success.value());
-    } else if (outcome instanceof Ending.Failed failure) {
+    } else if (outcome instanceof AttemptOutcome.Failed failure) {
       heeded = true;
       owner.release(this);
-      throw Failures.toException(failure);
+      throw AttemptFailures.toException(failure);
     }
     throw new CallException(
         this
-            + (errand.is(Errand.Kind.QUESTION) && !cancelled ? " was dismissed" : " was cancelled"),
+            + (errand.is(ChildSpec.Kind.QUESTION) && !cancelled
+                ? " was dismissed"
+                : " was cancelled"),
         Optional.empty(),
         List.of());
   }
@@ -110,9 +116,9 @@ final class ChildCall<T> implements Call<T> {
 
   @Override
   public String toString() {
-    if (errand instanceof Errand.OfTask call) {
+    if (errand instanceof ChildSpec.OfTask call) {
       return "the call of " + call.task();
     }
-    return errand.is(Errand.Kind.QUESTION) ? "the question" : "the child run";
+    return errand.is(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
   }
 }

@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.Stored;
+import dev.flow.internal.store.StoredFormats;
 import dev.flow.internal.value.FieldReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -44,7 +44,7 @@ final class FrameReader {
     position += size;
     consumed += size;
     FieldReader fields = new FieldReader(buffer, body, body + length);
-    Stored.requireKnown("a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
+    StoredFormats.requireKnown("a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
     return Optional.of(new Frame((char) fields.count(), fields));
   }
 

@@ -1,19 +1,19 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
 import java.util.List;
 
 /** The files through which the leader of a gang gives its ranks their call, and hears of them. */
 record GangFolder(Path path) {
-  static GangFolder create(Assignment assignment, Attempt attempt, String name) {
+  static GangFolder create(WorkerConfig assignment, Attempt attempt, String name) {
     GangFolder folder = new GangFolder(assignment.folder().gangs().resolve(name));
-    Disk.createFolders(folder.path());
-    Disk.publish(
+    FileOperations.createFolders(folder.path());
+    FileOperations.publish(
         folder.orders(),
         out -> {
-          OrderWriter orders = new OrderWriter(out);
+          WorkerInputWriter orders = new WorkerInputWriter(out);
           orders.write(assignment);
           orders.write(attempt.setup());
           orders.write(List.of(attempt));
@@ -22,7 +22,7 @@ record GangFolder(Path path) {
   }
 
   String name() {
-    return Disk.name(path);
+    return FileOperations.name(path);
   }
 
   Path orders() {
@@ -44,7 +44,7 @@ record GangFolder(Path path) {
 
   /** A script that runs one rank, and notes how it ended. */
   String rankScript(Resources resources) {
-    String folder = ShellWords.quote(path.toString());
+    String folder = ShellQuoting.quote(path.toString());
     return """
         %s %s %s </dev/null >&2
         status=$?

@@ -2,10 +2,10 @@ package dev.flow.internal.worker;
 
 import dev.flow.Cause;
 import dev.flow.internal.settings.GangSize;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Reuse;
-import dev.flow.internal.store.Usage;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.ResourceUsage;
+import dev.flow.internal.store.ReuseScope;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -39,30 +39,30 @@ public final class GangLeader {
   // So that a rank's own watchdog, which can say where it hung, comes first.
   private static final int SILENCE_FACTOR = 2;
 
-  private final Assignment assignment;
+  private final WorkerConfig assignment;
   private final Attempt attempt;
-  private final Reporter reporter;
+  private final AttemptReporter reporter;
 
-  GangLeader(Assignment assignment, Attempt attempt, Reporter reporter) {
+  GangLeader(WorkerConfig assignment, Attempt attempt, AttemptReporter reporter) {
     this.assignment = assignment;
     this.attempt = attempt;
     this.reporter = reporter;
   }
 
   /** After a failure the other ranks are still there, and end with this worker. */
-  Ending lead(GangSize gang) throws IOException, InterruptedException {
+  AttemptOutcome lead(GangSize gang) throws IOException, InterruptedException {
     GangFolder folder =
         GangFolder.create(
             assignment,
             attempt.withoutCandidate(),
             "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
     ProcessBuilder launch = launcher(folder, gang);
-    reporter.relay(Usage.NONE);
-    List<RankWatch> ranks =
-        IntStream.range(0, Integer.parseInt(launch.environment().get(Seat.WORLD_SIZE)))
+    reporter.relay(ResourceUsage.NONE);
+    List<RankMonitor> ranks =
+        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.WORLD_SIZE)))
             .mapToObj(
                 rank ->
-                    new RankWatch(
+                    new RankMonitor(
                         folder,
                         rank,
                         attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
@@ -70,10 +70,10 @@ public final class GangLeader {
                         reporter.notebookOf(attempt.id())))
             .toList();
     Process process = launch.start();
-    Ending ending = await(process, ranks);
-    if (ending instanceof Ending.Succeeded) {
+    AttemptOutcome ending = await(process, ranks);
+    if (ending instanceof AttemptOutcome.Succeeded) {
       process.waitFor(assignment.grace().toMillis(), TimeUnit.MILLISECONDS);
-      Disk.discardTree(folder.path());
+      FileOperations.discardTree(folder.path());
     }
     return ending;
   }
@@ -92,10 +92,10 @@ public final class GangLeader {
             .inheritIO();
     Map<String, String> environment = builder.environment();
     environment.remove(SPREAD);
-    environment.put(Seat.MASTER_PORT, Integer.toString(freePort()));
+    environment.put(GangRank.MASTER_PORT, Integer.toString(freePort()));
     if (spread.isEmpty()) {
-      environment.put(Seat.WORLD_SIZE, Integer.toString(gang.localRanks()));
-      environment.put(Seat.MASTER_ADDR, "127.0.0.1");
+      environment.put(GangRank.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(GangRank.MASTER_ADDR, "127.0.0.1");
     }
     return builder;
   }
@@ -107,18 +107,19 @@ public final class GangLeader {
     }
   }
 
-  private Ending await(Process launcher, List<RankWatch> ranks) throws InterruptedException {
+  private AttemptOutcome await(Process launcher, List<RankMonitor> ranks)
+      throws InterruptedException {
     long start = System.nanoTime();
     long lastAlive = start;
     while (true) {
       lastAlive = launcher.isAlive() ? System.nanoTime() : lastAlive;
-      ranks.forEach(RankWatch::update);
-      Optional<Ending> ending = endingOf(ranks);
+      ranks.forEach(RankMonitor::update);
+      Optional<AttemptOutcome> ending = endingOf(ranks);
       if (ending.isPresent()) {
         return ending.get();
       } else if (!launcher.isAlive()
           && System.nanoTime() - lastAlive > assignment.grace().toNanos()) {
-        return Ending.Failed.of(
+        return AttemptOutcome.Failed.of(
             Cause.EXIT,
             "its ranks ended with exit status %d and left no result"
                 .formatted(launcher.exitValue()));
@@ -130,25 +131,25 @@ public final class GangLeader {
   }
 
   /** One failure brings on others, so it is the first that counts. */
-  private Optional<Ending> endingOf(List<RankWatch> ranks) {
-    Optional<Ending> failure =
+  private Optional<AttemptOutcome> endingOf(List<RankMonitor> ranks) {
+    Optional<AttemptOutcome> failure =
         ranks.stream()
             .filter(rank -> rank.failure().isPresent())
-            .min(Comparator.comparing(RankWatch::endedAt))
-            .flatMap(RankWatch::failure);
-    List<Ending.Succeeded> successes =
+            .min(Comparator.comparing(RankMonitor::endedAt))
+            .flatMap(RankMonitor::failure);
+    List<AttemptOutcome.Succeeded> successes =
         ranks.stream().flatMap(rank -> rank.success().stream()).toList();
     if (failure.isPresent() || successes.size() < ranks.size()) {
       return failure;
     }
-    Ending.Succeeded first = successes.get(0);
-    Reuse narrowest =
+    AttemptOutcome.Succeeded first = successes.get(0);
+    ReuseScope narrowest =
         successes.stream()
-            .map(Ending.Succeeded::reuse)
+            .map(AttemptOutcome.Succeeded::reuse)
             .max(Comparator.naturalOrder())
             .orElseThrow();
     return Optional.of(
-        new Ending.Succeeded(
+        new AttemptOutcome.Succeeded(
             first.key(),
             first.value(),
             narrowest,
@@ -157,7 +158,7 @@ public final class GangLeader {
             reporter.notebookOf(attempt.id()).latest().lasting(),
             first.conditions(),
             successes.stream()
-                .map(Ending.Succeeded::findings)
+                .map(AttemptOutcome.Succeeded::findings)
                 .filter(found -> found.problem().isPresent())
                 .findFirst()
                 .orElse(first.findings())));

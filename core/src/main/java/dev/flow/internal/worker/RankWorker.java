@@ -1,7 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.process.ProcessTree;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,28 +19,28 @@ final class RankWorker {
   private RankWorker() {}
 
   static void serve(GangFolder folder) throws IOException {
-    Assignment assignment;
+    WorkerConfig assignment;
     Attempt attempt;
     try (InputStream in = Files.newInputStream(folder.orders())) {
-      OrderReader orders = new OrderReader(in);
+      WorkerInputReader orders = new WorkerInputReader(in);
       assignment = orders.assignment();
       attempt = orders.next().get(0);
     }
-    Seat seat = Seat.in(folder.name());
-    ScheduledExecutorService timer = Watchdog.newTimer();
+    GangRank seat = GangRank.in(folder.name());
+    ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     // Its output goes to the leader's log, and the leader marks where.
-    Reporter reporter =
-        new Reporter(
+    AttemptReporter reporter =
+        new AttemptReporter(
             folder.name(),
             folder.result(seat.rank()),
             Path.of("/dev/null"),
-            Outlet.sharedDisk(),
+            ReportChannel.sharedDisk(),
             timer,
             // Only its own: the other ranks have the same mark.
             () ->
                 ProcessTree.terminate(
                     () -> ProcessHandle.current().descendants().toList(), assignment.killWait()));
-    AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, Line.NONE, timer);
+    AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, ReplyChannel.NONE, timer);
     attempt
         .setup()
         .heartbeat()
@@ -62,7 +62,7 @@ final class RankWorker {
     try (OutputStream out = new FileOutputStream(file.toFile(), true)) {
       out.write('.');
     } catch (IOException e) {
-      System.err.println(Disk.cannot("write", file, e).getMessage());
+      System.err.println(FileOperations.cannot("write", file, e).getMessage());
     }
   }
 }

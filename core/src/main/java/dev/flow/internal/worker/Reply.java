@@ -2,8 +2,8 @@ package dev.flow.internal.worker;
 
 import dev.flow.State;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Outcome;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.CallOutcome;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.Digest;
 import java.util.List;
 import java.util.Optional;
@@ -48,5 +48,6 @@ public sealed interface Reply {
    * @param reuse of a result that rests on it
    * @param outcome left out if it is large and was not asked for
    */
-  record News(Digest child, long order, State state, Reuse reuse, Optional<Outcome> outcome) {}
+  record News(
+      Digest child, long order, State state, ReuseScope reuse, Optional<CallOutcome> outcome) {}
 }

@@ -1,10 +1,10 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.News;
-import dev.flow.internal.store.Placement;
-import dev.flow.internal.store.Usage;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.AttemptStart;
+import dev.flow.internal.store.ResourceUsage;
+import dev.flow.internal.store.TelemetryUpdate;
 import java.util.List;
 import java.util.Optional;
 
@@ -17,28 +17,29 @@ public sealed interface Report {
     return this instanceof Noted || this instanceof Used;
   }
 
-  record Started(AttemptId id, Placement placement) implements Report {}
+  record Started(AttemptId id, AttemptStart placement) implements Report {}
 
   /**
    * An attempt is over.
    *
    * @param logEnd where its output ends; empty if its worker ended with it
    */
-  record Ended(AttemptId id, Ending ending, Optional<Long> logEnd, Optional<Usage> usage)
+  record Ended(
+      AttemptId id, AttemptOutcome ending, Optional<Long> logEnd, Optional<ResourceUsage> usage)
       implements Report {
     /** For an attempt that its worker could not end. */
-    public Ended(AttemptId id, Ending ending) {
+    public Ended(AttemptId id, AttemptOutcome ending) {
       this(id, ending, Optional.empty(), Optional.empty());
     }
   }
 
-  record Asked(AttemptId id, Request request) implements Report {}
+  record Asked(AttemptId id, ChildRequest request) implements Report {}
 
   /** What a running attempt has used so far. */
-  record Used(AttemptId id, Usage usage) implements Report {}
+  record Used(AttemptId id, ResourceUsage usage) implements Report {}
 
   /** What a running attempt has said about itself. */
-  record Noted(AttemptId id, News news) implements Report {}
+  record Noted(AttemptId id, TelemetryUpdate news) implements Report {}
 
   /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
   record Delayed(String task, Optional<String> reason) implements Report {}

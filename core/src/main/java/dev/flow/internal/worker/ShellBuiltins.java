@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Knows which words bash itself evaluates once it has expanded them, in spite of their quotes. */
-record ShellBuiltins(ShellSyntax syntax, int depth) {
+record ShellBuiltins(ShellScanResult syntax, int depth) {
   private static final Set<String> COMPARISONS = Set.of("-eq", "-ne", "-lt", "-le", "-gt", "-ge");
   private static final Set<String> DECLARING = Set.of("declare", "typeset", "local", "readonly");
   private static final Set<String> TAKING_NAMES =
@@ -17,7 +17,7 @@ record ShellBuiltins(ShellSyntax syntax, int depth) {
 
   /** Takes text that bash reads as arithmetic. */
   void arithmetic(ShellWord expression) {
-    syntax.restrict(expression, depth, ShellSyntax.Use.ARITHMETIC);
+    syntax.restrict(expression, depth, ShellScanResult.Use.ARITHMETIC);
     if (BEYOND_LITERALS.matcher(expression.text()).find()) {
       syntax.noteEvaluation();
     }
@@ -85,7 +85,7 @@ record ShellBuiltins(ShellSyntax syntax, int depth) {
       arguments.forEach(this::arithmetic);
     } else if (hasOption(arguments, "aA")
         && arguments.stream().anyMatch(ShellWord::holdsPlaceholder)) {
-      throw ShellSyntax.unfillable(
+      throw ShellScanResult.unfillable(
           "in the declaration of an array, where bash would parse the value", "Write name=({})");
     }
   }

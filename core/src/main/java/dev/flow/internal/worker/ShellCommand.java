@@ -21,21 +21,21 @@ record ShellCommand(String script, String display, List<Path> paths) {
 
   static ShellCommand of(String template, Object... values) {
     String text = withPlaceholdersMarked(template, values.length);
-    ShellSyntax syntax = ShellScanner.scan(text);
+    ShellScanResult syntax = ShellScanner.scan(text);
     StringBuilder variables = new StringBuilder();
     StringBuilder command = new StringBuilder();
     StringBuilder display = new StringBuilder();
     List<Path> paths = new ArrayList<>();
     int used = 0;
     for (int i = 0; i < text.length(); i++) {
-      if (text.charAt(i) == ShellSyntax.PLACEHOLDER) {
+      if (text.charAt(i) == ShellScanResult.PLACEHOLDER) {
         List<Object> items = ShellValues.items(values[used], used);
         items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
         List<String> words = items.stream().map(ShellValues::word).toList();
-        ShellSyntax.Placeholder placeholder = syntax.placeholders().get(used);
-        if (placeholder.use == ShellSyntax.Use.ARITHMETIC) {
+        ShellScanResult.Placeholder placeholder = syntax.placeholders().get(used);
+        if (placeholder.use == ShellScanResult.Use.ARITHMETIC) {
           ShellValues.requireInteger(words, text.startsWith("#", i - 1), used);
-        } else if (placeholder.use == ShellSyntax.Use.EXPANDED_TWICE) {
+        } else if (placeholder.use == ShellScanResult.Use.EXPANDED_TWICE) {
           ShellValues.requirePlainWord(words, used);
         } else if (syntax.evaluatesVariables()) {
           ShellValues.requireNoSubscriptCode(words, used);
@@ -44,10 +44,10 @@ record ShellCommand(String script, String display, List<Path> paths) {
             "flow_%d=(%s)\n"
                 .formatted(used, words.stream().map(ShellCommand::literal).collect(joining(" "))));
         command.append(placeholder.place.reference("flow_" + used));
-        display.append(ShellWords.join(words));
+        display.append(ShellQuoting.join(words));
         used++;
       } else if (syntax.outputSubstitutions().contains(i)) {
-        command.append(OutputSubstitutions.OPENING);
+        command.append(ProcessSubstitutionWait.OPENING);
         display.append(text, i, i + 2);
         i++;
       } else {
@@ -60,7 +60,7 @@ record ShellCommand(String script, String display, List<Path> paths) {
         variables
             + (syntax.outputSubstitutions().isEmpty()
                 ? evaluation + "\n"
-                : OutputSubstitutions.awaiting(evaluation)),
+                : ProcessSubstitutionWait.awaiting(evaluation)),
         display.toString(),
         paths);
   }
@@ -70,8 +70,9 @@ record ShellCommand(String script, String display, List<Path> paths) {
     String text =
         PLACEHOLDER_OR_ESCAPED
             .matcher(template)
-            .replaceAll(found -> found.group().equals("{}") ? "" + ShellSyntax.PLACEHOLDER : "{}");
-    long placeholders = text.chars().filter(c -> c == ShellSyntax.PLACEHOLDER).count();
+            .replaceAll(
+                found -> found.group().equals("{}") ? "" + ShellScanResult.PLACEHOLDER : "{}");
+    long placeholders = text.chars().filter(c -> c == ShellScanResult.PLACEHOLDER).count();
     if (placeholders != values) {
       throw new IllegalArgumentException(
           "the command has %d {} but was given %d values (write {{}} for a literal {}): %s"

@@ -31,7 +31,7 @@ final class ShellScanner {
 
   private final String text;
   private final IntUnaryOperator offsetInCommand;
-  private final ShellSyntax syntax;
+  private final ShellScanResult syntax;
   private final boolean hasAssociativeArray;
   private final Deque<HereDocument> announced = new ArrayDeque<>();
   private int position;
@@ -42,7 +42,7 @@ final class ShellScanner {
   private ShellScanner(String command) {
     this.text = command;
     this.offsetInCommand = IntUnaryOperator.identity();
-    this.syntax = new ShellSyntax();
+    this.syntax = new ShellScanResult();
     this.hasAssociativeArray = ASSOCIATIVE_ARRAY.matcher(command).find();
   }
 
@@ -56,11 +56,11 @@ final class ShellScanner {
   }
 
   /**
-   * Takes a command with {@link ShellSyntax#PLACEHOLDER} for each placeholder.
+   * Takes a command with {@link ShellScanResult#PLACEHOLDER} for each placeholder.
    *
    * @throws IllegalArgumentException if one stands where no value could arrive whole
    */
-  static ShellSyntax scan(String command) {
+  static ShellScanResult scan(String command) {
     ShellScanner scanner = new ShellScanner(command);
     scanner.allCommands();
     return scanner.syntax;
@@ -191,7 +191,7 @@ final class ShellScanner {
 
       skipBlanks();
       ShellWord descriptor = word();
-      syntax.restrict(descriptor, depth, ShellSyntax.Use.EXPANDED_TWICE);
+      syntax.restrict(descriptor, depth, ShellScanResult.Use.EXPANDED_TWICE);
     } else {
       do {
         position++;
@@ -205,7 +205,7 @@ final class ShellScanner {
     skipBlanks();
     ShellWord word = word();
     if (word.holdsPlaceholder()) {
-      throw ShellSyntax.unfillable("as the delimiter of a here-document", "Write that out");
+      throw ShellScanResult.unfillable("as the delimiter of a here-document", "Write that out");
     }
     String delimiter = word.text().replaceAll("['\"\\\\]", "");
     announced.add(new HereDocument(delimiter, !word.is(delimiter), stripsTabs));
@@ -227,8 +227,9 @@ final class ShellScanner {
     String body = text.substring(start, end);
     if (!document.isQuoted()) {
       new ShellScanner(this, body, offset -> start + offset).unsplitText(false);
-    } else if (body.indexOf(ShellSyntax.PLACEHOLDER) >= 0) {
-      throw ShellSyntax.unfillable("in a quoted here-document", "Pass the value as an argument");
+    } else if (body.indexOf(ShellScanResult.PLACEHOLDER) >= 0) {
+      throw ShellScanResult.unfillable(
+          "in a quoted here-document", "Pass the value as an argument");
     }
   }
 
@@ -252,18 +253,18 @@ final class ShellScanner {
   /** One character of a word, or one quotation or expansion in it. */
   private void unquotedPart() {
     if (take("'")) {
-      literalText('\'', ShellPlace.SINGLE_QUOTED);
+      literalText('\'', QuotingContext.SINGLE_QUOTED);
       take("'");
     } else if (take("$'")) {
       while (peek() != END && !take("'")) {
-        character(ShellPlace.ESCAPE_QUOTED);
+        character(QuotingContext.ESCAPE_QUOTED);
       }
     } else if (take("\"")) {
       unsplitText(true);
     } else if (take("?(") || take("*(") || take("+(") || take("@(")) {
       wordsUpTo(")");
     } else {
-      expansionOrCharacter(ShellPlace.BARE);
+      expansionOrCharacter(QuotingContext.BARE);
     }
   }
 
@@ -273,29 +274,29 @@ final class ShellScanner {
       if (isQuotation && take("`")) {
         backticks("$`\\\"");
       } else {
-        expansionOrCharacter(ShellPlace.UNSPLIT);
+        expansionOrCharacter(QuotingContext.UNSPLIT);
       }
     }
   }
 
   /** Up to a character, which is left to be read. */
-  private void literalText(char closing, ShellPlace place) {
+  private void literalText(char closing, QuotingContext place) {
     for (int end = indexOrEnd(closing); position < end; position++) {
-      if (peek() == ShellSyntax.PLACEHOLDER) {
+      if (peek() == ShellScanResult.PLACEHOLDER) {
         syntax.addPlaceholder(place, depth);
       }
     }
   }
 
-  private void expansionOrCharacter(ShellPlace place) {
+  private void expansionOrCharacter(QuotingContext place) {
     if (take("`")) {
       backticks("$`\\");
     } else if (take("${")) {
-      parameter(place == ShellPlace.BARE);
+      parameter(place == QuotingContext.BARE);
     } else if (take("$[")) {
       builtins().arithmetic(expression('[', ']'));
-    } else if (take("$" + ShellSyntax.PLACEHOLDER)) {
-      throw ShellSyntax.unfillable("right after a $", "Write \\$ for a dollar sign");
+    } else if (take("$" + ShellScanResult.PLACEHOLDER)) {
+      throw ShellScanResult.unfillable("right after a $", "Write \\$ for a dollar sign");
     } else if (text.startsWith("$(", position)) {
       position++;
       if (atArithmetic()) {
@@ -309,10 +310,10 @@ final class ShellScanner {
     }
   }
 
-  private void character(ShellPlace place) {
-    if (take("\\") && peek() == ShellSyntax.PLACEHOLDER) {
-      throw ShellSyntax.unfillable("right after a backslash", "Write \\\\ for a backslash");
-    } else if (peek() == ShellSyntax.PLACEHOLDER) {
+  private void character(QuotingContext place) {
+    if (take("\\") && peek() == ShellScanResult.PLACEHOLDER) {
+      throw ShellScanResult.unfillable("right after a backslash", "Write \\\\ for a backslash");
+    } else if (peek() == ShellScanResult.PLACEHOLDER) {
       syntax.addPlaceholder(place, depth);
     }
     position = Math.min(position + 1, text.length());
@@ -355,11 +356,11 @@ final class ShellScanner {
         int before = syntax.placeholders().size();
         unquotedPart();
         if (syntax.placeholders().size() > before) {
-          throw ShellSyntax.unfillable(
+          throw ShellScanResult.unfillable(
               "in single quotes within \"${ }\"", "Leave those quotes out");
         }
       } else {
-        expansionOrCharacter(ShellPlace.QUOTED_OPERAND);
+        expansionOrCharacter(QuotingContext.QUOTED_OPERAND);
       }
     }
   }
@@ -373,7 +374,7 @@ final class ShellScanner {
       if (peek() == '"' || peek() == '\'') {
         unquotedPart();
       } else {
-        expansionOrCharacter(ShellPlace.UNSPLIT);
+        expansionOrCharacter(QuotingContext.UNSPLIT);
       }
     }
     ShellWord expression = new ShellWord(text.substring(start, position), first);
@@ -391,7 +392,7 @@ final class ShellScanner {
   private void skipBlanks() {
     while (take(" ") || take("\t") || take("\\\n")) {}
     if (peek() == '#') {
-      literalText('\n', ShellPlace.BARE);
+      literalText('\n', QuotingContext.BARE);
     }
   }
 

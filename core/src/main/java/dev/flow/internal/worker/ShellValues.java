@@ -89,7 +89,7 @@ final class ShellValues {
     }
   }
 
-  /** Refuses the like of {@code x[$(command)]}; see {@link ShellSyntax#evaluatesVariables}. */
+  /** Refuses the like of {@code x[$(command)]}; see {@link ShellScanResult#evaluatesVariables}. */
   static void requireNoSubscriptCode(List<String> words, int position) {
     String text = String.join(" ", words);
     Matcher opening = SUBSCRIPT_OR_ARRAY.matcher(text);

@@ -34,6 +34,6 @@ record ShellWord(String text, int first) {
   }
 
   private static int placeholdersIn(String text) {
-    return (int) text.chars().filter(c -> c == ShellSyntax.PLACEHOLDER).count();
+    return (int) text.chars().filter(c -> c == ShellScanResult.PLACEHOLDER).count();
   }
 }

@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.settings.Container;
+import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.value.Value;
 import java.time.Duration;
@@ -19,7 +19,7 @@ public record TaskSetup(
     List<Value> shared,
     Optional<Duration> heartbeat,
     Optional<Duration> warning,
-    Optional<Container> container) {
+    Optional<ContainerSettings> container) {
   public TaskSetup(String task, List<Value> shared, TaskOptions options) {
     this(task, shared, options.heartbeat(), options.warning(), options.container());
   }

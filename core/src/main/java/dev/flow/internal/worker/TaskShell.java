@@ -1,7 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Context;
-import dev.flow.internal.settings.Container;
+import dev.flow.internal.settings.ContainerSettings;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.List;
@@ -10,29 +10,30 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Runs an attempt's shell commands, in its container and with its tracking variables. */
-record TaskShell(Attempt attempt, Arguments arguments, WorkerScope scope, Context context) {
+record TaskShell(Attempt attempt, CallArguments arguments, WorkerContext scope, Context context) {
   void run(ShellCommand command, OutputStream output) {
-    Optional<Wandb> wandb =
+    Optional<WandbRun> wandb =
         scope
             .assignment()
             .tracking()
             .map(
-                tracking -> new Wandb(tracking, scope.folder().id(), attempt, scope.seat().rank()));
-    wandb.flatMap(Wandb::link).ifPresent(url -> context.link(Wandb.LINK, url));
-    Enclosure enclosure =
+                tracking ->
+                    new WandbRun(tracking, scope.folder().id(), attempt, scope.seat().rank()));
+    wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK, url));
+    ShellEnvironment enclosure =
         attempt
             .setup()
             .container()
             .map(container -> enclose(command, container))
-            .orElse(Enclosure.HOST);
-    Shell.run(
+            .orElse(ShellEnvironment.HOST);
+    ShellRunner.run(
         command,
-        wandb.map(Wandb::variables).map(enclosure::with).orElse(enclosure),
+        wandb.map(WandbRun::variables).map(enclosure::with).orElse(enclosure),
         output,
         scope.assignment().killWait());
   }
 
-  private Enclosure enclose(ShellCommand command, Container container) {
+  private ShellEnvironment enclose(ShellCommand command, ContainerSettings container) {
     List<Path> paths =
         Stream.of(
                 Stream.of(scope.folder().runDir()),
@@ -44,7 +45,7 @@ record TaskShell(Attempt attempt, Arguments arguments, WorkerScope scope, Contex
         Stream.concat(
                 attempt.resources().env().keySet().stream(), scope.seat().variables().stream())
             .toList();
-    return new Containers(container, attempt.resources(), System.getenv())
+    return new ContainerCommand(container, attempt.resources(), System.getenv())
         .enclose(paths, variables);
   }
 }

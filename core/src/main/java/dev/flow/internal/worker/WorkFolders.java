@@ -1,7 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.store.CallIdentity;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -11,9 +11,9 @@ import java.nio.file.Path;
 /** Makes the folders that an attempt asks for. */
 final class WorkFolders {
   private final Attempt attempt;
-  private final WorkerScope scope;
+  private final WorkerContext scope;
 
-  WorkFolders(Attempt attempt, WorkerScope scope) {
+  WorkFolders(Attempt attempt, WorkerContext scope) {
     this.attempt = attempt;
     this.scope = scope;
   }
@@ -44,7 +44,7 @@ final class WorkFolders {
           : createFresh(Files.createDirectories(parent), name);
     } catch (IOException e) {
       throw new UncheckedIOException(
-          "cannot make a work folder in " + parent + ": " + Disk.reason(e), e);
+          "cannot make a work folder in " + parent + ": " + FileOperations.reason(e), e);
     }
   }
 

@@ -86,7 +86,7 @@ public record WorkerCommand(
   /** Shell lines that run a setup, and exit at the first command that fails. */
   public static String setupLines(List<String> setup) {
     return setup.stream()
-        .map(ShellWords::quote)
+        .map(ShellQuoting::quote)
         .map(
             line ->
                 "eval %s </dev/null >&2 || { echo failed: %s >&2; exit %d; }\nset +eux\n"
@@ -110,7 +110,7 @@ public record WorkerCommand(
         .env()
         .forEach(
             (name, value) ->
-                variables.append(name).append('=').append(Secrets.word(value)).append(' '));
+                variables.append(name).append('=').append(SecretValues.word(value)).append(' '));
     return SUPERVISOR.formatted(
         finish, setupLines(setup), variables + invocation(resources) + " " + arguments);
   }
@@ -126,9 +126,9 @@ public record WorkerCommand(
     words.addAll(List.of("-cp", classPath, LaunchNames.WORKER));
     return String.join(
         " ",
-        ShellWords.quote(java),
+        ShellQuoting.quote(java),
         resources.mem().map(WorkerCommand::heapOption).orElse(GRANTED_HEAP),
         resources.cpus().map(cpus -> "-XX:ActiveProcessorCount=" + cpus).orElse(GRANTED_CPUS),
-        ShellWords.join(words));
+        ShellQuoting.join(words));
   }
 }

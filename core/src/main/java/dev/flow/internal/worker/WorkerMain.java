@@ -19,16 +19,16 @@ public final class WorkerMain {
   public static void main(String[] args) throws IOException {
     Thread.currentThread().setUncaughtExceptionHandler(WorkerMain::halt);
     if (args.length == 1) {
-      PipeWorker.serve(args[0]);
+      LocalWorkerLoop.serve(args[0]);
     } else if (args[0].equals(AS_RANK)) {
       RankWorker.serve(new GangFolder(Path.of(args[1])));
     } else {
-      new TrayWorker(args[0], new Tray(Path.of(args[1]))).serve();
+      new ClusterWorkerLoop(args[0], new FileWorkQueue(Path.of(args[1]))).serve();
     }
   }
 
   /** Starts the thread that runs tasks. When the work returns, the process ends. */
-  static void runTasks(Reporter reporter, WorkerShutdown shutdown, Runnable work) {
+  static void runTasks(AttemptReporter reporter, WorkerShutdown shutdown, Runnable work) {
     Runnable life =
         () -> {
           work.run();

@@ -1,8 +1,8 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
-import dev.flow.internal.settings.Keys;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.util.Optional;
@@ -18,12 +18,12 @@ final class WorkerShutdown {
   // So that the commands have been dealt with when the JVM is halted.
   private static final Duration MARGIN = Duration.ofMillis(500);
 
-  private final Reporter reporter;
-  private final Once once;
+  private final AttemptReporter reporter;
+  private final OnceValues once;
   private final Duration killWait;
   private final AtomicBoolean hasBegun = new AtomicBoolean();
 
-  WorkerShutdown(WorkerScope scope) {
+  WorkerShutdown(WorkerContext scope) {
     this.reporter = scope.reporter();
     this.once = scope.once();
     this.killWait = scope.assignment().killWait();
@@ -45,7 +45,8 @@ final class WorkerShutdown {
       caller.ifPresent(
           stack ->
               reporter.endLast(
-                  Failures.at(stack, Ending.Failed.of(Cause.EXIT, "called System.exit"))));
+                  AttemptFailures.at(
+                      stack, AttemptOutcome.Failed.of(Cause.EXIT, "called System.exit"))));
       cleanUp(caller.isPresent() ? WorkerMain.HALTED : TERMINATED_STATUS);
     }
   }
@@ -69,7 +70,7 @@ final class WorkerShutdown {
       reporter.warn(
           ("a worker was ended after %s, before its shutdown hooks and the objects of ctx.once had"
                   + " finished, so their files may be incomplete. Raise %s.")
-              .formatted(Durations.format(killWait), Keys.KILL_WAIT.name()));
+              .formatted(Durations.format(killWait), SettingKeys.KILL_WAIT.name()));
     } catch (InterruptedException e) {
       // A hook has interrupted every thread. It gets no more time for that.
     } finally {

@@ -3,13 +3,13 @@ package dev.flow.internal.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.flow.internal.store.Conditions;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.ResultQuery;
+import dev.flow.internal.store.ReuseConditions;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
-import dev.flow.internal.store.Wanted;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
@@ -31,9 +31,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class ManifestCacheTest {
-  private static final Ending.Succeeded RESULT =
-      new Ending.Succeeded(
-          new Digest(1, 2), Value.ofJson("7"), Reuse.ANYWHERE, true, Instant.EPOCH);
+  private static final AttemptOutcome.Succeeded RESULT =
+      new AttemptOutcome.Succeeded(
+          new Digest(1, 2), Value.ofJson("7"), ReuseScope.ANYWHERE, true, Instant.EPOCH);
 
   @TempDir Path dir;
   private final List<String> warnings = new ArrayList<>();
@@ -57,8 +57,8 @@ class ManifestCacheTest {
         ManifestCache second = open("b")) {
       first.publish(
           3,
-          new Ending.Succeeded(
-              RESULT.key(), RESULT.value(), Reuse.SAME_INDEX, true, Instant.EPOCH));
+          new AttemptOutcome.Succeeded(
+              RESULT.key(), RESULT.value(), ReuseScope.SAME_INDEX, true, Instant.EPOCH));
       first.flush();
       assertThat(find(second, 4)).isEmpty();
       assertThat(find(second, 3)).isPresent();
@@ -127,10 +127,11 @@ class ManifestCacheTest {
 
   @Test
   void aChangeOfAnyByteOfAResultIsNoticed() throws SQLException {
-    Ending.Succeeded stored =
+    AttemptOutcome.Succeeded stored =
         result("12345", Instant.EPOCH)
             .withConditions(
-                new Conditions(Optional.of(new Digest(3, 4)), Optional.empty(), Optional.empty()));
+                new ReuseConditions(
+                    Optional.of(new Digest(3, 4)), Optional.empty(), Optional.empty()));
     for (String column : List.of("value", "notes")) {
       for (int at = 0; at < (column.equals("value") ? 5 : 25); at++) {
         file("a", stored);
@@ -155,11 +156,12 @@ class ManifestCacheTest {
     assertThat(warnings).hasSize(30).allMatch(warning -> warning.contains("damaged"));
   }
 
-  private static Ending.Succeeded result(String json, Instant finished) {
-    return new Ending.Succeeded(RESULT.key(), Value.ofJson(json), Reuse.ANYWHERE, true, finished);
+  private static AttemptOutcome.Succeeded result(String json, Instant finished) {
+    return new AttemptOutcome.Succeeded(
+        RESULT.key(), Value.ofJson(json), ReuseScope.ANYWHERE, true, finished);
   }
 
-  private void file(String run, Ending.Succeeded result) {
+  private void file(String run, AttemptOutcome.Succeeded result) {
     try (ManifestCache cache = open(run)) {
       cache.publish(0, result);
       cache.flush();
@@ -201,7 +203,7 @@ class ManifestCacheTest {
     return new ManifestCache(
         () -> Manifest.open(file(), false),
         new RunFolder(dir, new RunId(run)),
-        new LockWait(file(), lockTimeout, warnings::add),
+        new ManifestLockWait(file(), lockTimeout, warnings::add),
         warnings::add);
   }
 
@@ -209,7 +211,7 @@ class ManifestCacheTest {
     return dir.resolve("manifest.db");
   }
 
-  private static Optional<Ending.Succeeded> find(ManifestCache run, int index) {
-    return run.find(Wanted.one(RESULT.key(), index)).at(RESULT.key(), index);
+  private static Optional<AttemptOutcome.Succeeded> find(ManifestCache run, int index) {
+    return run.find(ResultQuery.one(RESULT.key(), index)).at(RESULT.key(), index);
   }
 }

@@ -4,19 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.Cause;
 import dev.flow.RunState;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.AttemptStart;
+import dev.flow.internal.store.ChildSpec;
 import dev.flow.internal.store.Continuation;
-import dev.flow.internal.store.Ending;
-import dev.flow.internal.store.Errand;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.Placement;
-import dev.flow.internal.store.Reuse;
-import dev.flow.internal.store.TryOrigin;
+import dev.flow.internal.store.ResumeState;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.worker.ChildRequest;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Request;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -179,7 +179,7 @@ class CallSimulationTest {
         this.attempt = attempt;
         report(
             new Report.Started(
-                attempt.id(), new Placement("allocation", "host", run.now, Duration.ZERO, 0)));
+                attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0)));
         List<Integer> arguments =
             attempt.fanned().stream().map(CallSimulationTest::numberIn).toList();
         int n = arguments.isEmpty() ? top : arguments.get(0);
@@ -196,8 +196,8 @@ class CallSimulationTest {
               start(
                   idOf("sum"),
                   "sum",
-                  children.stream().<Errand.Argument>map(Errand.ResultOf::new).toList());
-          defer(new Continuation.Delegate(sum, Reuse.THIS_RUN));
+                  children.stream().<ChildSpec.Argument>map(ChildSpec.ResultOf::new).toList());
+          defer(new Continuation.Delegate(sum, ReuseScope.THIS_RUN));
         }
       }
 
@@ -210,7 +210,7 @@ class CallSimulationTest {
           run.dispatcher.accept(outbox.remove());
         } else if (random.nextInt(30) == 0) {
           note("lost");
-          end(Ending.Failed.of(Cause.LOST, "as the test wished"));
+          end(AttemptOutcome.Failed.of(Cause.LOST, "as the test wished"));
         } else {
           hear(inbox.remove());
         }
@@ -234,7 +234,8 @@ class CallSimulationTest {
                   news ->
                       values.put(
                           news.child(),
-                          numberIn(((Ending.Succeeded) news.outcome().orElseThrow()).value())));
+                          numberIn(
+                              ((AttemptOutcome.Succeeded) news.outcome().orElseThrow()).value())));
           goOn();
         } else if (reply instanceof Reply.Leave || random.nextBoolean()) {
           note("suspended");
@@ -249,7 +250,7 @@ class CallSimulationTest {
                     report(
                         new Report.Asked(
                             attempt.id(),
-                            new Request.Wait(++waitNumber, Optional.of(child), heard))),
+                            new ChildRequest.Wait(++waitNumber, Optional.of(child), heard))),
                 () -> succeed(children.stream().mapToInt(values::get).sum()));
       }
 
@@ -261,20 +262,20 @@ class CallSimulationTest {
         return start(
             memo ? Digest.builder().add(n).build() : idOf("fib " + n),
             "fib",
-            List.of(new Errand.Given(Model.number(n))));
+            List.of(new ChildSpec.Given(Model.number(n))));
       }
 
       private Digest idOf(String what) {
         return Digest.builder().add(attempt.lineage().id().orElse(Digest.ZERO)).add(what).build();
       }
 
-      private Digest start(Digest id, String task, List<Errand.Argument> arguments) {
+      private Digest start(Digest id, String task, List<ChildSpec.Argument> arguments) {
         report(
             new Report.Asked(
                 attempt.id(),
-                new Request.Start(
+                new ChildRequest.Start(
                     id,
-                    new Errand.OfTask(
+                    new ChildSpec.OfTask(
                         task,
                         arguments,
                         Map.of(),
@@ -288,23 +289,26 @@ class CallSimulationTest {
       private void succeed(int value) {
         hasSucceeded = true;
         end(
-            new Ending.Succeeded(
-                attempt.lineage().keyFor(attempt.key(), Reuse.THIS_RUN),
+            new AttemptOutcome.Succeeded(
+                attempt.lineage().keyFor(attempt.key(), ReuseScope.THIS_RUN),
                 Model.number(value),
-                Reuse.THIS_RUN,
+                ReuseScope.THIS_RUN,
                 true,
                 run.now));
       }
 
       private void defer(Continuation next) {
         end(
-            new Ending.Deferred(
+            new AttemptOutcome.Deferred(
                 attempt.key(),
-                attempt.lineage().origin().orElse(new TryOrigin(attempt.id().number(), List.of())),
+                attempt
+                    .lineage()
+                    .origin()
+                    .orElse(new ResumeState(attempt.id().number(), List.of())),
                 next));
       }
 
-      private void end(Ending ending) {
+      private void end(AttemptOutcome ending) {
         hasEnded = true;
         inbox.clear();
         report(new Report.Ended(attempt.id(), ending));

@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.flow.Cause;
 import dev.flow.RunState;
 import dev.flow.State;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.AttemptStart;
+import dev.flow.internal.store.EventData;
 import dev.flow.internal.store.EventRecord;
 import dev.flow.internal.store.EventTable;
-import dev.flow.internal.store.Happening;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.Placement;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.Attempt;
@@ -102,12 +102,12 @@ class CrashSimulationTest {
       EventTable table = run.database.reader().events();
       List<EventRecord> events = new ArrayList<>();
       while (events.size() < table.last()) {
-        events.addAll(table.after(events.size(), Happening.Subject.ATTEMPT).events());
+        events.addAll(table.after(events.size(), EventData.Subject.ATTEMPT).events());
       }
       assertThat(events.get(events.size() - 1).sequence()).isEqualTo(events.size());
-      List<Happening> story = new ArrayList<>();
+      List<EventData> story = new ArrayList<>();
       for (EventRecord event : events) {
-        if (event.what().is(Happening.Subject.RUN, Happening.BEGUN)) {
+        if (event.what().is(EventData.Subject.RUN, EventData.BEGUN)) {
           story.clear();
         }
         story.add(event.what());
@@ -118,10 +118,10 @@ class CrashSimulationTest {
                 .filter(
                     what ->
                         what.task().equals(task.name())
-                            && what.subject() != Happening.Subject.ATTEMPT)
-                .map(Happening::type)
+                            && what.subject() != EventData.Subject.ATTEMPT)
+                .map(EventData::type)
                 .toList();
-        String end = "task." + Happening.verbOf(task.state());
+        String end = "task." + EventData.verbOf(task.state());
         assertThat(own).containsOnlyOnce(end).endsWith(end);
         assertThat(Collections.frequency(own, "call.succeeded"))
             .isEqualTo(task.counts().succeeded());
@@ -161,7 +161,7 @@ class CrashSimulationTest {
     private void work(Attempt attempt) {
       Report started =
           new Report.Started(
-              attempt.id(), new Placement("allocation", "host", run.now, Duration.ZERO, 0));
+              attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0));
       resultFiles.add(started);
       // News of a start may never arrive.
       if (random.nextBoolean()) {
@@ -206,7 +206,7 @@ class CrashSimulationTest {
 
     private void learn(Report report) {
       if (report instanceof Report.Ended ended
-          && ended.ending() instanceof Ending.Succeeded success) {
+          && ended.ending() instanceof AttemptOutcome.Succeeded success) {
         knownSuccesses.add(List.of(ended.id().index(), success.key()));
       }
     }

@@ -7,12 +7,12 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.TimeLimit;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallCounts;
 import dev.flow.internal.store.CallRecord;
 import dev.flow.internal.store.CancelRequest;
-import dev.flow.internal.store.Counts;
-import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Report;
@@ -56,7 +56,7 @@ class DispatcherTest {
     fail("first:1", Cause.EXCEPTION);
     run.finish();
 
-    assertThat(run.task("second").counts()).isEqualTo(new Counts(3, 2, 0, 0, 1, 0, 0, 0, 0));
+    assertThat(run.task("second").counts()).isEqualTo(new CallCounts(3, 2, 0, 0, 1, 0, 0, 0, 0));
     assertThat(run.dispatcher.tasks())
         .extracting(TaskRecord::state)
         .containsExactly(State.FAILED, State.SKIPPED, State.SKIPPED);
@@ -236,7 +236,8 @@ class DispatcherTest {
     run.dispatcher.accept(
         new Report.Ended(
             attempt.id(),
-            new Ending.Succeeded(attempt.key(), Model.number(-1), Reuse.NEVER, false, run.now)));
+            new AttemptOutcome.Succeeded(
+                attempt.key(), Model.number(-1), ReuseScope.NEVER, false, run.now)));
     assertThat(run.finish()).isEqualTo(1);
     assertThat(run.results()).isEqualTo(model.expected());
   }

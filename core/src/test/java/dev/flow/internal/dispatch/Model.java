@@ -1,8 +1,8 @@
 package dev.flow.internal.dispatch;
 
 import dev.flow.internal.value.FileRef;
-import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
 import dev.flow.spi.Caching;
 import dev.flow.spi.Calling;
 import dev.flow.spi.Graph;
@@ -118,9 +118,10 @@ final class Model {
   /** What a task's method does; empty if it throws. A version stands for a tool that it uses. */
   Optional<Value> execute(String task, int index, List<Value> arguments) {
     Node node = nodes.get(task);
-    boolean readsFile = arguments.stream().anyMatch(argument -> !Forms.files(argument).isEmpty());
+    boolean readsFile =
+        arguments.stream().anyMatch(argument -> !ValueTransforms.files(argument).isEmpty());
     List<String> texts =
-        arguments.stream().map(argument -> Forms.plain(argument).toString()).toList();
+        arguments.stream().map(argument -> ValueTransforms.plain(argument).toString()).toList();
     SplittableRandom hash =
         new SplittableRandom(
             Objects.hash(

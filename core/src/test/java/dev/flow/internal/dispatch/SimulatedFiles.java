@@ -1,10 +1,10 @@
 package dev.flow.internal.dispatch;
 
-import dev.flow.internal.cache.Stamps;
+import dev.flow.internal.cache.FileStamper;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
-import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +13,7 @@ import java.util.Random;
 import java.util.TreeMap;
 
 /** A stand-in for the disk: the model's one input, and the files that its tasks return. */
-final class SimulatedFiles implements Stamps {
+final class SimulatedFiles implements FileStamper {
   private static final String OUTPUTS = "/out/";
 
   private final Model model;
@@ -35,7 +35,7 @@ final class SimulatedFiles implements Stamps {
     if (value.isList()) {
       return Value.listOf(value.elements().stream().map(this::read).toList());
     }
-    return Forms.files(value).stream()
+    return ValueTransforms.files(value).stream()
         .filter(file -> file.name().startsWith(OUTPUTS))
         .findFirst()
         .map(file -> outputs.getOrDefault(file.name(), Value.ofText("missing")))
@@ -52,7 +52,7 @@ final class SimulatedFiles implements Stamps {
 
   @Override
   public Value stamp(Value value) {
-    return Forms.mapFiles(
+    return ValueTransforms.mapFiles(
         value,
         file ->
             new FileRef(
@@ -63,7 +63,7 @@ final class SimulatedFiles implements Stamps {
 
   @Override
   public Optional<Change> firstChange(Value value) {
-    return Forms.files(value).stream()
+    return ValueTransforms.files(value).stream()
         .filter(
             file ->
                 file.stamp().filter(stamp -> !stamp.content().equals(contentOf(file))).isPresent())

@@ -3,24 +3,24 @@ package dev.flow.internal.dispatch;
 import dev.flow.Cause;
 import dev.flow.RunState;
 import dev.flow.State;
-import dev.flow.internal.cache.LockWait;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.cache.Overwrites;
+import dev.flow.internal.cache.ManifestLockWait;
+import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.BorrowedDatabase;
-import dev.flow.internal.store.Ending;
 import dev.flow.internal.store.Manifest;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.Reuse;
+import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.store.RunDatabase;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.store.RunId;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.TaskRecord;
 import dev.flow.internal.value.FlagInput;
-import dev.flow.internal.value.Forms;
 import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
@@ -68,7 +68,7 @@ final class SimulatedRun implements AutoCloseable {
         new ManifestCache(
             () -> shared,
             new RunFolder(Path.of("/run"), new RunId(id)),
-            new LockWait(Path.of("/manifest"), Duration.ZERO, Assertions::fail),
+            new ManifestLockWait(Path.of("/manifest"), Duration.ZERO, Assertions::fail),
             Assertions::fail);
   }
 
@@ -94,7 +94,7 @@ final class SimulatedRun implements AutoCloseable {
             Settings.NONE.with(settings),
             Path.of("/"),
             new Plan.Policy(failFast, forced, true, List.of()));
-    database.begin(plan, now, Recovery.resultFiles(resultFiles::forEach));
+    database.begin(plan, now, ResultFileRecovery.resultFiles(resultFiles::forEach));
     database.commit(now);
     start(plan);
   }
@@ -111,16 +111,16 @@ final class SimulatedRun implements AutoCloseable {
     database.commit(now);
     TaskCache.Sources sources =
         new TaskCache.Sources(
-            database, manifest, files, Overwrites.NONE, database.earlier(), () -> now);
+            database, manifest, files, OverwrittenResults.NONE, database.earlier(), () -> now);
     dispatcher =
         new Dispatcher(
-            new Surroundings(
+            new DispatcherContext(
                 plan,
                 Path.of("/run"),
                 sources,
                 new SplittableRandom(1),
                 getClass().getClassLoader(),
-                Outside.NONE),
+                ExternalChildren.NONE),
             window);
   }
 
@@ -158,10 +158,11 @@ final class SimulatedRun implements AutoCloseable {
             .map(input -> input.isFanned() ? fanned.next() : shared.next())
             .map(files::read)
             .toList();
-    Reuse reuse = Reuse.ofCall(false, node.readsIndex, node.shared, attempt.lineage().isChild());
+    ReuseScope reuse =
+        ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.lineage().isChild());
     String place =
         node.name
-            + arguments.stream().map(Forms::plain).toList()
+            + arguments.stream().map(ValueTransforms::plain).toList()
             + (node.readsIndex ? attempt.id().index() : "");
     return model
         .execute(node.name, attempt.id().index(), arguments)
@@ -170,13 +171,13 @@ final class SimulatedRun implements AutoCloseable {
             value ->
                 new Report.Ended(
                     attempt.id(),
-                    new Ending.Succeeded(attempt.key(), value, reuse, true, now)
+                    new AttemptOutcome.Succeeded(attempt.key(), value, reuse, true, now)
                         .withConditions(attempt.conditions())))
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 
   static Report.Ended failure(Attempt attempt, Cause cause) {
-    return new Report.Ended(attempt.id(), Ending.Failed.of(cause, "as the test wished"));
+    return new Report.Ended(attempt.id(), AttemptOutcome.Failed.of(cause, "as the test wished"));
   }
 
   /** Runs to the end with nothing going wrong, and returns the number of attempts. */
@@ -208,7 +209,7 @@ final class SimulatedRun implements AutoCloseable {
                 task.name(),
                 call ->
                     values.add(
-                        call.outcome() instanceof Ending.Succeeded success
+                        call.outcome() instanceof AttemptOutcome.Succeeded success
                             ? Optional.of(files.read(success.value()))
                             : Optional.empty()));
         results.put(task.name(), values);

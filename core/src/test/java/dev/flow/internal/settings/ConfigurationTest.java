@@ -79,9 +79,11 @@ mounts = ['data', '${WHO}/$$x']
             "r",
             "WHO",
             "/me");
-    Layers layers =
-        Layers.read(
-            new Places(folder, environment), Optional.of("big"), Map.of("local.workers", "6"));
+    SettingsLayers layers =
+        SettingsLayers.read(
+            new StandardPaths(folder, environment),
+            Optional.of("big"),
+            Map.of("local.workers", "6"));
     assertThat(
             layers.all().values().stream()
                 .map(choice -> choice.key() + "=" + choice.text() + " " + choice.origin()))
@@ -216,10 +218,10 @@ mounts = ['data', '${WHO}/$$x']
                 "007",
                 "defaults.interruptible",
                 "true"));
-    write("flow.toml", SettingsText.of(settings));
+    write("flow.toml", SettingsTomlWriter.of(settings));
     assertThat(
-            Layers.read(
-                    new Places(folder, Map.of("HOME", folder.toString())),
+            SettingsLayers.read(
+                    new StandardPaths(folder, Map.of("HOME", folder.toString())),
                     Optional.empty(),
                     Map.of())
                 .settings()
@@ -265,9 +267,10 @@ mounts = ['data', '${WHO}/$$x']
   @Test
   void theEnvironmentNamesTheUsersFolderAndAProfile() throws IOException {
     write("elsewhere/flow/config.toml", "[profiles.big]\ndefaults.mem = '4G'\n");
-    Places places =
-        new Places(folder, Map.of("XDG_CONFIG_HOME", folder + "/elsewhere", "FLOW_PROFILE", "big"));
-    assertThat(Layers.read(places, Optional.empty(), Map.of()).settings().texts())
+    StandardPaths places =
+        new StandardPaths(
+            folder, Map.of("XDG_CONFIG_HOME", folder + "/elsewhere", "FLOW_PROFILE", "big"));
+    assertThat(SettingsLayers.read(places, Optional.empty(), Map.of()).settings().texts())
         .isEqualTo(Map.of("defaults.mem", "4G"));
   }
 }

@@ -32,7 +32,7 @@ class PoolTest {
     Settings settings =
         Settings.NONE.with(Map.of("pools.gpu.gpus", "1", "pools.gpu.replicas", "3"));
 
-    Pool pool = settings.pool("gpu", GRAPH);
+    WorkerPool pool = settings.pool("gpu", GRAPH);
 
     assertThat(pool.replicas()).isEqualTo(3);
     assertThat(pool.resources())
@@ -100,8 +100,8 @@ class PoolTest {
 
   @Test
   void aWorkerTakesNoCallThatItsTimeMightCutShort() {
-    Pool unset = Settings.NONE.pool("gpu", GRAPH);
-    Pool set = Settings.NONE.with(Map.of("pools.gpu.time", "1h")).pool("gpu", GRAPH);
+    WorkerPool unset = Settings.NONE.pool("gpu", GRAPH);
+    WorkerPool set = Settings.NONE.with(Map.of("pools.gpu.time", "1h")).pool("gpu", GRAPH);
 
     assertThat(unset.openFor()).isEmpty();
     assertThat(unset.withTimeForCalls().resources().time()).isEmpty();

@@ -9,9 +9,10 @@ import java.util.concurrent.ConcurrentLinkedQueue;
  * the statements would take longer than a simulated run does.
  */
 public final class BorrowedDatabase implements AutoCloseable {
-  private static final Queue<Sql> SPARE = new ConcurrentLinkedQueue<>();
+  private static final Queue<SqlConnection> SPARE = new ConcurrentLinkedQueue<>();
 
-  private final Sql sql = Optional.ofNullable(SPARE.poll()).orElseGet(Sql::scratch);
+  private final SqlConnection sql =
+      Optional.ofNullable(SPARE.poll()).orElseGet(SqlConnection::scratch);
   public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
 
   @Override

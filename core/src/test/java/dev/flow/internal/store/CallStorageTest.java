@@ -46,7 +46,7 @@ class CallStorageTest {
         if (i % 1700 == 0) {
           database.commit(Instant.EPOCH);
         }
-        if (call.outcome() instanceof Ending.Succeeded success) {
+        if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
           assertThat(database.valueOf("t", call.index())).isEqualTo(success.value());
         }
       }
@@ -60,35 +60,37 @@ class CallStorageTest {
       database.begin(PLAN, Instant.EPOCH);
       database.save(call(1500, "b"));
       database.begin(PLAN, Instant.EPOCH);
-      History earlier = database.earlier();
+      TaskHistory earlier = database.earlier();
       assertThat(earlier.call("t", 1499)).contains(calls.get(1499));
       assertThat(earlier.call("t", 1500)).contains(call(1500, "b"));
       assertThat(earlier.call("t", CALLS)).isEmpty();
       assertThat(database.kept(new Digest(0, 4999), 0))
-          .map(Outcome.class::cast)
+          .map(CallOutcome.class::cast)
           .contains(calls.get(4999).outcome());
     }
   }
 
   @Test
   void theManifestFindsManyResultsAtOnceWhateverTheirSize() {
-    List<Filed> results =
-        IntStream.range(0, 150).mapToObj(index -> new Filed(index, success(index, "a"))).toList();
+    List<IndexedResult> results =
+        IntStream.range(0, 150)
+            .mapToObj(index -> new IndexedResult(index, success(index, "a")))
+            .toList();
     try (Manifest manifest = Manifest.openIfPresent(Path.of("/no/such/manifest"))) {
       manifest.write(() -> manifest.results().save(new RunId("a"), results));
 
       List<Digest> keys = IntStream.range(0, 151).mapToObj(index -> new Digest(0, index)).toList();
-      Found found =
+      FetchedResults found =
           manifest
               .results()
               .find(
-                  new Wanted(keys, 0, 0),
+                  new ResultQuery(keys, 0, 0),
                   new RunId("b"),
                   () -> fail("damaged"),
                   unchecked -> fail("no checksum"));
 
-      for (Filed filed : results) {
-        assertThat(found.at(filed.success().key(), 0).map(Ending.Succeeded::value))
+      for (IndexedResult filed : results) {
+        assertThat(found.at(filed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
             .contains(filed.success().value());
       }
       assertThat(found.at(keys.get(150), 0)).isEmpty();
@@ -99,7 +101,9 @@ class CallStorageTest {
   void lookingResultsUpNeverReadsTheWholeManifest(@TempDir Path dir) {
     Manifest.open(dir.resolve("manifest.db"), false).close();
     List<String> steps = new ArrayList<>();
-    try (Sql sql = Sql.open(dir.resolve("manifest.db"), Sql.Access.EXISTING, Duration.ZERO)) {
+    try (SqlConnection sql =
+        SqlConnection.open(
+            dir.resolve("manifest.db"), SqlConnection.Access.EXISTING, Duration.ZERO)) {
       ResultTable.SELECT.inChunks(
           Collections.nCopies(65, 0),
           (query, rows) ->
@@ -115,37 +119,38 @@ class CallStorageTest {
 
   @Test
   void aChangeOfAnyByteOfASegmentIsNoticed() {
-    Ending.Succeeded success =
+    AttemptOutcome.Succeeded success =
         success(2, "b")
             .withConditions(
-                new Conditions(Optional.empty(), Optional.of(Digest.ZERO), Optional.empty()));
-    Segment segment = new Segment(List.of(call(1, "a"), call(2, "b").withOutcome(success)));
+                new ReuseConditions(Optional.empty(), Optional.of(Digest.ZERO), Optional.empty()));
+    CallSegment segment = new CallSegment(List.of(call(1, "a"), call(2, "b").withOutcome(success)));
     byte[] bytes = segment.toBytes();
-    assertThat(Segment.read("t", 1, bytes)).contains(segment);
-    assertThat(Segment.read("t", 2, bytes)).isEmpty();
+    assertThat(CallSegment.read("t", 1, bytes)).contains(segment);
+    assertThat(CallSegment.read("t", 2, bytes)).isEmpty();
 
     for (int at = 0; at < bytes.length; at++) {
       for (int change = 1; change < 256; change++) {
         byte[] damaged = bytes.clone();
         damaged[at] ^= (byte) change;
-        assertThat(Segment.read("t", 1, damaged)).as("%d at %d", change, at).isEmpty();
+        assertThat(CallSegment.read("t", 1, damaged)).as("%d at %d", change, at).isEmpty();
       }
     }
   }
 
   private static CallRecord call(int index, String text) {
-    Outcome outcome =
+    CallOutcome outcome =
         switch (index % 2000) {
-          case 1500 -> Ending.Failed.of(Cause.EXCEPTION, text);
-          case 7 -> Outcome.Stopped.SKIPPED;
+          case 1500 -> AttemptOutcome.Failed.of(Cause.EXCEPTION, text);
+          case 7 -> CallOutcome.Stopped.SKIPPED;
           default -> success(index, text);
         };
     return new CallRecord(
         "t", index, List.of(Value.ofJson("" + index)), Optional.of("new"), 1, outcome);
   }
 
-  private static Ending.Succeeded success(int index, String text) {
+  private static AttemptOutcome.Succeeded success(int index, String text) {
     Value value = Value.ofText(text.repeat(index % 2000 == 100 ? 100_000 : 1) + index);
-    return new Ending.Succeeded(new Digest(0, index), value, Reuse.ANYWHERE, true, Instant.EPOCH);
+    return new AttemptOutcome.Succeeded(
+        new Digest(0, index), value, ReuseScope.ANYWHERE, true, Instant.EPOCH);
   }
 }

@@ -3,7 +3,7 @@ package dev.flow.internal.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.flow.internal.value.Documents;
+import dev.flow.internal.value.RecordSerializer;
 import dev.flow.internal.value.Value;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -41,7 +41,7 @@ class MigrationTest {
 
   @Test
   void aWriterTakesTheNextStepAfterWhichThisReleaseRefusesTheRun() {
-    try (Sql sql = after(NEXT).upgraded(open(folder.database()))) {
+    try (SqlConnection sql = after(NEXT).upgraded(open(folder.database()))) {
       assertMigrated(sql);
     }
     int format = RunTables.SCHEMA.steps().size();
@@ -53,7 +53,7 @@ class MigrationTest {
   @Test
   void aReaderSeesTheNextFormatAndLeavesTheFileToItsDispatcher() throws IOException {
     byte[] before = Files.readAllBytes(folder.database());
-    try (Sql sql = after(NEXT).viewOf(open(folder.database()))) {
+    try (SqlConnection sql = after(NEXT).viewOf(open(folder.database()))) {
       assertMigrated(sql);
       assertThatThrownBy(() -> sql.update("DELETE FROM run")).hasMessageContaining("read-only");
     }
@@ -79,11 +79,11 @@ class MigrationTest {
     Path file = dir.resolve("manifest.db");
     Schema first =
         new Schema(Manifest.SCHEMA.applicationId(), Manifest.SCHEMA.steps().subList(0, 1));
-    try (Sql sql = first.upgraded(open(file))) {
+    try (SqlConnection sql = first.upgraded(open(file))) {
       sql.update("INSERT INTO run VALUES ('run', 'w', ?, 0, '')", folder.runDir().toString());
     }
     try (Manifest manifest = Manifest.openIfPresent(file);
-        Sql sql = open(file)) {
+        SqlConnection sql = open(file)) {
       assertThat(manifest.folders()).containsExactly(folder);
       assertThat(sql.list("SELECT id FROM run INDEXED BY newest", row -> row.getString(1)))
           .containsExactly("run");
@@ -98,10 +98,10 @@ class MigrationTest {
 
   @Test
   void aStoredRecordMayLoseComponentsAndGainThoseThatCanBeEmpty() {
-    Value stored = Documents.write(Earlier.class, new Earlier("a", Map.of("b", 1)));
-    assertThat(Stored.document(Later.class, stored))
+    Value stored = RecordSerializer.write(Earlier.class, new Earlier("a", Map.of("b", 1)));
+    assertThat(StoredFormats.document(Later.class, stored))
         .isEqualTo(new Later(Optional.empty(), "a", List.of(), 0, false));
-    assertThatThrownBy(() -> Stored.document(Incompatible.class, stored))
+    assertThatThrownBy(() -> StoredFormats.document(Incompatible.class, stored))
         .isInstanceOf(StoreException.class)
         .hasMessageContaining("it has no required");
   }
@@ -115,7 +115,7 @@ class MigrationTest {
     assertThat(present.read(Files.writeString(file, "1\n{\"name\":"))).isEmpty();
   }
 
-  private static void assertMigrated(Sql sql) {
+  private static void assertMigrated(SqlConnection sql) {
     assertThat(new RunReader(sql).run().plan().graph().name()).isEqualTo("renamed");
     assertThat(sql.list("SELECT owner FROM run", row -> row.getString(1)))
         .containsExactly("nobody");
@@ -127,7 +127,7 @@ class MigrationTest {
         Stream.concat(RunTables.SCHEMA.steps().stream(), Stream.of(more)).toList());
   }
 
-  private static Sql open(Path file) {
-    return Sql.open(file, Sql.Access.CREATE, Duration.ZERO);
+  private static SqlConnection open(Path file) {
+    return SqlConnection.open(file, SqlConnection.Access.CREATE, Duration.ZERO);
   }
 }

@@ -22,22 +22,22 @@ class StoredNamesTest {
   // By name, since some of these classes are not visible from here.
   private static final Map<String, String> DOCUMENTS =
       Map.ofEntries(
-          Map.entry("worker-config", "worker.Assignment"),
-          Map.entry("key-components", "store.Basis"),
+          Map.entry("worker-config", "worker.WorkerConfig"),
+          Map.entry("key-components", "store.KeyComponents"),
           Map.entry("cancel-request", "store.CancelRequest"),
-          Map.entry("container", "settings.Container"),
-          Map.entry("deferred", "store.Ending$Deferred"),
-          Map.entry("failure", "store.Ending$Failed"),
+          Map.entry("container", "settings.ContainerSettings"),
+          Map.entry("deferred", "store.AttemptOutcome$Deferred"),
+          Map.entry("failure", "store.AttemptOutcome$Failed"),
           Map.entry("lease", "store.Lease$Holder"),
           Map.entry("plan", "store.Plan"),
-          Map.entry("external-request", "store.Desk$Posted"),
+          Map.entry("external-request", "store.ExternalInbox$Posted"),
           Map.entry("resources", "settings.Resources"),
-          Map.entry("allocation", "executor.cluster.Route"),
-          Map.entry("run", "store.RunEntry"),
-          Map.entry("retry-state", "store.Standing"),
+          Map.entry("allocation", "executor.cluster.AllocationSpec"),
+          Map.entry("run", "store.RunListEntry"),
+          Map.entry("retry-state", "store.RetryState"),
           Map.entry("task", "store.TaskRecord"),
-          Map.entry("claim-limits", "worker.Terms"),
-          Map.entry("resume-state", "store.TryOrigin"));
+          Map.entry("claim-limits", "worker.WorkerClaimLimits"),
+          Map.entry("resume-state", "store.ResumeState"));
 
   @Test
   void everyReleasedNameIsStillReadAndWritten() throws IOException, ClassNotFoundException {

@@ -86,7 +86,7 @@ class ValuesTest {
       assertThat(list.elements().stream().map(element -> ValueReader.read(TEXT, element)))
           .containsExactlyElementsOf(texts);
       assertThat(Value.listOf(list.elements())).isEqualTo(list);
-      assertThat(Forms.plain(list)).isEqualTo(list);
+      assertThat(ValueTransforms.plain(list)).isEqualTo(list);
     }
   }
 
@@ -102,16 +102,17 @@ class ValuesTest {
             new TreeMap<>(Map.<String, Set<String>>of("a", letters.descendingSet(), "b", letters))
                 .descendingMap());
 
-    assertThat(Forms.canonical(backward)).isEqualTo(Forms.canonical(forward));
+    assertThat(ValueTransforms.canonical(backward)).isEqualTo(ValueTransforms.canonical(forward));
     assertThat(ValueReader.read(type, backward).keySet()).containsExactly("b", "a");
-    assertThat(Forms.plain(backward)).hasToString("{\"b\":[\"x\",\"y\"],\"a\":[\"y\",\"x\"]}");
+    assertThat(ValueTransforms.plain(backward))
+        .hasToString("{\"b\":[\"x\",\"y\"],\"a\":[\"y\",\"x\"]}");
   }
 
   @Test
   void theOrderOfAListCountsInKeys() {
     ValueType<List<String>> type = new ValueType.ListOf<>(TEXT);
-    assertThat(Forms.canonical(write(type, List.of("a", "b"))))
-        .isNotEqualTo(Forms.canonical(write(type, List.of("b", "a"))));
+    assertThat(ValueTransforms.canonical(write(type, List.of("a", "b"))))
+        .isNotEqualTo(ValueTransforms.canonical(write(type, List.of("b", "a"))));
   }
 
   @Test
@@ -122,7 +123,9 @@ class ValuesTest {
         write(
             type,
             Map.of(Path.of("/key"), List.of(Optional.empty(), Optional.of(Path.of("/deep")))));
-    assertThat(Forms.files(value)).extracting(FileRef::name).containsExactly("/key", "/deep");
+    assertThat(ValueTransforms.files(value))
+        .extracting(FileRef::name)
+        .containsExactly("/key", "/deep");
   }
 
   record Described(@JsonProperty("where") Path file, Set<String> tags, double ratio, long big) {}
@@ -133,7 +136,7 @@ class ValuesTest {
     Described original = new Described(Path.of("/a b"), Set.of("x"), Double.NaN, Long.MAX_VALUE);
     Value value = write(type, original);
     assertThat(ValueReader.read(type, value)).isEqualTo(original);
-    assertThat(Forms.files(value)).extracting(FileRef::name).containsExactly("/a b");
+    assertThat(ValueTransforms.files(value)).extracting(FileRef::name).containsExactly("/a b");
   }
 
   static class Bean {

@@ -107,7 +107,8 @@ class ShellTest {
 
   private static String output(String command, Object... values) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    Shell.run(ShellCommand.of(command, values), Enclosure.HOST, out, Duration.ofSeconds(10));
+    ShellRunner.run(
+        ShellCommand.of(command, values), ShellEnvironment.HOST, out, Duration.ofSeconds(10));
     return out.toString(UTF_8);
   }
 
@@ -335,7 +336,9 @@ class ShellTest {
         };
 
     assertThatThrownBy(
-            () -> Shell.run(ShellCommand.of("yes"), Enclosure.HOST, full, Duration.ofSeconds(10)))
+            () ->
+                ShellRunner.run(
+                    ShellCommand.of("yes"), ShellEnvironment.HOST, full, Duration.ofSeconds(10)))
         .isInstanceOf(OutOfMemoryError.class);
   }
 

@@ -37,14 +37,14 @@ final class WorkflowSource {
   private final SourceFile file;
   private final Set<String> classNames = new HashSet<>();
   private final TypeElement topLevel;
-  private final List<Piece> always = new ArrayList<>();
-  private final Map<String, List<Piece>> methods = new HashMap<>();
-  private final Map<String, List<Piece>> returnTypes = new HashMap<>();
-  private final Map<String, List<Piece>> fields = new HashMap<>();
-  private final Map<String, List<Piece>> nestedTypes = new HashMap<>();
+  private final List<CodeUnit> always = new ArrayList<>();
+  private final Map<String, List<CodeUnit>> methods = new HashMap<>();
+  private final Map<String, List<CodeUnit>> returnTypes = new HashMap<>();
+  private final Map<String, List<CodeUnit>> fields = new HashMap<>();
+  private final Map<String, List<CodeUnit>> nestedTypes = new HashMap<>();
   private final Map<String, TypeElement> nestedElements = new HashMap<>();
-  private final List<Piece> initializers = new ArrayList<>();
-  private final List<Piece> withEffects = new ArrayList<>();
+  private final List<CodeUnit> initializers = new ArrayList<>();
+  private final List<CodeUnit> withEffects = new ArrayList<>();
 
   WorkflowSource(TypeElement workflow, SourceFile file) {
     this.file = file;
@@ -71,15 +71,15 @@ final class WorkflowSource {
   }
 
   /** What runs, or may be called, without a task naming it: constructors and the like. */
-  List<Piece> always() {
+  List<CodeUnit> always() {
     return always;
   }
 
-  List<Piece> members(String name, boolean isMethod) {
+  List<CodeUnit> members(String name, boolean isMethod) {
     return (isMethod ? methods : fields).getOrDefault(name, List.of());
   }
 
-  List<Piece> returnTypes(String method) {
+  List<CodeUnit> returnTypes(String method) {
     return returnTypes.getOrDefault(method, List.of());
   }
 
@@ -92,21 +92,21 @@ final class WorkflowSource {
     return nestedElements.values();
   }
 
-  List<Piece> nestedTypes(String name) {
+  List<CodeUnit> nestedTypes(String name) {
     return nestedTypes.getOrDefault(name, List.of());
   }
 
   /** Fields and initializer blocks, in the order in which they run. */
-  List<Piece> initializers() {
+  List<CodeUnit> initializers() {
     return initializers;
   }
 
   /** Fields whose initializers could change something else. */
-  List<Piece> withEffects() {
+  List<CodeUnit> withEffects() {
     return withEffects;
   }
 
-  Piece whole() {
+  CodeUnit whole() {
     return file.wholeClass(topLevel.getSimpleName().toString());
   }
 
@@ -138,7 +138,7 @@ final class WorkflowSource {
   }
 
   private void index(MethodDeclaration method, boolean mayOverride) {
-    Piece piece = file.piece(method);
+    CodeUnit piece = file.piece(method);
     add(methods, method.getNameAsString(), piece);
     add(returnTypes, method.getNameAsString(), file.piece(method.getType()));
     boolean isTask = Stream.of("Job", "Array", "OnDemand").anyMatch(method::isAnnotationPresent);
@@ -151,7 +151,7 @@ final class WorkflowSource {
   }
 
   private void index(FieldDeclaration field) {
-    Piece piece = file.piece(field);
+    CodeUnit piece = file.piece(field);
     initializers.add(piece);
     field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), piece));
     if (field.findFirst(Node.class, WorkflowSource::mayHaveEffects).isPresent()) {
@@ -167,12 +167,12 @@ final class WorkflowSource {
             && Set.of("++", "--").contains(unary.getOperator().asString()));
   }
 
-  private void addInitializer(Piece piece) {
+  private void addInitializer(CodeUnit piece) {
     always.add(piece);
     initializers.add(piece);
   }
 
-  private static void add(Map<String, List<Piece>> pieces, String name, Piece piece) {
+  private static void add(Map<String, List<CodeUnit>> pieces, String name, CodeUnit piece) {
     pieces.computeIfAbsent(name, first -> new ArrayList<>()).add(piece);
   }
 }

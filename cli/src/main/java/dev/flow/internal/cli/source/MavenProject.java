@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
-import dev.flow.internal.process.Processes;
+import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.internal.text.TextFile;
 import java.io.File;
 import java.io.IOException;
@@ -44,11 +44,11 @@ final class MavenProject {
   }
 
   /** A build for the project and for each of its modules. */
-  List<Build> build(Map<String, String> environment, Consumer<String> messages) {
-    Hash inputs = new Hash();
+  List<CompiledCode> build(Map<String, String> environment, Consumer<String> messages) {
+    BuildHash inputs = new BuildHash();
     withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
     String sources = inputs.toString();
-    String key = new Hash().add(project).toString();
+    String key = new BuildHash().add(project).toString();
     if (!cache.readNote(key).equals(List.of(sources, outputs()))) {
       // Maven goes by times, and would miss a source that was put back with its old one.
       withModules(root)
@@ -61,7 +61,7 @@ final class MavenProject {
     String digest = outputs();
     return withModules(project)
         .filter(module -> Files.isDirectory(module.resolve(CLASSES)))
-        .map(module -> new Build(module.resolve(CLASSES), dependenciesOf(module), digest))
+        .map(module -> new CompiledCode(module.resolve(CLASSES), dependenciesOf(module), digest))
         .toList();
   }
 
@@ -74,7 +74,7 @@ final class MavenProject {
   }
 
   private String outputs() {
-    Hash outputs = new Hash();
+    BuildHash outputs = new BuildHash();
     withModules(root)
         .forEach(
             module ->
@@ -108,7 +108,7 @@ final class MavenProject {
 
     try {
       Process maven =
-          Processes.builder(command, environment)
+          ProcessBuilders.builder(command, environment)
               .directory(root.toFile())
               .redirectErrorStream(true)
               .start();

@@ -43,19 +43,19 @@ final class SourceCompiler {
     this.files = files;
     this.classPath = Stream.concat(Program.flowClassPath().stream(), libraries.stream()).toList();
     this.cache = cache;
-    Hash request = new Hash().add(files).add(Runtime.version().feature());
+    BuildHash request = new BuildHash().add(files).add(Runtime.version().feature());
     // The first is Flow's own jar. The others that it brings change only when that does.
     request.addIdentity(classPath.get(0)).addIdentity(processorJar());
     libraries.forEach(request::addContents);
     this.request = request.toString();
   }
 
-  Build build() {
+  CompiledCode build() {
     return cached().orElseGet(this::compile);
   }
 
   /** The note lists the files that the last build read, and their present texts give the key. */
-  private Optional<Build> cached() {
+  private Optional<CompiledCode> cached() {
     List<Path> read = cache.readNote(request).stream().map(Path::of).toList();
     if (read.isEmpty() || !read.stream().allMatch(Files::isRegularFile)) {
       return Optional.empty();
@@ -63,10 +63,10 @@ final class SourceCompiler {
     SortedMap<Path, String> texts = new TreeMap<>();
     read.forEach(file -> texts.put(file, TextFile.read(file)));
     String digest = digestOf(texts);
-    return cache.find(keyOf(texts)).map(classes -> new Build(classes, List.of(), digest));
+    return cache.find(keyOf(texts)).map(classes -> new CompiledCode(classes, List.of(), digest));
   }
 
-  private Build compile() {
+  private CompiledCode compile() {
     JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
     if (compiler == null) {
       throw new FlowException("this Java has no compiler. Run Flow with a JDK, or give -w a jar.");
@@ -84,7 +84,7 @@ final class SourceCompiler {
         String digest = digestOf(texts);
         Path classes = cache.publish(draft, keyOf(texts));
         cache.writeNote(request, texts.keySet().stream().map(Path::toString).toList());
-        return new Build(classes, List.of(), digest);
+        return new CompiledCode(classes, List.of(), digest);
       } finally {
         FileTree.remove(draft);
       }
@@ -125,14 +125,14 @@ final class SourceCompiler {
   }
 
   private static String digestOf(SortedMap<Path, String> texts) {
-    Hash digest = new Hash();
+    BuildHash digest = new BuildHash();
     texts.forEach((file, text) -> digest.add(file).add(text));
     return digest.toString();
   }
 
   /** A new file beside the others counts too, since it can hide an imported class. */
   private String keyOf(SortedMap<Path, String> texts) {
-    Hash key = new Hash().add(request).add(digestOf(texts));
+    BuildHash key = new BuildHash().add(request).add(digestOf(texts));
     texts.keySet().stream()
         .map(file -> requireNonNull(file.getParent()))
         .distinct()

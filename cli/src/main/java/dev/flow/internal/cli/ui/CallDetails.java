@@ -33,9 +33,9 @@ final class CallDetails {
               .put("cpuMillis", attempt.cpu().toMillis())
               .put("peakBytes", attempt.peakBytes());
         });
-    Charts.addSeries(calls, call, mostPoints, view.putArray("series"));
+    MetricCharts.addSeries(calls, call, mostPoints, view.putArray("series"));
     ArrayNode assets = view.putArray("assets");
-    Assets.of(task, call).forEach(asset -> assets.add(asset.toJson()));
+    RegisteredFiles.of(task, call).forEach(asset -> assets.add(asset.toJson()));
     return view;
   }
 }

@@ -53,7 +53,7 @@ final class CallTable {
 
   /** A column to sort by. */
   record Order(Part part, String column, boolean isDescending) {
-    static Optional<Order> of(Query query) {
+    static Optional<Order> of(QueryParameters query) {
       return query
           .choice("part", Part.class)
           .map(part -> new Order(part, query.get("sort"), query.find("down").isPresent()));

@@ -42,16 +42,16 @@ public final class HtmlReport {
     report.fill();
     ObjectNode frozen =
         PageJson.object().put("run", run.id()).put("time", Instant.now().toString());
-    return Page.frozen(frozen.set("views", report.views).toString());
+    return HtmlPage.frozen(frozen.set("views", report.views).toString());
   }
 
   private void fill() {
     // An alert's command may have printed its address among those messages.
-    views.set("overview", Overview.of(run).without("messages"));
-    views.set("timeline", Timeline.of(run));
-    views.set("resources", Overview.resources(run));
-    views.set("assets", Assets.of(run, this::withContents));
-    views.set("logs", LogSearch.of(run, new Query(Map.of()), RUN_LOG_LINES));
+    views.set("overview", RunOverviewJson.of(run).without("messages"));
+    views.set("timeline", AttemptTimeline.of(run));
+    views.set("resources", RunOverviewJson.resources(run));
+    views.set("assets", RegisteredFiles.of(run, this::withContents));
+    views.set("logs", LogSearch.of(run, new QueryParameters(Map.of()), RUN_LOG_LINES));
     // The small ones first, so that the room which they leave goes to the large.
     List<TaskStatus> tasks =
         run.status().tasks().stream().sorted(Comparator.comparingInt(TaskStatus::total)).toList();
@@ -85,7 +85,7 @@ public final class HtmlReport {
                 .sorted(Comparator.comparingInt(HtmlReport::indexOf))
                 .toList(),
             total.get()));
-    keep("charts/" + task, Charts.ofTask(calls, POINTS_PER_CURVE));
+    keep("charts/" + task, MetricCharts.ofTask(calls, POINTS_PER_CURVE));
     fitting(
         ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
         share / 2,
@@ -110,7 +110,8 @@ public final class HtmlReport {
     return keep("call/" + task + "/" + index, CallDetails.of(task, calls, call, POINTS_PER_CURVE))
         + keep(
             "logs/" + task + "/" + index,
-            LogSearch.of(run, new Query(Map.of("task", task, "index", index)), CALL_LOG_LINES));
+            LogSearch.of(
+                run, new QueryParameters(Map.of("task", task, "index", index)), CALL_LOG_LINES));
   }
 
   /** Returns the room that it takes. */
@@ -121,11 +122,11 @@ public final class HtmlReport {
     return json.length();
   }
 
-  private ObjectNode withContents(Assets.Listed asset) {
+  private ObjectNode withContents(RegisteredFiles.Listed asset) {
     ObjectNode json = asset.toJson();
     long size = asset.file().toFile().length();
-    if (Assets.isIntact(asset.file()) && size <= Math.min(LARGEST_ASSET, roomForAssets)) {
-      try (InputStream in = Assets.open(asset.file())) {
+    if (RegisteredFiles.isIntact(asset.file()) && size <= Math.min(LARGEST_ASSET, roomForAssets)) {
+      try (InputStream in = RegisteredFiles.open(asset.file())) {
         json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(LARGEST_ASSET)));
         roomForAssets -= size;
       } catch (IOException e) {

@@ -30,14 +30,14 @@ final class LogSearch {
   private long bytesLeft = MOST_BYTES;
   private boolean isCut;
 
-  private LogSearch(Query query, int mostLines) {
+  private LogSearch(QueryParameters query, int mostLines) {
     this.filter = new LogFilter(query.choice("level", LogLevel.class), Map.of());
     this.wanted = query.find("text").orElse("").toLowerCase(Locale.ROOT);
     this.index = query.number("index");
     this.mostLines = mostLines;
   }
 
-  static ObjectNode of(Run run, Query query, int mostLines) {
+  static ObjectNode of(Run run, QueryParameters query, int mostLines) {
     LogSearch search = new LogSearch(query, mostLines);
     for (Task task :
         query

@@ -30,13 +30,13 @@ final class Routes {
     first.ifPresent(this::remember);
   }
 
-  Map<String, Function<Query, ObjectNode>> views() {
+  Map<String, Function<QueryParameters, ObjectNode>> views() {
     return Map.of(
-        "runs", query -> Overview.ofAll(flow.runs(), MOST_RUNS),
-        "overview", query -> Overview.of(runWithChildren(query)),
-        "timeline", query -> Timeline.of(run(query)),
-        "resources", query -> Overview.resources(run(query)),
-        "assets", query -> Assets.of(run(query)),
+        "runs", query -> RunOverviewJson.ofAll(flow.runs(), MOST_RUNS),
+        "overview", query -> RunOverviewJson.of(runWithChildren(query)),
+        "timeline", query -> AttemptTimeline.of(run(query)),
+        "resources", query -> RunOverviewJson.resources(run(query)),
+        "assets", query -> RegisteredFiles.of(run(query)),
         "calls",
             query ->
                 CallTable.page(
@@ -47,17 +47,17 @@ final class Routes {
                     CALLS_PER_PAGE),
         "call",
             query -> CallDetails.of(query.get("task"), calls(query), call(query), POINTS_PER_CURVE),
-        "charts", query -> Charts.ofTask(calls(query), POINTS_PER_CURVE),
+        "charts", query -> MetricCharts.ofTask(calls(query), POINTS_PER_CURVE),
         "logs", query -> LogSearch.of(run(query), query, LOG_LINES));
   }
 
-  Map<String, Function<Query, Download>> downloads() {
+  Map<String, Function<QueryParameters, Download>> downloads() {
     return Map.of(
-        "asset", query -> Assets.download(call(query), query.get("name")),
+        "asset", query -> RegisteredFiles.download(call(query), query.get("name")),
         "csv", query -> new Download(query.get("task") + ".csv", calls(query)::writeCsv));
   }
 
-  Map<String, Consumer<Query>> actions() {
+  Map<String, Consumer<QueryParameters>> actions() {
     return Map.of(
         "answer", form -> run(form).answer(form.get("question"), form.find("value").orElse("")),
         "dismiss", form -> run(form).dismiss(form.get("question")),
@@ -65,7 +65,7 @@ final class Routes {
         "cancel", form -> run(form).cancel());
   }
 
-  private Run run(Query query) {
+  private Run run(QueryParameters query) {
     String id = query.get("run");
     if (id.contains("/")) {
       throw new FlowException(
@@ -76,7 +76,7 @@ final class Routes {
   }
 
   /** The manifest may lack them. */
-  private Run runWithChildren(Query query) {
+  private Run runWithChildren(QueryParameters query) {
     Run run = run(query);
     run.children().forEach(this::remember);
     return run;
@@ -87,11 +87,11 @@ final class Routes {
     return run;
   }
 
-  private Calls calls(Query query) {
+  private Calls calls(QueryParameters query) {
     return run(query).calls(query.get("task"));
   }
 
-  private CallStatus call(Query query) {
+  private CallStatus call(QueryParameters query) {
     return query
         .number("index")
         .flatMap(calls(query)::find)

@@ -25,11 +25,11 @@ public final class UiServer {
   private static final int LARGEST_FORM = 1 << 20;
 
   private final HttpServer http;
-  private final Gate gate = new Gate();
+  private final AccessControl gate = new AccessControl();
   private final Routes routes;
   private final Optional<Run> first;
   private final Consumer<String> warnings;
-  private final String page = Page.live();
+  private final String page = HtmlPage.live();
 
   private UiServer(HttpServer http, Routes routes, Optional<Run> first, Consumer<String> warnings) {
     this.http = http;
@@ -89,7 +89,7 @@ public final class UiServer {
     headers.set("X-Content-Type-Options", "nosniff");
     headers.set("X-Frame-Options", "DENY");
     try {
-      Query query = Query.parse(exchange.getRequestURI().getRawQuery());
+      QueryParameters query = QueryParameters.parse(exchange.getRequestURI().getRawQuery());
       Optional<String> objection = gate.objection(exchange.getRequestHeaders(), query);
       if (objection.isPresent()) {
         send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
@@ -105,7 +105,7 @@ public final class UiServer {
     exchange.close();
   }
 
-  private void serve(HttpExchange exchange, Query query) throws IOException {
+  private void serve(HttpExchange exchange, QueryParameters query) throws IOException {
     String path = exchange.getRequestURI().getRawPath();
     String name = path.startsWith(ROUTES) ? path.substring(ROUTES.length()) : "";
     boolean isGet = exchange.getRequestMethod().equals("GET");
@@ -127,13 +127,13 @@ public final class UiServer {
     }
   }
 
-  private static Query formOf(HttpExchange exchange) throws IOException {
+  private static QueryParameters formOf(HttpExchange exchange) throws IOException {
     byte[] form = exchange.getRequestBody().readNBytes(LARGEST_FORM + 1);
     if (form.length > LARGEST_FORM) {
       throw new FlowException(
           "the form is larger than 1M. Put so much in a file, and give its path.");
     }
-    return Query.parse(new String(form, UTF_8));
+    return QueryParameters.parse(new String(form, UTF_8));
   }
 
   /** Never as what it is, or an HTML asset would run with the page's rights. */

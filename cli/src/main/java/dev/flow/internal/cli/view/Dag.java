@@ -85,7 +85,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
             ? ""
             : ", " + calling.equalCalls().name().toLowerCase(Locale.ROOT))
         + (calling.by().isEmpty() ? "" : " by " + String.join(" and ", calling.by()))
-        + calling.every().map(pause -> ", every " + Words.duration(pause)).orElse("")
+        + calling.every().map(pause -> ", every " + HumanFormat.duration(pause)).orElse("")
         + (calling.pends() ? ", pending" : "")
         + (task.optional() ? ", optional" : "");
   }

@@ -28,7 +28,7 @@ public final class DagText {
   private final Dag dag;
   private final Map<String, String> lastUser = new HashMap<>();
   private final List<String> lanes = new ArrayList<>();
-  private final Grid table = new Grid("");
+  private final TextTable table = new TextTable("");
 
   private DagText(Dag dag) {
     this.dag = dag;
@@ -59,7 +59,7 @@ public final class DagText {
       lanes.add(FREE);
     }
     String state =
-        dag.statusOf(task).map(now -> "  " + now.state() + " " + Words.calls(now)).orElse("");
+        dag.statusOf(task).map(now -> "  " + now.state() + " " + HumanFormat.calls(now)).orElse("");
     table.row(
         nodeRow(own, upstream, endsHere),
         "%s  [%s] → %s%s".formatted(task.name(), Dag.traits(task), task.returns(), state));

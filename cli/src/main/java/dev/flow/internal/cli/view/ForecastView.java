@@ -9,7 +9,7 @@ public final class ForecastView {
   private ForecastView() {}
 
   public static String text(Forecast forecast) {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     for (Forecast.TaskForecast task : forecast.tasks()) {
       List<String> lines = describe(task);
       for (int i = 0; i < lines.size(); i++) {
@@ -29,14 +29,16 @@ public final class ForecastView {
     List<String> lines = new ArrayList<>();
     task.error().ifPresent(error -> lines.add("would fail: " + error));
     if (task.cached() > 0) {
-      lines.add(Words.count(task.cached(), "call") + " cached");
+      lines.add(HumanFormat.count(task.cached(), "call") + " cached");
     }
     if (task.unconfirmed() > 0) {
-      lines.add(Words.count(task.unconfirmed(), "call") + " cached, if the verify method agrees");
+      lines.add(
+          HumanFormat.count(task.unconfirmed(), "call") + " cached, if the verify method agrees");
     }
     task.reasons()
         .forEach(
-            (reason, calls) -> lines.add(Words.count(calls, "call") + " would run: " + reason));
+            (reason, calls) ->
+                lines.add(HumanFormat.count(calls, "call") + " would run: " + reason));
     if (!task.waitsFor().isEmpty()) {
       lines.add("may run: depends on " + String.join(", ", task.waitsFor()));
     }

@@ -9,7 +9,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** A bar for each task, redrawn in place. */
-final class ProgressBars implements Progress {
+final class ProgressBars implements ProgressDisplay {
   private static final int WIDTH = 20;
   // More than a small window holds could not be drawn over again.
   private static final int MOST_TASKS = 20;
@@ -27,7 +27,7 @@ final class ProgressBars implements Progress {
             .sorted(Comparator.comparingInt(ProgressBars::rank))
             .limit(MOST_TASKS)
             .collect(Collectors.toSet());
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     status.tasks().stream()
         .filter(shown::contains)
         .forEach(
@@ -36,10 +36,10 @@ final class ProgressBars implements Progress {
                     task.name(),
                     bar(task),
                     task.state().name(),
-                    Words.calls(task),
-                    Figures.brief(task)));
+                    HumanFormat.calls(task),
+                    TelemetryText.brief(task)));
     if (status.tasks().size() > MOST_TASKS) {
-      table.row("and " + Words.count(status.tasks().size() - MOST_TASKS, "more task"));
+      table.row("and " + HumanFormat.count(status.tasks().size() - MOST_TASKS, "more task"));
     }
     terminal.showLive(table.lines());
   }

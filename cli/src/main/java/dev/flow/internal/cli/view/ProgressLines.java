@@ -9,7 +9,7 @@ import java.util.HashMap;
 import java.util.Map;
 
 /** A line whenever a task changes state, and now and then while it counts up. */
-final class ProgressLines implements Progress {
+final class ProgressLines implements ProgressDisplay {
   private static final Duration QUIET_TIME = Duration.ofSeconds(10);
 
   private final Terminal terminal;
@@ -35,7 +35,8 @@ final class ProgressLines implements Progress {
         shown.put(task.name(), new Shown(task, now));
         terminal.say(
             "%s: %s %s  %s"
-                .formatted(task.name(), task.state(), Words.calls(task), Figures.brief(task)));
+                .formatted(
+                    task.name(), task.state(), HumanFormat.calls(task), TelemetryText.brief(task)));
       }
     }
   }

@@ -8,7 +8,7 @@ public final class SettingsView {
   private SettingsView() {}
 
   public static String text(List<Configuration.Setting> settings) {
-    Grid grid = new Grid("");
+    TextTable grid = new TextTable("");
     settings.forEach(
         setting ->
             grid.row(
@@ -32,7 +32,7 @@ public final class SettingsView {
   }
 
   public static String keysAsText(List<Configuration.Declaration> keys) {
-    Grid grid = new Grid("");
+    TextTable grid = new TextTable("");
     for (Configuration.Declaration key : keys) {
       String notes =
           (key.otherwise().isEmpty() ? "" : " (default: " + key.otherwise() + ")")

@@ -86,7 +86,7 @@ public final class StatusJson {
 
   private static void writeOutside(JsonGenerator json, Run run) throws IOException {
     json.writeArrayFieldStart("questions");
-    for (Asked asked : Asked.in(run)) {
+    for (RunQuestion asked : RunQuestion.in(run)) {
       asked.write(json);
     }
     json.writeEndArray();
@@ -108,7 +108,7 @@ public final class StatusJson {
     json.writeNumberField("suspended", task.suspended());
     JsonLine.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
-    Figures.write(json, task.latest());
+    TelemetryText.write(json, task.latest());
     json.writeArrayFieldStart("groups");
     for (TaskStatus.CallGroup group : task.groups()) {
       json.writeStartObject();

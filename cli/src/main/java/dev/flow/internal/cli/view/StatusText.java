@@ -32,14 +32,14 @@ public final class StatusText {
   }
 
   public static String ofAll(List<RunStatus> runs) {
-    Grid table = new Grid("");
+    TextTable table = new TextTable("");
     table.row("RUN", "STATE", "SUBMITTED", "TASKS", "RUN DIRECTORY");
     for (RunStatus run : runs) {
       long done = run.tasks().stream().filter(task -> task.state() == State.SUCCEEDED).count();
       table.row(
           run.run(),
           run.state().name(),
-          Words.moment(run.created()),
+          HumanFormat.moment(run.created()),
           done + "/" + run.tasks().size(),
           run.runDir().toString());
     }
@@ -47,26 +47,29 @@ public final class StatusText {
   }
 
   public String overview() {
-    Grid table = new Grid("  ");
-    status.tasks().forEach(task -> table.row(task.name(), task.state().name(), Words.calls(task)));
+    TextTable table = new TextTable("  ");
+    status
+        .tasks()
+        .forEach(task -> table.row(task.name(), task.state().name(), HumanFormat.calls(task)));
     return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
   }
 
   /** Why calls were executed. */
   public String reasons() {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     status
         .tasks()
         .forEach(
             task ->
                 task.reasons()
-                    .forEach((reason, calls) -> table.row(Words.count(calls, "call"), reason)));
+                    .forEach(
+                        (reason, calls) -> table.row(HumanFormat.count(calls, "call"), reason)));
     return section("Why calls were executed", table);
   }
 
   /** The progress and the last metrics of a few calls of each task. */
   public String figures() {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
       boolean hasMany = graph.task(task.name()).hasManyCalls();
       task.latest()
@@ -74,22 +77,23 @@ public final class StatusText {
               latest ->
                   table.row(
                       task.name() + (hasMany ? "[" + latest.index() + "]" : ""),
-                      Figures.text(latest)));
+                      TelemetryText.text(latest)));
     }
     return section("Progress and metrics", table);
   }
 
   /** The calls that were put under names. */
   public String groups() {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
-      task.groups().forEach(group -> table.row(group.name(), task.name(), Words.calls(group)));
+      task.groups()
+          .forEach(group -> table.row(group.name(), task.name(), HumanFormat.calls(group)));
     }
     return section("Groups", table);
   }
 
   public String childRuns() {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     run.children().stream()
         .map(Run::status)
         .sorted(Comparator.comparing(RunStatus::created))
@@ -107,12 +111,12 @@ public final class StatusText {
   }
 
   public String questions() {
-    List<Asked> open = status.state().isUnfinished() ? Asked.in(run) : List.of();
-    return open.isEmpty() ? "" : "\nOpen questions:\n" + Asked.text(open);
+    List<RunQuestion> open = status.state().isUnfinished() ? RunQuestion.in(run) : List.of();
+    return open.isEmpty() ? "" : "\nOpen questions:\n" + RunQuestion.text(open);
   }
 
   public String results() {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     finalValues().forEach((task, value) -> table.row(task + " = " + value));
     return section("Results", table);
   }
@@ -153,7 +157,7 @@ public final class StatusText {
     Task node = graph.task(task.name());
     if (task.state() == State.SUCCEEDED && node.isOnDemand()) {
       return "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
-          .formatted(task.name(), Words.count(task.failed(), "failure"), run.reference());
+          .formatted(task.name(), HumanFormat.count(task.failed(), "failure"), run.reference());
     }
     String first =
         FailureText.folded(run.failures(task.name(), USUAL_FAILURES), node, run.reference());
@@ -162,7 +166,7 @@ public final class StatusText {
         ? first
         : first
             + "\n%s has %s. See them with: flow status %s --errors\n"
-                .formatted(task.name(), Words.count(more, "more failure"), run.reference());
+                .formatted(task.name(), HumanFormat.count(more, "more failure"), run.reference());
   }
 
   public String nextStep() {
@@ -190,7 +194,7 @@ public final class StatusText {
     };
   }
 
-  private static String section(String heading, Grid table) {
+  private static String section(String heading, TextTable table) {
     return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
   }
 

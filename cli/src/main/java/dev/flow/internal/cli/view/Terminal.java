@@ -56,7 +56,7 @@ public final class Terminal {
   /** For what tasks have written: a file or a pipe gets every byte, and a terminal only text. */
   public PrintStream rawOutput() {
     return streams.outDevice() == Device.TERMINAL
-        ? new PrintStream(new TamedStream(out), false, UTF_8)
+        ? new PrintStream(new SanitizingOutputStream(out), false, UTF_8)
         : out;
   }
 

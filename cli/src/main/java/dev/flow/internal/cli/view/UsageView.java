@@ -29,15 +29,15 @@ public final class UsageView {
   }
 
   private static String comparison(TaskUsage usage) {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     table.row("", "REQUESTED", "MOST USED", "SUGGESTED");
     Map.of(
             "cpus",
             usage.busyCpus().map(cpus -> String.format(Locale.ROOT, "%.1f", cpus)).orElse(UNSET),
             "mem",
-            Words.bytes(usage.peakBytes()),
+            HumanFormat.bytes(usage.peakBytes()),
             "time",
-            Words.duration(usage.wall()))
+            HumanFormat.duration(usage.wall()))
         .entrySet()
         .stream()
         .sorted(Map.Entry.comparingByKey())
@@ -48,7 +48,7 @@ public final class UsageView {
                     usage.requested().getOrDefault(used.getKey(), UNSET),
                     used.getValue(),
                     usage.suggested().getOrDefault(used.getKey(), "")));
-    table.row("queue wait", "", Words.duration(usage.queueWait()));
+    table.row("queue wait", "", HumanFormat.duration(usage.queueWait()));
     return "\nResources of one attempt:\n" + table;
   }
 
@@ -63,7 +63,7 @@ public final class UsageView {
   }
 
   private static String attempts(List<AttemptUsage> attempts) {
-    Grid table = new Grid("  ");
+    TextTable table = new TextTable("  ");
     table.row("INDEX", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
     attempts.stream()
         .limit(ATTEMPTS_FOR_PEOPLE)
@@ -74,10 +74,10 @@ public final class UsageView {
                     Integer.toString(attempt.attempt()),
                     attempt.state().name(),
                     attempt.host(),
-                    Words.duration(attempt.queueWait()),
-                    Words.duration(attempt.wall()),
-                    Words.duration(attempt.cpu()),
-                    Words.bytes(attempt.peakBytes())));
+                    HumanFormat.duration(attempt.queueWait()),
+                    HumanFormat.duration(attempt.wall()),
+                    HumanFormat.duration(attempt.cpu()),
+                    HumanFormat.bytes(attempt.peakBytes())));
     return (attempts.size() > ATTEMPTS_FOR_PEOPLE ? "\nThe first attempts:\n" : "\nAttempts:\n")
         + table;
   }

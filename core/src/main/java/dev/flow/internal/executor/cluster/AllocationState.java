@@ -3,7 +3,7 @@ package dev.flow.internal.executor.cluster;
 import java.time.Instant;
 
 /**
- * Where a {@link Slot} stands.
+ * Where a {@link JobAllocation} stands.
  *
  * <pre>
  * Active ─┬─ no work is left for it ─────────▶ Surplus
@@ -35,7 +35,7 @@ sealed interface AllocationState {
    *
    * @param previous applies until the reason is known, and again if the job reappears
    */
-  record Diagnosing(Inquest diagnosis, AllocationState previous) implements AllocationState {}
+  record Diagnosing(ExitDiagnosis diagnosis, AllocationState previous) implements AllocationState {}
 
   /** Its job is gone, and all its attempts are accounted for. */
   record Ended() implements AllocationState {}

@@ -2,12 +2,12 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.FlowException;
 import dev.flow.internal.executor.Executor;
+import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.MonotonicClock;
-import dev.flow.internal.executor.Workplace;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
@@ -31,7 +31,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class ClusterExecutor implements Executor {
   /** About how many indices of one task wait in the queue at most, if no limit says otherwise. */
-  public static final int USUAL_QUEUE_LENGTH = Parcels.MOST_ON_OFFER;
+  public static final int USUAL_QUEUE_LENGTH = AttemptBatches.MOST_ON_OFFER;
 
   private static final Duration SHORTEST_PAUSE = Duration.ofMillis(40);
   // Files cost the scheduler nothing, so they are read more often than its queue.
@@ -45,9 +45,9 @@ public final class ClusterExecutor implements Executor {
   private static final Duration LONGEST_GATHERING = Duration.ofSeconds(2);
   private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
 
-  private final Workplace workplace;
+  private final ExecutorContext workplace;
   private final InstantSource clock;
-  private final Cluster cluster;
+  private final ClusterJobs cluster;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::serve, "flow-cluster");
   private boolean broken;
@@ -57,16 +57,16 @@ public final class ClusterExecutor implements Executor {
   private Instant lastPoll = Instant.MIN;
 
   /** Does nothing until {@link #step} is called. */
-  ClusterExecutor(Workplace workplace, Scheduler scheduler, InstantSource clock) {
+  ClusterExecutor(ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
     this.workplace = workplace;
     this.clock = clock;
-    this.cluster = new Cluster(workplace, scheduler, clock);
+    this.cluster = new ClusterJobs(workplace, scheduler, clock);
     this.lastNews = clock.instant();
   }
 
   /** Starts an executor on a thread of its own. */
   public static ClusterExecutor start(
-      Workplace workplace, Scheduler scheduler, InstantSource clock) {
+      ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
     ClusterExecutor executor = new ClusterExecutor(workplace, scheduler, clock);
     executor.thread.setDaemon(true);
     executor.thread.start();
@@ -75,26 +75,26 @@ public final class ClusterExecutor implements Executor {
 
   /** The lanes whose jobs may still be in the scheduler's queue. */
   public static List<Path> laneFolders(RunFolder folder, ExecutorKind kind) {
-    return Disk.list(folder.batches()).stream()
-        .filter(lane -> Disk.name(lane).startsWith(kind.label() + "-"))
+    return FileOperations.list(folder.batches()).stream()
+        .filter(lane -> FileOperations.name(lane).startsWith(kind.label() + "-"))
         .toList();
   }
 
   /** The first jobs that these attempts would be submitted as, each as a shell command. */
   public static List<String> preview(
-      Workplace workplace, Scheduler scheduler, List<Attempt> attempts) {
-    Lanes lanes = new Lanes(workplace, scheduler, MonotonicClock.INSTANCE);
+      ExecutorContext workplace, Scheduler scheduler, List<Attempt> attempts) {
+    ResourceQueues lanes = new ResourceQueues(workplace, scheduler, MonotonicClock.INSTANCE);
     attempts.forEach(lanes::add);
     List<String> commands = new ArrayList<>();
     int largest = scheduler.limits().largestArray();
-    for (Lane lane : lanes.list()) {
-      Route route = lane.route();
+    for (ResourceQueue lane : lanes.list()) {
+      AllocationSpec route = lane.route();
       int wanted =
           Math.min(
               lane.parcels().toCome(),
-              route.isPool() ? route.width().orElseThrow() : Parcels.MOST_ON_OFFER);
+              route.isPool() ? route.width().orElseThrow() : AttemptBatches.MOST_ON_OFFER);
       for (int from = 0; from < wanted; from += largest) {
-        String token = Cluster.token(scheduler, workplace.epoch(), commands.size() + 1);
+        String token = ClusterJobs.token(scheduler, workplace.epoch(), commands.size() + 1);
         commands.add(
             scheduler
                 .submitCommand(lane.describe(token, Math.min(largest, wanted - from)).request())

@@ -1,12 +1,12 @@
 package dev.flow.internal.executor.cluster;
 
-import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.Disk;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.worker.ShellWords;
-import dev.flow.internal.worker.Tray;
+import dev.flow.internal.worker.FileWorkQueue;
+import dev.flow.internal.worker.ShellQuoting;
 import dev.flow.internal.worker.WorkerCommand;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -40,13 +40,17 @@ public final class JobScript {
         """
         .formatted(
             scheduler.preamble(resources),
-            ShellWords.quote(logPrefix),
-            ShellWords.quote(folder.toString()),
+            ShellQuoting.quote(logPrefix),
+            ShellQuoting.quote(folder.toString()),
             NO_FOLDER);
   }
 
   static String of(
-      Workplace workplace, Scheduler scheduler, Resources resources, String token, Tray tray) {
+      ExecutorContext workplace,
+      Scheduler scheduler,
+      Resources resources,
+      String token,
+      FileWorkQueue tray) {
     return opening(
             scheduler,
             resources,
@@ -61,15 +65,15 @@ public final class JobScript {
         """
             .formatted(
                 token,
-                ShellWords.quote(tray.notes().toString()),
-                ShellWords.quote(workplace.folder().results().toString()),
+                ShellQuoting.quote(tray.notes().toString()),
+                ShellQuoting.quote(workplace.folder().results().toString()),
                 REQUEUED,
                 WorkerCommand.WARNING_FILE)
         + workplace
             .worker()
             .script(
                 resources,
-                "\"$flow_allocation\" " + ShellWords.quote(tray.folder().toString()),
+                "\"$flow_allocation\" " + ShellQuoting.quote(tray.folder().toString()),
                 "echo \"$status\" 2>/dev/null >\"$flow_note.exit\"; exit $((status ? %d : 0))"
                     .formatted(WORKER_FAILED));
   }
@@ -79,13 +83,18 @@ public final class JobScript {
   }
 
   /** The exit status of an allocation's worker, if its script lived to note it. */
-  static Optional<Integer> exitOf(Tray tray, String allocation) {
-    return Disk.readNumber(tray.notes().resolve(allocation + ".exit"));
+  static Optional<Integer> exitOf(FileWorkQueue tray, String allocation) {
+    return FileOperations.readNumber(tray.notes().resolve(allocation + ".exit"));
   }
 
   /** Removes the notes of an allocation that is done with. */
-  static void forget(Tray tray, String allocation) {
-    Stream.of(".exit", ".warning", Tray.REPLY, Tray.TAKEN_REPLY, Tray.DISMISSAL)
-        .forEach(kind -> Disk.delete(tray.notes().resolve(allocation + kind)));
+  static void forget(FileWorkQueue tray, String allocation) {
+    Stream.of(
+            ".exit",
+            ".warning",
+            FileWorkQueue.REPLY,
+            FileWorkQueue.TAKEN_REPLY,
+            FileWorkQueue.DISMISSAL)
+        .forEach(kind -> FileOperations.delete(tray.notes().resolve(allocation + kind)));
   }
 }

@@ -2,17 +2,17 @@ package dev.flow.internal.executor.cluster;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.executor.scheduler.Allocation;
 import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
-import dev.flow.internal.executor.scheduler.Verdict;
-import dev.flow.internal.settings.Container;
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TimeLimit;
-import dev.flow.internal.store.Disk;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.ShellQuoting;
 import dev.flow.internal.worker.WorkerCommand;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -76,14 +76,14 @@ public final class NodeProbe {
     this.settings = settings;
     this.resources = resources.withTime(Optional.of(new TimeLimit(Optional.of(TIME))));
     this.folder = folder;
-    this.name = JobRequest.portable("flow." + Disk.name(folder));
+    this.name = JobRequest.portable("flow." + FileOperations.name(folder));
   }
 
   /** Leaves no job behind. */
   public Finding run(Path workingDir, Duration patience) {
     try {
-      Verdict verdict = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
-      return verdict instanceof Verdict.Accepted accepted
+      SubmitResult verdict = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
+      return verdict instanceof SubmitResult.Accepted accepted
           ? await(accepted.jobId(), patience)
           : new Refused(verdict.objection().orElseThrow());
     } finally {
@@ -114,11 +114,12 @@ public final class NodeProbe {
         """
             .formatted(
                 MARK,
-                WorkerCommand.setupLines(settings.find(Keys.SETUP).orElse(List.of())),
-                ShellWords.quote(workingDir.toString()),
-                ShellWords.quote(settings.find(Keys.JAVA).orElseGet(WorkerCommand::ownJava)),
-                Stream.of(Container.Engine.values())
-                    .map(Container.Engine::program)
+                WorkerCommand.setupLines(settings.find(SettingKeys.SETUP).orElse(List.of())),
+                ShellQuoting.quote(workingDir.toString()),
+                ShellQuoting.quote(
+                    settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava)),
+                Stream.of(ContainerSettings.Engine.values())
+                    .map(ContainerSettings.Engine::program)
                     .collect(joining(" ")),
                 scheduler
                     .submitCommand(request(name + ".child", NEVER, "#!/bin/bash\ntrue\n"))
@@ -131,19 +132,19 @@ public final class NodeProbe {
     long lastAlive = start;
     Optional<String> delay = Optional.empty();
     while (System.nanoTime() - start < patience.toNanos()) {
-      Optional<List<Allocation>> lines =
+      Optional<List<JobStatus>> lines =
           scheduler
               .poll()
               .map(queue -> queue.stream().filter(line -> line.jobName().equals(name)).toList());
-      String log = Disk.tail(Path.of(logPrefix() + "0.log"), LOG_BYTES);
+      String log = FileOperations.tail(Path.of(logPrefix() + "0.log"), LOG_BYTES);
       Map<String, String> told = toldIn(log);
       if (told.containsKey(DONE)) {
         return ran(told);
-      } else if (lines.isEmpty() || lines.get().stream().anyMatch(Allocation::isAlive)) {
+      } else if (lines.isEmpty() || lines.get().stream().anyMatch(JobStatus::isAlive)) {
         lastAlive = System.nanoTime();
         delay =
             lines.stream().flatMap(List::stream).flatMap(line -> line.delay().stream()).findFirst();
-      } else if (System.nanoTime() - lastAlive > settings.get(Keys.GRACE).toNanos()
+      } else if (System.nanoTime() - lastAlive > settings.get(SettingKeys.GRACE).toNanos()
           || hasFailed(lines.get(), jobId)) {
         return told.isEmpty()
             ? new Blind()
@@ -155,7 +156,7 @@ public final class NodeProbe {
     return new Late(delay);
   }
 
-  private boolean hasFailed(List<Allocation> lines, String jobId) {
+  private boolean hasFailed(List<JobStatus> lines, String jobId) {
     return (lines.isEmpty() ? scheduler.history(jobId) : lines)
         .stream()
             .flatMap(line -> line.ending().stream())
@@ -189,7 +190,7 @@ public final class NodeProbe {
 
   /** Returns whether there were any. */
   private boolean cancelJobs() {
-    List<Allocation> left =
+    List<JobStatus> left =
         scheduler.poll().orElse(List.of()).stream()
             .filter(line -> line.isInQueue() && line.jobName().startsWith(name))
             .toList();

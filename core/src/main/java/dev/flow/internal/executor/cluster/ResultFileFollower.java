@@ -2,13 +2,13 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.AttemptDeadline;
-import dev.flow.internal.executor.Deaths;
-import dev.flow.internal.executor.Pace;
+import dev.flow.internal.executor.BatchSizer;
+import dev.flow.internal.executor.WorkerExitFailures;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.RunFolder;
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Reports;
+import dev.flow.internal.worker.ReportCodec;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.LinkedHashSet;
@@ -26,14 +26,14 @@ import java.util.function.Predicate;
 final class ResultFileFollower {
   private final String allocation;
   private final RunFolder folder;
-  private final Route route;
-  private final Parcels parcels;
+  private final AllocationSpec route;
+  private final AttemptBatches parcels;
   private final Consumer<Report> dispatcher;
   private final InstantSource clock;
-  private final Stopwatch stopwatch = new Stopwatch();
-  private final Set<Parcel> held = new LinkedHashSet<>();
+  private final CallDurationTotal stopwatch = new CallDurationTotal();
+  private final Set<AttemptBatch> held = new LinkedHashSet<>();
   // The parcel that the file has last named.
-  private Optional<Parcel> current = Optional.empty();
+  private Optional<AttemptBatch> current = Optional.empty();
   private WorkerState state = new Unclaimed();
   private long bytesRead;
   private int starts;
@@ -58,8 +58,8 @@ final class ResultFileFollower {
   ResultFileFollower(
       String allocation,
       RunFolder folder,
-      Route route,
-      Parcels parcels,
+      AllocationSpec route,
+      AttemptBatches parcels,
       Consumer<Report> dispatcher,
       InstantSource clock) {
     this.allocation = allocation;
@@ -79,7 +79,7 @@ final class ResultFileFollower {
   }
 
   boolean holdsCancelledAttempts() {
-    return held.stream().anyMatch(Parcel::isUnwanted);
+    return held.stream().anyMatch(AttemptBatch::isUnwanted);
   }
 
   boolean isAt(AttemptId attempt) {
@@ -90,15 +90,15 @@ final class ResultFileFollower {
     return state instanceof Failed;
   }
 
-  Inquest.Testimony testimony() {
-    return new Inquest.Testimony(
+  ExitDiagnosis.Testimony testimony() {
+    return new ExitDiagnosis.Testimony(
         hasClaimed() && bytesRead == 0,
         starts > 0,
-        unreportedFailure().map(ended -> (Ending.Failed) ended.ending()));
+        unreportedFailure().map(ended -> (AttemptOutcome.Failed) ended.ending()));
   }
 
   /** Records a claim that shows in the work queue, perhaps before it does in the result file. */
-  void hold(Parcel parcel) {
+  void hold(AttemptBatch parcel) {
     markClaimed();
     held.add(parcel);
   }
@@ -107,7 +107,7 @@ final class ResultFileFollower {
   boolean read(Runnable onRetired) {
     long before = bytesRead;
     bytesRead =
-        Reports.readFile(
+        ReportCodec.readFile(
             folder.result(allocation),
             bytesRead,
             report -> {
@@ -127,7 +127,8 @@ final class ResultFileFollower {
     if (!(state instanceof Running running)) {
       return false;
     }
-    Optional<Ending.Failed> missed = running.deadline().flatMap(limit -> limit.missedAt(time));
+    Optional<AttemptOutcome.Failed> missed =
+        running.deadline().flatMap(limit -> limit.missedAt(time));
     missed.ifPresent(failure -> state = new Failed(new Report.Ended(running.attempt(), failure)));
     return missed.isPresent();
   }
@@ -141,14 +142,16 @@ final class ResultFileFollower {
   }
 
   /** Charges an attempt with the worker's death, if one is to blame. */
-  void died(Ending.Failed failure) {
+  void died(AttemptOutcome.Failed failure) {
     if (starts == 0) {
       // Some attempt has to pay, or a worker that cannot even start would be tried for ever.
       held.stream()
           .findFirst()
-          .map(Parcel::removeFirst)
+          .map(AttemptBatch::removeFirst)
           .orElseGet(parcels::withdrawOne)
-          .ifPresent(ticket -> charge(ticket, Deaths.beforeStart(failure, folder.log(allocation))));
+          .ifPresent(
+              ticket ->
+                  charge(ticket, WorkerExitFailures.beforeStart(failure, folder.log(allocation))));
     } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
       // The calls before it used up part of its time.
       openAttempt()
@@ -182,7 +185,7 @@ final class ResultFileFollower {
     } else if (report instanceof Report.Asked asked) {
       find(asked.id()).ifPresent(ticket -> ticket.pass(asked));
     } else if (report instanceof Report.Returned returned) {
-      pace().ifPresent(Pace::reset);
+      pace().ifPresent(BatchSizer::reset);
       stopwatch.tell(Optional.empty());
       returned.ids().forEach(id -> remove(id).ifPresent(ticket -> parcels.release(ticket, false)));
     }
@@ -191,8 +194,8 @@ final class ResultFileFollower {
   private void claimed(Report.Claimed claimed) {
     reportFailure();
     markClaimed();
-    Optional<Parcel> next = parcels.claim(claimed.parcel());
-    if (!next.map(Parcel::task).equals(current.map(Parcel::task))) {
+    Optional<AttemptBatch> next = parcels.claim(claimed.parcel());
+    if (!next.map(AttemptBatch::task).equals(current.map(AttemptBatch::task))) {
       stopwatch.tell(pace());
     }
     current = next;
@@ -202,7 +205,7 @@ final class ResultFileFollower {
   private void started(Report.Started started) {
     reportFailure();
     starts++;
-    Optional<Ticket> ticket = find(started.id());
+    Optional<TrackedAttempt> ticket = find(started.id());
     ticket.ifPresent(open -> open.started(started));
     state =
         new Running(
@@ -210,7 +213,7 @@ final class ResultFileFollower {
   }
 
   private void ended(Report.Ended ended) {
-    if (ended.ending() instanceof Ending.Failed failure) {
+    if (ended.ending() instanceof AttemptOutcome.Failed failure) {
       state = new Failed(ended);
       if (!waitsForJobEnd(failure.cause())) {
         reportFailure();
@@ -219,9 +222,10 @@ final class ResultFileFollower {
     }
     ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
     state = new Idle();
-    Optional<Ticket> ticket = remove(ended.id());
+    Optional<TrackedAttempt> ticket = remove(ended.id());
     // A success is reported even if nobody waits for it, but not before the calls that it has made.
-    if (ended.ending() instanceof Ending.Succeeded && ticket.filter(Ticket::holdsNews).isEmpty()) {
+    if (ended.ending() instanceof AttemptOutcome.Succeeded
+        && ticket.filter(TrackedAttempt::holdsNews).isEmpty()) {
       dispatcher.accept(ended);
     } else {
       ticket.ifPresent(open -> open.pass(ended));
@@ -255,7 +259,7 @@ final class ResultFileFollower {
     return state instanceof Failed failed ? Optional.of(failed.report()) : Optional.empty();
   }
 
-  private void charge(Ticket ticket, Ending.Failed failure) {
+  private void charge(TrackedAttempt ticket, AttemptOutcome.Failed failure) {
     Optional<Report.Ended> last = unreportedFailure();
     ticket.pass(
         new Report.Ended(
@@ -265,20 +269,20 @@ final class ResultFileFollower {
             last.flatMap(Report.Ended::usage)));
   }
 
-  private Optional<Pace> pace() {
+  private Optional<BatchSizer> pace() {
     return current.flatMap(parcel -> parcels.paceOf(parcel.task()));
   }
 
-  private Optional<Ticket> find(AttemptId id) {
+  private Optional<TrackedAttempt> find(AttemptId id) {
     return current.flatMap(parcel -> parcel.find(id));
   }
 
-  private Optional<Ticket> remove(AttemptId id) {
+  private Optional<TrackedAttempt> remove(AttemptId id) {
     return current.flatMap(parcel -> parcel.remove(id));
   }
 
-  private void closeParcels(Predicate<Parcel> done) {
-    List<Parcel> closing = held.stream().filter(done).toList();
+  private void closeParcels(Predicate<AttemptBatch> done) {
+    List<AttemptBatch> closing = held.stream().filter(done).toList();
     closing.forEach(held::remove);
     closing.forEach(parcel -> parcels.close(parcel, allocation));
   }

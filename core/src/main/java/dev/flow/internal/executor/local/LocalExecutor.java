@@ -2,9 +2,9 @@ package dev.flow.internal.executor.local;
 
 import dev.flow.Cause;
 import dev.flow.internal.executor.Executor;
-import dev.flow.internal.executor.Workplace;
+import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
@@ -19,8 +19,8 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
 /**
- * Lets tasks take turns at a {@link Crew} of warm workers. A worker holds attempts of one task at a
- * time, as many as it can run in a moment.
+ * Lets tasks take turns at a {@link LocalWorkers} of warm workers. A worker holds attempts of one
+ * task at a time, as many as it can run in a moment.
  */
 public final class LocalExecutor implements Executor {
   /** How the names of its allocations start. They never outlive their dispatcher. */
@@ -28,20 +28,20 @@ public final class LocalExecutor implements Executor {
 
   private static final Duration CHECK_INTERVAL = Duration.ofMillis(500);
 
-  private final Workplace workplace;
-  private final Capacity capacity;
+  private final ExecutorContext workplace;
+  private final LocalCapacity capacity;
   private final Map<String, TaskQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
   private final Set<TaskQueue> turns = new LinkedHashSet<>();
-  private final Parking parking;
-  private final Crew crew;
+  private final BlockedWorkers parking;
+  private final LocalWorkers crew;
   private final Thread deadlines = new Thread(this::checkDeadlines, "flow-deadlines");
 
-  public LocalExecutor(Workplace workplace, Capacity capacity) {
+  public LocalExecutor(ExecutorContext workplace, LocalCapacity capacity) {
     this.workplace = workplace;
     this.capacity = capacity;
-    this.parking = new Parking(capacity.waiting());
-    this.crew = new Crew(workplace, capacity, parking, new Listener());
+    this.parking = new BlockedWorkers(capacity.waiting());
+    this.crew = new LocalWorkers(workplace, capacity, parking, new Listener());
     deadlines.setDaemon(true);
     deadlines.setUncaughtExceptionHandler(
         (thread, cause) ->
@@ -67,7 +67,7 @@ public final class LocalExecutor implements Executor {
       TaskQueue queue = queueOf(task);
       Optional<String> refusal = capacity.refusal(task, attempt.resources());
       if (refusal.isPresent()) {
-        workplace.fail(attempt.id(), Ending.Failed.of(Cause.REJECTED, refusal.get()));
+        workplace.fail(attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, refusal.get()));
       } else {
         queue.add(attempt);
         turns.add(queue);
@@ -200,7 +200,7 @@ public final class LocalExecutor implements Executor {
   }
 
   /** Attempts that come back show that too many were given at once. */
-  private void learn(TaskQueue queue, Holding.Progress progress) {
+  private void learn(TaskQueue queue, AssignedAttempts.Progress progress) {
     if (!progress.returned().isEmpty()) {
       queue.pace().reset();
       restore(queue, progress.returned());
@@ -227,7 +227,7 @@ public final class LocalExecutor implements Executor {
     }
 
     @Override
-    public void progressed(LocalWorker worker, Holding.Progress progress) {
+    public void progressed(LocalWorker worker, AssignedAttempts.Progress progress) {
       synchronized (LocalExecutor.this) {
         Optional<TaskQueue> served = crew.update(worker, progress.held());
         served.ifPresent(queue -> learn(queue, progress));
@@ -249,7 +249,7 @@ public final class LocalExecutor implements Executor {
 
     @Override
     public void gone(
-        LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged) {
+        LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged) {
       synchronized (LocalExecutor.this) {
         Optional<TaskQueue> served = crew.engagementOf(worker);
         crew.remove(worker);

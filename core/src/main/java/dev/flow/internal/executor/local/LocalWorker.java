@@ -1,17 +1,17 @@
 package dev.flow.internal.executor.local;
 
 import dev.flow.Cause;
-import dev.flow.internal.executor.Deaths;
+import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.MonotonicClock;
-import dev.flow.internal.executor.Workplace;
-import dev.flow.internal.process.Processes;
-import dev.flow.internal.settings.Pool;
+import dev.flow.internal.executor.WorkerExitFailures;
+import dev.flow.internal.process.ProcessBuilders;
+import dev.flow.internal.settings.WorkerPool;
 import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.Ending;
+import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.worker.Attempt;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.Reports;
+import dev.flow.internal.worker.ReportCodec;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -33,9 +33,9 @@ final class LocalWorker {
   // Beyond the time that the worker gives itself to end.
   private static final Duration KILL_MARGIN = Duration.ofSeconds(2);
 
-  private final Workplace workplace;
+  private final ExecutorContext workplace;
   private final String allocation;
-  private final WorkerKind kind;
+  private final WorkerSpec kind;
   private final List<String> gpus;
   private final Listener listener;
   private final long born = System.nanoTime();
@@ -49,13 +49,13 @@ final class LocalWorker {
   private volatile boolean expired;
   private volatile boolean everGivenWork;
   private volatile boolean idle;
-  private volatile Optional<Ending.Failed> overdue = Optional.empty();
+  private volatile Optional<AttemptOutcome.Failed> overdue = Optional.empty();
   private long stoppedAt;
   private int overdueChecks;
 
   // Only the feeder uses these.
   private boolean diedIdle;
-  private final Holding holding = new Holding();
+  private final AssignedAttempts holding = new AssignedAttempts();
 
   /** Hears of a worker on its own thread. */
   interface Listener {
@@ -63,7 +63,7 @@ final class LocalWorker {
     void launching(LocalWorker worker);
 
     /** It is ready, or has news. A worker that holds attempts can be given more only now. */
-    void progressed(LocalWorker worker, Holding.Progress progress);
+    void progressed(LocalWorker worker, AssignedAttempts.Progress progress);
 
     /** It has waited for as long as its pool allows. */
     void bored(LocalWorker worker);
@@ -73,13 +73,14 @@ final class LocalWorker {
      *
      * @param uncharged why, if it failed before it had started any attempt
      */
-    void gone(LocalWorker worker, List<Attempt> unstarted, Optional<Ending.Failed> uncharged);
+    void gone(
+        LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged);
   }
 
   LocalWorker(
-      Workplace workplace,
+      ExecutorContext workplace,
       String allocation,
-      WorkerKind kind,
+      WorkerSpec kind,
       List<String> gpus,
       Listener listener) {
     this.workplace = workplace;
@@ -89,7 +90,7 @@ final class LocalWorker {
     this.listener = listener;
   }
 
-  WorkerKind kind() {
+  WorkerSpec kind() {
     return kind;
   }
 
@@ -101,7 +102,7 @@ final class LocalWorker {
     return kind.pool().isPresent();
   }
 
-  boolean suits(WorkerKind needed) {
+  boolean suits(WorkerSpec needed) {
     return !stopped && !expired && kind.equals(needed);
   }
 
@@ -158,7 +159,7 @@ final class LocalWorker {
       }
       return;
     }
-    Optional<Ending.Failed> missed =
+    Optional<AttemptOutcome.Failed> missed =
         holding.deadline().flatMap(limit -> limit.missedAt(MonotonicClock.INSTANCE.instant()));
     overdueChecks = missed.isPresent() ? overdueChecks + 1 : 0;
     if (overdueChecks > OVERDUE_CHECKS) {
@@ -181,7 +182,7 @@ final class LocalWorker {
   }
 
   private void feed() {
-    Optional<Ending.Failed> uncharged = Optional.empty();
+    Optional<AttemptOutcome.Failed> uncharged = Optional.empty();
     try {
       if (delay.isZero() || inbox.poll(delay.toNanos(), TimeUnit.NANOSECONDS) == null) {
         listener.launching(this);
@@ -191,7 +192,7 @@ final class LocalWorker {
         long heard = converse(launched.get());
         int status = launched.get().waitFor();
         // What the worker had not yet put on the pipe is in its file.
-        Reports.readFile(
+        ReportCodec.readFile(
             workplace.folder().result(allocation),
             heard,
             report -> workplace.reports().accept(holding.hear(List.of(report))));
@@ -219,11 +220,12 @@ final class LocalWorker {
     String script =
         workplace.localWorker().script(kind.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
-        Processes.builder(List.of("bash", "-c", script, "flow-worker"), workplace.environment())
+        ProcessBuilders.builder(
+                List.of("bash", "-c", script, "flow-worker"), workplace.environment())
             .directory(workplace.plan().workingDir().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(log().toFile()));
     if (!gpus.isEmpty()) {
-      builder.environment().put(Capacity.VISIBLE_GPUS, String.join(",", gpus));
+      builder.environment().put(LocalCapacity.VISIBLE_GPUS, String.join(",", gpus));
     }
     process = builder.start();
     return Optional.of(process);
@@ -231,7 +233,7 @@ final class LocalWorker {
 
   /** Returns, when the worker has no more to say, how far its reports have been heard. */
   private long converse(Process worker) throws InterruptedException {
-    Reports reports = new Reports(worker.getInputStream());
+    ReportCodec reports = new ReportCodec(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
         WorkerPipe orders = new WorkerPipe(out, workplace.assignment(), this::fail)) {
       pipe = orders;
@@ -276,7 +278,7 @@ final class LocalWorker {
   /** How much longer its pool lets it take new calls. */
   private Duration timeLeft() {
     return kind.pool()
-        .flatMap(Pool::openFor)
+        .flatMap(WorkerPool::openFor)
         .map(open -> open.minusNanos(System.nanoTime() - born))
         .orElse(Duration.ofMillis(Long.MAX_VALUE));
   }
@@ -289,17 +291,19 @@ final class LocalWorker {
   }
 
   /** Charges the attempt that was running. Returns the failure if none had ever started. */
-  private Optional<Ending.Failed> settle(int status) {
+  private Optional<AttemptOutcome.Failed> settle(int status) {
     Optional<Attempt> cutShort = holding.takeRunning();
     if (stopped) {
       cutShort.ifPresent(attempt -> overdue.ifPresent(why -> workplace.fail(attempt.id(), why)));
       return Optional.empty();
     }
-    Ending.Failed failure = Deaths.byStatus(status, holding.exit());
+    AttemptOutcome.Failed failure = WorkerExitFailures.byStatus(status, holding.exit());
     cutShort.ifPresent(attempt -> workplace.fail(attempt.id(), failure));
     return holding.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
         ? Optional.empty()
-        : Optional.of(Deaths.beforeStart(Deaths.byStatusBeforeStart(status, log()), log()));
+        : Optional.of(
+            WorkerExitFailures.beforeStart(
+                WorkerExitFailures.byStatusBeforeStart(status, log()), log()));
   }
 
   private Path log() {

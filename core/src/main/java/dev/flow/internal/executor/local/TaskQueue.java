@@ -1,8 +1,8 @@
 package dev.flow.internal.executor.local;
 
-import dev.flow.internal.executor.Pace;
-import dev.flow.internal.settings.Pool;
+import dev.flow.internal.executor.BatchSizer;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.settings.WorkerPool;
 import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
@@ -22,17 +22,17 @@ final class TaskQueue {
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
-  private final WorkerKind usualKind;
-  private final Pace pace;
+  private final WorkerSpec usualKind;
+  private final BatchSizer pace;
   private boolean cancelled;
 
-  TaskQueue(TaskOptions options, Optional<Pool> pool) {
+  TaskQueue(TaskOptions options, Optional<WorkerPool> pool) {
     this.options = options;
-    this.usualKind = WorkerKind.of(options.resources(), pool);
-    this.pace = new Pace(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
+    this.usualKind = WorkerSpec.of(options.resources(), pool);
+    this.pace = new BatchSizer(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
   }
 
-  Pace pace() {
+  BatchSizer pace() {
     return pace;
   }
 
@@ -53,14 +53,14 @@ final class TaskQueue {
         && !attempt.resources().equals(options.resources().uninterrupted());
   }
 
-  WorkerKind kindOfNext() {
+  WorkerSpec kindOfNext() {
     Attempt next = waiting.element();
-    return hasGrown(next) ? WorkerKind.of(next.resources(), Optional.empty()) : usualKind;
+    return hasGrown(next) ? WorkerSpec.of(next.resources(), Optional.empty()) : usualKind;
   }
 
   /** Whether the next attempt is small enough for a worker to take in while it runs another. */
   boolean isNextModest() {
-    return Pace.isModest(waiting.element().size());
+    return BatchSizer.isModest(waiting.element().size());
   }
 
   /**
@@ -98,7 +98,7 @@ final class TaskQueue {
   }
 
   List<Attempt> take(int most) {
-    return Pace.take(waiting, most);
+    return BatchSizer.take(waiting, most);
   }
 
   void cancel() {

@@ -1,10 +1,10 @@
 package dev.flow.internal.executor.local;
 
-import dev.flow.internal.worker.Assignment;
 import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.OrderWriter;
 import dev.flow.internal.worker.Reply;
 import dev.flow.internal.worker.TaskSetup;
+import dev.flow.internal.worker.WorkerConfig;
+import dev.flow.internal.worker.WorkerInputWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashSet;
@@ -19,7 +19,7 @@ import java.util.function.Consumer;
 final class WorkerPipe implements AutoCloseable {
   private final OutputStream pipe;
   private final Consumer<Throwable> onFailure;
-  private final OrderWriter orders;
+  private final WorkerInputWriter orders;
   private final Set<String> tasksSetUp = new HashSet<>();
   // Starts its thread on first use. A worker that has frozen must not hold up the dispatcher.
   private final ThreadPoolExecutor courier =
@@ -32,11 +32,11 @@ final class WorkerPipe implements AutoCloseable {
           new ThreadPoolExecutor.DiscardPolicy());
 
   /** Takes who is told if a reply cannot be sent for any reason but the worker's end. */
-  WorkerPipe(OutputStream pipe, Assignment assignment, Consumer<Throwable> onFailure)
+  WorkerPipe(OutputStream pipe, WorkerConfig assignment, Consumer<Throwable> onFailure)
       throws IOException {
     this.pipe = pipe;
     this.onFailure = onFailure;
-    this.orders = new OrderWriter(pipe);
+    this.orders = new WorkerInputWriter(pipe);
     orders.write(assignment);
   }
 

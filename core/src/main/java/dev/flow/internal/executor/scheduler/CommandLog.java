@@ -1,6 +1,6 @@
 package dev.flow.internal.executor.scheduler;
 
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -25,7 +25,8 @@ final class CommandLog {
 
   private CommandLog() {}
 
-  static String describe(Command command, Output output, Map<String, String> environment) {
+  static String describe(
+      SchedulerCommand command, CommandOutput output, Map<String, String> environment) {
     Map<String, String> variables = new HashMap<>(environment);
     variables.putAll(command.variables());
     String answer =
@@ -35,7 +36,7 @@ final class CommandLog {
             .strip();
     return "%s -> %s: %s"
         .formatted(
-            hideValues(ShellWords.join(command.words()), variables),
+            hideValues(ShellQuoting.join(command.words()), variables),
             output.status().map(status -> "status " + status).orElse("no status"),
             answer.length() <= MAX_ANSWER_LENGTH
                 ? answer

@@ -3,15 +3,15 @@ package dev.flow.internal.executor.scheduler;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.process.SearchPath;
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.settings.JobPlacement;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.MemoryRequest;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.Siting;
 import dev.flow.internal.store.ProcessId;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -30,16 +30,17 @@ import java.util.stream.Stream;
 public abstract class Scheduler {
   private static final int IDS_PER_COMMAND = 500;
 
-  private final Dialect dialect;
+  private final SchedulerDialect dialect;
   private final Settings settings;
-  private final Commands commands;
+  private final CommandRunner commands;
 
-  protected Scheduler(Dialect dialect, Settings settings, Map<String, String> environment) {
+  protected Scheduler(
+      SchedulerDialect dialect, Settings settings, Map<String, String> environment) {
     Map<String, String> clean = new HashMap<>(environment);
     clean.keySet().removeIf(dialect.foreignVariables().asMatchPredicate());
     this.dialect = dialect;
     this.settings = settings;
-    this.commands = new Commands(clean, settings.get(Keys.COMMAND_TIMEOUT));
+    this.commands = new CommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
   }
 
   public abstract QueueLimits limits();
@@ -61,18 +62,18 @@ public abstract class Scheduler {
    * The user's jobs, an index to a line; empty if the scheduler did not answer. Those that have
    * ended may be left out.
    */
-  public abstract Optional<List<Allocation>> poll();
+  public abstract Optional<List<JobStatus>> poll();
 
   /**
    * What the accounting knows of a job's indices that have left the queue; nothing if there is
    * none, or it is behind.
    */
-  public List<Allocation> history(String jobId) {
+  public List<JobStatus> history(String jobId) {
     return List.of();
   }
 
   /** Tries to cancel allocations. The next poll tells whether it worked. */
-  public abstract void cancel(List<Allocation> allocations);
+  public abstract void cancel(List<JobStatus> allocations);
 
   /**
    * Tries to keep the pending job of that name from starting for this long from now, and returns
@@ -83,12 +84,12 @@ public abstract class Scheduler {
   }
 
   /** What the scheduler has written into a job's log about ending it. */
-  public Optional<Fate> fateIn(String logTail) {
+  public Optional<TerminationReason> fateIn(String logTail) {
     return Optional.empty();
   }
 
   /** The positions that a submit command says it has left out of an array. */
-  protected Set<Integer> refusedIn(Output answer) {
+  protected Set<Integer> refusedIn(CommandOutput answer) {
     return Set.of();
   }
 
@@ -98,23 +99,23 @@ public abstract class Scheduler {
   }
 
   /** By default the script goes to the submit command's standard input. */
-  protected Command submitCommand(String program, List<String> flags, String script) {
-    return new Command(
+  protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
+    return new SchedulerCommand(
         Stream.concat(Stream.of(program), flags.stream()).toList(), script, Map.of());
   }
 
-  public final Dialect dialect() {
+  public final SchedulerDialect dialect() {
     return dialect;
   }
 
-  public final Command submitCommand(JobRequest job) {
+  public final SchedulerCommand submitCommand(JobRequest job) {
     JobFlags flags = new JobFlags(dialect.flags());
-    flags.setAll(settings.get(Keys.SUBMIT_OPTIONS));
+    flags.setAll(settings.get(SettingKeys.SUBMIT_OPTIONS));
     translate(job, flags);
     Map<String, String> options = new LinkedHashMap<>();
     // These first, so that they give way to any other spelling of them.
     Map<String, String> given = job.resources().siting().options();
-    Stream.of(Siting.ACCOUNT, Siting.QOS)
+    Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
         .filter(given::containsKey)
         .forEach(flag -> options.put(flag, given.get(flag)));
     options.putAll(given);
@@ -122,9 +123,9 @@ public abstract class Scheduler {
     return submitCommand(path(dialect.programs().get(0)), flags.words(), job.script());
   }
 
-  public final Verdict submit(JobRequest job) {
-    Answers answers = dialect.answers();
-    Output output = commands.run(submitCommand(job), answers.waiting().asPredicate());
+  public final SubmitResult submit(JobRequest job) {
+    SubmitOutputParser answers = dialect.answers();
+    CommandOutput output = commands.run(submitCommand(job), answers.waiting().asPredicate());
     return answers.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
   }
 
@@ -151,7 +152,7 @@ public abstract class Scheduler {
       String section, Resources resources, Optional<Duration> warning) {
     Resources sited = resources.withSiting(resources.siting().on(settings));
     Set<String> flags = new TreeSet<>(sited.siting().options().keySet());
-    flags.addAll(settings.get(Keys.SUBMIT_OPTIONS).keySet());
+    flags.addAll(settings.get(SettingKeys.SUBMIT_OPTIONS).keySet());
     Optional<String> reserved =
         flags.stream()
             .filter(flag -> dialect.flags().reserved().contains(dialect.flags().canonical(flag)))
@@ -161,32 +162,32 @@ public abstract class Scheduler {
         .or(
             () ->
                 lacking(
-                    Dialect.Feature.GANGS,
+                    SchedulerDialect.Feature.GANGS,
                     resources.gang().isPresent(),
                     "Flow runs a @Gang only on Slurm and locally."))
         .or(
             () ->
                 lacking(
-                    Dialect.Feature.QOS,
-                    flags.contains(Siting.QOS),
+                    SchedulerDialect.Feature.QOS,
+                    flags.contains(JobPlacement.QOS),
                     "It has no QoS. Leave qos out."))
         .or(
             () ->
                 lacking(
-                    Dialect.Feature.MAIL,
-                    settings.find(Keys.MAIL).isPresent(),
+                    SchedulerDialect.Feature.MAIL,
+                    settings.find(SettingKeys.MAIL).isPresent(),
                     "Flow cannot ask it for mail. Leave executor.mail out."))
         .or(
             () ->
                 lacking(
-                    Dialect.Feature.WARNING,
+                    SchedulerDialect.Feature.WARNING,
                     warning.isPresent() && resources.timeLimit().isEmpty(),
                     "It sends no warning of its own, so a warning needs a time."))
         .or(() -> objection(sited))
         .map(why -> "%s cannot go to %s. %s".formatted(section, dialect.title(), why));
   }
 
-  private Optional<String> lacking(Dialect.Feature feature, boolean needed, String why) {
+  private Optional<String> lacking(SchedulerDialect.Feature feature, boolean needed, String why) {
     return needed && !dialect.has(feature) ? Optional.of(why) : Optional.empty();
   }
 
@@ -196,18 +197,18 @@ public abstract class Scheduler {
 
   /** One of the scheduler's programs, as the settings say to call it. */
   protected final String path(String program) {
-    return Optional.ofNullable(settings.get(Keys.COMMANDS).get(program))
-        .or(() -> settings.find(Keys.BIN).map(folder -> folder + "/" + program))
+    return Optional.ofNullable(settings.get(SettingKeys.COMMANDS).get(program))
+        .or(() -> settings.find(SettingKeys.BIN).map(folder -> folder + "/" + program))
         .orElse(program);
   }
 
-  protected final Output run(String program, String... arguments) {
+  protected final CommandOutput run(String program, String... arguments) {
     return run(program, List.of(arguments));
   }
 
-  protected final Output run(String program, List<String> arguments) {
+  protected final CommandOutput run(String program, List<String> arguments) {
     return commands.run(
-        new Command(
+        new SchedulerCommand(
             Stream.concat(Stream.of(path(program)), arguments.stream()).toList(), "", Map.of()),
         line -> false);
   }
@@ -216,8 +217,9 @@ public abstract class Scheduler {
    * Runs a program as often as it takes to give it all the ids after its first arguments, and not
    * at all for none.
    */
-  protected final List<Output> runForEach(String program, List<String> first, List<String> ids) {
-    List<Output> outputs = new ArrayList<>();
+  protected final List<CommandOutput> runForEach(
+      String program, List<String> first, List<String> ids) {
+    List<CommandOutput> outputs = new ArrayList<>();
     for (int from = 0; from < ids.size(); from += IDS_PER_COMMAND) {
       outputs.add(
           run(
@@ -239,13 +241,13 @@ public abstract class Scheduler {
             name ->
                 "export %s=%s\n"
                     .formatted(
-                        name, ShellWords.quote(commands.environment().getOrDefault(name, ""))))
+                        name, ShellQuoting.quote(commands.environment().getOrDefault(name, ""))))
         .collect(joining());
   }
 
   /** How the site wants memory asked for, if not in this scheduler's usual way. */
   protected final MemoryRequest memoryRequest(MemoryRequest usual) {
-    return settings.find(Keys.MEM_REQUEST).orElse(usual);
+    return settings.find(SettingKeys.MEM_REQUEST).orElse(usual);
   }
 
   /** The figure in MiB to ask for; empty if none is to be. */
@@ -259,11 +261,11 @@ public abstract class Scheduler {
   /** The address to send mail about a job to, if any; {@link #mailEvents} says about what. */
   protected final Optional<String> mailTo(JobRequest job) {
     return settings
-        .find(Keys.MAIL)
+        .find(SettingKeys.MAIL)
         .filter(any -> job.purpose() instanceof JobRequest.Work && !mailEvents().isEmpty());
   }
 
   protected final List<MailEvent> mailEvents() {
-    return settings.get(Keys.MAIL_ON);
+    return settings.get(SettingKeys.MAIL_ON);
   }
 }

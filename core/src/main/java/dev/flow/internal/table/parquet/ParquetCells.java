@@ -1,7 +1,7 @@
 package dev.flow.internal.table.parquet;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.flow.internal.text.JsonText;
+import dev.flow.internal.text.LenientJson;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.math.BigDecimal;
@@ -36,7 +36,7 @@ final class ParquetCells {
       return scalar(row, field, 0);
     }
     StringWriter json = new StringWriter();
-    try (JsonGenerator out = JsonText.generator(json)) {
+    try (JsonGenerator out = LenientJson.generator(json)) {
       writeField(row, field, out);
     }
     return json.toString();

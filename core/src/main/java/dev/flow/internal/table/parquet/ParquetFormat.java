@@ -1,6 +1,6 @@
 package dev.flow.internal.table.parquet;
 
-import dev.flow.internal.table.Columns;
+import dev.flow.internal.table.ColumnTypes;
 import dev.flow.internal.table.ParquetLibrary;
 import dev.flow.spi.TableFormat;
 import java.io.ByteArrayInputStream;
@@ -90,7 +90,7 @@ public final class ParquetFormat implements TableFormat {
         for (int column = 0; column < columns.size(); column++) {
           String text = cells.get(column);
           if (text != null) {
-            add(row, column, Columns.classOf(columns.get(column)), text);
+            add(row, column, ColumnTypes.classOf(columns.get(column)), text);
           }
         }
         out.write(row);
@@ -126,7 +126,7 @@ public final class ParquetFormat implements TableFormat {
 
   /** What Parquet has no exact type for is text. */
   private static PrimitiveType typeOf(Column column) {
-    Class<?> type = Columns.classOf(column);
+    Class<?> type = ColumnTypes.classOf(column);
     PrimitiveTypeName storage = storageOf(type);
     Types.PrimitiveBuilder<PrimitiveType> field =
         column.optional() ? Types.optional(storage) : Types.required(storage);
@@ -138,7 +138,7 @@ public final class ParquetFormat implements TableFormat {
               type == Instant.class, LogicalTypeAnnotation.TimeUnit.NANOS));
     } else if (storage == PrimitiveTypeName.BINARY) {
       field.as(
-          Columns.isNested(column)
+          ColumnTypes.isNested(column)
               ? LogicalTypeAnnotation.jsonType()
               : LogicalTypeAnnotation.stringType());
     }

@@ -2,7 +2,7 @@ package dev.flow.internal.table.parquet;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.flow.internal.table.Columns;
+import dev.flow.internal.table.ColumnTypes;
 import dev.flow.spi.TableFormat;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ final class ParquetRows implements TableFormat.Rows {
     this.reader = reader;
     this.whole = reader.getFileMetaData().getSchema();
     this.positions =
-        Columns.locate(
+        ColumnTypes.locate(
             columns, whole.getFields().stream().map(Type::getName).toList(), file.toString());
     // With no column at all there would be nothing to count the rows by.
     List<Integer> read = positions.stream().flatMap(Optional::stream).toList();

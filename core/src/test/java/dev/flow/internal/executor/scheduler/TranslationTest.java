@@ -2,11 +2,11 @@ package dev.flow.internal.executor.scheduler;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.dispatch.Schedulers;
-import dev.flow.internal.settings.Keys;
+import dev.flow.internal.dispatch.SchedulerFactory;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.worker.ShellWords;
+import dev.flow.internal.worker.ShellQuoting;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -142,7 +142,7 @@ class TranslationTest {
       Map<String, String> site,
       Map<String, String> task,
       JobRequest.Purpose purpose) {
-    return ShellWords.join(
+    return ShellQuoting.join(
         scheduler(executor, site)
             .submitCommand(
                 new JobRequest("w.t", "tasks.t", Resources.of(task), purpose, "/log-", ""))
@@ -150,7 +150,8 @@ class TranslationTest {
   }
 
   private static Scheduler scheduler(String executor, Map<String, String> site) {
-    return Schedulers.of(Keys.EXECUTOR.parser().apply(executor), Settings.NONE.with(site), Map.of())
+    return SchedulerFactory.of(
+            SettingKeys.EXECUTOR.parser().apply(executor), Settings.NONE.with(site), Map.of())
         .orElseThrow();
   }
 }

@@ -1,0 +1,59 @@
+package dev.flow.internal.cli.source;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.FlowException;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.DigestInputStream;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
+/** A digest of texts and files, for telling whether a build is still current. */
+final class BuildHash {
+  private static final int BYTES_KEPT = 16;
+
+  private final MessageDigest sha;
+
+  BuildHash() {
+    try {
+      sha = MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every JDK has SHA-256", e);
+    }
+  }
+
+  BuildHash add(Object text) {
+    sha.update((text + "\0").getBytes(UTF_8));
+    return this;
+  }
+
+  /** Adds a file, or the files in a folder, by name and content. */
+  BuildHash addContents(Path root) {
+    for (Path file : FileTree.files(root, Integer.MAX_VALUE)) {
+      try (InputStream in = new DigestInputStream(Files.newInputStream(file), sha)) {
+        add(file).add(in.transferTo(OutputStream.nullOutputStream()));
+      } catch (IOException e) {
+        throw new FlowException("cannot read " + file + ".", e);
+      }
+    }
+    return this;
+  }
+
+  /** Adds a file that only a build ever changes, without reading it. */
+  BuildHash addIdentity(Path jar) {
+    File file = jar.toFile();
+    return file.isFile() ? add(jar).add(file.length()).add(file.lastModified()) : addContents(jar);
+  }
+
+  /** Ends the digest. */
+  @Override
+  public String toString() {
+    return HexFormat.of().formatHex(sha.digest(), 0, BYTES_KEPT);
+  }
+}

@@ -1,0 +1,80 @@
+package dev.flow.internal.cli.ui;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import java.util.List;
+
+/** The one HTML document, with everything that it needs inside. */
+final class HtmlPage {
+  private static final List<String> STYLES =
+      List.of("/META-INF/resources/webjars/uplot/1.6.30/dist/uPlot.min.css", "page.css");
+  private static final List<String> SCRIPTS =
+      List.of(
+          "/META-INF/resources/_static/htm/3.1.1/preact/standalone.umd.js",
+          "/META-INF/resources/webjars/dagre/0.8.4/dist/dagre.min.js",
+          "/META-INF/resources/webjars/uplot/1.6.30/dist/uPlot.iife.min.js",
+          "source.js",
+          "parts.js",
+          "graph.js",
+          "overview.js",
+          "timeline.js",
+          "charts.js",
+          "logs.js",
+          "calls.js",
+          "resources.js",
+          "app.js");
+
+  private HtmlPage() {}
+
+  static String live() {
+    return of("'self'", "null");
+  }
+
+  /** Takes, as JSON, all that it can show. */
+  static String frozen(String views) {
+    return of("'none'", views);
+  }
+
+  /** Its policy lets no script run but its own, whatever a task may have written. */
+  private static String of(String mayContact, String views) {
+    String style = joined(STYLES, "\n");
+    String script = joined(SCRIPTS, ";\n");
+    String policy =
+        "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; connect-src %s; style-src %s; script-src %s"
+            .formatted(mayContact, hash(style), hash(script));
+    return resource("page.html").formatted(policy, style, views.replace("<", "\\u003c"), script);
+  }
+
+  private static String joined(List<String> names, String between) {
+    return names.stream().map(HtmlPage::resource).collect(joining(between));
+  }
+
+  private static String resource(String name) {
+    try (InputStream in = requireNonNull(HtmlPage.class.getResourceAsStream(name), name)) {
+      // A browser would drop the returns before it checks the hash.
+      return new String(in.readAllBytes(), UTF_8).replace("\r", "");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static String hash(String text) {
+    try {
+      return "'sha256-%s'"
+          .formatted(
+              Base64.getEncoder()
+                  .encodeToString(
+                      MessageDigest.getInstance("SHA-256").digest(text.getBytes(UTF_8))));
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every JDK has SHA-256", e);
+    }
+  }
+}

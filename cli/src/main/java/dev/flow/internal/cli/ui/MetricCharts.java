@@ -1,0 +1,71 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.Metric;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Calls;
+import dev.flow.run.Reading;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** The curves of calls' metrics. */
+final class MetricCharts {
+  private static final int MOST_CALLS = 12;
+  private static final int MOST_SERIES = 240;
+
+  private MetricCharts() {}
+
+  /** Those of the first calls that have any. */
+  static ObjectNode ofTask(Calls calls, int mostPoints) {
+    List<CallStatus> shown = new ArrayList<>();
+    AtomicInteger measured = new AtomicInteger();
+    calls.forEach(
+        call -> {
+          if (!call.isCached()
+              && !call.metrics().isEmpty()
+              && measured.incrementAndGet() <= MOST_CALLS) {
+            shown.add(call);
+          }
+        });
+    ObjectNode view = PageJson.object().put("calls", measured.get()).put("shown", shown.size());
+    ArrayNode series = view.putArray("series");
+    shown.forEach(call -> addSeries(calls, call, mostPoints, series));
+    return view;
+  }
+
+  static void addSeries(Calls calls, CallStatus call, int mostPoints, ArrayNode all) {
+    if (call.metrics().isEmpty()) {
+      return;
+    }
+    for (List<Reading> readings : calls.series(call).values()) {
+      if (readings.size() > 1 && all.size() < MOST_SERIES) {
+        Metric metric = readings.get(0).metric();
+        ObjectNode series =
+            all.addObject()
+                .put("index", call.index())
+                .put("name", metric.name())
+                .put("unit", metric.unit().orElse(null))
+                .put("group", metric.group().orElse(metric.name()));
+        ArrayNode xs = series.putArray("x");
+        ArrayNode ys = series.putArray("y");
+        // A chart needs rising x values, and shows a gap for what is not finite.
+        Map<Double, Double> points = new TreeMap<>();
+        int stride = (readings.size() - 1) / mostPoints + 1;
+        for (int i = 0; i < readings.size(); i++) {
+          if (i % stride == 0 || i == readings.size() - 1) {
+            points.put(readings.get(i).x(), readings.get(i).value());
+          }
+        }
+        points.forEach(
+            (x, y) -> {
+              xs.add(x);
+              ys.add(Double.isFinite(y) ? y : null);
+            });
+      }
+    }
+  }
+}

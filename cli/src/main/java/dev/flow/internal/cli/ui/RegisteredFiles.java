@@ -1,0 +1,91 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.FlowException;
+import dev.flow.run.CallStatus;
+import dev.flow.run.Run;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** The files that a run's calls have registered, which are the only ones that are ever served. */
+final class RegisteredFiles {
+  private static final int MOST = 1000;
+
+  private RegisteredFiles() {}
+
+  record Listed(String task, int index, String name, Path file) {
+    ObjectNode toJson() {
+      return PageJson.object()
+          .put("task", task)
+          .put("index", index)
+          .put("name", name)
+          .put("path", file.toString())
+          .put("bytes", isIntact(file) ? file.toFile().length() : null);
+    }
+  }
+
+  static ObjectNode of(Run run) {
+    return of(run, Listed::toJson);
+  }
+
+  static ObjectNode of(Run run, Function<Listed, ObjectNode> form) {
+    ObjectNode view = PageJson.object();
+    ArrayNode assets = view.putArray("assets");
+    AtomicInteger total = new AtomicInteger();
+    Consumer<Listed> listing =
+        asset -> {
+          if (total.incrementAndGet() <= MOST) {
+            assets.add(form.apply(asset));
+          }
+        };
+    for (Task task : run.graph().tasks()) {
+      run.calls(task.name()).forEach(call -> of(task.name(), call).forEach(listing));
+    }
+    return view.put("total", total.get());
+  }
+
+  static List<Listed> of(String task, CallStatus call) {
+    return call.assets().entrySet().stream()
+        .map(asset -> new Listed(task, call.index(), asset.getKey(), asset.getValue()))
+        .toList();
+  }
+
+  static Download download(CallStatus call, String name) {
+    Path file = call.assets().get(name);
+    if (file == null) {
+      throw new FlowException("the call has no asset \"%s\".".formatted(name));
+    } else if (!isIntact(file)) {
+      throw new FlowException(
+          "%s is gone, or is no longer a plain file that you can read.".formatted(file));
+    }
+    return new Download(
+        String.valueOf(file.getFileName()),
+        out -> {
+          try (InputStream in = open(file)) {
+            in.transferTo(out);
+          }
+        });
+  }
+
+  static InputStream open(Path file) throws IOException {
+    return Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS);
+  }
+
+  /** It was registered by its real path, so a link anywhere in that has been put there since. */
+  static boolean isIntact(Path file) {
+    try {
+      return file.toRealPath().equals(file) && Files.isRegularFile(file) && Files.isReadable(file);
+    } catch (IOException gone) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.flow.internal.cli.ui;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.flow.internal.cli.view.Dag;
+import dev.flow.internal.cli.view.DagExports;
+import dev.flow.internal.cli.view.StatusJson;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskUsage;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** Where runs stand, mostly in the JSON that the commands print. */
+final class RunOverviewJson {
+  private static final int FAILURES_PER_TASK = 5;
+
+  private RunOverviewJson() {}
+
+  static ObjectNode ofAll(List<RunStatus> runs, int most) {
+    return PageJson.object()
+        .put("total", runs.size())
+        .putRawValue("runs", PageJson.raw(StatusJson.ofAll(runs.stream().limit(most).toList())));
+  }
+
+  static ObjectNode of(Run run) {
+    RunStatus status = run.status();
+    Graph graph = run.graph();
+    ObjectNode view =
+        PageJson.object()
+            .putRawValue("status", PageJson.raw(StatusJson.of(run, status, FAILURES_PER_TASK)))
+            .putRawValue("graph", PageJson.raw(DagExports.json(new Dag(graph, Optional.empty()))))
+            .put("updated", status.updated().toString())
+            .put("messages", run.dispatcherMessages());
+    ObjectNode results = view.putObject("results");
+    new StatusText(run, status).finalValues().forEach(results::put);
+    return view;
+  }
+
+  static ObjectNode resources(Run run) {
+    ObjectNode view = PageJson.object();
+    ArrayNode tasks = view.putArray("tasks");
+    for (Task task : run.graph().tasks()) {
+      run.usage(task.name(), 0)
+          .ifPresent(
+              usage -> {
+                ObjectNode row =
+                    tasks
+                        .addObject()
+                        .put("task", task.name())
+                        .put("waitMillis", usage.queueWait().toMillis());
+                compare(row, "cpus", usage)
+                    .put("used", usage.busyCpus().orElse(null))
+                    .put("limit", usage.requestedCpus().orElse(null));
+                compare(row, "mem", usage)
+                    .put("used", usage.peakBytes())
+                    .put("limit", usage.requestedBytes().orElse(null));
+                compare(row, "time", usage)
+                    .put("used", usage.wall().toMillis())
+                    .put("limit", usage.requestedTime().map(Duration::toMillis).orElse(null));
+              });
+    }
+    return view;
+  }
+
+  private static ObjectNode compare(ObjectNode row, String option, TaskUsage usage) {
+    return row.putObject(option)
+        .put("requested", usage.requested().get(option))
+        .put("suggested", usage.suggested().get(option));
+  }
+}

@@ -1,0 +1,73 @@
+package dev.flow.internal.cli.view;
+
+import dev.flow.State;
+import dev.flow.run.TaskStatus;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+
+/** Numbers and times as people read them. */
+public final class HumanFormat {
+  private static final DateTimeFormatter MINUTES =
+      DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm", Locale.ROOT);
+
+  private HumanFormat() {}
+
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
+  public static String bytes(long bytes) {
+    int unit = Math.min(4, (63 - Long.numberOfLeadingZeros(bytes | 1)) / 10);
+    return unit == 0
+        ? bytes + " B"
+        : String.format(
+            Locale.ROOT, "%.1f %siB", bytes / Math.pow(1024, unit), " KMGT".charAt(unit));
+  }
+
+  /** To two units, such as {@code 1h05m}, or in seconds below a minute. */
+  static String duration(Duration time) {
+    if (time.toMinutes() == 0) {
+      return String.format(
+          Locale.ROOT, time.toSeconds() == 0 ? "%.2fs" : "%.1fs", (double) time.toMillis() / 1000);
+    }
+    return time.toHours() == 0
+        ? String.format(Locale.ROOT, "%dm%02ds", time.toMinutes(), time.toSecondsPart())
+        : String.format(Locale.ROOT, "%dh%02dm", time.toHours(), time.toMinutesPart());
+  }
+
+  static String moment(Instant instant) {
+    return MINUTES.format(instant.atZone(ZoneId.systemDefault()));
+  }
+
+  /** Such as {@code 2/5 done (1 cached), 1 failed, 2 running}. */
+  static String calls(TaskStatus task) {
+    if (task.succeeded() == 0 && task.state() == State.WAITING) {
+      return "";
+    } else if (task.total() == 0) {
+      return task.state() == State.SUCCEEDED ? "no calls" : "";
+    }
+    return task.succeeded()
+        + "/"
+        + task.total()
+        + " done"
+        + (task.cached() == 0 ? "" : " (" + task.cached() + " cached)")
+        + some(task.failed(), "failed")
+        + some(task.skipped(), "skipped")
+        + some(task.cancelled(), "cancelled")
+        + some(task.running(), "running")
+        + some(task.queued(), "queued")
+        + some(task.suspended(), "suspended")
+        + task.delay().map(reason -> " (waiting: " + reason + ")").orElse("");
+  }
+
+  static String calls(TaskStatus.CallGroup group) {
+    return group.succeeded() + "/" + group.total() + " done" + some(group.failed(), "failed");
+  }
+
+  private static String some(int number, String what) {
+    return number == 0 ? "" : ", " + number + " " + what;
+  }
+}

@@ -1,0 +1,193 @@
+package dev.flow.internal.cli.view;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.run.TaskDescription;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Signature;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * Some of a workflow's tasks, for people or for scripts. The JSON members keep their names and
+ * meanings in every release.
+ */
+public record TaskDescriptionView(Definition workflow, List<TaskDescription> tasks) {
+
+  public String text() {
+    Graph graph = workflow.graph();
+    return tasks.stream()
+        .map(this::text)
+        .collect(joining("\n", titled(graph.name(), graph.description()) + "\n", ""));
+  }
+
+  public String json() {
+    Graph graph = workflow.graph();
+    return JsonLine.of(
+        json -> {
+          json.writeStartObject();
+          json.writeStringField("workflow", graph.name());
+          json.writeStringField("description", graph.description());
+          json.writeArrayFieldStart("tasks");
+          for (TaskDescription task : tasks) {
+            write(json, task);
+          }
+          json.writeEndArray();
+          json.writeEndObject();
+        });
+  }
+
+  private String text(TaskDescription description) {
+    Task task = description.task();
+    TextTable inputs = new TextTable("");
+    for (int position = 0; position < task.inputs().size(); position++) {
+      Input input = task.inputs().get(position);
+      Signature.Parameter parameter = description.signature().parameters().get(position);
+      inputs.row(
+          parameter.declared() + " " + input.parameter(),
+          sourceOf(task, input),
+          helpOf(input, parameter));
+    }
+    TextTable facts = new TextTable("  ");
+    inputs.lines().forEach(line -> facts.row("takes", line));
+    facts.row("returns", task.returns() + (task.isArray() ? " for each call" : ""));
+    if (!task.after().isEmpty()) {
+      facts.row("after", String.join(", ", task.after()));
+    }
+    if (!task.calling().callees().isEmpty()) {
+      facts.row("calls", String.join(", ", task.calling().callees()));
+    }
+    if (!task.caching().version().isEmpty()) {
+      facts.row("version", task.caching().version());
+    }
+    facts.row("cache", policy(task.caching()));
+    facts.row(
+        "runs with",
+        new TreeMap<>(description.options())
+            .entrySet().stream()
+                .map(option -> option.getKey() + "=" + option.getValue().replace('\n', ','))
+                .collect(joining(", ")));
+    return titled(
+            task.name() + " (" + Dag.traits(task) + ")", description.signature().description())
+        + facts;
+  }
+
+  private String sourceOf(Task task, Input input) {
+    if (input instanceof Input.FromTasks wired) {
+      Dag dag = new Dag(workflow.graph(), Optional.empty());
+      return wired.sources().stream()
+          .map(source -> source.task() + " (" + dag.wiring(task, wired, source) + ")")
+          .collect(joining(", ", "from ", ""));
+    }
+    return flagOf(input)
+        .map(flag -> (input.isFanned() ? "each of --" : "--") + flag.name() + " " + notes(flag))
+        .orElse(input instanceof Input.FromCaller ? "from its caller" : "the run directory")
+        .strip();
+  }
+
+  /** Such as {@code (required)}. */
+  public static String notes(Flag flag) {
+    return flag.isRequired()
+        ? "(required)"
+        : flag.defaultValue()
+            .map(text -> "(default: " + (text.isEmpty() ? "empty" : text) + ")")
+            .orElse("");
+  }
+
+  private static String policy(Caching caching) {
+    List<String> words = new ArrayList<>();
+    words.add(
+        caching.shared() ? "shared between runs of " + caching.namespace() : "within one run only");
+    words.add(caching.followsCode() ? "reruns when its code changes" : "its code does not count");
+    caching
+        .maxAge()
+        .ifPresent(
+            age ->
+                words.add("for at most " + age.toString().substring(2).toLowerCase(Locale.ROOT)));
+    if (!caching.ignored().isEmpty()) {
+      words.add("ignores " + String.join(" and ", caching.ignored()));
+    }
+    if (caching.verified()) {
+      words.add("confirmed by its verify method");
+    }
+    return String.join(", ", words);
+  }
+
+  private void write(JsonGenerator json, TaskDescription description) throws IOException {
+    Task task = description.task();
+    json.writeStartObject();
+    json.writeStringField("name", task.name());
+    json.writeStringField("kind", Dag.kind(task));
+    json.writeStringField("description", description.signature().description());
+    json.writeArrayFieldStart("inputs");
+    for (int position = 0; position < task.inputs().size(); position++) {
+      write(json, task.inputs().get(position), description.signature().parameters().get(position));
+    }
+    json.writeEndArray();
+    json.writeStringField("returns", task.returns());
+    JsonLine.writeTexts(json, "after", task.after());
+    JsonLine.writeTexts(json, "calls", task.calling().callees());
+    json.writeBooleanField("optional", task.optional());
+    json.writeStringField("version", task.caching().version());
+    write(json, task.caching());
+    JsonLine.writeMap(json, "options", new TreeMap<>(description.options()));
+    json.writeEndObject();
+  }
+
+  private void write(JsonGenerator json, Input input, Signature.Parameter parameter)
+      throws IOException {
+    Optional<Flag> flag = flagOf(input);
+    json.writeStartObject();
+    json.writeStringField("name", input.parameter());
+    json.writeStringField("type", parameter.declared());
+    json.writeStringField("help", helpOf(input, parameter));
+    json.writeBooleanField("fanned", input.isFanned() && !(input instanceof Input.FromCaller));
+    JsonLine.writeTexts(
+        json,
+        "from",
+        input instanceof Input.FromTasks wired
+            ? wired.sources().stream().map(Input.Source::task).toList()
+            : List.of());
+    json.writeStringField("flag", flag.map(Flag::name).orElse(null));
+    json.writeBooleanField("required", flag.filter(Flag::isRequired).isPresent());
+    json.writeStringField("default", flag.flatMap(Flag::defaultValue).orElse(null));
+    JsonLine.writeTexts(json, "choices", flag.map(Flag::choices).orElse(List.of()));
+    json.writeEndObject();
+  }
+
+  private static void write(JsonGenerator json, Caching caching) throws IOException {
+    json.writeObjectFieldStart("cache");
+    json.writeBooleanField("shared", caching.shared());
+    json.writeStringField("namespace", caching.namespace());
+    json.writeBooleanField("code", caching.followsCode());
+    json.writeStringField("maxAge", caching.maxAge().map(Duration::toString).orElse(null));
+    JsonLine.writeTexts(json, "ignore", caching.ignored());
+    json.writeBooleanField("verify", caching.verified());
+    json.writeEndObject();
+  }
+
+  private String helpOf(Input input, Signature.Parameter parameter) {
+    return flagOf(input).map(Flag::help).orElse(parameter.help());
+  }
+
+  private Optional<Flag> flagOf(Input input) {
+    return workflow.flags().stream()
+        .filter(flag -> input instanceof Input.FromFlag own && own.flag().equals(flag.name()))
+        .findFirst();
+  }
+
+  private static String titled(String name, String description) {
+    return name + (description.isEmpty() ? "" : ": " + description) + "\n";
+  }
+}

@@ -1,0 +1,91 @@
+package dev.flow.internal.cli.view;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.run.CallProgress;
+import dev.flow.run.Reading;
+import dev.flow.run.TaskStatus;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** What calls have reported about themselves. */
+final class TelemetryText {
+  private static final MathContext DIGITS = new MathContext(5);
+  private static final double SMALLEST_PLAIN = 1e-4;
+  private static final double LARGEST_PLAIN = 1e15;
+
+  private TelemetryText() {}
+
+  /** Such as {@code 40% (8/20), loss 0.25, speed 310 reads/s}. */
+  static String text(TaskStatus.Latest latest) {
+    return Stream.concat(
+            latest.progress().map(TelemetryText::text).stream(),
+            latest.metrics().stream().map(TelemetryText::text))
+        .collect(joining(", "));
+  }
+
+  /** For the task's own line: what the first call that is still under way has said. */
+  static String brief(TaskStatus task) {
+    return task.latest().stream()
+        .filter(latest -> task.running() > 0 && !latest.hasEnded())
+        .findFirst()
+        .map(latest -> (task.total() > 1 ? "[%d] ".formatted(latest.index()) : "") + text(latest))
+        .orElse("");
+  }
+
+  static void write(JsonGenerator json, List<TaskStatus.Latest> all) throws IOException {
+    json.writeArrayFieldStart("latest");
+    for (TaskStatus.Latest latest : all) {
+      json.writeStartObject();
+      json.writeNumberField("index", latest.index());
+      json.writeObjectField("done", latest.progress().map(CallProgress::done).orElse(null));
+      json.writeObjectField("total", latest.progress().map(CallProgress::total).orElse(null));
+      json.writeArrayFieldStart("metrics");
+      for (Reading reading : latest.metrics()) {
+        json.writeStartObject();
+        json.writeStringField("name", reading.metric().name());
+        json.writeNumberField("value", reading.value());
+        json.writeNumberField("x", reading.x());
+        json.writeStringField("unit", reading.metric().unit().orElse(null));
+        json.writeStringField("group", reading.metric().group().orElse(null));
+        json.writeEndObject();
+      }
+      json.writeEndArray();
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+  }
+
+  private static String text(CallProgress progress) {
+    long percent =
+        progress.total() == 0
+            ? 100
+            : (long) (100.0 * (double) progress.done() / (double) progress.total());
+    return "%d%% (%d/%d)".formatted(percent, progress.done(), progress.total());
+  }
+
+  private static String text(Reading reading) {
+    String words =
+        reading.metric().name()
+            + " "
+            + number(reading.value())
+            + reading.metric().unit().map(unit -> " " + unit).orElse("");
+    return words.replace('\n', ' ');
+  }
+
+  private static String number(double value) {
+    double size = Math.abs(value);
+    if (!Double.isFinite(value)
+        || (value != 0 && (size < SMALLEST_PLAIN || size >= LARGEST_PLAIN))) {
+      return String.format(Locale.ROOT, "%.4g", value);
+    }
+    return value == Math.rint(value)
+        ? Long.toString((long) value)
+        : BigDecimal.valueOf(value).round(DIGITS).stripTrailingZeros().toPlainString();
+  }
+}

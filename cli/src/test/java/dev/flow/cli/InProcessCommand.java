@@ -1,0 +1,36 @@
+package dev.flow.cli;
+
+import static dev.flow.internal.cli.view.Streams.Device.FILE;
+import static dev.flow.internal.cli.view.Streams.Device.PIPE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
+
+import dev.flow.internal.cli.view.Streams;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+
+/** Runs the real command without the start of a JVM, which is most of what a short one costs. */
+final class InProcessCommand {
+  private InProcessCommand() {}
+
+  static CommandResult run(
+      Path workingDir, Map<String, String> environment, Duration patience, String... arguments) {
+    QuickStart.useHere();
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    ByteArrayOutputStream err = new ByteArrayOutputStream();
+    Streams streams = new Streams(InputStream.nullInputStream(), PIPE, out, FILE, err, FILE);
+    CommandContext invocation = CommandContext.of(workingDir, Map.copyOf(environment), streams);
+    try {
+      int status =
+          assertTimeoutPreemptively(
+              patience, () -> RootCommand.run(invocation, arguments), () -> err.toString(UTF_8));
+      return new CommandResult(status, out.toString(UTF_8), err.toString(UTF_8));
+    } finally {
+      // Or one that is stuck would keep this JVM from ending.
+      invocation.interruption().release(ExitStatus.RUN_FAILED);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+package dev.flow.internal.alert;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.internal.process.ProcessBuilders;
+import dev.flow.internal.settings.AlertSink;
+import dev.flow.internal.text.Durations;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.ConnectException;
+import java.net.ProxySelector;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+
+/** Makes one try at handing a message over. */
+final class AlertSender {
+  private static final Duration WEBHOOK_PATIENCE = Duration.ofSeconds(10);
+  private static final Duration COMMAND_PATIENCE = Duration.ofSeconds(30);
+
+  private final Map<String, String> environment;
+  private final Path workingDir;
+  private final Map<URI, HttpClient> clients = new HashMap<>();
+
+  AlertSender(Map<String, String> environment, Path workingDir) {
+    this.environment = environment;
+    this.workingDir = workingDir;
+  }
+
+  /** Returns why it failed, if it did. That never holds the URL, which is as good as a password. */
+  Optional<String> send(AlertSink.Target target, AlertMessage message) throws InterruptedException {
+    try {
+      return target instanceof AlertSink.Webhook webhook
+          ? post(webhook.url(environment, workingDir), message)
+          : run(((AlertSink.Command) target).line(), message);
+    } catch (ConnectException e) {
+      return Optional.of("its host cannot be reached");
+    } catch (IOException | IllegalArgumentException e) {
+      return Optional.of(Objects.requireNonNullElse(e.getMessage(), e.toString()));
+    }
+  }
+
+  private Optional<String> post(URI url, AlertMessage message)
+      throws IOException, InterruptedException {
+    HttpRequest request =
+        HttpRequest.newBuilder(url)
+            .timeout(WEBHOOK_PATIENCE)
+            .header("Content-Type", "application/json")
+            .POST(HttpRequest.BodyPublishers.ofString(message.body(), UTF_8))
+            .build();
+    // As a stream, so that a body which never ends holds nothing up.
+    HttpResponse<InputStream> response =
+        clients
+            .computeIfAbsent(url, this::clientFor)
+            .send(request, HttpResponse.BodyHandlers.ofInputStream());
+    response.body().close();
+    return response.statusCode() / 100 == 2
+        ? Optional.empty()
+        : Optional.of("it answered with status " + response.statusCode());
+  }
+
+  private HttpClient clientFor(URI url) {
+    return HttpClient.newBuilder()
+        .version(HttpClient.Version.HTTP_1_1)
+        .connectTimeout(WEBHOOK_PATIENCE)
+        .proxy(
+            ProxyVariables.of(url, environment)
+                .map(ProxySelector::of)
+                .orElse(HttpClient.Builder.NO_PROXY))
+        .build();
+  }
+
+  /** Nothing of the alert is ever part of the line, so no text can become code. */
+  private Optional<String> run(String line, AlertMessage message)
+      throws IOException, InterruptedException {
+    ProcessBuilder builder =
+        ProcessBuilders.builder(List.of("bash", "-c", line), environment)
+            .directory(workingDir.toFile())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .redirectError(ProcessBuilder.Redirect.INHERIT);
+    builder.environment().putAll(message.variables());
+    Process command = builder.start();
+    try (OutputStream in = command.getOutputStream()) {
+      // It is far smaller than a pipe holds.
+      in.write((message.body() + "\n").getBytes(UTF_8));
+    } catch (IOException notRead) {
+      // The command may well go by the variables alone.
+    }
+    if (!command.waitFor(COMMAND_PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+      List<ProcessHandle> descendants = command.descendants().toList();
+      command.destroyForcibly();
+      descendants.forEach(ProcessHandle::destroyForcibly);
+      return Optional.of("it had not ended after " + Durations.format(COMMAND_PATIENCE));
+    }
+    return command.exitValue() == 0
+        ? Optional.empty()
+        : Optional.of("it exited with status " + command.exitValue());
+  }
+}

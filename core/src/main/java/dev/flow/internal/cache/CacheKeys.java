@@ -1,0 +1,225 @@
+package dev.flow.internal.cache;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.KeyComponents;
+import dev.flow.internal.store.ReuseConditions;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Makes the keys of one task's calls. What the calls share is hashed once. */
+public final class CacheKeys {
+  // Enough to tell which of some thousand files changed; past that, only that the argument did.
+  private static final int SHARED_BYTES_KEPT = 1 << 20;
+  private static final int FANNED_BYTES_KEPT = 1 << 13;
+  private static final int PREVIEW_LENGTH = 200;
+
+  // Parts the fingerprint that keys hold from the one that is among the conditions.
+  private static final char SUPPLEMENT = '+';
+
+  private final Task task;
+  private final List<String> fannedParameters;
+  private final KeyComponents basis;
+  private final Digest common;
+  private final AfterTaskResults after;
+  private final ReuseConditions commonConditions;
+  private final List<FileRef> sharedDetailed = new ArrayList<>();
+  private final Digest.Builder hasher = Digest.builder();
+
+  /**
+   * Prepares the keys.
+   *
+   * @param software see {@link TaskOptions#software()}
+   * @param shared the arguments that every call gets, by parameter
+   */
+  public CacheKeys(
+      Graph graph,
+      Task task,
+      Map<String, String> software,
+      AfterTaskResults after,
+      Map<String, Value> shared) {
+    this.task = task;
+    this.after = after;
+    this.fannedParameters =
+        task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
+    Map<String, String> abridged = new LinkedHashMap<>();
+    Map<String, Digest> digests = new TreeMap<>();
+    shared.forEach(
+        (parameter, value) -> {
+          Digest digest = Digest.of(ValueTransforms.canonical(value));
+          digests.put(parameter, digest);
+          addDetailed(parameter, value, sharedDetailed);
+          abridged.put(
+              parameter,
+              (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
+        });
+    List<Task> callees =
+        task.calling().callees().isEmpty()
+            ? List.of()
+            : new GraphTraversal(graph).calledBy(Set.of(task.name()));
+    Map<String, Digest> installed = new TreeMap<>();
+    software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
+    this.basis =
+        new KeyComponents(
+            versions(graph, task), code(task, callees), installed, after.keys(), abridged);
+
+    Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
+    key.add(basis.versions()).add(basis.code()).add(after.keys());
+    installed.forEach((name, digest) -> key.add("@" + name).add(digest));
+    digests.keySet().removeIf(parameter -> !counts(parameter));
+    digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
+    this.common = key.build();
+    this.commonConditions =
+        new ReuseConditions(
+            supplement(task, callees),
+            task.after().isEmpty() ? Optional.empty() : Optional.of(after.executions()),
+            digestOfDetails(Optional.empty(), sharedDetailed));
+  }
+
+  /** What the result of the call with these fanned arguments depends on beyond its key. */
+  public ReuseConditions conditionsOf(List<Value> fanned) {
+    List<FileRef> detailed = fannedDetailed(fanned);
+    return detailed.isEmpty()
+        ? commonConditions
+        : new ReuseConditions(
+            commonConditions.code(),
+            commonConditions.after(),
+            digestOfDetails(commonConditions.files(), detailed));
+  }
+
+  /** The files of a call that count in its conditions. */
+  List<FileRef> detailedFiles(List<Value> fanned) {
+    return Stream.concat(sharedDetailed.stream(), fannedDetailed(fanned).stream()).toList();
+  }
+
+  AfterTaskResults after() {
+    return after;
+  }
+
+  private List<FileRef> fannedDetailed(List<Value> fanned) {
+    List<FileRef> detailed = new ArrayList<>();
+    for (int i = 0; i < fanned.size(); i++) {
+      addDetailed(fannedParameters.get(i), fanned.get(i), detailed);
+    }
+    return detailed;
+  }
+
+  private void addDetailed(String parameter, Value value, List<FileRef> detailed) {
+    List<FileRef> files = ValueTransforms.files(value);
+    if (!files.isEmpty() && counts(parameter)) {
+      files.stream().filter(file -> file.detail().isPresent()).forEach(detailed::add);
+    }
+  }
+
+  /** A sum, since the order within a set does not count. */
+  private Optional<Digest> digestOfDetails(Optional<Digest> start, List<FileRef> files) {
+    return Stream.concat(
+            start.stream(),
+            files.stream()
+                .map(file -> hasher.add(file.name()).add(file.detail().orElseThrow()).build()))
+        .reduce(Digest::plus);
+  }
+
+  /** The key of the call with these fanned arguments. */
+  public Digest of(List<Value> fanned) {
+    Digest.Builder key = hasher.add(common);
+    for (int i = 0; i < fanned.size(); i++) {
+      add(key, fannedParameters.get(i), fanned.get(i));
+    }
+    // With a common start, the keys of one task lie together in a manifest of any size.
+    return key.build().startingLike(common);
+  }
+
+  public KeyComponents basis() {
+    return basis;
+  }
+
+  /** Fanned arguments as a {@link CallRecord} holds them. */
+  public static List<Value> abridge(List<Value> fanned) {
+    List<Value> abridged = new ArrayList<>(fanned);
+    abridged.replaceAll(
+        value ->
+            value.size() <= FANNED_BYTES_KEPT
+                ? value
+                : excerpt(value, Digest.of(ValueTransforms.canonical(value))));
+    return abridged;
+  }
+
+  List<String> fannedParameters() {
+    return fannedParameters;
+  }
+
+  boolean counts(String parameter) {
+    return !task.caching().ignored().contains(parameter);
+  }
+
+  private void add(Digest.Builder key, String parameter, Value value) {
+    if (counts(parameter)) {
+      key.add(parameter).add(ValueTransforms.canonical(value));
+    }
+  }
+
+  /** A large value shrinks to its beginning, to show, and its digest, to compare. */
+  private static Value excerpt(Value value, Digest digest) {
+    return Value.ofText(ValueTransforms.preview(value, PREVIEW_LENGTH) + " " + digest);
+  }
+
+  private static String code(Task task, List<Task> callees) {
+    if (callees.isEmpty() || !task.caching().followsCode()) {
+      return codeInKey(task);
+    }
+    Digest.Builder code = Digest.builder().add(codeInKey(task));
+    callees.stream()
+        .sorted(Comparator.comparing(Task::name))
+        .forEach(callee -> code.add(callee.name()).add(codeInKey(callee)));
+    return code.build().toString();
+  }
+
+  private static String codeInKey(Task task) {
+    String code = task.caching().code();
+    return hasSupplement(task) ? code.substring(0, code.indexOf(SUPPLEMENT)) : code;
+  }
+
+  private static boolean hasSupplement(Task task) {
+    return task.caching().code().indexOf(SUPPLEMENT) >= 0;
+  }
+
+  private static Optional<Digest> supplement(Task task, List<Task> callees) {
+    return Stream.concat(
+            Stream.of(task), task.caching().followsCode() ? callees.stream() : Stream.empty())
+        .filter(CacheKeys::hasSupplement)
+        .map(each -> Digest.builder().add(each.name()).add(each.caching().code()).build())
+        .reduce(Digest::plus);
+  }
+
+  // A task without a version adds nothing, so renaming or inserting one upstream reruns nothing.
+  private static String versions(Graph graph, Task task) {
+    if (graph.tasks().stream().allMatch(other -> other.caching().version().isEmpty())) {
+      return "";
+    }
+    Set<String> lineage = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
+    new GraphTraversal(graph).calledBy(lineage).forEach(callee -> lineage.add(callee.name()));
+    return graph.tasks().stream()
+        .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())
+        .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))
+        .sorted()
+        .collect(joining(","));
+  }
+}

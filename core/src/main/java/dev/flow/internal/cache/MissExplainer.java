@@ -1,0 +1,125 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallOutcome;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.KeyComponents;
+import dev.flow.internal.store.TaskHistory;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Task;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Says why a call has no stored result, by comparing it with the last time that its task ran. */
+final class MissExplainer {
+  private static final String NEW = "new";
+
+  private final Task task;
+  private final CacheKeys keys;
+  private final TaskHistory history;
+  private final Optional<String> common;
+
+  MissExplainer(Task task, CacheKeys keys, TaskHistory history) {
+    this.task = task;
+    this.keys = keys;
+    this.history = history;
+    Optional<KeyComponents> earlier = history.basis(task.name());
+    this.common = earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.basis(), keys);
+  }
+
+  String explain(int index, List<Value> fanned) {
+    if (task.isOnDemand()) {
+      // Its calls are numbered as they come, so an index says nothing across runs.
+      return common.orElse(NEW);
+    }
+    return common
+        .or(
+            () ->
+                history
+                    .call(task.name(), index)
+                    .flatMap(earlier -> between(earlier, CacheKeys.abridge(fanned))))
+        .orElse(NEW);
+  }
+
+  private static Optional<String> between(
+      KeyComponents earlier, KeyComponents now, CacheKeys keys) {
+    if (!earlier.versions().equals(now.versions())) {
+      return Optional.of("version changed");
+    } else if (!earlier.code().equals(now.code())) {
+      return Optional.of("code changed");
+    } else if (!earlier.software().equals(now.software())) {
+      return Optional.of("container or env changed");
+    }
+    return now.shared().entrySet().stream()
+        .filter(argument -> keys.counts(argument.getKey()))
+        .flatMap(
+            argument ->
+                between(
+                    argument.getKey(),
+                    Value.ofJson(earlier.shared().getOrDefault(argument.getKey(), "null")),
+                    Value.ofJson(argument.getValue()))
+                    .stream())
+        .findFirst()
+        .or(
+            () ->
+                earlier.after().equals(now.after())
+                    ? Optional.empty()
+                    : Optional.of("a task that it runs after changed"));
+  }
+
+  private Optional<String> between(CallRecord earlier, List<Value> fanned) {
+    List<String> parameters = keys.fannedParameters();
+    if (earlier.fanned().size() != parameters.size()) {
+      return Optional.empty();
+    }
+    return IntStream.range(0, parameters.size())
+        .filter(i -> keys.counts(parameters.get(i)))
+        .mapToObj(i -> between(parameters.get(i), earlier.fanned().get(i), fanned.get(i)))
+        .flatMap(Optional::stream)
+        .findFirst()
+        .or(() -> whyNotReusable(earlier.outcome()));
+  }
+
+  private Optional<String> whyNotReusable(CallOutcome outcome) {
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
+      return Optional.of(
+          switch (success.reuse()) {
+            case NEVER ->
+                success.findings().problem().isPresent()
+                    ? FileProblemMessages.reason(success.findings().problem().get())
+                    : task.calling().callees().isEmpty()
+                        ? "an input was changed or overwritten when it last ran"
+                        : "its calls deal in files that its key does not describe";
+            case UNWAITED -> "it does not wait for all its calls";
+            case THIS_RUN, THIS_CALL -> "it uses what each run must get anew";
+            case ANYWHERE, SAME_INDEX -> "no longer in the cache";
+          });
+    }
+    return outcome instanceof AttemptOutcome.Failed
+        ? Optional.of("failed before")
+        : Optional.empty();
+  }
+
+  private static Optional<String> between(String parameter, Value earlier, Value now) {
+    if (ValueTransforms.canonical(earlier).equals(ValueTransforms.canonical(now))) {
+      return Optional.empty();
+    }
+    Map<String, Optional<String>> contents = new HashMap<>();
+    ValueTransforms.files(earlier).forEach(file -> contents.put(file.name(), contentOf(file)));
+    return ValueTransforms.files(now).stream()
+        .filter(
+            file -> !contents.getOrDefault(file.name(), contentOf(file)).equals(contentOf(file)))
+        .findFirst()
+        .map(file -> "file " + file.name() + " changed")
+        .or(() -> Optional.of("argument " + parameter + " changed"));
+  }
+
+  private static Optional<String> contentOf(FileRef file) {
+    return file.stamp().map(FileRef.Stamp::content);
+  }
+}

@@ -1,0 +1,85 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.ExecutorContext;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.settings.WorkerPool;
+import dev.flow.internal.store.DocumentFile;
+import dev.flow.internal.worker.WorkerClaimLimits;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Optional;
+
+/**
+ * The kind of allocation that an attempt needs. Attempts with equal routes can share one.
+ *
+ * @param label the task or pool, as the names of jobs show it
+ * @param resources of one allocation
+ * @param width the most allocations at once
+ * @param warning how long before its end the scheduler is to signal one
+ */
+public record AllocationSpec(
+    String label,
+    Kind kind,
+    Resources resources,
+    WorkerClaimLimits terms,
+    Optional<Integer> width,
+    Optional<Duration> warning) {
+
+  static final DocumentFile<AllocationSpec> FILE = new DocumentFile<>(AllocationSpec.class, 1);
+
+  private static final String POOL_PREFIX = "pools.";
+
+  /** What the allocations are for. */
+  public enum Kind {
+    JOB,
+    ARRAY,
+    POOL
+  }
+
+  static AllocationSpec of(ExecutorContext workplace, String task, Resources needs) {
+    TaskOptions options = workplace.optionsOf(task);
+    // An attempt that has grown needs more than its pool has, and a last try a safer place.
+    Optional<WorkerPool> pool =
+        workplace
+            .poolOf(task)
+            .filter(any -> needs.equals(options.resources()))
+            .map(WorkerPool::withTimeForCalls);
+    if (pool.isPresent()) {
+      return new AllocationSpec(
+          POOL_PREFIX + pool.get().name(),
+          Kind.POOL,
+          pool.get().resources(),
+          WorkerClaimLimits.of(pool.get()),
+          Optional.of(pool.get().replicas()),
+          longestWarningIn(options.pool(), workplace));
+    }
+    return new AllocationSpec(
+        task,
+        workplace.plan().graph().task(task).hasManyCalls() ? Kind.ARRAY : Kind.JOB,
+        options.batch().map(needs::withTimeTimes).orElse(needs),
+        options.batch().isPresent()
+            ? WorkerClaimLimits.ONE_PARCEL
+            : WorkerClaimLimits.selfPacking(needs),
+        options.parallel(),
+        options.warning());
+  }
+
+  private static Optional<Duration> longestWarningIn(
+      Optional<String> pool, ExecutorContext workplace) {
+    return workplace.plan().graph().tasks().stream()
+        .map(task -> workplace.optionsOf(task.name()))
+        .filter(member -> member.pool().equals(pool))
+        .flatMap(member -> member.warning().stream())
+        .max(Comparator.naturalOrder());
+  }
+
+  boolean isPool() {
+    return kind == Kind.POOL;
+  }
+
+  /** The section of the settings that its resources come from. */
+  String settings() {
+    return isPool() ? label : "tasks." + label;
+  }
+}

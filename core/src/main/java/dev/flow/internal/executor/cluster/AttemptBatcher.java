@@ -1,0 +1,85 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.BatchSizer;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.worker.Attempt;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Makes parcels of one task's waiting attempts: of one call at first, and then of a second's worth.
+ */
+final class AttemptBatcher {
+  private static final Duration PARCEL = Duration.ofSeconds(1);
+  private static final int LARGEST_PARCEL = 10_000;
+
+  private final Deque<Attempt> waiting = new ArrayDeque<>();
+  private final Deque<Attempt> cutShort = new ArrayDeque<>();
+  private final Optional<Integer> fixedSize;
+  private final int mostParcels;
+  private final BatchSizer pace;
+
+  /**
+   * A parcel's worth.
+   *
+   * @param firstOnly whether it needs all of an allocation's time
+   */
+  record Contents(List<Attempt> attempts, boolean firstOnly) {}
+
+  AttemptBatcher(TaskOptions options, AllocationSpec route) {
+    this.fixedSize = options.batch().filter(size -> !route.isPool());
+    // Elsewhere the scheduler holds the task to its limit, with no help from a dispatcher.
+    this.mostParcels = options.parallel().filter(most -> route.isPool()).orElse(Integer.MAX_VALUE);
+    this.pace = new BatchSizer(PARCEL, options.batch().orElse(LARGEST_PARCEL));
+  }
+
+  BatchSizer pace() {
+    return pace;
+  }
+
+  /** How many of its parcels may be out at once. */
+  int mostParcels() {
+    return mostParcels;
+  }
+
+  void add(Attempt attempt, boolean firstOnly) {
+    (firstOnly ? cutShort : waiting).add(attempt);
+  }
+
+  /** About how many parcels the attempts will make. */
+  int parcels() {
+    int size = fixedSize.orElse(pace.size());
+    return cutShort.size() + (waiting.isEmpty() ? 0 : (waiting.size() - 1) / size + 1);
+  }
+
+  Contents next() {
+    if (!cutShort.isEmpty()) {
+      return new Contents(List.of(cutShort.remove()), true);
+    } else if (fixedSize.isPresent()) {
+      return new Contents(
+          Stream.generate(waiting::remove)
+              .limit(Math.min(waiting.size(), fixedSize.get()))
+              .toList(),
+          false);
+    }
+    return new Contents(BatchSizer.take(waiting, pace.size()), false);
+  }
+
+  void removeIf(Predicate<AttemptId> unwanted) {
+    Stream.of(waiting, cutShort)
+        .forEach(attempts -> attempts.removeIf(attempt -> unwanted.test(attempt.id())));
+  }
+
+  List<Attempt> takeAll() {
+    List<Attempt> all = Stream.concat(cutShort.stream(), waiting.stream()).toList();
+    cutShort.clear();
+    waiting.clear();
+    return all;
+  }
+}

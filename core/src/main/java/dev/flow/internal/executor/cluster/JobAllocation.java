@@ -1,0 +1,237 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.ExecutorContext;
+import dev.flow.internal.executor.cluster.AllocationState.Abandoned;
+import dev.flow.internal.executor.cluster.AllocationState.Active;
+import dev.flow.internal.executor.cluster.AllocationState.Diagnosing;
+import dev.flow.internal.executor.cluster.AllocationState.Dismissed;
+import dev.flow.internal.executor.cluster.AllocationState.Ended;
+import dev.flow.internal.executor.cluster.AllocationState.Retired;
+import dev.flow.internal.executor.cluster.AllocationState.Surplus;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.worker.FileWorkQueue;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * One index of an array job, from its submission to its end. It combines what the scheduler says of
+ * the job with what the worker writes to its result file.
+ */
+final class JobAllocation {
+  // For a worker to notice a file, and for its job to end.
+  private static final Duration MARGIN = Duration.ofSeconds(3);
+
+  private final String allocation;
+  private final boolean isPool;
+  private final FileWorkQueue tray;
+  private final Duration killWait;
+  private final Duration grace;
+  private final InstantSource clock;
+  private final ResultFileFollower worker;
+  private final Supplier<ExitDiagnosis> newDiagnosis;
+  private AllocationState state = new Active();
+
+  JobAllocation(ResourceQueue.Ground ground, String allocation) {
+    ExecutorContext workplace = ground.workplace();
+    this.allocation = allocation;
+    this.isPool = ground.route().isPool();
+    this.tray = ground.tray();
+    this.killWait = workplace.assignment().killWait();
+    this.grace = workplace.assignment().grace();
+    this.clock = ground.clock();
+    this.worker =
+        new ResultFileFollower(
+            allocation,
+            workplace.folder(),
+            ground.route(),
+            ground.parcels(),
+            workplace::report,
+            clock);
+    this.newDiagnosis =
+        () ->
+            new ExitDiagnosis(
+                allocation, workplace, ground.scheduler(), ground.route().resources(), tray, clock);
+  }
+
+  /** An allocation whose job was gone before its claim became visible. */
+  static JobAllocation forgotten(ResourceQueue.Ground ground, String allocation) {
+    JobAllocation slot = new JobAllocation(ground, allocation);
+    slot.state = new Ended();
+    return slot;
+  }
+
+  String allocation() {
+    return allocation;
+  }
+
+  boolean isOver() {
+    return state instanceof Ended;
+  }
+
+  /** Whether it is running calls, or may yet. */
+  boolean isAtWork() {
+    return !isOver() && !isExiting();
+  }
+
+  /** Whether it can be counted on to claim a parcel. */
+  boolean isFree() {
+    return effectiveState() instanceof Active && isEmptyHanded();
+  }
+
+  /** Whether nothing needs its allocation. */
+  boolean isUnwanted() {
+    AllocationState now = effectiveState();
+    return now instanceof Abandoned
+        || (now instanceof Surplus && isEmptyHanded())
+        || (isAtWork() && worker.holdsCancelledAttempts());
+  }
+
+  /** Whether it has to be cancelled. One that has started and finds no work ends by itself. */
+  boolean mustBeCancelled(JobStatus line) {
+    return isUnwanted()
+        && (line.isPending() || isPool || effectiveState() instanceof Abandoned || hasClaimed());
+  }
+
+  boolean hasClaimed() {
+    return worker.hasClaimed();
+  }
+
+  /** Whether its script has run, as far as the files tell. */
+  boolean hasRun() {
+    return hasClaimed() || JobScript.exitOf(tray, allocation).isPresent();
+  }
+
+  boolean isRunning(AttemptId attempt) {
+    return !isOver() && worker.isAt(attempt);
+  }
+
+  boolean holdsParcels() {
+    return worker.holdsParcels();
+  }
+
+  /**
+   * Gives it up as the run ends, unless it has done its work and so is ending too. A pool's idle
+   * worker is asked to end, so that it closes what it has kept.
+   */
+  void shut() {
+    if (isPool && isFree() && hasClaimed()) {
+      tray.dismiss(allocation);
+      moveTo(new Dismissed(clock.instant().plus(killWait).plus(MARGIN)));
+    } else if (isPool || isEmptyHanded()) {
+      excuse();
+    }
+  }
+
+  /** See {@link Surplus}. */
+  void dismiss() {
+    if (effectiveState() instanceof Active) {
+      moveTo(new Surplus());
+    }
+  }
+
+  /** See {@link Abandoned}. */
+  void excuse() {
+    if (isAtWork()) {
+      moveTo(new Abandoned());
+    }
+  }
+
+  void hold(AttemptBatch parcel) {
+    worker.hold(parcel);
+    if (isOver()) {
+      // A shared file system was late in showing the claim.
+      readResults();
+      worker.releaseParcels();
+    }
+  }
+
+  /**
+   * Catches up with the result file and the queue, and returns whether anything was new.
+   *
+   * @param listed its line in a poll made before this call; empty if the scheduler has forgotten it
+   * @param history asks the scheduler's accounting for it
+   */
+  boolean update(Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
+    if (isOver() || (!hasClaimed() && listed.filter(JobStatus::isPending).isPresent())) {
+      return false;
+    }
+    boolean changed = readResults();
+    if (listed.filter(JobStatus::isAlive).isPresent()) {
+      state = effectiveState();
+      checkDeadlines();
+    } else if (isUnwanted() || (isExiting() && !worker.hasUnreportedFailure())) {
+      worker.reportFailure();
+      end();
+    } else {
+      diagnose(listed, history);
+    }
+    return changed || isOver();
+  }
+
+  /** Returns whether there was anything new. */
+  boolean readResults() {
+    return worker.read(this::retire);
+  }
+
+  private void retire() {
+    if (isAtWork()) {
+      moveTo(new Retired());
+    }
+  }
+
+  /** Has the job cancelled if its worker should have ended its attempt, or itself, long ago. */
+  private void checkDeadlines() {
+    Instant now = clock.instant();
+    if (state instanceof Dismissed dismissed && now.isAfter(dismissed.deadline())) {
+      moveTo(new Abandoned());
+    } else if (!(state instanceof Abandoned)
+        && worker.failIfOverdueAt(now.minus(killWait).minus(grace).minus(MARGIN))) {
+      excuse();
+    }
+  }
+
+  private void diagnose(Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
+    Diagnosing diagnosing =
+        state instanceof Diagnosing begun ? begun : new Diagnosing(newDiagnosis.get(), state);
+    state = diagnosing;
+    Optional<AttemptOutcome.Failed> cause =
+        diagnosing.diagnosis().conclude(worker.testimony(), listed, history);
+    if (cause.isPresent()) {
+      DebugLog.log(
+          "allocation %s: its job ended unexpectedly (%s)", allocation, cause.get().cause());
+      worker.died(cause.get());
+      end();
+    }
+  }
+
+  private void end() {
+    state = new Ended();
+    worker.releaseParcels();
+  }
+
+  private boolean isEmptyHanded() {
+    return isPool ? !holdsParcels() : !hasClaimed();
+  }
+
+  private boolean isExiting() {
+    return effectiveState() instanceof Retired || effectiveState() instanceof Dismissed;
+  }
+
+  private AllocationState effectiveState() {
+    return state instanceof Diagnosing diagnosing ? diagnosing.previous() : state;
+  }
+
+  /** A diagnosis that has begun goes on. */
+  private void moveTo(AllocationState next) {
+    state =
+        state instanceof Diagnosing diagnosing
+            ? new Diagnosing(diagnosing.diagnosis(), next)
+            : next;
+  }
+}

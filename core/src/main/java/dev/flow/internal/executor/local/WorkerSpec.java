@@ -1,0 +1,16 @@
+package dev.flow.internal.executor.local;
+
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.WorkerPool;
+import java.util.Optional;
+
+/**
+ * What a worker process is started as. It can run any attempt that needs the same.
+ *
+ * @param resources see {@link Resources#onOneMachine()}
+ */
+record WorkerSpec(Resources resources, Optional<WorkerPool> pool) {
+  static WorkerSpec of(Resources needs, Optional<WorkerPool> pool) {
+    return new WorkerSpec(pool.map(WorkerPool::resources).orElse(needs).onOneMachine(), pool);
+  }
+}

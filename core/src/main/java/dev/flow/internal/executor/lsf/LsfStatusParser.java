@@ -1,0 +1,83 @@
+package dev.flow.internal.executor.lsf;
+
+import dev.flow.internal.executor.scheduler.CommandOutput;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.TerminationReason;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+
+/** Reads what {@code bjobs} says. */
+final class LsfStatusParser {
+  static final String FORMAT =
+      "jobid jobindex stat exit_code job_name exit_reason pend_reason delimiter='|'";
+
+  private static final Pattern LINE =
+      Pattern.compile(
+          "(\\d+)\\|(?:([1-9]\\d{0,8})|0|-)\\|(\\w+)\\|(?:(\\d{1,3})|[^|]*)\\|([^|]*?)(?:\\[\\d+])?\\|([^|]*)\\|(.*)");
+  private static final Pattern NO_JOBS = Pattern.compile("No (unfinished )?job found");
+  private static final Pattern ORDINARY_WAIT =
+      Pattern.compile(
+          "^-?$|waiting for scheduling|specified start time|array has reached",
+          Pattern.CASE_INSENSITIVE);
+
+  // Some versions give a reason's keyword, and some only its description.
+  private static final List<Map.Entry<Pattern, TerminationReason>> REASONS =
+      List.of(
+          Map.entry(
+              Pattern.compile("TERM_(MEMLIMIT|SWAP)|(memory|swap) usage limit"),
+              TerminationReason.OUT_OF_MEMORY),
+          Map.entry(
+              Pattern.compile(
+                  "TERM_(RUNLIMIT|CPULIMIT|DEADLINE)|run time limit|CPU usage limit|deadline"),
+              TerminationReason.TIMEOUT),
+          Map.entry(Pattern.compile("TERM_PREEMPT|preemption"), TerminationReason.PREEMPTED),
+          Map.entry(
+              Pattern.compile("TERM_(FORCE_)?(OWNER|ADMIN)|killed by (owner|root)"),
+              TerminationReason.CANCELLED),
+          Map.entry(
+              Pattern.compile("TERM_(ZOMBIE|RC_RECLAIM)|LSF is not available"),
+              TerminationReason.NODE_FAILED),
+          Map.entry(
+              Pattern.compile("TERM_(PRE_EXEC_FAIL|CWD_NOTEXIST)"),
+              TerminationReason.NOT_LAUNCHED));
+
+  private LsfStatusParser() {}
+
+  /** Empty if LSF did not answer. Some versions count an empty list as a failure. */
+  static Optional<List<JobStatus>> parse(CommandOutput bjobs) {
+    if (!bjobs.succeeded() && !NO_JOBS.matcher(bjobs.words()).find()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        CommandOutput.lines(LINE, bjobs.stdout())
+            .map(
+                line ->
+                    new JobStatus(
+                        line.group(5),
+                        line.group(1),
+                        Optional.ofNullable(line.group(2))
+                            .map(index -> Integer.parseInt(index) - 1),
+                        phase(line)))
+            .toList());
+  }
+
+  private static JobStatus.Phase phase(MatchResult line) {
+    String wait = line.group(7).strip().replaceFirst(";$", "");
+    return switch (line.group(3)) {
+      case "PEND" ->
+          ORDINARY_WAIT.matcher(wait).find()
+              ? JobStatus.Pending.IN_TURN
+              : JobStatus.Pending.because(wait, false);
+      case "PSUSP" -> JobStatus.Pending.because("held", true);
+      case "DONE", "EXIT" ->
+          new JobStatus.Ended(
+              TerminationReason.firstIn(line.group(6), REASONS),
+              Optional.ofNullable(line.group(4)).map(Integer::valueOf).orElse(0));
+      case "ZOMBI" -> new JobStatus.Ended(Optional.of(TerminationReason.NODE_FAILED), 0);
+      default -> new JobStatus.Running();
+    };
+  }
+}

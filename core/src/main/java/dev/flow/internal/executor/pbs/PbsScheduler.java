@@ -1,0 +1,177 @@
+package dev.flow.internal.executor.pbs;
+
+import dev.flow.internal.executor.scheduler.CommandOutput;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobIdRanges;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.PosixQsub;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.SchedulerDialect;
+import dev.flow.internal.executor.scheduler.SubmitOutputParser;
+import dev.flow.internal.executor.scheduler.TerminationReason;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.JobPlacement;
+import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Translates to and from PBS Professional and OpenPBS. */
+public final class PbsScheduler extends Scheduler {
+  private static final int DEFAULT_MAX_ARRAY_SIZE = 10_000;
+
+  // PBS takes a colon for the end of a host's name, and may copy the file through a shell.
+  private static final Pattern PLAIN_PATH = Pattern.compile("[\\w./+-]+");
+
+  private static final SchedulerDialect DIALECT =
+      new SchedulerDialect(
+          ExecutorKind.PBS,
+          "PBS",
+          List.of("qsub", "qselect", "qstat", "qdel"),
+          Pattern.compile(
+              "PBS_(O_\\w+|ARRAY_\\w+|JOB\\w+|NODE\\w+|TASKNUM|MOMPORT|QUEUE|ENVIRONMENT)|NCPUS"),
+          new FlagSyntax(
+              false,
+              Map.of(JobPlacement.ACCOUNT, "A"),
+              Set.of("l", "W"),
+              Set.of(),
+              Set.of("N", "J", "S", "r", "z", "I", "o", "j", "C")),
+          SubmitOutputParser.of(
+              "^(\\d+(\\[])?\\.\\S+)\\s*$",
+              "would exceed|maximum number of jobs",
+              SubmitOutputParser.NEVER,
+              "cannot connect|connection (refused|reset)|end of file|timed? ?out|communication|try again"),
+          EnumSet.of(SchedulerDialect.Feature.MAIL));
+
+  public PbsScheduler(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
+  }
+
+  @Override
+  public QueueLimits limits() {
+    return new QueueLimits(
+        QueueLimits.figure("^\\s*max_array_size = (\\d{1,9})", run("qstat", "-B", "-f").stdout())
+            .orElse(DEFAULT_MAX_ARRAY_SIZE),
+        Optional.empty());
+  }
+
+  @Override
+  public String preamble(Resources resources) {
+    return "position=${PBS_ARRAY_INDEX:-0} flow_cpus=$NCPUS\n"
+        + restoring("HOME", "PATH", "LD_LIBRARY_PATH");
+  }
+
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    // An array needs two indices, and has to be one that PBS may rerun.
+    Optional<JobRequest.Indices> array = job.array().filter(indices -> indices.size() > 1);
+    // Without "-f", qsub leaves a process behind. "-C" keeps lines of the script from being read as
+    // flags.
+    flags
+        .set("f")
+        .set("N", job.name())
+        .set("S", "/bin/bash")
+        .set("V")
+        .set("C", "#NO-DIRECTIVES")
+        .set("j", "oe")
+        .set(
+            "o",
+            PLAIN_PATH.matcher(job.logPrefix()).matches()
+                ? job.logPrefix()
+                    + (array.isPresent() ? "^array_index^" : "0")
+                    + JobRequest.EPILOGUE
+                : "/dev/null")
+        .set("r", array.isPresent() ? "y" : "n")
+        .set("J", array.map(indices -> "0-" + (indices.size() - 1)))
+        .set("l", chunk(job.resources()))
+        .set(
+            "l",
+            job.minutes()
+                .map(
+                    minutes ->
+                        String.format(
+                            Locale.ROOT, "walltime=%d:%02d:00", minutes / 60, minutes % 60)))
+        .set("q", job.resources().siting().queue())
+        .set("a", job.start().map(PosixQsub.MOMENT::format))
+        .set("M", mailTo(job))
+        .set("m", mailTo(job).map(any -> PosixQsub.mailPoints(mailEvents())))
+        .setUnlessGiven("m", "n");
+  }
+
+  private Optional<String> chunk(Resources resources) {
+    List<String> parts = new ArrayList<>();
+    resources.cpus().ifPresent(cpus -> parts.add("ncpus=" + cpus));
+    mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+        .ifPresent(size -> parts.add("mem=" + size + "mb"));
+    if (resources.gpus() > 0) {
+      parts.add("ngpus=" + resources.gpus());
+    }
+    resources.siting().requires().stream().map(PosixQsub::resource).forEach(parts::add);
+    return parts.isEmpty() ? Optional.empty() : Optional.of("select=1:" + String.join(":", parts));
+  }
+
+  @Override
+  protected Optional<String> objection(Resources resources) {
+    if (memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.PER_CPU) {
+      return Optional.of(
+          "It counts the memory of a whole job. Set executor.mem_request to total or none.");
+    }
+    return Stream.of(resources.siting().options(), settings().get(SettingKeys.SUBMIT_OPTIONS))
+        .filter(options -> options.getOrDefault("l", "").contains("select="))
+        .findFirst()
+        .map(
+            any ->
+                "Flow writes the select statement. Use cpus, mem and gpus, and put any other NAME=VALUE in requires.");
+  }
+
+  // Only qselect chooses by user, and only qstat's full form shows names whole.
+  @Override
+  public Optional<List<JobStatus>> poll() {
+    CommandOutput selected = run("qselect", "-u", System.getProperty("user.name"));
+    if (!selected.succeeded()) {
+      return Optional.empty();
+    }
+    List<CommandOutput> details =
+        runForEach("qstat", List.of("-f", "-t"), PbsStatusParser.ids(selected.stdout()));
+    return details.stream().allMatch(PbsStatusParser::isWhole)
+        ? Optional.of(
+            details.stream()
+                .flatMap(output -> PbsStatusParser.parse(output.stdout()).stream())
+                .toList())
+        : Optional.empty();
+  }
+
+  @Override
+  public List<JobStatus> history(String jobId) {
+    return PbsStatusParser.parse(run("qstat", "-x", "-f", "-t", jobId).stdout()).stream()
+        .filter(line -> !line.isInQueue())
+        .toList();
+  }
+
+  @Override
+  public Optional<TerminationReason> fateIn(String logTail) {
+    return PbsStatusParser.fateIn(logTail);
+  }
+
+  @Override
+  public void cancel(List<JobStatus> allocations) {
+    runForEach(
+        "qdel",
+        List.of(),
+        JobIdRanges.of(
+            allocations,
+            (job, first, last) -> job.replace("[]", "[" + JobIdRanges.span(first, last) + "]")));
+  }
+}

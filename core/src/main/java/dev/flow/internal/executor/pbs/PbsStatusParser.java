@@ -1,0 +1,151 @@
+package dev.flow.internal.executor.pbs;
+
+import dev.flow.internal.executor.scheduler.CommandOutput;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.TerminationReason;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads what PBS says of jobs, in {@code qselect} and {@code qstat -f}. */
+final class PbsStatusParser {
+  private static final Pattern ID = Pattern.compile("(\\d+)(\\[(\\d{1,9})?])?(\\.\\S+)");
+  private static final Pattern ATTRIBUTE =
+      Pattern.compile("^ +([\\w.]+) = (.*)$", Pattern.MULTILINE);
+  private static final Pattern GONE =
+      Pattern.compile("qstat: (Unknown Job Id .*|.* Job has finished.*)");
+  private static final int SIGNALLED = 256;
+
+  // What PBS puts in the place of an exit status: its limits on memory, and on time.
+  private static final Set<Integer> OVER_MEMORY = Set.of(-26, -27);
+  private static final Set<Integer> OVER_TIME = Set.of(-28, -29);
+  private static final Set<Integer> OVER_CPUS = Set.of(-24, -25);
+  private static final Set<Integer> NOT_STARTED =
+      Set.of(-1, -2, -3, -10, -13, -15, -16, -17, -18, -19);
+
+  // All that a server without a job history tells.
+  private static final List<Map.Entry<Pattern, TerminationReason>> LAST_WORDS =
+      List.of(
+          Map.entry(Pattern.compile("PBS: job killed: v?mem "), TerminationReason.OUT_OF_MEMORY),
+          Map.entry(
+              Pattern.compile("PBS: job killed: (walltime|cput) "), TerminationReason.TIMEOUT),
+          Map.entry(Pattern.compile("PBS: job killed: ncpus "), TerminationReason.TOO_MANY_CPUS));
+
+  private PbsStatusParser() {}
+
+  private record Entry(String jobId, Optional<Integer> position, Map<String, String> attributes) {
+    boolean isWholeArray() {
+      return position.isEmpty() && jobId.contains("[]");
+    }
+
+    String get(String attribute) {
+      return attributes.getOrDefault(attribute, "");
+    }
+  }
+
+  static Optional<TerminationReason> fateIn(String log) {
+    return TerminationReason.firstIn(log, LAST_WORDS);
+  }
+
+  static List<String> ids(String selection) {
+    return selection.lines().map(String::strip).filter(ID.asMatchPredicate()).toList();
+  }
+
+  /**
+   * Whether qstat has told of every job that it was asked about, but for those that have just
+   * ended.
+   */
+  static boolean isWhole(CommandOutput qstat) {
+    List<String> complaints =
+        qstat.stderr().lines().filter(line -> line.startsWith("qstat:")).toList();
+    return qstat.succeeded()
+        || (qstat.status().isPresent()
+            && !complaints.isEmpty()
+            && complaints.stream().allMatch(GONE.asMatchPredicate()));
+  }
+
+  static List<JobStatus> parse(String output) {
+    // A long value goes on in the next line, after a tab.
+    List<Entry> entries =
+        Stream.of(output.replace("\n\t", "").split("(?m)^Job Id: ", -1))
+            .skip(1)
+            .flatMap(text -> entry(text).stream())
+            .toList();
+    Map<String, Entry> arrays =
+        entries.stream()
+            .filter(Entry::isWholeArray)
+            .collect(Collectors.toMap(Entry::jobId, array -> array, (first, again) -> first));
+    return entries.stream()
+        .filter(job -> !job.isWholeArray())
+        .map(
+            job ->
+                new JobStatus(
+                    job.get("Job_Name"),
+                    job.jobId(),
+                    job.position(),
+                    phase(job, arrays.getOrDefault(job.jobId(), job))))
+        .toList();
+  }
+
+  private static Optional<Entry> entry(String text) {
+    Matcher id = ID.matcher(text);
+    if (!id.lookingAt()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Entry(
+            id.group(1) + (id.group(2) == null ? "" : "[]") + id.group(4),
+            Optional.ofNullable(id.group(3)).map(Integer::valueOf),
+            CommandOutput.fields(ATTRIBUTE, text)));
+  }
+
+  /** Why an index waits is said of its array. */
+  private static JobStatus.Phase phase(Entry job, Entry array) {
+    return switch (job.get("job_state")) {
+      case "Q", "H", "W", "T" -> waiting(job, array);
+      case "F", "X" -> ended(job);
+      default -> new JobStatus.Running();
+    };
+  }
+
+  private static JobStatus.Pending waiting(Entry job, Entry array) {
+    String comment = array.get("comment");
+    if (job.get("job_state").equals("H") || array.get("job_state").equals("H")) {
+      return JobStatus.Pending.because("held", true);
+    } else if (comment.startsWith("Not Running: ")) {
+      return JobStatus.Pending.because(comment.substring(comment.indexOf(':') + 2), false);
+    }
+    return comment.startsWith("Can Never Run")
+        ? JobStatus.Pending.because(comment, true)
+        : JobStatus.Pending.IN_TURN;
+  }
+
+  private static JobStatus.Ended ended(Entry job) {
+    if (!job.get("Exit_status").matches("-?\\d{1,9}")) {
+      return new JobStatus.Ended(Optional.empty(), 0);
+    }
+    int status = Integer.parseInt(job.get("Exit_status"));
+    return status < 0
+        ? new JobStatus.Ended(Optional.of(fate(status)), 0)
+        : new JobStatus.Ended(
+            Optional.empty(), status > SIGNALLED ? status - SIGNALLED + 128 : status);
+  }
+
+  private static TerminationReason fate(int status) {
+    if (OVER_MEMORY.contains(status)) {
+      return TerminationReason.OUT_OF_MEMORY;
+    } else if (OVER_TIME.contains(status)) {
+      return TerminationReason.TIMEOUT;
+    } else if (OVER_CPUS.contains(status)) {
+      return TerminationReason.TOO_MANY_CPUS;
+    }
+    return NOT_STARTED.contains(status)
+        ? TerminationReason.NOT_LAUNCHED
+        : TerminationReason.NODE_FAILED;
+  }
+}

@@ -1,0 +1,52 @@
+package dev.flow.internal.executor.scheduler;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * What a command gave.
+ *
+ * @param status empty if it could not start, or was killed by Flow
+ */
+public record CommandOutput(Optional<Integer> status, String stdout, String stderr) {
+  static CommandOutput none(String why) {
+    return new CommandOutput(Optional.empty(), "", why);
+  }
+
+  public boolean succeeded() {
+    return status.equals(Optional.of(0));
+  }
+
+  /** All that it said, on one line. */
+  public String words() {
+    return (stderr + "\n" + stdout)
+        .lines()
+        .map(String::strip)
+        .filter(line -> !line.isEmpty())
+        .collect(joining("; "));
+  }
+
+  /** The lines of a text that have a form. Others, such as a site's banner, are passed over. */
+  public static Stream<MatchResult> lines(Pattern form, String text) {
+    return text.lines()
+        .map(line -> form.matcher(line.strip()))
+        .filter(Matcher::matches)
+        .map(Matcher::toMatchResult);
+  }
+
+  /** What a form finds in a text, with its first group as the name and its second as the value. */
+  public static Map<String, String> fields(Pattern form, String text) {
+    Map<String, String> fields = new HashMap<>();
+    form.matcher(text)
+        .results()
+        .forEach(field -> fields.putIfAbsent(field.group(1), field.group(2)));
+    return fields;
+  }
+}

@@ -1,0 +1,109 @@
+package dev.flow.internal.executor.scheduler;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.internal.process.ProcessBuilders;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.text.Durations;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
+
+/** Runs commands, each under a deadline. */
+record CommandRunner(Map<String, String> environment, Duration deadline) {
+  /**
+   * Runs a command, and kills it early if a line of its standard error says that it means to wait.
+   */
+  CommandOutput run(SchedulerCommand command, Predicate<String> meansToWait) {
+    CommandOutput output = execute(command, meansToWait);
+    if (DebugLog.IS_ON) {
+      DebugLog.log("%s", CommandLog.describe(command, output, environment));
+    }
+    return output;
+  }
+
+  private CommandOutput execute(SchedulerCommand command, Predicate<String> meansToWait) {
+    ProcessBuilder builder = ProcessBuilders.builder(command.words(), environment);
+    builder.environment().putAll(command.variables());
+    try {
+      return finish(builder.start(), command, meansToWait);
+    } catch (IOException e) {
+      return CommandOutput.none(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private CommandOutput finish(
+      Process process, SchedulerCommand command, Predicate<String> meansToWait) {
+    long end = System.nanoTime() + deadline.toNanos();
+    // A command that does not read its input says why in its output.
+    Future<String> unused = inBackground(() -> feed(process, command.input()));
+    Future<String> stdout =
+        inBackground(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
+    Future<String> stderr = inBackground(() -> readErrors(process, meansToWait));
+    try {
+      String err = stderr.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
+      String out = stdout.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
+      return new CommandOutput(
+          Optional.of(
+              process.onExit().get(end - System.nanoTime(), TimeUnit.NANOSECONDS).exitValue()),
+          out,
+          err);
+    } catch (TimeoutException | ExecutionException e) {
+      return CommandOutput.none(
+          "%s timed out after %s".formatted(command.words().get(0), Durations.format(deadline)));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return CommandOutput.none(command.words().get(0) + " was interrupted");
+    } finally {
+      kill(process);
+    }
+  }
+
+  private static String feed(Process process, String input) throws IOException {
+    try (OutputStream in = process.getOutputStream()) {
+      in.write(input.getBytes(UTF_8));
+    }
+    return input;
+  }
+
+  private static String readErrors(Process process, Predicate<String> meansToWait)
+      throws IOException {
+    StringBuilder errors = new StringBuilder();
+    BufferedReader in = process.errorReader(UTF_8);
+    for (String line = in.readLine(); line != null; line = in.readLine()) {
+      errors.append(line).append('\n');
+      if (meansToWait.test(line)) {
+        kill(process);
+      }
+    }
+    return errors.toString();
+  }
+
+  /** Through its handle, which leaves its output to be read. */
+  private static void kill(Process process) {
+    if (process.isAlive()) {
+      List<ProcessHandle> tree = process.descendants().toList();
+      process.toHandle().destroyForcibly();
+      tree.forEach(ProcessHandle::destroyForcibly);
+    }
+  }
+
+  private static Future<String> inBackground(Callable<String> work) {
+    FutureTask<String> task = new FutureTask<>(work);
+    Thread thread = new Thread(task, "flow-command");
+    thread.setDaemon(true);
+    thread.start();
+    return task;
+  }
+}

@@ -1,0 +1,58 @@
+package dev.flow.internal.executor.scheduler;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * Names allocations for a cancel. Each id costs a scheduler a request, so the indices of an array
+ * go as ranges.
+ */
+public final class JobIdRanges {
+  private JobIdRanges() {}
+
+  /** Spells a range of an array's positions, both ends included. */
+  public interface Spelling {
+    String of(String jobId, int first, int last);
+  }
+
+  /** Pending ones come first, or they would start in the room that the running ones leave. */
+  public static List<String> of(List<JobStatus> allocations, Spelling spelling) {
+    return Stream.of(true, false)
+        .flatMap(
+            pending ->
+                idsOf(
+                    allocations.stream().filter(line -> line.isPending() == pending).toList(),
+                    spelling))
+        .toList();
+  }
+
+  private static Stream<String> idsOf(List<JobStatus> allocations, Spelling spelling) {
+    List<String> ids = new ArrayList<>();
+    Map<String, BitSet> positions = new LinkedHashMap<>();
+    for (JobStatus line : allocations) {
+      line.position()
+          .ifPresentOrElse(
+              position ->
+                  positions.computeIfAbsent(line.jobId(), first -> new BitSet()).set(position),
+              () -> ids.add(line.jobId()));
+    }
+    positions.forEach(
+        (job, set) -> {
+          for (int from = set.nextSetBit(0);
+              from >= 0;
+              from = set.nextSetBit(set.nextClearBit(from))) {
+            ids.add(spelling.of(job, from, set.nextClearBit(from) - 1));
+          }
+        });
+    return ids.stream();
+  }
+
+  /** As {@code 3-5}, or as {@code 3} for a range of one. */
+  public static String span(int first, int last) {
+    return first == last ? Integer.toString(first) : first + "-" + last;
+  }
+}

@@ -1,0 +1,30 @@
+package dev.flow.internal.executor.scheduler;
+
+import dev.flow.internal.worker.ShellQuoting;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * One of a scheduler's commands, ready to run.
+ *
+ * @param input for its standard input
+ * @param variables to add to its environment
+ */
+public record SchedulerCommand(List<String> words, String input, Map<String, String> variables) {
+  /** As it could be pasted into bash. */
+  public String toShell() {
+    StringBuilder text = new StringBuilder();
+    variables.forEach(
+        (name, value) ->
+            text.append(name).append('=').append(ShellQuoting.quote(value)).append(' '));
+    text.append(ShellQuoting.join(words));
+    if (!input.isEmpty()) {
+      String end = "END_OF_SCRIPT";
+      while (input.contains(end)) {
+        end += "_";
+      }
+      text.append(" <<'%s'\n%s%s".formatted(end, input, end));
+    }
+    return text.toString();
+  }
+}

@@ -1,0 +1,108 @@
+package dev.flow.internal.executor.sge;
+
+import dev.flow.internal.executor.scheduler.CommandOutput;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.TerminationReason;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads what Grid Engine says of jobs, in {@code qstat -xml} and in {@code qacct}. */
+final class GridEngineStatusParser {
+  // Not an XML parser, since some versions print XML that is not well formed and sites print
+  // banners.
+  private static final Pattern JOB = Pattern.compile("<job_list\\b.*?</job_list>", Pattern.DOTALL);
+  private static final Pattern ELEMENT = Pattern.compile("<(\\w+)>([^<]*)</\\1>");
+  private static final Pattern FIELD = Pattern.compile("^(\\w+) +(.*?) *$", Pattern.MULTILINE);
+  private static final Pattern TIME_LIMIT = Pattern.compile("\\bh_rt=(\\d{1,9})\\b");
+  private static final Pattern FIGURE = Pattern.compile("\\d{1,9}");
+
+  // The codes of sge_status(5).
+  private static final int RESCHEDULED = 25;
+  private static final int LIMIT_ENFORCED = 37;
+  private static final int KILLED_BY_SIGNAL = 100;
+  private static final Set<Integer> NODE_TROUBLE = Set.of(18, 19, 20, 21, 22, RESCHEDULED);
+
+  private GridEngineStatusParser() {}
+
+  /**
+   * Empty if the list is cut short, since a job that is missing from it would be taken for dead.
+   */
+  static Optional<List<JobStatus>> parse(String xml) {
+    if (!xml.contains("</job_info>")) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        JOB.matcher(xml)
+            .results()
+            .map(job -> CommandOutput.fields(ELEMENT, job.group()))
+            .map(
+                job ->
+                    new JobStatus(
+                        job.getOrDefault("JB_name", ""),
+                        job.getOrDefault("JB_job_number", ""),
+                        position(job.get("tasks")),
+                        phase(job.getOrDefault("state", ""))))
+            .toList());
+  }
+
+  static List<JobStatus> parseHistory(String output) {
+    return Stream.of(output.split("(?m)^=+$", -1))
+        .map(text -> CommandOutput.fields(FIELD, text))
+        .filter(job -> job.containsKey("jobnumber"))
+        .map(
+            job ->
+                new JobStatus(
+                    job.getOrDefault("jobname", ""),
+                    job.getOrDefault("jobnumber", ""),
+                    position(job.get("taskid")),
+                    new JobStatus.Ended(fate(job), figure(job, "exit_status"))))
+        .toList();
+  }
+
+  // Held and failed jobs are listed as pending too, so only the letters tell.
+  private static JobStatus.Phase phase(String state) {
+    if (state.contains("E")) {
+      return new JobStatus.Stuck();
+    } else if (state.contains("q")) {
+      return state.contains("h")
+          ? JobStatus.Pending.because("held", true)
+          : JobStatus.Pending.IN_TURN;
+    }
+    return new JobStatus.Running();
+  }
+
+  private static Optional<TerminationReason> fate(Map<String, String> job) {
+    int failed = figure(job, "failed");
+    if (failed == 0 || failed == KILLED_BY_SIGNAL) {
+      return Optional.empty();
+    } else if (failed == LIMIT_ENFORCED) {
+      // One code stands for time and for memory.
+      Matcher limit = TIME_LIMIT.matcher(job.getOrDefault("category", ""));
+      return Optional.of(
+          limit.find() && figure(job, "ru_wallclock") < Integer.parseInt(limit.group(1))
+              ? TerminationReason.OUT_OF_MEMORY
+              : TerminationReason.TIMEOUT);
+    }
+    return Optional.of(
+        NODE_TROUBLE.contains(failed)
+            ? TerminationReason.NODE_FAILED
+            : TerminationReason.NOT_LAUNCHED);
+  }
+
+  private static Optional<Integer> position(@Nullable String index) {
+    return Optional.ofNullable(index)
+        .filter(FIGURE.asMatchPredicate())
+        .map(text -> Integer.parseInt(text) - 1);
+  }
+
+  private static int figure(Map<String, String> job, String field) {
+    Matcher figure = FIGURE.matcher(job.getOrDefault(field, ""));
+    return figure.lookingAt() ? Integer.parseInt(figure.group()) : 0;
+  }
+}

@@ -1,0 +1,260 @@
+package dev.flow.internal.executor.slurm;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.executor.scheduler.CommandOutput;
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobIdRanges;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.SchedulerDialect;
+import dev.flow.internal.executor.scheduler.SubmitOutputParser;
+import dev.flow.internal.executor.scheduler.TerminationReason;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.GangSize;
+import dev.flow.internal.settings.MailEvent;
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.worker.GangLeader;
+import dev.flow.internal.worker.ShellQuoting;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * Translates to and from Slurm. It uses the accounting database where there is one, and needs none.
+ */
+public final class SlurmScheduler extends Scheduler {
+  private static final int DEFAULT_MAX_ARRAY_SIZE = 1001;
+  // The worker that leads a gang lives beside its first ranks.
+  private static final Memory LEADER = Memory.parse("128M");
+  private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
+  // Slurm words every policy limit as a "job submit limit", and names the real one beside that.
+  private static final String SUBMIT_LIMIT =
+      "^(?!.*(QOS|Assoc)(?!\\w*Submit)[a-z]\\w+).*(MaxSubmit|job submit limit)";
+
+  private static final SchedulerDialect DIALECT =
+      new SchedulerDialect(
+          ExecutorKind.SLURM,
+          "Slurm",
+          List.of("sbatch", "squeue", "scancel"),
+          Pattern.compile(
+              "(SLURM_(?!CONF|JWT|CLUSTERS)|SQUEUE_|SCANCEL_|SACCT_|SBATCH_(WAIT|ARRAY_INX|ERROR)$).*"),
+          new FlagSyntax(
+              true,
+              Map.of(
+                  "A",
+                  "account",
+                  "p",
+                  "partition",
+                  "q",
+                  "qos",
+                  "C",
+                  "constraint",
+                  "c",
+                  "cpus-per-task",
+                  "t",
+                  "time",
+                  "N",
+                  "nodes"),
+              Set.of(),
+              Set.of(),
+              Set.of(
+                  "job-name",
+                  "J",
+                  "array",
+                  "a",
+                  "output",
+                  "o",
+                  "error",
+                  "e",
+                  "open-mode",
+                  "parsable",
+                  "requeue",
+                  "no-requeue",
+                  "wait",
+                  "W",
+                  "wrap",
+                  "test-only",
+                  "clusters",
+                  "M")),
+          SubmitOutputParser.of(
+              "^(\\d+)(;\\S+)?\\s*$",
+              SUBMIT_LIMIT,
+              "(queue full|temporarily unable to accept job), sleeping and retrying",
+              "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again|backup in standby|unexpected message"),
+          EnumSet.allOf(SchedulerDialect.Feature.class));
+
+  public SlurmScheduler(Settings settings, Map<String, String> environment) {
+    super(DIALECT, settings, environment);
+  }
+
+  // Slurm limits the highest index, not the count, so every array starts at zero.
+  @Override
+  public QueueLimits limits() {
+    String config = run("scontrol", "show", "config").stdout();
+    return new QueueLimits(
+        QueueLimits.figure("(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
+            .orElse(config.contains("MaxArraySize") ? 1 : DEFAULT_MAX_ARRAY_SIZE),
+        QueueLimits.figure("^MaxJobCount\\s*=\\s*(\\d{1,9})", config));
+  }
+
+  @Override
+  public String preamble(Resources resources) {
+    return
+"""
+position=${SLURM_ARRAY_TASK_ID:-0} flow_cpus=$SLURM_CPUS_ON_NODE
+flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
+((flow_mem)) || flow_mem=
+"""
+        + resources.gang().map(gang -> spreading(gang, resources)).orElse("");
+  }
+
+  private String spreading(GangSize gang, Resources resources) {
+    String spread =
+        """
+        exec %s --kill-on-bad-exit --export=ALL --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$WORLD_SIZE" --ntasks-per-node=%d --cpus-per-task=%d \
+        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID exec "$@"' flow-rank "$@"\
+        """
+            .formatted(ShellQuoting.quote(path("srun")), gang.perNode(), resources.cpusOrOne());
+    return """
+        MASTER_ADDR=$(%s --noheader --all --nodes="$SLURMD_NODENAME" --format=%%o | grep -m1 .)
+        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} WORLD_SIZE=$((SLURM_JOB_NUM_NODES * %d))
+        export %s=%s
+        """
+        .formatted(
+            ShellQuoting.quote(path("sinfo")),
+            gang.perNode(),
+            GangLeader.SPREAD,
+            ShellQuoting.quote(spread));
+  }
+
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    Resources resources = job.resources();
+    int ranks = resources.gang().map(GangSize::perNode).orElse(1);
+    // Flow does the retrying, so Slurm must not.
+    flags
+        .set("parsable")
+        .set("no-requeue")
+        .setUnlessGiven("export", "ALL")
+        .set("job-name", job.name())
+        .set("array", job.array().map(array -> "0-" + (array.size() - 1) + array.throttleSuffix()))
+        .set("nodes", resources.gang().map(gang -> gang.fewestNodes() + "-" + gang.mostNodes()))
+        .set("ntasks-per-node", resources.gang().map(GangSize::perNode))
+        .set("cpus-per-task", resources.cpus())
+        .set(
+            "time",
+            resources.time().map(any -> job.minutes().map(Object::toString).orElse("UNLIMITED")))
+        .set("gres", job.gpus().map(gpus -> "gpu:" + (long) gpus * ranks))
+        .set("partition", resources.siting().queue())
+        .set("constraint", resources.siting().allOf("&"))
+        .set(
+            "signal",
+            job.warning().map(lead -> "B:URG@" + Math.min(JobRequest.seconds(lead), 0xffff)))
+        .set("begin", job.delay().map(delay -> "now+" + JobRequest.seconds(delay)))
+        .set("mail-user", mailTo(job))
+        .set(
+            "mail-type",
+            mailTo(job)
+                .map(any -> mailEvents().stream().map(MailEvent::name).collect(joining(","))))
+        .set("open-mode", "append")
+        .set("output", logPattern(job));
+    Optional<Memory> perNode =
+        resources
+            .mem()
+            .map(
+                mem ->
+                    resources.gang().isPresent()
+                        ? new Memory(mem.times(ranks).bytes() + LEADER.bytes())
+                        : mem);
+    mebibytes(perNode, resources.cpusOrOne() * ranks, MemoryRequest.TOTAL)
+        .ifPresent(
+            size -> {
+              flags.remove(MEMORY_FLAGS);
+              flags.set(
+                  memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.TOTAL ? "mem" : "mem-per-cpu",
+                  size + "M");
+            });
+    if (hasMemoryFlag(resources)) {
+      flags.remove(MEMORY_FLAGS);
+    }
+  }
+
+  @Override
+  protected Optional<String> objection(Resources resources) {
+    return hasMemoryFlag(resources)
+            && mebibytes(resources.mem(), 1, MemoryRequest.TOTAL).isPresent()
+        ? Optional.of(
+            "It has both mem and a memory flag in its options. Keep one, or set executor.mem_request.")
+        : Optional.empty();
+  }
+
+  private static boolean hasMemoryFlag(Resources resources) {
+    return resources.siting().options().keySet().stream()
+        .anyMatch(flag -> MEMORY_FLAGS.contains(flag.replace('_', '-')));
+  }
+
+  /**
+   * The script opens the log itself. Slurm gets it too, for what it has to say of the job's end.
+   */
+  private static String logPattern(JobRequest job) {
+    // A backslash anywhere turns all of Slurm's placeholders off.
+    return job.logPrefix().contains("\\")
+        ? "/dev/null"
+        : job.logPrefix().replace("%", "%%") + (job.array().isPresent() ? "%a" : "0") + ".log";
+  }
+
+  @Override
+  public Optional<List<JobStatus>> poll() {
+    return Optional.of(run("squeue", SlurmStatusParser.SQUEUE))
+        .filter(CommandOutput::succeeded)
+        .map(output -> SlurmStatusParser.parse(output.stdout()));
+  }
+
+  @Override
+  public List<JobStatus> history(String jobId) {
+    return SlurmStatusParser.parseHistory(
+        run(
+                "sacct",
+                "--noheader",
+                "--parsable2",
+                "--allocations",
+                "--jobs=" + jobId,
+                SlurmStatusParser.SACCT_FORMAT)
+            .stdout());
+  }
+
+  @Override
+  public void cancel(List<JobStatus> allocations) {
+    runForEach(
+        "scancel",
+        List.of(),
+        JobIdRanges.of(
+            allocations, (job, first, last) -> job + "_[" + JobIdRanges.span(first, last) + "]"));
+  }
+
+  @Override
+  public boolean postpone(String jobName, Duration delay) {
+    return run(
+            "scontrol",
+            "update",
+            "JobName=" + jobName,
+            "StartTime=now+" + JobRequest.seconds(delay))
+        .succeeded();
+  }
+
+  @Override
+  public Optional<TerminationReason> fateIn(String logTail) {
+    return SlurmStatusParser.fateIn(logTail);
+  }
+}

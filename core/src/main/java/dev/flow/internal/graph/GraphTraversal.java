@@ -1,0 +1,60 @@
+package dev.flow.internal.graph;
+
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Follows the edges of a graph, and the calls that its tasks make. */
+public record GraphTraversal(Graph graph) {
+  /** The named tasks and all that they depend on. */
+  public Set<String> withAncestors(Set<String> names) {
+    Set<String> found = new HashSet<>(names);
+    List<Task> tasks = graph.tasks();
+    for (int i = tasks.size() - 1; i >= 0; i--) {
+      if (found.contains(tasks.get(i).name())) {
+        found.addAll(tasks.get(i).upstream());
+      }
+    }
+    return found;
+  }
+
+  /** The named tasks and all that depend on them. */
+  public Set<String> withDescendants(Set<String> names) {
+    Set<String> found = new HashSet<>(names);
+    for (Task task : graph.tasks()) {
+      if (!Collections.disjoint(task.upstream(), found)) {
+        found.add(task.name());
+      }
+    }
+    return found;
+  }
+
+  /**
+   * The on-demand tasks that the named ones call, directly or through others, in the graph's order.
+   */
+  public List<Task> calledBy(Set<String> names) {
+    Set<String> found = new HashSet<>();
+    for (int before = -1; before < found.size(); ) {
+      before = found.size();
+      graph.tasks().stream()
+          .filter(task -> names.contains(task.name()) || found.contains(task.name()))
+          .forEach(task -> found.addAll(task.calling().callees()));
+    }
+    return graph.tasks().stream().filter(task -> found.contains(task.name())).toList();
+  }
+
+  /** The named tasks and all that call them, directly or through others. */
+  public Set<String> withCallers(Set<String> names) {
+    Set<String> found = new HashSet<>(names);
+    for (int before = -1; before < found.size(); ) {
+      before = found.size();
+      graph.tasks().stream()
+          .filter(task -> !Collections.disjoint(task.calling().callees(), found))
+          .forEach(task -> found.add(task.name()));
+    }
+    return found;
+  }
+}

@@ -1,0 +1,45 @@
+package dev.flow.internal.settings;
+
+import dev.flow.internal.text.Durations;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Who is told about a run, and when.
+ *
+ * @param queuedAfter how long a call may be queued before that is worth an event
+ * @param retryFor how long a sink that fails is tried again
+ */
+public record AlertSettings(
+    List<AlertSink> sinks, Optional<Duration> queuedAfter, Duration retryFor) {
+  static final String PREFIX = "alerts.";
+
+  private static final SettingKey<Duration> QUEUED_AFTER =
+      SettingKey.of(PREFIX + "queued_after", Durations::parsePositive)
+          .means("how long a call may be queued before that is worth an alert")
+          .otherwise("any time");
+  private static final SettingKey<Duration> RETRY_FOR =
+      SettingKey.of(PREFIX + "retry_for", Durations::parse)
+          .means("how long a webhook or command that fails is tried again")
+          .builtIn("1h");
+  static final List<SettingKey<?>> KEYS = List.of(QUEUED_AFTER, RETRY_FOR);
+
+  /** Refuses a sink whose settings do not fit together. */
+  public static AlertSettings of(Settings settings) {
+    Optional<Duration> queuedAfter = settings.find(QUEUED_AFTER);
+    List<AlertSink> sinks =
+        Settings.section(settings.texts(), PREFIX).keySet().stream()
+            .filter(key -> key.contains("."))
+            .map(key -> key.substring(0, key.indexOf('.')))
+            .distinct()
+            .map(
+                name ->
+                    AlertSink.of(
+                        name,
+                        Settings.section(settings.texts(), PREFIX + name + "."),
+                        queuedAfter.isPresent()))
+            .toList();
+    return new AlertSettings(sinks, queuedAfter, settings.get(RETRY_FOR));
+  }
+}

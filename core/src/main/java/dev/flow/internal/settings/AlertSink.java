@@ -1,0 +1,98 @@
+package dev.flow.internal.settings;
+
+import dev.flow.FlowException;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** One {@code [alerts.NAME]}: a place that alerts go to. */
+public record AlertSink(String name, Target target, Format format, Set<Occasion> on) {
+  private static final Pattern NAME = Pattern.compile("[\\w-]{1,100}");
+
+  private static final SettingKey<Target> WEBHOOK =
+      SettingKey.<Target>of("webhook", Webhook::parse)
+          .withSyntax(SettingType.VARIABLE)
+          .means("the URL that alerts are posted to, or a `secret:` that holds it");
+  private static final SettingKey<String> COMMAND =
+      SettingKey.text("command")
+          .means("or else a line of bash, which gets each alert on its standard input");
+  private static final SettingKey<Format> FORMAT =
+      SettingKey.choice("format", Format.class).means("`json` or `slack`").builtIn("json");
+  private static final SettingKey<List<Occasion>> ON =
+      SettingKey.list("on", text -> SettingKey.parseChoice(text, Occasion.class))
+          .means("any of `run-end`, `run-failure`, `task-failure`, `question` and `queued`")
+          .otherwise("all");
+  static final List<SettingKey<?>> KEYS = List.of(WEBHOOK, COMMAND, FORMAT, ON);
+
+  public enum Format {
+    JSON,
+    SLACK
+  }
+
+  public enum Occasion {
+    RUN_END,
+    RUN_FAILURE,
+    TASK_FAILURE,
+    QUESTION,
+    QUEUED;
+
+    public String label() {
+      return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+  }
+
+  public sealed interface Target {}
+
+  public record Command(String line) implements Target {}
+
+  /** Its address is a URL, or a {@link SecretReference}. */
+  public record Webhook(String address) implements Target {
+    private static Webhook parse(String text) {
+      return new Webhook(SecretReference.in(text).isPresent() ? text : Urls.parse(text).toString());
+    }
+
+    /**
+     * Follows its address.
+     *
+     * @throws IllegalArgumentException if that is a secret that is missing, or no URL
+     */
+    public URI url(Map<String, String> environment, Path workingDir) {
+      return Urls.parse(
+          SecretReference.in(address)
+              .map(secret -> secret.read(environment, workingDir))
+              .orElse(address));
+    }
+  }
+
+  static AlertSink of(String name, Map<String, String> texts, boolean watchesQueue) {
+    Optional<Target> webhook = WEBHOOK.in(texts);
+    Optional<Target> command = COMMAND.in(texts).map(Command::new);
+    Optional<List<Occasion>> on = ON.in(texts);
+    if (!NAME.matcher(name).matches()) {
+      throw new FlowException(
+          "[alerts.%s] needs another name. Use letters, digits, - and _.".formatted(name));
+    } else if (webhook.isPresent() == command.isPresent()) {
+      throw new FlowException(
+          "[alerts.%s] needs either a webhook or a command. For both, write two tables."
+              .formatted(name));
+    } else if (on.filter(List::isEmpty).isPresent()) {
+      throw new FlowException(
+          "alerts.%s.on is empty, so nothing would be sent. Leave it out to get every alert."
+              .formatted(name));
+    } else if (!watchesQueue && on.orElse(List.of()).contains(Occasion.QUEUED)) {
+      throw new FlowException(
+          "alerts.%s.on has queued, but nothing says how long is too long. Set alerts.queued_after."
+              .formatted(name));
+    }
+    return new AlertSink(
+        name,
+        webhook.or(() -> command).orElseThrow(),
+        FORMAT.valueIn(texts),
+        Set.copyOf(on.orElseGet(() -> List.of(Occasion.values()))));
+  }
+}

@@ -1,0 +1,128 @@
+package dev.flow.internal.settings;
+
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+/**
+ * Finds options that can have no effect on a run. They are not errors, because the same code and
+ * the same files have to serve on a laptop and on a cluster. For that reason, what a file says for
+ * all runs is left alone too.
+ */
+public final class IneffectiveOptions {
+  private static final List<SettingKey<?>> SITING =
+      List.of(
+          TaskOptions.QUEUE,
+          TaskOptions.ACCOUNT,
+          TaskOptions.QOS,
+          TaskOptions.REQUIRES,
+          TaskOptions.INTERRUPTIBLE);
+  private static final List<SettingKey<?>> FOR_EVERY_EXECUTOR =
+      List.of(
+          SettingKeys.EXECUTOR,
+          SettingKeys.LOST_RETRIES,
+          SettingKeys.HOLD,
+          SettingKeys.KILL_WAIT,
+          SettingKeys.SETUP);
+
+  private final Settings settings;
+  private final Graph graph;
+
+  public IneffectiveOptions(Settings settings, Graph graph) {
+    this.settings = settings;
+    this.graph = graph;
+  }
+
+  /** Takes the keys that were set for this one command, and returns a sentence for each finding. */
+  public List<String> findings(Set<String> given) {
+    return Stream.concat(
+            graph.tasks().stream().flatMap(task -> ofTask(task).stream()),
+            given.stream()
+                .sorted()
+                .flatMap(
+                    key ->
+                        whyNot(key)
+                            .map(why -> "%s has no effect, because %s.".formatted(key, why))
+                            .stream()))
+        .toList();
+  }
+
+  private List<String> ofTask(Task task) {
+    TaskOptions options = settings.optionsOf(task);
+    Set<String> own = new TreeSet<>(settings.ownTextsOf(task).keySet());
+    Resources resources = options.resources();
+    List<String> found = new ArrayList<>();
+    List<String> siting = own.stream().filter(IneffectiveOptions::isSiting).toList();
+    if (!options.executor().isCluster() && !siting.isEmpty()) {
+      found.add(
+          "task %s runs on this machine, which has no use for its %s."
+              .formatted(task.name(), String.join(", ", siting)));
+    } else if (own.contains(TaskOptions.INTERRUPTIBLE.name())
+        && resources.siting().interruptible()
+        && settings.get(SettingKeys.LOST_RETRIES) == 0) {
+      found.add(
+          "task %s is not interruptible while %s is 0, since a last try never is."
+              .formatted(task.name(), SettingKeys.LOST_RETRIES.name()));
+    }
+    if (!options.executor().isCluster()
+        && own.contains(TaskOptions.WARNING.name())
+        && resources.timeLimit().isEmpty()) {
+      found.add(
+          "task %s has no time on this machine, so its warning never comes."
+              .formatted(task.name()));
+    }
+    if (own.contains(TaskOptions.GROW.name())
+        && options.grow() > 1
+        && resources.mem().isEmpty()
+        && resources.timeLimit().isEmpty()) {
+      found.add(
+          "task %s has neither mem nor time, so nothing can grow. Set one of them."
+              .formatted(task.name()));
+    }
+    return found;
+  }
+
+  private Optional<String> whyNot(String key) {
+    List<ExecutorKind> clusters = settings.clustersOf(graph);
+    // A call may choose an executor that its task does not have.
+    boolean isOpen = graph.tasks().stream().anyMatch(Task::isOnDemand);
+    if (clusters.isEmpty() && !isOpen && isForClusters(key)) {
+      return Optional.of("no task runs on a cluster");
+    } else if (key.startsWith("local.")
+        && !isOpen
+        && graph.tasks().stream()
+            .allMatch(task -> settings.optionsOf(task).executor().isCluster())) {
+      return Optional.of("no task runs on this machine");
+    } else if (key.startsWith("executor.sge.") && !isOpen && !clusters.contains(ExecutorKind.SGE)) {
+      return Optional.of("no task runs on Grid Engine");
+    } else if (key.equals(SettingKeys.MAIL_ON.name())
+        && settings.find(SettingKeys.MAIL).isEmpty()) {
+      return Optional.of(SettingKeys.MAIL.name() + " is not set");
+    }
+    return DispatchOptions.of(settings, graph)
+        .filter(
+            dispatch ->
+                dispatch.mode() == DispatchOptions.Mode.PROCESS
+                    && key.startsWith(DispatchOptions.PREFIX)
+                    && !key.equals(DispatchOptions.PREFIX + "mode"))
+        .map(any -> "dispatch.mode is process");
+  }
+
+  private static boolean isForClusters(String key) {
+    return key.startsWith(DispatchOptions.PREFIX)
+        || (key.startsWith("executor.")
+            && FOR_EVERY_EXECUTOR.stream().map(SettingKey::name).noneMatch(key::equals))
+        || (key.startsWith(Settings.DEFAULTS)
+            && isSiting(key.substring(Settings.DEFAULTS.length())));
+  }
+
+  private static boolean isSiting(String option) {
+    return option.startsWith(TaskOptions.OPTIONS.name() + ".")
+        || SITING.stream().map(SettingKey::name).anyMatch(option::equals);
+  }
+}

@@ -1,0 +1,61 @@
+package dev.flow.internal.settings;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * What a scheduler is told about where to run a job, and at whose expense.
+ *
+ * @param requires features that its node must have
+ * @param interruptible whether it may go where it can be pre-empted
+ * @param options the scheduler's own flags without their dashes, and also {@link #ACCOUNT} and
+ *     {@link #QOS}
+ */
+public record JobPlacement(
+    Optional<String> queue,
+    List<String> requires,
+    boolean interruptible,
+    Map<String, String> options) {
+  public static final String ACCOUNT = "account";
+  public static final String QOS = "qos";
+  public static final JobPlacement ANYWHERE =
+      new JobPlacement(Optional.empty(), List.of(), false, Map.of());
+
+  static JobPlacement of(Map<String, String> texts) {
+    Map<String, String> options = TaskOptions.OPTIONS.in(texts);
+    TaskOptions.ACCOUNT.in(texts).ifPresent(account -> options.put(ACCOUNT, account));
+    TaskOptions.QOS.in(texts).ifPresent(qos -> options.put(QOS, qos));
+    return new JobPlacement(
+        TaskOptions.QUEUE.in(texts),
+        TaskOptions.REQUIRES.in(texts).orElse(List.of()),
+        TaskOptions.INTERRUPTIBLE.valueIn(texts),
+        options);
+  }
+
+  JobPlacement uninterrupted() {
+    return new JobPlacement(queue, requires, false, options);
+  }
+
+  /**
+   * With the queue and the flags that the site has for jobs that may be pre-empted, if this is one.
+   */
+  public JobPlacement on(Settings site) {
+    if (!interruptible) {
+      return this;
+    }
+    Map<String, String> merged = new TreeMap<>(options);
+    merged.putAll(site.get(SettingKeys.INTERRUPTIBLE_OPTIONS));
+    return new JobPlacement(
+        site.find(SettingKeys.INTERRUPTIBLE_QUEUE).or(() -> queue), requires, true, merged);
+  }
+
+  /**
+   * The required features with the scheduler's word for "and" between them; empty if there are
+   * none.
+   */
+  public Optional<String> allOf(String and) {
+    return requires.isEmpty() ? Optional.empty() : Optional.of(String.join(and, requires));
+  }
+}

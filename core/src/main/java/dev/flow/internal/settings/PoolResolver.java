@@ -1,0 +1,125 @@
+package dev.flow.internal.settings;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+
+/**
+ * Works out a pool from its settings and its tasks. Whatever the settings leave open is the most
+ * that any of the tasks asks for.
+ *
+ * @param texts the pool's settings, by their last word
+ */
+record PoolResolver(
+    String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings run) {
+
+  private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
+
+  /**
+   * The pool.
+   *
+   * @throws FlowException if a task would not get there what it asks for
+   */
+  WorkerPool toPool() {
+    requireSame(TaskOptions.EXECUTOR.name(), TaskOptions::executor);
+    requireSame(TaskOptions.QUEUE.name(), options -> options.resources().siting().queue());
+    requireSame(TaskOptions.REQUIRES.name(), options -> options.resources().siting().requires());
+    requireSame(
+        TaskOptions.INTERRUPTIBLE.name(), options -> options.resources().siting().interruptible());
+    for (String flag : List.of(JobPlacement.ACCOUNT, JobPlacement.QOS)) {
+      requireSame(
+          flag, options -> Optional.ofNullable(options.resources().siting().options().get(flag)));
+    }
+    requireSame(TaskOptions.OPTIONS.name(), options -> options.resources().siting().options());
+    requireSame(TaskOptions.ENV.name(), options -> options.resources().env());
+    Resources common = tasks.values().iterator().next().resources();
+    Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolResolver::millis);
+    return new WorkerPool(
+        name,
+        WorkerPool.REPLICAS.valueIn(texts),
+        WorkerPool.IDLE.valueIn(texts),
+        new Resources(
+            size(Resources::cpus, TaskOptions.CPUS, Integer::longValue),
+            size(Resources::mem, TaskOptions.MEM, Memory::bytes),
+            TaskOptions.TIME.in(texts),
+            size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
+                .orElse(0),
+            common.siting(),
+            common.env(),
+            Optional.empty()),
+        longest.flatMap(TimeLimit::duration),
+        longest.flatMap(this::timeForCalls));
+  }
+
+  private Optional<TimeLimit> timeForCalls(TimeLimit longest) {
+    if (longest.duration().isPresent()
+        && tasks.values().stream().anyMatch(task -> task.resources().time().isEmpty())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new TimeLimit(
+            longest
+                .duration()
+                .map(call -> call.plus(Collections.max(List.of(call, SHORTEST_WELCOME))))));
+  }
+
+  private static long millis(TimeLimit limit) {
+    return limit.duration().map(Duration::toMillis).orElse(Long.MAX_VALUE);
+  }
+
+  private <T> Optional<T> size(
+      Function<Resources, Optional<T>> part, SettingKey<T> key, ToLongFunction<T> amount) {
+    Optional<T> most = most(part, key, amount);
+    return key.in(texts).or(() -> most);
+  }
+
+  private <T> Optional<T> most(
+      Function<Resources, Optional<T>> part, SettingKey<T> key, ToLongFunction<T> amount) {
+    Optional<T> offered = key.in(texts);
+    List<T> asked = new ArrayList<>();
+    tasks.forEach(
+        (task, options) ->
+            part.apply(options.resources())
+                .ifPresent(
+                    wanted -> {
+                      if (offered.isPresent()
+                          && amount.applyAsLong(wanted) > amount.applyAsLong(offered.get())) {
+                        throw new FlowException(
+                            "task %1$s needs %2$s = %3$s, but its pool %4$s has %5$s. Raise pools.%4$s.%2$s, or lower tasks.%1$s.%2$s."
+                                .formatted(task, key.name(), wanted, name, offered.get()));
+                      }
+                      asked.add(wanted);
+                    }));
+    return asked.stream().max(Comparator.comparingLong(amount));
+  }
+
+  private void requireSame(String key, Function<TaskOptions, Object> part) {
+    Optional<String> set = Optional.ofNullable(texts.get(key));
+    String first = tasks.keySet().iterator().next();
+    Object common =
+        set.isPresent()
+            ? part.apply(TaskOptions.of(texts, run))
+            : part.apply(requireNonNull(tasks.get(first)));
+    tasks.forEach(
+        (task, options) -> {
+          if (!part.apply(options).equals(common)) {
+            throw new FlowException(
+                "task %1$s has another %2$s than %3$s. Give pool %4$s one with pools.%4$s.%2$s, and take it off the tasks."
+                    .formatted(
+                        task,
+                        key,
+                        set.isPresent() ? "its pool" : "task " + first + " in the same pool",
+                        name));
+          }
+        });
+  }
+}

@@ -1,0 +1,246 @@
+package dev.flow.internal.settings;
+
+import dev.flow.internal.text.Durations;
+import java.time.Duration;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The settings of a whole run. Those of one task are in {@link TaskOptions}. */
+public final class SettingKeys {
+  // SQLite stores at most 10^9 bytes in a row.
+  private static final Memory LARGEST_VALUE = Memory.parse("900M");
+  // Reading a value takes a few stack frames for each level.
+  private static final int DEEPEST_VALUE = 2000;
+
+  public static final SettingKey<String> WORKFLOW =
+      SettingKey.text("defaults.workflow")
+          .withSyntax(SettingType.PATH)
+          .means("what `-w` would name; `workflow` for short")
+          .otherwise("the one in the current directory")
+          .variable("FLOW_WORKFLOW");
+  public static final SettingKey<String> STORE_PATH =
+      SettingKey.text("defaults.store_path")
+          .withSyntax(SettingType.PATH)
+          .means("the manifest, which lists runs and cached results")
+          .otherwise("`~/.cache/flow/manifest.db`")
+          .variable("FLOW_STORE_PATH");
+  public static final SettingKey<String> RUN_DIR =
+      SettingKey.text("defaults.run_dir")
+          .withSyntax(SettingType.PATH)
+          .means("the run directory, which runs may share")
+          .otherwise("`runs/WORKFLOW`")
+          .variable("FLOW_RUN_DIR");
+  public static final SettingKey<ExecutorKind> EXECUTOR =
+      SettingKey.of("executor.mode", ExecutorKind::parse)
+          .means("where tasks run: `local`, `slurm`, `sge`, `pbs`, `lsf` or `flux`")
+          .builtIn("local")
+          .variable("FLOW_EXECUTOR");
+  public static final SettingKey<Integer> LOST_RETRIES =
+      SettingKey.count("executor.lost_retries", 0)
+          .means("repeats of a call's lost or pre-empted attempts")
+          .builtIn("5");
+  public static final SettingKey<Duration> GRACE =
+      SettingKey.of("executor.grace", Durations::parse)
+          .means("how long a finished job's result may take to appear")
+          .builtIn("60s");
+  public static final SettingKey<Duration> HOLD =
+      SettingKey.of("executor.hold", Durations::parsePositive)
+          .means(
+              "how long a task keeps its allocation while the call that it waits for does not run")
+          .builtIn("10s");
+  public static final SettingKey<Duration> KILL_WAIT =
+      SettingKey.of("executor.kill_wait", Durations::parsePositive)
+          .means(
+              "how long commands may clean up after TERM, and an ending worker may take to close")
+          .builtIn("10s");
+  public static final SettingKey<Duration> COMMAND_TIMEOUT =
+      SettingKey.of("executor.command_timeout", Durations::parsePositive)
+          .means("how long one of the scheduler's commands may take")
+          .builtIn("1m");
+  public static final SettingKey<Integer> MAX_SUBMIT_JOBS =
+      SettingKey.count("executor.max_submit_jobs", 1)
+          .means("the most jobs that you may have in the queue, over all runs")
+          .otherwise("what the scheduler tells");
+  public static final SettingKey<List<String>> SETUP =
+      SettingKey.lines("executor.setup")
+          .means("lines of bash that come before every worker and dispatch job");
+  public static final SettingKey<String> JAVA =
+      SettingKey.text("executor.java")
+          .withSyntax(SettingType.PROGRAM)
+          .means("the `java` of the nodes")
+          .otherwise("the one that runs Flow");
+  public static final SettingKey<String> BIN =
+      SettingKey.text("executor.bin")
+          .withSyntax(SettingType.PATH)
+          .means("the folder of the scheduler's commands")
+          .otherwise("found on `PATH`");
+  public static final SettingTable COMMANDS =
+      new SettingTable(
+          "executor.commands",
+          Pattern.compile(
+              "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
+          "Name one of the scheduler's commands, such as sbatch.",
+          SettingType.PROGRAM,
+          "the path of one of them, such as `sbatch`");
+  public static final SettingTable SUBMIT_OPTIONS =
+      SettingTable.ofFlags(
+          "executor.submit_options", "a flag of the submit command, for every job");
+  public static final SettingKey<String> INTERRUPTIBLE_QUEUE =
+      SettingKey.text("executor.interruptible_queue").means("the queue for interruptible tasks");
+  public static final SettingTable INTERRUPTIBLE_OPTIONS =
+      SettingTable.ofFlags(
+          "executor.interruptible_options", "the same, for the jobs of interruptible tasks");
+  public static final SettingKey<MemoryRequest> MEM_REQUEST =
+      SettingKey.choice("executor.mem_request", MemoryRequest.class)
+          .means("how `mem` is asked for: `total`, `per-cpu` or `none`")
+          .otherwise("as is usual for the scheduler");
+  public static final SettingKey<String> MAIL =
+      SettingKey.text("executor.mail").means("the address that the scheduler mails");
+  public static final SettingKey<List<MailEvent>> MAIL_ON =
+      SettingKey.list("executor.mail_on", text -> SettingKey.parseChoice(text, MailEvent.class))
+          .means("when it does: any of `begin`, `end` and `fail`")
+          .builtIn("fail");
+  public static final SettingKey<String> SGE_PE =
+      SettingKey.text("executor.sge.parallel_environment")
+          .means("Grid Engine's parallel environment for several `cpus`")
+          .builtIn("smp");
+  public static final SettingKey<String> SGE_MEM =
+      SettingKey.text("executor.sge.mem_resource")
+          .means("Grid Engine's resource for `mem`")
+          .builtIn("h_rss");
+  public static final SettingKey<String> SGE_GPU =
+      SettingKey.text("executor.sge.gpu_resource")
+          .means("Grid Engine's resource for `gpus`")
+          .builtIn("gpu");
+  public static final SettingKey<ContainerSettings.Engine> CONTAINER_RUNTIME =
+      SettingKey.choice("container.runtime", ContainerSettings.Engine.class)
+          .means("`apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
+          .otherwise("the first that the node has");
+  public static final SettingKey<List<String>> CONTAINER_MOUNTS =
+      SettingKey.list("container.mounts", path -> path)
+          .withSyntax(SettingType.PATHS)
+          .means("further folders to show in containers");
+  public static final SettingKey<List<String>> CONTAINER_OPTIONS =
+      SettingKey.lines("container.options").means("further arguments for the runtime");
+  public static final SettingKey<Integer> WORKERS =
+      SettingKey.count("local.workers", 1)
+          .means("the most local workers at once")
+          .otherwise("the processors")
+          .variable("FLOW_WORKERS");
+  public static final SettingKey<Integer> LOCAL_WAITING =
+      SettingKey.count("local.waiting", 0)
+          .means("the most further workers whose tasks wait for calls")
+          .otherwise("the workers, and at least 4");
+  public static final SettingKey<Integer> LOCAL_CPUS =
+      SettingKey.count("local.cpus", 1)
+          .means("what local tasks' `cpus` may add up to")
+          .otherwise("the processors, or the workers if more");
+  public static final SettingKey<Memory> LOCAL_MEM =
+      SettingKey.of("local.mem", Memory::parse)
+          .means("what their `mem` may add up to")
+          .otherwise("the machine's");
+  public static final SettingKey<Integer> LOCAL_GPUS =
+      SettingKey.count("local.gpus", 0, 1024)
+          .means("what their `gpus` may add up to")
+          .otherwise("those visible");
+  public static final SettingKey<Memory> DIGEST_LIMIT =
+      SettingKey.of("cache.digest_limit", Memory::parse)
+          .means("larger files count by their size, time and samples, not by all their content")
+          .builtIn("256M");
+  public static final SettingKey<Duration> LOCK_TIMEOUT =
+      SettingKey.of("cache.lock_timeout", Durations::parse)
+          .means("how long to wait for a locked manifest before going on without it")
+          .builtIn("10m");
+  public static final SettingKey<Memory> VALUE_SIZE =
+      SettingKey.of("limits.value_size", SettingKeys::valueSize)
+          .means("the largest result or gathered list, as JSON; at most `900M`")
+          .builtIn("512M");
+  public static final SettingKey<Integer> VALUE_DEPTH =
+      SettingKey.count("limits.value_depth", 1, DEEPEST_VALUE)
+          .means("the deepest nesting of a result; at most `2000`")
+          .builtIn("1000");
+  public static final SettingKey<Integer> FAN_OUT =
+      SettingKey.count("limits.fan_out", 1, 1_000_000_000)
+          .means("the most calls of one task")
+          .builtIn("50000000");
+
+  public static final SettingKey<Integer> CALL_DEPTH =
+      SettingKey.count("limits.call_depth", 1)
+          .means("how deep calls that tasks make may nest")
+          .builtIn("1000");
+  public static final SettingKey<Integer> CHILD_CALLS =
+      SettingKey.count("limits.child_calls", 1)
+          .means("the most calls, polls and questions that the tasks of a run may make")
+          .builtIn("1000000");
+  public static final SettingKey<Integer> RUN_DEPTH =
+      SettingKey.count("limits.run_depth", 0).means("how deep child runs may nest").builtIn("4");
+  public static final SettingKey<Integer> CHILD_RUNS =
+      SettingKey.count("limits.child_runs", 1)
+          .means("the most child runs of one run at once; the others wait")
+          .builtIn("4");
+
+  public static final SettingKey<Boolean> SHARE_WITH_GROUP =
+      SettingKey.flag("sharing.group")
+          .means("whether your group may open a run's state, and a new manifest")
+          .builtIn("false");
+
+  static final List<SettingKey<?>> ALL =
+      Stream.<List<SettingKey<?>>>of(
+              List.of(
+                  WORKFLOW,
+                  STORE_PATH,
+                  RUN_DIR,
+                  EXECUTOR,
+                  LOST_RETRIES,
+                  GRACE,
+                  HOLD,
+                  KILL_WAIT,
+                  COMMAND_TIMEOUT,
+                  MAX_SUBMIT_JOBS,
+                  SETUP,
+                  JAVA,
+                  BIN,
+                  INTERRUPTIBLE_QUEUE,
+                  MEM_REQUEST,
+                  MAIL,
+                  MAIL_ON,
+                  SGE_PE,
+                  SGE_MEM,
+                  SGE_GPU,
+                  CONTAINER_RUNTIME,
+                  CONTAINER_MOUNTS,
+                  CONTAINER_OPTIONS,
+                  WORKERS,
+                  LOCAL_WAITING,
+                  LOCAL_CPUS,
+                  LOCAL_MEM,
+                  LOCAL_GPUS,
+                  DIGEST_LIMIT,
+                  LOCK_TIMEOUT,
+                  VALUE_SIZE,
+                  VALUE_DEPTH,
+                  FAN_OUT,
+                  CALL_DEPTH,
+                  CHILD_CALLS,
+                  RUN_DEPTH,
+                  CHILD_RUNS,
+                  SHARE_WITH_GROUP),
+              AlertSettings.KEYS,
+              WandbSettings.KEYS)
+          .flatMap(List::stream)
+          .toList();
+
+  static final List<SettingTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
+
+  private SettingKeys() {}
+
+  private static Memory valueSize(String text) {
+    Memory size = Memory.parse(text);
+    if (size.bytes() > LARGEST_VALUE.bytes()) {
+      throw new IllegalArgumentException(
+          "A value can be %s at most. Pass larger data as a file.".formatted(LARGEST_VALUE));
+    }
+    return size;
+  }
+}

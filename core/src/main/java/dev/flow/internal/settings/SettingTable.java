@@ -1,0 +1,63 @@
+package dev.flow.internal.settings;
+
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * Settings whose names the user chooses, as {@code env.NAME}.
+ *
+ * @param rule says in words what {@code names} matches
+ */
+public record SettingTable(
+    String name, Pattern names, String rule, SettingType syntax, String meaning) {
+  static final String ANY_NAME = "NAME";
+
+  static SettingTable ofVariables(String name, String meaning) {
+    return new SettingTable(
+        name,
+        Pattern.compile("[A-Za-z_]\\w*"),
+        "A variable's name has letters, digits and _, and no digit first.",
+        SettingType.VARIABLE,
+        meaning);
+  }
+
+  static SettingTable ofFlags(String name, String meaning) {
+    return new SettingTable(
+        name,
+        Pattern.compile("[A-Za-z][\\w-]*"),
+        "Write a flag's name without the dashes in front.",
+        SettingType.ANY,
+        meaning);
+  }
+
+  /** The key of one entry, which takes any text. */
+  public SettingKey<String> key(String entry) {
+    return SettingKey.of(name + "." + entry, text -> check(entry, text))
+        .withSyntax(syntax)
+        .means(meaning);
+  }
+
+  private String check(String entry, String text) {
+    if (!names.matcher(entry).matches()) {
+      throw new IllegalArgumentException("\"%s\" is not a valid name. %s".formatted(entry, rule));
+    } else if (text.indexOf('\0') >= 0) {
+      throw new IllegalArgumentException("It cannot hold a NUL character.");
+    } else if (syntax == SettingType.VARIABLE) {
+      var unused = SecretReference.in(text);
+    }
+    return text;
+  }
+
+  /** The key of that name, if it is one of this table's. */
+  Optional<SettingKey<String>> find(String key) {
+    return key.startsWith(name + ".")
+        ? Optional.of(key(key.substring(name.length() + 1)))
+        : Optional.empty();
+  }
+
+  /** Its entries among texts that are keyed by name, in a new map. */
+  Map<String, String> in(Map<String, String> texts) {
+    return Settings.section(texts, name + ".");
+  }
+}

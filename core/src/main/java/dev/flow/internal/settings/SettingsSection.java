@@ -1,0 +1,136 @@
+package dev.flow.internal.settings;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.DidYouMean;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** What may be set below one prefix, such as {@code tasks.count.}. */
+public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<SettingTable> tables) {
+  public static final SettingsSection RUN =
+      new SettingsSection("", SettingKeys.ALL, SettingKeys.TABLES);
+  public static final SettingsSection DEFAULTS =
+      new SettingsSection(Settings.DEFAULTS, TaskOptions.KEYS, TaskOptions.TABLES);
+  public static final SettingsSection DISPATCH =
+      new SettingsSection(
+          DispatchOptions.PREFIX, DispatchOptions.KEYS, List.of(TaskOptions.OPTIONS));
+  public static final SettingsSection ANY_POOL = ofPool(SettingTable.ANY_NAME);
+
+  private static final SettingsSection ANY_SINK = ofSink(SettingTable.ANY_NAME);
+
+  /** One of each kind, as the manual shows them. */
+  public static final List<SettingsSection> DOCUMENTED =
+      List.of(RUN, DEFAULTS, DISPATCH, ANY_POOL, ANY_SINK);
+
+  private static final List<SettingsSection> FIXED = List.of(RUN, DEFAULTS, DISPATCH);
+
+  /** The one name under which a setting is kept. */
+  public static String canonical(String name) {
+    return name.equals("workflow") ? SettingKeys.WORKFLOW.name() : name;
+  }
+
+  /**
+   * The declaration of a setting.
+   *
+   * @throws FlowException if there is no such setting
+   */
+  public static SettingKey<?> declaration(String name) {
+    return of(name).find(name).orElseThrow();
+  }
+
+  /** The task or the pool that a setting below {@code tasks} or {@code pools} is for. */
+  static String ownerOf(String name) {
+    String prefix = of(name).prefix();
+    return prefix.substring(prefix.indexOf('.') + 1, prefix.length() - 1);
+  }
+
+  /** Its keys, with one entry that stands for each of its tables. */
+  public List<SettingKey<?>> entries() {
+    return Stream.<SettingKey<?>>concat(
+            keys.stream(), tables.stream().map(table -> table.key(SettingTable.ANY_NAME)))
+        .toList();
+  }
+
+  private static SettingsSection of(String name) {
+    List<SettingsSection> sections = candidatesFor(name);
+    return sections.stream()
+        .filter(section -> section.find(name).isPresent())
+        .findFirst()
+        .orElseThrow(() -> unknown(name, sections));
+  }
+
+  private static SettingsSection ofPool(String pool) {
+    return new SettingsSection(Settings.POOLS + pool + ".", WorkerPool.KEYS, TaskOptions.TABLES);
+  }
+
+  private static SettingsSection ofSink(String sink) {
+    return new SettingsSection(AlertSettings.PREFIX + sink + ".", AlertSink.KEYS, List.of());
+  }
+
+  private static List<SettingsSection> candidatesFor(String name) {
+    List<String> words = List.of(name.split("\\.", -1));
+    if (words.size() > 2 && name.startsWith(Settings.POOLS)) {
+      return List.of(ofPool(words.get(1)));
+    } else if (words.size() > 2 && name.startsWith(AlertSettings.PREFIX)) {
+      return List.of(ofSink(words.get(1)));
+    } else if (name.startsWith(AlertSettings.PREFIX)) {
+      return List.of(RUN, ANY_SINK);
+    } else if (words.size() > 2 && name.startsWith(Settings.TASKS)) {
+      // The name of an included task has dots of its own.
+      return IntStream.range(2, words.size())
+          .mapToObj(end -> String.join(".", words.subList(0, end)) + ".")
+          .map(prefix -> new SettingsSection(prefix, TaskOptions.KEYS, TaskOptions.TABLES))
+          .toList();
+    }
+    return FIXED;
+  }
+
+  private Optional<SettingKey<?>> find(String name) {
+    if (!name.startsWith(prefix)) {
+      return Optional.empty();
+    }
+    String rest = name.substring(prefix.length());
+    return Stream.<SettingKey<?>>concat(
+            keys.stream().filter(key -> key.name().equals(rest)),
+            tables.stream().flatMap(table -> table.find(rest).stream()))
+        .findFirst();
+  }
+
+  private static FlowException unknown(String name, List<SettingsSection> sections) {
+    List<String> known =
+        sections.stream()
+            .flatMap(
+                section -> section.entries().stream().map(key -> section.prefix() + key.name()))
+            .toList();
+    String word = name.substring(name.lastIndexOf('.') + 1);
+    String hint =
+        known.stream()
+            .filter(full -> full.startsWith(name + "."))
+            .findFirst()
+            .map("It is a table, with keys such as \"%s\"."::formatted)
+            .or(
+                () ->
+                    DidYouMean.closest(name, known)
+                        .or(() -> ofOtherKind(name))
+                        .or(
+                            () ->
+                                known.stream()
+                                    .filter(full -> full.endsWith("." + word))
+                                    .findFirst())
+                        .map("Did you mean \"%s\"?"::formatted))
+            .orElse("See flow config keys.");
+    return new FlowException("%s is not a setting. %s".formatted(name, hint));
+  }
+
+  private static Optional<String> ofOtherKind(String name) {
+    int dot = name.indexOf('.');
+    return dot < 0
+        ? Optional.empty()
+        : DidYouMean.closest(
+                name.substring(0, dot), List.of("tasks", "pools", "alerts", SettingsFile.PROFILES))
+            .map(kind -> kind + name.substring(dot))
+            .filter(other -> !other.equals(name));
+  }
+}

@@ -1,0 +1,26 @@
+package dev.flow.internal.settings;
+
+/** The bounds on what tasks may return, with the words that name each to a user. */
+public record ValueLimits(Memory valueSize, int valueDepth, int fanOut) {
+  public static ValueLimits of(Settings settings) {
+    return new ValueLimits(
+        settings.get(SettingKeys.VALUE_SIZE),
+        settings.get(SettingKeys.VALUE_DEPTH),
+        settings.get(SettingKeys.FAN_OUT));
+  }
+
+  public String tooLarge(String what) {
+    return "%s is larger than %s (%s). Pass large data as a file, or raise that setting."
+        .formatted(what, SettingKeys.VALUE_SIZE.name(), valueSize);
+  }
+
+  public String tooDeep(String what) {
+    return "%s is nested deeper than %s (%d). Flatten it, or raise that setting."
+        .formatted(what, SettingKeys.VALUE_DEPTH.name(), valueDepth);
+  }
+
+  public String tooManyCalls() {
+    return "the fan-out has more calls than %s (%d). Use fewer elements, or raise that setting."
+        .formatted(SettingKeys.FAN_OUT.name(), fanOut);
+  }
+}

@@ -1,0 +1,66 @@
+package dev.flow.internal.settings;
+
+import dev.flow.FlowException;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Where a run's shell commands are to log in Weights &amp; Biases.
+ *
+ * @param childrenShare whether a child call logs to the run of the call that it descends from
+ */
+public record WandbSettings(
+    String project,
+    Optional<String> entity,
+    Optional<String> site,
+    boolean childrenShare,
+    boolean allRanks) {
+  private static final String PREFIX = "tracking.wandb.";
+
+  private enum Children {
+    OWN,
+    SHARED
+  }
+
+  private static final SettingKey<String> PROJECT =
+      SettingKey.text(PREFIX + "project")
+          .means("the Weights & Biases project that shell commands log to")
+          .otherwise("the workflow, if there is an entity");
+  private static final SettingKey<String> ENTITY =
+      SettingKey.text(PREFIX + "entity")
+          .means("its user or team, without which calls carry no link");
+  private static final SettingKey<String> BASE_URL =
+      SettingKey.of(
+              PREFIX + "base_url", text -> Urls.parse(text).toString().replaceFirst("/+$", ""))
+          .means("the address of a server of your own")
+          .otherwise("the public one");
+  private static final SettingKey<Children> CHILDREN =
+      SettingKey.choice(PREFIX + "children", Children.class)
+          .means(
+              "whether child calls log to runs of their `own`, or to one `shared` with their caller")
+          .builtIn("own");
+  private static final SettingKey<Boolean> ALL_RANKS =
+      SettingKey.flag(PREFIX + "all_ranks")
+          .means("whether every rank of a gang logs, each to a run of its own")
+          .builtIn("false");
+
+  static final List<SettingKey<?>> KEYS = List.of(PROJECT, ENTITY, BASE_URL, CHILDREN, ALL_RANKS);
+
+  /** Empty if the settings ask for none. */
+  public static Optional<WandbSettings> of(Settings settings, String workflow) {
+    Optional<String> entity = settings.find(ENTITY);
+    Optional<String> project = settings.find(PROJECT).or(() -> entity.map(any -> workflow));
+    if (project.isEmpty() && !Settings.section(settings.texts(), PREFIX).isEmpty()) {
+      throw new FlowException(
+          "[tracking.wandb] names no project and no entity. Set %s.".formatted(PROJECT.name()));
+    }
+    return project.map(
+        name ->
+            new WandbSettings(
+                name,
+                entity,
+                settings.find(BASE_URL),
+                settings.get(CHILDREN) == Children.SHARED,
+                settings.get(ALL_RANKS)));
+  }
+}

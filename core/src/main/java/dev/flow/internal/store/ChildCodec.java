@@ -1,0 +1,132 @@
+package dev.flow.internal.store;
+
+import dev.flow.State;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.Map;
+import java.util.Optional;
+
+/** How children are packed, in frames and in the database. */
+public final class ChildCodec {
+  private static final char OF_TASK = 'T';
+  private static final char ALIAS = 'A';
+  private static final char TIMER = 'W';
+  private static final char EXTERNAL = 'X';
+
+  private ChildCodec() {}
+
+  public static FieldWriter write(FieldWriter out, ChildSpec errand) {
+    if (errand instanceof ChildSpec.OfTask call) {
+      return out.number(OF_TASK)
+          .text(call.task())
+          .list(call.arguments(), ChildCodec::write)
+          .texts(call.options())
+          .flag(call.cached())
+          .duration(call.delay())
+          .optional(call.group(), FieldWriter::text)
+          .optional(call.debounceKey(), FieldWriter::digest);
+    } else if (errand instanceof ChildSpec.External external) {
+      return out.number(EXTERNAL)
+          .constant(external.kind())
+          .optional(external.time(), FieldWriter::duration)
+          .optional(external.heartbeat(), FieldWriter::duration);
+    } else if (errand instanceof ChildSpec.Timer timer) {
+      return out.number(TIMER).duration(timer.length());
+    }
+    return out.number(ALIAS).digest(((ChildSpec.Alias) errand).successor());
+  }
+
+  public static ChildSpec errand(FieldReader in) {
+    int kind = in.count();
+    return switch (kind) {
+      case OF_TASK ->
+          new ChildSpec.OfTask(
+              in.text(),
+              in.list(ChildCodec::argument),
+              Map.copyOf(in.texts()),
+              in.flag(),
+              in.duration(),
+              in.optional(FieldReader::text),
+              in.optional(FieldReader::digest));
+      case EXTERNAL ->
+          new ChildSpec.External(
+              in.constant(ChildSpec.Kind.class),
+              in.optional(FieldReader::duration),
+              in.optional(FieldReader::duration));
+      case TIMER -> new ChildSpec.Timer(in.duration());
+      case ALIAS -> new ChildSpec.Alias(in.digest());
+      default -> throw new IllegalStateException("unknown errand " + kind);
+    };
+  }
+
+  static byte[] toBytes(ChildRecord child) {
+    ChildRecord.Descent descent = child.descent();
+    FieldWriter out =
+        write(new FieldWriter().digest(child.id()), child.errand())
+            .optional(child.call(), ChildCodec::write);
+    write(out, descent.root())
+        .number(descent.depth())
+        .optional(descent.group(), FieldWriter::text)
+        .list(child.ties(), (fields, tie) -> write(fields, tie.caller()).constant(tie.hold()))
+        .instant(child.began())
+        .instant(child.lastBeat())
+        .optional(
+            child.end(),
+            (fields, end) ->
+                fields
+                    .number(end.order())
+                    .text(end.state().name())
+                    .constant(end.reuse())
+                    .flag(end.small())
+                    .optional(end.outcome(), RecordCodec::write))
+        .flag(child.heeded())
+        .flag(child.spent());
+    return ChecksummedFields.bytesOf(out);
+  }
+
+  /** Empty if it is damaged. */
+  static Optional<ChildRecord> child(byte[] bytes) {
+    return ChecksummedFields.read(bytes, ChildCodec::child);
+  }
+
+  private static ChildRecord child(FieldReader in) {
+    return new ChildRecord(
+        in.digest(),
+        errand(in),
+        in.optional(ChildCodec::callId),
+        new ChildRecord.Descent(callId(in), in.count(), in.optional(FieldReader::text)),
+        in.list(tie -> new ChildRecord.Tie(callId(tie), tie.constant(ChildRecord.Hold.class))),
+        in.instant(),
+        in.instant(),
+        in.optional(
+            end ->
+                new ChildRecord.End(
+                    end.number(),
+                    State.valueOf(end.text()),
+                    end.constant(ReuseScope.class),
+                    end.flag(),
+                    end.optional(RecordCodec::outcome))),
+        in.flag(),
+        in.flag());
+  }
+
+  private static FieldWriter write(FieldWriter out, CallId call) {
+    return out.text(call.task()).number(call.index());
+  }
+
+  private static CallId callId(FieldReader in) {
+    return new CallId(in.text(), in.count());
+  }
+
+  private static void write(FieldWriter out, ChildSpec.Argument argument) {
+    if (argument instanceof ChildSpec.Given given) {
+      out.flag(true).value(given.value());
+    } else {
+      out.flag(false).digest(((ChildSpec.ResultOf) argument).child());
+    }
+  }
+
+  private static ChildSpec.Argument argument(FieldReader in) {
+    return in.flag() ? new ChildSpec.Given(in.value()) : new ChildSpec.ResultOf(in.digest());
+  }
+}

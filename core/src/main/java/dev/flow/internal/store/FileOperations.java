@@ -1,0 +1,251 @@
+package dev.flow.internal.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.FlowException;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+
+/** File operations that are safe on shared file systems, and that fail in words for a user. */
+public final class FileOperations {
+  private static final String UNPUBLISHED = ".tmp-";
+
+  private FileOperations() {}
+
+  /** Writes a file's contents. */
+  @FunctionalInterface
+  public interface Contents {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  /** Makes a file appear whole or not at all. */
+  public static void publish(Path file, Contents contents) {
+    Path draft = draftOf(file);
+    try {
+      try {
+        write(draft, contents);
+        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
+  /**
+   * Like {@link #publish} for a file of the user's, which keeps its permissions and stays a link if
+   * it is one.
+   */
+  public static void rewrite(Path file, byte[] contents) {
+    try {
+      if (Files.notExists(file)) {
+        Files.createDirectories(file.toAbsolutePath().getParent());
+        publish(file, out -> out.write(contents));
+        return;
+      }
+      Path real = file.toRealPath();
+      if (!Files.isWritable(real)) {
+        throw new AccessDeniedException(real.toString());
+      }
+      Path draft = draftOf(real);
+      try {
+        Files.copy(real, draft, StandardCopyOption.COPY_ATTRIBUTES);
+        Files.write(draft, contents);
+        Files.move(draft, real, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
+  /** Like {@link #publish}, but of several rivals only one succeeds. */
+  static boolean publishIfAbsent(Path file, Contents contents) {
+    Path draft = draftOf(file);
+    try {
+      try {
+        write(draft, contents);
+        linkOrCopy(draft, file);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+      return true;
+    } catch (FileAlreadyExistsException lost) {
+      return false;
+    } catch (IOException e) {
+      throw cannot("write", file, e);
+    }
+  }
+
+  /** Like {@link #publishIfAbsent}, for a file that only its owner may read. */
+  static void publishPrivatelyIfAbsent(Path file, byte[] contents) throws IOException {
+    Path draft = Files.createTempFile(file.getParent(), UNPUBLISHED, "");
+    try {
+      linkOrCopy(Files.write(draft, contents), file);
+    } catch (FileAlreadyExistsException lost) {
+      // The rival's is as good.
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  static void linkOrCopy(Path existing, Path link) throws IOException {
+    try {
+      Files.createLink(link, existing);
+    } catch (FileAlreadyExistsException e) {
+      throw e;
+    } catch (FileSystemException | UnsupportedOperationException noHardLinks) {
+      Files.copy(existing, link);
+    }
+  }
+
+  static Path draftOf(Path file) {
+    return file.resolveSibling(
+        UNPUBLISHED + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+  }
+
+  private static void write(Path file, Contents contents) throws IOException {
+    try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+      contents.writeTo(out);
+    }
+  }
+
+  /** The published entries of a folder, by name; none if there is no such folder. */
+  public static List<Path> list(Path folder) {
+    try (Stream<Path> entries = Files.list(folder)) {
+      return entries.filter(entry -> !name(entry).startsWith(UNPUBLISHED)).sorted().toList();
+    } catch (NoSuchFileException | NotDirectoryException e) {
+      return List.of();
+    } catch (IOException e) {
+      throw cannot("read", folder, e);
+    }
+  }
+
+  public static void delete(Path file) {
+    try {
+      Files.deleteIfExists(file);
+    } catch (IOException e) {
+      throw cannot("delete", file, e);
+    }
+  }
+
+  /** Deletes a folder that holds nothing but what Flow wrote. */
+  public static void deleteTree(Path path) {
+    if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+      Stream.ofNullable(path.toFile().listFiles())
+          .flatMap(Stream::of)
+          .forEach(entry -> deleteTree(entry.toPath()));
+    }
+    delete(path);
+  }
+
+  /**
+   * Like {@link #deleteTree}, for a folder that does no harm if it stays, as when another host
+   * still has a file in it open.
+   */
+  public static void discardTree(Path path) {
+    try {
+      deleteTree(path);
+    } catch (FlowException inUse) {
+      // It goes with the rest of the run's state.
+    }
+  }
+
+  /** The number that a script has written to a file; empty if it has not yet. */
+  public static Optional<Integer> readNumber(Path file) {
+    return Optional.of(tail(file, 16))
+        .filter(text -> text.matches("\\d{1,9}"))
+        .map(Integer::valueOf);
+  }
+
+  /** A folder and those above it, as far as they do not exist, innermost first. */
+  public static List<Path> missingFolders(Path folder) {
+    return Stream.iterate(folder, each -> each != null && Files.notExists(each), Path::getParent)
+        .toList();
+  }
+
+  public static void createFolders(Path folder) {
+    try {
+      Files.createDirectories(folder);
+    } catch (IOException e) {
+      throw cannot("write", folder, e);
+    }
+  }
+
+  /** The end of a text file; empty if it cannot be read. */
+  public static String tail(Path file, int bytes) {
+    try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+      byte[] end = new byte[(int) Math.min(bytes, in.length())];
+      in.seek(in.length() - end.length);
+      in.readFully(end);
+      return new String(end, UTF_8).strip();
+    } catch (IOException e) {
+      return "";
+    }
+  }
+
+  /** With its links resolved, as far as it exists. */
+  public static Path realPath(Path path) {
+    try {
+      return path.toRealPath();
+    } catch (IOException notThere) {
+      Path parent = path.getParent();
+      return parent == null ? path : realPath(parent).resolve(name(path));
+    }
+  }
+
+  /** False if either is missing. */
+  public static boolean isSameFile(Path one, Path other) {
+    try {
+      return Files.isSameFile(one, other);
+    } catch (IOException oneIsMissing) {
+      return false;
+    }
+  }
+
+  public static String name(Path path) {
+    return String.valueOf(path.getFileName());
+  }
+
+  public static FlowException cannot(String verb, Path path, IOException e) {
+    return new FlowException("cannot %s %s: %s.".formatted(verb, path, reason(e)), e);
+  }
+
+  /** What went wrong, without the class names and paths that Java's messages consist of. */
+  public static String reason(IOException e) {
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    } else if (e instanceof NoSuchFileException) {
+      return "no such file or folder";
+    } else if (e instanceof FileAlreadyExistsException exists) {
+      return "the file " + exists.getFile() + " is in the way";
+    } else if (e instanceof FileSystemException failure && failure.getReason() != null) {
+      return failure.getReason();
+    }
+    return String.valueOf(e.getMessage());
+  }
+
+  /** Whether a path is one of these, or lies in one. */
+  public static boolean isWithin(Path path, Set<Path> places) {
+    return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(places::contains);
+  }
+}

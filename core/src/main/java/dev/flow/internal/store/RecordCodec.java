@@ -1,0 +1,91 @@
+package dev.flow.internal.store;
+
+import dev.flow.State;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.RecordSerializer;
+import java.time.Duration;
+import java.util.List;
+
+/** How the records that exist once for each call are packed, in frames and in the database. */
+public final class RecordCodec {
+  // Stored by their positions here.
+
+  private static final List<State> OUTCOMES =
+      List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED, State.SUSPENDED);
+
+  private RecordCodec() {}
+
+  public static FieldWriter write(FieldWriter out, AttemptId id) {
+    return out.text(id.task()).number(id.index()).number(id.number());
+  }
+
+  public static FieldWriter write(FieldWriter out, CallOutcome outcome) {
+    out.number(OUTCOMES.indexOf(outcome.state()));
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
+      out.digest(success.key())
+          .value(success.value())
+          .constant(success.reuse())
+          .flag(success.executed())
+          .instant(success.finished());
+      success.notes().writeTo(out);
+    } else if (outcome instanceof AttemptOutcome.Failed failure) {
+      out.value(RecordSerializer.write(AttemptOutcome.Failed.class, failure));
+    } else if (outcome instanceof AttemptOutcome.Deferred deferred) {
+      out.value(RecordSerializer.write(AttemptOutcome.Deferred.class, deferred));
+    }
+    return out;
+  }
+
+  public static FieldWriter write(FieldWriter out, ResourceUsage usage) {
+    return out.number(usage.wall().toMillis())
+        .number(usage.cpu().toMillis())
+        .number(usage.peakBytes());
+  }
+
+  /** Whether an outcome has parts that {@link #write} leaves to {@link #writeAdditions}. */
+  public static boolean hasAdditions(CallOutcome outcome) {
+    return outcome instanceof AttemptOutcome.Succeeded success
+        && !(success.conditions().isEmpty() && success.findings().isEmpty());
+  }
+
+  /** The parts that the first release does not know. They go where it has stopped reading. */
+  public static void writeAdditions(FieldWriter out, CallOutcome outcome) {
+    AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
+    success.findings().writeTo(success.conditions().writeTo(out));
+  }
+
+  public static AttemptOutcome.Succeeded withAdditions(FieldReader in, CallOutcome outcome) {
+    return ((AttemptOutcome.Succeeded) outcome)
+        .withConditions(ReuseConditions.read(in))
+        .withFindings(FileObservations.read(in));
+  }
+
+  public static ResourceUsage usage(FieldReader in) {
+    return new ResourceUsage(
+        Duration.ofMillis(in.number()), Duration.ofMillis(in.number()), in.number());
+  }
+
+  public static AttemptId attemptId(FieldReader in) {
+    return new AttemptId(in.text(), in.count(), in.count());
+  }
+
+  public static CallOutcome outcome(FieldReader in) {
+    State state = OUTCOMES.get(in.count());
+    return switch (state) {
+      case SUCCEEDED ->
+          new AttemptOutcome.Succeeded(
+              in.digest(),
+              in.value(),
+              in.constant(ReuseScope.class),
+              in.flag(),
+              in.instant(),
+              TelemetrySnapshot.read(in),
+              ReuseConditions.NONE,
+              FileObservations.NONE);
+      case FAILED -> StoredFormats.document(AttemptOutcome.Failed.class, in.value());
+      case SUSPENDED -> StoredFormats.document(AttemptOutcome.Deferred.class, in.value());
+      default -> new CallOutcome.Stopped(state);
+    };
+  }
+}

@@ -1,0 +1,32 @@
+package dev.flow.internal.store;
+
+import dev.flow.internal.value.RecordSerializer;
+import dev.flow.internal.value.Value;
+import java.io.UncheckedIOException;
+import java.util.Objects;
+
+/** Reads what an earlier or a later release may have stored. */
+public final class StoredFormats {
+  private StoredFormats() {}
+
+  /** Refuses a format that came after the last one that this release knows. */
+  public static void requireKnown(Object subject, int format, int last) {
+    if (format > last) {
+      throw new StoreException(
+          "cannot use %s: it has format %d, and this Flow reads up to %d. Upgrade Flow."
+              .formatted(subject, format, last));
+    }
+  }
+
+  /** One of Flow's own records out of a database. */
+  static <R extends Record> R document(Class<R> type, Value stored) {
+    try {
+      return RecordSerializer.read(type, stored);
+    } catch (UncheckedIOException | IllegalArgumentException e) {
+      throw new StoreException(
+          "cannot read a stored %s: %s. If a later Flow wrote it, upgrade."
+              .formatted(
+                  type.getSimpleName(), Objects.requireNonNullElse(e.getCause(), e).getMessage()));
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package dev.flow.internal.table;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.internal.text.NameNormalizer;
+import dev.flow.spi.TableFormat;
+import dev.flow.spi.ValueType;
+import java.lang.invoke.MethodType;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** What the formats ask of a column. */
+public final class ColumnTypes {
+  private static final Set<Class<?>> WHOLE =
+      Set.of(Byte.class, Short.class, Integer.class, Long.class, BigInteger.class);
+  private static final Set<Class<?>> FRACTIONAL =
+      Set.of(Float.class, Double.class, BigDecimal.class);
+
+  private ColumnTypes() {}
+
+  /** The class of its cells, if they are scalars, and else {@code Object}. */
+  public static Class<?> classOf(TableFormat.Column column) {
+    return column.type() instanceof ValueType.Scalar<?> scalar
+        ? MethodType.methodType(scalar.type()).wrap().returnType()
+        : Object.class;
+  }
+
+  static boolean isWhole(TableFormat.Column column) {
+    return WHOLE.contains(classOf(column));
+  }
+
+  static boolean isNumber(TableFormat.Column column) {
+    return isWhole(column) || FRACTIONAL.contains(classOf(column));
+  }
+
+  /** Whether its cells are JSON. */
+  public static boolean isNested(TableFormat.Column column) {
+    return !(column.type() instanceof ValueType.Scalar
+        || column.type() instanceof ValueType.EnumOf);
+  }
+
+  /**
+   * Where each column is among a file's names; empty for an optional one that it lacks.
+   *
+   * @param place starts a complaint
+   */
+  public static List<Optional<Integer>> locate(
+      List<TableFormat.Column> columns, List<String> names, String place) {
+    List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
+    List<String> others =
+        names.stream()
+            .filter(name -> !name.isEmpty() && NameNormalizer.match(name, wanted).isEmpty())
+            .toList();
+    List<Optional<Integer>> positions = new ArrayList<>();
+    for (TableFormat.Column column : columns) {
+      List<Integer> found =
+          IntStream.range(0, names.size())
+              .filter(
+                  i ->
+                      NameNormalizer.match(names.get(i), wanted).equals(Optional.of(column.name())))
+              .boxed()
+              .toList();
+      if (found.size() > 1) {
+        throw new FlowException(
+            "%s: columns %d and %d are both \"%s\". Rename or remove one."
+                .formatted(place, found.get(0) + 1, found.get(1) + 1, column.name()));
+      } else if (found.isEmpty()) {
+        requireNotNeeded(column, others, names, place);
+      }
+      positions.add(found.stream().findFirst());
+    }
+    return positions;
+  }
+
+  // An optional column with a slip or a unit in its name would be read as empty, and nobody would
+  // notice.
+  private static void requireNotNeeded(
+      TableFormat.Column column, List<String> others, List<String> all, String place) {
+    String name = NameNormalizer.fold(column.name());
+    Optional<String> slip =
+        others.stream()
+            .filter(
+                other ->
+                    isSlip(name, NameNormalizer.fold(other))
+                        || NameNormalizer.fold(other.replaceFirst("[(\\[].*", "")).equals(name))
+            .findFirst();
+    if (slip.isPresent()) {
+      throw new FlowException(
+          "%s: there is no column \"%s\", but there is \"%s\". Rename that one, or add the other."
+              .formatted(place, column.name(), slip.get()));
+    } else if (!column.optional()) {
+      throw new FlowException(
+          "%s: there is no column \"%s\" among: %s. Add it."
+              .formatted(place, column.name(), abridged(String.join(", ", all))));
+    }
+  }
+
+  /** Names that differ in their digits alone, as read1 and read2 do, are different columns. */
+  private static boolean isSlip(String name, String other) {
+    return name.length() > 3
+        && DidYouMean.closest(name, List.of(other)).isPresent()
+        && !withoutDigits(other).equals(withoutDigits(name));
+  }
+
+  private static String abridged(String text) {
+    return text.length() > 200 ? text.substring(0, 200) + "..." : text;
+  }
+
+  private static String withoutDigits(String name) {
+    return name.replaceAll("\\d", "");
+  }
+}

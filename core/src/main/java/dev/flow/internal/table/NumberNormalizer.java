@@ -1,0 +1,139 @@
+package dev.flow.internal.table;
+
+import static java.util.Objects.requireNonNull;
+
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts the numbers of one column in Java's spelling, from one with a decimal comma or grouped
+ * digits.
+ */
+final class NumberNormalizer implements UnaryOperator<String> {
+  private static final Pattern INFINITY = Pattern.compile("(?i)([+-]?)inf(inity)?");
+  // A spreadsheet shows a long id so, and saves what it shows.
+  private static final Pattern ROUNDED = Pattern.compile("-?\\d\\.\\d+[eE]\\+?(1[1-9]|[2-9]\\d)");
+  private static final int MOST_DIGITS = 10_000;
+
+  private final boolean whole;
+  private final char delimiter;
+  private final Supplier<Stream<String>> column;
+  private @Nullable List<Mark> shown;
+
+  /** A decimal mark, which leaves the other for thousands. */
+  private enum Mark {
+    POINT(".", ","),
+    COMMA(",", ".");
+
+    private final String decimal;
+    private final Pattern form;
+
+    Mark(String decimal, String thousands) {
+      this.decimal = decimal;
+      this.form =
+          Pattern.compile(
+              "([+-]?)([1-9]\\d{0,2}(?:[%s'’\\h]\\d{3})++|\\d*)(?:[%s](\\d*))?([eE][+-]?\\d{1,4})?"
+                  .formatted(thousands, decimal));
+    }
+
+    Optional<String> read(String text) {
+      Matcher parts = form.matcher(text);
+      if (!parts.matches()) {
+        return Optional.empty();
+      }
+      return Optional.of(
+          parts.group(1)
+              + parts.group(2).replaceAll("\\D", "")
+              + (text.contains(decimal) ? "." + parts.group(3) : "")
+              + Objects.requireNonNullElse(parts.group(4), ""));
+    }
+  }
+
+  NumberNormalizer(boolean whole, char delimiter, Supplier<Stream<String>> column) {
+    this.whole = whole;
+    this.delimiter = delimiter;
+    this.column = column;
+  }
+
+  /** What is no number at all is passed on, for the reader of values to refuse. */
+  @Override
+  public String apply(String cell) {
+    String text = CellReader.trim(cell).replace('−', '-');
+    if (text.chars().allMatch(character -> character >= '0' && character <= '9')) {
+      return text;
+    }
+    Optional<String> byPoint = Mark.POINT.read(text);
+    Optional<String> byComma = Mark.COMMA.read(text);
+    if (byPoint.isEmpty() && byComma.isEmpty()) {
+      return text.equalsIgnoreCase("nan")
+          ? "NaN"
+          : INFINITY.matcher(text).matches()
+              ? INFINITY.matcher(text).replaceFirst("$1Infinity")
+              : text;
+    }
+    boolean differ = byPoint.isPresent() && byComma.isPresent() && !byPoint.equals(byComma);
+    String number = (differ ? markFor(text).read(text) : byPoint.or(() -> byComma)).orElseThrow();
+    return whole ? withoutFraction(number, text) : number;
+  }
+
+  private Mark markFor(String text) {
+    if (shown == null) {
+      try (Stream<String> texts = column.get()) {
+        shown = texts.flatMap(other -> onlyMarkOf(other).stream()).distinct().limit(2).toList();
+      }
+    }
+    return (shown.isEmpty()
+            ? usualMark(text)
+            : Optional.of(shown.get(0)).filter(only -> requireNonNull(shown).size() == 1))
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "\"%s\" could be %s or %s, and the rest of the column does not tell which. %s"
+                        .formatted(
+                            text,
+                            Mark.POINT.read(text).orElseThrow(),
+                            Mark.COMMA.read(text).orElseThrow(),
+                            "Leave out the mark for thousands, or add a fourth decimal")));
+  }
+
+  /** Commas between cells go with decimal points, and semicolons with decimal commas. */
+  private Optional<Mark> usualMark(String text) {
+    if (delimiter == ';') {
+      return text.contains(",") || whole ? Optional.of(Mark.COMMA) : Optional.empty();
+    }
+    return (whole ? delimiter == ',' : text.contains("."))
+        ? Optional.of(Mark.POINT)
+        : Optional.empty();
+  }
+
+  private static Optional<Mark> onlyMarkOf(String text) {
+    List<Mark> fitting =
+        Stream.of(Mark.values()).filter(mark -> mark.read(text).isPresent()).toList();
+    return fitting.size() == 1 ? Optional.of(fitting.get(0)) : Optional.empty();
+  }
+
+  /** Other programs write whole numbers as 5.0 and 1e+05. */
+  private static String withoutFraction(String number, String text) {
+    if (ROUNDED.matcher(number).matches()) {
+      throw new IllegalArgumentException(
+          "\"%s\" has lost digits, as a long number does in a spreadsheet. Write it out in full"
+              .formatted(text));
+    }
+    try {
+      return number.length() > MOST_DIGITS
+          ? text
+          : new BigDecimal(number).toBigIntegerExact().toString();
+    } catch (NumberFormatException | ArithmeticException notWhole) {
+      throw new IllegalArgumentException(
+          "\"%s\" is not a whole number. Correct it".formatted(text), notWhole);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package dev.flow.internal.table;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.spi.TableFormat;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.ServiceLoader;
+import java.util.stream.Stream;
+
+/** Chooses a table's format by the name of its file. */
+public final class TableFormats {
+  private static final List<TableFormat> BUILT_IN =
+      List.of(
+          new DelimitedFormat(',', "csv"),
+          new DelimitedFormat('\t', "tsv", "tab", "txt"),
+          new JsonLinesFormat(),
+          new ParquetLibrary());
+
+  private TableFormats() {}
+
+  /** Takes the loader of the workflow, which may bring formats of its own. */
+  public static TableFormat of(Path file, ClassLoader workflow) {
+    return find(file.toString(), workflow)
+        .orElseThrow(
+            () ->
+                new FlowException(
+                    "%s is not a table that Flow knows. Save it as CSV, or end its name with one of: %s."
+                        .formatted(
+                            file,
+                            all(workflow)
+                                .flatMap(format -> format.extensions().stream())
+                                .filter(end -> !end.endsWith(Compression.END))
+                                .collect(joining(", ")))));
+  }
+
+  public static Optional<TableFormat> find(String name, ClassLoader workflow) {
+    String lower = name.toLowerCase(Locale.ROOT);
+    return all(workflow)
+        .filter(format -> format.extensions().stream().anyMatch(end -> lower.endsWith("." + end)))
+        .findFirst();
+  }
+
+  private static Stream<TableFormat> all(ClassLoader workflow) {
+    return Stream.concat(
+        BUILT_IN.stream(),
+        ServiceLoader.load(TableFormat.class, workflow).stream().map(ServiceLoader.Provider::get));
+  }
+}

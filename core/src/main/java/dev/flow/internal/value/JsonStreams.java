@@ -1,0 +1,63 @@
+package dev.flow.internal.value;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamWriteConstraints;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+
+/** Jackson's streaming layer, which starts in a fraction of the time that its mapper takes. */
+final class JsonStreams {
+  // Limits apply when a result is written. Whatever was written must be readable.
+  static final JsonFactory FACTORY = factory(Integer.MAX_VALUE);
+
+  private JsonStreams() {}
+
+  @FunctionalInterface
+  interface Writing {
+    void to(JsonGenerator out) throws IOException;
+  }
+
+  @FunctionalInterface
+  interface Reading<T> {
+    T from(JsonParser in) throws IOException;
+  }
+
+  static JsonFactory factory(int writeDepth) {
+    return new JsonFactoryBuilder()
+        .streamReadConstraints(
+            StreamReadConstraints.builder()
+                .maxNestingDepth(Integer.MAX_VALUE)
+                .maxNumberLength(Integer.MAX_VALUE)
+                .maxStringLength(Integer.MAX_VALUE)
+                .maxNameLength(Integer.MAX_VALUE)
+                .build())
+        .streamWriteConstraints(
+            StreamWriteConstraints.builder().maxNestingDepth(writeDepth).build())
+        .build();
+  }
+
+  static Value write(Writing writing) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (JsonGenerator out = FACTORY.createGenerator(bytes)) {
+      writing.to(out);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return Value.ofBytes(bytes.toByteArray());
+  }
+
+  /** Hands over a parser that stands on the value's first token. */
+  static <T> T read(Value value, Reading<T> reading) {
+    try (JsonParser in = FACTORY.createParser(value.bytes())) {
+      in.nextToken();
+      return reading.from(in);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

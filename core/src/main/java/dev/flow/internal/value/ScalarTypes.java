@@ -1,0 +1,175 @@
+package dev.flow.internal.value;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.internal.text.BooleanParser;
+import dev.flow.internal.text.DateNormalizer;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.nio.file.Path;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.MonthDay;
+import java.time.OffsetDateTime;
+import java.time.OffsetTime;
+import java.time.Period;
+import java.time.Year;
+import java.time.YearMonth;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The types that are one JSON token, each with the way to read it from text. */
+public final class ScalarTypes {
+  // Not with three zeros, which may be thousands.
+  private static final Pattern WHOLE_WITH_POINT = Pattern.compile("^(-?\\d+)\\.00?$");
+  private static final Pattern TYPE_SUFFIX = Pattern.compile(".*[dDfF]");
+  private static final Map<Class<?>, Kind> KINDS = new HashMap<>();
+
+  /**
+   * One scalar type.
+   *
+   * @param quoted whether it is a JSON string
+   * @param expected completes "... is not" in a message
+   */
+  record Kind(boolean quoted, String expected, Function<String, ?> parser) {}
+
+  static {
+    String whole = "a whole number";
+    bare("true or false", ScalarTypes::parseBoolean, boolean.class, Boolean.class);
+    bare(whole + " from -128 to 127", Byte::valueOf, byte.class, Byte.class);
+    bare(whole + " from -32768 to 32767", Short::valueOf, short.class, Short.class);
+    bare(whole + " that fits an int", Integer::valueOf, int.class, Integer.class);
+    bare(whole + " that fits a long", Long::valueOf, long.class, Long.class);
+    bare("a number", Float::valueOf, float.class, Float.class);
+    bare("a number", Double::valueOf, double.class, Double.class);
+    bare(whole, BigInteger::new, BigInteger.class);
+    bare("a number", BigDecimal::new, BigDecimal.class);
+    quoted("one character", ScalarTypes::parseCharacter, char.class, Character.class);
+    quoted("text", text -> text, String.class);
+    quoted("a duration such as PT1H30M", Duration::parse, Duration.class);
+    quoted("a period such as P2M10D", Period::parse, Period.class);
+    quoted("an instant such as 2025-01-31T09:30:00Z", Instant::parse, Instant.class);
+    quoted("a date such as 2025-01-31", LocalDate::parse, LocalDate.class);
+    quoted("a time such as 09:30", LocalTime::parse, LocalTime.class);
+    quoted("a time such as 09:30+01:00", OffsetTime::parse, OffsetTime.class);
+    quoted("a time such as 2025-01-31T09:30", LocalDateTime::parse, LocalDateTime.class);
+    quoted("a time such as 2025-01-31T09:30+01:00", OffsetDateTime::parse, OffsetDateTime.class);
+    quoted("a time such as 2025-01-31T09:30+01:00", ZonedDateTime::parse, ZonedDateTime.class);
+    quoted("a year", text -> Year.of(Integer.parseInt(text)), Year.class);
+    quoted("a month such as 2025-01", ScalarTypes::parseYearMonth, YearMonth.class);
+    quoted("a day such as --01-31", MonthDay::parse, MonthDay.class);
+    quoted("a zone such as Europe/Paris", ZoneId::of, ZoneId.class);
+    quoted("an offset such as +01:00", ZoneOffset::of, ZoneOffset.class);
+  }
+
+  private ScalarTypes() {}
+
+  /** The scalar class with this canonical name, if there is one. */
+  public static Optional<Class<?>> named(String name) {
+    return Stream.concat(KINDS.keySet().stream(), Stream.<Class<?>>of(Path.class, Void.class))
+        .filter(type -> type.getName().equals(name))
+        .findFirst();
+  }
+
+  static Kind kind(Class<?> type) {
+    return Objects.requireNonNull(KINDS.get(type), type::getName);
+  }
+
+  /**
+   * The value that a person means by a text.
+   *
+   * @throws IllegalArgumentException if it is none of this type
+   */
+  static Value parse(Class<?> type, String text) {
+    try {
+      return parseStandard(type, text);
+    } catch (IllegalArgumentException notStandard) {
+      String respelled =
+          DateNormalizer.knows(type)
+              ? new DateNormalizer(type, Stream::empty).apply(text)
+              : kind(type).quoted() ? text : WHOLE_WITH_POINT.matcher(text).replaceFirst("$1");
+      if (respelled.equals(text)) {
+        throw notStandard;
+      }
+      return parseStandard(type, respelled);
+    }
+  }
+
+  private static Value parseStandard(Class<?> type, String text) {
+    Kind kind = kind(type);
+    boolean verbatim = type == String.class || type == char.class || type == Character.class;
+    String trimmed = verbatim ? text : text.strip();
+    try {
+      Object parsed = kind.parser().apply(trimmed);
+      // Java's own parser would take "5d" and "1f" for numbers, and 1e999 for infinity.
+      if ((parsed instanceof Double || parsed instanceof Float)
+          && (TYPE_SUFFIX.matcher(trimmed).matches()
+              || (Double.isInfinite(((Number) parsed).doubleValue())
+                  && !trimmed.endsWith("Infinity")))) {
+        throw new NumberFormatException(trimmed);
+      }
+      return isBare(type, parsed)
+          ? Value.ofJson(parsed.toString())
+          : Value.ofText(parsed.toString());
+    } catch (IllegalArgumentException | DateTimeException e) {
+      throw new IllegalArgumentException("\"%s\" is not %s".formatted(text, kind.expected()), e);
+    }
+  }
+
+  static boolean isBare(Class<?> type) {
+    Kind kind = KINDS.get(type);
+    return kind != null && !kind.quoted();
+  }
+
+  /** Whether the value's own text is its JSON. */
+  static boolean isBare(Class<?> type, Object value) {
+    boolean finite =
+        !(value instanceof Double || value instanceof Float)
+            || Double.isFinite(((Number) value).doubleValue());
+    return finite && isBare(type);
+  }
+
+  static void write(Class<?> type, Object value, JsonGenerator out) throws IOException {
+    if (isBare(type, value)) {
+      out.writeRawValue(value.toString());
+    } else {
+      out.writeString(value.toString());
+    }
+  }
+
+  private static void bare(String expected, Function<String, ?> parser, Class<?>... types) {
+    Stream.of(types).forEach(type -> KINDS.put(type, new Kind(false, expected, parser)));
+  }
+
+  private static void quoted(String expected, Function<String, ?> parser, Class<?>... types) {
+    Stream.of(types).forEach(type -> KINDS.put(type, new Kind(true, expected, parser)));
+  }
+
+  private static boolean parseBoolean(String text) {
+    return BooleanParser.parse(text).orElseThrow(() -> new IllegalArgumentException(text));
+  }
+
+  private static char parseCharacter(String text) {
+    if (text.length() != 1) {
+      throw new IllegalArgumentException(text);
+    }
+    return text.charAt(0);
+  }
+
+  // YearMonth.parse wants a plus sign before a five-digit year, which toString does not write.
+  private static YearMonth parseYearMonth(String text) {
+    return YearMonth.parse(text.matches("\\d{5,}-\\d+") ? "+" + text : text);
+  }
+}

@@ -1,0 +1,159 @@
+package dev.flow.internal.value;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import dev.flow.internal.table.ColumnTypes;
+import dev.flow.internal.table.TableFormats;
+import dev.flow.internal.text.TextFile;
+import dev.flow.spi.TableFormat;
+import dev.flow.spi.ValueType;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads and writes the rows of tables as values. The value of a table itself is its file, followed
+ * by the files that its cells name.
+ */
+public final class TableValues {
+  private TableValues() {}
+
+  public static boolean isTable(Value value) {
+    return JsonTag.of(value).equals(Optional.of(JsonTag.TABLE));
+  }
+
+  /** A table's own file, as a value. */
+  public static Value fileOf(Value table) {
+    return filesOf(table).get(0);
+  }
+
+  /**
+   * The rows of a table, whose files have the stamps that the table has for them.
+   *
+   * @param workflow the loader that may have its format
+   */
+  public static Stream<Value> rowsOf(Value table, ValueType<?> row, ClassLoader workflow) {
+    Map<String, FileRef> stamped = new HashMap<>();
+    List<FileRef> files = ValueTransforms.files(table);
+    files.forEach(file -> stamped.put(file.name(), file));
+    return rows(Path.of(files.get(0).name()), row, workflow)
+        .map(
+            value ->
+                ValueTransforms.mapFiles(value, file -> stamped.getOrDefault(file.name(), file)));
+  }
+
+  /**
+   * The value of a table.
+   *
+   * @param check whether to read it through even if no cell can name a file
+   */
+  static Value valueOf(Path file, ValueType<?> row, boolean check) {
+    Set<String> named = new LinkedHashSet<>();
+    if (check || RowTypeCodec.holdsPaths(row)) {
+      try (Stream<Value> rows = rows(file, row)) {
+        rows.forEach(value -> ValueTransforms.files(value).forEach(cell -> named.add(cell.name())));
+      }
+    }
+    return JsonTag.TABLE.wrap(
+        Value.listOf(
+            Stream.concat(Stream.of(file.toString()), named.stream())
+                .map(name -> FileRef.named(name).toValue())
+                .toList()));
+  }
+
+  static Stream<Value> rows(Path file, ValueType<?> row) {
+    return rows(file, row, loaderOf(row));
+  }
+
+  private static Stream<Value> rows(Path file, ValueType<?> row, ClassLoader workflow) {
+    List<TableFormat.Column> columns = columnsOf(row);
+    try {
+      RowReader reader =
+          new RowReader(file, columns, TableFormats.of(file, workflow).read(file, columns));
+      return StreamSupport.stream(reader, false).onClose(reader::close);
+    } catch (IOException e) {
+      throw TextFile.unreadable(file, e);
+    }
+  }
+
+  static void write(Path file, ValueType<?> row, Stream<Value> rows) {
+    List<TableFormat.Column> columns = columnsOf(row);
+    TableFormat format = TableFormats.of(file, loaderOf(row));
+    Path draft =
+        file.resolveSibling(
+            ".tmp-"
+                + Long.toHexString(ThreadLocalRandom.current().nextLong())
+                + "-"
+                + file.getFileName());
+    try {
+      Files.createDirectories(requireNonNull(file.getParent()));
+      try {
+        format.write(draft, columns, rows.map(value -> cellsOf(value, columns)).iterator());
+        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw new FlowException("cannot write %s: %s.".formatted(file, e), e);
+    }
+  }
+
+  private static List<@Nullable String> cellsOf(Value row, List<TableFormat.Column> columns) {
+    if (!row.isObject()) {
+      throw new FlowException("a row of a table cannot be null. Leave it out.");
+    }
+    // A relative path would be read back as relative to the table.
+    Value plain =
+        ValueTransforms.plain(
+            ValueTransforms.mapFiles(
+                row, file -> FileRef.named(Path.of(file.name()).toAbsolutePath().toString())));
+    List<@Nullable String> cells = new ArrayList<>();
+    for (Value.Member member : plain.members()) {
+      TableFormat.Column column = columns.get(cells.size());
+      Value cell = member.value();
+      if (cell.equals(Value.NULL) && !column.optional()) {
+        throw new FlowException(
+            "%s is null in a row of a table. Give it a value, or declare it as an Optional."
+                .formatted(column.name()));
+      }
+      cells.add(
+          cell.equals(Value.NULL)
+              ? null
+              : cell.isText() && !ColumnTypes.isNested(column) ? cell.text() : cell.toString());
+    }
+    return cells;
+  }
+
+  private static List<Value> filesOf(Value table) {
+    return table.members().get(0).value().elements();
+  }
+
+  private static List<TableFormat.Column> columnsOf(ValueType<?> row) {
+    return ((ValueType.RecordOf<?>) row)
+        .components().get().stream()
+            .map(
+                part ->
+                    part.type() instanceof ValueType.OptionalOf<?> optional
+                        ? new TableFormat.Column(part.name(), optional.content(), true)
+                        : new TableFormat.Column(part.name(), part.type(), false))
+            .toList();
+  }
+
+  /** A description's code is generated into the workflow, and so has the workflow's loader. */
+  private static ClassLoader loaderOf(ValueType<?> row) {
+    return ((ValueType.RecordOf<?>) row).constructor().getClass().getClassLoader();
+  }
+}

@@ -1,0 +1,39 @@
+package dev.flow.internal.value;
+
+import java.util.Map;
+import java.util.Optional;
+
+/** A value as the cells of a table row. */
+public final class ValueCells {
+  private static final int DEEPEST_RECORD = 3;
+
+  private ValueCells() {}
+
+  /**
+   * Adds plain JSON by column. A record is spread over a column for each component, and null gets
+   * none.
+   */
+  public static void add(String column, Value value, Map<String, String> cells) {
+    add(column, value, cells, DEEPEST_RECORD);
+  }
+
+  /** What a cell says: a string without its quotes, and anything else as it is. */
+  public static String text(String json) {
+    return json.startsWith("\"") ? Value.ofJson(json).text() : json;
+  }
+
+  private static void add(String column, Value value, Map<String, String> cells, int levels) {
+    Optional<JsonTag> tag = JsonTag.of(value);
+    if (tag.equals(Optional.of(JsonTag.FROM))) {
+      add(column, value.members().get(0).value().elements().get(1), cells, levels);
+    } else if (value.isObject() && tag.isEmpty() && levels > 0) {
+      value
+          .members()
+          .forEach(
+              member ->
+                  add(column + "." + member.name().text(), member.value(), cells, levels - 1));
+    } else if (!value.equals(Value.NULL)) {
+      cells.put(column, ValueTransforms.plain(value).toString());
+    }
+  }
+}

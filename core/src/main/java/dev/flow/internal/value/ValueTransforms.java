@@ -1,0 +1,133 @@
+package dev.flow.internal.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.UnaryOperator;
+
+/** The other forms of a stored value: for people, for cache keys, and with other file stamps. */
+public final class ValueTransforms {
+  private static final Comparator<Value> BY_BYTES = (a, b) -> Arrays.compare(a.bytes(), b.bytes());
+
+  private ValueTransforms() {}
+
+  /** Ordinary JSON: paths are strings, sets are arrays, and maps with simple keys are objects. */
+  public static Value plain(Value value) {
+    return rewrite(
+        value,
+        (tag, content) ->
+            switch (tag) {
+              case PATH, TABLE -> content.elements().get(0);
+              case SET -> content;
+              case MAP -> plainMap(content);
+              case FROM -> content.elements().get(1);
+            });
+  }
+
+  /** One line for a report, cut to about the given length. A string loses its quotes. */
+  public static String preview(Value value, int length) {
+    Value plain = plain(value);
+    String text = new String(plain.bytes(), 0, Math.min(plain.size(), 4 * (length + 2)), UTF_8);
+    if (text.length() > length) {
+      return text.substring(0, length) + "...";
+    }
+    return plain.isText() && text.length() > 2 ? text.substring(1, text.length() - 1) : text;
+  }
+
+  /** The form that keys are made of: sets and maps sorted, and files by name and content alone. */
+  public static Value canonical(Value value) {
+    return rewrite(
+        value,
+        (tag, content) ->
+            tag.wrap(
+                switch (tag) {
+                  case PATH -> Value.listOf(content.elements().stream().limit(2).toList());
+                  case SET, MAP ->
+                      Value.listOf(content.elements().stream().sorted(BY_BYTES).toList());
+                  case FROM -> content;
+                  case TABLE -> withoutOwnName(content);
+                }));
+  }
+
+  /** Replaces every file in a value, at any depth. */
+  public static Value mapFiles(Value value, UnaryOperator<FileRef> change) {
+    if (!JsonTag.PATH.isIn(value)) {
+      return value;
+    }
+    return rewrite(
+        value,
+        (tag, content) ->
+            tag.wrap(tag == JsonTag.PATH ? change.apply(FileRef.of(content)).content() : content));
+  }
+
+  /** Every file in a value, at any depth. */
+  public static List<FileRef> files(Value value) {
+    if (!JsonTag.PATH.isIn(value)) {
+      return List.of();
+    }
+    List<FileRef> files = new ArrayList<>();
+    rewrite(
+        value,
+        (tag, content) -> {
+          if (tag == JsonTag.PATH) {
+            files.add(FileRef.of(content));
+          }
+          return Value.NULL;
+        });
+    return files;
+  }
+
+  /** Replaces each tag, innermost first. */
+  private static Value rewrite(Value value, BiFunction<JsonTag, Value, Value> replacement) {
+    if (!JsonTag.occursIn(value)) {
+      return value;
+    }
+    if (value.isList()) {
+      Value.ListBuilder list = new Value.ListBuilder();
+      for (Value element : value.elements()) {
+        list.add(rewrite(element, replacement));
+      }
+      return list.build();
+    }
+    List<Value.Member> members = new ArrayList<>();
+    for (Value.Member member : value.members()) {
+      members.add(new Value.Member(member.name(), rewrite(member.value(), replacement)));
+    }
+    Optional<JsonTag> tag = JsonTag.of(value);
+    return tag.isPresent()
+        ? replacement.apply(tag.get(), members.get(0).value())
+        : Value.objectOf(members);
+  }
+
+  /** A table counts by its content wherever it lies, once that is known. */
+  private static Value withoutOwnName(Value files) {
+    List<Value> parts = new ArrayList<>(files.elements());
+    List<Value> own = parts.get(0).members().get(0).value().elements();
+    parts.set(0, own.get(own.size() - 1));
+    return Value.listOf(parts);
+  }
+
+  private static Value plainMap(Value pairs) {
+    List<Value.Member> members = new ArrayList<>();
+    for (Value pair : pairs.elements()) {
+      List<Value> parts = pair.elements();
+      Value key = parts.get(0);
+      if (key.isList() || key.isObject() || key.equals(Value.NULL)) {
+        return pairs;
+      }
+      members.add(
+          new Value.Member(key.isText() ? key : Value.ofText(key.toString()), parts.get(1)));
+    }
+    return Value.objectOf(members);
+  }
+
+  /** The value with its files by their names alone. */
+  public static Value withoutStamps(Value value) {
+    return mapFiles(value, file -> FileRef.named(file.name()));
+  }
+}

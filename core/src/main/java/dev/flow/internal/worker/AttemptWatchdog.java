@@ -1,0 +1,129 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.AttemptOutcome;
+import java.io.File;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Enforces an attempt's time limit and heartbeat. Code can ignore interrupts, so it ends the whole
+ * worker.
+ */
+final class AttemptWatchdog implements AutoCloseable {
+  private static final int WARNING_DIVISOR = 10;
+  private static final Duration LONGEST_USUAL_WARNING = Duration.ofMinutes(5);
+  private static final @Nullable String WARNING_FILE = System.getenv(WorkerCommand.WARNING_FILE);
+
+  private final Attempt attempt;
+  private final long started = System.nanoTime();
+  private final AttemptReporter reporter;
+  private final Thread watched = Thread.currentThread();
+  private final ScheduledExecutorService timer;
+  private final List<Future<?>> alarms = new ArrayList<>();
+  private volatile long lastBeat = started;
+  private volatile boolean expectsHeartbeats;
+
+  /** Starts watching the attempt that the calling thread is about to run. */
+  AttemptWatchdog(Attempt attempt, AttemptReporter reporter, ScheduledExecutorService timer) {
+    this.attempt = attempt;
+    this.reporter = reporter;
+    this.timer = timer;
+    attempt.resources().timeLimit().ifPresent(this::limitTime);
+  }
+
+  /** Whether the scheduler has warned that this allocation is about to end. */
+  static boolean isWarned() {
+    return WARNING_FILE != null && new File(WARNING_FILE).exists();
+  }
+
+  boolean endsSoon() {
+    Optional<Duration> calm =
+        attempt
+            .resources()
+            .timeLimit()
+            .map(
+                limit ->
+                    limit.minus(
+                        attempt
+                            .setup()
+                            .warning()
+                            .orElseGet(
+                                () ->
+                                    Collections.min(
+                                        List.of(
+                                            limit.dividedBy(WARNING_DIVISOR),
+                                            LONGEST_USUAL_WARNING)))));
+    return (calm.isPresent() && System.nanoTime() - started >= calm.get().toNanos()) || isWarned();
+  }
+
+  static ScheduledExecutorService newTimer() {
+    ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1);
+    timer.setRemoveOnCancelPolicy(true);
+    return timer;
+  }
+
+  Thread watched() {
+    return watched;
+  }
+
+  Duration age() {
+    return Duration.ofNanos(System.nanoTime() - started);
+  }
+
+  void beat() {
+    lastBeat = System.nanoTime();
+  }
+
+  private void limitTime(Duration limit) {
+    alarms.add(
+        timer.schedule(
+            () -> abort(AttemptFailures.timeout(attempt.resources())),
+            limit.toNanos(),
+            TimeUnit.NANOSECONDS));
+  }
+
+  void expectHeartbeats(Duration longestGap) {
+    expectsHeartbeats = true;
+    Runnable check =
+        () -> {
+          if (expectsHeartbeats && System.nanoTime() - lastBeat > longestGap.toNanos()) {
+            abort(AttemptFailures.silence(longestGap));
+          }
+        };
+    long period = longestGap.dividedBy(10).toNanos();
+    alarms.add(timer.scheduleWithFixedDelay(check, period, period, TimeUnit.NANOSECONDS));
+    // A worker that is frozen cannot check, so its executor is shown that this one still does.
+    alarms.add(
+        timer.scheduleWithFixedDelay(
+            () -> reporter.tell(new Report.Alive()),
+            0,
+            longestGap.toNanos() / 2,
+            TimeUnit.NANOSECONDS));
+  }
+
+  /** The task has returned. Its time limit still holds while its result is made. */
+  void expectNoMoreHeartbeats() {
+    expectsHeartbeats = false;
+  }
+
+  private void abort(AttemptOutcome.Failed failure) {
+    try {
+      reporter.abort(attempt.id(), AttemptFailures.at(watched.getStackTrace(), failure));
+    } catch (RuntimeException | Error e) {
+      WorkerMain.halt(Thread.currentThread(), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    alarms.forEach(alarm -> alarm.cancel(false));
+  }
+}

@@ -1,0 +1,124 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueCopier;
+import dev.flow.internal.value.ValueReader;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import dev.flow.spi.Values;
+import java.lang.ref.SoftReference;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Puts together the arguments of one task's calls. What they share is read once. */
+final class CallArguments {
+  private final Task task;
+  private final boolean isArray;
+  private final List<Value> shared;
+  private final List<FileRef> sharedFiles;
+  // Where each parameter's value is, among the fanned ones or among the shared.
+  private final int[] places;
+  // By position. They give way to another task's calls that need the memory.
+  private final Map<Integer, SoftReference<ValueCopier>> prototypes = new HashMap<>();
+
+  CallArguments(Task task, TaskSetup setup) {
+    this.task = task;
+    this.shared = setup.shared();
+    // An array's task that is called alone gets every argument as a job does.
+    this.isArray = shared.size() < task.inputs().size();
+    this.places = new int[task.inputs().size()];
+
+    int fannedSoFar = 0;
+    for (int position = 0; position < places.length; position++) {
+      places[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
+    }
+    this.sharedFiles = filesInKey(false, shared);
+  }
+
+  Task task() {
+    return task;
+  }
+
+  /** The files whose contents the call's key describes. */
+  List<FileRef> files(Attempt attempt) {
+    List<FileRef> files = filesInKey(true, attempt.fanned());
+    files.addAll(sharedFiles);
+    return files;
+  }
+
+  /** The arguments that the call's key describes. */
+  List<Value> valuesInKey(Attempt attempt) {
+    return IntStream.range(0, places.length)
+        .filter(
+            position -> !task.caching().ignored().contains(task.inputs().get(position).parameter()))
+        .mapToObj(
+            position -> (isFanned(position) ? attempt.fanned() : shared).get(places[position]))
+        .toList();
+  }
+
+  /** Every path in the call's arguments. */
+  Stream<Path> paths(Attempt attempt) {
+    return Stream.concat(shared.stream(), attempt.fanned().stream())
+        .flatMap(value -> ValueTransforms.files(value).stream())
+        .map(file -> Path.of(file.name()));
+  }
+
+  Values of(Attempt attempt) {
+    return new Values() {
+      @Override
+      public <T> @Nullable T get(int position, ValueType<T> type) {
+        return isFanned(position)
+            ? ValueReader.read(type, attempt.fanned().get(places[position]))
+            : shared(position, type, ValueCopier::of);
+      }
+
+      @Override
+      public <T> @Nullable T getToRead(int position, ValueType<T> type) {
+        return isFanned(position)
+            ? get(position, type)
+            : shared(position, type, ValueCopier::uncopied);
+      }
+    };
+  }
+
+  @SuppressWarnings("unchecked") // A parameter is always asked for by the same type.
+  private <T> @Nullable T shared(
+      int position, ValueType<T> type, BiFunction<ValueType<?>, Value, ValueCopier> reading) {
+    Value value = shared.get(places[position]);
+    if (!isArray) {
+      return ValueReader.read(type, value);
+    }
+    SoftReference<ValueCopier> kept = prototypes.get(position);
+    ValueCopier prototype = kept == null ? null : kept.get();
+    if (prototype == null) {
+      prototype = reading.apply(type, value);
+      prototypes.put(position, new SoftReference<>(prototype));
+    }
+    return (T) prototype.copy();
+  }
+
+  private boolean isFanned(int position) {
+    return isArray && task.inputs().get(position).isFanned();
+  }
+
+  private List<FileRef> filesInKey(boolean fanned, List<Value> values) {
+    List<FileRef> files = new ArrayList<>();
+    for (int position = 0; position < places.length; position++) {
+      Input input = task.inputs().get(position);
+      if (isFanned(position) == fanned && !task.caching().ignored().contains(input.parameter())) {
+        files.addAll(ValueTransforms.files(values.get(places[position])));
+      }
+    }
+    return files;
+  }
+}

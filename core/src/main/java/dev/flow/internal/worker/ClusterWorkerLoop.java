@@ -1,0 +1,143 @@
+package dev.flow.internal.worker;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.locks.LockSupport;
+
+/** A worker on a cluster, which helps itself to parcels for as long as its terms allow. */
+final class ClusterWorkerLoop {
+  private static final Duration SHORTEST_GLANCE = Duration.ofMillis(20);
+  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
+  // Between glances it waits this share of the time that it has been idle.
+  private static final int GLANCE_DIVISOR = 10;
+
+  private static final int MISSES_PER_LISTING = 8;
+  // A shared file system may go on listing parcels that are gone.
+  private static final int MOST_MISSES = 100 * MISSES_PER_LISTING;
+
+  private final long born = System.nanoTime();
+  private final String allocation;
+  private final FileWorkQueue tray;
+  private final WorkerClaimLimits terms;
+  private final AttemptReporter reporter;
+  private final AttemptRunner runner;
+  private final QueuedAttempts backlog;
+  private final FileReplyChannel line;
+  private final Deque<String> seen = new ArrayDeque<>();
+  private boolean fresh = true;
+
+  ClusterWorkerLoop(String allocation, FileWorkQueue tray) throws IOException {
+    WorkerConfig assignment = tray.assignment();
+    ScheduledExecutorService timer = AttemptWatchdog.newTimer();
+    this.allocation = allocation;
+    this.tray = tray;
+    this.terms = tray.terms();
+    this.reporter = new AttemptReporter(assignment, allocation, ReportChannel.sharedDisk(), timer);
+    this.backlog = new QueuedAttempts(reporter, terms.patience(), timer);
+    this.line = new FileReplyChannel(tray, allocation, assignment, backlog::holdsAny);
+    this.runner = new AttemptRunner(assignment, GangRank.ALONE, reporter, line, timer);
+  }
+
+  void serve() {
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), this::work);
+  }
+
+  private void work() {
+    Optional<FileWorkQueue.Claim> next = awaitParcel();
+    while (next.isPresent() && run(next.get())) {
+      next = awaitParcel();
+    }
+  }
+
+  /** Returns whether to go on to another. */
+  private boolean run(FileWorkQueue.Claim claim) {
+    if (fresh) {
+      fresh = false;
+      seen.removeIf(FileWorkQueue::isFirstOnly);
+    }
+    reporter.tell(new Report.Claimed(claim.parcel()));
+    List<Attempt> attempts = tray.read(claim);
+    if (attempts.isEmpty()) {
+      throw new IllegalStateException("parcel " + claim.parcel() + " is damaged");
+    }
+    backlog.addAll(attempts);
+    long start = System.nanoTime() - line.waitedNanos();
+    int calls = 0;
+    for (Optional<Attempt> next = backlog.poll(); next.isPresent(); next = backlog.poll()) {
+      calls++;
+      // Only once the job has ended does a scheduler say whether it killed a command for its
+      // memory.
+      if (runner.run(next.get()) != AttemptRunner.Aftermath.FIT) {
+        return false;
+      }
+    }
+    reporter.write();
+    return since(start).minusNanos(line.waitedNanos()).dividedBy(calls).compareTo(terms.shortCall())
+        < 0;
+  }
+
+  private Optional<FileWorkQueue.Claim> awaitParcel() {
+    long start = System.nanoTime();
+    for (boolean first = fresh; first || isOpen(); first = false) {
+      Optional<FileWorkQueue.Claim> claim = claimNext();
+      Duration idle = since(start);
+      if (claim.isPresent() || idle.compareTo(terms.idle()) >= 0) {
+        return claim;
+      }
+      Thread.interrupted();
+      LockSupport.parkNanos(
+          Math.min(
+              LONGEST_GLANCE.toNanos(),
+              Math.max(SHORTEST_GLANCE.toNanos(), idle.toNanos() / GLANCE_DIVISOR)));
+    }
+    return Optional.empty();
+  }
+
+  private boolean isOpen() {
+    return since(born).compareTo(terms.claimFor()) < 0
+        && !AttemptWatchdog.isWarned()
+        && !tray.isDismissed(allocation);
+  }
+
+  /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */
+  private Optional<FileWorkQueue.Claim> claimNext() {
+    int misses = 0;
+    while (!seen.isEmpty() || list()) {
+      FileWorkQueue.Claim claim = new FileWorkQueue.Claim(seen.remove(), allocation);
+      if (tray.claim(claim)) {
+        return Optional.of(claim);
+      }
+      if (++misses % MISSES_PER_LISTING == 0) {
+        if (misses == MOST_MISSES) {
+          break;
+        }
+        list();
+        List<String> shuffled = new ArrayList<>(seen);
+        Collections.shuffle(shuffled);
+        seen.clear();
+        seen.addAll(shuffled);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Returns whether there is any parcel for this worker. */
+  private boolean list() {
+    seen.clear();
+    tray.offers().stream()
+        .filter(parcel -> fresh || !FileWorkQueue.isFirstOnly(parcel))
+        .forEach(seen::add);
+    return !seen.isEmpty();
+  }
+
+  private static Duration since(long nanoTime) {
+    return Duration.ofNanos(System.nanoTime() - nanoTime);
+  }
+}

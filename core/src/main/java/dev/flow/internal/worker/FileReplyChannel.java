@@ -1,0 +1,63 @@
+package dev.flow.internal.worker;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+/**
+ * The line of a worker on a cluster. Its allocation may be the very one that a child needs, and its
+ * dispatcher may be gone, so it decides for itself when to yield.
+ */
+final class FileReplyChannel implements ReplyChannel {
+  private static final Duration SHORTEST_GLANCE = Duration.ofMillis(10);
+  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
+  private static final int GLANCE_DIVISOR = 10;
+
+  private final FileWorkQueue tray;
+  private final String allocation;
+  private final WorkerConfig assignment;
+  private final BooleanSupplier holdsMore;
+  private long lastReply = System.nanoTime();
+  private long waitedNanos;
+
+  /** Takes a way to tell whether further attempts wait in this worker. */
+  FileReplyChannel(
+      FileWorkQueue tray, String allocation, WorkerConfig assignment, BooleanSupplier holdsMore) {
+    this.tray = tray;
+    this.allocation = allocation;
+    this.assignment = assignment;
+    this.holdsMore = holdsMore;
+  }
+
+  /** The time that all attempts so far have spent waiting. */
+  long waitedNanos() {
+    return waitedNanos;
+  }
+
+  @Override
+  public Optional<Reply> next() throws InterruptedException {
+    long start = System.nanoTime();
+    TimeUnit.NANOSECONDS.sleep(
+        Math.min(
+            LONGEST_GLANCE.toNanos(),
+            Math.max(SHORTEST_GLANCE.toNanos(), (start - lastReply) / GLANCE_DIVISOR)));
+    Optional<Reply> reply = tray.takeReply(allocation);
+    long now = System.nanoTime();
+    lastReply = reply.isPresent() ? now : lastReply;
+    waitedNanos += now - start;
+    return reply;
+  }
+
+  @Override
+  public boolean mustYield(Vigil vigil) {
+    if (!vigil.noticed()) {
+      // The child may have ended long ago, and then a new attempt would only get this far again.
+      return vigil.hasOutlasted(assignment.hold().plus(assignment.grace()));
+    }
+    return vigil.hasOutlasted(assignment.hold())
+        || (!vigil.underWay()
+            && vigil.hasOutlasted(Duration.ZERO)
+            && (holdsMore.getAsBoolean() || !tray.offers().isEmpty()));
+  }
+}

@@ -1,0 +1,51 @@
+package dev.flow.internal.worker;
+
+import dev.flow.internal.store.AttemptId;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+
+/** The line of a local worker. */
+final class PipeReplyChannel implements ReplyChannel {
+  private static final Duration GLANCE = Duration.ofMillis(50);
+
+  private final BlockingQueue<Reply> replies = new LinkedBlockingQueue<>();
+  private final Set<AttemptId> withdrawn = ConcurrentHashMap.newKeySet();
+
+  private final Duration hold;
+
+  PipeReplyChannel(Duration hold) {
+    this.hold = hold;
+  }
+
+  /** Takes a reply on the thread that reads the pipe. */
+  void deliver(Reply reply, AttemptReporter reporter) {
+    if (reply instanceof Reply.Withdrawn) {
+      // Noted first, so that an attempt which is just starting is caught by one or the other.
+      withdrawn.add(reply.attempt());
+      reporter.abort(reply.attempt(), AttemptFailures.WITHDRAWN);
+    } else {
+      replies.add(reply);
+    }
+  }
+
+  @Override
+  public Optional<Reply> next() throws InterruptedException {
+    return Optional.ofNullable(replies.poll(GLANCE.toNanos(), TimeUnit.NANOSECONDS));
+  }
+
+  @Override
+  public boolean isWithdrawn(AttemptId attempt) {
+    return !withdrawn.isEmpty() && withdrawn.remove(attempt);
+  }
+
+  /** Its memory and devices may be what other work needs. */
+  @Override
+  public boolean mustYield(Vigil vigil) {
+    return vigil.noticed() && vigil.hasOutlasted(hold);
+  }
+}

@@ -1,0 +1,35 @@
+package dev.flow.internal.worker;
+
+import dev.flow.Context;
+import java.util.Collection;
+import java.util.Iterator;
+
+/**
+ * Goes through a collection, and says how far it has got. An element is done when the loop comes
+ * back for another.
+ */
+final class ProgressIterator<T> implements Iterator<T> {
+  private final Iterator<T> elements;
+  private final long total;
+  private final Context context;
+  private long taken;
+
+  ProgressIterator(Collection<T> all, Context context) {
+    this.elements = all.iterator();
+    this.total = all.size();
+    this.context = context;
+  }
+
+  @Override
+  public boolean hasNext() {
+    context.progress(taken, total);
+    return elements.hasNext();
+  }
+
+  @Override
+  public T next() {
+    T element = elements.next();
+    taken++;
+    return element;
+  }
+}

@@ -1,0 +1,93 @@
+package dev.flow.internal.worker;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ScheduledExecutorService;
+
+/**
+ * The attempts that a worker holds and has not started. They were sized on the guess that calls are
+ * short, so those that wait too long are handed back for other workers to run.
+ */
+final class QueuedAttempts {
+  private static final int CHECKS_PER_PATIENCE = 10;
+  private static final int SLOW_CALL_DIVISOR = 3;
+
+  private final AttemptReporter reporter;
+  private final long patienceNanos;
+  private final DelayedAction check;
+  private final Deque<Waiting> waiting = new ArrayDeque<>();
+  private boolean busy;
+  private long busySince;
+
+  private record Waiting(Attempt attempt, long since) {}
+
+  QueuedAttempts(AttemptReporter reporter, Duration patience, ScheduledExecutorService timer) {
+    this.reporter = reporter;
+    this.patienceNanos = patience.toNanos();
+    this.check =
+        new DelayedAction(
+            timer,
+            patience.dividedBy(CHECKS_PER_PATIENCE),
+            () -> reporter.handBack(this::removeIfStale));
+  }
+
+  synchronized void addAll(List<Attempt> attempts) {
+    long now = System.nanoTime();
+    attempts.forEach(attempt -> waiting.add(new Waiting(attempt, now)));
+    check.set();
+    notifyAll();
+  }
+
+  synchronized boolean holdsAny() {
+    return !waiting.isEmpty();
+  }
+
+  /** The next attempt, for a worker that has ended the one before. */
+  synchronized Optional<Attempt> poll() {
+    busy = !waiting.isEmpty();
+    busySince = System.nanoTime();
+    return busy ? Optional.of(waiting.remove().attempt()) : Optional.empty();
+  }
+
+  /** Like {@link #poll}, but waits for one, once the dispatcher has been told all there is. */
+  Attempt take() {
+    Optional<Attempt> next = poll();
+    if (next.isEmpty()) {
+      reporter.publish();
+    }
+    return next.orElseGet(this::await);
+  }
+
+  private synchronized Attempt await() {
+    while (waiting.isEmpty()) {
+      try {
+        wait();
+      } catch (InterruptedException e) {
+        // From a thread that an earlier task left behind; it means nothing here.
+      }
+    }
+    return poll().orElseThrow();
+  }
+
+  /** One call that takes a good part of the patience is sign enough that the guess was wrong. */
+  private boolean isHeldUp() {
+    long now = System.nanoTime();
+    return now - waiting.element().since() >= patienceNanos
+        || now - busySince >= patienceNanos / SLOW_CALL_DIVISOR;
+  }
+
+  private synchronized List<Attempt> removeIfStale() {
+    if (waiting.isEmpty()) {
+      return List.of();
+    } else if (!busy || !isHeldUp()) {
+      check.set();
+      return List.of();
+    }
+    List<Attempt> stale = waiting.stream().map(Waiting::attempt).toList();
+    waiting.clear();
+    return stale;
+  }
+}

@@ -1,0 +1,78 @@
+package dev.flow.internal.worker;
+
+import dev.flow.Call;
+import dev.flow.Cause;
+import dev.flow.Pending;
+import dev.flow.internal.cache.CallFileWatcher;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.Continuation;
+import dev.flow.internal.store.FileObservations;
+import dev.flow.internal.store.ResumeState;
+import dev.flow.internal.store.ReuseScope;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Makes an attempt's ending out of what its task has returned. */
+record ReturnValueHandler(Attempt attempt, Task task, AttemptContext context, WorkerContext scope) {
+  AttemptOutcome of(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
+    Optional<Continuation> suspension = context.close();
+    if (suspension.isPresent()) {
+      return deferred(suspension.get());
+    } else if (task.calling().every().isPresent()
+        && attempt.lineage().isChild()
+        && !context.stopsRecurring()) {
+      return deferred(new Continuation.Rest(task.calling().every().get(), true));
+    } else if (result instanceof Pending
+        || (result instanceof ChildCall<?> call && !call.isCancelled())) {
+      return deferred(context.children().delegateTo(result, reuse(files.findings(Value.NULL))));
+    }
+    try {
+      Value value =
+          scope.seat().rank() == 0
+              ? scope
+                  .stamps()
+                  .stampResult(
+                      scope.write(
+                          type,
+                          result instanceof Call<?> known ? known.get() : result,
+                          () -> "the result"))
+              : Value.NULL;
+      FileObservations findings = files.findings(value);
+      ReuseScope own = reuse(findings);
+      Optional<AttemptChildren> children = context.childrenIfAny();
+      ReuseScope reuse = children.isPresent() ? children.get().narrow(own) : own;
+      return new AttemptOutcome.Succeeded(
+          attempt.lineage().keyFor(attempt.key(), reuse),
+          value,
+          reuse,
+          true,
+          MillisClock.now(),
+          context.notes(),
+          attempt.conditions(),
+          // A file that a child wrote is that child's to report.
+          children.isPresent() ? new FileObservations(findings.problem(), List.of()) : findings);
+    } catch (WorkerContext.Excess e) {
+      return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private ReuseScope reuse(FileObservations findings) {
+    return ReuseScope.ofCall(
+        findings.problem().isPresent(),
+        context.usedIndex(),
+        task.caching().shared(),
+        attempt.lineage().isChild());
+  }
+
+  private AttemptOutcome deferred(Continuation next) {
+    return new AttemptOutcome.Deferred(
+        attempt.key(),
+        new ResumeState(
+            attempt.origin(), context.childrenIfAny().map(AttemptChildren::pins).orElse(List.of())),
+        next);
+  }
+}

@@ -1,0 +1,61 @@
+package dev.flow.internal.worker;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.InputStream;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+
+/** The standard streams as each call gets them, whatever the call before did to them. */
+final class StandardStreams {
+  private final PrintStream log = System.err;
+  private final PrintStream out = unclosable(System.out);
+  private final PrintStream err = unclosable(System.err);
+  private final InputStream in =
+      new InputStream() {
+        @Override
+        public int read() {
+          return -1;
+        }
+
+        @Override
+        public int read(byte[] buffer, int offset, int length) {
+          return length == 0 ? 0 : -1;
+        }
+      };
+
+  @SuppressWarnings(
+      "ReferenceEquality") // Setting a stream is far slower than seeing that it is set.
+  void reset() {
+    if (System.in != in || System.out != out || System.err != err) {
+      System.out.flush();
+      System.err.flush();
+      System.setIn(in);
+      System.setOut(out);
+      System.setErr(err);
+    }
+  }
+
+  void print(Throwable thrown, SecretValues secrets) {
+    StringWriter trace = new StringWriter();
+    thrown.printStackTrace(new PrintWriter(trace));
+    log.print(secrets.mask(trace.toString()));
+  }
+
+  /** It holds nothing back, so the log is whole whenever a call ends. */
+  private static PrintStream unclosable(PrintStream stream) {
+    return new PrintStream(stream, true, UTF_8) {
+      @Override
+      public void write(int b) {
+        super.write(b);
+        flush();
+      }
+
+      @Override
+      public void close() {
+        flush();
+      }
+    };
+  }
+}

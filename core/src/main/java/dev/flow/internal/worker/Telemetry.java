@@ -1,0 +1,133 @@
+package dev.flow.internal.worker;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.LogLevel;
+import dev.flow.Metric;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.TelemetrySnapshot;
+import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.text.JsonObjects;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Checks what a task says about its call, and passes it on without its secrets. */
+final class Telemetry {
+  private static final int LONGEST_NAME = 200;
+  private static final int LONGEST_URL = 4000;
+  private static final int LARGEST_EVENT = 64 << 10;
+  private static final Pattern EVENT_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]{0,99}");
+
+  private final Attempt attempt;
+  private final WorkerContext scope;
+  private final TelemetryBuffer notebook;
+  private final SecretValues secrets;
+
+  Telemetry(Attempt attempt, WorkerContext scope) {
+    this.attempt = attempt;
+    this.scope = scope;
+    this.notebook = scope.reporter().notebookOf(attempt.id());
+    this.secrets = SecretValues.of(attempt.resources());
+  }
+
+  TelemetrySnapshot lasting() {
+    return notebook.latest().lasting();
+  }
+
+  void log(LogLevel level, String message, Map<String, ?> fields) {
+    LogEntryFormat.write(requireNonNull(level), message, withRank(fields), secrets::mask);
+  }
+
+  void metric(Metric metric, OptionalDouble x, double value) {
+    requireName(metric.name());
+    metric.unit().ifPresent(Telemetry::requireName);
+    metric.group().ifPresent(Telemetry::requireName);
+    if (!Double.isFinite(x.orElse(0))) {
+      throw new IllegalArgumentException(
+          "the x of %s is %s. Give a finite number.".formatted(metric.name(), x.orElseThrow()));
+    }
+    notebook.measure(metric, x, value);
+  }
+
+  void progress(long done, long total) {
+    if (done < 0 || total < 0) {
+      throw new IllegalArgumentException(
+          "progress cannot be %d of %d. Give numbers of at least 0.".formatted(done, total));
+    }
+    // A total is often a guess.
+    notebook.advance(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
+  }
+
+  void asset(String name, Path file) {
+    requireName(name);
+    try {
+      Path real = file.toRealPath();
+      if (!Files.isRegularFile(real)) {
+        throw new IllegalArgumentException(
+            "the asset %s is not a file: %s. Name each file, or pack them into one."
+                .formatted(name, file));
+      }
+      notebook.addAsset(name, real.toString());
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot find the asset %s at %s: %s. Write the file first."
+              .formatted(name, file, FileOperations.reason(e)),
+          e);
+    }
+  }
+
+  void link(String name, URI url) {
+    requireName(name);
+    String text = url.toString();
+    if (!text.matches("(?i)https?://.+") || text.length() > LONGEST_URL) {
+      throw new IllegalArgumentException(
+          "the link %s must start with http:// or https://, and have at most %d characters. For a file, use ctx.asset."
+              .formatted(name, LONGEST_URL));
+    }
+    if (secrets.mask(text).equals(text)) {
+      notebook.addLink(name, text);
+    } else {
+      log(
+          LogLevel.WARNING,
+          "The link %s holds a secret, so Flow leaves it out.".formatted(name),
+          Map.of());
+    }
+  }
+
+  void emit(String name, Map<String, ?> data) {
+    if (!EVENT_NAME.matcher(name).matches()) {
+      throw new IllegalArgumentException(
+          "an event's name has up to 100 letters, digits, dots, - and _, such as checkpoint.saved.");
+    }
+    String json = JsonObjects.of(withRank(data), secrets::mask);
+    if (json.length() > LARGEST_EVENT) {
+      throw new IllegalArgumentException(
+          "the data of the event %s is larger than 64K. Put it in a file, and give its path."
+              .formatted(name));
+    }
+    notebook.emit(new TelemetryUpdate.Emission(name, json));
+    scope.reporter().tellEmissions(attempt.id());
+  }
+
+  private Map<String, ?> withRank(Map<String, ?> fields) {
+    Map<String, @Nullable Object> sorted = new TreeMap<>(fields);
+    scope.seat().gang().ifPresent(any -> sorted.putIfAbsent("rank", scope.seat().rank()));
+    return sorted;
+  }
+
+  private static void requireName(String name) {
+    if (name.isBlank() || name.length() > LONGEST_NAME) {
+      throw new IllegalArgumentException(
+          "a name, unit or group must have 1 to %d characters, and not be blank."
+              .formatted(LONGEST_NAME));
+    }
+  }
+}

@@ -1,0 +1,180 @@
+package dev.flow.internal.worker;
+
+import dev.flow.LogLevel;
+import dev.flow.Metric;
+import dev.flow.internal.store.TelemetrySnapshot;
+import dev.flow.internal.store.TelemetryUpdate;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers what one attempt says about itself, from any thread, until its {@link AttemptReporter}
+ * takes it. What is past a limit is left out with a warning, since a figure for people is no reason
+ * to fail a call.
+ */
+final class TelemetryBuffer {
+  static final int MOST_NAMES = 500;
+  static final int MOST_EMISSIONS = 10_000;
+  static final Duration SHORTEST_PAUSE = Duration.ofMillis(250);
+
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+  private static final int AGE_PER_PAUSE = 20;
+
+  private final long opened = System.nanoTime();
+  private final Map<String, MetricSeries> metrics = new LinkedHashMap<>();
+  private final Map<String, String> assets = new LinkedHashMap<>();
+  private final Map<String, String> links = new LinkedHashMap<>();
+  private final List<TelemetryUpdate.Emission> emissions = new ArrayList<>();
+  private final Set<String> exceeded = new HashSet<>();
+  private Optional<TelemetrySnapshot.Progress> progress = Optional.empty();
+  private boolean changed;
+  private int emitted;
+  private long lastTaken = opened;
+  // From the clock, since after a crash another attempt may have had this one's number.
+  private long serial = TimeUnit.MILLISECONDS.toMicros(System.currentTimeMillis());
+
+  /** Without an x, readings are counted from 0. */
+  synchronized void measure(Metric metric, OptionalDouble x, double value) {
+    MetricSeries series = seriesOf(metric, MOST_NAMES);
+    if (series != null) {
+      series.add(metric, x.orElse((double) series.count()), value);
+    }
+  }
+
+  synchronized void advance(TelemetrySnapshot.Progress now) {
+    progress = Optional.of(now);
+    changed = true;
+  }
+
+  synchronized void addAsset(String name, String path) {
+    put(assets, name, path, "assets", MOST_NAMES);
+  }
+
+  synchronized void addLink(String name, String url) {
+    put(links, name, url, "links", MOST_NAMES);
+  }
+
+  synchronized void emit(TelemetryUpdate.Emission emission) {
+    if (emitted < MOST_EMISSIONS) {
+      emitted++;
+      emissions.add(emission);
+    } else {
+      warn(MOST_EMISSIONS, "events");
+    }
+  }
+
+  /**
+   * Takes in what a rank of a gang has said. The progress is that of rank 0, and the others' names
+   * say whose they are.
+   */
+  synchronized void merge(int rank, TelemetryUpdate news) {
+    UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
+    TelemetrySnapshot notes = news.latest().orElse(TelemetrySnapshot.NONE);
+    // Rank 0 has kept to the limit itself, and the others must not crowd it out.
+    int room = rank == 0 ? Integer.MAX_VALUE : MOST_NAMES;
+    notes.progress().filter(any -> rank == 0).ifPresent(this::advance);
+    for (TelemetrySnapshot.Reading reading : notes.metrics()) {
+      Metric own = reading.metric();
+      Metric metric =
+          rank == 0
+              ? own
+              : new Metric(
+                  naming.apply(own.name()),
+                  own.unit(),
+                  own.group().or(() -> Optional.of(own.name())));
+      MetricSeries series = seriesOf(metric, room);
+      if (series != null) {
+        series.set(metric, reading.x(), reading.value());
+        series.addKept(news.points().getOrDefault(own.name(), List.of()));
+      }
+    }
+    notes.assets().forEach((name, path) -> put(assets, naming.apply(name), path, "assets", room));
+    notes.links().forEach((name, url) -> put(links, naming.apply(name), url, "links", room));
+    news.emissions().forEach(this::emit);
+  }
+
+  synchronized TelemetrySnapshot latest() {
+    List<TelemetrySnapshot.Reading> readings = new ArrayList<>();
+    for (MetricSeries series : metrics.values()) {
+      readings.add(series.latest());
+    }
+    return new TelemetrySnapshot(
+        progress, readings, new LinkedHashMap<>(assets), new LinkedHashMap<>(links));
+  }
+
+  /** The older an attempt is, the less often it reports. */
+  synchronized boolean isDue() {
+    long now = System.nanoTime();
+    return now - lastTaken >= Math.min((now - opened) / AGE_PER_PAUSE, LONGEST_PAUSE.toNanos());
+  }
+
+  /** Empty if there is nothing new. */
+  synchronized Optional<TelemetryUpdate> takeNews() {
+    if (!changed) {
+      return takeEmissions();
+    }
+    Map<String, List<TelemetryUpdate.Point>> points = new LinkedHashMap<>();
+    for (Map.Entry<String, MetricSeries> metric : metrics.entrySet()) {
+      List<TelemetryUpdate.Point> unsent = metric.getValue().takeUnsent();
+      if (!unsent.isEmpty()) {
+        points.put(metric.getKey(), unsent);
+      }
+    }
+    changed = false;
+    lastTaken = System.nanoTime();
+    return Optional.of(news(Optional.of(latest()), points));
+  }
+
+  /** Only what cannot wait. */
+  synchronized Optional<TelemetryUpdate> takeEmissions() {
+    return emissions.isEmpty() ? Optional.empty() : Optional.of(news(Optional.empty(), Map.of()));
+  }
+
+  private TelemetryUpdate news(
+      Optional<TelemetrySnapshot> latest, Map<String, List<TelemetryUpdate.Point>> points) {
+    TelemetryUpdate news = new TelemetryUpdate(++serial, latest, points, List.copyOf(emissions));
+    emissions.clear();
+    return news;
+  }
+
+  private void put(Map<String, String> entries, String name, String value, String kind, int room) {
+    if (hasRoom(entries, name, kind, room)) {
+      entries.put(name, value);
+    }
+  }
+
+  private @Nullable MetricSeries seriesOf(Metric metric, int room) {
+    return hasRoom(metrics, metric.name(), "metrics", room)
+        ? metrics.computeIfAbsent(metric.name(), first -> new MetricSeries(metric))
+        : null;
+  }
+
+  private boolean hasRoom(Map<String, ?> entries, String name, String kind, int room) {
+    if (entries.size() >= room && !entries.containsKey(name)) {
+      warn(MOST_NAMES, kind);
+      return false;
+    }
+    changed = true;
+    return true;
+  }
+
+  private void warn(int limit, String kind) {
+    if (exceeded.add(kind)) {
+      LogEntryFormat.write(
+          LogLevel.WARNING,
+          "An attempt can have %d %s, so Flow leaves out the rest. Write them to a file instead."
+              .formatted(limit, kind),
+          Map.of());
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package dev.flow.internal.worker;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cache.DiskFileStamper;
+import dev.flow.internal.cache.FileDigestCache;
+import dev.flow.internal.settings.ValueLimits;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueWriter;
+import dev.flow.spi.ValueType;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What all the attempts in one worker share. */
+record WorkerContext(
+    WorkerConfig assignment,
+    GangRank seat,
+    AttemptReporter reporter,
+    ReplyChannel line,
+    CalleeResolver callees,
+    OnceValues once,
+    DiskFileStamper stamps,
+    ValueWriter writer) {
+  WorkerContext(
+      WorkerConfig assignment,
+      GangRank seat,
+      AttemptReporter reporter,
+      ReplyChannel line,
+      CalleeResolver callees) {
+    this(
+        assignment,
+        seat,
+        reporter,
+        line,
+        callees,
+        new OnceValues(),
+        new DiskFileStamper(assignment.files(), FileDigestCache.temporary()),
+        new ValueWriter(assignment.limits().valueSize().bytes(), assignment.limits().valueDepth()));
+  }
+
+  /** A value is past a limit of the run. */
+  static final class Excess extends FlowException {
+    private static final long serialVersionUID = 1;
+
+    private Excess(String message) {
+      super(message);
+    }
+  }
+
+  RunFolder folder() {
+    return assignment.folder();
+  }
+
+  /**
+   * Takes an object that generated code has declared with this type, and the words for it in a
+   * complaint.
+   */
+  @SuppressWarnings("unchecked")
+  Value write(ValueType<?> type, @Nullable Object value, Supplier<String> what) {
+    try {
+      return writer.write((ValueType<Object>) type, value);
+    } catch (ValueWriter.TooLarge e) {
+      ValueLimits limits = assignment.limits();
+      throw new Excess(e.isTooDeep() ? limits.tooDeep(what.get()) : limits.tooLarge(what.get()));
+    }
+  }
+}

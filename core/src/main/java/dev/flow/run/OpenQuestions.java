@@ -1,0 +1,137 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallOutcome;
+import dev.flow.internal.store.ChildRecord;
+import dev.flow.internal.store.ExternalInbox;
+import dev.flow.internal.store.ExternalRequest;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.internal.value.ScalarTypes;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.ValueType;
+import java.util.List;
+import java.util.Optional;
+
+/** The open questions of one run. */
+final class OpenQuestions {
+  private static final int ID_LENGTH = 8;
+
+  private final RunFolder folder;
+  private final HostEnvironment site;
+  private final ExternalInbox desk;
+
+  private record Open(ChildRecord child, ExternalRequest.Prompt prompt) {
+    String id() {
+      return child.id().toString().substring(0, ID_LENGTH);
+    }
+  }
+
+  OpenQuestions(RunFolder folder, HostEnvironment site) {
+    this.folder = folder;
+    this.site = site;
+    this.desk = new ExternalInbox(folder);
+  }
+
+  List<OpenQuestion> list() {
+    return open().stream().map(OpenQuestions::describe).toList();
+  }
+
+  void answer(String id, String text) {
+    Open question = find(id);
+    ExternalCompleter settling = settlingOf(question);
+    ValueType<?> shape = RowTypeCodec.read(question.prompt().shape());
+    settling.succeed(
+        typeOf(question.prompt(), settling.requireOpen()),
+        () -> ExternalValues.ofText(shape, text, site.workingDir()));
+  }
+
+  void dismiss(String id) {
+    settlingOf(find(id)).settle(CallOutcome.Stopped.CANCELLED);
+  }
+
+  private ExternalCompleter settlingOf(Open question) {
+    return new ExternalCompleter(folder, site, question.child().id(), "question " + question.id());
+  }
+
+  private ValueType<?> typeOf(ExternalRequest.Prompt prompt, Plan plan) {
+    try {
+      Optional<Class<?>> scalar = ScalarTypes.named(prompt.type());
+      Class<?> type =
+          scalar.isPresent()
+              ? scalar.get()
+              : Class.forName(prompt.type(), false, plan.code().loader(folder));
+      return ExternalValues.typeOf(type);
+    } catch (ClassNotFoundException e) {
+      throw new FlowException(
+          "the run's code has no class %s. Retry the run.".formatted(prompt.type()), e);
+    }
+  }
+
+  private Open find(String id) {
+    List<Open> all = open();
+    List<Open> meant =
+        all.stream()
+            .filter(question -> !id.isEmpty() && question.child().id().toString().startsWith(id))
+            .toList();
+    if (meant.size() != 1) {
+      throw new FlowException(
+          "%s has %s \"%s\". See those that are open with flow status %1$s."
+              .formatted(
+                  folder.id(),
+                  meant.isEmpty() ? "no open question" : "several questions that start with",
+                  id));
+    }
+    return meant.get(0);
+  }
+
+  private List<Open> open() {
+    try (RunReader reader = RunReader.open(folder)) {
+      return reader.children().openQuestions().stream()
+          .filter(child -> desk.settlementOf(child.id()).isEmpty())
+          .flatMap(
+              child ->
+                  desk.offerOf(child.id()).stream()
+                      .map(offer -> new Open(child, (ExternalRequest.Prompt) offer)))
+          .toList();
+    }
+  }
+
+  private static OpenQuestion describe(Open question) {
+    ExternalRequest.Prompt prompt = question.prompt();
+    ValueType<?> type = RowTypeCodec.read(prompt.shape());
+    Optional<Value> initial = prompt.initial().map(Value::ofJson);
+    List<OpenQuestion.Field> fields =
+        type instanceof ValueType.RecordOf<?> record
+            ? record.components().get().stream()
+                .map(
+                    part ->
+                        field(
+                            part.name(),
+                            part.type(),
+                            initial.flatMap(whole -> whole.component(part.name()))))
+                .toList()
+            : List.of(field("", type, initial));
+    CallId asker = question.child().ties().get(0).caller();
+    return new OpenQuestion(
+        question.id(),
+        asker.task(),
+        asker.index(),
+        prompt.title(),
+        prompt.message(),
+        fields,
+        prompt.initial());
+  }
+
+  private static OpenQuestion.Field field(String name, ValueType<?> type, Optional<Value> initial) {
+    return new OpenQuestion.Field(
+        name,
+        ExternalValues.expectation(type),
+        initial.filter(value -> !value.equals(Value.NULL)).map(Value::unquoted));
+  }
+}

@@ -1,0 +1,90 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.AlertLauncher;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.WandbSettings;
+import dev.flow.internal.store.CodeSnapshot;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Checks what a user asks for and turns it into a plan, before anything is written. */
+final class PlanFactory {
+  private PlanFactory() {}
+
+  /** The plan has no jars yet; see {@link #withJars}. */
+  static Plan of(Submission submission, Settings settings, Path workingDir, HostEnvironment site) {
+    Definition definition = submission.program().definition();
+    Graph graph = definition.graph();
+    Plan.Policy wish = submission.policy();
+    wish.forced().forEach(task -> TaskLookup.require(graph, task));
+    if (graph.tasks().stream().allMatch(Task::isOnDemand)) {
+      throw new FlowException(
+          "%s has only on-demand tasks, so nothing would run. Add a @Job that calls one, or use flow call."
+              .formatted(graph.name()));
+    }
+    return new Plan(
+        Instant.now().truncatedTo(ChronoUnit.MILLIS),
+        graph,
+        submission.program().code(),
+        FlagArgumentReader.read(
+            definition, submission.inputs(workingDir), workingDir, "See --help.", site.warnings()),
+        settings,
+        workingDir,
+        // A caller that was cached would never ask for the task.
+        new Plan.Policy(
+            wish.failFast(),
+            List.copyOf(new GraphTraversal(graph).withCallers(Set.copyOf(wish.forced()))),
+            wish.verify(),
+            wish.held()));
+  }
+
+  /**
+   * Copies a class path into the run's folder, and returns the plan with those jars before any that
+   * it has.
+   */
+  static Plan withSnapshot(Plan plan, List<Path> classPath, RunFolder folder) {
+    List<String> jars = CodeSnapshot.take(classPath, folder);
+    CodeSnapshot.addParquet(folder, !plan.settings().clustersOf(plan.graph()).isEmpty());
+    return withJars(
+        plan, Stream.concat(jars.stream(), plan.code().jars().stream()).distinct().toList());
+  }
+
+  static Plan withJars(Plan plan, List<String> jars) {
+    Plan.Code code = new Plan.Code(plan.code().definition(), jars, plan.code().origin());
+    return new Plan(
+        plan.created(),
+        plan.graph(),
+        code,
+        plan.flags(),
+        plan.settings(),
+        plan.workingDir(),
+        plan.policy());
+  }
+
+  /** Refuses settings for alerts and tracking that could not work. */
+  static void checkWatchers(Plan plan, HostEnvironment site) {
+    AlertLauncher.obstacle(plan.settings(), plan.workingDir(), site)
+        .ifPresent(
+            why -> {
+              throw new FlowException(why);
+            });
+    if (WandbSettings.of(plan.settings(), plan.graph().name())
+        .filter(tracking -> tracking.entity().isEmpty())
+        .isPresent()) {
+      site.warnings()
+          .accept("calls get no link to Weights & Biases until tracking.wandb.entity is set.");
+    }
+  }
+}

@@ -1,0 +1,144 @@
+package dev.flow.run;
+
+import dev.flow.RunState;
+import dev.flow.internal.cache.ManifestLockWait;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.RunRemoval;
+import dev.flow.internal.store.StoreException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** Removes old runs and their cache entries. */
+final class RunCleaner {
+
+  private final Settings settings;
+  private final Path manifestFile;
+  private final HostEnvironment site;
+
+  RunCleaner(Settings settings, HostEnvironment site) {
+    this.settings = settings;
+    this.manifestFile = site.manifest(settings);
+    this.site = site;
+  }
+
+  /**
+   * Removes the runs that have not changed for this long.
+   *
+   * @param within keeps to the runs whose run directory lies there, or that were submitted from
+   *     there
+   * @param approval is shown what would be removed, and says whether to do it
+   */
+  Cleanup gc(Duration age, Optional<Path> within, Predicate<Cleanup> approval) {
+    Instant cutoff = Instant.now().minus(age);
+    ManifestLockWait lockWait = site.lockWait(settings);
+    try (Manifest manifest = lockWait.retrying(() -> Manifest.openIfPresent(manifestFile))) {
+      Map<String, String> spared = new LinkedHashMap<>();
+      List<RunFolder> old = new ArrayList<>();
+      List<RunFolder> kept = new ArrayList<>();
+      for (RunListEntry run : lockWait.retrying(manifest::runs)) {
+        boolean isMeant =
+            !run.updated().isAfter(cutoff)
+                && within.map(place -> belongsTo(run.folder(), place)).orElse(true);
+        Optional<String> objection = isMeant ? objection(run.folder(), cutoff) : Optional.empty();
+        objection.ifPresent(why -> spared.put(run.folder().id().text(), why));
+        (isMeant && objection.isEmpty() ? old : kept).add(run.folder());
+      }
+      long bytes = old.stream().mapToLong(RunRemoval::size).sum();
+      if (!old.isEmpty() && approval.test(new Cleanup(old, bytes, spared))) {
+        // The answer may have taken a while.
+        List<RunFolder> revived =
+            old.stream().filter(folder -> objection(folder, cutoff).isPresent()).toList();
+        old.removeAll(revived);
+        kept.addAll(revived);
+        manifest.waitForLocks(settings.get(SettingKeys.LOCK_TIMEOUT));
+        kept.stream().filter(RunFolder::exists).forEach(folder -> keepResultsOf(folder, manifest));
+        old.removeIf(folder -> !remove(folder, manifest));
+        manifest.compact();
+      }
+      return new Cleanup(old, bytes, spared);
+    }
+  }
+
+  private static boolean belongsTo(RunFolder run, Path place) {
+    try {
+      return FileOperations.realPath(run.runDir()).startsWith(place)
+          || (run.exists()
+              && FileOperations.realPath(RunReader.read(run).plan().workingDir())
+                  .startsWith(place));
+    } catch (StoreException unreadable) {
+      return false;
+    }
+  }
+
+  /** Results that a remaining run took from an old one become its own, and so stay. */
+  private void keepResultsOf(RunFolder folder, Manifest manifest) {
+    try (RunReader reader = RunReader.open(folder)) {
+      ManifestRebuilder.forResultsOf(
+          reader,
+          results -> manifest.write(() -> manifest.results().transferTo(folder.id(), results)));
+    } catch (StoreException e) {
+      if (e.isAbout(manifestFile)) {
+        throw e;
+      }
+      site.warnings().accept(e.getMessage() + " That run is left out.");
+    }
+  }
+
+  private static Optional<String> objection(RunFolder folder, Instant cutoff) {
+    if (!folder.exists()) {
+      return Optional.empty();
+    } else if (Lease.isHeld(folder)) {
+      return Optional.of("it is running");
+
+    } else if (!Files.isWritable(folder.root())) {
+      return Optional.of("its folder is not yours to change");
+    }
+    try {
+      RunRecord run = RunReader.read(folder);
+      if (run.state() == RunState.RUNNING
+          && run.tasks().stream().anyMatch(task -> task.counts().suspended() > 0)) {
+        return Optional.of("it has calls that wait; cancel it first");
+      }
+      if (run.state() == RunState.RUNNING && !FileOperations.list(folder.batches()).isEmpty()) {
+        return Optional.of("it may have jobs on a cluster; cancel it first");
+      }
+      return run.updated().isAfter(cutoff)
+          ? Optional.of("it has been retried since")
+          : Optional.empty();
+    } catch (StoreException e) {
+      return e.isDamaged() ? Optional.empty() : Optional.ofNullable(e.getMessage());
+    }
+  }
+
+  /** Under the lease, so that a retry cannot start on half a run. */
+  private static boolean remove(RunFolder folder, Manifest manifest) {
+    if (folder.exists()) {
+      Optional<Lease> lease = Lease.acquire(folder);
+      if (lease.isEmpty()) {
+        return false;
+      }
+      FileOperations.delete(folder.database());
+      lease.get().close();
+    }
+    RunRemoval.remove(folder);
+    manifest.write(() -> manifest.remove(folder.id()));
+    return true;
+  }
+}

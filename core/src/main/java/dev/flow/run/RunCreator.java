@@ -1,0 +1,74 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.FileLockCheck;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunId;
+import dev.flow.internal.store.RunRemoval;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** Makes the folder of a run and all that is in it, or else nothing. */
+final class RunCreator {
+  private RunCreator() {}
+
+  static Dispatch begin(Plan plan, Program program, Path runDir, HostEnvironment site) {
+    List<Path> newFolders = FileOperations.missingFolders(runDir);
+    RunFolder folder = createFolder(plan, runDir, newFolders);
+    try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
+      FileLockCheck.lackIn(
+              runDir.resolve(RunFolder.STATE), "--run-dir or " + SettingKeys.RUN_DIR.name())
+          .ifPresent(
+              why -> {
+                throw new FlowException(why);
+              });
+      Lease lease = Lease.acquire(folder).orElseThrow();
+      rollback.add(lease::close);
+      return rollback.keep(
+          Dispatch.begin(
+              folder,
+              PlanFactory.withSnapshot(plan, program.fullClassPath(), folder),
+              lease,
+              site));
+    }
+  }
+
+  static RunId newId(Plan plan) {
+    return RunId.create(
+        plan.graph().name(), LocalDate.now(ZoneId.systemDefault()), new SplittableRandom());
+  }
+
+  private static RunFolder createFolder(Plan plan, Path runDir, List<Path> newFolders) {
+    while (true) {
+      RunFolder folder = new RunFolder(runDir, newId(plan));
+      try {
+        if (folder.create()) {
+          return folder;
+        }
+      } catch (IOException e) {
+        undo(folder, newFolders);
+        throw new FlowException(
+            "cannot write to the run directory %s: %s. Choose another with --run-dir."
+                .formatted(runDir, FileOperations.reason(e)),
+            e);
+      }
+    }
+  }
+
+  private static void undo(RunFolder folder, List<Path> newFolders) {
+    if (Files.isDirectory(folder.root())) {
+      RunRemoval.remove(folder);
+    }
+    newFolders.forEach(RunRemoval::deleteIfEmpty);
+  }
+}

@@ -1,0 +1,182 @@
+package dev.flow.run;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.dispatch.CopiedRunCheck;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.RunCanceller;
+import dev.flow.internal.dispatch.RunExecutors;
+import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.settings.IneffectiveOptions;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.store.Lease;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.value.FlagInput;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Takes over a run that has ended or stalled, and gives it a new plan. */
+final class RunRetrier {
+  // A dispatcher gives its lease up a moment after it has recorded the end of its run.
+  private static final Duration PARTING = Duration.ofSeconds(5);
+  private static final String FLAGS_ADVICE =
+      "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
+
+  private static final String CHANGED_FILE =
+      "%s has changed since this run was submitted, and a retry keeps the run's settings. To change one, retry with --set or --profile, or submit again, which reuses cached results.";
+
+  private final Resubmission request;
+  private final SettingsLayers layers;
+  private final RunFolder folder;
+  private final HostEnvironment site;
+
+  private RunRetrier(Resubmission request, SettingsLayers layers) {
+    this.request = request;
+    this.layers = layers;
+    this.folder = request.run().folder();
+    this.site = request.run().site();
+  }
+
+  static Dispatch begin(Resubmission request, SettingsLayers layers) {
+    return new RunRetrier(request, layers).dispatch();
+  }
+
+  private Dispatch dispatch() {
+    if (layers
+        .changes()
+        .find(SettingKeys.RUN_DIR)
+        .filter(chosen -> !Path.of(chosen).equals(folder.runDir()))
+        .isPresent()) {
+      throw new FlowException("a retry cannot change the run directory. Submit again instead.");
+    }
+    if (layers.given().contains(SettingKeys.WORKFLOW.name())) {
+      throw new FlowException("a retry cannot change the workflow. Submit the other one instead.");
+    }
+    requireOriginal();
+    Lease lease = takeOver();
+    try (Rollback rollback = new Rollback(lease::close)) {
+      Plan earlier = RunReader.read(folder).plan();
+      earlier.flags().values().forEach(Plan.Argument::requireIntact);
+      Optional<Program> program = request.programLike(earlier.code());
+      Plan plan = planAfter(earlier, program);
+      new IneffectiveOptions(plan.settings(), plan.graph())
+          .findings(layers.given())
+          .forEach(site.warnings());
+      mindChangedFiles(earlier.created());
+      PlanFactory.checkWatchers(plan, site);
+      RunExecutors.check(plan, site);
+      if (!Files.isDirectory(plan.workingDir())) {
+        throw new FlowException(
+            "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
+                .formatted(plan.workingDir()));
+      }
+      List<Path> newCode = program.map(Program::fullClassPath).orElseGet(RunRetrier::flowAlone);
+      return rollback.keep(
+          Dispatch.begin(folder, PlanFactory.withSnapshot(plan, newCode, folder), lease, site));
+    }
+  }
+
+  private void requireOriginal() {
+    Plan plan = RunReader.read(folder).plan();
+    CopiedRunCheck.requireOriginal(folder, plan, site.workingDir());
+    CopiedRunCheck.requireNoCopyAround(site.workingDir(), folder, plan);
+  }
+
+  /**
+   * Kept code runs on this release of Flow, so that workers speak the formats of their dispatcher.
+   * A Flow that is packed with workflows is left out, because those would replace the kept ones.
+   */
+  private static List<Path> flowAlone() {
+    List<Path> flow = Program.flowClassPath();
+    return Program.workflowsIn(flow.get(0)).isEmpty() ? flow : List.of();
+  }
+
+  /** Whoever has mended a settings file expects the retry to read it. */
+  private void mindChangedFiles(Instant submitted) {
+    if (layers.chosen().isEmpty()) {
+      layers.files().stream()
+          .filter(file -> file.toFile().lastModified() > submitted.toEpochMilli())
+          .map(CHANGED_FILE::formatted)
+          .forEach(site.warnings());
+    }
+  }
+
+  private Lease takeOver() {
+    long start = System.nanoTime();
+    Optional<Lease> lease = Lease.acquire(folder);
+    while (lease.isEmpty()
+        && RunReader.read(folder).state() != RunState.RUNNING
+        && System.nanoTime() - start < PARTING.toNanos()) {
+      RunCanceller.pause();
+      lease = Lease.acquire(folder);
+    }
+    return lease.orElseThrow(
+        () ->
+            new FlowException(
+                "%s is still running. Wait for it with flow status %2$s --wait, or stop it with flow cancel %2$s."
+                    .formatted(folder.id(), request.run().reference())));
+  }
+
+  private Plan planAfter(Plan earlier, Optional<Program> program) {
+    Graph graph = program.map(rebuilt -> rebuilt.definition().graph()).orElse(earlier.graph());
+    Settings settings = earlier.settings().with(layers.changes().texts());
+    if (!earlier.runDir().equals(folder.runDir())) {
+      // It has been moved, and from now on this is the original.
+      settings = settings.with(Map.of(SettingKeys.RUN_DIR.name(), folder.runDir().toString()));
+    }
+    SettingsLayers.check(
+        layers.chosen().values(),
+        settings,
+        program.map(rebuilt -> rebuilt.workflow().graph()).orElse(graph));
+    return new Plan(
+        earlier.created(),
+        graph,
+        program.map(Program::code).orElse(earlier.code()),
+        flagsAfter(earlier, program),
+        settings,
+        earlier.workingDir(),
+        new Plan.Policy(
+            earlier.policy().failFast(), earlier.policy().forced(), request.verify(), held(graph)));
+  }
+
+  /** They are read again for new code, and where one names a sheet, which may have been mended. */
+  private Map<String, Plan.Argument> flagsAfter(Plan earlier, Optional<Program> program) {
+    if (program.isEmpty() && earlier.flags().values().stream().noneMatch(Plan.Argument::isSheet)) {
+      return earlier.flags();
+    }
+    Map<String, FlagInput> given = new HashMap<>();
+    earlier.flags().forEach((name, argument) -> given.put(name, argument.given()));
+    Definition reader =
+        program.orElseGet(() -> Program.keptBy(earlier.code(), folder)).definition();
+    return FlagArgumentReader.read(
+        reader, given, earlier.workingDir(), FLAGS_ADVICE, site.warnings());
+  }
+
+  /** The tasks that the retry leaves out. */
+  private List<String> held(Graph graph) {
+    if (request.tasks().isEmpty()) {
+      return List.of();
+    }
+    request.tasks().forEach(task -> TaskLookup.require(graph, task));
+    GraphTraversal relatives = new GraphTraversal(graph);
+    Set<String> callers = relatives.withCallers(request.tasks());
+    Set<String> scope = relatives.withAncestors(callers);
+    scope.addAll(relatives.withDescendants(callers));
+    relatives.calledBy(scope).forEach(callee -> scope.add(callee.name()));
+    return graph.tasks().stream().map(Task::name).filter(task -> !scope.contains(task)).toList();
+  }
+}

@@ -1,0 +1,187 @@
+package dev.flow.run;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.FlowException;
+import dev.flow.internal.dispatch.AlertLauncher;
+import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.dispatch.SchedulerFactory;
+import dev.flow.internal.executor.local.LocalCapacity;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.FileLockCheck;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Manifest;
+import dev.flow.internal.store.RunRemoval;
+import dev.flow.internal.store.StoreException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Checks that this machine, and the cluster if there is one, can carry a run under some settings.
+ */
+final class SetupChecker {
+  private static final Memory LITTLE_ROOM = Memory.parse("1G");
+
+  private final Settings settings;
+
+  private final HostEnvironment site;
+  private final Consumer<Diagnosis> diagnoses;
+
+  SetupChecker(Settings settings, HostEnvironment site, Consumer<Diagnosis> diagnoses) {
+    this.settings = settings;
+
+    this.site = site;
+    this.diagnoses = diagnoses;
+  }
+
+  void examine(List<Path> files, Path runDir, Duration patience) {
+    diagnoses.accept(
+        new Diagnosis(
+            "settings",
+            Diagnosis.Level.OK,
+            files.isEmpty()
+                ? "no file; the executor is " + executor().label()
+                : "read %s; the executor is %s"
+                    .formatted(
+                        files.stream().map(Path::toString).collect(joining(", ")),
+                        executor().label())));
+    diagnoses.accept(manifest());
+    alertProblem()
+        .ifPresent(why -> diagnoses.accept(new Diagnosis("alerts", Diagnosis.Level.PROBLEM, why)));
+    Path scratch =
+        runDir.resolve("doctor-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+    List<Path> newFolders = FileOperations.missingFolders(runDir);
+    try {
+      Diagnosis folder = runDirectory(runDir, scratch);
+      diagnoses.accept(folder);
+      SchedulerFactory.of(executor(), settings, site.environment())
+          .ifPresentOrElse(
+              scheduler -> {
+                ClusterChecker cluster = new ClusterChecker(scheduler, settings, diagnoses);
+                if (cluster.examineScheduler() && folder.level() != Diagnosis.Level.PROBLEM) {
+                  cluster.examineNode(scratch, site.workingDir(), patience);
+                }
+              },
+              () -> diagnoses.accept(machine()));
+    } finally {
+      FileOperations.discardTree(scratch);
+      newFolders.forEach(RunRemoval::deleteIfEmpty);
+    }
+  }
+
+  private Optional<String> alertProblem() {
+    try {
+      return AlertLauncher.obstacle(settings, site.workingDir(), site);
+    } catch (FlowException e) {
+      return Optional.ofNullable(e.getMessage());
+    }
+  }
+
+  private ExecutorKind executor() {
+    return settings.defaults().executor();
+  }
+
+  private Diagnosis manifest() {
+    Path file = site.manifest(settings);
+    if (Manifest.isDamaged(file)) {
+      return new Diagnosis(
+          "manifest",
+          Diagnosis.Level.PROBLEM,
+          file + " is damaged. Rebuild it with flow runs --reindex RUN_DIR.");
+    }
+    Path nearest =
+        Stream.iterate(file, Objects::nonNull, Path::getParent)
+            .filter(Files::exists)
+            .findFirst()
+            .orElse(file);
+    Path folder = nearest.equals(file) ? requireNonNull(file.getParent()) : nearest;
+    Optional<String> lack = FileLockCheck.lackIn(folder, SettingKeys.STORE_PATH.name());
+    if (lack.isPresent()) {
+      return new Diagnosis("manifest", Diagnosis.Level.PROBLEM, lack.get());
+    }
+    try (Manifest manifest = Manifest.openIfPresent(file)) {
+      return Files.isWritable(nearest) && Files.isDirectory(folder) && Files.isWritable(folder)
+          ? new Diagnosis(
+              "manifest",
+              Diagnosis.Level.OK,
+              "%s, runs listed: %d".formatted(file, manifest.folders().size()))
+          : new Diagnosis(
+              "manifest",
+              Diagnosis.Level.WARNING,
+              "%s cannot be written, so runs would share no results. Choose another with %s."
+                  .formatted(file, SettingKeys.STORE_PATH.name()));
+    } catch (StoreException e) {
+      return new Diagnosis(
+          "manifest",
+          Diagnosis.Level.PROBLEM,
+          "%s Choose another with %s.".formatted(e.getMessage(), SettingKeys.STORE_PATH.name()));
+    }
+  }
+
+  private static Diagnosis runDirectory(Path runDir, Path scratch) {
+    String subject = "run directory";
+    try {
+      Files.createDirectories(scratch);
+      long room = Files.getFileStore(scratch).getUsableSpace();
+      return FileLockCheck.lackIn(scratch, SettingKeys.RUN_DIR.name())
+          .map(
+              lack ->
+                  new Diagnosis(
+                      subject,
+                      Diagnosis.Level.PROBLEM,
+                      lack.replace(scratch.toString(), runDir.toString())))
+          .orElseGet(
+              () ->
+                  room < LITTLE_ROOM.bytes()
+                      ? new Diagnosis(
+                          subject,
+                          Diagnosis.Level.WARNING,
+                          "%s has less than %s free. Make room, or choose another with %s."
+                              .formatted(runDir, LITTLE_ROOM, SettingKeys.RUN_DIR.name()))
+                      : new Diagnosis(
+                          subject,
+                          Diagnosis.Level.OK,
+                          "%s can be written and locked, with %dG free"
+                              .formatted(runDir, room >> 30)));
+    } catch (IOException e) {
+      return new Diagnosis(
+          subject,
+          Diagnosis.Level.PROBLEM,
+          "cannot write to %s: %s. Choose another with %s."
+              .formatted(runDir, FileOperations.reason(e), SettingKeys.RUN_DIR.name()));
+    }
+  }
+
+  private Diagnosis machine() {
+    LocalCapacity capacity = LocalCapacity.of(settings, site.environment());
+    return capacity
+        .refusal("TASK", settings.defaults().resources())
+        .map(
+            why ->
+                new Diagnosis(
+                    "this machine", Diagnosis.Level.PROBLEM, "the defaults do not fit: " + why))
+        .orElseGet(
+            () ->
+                new Diagnosis(
+                    "this machine",
+                    Diagnosis.Level.OK,
+                    "workers: %d, cpus: %d, mem: %dM, gpus: %d"
+                        .formatted(
+                            capacity.workers(),
+                            capacity.cpus(),
+                            capacity.mem().get().mebibytes(),
+                            capacity.gpus().size())));
+  }
+}

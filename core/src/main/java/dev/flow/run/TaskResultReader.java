@@ -1,0 +1,212 @@
+package dev.flow.run;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.State;
+import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.store.AttemptIndexMap;
+import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.store.CallId;
+import dev.flow.internal.store.CallRecord;
+import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.io.BufferedOutputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Reads one task's failures, values and logs out of a run's database. */
+final class TaskResultReader {
+  private static final int ARGUMENT_LENGTH = 200;
+
+  private static final int FAILURES_CONSIDERED = 100;
+
+  private final RunReader reader;
+  private final RunFolder folder;
+  private final Task task;
+  private final TaskRecord record;
+  private final Settings settings;
+
+  TaskResultReader(RunReader reader, RunFolder folder, String task) {
+    RunRecord run = reader.run();
+    this.reader = reader;
+    this.folder = folder;
+    this.settings = run.plan().settings();
+    this.task = TaskLookup.require(run.plan().graph(), task);
+    this.record =
+        run.tasks().stream()
+            .filter(candidate -> candidate.name().equals(task))
+            .findFirst()
+            .orElseThrow();
+  }
+
+  List<Failure> failures(int most) {
+    Map<String, String> shared = new HashMap<>();
+    reader
+        .sharedArguments(task.name())
+        .forEach(
+            (parameter, value) ->
+                shared.put(parameter, ValueTransforms.preview(value, ARGUMENT_LENGTH)));
+    Stream<Failure> ofTask =
+        record.error().stream()
+            .map(
+                error ->
+                    new Failure(
+                        task.name(),
+                        Optional.empty(),
+                        0,
+                        Cause.REJECTED,
+                        error,
+                        "",
+                        Map.of(),
+                        Optional.empty(),
+                        Optional.empty()));
+    return Stream.concat(
+            ofTask,
+            reader.failures(task.name(), most).stream().map(call -> failureOf(call, shared)))
+        .toList();
+  }
+
+  private Failure failureOf(CallRecord call, Map<String, String> shared) {
+    Map<String, String> arguments = new LinkedHashMap<>();
+    Iterator<Value> fanned = call.fanned().iterator();
+    AttemptIndexMap history = reader.attemptHistory();
+    List<AttemptId> attempts = history.of(new CallId(task.name(), call.index()));
+    int count = history.hasMoved(task.name()) ? attempts.size() : call.attempts();
+    // A child that failed for want of an argument has none.
+    for (Input input : count == 0 ? List.<Input>of() : task.inputs()) {
+      arguments.put(
+          input.parameter(),
+          input.isFanned()
+              ? ValueTransforms.preview(fanned.next(), ARGUMENT_LENGTH)
+              : shared.getOrDefault(input.parameter(), ""));
+    }
+    AttemptOutcome.Failed failed = (AttemptOutcome.Failed) call.outcome();
+    Optional<String> host =
+        attempts.stream()
+            .reduce((earlier, later) -> later)
+            .flatMap(reader::attempt)
+            .map(attempt -> attempt.placement().host());
+    return new Failure(
+        task.name(),
+        Optional.of(call.index()),
+        count,
+        failed.cause(),
+        failed.message(),
+        failed.trace(),
+        arguments,
+        host,
+        reader.children().callerOf(new CallId(task.name(), call.index())).map(CallId::toString));
+  }
+
+  Optional<TaskUsage> usage(int mostAttempts) {
+    Resources requested = settings.optionsOf(task).resources();
+    Set<Cause> shortages =
+        failures(FAILURES_CONSIDERED).stream().map(Failure::cause).collect(Collectors.toSet());
+    return reader
+        .peaks(task.name())
+        .map(
+            peaks ->
+                new TaskUsage(
+                    requested,
+                    peaks,
+                    ResourceSuggestions.suggest(
+                        requested, peaks, record.state() == State.SUCCEEDED, shortages),
+                    reader.attempts(task.name(), mostAttempts).stream()
+                        .map(AttemptUsage::new)
+                        .toList()));
+  }
+
+  void writeResult(OutputStream out) {
+    requireSuccess();
+    PrintStream json = new PrintStream(new BufferedOutputStream(out), false, UTF_8);
+    AtomicBoolean first = new AtomicBoolean(true);
+    json.print(task.hasManyCalls() ? "[" : "");
+    reader.forEachCall(
+        task.name(),
+        call -> {
+          if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+            json.print(first.getAndSet(false) ? "" : ",");
+            json.writeBytes(ValueTransforms.plain(success.value()).bytes());
+          }
+        });
+    json.print(task.hasManyCalls() ? "]" : "");
+    if (json.checkError()) {
+      throw new FlowException("cannot write the result of " + task.name() + ".");
+    }
+  }
+
+  Value value() {
+    requireSuccess();
+    return reader.valueOf(task);
+  }
+
+  String preview(int length) {
+    requireSuccess();
+    // Every element takes two characters at least, so more than this many cannot show.
+    List<Value> values =
+        IntStream.range(0, Math.min(record.counts().total(), length))
+            .mapToObj(index -> reader.history().call(task.name(), index))
+            .flatMap(Optional::stream)
+            .flatMap(
+                call ->
+                    call.outcome() instanceof AttemptOutcome.Succeeded success
+                        ? Stream.of(success.value())
+                        : Stream.empty())
+            .toList();
+    return ValueTransforms.preview(
+        task.hasManyCalls() ? Value.listOf(values) : values.get(0), length);
+  }
+
+  void forEachLog(Optional<Integer> index, Consumer<AttemptLog> visitor) {
+    reader.forEachAttempt(
+        task.name(),
+        index.orElse(0),
+        index.orElse(Integer.MAX_VALUE),
+        attempt -> visitor.accept(new AttemptLog(attempt, folder)));
+  }
+
+  private void requireSuccess() {
+    if (record.state() != State.SUCCEEDED) {
+      Graph graph = reader.run().plan().graph();
+      Set<String> lineage = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
+      String why =
+          graph.tasks().stream()
+              .map(Task::name)
+              .filter(lineage::contains)
+              .flatMap(name -> new TaskResultReader(reader, folder, name).failures(1).stream())
+              .findFirst()
+              .map(
+                  failure ->
+                      " The first failure was in %s: %s\n"
+                          .formatted(failure.task(), failure.message()))
+              .orElse(" ");
+      throw new FlowException(
+          "task %s has no result: it is %s.%sSee flow status %s."
+              .formatted(task.name(), record.state(), why, folder.id()));
+    }
+  }
+}

@@ -1,0 +1,33 @@
+package dev.flow.internal.alert;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.URI;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ProxyVariablesTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "https://hooks.example.org/x|http://gate:3128||gate:3128",
+        "https://hooks.example.org/x|gate:3128/|ample.org|gate:3128",
+        "https://hooks.example.org/x|gate||gate:80",
+        "https://hooks.example.org/x|gate|other, .example.org|",
+        "https://hooks.example.org/x|gate|*|",
+        "https://127.0.0.1:8/x|gate||",
+        "http://hooks.example.org/x|gate||"
+      })
+  void theUsualVariablesChooseTheProxy(URI url, String proxy, String exempt, String expected) {
+    Map<String, String> environment =
+        Map.of("HTTPS_PROXY", proxy, "no_proxy", Objects.toString(exempt, ""));
+    assertThat(
+            ProxyVariables.of(url, environment)
+                .map(address -> address.getHostString() + ":" + address.getPort()))
+        .isEqualTo(Optional.ofNullable(expected));
+  }
+}

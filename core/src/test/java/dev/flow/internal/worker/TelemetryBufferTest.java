@@ -1,0 +1,31 @@
+package dev.flow.internal.worker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.Metric;
+import dev.flow.internal.store.TelemetryUpdate;
+import java.util.OptionalDouble;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class TelemetryBufferTest {
+  @Test
+  void theOtherRanksOfAGangCannotCrowdOutRankZero() {
+    TelemetryBuffer leader = new TelemetryBuffer();
+    IntStream.rangeClosed(1, TelemetryBuffer.MOST_NAMES)
+        .forEach(rank -> leader.merge(rank, newsOf("speed")));
+    leader.merge(0, newsOf("loss"));
+
+    assertThat(leader.latest().metrics())
+        .extracting(reading -> reading.metric().name())
+        .hasSize(TelemetryBuffer.MOST_NAMES + 1)
+        .startsWith("speed (rank 1)")
+        .endsWith("loss");
+  }
+
+  private static TelemetryUpdate newsOf(String metric) {
+    TelemetryBuffer rank = new TelemetryBuffer();
+    rank.measure(Metric.of(metric), OptionalDouble.empty(), 1);
+    return rank.takeNews().orElseThrow();
+  }
+}

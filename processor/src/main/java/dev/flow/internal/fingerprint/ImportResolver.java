@@ -1,0 +1,97 @@
+package dev.flow.internal.fingerprint;
+
+import com.sun.source.tree.CompilationUnitTree;
+import com.sun.source.tree.ImportTree;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.util.Elements;
+
+/** What names mean in one source file. It asks javac, so it works where JavaParser does not. */
+final class ImportResolver {
+  private final Elements elements;
+  private final String ownPrefix;
+  private final Map<String, String> types = new HashMap<>();
+  private final Map<String, List<String>> ownersByMember = new HashMap<>();
+  private final Set<String> staticImports = new HashSet<>();
+  private final List<String> wildcardPrefixes = new ArrayList<>(List.of("java.lang."));
+  private final Map<String, Optional<TypeElement>> resolved = new HashMap<>();
+
+  ImportResolver(CompilationUnitTree unit, Elements elements) {
+    this.elements = elements;
+    this.ownPrefix = unit.getPackageName() == null ? "" : unit.getPackageName() + ".";
+    for (ImportTree declaration : unit.getImports()) {
+      // An import of a whole module has no such name, and brings in no source.
+      String name = String.valueOf(declaration.getQualifiedIdentifier());
+      int dot = name.lastIndexOf('.');
+      if (dot > 0) {
+        add(name.substring(0, dot), name.substring(dot + 1), declaration.isStatic());
+      }
+    }
+  }
+
+  private void add(String owner, String member, boolean isStatic) {
+    if (member.equals("*")) {
+      wildcardPrefixes.add(owner + ".");
+    } else {
+      types.put(member, owner + "." + member);
+    }
+    if (isStatic) {
+      staticImports.add(owner + "." + member);
+      Stream<String> members =
+          member.equals("*")
+              ? find(owner).stream()
+                  .flatMap(type -> elements.getAllMembers(type).stream())
+                  .map(found -> found.getSimpleName().toString())
+              : Stream.of(member);
+      members.forEach(
+          name -> ownersByMember.computeIfAbsent(name, first -> new ArrayList<>()).add(owner));
+    }
+  }
+
+  /** The file's package with a dot after it; empty text for the unnamed one. */
+  String packagePrefix() {
+    return ownPrefix;
+  }
+
+  /** The class that a simple or qualified name stands for, if any. */
+  Optional<TypeElement> type(String name) {
+    return resolved.computeIfAbsent(name, this::resolve);
+  }
+
+  /** The classes that a field or method of this name is statically imported from. */
+  List<TypeElement> ownersOf(String member) {
+    return ownersByMember.getOrDefault(member, List.of()).stream()
+        .flatMap(owner -> find(owner).stream())
+        .toList();
+  }
+
+  /** Whether a member may be statically imported from that class, which need not exist yet. */
+  boolean mayTake(String member, String owner) {
+    return staticImports.contains(owner + "." + member) || staticImports.contains(owner + ".*");
+  }
+
+  void forget() {
+    resolved.clear();
+  }
+
+  private Optional<TypeElement> resolve(String name) {
+    Stream<String> candidates =
+        name.contains(".")
+            ? Stream.of(name)
+            : Stream.concat(
+                Stream.concat(Stream.ofNullable(types.get(name)), Stream.of(ownPrefix + name)),
+                wildcardPrefixes.stream().map(prefix -> prefix + name));
+    return candidates.flatMap(candidate -> find(candidate).stream()).findFirst();
+  }
+
+  private Optional<TypeElement> find(String qualifiedName) {
+    return Optional.ofNullable(elements.getTypeElement(qualifiedName));
+  }
+}

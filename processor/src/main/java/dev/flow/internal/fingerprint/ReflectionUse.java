@@ -1,0 +1,98 @@
+package dev.flow.internal.fingerprint;
+
+import com.github.javaparser.ast.Node;
+import com.github.javaparser.ast.expr.ClassExpr;
+import com.github.javaparser.ast.expr.Expression;
+import com.github.javaparser.ast.expr.MethodCallExpr;
+import com.github.javaparser.ast.expr.MethodReferenceExpr;
+import com.github.javaparser.ast.expr.SimpleName;
+import com.github.javaparser.ast.expr.StringLiteralExpr;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** How a piece of code gets at classes and members by their names as text. */
+final class ReflectionUse {
+  private static final Set<String> MEMBER_LOOKUPS =
+      Set.of(
+          "getMethod",
+          "getMethods",
+          "getDeclaredMethod",
+          "getDeclaredMethods",
+          "getField",
+          "getFields",
+          "getDeclaredField",
+          "getDeclaredFields",
+          "findVirtual",
+          "findStatic");
+  private static final Set<String> CLASS_WORDS = Set.of("Class", "getClass");
+  private static final Pattern CLASS_NAME =
+      Pattern.compile("\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]{0,300}");
+  private static final Pattern ANY_LOADING =
+      Pattern.compile("\\b(Class\\s*\\.\\s*forName|loadClass|findClass|ServiceLoader)\\b");
+
+  private final Set<String> classNames = new HashSet<>();
+  private boolean loadsAnyClass;
+  private boolean looksUpMembers;
+  private boolean hasClassObject;
+
+  /** The texts in it that are loaded as classes, or that look like the full name of one. */
+  Set<String> classNames() {
+    return classNames;
+  }
+
+  /** Whether it loads a class whose name is known only when it runs. */
+  boolean loadsAnyClass() {
+    return loadsAnyClass;
+  }
+
+  boolean looksUpMembers() {
+    // Many a library has a getFields of its own.
+    return looksUpMembers && hasClassObject;
+  }
+
+  void note(Node node) {
+    hasClassObject |=
+        node instanceof ClassExpr
+            || (node instanceof SimpleName name && CLASS_WORDS.contains(name.getIdentifier()));
+    if (node instanceof MethodCallExpr call) {
+      noteCall(call.getScope(), call.getNameAsString(), call.getArguments().getFirst());
+    } else if (node instanceof MethodReferenceExpr reference) {
+      noteCall(Optional.of(reference.getScope()), reference.getIdentifier(), Optional.empty());
+    } else if (node instanceof StringLiteralExpr literal
+        && CLASS_NAME.matcher(literal.getValue()).matches()
+        && (literal.getValue().contains(".") || literal.getValue().contains("$"))) {
+      // A library may load it, as with a driver or a codec.
+      classNames.add(literal.getValue());
+    }
+  }
+
+  void noteUnparsed(String text) {
+    loadsAnyClass |= ANY_LOADING.matcher(text).find();
+  }
+
+  private void noteCall(
+      Optional<Expression> scope, String method, Optional<Expression> firstArgument) {
+    looksUpMembers |= MEMBER_LOOKUPS.contains(method);
+    boolean loads =
+        switch (method) {
+          case "forName" -> scope.isEmpty() || isNamed(scope, "Class");
+          case "loadClass", "findClass" -> true;
+          case "load" -> isNamed(scope, "ServiceLoader");
+          default -> false;
+        };
+    if (loads) {
+      firstArgument
+          .flatMap(Expression::toStringLiteralExpr)
+          .ifPresentOrElse(name -> classNames.add(name.getValue()), () -> loadsAnyClass = true);
+    }
+  }
+
+  private static boolean isNamed(Optional<Expression> scope, String simpleName) {
+    return scope
+        .flatMap(Node::getTokenRange)
+        .filter(tokens -> tokens.getEnd().getText().equals(simpleName))
+        .isPresent();
+  }
+}
