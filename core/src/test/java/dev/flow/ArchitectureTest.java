@@ -6,9 +6,9 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.flow.internal.cache.ManifestCache;
-import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.RunDatabase;
-import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.db.RunReader;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -1,5 +1,7 @@
 package dev.flow.cli;
 
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.command.RootCommand;
 import dev.flow.internal.cli.view.Streams;
 import dev.flow.internal.startup.ClassPreloader;
 import java.nio.file.Path;

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.option.SubmitOptions;
 import dev.flow.internal.cli.view.Streams;
 import dev.flow.internal.settings.SubmitFlags;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.worker.ShellQuoting;
+import dev.flow.internal.process.ShellQuoting;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.ReportCodec;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.ReportCodec;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -3,9 +3,9 @@ package dev.flow.cli;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunReader;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.spi.Task;
 import java.io.IOException;
 import java.nio.file.Files;

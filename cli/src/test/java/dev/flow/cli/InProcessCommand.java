@@ -5,6 +5,9 @@ import static dev.flow.internal.cli.view.Streams.Device.PIPE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.command.RootCommand;
 import dev.flow.internal.cli.view.Streams;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;

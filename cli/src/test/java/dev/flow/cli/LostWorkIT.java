@@ -3,8 +3,8 @@ package dev.flow.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;

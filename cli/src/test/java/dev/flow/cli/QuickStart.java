@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.startup.Warmup;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.StartupFiles;
+import dev.flow.internal.store.code.StartupFiles;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;

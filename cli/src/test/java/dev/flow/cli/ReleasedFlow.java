@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.flow.internal.worker.ShellQuoting;
+import dev.flow.internal.process.ShellQuoting;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 

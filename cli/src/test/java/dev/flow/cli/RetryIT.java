@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.RunState;
-import dev.flow.internal.worker.ShellQuoting;
+import dev.flow.internal.process.ShellQuoting;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 

@@ -2,17 +2,17 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.dispatch.SchedulerFactory;
 import dev.flow.internal.executor.cluster.JobScript;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.runtime.SchedulerFactory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.SettingsLayers;
 import dev.flow.internal.settings.StandardPaths;
+import dev.flow.internal.settings.file.SettingsLayers;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.attribute.FileTime;

@@ -3,7 +3,7 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.internal.executor.scheduler.JobStatus;
-import dev.flow.internal.worker.ShellQuoting;
+import dev.flow.internal.process.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.store.AttemptRecord;
+import dev.flow.internal.model.AttemptRecord;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.folder.RunFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 

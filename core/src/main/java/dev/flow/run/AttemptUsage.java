@@ -1,8 +1,8 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.store.AttemptRecord;
-import dev.flow.internal.store.ResourceUsage;
+import dev.flow.internal.model.AttemptRecord;
+import dev.flow.internal.model.ResourceUsage;
 import java.time.Duration;
 import java.time.Instant;
 

@@ -1,6 +1,6 @@
 package dev.flow.run;
 
-import dev.flow.internal.store.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetrySnapshot;
 
 /** How far a call says that it has got. */
 public record CallProgress(long done, long total) {

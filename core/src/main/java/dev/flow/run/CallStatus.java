@@ -1,9 +1,9 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.CallScanner;
-import dev.flow.internal.store.TelemetrySnapshot;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.store.db.CallScanner;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueCells;
 import dev.flow.spi.Input;

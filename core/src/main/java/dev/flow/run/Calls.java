@@ -1,11 +1,11 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.CallId;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunReader;
-import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import dev.flow.spi.Input;

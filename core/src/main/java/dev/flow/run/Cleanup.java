@@ -1,6 +1,6 @@
 package dev.flow.run;
 
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.folder.RunFolder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.flow.run;
 
-import dev.flow.internal.store.EventData;
-import dev.flow.internal.store.EventRecord;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.text.JsonObjects;
 import java.time.Instant;
 import java.util.LinkedHashMap;

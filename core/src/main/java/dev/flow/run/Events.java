@@ -2,12 +2,12 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
-import dev.flow.internal.dispatch.RunCanceller;
-import dev.flow.internal.store.ConsumerOffset;
-import dev.flow.internal.store.EventData;
-import dev.flow.internal.store.EventRecord;
-import dev.flow.internal.store.EventTable;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
+import dev.flow.internal.runtime.RunCanceller;
+import dev.flow.internal.store.db.EventTable;
+import dev.flow.internal.store.folder.ConsumerOffset;
+import dev.flow.internal.store.folder.RunFolder;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

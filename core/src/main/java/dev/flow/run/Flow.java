@@ -1,17 +1,18 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.DryRun;
-import dev.flow.internal.dispatch.HostEnvironment;
-import dev.flow.internal.dispatch.RunExecutors;
+import dev.flow.internal.runtime.DryRun;
+import dev.flow.internal.runtime.HostEnvironment;
+import dev.flow.internal.runtime.ManifestRebuilder;
+import dev.flow.internal.runtime.RunExecutors;
 import dev.flow.internal.settings.IneffectiveOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.settings.SettingsLayers;
-import dev.flow.internal.store.CodeSnapshot;
+import dev.flow.internal.settings.file.SettingsLayers;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.code.CodeSnapshot;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
 import java.nio.file.Path;

@@ -1,9 +1,9 @@
 package dev.flow.run;
 
-import dev.flow.internal.dispatch.HostEnvironment;
-import dev.flow.internal.settings.SettingsLayers;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.StandardPaths;
-import dev.flow.internal.store.SqliteLibrary;
+import dev.flow.internal.settings.file.SettingsLayers;
+import dev.flow.internal.store.code.SqliteLibrary;
 import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 import java.util.HashMap;

@@ -1,9 +1,9 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.dispatch.DryRun;
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.runtime.DryRun;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.nio.file.Path;

@@ -1,8 +1,8 @@
 package dev.flow.run;
 
 import dev.flow.LogLevel;
+import dev.flow.internal.protocol.LogEntryFormat;
 import dev.flow.internal.text.JsonObjects;
-import dev.flow.internal.worker.LogEntryFormat;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.Collections;

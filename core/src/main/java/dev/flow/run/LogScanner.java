@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.flow.internal.worker.LogEntryFormat;
+import dev.flow.internal.protocol.LogEntryFormat;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

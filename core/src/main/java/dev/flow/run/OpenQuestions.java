@@ -1,15 +1,16 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.HostEnvironment;
-import dev.flow.internal.store.CallId;
-import dev.flow.internal.store.CallOutcome;
-import dev.flow.internal.store.ChildRecord;
-import dev.flow.internal.store.ExternalInbox;
-import dev.flow.internal.store.ExternalRequest;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ExternalRequest;
+import dev.flow.internal.runtime.ExternalCompleter;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunReader;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.ExternalValues;
 import dev.flow.internal.value.RowTypeCodec;
 import dev.flow.internal.value.ScalarTypes;

@@ -1,14 +1,16 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.AlertLauncher;
-import dev.flow.internal.dispatch.HostEnvironment;
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.runtime.AlertLauncher;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.WandbSettings;
-import dev.flow.internal.store.CodeSnapshot;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.code.CodeSnapshot;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.submit.FlagArgumentReader;
+import dev.flow.internal.submit.TaskLookup;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;

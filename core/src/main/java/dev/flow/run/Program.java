@@ -3,10 +3,12 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.code.ClassPaths;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.submit.SingleTaskWorkflow;
+import dev.flow.internal.submit.TaskLookup;
 import dev.flow.internal.worker.DefinitionLoader;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;

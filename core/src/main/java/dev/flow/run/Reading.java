@@ -1,7 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.Metric;
-import dev.flow.internal.store.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetrySnapshot;
 
 /** One value of a metric. */
 public record Reading(Metric metric, double x, double value) {

@@ -1,15 +1,16 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.dispatch.HostEnvironment;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.SettingKeys;
-import dev.flow.internal.store.FileLockCheck;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.Lease;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.RunId;
-import dev.flow.internal.store.RunRemoval;
+import dev.flow.internal.store.db.FileLockCheck;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.folder.RunRemoval;
+import dev.flow.internal.submit.Rollback;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.RunState;
 import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.submit.TaskLookup;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;

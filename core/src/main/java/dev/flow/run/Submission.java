@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.submit.ParameterFile;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.ValueTransforms;

@@ -1,7 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.State;
-import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.model.TaskRecord;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

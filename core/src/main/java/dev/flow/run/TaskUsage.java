@@ -1,8 +1,9 @@
 package dev.flow.run;
 
+import dev.flow.internal.model.PeakUsage;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.PeakUsage;
+import dev.flow.internal.submit.ResourceSuggestions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -15,7 +15,7 @@ import javax.tools.JavaFileObject;
 import javax.tools.StandardLocation;
 
 /** Compiles sources in memory with the processor. */
-final class Javac {
+public final class Javac {
   private static final String IMPORTS =
       "import dev.flow.*; import java.nio.file.*; import java.util.*; ";
   private static final Pattern CLASS_NAME =
@@ -32,7 +32,7 @@ final class Javac {
   }
 
   /** The definition that the processor writes for the class {@code W}. */
-  static Definition define(String... sources) {
+  public static Definition define(String... sources) {
     Compilation compilation = compile(sources);
     assertThat(compilation.errors()).isEmpty();
     ClassLoader loader =

@@ -1,7 +1,7 @@
 package dev.flow.internal.alert;
 
+import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.settings.AlertSink;
-import dev.flow.internal.store.EventRecord;
 import java.util.List;
 
 /**

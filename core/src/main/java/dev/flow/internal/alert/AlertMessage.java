@@ -1,10 +1,10 @@
 package dev.flow.internal.alert;
 
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.ExternalRequest;
 import dev.flow.internal.settings.AlertSink;
-import dev.flow.internal.store.EventData;
-import dev.flow.internal.store.ExternalInbox;
-import dev.flow.internal.store.ExternalRequest;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.text.JsonObjects;
 import dev.flow.internal.value.Digest;
 import java.util.LinkedHashMap;

@@ -1,8 +1,8 @@
 package dev.flow.internal.alert;
 
 import dev.flow.internal.process.LaunchNames;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.SqliteLibrary;
+import dev.flow.internal.store.code.SqliteLibrary;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 

@@ -2,8 +2,8 @@ package dev.flow.internal.alert;
 
 import dev.flow.FlowException;
 import dev.flow.internal.settings.AlertSink;
-import dev.flow.internal.store.ConsumerOffset;
-import dev.flow.internal.store.EventTable;
+import dev.flow.internal.store.db.EventTable;
+import dev.flow.internal.store.folder.ConsumerOffset;
 import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,12 +1,12 @@
 package dev.flow.internal.alert;
 
 import dev.flow.State;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.settings.AlertSink;
-import dev.flow.internal.store.ConsumerOffset;
-import dev.flow.internal.store.EventData;
-import dev.flow.internal.store.EventRecord;
-import dev.flow.internal.store.EventTable;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.db.EventTable;
+import dev.flow.internal.store.folder.ConsumerOffset;
+import dev.flow.internal.store.folder.RunFolder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;

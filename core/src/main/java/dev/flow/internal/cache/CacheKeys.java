@@ -3,10 +3,10 @@ package dev.flow.internal.cache;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.CallRecord;
-import dev.flow.internal.store.KeyComponents;
-import dev.flow.internal.store.ReuseConditions;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;

@@ -1,6 +1,6 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.model.AttemptOutcome;
 import java.util.Optional;
 
 /** What the cache has to say about a call. */

@@ -1,13 +1,13 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.FileObservations;
+import dev.flow.internal.model.FileObservations;
 
 /** Words for what keeps a result from being reused. */
-public final class FileProblemMessages {
+final class FileProblemMessages {
   private FileProblemMessages() {}
 
   /** For the run in which the call was executed. */
-  public static String warning(String call, FileObservations.Problem problem) {
+  static String warning(String call, FileObservations.Problem problem) {
     String text =
         switch (problem.kind()) {
           case INPUT_CHANGED ->

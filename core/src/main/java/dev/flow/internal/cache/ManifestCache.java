@@ -1,13 +1,14 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.FetchedResults;
-import dev.flow.internal.store.IndexedResult;
-import dev.flow.internal.store.Manifest;
-import dev.flow.internal.store.ResultQuery;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.files.FileDigestCache;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.db.FetchedResults;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.ResultQuery;
+import dev.flow.internal.store.folder.RunFolder;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,10 +1,10 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.CallOutcome;
-import dev.flow.internal.store.CallRecord;
-import dev.flow.internal.store.KeyComponents;
-import dev.flow.internal.store.TaskHistory;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;

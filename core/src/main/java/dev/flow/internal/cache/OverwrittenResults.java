@@ -1,9 +1,11 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.FileObservations;
-import dev.flow.internal.store.RunDirWrites;
-import dev.flow.internal.store.RunId;
+import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.files.FileTreeListing;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.value.Digest;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.FetchedResults;
-import dev.flow.internal.store.ResultQuery;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.store.db.FetchedResults;
+import dev.flow.internal.store.db.ResultQuery;
 
 /** The results that runs offer one another. */
 public interface SharedResults {

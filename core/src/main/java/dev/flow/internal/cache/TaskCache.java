@@ -1,13 +1,14 @@
 package dev.flow.internal.cache;
 
+import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.graph.TaskVariants;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.FetchedResults;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.ResultQuery;
-import dev.flow.internal.store.ReuseConditions;
-import dev.flow.internal.store.RunStateStore;
-import dev.flow.internal.store.TaskHistory;
+import dev.flow.internal.store.db.FetchedResults;
+import dev.flow.internal.store.db.ResultQuery;
+import dev.flow.internal.store.db.RunStateStore;
+import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;

@@ -2,7 +2,8 @@ package dev.flow.internal.dispatch;
 
 import dev.flow.FlowException;
 import dev.flow.internal.process.LaunchNames;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.runtime.DetachedDispatcher;
+import dev.flow.internal.store.folder.RunFolder;
 import java.nio.file.Path;
 
 /** The main class of a {@link DetachedDispatcher}. Its name is fixed; see {@link LaunchNames}. */

@@ -1,9 +1,9 @@
 package dev.flow.internal.executor;
 
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.AttemptFailures;
-import dev.flow.internal.worker.Report;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.Report;
 import java.time.Instant;
 import java.util.Optional;
 

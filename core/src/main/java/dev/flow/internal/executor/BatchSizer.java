@@ -1,6 +1,6 @@
 package dev.flow.internal.executor;
 
-import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.protocol.Attempt;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Deque;

@@ -1,10 +1,10 @@
 package dev.flow.internal.executor;
 
 import dev.flow.FlowException;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.Reply;
-import dev.flow.internal.worker.Report;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.protocol.Report;
 import java.util.List;
 import java.util.Set;
 

@@ -1,18 +1,18 @@
 package dev.flow.internal.executor;
 
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.settings.WorkerPool;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.ClassPaths;
-import dev.flow.internal.store.DispatcherStart;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.store.StartupFiles;
-import dev.flow.internal.worker.Report;
-import dev.flow.internal.worker.WorkerCommand;
-import dev.flow.internal.worker.WorkerConfig;
+import dev.flow.internal.store.code.ClassPaths;
+import dev.flow.internal.store.code.StartupFiles;
+import dev.flow.internal.store.folder.RunFolder;
 import java.io.File;
 import java.util.List;
 import java.util.Map;

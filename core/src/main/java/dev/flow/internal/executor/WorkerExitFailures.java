@@ -1,10 +1,10 @@
 package dev.flow.internal.executor;
 
 import dev.flow.Cause;
-import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.AttemptFailures;
-import dev.flow.internal.worker.WorkerCommand;
 import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.Optional;

@@ -20,7 +20,7 @@ public record JobPlacement(
     Map<String, String> options) {
   public static final String ACCOUNT = "account";
   public static final String QOS = "qos";
-  public static final JobPlacement ANYWHERE =
+  static final JobPlacement ANYWHERE =
       new JobPlacement(Optional.empty(), List.of(), false, Map.of());
 
   static JobPlacement of(Map<String, String> texts) {

@@ -86,9 +86,9 @@ public final class SettingKeys {
   public static final SettingTable SUBMIT_OPTIONS =
       SettingTable.ofFlags(
           "executor.submit_options", "a flag of the submit command, for every job");
-  public static final SettingKey<String> INTERRUPTIBLE_QUEUE =
+  static final SettingKey<String> INTERRUPTIBLE_QUEUE =
       SettingKey.text("executor.interruptible_queue").means("the queue for interruptible tasks");
-  public static final SettingTable INTERRUPTIBLE_OPTIONS =
+  static final SettingTable INTERRUPTIBLE_OPTIONS =
       SettingTable.ofFlags(
           "executor.interruptible_options", "the same, for the jobs of interruptible tasks");
   public static final SettingKey<MemoryRequest> MEM_REQUEST =
@@ -117,11 +117,11 @@ public final class SettingKeys {
       SettingKey.choice("container.runtime", ContainerSettings.Engine.class)
           .means("`apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
           .otherwise("the first that the node has");
-  public static final SettingKey<List<String>> CONTAINER_MOUNTS =
+  static final SettingKey<List<String>> CONTAINER_MOUNTS =
       SettingKey.list("container.mounts", path -> path)
           .withSyntax(SettingType.PATHS)
           .means("further folders to show in containers");
-  public static final SettingKey<List<String>> CONTAINER_OPTIONS =
+  static final SettingKey<List<String>> CONTAINER_OPTIONS =
       SettingKey.lines("container.options").means("further arguments for the runtime");
   public static final SettingKey<Integer> WORKERS =
       SettingKey.count("local.workers", 1)
@@ -152,15 +152,15 @@ public final class SettingKeys {
       SettingKey.of("cache.lock_timeout", Durations::parse)
           .means("how long to wait for a locked manifest before going on without it")
           .builtIn("10m");
-  public static final SettingKey<Memory> VALUE_SIZE =
+  static final SettingKey<Memory> VALUE_SIZE =
       SettingKey.of("limits.value_size", SettingKeys::valueSize)
           .means("the largest result or gathered list, as JSON; at most `900M`")
           .builtIn("512M");
-  public static final SettingKey<Integer> VALUE_DEPTH =
+  static final SettingKey<Integer> VALUE_DEPTH =
       SettingKey.count("limits.value_depth", 1, DEEPEST_VALUE)
           .means("the deepest nesting of a result; at most `2000`")
           .builtIn("1000");
-  public static final SettingKey<Integer> FAN_OUT =
+  static final SettingKey<Integer> FAN_OUT =
       SettingKey.count("limits.fan_out", 1, 1_000_000_000)
           .means("the most calls of one task")
           .builtIn("50000000");
@@ -185,7 +185,7 @@ public final class SettingKeys {
           .means("whether your group may open a run's state, and a new manifest")
           .builtIn("false");
 
-  static final List<SettingKey<?>> ALL =
+  public static final List<SettingKey<?>> ALL =
       Stream.<List<SettingKey<?>>>of(
               List.of(
                   WORKFLOW,

@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
  */
 public record SettingTable(
     String name, Pattern names, String rule, SettingType syntax, String meaning) {
-  static final String ANY_NAME = "NAME";
+  public static final String ANY_NAME = "NAME";
 
   static SettingTable ofVariables(String name, String meaning) {
     return new SettingTable(

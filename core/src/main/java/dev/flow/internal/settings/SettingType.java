@@ -27,11 +27,11 @@ public enum SettingType {
   /** Any text, or a {@link SecretReference}, which may name a file. */
   VARIABLE;
 
-  boolean isList() {
+  public boolean isList() {
     return this == LIST || this == LINES || this == PATHS;
   }
 
-  boolean takesTruth() {
+  public boolean takesTruth() {
     return this == FLAG || this == ANY || this == VARIABLE;
   }
 
@@ -43,7 +43,7 @@ public enum SettingType {
   }
 
   /** The text with each path in it changed. */
-  String withPaths(String text, UnaryOperator<String> change) {
+  public String withPaths(String text, UnaryOperator<String> change) {
     return switch (this) {
       case PATH -> change.apply(text);
       case PATHS -> items(text).stream().map(change).collect(joining("\n"));
@@ -55,7 +55,7 @@ public enum SettingType {
   }
 
   /** The text as the Java value that is written to TOML for it. */
-  Object typed(String text) {
+  public Object typed(String text) {
     if (isList()) {
       return items(text);
     } else if (this == FLAG) {

@@ -165,7 +165,7 @@ public record Settings(Map<String, String> texts) {
    * Refuses a key that names a task or a pool which the workflow lacks, or that its task has no use
    * for.
    */
-  void checkFit(String key, Graph graph) {
+  public void checkFit(String key, Graph graph) {
     if (key.equals(DEFAULTS + TaskOptions.NODES.name())) {
       throw new FlowException(
           "%s has no effect, because every @Gang has its own. Set tasks.NAME.nodes."
@@ -195,7 +195,7 @@ public record Settings(Map<String, String> texts) {
   }
 
   /** Refuses pools that do not suit their tasks. */
-  void checkPools(Graph graph) {
+  public void checkPools(Graph graph) {
     poolNames(graph).forEach(name -> pool(name, graph));
   }
 

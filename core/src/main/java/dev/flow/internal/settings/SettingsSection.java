@@ -1,6 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
+import dev.flow.internal.settings.file.SettingsFile;
 import dev.flow.internal.text.DidYouMean;
 import java.util.List;
 import java.util.Optional;
@@ -16,7 +17,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   public static final SettingsSection DISPATCH =
       new SettingsSection(
           DispatchOptions.PREFIX, DispatchOptions.KEYS, List.of(TaskOptions.OPTIONS));
-  public static final SettingsSection ANY_POOL = ofPool(SettingTable.ANY_NAME);
+  static final SettingsSection ANY_POOL = ofPool(SettingTable.ANY_NAME);
 
   private static final SettingsSection ANY_SINK = ofSink(SettingTable.ANY_NAME);
 

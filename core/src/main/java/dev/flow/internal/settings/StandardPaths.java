@@ -40,7 +40,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
   }
 
   /** The settings files that exist, the weakest first. */
-  List<Path> files() {
+  public List<Path> files() {
     Optional<Path> site = siteFile();
     if (site.isPresent() && Files.notExists(site.get())) {
       throw new FlowException(
@@ -71,7 +71,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
   }
 
   /** What {@link #expand} turns into this absolute path. */
-  static String escape(String path) {
+  public static String escape(String path) {
     return path.replace("$", "$$");
   }
 

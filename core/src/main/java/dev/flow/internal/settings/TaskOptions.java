@@ -31,7 +31,7 @@ public record TaskOptions(
     Backoff backoff,
     double grow) {
 
-  public static final int UNLIMITED = Integer.MAX_VALUE;
+  static final int UNLIMITED = Integer.MAX_VALUE;
 
   public static final SettingKey<Integer> CPUS =
       SettingKey.count("cpus", 1).means("the processors of one attempt").otherwise("the site's");
@@ -47,9 +47,9 @@ public record TaskOptions(
       SettingKey.count("gpus", 0).means("its GPUs").builtIn("0");
   public static final SettingKey<String> QUEUE =
       SettingKey.text("queue").means("the queue or partition").otherwise("the site's");
-  public static final SettingKey<String> ACCOUNT =
+  static final SettingKey<String> ACCOUNT =
       SettingKey.text(JobPlacement.ACCOUNT).means("the account that pays").otherwise("the site's");
-  public static final SettingKey<String> QOS =
+  static final SettingKey<String> QOS =
       SettingKey.text(JobPlacement.QOS).means("Slurm's quality of service").otherwise("the site's");
   public static final SettingKey<List<String>> REQUIRES =
       SettingKey.list("requires", feature -> feature).means("features that the node must have");

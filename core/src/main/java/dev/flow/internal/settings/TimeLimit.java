@@ -48,7 +48,7 @@ public record TimeLimit(Optional<Duration> duration) {
     return Durations.ofMillis(seconds * 1000);
   }
 
-  public TimeLimit times(double factor) {
+  TimeLimit times(double factor) {
     return new TimeLimit(duration.map(limit -> Durations.ofMillis(limit.toMillis() * factor)));
   }
 

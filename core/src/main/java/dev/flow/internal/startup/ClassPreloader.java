@@ -1,10 +1,10 @@
 package dev.flow.internal.startup;
 
+import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.RunDatabase;
-import dev.flow.internal.store.StartupFiles;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.TaskRecord;
+import dev.flow.internal.store.code.StartupFiles;
+import dev.flow.internal.store.db.RunDatabase;
 
 /** Loads the settings' keys and SQLite on another thread, while a command reads its arguments. */
 public final class ClassPreloader {

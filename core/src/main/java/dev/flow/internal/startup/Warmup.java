@@ -3,10 +3,10 @@ package dev.flow.internal.startup;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.store.ClassPaths;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.SqliteLibrary;
-import dev.flow.internal.store.StartupFiles;
+import dev.flow.internal.store.code.ClassPaths;
+import dev.flow.internal.store.code.SqliteLibrary;
+import dev.flow.internal.store.code.StartupFiles;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

@@ -13,21 +13,21 @@ import java.util.zip.CRC32;
  * The first release wrote the fields alone, and ignores what follows them. Its records never end
  * with the marker, which is neither UTF-8 nor the last byte of a number.
  */
-final class ChecksummedFields {
+public final class ChecksummedFields {
   private static final byte MARKER = (byte) 0xff;
   private static final int TRAILER_BYTES = Integer.BYTES + 1;
 
   private ChecksummedFields() {}
 
   /** Takes the other columns of the row, which the checksum covers too. */
-  static byte[] bytesOf(FieldWriter fields, byte[]... columns) {
+  public static byte[] bytesOf(FieldWriter fields, byte[]... columns) {
     byte[] bytes = Arrays.copyOf(fields.buffer(), fields.size() + TRAILER_BYTES);
     BigEndian.putInt(bytes, fields.size(), checksum(bytes, fields.size(), columns));
     bytes[bytes.length - 1] = MARKER;
     return bytes;
   }
 
-  static boolean hasChecksum(byte[] bytes) {
+  public static boolean hasChecksum(byte[] bytes) {
     return bytes.length >= TRAILER_BYTES && bytes[bytes.length - 1] == MARKER;
   }
 
@@ -36,7 +36,8 @@ final class ChecksummedFields {
    *
    * @param reading has to take every field, so that a damaged marker shows as bytes left over
    */
-  static <T> Optional<T> read(byte[] bytes, Function<FieldReader, T> reading, byte[]... columns) {
+  public static <T> Optional<T> read(
+      byte[] bytes, Function<FieldReader, T> reading, byte[]... columns) {
     int end = bytes.length;
     if (hasChecksum(bytes)) {
       end -= TRAILER_BYTES;

@@ -1,6 +1,10 @@
 package dev.flow.internal.store;
 
 import dev.flow.State;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.Map;
@@ -59,7 +63,7 @@ public final class ChildCodec {
     };
   }
 
-  static byte[] toBytes(ChildRecord child) {
+  public static byte[] toBytes(ChildRecord child) {
     ChildRecord.Descent descent = child.descent();
     FieldWriter out =
         write(new FieldWriter().digest(child.id()), child.errand())
@@ -85,7 +89,7 @@ public final class ChildCodec {
   }
 
   /** Empty if it is damaged. */
-  static Optional<ChildRecord> child(byte[] bytes) {
+  public static Optional<ChildRecord> child(byte[] bytes) {
     return ChecksummedFields.read(bytes, ChildCodec::child);
   }
 

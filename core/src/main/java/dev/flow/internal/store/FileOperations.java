@@ -79,7 +79,7 @@ public final class FileOperations {
   }
 
   /** Like {@link #publish}, but of several rivals only one succeeds. */
-  static boolean publishIfAbsent(Path file, Contents contents) {
+  public static boolean publishIfAbsent(Path file, Contents contents) {
     Path draft = draftOf(file);
     try {
       try {
@@ -97,7 +97,7 @@ public final class FileOperations {
   }
 
   /** Like {@link #publishIfAbsent}, for a file that only its owner may read. */
-  static void publishPrivatelyIfAbsent(Path file, byte[] contents) throws IOException {
+  public static void publishPrivatelyIfAbsent(Path file, byte[] contents) throws IOException {
     Path draft = Files.createTempFile(file.getParent(), UNPUBLISHED, "");
     try {
       linkOrCopy(Files.write(draft, contents), file);
@@ -108,7 +108,7 @@ public final class FileOperations {
     }
   }
 
-  static void linkOrCopy(Path existing, Path link) throws IOException {
+  public static void linkOrCopy(Path existing, Path link) throws IOException {
     try {
       Files.createLink(link, existing);
     } catch (FileAlreadyExistsException e) {
@@ -118,7 +118,7 @@ public final class FileOperations {
     }
   }
 
-  static Path draftOf(Path file) {
+  public static Path draftOf(Path file) {
     return file.resolveSibling(
         UNPUBLISHED + Long.toHexString(ThreadLocalRandom.current().nextLong()));
   }

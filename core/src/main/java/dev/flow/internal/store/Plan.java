@@ -2,6 +2,8 @@ package dev.flow.internal.store;
 
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.code.ClassPaths;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Value;

@@ -1,6 +1,14 @@
 package dev.flow.internal.store;
 
 import dev.flow.State;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.ReuseConditions;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.RecordSerializer;

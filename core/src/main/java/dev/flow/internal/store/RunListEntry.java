@@ -1,6 +1,8 @@
 package dev.flow.internal.store;
 
 import dev.flow.RunState;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.store.folder.RunFolder;
 import java.time.Instant;
 import java.util.List;
 

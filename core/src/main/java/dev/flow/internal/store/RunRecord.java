@@ -1,6 +1,7 @@
 package dev.flow.internal.store;
 
 import dev.flow.RunState;
+import dev.flow.internal.model.TaskRecord;
 import java.time.Instant;
 import java.util.List;
 

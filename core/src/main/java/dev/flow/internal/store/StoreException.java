@@ -13,14 +13,14 @@ public final class StoreException extends FlowException {
   private final boolean busy;
   private final String database;
 
-  StoreException(String message) {
+  public StoreException(String message) {
     super(message);
     this.damaged = false;
     this.busy = false;
     this.database = "";
   }
 
-  StoreException(String database, SQLException cause) {
+  public StoreException(String database, SQLException cause) {
     super("cannot use %s: %s.".formatted(database, explain(cause)), cause);
     this.database = database;
     SQLiteErrorCode code = codeOf(cause);
@@ -29,7 +29,7 @@ public final class StoreException extends FlowException {
   }
 
   /** For a record of a run that fails its checksum. */
-  static StoreException damagedRecord(String database, Object what) {
+  public static StoreException damagedRecord(String database, Object what) {
     return new StoreException(
         "the record of %s in %s is damaged. flow retry makes it again.".formatted(what, database));
   }

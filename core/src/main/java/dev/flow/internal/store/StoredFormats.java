@@ -19,7 +19,7 @@ public final class StoredFormats {
   }
 
   /** One of Flow's own records out of a database. */
-  static <R extends Record> R document(Class<R> type, Value stored) {
+  public static <R extends Record> R document(Class<R> type, Value stored) {
     try {
       return RecordSerializer.read(type, stored);
     } catch (UncheckedIOException | IllegalArgumentException e) {

@@ -37,7 +37,7 @@ public final class TableFormats {
                                 .collect(joining(", ")))));
   }
 
-  public static Optional<TableFormat> find(String name, ClassLoader workflow) {
+  static Optional<TableFormat> find(String name, ClassLoader workflow) {
     String lower = name.toLowerCase(Locale.ROOT);
     return all(workflow)
         .filter(format -> format.extensions().stream().anyMatch(end -> lower.endsWith("." + end)))

@@ -25,7 +25,7 @@ public final class TomlOutline {
   private int line = 1;
 
   /** What an entry is. */
-  public enum Kind {
+  enum Kind {
     HEADER,
     /** A key on a line of its own. */
     LINE,
@@ -56,7 +56,7 @@ public final class TomlOutline {
   }
 
   /** In the order in which they end. */
-  public List<Entry> entries() {
+  List<Entry> entries() {
     return entries;
   }
 

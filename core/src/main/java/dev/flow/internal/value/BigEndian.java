@@ -7,7 +7,7 @@ package dev.flow.internal.value;
 public final class BigEndian {
   private BigEndian() {}
 
-  public static long getLong(byte[] bytes, int offset) {
+  static long getLong(byte[] bytes, int offset) {
     return ((long) getInt(bytes, offset) << 32)
         | (getInt(bytes, offset + Integer.BYTES) & 0xffff_ffffL);
   }

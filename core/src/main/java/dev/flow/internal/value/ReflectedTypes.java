@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * Describes records that no generated code does: Flow's own documents, and rows that a task names
  * by their class.
  */
-final class ReflectedTypes {
+public final class ReflectedTypes {
   private static final ClassValue<ValueType<?>> TYPES =
       new ClassValue<>() {
         @Override
@@ -36,7 +36,8 @@ final class ReflectedTypes {
 
   private ReflectedTypes() {}
 
-  @SuppressWarnings("unchecked") // Each class is mapped to its own description.
+  @SuppressWarnings("unchecked")
+  public // Each class is mapped to its own description.
   static <T> ValueType<T> of(Class<T> type) {
     return (ValueType<T>) TYPES.get(type);
   }

@@ -83,7 +83,7 @@ public final class Value {
     return isText() ? text() : toString();
   }
 
-  String text() {
+  public String text() {
     return JsonStreams.read(this, JsonParser::getText);
   }
 
@@ -101,7 +101,7 @@ public final class Value {
     return members().stream().filter(m -> m.name().equals(quoted)).map(Member::value).findFirst();
   }
 
-  List<Member> members() {
+  public List<Member> members() {
     List<Value> parts = new JsonSplitter(json);
     List<Member> members = new ArrayList<>();
     for (int i = 0; i < parts.size(); i += 2) {
@@ -140,7 +140,7 @@ public final class Value {
     return new String(json, UTF_8);
   }
 
-  record Member(Value name, Value value) {}
+  public record Member(Value name, Value value) {}
 
   /** Joins values into a list without keeping them apart. */
   public static final class ListBuilder {

@@ -1,14 +1,21 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.ProcessTree;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.store.AttemptStart;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.FrameWriter;
+import dev.flow.internal.protocol.MillisClock;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.ReportCodec;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.ProcessId;
-import dev.flow.internal.store.ResourceUsage;
-import dev.flow.internal.store.TelemetryUpdate;
 import dev.flow.internal.text.Warnings;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -31,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * through its outlet. The file is up to date whenever a task's code runs, at one write for each
  * call. An attempt is ended once, by whichever thread gets there first.
  */
-final class AttemptReporter {
+public final class AttemptReporter {
   private static final int IO_ERROR_STATUS = 74;
 
   private final String allocation;
@@ -69,7 +76,7 @@ final class AttemptReporter {
   }
 
   /** Takes the step that ends the processes which this worker's calls have started. */
-  AttemptReporter(
+  public AttemptReporter(
       String allocation,
       Path resultFile,
       Path log,
@@ -87,7 +94,7 @@ final class AttemptReporter {
     this.noting = new DelayedAction(timer, TelemetryBuffer.SHORTEST_PAUSE, this::tellNotesIfDue);
   }
 
-  String allocation() {
+  public String allocation() {
     return allocation;
   }
 
@@ -108,7 +115,7 @@ final class AttemptReporter {
   }
 
   /** Takes figures that count for the current attempt in the place of this process's own. */
-  synchronized void relay(ResourceUsage usage) {
+  public synchronized void relay(ResourceUsage usage) {
     meter.relay(usage);
   }
 
@@ -121,7 +128,7 @@ final class AttemptReporter {
   }
 
   /** That of an attempt which has ended is never read. */
-  synchronized TelemetryBuffer notebookOf(AttemptId id) {
+  public synchronized TelemetryBuffer notebookOf(AttemptId id) {
     if (!id.equals(current)) {
       return new TelemetryBuffer();
     }
@@ -206,7 +213,7 @@ final class AttemptReporter {
     }
   }
 
-  synchronized void tell(Report report) {
+  public synchronized void tell(Report report) {
     ReportCodec.encode(report, unwritten);
     publishing.set();
   }
@@ -227,7 +234,7 @@ final class AttemptReporter {
   }
 
   /** Lets the dispatcher know now all that there is to know. */
-  synchronized void publish() {
+  public synchronized void publish() {
     write();
     lastLogEnd = OptionalLong.empty();
     try {

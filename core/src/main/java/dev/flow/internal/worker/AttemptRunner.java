@@ -1,13 +1,22 @@
 package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
-import dev.flow.internal.cache.CallFileWatcher;
+import dev.flow.internal.files.CallFileWatcher;
 import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.MillisClock;
+import dev.flow.internal.protocol.SecretValues;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.GangSize;
-import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.ReuseScope;
 import dev.flow.internal.value.ValueReader;
+import dev.flow.internal.worker.children.CalleeResolver;
+import dev.flow.internal.worker.gang.GangLeader;
+import dev.flow.internal.worker.gang.GangRank;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
@@ -22,7 +31,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Runs attempts in this process, one after another. */
-final class AttemptRunner {
+public final class AttemptRunner {
   private static final int RESERVE_BYTES = 2 << 20;
   private static final int KILLED_STATUS = 137;
 
@@ -41,7 +50,7 @@ final class AttemptRunner {
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
-  enum Aftermath {
+  public enum Aftermath {
     FIT,
     /**
      * Something killed one of the task's commands, perhaps for the memory of the whole allocation.
@@ -52,7 +61,7 @@ final class AttemptRunner {
 
   private record Prepared(TaskCode<?> code, CallArguments arguments) {}
 
-  AttemptRunner(
+  public AttemptRunner(
       WorkerConfig assignment,
       GangRank seat,
       AttemptReporter reporter,
@@ -70,11 +79,11 @@ final class AttemptRunner {
     console.reset();
   }
 
-  WorkerContext scope() {
+  public WorkerContext scope() {
     return scope;
   }
 
-  Aftermath run(Attempt attempt) {
+  public Aftermath run(Attempt attempt) {
     reporter.start(attempt);
     if (scope.line().isWithdrawn(attempt.id())) {
       reporter.end(AttemptFailures.WITHDRAWN);

@@ -1,6 +1,10 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.AttemptOutcome;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.WorkerCommand;
 import java.io.File;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * Enforces an attempt's time limit and heartbeat. Code can ignore interrupts, so it ends the whole
  * worker.
  */
-final class AttemptWatchdog implements AutoCloseable {
+public final class AttemptWatchdog implements AutoCloseable {
   private static final int WARNING_DIVISOR = 10;
   private static final Duration LONGEST_USUAL_WARNING = Duration.ofMinutes(5);
   private static final @Nullable String WARNING_FILE = System.getenv(WorkerCommand.WARNING_FILE);
@@ -44,7 +48,7 @@ final class AttemptWatchdog implements AutoCloseable {
     return WARNING_FILE != null && new File(WARNING_FILE).exists();
   }
 
-  boolean endsSoon() {
+  public boolean endsSoon() {
     Optional<Duration> calm =
         attempt
             .resources()
@@ -64,21 +68,21 @@ final class AttemptWatchdog implements AutoCloseable {
     return (calm.isPresent() && System.nanoTime() - started >= calm.get().toNanos()) || isWarned();
   }
 
-  static ScheduledExecutorService newTimer() {
+  public static ScheduledExecutorService newTimer() {
     ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1);
     timer.setRemoveOnCancelPolicy(true);
     return timer;
   }
 
-  Thread watched() {
+  public Thread watched() {
     return watched;
   }
 
-  Duration age() {
+  public Duration age() {
     return Duration.ofNanos(System.nanoTime() - started);
   }
 
-  void beat() {
+  public void beat() {
     lastBeat = System.nanoTime();
   }
 

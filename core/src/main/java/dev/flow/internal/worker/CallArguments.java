@@ -1,10 +1,12 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.TaskSetup;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
-import dev.flow.internal.value.ValueCopier;
 import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.value.ValueTransforms;
+import dev.flow.internal.value.copy.ValueCopier;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
@@ -21,7 +23,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts together the arguments of one task's calls. What they share is read once. */
-final class CallArguments {
+public final class CallArguments {
   private final Task task;
   private final boolean isArray;
   private final List<Value> shared;
@@ -50,14 +52,14 @@ final class CallArguments {
   }
 
   /** The files whose contents the call's key describes. */
-  List<FileRef> files(Attempt attempt) {
+  public List<FileRef> files(Attempt attempt) {
     List<FileRef> files = filesInKey(true, attempt.fanned());
     files.addAll(sharedFiles);
     return files;
   }
 
   /** The arguments that the call's key describes. */
-  List<Value> valuesInKey(Attempt attempt) {
+  public List<Value> valuesInKey(Attempt attempt) {
     return IntStream.range(0, places.length)
         .filter(
             position -> !task.caching().ignored().contains(task.inputs().get(position).parameter()))
@@ -67,7 +69,7 @@ final class CallArguments {
   }
 
   /** Every path in the call's arguments. */
-  Stream<Path> paths(Attempt attempt) {
+  public Stream<Path> paths(Attempt attempt) {
     return Stream.concat(shared.stream(), attempt.fanned().stream())
         .flatMap(value -> ValueTransforms.files(value).stream())
         .map(file -> Path.of(file.name()));

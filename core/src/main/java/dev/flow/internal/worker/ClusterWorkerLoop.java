@@ -1,5 +1,11 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.FileWorkQueue;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.WorkerClaimLimits;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.worker.gang.GangRank;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;

@@ -1,5 +1,8 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.FileWorkQueue;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.protocol.WorkerConfig;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;

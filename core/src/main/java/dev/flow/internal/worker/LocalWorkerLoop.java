@@ -1,5 +1,12 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.protocol.WorkerInputReader;
+import dev.flow.internal.worker.gang.GangRank;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;

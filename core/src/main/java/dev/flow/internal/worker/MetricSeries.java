@@ -1,8 +1,8 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Metric;
-import dev.flow.internal.store.TelemetrySnapshot;
-import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,6 +1,8 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.Reply;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;

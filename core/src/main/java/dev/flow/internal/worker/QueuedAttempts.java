@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.Attempt;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

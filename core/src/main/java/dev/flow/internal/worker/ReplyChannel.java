@@ -1,13 +1,14 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.AttemptId;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Reply;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
 /** How the dispatcher's replies reach a worker. */
-interface ReplyChannel {
+public interface ReplyChannel {
   /** For a rank of a gang, whose attempt the dispatcher knows only through its leader. */
   ReplyChannel NONE =
       () -> {

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.FrameWriter;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.IOException;
@@ -7,7 +8,7 @@ import java.io.OutputStream;
 import java.time.Duration;
 
 /** How what a worker has written to its result file gets to the dispatcher. */
-interface ReportChannel {
+public interface ReportChannel {
   /** How long frames may gather while calls go on. */
   Duration delay();
 

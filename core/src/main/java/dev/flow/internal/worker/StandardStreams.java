@@ -2,6 +2,7 @@ package dev.flow.internal.worker;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.internal.protocol.SecretValues;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;

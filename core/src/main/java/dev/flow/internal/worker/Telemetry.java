@@ -4,9 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.LogLevel;
 import dev.flow.Metric;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.LogEntryFormat;
+import dev.flow.internal.protocol.SecretValues;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.TelemetrySnapshot;
-import dev.flow.internal.store.TelemetryUpdate;
 import dev.flow.internal.text.JsonObjects;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,8 +2,9 @@ package dev.flow.internal.worker;
 
 import dev.flow.LogLevel;
 import dev.flow.Metric;
-import dev.flow.internal.store.TelemetrySnapshot;
-import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.protocol.LogEntryFormat;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * takes it. What is past a limit is left out with a warning, since a figure for people is no reason
  * to fail a call.
  */
-final class TelemetryBuffer {
+public final class TelemetryBuffer {
   static final int MOST_NAMES = 500;
   static final int MOST_EMISSIONS = 10_000;
   static final Duration SHORTEST_PAUSE = Duration.ofMillis(250);
@@ -77,7 +78,7 @@ final class TelemetryBuffer {
    * Takes in what a rank of a gang has said. The progress is that of rank 0, and the others' names
    * say whose they are.
    */
-  synchronized void merge(int rank, TelemetryUpdate news) {
+  public synchronized void merge(int rank, TelemetryUpdate news) {
     UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
     TelemetrySnapshot notes = news.latest().orElse(TelemetrySnapshot.NONE);
     // Rank 0 has kept to the limit itself, and the others must not crowd it out.
@@ -103,7 +104,7 @@ final class TelemetryBuffer {
     news.emissions().forEach(this::emit);
   }
 
-  synchronized TelemetrySnapshot latest() {
+  public synchronized TelemetrySnapshot latest() {
     List<TelemetrySnapshot.Reading> readings = new ArrayList<>();
     for (MetricSeries series : metrics.values()) {
       readings.add(series.latest());

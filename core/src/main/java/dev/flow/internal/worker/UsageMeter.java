@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.ResourceUsage;
+import dev.flow.internal.model.ResourceUsage;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

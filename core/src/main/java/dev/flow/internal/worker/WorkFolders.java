@@ -1,7 +1,8 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.store.CallIdentity;
+import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.CallIdentity;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileAlreadyExistsException;

@@ -1,18 +1,21 @@
 package dev.flow.internal.worker;
 
 import dev.flow.FlowException;
-import dev.flow.internal.cache.DiskFileStamper;
-import dev.flow.internal.cache.FileDigestCache;
+import dev.flow.internal.files.DiskFileStamper;
+import dev.flow.internal.files.FileDigestCache;
+import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.ValueLimits;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueWriter;
+import dev.flow.internal.worker.children.CalleeResolver;
+import dev.flow.internal.worker.gang.GangRank;
 import dev.flow.spi.ValueType;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What all the attempts in one worker share. */
-record WorkerContext(
+public record WorkerContext(
     WorkerConfig assignment,
     GangRank seat,
     AttemptReporter reporter,
@@ -47,7 +50,7 @@ record WorkerContext(
     }
   }
 
-  RunFolder folder() {
+  public RunFolder folder() {
     return assignment.folder();
   }
 
@@ -56,7 +59,7 @@ record WorkerContext(
    * complaint.
    */
   @SuppressWarnings("unchecked")
-  Value write(ValueType<?> type, @Nullable Object value, Supplier<String> what) {
+  public Value write(ValueType<?> type, @Nullable Object value, Supplier<String> what) {
     try {
       return writer.write((ValueType<Object>) type, value);
     } catch (ValueWriter.TooLarge e) {

@@ -1,5 +1,9 @@
 package dev.flow.internal.worker;
 
+import dev.flow.internal.protocol.FileWorkQueue;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.worker.gang.GangFolder;
+import dev.flow.internal.worker.gang.RankWorker;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -12,7 +16,7 @@ public final class WorkerMain {
   public static final int HALTED = 70;
 
   /** Comes before the folder of a gang, in the place of an allocation. */
-  static final String AS_RANK = "--rank";
+  public static final String AS_RANK = "--rank";
 
   private WorkerMain() {}
 
@@ -28,7 +32,7 @@ public final class WorkerMain {
   }
 
   /** Starts the thread that runs tasks. When the work returns, the process ends. */
-  static void runTasks(AttemptReporter reporter, WorkerShutdown shutdown, Runnable work) {
+  public static void runTasks(AttemptReporter reporter, WorkerShutdown shutdown, Runnable work) {
     Runnable life =
         () -> {
           work.run();

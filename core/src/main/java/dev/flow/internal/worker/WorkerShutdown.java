@@ -1,8 +1,9 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.settings.SettingKeys;
-import dev.flow.internal.store.AttemptOutcome;
 import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.util.Optional;
@@ -13,7 +14,7 @@ import java.util.stream.Stream;
  * The ways in which a worker's JVM ends. Each gives the tasks' shutdown hooks and commands a
  * limited time to clean up.
  */
-final class WorkerShutdown {
+public final class WorkerShutdown {
   private static final int TERMINATED_STATUS = 143;
   // So that the commands have been dealt with when the JVM is halted.
   private static final Duration MARGIN = Duration.ofMillis(500);
@@ -23,7 +24,7 @@ final class WorkerShutdown {
   private final Duration killWait;
   private final AtomicBoolean hasBegun = new AtomicBoolean();
 
-  WorkerShutdown(WorkerContext scope) {
+  public WorkerShutdown(WorkerContext scope) {
     this.reporter = scope.reporter();
     this.once = scope.once();
     this.killWait = scope.assignment().killWait();

@@ -4,6 +4,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.flow.internal.settings.file.SettingsLayers;
+import dev.flow.internal.settings.file.SettingsTomlWriter;
 import dev.flow.run.Configuration;
 import dev.flow.run.Flow;
 import java.io.IOException;

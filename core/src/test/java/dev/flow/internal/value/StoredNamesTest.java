@@ -22,22 +22,22 @@ class StoredNamesTest {
   // By name, since some of these classes are not visible from here.
   private static final Map<String, String> DOCUMENTS =
       Map.ofEntries(
-          Map.entry("worker-config", "worker.WorkerConfig"),
-          Map.entry("key-components", "store.KeyComponents"),
-          Map.entry("cancel-request", "store.CancelRequest"),
+          Map.entry("worker-config", "protocol.WorkerConfig"),
+          Map.entry("key-components", "model.KeyComponents"),
+          Map.entry("cancel-request", "store.folder.CancelRequest"),
           Map.entry("container", "settings.ContainerSettings"),
-          Map.entry("deferred", "store.AttemptOutcome$Deferred"),
-          Map.entry("failure", "store.AttemptOutcome$Failed"),
-          Map.entry("lease", "store.Lease$Holder"),
+          Map.entry("deferred", "model.AttemptOutcome$Deferred"),
+          Map.entry("failure", "model.AttemptOutcome$Failed"),
+          Map.entry("lease", "store.folder.Lease$Holder"),
           Map.entry("plan", "store.Plan"),
-          Map.entry("external-request", "store.ExternalInbox$Posted"),
+          Map.entry("external-request", "store.folder.ExternalInbox$Posted"),
           Map.entry("resources", "settings.Resources"),
           Map.entry("allocation", "executor.cluster.AllocationSpec"),
           Map.entry("run", "store.RunListEntry"),
-          Map.entry("retry-state", "store.RetryState"),
-          Map.entry("task", "store.TaskRecord"),
-          Map.entry("claim-limits", "worker.WorkerClaimLimits"),
-          Map.entry("resume-state", "store.ResumeState"));
+          Map.entry("retry-state", "model.RetryState"),
+          Map.entry("task", "model.TaskRecord"),
+          Map.entry("claim-limits", "protocol.WorkerClaimLimits"),
+          Map.entry("resume-state", "model.ResumeState"));
 
   @Test
   void everyReleasedNameIsStillReadAndWritten() throws IOException, ClassNotFoundException {

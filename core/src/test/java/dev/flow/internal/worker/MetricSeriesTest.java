@@ -3,8 +3,8 @@ package dev.flow.internal.worker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.Metric;
-import dev.flow.internal.store.TelemetrySnapshot;
-import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

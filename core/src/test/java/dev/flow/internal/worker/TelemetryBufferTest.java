@@ -3,7 +3,7 @@ package dev.flow.internal.worker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.Metric;
-import dev.flow.internal.store.TelemetryUpdate;
+import dev.flow.internal.model.TelemetryUpdate;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

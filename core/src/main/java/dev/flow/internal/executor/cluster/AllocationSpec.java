@@ -1,11 +1,11 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.ExecutorContext;
+import dev.flow.internal.protocol.WorkerClaimLimits;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.settings.WorkerPool;
-import dev.flow.internal.store.DocumentFile;
-import dev.flow.internal.worker.WorkerClaimLimits;
+import dev.flow.internal.store.folder.DocumentFile;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.Optional;
@@ -18,7 +18,7 @@ import java.util.Optional;
  * @param width the most allocations at once
  * @param warning how long before its end the scheduler is to signal one
  */
-public record AllocationSpec(
+record AllocationSpec(
     String label,
     Kind kind,
     Resources resources,
@@ -31,7 +31,7 @@ public record AllocationSpec(
   private static final String POOL_PREFIX = "pools.";
 
   /** What the allocations are for. */
-  public enum Kind {
+  enum Kind {
     JOB,
     ARRAY,
     POOL

@@ -4,7 +4,7 @@ import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
-import dev.flow.internal.worker.FileWorkQueue;
+import dev.flow.internal.protocol.FileWorkQueue;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;

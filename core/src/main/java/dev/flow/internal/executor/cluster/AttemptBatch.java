@@ -1,7 +1,7 @@
 package dev.flow.internal.executor.cluster;
 
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.worker.Attempt;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;

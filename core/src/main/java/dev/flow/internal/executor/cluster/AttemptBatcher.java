@@ -1,9 +1,9 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.BatchSizer;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

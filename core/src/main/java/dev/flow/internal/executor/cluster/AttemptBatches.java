@@ -2,10 +2,10 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.BatchSizer;
 import dev.flow.internal.executor.ExecutorContext;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.FileWorkQueue;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.FileWorkQueue;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.scheduler.JobRequest;
-import dev.flow.internal.store.RunFolder;
+import dev.flow.internal.store.folder.RunFolder;
 
 /**
  * The names of a run's jobs. Each starts with what people look for, and ends in what identifies it.
@@ -30,7 +30,7 @@ public final class JobNames {
   }
 
   /** The part that stays the same if a retry renames the workflow. */
-  public static String ending(RunFolder run, String token) {
+  static String ending(RunFolder run, String token) {
     return "." + run.id().suffix() + token.substring(token.indexOf('-'));
   }
 

@@ -2,12 +2,12 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.protocol.FileWorkQueue;
+import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.RunFolder;
-import dev.flow.internal.worker.FileWorkQueue;
-import dev.flow.internal.worker.ShellQuoting;
-import dev.flow.internal.worker.WorkerCommand;
+import dev.flow.internal.store.folder.RunFolder;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.stream.Stream;

@@ -6,14 +6,14 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TimeLimit;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.ShellQuoting;
-import dev.flow.internal.worker.WorkerCommand;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -51,7 +51,7 @@ public final class NodeProbe {
   public record Late(Optional<String> delay) implements Finding {}
 
   /** It ended, and nothing that it wrote has appeared. */
-  public record Blind() implements Finding {}
+  record Blind() implements Finding {}
 
   /** It could write its log, but did not get past the setup. */
   public record SetupFailed(String log) implements Finding {}

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.protocol.FileWorkQueue;
+import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.FileWorkQueue;
-import dev.flow.internal.worker.Reply;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;

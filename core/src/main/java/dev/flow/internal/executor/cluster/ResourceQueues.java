@@ -2,10 +2,10 @@ package dev.flow.internal.executor.cluster;
 
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.AttemptId;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.Attempt;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;

@@ -1,9 +1,9 @@
 package dev.flow.internal.executor.cluster;
 
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Report;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.Report;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -2,7 +2,7 @@ package dev.flow.internal.executor.local;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.flow.internal.worker.Reply;
+import dev.flow.internal.protocol.Reply;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,10 +1,10 @@
 package dev.flow.internal.executor.local;
 
 import dev.flow.internal.executor.BatchSizer;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.settings.WorkerPool;
-import dev.flow.internal.store.AttemptId;
-import dev.flow.internal.worker.Attempt;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -1,10 +1,10 @@
 package dev.flow.internal.executor.local;
 
-import dev.flow.internal.worker.Attempt;
-import dev.flow.internal.worker.Reply;
-import dev.flow.internal.worker.TaskSetup;
-import dev.flow.internal.worker.WorkerConfig;
-import dev.flow.internal.worker.WorkerInputWriter;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.protocol.WorkerInputWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashSet;

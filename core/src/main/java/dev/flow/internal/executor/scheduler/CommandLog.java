@@ -1,6 +1,6 @@
 package dev.flow.internal.executor.scheduler;
 
-import dev.flow.internal.worker.ShellQuoting;
+import dev.flow.internal.process.ShellQuoting;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;

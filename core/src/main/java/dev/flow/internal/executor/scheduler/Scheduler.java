@@ -2,7 +2,9 @@ package dev.flow.internal.executor.scheduler;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.SearchPath;
+import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.JobPlacement;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
@@ -10,8 +12,6 @@ import dev.flow.internal.settings.MemoryRequest;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.ProcessId;
-import dev.flow.internal.worker.ShellQuoting;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,7 +1,7 @@
 package dev.flow.internal.executor.scheduler;
 
+import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.worker.AttemptFailures;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;

@@ -1,9 +1,9 @@
 package dev.flow.internal.executor.scheduler;
 
 import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.store.AttemptOutcome;
-import dev.flow.internal.worker.AttemptFailures;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

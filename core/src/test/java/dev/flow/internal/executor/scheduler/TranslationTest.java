@@ -2,11 +2,11 @@ package dev.flow.internal.executor.scheduler;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.dispatch.SchedulerFactory;
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.runtime.SchedulerFactory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.worker.ShellQuoting;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;

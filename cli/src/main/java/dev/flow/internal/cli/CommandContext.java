@@ -1,0 +1,26 @@
+package dev.flow.internal.cli;
+
+import dev.flow.internal.cli.source.WorkflowLoader;
+import dev.flow.internal.cli.view.Streams;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Flow;
+import java.nio.file.Path;
+import java.util.Map;
+
+/** Everything but its arguments that a command takes from its caller. */
+public record CommandContext(
+    Path workingDir,
+    Map<String, String> environment,
+    Terminal terminal,
+    InterruptHandler interruption) {
+
+  public static CommandContext of(
+      Path workingDir, Map<String, String> environment, Streams streams) {
+    return new CommandContext(
+        workingDir, environment, new Terminal(streams, environment), new InterruptHandler());
+  }
+
+  public WorkflowLoader workflows(Flow flow) {
+    return new WorkflowLoader(flow.cacheFolder(), environment, terminal::say);
+  }
+}

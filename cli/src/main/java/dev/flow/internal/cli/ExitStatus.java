@@ -1,0 +1,16 @@
+package dev.flow.internal.cli;
+
+import dev.flow.RunState;
+
+/** What the process ends with. */
+public final class ExitStatus {
+  public static final int SUCCESS = 0;
+  public static final int RUN_FAILED = 1;
+  public static final int WRONG_CALL = 2;
+
+  private ExitStatus() {}
+
+  public static int of(RunState state) {
+    return state == RunState.SUCCEEDED ? SUCCESS : RUN_FAILED;
+  }
+}

@@ -1,0 +1,92 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.view.QuestionPrompt;
+import dev.flow.internal.cli.view.RunQuestion;
+import dev.flow.run.Run;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "answer",
+    description =
+        "Answer a question that a task has asked. With no flag, Flow asks on the terminal.")
+final class AnswerCommand extends FlowCommand {
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "QUESTION",
+      description = "Its id in flow status, or a start of it. Needed if several are open.")
+  String id = "";
+
+  @Option(
+      names = "--value",
+      paramLabel = "ANSWER",
+      description = "Such as yes, 42, x=1,y=2 or JSON.")
+  @Nullable String value;
+
+  @Option(names = "--dismiss", description = "Decline to answer. The task gets a cancelled call.")
+  boolean dismiss;
+
+  AnswerCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    if (value != null && dismiss) {
+      throw new FlowException("--value and --dismiss contradict each other. Give one of them.");
+    }
+    Run run = settings.openCatalog().find(reference);
+    List<RunQuestion> open =
+        RunQuestion.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
+    boolean isGiven = value != null || dismiss;
+    if (open.isEmpty()) {
+      throw new FlowException(
+          "%s has no open question%s. See flow status %s."
+              .formatted(run.id(), id.isEmpty() ? "" : " \"" + id + "\"", run.reference()));
+    } else if (isGiven && open.size() > 1) {
+      throw new FlowException(
+          "%d questions are open. Name the one that you mean:\n%s"
+              .formatted(open.size(), RunQuestion.text(open)));
+    } else if (isGiven) {
+      settle(open.get(0), Optional.ofNullable(value));
+    } else if (terminal.hasPerson()) {
+      open.forEach(this::interview);
+    } else {
+      throw new FlowException(
+          "there is no terminal to ask on. Give --value or --dismiss:\n" + RunQuestion.text(open));
+    }
+    return ExitStatus.SUCCESS;
+  }
+
+  /** Asks until an answer fits, or somebody else has settled the question. */
+  private void interview(RunQuestion asked) {
+    while (asked.isOpen()) {
+      Optional<String> answer = QuestionPrompt.about(asked, terminal);
+      try {
+        settle(asked, answer);
+        return;
+      } catch (FlowException refused) {
+        terminal.error(String.valueOf(refused.getMessage()));
+      }
+    }
+  }
+
+  private void settle(RunQuestion asked, Optional<String> answer) {
+    String question = asked.question().id();
+    answer.ifPresentOrElse(
+        text -> asked.run().answer(question, text), () -> asked.run().dismiss(question));
+    terminal.say(
+        "%s question %s.".formatted(answer.isPresent() ? "Answered" : "Dismissed", question));
+  }
+}

@@ -1,0 +1,106 @@
+package dev.flow.internal.cli.command;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.InterruptHandler;
+import dev.flow.internal.cli.RunWatcher;
+import dev.flow.internal.cli.option.RunOptions;
+import dev.flow.internal.cli.option.WorkflowFlags;
+import dev.flow.internal.cli.view.ProgressDisplay;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.Submission;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "call",
+    description =
+        "Run one task alone, and print its value as JSON. Each of its parameters is a flag.")
+final class CallCommand implements Callable<Integer> {
+  private final CommandContext invocation;
+  private final Terminal terminal;
+
+  @Mixin final Options firstReading;
+  @Spec @Nullable CommandSpec spec;
+
+  static final class Options {
+    @Parameters(
+        index = "0",
+        arity = "0..1",
+        paramLabel = "TASK",
+        description = "The task. An array task gets one call.")
+    @Nullable String task;
+
+    @Mixin final RunOptions run;
+
+    Options(CommandContext invocation) {
+      this.run = new RunOptions(invocation);
+    }
+  }
+
+  CallCommand(CommandContext invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+    this.firstReading = new Options(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    Flow flow = firstReading.run.open();
+    Options options = new Options(invocation);
+    TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
+    String task = firstReading.task;
+    if (firstReading.run.help) {
+      reading.printUsage();
+      if (task != null) {
+        terminal.print(
+            WorkflowFlags.help(firstReading.run.workflow.load(flow).only(task).definition()));
+      }
+      return ExitStatus.SUCCESS;
+    } else if (task == null) {
+      throw new FlowException(
+          "name the task to call, as in flow call count --text a.txt. See flow describe.");
+    }
+    Program program = firstReading.run.workflow.load(flow).only(task);
+    Map<String, List<String>> flags = reading.parse(program.definition());
+    return execute(options.run.open(), options.run.submission(program, flags, Set.of()));
+  }
+
+  private int execute(Flow flow, Submission submission) {
+    InterruptHandler interruption = invocation.interruption();
+    interruption.watch();
+    Dispatch dispatch = flow.prepare(submission);
+    Run run = dispatch.run();
+    terminal.say("Running " + run.id());
+    RunStatus status =
+        RunWatcher.starting(dispatch, terminal)
+            .await(ProgressDisplay.on(terminal), interruption::hasHappened);
+    if (status.state() == RunState.SUCCEEDED) {
+      // A recursive task runs under another name, and comes before those that it calls.
+      run.writeResult(status.tasks().get(0).name(), terminal.out());
+      terminal.out().println();
+    } else {
+      StatusText text = new StatusText(run, status);
+      terminal.say(text.someFailures() + text.nextStep());
+    }
+    return ExitStatus.of(status.state());
+  }
+}

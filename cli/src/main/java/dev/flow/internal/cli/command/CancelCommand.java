@@ -1,0 +1,78 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "cancel",
+    description = "Stop runs, and wait until their processes and jobs are gone.")
+final class CancelCommand extends FlowCommand {
+  @Parameters(paramLabel = "RUN", arity = "1..*", description = RUN)
+  List<String> references = new ArrayList<>();
+
+  @Option(
+      names = "--task",
+      paramLabel = TaskSelector.LABEL,
+      description =
+          "Stop only this task, or this call of an on-demand task, with the calls that it has made. Tasks that need it are skipped.")
+  @Nullable String task;
+
+  @Option(
+      names = {"-y", "--yes"},
+      description = "Do not ask first. Flow only asks on a terminal.")
+  boolean yes;
+
+  CancelCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    // Everything is looked up first, so that one wrong name cancels nothing.
+    List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
+    Optional<TaskSelector> only = Optional.ofNullable(task).map(TaskSelector::parse);
+    only.ifPresent(part -> runs.forEach(run -> run.task(part.task())));
+    for (Run run : runs) {
+      only.flatMap(TaskSelector::index)
+          .ifPresentOrElse(
+              index -> cancelCall(run, only.orElseThrow().task(), index),
+              () -> cancel(run, only.map(TaskSelector::task)));
+    }
+    return ExitStatus.SUCCESS;
+  }
+
+  private void cancel(Run run, Optional<String> only) {
+    String what = only.map(name -> "task " + name + " of ").orElse("") + run.id();
+    RunStatus status = run.status();
+    boolean isOpen =
+        only.map(name -> !status.task(name).state().hasEnded())
+            .orElse(status.state().isUnfinished());
+    if (!isOpen) {
+      terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
+    } else if (yes || terminal.confirm("Cancel " + what + "?")) {
+      only.ifPresentOrElse(run::cancel, run::cancel);
+      terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
+    }
+  }
+
+  private void cancelCall(Run run, String name, int index) {
+    String what = "%s[%d] of %s".formatted(name, index, run.id());
+    if (yes || terminal.confirm("Cancel " + what + "?")) {
+      terminal.say("%s is %s.".formatted(what, run.cancel(name, index)));
+    }
+  }
+
+  private static String stateOf(RunStatus status, Optional<String> task) {
+    return task.map(name -> status.task(name).state().name()).orElse(status.state().name());
+  }
+}

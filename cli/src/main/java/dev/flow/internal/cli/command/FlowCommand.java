@@ -1,0 +1,33 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.option.SettingsOptions;
+import dev.flow.internal.cli.view.Terminal;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** What all commands but {@code submit} have in common. */
+@Command(sortOptions = false, abbreviateSynopsis = true)
+abstract class FlowCommand implements Callable<Integer> {
+  static final String RUN = "A run's id, a unique start of it, last, or its run directory.";
+
+  final CommandContext invocation;
+  final Terminal terminal;
+
+  @Mixin final SettingsOptions settings;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      order = 99,
+      description = "Show this help.")
+  boolean help;
+
+  FlowCommand(CommandContext invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+    this.settings = new SettingsOptions(invocation);
+  }
+}

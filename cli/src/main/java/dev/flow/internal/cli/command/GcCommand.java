@@ -1,0 +1,91 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.option.DurationArguments;
+import dev.flow.internal.cli.view.HumanFormat;
+import dev.flow.run.Cleanup;
+import dev.flow.run.Flow;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "gc",
+    description =
+        "Remove old runs' state, code snapshots and cache entries. Files that tasks made stay.")
+final class GcCommand extends FlowCommand {
+  @Option(
+      names = "--older-than",
+      paramLabel = "AGE",
+      description = "How long a run must have been unchanged, such as 12h. Default: 30d.")
+  String age = "30d";
+
+  @Option(names = "--dry-run", description = "Say what would be removed, and change nothing.")
+  boolean dryRun;
+
+  @Option(names = "--yes", description = "Do not ask first, even on a terminal.")
+  boolean yes;
+
+  @Parameters(
+      paramLabel = "FOLDER",
+      arity = "0..1",
+      description =
+          "Keep to the runs in this folder, or submitted from it. Default: those of every project.")
+  @Nullable Path folder;
+
+  private boolean approved;
+
+  GcCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    Flow flow = settings.openCatalog();
+    if (folder != null && !Files.isDirectory(invocation.workingDir().resolve(folder))) {
+      throw new FlowException(
+          "%s is not a folder. Name a project's folder or a run directory.".formatted(folder));
+    }
+    Duration unchanged = DurationArguments.parse(age);
+    Cleanup cleanup = flow.gc(unchanged, Optional.ofNullable(folder), this::approve);
+    if (!dryRun && !approved && !cleanup.runs().isEmpty()) {
+      terminal.say("Nothing was removed.");
+      return ExitStatus.SUCCESS;
+    }
+    // All projects share the builds.
+    if (!dryRun && folder == null) {
+      invocation.workflows(flow).forgetBuilds(unchanged);
+    }
+    cleanup.runs().forEach(terminal::print);
+    cleanup.spared().forEach((run, why) -> terminal.say("Keeping %s: %s.".formatted(run, why)));
+    terminal.say(
+        "%s %s, with %s of databases and logs."
+            .formatted(
+                dryRun ? "Would remove" : "Removed",
+                HumanFormat.count(cleanup.runs().size(), "run"),
+                HumanFormat.bytes(cleanup.bytes())));
+    return ExitStatus.SUCCESS;
+  }
+
+  private boolean approve(Cleanup proposal) {
+    proposal
+        .runDirs()
+        .forEach(
+            (runDir, runs) ->
+                terminal.say("%s in %s".formatted(HumanFormat.count(runs, "old run"), runDir)));
+    if (folder == null && proposal.runDirs().size() > 1) {
+      terminal.say(
+          "To keep to one project, name its folder: flow gc --older-than %s .".formatted(age));
+    }
+    approved =
+        !dryRun && (yes || terminal.confirm("Remove them, with their logs and cache entries?"));
+    return approved;
+  }
+}

@@ -1,0 +1,144 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.FlowException;
+import dev.flow.LogLevel;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.view.HumanFormat;
+import dev.flow.internal.cli.view.LogFilter;
+import dev.flow.internal.cli.view.LogPrinter;
+import dev.flow.run.AttemptLog;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import dev.flow.run.TaskStatus;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "logs", description = "Print what a run's calls wrote to stdout and stderr.")
+final class LogsCommand extends FlowCommand {
+
+  // Longer than a dispatcher takes to record that an attempt has ended.
+  private static final Duration INTERVAL = Duration.ofMillis(500);
+
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = TaskSelector.LABEL,
+      description = "One task, or one call of it. Default: all.")
+  @Nullable String selection;
+
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Go on printing until the task or run stops.")
+  boolean follow;
+
+  @Option(
+      names = "--attempt",
+      paramLabel = "N",
+      description =
+          "This attempt, counted from 1. Default: the last, and those that were suspended.")
+  @Nullable Integer attempt;
+
+  @Option(
+      names = "--level",
+      paramLabel = "LEVEL",
+      description = "Only entries of ctx.log from this level up: debug, info, warning or error.")
+  @Nullable LogLevel level;
+
+  @Option(
+      names = "--where",
+      paramLabel = "FIELD=VALUE",
+      description = "Only entries of ctx.log with this field.")
+  Map<String, String> fields = new LinkedHashMap<>();
+
+  @Option(names = "--json", description = "Print one JSON object for each line.")
+  boolean json;
+
+  LogsCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() throws InterruptedException {
+    Run run = settings.openCatalog().find(reference);
+    Optional<TaskSelector> chosen = Optional.ofNullable(selection).map(TaskSelector::parse);
+    List<Task> tasks =
+        chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());
+    Optional<Integer> index = chosen.flatMap(TaskSelector::index);
+    boolean isOneCall = index.isPresent() || (chosen.isPresent() && !tasks.get(0).hasManyCalls());
+    LogPrinter printer =
+        new LogPrinter(
+            terminal,
+            json
+                ? LogPrinter.Style.JSON
+                : isOneCall ? LogPrinter.Style.BARE : LogPrinter.Style.HEADED,
+            new LogFilter(Optional.ofNullable(level), fields));
+    while (follow && isGoing(run.status(), tasks)) {
+      tasks.forEach(task -> forEachChosen(run, task, index, printer::printSettled));
+      Thread.sleep(INTERVAL.toMillis());
+    }
+    tasks.forEach(task -> forEachChosen(run, task, index, printer::printRest));
+    if (!printer.hasSeenAny()) {
+      explainSilence(run, tasks.get(0), index);
+    }
+    if (chosen.isEmpty()) {
+      terminal.say(run.dispatcherMessages());
+    }
+    return ExitStatus.SUCCESS;
+  }
+
+  private static boolean isGoing(RunStatus status, List<Task> tasks) {
+    return status.state() == RunState.RUNNING
+        && tasks.stream().anyMatch(task -> !status.task(task.name()).state().hasEnded());
+  }
+
+  private void forEachChosen(
+      Run run, Task task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
+    AtomicReference<Optional<AttemptLog>> latest = new AtomicReference<>(Optional.empty());
+    run.forEachLog(
+        task.name(),
+        index,
+        log -> {
+          if (attempt == null || attempt == log.attempt()) {
+            latest
+                .getAndSet(Optional.of(log))
+                .filter(
+                    earlier ->
+                        follow
+                            || earlier.index() != log.index()
+                            || earlier.state() == State.SUSPENDED)
+                .ifPresent(visitor);
+          }
+        });
+    latest.getAndSet(Optional.empty()).ifPresent(visitor);
+  }
+
+  private void explainSilence(Run run, Task task, Optional<Integer> index) {
+    TaskStatus status = run.status().task(task.name());
+    if (index.isPresent() && index.get() >= status.total() && status.state().hasEnded()) {
+      throw new FlowException(
+          "%s has %s, counted from 0."
+              .formatted(task.name(), HumanFormat.count(status.total(), "call")));
+    } else if (attempt != null) {
+      throw new FlowException(
+          "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
+    }
+    terminal.say("There is no log: the calls were cached, or have not started.");
+  }
+}

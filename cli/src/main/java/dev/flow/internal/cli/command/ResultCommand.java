@@ -1,0 +1,53 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.run.Run;
+import java.io.PrintStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "result",
+    description = "Print a task's value as JSON; for an array task, the list.")
+final class ResultCommand extends FlowCommand {
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Parameters(
+      index = "1",
+      paramLabel = "TASK",
+      description = "A task, which for JSON must have succeeded.")
+  String task = "";
+
+  @Option(
+      names = "--format",
+      paramLabel = "FORMAT",
+      description =
+          "json, or csv for a row for each call with its arguments, result and last metrics.")
+  Format format = Format.JSON;
+
+  enum Format {
+    JSON,
+    CSV
+  }
+
+  ResultCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    Run run = settings.openCatalog().find(reference);
+    PrintStream out = terminal.rawOutput();
+    if (format == Format.CSV) {
+      run.calls(task).writeCsv(out);
+    } else {
+      run.writeResult(task, out);
+      out.println();
+    }
+    out.flush();
+    return ExitStatus.SUCCESS;
+  }
+}

@@ -1,0 +1,100 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.option.WaitOptions;
+import dev.flow.internal.cli.source.WorkflowOrigin;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Flow;
+import dev.flow.run.Program;
+import dev.flow.run.Resubmission;
+import dev.flow.run.Run;
+import java.nio.file.Files;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "retry",
+    description = "Go on with a run that failed, was cancelled or stalled.",
+    footer = "%n" + RetryCommand.KEEPS)
+final class RetryCommand extends FlowCommand {
+  static final String KEEPS =
+      "A retry keeps the run's flags and settings. Change a setting with --set, and a flag by submitting again, which reuses cached results.";
+
+  @Parameters(paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      split = ",",
+      description = "Retry only this task, with what it needs and what follows it.")
+  Set<String> tasks = new LinkedHashSet<>();
+
+  @Option(
+      names = "--same-code",
+      description = "Use the run's snapshot, even if the source has changed.")
+  boolean sameCode;
+
+  @Option(
+      names = "--no-verify",
+      description = "Trust earlier results without checking their files.")
+  boolean skipVerify;
+
+  @Mixin final WaitOptions waiting;
+
+  RetryCommand(CommandContext invocation) {
+    super(invocation);
+    this.waiting = new WaitOptions(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    Flow flow = settings.open();
+    Run run = flow.find(reference);
+    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow, invocation);
+    return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
+  }
+
+  /**
+   * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
+   * is.
+   */
+  static Resubmission rebuilt(Run run, Flow flow, CommandContext invocation) {
+    Terminal terminal = invocation.terminal();
+    Resubmission retry = Resubmission.of(run);
+    if (run.status().state() == RunState.RUNNING) {
+      // It is about to be refused, so a build would be in vain.
+      return retry;
+    }
+    Map<String, String> notes = run.origin();
+    Optional<WorkflowOrigin> origin = WorkflowOrigin.fromNotes(notes);
+    if (origin.isEmpty() || !Files.exists(origin.get().location())) {
+      origin.ifPresent(
+          gone ->
+              terminal.say(
+                  gone.location() + " is gone, so the run's snapshot of the code is used."));
+      return retry;
+    }
+    Program program;
+    try {
+      program = invocation.workflows(flow).load(origin.get());
+    } catch (FlowException e) {
+      throw new FlowException(
+          e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
+    }
+    if (program.origin().equals(notes)) {
+      return retry;
+    }
+    terminal.say(
+        "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
+    return retry.withCode(program);
+  }
+}

@@ -1,0 +1,148 @@
+package dev.flow.internal.cli.command;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.Installation;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.internal.text.DidYouMean;
+import java.io.PrintWriter;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+
+/** Reads the command line, runs the subcommand that it names, and reports errors. */
+@Command(
+    name = "flow",
+    description = "Runs typed Java workflows on this machine or on a cluster.",
+    versionProvider = Installation.class,
+    synopsisSubcommandLabel = "COMMAND",
+    footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
+public final class RootCommand {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(
+      names = {"-V", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
+  private RootCommand() {}
+
+  /** Returns the exit status. */
+  public static int run(CommandContext invocation, String... args) {
+    Terminal terminal = invocation.terminal();
+    CommandLine flow = command(invocation, List.of(args));
+    int status = ExitStatus.RUN_FAILED;
+    try {
+      status = isLegible(args) ? afterOutput(terminal, flow.execute(args)) : reportLocale(terminal);
+    } finally {
+      terminal.out().flush();
+      invocation.interruption().release(status);
+    }
+    return status;
+  }
+
+  /**
+   * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
+   * one is.
+   */
+  static CommandLine command(CommandContext invocation, List<String> args) {
+    CommandLine flow = new CommandLine(new RootCommand());
+    List<Subcommand> all = List.of(Subcommand.values());
+    List<Subcommand> wanted = all.stream().filter(each -> args.indexOf(each.word()) == 0).toList();
+    for (Subcommand each : wanted.isEmpty() ? all : wanted) {
+      flow.addSubcommand(
+          new CommandLine(each.create(invocation))
+              .setUnmatchedArgumentsAllowed(each.takesWorkflowFlags()));
+    }
+    if (wanted.isEmpty()) {
+      flow.addSubcommand(CommandLine.HelpCommand.class);
+    }
+    return configure(flow, invocation.terminal());
+  }
+
+  /**
+   * Java has replaced whatever the locale has no character for. The launcher sees to a locale that
+   * has them all.
+   */
+  private static boolean isLegible(String[] args) {
+    return System.getProperty("sun.jnu.encoding", "").equals("UTF-8")
+        || Stream.concat(Stream.of(args), Stream.of(System.getProperty("user.dir")))
+            .noneMatch(text -> text.contains("\uFFFD"));
+  }
+
+  private static int afterOutput(Terminal terminal, int status) {
+    terminal.out().flush();
+    Optional<String> failure = terminal.outputFailure();
+    failure.ifPresent(
+        why ->
+            terminal.error(
+                "cannot write to standard output: %s. Send it elsewhere.".formatted(why)));
+    return failure.isPresent() && status == ExitStatus.SUCCESS ? ExitStatus.WRONG_CALL : status;
+  }
+
+  private static int reportLocale(Terminal terminal) {
+    terminal.error(
+        "an argument or the current directory has characters that this locale lacks. Set LC_ALL=C.UTF-8.");
+    return ExitStatus.WRONG_CALL;
+  }
+
+  static CommandLine configure(CommandLine command, Terminal terminal) {
+    return command
+        .setExpandAtFiles(false)
+        .setPosixClusteredShortOptionsAllowed(false)
+        .setInterpolateVariables(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setUsageHelpWidth(100)
+        .setUsageHelpLongOptionsMaxWidth(28)
+        .setOut(new PrintWriter(terminal.out(), true, UTF_8))
+        .setErr(new PrintWriter(terminal.err(), true, UTF_8))
+        .setParameterExceptionHandler((e, args) -> reportMisuse(e, terminal))
+        .setExecutionExceptionHandler(
+            (e, failed, parsed) -> {
+              if (!(e instanceof FlowException)) {
+                throw e;
+              } else if (terminal.out().checkError()) {
+                // It has stopped for want of a place to write, which is judged at the end.
+                return ExitStatus.SUCCESS;
+              }
+              terminal.error(String.valueOf(e.getMessage()));
+              return ExitStatus.WRONG_CALL;
+            });
+  }
+
+  private static int reportMisuse(ParameterException e, Terminal terminal) {
+    CommandSpec command = e.getCommandLine().getCommandSpec();
+    String advice = "See " + command.qualifiedName() + " --help.";
+    if (e instanceof CommandLine.UnmatchedArgumentException unmatched
+        && !unmatched.getUnmatched().isEmpty()) {
+      String typed = unmatched.getUnmatched().get(0).replaceFirst("=.*", "");
+      Collection<String> known =
+          typed.startsWith("-") ? command.optionsMap().keySet() : command.subcommands().keySet();
+      String kind = typed.startsWith("-") ? "flag" : known.isEmpty() ? "argument" : "command";
+      String otherwise =
+          command.userObject() instanceof RetryCommand ? RetryCommand.KEEPS + " " : "";
+      String hint =
+          DidYouMean.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
+      terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
+    } else {
+      terminal.error(
+          String.valueOf(e.getMessage()).replaceFirst("^Error: ", "").replaceFirst("\\.?$", ". ")
+              + advice);
+    }
+    return ExitStatus.WRONG_CALL;
+  }
+}

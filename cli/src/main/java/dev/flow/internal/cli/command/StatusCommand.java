@@ -1,0 +1,79 @@
+package dev.flow.internal.cli.command;
+
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.RunWatcher;
+import dev.flow.internal.cli.view.ProgressDisplay;
+import dev.flow.internal.cli.view.StatusJson;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.UsageView;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "status", description = "Show where a run stands.")
+final class StatusCommand extends FlowCommand {
+  @Parameters(paramLabel = "RUN", description = RUN)
+  String reference = "";
+
+  @Option(
+      names = "--task",
+      paramLabel = "TASK",
+      description = "Show one task, why its calls were executed, and what they used.")
+  @Nullable String task;
+
+  @Option(names = "--errors", description = "Show every failure in full, not just the first few.")
+  boolean errors;
+
+  @Option(names = "--watch", description = "Show progress until the run stops.")
+  boolean watch;
+
+  @Option(
+      names = "--wait",
+      description = "Wait until the run stops, and exit with 1 unless it succeeded.")
+  boolean waiting;
+
+  @Option(names = "--json", description = "Print one JSON object.")
+  boolean json;
+
+  StatusCommand(CommandContext invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public Integer call() {
+    Run run = settings.openCatalog().find(reference);
+    Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
+    RunStatus whole =
+        watch || waiting
+            ? RunWatcher.of(run, terminal)
+                .await(watch ? ProgressDisplay.on(terminal) : ProgressDisplay.NONE, () -> false)
+            : run.status();
+    RunStatus status = only.map(whole::only).orElse(whole);
+    if (json) {
+      int most = errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS;
+      terminal.print(
+          only.isPresent()
+              ? StatusJson.withUsage(run, status, most)
+              : StatusJson.of(run, status, most));
+    } else {
+      StatusText text = new StatusText(run, status);
+      terminal.print(
+          text.overview()
+              + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
+              + text.figures()
+              + text.groups()
+              + text.childRuns()
+              + text.results()
+              + text.warnings()
+              + (errors ? text.allFailures() : text.someFailures())
+              + text.questions()
+              + text.nextStep());
+    }
+    return waiting ? ExitStatus.of(status.state()) : ExitStatus.SUCCESS;
+  }
+}

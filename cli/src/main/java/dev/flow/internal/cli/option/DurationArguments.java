@@ -1,0 +1,18 @@
+package dev.flow.internal.cli.option;
+
+import dev.flow.FlowException;
+import dev.flow.internal.text.Durations;
+import java.time.Duration;
+
+/** Reads the durations that options take. */
+public final class DurationArguments {
+  private DurationArguments() {}
+
+  public static Duration parse(String text) {
+    try {
+      return Durations.parse(text);
+    } catch (IllegalArgumentException e) {
+      throw new FlowException(String.valueOf(e.getMessage()), e);
+    }
+  }
+}

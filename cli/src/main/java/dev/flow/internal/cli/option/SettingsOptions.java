@@ -1,0 +1,111 @@
+package dev.flow.internal.cli.option;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Flow;
+import dev.flow.run.FlowBuilder;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that every command takes. */
+public final class SettingsOptions {
+  private static final String STORE_PATH = "defaults.store_path";
+
+  private final CommandContext invocation;
+  private final Terminal terminal;
+
+  @Option(
+      names = "--store-path",
+      paramLabel = "FILE",
+      order = 90,
+      description = "The manifest. Default: ~/.cache/flow/manifest.db.")
+  @Nullable String storePath;
+
+  @Option(
+      names = "--profile",
+      paramLabel = "NAME",
+      order = 90,
+      description = "Apply [profiles.NAME] of the settings files.")
+  @Nullable String profile;
+
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      order = 91,
+      description = "Change a setting, such as tasks.align.mem=16G.")
+  Map<String, String> settings = new LinkedHashMap<>();
+
+  public SettingsOptions(CommandContext invocation) {
+    this.invocation = invocation;
+    this.terminal = invocation.terminal();
+  }
+
+  /** For a command that reads no settings: a wrong flag is still an error. */
+  public void check() {
+    if (profile != null || storePath != null || !settings.isEmpty()) {
+      open();
+      terminal.warn(
+          "this command reads no settings, so --set, --profile and --store-path have no effect.");
+    }
+  }
+
+  /**
+   * For a command that deals with runs as they were submitted, and so only needs to know where they
+   * are listed.
+   */
+  public Flow openCatalog() {
+    Flow flow = open();
+    settings.keySet().stream()
+        .filter(key -> !key.equals(STORE_PATH))
+        .forEach(
+            key ->
+                terminal.warn(
+                    "%s has no effect here: a run keeps its settings until flow retry changes them."
+                        .formatted(key)));
+    return flow;
+  }
+
+  /** For a command that deals with files of settings, and not with what is in force. */
+  public void warnOfChanges() {
+    if (storePath != null || !settings.isEmpty()) {
+      terminal.warn(
+          "--set and --store-path last for one command, so they have no effect on a file of settings.");
+    }
+  }
+
+  public Flow open() {
+    return open(Map.of());
+  }
+
+  /** Opens Flow with further settings, for which a command has flags of its own. */
+  public Flow open(Map<String, String> others) {
+    return builder(others).open();
+  }
+
+  public FlowBuilder builder(Map<String, String> others) {
+    FlowBuilder flow =
+        Flow.builder()
+            .workingDir(invocation.workingDir())
+            .environment(invocation.environment())
+            .warnings(terminal::warn);
+    Map<String, String> byFlags = new HashMap<>(others);
+    Optional.ofNullable(storePath).ifPresent(path -> byFlags.put(STORE_PATH, path));
+    byFlags.forEach(
+        (key, text) -> {
+          if (!settings.getOrDefault(key, text).equals(text)) {
+            throw new FlowException(
+                "%s is given as %s by --set, and as %s by its own flag. Keep one."
+                    .formatted(key, settings.get(key), text));
+          }
+        });
+    settings.forEach(flow::set);
+    byFlags.forEach(flow::set);
+    Optional.ofNullable(profile).ifPresent(flow::profile);
+    return flow;
+  }
+}

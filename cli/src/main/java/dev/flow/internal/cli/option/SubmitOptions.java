@@ -1,0 +1,32 @@
+package dev.flow.internal.cli.option;
+
+import dev.flow.internal.cli.CommandContext;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of {@code submit} itself. */
+public final class SubmitOptions {
+  @Mixin public final RunOptions run;
+
+  @Option(
+      names = "--force-tasks",
+      paramLabel = "TASK",
+      split = ",",
+      description = "Execute these tasks, whatever is cached.")
+  public Set<String> forced = new LinkedHashSet<>();
+
+  @Option(names = "--fail-fast", description = "Cancel everything else at the first failure.")
+  public boolean failFast;
+
+  @Option(names = "--dry-run", description = "Say what would run and why, and change nothing.")
+  public boolean dryRun;
+
+  @Mixin public final WaitOptions waiting;
+
+  public SubmitOptions(CommandContext invocation) {
+    this.run = new RunOptions(invocation);
+    this.waiting = new WaitOptions(invocation);
+  }
+}

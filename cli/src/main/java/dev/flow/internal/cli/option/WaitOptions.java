@@ -1,0 +1,74 @@
+package dev.flow.internal.cli.option;
+
+import dev.flow.FlowException;
+import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.InterruptHandler;
+import dev.flow.internal.cli.RunWatcher;
+import dev.flow.internal.cli.view.ProgressDisplay;
+import dev.flow.internal.cli.view.StatusJson;
+import dev.flow.internal.cli.view.StatusText;
+import dev.flow.internal.cli.view.Terminal;
+import dev.flow.run.Dispatch;
+import dev.flow.run.Run;
+import dev.flow.run.RunStatus;
+import java.util.function.Supplier;
+import picocli.CommandLine.Option;
+
+/** The flags that say whether a command stays with the run that it starts, and how it answers. */
+public final class WaitOptions {
+  private final Terminal terminal;
+  private final InterruptHandler interruption;
+
+  @Option(names = "--wait", description = "Wait for the run to end. The default for local runs.")
+  public boolean waiting;
+
+  @Option(names = "--detach", description = "Return at once. The default on a cluster.")
+  public boolean detached;
+
+  @Option(names = "--json", description = "Print the outcome as one JSON object.")
+  public boolean json;
+
+  public WaitOptions(CommandContext invocation) {
+    this.terminal = invocation.terminal();
+    this.interruption = invocation.interruption();
+  }
+
+  /** Gets a run ready with the given step, sets it going, and returns the exit status. */
+  public int start(Supplier<Dispatch> preparation) {
+    if (waiting && detached) {
+      throw new FlowException("--wait and --detach contradict each other. Give one of them.");
+    }
+    interruption.watch();
+    Dispatch dispatch = preparation.get();
+    Run run = dispatch.run();
+    if (!detached && (waiting || !dispatch.usesCluster())) {
+      return follow(RunWatcher.starting(dispatch, terminal), run);
+    }
+    dispatch.detach();
+    if (interruption.hasHappened()) {
+      return follow(RunWatcher.of(run, terminal), run);
+    }
+    announce(run);
+    return ExitStatus.SUCCESS;
+  }
+
+  private void announce(Run run) {
+    terminal.say(
+        "Submitted %s. Follow it with: flow status %s --watch"
+            .formatted(run.id(), run.reference()));
+    terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
+  }
+
+  private int follow(RunWatcher watcher, Run run) {
+    terminal.say("Running " + run.id());
+    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruption::hasHappened);
+    StatusText text = new StatusText(run, status);
+    terminal.print(
+        json
+            ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
+            : text.overview() + text.groups() + text.childRuns() + text.results());
+    terminal.say((watcher.isOwn() ? "" : text.warnings()) + text.someFailures() + text.nextStep());
+    return ExitStatus.of(status.state());
+  }
+}

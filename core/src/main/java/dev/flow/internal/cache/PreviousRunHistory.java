@@ -1,0 +1,57 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.db.TaskHistory;
+import dev.flow.internal.store.folder.RunFolder;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The history of another run, which may be locked, damaged or gone. It only serves to word reasons,
+ * so any trouble just makes calls look new.
+ */
+public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
+  private final Optional<RunFolder> folder;
+  private @Nullable RunReader reader;
+  private TaskHistory history = TaskHistory.NONE;
+  private boolean opened;
+
+  public PreviousRunHistory(Optional<RunFolder> folder) {
+    this.folder = folder;
+  }
+
+  @Override
+  public Optional<KeyComponents> basis(String task) {
+    return ask(open -> open.basis(task));
+  }
+
+  @Override
+  public Optional<CallRecord> call(String task, int index) {
+    return ask(open -> open.call(task, index));
+  }
+
+  private <T> Optional<T> ask(Function<TaskHistory, Optional<T>> question) {
+    try {
+      if (!opened && folder.isPresent()) {
+        opened = true;
+        reader = RunReader.openWithoutWaiting(folder.get());
+        history = reader.history();
+      }
+      return question.apply(history);
+    } catch (StoreException e) {
+      history = TaskHistory.NONE;
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public void close() {
+    if (reader != null) {
+      reader.close();
+    }
+  }
+}

@@ -1,0 +1,113 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Finds files that two calls of a run have returned with different content. Only one of them can be
+ * right, and a call that is given the other's path reads the wrong one.
+ */
+public final class ReturnedFileConflicts {
+  private final FileStamper stamps;
+  private final Path workingDir;
+  private final Map<String, Return> last = new HashMap<>();
+  private final Set<String> overwritten = new HashSet<>();
+  private boolean anyWritten;
+
+  /**
+   * One call's word on a file.
+   *
+   * @param written the file's change time, if it was written while that call ran
+   */
+  private record Return(CallId call, Digest key, FileRef file, Optional<Long> written) {}
+
+  /** Two calls and the file that one has overwritten for the other. */
+  public record Clash(CallId first, CallId second, String file) {}
+
+  public ReturnedFileConflicts(FileStamper stamps, Path workingDir) {
+    this.stamps = stamps;
+    this.workingDir = workingDir;
+  }
+
+  /** Takes a call's result, and returns the files that are found to be overwritten only now. */
+  public List<Clash> add(String task, int index, AttemptOutcome.Succeeded success) {
+    List<FileRef> files = ValueTransforms.files(success.value());
+    if (files.isEmpty()) {
+      return List.of();
+    }
+    Map<String, Long> written = new HashMap<>();
+    success.findings().written().forEach(write -> written.put(write.file(), write.changed()));
+    anyWritten |= !written.isEmpty();
+    List<Clash> clashes = new ArrayList<>();
+    for (FileRef file : files) {
+      if (file.stamp().isPresent() && !RunFolder.isWorkFileOf(task, file.name())) {
+        String path = pathOf(file);
+        Return now =
+            new Return(
+                new CallId(task, index),
+                success.key(),
+                file,
+                Optional.ofNullable(written.get(path)));
+        Return before = last.put(path, now);
+        if (before != null && !overwritten.contains(path) && clash(before, now)) {
+          overwritten.add(path);
+          clashes.add(new Clash(before.call(), now.call(), path));
+        }
+      }
+    }
+    return clashes;
+  }
+
+  private boolean clash(Return before, Return now) {
+    if (before.key().equals(now.key())) {
+      return false;
+    } else if (before.written().isPresent() && before.written().equals(now.written())) {
+      // They ran at once, and both have stamped what the later one wrote.
+      return true;
+    }
+    // A folder that has only grown still holds what the earlier call returned.
+    return !contentOf(before.file()).equals(contentOf(now.file()))
+        && (stamps.firstChange(before.file().toValue()).isPresent()
+            || stamps.firstChange(now.file().toValue()).isPresent());
+  }
+
+  /** The first such file in these values. */
+  Optional<String> firstOverwrittenIn(List<Value> values) {
+    return values.stream()
+        .flatMap(value -> ValueTransforms.files(value).stream())
+        .map(this::pathOf)
+        .filter(overwritten::contains)
+        .findFirst();
+  }
+
+  int overwrittenCount() {
+    return overwritten.size();
+  }
+
+  /** Whether a call has written a file that it returned, outside its work folders. */
+  public boolean isAnyWritten() {
+    return anyWritten;
+  }
+
+  private String pathOf(FileRef file) {
+    return workingDir.resolve(file.name()).normalize().toString();
+  }
+
+  private static List<String> contentOf(FileRef file) {
+    return List.of(file.stamp().orElseThrow().content(), file.detail().orElse(""));
+  }
+}

@@ -1,0 +1,53 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.store.db.RunStateStore;
+import dev.flow.spi.Graph;
+import java.util.HashSet;
+import java.util.Set;
+
+/**
+ * Warns of what keeps one task's results from being cached, without a line for each of its calls.
+ */
+public final class UncachedFileWarnings {
+  private static final int MOST_WARNINGS = 3;
+
+  private final Graph graph;
+  private final String task;
+  private final RunStateStore ledger;
+  private final Set<String> files = new HashSet<>();
+
+  public UncachedFileWarnings(Graph graph, String task, RunStateStore ledger) {
+    this.graph = graph;
+    this.task = task;
+    this.ledger = ledger;
+  }
+
+  public void tell(int index, FileObservations.Problem problem) {
+    warn(
+        problem.kind() + problem.file(),
+        FileProblemMessages.warning(nameOf(new CallId(task, index)), problem));
+  }
+
+  public void tell(ReturnedFileConflicts.Clash clash) {
+    warn(
+        clash.file(),
+        ("%s and %s both returned %s, and one has overwritten the other's. Nothing that is made from it is"
+                + " cached, and it may be wrong. Give each call a file of its own, as in ctx.workDir().")
+            .formatted(nameOf(clash.first()), nameOf(clash.second()), clash.file()));
+  }
+
+  private void warn(String subject, String message) {
+    if (files.size() <= MOST_WARNINGS && files.add(subject)) {
+      ledger.warn(
+          files.size() <= MOST_WARNINGS
+              ? message
+              : "further calls of %s have such trouble with their files.".formatted(task));
+    }
+  }
+
+  private String nameOf(CallId call) {
+    return graph.task(call.task()).hasManyCalls() ? call.toString() : call.task();
+  }
+}

@@ -1,0 +1,109 @@
+package dev.flow.internal.engine;
+
+import dev.flow.State;
+import dev.flow.internal.cache.CacheLookup;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.RetryState;
+import dev.flow.internal.model.ReuseConditions;
+import dev.flow.internal.model.SuspensionState;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.CallAncestry;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.value.Digest;
+import java.time.Instant;
+import java.util.Optional;
+
+/** A call that needs attempts, from its miss in the cache to its end. */
+final class ActiveCall {
+  final int index;
+  final Digest key;
+  final ActiveCalls.Ready ready;
+  final ReuseConditions conditions;
+  final CacheLookup.Miss miss;
+  final Manner manner;
+
+  /** The attempts up to this one had ended before the call was looked up. */
+  final int lastOld;
+
+  /** See {@link Attempt#numberOffset}. */
+  int numberOffset;
+
+  RetryState standing;
+
+  /** The number of the attempt that is out, or else of the last one. */
+  int number;
+
+  State state = State.WAITING;
+  Instant notBefore = Instant.MIN;
+
+  /** How the calls with one set of options are run. */
+  record Manner(RetryPolicy retries, RetryState first) {
+    ExecutorKind executor() {
+      return retries.options().executor();
+    }
+  }
+
+  ActiveCall(
+      ActiveCalls.Ready ready,
+      Digest key,
+      ReuseConditions conditions,
+      CacheLookup.Miss miss,
+      Manner manner,
+      RetryState standing,
+      int attempts) {
+    this.index = ready.index();
+    this.ready = ready;
+    this.key = key;
+    this.miss = miss;
+    this.conditions = conditions;
+    this.manner = manner;
+    this.standing = standing;
+    this.lastOld = attempts;
+    this.number = attempts;
+  }
+
+  boolean isOut() {
+    return state == State.QUEUED || state == State.RUNNING;
+  }
+
+  boolean isAt(AttemptId attempt) {
+    return number == attempt.number() && isOut();
+  }
+
+  boolean hasStarted() {
+    return state == State.RUNNING
+        || !standing.equals(
+            manner.first().with(SuspensionState.inRound(standing.course().round())));
+  }
+
+  Attempt nextAttempt(TaskSetup setup, Instant now) {
+    number++;
+    state = State.QUEUED;
+    return new Attempt(
+        new AttemptId(setup.task(), index, number),
+        key,
+        setup,
+        ready.fanned(),
+        standing.resources(),
+        now,
+        miss.candidate().map(AttemptOutcome.Succeeded::value),
+        lineage(),
+        conditions,
+        numberOffset);
+  }
+
+  CallAncestry lineage() {
+    SuspensionState course = standing.course();
+    Optional<ActiveCalls.Demand> demand = ready.demand();
+    return demand.isEmpty() && course.origin().isEmpty()
+        ? CallAncestry.NONE
+        : new CallAncestry(
+            demand.map(ActiveCalls.Demand::id),
+            demand.map(child -> child.descent().root()),
+            demand.map(child -> child.descent().depth()).orElse(0),
+            course.origin(),
+            course.round());
+  }
+}

@@ -1,0 +1,387 @@
+package dev.flow.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.State;
+import dev.flow.internal.cache.CacheKeys;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.Continuation;
+import dev.flow.internal.model.ResumeState;
+import dev.flow.internal.model.RetryState;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.SuspensionState;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.protocol.CallAncestry;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.text.Durations;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Takes those calls of a task whose arguments are ready through their attempts and suspensions. */
+final class ActiveCalls implements CallCacheResolver.Listener {
+  // Calls that end quickly are never listed, and this keeps the rest from slowing a run.
+  private static final int MOST_LISTED_AT_ONCE = 200;
+
+  private final String task;
+  private final CallTree tree;
+  private final CallOutcomeCounter tally;
+  private final Consumer<CallRecord> onEnded;
+  private final DispatcherContext world;
+  private final CallCacheResolver admission;
+  private final AttemptQueue queue;
+  private final Map<Integer, ActiveCall> calls = new HashMap<>();
+  private final Queue<Integer> unlisted = new ArrayDeque<>();
+  private int out;
+  private int running;
+  private int suspended;
+
+  record Ready(int index, List<Value> fanned, Optional<Demand> demand) {
+    /** See {@link CallAncestry#ownKey}; for a call of the graph it is the key itself. */
+    Digest ownKey(Digest key) {
+      return demand.isEmpty() ? key : CallAncestry.ownKey(key, demand.get().id());
+    }
+
+    boolean isCached() {
+      return demand.isEmpty() || demand.get().cached();
+    }
+
+    boolean isAnsweredBy(AttemptOutcome.Succeeded success, Digest key) {
+      return success.key().equals(key) || success.key().equals(ownKey(key));
+    }
+  }
+
+  /** What the caller of a child has said about it. */
+  record Demand(
+      Digest id, ChildRecord.Descent descent, Map<String, String> options, boolean cached) {}
+
+  ActiveCalls(
+      Task task,
+      TaskInputs inputs,
+      DispatcherContext world,
+      CallTree tree,
+      CallOutcomeCounter tally,
+      TakeoverState inheritance,
+      Consumer<CallRecord> onEnded) {
+    this.task = task.name();
+    this.world = world;
+    this.tree = tree;
+    this.tally = tally;
+    this.onEnded = onEnded;
+    Map<String, Value> shared = inputs.shared();
+    this.admission =
+        new CallCacheResolver(task, inputs.after(), shared, world, tally, inheritance, this);
+    this.queue =
+        new AttemptQueue(
+            new TaskSetup(task.name(), List.copyOf(shared.values()), admission.options()),
+            world.ledger());
+  }
+
+  int size() {
+    return calls.size();
+  }
+
+  /** The attempts that executors have. */
+  int out() {
+    return out;
+  }
+
+  int running() {
+    return running;
+  }
+
+  int suspended() {
+    return suspended;
+  }
+
+  Set<ExecutorKind> executors() {
+    return admission.executors();
+  }
+
+  Optional<ActiveCall> find(int index) {
+    return Optional.ofNullable(calls.get(index));
+  }
+
+  /** Where an attempt runs, if it is the one that its call is waiting for. */
+  Optional<ExecutorKind> executorOf(AttemptId id) {
+    return current(id).map(call -> call.manner.executor());
+  }
+
+  /** See {@link TaskRun#admit}. */
+  int admit(List<Ready> ready) {
+    return admission.admit(ready);
+  }
+
+  @Override
+  public void onMiss(ActiveCall call, Optional<Report.Ended> unheard) {
+    calls.put(call.index, call);
+    unlisted.add(call.index);
+    if (unheard.isPresent()) {
+      call.number = unheard.get().id().number();
+      settle(call, unheard.get().ending());
+    } else if (call.standing.course().suspension().isPresent()) {
+      suspend(call);
+    } else {
+      queue.addFresh(call);
+    }
+  }
+
+  @Override
+  public void onEnded(CallRecord call) {
+    onEnded.accept(call);
+  }
+
+  @Override
+  public void onReplayed(Report.Asked request) {
+    tree.grant(request);
+  }
+
+  void act(List<Action> actions) {
+    out += queue.drainTo(actions, world.now());
+  }
+
+  Optional<Instant> nextDue() {
+    return queue.nextDue(world.now());
+  }
+
+  void started(AttemptId id) {
+    ActiveCall call = calls.get(id.index());
+    if (call != null && call.number == id.number() && call.state == State.QUEUED) {
+      call.state = State.RUNNING;
+      running++;
+    }
+  }
+
+  /** Writes down the arguments of some more of the calls that have not ended. */
+  void listSome() {
+    for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
+      ActiveCall call = calls.get(unlisted.remove());
+      if (call != null) {
+        world.ledger().opened(idOf(call), CacheKeys.abridge(call.ready.fanned()));
+        listed++;
+      }
+    }
+  }
+
+  /** Returns whether a call was waiting for this success. Any attempt with its key will do. */
+  boolean succeeded(AttemptId id, AttemptOutcome.Succeeded success) {
+    ActiveCall call = calls.get(id.index());
+    // The children that an attempt left behind after it was given up were never started.
+    if (call == null
+        || !call.ready.isAnsweredBy(success, call.key)
+        || success.conditions().contradict(call.conditions)
+        || (success.reuse() == ReuseScope.UNWAITED && !call.isAt(id))) {
+      return false;
+    }
+    if (id.number() <= call.lastOld) {
+      // This may be the very result that was just refused, so it has to pass the same checks.
+      world.ledger().keep(call.index, success);
+      admission.lookAgain(call).ifPresent(result -> succeed(call, result));
+    } else if (success.executed()) {
+      succeed(call, withEarlierNotes(call, success, id.number() - 1));
+    } else {
+      confirmed(call, id, success.value());
+    }
+    return true;
+  }
+
+  /** Takes any other ending. */
+  void ended(AttemptId id, AttemptOutcome ending) {
+    current(id).ifPresent(call -> settle(call, ending));
+  }
+
+  /** Starts a suspended call again. */
+  void resume(int index) {
+    ActiveCall call = requireNonNull(calls.get(index));
+    leaveState(call);
+    queue.add(call, world.now());
+  }
+
+  /** Gives a suspended call the result of the child that it has returned. */
+  void deliver(int index, Value value, ReuseScope reuse) {
+    ActiveCall call = requireNonNull(calls.get(index));
+    AttemptOutcome.Succeeded success =
+        new AttemptOutcome.Succeeded(
+                call.lineage().keyFor(call.key, reuse),
+                value,
+                reuse,
+                true,
+                world.now().truncatedTo(ChronoUnit.MILLIS))
+            .withConditions(call.conditions);
+    succeed(call, withEarlierNotes(call, success, call.number));
+  }
+
+  /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
+  void fail(int index, AttemptOutcome.Failed failure) {
+    charge(requireNonNull(calls.get(index)), failure);
+  }
+
+  /** Ends a call whatever its retries, and returns whether it was one of these. */
+  boolean abort(int index, CallOutcome outcome) {
+    ActiveCall call = calls.get(index);
+    if (call != null && call.isOut()) {
+      AttemptId attempt = new AttemptId(task, index, call.number);
+      queue.withdraw(call.manner.executor(), attempt);
+      world.ledger().ended(attempt, outcome, Optional.empty(), Optional.empty());
+    }
+    if (call != null) {
+      finish(call, outcome);
+    }
+    return call != null;
+  }
+
+  void cancelAll() {
+    queue.clear();
+    List.copyOf(calls.values()).forEach(call -> finish(call, CallOutcome.Stopped.CANCELLED));
+  }
+
+  private Optional<ActiveCall> current(AttemptId id) {
+    return Optional.ofNullable(calls.get(id.index())).filter(call -> call.isAt(id));
+  }
+
+  private void settle(ActiveCall call, AttemptOutcome ending) {
+    if (ending instanceof AttemptOutcome.Failed failure) {
+      charge(call, failure);
+    } else if (ending instanceof AttemptOutcome.Deferred deferred) {
+      defer(call, deferred);
+    }
+  }
+
+  /** An attempt that was adopted from another dispatcher may have confirmed some other value. */
+  private void confirmed(ActiveCall call, AttemptId id, Value value) {
+    Optional<AttemptOutcome.Succeeded> candidate =
+        call.miss.candidate().filter(earlier -> earlier.value().equals(value));
+    if (candidate.isPresent()) {
+      // It may have gained conditions that it was stored without.
+      admission.publish(call.ready, candidate.get());
+      finish(call, candidate.get());
+    } else if (call.isAt(id)) {
+      leaveState(call);
+      queue.add(call, call.notBefore);
+    }
+  }
+
+  private void defer(ActiveCall call, AttemptOutcome.Deferred deferred) {
+    SuspensionState before = call.standing.course();
+    Optional<SuspensionState.Suspension> suspension =
+        Optional.of(new SuspensionState.Suspension(deferred.next(), world.now()));
+    int detours = tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
+    if (detours == ResumeDivergenceLimit.MOST) {
+      finish(call, ResumeDivergenceLimit.FAILURE);
+      return;
+    }
+    call.standing =
+        deferred.next() instanceof Continuation.Rest rest && rest.newRound()
+            ? call.manner
+                .first()
+                .with(new SuspensionState(Optional.empty(), call.number + 1, 0, suspension))
+            : call.standing.with(
+                new SuspensionState(
+                    Optional.of(deferred.origin()), before.round(), detours, suspension));
+    world.ledger().save(task, call.index, call.standing);
+    suspend(call);
+  }
+
+  private void suspend(ActiveCall call) {
+    leaveState(call);
+    call.state = State.SUSPENDED;
+    suspended++;
+    tree.suspended(idOf(call), call.standing.course().suspension().orElseThrow());
+  }
+
+  private void charge(ActiveCall call, AttemptOutcome.Failed failure) {
+    Optional<RetryState> next = call.manner.retries().after(failure, call.standing, world.random());
+    leaveState(call);
+    if (DebugLog.IS_ON) {
+      DebugLog.log(
+          "%s[%d]: attempt %d failed (%s), %s",
+          task,
+          call.index,
+          call.number,
+          failure.cause(),
+          next.map(retry -> "retrying in " + Durations.format(retry.pause())).orElse("no retry"));
+    }
+    if (next.isEmpty()) {
+      end(call, failure);
+      return;
+    }
+    call.standing = next.get();
+    world.ledger().save(task, call.index, call.standing);
+    tree.willRetry(idOf(call), failure);
+    queue.add(call, world.now().plus(call.standing.pause()));
+  }
+
+  /**
+   * A suspension is no new try, so what was said before it, up to the given attempt, belongs to the
+   * result.
+   */
+  private AttemptOutcome.Succeeded withEarlierNotes(
+      ActiveCall call, AttemptOutcome.Succeeded success, int last) {
+    Optional<ResumeState> origin = call.standing.course().origin();
+    if (origin.isEmpty()) {
+      return success;
+    }
+    TelemetrySnapshot notes = success.notes();
+    for (int number = last; number >= origin.get().attempt(); number--) {
+      notes = notes.over(world.ledger().notesOf(new AttemptId(task, call.index, number)));
+    }
+    return success.withNotes(notes);
+  }
+
+  private void succeed(ActiveCall call, AttemptOutcome.Succeeded success) {
+    finish(call, admission.publish(call.ready, success));
+  }
+
+  private void finish(ActiveCall call, CallOutcome outcome) {
+    if (call.state == State.WAITING) {
+      queue.remove(call);
+    }
+    leaveState(call);
+    end(call, outcome);
+  }
+
+  private void end(ActiveCall call, CallOutcome outcome) {
+    calls.remove(call.index);
+    boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
+    if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof AttemptOutcome) {
+      tally.addReason(call.miss.reason());
+    }
+    onEnded(
+        new CallRecord(
+            task,
+            call.index,
+            CacheKeys.abridge(call.ready.fanned()),
+            confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
+            call.number,
+            outcome));
+  }
+
+  private void leaveState(ActiveCall call) {
+    out -= call.isOut() ? 1 : 0;
+    running -= call.state == State.RUNNING ? 1 : 0;
+    suspended -= call.state == State.SUSPENDED ? 1 : 0;
+    call.state = State.WAITING;
+  }
+
+  private CallId idOf(ActiveCall call) {
+    return new CallId(task, call.index);
+  }
+}

@@ -1,0 +1,89 @@
+package dev.flow.internal.engine;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.db.RunStateStore;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Set;
+
+/** The attempts of one task that are to go out or to be taken back. */
+final class AttemptQueue {
+  private final TaskSetup setup;
+  private final RunStateStore ledger;
+  private final PriorityQueue<ActiveCall> due =
+      new PriorityQueue<>(
+          Comparator.<ActiveCall, Instant>comparing(call -> call.notBefore)
+              .thenComparingInt(call -> call.index));
+  // Those that have had no attempt yet, which are due at once.
+  private final List<ActiveCall> fresh = new ArrayList<>();
+  private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
+
+  AttemptQueue(TaskSetup setup, RunStateStore ledger) {
+    this.setup = setup;
+    this.ledger = ledger;
+  }
+
+  void addFresh(ActiveCall call) {
+    fresh.add(call);
+  }
+
+  void add(ActiveCall call, Instant notBefore) {
+    call.notBefore = notBefore;
+    due.add(call);
+  }
+
+  void remove(ActiveCall call) {
+    if (!due.remove(call)) {
+      fresh.remove(call);
+    }
+  }
+
+  void withdraw(ExecutorKind executor, AttemptId attempt) {
+    withdrawn.computeIfAbsent(executor, first -> new HashSet<>()).add(attempt);
+  }
+
+  void clear() {
+    due.clear();
+    fresh.clear();
+    withdrawn.clear();
+  }
+
+  /** Takes out the attempts whose time has come, and returns how many go out. */
+  int drainTo(List<Action> actions, Instant now) {
+    withdrawn.forEach((executor, attempts) -> actions.add(new Action.Withdraw(executor, attempts)));
+    withdrawn.clear();
+    if (fresh.isEmpty() && due.isEmpty()) {
+      return 0;
+    }
+    List<ActiveCall> calls = new ArrayList<>();
+    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
+      calls.add(due.remove());
+    }
+    calls.addAll(fresh);
+    fresh.clear();
+    Map<ExecutorKind, List<Attempt>> attempts = new EnumMap<>(ExecutorKind.class);
+    for (ActiveCall call : calls) {
+      Attempt attempt = call.nextAttempt(setup, now);
+      ledger.queued(attempt.id());
+      attempts.computeIfAbsent(call.manner.executor(), first -> new ArrayList<>()).add(attempt);
+    }
+    attempts.forEach((executor, batch) -> actions.add(new Action.Submit(executor, batch)));
+    return calls.size();
+  }
+
+  Optional<Instant> nextDue(Instant now) {
+    return withdrawn.isEmpty()
+        ? Optional.ofNullable(due.peek()).map(call -> call.notBefore)
+        : Optional.of(now);
+  }
+}

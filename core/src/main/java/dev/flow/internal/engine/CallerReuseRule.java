@@ -1,0 +1,64 @@
+package dev.flow.internal.engine;
+
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Task;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Says whether a caller that has used a child's result can be reused. */
+final class CallerReuseRule {
+  private CallerReuseRule() {}
+
+  /** It can only if the caller's key describes all that the result depends on. */
+  static ReuseScope on(Task task, ChildSpec.OfTask call, CallOutcome outcome) {
+    if (outcome instanceof AttemptOutcome.Succeeded success
+        && holdsForeignFile(success.value(), call)) {
+      return ReuseScope.NEVER;
+    }
+    Caching caching = task.caching();
+    boolean lasts =
+        call.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
+    boolean mayBeOfOtherArguments = !task.calling().by().isEmpty();
+    boolean takesRunDir = TaskVariants.takesRunDir(task);
+    return lasts && !mayBeOfOtherArguments && !takesRunDir
+        ? ReuseScope.ANYWHERE
+        : ReuseScope.THIS_RUN;
+  }
+
+  /**
+   * One that the call was neither given nor has made in a work folder, and so may change unseen.
+   */
+  private static boolean holdsForeignFile(Value result, ChildSpec.OfTask call) {
+    List<Path> found = stampedIn(result).filter(file -> !RunFolder.isWorkFile(file)).toList();
+    if (found.isEmpty()) {
+      return false;
+    }
+    Set<Path> given =
+        call.arguments().stream()
+            .flatMap(
+                argument ->
+                    argument instanceof ChildSpec.Given known
+                        ? stampedIn(known.value())
+                        : Stream.empty())
+            .collect(Collectors.toSet());
+    return found.stream().anyMatch(file -> !FileOperations.isWithin(file, given));
+  }
+
+  private static Stream<Path> stampedIn(Value value) {
+    return ValueTransforms.files(value).stream()
+        .filter(file -> file.stamp().isPresent())
+        .map(file -> Path.of(file.name()).normalize());
+  }
+}

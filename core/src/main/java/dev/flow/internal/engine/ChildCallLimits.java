@@ -1,0 +1,78 @@
+package dev.flow.internal.engine;
+
+import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import java.util.function.Function;
+
+/** Stops calls that go on making calls, at the limits on their depth and their number. */
+final class ChildCallLimits {
+  private final Function<String, TaskRun> tasks;
+  private final ChildRegistry registry;
+  private final ChildCancellation custody;
+  private final int mostDepth;
+  private final int mostChildren;
+
+  ChildCallLimits(
+      Settings settings,
+      Function<String, TaskRun> tasks,
+      ChildRegistry registry,
+      ChildCancellation custody) {
+    this.tasks = tasks;
+    this.registry = registry;
+    this.custody = custody;
+    this.mostDepth = settings.get(SettingKeys.CALL_DEPTH);
+    this.mostChildren = settings.get(SettingKeys.CHILD_CALLS);
+  }
+
+  /** Fails the caller if its request would pass a limit, and returns whether it did. */
+  boolean stopIfPastLimit(CallId caller, ChildRequest.Start request) {
+    ChildRecord.Descent above = registry.descentOf(caller);
+    if (registry.find(request.child()).isPresent()) {
+      return false;
+    } else if (request.errand() instanceof ChildSpec.OfTask wanted && above.depth() >= mostDepth) {
+      stop(
+          caller,
+          above.root(),
+          "a call of %s would nest deeper than %s (%d)"
+              .formatted(wanted.task(), SettingKeys.CALL_DEPTH.name(), mostDepth));
+      return true;
+    } else if (registry.size() >= mostChildren) {
+      stop(
+          caller,
+          above.root(),
+          "the run's tasks have made as many calls as %s allows (%d)"
+              .formatted(SettingKeys.CHILD_CALLS.name(), mostChildren));
+      return true;
+    }
+    return false;
+  }
+
+  /** Ends all that descends from the root, or its other branches would go on to the same limit. */
+  private void stop(CallId caller, CallId root, String excess) {
+    AttemptOutcome.Failed failure =
+        AttemptOutcome.Failed.of(
+            Cause.REJECTED,
+            excess + ". Look for a recursion without an end, or raise that setting.");
+    tasks.apply(caller.task()).abort(caller.index(), failure);
+    if (tasks.apply(root.task()).isOpen(root.index())) {
+      tasks
+          .apply(root.task())
+          .abort(root.index(), AttemptFailures.ofChild(caller.toString(), failure));
+    } else {
+      registry
+          .childAt(caller)
+          .ifPresent(child -> registry.tie(child, root, ChildRecord.Hold.FORSAKEN));
+    }
+    registry.open().stream()
+        .filter(child -> child.descent.root().equals(root))
+        .toList()
+        .forEach(custody::cancel);
+  }
+}

@@ -1,0 +1,322 @@
+package dev.flow.internal.engine;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.text.Durations;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/**
+ * Takes each child from its request to its end. It only ever asks what is due for a child as things
+ * stand, so it goes on the same way after a takeover.
+ */
+final class ChildLifecycle {
+  private static final int LARGEST_SMALL_VALUE = 64 << 10;
+  private static final AttemptOutcome.Succeeded ELAPSED =
+      new AttemptOutcome.Succeeded(
+          Digest.ZERO, Value.NULL, ReuseScope.ANYWHERE, true, Instant.EPOCH);
+
+  private final DispatcherContext world;
+  private final ChildRegistry registry;
+  private final Function<String, OnDemandTaskRun> tasks;
+  private final Consumer<TrackedChild> audience;
+
+  private final TimerQueue<TrackedChild> agenda = new TimerQueue<>(TrackedChild::isOpen);
+  private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
+
+  /** Takes who is told when a child has ended. */
+  ChildLifecycle(
+      DispatcherContext world,
+      ChildRegistry registry,
+      Function<String, OnDemandTaskRun> tasks,
+      Consumer<TrackedChild> audience) {
+    this.world = world;
+    this.registry = registry;
+    this.tasks = tasks;
+    this.audience = audience;
+  }
+
+  /** Makes a child that has no caller yet. */
+  TrackedChild create(ChildRequest.Start request, CallId asker, ChildRecord.Descent descent) {
+    Optional<CallId> call = Optional.empty();
+    if (request.errand() instanceof ChildSpec.OfTask wanted) {
+      Optional<Integer> earlier =
+          registry.find(request.child()).isEmpty()
+              ? world.ledger().earlierIndex(request.child())
+              : Optional.empty();
+      call =
+          Optional.of(
+              new CallId(
+                  wanted.task(), tasks.apply(wanted.task()).enrol(earlier, descent.group())));
+    }
+    Instant now = world.now();
+    TrackedChild child =
+        new TrackedChild(
+            new ChildRecord(
+                request.child(),
+                request.errand(),
+                call,
+                descent,
+                List.of(),
+                now,
+                now,
+                Optional.empty(),
+                false,
+                false));
+    registry.add(child);
+    follow(child);
+    if (request.errand() instanceof ChildSpec.OfTask wanted) {
+      wanted
+          .debounceKey()
+          .map(key -> newestDebounced.put(key, child))
+          .filter(this::hasNotStarted)
+          .ifPresent(older -> replace(older, child));
+    } else if (request.errand() instanceof ChildSpec.External external) {
+      open(child, external, true);
+      if (external.kind() == ChildSpec.Kind.QUESTION && child.isOpen()) {
+        world.ledger().tell(EventData.ofQuestion(EventData.OPENED, asker, child.id));
+      }
+    }
+    return child;
+  }
+
+  /** Goes on with the children that another dispatcher left open. */
+  void resume() {
+    for (TrackedChild child :
+        registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
+      follow(child);
+      if (child.errand instanceof ChildSpec.OfTask wanted) {
+        tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
+        wanted.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
+      } else if (child.errand instanceof ChildSpec.External external) {
+        open(child, external, false);
+      }
+    }
+  }
+
+  /** Returns whether there was anything to do. */
+  boolean advance() {
+    return agenda.reviewDue(world.now(), this::review);
+  }
+
+  Optional<Instant> nextAdvance() {
+    return agenda.next(world.now());
+  }
+
+  /** Takes the end of a call that is a child. */
+  void ended(TrackedChild child, CallOutcome outcome) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
+      ReuseScope reuse = CallerReuseRule.on(tasks.apply(wanted.task()).task, wanted, outcome);
+      for (Digest needed : wanted.needs()) {
+        reuse =
+            reuse.restingOn(
+                registry.get(needed).end.map(ChildRecord.End::reuse).orElse(ReuseScope.UNWAITED));
+      }
+      wanted.debounceKey().ifPresent(key -> newestDebounced.remove(key, child));
+      end(child, outcome, reuse);
+    }
+  }
+
+  /** Takes what the outside has made of a child. */
+  void settle(TrackedChild child, CallOutcome outcome) {
+    end(
+        child,
+        outcome instanceof AttemptOutcome.Succeeded success
+            ? new AttemptOutcome.Succeeded(
+                child.id,
+                world.sources().stamps().stamp(success.value()),
+                ReuseScope.ANYWHERE,
+                true,
+                success.finished())
+            : outcome,
+        child.errand.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
+  }
+
+  /** Ends an open child with anything but a result, unless the outside has just given it one. */
+  void stop(TrackedChild child, CallOutcome outcome) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
+      tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
+    } else if (child.errand instanceof ChildSpec.External) {
+      settle(child, world.outside().close(child.id, outcome));
+    } else {
+      end(child, outcome, ReuseScope.ANYWHERE);
+    }
+  }
+
+  boolean isRunning(TrackedChild child) {
+    return liveCallOf(child).filter(call -> call.state == State.RUNNING).isPresent();
+  }
+
+  private void open(TrackedChild child, ChildSpec.External external, boolean isNew) {
+    world
+        .outside()
+        .open(child.id, external.kind(), isNew)
+        .ifPresent(outcome -> settle(child, outcome));
+  }
+
+  private void follow(TrackedChild child) {
+    child.errand.needs().forEach(needed -> registry.get(needed).followers.add(child));
+    agenda.add(child);
+  }
+
+  private boolean hasNotStarted(TrackedChild child) {
+    return liveCallOf(child).filter(ActiveCall::hasStarted).isEmpty();
+  }
+
+  private Optional<ActiveCall> liveCallOf(TrackedChild child) {
+    return child.call.flatMap(call -> tasks.apply(call.task()).find(call.index()));
+  }
+
+  private void replace(TrackedChild older, TrackedChild newer) {
+    if (!newer.errand.needs().contains(older.id)) {
+      CallId call = older.call.orElseThrow();
+      older.errand = new ChildSpec.Alias(newer.id);
+
+      tasks.apply(call.task()).abort(call.index(), CallOutcome.Stopped.CANCELLED);
+      registry.touch(older);
+      follow(older);
+    }
+  }
+
+  private void review(TrackedChild child) {
+    if (child.errand instanceof ChildSpec.OfTask wanted) {
+      review(child, wanted);
+    } else if (child.errand instanceof ChildSpec.External external) {
+      if (isPast(child, external.time().map(child.began::plus))) {
+        stop(
+            child,
+            AttemptOutcome.Failed.of(
+                Cause.TIMEOUT,
+                "was not completed in time (limit %s)"
+                    .formatted(Durations.format(external.time().orElseThrow()))));
+      } else if (isPast(child, external.heartbeat().map(child.lastBeat::plus))) {
+        stop(child, AttemptFailures.silence(external.heartbeat().orElseThrow()));
+      }
+    } else if (child.errand instanceof ChildSpec.Timer timer) {
+      if (isPast(child, Optional.of(child.began.plus(timer.length())))) {
+        end(child, ELAPSED, ReuseScope.ANYWHERE);
+      }
+    } else {
+      TrackedChild successor = registry.get(child.errand.needs().get(0));
+      successor.end.ifPresent(
+          last -> {
+            registry.heed(successor);
+            end(child, registry.outcomeOf(successor), last.reuse());
+          });
+    }
+  }
+
+  private void review(TrackedChild child, ChildSpec.OfTask wanted) {
+    OnDemandTaskRun task = tasks.apply(wanted.task());
+    List<TrackedChild> needed = wanted.needs().stream().map(registry::get).toList();
+    Optional<TrackedChild> lost =
+        needed.stream()
+            .filter(each -> !each.isOpen() && !each.endedAs(State.SUCCEEDED))
+            .findFirst();
+    if (task.hasEnded()) {
+      stop(child, CallOutcome.Stopped.CANCELLED);
+    } else if (lost.isPresent()) {
+      registry.heed(lost.get());
+      stop(
+          child,
+          registry.outcomeOf(lost.get()) instanceof AttemptOutcome.Failed failure
+              ? AttemptFailures.forWantOf(failure)
+              : CallOutcome.Stopped.CANCELLED);
+    } else if (!child.launched
+        && needed.stream().noneMatch(TrackedChild::isOpen)
+        && isPast(child, Optional.of(child.began.plus(wanted.delay())))) {
+      child.launched = true;
+      task.launch(
+          new ActiveCalls.Ready(
+              child.call.orElseThrow().index(),
+              argumentsOf(wanted, task.task),
+              Optional.of(
+                  new ActiveCalls.Demand(
+                      child.id, child.descent, wanted.options(), wanted.cached()))));
+    }
+  }
+
+  private List<Value> argumentsOf(ChildSpec.OfTask wanted, Task task) {
+    List<Value> values = new ArrayList<>(wanted.arguments().size());
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromCaller parameter) {
+        ChildSpec.Argument argument = wanted.arguments().get(values.size());
+        values.add(
+            argument instanceof ChildSpec.ResultOf result
+                ? resultFor(parameter, registry.get(result.child()))
+                : ((ChildSpec.Given) argument).value());
+      }
+    }
+    return values;
+  }
+
+  private Value resultFor(Input.FromCaller parameter, TrackedChild source) {
+    Value value = ((AttemptOutcome.Succeeded) registry.outcomeOf(source)).value();
+    return parameter.content() ? value : ValueTransforms.withoutStamps(value);
+  }
+
+  /** If the time is still to come, the child is reviewed again then. */
+  private boolean isPast(TrackedChild child, Optional<Instant> time) {
+    return time.isPresent() && !agenda.defer(child, time.get(), world.now());
+  }
+
+  /**
+   * A failure or a cancel may not happen again, so what a caller makes of one is not for other
+   * runs.
+   */
+  private void end(TrackedChild child, CallOutcome outcome, ReuseScope reuse) {
+    boolean isStored = child.errand instanceof ChildSpec.OfTask;
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
+      registry.end(
+          child,
+          State.SUCCEEDED,
+          reuse.restingOn(success.reuse()),
+          success.value().size() <= LARGEST_SMALL_VALUE,
+          Optional.of(outcome).filter(any -> !isStored));
+    } else {
+      boolean released =
+          outcome.state() == State.CANCELLED
+              && !child.isWanted()
+              && !child.errand.is(ChildSpec.Kind.QUESTION);
+      registry.end(
+          child,
+          outcome.state(),
+          released ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN,
+          true,
+          Optional.of(outcome).filter(any -> !isStored));
+    }
+    // One that has no caller yet was answered before a retry, and has not been opened again.
+    if (child.errand.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
+      world
+          .ledger()
+          .tell(
+              EventData.ofQuestion(
+                  outcome instanceof AttemptOutcome.Succeeded ? "answered" : EventData.CLOSED,
+                  child.ties.keySet().iterator().next(),
+                  child.id));
+    }
+    child.followers.forEach(agenda::add);
+    audience.accept(child);
+  }
+}

@@ -1,0 +1,186 @@
+package dev.flow.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.State;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.value.Digest;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Who has started what in a run, and which of that is still to be written down. */
+final class ChildRegistry {
+  private final DispatcherContext world;
+  private final Map<Digest, TrackedChild> byId = new HashMap<>();
+  private final Map<CallId, TrackedChild> byCall = new HashMap<>();
+  private final Map<CallId, Brood> broods = new HashMap<>();
+  private final Set<TrackedChild> open = new LinkedHashSet<>();
+  private final Set<TrackedChild> unsaved = new LinkedHashSet<>();
+  private final Set<TrackedChild> strayFailures = new HashSet<>();
+  private long lastOrder;
+
+  /** The children of one call. */
+  static final class Brood {
+    final Set<TrackedChild> open = new LinkedHashSet<>();
+
+    /**
+     * Only grows while an attempt runs, so a position in it says how much that attempt has heard.
+     */
+    final List<TrackedChild> ended = new ArrayList<>();
+
+    Stream<TrackedChild> all() {
+      return Stream.concat(open.stream(), ended.stream());
+    }
+  }
+
+  ChildRegistry(DispatcherContext world) {
+    this.world = world;
+  }
+
+  boolean isEmpty() {
+    return byId.isEmpty();
+  }
+
+  int size() {
+    return byId.size();
+  }
+
+  Collection<TrackedChild> open() {
+    return open;
+  }
+
+  Optional<TrackedChild> find(Digest id) {
+    return Optional.ofNullable(byId.get(id));
+  }
+
+  TrackedChild get(Digest id) {
+    return requireNonNull(byId.get(id));
+  }
+
+  /** Empty for a call of the graph. */
+  Optional<TrackedChild> childAt(CallId call) {
+    return Optional.ofNullable(byCall.get(call));
+  }
+
+  /** A call that no other has made is a root. */
+  ChildRecord.Descent descentOf(CallId call) {
+    return childAt(call)
+        .map(child -> child.descent)
+        .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
+  }
+
+  Optional<Brood> broodOf(CallId caller) {
+    return Optional.ofNullable(broods.get(caller));
+  }
+
+  Stream<TrackedChild> strayFailures() {
+    return strayFailures.stream();
+  }
+
+  /** Takes a child that is new, or that another dispatcher has written down. */
+  void add(TrackedChild child) {
+    byId.put(child.id, child);
+    child.call.ifPresent(call -> byCall.put(call, child));
+    child.ties.keySet().stream().filter(any -> !child.spent).forEach(caller -> join(child, caller));
+    child.end.ifPresentOrElse(
+        end -> lastOrder = Math.max(lastOrder, end.order()), () -> open.add(child));
+    judge(child);
+  }
+
+  void tie(TrackedChild child, CallId caller, ChildRecord.Hold hold) {
+    ChildRecord.Hold before = child.ties.put(caller, hold);
+    if (before == null) {
+      join(child, caller);
+    }
+    if (before != hold) {
+      touch(child);
+    }
+  }
+
+  void end(
+      TrackedChild child,
+      State state,
+      ReuseScope reuse,
+      boolean small,
+      Optional<CallOutcome> outcome) {
+    child.end = Optional.of(new ChildRecord.End(++lastOrder, state, reuse, small, outcome));
+    if (child.errand instanceof ChildSpec.OfTask call) {
+      child.errand = call.withoutArguments();
+    }
+    open.remove(child);
+    for (CallId caller : child.ties.keySet()) {
+      Brood brood = requireNonNull(broods.get(caller));
+      brood.open.remove(child);
+      brood.ended.add(child);
+    }
+    touch(child);
+  }
+
+  void heed(TrackedChild child) {
+    if (!child.heeded) {
+      child.heeded = true;
+      touch(child);
+    }
+  }
+
+  /** Takes note that a child has changed. */
+  void touch(TrackedChild child) {
+    unsaved.add(child);
+    judge(child);
+  }
+
+  void save() {
+    // One that has been made anew has given up its row.
+    unsaved.removeIf(child -> !child.equals(byId.get(child.id)));
+    if (!unsaved.isEmpty()) {
+      world.ledger().save(unsaved.stream().map(TrackedChild::toRecord).toList());
+      unsaved.clear();
+    }
+  }
+
+  /** How a child has ended, in the words that its callers get. */
+  CallOutcome outcomeOf(TrackedChild child) {
+    CallOutcome outcome =
+        child
+            .end
+            .orElseThrow()
+            .outcome()
+            .orElseGet(
+                () ->
+                    world
+                        .ledger()
+                        .outcomeOf(
+                            child.call.orElseThrow().task(), child.call.orElseThrow().index()));
+    return outcome instanceof AttemptOutcome.Failed failure
+            && !child.errand.is(ChildSpec.Kind.PENDING)
+        ? AttemptFailures.ofChild(child.toString(), failure)
+        : outcome;
+  }
+
+  private void join(TrackedChild child, CallId caller) {
+    Brood brood = broods.computeIfAbsent(caller, first -> new Brood());
+    (child.isOpen() ? brood.open : brood.ended).add(child);
+  }
+
+  private void judge(TrackedChild child) {
+    if (child.isStrayFailure()) {
+      strayFailures.add(child);
+    } else if (!strayFailures.isEmpty()) {
+      strayFailures.remove(child);
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package dev.flow.internal.engine;
+
+import dev.flow.FlowException;
+import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.internal.value.TableValues;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Input;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Takes apart the lists and the tables that calls are made from. */
+final class ListAndTableSplitter {
+  private final DispatcherContext world;
+
+  ListAndTableSplitter(DispatcherContext world) {
+    this.world = world;
+  }
+
+  /** The elements that a flattened source's value stands for. */
+  List<Value> of(Value value, Input.Source source) {
+    if (value.equals(Value.NULL)) {
+      throw new WiringException(
+          "task %s returned null where a %s is needed. Return an empty one instead."
+              .formatted(source.task(), source.row().isPresent() ? "table" : "list"));
+    }
+    return asList(value, source.row()).elements();
+  }
+
+  /** The rows of a table, if rows are what is asked for, and else the value as it is. */
+  Value asList(Value value, Optional<String> row) {
+    if (row.isEmpty() || !TableValues.isTable(value)) {
+      return value;
+    }
+    Value.ListBuilder list = new Value.ListBuilder();
+    try (Stream<Value> rows =
+        TableValues.rowsOf(value, RowTypeCodec.read(row.get()), world.code())) {
+      rows.forEach(
+          each -> {
+            if ((long) list.size() + each.size() > world.limits().valueSize().bytes()) {
+              throw new WiringException(
+                  world
+                      .limits()
+                      .tooLarge("the list of the rows of " + ValueTransforms.preview(value, 1000)));
+            }
+            list.add(each);
+          });
+    } catch (FlowException e) {
+      throw new WiringException(String.valueOf(e.getMessage()));
+    }
+    // Only afterwards does this show that the rows were those of the table that was meant.
+    if (world.sources().stamps().firstChange(TableValues.fileOf(value)).isPresent()) {
+      throw new WiringException(
+          "the table %s has changed since it was handed over. Retry to make it again."
+              .formatted(ValueTransforms.preview(value, 1000)));
+    }
+    return list.build();
+  }
+}

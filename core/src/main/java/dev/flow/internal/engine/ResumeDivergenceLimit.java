@@ -1,0 +1,42 @@
+package dev.flow.internal.engine;
+
+import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.Continuation;
+import dev.flow.internal.model.SuspensionState;
+import dev.flow.internal.value.Digest;
+import java.util.HashSet;
+import java.util.Set;
+
+/**
+ * Stops a task that asks for other children each time that it is resumed, and so would never get
+ * past its wait.
+ */
+final class ResumeDivergenceLimit {
+  static final int MOST = 3;
+
+  static final AttemptOutcome.Failed FAILURE =
+      AttemptOutcome.Failed.of(
+          Cause.REJECTED,
+          ("it was resumed %d times, and each time made new calls in the place of the one that it had waited for."
+                  + " A resumed task starts again from its top, so give its calls the same arguments each time:"
+                  + " no clock, and no unseeded random number.")
+              .formatted(MOST));
+
+  private final Set<Digest> asked = new HashSet<>();
+  private boolean madeNewCalls;
+
+  /** Takes note of what one attempt asks for. */
+  void note(Digest child, boolean isNew) {
+    asked.add(child);
+    madeNewCalls |= isNew;
+  }
+
+  /** Whether that attempt was one, given the course that its call had taken before. */
+  boolean after(SuspensionState course) {
+    return madeNewCalls
+        && course.suspension().isPresent()
+        && course.suspension().get().next() instanceof Continuation.Resume resume
+        && resume.awaited().stream().noneMatch(asked::contains);
+  }
+}

@@ -1,0 +1,97 @@
+package dev.flow.internal.engine;
+
+import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.RetryState;
+import dev.flow.internal.model.SuspensionState;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.TaskOptions;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+
+/** Decides whether, when and with what a failed call is tried again. */
+record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
+  RetryState fresh() {
+    return new RetryState(
+        0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, SuspensionState.FIRST);
+  }
+
+  /** The standing for the next attempt; empty if there is to be none. */
+  Optional<RetryState> after(
+      AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
+    return switch (failure.cause()) {
+      case REJECTED -> Optional.empty();
+      case LOST, PREEMPTED -> afterLoss(before);
+      case TIMEOUT -> retry(failure, before, random);
+      case EXCEPTION, EXIT, OUT_OF_MEMORY, HEARTBEAT ->
+          restart(failure, before).or(() -> retry(failure, before, random));
+    };
+  }
+
+  private Optional<RetryState> afterLoss(RetryState before) {
+    int losses = before.losses() + 1;
+    return losses > lostRetries
+        ? Optional.empty()
+        : Optional.of(
+            new RetryState(
+                before.failures(),
+                losses,
+                before.restarts(),
+                forTry(before.resources(), losses),
+                Duration.ZERO,
+                before.course().anew()));
+  }
+
+  private Optional<RetryState> restart(AttemptOutcome.Failed failure, RetryState before) {
+    int restarts = before.restarts() + 1;
+    return restarts > options.restarts()
+        ? Optional.empty()
+        : Optional.of(
+            new RetryState(
+                before.failures(),
+                before.losses(),
+                restarts,
+                grow(before.resources(), failure.cause()),
+                Duration.ZERO,
+                before.course().anew()));
+  }
+
+  private Optional<RetryState> retry(
+      AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
+    int failures = before.failures() + 1;
+    Resources grown = grow(before.resources(), failure.cause());
+    boolean wanted =
+        retryOn.isEmpty()
+            || !Collections.disjoint(retryOn, failure.thrown())
+            || !grown.equals(before.resources());
+    return wanted && failures <= options.retries()
+        ? Optional.of(
+            new RetryState(
+                failures,
+                before.losses(),
+                before.restarts(),
+                grown,
+                options.backoff().before(failures, random),
+                before.course().anew()))
+        : Optional.empty();
+  }
+
+  /** The last try that the budget allows goes where nothing pre-empts it. */
+  private Resources forTry(Resources resources, int losses) {
+    return losses >= lostRetries ? resources.uninterrupted() : resources;
+  }
+
+  private Resources grow(Resources resources, Cause cause) {
+    if (options.grow() == 1) {
+      return resources;
+    }
+    return switch (cause) {
+      case OUT_OF_MEMORY -> resources.withMemTimes(options.grow());
+      case TIMEOUT -> resources.withTimeTimes(options.grow());
+      default -> resources;
+    };
+  }
+}

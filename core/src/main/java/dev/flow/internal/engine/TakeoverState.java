@@ -1,0 +1,70 @@
+package dev.flow.internal.engine;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.RetryState;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.value.Digest;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BinaryOperator;
+
+/** What an earlier dispatcher of the same plan left open about one task's calls. */
+final class TakeoverState {
+  private final Map<Integer, RetryState> standings = new HashMap<>();
+  private final Map<Integer, Report.Ended> endings = new HashMap<>();
+  private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();
+
+  /** How an attempt ended that it did not record, and what that attempt had asked for. */
+  record Unheard(Report.Ended ended, List<Report.Asked> requests) {
+    /** Whether it is a failure, or suspends the call with this key. */
+    boolean appliesTo(Digest key) {
+      return ended.ending() instanceof AttemptOutcome.Failed
+          || (ended.ending() instanceof AttemptOutcome.Deferred deferred
+              && deferred.key().equals(key));
+    }
+  }
+
+  /** Of the calls that have failed and are to be tried again, or were suspended, by index. */
+  Map<Integer, RetryState> standings() {
+    return standings;
+  }
+
+  /** A success outweighs any other ending, and a later attempt an earlier one. */
+  void add(Report.Ended ended) {
+    endings.merge(
+        ended.id().index(),
+        ended,
+        BinaryOperator.maxBy(
+            Comparator.<Report.Ended, Boolean>comparing(
+                    each -> each.ending() instanceof AttemptOutcome.Succeeded)
+                .thenComparing(each -> each.id().number())));
+  }
+
+  void add(Report.Asked asked) {
+    if (!(asked.request() instanceof ChildRequest.Wait)) {
+      requests.computeIfAbsent(asked.id(), first -> new ArrayList<>()).add(asked);
+    }
+  }
+
+  Optional<RetryState> takeStanding(int index) {
+    return standings.isEmpty() ? Optional.empty() : Optional.ofNullable(standings.remove(index));
+  }
+
+  Optional<Unheard> unheard(int index) {
+    return endings.isEmpty()
+        ? Optional.empty()
+        : Optional.ofNullable(endings.get(index))
+            .map(ended -> new Unheard(ended, requests.getOrDefault(ended.id(), List.of())));
+  }
+
+  void forget(Unheard unheard) {
+    endings.remove(unheard.ended().id().index());
+    requests.remove(unheard.ended().id());
+  }
+}

@@ -1,0 +1,250 @@
+package dev.flow.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.State;
+import dev.flow.internal.cache.AfterTaskResults;
+import dev.flow.internal.engine.fanout.ConcatenatedElements;
+import dev.flow.internal.engine.fanout.ElementSource;
+import dev.flow.internal.engine.fanout.FanOut;
+import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.engine.fanout.ZipAlignment;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.settings.ValueLimits;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ObjIntConsumer;
+
+/** Gets a task's arguments from flags and from upstream tasks. */
+final class TaskInputs {
+  private final Task task;
+  private final DispatcherContext world;
+  private final ValueLimits limits;
+  private final ListAndTableSplitter items;
+  private final Map<String, WiredTaskRun> upstream;
+  private final List<WiredTaskRun> neededWhole;
+
+  /** Takes the upstream tasks by name. */
+  TaskInputs(Task task, DispatcherContext world, Map<String, WiredTaskRun> upstream) {
+    this.task = task;
+    this.world = world;
+    this.limits = world.limits();
+    this.items = new ListAndTableSplitter(world);
+    this.upstream = upstream;
+    Set<String> whole = new HashSet<>(task.after());
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromTasks wired) {
+        wired.sources().stream()
+            .map(Input.Source::task)
+            .filter(source -> wired.delivery() != Input.Delivery.EACH || !runOf(source).isArray())
+            .forEach(whole::add);
+      }
+    }
+    this.neededWhole = whole.stream().map(this::runOf).toList();
+  }
+
+  /** Whether calls can be made. Arrays that the task is chained to may still be running. */
+  boolean areReady() {
+    for (WiredTaskRun run : neededWhole) {
+      if (run.state() != State.SUCCEEDED) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Whether no call can ever be made. */
+  boolean areLost() {
+    for (WiredTaskRun run : neededWhole) {
+      if (hasGoneWrong(run)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  boolean haveEnded() {
+    return upstream.values().stream().allMatch(run -> run.state().hasEnded());
+  }
+
+  /** Whether the task is certain to get less than all of its input. */
+  boolean arePartial() {
+    return upstream.values().stream().anyMatch(TaskInputs::hasGoneWrong);
+  }
+
+  private static boolean hasGoneWrong(WiredTaskRun run) {
+    return run.state().hasEnded() && run.state() != State.SUCCEEDED;
+  }
+
+  AfterTaskResults after() {
+    return task.after().stream()
+        .map(name -> runOf(name).results())
+        .reduce(AfterTaskResults.NONE, AfterTaskResults::plus);
+  }
+
+  /** The arguments that all calls share, by parameter and in order. */
+  Map<String, Value> shared() {
+    Map<String, Value> shared = new LinkedHashMap<>();
+    task.inputs().stream()
+        .filter(input -> !input.isFanned())
+        .forEach(input -> shared.put(input.parameter(), whole(input)));
+    return shared;
+  }
+
+  FanOut fanOut() {
+    Map<String, ElementSource> fanned = new LinkedHashMap<>();
+    Map<String, ZipAlignment.Groups> firstGroups = new HashMap<>();
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromTasks wired && wired.delivery() == Input.Delivery.GROUPS) {
+        String component = wired.groupBy().orElseThrow();
+        ZipAlignment.Groups own = new ZipAlignment.Groups(wired.parameter(), groups(wired));
+        ZipAlignment.Groups leading =
+            task.kind() == Task.Kind.ZIP
+                ? firstGroups.computeIfAbsent(component, first -> own)
+                : own;
+        fanned.put(
+            input.parameter(), ElementSource.of(ZipAlignment.pairByKey(leading, own, component)));
+      } else if (input.isFanned()) {
+        fanned.put(input.parameter(), fanned(input));
+      }
+    }
+    return new FanOut(task, fanned, this::lossesOf, limits);
+  }
+
+  /** The upstream calls whose items are missing from this task's calls without a trace. */
+  List<CallId> lostCalls() {
+    return task.inputs().stream()
+        .flatMap(input -> lossesOf(input.parameter()).all().stream())
+        .distinct()
+        .toList();
+  }
+
+  private ZipAlignment.Losses lossesOf(String parameter) {
+    List<CallId> own = new ArrayList<>();
+    List<CallId> inherited = new ArrayList<>();
+    for (Input input : task.inputs()) {
+      if (input.parameter().equals(parameter)
+          && input instanceof Input.FromTasks wired
+          && wired.delivery() == Input.Delivery.EACH) {
+        for (Input.Source source : wired.sources()) {
+          WiredTaskRun run = runOf(source.task());
+          own.addAll(source.flattened() ? run.callsWithoutResult() : List.of());
+          inherited.addAll(run.lostUpstreamCalls());
+        }
+      }
+    }
+    return new ZipAlignment.Losses(own, inherited);
+  }
+
+  private Value whole(Input input) {
+    if (input instanceof Input.FromFlag flag) {
+      Value value = requireNonNull(world.plan().flags().get(flag.flag())).value();
+      boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
+      // Kept, or after a takeover a task that writes beside its input would find its own keys
+      // changed.
+      return counts && !ValueTransforms.files(value).isEmpty()
+          ? world
+              .ledger()
+              .stamped(
+                  task.name(),
+                  flag.parameter(),
+                  () -> items.asList(world.sources().stamps().stamp(value), flag.row()))
+          : items.asList(value, flag.row());
+    } else if (input instanceof Input.FromTasks wired) {
+      return wired.delivery() == Input.Delivery.VALUE
+          ? world.ledger().valueOf(wired.sources().get(0).task(), 0)
+          : gather(wired);
+    }
+    return FileRef.named(world.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
+        .toValue();
+  }
+
+  private ElementSource fanned(Input input) {
+    if (!(input instanceof Input.FromTasks wired)) {
+      return ElementSource.of(whole(input).elements());
+    }
+    return new ConcatenatedElements(
+        wired.sources().stream()
+            .map(
+                source ->
+                    source.flattened()
+                        ? new FlattenedElements(
+                            runOf(source.task()), value -> items.of(value, source), limits)
+                        : (ElementSource) new UpstreamCallElements(runOf(source.task())))
+            .toList(),
+        wired.mixed());
+  }
+
+  private Value gather(Input.FromTasks wired) {
+    Value.ListBuilder list = new Value.ListBuilder();
+    forEachElement(
+        wired,
+        (element, source) -> {
+          if ((long) list.size() + element.size() > limits.valueSize().bytes()) {
+            throw new WiringException(
+                limits.tooLarge("the list gathered for " + wired.parameter()));
+          }
+          list.add(wired.mixed() ? element.fromSource(source) : element);
+        });
+    return list.build();
+  }
+
+  /** By the canonical form of their keys, in the order in which those first appear. */
+  private Map<Value, Value> groups(Input.FromTasks wired) {
+    record Members(Value key, List<Value> items) {}
+    String component = wired.groupBy().orElseThrow();
+    Map<Value, Members> groups = new LinkedHashMap<>();
+    forEachElement(
+        wired,
+        (element, source) -> {
+          Value key =
+              element
+                  .component(component)
+                  .orElseThrow(
+                      () ->
+                          new WiringException(
+                              "an element for %s is null, so it has no %s to group by."
+                                  .formatted(wired.parameter(), component)));
+          Value identity = ValueTransforms.canonical(ValueTransforms.withoutStamps(key));
+          groups
+              .computeIfAbsent(identity, first -> new Members(key, new ArrayList<>()))
+              .items()
+              .add(element);
+        });
+    Map<Value, Value> values = new LinkedHashMap<>();
+    groups.forEach(
+        (identity, group) -> values.put(identity, Value.groupOf(group.key(), group.items())));
+    return values;
+  }
+
+  /** Visits the elements of sources that have ended, each with its source's position. */
+  private void forEachElement(Input.FromTasks wired, ObjIntConsumer<Value> visitor) {
+    for (int position = 0; position < wired.sources().size(); position++) {
+      Input.Source source = wired.sources().get(position);
+      WiredTaskRun run = runOf(source.task());
+      for (int call = 0; call < run.knownCalls(); call++) {
+        if (run.resultAt(call) instanceof FanOutElement.Ready ready) {
+          for (Value element :
+              source.flattened() ? items.of(ready.value(), source) : List.of(ready.value())) {
+            visitor.accept(element, position);
+          }
+        }
+      }
+    }
+  }
+
+  private WiredTaskRun runOf(String name) {
+    return requireNonNull(upstream.get(name));
+  }
+}

@@ -1,0 +1,100 @@
+package dev.flow.internal.engine;
+
+import dev.flow.State;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.value.Digest;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Something that a running call has started, as the dispatcher follows it. See {@link ChildRecord}
+ * for its parts.
+ */
+final class TrackedChild {
+  final Digest id;
+  final ChildRecord.Descent descent;
+  final Instant began;
+  final Map<CallId, ChildRecord.Hold> ties = new LinkedHashMap<>(2);
+
+  /** The children that need its result. */
+  final List<TrackedChild> followers = new ArrayList<>(0);
+
+  final Optional<CallId> call;
+  ChildSpec errand;
+  Instant lastBeat;
+  Optional<ChildRecord.End> end;
+
+  /** Whether some caller has dealt with its failure. */
+  boolean heeded;
+
+  /** Whether it has ended, and is to be made anew if it is asked for again. */
+  boolean spent;
+
+  /** Whether it has been handed to its task. */
+  boolean launched;
+
+  /** Whether all that descends from it has been cancelled. */
+  boolean swept;
+
+  TrackedChild(ChildRecord record) {
+    this.id = record.id();
+    this.descent = record.descent();
+    this.began = record.began();
+    this.errand = record.errand();
+    this.call = record.call();
+    this.lastBeat = record.lastBeat();
+    this.end = record.end();
+    this.heeded = record.heeded();
+    this.spent = record.spent();
+    record.ties().forEach(tie -> ties.put(tie.caller(), tie.hold()));
+  }
+
+  ChildRecord toRecord() {
+    List<ChildRecord.Tie> held = new ArrayList<>(ties.size());
+    ties.forEach((caller, hold) -> held.add(new ChildRecord.Tie(caller, hold)));
+    return new ChildRecord(id, errand, call, descent, held, began, lastBeat, end, heeded, spent);
+  }
+
+  boolean isOpen() {
+    return end.isEmpty();
+  }
+
+  boolean endedAs(State state) {
+    return end.isPresent() && end.get().state() == state;
+  }
+
+  /** Whether any caller still wants it to finish. */
+  boolean isWanted() {
+    return ties.values().stream().anyMatch(hold -> hold != ChildRecord.Hold.RELEASED);
+  }
+
+  /** Whether it is wanted, or stands for an older call that is. */
+  boolean isNeeded() {
+    Optional<TrackedChild> next = Optional.of(this);
+    while (next.isPresent() && !next.get().isWanted()) {
+      next =
+          next.get().followers.stream()
+              .filter(older -> older.errand instanceof ChildSpec.Alias && older.isOpen())
+              .findFirst();
+    }
+    return next.isPresent();
+  }
+
+  /** Whether it has failed with no caller left to notice, which fails the run. */
+  boolean isStrayFailure() {
+    return endedAs(State.FAILED) && !heeded && ties.containsValue(ChildRecord.Hold.FORSAKEN);
+  }
+
+  /** Names it in a message. */
+  @Override
+  public String toString() {
+    return call.map(CallId::toString)
+        .orElse(errand.is(ChildSpec.Kind.RUN) ? "the child run" : "the question");
+  }
+}

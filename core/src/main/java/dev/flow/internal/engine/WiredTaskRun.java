@@ -1,0 +1,268 @@
+package dev.flow.internal.engine;
+
+import dev.flow.State;
+import dev.flow.internal.cache.AfterTaskResults;
+import dev.flow.internal.engine.fanout.FanOut;
+import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A task whose calls follow from the graph. It walks over its calls with a cursor, and holds in
+ * memory only a window of those that have not ended.
+ */
+final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
+  private static final int BYTES_PER_ADVANCE = 16 << 20;
+
+  // On a cluster it takes seconds to get more calls to a worker that has run out of them.
+  private static final int CLUSTER_WINDOWS = 10;
+
+  private final TaskInputs inputs;
+  private final int window;
+
+  private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
+  private final Deque<Integer> woken = new ArrayDeque<>();
+  private @Nullable FanOut fanOut;
+  private @Nullable List<CallId> lostUpstreamCalls;
+
+  private int knownCalls;
+  private boolean knowsAllCalls;
+  private int cursor;
+  private int blocked;
+
+  WiredTaskRun(
+      Task task,
+      DispatcherContext world,
+      CallTree tree,
+      Map<String, WiredTaskRun> upstream,
+      int window) {
+    super(task, world, tree);
+    this.inputs = new TaskInputs(task, world, upstream);
+    this.window =
+        executor == ExecutorKind.LOCAL
+            ? window
+            : (int) Math.min(Integer.MAX_VALUE, (long) window * CLUSTER_WINDOWS);
+  }
+
+  boolean isArray() {
+    return task.isArray();
+  }
+
+  int knownCalls() {
+    return knownCalls;
+  }
+
+  boolean knowsAllCalls() {
+    return knowsAllCalls;
+  }
+
+  /** For a task whose calls have all ended. */
+  List<CallId> callsWithoutResult() {
+    return IntStream.range(0, knownCalls)
+        .filter(index -> !tally.hasSucceeded(index))
+        .mapToObj(index -> new CallId(name(), index))
+        .toList();
+  }
+
+  /** See {@link TaskInputs#lostCalls}. For a task that knows all its calls. */
+  List<CallId> lostUpstreamCalls() {
+    if (lostUpstreamCalls == null) {
+      lostUpstreamCalls = inputs.lostCalls();
+    }
+    return lostUpstreamCalls;
+  }
+
+  AfterTaskResults results() {
+    return tally.results();
+  }
+
+  @Override
+  boolean isOpen(int index) {
+    return !tally.hasEnded(index);
+  }
+
+  @Override
+  void resume(TaskRecord committed) {
+    super.resume(committed);
+    if (hasEnded()) {
+      knownCalls = committed.counts().total();
+      knowsAllCalls = true;
+      tally.stopRest(
+          knownCalls,
+          committed.counts().cancelled() > tally.count(State.CANCELLED)
+              ? State.CANCELLED
+              : State.SKIPPED);
+    }
+  }
+
+  FanOutElement resultAt(int index) {
+    if (tally.hasSucceeded(index)) {
+      return new FanOutElement.Ready(world.ledger().valueOf(name(), index));
+    }
+    return tally.hasEnded(index)
+        ? new FanOutElement.Missing()
+        : new FanOutElement.Pending(this, index);
+  }
+
+  @Override
+  boolean isDoomed() {
+    return hasError()
+        || (tally.count(State.FAILED) > 0
+            && (knowsAllCalls || task.minSuccess() == 1)
+            && tally.fallsShort(knownCalls, task.minSuccess()));
+  }
+
+  @Override
+  boolean hasCallsToMake() {
+    return !woken.isEmpty() || hasRoomFor(1);
+  }
+
+  @Override
+  void stopRest(State state) {
+    knownCalls = Math.max(knownCalls, tally.extent());
+    knowsAllCalls = true;
+    tally.stopRest(knownCalls, state);
+    wakers.values().forEach(waiting -> waiting.forEach(Runnable::run));
+    wakers.clear();
+  }
+
+  @Override
+  int total() {
+    return isArray() ? knownCalls : 1;
+  }
+
+  /** Calls past the cursor are queued in effect, unless they have an upstream call to wait for. */
+  @Override
+  int unadmitted() {
+    return blocked == 0 ? tally.openBetween(cursor, knownCalls) : 0;
+  }
+
+  @Override
+  boolean isBetweenCalls() {
+    return live().orElseThrow().size() == 0 && tally.endedCount() == 0;
+  }
+
+  @Override
+  void makeCalls() {
+    try {
+      admitReady();
+    } catch (WiringException e) {
+      // Input that is cut short by a failure upstream is not this task's fault.
+      setError(inputs.arePartial() ? Optional.empty() : Optional.ofNullable(e.getMessage()));
+      stop(State.SKIPPED);
+    }
+  }
+
+  private void admitReady() {
+    if (inputs.areLost()) {
+      stop(State.SKIPPED);
+      return;
+    }
+    if (fanOut == null || live().isEmpty()) {
+      if (!inputs.areReady()) {
+        return;
+      }
+      fanOut = inputs.fanOut();
+      begin(inputs);
+    }
+    if (!knowsAllCalls) {
+      knownCalls = fanOut.size();
+      knowsAllCalls = fanOut.isComplete();
+    }
+    List<ActiveCalls.Ready> ready = new ArrayList<>();
+    long bytes = 0;
+    for (int budget = CALLS_PER_ADVANCE;
+        budget > 0
+            && bytes < BYTES_PER_ADVANCE
+            && (!woken.isEmpty() || hasRoomFor(ready.size() + 1));
+        budget--) {
+      int index = woken.isEmpty() ? cursor++ : wake();
+      Optional<List<Value>> arguments =
+          tally.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
+      if (arguments.isPresent()) {
+        ready.add(new ActiveCalls.Ready(index, arguments.get(), Optional.empty()));
+        for (Value argument : arguments.get()) {
+          bytes += argument.size();
+        }
+      }
+    }
+    if (!ready.isEmpty()) {
+      int admitted = admit(ready);
+      for (int i = ready.size() - 1; i >= admitted; i--) {
+        blocked++;
+        woken.addFirst(ready.get(i).index());
+      }
+    }
+    if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
+      conclude(verdict());
+    }
+  }
+
+  private boolean hasRoomFor(int more) {
+    ActiveCalls live = live().orElse(null);
+    return live != null
+        && cursor < knownCalls
+        && live.size() - live.suspended() + blocked + more <= window;
+  }
+
+  private int wake() {
+    blocked--;
+    return woken.remove();
+  }
+
+  @Override
+  public void whenEnded(int index, Runnable action) {
+    wakers.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
+  }
+
+  /** Empty if the call has to wait for an upstream call, or is skipped for want of one. */
+  private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
+    List<Value> arguments = new ArrayList<>();
+    for (FanOutElement element : fan.elementsOf(index)) {
+      if (element instanceof FanOutElement.Ready ready) {
+        arguments.add(ready.value());
+      } else if (element instanceof FanOutElement.Pending pending) {
+        blocked++;
+        pending.upstream().whenEnded(pending.index(), () -> woken.add(index));
+        return Optional.empty();
+      } else {
+        record(
+            new CallRecord(
+                name(), index, List.of(), Optional.empty(), 0, CallOutcome.Stopped.SKIPPED));
+        return Optional.empty();
+      }
+    }
+    return Optional.of(arguments);
+  }
+
+  private State verdict() {
+    if (isDoomed()) {
+      return State.FAILED;
+    } else if (tally.count(State.CANCELLED) > 0) {
+      return State.CANCELLED;
+    }
+    return inputs.arePartial() ? State.SKIPPED : State.SUCCEEDED;
+  }
+
+  @Override
+  void record(CallRecord call) {
+    super.record(call);
+    Optional.ofNullable(wakers.remove(call.index()))
+        .ifPresent(waiting -> waiting.forEach(Runnable::run));
+  }
+}

@@ -1,0 +1,10 @@
+package dev.flow.internal.engine.fanout;
+
+/** A task's inputs cannot be made into calls. It fails that task, not the dispatcher. */
+public final class WiringException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  public WiringException(String message) {
+    super(message);
+  }
+}

@@ -1,0 +1,125 @@
+package dev.flow.internal.files;
+
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.RunDirWrites;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Watches the files of one call while it runs, to tell whether its result can be reused. */
+public final class CallFileWatcher {
+  private final DiskFileStamper stamps;
+  private final String task;
+  private final List<FileRef> inputs;
+  private final List<FileTreeListing> before;
+  private final long startedMillis = System.currentTimeMillis();
+
+  /** Comes before the call, with the files that its key describes. */
+  public CallFileWatcher(DiskFileStamper stamps, String task, List<FileRef> files) {
+    this.stamps = stamps;
+    this.task = task;
+    this.inputs =
+        files.isEmpty() ? files : files.stream().filter(file -> file.stamp().isPresent()).toList();
+    this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamps::listAgain).toList();
+  }
+
+  /** Comes after the call, with its stamped result. */
+  public FileObservations findings(Value result) {
+    List<FileRef> outputs = ValueTransforms.files(result);
+    if (inputs.isEmpty() && outputs.isEmpty()) {
+      return FileObservations.NONE;
+    }
+    return new FileObservations(
+        problemWithInputs().or(() -> problemWith(outputs)), written(outputs));
+  }
+
+  /** An input that was changed and changed back counts too. */
+  private Optional<FileObservations.Problem> problemWithInputs() {
+    for (int i = 0; i < inputs.size(); i++) {
+      FileRef input = inputs.get(i);
+      if (DiskFileStamper.isStream(input)) {
+        return Optional.of(
+            new FileObservations.Problem(FileObservations.Kind.INPUT_IS_STREAM, input.name()));
+      }
+      FileTreeListing now = stamps.listAgain(input);
+      Optional<String> changed =
+          firstDifference(before.get(i), now)
+              .or(() -> stamps.changeOf(input, now).map(any -> lastWritten(now)));
+      if (changed.isPresent()) {
+        return Optional.of(
+            new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, changed.get()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<String> firstDifference(FileTreeListing earlier, FileTreeListing later) {
+    Map<Path, String> hints = new LinkedHashMap<>();
+    earlier.entries().forEach(entry -> hints.put(entry.path(), entry.hint()));
+    for (FileTreeListing.Entry entry : later.entries()) {
+      if (!entry.hint().equals(hints.remove(entry.path()))) {
+        return Optional.of(entry.path().toString());
+      }
+    }
+    return hints.keySet().stream().findFirst().map(Path::toString);
+  }
+
+  /** The likeliest cause of a change that came before the call. */
+  private static String lastWritten(FileTreeListing listing) {
+    return listing.entries().stream()
+        .filter(entry -> entry.kind() == FileTreeListing.Kind.FILE)
+        .max(Comparator.comparing(FileTreeListing.Entry::changed))
+        .orElse(listing.root())
+        .path()
+        .toString();
+  }
+
+  private static Optional<FileObservations.Problem> problemWith(List<FileRef> outputs) {
+    return outputs.stream()
+        .filter(file -> DiskFileStamper.isMissing(file) || DiskFileStamper.isStream(file))
+        .findFirst()
+        .map(
+            file ->
+                new FileObservations.Problem(
+                    DiskFileStamper.isMissing(file)
+                        ? FileObservations.Kind.OUTPUT_MISSING
+                        : FileObservations.Kind.OUTPUT_IS_STREAM,
+                    file.name()));
+  }
+
+  private List<FileObservations.Written> written(List<FileRef> outputs) {
+    List<Path> shared =
+        outputs.stream()
+            .filter(file -> !RunFolder.isWorkFileOf(task, file.name()))
+            .map(file -> stamps.pathOf(file).normalize())
+            .distinct()
+            .toList();
+    if (shared.isEmpty()) {
+      return List.of();
+    }
+    Set<Path> given =
+        inputs.stream().map(file -> stamps.pathOf(file).normalize()).collect(Collectors.toSet());
+    return shared.stream()
+        .filter(path -> !FileOperations.isWithin(path, given))
+        .map(path -> FileTreeListing.Entry.of("", path))
+        .filter(
+            entry ->
+                entry.kind() == FileTreeListing.Kind.FILE
+                    && entry.changed().toEpochMilli() >= startedMillis)
+        .map(
+            entry ->
+                new FileObservations.Written(
+                    entry.path().toString(), RunDirWrites.nanosOf(entry.changed())))
+        .toList();
+  }
+}

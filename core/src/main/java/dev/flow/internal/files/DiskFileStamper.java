@@ -1,0 +1,281 @@
+package dev.flow.internal.files;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Stamps paths by what is on disk. */
+public final class DiskFileStamper implements FileStamper {
+  private static final String MISSING_CONTENT =
+      Digest.builder().add("").add(FileTreeListing.Kind.MISSING.inKeys()).build().toString();
+  private static final String STREAM_DETAIL = "stream";
+  private static final Path NULL_DEVICE = Path.of("/dev/null");
+
+  private final Rules rules;
+  private final FileDigestCache memory;
+  private final PathPrefixes prefixes = new PathPrefixes();
+
+  /**
+   * How the files of one run are stamped.
+   *
+   * @param workingDir where relative paths start
+   * @param digestLimit the size above which a file counts by its size, its time and samples
+   * @param ownState the manifest and Flow's cache folder, which never count
+   */
+  public record Rules(Path runDir, Path workingDir, Memory digestLimit, List<Path> ownState) {
+    boolean isOwnState(Path path) {
+      if (path.endsWith(RunFolder.STATE)) {
+        return true;
+      }
+      String name = FileOperations.name(path).replaceFirst("-journal$", "");
+      return ownState.stream()
+          .anyMatch(
+              own ->
+                  own.endsWith(name) && FileOperations.isSameFile(own, path.resolveSibling(name)));
+    }
+  }
+
+  public DiskFileStamper(Rules rules, FileDigestCache memory) {
+    this.rules = rules;
+    this.memory = memory;
+  }
+
+  @Override
+  public Value stamp(Value value) {
+    return ValueTransforms.mapFiles(value, file -> stamp(file, false));
+  }
+
+  /** Stamps a task's result, where later tasks may add to folders inside the run directory. */
+  public Value stampResult(Value value) {
+    return ValueTransforms.mapFiles(
+        value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir())));
+  }
+
+  private FileRef stamp(FileRef file, boolean mayGrow) {
+    FileTreeListing listing = list(file, prefixes::namesAfter);
+    Optional<List<String>> entries = Optional.empty();
+    if (mayGrow && listing.root().kind() == FileTreeListing.Kind.FOLDER) {
+      entries = Optional.of(listing.names());
+      listing = FileTreeListing.of(pathOf(file), listing.names());
+    }
+    Optional<String> hint = listing.isSettled() ? Optional.of(listing.hint()) : Optional.empty();
+    return new FileRef(
+        file.name(),
+        Optional.of(new FileRef.Stamp(contentOf(listing), hint, entries, detailOf(listing))));
+  }
+
+  @Override
+  public Optional<Change> firstChange(Value value) {
+    for (FileRef file : ValueTransforms.files(value)) {
+      Optional<Change> change = changeOf(file, listAgain(file));
+      if (change.isPresent()) {
+        return change;
+      }
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public Verification verifyResult(Value result) {
+    List<FileRef> files = ValueTransforms.files(result);
+    if (files.isEmpty()) {
+      return new Intact(result);
+    }
+    Map<FileRef, FileRef> completed = new HashMap<>();
+    for (FileRef file : files) {
+      if (file.stamp().isEmpty()) {
+        continue;
+      }
+      // Only the first release has cached a prefix without its files.
+      FileTreeListing listing =
+          isMissing(file) ? list(file, prefixes::namesAfter) : listAgain(file);
+      Optional<Change> change = changeOf(file, listing);
+      FileRef whole = change.isEmpty() ? withDetail(file, listing) : file;
+      if (change.isPresent() || isMissing(whole) || isStream(whole)) {
+        return new Changed(change.orElse(new Change(file.name(), isMissing(whole))));
+      } else if (!whole.equals(file)) {
+        completed.put(file, whole);
+      }
+    }
+    return new Intact(
+        completed.isEmpty()
+            ? result
+            : ValueTransforms.mapFiles(result, file -> completed.getOrDefault(file, file)));
+  }
+
+  private FileRef withDetail(FileRef file, FileTreeListing listing) {
+    FileRef.Stamp stamp = file.stamp().orElseThrow();
+    Optional<String> detail = stamp.detail().or(() -> detailOf(listing));
+    return new FileRef(
+        file.name(),
+        Optional.of(new FileRef.Stamp(stamp.content(), stamp.hint(), stamp.entries(), detail)));
+  }
+
+  /** A large file has its time in the key, so only a stream or a prefix can be in doubt. */
+  @Override
+  public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
+    return files.stream()
+        .filter(
+            file ->
+                isStream(file)
+                    || (isPrefix(file)
+                        && listAgain(file).entries().stream()
+                            .anyMatch(
+                                entry -> entry.changed().toEpochMilli() > time.toEpochMilli())))
+        .map(FileRef::name)
+        .findFirst();
+  }
+
+  /** Whether the path was neither there, nor the prefix of anything, when it was stamped. */
+  static boolean isMissing(FileRef file) {
+    return hasMissingContent(file) && file.detail().isEmpty();
+  }
+
+  /** Whether it is a pipe or a device, which gives something else each time that it is read. */
+  static boolean isStream(FileRef file) {
+    return file.detail().equals(Optional.of(STREAM_DETAIL));
+  }
+
+  private static boolean isPrefix(FileRef file) {
+    return hasMissingContent(file) && file.detail().isPresent();
+  }
+
+  private static boolean hasMissingContent(FileRef file) {
+    return file.stamp().isPresent() && file.stamp().get().content().equals(MISSING_CONTENT);
+  }
+
+  /** Takes a listing that {@link #listAgain} has just made. */
+  Optional<Change> changeOf(FileRef file, FileTreeListing listing) {
+    if (file.stamp().isEmpty()) {
+      return Optional.empty();
+    }
+    FileRef.Stamp stamp = file.stamp().get();
+    if (stamp.hint().equals(Optional.of(listing.hint()))
+        || (stamp.content().equals(contentOf(listing))
+            && (stamp.detail().isEmpty() || stamp.detail().equals(detailOf(listing))))) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        listing.entries().stream()
+            .skip(isPrefix(file) && listing.entries().size() > 1 ? 1 : 0)
+            .filter(entry -> entry.kind() == FileTreeListing.Kind.MISSING)
+            .findFirst()
+            .map(gone -> new Change(gone.path().toString(), true))
+            .orElse(new Change(file.name(), false)));
+  }
+
+  /** Lists what counted when the path was stamped. */
+  FileTreeListing listAgain(FileRef file) {
+    if (isPrefix(file)) {
+      // Later tasks may put their own files behind it.
+      return list(file, any -> Stream.of(file.detail().orElseThrow().split("/")).skip(1).toList());
+    }
+    return file.stamp()
+        .flatMap(FileRef.Stamp::entries)
+        .map(names -> FileTreeListing.of(pathOf(file), names))
+        .orElseGet(() -> FileTreeListing.of(pathOf(file), rules::isOwnState));
+  }
+
+  /** Takes what gives the names of a prefix's files. */
+  private FileTreeListing list(FileRef file, Function<Path, List<String>> prefixed) {
+    FileTreeListing listing = FileTreeListing.of(pathOf(file), rules::isOwnState);
+    return listing.root().kind() == FileTreeListing.Kind.MISSING
+        ? listing.withSiblings(prefixed.apply(pathOf(file)), rules::isOwnState)
+        : listing;
+  }
+
+  Path pathOf(FileRef file) {
+    return rules.workingDir().resolve(file.name());
+  }
+
+  private String contentOf(FileTreeListing listing) {
+    Instant listed = listing.listed();
+    if (listing.root().kind() == FileTreeListing.Kind.MISSING) {
+      return MISSING_CONTENT;
+    }
+    Digest.Builder content = Digest.builder();
+    listing.entries().forEach(entry -> content.add(entry.name()).add(contentOf(entry, listed)));
+    return content.build().toString();
+  }
+
+  private String contentOf(FileTreeListing.Entry entry, Instant listed) {
+    if (entry.kind() != FileTreeListing.Kind.FILE) {
+      return entry.kind().inKeys();
+    }
+    // A large one with its name, which a table has nowhere else in its key.
+    return isLarge(entry)
+        ? entry.path() + " " + entry.size() + " " + entry.modified()
+        : digest(entry, listed);
+  }
+
+  /** That of a prefix ends with the names of its files, each after a slash. */
+  private Optional<String> detailOf(FileTreeListing listing) {
+    Instant listed = listing.listed();
+    FileTreeListing.Entry root = listing.root();
+    if (root.kind() == FileTreeListing.Kind.SPECIAL) {
+      return FileOperations.isSameFile(root.path(), NULL_DEVICE)
+          ? Optional.empty()
+          : Optional.of(STREAM_DETAIL);
+    }
+    boolean isPrefix = root.kind() == FileTreeListing.Kind.MISSING;
+    List<FileTreeListing.Entry> counted =
+        listing.entries().stream()
+            .skip(isPrefix ? 1 : 0)
+            .filter(entry -> isPrefix || isLarge(entry))
+            .toList();
+    if (counted.isEmpty()) {
+      return Optional.empty();
+    }
+    Digest.Builder detail = Digest.builder();
+    for (FileTreeListing.Entry entry : counted) {
+      detail.add(entry.name()).add(isPrefix ? contentOf(entry, listed) : "");
+      detail.add(isLarge(entry) ? digest(entry, listed) : "");
+    }
+    return Optional.of(
+        Stream.concat(
+                Stream.of(detail.build().toString()),
+                counted.stream()
+                    .map(FileTreeListing.Entry::name)
+                    .filter(name -> isPrefix && !name.contains("/")))
+            .collect(joining("/")));
+  }
+
+  private boolean isLarge(FileTreeListing.Entry entry) {
+    return entry.kind() == FileTreeListing.Kind.FILE && entry.size() > rules.digestLimit().bytes();
+  }
+
+  /** Of a large file, that of its samples. */
+  private String digest(FileTreeListing.Entry file, Instant listed) {
+    String hint = isLarge(file) ? file.hint() + " sampled" : file.hint();
+    Optional<String> known = memory.recall(file.path(), hint);
+    if (known.isPresent()) {
+      return known.get();
+    }
+    try {
+      String content =
+          (isLarge(file) ? Digest.ofSamples(file.path()) : Digest.ofFile(file.path())).toString();
+      if (file.isSettledAt(listed)) {
+        memory.remember(file.path(), hint, content);
+      }
+      return content;
+    } catch (IOException unreadable) {
+      // The task will report it, if it needs the file at all.
+      return file.hint();
+    }
+  }
+}

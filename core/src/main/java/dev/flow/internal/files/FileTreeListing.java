@@ -1,0 +1,201 @@
+package dev.flow.internal.files;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.value.Digest;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoField;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * A file, or a folder with all that is in it, as the file system describes it without opening any
+ * file.
+ *
+ * @param listed when the listing began
+ * @param entries the path itself first, under the empty name
+ */
+public record FileTreeListing(Instant listed, List<Entry> entries) {
+  // A file system's clock ticks coarsely. Within one tick, a file can change and keep its times.
+  private static final Duration FINE_TICK = Duration.ofMillis(50);
+  private static final Duration COARSE_TICK = Duration.ofSeconds(2);
+
+  public enum Kind {
+    FILE,
+    FOLDER,
+    MISSING,
+    /** A pipe, a socket or a device. */
+    SPECIAL,
+    /** A link back to a parent, or something that may not be looked at. */
+    OPAQUE;
+
+    /** As the released keys have it. */
+    String inKeys() {
+      return (this == SPECIAL ? OPAQUE : this).name();
+    }
+  }
+
+  /**
+   * One thing in the listing.
+   *
+   * @param name relative to the listed path
+   * @param changed the inode's change time, which unlike the modification time cannot be set back
+   */
+  public record Entry(
+      String name,
+      Path path,
+      Kind kind,
+      long size,
+      Instant modified,
+      Instant changed,
+      Object identity) {
+    public static Entry of(String name, Path path) {
+      try {
+        Map<String, Object> stat =
+            Files.readAttributes(
+                path, "unix:isRegularFile,isDirectory,size,lastModifiedTime,ctime,fileKey");
+        Kind kind =
+            Boolean.TRUE.equals(stat.get("isRegularFile"))
+                ? Kind.FILE
+                : Boolean.TRUE.equals(stat.get("isDirectory")) ? Kind.FOLDER : Kind.SPECIAL;
+        return new Entry(
+            name,
+            path,
+            kind,
+            (Long) requireNonNull(stat.get("size")),
+            ((FileTime) requireNonNull(stat.get("lastModifiedTime"))).toInstant(),
+            ((FileTime) requireNonNull(stat.get("ctime"))).toInstant(),
+            requireNonNull(stat.get("fileKey")));
+      } catch (IOException e) {
+        return bare(name, path, e instanceof NoSuchFileException ? Kind.MISSING : Kind.OPAQUE);
+      }
+    }
+
+    static Entry bare(String name, Path path, Kind kind) {
+      return new Entry(name, path, kind, 0, Instant.EPOCH, Instant.EPOCH, name);
+    }
+
+    /** Differs after any change to a file. A folder's own times say nothing that counts. */
+    String hint() {
+      return kind == Kind.FILE
+          ? size + " " + modified + " " + changed + " " + identity
+          : kind.inKeys();
+    }
+
+    /** Whether any change from now on is bound to change the hint. */
+    boolean isSettledAt(Instant now) {
+      return kind != Kind.FILE || isPastItsTickAt(now);
+    }
+
+    boolean isPastItsTickAt(Instant now) {
+      return changed
+          .plus(changed.get(ChronoField.NANO_OF_SECOND) == 0 ? COARSE_TICK : FINE_TICK)
+          .isBefore(now);
+    }
+  }
+
+  /** Lists everything under a path, following links, except what is to be left out. */
+  static FileTreeListing of(Path root, Predicate<Path> leftOut) {
+    Instant listed = Instant.now();
+    List<Entry> entries = new ArrayList<>();
+    walk(Entry.of("", root), new HashSet<>(), leftOut, entries);
+    return new FileTreeListing(listed, entries);
+  }
+
+  /** This listing of a path that does not exist, followed by these files beside it. */
+  FileTreeListing withSiblings(List<String> names, Predicate<Path> leftOut) {
+    List<Entry> all = new ArrayList<>(entries);
+    for (String name : names) {
+      Path file = root().path().resolveSibling(name);
+      if (!leftOut.test(file)) {
+        walk(Entry.of(name, file), new HashSet<>(), leftOut, all);
+      }
+    }
+    return new FileTreeListing(listed, all);
+  }
+
+  /** Lists a folder and the named entries in it, whatever else it holds. */
+  static FileTreeListing of(Path root, List<String> names) {
+    return new FileTreeListing(
+        Instant.now(),
+        Stream.concat(Stream.of(""), names.stream())
+            .map(name -> Entry.of(name, root.resolve(name)))
+            .toList());
+  }
+
+  private static void walk(
+      Entry entry, Set<Object> parents, Predicate<Path> leftOut, List<Entry> entries) {
+    if (entry.kind() != Kind.FOLDER) {
+      entries.add(entry);
+      return;
+    }
+    Optional<List<Path>> children =
+        parents.contains(entry.identity()) ? Optional.empty() : childrenOf(entry.path());
+    if (children.isEmpty()) {
+      entries.add(Entry.bare(entry.name(), entry.path(), Kind.OPAQUE));
+      return;
+    }
+    entries.add(entry);
+    int sizeWhenEmpty = entries.size();
+    parents.add(entry.identity());
+    for (Path child : children.get()) {
+      if (!leftOut.test(child)) {
+        String name =
+            entry.name().isEmpty()
+                ? FileOperations.name(child)
+                : entry.name() + "/" + FileOperations.name(child);
+        walk(Entry.of(name, child), parents, leftOut, entries);
+      }
+    }
+    parents.remove(entry.identity());
+    // A folder that only leads to Flow's state was made by Flow, and must not count either.
+    if (entries.size() == sizeWhenEmpty && !children.get().isEmpty() && !entry.name().isEmpty()) {
+      entries.remove(sizeWhenEmpty - 1);
+    }
+  }
+
+  static Optional<List<Path>> childrenOf(Path folder) {
+    try (Stream<Path> children = Files.list(folder)) {
+      return Optional.of(children.sorted().toList());
+    } catch (IOException | UncheckedIOException e) {
+      return Optional.empty();
+    }
+  }
+
+  Entry root() {
+    return entries.get(0);
+  }
+
+  /** The names of the entries that can be looked up again one by one. */
+  List<String> names() {
+    return entries.stream()
+        .skip(1)
+        .filter(entry -> entry.kind() != Kind.OPAQUE && entry.kind() != Kind.SPECIAL)
+        .map(Entry::name)
+        .toList();
+  }
+
+  String hint() {
+    Digest.Builder hint = Digest.builder();
+    entries.forEach(entry -> hint.add(entry.name()).add(entry.hint()));
+    return hint.build().toString();
+  }
+
+  boolean isSettled() {
+    return entries.stream().allMatch(entry -> entry.isSettledAt(listed));
+  }
+}

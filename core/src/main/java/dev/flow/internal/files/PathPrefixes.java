@@ -1,0 +1,66 @@
+package dev.flow.internal.files;
+
+import dev.flow.internal.store.FileOperations;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Paths that name several files by their common start, as the index of bwa or bowtie2 is named. */
+public final class PathPrefixes {
+  // A sheet may name thousands of prefixes in one folder.
+  private final Map<Path, Folder> folders = new ConcurrentHashMap<>();
+
+  private record Folder(Instant changed, NavigableSet<String> names) {}
+
+  /** Whether a path is neither there, nor the prefix of anything. */
+  public boolean namesNothing(Path path) {
+    return Files.notExists(path) && namesAfter(path).isEmpty();
+  }
+
+  /**
+   * The names of a prefix's files, in order. Those that go on with a dot are meant if there are
+   * any, so {@code data} covers data.bed and not data_qc.bed. In any case a prefix ends between
+   * words, so {@code s1} does not cover s10.bam.
+   */
+  List<String> namesAfter(Path prefix) {
+    Path folder = prefix.toAbsolutePath().getParent();
+    // Its own name is taken if it is a dangling link.
+    if (folder == null || Files.isSymbolicLink(prefix)) {
+      return List.of();
+    }
+    String start = FileOperations.name(prefix);
+    List<String> longer =
+        List.copyOf(namesIn(folder).subSet(start, false, start + Character.MAX_VALUE, false));
+    List<String> dotted =
+        longer.stream().filter(name -> name.charAt(start.length()) == '.').toList();
+    if (!Character.isLetterOrDigit(start.charAt(start.length() - 1))) {
+      return longer;
+    }
+    return dotted.isEmpty()
+        ? longer.stream()
+            .filter(name -> !Character.isLetterOrDigit(name.charAt(start.length())))
+            .toList()
+        : dotted;
+  }
+
+  private NavigableSet<String> namesIn(Path folder) {
+    Instant now = Instant.now();
+    FileTreeListing.Entry entry = FileTreeListing.Entry.of("", folder);
+    Folder known = folders.get(folder);
+    if (known != null && known.changed().equals(entry.changed())) {
+      return known.names();
+    }
+    NavigableSet<String> names = new TreeSet<>();
+    FileTreeListing.childrenOf(folder)
+        .ifPresent(files -> files.forEach(file -> names.add(FileOperations.name(file))));
+    if (entry.kind() == FileTreeListing.Kind.FOLDER && entry.isPastItsTickAt(now)) {
+      folders.put(folder, new Folder(entry.changed(), names));
+    }
+    return names;
+  }
+}

@@ -1,0 +1,93 @@
+package dev.flow.internal.files;
+
+import dev.flow.internal.store.folder.RunDirWrites;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongPredicate;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+/** Finds the files in a run directory that were written at certain times. */
+public final class RunDirScanner {
+  /** Bounds the time that a run directory costs which is, say, a whole home folder. */
+  public static final int MOST_ENTRIES = 1_000_000;
+
+  private final DiskFileStamper.Rules rules;
+  private final LongPredicate wanted;
+  private final List<RunDirWrites.SideFile> found = new ArrayList<>();
+  private final Set<Object> folders = new HashSet<>();
+  private int entries;
+
+  /** Takes a test of a file's change time. */
+  public RunDirScanner(DiskFileStamper.Rules rules, LongPredicate wanted) {
+    this.rules = rules;
+    this.wanted = wanted;
+    visit(rules.runDir());
+  }
+
+  /** Whether the directory had too many entries to look at them all. */
+  public boolean wasCutShort() {
+    return entries >= MOST_ENTRIES;
+  }
+
+  /**
+   * Those that pass the test. One that a process still writes to, such as a log of the run itself,
+   * is no finished call's.
+   */
+  public List<RunDirWrites.SideFile> closedFiles(Predicate<RunDirWrites.SideFile> test) {
+    List<RunDirWrites.SideFile> files = found.stream().filter(test).toList();
+    Set<Object> open = files.isEmpty() ? Set.of() : openForWriting();
+    return files.stream()
+        .filter(
+            file -> !open.contains(FileTreeListing.Entry.of("", Path.of(file.file())).identity()))
+        .toList();
+  }
+
+  private void visit(Path path) {
+    entries++;
+    FileTreeListing.Entry entry = FileTreeListing.Entry.of("", path);
+    long changed = RunDirWrites.nanosOf(entry.changed());
+    if (entry.kind() == FileTreeListing.Kind.FILE && wanted.test(changed)) {
+      found.add(
+          new RunDirWrites.SideFile(
+              path.toString(), changed, entry.size(), RunDirWrites.nanosOf(entry.modified())));
+    } else if (entry.kind() == FileTreeListing.Kind.FOLDER && folders.add(entry.identity())) {
+      for (Path child : FileTreeListing.childrenOf(path).orElse(List.of())) {
+        if (!wasCutShort() && !rules.isOwnState(child)) {
+          visit(child);
+        }
+      }
+    }
+  }
+
+  /**
+   * The identities of the files that this host's processes write to, as far as they can be seen.
+   */
+  private static Set<Object> openForWriting() {
+    return ProcessHandle.allProcesses()
+        .flatMap(
+            process ->
+                FileTreeListing.childrenOf(Path.of("/proc/" + process.pid() + "/fd"))
+                    .orElse(List.of())
+                    .stream())
+        .filter(RunDirScanner::isWritableDescriptor)
+        .map(descriptor -> FileTreeListing.Entry.of("", descriptor).identity())
+        .collect(Collectors.toSet());
+  }
+
+  private static boolean isWritableDescriptor(Path link) {
+    try {
+      return Files.getPosixFilePermissions(link, LinkOption.NOFOLLOW_LINKS)
+          .contains(PosixFilePermission.OWNER_WRITE);
+    } catch (IOException closedMeanwhile) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.flow.internal.model;
+
+import dev.flow.Cause;
+import dev.flow.State;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.time.Instant;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/** How an attempt ended. */
+public sealed interface AttemptOutcome extends CallOutcome {
+  /**
+   * It gave a value.
+   *
+   * @param executed whether this run executed the task for it
+   * @param finished when the task was executed, in whichever run
+   * @param notes what the call said about itself then
+   */
+  record Succeeded(
+      Digest key,
+      Value value,
+      ReuseScope reuse,
+      boolean executed,
+      Instant finished,
+      TelemetrySnapshot notes,
+      ReuseConditions conditions,
+      FileObservations findings)
+      implements AttemptOutcome {
+    public Succeeded(
+        Digest key, Value value, ReuseScope reuse, boolean executed, Instant finished) {
+      this(
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          TelemetrySnapshot.NONE,
+          ReuseConditions.NONE,
+          FileObservations.NONE);
+    }
+
+    /** Tells the execution that gave this result from any other, in whichever run it is used. */
+    public Digest execution() {
+      // Scrambled, so that sums of executions differ as the executions do.
+      long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
+      return new Digest(key.high() ^ time, key.low());
+    }
+
+    public Succeeded withValue(Value other) {
+      return new Succeeded(key, other, reuse, executed, finished, notes, conditions, findings);
+    }
+
+    public Succeeded withReuse(ReuseScope other) {
+      return new Succeeded(key, value, other, executed, finished, notes, conditions, findings);
+    }
+
+    public Succeeded withNotes(TelemetrySnapshot other) {
+      return new Succeeded(key, value, reuse, executed, finished, other, conditions, findings);
+    }
+
+    public Succeeded withConditions(ReuseConditions other) {
+      return new Succeeded(key, value, reuse, executed, finished, notes, other, findings);
+    }
+
+    public Succeeded withFindings(FileObservations other) {
+      return new Succeeded(key, value, reuse, executed, finished, notes, conditions, other);
+    }
+
+    @Override
+    public State state() {
+      return State.SUCCEEDED;
+    }
+  }
+
+  /** It left the call to go on later. No call ends this way. */
+  record Deferred(Digest key, ResumeState origin, Continuation next) implements AttemptOutcome {
+    @Override
+    public State state() {
+      return State.SUSPENDED;
+    }
+  }
+
+  /**
+   * It gave none.
+   *
+   * @param trace the user's own stack frames
+   * @param thrown every class that the exception or one of its causes is an instance of
+   */
+  record Failed(Cause cause, String message, String trace, List<String> thrown)
+      implements AttemptOutcome {
+    public static Failed of(Cause cause, String message) {
+      return new Failed(cause, message, "", List.of());
+    }
+
+    public Failed withMessage(String other) {
+      return new Failed(cause, other, trace, thrown);
+    }
+
+    @Override
+    public State state() {
+      return State.FAILED;
+    }
+  }
+}

@@ -1,0 +1,20 @@
+package dev.flow.internal.model;
+
+import dev.flow.State;
+import java.util.Optional;
+
+/**
+ * An attempt that has started.
+ *
+ * @param logEnd where its output ends; empty if that is the end of the log
+ */
+public record AttemptRecord(
+    AttemptId id,
+    AttemptStart placement,
+    State state,
+    Optional<Long> logEnd,
+    Optional<ResourceUsage> usage) {
+  public AttemptRecord as(AttemptId other) {
+    return new AttemptRecord(other, placement, state, logEnd, usage);
+  }
+}

@@ -1,0 +1,124 @@
+package dev.flow.internal.model;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Cause;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.text.JsonObjects;
+import dev.flow.internal.value.Digest;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * Something that is worth an event.
+ *
+ * @param verb the state that was reached, in lower case, or the name that a task has given
+ * @param task empty for the run
+ * @param index {@link #NONE} unless it is about a call
+ * @param attempt {@link #NONE} unless it is about an attempt
+ * @param details a JSON object
+ */
+public record EventData(
+    Subject subject, String verb, String task, int index, int attempt, String details) {
+  public static final int NONE = -1;
+  public static final String NO_DETAILS = "{}";
+  public static final String BEGUN = "running";
+  public static final String OPENED = "opened";
+  public static final String CLOSED = "closed";
+  public static final String DELAYED = "delayed";
+
+  private static final int LONGEST_MESSAGE = 1000;
+  private static final Map<State, String> VERBS = new EnumMap<>(State.class);
+
+  static {
+    Stream.of(State.values()).forEach(state -> VERBS.put(state, lowerCase(state)));
+  }
+
+  /** From the rarest to the most frequent. Stored by position. */
+  public enum Subject {
+    RUN,
+    TASK,
+    QUESTION,
+    EMITTED,
+    CALL,
+    ATTEMPT
+  }
+
+  public static String verbOf(State state) {
+    return requireNonNull(VERBS.get(state));
+  }
+
+  public static EventData ofRun(String verb, Map<String, ?> details) {
+    return new EventData(Subject.RUN, verb, "", NONE, NONE, JsonObjects.of(details));
+  }
+
+  public static EventData ofRun(RunState state) {
+    return ofRun(lowerCase(state), Map.of());
+  }
+
+  public static EventData ofTask(String task, State state) {
+    return new EventData(Subject.TASK, verbOf(state), task, NONE, NONE, NO_DETAILS);
+  }
+
+  /** The end of a task, with its first failed call. */
+  public static EventData ofEnd(TaskRecord task, Optional<CallRecord> failed) {
+    Map<String, Object> details = new LinkedHashMap<>();
+    details.put("total", task.counts().total());
+    details.put("succeeded", task.counts().succeeded());
+    details.put("cached", task.counts().cached());
+    details.put("failed", task.counts().failed());
+    if (task.state() == State.FAILED) {
+      failed.ifPresent(call -> details.putAll(detailsOf((AttemptOutcome.Failed) call.outcome())));
+      task.error()
+          .ifPresent(
+              error -> details.putAll(detailsOf(AttemptOutcome.Failed.of(Cause.REJECTED, error))));
+    }
+    return new EventData(
+        Subject.TASK, verbOf(task.state()), task.name(), NONE, NONE, JsonObjects.of(details));
+  }
+
+  public static EventData ofQuestion(String verb, CallId asker, Digest question) {
+    return new EventData(
+        Subject.QUESTION,
+        verb,
+        asker.task(),
+        asker.index(),
+        NONE,
+        JsonObjects.of(Map.of("question", question.toString())));
+  }
+
+  public static Map<String, String> detailsOf(AttemptOutcome.Failed failure) {
+    String message = failure.message();
+    return new TreeMap<>(
+        Map.of(
+            "cause",
+            failure.cause().name(),
+            "message",
+            message.length() > LONGEST_MESSAGE
+                ? message.substring(0, LONGEST_MESSAGE) + "..."
+                : message));
+  }
+
+  public boolean is(Subject kind, String what) {
+    return subject == kind && verb.equals(what);
+  }
+
+  public AttemptId attemptId() {
+    return new AttemptId(task, index, attempt);
+  }
+
+  /** Such as {@code task.failed}. */
+  public String type() {
+    return lowerCase(subject) + "." + verb;
+  }
+
+  private static String lowerCase(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,57 @@
+package dev.flow.internal.model;
+
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What a worker has seen of a call's files.
+ *
+ * @param problem why the result must not be reused
+ * @param written the returned files that were written while the call ran, outside its task's work
+ *     folders
+ */
+public record FileObservations(Optional<Problem> problem, List<Written> written) {
+  public static final FileObservations NONE = new FileObservations(Optional.empty(), List.of());
+
+  public record Problem(Kind kind, String file) {}
+
+  /** Stored by position. */
+  public enum Kind {
+    INPUT_CHANGED,
+    INPUT_IS_STREAM,
+    OUTPUT_MISSING,
+    OUTPUT_IS_STREAM
+  }
+
+  /**
+   * One write. Two calls that report the same one cannot both have returned their own content.
+   *
+   * @param changed the inode's change time, in nanoseconds since the epoch
+   */
+  public record Written(String file, long changed) {
+    public FieldWriter writeTo(FieldWriter out) {
+      return out.text(file).number(changed);
+    }
+
+    public static Written read(FieldReader in) {
+      return new Written(in.text(), in.number());
+    }
+  }
+
+  public boolean isEmpty() {
+    return problem.isEmpty() && written.isEmpty();
+  }
+
+  public FieldWriter writeTo(FieldWriter out) {
+    return out.optional(problem, (to, found) -> to.constant(found.kind()).text(found.file()))
+        .list(written, (to, write) -> write.writeTo(to));
+  }
+
+  public static FileObservations read(FieldReader in) {
+    return new FileObservations(
+        in.optional(from -> new Problem(from.constant(Kind.class), from.text())),
+        in.list(Written::read));
+  }
+}

@@ -1,0 +1,47 @@
+package dev.flow.internal.model;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.Optional;
+
+/**
+ * What a result depends on beyond its key. Adding these to the keys would have cost users their
+ * cache, so they are stored with the result, and compared when it is found. Each is empty if the
+ * call has no such dependency, or if the first release made the result.
+ *
+ * @param code the part of the task's fingerprint that is not in the key
+ * @param after which executions of the tasks that it runs after came before it
+ * @param files the {@linkplain FileRef.Stamp#detail details} of the files in its arguments
+ */
+public record ReuseConditions(
+    Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
+  public static final ReuseConditions NONE =
+      new ReuseConditions(Optional.empty(), Optional.empty(), Optional.empty());
+
+  public boolean isEmpty() {
+    return code.isEmpty() && after.isEmpty() && files.isEmpty();
+  }
+
+  /** Whether a part that both know differs. */
+  public boolean contradict(ReuseConditions other) {
+    return differ(code, other.code) || differ(after, other.after) || differ(files, other.files);
+  }
+
+  private static boolean differ(Optional<Digest> one, Optional<Digest> other) {
+    return one.isPresent() && other.isPresent() && !one.equals(other);
+  }
+
+  public FieldWriter writeTo(FieldWriter out) {
+    return out.optional(code, FieldWriter::digest)
+        .optional(after, FieldWriter::digest)
+        .optional(files, FieldWriter::digest);
+  }
+
+  public static ReuseConditions read(FieldReader in) {
+    return new ReuseConditions(
+        in.optional(FieldReader::digest),
+        in.optional(FieldReader::digest),
+        in.optional(FieldReader::digest));
+  }
+}

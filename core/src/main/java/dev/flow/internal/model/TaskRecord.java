@@ -1,0 +1,58 @@
+package dev.flow.internal.model;
+
+import dev.flow.State;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Where a task stands. It is all that a status needs, however many calls there are.
+ *
+ * @param reasons how many calls had to be executed for each reason
+ * @param delay why the scheduler is not starting its calls
+ * @param error why the task failed as a whole, with no call to blame
+ * @param latest what a few of its calls have said
+ */
+public record TaskRecord(
+    String name,
+    State state,
+    CallCounts counts,
+    Map<String, Integer> reasons,
+    Optional<String> delay,
+    Optional<String> error,
+    Map<String, Group> groups,
+    List<Glimpse> latest) {
+  public record Glimpse(
+      int index,
+      boolean hasEnded,
+      Optional<TelemetrySnapshot.Progress> progress,
+      List<TelemetrySnapshot.Reading> metrics) {}
+
+  /** The calls of an on-demand task that were put under one name. */
+  public record Group(int total, int succeeded, int failed) {
+    public Group plus(Group other) {
+      return new Group(total + other.total, succeeded + other.succeeded, failed + other.failed);
+    }
+  }
+
+  public static TaskRecord waiting(String name) {
+    return new TaskRecord(
+        name,
+        State.WAITING,
+        CallCounts.NONE,
+        Map.of(),
+        Optional.empty(),
+        Optional.empty(),
+        Map.of(),
+        List.of());
+  }
+
+  /** This task after a cancel that found no dispatcher. */
+  public TaskRecord cancelled() {
+    if (state.hasEnded()) {
+      return this;
+    }
+    return new TaskRecord(
+        name, State.CANCELLED, counts.stopped(), reasons, Optional.empty(), error, groups, latest);
+  }
+}

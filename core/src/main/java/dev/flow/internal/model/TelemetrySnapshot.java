@@ -1,0 +1,104 @@
+package dev.flow.internal.model;
+
+import dev.flow.Metric;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The latest that an attempt has said about itself.
+ *
+ * @param assets absolute paths by name
+ * @param links URLs by name
+ */
+public record TelemetrySnapshot(
+    Optional<Progress> progress,
+    List<Reading> metrics,
+    Map<String, String> assets,
+    Map<String, String> links) {
+  public static final TelemetrySnapshot NONE =
+      new TelemetrySnapshot(Optional.empty(), List.of(), Map.of(), Map.of());
+
+  public record Progress(long done, long total) {}
+
+  public record Reading(Metric metric, double x, double value) {}
+
+  boolean isEmpty() {
+    return progress.isEmpty() && metrics.isEmpty() && assets.isEmpty() && links.isEmpty();
+  }
+
+  /** What stays with a result, into any run that reuses it. */
+  public TelemetrySnapshot lasting() {
+    return new TelemetrySnapshot(Optional.empty(), metrics, assets, links);
+  }
+
+  /** These, and what only an earlier attempt has said. */
+  public TelemetrySnapshot over(TelemetrySnapshot earlier) {
+    Map<String, Reading> readings = new LinkedHashMap<>();
+    Stream.concat(earlier.metrics.stream(), metrics.stream())
+        .forEach(reading -> readings.put(reading.metric().name(), reading));
+    return new TelemetrySnapshot(
+        progress,
+        List.copyOf(readings.values()),
+        merged(earlier.assets, assets),
+        merged(earlier.links, links));
+  }
+
+  private static Map<String, String> merged(
+      Map<String, String> earlier, Map<String, String> later) {
+    Map<String, String> all = new LinkedHashMap<>(earlier);
+    all.putAll(later);
+    return all;
+  }
+
+  public FieldWriter writeTo(FieldWriter out) {
+    if (isEmpty()) {
+      return out.flag(false);
+    }
+    return out.flag(true)
+        .optional(progress, (to, share) -> to.number(share.done()).number(share.total()))
+        .list(metrics, TelemetrySnapshot::write)
+        .texts(assets)
+        .texts(links);
+  }
+
+  public static TelemetrySnapshot read(FieldReader in) {
+    if (!in.flag()) {
+      return NONE;
+    }
+    return new TelemetrySnapshot(
+        in.optional(from -> new Progress(from.number(), from.number())),
+        in.list(TelemetrySnapshot::reading),
+        in.texts(),
+        in.texts());
+  }
+
+  /** As a column holds them, which for most calls is with nothing. */
+  public Optional<byte[]> toColumn() {
+    return isEmpty() ? Optional.empty() : Optional.of(writeTo(new FieldWriter()).toBytes());
+  }
+
+  public static TelemetrySnapshot ofColumn(byte @Nullable [] bytes) {
+    return bytes == null ? NONE : read(new FieldReader(bytes, 0));
+  }
+
+  private static void write(FieldWriter out, Reading reading) {
+    out.text(reading.metric().name())
+        .optional(reading.metric().unit(), FieldWriter::text)
+        .optional(reading.metric().group(), FieldWriter::text)
+        .real(reading.x())
+        .real(reading.value());
+  }
+
+  private static Reading reading(FieldReader in) {
+    return new Reading(
+        new Metric(in.text(), in.optional(FieldReader::text), in.optional(FieldReader::text)),
+        in.real(),
+        in.real());
+  }
+}

@@ -1,0 +1,84 @@
+package dev.flow.internal.process;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/**
+ * Identifies a process beyond doubt, although the system reuses its number.
+ *
+ * @param scope where the number means something: one boot of one host, in one container
+ * @param start when the process started, in the system's own terms
+ */
+public record ProcessId(String scope, long pid, String start) {
+  private static final Path PROC = Path.of("/proc");
+  private static final int START_TIME_FIELD = 19;
+
+  public static ProcessId current() {
+    return of(ProcessHandle.current().pid());
+  }
+
+  public static ProcessId of(long pid) {
+    return new ProcessId(localScope(), pid, startOf(pid).orElse(""));
+  }
+
+  /** This machine's name, found without asking a name server where possible. */
+  public static String hostName() {
+    return read(PROC.resolve("sys/kernel/hostname"))
+        .orElseGet(
+            () -> {
+              try {
+                return InetAddress.getLocalHost().getHostName();
+              } catch (UnknownHostException e) {
+                return "localhost";
+              }
+            });
+  }
+
+  /** Whether {@link #isAlive()} can tell. */
+  public boolean isLocal() {
+    return scope.equals(localScope());
+  }
+
+  public boolean isAlive() {
+    return startOf(pid).equals(Optional.of(start));
+  }
+
+  private static String localScope() {
+    String namespace;
+    try {
+      namespace = Files.readSymbolicLink(PROC.resolve("self/ns/pid")).toString();
+    } catch (IOException notLinux) {
+      namespace = "";
+    }
+    return String.join(
+        " ", hostName(), read(PROC.resolve("sys/kernel/random/boot_id")).orElse(""), namespace);
+  }
+
+  // Java's own start time shifts when the clock is set, and it counts a zombie as alive.
+  private static Optional<String> startOf(long pid) {
+    if (!Files.isDirectory(PROC.resolve("self"))) {
+      return ProcessHandle.of(pid).map(process -> process.info().startInstant().toString());
+    }
+    return read(PROC.resolve(pid + "/stat"))
+        .map(stat -> stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1))
+        .filter(fields -> !fields[0].equals("Z"))
+        .map(fields -> fields[START_TIME_FIELD]);
+  }
+
+  private static Optional<String> read(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      // Some files in /proc give their text only to the first read.
+      byte[] text = new byte[4096];
+      return Optional.of(new String(text, 0, Math.max(0, in.read(text)), UTF_8).strip());
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+}

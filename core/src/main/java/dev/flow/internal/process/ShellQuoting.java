@@ -1,0 +1,22 @@
+package dev.flow.internal.process;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Quotes text for bash. */
+public final class ShellQuoting {
+  private static final Pattern PLAIN = Pattern.compile("[\\w@%+=:,./-]+");
+
+  private ShellQuoting() {}
+
+  /** One word that means exactly the text. */
+  public static String quote(String text) {
+    return PLAIN.matcher(text).matches() ? text : "'" + text.replace("'", "'\\''") + "'";
+  }
+
+  public static String join(List<String> words) {
+    return words.stream().map(ShellQuoting::quote).collect(joining(" "));
+  }
+}

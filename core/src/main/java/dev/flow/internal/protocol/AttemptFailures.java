@@ -1,0 +1,177 @@
+package dev.flow.internal.protocol;
+
+import dev.flow.CallException;
+import dev.flow.Cause;
+import dev.flow.Context;
+import dev.flow.FlowException;
+import dev.flow.ShellException;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.text.Durations;
+import dev.flow.spi.Definition;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Puts the ways that an attempt can fail into words, the same on every executor. */
+public final class AttemptFailures {
+  private static final int MOST_FRAMES = 20;
+  private static final int MOST_CAUSES = 8;
+  private static final int LONGEST_MESSAGE = 8000;
+  private static final String WORKER = "dev.flow.internal.";
+
+  private static final int SIGNAL_BASE = 128;
+  // Hang-up, interrupt, kill and terminate come from outside; other signals are crashes.
+  private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
+
+  private static final String OF_A_CALL = CallException.class.getName();
+
+  /** What a worker says of an attempt that its dispatcher has given up. */
+  public static final AttemptOutcome.Failed WITHDRAWN =
+      AttemptOutcome.Failed.of(Cause.REJECTED, "it was cancelled");
+
+  private AttemptFailures() {}
+
+  /**
+   * A child's failure as its callers get it. However far it is passed on, it names the call in
+   * which it began.
+   */
+  public static AttemptOutcome.Failed ofChild(String child, AttemptOutcome.Failed failure) {
+    return isPassedOn(failure)
+        ? failure
+        : new AttemptOutcome.Failed(
+            failure.cause(),
+            "%s failed (%s): %s".formatted(child, failure.cause(), failure.message()),
+            "",
+            Stream.concat(Stream.of(OF_A_CALL), failure.thrown().stream()).toList());
+  }
+
+  /**
+   * The failure of a call that needs such a child's result. What ended the child did not happen to
+   * it.
+   */
+  public static AttemptOutcome.Failed forWantOf(AttemptOutcome.Failed child) {
+    return new AttemptOutcome.Failed(Cause.EXCEPTION, child.message(), "", child.thrown());
+  }
+
+  /** Takes what {@link #ofChild} gave. */
+  public static CallException toException(AttemptOutcome.Failed child) {
+    return new CallException(
+        child.message(),
+        Optional.of(child.cause()),
+        child.thrown().subList(1, child.thrown().size()));
+  }
+
+  private static boolean isPassedOn(AttemptOutcome.Failed failure) {
+    return failure.thrown().indexOf(OF_A_CALL) == 0;
+  }
+
+  private static Stream<String> typesOf(Throwable thrown) {
+    return thrown instanceof CallException call
+        ? Stream.concat(Stream.of(OF_A_CALL), call.thrown().stream())
+        : Stream.<Class<?>>iterate(
+                thrown.getClass(), type -> type != Object.class, Class::getSuperclass)
+            .map(Class::getName);
+  }
+
+  public static AttemptOutcome.Failed timeout(Resources resources) {
+    return AttemptOutcome.Failed.of(Cause.TIMEOUT, "ran out of time" + limit(resources.time()));
+  }
+
+  public static AttemptOutcome.Failed outOfMemory(Resources resources) {
+    return AttemptOutcome.Failed.of(
+        Cause.OUT_OF_MEMORY, "ran out of memory" + limit(resources.mem()));
+  }
+
+  /** What an exit status says, as a shell gives it: a signal is 128 and its number. */
+  public static String ofStatus(int status) {
+    return isKill(status)
+        ? "its worker was killed by signal " + (status - SIGNAL_BASE)
+        : "its worker ended with exit status %d and left no result".formatted(status);
+  }
+
+  public static boolean isKill(int status) {
+    return KILLS.contains(status - SIGNAL_BASE);
+  }
+
+  public static AttemptOutcome.Failed silence(Duration gap) {
+    return AttemptOutcome.Failed.of(
+        Cause.HEARTBEAT, "sent no heartbeat for " + Durations.format(gap));
+  }
+
+  private static String limit(Optional<?> limit) {
+    return limit.map(" (limit %s)"::formatted).orElse("");
+  }
+
+  public static AttemptOutcome.Failed thrown(Throwable thrown, Resources resources) {
+    List<Throwable> chain =
+        Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+            .limit(MOST_CAUSES)
+            .distinct()
+            .toList();
+    SecretValues secrets = SecretValues.of(resources);
+    List<String> trace = new ArrayList<>(userFrames(thrown.getStackTrace()));
+    for (Throwable cause : chain.subList(1, chain.size())) {
+      trace.add("caused by " + describe(cause, secrets));
+      trace.addAll(userFrames(cause.getStackTrace()));
+    }
+    List<String> types = chain.stream().flatMap(AttemptFailures::typesOf).distinct().toList();
+    AttemptOutcome.Failed kind =
+        chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
+            ? outOfMemory(resources)
+            : AttemptOutcome.Failed.of(Cause.EXCEPTION, describe(thrown, secrets));
+    return new AttemptOutcome.Failed(kind.cause(), kind.message(), String.join("\n", trace), types);
+  }
+
+  /** The failure, with where the task was when it happened. */
+  public static AttemptOutcome.Failed at(StackTraceElement[] stack, AttemptOutcome.Failed failure) {
+    return new AttemptOutcome.Failed(
+        failure.cause(), failure.message(), String.join("\n", userFrames(stack)), failure.thrown());
+  }
+
+  private static String describe(Throwable thrown, SecretValues secrets) {
+    String text =
+        secrets.mask(
+            thrown instanceof ShellException
+                    || thrown instanceof FlowException
+                    || thrown instanceof CallException
+                ? String.valueOf(thrown.getMessage())
+                : thrown.toString());
+    return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
+  }
+
+  /** The frames that are neither the JDK's, nor Flow's, nor generated. */
+  private static List<String> userFrames(StackTraceElement[] stack) {
+    return Stream.of(stack)
+        .filter(
+            frame -> frame.getModuleName() == null && !frame.getClassName().contains("$$Lambda"))
+        .filter(
+            frame ->
+                !frame.getClassName().startsWith(WORKER)
+                    && !frame.getClassName().equals(Context.class.getName())
+                    && !isGenerated(frame))
+        .limit(MOST_FRAMES)
+        .map(
+            frame ->
+                "at %s.%s(%s:%d)"
+                    .formatted(
+                        frame.getClassName(),
+                        frame.getMethodName(),
+                        frame.getFileName(),
+                        frame.getLineNumber()))
+        .toList();
+  }
+
+  private static boolean isGenerated(StackTraceElement frame) {
+    try {
+      return Definition.class.isAssignableFrom(
+          Class.forName(frame.getClassName(), false, AttemptFailures.class.getClassLoader()));
+    } catch (ClassNotFoundException | LinkageError hiddenClass) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,159 @@
+package dev.flow.internal.protocol;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.RecordCodec;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** A worker's reports as frames, in its result file and on its pipe. */
+public final class ReportCodec {
+  private static final char STARTED = 'S';
+  private static final char ENDED = 'E';
+  private static final char ASKED = 'K';
+  private static final char USED = 'U';
+  private static final char NOTED = 'N';
+  private static final char FATAL = 'X';
+  private static final char READY = 'R';
+  private static final char CLAIMED = 'C';
+  private static final char RETURNED = 'B';
+  private static final char RETIRED = 'Q';
+  private static final char ALIVE = 'L';
+  private static final char WARNED = 'W';
+  // The format that brought those two.
+  private static final int SECOND_FORMAT = 2;
+
+  private final FrameReader frames;
+
+  /** Reads the reports on a pipe. */
+  public ReportCodec(InputStream in) {
+    this.frames = new FrameReader(in);
+  }
+
+  /** Waits for a report, and returns all that have arrived; none at the end of the input. */
+  public List<Report> next() throws IOException {
+    List<Report> reports = new ArrayList<>();
+    do {
+      Optional<FrameReader.Frame> frame = frames.next();
+      if (frame.isEmpty()) {
+        break;
+      }
+      reports.add(decode(frame.get()));
+    } while (frames.hasArrived());
+    return reports;
+  }
+
+  /** Where the reports after those that were read start in the worker's result file. */
+  public long offset() {
+    return frames.consumed();
+  }
+
+  /**
+   * Reads the whole reports that a result file holds past an offset, and returns the offset after
+   * them. A file that is not there yet has none.
+   */
+  public static long readFile(Path file, long offset, Consumer<Report> reports) {
+    try (FileChannel channel = FileChannel.open(file)) {
+      ReportCodec in = new ReportCodec(Channels.newInputStream(channel.position(offset)));
+      for (List<Report> next = in.next(); !next.isEmpty(); next = in.next()) {
+        next.forEach(reports);
+      }
+      return offset + in.offset();
+    } catch (NoSuchFileException e) {
+      return offset;
+    } catch (IOException e) {
+      throw FileOperations.cannot("read", file, e);
+    }
+  }
+
+  public static void encode(Report report, FrameWriter out) {
+    if (report instanceof Report.Started started) {
+      AttemptStart placement = started.placement();
+      RecordCodec.write(out.begin(STARTED), started.id())
+          .text(placement.allocation())
+          .text(placement.host())
+          .instant(placement.started())
+          .number(placement.waited().toMillis())
+          .number(placement.logStart());
+    } else if (report instanceof Report.Ended ended) {
+      FieldWriter fields = RecordCodec.write(out.begin(ENDED), ended.id());
+      RecordCodec.write(fields, ended.ending())
+          .optional(ended.logEnd(), FieldWriter::number)
+          .optional(ended.usage(), RecordCodec::write);
+      if (RecordCodec.hasAdditions(ended.ending())) {
+        RecordCodec.writeAdditions(fields, ended.ending());
+      }
+    } else if (report instanceof Report.Asked asked) {
+      MessageCodec.write(RecordCodec.write(out.begin(ASKED), asked.id()), asked.request());
+    } else if (report instanceof Report.Used used) {
+      RecordCodec.write(RecordCodec.write(out.begin(USED), used.id()), used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      noted.news().writeTo(RecordCodec.write(out.begin(NOTED), noted.id()));
+    } else if (report instanceof Report.Fatal fatal) {
+      out.begin(FATAL).text(fatal.message());
+    } else if (report instanceof Report.Ready) {
+      out.begin(READY);
+    } else if (report instanceof Report.Claimed claimed) {
+      out.begin(CLAIMED).text(claimed.parcel());
+    } else if (report instanceof Report.Returned returned) {
+      FieldWriter fields = out.begin(RETURNED).number(returned.ids().size());
+      returned.ids().forEach(id -> RecordCodec.write(fields, id));
+    } else if (report instanceof Report.Retired) {
+      out.begin(RETIRED);
+    } else if (report instanceof Report.Alive) {
+      out.begin(ALIVE, SECOND_FORMAT);
+    } else if (report instanceof Report.Warned warned) {
+      out.begin(WARNED, SECOND_FORMAT).text(warned.message());
+    } else {
+      throw new IllegalArgumentException("workers do not send " + report);
+    }
+    out.end();
+  }
+
+  private static Report decode(FrameReader.Frame frame) {
+    FieldReader in = frame.fields();
+    return switch (frame.kind()) {
+      case STARTED ->
+          new Report.Started(
+              RecordCodec.attemptId(in),
+              new AttemptStart(
+                  in.text(), in.text(), in.instant(), Duration.ofMillis(in.number()), in.number()));
+      case ENDED -> ended(in);
+      case ASKED -> new Report.Asked(RecordCodec.attemptId(in), MessageCodec.request(in));
+      case USED -> new Report.Used(RecordCodec.attemptId(in), RecordCodec.usage(in));
+      case NOTED -> new Report.Noted(RecordCodec.attemptId(in), TelemetryUpdate.read(in));
+      case FATAL -> new Report.Fatal(in.text());
+      case READY -> new Report.Ready();
+      case CLAIMED -> new Report.Claimed(in.text());
+      case RETURNED -> new Report.Returned(in.list(RecordCodec::attemptId));
+      case RETIRED -> new Report.Retired();
+      case ALIVE -> new Report.Alive();
+      case WARNED -> new Report.Warned(in.text());
+      default -> throw new IllegalStateException("unknown report " + frame.kind());
+    };
+  }
+
+  private static Report.Ended ended(FieldReader in) {
+    AttemptId id = RecordCodec.attemptId(in);
+    AttemptOutcome ending = (AttemptOutcome) RecordCodec.outcome(in);
+    Optional<Long> logEnd = in.optional(FieldReader::number);
+    Optional<ResourceUsage> usage = in.optional(RecordCodec::usage);
+    return new Report.Ended(
+        id, in.hasMore() ? RecordCodec.withAdditions(in, ending) : ending, logEnd, usage);
+  }
+}

@@ -1,0 +1,127 @@
+package dev.flow.internal.protocol;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.ResumeState;
+import dev.flow.internal.model.ReuseConditions;
+import dev.flow.internal.settings.ContainerSettings;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.RecordCodec;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.RecordSerializer;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Reads what an {@link WorkerInputWriter} wrote. */
+public final class WorkerInputReader {
+  private final FrameReader frames;
+  private final Function<String, TaskSetup> elsewhere;
+  private final Map<String, TaskSetup> setups = new HashMap<>();
+  private @Nullable Resources resources;
+
+  /** For input that holds the setups of its tasks. */
+  public WorkerInputReader(InputStream in) {
+    this(
+        in,
+        task -> {
+          throw new IllegalStateException("no setup came for " + task);
+        });
+  }
+
+  /** For input whose tasks have their setups somewhere else. */
+  WorkerInputReader(InputStream in, Function<String, TaskSetup> elsewhere) {
+    this.frames = new FrameReader(in);
+    this.elsewhere = elsewhere;
+  }
+
+  public WorkerConfig assignment() throws IOException {
+    return RecordSerializer.read(WorkerConfig.class, expect().fields().value());
+  }
+
+  Reply reply() throws IOException {
+    return MessageCodec.reply(expect().fields());
+  }
+
+  TaskSetup setup() throws IOException {
+    return setupIn(expect().fields());
+  }
+
+  /** Waits for an attempt, and returns all that have arrived; none at the end of the input. */
+  public List<Attempt> next() throws IOException {
+    return next(
+        reply -> {
+          throw new IllegalStateException("a reply came among orders");
+        });
+  }
+
+  /** The same for input that has replies in between, each of which is handed over at once. */
+  public List<Attempt> next(Consumer<Reply> replies) throws IOException {
+    List<Attempt> attempts = new ArrayList<>();
+    while (attempts.isEmpty() || frames.hasArrived()) {
+      Optional<FrameReader.Frame> frame = frames.next();
+      if (frame.isEmpty()) {
+        break;
+      }
+      FieldReader in = frame.get().fields();
+      switch (frame.get().kind()) {
+        case WorkerInputWriter.SETUP -> {
+          TaskSetup setup = setupIn(in);
+          setups.put(setup.task(), setup);
+        }
+        case WorkerInputWriter.RESOURCES ->
+            resources = RecordSerializer.read(Resources.class, in.value());
+        case WorkerInputWriter.ATTEMPT -> attempts.add(attemptIn(in));
+        case WorkerInputWriter.REPLY -> replies.accept(MessageCodec.reply(in));
+        default -> throw new IOException("unknown order " + frame.get().kind());
+      }
+    }
+    return attempts;
+  }
+
+  private FrameReader.Frame expect() throws IOException {
+    return frames.next().orElseThrow(() -> new EOFException("the orders end too soon"));
+  }
+
+  private static TaskSetup setupIn(FieldReader in) {
+    return new TaskSetup(
+        in.text(),
+        in.values(),
+        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.optional(FieldReader::number).map(Duration::ofMillis),
+        in.optional(FieldReader::value)
+            .map(json -> RecordSerializer.read(ContainerSettings.class, json)));
+  }
+
+  private Attempt attemptIn(FieldReader in) {
+    AttemptId id = RecordCodec.attemptId(in);
+    return new Attempt(
+        id,
+        in.digest(),
+        setups.computeIfAbsent(id.task(), elsewhere),
+        in.values(),
+        requireNonNull(resources),
+        in.instant(),
+        in.optional(FieldReader::value),
+        new CallAncestry(
+            in.optional(FieldReader::digest),
+            in.optional(from -> new CallId(from.text(), from.count())),
+            in.count(),
+            in.optional(FieldReader::value)
+                .map(json -> RecordSerializer.read(ResumeState.class, json)),
+            in.count()),
+        in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
+        in.hasMore() ? in.count() : 0);
+  }
+}

@@ -1,0 +1,106 @@
+package dev.flow.internal.protocol;
+
+import dev.flow.internal.model.ResumeState;
+import dev.flow.internal.settings.ContainerSettings;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.RecordCodec;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.RecordSerializer;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a worker's orders to its pipe or to a file. {@link WorkerInputReader} reads them. */
+public final class WorkerInputWriter {
+  static final char ASSIGNMENT = 'R';
+  static final char SETUP = 'T';
+  static final char RESOURCES = 'N';
+  static final char ATTEMPT = 'A';
+  static final char REPLY = 'P';
+
+  private static final int MOST_BYTES_HELD = 64 << 10;
+
+  private final OutputStream out;
+  private final FrameWriter frames = new FrameWriter();
+  private @Nullable Resources resources;
+
+  public WorkerInputWriter(OutputStream out) {
+    this.out = out;
+  }
+
+  public void write(WorkerConfig assignment) throws IOException {
+    frames.begin(ASSIGNMENT).value(RecordSerializer.write(WorkerConfig.class, assignment));
+    frames.end();
+    flush();
+  }
+
+  /** Has to reach the reader before the first attempt of its task does. */
+  public void write(TaskSetup setup) throws IOException {
+    frames
+        .begin(SETUP)
+        .text(setup.task())
+        .values(setup.shared())
+        .optional(setup.heartbeat().map(Duration::toMillis), FieldWriter::number)
+        .optional(setup.warning().map(Duration::toMillis), FieldWriter::number)
+        .optional(
+            setup
+                .container()
+                .map(container -> RecordSerializer.write(ContainerSettings.class, container)),
+            FieldWriter::value);
+    frames.end();
+    frames.moveTo(out);
+  }
+
+  public void write(List<Attempt> attempts) throws IOException {
+    for (Attempt attempt : attempts) {
+      add(attempt);
+      if (frames.size() > MOST_BYTES_HELD) {
+        frames.moveTo(out);
+      }
+    }
+    flush();
+  }
+
+  public void writeReplies(List<Reply> replies) throws IOException {
+    for (Reply reply : replies) {
+      MessageCodec.write(frames.begin(REPLY), reply);
+      frames.end();
+    }
+    flush();
+  }
+
+  private void add(Attempt attempt) {
+    if (!attempt.resources().equals(resources)) {
+      resources = attempt.resources();
+      frames.begin(RESOURCES).value(RecordSerializer.write(Resources.class, resources));
+      frames.end();
+    }
+    FieldWriter fields = frames.begin(ATTEMPT);
+    RecordCodec.write(fields, attempt.id())
+        .digest(attempt.key())
+        .values(attempt.fanned())
+        .instant(attempt.queued())
+        .optional(attempt.candidate(), FieldWriter::value)
+        .optional(attempt.lineage().id(), FieldWriter::digest)
+        .optional(attempt.lineage().root(), (to, root) -> to.text(root.task()).number(root.index()))
+        .number(attempt.lineage().depth())
+        .optional(
+            attempt
+                .lineage()
+                .origin()
+                .map(origin -> RecordSerializer.write(ResumeState.class, origin)),
+            FieldWriter::value)
+        .number(attempt.lineage().round());
+    if (!attempt.conditions().isEmpty() || attempt.numberOffset() != 0) {
+      attempt.conditions().writeTo(fields).number(attempt.numberOffset());
+    }
+    frames.end();
+  }
+
+  private void flush() throws IOException {
+    frames.moveTo(out);
+    out.flush();
+  }
+}

@@ -1,0 +1,281 @@
+package dev.flow.internal.runtime;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.ExternalRequest;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.process.LaunchNames;
+import dev.flow.internal.process.ProcessBuilders;
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.code.ClassPaths;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Starts the child runs of a run, keeps them going, and settles each when it has ended. Each has a
+ * dispatcher of its own. All of that may take a while, so it happens on a thread of its own.
+ */
+final class ChildRunSupervisor implements AutoCloseable {
+
+  private static final Duration GLANCE = Duration.ofMillis(250);
+  private static final int GLANCES_PER_CHECK_UP = 20;
+  private static final int MOST_REVIVALS = 5;
+  private static final int LONGEST_COMPLAINT = 4000;
+
+  private final RunFolder folder;
+  private final Plan plan;
+  private final HostEnvironment site;
+  private final ExternalInbox desk;
+  private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1);
+  private final Set<Digest> known = ConcurrentHashMap.newKeySet();
+  // Only that thread uses these. The first says whether each is new, and the second how often it
+  // was revived.
+  private final Map<Digest, Boolean> waiting = new LinkedHashMap<>();
+  private final Map<Digest, Integer> going = new HashMap<>();
+  private long glances;
+  private volatile @Nullable Throwable failure;
+
+  ChildRunSupervisor(RunFolder folder, Plan plan, HostEnvironment site) {
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    this.desk = new ExternalInbox(folder);
+  }
+
+  /** Cancels all that a run has started. */
+  static void cancelAll(RunFolder parent, HostEnvironment site) {
+    parent.allChildRuns().forEach(child -> RunCanceller.all(child, site));
+  }
+
+  /** Takes whether a run that has ended badly is to be retried. */
+  void add(Digest id, boolean isNew) {
+    if (known.isEmpty()) {
+      Future<?> unused =
+          thread.scheduleWithFixedDelay(
+              watched(this::glance), 0, GLANCE.toMillis(), TimeUnit.MILLISECONDS);
+    }
+    known.add(id);
+    thread.execute(() -> waiting.put(id, isNew));
+  }
+
+  void cancel(Digest id) {
+    if (known.contains(id)) {
+      thread.execute(
+          watched(
+              () ->
+                  guarded(
+                      id,
+                      () -> {
+                        forget(id);
+                        folder.childRun(id).ifPresent(child -> RunCanceller.all(child, site));
+                      })));
+    }
+  }
+
+  @Override
+  public void close() {
+    thread.shutdown();
+    try {
+      boolean unused = thread.awaitTermination(Long.MAX_VALUE, TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /**
+   * Stops the dispatcher if the thread could not go on, as when it cannot write a child's outcome.
+   * The call would otherwise wait for ever.
+   */
+  void requireWorking() {
+    Throwable cause = failure;
+    if (cause != null) {
+      throw new FlowException(
+          "cannot follow the child runs: "
+              + (cause instanceof FlowException ? cause.getMessage() : cause),
+          cause);
+    }
+  }
+
+  private Runnable watched(Runnable work) {
+    return () -> {
+      try {
+        work.run();
+      } catch (RuntimeException | Error e) {
+        failure = e;
+      }
+    };
+  }
+
+  private void glance() {
+    boolean checkUp = glances++ % GLANCES_PER_CHECK_UP == 0;
+    List.copyOf(going.keySet()).forEach(id -> guarded(id, () -> look(id, checkUp)));
+    if (going.size() < plan.settings().get(SettingKeys.CHILD_RUNS)) {
+      waiting.keySet().stream().findFirst().ifPresent(id -> guarded(id, () -> start(id)));
+    }
+  }
+
+  private void start(Digest id) {
+    boolean isNew = requireNonNull(waiting.remove(id));
+    if (plan.settings().get(SettingKeys.RUN_DEPTH) == 0) {
+      throw new FlowException(
+          "child runs nest deeper than %s allows. Look for a run that starts itself, or raise that setting."
+              .formatted(SettingKeys.RUN_DEPTH.name()));
+    } else if (isNew || folder.childRun(id).isEmpty()) {
+      runStarter(id);
+    }
+    going.put(id, 0);
+  }
+
+  /** In a process, because no class of this run may be on the child's class path. */
+  private void runStarter(Digest id) {
+    List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
+    command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
+    command.addAll(
+        List.of(
+            "-cp",
+            ClassPaths.join(ClassPaths.ofFlow()),
+            LaunchNames.CHILD_RUN,
+            folder.root().toString(),
+            id.toString()));
+    ProcessBuilder starter =
+        ProcessBuilders.builder(command, site.environment())
+            .directory(plan.workingDir().toFile())
+            .redirectErrorStream(true);
+    try {
+      Process process = starter.start();
+      String words = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
+      if (process.onExit().join().exitValue() != 0) {
+        throw new FlowException(words.substring(0, Math.min(words.length(), LONGEST_COMPLAINT)));
+      }
+      words.lines().forEach(site.warnings());
+    } catch (IOException e) {
+      throw new FlowException("cannot start it: %s.".formatted(e.getMessage()), e);
+    }
+  }
+
+  private void look(Digest id, boolean checkUp) {
+    RunFolder child =
+        folder
+            .childRun(id)
+            .orElseThrow(() -> new FlowException(folder.childRunDir(id) + " is gone."));
+    RunState state = RunReader.readEntry(child).state();
+    if (state != RunState.RUNNING) {
+      settle(id, state == RunState.SUCCEEDED ? resultOf(id, child) : failureOf(child, state));
+    } else if (checkUp && new DispatcherLiveness(child, site).look().state() == RunState.STALLED) {
+      if (going.merge(id, 1, Integer::sum) > MOST_REVIVALS) {
+        throw new FlowException(
+            "it keeps stalling. See flow status %s."
+                .formatted(ShellQuoting.quote(child.root().toString())));
+      }
+      DispatcherLauncher.ifAsleep(child, site, () -> {});
+    }
+  }
+
+  private CallOutcome resultOf(Digest id, RunFolder child) {
+    ExternalRequest.Order order = (ExternalRequest.Order) desk.offerOf(id).orElseThrow();
+    Value value = Value.ofText(child.id().text());
+    if (order.run().task().isPresent()) {
+      try (RunReader reader = RunReader.open(child)) {
+        RunRecord run = reader.run();
+        Task task = TaskVariants.answering(run.plan().graph(), order.run().task().get());
+        if (run.tasks().stream()
+            .noneMatch(
+                each -> each.name().equals(task.name()) && each.state() == State.SUCCEEDED)) {
+          return failureOf(child, RunState.SUCCEEDED);
+        }
+        value =
+            ExternalValues.ofJson(
+                RowTypeCodec.read(order.shape()),
+                ValueTransforms.plain(reader.valueOf(task)).toString(),
+                plan.workingDir());
+      } catch (IllegalArgumentException e) {
+        throw new FlowException(
+            "the result of %s does not fit the class that was given for it: %s."
+                .formatted(order.run().task().get(), e.getMessage()),
+            e);
+      }
+    }
+    return new AttemptOutcome.Succeeded(id, value, ReuseScope.THIS_RUN, true, Instant.now());
+  }
+
+  /** With the cause and the type of its first failure. */
+  private static AttemptOutcome.Failed failureOf(RunFolder child, RunState state) {
+    String advice = "\nSee flow status %s.".formatted(child.id());
+    try (RunReader reader = RunReader.open(child)) {
+      for (TaskRecord task : reader.run().tasks()) {
+        for (CallRecord call :
+            task.state() == State.FAILED
+                ? reader.failures(task.name(), 1)
+                : List.<CallRecord>of()) {
+          AttemptOutcome.Failed failure = (AttemptOutcome.Failed) call.outcome();
+          return failure.withMessage(
+              "in %s: %s%s".formatted(task.name(), failure.message(), advice));
+        }
+      }
+    }
+    return AttemptOutcome.Failed.of(
+        Cause.REJECTED, "it has ended as %s, without the result.%s".formatted(state, advice));
+  }
+
+  private void guarded(Digest id, Runnable step) {
+    try {
+      step.run();
+    } catch (RuntimeException e) {
+      settle(
+          id,
+          AttemptOutcome.Failed.of(
+              Cause.REJECTED,
+              e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
+    }
+  }
+
+  private void settle(Digest id, CallOutcome outcome) {
+    forget(id);
+    if (outcome instanceof AttemptOutcome.Failed failure) {
+      site.warnings()
+          .accept("a child run has failed: " + failure.message().lines().findFirst().orElse(""));
+    }
+    desk.settle(id, outcome);
+    desk.post(new ExternalInbox.Notice(id, false));
+  }
+
+  private void forget(Digest id) {
+    waiting.remove(id);
+    going.remove(id);
+  }
+}

@@ -1,0 +1,191 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.RunState;
+import dev.flow.internal.engine.Action;
+import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.store.folder.CancelRequest;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.text.DebugLog;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/**
+ * Carries out what a {@link Dispatcher} decides, for the holder of a run's lease. Results are in
+ * the workers' files before it hears of them, so it can commit in batches and lose nothing.
+ */
+final class DispatchLoop {
+  private static final Duration COMMIT_INTERVAL = Duration.ofMillis(200);
+
+  private final RunFolder folder;
+  private final Dispatcher dispatcher;
+  private final RunExecutors executors;
+  private final BlockingQueue<List<Report>> reports;
+  private final InboxPoller reception;
+  private final RunCommitter committer;
+  private final Optional<StandbyJob> standby;
+  private final DispatcherTimeLimit shift;
+  private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
+
+  DispatchLoop(
+      RunFolder folder,
+      Dispatcher dispatcher,
+      RunExecutors executors,
+      BlockingQueue<List<Report>> reports,
+      InboxPoller reception,
+      RunCommitter committer,
+      Optional<StandbyJob> standby,
+      DispatcherTimeLimit shift) {
+    this.folder = folder;
+    this.dispatcher = dispatcher;
+    this.executors = executors;
+    this.reports = reports;
+    this.reception = reception;
+    this.committer = committer;
+    this.standby = standby;
+    this.shift = shift;
+  }
+
+  /** Returns true when the run has ended, or false when it is left for another dispatcher. */
+  boolean run() {
+    drive();
+    if (dispatcher.state() == RunState.RUNNING) {
+      leave();
+      return false;
+    }
+    checkpoint();
+    executors.close();
+    reception.close();
+    drainReports();
+    return true;
+  }
+
+  private void leave() {
+    DebugLog.log("run %s: leaving it %s for the next dispatcher", folder.id(), activity);
+    executors.abandon();
+    drainReports();
+    checkpoint();
+    committer.leave();
+    if (activity == Dispatcher.Activity.RESTING) {
+      standby.ifPresent(StandbyJob::dismiss);
+    } else {
+      standby.ifPresent(
+          next -> next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
+    }
+  }
+
+  private Optional<Duration> untilDue() {
+    return Stream.concat(dispatcher.nextAdvance().stream(), committer.nextQueueAlert().stream())
+        .min(Comparator.naturalOrder())
+        .map(
+            time -> Collections.max(List.of(Duration.ZERO, Duration.between(Instant.now(), time))));
+  }
+
+  /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
+  private boolean isTimeToLeave() {
+    if (shift.isOver() || (shift.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
+      return true;
+    }
+    boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
+    return shift.isIdle()
+        && !isDue
+        && !executors.dependOnDispatcher()
+        && standby.filter(StandbyJob::isQueued).isPresent();
+  }
+
+  private void drive() {
+    Instant commitAt = Instant.now();
+    while (true) {
+      List<Action> actions = dispatcher.advance();
+      if (dispatcher.hasRunDirTaskJustEnded()) {
+        committer.recordWrites();
+      }
+      if (actions.stream().anyMatch(action -> action.executor().isCluster())) {
+        // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
+        // did.
+        checkpoint();
+        shift.noteNews();
+      }
+      actions.forEach(executors::perform);
+      if (dispatcher.state() != RunState.RUNNING) {
+        return;
+      }
+      if (!Instant.now().isBefore(commitAt)) {
+        serveRequests();
+        committer.sendAlerts();
+        if (isTimeToLeave()) {
+          return;
+        }
+        commitAt = Instant.now().plus(COMMIT_INTERVAL);
+      }
+      awaitReport(dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
+      drainReports();
+    }
+  }
+
+  /** Requests are cleared away only once what they did is committed. */
+  private void serveRequests() {
+    Runnable clearing = reception.serve(dispatcher);
+    CancelRequest.serve(
+        folder,
+        requests -> {
+          requests.forEach(dispatcher::cancel);
+          checkpoint();
+        });
+    clearing.run();
+  }
+
+  private void awaitReport(Instant until) {
+    // Bounded, in case the clock is set back.
+    long nanos =
+        Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
+    try {
+      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS)).ifPresent(this::hear);
+    } catch (InterruptedException e) {
+      dispatcher.cancel(CancelRequest.ALL);
+    }
+  }
+
+  private void drainReports() {
+    List<List<Report>> batch = new ArrayList<>();
+    reports.drainTo(batch);
+    batch.forEach(this::hear);
+  }
+
+  private void hear(List<Report> news) {
+    if (!news.stream().allMatch(Report::isRoutine)) {
+      shift.noteNews();
+    }
+    news.forEach(dispatcher::accept);
+  }
+
+  private void checkpoint() {
+    committer.requireLease();
+    boolean hasChanged = dispatcher.saveProgress();
+    change(dispatcher.activity());
+    committer.commit(
+        hasChanged ? Optional.of(dispatcher.tasks()) : Optional.empty(), dispatcher::delayOf);
+  }
+
+  private void change(Dispatcher.Activity now) {
+    if (now != Dispatcher.Activity.BUSY && activity == Dispatcher.Activity.BUSY) {
+      executors.release();
+    }
+    if ((now == Dispatcher.Activity.RESTING) != (activity == Dispatcher.Activity.RESTING)) {
+      committer.setResting(now == Dispatcher.Activity.RESTING);
+      standby.ifPresent(job -> job.setNeeded(now != Dispatcher.Activity.RESTING));
+    }
+    if (now != activity) {
+      DebugLog.log("run %s: now %s", folder.id(), now);
+    }
+    activity = now;
+  }
+}

@@ -1,0 +1,176 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.FlowException;
+import dev.flow.internal.executor.cluster.JobNames;
+import dev.flow.internal.executor.cluster.JobScript;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.settings.DispatchOptions;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+
+/** The batch jobs that dispatch one run, or wait to. */
+final class DispatcherJobs {
+  private static final String KIND = "dispatch";
+  private static final Duration CANCEL_PATIENCE = Duration.ofSeconds(20);
+  private static final Duration GLANCE = Duration.ofMillis(100);
+
+  private final RunFolder folder;
+  private final Plan plan;
+  private final DispatchOptions options;
+  private final Scheduler scheduler;
+
+  private DispatcherJobs(
+      RunFolder folder, Plan plan, DispatchOptions options, HostEnvironment site) {
+    this.folder = folder;
+    this.plan = plan;
+    this.options = options;
+    this.scheduler =
+        SchedulerFactory.of(options.executor(), plan.settings(), site.environment()).orElseThrow();
+  }
+
+  /** Empty for a plan that has no such jobs. */
+  static Optional<DispatcherJobs> of(RunFolder folder, Plan plan, HostEnvironment site) {
+    return DispatchOptions.of(plan.settings(), plan.graph())
+        .filter(options -> options.mode() != DispatchOptions.Mode.PROCESS)
+        .map(options -> new DispatcherJobs(folder, plan, options, site));
+  }
+
+  DispatchOptions options() {
+    return options;
+  }
+
+  /**
+   * Leaves the run to a job that starts as soon as it can.
+   *
+   * @throws FlowException if there is no such job
+   */
+  void launch(Lease lease) {
+    String token = token(lease, 0);
+    Optional<String> objection = queue(token, Duration.ZERO).objection();
+    if (objection.isPresent()
+        && inQueue().orElse(List.of()).stream()
+            .noneMatch(job -> job.jobName().equals(nameOf(token)))) {
+      throw new FlowException(
+          "cannot queue the dispatch job: %s Then go on with flow retry %s."
+              .formatted(objection.get().replaceFirst("\\.?$", "."), folder.id()));
+    }
+  }
+
+  /** Why the run is still in good hands although nobody holds its lease; empty if it is not. */
+  Optional<String> promise() {
+    if (scheduler.obstacle().isPresent()) {
+      return Optional.empty();
+    }
+    return inQueue()
+        .map(
+            jobs ->
+                jobs.stream()
+                    .filter(JobStatus::isAlive)
+                    .findFirst()
+                    .map(
+                        job ->
+                            "%s job %s is to dispatch it%s"
+                                .formatted(
+                                    scheduler.dialect().title(),
+                                    job.jobId(),
+                                    job.delay().map(" (waiting: %s)"::formatted).orElse(""))))
+        .orElse(
+            Optional.of(
+                scheduler.dialect().title() + " does not say whether a job is to dispatch it"));
+  }
+
+  static String token(Lease lease, int sequence) {
+    return JobNames.token(KIND, lease.epoch(), sequence);
+  }
+
+  SubmitResult queue(String token, Duration delay) {
+    return scheduler.submit(request(token, delay));
+  }
+
+  boolean postpone(String token) {
+    return scheduler.postpone(nameOf(token), options.takeover());
+  }
+
+  /** Cancels all but those with these tokens, and returns whether none was left to cancel. */
+  boolean cancelAllBut(List<String> kept) {
+    List<String> names = kept.stream().map(this::nameOf).toList();
+    Optional<List<JobStatus>> others =
+        inQueue().map(jobs -> jobs.stream().filter(job -> !names.contains(job.jobName())).toList());
+    others.ifPresent(scheduler::cancel);
+    return others.filter(List::isEmpty).isPresent();
+  }
+
+  /**
+   * The same until they are gone, or for a while. One that stays finds that the run has ended, and
+   * ends too.
+   */
+  void removeAllBut(List<String> kept) {
+    long start = System.nanoTime();
+    while (scheduler.obstacle().isEmpty()
+        && !cancelAllBut(kept)
+        && System.nanoTime() - start < CANCEL_PATIENCE.toNanos()) {
+      LockSupport.parkNanos(Math.max(GLANCE.toNanos(), (System.nanoTime() - start) / 2));
+    }
+  }
+
+  private Optional<List<JobStatus>> inQueue() {
+    String mark = JobNames.dispatchMark(folder);
+    return scheduler
+        .poll()
+        .map(
+            queue ->
+                queue.stream()
+                    .filter(job -> job.isInQueue() && job.jobName().contains(mark))
+                    .toList());
+  }
+
+  private String nameOf(String token) {
+    return JobNames.ofDispatch(plan.graph().name(), folder, token);
+  }
+
+  /**
+   * All of them write to the dispatchers' log. Only what a scheduler says of one goes to a log of
+   * its own.
+   */
+  private JobRequest request(String token, Duration delay) {
+    Resources resources = options.resources();
+    List<String> command =
+        new ArrayList<>(
+            List.of(plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava)));
+    resources.mem().map(WorkerCommand::heapOption).ifPresent(command::add);
+    command.addAll(DetachedDispatcher.arguments(folder, plan, token));
+    String script =
+        """
+        #!/bin/bash
+        %sexec >>%s 2>&1 && cd %s || exit %d
+        %s%s || exit 1
+        """
+            .formatted(
+                scheduler.preamble(resources),
+                ShellQuoting.quote(folder.dispatcherLog().toString()),
+                ShellQuoting.quote(folder.root().toString()),
+                JobScript.NO_FOLDER,
+                WorkerCommand.setupLines(plan.settings().find(SettingKeys.SETUP).orElse(List.of())),
+                ShellQuoting.join(command));
+    return new JobRequest(
+        nameOf(token),
+        KIND,
+        resources,
+        new JobRequest.Service(delay),
+        JobScript.logPrefix(folder, token),
+        script);
+  }
+}

@@ -1,0 +1,204 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.OverwrittenResults;
+import dev.flow.internal.cache.PreviousRunHistory;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.engine.DispatcherContext;
+import dev.flow.internal.files.DiskFileStamper;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.text.DebugLog;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
+
+/**
+ * Opens all that the holder of a run's lease works with, hands each part to the classes that need
+ * it, and closes it again.
+ */
+public final class DispatcherSession {
+  private final RunFolder folder;
+  private final Plan plan;
+  private final HostEnvironment site;
+  private final DispatcherTimeLimit shift;
+  private final RunDatabase database;
+  private final DispatcherStart start;
+  private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
+  private final RunExecutors executors;
+  private final ManifestCache manifest;
+  private final Optional<StandbyJob> standby;
+  private final InboxPoller reception;
+  private final RunDirManifestSync records;
+  private final RunCommitter committer;
+
+  private DispatcherSession(
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      HostEnvironment site,
+      DispatcherTimeLimit shift,
+      RunDatabase database,
+      Consumer<RunListEntry> listener) {
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    this.shift = shift;
+    this.database = database;
+    this.start = database.start();
+    this.standby =
+        DispatcherJobs.of(folder, plan, site)
+            .map(jobs -> new StandbyJob(jobs, lease, shift.job(), site.warnings()));
+    this.executors =
+        new RunExecutors(
+            site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
+    this.reception = new InboxPoller(folder, plan, site);
+    this.manifest = site.manifestCache(plan.settings(), folder);
+    this.records = new RunDirManifestSync(folder, plan, site, manifest);
+    this.committer =
+        new RunCommitter(folder, plan, lease, site, database, manifest, records, standby, listener);
+    DebugLog.log("run %s: holding lease %d for a %s", folder.id(), lease.epoch(), start.kind());
+  }
+
+  /**
+   * Drives a run that has {@linkplain RunDatabase#begin begun} to its end.
+   *
+   * @param listener is told the run's progress whenever a change is committed
+   * @throws FlowException if the dispatcher has to stop early, which leaves the run stalled
+   */
+  public static void dispatch(
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      HostEnvironment site,
+      Consumer<RunListEntry> listener) {
+    open(
+        folder,
+        plan,
+        lease,
+        site,
+        DispatcherTimeLimit.ofProcess(),
+        listener,
+        DispatcherSession::runLoop);
+  }
+
+  /** Drives a run from a batch job, until the run ends or the job has to. */
+  static void dispatchInJob(
+      RunFolder folder, Plan plan, Lease lease, HostEnvironment site, DispatcherTimeLimit shift) {
+    open(folder, plan, lease, site, shift, entry -> {}, DispatcherSession::runLoop);
+  }
+
+  /** Cancels a run that has no dispatcher, and any jobs that its last dispatcher left. */
+  static void cancelStalled(RunFolder folder, Lease lease, HostEnvironment site) {
+    open(
+        folder,
+        RunReader.read(folder).plan(),
+        lease,
+        site,
+        DispatcherTimeLimit.ofProcess(),
+        entry -> {},
+        DispatcherSession::cancel);
+  }
+
+  /** If the work fails, cluster jobs are left for the next holder of the lease. */
+  private static void open(
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      HostEnvironment site,
+      DispatcherTimeLimit shift,
+      Consumer<RunListEntry> listener,
+      Consumer<DispatcherSession> work) {
+    try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
+      new DispatcherSession(folder, plan, lease, site, shift, database, listener).runAndClose(work);
+    }
+  }
+
+  private void runAndClose(Consumer<DispatcherSession> work) {
+    try {
+      work.accept(this);
+    } catch (RuntimeException | Error e) {
+      executors.abandon();
+      // A failure that Flow recognizes, such as a full disk, would stop the next dispatcher too.
+      standby.filter(any -> e instanceof FlowException).ifPresent(StandbyJob::dismiss);
+      throw e;
+    } finally {
+      reception.close();
+      manifest.close();
+    }
+  }
+
+  private void cancel() {
+    new StalledRunCanceller(folder, site, database, executors, committer).cancel();
+  }
+
+  private void runLoop() {
+    standby.ifPresent(StandbyJob::start);
+    OverwrittenResults overwrites = records.open(start, committer::isCancelWaiting);
+    // The workflow's last run explains why calls are executed. A retry compares with itself.
+    try (PreviousRunHistory previous =
+        new PreviousRunHistory(
+            isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()))) {
+      Dispatcher dispatcher = new Dispatcher(surroundings(previous, overwrites), Dispatcher.WINDOW);
+      if (start.isTakeover()) {
+        ResultFileRecovery.recall(folder, dispatcher.resume(database.reader().run().tasks()));
+      }
+      executors.inherit();
+      // Completions that came in meanwhile count before any deadline is checked.
+      reception.serve(dispatcher);
+      DispatchLoop loop =
+          new DispatchLoop(
+              folder, dispatcher, executors, reports, reception, committer, standby, shift);
+      if (loop.run()) {
+        committer.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher));
+      }
+    }
+  }
+
+  private DispatcherContext surroundings(
+      PreviousRunHistory previous, OverwrittenResults overwrites) {
+    TaskCache.Sources sources =
+        new TaskCache.Sources(
+            database,
+            manifest,
+            new DiskFileStamper(site.stampRules(plan, folder), manifest),
+            overwrites,
+            isRetry() ? database.earlier() : previous,
+            InstantSource.system());
+    return new DispatcherContext(
+        plan,
+        folder.runDir(),
+        sources,
+        new SplittableRandom(),
+        plan.code().loader(folder),
+        reception);
+  }
+
+  private RunDirManifestSync.Knowledge knowledgeOf(Dispatcher dispatcher) {
+    return new RunDirManifestSync.Knowledge(
+        dispatcher.state() == RunState.SUCCEEDED
+            && !start.isTakeover()
+            && !dispatcher.hasUnclaimedResults(),
+        start.kind() != DispatcherStart.Kind.SUBMIT
+            || dispatcher.hasWrittenSharedFiles()
+            || plan.graph().tasks().stream().anyMatch(TaskVariants::takesRunDir));
+  }
+
+  private boolean isRetry() {
+    return start.planEpoch() != Lease.FIRST_EPOCH;
+  }
+}

@@ -1,0 +1,144 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.OverwrittenResults;
+import dev.flow.internal.cache.PreviousRunHistory;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.Action;
+import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.engine.DispatcherContext;
+import dev.flow.internal.engine.ExternalChildren;
+import dev.flow.internal.executor.ExecutorContext;
+import dev.flow.internal.executor.cluster.ClusterExecutor;
+import dev.flow.internal.files.DiskFileStamper;
+import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+
+/**
+ * A dry run. The real dispatcher decides, on a database in memory, with an executor that only takes
+ * note; so it cannot disagree with a real run, and it changes nothing.
+ *
+ * @param unconfirmed by task, the calls whose earlier results wait for its verify method
+ * @param commands what would be submitted to a cluster first
+ */
+public record DryRun(
+    List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
+  public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment site) {
+    try (RunDatabase database = RunDatabase.scratch();
+        ManifestCache manifest =
+            new ManifestCache(
+                () -> caughtUp(site.manifest(plan.settings()), folder.runDir(), site),
+                folder,
+                site.lockWait(plan.settings()),
+                site.warnings());
+        PreviousRunHistory previous =
+            new PreviousRunHistory(
+                manifest
+                    .read(open -> open.previous(plan.graph().name(), folder), DryRun::isInterrupted)
+                    .flatMap(Function.identity()))) {
+      database.begin(plan, Instant.now());
+      FileStamper stamps = new DiskFileStamper(site.stampRules(plan, folder), manifest);
+      OverwrittenResults overwrites =
+          manifest
+              .read(open -> open.filings().writesIn(folder.runDir()), DryRun::isInterrupted)
+              .map(OverwrittenResults::new)
+              .orElse(OverwrittenResults.NONE);
+      TaskCache.Sources sources =
+          new TaskCache.Sources(
+              database, manifest, stamps, overwrites, previous, InstantSource.system());
+      // No call ever ends, so a window would hide all those past it.
+      Dispatcher dispatcher =
+          new Dispatcher(
+              new DispatcherContext(
+                  plan,
+                  folder.runDir(),
+                  sources,
+                  new SplittableRandom(),
+                  code,
+                  ExternalChildren.NONE),
+              Integer.MAX_VALUE);
+      Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
+
+      Map<String, Integer> unconfirmed = new HashMap<>();
+      Map<ExecutorKind, List<Attempt>> byExecutor = new EnumMap<>(ExecutorKind.class);
+      ExecutorContext workplace =
+          site.workplace(plan, folder, Lease.FIRST_EPOCH, database.start(), reports -> {});
+      attempts.forEach(
+          (task, due) -> {
+            unconfirmed.put(
+                task,
+                (int) due.stream().filter(attempt -> attempt.candidate().isPresent()).count());
+            byExecutor
+                .computeIfAbsent(workplace.optionsOf(task).executor(), first -> new ArrayList<>())
+                .addAll(due);
+          });
+      List<String> commands = new ArrayList<>();
+      byExecutor.forEach(
+          (kind, due) ->
+              SchedulerFactory.of(kind, plan.settings(), site.environment())
+                  .ifPresent(
+                      scheduler ->
+                          commands.addAll(ClusterExecutor.preview(workplace, scheduler, due))));
+      return new DryRun(dispatcher.tasks(), unconfirmed, commands);
+    }
+  }
+
+  /** The manifest as a real run would find it once it had filed what dead dispatchers left. */
+  private static Manifest caughtUp(Path file, Path runDir, HostEnvironment site) {
+    Manifest real = Manifest.openIfPresent(file);
+    List<RunFolder> unfiled =
+        real.closingOnFailure(() -> ResultFileImporter.unfiledIn(runDir, real));
+    if (unfiled.isEmpty()) {
+      return real;
+    }
+    try (real) {
+      Manifest copy = Files.exists(file) ? real.temporaryCopy() : Manifest.openIfPresent(file);
+      unfiled.forEach(run -> new ResultFileImporter(copy, site, true).fileIfOwn(run, file));
+      return copy;
+    }
+  }
+
+  private static boolean isInterrupted() {
+    return Thread.currentThread().isInterrupted();
+  }
+
+  private static Map<String, List<Attempt>> attemptsByTask(Dispatcher dispatcher) {
+    Map<String, List<Attempt>> attempts = new LinkedHashMap<>();
+    do {
+      // Only a locked manifest makes it wait.
+      dispatcher
+          .nextAdvance()
+          .ifPresent(
+              time -> LockSupport.parkNanos(Duration.between(Instant.now(), time).toNanos()));
+      for (Action action : dispatcher.advance()) {
+        if (action instanceof Action.Submit submit) {
+          attempts
+              .computeIfAbsent(submit.attempts().get(0).id().task(), task -> new ArrayList<>())
+              .addAll(submit.attempts());
+        }
+      }
+    } while (dispatcher.nextAdvance().isPresent());
+    return attempts;
+  }
+}

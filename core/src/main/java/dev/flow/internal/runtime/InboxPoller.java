@@ -1,0 +1,74 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.engine.ExternalChildren;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** A dispatcher's side of its run's {@link ExternalInbox}. */
+final class InboxPoller implements ExternalChildren, AutoCloseable {
+  private final ExternalInbox desk;
+  private final ChildRunSupervisor runs;
+
+  InboxPoller(RunFolder folder, Plan plan, HostEnvironment site) {
+    this.desk = new ExternalInbox(folder);
+    this.runs = new ChildRunSupervisor(folder, plan, site);
+  }
+
+  /**
+   * What was dismissed or has failed before a retry is asked again. A pending call has a new token
+   * for that.
+   */
+  @Override
+  public Optional<CallOutcome> open(Digest id, ChildSpec.Kind kind, boolean isNew) {
+    if (isNew && kind != ChildSpec.Kind.PENDING) {
+      desk.reopen(id);
+    }
+    Optional<CallOutcome> settled = desk.settlementOf(id);
+    if (kind == ChildSpec.Kind.RUN && settled.isEmpty()) {
+      runs.add(id, isNew);
+    }
+    return settled;
+  }
+
+  @Override
+  public CallOutcome close(Digest id, CallOutcome outcome) {
+    runs.cancel(id);
+    return desk.settle(id, outcome) ? outcome : desk.settlementOf(id).orElse(outcome);
+  }
+
+  /**
+   * Tells a dispatcher what has come in, and returns the step that clears it away once that is
+   * committed.
+   */
+  Runnable serve(Dispatcher dispatcher) {
+    runs.requireWorking();
+    List<ExternalInbox.Notice> served = new ArrayList<>();
+    for (ExternalInbox.Notice notice : desk.notices()) {
+      // A shared file system may show the notice before what it is about.
+      Optional<CallOutcome> outcome =
+          notice.isHeartbeat() ? Optional.empty() : desk.settlementOf(notice.id());
+      outcome.ifPresent(settled -> dispatcher.settle(notice.id(), settled));
+      if (notice.isHeartbeat()) {
+        dispatcher.beat(notice.id());
+      }
+      if (notice.isHeartbeat() || outcome.isPresent()) {
+        served.add(notice);
+      }
+    }
+    return () -> served.forEach(desk::remove);
+  }
+
+  /** Returns when the child runs that were cancelled are gone. The others go on. */
+  @Override
+  public void close() {
+    runs.close();
+  }
+}

@@ -1,0 +1,112 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.model.IndexedResult;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.spi.Task;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Rebuilds a manifest from a run directory. */
+public final class ManifestRebuilder {
+  private static final int RESULTS_PER_TRANSACTION = 5000;
+
+  private final Settings settings;
+  private final Path manifestFile;
+  private final HostEnvironment site;
+
+  public ManifestRebuilder(Settings settings, HostEnvironment site) {
+    this.settings = settings;
+    this.manifestFile = site.manifest(settings);
+    this.site = site;
+  }
+
+  public int reindex(Path runDir) {
+    List<RunFolder> folders = RunFolder.in(runDir);
+    if (folders.isEmpty()) {
+      throw new FlowException(
+          "%s holds no runs. Give the folder that was the --run-dir.".formatted(runDir));
+    }
+    if (Manifest.isDamaged(manifestFile)) {
+      setAside();
+    }
+    try (Manifest manifest = site.lockWait(settings).retrying(() -> site.openManifest(settings))) {
+      manifest.waitForLocks(settings.get(SettingKeys.LOCK_TIMEOUT));
+      return (int) folders.stream().filter(folder -> index(folder, manifest)).count();
+    }
+  }
+
+  /** Lists a run and files its results. Returns false, with a warning, if it cannot be read. */
+  private boolean index(RunFolder folder, Manifest manifest) {
+    RunRecord run;
+    try {
+      run = RunReader.read(folder);
+    } catch (StoreException e) {
+      site.warnings().accept(e.getMessage() + " That run is left out.");
+      return false;
+    }
+    manifest.write(() -> manifest.save(RunListEntry.of(folder, run)));
+    try (RunReader reader = RunReader.open(folder)) {
+      new ResultFileImporter(manifest, site, false)
+          .file(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
+      // Also those that it took from other runs, which may be gone.
+      forResultsOf(
+          reader,
+          results -> {
+            List<IndexedResult> reused =
+                results.stream().filter(result -> !result.success().executed()).toList();
+            manifest.write(() -> manifest.results().save(folder.id(), reused));
+          });
+    }
+    return true;
+  }
+
+  /**
+   * Visits the results that a run has ended its calls with and may share, some thousand at a time.
+   */
+  public static void forResultsOf(RunReader reader, Consumer<List<IndexedResult>> visitor) {
+    List<IndexedResult> results = new ArrayList<>();
+    for (Task task : reader.run().plan().graph().tasks()) {
+      if (task.caching().shared()) {
+        reader.forEachSuccess(
+            task.name(),
+            result -> {
+              results.add(result);
+              if (results.size() >= RESULTS_PER_TRANSACTION) {
+                visitor.accept(results);
+                results.clear();
+              }
+            });
+      }
+    }
+    visitor.accept(results);
+  }
+
+  private void setAside() {
+    Path aside = Path.of(manifestFile + ".damaged-" + Instant.now().getEpochSecond());
+    try {
+      Files.move(manifestFile, aside);
+    } catch (IOException e) {
+      throw FileOperations.cannot("move the damaged manifest to", aside, e);
+    }
+    FileOperations.delete(Path.of(manifestFile + "-journal"));
+    site.warnings()
+        .accept(
+            "the manifest was damaged, and is now %s. Reindex your other run directories too."
+                .formatted(aside));
+  }
+}

@@ -1,0 +1,156 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.IndexedResult;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.db.ImportProgressTable;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunDirWrites;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.spi.Task;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * Brings into the manifest what a run's workers have written, whether or not a dispatcher lived to
+ * hear of it: the results, and the run's {@link RunDirWrites}. It only reads the run, so that may
+ * be going on, and doing it twice changes nothing.
+ */
+final class ResultFileImporter {
+  private static final int RESULTS_PER_TRANSACTION = 5000;
+
+  private final Manifest manifest;
+  private final HostEnvironment site;
+  private final boolean isDryRun;
+  private final List<IndexedResult> unwritten = new ArrayList<>();
+
+  ResultFileImporter(Manifest manifest, HostEnvironment site, boolean isDryRun) {
+    this.manifest = manifest;
+    this.site = site;
+    this.isDryRun = isDryRun;
+  }
+
+  /** The runs in a run directory whose result files may hold more than the manifest has. */
+  static List<RunFolder> unfiledIn(Path runDir, Manifest manifest) {
+    Map<RunId, ImportProgressTable.Filing> filed = manifest.filings().in(runDir);
+    return RunFolder.in(runDir).stream()
+        // Another user's run may be closed to this one.
+        .filter(run -> Files.isReadable(run.results()))
+        .filter(
+            run -> {
+              ImportProgressTable.Filing filing =
+                  filed.getOrDefault(run.id(), new ImportProgressTable.Filing(0, false));
+              return !filing.hasEnded() && filing.bytes() != bytesOf(run);
+            })
+        .toList();
+  }
+
+  /**
+   * Files a run if it belongs to this manifest. One that has ended and is not listed does not: the
+   * manifest was deleted to empty the cache.
+   */
+  void fileIfOwn(RunFolder folder, Path manifestFile) {
+    try (RunReader reader = RunReader.open(folder)) {
+      RunRecord run = reader.run();
+      boolean hasEnded = run.state() != RunState.RUNNING;
+      if (site.manifest(run.plan().settings()).equals(manifestFile)
+          && run.plan().runDir().equals(folder.runDir())
+          && (!hasEnded || manifest.lists(folder.id()))) {
+        file(folder, run.plan(), reader, hasEnded, true);
+      } else {
+        save(folder, new ImportProgressTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
+      }
+    } catch (FlowException e) {
+      // A run that cannot be read is no reason to stop another.
+      if (e instanceof StoreException failure && failure.isAbout(manifestFile)) {
+        throw e;
+      }
+    }
+  }
+
+  /** Takes whether its results are wanted, as they are not if its dispatcher has filed them all. */
+  void file(RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
+    long bytes = bytesOf(folder);
+    Set<String> shared =
+        plan.graph().tasks().stream()
+            .filter(task -> withResults && task.caching().shared())
+            .map(Task::name)
+            .collect(Collectors.toSet());
+    // The database comes first: its dispatcher may have found that a result is not to be shared.
+    Set<Digest> inDatabase = new HashSet<>();
+    for (String task : shared) {
+      reader.forEachSuccess(
+          task,
+          result -> {
+            inDatabase.add(result.success().execution());
+            add(folder, result.index(), result.success());
+          });
+    }
+    RunDirWriteRecorder recorder =
+        new RunDirWriteRecorder(folder, plan.graph(), site.stampRules(plan, folder), reader);
+    ResultFileRecovery.read(
+        folder,
+        (report, isLocal) -> {
+          recorder.accept(report);
+          if (report instanceof Report.Ended ended
+              && ended.ending() instanceof AttemptOutcome.Succeeded success
+              && shared.contains(ended.id().task())
+              && !inDatabase.contains(success.execution())) {
+            add(folder, ended.id().index(), success);
+          }
+        });
+    flush(folder);
+    RunDirWrites writes = recorder.finish(hasEnded, site.warnings());
+    if (!isDryRun) {
+      RunDirWriteRecorder.save(writes, folder);
+    }
+    save(
+        folder,
+        new ImportProgressTable.Filing(bytes, hasEnded),
+        Optional.of(writes).filter(any -> !writes.isEmpty()));
+  }
+
+  /** A result that the run has only reused is its maker's to file. */
+  private void add(RunFolder folder, int index, AttemptOutcome.Succeeded success) {
+    if (success.executed()) {
+      unwritten.add(new IndexedResult(index, success));
+    }
+    if (unwritten.size() == RESULTS_PER_TRANSACTION) {
+      flush(folder);
+    }
+  }
+
+  private void flush(RunFolder folder) {
+    if (!unwritten.isEmpty()) {
+      manifest.write(() -> manifest.results().save(folder.id(), unwritten));
+      unwritten.clear();
+    }
+  }
+
+  private void save(
+      RunFolder folder, ImportProgressTable.Filing filing, Optional<RunDirWrites> writes) {
+    manifest.write(() -> manifest.filings().save(folder, filing, writes));
+  }
+
+  static long bytesOf(RunFolder folder) {
+    return FileOperations.list(folder.results()).stream()
+        .mapToLong(file -> file.toFile().length())
+        .sum();
+  }
+}

@@ -1,0 +1,91 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.Cause;
+import dev.flow.internal.engine.ReportRecorder;
+import dev.flow.internal.engine.TakeoverReportSorter;
+import dev.flow.internal.executor.local.LocalExecutor;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.ReportCodec;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.db.RunStateStore;
+import dev.flow.internal.store.folder.RunFolder;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** Reads what workers reported while no dispatcher was listening. */
+public final class ResultFileRecovery {
+  private static final AttemptOutcome.Failed ORPHANED =
+      AttemptOutcome.Failed.of(Cause.LOST, "its worker ended with the dispatcher");
+
+  private ResultFileRecovery() {}
+
+  /** A run's result files, for a retry. Reading a file a second time changes nothing. */
+  public static RunDatabase.ResultFiles resultFilesOf(RunFolder folder) {
+    return resultFiles(visitor -> read(folder, (report, isLocal) -> visitor.accept(report)));
+  }
+
+  /** Takes a way to visit all their reports. */
+  public static RunDatabase.ResultFiles resultFiles(Consumer<Consumer<Report>> reports) {
+    return new RunDatabase.ResultFiles() {
+      @Override
+      public void readInto(RunStateStore ledger) {
+        reports.accept(report -> ReportRecorder.recordAndKeep(report, ledger));
+      }
+
+      @Override
+      public void forEachSuccess(BiConsumer<AttemptId, AttemptOutcome.Succeeded> visitor) {
+        reports.accept(
+            report -> {
+              if (report instanceof Report.Ended ended
+                  && ended.ending() instanceof AttemptOutcome.Succeeded success) {
+                visitor.accept(ended.id(), success);
+              }
+            });
+      }
+    };
+  }
+
+  /**
+   * Hands it to a dispatcher that is taking over. A failure on a cluster is left to its executor,
+   * which can ask the scheduler why.
+   */
+  static void recall(RunFolder folder, TakeoverReportSorter takeover) {
+    read(
+        folder,
+        (report, isLocal) -> {
+          if (isLocal
+              || !(report instanceof Report.Ended ended
+                  && ended.ending() instanceof AttemptOutcome.Failed)) {
+            takeover.recall(report);
+          }
+        });
+  }
+
+  /** Visits every report, and says whether it is a local worker's. */
+  static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
+    for (Path file : FileOperations.list(folder.results())) {
+      boolean isLocal = FileOperations.name(file).startsWith(LocalExecutor.PREFIX);
+      Set<AttemptId> open = new HashSet<>();
+      ReportCodec.readFile(
+          file,
+          0,
+          report -> {
+            if (report instanceof Report.Started started) {
+              open.add(started.id());
+            } else if (report instanceof Report.Ended ended) {
+              open.remove(ended.id());
+            }
+            visitor.accept(report, isLocal);
+          });
+      if (isLocal) {
+        open.forEach(id -> visitor.accept(new Report.Ended(id, ORPHANED), true));
+      }
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.FlowException;
+import dev.flow.RunState;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.CancelRequest;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+
+/** Stops a run, or a part of it, from any process. */
+public final class RunCanceller {
+  private static final Duration GLANCE = Duration.ofMillis(50);
+  private static final int GLANCES_PER_REQUEST = 40;
+
+  private RunCanceller() {}
+
+  /** Returns when the run has no process and no job left. */
+  public static void all(RunFolder folder, HostEnvironment site) {
+    for (int glance = 0; RunReader.readEntry(folder).state() == RunState.RUNNING; glance++) {
+      Optional<Lease> taken = Lease.acquire(folder);
+      if (taken.isPresent()) {
+        try (Lease lease = taken.get()) {
+          DispatcherSession.cancelStalled(folder, lease, site);
+        }
+      } else {
+        ask(CancelRequest.ALL, folder, glance);
+        pause();
+      }
+    }
+  }
+
+  /** Returns when the part has ended. A run that rests is woken for it. */
+  public static void part(
+      CancelRequest request, RunFolder folder, HostEnvironment site, BooleanSupplier hasEnded) {
+    DispatcherLiveness oversight = new DispatcherLiveness(folder, site);
+    for (int glance = 0; !hasEnded.getAsBoolean(); glance++) {
+      RunState state = oversight.look().state();
+      if (state == RunState.STALLED) {
+        throw new FlowException(
+            "nothing is dispatching %s. Cancel all of it, or retry it first."
+                .formatted(folder.id()));
+      } else if (state != RunState.RUNNING) {
+        return;
+      }
+      ask(request, folder, glance);
+      if (oversight.isAsleep()) {
+        DispatcherLauncher.ifAsleep(folder, site, () -> {});
+      }
+      pause();
+    }
+  }
+
+  public static void pause() {
+    pause(GLANCE);
+  }
+
+  public static void pause(Duration length) {
+    try {
+      Thread.sleep(length.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new FlowException("interrupted while waiting for the run.", e);
+    }
+  }
+
+  // A retry that is just starting throws waiting requests away, so once is not enough.
+  private static void ask(CancelRequest request, RunFolder folder, int glance) {
+    if (glance % GLANCES_PER_REQUEST == 0) {
+      request.publish(folder);
+    }
+  }
+}

@@ -1,0 +1,112 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.OverwrittenResults;
+import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.db.ImportProgressTable;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.folder.RunDirWrites;
+import dev.flow.internal.store.folder.RunFolder;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+
+/** Keeps the manifest up to date with a run directory, for the dispatcher of one of its runs. */
+final class RunDirManifestSync {
+  private final RunFolder folder;
+  private final Plan plan;
+  private final HostEnvironment site;
+  private final ManifestCache manifest;
+
+  /**
+   * What a dispatcher knows of its run's result files, which may save reading them again.
+   *
+   * @param hasPublishedAll whether it has published every result in them
+   * @param mayHaveWritten whether any call may have written outside its work folders
+   */
+  record Knowledge(boolean hasPublishedAll, boolean mayHaveWritten) {
+    static final Knowledge NONE = new Knowledge(false, true);
+  }
+
+  RunDirManifestSync(RunFolder folder, Plan plan, HostEnvironment site, ManifestCache manifest) {
+    this.folder = folder;
+    this.plan = plan;
+    this.site = site;
+    this.manifest = manifest;
+  }
+
+  /**
+   * Comes before the first lookup. Files what dead dispatchers have left, this run's own among
+   * them, and works out which results have been overwritten.
+   */
+  OverwrittenResults open(DispatcherStart start, BooleanSupplier stopWaiting) {
+    if (start.kind() == DispatcherStart.Kind.RETRY) {
+      manifest.write(
+          open -> {
+            open.write(() -> open.filings().reopen(folder));
+          },
+          stopWaiting);
+    }
+    return catchUp(stopWaiting);
+  }
+
+  private OverwrittenResults catchUp(BooleanSupplier stopWaiting) {
+    List<RunFolder> unfiled =
+        manifest
+            .read(open -> ResultFileImporter.unfiledIn(folder.runDir(), open), stopWaiting)
+            .orElse(List.of());
+    for (RunFolder run : unfiled) {
+      manifest.write(
+          open -> {
+            new ResultFileImporter(open, site, false)
+                .fileIfOwn(run, site.manifest(plan.settings()));
+          },
+          stopWaiting);
+    }
+    return manifest
+        .read(open -> open.filings().writesIn(folder.runDir()), stopWaiting)
+        .map(OverwrittenResults::new)
+        // The manifest may answer again later, and a retry has results of its own.
+        .orElseGet(
+            () ->
+                new OverwrittenResults(
+                    RunFolder.in(folder.runDir()).stream()
+                        .flatMap(run -> RunDirWrites.in(run).stream())
+                        .toList()));
+  }
+
+  /** Notes the files that the run's calls have written so far, before later tasks change them. */
+  void recordWrites(RunDatabase database) {
+    RunDirWriteRecorder recorder =
+        new RunDirWriteRecorder(
+            folder, plan.graph(), site.stampRules(plan, folder), database.reader());
+    ResultFileRecovery.read(folder, (report, isLocal) -> recorder.accept(report));
+    RunDirWriteRecorder.save(recorder.finish(false, database::warn), folder);
+  }
+
+  /** Comes when the dispatcher leaves, and warns if another run has got in this one's way. */
+  void close(
+      RunDatabase database, boolean hasEnded, Knowledge knowledge, BooleanSupplier stopWaiting) {
+    if (knowledge.hasPublishedAll()
+        && !knowledge.mayHaveWritten()
+        && !manifest.hasDroppedResults()) {
+      ImportProgressTable.Filing all =
+          new ImportProgressTable.Filing(ResultFileImporter.bytesOf(folder), hasEnded);
+      manifest.addToFlush(open -> open.filings().save(folder, all, Optional.empty()));
+      manifest.flush(stopWaiting);
+      return;
+    }
+    manifest.flush(stopWaiting);
+    boolean lacksResults =
+        !knowledge.hasPublishedAll() || manifest.hasDroppedResults() || !manifest.isFlushed();
+    manifest.write(
+        open ->
+            new ResultFileImporter(open, site, false)
+                .file(folder, plan, database.reader(), hasEnded, lacksResults),
+        stopWaiting);
+    if (knowledge.mayHaveWritten()) {
+      catchUp(stopWaiting).warningFor(folder.id()).ifPresent(database::warn);
+    }
+  }
+}

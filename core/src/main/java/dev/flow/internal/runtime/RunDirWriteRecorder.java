@@ -1,0 +1,276 @@
+package dev.flow.internal.runtime;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.files.DiskFileStamper;
+import dev.flow.internal.files.RunDirScanner;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunDirWrites;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Makes a run's {@link RunDirWrites} from its workers' reports and a look at its run directory. */
+final class RunDirWriteRecorder {
+  // A worker tells of a running attempt whenever its age has grown by a tenth and by a second.
+  private static final Duration LONGEST_SILENCE = Duration.ofSeconds(4);
+  private static final int SILENCE_DIVISOR = 10;
+
+  private final RunFolder folder;
+  private final DiskFileStamper.Rules rules;
+  private final Set<String> takingRunDir;
+  private final Optional<RunDirWrites> earlier;
+  private final Map<AttemptId, Running> running = new HashMap<>();
+  private final List<RunDirWrites.Execution> executions = new ArrayList<>();
+  private final List<RunDirWrites.Failure> failures = new ArrayList<>();
+  private final Map<Path, List<RunDirWrites.Period>> returnedDuring = new HashMap<>();
+  private final NavigableMap<Instant, Instant> spans = new TreeMap<>();
+  private final List<Digest> used = new ArrayList<>();
+
+  /** An attempt, and its age when it was last heard of. */
+  private record Running(Instant started, Duration age) {}
+
+  /** What was recorded of the run before stays, since its files may be others by now. */
+  RunDirWriteRecorder(
+      RunFolder folder, Graph graph, DiskFileStamper.Rules rules, RunReader reader) {
+    this.earlier = RunDirWrites.in(folder);
+    this.folder = folder;
+    this.rules = rules;
+    this.takingRunDir =
+        graph.tasks().stream()
+            .filter(TaskVariants::takesRunDir)
+            .map(Task::name)
+            .collect(Collectors.toSet());
+    reader
+        .events()
+        .forEachAfter(
+            0,
+            EventData.Subject.RUN,
+            event -> {
+              if (event.what().is(EventData.Subject.RUN, EventData.BEGUN)) {
+                spans.put(event.time(), event.time());
+              }
+            });
+    for (String task : takingRunDir) {
+      reader.forEachSuccess(task, result -> used.add(result.success().execution()));
+    }
+  }
+
+  /** Keeps a copy in the run's folder, since what a file was cannot be found out later. */
+  static void save(RunDirWrites writes, RunFolder folder) {
+    if (!writes.isEmpty() && Files.isWritable(folder.root())) {
+      FileOperations.publish(folder.writes(), out -> out.write(writes.toBytes()));
+    }
+  }
+
+  void accept(Report report) {
+    if (report instanceof Report.Started started) {
+      running.put(started.id(), new Running(started.placement().started(), Duration.ZERO));
+    } else if (report instanceof Report.Used used) {
+      running.computeIfPresent(
+          used.id(), (id, attempt) -> new Running(attempt.started(), used.usage().wall()));
+    } else if (report instanceof Report.Ended ended && running.containsKey(ended.id())) {
+      Running attempt = requireNonNull(running.remove(ended.id()));
+      if (ended.ending() instanceof AttemptOutcome.Succeeded success) {
+        succeeded(ended.id().call(), attempt.started(), success);
+      } else {
+        failed(
+            ended.id(),
+            attempt.started(),
+            ended
+                .usage()
+                .map(usage -> attempt.started().plus(usage.wall()))
+                .orElseGet(() -> latestEndOf(attempt)));
+      }
+    }
+  }
+
+  /**
+   * For an attempt that was cut off, or is still running. An earlier record bounds it, or a run
+   * that was killed would later seem to have overlapped the next.
+   */
+  private Instant latestEndOf(Running attempt) {
+    Instant lastHeard = attempt.started().plus(attempt.age());
+    long start = RunDirWrites.nanosOf(attempt.started());
+    Stream<Instant> recorded =
+        earlier.stream()
+            .flatMap(
+                writes ->
+                    Stream.concat(
+                        writes.spans().stream().filter(span -> span.contains(start)),
+                        writes.failures().stream()
+                            .map(RunDirWrites.Failure::period)
+                            .filter(period -> period.start() == start)))
+            .map(period -> Instant.EPOCH.plusNanos(period.end()).minusMillis(1))
+            .filter(lastHeard::isBefore);
+    return Stream.concat(
+            recorded,
+            Stream.of(
+                Instant.now(),
+                lastHeard.plus(LONGEST_SILENCE).plus(attempt.age().dividedBy(SILENCE_DIVISOR))))
+        .min(Comparator.naturalOrder())
+        .orElseThrow();
+  }
+
+  private void succeeded(CallId call, Instant started, AttemptOutcome.Succeeded success) {
+    RunDirWrites.Period period = RunDirWrites.Period.of(started, success.finished());
+    extendSpan(started, success.finished());
+    List<String> folders = new ArrayList<>();
+    for (FileRef file : ValueTransforms.files(success.value())) {
+      Path path = rules.workingDir().resolve(file.name()).normalize();
+      if (!path.equals(rules.runDir()) && !RunFolder.isWorkFile(path)) {
+        returnedDuring.computeIfAbsent(path, first -> new ArrayList<>()).add(period);
+        if (file.stamp().flatMap(FileRef.Stamp::entries).isPresent()) {
+          folders.add(path.toString());
+        }
+      }
+    }
+    boolean takesRunDir = takingRunDir.contains(call.task());
+    if (success.executed() && (takesRunDir || !success.findings().written().isEmpty())) {
+      executions.add(
+          new RunDirWrites.Execution(
+              call,
+              success.key(),
+              success.execution(),
+              period,
+              takesRunDir,
+              success.findings().written(),
+              folders));
+    }
+  }
+
+  private void failed(AttemptId id, Instant started, Instant ended) {
+    extendSpan(started, ended);
+    if (takingRunDir.contains(id.task())) {
+      failures.add(new RunDirWrites.Failure(id.task(), RunDirWrites.Period.of(started, ended)));
+    }
+  }
+
+  private void extendSpan(Instant started, Instant ended) {
+    Map.Entry<Instant, Instant> span = spans.floorEntry(started);
+    if (span != null && span.getValue().isBefore(ended)) {
+      spans.put(span.getKey(), ended);
+    }
+  }
+
+  /** Comes after all reports. */
+  RunDirWrites finish(boolean hasEnded, Consumer<String> warnings) {
+    running.forEach((id, attempt) -> failed(id, attempt.started(), latestEndOf(attempt)));
+    Set<RunDirWrites.SideFile> sideFiles = new LinkedHashSet<>();
+    earlier.ifPresent(
+        writes ->
+            writes.sideFiles().stream()
+                .filter(file -> !wasTemporary(file, writes))
+                .forEach(sideFiles::add));
+    sideFiles.addAll(scan(warnings));
+    sideFiles.removeIf(this::isReturned);
+    NavigableSet<Long> times =
+        sideFiles.stream()
+            .map(RunDirWrites.SideFile::changed)
+            .collect(Collectors.toCollection(TreeSet::new));
+    executions.removeIf(
+        execution ->
+            execution.returned().isEmpty()
+                && execution.returnedFolders().isEmpty()
+                && !holdsAny(execution.period(), times));
+    return new RunDirWrites(
+        folder.id(),
+        hasEnded,
+        spans.entrySet().stream()
+            .map(span -> RunDirWrites.Period.of(span.getKey(), span.getValue()))
+            .toList(),
+        List.copyOf(sideFiles),
+        executions,
+        failures,
+        // A run that has executed nothing has written nothing beside what it used.
+        spans.entrySet().stream().allMatch(span -> span.getKey().equals(span.getValue()))
+            ? List.of()
+            : used);
+  }
+
+  /** Whether the run itself has removed a file since it was seen. */
+  private boolean wasTemporary(RunDirWrites.SideFile file, RunDirWrites seen) {
+    return !seen.hasEnded()
+        && seen.spans().size() == spans.size()
+        && (spans.isEmpty() || file.changed() >= RunDirWrites.nanosOf(spans.lastKey()))
+        && Files.notExists(Path.of(file.file()));
+  }
+
+  private List<RunDirWrites.SideFile> scan(Consumer<String> warnings) {
+    NavigableMap<Long, Long> earliestStartByEnd = new TreeMap<>();
+    Stream.concat(
+            executions.stream()
+                .filter(RunDirWrites.Execution::takesRunDir)
+                .map(RunDirWrites.Execution::period),
+            failures.stream().map(RunDirWrites.Failure::period))
+        .forEach(period -> earliestStartByEnd.merge(period.end(), period.start(), Math::min));
+    if (earliestStartByEnd.isEmpty()) {
+      return List.of();
+    }
+    // Each end gets the earliest start of all the periods that last until then or longer.
+    long earliest = Long.MAX_VALUE;
+    for (Map.Entry<Long, Long> entry : earliestStartByEnd.descendingMap().entrySet()) {
+      earliest = Math.min(earliest, entry.getValue());
+      entry.setValue(earliest);
+    }
+    RunDirScanner scan =
+        new RunDirScanner(
+            rules,
+            changed -> {
+              Map.Entry<Long, Long> next = earliestStartByEnd.ceilingEntry(changed);
+              return next != null
+                  && new RunDirWrites.Period(next.getValue(), next.getKey()).mayHold(changed);
+            });
+    if (scan.wasCutShort()) {
+      warnings.accept(
+          ("%s holds over %d files, so Flow does not watch all that tasks write there without returning them."
+                  + " Choose a run directory of its own.")
+              .formatted(rules.runDir(), RunDirScanner.MOST_ENTRIES));
+    }
+    return scan.closedFiles(file -> !isReturned(file));
+  }
+
+  /**
+   * By the call that may have written it, or in a folder that it returned. Its stamp covers that.
+   */
+  private boolean isReturned(RunDirWrites.SideFile file) {
+    return Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)
+        .flatMap(path -> returnedDuring.getOrDefault(path, List.of()).stream())
+        .anyMatch(period -> period.mayHold(file.changed()));
+  }
+
+  private static boolean holdsAny(RunDirWrites.Period period, NavigableSet<Long> times) {
+    Long last = times.floor(period.end());
+    return last != null && period.mayHold(last);
+  }
+}

@@ -1,0 +1,235 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.Cause;
+import dev.flow.FlowException;
+import dev.flow.internal.engine.Action;
+import dev.flow.internal.executor.Executor;
+import dev.flow.internal.executor.ExecutorContext;
+import dev.flow.internal.executor.MonotonicClock;
+import dev.flow.internal.executor.cluster.ClusterExecutor;
+import dev.flow.internal.executor.local.LocalCapacity;
+import dev.flow.internal.executor.local.LocalExecutor;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.settings.DispatchOptions;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SecretReference;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+
+/** The executors of one run, each started when it is first needed. */
+public final class RunExecutors {
+  private final ExecutorContext workplace;
+  private final Map<String, String> environment;
+  private final Map<ExecutorKind, Executor> started = new EnumMap<>(ExecutorKind.class);
+
+  RunExecutors(ExecutorContext workplace, Map<String, String> environment) {
+    this.workplace = workplace;
+    this.environment = environment;
+  }
+
+  /** Refuses a plan with a task that could never start. */
+  public static void check(Plan plan, HostEnvironment site) {
+    checkFit(plan, site);
+    refuse(plan, (task, options) -> missingSecret(task, options, plan, site));
+    for (ExecutorKind kind : plan.settings().clustersOf(plan.graph())) {
+      Optional<String> obstacle =
+          SchedulerFactory.of(kind, plan.settings(), site.environment())
+              .flatMap(Scheduler::obstacle);
+      refuse(plan, (task, options) -> obstacle.filter(any -> options.executor() == kind));
+    }
+  }
+
+  /** Refuses a plan with a task that asks for what its executor does not have. */
+  public static void checkFit(Plan plan, HostEnvironment site) {
+    Settings settings = plan.settings();
+    LocalCapacity capacity = LocalCapacity.of(settings, site.environment());
+    refuse(
+        plan,
+        (task, options) ->
+            options.executor().isCluster()
+                ? refusalByCluster(
+                    options.executor(),
+                    "tasks." + task,
+                    options.resources(),
+                    options.warning(),
+                    settings,
+                    site)
+                : options
+                    .pool()
+                    .flatMap(pool -> capacity.refusal(settings.pool(pool, plan.graph())))
+                    .or(() -> capacity.refusal(task, options.resources())));
+    DispatchOptions.of(settings, plan.graph())
+        .flatMap(
+            options ->
+                refusalByCluster(
+                    options.executor(),
+                    "dispatch",
+                    options.resources(),
+                    Optional.empty(),
+                    settings,
+                    site))
+        .ifPresent(
+            why -> {
+              throw new FlowException(why);
+            });
+  }
+
+  private static Optional<String> missingSecret(
+      String task, TaskOptions options, Plan plan, HostEnvironment site) {
+    // The setup may well be what sets a variable.
+    boolean hasSetup = plan.settings().find(SettingKeys.SETUP).isPresent();
+    return options.resources().env().entrySet().stream()
+        .flatMap(
+            variable ->
+                SecretReference.in(variable.getValue()).stream()
+                    .filter(secret -> secret.isFile() || !hasSetup)
+                    .filter(secret -> !secret.isAvailable(site.environment(), plan.workingDir()))
+                    .map(
+                        secret ->
+                            "task %s: %s".formatted(task, secret.lack("env." + variable.getKey()))))
+        .findFirst();
+  }
+
+  private static Optional<String> refusalByCluster(
+      ExecutorKind kind,
+      String section,
+      Resources resources,
+      Optional<Duration> warning,
+      Settings settings,
+      HostEnvironment site) {
+    if (resources.siting().interruptible()
+        && resources.siting().on(settings).equals(resources.siting())) {
+      site.warnings()
+          .accept(
+              "interruptible tasks go where the others do, until executor.interruptible_queue or executor.interruptible_options names a place for them.");
+    }
+    return SchedulerFactory.of(kind, settings, site.environment())
+        .flatMap(scheduler -> scheduler.refusal(section, resources, warning));
+  }
+
+  private static void refuse(
+      Plan plan, BiFunction<String, TaskOptions, Optional<String>> objection) {
+    for (Task task : plan.graph().tasks()) {
+      Optional<String> why = objection.apply(task.name(), plan.settings().optionsOf(task));
+      if (why.isPresent() && !plan.policy().held().contains(task.name())) {
+        throw new FlowException(why.get());
+      }
+    }
+  }
+
+  /** The translator for an executor that is a cluster. */
+  private Optional<Scheduler> schedulerOf(ExecutorKind kind) {
+    return SchedulerFactory.of(kind, workplace.plan().settings(), environment);
+  }
+
+  /** Takes on the jobs of an earlier dispatcher, and cancels those of tasks that have moved. */
+  void inherit() {
+    for (ExecutorKind kind : ExecutorKind.values()) {
+      if (!ClusterExecutor.laneFolders(workplace.folder(), kind).isEmpty()) {
+        schedulerOf(kind)
+            .flatMap(Scheduler::obstacle)
+            .ifPresent(
+                obstacle -> {
+                  throw new FlowException(
+                      "this run may still have jobs on the cluster, but " + obstacle);
+                });
+        Executor executor = get(kind);
+        workplace.plan().graph().tasks().stream()
+            .filter(task -> !task.isOnDemand())
+            .map(Task::name)
+            .filter(task -> workplace.optionsOf(task).executor() != kind)
+            .forEach(executor::cancel);
+      }
+    }
+  }
+
+  boolean dependOnDispatcher() {
+    return started.values().stream().anyMatch(Executor::dependsOnDispatcher);
+  }
+
+  void perform(Action action) {
+    if (DebugLog.IS_ON) {
+      DebugLog.log("%s: %s", action.executor().label(), action.describe());
+    }
+    if (action instanceof Action.Submit submit) {
+      submit(submit.executor(), submit.attempts());
+    } else if (action instanceof Action.Cancel cancel && started.containsKey(cancel.executor())) {
+      get(cancel.executor()).cancel(cancel.task());
+    } else if (action instanceof Action.Withdraw withdraw
+        && started.containsKey(withdraw.executor())) {
+      get(withdraw.executor()).withdraw(withdraw.attempts());
+    } else if (action instanceof Action.Tell tell) {
+      get(tell.executor()).tell(tell.reply());
+    }
+  }
+
+  /** A child may ask for what its task does not, which no check of the plan has seen. */
+  private void submit(ExecutorKind kind, List<Attempt> attempts) {
+    if (!kind.isCluster() || !attempts.get(0).lineage().isChild()) {
+      get(kind).submit(attempts);
+      return;
+    }
+    Scheduler scheduler = schedulerOf(kind).orElseThrow();
+    Map<Resources, List<Attempt>> byNeeds =
+        attempts.stream()
+            .collect(
+                Collectors.groupingBy(Attempt::resources, LinkedHashMap::new, Collectors.toList()));
+    byNeeds.forEach(
+        (needs, alike) -> {
+          TaskSetup setup = alike.get(0).setup();
+          scheduler
+              .obstacle()
+              .or(() -> scheduler.refusal("tasks." + setup.task(), needs, setup.warning()))
+              .ifPresentOrElse(
+                  why ->
+                      alike.forEach(
+                          attempt ->
+                              workplace.fail(
+                                  attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, why))),
+                  () -> get(kind).submit(alike));
+        });
+  }
+
+  void release() {
+    started.values().forEach(Executor::release);
+  }
+
+  void close() {
+    started.values().forEach(Executor::close);
+  }
+
+  void abandon() {
+    started.values().forEach(Executor::abandon);
+  }
+
+  private Executor get(ExecutorKind kind) {
+    return started.computeIfAbsent(
+        kind,
+        first ->
+            schedulerOf(kind)
+                .<Executor>map(
+                    scheduler ->
+                        ClusterExecutor.start(workplace, scheduler, MonotonicClock.INSTANCE))
+                .orElseGet(
+                    () ->
+                        new LocalExecutor(
+                            workplace,
+                            LocalCapacity.of(workplace.plan().settings(), environment))));
+  }
+}

@@ -1,0 +1,62 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.RunState;
+import dev.flow.internal.engine.ReportRecorder;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.folder.RunFolder;
+import java.util.List;
+import java.util.Optional;
+
+/** Does, for a run that has no dispatcher, what one would have done to cancel it. */
+final class StalledRunCanceller {
+  private final RunFolder folder;
+  private final HostEnvironment site;
+  private final RunDatabase database;
+  private final RunExecutors executors;
+  private final RunCommitter committer;
+
+  StalledRunCanceller(
+      RunFolder folder,
+      HostEnvironment site,
+      RunDatabase database,
+      RunExecutors executors,
+      RunCommitter committer) {
+    this.folder = folder;
+    this.site = site;
+    this.database = database;
+    this.executors = executors;
+    this.committer = committer;
+  }
+
+  void cancel() {
+    RunRecord run = database.reader().run();
+    if (run.state() != RunState.RUNNING) {
+      return;
+    }
+    executors.inherit();
+    executors.close();
+    ChildRunSupervisor.cancelAll(folder, site);
+    ResultFileRecovery.read(
+        folder, (report, isLocal) -> ReportRecorder.recordAndKeep(report, database));
+    closeQuestions();
+    List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
+    tasks.forEach(database::save);
+    for (TaskRecord task : run.tasks()) {
+      if (!task.state().hasEnded()) {
+        database.tell(EventData.ofEnd(task.cancelled(), Optional.empty()));
+      }
+    }
+    committer.finish(RunState.CANCELLED, tasks, RunDirManifestSync.Knowledge.NONE);
+  }
+
+  private void closeQuestions() {
+    for (ChildRecord question : database.children().openQuestions()) {
+      database.tell(
+          EventData.ofQuestion(EventData.CLOSED, question.ties().get(0).caller(), question.id()));
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package dev.flow.internal.runtime;
+
+import dev.flow.internal.store.folder.Lease;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Keeps one job queued to take over from this dispatcher, and keeps putting its start off. So that
+ * job runs only once this dispatcher has gone silent, and no dependency has to name a job that the
+ * scheduler may have forgotten.
+ */
+final class StandbyJob {
+  private static final Duration LONGEST_RETRY_PAUSE = Duration.ofSeconds(15);
+
+  private final DispatcherJobs jobs;
+  private final Lease lease;
+  private final List<String> own;
+  private final Consumer<String> warnings;
+  private final Semaphore nudges = new Semaphore(0);
+  private final Thread thread = new Thread(this::serve, "flow-standby");
+  private volatile Optional<String> queued = Optional.empty();
+  private volatile boolean stopped;
+  private volatile boolean needed = true;
+  private Optional<String> lastObjection = Optional.empty();
+  private boolean tidy;
+  private int sequence;
+
+  /** Takes the token of the job that this dispatcher runs in, if it does. */
+  StandbyJob(DispatcherJobs jobs, Lease lease, Optional<String> ownJob, Consumer<String> warnings) {
+    this.jobs = jobs;
+    this.lease = lease;
+    this.own = ownJob.stream().toList();
+    this.warnings = warnings;
+  }
+
+  void start() {
+    thread.setDaemon(true);
+    thread.setUncaughtExceptionHandler(
+        (ended, cause) ->
+            warnings.accept(
+                "no job is kept queued to take over from the dispatcher any more: " + cause));
+    thread.start();
+  }
+
+  boolean isQueued() {
+    return queued.isPresent();
+  }
+
+  /**
+   * Leaves the run to a job that starts after the given time if that can be had, and else to the
+   * standby.
+   */
+  void handOver(Optional<Duration> delay) {
+    stop();
+    delay.ifPresent(this::replace);
+    if (delay.filter(time -> !time.isZero()).isPresent()) {
+      jobs.removeAllBut(Stream.concat(own.stream(), queued.stream()).toList());
+    }
+  }
+
+  /** A run that only the outside can move needs none, since whatever moves it also wakes it. */
+  void setNeeded(boolean now) {
+    needed = now;
+    nudges.release();
+  }
+
+  /** Nobody is to take over, unless somebody has. */
+  void dismiss() {
+    stop();
+    if (!lease.isSuperseded()) {
+      jobs.removeAllBut(own);
+    }
+  }
+
+  private void serve() {
+    Duration interval = jobs.options().takeover().dividedBy(2);
+    try {
+      do {
+        if (!needed) {
+          tidy &= queued.isEmpty();
+          queued = Optional.empty();
+        } else if (queued.filter(jobs::postpone).isEmpty()) {
+          queued = Optional.empty();
+          replace(jobs.options().takeover());
+        }
+        if ((queued.isPresent() || !needed) && !tidy && !lease.isSuperseded()) {
+          tidy = jobs.cancelAllBut(Stream.concat(own.stream(), queued.stream()).toList());
+        }
+        boolean unused =
+            nudges.tryAcquire(
+                (isQueued() ? interval : Collections.min(List.of(interval, LONGEST_RETRY_PAUSE)))
+                    .toNanos(),
+                TimeUnit.NANOSECONDS);
+      } while (!stopped && !lease.isSuperseded());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void replace(Duration delay) {
+    String token = DispatcherJobs.token(lease, ++sequence);
+    Optional<String> objection = jobs.queue(token, delay).objection();
+    tidy = false;
+    if (objection.isEmpty()) {
+      queued = Optional.of(token);
+    } else if (!objection.equals(lastObjection)) {
+      warnings.accept(
+          "no job could be queued to take over from the dispatcher: " + objection.get());
+    }
+    lastObjection = objection;
+  }
+
+  private void stop() {
+    stopped = true;
+    nudges.release();
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

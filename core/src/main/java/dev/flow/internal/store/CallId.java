@@ -1,9 +1,0 @@
-package dev.flow.internal.store;
-
-/** One call of a run. */
-public record CallId(String task, int index) {
-  @Override
-  public String toString() {
-    return task + "[" + index + "]";
-  }
-}

@@ -1,4 +1,0 @@
-package dev.flow.internal.store;
-
-/** A result, and the index of the call that it belongs to. */
-public record IndexedResult(int index, AttemptOutcome.Succeeded success) {}

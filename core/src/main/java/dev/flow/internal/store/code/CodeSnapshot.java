@@ -1,0 +1,211 @@
+package dev.flow.internal.store.code;
+
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.FilePermissions;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.table.ParquetLibrary;
+import dev.flow.internal.value.Digest;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.LocalDateTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+
+/**
+ * Copies a class path into a run's folder, so that rebuilding the workflow or upgrading Flow does
+ * not change the code under queued jobs. Jars are named by their content and stored once for each
+ * run directory; a run holds hard links to those it uses.
+ */
+public final class CodeSnapshot {
+  private static final LocalDateTime FIXED_TIME = LocalDateTime.of(2000, 1, 1, 0, 0);
+
+  private CodeSnapshot() {}
+
+  /** One entry of a class path as a jar, which is named by its content. */
+  private record Jar(String name, Path origin, FileOperations.Contents contents) {}
+
+  /** Returns the names of the jars in {@link RunFolder#code()}, in class path order. */
+  public static List<String> take(List<Path> classPath, RunFolder folder) {
+    List<Jar> jars = jarsOf(classPath);
+    try {
+      Files.createDirectories(folder.sharedCode());
+      FilePermissions.closeToOthers(folder.sharedCode());
+      StartupFiles.installed().ifPresent(startup -> linkInstallation(jars, startup, folder));
+      for (Jar jar : jars) {
+        store(jar, folder.code(), folder);
+      }
+    } catch (IOException e) {
+      throw FileOperations.cannot("write", folder.code(), e);
+    }
+    return namesOf(jars);
+  }
+
+  /**
+   * Puts Parquet's libraries where a worker looks for them.
+   *
+   * @param copy whether they must be in the run directory, as for nodes that may not see the
+   *     installation
+   */
+  public static void addParquet(RunFolder folder, boolean copy) {
+    Path target = folder.code().resolve(ParquetLibrary.FOLDER);
+    Optional<Path> installed = ParquetLibrary.folder();
+    if (installed.isEmpty() || Files.isDirectory(target, LinkOption.NOFOLLOW_LINKS)) {
+      return;
+    }
+    try {
+      Files.deleteIfExists(target);
+      if (!copy) {
+        Files.createSymbolicLink(target, installed.get());
+        return;
+      }
+      Path draft = Files.createDirectory(FileOperations.draftOf(target));
+      for (Path jar : FileOperations.list(installed.get())) {
+        if (StartupFiles.installed().isEmpty() || !tryLink(jar, draft.resolve(jar.getFileName()))) {
+          store(whole(jar), draft, folder);
+        }
+      }
+      Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException | UnsupportedOperationException e) {
+      if (copy) {
+        throw FileOperations.cannot(
+            "write", target, e instanceof IOException failure ? failure : new IOException(e));
+      }
+      addParquet(folder, true);
+    }
+  }
+
+  /** The names that {@link #take} would return. */
+  public static List<String> preview(List<Path> classPath) {
+    return namesOf(jarsOf(classPath));
+  }
+
+  private static List<String> namesOf(List<Jar> jars) {
+    return jars.stream().map(Jar::name).distinct().toList();
+  }
+
+  private static List<Jar> jarsOf(List<Path> classPath) {
+    List<Jar> jars = new ArrayList<>();
+    Properties installed =
+        StartupFiles.installed().map(StartupFiles::readJarNames).orElseGet(Properties::new);
+    for (Path entry : ClassPaths.expand(classPath)) {
+      try {
+        String known = installed.getProperty(entry.toString());
+        jars.add(
+            known != null
+                ? whole(entry, known)
+                : Files.isDirectory(entry) ? pack(entry) : whole(entry));
+      } catch (IOException e) {
+        throw FileOperations.cannot("read", entry, e);
+      }
+    }
+    return jars;
+  }
+
+  private static Jar whole(Path jar) throws IOException {
+    return whole(jar, JarChecksum.of(jar) + ".jar");
+  }
+
+  private static Jar whole(Path jar, String name) {
+    return new Jar(name, jar, out -> Files.copy(jar, out));
+  }
+
+  private static boolean tryLink(Path existing, Path link) {
+    try {
+      Files.createLink(link, existing);
+      return true;
+    } catch (IOException | UnsupportedOperationException otherFileSystem) {
+      return false;
+    }
+  }
+
+  private static Jar pack(Path classes) throws IOException {
+    // As with "java -cp .", where all of a project's data lies beside its classes.
+    boolean holdsMore = Path.of("").toAbsolutePath().startsWith(classes);
+    List<Path> files;
+    try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
+      files =
+          tree.filter(Files::isRegularFile)
+              .map(classes::relativize)
+              .filter(file -> isNotState(file) && (!holdsMore || isCode(file)))
+              .sorted()
+              .toList();
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
+    Digest.Builder digest = Digest.builder();
+    for (Path file : files) {
+      digest.add(file.toString()).add(Digest.ofFile(classes.resolve(file)));
+    }
+    return new Jar(digest.build() + ".jar", classes, out -> zip(classes, files, out));
+  }
+
+  private static boolean isCode(Path file) {
+    return file.startsWith("META-INF") || file.toString().matches(".*\\.(class|properties)");
+  }
+
+  private static boolean isNotState(Path file) {
+    return !("/" + file).contains("/" + RunFolder.STATE + "/");
+  }
+
+  private static void zip(Path classes, List<Path> files, OutputStream out) throws IOException {
+    try (ZipOutputStream zip = new ZipOutputStream(out)) {
+      for (Path file : files) {
+        ZipEntry entry = new ZipEntry(file.toString());
+        entry.setTimeLocal(FIXED_TIME);
+        zip.putNextEntry(entry);
+        Files.copy(classes.resolve(file), zip);
+      }
+    }
+  }
+
+  /**
+   * An installation that never changes need not be copied, and its class-data archive fits links.
+   */
+  private static void linkInstallation(List<Jar> jars, StartupFiles startup, RunFolder folder) {
+    List<Path> installed = ClassPaths.expand(ClassPaths.ofFlow());
+    try {
+      for (Jar jar : jars) {
+        if (installed.contains(jar.origin())) {
+          Files.createLink(folder.code().resolve(jar.name()), jar.origin());
+        }
+      }
+      startup.linkBeside(folder.code().resolve(jars.get(0).name()));
+    } catch (IOException | UnsupportedOperationException e) {
+      // It is on another file system, or this is a retry and the run has the jars.
+    }
+  }
+
+  private static void store(Jar jar, Path into, RunFolder folder) throws IOException {
+    Path own = into.resolve(jar.name());
+    Path shared = folder.sharedCode().resolve(jar.name());
+    if (!Files.isWritable(folder.sharedCode()) && !Files.exists(own)) {
+      // Another user was first in this run directory.
+      FileOperations.publish(own, jar.contents());
+    }
+    while (!Files.exists(own)) {
+      if (!Files.exists(shared)) {
+        FileOperations.publishIfAbsent(shared, jar.contents());
+      }
+      try {
+        FileOperations.linkOrCopy(shared, own);
+      } catch (NoSuchFileException e) {
+        // A gc may remove the shared copy at any time before it is linked.
+        if (Files.exists(shared)) {
+          throw e;
+        }
+      }
+    }
+  }
+}

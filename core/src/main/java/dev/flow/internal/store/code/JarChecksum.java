@@ -1,0 +1,32 @@
+package dev.flow.internal.store.code;
+
+import dev.flow.internal.value.Digest;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+
+/**
+ * Tells a jar from the ones that it was rebuilt as or upgraded to. Two different checksums and the
+ * length do that, and unlike SHA-256 they are fast in a JVM that has only just started.
+ */
+final class JarChecksum {
+  private JarChecksum() {}
+
+  static Digest of(Path file) throws IOException {
+    CRC32 first = new CRC32();
+    CRC32C second = new CRC32C();
+    long length = 0;
+    try (FileChannel in = FileChannel.open(file)) {
+      ByteBuffer buffer = ByteBuffer.allocateDirect((int) Math.min(in.size() + 1, 256 << 10));
+      while (in.read(buffer.clear()) >= 0) {
+        length += buffer.position();
+        first.update(buffer.flip());
+        second.update(buffer.rewind());
+      }
+    }
+    return new Digest(first.getValue() << Integer.SIZE | second.getValue(), length);
+  }
+}

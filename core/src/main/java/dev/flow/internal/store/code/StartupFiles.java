@@ -1,0 +1,133 @@
+package dev.flow.internal.store.code;
+
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.folder.RunFolder;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Properties;
+
+/**
+ * A folder of what makes the engine's JVMs start quickly. Its class-data archive fits only a class
+ * path that starts with the very files that it was made from.
+ */
+public record StartupFiles(Path folder) {
+  /** Names this installation's folder. Whoever sets it promises that Flow's jars never change. */
+  public static final String PROPERTY = "flow.startup";
+
+  private static final String SUFFIX = ".startup";
+
+  public static Optional<StartupFiles> installed() {
+    return Optional.ofNullable(System.getProperty(PROPERTY)).map(Path::of).map(StartupFiles::new);
+  }
+
+  /** Those that go with a run's snapshot of the code. */
+  public static Optional<StartupFiles> of(Plan.Code code, RunFolder run) {
+    return code.jars().stream()
+        .findFirst()
+        .map(jar -> run.code().resolve(jar + SUFFIX))
+        .filter(Files::isDirectory)
+        .map(StartupFiles::new);
+  }
+
+  public static boolean isIn(Path folder) {
+    return FileOperations.name(folder).endsWith(SUFFIX);
+  }
+
+  /** Links the files beside a link to Flow's first jar, so that they outlast the installation. */
+  void linkBeside(Path jar) {
+    Path target = Path.of(jar + SUFFIX);
+    Path draft = Path.of(jar + ".draft" + SUFFIX);
+    try {
+      if (Files.notExists(target)) {
+        Files.createDirectory(draft);
+        for (Path file : FileOperations.list(folder)) {
+          Files.createLink(draft.resolve(file.getFileName()), file);
+        }
+        Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+      }
+    } catch (IOException cannotLink) {
+      FileOperations.deleteTree(draft);
+    }
+  }
+
+  public Path archive() {
+    return folder.resolve("classes.jsa");
+  }
+
+  /** What all of Flow's JVMs are given. */
+  public Path jvmOptions() {
+    return folder.resolve("jvm.options");
+  }
+
+  public Path workerDirectives() {
+    return folder.resolve("worker.directives");
+  }
+
+  public Path dispatcherDirectives() {
+    return folder.resolve("dispatcher.directives");
+  }
+
+  public Path sqliteLibrary() {
+    return folder.resolve(System.mapLibraryName("sqlitejdbc"));
+  }
+
+  /** Notes what Flow's jars are called in a snapshot, which saves each submit reading them. */
+  public void writeJarNames() {
+    Properties names = new Properties();
+    for (Path jar : ClassPaths.expand(ClassPaths.ofFlow())) {
+      names.setProperty(jar.toString(), CodeSnapshot.preview(List.of(jar)).get(0));
+    }
+    FileOperations.publish(jarNames(), out -> names.store(out, null));
+  }
+
+  /** By their paths. */
+  Properties readJarNames() {
+    Properties names = new Properties();
+    try (InputStream in = Files.newInputStream(jarNames())) {
+      names.load(in);
+    } catch (IOException e) {
+      // They can be worked out again.
+      names.clear();
+    }
+    return names;
+  }
+
+  private Path jarNames() {
+    return folder.resolve("jars.properties");
+  }
+
+  public List<String> workerOptions() {
+    return options(archive(), workerDirectives());
+  }
+
+  /** For a JVM that dispatches, with the given archive. */
+  public List<String> dispatcherOptions(Path archive) {
+    List<String> options = new ArrayList<>(options(archive, dispatcherDirectives()));
+    // Profiles only serve the optimizing compiler, which the directives all but turn off.
+    for (String profile :
+        List.of("Calls", "VirtualCalls", "InlinedCalls", "Branches", "Checkcasts")) {
+      options.add("-XX:-C1Profile" + profile);
+    }
+
+    // Generating an accessor pays only after far more calls than Flow's own documents need.
+    options.addAll(
+        List.of(
+            "-Dsun.reflect.inflationThreshold=10000", "-Djdk.reflect.useNativeAccessorOnly=true"));
+    options.add("-D" + SqliteLibrary.FOLDER_PROPERTY + "=" + folder);
+    return options;
+  }
+
+  private List<String> options(Path archive, Path directives) {
+    return List.of(
+        "-XX:SharedArchiveFile=" + archive,
+        "-XX:VMOptionsFile=" + jvmOptions(),
+        "-XX:CompilerDirectivesFile=" + directives);
+  }
+}

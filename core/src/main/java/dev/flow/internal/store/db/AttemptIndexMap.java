@@ -1,0 +1,249 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says which attempts belong to which call of an array, although a retry may move the calls.
+ *
+ * <p>Attempts are stored under the index that their call had when they ran. Say a run of [a, b] is
+ * retried as [z, a, b]. At the retry, each attempt so far is noted with its call's arguments. When
+ * z is looked up at index 0, a's attempt there is taken from it, and when a is looked up at index 1
+ * it gets that attempt back. The first attempt at z is stored as number 2 of index 0, and is shown
+ * as number 1.
+ */
+public final class AttemptIndexMap {
+  private static final SqlConnection.Rows NOTE_CALLS =
+      new SqlConnection.Rows("INSERT OR IGNORE INTO temp.retried_call VALUES", 3, "");
+  private static final int ROWS_AT_ONCE = 4096;
+  private static final String AT_INDEX =
+      """
+      SELECT idx, number, call, retry FROM earlier_attempt WHERE task = ?1 AND idx = ?2 AND now_idx = ?2
+      UNION ALL
+      SELECT idx, number, call, retry FROM earlier_attempt INDEXED BY moved
+      WHERE task = ?1 AND now_idx = ?2 AND now_idx IS NOT idx
+      ORDER BY retry, number""";
+
+  private final SqlConnection sql;
+  private final List<@Nullable Object[]> unwritten = new ArrayList<>();
+  // Or each of many equal calls would read the attempts of all the others.
+  private final Set<Map.Entry<String, List<Digest>>> allPlaced = new HashSet<>();
+
+  /**
+   * An attempt from before the last retry.
+   *
+   * @param call the call's arguments or else its key; empty if a crash left neither on record
+   */
+  private record Earlier(AttemptId id, Optional<Digest> call) {}
+
+  AttemptIndexMap(SqlConnection sql) {
+    this.sql = sql;
+  }
+
+  /** A file that was edited is still the same argument. */
+  public static Digest identityOf(List<Value> abridged) {
+    return Digest.of(
+        ValueTransforms.canonical(ValueTransforms.withoutStamps(Value.listOf(abridged))));
+  }
+
+  /** Begins a retry's notes, with the calls that had not ended. */
+  void beginRetry() {
+    allPlaced.clear();
+    sql.script(
+        """
+        CREATE TEMP TABLE IF NOT EXISTS retried_call (task, idx, call, PRIMARY KEY (task, idx)) WITHOUT ROWID;
+        DELETE FROM temp.retried_call""");
+    sql.list(
+            "SELECT task, idx, fanned FROM opening",
+            row ->
+                Map.entry(
+                    new CallId(row.getString(1), row.getInt(2)),
+                    ChecksummedFields.read(row.getBytes(3), FieldReader::values)))
+        .forEach(open -> open.getValue().ifPresent(fanned -> noteCall(open.getKey(), fanned)));
+  }
+
+  void noteCall(CallId call, List<Value> abridged) {
+    if (!abridged.isEmpty()) {
+      unwritten.add(new Object[] {call.task(), call.index(), identityOf(abridged)});
+    }
+    if (unwritten.size() == ROWS_AT_ONCE) {
+      writeCalls();
+    }
+  }
+
+  private void writeCalls() {
+    sql.updateAll(NOTE_CALLS, unwritten);
+    unwritten.clear();
+  }
+
+  /** Ties an array's attempts to the noted calls, and returns whether any is left without one. */
+  boolean tieAttempts(String task) {
+    writeCalls();
+    sql.update(
+        """
+        INSERT OR IGNORE INTO earlier_attempt
+        SELECT task, idx, number, (SELECT coalesce(max(retry), 0) + 1 FROM earlier_attempt WHERE task = ?1), call, idx
+        FROM attempt LEFT JOIN temp.retried_call USING (task, idx)
+        WHERE task = ?1""",
+        task);
+    return sql.first(
+            "SELECT 1 FROM earlier_attempt WHERE task = ? AND call IS NULL", row -> true, task)
+        .isPresent();
+  }
+
+  /** For an attempt whose call only its result file knows. */
+  void tieByKey(AttemptId id, Digest key) {
+    sql.update(
+        "UPDATE earlier_attempt SET call = ? WHERE task = ? AND idx = ? AND number = ? AND call IS NULL",
+        key,
+        id.task(),
+        id.index(),
+        id.number());
+  }
+
+  boolean hasEarlierAttempts(String task) {
+    return sql.first("SELECT 1 FROM earlier_attempt WHERE task = ?", row -> true, task).isPresent();
+  }
+
+  /**
+   * Gives a call its own earlier attempts, wherever it stood, and takes any others from its index.
+   * Returns where it stood, if it has had any.
+   *
+   * @param names its arguments' {@linkplain #identityOf identity}, and its key
+   * @param isPlaced says which indices have had their turn, so that equal calls do not share one
+   *     past
+   */
+  Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
+    List<Earlier> own = new ArrayList<>();
+    for (Earlier attempt : earlierAt(call)) {
+      if (attempt.call().map(names::contains).orElse(true)) {
+        own.add(attempt);
+      } else {
+        move(attempt.id(), Optional.empty());
+      }
+    }
+    if (own.stream().allMatch(attempt -> attempt.call().isEmpty())) {
+      List<Earlier> found = elsewhere(call.task(), names, isPlaced);
+      found.forEach(attempt -> move(attempt.id(), Optional.of(call.index())));
+      own.addAll(found);
+    }
+    return own.stream().map(attempt -> attempt.id().index()).reduce((older, newer) -> newer);
+  }
+
+  /**
+   * For a call that is to have the attempts past this number. Returns what to add to their stored
+   * numbers to get their numbers among the call's own.
+   */
+  int continueAfter(CallId call, int number) {
+    // An attempt that never ended is adopted, or else leaves its number to the next.
+    sql.update(
+        "DELETE FROM earlier_attempt WHERE task = ? AND idx = ? AND number > ?",
+        call.task(),
+        call.index(),
+        number);
+    return earlierAt(call).size() - lastEarlierNumber(call);
+  }
+
+  private int lastEarlierNumber(CallId call) {
+    return sql.first(
+            "SELECT max(number) FROM earlier_attempt WHERE task = ? AND idx = ?",
+            row -> row.getInt(1),
+            call.task(),
+            call.index())
+        .orElseThrow();
+  }
+
+  private List<Earlier> elsewhere(String task, List<Digest> names, IntPredicate isPlaced) {
+    if (allPlaced.contains(Map.entry(task, names))) {
+      return List.of();
+    }
+    Map<Integer, List<Earlier>> byPlace = new TreeMap<>();
+    sql.list(
+            """
+            SELECT idx, number, call, coalesce(now_idx, -1) FROM earlier_attempt INDEXED BY earlier_by_call
+            WHERE task = ? AND call IN (?, ?) ORDER BY retry, number""",
+            row -> Map.entry(row.getInt(4), earlier(task, row)),
+            task,
+            names.get(0),
+            names.get(1))
+        .forEach(
+            found ->
+                byPlace
+                    .computeIfAbsent(found.getKey(), first -> new ArrayList<>())
+                    .add(found.getValue()));
+    if (byPlace.keySet().removeIf(place -> place >= 0 && isPlaced.test(place))
+        && byPlace.isEmpty()) {
+      allPlaced.add(Map.entry(task, names));
+    }
+    return byPlace.values().stream().findFirst().orElse(List.of());
+  }
+
+  private void move(AttemptId id, Optional<Integer> index) {
+    sql.update(
+        "UPDATE earlier_attempt SET now_idx = ? WHERE task = ? AND idx = ? AND number = ?",
+        index,
+        id.task(),
+        id.index(),
+        id.number());
+  }
+
+  /** If not, each call has just the attempts that are stored under its index. */
+  public boolean hasMoved(String task) {
+    return sql.first(
+            "SELECT 1 FROM earlier_attempt INDEXED BY moved WHERE task = ? AND now_idx IS NOT idx",
+            row -> true,
+            task)
+        .isPresent();
+  }
+
+  /** Where a call's attempts are stored, from its first to its last. */
+  public List<AttemptId> of(CallId call) {
+    List<AttemptId> ids = new ArrayList<>();
+    earlierAt(call).forEach(attempt -> ids.add(attempt.id()));
+    ids.addAll(
+        sql.list(
+            "SELECT number FROM attempt WHERE task = ? AND idx = ? AND number > ? ORDER BY number",
+            row -> new AttemptId(call.task(), call.index(), row.getInt(1)),
+            call.task(),
+            call.index(),
+            lastEarlierNumber(call)));
+    return ids;
+  }
+
+  /** The highest index that has an attempt; -1 if none has. */
+  int lastIndex(String task) {
+    return sql.first(
+            """
+            SELECT max(coalesce((SELECT max(idx) FROM attempt WHERE task = ?1), -1),
+              coalesce((SELECT max(now_idx) FROM earlier_attempt WHERE task = ?1), -1))""",
+            row -> row.getInt(1),
+            task)
+        .orElseThrow();
+  }
+
+  private List<Earlier> earlierAt(CallId call) {
+    return sql.list(AT_INDEX, row -> earlier(call.task(), row), call.task(), call.index());
+  }
+
+  private static Earlier earlier(String task, ResultSet row) throws SQLException {
+    return new Earlier(
+        new AttemptId(task, row.getInt(1), row.getInt(2)),
+        Optional.ofNullable(row.getBytes(3)).map(Digest::fromBytes));
+  }
+}

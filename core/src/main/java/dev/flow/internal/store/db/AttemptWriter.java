@@ -1,0 +1,128 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.State;
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.PeakUsage;
+import dev.flow.internal.model.ResourceUsage;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers news of attempts, so that many are written by one statement. */
+final class AttemptWriter {
+  private static final int MOST_HELD = 10_000;
+
+  // News can come late or twice, so an ending is never undone and a success never overruled.
+  private static final SqlConnection.Rows UPSERT =
+      new SqlConnection.Rows(
+          "INSERT INTO attempt VALUES",
+          13,
+          """
+          ON CONFLICT DO UPDATE SET
+            state = iif(state = 'RUNNING' OR excluded.state = 'SUCCEEDED', excluded.state, state),
+            allocation = coalesce(excluded.allocation, allocation),
+            host = coalesce(excluded.host, host),
+            started = coalesce(excluded.started, started),
+            waited = coalesce(excluded.waited, waited),
+            log_start = coalesce(excluded.log_start, log_start),
+            log_end = coalesce(excluded.log_end, log_end),
+            wall = coalesce(excluded.wall, wall),
+            cpu = coalesce(excluded.cpu, cpu),
+            peak = coalesce(excluded.peak, peak)""");
+
+  private static final SqlConnection.Rows RAISE_PEAKS =
+      new SqlConnection.Rows(
+          "INSERT INTO peaks VALUES",
+          6,
+          """
+          ON CONFLICT DO UPDATE SET
+            waited = max(waited, excluded.waited), wall = max(wall, excluded.wall),
+            cpu = max(cpu, excluded.cpu), peak = max(peak, excluded.peak),
+            cpus = max(cpus, excluded.cpus)""");
+
+  // Most attempts end before the next commit, and then cost one write instead of two.
+  private final Map<AttemptId, AttemptStart> starts = new HashMap<>();
+  private final List<@Nullable Object[]> rows = new ArrayList<>();
+  private final Map<String, PeakUsage> peaks = new HashMap<>();
+
+  void started(AttemptId id, AttemptStart placement) {
+    starts.put(id, placement);
+    peaks.put(
+        id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(placement.waited()));
+  }
+
+  /** Takes an ending, or with {@link State#RUNNING} what an attempt has used so far. */
+  void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
+    add(id, state, starts.remove(id), logEnd, usage.orElse(null));
+    if (usage.isPresent()) {
+      peaks.put(
+          id.task(),
+          peaks.getOrDefault(id.task(), PeakUsage.NONE).with(usage.get(), state.hasEnded()));
+    }
+  }
+
+  boolean isFull() {
+    return rows.size() >= MOST_HELD;
+  }
+
+  boolean isEmpty() {
+    return rows.isEmpty() && starts.isEmpty();
+  }
+
+  boolean hasEndings() {
+    return !rows.isEmpty();
+  }
+
+  void writeTo(SqlConnection sql) {
+    starts.forEach((id, placement) -> add(id, State.RUNNING, placement, Optional.empty(), null));
+    sql.updateAll(UPSERT, rows);
+    List<@Nullable Object[]> raised = new ArrayList<>();
+    peaks.forEach(
+        (task, most) ->
+            raised.add(
+                new @Nullable Object[] {
+                  task,
+                  most.queueWait(),
+                  most.usage().wall(),
+                  most.usage().cpu(),
+                  most.usage().peakBytes(),
+                  most.cpus()
+                }));
+    sql.updateAll(RAISE_PEAKS, raised);
+    clear();
+  }
+
+  void clear() {
+    starts.clear();
+    rows.clear();
+    peaks.clear();
+  }
+
+  private void add(
+      AttemptId id,
+      State state,
+      @Nullable AttemptStart at,
+      Optional<Long> logEnd,
+      @Nullable ResourceUsage usage) {
+    rows.add(
+        new @Nullable Object[] {
+          id.task(),
+          id.index(),
+          id.number(),
+          state,
+          at == null ? null : at.allocation(),
+          at == null ? null : at.host(),
+          at == null ? null : at.started(),
+          at == null ? null : at.waited(),
+          at == null ? null : at.logStart(),
+          logEnd,
+          usage == null ? null : usage.wall(),
+          usage == null ? null : usage.cpu(),
+          usage == null ? null : usage.peakBytes()
+        });
+  }
+}

@@ -1,0 +1,116 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.store.RecordCodec;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Calls of one task with consecutive indices, which share a row. A row costs far more to write than
+ * a short call does to run. A failed call has a row to itself, so that failures can be looked up.
+ */
+record CallSegment(List<CallRecord> calls) {
+  static final int MOST_CALLS = 1024;
+  static final int USUAL_BYTES = 64 << 10;
+
+  /** Cuts calls of one task, in index order, into segments. */
+  static List<CallSegment> cut(Collection<CallRecord> calls) {
+    List<CallSegment> segments = new ArrayList<>();
+    List<CallRecord> open = new ArrayList<>();
+    long bytes = 0;
+    for (CallRecord call : calls) {
+      bytes += call.size();
+      if (!open.isEmpty()
+          && (open.size() == MOST_CALLS
+              || bytes > USUAL_BYTES
+              || !mayFollow(open.get(open.size() - 1), call))) {
+        segments.add(new CallSegment(open));
+        open = new ArrayList<>();
+        bytes = call.size();
+      }
+      open.add(call);
+    }
+    if (!open.isEmpty()) {
+      segments.add(new CallSegment(open));
+    }
+    return segments;
+  }
+
+  private static boolean mayFollow(CallRecord last, CallRecord call) {
+    return call.index() == last.index() + 1 && !isFailed(last) && !isFailed(call);
+  }
+
+  private static boolean isFailed(CallRecord call) {
+    return call.outcome() instanceof AttemptOutcome.Failed;
+  }
+
+  /** Empty if it is damaged. */
+  static Optional<CallSegment> read(String task, int first, byte[] bytes) {
+    boolean mayHaveAdditions = ChecksummedFields.hasChecksum(bytes);
+    return ChecksummedFields.read(
+        bytes,
+        in -> {
+          List<CallRecord> calls = new ArrayList<>();
+          for (int count = in.count(); calls.size() < count; ) {
+            calls.add(
+                new CallRecord(
+                    task,
+                    first + calls.size(),
+                    in.values(),
+                    in.optional(FieldReader::text),
+                    in.count(),
+                    RecordCodec.outcome(in)));
+          }
+          while (mayHaveAdditions && in.hasMore()) {
+            int position = in.count();
+            CallRecord call = calls.get(position);
+            calls.set(position, call.withOutcome(RecordCodec.withAdditions(in, call.outcome())));
+          }
+          return new CallSegment(calls);
+        },
+        identity(task, first));
+  }
+
+  byte[] toBytes() {
+    FieldWriter out = new FieldWriter().number(calls.size());
+    for (CallRecord call : calls) {
+      out.values(call.fanned()).optional(call.reason(), FieldWriter::text).number(call.attempts());
+      RecordCodec.write(out, call.outcome());
+    }
+    for (int position = 0; position < calls.size(); position++) {
+      if (RecordCodec.hasAdditions(calls.get(position).outcome())) {
+        RecordCodec.writeAdditions(out.number(position), calls.get(position).outcome());
+      }
+    }
+    return ChecksummedFields.bytesOf(out, identity(calls.get(0).task(), first()));
+  }
+
+  private static byte[] identity(String task, int first) {
+    return new FieldWriter().text(task).number(first).toBytes();
+  }
+
+  int first() {
+    return calls.get(0).index();
+  }
+
+  int last() {
+    return first() + calls.size() - 1;
+  }
+
+  boolean isFailure() {
+    return isFailed(calls.get(0));
+  }
+
+  Optional<CallRecord> find(int index) {
+    int position = index - first();
+    return position >= 0 && position < calls.size()
+        ? Optional.of(calls.get(position))
+        : Optional.empty();
+  }
+}

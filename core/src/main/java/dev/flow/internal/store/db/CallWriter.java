@@ -1,0 +1,55 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.CallRecord;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/** Gathers ended calls, so that neighbours can be written as one {@link CallSegment}. */
+final class CallWriter {
+  private static final int MOST_BYTES_HELD = 4 << 20;
+
+  private final Map<String, NavigableMap<Integer, CallRecord>> unwritten = new HashMap<>();
+  private long bytesHeld;
+
+  void add(CallRecord call) {
+    unwritten.computeIfAbsent(call.task(), first -> new TreeMap<>()).put(call.index(), call);
+    bytesHeld += call.size();
+  }
+
+  Optional<CallRecord> find(String task, int index) {
+    Map<Integer, CallRecord> calls = unwritten.get(task);
+    return Optional.ofNullable(calls == null ? null : calls.get(index));
+  }
+
+  boolean isFull() {
+    return bytesHeld > MOST_BYTES_HELD;
+  }
+
+  boolean isEmpty() {
+    return unwritten.isEmpty();
+  }
+
+  void writeTo(SqlConnection sql) {
+    unwritten.forEach(
+        (task, calls) -> {
+          for (CallSegment segment : CallSegment.cut(calls.values())) {
+            sql.update(
+                "INSERT INTO segment VALUES (?, ?, ?, ?, ?)",
+                task,
+                segment.first(),
+                segment.last(),
+                segment.isFailure(),
+                segment.toBytes());
+          }
+        });
+    clear();
+  }
+
+  void clear() {
+    unwritten.clear();
+    bytesHeld = 0;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The events of a run, through all its retries. Rows are only ever added. */
+public final class EventTable {
+  private static final int ROWS_PER_PAGE = 8;
+
+  private final SqlConnection sql;
+
+  /**
+   * Some events.
+   *
+   * @param through where to go on; no wanted event up to this one is left out
+   * @param isLast whether there was none past that
+   */
+  public record Page(List<EventRecord> events, long through, boolean isLast) {}
+
+  EventTable(SqlConnection sql) {
+    this.sql = sql;
+  }
+
+  void append(List<EventBlock> blocks) {
+    long last = last();
+    for (EventBlock block : blocks) {
+      sql.update(
+          "INSERT INTO event VALUES (?, ?, ?, ?)",
+          last + block.size(),
+          last + 1,
+          rank(block.rarest()),
+          block.toBytes());
+      last += block.size();
+    }
+  }
+
+  /** The sequence number of the newest event; 0 if there is none. */
+  public long last() {
+    return sql.first("SELECT max(last) FROM event", row -> row.getLong(1)).orElseThrow();
+  }
+
+  /** Visits all that {@link #after} would page through, and returns where to go on. */
+  public long forEachAfter(long sequence, EventData.Subject finest, Consumer<EventRecord> visitor) {
+    Page page = new Page(List.of(), sequence, false);
+    while (!page.isLast()) {
+      page = after(page.through(), finest);
+      page.events().forEach(visitor);
+    }
+    return page.through();
+  }
+
+  /** The next events about this subject and the rarer ones. */
+  public Page after(long sequence, EventData.Subject finest) {
+    long newest = last();
+    List<List<EventRecord>> rows =
+        sql.list(
+            "SELECT first, last, events FROM event WHERE last > ? AND last <= ? AND rarest <= ? ORDER BY last LIMIT ?",
+            row -> EventBlock.read(row.getLong(1), row.getLong(2), row.getBytes(3)),
+            sequence,
+            newest,
+            rank(finest),
+            ROWS_PER_PAGE);
+    List<EventRecord> all = rows.stream().flatMap(List::stream).toList();
+    boolean isLast = rows.size() < ROWS_PER_PAGE;
+    return new Page(
+        all.stream()
+            .filter(
+                event ->
+                    event.sequence() > sequence && event.what().subject().compareTo(finest) <= 0)
+            .toList(),
+        isLast ? Math.max(sequence, newest) : all.get(all.size() - 1).sequence(),
+        isLast);
+  }
+
+  @SuppressWarnings("EnumOrdinal") // Subjects are stored by position.
+  private static int rank(EventData.Subject subject) {
+    return subject.ordinal();
+  }
+}

@@ -1,0 +1,218 @@
+package dev.flow.internal.store.db;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.StoredFormats;
+import dev.flow.internal.store.folder.FilePermissions;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.RecordSerializer;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * The database that all runs share: their list, their reusable results, and the digests of files.
+ * It holds nothing that cannot be rebuilt from run directories.
+ */
+public final class Manifest implements AutoCloseable {
+  // Short, since whoever waits longer has to say so and to stay cancellable.
+  private static final Duration PATIENCE = Duration.ofMillis(250);
+  // Keys are in no order, so a large task touches all of its part of the index again and again.
+  private static final int CACHE_KIBIBYTES = 48 << 10;
+
+  static final Schema SCHEMA =
+      new Schema(
+          0x466c4d61, // "FlMa"
+          List.of(
+              Schema.Step.of(
+                  """
+              CREATE TABLE run (
+                id TEXT PRIMARY KEY, workflow TEXT NOT NULL, run_dir TEXT NOT NULL,
+                created INTEGER NOT NULL, entry BLOB NOT NULL);
+              CREATE TABLE result (
+                key BLOB NOT NULL, position INTEGER NOT NULL, value BLOB NOT NULL,
+                run TEXT NOT NULL, finished INTEGER NOT NULL, notes BLOB,
+                PRIMARY KEY (key, position));
+              CREATE TABLE digest (
+                path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
+              // Every command that takes a run looks for it, which need not read the entries.
+              Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
+          List.of(ImportProgressTable.TABLE));
+
+  private final SqlConnection sql;
+
+  private Manifest(SqlConnection sql) {
+    this.sql = sql;
+    sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
+  }
+
+  /** Opens the manifest, which is made on first use: for its owner alone, or with the group. */
+  public static Manifest open(Path file, boolean withGroup) {
+    try {
+      Files.createDirectories(requireNonNull(file.getParent()));
+      FilePermissions.createFile(file, withGroup);
+    } catch (IOException e) {
+      throw new StoreException("cannot use %s: %s.".formatted(file, FileOperations.reason(e)));
+    }
+    try {
+      return open(file, SqlConnection.Access.CREATE);
+    } catch (StoreException e) {
+      throw FileLockCheck.lackIn(
+              file.getParent(), "--store-path or " + SettingKeys.STORE_PATH.name())
+          .map(StoreException::new)
+          .orElse(e);
+    }
+  }
+
+  /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */
+  public static Manifest openIfPresent(Path file) {
+    return Files.exists(file)
+        ? open(file, SqlConnection.Access.EXISTING)
+        : new Manifest(SCHEMA.upgraded(SqlConnection.scratch()));
+  }
+
+  private static Manifest open(Path file, SqlConnection.Access access) {
+    SqlConnection sql = SqlConnection.open(file, access, PATIENCE);
+    boolean isReadOnly =
+        Files.exists(file)
+            && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));
+    return new Manifest(isReadOnly ? SCHEMA.viewOf(sql) : SCHEMA.upgraded(sql));
+  }
+
+  /** Whether the file has to be replaced before it can be used. This reads all of it. */
+  public static boolean isDamaged(Path file) {
+    try (Manifest manifest = openIfPresent(file)) {
+      return !manifest
+          .sql
+          .first("PRAGMA quick_check(1)", row -> row.getString(1))
+          .equals(Optional.of("ok"));
+    } catch (StoreException e) {
+      return e.isDamaged();
+    }
+  }
+
+  public static boolean isLocked(Path file) {
+    try {
+      openIfPresent(file).close();
+      return false;
+    } catch (StoreException e) {
+      return e.isBusy();
+    }
+  }
+
+  /** Makes the writes in the work one transaction. */
+  public void write(Runnable work) {
+    sql.transaction(work);
+  }
+
+  public void save(RunListEntry run) {
+    sql.update(
+        "INSERT OR REPLACE INTO run VALUES (?, ?, ?, ?, ?)",
+        run.folder().id().text(),
+        run.workflow(),
+        run.folder().runDir().toString(),
+        run.created(),
+        RecordSerializer.write(RunListEntry.class, run));
+  }
+
+  /** Every run's folder, newest first. */
+  public List<RunFolder> folders() {
+    return sql.list("SELECT id, run_dir FROM run ORDER BY created DESC", Manifest::folder);
+  }
+
+  /** Every run, newest first. */
+  public List<RunListEntry> runs() {
+    return sql.list(
+        "SELECT entry FROM run ORDER BY created DESC",
+        row -> StoredFormats.document(RunListEntry.class, SqlConnection.value(row, "entry")));
+  }
+
+  /** The run to compare another with: the workflow's newest, from the same directory if any is. */
+  public Optional<RunFolder> previous(String workflow, RunFolder of) {
+    return sql.first(
+        "SELECT id, run_dir FROM run WHERE workflow = ? AND id <> ? ORDER BY run_dir = ? DESC, created DESC",
+        Manifest::folder,
+        workflow,
+        of.id().text(),
+        of.runDir().toString());
+  }
+
+  private static RunFolder folder(ResultSet row) throws SQLException {
+    return new RunFolder(Path.of(row.getString("run_dir")), new RunId(row.getString("id")));
+  }
+
+  /** The reusable results. */
+  public ResultTable results() {
+    return new ResultTable(sql);
+  }
+
+  public ImportProgressTable filings() {
+    return new ImportProgressTable(sql);
+  }
+
+  public boolean lists(RunId run) {
+    return sql.first("SELECT 1 FROM run WHERE id = ?", row -> true, run.text()).isPresent();
+  }
+
+  /** For work that has to succeed before anybody takes charge of closing it. */
+  public <T> T closingOnFailure(Supplier<T> work) {
+    return sql.closingOnFailure(work);
+  }
+
+  /** A copy to write to in its place, which is gone once it is closed. */
+  public Manifest temporaryCopy() {
+    return new Manifest(SCHEMA.upgraded(sql.temporaryCopy()));
+  }
+
+  /** For work that cannot simply be tried again: each statement waits this long for a lock. */
+  public void waitForLocks(Duration limit) {
+    sql.script("PRAGMA busy_timeout = " + Math.min(limit.toMillis(), Integer.MAX_VALUE));
+  }
+
+  /** Removes a run and the results that are filed under it. */
+  public void remove(RunId run) {
+    sql.update("DELETE FROM result WHERE run = ?", run.text());
+    sql.update("DELETE FROM run WHERE id = ?", run.text());
+  }
+
+  /** What a file held when it last had this hint. */
+  public Optional<String> digest(Path file, String hint) {
+    return sql.first(
+        "SELECT content FROM digest WHERE path = ? AND hint = ?",
+        row -> row.getString(1),
+        file.toString(),
+        hint);
+  }
+
+  public void saveDigest(Path file, String hint, String content) {
+    sql.update("INSERT OR REPLACE INTO digest VALUES (?, ?, ?)", file.toString(), hint, content);
+  }
+
+  /** Forgets the digests of files that are gone, and gives unused space back. */
+  public void compact() {
+    List<String> gone =
+        sql.list("SELECT path FROM digest", row -> row.getString(1)).stream()
+            .filter(path -> !new File(path).exists())
+            .toList();
+    write(() -> gone.forEach(path -> sql.update("DELETE FROM digest WHERE path = ?", path)));
+    write(filings()::removeUnused);
+    sql.script("VACUUM");
+  }
+
+  @Override
+  public void close() {
+    sql.close();
+  }
+}

@@ -1,0 +1,95 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.ReuseConditions;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.value.BigEndian;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.Value;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A result as the manifest and a run's kept results hold it.
+ *
+ * @param position see {@link ReuseScope#position}
+ * @param notes the notes, the conditions, and a checksum of the whole row. The first release wrote
+ *     only notes there, if any.
+ */
+@SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
+record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] notes) {
+  static ResultRow of(int index, AttemptOutcome.Succeeded success) {
+    int position = success.reuse().position(index);
+    long finished = success.finished().toEpochMilli();
+    FieldWriter fields = success.notes().writeTo(new FieldWriter());
+    if (!success.conditions().isEmpty()) {
+      success.conditions().writeTo(fields);
+    }
+    return new ResultRow(
+        success.key(),
+        position,
+        success.value(),
+        finished,
+        ChecksummedFields.bytesOf(
+            fields, identity(success.key(), position, finished), success.value().bytes()));
+  }
+
+  /** Reads the columns {@code key, position, value, finished, notes}, in that order. */
+  static ResultRow read(ResultSet row) throws SQLException {
+    byte[] value = row.getBytes(3);
+    return new ResultRow(
+        Digest.fromBytes(row.getBytes(1)),
+        row.getInt(2),
+        Value.ofBytes(value == null ? new byte[0] : value),
+        row.getLong(4),
+        row.getBytes(5));
+  }
+
+  boolean hasChecksum() {
+    return notes != null && ChecksummedFields.hasChecksum(notes);
+  }
+
+  /** Empty if the row is damaged. */
+  Optional<AttemptOutcome.Succeeded> toSuccess(boolean executed) {
+    if (notes == null) {
+      return Optional.of(toSuccess(executed, TelemetrySnapshot.NONE, ReuseConditions.NONE));
+    }
+    return ChecksummedFields.read(
+        notes,
+        in ->
+            toSuccess(
+                executed,
+                TelemetrySnapshot.read(in),
+                hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE),
+        identity(key, position, finished),
+        value.bytes());
+  }
+
+  private AttemptOutcome.Succeeded toSuccess(
+      boolean executed, TelemetrySnapshot stored, ReuseConditions conditions) {
+    return new AttemptOutcome.Succeeded(
+        key,
+        value,
+        ReuseScope.atPosition(position),
+        executed,
+        Instant.ofEpochMilli(finished),
+        stored,
+        conditions,
+        FileObservations.NONE);
+  }
+
+  private static byte[] identity(Digest key, int position, long finished) {
+    byte[] bytes = Arrays.copyOf(key.toBytes(), Digest.BYTES + Integer.BYTES + Long.BYTES);
+    BigEndian.putInt(bytes, Digest.BYTES, position);
+    BigEndian.putLong(bytes, Digest.BYTES + Integer.BYTES, finished);
+    return bytes;
+  }
+}

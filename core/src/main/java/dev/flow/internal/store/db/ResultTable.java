@@ -1,0 +1,152 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.IndexedResult;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.value.Digest;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The manifest's results, which are read and written many at a time. */
+public final class ResultTable {
+  private static final int LARGEST_FETCHED_AHEAD = 4096;
+
+  // CROSS JOIN makes SQLite look each key up, where it might otherwise choose to read every row.
+  static final SqlConnection.Rows SELECT =
+      new SqlConnection.Rows(
+          "SELECT key, position, iif(length(value) <= "
+              + LARGEST_FETCHED_AHEAD
+              + ", value, NULL), finished, notes FROM (VALUES",
+          1,
+          ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
+              + ReuseScope.ANY_POSITION
+              + " OR +position BETWEEN ? AND ?)");
+  // The later execution wins, whichever is filed last. One that is dated in the future comes from a
+  // clock that is ahead, and must not hold off a forced run.
+  private static final SqlConnection.Rows SAVE =
+      new SqlConnection.Rows(
+          "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
+          6,
+          """
+          ON CONFLICT DO UPDATE SET value = excluded.value, finished = excluded.finished, notes = excluded.notes,
+            run = iif(excluded.finished = finished, run, excluded.run)
+          WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
+  private static final Comparator<IndexedResult> BY_KEY =
+      (a, b) -> a.success().key().compareTo(b.success().key());
+
+  private final SqlConnection sql;
+
+  // Its methods are written out, since the generated ones are slow without the optimizing compiler.
+  private record Place(Digest key, int position) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Place place && key.equals(place.key) && position == place.position;
+    }
+
+    @Override
+    public int hashCode() {
+      return key.hashCode() + position;
+    }
+  }
+
+  ResultTable(SqlConnection sql) {
+    this.sql = sql;
+  }
+
+  /**
+   * The results that runs other than the given one have filed for these calls.
+   *
+   * @param onDamage is told of a row that fails its checksum, and is left out
+   * @param withoutChecksum takes a result that the first release wrote. Saving it gives it one.
+   */
+  public FetchedResults find(
+      ResultQuery wanted, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
+    // In the order of the index, each search goes over pages that the one before has just read.
+    List<Digest> keys = List.copyOf(new TreeSet<>(wanted.keys()));
+    Map<Place, ResultRow> rows = new HashMap<>();
+    // One transaction, or each statement would lock the file anew.
+    sql.reading(
+            () ->
+                sql.listAll(
+                    SELECT,
+                    ResultRow::read,
+                    keys,
+                    List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
+        .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
+    if (rows.isEmpty()) {
+      return FetchedResults.NOTHING;
+    }
+    return (key, index) -> {
+      ResultRow anywhere = rows.get(new Place(key, ReuseScope.ANY_POSITION));
+      ResultRow here = rows.get(new Place(key, index));
+      ResultRow newest =
+          here == null || (anywhere != null && anywhere.finished() > here.finished())
+              ? anywhere
+              : here;
+      ResultRow row = newest == null ? null : withValue(newest, asker);
+      if (row == null) {
+        return Optional.empty();
+      }
+      Optional<AttemptOutcome.Succeeded> success = row.toSuccess(false);
+      if (success.isEmpty()) {
+        onDamage.run();
+      } else if (!row.hasChecksum()) {
+        withoutChecksum.accept(new IndexedResult(index, success.get()));
+      }
+      return success;
+    };
+  }
+
+  /** A large value is read only when it is wanted. */
+  private @Nullable ResultRow withValue(ResultRow row, RunId asker) {
+    return row.value().size() > 0
+        ? row
+        : sql.first(
+                "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
+                ResultRow::read,
+                row.key(),
+                row.position(),
+                asker.text())
+            .orElse(null);
+  }
+
+  /** Files results under a run, unless newer ones are there. Of equal ones, the last stays. */
+  public void save(RunId run, List<IndexedResult> results) {
+    List<@Nullable Object[]> rows = new ArrayList<>(results.size());
+    // In the order of the index, each row lands next to the one before.
+    List<IndexedResult> sorted = new ArrayList<>(results);
+    sorted.sort(BY_KEY);
+    for (IndexedResult filed : sorted) {
+      if (filed.success().reuse().isShared()) {
+        ResultRow row = ResultRow.of(filed.index(), filed.success());
+        rows.add(
+            new @Nullable Object[] {
+              row.key(), row.position(), row.value(), row.finished(), row.notes(), run.text()
+            });
+      }
+    }
+    sql.updateAll(SAVE, rows);
+  }
+
+  /** Files under a run those of its results that are there, so that they outlast their makers. */
+  public void transferTo(RunId run, List<IndexedResult> results) {
+    for (IndexedResult filed : results) {
+      AttemptOutcome.Succeeded success = filed.success();
+      if (success.reuse().isShared()) {
+        sql.update(
+            "UPDATE result SET run = ?1 WHERE key = ?2 AND position = ?3 AND run <> ?1",
+            run.text(),
+            success.key(),
+            success.reuse().position(filed.index()));
+      }
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.value.Digest;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The successes that a run holds by key, apart from its present calls, for a retry to find. */
+final class RetainedResultTable {
+  private static final String COLUMNS = "key, position, value, finished, notes, executed";
+  private static final String INTO = " INTO kept (" + COLUMNS + ") VALUES (?, ?, ?, ?, ?, ?) ";
+  private static final String REPLACE = "INSERT OR REPLACE" + INTO;
+  private static final String OFFER =
+      "INSERT"
+          + INTO
+          + """
+        ON CONFLICT DO UPDATE
+        SET value = excluded.value, executed = excluded.executed, finished = excluded.finished, notes = excluded.notes
+        WHERE excluded.finished > finished""";
+  private static final String SELECT =
+      "SELECT "
+          + COLUMNS
+          + " FROM kept WHERE key = ? AND position IN (?, ?, ?, ?) ORDER BY finished DESC";
+
+  private final SqlConnection sql;
+
+  RetainedResultTable(SqlConnection sql) {
+    this.sql = sql;
+  }
+
+  /** Leaves a newer one with the same key in place. */
+  void offer(int index, AttemptOutcome.Succeeded success) {
+    file(OFFER, index, success);
+  }
+
+  /** What a call ended with takes the place of anything else that is kept for its key. */
+  void replaceWith(CallRecord call) {
+    if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+      file(REPLACE, call.index(), success);
+    }
+  }
+
+  /** One that is damaged is left out. */
+  Optional<AttemptOutcome.Succeeded> find(Digest key, int index) {
+    return sql.first(
+            SELECT,
+            row -> ResultRow.read(row).toSuccess(row.getBoolean("executed")),
+            key,
+            ReuseScope.ANYWHERE.position(index),
+            ReuseScope.SAME_INDEX.position(index),
+            ReuseScope.THIS_RUN.position(index),
+            ReuseScope.THIS_CALL.position(index))
+        .flatMap(Function.identity());
+  }
+
+  private void file(String statement, int index, AttemptOutcome.Succeeded success) {
+    if (success.reuse().isKept()) {
+      ResultRow row = ResultRow.of(index, success);
+      sql.update(
+          statement,
+          row.key(),
+          row.position(),
+          row.value(),
+          row.finished(),
+          row.notes(),
+          success.executed());
+    }
+  }
+}

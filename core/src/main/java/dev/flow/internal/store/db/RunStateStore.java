@@ -1,0 +1,104 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.ChildRecord;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.RetryState;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import java.util.function.Supplier;
+
+/** What a dispatcher writes down about its run. It can read back what is not yet committed. */
+public interface RunStateStore {
+  void save(TaskRecord task);
+
+  void save(String task, KeyComponents basis);
+
+  void save(CallRecord call);
+
+  /** Notes the arguments of a call that has not ended, for people to see. */
+  void opened(CallId call, List<Value> fanned);
+
+  /** Adds an event. Those of the run, its calls and its attempts come by themselves. */
+  void tell(EventData what);
+
+  /** Notes something for the user that does not stop the run. Saying it twice changes nothing. */
+  void warn(String message);
+
+  void queued(AttemptId id);
+
+  void noted(AttemptId id, TelemetryUpdate news);
+
+  /** The last that an attempt has said about itself. */
+  TelemetrySnapshot notesOf(AttemptId id);
+
+  void started(AttemptId id, AttemptStart placement);
+
+  void used(AttemptId id, ResourceUsage soFar);
+
+  void ended(
+      AttemptId id, CallOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage);
+
+  void save(String task, int index, RetryState standing);
+
+  /** The standings that were saved for a task's calls since the last retry, by index. */
+  Map<Integer, RetryState> standings(String task);
+
+  /** Visits the calls of a task that have ended since the last retry. */
+  void forEachCall(String task, Consumer<CallRecord> visitor);
+
+  /**
+   * A flag's value with the files as a task first saw them since the last retry, which the supplier
+   * does.
+   */
+  Value stamped(String task, String parameter, Supplier<Value> firstLook);
+
+  /** The highest number among a call's attempts that have ended; 0 if none has. */
+  int lastAttempt(String task, int index);
+
+  /** Whether a task has had attempts as an array before the last retry. */
+  boolean hasEarlierAttempts(String task);
+
+  /** See {@link AttemptIndexMap#place}. */
+  Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced);
+
+  /** See {@link AttemptIndexMap#continueAfter}. */
+  int continueAfter(CallId call, int number);
+
+  /** The value of a call that has succeeded. */
+  default Value valueOf(String task, int index) {
+    return ((AttemptOutcome.Succeeded) outcomeOf(task, index)).value();
+  }
+
+  /** How a call has ended. */
+  CallOutcome outcomeOf(String task, int index);
+
+  void save(List<ChildRecord> children);
+
+  /** The index that a child had before the last retry. */
+  Optional<Integer> earlierIndex(Digest child);
+
+  /** Reads what is saved of children. */
+  ChildTable children();
+
+  /** Sets aside a success that no call is waiting for, in case a retry asks for it. */
+  void keep(int index, AttemptOutcome.Succeeded success);
+
+  /** A success of this run from before its last retry. */
+  Optional<AttemptOutcome.Succeeded> kept(Digest key, int index);
+}

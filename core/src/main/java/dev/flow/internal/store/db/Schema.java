@@ -1,0 +1,108 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.StoredFormats;
+import java.util.List;
+
+/**
+ * The tables of a database, as the steps that lead to them. A released step never changes: a new
+ * format appends one.
+ *
+ * @param applicationId tells this kind of database from any other
+ * @param steps those that lead to format 1, 2 and so on
+ */
+record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
+  Schema(int applicationId, List<Step> steps) {
+    this(applicationId, steps, List.of());
+  }
+
+  /**
+   * A table that earlier releases can ignore. It needs no new format, so those go on using the
+   * database, as a run does that is still going on the Flow that it was submitted with.
+   *
+   * @param statements make it and its indices, with {@code %1$s} for the name of the database
+   */
+  record Addition(String table, String statements) {}
+
+  /** Changes the tables, or the records in them, from one format to the next. */
+  @FunctionalInterface
+  interface Step {
+    void take(SqlConnection sql);
+
+    /** Statements that are separated by semicolons. */
+    static Step of(String statements) {
+      return sql -> sql.script(statements);
+    }
+  }
+
+  /**
+   * Brings a database up to date, by all steps or none, and refuses one that is newer or not of
+   * this kind. It is closed if this fails.
+   */
+  SqlConnection upgraded(SqlConnection sql) {
+    return sql.closingOnFailure(
+        () -> {
+          if (formatOf(sql) < steps.size()) {
+            sql.transaction(() -> migrate(sql));
+          }
+          if (!missingIn(sql).isEmpty()) {
+            sql.transaction(() -> addMissing(sql, "main"));
+          }
+          return sql;
+        });
+  }
+
+  /**
+   * A database in the present format, for reading. An older one is closed and left as it is, since
+   * the release that wrote it may still be at work on it, and a copy is migrated.
+   */
+  SqlConnection viewOf(SqlConnection sql) {
+    if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
+      return sql.closingOnFailure(
+          () -> {
+            addMissing(sql, "temp");
+            return sql;
+          });
+    }
+    try (sql) {
+      SqlConnection copy = upgraded(sql.temporaryCopy());
+      // What is written to it would be lost without a word.
+      copy.script("PRAGMA query_only = 1");
+      return copy;
+    }
+  }
+
+  private void addMissing(SqlConnection sql, String database) {
+    missingIn(sql).forEach(addition -> sql.script(addition.statements().formatted(database)));
+  }
+
+  private List<Addition> missingIn(SqlConnection sql) {
+    List<String> tables =
+        sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1));
+    return additions.stream().filter(addition -> !tables.contains(addition.table())).toList();
+  }
+
+  private void migrate(SqlConnection sql) {
+    // Read again under the lock, since a rival may have been first.
+    steps.subList(formatOf(sql), steps.size()).forEach(step -> step.take(sql));
+    sql.script(
+        "PRAGMA application_id = %d; PRAGMA user_version = %d"
+            .formatted(applicationId, steps.size()));
+  }
+
+  private int formatOf(SqlConnection sql) {
+    record Header(int application, int format, int tables) {}
+    Header header =
+        sql.first(
+                """
+                SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
+                FROM pragma_application_id, pragma_user_version""",
+                row -> new Header(row.getInt(1), row.getInt(2), row.getInt(3)))
+            .orElseThrow();
+    if (header.tables() > 0 && header.application() != applicationId) {
+      throw new StoreException("cannot use %s: it is some other database.".formatted(sql.name()));
+    }
+    StoredFormats.requireKnown(sql.name(), header.format(), steps.size());
+    return header.format();
+  }
+}

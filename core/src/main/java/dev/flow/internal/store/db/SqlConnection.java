@@ -1,0 +1,278 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.code.SqliteLibrary;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteConnection;
+import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteOpenMode;
+
+/** A SQLite connection that keeps its statements prepared. For one thread at a time. */
+final class SqlConnection implements AutoCloseable {
+  private final String name;
+  private final String location;
+  private final Connection connection;
+  private final Map<String, PreparedStatement> prepared = new HashMap<>();
+
+  @FunctionalInterface
+  interface Row<T> {
+    T from(ResultSet row) throws SQLException;
+  }
+
+  /**
+   * A statement around a list of rows, which it takes many at a time because each run of it costs.
+   */
+  static final class Rows {
+    private static final int AT_ONCE = 64;
+
+    private final String one;
+    private final String many;
+
+    Rows(String before, int columns, String after) {
+      String row = "(?" + ", ?".repeat(columns - 1) + ")";
+      this.one = String.join(" ", before, row, after);
+      this.many =
+          String.join(" ", before, String.join(", ", Collections.nCopies(AT_ONCE, row)), after);
+    }
+
+    <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execution) {
+      int whole = rows.size() - rows.size() % AT_ONCE;
+      for (int from = 0; from < whole; from += AT_ONCE) {
+        execution.accept(many, rows.subList(from, from + AT_ONCE));
+      }
+      for (int from = whole; from < rows.size(); from++) {
+        execution.accept(one, rows.subList(from, from + 1));
+      }
+    }
+  }
+
+  enum Access {
+    CREATE,
+    EXISTING
+  }
+
+  private SqlConnection(String name, String location, SQLiteConfig config) {
+    this.name = name;
+    this.location = location;
+    SqliteLibrary.prepare();
+    config.setGetGeneratedKeys(false);
+    try {
+      this.connection = config.createConnection("jdbc:sqlite:" + location);
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+
+  /**
+   * Readers too open a file for writing where they may, because whoever comes first after a crash
+   * has to roll the journal back.
+   */
+  static SqlConnection open(Path file, Access access, Duration patience) {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setBusyTimeout((int) patience.toMillis());
+    if (access == Access.EXISTING) {
+      config.resetOpenMode(SQLiteOpenMode.CREATE);
+    }
+    // As a URI, so that a question mark in a name is not taken for the start of options.
+    return new SqlConnection(file.toString(), file.toUri().toASCIIString(), config);
+  }
+
+  /** A database that leaves nothing behind. */
+  static SqlConnection scratch() {
+    return new SqlConnection("a temporary database", ":memory:", new SQLiteConfig());
+  }
+
+  /** A copy on disk that is gone once it is closed. */
+  SqlConnection temporaryCopy() {
+    SqlConnection copy = new SqlConnection(name, "", new SQLiteConfig());
+    return copy.closingOnFailure(
+        () -> {
+          try {
+            int code =
+                ((SQLiteConnection) copy.connection).getDatabase().restore("main", location, null);
+            if (code != SQLiteErrorCode.SQLITE_OK.code) {
+              throw new SQLException(SQLiteErrorCode.getErrorCode(code).message, "", code);
+            }
+          } catch (SQLException e) {
+            throw new StoreException(name, e);
+          }
+          return copy;
+        });
+  }
+
+  /** For work that has to succeed before anybody takes charge of the connection. */
+  <T> T closingOnFailure(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  String name() {
+    return name;
+  }
+
+  /** Returns the number of rows changed. */
+  int update(String sql, @Nullable Object... arguments) {
+    try {
+      return bound(sql, arguments).executeUpdate();
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  <T> Optional<T> first(String sql, Row<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+      return rows.next() ? Optional.of(mapping.from(rows)) : Optional.empty();
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  <T> List<T> list(String sql, Row<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+      List<T> found = new ArrayList<>();
+      while (rows.next()) {
+        found.add(mapping.from(rows));
+      }
+      return found;
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  void updateAll(Rows statement, List<@Nullable Object[]> rows) {
+    statement.inChunks(
+        rows,
+        (sql, chunk) -> {
+          int columns = chunk.get(0).length;
+          @Nullable Object[] arguments = new Object[columns * chunk.size()];
+          for (int i = 0; i < chunk.size(); i++) {
+            System.arraycopy(chunk.get(i), 0, arguments, i * columns, columns);
+          }
+          update(sql, arguments);
+        });
+  }
+
+  /** Runs a query that takes rows of one column, and then further arguments. */
+  <T> List<T> listAll(Rows query, Row<T> mapping, List<?> rows, List<?> further) {
+    List<T> found = new ArrayList<>();
+    query.inChunks(
+        rows,
+        (sql, chunk) -> {
+          List<Object> arguments = new ArrayList<>(chunk);
+          arguments.addAll(further);
+          found.addAll(list(sql, mapping, arguments.toArray()));
+        });
+    return found;
+  }
+
+  /** Makes the queries in the work see the same commit, inside a transaction or not. */
+  <T> T reading(Supplier<T> work) {
+    update("SAVEPOINT reading");
+    try {
+      return work.get();
+    } finally {
+      update("RELEASE reading");
+    }
+  }
+
+  /** Executes statements that take no arguments. */
+  void script(String statements) {
+    try (Statement statement = connection.createStatement()) {
+      statement.executeUpdate(statements);
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+
+  void transaction(Runnable work) {
+    // Taking the write lock first means waiting for it, where upgrading a read lock would fail.
+    script("BEGIN IMMEDIATE");
+    try {
+      work.run();
+      script("COMMIT");
+    } catch (RuntimeException e) {
+      try {
+        script("ROLLBACK");
+      } catch (StoreException alreadyRolledBack) {
+        e.addSuppressed(alreadyRolledBack);
+      }
+      throw e;
+    }
+  }
+
+  private PreparedStatement bound(String sql, @Nullable Object[] arguments) throws SQLException {
+    PreparedStatement statement = prepared.get(sql);
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+      prepared.put(sql, statement);
+    }
+    for (int i = 0; i < arguments.length; i++) {
+      statement.setObject(i + 1, column(arguments[i]));
+    }
+    return statement;
+  }
+
+  private static @Nullable Object column(@Nullable Object argument) {
+    if (argument instanceof Value value) {
+      return value.bytes();
+    } else if (argument instanceof Digest digest) {
+      return digest.toBytes();
+    } else if (argument instanceof Instant instant) {
+      return instant.toEpochMilli();
+    } else if (argument instanceof Duration duration) {
+      return duration.toMillis();
+    } else if (argument instanceof Enum<?> constant) {
+      return constant.name();
+    } else if (argument instanceof Optional<?> optional) {
+      return column(optional.orElse(null));
+    }
+    return argument;
+  }
+
+  // The driver closes a statement that fails.
+  private StoreException failure(String sql, SQLException e) {
+    prepared.remove(sql);
+    return new StoreException(name, e);
+  }
+
+  static Value value(ResultSet row, String column) throws SQLException {
+    return Value.ofBytes(row.getBytes(column));
+  }
+
+  static Optional<Long> optionalLong(ResultSet row, String column) throws SQLException {
+    long number = row.getLong(column);
+    return row.wasNull() ? Optional.empty() : Optional.of(number);
+  }
+
+  @Override
+  public void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new StoreException(name, e);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.KeyComponents;
+import java.util.Optional;
+
+/** The last time that a workflow's tasks were run, for saying what has changed since. */
+public interface TaskHistory {
+  TaskHistory NONE =
+      new TaskHistory() {
+        @Override
+        public Optional<KeyComponents> basis(String task) {
+          return Optional.empty();
+        }
+
+        @Override
+        public Optional<CallRecord> call(String task, int index) {
+          return Optional.empty();
+        }
+      };
+
+  Optional<KeyComponents> basis(String task);
+
+  Optional<CallRecord> call(String task, int index);
+}

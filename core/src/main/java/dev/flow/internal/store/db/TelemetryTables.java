@@ -1,0 +1,90 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** What attempts have said about themselves. It outlasts retries, as the attempts do. */
+public final class TelemetryTables {
+  private final SqlConnection sql;
+
+  TelemetryTables(SqlConnection sql) {
+    this.sql = sql;
+  }
+
+  /** Stores its points, and returns those of its emissions that had not been heard before. */
+  List<TelemetryUpdate.Emission> save(AttemptId id, TelemetryUpdate news) {
+
+    if (news.points().isEmpty() && news.emissions().isEmpty()) {
+      return List.of();
+    }
+    int added =
+        sql.update(
+            "INSERT OR IGNORE INTO news VALUES (?, ?, ?, ?, ?)",
+            id.task(),
+            id.index(),
+            id.number(),
+            news.serial(),
+            TelemetryUpdate.write(new FieldWriter(), news.points()).toBytes());
+    return added == 0 ? List.of() : news.emissions();
+  }
+
+  TelemetrySnapshot of(AttemptId id) {
+    return sql.first(
+            "SELECT notes FROM note WHERE task = ? AND idx = ? AND number = ?",
+            row -> TelemetrySnapshot.ofColumn(row.getBytes(1)),
+            id.task(),
+            id.index(),
+            id.number())
+        .orElse(TelemetrySnapshot.NONE);
+  }
+
+  /**
+   * The readings that led up to these last ones, by name, each from the last of a call's attempts
+   * that ended with it. A cached call has none.
+   */
+  public Map<String, List<TelemetryUpdate.Point>> pointsBehind(
+      List<AttemptId> attempts, List<TelemetrySnapshot.Reading> lastReadings) {
+    Map<String, List<TelemetryUpdate.Point>> all = new HashMap<>();
+    Set<TelemetrySnapshot.Reading> unexplained = new HashSet<>(lastReadings);
+    for (int i = attempts.size() - 1; i >= 0; i--) {
+      AttemptId id = attempts.get(i);
+      List<TelemetrySnapshot.Reading> own =
+          of(id).metrics().stream().filter(unexplained::contains).toList();
+      Map<String, List<TelemetryUpdate.Point>> points = own.isEmpty() ? Map.of() : points(id);
+      own.forEach(
+          last ->
+              all.put(last.metric().name(), points.getOrDefault(last.metric().name(), List.of())));
+      own.forEach(unexplained::remove);
+    }
+    return all;
+  }
+
+  /**
+   * The readings that were kept of an attempt, in order, by the name of their metric. Its latest
+   * are not among them.
+   */
+  Map<String, List<TelemetryUpdate.Point>> points(AttemptId id) {
+    Map<String, List<TelemetryUpdate.Point>> all = new HashMap<>();
+    sql.list(
+            "SELECT points FROM news WHERE task = ? AND idx = ? AND number = ? ORDER BY serial",
+            row -> TelemetryUpdate.points(new FieldReader(row.getBytes(1), 0)),
+            id.task(),
+            id.index(),
+            id.number())
+        .forEach(
+            part ->
+                part.forEach(
+                    (name, points) ->
+                        all.computeIfAbsent(name, first -> new ArrayList<>()).addAll(points)));
+    return all;
+  }
+}

@@ -1,0 +1,36 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.TelemetrySnapshot;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers the latest notes of attempts, so that many are written by one statement. */
+final class TelemetryWriter {
+  // News can come late or twice.
+  private static final SqlConnection.Rows UPSERT =
+      new SqlConnection.Rows(
+          "INSERT INTO note VALUES",
+          5,
+          "ON CONFLICT DO UPDATE SET serial = excluded.serial, notes = excluded.notes WHERE excluded.serial > serial");
+
+  private final List<@Nullable Object[]> rows = new ArrayList<>();
+
+  void add(AttemptId id, long serial, TelemetrySnapshot notes) {
+    rows.add(new @Nullable Object[] {id.task(), id.index(), id.number(), serial, notes.toColumn()});
+  }
+
+  boolean isEmpty() {
+    return rows.isEmpty();
+  }
+
+  void writeTo(SqlConnection sql) {
+    sql.updateAll(UPSERT, rows);
+    clear();
+  }
+
+  void clear() {
+    rows.clear();
+  }
+}

@@ -1,0 +1,114 @@
+package dev.flow.internal.store.folder;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.internal.store.FileOperations;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** How far one consumer has got in a run's events. Whoever has it open is the only one to. */
+public final class ConsumerOffset implements AutoCloseable {
+  private static final int DIGITS = 19;
+  // Closing a file anywhere in a process drops its lock, so it may be open only once.
+  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  private final Path path;
+  // Not a channel, which an interrupt would close.
+  private final RandomAccessFile file;
+  private long position;
+
+  private ConsumerOffset(Path path, RandomAccessFile file) {
+    this.path = path;
+    this.file = file;
+  }
+
+  /** Makes one that starts after this event, unless it is there. */
+  public static void startAfter(RunFolder folder, String name, long sequence) {
+    FileOperations.createFolders(folder.consumers());
+    FileOperations.publishIfAbsent(
+        folder.consumers().resolve(name), out -> out.write(bytesOf(sequence)));
+  }
+
+  /** Where one stands that this process does not have open. */
+  public static long peek(RunFolder folder, String name) {
+    try (RandomAccessFile file =
+        new RandomAccessFile(folder.consumers().resolve(name).toFile(), "r")) {
+      return parse(file.readLine());
+    } catch (IOException notThere) {
+      return 0;
+    }
+  }
+
+  /** Empty if somebody else has it open. */
+  public static Optional<ConsumerOffset> open(RunFolder folder, String name) {
+    FileOperations.createFolders(folder.consumers());
+    Path path = folder.consumers().resolve(name);
+    if (!OPEN.add(path)) {
+      return Optional.empty();
+    }
+    try {
+      return lock(new ConsumerOffset(path, new RandomAccessFile(path.toFile(), "rw")));
+    } catch (IOException e) {
+      OPEN.remove(path);
+      throw FileOperations.cannot("write", path, e);
+    }
+  }
+
+  private static Optional<ConsumerOffset> lock(ConsumerOffset bookmark) throws IOException {
+    boolean isOurs = false;
+    try {
+      if (bookmark.file.getChannel().tryLock() == null) {
+        return Optional.empty();
+      }
+
+      bookmark.position = parse(bookmark.file.readLine());
+      isOurs = true;
+      return Optional.of(bookmark);
+    } finally {
+      if (!isOurs) {
+        bookmark.close();
+      }
+    }
+  }
+
+  /** The last event that was dealt with; 0 if none was. */
+  public long position() {
+    return position;
+  }
+
+  public void moveTo(long sequence) {
+    try {
+      file.seek(0);
+      file.write(bytesOf(sequence));
+      position = sequence;
+    } catch (IOException e) {
+      throw FileOperations.cannot("write", path, e);
+    }
+  }
+
+  /** After a power cut it may hold anything. Starting again repeats events, and skips none. */
+  private static long parse(@Nullable String text) {
+    return text != null && text.matches("0\\d{" + (DIGITS - 1) + "}") ? Long.parseLong(text) : 0;
+  }
+
+  private static byte[] bytesOf(long sequence) {
+    String digits = Long.toString(sequence);
+    return ("0".repeat(DIGITS - digits.length()) + digits + "\n").getBytes(UTF_8);
+  }
+
+  @Override
+  public void close() {
+    try {
+      file.close();
+    } catch (IOException e) {
+      throw FileOperations.cannot("write", path, e);
+    } finally {
+      OPEN.remove(path);
+    }
+  }
+}

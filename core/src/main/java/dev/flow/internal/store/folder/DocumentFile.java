@@ -1,0 +1,50 @@
+package dev.flow.internal.store.folder;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.StoredFormats;
+import dev.flow.internal.value.RecordSerializer;
+import dev.flow.internal.value.Value;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A kind of file that holds one of Flow's own records, after a line with its format.
+ *
+ * @param format goes up with any change that {@link RecordSerializer} does not bridge
+ */
+public record DocumentFile<R extends Record>(Class<R> type, int format) {
+  private static final Pattern FORM = Pattern.compile("(\\d{1,9})\n(.+)", Pattern.DOTALL);
+
+  public void publish(Path file, R document) {
+    FileOperations.publish(file, contents(document));
+  }
+
+  /** Empty if the file is missing, or is torn, as a power cut can leave even a renamed one. */
+  public Optional<R> read(Path file) {
+    try {
+      Matcher parts = FORM.matcher(new String(Files.readAllBytes(file), UTF_8));
+      if (!parts.matches()) {
+        return Optional.empty();
+      }
+      StoredFormats.requireKnown(file, Integer.parseInt(parts.group(1)), format);
+      return Optional.of(RecordSerializer.read(type, Value.ofJson(parts.group(2))));
+    } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw FileOperations.cannot("read", file, e);
+    }
+  }
+
+  FileOperations.Contents contents(R document) {
+    return out ->
+        out.write((format + "\n" + RecordSerializer.write(type, document)).getBytes(UTF_8));
+  }
+}

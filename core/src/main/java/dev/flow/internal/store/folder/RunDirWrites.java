@@ -1,0 +1,171 @@
+package dev.flow.internal.store.folder;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What one run's calls have written where other calls can write too. Times are nanoseconds since
+ * the epoch. The cache's {@code Overwrites} draws the conclusions.
+ *
+ * @param hasEnded whether the run had ended when this was recorded
+ * @param spans for the submit and each retry, from its start to the end of its last attempt
+ * @param sideFiles those in the run directory that were written while a call with {@code @RunDir}
+ *     ran, and that this run's calls did not return
+ * @param executions those that may have written a side file, or have returned a file that they
+ *     wrote
+ * @param failures the attempts that gave no result, of tasks that write such files
+ * @param used the results that the run ended with, of tasks that take {@code @RunDir}
+ */
+public record RunDirWrites(
+    RunId run,
+    boolean hasEnded,
+    List<Period> spans,
+    List<SideFile> sideFiles,
+    List<Execution> executions,
+    List<Failure> failures,
+    List<Digest> used) {
+  // A file's time comes from a clock that moves in ticks, and lags by up to one.
+  private static final long TICK = Duration.ofMillis(10).toNanos();
+  private static final long SECOND = Duration.ofSeconds(1).toNanos();
+
+  public record Period(long start, long end) {
+    /** Takes an attempt's times, which are cut to milliseconds. */
+    public static Period of(Instant started, Instant finished) {
+      return new Period(nanosOf(started), nanosOf(finished.plusMillis(1)));
+    }
+
+    /** Whether a file with this change time may have been written in it. */
+    public boolean mayHold(long changed) {
+      return changed <= end && changed >= earliestChangeTime(changed);
+    }
+
+    /** The earliest change time that it may hold, on the file system that has given this one. */
+    public long earliestChangeTime(long example) {
+      // Some file systems keep whole seconds.
+      return start - (example % SECOND == 0 ? SECOND : TICK);
+    }
+
+    public boolean contains(long time) {
+      return start <= time && time <= end;
+    }
+  }
+
+  public record SideFile(String file, long changed, long size, long modified) {}
+
+  /**
+   * A call that has succeeded.
+   *
+   * @param id see {@link AttemptOutcome.Succeeded#execution}
+   * @param returned the files that it has both written and returned
+   */
+  public record Execution(
+      CallId call,
+      Digest key,
+      Digest id,
+      Period period,
+      boolean takesRunDir,
+      List<FileObservations.Written> returned,
+      List<String> returnedFolders) {}
+
+  public record Failure(String task, Period period) {}
+
+  public static long nanosOf(Instant time) {
+    return time.getEpochSecond() * SECOND + time.getNano();
+  }
+
+  /**
+   * Whether it is worth nothing. That of a run which has not ended says how far the run had got.
+   */
+  public boolean isEmpty() {
+    return hasEnded
+        && executions.isEmpty()
+        && failures.isEmpty()
+        && sideFiles.isEmpty()
+        && used.isEmpty();
+  }
+
+  public byte[] toBytes() {
+    return ChecksummedFields.bytesOf(
+        new FieldWriter()
+            .text(run.text())
+            .flag(hasEnded)
+            .list(spans, RunDirWrites::write)
+            .list(
+                sideFiles,
+                (out, file) ->
+                    out.text(file.file())
+                        .number(file.changed())
+                        .number(file.size())
+                        .number(file.modified()))
+            .list(executions, RunDirWrites::write)
+            .list(failures, (out, failure) -> write(out.text(failure.task()), failure.period()))
+            .list(used, FieldWriter::digest));
+  }
+
+  /** The copy in a run's folder, if it has one that is intact. */
+  public static Optional<RunDirWrites> in(RunFolder folder) {
+    try {
+      return read(Files.readAllBytes(folder.writes()));
+    } catch (IOException none) {
+      return Optional.empty();
+    }
+  }
+
+  /** Empty if they are damaged. */
+  public static Optional<RunDirWrites> read(byte[] bytes) {
+    return ChecksummedFields.read(
+        bytes,
+        in ->
+            new RunDirWrites(
+                new RunId(in.text()),
+                in.flag(),
+                in.list(RunDirWrites::period),
+                in.list(
+                    from -> new SideFile(from.text(), from.number(), from.number(), from.number())),
+                in.list(RunDirWrites::execution),
+                in.list(from -> new Failure(from.text(), period(from))),
+                in.list(FieldReader::digest)));
+  }
+
+  private static FieldWriter write(FieldWriter out, Period period) {
+    return out.number(period.start()).number(period.end());
+  }
+
+  private static Period period(FieldReader in) {
+    return new Period(in.number(), in.number());
+  }
+
+  private static void write(FieldWriter out, Execution execution) {
+    out.text(execution.call().task())
+        .number(execution.call().index())
+        .digest(execution.key())
+        .digest(execution.id());
+    write(out, execution.period())
+        .flag(execution.takesRunDir())
+        .list(execution.returned(), (to, file) -> file.writeTo(to))
+        .list(execution.returnedFolders(), FieldWriter::text);
+  }
+
+  private static Execution execution(FieldReader in) {
+    return new Execution(
+        new CallId(in.text(), in.count()),
+        in.digest(),
+        in.digest(),
+        period(in),
+        in.flag(),
+        in.list(FileObservations.Written::read),
+        in.list(FieldReader::text));
+  }
+}

@@ -1,0 +1,185 @@
+package dev.flow.internal.store.folder;
+
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.value.Digest;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The layout of one run's state, in {@code RUN_DIR/.flow/RUN_ID}. */
+public record RunFolder(Path runDir, RunId id) {
+  /** The folder in a run directory that holds the state of all its runs. */
+  public static final String STATE = ".flow";
+
+  private static final String WORK = "work";
+  private static final String CHILD_RUNS = "runs";
+
+  /** The runs in a run directory, in no order. */
+  public static List<RunFolder> in(Path runDir) {
+    return FileOperations.list(runDir.resolve(STATE)).stream()
+        .map(root -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
+        .filter(RunFolder::exists)
+        .toList();
+  }
+
+  /** The run whose {@link #root()} this is. */
+  public static Optional<RunFolder> at(Path root) {
+    return Optional.ofNullable(root.getParent())
+        .filter(state -> state.endsWith(STATE))
+        .map(Path::getParent)
+        .map(runDir -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
+        .filter(RunFolder::exists);
+  }
+
+  /** Whether a path lies in the {@link #work()} of any run. */
+  public static boolean isWorkFile(Path path) {
+    return IntStream.range(2, path.getNameCount())
+        .anyMatch(i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE));
+  }
+
+  /** Whether a path lies in a work folder of this task, where no other call has cause to write. */
+  public static boolean isWorkFileOf(String task, String path) {
+    int work = path.lastIndexOf("/" + WORK + "/" + task + "/");
+    return work > 0 && path.lastIndexOf("/" + STATE + "/", work) >= 0;
+  }
+
+  public boolean exists() {
+    return Files.isRegularFile(database());
+  }
+
+  /** Makes the folders. Returns false if another run has this id. */
+  public boolean create() throws IOException {
+    Files.createDirectories(runDir.resolve(STATE));
+    try {
+      Files.createDirectory(root());
+    } catch (FileAlreadyExistsException taken) {
+      return false;
+    }
+    FilePermissions.closeToOthers(root());
+    for (Path folder : ownFolders()) {
+      Files.createDirectory(folder);
+    }
+    return true;
+  }
+
+  public Path root() {
+    return runDir.resolve(STATE).resolve(id.text());
+  }
+
+  public Path database() {
+    return root().resolve("run.db");
+  }
+
+  /** A copy of its settings, for people to read. */
+  public Path settings() {
+    return root().resolve("settings.toml");
+  }
+
+  /** What its calls have written outside their work folders; see {@link RunDirWrites}. */
+  public Path writes() {
+    return root().resolve("writes");
+  }
+
+  public Path dispatcherLog() {
+    return logs().resolve("dispatcher.log");
+  }
+
+  public Path code() {
+    return root().resolve("code");
+  }
+
+  /** Where the runs of this directory share their code, so that it is stored once. */
+  public Path sharedCode() {
+    return runDir.resolve(STATE).resolve("code");
+  }
+
+  public Path batches() {
+    return root().resolve("batches");
+  }
+
+  public Path results() {
+    return root().resolve("results");
+  }
+
+  public Path result(String allocation) {
+    return results().resolve(allocation);
+  }
+
+  public Path logs() {
+    return root().resolve("logs");
+  }
+
+  public Path log(String allocation) {
+    return logs().resolve(allocation + ".log");
+  }
+
+  /** The parent of the tasks' work folders, whose contents are the user's. */
+  public Path work() {
+    return root().resolve(WORK);
+  }
+
+  /** The parent of the folders through which gangs run. */
+  public Path gangs() {
+    return root().resolve("gangs");
+  }
+
+  /** The parent of the run directories of its child runs. */
+  Path childRuns() {
+    return root().resolve(CHILD_RUNS);
+  }
+
+  /** The run that a child of this one has become, once it has. */
+  public Optional<RunFolder> childRun(Digest id) {
+    return begunIn(childRunDir(id)).findFirst();
+  }
+
+  public List<RunFolder> allChildRuns() {
+    return FileOperations.list(childRuns()).stream().flatMap(RunFolder::begunIn).toList();
+  }
+
+  private static Stream<RunFolder> begunIn(Path runDir) {
+    return in(runDir).stream().filter(RunReader::hasBegun);
+  }
+
+  public Path childRunDir(Digest id) {
+    return childRuns().resolve(id.toString());
+  }
+
+  /** The run that started this one, if one did. */
+  public Optional<RunFolder> parent() {
+    return Optional.ofNullable(runDir.getParent())
+        .filter(runs -> runs.endsWith(CHILD_RUNS))
+        .map(Path::getParent)
+        .flatMap(RunFolder::at);
+  }
+
+  /** Made on first use; see {@link ExternalInbox}. */
+  Path outside() {
+    return root().resolve("outside");
+  }
+
+  /** Made on first use; see {@link ConsumerOffset}. */
+  Path consumers() {
+    return root().resolve("consumers");
+  }
+
+  Path leases() {
+    return root().resolve("leases");
+  }
+
+  Path requests() {
+    return root().resolve("requests");
+  }
+
+  /** The folders that hold nothing but what Flow wrote. */
+  List<Path> ownFolders() {
+    return List.of(code(), batches(), results(), logs(), requests(), leases());
+  }
+}

@@ -1,0 +1,99 @@
+package dev.flow.internal.submit;
+
+import dev.flow.FlowException;
+import dev.flow.internal.files.PathPrefixes;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.FlagInput;
+import dev.flow.internal.value.FlagParser;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Input;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Reads all of a workflow's flags, before anything is submitted. */
+public final class FlagArgumentReader {
+  private static final String MISSING =
+      "--%s names %s%s, which cannot be found. If a task is to write it, give the parameter @Param(content = false).";
+  private static final String MISSING_IN_SHEET =
+      "the sheet of --%s names %s%s, which cannot be found. Its paths start from its own folder.";
+
+  private FlagArgumentReader() {}
+
+  /**
+   * The values by flag.
+   *
+   * @param advice ends a complaint
+   */
+  public static Map<String, Plan.Argument> read(
+      Definition definition,
+      Map<String, FlagInput> inputs,
+      Path workingDir,
+      String advice,
+      Consumer<String> warnings) {
+    Function<Flag, FlagInput> inputOf =
+        flag ->
+            inputs.getOrDefault(flag.name(), FlagInput.typed(flag.name(), List.of(), workingDir));
+    List<String> missing =
+        definition.flags().stream()
+            .filter(flag -> flag.isRequired() && inputOf.apply(flag).texts().isEmpty())
+            .map(flag -> "--" + flag.name())
+            .toList();
+    if (!missing.isEmpty()) {
+      throw new FlowException(
+          "%s needs %s. %s"
+              .formatted(definition.graph().name(), String.join(", ", missing), advice));
+    }
+    Map<String, Plan.Argument> arguments = new LinkedHashMap<>();
+    for (Flag flag : definition.flags()) {
+      FlagInput input = inputOf.apply(flag);
+      try {
+        Value value = FlagParser.parse(flag, input);
+        boolean isSheet = FlagParser.readsSheet(flag, input);
+        if (isSheet || countsByContent(flag, definition)) {
+          mindMissingFiles(flag, value, isSheet ? MISSING_IN_SHEET : MISSING, warnings);
+        }
+        arguments.put(flag.name(), new Plan.Argument(input, isSheet, value.toString()));
+      } catch (IllegalArgumentException e) {
+        throw new FlowException("%s: %s. %s".formatted(input.origin(), e.getMessage(), advice), e);
+      }
+    }
+    return arguments;
+  }
+
+  private static boolean countsByContent(Flag flag, Definition definition) {
+    return definition.graph().tasks().stream()
+        .flatMap(task -> task.inputs().stream())
+        .anyMatch(
+            input ->
+                input instanceof Input.FromFlag use
+                    && use.content()
+                    && use.flag().equals(flag.name()));
+  }
+
+  /** Not an error, since a path may name what a task is to write. */
+  private static void mindMissingFiles(
+      Flag flag, Value value, String message, Consumer<String> warnings) {
+    PathPrefixes prefixes = new PathPrefixes();
+    List<String> missing =
+        ValueTransforms.files(value).stream()
+            .map(FileRef::name)
+            .distinct()
+            .filter(name -> prefixes.namesNothing(Path.of(name)))
+            .toList();
+    if (!missing.isEmpty()) {
+      warnings.accept(
+          message.formatted(
+              flag.name(),
+              missing.get(0),
+              missing.size() > 1 ? " and %d more".formatted(missing.size() - 1) : ""));
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package dev.flow.internal.submit;
+
+import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.settings.SubmitFlags;
+import dev.flow.internal.text.KebabCase;
+import dev.flow.spi.Definition;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Inclusion;
+import dev.flow.spi.Input;
+import dev.flow.spi.Signature;
+import dev.flow.spi.Task;
+import dev.flow.spi.TaskCode;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * One task of a workflow as a workflow of its own, with those that it calls. It has one call, and a
+ * flag for every parameter.
+ */
+public final class SingleTaskWorkflow implements Definition {
+  private final Definition whole;
+  private final Task task;
+  private final List<Input> inputs = new ArrayList<>();
+  private final Map<String, Flag> flags = new LinkedHashMap<>();
+
+  public SingleTaskWorkflow(Definition whole, String name) {
+    this.whole = whole;
+    this.task = TaskLookup.require(whole.graph(), name);
+    List<Signature.Parameter> parameters = whole.signature(name).parameters();
+    task.inputs().forEach(input -> inputs.add(unwired(input, parameters.get(inputs.size()))));
+  }
+
+  public String name() {
+    return task.name();
+  }
+
+  public Definition whole() {
+    return whole;
+  }
+
+  @Override
+  public Graph graph() {
+    Graph graph = whole.graph();
+    List<Task> callees = new GraphTraversal(graph).calledBy(Set.of(task.name()));
+    return new Graph(
+        graph.name(),
+        signature(task.name()).description(),
+        Stream.concat(
+                Stream.of(TaskVariants.alone(task, inputs, callees.contains(task))),
+                callees.stream())
+            .toList());
+  }
+
+  @Override
+  public List<Flag> flags() {
+    return List.copyOf(flags.values());
+  }
+
+  @Override
+  public TaskCode<?> code(String name) {
+    return whole.code(TaskVariants.declaredName(name));
+  }
+
+  @Override
+  public Signature signature(String name) {
+    return whole.signature(TaskVariants.declaredName(name));
+  }
+
+  private Input unwired(Input input, Signature.Parameter parameter) {
+    if (input instanceof Input.FromRunDir) {
+      return input;
+    }
+    Flag flag =
+        input instanceof Input.FromFlag own ? flagOf(own, parameter) : newFlag(input, parameter);
+    flags.putIfAbsent(flag.name(), flag);
+    return new Input.FromFlag(
+        input.parameter(),
+        flag.name(),
+        false,
+        input instanceof Input.FromFlag own
+            ? own.content()
+            : !(input instanceof Input.FromCaller given) || given.content(),
+        Optional.empty());
+  }
+
+  /** One value of a list has no use for the list's default. */
+  private Flag flagOf(Input.FromFlag input, Signature.Parameter parameter) {
+    Flag flag =
+        whole.flags().stream()
+            .filter(each -> each.name().equals(input.flag()))
+            .findFirst()
+            .orElseThrow();
+    return new Flag(
+        flag.name(),
+        flag.shortName(),
+        parameter.type(),
+        flag.help(),
+        flag.defaultValue().filter(any -> !input.isFanned()),
+        flag.choices());
+  }
+
+  private Flag newFlag(Input input, Signature.Parameter parameter) {
+    String name = KebabCase.of(input.parameter());
+    boolean taken =
+        SubmitFlags.RESERVED.contains("--" + name)
+            || task.inputs().stream()
+                .anyMatch(other -> other instanceof Input.FromFlag own && own.flag().equals(name));
+    return new Flag(
+        taken ? "with-" + name : name,
+        Optional.empty(),
+        parameter.type(),
+        parameter.help(),
+        Optional.empty(),
+        List.of());
+  }
+
+  @Override
+  public List<Inclusion> inclusions() {
+    return List.of();
+  }
+}

@@ -1,0 +1,72 @@
+package dev.flow.internal.value.copy;
+
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.RandomAccess;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** A list that reads from a shared one until it is first changed. */
+final class LazyCopyList extends AbstractList<@Nullable Object> implements RandomAccess {
+  private final int sharedSize;
+  private final IntFunction<@Nullable Object> shared;
+  private volatile @Nullable List<@Nullable Object> own;
+
+  LazyCopyList(int size, IntFunction<@Nullable Object> shared) {
+    this.sharedSize = size;
+    this.shared = shared;
+  }
+
+  @Override
+  public @Nullable Object get(int index) {
+    List<@Nullable Object> list = own;
+    return list == null ? shared.apply(index) : list.get(index);
+  }
+
+  @Override
+  public int size() {
+    List<@Nullable Object> list = own;
+    return list == null ? sharedSize : list.size();
+  }
+
+  @Override
+  public @Nullable Object set(int index, @Nullable Object element) {
+    return own().set(index, element);
+  }
+
+  @Override
+  public void add(int index, @Nullable Object element) {
+    own().add(index, element);
+    modCount++;
+  }
+
+  @Override
+  public @Nullable Object remove(int index) {
+    modCount++;
+    return own().remove(index);
+  }
+
+  // The inherited ways to remove many elements take quadratic time.
+  @Override
+  public boolean removeIf(Predicate<? super @Nullable Object> filter) {
+    modCount++;
+    return own().removeIf(filter);
+  }
+
+  @Override
+  protected void removeRange(int from, int to) {
+    modCount++;
+    own().subList(from, to).clear();
+  }
+
+  private synchronized List<@Nullable Object> own() {
+    List<@Nullable Object> list = own;
+    if (list == null) {
+      list = new ArrayList<>(this);
+      own = list;
+    }
+    return list;
+  }
+}

@@ -1,0 +1,82 @@
+package dev.flow.internal.value.copy;
+
+import java.util.AbstractMap;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A map that answers from a shared one until it is first changed or iterated. */
+final class LazyCopyMap<V extends @Nullable Object>
+    extends AbstractMap<@Nullable Object, @Nullable Object> {
+  private final Map<?, V> shared;
+  private final Function<V, @Nullable Object> lend;
+  private volatile @Nullable Map<@Nullable Object, @Nullable Object> own;
+
+  /** Takes the shared map, and what turns one of its values into one of this map. */
+  LazyCopyMap(Map<?, V> shared, Function<V, @Nullable Object> lend) {
+    this.shared = shared;
+    this.lend = lend;
+  }
+
+  @Override
+  public int size() {
+    Map<@Nullable Object, @Nullable Object> map = own;
+    return map == null ? shared.size() : map.size();
+  }
+
+  @Override
+  public boolean containsKey(@Nullable Object key) {
+    Map<@Nullable Object, @Nullable Object> map = own;
+    return map == null ? shared.containsKey(key) : map.containsKey(key);
+  }
+
+  @Override
+  public @Nullable Object get(@Nullable Object key) {
+    Map<@Nullable Object, @Nullable Object> map = own;
+    if (map != null) {
+      return map.get(key);
+    }
+    V value = shared.get(key);
+    return value == null ? null : lend.apply(value);
+  }
+
+  @Override
+  public @Nullable Object put(@Nullable Object key, @Nullable Object value) {
+    return own().put(key, value);
+  }
+
+  @Override
+  public @Nullable Object remove(@Nullable Object key) {
+    return own().remove(key);
+  }
+
+  @Override
+  public Set<@Nullable Object> keySet() {
+    return own().keySet();
+  }
+
+  @Override
+  public Collection<@Nullable Object> values() {
+    return own().values();
+  }
+
+  @Override
+  public Set<Map.Entry<@Nullable Object, @Nullable Object>> entrySet() {
+    return own().entrySet();
+  }
+
+  private synchronized Map<@Nullable Object, @Nullable Object> own() {
+    Map<@Nullable Object, @Nullable Object> map = own;
+    if (map == null) {
+      map = new LinkedHashMap<>();
+      for (Map.Entry<?, V> entry : shared.entrySet()) {
+        map.put(entry.getKey(), lend.apply(entry.getValue()));
+      }
+      own = map;
+    }
+    return map;
+  }
+}

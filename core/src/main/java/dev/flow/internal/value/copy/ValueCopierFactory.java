@@ -1,0 +1,197 @@
+package dev.flow.internal.value.copy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueReader;
+import dev.flow.spi.ValueType;
+import dev.flow.spi.Values;
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the {@link ValueCopier} for each kind of type. */
+final class ValueCopierFactory {
+  private ValueCopierFactory() {}
+
+  static ValueCopier of(ValueType<?> type, Value value) {
+    if (isAtom(type) || value.equals(Value.NULL)) {
+      return ValueCopier.uncopied(type, value);
+    } else if (type instanceof ValueType.OptionalOf<?> optional) {
+      ValueCopier content = of(optional.content(), value);
+      return derived(List.of(content), () -> Optional.ofNullable(content.copy()));
+    } else if (type instanceof ValueType.RecordOf<?> record) {
+      return ofRecord(record, value).orElseGet(() -> readEachTime(type, value));
+    } else if (type instanceof ValueType.ListOf<?> list) {
+      return ofList(list, value);
+    } else if (type instanceof ValueType.ArrayOf<?> array) {
+      return ofArray(array, value);
+    } else if (type instanceof ValueType.SetOf<?> set) {
+      return constants(set.element(), contentOf(value))
+          .<Set<@Nullable Object>>map(LinkedHashSet::new)
+          .<ValueCopier>map(elements -> () -> new LazyCopySet(elements))
+          .orElseGet(() -> readEachTime(type, value));
+    } else if (type instanceof ValueType.MapOf<?, ?> map) {
+      return ofMap(map, value).orElseGet(() -> readEachTime(type, value));
+    }
+    return readEachTime(type, value);
+  }
+
+  private static boolean isAtom(ValueType<?> type) {
+    return type instanceof ValueType.Scalar
+        || type instanceof ValueType.EnumOf
+        || type instanceof ValueType.TableOf;
+  }
+
+  private static ValueCopier readEachTime(ValueType<?> type, Value value) {
+    return () -> ValueReader.read(type, value);
+  }
+
+  /** What is built from constants alone need be built only once. */
+  private static ValueCopier derived(List<ValueCopier> parts, ValueCopier whole) {
+    return parts.stream().allMatch(ValueCopier.Constant.class::isInstance)
+        ? new ValueCopier.Constant(whole.copy())
+        : whole;
+  }
+
+  /** Empty if the stored components are not the record's, which the reader has words for. */
+  private static <R> Optional<ValueCopier> ofRecord(ValueType.RecordOf<R> type, Value value) {
+    List<ValueType.Component<R, ?>> components = type.components().get();
+    List<Value.Member> members = value.members();
+    if (!members.stream()
+        .map(member -> member.name().text())
+        .toList()
+        .equals(components.stream().map(ValueType.Component::name).toList())) {
+      return Optional.empty();
+    }
+    List<ValueCopier> parts =
+        IntStream.range(0, members.size())
+            .mapToObj(i -> of(components.get(i).type(), members.get(i).value()))
+            .toList();
+    Values copies =
+        new Values() {
+          @Override
+          @SuppressWarnings("unchecked") // It was made from the component's type just above.
+          public <T> @Nullable T get(int position, ValueType<T> component) {
+            return (T) parts.get(position).copy();
+          }
+        };
+    return Optional.of(derived(parts, () -> type.constructor().apply(copies)));
+  }
+
+  private static ValueCopier ofList(ValueType.ListOf<?> type, Value value) {
+    if (isAtom(type.element())) {
+      List<?> atoms = requireNonNull(ValueReader.read(type, value));
+      return () -> new LazyCopyList(atoms.size(), atoms::get);
+    }
+    List<ValueCopier> elements = later(type.element(), value.elements());
+    return () -> {
+      Loans loans = new Loans();
+      return new LazyCopyList(elements.size(), index -> loans.of(elements.get(index)));
+    };
+  }
+
+  private static ValueCopier ofArray(ValueType.ArrayOf<?> type, Value value) {
+    Class<?> component = type.type().getComponentType();
+    if (isAtom(type.element())) {
+      Object atoms = requireNonNull(ValueReader.read(type, value));
+      int length = java.lang.reflect.Array.getLength(atoms);
+      return () -> {
+        Object copy = java.lang.reflect.Array.newInstance(component, length);
+        System.arraycopy(atoms, 0, copy, 0, length);
+        return copy;
+      };
+    }
+    List<ValueCopier> elements = later(type.element(), value.elements());
+    return () -> {
+      @Nullable Object[] copy =
+          (Object[]) java.lang.reflect.Array.newInstance(component, elements.size());
+      Arrays.setAll(copy, index -> elements.get(index).copy());
+      return copy;
+    };
+  }
+
+  private static Optional<ValueCopier> ofMap(ValueType.MapOf<?, ?> type, Value value) {
+    if (isAtom(type.key()) && isAtom(type.value())) {
+      Map<?, ?> atoms = requireNonNull(ValueReader.read(type, value));
+      return Optional.of(() -> new LazyCopyMap<>(atoms, atom -> atom));
+    }
+    List<List<Value>> pairs = contentOf(value).elements().stream().map(Value::elements).toList();
+    List<ValueCopier> values =
+        later(type.value(), pairs.stream().map(pair -> pair.get(1)).toList());
+    return constants(type.key(), Value.listOf(pairs.stream().map(pair -> pair.get(0)).toList()))
+        .map(
+            keys -> {
+              Map<@Nullable Object, Integer> positions = new LinkedHashMap<>();
+              for (int position = 0; position < keys.size(); position++) {
+                positions.put(keys.get(position), position);
+              }
+              return () -> {
+                Loans loans = new Loans();
+                return new LazyCopyMap<>(positions, position -> loans.of(values.get(position)));
+              };
+            });
+  }
+
+  private static Value contentOf(Value tagged) {
+    return tagged.members().get(0).value();
+  }
+
+  /** The elements of a list as objects; empty if any of them could change. */
+  private static Optional<List<@Nullable Object>> constants(ValueType<?> type, Value list) {
+    if (isAtom(type)) {
+      return Optional.of(
+          new ArrayList<>(requireNonNull(ValueReader.read(new ValueType.ListOf<>(type), list))));
+    }
+    List<@Nullable Object> constants = new ArrayList<>();
+    for (Value value : list.elements()) {
+      if (!(of(type, value) instanceof ValueCopier.Constant constant)) {
+        return Optional.empty();
+      }
+      constants.add(constant.copy());
+    }
+    return Optional.of(constants);
+  }
+
+  /** Prototypes that are each made when first asked for. */
+  private static List<ValueCopier> later(ValueType<?> type, List<Value> values) {
+    AtomicReferenceArray<@Nullable ValueCopier> made = new AtomicReferenceArray<>(values.size());
+    return new AbstractList<>() {
+      @Override
+      public ValueCopier get(int index) {
+        if (made.get(index) == null) {
+          made.compareAndSet(index, null, of(type, values.get(index)));
+        }
+        return requireNonNull(made.get(index));
+      }
+
+      @Override
+      public int size() {
+        return values.size();
+      }
+    };
+  }
+
+  /** The copies that one collection has given out, so that it gives the same ones again. */
+  private static final class Loans {
+    private final Map<ValueCopier, @Nullable Object> copies =
+        Collections.synchronizedMap(new IdentityHashMap<>());
+
+    @Nullable Object of(ValueCopier element) {
+      return element instanceof ValueCopier.Constant
+          ? element.copy()
+          : copies.computeIfAbsent(element, ValueCopier::copy);
+    }
+  }
+}

@@ -1,0 +1,264 @@
+package dev.flow.internal.worker.children;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Call;
+import dev.flow.ChildRun;
+import dev.flow.FlowException;
+import dev.flow.Invocation;
+import dev.flow.Pending;
+import dev.flow.Question;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.Continuation;
+import dev.flow.internal.model.ResumeState;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.store.folder.CompletionToken;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.worker.AttemptWatchdog;
+import dev.flow.internal.worker.CallArguments;
+import dev.flow.internal.worker.WorkerContext;
+import dev.flow.spi.ValueType;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+
+/** All that one attempt has started, and its waits for them. */
+public final class AttemptChildren {
+  private static final int LARGEST_VALUE_KEPT = 64 << 10;
+
+  private final Attempt attempt;
+  private final WorkerContext scope;
+  private final Thread taskThread;
+  private final ChildRequestFactory errands;
+  private final DispatcherClient dispatcher;
+  private final Map<Digest, ChildCall<?>> calls = new HashMap<>();
+  private volatile Optional<Duration> patience = Optional.empty();
+  private Optional<Continuation> suspension = Optional.empty();
+  private Optional<CompletionToken> token = Optional.empty();
+  private boolean closed;
+
+  private record Promise<T>(String token) implements Pending<T> {}
+
+  public AttemptChildren(
+      Attempt attempt, CallArguments arguments, AttemptWatchdog watchdog, WorkerContext scope) {
+    if (attempt.resources().gang().isPresent()) {
+      throw new FlowException(
+          "a @Gang cannot make calls, wait for the outside or be suspended. Let the task that calls it do that.");
+    }
+    this.attempt = attempt;
+    this.scope = scope;
+    this.taskThread = watchdog.watched();
+    this.errands = new ChildRequestFactory(attempt, arguments, scope);
+    this.dispatcher = new DispatcherClient(attempt.id(), scope.reporter(), scope.line(), watchdog);
+  }
+
+  @SuppressWarnings("unchecked")
+  public // The generated method was declared with its task's type.
+  synchronized <T> Call<T> submit(Invocation<T> invocation) {
+    CalleeResolver.Callee callee =
+        scope.callees().find(TaskVariants.declaredName(attempt.id().task()), invocation.details());
+    ChildRequest.Start request = errands.call(callee, invocation.details(), this::idOf);
+    ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
+    request.errand().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));
+    return call;
+  }
+
+  public synchronized <T> Call<T> ask(Question<T> question) {
+    ValueType<T> type = ExternalValues.typeOf(question.type());
+    return start(errands.question(question, type), type);
+  }
+
+  public synchronized <T> Call<T> start(ChildRun<T> run) {
+    ValueType<T> type = ExternalValues.typeOf(run.type());
+    return start(errands.run(run.details(), type), type);
+  }
+
+  public synchronized <T> Pending<T> pending() {
+    requireOpen();
+    token = token.or(() -> Optional.of(errands.token()));
+    return new Promise<>(token.orElseThrow().text());
+  }
+
+  public void suspendAfter(Duration wait) {
+    patience = Optional.of(ChildRequestFactory.bounded(wait));
+  }
+
+  /** Returns what to throw. Whatever the task makes of that, it is suspended. */
+  public synchronized SuspensionSignal suspend(Continuation next) {
+    requireTaskThread();
+    requireOpen();
+    suspension = Optional.of(next);
+    return new SuspensionSignal();
+  }
+
+  /** The order in which children ended is on record, so a resumed attempt picks the same. */
+  public <C extends Call<?>> C select(Collection<C> candidates) {
+    requireTaskThread();
+    if (candidates.isEmpty()) {
+      throw new IllegalArgumentException("select needs at least one call");
+    }
+    while (true) {
+      C first = null;
+      Reply.News earliest = null;
+      boolean isCertain = true;
+      for (C candidate : candidates) {
+        if (!(candidate instanceof ChildCall<?> call) || call.isCancelled()) {
+          return candidate;
+        }
+        call.requireOwner(this);
+        Reply.News news = dispatcher.newsOf(call.id()).orElse(null);
+        if (news == null) {
+          isCertain &= dispatcher.hasAnswerSince(call.mark());
+        } else if (earliest == null || news.order() < earliest.order()) {
+          first = candidate;
+          earliest = news;
+        }
+      }
+      if (first != null && isCertain) {
+        return first;
+      }
+      await(Optional.ofNullable(earliest).map(Reply.News::child), candidates);
+    }
+  }
+
+  boolean poll(ChildCall<?> call, Duration timeout) {
+    ChildCall<Void> timer = startTimer(timeout);
+    boolean hasEnded = select(List.of(call, timer)).equals(call);
+    timer.cancel();
+    return hasEnded;
+  }
+
+  CallOutcome outcomeOf(ChildCall<?> call) {
+    requireTaskThread();
+    while (dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).isEmpty()) {
+      await(Optional.of(call.id()), List.of(call));
+    }
+    CallOutcome outcome = dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).orElseThrow();
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
+      received(call, success.value());
+    }
+    return outcome;
+  }
+
+  synchronized void release(ChildCall<?> call) {
+    requireOpen();
+    dispatcher.send(new ChildRequest.Release(call.id()));
+  }
+
+  /** Ends the attempt's part, and says how its call goes on if it has been suspended. */
+  public synchronized Optional<Continuation> close() {
+    closed = true;
+    return suspension;
+  }
+
+  /** For a task that has returned a call or a pending result of its own. */
+  public synchronized Continuation delegateTo(Object result, ReuseScope own) {
+    if (result instanceof ChildCall<?> call) {
+      call.requireOwner(this);
+      calls.remove(call.id());
+      return new Continuation.Delegate(call.id(), narrow(own));
+    }
+    Digest id =
+        token
+            .filter(issued -> result.equals(new Promise<>(issued.text())))
+            .orElseThrow(
+                () ->
+                    new IllegalStateException(
+                        "return the Pending that ctx.pending() gave this attempt"))
+            .id();
+    dispatcher.send(
+        new ChildRequest.Start(
+            id,
+            new ChildSpec.External(
+                ChildSpec.Kind.PENDING,
+                attempt.resources().timeLimit(),
+                attempt.setup().heartbeat())));
+    return new Continuation.Delegate(id, narrow(own));
+  }
+
+  /** How far a result can be reused that rests on these children. */
+  public synchronized ReuseScope narrow(ReuseScope own) {
+    ReuseScope reuse = errands.areAccountedFor() ? own : own.restingOn(ReuseScope.NEVER);
+    for (ChildCall<?> call : calls.values()) {
+      reuse = reuse.restingOn(call.reuse(dispatcher.newsOf(call.id())));
+    }
+    return reuse;
+  }
+
+  public synchronized List<ResumeState.Pin> pins() {
+    return errands.pins();
+  }
+
+  private synchronized ChildCall<Void> startTimer(Duration length) {
+    return start(errands.timer(length), new ValueType.Scalar<>(Void.class));
+  }
+
+  @SuppressWarnings("unchecked") // Calls with one id are of one task.
+  private <T> ChildCall<T> start(ChildRequest.Start request, ValueType<T> type) {
+    requireOpen();
+    return (ChildCall<T>)
+        calls.compute(
+            request.child(),
+            (id, same) ->
+                same == null || same.isCancelled()
+                    ? new ChildCall<>(this, request, type, dispatcher.send(request))
+                    : same);
+  }
+
+  private Optional<Digest> idOf(Call<?> argument) {
+    if (!(argument instanceof ChildCall<?> call)) {
+      return Optional.empty();
+    }
+    call.requireOwner(this);
+    return Optional.of(call.id());
+  }
+
+  private synchronized void received(ChildCall<?> call, Value value) {
+    errands.accountFor(value);
+    if (value.size() > LARGEST_VALUE_KEPT) {
+      dispatcher.forgetOutcome(call.id());
+    }
+  }
+
+  private void await(Optional<Digest> wanted, Collection<? extends Call<?>> awaited) {
+    requireOpen();
+    try {
+      if (!dispatcher.await(wanted, patience)) {
+        throw suspend(
+            new Continuation.Resume(
+                awaited.stream().flatMap(call -> idOf(call).stream()).toList()));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted while waiting for a call");
+    }
+  }
+
+  private synchronized void requireOpen() {
+    if (closed) {
+      throw new IllegalStateException(
+          "a Call or a Context is of use only in the attempt that it belongs to");
+    } else if (suspension.isPresent()) {
+      throw new SuspensionSignal();
+    }
+  }
+
+  private void requireTaskThread() {
+    if (!Thread.currentThread().equals(taskThread)) {
+      throw new IllegalStateException(
+          "only the task's own thread may wait or suspend. Submit the calls, which run side by side, and then get their results there.");
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.flow.internal.worker.children;
+
+import dev.flow.Call;
+import dev.flow.CallException;
+import dev.flow.State;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallOutcome;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.ValueReader;
+import dev.flow.spi.ValueType;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A child as its caller's code holds it. */
+public final class ChildCall<T> implements Call<T> {
+  private final AttemptChildren owner;
+  private final Digest id;
+  private final ChildSpec errand;
+  private final ValueType<T> type;
+  private final int mark;
+  private volatile boolean cancelled;
+  private volatile boolean heeded;
+  private volatile boolean overdue;
+  private volatile @Nullable ChildCall<?> consumer;
+
+  /** Takes the mark that sending it off gave. */
+  ChildCall(AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int mark) {
+    this.owner = owner;
+    this.id = request.child();
+    this.errand =
+        request.errand() instanceof ChildSpec.OfTask call
+            ? call.withoutArguments()
+            : request.errand();
+    this.type = type;
+    this.mark = mark;
+  }
+
+  Digest id() {
+    return id;
+  }
+
+  int mark() {
+    return mark;
+  }
+
+  public boolean isCancelled() {
+    return cancelled;
+  }
+
+  void requireOwner(AttemptChildren children) {
+    if (!owner.equals(children)) {
+      throw new IllegalStateException(
+          "a Call is of use only in the attempt that made it. Submit it again.");
+    }
+  }
+
+  /** Its result is an argument of that call, which answers for it from now on. */
+  void passTo(ChildCall<?> other) {
+    consumer = other;
+  }
+
+  /** How far a result can be reused that its caller gives now. */
+  ReuseScope reuse(Optional<Reply.News> news) {
+    ChildCall<?> other = consumer;
+    if (cancelled && overdue) {
+      // It may well be in time in another run.
+      return ReuseScope.THIS_RUN;
+    } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
+      return news.get().reuse();
+    } else if (errand.is(ChildSpec.Kind.QUESTION)) {
+      return ReuseScope.THIS_RUN;
+    }
+    return cancelled || (other != null && !other.cancelled)
+        ? ReuseScope.ANYWHERE
+        : ReuseScope.UNWAITED;
+  }
+
+  @Override
+  @SuppressWarnings("NullAway") // It is null only if the task returned null.
+  public T get() {
+    CallOutcome outcome = cancelled ? CallOutcome.Stopped.CANCELLED : owner.outcomeOf(this);
+    if (outcome instanceof AttemptOutcome.Succeeded success) {
+      return ValueReader.read(type, success.value());
+    } else if (outcome instanceof AttemptOutcome.Failed failure) {
+      heeded = true;
+      owner.release(this);
+      throw AttemptFailures.toException(failure);
+    }
+    throw new CallException(
+        this
+            + (errand.is(ChildSpec.Kind.QUESTION) && !cancelled
+                ? " was dismissed"
+                : " was cancelled"),
+        Optional.empty(),
+        List.of());
+  }
+
+  @Override
+  public boolean poll(Duration patience) {
+    overdue = !cancelled && !owner.poll(this, patience);
+    return !overdue;
+  }
+
+  @Override
+  public void cancel() {
+    if (!cancelled) {
+      cancelled = true;
+      heeded = true;
+      owner.release(this);
+    }
+  }
+
+  @Override
+  public String toString() {
+    if (errand instanceof ChildSpec.OfTask call) {
+      return "the call of " + call.task();
+    }
+    return errand.is(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
+  }
+}

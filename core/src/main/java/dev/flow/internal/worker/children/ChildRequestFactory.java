@@ -1,0 +1,269 @@
+package dev.flow.internal.worker.children;
+
+import dev.flow.Call;
+import dev.flow.FlowException;
+import dev.flow.Question;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.model.ExternalRequest;
+import dev.flow.internal.model.ResumeState;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.ChildRequest;
+import dev.flow.internal.request.CallRequest;
+import dev.flow.internal.request.RunRequest;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.CallIdentity;
+import dev.flow.internal.store.folder.CompletionToken;
+import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.text.Durations;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.RecordSerializer;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.internal.worker.CallArguments;
+import dev.flow.internal.worker.WorkerContext;
+import dev.flow.spi.Calling;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import dev.flow.spi.ValueType;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns what one attempt describes into requests. A child's id comes from its caller and from what
+ * is asked, so the next attempt arrives at the same ids whatever order it asks in.
+ */
+public final class ChildRequestFactory {
+  private final Attempt attempt;
+  private final WorkerContext scope;
+  private final Digest family;
+  private final Digest.Builder hasher = Digest.builder();
+  private final Map<Digest, Integer> occurrences = new HashMap<>();
+  // What is under these is described by the caller's key, or is the run's own.
+  private final Set<Path> accounted = new HashSet<>();
+  private final Map<Digest, Digest> pins = new HashMap<>();
+  private boolean unaccounted;
+
+  ChildRequestFactory(Attempt attempt, CallArguments arguments, WorkerContext scope) {
+    this.attempt = attempt;
+    this.scope = scope;
+    hasher.add(attempt.id().task()).add(attempt.lineage().round());
+    attempt.lineage().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
+    // Without its code, so that mending the caller does not ask a person again.
+    arguments.valuesInKey(attempt).forEach(value -> hasher.add(ValueTransforms.canonical(value)));
+    this.family = hasher.build();
+    attempt
+        .lineage()
+        .origin()
+        .ifPresent(origin -> origin.pins().forEach(pin -> pins.put(pin.place(), pin.child())));
+    accounted.add(scope.folder().work());
+    arguments.files(attempt).stream()
+        .filter(file -> file.stamp().isPresent())
+        .forEach(file -> accounted.add(pathOf(file)));
+  }
+
+  /**
+   * Whether the caller's key describes all the code and all the files that its children depend on.
+   */
+  boolean areAccountedFor() {
+    return !unaccounted;
+  }
+
+  /** Takes note of a child's result, whose files may be passed on. */
+  void accountFor(Value result) {
+    ValueTransforms.files(result).forEach(file -> accounted.add(pathOf(file)));
+  }
+
+  /** Takes each argument as a value, or as the id of the child that gives it. */
+  ChildRequest.Start call(
+      CalleeResolver.Callee callee,
+      CallRequest invocation,
+      Function<Call<?>, Optional<Digest>> ids) {
+    invocation.options().forEach(Settings::checkOption);
+    Task task = callee.task();
+    unaccounted |= !callee.inKey();
+    List<ChildSpec.Argument> arguments = new ArrayList<>();
+    for (CalleeResolver.Parameter parameter : callee.parameters()) {
+      Object given = invocation.arguments().get(arguments.size());
+      Optional<Digest> child = given instanceof Call<?> call ? ids.apply(call) : Optional.empty();
+      arguments.add(
+          child.isPresent()
+              ? new ChildSpec.ResultOf(child.get())
+              : new ChildSpec.Given(
+                  valueOf(task, parameter, given instanceof Call<?> known ? known.get() : given)));
+    }
+    Optional<Digest> debounceKey =
+        task.calling().equalCalls() == Calling.Equals.DEBOUNCE
+            ? Optional.of(digestOf(callee, arguments, task.calling().by()))
+            : Optional.empty();
+    return new ChildRequest.Start(
+        idOf(callee, arguments),
+        new ChildSpec.OfTask(
+            task.name(),
+            arguments,
+            invocation.options(),
+            invocation.cached(),
+            bounded(invocation.delay()),
+            invocation.group(),
+            debounceKey));
+  }
+
+  /** Its length is not in its id, since a task may work that out from the clock. */
+  ChildRequest.Start timer(Duration length) {
+    return new ChildRequest.Start(
+        nextId(hasher.add("timer").build()), new ChildSpec.Timer(bounded(length)));
+  }
+
+  <T> ChildRequest.Start question(Question<T> question, ValueType<T> type) {
+    String shape = RowTypeCodec.write(type);
+    Digest id =
+        nextId(
+            hasher
+                .add("question")
+                .add(question.title().orElse(""))
+                .add(question.message())
+                .add(shape)
+                .build());
+    new ExternalInbox(scope.folder())
+        .offer(
+            id,
+            new ExternalRequest.Prompt(
+                question.title(),
+                question.message(),
+                question.type().getName(),
+                shape,
+                question
+                    .initial()
+                    .map(
+                        value ->
+                            ValueTransforms.plain(scope.writer().write(type, value)).toString())));
+    return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.QUESTION));
+  }
+
+  ChildRequest.Start run(RunRequest run, ValueType<?> type) {
+    run.settings().forEach(Settings::check);
+    ExternalRequest.Order order = new ExternalRequest.Order(run, RowTypeCodec.write(type));
+    hasher.add(RecordSerializer.write(ExternalRequest.Order.class, order));
+    for (Path entry : run.classPath()) {
+      if (Files.notExists(entry)) {
+        throw new FlowException(
+            "cannot start a run from %s, which does not exist.".formatted(entry.toAbsolutePath()));
+      }
+      hasher.add(
+          ValueTransforms.canonical(
+              scope.stamps().stamp(FileRef.named(entry.toString()).toValue())));
+    }
+    Digest id = nextId(hasher.build());
+    new ExternalInbox(scope.folder()).offer(id, order);
+    return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.RUN));
+  }
+
+  /** The token of an earlier attempt, unless that one has been used up without a result. */
+  CompletionToken token() {
+    ExternalInbox desk = new ExternalInbox(scope.folder());
+    Digest call = CallIdentity.of(scope.folder(), attempt.key(), attempt.conditions());
+    CompletionToken token =
+        IntStream.iterate(0, generation -> generation + 1)
+            .mapToObj(
+                generation ->
+                    CompletionToken.of(
+                        scope.folder(), hasher.add(family).add(call).add(generation).build()))
+            .filter(candidate -> !desk.isSpent(candidate.id()))
+            .findFirst()
+            .orElseThrow();
+    desk.offer(token.id(), new ExternalRequest.Completion(attempt.id().call()));
+    return token;
+  }
+
+  public static Duration bounded(Duration time) {
+    return time.isNegative() ? Duration.ZERO : Collections.min(List.of(time, Durations.LONGEST));
+  }
+
+  List<ResumeState.Pin> pins() {
+    return pins.entrySet().stream()
+        .map(pin -> new ResumeState.Pin(pin.getKey(), pin.getValue()))
+        .toList();
+  }
+
+  /**
+   * Files count by content, but a resumed attempt gets the child that was made at this place,
+   * whatever has become of them.
+   */
+  private Digest idOf(CalleeResolver.Callee callee, List<ChildSpec.Argument> arguments) {
+    Calling calling = callee.task().calling();
+    List<ChildSpec.Argument> byName =
+        arguments.stream().map(ChildRequestFactory::withoutStamps).toList();
+    boolean hasFiles = !byName.equals(arguments);
+    Digest place = nextId(digestOf(callee, byName, List.of()));
+    Digest id;
+    if (calling.equalCalls() == Calling.Equals.MEMO) {
+      id = digestOf(callee, arguments, calling.by());
+    } else {
+      id = hasFiles ? place.plus(digestOf(callee, arguments, List.of())) : place;
+    }
+    return hasFiles ? pins.computeIfAbsent(place, first -> id) : id;
+  }
+
+  private static ChildSpec.Argument withoutStamps(ChildSpec.Argument argument) {
+    return argument instanceof ChildSpec.Given given
+        ? new ChildSpec.Given(ValueTransforms.withoutStamps(given.value()))
+        : argument;
+  }
+
+  private Digest nextId(Digest what) {
+    return hasher.add(family).add(what).add(occurrences.merge(what, 1, Integer::sum)).build();
+  }
+
+  private Digest digestOf(
+      CalleeResolver.Callee callee, List<ChildSpec.Argument> arguments, List<String> chosen) {
+    hasher.add(callee.task().name());
+    for (int position = 0; position < arguments.size(); position++) {
+      String parameter = callee.parameters().get(position).input().parameter();
+      if (chosen.isEmpty()
+          ? callee.task().caching().ignored().contains(parameter)
+          : !chosen.contains(parameter)) {
+        continue;
+      }
+      if (arguments.get(position) instanceof ChildSpec.Given given) {
+        hasher.add(ValueTransforms.canonical(given.value()));
+      } else {
+        hasher.add(((ChildSpec.ResultOf) arguments.get(position)).child());
+      }
+    }
+    return hasher.build();
+  }
+
+  private Value valueOf(Task task, CalleeResolver.Parameter parameter, @Nullable Object argument) {
+    Input.FromCaller input = parameter.input();
+    Value value =
+        scope.write(
+            parameter.type(),
+            argument,
+            () -> "the argument %s of %s".formatted(input.parameter(), task.name()));
+    if (!input.content() || task.caching().ignored().contains(input.parameter())) {
+      return value;
+    }
+    for (FileRef file : ValueTransforms.files(value)) {
+      unaccounted |= !FileOperations.isWithin(pathOf(file), accounted);
+    }
+    return scope.stamps().stamp(value);
+  }
+
+  private static Path pathOf(FileRef file) {
+    return Path.of(file.name()).toAbsolutePath().normalize();
+  }
+}

@@ -1,0 +1,63 @@
+package dev.flow.internal.worker.gang;
+
+import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.protocol.WorkerInputWriter;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.WorkerMain;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The files through which the leader of a gang gives its ranks their call, and hears of them. */
+public record GangFolder(Path path) {
+  static GangFolder create(WorkerConfig assignment, Attempt attempt, String name) {
+    GangFolder folder = new GangFolder(assignment.folder().gangs().resolve(name));
+    FileOperations.createFolders(folder.path());
+    FileOperations.publish(
+        folder.orders(),
+        out -> {
+          WorkerInputWriter orders = new WorkerInputWriter(out);
+          orders.write(assignment);
+          orders.write(attempt.setup());
+          orders.write(List.of(attempt));
+        });
+    return folder;
+  }
+
+  String name() {
+    return FileOperations.name(path);
+  }
+
+  Path orders() {
+    return path.resolve("orders");
+  }
+
+  Path result(int rank) {
+    return path.resolve("result-" + rank);
+  }
+
+  /** Grows for as long as the rank's process gets to run. */
+  Path pulse(int rank) {
+    return path.resolve("pulse-" + rank);
+  }
+
+  Path exit(int rank) {
+    return path.resolve("exit-" + rank);
+  }
+
+  /** A script that runs one rank, and notes how it ended. */
+  String rankScript(Resources resources) {
+    String folder = ShellQuoting.quote(path.toString());
+    return """
+        %s %s %s </dev/null >&2
+        status=$?
+        echo "$status" >%s/exit-"$RANK"
+        exit "$status"
+        """
+        .formatted(
+            WorkerCommand.likeThis().invocation(resources), WorkerMain.AS_RANK, folder, folder);
+  }
+}

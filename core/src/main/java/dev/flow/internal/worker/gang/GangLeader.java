@@ -1,0 +1,170 @@
+package dev.flow.internal.worker.gang;
+
+import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.MillisClock;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.settings.GangSize;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.AttemptReporter;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+
+/**
+ * Starts the ranks of one attempt, and waits until all have succeeded or one has not. It runs none
+ * of the task's code.
+ */
+public final class GangLeader {
+  /**
+   * Holds, in the allocation of a gang, a script that runs its arguments once for each rank with
+   * {@code RANK} and {@code LOCAL_RANK} set. {@code WORLD_SIZE} and {@code MASTER_ADDR} stand
+   * beside it.
+   */
+  public static final String SPREAD = "FLOW_SPREAD";
+
+  private static final String ON_THIS_MACHINE =
+      """
+      for ((rank = 0; rank < WORLD_SIZE; rank++)); do RANK=$rank LOCAL_RANK=$rank "$@" & done
+      wait
+      """;
+  private static final long SHORTEST_GLANCE_MILLIS = 20;
+  private static final long LONGEST_GLANCE_MILLIS = 1000;
+  private static final int GLANCE_DIVISOR = 20;
+  // So that a rank's own watchdog, which can say where it hung, comes first.
+  private static final int SILENCE_FACTOR = 2;
+
+  private final WorkerConfig assignment;
+  private final Attempt attempt;
+  private final AttemptReporter reporter;
+
+  public GangLeader(WorkerConfig assignment, Attempt attempt, AttemptReporter reporter) {
+    this.assignment = assignment;
+    this.attempt = attempt;
+    this.reporter = reporter;
+  }
+
+  /** After a failure the other ranks are still there, and end with this worker. */
+  public AttemptOutcome lead(GangSize gang) throws IOException, InterruptedException {
+    GangFolder folder =
+        GangFolder.create(
+            assignment,
+            attempt.withoutCandidate(),
+            "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
+    ProcessBuilder launch = launcher(folder, gang);
+    reporter.relay(ResourceUsage.NONE);
+    List<RankMonitor> ranks =
+        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.WORLD_SIZE)))
+            .mapToObj(
+                rank ->
+                    new RankMonitor(
+                        folder,
+                        rank,
+                        attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
+                        reporter::relay,
+                        reporter.notebookOf(attempt.id())))
+            .toList();
+    Process process = launch.start();
+    AttemptOutcome ending = await(process, ranks);
+    if (ending instanceof AttemptOutcome.Succeeded) {
+      process.waitFor(assignment.grace().toMillis(), TimeUnit.MILLISECONDS);
+      FileOperations.discardTree(folder.path());
+    }
+    return ending;
+  }
+
+  private ProcessBuilder launcher(GangFolder folder, GangSize gang) throws IOException {
+    Optional<String> spread = Optional.ofNullable(System.getenv(SPREAD));
+    ProcessBuilder builder =
+        new ProcessBuilder(
+                "bash",
+                "-c",
+                spread.orElse(ON_THIS_MACHINE),
+                "flow-gang",
+                "bash",
+                "-c",
+                folder.rankScript(attempt.resources()))
+            .inheritIO();
+    Map<String, String> environment = builder.environment();
+    environment.remove(SPREAD);
+    environment.put(GangRank.MASTER_PORT, Integer.toString(freePort()));
+    if (spread.isEmpty()) {
+      environment.put(GangRank.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(GangRank.MASTER_ADDR, "127.0.0.1");
+    }
+    return builder;
+  }
+
+  /** Rank 0 runs on this node. */
+  private static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
+  }
+
+  private AttemptOutcome await(Process launcher, List<RankMonitor> ranks)
+      throws InterruptedException {
+    long start = System.nanoTime();
+    long lastAlive = start;
+    while (true) {
+      lastAlive = launcher.isAlive() ? System.nanoTime() : lastAlive;
+      ranks.forEach(RankMonitor::update);
+      Optional<AttemptOutcome> ending = endingOf(ranks);
+      if (ending.isPresent()) {
+        return ending.get();
+      } else if (!launcher.isAlive()
+          && System.nanoTime() - lastAlive > assignment.grace().toNanos()) {
+        return AttemptOutcome.Failed.of(
+            Cause.EXIT,
+            "its ranks ended with exit status %d and left no result"
+                .formatted(launcher.exitValue()));
+      }
+      long age = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+      Thread.sleep(
+          Math.max(SHORTEST_GLANCE_MILLIS, Math.min(LONGEST_GLANCE_MILLIS, age / GLANCE_DIVISOR)));
+    }
+  }
+
+  /** One failure brings on others, so it is the first that counts. */
+  private Optional<AttemptOutcome> endingOf(List<RankMonitor> ranks) {
+    Optional<AttemptOutcome> failure =
+        ranks.stream()
+            .filter(rank -> rank.failure().isPresent())
+            .min(Comparator.comparing(RankMonitor::endedAt))
+            .flatMap(RankMonitor::failure);
+    List<AttemptOutcome.Succeeded> successes =
+        ranks.stream().flatMap(rank -> rank.success().stream()).toList();
+    if (failure.isPresent() || successes.size() < ranks.size()) {
+      return failure;
+    }
+    AttemptOutcome.Succeeded first = successes.get(0);
+    ReuseScope narrowest =
+        successes.stream()
+            .map(AttemptOutcome.Succeeded::reuse)
+            .max(Comparator.naturalOrder())
+            .orElseThrow();
+    return Optional.of(
+        new AttemptOutcome.Succeeded(
+            first.key(),
+            first.value(),
+            narrowest,
+            true,
+            MillisClock.now(),
+            reporter.notebookOf(attempt.id()).latest().lasting(),
+            first.conditions(),
+            successes.stream()
+                .map(AttemptOutcome.Succeeded::findings)
+                .filter(found -> found.problem().isPresent())
+                .findFirst()
+                .orElse(first.findings())));
+  }
+}

@@ -1,0 +1,108 @@
+package dev.flow.internal.worker.gang;
+
+import dev.flow.Cause;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.protocol.AttemptFailures;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.ReportCodec;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.TelemetryBuffer;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Follows one rank of a gang through its files. */
+final class RankMonitor {
+  private final GangFolder folder;
+  private final int rank;
+  private final Consumer<ResourceUsage> usage;
+  private final TelemetryBuffer notebook;
+  private final Optional<Duration> longestSilence;
+  private long bytesRead;
+  private long pulses;
+  private long lastPulse;
+  private Optional<AttemptOutcome> ending = Optional.empty();
+  private FileTime endedAt = FileTime.fromMillis(Long.MAX_VALUE);
+
+  RankMonitor(
+      GangFolder folder,
+      int rank,
+      Optional<Duration> longestSilence,
+      Consumer<ResourceUsage> usage,
+      TelemetryBuffer notebook) {
+    this.folder = folder;
+    this.rank = rank;
+    this.longestSilence = longestSilence;
+    this.usage = usage;
+    this.notebook = notebook;
+  }
+
+  Optional<AttemptOutcome.Succeeded> success() {
+    return ending
+        .filter(AttemptOutcome.Succeeded.class::isInstance)
+        .map(AttemptOutcome.Succeeded.class::cast);
+  }
+
+  Optional<AttemptOutcome.Failed> failure() {
+    return ending
+        .filter(AttemptOutcome.Failed.class::isInstance)
+        .map(AttemptOutcome.Failed.class::cast)
+        .map(failure -> failure.withMessage("rank %d: %s".formatted(rank, failure.message())));
+  }
+
+  /** By the clock of the file system, which all ranks share. */
+  FileTime endedAt() {
+    return endedAt;
+  }
+
+  void update() {
+    if (ending.isPresent()) {
+      return;
+    }
+    // Before the results, so that a rank which has ended is known to have written them.
+    Optional<Integer> status =
+        FileOperations.readNumber(folder.exit(rank)).filter(code -> code != 0);
+    bytesRead = ReportCodec.readFile(folder.result(rank), bytesRead, this::accept);
+    if (ending.isEmpty() && status.isPresent()) {
+      end(
+          AttemptOutcome.Failed.of(Cause.EXIT, AttemptFailures.ofStatus(status.get())),
+          folder.exit(rank));
+    } else if (ending.isEmpty() && longestSilence.filter(this::isSilentFor).isPresent()) {
+      ending = Optional.of(AttemptFailures.silence(longestSilence.get()));
+    }
+  }
+
+  private void accept(Report report) {
+    if (report instanceof Report.Used used) {
+      usage.accept(used.usage());
+    } else if (report instanceof Report.Noted noted) {
+      notebook.merge(rank, noted.news());
+    } else if (report instanceof Report.Ended ended) {
+      ended.usage().ifPresent(usage);
+      end(ended.ending(), folder.result(rank));
+    }
+  }
+
+  private void end(AttemptOutcome how, Path evidence) {
+    ending = Optional.of(how);
+    endedAt = FileTime.fromMillis(evidence.toFile().lastModified());
+  }
+
+  private boolean isSilentFor(Duration patience) {
+    // Opening the file makes a network file system look again.
+    try (FileChannel pulse = FileChannel.open(folder.pulse(rank))) {
+      if (pulse.size() != pulses) {
+        pulses = pulse.size();
+        lastPulse = System.nanoTime();
+      }
+    } catch (IOException notYetThere) {
+      return false;
+    }
+    return pulses > 0 && System.nanoTime() - lastPulse > patience.toNanos();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.flow.internal.worker.gang;
+
+import dev.flow.internal.process.ProcessTree;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.WorkerConfig;
+import dev.flow.internal.protocol.WorkerInputReader;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.worker.AttemptReporter;
+import dev.flow.internal.worker.AttemptRunner;
+import dev.flow.internal.worker.AttemptWatchdog;
+import dev.flow.internal.worker.ReplyChannel;
+import dev.flow.internal.worker.ReportChannel;
+import dev.flow.internal.worker.WorkerMain;
+import dev.flow.internal.worker.WorkerShutdown;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/** One rank of a gang, which runs one attempt and ends. */
+public final class RankWorker {
+  private static final int PULSES_PER_HEARTBEAT = 4;
+
+  private RankWorker() {}
+
+  public static void serve(GangFolder folder) throws IOException {
+    WorkerConfig assignment;
+    Attempt attempt;
+    try (InputStream in = Files.newInputStream(folder.orders())) {
+      WorkerInputReader orders = new WorkerInputReader(in);
+      assignment = orders.assignment();
+      attempt = orders.next().get(0);
+    }
+    GangRank seat = GangRank.in(folder.name());
+    ScheduledExecutorService timer = AttemptWatchdog.newTimer();
+    // Its output goes to the leader's log, and the leader marks where.
+    AttemptReporter reporter =
+        new AttemptReporter(
+            folder.name(),
+            folder.result(seat.rank()),
+            Path.of("/dev/null"),
+            ReportChannel.sharedDisk(),
+            timer,
+            // Only its own: the other ranks have the same mark.
+            () ->
+                ProcessTree.terminate(
+                    () -> ProcessHandle.current().descendants().toList(), assignment.killWait()));
+    AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, ReplyChannel.NONE, timer);
+    attempt
+        .setup()
+        .heartbeat()
+        .ifPresent(
+            gap -> {
+              Future<?> unused =
+                  timer.scheduleWithFixedDelay(
+                      () -> pulse(folder.pulse(seat.rank())),
+                      0,
+                      gap.dividedBy(PULSES_PER_HEARTBEAT).toNanos(),
+                      TimeUnit.NANOSECONDS);
+            });
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), () -> runner.run(attempt));
+  }
+
+  // A rank enforces its own heartbeat. This shows the leader a process or node that has frozen
+  // whole.
+  private static void pulse(Path file) {
+    try (OutputStream out = new FileOutputStream(file.toFile(), true)) {
+      out.write('.');
+    } catch (IOException e) {
+      System.err.println(FileOperations.cannot("write", file, e).getMessage());
+    }
+  }
+}

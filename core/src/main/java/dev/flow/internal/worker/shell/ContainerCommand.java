@@ -1,0 +1,183 @@
+package dev.flow.internal.worker.shell;
+
+import static java.util.stream.Collectors.joining;
+
+import com.sun.security.auth.module.UnixSystem;
+import dev.flow.FlowException;
+import dev.flow.internal.process.ProcessId;
+import dev.flow.internal.process.SearchPath;
+import dev.flow.internal.protocol.WorkerCommand;
+import dev.flow.internal.settings.ContainerSettings;
+import dev.flow.internal.settings.Resources;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Translates an image and what it has to see into the command line of a container runtime. */
+final class ContainerCommand {
+  private static final String REGISTRY = "docker://";
+  private static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
+
+  private final ContainerSettings container;
+  private final Resources resources;
+  private final Map<String, String> environment;
+  private final Path workingDir = Path.of("").toAbsolutePath();
+
+  ContainerCommand(
+      ContainerSettings container, Resources resources, Map<String, String> environment) {
+    this.container = container;
+    this.resources = resources;
+    this.environment = environment;
+  }
+
+  /** For a command that uses these paths and these variables of the worker's. */
+  ShellEnvironment enclose(List<Path> paths, List<String> variables) {
+    List<Path> mounts =
+        ContainerMounts.covering(
+            Stream.of(
+                    List.of(workingDir), paths, container.mounts().stream().map(Path::of).toList())
+                .flatMap(List::stream)
+                .toList());
+    ContainerSettings.Engine runtime = runtime();
+    List<String> prefix =
+        switch (runtime) {
+          case APPTAINER, SINGULARITY -> apptainer(runtime.program(), mounts);
+          case CHARLIECLOUD -> charliecloud(mounts);
+          case PODMAN, DOCKER -> docker(runtime, mounts);
+        };
+    Map<String, String> passed = new TreeMap<>(environment);
+    passed.keySet().retainAll(variables);
+    return new ShellEnvironment(
+        prefix,
+        passed,
+        runtime == ContainerSettings.Engine.PODMAN || runtime == ContainerSettings.Engine.DOCKER);
+  }
+
+  private ContainerSettings.Engine runtime() {
+    List<ContainerSettings.Engine> wanted =
+        container.runtime().map(List::of).orElse(List.of(ContainerSettings.Engine.values()));
+    return wanted.stream()
+        .filter(runtime -> SearchPath.find(runtime.program(), environment).isPresent())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new FlowException(
+                    "the image %s needs %s, which is not on PATH on %s. Load it with executor.setup, or see container.runtime."
+                        .formatted(
+                            container.image(),
+                            wanted.stream()
+                                .map(ContainerSettings.Engine::program)
+                                .collect(joining(" or ")),
+                            ProcessId.hostName())));
+  }
+
+  private List<String> apptainer(String program, List<Path> mounts) {
+    List<String> words =
+        new ArrayList<>(List.of(program, "--silent", "exec", "--pwd", workingDir.toString()));
+    mounts.forEach(mount -> words.addAll(List.of("--bind", mount.toString())));
+    if (resources.gpus() > 0) {
+      words.add("--nv");
+    }
+    words.addAll(container.options());
+    String image = container.image();
+    boolean named =
+        image.contains("://")
+            || image.matches("[./].*|.*\\.(sif|simg|img)")
+            || Files.exists(Path.of(image));
+    words.add(named ? image : REGISTRY + image);
+    return words;
+  }
+
+  private List<String> charliecloud(List<Path> mounts) {
+    Path image = Path.of(container.image());
+    // It needs USER, and would show the folder that TMPDIR names in the place of /tmp.
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                "env",
+                "-u",
+                "TMPDIR",
+                "USER=" + environment.getOrDefault("USER", System.getProperty("user.name")),
+                "ch-run",
+                "--cd=" + workingDir));
+    if (!Files.isDirectory(image) || Files.exists(image.resolve("ch/environment"))) {
+      words.add("--set-env");
+    }
+    for (Path mount : mounts) {
+      if (Files.isDirectory(image)) {
+        makeMountPoint(image, mount);
+      }
+      words.add("--bind=" + mount);
+    }
+    words.addAll(container.options());
+    words.addAll(List.of(container.image(), "--"));
+    return words;
+  }
+
+  /**
+   * Charliecloud mounts only over what the image has. Its {@code --write} would let commands change
+   * the image too.
+   */
+  private static void makeMountPoint(Path image, Path mount) {
+    Path point = image.resolve(mount.toString().substring(1));
+    try {
+      if (Files.notExists(point) && !mount.startsWith("/tmp")) {
+        Files.createDirectories(Files.isDirectory(mount) ? point : point.getParent());
+        if (!Files.isDirectory(mount)) {
+          Files.createFile(point);
+        }
+      }
+    } catch (IOException readOnly) {
+      // Then it takes --write-fake among the options, or ch-run says what is missing.
+    }
+  }
+
+  private List<String> docker(ContainerSettings.Engine runtime, List<Path> mounts) {
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                runtime.program(),
+                "run",
+                "--rm",
+                "--interactive",
+                "--entrypoint=",
+                "--workdir=" + workingDir));
+    // Podman's monitor has to outlive the worker, or the container would stay listed as running.
+    words.addAll(0, List.of("env", "-u", WorkerCommand.MARK));
+    if (runtime == ContainerSettings.Engine.DOCKER) {
+      // Or the files that it makes would belong to root.
+      UnixSystem user = new UnixSystem();
+      words.add("--user=" + user.getUid() + ":" + user.getGid());
+    }
+    mounts.forEach(mount -> words.add("--volume=" + mount + ":" + mount));
+    if (resources.gpus() > 0) {
+      words.addAll(gpuFlags(runtime));
+    }
+    if (resources.gang().isPresent()) {
+      words.add("--network=host");
+    }
+    words.addAll(container.options());
+    // Podman would look for an unpacked image from a folder of its own.
+    String image = container.image();
+    words.add(
+        image.startsWith(".")
+            ? workingDir.resolve(image).normalize().toString()
+            : image.replaceFirst("^" + REGISTRY, ""));
+    return words;
+  }
+
+  private List<String> gpuFlags(ContainerSettings.Engine runtime) {
+    Optional<String> devices = Optional.ofNullable(environment.get(VISIBLE_GPUS));
+    return runtime == ContainerSettings.Engine.DOCKER
+        ? List.of("--gpus=" + devices.map("\"device=%s\""::formatted).orElse("all"))
+        : Stream.of(devices.orElse("all").split(",", -1))
+            .map("--device=nvidia.com/gpu="::concat)
+            .toList();
+  }
+}

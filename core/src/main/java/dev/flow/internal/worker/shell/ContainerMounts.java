@@ -1,0 +1,68 @@
+package dev.flow.internal.worker.shell;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Chooses what a container has to see of its host, each under its own path. */
+final class ContainerMounts {
+  // Showing one of these whole would hide the image's own programs.
+  private static final Pattern OF_THE_IMAGE =
+      Pattern.compile("/|/(usr(/local)?/?)?(s?bin|lib\\w*|share|include)?|/(etc|opt|var|run)");
+  private static final Pattern OF_THE_KERNEL = Pattern.compile("/(dev|proc|sys)(/.*)?");
+  // Runtimes split their arguments at these.
+  private static final Pattern UNSPEAKABLE = Pattern.compile("[:,\"\\n]");
+
+  private ContainerMounts() {}
+
+  /**
+   * For a file, its folder, since tools look for an index beside their input and write beside their
+   * output. Where a link leads is mounted too. None of the result lies inside another.
+   */
+  static List<Path> covering(Collection<Path> paths) {
+    List<Path> mounts = new ArrayList<>();
+    paths.stream()
+        .map(path -> path.toAbsolutePath().normalize())
+        .flatMap(path -> Stream.of(path, target(path)))
+        .filter(path -> !OF_THE_KERNEL.matcher(path.toString()).matches())
+        .flatMap(path -> mountFor(path).stream())
+        .distinct()
+        .sorted(
+            Comparator.comparingInt(Path::getNameCount).thenComparing(Comparator.naturalOrder()))
+        .forEach(
+            mount -> {
+              if (mounts.stream().noneMatch(mount::startsWith)) {
+                mounts.add(mount);
+              }
+            });
+    return mounts;
+  }
+
+  private static Optional<Path> mountFor(Path path) {
+    return Stream.iterate(path, Objects::nonNull, Path::getParent)
+        .filter(folder -> isSpeakable(folder) && Files.isDirectory(folder))
+        .findFirst()
+        .filter(folder -> !OF_THE_IMAGE.matcher(folder.toString()).matches())
+        .or(() -> Optional.of(path).filter(file -> isSpeakable(file) && Files.isRegularFile(file)));
+  }
+
+  private static boolean isSpeakable(Path path) {
+    return !UNSPEAKABLE.matcher(path.toString()).find();
+  }
+
+  private static Path target(Path path) {
+    try {
+      return path.toRealPath();
+    } catch (IOException notThereYet) {
+      return path;
+    }
+  }
+}

@@ -1,0 +1,95 @@
+package dev.flow.internal.worker.shell;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.flow.internal.process.ShellQuoting;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/**
+ * A command with its placeholders filled. Values never become part of the command's text: each is
+ * put in a variable, and its placeholder becomes a reference to that. A value that bash would
+ * evaluate all the same is refused.
+ *
+ * @param script what bash is given
+ * @param display the command as one would have typed it
+ * @param paths those among its values
+ */
+public record ShellCommand(String script, String display, List<Path> paths) {
+  private static final Pattern PLACEHOLDER_OR_ESCAPED = Pattern.compile("\\{\\{}}|\\{}");
+
+  public static ShellCommand of(String template, Object... values) {
+    String text = withPlaceholdersMarked(template, values.length);
+    ShellScanResult syntax = ShellScanner.scan(text);
+    StringBuilder variables = new StringBuilder();
+    StringBuilder command = new StringBuilder();
+    StringBuilder display = new StringBuilder();
+    List<Path> paths = new ArrayList<>();
+    int used = 0;
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) == ShellScanResult.PLACEHOLDER) {
+        List<Object> items = ShellValues.items(values[used], used);
+        items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
+        List<String> words = items.stream().map(ShellValues::word).toList();
+        ShellScanResult.Placeholder placeholder = syntax.placeholders().get(used);
+        if (placeholder.use == ShellScanResult.Use.ARITHMETIC) {
+          ShellValues.requireInteger(words, text.startsWith("#", i - 1), used);
+        } else if (placeholder.use == ShellScanResult.Use.EXPANDED_TWICE) {
+          ShellValues.requirePlainWord(words, used);
+        } else if (syntax.evaluatesVariables()) {
+          ShellValues.requireNoSubscriptCode(words, used);
+        }
+        variables.append(
+            "flow_%d=(%s)\n"
+                .formatted(used, words.stream().map(ShellCommand::literal).collect(joining(" "))));
+        command.append(placeholder.place.reference("flow_" + used));
+        display.append(ShellQuoting.join(words));
+        used++;
+      } else if (syntax.outputSubstitutions().contains(i)) {
+        command.append(ProcessSubstitutionWait.OPENING);
+        display.append(text, i, i + 2);
+        i++;
+      } else {
+        command.append(text.charAt(i));
+        display.append(text.charAt(i));
+      }
+    }
+    String evaluation = "eval " + literal(command.toString()) + " </dev/null";
+    return new ShellCommand(
+        variables
+            + (syntax.outputSubstitutions().isEmpty()
+                ? evaluation + "\n"
+                : ProcessSubstitutionWait.awaiting(evaluation)),
+        display.toString(),
+        paths);
+  }
+
+  private static String withPlaceholdersMarked(String template, int values) {
+    requireNoNul(template);
+    String text =
+        PLACEHOLDER_OR_ESCAPED
+            .matcher(template)
+            .replaceAll(
+                found -> found.group().equals("{}") ? "" + ShellScanResult.PLACEHOLDER : "{}");
+    long placeholders = text.chars().filter(c -> c == ShellScanResult.PLACEHOLDER).count();
+    if (placeholders != values) {
+      throw new IllegalArgumentException(
+          "the command has %d {} but was given %d values (write {{}} for a literal {}): %s"
+              .formatted(placeholders, values, template));
+    }
+    return text;
+  }
+
+  private static String literal(String text) {
+    requireNoNul(text);
+    return "'" + text.replace("'", "'\\''") + "'";
+  }
+
+  private static void requireNoNul(String text) {
+    if (text.indexOf('\0') >= 0) {
+      throw new IllegalArgumentException("a shell command cannot hold a NUL character");
+    }
+  }
+}

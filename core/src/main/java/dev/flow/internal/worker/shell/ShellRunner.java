@@ -1,0 +1,125 @@
+package dev.flow.internal.worker.shell;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.flow.ShellException;
+import dev.flow.internal.process.ProcessTree;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** Runs a task's shell commands. */
+final class ShellRunner {
+  private static final int STDERR_BYTES_KEPT = 2000;
+  private static final int LONGEST_COMMAND_SHOWN = 2000;
+  private static final long FAILURE_POLL_MILLIS = 200;
+
+  // So that "kill 0" in a command does not reach the worker. After a TERM this shell outlasts the
+  // group, since Java closes the streams when it ends, and a clean-up may still write to them.
+  private static final String IN_OWN_GROUP =
+      """
+      set -m; "$@" bash -euo pipefail -s <&0 & set +m
+      trap 'while kill -0 -- -$!; do sleep 0.05; done 2>/dev/null; exit 143' TERM
+      wait $! 2>/dev/null""";
+
+  private ShellRunner() {}
+
+  /**
+   * Its standard error goes to the log, and its standard output to the given stream.
+   *
+   * @param killWait how long it may clean up if this thread is interrupted
+   */
+  static void run(
+      ShellCommand command, ShellEnvironment enclosure, OutputStream output, Duration killWait) {
+    try {
+      // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
+      Process bash =
+          new ProcessBuilder(
+                  Stream.concat(
+                          Stream.of("bash", "-c", IN_OWN_GROUP, "bash"),
+                          enclosure.prefix().stream())
+                      .toList())
+              .start();
+      try {
+        finish(bash, command, enclosure, output);
+      } finally {
+        if (bash.isAlive()) {
+          ProcessTree.terminate(() -> ProcessTree.of(bash.toHandle()), killWait);
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot run bash: " + e.getMessage(), e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted while running " + shown(command));
+    }
+  }
+
+  private static void finish(
+      Process bash, ShellCommand command, ShellEnvironment enclosure, OutputStream output)
+      throws IOException, InterruptedException {
+    Tail stderr = new Tail();
+    OutputCopier out = new OutputCopier(bash.getInputStream(), output);
+    OutputCopier err = new OutputCopier(bash.getErrorStream(), stderr);
+    send(enclosure.wrap(command.script()), bash.getOutputStream(), !enclosure.detached());
+    while (!bash.waitFor(FAILURE_POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+      out.rethrowFailure();
+      err.rethrowFailure();
+    }
+    out.finish();
+    err.finish();
+    int status = bash.exitValue();
+    if (status != 0) {
+      throw new ShellException(shown(command), status, stderr.text());
+    }
+  }
+
+  /** Java closes the input in any case when the process ends. */
+  private static void send(String script, OutputStream input, boolean close) {
+    try {
+      input.write(script.getBytes(UTF_8));
+      input.flush();
+      if (close) {
+        input.close();
+      }
+    } catch (IOException endedEarly) {
+      // As when a runtime finds no image. Its exit status and output say so.
+    }
+  }
+
+  private static String shown(ShellCommand command) {
+    String text = command.display().strip();
+    return text.length() <= LONGEST_COMMAND_SHOWN
+        ? text
+        : text.substring(0, LONGEST_COMMAND_SHOWN) + "...";
+  }
+
+  /** Passes everything on to the log, and keeps the end. */
+  private static final class Tail extends OutputStream {
+    private byte[] end = new byte[0];
+
+    @Override
+    public void write(int b) {
+      write(new byte[] {(byte) b}, 0, 1);
+    }
+
+    @Override
+    public synchronized void write(byte[] bytes, int offset, int length) {
+      System.err.write(bytes, offset, length);
+      byte[] both =
+          ByteBuffer.allocate(end.length + length).put(end).put(bytes, offset, length).array();
+      end = Arrays.copyOfRange(both, Math.max(0, both.length - STDERR_BYTES_KEPT), both.length);
+    }
+
+    synchronized String text() {
+      String text = new String(end, UTF_8);
+      return end.length < STDERR_BYTES_KEPT ? text : "..." + text;
+    }
+  }
+}

@@ -1,0 +1,457 @@
+package dev.flow.internal.worker.shell;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Follows bash's grammar through a command, far enough to tell what each placeholder stands in.
+ *
+ * <p>In <code>echo "$(wc -l &lt; {}) of $(( {} * 4 ))"</code>, the first placeholder is a bare word
+ * of a nested command, although that command is in quotes. The second is arithmetic, so it takes
+ * only a whole number. Each method reads one construct and leaves the position behind it. What is
+ * not closed ends with the text, and bash reports it.
+ */
+final class ShellScanner {
+  private static final int END = -1;
+  private static final String WORD_ENDS = " \t\n;&|<>()";
+  private static final Set<String> BEFORE_A_COMMAND =
+      Set.of(
+          "if", "then", "elif", "else", "while", "until", "do", "{", "!", "time", "command",
+          "builtin", "coproc");
+  private static final Pattern PARAMETER_NAME = Pattern.compile("[!#]?(\\w+|[@*#?$!-])?");
+  private static final Pattern ASSOCIATIVE_ARRAY =
+      Pattern.compile("\\b(declare|typeset|local|readonly)(\\s+-\\w+)*\\s+-\\w*A");
+
+  private final String text;
+  private final IntUnaryOperator offsetInCommand;
+  private final ShellScanResult syntax;
+  private final boolean hasAssociativeArray;
+  private final Deque<HereDocument> announced = new ArrayDeque<>();
+  private int position;
+  private int depth;
+
+  private record HereDocument(String delimiter, boolean isQuoted, boolean stripsTabs) {}
+
+  private ShellScanner(String command) {
+    this.text = command;
+    this.offsetInCommand = IntUnaryOperator.identity();
+    this.syntax = new ShellScanResult();
+    this.hasAssociativeArray = ASSOCIATIVE_ARRAY.matcher(command).find();
+  }
+
+  /** For a part that bash cuts out before it parses it. */
+  private ShellScanner(ShellScanner whole, String part, IntUnaryOperator offsetInWhole) {
+    this.text = part;
+    this.offsetInCommand = offsetInWhole.andThen(whole.offsetInCommand);
+    this.syntax = whole.syntax;
+    this.hasAssociativeArray = whole.hasAssociativeArray;
+    this.depth = whole.depth;
+  }
+
+  /**
+   * Takes a command with {@link ShellScanResult#PLACEHOLDER} for each placeholder.
+   *
+   * @throws IllegalArgumentException if one stands where no value could arrive whole
+   */
+  static ShellScanResult scan(String command) {
+    ShellScanner scanner = new ShellScanner(command);
+    scanner.allCommands();
+    return scanner.syntax;
+  }
+
+  private void allCommands() {
+    while (peek() != END) {
+      commands();
+    }
+  }
+
+  /** Up to a parenthesis that closes nothing among them. */
+  private void commands() {
+    while (peek() != END && !take(")")) {
+      command();
+    }
+  }
+
+  /** One simple command with the operator after it. Returns whether that ends a case's branch. */
+  private boolean command() {
+    List<ShellWord> words = new ArrayList<>();
+    for (skipBlanks(); peek() != END && !atOperator(); skipBlanks()) {
+      if (peek() == '(') {
+        parenthesized();
+        words.clear();
+      } else if (atRedirection()) {
+        redirection();
+      } else if (!words.isEmpty()) {
+        words.add(word());
+      } else if (atWord("esac")) {
+        position += "esac".length();
+        return true;
+      } else {
+        firstWord(word()).ifPresent(words::add);
+      }
+    }
+    if (!words.isEmpty()) {
+      builtins().simpleCommand(words);
+    }
+    if (take(";;&") || take(";;") || take(";&")) {
+      return true;
+    } else if (peek() != ')') {
+      skipOperator();
+    }
+    return false;
+  }
+
+  /** Empty if the command's name is still to come. */
+  private Optional<ShellWord> firstWord(ShellWord word) {
+    if (word.is("[[")) {
+      builtins().conditional(wordsUpTo("]]"));
+    } else if (word.is("case")) {
+      wordsUpTo("in");
+      caseBranches();
+    } else if (word.is("function")) {
+      skipBlanks();
+      word();
+    } else if (word.assignmentTarget().isPresent()) {
+      builtins().assignment(word, hasAssociativeArray);
+    } else if (!BEFORE_A_COMMAND.contains(word.text())) {
+      return Optional.of(word);
+    }
+    return Optional.empty();
+  }
+
+  private void caseBranches() {
+    while (!text.startsWith("esac", position - "esac".length()) && peek() != END) {
+      wordsUpTo("esac", ")");
+      boolean branchHasEnded = text.charAt(position - 1) != ')';
+      while (!branchHasEnded && peek() != END) {
+        branchHasEnded = command() || take(")");
+      }
+    }
+  }
+
+  /** The words up to one of these ends, past any operators. */
+  private List<ShellWord> wordsUpTo(String... ends) {
+    List<ShellWord> words = new ArrayList<>();
+    for (skipBlanksInPattern(); peek() != END; skipBlanksInPattern()) {
+      for (String end : ends) {
+        if ((end.equals(")") || atWord(end)) && take(end)) {
+          return words;
+        }
+      }
+      if (atWordEnd()) {
+        skipOperator();
+      } else {
+        words.add(word());
+      }
+    }
+    return words;
+  }
+
+  /** A subshell, an arithmetic command, or the elements of an array. */
+  private void parenthesized() {
+    boolean isArray = position > 0 && text.charAt(position - 1) == '=';
+    if (atArithmetic()) {
+      position += 2;
+      builtins().arithmetic(expression('(', ')'));
+      take(")");
+    } else if (take("(") && isArray) {
+      wordsUpTo(")").forEach(element -> builtins().assignment(element, hasAssociativeArray));
+    } else {
+      commands();
+    }
+  }
+
+  /** As opposed to a subshell that starts with another, as in {@code ((a; b) | c)}. */
+  private boolean atArithmetic() {
+    if (!text.startsWith("((", position)) {
+      return false;
+    }
+    int open = 1;
+    int at = position + 2;
+    for (; at < text.length() && open > 0; at++) {
+      open += text.charAt(at) == '(' ? 1 : text.charAt(at) == ')' ? -1 : 0;
+    }
+    return text.startsWith(")", at);
+  }
+
+  private void redirection() {
+    if (take("<<<")) {
+      skipBlanks();
+      word();
+    } else if (take("<<")) {
+      announceHereDocument(take("-"));
+    } else if (take(">&") || take("<&")) {
+
+      skipBlanks();
+      ShellWord descriptor = word();
+      syntax.restrict(descriptor, depth, ShellScanResult.Use.EXPANDED_TWICE);
+    } else {
+      do {
+        position++;
+      } while ((peek() == '>' || peek() == '|') && !text.startsWith(">(", position));
+      skipBlanks();
+      word();
+    }
+  }
+
+  private void announceHereDocument(boolean stripsTabs) {
+    skipBlanks();
+    ShellWord word = word();
+    if (word.holdsPlaceholder()) {
+      throw ShellScanResult.unfillable("as the delimiter of a here-document", "Write that out");
+    }
+    String delimiter = word.text().replaceAll("['\"\\\\]", "");
+    announced.add(new HereDocument(delimiter, !word.is(delimiter), stripsTabs));
+  }
+
+  private void hereDocument(HereDocument document) {
+    int start = position;
+    int end = text.length();
+    while (position < end) {
+      int lineStart = position;
+      int lineEnd = indexOrEnd('\n');
+      String line = text.substring(lineStart, lineEnd);
+      position = Math.min(lineEnd + 1, text.length());
+      if ((document.stripsTabs() ? line.replaceFirst("^\t+", "") : line)
+          .equals(document.delimiter())) {
+        end = lineStart;
+      }
+    }
+    String body = text.substring(start, end);
+    if (!document.isQuoted()) {
+      new ShellScanner(this, body, offset -> start + offset).unsplitText(false);
+    } else if (body.indexOf(ShellScanResult.PLACEHOLDER) >= 0) {
+      throw ShellScanResult.unfillable(
+          "in a quoted here-document", "Pass the value as an argument");
+    }
+  }
+
+  private ShellWord word() {
+    int start = position;
+    int first = syntax.placeholders().size();
+    while (!atWordEnd()) {
+      if (atProcessSubstitution()) {
+        if (peek() == '>') {
+          syntax.outputSubstitutions().add(offsetInCommand.applyAsInt(position));
+        }
+        position += 2;
+        nested(this::commands);
+      } else {
+        unquotedPart();
+      }
+    }
+    return new ShellWord(text.substring(start, position), first);
+  }
+
+  /** One character of a word, or one quotation or expansion in it. */
+  private void unquotedPart() {
+    if (take("'")) {
+      literalText('\'', QuotingContext.SINGLE_QUOTED);
+      take("'");
+    } else if (take("$'")) {
+      while (peek() != END && !take("'")) {
+        character(QuotingContext.ESCAPE_QUOTED);
+      }
+    } else if (take("\"")) {
+      unsplitText(true);
+    } else if (take("?(") || take("*(") || take("+(") || take("@(")) {
+      wordsUpTo(")");
+    } else {
+      expansionOrCharacter(QuotingContext.BARE);
+    }
+  }
+
+  /** The rest of a quotation in double quotes, or else the body of a here-document. */
+  private void unsplitText(boolean isQuotation) {
+    while (peek() != END && !(isQuotation && take("\""))) {
+      if (isQuotation && take("`")) {
+        backticks("$`\\\"");
+      } else {
+        expansionOrCharacter(QuotingContext.UNSPLIT);
+      }
+    }
+  }
+
+  /** Up to a character, which is left to be read. */
+  private void literalText(char closing, QuotingContext place) {
+    for (int end = indexOrEnd(closing); position < end; position++) {
+      if (peek() == ShellScanResult.PLACEHOLDER) {
+        syntax.addPlaceholder(place, depth);
+      }
+    }
+  }
+
+  private void expansionOrCharacter(QuotingContext place) {
+    if (take("`")) {
+      backticks("$`\\");
+    } else if (take("${")) {
+      parameter(place == QuotingContext.BARE);
+    } else if (take("$[")) {
+      builtins().arithmetic(expression('[', ']'));
+    } else if (take("$" + ShellScanResult.PLACEHOLDER)) {
+      throw ShellScanResult.unfillable("right after a $", "Write \\$ for a dollar sign");
+    } else if (text.startsWith("$(", position)) {
+      position++;
+      if (atArithmetic()) {
+        parenthesized();
+      } else {
+        position++;
+        nested(this::commands);
+      }
+    } else if (!take("$$")) {
+      character(place);
+    }
+  }
+
+  private void character(QuotingContext place) {
+    if (take("\\") && peek() == ShellScanResult.PLACEHOLDER) {
+      throw ShellScanResult.unfillable("right after a backslash", "Write \\\\ for a backslash");
+    } else if (peek() == ShellScanResult.PLACEHOLDER) {
+      syntax.addPlaceholder(place, depth);
+    }
+    position = Math.min(position + 1, text.length());
+  }
+
+  /** Bash takes the backslashes off these characters, and parses what is left. */
+  private void backticks(String escapable) {
+    StringBuilder body = new StringBuilder();
+    List<Integer> offsets = new ArrayList<>();
+    while (peek() != END && !take("`")) {
+      if (peek() == '\\'
+          && position + 1 < text.length()
+          && escapable.indexOf(text.charAt(position + 1)) >= 0) {
+        position++;
+      }
+      offsets.add(position);
+      body.append(text.charAt(position++));
+    }
+    nested(() -> new ShellScanner(this, body.toString(), offsets::get).allCommands());
+  }
+
+  /** What follows <code>${</code>. */
+  private void parameter(boolean isBare) {
+    if (peek() == '!') {
+      syntax.noteEvaluation();
+    }
+    Matcher name = PARAMETER_NAME.matcher(text).region(position, text.length());
+    position = name.lookingAt() ? name.end() : position;
+    if (take("[")) {
+      builtins().subscript(expression('[', ']'), hasAssociativeArray);
+    }
+    if (take(":") && "-=?+".indexOf(peek()) < 0) {
+      builtins().arithmetic(expression('{', '}'));
+      return;
+    }
+    while (peek() != END && !take("}")) {
+      if (isBare || peek() == '"') {
+        unquotedPart();
+      } else if (peek() == '\'') {
+        int before = syntax.placeholders().size();
+        unquotedPart();
+        if (syntax.placeholders().size() > before) {
+          throw ShellScanResult.unfillable(
+              "in single quotes within \"${ }\"", "Leave those quotes out");
+        }
+      } else {
+        expansionOrCharacter(QuotingContext.QUOTED_OPERAND);
+      }
+    }
+  }
+
+  /** Arithmetic or a subscript, up to the bracket that closes it. */
+  private ShellWord expression(char opening, char closing) {
+    int start = position;
+    int first = syntax.placeholders().size();
+    for (int open = 0; peek() != END && (peek() != closing || open > 0); ) {
+      open += peek() == opening ? 1 : peek() == closing ? -1 : 0;
+      if (peek() == '"' || peek() == '\'') {
+        unquotedPart();
+      } else {
+        expansionOrCharacter(QuotingContext.UNSPLIT);
+      }
+    }
+    ShellWord expression = new ShellWord(text.substring(start, position), first);
+    take(String.valueOf(closing));
+    return expression;
+  }
+
+  private void nested(Runnable scanning) {
+    depth++;
+    scanning.run();
+    depth--;
+  }
+
+  /** And a comment, up to the end of its line. */
+  private void skipBlanks() {
+    while (take(" ") || take("\t") || take("\\\n")) {}
+    if (peek() == '#') {
+      literalText('\n', QuotingContext.BARE);
+    }
+  }
+
+  /** In {@code ^(#|@)} no comment starts. */
+  private void skipBlanksInPattern() {
+    if (peek() != '#' || "(|)&<>".indexOf(text.charAt(position - 1)) < 0) {
+      skipBlanks();
+    }
+  }
+
+  private void skipOperator() {
+    if (take("\n")) {
+      while (!announced.isEmpty()) {
+        hereDocument(announced.remove());
+      }
+    } else if (peek() != END) {
+      position++;
+    }
+  }
+
+  private boolean atOperator() {
+    return "\n;&|)".indexOf(peek()) >= 0 && !atRedirection();
+  }
+
+  private boolean atRedirection() {
+    return ((peek() == '<' || peek() == '>') && !atProcessSubstitution())
+        || text.startsWith("&>", position);
+  }
+
+  private boolean atProcessSubstitution() {
+    return text.startsWith(">(", position) || text.startsWith("<(", position);
+  }
+
+  private boolean atWordEnd() {
+    return peek() == END || (WORD_ENDS.indexOf(peek()) >= 0 && !atProcessSubstitution());
+  }
+
+  private boolean atWord(String word) {
+    int end = position + word.length();
+    return text.startsWith(word, position)
+        && (end == text.length() || WORD_ENDS.indexOf(text.charAt(end)) >= 0);
+  }
+
+  private int peek() {
+    return position < text.length() ? text.charAt(position) : END;
+  }
+
+  private boolean take(String token) {
+    boolean isNext = text.startsWith(token, position);
+    position += isNext ? token.length() : 0;
+    return isNext;
+  }
+
+  private int indexOrEnd(char wanted) {
+    int index = text.indexOf(wanted, position);
+    return index < 0 ? text.length() : index;
+  }
+
+  private ShellBuiltins builtins() {
+    return new ShellBuiltins(syntax, depth);
+  }
+}

@@ -1,0 +1,55 @@
+package dev.flow.internal.worker.shell;
+
+import dev.flow.Context;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.settings.ContainerSettings;
+import dev.flow.internal.worker.CallArguments;
+import dev.flow.internal.worker.WorkerContext;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Runs an attempt's shell commands, in its container and with its tracking variables. */
+public record TaskShell(
+    Attempt attempt, CallArguments arguments, WorkerContext scope, Context context) {
+  public void run(ShellCommand command, OutputStream output) {
+    Optional<WandbRun> wandb =
+        scope
+            .assignment()
+            .tracking()
+            .map(
+                tracking ->
+                    new WandbRun(tracking, scope.folder().id(), attempt, scope.seat().rank()));
+    wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK, url));
+    ShellEnvironment enclosure =
+        attempt
+            .setup()
+            .container()
+            .map(container -> enclose(command, container))
+            .orElse(ShellEnvironment.HOST);
+    ShellRunner.run(
+        command,
+        wandb.map(WandbRun::variables).map(enclosure::with).orElse(enclosure),
+        output,
+        scope.assignment().killWait());
+  }
+
+  private ShellEnvironment enclose(ShellCommand command, ContainerSettings container) {
+    List<Path> paths =
+        Stream.of(
+                Stream.of(scope.folder().runDir()),
+                arguments.paths(attempt),
+                command.paths().stream())
+            .flatMap(Function.identity())
+            .toList();
+    List<String> variables =
+        Stream.concat(
+                attempt.resources().env().keySet().stream(), scope.seat().variables().stream())
+            .toList();
+    return new ContainerCommand(container, attempt.resources(), System.getenv())
+        .enclose(paths, variables);
+  }
+}

@@ -1,0 +1,218 @@
+package dev.flow.internal.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.flow.Cause;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.store.db.EventTable;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.value.Value;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class CrashSimulationTest {
+  private static final int SCHEDULES = 10_000;
+  private static final int SHARE = 500;
+  private static final int MOST_STEPS = 100_000;
+
+  private final Map<String, Integer> happenings = new ConcurrentHashMap<>();
+
+  @Test
+  void everyScheduleEndsRightAndLosesNoSuccess() {
+    IntStream.range(0, SCHEDULES / SHARE).parallel().forEach(share -> play(share * SHARE));
+    assertThat(happenings)
+        .containsOnlyKeys("FAILED", "SUCCEEDED", "retry", "takeover", "duplicate", "late", "lost")
+        .allSatisfy((what, times) -> assertThat(times).isGreaterThan(1000));
+  }
+
+  private void play(int firstSeed) {
+    try (Manifest manifest = SimulatedRun.emptyManifest()) {
+      for (int seed = firstSeed; seed < firstSeed + SHARE; seed++) {
+        Random random = new Random(new SplittableRandom(seed).nextLong());
+        try (SimulatedRun run = new SimulatedRun(RandomModels.create(random), manifest, "run")) {
+          new Schedule(run, random).play();
+        } catch (RuntimeException | AssertionError e) {
+          throw new AssertionError("with seed " + seed, e);
+        }
+      }
+    }
+  }
+
+  /** One run, with every kind of mishap in a random order. */
+  private final class Schedule {
+    private final SimulatedRun run;
+    private final Random random;
+    private final List<Report> resultFiles = new ArrayList<>();
+    private final List<Report> inTransit = new ArrayList<>();
+    private final Set<List<Object>> knownSuccesses = new HashSet<>();
+    private int crashesLeft;
+
+    Schedule(SimulatedRun run, Random random) {
+      this.run = run;
+      this.random = random;
+      this.crashesLeft = random.nextInt(4);
+    }
+
+    void play() {
+      run.window = 1 + random.nextInt(6);
+      run.settings.put("executor.lost_retries", "1000");
+      run.begin(List.of());
+      for (int step = 0; run.dispatcher.state() == RunState.RUNNING; step++) {
+        assertThat(step).as("steps").isLessThan(MOST_STEPS);
+        move();
+      }
+      Map<String, List<Optional<Value>>> expected = run.model.expected();
+      assertThat(run.results()).isEqualTo(expected);
+      boolean failed =
+          run.model.nodes.values().stream()
+              .anyMatch(node -> !node.optional && run.task(node.name).state() == State.FAILED);
+      assertThat(run.dispatcher.state()).isEqualTo(failed ? RunState.FAILED : RunState.SUCCEEDED);
+      if (!failed && run.model.nodes.values().stream().noneMatch(node -> node.optional)) {
+        assertThat(expected.keySet()).isEqualTo(run.model.nodes.keySet());
+      }
+      assertEventsTellTheStory();
+      note(run.dispatcher.state().name());
+    }
+
+    /**
+     * Whatever was rolled back or heard twice, each task ends once since the last retry, after all
+     * its calls.
+     */
+    private void assertEventsTellTheStory() {
+      run.dispatcher.saveProgress();
+      EventTable table = run.database.reader().events();
+      List<EventRecord> events = new ArrayList<>();
+      while (events.size() < table.last()) {
+        events.addAll(table.after(events.size(), EventData.Subject.ATTEMPT).events());
+      }
+      assertThat(events.get(events.size() - 1).sequence()).isEqualTo(events.size());
+      List<EventData> story = new ArrayList<>();
+      for (EventRecord event : events) {
+        if (event.what().is(EventData.Subject.RUN, EventData.BEGUN)) {
+          story.clear();
+        }
+        story.add(event.what());
+      }
+      for (TaskRecord task : run.dispatcher.tasks()) {
+        List<String> own =
+            story.stream()
+                .filter(
+                    what ->
+                        what.task().equals(task.name())
+                            && what.subject() != EventData.Subject.ATTEMPT)
+                .map(EventData::type)
+                .toList();
+        String end = "task." + EventData.verbOf(task.state());
+        assertThat(own).containsOnlyOnce(end).endsWith(end);
+        assertThat(Collections.frequency(own, "call.succeeded"))
+            .isEqualTo(task.counts().succeeded());
+        assertThat(Collections.frequency(own, "call.failed")).isEqualTo(task.counts().failed());
+      }
+    }
+
+    private void move() {
+      int die = random.nextInt(20);
+      if (die == 0 && crashesLeft-- > 0) {
+        crash();
+      } else if (die == 1) {
+        run.dispatcher.saveProgress();
+        run.database.commit(run.now);
+      } else if (die < 8 && !run.out.isEmpty()) {
+        work(run.out.remove(random.nextInt(run.out.size())));
+      } else if (die < 16 && !inTransit.isEmpty()) {
+        deliver(inTransit.remove(random.nextInt(inTransit.size())));
+      } else {
+        advance();
+      }
+    }
+
+    private void advance() {
+      for (Attempt attempt : run.step()) {
+        // AssertJ would walk the whole set, which is slow.
+        assertThat(knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
+            .as("%s has succeeded before", attempt.id())
+            .isFalse();
+      }
+      if (run.out.isEmpty() && inTransit.isEmpty() && run.dispatcher.state() == RunState.RUNNING) {
+        run.now =
+            run.dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
+      }
+    }
+
+    private void work(Attempt attempt) {
+      Report started =
+          new Report.Started(
+              attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0));
+      resultFiles.add(started);
+      // News of a start may never arrive.
+      if (random.nextBoolean()) {
+        inTransit.add(started);
+      }
+      int die = random.nextInt(10);
+      if (die < 2) {
+        note(die == 0 ? "lost" : "late");
+        inTransit.add(
+            SimulatedRun.failure(attempt, random.nextBoolean() ? Cause.LOST : Cause.PREEMPTED));
+      }
+      if (die > 0) {
+        Report ended = run.execute(attempt);
+        resultFiles.add(ended);
+        inTransit.add(ended);
+      }
+    }
+
+    private void deliver(Report report) {
+      run.dispatcher.accept(report);
+      learn(report);
+      if (random.nextInt(8) == 0) {
+        note("duplicate");
+        inTransit.add(report);
+      }
+    }
+
+    /** Local attempts die with the dispatcher. Those on a cluster go on, and report to the next. */
+    private void crash() {
+      boolean takeover = random.nextBoolean();
+      note(takeover ? "takeover" : "retry");
+      run.database.rollBack();
+      run.out.removeIf(attempt -> random.nextBoolean());
+      inTransit.removeIf(report -> random.nextBoolean());
+      if (takeover) {
+        run.takeOver(resultFiles);
+      } else {
+        run.begin(resultFiles);
+      }
+      resultFiles.forEach(this::learn);
+    }
+
+    private void learn(Report report) {
+      if (report instanceof Report.Ended ended
+          && ended.ending() instanceof AttemptOutcome.Succeeded success) {
+        knownSuccesses.add(List.of(ended.id().index(), success.key()));
+      }
+    }
+
+    private void note(String what) {
+      happenings.merge(what, 1, Integer::sum);
+    }
+  }
+}

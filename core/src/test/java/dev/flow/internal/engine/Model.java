@@ -1,0 +1,223 @@
+package dev.flow.internal.engine;
+
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Calling;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
+import dev.flow.spi.Task;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * A made-up workflow, whose tasks hash their arguments into small numbers or lists of them. It also
+ * works out by itself, in the plainest way, what a run of it must give.
+ */
+final class Model {
+  static final String NUMBER_FLAG = "number";
+  static final String LIST_FLAG = "list";
+  static final String FILE_FLAG = "file";
+
+  final Map<String, Node> nodes = new LinkedHashMap<>();
+  final Map<String, Value> flags = new HashMap<>();
+  int fileContent;
+
+  static final class Node {
+    final String name;
+    final List<Input> inputs = new ArrayList<>();
+    final List<String> after = new ArrayList<>();
+    final Map<String, String> options = new HashMap<>();
+    Task.Kind kind = Task.Kind.JOB;
+    List<String> retryOn = List.of();
+    List<String> callees = List.of();
+    Optional<Duration> maxAge = Optional.empty();
+    boolean returnsList;
+    boolean returnsFile;
+    boolean optional;
+    boolean shared = true;
+    boolean readsIndex;
+    boolean failsSometimes;
+    double minSuccess = 1;
+    int code;
+    int version;
+
+    Node(String name) {
+      this.name = name;
+    }
+
+    Node take(Input.Delivery delivery, Input.Source... sources) {
+      return take(
+          new Input.FromTasks(
+              "p" + inputs.size(), delivery, List.of(sources), Optional.empty(), false));
+    }
+
+    Node takeFlag(String flag) {
+      return take(
+          new Input.FromFlag(
+              "p" + inputs.size(), flag, flag.equals(LIST_FLAG), true, Optional.empty()));
+    }
+
+    Node takeFromCaller() {
+      kind = Task.Kind.ON_DEMAND;
+      return take(new Input.FromCaller("p" + inputs.size(), true));
+    }
+
+    private Node take(Input input) {
+      inputs.add(input);
+      kind = input.isFanned() && kind == Task.Kind.JOB ? Task.Kind.ZIP : kind;
+      return this;
+    }
+
+    Task toTask() {
+      Caching caching =
+          new Caching(shared, "model", "v" + version, "c" + code, true, List.of(), maxAge, false);
+      return new Task(
+          name,
+          kind,
+          "",
+          inputs,
+          after,
+          optional,
+          minSuccess,
+          caching,
+          options,
+          retryOn,
+          new Calling(callees, Calling.Equals.APART, List.of(), Optional.empty(), false));
+    }
+  }
+
+  Model() {
+    flags.put(NUMBER_FLAG, number(1));
+    flags.put(FILE_FLAG, FileRef.named("/input").toValue());
+    setList(1, 2, 3);
+  }
+
+  Node add(String name) {
+    return nodes.computeIfAbsent(name, Node::new);
+  }
+
+  void setList(int... numbers) {
+    flags.put(LIST_FLAG, Value.listOf(IntStream.of(numbers).mapToObj(Model::number).toList()));
+  }
+
+  Graph graph() {
+    return new Graph("model", "", nodes.values().stream().map(Node::toTask).toList());
+  }
+
+  /** What a task's method does; empty if it throws. A version stands for a tool that it uses. */
+  Optional<Value> execute(String task, int index, List<Value> arguments) {
+    Node node = nodes.get(task);
+    boolean readsFile =
+        arguments.stream().anyMatch(argument -> !ValueTransforms.files(argument).isEmpty());
+    List<String> texts =
+        arguments.stream().map(argument -> ValueTransforms.plain(argument).toString()).toList();
+    SplittableRandom hash =
+        new SplittableRandom(
+            Objects.hash(
+                task,
+                node.code,
+                node.version,
+                texts,
+                node.readsIndex ? index : 0,
+                readsFile ? fileContent : 0));
+    if (node.failsSometimes && hash.nextInt(4) == 0) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        node.returnsList
+            ? Value.listOf(hash.ints(hash.nextInt(4), 0, 50).mapToObj(Model::number).toList())
+            : number(hash.nextInt(50)));
+  }
+
+  /** The values of the calls of each task that succeeds, empty where a call does not. */
+  Map<String, List<Optional<Value>>> expected() {
+    Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
+    for (Node node : nodes.values()) {
+      if (results.keySet().containsAll(node.toTask().upstream())) {
+        callsOf(node, results)
+            .flatMap(calls -> resultsOf(node, calls))
+            .ifPresent(values -> results.put(node.name, values));
+      }
+    }
+    return results;
+  }
+
+  private Optional<List<Optional<Value>>> resultsOf(Node node, List<List<Optional<Value>>> calls) {
+    List<Optional<Value>> values = new ArrayList<>();
+    int tried = 0;
+    for (List<Optional<Value>> arguments : calls) {
+      boolean complete = arguments.stream().allMatch(Optional::isPresent);
+      tried += complete ? 1 : 0;
+      values.add(
+          complete
+              ? execute(node.name, values.size(), arguments.stream().map(Optional::get).toList())
+              : Optional.empty());
+    }
+    return values.stream().flatMap(Optional::stream).count() >= node.minSuccess * tried
+        ? Optional.of(values)
+        : Optional.empty();
+  }
+
+  /** The arguments of each call; empty if zipped lengths differ. */
+  private Optional<List<List<Optional<Value>>>> callsOf(
+      Node node, Map<String, List<Optional<Value>>> results) {
+    List<List<Optional<Value>>> calls = List.of(List.of());
+    boolean zips = false;
+    for (Input input : node.inputs) {
+      List<Optional<Value>> choices = choicesFor(input, results);
+      boolean pairs = zips && input.isFanned();
+      if (pairs && choices.size() != calls.size()) {
+        return Optional.empty();
+      }
+      List<List<Optional<Value>>> longer = new ArrayList<>();
+      for (int call = 0; call < calls.size(); call++) {
+        for (Optional<Value> choice : pairs ? List.of(choices.get(call)) : choices) {
+          longer.add(Stream.concat(calls.get(call).stream(), Stream.of(choice)).toList());
+        }
+      }
+      calls = longer;
+      zips |= input.isFanned() && node.kind == Task.Kind.ZIP;
+    }
+    return Optional.of(calls);
+  }
+
+  private List<Optional<Value>> choicesFor(
+      Input input, Map<String, List<Optional<Value>>> results) {
+    if (input instanceof Input.FromFlag flag) {
+      Value value = flags.get(flag.flag());
+      return (flag.isFanned() ? value.elements() : List.of(value))
+          .stream().map(Optional::of).toList();
+    }
+    Input.FromTasks wired = (Input.FromTasks) input;
+    List<Optional<Value>> elements = new ArrayList<>();
+    for (Input.Source source : wired.sources()) {
+      List<Optional<Value>> values = results.get(source.task());
+      elements.addAll(
+          source.flattened()
+              ? values.stream()
+                  .flatMap(Optional::stream)
+                  .flatMap(list -> list.elements().stream())
+                  .map(Optional::of)
+                  .toList()
+              : values);
+    }
+    return wired.delivery() == Input.Delivery.LIST
+        ? List.of(Optional.of(Value.listOf(elements.stream().flatMap(Optional::stream).toList())))
+        : elements;
+  }
+
+  static Value number(int number) {
+    return Value.ofJson(Integer.toString(number));
+  }
+}

@@ -1,0 +1,88 @@
+package dev.flow.internal.engine;
+
+import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeMap;
+
+/** A stand-in for the disk: the model's one input, and the files that its tasks return. */
+final class SimulatedFiles implements FileStamper {
+  private static final String OUTPUTS = "/out/";
+
+  private final Model model;
+  private final Map<String, Value> outputs = new TreeMap<>();
+
+  SimulatedFiles(Model model) {
+    this.model = model;
+  }
+
+  /** Overwrites what another version of the task has left at that place. */
+  Value write(String place, Value content) {
+    String name = OUTPUTS + Digest.of(Value.ofText(place));
+    outputs.put(name, content);
+    return stamp(FileRef.named(name).toValue());
+  }
+
+  /** The value with each returned file replaced by what it holds now. */
+  Value read(Value value) {
+    if (value.isList()) {
+      return Value.listOf(value.elements().stream().map(this::read).toList());
+    }
+    return ValueTransforms.files(value).stream()
+        .filter(file -> file.name().startsWith(OUTPUTS))
+        .findFirst()
+        .map(file -> outputs.getOrDefault(file.name(), Value.ofText("missing")))
+        .orElse(value);
+  }
+
+  /** Deletes or edits one returned file. */
+  void spoil(Random random) {
+    if (!outputs.isEmpty()) {
+      String name = List.copyOf(outputs.keySet()).get(random.nextInt(outputs.size()));
+      outputs.compute(name, (any, old) -> random.nextBoolean() ? null : Model.number(-1));
+    }
+  }
+
+  @Override
+  public Value stamp(Value value) {
+    return ValueTransforms.mapFiles(
+        value,
+        file ->
+            new FileRef(
+                file.name(),
+                Optional.of(
+                    new FileRef.Stamp(contentOf(file), Optional.empty(), Optional.empty()))));
+  }
+
+  @Override
+  public Optional<Change> firstChange(Value value) {
+    return ValueTransforms.files(value).stream()
+        .filter(
+            file ->
+                file.stamp().filter(stamp -> !stamp.content().equals(contentOf(file))).isPresent())
+        .findFirst()
+        .map(file -> new Change(file.name(), !outputs.containsKey(file.name())));
+  }
+
+  @Override
+  public Verification verifyResult(Value result) {
+    return firstChange(result).<Verification>map(Changed::new).orElse(new Intact(result));
+  }
+
+  @Override
+  public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
+    throw new AssertionError("no file here has details");
+  }
+
+  private String contentOf(FileRef file) {
+    return "content "
+        + (file.name().startsWith(OUTPUTS) ? outputs.get(file.name()) : model.fileContent);
+  }
+}

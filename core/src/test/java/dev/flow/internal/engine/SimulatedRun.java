@@ -1,0 +1,233 @@
+package dev.flow.internal.engine;
+
+import dev.flow.Cause;
+import dev.flow.RunState;
+import dev.flow.State;
+import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.cache.ManifestLockWait;
+import dev.flow.internal.cache.OverwrittenResults;
+import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.RunId;
+import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.runtime.ResultFileRecovery;
+import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunRecord;
+import dev.flow.internal.store.db.BorrowedDatabase;
+import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.FlagInput;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Assertions;
+
+/**
+ * A real dispatcher on real SQLite databases in memory. The clock, the files and the executor are
+ * stand-ins, so that a test can choose the order of everything.
+ */
+final class SimulatedRun implements AutoCloseable {
+  final Model model;
+  final Map<String, String> settings = new HashMap<>();
+  final List<String> forced = new ArrayList<>();
+
+  /** Attempts that were submitted and that the test has not yet dealt with. */
+  final List<Attempt> out = new ArrayList<>();
+
+  final List<Reply> replies = new ArrayList<>();
+  final List<String> cancelledTasks = new ArrayList<>();
+  private final BorrowedDatabase borrowed = new BorrowedDatabase();
+  final RunDatabase database = borrowed.database;
+  Dispatcher dispatcher;
+  Instant now = Instant.EPOCH;
+  SimulatedFiles files;
+  boolean failFast;
+  int window = Dispatcher.WINDOW;
+
+  private final ManifestCache manifest;
+
+  SimulatedRun(Model model, Manifest shared, String id) {
+    this.model = model;
+    this.files = new SimulatedFiles(model);
+    this.manifest =
+        new ManifestCache(
+            () -> shared,
+            new RunFolder(Path.of("/run"), new RunId(id)),
+            new ManifestLockWait(Path.of("/manifest"), Duration.ZERO, Assertions::fail),
+            Assertions::fail);
+  }
+
+  static Manifest emptyManifest() {
+    return Manifest.openIfPresent(Path.of("/no/such/manifest"));
+  }
+
+  /** Starts a dispatcher as a submit or retry does, given what the result files hold. */
+  void begin(List<Report> resultFiles) {
+    Map<String, Plan.Argument> flags = new HashMap<>();
+    model.flags.forEach(
+        (name, value) ->
+            flags.put(
+                name,
+                new Plan.Argument(
+                    FlagInput.typed(name, List.of(), Path.of("/")), false, value.toString())));
+    Plan plan =
+        new Plan(
+            now,
+            model.graph(),
+            new Plan.Code("", List.of(), Map.of()),
+            flags,
+            Settings.NONE.with(settings),
+            Path.of("/"),
+            new Plan.Policy(failFast, forced, true, List.of()));
+    database.begin(plan, now, ResultFileRecovery.resultFiles(resultFiles::forEach));
+    database.commit(now);
+    start(plan);
+  }
+
+  /** Starts a dispatcher as a standby does. */
+  void takeOver(List<Report> resultFiles) {
+    RunRecord committed = database.reader().run();
+    start(committed.plan());
+    resultFiles.forEach(dispatcher.resume(committed.tasks())::recall);
+  }
+
+  private void start(Plan plan) {
+    database.start();
+    database.commit(now);
+    TaskCache.Sources sources =
+        new TaskCache.Sources(
+            database, manifest, files, OverwrittenResults.NONE, database.earlier(), () -> now);
+    dispatcher =
+        new Dispatcher(
+            new DispatcherContext(
+                plan,
+                Path.of("/run"),
+                sources,
+                new SplittableRandom(1),
+                getClass().getClassLoader(),
+                ExternalChildren.NONE),
+            window);
+  }
+
+  /** Advances once, and returns the attempts that were submitted. */
+  List<Attempt> step() {
+    List<Attempt> submitted = new ArrayList<>();
+    for (Action action : dispatcher.advance()) {
+      if (action instanceof Action.Submit submit) {
+        submitted.addAll(submit.attempts());
+      } else if (action instanceof Action.Tell tell) {
+        replies.add(tell.reply());
+      } else if (action instanceof Action.Cancel cancel) {
+        cancelledTasks.add(cancel.task());
+        out.removeIf(attempt -> attempt.id().task().equals(cancel.task()));
+      }
+    }
+    out.addAll(submitted);
+    return submitted;
+  }
+
+  /** Advances until only news or time can move the run. */
+  void settle() {
+    do {
+      step();
+    } while (dispatcher.nextAdvance().filter(next -> !next.isAfter(now)).isPresent());
+  }
+
+  /** What a worker would report for the attempt. */
+  Report.Ended execute(Attempt attempt) {
+    Model.Node node = model.nodes.get(attempt.id().task());
+    Iterator<Value> shared = attempt.setup().shared().iterator();
+    Iterator<Value> fanned = attempt.fanned().iterator();
+    List<Value> arguments =
+        node.inputs.stream()
+            .map(input -> input.isFanned() ? fanned.next() : shared.next())
+            .map(files::read)
+            .toList();
+    ReuseScope reuse =
+        ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.lineage().isChild());
+    String place =
+        node.name
+            + arguments.stream().map(ValueTransforms::plain).toList()
+            + (node.readsIndex ? attempt.id().index() : "");
+    return model
+        .execute(node.name, attempt.id().index(), arguments)
+        .map(value -> node.returnsFile ? files.write(place, value) : value)
+        .map(
+            value ->
+                new Report.Ended(
+                    attempt.id(),
+                    new AttemptOutcome.Succeeded(attempt.key(), value, reuse, true, now)
+                        .withConditions(attempt.conditions())))
+        .orElse(failure(attempt, Cause.EXCEPTION));
+  }
+
+  static Report.Ended failure(Attempt attempt, Cause cause) {
+    return new Report.Ended(attempt.id(), AttemptOutcome.Failed.of(cause, "as the test wished"));
+  }
+
+  /** Runs to the end with nothing going wrong, and returns the number of attempts. */
+  int finish() {
+    int attempts = 0;
+    for (settle(); dispatcher.state() == RunState.RUNNING; settle()) {
+      if (out.isEmpty()) {
+        now = dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
+      } else {
+        attempts++;
+        dispatcher.accept(execute(out.remove(0)));
+      }
+    }
+    manifest.flush();
+    return attempts;
+  }
+
+  /**
+   * The values of the calls of each task that has succeeded, as {@link Model#expected} has them.
+   */
+  Map<String, List<Optional<Value>>> results() {
+    Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
+    for (TaskRecord task : dispatcher.tasks()) {
+      if (task.state() == State.SUCCEEDED) {
+        List<Optional<Value>> values = new ArrayList<>();
+        database
+            .reader()
+            .forEachCall(
+                task.name(),
+                call ->
+                    values.add(
+                        call.outcome() instanceof AttemptOutcome.Succeeded success
+                            ? Optional.of(files.read(success.value()))
+                            : Optional.empty()));
+        results.put(task.name(), values);
+      }
+    }
+    return results;
+  }
+
+  TaskRecord task(String name) {
+    return dispatcher.tasks().stream()
+        .filter(task -> task.name().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  @Override
+  public void close() {
+    borrowed.close();
+  }
+}

@@ -1,0 +1,220 @@
+package dev.flow.internal.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.settings.Memory;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DiskFileStamperTest {
+  @TempDir Path dir;
+  private final List<Path> digested = new ArrayList<>();
+  private DiskFileStamper stamps;
+
+  @BeforeEach
+  void stampWithALimitOfOneKilobyte() {
+    FileDigestCache memory = FileDigestCache.temporary();
+    FileDigestCache counting =
+        new FileDigestCache() {
+          @Override
+          public Optional<String> recall(Path file, String hint) {
+            return memory.recall(file, hint);
+          }
+
+          @Override
+          public void remember(Path file, String hint, String content) {
+            digested.add(file);
+            memory.remember(file, hint, content);
+          }
+        };
+    stamps =
+        new DiskFileStamper(
+            new DiskFileStamper.Rules(
+                dir.resolve("run"),
+                dir,
+                Memory.parse("1K"),
+                List.of(dir.resolve("in/manifest.db"))),
+            counting);
+  }
+
+  @Test
+  void anEditThatKeepsTheSizeAndRestoresTheTimeIsSeen() throws IOException {
+    Path file = write("a", "one");
+    FileTime time = Files.getLastModifiedTime(file);
+    awaitRemembered(file);
+    Value before = stamps.stamp(valueOf(file));
+
+    Files.setLastModifiedTime(write("a", "two"), time);
+
+    assertThat(stampOf(file)).isNotEqualTo(ValueTransforms.canonical(before));
+    assertThat(stamps.firstChange(before)).contains(new FileStamper.Change(file.toString(), false));
+  }
+
+  @Test
+  void aFileIsDigestedOnceAndTouchingItChangesNothing() throws IOException {
+    Path file = write("a", "one");
+    awaitRemembered(file);
+    Value before = stampOf(file);
+    assertThat(digested).containsExactly(file);
+
+    Files.setLastModifiedTime(file, FileTime.fromMillis(0));
+    assertThat(stampOf(file)).isEqualTo(before);
+  }
+
+  @Test
+  void aFileOverTheLimitCountsBySizeTimeAndSamples() throws IOException {
+    String half = "x".repeat(4 << 20);
+    Path file = Files.setLastModifiedTime(write("big", half + "a" + half), FileTime.fromMillis(0));
+    Value before = stamps.stamp(valueOf(file));
+
+    Files.setLastModifiedTime(write("big", half + "b" + half), FileTime.fromMillis(0));
+    assertThat(stamps.firstChange(before)).isPresent();
+    assertThat(stampOf(file)).as("what the key holds").isEqualTo(ValueTransforms.canonical(before));
+
+    // The samples start at the first byte, and at every 32nd of the way to the last.
+    Files.setLastModifiedTime(
+        write("big", half.substring(0, 100_000) + "y" + half.substring(100_001) + "a" + half),
+        FileTime.fromMillis(0));
+    assertThat(stamps.firstChange(before)).as("the rest is not read").isEmpty();
+
+    Files.setLastModifiedTime(file, FileTime.fromMillis(1));
+    assertThat(stampOf(file)).isNotEqualTo(ValueTransforms.canonical(before));
+  }
+
+  @Test
+  void aPrefixCountsByTheFilesThatItIsAPrefixOf() throws IOException {
+    write("index/s1.1.bt2", "one");
+    Value prefix = stamps.stampResult(valueOf(dir.resolve("index/s1")));
+
+    write("index/s10.1.bt2", "another's");
+    write("index/s1.sorted.bam", "a later task's");
+    assertThat(stamps.verifyResult(prefix)).isEqualTo(new FileStamper.Intact(prefix));
+
+    write("index/s1.1.bt2", "two");
+    assertThat(stamps.verifyResult(prefix)).isInstanceOf(FileStamper.Changed.class);
+  }
+
+  @Test
+  void aPrefixEndsBeforeADotIfItCanAndElseBetweenWords() throws IOException {
+    for (String name : List.of("data.bed", "data_qc.bed", "s1_R1.fq", "s10_R1.fq", "out_Log")) {
+      write(name, "");
+    }
+    PathPrefixes prefixes = new PathPrefixes();
+
+    assertThat(
+            Stream.of("data", "s1", "out_", "s")
+                .map(name -> prefixes.namesAfter(dir.resolve(name))))
+        .containsExactly(List.of("data.bed"), List.of("s1_R1.fq"), List.of("out_Log"), List.of());
+  }
+
+  @Test
+  void aPrefixWhoseFilesCameLaterWithAnOldTimeIsInDoubt() throws IOException {
+    Instant executed = Instant.now().minusSeconds(60);
+    Files.setLastModifiedTime(write("genome.bwt", ""), FileTime.fromMillis(0));
+
+    assertThat(
+            stamps.firstInDoubtSince(
+                ValueTransforms.files(stamps.stamp(valueOf(dir.resolve("genome")))), executed))
+        .isPresent();
+  }
+
+  @Test
+  void aResultThatNamesNothingIsNeverIntact() throws IOException {
+    Path link = Files.createSymbolicLink(dir.resolve("link"), dir.resolve("nowhere"));
+    write("link.txt", "no part of it");
+
+    for (Path path : List.of(dir.resolve("missing"), link)) {
+      assertThat(stamps.verifyResult(stamps.stampResult(valueOf(path))))
+          .isEqualTo(new FileStamper.Changed(new FileStamper.Change(path.toString(), true)));
+    }
+  }
+
+  @Test
+  void linksAreFollowedWithoutLooping() throws IOException {
+    Path folder = write("in/a", "one").getParent();
+    Files.createSymbolicLink(folder.resolve("loop"), folder);
+    Files.createSymbolicLink(folder.resolve("self"), folder.resolve("self"));
+    Files.createSymbolicLink(folder.resolve("link"), write("outside", "one"));
+    Value before = stampOf(folder);
+
+    write("outside", "two");
+    assertThat(stampOf(folder)).isNotEqualTo(before);
+  }
+
+  @Test
+  void flowsOwnStateNeverCounts() throws IOException {
+    Path folder = write("in/a", "one").getParent();
+    Value before = stampOf(folder);
+    write("in/runs/demo/.flow/run.db", "state");
+    write("in/manifest.db", "state");
+    write("in/manifest.db-journal", "state");
+    assertThat(stampOf(folder)).isEqualTo(before);
+  }
+
+  @Test
+  void onlyAReturnedFolderInsideTheRunDirectoryMayGrow() throws IOException {
+    Value inside = stamps.stampResult(valueOf(write("run/out/a", "one").getParent()));
+    Value outside = stamps.stampResult(valueOf(write("elsewhere/a", "one").getParent()));
+    write("run/out/later", "two");
+    write("elsewhere/later", "two");
+    assertThat(stamps.firstChange(inside)).isEmpty();
+    assertThat(stamps.firstChange(outside)).isPresent();
+
+    Files.delete(dir.resolve("run/out/a"));
+    assertThat(stamps.firstChange(inside))
+        .contains(new FileStamper.Change(dir.resolve("run/out/a").toString(), true));
+  }
+
+  @Test
+  void aWatchSeesAFileThatWasChangedAndChangedBack() throws IOException {
+    Path file = write("a", "one");
+    awaitRemembered(file);
+    CallFileWatcher call =
+        new CallFileWatcher(stamps, "task", ValueTransforms.files(stamps.stamp(valueOf(file))));
+    assertThat(call.findings(Value.NULL).problem()).isEmpty();
+
+    write("a", "two");
+    write("a", "one");
+    assertThat(call.findings(Value.NULL).problem())
+        .contains(
+            new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, file.toString()));
+  }
+
+  /** A digest is remembered only once the file is too old to change unnoticed. */
+  private void awaitRemembered(Path file) {
+    await()
+        .untilAsserted(
+            () -> {
+              stampOf(file);
+              assertThat(digested).contains(file);
+            });
+  }
+
+  private Value stampOf(Path path) {
+    return ValueTransforms.canonical(stamps.stamp(valueOf(path)));
+  }
+
+  private static Value valueOf(Path path) {
+    return FileRef.named(path.toString()).toValue();
+  }
+
+  private Path write(String name, String text) throws IOException {
+    Files.createDirectories(dir.resolve(name).getParent());
+    return Files.writeString(dir.resolve(name), text);
+  }
+}

@@ -1,0 +1,26 @@
+package dev.flow.internal.store.db;
+
+import dev.flow.internal.store.folder.Lease;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+/**
+ * An empty run database in memory, whose connection is used again. Making the tables and preparing
+ * the statements would take longer than a simulated run does.
+ */
+public final class BorrowedDatabase implements AutoCloseable {
+  private static final Queue<SqlConnection> SPARE = new ConcurrentLinkedQueue<>();
+
+  private final SqlConnection sql =
+      Optional.ofNullable(SPARE.poll()).orElseGet(SqlConnection::scratch);
+  public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
+
+  @Override
+  public void close() {
+    database.rollBack();
+    sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1))
+        .forEach(table -> sql.update("DELETE FROM " + table));
+    SPARE.add(sql);
+  }
+}

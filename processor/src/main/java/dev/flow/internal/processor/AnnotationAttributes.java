@@ -1,0 +1,117 @@
+package dev.flow.internal.processor;
+
+import dev.flow.internal.text.Durations;
+import java.lang.annotation.Annotation;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import javax.lang.model.element.AnnotationMirror;
+import javax.lang.model.element.AnnotationValue;
+import javax.lang.model.element.Element;
+
+/** The attributes that were written on one annotation, and the place to report on each. */
+final class AnnotationAttributes {
+  private final Element owner;
+  private final Optional<? extends AnnotationMirror> annotation;
+  private final Map<String, AnnotationValue> written = new HashMap<>();
+  private final CompilerContext compilation;
+
+  /** An annotation that is absent has no attributes. */
+  AnnotationAttributes(
+      Element owner, Class<? extends Annotation> type, CompilerContext compilation) {
+    this(owner, mirrorOf(owner, type), compilation);
+  }
+
+  private AnnotationAttributes(
+      Element owner, Optional<? extends AnnotationMirror> annotation, CompilerContext compilation) {
+    this.owner = owner;
+    this.annotation = annotation;
+    this.compilation = compilation;
+    annotation.ifPresent(
+        mirror ->
+            mirror
+                .getElementValues()
+                .forEach((name, value) -> written.put(name.getSimpleName().toString(), value)));
+  }
+
+  /** Each use of a repeatable annotation. */
+  static List<AnnotationAttributes> repeated(
+      Element owner,
+      Class<? extends Annotation> type,
+      Class<? extends Annotation> container,
+      CompilerContext compilation) {
+    return Stream.concat(
+            mirrorOf(owner, type).stream(),
+            new AnnotationAttributes(owner, container, compilation)
+                .list("value", AnnotationMirror.class).stream())
+        .map(mirror -> new AnnotationAttributes(owner, Optional.of(mirror), compilation))
+        .toList();
+  }
+
+  static boolean has(Element element, Class<? extends Annotation> type) {
+    return mirrorOf(element, type).isPresent();
+  }
+
+  private static Optional<? extends AnnotationMirror> mirrorOf(
+      Element element, Class<? extends Annotation> type) {
+    return element.getAnnotationMirrors().stream()
+        .filter(mirror -> CompilerContext.is(mirror.getAnnotationType(), type))
+        .findFirst();
+  }
+
+  boolean isPresent() {
+    return annotation.isPresent();
+  }
+
+  Set<String> names() {
+    return new TreeSet<>(written.keySet());
+  }
+
+  <T> Optional<T> get(String name, Class<T> type) {
+    return Optional.ofNullable(written.get(name))
+        .map(AnnotationValue::getValue)
+        .filter(type::isInstance)
+        .map(type::cast);
+  }
+
+  /** A text attribute, for which the empty text means unset. */
+  Optional<String> text(String name) {
+    return get(name, String.class).filter(text -> !text.isEmpty());
+  }
+
+  /** Empty if it is unset, or is wrong, which is reported. */
+  Optional<Duration> duration(String name) {
+    try {
+      return text(name).map(Durations::parse);
+    } catch (IllegalArgumentException e) {
+      error(name, "Bad %s: %s", name, String.valueOf(e.getMessage()));
+      return Optional.empty();
+    }
+  }
+
+  boolean is(String name, boolean unset) {
+    return get(name, Boolean.class).orElse(unset);
+  }
+
+  <T> List<T> list(String name, Class<T> type) {
+    List<?> values = get(name, List.class).orElse(List.of());
+    return values.stream()
+        .map(value -> ((AnnotationValue) value).getValue())
+        .filter(type::isInstance)
+        .map(type::cast)
+        .toList();
+  }
+
+  void error(String attribute, String format, Object... arguments) {
+    compilation.error(
+        owner,
+        annotation.orElseThrow(),
+        written.get(attribute),
+        CompilerContext.message(format, arguments));
+  }
+}

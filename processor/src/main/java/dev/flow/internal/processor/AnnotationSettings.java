@@ -1,0 +1,151 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Retry;
+import dev.flow.internal.settings.SettingKey;
+import dev.flow.internal.settings.SettingTable;
+import dev.flow.internal.settings.TaskOptions;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A task's resources and retry rules, spelled as the settings that can override them. The settings'
+ * own parsers check them, so both take the same texts.
+ */
+final class AnnotationSettings {
+  private static final String DEFAULT_RETRIES = "3";
+  private static final Pattern VARIABLE = Pattern.compile("([^=]+)=(.*)", Pattern.DOTALL);
+  private static final Pattern FLAG =
+      Pattern.compile("-{0,2}([^=\\s]+)(?:(?:=|\\s+)(.+))?", Pattern.DOTALL);
+
+  private final Map<String, String> options = new TreeMap<>();
+
+  private AnnotationSettings() {}
+
+  static Map<String, String> of(
+      AnnotationAttributes job,
+      AnnotationAttributes array,
+      AnnotationAttributes gang,
+      AnnotationAttributes retry) {
+    AnnotationSettings read = new AnnotationSettings();
+    for (SettingKey<?> key :
+        List.of(
+            TaskOptions.MEM,
+            TaskOptions.TIME,
+            TaskOptions.QUEUE,
+            TaskOptions.EXECUTOR,
+            TaskOptions.POOL,
+            TaskOptions.HEARTBEAT,
+            TaskOptions.WARNING)) {
+      read.put(key, job, key.name(), job.text(key.name()));
+    }
+    read.putCount(TaskOptions.CPUS, job);
+    // For these, none is a choice, which wins over the defaults.
+    read.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
+    read.putNumber(TaskOptions.GPUS, job, "gpus");
+    read.putCount(TaskOptions.PARALLEL, array);
+    read.putCount(TaskOptions.BATCH, array);
+    read.putSiteOptions(job);
+    if (gang.isPresent()) {
+      read.putGang(gang);
+    }
+    if (retry.isPresent()) {
+      Optional<String> limit =
+          retry
+              .get("limit", Integer.class)
+              .map(count -> count == Retry.UNLIMITED ? "unlimited" : count.toString());
+      read.put(TaskOptions.RETRIES, retry, "limit", limit.or(() -> Optional.of(DEFAULT_RETRIES)));
+      read.put(TaskOptions.BACKOFF, retry, "backoff", retry.text("backoff"));
+      read.put(
+          TaskOptions.GROW, retry, "grow", retry.get("grow", Number.class).map(Number::toString));
+    }
+    return read.options;
+  }
+
+  private void putSiteOptions(AnnotationAttributes job) {
+    put(
+        TaskOptions.REQUIRES,
+        job,
+        "requires",
+        Optional.of(String.join(",", job.list("requires", String.class)))
+            .filter(features -> !features.isEmpty()));
+    put(
+        TaskOptions.INTERRUPTIBLE,
+        job,
+        "interruptible",
+        job.get("interruptible", Boolean.class).map(Object::toString));
+    putTable(TaskOptions.ENV, job, VARIABLE, "NAME=value");
+    putTable(TaskOptions.OPTIONS, job, FLAG, "--flag or --flag=value");
+  }
+
+  private void putTable(
+      SettingTable table, AnnotationAttributes job, Pattern form, String example) {
+    for (String entry : job.list(table.name(), String.class)) {
+      Matcher parts = form.matcher(entry);
+      if (!parts.matches()) {
+        job.error(table.name(), "Bad %s: write \"%s\" as %s.", table.name(), entry, example);
+      } else if (options.containsKey(table.key(parts.group(1)).name())) {
+        job.error(
+            table.name(),
+            "Bad %s: %s is given twice. Put all its values in one entry.",
+            table.name(),
+            parts.group(1));
+      } else {
+        put(
+            table.key(parts.group(1)),
+            job,
+            table.name(),
+            Optional.of(Objects.requireNonNullElse(parts.group(2), "true")));
+      }
+    }
+  }
+
+  private void putGang(AnnotationAttributes gang) {
+    put(
+        TaskOptions.NODES,
+        gang,
+        "nodes",
+        gang.get("nodes", String.class).or(() -> Optional.of("1")));
+    putNumber(TaskOptions.PER_NODE, gang, "perNode");
+    putNumber(TaskOptions.RESTARTS, gang, "restarts");
+    for (SettingKey<?> key : List.of(TaskOptions.POOL, TaskOptions.BATCH)) {
+      if (options.containsKey(key.name())) {
+        gang.error(
+            "nodes",
+            "A @Gang needs an allocation of its own for each call. Remove its %s.",
+            key.name());
+      }
+    }
+  }
+
+  private void putNumber(SettingKey<?> key, AnnotationAttributes annotation, String attribute) {
+    put(key, annotation, attribute, annotation.get(attribute, Integer.class).map(Object::toString));
+  }
+
+  /** For an attribute that is unset at 0. */
+  private void putCount(SettingKey<?> key, AnnotationAttributes annotation) {
+    put(
+        key,
+        annotation,
+        key.name(),
+        annotation
+            .get(key.name(), Integer.class)
+            .filter(count -> count != 0)
+            .map(Object::toString));
+  }
+
+  private void put(
+      SettingKey<?> key, AnnotationAttributes annotation, String attribute, Optional<String> text) {
+    try {
+      if (text.map(key.parser()).isPresent()) {
+        options.put(key.name(), text.get());
+      }
+    } catch (IllegalArgumentException e) {
+      annotation.error(attribute, "Bad %s: %s", attribute, String.valueOf(e.getMessage()));
+    }
+  }
+}

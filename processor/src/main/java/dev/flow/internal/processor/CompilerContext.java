@@ -1,0 +1,161 @@
+package dev.flow.internal.processor;
+
+import com.sun.source.util.Trees;
+import dev.flow.internal.fingerprint.JavacTrees;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.annotation.processing.ProcessingEnvironment;
+import javax.lang.model.element.AnnotationMirror;
+import javax.lang.model.element.AnnotationValue;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.Modifier;
+import javax.lang.model.element.NestingKind;
+import javax.lang.model.element.RecordComponentElement;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.ExecutableType;
+import javax.lang.model.type.PrimitiveType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+import javax.lang.model.type.WildcardType;
+import javax.lang.model.util.ElementFilter;
+import javax.lang.model.util.Elements;
+import javax.lang.model.util.Types;
+import javax.tools.Diagnostic;
+import org.jspecify.annotations.Nullable;
+
+/** The compiler, as the checks of one workflow use it: questions about types in, errors out. */
+public final class CompilerContext {
+  private static final Pattern QUALIFIER =
+      Pattern.compile("@[\\w.]+(\\([^)]*\\))?\\s*|\\b(\\p{L}[\\p{L}\\d_$]*\\.)+(?=[\\p{L}@])");
+
+  private final ProcessingEnvironment environment;
+  private boolean hasErrors;
+
+  public CompilerContext(ProcessingEnvironment environment) {
+    this.environment = environment;
+  }
+
+  Types types() {
+    return environment.getTypeUtils();
+  }
+
+  /** Empty under a compiler other than javac. */
+  Optional<Trees> trees() {
+    return JavacTrees.of(environment);
+  }
+
+  public Elements elements() {
+    return environment.getElementUtils();
+  }
+
+  public boolean hasErrors() {
+    return hasErrors;
+  }
+
+  /** Types among the arguments are shown as they would be written. */
+  public void error(Element at, String format, Object... arguments) {
+    hasErrors = true;
+    environment.getMessager().printMessage(Diagnostic.Kind.ERROR, message(format, arguments), at);
+  }
+
+  void error(
+      Element at, AnnotationMirror annotation, @Nullable AnnotationValue value, String message) {
+    hasErrors = true;
+    environment.getMessager().printMessage(Diagnostic.Kind.ERROR, message, at, annotation, value);
+  }
+
+  static String message(String format, Object... arguments) {
+    return format.formatted(
+        Stream.of(arguments)
+            .map(argument -> argument instanceof TypeMirror type ? show(type) : argument)
+            .toArray());
+  }
+
+  public static String show(TypeMirror type) {
+    return QUALIFIER.matcher(type.toString()).replaceAll("").replace(",", ", ");
+  }
+
+  /** Whether the compiler is going to report this type itself. */
+  static boolean isUnresolved(TypeMirror type) {
+    return switch (type.getKind()) {
+      case ERROR -> true;
+      case ARRAY -> isUnresolved(((ArrayType) type).getComponentType());
+      case DECLARED ->
+          ((DeclaredType) type).getTypeArguments().stream().anyMatch(CompilerContext::isUnresolved);
+      default -> false;
+    };
+  }
+
+  /** The reference type that stands for it; {@code Void} for {@code void}. */
+  public TypeMirror boxed(TypeMirror type) {
+    if (type.getKind() == TypeKind.VOID) {
+      return declared(Void.class);
+    }
+    return type.getKind().isPrimitive() ? types().boxedClass((PrimitiveType) type).asType() : type;
+  }
+
+  DeclaredType declared(Class<?> type, TypeMirror... arguments) {
+    return types().getDeclaredType(elements().getTypeElement(type.getCanonicalName()), arguments);
+  }
+
+  /** Whether it is this very class, with any type arguments. */
+  public static boolean is(TypeMirror type, Class<?> expected) {
+    return elementOf(type)
+        .filter(element -> element.getQualifiedName().contentEquals(expected.getCanonicalName()))
+        .isPresent();
+  }
+
+  public static Optional<TypeElement> elementOf(TypeMirror type) {
+    return type.getKind() == TypeKind.DECLARED
+        ? Optional.of((TypeElement) ((DeclaredType) type).asElement())
+        : Optional.empty();
+  }
+
+  /** The first type argument, if the type is one of the given classes and has one. */
+  static Optional<TypeMirror> argumentOf(TypeMirror type, Class<?>... containers) {
+    return Stream.of(containers).anyMatch(container -> is(type, container))
+        ? ((DeclaredType) type).getTypeArguments().stream().findFirst().map(TypeMirror.class::cast)
+        : Optional.empty();
+  }
+
+  /** A type that a type argument admits: itself, or a wildcard's bound. */
+  TypeMirror withoutWildcard(TypeMirror argument) {
+    if (argument.getKind() != TypeKind.WILDCARD) {
+      return argument;
+    }
+    WildcardType wildcard = (WildcardType) argument;
+    return Optional.ofNullable(wildcard.getExtendsBound())
+        .or(() -> Optional.ofNullable(wildcard.getSuperBound()))
+        .orElseGet(() -> declared(Object.class));
+  }
+
+  /** A record's components by name, with its type arguments filled in. */
+  public Map<String, TypeMirror> componentsOf(TypeMirror record) {
+    Map<String, TypeMirror> components = new LinkedHashMap<>();
+    for (RecordComponentElement component : elementOf(record).orElseThrow().getRecordComponents()) {
+      ExecutableType accessor =
+          (ExecutableType) types().asMemberOf((DeclaredType) record, component.getAccessor());
+      components.put(component.getSimpleName().toString(), accessor.getReturnType());
+    }
+    return components;
+  }
+
+  /** Whether generated code that sees the class can say {@code new X()}. */
+  boolean canMake(TypeElement type) {
+    boolean standsAlone =
+        type.getNestingKind() == NestingKind.TOP_LEVEL
+            || type.getModifiers().contains(Modifier.STATIC);
+    return standsAlone
+        && !type.getModifiers().contains(Modifier.ABSTRACT)
+        && ElementFilter.constructorsIn(type.getEnclosedElements()).stream()
+            .anyMatch(
+                constructor ->
+                    constructor.getParameters().isEmpty()
+                        && !constructor.getModifiers().contains(Modifier.PRIVATE));
+  }
+}

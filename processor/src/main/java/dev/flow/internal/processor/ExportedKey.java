@@ -1,0 +1,84 @@
+package dev.flow.internal.processor;
+
+import dev.flow.spi.Exported;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeMirror;
+import javax.lang.model.util.ElementFilter;
+
+/**
+ * A flag or a task as a generated class shows it to Java code, and to workflows that include it.
+ *
+ * @param type of the flag without any {@code Optional}, or of the task's whole result
+ * @param owner the class that declares the task; empty for a flag
+ * @param flags those that the task depends on
+ * @param source the constant that it is a renamed copy of, if it is included
+ */
+public record ExportedKey(
+    String name,
+    TypeMirror type,
+    Terms terms,
+    Optional<TypeElement> owner,
+    Set<String> flags,
+    Optional<VariableElement> source) {
+
+  /**
+   * What a flag takes, besides its type.
+   *
+   * @param byName whether some task counts its paths by their names alone
+   */
+  public record Terms(
+      boolean optional, Optional<String> defaultValue, List<String> choices, boolean byName) {
+    static final Terms NONE = new Terms(false, Optional.empty(), List.of(), false);
+
+    /** With what these leave open taken from those of a later user of the flag. */
+    Terms completedBy(Terms later) {
+      return new Terms(
+          optional,
+          defaultValue.or(later::defaultValue),
+          choices.isEmpty() ? later.choices : choices,
+          byName || later.byName);
+    }
+  }
+
+  /** What a generated class shows, with itself as the source. */
+  static List<ExportedKey> allOf(TypeElement generated, CompilerContext compilation) {
+    return ElementFilter.typesIn(generated.getEnclosedElements()).stream()
+        .flatMap(holder -> ElementFilter.fieldsIn(holder.getEnclosedElements()).stream())
+        .filter(field -> AnnotationAttributes.has(field, Exported.class))
+        .map(field -> of(field, compilation))
+        .toList();
+  }
+
+  private static ExportedKey of(VariableElement field, CompilerContext compilation) {
+    AnnotationAttributes exported = new AnnotationAttributes(field, Exported.class, compilation);
+    return new ExportedKey(
+        exported.text("name").orElseThrow(),
+        ((DeclaredType) field.asType()).getTypeArguments().get(0),
+        new Terms(
+            exported.is("optional", false),
+            exported.list("defaultValue", String.class).stream().findFirst(),
+            exported.list("choices", String.class),
+            exported.is("byName", false)),
+        exported.text("owner").map(compilation.elements()::getTypeElement),
+        new LinkedHashSet<>(exported.list("flags", String.class)),
+        Optional.of(field));
+  }
+
+  public boolean isTask() {
+    return owner.isPresent();
+  }
+
+  ExportedKey renamed(String other, Set<String> otherFlags) {
+    return new ExportedKey(other, type, terms, owner, otherFlags, source);
+  }
+
+  ExportedKey with(Terms other) {
+    return new ExportedKey(name, type, other, owner, flags, source);
+  }
+}

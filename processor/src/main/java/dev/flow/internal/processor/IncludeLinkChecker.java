@@ -1,0 +1,123 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Table;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.spi.Inclusion;
+import dev.flow.spi.Input;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * Checks what a flag of an included workflow is to take. That workflow is compiled already and
+ * reads the value as its own type, so the types have to be the same.
+ */
+final class IncludeLinkChecker {
+  private final String prefix;
+  private final ExportedKey flag;
+  private final AnnotationAttributes annotation;
+  private final CompilerContext compilation;
+  private final SourceValueTypes outlines;
+
+  IncludeLinkChecker(
+      String prefix,
+      ExportedKey flag,
+      AnnotationAttributes annotation,
+      CompilerContext compilation) {
+    this.prefix = prefix;
+    this.flag = flag;
+    this.annotation = annotation;
+    this.compilation = compilation;
+    this.outlines = new SourceValueTypes(compilation);
+  }
+
+  /** Takes {@code --flag}, or the names of tasks with commas between them. */
+  Optional<Inclusion.Link> to(String target, Map<String, TaskMethod> tasks) {
+    if (target.startsWith("--") && UserFacingNames.isValid(target.substring(2))) {
+      return Optional.of(new Inclusion.ToFlag(target.substring(2)));
+    }
+    if (flag.terms().byName()) {
+      annotation.error(
+          "inputs",
+          "%s takes %s with content = false, but a task's result always counts by content. Give it a flag instead.",
+          prefix,
+          flag.name());
+      return Optional.empty();
+    }
+    if (!flag.terms().choices().isEmpty()) {
+      annotation.error(
+          "inputs",
+          "%s takes only its choices for %s, which a task's result could not be held to. Give it a flag instead.",
+          prefix,
+          flag.name());
+      return Optional.empty();
+    }
+    List<TaskMethod> sources = new ArrayList<>();
+    for (String name : target.split("\\s*,\\s*", -1)) {
+      TaskMethod source = tasks.get(name);
+      if (source == null) {
+        annotation.error(
+            "inputs",
+            "\"%s\" names no task. %s For a flag, put -- in front.",
+            name,
+            DidYouMean.hint(name, tasks.keySet()));
+        return Optional.empty();
+      } else if (source.isOnDemand()) {
+        annotation.error("inputs", "%s", OnDemandChecker.notInGraph(source));
+        return Optional.empty();
+      }
+      sources.add(source);
+    }
+    Optional<Inclusion.Link> link = asElements(sources).or(() -> asWhole(sources));
+    if (link.isEmpty()) {
+      annotation.error(
+          "inputs",
+          "Type mismatch: %s, but %s takes %s as %s. Give it exactly that%s.",
+          WiringErrorMessages.describe(sources),
+          prefix,
+          flag.name(),
+          flag.type(),
+          CompilerContext.is(flag.type(), List.class) ? ", or its elements" : "");
+    }
+    return link;
+  }
+
+  private Optional<Inclusion.Link> asWhole(List<TaskMethod> sources) {
+    TaskMethod only = sources.get(0);
+    TypeMirror value =
+        CompilerContext.argumentOf(only.returns(), Optional.class)
+            .filter(any -> flag.terms().optional())
+            .orElse(only.returns());
+    return sources.size() == 1 && !only.isArray() && fits(flag.type(), value)
+        ? Optional.of(new Inclusion.ToTasks(List.of(new Input.Source(only.name(), false)), true))
+        : Optional.empty();
+  }
+
+  private Optional<Inclusion.Link> asElements(List<TaskMethod> tasks) {
+    return CompilerContext.argumentOf(flag.type(), List.class)
+        .map(element -> tasks.stream().flatMap(task -> sourceOf(element, task).stream()).toList())
+        .filter(sources -> sources.size() == tasks.size())
+        .map(sources -> new Inclusion.ToTasks(sources, false));
+  }
+
+  private Optional<Input.Source> sourceOf(TypeMirror element, TaskMethod task) {
+    if (fits(element, task.returns())) {
+      return Optional.of(new Input.Source(task.name(), false));
+    }
+    return CompilerContext.argumentOf(task.returns(), List.class)
+        .filter(item -> fits(element, item))
+        .map(item -> new Input.Source(task.name(), true))
+        .or(
+            () ->
+                CompilerContext.argumentOf(task.returns(), Table.class)
+                    .filter(row -> outlines.isSubset(element, row))
+                    .map(row -> new Input.Source(task.name(), true, outlines.rowShape(element))));
+  }
+
+  private boolean fits(TypeMirror wanted, TypeMirror offered) {
+    return outlines.isSame(wanted, offered)
+        || outlines.isNarrowerTable(wanted, compilation.boxed(offered));
+  }
+}

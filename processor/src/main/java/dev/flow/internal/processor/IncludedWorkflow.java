@@ -1,0 +1,210 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Include;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.internal.text.NameNormalizer;
+import dev.flow.spi.Inclusion;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.TypeMirror;
+
+/** One {@code @Include}: a compiled workflow, and what its flags are linked to. */
+public final class IncludedWorkflow {
+  private static final Pattern LINK = Pattern.compile("\\s*-{0,2}([^=\\s]+)\\s*=\\s*(\\S.*?)\\s*");
+
+  private final AnnotationAttributes annotation;
+  private final TypeElement generated;
+  private final String prefix;
+  private final List<ExportedKey> exports;
+  private final CompilerContext compilation;
+  private final Map<String, Inclusion.Link> links = new TreeMap<>();
+
+  private IncludedWorkflow(
+      AnnotationAttributes annotation,
+      TypeElement workflow,
+      TypeElement generated,
+      CompilerContext compilation) {
+    this.annotation = annotation;
+    this.generated = generated;
+    this.prefix =
+        UserFacingNames.given(annotation, "prefix")
+            .orElseGet(() -> UserFacingNames.ofWorkflow(workflow, compilation));
+    this.exports = ExportedKey.allOf(generated, compilation);
+    this.compilation = compilation;
+  }
+
+  /** The classes that a workflow's annotations name. */
+  static List<TypeElement> classesOf(TypeElement workflow, CompilerContext compilation) {
+    return annotationsOf(workflow, compilation).stream()
+        .flatMap(annotation -> classOf(annotation).stream())
+        .toList();
+  }
+
+  /** Those of its annotations that name a compiled workflow. The others are reported. */
+  static List<IncludedWorkflow> allOf(TypeElement workflow, CompilerContext compilation) {
+    List<IncludedWorkflow> all = new ArrayList<>();
+    for (AnnotationAttributes annotation : annotationsOf(workflow, compilation)) {
+      Optional<TypeElement> other = classOf(annotation);
+      Optional<TypeElement> generated = other.flatMap(type -> generatedFor(type, compilation));
+      if (other.isPresent() && leadsTo(other.get(), workflow, new HashSet<>(), compilation)) {
+        annotation.error(
+            "value",
+            "%s would include itself through %s. Remove one @Include.",
+            workflow.getSimpleName(),
+            other.get().getSimpleName());
+      } else if (generated.isPresent()) {
+        all.add(
+            new IncludedWorkflow(annotation, other.orElseThrow(), generated.get(), compilation));
+      } else if (other.filter(type -> isWorkflow(type, compilation)).isEmpty()) {
+        annotation.error(
+            "value", "@Include needs a workflow: a class with @Job or @Array methods.");
+      } else {
+        annotation.error(
+            "value",
+            "%s cannot be included until it compiles. Correct its errors, or build its jar with flow-processor.",
+            other.get().getSimpleName());
+      }
+    }
+    return all;
+  }
+
+  static boolean isWorkflow(TypeElement type, CompilerContext compilation) {
+    return !TaskMethod.methodsOf(type).isEmpty() || !annotationsOf(type, compilation).isEmpty();
+  }
+
+  static Optional<TypeElement> generatedFor(TypeElement workflow, CompilerContext compilation) {
+    return Optional.ofNullable(
+        compilation
+            .elements()
+            .getTypeElement(WorkflowModel.generatedName(workflow).canonicalName()));
+  }
+
+  static boolean leadsTo(
+      TypeElement from, TypeElement to, Set<TypeElement> seen, CompilerContext compilation) {
+    return from.equals(to)
+        || (seen.add(from)
+            && classesOf(from, compilation).stream()
+                .anyMatch(next -> leadsTo(next, to, seen, compilation)));
+  }
+
+  private static List<AnnotationAttributes> annotationsOf(
+      TypeElement workflow, CompilerContext compilation) {
+    return AnnotationAttributes.repeated(workflow, Include.class, Include.All.class, compilation);
+  }
+
+  private static Optional<TypeElement> classOf(AnnotationAttributes annotation) {
+    return annotation.get("value", TypeMirror.class).flatMap(CompilerContext::elementOf);
+  }
+
+  AnnotationAttributes annotation() {
+    return annotation;
+  }
+
+  public TypeElement generated() {
+    return generated;
+  }
+
+  public String prefix() {
+    return prefix;
+  }
+
+  public Map<String, Inclusion.Link> links() {
+    return links;
+  }
+
+  /** Its tasks, under their names here. */
+  List<TaskMethod> tasks() {
+    return taskExports().stream()
+        .map(task -> new TaskMethod(nameHere(task), methodOf(task), true))
+        .toList();
+  }
+
+  List<ExportedKey> taskExports() {
+    return exports.stream().filter(ExportedKey::isTask).toList();
+  }
+
+  String nameHere(ExportedKey task) {
+    return prefix + "." + task.name();
+  }
+
+  /** Its flags that no task fills, under their names here. */
+  List<ExportedKey> openFlags() {
+    return flagExports().stream()
+        .flatMap(flag -> flagHere(flag.name()).map(name -> flag.renamed(name, Set.of())).stream())
+        .toList();
+  }
+
+  /** The name of one of its flags here; empty if tasks fill it. */
+  Optional<String> flagHere(String flag) {
+    Inclusion.Link link = links.get(flag);
+    return link instanceof Inclusion.ToTasks
+        ? Optional.empty()
+        : Optional.of(link instanceof Inclusion.ToFlag outer ? outer.flag() : prefix + "-" + flag);
+  }
+
+  /** The tasks outside it that one of its tasks depends on. */
+  Set<String> upstreamOf(ExportedKey task) {
+    Set<String> names = new LinkedHashSet<>();
+    for (String flag : task.flags()) {
+      if (links.get(flag) instanceof Inclusion.ToTasks wired) {
+        wired.sources().forEach(source -> names.add(source.task()));
+      }
+    }
+    return names;
+  }
+
+  /** Reads its {@code inputs}, once every task is known. */
+  void link(Map<String, TaskMethod> tasks) {
+    List<String> names = flagExports().stream().map(ExportedKey::name).toList();
+    Set<String> seen = new HashSet<>();
+    for (String entry : annotation.list("inputs", String.class)) {
+      Matcher parts = LINK.matcher(entry);
+      if (!parts.matches()) {
+        annotation.error("inputs", "Write \"%s\" as \"flag = task\" or \"flag = --flag\".", entry);
+        continue;
+      }
+      Optional<ExportedKey> flag =
+          NameNormalizer.match(parts.group(1), names)
+              .map(name -> flagExports().get(names.indexOf(name)));
+      if (flag.isEmpty()) {
+        annotation.error(
+            "inputs",
+            "%s has no flag \"%s\". %s",
+            prefix,
+            parts.group(1),
+            DidYouMean.hint(parts.group(1), names));
+      } else if (!seen.add(flag.get().name())) {
+        annotation.error(
+            "inputs",
+            "%s is given twice. For several tasks, write \"%1$s = a, b\".",
+            flag.get().name());
+      } else {
+        new IncludeLinkChecker(prefix, flag.get(), annotation, compilation)
+            .to(parts.group(2), tasks)
+            .ifPresent(link -> links.put(flag.get().name(), link));
+      }
+    }
+  }
+
+  private List<ExportedKey> flagExports() {
+    return exports.stream().filter(export -> !export.isTask()).toList();
+  }
+
+  private ExecutableElement methodOf(ExportedKey task) {
+    String name = task.name().substring(task.name().lastIndexOf('.') + 1);
+    return TaskMethod.methodsOf(task.owner().orElseThrow()).stream()
+        .filter(method -> TaskMethod.of(method, compilation).name().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,50 @@
+package dev.flow.internal.processor;
+
+import dev.flow.JacksonModule;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * What a workflow's {@code @JacksonModule} annotations say.
+ *
+ * @param types the classes that the modules make values of
+ */
+public record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
+
+  static JacksonModules of(TypeElement workflow, CompilerContext compilation) {
+    JacksonModules all = new JacksonModules(new ArrayList<>(), new HashSet<>());
+    for (AnnotationAttributes annotation :
+        AnnotationAttributes.repeated(
+            workflow, JacksonModule.class, JacksonModule.All.class, compilation)) {
+      annotation
+          .get("value", TypeMirror.class)
+          .flatMap(CompilerContext::elementOf)
+          .ifPresent(
+              module -> {
+                if (!TypeVisibility.isVisible(module, workflow, compilation)
+                    || !compilation.canMake(module)) {
+                  annotation.error(
+                      "value",
+                      "Flow cannot make a %s. Make it a visible, concrete class with a constructor that takes nothing.",
+                      module.getSimpleName());
+                }
+                all.modules.add(module);
+              });
+      for (TypeMirror type : annotation.list("types", TypeMirror.class)) {
+        if (type.getKind() != TypeKind.DECLARED || ValueTypeChecker.isStoredByFlow(type)) {
+          annotation.error(
+              "types",
+              "Flow stores %s itself, so the module would not be asked. Leave it out.",
+              type);
+        }
+        CompilerContext.elementOf(type).ifPresent(all.types::add);
+      }
+    }
+    return all;
+  }
+}

@@ -1,0 +1,159 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Call;
+import dev.flow.Each;
+import dev.flow.Gang;
+import dev.flow.Job;
+import dev.flow.OnDemand;
+import dev.flow.Param;
+import dev.flow.Result;
+import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.spi.Calling;
+import dev.flow.spi.Input;
+import java.util.List;
+import java.util.Optional;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.VariableElement;
+
+/**
+ * Checks a task's part in the calls that tasks make: its {@code @OnDemand}, and what it returns.
+ */
+final class OnDemandChecker {
+  private static final String CONTENT = "content";
+
+  private final TaskMethod task;
+  private final CompilerContext compilation;
+  private final AnnotationAttributes onDemand;
+
+  OnDemandChecker(TaskMethod task, CompilerContext compilation) {
+    this.task = task;
+    this.compilation = compilation;
+    this.onDemand = new AnnotationAttributes(task.method(), OnDemand.class, compilation);
+  }
+
+  /** Why no wire of the graph can start at an on-demand task. */
+  static String notInGraph(TaskMethod task) {
+    return "%s runs only when a task calls it, so nothing can be wired to it. Call it with ctx.call(%s.%s(...))."
+        .formatted(
+            task.name(),
+            TasksWriter.nameFor(task.owner()).simpleName(),
+            task.method().getSimpleName());
+  }
+
+  boolean recurs() {
+    return onDemand.text("every").isPresent();
+  }
+
+  Calling calling(List<TaskMethod> callees) {
+    checkCompany();
+    return new Calling(
+        callees.stream().map(TaskMethod::name).toList(),
+        equalCalls(),
+        by(),
+        onDemand.duration("every"),
+        task.pends());
+  }
+
+  /** For a parameter of an on-demand task that is neither a context nor the run directory. */
+  Optional<ParameterBinding> bind(VariableElement parameter, ValueTypeChecker values) {
+    AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compilation);
+    if (AnnotationAttributes.has(parameter, Result.class)
+        || AnnotationAttributes.has(parameter, Each.class)) {
+      compilation.error(
+          parameter,
+          "%s is on demand, so its caller gives %s. Remove the annotation, and pass the value.",
+          task.name(),
+          parameter.getSimpleName());
+      return Optional.empty();
+    }
+    param.names().stream()
+        .filter(name -> !name.equals(CONTENT))
+        .forEach(
+            name ->
+                param.error(
+                    name,
+                    "%s has no effect, because %s comes from the caller and is no flag. Remove it.",
+                    name,
+                    parameter.getSimpleName()));
+    Optional<String> problem =
+        CompilerContext.is(parameter.asType(), Call.class)
+            ? Optional.of("Declare the type of its value: a caller can still pass a Call.")
+            : values.problemWith(parameter.asType());
+    if (problem.isPresent()) {
+      compilation.error(
+          parameter,
+          "Unsupported value type: %s is %s. %s",
+          parameter.getSimpleName(),
+          parameter.asType(),
+          problem.get());
+      return Optional.empty();
+    }
+    return Optional.of(
+        new ParameterBinding(
+            parameter,
+            new Input.FromCaller(
+                parameter.getSimpleName().toString(), values.countsByContent(parameter, param)),
+            new ParameterBinding.Decoding.As(parameter.asType())));
+  }
+
+  private void checkCompany() {
+    ExecutableElement method = task.method();
+    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compilation);
+    if (task.isOnDemand() && task.isArray()) {
+      compilation.error(
+          method,
+          "%s cannot be both @OnDemand and an @Array. Keep @OnDemand, and submit it in a loop.",
+          task.name());
+    }
+    if (task.isOnDemand() && !job.list("after", String.class).isEmpty()) {
+      job.error(
+          "after",
+          "%s runs when it is called, so after has no effect. Put it on the task that calls.",
+          task.name());
+    }
+    if (task.defers() && (recurs() || AnnotationAttributes.has(method, Gang.class))) {
+      compilation.error(
+          method,
+          "%s cannot return a %s, because it %s. Return the value itself.",
+          task.name(),
+          method.getReturnType(),
+          recurs() ? "recurs" : "is a @Gang");
+    }
+    if (recurs() && AnnotationAttributes.has(method, Gang.class)) {
+      onDemand.error("every", "A @Gang cannot recur. Let a task that recurs call it.");
+    }
+  }
+
+  private Calling.Equals equalCalls() {
+    boolean memo = onDemand.is("memo", false);
+    boolean debounce = onDemand.is("debounce", false);
+    if (memo && debounce) {
+      onDemand.error(
+          "debounce",
+          "With memo the first of equal calls counts, and with debounce the last. Keep one.");
+    } else if (!memo && !debounce && !onDemand.list("by", String.class).isEmpty()) {
+      onDemand.error("by", "by has no effect alone. Add memo = true or debounce = true.");
+    }
+    return memo ? Calling.Equals.MEMO : debounce ? Calling.Equals.DEBOUNCE : Calling.Equals.APART;
+  }
+
+  private List<String> by() {
+    List<String> given =
+        task.givenByCaller().stream()
+            .map(parameter -> parameter.getSimpleName().toString())
+            .toList();
+    List<String> by = onDemand.list("by", String.class);
+    by.stream()
+        .filter(name -> !given.contains(name))
+        .forEach(
+            name ->
+                onDemand.error(
+                    "by",
+                    "by = \"%s\" names no argument of %s. %s",
+                    name,
+                    task.name(),
+                    DidYouMean.hint(name, given)));
+    return by;
+  }
+}

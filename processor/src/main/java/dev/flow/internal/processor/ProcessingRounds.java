@@ -1,0 +1,96 @@
+package dev.flow.internal.processor;
+
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/** Decides in which round of processing each workflow is read. */
+public final class ProcessingRounds {
+  private final Set<String> waiting = new LinkedHashSet<>();
+  private final Set<String> taken = new HashSet<>();
+
+  /**
+   * Takes the workflows that are new in a round, and returns those to read in it. One waits while
+   * it names a type that another processor may be about to generate, or includes a workflow whose
+   * own class is still to be written.
+   */
+  public List<TypeElement> next(
+      Collection<TypeElement> found, boolean isLast, CompilerContext compilation) {
+    Deque<TypeElement> open = new ArrayDeque<>(found);
+    waiting.forEach(name -> open.add(compilation.elements().getTypeElement(name)));
+    Set<TypeElement> all = new LinkedHashSet<>();
+    while (!open.isEmpty()) {
+      TypeElement workflow = open.remove();
+      if (!taken.contains(nameOf(workflow)) && all.add(workflow)) {
+        IncludedWorkflow.classesOf(workflow, compilation).stream()
+            .filter(other -> isUnprocessedSource(other, compilation))
+            .forEach(open::add);
+      }
+    }
+    Map<Boolean, List<TypeElement>> byReadiness =
+        all.stream()
+            .collect(
+                Collectors.partitioningBy(
+                    workflow ->
+                        isLast
+                            || (!hasUnresolvedTypes(workflow)
+                                && Collections.disjoint(
+                                    IncludedWorkflow.classesOf(workflow, compilation), all))));
+    waiting.clear();
+    byReadiness.getOrDefault(false, List.of()).forEach(workflow -> waiting.add(nameOf(workflow)));
+    List<TypeElement> ready = byReadiness.getOrDefault(true, List.of());
+    ready.forEach(workflow -> taken.add(nameOf(workflow)));
+    return ready;
+  }
+
+  public static boolean hasUnresolvedTypes(TypeElement workflow) {
+    Set<Element> seen = new HashSet<>();
+    return TaskMethod.methodsOf(workflow).stream()
+        .flatMap(
+            method ->
+                Stream.concat(
+                    Stream.of(method.getReturnType()),
+                    method.getParameters().stream().map(Element::asType)))
+        .anyMatch(type -> holdsUnresolved(type, seen));
+  }
+
+  /** Generated code names the components of records too. */
+  private static boolean holdsUnresolved(TypeMirror type, Set<Element> seen) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return holdsUnresolved(((ArrayType) type).getComponentType(), seen);
+    } else if (type.getKind() != TypeKind.DECLARED) {
+      return type.getKind() == TypeKind.ERROR;
+    }
+    Stream<TypeMirror> components =
+        CompilerContext.elementOf(type).filter(seen::add).stream()
+            .flatMap(element -> element.getRecordComponents().stream())
+            .map(Element::asType);
+    return Stream.concat(((DeclaredType) type).getTypeArguments().stream(), components)
+        .anyMatch(part -> holdsUnresolved(part, seen));
+  }
+
+  /** The compiler does not offer a source file that it has only found on its source path. */
+  private static boolean isUnprocessedSource(TypeElement type, CompilerContext compilation) {
+    return IncludedWorkflow.isWorkflow(type, compilation)
+        && IncludedWorkflow.generatedFor(type, compilation).isEmpty()
+        && compilation.trees().map(trees -> trees.getPath(type)).isPresent();
+  }
+
+  private static String nameOf(TypeElement type) {
+    return type.getQualifiedName().toString();
+  }
+}

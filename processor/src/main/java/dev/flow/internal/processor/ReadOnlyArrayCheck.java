@@ -1,0 +1,88 @@
+package dev.flow.internal.processor;
+
+import com.sun.source.tree.ArrayAccessTree;
+import com.sun.source.tree.AssignmentTree;
+import com.sun.source.tree.CompoundAssignmentTree;
+import com.sun.source.tree.EnhancedForLoopTree;
+import com.sun.source.tree.IdentifierTree;
+import com.sun.source.tree.MemberSelectTree;
+import com.sun.source.tree.ParenthesizedTree;
+import com.sun.source.tree.Tree;
+import com.sun.source.util.TreePath;
+import com.sun.source.util.TreePathScanner;
+import java.util.ArrayList;
+import java.util.List;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells whether a task's method does nothing with an array but read its elements and lengths. Such
+ * an array can be shared between calls, where any other has to be copied for each.
+ */
+public final class ReadOnlyArrayCheck {
+  private ReadOnlyArrayCheck() {}
+
+  /** False wherever there is doubt, as when the array is passed on or there is no source. */
+  public static boolean isOnlyRead(VariableElement parameter, CompilerContext compilation) {
+    int dimensions = 0;
+    TypeMirror element = parameter.asType();
+    for (; element.getKind() == TypeKind.ARRAY; dimensions++) {
+      element = ((ArrayType) element).getComponentType();
+    }
+    if (dimensions == 0
+        || !(element.getKind().isPrimitive() || CompilerContext.is(element, String.class))) {
+      return false;
+    }
+    int depth = dimensions;
+    return compilation
+        .trees()
+        .map(trees -> trees.getPath(parameter.getEnclosingElement()))
+        .filter(
+            method -> mentionsIn(method, parameter).stream().allMatch(use -> isRead(use, depth)))
+        .isPresent();
+  }
+
+  /** By name alone. Whatever else has that name only adds to what must be a read. */
+  private static List<TreePath> mentionsIn(TreePath method, VariableElement parameter) {
+    List<TreePath> mentions = new ArrayList<>();
+    new TreePathScanner<@Nullable Void, @Nullable Void>() {
+      @Override
+      public @Nullable Void visitIdentifier(IdentifierTree identifier, @Nullable Void unused) {
+        if (identifier.getName().contentEquals(parameter.getSimpleName())) {
+          mentions.add(getCurrentPath());
+        }
+        return null;
+      }
+    }.scan(method, null);
+    return mentions;
+  }
+
+  /** Takes an expression whose value has so many dimensions left. */
+  private static boolean isRead(TreePath expression, int dimensions) {
+    TreePath around = expression.getParentPath();
+    Tree user = around.getLeaf();
+    if (user instanceof ParenthesizedTree) {
+      return isRead(around, dimensions);
+    } else if (dimensions == 0) {
+      return !writes(user, expression.getLeaf());
+    } else if (user instanceof ArrayAccessTree) {
+      return isRead(around, dimensions - 1);
+    } else if (user instanceof MemberSelectTree select) {
+      return select.getIdentifier().contentEquals("length");
+    }
+    return user instanceof EnhancedForLoopTree && dimensions == 1;
+  }
+
+  private static boolean writes(Tree user, Tree element) {
+    return (user instanceof AssignmentTree assignment && assignment.getVariable().equals(element))
+        || (user instanceof CompoundAssignmentTree compound
+            && compound.getVariable().equals(element))
+        || switch (user.getKind()) {
+          case PREFIX_INCREMENT, PREFIX_DECREMENT, POSTFIX_INCREMENT, POSTFIX_DECREMENT -> true;
+          default -> false;
+        };
+  }
+}

@@ -1,0 +1,132 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Table;
+import dev.flow.internal.text.DidYouMean;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.spi.ValueType;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/** Describes types whose classes do not exist yet, well enough to read texts as them. */
+final class SourceValueTypes {
+  private final CompilerContext compilation;
+
+  SourceValueTypes(CompilerContext compilation) {
+    this.compilation = compilation;
+  }
+
+  /** For a type that can be a value. */
+  ValueType<?> of(TypeMirror type) {
+    TypeMirror boxed = compilation.boxed(type);
+    Optional<Class<?>> scalar = ValueTypeChecker.scalarOf(boxed);
+    if (scalar.isPresent()) {
+      return new ValueType.Scalar<>(scalar.get());
+    } else if (type instanceof ArrayType array) {
+      ValueType<?> element = of(array.getComponentType());
+      return array.getComponentType().getKind() == TypeKind.BYTE
+          ? new ValueType.ArrayOf<>(byte[].class, element)
+          : new ValueType.ListOf<>(element);
+    } else if (ValueTypeChecker.isEnum(type)) {
+      return new ValueType.EnumOf<>(ValueTypeChecker.constantsOf(type), Function.identity());
+    } else if (ValueTypeChecker.isPlainRecord(type)) {
+      return RowTypeCodec.outline(
+          () -> {
+            Map<String, ValueType<?>> components = new LinkedHashMap<>();
+            compilation
+                .componentsOf(type)
+                .forEach((name, component) -> components.put(name, of(component)));
+            return components;
+          });
+    }
+    return container(type).orElseGet(() -> new ValueType.Described<Object>() {});
+  }
+
+  /** The shape of a row, if the type can be one. */
+  Optional<String> rowShape(TypeMirror type) {
+    return Optional.of(of(type))
+        .filter(row -> RowTypeCodec.problemWith(row).isEmpty())
+        .map(RowTypeCodec::write);
+  }
+
+  /** Whether rows of the one type can be read as the other, which has some of their columns. */
+  boolean isSubset(TypeMirror narrow, TypeMirror wide) {
+    return ValueTypeChecker.isPlainRecord(narrow)
+        && ValueTypeChecker.isPlainRecord(wide)
+        && rowShape(narrow).isPresent()
+        && columnLacking(narrow, wide).isEmpty();
+  }
+
+  /** The same for two types of tables. */
+  boolean isNarrowerTable(TypeMirror narrow, TypeMirror wide) {
+    Optional<TypeMirror> wideRow = CompilerContext.argumentOf(wide, Table.class);
+    return wideRow.isPresent()
+        && CompilerContext.argumentOf(narrow, Table.class)
+            .filter(row -> isSubset(row, wideRow.get()))
+            .isPresent();
+  }
+
+  /** A sentence on the first column that one record asks for and the other does not have. */
+  Optional<String> columnLacking(TypeMirror narrow, TypeMirror wide) {
+    Map<String, TypeMirror> offered = compilation.componentsOf(wide);
+    for (Map.Entry<String, TypeMirror> column : compilation.componentsOf(narrow).entrySet()) {
+      TypeMirror there = offered.get(column.getKey());
+      if (there == null) {
+        return Optional.of(
+            CompilerContext.message(
+                "%s has no column %s. %s",
+                wide, column.getKey(), DidYouMean.hint(column.getKey(), offered.keySet())));
+      } else if (!isSame(column.getValue(), there)
+          && CompilerContext.argumentOf(column.getValue(), Optional.class)
+              .filter(content -> isSame(content, there))
+              .isEmpty()) {
+        return Optional.of(
+            CompilerContext.message(
+                "The column %s is %s in %s, and %s in %s. Make them agree.",
+                column.getKey(), there, wide, column.getValue(), narrow));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Whether a flag of the one type can fill a parameter of the other, as a table does with its
+   * rows.
+   */
+  boolean serves(TypeMirror flag, TypeMirror parameter) {
+    Optional<TypeMirror> element = CompilerContext.argumentOf(parameter, List.class);
+    return isSame(flag, parameter)
+        || isNarrowerTable(parameter, flag)
+        || CompilerContext.argumentOf(flag, Table.class)
+            .filter(row -> element.isPresent() && isSubset(element.get(), row))
+            .isPresent();
+  }
+
+  boolean isSame(TypeMirror one, TypeMirror other) {
+    return compilation.types().isSameType(compilation.boxed(one), compilation.boxed(other));
+  }
+
+  private Optional<ValueType<?>> container(TypeMirror type) {
+    if (CompilerContext.argumentOf(type, Map.class).isPresent()) {
+      List<? extends TypeMirror> arguments = ((DeclaredType) type).getTypeArguments();
+      return Optional.of(new ValueType.MapOf<>(of(arguments.get(0)), of(arguments.get(1))));
+    }
+    return CompilerContext.argumentOf(type, List.class)
+        .<ValueType<?>>map(element -> new ValueType.ListOf<>(of(element)))
+        .or(
+            () ->
+                CompilerContext.argumentOf(type, Set.class)
+                    .map(element -> new ValueType.SetOf<>(of(element))))
+        .or(
+            () ->
+                CompilerContext.argumentOf(type, Optional.class)
+                    .map(content -> new ValueType.OptionalOf<>(of(content))));
+  }
+}

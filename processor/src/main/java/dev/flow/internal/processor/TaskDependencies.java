@@ -1,0 +1,100 @@
+package dev.flow.internal.processor;
+
+import dev.flow.spi.Input;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.TypeElement;
+
+/** What depends on what in one workflow, through the tasks that it includes too. */
+final class TaskDependencies {
+  private final Map<String, Node> nodes = new LinkedHashMap<>();
+  // In the order in which they were finished, so each comes after those it needs.
+  private final Map<String, Set<String>> flagsByTask = new LinkedHashMap<>();
+  private final CompilerContext compilation;
+
+  /** A task, with the flags and the tasks that it takes directly, and the place to report on it. */
+  private record Node(Set<String> flags, Set<String> upstream, Element place) {}
+
+  /** Reports any cycle. */
+  TaskDependencies(
+      TypeElement workflow,
+      List<WorkflowModel.TaskModel> tasks,
+      List<IncludedWorkflow> includes,
+      CompilerContext compilation) {
+    this.compilation = compilation;
+    tasks.forEach(task -> nodes.putIfAbsent(task.task().name(), nodeOf(task)));
+    for (IncludedWorkflow included : includes) {
+      for (ExportedKey task : included.taskExports()) {
+        Set<String> flags =
+            task.flags().stream()
+                .flatMap(flag -> included.flagHere(flag).stream())
+                .collect(Collectors.toSet());
+        nodes.put(included.nameHere(task), new Node(flags, included.upstreamOf(task), workflow));
+      }
+    }
+    nodes.keySet().forEach(name -> visit(name, new ArrayList<>()));
+  }
+
+  /** Puts each task after those it needs, and otherwise keeps the order of the source. */
+  List<WorkflowModel.TaskModel> inOrder(List<WorkflowModel.TaskModel> tasks) {
+    Map<String, WorkflowModel.TaskModel> byName = new HashMap<>();
+    tasks.forEach(task -> byName.putIfAbsent(task.task().name(), task));
+    return flagsByTask.keySet().stream()
+        .flatMap(name -> Stream.ofNullable(byName.get(name)))
+        .toList();
+  }
+
+  /** The flags that a task depends on, itself or through others. */
+  Set<String> flagsOf(String task) {
+    return flagsByTask.getOrDefault(task, Set.of());
+  }
+
+  private Node nodeOf(WorkflowModel.TaskModel task) {
+    Set<String> upstream = new LinkedHashSet<>(task.task().after());
+    // From the annotations, so that a wire with a type error still closes a cycle.
+    upstream.addAll(task.source().sourceNames(compilation));
+    Set<String> flags =
+        task.task().inputs().stream()
+            .flatMap(
+                input ->
+                    input instanceof Input.FromFlag flag ? Stream.of(flag.flag()) : Stream.empty())
+            .collect(Collectors.toSet());
+    return new Node(flags, upstream, task.source().method());
+  }
+
+  private void visit(String name, List<String> path) {
+    Node node = nodes.get(name);
+    if (node == null || flagsByTask.containsKey(name)) {
+      return;
+    }
+    if (path.contains(name)) {
+      // The path leads upstream; people read a graph the way that values flow.
+      List<String> cycle = new ArrayList<>(path.subList(path.indexOf(name), path.size()));
+      cycle.add(name);
+      Collections.reverse(cycle);
+      compilation.error(
+          node.place(),
+          "The tasks form a cycle: %s. Remove one of these dependencies.",
+          String.join(" -> ", cycle));
+      return;
+    }
+    path.add(name);
+    Set<String> flags = new TreeSet<>(node.flags());
+    for (String next : node.upstream()) {
+      visit(next, path);
+      flags.addAll(flagsOf(next));
+    }
+    path.remove(path.size() - 1);
+    flagsByTask.put(name, flags);
+  }
+}

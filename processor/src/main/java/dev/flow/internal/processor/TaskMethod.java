@@ -1,0 +1,97 @@
+package dev.flow.internal.processor;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.Array;
+import dev.flow.Call;
+import dev.flow.Job;
+import dev.flow.OnDemand;
+import dev.flow.Pending;
+import dev.flow.Result;
+import dev.flow.RunDir;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+import javax.lang.model.util.ElementFilter;
+
+/**
+ * A method that is a task, before anything about it has been checked.
+ *
+ * @param isIncluded whether it belongs to another workflow
+ */
+public record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
+
+  static TaskMethod of(ExecutableElement method, CompilerContext compilation) {
+    return new TaskMethod(
+        UserFacingNames.given(new AnnotationAttributes(method, Job.class, compilation), "name")
+            .orElse(method.getSimpleName().toString()),
+        method,
+        false);
+  }
+
+  public static boolean isTask(Element element) {
+    return Stream.of(Job.class, Array.class, OnDemand.class)
+        .anyMatch(type -> AnnotationAttributes.has(element, type));
+  }
+
+  static List<ExecutableElement> methodsOf(TypeElement workflow) {
+    return ElementFilter.methodsIn(workflow.getEnclosedElements()).stream()
+        .filter(TaskMethod::isTask)
+        .toList();
+  }
+
+  boolean isArray() {
+    return AnnotationAttributes.has(method, Array.class);
+  }
+
+  public boolean isVoid() {
+    return method.getReturnType().getKind() == TypeKind.VOID;
+  }
+
+  /** The type of its result, which the method may leave to a call or to the outside. */
+  public TypeMirror returns() {
+    return CompilerContext.argumentOf(method.getReturnType(), Call.class, Pending.class)
+        .orElse(method.getReturnType());
+  }
+
+  boolean defers() {
+    return pends() || CompilerContext.is(method.getReturnType(), Call.class);
+  }
+
+  boolean pends() {
+    return CompilerContext.is(method.getReturnType(), Pending.class);
+  }
+
+  public boolean isOnDemand() {
+    return AnnotationAttributes.has(method, OnDemand.class);
+  }
+
+  TypeElement owner() {
+    return (TypeElement) requireNonNull(method.getEnclosingElement());
+  }
+
+  /** The parameters that a caller fills, if it is on demand. */
+  public List<? extends VariableElement> givenByCaller() {
+    return method.getParameters().stream()
+        .filter(
+            parameter ->
+                !TaskReader.isContext(parameter)
+                    && !AnnotationAttributes.has(parameter, RunDir.class))
+        .toList();
+  }
+
+  /** The names in its {@code @Result} annotations, whether or not they are valid. */
+  List<String> sourceNames(CompilerContext compilation) {
+    return method.getParameters().stream()
+        .flatMap(
+            parameter ->
+                new AnnotationAttributes(parameter, Result.class, compilation)
+                    .list("value", String.class).stream())
+        .toList();
+  }
+}

@@ -1,0 +1,48 @@
+package dev.flow.internal.processor;
+
+import java.util.Optional;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+
+/** Knows which types generated code can name. */
+public final class TypeVisibility {
+  private TypeVisibility() {}
+
+  /** Whether a class that is generated beside the workflow can name the type. */
+  public static boolean isVisible(
+      TypeElement type, TypeElement workflow, CompilerContext compilation) {
+    boolean samePackage =
+        compilation
+            .elements()
+            .getPackageOf(type)
+            .equals(compilation.elements().getPackageOf(workflow));
+    return Stream.<Element>iterate(
+            type, TypeElement.class::isInstance, Element::getEnclosingElement)
+        .map(Element::getModifiers)
+        .allMatch(
+            modifiers ->
+                samePackage
+                    ? !modifiers.contains(Modifier.PRIVATE)
+                    : modifiers.contains(Modifier.PUBLIC));
+  }
+
+  /** A private class in a parameter's type. */
+  static Optional<TypeMirror> hiddenIn(TypeMirror type) {
+    if (CompilerContext.elementOf(type)
+        .filter(element -> element.getModifiers().contains(Modifier.PRIVATE))
+        .isPresent()) {
+      return Optional.of(type);
+    }
+    return type.getKind() == TypeKind.DECLARED
+        ? ((DeclaredType) type)
+            .getTypeArguments().stream()
+                .flatMap(argument -> hiddenIn(argument).stream())
+                .findFirst()
+        : Optional.empty();
+  }
+}

@@ -1,0 +1,38 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Workflow;
+import dev.flow.internal.text.KebabCase;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import javax.lang.model.element.TypeElement;
+
+/** How Java names become the names that users type. */
+final class UserFacingNames {
+  // Names end up in file names, job names, settings keys and TASK:INDEX.
+  private static final Pattern VALID = Pattern.compile("[\\p{L}\\p{N}_$][\\p{L}\\p{N}_$-]{0,99}");
+
+  private UserFacingNames() {}
+
+  /** Its annotation's, or else its class's. */
+  static String ofWorkflow(TypeElement workflow, CompilerContext compilation) {
+    return given(new AnnotationAttributes(workflow, Workflow.class, compilation), "name")
+        .orElseGet(() -> KebabCase.of(workflow.getSimpleName()));
+  }
+
+  static boolean isValid(String name) {
+    return VALID.matcher(name).matches();
+  }
+
+  /** The name in an attribute, if there is a valid one. */
+  static Optional<String> given(AnnotationAttributes annotation, String attribute) {
+    Optional<String> name = annotation.text(attribute);
+    if (name.isPresent() && !isValid(name.get())) {
+      annotation.error(
+          attribute,
+          "\"%s\" cannot be a name. Use up to 100 letters, digits, - and _, and no - in front.",
+          name.get());
+      return Optional.empty();
+    }
+    return name;
+  }
+}

@@ -1,0 +1,298 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Table;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.RowTypeCodec;
+import dev.flow.internal.value.ScalarTypes;
+import java.io.File;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.BaseStream;
+import java.util.stream.Stream;
+import javax.lang.model.element.Element;
+import javax.lang.model.element.ElementKind;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.ArrayType;
+import javax.lang.model.type.DeclaredType;
+import javax.lang.model.type.TypeKind;
+import javax.lang.model.type.TypeMirror;
+import javax.lang.model.util.ElementFilter;
+
+/** Knows which types can be stored and come back exactly. */
+public final class ValueTypeChecker {
+  private static final String JACKSON = "com.fasterxml.jackson.";
+  // Only a generic record that contains itself with ever larger arguments gets this deep.
+  private static final int DEEPEST = 64;
+  private static final Pattern UNTYPED = Pattern.compile("\\bjava\\.lang\\.Object\\b");
+
+  private final CompilerContext compilation;
+  private final TypeElement workflow;
+  private final JacksonModules modules;
+
+  ValueTypeChecker(CompilerContext compilation, TypeElement workflow, JacksonModules modules) {
+    this.modules = modules;
+    this.compilation = compilation;
+    this.workflow = workflow;
+  }
+
+  /** Why the type cannot be a value, and what to do. */
+  Optional<String> problemWith(TypeMirror type) {
+    return problemWith(type, new HashSet<>(), 0);
+  }
+
+  /** A fingerprint of the type's stored form, which has to match even where code does not count. */
+  String shapeOf(TypeMirror type) {
+    Digest.Builder shape = Digest.builder();
+    for (TypeMirror part : withParts(type)) {
+      shape.add(CompilerContext.show(part));
+      (isPlainRecord(part) ? compilation.componentsOf(part).keySet() : constantsOf(part))
+          .forEach(shape::add);
+    }
+    return shape.build().toString();
+  }
+
+  /** Whether a value of the type may hold a class that the type does not name. */
+  boolean isOpenEnded(TypeMirror type) {
+    return withParts(type).stream()
+        .flatMap(part -> CompilerContext.elementOf(part).stream())
+        .anyMatch(part -> mayHoldSubclasses(part) || modules.types().contains(part));
+  }
+
+  /**
+   * Whether Jackson has a part in storing the type, so that only the workflow's own code can read
+   * one.
+   */
+  boolean needsJackson(TypeMirror type) {
+    return withParts(type).stream()
+        .anyMatch(part -> part.getKind() == TypeKind.DECLARED && !isStoredByFlow(part));
+  }
+
+  /**
+   * Whether paths in a parameter count by content, as they do unless its {@code @Param} says
+   * otherwise.
+   */
+  boolean countsByContent(VariableElement parameter, AnnotationAttributes param) {
+    TypeMirror type = parameter.asType();
+    boolean byContent = param.is("content", true);
+    if (!byContent
+        && !needsJackson(type)
+        && !holdsTable(type)
+        && withParts(type).stream().noneMatch(part -> CompilerContext.is(part, Path.class))) {
+      param.error(
+          "content",
+          "content = false is for paths, and %s holds none. To leave it out of the key, use @Cache(ignore = ...).",
+          parameter.getSimpleName());
+    }
+    return byContent;
+  }
+
+  boolean holdsTable(TypeMirror type) {
+    return withParts(type).stream().anyMatch(part -> CompilerContext.is(part, Table.class));
+  }
+
+  /** The modules whose code decides what becomes of values of these types. */
+  List<TypeElement> modulesFor(List<TypeMirror> types) {
+    return types.stream().anyMatch(this::needsJackson) ? modules.modules() : List.of();
+  }
+
+  public static boolean isStoredByFlow(TypeMirror type) {
+    return scalarOf(type).isPresent()
+        || isEnum(type)
+        || isPlainRecord(type)
+        || Stream.of(List.class, Set.class, Map.class, Optional.class, Table.class)
+            .anyMatch(known -> CompilerContext.is(type, known));
+  }
+
+  private static boolean mayHoldSubclasses(TypeElement type) {
+    return isDescribed(type)
+        && (!type.getModifiers().contains(Modifier.FINAL)
+            || ElementFilter.fieldsIn(type.getEnclosedElements()).stream()
+                .anyMatch(
+                    field ->
+                        !field.getModifiers().contains(Modifier.STATIC)
+                            && scalarOf(field.asType()).isEmpty()))
+        && type.getKind() != ElementKind.ENUM;
+  }
+
+  private Collection<TypeMirror> withParts(TypeMirror type) {
+    Map<String, TypeMirror> seen = new LinkedHashMap<>();
+    Deque<TypeMirror> open =
+        new ArrayDeque<>(problemWith(type).isEmpty() ? List.of(type) : List.of());
+    while (!open.isEmpty()) {
+      TypeMirror next = open.remove();
+      if (seen.putIfAbsent(next.toString(), next) == null) {
+        open.addAll(partsOf(next));
+      }
+    }
+    return seen.values();
+  }
+
+  private Optional<String> problemWith(TypeMirror type, Set<String> seen, int depth) {
+    if (depth > DEEPEST) {
+      return Optional.of("Its type arguments grow without end.");
+    } else if (CompilerContext.isUnresolved(type)
+        || scalarOf(type).isPresent()
+        || !seen.add(type.toString())) {
+      return Optional.empty();
+    }
+    return ownProblem(type)
+        .or(
+            () ->
+                partsOf(type).stream()
+                    .flatMap(part -> problemWith(part, seen, depth + 1).stream())
+                    .findFirst());
+  }
+
+  private List<? extends TypeMirror> partsOf(TypeMirror type) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return List.of(((ArrayType) type).getComponentType());
+    } else if (isPlainRecord(type)) {
+      return List.copyOf(compilation.componentsOf(type).values());
+    }
+    return type.getKind() == TypeKind.DECLARED
+        ? ((DeclaredType) type).getTypeArguments()
+        : List.of();
+  }
+
+  private Optional<String> ownProblem(TypeMirror type) {
+    if (type.getKind() == TypeKind.ARRAY) {
+      return type.toString().contains("<")
+          ? problem("%s is an array of a generic type. Use a List.", type)
+          : Optional.empty();
+    } else if (type.getKind() != TypeKind.DECLARED) {
+      return problem("%s does not say which class to read back. Name a concrete type.", type);
+    }
+    TypeElement element = CompilerContext.elementOf(type).orElseThrow();
+    if (!TypeVisibility.isVisible(element, workflow, compilation)) {
+      return problem(
+          "%s is private or otherwise hidden from the workflow's package. Remove private.", type);
+    } else if (!element.getTypeParameters().isEmpty()
+        && ((DeclaredType) type).getTypeArguments().isEmpty()) {
+      return problem("%s lacks its type arguments. Add them.", type);
+    } else if (CompilerContext.argumentOf(type, Optional.class)
+        .filter(content -> CompilerContext.is(content, Optional.class))
+        .isPresent()) {
+      return problem("%s would not come back exactly. Use one Optional.", type);
+    }
+    if (isDescribed(element) && !isEnum(type)) {
+      Optional<? extends Element> untyped =
+          ElementFilter.fieldsIn(element.getEnclosedElements()).stream()
+              .filter(ValueTypeChecker::isStoredUntyped)
+              .findFirst();
+      if (untyped.isPresent()) {
+        return problem(
+            "Its field %s is %s, which would not come back exactly. Name a concrete type.",
+            untyped.get().getSimpleName(), untyped.get().asType());
+      }
+    }
+    Optional<TypeMirror> row =
+        CompilerContext.argumentOf(type, Table.class)
+            .filter(
+                each ->
+                    !CompilerContext.isUnresolved(each)
+                        && partsOf(each).stream().noneMatch(CompilerContext::isUnresolved));
+    if (row.isPresent()) {
+      return RowTypeCodec.problemWith(new SourceValueTypes(compilation).of(row.get()))
+          .flatMap(why -> problem("%s cannot be the row of a table. %s", row.get(), why));
+    }
+    return isStoredByFlow(type) || isDescribed(element) || modules.types().contains(element)
+        ? Optional.empty()
+        : problem("%s cannot be stored as JSON. %s", type, replacementFor(type));
+  }
+
+  private static boolean isStoredUntyped(VariableElement field) {
+    return Collections.disjoint(field.getModifiers(), Set.of(Modifier.STATIC, Modifier.TRANSIENT))
+        && UNTYPED.matcher(field.asType().toString()).find()
+        && field.getAnnotationMirrors().stream()
+            .noneMatch(
+                annotation ->
+                    annotation.toString().matches(".*Json(Ignore|TypeInfo|Deserialize).*"));
+  }
+
+  private String replacementFor(TypeMirror type) {
+    Map<Class<?>, Class<?>> better = new LinkedHashMap<>();
+    better.put(Set.class, Set.class);
+    better.put(Map.class, Map.class);
+    better.put(Iterable.class, List.class);
+    better.put(BaseStream.class, List.class);
+    better.put(File.class, Path.class);
+    better.put(java.util.Date.class, Instant.class);
+    return better.entrySet().stream()
+        .filter(
+            entry ->
+                compilation
+                    .types()
+                    .isSubtype(
+                        compilation.types().erasure(type), compilation.declared(entry.getKey())))
+        .findFirst()
+        .map(entry -> "Declare it as " + entry.getValue().getSimpleName() + ".")
+        .orElse("Use a record, or describe the class with Jackson annotations or @JacksonModule.");
+  }
+
+  private static Optional<String> problem(String format, Object... arguments) {
+    return Optional.of(CompilerContext.message(format, arguments));
+  }
+
+  public static Optional<Class<?>> scalarOf(TypeMirror type) {
+    return type.getKind().isPrimitive()
+        ? ScalarTypes.named(type.getKind().name().toLowerCase(Locale.ROOT))
+        : CompilerContext.elementOf(type)
+            .flatMap(element -> ScalarTypes.named(element.getQualifiedName().toString()));
+  }
+
+  public static boolean isEnum(TypeMirror type) {
+    return CompilerContext.elementOf(type)
+        .filter(element -> element.getKind() == ElementKind.ENUM)
+        .isPresent();
+  }
+
+  public static List<String> constantsOf(TypeMirror type) {
+    return CompilerContext.elementOf(type).stream()
+        .flatMap(element -> element.getEnclosedElements().stream())
+        .filter(member -> member.getKind() == ElementKind.ENUM_CONSTANT)
+        .map(constant -> constant.getSimpleName().toString())
+        .toList();
+  }
+
+  /** Whether it is a record that is stored by its components. */
+  public static boolean isPlainRecord(TypeMirror type) {
+    return CompilerContext.elementOf(type)
+        .filter(element -> element.getKind() == ElementKind.RECORD && !isDescribed(element))
+        .isPresent();
+  }
+
+  /** Whether a Jackson annotation is on the class, its members, or those of a supertype. */
+  private static boolean isDescribed(TypeElement type) {
+    Stream<Element> members =
+        type.getEnclosedElements().stream()
+            .filter(member -> !(member instanceof TypeElement))
+            .flatMap(
+                member ->
+                    Stream.concat(
+                        Stream.of(member),
+                        member instanceof ExecutableElement method
+                            ? method.getParameters().stream()
+                            : Stream.empty()));
+    return Stream.concat(Stream.of(type), members)
+            .flatMap(element -> element.getAnnotationMirrors().stream())
+            .anyMatch(annotation -> annotation.getAnnotationType().toString().startsWith(JACKSON))
+        || Stream.concat(Stream.of(type.getSuperclass()), type.getInterfaces().stream())
+            .flatMap(parent -> CompilerContext.elementOf(parent).stream())
+            .anyMatch(ValueTypeChecker::isDescribed);
+  }
+}

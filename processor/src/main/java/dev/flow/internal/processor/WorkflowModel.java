@@ -1,0 +1,57 @@
+package dev.flow.internal.processor;
+
+import com.palantir.javapoet.ClassName;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Task;
+import java.util.List;
+import java.util.Optional;
+import javax.lang.model.element.ExecutableElement;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * A workflow that has passed every check.
+ *
+ * @param tasks upstream before downstream
+ */
+public record WorkflowModel(
+    TypeElement type,
+    String name,
+    String description,
+    List<TaskModel> tasks,
+    List<FlagModel> flags,
+    List<IncludedWorkflow> includes,
+    JacksonModules modules,
+    List<ExportedKey> exports) {
+  /**
+   * A task, with what it takes to call it.
+   *
+   * @param verifier the method that confirms an earlier result
+   */
+  public record TaskModel(
+      Task task,
+      TaskMethod source,
+      List<ParameterBinding> bindings,
+      Optional<ExecutableElement> verifier) {}
+
+  /**
+   * A flag.
+   *
+   * @param type the Java type of the whole flag
+   */
+  public record FlagModel(Flag flag, TypeMirror type) {}
+
+  /** {@code XFlow} beside {@code X}, and {@code Outer_XFlow} for a nested class. */
+  public ClassName generatedName() {
+    return generatedName(type);
+  }
+
+  static ClassName generatedName(TypeElement type) {
+    return beside(type, "Flow");
+  }
+
+  public static ClassName beside(TypeElement type, String suffix) {
+    ClassName workflow = ClassName.get(type);
+    return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + suffix);
+  }
+}

@@ -1,0 +1,171 @@
+package dev.flow.internal.processor;
+
+import dev.flow.internal.fingerprint.FingerprintCalculator;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import javax.lang.model.element.Modifier;
+import javax.lang.model.element.TypeElement;
+import javax.lang.model.type.TypeMirror;
+import javax.lang.model.util.Elements;
+
+/** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
+public final class WorkflowReader {
+  private final TypeElement type;
+  private final CompilerContext compilation;
+  private final FingerprintCalculator fingerprints;
+
+  public WorkflowReader(
+      TypeElement type, CompilerContext compilation, FingerprintCalculator fingerprints) {
+    this.type = type;
+    this.compilation = compilation;
+    this.fingerprints = fingerprints;
+  }
+
+  /** The model is only fit for use if no error was reported. */
+  public WorkflowModel read() {
+    String name = UserFacingNames.ofWorkflow(type, compilation);
+    List<TaskMethod> methods =
+        TaskMethod.methodsOf(type).stream()
+            .map(method -> TaskMethod.of(method, compilation))
+            .toList();
+    List<IncludedWorkflow> includes = IncludedWorkflow.allOf(type, compilation);
+    Map<String, TaskMethod> byName = index(methods);
+    addIncluded(includes, byName);
+    JacksonModules modules = JacksonModules.of(type, compilation);
+    ValueTypeChecker values = new ValueTypeChecker(compilation, type, modules);
+    FlagReader flags = new FlagReader(compilation, values);
+    TaskReader reader = new TaskReader(name, byName, compilation, values, flags, fingerprints);
+    List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
+    checkClass(tasks);
+    TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compilation);
+    return new WorkflowModel(
+        type,
+        name,
+        new JavadocHelpText(type, compilation.elements()).firstSentence(),
+        dependencies.inOrder(tasks),
+        flags.all(),
+        includes,
+        modules,
+        Stream.concat(
+                new MergedFlags(flags, compilation).with(includes).stream(),
+                taskExports(methods, includes, dependencies).stream())
+            .toList());
+  }
+
+  private static void addIncluded(List<IncludedWorkflow> includes, Map<String, TaskMethod> byName) {
+    Set<String> taken = new HashSet<>(byName.keySet());
+    for (IncludedWorkflow included : includes) {
+      if (!taken.add(included.prefix())) {
+        included
+            .annotation()
+            .error(
+                "prefix",
+                "\"%s\" already names a task or another @Include. Choose another prefix.",
+                included.prefix());
+      }
+      included.tasks().forEach(task -> byName.put(task.name(), task));
+    }
+    includes.forEach(included -> included.link(byName));
+  }
+
+  private List<ExportedKey> taskExports(
+      List<TaskMethod> methods, List<IncludedWorkflow> includes, TaskDependencies dependencies) {
+    List<ExportedKey> exports = new ArrayList<>();
+    for (TaskMethod task : methods) {
+      TypeMirror value = compilation.boxed(task.returns());
+      exports.add(
+          new ExportedKey(
+              task.name(),
+              task.isArray() || task.isOnDemand() ? compilation.declared(List.class, value) : value,
+              ExportedKey.Terms.NONE,
+              Optional.of(type),
+              dependencies.flagsOf(task.name()),
+              Optional.empty()));
+    }
+    for (IncludedWorkflow included : includes) {
+      included
+          .taskExports()
+          .forEach(
+              task ->
+                  exports.add(
+                      task.renamed(
+                          included.nameHere(task), dependencies.flagsOf(included.nameHere(task)))));
+    }
+    return exports;
+  }
+
+  private Map<String, TaskMethod> index(List<TaskMethod> methods) {
+    Map<String, TaskMethod> byName = new LinkedHashMap<>();
+    Set<String> callable = new HashSet<>();
+    for (TaskMethod method : methods) {
+      if (byName.putIfAbsent(method.name(), method) != null) {
+        compilation.error(
+            method.method(),
+            "Duplicate task name \"%s\". Rename one method, or give it @Job(name = \"...\").",
+            method.name());
+      } else if (method.isOnDemand() && !callable.add(method.method().getSimpleName().toString())) {
+        compilation.error(
+            method.method(),
+            "Two on-demand methods are named %s, so their calls could not be told apart. Rename one.",
+            method.method().getSimpleName());
+      }
+    }
+    return byName;
+  }
+
+  private void checkClass(List<WorkflowModel.TaskModel> tasks) {
+    if (!IncludedWorkflow.isWorkflow(type, compilation)) {
+      compilation.error(
+          type, "%s has no tasks. Add @Job or @Array to a method.", type.getSimpleName());
+    }
+    if (!TypeVisibility.isVisible(type, type, compilation)) {
+      compilation.error(
+          type,
+          "The workflow %s is private, so Flow cannot call it. Remove private.",
+          type.getSimpleName());
+    }
+    if (compilation.elements().getOrigin(type) != Elements.Origin.EXPLICIT) {
+      compilation.error(
+          type,
+          "Tasks need a class that Flow can name. Put class %s { ... } around them.",
+          type.getSimpleName());
+    }
+    Stream.iterate(
+            CompilerContext.elementOf(type.getSuperclass()),
+            Optional::isPresent,
+            parent -> CompilerContext.elementOf(parent.orElseThrow().getSuperclass()))
+        .flatMap(Optional::stream)
+        .filter(parent -> !TaskMethod.methodsOf(parent).isEmpty())
+        .forEach(
+            parent ->
+                compilation.error(
+                    type,
+                    "Tasks are not inherited, so those of %s would not run. Declare them in %s, where they can call inherited methods.",
+                    parent.getSimpleName(),
+                    type.getSimpleName()));
+    if (!type.getTypeParameters().isEmpty()) {
+      compilation.error(
+          type,
+          "The workflow %s cannot have type parameters. Use concrete types.",
+          type.getSimpleName());
+    }
+    boolean needsInstance =
+        tasks.stream()
+            .flatMap(
+                task -> Stream.concat(Stream.of(task.source().method()), task.verifier().stream()))
+            .anyMatch(method -> !method.getModifiers().contains(Modifier.STATIC));
+    if (needsInstance && !compilation.canMake(type)) {
+      compilation.error(
+          type,
+          "Flow cannot make a %s to call its tasks on. Make the tasks static, or make it a concrete top-level or static class"
+              + " with a constructor that takes nothing and is not private.",
+          type.getSimpleName());
+    }
+  }
+}
