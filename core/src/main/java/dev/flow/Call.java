@@ -24,7 +24,7 @@ public interface Call<T> {
       }
 
       @Override
-      public boolean poll(Duration patience) {
+      public boolean poll(Duration timeout) {
         return true;
       }
 
@@ -41,7 +41,7 @@ public interface Call<T> {
   T get();
 
   /** Waits for at most this long, and returns whether the call has ended, well or not. */
-  boolean poll(Duration patience);
+  boolean poll(Duration timeout);
 
   /**
    * Gives the call up: it is stopped with all that it has started, unless other tasks share it

@@ -20,20 +20,20 @@ final class InProcessCommand {
   private InProcessCommand() {}
 
   static CommandResult run(
-      Path workingDir, Map<String, String> environment, Duration patience, String... arguments) {
+      Path workingDir, Map<String, String> environment, Duration timeout, String... arguments) {
     QuickStart.useHere();
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
     Streams streams = new Streams(InputStream.nullInputStream(), PIPE, out, FILE, err, FILE);
-    CommandContext invocation = CommandContext.of(workingDir, Map.copyOf(environment), streams);
+    CommandContext context = CommandContext.of(workingDir, Map.copyOf(environment), streams);
     try {
       int status =
           assertTimeoutPreemptively(
-              patience, () -> RootCommand.run(invocation, arguments), () -> err.toString(UTF_8));
+              timeout, () -> RootCommand.run(context, arguments), () -> err.toString(UTF_8));
       return new CommandResult(status, out.toString(UTF_8), err.toString(UTF_8));
     } finally {
       // Or one that is stuck would keep this JVM from ending.
-      invocation.interruption().release(ExitStatus.RUN_FAILED);
+      context.interruptHandler().release(ExitStatus.RUN_FAILED);
     }
   }
 }

@@ -50,7 +50,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   static final String JAVA_HOME = System.getProperty("java.home");
 
   // Some commands build all of Flow, beside other tests that keep the machine busy.
-  private static final Duration PATIENCE = Duration.ofMinutes(10);
+  private static final Duration TIMEOUT = Duration.ofMinutes(10);
   private static final String IMPORTS =
       "import dev.flow.*; import java.nio.file.*; import java.util.*; ";
 
@@ -65,7 +65,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   /** A command that may still be running. */
   record Started(Process process, Path out, Path err) {
     CommandResult finish() {
-      process.onExit().orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+      process.onExit().orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
       return new CommandResult(process.exitValue(), read(out), read(err));
     }
   }
@@ -127,7 +127,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   static ConditionFactory eventually() {
-    return await().atMost(PATIENCE).pollDelay(Duration.ZERO).pollInterval(new BackoffPolling());
+    return await().atMost(TIMEOUT).pollDelay(Duration.ZERO).pollInterval(new BackoffPolling());
   }
 
   Path dir() {
@@ -311,7 +311,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   CommandResult flow(String... arguments) {
     return startsProcesses
         ? startFlow(arguments).finish()
-        : InProcessCommand.run(dir(), environment, PATIENCE, arguments);
+        : InProcessCommand.run(dir(), environment, TIMEOUT, arguments);
   }
 
   /** For a test of what a process takes from its surroundings as a whole, such as its locale. */

@@ -183,9 +183,9 @@ abstract class SchedulerContract {
 
   String submit(
       String name, Map<String, String> resources, JobRequest.Purpose purpose, String script) {
-    SubmitResult verdict = scheduler.submit(job(name, resources, purpose, script));
-    assertThat(verdict).isInstanceOf(SubmitResult.Accepted.class);
-    return ((SubmitResult.Accepted) verdict).jobId();
+    SubmitResult result = scheduler.submit(job(name, resources, purpose, script));
+    assertThat(result).isInstanceOf(SubmitResult.Accepted.class);
+    return ((SubmitResult.Accepted) result).jobId();
   }
 
   JobRequest job(

@@ -26,7 +26,7 @@ public final class AttemptLog {
 
   AttemptLog(AttemptRecord record, RunFolder folder) {
     this.record = record;
-    this.file = folder.log(record.placement().allocation());
+    this.file = folder.log(record.start().allocation());
   }
 
   /** The name of the task. */
@@ -75,6 +75,6 @@ public final class AttemptLog {
   }
 
   private long start() {
-    return record.placement().logStart();
+    return record.start().logStart();
   }
 }

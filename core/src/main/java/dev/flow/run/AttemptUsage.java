@@ -34,17 +34,17 @@ public final class AttemptUsage {
 
   /** Where it ran. */
   public String host() {
-    return record.placement().host();
+    return record.start().host();
   }
 
   /** When it started, by that host's clock. */
   public Instant started() {
-    return record.placement().started();
+    return record.start().started();
   }
 
   /** How long it waited before that. */
   public Duration queueWait() {
-    return record.placement().waited();
+    return record.start().waited();
   }
 
   /** How long it ran. */

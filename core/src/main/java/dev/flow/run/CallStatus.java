@@ -87,26 +87,26 @@ public final class CallStatus {
 
   /** Empty if it has reported none, or has succeeded. */
   public Optional<CallProgress> progress() {
-    return seen.notes().progress().map(CallProgress::of);
+    return seen.telemetry().progress().map(CallProgress::of);
   }
 
   /** The last reading of each metric. */
   public List<Reading> metrics() {
-    return seen.notes().metrics().stream().map(Reading::of).toList();
+    return seen.telemetry().metrics().stream().map(Reading::of).toList();
   }
 
   /** The files that it has offered, by name. */
   public Map<String, Path> assets() {
-    return converted(seen.notes().assets(), Path::of);
+    return converted(seen.telemetry().assets(), Path::of);
   }
 
   /** Its links, by name. */
   public Map<String, URI> links() {
-    return converted(seen.notes().links(), URI::create);
+    return converted(seen.telemetry().links(), URI::create);
   }
 
-  TelemetrySnapshot notes() {
-    return seen.notes();
+  TelemetrySnapshot telemetry() {
+    return seen.telemetry();
   }
 
   private Optional<AttemptOutcome.Succeeded> success() {

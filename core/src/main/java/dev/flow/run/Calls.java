@@ -55,7 +55,7 @@ public final class Calls {
 
       List<AttemptId> attempts = reader.attemptHistory().of(new CallId(task.name(), call.index()));
       Map<String, List<TelemetryUpdate.Point>> earlier =
-          reader.notes().pointsBehind(attempts, call.notes().metrics());
+          reader.notes().pointsBehind(attempts, call.telemetry().metrics());
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
             earlier.getOrDefault(last.metric().name(), List.of()).stream()

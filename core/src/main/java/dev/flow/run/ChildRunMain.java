@@ -40,24 +40,24 @@ final class ChildRunMain {
     RunFolder parent = RunFolder.at(Path.of(args[0])).orElseThrow();
     Digest id = Digest.parse(args[1]);
     PrintStream out = new PrintStream(System.out, true, UTF_8);
-    HostEnvironment site = HostEnvironment.ofThisProcess(out::println);
+    HostEnvironment host = HostEnvironment.ofThisProcess(out::println);
     try {
       SqliteLibrary.fallBackTo(parent.code());
       RunRequest order =
-          ((ExternalRequest.Order) new ExternalInbox(parent).offerOf(id).orElseThrow()).run();
+          ((ExternalRequest.Order) new ExternalInbox(parent).requestOf(id).orElseThrow()).run();
       Plan above = RunReader.read(parent).plan();
       parent
           .childRun(id)
           .ifPresentOrElse(
-              child -> goOn(child, order, above, site),
-              () -> start(order, above, parent.childRunDir(id), site));
+              child -> goOn(child, order, above, host),
+              () -> start(order, above, parent.childRunDir(id), host));
     } catch (FlowException e) {
       out.println(e.getMessage());
       System.exit(1);
     }
   }
 
-  private static void start(RunRequest order, Plan above, Path runDir, HostEnvironment site) {
+  private static void start(RunRequest order, Plan above, Path runDir, HostEnvironment host) {
     if (order.settings().containsKey(SettingKeys.RUN_DIR.name())) {
       throw new FlowException(
           "a child run lies in its parent's folder. Leave %s out."
@@ -83,16 +83,18 @@ final class ChildRunMain {
             .with(order.settings())
             .with(Map.of(SettingKeys.RUN_DIR.name(), runDir.toString()));
     SettingsLayers.check(
-        choicesOf(order.settings(), "ChildRun.set").values(), settings, whole.definition().graph());
-    Plan plan = PlanFactory.of(submission, settings, above.workingDir(), site);
-    PlanFactory.checkWatchers(plan, site);
-    RunExecutors.check(plan, site);
-    RunCreator.begin(plan, program, runDir, site).detach();
+        settingValuesOf(order.settings(), "ChildRun.set").values(),
+        settings,
+        whole.definition().graph());
+    Plan plan = PlanFactory.of(submission, settings, above.workingDir(), host);
+    PlanFactory.checkWatchers(plan, host);
+    RunExecutors.check(plan, host);
+    RunCreator.begin(plan, program, runDir, host).detach();
   }
 
   /** With what a retry of the parent has changed. */
-  private static void goOn(RunFolder child, RunRequest order, Plan above, HostEnvironment site) {
-    Run run = new Run(child, site, true);
+  private static void goOn(RunFolder child, RunRequest order, Plan above, HostEnvironment host) {
+    Run run = new Run(child, host, true);
     RunState state = run.status().state();
     if (state != RunState.RUNNING && state != RunState.SUCCEEDED) {
       Map<String, String> inherited = new HashMap<>(above.settings().inherited().texts());
@@ -100,16 +102,18 @@ final class ChildRunMain {
       inherited.remove(SettingKeys.RUN_DIR.name());
       RunRetrier.begin(
               Resubmission.of(run).verifying(above.policy().verify()),
-              new SettingsLayers(List.of(), Map.of(), choicesOf(inherited, "the parent run")))
+              new SettingsLayers(List.of(), Map.of(), settingValuesOf(inherited, "the parent run")))
           .detach();
     }
   }
 
-  private static Map<String, SettingValue> choicesOf(Map<String, String> texts, String origin) {
-    Map<String, SettingValue> choices = new TreeMap<>();
+  private static Map<String, SettingValue> settingValuesOf(
+      Map<String, String> texts, String origin) {
+    Map<String, SettingValue> settingValues = new TreeMap<>();
     texts.forEach(
-        (key, text) -> choices.put(key, new SettingValue(key, text, origin, Optional.empty())));
-    return choices;
+        (key, text) ->
+            settingValues.put(key, new SettingValue(key, text, origin, Optional.empty())));
+    return settingValues;
   }
 
   private static List<String> namesIn(Graph graph) {

@@ -76,18 +76,18 @@ final class ClusterChecker {
                 own.or(limits::mostJobs).map(", and %d jobs in the queue"::formatted).orElse("")));
   }
 
-  void examineNode(Path scratch, Path workingDir, Duration patience) {
+  void examineNode(Path scratch, Path workingDir, Duration timeout) {
     NodeProbe.Finding finding =
-        new NodeProbe(scheduler, settings, dispatch.resources(), scratch).run(workingDir, patience);
+        new NodeProbe(scheduler, settings, dispatch.resources(), scratch).run(workingDir, timeout);
     if (finding instanceof NodeProbe.Ran ran) {
       examine(ran, workingDir);
     } else {
       diagnoses.accept(
-          new Diagnosis(PROBE, Diagnosis.Level.PROBLEM, explain(finding, scratch, patience)));
+          new Diagnosis(PROBE, Diagnosis.Level.PROBLEM, explain(finding, scratch, timeout)));
     }
   }
 
-  private static String explain(NodeProbe.Finding finding, Path scratch, Duration patience) {
+  private static String explain(NodeProbe.Finding finding, Path scratch, Duration timeout) {
     if (finding instanceof NodeProbe.Refused refused) {
       return refused.why();
     } else if (finding instanceof NodeProbe.SetupFailed failed) {
@@ -95,7 +95,7 @@ final class ClusterChecker {
     } else if (finding instanceof NodeProbe.Late late) {
       return "it had not finished after %s%s. Wait longer with --timeout, or choose a faster dispatch.queue."
           .formatted(
-              Durations.format(patience), late.delay().map(" (waiting: %s)"::formatted).orElse(""));
+              Durations.format(timeout), late.delay().map(" (waiting: %s)"::formatted).orElse(""));
     }
     return "its node does not share %s. Choose a folder on a shared file system with %s."
         .formatted(scratch.getParent(), SettingKeys.RUN_DIR.name());

@@ -32,7 +32,7 @@ import java.util.TreeMap;
 public final class Configuration {
   private static final String BUILT_IN = "built in";
 
-  private final StandardPaths places;
+  private final StandardPaths standardPaths;
   private final Optional<String> profile;
   private final Map<String, String> given;
 
@@ -109,8 +109,8 @@ public final class Configuration {
     }
   }
 
-  Configuration(StandardPaths places, Optional<String> profile, Map<String, String> given) {
-    this.places = places;
+  Configuration(StandardPaths standardPaths, Optional<String> profile, Map<String, String> given) {
+    this.standardPaths = standardPaths;
     this.profile = profile;
     this.given = given;
   }
@@ -141,11 +141,11 @@ public final class Configuration {
     Map<String, String> builtIn = SettingsTomlWriter.builtIn();
     builtIn.put(
         SettingKeys.STORE_PATH.name(),
-        HostEnvironment.usualManifest(places.environment()).toString());
+        HostEnvironment.usualManifest(standardPaths.environment()).toString());
     builtIn.forEach((key, text) -> all.put(key, new Setting(key, text, BUILT_IN)));
-    SettingsLayers.read(places, profile, given)
+    SettingsLayers.read(standardPaths, profile, given)
         .all()
-        .forEach((key, choice) -> all.put(key, settingOf(choice)));
+        .forEach((key, settingValue) -> all.put(key, settingOf(settingValue)));
     return List.copyOf(all.values());
   }
 
@@ -165,7 +165,9 @@ public final class Configuration {
   public List<Setting> in(Layer layer) {
     Path file = file(layer);
     return Files.exists(file)
-        ? SettingsFile.read(file).choices(profile).stream().map(Configuration::settingOf).toList()
+        ? SettingsFile.read(file).settingValues(profile).stream()
+            .map(Configuration::settingOf)
+            .toList()
         : List.of();
   }
 
@@ -173,15 +175,15 @@ public final class Configuration {
   public Path file(Layer layer) {
     return switch (layer) {
       case SITE ->
-          places
+          standardPaths
               .siteFile()
               .orElseThrow(
                   () ->
                       new FlowException(
                           "there is no site file. Name one with %s."
                               .formatted(StandardPaths.SITE_VARIABLE)));
-      case USER -> places.userFile();
-      case PROJECT -> places.projectFile();
+      case USER -> standardPaths.userFile();
+      case PROJECT -> standardPaths.projectFile();
     };
   }
 
@@ -252,7 +254,7 @@ public final class Configuration {
     FileOperations.rewrite(file, text.getBytes(UTF_8));
   }
 
-  private static Setting settingOf(SettingValue choice) {
-    return new Setting(choice.key(), choice.text(), choice.origin());
+  private static Setting settingOf(SettingValue settingValue) {
+    return new Setting(settingValue.key(), settingValue.text(), settingValue.origin());
   }
 }

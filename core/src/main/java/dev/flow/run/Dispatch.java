@@ -31,23 +31,23 @@ public final class Dispatch {
   private final RunFolder folder;
   private final Plan plan;
   private final Lease lease;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
 
-  private Dispatch(RunFolder folder, Plan plan, Lease lease, HostEnvironment site, boolean listed) {
-    this.run = new Run(folder, site, listed);
+  private Dispatch(RunFolder folder, Plan plan, Lease lease, HostEnvironment host, boolean listed) {
+    this.run = new Run(folder, host, listed);
     this.folder = folder;
     this.plan = plan;
     this.lease = lease;
-    this.site = site;
+    this.host = host;
   }
 
   /** Writes the plan down, for the holder of the lease, and lists the run. */
-  static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
+  static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     // A request that the last dispatcher never saw was not meant for this one.
     CancelRequest.serve(folder, stale -> {});
     boolean shares = plan.settings().get(SettingKeys.SHARE_WITH_GROUP);
     if (!FilePermissions.apply(folder, shares) && shares) {
-      site.warnings()
+      host.warnings()
           .accept(
               "sharing.group is set, but your umask keeps the group out. Submit after umask 007.");
     }
@@ -66,13 +66,13 @@ public final class Dispatch {
           folder.settings(),
           out -> out.write(SettingsTomlWriter.of(plan.settings()).getBytes(UTF_8)));
     }
-    try (ManifestCache manifest = site.manifestCache(plan.settings(), folder)) {
+    try (ManifestCache manifest = host.manifestCache(plan.settings(), folder)) {
       RunListEntry begun = RunListEntry.begun(folder, plan, Instant.now());
       manifest.list(begun);
       // The dispatcher waits for longer, but the run can be watched and cancelled meanwhile.
       long start = System.nanoTime();
       manifest.flush(() -> System.nanoTime() - start > LISTING_WAIT.toNanos());
-      Dispatch dispatch = new Dispatch(folder, plan, lease, site, manifest.isFlushed());
+      Dispatch dispatch = new Dispatch(folder, plan, lease, host, manifest.isFlushed());
       dispatch.run.hear(begun);
       return dispatch;
     }
@@ -95,7 +95,7 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      DispatcherSession.dispatch(folder, plan, lease, site, run::hear);
+      DispatcherSession.dispatch(folder, plan, lease, host, run::hear);
     } finally {
       run.listenNoMore();
     }
@@ -105,7 +105,7 @@ public final class Dispatch {
   public void detach() {
     run.listenNoMore();
     try (lease) {
-      DispatcherLauncher.detach(folder, plan, lease, site);
+      DispatcherLauncher.detach(folder, plan, lease, host);
     }
   }
 }

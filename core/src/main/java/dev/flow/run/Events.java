@@ -26,7 +26,7 @@ import java.util.stream.StreamSupport;
  */
 public final class Events {
   private static final Pattern CONSUMER_NAME = Pattern.compile("\\w[\\w.-]{0,99}");
-  private static final Duration GLANCE = Duration.ofMillis(200);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
 
   private final Run run;
   private final RunFolder folder;
@@ -86,18 +86,18 @@ public final class Events {
           "a named consumer goes on where it stopped, so it cannot start after %d. Leave one of them out."
               .formatted(after));
     }
-    try (ConsumerOffset bookmark =
+    try (ConsumerOffset consumerOffset =
         ConsumerOffset.open(folder, "named." + name)
             .orElseThrow(
                 () ->
                     new FlowException(
                         "the consumer %s is reading %s right now. Wait for it, or choose another name."
                             .formatted(name, run.id())))) {
-      after(bookmark.position()).stream()
+      after(consumerOffset.position()).stream()
           .forEachOrdered(
               event -> {
                 handler.accept(event);
-                bookmark.moveTo(event.sequence());
+                consumerOffset.moveTo(event.sequence());
               });
     }
   }
@@ -125,7 +125,7 @@ public final class Events {
         position = page.through();
         isOver = page.isLast() && !mayGoOn;
         if (ready.isEmpty() && page.isLast() && mayGoOn) {
-          RunCanceller.pause(GLANCE);
+          RunCanceller.pause(POLL_INTERVAL);
         }
       }
       return !ready.isEmpty();

@@ -32,16 +32,16 @@ public final class Flow {
 
   private final SettingsLayers layers;
   private final Settings settings;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
 
-  Flow(SettingsLayers layers, HostEnvironment site) {
+  Flow(SettingsLayers layers, HostEnvironment host) {
 
     this.layers = layers;
-    this.site = site;
+    this.host = host;
     Settings merged = layers.settings();
     // Pinned, so that whoever dispatches or retries a run uses the same manifest.
     this.settings =
-        merged.with(Map.of(SettingKeys.STORE_PATH.name(), site.manifest(merged).toString()));
+        merged.with(Map.of(SettingKeys.STORE_PATH.name(), host.manifest(merged).toString()));
   }
 
   /**
@@ -67,7 +67,7 @@ public final class Flow {
 
   /** Flow's folder for things that it can make again. */
   public Path cacheFolder() {
-    return site.cacheFolder();
+    return host.cacheFolder();
   }
 
   /** What the {@code workflow} setting names. */
@@ -121,16 +121,16 @@ public final class Flow {
    */
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
-    PlanFactory.checkWatchers(plan, site);
-    RunExecutors.check(plan, site);
-    return RunCreator.begin(plan, submission.program(), plan.runDir(), site);
+    PlanFactory.checkWatchers(plan, host);
+    RunExecutors.check(plan, host);
+    return RunCreator.begin(plan, submission.program(), plan.runDir(), host);
   }
 
   /** Says what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
-    PlanFactory.checkWatchers(plan, site);
-    RunExecutors.checkFit(plan, site);
+    PlanFactory.checkWatchers(plan, host);
+    RunExecutors.checkFit(plan, host);
     RunFolder folder = new RunFolder(plan.runDir(), RunCreator.newId(plan));
     List<String> jars = CodeSnapshot.preview(submission.program().fullClassPath());
     return Forecast.of(
@@ -138,7 +138,7 @@ public final class Flow {
             PlanFactory.withJars(plan, jars),
             folder,
             submission.program().workflow().getClass().getClassLoader(),
-            site),
+            host),
         plan.graph(),
         folder.runDir());
   }
@@ -155,23 +155,23 @@ public final class Flow {
    * Finds a run by its id, a unique start or the last part of that, {@code last}, or its folder.
    */
   public Run find(String reference) {
-    return new RunCatalog(settings, site).find(reference);
+    return new RunCatalog(settings, host).find(reference);
   }
 
   /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
   public PendingCall pending(String token) {
-    return PendingCall.of(token, new RunCatalog(settings, site)::withId, site);
+    return PendingCall.of(token, new RunCatalog(settings, host)::withId, host);
   }
 
   /** Every run in the manifest, newest first. */
   public List<RunStatus> runs() {
-    return new RunCatalog(settings, site).runs();
+    return new RunCatalog(settings, host).runs();
   }
 
   /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
   public int reindex(Path runDir) {
-    return new ManifestRebuilder(settings, site)
-        .reindex(site.workingDir().resolve(runDir).normalize());
+    return new ManifestRebuilder(settings, host)
+        .reindex(host.workingDir().resolve(runDir).normalize());
   }
 
   /**
@@ -190,11 +190,11 @@ public final class Flow {
    *     and that is what is returned.
    */
   public Cleanup gc(Duration age, Optional<Path> folder, Predicate<Cleanup> approval) {
-    return new RunCleaner(settings, site)
+    return new RunCleaner(settings, host)
         .gc(
             age,
             folder.map(
-                place -> FileOperations.realPath(site.workingDir().resolve(place).normalize())),
+                place -> FileOperations.realPath(host.workingDir().resolve(place).normalize())),
             approval);
   }
 
@@ -202,26 +202,26 @@ public final class Flow {
    * Checks the settings, the manifest and the run directory, and on a cluster the scheduler and a
    * node, to which it sends one tiny job. It leaves nothing behind.
    *
-   * @param patience how long to wait for that job
+   * @param timeout how long to wait for that job
    * @param diagnoses takes each finding as soon as it is made
    */
-  public void examine(Duration patience, Consumer<Diagnosis> diagnoses) {
-    new SetupChecker(settings, site, diagnoses)
+  public void examine(Duration timeout, Consumer<Diagnosis> diagnoses) {
+    new SetupChecker(settings, host, diagnoses)
         .examine(
             layers.files(),
             settings
                 .find(SettingKeys.RUN_DIR)
                 .map(Path::of)
-                .orElseGet(() -> site.workingDir().resolve(Plan.RUNS)),
-            patience);
+                .orElseGet(() -> host.workingDir().resolve(Plan.RUNS)),
+            timeout);
   }
 
   private Plan planOf(Submission submission) {
     SettingsLayers.check(layers.all().values(), settings, submission.program().workflow().graph());
-    Plan plan = PlanFactory.of(submission, settings, site.workingDir(), site);
+    Plan plan = PlanFactory.of(submission, settings, host.workingDir(), host);
     new IneffectiveOptions(settings, plan.graph())
         .findings(layers.given())
-        .forEach(site.warnings());
+        .forEach(host.warnings());
     return plan;
   }
 }

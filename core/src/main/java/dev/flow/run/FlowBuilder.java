@@ -78,26 +78,26 @@ public final class FlowBuilder {
   public Flow open() {
     Set<String> told = ConcurrentHashMap.newKeySet();
     Consumer<String> listener = warnings;
-    StandardPaths places = places();
-    HostEnvironment site =
+    StandardPaths standardPaths = standardPaths();
+    HostEnvironment host =
         new HostEnvironment(
             workingDir,
-            places.environment(),
+            standardPaths.environment(),
             warning -> {
               if (told.add(warning)) {
                 listener.accept(warning);
               }
             });
-    SqliteLibrary.fallBackTo(site.cacheFolder());
-    return new Flow(SettingsLayers.read(places, profile, given), site);
+    SqliteLibrary.fallBackTo(host.cacheFolder());
+    return new Flow(SettingsLayers.read(standardPaths, profile, given), host);
   }
 
   /** The settings themselves, to read or to edit. */
   public Configuration configuration() {
-    return new Configuration(places(), profile, Map.copyOf(given));
+    return new Configuration(standardPaths(), profile, Map.copyOf(given));
   }
 
-  private StandardPaths places() {
+  private StandardPaths standardPaths() {
     Map<String, String> variables = new HashMap<>(environment);
     isolation.ifPresent(
         folder -> {

@@ -24,8 +24,8 @@ final class OpenQuestions {
   private static final int ID_LENGTH = 8;
 
   private final RunFolder folder;
-  private final HostEnvironment site;
-  private final ExternalInbox desk;
+  private final HostEnvironment host;
+  private final ExternalInbox inbox;
 
   private record Open(ChildRecord child, ExternalRequest.Prompt prompt) {
     String id() {
@@ -33,10 +33,10 @@ final class OpenQuestions {
     }
   }
 
-  OpenQuestions(RunFolder folder, HostEnvironment site) {
+  OpenQuestions(RunFolder folder, HostEnvironment host) {
     this.folder = folder;
-    this.site = site;
-    this.desk = new ExternalInbox(folder);
+    this.host = host;
+    this.inbox = new ExternalInbox(folder);
   }
 
   List<OpenQuestion> list() {
@@ -49,7 +49,7 @@ final class OpenQuestions {
     ValueType<?> shape = RowTypeCodec.read(question.prompt().shape());
     settling.succeed(
         typeOf(question.prompt(), settling.requireOpen()),
-        () -> ExternalValues.ofText(shape, text, site.workingDir()));
+        () -> ExternalValues.ofText(shape, text, host.workingDir()));
   }
 
   void dismiss(String id) {
@@ -57,7 +57,7 @@ final class OpenQuestions {
   }
 
   private ExternalCompleter settlingOf(Open question) {
-    return new ExternalCompleter(folder, site, question.child().id(), "question " + question.id());
+    return new ExternalCompleter(folder, host, question.child().id(), "question " + question.id());
   }
 
   private ValueType<?> typeOf(ExternalRequest.Prompt prompt, Plan plan) {
@@ -94,11 +94,11 @@ final class OpenQuestions {
   private List<Open> open() {
     try (RunReader reader = RunReader.open(folder)) {
       return reader.children().openQuestions().stream()
-          .filter(child -> desk.settlementOf(child.id()).isEmpty())
+          .filter(child -> inbox.settlementOf(child.id()).isEmpty())
           .flatMap(
               child ->
-                  desk.offerOf(child.id()).stream()
-                      .map(offer -> new Open(child, (ExternalRequest.Prompt) offer)))
+                  inbox.requestOf(child.id()).stream()
+                      .map(request -> new Open(child, (ExternalRequest.Prompt) request)))
           .toList();
     }
   }

@@ -27,20 +27,20 @@ public final class PendingCall {
   private final RunFolder folder;
   private final CallId call;
 
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final ExternalCompleter settling;
 
-  private PendingCall(RunFolder folder, Digest id, CallId call, HostEnvironment site) {
+  private PendingCall(RunFolder folder, Digest id, CallId call, HostEnvironment host) {
     this.folder = folder;
     this.call = call;
 
-    this.site = site;
-    this.settling = new ExternalCompleter(folder, site, id, toString());
+    this.host = host;
+    this.settling = new ExternalCompleter(folder, host, id, toString());
   }
 
   /** Takes a way to find a run by its id, for one that is not where its token says. */
   static PendingCall of(
-      String text, Function<String, Optional<RunFolder>> runs, HostEnvironment site) {
+      String text, Function<String, Optional<RunFolder>> runs, HostEnvironment host) {
     CompletionToken token =
         CompletionToken.parse(text)
             .orElseThrow(
@@ -54,9 +54,9 @@ public final class PendingCall {
                     new FlowException(
                         "this host does not see the token's run, %s. If that is mounted elsewhere here, run flow runs --reindex on its run directory."
                             .formatted(token.root())));
-    if (new ExternalInbox(folder).offerOf(token.id()).orElse(null)
-        instanceof ExternalRequest.Completion offer) {
-      return new PendingCall(folder, token.id(), offer.call(), site);
+    if (new ExternalInbox(folder).requestOf(token.id()).orElse(null)
+        instanceof ExternalRequest.Completion request) {
+      return new PendingCall(folder, token.id(), request.call(), host);
     }
     throw new FlowException(
         "%s has given out no such token. Check that it was copied whole.".formatted(folder.id()));
@@ -75,7 +75,7 @@ public final class PendingCall {
             .code(
                 TaskLookup.require(workflow.graph(), TaskVariants.declaredName(call.task())).name())
             .returns();
-    settling.succeed(type, () -> ExternalValues.ofJson(type, json, site.workingDir()));
+    settling.succeed(type, () -> ExternalValues.ofJson(type, json, host.workingDir()));
   }
 
   /** Fails the attempt, as an exception with this message would have. */

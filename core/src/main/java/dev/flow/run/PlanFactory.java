@@ -26,7 +26,7 @@ final class PlanFactory {
   private PlanFactory() {}
 
   /** The plan has no jars yet; see {@link #withJars}. */
-  static Plan of(Submission submission, Settings settings, Path workingDir, HostEnvironment site) {
+  static Plan of(Submission submission, Settings settings, Path workingDir, HostEnvironment host) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
     Plan.Policy wish = submission.policy();
@@ -41,7 +41,7 @@ final class PlanFactory {
         graph,
         submission.program().code(),
         FlagArgumentReader.read(
-            definition, submission.inputs(workingDir), workingDir, "See --help.", site.warnings()),
+            definition, submission.inputs(workingDir), workingDir, "See --help.", host.warnings()),
         settings,
         workingDir,
         // A caller that was cached would never ask for the task.
@@ -76,8 +76,8 @@ final class PlanFactory {
   }
 
   /** Refuses settings for alerts and tracking that could not work. */
-  static void checkWatchers(Plan plan, HostEnvironment site) {
-    AlertLauncher.obstacle(plan.settings(), plan.workingDir(), site)
+  static void checkWatchers(Plan plan, HostEnvironment host) {
+    AlertLauncher.obstacle(plan.settings(), plan.workingDir(), host)
         .ifPresent(
             why -> {
               throw new FlowException(why);
@@ -85,7 +85,7 @@ final class PlanFactory {
     if (WandbSettings.of(plan.settings(), plan.graph().name())
         .filter(tracking -> tracking.entity().isEmpty())
         .isPresent()) {
-      site.warnings()
+      host.warnings()
           .accept("calls get no link to Weights & Biases until tracking.wandb.entity is set.");
     }
   }

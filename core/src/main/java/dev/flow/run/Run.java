@@ -33,24 +33,24 @@ import org.jspecify.annotations.Nullable;
 
 /** One run, whichever process dispatches it. */
 public final class Run {
-  private static final Duration GLANCE = Duration.ofMillis(50);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
-  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
+  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
 
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
   private final RunFolder folder;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final boolean listed;
   private final DispatcherLiveness oversight;
   // While this process dispatches it, that saves reading what it has just written.
   private volatile @Nullable RunListEntry heard;
 
-  Run(RunFolder folder, HostEnvironment site, boolean listed) {
+  Run(RunFolder folder, HostEnvironment host, boolean listed) {
     this.folder = folder;
-    this.site = site;
+    this.host = host;
     this.listed = listed;
-    this.oversight = new DispatcherLiveness(folder, site);
+    this.oversight = new DispatcherLiveness(folder, host);
   }
 
   /** Such as {@code line-count-20261221-k3f9}. */
@@ -94,15 +94,18 @@ public final class Run {
   }
 
   /** Like {@link #await()}, but returns after this long even if it is still running. */
-  public RunStatus await(Duration patience) throws InterruptedException {
+  public RunStatus await(Duration timeout) throws InterruptedException {
     long start = System.nanoTime();
     RunStatus status = status();
     for (Duration waited = Duration.ZERO;
-        status.state() == RunState.RUNNING && waited.compareTo(patience) < 0;
+        status.state() == RunState.RUNNING && waited.compareTo(timeout) < 0;
         waited = Duration.ofNanos(System.nanoTime() - start)) {
       Duration pause =
           Collections.min(
-              List.of(GLANCE.plus(waited.dividedBy(20)), LONGEST_GLANCE, patience.minus(waited)));
+              List.of(
+                  POLL_INTERVAL.plus(waited.dividedBy(20)),
+                  LONGEST_POLL_INTERVAL,
+                  timeout.minus(waited)));
       Thread.sleep(pause.toMillis() + 1);
       status = status();
     }
@@ -204,7 +207,7 @@ public final class Run {
 
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
-    RunCanceller.all(folder, site);
+    RunCanceller.all(folder, host);
   }
 
   /**
@@ -216,7 +219,7 @@ public final class Run {
     RunCanceller.part(
         new CancelRequest(Optional.of(name), Optional.empty()),
         folder,
-        site,
+        host,
         () -> status().task(name).state().hasEnded());
   }
 
@@ -238,14 +241,14 @@ public final class Run {
     RunCanceller.part(
         new CancelRequest(Optional.of(task), Optional.of(index)),
         folder,
-        site,
+        host,
         () -> ending.get().isPresent());
     return ending.get().orElse(State.CANCELLED);
   }
 
   /** What its tasks have asked and nobody has answered, oldest first. */
   public List<OpenQuestion> questions() {
-    return status().state().isUnfinished() ? new OpenQuestions(folder, site).list() : List.of();
+    return status().state().isUnfinished() ? new OpenQuestions(folder, host).list() : List.of();
   }
 
   /**
@@ -256,17 +259,17 @@ public final class Run {
    * @throws FlowException if the text does not fit, which leaves the question open
    */
   public void answer(String id, String text) {
-    new OpenQuestions(folder, site).answer(id, text);
+    new OpenQuestions(folder, host).answer(id, text);
   }
 
   /** Declines to answer a question, which its task gets as a cancelled call. */
   public void dismiss(String id) {
-    new OpenQuestions(folder, site).dismiss(id);
+    new OpenQuestions(folder, host).dismiss(id);
   }
 
   /** The runs that its tasks have started, in no order. */
   public List<Run> children() {
-    return folder.allChildRuns().stream().map(child -> new Run(child, site, listed)).toList();
+    return folder.allChildRuns().stream().map(child -> new Run(child, host, listed)).toList();
   }
 
   /** Its id. */
@@ -285,7 +288,7 @@ public final class Run {
     return folder;
   }
 
-  HostEnvironment site() {
-    return site;
+  HostEnvironment host() {
+    return host;
   }
 }

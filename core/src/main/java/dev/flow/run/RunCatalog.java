@@ -25,22 +25,22 @@ final class RunCatalog {
   private static final int MOST_NAMED = 5;
 
   private final Path manifestFile;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final ManifestLockWait lockWait;
 
-  RunCatalog(Settings settings, HostEnvironment site) {
-    this.manifestFile = site.manifest(settings);
-    this.lockWait = site.lockWait(settings);
-    this.site = site;
+  RunCatalog(Settings settings, HostEnvironment host) {
+    this.manifestFile = host.manifest(settings);
+    this.lockWait = host.lockWait(settings);
+    this.host = host;
   }
 
   Run find(String reference) {
     Optional<RunFolder> byPath =
         reference.isEmpty()
             ? Optional.empty()
-            : at(site.workingDir().resolve(reference).normalize());
+            : at(host.workingDir().resolve(reference).normalize());
     if (byPath.isPresent() && (reference.contains("/") || Manifest.isLocked(manifestFile))) {
-      return new Run(byPath.get(), site, false);
+      return new Run(byPath.get(), host, false);
     }
     List<RunFolder> matches = matching(reference);
     if (matches.size() > 1) {
@@ -54,7 +54,7 @@ final class RunCatalog {
                       .map(folder -> folder.id().text())
                       .collect(joining(", "))));
     } else if (matches.isEmpty()) {
-      return new Run(byPath.orElseThrow(() -> unknown(reference)), site, false);
+      return new Run(byPath.orElseThrow(() -> unknown(reference)), host, false);
     } else if (!matches.get(0).exists()) {
       throw new FlowException(
           "the state of %s is gone from %s. If it was moved, run flow runs --reindex on its new run directory."
@@ -63,14 +63,14 @@ final class RunCatalog {
     if (reference.equals(LAST)) {
       mindOtherProject(matches.get(0));
     }
-    return new Run(matches.get(0), site, true);
+    return new Run(matches.get(0), host, true);
   }
 
   private void mindOtherProject(RunFolder last) {
-    Path here = site.workingDir();
+    Path here = host.workingDir();
     Path home = RunReader.read(last).plan().workingDir();
     if (!here.startsWith(home) && !here.startsWith(last.runDir())) {
-      site.warnings().accept("last is %s, which was submitted from %s.".formatted(last.id(), home));
+      host.warnings().accept("last is %s, which was submitted from %s.".formatted(last.id(), home));
     }
   }
 
@@ -89,7 +89,7 @@ final class RunCatalog {
 
   private RunStatus present(RunListEntry entry) {
     try {
-      return new Run(entry.folder(), site, true).status();
+      return new Run(entry.folder(), host, true).status();
     } catch (StoreException goneOrDamaged) {
       return RunStatus.of(entry.stalled());
     }

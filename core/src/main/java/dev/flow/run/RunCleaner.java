@@ -31,12 +31,12 @@ final class RunCleaner {
 
   private final Settings settings;
   private final Path manifestFile;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
 
-  RunCleaner(Settings settings, HostEnvironment site) {
+  RunCleaner(Settings settings, HostEnvironment host) {
     this.settings = settings;
-    this.manifestFile = site.manifest(settings);
-    this.site = site;
+    this.manifestFile = host.manifest(settings);
+    this.host = host;
   }
 
   /**
@@ -48,7 +48,7 @@ final class RunCleaner {
    */
   Cleanup gc(Duration age, Optional<Path> within, Predicate<Cleanup> approval) {
     Instant cutoff = Instant.now().minus(age);
-    ManifestLockWait lockWait = site.lockWait(settings);
+    ManifestLockWait lockWait = host.lockWait(settings);
     try (Manifest manifest = lockWait.retrying(() -> Manifest.openIfPresent(manifestFile))) {
       Map<String, String> spared = new LinkedHashMap<>();
       List<RunFolder> old = new ArrayList<>();
@@ -98,7 +98,7 @@ final class RunCleaner {
       if (e.isAbout(manifestFile)) {
         throw e;
       }
-      site.warnings().accept(e.getMessage() + " That run is left out.");
+      host.warnings().accept(e.getMessage() + " That run is left out.");
     }
   }
 

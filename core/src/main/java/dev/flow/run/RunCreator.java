@@ -23,7 +23,7 @@ import java.util.SplittableRandom;
 final class RunCreator {
   private RunCreator() {}
 
-  static Dispatch begin(Plan plan, Program program, Path runDir, HostEnvironment site) {
+  static Dispatch begin(Plan plan, Program program, Path runDir, HostEnvironment host) {
     List<Path> newFolders = FileOperations.missingFolders(runDir);
     RunFolder folder = createFolder(plan, runDir, newFolders);
     try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
@@ -40,7 +40,7 @@ final class RunCreator {
               folder,
               PlanFactory.withSnapshot(plan, program.fullClassPath(), folder),
               lease,
-              site));
+              host));
     }
   }
 

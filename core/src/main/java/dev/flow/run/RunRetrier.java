@@ -45,13 +45,13 @@ final class RunRetrier {
   private final Resubmission request;
   private final SettingsLayers layers;
   private final RunFolder folder;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
 
   private RunRetrier(Resubmission request, SettingsLayers layers) {
     this.request = request;
     this.layers = layers;
     this.folder = request.run().folder();
-    this.site = request.run().site();
+    this.host = request.run().host();
   }
 
   static Dispatch begin(Resubmission request, SettingsLayers layers) {
@@ -78,10 +78,10 @@ final class RunRetrier {
       Plan plan = planAfter(earlier, program);
       new IneffectiveOptions(plan.settings(), plan.graph())
           .findings(layers.given())
-          .forEach(site.warnings());
+          .forEach(host.warnings());
       mindChangedFiles(earlier.created());
-      PlanFactory.checkWatchers(plan, site);
-      RunExecutors.check(plan, site);
+      PlanFactory.checkWatchers(plan, host);
+      RunExecutors.check(plan, host);
       if (!Files.isDirectory(plan.workingDir())) {
         throw new FlowException(
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
@@ -89,14 +89,14 @@ final class RunRetrier {
       }
       List<Path> newCode = program.map(Program::fullClassPath).orElseGet(RunRetrier::flowAlone);
       return rollback.keep(
-          Dispatch.begin(folder, PlanFactory.withSnapshot(plan, newCode, folder), lease, site));
+          Dispatch.begin(folder, PlanFactory.withSnapshot(plan, newCode, folder), lease, host));
     }
   }
 
   private void requireOriginal() {
     Plan plan = RunReader.read(folder).plan();
-    CopiedRunCheck.requireOriginal(folder, plan, site.workingDir());
-    CopiedRunCheck.requireNoCopyAround(site.workingDir(), folder, plan);
+    CopiedRunCheck.requireOriginal(folder, plan, host.workingDir());
+    CopiedRunCheck.requireNoCopyAround(host.workingDir(), folder, plan);
   }
 
   /**
@@ -114,7 +114,7 @@ final class RunRetrier {
       layers.files().stream()
           .filter(file -> file.toFile().lastModified() > submitted.toEpochMilli())
           .map(CHANGED_FILE::formatted)
-          .forEach(site.warnings());
+          .forEach(host.warnings());
     }
   }
 
@@ -166,7 +166,7 @@ final class RunRetrier {
     Definition reader =
         program.orElseGet(() -> Program.keptBy(earlier.code(), folder)).definition();
     return FlagArgumentReader.read(
-        reader, given, earlier.workingDir(), FLAGS_ADVICE, site.warnings());
+        reader, given, earlier.workingDir(), FLAGS_ADVICE, host.warnings());
   }
 
   /** The tasks that the retry leaves out. */

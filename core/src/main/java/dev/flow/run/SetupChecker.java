@@ -36,17 +36,17 @@ final class SetupChecker {
 
   private final Settings settings;
 
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final Consumer<Diagnosis> diagnoses;
 
-  SetupChecker(Settings settings, HostEnvironment site, Consumer<Diagnosis> diagnoses) {
+  SetupChecker(Settings settings, HostEnvironment host, Consumer<Diagnosis> diagnoses) {
     this.settings = settings;
 
-    this.site = site;
+    this.host = host;
     this.diagnoses = diagnoses;
   }
 
-  void examine(List<Path> files, Path runDir, Duration patience) {
+  void examine(List<Path> files, Path runDir, Duration timeout) {
     diagnoses.accept(
         new Diagnosis(
             "settings",
@@ -66,12 +66,12 @@ final class SetupChecker {
     try {
       Diagnosis folder = runDirectory(runDir, scratch);
       diagnoses.accept(folder);
-      SchedulerFactory.of(executor(), settings, site.environment())
+      SchedulerFactory.of(executor(), settings, host.environment())
           .ifPresentOrElse(
               scheduler -> {
                 ClusterChecker cluster = new ClusterChecker(scheduler, settings, diagnoses);
                 if (cluster.examineScheduler() && folder.level() != Diagnosis.Level.PROBLEM) {
-                  cluster.examineNode(scratch, site.workingDir(), patience);
+                  cluster.examineNode(scratch, host.workingDir(), timeout);
                 }
               },
               () -> diagnoses.accept(machine()));
@@ -83,7 +83,7 @@ final class SetupChecker {
 
   private Optional<String> alertProblem() {
     try {
-      return AlertLauncher.obstacle(settings, site.workingDir(), site);
+      return AlertLauncher.obstacle(settings, host.workingDir(), host);
     } catch (FlowException e) {
       return Optional.ofNullable(e.getMessage());
     }
@@ -94,7 +94,7 @@ final class SetupChecker {
   }
 
   private Diagnosis manifest() {
-    Path file = site.manifest(settings);
+    Path file = host.manifest(settings);
     if (Manifest.isDamaged(file)) {
       return new Diagnosis(
           "manifest",
@@ -165,7 +165,7 @@ final class SetupChecker {
   }
 
   private Diagnosis machine() {
-    LocalCapacity capacity = LocalCapacity.of(settings, site.environment());
+    LocalCapacity capacity = LocalCapacity.of(settings, host.environment());
     return capacity
         .refusal("TASK", settings.defaults().resources())
         .map(

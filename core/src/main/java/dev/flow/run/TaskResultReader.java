@@ -111,7 +111,7 @@ final class TaskResultReader {
         attempts.stream()
             .reduce((earlier, later) -> later)
             .flatMap(reader::attempt)
-            .map(attempt -> attempt.placement().host());
+            .map(attempt -> attempt.start().host());
     return new Failure(
         task.name(),
         Optional.of(call.index()),
@@ -194,11 +194,11 @@ final class TaskResultReader {
   private void requireSuccess() {
     if (record.state() != State.SUCCEEDED) {
       Graph graph = reader.run().plan().graph();
-      Set<String> lineage = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
+      Set<String> ancestry = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
       String why =
           graph.tasks().stream()
               .map(Task::name)
-              .filter(lineage::contains)
+              .filter(ancestry::contains)
               .flatMap(name -> new TaskResultReader(reader, folder, name).failures(1).stream())
               .findFirst()
               .map(

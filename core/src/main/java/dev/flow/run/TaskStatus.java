@@ -12,30 +12,30 @@ public final class TaskStatus {
 
   /** The last that a call has reported. */
   public static final class Latest {
-    private final TaskRecord.Glimpse glimpse;
+    private final TaskRecord.Glimpse progressSample;
 
-    Latest(TaskRecord.Glimpse glimpse) {
-      this.glimpse = glimpse;
+    Latest(TaskRecord.Glimpse progressSample) {
+      this.progressSample = progressSample;
     }
 
     /** The call. */
     public int index() {
-      return glimpse.index();
+      return progressSample.index();
     }
 
     /** Whether it will report no more. */
     public boolean hasEnded() {
-      return glimpse.hasEnded();
+      return progressSample.hasEnded();
     }
 
     /** How far it has got. */
     public Optional<CallProgress> progress() {
-      return glimpse.progress().map(CallProgress::of);
+      return progressSample.progress().map(CallProgress::of);
     }
 
     /** The first few of its metrics. */
     public List<Reading> metrics() {
-      return glimpse.metrics().stream().map(Reading::of).toList();
+      return progressSample.metrics().stream().map(Reading::of).toList();
     }
   }
 

@@ -89,10 +89,10 @@ public final class FlowProcessor extends AbstractProcessor {
         new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
         rounds.next(workflows, round.processingOver(), new CompilerContext(processingEnv))) {
-      CompilerContext compilation = new CompilerContext(processingEnv);
-      WorkflowModel model = new WorkflowReader(workflow, compilation, fingerprints).read();
-      if (!compilation.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
-        write(model, compilation);
+      CompilerContext compiler = new CompilerContext(processingEnv);
+      WorkflowModel model = new WorkflowReader(workflow, compiler, fingerprints).read();
+      if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
+        write(model, compiler);
       }
     }
     return false;
@@ -136,11 +136,11 @@ public final class FlowProcessor extends AbstractProcessor {
     }
   }
 
-  private void write(WorkflowModel model, CompilerContext compilation) {
+  private void write(WorkflowModel model, CompilerContext compiler) {
     Filer filer = processingEnv.getFiler();
     ClassName name = model.generatedName();
     try {
-      new DefinitionWriter(model, compilation).write().writeTo(filer);
+      new DefinitionWriter(model, compiler).write().writeTo(filer);
       // One file for each workflow, so that separate compilations and merged jars lose none.
       FileObject entry =
           filer.createResource(
@@ -152,12 +152,12 @@ public final class FlowProcessor extends AbstractProcessor {
         out.write((name.reflectionName() + "\n").getBytes(UTF_8));
       }
       name = TasksWriter.nameFor(model.type());
-      Optional<JavaFile> calls = new TasksWriter(model, compilation).write();
+      Optional<JavaFile> calls = new TasksWriter(model, compiler).write();
       if (calls.isPresent()) {
         calls.get().writeTo(filer);
       }
     } catch (IOException e) {
-      compilation.error(
+      compiler.error(
           model.type(),
           "Cannot write %s: %s. If you have a class of that name, rename it.",
           name.simpleName(),

@@ -12,7 +12,7 @@ public record CommandContext(
     Path workingDir,
     Map<String, String> environment,
     Terminal terminal,
-    InterruptHandler interruption) {
+    InterruptHandler interruptHandler) {
 
   public static CommandContext of(
       Path workingDir, Map<String, String> environment, Streams streams) {

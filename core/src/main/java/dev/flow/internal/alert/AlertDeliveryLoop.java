@@ -18,7 +18,7 @@ import java.util.function.Consumer;
  * for it nor fails with it.
  */
 public final class AlertDeliveryLoop {
-  private static final Duration GLANCE = Duration.ofMillis(500);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
   /** What all deliveries have in common. */
   record Kit(
@@ -36,21 +36,23 @@ public final class AlertDeliveryLoop {
     List<SinkDelivery> deliveries = new ArrayList<>();
     try {
       Plan plan = RunReader.read(folder).plan();
-      AlertSettings alerting = AlertSettings.of(plan.settings());
+      AlertSettings alertSettings = AlertSettings.of(plan.settings());
       Kit kit =
           new Kit(
               folder,
               plan.graph().name(),
-              alerting.retryFor(),
+              alertSettings.retryFor(),
               new AlertSender(environment, plan.workingDir()),
               warnings);
-      List<AlertSink> untaken = new ArrayList<>(alerting.sinks());
+      List<AlertSink> untaken = new ArrayList<>(alertSettings.sinks());
       // A retry may put a wrong address right, and its own courier then waits for the bookmarks.
-      while (alerting.equals(AlertSettings.of(RunReader.read(folder).plan().settings()))) {
+      while (alertSettings.equals(AlertSettings.of(RunReader.read(folder).plan().settings()))) {
         untaken.removeIf(
             sink ->
-                ConsumerOffset.open(folder, UndeliveredAlerts.bookmarkOf(sink))
-                    .map(bookmark -> deliveries.add(new SinkDelivery(sink, bookmark, kit)))
+                ConsumerOffset.open(folder, UndeliveredAlerts.consumerOffsetOf(sink))
+                    .map(
+                        consumerOffset ->
+                            deliveries.add(new SinkDelivery(sink, consumerOffset, kit)))
                     .isPresent());
         if (!advance(deliveries, folder)) {
           // Two couriers that each had some of the bookmarks would wait for each other for ever.
@@ -60,7 +62,7 @@ public final class AlertDeliveryLoop {
             return;
           }
         }
-        Thread.sleep(GLANCE.toMillis());
+        Thread.sleep(POLL_INTERVAL.toMillis());
       }
     } catch (FlowException e) {
       warnings.accept("cannot deliver alerts: " + e.getMessage());

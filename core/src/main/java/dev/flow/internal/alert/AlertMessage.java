@@ -88,7 +88,8 @@ record AlertMessage(String body, Map<String, String> variables) {
 
   private static String question(Digest id, RunFolder folder) {
     String words =
-        new ExternalInbox(folder).offerOf(id).orElse(null) instanceof ExternalRequest.Prompt prompt
+        new ExternalInbox(folder).requestOf(id).orElse(null)
+                instanceof ExternalRequest.Prompt prompt
             ? prompt.title().map(title -> title + ": ").orElse("") + prompt.message()
             : "";
     return words.length() > LONGEST_QUESTION ? words.substring(0, LONGEST_QUESTION) + "..." : words;

@@ -25,8 +25,8 @@ import java.util.concurrent.TimeUnit;
 
 /** Makes one try at handing a message over. */
 final class AlertSender {
-  private static final Duration WEBHOOK_PATIENCE = Duration.ofSeconds(10);
-  private static final Duration COMMAND_PATIENCE = Duration.ofSeconds(30);
+  private static final Duration WEBHOOK_TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration COMMAND_TIMEOUT = Duration.ofSeconds(30);
 
   private final Map<String, String> environment;
   private final Path workingDir;
@@ -54,7 +54,7 @@ final class AlertSender {
       throws IOException, InterruptedException {
     HttpRequest request =
         HttpRequest.newBuilder(url)
-            .timeout(WEBHOOK_PATIENCE)
+            .timeout(WEBHOOK_TIMEOUT)
             .header("Content-Type", "application/json")
             .POST(HttpRequest.BodyPublishers.ofString(message.body(), UTF_8))
             .build();
@@ -72,7 +72,7 @@ final class AlertSender {
   private HttpClient clientFor(URI url) {
     return HttpClient.newBuilder()
         .version(HttpClient.Version.HTTP_1_1)
-        .connectTimeout(WEBHOOK_PATIENCE)
+        .connectTimeout(WEBHOOK_TIMEOUT)
         .proxy(
             ProxyVariables.of(url, environment)
                 .map(ProxySelector::of)
@@ -96,11 +96,11 @@ final class AlertSender {
     } catch (IOException notRead) {
       // The command may well go by the variables alone.
     }
-    if (!command.waitFor(COMMAND_PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+    if (!command.waitFor(COMMAND_TIMEOUT.toSeconds(), TimeUnit.SECONDS)) {
       List<ProcessHandle> descendants = command.descendants().toList();
       command.destroyForcibly();
       descendants.forEach(ProcessHandle::destroyForcibly);
-      return Optional.of("it had not ended after " + Durations.format(COMMAND_PATIENCE));
+      return Optional.of("it had not ended after " + Durations.format(COMMAND_TIMEOUT));
     }
     return command.exitValue() == 0
         ? Optional.empty()

@@ -18,17 +18,17 @@ final class SinkDelivery implements AutoCloseable {
 
   private final AlertSink sink;
   private final AlertDeliveryLoop.Kit kit;
-  private final ConsumerOffset bookmark;
+  private final ConsumerOffset consumerOffset;
   private final UndeliveredAlerts outbox;
   // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
-  SinkDelivery(AlertSink sink, ConsumerOffset bookmark, AlertDeliveryLoop.Kit kit) {
+  SinkDelivery(AlertSink sink, ConsumerOffset consumerOffset, AlertDeliveryLoop.Kit kit) {
     this.sink = sink;
     this.kit = kit;
-    this.bookmark = bookmark;
-    this.outbox = new UndeliveredAlerts(sink, kit.folder(), bookmark.position());
+    this.consumerOffset = consumerOffset;
+    this.outbox = new UndeliveredAlerts(sink, kit.folder(), consumerOffset.position());
   }
 
   void refresh(EventTable events) {
@@ -75,7 +75,7 @@ final class SinkDelivery implements AutoCloseable {
   }
 
   private void settle(Alert alert) {
-    bookmark.moveTo(alert.through());
+    consumerOffset.moveTo(alert.through());
     outbox.removeFirst();
   }
 
@@ -85,6 +85,6 @@ final class SinkDelivery implements AutoCloseable {
 
   @Override
   public void close() {
-    bookmark.close();
+    consumerOffset.close();
   }
 }

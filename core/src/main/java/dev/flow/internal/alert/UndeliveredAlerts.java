@@ -35,15 +35,15 @@ public final class UndeliveredAlerts {
 
   /** For a process that leaves the delivering to another. */
   public static UndeliveredAlerts unsent(AlertSink sink, RunFolder folder) {
-    return new UndeliveredAlerts(sink, folder, ConsumerOffset.peek(folder, bookmarkOf(sink)));
+    return new UndeliveredAlerts(sink, folder, ConsumerOffset.peek(folder, consumerOffsetOf(sink)));
   }
 
   /** Spares a sink that is new to a run what happened before. */
   public static void startAfter(AlertSink sink, RunFolder folder, long sequence) {
-    ConsumerOffset.startAfter(folder, bookmarkOf(sink), sequence);
+    ConsumerOffset.startAfter(folder, consumerOffsetOf(sink), sequence);
   }
 
-  static String bookmarkOf(AlertSink sink) {
+  static String consumerOffsetOf(AlertSink sink) {
     return "alerts." + sink.name();
   }
 
@@ -66,7 +66,7 @@ public final class UndeliveredAlerts {
   /** Lets go of what another process has delivered. */
   public void forgetDelivered() {
     if (!alerts.isEmpty()) {
-      long position = ConsumerOffset.peek(folder, bookmarkOf(sink));
+      long position = ConsumerOffset.peek(folder, consumerOffsetOf(sink));
       alerts.removeIf(alert -> alert.through() <= position);
     }
   }

@@ -36,7 +36,7 @@ public final class CacheKeys {
 
   private final Task task;
   private final List<String> fannedParameters;
-  private final KeyComponents basis;
+  private final KeyComponents keyComponents;
   private final Digest common;
   private final AfterTaskResults after;
   private final ReuseConditions commonConditions;
@@ -76,12 +76,12 @@ public final class CacheKeys {
             : new GraphTraversal(graph).calledBy(Set.of(task.name()));
     Map<String, Digest> installed = new TreeMap<>();
     software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
-    this.basis =
+    this.keyComponents =
         new KeyComponents(
             versions(graph, task), code(task, callees), installed, after.keys(), abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
-    key.add(basis.versions()).add(basis.code()).add(after.keys());
+    key.add(keyComponents.versions()).add(keyComponents.code()).add(after.keys());
     installed.forEach((name, digest) -> key.add("@" + name).add(digest));
     digests.keySet().removeIf(parameter -> !counts(parameter));
     digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
@@ -147,8 +147,8 @@ public final class CacheKeys {
     return key.build().startingLike(common);
   }
 
-  public KeyComponents basis() {
-    return basis;
+  public KeyComponents keyComponents() {
+    return keyComponents;
   }
 
   /** Fanned arguments as a {@link CallRecord} holds them. */
@@ -214,10 +214,10 @@ public final class CacheKeys {
     if (graph.tasks().stream().allMatch(other -> other.caching().version().isEmpty())) {
       return "";
     }
-    Set<String> lineage = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
-    new GraphTraversal(graph).calledBy(lineage).forEach(callee -> lineage.add(callee.name()));
+    Set<String> ancestry = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
+    new GraphTraversal(graph).calledBy(ancestry).forEach(callee -> ancestry.add(callee.name()));
     return graph.tasks().stream()
-        .filter(other -> lineage.contains(other.name()) && !other.caching().version().isEmpty())
+        .filter(other -> ancestry.contains(other.name()) && !other.caching().version().isEmpty())
         .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))
         .sorted()
         .collect(joining(","));

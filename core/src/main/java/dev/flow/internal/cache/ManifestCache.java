@@ -65,16 +65,16 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   @Override
-  public FetchedResults find(ResultQuery wanted) {
-    FetchedResults found =
+  public FetchedResults find(ResultQuery query) {
+    FetchedResults fetched =
         reading
             .require(
                 open ->
                     Optional.of(
-                        open.results().find(wanted, run.id(), this::warnOfDamage, this::hold)))
+                        open.results().find(query, run.id(), this::warnOfDamage, this::hold)))
             .orElse(FetchedResults.NOTHING);
     // A large value is read only now.
-    return (key, index) -> reading.require(open -> found.at(key, index));
+    return (key, index) -> reading.require(open -> fetched.at(key, index));
   }
 
   @Override

@@ -28,8 +28,9 @@ final class MissExplainer {
     this.task = task;
     this.keys = keys;
     this.history = history;
-    Optional<KeyComponents> earlier = history.basis(task.name());
-    this.common = earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.basis(), keys);
+    Optional<KeyComponents> earlier = history.keyComponents(task.name());
+    this.common =
+        earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.keyComponents(), keys);
   }
 
   String explain(int index, List<Value> fanned) {
@@ -90,8 +91,8 @@ final class MissExplainer {
       return Optional.of(
           switch (success.reuse()) {
             case NEVER ->
-                success.findings().problem().isPresent()
-                    ? FileProblemMessages.reason(success.findings().problem().get())
+                success.fileObservations().problem().isPresent()
+                    ? FileProblemMessages.reason(success.fileObservations().problem().get())
                     : task.calling().callees().isEmpty()
                         ? "an input was changed or overwritten when it last ran"
                         : "its calls deal in files that its key does not describe";

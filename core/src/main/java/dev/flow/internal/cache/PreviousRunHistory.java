@@ -25,8 +25,8 @@ public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
   }
 
   @Override
-  public Optional<KeyComponents> basis(String task) {
-    return ask(open -> open.basis(task));
+  public Optional<KeyComponents> keyComponents(String task) {
+    return ask(open -> open.keyComponents(task));
   }
 
   @Override

@@ -22,7 +22,7 @@ import java.util.Set;
  * right, and a call that is given the other's path reads the wrong one.
  */
 public final class ReturnedFileConflicts {
-  private final FileStamper stamps;
+  private final FileStamper stamper;
   private final Path workingDir;
   private final Map<String, Return> last = new HashMap<>();
   private final Set<String> overwritten = new HashSet<>();
@@ -38,8 +38,8 @@ public final class ReturnedFileConflicts {
   /** Two calls and the file that one has overwritten for the other. */
   public record Clash(CallId first, CallId second, String file) {}
 
-  public ReturnedFileConflicts(FileStamper stamps, Path workingDir) {
-    this.stamps = stamps;
+  public ReturnedFileConflicts(FileStamper stamper, Path workingDir) {
+    this.stamper = stamper;
     this.workingDir = workingDir;
   }
 
@@ -50,7 +50,10 @@ public final class ReturnedFileConflicts {
       return List.of();
     }
     Map<String, Long> written = new HashMap<>();
-    success.findings().written().forEach(write -> written.put(write.file(), write.changed()));
+    success
+        .fileObservations()
+        .written()
+        .forEach(write -> written.put(write.file(), write.changed()));
     anyWritten |= !written.isEmpty();
     List<Clash> clashes = new ArrayList<>();
     for (FileRef file : files) {
@@ -81,8 +84,8 @@ public final class ReturnedFileConflicts {
     }
     // A folder that has only grown still holds what the earlier call returned.
     return !contentOf(before.file()).equals(contentOf(now.file()))
-        && (stamps.firstChange(before.file().toValue()).isPresent()
-            || stamps.firstChange(now.file().toValue()).isPresent());
+        && (stamper.firstChange(before.file().toValue()).isPresent()
+            || stamper.firstChange(now.file().toValue()).isPresent());
   }
 
   /** The first such file in these values. */

@@ -7,7 +7,7 @@ import dev.flow.internal.store.db.ResultQuery;
 /** The results that runs offer one another. */
 public interface SharedResults {
   /** Other runs' results for these calls. */
-  FetchedResults find(ResultQuery wanted);
+  FetchedResults find(ResultQuery query);
 
   void publish(int index, AttemptOutcome.Succeeded success);
 }

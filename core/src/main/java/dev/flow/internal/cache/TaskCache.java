@@ -28,9 +28,9 @@ public final class TaskCache {
 
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
-      RunStateStore ledger,
+      RunStateStore store,
       SharedResults shared,
-      FileStamper stamps,
+      FileStamper stamper,
       OverwrittenResults overwrites,
       TaskHistory history,
       InstantSource clock) {}
@@ -49,15 +49,15 @@ public final class TaskCache {
    *
    * @throws ManifestBusyException as may the answer
    */
-  public FetchedResults fetch(ResultQuery wanted) {
+  public FetchedResults fetch(ResultQuery query) {
     return isForced() || !task.caching().shared()
         ? FetchedResults.NOTHING
-        : sources.shared().find(wanted);
+        : sources.shared().find(query);
   }
 
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
   public CacheLookup find(Digest key, int index, List<Value> fanned, FetchedResults fetched) {
-    Optional<AttemptOutcome.Succeeded> own = sources.ledger().kept(key, index);
+    Optional<AttemptOutcome.Succeeded> own = sources.store().kept(key, index);
     // A task that may not execute cannot have its verify method called either.
     Optional<CacheLookup> ownAnswer =
         own.map(result -> check(result, fanned, !policy.held().contains(task.name())));
@@ -112,7 +112,7 @@ public final class TaskCache {
     }
     Value value = stored.value();
     if (policy.verify()) {
-      FileStamper.Verification files = sources.stamps().verifyResult(value);
+      FileStamper.Verification files = sources.stamper().verifyResult(value);
       if (files instanceof FileStamper.Changed changed) {
         return CacheLookup.Miss.because(changed.change().reason());
       }
@@ -150,7 +150,7 @@ public final class TaskCache {
     List<FileRef> files = keys.detailedFiles(fanned);
     if (then.files().isEmpty()) {
       return sources
-          .stamps()
+          .stamper()
           .firstInDoubtSince(files, stored.finished())
           .map("file %s changed"::formatted);
     }

@@ -15,13 +15,13 @@ public final class UncachedFileWarnings {
 
   private final Graph graph;
   private final String task;
-  private final RunStateStore ledger;
+  private final RunStateStore store;
   private final Set<String> files = new HashSet<>();
 
-  public UncachedFileWarnings(Graph graph, String task, RunStateStore ledger) {
+  public UncachedFileWarnings(Graph graph, String task, RunStateStore store) {
     this.graph = graph;
     this.task = task;
-    this.ledger = ledger;
+    this.store = store;
   }
 
   public void tell(int index, FileObservations.Problem problem) {
@@ -40,7 +40,7 @@ public final class UncachedFileWarnings {
 
   private void warn(String subject, String message) {
     if (files.size() <= MOST_WARNINGS && files.add(subject)) {
-      ledger.warn(
+      store.warn(
           files.size() <= MOST_WARNINGS
               ? message
               : "further calls of %s have such trouble with their files.".formatted(task));

@@ -30,7 +30,7 @@ final class ActiveCall {
   /** See {@link Attempt#numberOffset}. */
   int numberOffset;
 
-  RetryState standing;
+  RetryState retryState;
 
   /** The number of the attempt that is out, or else of the last one. */
   int number;
@@ -51,7 +51,7 @@ final class ActiveCall {
       ReuseConditions conditions,
       CacheLookup.Miss miss,
       Manner manner,
-      RetryState standing,
+      RetryState retryState,
       int attempts) {
     this.index = ready.index();
     this.ready = ready;
@@ -59,7 +59,7 @@ final class ActiveCall {
     this.miss = miss;
     this.conditions = conditions;
     this.manner = manner;
-    this.standing = standing;
+    this.retryState = retryState;
     this.lastOld = attempts;
     this.number = attempts;
   }
@@ -74,8 +74,8 @@ final class ActiveCall {
 
   boolean hasStarted() {
     return state == State.RUNNING
-        || !standing.equals(
-            manner.first().with(SuspensionState.inRound(standing.course().round())));
+        || !retryState.equals(
+            manner.first().with(SuspensionState.inRound(retryState.suspensionState().round())));
   }
 
   Attempt nextAttempt(TaskSetup setup, Instant now) {
@@ -86,24 +86,24 @@ final class ActiveCall {
         key,
         setup,
         ready.fanned(),
-        standing.resources(),
+        retryState.resources(),
         now,
         miss.candidate().map(AttemptOutcome.Succeeded::value),
-        lineage(),
+        ancestry(),
         conditions,
         numberOffset);
   }
 
-  CallAncestry lineage() {
-    SuspensionState course = standing.course();
+  CallAncestry ancestry() {
+    SuspensionState suspensionState = retryState.suspensionState();
     Optional<ActiveCalls.Demand> demand = ready.demand();
-    return demand.isEmpty() && course.origin().isEmpty()
+    return demand.isEmpty() && suspensionState.origin().isEmpty()
         ? CallAncestry.NONE
         : new CallAncestry(
             demand.map(ActiveCalls.Demand::id),
             demand.map(child -> child.descent().root()),
             demand.map(child -> child.descent().depth()).orElse(0),
-            course.origin(),
-            course.round());
+            suspensionState.origin(),
+            suspensionState.round());
   }
 }

@@ -43,10 +43,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
 
   private final String task;
   private final CallTree tree;
-  private final CallOutcomeCounter tally;
+  private final CallOutcomeCounter outcomeCounter;
   private final Consumer<CallRecord> onEnded;
-  private final DispatcherContext world;
-  private final CallCacheResolver admission;
+  private final DispatcherContext context;
+  private final CallCacheResolver resolver;
   private final AttemptQueue queue;
   private final Map<Integer, ActiveCall> calls = new HashMap<>();
   private final Queue<Integer> unlisted = new ArrayDeque<>();
@@ -76,23 +76,24 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   ActiveCalls(
       Task task,
       TaskInputs inputs,
-      DispatcherContext world,
+      DispatcherContext context,
       CallTree tree,
-      CallOutcomeCounter tally,
-      TakeoverState inheritance,
+      CallOutcomeCounter outcomeCounter,
+      TakeoverState takeoverState,
       Consumer<CallRecord> onEnded) {
     this.task = task.name();
-    this.world = world;
+    this.context = context;
     this.tree = tree;
-    this.tally = tally;
+    this.outcomeCounter = outcomeCounter;
     this.onEnded = onEnded;
     Map<String, Value> shared = inputs.shared();
-    this.admission =
-        new CallCacheResolver(task, inputs.after(), shared, world, tally, inheritance, this);
+    this.resolver =
+        new CallCacheResolver(
+            task, inputs.after(), shared, context, outcomeCounter, takeoverState, this);
     this.queue =
         new AttemptQueue(
-            new TaskSetup(task.name(), List.copyOf(shared.values()), admission.options()),
-            world.ledger());
+            new TaskSetup(task.name(), List.copyOf(shared.values()), resolver.options()),
+            context.store());
   }
 
   int size() {
@@ -113,7 +114,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   Set<ExecutorKind> executors() {
-    return admission.executors();
+    return resolver.executors();
   }
 
   Optional<ActiveCall> find(int index) {
@@ -127,7 +128,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
 
   /** See {@link TaskRun#admit}. */
   int admit(List<Ready> ready) {
-    return admission.admit(ready);
+    return resolver.admit(ready);
   }
 
   @Override
@@ -136,8 +137,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     unlisted.add(call.index);
     if (unheard.isPresent()) {
       call.number = unheard.get().id().number();
-      settle(call, unheard.get().ending());
-    } else if (call.standing.course().suspension().isPresent()) {
+      settle(call, unheard.get().outcome());
+    } else if (call.retryState.suspensionState().suspension().isPresent()) {
       suspend(call);
     } else {
       queue.addFresh(call);
@@ -155,11 +156,11 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   void act(List<Action> actions) {
-    out += queue.drainTo(actions, world.now());
+    out += queue.drainTo(actions, context.now());
   }
 
   Optional<Instant> nextDue() {
-    return queue.nextDue(world.now());
+    return queue.nextDue(context.now());
   }
 
   void started(AttemptId id) {
@@ -175,7 +176,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
       ActiveCall call = calls.get(unlisted.remove());
       if (call != null) {
-        world.ledger().opened(idOf(call), CacheKeys.abridge(call.ready.fanned()));
+        context.store().opened(idOf(call), CacheKeys.abridge(call.ready.fanned()));
         listed++;
       }
     }
@@ -193,8 +194,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
     if (id.number() <= call.lastOld) {
       // This may be the very result that was just refused, so it has to pass the same checks.
-      world.ledger().keep(call.index, success);
-      admission.lookAgain(call).ifPresent(result -> succeed(call, result));
+      context.store().keep(call.index, success);
+      resolver.lookAgain(call).ifPresent(result -> succeed(call, result));
     } else if (success.executed()) {
       succeed(call, withEarlierNotes(call, success, id.number() - 1));
     } else {
@@ -212,7 +213,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   void resume(int index) {
     ActiveCall call = requireNonNull(calls.get(index));
     leaveState(call);
-    queue.add(call, world.now());
+    queue.add(call, context.now());
   }
 
   /** Gives a suspended call the result of the child that it has returned. */
@@ -220,11 +221,11 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     ActiveCall call = requireNonNull(calls.get(index));
     AttemptOutcome.Succeeded success =
         new AttemptOutcome.Succeeded(
-                call.lineage().keyFor(call.key, reuse),
+                call.ancestry().keyFor(call.key, reuse),
                 value,
                 reuse,
                 true,
-                world.now().truncatedTo(ChronoUnit.MILLIS))
+                context.now().truncatedTo(ChronoUnit.MILLIS))
             .withConditions(call.conditions);
     succeed(call, withEarlierNotes(call, success, call.number));
   }
@@ -240,7 +241,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     if (call != null && call.isOut()) {
       AttemptId attempt = new AttemptId(task, index, call.number);
       queue.withdraw(call.manner.executor(), attempt);
-      world.ledger().ended(attempt, outcome, Optional.empty(), Optional.empty());
+      context.store().ended(attempt, outcome, Optional.empty(), Optional.empty());
     }
     if (call != null) {
       finish(call, outcome);
@@ -271,7 +272,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
         call.miss.candidate().filter(earlier -> earlier.value().equals(value));
     if (candidate.isPresent()) {
       // It may have gained conditions that it was stored without.
-      admission.publish(call.ready, candidate.get());
+      resolver.publish(call.ready, candidate.get());
       finish(call, candidate.get());
     } else if (call.isAt(id)) {
       leaveState(call);
@@ -280,23 +281,23 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   private void defer(ActiveCall call, AttemptOutcome.Deferred deferred) {
-    SuspensionState before = call.standing.course();
+    SuspensionState before = call.retryState.suspensionState();
     Optional<SuspensionState.Suspension> suspension =
-        Optional.of(new SuspensionState.Suspension(deferred.next(), world.now()));
+        Optional.of(new SuspensionState.Suspension(deferred.next(), context.now()));
     int detours = tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
     if (detours == ResumeDivergenceLimit.MOST) {
       finish(call, ResumeDivergenceLimit.FAILURE);
       return;
     }
-    call.standing =
+    call.retryState =
         deferred.next() instanceof Continuation.Rest rest && rest.newRound()
             ? call.manner
                 .first()
                 .with(new SuspensionState(Optional.empty(), call.number + 1, 0, suspension))
-            : call.standing.with(
+            : call.retryState.with(
                 new SuspensionState(
                     Optional.of(deferred.origin()), before.round(), detours, suspension));
-    world.ledger().save(task, call.index, call.standing);
+    context.store().save(task, call.index, call.retryState);
     suspend(call);
   }
 
@@ -304,11 +305,12 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     leaveState(call);
     call.state = State.SUSPENDED;
     suspended++;
-    tree.suspended(idOf(call), call.standing.course().suspension().orElseThrow());
+    tree.suspended(idOf(call), call.retryState.suspensionState().suspension().orElseThrow());
   }
 
   private void charge(ActiveCall call, AttemptOutcome.Failed failure) {
-    Optional<RetryState> next = call.manner.retries().after(failure, call.standing, world.random());
+    Optional<RetryState> next =
+        call.manner.retries().after(failure, call.retryState, context.random());
     leaveState(call);
     if (DebugLog.IS_ON) {
       DebugLog.log(
@@ -323,10 +325,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       end(call, failure);
       return;
     }
-    call.standing = next.get();
-    world.ledger().save(task, call.index, call.standing);
+    call.retryState = next.get();
+    context.store().save(task, call.index, call.retryState);
     tree.willRetry(idOf(call), failure);
-    queue.add(call, world.now().plus(call.standing.pause()));
+    queue.add(call, context.now().plus(call.retryState.pause()));
   }
 
   /**
@@ -335,19 +337,20 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    */
   private AttemptOutcome.Succeeded withEarlierNotes(
       ActiveCall call, AttemptOutcome.Succeeded success, int last) {
-    Optional<ResumeState> origin = call.standing.course().origin();
+    Optional<ResumeState> origin = call.retryState.suspensionState().origin();
     if (origin.isEmpty()) {
       return success;
     }
-    TelemetrySnapshot notes = success.notes();
+    TelemetrySnapshot telemetry = success.telemetry();
     for (int number = last; number >= origin.get().attempt(); number--) {
-      notes = notes.over(world.ledger().notesOf(new AttemptId(task, call.index, number)));
+      telemetry =
+          telemetry.over(context.store().telemetryOf(new AttemptId(task, call.index, number)));
     }
-    return success.withNotes(notes);
+    return success.withNotes(telemetry);
   }
 
   private void succeed(ActiveCall call, AttemptOutcome.Succeeded success) {
-    finish(call, admission.publish(call.ready, success));
+    finish(call, resolver.publish(call.ready, success));
   }
 
   private void finish(ActiveCall call, CallOutcome outcome) {
@@ -362,7 +365,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     calls.remove(call.index);
     boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
     if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof AttemptOutcome) {
-      tally.addReason(call.miss.reason());
+      outcomeCounter.addReason(call.miss.reason());
     }
     onEnded(
         new CallRecord(

@@ -19,7 +19,7 @@ import java.util.Set;
 /** The attempts of one task that are to go out or to be taken back. */
 final class AttemptQueue {
   private final TaskSetup setup;
-  private final RunStateStore ledger;
+  private final RunStateStore store;
   private final PriorityQueue<ActiveCall> due =
       new PriorityQueue<>(
           Comparator.<ActiveCall, Instant>comparing(call -> call.notBefore)
@@ -28,9 +28,9 @@ final class AttemptQueue {
   private final List<ActiveCall> fresh = new ArrayList<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
-  AttemptQueue(TaskSetup setup, RunStateStore ledger) {
+  AttemptQueue(TaskSetup setup, RunStateStore store) {
     this.setup = setup;
-    this.ledger = ledger;
+    this.store = store;
   }
 
   void addFresh(ActiveCall call) {
@@ -74,7 +74,7 @@ final class AttemptQueue {
     Map<ExecutorKind, List<Attempt>> attempts = new EnumMap<>(ExecutorKind.class);
     for (ActiveCall call : calls) {
       Attempt attempt = call.nextAttempt(setup, now);
-      ledger.queued(attempt.id());
+      store.queued(attempt.id());
       attempts.computeIfAbsent(call.manner.executor(), first -> new ArrayList<>()).add(attempt);
     }
     attempts.forEach((executor, batch) -> actions.add(new Action.Submit(executor, batch)));

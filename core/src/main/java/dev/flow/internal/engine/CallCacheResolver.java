@@ -42,9 +42,9 @@ import java.util.stream.Collectors;
 final class CallCacheResolver {
 
   private final Task task;
-  private final DispatcherContext world;
-  private final CallOutcomeCounter tally;
-  private final TakeoverState inheritance;
+  private final DispatcherContext context;
+  private final CallOutcomeCounter outcomeCounter;
+  private final TakeoverState takeoverState;
   private final Listener listener;
   private final CacheKeys keys;
   private final TaskCache cache;
@@ -74,22 +74,22 @@ final class CallCacheResolver {
       Task task,
       AfterTaskResults after,
       Map<String, Value> shared,
-      DispatcherContext world,
-      CallOutcomeCounter tally,
-      TakeoverState inheritance,
+      DispatcherContext context,
+      CallOutcomeCounter outcomeCounter,
+      TakeoverState takeoverState,
       Listener listener) {
     this.task = task;
-    this.world = world;
-    this.tally = tally;
-    this.inheritance = inheritance;
+    this.context = context;
+    this.outcomeCounter = outcomeCounter;
+    this.takeoverState = takeoverState;
     this.listener = listener;
     this.usual = mannerOf(Map.of());
-    this.keys = new CacheKeys(world.plan().graph(), task, software(), after, shared);
-    this.cache = new TaskCache(task, keys, world.plan().policy(), world.sources());
+    this.keys = new CacheKeys(context.plan().graph(), task, software(), after, shared);
+    this.cache = new TaskCache(task, keys, context.plan().policy(), context.sources());
     this.overwritten =
-        new OverwrittenArgumentCheck(world.returnedFiles(), List.copyOf(shared.values()));
-    this.hasEarlierAttempts = task.isArray() && world.ledger().hasEarlierAttempts(task.name());
-    world.ledger().save(task.name(), keys.basis());
+        new OverwrittenArgumentCheck(context.returnedFiles(), List.copyOf(shared.values()));
+    this.hasEarlierAttempts = task.isArray() && context.store().hasEarlierAttempts(task.name());
+    context.store().save(task.name(), keys.keyComponents());
   }
 
   TaskOptions options() {
@@ -141,13 +141,13 @@ final class CallCacheResolver {
 
   private void admit(ActiveCalls.Ready ready, Digest key, FetchedResults fetched) {
     int index = ready.index();
-    Optional<TakeoverState.Unheard> unheard = inheritance.unheard(index);
+    Optional<TakeoverState.Unheard> unheard = takeoverState.unheard(index);
     if (unheard.isPresent()
-        && unheard.get().ended().ending() instanceof AttemptOutcome.Succeeded success
+        && unheard.get().ended().outcome() instanceof AttemptOutcome.Succeeded success
         && success.executed()
         && ready.isAnsweredBy(success, key)
         && !success.conditions().contradict(keys.conditionsOf(ready.fanned()))) {
-      inheritance.forget(unheard.get());
+      takeoverState.forget(unheard.get());
       place(ready, key);
       replay(unheard.get());
       end(
@@ -158,9 +158,9 @@ final class CallCacheResolver {
       return;
     }
     CacheLookup lookup = find(ready, key, fetched);
-    unheard.ifPresent(inheritance::forget);
+    unheard.ifPresent(takeoverState::forget);
     Optional<Integer> earlierIndex = place(ready, key);
-    int attempts = world.ledger().lastAttempt(task.name(), index);
+    int attempts = context.store().lastAttempt(task.name(), index);
     if (lookup instanceof CacheLookup.Hit hit) {
       if (DebugLog.IS_ON) {
         DebugLog.log("%s[%d]: cache hit, key %s", task.name(), index, key);
@@ -169,7 +169,7 @@ final class CallCacheResolver {
         publish(ready, hit.result());
       }
       end(ready, Optional.empty(), attempts, hit.result());
-    } else if (world.plan().policy().held().contains(task.name())) {
+    } else if (context.plan().policy().held().contains(task.name())) {
       end(
           ready,
           Optional.empty(),
@@ -203,17 +203,19 @@ final class CallCacheResolver {
     }
     ActiveCall.Manner manner =
         ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
-    RetryState standing =
-        inheritance.takeStanding(ready.index()).orElseGet(() -> firstStanding(manner, attempts));
+    RetryState retryState =
+        takeoverState
+            .takeRetryState(ready.index())
+            .orElseGet(() -> firstRetryState(manner, attempts));
     if (miss.candidate().isEmpty()) {
-      tally.addReason(why.reason());
+      outcomeCounter.addReason(why.reason());
     }
     ActiveCall call =
         new ActiveCall(
-            ready, key, keys.conditionsOf(ready.fanned()), why, manner, standing, attempts);
+            ready, key, keys.conditionsOf(ready.fanned()), why, manner, retryState, attempts);
     if (hasEarlierAttempts) {
       call.numberOffset =
-          world.ledger().continueAfter(new CallId(task.name(), ready.index()), attempts);
+          context.store().continueAfter(new CallId(task.name(), ready.index()), attempts);
     }
     Optional<TakeoverState.Unheard> last =
         unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
@@ -229,26 +231,26 @@ final class CallCacheResolver {
       return task.isArray() ? Optional.empty() : Optional.of(call.index());
     }
     placed.set(call.index());
-    return world
-        .ledger()
+    return context
+        .store()
         .place(
             new CallId(task.name(), call.index()),
             List.of(AttemptIndexMap.identityOf(CacheKeys.abridge(call.fanned())), key),
-            index -> placed.get(index) || tally.hasSucceeded(index));
+            index -> placed.get(index) || outcomeCounter.hasSucceeded(index));
   }
 
   /**
    * A round is named by its first attempt, so one that follows a retry takes nothing from an
    * earlier round.
    */
-  private RetryState firstStanding(ActiveCall.Manner manner, int attempts) {
+  private RetryState firstRetryState(ActiveCall.Manner manner, int attempts) {
     return task.calling().every().isPresent()
         ? manner.first().with(SuspensionState.inRound(attempts + 1))
         : manner.first();
   }
 
   private void replay(TakeoverState.Unheard unheard) {
-    ReportRecorder.record(unheard.ended(), world.ledger());
+    ReportRecorder.record(unheard.ended(), context.store());
     unheard.requests().forEach(listener::onReplayed);
   }
 
@@ -268,7 +270,7 @@ final class CallCacheResolver {
     }
     Digest own = call.ownKey(key);
     boolean hasOwn =
-        call.demand().isPresent() && world.ledger().kept(own, call.index()).isPresent();
+        call.demand().isPresent() && context.store().kept(own, call.index()).isPresent();
     return cache.find(
         hasOwn ? own : key,
         call.index(),
@@ -280,7 +282,7 @@ final class CallCacheResolver {
     return manners.computeIfAbsent(
         options,
         first -> {
-          Settings settings = world.plan().settings();
+          Settings settings = context.plan().settings();
           RetryPolicy retries =
               new RetryPolicy(
                   settings.optionsOf(TaskVariants.varied(task, options)),
@@ -294,8 +296,8 @@ final class CallCacheResolver {
   private Map<String, String> software() {
     Map<String, String> software = new TreeMap<>(options().software());
     if (!task.calling().callees().isEmpty()) {
-      for (Task callee : new GraphTraversal(world.plan().graph()).calledBy(Set.of(task.name()))) {
-        world
+      for (Task callee : new GraphTraversal(context.plan().graph()).calledBy(Set.of(task.name()))) {
+        context
             .plan()
             .settings()
             .optionsOf(callee)
@@ -307,7 +309,7 @@ final class CallCacheResolver {
   }
 
   private Optional<CallOutcome> earlierFailure(int index) {
-    return world
+    return context
         .sources()
         .history()
         .call(task.name(), index)

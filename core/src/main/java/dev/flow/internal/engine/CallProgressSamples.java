@@ -26,11 +26,11 @@ final class CallProgressSamples {
   }
 
   void restore(List<TaskRecord.Glimpse> committed) {
-    committed.forEach(glimpse -> shown.put(glimpse.index(), glimpse));
+    committed.forEach(progressSample -> shown.put(progressSample.index(), progressSample));
   }
 
-  void add(int index, TelemetrySnapshot notes) {
-    if (notes.progress().isEmpty() && notes.metrics().isEmpty()) {
+  void add(int index, TelemetrySnapshot telemetry) {
+    if (telemetry.progress().isEmpty() && telemetry.metrics().isEmpty()) {
       return;
     }
     if (shown.size() == MOST_CALLS && !shown.containsKey(index)) {
@@ -42,15 +42,15 @@ final class CallProgressSamples {
           new TaskRecord.Glimpse(
               index,
               hasEnded.test(index),
-              notes.progress(),
-              notes.metrics().stream().limit(MOST_METRICS).toList()));
+              telemetry.progress(),
+              telemetry.metrics().stream().limit(MOST_METRICS).toList()));
     }
   }
 
   void ended(CallRecord call) {
     TaskRecord.Glimpse last = shown.isEmpty() ? null : shown.remove(call.index());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      add(call.index(), success.notes());
+      add(call.index(), success.telemetry());
     } else if (last != null) {
       add(
           call.index(),

@@ -25,37 +25,41 @@ import java.util.stream.Stream;
 
 /** The calls that running calls make: what each request and each ending means for them. */
 final class CallTree {
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final Function<String, TaskRun> tasks;
   private final ChildRegistry registry;
   private final ChildLifecycle lifecycle;
-  private final SuspendedCalls sleepers;
-  private final WaitingAttempts conversations;
+  private final SuspendedCalls suspendedCalls;
+  private final WaitingAttempts waitingAttempts;
   private final Map<CallId, ResumeDivergenceLimit> detours = new HashMap<>();
-  private final ChildCancellation custody;
-  private final ChildCallLimits runaways;
+  private final ChildCancellation cancellation;
+  private final ChildCallLimits callLimits;
 
-  CallTree(DispatcherContext world, Function<String, TaskRun> tasks) {
-    this.world = world;
+  CallTree(DispatcherContext context, Function<String, TaskRun> tasks) {
+    this.context = context;
     this.tasks = tasks;
-    this.registry = new ChildRegistry(world);
-    this.sleepers =
-        new SuspendedCalls(world, registry, name -> tasks.apply(name).live().orElseThrow());
+    this.registry = new ChildRegistry(context);
+    this.suspendedCalls =
+        new SuspendedCalls(
+            context, registry, name -> tasks.apply(name).activeCalls().orElseThrow());
     this.lifecycle =
         new ChildLifecycle(
-            world, registry, name -> (OnDemandTaskRun) tasks.apply(name), sleepers::childEnded);
-    this.custody = new ChildCancellation(registry, lifecycle, name -> tasks.apply(name).task);
-    this.conversations = new WaitingAttempts(world, registry, lifecycle::isRunning);
-    this.runaways = new ChildCallLimits(world.plan().settings(), tasks, registry, custody);
+            context,
+            registry,
+            name -> (OnDemandTaskRun) tasks.apply(name),
+            suspendedCalls::childEnded);
+    this.cancellation = new ChildCancellation(registry, lifecycle, name -> tasks.apply(name).task);
+    this.waitingAttempts = new WaitingAttempts(context, registry, lifecycle::isRunning);
+    this.callLimits = new ChildCallLimits(context.plan().settings(), tasks, registry, cancellation);
   }
 
-  WaitingAttempts conversations() {
-    return conversations;
+  WaitingAttempts waitingAttempts() {
+    return waitingAttempts;
   }
 
   /** Whether no call has ever started anything, and none is suspended. */
   boolean isEmpty() {
-    return registry.isEmpty() && sleepers.isEmpty();
+    return registry.isEmpty() && suspendedCalls.isEmpty();
   }
 
   boolean hasOpenChildren() {
@@ -63,7 +67,7 @@ final class CallTree {
   }
 
   boolean waitsFor(ChildSpec.Kind kind) {
-    return registry.open().stream().anyMatch(child -> child.errand.is(kind));
+    return registry.open().stream().anyMatch(child -> child.spec.is(kind));
   }
 
   /**
@@ -83,7 +87,7 @@ final class CallTree {
 
   /** Goes on from what another dispatcher committed, after the tasks have. */
   void resume() {
-    world.ledger().children().forEach(record -> registry.add(new TrackedChild(record)));
+    context.store().children().forEach(record -> registry.add(new TrackedChild(record)));
     lifecycle.resume();
   }
 
@@ -94,27 +98,27 @@ final class CallTree {
   /** Draws the consequences of all that has happened, and returns whether there were any. */
   boolean advance() {
     boolean any = false;
-    while (custody.doChores() || lifecycle.advance() || sleepers.advance()) {
+    while (cancellation.doChores() || lifecycle.advance() || suspendedCalls.advance()) {
       any = true;
     }
     return any;
   }
 
   Optional<Instant> nextAdvance() {
-    return !custody.hasChores()
-        ? Stream.of(lifecycle.nextAdvance(), sleepers.nextAdvance())
+    return !cancellation.hasChores()
+        ? Stream.of(lifecycle.nextAdvance(), suspendedCalls.nextAdvance())
             .flatMap(Optional::stream)
             .min(Comparator.naturalOrder())
-        : Optional.of(world.now());
+        : Optional.of(context.now());
   }
 
   /** Takes a request from the attempt that its call is waiting for. */
   void hear(Report.Asked asked, ExecutorKind executor) {
     CallId caller = asked.id().call();
     if (asked.request() instanceof ChildRequest.Wait wait) {
-      conversations.add(asked.id(), executor, wait);
+      waitingAttempts.add(asked.id(), executor, wait);
     } else if (!(asked.request() instanceof ChildRequest.Start start
-        && runaways.stopIfPastLimit(caller, start))) {
+        && callLimits.stopIfPastLimit(caller, start))) {
       grant(asked);
     }
   }
@@ -125,7 +129,7 @@ final class CallTree {
     if (asked.request() instanceof ChildRequest.Start start) {
       start(caller, start);
     } else if (asked.request() instanceof ChildRequest.Release release) {
-      registry.find(release.child()).ifPresent(child -> custody.release(child, caller));
+      registry.find(release.child()).ifPresent(child -> cancellation.release(child, caller));
     }
   }
 
@@ -146,7 +150,7 @@ final class CallTree {
         .filter(TrackedChild::isOpen)
         .ifPresent(
             child -> {
-              child.lastBeat = world.now();
+              child.lastBeat = context.now();
               registry.touch(child);
             });
   }
@@ -161,9 +165,9 @@ final class CallTree {
 
   void suspended(CallId call, SuspensionState.Suspension suspension) {
     leaveAttempt(call);
-    sleepers.add(call, suspension);
+    suspendedCalls.add(call, suspension);
     if (suspension.next() instanceof Continuation.Rest rest && rest.newRound()) {
-      custody.roundEnded(call);
+      cancellation.roundEnded(call);
     }
   }
 
@@ -173,7 +177,7 @@ final class CallTree {
       leaveAttempt(call);
     }
     if (failure.cause() != Cause.LOST && failure.cause() != Cause.PREEMPTED) {
-      custody.renew(call);
+      cancellation.renew(call);
     }
   }
 
@@ -184,26 +188,26 @@ final class CallTree {
     }
     CallId call = new CallId(record.task(), record.index());
     leaveAttempt(call);
-    sleepers.remove(call);
+    suspendedCalls.remove(call);
     registry
         .childAt(call)
         .filter(TrackedChild::isOpen)
         .ifPresent(child -> lifecycle.ended(child, record.outcome()));
-    custody.callerEnded(call, record.outcome().state());
+    cancellation.callerEnded(call, record.outcome().state());
   }
 
   /** Cancels one call, or every open child. */
   void cancel(Optional<CallId> call) {
     call.map(one -> registry.childAt(one).stream().toList())
         .orElseGet(() -> List.copyOf(registry.open()))
-        .forEach(custody::cancel);
+        .forEach(cancellation::cancel);
   }
 
   /**
    * For a run in which nothing else can happen. Returns whether calls were waiting for one another.
    */
   boolean breakCircle() {
-    Optional<CallId> victim = sleepers.oneInCircle();
+    Optional<CallId> victim = suspendedCalls.oneInCircle();
     victim.ifPresent(
         call ->
             tasks
@@ -243,7 +247,7 @@ final class CallTree {
   private TrackedChild create(ChildRequest.Start request, CallId caller) {
     Optional<TrackedChild> former = registry.find(request.child());
     TrackedChild child =
-        lifecycle.create(request, caller, registry.descentOf(caller).below(request.errand()));
+        lifecycle.create(request, caller, registry.descentOf(caller).below(request.spec()));
     registry.tie(child, caller, ChildRecord.Hold.KEPT);
     former.ifPresent(
         old ->
@@ -258,7 +262,7 @@ final class CallTree {
   }
 
   private void leaveAttempt(CallId call) {
-    conversations.remove(call);
+    waitingAttempts.remove(call);
     detours.remove(call);
   }
 }

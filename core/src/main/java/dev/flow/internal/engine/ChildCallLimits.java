@@ -15,7 +15,7 @@ import java.util.function.Function;
 final class ChildCallLimits {
   private final Function<String, TaskRun> tasks;
   private final ChildRegistry registry;
-  private final ChildCancellation custody;
+  private final ChildCancellation cancellation;
   private final int mostDepth;
   private final int mostChildren;
 
@@ -23,10 +23,10 @@ final class ChildCallLimits {
       Settings settings,
       Function<String, TaskRun> tasks,
       ChildRegistry registry,
-      ChildCancellation custody) {
+      ChildCancellation cancellation) {
     this.tasks = tasks;
     this.registry = registry;
-    this.custody = custody;
+    this.cancellation = cancellation;
     this.mostDepth = settings.get(SettingKeys.CALL_DEPTH);
     this.mostChildren = settings.get(SettingKeys.CHILD_CALLS);
   }
@@ -36,7 +36,7 @@ final class ChildCallLimits {
     ChildRecord.Descent above = registry.descentOf(caller);
     if (registry.find(request.child()).isPresent()) {
       return false;
-    } else if (request.errand() instanceof ChildSpec.OfTask wanted && above.depth() >= mostDepth) {
+    } else if (request.spec() instanceof ChildSpec.OfTask wanted && above.depth() >= mostDepth) {
       stop(
           caller,
           above.root(),
@@ -73,6 +73,6 @@ final class ChildCallLimits {
     registry.open().stream()
         .filter(child -> child.descent.root().equals(root))
         .toList()
-        .forEach(custody::cancel);
+        .forEach(cancellation::cancel);
   }
 }

@@ -70,7 +70,7 @@ final class ChildCancellation {
   void cancel(TrackedChild child) {
     if (child.isOpen()) {
       lifecycle.stop(child, CallOutcome.Stopped.CANCELLED);
-      if (child.errand instanceof ChildSpec.Alias alias) {
+      if (child.spec instanceof ChildSpec.Alias alias) {
         TrackedChild successor = registry.get(alias.successor());
         chores.add(
             () -> {
@@ -120,7 +120,7 @@ final class ChildCancellation {
     brood.open.stream()
         .filter(
             child ->
-                child.errand.is(ChildSpec.Kind.QUESTION)
+                child.spec.is(ChildSpec.Kind.QUESTION)
                     || isOfNoUseAlone(child)
                     || callingOf(child).every().isPresent())
         .toList()
@@ -128,8 +128,8 @@ final class ChildCancellation {
   }
 
   private boolean isOfNoUseAlone(TrackedChild child) {
-    return child.errand instanceof ChildSpec.Timer
-        || (child.errand.is(ChildSpec.Kind.QUESTION)
+    return child.spec instanceof ChildSpec.Timer
+        || (child.spec.is(ChildSpec.Kind.QUESTION)
             && child.followers.stream().noneMatch(TrackedChild::isOpen));
   }
 
@@ -144,13 +144,13 @@ final class ChildCancellation {
         .ifPresent(
             brood -> {
               brood.open.stream()
-                  .filter(child -> child.errand instanceof ChildSpec.Timer)
+                  .filter(child -> child.spec instanceof ChildSpec.Timer)
                   .toList()
                   .forEach(timer -> release(timer, caller));
               brood.ended.stream()
                   .filter(
                       child ->
-                          child.errand instanceof ChildSpec.Timer
+                          child.spec instanceof ChildSpec.Timer
                               || child.endedAs(State.FAILED)
                               || (child.endedAs(State.CANCELLED) && !child.isWanted()))
                   .forEach(this::spend);

@@ -37,21 +37,21 @@ final class ChildLifecycle {
       new AttemptOutcome.Succeeded(
           Digest.ZERO, Value.NULL, ReuseScope.ANYWHERE, true, Instant.EPOCH);
 
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final ChildRegistry registry;
   private final Function<String, OnDemandTaskRun> tasks;
   private final Consumer<TrackedChild> audience;
 
-  private final TimerQueue<TrackedChild> agenda = new TimerQueue<>(TrackedChild::isOpen);
+  private final TimerQueue<TrackedChild> timers = new TimerQueue<>(TrackedChild::isOpen);
   private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
 
   /** Takes who is told when a child has ended. */
   ChildLifecycle(
-      DispatcherContext world,
+      DispatcherContext context,
       ChildRegistry registry,
       Function<String, OnDemandTaskRun> tasks,
       Consumer<TrackedChild> audience) {
-    this.world = world;
+    this.context = context;
     this.registry = registry;
     this.tasks = tasks;
     this.audience = audience;
@@ -60,22 +60,22 @@ final class ChildLifecycle {
   /** Makes a child that has no caller yet. */
   TrackedChild create(ChildRequest.Start request, CallId asker, ChildRecord.Descent descent) {
     Optional<CallId> call = Optional.empty();
-    if (request.errand() instanceof ChildSpec.OfTask wanted) {
+    if (request.spec() instanceof ChildSpec.OfTask wanted) {
       Optional<Integer> earlier =
           registry.find(request.child()).isEmpty()
-              ? world.ledger().earlierIndex(request.child())
+              ? context.store().earlierIndex(request.child())
               : Optional.empty();
       call =
           Optional.of(
               new CallId(
                   wanted.task(), tasks.apply(wanted.task()).enrol(earlier, descent.group())));
     }
-    Instant now = world.now();
+    Instant now = context.now();
     TrackedChild child =
         new TrackedChild(
             new ChildRecord(
                 request.child(),
-                request.errand(),
+                request.spec(),
                 call,
                 descent,
                 List.of(),
@@ -86,16 +86,16 @@ final class ChildLifecycle {
                 false));
     registry.add(child);
     follow(child);
-    if (request.errand() instanceof ChildSpec.OfTask wanted) {
+    if (request.spec() instanceof ChildSpec.OfTask wanted) {
       wanted
           .debounceKey()
           .map(key -> newestDebounced.put(key, child))
           .filter(this::hasNotStarted)
           .ifPresent(older -> replace(older, child));
-    } else if (request.errand() instanceof ChildSpec.External external) {
+    } else if (request.spec() instanceof ChildSpec.External external) {
       open(child, external, true);
       if (external.kind() == ChildSpec.Kind.QUESTION && child.isOpen()) {
-        world.ledger().tell(EventData.ofQuestion(EventData.OPENED, asker, child.id));
+        context.store().tell(EventData.ofQuestion(EventData.OPENED, asker, child.id));
       }
     }
     return child;
@@ -106,10 +106,10 @@ final class ChildLifecycle {
     for (TrackedChild child :
         registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
       follow(child);
-      if (child.errand instanceof ChildSpec.OfTask wanted) {
+      if (child.spec instanceof ChildSpec.OfTask wanted) {
         tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
         wanted.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
-      } else if (child.errand instanceof ChildSpec.External external) {
+      } else if (child.spec instanceof ChildSpec.External external) {
         open(child, external, false);
       }
     }
@@ -117,16 +117,16 @@ final class ChildLifecycle {
 
   /** Returns whether there was anything to do. */
   boolean advance() {
-    return agenda.reviewDue(world.now(), this::review);
+    return timers.reviewDue(context.now(), this::review);
   }
 
   Optional<Instant> nextAdvance() {
-    return agenda.next(world.now());
+    return timers.next(context.now());
   }
 
   /** Takes the end of a call that is a child. */
   void ended(TrackedChild child, CallOutcome outcome) {
-    if (child.errand instanceof ChildSpec.OfTask wanted) {
+    if (child.spec instanceof ChildSpec.OfTask wanted) {
       ReuseScope reuse = CallerReuseRule.on(tasks.apply(wanted.task()).task, wanted, outcome);
       for (Digest needed : wanted.needs()) {
         reuse =
@@ -145,20 +145,20 @@ final class ChildLifecycle {
         outcome instanceof AttemptOutcome.Succeeded success
             ? new AttemptOutcome.Succeeded(
                 child.id,
-                world.sources().stamps().stamp(success.value()),
+                context.sources().stamper().stamp(success.value()),
                 ReuseScope.ANYWHERE,
                 true,
                 success.finished())
             : outcome,
-        child.errand.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
+        child.spec.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
   }
 
   /** Ends an open child with anything but a result, unless the outside has just given it one. */
   void stop(TrackedChild child, CallOutcome outcome) {
-    if (child.errand instanceof ChildSpec.OfTask wanted) {
+    if (child.spec instanceof ChildSpec.OfTask wanted) {
       tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
-    } else if (child.errand instanceof ChildSpec.External) {
-      settle(child, world.outside().close(child.id, outcome));
+    } else if (child.spec instanceof ChildSpec.External) {
+      settle(child, context.externalChildren().close(child.id, outcome));
     } else {
       end(child, outcome, ReuseScope.ANYWHERE);
     }
@@ -169,15 +169,15 @@ final class ChildLifecycle {
   }
 
   private void open(TrackedChild child, ChildSpec.External external, boolean isNew) {
-    world
-        .outside()
+    context
+        .externalChildren()
         .open(child.id, external.kind(), isNew)
         .ifPresent(outcome -> settle(child, outcome));
   }
 
   private void follow(TrackedChild child) {
-    child.errand.needs().forEach(needed -> registry.get(needed).followers.add(child));
-    agenda.add(child);
+    child.spec.needs().forEach(needed -> registry.get(needed).followers.add(child));
+    timers.add(child);
   }
 
   private boolean hasNotStarted(TrackedChild child) {
@@ -189,9 +189,9 @@ final class ChildLifecycle {
   }
 
   private void replace(TrackedChild older, TrackedChild newer) {
-    if (!newer.errand.needs().contains(older.id)) {
+    if (!newer.spec.needs().contains(older.id)) {
       CallId call = older.call.orElseThrow();
-      older.errand = new ChildSpec.Alias(newer.id);
+      older.spec = new ChildSpec.Alias(newer.id);
 
       tasks.apply(call.task()).abort(call.index(), CallOutcome.Stopped.CANCELLED);
       registry.touch(older);
@@ -200,9 +200,9 @@ final class ChildLifecycle {
   }
 
   private void review(TrackedChild child) {
-    if (child.errand instanceof ChildSpec.OfTask wanted) {
+    if (child.spec instanceof ChildSpec.OfTask wanted) {
       review(child, wanted);
-    } else if (child.errand instanceof ChildSpec.External external) {
+    } else if (child.spec instanceof ChildSpec.External external) {
       if (isPast(child, external.time().map(child.began::plus))) {
         stop(
             child,
@@ -213,12 +213,12 @@ final class ChildLifecycle {
       } else if (isPast(child, external.heartbeat().map(child.lastBeat::plus))) {
         stop(child, AttemptFailures.silence(external.heartbeat().orElseThrow()));
       }
-    } else if (child.errand instanceof ChildSpec.Timer timer) {
+    } else if (child.spec instanceof ChildSpec.Timer timer) {
       if (isPast(child, Optional.of(child.began.plus(timer.length())))) {
         end(child, ELAPSED, ReuseScope.ANYWHERE);
       }
     } else {
-      TrackedChild successor = registry.get(child.errand.needs().get(0));
+      TrackedChild successor = registry.get(child.spec.needs().get(0));
       successor.end.ifPresent(
           last -> {
             registry.heed(successor);
@@ -278,7 +278,7 @@ final class ChildLifecycle {
 
   /** If the time is still to come, the child is reviewed again then. */
   private boolean isPast(TrackedChild child, Optional<Instant> time) {
-    return time.isPresent() && !agenda.defer(child, time.get(), world.now());
+    return time.isPresent() && !timers.defer(child, time.get(), context.now());
   }
 
   /**
@@ -286,7 +286,7 @@ final class ChildLifecycle {
    * runs.
    */
   private void end(TrackedChild child, CallOutcome outcome, ReuseScope reuse) {
-    boolean isStored = child.errand instanceof ChildSpec.OfTask;
+    boolean isStored = child.spec instanceof ChildSpec.OfTask;
     if (outcome instanceof AttemptOutcome.Succeeded success) {
       registry.end(
           child,
@@ -298,7 +298,7 @@ final class ChildLifecycle {
       boolean released =
           outcome.state() == State.CANCELLED
               && !child.isWanted()
-              && !child.errand.is(ChildSpec.Kind.QUESTION);
+              && !child.spec.is(ChildSpec.Kind.QUESTION);
       registry.end(
           child,
           outcome.state(),
@@ -307,16 +307,16 @@ final class ChildLifecycle {
           Optional.of(outcome).filter(any -> !isStored));
     }
     // One that has no caller yet was answered before a retry, and has not been opened again.
-    if (child.errand.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
-      world
-          .ledger()
+    if (child.spec.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
+      context
+          .store()
           .tell(
               EventData.ofQuestion(
                   outcome instanceof AttemptOutcome.Succeeded ? "answered" : EventData.CLOSED,
                   child.ties.keySet().iterator().next(),
                   child.id));
     }
-    child.followers.forEach(agenda::add);
+    child.followers.forEach(timers::add);
     audience.accept(child);
   }
 }

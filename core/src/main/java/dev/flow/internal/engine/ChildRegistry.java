@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 
 /** Who has started what in a run, and which of that is still to be written down. */
 final class ChildRegistry {
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final Map<Digest, TrackedChild> byId = new HashMap<>();
   private final Map<CallId, TrackedChild> byCall = new HashMap<>();
   private final Map<CallId, Brood> broods = new HashMap<>();
@@ -47,8 +47,8 @@ final class ChildRegistry {
     }
   }
 
-  ChildRegistry(DispatcherContext world) {
-    this.world = world;
+  ChildRegistry(DispatcherContext context) {
+    this.context = context;
   }
 
   boolean isEmpty() {
@@ -118,8 +118,8 @@ final class ChildRegistry {
       boolean small,
       Optional<CallOutcome> outcome) {
     child.end = Optional.of(new ChildRecord.End(++lastOrder, state, reuse, small, outcome));
-    if (child.errand instanceof ChildSpec.OfTask call) {
-      child.errand = call.withoutArguments();
+    if (child.spec instanceof ChildSpec.OfTask call) {
+      child.spec = call.withoutArguments();
     }
     open.remove(child);
     for (CallId caller : child.ties.keySet()) {
@@ -147,7 +147,7 @@ final class ChildRegistry {
     // One that has been made anew has given up its row.
     unsaved.removeIf(child -> !child.equals(byId.get(child.id)));
     if (!unsaved.isEmpty()) {
-      world.ledger().save(unsaved.stream().map(TrackedChild::toRecord).toList());
+      context.store().save(unsaved.stream().map(TrackedChild::toRecord).toList());
       unsaved.clear();
     }
   }
@@ -161,12 +161,12 @@ final class ChildRegistry {
             .outcome()
             .orElseGet(
                 () ->
-                    world
-                        .ledger()
+                    context
+                        .store()
                         .outcomeOf(
                             child.call.orElseThrow().task(), child.call.orElseThrow().index()));
     return outcome instanceof AttemptOutcome.Failed failure
-            && !child.errand.is(ChildSpec.Kind.PENDING)
+            && !child.spec.is(ChildSpec.Kind.PENDING)
         ? AttemptFailures.ofChild(child.toString(), failure)
         : outcome;
   }

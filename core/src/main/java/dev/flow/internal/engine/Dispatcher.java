@@ -41,7 +41,7 @@ public final class Dispatcher {
   /** The most calls of one local task that are out at once. */
   public static final int WINDOW = 10_000;
 
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   // Upstream before downstream, so one pass carries news through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> saved = new HashMap<>();
@@ -51,7 +51,7 @@ public final class Dispatcher {
   private boolean cancelled;
   private boolean hasUnclaimedResults;
   // Whether something has happened that the tasks have not yet seen.
-  private boolean stirred;
+  private boolean dirty;
 
   /** What a run is doing, as far as that decides who has to stay with it. */
   public enum Activity {
@@ -62,19 +62,19 @@ public final class Dispatcher {
     RESTING
   }
 
-  public Dispatcher(DispatcherContext world, int window) {
-    this.world = world;
-    this.tree = new CallTree(world, name -> requireNonNull(tasks.get(name)));
-    this.hold = world.plan().settings().get(SettingKeys.HOLD);
-    for (Task task : world.plan().graph().tasks()) {
+  public Dispatcher(DispatcherContext context, int window) {
+    this.context = context;
+    this.tree = new CallTree(context, name -> requireNonNull(tasks.get(name)));
+    this.hold = context.plan().settings().get(SettingKeys.HOLD);
+    for (Task task : context.plan().graph().tasks()) {
       Map<String, WiredTaskRun> upstream = new HashMap<>();
       task.upstream()
           .forEach(name -> upstream.put(name, (WiredTaskRun) requireNonNull(tasks.get(name))));
       tasks.put(
           task.name(),
           task.isOnDemand()
-              ? new OnDemandTaskRun(task, world, tree)
-              : new WiredTaskRun(task, world, tree, upstream, window));
+              ? new OnDemandTaskRun(task, context, tree)
+              : new WiredTaskRun(task, context, tree, upstream, window));
     }
     this.openRunDirTasks =
         new ArrayList<>(
@@ -93,7 +93,7 @@ public final class Dispatcher {
       saved.put(record.name(), record);
     }
     tree.resume();
-    return new TakeoverReportSorter(tasks, world.ledger());
+    return new TakeoverReportSorter(tasks, context.store());
   }
 
   /**
@@ -102,19 +102,20 @@ public final class Dispatcher {
    * @throws FlowException if it is that the run cannot go on
    */
   public void accept(Report report) {
-    stirred = true;
-    ReportRecorder.record(report, world.ledger());
+    dirty = true;
+    ReportRecorder.record(report, context.store());
     if (report instanceof Report.Started started) {
       callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
       find(started.id().task()).ifPresent(TaskRun::announce);
     } else if (report instanceof Report.Noted noted) {
       noted
-          .news()
+          .update()
           .latest()
           .ifPresent(
-              notes -> find(noted.id().task()).ifPresent(task -> task.noted(noted.id(), notes)));
+              telemetry ->
+                  find(noted.id().task()).ifPresent(task -> task.noted(noted.id(), telemetry)));
     } else if (report instanceof Report.Ended ended) {
-      accept(ended.id(), ended.ending());
+      accept(ended.id(), ended.outcome());
     } else if (report instanceof Report.Asked asked) {
       callsOf(asked.id())
           .flatMap(calls -> calls.executorOf(asked.id()))
@@ -122,7 +123,7 @@ public final class Dispatcher {
     } else if (report instanceof Report.Delayed delayed) {
       find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));
     } else if (report instanceof Report.Warned warned) {
-      world.ledger().warn(warned.message());
+      context.store().warn(warned.message());
     } else if (report instanceof Report.Fatal fatal) {
       throw new FlowException(fatal.message());
     }
@@ -132,20 +133,20 @@ public final class Dispatcher {
     if (!(ending instanceof AttemptOutcome.Succeeded success)) {
       callsOf(id).ifPresent(calls -> calls.ended(id, ending));
     } else if (!callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
-      world.ledger().keep(id.index(), success);
+      context.store().keep(id.index(), success);
       hasUnclaimedResults = true;
     }
   }
 
   /** Takes what the outside has made of an errand. */
-  public void settle(Digest errand, CallOutcome outcome) {
-    tree.settle(errand, outcome);
-    stirred = true;
+  public void settle(Digest spec, CallOutcome outcome) {
+    tree.settle(spec, outcome);
+    dirty = true;
   }
 
   /** Takes the outside's word that it is still at work on an errand. */
-  public void beat(Digest errand) {
-    tree.beat(errand);
+  public void beat(Digest spec) {
+    tree.beat(spec);
   }
 
   public void cancel(CancelRequest request) {
@@ -157,7 +158,7 @@ public final class Dispatcher {
       cancelled = true;
       stopAll();
     }
-    stirred = true;
+    dirty = true;
   }
 
   /** Moves the run on as far as the news so far allows. */
@@ -170,7 +171,7 @@ public final class Dispatcher {
         stopAll();
       }
     }
-    stirred = tree.advance();
+    dirty = tree.advance();
     if (!tree.isEmpty()) {
       converse(actions);
     }
@@ -183,18 +184,18 @@ public final class Dispatcher {
   }
 
   private void converse(List<Action> actions) {
-    WaitingAttempts conversations = tree.conversations();
-    conversations.answer(actions, attempts(ActiveCalls::out) > attempts(ActiveCalls::running));
+    WaitingAttempts waitingAttempts = tree.waitingAttempts();
+    waitingAttempts.answer(actions, attempts(ActiveCalls::out) > attempts(ActiveCalls::running));
     Optional<Instant> next = nextWork();
-    if (next.filter(time -> !time.isAfter(world.now())).isPresent()) {
+    if (next.filter(time -> !time.isAfter(context.now())).isPresent()) {
       // What they wait for may be in the cache.
       return;
-    } else if (attempts(ActiveCalls::out) > conversations.size() || isSoon(next)) {
-      conversations.reassure(actions);
-    } else if (conversations.size() > 0) {
-      conversations.dismissAll(actions);
+    } else if (attempts(ActiveCalls::out) > waitingAttempts.size() || isSoon(next)) {
+      waitingAttempts.reassure(actions);
+    } else if (waitingAttempts.size() > 0) {
+      waitingAttempts.dismissAll(actions);
     } else if (next.isEmpty() && Stream.of(ChildSpec.Kind.values()).noneMatch(tree::waitsFor)) {
-      stirred = tree.breakCircle();
+      dirty = tree.breakCircle();
     }
   }
 
@@ -217,7 +218,7 @@ public final class Dispatcher {
   public Optional<Instant> nextAdvance() {
     return tree.isEmpty()
         ? nextWork()
-        : Stream.concat(nextWork().stream(), tree.conversations().nextAdvance().stream())
+        : Stream.concat(nextWork().stream(), tree.waitingAttempts().nextAdvance().stream())
             .min(Comparator.naturalOrder());
   }
 
@@ -226,7 +227,7 @@ public final class Dispatcher {
     for (TaskRun task : tasks.values()) {
       task.nextAdvance().ifPresent(times::add);
     }
-    (stirred ? Optional.of(world.now()) : tree.nextAdvance()).ifPresent(times::add);
+    (dirty ? Optional.of(context.now()) : tree.nextAdvance()).ifPresent(times::add);
     return times.stream().min(Comparator.naturalOrder());
   }
 
@@ -243,11 +244,14 @@ public final class Dispatcher {
   }
 
   private boolean isSoon(Optional<Instant> time) {
-    return time.isPresent() && time.get().isBefore(world.now().plus(hold));
+    return time.isPresent() && time.get().isBefore(context.now().plus(hold));
   }
 
   private int attempts(ToIntFunction<ActiveCalls> count) {
-    return tasks.values().stream().flatMap(task -> task.live().stream()).mapToInt(count).sum();
+    return tasks.values().stream()
+        .flatMap(task -> task.activeCalls().stream())
+        .mapToInt(count)
+        .sum();
   }
 
   public RunState state() {
@@ -276,7 +280,7 @@ public final class Dispatcher {
     boolean any =
         !openRunDirTasks.isEmpty()
             && openRunDirTasks.stream()
-                .anyMatch(run -> run.hasEnded() && !run.tally.reasons().isEmpty());
+                .anyMatch(run -> run.hasEnded() && !run.outcomeCounter.reasons().isEmpty());
     openRunDirTasks.removeIf(TaskRun::hasEnded);
     return any && !openRunDirTasks.isEmpty();
   }
@@ -288,7 +292,7 @@ public final class Dispatcher {
 
   /** Whether a call has written a file that it returned, outside its work folders. */
   public boolean hasWrittenSharedFiles() {
-    return world.returnedFiles().isAnyWritten();
+    return context.returnedFiles().isAnyWritten();
   }
 
   /** Why the scheduler is not starting a task's calls. */
@@ -303,18 +307,18 @@ public final class Dispatcher {
   /** Writes down what has changed since the last time, and returns whether any task had. */
   public boolean saveProgress() {
     // A takeover must not find a cause without its consequences.
-    stirred |= tree.advance();
+    dirty |= tree.advance();
     tree.save();
     boolean changed = false;
     for (TaskRun task : tasks.values()) {
       task.announce();
-      task.live().ifPresent(ActiveCalls::listSome);
+      task.activeCalls().ifPresent(ActiveCalls::listSome);
       TaskRecord before = saved.get(task.name());
       if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
         TaskRecord now = task.toRecord();
         if (!now.equals(before)) {
           saved.put(task.name(), now);
-          world.ledger().save(now);
+          context.store().save(now);
           changed = true;
         }
       }
@@ -324,7 +328,7 @@ public final class Dispatcher {
 
   /** A task that a retry left out only repeats its old failure, which stops nothing. */
   private boolean mustStopAll(TaskRun task) {
-    Plan.Policy policy = world.plan().policy();
+    Plan.Policy policy = context.plan().policy();
     return policy.failFast()
         && !task.isOptional()
         && task.isDoomed()
@@ -346,6 +350,6 @@ public final class Dispatcher {
   }
 
   private Optional<ActiveCalls> callsOf(AttemptId id) {
-    return find(id.task()).flatMap(TaskRun::live);
+    return find(id.task()).flatMap(TaskRun::activeCalls);
   }
 }

@@ -22,7 +22,7 @@ public record DispatcherContext(
     TaskCache.Sources sources,
     RandomGenerator random,
     ClassLoader code,
-    ExternalChildren outside,
+    ExternalChildren externalChildren,
     ValueLimits limits,
     ReturnedFileConflicts returnedFiles) {
   public DispatcherContext(
@@ -31,20 +31,20 @@ public record DispatcherContext(
       TaskCache.Sources sources,
       RandomGenerator random,
       ClassLoader code,
-      ExternalChildren outside) {
+      ExternalChildren externalChildren) {
     this(
         plan,
         runDir,
         sources,
         random,
         code,
-        outside,
+        externalChildren,
         ValueLimits.of(plan.settings()),
-        new ReturnedFileConflicts(sources.stamps(), plan.workingDir()));
+        new ReturnedFileConflicts(sources.stamper(), plan.workingDir()));
   }
 
-  RunStateStore ledger() {
-    return sources.ledger();
+  RunStateStore store() {
+    return sources.store();
   }
 
   Instant now() {

@@ -13,10 +13,10 @@ import java.util.stream.Stream;
 
 /** Takes apart the lists and the tables that calls are made from. */
 final class ListAndTableSplitter {
-  private final DispatcherContext world;
+  private final DispatcherContext context;
 
-  ListAndTableSplitter(DispatcherContext world) {
-    this.world = world;
+  ListAndTableSplitter(DispatcherContext context) {
+    this.context = context;
   }
 
   /** The elements that a flattened source's value stands for. */
@@ -36,12 +36,12 @@ final class ListAndTableSplitter {
     }
     Value.ListBuilder list = new Value.ListBuilder();
     try (Stream<Value> rows =
-        TableValues.rowsOf(value, RowTypeCodec.read(row.get()), world.code())) {
+        TableValues.rowsOf(value, RowTypeCodec.read(row.get()), context.code())) {
       rows.forEach(
           each -> {
-            if ((long) list.size() + each.size() > world.limits().valueSize().bytes()) {
+            if ((long) list.size() + each.size() > context.limits().valueSize().bytes()) {
               throw new WiringException(
-                  world
+                  context
                       .limits()
                       .tooLarge("the list of the rows of " + ValueTransforms.preview(value, 1000)));
             }
@@ -51,7 +51,7 @@ final class ListAndTableSplitter {
       throw new WiringException(String.valueOf(e.getMessage()));
     }
     // Only afterwards does this show that the rows were those of the table that was meant.
-    if (world.sources().stamps().firstChange(TableValues.fileOf(value)).isPresent()) {
+    if (context.sources().stamper().firstChange(TableValues.fileOf(value)).isPresent()) {
       throw new WiringException(
           "the table %s has changed since it was handed over. Retry to make it again."
               .formatted(ValueTransforms.preview(value, 1000)));

@@ -26,13 +26,13 @@ final class OnDemandTaskRun extends TaskRun {
   private OptionalInt nextIndex = OptionalInt.empty();
   private int total;
 
-  OnDemandTaskRun(Task task, DispatcherContext world, CallTree tree) {
-    super(task, world, tree);
+  OnDemandTaskRun(Task task, DispatcherContext context, CallTree tree) {
+    super(task, context, tree);
   }
 
   /** Counts a new call, and returns its index. Takes the one that it had before a retry, if any. */
   int enrol(Optional<Integer> earlier, Optional<String> group) {
-    int next = nextIndex.orElseGet(() -> world.ledger().children().nextIndex(name()));
+    int next = nextIndex.orElseGet(() -> context.store().children().nextIndex(name()));
     nextIndex = OptionalInt.of(earlier.isPresent() ? next : next + 1);
     total++;
     int index = earlier.orElse(next);
@@ -44,7 +44,7 @@ final class OnDemandTaskRun extends TaskRun {
   /** Takes over a call that another dispatcher had counted. */
   void restore(int index, Optional<String> group) {
     if (!hasBegun()) {
-      begin(new TaskInputs(task, world, Map.of()));
+      begin(new TaskInputs(task, context, Map.of()));
     }
     open.put(
         index,
@@ -59,13 +59,13 @@ final class OnDemandTaskRun extends TaskRun {
 
   /** Empty for a call that has not been admitted, or has ended. */
   Optional<ActiveCall> find(int index) {
-    return live().flatMap(calls -> calls.find(index));
+    return activeCalls().flatMap(calls -> calls.find(index));
   }
 
   /** Ends a call, however far it has got. */
   @Override
   void abort(int index, CallOutcome outcome) {
-    if (isOpen(index) && !live().map(calls -> calls.abort(index, outcome)).orElse(false)) {
+    if (isOpen(index) && !activeCalls().map(calls -> calls.abort(index, outcome)).orElse(false)) {
       ready.remove(index);
       record(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
     }
@@ -78,7 +78,7 @@ final class OnDemandTaskRun extends TaskRun {
   void finish(boolean runFailed) {
     if (!hasEnded()) {
       conclude(
-          isDoomed() || (runFailed && tally.count(State.FAILED) > 0)
+          isDoomed() || (runFailed && outcomeCounter.count(State.FAILED) > 0)
               ? State.FAILED
               : State.SUCCEEDED);
     }
@@ -132,7 +132,7 @@ final class OnDemandTaskRun extends TaskRun {
 
   @Override
   boolean isBetweenCalls() {
-    return ready.isEmpty() && live().orElseThrow().size() == 0;
+    return ready.isEmpty() && activeCalls().orElseThrow().size() == 0;
   }
 
   @Override

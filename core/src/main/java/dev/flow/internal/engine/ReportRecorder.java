@@ -10,24 +10,24 @@ import dev.flow.internal.store.db.RunStateStore;
 public final class ReportRecorder {
   private ReportRecorder() {}
 
-  static void record(Report report, RunStateStore ledger) {
+  static void record(Report report, RunStateStore store) {
     if (report instanceof Report.Started started) {
-      ledger.started(started.id(), started.placement());
+      store.started(started.id(), started.start());
     } else if (report instanceof Report.Ended ended) {
-      ledger.ended(ended.id(), ended.ending(), ended.logEnd(), ended.usage());
+      store.ended(ended.id(), ended.outcome(), ended.logEnd(), ended.usage());
     } else if (report instanceof Report.Used used) {
-      ledger.used(used.id(), used.usage());
+      store.used(used.id(), used.usage());
     } else if (report instanceof Report.Noted noted) {
-      ledger.noted(noted.id(), noted.news());
+      store.noted(noted.id(), noted.update());
     }
   }
 
   /** Also keeps a success by its key, for when no dispatcher is waiting for it. */
-  public static void recordAndKeep(Report report, RunStateStore ledger) {
+  public static void recordAndKeep(Report report, RunStateStore store) {
     if (report instanceof Report.Ended ended
-        && ended.ending() instanceof AttemptOutcome.Succeeded success) {
-      ledger.keep(ended.id().index(), success);
+        && ended.outcome() instanceof AttemptOutcome.Succeeded success) {
+      store.keep(ended.id().index(), success);
     }
-    record(report, ledger);
+    record(report, store);
   }
 }

@@ -33,10 +33,10 @@ final class ResumeDivergenceLimit {
   }
 
   /** Whether that attempt was one, given the course that its call had taken before. */
-  boolean after(SuspensionState course) {
+  boolean after(SuspensionState suspensionState) {
     return madeNewCalls
-        && course.suspension().isPresent()
-        && course.suspension().get().next() instanceof Continuation.Resume resume
+        && suspensionState.suspension().isPresent()
+        && suspensionState.suspension().get().next() instanceof Continuation.Resume resume
         && resume.awaited().stream().noneMatch(asked::contains);
   }
 }

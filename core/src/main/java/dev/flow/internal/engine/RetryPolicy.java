@@ -42,7 +42,7 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.restarts(),
                 forTry(before.resources(), losses),
                 Duration.ZERO,
-                before.course().anew()));
+                before.suspensionState().anew()));
   }
 
   private Optional<RetryState> restart(AttemptOutcome.Failed failure, RetryState before) {
@@ -56,7 +56,7 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 restarts,
                 grow(before.resources(), failure.cause()),
                 Duration.ZERO,
-                before.course().anew()));
+                before.suspensionState().anew()));
   }
 
   private Optional<RetryState> retry(
@@ -75,7 +75,7 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.restarts(),
                 grown,
                 options.backoff().before(failures, random),
-                before.course().anew()))
+                before.suspensionState().anew()))
         : Optional.empty();
   }
 

@@ -28,12 +28,12 @@ final class SuspendedCalls {
   private static final Duration LONGEST_LIE_IN = Duration.ofMinutes(1);
   private static final Duration LIE_IN_PER_CHILD = Duration.ofMillis(100);
 
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final ChildRegistry registry;
   private final Function<String, ActiveCalls> calls;
-  private final Map<CallId, Sleeper> sleepers = new LinkedHashMap<>();
+  private final Map<CallId, Sleeper> suspendedCalls = new LinkedHashMap<>();
 
-  private final TimerQueue<Sleeper> agenda = new TimerQueue<>(this::isAsleep);
+  private final TimerQueue<Sleeper> timers = new TimerQueue<>(this::isAsleep);
 
   private static final class Sleeper {
     final CallId call;
@@ -56,42 +56,43 @@ final class SuspendedCalls {
   }
 
   SuspendedCalls(
-      DispatcherContext world, ChildRegistry registry, Function<String, ActiveCalls> calls) {
-    this.world = world;
+      DispatcherContext context, ChildRegistry registry, Function<String, ActiveCalls> calls) {
+    this.context = context;
     this.registry = registry;
     this.calls = calls;
   }
 
   boolean isEmpty() {
-    return sleepers.isEmpty();
+    return suspendedCalls.isEmpty();
   }
 
   void add(CallId call, SuspensionState.Suspension suspension) {
-    Sleeper sleeper = new Sleeper(call, suspension, openChildrenOf(call));
-    sleepers.put(call, sleeper);
-    agenda.add(sleeper);
+    Sleeper suspendedCall = new Sleeper(call, suspension, openChildrenOf(call));
+    suspendedCalls.put(call, suspendedCall);
+    timers.add(suspendedCall);
   }
 
   void remove(CallId call) {
-    sleepers.remove(call);
+    suspendedCalls.remove(call);
   }
 
   void childEnded(TrackedChild child) {
     for (CallId caller : child.ties.keySet()) {
-      Sleeper sleeper = sleepers.get(caller);
-      if (sleeper != null && (sleeper.wakesBy.isPresent() || sleeper.awaited.contains(child.id))) {
-        agenda.add(sleeper);
+      Sleeper suspendedCall = suspendedCalls.get(caller);
+      if (suspendedCall != null
+          && (suspendedCall.wakesBy.isPresent() || suspendedCall.awaited.contains(child.id))) {
+        timers.add(suspendedCall);
       }
     }
   }
 
   /** Returns whether there was anything to do. */
   boolean advance() {
-    return agenda.reviewDue(world.now(), this::review);
+    return timers.reviewDue(context.now(), this::review);
   }
 
   Optional<Instant> nextAdvance() {
-    return agenda.next(world.now());
+    return timers.next(context.now());
   }
 
   /** In a run where nothing else can happen: a call that waits, through others, for itself. */
@@ -102,39 +103,43 @@ final class SuspendedCalls {
       TrackedChild child = next.get();
       next =
           Stream.concat(
-                  child.errand.needs().stream(),
-                  child.call.map(sleepers::get).stream()
-                      .flatMap(sleeper -> sleeper.awaited.stream()))
+                  child.spec.needs().stream(),
+                  child.call.map(suspendedCalls::get).stream()
+                      .flatMap(suspendedCall -> suspendedCall.awaited.stream()))
               .map(registry::get)
               .filter(TrackedChild::isOpen)
               .findFirst();
     }
     return next.map(
             child ->
-                child.errand instanceof ChildSpec.Alias alias
+                child.spec instanceof ChildSpec.Alias alias
                     ? registry.get(alias.successor())
                     : child)
         .flatMap(child -> child.call);
   }
 
-  private boolean isAsleep(Sleeper sleeper) {
-    return sleeper.equals(sleepers.get(sleeper.call));
+  private boolean isAsleep(Sleeper suspendedCall) {
+    return suspendedCall.equals(suspendedCalls.get(suspendedCall.call));
   }
 
-  private void review(Sleeper sleeper) {
-    Continuation next = sleeper.suspension.next();
+  private void review(Sleeper suspendedCall) {
+    Continuation next = suspendedCall.suspension.next();
     if (next instanceof Continuation.Rest rest) {
-      if (!agenda.defer(sleeper, sleeper.suspension.since().plus(rest.pause()), world.now())) {
-        resume(sleeper);
+      if (!timers.defer(
+          suspendedCall, suspendedCall.suspension.since().plus(rest.pause()), context.now())) {
+        resume(suspendedCall);
       }
       return;
     }
     Optional<TrackedChild> ended =
-        sleeper.awaited.stream().map(registry::get).filter(child -> !child.isOpen()).findFirst();
+        suspendedCall.awaited.stream()
+            .map(registry::get)
+            .filter(child -> !child.isOpen())
+            .findFirst();
     if (ended.isPresent() && next instanceof Continuation.Delegate delegate) {
-      deliver(sleeper, delegate, ended.get());
-    } else if (ended.isPresent() && !mayLieIn(sleeper, ended.get())) {
-      resume(sleeper);
+      deliver(suspendedCall, delegate, ended.get());
+    } else if (ended.isPresent() && !mayLieIn(suspendedCall, ended.get())) {
+      resume(suspendedCall);
     }
   }
 
@@ -142,51 +147,51 @@ final class SuspendedCalls {
    * A task that gets one result after another would start again for each. So it waits until half of
    * what was open has ended too, but not for long, since it may not want those.
    */
-  private boolean mayLieIn(Sleeper sleeper, TrackedChild awaited) {
-    int open = openChildrenOf(sleeper.call);
-    if (sleeper.awaited.size() > 1
+  private boolean mayLieIn(Sleeper suspendedCall, TrackedChild awaited) {
+    int open = openChildrenOf(suspendedCall.call);
+    if (suspendedCall.awaited.size() > 1
         || !awaited.endedAs(State.SUCCEEDED)
-        || open <= sleeper.openAtFirst / 2) {
+        || open <= suspendedCall.openAtFirst / 2) {
       return false;
-    } else if (sleeper.wakesBy.isEmpty()) {
-      sleeper.wakesBy =
+    } else if (suspendedCall.wakesBy.isEmpty()) {
+      suspendedCall.wakesBy =
           Optional.of(
-              world
+              context
                   .now()
                   .plus(
                       Collections.min(
                           List.of(LONGEST_LIE_IN, LIE_IN_PER_CHILD.multipliedBy(open)))));
-      return agenda.defer(sleeper, sleeper.wakesBy.get(), world.now());
+      return timers.defer(suspendedCall, suspendedCall.wakesBy.get(), context.now());
     }
-    return sleeper.wakesBy.get().isAfter(world.now());
+    return suspendedCall.wakesBy.get().isAfter(context.now());
   }
 
-  private void resume(Sleeper sleeper) {
-    remove(sleeper.call);
-    calls.apply(sleeper.call.task()).resume(sleeper.call.index());
+  private void resume(Sleeper suspendedCall) {
+    remove(suspendedCall.call);
+    calls.apply(suspendedCall.call.task()).resume(suspendedCall.call.index());
   }
 
-  private void deliver(Sleeper sleeper, Continuation.Delegate delegate, TrackedChild child) {
-    remove(sleeper.call);
+  private void deliver(Sleeper suspendedCall, Continuation.Delegate delegate, TrackedChild child) {
+    remove(suspendedCall.call);
     registry.heed(child);
-    ActiveCalls live = calls.apply(sleeper.call.task());
+    ActiveCalls activeCalls = calls.apply(suspendedCall.call.task());
     CallOutcome outcome = registry.outcomeOf(child);
     if (outcome instanceof AttemptOutcome.Succeeded success) {
-      live.deliver(
-          sleeper.call.index(),
+      activeCalls.deliver(
+          suspendedCall.call.index(),
           success.value(),
           delegate.reuse().restingOn(child.end.orElseThrow().reuse()));
     } else if (outcome instanceof AttemptOutcome.Failed failure) {
-      live.fail(
-          sleeper.call.index(),
-          child.errand.is(ChildSpec.Kind.PENDING) ? failure : AttemptFailures.forWantOf(failure));
+      activeCalls.fail(
+          suspendedCall.call.index(),
+          child.spec.is(ChildSpec.Kind.PENDING) ? failure : AttemptFailures.forWantOf(failure));
     } else {
-      live.fail(
-          sleeper.call.index(),
+      activeCalls.fail(
+          suspendedCall.call.index(),
           AttemptOutcome.Failed.of(
               Cause.REJECTED,
               child
-                  + (child.errand.is(ChildSpec.Kind.QUESTION)
+                  + (child.spec.is(ChildSpec.Kind.QUESTION)
                       ? " was dismissed"
                       : " was cancelled")));
     }

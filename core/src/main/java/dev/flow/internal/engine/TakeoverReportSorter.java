@@ -9,32 +9,32 @@ import java.util.Optional;
 /** Sorts the reports in the result files by whether the dispatcher before had acted on them. */
 public final class TakeoverReportSorter {
   private final Map<String, TaskRun> tasks;
-  private final RunStateStore ledger;
+  private final RunStateStore store;
 
   /** Takes tasks that have been resumed. */
-  TakeoverReportSorter(Map<String, TaskRun> tasks, RunStateStore ledger) {
+  TakeoverReportSorter(Map<String, TaskRun> tasks, RunStateStore store) {
     this.tasks = tasks;
-    this.ledger = ledger;
+    this.store = store;
   }
 
   public void recall(Report report) {
     if (report instanceof Report.Started started
         && (isOpen(started.id()) || isUnrecorded(started.id()))) {
-      ReportRecorder.record(report, ledger);
+      ReportRecorder.record(report, store);
     } else if (report instanceof Report.Noted) {
-      ReportRecorder.record(report, ledger);
+      ReportRecorder.record(report, store);
     } else if (report instanceof Report.Asked asked
         && isOpen(asked.id())
         && isUnheard(asked.id())) {
-      inheritanceOf(asked.id()).add(asked);
+      takeoverStateOf(asked.id()).add(asked);
     } else if (report instanceof Report.Ended ended
         && isOpen(ended.id())
         && isUnheard(ended.id())) {
-      inheritanceOf(ended.id()).add(ended);
+      takeoverStateOf(ended.id()).add(ended);
     } else if (report instanceof Report.Ended ended
         && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
       // It may have succeeded after it was given up for lost.
-      ReportRecorder.recordAndKeep(report, ledger);
+      ReportRecorder.recordAndKeep(report, store);
     }
   }
 
@@ -43,18 +43,19 @@ public final class TakeoverReportSorter {
   }
 
   private boolean isUnheard(AttemptId id) {
-    return id.number() > ledger.lastAttempt(id.task(), id.index());
+    return id.number() > store.lastAttempt(id.task(), id.index());
   }
 
   /** A local child may run before it is committed. */
   private boolean isUnrecorded(AttemptId id) {
     return taskOf(id)
-        .filter(task -> task instanceof OnDemandTaskRun && !task.tally.hasEnded(id.index()))
+        .filter(
+            task -> task instanceof OnDemandTaskRun && !task.outcomeCounter.hasEnded(id.index()))
         .isPresent();
   }
 
-  private TakeoverState inheritanceOf(AttemptId id) {
-    return taskOf(id).orElseThrow().inheritance();
+  private TakeoverState takeoverStateOf(AttemptId id) {
+    return taskOf(id).orElseThrow().takeoverState();
   }
 
   private Optional<TaskRun> taskOf(AttemptId id) {

@@ -16,7 +16,7 @@ import java.util.function.BinaryOperator;
 
 /** What an earlier dispatcher of the same plan left open about one task's calls. */
 final class TakeoverState {
-  private final Map<Integer, RetryState> standings = new HashMap<>();
+  private final Map<Integer, RetryState> retryStates = new HashMap<>();
   private final Map<Integer, Report.Ended> endings = new HashMap<>();
   private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();
 
@@ -24,15 +24,15 @@ final class TakeoverState {
   record Unheard(Report.Ended ended, List<Report.Asked> requests) {
     /** Whether it is a failure, or suspends the call with this key. */
     boolean appliesTo(Digest key) {
-      return ended.ending() instanceof AttemptOutcome.Failed
-          || (ended.ending() instanceof AttemptOutcome.Deferred deferred
+      return ended.outcome() instanceof AttemptOutcome.Failed
+          || (ended.outcome() instanceof AttemptOutcome.Deferred deferred
               && deferred.key().equals(key));
     }
   }
 
   /** Of the calls that have failed and are to be tried again, or were suspended, by index. */
-  Map<Integer, RetryState> standings() {
-    return standings;
+  Map<Integer, RetryState> retryStates() {
+    return retryStates;
   }
 
   /** A success outweighs any other ending, and a later attempt an earlier one. */
@@ -42,7 +42,7 @@ final class TakeoverState {
         ended,
         BinaryOperator.maxBy(
             Comparator.<Report.Ended, Boolean>comparing(
-                    each -> each.ending() instanceof AttemptOutcome.Succeeded)
+                    each -> each.outcome() instanceof AttemptOutcome.Succeeded)
                 .thenComparing(each -> each.id().number())));
   }
 
@@ -52,8 +52,10 @@ final class TakeoverState {
     }
   }
 
-  Optional<RetryState> takeStanding(int index) {
-    return standings.isEmpty() ? Optional.empty() : Optional.ofNullable(standings.remove(index));
+  Optional<RetryState> takeRetryState(int index) {
+    return retryStates.isEmpty()
+        ? Optional.empty()
+        : Optional.ofNullable(retryStates.remove(index));
   }
 
   Optional<Unheard> unheard(int index) {

@@ -29,18 +29,18 @@ import java.util.function.ObjIntConsumer;
 /** Gets a task's arguments from flags and from upstream tasks. */
 final class TaskInputs {
   private final Task task;
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final ValueLimits limits;
   private final ListAndTableSplitter items;
   private final Map<String, WiredTaskRun> upstream;
   private final List<WiredTaskRun> neededWhole;
 
   /** Takes the upstream tasks by name. */
-  TaskInputs(Task task, DispatcherContext world, Map<String, WiredTaskRun> upstream) {
+  TaskInputs(Task task, DispatcherContext context, Map<String, WiredTaskRun> upstream) {
     this.task = task;
-    this.world = world;
-    this.limits = world.limits();
-    this.items = new ListAndTableSplitter(world);
+    this.context = context;
+    this.limits = context.limits();
+    this.items = new ListAndTableSplitter(context);
     this.upstream = upstream;
     Set<String> whole = new HashSet<>(task.after());
     for (Input input : task.inputs()) {
@@ -149,24 +149,24 @@ final class TaskInputs {
 
   private Value whole(Input input) {
     if (input instanceof Input.FromFlag flag) {
-      Value value = requireNonNull(world.plan().flags().get(flag.flag())).value();
+      Value value = requireNonNull(context.plan().flags().get(flag.flag())).value();
       boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
       // Kept, or after a takeover a task that writes beside its input would find its own keys
       // changed.
       return counts && !ValueTransforms.files(value).isEmpty()
-          ? world
-              .ledger()
+          ? context
+              .store()
               .stamped(
                   task.name(),
                   flag.parameter(),
-                  () -> items.asList(world.sources().stamps().stamp(value), flag.row()))
+                  () -> items.asList(context.sources().stamper().stamp(value), flag.row()))
           : items.asList(value, flag.row());
     } else if (input instanceof Input.FromTasks wired) {
       return wired.delivery() == Input.Delivery.VALUE
-          ? world.ledger().valueOf(wired.sources().get(0).task(), 0)
+          ? context.store().valueOf(wired.sources().get(0).task(), 0)
           : gather(wired);
     }
-    return FileRef.named(world.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
+    return FileRef.named(context.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
         .toValue();
   }
 

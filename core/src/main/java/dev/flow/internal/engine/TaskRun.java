@@ -28,35 +28,35 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   static final int CALLS_PER_ADVANCE = 2000;
 
   final Task task;
-  final DispatcherContext world;
+  final DispatcherContext context;
   final CallTree tree;
   final ExecutorKind executor;
-  final CallOutcomeCounter tally;
-  private final TakeoverState inheritance = new TakeoverState();
-  private final CallProgressSamples glimpses;
+  final CallOutcomeCounter outcomeCounter;
+  private final TakeoverState takeoverState = new TakeoverState();
+  private final CallProgressSamples progressSamples;
   private final UncachedFileWarnings warnings;
   private Instant nextLookup = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
   // After a takeover, calls look queued until their executor has found them running.
   private boolean isAdopting;
-  private @Nullable ActiveCalls live;
+  private @Nullable ActiveCalls activeCalls;
   private @Nullable State verdict;
   private boolean mustCancelAttempts;
   private Optional<String> delay = Optional.empty();
   private Optional<String> error = Optional.empty();
 
-  TaskRun(Task task, DispatcherContext world, CallTree tree) {
+  TaskRun(Task task, DispatcherContext context, CallTree tree) {
     this.task = task;
-    this.world = world;
+    this.context = context;
     this.tree = tree;
-    this.tally =
+    this.outcomeCounter =
         new CallOutcomeCounter(
-            world.plan().graph().tasks().stream()
+            context.plan().graph().tasks().stream()
                 .anyMatch(other -> other.after().contains(task.name())));
-    this.glimpses = new CallProgressSamples(tally::hasEnded);
-    this.warnings = new UncachedFileWarnings(world.plan().graph(), task.name(), world.ledger());
-    this.executor = world.plan().settings().optionsOf(task).executor();
+    this.progressSamples = new CallProgressSamples(outcomeCounter::hasEnded);
+    this.warnings = new UncachedFileWarnings(context.plan().graph(), task.name(), context.store());
+    this.executor = context.plan().settings().optionsOf(task).executor();
   }
 
   /** Admits the calls that are ready, and concludes if it can. */
@@ -94,12 +94,12 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     return task.optional();
   }
 
-  final TakeoverState inheritance() {
-    return inheritance;
+  final TakeoverState takeoverState() {
+    return takeoverState;
   }
 
-  final Optional<ActiveCalls> live() {
-    return Optional.ofNullable(live);
+  final Optional<ActiveCalls> activeCalls() {
+    return Optional.ofNullable(activeCalls);
   }
 
   final boolean hasEnded() {
@@ -112,32 +112,36 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** Until then, nothing about it changes. */
   final boolean hasBegun() {
-    return live != null || verdict != null;
+    return activeCalls != null || verdict != null;
   }
 
   final State state() {
     if (verdict != null) {
       return verdict;
-    } else if (live == null || isBetweenCalls()) {
+    } else if (activeCalls == null || isBetweenCalls()) {
       return State.WAITING;
-    } else if (live.suspended() > 0 && live.suspended() == live.size() && unadmitted() == 0) {
+    } else if (activeCalls.suspended() > 0
+        && activeCalls.suspended() == activeCalls.size()
+        && unadmitted() == 0) {
       return State.SUSPENDED;
     }
-    return live.running() == 0 && tally.endedCount() == 0 ? State.QUEUED : State.RUNNING;
+    return activeCalls.running() == 0 && outcomeCounter.endedCount() == 0
+        ? State.QUEUED
+        : State.RUNNING;
   }
 
   /** Takes over what another dispatcher committed. None of it is looked up or verified again. */
   void resume(TaskRecord committed) {
-    world
-        .ledger()
+    context
+        .store()
         .forEachCall(
             name(),
             call -> {
               count(call);
-              call.reason().ifPresent(tally::addReason);
+              call.reason().ifPresent(outcomeCounter::addReason);
             });
-    inheritance.standings().putAll(world.ledger().standings(name()));
-    glimpses.restore(committed.latest());
+    takeoverState.retryStates().putAll(context.store().retryStates(name()));
+    progressSamples.restore(committed.latest());
     announced = committed.state();
     isAdopting = true;
     if (committed.state().hasEnded()) {
@@ -155,10 +159,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     announce();
     if (mustCancelAttempts) {
       mustCancelAttempts = false;
-      (live == null ? Set.of(executor) : live.executors())
+      (activeCalls == null ? Set.of(executor) : activeCalls.executors())
           .forEach(each -> actions.add(new Action.Cancel(each, name())));
-    } else if (live != null) {
-      live.act(actions);
+    } else if (activeCalls != null) {
+      activeCalls.act(actions);
     }
   }
 
@@ -169,8 +173,8 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     if (now != announced && !isAdopting) {
       DebugLog.log("%s: %s -> %s", name(), announced, now);
       announced = now;
-      world
-          .ledger()
+      context
+          .store()
           .tell(
               now.hasEnded()
                   ? EventData.ofEnd(toRecord(), firstFailure)
@@ -178,18 +182,19 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     }
   }
 
-  final void noted(AttemptId id, TelemetrySnapshot notes) {
-    if (live != null && live.executorOf(id).isPresent()) {
-      glimpses.add(id.index(), notes);
+  final void noted(AttemptId id, TelemetrySnapshot telemetry) {
+    if (activeCalls != null && activeCalls.executorOf(id).isPresent()) {
+      progressSamples.add(id.index(), telemetry);
     }
   }
 
   /** When {@link #advance} next has something to do, if no news comes first. */
   final Optional<Instant> nextAdvance() {
     if (mustCancelAttempts || (verdict == null && hasCallsToMake())) {
-      return Optional.of(!mustCancelAttempts && isWaitingForManifest() ? nextLookup : world.now());
+      return Optional.of(
+          !mustCancelAttempts && isWaitingForManifest() ? nextLookup : context.now());
     }
-    return live == null || verdict != null ? Optional.empty() : live.nextDue();
+    return activeCalls == null || verdict != null ? Optional.empty() : activeCalls.nextDue();
   }
 
   final void setDelay(Optional<String> reason) {
@@ -198,7 +203,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** Ends a call that has been admitted. */
   void abort(int index, CallOutcome outcome) {
-    live().ifPresent(calls -> calls.abort(index, outcome));
+    activeCalls().ifPresent(calls -> calls.abort(index, outcome));
   }
 
   /** Ends the task now, in the given state unless it has failed already. */
@@ -206,17 +211,17 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     if (verdict == null) {
       verdict = isDoomed() ? State.FAILED : state;
       mustCancelAttempts = true;
-      live().ifPresent(ActiveCalls::cancelAll);
+      activeCalls().ifPresent(ActiveCalls::cancelAll);
       stopRest(state);
     }
   }
 
   final TaskRecord toRecord() {
-    ActiveCalls open = verdict == null ? live : null;
+    ActiveCalls open = verdict == null ? activeCalls : null;
     CallCounts counts =
         open == null
-            ? tally.counts(total(), 0, 0, 0)
-            : tally.counts(
+            ? outcomeCounter.counts(total(), 0, 0, 0)
+            : outcomeCounter.counts(
                 total(),
                 open.running(),
                 open.size() - open.running() - open.suspended() + unadmitted(),
@@ -225,31 +230,32 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         name(),
         state(),
         counts,
-        tally.reasons(),
+        outcomeCounter.reasons(),
         open == null ? Optional.empty() : delay,
         error,
         groups(),
-        glimpses.toList());
+        progressSamples.toList());
   }
 
   /**
    * Returns how many of these, from the first, have been admitted. The rest meet a locked manifest.
    */
   final int admit(List<ActiveCalls.Ready> ready) {
-    int admitted = live().orElseThrow().admit(ready);
+    int admitted = activeCalls().orElseThrow().admit(ready);
     if (admitted < ready.size()) {
-      nextLookup = world.now().plus(ManifestLockWait.RETRY_INTERVAL);
+      nextLookup = context.now().plus(ManifestLockWait.RETRY_INTERVAL);
     }
     return admitted;
   }
 
   private boolean isWaitingForManifest() {
-    return nextLookup.isAfter(Instant.MIN) && nextLookup.isAfter(world.now());
+    return nextLookup.isAfter(Instant.MIN) && nextLookup.isAfter(context.now());
   }
 
   /** Gets ready to take calls, once the arguments that they share are known. */
   final void begin(TaskInputs inputs) {
-    live = new ActiveCalls(task, inputs, world, tree, tally, inheritance, this::record);
+    activeCalls =
+        new ActiveCalls(task, inputs, context, tree, outcomeCounter, takeoverState, this::record);
   }
 
   final void conclude(State state) {
@@ -261,20 +267,20 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   }
 
   void record(CallRecord call) {
-    world.ledger().save(call);
+    context.store().save(call);
     count(call);
-    glimpses.ended(call);
+    progressSamples.ended(call);
     tree.ended(call);
   }
 
   private void count(CallRecord call) {
-    tally.add(call.index(), call.outcome());
+    outcomeCounter.add(call.index(), call.outcome());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      if (success.findings().problem().isPresent()) {
-        warnings.tell(call.index(), success.findings().problem().get());
+      if (success.fileObservations().problem().isPresent()) {
+        warnings.tell(call.index(), success.fileObservations().problem().get());
       }
       for (ReturnedFileConflicts.Clash clash :
-          world.returnedFiles().add(name(), call.index(), success)) {
+          context.returnedFiles().add(name(), call.index(), success)) {
         warnings.tell(clash);
       }
     }

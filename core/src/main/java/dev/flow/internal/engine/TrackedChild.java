@@ -26,7 +26,7 @@ final class TrackedChild {
   final List<TrackedChild> followers = new ArrayList<>(0);
 
   final Optional<CallId> call;
-  ChildSpec errand;
+  ChildSpec spec;
   Instant lastBeat;
   Optional<ChildRecord.End> end;
 
@@ -46,7 +46,7 @@ final class TrackedChild {
     this.id = record.id();
     this.descent = record.descent();
     this.began = record.began();
-    this.errand = record.errand();
+    this.spec = record.spec();
     this.call = record.call();
     this.lastBeat = record.lastBeat();
     this.end = record.end();
@@ -58,7 +58,7 @@ final class TrackedChild {
   ChildRecord toRecord() {
     List<ChildRecord.Tie> held = new ArrayList<>(ties.size());
     ties.forEach((caller, hold) -> held.add(new ChildRecord.Tie(caller, hold)));
-    return new ChildRecord(id, errand, call, descent, held, began, lastBeat, end, heeded, spent);
+    return new ChildRecord(id, spec, call, descent, held, began, lastBeat, end, heeded, spent);
   }
 
   boolean isOpen() {
@@ -80,7 +80,7 @@ final class TrackedChild {
     while (next.isPresent() && !next.get().isWanted()) {
       next =
           next.get().followers.stream()
-              .filter(older -> older.errand instanceof ChildSpec.Alias && older.isOpen())
+              .filter(older -> older.spec instanceof ChildSpec.Alias && older.isOpen())
               .findFirst();
     }
     return next.isPresent();
@@ -95,6 +95,6 @@ final class TrackedChild {
   @Override
   public String toString() {
     return call.map(CallId::toString)
-        .orElse(errand.is(ChildSpec.Kind.RUN) ? "the child run" : "the question");
+        .orElse(spec.is(ChildSpec.Kind.RUN) ? "the child run" : "the question");
   }
 }

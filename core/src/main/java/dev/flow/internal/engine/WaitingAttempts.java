@@ -27,7 +27,7 @@ final class WaitingAttempts {
   private static final int MOST_BYTES_UNASKED = 4 << 20;
   private static final int WORDS_PER_HOLD = 4;
 
-  private final DispatcherContext world;
+  private final DispatcherContext context;
   private final ChildRegistry registry;
   private final Predicate<TrackedChild> isRunning;
   private final Duration interval;
@@ -49,12 +49,12 @@ final class WaitingAttempts {
   }
 
   WaitingAttempts(
-      DispatcherContext world, ChildRegistry registry, Predicate<TrackedChild> isRunning) {
-    this.world = world;
+      DispatcherContext context, ChildRegistry registry, Predicate<TrackedChild> isRunning) {
+    this.context = context;
     this.registry = registry;
     this.isRunning = isRunning;
-    this.interval = world.plan().settings().get(SettingKeys.HOLD).dividedBy(WORDS_PER_HOLD);
-    this.own = world.random().nextLong(1, Long.MAX_VALUE);
+    this.interval = context.plan().settings().get(SettingKeys.HOLD).dividedBy(WORDS_PER_HOLD);
+    this.own = context.random().nextLong(1, Long.MAX_VALUE);
   }
 
   int size() {
@@ -85,7 +85,7 @@ final class WaitingAttempts {
     boolean inTheWay =
         isCrowded
             && Stream.concat(unheard.stream(), wanted.stream())
-                .allMatch(child -> child.errand instanceof ChildSpec.Timer)
+                .allMatch(child -> child.spec instanceof ChildSpec.Timer)
             && !allRun(brood.open);
     if (inTheWay) {
       // However short its polls are, its executor gets a moment to give the slot to another.
@@ -110,7 +110,7 @@ final class WaitingAttempts {
    * away.
    */
   void reassure(List<Action> actions) {
-    Instant now = world.now();
+    Instant now = context.now();
     for (Waiter waiter : waiters.values()) {
       if (!waiter.nextWord.isAfter(now)) {
         waiter.nextWord = now.plus(interval);
@@ -118,7 +118,7 @@ final class WaitingAttempts {
             waiter
                 .wait
                 .wanted()
-                .filter(id -> registry.get(id).errand.is(ChildSpec.Kind.QUESTION))
+                .filter(id -> registry.get(id).spec.is(ChildSpec.Kind.QUESTION))
                 .isPresent();
         actions.add(
             new Action.Tell(
@@ -145,7 +145,7 @@ final class WaitingAttempts {
     return waiters.values().stream()
         .map(waiter -> waiter.nextWord)
         .min(Comparator.naturalOrder())
-        .map(time -> Collections.max(List.of(time, world.now())));
+        .map(time -> Collections.max(List.of(time, context.now())));
   }
 
   /** Whether giving up its allocation could not help what it waits for. */

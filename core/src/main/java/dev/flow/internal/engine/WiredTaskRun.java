@@ -47,12 +47,12 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
 
   WiredTaskRun(
       Task task,
-      DispatcherContext world,
+      DispatcherContext context,
       CallTree tree,
       Map<String, WiredTaskRun> upstream,
       int window) {
-    super(task, world, tree);
-    this.inputs = new TaskInputs(task, world, upstream);
+    super(task, context, tree);
+    this.inputs = new TaskInputs(task, context, upstream);
     this.window =
         executor == ExecutorKind.LOCAL
             ? window
@@ -74,7 +74,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   /** For a task whose calls have all ended. */
   List<CallId> callsWithoutResult() {
     return IntStream.range(0, knownCalls)
-        .filter(index -> !tally.hasSucceeded(index))
+        .filter(index -> !outcomeCounter.hasSucceeded(index))
         .mapToObj(index -> new CallId(name(), index))
         .toList();
   }
@@ -88,12 +88,12 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   }
 
   AfterTaskResults results() {
-    return tally.results();
+    return outcomeCounter.results();
   }
 
   @Override
   boolean isOpen(int index) {
-    return !tally.hasEnded(index);
+    return !outcomeCounter.hasEnded(index);
   }
 
   @Override
@@ -102,19 +102,19 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     if (hasEnded()) {
       knownCalls = committed.counts().total();
       knowsAllCalls = true;
-      tally.stopRest(
+      outcomeCounter.stopRest(
           knownCalls,
-          committed.counts().cancelled() > tally.count(State.CANCELLED)
+          committed.counts().cancelled() > outcomeCounter.count(State.CANCELLED)
               ? State.CANCELLED
               : State.SKIPPED);
     }
   }
 
   FanOutElement resultAt(int index) {
-    if (tally.hasSucceeded(index)) {
-      return new FanOutElement.Ready(world.ledger().valueOf(name(), index));
+    if (outcomeCounter.hasSucceeded(index)) {
+      return new FanOutElement.Ready(context.store().valueOf(name(), index));
     }
-    return tally.hasEnded(index)
+    return outcomeCounter.hasEnded(index)
         ? new FanOutElement.Missing()
         : new FanOutElement.Pending(this, index);
   }
@@ -122,9 +122,9 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   @Override
   boolean isDoomed() {
     return hasError()
-        || (tally.count(State.FAILED) > 0
+        || (outcomeCounter.count(State.FAILED) > 0
             && (knowsAllCalls || task.minSuccess() == 1)
-            && tally.fallsShort(knownCalls, task.minSuccess()));
+            && outcomeCounter.fallsShort(knownCalls, task.minSuccess()));
   }
 
   @Override
@@ -134,9 +134,9 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
 
   @Override
   void stopRest(State state) {
-    knownCalls = Math.max(knownCalls, tally.extent());
+    knownCalls = Math.max(knownCalls, outcomeCounter.extent());
     knowsAllCalls = true;
-    tally.stopRest(knownCalls, state);
+    outcomeCounter.stopRest(knownCalls, state);
     wakers.values().forEach(waiting -> waiting.forEach(Runnable::run));
     wakers.clear();
   }
@@ -149,12 +149,12 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   /** Calls past the cursor are queued in effect, unless they have an upstream call to wait for. */
   @Override
   int unadmitted() {
-    return blocked == 0 ? tally.openBetween(cursor, knownCalls) : 0;
+    return blocked == 0 ? outcomeCounter.openBetween(cursor, knownCalls) : 0;
   }
 
   @Override
   boolean isBetweenCalls() {
-    return live().orElseThrow().size() == 0 && tally.endedCount() == 0;
+    return activeCalls().orElseThrow().size() == 0 && outcomeCounter.endedCount() == 0;
   }
 
   @Override
@@ -173,7 +173,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
       stop(State.SKIPPED);
       return;
     }
-    if (fanOut == null || live().isEmpty()) {
+    if (fanOut == null || activeCalls().isEmpty()) {
       if (!inputs.areReady()) {
         return;
       }
@@ -193,7 +193,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
         budget--) {
       int index = woken.isEmpty() ? cursor++ : wake();
       Optional<List<Value>> arguments =
-          tally.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
+          outcomeCounter.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
       if (arguments.isPresent()) {
         ready.add(new ActiveCalls.Ready(index, arguments.get(), Optional.empty()));
         for (Value argument : arguments.get()) {
@@ -208,16 +208,16 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
         woken.addFirst(ready.get(i).index());
       }
     }
-    if (knowsAllCalls && tally.endedCount() == knownCalls && inputs.haveEnded()) {
+    if (knowsAllCalls && outcomeCounter.endedCount() == knownCalls && inputs.haveEnded()) {
       conclude(verdict());
     }
   }
 
   private boolean hasRoomFor(int more) {
-    ActiveCalls live = live().orElse(null);
-    return live != null
+    ActiveCalls activeCalls = activeCalls().orElse(null);
+    return activeCalls != null
         && cursor < knownCalls
-        && live.size() - live.suspended() + blocked + more <= window;
+        && activeCalls.size() - activeCalls.suspended() + blocked + more <= window;
   }
 
   private int wake() {
@@ -253,7 +253,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   private State verdict() {
     if (isDoomed()) {
       return State.FAILED;
-    } else if (tally.count(State.CANCELLED) > 0) {
+    } else if (outcomeCounter.count(State.CANCELLED) > 0) {
       return State.CANCELLED;
     }
     return inputs.arePartial() ? State.SKIPPED : State.SUCCEEDED;

@@ -30,11 +30,11 @@ public record ExecutorContext(
     Plan plan,
     int epoch,
     DispatcherStart start,
-    WorkerConfig assignment,
+    WorkerConfig config,
     Map<String, String> environment,
     Consumer<List<Report>> reports) {
   public RunFolder folder() {
-    return assignment.folder();
+    return config.folder();
   }
 
   /** A worker for a node of a cluster, which needs nothing outside the run's folder but Java. */

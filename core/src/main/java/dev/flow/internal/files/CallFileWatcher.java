@@ -18,23 +18,23 @@ import java.util.stream.Collectors;
 
 /** Watches the files of one call while it runs, to tell whether its result can be reused. */
 public final class CallFileWatcher {
-  private final DiskFileStamper stamps;
+  private final DiskFileStamper stamper;
   private final String task;
   private final List<FileRef> inputs;
   private final List<FileTreeListing> before;
   private final long startedMillis = System.currentTimeMillis();
 
   /** Comes before the call, with the files that its key describes. */
-  public CallFileWatcher(DiskFileStamper stamps, String task, List<FileRef> files) {
-    this.stamps = stamps;
+  public CallFileWatcher(DiskFileStamper stamper, String task, List<FileRef> files) {
+    this.stamper = stamper;
     this.task = task;
     this.inputs =
         files.isEmpty() ? files : files.stream().filter(file -> file.stamp().isPresent()).toList();
-    this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamps::listAgain).toList();
+    this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamper::listAgain).toList();
   }
 
   /** Comes after the call, with its stamped result. */
-  public FileObservations findings(Value result) {
+  public FileObservations fileObservations(Value result) {
     List<FileRef> outputs = ValueTransforms.files(result);
     if (inputs.isEmpty() && outputs.isEmpty()) {
       return FileObservations.NONE;
@@ -51,10 +51,10 @@ public final class CallFileWatcher {
         return Optional.of(
             new FileObservations.Problem(FileObservations.Kind.INPUT_IS_STREAM, input.name()));
       }
-      FileTreeListing now = stamps.listAgain(input);
+      FileTreeListing now = stamper.listAgain(input);
       Optional<String> changed =
           firstDifference(before.get(i), now)
-              .or(() -> stamps.changeOf(input, now).map(any -> lastWritten(now)));
+              .or(() -> stamper.changeOf(input, now).map(any -> lastWritten(now)));
       if (changed.isPresent()) {
         return Optional.of(
             new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, changed.get()));
@@ -101,14 +101,14 @@ public final class CallFileWatcher {
     List<Path> shared =
         outputs.stream()
             .filter(file -> !RunFolder.isWorkFileOf(task, file.name()))
-            .map(file -> stamps.pathOf(file).normalize())
+            .map(file -> stamper.pathOf(file).normalize())
             .distinct()
             .toList();
     if (shared.isEmpty()) {
       return List.of();
     }
     Set<Path> given =
-        inputs.stream().map(file -> stamps.pathOf(file).normalize()).collect(Collectors.toSet());
+        inputs.stream().map(file -> stamper.pathOf(file).normalize()).collect(Collectors.toSet());
     return shared.stream()
         .filter(path -> !FileOperations.isWithin(path, given))
         .map(path -> FileTreeListing.Entry.of("", path))

@@ -15,7 +15,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
    *
    * @param executed whether this run executed the task for it
    * @param finished when the task was executed, in whichever run
-   * @param notes what the call said about itself then
+   * @param telemetry what the call said about itself then
    */
   record Succeeded(
       Digest key,
@@ -23,9 +23,9 @@ public sealed interface AttemptOutcome extends CallOutcome {
       ReuseScope reuse,
       boolean executed,
       Instant finished,
-      TelemetrySnapshot notes,
+      TelemetrySnapshot telemetry,
       ReuseConditions conditions,
-      FileObservations findings)
+      FileObservations fileObservations)
       implements AttemptOutcome {
     public Succeeded(
         Digest key, Value value, ReuseScope reuse, boolean executed, Instant finished) {
@@ -48,23 +48,27 @@ public sealed interface AttemptOutcome extends CallOutcome {
     }
 
     public Succeeded withValue(Value other) {
-      return new Succeeded(key, other, reuse, executed, finished, notes, conditions, findings);
+      return new Succeeded(
+          key, other, reuse, executed, finished, telemetry, conditions, fileObservations);
     }
 
     public Succeeded withReuse(ReuseScope other) {
-      return new Succeeded(key, value, other, executed, finished, notes, conditions, findings);
+      return new Succeeded(
+          key, value, other, executed, finished, telemetry, conditions, fileObservations);
     }
 
     public Succeeded withNotes(TelemetrySnapshot other) {
-      return new Succeeded(key, value, reuse, executed, finished, other, conditions, findings);
+      return new Succeeded(
+          key, value, reuse, executed, finished, other, conditions, fileObservations);
     }
 
     public Succeeded withConditions(ReuseConditions other) {
-      return new Succeeded(key, value, reuse, executed, finished, notes, other, findings);
+      return new Succeeded(
+          key, value, reuse, executed, finished, telemetry, other, fileObservations);
     }
 
     public Succeeded withFindings(FileObservations other) {
-      return new Succeeded(key, value, reuse, executed, finished, notes, conditions, other);
+      return new Succeeded(key, value, reuse, executed, finished, telemetry, conditions, other);
     }
 
     @Override

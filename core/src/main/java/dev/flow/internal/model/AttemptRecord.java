@@ -10,11 +10,11 @@ import java.util.Optional;
  */
 public record AttemptRecord(
     AttemptId id,
-    AttemptStart placement,
+    AttemptStart start,
     State state,
     Optional<Long> logEnd,
     Optional<ResourceUsage> usage) {
   public AttemptRecord as(AttemptId other) {
-    return new AttemptRecord(other, placement, state, logEnd, usage);
+    return new AttemptRecord(other, start, state, logEnd, usage);
   }
 }

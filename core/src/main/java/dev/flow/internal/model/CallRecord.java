@@ -34,7 +34,7 @@ public record CallRecord(
     return outcome instanceof AttemptOutcome.Succeeded success
         ? size
             + success.value().size()
-            + (long) BYTES_BESIDE_VALUES * success.notes().metrics().size()
+            + (long) BYTES_BESIDE_VALUES * success.telemetry().metrics().size()
         : size;
   }
 }

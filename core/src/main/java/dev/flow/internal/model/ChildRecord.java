@@ -16,7 +16,7 @@ import java.util.Optional;
  */
 public record ChildRecord(
     Digest id,
-    ChildSpec errand,
+    ChildSpec spec,
     Optional<CallId> call,
     Descent descent,
     List<Tie> ties,
@@ -32,11 +32,11 @@ public record ChildRecord(
    */
   public record Descent(CallId root, int depth, Optional<String> group) {
     /** That of a child of the call which has this one. */
-    public Descent below(ChildSpec errand) {
+    public Descent below(ChildSpec spec) {
       return new Descent(
           root,
           depth + 1,
-          errand instanceof ChildSpec.OfTask call ? call.group().or(() -> group) : group);
+          spec instanceof ChildSpec.OfTask call ? call.group().or(() -> group) : group);
     }
   }
 

@@ -18,7 +18,7 @@ public record RetryState(
     int restarts,
     Resources resources,
     Duration pause,
-    SuspensionState course) {
+    SuspensionState suspensionState) {
   public RetryState with(SuspensionState other) {
     return new RetryState(failures, losses, restarts, resources, pause, other);
   }

@@ -29,7 +29,8 @@ public record TelemetryUpdate(
   public record Emission(String name, String data) {}
 
   public FieldWriter writeTo(FieldWriter out) {
-    return write(out.number(serial).optional(latest, (to, notes) -> notes.writeTo(to)), points)
+    return write(
+            out.number(serial).optional(latest, (to, telemetry) -> telemetry.writeTo(to)), points)
         .list(emissions, (to, emission) -> to.text(emission.name()).text(emission.data()));
   }
 

@@ -27,7 +27,7 @@ public record Attempt(
     Resources resources,
     Instant queued,
     Optional<Value> candidate,
-    CallAncestry lineage,
+    CallAncestry ancestry,
     ReuseConditions conditions,
     int numberOffset) {
   /** The bytes of its own values. */
@@ -48,13 +48,13 @@ public record Attempt(
         resources,
         queued,
         Optional.empty(),
-        lineage,
+        ancestry,
         conditions,
         numberOffset);
   }
 
   /** The attempt that began this try at the call. */
   public int origin() {
-    return lineage.origin().map(ResumeState::attempt).orElse(id.number());
+    return ancestry.origin().map(ResumeState::attempt).orElse(id.number());
   }
 }

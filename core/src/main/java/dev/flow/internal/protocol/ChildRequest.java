@@ -7,7 +7,7 @@ import java.util.Optional;
 /** What a running attempt wants of its dispatcher. Hearing one twice changes nothing. */
 public sealed interface ChildRequest {
   /** Starts a child, or finds the one that has this id. */
-  record Start(Digest child, ChildSpec errand) implements ChildRequest {}
+  record Start(Digest child, ChildSpec spec) implements ChildRequest {}
 
   /** The attempt has dealt with the child's failure, or does not want it any more. */
   record Release(Digest child) implements ChildRequest {}

@@ -31,7 +31,7 @@ public final class FileWorkQueue {
   private final Map<String, TaskSetup> setups = new HashMap<>();
 
   /** A parcel that an allocation has taken. */
-  public record Claim(String parcel, String allocation) {}
+  public record Claim(String batch, String allocation) {}
 
   public FileWorkQueue(Path folder) {
     this.folder = folder;
@@ -47,7 +47,7 @@ public final class FileWorkQueue {
    * @param epoch the dispatcher's, since another may go on with the tray
    * @param firstOnly whether only a worker that has all its time left may claim it
    */
-  public static String parcelName(int epoch, long sequence, boolean firstOnly) {
+  public static String batchName(int epoch, long sequence, boolean firstOnly) {
     return padded(epoch, 6) + "-" + padded(sequence, 9) + (firstOnly ? FIRST_ONLY : "");
   }
 
@@ -56,44 +56,44 @@ public final class FileWorkQueue {
     return "0".repeat(Math.max(0, width - digits.length())) + digits;
   }
 
-  public static boolean isFirstOnly(String parcel) {
-    return parcel.endsWith(FIRST_ONLY);
+  public static boolean isFirstOnly(String batch) {
+    return batch.endsWith(FIRST_ONLY);
   }
 
-  public void create(WorkerConfig assignment, WorkerClaimLimits terms) {
+  public void create(WorkerConfig config, WorkerClaimLimits claimLimits) {
     List.of(open(), taken(), folder.resolve("setups"), notes())
         .forEach(FileOperations::createFolders);
     FileOperations.publish(
-        folder.resolve("assignment"), out -> new WorkerInputWriter(out).write(assignment));
-    WorkerClaimLimits.FILE.publish(folder.resolve("terms"), terms);
+        folder.resolve("assignment"), out -> new WorkerInputWriter(out).write(config));
+    WorkerClaimLimits.FILE.publish(folder.resolve("terms"), claimLimits);
   }
 
-  public WorkerConfig assignment() throws IOException {
+  public WorkerConfig config() throws IOException {
     try (InputStream in = Files.newInputStream(folder.resolve("assignment"))) {
-      return new WorkerInputReader(in).assignment();
+      return new WorkerInputReader(in).config();
     }
   }
 
-  public WorkerClaimLimits terms() throws IOException {
+  public WorkerClaimLimits claimLimits() throws IOException {
     return WorkerClaimLimits.FILE
         .read(folder.resolve("terms"))
         .orElseThrow(() -> new IOException(folder + " has no terms"));
   }
 
   /** Offers attempts of one task. What they share is written once, beside the parcels. */
-  public void offer(String parcel, List<Attempt> attempts) {
+  public void offer(String batch, List<Attempt> attempts) {
     TaskSetup setup = attempts.get(0).setup();
     if (setups.putIfAbsent(setup.task(), setup) == null) {
       FileOperations.publish(
           setupFile(setup.task()), out -> new WorkerInputWriter(out).write(setup));
     }
     FileOperations.publish(
-        open().resolve(parcel), out -> new WorkerInputWriter(out).write(attempts));
+        open().resolve(batch), out -> new WorkerInputWriter(out).write(attempts));
   }
 
   /** Returns false if a worker was faster. */
-  public boolean withdraw(String parcel) {
-    Claim own = new Claim(parcel, "dispatcher");
+  public boolean withdraw(String batch) {
+    Claim own = new Claim(batch, "dispatcher");
     boolean won = claim(own);
     discard(own);
     return won;
@@ -115,7 +115,7 @@ public final class FileWorkQueue {
   /** Returns false if another worker or the dispatcher was faster. */
   public boolean claim(Claim claim) {
     try {
-      Files.move(open().resolve(claim.parcel()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
+      Files.move(open().resolve(claim.batch()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
       return true;
     } catch (NoSuchFileException e) {
       // NFS repeats a rename whose answer was lost, and then reports that the second one failed.
@@ -126,8 +126,8 @@ public final class FileWorkQueue {
   }
 
   /** The attempts of a parcel that is on offer; none if it no longer is. */
-  public List<Attempt> read(String parcel) {
-    return read(open().resolve(parcel));
+  public List<Attempt> read(String batch) {
+    return read(open().resolve(batch));
   }
 
   public List<Attempt> read(Claim claim) {
@@ -210,7 +210,7 @@ public final class FileWorkQueue {
   }
 
   private Path fileOf(Claim claim) {
-    return taken().resolve(claim.parcel() + OWNER + claim.allocation());
+    return taken().resolve(claim.batch() + OWNER + claim.allocation());
   }
 
   private Path setupFile(String task) {

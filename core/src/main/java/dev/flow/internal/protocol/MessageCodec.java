@@ -22,7 +22,7 @@ final class MessageCodec {
 
   static void write(FieldWriter out, ChildRequest request) {
     if (request instanceof ChildRequest.Start start) {
-      ChildCodec.write(out.number(START).digest(start.child()), start.errand());
+      ChildCodec.write(out.number(START).digest(start.child()), start.spec());
     } else if (request instanceof ChildRequest.Release release) {
       out.number(RELEASE).digest(release.child());
     } else if (request instanceof ChildRequest.Wait wait) {
@@ -35,10 +35,10 @@ final class MessageCodec {
   static ChildRequest request(FieldReader in) {
     int kind = in.count();
     return switch (kind) {
-      case START -> new ChildRequest.Start(in.digest(), ChildCodec.errand(in));
+      case START -> new ChildRequest.Start(in.digest(), ChildCodec.spec(in));
       case RELEASE -> new ChildRequest.Release(in.digest());
       case WAIT ->
-          new ChildRequest.Wait(in.count(), in.optional(FieldReader::digest), bookmark(in));
+          new ChildRequest.Wait(in.count(), in.optional(FieldReader::digest), consumerOffset(in));
       default -> throw new IllegalStateException("unknown request " + kind);
     };
   }
@@ -72,7 +72,7 @@ final class MessageCodec {
     return switch (kind) {
       case ANSWER ->
           new Reply.Answer(
-              attempt, in.count(), bookmark(in), in.list(MessageCodec::news), in.flag());
+              attempt, in.count(), consumerOffset(in), in.list(MessageCodec::news), in.flag());
       case NOT_YET -> new Reply.NotYet(attempt, in.count(), in.flag());
       case LEAVE -> new Reply.Leave(attempt, in.count());
       case WITHDRAWN -> new Reply.Withdrawn(attempt);
@@ -93,7 +93,7 @@ final class MessageCodec {
     return out.number(heard.conversation()).number(heard.count());
   }
 
-  private static Reply.Bookmark bookmark(FieldReader in) {
+  private static Reply.Bookmark consumerOffset(FieldReader in) {
     return new Reply.Bookmark(in.number(), in.count());
   }
 }

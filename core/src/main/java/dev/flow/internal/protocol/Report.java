@@ -17,7 +17,7 @@ public sealed interface Report {
     return this instanceof Noted || this instanceof Used;
   }
 
-  record Started(AttemptId id, AttemptStart placement) implements Report {}
+  record Started(AttemptId id, AttemptStart start) implements Report {}
 
   /**
    * An attempt is over.
@@ -25,11 +25,11 @@ public sealed interface Report {
    * @param logEnd where its output ends; empty if its worker ended with it
    */
   record Ended(
-      AttemptId id, AttemptOutcome ending, Optional<Long> logEnd, Optional<ResourceUsage> usage)
+      AttemptId id, AttemptOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage)
       implements Report {
     /** For an attempt that its worker could not end. */
-    public Ended(AttemptId id, AttemptOutcome ending) {
-      this(id, ending, Optional.empty(), Optional.empty());
+    public Ended(AttemptId id, AttemptOutcome outcome) {
+      this(id, outcome, Optional.empty(), Optional.empty());
     }
   }
 
@@ -39,7 +39,7 @@ public sealed interface Report {
   record Used(AttemptId id, ResourceUsage usage) implements Report {}
 
   /** What a running attempt has said about itself. */
-  record Noted(AttemptId id, TelemetryUpdate news) implements Report {}
+  record Noted(AttemptId id, TelemetryUpdate update) implements Report {}
 
   /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
   record Delayed(String task, Optional<String> reason) implements Report {}
@@ -57,7 +57,7 @@ public sealed interface Report {
   record Ready() implements OfWorker {}
 
   /** The reports that follow are about the attempts in this parcel. */
-  record Claimed(String parcel) implements OfWorker {}
+  record Claimed(String batch) implements OfWorker {}
 
   /** It will not start these after all, because they wait behind a slow call. */
   record Returned(List<AttemptId> ids) implements OfWorker {}

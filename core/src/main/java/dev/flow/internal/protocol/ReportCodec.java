@@ -83,33 +83,33 @@ public final class ReportCodec {
 
   public static void encode(Report report, FrameWriter out) {
     if (report instanceof Report.Started started) {
-      AttemptStart placement = started.placement();
+      AttemptStart start = started.start();
       RecordCodec.write(out.begin(STARTED), started.id())
-          .text(placement.allocation())
-          .text(placement.host())
-          .instant(placement.started())
-          .number(placement.waited().toMillis())
-          .number(placement.logStart());
+          .text(start.allocation())
+          .text(start.host())
+          .instant(start.started())
+          .number(start.waited().toMillis())
+          .number(start.logStart());
     } else if (report instanceof Report.Ended ended) {
       FieldWriter fields = RecordCodec.write(out.begin(ENDED), ended.id());
-      RecordCodec.write(fields, ended.ending())
+      RecordCodec.write(fields, ended.outcome())
           .optional(ended.logEnd(), FieldWriter::number)
           .optional(ended.usage(), RecordCodec::write);
-      if (RecordCodec.hasAdditions(ended.ending())) {
-        RecordCodec.writeAdditions(fields, ended.ending());
+      if (RecordCodec.hasAdditions(ended.outcome())) {
+        RecordCodec.writeAdditions(fields, ended.outcome());
       }
     } else if (report instanceof Report.Asked asked) {
       MessageCodec.write(RecordCodec.write(out.begin(ASKED), asked.id()), asked.request());
     } else if (report instanceof Report.Used used) {
       RecordCodec.write(RecordCodec.write(out.begin(USED), used.id()), used.usage());
     } else if (report instanceof Report.Noted noted) {
-      noted.news().writeTo(RecordCodec.write(out.begin(NOTED), noted.id()));
+      noted.update().writeTo(RecordCodec.write(out.begin(NOTED), noted.id()));
     } else if (report instanceof Report.Fatal fatal) {
       out.begin(FATAL).text(fatal.message());
     } else if (report instanceof Report.Ready) {
       out.begin(READY);
     } else if (report instanceof Report.Claimed claimed) {
-      out.begin(CLAIMED).text(claimed.parcel());
+      out.begin(CLAIMED).text(claimed.batch());
     } else if (report instanceof Report.Returned returned) {
       FieldWriter fields = out.begin(RETURNED).number(returned.ids().size());
       returned.ids().forEach(id -> RecordCodec.write(fields, id));
@@ -150,10 +150,10 @@ public final class ReportCodec {
 
   private static Report.Ended ended(FieldReader in) {
     AttemptId id = RecordCodec.attemptId(in);
-    AttemptOutcome ending = (AttemptOutcome) RecordCodec.outcome(in);
+    AttemptOutcome outcome = (AttemptOutcome) RecordCodec.outcome(in);
     Optional<Long> logEnd = in.optional(FieldReader::number);
     Optional<ResourceUsage> usage = in.optional(RecordCodec::usage);
     return new Report.Ended(
-        id, in.hasMore() ? RecordCodec.withAdditions(in, ending) : ending, logEnd, usage);
+        id, in.hasMore() ? RecordCodec.withAdditions(in, outcome) : outcome, logEnd, usage);
   }
 }

@@ -13,10 +13,10 @@ import java.util.List;
  * @param claimFor how long after its start it may claim another
  * @param shortCall the time for a call, on average, above which it claims no more
  * @param idle how long it waits when there is none
- * @param patience how long an attempt may wait in it before it is handed back
+ * @param timeout how long an attempt may wait in it before it is handed back
  */
 public record WorkerClaimLimits(
-    Duration claimFor, Duration shortCall, Duration idle, Duration patience) {
+    Duration claimFor, Duration shortCall, Duration idle, Duration timeout) {
   static final DocumentFile<WorkerClaimLimits> FILE =
       new DocumentFile<>(WorkerClaimLimits.class, 1);
 
@@ -27,7 +27,7 @@ public record WorkerClaimLimits(
   private static final int TIME_SHARE_DIVISOR = 10;
 
   /** For a task with a {@code batch}: one parcel, however long it takes. */
-  public static final WorkerClaimLimits ONE_PARCEL =
+  public static final WorkerClaimLimits ONE_BATCH =
       new WorkerClaimLimits(Duration.ZERO, Duration.ZERO, Duration.ZERO, FOR_EVER);
 
   /** Short calls pack themselves into the first tenth of the time that one call may take. */

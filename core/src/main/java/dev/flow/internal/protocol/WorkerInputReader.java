@@ -46,7 +46,7 @@ public final class WorkerInputReader {
     this.elsewhere = elsewhere;
   }
 
-  public WorkerConfig assignment() throws IOException {
+  public WorkerConfig config() throws IOException {
     return RecordSerializer.read(WorkerConfig.class, expect().fields().value());
   }
 

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes a worker's orders to its pipe or to a file. {@link WorkerInputReader} reads them. */
 public final class WorkerInputWriter {
-  static final char ASSIGNMENT = 'R';
+  static final char CONFIG = 'R';
   static final char SETUP = 'T';
   static final char RESOURCES = 'N';
   static final char ATTEMPT = 'A';
@@ -30,8 +30,8 @@ public final class WorkerInputWriter {
     this.out = out;
   }
 
-  public void write(WorkerConfig assignment) throws IOException {
-    frames.begin(ASSIGNMENT).value(RecordSerializer.write(WorkerConfig.class, assignment));
+  public void write(WorkerConfig config) throws IOException {
+    frames.begin(CONFIG).value(RecordSerializer.write(WorkerConfig.class, config));
     frames.end();
     flush();
   }
@@ -83,16 +83,17 @@ public final class WorkerInputWriter {
         .values(attempt.fanned())
         .instant(attempt.queued())
         .optional(attempt.candidate(), FieldWriter::value)
-        .optional(attempt.lineage().id(), FieldWriter::digest)
-        .optional(attempt.lineage().root(), (to, root) -> to.text(root.task()).number(root.index()))
-        .number(attempt.lineage().depth())
+        .optional(attempt.ancestry().id(), FieldWriter::digest)
+        .optional(
+            attempt.ancestry().root(), (to, root) -> to.text(root.task()).number(root.index()))
+        .number(attempt.ancestry().depth())
         .optional(
             attempt
-                .lineage()
+                .ancestry()
                 .origin()
                 .map(origin -> RecordSerializer.write(ResumeState.class, origin)),
             FieldWriter::value)
-        .number(attempt.lineage().round());
+        .number(attempt.ancestry().round());
     if (!attempt.conditions().isEmpty() || attempt.numberOffset() != 0) {
       attempt.conditions().writeTo(fields).number(attempt.numberOffset());
     }

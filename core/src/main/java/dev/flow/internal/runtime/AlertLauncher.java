@@ -28,18 +28,18 @@ public final class AlertLauncher {
 
   private final RunFolder folder;
   private final Plan plan;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final List<UndeliveredAlerts> outboxes;
   private Optional<Sent> sent = Optional.empty();
 
   /** A courier, with the first alert that it was to deliver. */
   private record Sent(ProcessId courier, Instant at, long oldest) {}
 
-  AlertLauncher(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
+  AlertLauncher(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     List<AlertSink> sinks = AlertSettings.of(plan.settings()).sinks();
     this.folder = folder;
     this.plan = plan;
-    this.site = site;
+    this.host = host;
     // The owner's commands must not run as another user, who may be cancelling the run.
     this.outboxes =
         !sinks.isEmpty() && lease.isHeldByOwner()
@@ -49,11 +49,11 @@ public final class AlertLauncher {
 
   /** Why alerts could not be sent from here, if they could not. */
   public static Optional<String> obstacle(
-      Settings settings, Path workingDir, HostEnvironment site) {
+      Settings settings, Path workingDir, HostEnvironment host) {
     for (AlertSink sink : AlertSettings.of(settings).sinks()) {
       try {
         if (sink.target() instanceof AlertSink.Webhook webhook) {
-          URI unused = webhook.url(site.environment(), workingDir);
+          URI unused = webhook.url(host.environment(), workingDir);
         }
       } catch (IllegalArgumentException e) {
         return Optional.of("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()));
@@ -92,7 +92,7 @@ public final class AlertLauncher {
                 }
               });
     } catch (FlowException e) {
-      site.warnings().accept("cannot deliver alerts: " + e.getMessage());
+      host.warnings().accept("cannot deliver alerts: " + e.getMessage());
     }
   }
 
@@ -106,7 +106,7 @@ public final class AlertLauncher {
     words.addAll(
         List.of(
             "-cp", plan.code().classPath(folder), LaunchNames.COURIER, folder.root().toString()));
-    long pid = DetachedJvm.start("courier", folder, site, words);
+    long pid = DetachedJvm.start("courier", folder, host, words);
     sent = Optional.of(new Sent(ProcessId.of(pid), Instant.now(), oldest));
   }
 }

@@ -52,15 +52,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class ChildRunSupervisor implements AutoCloseable {
 
-  private static final Duration GLANCE = Duration.ofMillis(250);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
   private static final int GLANCES_PER_CHECK_UP = 20;
   private static final int MOST_REVIVALS = 5;
   private static final int LONGEST_COMPLAINT = 4000;
 
   private final RunFolder folder;
   private final Plan plan;
-  private final HostEnvironment site;
-  private final ExternalInbox desk;
+  private final HostEnvironment host;
+  private final ExternalInbox inbox;
   private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1);
   private final Set<Digest> known = ConcurrentHashMap.newKeySet();
   // Only that thread uses these. The first says whether each is new, and the second how often it
@@ -70,16 +70,16 @@ final class ChildRunSupervisor implements AutoCloseable {
   private long glances;
   private volatile @Nullable Throwable failure;
 
-  ChildRunSupervisor(RunFolder folder, Plan plan, HostEnvironment site) {
+  ChildRunSupervisor(RunFolder folder, Plan plan, HostEnvironment host) {
     this.folder = folder;
     this.plan = plan;
-    this.site = site;
-    this.desk = new ExternalInbox(folder);
+    this.host = host;
+    this.inbox = new ExternalInbox(folder);
   }
 
   /** Cancels all that a run has started. */
-  static void cancelAll(RunFolder parent, HostEnvironment site) {
-    parent.allChildRuns().forEach(child -> RunCanceller.all(child, site));
+  static void cancelAll(RunFolder parent, HostEnvironment host) {
+    parent.allChildRuns().forEach(child -> RunCanceller.all(child, host));
   }
 
   /** Takes whether a run that has ended badly is to be retried. */
@@ -87,7 +87,7 @@ final class ChildRunSupervisor implements AutoCloseable {
     if (known.isEmpty()) {
       Future<?> unused =
           thread.scheduleWithFixedDelay(
-              watched(this::glance), 0, GLANCE.toMillis(), TimeUnit.MILLISECONDS);
+              watched(this::pollInterval), 0, POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
     }
     known.add(id);
     thread.execute(() -> waiting.put(id, isNew));
@@ -102,7 +102,7 @@ final class ChildRunSupervisor implements AutoCloseable {
                       id,
                       () -> {
                         forget(id);
-                        folder.childRun(id).ifPresent(child -> RunCanceller.all(child, site));
+                        folder.childRun(id).ifPresent(child -> RunCanceller.all(child, host));
                       })));
     }
   }
@@ -141,7 +141,7 @@ final class ChildRunSupervisor implements AutoCloseable {
     };
   }
 
-  private void glance() {
+  private void pollInterval() {
     boolean checkUp = glances++ % GLANCES_PER_CHECK_UP == 0;
     List.copyOf(going.keySet()).forEach(id -> guarded(id, () -> look(id, checkUp)));
     if (going.size() < plan.settings().get(SettingKeys.CHILD_RUNS)) {
@@ -173,7 +173,7 @@ final class ChildRunSupervisor implements AutoCloseable {
             folder.root().toString(),
             id.toString()));
     ProcessBuilder starter =
-        ProcessBuilders.builder(command, site.environment())
+        ProcessBuilders.builder(command, host.environment())
             .directory(plan.workingDir().toFile())
             .redirectErrorStream(true);
     try {
@@ -182,7 +182,7 @@ final class ChildRunSupervisor implements AutoCloseable {
       if (process.onExit().join().exitValue() != 0) {
         throw new FlowException(words.substring(0, Math.min(words.length(), LONGEST_COMPLAINT)));
       }
-      words.lines().forEach(site.warnings());
+      words.lines().forEach(host.warnings());
     } catch (IOException e) {
       throw new FlowException("cannot start it: %s.".formatted(e.getMessage()), e);
     }
@@ -196,18 +196,18 @@ final class ChildRunSupervisor implements AutoCloseable {
     RunState state = RunReader.readEntry(child).state();
     if (state != RunState.RUNNING) {
       settle(id, state == RunState.SUCCEEDED ? resultOf(id, child) : failureOf(child, state));
-    } else if (checkUp && new DispatcherLiveness(child, site).look().state() == RunState.STALLED) {
+    } else if (checkUp && new DispatcherLiveness(child, host).look().state() == RunState.STALLED) {
       if (going.merge(id, 1, Integer::sum) > MOST_REVIVALS) {
         throw new FlowException(
             "it keeps stalling. See flow status %s."
                 .formatted(ShellQuoting.quote(child.root().toString())));
       }
-      DispatcherLauncher.ifAsleep(child, site, () -> {});
+      DispatcherLauncher.ifAsleep(child, host, () -> {});
     }
   }
 
   private CallOutcome resultOf(Digest id, RunFolder child) {
-    ExternalRequest.Order order = (ExternalRequest.Order) desk.offerOf(id).orElseThrow();
+    ExternalRequest.Order order = (ExternalRequest.Order) inbox.requestOf(id).orElseThrow();
     Value value = Value.ofText(child.id().text());
     if (order.run().task().isPresent()) {
       try (RunReader reader = RunReader.open(child)) {
@@ -267,11 +267,11 @@ final class ChildRunSupervisor implements AutoCloseable {
   private void settle(Digest id, CallOutcome outcome) {
     forget(id);
     if (outcome instanceof AttemptOutcome.Failed failure) {
-      site.warnings()
+      host.warnings()
           .accept("a child run has failed: " + failure.message().lines().findFirst().orElse(""));
     }
-    desk.settle(id, outcome);
-    desk.post(new ExternalInbox.Notice(id, false));
+    inbox.settle(id, outcome);
+    inbox.post(new ExternalInbox.Notice(id, false));
   }
 
   private void forget(Digest id) {

@@ -22,16 +22,16 @@ import java.util.concurrent.locks.LockSupport;
  */
 public final class DetachedDispatcher {
 
-  private static final Duration GLANCE = Duration.ofMillis(500);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
   private static final int MOST_EARLY_DEATHS = 5;
 
   private DetachedDispatcher() {}
 
   /** Starts a process from the run's snapshot of the code, and hands it the lease. */
-  static void spawn(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
+  static void spawn(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
     words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
-    lease.handOver(DetachedJvm.start("dispatcher", folder, site, words));
+    lease.handOver(DetachedJvm.start("dispatcher", folder, host, words));
   }
 
   /**
@@ -52,55 +52,56 @@ public final class DetachedDispatcher {
 
   /** Dispatches a run in this process, in the role that {@link #arguments} describes. */
   public static void run(RunFolder folder, String role) {
-    HostEnvironment site = HostEnvironment.ofThisProcess(Warnings::print);
+    HostEnvironment host = HostEnvironment.ofThisProcess(Warnings::print);
     SqliteLibrary.fallBackTo(folder.code());
     if (Character.isDigit(role.charAt(0))) {
       try (Lease lease = Lease.resume(folder, Integer.parseInt(role))) {
-        DispatcherSession.dispatch(folder, RunReader.read(folder).plan(), lease, site, entry -> {});
+        DispatcherSession.dispatch(folder, RunReader.read(folder).plan(), lease, host, entry -> {});
       }
     } else {
-      standBy(folder, site, role);
+      standBy(folder, host, role);
     }
   }
 
   /** Waits for the lease. A holder that is alive will cancel this job in time. */
-  private static void standBy(RunFolder folder, HostEnvironment site, String token) {
-    Optional<DispatcherTimeLimit> shift =
-        wanted(folder, site).map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
-    while (shift.isPresent() && !shift.get().isOver() && wanted(folder, site).isPresent()) {
+  private static void standBy(RunFolder folder, HostEnvironment host, String token) {
+    Optional<DispatcherTimeLimit> timeLimit =
+        wanted(folder, host).map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
+    while (timeLimit.isPresent() && !timeLimit.get().isOver() && wanted(folder, host).isPresent()) {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
-          wanted(folder, site).ifPresent(jobs -> takeOver(folder, site, lease, jobs, shift.get()));
+          wanted(folder, host)
+              .ifPresent(jobs -> takeOver(folder, host, lease, jobs, timeLimit.get()));
         }
         // A courier that this job has started may be killed with it.
-        AlertDeliveryLoop.deliver(folder, site.environment(), site.warnings());
+        AlertDeliveryLoop.deliver(folder, host.environment(), host.warnings());
         return;
       }
-      LockSupport.parkNanos(GLANCE.toNanos());
+      LockSupport.parkNanos(POLL_INTERVAL.toNanos());
     }
   }
 
   private static void takeOver(
       RunFolder folder,
-      HostEnvironment site,
+      HostEnvironment host,
       Lease lease,
       DispatcherJobs jobs,
-      DispatcherTimeLimit shift) {
+      DispatcherTimeLimit timeLimit) {
     if (lease.earlyDeathsBefore() >= MOST_EARLY_DEATHS) {
-      jobs.removeAllBut(shift.job().stream().toList());
+      jobs.removeAllBut(timeLimit.job().stream().toList());
       throw new FlowException(
           "%d dispatchers in a row have died within a minute. If it was for memory, raise dispatch.mem."
               .formatted(MOST_EARLY_DEATHS));
     }
-    DispatcherSession.dispatchInJob(folder, RunReader.read(folder).plan(), lease, site, shift);
+    DispatcherSession.dispatchInJob(folder, RunReader.read(folder).plan(), lease, host, timeLimit);
   }
 
   /** Empty once the run has ended, or has been retried without such jobs. */
-  private static Optional<DispatcherJobs> wanted(RunFolder folder, HostEnvironment site) {
+  private static Optional<DispatcherJobs> wanted(RunFolder folder, HostEnvironment host) {
     RunRecord run = RunReader.read(folder);
     return run.state() == RunState.RUNNING
-        ? DispatcherJobs.of(folder, run.plan(), site)
+        ? DispatcherJobs.of(folder, run.plan(), host)
         : Optional.empty();
   }
 }

@@ -24,12 +24,12 @@ final class DetachedJvm {
    * @param role names it in a message
    * @param arguments what follows {@code java}
    */
-  static long start(String role, RunFolder folder, HostEnvironment site, List<String> arguments) {
+  static long start(String role, RunFolder folder, HostEnvironment host, List<String> arguments) {
     List<String> command =
         new ArrayList<>(List.of("bash", "-c", DETACH, "flow-" + role, WorkerCommand.ownJava()));
     command.addAll(arguments);
     ProcessBuilder builder =
-        ProcessBuilders.builder(command, site.environment())
+        ProcessBuilders.builder(command, host.environment())
             .directory(folder.root().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
     // Or it would end with the worker whose task has woken the run.

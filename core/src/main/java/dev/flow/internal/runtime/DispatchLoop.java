@@ -29,10 +29,10 @@ final class DispatchLoop {
   private final Dispatcher dispatcher;
   private final RunExecutors executors;
   private final BlockingQueue<List<Report>> reports;
-  private final InboxPoller reception;
+  private final InboxPoller inboxPoller;
   private final RunCommitter committer;
   private final Optional<StandbyJob> standby;
-  private final DispatcherTimeLimit shift;
+  private final DispatcherTimeLimit timeLimit;
   private Dispatcher.Activity activity = Dispatcher.Activity.BUSY;
 
   DispatchLoop(
@@ -40,18 +40,18 @@ final class DispatchLoop {
       Dispatcher dispatcher,
       RunExecutors executors,
       BlockingQueue<List<Report>> reports,
-      InboxPoller reception,
+      InboxPoller inboxPoller,
       RunCommitter committer,
       Optional<StandbyJob> standby,
-      DispatcherTimeLimit shift) {
+      DispatcherTimeLimit timeLimit) {
     this.folder = folder;
     this.dispatcher = dispatcher;
     this.executors = executors;
     this.reports = reports;
-    this.reception = reception;
+    this.inboxPoller = inboxPoller;
     this.committer = committer;
     this.standby = standby;
-    this.shift = shift;
+    this.timeLimit = timeLimit;
   }
 
   /** Returns true when the run has ended, or false when it is left for another dispatcher. */
@@ -63,7 +63,7 @@ final class DispatchLoop {
     }
     checkpoint();
     executors.close();
-    reception.close();
+    inboxPoller.close();
     drainReports();
     return true;
   }
@@ -78,7 +78,7 @@ final class DispatchLoop {
       standby.ifPresent(StandbyJob::dismiss);
     } else {
       standby.ifPresent(
-          next -> next.handOver(shift.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
+          next -> next.handOver(timeLimit.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
     }
   }
 
@@ -91,11 +91,12 @@ final class DispatchLoop {
 
   /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
   private boolean isTimeToLeave() {
-    if (shift.isOver() || (shift.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
+    if (timeLimit.isOver()
+        || (timeLimit.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
       return true;
     }
     boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
-    return shift.isIdle()
+    return timeLimit.isIdle()
         && !isDue
         && !executors.dependOnDispatcher()
         && standby.filter(StandbyJob::isQueued).isPresent();
@@ -112,7 +113,7 @@ final class DispatchLoop {
         // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
         // did.
         checkpoint();
-        shift.noteNews();
+        timeLimit.noteNews();
       }
       actions.forEach(executors::perform);
       if (dispatcher.state() != RunState.RUNNING) {
@@ -133,7 +134,7 @@ final class DispatchLoop {
 
   /** Requests are cleared away only once what they did is committed. */
   private void serveRequests() {
-    Runnable clearing = reception.serve(dispatcher);
+    Runnable clearing = inboxPoller.serve(dispatcher);
     CancelRequest.serve(
         folder,
         requests -> {
@@ -162,7 +163,7 @@ final class DispatchLoop {
 
   private void hear(List<Report> news) {
     if (!news.stream().allMatch(Report::isRoutine)) {
-      shift.noteNews();
+      timeLimit.noteNews();
     }
     news.forEach(dispatcher::accept);
   }

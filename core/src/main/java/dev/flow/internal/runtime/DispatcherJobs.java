@@ -24,8 +24,8 @@ import java.util.concurrent.locks.LockSupport;
 /** The batch jobs that dispatch one run, or wait to. */
 final class DispatcherJobs {
   private static final String KIND = "dispatch";
-  private static final Duration CANCEL_PATIENCE = Duration.ofSeconds(20);
-  private static final Duration GLANCE = Duration.ofMillis(100);
+  private static final Duration CANCEL_TIMEOUT = Duration.ofSeconds(20);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private final RunFolder folder;
   private final Plan plan;
@@ -33,19 +33,19 @@ final class DispatcherJobs {
   private final Scheduler scheduler;
 
   private DispatcherJobs(
-      RunFolder folder, Plan plan, DispatchOptions options, HostEnvironment site) {
+      RunFolder folder, Plan plan, DispatchOptions options, HostEnvironment host) {
     this.folder = folder;
     this.plan = plan;
     this.options = options;
     this.scheduler =
-        SchedulerFactory.of(options.executor(), plan.settings(), site.environment()).orElseThrow();
+        SchedulerFactory.of(options.executor(), plan.settings(), host.environment()).orElseThrow();
   }
 
   /** Empty for a plan that has no such jobs. */
-  static Optional<DispatcherJobs> of(RunFolder folder, Plan plan, HostEnvironment site) {
+  static Optional<DispatcherJobs> of(RunFolder folder, Plan plan, HostEnvironment host) {
     return DispatchOptions.of(plan.settings(), plan.graph())
         .filter(options -> options.mode() != DispatchOptions.Mode.PROCESS)
-        .map(options -> new DispatcherJobs(folder, plan, options, site));
+        .map(options -> new DispatcherJobs(folder, plan, options, host));
   }
 
   DispatchOptions options() {
@@ -121,8 +121,8 @@ final class DispatcherJobs {
     long start = System.nanoTime();
     while (scheduler.obstacle().isEmpty()
         && !cancelAllBut(kept)
-        && System.nanoTime() - start < CANCEL_PATIENCE.toNanos()) {
-      LockSupport.parkNanos(Math.max(GLANCE.toNanos(), (System.nanoTime() - start) / 2));
+        && System.nanoTime() - start < CANCEL_TIMEOUT.toNanos()) {
+      LockSupport.parkNanos(Math.max(POLL_INTERVAL.toNanos(), (System.nanoTime() - start) / 2));
     }
   }
 

@@ -18,11 +18,11 @@ public final class DispatcherLauncher {
    * Leaves a run that has begun to a process or a batch job of its own, for the holder of its
    * lease.
    */
-  public static void detach(RunFolder folder, Plan plan, Lease lease, HostEnvironment site) {
-    DispatcherJobs.of(folder, plan, site)
+  public static void detach(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
+    DispatcherJobs.of(folder, plan, host)
         .filter(jobs -> jobs.options().mode() == DispatchOptions.Mode.JOB)
         .ifPresentOrElse(
-            jobs -> jobs.launch(lease), () -> DetachedDispatcher.spawn(folder, plan, lease, site));
+            jobs -> jobs.launch(lease), () -> DetachedDispatcher.spawn(folder, plan, lease, host));
   }
 
   /**
@@ -33,7 +33,7 @@ public final class DispatcherLauncher {
    * @return whether it had none
    * @throws FlowException if this user or this host cannot dispatch it
    */
-  static boolean ifAsleep(RunFolder folder, HostEnvironment site, Runnable first) {
+  static boolean ifAsleep(RunFolder folder, HostEnvironment host, Runnable first) {
     Optional<Lease> taken = Lease.acquire(folder);
     if (taken.isEmpty()) {
       first.run();
@@ -48,14 +48,14 @@ public final class DispatcherLauncher {
               "%s belongs to another user, and its tasks must not run as you."
                   .formatted(folder.id()));
         }
-        CopiedRunCheck.requireOriginal(folder, run.plan(), site.workingDir());
-        RunExecutors.check(run.plan(), site);
-        AlertLauncher.obstacle(run.plan().settings(), run.plan().workingDir(), site)
+        CopiedRunCheck.requireOriginal(folder, run.plan(), host.workingDir());
+        RunExecutors.check(run.plan(), host);
+        AlertLauncher.obstacle(run.plan().settings(), run.plan().workingDir(), host)
             .ifPresent(
                 why ->
-                    site.warnings()
+                    host.warnings()
                         .accept("the run goes on from here, and its alerts will fail: " + why));
-        detach(folder, run.plan(), lease, site);
+        detach(folder, run.plan(), lease, host);
       }
       return true;
     }

@@ -15,14 +15,14 @@ public final class DispatcherLiveness {
   private static final Duration ANSWER_LIFE = Duration.ofSeconds(5);
 
   private final RunFolder folder;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private Optional<String> promise = Optional.empty();
   private boolean asleep;
   private long asked;
 
-  public DispatcherLiveness(RunFolder folder, HostEnvironment site) {
+  public DispatcherLiveness(RunFolder folder, HostEnvironment host) {
     this.folder = folder;
-    this.site = site;
+    this.host = host;
   }
 
   /** Where the run stands, which unlike its database can be {@code STALLED}. */
@@ -67,7 +67,7 @@ public final class DispatcherLiveness {
   private Optional<String> promise() {
     if (promise.isEmpty() || System.nanoTime() - asked > ANSWER_LIFE.toNanos()) {
       promise =
-          DispatcherJobs.of(folder, RunReader.read(folder).plan(), site)
+          DispatcherJobs.of(folder, RunReader.read(folder).plan(), host)
               .flatMap(DispatcherJobs::promise);
       asked = System.nanoTime();
     }

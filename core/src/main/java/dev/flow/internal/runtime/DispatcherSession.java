@@ -34,15 +34,15 @@ import java.util.function.Consumer;
 public final class DispatcherSession {
   private final RunFolder folder;
   private final Plan plan;
-  private final HostEnvironment site;
-  private final DispatcherTimeLimit shift;
+  private final HostEnvironment host;
+  private final DispatcherTimeLimit timeLimit;
   private final RunDatabase database;
   private final DispatcherStart start;
   private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
   private final RunExecutors executors;
   private final ManifestCache manifest;
   private final Optional<StandbyJob> standby;
-  private final InboxPoller reception;
+  private final InboxPoller inboxPoller;
   private final RunDirManifestSync records;
   private final RunCommitter committer;
 
@@ -50,27 +50,27 @@ public final class DispatcherSession {
       RunFolder folder,
       Plan plan,
       Lease lease,
-      HostEnvironment site,
-      DispatcherTimeLimit shift,
+      HostEnvironment host,
+      DispatcherTimeLimit timeLimit,
       RunDatabase database,
       Consumer<RunListEntry> listener) {
     this.folder = folder;
     this.plan = plan;
-    this.site = site;
-    this.shift = shift;
+    this.host = host;
+    this.timeLimit = timeLimit;
     this.database = database;
     this.start = database.start();
     this.standby =
-        DispatcherJobs.of(folder, plan, site)
-            .map(jobs -> new StandbyJob(jobs, lease, shift.job(), site.warnings()));
+        DispatcherJobs.of(folder, plan, host)
+            .map(jobs -> new StandbyJob(jobs, lease, timeLimit.job(), host.warnings()));
     this.executors =
         new RunExecutors(
-            site.workplace(plan, folder, lease.epoch(), start, reports::add), site.environment());
-    this.reception = new InboxPoller(folder, plan, site);
-    this.manifest = site.manifestCache(plan.settings(), folder);
-    this.records = new RunDirManifestSync(folder, plan, site, manifest);
+            host.context(plan, folder, lease.epoch(), start, reports::add), host.environment());
+    this.inboxPoller = new InboxPoller(folder, plan, host);
+    this.manifest = host.manifestCache(plan.settings(), folder);
+    this.records = new RunDirManifestSync(folder, plan, host, manifest);
     this.committer =
-        new RunCommitter(folder, plan, lease, site, database, manifest, records, standby, listener);
+        new RunCommitter(folder, plan, lease, host, database, manifest, records, standby, listener);
     DebugLog.log("run %s: holding lease %d for a %s", folder.id(), lease.epoch(), start.kind());
   }
 
@@ -84,13 +84,13 @@ public final class DispatcherSession {
       RunFolder folder,
       Plan plan,
       Lease lease,
-      HostEnvironment site,
+      HostEnvironment host,
       Consumer<RunListEntry> listener) {
     open(
         folder,
         plan,
         lease,
-        site,
+        host,
         DispatcherTimeLimit.ofProcess(),
         listener,
         DispatcherSession::runLoop);
@@ -98,17 +98,21 @@ public final class DispatcherSession {
 
   /** Drives a run from a batch job, until the run ends or the job has to. */
   static void dispatchInJob(
-      RunFolder folder, Plan plan, Lease lease, HostEnvironment site, DispatcherTimeLimit shift) {
-    open(folder, plan, lease, site, shift, entry -> {}, DispatcherSession::runLoop);
+      RunFolder folder,
+      Plan plan,
+      Lease lease,
+      HostEnvironment host,
+      DispatcherTimeLimit timeLimit) {
+    open(folder, plan, lease, host, timeLimit, entry -> {}, DispatcherSession::runLoop);
   }
 
   /** Cancels a run that has no dispatcher, and any jobs that its last dispatcher left. */
-  static void cancelStalled(RunFolder folder, Lease lease, HostEnvironment site) {
+  static void cancelStalled(RunFolder folder, Lease lease, HostEnvironment host) {
     open(
         folder,
         RunReader.read(folder).plan(),
         lease,
-        site,
+        host,
         DispatcherTimeLimit.ofProcess(),
         entry -> {},
         DispatcherSession::cancel);
@@ -119,12 +123,13 @@ public final class DispatcherSession {
       RunFolder folder,
       Plan plan,
       Lease lease,
-      HostEnvironment site,
-      DispatcherTimeLimit shift,
+      HostEnvironment host,
+      DispatcherTimeLimit timeLimit,
       Consumer<RunListEntry> listener,
       Consumer<DispatcherSession> work) {
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
-      new DispatcherSession(folder, plan, lease, site, shift, database, listener).runAndClose(work);
+      new DispatcherSession(folder, plan, lease, host, timeLimit, database, listener)
+          .runAndClose(work);
     }
   }
 
@@ -137,13 +142,13 @@ public final class DispatcherSession {
       standby.filter(any -> e instanceof FlowException).ifPresent(StandbyJob::dismiss);
       throw e;
     } finally {
-      reception.close();
+      inboxPoller.close();
       manifest.close();
     }
   }
 
   private void cancel() {
-    new StalledRunCanceller(folder, site, database, executors, committer).cancel();
+    new StalledRunCanceller(folder, host, database, executors, committer).cancel();
   }
 
   private void runLoop() {
@@ -153,29 +158,28 @@ public final class DispatcherSession {
     try (PreviousRunHistory previous =
         new PreviousRunHistory(
             isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()))) {
-      Dispatcher dispatcher = new Dispatcher(surroundings(previous, overwrites), Dispatcher.WINDOW);
+      Dispatcher dispatcher = new Dispatcher(context(previous, overwrites), Dispatcher.WINDOW);
       if (start.isTakeover()) {
         ResultFileRecovery.recall(folder, dispatcher.resume(database.reader().run().tasks()));
       }
       executors.inherit();
       // Completions that came in meanwhile count before any deadline is checked.
-      reception.serve(dispatcher);
+      inboxPoller.serve(dispatcher);
       DispatchLoop loop =
           new DispatchLoop(
-              folder, dispatcher, executors, reports, reception, committer, standby, shift);
+              folder, dispatcher, executors, reports, inboxPoller, committer, standby, timeLimit);
       if (loop.run()) {
         committer.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher));
       }
     }
   }
 
-  private DispatcherContext surroundings(
-      PreviousRunHistory previous, OverwrittenResults overwrites) {
+  private DispatcherContext context(PreviousRunHistory previous, OverwrittenResults overwrites) {
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
             manifest,
-            new DiskFileStamper(site.stampRules(plan, folder), manifest),
+            new DiskFileStamper(host.stampRules(plan, folder), manifest),
             overwrites,
             isRetry() ? database.earlier() : previous,
             InstantSource.system());
@@ -185,7 +189,7 @@ public final class DispatcherSession {
         sources,
         new SplittableRandom(),
         plan.code().loader(folder),
-        reception);
+        inboxPoller);
   }
 
   private RunDirManifestSync.Knowledge knowledgeOf(Dispatcher dispatcher) {

@@ -44,21 +44,21 @@ import java.util.function.Function;
  */
 public record DryRun(
     List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
-  public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment site) {
+  public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment host) {
     try (RunDatabase database = RunDatabase.scratch();
         ManifestCache manifest =
             new ManifestCache(
-                () -> caughtUp(site.manifest(plan.settings()), folder.runDir(), site),
+                () -> caughtUp(host.manifest(plan.settings()), folder.runDir(), host),
                 folder,
-                site.lockWait(plan.settings()),
-                site.warnings());
+                host.lockWait(plan.settings()),
+                host.warnings());
         PreviousRunHistory previous =
             new PreviousRunHistory(
                 manifest
                     .read(open -> open.previous(plan.graph().name(), folder), DryRun::isInterrupted)
                     .flatMap(Function.identity()))) {
       database.begin(plan, Instant.now());
-      FileStamper stamps = new DiskFileStamper(site.stampRules(plan, folder), manifest);
+      FileStamper stamper = new DiskFileStamper(host.stampRules(plan, folder), manifest);
       OverwrittenResults overwrites =
           manifest
               .read(open -> open.filings().writesIn(folder.runDir()), DryRun::isInterrupted)
@@ -66,7 +66,7 @@ public record DryRun(
               .orElse(OverwrittenResults.NONE);
       TaskCache.Sources sources =
           new TaskCache.Sources(
-              database, manifest, stamps, overwrites, previous, InstantSource.system());
+              database, manifest, stamper, overwrites, previous, InstantSource.system());
       // No call ever ends, so a window would hide all those past it.
       Dispatcher dispatcher =
           new Dispatcher(
@@ -82,30 +82,30 @@ public record DryRun(
 
       Map<String, Integer> unconfirmed = new HashMap<>();
       Map<ExecutorKind, List<Attempt>> byExecutor = new EnumMap<>(ExecutorKind.class);
-      ExecutorContext workplace =
-          site.workplace(plan, folder, Lease.FIRST_EPOCH, database.start(), reports -> {});
+      ExecutorContext context =
+          host.context(plan, folder, Lease.FIRST_EPOCH, database.start(), reports -> {});
       attempts.forEach(
           (task, due) -> {
             unconfirmed.put(
                 task,
                 (int) due.stream().filter(attempt -> attempt.candidate().isPresent()).count());
             byExecutor
-                .computeIfAbsent(workplace.optionsOf(task).executor(), first -> new ArrayList<>())
+                .computeIfAbsent(context.optionsOf(task).executor(), first -> new ArrayList<>())
                 .addAll(due);
           });
       List<String> commands = new ArrayList<>();
       byExecutor.forEach(
           (kind, due) ->
-              SchedulerFactory.of(kind, plan.settings(), site.environment())
+              SchedulerFactory.of(kind, plan.settings(), host.environment())
                   .ifPresent(
                       scheduler ->
-                          commands.addAll(ClusterExecutor.preview(workplace, scheduler, due))));
+                          commands.addAll(ClusterExecutor.preview(context, scheduler, due))));
       return new DryRun(dispatcher.tasks(), unconfirmed, commands);
     }
   }
 
   /** The manifest as a real run would find it once it had filed what dead dispatchers left. */
-  private static Manifest caughtUp(Path file, Path runDir, HostEnvironment site) {
+  private static Manifest caughtUp(Path file, Path runDir, HostEnvironment host) {
     Manifest real = Manifest.openIfPresent(file);
     List<RunFolder> unfiled =
         real.closingOnFailure(() -> ResultFileImporter.unfiledIn(runDir, real));
@@ -114,7 +114,7 @@ public record DryRun(
     }
     try (real) {
       Manifest copy = Files.exists(file) ? real.temporaryCopy() : Manifest.openIfPresent(file);
-      unfiled.forEach(run -> new ResultFileImporter(copy, site, true).fileIfOwn(run, file));
+      unfiled.forEach(run -> new ResultFileImporter(copy, host, true).fileIfOwn(run, file));
       return copy;
     }
   }

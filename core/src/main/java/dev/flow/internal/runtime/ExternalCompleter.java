@@ -25,19 +25,19 @@ import java.util.function.Supplier;
 /** Gives a run what it waits for, and sees to it that a dispatcher takes note. */
 public final class ExternalCompleter {
   // A shared file system may take a minute to show a dispatcher a new file.
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
   private final RunFolder folder;
-  private final HostEnvironment site;
-  private final ExternalInbox desk;
+  private final HostEnvironment host;
+  private final ExternalInbox inbox;
   private final Digest id;
   private final String what;
 
   /** Takes the words for the errand in a message. */
-  public ExternalCompleter(RunFolder folder, HostEnvironment site, Digest id, String what) {
+  public ExternalCompleter(RunFolder folder, HostEnvironment host, Digest id, String what) {
     this.folder = folder;
-    this.site = site;
-    this.desk = new ExternalInbox(folder);
+    this.host = host;
+    this.inbox = new ExternalInbox(folder);
     this.id = id;
     this.what = what;
   }
@@ -70,7 +70,7 @@ public final class ExternalCompleter {
 
   public void settle(CallOutcome outcome) {
     requireOpen();
-    if (!desk.settle(id, outcome)) {
+    if (!inbox.settle(id, outcome)) {
       requireOpen();
       throw new FlowException(what + " has just been settled by somebody else.");
     }
@@ -79,13 +79,13 @@ public final class ExternalCompleter {
 
   public void beat() {
     requireOpen();
-    desk.post(new ExternalInbox.Notice(id, true));
+    inbox.post(new ExternalInbox.Notice(id, true));
   }
 
   /** Returns the run's plan. */
   public Plan requireOpen() {
     RunRecord run = RunReader.read(folder);
-    Optional<CallOutcome> settled = desk.settlementOf(id);
+    Optional<CallOutcome> settled = inbox.settlementOf(id);
     if (settled.isPresent()) {
       // Whoever settled it may have been stopped before it could say so.
       if (run.state() == RunState.RUNNING) {
@@ -119,13 +119,13 @@ public final class ExternalCompleter {
     ExternalInbox.Notice notice = new ExternalInbox.Notice(id, false);
     long start = System.nanoTime();
     try {
-      boolean woken = DispatcherLauncher.ifAsleep(folder, site, () -> desk.post(notice));
-      while (!woken && desk.isPosted(notice) && System.nanoTime() - start < PATIENCE.toNanos()) {
+      boolean woken = DispatcherLauncher.ifAsleep(folder, host, () -> inbox.post(notice));
+      while (!woken && inbox.isPosted(notice) && System.nanoTime() - start < TIMEOUT.toNanos()) {
         RunCanceller.pause();
-        woken = desk.isPosted(notice) && DispatcherLauncher.ifAsleep(folder, site, () -> {});
+        woken = inbox.isPosted(notice) && DispatcherLauncher.ifAsleep(folder, host, () -> {});
       }
     } catch (FlowException e) {
-      site.warnings()
+      host.warnings()
           .accept(
               "that is recorded, but the run cannot be set going from here: %s It goes on when its owner runs flow retry %s."
                   .formatted(e.getMessage(), ShellQuoting.quote(folder.root().toString())));

@@ -66,13 +66,13 @@ public record HostEnvironment(
     return new ManifestCache(() -> openManifest(settings), run, lockWait(settings), warnings);
   }
 
-  ExecutorContext workplace(
+  ExecutorContext context(
       Plan plan,
       RunFolder folder,
       int epoch,
       DispatcherStart start,
       Consumer<List<Report>> reports) {
-    WorkerConfig assignment =
+    WorkerConfig config =
         new WorkerConfig(
             folder,
             plan.code().definition(),
@@ -82,7 +82,7 @@ public record HostEnvironment(
             plan.settings().get(SettingKeys.HOLD),
             plan.settings().get(SettingKeys.KILL_WAIT),
             WandbSettings.of(plan.settings(), plan.graph().name()));
-    return new ExecutorContext(plan, epoch, start, assignment, environment, reports);
+    return new ExecutorContext(plan, epoch, start, config, environment, reports);
   }
 
   DiskFileStamper.Rules stampRules(Plan plan, RunFolder folder) {

@@ -14,12 +14,12 @@ import java.util.Optional;
 
 /** A dispatcher's side of its run's {@link ExternalInbox}. */
 final class InboxPoller implements ExternalChildren, AutoCloseable {
-  private final ExternalInbox desk;
+  private final ExternalInbox inbox;
   private final ChildRunSupervisor runs;
 
-  InboxPoller(RunFolder folder, Plan plan, HostEnvironment site) {
-    this.desk = new ExternalInbox(folder);
-    this.runs = new ChildRunSupervisor(folder, plan, site);
+  InboxPoller(RunFolder folder, Plan plan, HostEnvironment host) {
+    this.inbox = new ExternalInbox(folder);
+    this.runs = new ChildRunSupervisor(folder, plan, host);
   }
 
   /**
@@ -29,9 +29,9 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   @Override
   public Optional<CallOutcome> open(Digest id, ChildSpec.Kind kind, boolean isNew) {
     if (isNew && kind != ChildSpec.Kind.PENDING) {
-      desk.reopen(id);
+      inbox.reopen(id);
     }
-    Optional<CallOutcome> settled = desk.settlementOf(id);
+    Optional<CallOutcome> settled = inbox.settlementOf(id);
     if (kind == ChildSpec.Kind.RUN && settled.isEmpty()) {
       runs.add(id, isNew);
     }
@@ -41,7 +41,7 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   @Override
   public CallOutcome close(Digest id, CallOutcome outcome) {
     runs.cancel(id);
-    return desk.settle(id, outcome) ? outcome : desk.settlementOf(id).orElse(outcome);
+    return inbox.settle(id, outcome) ? outcome : inbox.settlementOf(id).orElse(outcome);
   }
 
   /**
@@ -51,10 +51,10 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   Runnable serve(Dispatcher dispatcher) {
     runs.requireWorking();
     List<ExternalInbox.Notice> served = new ArrayList<>();
-    for (ExternalInbox.Notice notice : desk.notices()) {
+    for (ExternalInbox.Notice notice : inbox.notices()) {
       // A shared file system may show the notice before what it is about.
       Optional<CallOutcome> outcome =
-          notice.isHeartbeat() ? Optional.empty() : desk.settlementOf(notice.id());
+          notice.isHeartbeat() ? Optional.empty() : inbox.settlementOf(notice.id());
       outcome.ifPresent(settled -> dispatcher.settle(notice.id(), settled));
       if (notice.isHeartbeat()) {
         dispatcher.beat(notice.id());
@@ -63,7 +63,7 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
         served.add(notice);
       }
     }
-    return () -> served.forEach(desk::remove);
+    return () -> served.forEach(inbox::remove);
   }
 
   /** Returns when the child runs that were cancelled are gone. The others go on. */

@@ -27,12 +27,12 @@ public final class ManifestRebuilder {
 
   private final Settings settings;
   private final Path manifestFile;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
 
-  public ManifestRebuilder(Settings settings, HostEnvironment site) {
+  public ManifestRebuilder(Settings settings, HostEnvironment host) {
     this.settings = settings;
-    this.manifestFile = site.manifest(settings);
-    this.site = site;
+    this.manifestFile = host.manifest(settings);
+    this.host = host;
   }
 
   public int reindex(Path runDir) {
@@ -44,7 +44,7 @@ public final class ManifestRebuilder {
     if (Manifest.isDamaged(manifestFile)) {
       setAside();
     }
-    try (Manifest manifest = site.lockWait(settings).retrying(() -> site.openManifest(settings))) {
+    try (Manifest manifest = host.lockWait(settings).retrying(() -> host.openManifest(settings))) {
       manifest.waitForLocks(settings.get(SettingKeys.LOCK_TIMEOUT));
       return (int) folders.stream().filter(folder -> index(folder, manifest)).count();
     }
@@ -56,12 +56,12 @@ public final class ManifestRebuilder {
     try {
       run = RunReader.read(folder);
     } catch (StoreException e) {
-      site.warnings().accept(e.getMessage() + " That run is left out.");
+      host.warnings().accept(e.getMessage() + " That run is left out.");
       return false;
     }
     manifest.write(() -> manifest.save(RunListEntry.of(folder, run)));
     try (RunReader reader = RunReader.open(folder)) {
-      new ResultFileImporter(manifest, site, false)
+      new ResultFileImporter(manifest, host, false)
           .file(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
       // Also those that it took from other runs, which may be gone.
       forResultsOf(
@@ -104,7 +104,7 @@ public final class ManifestRebuilder {
       throw FileOperations.cannot("move the damaged manifest to", aside, e);
     }
     FileOperations.delete(Path.of(manifestFile + "-journal"));
-    site.warnings()
+    host.warnings()
         .accept(
             "the manifest was damaged, and is now %s. Reindex your other run directories too."
                 .formatted(aside));

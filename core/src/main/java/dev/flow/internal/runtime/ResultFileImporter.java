@@ -36,13 +36,13 @@ final class ResultFileImporter {
   private static final int RESULTS_PER_TRANSACTION = 5000;
 
   private final Manifest manifest;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final boolean isDryRun;
   private final List<IndexedResult> unwritten = new ArrayList<>();
 
-  ResultFileImporter(Manifest manifest, HostEnvironment site, boolean isDryRun) {
+  ResultFileImporter(Manifest manifest, HostEnvironment host, boolean isDryRun) {
     this.manifest = manifest;
-    this.site = site;
+    this.host = host;
     this.isDryRun = isDryRun;
   }
 
@@ -69,7 +69,7 @@ final class ResultFileImporter {
     try (RunReader reader = RunReader.open(folder)) {
       RunRecord run = reader.run();
       boolean hasEnded = run.state() != RunState.RUNNING;
-      if (site.manifest(run.plan().settings()).equals(manifestFile)
+      if (host.manifest(run.plan().settings()).equals(manifestFile)
           && run.plan().runDir().equals(folder.runDir())
           && (!hasEnded || manifest.lists(folder.id()))) {
         file(folder, run.plan(), reader, hasEnded, true);
@@ -103,20 +103,20 @@ final class ResultFileImporter {
           });
     }
     RunDirWriteRecorder recorder =
-        new RunDirWriteRecorder(folder, plan.graph(), site.stampRules(plan, folder), reader);
+        new RunDirWriteRecorder(folder, plan.graph(), host.stampRules(plan, folder), reader);
     ResultFileRecovery.read(
         folder,
         (report, isLocal) -> {
           recorder.accept(report);
           if (report instanceof Report.Ended ended
-              && ended.ending() instanceof AttemptOutcome.Succeeded success
+              && ended.outcome() instanceof AttemptOutcome.Succeeded success
               && shared.contains(ended.id().task())
               && !inDatabase.contains(success.execution())) {
             add(folder, ended.id().index(), success);
           }
         });
     flush(folder);
-    RunDirWrites writes = recorder.finish(hasEnded, site.warnings());
+    RunDirWrites writes = recorder.finish(hasEnded, host.warnings());
     if (!isDryRun) {
       RunDirWriteRecorder.save(writes, folder);
     }

@@ -34,8 +34,8 @@ public final class ResultFileRecovery {
   public static RunDatabase.ResultFiles resultFiles(Consumer<Consumer<Report>> reports) {
     return new RunDatabase.ResultFiles() {
       @Override
-      public void readInto(RunStateStore ledger) {
-        reports.accept(report -> ReportRecorder.recordAndKeep(report, ledger));
+      public void readInto(RunStateStore store) {
+        reports.accept(report -> ReportRecorder.recordAndKeep(report, store));
       }
 
       @Override
@@ -43,7 +43,7 @@ public final class ResultFileRecovery {
         reports.accept(
             report -> {
               if (report instanceof Report.Ended ended
-                  && ended.ending() instanceof AttemptOutcome.Succeeded success) {
+                  && ended.outcome() instanceof AttemptOutcome.Succeeded success) {
                 visitor.accept(ended.id(), success);
               }
             });
@@ -61,7 +61,7 @@ public final class ResultFileRecovery {
         (report, isLocal) -> {
           if (isLocal
               || !(report instanceof Report.Ended ended
-                  && ended.ending() instanceof AttemptOutcome.Failed)) {
+                  && ended.outcome() instanceof AttemptOutcome.Failed)) {
             takeover.recall(report);
           }
         });

@@ -12,21 +12,23 @@ import java.util.function.BooleanSupplier;
 
 /** Stops a run, or a part of it, from any process. */
 public final class RunCanceller {
-  private static final Duration GLANCE = Duration.ofMillis(50);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
   private static final int GLANCES_PER_REQUEST = 40;
 
   private RunCanceller() {}
 
   /** Returns when the run has no process and no job left. */
-  public static void all(RunFolder folder, HostEnvironment site) {
-    for (int glance = 0; RunReader.readEntry(folder).state() == RunState.RUNNING; glance++) {
+  public static void all(RunFolder folder, HostEnvironment host) {
+    for (int pollInterval = 0;
+        RunReader.readEntry(folder).state() == RunState.RUNNING;
+        pollInterval++) {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
-          DispatcherSession.cancelStalled(folder, lease, site);
+          DispatcherSession.cancelStalled(folder, lease, host);
         }
       } else {
-        ask(CancelRequest.ALL, folder, glance);
+        ask(CancelRequest.ALL, folder, pollInterval);
         pause();
       }
     }
@@ -34,9 +36,9 @@ public final class RunCanceller {
 
   /** Returns when the part has ended. A run that rests is woken for it. */
   public static void part(
-      CancelRequest request, RunFolder folder, HostEnvironment site, BooleanSupplier hasEnded) {
-    DispatcherLiveness oversight = new DispatcherLiveness(folder, site);
-    for (int glance = 0; !hasEnded.getAsBoolean(); glance++) {
+      CancelRequest request, RunFolder folder, HostEnvironment host, BooleanSupplier hasEnded) {
+    DispatcherLiveness oversight = new DispatcherLiveness(folder, host);
+    for (int pollInterval = 0; !hasEnded.getAsBoolean(); pollInterval++) {
       RunState state = oversight.look().state();
       if (state == RunState.STALLED) {
         throw new FlowException(
@@ -45,16 +47,16 @@ public final class RunCanceller {
       } else if (state != RunState.RUNNING) {
         return;
       }
-      ask(request, folder, glance);
+      ask(request, folder, pollInterval);
       if (oversight.isAsleep()) {
-        DispatcherLauncher.ifAsleep(folder, site, () -> {});
+        DispatcherLauncher.ifAsleep(folder, host, () -> {});
       }
       pause();
     }
   }
 
   public static void pause() {
-    pause(GLANCE);
+    pause(POLL_INTERVAL);
   }
 
   public static void pause(Duration length) {
@@ -67,8 +69,8 @@ public final class RunCanceller {
   }
 
   // A retry that is just starting throws waiting requests away, so once is not enough.
-  private static void ask(CancelRequest request, RunFolder folder, int glance) {
-    if (glance % GLANCES_PER_REQUEST == 0) {
+  private static void ask(CancelRequest request, RunFolder folder, int pollInterval) {
+    if (pollInterval % GLANCES_PER_REQUEST == 0) {
       request.publish(folder);
     }
   }

@@ -29,7 +29,7 @@ final class RunCommitter {
   private final RunFolder folder;
   private final Plan plan;
   private final Lease lease;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final RunDatabase database;
   private final ManifestCache manifest;
   private final RunDirManifestSync records;
@@ -42,7 +42,7 @@ final class RunCommitter {
       RunFolder folder,
       Plan plan,
       Lease lease,
-      HostEnvironment site,
+      HostEnvironment host,
       RunDatabase database,
       ManifestCache manifest,
       RunDirManifestSync records,
@@ -51,13 +51,13 @@ final class RunCommitter {
     this.folder = folder;
     this.plan = plan;
     this.lease = lease;
-    this.site = site;
+    this.host = host;
     this.database = database;
     this.manifest = manifest;
     this.records = records;
     this.standby = standby;
     this.listener = listener;
-    this.alerts = new AlertLauncher(folder, plan, lease, site);
+    this.alerts = new AlertLauncher(folder, plan, lease, host);
     this.queueWatch = AlertSettings.of(plan.settings()).queuedAfter().map(QueueTimeMonitor::new);
   }
 
@@ -136,7 +136,7 @@ final class RunCommitter {
   }
 
   private void printWarnings() {
-    database.takeWarnings().forEach(site.warnings());
+    database.takeWarnings().forEach(host.warnings());
   }
 
   /** Updates the run's entry in the manifest's list of runs. */
@@ -150,9 +150,9 @@ final class RunCommitter {
   /** A parent run that has no dispatcher needs one, to notice that its child run has ended. */
   private void wake(RunFolder parent) {
     try {
-      DispatcherLauncher.ifAsleep(parent, site, () -> {});
+      DispatcherLauncher.ifAsleep(parent, host, () -> {});
     } catch (FlowException e) {
-      site.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
+      host.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
     }
   }
 }

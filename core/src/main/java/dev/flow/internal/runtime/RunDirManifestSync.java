@@ -16,7 +16,7 @@ import java.util.function.BooleanSupplier;
 final class RunDirManifestSync {
   private final RunFolder folder;
   private final Plan plan;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final ManifestCache manifest;
 
   /**
@@ -29,10 +29,10 @@ final class RunDirManifestSync {
     static final Knowledge NONE = new Knowledge(false, true);
   }
 
-  RunDirManifestSync(RunFolder folder, Plan plan, HostEnvironment site, ManifestCache manifest) {
+  RunDirManifestSync(RunFolder folder, Plan plan, HostEnvironment host, ManifestCache manifest) {
     this.folder = folder;
     this.plan = plan;
-    this.site = site;
+    this.host = host;
     this.manifest = manifest;
   }
 
@@ -59,8 +59,8 @@ final class RunDirManifestSync {
     for (RunFolder run : unfiled) {
       manifest.write(
           open -> {
-            new ResultFileImporter(open, site, false)
-                .fileIfOwn(run, site.manifest(plan.settings()));
+            new ResultFileImporter(open, host, false)
+                .fileIfOwn(run, host.manifest(plan.settings()));
           },
           stopWaiting);
     }
@@ -80,7 +80,7 @@ final class RunDirManifestSync {
   void recordWrites(RunDatabase database) {
     RunDirWriteRecorder recorder =
         new RunDirWriteRecorder(
-            folder, plan.graph(), site.stampRules(plan, folder), database.reader());
+            folder, plan.graph(), host.stampRules(plan, folder), database.reader());
     ResultFileRecovery.read(folder, (report, isLocal) -> recorder.accept(report));
     RunDirWriteRecorder.save(recorder.finish(false, database::warn), folder);
   }
@@ -102,7 +102,7 @@ final class RunDirManifestSync {
         !knowledge.hasPublishedAll() || manifest.hasDroppedResults() || !manifest.isFlushed();
     manifest.write(
         open ->
-            new ResultFileImporter(open, site, false)
+            new ResultFileImporter(open, host, false)
                 .file(folder, plan, database.reader(), hasEnded, lacksResults),
         stopWaiting);
     if (knowledge.mayHaveWritten()) {

@@ -95,13 +95,13 @@ final class RunDirWriteRecorder {
 
   void accept(Report report) {
     if (report instanceof Report.Started started) {
-      running.put(started.id(), new Running(started.placement().started(), Duration.ZERO));
+      running.put(started.id(), new Running(started.start().started(), Duration.ZERO));
     } else if (report instanceof Report.Used used) {
       running.computeIfPresent(
           used.id(), (id, attempt) -> new Running(attempt.started(), used.usage().wall()));
     } else if (report instanceof Report.Ended ended && running.containsKey(ended.id())) {
       Running attempt = requireNonNull(running.remove(ended.id()));
-      if (ended.ending() instanceof AttemptOutcome.Succeeded success) {
+      if (ended.outcome() instanceof AttemptOutcome.Succeeded success) {
         succeeded(ended.id().call(), attempt.started(), success);
       } else {
         failed(
@@ -156,7 +156,7 @@ final class RunDirWriteRecorder {
       }
     }
     boolean takesRunDir = takingRunDir.contains(call.task());
-    if (success.executed() && (takesRunDir || !success.findings().written().isEmpty())) {
+    if (success.executed() && (takesRunDir || !success.fileObservations().written().isEmpty())) {
       executions.add(
           new RunDirWrites.Execution(
               call,
@@ -164,7 +164,7 @@ final class RunDirWriteRecorder {
               success.execution(),
               period,
               takesRunDir,
-              success.findings().written(),
+              success.fileObservations().written(),
               folders));
     }
   }

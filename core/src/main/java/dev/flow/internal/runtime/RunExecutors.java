@@ -34,31 +34,31 @@ import java.util.stream.Collectors;
 
 /** The executors of one run, each started when it is first needed. */
 public final class RunExecutors {
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final Map<String, String> environment;
   private final Map<ExecutorKind, Executor> started = new EnumMap<>(ExecutorKind.class);
 
-  RunExecutors(ExecutorContext workplace, Map<String, String> environment) {
-    this.workplace = workplace;
+  RunExecutors(ExecutorContext context, Map<String, String> environment) {
+    this.context = context;
     this.environment = environment;
   }
 
   /** Refuses a plan with a task that could never start. */
-  public static void check(Plan plan, HostEnvironment site) {
-    checkFit(plan, site);
-    refuse(plan, (task, options) -> missingSecret(task, options, plan, site));
+  public static void check(Plan plan, HostEnvironment host) {
+    checkFit(plan, host);
+    refuse(plan, (task, options) -> missingSecret(task, options, plan, host));
     for (ExecutorKind kind : plan.settings().clustersOf(plan.graph())) {
       Optional<String> obstacle =
-          SchedulerFactory.of(kind, plan.settings(), site.environment())
+          SchedulerFactory.of(kind, plan.settings(), host.environment())
               .flatMap(Scheduler::obstacle);
       refuse(plan, (task, options) -> obstacle.filter(any -> options.executor() == kind));
     }
   }
 
   /** Refuses a plan with a task that asks for what its executor does not have. */
-  public static void checkFit(Plan plan, HostEnvironment site) {
+  public static void checkFit(Plan plan, HostEnvironment host) {
     Settings settings = plan.settings();
-    LocalCapacity capacity = LocalCapacity.of(settings, site.environment());
+    LocalCapacity capacity = LocalCapacity.of(settings, host.environment());
     refuse(
         plan,
         (task, options) ->
@@ -69,7 +69,7 @@ public final class RunExecutors {
                     options.resources(),
                     options.warning(),
                     settings,
-                    site)
+                    host)
                 : options
                     .pool()
                     .flatMap(pool -> capacity.refusal(settings.pool(pool, plan.graph())))
@@ -83,7 +83,7 @@ public final class RunExecutors {
                     options.resources(),
                     Optional.empty(),
                     settings,
-                    site))
+                    host))
         .ifPresent(
             why -> {
               throw new FlowException(why);
@@ -91,7 +91,7 @@ public final class RunExecutors {
   }
 
   private static Optional<String> missingSecret(
-      String task, TaskOptions options, Plan plan, HostEnvironment site) {
+      String task, TaskOptions options, Plan plan, HostEnvironment host) {
     // The setup may well be what sets a variable.
     boolean hasSetup = plan.settings().find(SettingKeys.SETUP).isPresent();
     return options.resources().env().entrySet().stream()
@@ -99,7 +99,7 @@ public final class RunExecutors {
             variable ->
                 SecretReference.in(variable.getValue()).stream()
                     .filter(secret -> secret.isFile() || !hasSetup)
-                    .filter(secret -> !secret.isAvailable(site.environment(), plan.workingDir()))
+                    .filter(secret -> !secret.isAvailable(host.environment(), plan.workingDir()))
                     .map(
                         secret ->
                             "task %s: %s".formatted(task, secret.lack("env." + variable.getKey()))))
@@ -112,14 +112,14 @@ public final class RunExecutors {
       Resources resources,
       Optional<Duration> warning,
       Settings settings,
-      HostEnvironment site) {
-    if (resources.siting().interruptible()
-        && resources.siting().on(settings).equals(resources.siting())) {
-      site.warnings()
+      HostEnvironment host) {
+    if (resources.placement().interruptible()
+        && resources.placement().on(settings).equals(resources.placement())) {
+      host.warnings()
           .accept(
               "interruptible tasks go where the others do, until executor.interruptible_queue or executor.interruptible_options names a place for them.");
     }
-    return SchedulerFactory.of(kind, settings, site.environment())
+    return SchedulerFactory.of(kind, settings, host.environment())
         .flatMap(scheduler -> scheduler.refusal(section, resources, warning));
   }
 
@@ -135,13 +135,13 @@ public final class RunExecutors {
 
   /** The translator for an executor that is a cluster. */
   private Optional<Scheduler> schedulerOf(ExecutorKind kind) {
-    return SchedulerFactory.of(kind, workplace.plan().settings(), environment);
+    return SchedulerFactory.of(kind, context.plan().settings(), environment);
   }
 
   /** Takes on the jobs of an earlier dispatcher, and cancels those of tasks that have moved. */
   void inherit() {
     for (ExecutorKind kind : ExecutorKind.values()) {
-      if (!ClusterExecutor.laneFolders(workplace.folder(), kind).isEmpty()) {
+      if (!ClusterExecutor.resourceQueueFolders(context.folder(), kind).isEmpty()) {
         schedulerOf(kind)
             .flatMap(Scheduler::obstacle)
             .ifPresent(
@@ -150,10 +150,10 @@ public final class RunExecutors {
                       "this run may still have jobs on the cluster, but " + obstacle);
                 });
         Executor executor = get(kind);
-        workplace.plan().graph().tasks().stream()
+        context.plan().graph().tasks().stream()
             .filter(task -> !task.isOnDemand())
             .map(Task::name)
-            .filter(task -> workplace.optionsOf(task).executor() != kind)
+            .filter(task -> context.optionsOf(task).executor() != kind)
             .forEach(executor::cancel);
       }
     }
@@ -181,7 +181,7 @@ public final class RunExecutors {
 
   /** A child may ask for what its task does not, which no check of the plan has seen. */
   private void submit(ExecutorKind kind, List<Attempt> attempts) {
-    if (!kind.isCluster() || !attempts.get(0).lineage().isChild()) {
+    if (!kind.isCluster() || !attempts.get(0).ancestry().isChild()) {
       get(kind).submit(attempts);
       return;
     }
@@ -200,7 +200,7 @@ public final class RunExecutors {
                   why ->
                       alike.forEach(
                           attempt ->
-                              workplace.fail(
+                              context.fail(
                                   attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, why))),
                   () -> get(kind).submit(alike));
         });
@@ -224,12 +224,10 @@ public final class RunExecutors {
         first ->
             schedulerOf(kind)
                 .<Executor>map(
-                    scheduler ->
-                        ClusterExecutor.start(workplace, scheduler, MonotonicClock.INSTANCE))
+                    scheduler -> ClusterExecutor.start(context, scheduler, MonotonicClock.INSTANCE))
                 .orElseGet(
                     () ->
                         new LocalExecutor(
-                            workplace,
-                            LocalCapacity.of(workplace.plan().settings(), environment))));
+                            context, LocalCapacity.of(context.plan().settings(), environment))));
   }
 }

@@ -14,19 +14,19 @@ import java.util.Optional;
 /** Does, for a run that has no dispatcher, what one would have done to cancel it. */
 final class StalledRunCanceller {
   private final RunFolder folder;
-  private final HostEnvironment site;
+  private final HostEnvironment host;
   private final RunDatabase database;
   private final RunExecutors executors;
   private final RunCommitter committer;
 
   StalledRunCanceller(
       RunFolder folder,
-      HostEnvironment site,
+      HostEnvironment host,
       RunDatabase database,
       RunExecutors executors,
       RunCommitter committer) {
     this.folder = folder;
-    this.site = site;
+    this.host = host;
     this.database = database;
     this.executors = executors;
     this.committer = committer;
@@ -39,7 +39,7 @@ final class StalledRunCanceller {
     }
     executors.inherit();
     executors.close();
-    ChildRunSupervisor.cancelAll(folder, site);
+    ChildRunSupervisor.cancelAll(folder, host);
     ResultFileRecovery.read(
         folder, (report, isLocal) -> ReportRecorder.recordAndKeep(report, database));
     closeQuestions();

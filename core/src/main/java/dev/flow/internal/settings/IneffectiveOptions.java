@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * all runs is left alone too.
  */
 public final class IneffectiveOptions {
-  private static final List<SettingKey<?>> SITING =
+  private static final List<SettingKey<?>> PLACEMENT =
       List.of(
           TaskOptions.QUEUE,
           TaskOptions.ACCOUNT,
@@ -57,13 +57,13 @@ public final class IneffectiveOptions {
     Set<String> own = new TreeSet<>(settings.ownTextsOf(task).keySet());
     Resources resources = options.resources();
     List<String> found = new ArrayList<>();
-    List<String> siting = own.stream().filter(IneffectiveOptions::isSiting).toList();
-    if (!options.executor().isCluster() && !siting.isEmpty()) {
+    List<String> placement = own.stream().filter(IneffectiveOptions::isPlacement).toList();
+    if (!options.executor().isCluster() && !placement.isEmpty()) {
       found.add(
           "task %s runs on this machine, which has no use for its %s."
-              .formatted(task.name(), String.join(", ", siting)));
+              .formatted(task.name(), String.join(", ", placement)));
     } else if (own.contains(TaskOptions.INTERRUPTIBLE.name())
-        && resources.siting().interruptible()
+        && resources.placement().interruptible()
         && settings.get(SettingKeys.LOST_RETRIES) == 0) {
       found.add(
           "task %s is not interruptible while %s is 0, since a last try never is."
@@ -118,11 +118,11 @@ public final class IneffectiveOptions {
         || (key.startsWith("executor.")
             && FOR_EVERY_EXECUTOR.stream().map(SettingKey::name).noneMatch(key::equals))
         || (key.startsWith(Settings.DEFAULTS)
-            && isSiting(key.substring(Settings.DEFAULTS.length())));
+            && isPlacement(key.substring(Settings.DEFAULTS.length())));
   }
 
-  private static boolean isSiting(String option) {
+  private static boolean isPlacement(String option) {
     return option.startsWith(TaskOptions.OPTIONS.name() + ".")
-        || SITING.stream().map(SettingKey::name).anyMatch(option::equals);
+        || PLACEMENT.stream().map(SettingKey::name).anyMatch(option::equals);
   }
 }

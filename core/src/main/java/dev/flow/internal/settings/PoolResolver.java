@@ -31,15 +31,17 @@ record PoolResolver(
    */
   WorkerPool toPool() {
     requireSame(TaskOptions.EXECUTOR.name(), TaskOptions::executor);
-    requireSame(TaskOptions.QUEUE.name(), options -> options.resources().siting().queue());
-    requireSame(TaskOptions.REQUIRES.name(), options -> options.resources().siting().requires());
+    requireSame(TaskOptions.QUEUE.name(), options -> options.resources().placement().queue());
+    requireSame(TaskOptions.REQUIRES.name(), options -> options.resources().placement().requires());
     requireSame(
-        TaskOptions.INTERRUPTIBLE.name(), options -> options.resources().siting().interruptible());
+        TaskOptions.INTERRUPTIBLE.name(),
+        options -> options.resources().placement().interruptible());
     for (String flag : List.of(JobPlacement.ACCOUNT, JobPlacement.QOS)) {
       requireSame(
-          flag, options -> Optional.ofNullable(options.resources().siting().options().get(flag)));
+          flag,
+          options -> Optional.ofNullable(options.resources().placement().options().get(flag)));
     }
-    requireSame(TaskOptions.OPTIONS.name(), options -> options.resources().siting().options());
+    requireSame(TaskOptions.OPTIONS.name(), options -> options.resources().placement().options());
     requireSame(TaskOptions.ENV.name(), options -> options.resources().env());
     Resources common = tasks.values().iterator().next().resources();
     Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolResolver::millis);
@@ -53,7 +55,7 @@ record PoolResolver(
             TaskOptions.TIME.in(texts),
             size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
                 .orElse(0),
-            common.siting(),
+            common.placement(),
             common.env(),
             Optional.empty()),
         longest.flatMap(TimeLimit::duration),

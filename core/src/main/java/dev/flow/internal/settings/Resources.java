@@ -17,7 +17,7 @@ public record Resources(
     Optional<Memory> mem,
     Optional<TimeLimit> time,
     int gpus,
-    JobPlacement siting,
+    JobPlacement placement,
     Map<String, String> env,
     Optional<GangSize> gang) {
   public static final Resources NONE =
@@ -54,7 +54,8 @@ public record Resources(
   }
 
   public Resources withMemTimes(double factor) {
-    return new Resources(cpus, mem.map(size -> size.times(factor)), time, gpus, siting, env, gang);
+    return new Resources(
+        cpus, mem.map(size -> size.times(factor)), time, gpus, placement, env, gang);
   }
 
   public Resources withTimeTimes(double factor) {
@@ -62,14 +63,14 @@ public record Resources(
   }
 
   public Resources withTime(Optional<TimeLimit> other) {
-    return new Resources(cpus, mem, other, gpus, siting, env, gang);
+    return new Resources(cpus, mem, other, gpus, placement, env, gang);
   }
 
   public Resources uninterrupted() {
-    return siting.interruptible() ? withSiting(siting.uninterrupted()) : this;
+    return placement.interruptible() ? withPlacement(placement.uninterrupted()) : this;
   }
 
-  public Resources withSiting(JobPlacement other) {
+  public Resources withPlacement(JobPlacement other) {
     return new Resources(cpus, mem, time, gpus, other, env, gang);
   }
 
@@ -106,10 +107,10 @@ public record Resources(
         mem,
         time,
         gpus,
-        siting.queue(),
-        siting.requires(),
-        siting.interruptible(),
-        siting.options(),
+        placement.queue(),
+        placement.requires(),
+        placement.interruptible(),
+        placement.options(),
         env,
         gang);
   }

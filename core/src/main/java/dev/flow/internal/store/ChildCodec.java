@@ -19,8 +19,8 @@ public final class ChildCodec {
 
   private ChildCodec() {}
 
-  public static FieldWriter write(FieldWriter out, ChildSpec errand) {
-    if (errand instanceof ChildSpec.OfTask call) {
+  public static FieldWriter write(FieldWriter out, ChildSpec spec) {
+    if (spec instanceof ChildSpec.OfTask call) {
       return out.number(OF_TASK)
           .text(call.task())
           .list(call.arguments(), ChildCodec::write)
@@ -29,18 +29,18 @@ public final class ChildCodec {
           .duration(call.delay())
           .optional(call.group(), FieldWriter::text)
           .optional(call.debounceKey(), FieldWriter::digest);
-    } else if (errand instanceof ChildSpec.External external) {
+    } else if (spec instanceof ChildSpec.External external) {
       return out.number(EXTERNAL)
           .constant(external.kind())
           .optional(external.time(), FieldWriter::duration)
           .optional(external.heartbeat(), FieldWriter::duration);
-    } else if (errand instanceof ChildSpec.Timer timer) {
+    } else if (spec instanceof ChildSpec.Timer timer) {
       return out.number(TIMER).duration(timer.length());
     }
-    return out.number(ALIAS).digest(((ChildSpec.Alias) errand).successor());
+    return out.number(ALIAS).digest(((ChildSpec.Alias) spec).successor());
   }
 
-  public static ChildSpec errand(FieldReader in) {
+  public static ChildSpec spec(FieldReader in) {
     int kind = in.count();
     return switch (kind) {
       case OF_TASK ->
@@ -66,7 +66,7 @@ public final class ChildCodec {
   public static byte[] toBytes(ChildRecord child) {
     ChildRecord.Descent descent = child.descent();
     FieldWriter out =
-        write(new FieldWriter().digest(child.id()), child.errand())
+        write(new FieldWriter().digest(child.id()), child.spec())
             .optional(child.call(), ChildCodec::write);
     write(out, descent.root())
         .number(descent.depth())
@@ -96,7 +96,7 @@ public final class ChildCodec {
   private static ChildRecord child(FieldReader in) {
     return new ChildRecord(
         in.digest(),
-        errand(in),
+        spec(in),
         in.optional(ChildCodec::callId),
         new ChildRecord.Descent(callId(in), in.count(), in.optional(FieldReader::text)),
         in.list(tie -> new ChildRecord.Tie(callId(tie), tie.constant(ChildRecord.Hold.class))),

@@ -36,7 +36,7 @@ public final class RecordCodec {
           .constant(success.reuse())
           .flag(success.executed())
           .instant(success.finished());
-      success.notes().writeTo(out);
+      success.telemetry().writeTo(out);
     } else if (outcome instanceof AttemptOutcome.Failed failure) {
       out.value(RecordSerializer.write(AttemptOutcome.Failed.class, failure));
     } else if (outcome instanceof AttemptOutcome.Deferred deferred) {
@@ -54,13 +54,13 @@ public final class RecordCodec {
   /** Whether an outcome has parts that {@link #write} leaves to {@link #writeAdditions}. */
   public static boolean hasAdditions(CallOutcome outcome) {
     return outcome instanceof AttemptOutcome.Succeeded success
-        && !(success.conditions().isEmpty() && success.findings().isEmpty());
+        && !(success.conditions().isEmpty() && success.fileObservations().isEmpty());
   }
 
   /** The parts that the first release does not know. They go where it has stopped reading. */
   public static void writeAdditions(FieldWriter out, CallOutcome outcome) {
     AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
-    success.findings().writeTo(success.conditions().writeTo(out));
+    success.fileObservations().writeTo(success.conditions().writeTo(out));
   }
 
   public static AttemptOutcome.Succeeded withAdditions(FieldReader in, CallOutcome outcome) {

@@ -107,7 +107,7 @@ public final class ReflectedTypes {
       accessor.setAccessible(true);
       components.add(
           component(
-              component.getName(),
+              StoredNames.of(component),
               typeOf(component.getGenericType()),
               record -> reflect(() -> accessor.invoke(record))));
     }
@@ -120,7 +120,7 @@ public final class ReflectedTypes {
     for (Class<?> variant : type.getPermittedSubclasses()) {
       components.add(
           component(
-              variant.getSimpleName(),
+              StoredNames.ofVariant(variant),
               new ValueType.OptionalOf<>(typeOf(variant)),
               value -> Optional.of(value).filter(variant::isInstance)));
     }

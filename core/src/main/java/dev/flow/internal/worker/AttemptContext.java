@@ -34,7 +34,7 @@ final class AttemptContext implements Context {
   private final Attempt attempt;
   private final CallArguments arguments;
   private final AttemptWatchdog watchdog;
-  private final WorkerContext scope;
+  private final WorkerContext workerContext;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable AttemptChildren children;
@@ -42,11 +42,14 @@ final class AttemptContext implements Context {
   private volatile boolean stopsRecurring;
 
   AttemptContext(
-      Attempt attempt, CallArguments arguments, AttemptWatchdog watchdog, WorkerContext scope) {
+      Attempt attempt,
+      CallArguments arguments,
+      AttemptWatchdog watchdog,
+      WorkerContext workerContext) {
     this.attempt = attempt;
     this.arguments = arguments;
     this.watchdog = watchdog;
-    this.scope = scope;
+    this.workerContext = workerContext;
   }
 
   boolean usedIndex() {
@@ -72,7 +75,7 @@ final class AttemptContext implements Context {
 
   synchronized AttemptChildren children() {
     if (children == null) {
-      children = new AttemptChildren(attempt, arguments, watchdog, scope);
+      children = new AttemptChildren(attempt, arguments, watchdog, workerContext);
     }
     return children;
   }
@@ -84,7 +87,7 @@ final class AttemptContext implements Context {
 
   private synchronized Telemetry voice() {
     if (voice == null) {
-      voice = new Telemetry(attempt, scope);
+      voice = new Telemetry(attempt, workerContext);
     }
     return voice;
   }
@@ -92,19 +95,19 @@ final class AttemptContext implements Context {
   @Override
   public synchronized Path workDir() {
     if (workDir == null) {
-      workDir = new WorkFolders(attempt, scope).workDir();
+      workDir = new WorkFolders(attempt, workerContext).workDir();
     }
     return workDir;
   }
 
   @Override
   public Path checkpointDir() {
-    return new WorkFolders(attempt, scope).checkpointDir();
+    return new WorkFolders(attempt, workerContext).checkpointDir();
   }
 
   @Override
   public int index() {
-    if (attempt.lineage().isChild()) {
+    if (attempt.ancestry().isChild()) {
       return 0;
     }
     usedIndex = true;
@@ -123,12 +126,12 @@ final class AttemptContext implements Context {
 
   @Override
   public int rank() {
-    return scope.seat().rank();
+    return workerContext.gangRank().rank();
   }
 
   @Override
   public int size() {
-    return scope.seat().size();
+    return workerContext.gangRank().size();
   }
 
   @Override
@@ -184,7 +187,7 @@ final class AttemptContext implements Context {
 
   @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
-    return scope.once().get(key, loader);
+    return workerContext.once().get(key, loader);
   }
 
   @Override
@@ -246,6 +249,6 @@ final class AttemptContext implements Context {
   }
 
   private void run(ShellCommand command, OutputStream output) {
-    new TaskShell(attempt, arguments, scope, this).run(command, output);
+    new TaskShell(attempt, arguments, workerContext, this).run(command, output);
   }
 }

@@ -44,7 +44,7 @@ public final class AttemptReporter {
   private final String allocation;
   private final String host = ProcessId.hostName();
   private final Path resultFile;
-  private final ReportChannel outlet;
+  private final ReportChannel reportChannel;
   private final Runnable termination;
   private final DelayedAction publishing;
   private final DelayedAction measuring;
@@ -56,23 +56,23 @@ public final class AttemptReporter {
   // Not a channel, which a task would close by leaving its thread interrupted.
   private @Nullable FileOutputStream results;
   private @Nullable AttemptId current;
-  private @Nullable TelemetryBuffer notebook;
+  private @Nullable TelemetryBuffer telemetryBuffer;
   private boolean leaving;
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
   AttemptReporter(
-      WorkerConfig assignment,
+      WorkerConfig config,
       String allocation,
-      ReportChannel outlet,
+      ReportChannel reportChannel,
       ScheduledExecutorService timer)
       throws IOException {
     this(
         allocation,
-        assignment.folder().result(allocation),
-        assignment.folder().log(allocation),
-        outlet,
+        config.folder().result(allocation),
+        config.folder().log(allocation),
+        reportChannel,
         timer,
-        () -> ProcessTree.terminate(AttemptReporter::startedProcesses, assignment.killWait()));
+        () -> ProcessTree.terminate(AttemptReporter::startedProcesses, config.killWait()));
   }
 
   /** Takes the step that ends the processes which this worker's calls have started. */
@@ -80,7 +80,7 @@ public final class AttemptReporter {
       String allocation,
       Path resultFile,
       Path log,
-      ReportChannel outlet,
+      ReportChannel reportChannel,
       ScheduledExecutorService timer,
       Runnable termination)
       throws IOException {
@@ -88,9 +88,9 @@ public final class AttemptReporter {
     this.allocation = allocation;
     this.resultFile = resultFile;
     this.log = new RandomAccessFile(log.toFile(), "r");
-    this.outlet = outlet;
-    this.publishing = new DelayedAction(timer, outlet.delay(), this::publish);
-    this.measuring = new DelayedAction(timer, UsageMeter.GLANCE, this::measure);
+    this.reportChannel = reportChannel;
+    this.publishing = new DelayedAction(timer, reportChannel.delay(), this::publish);
+    this.measuring = new DelayedAction(timer, UsageMeter.POLL_INTERVAL, this::measure);
     this.noting = new DelayedAction(timer, TelemetryBuffer.SHORTEST_PAUSE, this::tellNotesIfDue);
   }
 
@@ -122,41 +122,43 @@ public final class AttemptReporter {
   private synchronized void measure() {
     AttemptId id = current;
     if (id != null) {
-      meter.glance().ifPresent(usage -> tell(new Report.Used(id, usage)));
+      meter.pollInterval().ifPresent(usage -> tell(new Report.Used(id, usage)));
       measuring.set();
     }
   }
 
   /** That of an attempt which has ended is never read. */
-  public synchronized TelemetryBuffer notebookOf(AttemptId id) {
+  public synchronized TelemetryBuffer telemetryBufferOf(AttemptId id) {
     if (!id.equals(current)) {
       return new TelemetryBuffer();
     }
-    if (notebook == null) {
-      notebook = new TelemetryBuffer();
+    if (telemetryBuffer == null) {
+      telemetryBuffer = new TelemetryBuffer();
       noting.set();
     }
-    return notebook;
+    return telemetryBuffer;
   }
 
   /** They are in the result file when this returns. */
   synchronized void tellEmissions(AttemptId id) {
-    tell(id, notebookOf(id).takeEmissions());
+    tell(id, telemetryBufferOf(id).takeEmissions());
     write();
   }
 
   private synchronized void tellNotesIfDue() {
-    if (current != null && notebook != null) {
-      tell(current, notebook.isDue() ? notebook.takeNews() : notebook.takeEmissions());
+    if (current != null && telemetryBuffer != null) {
+      tell(
+          current,
+          telemetryBuffer.isDue() ? telemetryBuffer.takeUpdate() : telemetryBuffer.takeEmissions());
       noting.set();
     }
   }
 
   /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
-  synchronized void end(AttemptOutcome ending) {
+  synchronized void end(AttemptOutcome outcome) {
     blockIfLeaving();
     lastLogEnd = OptionalLong.of(logLength());
-    end(ending, Optional.of(lastLogEnd.getAsLong()));
+    end(outcome, Optional.of(lastLogEnd.getAsLong()));
   }
 
   /** Ends the current attempt, if any, in a worker that is about to end too. */
@@ -218,9 +220,9 @@ public final class AttemptReporter {
     publishing.set();
   }
 
-  private void tell(AttemptId id, Optional<TelemetryUpdate> news) {
-    if (news.isPresent()) {
-      tell(new Report.Noted(id, news.get()));
+  private void tell(AttemptId id, Optional<TelemetryUpdate> update) {
+    if (update.isPresent()) {
+      tell(new Report.Noted(id, update.get()));
     }
   }
 
@@ -238,7 +240,7 @@ public final class AttemptReporter {
     write();
     lastLogEnd = OptionalLong.empty();
     try {
-      outlet.publish(results().getFD());
+      reportChannel.publish(results().getFD());
     } catch (SyncFailedException e) {
       giveUp(e);
     } catch (IOException dispatcherIsGone) {
@@ -262,20 +264,20 @@ public final class AttemptReporter {
       giveUp(e);
     }
     try {
-      outlet.add(unwritten);
+      reportChannel.add(unwritten);
     } catch (IOException dispatcherIsGone) {
       // The file has them.
     }
     unwritten.clear();
   }
 
-  private void end(AttemptOutcome ending, Optional<Long> logEnd) {
+  private void end(AttemptOutcome outcome, Optional<Long> logEnd) {
     if (current != null) {
-      if (notebook != null) {
-        tell(current, notebook.takeNews());
-        notebook = null;
+      if (telemetryBuffer != null) {
+        tell(current, telemetryBuffer.takeUpdate());
+        telemetryBuffer = null;
       }
-      tell(new Report.Ended(current, ending, logEnd, Optional.of(meter.stop())));
+      tell(new Report.Ended(current, outcome, logEnd, Optional.of(meter.stop())));
       current = null;
     }
   }
@@ -301,7 +303,7 @@ public final class AttemptReporter {
     unwritten.clear();
     ReportCodec.encode(new Report.Fatal(message), unwritten);
     try {
-      outlet.complain(unwritten);
+      reportChannel.complain(unwritten);
     } catch (IOException dispatcherIsGone) {
       // The log has it.
     }

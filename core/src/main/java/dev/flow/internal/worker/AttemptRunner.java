@@ -38,15 +38,15 @@ public final class AttemptRunner {
   // Given up when memory runs out, so that a task which filled the heap for good can be reported.
   private final AtomicReference<byte @Nullable []> reserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
-  private final WorkerConfig assignment;
-  private final GangRank seat;
+  private final WorkerConfig config;
+  private final GangRank gangRank;
   private final Definition definition;
   private final Graph graph;
   private final AttemptReporter reporter;
   private final ScheduledExecutorService timer;
 
   private final StandardStreams console = new StandardStreams();
-  private final WorkerContext scope;
+  private final WorkerContext workerContext;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
   /** The state that an attempt has left the process in. */
@@ -62,49 +62,50 @@ public final class AttemptRunner {
   private record Prepared(TaskCode<?> code, CallArguments arguments) {}
 
   public AttemptRunner(
-      WorkerConfig assignment,
-      GangRank seat,
+      WorkerConfig config,
+      GangRank gangRank,
       AttemptReporter reporter,
-      ReplyChannel line,
+      ReplyChannel replyChannel,
       ScheduledExecutorService timer) {
-    this.seat = seat;
-    this.assignment = assignment;
+    this.gangRank = gangRank;
+    this.config = config;
     this.definition =
-        DefinitionLoader.load(assignment.definition(), AttemptRunner.class.getClassLoader());
+        DefinitionLoader.load(config.definition(), AttemptRunner.class.getClassLoader());
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
-    this.scope =
-        new WorkerContext(assignment, seat, reporter, line, new CalleeResolver(definition, graph));
+    this.workerContext =
+        new WorkerContext(
+            config, gangRank, reporter, replyChannel, new CalleeResolver(definition, graph));
     console.reset();
   }
 
-  public WorkerContext scope() {
-    return scope;
+  public WorkerContext workerContext() {
+    return workerContext;
   }
 
   public Aftermath run(Attempt attempt) {
     reporter.start(attempt);
-    if (scope.line().isWithdrawn(attempt.id())) {
+    if (workerContext.replyChannel().isWithdrawn(attempt.id())) {
       reporter.end(AttemptFailures.WITHDRAWN);
       return Aftermath.FIT;
     }
-    AttemptOutcome ending;
+    AttemptOutcome outcome;
     Aftermath aftermath = Aftermath.FIT;
     try {
       Prepared task = prepare(attempt);
-      ending = call(attempt, task.code(), task.arguments());
+      outcome = call(attempt, task.code(), task.arguments());
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {
         reserve.set(null);
       }
-      ending = AttemptFailures.thrown(thrown, attempt.resources());
+      outcome = AttemptFailures.thrown(thrown, attempt.resources());
       console.print(thrown, SecretValues.of(attempt.resources()));
       aftermath = aftermathOf(thrown);
     }
     console.reset();
     Thread.interrupted();
-    reporter.end(ending);
+    reporter.end(outcome);
     return aftermath;
   }
 
@@ -134,7 +135,7 @@ public final class AttemptRunner {
   private void makeOwnFolder(Task task) {
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromRunDir dir && !dir.folder().isEmpty()) {
-        FileOperations.createFolders(assignment.folder().runDir().resolve(dir.folder()));
+        FileOperations.createFolders(config.folder().runDir().resolve(dir.folder()));
       }
     }
   }
@@ -144,9 +145,10 @@ public final class AttemptRunner {
 
     try (AttemptWatchdog watchdog = new AttemptWatchdog(attempt, reporter, timer)) {
       CallFileWatcher files =
-          new CallFileWatcher(scope.stamps(), attempt.id().task(), arguments.files(attempt));
+          new CallFileWatcher(
+              workerContext.stamper(), attempt.id().task(), arguments.files(attempt));
       Optional<GangSize> toLead =
-          seat.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
+          gangRank.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (toLead.isEmpty()) {
         attempt.setup().heartbeat().ifPresent(watchdog::expectHeartbeats);
       }
@@ -160,7 +162,7 @@ public final class AttemptRunner {
       if (toLead.isPresent()) {
         return lead(attempt, toLead.get());
       }
-      AttemptContext context = new AttemptContext(attempt, arguments, watchdog, scope);
+      AttemptContext context = new AttemptContext(attempt, arguments, watchdog, workerContext);
       Object result = null;
       try {
         result = code.invoker().invoke(arguments.of(attempt), context);
@@ -173,18 +175,18 @@ public final class AttemptRunner {
       // An interrupt that the task left set would break the reading of files below.
       Thread.interrupted();
       // Before the result's files are stamped.
-      scope.once().flushAll();
-      return new ReturnValueHandler(attempt, arguments.task(), context, scope)
+      workerContext.once().flushAll();
+      return new ReturnValueHandler(attempt, arguments.task(), context, workerContext)
           .of(result, code.returns(), files);
     }
   }
 
   private AttemptOutcome lead(Attempt attempt, GangSize gang)
       throws IOException, InterruptedException {
-    AttemptOutcome ending = new GangLeader(assignment, attempt, reporter).lead(gang);
-    if (ending instanceof AttemptOutcome.Failed failure) {
+    AttemptOutcome outcome = new GangLeader(config, attempt, reporter).lead(gang);
+    if (outcome instanceof AttemptOutcome.Failed failure) {
       reporter.abort(attempt.id(), failure);
     }
-    return ending;
+    return outcome;
   }
 }

@@ -31,7 +31,7 @@ public final class CallArguments {
   // Where each parameter's value is, among the fanned ones or among the shared.
   private final int[] places;
   // By position. They give way to another task's calls that need the memory.
-  private final Map<Integer, SoftReference<ValueCopier>> prototypes = new HashMap<>();
+  private final Map<Integer, SoftReference<ValueCopier>> copiers = new HashMap<>();
 
   CallArguments(Task task, TaskSetup setup) {
     this.task = task;
@@ -100,13 +100,13 @@ public final class CallArguments {
     if (!isArray) {
       return ValueReader.read(type, value);
     }
-    SoftReference<ValueCopier> kept = prototypes.get(position);
-    ValueCopier prototype = kept == null ? null : kept.get();
-    if (prototype == null) {
-      prototype = reading.apply(type, value);
-      prototypes.put(position, new SoftReference<>(prototype));
+    SoftReference<ValueCopier> kept = copiers.get(position);
+    ValueCopier copier = kept == null ? null : kept.get();
+    if (copier == null) {
+      copier = reading.apply(type, value);
+      copiers.put(position, new SoftReference<>(copier));
     }
-    return (T) prototype.copy();
+    return (T) copier.copy();
   }
 
   private boolean isFanned(int position) {

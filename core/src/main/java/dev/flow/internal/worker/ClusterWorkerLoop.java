@@ -19,10 +19,10 @@ import java.util.concurrent.locks.LockSupport;
 
 /** A worker on a cluster, which helps itself to parcels for as long as its terms allow. */
 final class ClusterWorkerLoop {
-  private static final Duration SHORTEST_GLANCE = Duration.ofMillis(20);
-  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
+  private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(20);
+  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
   // Between glances it waits this share of the time that it has been idle.
-  private static final int GLANCE_DIVISOR = 10;
+  private static final int POLL_INTERVAL_DIVISOR = 10;
 
   private static final int MISSES_PER_LISTING = 8;
   // A shared file system may go on listing parcels that are gone.
@@ -30,35 +30,36 @@ final class ClusterWorkerLoop {
 
   private final long born = System.nanoTime();
   private final String allocation;
-  private final FileWorkQueue tray;
-  private final WorkerClaimLimits terms;
+  private final FileWorkQueue workQueue;
+  private final WorkerClaimLimits claimLimits;
   private final AttemptReporter reporter;
   private final AttemptRunner runner;
-  private final QueuedAttempts backlog;
-  private final FileReplyChannel line;
+  private final QueuedAttempts queuedAttempts;
+  private final FileReplyChannel replyChannel;
   private final Deque<String> seen = new ArrayDeque<>();
   private boolean fresh = true;
 
-  ClusterWorkerLoop(String allocation, FileWorkQueue tray) throws IOException {
-    WorkerConfig assignment = tray.assignment();
+  ClusterWorkerLoop(String allocation, FileWorkQueue workQueue) throws IOException {
+    WorkerConfig config = workQueue.config();
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     this.allocation = allocation;
-    this.tray = tray;
-    this.terms = tray.terms();
-    this.reporter = new AttemptReporter(assignment, allocation, ReportChannel.sharedDisk(), timer);
-    this.backlog = new QueuedAttempts(reporter, terms.patience(), timer);
-    this.line = new FileReplyChannel(tray, allocation, assignment, backlog::holdsAny);
-    this.runner = new AttemptRunner(assignment, GangRank.ALONE, reporter, line, timer);
+    this.workQueue = workQueue;
+    this.claimLimits = workQueue.claimLimits();
+    this.reporter = new AttemptReporter(config, allocation, ReportChannel.sharedDisk(), timer);
+    this.queuedAttempts = new QueuedAttempts(reporter, claimLimits.timeout(), timer);
+    this.replyChannel =
+        new FileReplyChannel(workQueue, allocation, config, queuedAttempts::holdsAny);
+    this.runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
   }
 
   void serve() {
-    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), this::work);
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.workerContext()), this::work);
   }
 
   private void work() {
-    Optional<FileWorkQueue.Claim> next = awaitParcel();
+    Optional<FileWorkQueue.Claim> next = awaitBatch();
     while (next.isPresent() && run(next.get())) {
-      next = awaitParcel();
+      next = awaitBatch();
     }
   }
 
@@ -68,15 +69,17 @@ final class ClusterWorkerLoop {
       fresh = false;
       seen.removeIf(FileWorkQueue::isFirstOnly);
     }
-    reporter.tell(new Report.Claimed(claim.parcel()));
-    List<Attempt> attempts = tray.read(claim);
+    reporter.tell(new Report.Claimed(claim.batch()));
+    List<Attempt> attempts = workQueue.read(claim);
     if (attempts.isEmpty()) {
-      throw new IllegalStateException("parcel " + claim.parcel() + " is damaged");
+      throw new IllegalStateException("parcel " + claim.batch() + " is damaged");
     }
-    backlog.addAll(attempts);
-    long start = System.nanoTime() - line.waitedNanos();
+    queuedAttempts.addAll(attempts);
+    long start = System.nanoTime() - replyChannel.waitedNanos();
     int calls = 0;
-    for (Optional<Attempt> next = backlog.poll(); next.isPresent(); next = backlog.poll()) {
+    for (Optional<Attempt> next = queuedAttempts.poll();
+        next.isPresent();
+        next = queuedAttempts.poll()) {
       calls++;
       // Only once the job has ended does a scheduler say whether it killed a command for its
       // memory.
@@ -85,31 +88,34 @@ final class ClusterWorkerLoop {
       }
     }
     reporter.write();
-    return since(start).minusNanos(line.waitedNanos()).dividedBy(calls).compareTo(terms.shortCall())
+    return since(start)
+            .minusNanos(replyChannel.waitedNanos())
+            .dividedBy(calls)
+            .compareTo(claimLimits.shortCall())
         < 0;
   }
 
-  private Optional<FileWorkQueue.Claim> awaitParcel() {
+  private Optional<FileWorkQueue.Claim> awaitBatch() {
     long start = System.nanoTime();
     for (boolean first = fresh; first || isOpen(); first = false) {
       Optional<FileWorkQueue.Claim> claim = claimNext();
       Duration idle = since(start);
-      if (claim.isPresent() || idle.compareTo(terms.idle()) >= 0) {
+      if (claim.isPresent() || idle.compareTo(claimLimits.idle()) >= 0) {
         return claim;
       }
       Thread.interrupted();
       LockSupport.parkNanos(
           Math.min(
-              LONGEST_GLANCE.toNanos(),
-              Math.max(SHORTEST_GLANCE.toNanos(), idle.toNanos() / GLANCE_DIVISOR)));
+              LONGEST_POLL_INTERVAL.toNanos(),
+              Math.max(SHORTEST_POLL_INTERVAL.toNanos(), idle.toNanos() / POLL_INTERVAL_DIVISOR)));
     }
     return Optional.empty();
   }
 
   private boolean isOpen() {
-    return since(born).compareTo(terms.claimFor()) < 0
+    return since(born).compareTo(claimLimits.claimFor()) < 0
         && !AttemptWatchdog.isWarned()
-        && !tray.isDismissed(allocation);
+        && !workQueue.isDismissed(allocation);
   }
 
   /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */
@@ -117,7 +123,7 @@ final class ClusterWorkerLoop {
     int misses = 0;
     while (!seen.isEmpty() || list()) {
       FileWorkQueue.Claim claim = new FileWorkQueue.Claim(seen.remove(), allocation);
-      if (tray.claim(claim)) {
+      if (workQueue.claim(claim)) {
         return Optional.of(claim);
       }
       if (++misses % MISSES_PER_LISTING == 0) {
@@ -137,8 +143,8 @@ final class ClusterWorkerLoop {
   /** Returns whether there is any parcel for this worker. */
   private boolean list() {
     seen.clear();
-    tray.offers().stream()
-        .filter(parcel -> fresh || !FileWorkQueue.isFirstOnly(parcel))
+    workQueue.offers().stream()
+        .filter(batch -> fresh || !FileWorkQueue.isFirstOnly(batch))
         .forEach(seen::add);
     return !seen.isEmpty();
   }

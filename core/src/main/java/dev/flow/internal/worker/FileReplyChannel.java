@@ -13,23 +13,23 @@ import java.util.function.BooleanSupplier;
  * dispatcher may be gone, so it decides for itself when to yield.
  */
 final class FileReplyChannel implements ReplyChannel {
-  private static final Duration SHORTEST_GLANCE = Duration.ofMillis(10);
-  private static final Duration LONGEST_GLANCE = Duration.ofSeconds(1);
-  private static final int GLANCE_DIVISOR = 10;
+  private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(10);
+  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
+  private static final int POLL_INTERVAL_DIVISOR = 10;
 
-  private final FileWorkQueue tray;
+  private final FileWorkQueue workQueue;
   private final String allocation;
-  private final WorkerConfig assignment;
+  private final WorkerConfig config;
   private final BooleanSupplier holdsMore;
   private long lastReply = System.nanoTime();
   private long waitedNanos;
 
   /** Takes a way to tell whether further attempts wait in this worker. */
   FileReplyChannel(
-      FileWorkQueue tray, String allocation, WorkerConfig assignment, BooleanSupplier holdsMore) {
-    this.tray = tray;
+      FileWorkQueue workQueue, String allocation, WorkerConfig config, BooleanSupplier holdsMore) {
+    this.workQueue = workQueue;
     this.allocation = allocation;
-    this.assignment = assignment;
+    this.config = config;
     this.holdsMore = holdsMore;
   }
 
@@ -43,9 +43,10 @@ final class FileReplyChannel implements ReplyChannel {
     long start = System.nanoTime();
     TimeUnit.NANOSECONDS.sleep(
         Math.min(
-            LONGEST_GLANCE.toNanos(),
-            Math.max(SHORTEST_GLANCE.toNanos(), (start - lastReply) / GLANCE_DIVISOR)));
-    Optional<Reply> reply = tray.takeReply(allocation);
+            LONGEST_POLL_INTERVAL.toNanos(),
+            Math.max(
+                SHORTEST_POLL_INTERVAL.toNanos(), (start - lastReply) / POLL_INTERVAL_DIVISOR)));
+    Optional<Reply> reply = workQueue.takeReply(allocation);
     long now = System.nanoTime();
     lastReply = reply.isPresent() ? now : lastReply;
     waitedNanos += now - start;
@@ -56,11 +57,11 @@ final class FileReplyChannel implements ReplyChannel {
   public boolean mustYield(Vigil vigil) {
     if (!vigil.noticed()) {
       // The child may have ended long ago, and then a new attempt would only get this far again.
-      return vigil.hasOutlasted(assignment.hold().plus(assignment.grace()));
+      return vigil.hasOutlasted(config.hold().plus(config.grace()));
     }
-    return vigil.hasOutlasted(assignment.hold())
+    return vigil.hasOutlasted(config.hold())
         || (!vigil.underWay()
             && vigil.hasOutlasted(Duration.ZERO)
-            && (holdsMore.getAsBoolean() || !tray.offers().isEmpty()));
+            && (holdsMore.getAsBoolean() || !workQueue.offers().isEmpty()));
   }
 }

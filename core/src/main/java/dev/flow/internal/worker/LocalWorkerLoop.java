@@ -17,35 +17,35 @@ import java.util.function.Consumer;
 
 /** A local worker, which is fed over the pipes that {@link WorkerCommand} sets up. */
 final class LocalWorkerLoop {
-  private static final Duration PATIENCE = Duration.ofMillis(50);
+  private static final Duration TIMEOUT = Duration.ofMillis(50);
 
   private LocalWorkerLoop() {}
 
   static void serve(String allocation) throws IOException {
     WorkerInputReader orders = new WorkerInputReader(new FileInputStream(WorkerCommand.ORDERS));
-    WorkerConfig assignment = orders.assignment();
+    WorkerConfig config = orders.config();
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     ReportChannel pipe = ReportChannel.pipe(new FileOutputStream(WorkerCommand.REPORTS));
-    AttemptReporter reporter = new AttemptReporter(assignment, allocation, pipe, timer);
-    PipeReplyChannel line = new PipeReplyChannel(assignment.hold());
-    AttemptRunner runner = new AttemptRunner(assignment, GangRank.ALONE, reporter, line, timer);
-    QueuedAttempts backlog = new QueuedAttempts(reporter, PATIENCE, timer);
+    AttemptReporter reporter = new AttemptReporter(config, allocation, pipe, timer);
+    PipeReplyChannel replyChannel = new PipeReplyChannel(config.hold());
+    AttemptRunner runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
+    QueuedAttempts queuedAttempts = new QueuedAttempts(reporter, TIMEOUT, timer);
     reporter.tell(new Report.Ready());
-    WorkerShutdown shutdown = new WorkerShutdown(runner.scope());
-    WorkerMain.runTasks(reporter, shutdown, () -> work(runner, backlog));
+    WorkerShutdown shutdown = new WorkerShutdown(runner.workerContext());
+    WorkerMain.runTasks(reporter, shutdown, () -> work(runner, queuedAttempts));
 
-    Consumer<Reply> replies = reply -> line.deliver(reply, reporter);
+    Consumer<Reply> replies = reply -> replyChannel.deliver(reply, reporter);
     // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
     for (List<Attempt> next = orders.next(replies); !next.isEmpty(); next = orders.next(replies)) {
-      backlog.addAll(next);
+      queuedAttempts.addAll(next);
     }
     shutdown.exit();
   }
 
-  private static void work(AttemptRunner runner, QueuedAttempts backlog) {
+  private static void work(AttemptRunner runner, QueuedAttempts queuedAttempts) {
     AttemptRunner.Aftermath aftermath;
     do {
-      aftermath = runner.run(backlog.take());
+      aftermath = runner.run(queuedAttempts.take());
     } while (aftermath != AttemptRunner.Aftermath.UNFIT);
   }
 }

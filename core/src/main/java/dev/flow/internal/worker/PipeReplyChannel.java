@@ -13,7 +13,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The line of a local worker. */
 final class PipeReplyChannel implements ReplyChannel {
-  private static final Duration GLANCE = Duration.ofMillis(50);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
   private final BlockingQueue<Reply> replies = new LinkedBlockingQueue<>();
   private final Set<AttemptId> withdrawn = ConcurrentHashMap.newKeySet();
@@ -37,7 +37,7 @@ final class PipeReplyChannel implements ReplyChannel {
 
   @Override
   public Optional<Reply> next() throws InterruptedException {
-    return Optional.ofNullable(replies.poll(GLANCE.toNanos(), TimeUnit.NANOSECONDS));
+    return Optional.ofNullable(replies.poll(POLL_INTERVAL.toNanos(), TimeUnit.NANOSECONDS));
   }
 
   @Override

@@ -13,11 +13,11 @@ import java.util.concurrent.ScheduledExecutorService;
  * short, so those that wait too long are handed back for other workers to run.
  */
 final class QueuedAttempts {
-  private static final int CHECKS_PER_PATIENCE = 10;
+  private static final int CHECKS_PER_TIMEOUT = 10;
   private static final int SLOW_CALL_DIVISOR = 3;
 
   private final AttemptReporter reporter;
-  private final long patienceNanos;
+  private final long timeoutNanos;
   private final DelayedAction check;
   private final Deque<Waiting> waiting = new ArrayDeque<>();
   private boolean busy;
@@ -25,13 +25,13 @@ final class QueuedAttempts {
 
   private record Waiting(Attempt attempt, long since) {}
 
-  QueuedAttempts(AttemptReporter reporter, Duration patience, ScheduledExecutorService timer) {
+  QueuedAttempts(AttemptReporter reporter, Duration timeout, ScheduledExecutorService timer) {
     this.reporter = reporter;
-    this.patienceNanos = patience.toNanos();
+    this.timeoutNanos = timeout.toNanos();
     this.check =
         new DelayedAction(
             timer,
-            patience.dividedBy(CHECKS_PER_PATIENCE),
+            timeout.dividedBy(CHECKS_PER_TIMEOUT),
             () -> reporter.handBack(this::removeIfStale));
   }
 
@@ -76,8 +76,8 @@ final class QueuedAttempts {
   /** One call that takes a good part of the patience is sign enough that the guess was wrong. */
   private boolean isHeldUp() {
     long now = System.nanoTime();
-    return now - waiting.element().since() >= patienceNanos
-        || now - busySince >= patienceNanos / SLOW_CALL_DIVISOR;
+    return now - waiting.element().since() >= timeoutNanos
+        || now - busySince >= timeoutNanos / SLOW_CALL_DIVISOR;
   }
 
   private synchronized List<Attempt> removeIfStale() {

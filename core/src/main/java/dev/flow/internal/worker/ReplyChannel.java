@@ -43,8 +43,8 @@ public interface ReplyChannel {
      * Whether it has been in vain for this long, and for as long as it would take to start again,
      * which never costs more than twice the best choice.
      */
-    boolean hasOutlasted(Duration patience) {
-      return inVain.compareTo(patience) >= 0
+    boolean hasOutlasted(Duration timeout) {
+      return inVain.compareTo(timeout) >= 0
           && inVain.compareTo(Collections.min(List.of(worked, MOST_WORK_SPARED))) >= 0;
     }
   }

@@ -21,36 +21,38 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Makes an attempt's ending out of what its task has returned. */
-record ReturnValueHandler(Attempt attempt, Task task, AttemptContext context, WorkerContext scope) {
+record ReturnValueHandler(
+    Attempt attempt, Task task, AttemptContext context, WorkerContext workerContext) {
   AttemptOutcome of(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());
     } else if (task.calling().every().isPresent()
-        && attempt.lineage().isChild()
+        && attempt.ancestry().isChild()
         && !context.stopsRecurring()) {
       return deferred(new Continuation.Rest(task.calling().every().get(), true));
     } else if (result instanceof Pending
         || (result instanceof ChildCall<?> call && !call.isCancelled())) {
-      return deferred(context.children().delegateTo(result, reuse(files.findings(Value.NULL))));
+      return deferred(
+          context.children().delegateTo(result, reuse(files.fileObservations(Value.NULL))));
     }
     try {
       Value value =
-          scope.seat().rank() == 0
-              ? scope
-                  .stamps()
+          workerContext.gangRank().rank() == 0
+              ? workerContext
+                  .stamper()
                   .stampResult(
-                      scope.write(
+                      workerContext.write(
                           type,
                           result instanceof Call<?> known ? known.get() : result,
                           () -> "the result"))
               : Value.NULL;
-      FileObservations findings = files.findings(value);
-      ReuseScope own = reuse(findings);
+      FileObservations fileObservations = files.fileObservations(value);
+      ReuseScope own = reuse(fileObservations);
       Optional<AttemptChildren> children = context.childrenIfAny();
       ReuseScope reuse = children.isPresent() ? children.get().narrow(own) : own;
       return new AttemptOutcome.Succeeded(
-          attempt.lineage().keyFor(attempt.key(), reuse),
+          attempt.ancestry().keyFor(attempt.key(), reuse),
           value,
           reuse,
           true,
@@ -58,18 +60,20 @@ record ReturnValueHandler(Attempt attempt, Task task, AttemptContext context, Wo
           context.notes(),
           attempt.conditions(),
           // A file that a child wrote is that child's to report.
-          children.isPresent() ? new FileObservations(findings.problem(), List.of()) : findings);
+          children.isPresent()
+              ? new FileObservations(fileObservations.problem(), List.of())
+              : fileObservations);
     } catch (WorkerContext.Excess e) {
       return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
   }
 
-  private ReuseScope reuse(FileObservations findings) {
+  private ReuseScope reuse(FileObservations fileObservations) {
     return ReuseScope.ofCall(
-        findings.problem().isPresent(),
+        fileObservations.problem().isPresent(),
         context.usedIndex(),
         task.caching().shared(),
-        attempt.lineage().isChild());
+        attempt.ancestry().isChild());
   }
 
   private AttemptOutcome deferred(Continuation next) {

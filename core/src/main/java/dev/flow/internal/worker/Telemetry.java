@@ -30,19 +30,19 @@ final class Telemetry {
   private static final Pattern EVENT_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]{0,99}");
 
   private final Attempt attempt;
-  private final WorkerContext scope;
-  private final TelemetryBuffer notebook;
+  private final WorkerContext workerContext;
+  private final TelemetryBuffer telemetryBuffer;
   private final SecretValues secrets;
 
-  Telemetry(Attempt attempt, WorkerContext scope) {
+  Telemetry(Attempt attempt, WorkerContext workerContext) {
     this.attempt = attempt;
-    this.scope = scope;
-    this.notebook = scope.reporter().notebookOf(attempt.id());
+    this.workerContext = workerContext;
+    this.telemetryBuffer = workerContext.reporter().telemetryBufferOf(attempt.id());
     this.secrets = SecretValues.of(attempt.resources());
   }
 
   TelemetrySnapshot lasting() {
-    return notebook.latest().lasting();
+    return telemetryBuffer.latest().lasting();
   }
 
   void log(LogLevel level, String message, Map<String, ?> fields) {
@@ -57,7 +57,7 @@ final class Telemetry {
       throw new IllegalArgumentException(
           "the x of %s is %s. Give a finite number.".formatted(metric.name(), x.orElseThrow()));
     }
-    notebook.measure(metric, x, value);
+    telemetryBuffer.measure(metric, x, value);
   }
 
   void progress(long done, long total) {
@@ -66,7 +66,7 @@ final class Telemetry {
           "progress cannot be %d of %d. Give numbers of at least 0.".formatted(done, total));
     }
     // A total is often a guess.
-    notebook.advance(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
+    telemetryBuffer.advance(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
   }
 
   void asset(String name, Path file) {
@@ -78,7 +78,7 @@ final class Telemetry {
             "the asset %s is not a file: %s. Name each file, or pack them into one."
                 .formatted(name, file));
       }
-      notebook.addAsset(name, real.toString());
+      telemetryBuffer.addAsset(name, real.toString());
     } catch (IOException e) {
       throw new UncheckedIOException(
           "cannot find the asset %s at %s: %s. Write the file first."
@@ -96,7 +96,7 @@ final class Telemetry {
               .formatted(name, LONGEST_URL));
     }
     if (secrets.mask(text).equals(text)) {
-      notebook.addLink(name, text);
+      telemetryBuffer.addLink(name, text);
     } else {
       log(
           LogLevel.WARNING,
@@ -116,13 +116,16 @@ final class Telemetry {
           "the data of the event %s is larger than 64K. Put it in a file, and give its path."
               .formatted(name));
     }
-    notebook.emit(new TelemetryUpdate.Emission(name, json));
-    scope.reporter().tellEmissions(attempt.id());
+    telemetryBuffer.emit(new TelemetryUpdate.Emission(name, json));
+    workerContext.reporter().tellEmissions(attempt.id());
   }
 
   private Map<String, ?> withRank(Map<String, ?> fields) {
     Map<String, @Nullable Object> sorted = new TreeMap<>(fields);
-    scope.seat().gang().ifPresent(any -> sorted.putIfAbsent("rank", scope.seat().rank()));
+    workerContext
+        .gangRank()
+        .gang()
+        .ifPresent(any -> sorted.putIfAbsent("rank", workerContext.gangRank().rank()));
     return sorted;
   }
 

@@ -78,13 +78,13 @@ public final class TelemetryBuffer {
    * Takes in what a rank of a gang has said. The progress is that of rank 0, and the others' names
    * say whose they are.
    */
-  public synchronized void merge(int rank, TelemetryUpdate news) {
+  public synchronized void merge(int rank, TelemetryUpdate update) {
     UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
-    TelemetrySnapshot notes = news.latest().orElse(TelemetrySnapshot.NONE);
+    TelemetrySnapshot telemetry = update.latest().orElse(TelemetrySnapshot.NONE);
     // Rank 0 has kept to the limit itself, and the others must not crowd it out.
     int room = rank == 0 ? Integer.MAX_VALUE : MOST_NAMES;
-    notes.progress().filter(any -> rank == 0).ifPresent(this::advance);
-    for (TelemetrySnapshot.Reading reading : notes.metrics()) {
+    telemetry.progress().filter(any -> rank == 0).ifPresent(this::advance);
+    for (TelemetrySnapshot.Reading reading : telemetry.metrics()) {
       Metric own = reading.metric();
       Metric metric =
           rank == 0
@@ -96,12 +96,14 @@ public final class TelemetryBuffer {
       MetricSeries series = seriesOf(metric, room);
       if (series != null) {
         series.set(metric, reading.x(), reading.value());
-        series.addKept(news.points().getOrDefault(own.name(), List.of()));
+        series.addKept(update.points().getOrDefault(own.name(), List.of()));
       }
     }
-    notes.assets().forEach((name, path) -> put(assets, naming.apply(name), path, "assets", room));
-    notes.links().forEach((name, url) -> put(links, naming.apply(name), url, "links", room));
-    news.emissions().forEach(this::emit);
+    telemetry
+        .assets()
+        .forEach((name, path) -> put(assets, naming.apply(name), path, "assets", room));
+    telemetry.links().forEach((name, url) -> put(links, naming.apply(name), url, "links", room));
+    update.emissions().forEach(this::emit);
   }
 
   public synchronized TelemetrySnapshot latest() {
@@ -120,7 +122,7 @@ public final class TelemetryBuffer {
   }
 
   /** Empty if there is nothing new. */
-  synchronized Optional<TelemetryUpdate> takeNews() {
+  synchronized Optional<TelemetryUpdate> takeUpdate() {
     if (!changed) {
       return takeEmissions();
     }
@@ -133,19 +135,19 @@ public final class TelemetryBuffer {
     }
     changed = false;
     lastTaken = System.nanoTime();
-    return Optional.of(news(Optional.of(latest()), points));
+    return Optional.of(update(Optional.of(latest()), points));
   }
 
   /** Only what cannot wait. */
   synchronized Optional<TelemetryUpdate> takeEmissions() {
-    return emissions.isEmpty() ? Optional.empty() : Optional.of(news(Optional.empty(), Map.of()));
+    return emissions.isEmpty() ? Optional.empty() : Optional.of(update(Optional.empty(), Map.of()));
   }
 
-  private TelemetryUpdate news(
+  private TelemetryUpdate update(
       Optional<TelemetrySnapshot> latest, Map<String, List<TelemetryUpdate.Point>> points) {
-    TelemetryUpdate news = new TelemetryUpdate(++serial, latest, points, List.copyOf(emissions));
+    TelemetryUpdate update = new TelemetryUpdate(++serial, latest, points, List.copyOf(emissions));
     emissions.clear();
-    return news;
+    return update;
   }
 
   private void put(Map<String, String> entries, String name, String value, String kind, int room) {

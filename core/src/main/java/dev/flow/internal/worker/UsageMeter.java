@@ -11,7 +11,7 @@ import java.util.Optional;
  * while a call runs.
  */
 final class UsageMeter {
-  static final Duration GLANCE = Duration.ofMillis(100);
+  static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private static final long TICK_NANOS = ProcessStats.TICK.toNanos();
   private static final long LONGEST_PAUSE_NANOS = Duration.ofSeconds(2).toNanos();
@@ -51,9 +51,9 @@ final class UsageMeter {
    * The figures so far, if they have grown by enough to be worth recording in case the worker is
    * killed.
    */
-  Optional<ResourceUsage> glance() {
+  Optional<ResourceUsage> pollInterval() {
     long now = System.nanoTime();
-    if (now - started < GLANCE.toNanos() || now - nextSample < 0) {
+    if (now - started < POLL_INTERVAL.toNanos() || now - nextSample < 0) {
       return Optional.empty();
     }
     sample();

@@ -12,33 +12,33 @@ import java.nio.file.Path;
 /** Makes the folders that an attempt asks for. */
 final class WorkFolders {
   private final Attempt attempt;
-  private final WorkerContext scope;
+  private final WorkerContext workerContext;
 
-  WorkFolders(Attempt attempt, WorkerContext scope) {
+  WorkFolders(Attempt attempt, WorkerContext workerContext) {
     this.attempt = attempt;
-    this.scope = scope;
+    this.workerContext = workerContext;
   }
 
   /** A new one, unless the attempt shares it with its gang or with the one that it resumes. */
   Path workDir() {
     String name = attempt.id().index() + "-" + attempt.origin();
-    return scope
-        .seat()
+    return workerContext
+        .gangRank()
         .gang()
         .map(gang -> make(name + "-" + gang, true))
-        .orElseGet(() -> make(name, attempt.lineage().origin().isPresent()));
+        .orElseGet(() -> make(name, attempt.ancestry().origin().isPresent()));
   }
 
   Path checkpointDir() {
     return make(
         attempt.id().index()
             + "-checkpoint-"
-            + CallIdentity.of(scope.folder(), attempt.key(), attempt.conditions()),
+            + CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions()),
         true);
   }
 
   private Path make(String name, boolean shared) {
-    Path parent = scope.folder().work().resolve(attempt.id().task());
+    Path parent = workerContext.folder().work().resolve(attempt.id().task());
     try {
       return shared
           ? Files.createDirectories(parent.resolve(name))

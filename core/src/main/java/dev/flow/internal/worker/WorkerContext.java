@@ -16,29 +16,29 @@ import org.jspecify.annotations.Nullable;
 
 /** What all the attempts in one worker share. */
 public record WorkerContext(
-    WorkerConfig assignment,
-    GangRank seat,
+    WorkerConfig config,
+    GangRank gangRank,
     AttemptReporter reporter,
-    ReplyChannel line,
+    ReplyChannel replyChannel,
     CalleeResolver callees,
     OnceValues once,
-    DiskFileStamper stamps,
+    DiskFileStamper stamper,
     ValueWriter writer) {
   WorkerContext(
-      WorkerConfig assignment,
-      GangRank seat,
+      WorkerConfig config,
+      GangRank gangRank,
       AttemptReporter reporter,
-      ReplyChannel line,
+      ReplyChannel replyChannel,
       CalleeResolver callees) {
     this(
-        assignment,
-        seat,
+        config,
+        gangRank,
         reporter,
-        line,
+        replyChannel,
         callees,
         new OnceValues(),
-        new DiskFileStamper(assignment.files(), FileDigestCache.temporary()),
-        new ValueWriter(assignment.limits().valueSize().bytes(), assignment.limits().valueDepth()));
+        new DiskFileStamper(config.files(), FileDigestCache.temporary()),
+        new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()));
   }
 
   /** A value is past a limit of the run. */
@@ -51,7 +51,7 @@ public record WorkerContext(
   }
 
   public RunFolder folder() {
-    return assignment.folder();
+    return config.folder();
   }
 
   /**
@@ -63,7 +63,7 @@ public record WorkerContext(
     try {
       return writer.write((ValueType<Object>) type, value);
     } catch (ValueWriter.TooLarge e) {
-      ValueLimits limits = assignment.limits();
+      ValueLimits limits = config.limits();
       throw new Excess(e.isTooDeep() ? limits.tooDeep(what.get()) : limits.tooLarge(what.get()));
     }
   }

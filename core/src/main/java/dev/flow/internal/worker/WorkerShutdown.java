@@ -24,10 +24,10 @@ public final class WorkerShutdown {
   private final Duration killWait;
   private final AtomicBoolean hasBegun = new AtomicBoolean();
 
-  public WorkerShutdown(WorkerContext scope) {
-    this.reporter = scope.reporter();
-    this.once = scope.once();
-    this.killWait = scope.assignment().killWait();
+  public WorkerShutdown(WorkerContext workerContext) {
+    this.reporter = workerContext.reporter();
+    this.once = workerContext.once();
+    this.killWait = workerContext.config().killWait();
     Runtime.getRuntime().addShutdownHook(new Thread(this::onShutdown, "flow-shutdown"));
   }
 

@@ -123,7 +123,7 @@ class CallSimulationTest {
     private void advance() {
       for (Attempt attempt : run.step()) {
         attempt
-            .lineage()
+            .ancestry()
             .id()
             .ifPresent(id -> assertThat(finished).as("finished children").doesNotContain(id));
       }
@@ -221,7 +221,7 @@ class CallSimulationTest {
       }
 
       void noteSuccess() {
-        attempt.lineage().id().filter(any -> hasSucceeded).ifPresent(finished::add);
+        attempt.ancestry().id().filter(any -> hasSucceeded).ifPresent(finished::add);
       }
 
       private void hear(Reply reply) {
@@ -266,7 +266,7 @@ class CallSimulationTest {
       }
 
       private Digest idOf(String what) {
-        return Digest.builder().add(attempt.lineage().id().orElse(Digest.ZERO)).add(what).build();
+        return Digest.builder().add(attempt.ancestry().id().orElse(Digest.ZERO)).add(what).build();
       }
 
       private Digest start(Digest id, String task, List<ChildSpec.Argument> arguments) {
@@ -290,7 +290,7 @@ class CallSimulationTest {
         hasSucceeded = true;
         end(
             new AttemptOutcome.Succeeded(
-                attempt.lineage().keyFor(attempt.key(), ReuseScope.THIS_RUN),
+                attempt.ancestry().keyFor(attempt.key(), ReuseScope.THIS_RUN),
                 Model.number(value),
                 ReuseScope.THIS_RUN,
                 true,
@@ -302,16 +302,16 @@ class CallSimulationTest {
             new AttemptOutcome.Deferred(
                 attempt.key(),
                 attempt
-                    .lineage()
+                    .ancestry()
                     .origin()
                     .orElse(new ResumeState(attempt.id().number(), List.of())),
                 next));
       }
 
-      private void end(AttemptOutcome ending) {
+      private void end(AttemptOutcome outcome) {
         hasEnded = true;
         inbox.clear();
-        report(new Report.Ended(attempt.id(), ending));
+        report(new Report.Ended(attempt.id(), outcome));
       }
 
       private void report(Report report) {

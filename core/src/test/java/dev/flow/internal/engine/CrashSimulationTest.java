@@ -206,7 +206,7 @@ class CrashSimulationTest {
 
     private void learn(Report report) {
       if (report instanceof Report.Ended ended
-          && ended.ending() instanceof AttemptOutcome.Succeeded success) {
+          && ended.outcome() instanceof AttemptOutcome.Succeeded success) {
         knownSuccesses.add(List.of(ended.id().index(), success.key()));
       }
     }

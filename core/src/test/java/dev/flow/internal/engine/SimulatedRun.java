@@ -160,7 +160,7 @@ final class SimulatedRun implements AutoCloseable {
             .map(files::read)
             .toList();
     ReuseScope reuse =
-        ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.lineage().isChild());
+        ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.ancestry().isChild());
     String place =
         node.name
             + arguments.stream().map(ValueTransforms::plain).toList()

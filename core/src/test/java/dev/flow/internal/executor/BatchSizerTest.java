@@ -10,24 +10,24 @@ import org.junit.jupiter.api.Test;
 class BatchSizerTest {
   private static final long MILLISECOND = 1_000_000;
 
-  private final BatchSizer pace = new BatchSizer(Duration.ofMillis(100), 500);
+  private final BatchSizer batchSizer = new BatchSizer(Duration.ofMillis(100), 500);
 
   @Test
   void handfulsGrowStepByStepUpToTheMost() {
     List<Integer> sizes = new ArrayList<>();
     for (int i = 0; i < 5; i++) {
-      sizes.add(pace.size());
-      pace.observe(pace.size(), 0);
+      sizes.add(batchSizer.size());
+      batchSizer.observe(batchSizer.size(), 0);
     }
     assertThat(sizes).containsExactly(1, 8, 64, 500, 500);
   }
 
   @Test
   void aHandfulTakesTheTargetTimeAndShrinksAtOnceWhenCallsSlowDown() {
-    pace.observe(50, 100 * MILLISECOND);
-    assertThat(pace.size()).isEqualTo(50);
+    batchSizer.observe(50, 100 * MILLISECOND);
+    assertThat(batchSizer.size()).isEqualTo(50);
 
-    pace.observe(1, 60_000 * MILLISECOND);
-    assertThat(pace.size()).isEqualTo(1);
+    batchSizer.observe(1, 60_000 * MILLISECOND);
+    assertThat(batchSizer.size()).isEqualTo(1);
   }
 }

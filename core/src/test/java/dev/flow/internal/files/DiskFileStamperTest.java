@@ -24,7 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
 class DiskFileStamperTest {
   @TempDir Path dir;
   private final List<Path> digested = new ArrayList<>();
-  private DiskFileStamper stamps;
+  private DiskFileStamper stamper;
 
   @BeforeEach
   void stampWithALimitOfOneKilobyte() {
@@ -42,7 +42,7 @@ class DiskFileStamperTest {
             memory.remember(file, hint, content);
           }
         };
-    stamps =
+    stamper =
         new DiskFileStamper(
             new DiskFileStamper.Rules(
                 dir.resolve("run"),
@@ -57,12 +57,13 @@ class DiskFileStamperTest {
     Path file = write("a", "one");
     FileTime time = Files.getLastModifiedTime(file);
     awaitRemembered(file);
-    Value before = stamps.stamp(valueOf(file));
+    Value before = stamper.stamp(valueOf(file));
 
     Files.setLastModifiedTime(write("a", "two"), time);
 
     assertThat(stampOf(file)).isNotEqualTo(ValueTransforms.canonical(before));
-    assertThat(stamps.firstChange(before)).contains(new FileStamper.Change(file.toString(), false));
+    assertThat(stamper.firstChange(before))
+        .contains(new FileStamper.Change(file.toString(), false));
   }
 
   @Test
@@ -80,17 +81,17 @@ class DiskFileStamperTest {
   void aFileOverTheLimitCountsBySizeTimeAndSamples() throws IOException {
     String half = "x".repeat(4 << 20);
     Path file = Files.setLastModifiedTime(write("big", half + "a" + half), FileTime.fromMillis(0));
-    Value before = stamps.stamp(valueOf(file));
+    Value before = stamper.stamp(valueOf(file));
 
     Files.setLastModifiedTime(write("big", half + "b" + half), FileTime.fromMillis(0));
-    assertThat(stamps.firstChange(before)).isPresent();
+    assertThat(stamper.firstChange(before)).isPresent();
     assertThat(stampOf(file)).as("what the key holds").isEqualTo(ValueTransforms.canonical(before));
 
     // The samples start at the first byte, and at every 32nd of the way to the last.
     Files.setLastModifiedTime(
         write("big", half.substring(0, 100_000) + "y" + half.substring(100_001) + "a" + half),
         FileTime.fromMillis(0));
-    assertThat(stamps.firstChange(before)).as("the rest is not read").isEmpty();
+    assertThat(stamper.firstChange(before)).as("the rest is not read").isEmpty();
 
     Files.setLastModifiedTime(file, FileTime.fromMillis(1));
     assertThat(stampOf(file)).isNotEqualTo(ValueTransforms.canonical(before));
@@ -99,14 +100,14 @@ class DiskFileStamperTest {
   @Test
   void aPrefixCountsByTheFilesThatItIsAPrefixOf() throws IOException {
     write("index/s1.1.bt2", "one");
-    Value prefix = stamps.stampResult(valueOf(dir.resolve("index/s1")));
+    Value prefix = stamper.stampResult(valueOf(dir.resolve("index/s1")));
 
     write("index/s10.1.bt2", "another's");
     write("index/s1.sorted.bam", "a later task's");
-    assertThat(stamps.verifyResult(prefix)).isEqualTo(new FileStamper.Intact(prefix));
+    assertThat(stamper.verifyResult(prefix)).isEqualTo(new FileStamper.Intact(prefix));
 
     write("index/s1.1.bt2", "two");
-    assertThat(stamps.verifyResult(prefix)).isInstanceOf(FileStamper.Changed.class);
+    assertThat(stamper.verifyResult(prefix)).isInstanceOf(FileStamper.Changed.class);
   }
 
   @Test
@@ -128,8 +129,8 @@ class DiskFileStamperTest {
     Files.setLastModifiedTime(write("genome.bwt", ""), FileTime.fromMillis(0));
 
     assertThat(
-            stamps.firstInDoubtSince(
-                ValueTransforms.files(stamps.stamp(valueOf(dir.resolve("genome")))), executed))
+            stamper.firstInDoubtSince(
+                ValueTransforms.files(stamper.stamp(valueOf(dir.resolve("genome")))), executed))
         .isPresent();
   }
 
@@ -139,7 +140,7 @@ class DiskFileStamperTest {
     write("link.txt", "no part of it");
 
     for (Path path : List.of(dir.resolve("missing"), link)) {
-      assertThat(stamps.verifyResult(stamps.stampResult(valueOf(path))))
+      assertThat(stamper.verifyResult(stamper.stampResult(valueOf(path))))
           .isEqualTo(new FileStamper.Changed(new FileStamper.Change(path.toString(), true)));
     }
   }
@@ -168,15 +169,15 @@ class DiskFileStamperTest {
 
   @Test
   void onlyAReturnedFolderInsideTheRunDirectoryMayGrow() throws IOException {
-    Value inside = stamps.stampResult(valueOf(write("run/out/a", "one").getParent()));
-    Value outside = stamps.stampResult(valueOf(write("elsewhere/a", "one").getParent()));
+    Value inside = stamper.stampResult(valueOf(write("run/out/a", "one").getParent()));
+    Value outside = stamper.stampResult(valueOf(write("elsewhere/a", "one").getParent()));
     write("run/out/later", "two");
     write("elsewhere/later", "two");
-    assertThat(stamps.firstChange(inside)).isEmpty();
-    assertThat(stamps.firstChange(outside)).isPresent();
+    assertThat(stamper.firstChange(inside)).isEmpty();
+    assertThat(stamper.firstChange(outside)).isPresent();
 
     Files.delete(dir.resolve("run/out/a"));
-    assertThat(stamps.firstChange(inside))
+    assertThat(stamper.firstChange(inside))
         .contains(new FileStamper.Change(dir.resolve("run/out/a").toString(), true));
   }
 
@@ -185,12 +186,12 @@ class DiskFileStamperTest {
     Path file = write("a", "one");
     awaitRemembered(file);
     CallFileWatcher call =
-        new CallFileWatcher(stamps, "task", ValueTransforms.files(stamps.stamp(valueOf(file))));
-    assertThat(call.findings(Value.NULL).problem()).isEmpty();
+        new CallFileWatcher(stamper, "task", ValueTransforms.files(stamper.stamp(valueOf(file))));
+    assertThat(call.fileObservations(Value.NULL).problem()).isEmpty();
 
     write("a", "two");
     write("a", "one");
-    assertThat(call.findings(Value.NULL).problem())
+    assertThat(call.fileObservations(Value.NULL).problem())
         .contains(
             new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, file.toString()));
   }
@@ -206,7 +207,7 @@ class DiskFileStamperTest {
   }
 
   private Value stampOf(Path path) {
-    return ValueTransforms.canonical(stamps.stamp(valueOf(path)));
+    return ValueTransforms.canonical(stamper.stamp(valueOf(path)));
   }
 
   private static Value valueOf(Path path) {

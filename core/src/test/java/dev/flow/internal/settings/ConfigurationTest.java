@@ -88,7 +88,13 @@ mounts = ['data', '${WHO}/$$x']
             Map.of("local.workers", "6"));
     assertThat(
             layers.all().values().stream()
-                .map(choice -> choice.key() + "=" + choice.text() + " " + choice.origin()))
+                .map(
+                    settingValue ->
+                        settingValue.key()
+                            + "="
+                            + settingValue.text()
+                            + " "
+                            + settingValue.origin()))
         .containsExactly(
             "container.mounts=%s/data\n/me/$x %s:10".formatted(folder, project),
             "defaults.cpus=3 " + project + ":3",
@@ -269,10 +275,10 @@ mounts = ['data', '${WHO}/$$x']
   @Test
   void theEnvironmentNamesTheUsersFolderAndAProfile() throws IOException {
     write("elsewhere/flow/config.toml", "[profiles.big]\ndefaults.mem = '4G'\n");
-    StandardPaths places =
+    StandardPaths standardPaths =
         new StandardPaths(
             folder, Map.of("XDG_CONFIG_HOME", folder + "/elsewhere", "FLOW_PROFILE", "big"));
-    assertThat(SettingsLayers.read(places, Optional.empty(), Map.of()).settings().texts())
+    assertThat(SettingsLayers.read(standardPaths, Optional.empty(), Map.of()).settings().texts())
         .isEqualTo(Map.of("defaults.mem", "4G"));
   }
 }

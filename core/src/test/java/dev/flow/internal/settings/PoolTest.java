@@ -64,8 +64,8 @@ class PoolTest {
     Settings settings = Settings.NONE.with(prefixed("pools.gpu.", where));
     Resources wanted = Resources.of(where);
     assertThat(settings.pool("gpu", GRAPH).resources())
-        .extracting(Resources::siting, Resources::env)
-        .containsExactly(wanted.siting(), wanted.env());
+        .extracting(Resources::placement, Resources::env)
+        .containsExactly(wanted.placement(), wanted.env());
     assertThat(settings.optionsOf(GRAPH.task("a")).executor()).isEqualTo(ExecutorKind.SLURM);
   }
 
@@ -88,7 +88,7 @@ class PoolTest {
             settings
                 .optionsOf(task("t", Map.of("options.account", "mine")))
                 .resources()
-                .siting()
+                .placement()
                 .options())
         .isEqualTo(Map.of("account", "mine", "qos", "long"));
   }

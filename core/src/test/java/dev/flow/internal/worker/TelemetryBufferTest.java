@@ -13,8 +13,8 @@ class TelemetryBufferTest {
   void theOtherRanksOfAGangCannotCrowdOutRankZero() {
     TelemetryBuffer leader = new TelemetryBuffer();
     IntStream.rangeClosed(1, TelemetryBuffer.MOST_NAMES)
-        .forEach(rank -> leader.merge(rank, newsOf("speed")));
-    leader.merge(0, newsOf("loss"));
+        .forEach(rank -> leader.merge(rank, updateOf("speed")));
+    leader.merge(0, updateOf("loss"));
 
     assertThat(leader.latest().metrics())
         .extracting(reading -> reading.metric().name())
@@ -23,9 +23,9 @@ class TelemetryBufferTest {
         .endsWith("loss");
   }
 
-  private static TelemetryUpdate newsOf(String metric) {
+  private static TelemetryUpdate updateOf(String metric) {
     TelemetryBuffer rank = new TelemetryBuffer();
     rank.measure(Metric.of(metric), OptionalDouble.empty(), 1);
-    return rank.takeNews().orElseThrow();
+    return rank.takeUpdate().orElseThrow();
   }
 }

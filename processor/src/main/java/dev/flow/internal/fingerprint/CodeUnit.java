@@ -8,7 +8,7 @@ final class CodeUnit {
   private final SourceFile file;
   private final String name;
   private final String text;
-  private final ReferencedNames mentions;
+  private final ReferencedNames referencedNames;
   private final boolean holdsState;
 
   /**
@@ -17,12 +17,16 @@ final class CodeUnit {
    * @param name the full name of what it declares, or of the class that it lies in
    */
   CodeUnit(
-      SourceFile file, String name, String text, ReferencedNames mentions, boolean holdsState) {
+      SourceFile file,
+      String name,
+      String text,
+      ReferencedNames referencedNames,
+      boolean holdsState) {
     this.name = name;
     this.holdsState = holdsState;
     this.file = file;
     this.text = text;
-    this.mentions = mentions;
+    this.referencedNames = referencedNames;
   }
 
   SourceFile file() {
@@ -41,8 +45,8 @@ final class CodeUnit {
     return text;
   }
 
-  ReferencedNames mentions() {
-    return mentions;
+  ReferencedNames referencedNames() {
+    return referencedNames;
   }
 
   /** Whether it declares a field that other code could change for everyone. */

@@ -38,8 +38,8 @@ public final class FingerprintCalculator {
       List<ExecutableElement> upstream,
       List<TypeElement> classes,
       Set<String> callClasses) {
-    return reachFor(methods.get(0), callClasses)
-        .map(reach -> reach.from(namesOf(methods), namesOf(upstream), classes))
+    return reachableFor(methods.get(0), callClasses)
+        .map(reachable -> reachable.from(namesOf(methods), namesOf(upstream), classes))
         .orElseGet(() -> new Fingerprint(UUID.randomUUID().toString(), Optional.empty()));
   }
 
@@ -48,11 +48,11 @@ public final class FingerprintCalculator {
    * not shown.
    */
   public Optional<Set<String>> callsFrom(ExecutableElement method, Set<String> callClasses) {
-    return reachFor(method, callClasses)
-        .map(reach -> reach.callsFrom(method.getSimpleName().toString()));
+    return reachableFor(method, callClasses)
+        .map(reachable -> reachable.callsFrom(method.getSimpleName().toString()));
   }
 
-  private Optional<ReachableCode> reachFor(ExecutableElement method, Set<String> callClasses) {
+  private Optional<ReachableCode> reachableFor(ExecutableElement method, Set<String> callClasses) {
     return workflows
         .computeIfAbsent((TypeElement) requireNonNull(method.getEnclosingElement()), this::read)
         .map(workflow -> new ReachableCode(workflow, sources, callClasses));

@@ -79,8 +79,8 @@ final class ReachableCode {
     int before = -1;
     while (reached.size() > before) {
       before = reached.size();
-      for (CodeUnit piece : List.copyOf(reached)) {
-        ReflectionUse reflection = piece.mentions().reflection();
+      for (CodeUnit unit : List.copyOf(reached)) {
+        ReflectionUse reflection = unit.referencedNames().reflection();
         reflection.classNames().forEach(name -> sources.classNamed(name).ifPresent(this::addClass));
         if (reflection.loadsAnyClass()) {
           allSourceClasses().forEach(this::addClass);
@@ -112,10 +112,9 @@ final class ReachableCode {
     Map<String, String> meant = new HashMap<>();
     return reached.stream()
             .anyMatch(
-                piece ->
-                    !piece
-                        .name()
-                        .equals(names.computeIfAbsent(piece.simpleName(), first -> piece.name())))
+                unit ->
+                    !unit.name()
+                        .equals(names.computeIfAbsent(unit.simpleName(), first -> unit.name())))
         || meanings.stream()
             .anyMatch(
                 meaning ->
@@ -128,12 +127,12 @@ final class ReachableCode {
   private Digest digestByPlace() {
     Digest.Builder hasher = Digest.builder();
     Digest sum = Digest.ZERO;
-    for (CodeUnit piece : reached) {
-      hasher.add(piece.name()).add(Value.ofText(piece.text()));
-      ImportResolver imports = piece.file().imports();
+    for (CodeUnit unit : reached) {
+      hasher.add(unit.name()).add(Value.ofText(unit.text()));
+      ImportResolver imports = unit.file().imports();
       Stream.concat(
-              piece.mentions().names().stream().flatMap(name -> imports.type(name).stream()),
-              piece.mentions().members().stream()
+              unit.referencedNames().names().stream().flatMap(name -> imports.type(name).stream()),
+              unit.referencedNames().members().stream()
                   .filter(use -> use.receiver().isEmpty())
                   .flatMap(use -> imports.ownersOf(use.name()).stream()))
           .map(type -> type.getQualifiedName().toString())
@@ -164,38 +163,38 @@ final class ReachableCode {
     return its.reached;
   }
 
-  private boolean isSharedState(CodeUnit piece) {
-    return (piece.holdsState() && reached.contains(piece)) || piece.mentions().changesTheJvm();
+  private boolean isSharedState(CodeUnit unit) {
+    return (unit.holdsState() && reached.contains(unit)) || unit.referencedNames().changesTheJvm();
   }
 
-  private void followWithoutCounting(List<CodeUnit> pieces) {
-    pieces.forEach(this::visit);
+  private void followWithoutCounting(List<CodeUnit> units) {
+    units.forEach(this::visit);
     follow(List.of());
   }
 
-  private void follow(List<CodeUnit> pieces) {
-    add(pieces);
+  private void follow(List<CodeUnit> units) {
+    add(units);
     while (!unvisited.isEmpty()) {
       visit(unvisited.remove());
     }
   }
 
-  private void add(List<CodeUnit> pieces) {
-    for (CodeUnit piece : pieces) {
-      if (reached.add(piece)) {
-        unvisited.add(piece);
+  private void add(List<CodeUnit> units) {
+    for (CodeUnit unit : units) {
+      if (reached.add(unit)) {
+        unvisited.add(unit);
       }
     }
   }
 
-  private void visit(CodeUnit piece) {
-    ReferencedNames mentions = piece.mentions();
-    ImportResolver imports = piece.file().imports();
-    for (String name : mentions.names()) {
+  private void visit(CodeUnit unit) {
+    ReferencedNames referencedNames = unit.referencedNames();
+    ImportResolver imports = unit.file().imports();
+    for (String name : referencedNames.names()) {
       workflow.nestedType(name).ifPresent(this::addClass);
       imports.type(name).ifPresent(type -> addMeaning(name, type));
     }
-    for (ReferencedNames.Use use : mentions.members()) {
+    for (ReferencedNames.Use use : referencedNames.members()) {
       callClasses.stream()
           .filter(
               owner ->
@@ -213,7 +212,7 @@ final class ReachableCode {
       }
     }
     workflowIsHeld |=
-        mentions.held().stream()
+        referencedNames.held().stream()
             .anyMatch(name -> name.equals(ReferencedNames.THIS) || workflow.isNamed(name));
     if (workflowIsHeld) {
       onObjects.forEach(use -> add(workflow.members(use.name(), use.isMethod())));

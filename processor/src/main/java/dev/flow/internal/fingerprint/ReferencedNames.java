@@ -51,24 +51,24 @@ record ReferencedNames(
   }
 
   static ReferencedNames in(Node root, List<? extends Node> leftOut) {
-    ReferencedNames mentions = new ReferencedNames();
+    ReferencedNames referencedNames = new ReferencedNames();
     // Without recursion, since a long concatenation is a tree as deep as it is long.
     Deque<Node> open = new ArrayDeque<>(List.of(root));
     while (!open.isEmpty()) {
       Node node = open.pop();
       if (leftOut.stream().noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
-        mentions.note(node, !(root instanceof TypeDeclaration));
-        mentions.reflection.note(node);
+        referencedNames.note(node, !(root instanceof TypeDeclaration));
+        referencedNames.reflection.note(node);
         open.addAll(node.getChildNodes());
       }
     }
-    return mentions;
+    return referencedNames;
   }
 
   /** For text that could not be parsed: every word may be anything. */
   static ReferencedNames inText(String text) {
-    ReferencedNames mentions = new ReferencedNames();
-    mentions.reflection.noteUnparsed(text);
+    ReferencedNames referencedNames = new ReferencedNames();
+    referencedNames.reflection.noteUnparsed(text);
     DOTTED_NAME
         .matcher(text)
         .results()
@@ -76,14 +76,15 @@ record ReferencedNames(
             match -> {
               List<String> words = List.of(match.group().split("\\.", -1));
               for (int i = 0; i < words.size(); i++) {
-                mentions.names.add(words.get(i));
-                mentions.names.add(String.join(".", words.subList(0, i + 1)));
-                mentions.members.add(new Use("", words.get(i), true));
-                mentions.members.add(new Use(i == 0 ? "" : words.get(i - 1), words.get(i), true));
-                mentions.members.add(new Use("", words.get(i), false));
+                referencedNames.names.add(words.get(i));
+                referencedNames.names.add(String.join(".", words.subList(0, i + 1)));
+                referencedNames.members.add(new Use("", words.get(i), true));
+                referencedNames.members.add(
+                    new Use(i == 0 ? "" : words.get(i - 1), words.get(i), true));
+                referencedNames.members.add(new Use("", words.get(i), false));
               }
             });
-    return mentions;
+    return referencedNames;
   }
 
   /** Whether it calls the like of {@code System.setProperty} or {@code Locale.setDefault}. */

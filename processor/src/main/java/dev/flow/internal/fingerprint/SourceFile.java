@@ -77,7 +77,7 @@ final class SourceFile {
         name,
         first ->
             declaration(name)
-                .map(this::piece)
+                .map(this::unit)
                 .orElseGet(
                     () ->
                         new CodeUnit(
@@ -88,7 +88,7 @@ final class SourceFile {
                             true)));
   }
 
-  CodeUnit piece(Node node) {
+  CodeUnit unit(Node node) {
     List<AnnotationExpr> leftOut = node.findAll(AnnotationExpr.class, this::isIdle);
     Set<JavaToken> skipped = Collections.newSetFromMap(new IdentityHashMap<>());
     leftOut.forEach(annotation -> annotation.getTokenRange().orElseThrow().forEach(skipped::add));

@@ -118,9 +118,9 @@ final class WorkflowSource {
     if (type instanceof NodeWithImplements<?> implementer) {
       parents.addAll(implementer.getImplementedTypes());
     }
-    parents.forEach(parent -> always.add(file.piece(parent)));
+    parents.forEach(parent -> always.add(file.unit(parent)));
     if (type instanceof EnumDeclaration constants) {
-      constants.getEntries().forEach(constant -> addInitializer(file.piece(constant)));
+      constants.getEntries().forEach(constant -> addInitializer(file.unit(constant)));
     }
     for (BodyDeclaration<?> member : type.getMembers()) {
       if (member instanceof MethodDeclaration method) {
@@ -128,34 +128,34 @@ final class WorkflowSource {
       } else if (member instanceof FieldDeclaration field) {
         index(field);
       } else if (!(member instanceof TypeDeclaration<?> nested)) {
-        addInitializer(file.piece(member));
+        addInitializer(file.unit(member));
       } else if (classNames.contains(nested.getNameAsString())) {
         index(nested);
       } else {
-        add(nestedTypes, nested.getNameAsString(), file.piece(nested));
+        add(nestedTypes, nested.getNameAsString(), file.unit(nested));
       }
     }
   }
 
   private void index(MethodDeclaration method, boolean mayOverride) {
-    CodeUnit piece = file.piece(method);
-    add(methods, method.getNameAsString(), piece);
-    add(returnTypes, method.getNameAsString(), file.piece(method.getType()));
+    CodeUnit unit = file.unit(method);
+    add(methods, method.getNameAsString(), unit);
+    add(returnTypes, method.getNameAsString(), file.unit(method.getType()));
     boolean isTask = Stream.of("Job", "Array", "OnDemand").anyMatch(method::isAnnotationPresent);
     if (!isTask
         && !method.isStatic()
         && !method.isPrivate()
         && (mayOverride || CALLED_UNSEEN.contains(method.getNameAsString()))) {
-      always.add(piece);
+      always.add(unit);
     }
   }
 
   private void index(FieldDeclaration field) {
-    CodeUnit piece = file.piece(field);
-    initializers.add(piece);
-    field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), piece));
+    CodeUnit unit = file.unit(field);
+    initializers.add(unit);
+    field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), unit));
     if (field.findFirst(Node.class, WorkflowSource::mayHaveEffects).isPresent()) {
-      withEffects.add(piece);
+      withEffects.add(unit);
     }
   }
 
@@ -167,12 +167,12 @@ final class WorkflowSource {
             && Set.of("++", "--").contains(unary.getOperator().asString()));
   }
 
-  private void addInitializer(CodeUnit piece) {
-    always.add(piece);
-    initializers.add(piece);
+  private void addInitializer(CodeUnit unit) {
+    always.add(unit);
+    initializers.add(unit);
   }
 
-  private static void add(Map<String, List<CodeUnit>> pieces, String name, CodeUnit piece) {
-    pieces.computeIfAbsent(name, first -> new ArrayList<>()).add(piece);
+  private static void add(Map<String, List<CodeUnit>> units, String name, CodeUnit unit) {
+    units.computeIfAbsent(name, first -> new ArrayList<>()).add(unit);
   }
 }

@@ -19,19 +19,18 @@ final class AnnotationAttributes {
   private final Element owner;
   private final Optional<? extends AnnotationMirror> annotation;
   private final Map<String, AnnotationValue> written = new HashMap<>();
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
 
   /** An annotation that is absent has no attributes. */
-  AnnotationAttributes(
-      Element owner, Class<? extends Annotation> type, CompilerContext compilation) {
-    this(owner, mirrorOf(owner, type), compilation);
+  AnnotationAttributes(Element owner, Class<? extends Annotation> type, CompilerContext compiler) {
+    this(owner, mirrorOf(owner, type), compiler);
   }
 
   private AnnotationAttributes(
-      Element owner, Optional<? extends AnnotationMirror> annotation, CompilerContext compilation) {
+      Element owner, Optional<? extends AnnotationMirror> annotation, CompilerContext compiler) {
     this.owner = owner;
     this.annotation = annotation;
-    this.compilation = compilation;
+    this.compiler = compiler;
     annotation.ifPresent(
         mirror ->
             mirror
@@ -44,12 +43,12 @@ final class AnnotationAttributes {
       Element owner,
       Class<? extends Annotation> type,
       Class<? extends Annotation> container,
-      CompilerContext compilation) {
+      CompilerContext compiler) {
     return Stream.concat(
             mirrorOf(owner, type).stream(),
-            new AnnotationAttributes(owner, container, compilation)
+            new AnnotationAttributes(owner, container, compiler)
                 .list("value", AnnotationMirror.class).stream())
-        .map(mirror -> new AnnotationAttributes(owner, Optional.of(mirror), compilation))
+        .map(mirror -> new AnnotationAttributes(owner, Optional.of(mirror), compiler))
         .toList();
   }
 
@@ -108,7 +107,7 @@ final class AnnotationAttributes {
   }
 
   void error(String attribute, String format, Object... arguments) {
-    compilation.error(
+    compiler.error(
         owner,
         annotation.orElseThrow(),
         written.get(attribute),

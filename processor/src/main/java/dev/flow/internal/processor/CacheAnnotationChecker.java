@@ -16,13 +16,13 @@ import javax.lang.model.util.ElementFilter;
 /** Checks a task's {@code @Cache}. */
 final class CacheAnnotationChecker {
   private final TaskMethod task;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final AnnotationAttributes cache;
 
-  CacheAnnotationChecker(TaskMethod task, CompilerContext compilation) {
+  CacheAnnotationChecker(TaskMethod task, CompilerContext compiler) {
     this.task = task;
-    this.compilation = compilation;
-    this.cache = new AnnotationAttributes(task.method(), Cache.class, compilation);
+    this.compiler = compiler;
+    this.cache = new AnnotationAttributes(task.method(), Cache.class, compiler);
   }
 
   boolean followsCode() {
@@ -87,10 +87,10 @@ final class CacheAnnotationChecker {
         task.isVoid()
             ? parameters.isEmpty()
             : parameters.size() == 1
-                && compilation.types().isAssignable(task.returns(), parameters.get(0).asType());
+                && compiler.types().isAssignable(task.returns(), parameters.get(0).asType());
     return takesResult
         && !method.getModifiers().contains(Modifier.PRIVATE)
-        && CompilerContext.is(compilation.boxed(method.getReturnType()), Boolean.class);
+        && CompilerContext.is(compiler.boxed(method.getReturnType()), Boolean.class);
   }
 
   private List<String> ignored() {

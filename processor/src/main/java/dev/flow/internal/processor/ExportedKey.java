@@ -47,16 +47,16 @@ public record ExportedKey(
   }
 
   /** What a generated class shows, with itself as the source. */
-  static List<ExportedKey> allOf(TypeElement generated, CompilerContext compilation) {
+  static List<ExportedKey> allOf(TypeElement generated, CompilerContext compiler) {
     return ElementFilter.typesIn(generated.getEnclosedElements()).stream()
         .flatMap(holder -> ElementFilter.fieldsIn(holder.getEnclosedElements()).stream())
         .filter(field -> AnnotationAttributes.has(field, Exported.class))
-        .map(field -> of(field, compilation))
+        .map(field -> of(field, compiler))
         .toList();
   }
 
-  private static ExportedKey of(VariableElement field, CompilerContext compilation) {
-    AnnotationAttributes exported = new AnnotationAttributes(field, Exported.class, compilation);
+  private static ExportedKey of(VariableElement field, CompilerContext compiler) {
+    AnnotationAttributes exported = new AnnotationAttributes(field, Exported.class, compiler);
     return new ExportedKey(
         exported.text("name").orElseThrow(),
         ((DeclaredType) field.asType()).getTypeArguments().get(0),
@@ -65,7 +65,7 @@ public record ExportedKey(
             exported.list("defaultValue", String.class).stream().findFirst(),
             exported.list("choices", String.class),
             exported.is("byName", false)),
-        exported.text("owner").map(compilation.elements()::getTypeElement),
+        exported.text("owner").map(compiler.elements()::getTypeElement),
         new LinkedHashSet<>(exported.list("flags", String.class)),
         Optional.of(field));
   }

@@ -27,17 +27,17 @@ import javax.lang.model.type.TypeMirror;
 
 /** Turns parameters into a workflow's flags. Tasks that name the same flag share it. */
 final class FlagReader {
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final ValueTypeChecker values;
-  private final SourceValueTypes outlines;
+  private final SourceValueTypes sourceTypes;
   private final Map<String, WorkflowModel.FlagModel> flags = new LinkedHashMap<>();
   private final Map<String, String> firstUsers = new HashMap<>();
   private final Set<String> countedByName = new HashSet<>();
 
-  FlagReader(CompilerContext compilation, ValueTypeChecker values) {
+  FlagReader(CompilerContext compiler, ValueTypeChecker values) {
     this.values = values;
-    this.outlines = new SourceValueTypes(compilation);
-    this.compilation = compilation;
+    this.sourceTypes = new SourceValueTypes(compiler);
+    this.compiler = compiler;
   }
 
   List<WorkflowModel.FlagModel> all() {
@@ -74,20 +74,20 @@ final class FlagReader {
   Optional<ParameterBinding> bind(VariableElement parameter, TaskMethod task) {
     boolean each = AnnotationAttributes.has(parameter, Each.class);
     if (each && !task.isArray()) {
-      compilation.error(
+      compiler.error(
           parameter,
           "@Each makes %s fanned, but %s is not an @Array. Add @Array, or take a List without @Each.",
           parameter.getSimpleName(),
           task.name());
     }
-    TypeMirror own = compilation.boxed(parameter.asType());
-    TypeMirror whole = each ? compilation.declared(List.class, own) : own;
+    TypeMirror own = compiler.boxed(parameter.asType());
+    TypeMirror whole = each ? compiler.declared(List.class, own) : own;
     Optional<String> problem =
         CompilerContext.is(own, Void.class)
             ? Optional.of("It has no values.")
             : values.problemWith(own);
     if (problem.isPresent()) {
-      compilation.error(
+      compiler.error(
           parameter,
           "Unsupported value type for a flag: %s is %s. %s To take it from another task, add @Result(\"task\").",
           parameter.getSimpleName(),
@@ -95,8 +95,8 @@ final class FlagReader {
           problem.get());
       return Optional.empty();
     }
-    AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compilation);
-    Flag flag = describe(parameter, param, task, outlines.of(whole));
+    AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compiler);
+    Flag flag = describe(parameter, param, task, sourceTypes.of(whole));
     if (!values.needsJackson(own) && !values.holdsTable(own)) {
       checkValues(flag, param);
     }
@@ -111,7 +111,7 @@ final class FlagReader {
             flag.name(),
             each,
             byContent,
-            CompilerContext.argumentOf(whole, List.class).flatMap(outlines::rowShape));
+            CompilerContext.argumentOf(whole, List.class).flatMap(sourceTypes::rowShape));
     return Optional.of(
         new ParameterBinding(parameter, input, new ParameterBinding.Decoding.As(own)));
   }
@@ -134,7 +134,7 @@ final class FlagReader {
             .text("help")
             .or(
                 () ->
-                    new JavadocHelpText(task.method(), compilation.elements())
+                    new JavadocHelpText(task.method(), compiler.elements())
                         .parameter(parameter.getSimpleName()))
             .orElse(""),
         param.get("defaultValue", String.class),
@@ -185,7 +185,7 @@ final class FlagReader {
         .filter(SubmitFlags.RESERVED::contains)
         .forEach(
             taken ->
-                compilation.error(
+                compiler.error(
                     parameter,
                     "The flag %s clashes with one of flow submit's own. Rename the parameter, or choose another name with @Param.",
                     taken));
@@ -198,7 +198,7 @@ final class FlagReader {
                     && !other.name().equals(flag.name()))
         .forEach(
             other ->
-                compilation.error(
+                compiler.error(
                     parameter,
                     "-%s already stands for --%s. Choose another letter.",
                     flag.shortName().orElseThrow(),
@@ -214,10 +214,11 @@ final class FlagReader {
     Flag second = later.flag();
     String firstUser = requireNonNull(firstUsers.get(first.name()));
     String advice = "Make them agree, or give this task its own flag with @Param(local = true).";
-    WorkflowModel.FlagModel typed = outlines.serves(earlier.type(), later.type()) ? earlier : later;
-    if (!outlines.serves(typed.type(), earlier.type())
-        || !outlines.serves(typed.type(), later.type())) {
-      compilation.error(
+    WorkflowModel.FlagModel typed =
+        sourceTypes.serves(earlier.type(), later.type()) ? earlier : later;
+    if (!sourceTypes.serves(typed.type(), earlier.type())
+        || !sourceTypes.serves(typed.type(), later.type())) {
+      compiler.error(
           parameter,
           "The flag --%s has two types: %s in %s, and %s here. %s",
           first.name(),
@@ -229,7 +230,7 @@ final class FlagReader {
     }
     Consumer<String> conflict =
         what ->
-            compilation.error(
+            compiler.error(
                 parameter,
                 "The flag --%s has two %s: one in %s, and another here. %s",
                 first.name(),

@@ -18,19 +18,16 @@ final class IncludeLinkChecker {
   private final String prefix;
   private final ExportedKey flag;
   private final AnnotationAttributes annotation;
-  private final CompilerContext compilation;
-  private final SourceValueTypes outlines;
+  private final CompilerContext compiler;
+  private final SourceValueTypes sourceTypes;
 
   IncludeLinkChecker(
-      String prefix,
-      ExportedKey flag,
-      AnnotationAttributes annotation,
-      CompilerContext compilation) {
+      String prefix, ExportedKey flag, AnnotationAttributes annotation, CompilerContext compiler) {
     this.prefix = prefix;
     this.flag = flag;
     this.annotation = annotation;
-    this.compilation = compilation;
-    this.outlines = new SourceValueTypes(compilation);
+    this.compiler = compiler;
+    this.sourceTypes = new SourceValueTypes(compiler);
   }
 
   /** Takes {@code --flag}, or the names of tasks with commas between them. */
@@ -112,12 +109,13 @@ final class IncludeLinkChecker {
         .or(
             () ->
                 CompilerContext.argumentOf(task.returns(), Table.class)
-                    .filter(row -> outlines.isSubset(element, row))
-                    .map(row -> new Input.Source(task.name(), true, outlines.rowShape(element))));
+                    .filter(row -> sourceTypes.isSubset(element, row))
+                    .map(
+                        row -> new Input.Source(task.name(), true, sourceTypes.rowShape(element))));
   }
 
   private boolean fits(TypeMirror wanted, TypeMirror offered) {
-    return outlines.isSame(wanted, offered)
-        || outlines.isNarrowerTable(wanted, compilation.boxed(offered));
+    return sourceTypes.isSame(wanted, offered)
+        || sourceTypes.isNarrowerTable(wanted, compiler.boxed(offered));
   }
 }

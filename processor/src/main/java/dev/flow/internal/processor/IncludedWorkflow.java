@@ -26,46 +26,45 @@ public final class IncludedWorkflow {
   private final TypeElement generated;
   private final String prefix;
   private final List<ExportedKey> exports;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final Map<String, Inclusion.Link> links = new TreeMap<>();
 
   private IncludedWorkflow(
       AnnotationAttributes annotation,
       TypeElement workflow,
       TypeElement generated,
-      CompilerContext compilation) {
+      CompilerContext compiler) {
     this.annotation = annotation;
     this.generated = generated;
     this.prefix =
         UserFacingNames.given(annotation, "prefix")
-            .orElseGet(() -> UserFacingNames.ofWorkflow(workflow, compilation));
-    this.exports = ExportedKey.allOf(generated, compilation);
-    this.compilation = compilation;
+            .orElseGet(() -> UserFacingNames.ofWorkflow(workflow, compiler));
+    this.exports = ExportedKey.allOf(generated, compiler);
+    this.compiler = compiler;
   }
 
   /** The classes that a workflow's annotations name. */
-  static List<TypeElement> classesOf(TypeElement workflow, CompilerContext compilation) {
-    return annotationsOf(workflow, compilation).stream()
+  static List<TypeElement> classesOf(TypeElement workflow, CompilerContext compiler) {
+    return annotationsOf(workflow, compiler).stream()
         .flatMap(annotation -> classOf(annotation).stream())
         .toList();
   }
 
   /** Those of its annotations that name a compiled workflow. The others are reported. */
-  static List<IncludedWorkflow> allOf(TypeElement workflow, CompilerContext compilation) {
+  static List<IncludedWorkflow> allOf(TypeElement workflow, CompilerContext compiler) {
     List<IncludedWorkflow> all = new ArrayList<>();
-    for (AnnotationAttributes annotation : annotationsOf(workflow, compilation)) {
+    for (AnnotationAttributes annotation : annotationsOf(workflow, compiler)) {
       Optional<TypeElement> other = classOf(annotation);
-      Optional<TypeElement> generated = other.flatMap(type -> generatedFor(type, compilation));
-      if (other.isPresent() && leadsTo(other.get(), workflow, new HashSet<>(), compilation)) {
+      Optional<TypeElement> generated = other.flatMap(type -> generatedFor(type, compiler));
+      if (other.isPresent() && leadsTo(other.get(), workflow, new HashSet<>(), compiler)) {
         annotation.error(
             "value",
             "%s would include itself through %s. Remove one @Include.",
             workflow.getSimpleName(),
             other.get().getSimpleName());
       } else if (generated.isPresent()) {
-        all.add(
-            new IncludedWorkflow(annotation, other.orElseThrow(), generated.get(), compilation));
-      } else if (other.filter(type -> isWorkflow(type, compilation)).isEmpty()) {
+        all.add(new IncludedWorkflow(annotation, other.orElseThrow(), generated.get(), compiler));
+      } else if (other.filter(type -> isWorkflow(type, compiler)).isEmpty()) {
         annotation.error(
             "value", "@Include needs a workflow: a class with @Job or @Array methods.");
       } else {
@@ -78,28 +77,26 @@ public final class IncludedWorkflow {
     return all;
   }
 
-  static boolean isWorkflow(TypeElement type, CompilerContext compilation) {
-    return !TaskMethod.methodsOf(type).isEmpty() || !annotationsOf(type, compilation).isEmpty();
+  static boolean isWorkflow(TypeElement type, CompilerContext compiler) {
+    return !TaskMethod.methodsOf(type).isEmpty() || !annotationsOf(type, compiler).isEmpty();
   }
 
-  static Optional<TypeElement> generatedFor(TypeElement workflow, CompilerContext compilation) {
+  static Optional<TypeElement> generatedFor(TypeElement workflow, CompilerContext compiler) {
     return Optional.ofNullable(
-        compilation
-            .elements()
-            .getTypeElement(WorkflowModel.generatedName(workflow).canonicalName()));
+        compiler.elements().getTypeElement(WorkflowModel.generatedName(workflow).canonicalName()));
   }
 
   static boolean leadsTo(
-      TypeElement from, TypeElement to, Set<TypeElement> seen, CompilerContext compilation) {
+      TypeElement from, TypeElement to, Set<TypeElement> seen, CompilerContext compiler) {
     return from.equals(to)
         || (seen.add(from)
-            && classesOf(from, compilation).stream()
-                .anyMatch(next -> leadsTo(next, to, seen, compilation)));
+            && classesOf(from, compiler).stream()
+                .anyMatch(next -> leadsTo(next, to, seen, compiler)));
   }
 
   private static List<AnnotationAttributes> annotationsOf(
-      TypeElement workflow, CompilerContext compilation) {
-    return AnnotationAttributes.repeated(workflow, Include.class, Include.All.class, compilation);
+      TypeElement workflow, CompilerContext compiler) {
+    return AnnotationAttributes.repeated(workflow, Include.class, Include.All.class, compiler);
   }
 
   private static Optional<TypeElement> classOf(AnnotationAttributes annotation) {
@@ -189,7 +186,7 @@ public final class IncludedWorkflow {
             "%s is given twice. For several tasks, write \"%1$s = a, b\".",
             flag.get().name());
       } else {
-        new IncludeLinkChecker(prefix, flag.get(), annotation, compilation)
+        new IncludeLinkChecker(prefix, flag.get(), annotation, compiler)
             .to(parts.group(2), tasks)
             .ifPresent(link -> links.put(flag.get().name(), link));
       }
@@ -203,7 +200,7 @@ public final class IncludedWorkflow {
   private ExecutableElement methodOf(ExportedKey task) {
     String name = task.name().substring(task.name().lastIndexOf('.') + 1);
     return TaskMethod.methodsOf(task.owner().orElseThrow()).stream()
-        .filter(method -> TaskMethod.of(method, compilation).name().equals(name))
+        .filter(method -> TaskMethod.of(method, compiler).name().equals(name))
         .findFirst()
         .orElseThrow();
   }

@@ -16,18 +16,18 @@ import javax.lang.model.type.TypeMirror;
  */
 public record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
 
-  static JacksonModules of(TypeElement workflow, CompilerContext compilation) {
+  static JacksonModules of(TypeElement workflow, CompilerContext compiler) {
     JacksonModules all = new JacksonModules(new ArrayList<>(), new HashSet<>());
     for (AnnotationAttributes annotation :
         AnnotationAttributes.repeated(
-            workflow, JacksonModule.class, JacksonModule.All.class, compilation)) {
+            workflow, JacksonModule.class, JacksonModule.All.class, compiler)) {
       annotation
           .get("value", TypeMirror.class)
           .flatMap(CompilerContext::elementOf)
           .ifPresent(
               module -> {
-                if (!TypeVisibility.isVisible(module, workflow, compilation)
-                    || !compilation.canMake(module)) {
+                if (!TypeVisibility.isVisible(module, workflow, compiler)
+                    || !compiler.canMake(module)) {
                   annotation.error(
                       "value",
                       "Flow cannot make a %s. Make it a visible, concrete class with a constructor that takes nothing.",

@@ -14,10 +14,10 @@ import java.util.Set;
 final class MergedFlags {
   private final Map<String, ExportedKey> all = new LinkedHashMap<>();
   private final Set<String> withOwnDefault = new HashSet<>();
-  private final SourceValueTypes outlines;
+  private final SourceValueTypes sourceTypes;
 
-  MergedFlags(FlagReader own, CompilerContext compilation) {
-    this.outlines = new SourceValueTypes(compilation);
+  MergedFlags(FlagReader own, CompilerContext compiler) {
+    this.sourceTypes = new SourceValueTypes(compiler);
     for (ExportedKey flag : own.exports()) {
       all.put(flag.name(), flag);
       flag.terms().defaultValue().ifPresent(any -> withOwnDefault.add(flag.name()));
@@ -58,8 +58,8 @@ final class MergedFlags {
     ExportedKey.Terms wanted = later.terms();
     boolean fits =
         offered.optional()
-            ? wanted.optional() && outlines.isSame(first.type(), later.type())
-            : outlines.serves(first.type(), later.type());
+            ? wanted.optional() && sourceTypes.isSame(first.type(), later.type())
+            : sourceTypes.serves(first.type(), later.type());
     if (!fits) {
       return Optional.of(
           CompilerContext.message(

@@ -23,13 +23,13 @@ final class OnDemandChecker {
   private static final String CONTENT = "content";
 
   private final TaskMethod task;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final AnnotationAttributes onDemand;
 
-  OnDemandChecker(TaskMethod task, CompilerContext compilation) {
+  OnDemandChecker(TaskMethod task, CompilerContext compiler) {
     this.task = task;
-    this.compilation = compilation;
-    this.onDemand = new AnnotationAttributes(task.method(), OnDemand.class, compilation);
+    this.compiler = compiler;
+    this.onDemand = new AnnotationAttributes(task.method(), OnDemand.class, compiler);
   }
 
   /** Why no wire of the graph can start at an on-demand task. */
@@ -57,10 +57,10 @@ final class OnDemandChecker {
 
   /** For a parameter of an on-demand task that is neither a context nor the run directory. */
   Optional<ParameterBinding> bind(VariableElement parameter, ValueTypeChecker values) {
-    AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compilation);
+    AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compiler);
     if (AnnotationAttributes.has(parameter, Result.class)
         || AnnotationAttributes.has(parameter, Each.class)) {
-      compilation.error(
+      compiler.error(
           parameter,
           "%s is on demand, so its caller gives %s. Remove the annotation, and pass the value.",
           task.name(),
@@ -81,7 +81,7 @@ final class OnDemandChecker {
             ? Optional.of("Declare the type of its value: a caller can still pass a Call.")
             : values.problemWith(parameter.asType());
     if (problem.isPresent()) {
-      compilation.error(
+      compiler.error(
           parameter,
           "Unsupported value type: %s is %s. %s",
           parameter.getSimpleName(),
@@ -99,9 +99,9 @@ final class OnDemandChecker {
 
   private void checkCompany() {
     ExecutableElement method = task.method();
-    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compilation);
+    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compiler);
     if (task.isOnDemand() && task.isArray()) {
-      compilation.error(
+      compiler.error(
           method,
           "%s cannot be both @OnDemand and an @Array. Keep @OnDemand, and submit it in a loop.",
           task.name());
@@ -113,7 +113,7 @@ final class OnDemandChecker {
           task.name());
     }
     if (task.defers() && (recurs() || AnnotationAttributes.has(method, Gang.class))) {
-      compilation.error(
+      compiler.error(
           method,
           "%s cannot return a %s, because it %s. Return the value itself.",
           task.name(),

@@ -29,15 +29,15 @@ public final class ProcessingRounds {
    * own class is still to be written.
    */
   public List<TypeElement> next(
-      Collection<TypeElement> found, boolean isLast, CompilerContext compilation) {
+      Collection<TypeElement> found, boolean isLast, CompilerContext compiler) {
     Deque<TypeElement> open = new ArrayDeque<>(found);
-    waiting.forEach(name -> open.add(compilation.elements().getTypeElement(name)));
+    waiting.forEach(name -> open.add(compiler.elements().getTypeElement(name)));
     Set<TypeElement> all = new LinkedHashSet<>();
     while (!open.isEmpty()) {
       TypeElement workflow = open.remove();
       if (!taken.contains(nameOf(workflow)) && all.add(workflow)) {
-        IncludedWorkflow.classesOf(workflow, compilation).stream()
-            .filter(other -> isUnprocessedSource(other, compilation))
+        IncludedWorkflow.classesOf(workflow, compiler).stream()
+            .filter(other -> isUnprocessedSource(other, compiler))
             .forEach(open::add);
       }
     }
@@ -49,7 +49,7 @@ public final class ProcessingRounds {
                         isLast
                             || (!hasUnresolvedTypes(workflow)
                                 && Collections.disjoint(
-                                    IncludedWorkflow.classesOf(workflow, compilation), all))));
+                                    IncludedWorkflow.classesOf(workflow, compiler), all))));
     waiting.clear();
     byReadiness.getOrDefault(false, List.of()).forEach(workflow -> waiting.add(nameOf(workflow)));
     List<TypeElement> ready = byReadiness.getOrDefault(true, List.of());
@@ -84,10 +84,10 @@ public final class ProcessingRounds {
   }
 
   /** The compiler does not offer a source file that it has only found on its source path. */
-  private static boolean isUnprocessedSource(TypeElement type, CompilerContext compilation) {
-    return IncludedWorkflow.isWorkflow(type, compilation)
-        && IncludedWorkflow.generatedFor(type, compilation).isEmpty()
-        && compilation.trees().map(trees -> trees.getPath(type)).isPresent();
+  private static boolean isUnprocessedSource(TypeElement type, CompilerContext compiler) {
+    return IncludedWorkflow.isWorkflow(type, compiler)
+        && IncludedWorkflow.generatedFor(type, compiler).isEmpty()
+        && compiler.trees().map(trees -> trees.getPath(type)).isPresent();
   }
 
   private static String nameOf(TypeElement type) {

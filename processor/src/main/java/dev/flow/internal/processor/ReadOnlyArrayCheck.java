@@ -26,7 +26,7 @@ public final class ReadOnlyArrayCheck {
   private ReadOnlyArrayCheck() {}
 
   /** False wherever there is doubt, as when the array is passed on or there is no source. */
-  public static boolean isOnlyRead(VariableElement parameter, CompilerContext compilation) {
+  public static boolean isOnlyRead(VariableElement parameter, CompilerContext compiler) {
     int dimensions = 0;
     TypeMirror element = parameter.asType();
     for (; element.getKind() == TypeKind.ARRAY; dimensions++) {
@@ -37,7 +37,7 @@ public final class ReadOnlyArrayCheck {
       return false;
     }
     int depth = dimensions;
-    return compilation
+    return compiler
         .trees()
         .map(trees -> trees.getPath(parameter.getEnclosingElement()))
         .filter(

@@ -23,8 +23,8 @@ import javax.lang.model.type.TypeMirror;
 final class ResultWiring {
   private final Map<String, TaskMethod> tasks;
   private final ValueTypeChecker valueTypes;
-  private final CompilerContext compilation;
-  private final SourceValueTypes outlines;
+  private final CompilerContext compiler;
+  private final SourceValueTypes sourceTypes;
 
   /**
    * One way to see an upstream task as a row of elements.
@@ -38,15 +38,15 @@ final class ResultWiring {
   }
 
   ResultWiring(
-      Map<String, TaskMethod> tasks, ValueTypeChecker valueTypes, CompilerContext compilation) {
+      Map<String, TaskMethod> tasks, ValueTypeChecker valueTypes, CompilerContext compiler) {
     this.valueTypes = valueTypes;
-    this.outlines = new SourceValueTypes(compilation);
+    this.sourceTypes = new SourceValueTypes(compiler);
     this.tasks = tasks;
-    this.compilation = compilation;
+    this.compiler = compiler;
   }
 
   Optional<ParameterBinding> bind(VariableElement parameter, TaskMethod owner) {
-    AnnotationAttributes result = new AnnotationAttributes(parameter, Result.class, compilation);
+    AnnotationAttributes result = new AnnotationAttributes(parameter, Result.class, compiler);
     Optional<List<TaskMethod>> sources = sources(result);
     if (sources.isEmpty()) {
       return Optional.empty();
@@ -58,10 +58,10 @@ final class ResultWiring {
         .filter(bound -> bound.input().isFanned() && !owner.isArray())
         .ifPresent(
             bound ->
-                compilation.error(
+                compiler.error(
                     parameter,
                     "%s",
-                    WiringErrorMessages.fannedInJob(parameter, owner, sources.get(), compilation)));
+                    WiringErrorMessages.fannedInJob(parameter, owner, sources.get(), compiler)));
     return binding;
   }
 
@@ -103,12 +103,12 @@ final class ResultWiring {
   }
 
   private View values(TaskMethod task) {
-    return new View(task, false, compilation.boxed(task.returns()));
+    return new View(task, false, compiler.boxed(task.returns()));
   }
 
   private Optional<View> items(TaskMethod task) {
     return CompilerContext.argumentOf(task.returns(), List.class, Table.class)
-        .map(item -> new View(task, true, compilation.withoutWildcard(item)));
+        .map(item -> new View(task, true, compiler.withoutWildcard(item)));
   }
 
   /**
@@ -118,8 +118,8 @@ final class ResultWiring {
   private View narrowed(View view, TypeMirror wanted) {
     boolean fits =
         view.isRows()
-            ? outlines.isSubset(wanted, view.element())
-            : outlines.isNarrowerTable(wanted, view.element());
+            ? sourceTypes.isSubset(wanted, view.element())
+            : sourceTypes.isNarrowerTable(wanted, view.element());
     return fits ? new View(view.task(), view.flattened(), wanted) : view;
   }
 
@@ -142,8 +142,8 @@ final class ResultWiring {
       Optional<ParameterBinding> binding =
           direct().or(this::chain).or(this::gather).or(this::fanOut);
       if (binding.isEmpty()) {
-        compilation.error(
-            parameter, "%s", WiringErrorMessages.mismatch(parameter, owner, sources, compilation));
+        compiler.error(
+            parameter, "%s", WiringErrorMessages.mismatch(parameter, owner, sources, compiler));
       }
       return binding;
     }
@@ -170,7 +170,7 @@ final class ResultWiring {
     private Optional<ParameterBinding> gather() {
       Optional<TypeMirror> item =
           CompilerContext.argumentOf(wanted, List.class, Collection.class, Iterable.class)
-              .map(compilation::withoutWildcard);
+              .map(compiler::withoutWildcard);
       if (item.isEmpty()) {
         return Optional.empty();
       }
@@ -179,7 +179,7 @@ final class ResultWiring {
       return each(source ->
               Stream.concat(items(source).stream(), Stream.of(values(source)))
                   .map(view -> narrowed(view, item.get()))
-                  .filter(view -> compilation.types().isSubtype(view.element(), item.get()))
+                  .filter(view -> compiler.types().isSubtype(view.element(), item.get()))
                   .min(Comparator.comparing(view -> view.flattened() != fits(values(source)))))
           .filter(views -> !loneJob || views.get(0).isRows())
           .flatMap(
@@ -201,7 +201,7 @@ final class ResultWiring {
                   .findFirst())
           .flatMap(
               views ->
-                  decoding(views, compilation.boxed(wanted))
+                  decoding(views, compiler.boxed(wanted))
                       .map(element -> binding(Input.Delivery.EACH, views, element)));
     }
 
@@ -220,7 +220,7 @@ final class ResultWiring {
                 .collect(joining(" and ")));
         return Optional.empty();
       }
-      Map<String, TypeMirror> components = compilation.componentsOf(item);
+      Map<String, TypeMirror> components = compiler.componentsOf(item);
       TypeMirror key = components.get(component);
       if (key == null) {
         result.error(
@@ -234,16 +234,16 @@ final class ResultWiring {
       List<TypeMirror> declared =
           CompilerContext.is(wanted, Group.class)
               ? ((DeclaredType) wanted)
-                  .getTypeArguments().stream().map(compilation::withoutWildcard).toList()
+                  .getTypeArguments().stream().map(compiler::withoutWildcard).toList()
               : List.of();
       if (declared.isEmpty()
-          || !compilation.types().isSubtype(compilation.boxed(key), declared.get(0))
-          || !compilation.types().isSubtype(item, declared.get(1))) {
-        compilation.error(
+          || !compiler.types().isSubtype(compiler.boxed(key), declared.get(0))
+          || !compiler.types().isSubtype(item, declared.get(1))) {
+        compiler.error(
             parameter,
             "Type mismatch: grouping by %1$s gives Group<%2$s, %3$s>, but %4$s is %5$s. Declare it as Group<%2$s, %3$s>.",
             component,
-            compilation.boxed(key),
+            compiler.boxed(key),
             item,
             parameter.getSimpleName(),
             wanted);
@@ -264,7 +264,7 @@ final class ResultWiring {
     }
 
     private boolean fits(View view) {
-      return compilation.types().isAssignable(view.element(), wanted);
+      return compiler.types().isAssignable(view.element(), wanted);
     }
 
     /** One view of each source, if each has one. */
@@ -278,15 +278,14 @@ final class ResultWiring {
         return Optional.of(new ParameterBinding.Decoding.As(views.get(0).element()));
       }
       List<TypeMirror> types = views.stream().map(View::element).toList();
-      return types.stream().allMatch(type -> compilation.types().isSubtype(type, common))
+      return types.stream().allMatch(type -> compiler.types().isSubtype(type, common))
           ? Optional.of(new ParameterBinding.Decoding.OneOf(common, types))
           : Optional.empty();
     }
 
     private boolean isMixed(List<View> views) {
       return views.stream()
-          .anyMatch(
-              view -> !compilation.types().isSameType(view.element(), views.get(0).element()));
+          .anyMatch(view -> !compiler.types().isSameType(view.element(), views.get(0).element()));
     }
 
     private ParameterBinding binding(
@@ -308,7 +307,7 @@ final class ResultWiring {
                   new Input.Source(
                       view.task().name(),
                       view.flattened(),
-                      view.isRows() ? outlines.rowShape(view.element()) : Optional.empty()))
+                      view.isRows() ? sourceTypes.rowShape(view.element()) : Optional.empty()))
           .toList();
     }
   }

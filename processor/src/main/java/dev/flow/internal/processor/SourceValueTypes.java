@@ -17,15 +17,15 @@ import javax.lang.model.type.TypeMirror;
 
 /** Describes types whose classes do not exist yet, well enough to read texts as them. */
 final class SourceValueTypes {
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
 
-  SourceValueTypes(CompilerContext compilation) {
-    this.compilation = compilation;
+  SourceValueTypes(CompilerContext compiler) {
+    this.compiler = compiler;
   }
 
   /** For a type that can be a value. */
   ValueType<?> of(TypeMirror type) {
-    TypeMirror boxed = compilation.boxed(type);
+    TypeMirror boxed = compiler.boxed(type);
     Optional<Class<?>> scalar = ValueTypeChecker.scalarOf(boxed);
     if (scalar.isPresent()) {
       return new ValueType.Scalar<>(scalar.get());
@@ -40,7 +40,7 @@ final class SourceValueTypes {
       return RowTypeCodec.outline(
           () -> {
             Map<String, ValueType<?>> components = new LinkedHashMap<>();
-            compilation
+            compiler
                 .componentsOf(type)
                 .forEach((name, component) -> components.put(name, of(component)));
             return components;
@@ -75,8 +75,8 @@ final class SourceValueTypes {
 
   /** A sentence on the first column that one record asks for and the other does not have. */
   Optional<String> columnLacking(TypeMirror narrow, TypeMirror wide) {
-    Map<String, TypeMirror> offered = compilation.componentsOf(wide);
-    for (Map.Entry<String, TypeMirror> column : compilation.componentsOf(narrow).entrySet()) {
+    Map<String, TypeMirror> offered = compiler.componentsOf(wide);
+    for (Map.Entry<String, TypeMirror> column : compiler.componentsOf(narrow).entrySet()) {
       TypeMirror there = offered.get(column.getKey());
       if (there == null) {
         return Optional.of(
@@ -110,7 +110,7 @@ final class SourceValueTypes {
   }
 
   boolean isSame(TypeMirror one, TypeMirror other) {
-    return compilation.types().isSameType(compilation.boxed(one), compilation.boxed(other));
+    return compiler.types().isSameType(compiler.boxed(one), compiler.boxed(other));
   }
 
   private Optional<ValueType<?>> container(TypeMirror type) {

@@ -20,7 +20,7 @@ final class TaskDependencies {
   private final Map<String, Node> nodes = new LinkedHashMap<>();
   // In the order in which they were finished, so each comes after those it needs.
   private final Map<String, Set<String>> flagsByTask = new LinkedHashMap<>();
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
 
   /** A task, with the flags and the tasks that it takes directly, and the place to report on it. */
   private record Node(Set<String> flags, Set<String> upstream, Element place) {}
@@ -30,8 +30,8 @@ final class TaskDependencies {
       TypeElement workflow,
       List<WorkflowModel.TaskModel> tasks,
       List<IncludedWorkflow> includes,
-      CompilerContext compilation) {
-    this.compilation = compilation;
+      CompilerContext compiler) {
+    this.compiler = compiler;
     tasks.forEach(task -> nodes.putIfAbsent(task.task().name(), nodeOf(task)));
     for (IncludedWorkflow included : includes) {
       for (ExportedKey task : included.taskExports()) {
@@ -62,7 +62,7 @@ final class TaskDependencies {
   private Node nodeOf(WorkflowModel.TaskModel task) {
     Set<String> upstream = new LinkedHashSet<>(task.task().after());
     // From the annotations, so that a wire with a type error still closes a cycle.
-    upstream.addAll(task.source().sourceNames(compilation));
+    upstream.addAll(task.source().sourceNames(compiler));
     Set<String> flags =
         task.task().inputs().stream()
             .flatMap(
@@ -82,7 +82,7 @@ final class TaskDependencies {
       List<String> cycle = new ArrayList<>(path.subList(path.indexOf(name), path.size()));
       cycle.add(name);
       Collections.reverse(cycle);
-      compilation.error(
+      compiler.error(
           node.place(),
           "The tasks form a cycle: %s. Remove one of these dependencies.",
           String.join(" -> ", cycle));

@@ -23,7 +23,7 @@ import javax.lang.model.type.TypeMirror;
 /** Works out which code counts for each task of one workflow. */
 final class TaskFingerprints {
   private final Map<String, TaskMethod> tasks;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final ValueTypeChecker values;
   private final FingerprintCalculator fingerprints;
   private final List<TaskMethod> onDemand;
@@ -32,11 +32,11 @@ final class TaskFingerprints {
 
   TaskFingerprints(
       Map<String, TaskMethod> tasks,
-      CompilerContext compilation,
+      CompilerContext compiler,
       ValueTypeChecker values,
       FingerprintCalculator fingerprints) {
     this.tasks = tasks;
-    this.compilation = compilation;
+    this.compiler = compiler;
     this.values = values;
     this.fingerprints = fingerprints;
     this.onDemand = tasks.values().stream().filter(TaskMethod::isOnDemand).toList();
@@ -119,8 +119,7 @@ final class TaskFingerprints {
   /** The tasks whose results it gets. */
   private List<TaskMethod> suppliersOf(TaskMethod task) {
     return Stream.concat(
-            task.sourceNames(compilation).stream()
-                .flatMap(name -> Stream.ofNullable(tasks.get(name))),
+            task.sourceNames(compiler).stream().flatMap(name -> Stream.ofNullable(tasks.get(name))),
             calleesOf(task).stream())
         .toList();
   }

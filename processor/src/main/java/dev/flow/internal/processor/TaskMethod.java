@@ -26,9 +26,9 @@ import javax.lang.model.util.ElementFilter;
  */
 public record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
 
-  static TaskMethod of(ExecutableElement method, CompilerContext compilation) {
+  static TaskMethod of(ExecutableElement method, CompilerContext compiler) {
     return new TaskMethod(
-        UserFacingNames.given(new AnnotationAttributes(method, Job.class, compilation), "name")
+        UserFacingNames.given(new AnnotationAttributes(method, Job.class, compiler), "name")
             .orElse(method.getSimpleName().toString()),
         method,
         false);
@@ -86,11 +86,11 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
   }
 
   /** The names in its {@code @Result} annotations, whether or not they are valid. */
-  List<String> sourceNames(CompilerContext compilation) {
+  List<String> sourceNames(CompilerContext compiler) {
     return method.getParameters().stream()
         .flatMap(
             parameter ->
-                new AnnotationAttributes(parameter, Result.class, compilation)
+                new AnnotationAttributes(parameter, Result.class, compiler)
                     .list("value", String.class).stream())
         .toList();
   }

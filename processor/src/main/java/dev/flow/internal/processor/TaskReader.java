@@ -27,7 +27,7 @@ import javax.lang.model.type.TypeMirror;
 public final class TaskReader {
   private final String workflow;
   private final Map<String, TaskMethod> tasks;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final ValueTypeChecker values;
   private final FlagReader flags;
   private final TaskFingerprints fingerprints;
@@ -36,28 +36,28 @@ public final class TaskReader {
   TaskReader(
       String workflow,
       Map<String, TaskMethod> tasks,
-      CompilerContext compilation,
+      CompilerContext compiler,
       ValueTypeChecker values,
       FlagReader flags,
       FingerprintCalculator fingerprints) {
     this.workflow = workflow;
     this.tasks = tasks;
-    this.compilation = compilation;
+    this.compiler = compiler;
     this.values = values;
     this.flags = flags;
-    this.fingerprints = new TaskFingerprints(tasks, compilation, values, fingerprints);
-    this.wiring = new ResultWiring(tasks, values, compilation);
+    this.fingerprints = new TaskFingerprints(tasks, compiler, values, fingerprints);
+    this.wiring = new ResultWiring(tasks, values, compiler);
   }
 
   WorkflowModel.TaskModel read(TaskMethod source) {
     ExecutableElement method = source.method();
     checkMethod(source);
-    OnDemandChecker calls = new OnDemandChecker(source, compilation);
+    OnDemandChecker calls = new OnDemandChecker(source, compiler);
     List<ParameterBinding> bindings = bindings(source, calls);
-    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compilation);
-    AnnotationAttributes array = new AnnotationAttributes(method, Array.class, compilation);
-    AnnotationAttributes retry = new AnnotationAttributes(method, Retry.class, compilation);
-    CacheAnnotationChecker cache = new CacheAnnotationChecker(source, compilation);
+    AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compiler);
+    AnnotationAttributes array = new AnnotationAttributes(method, Array.class, compiler);
+    AnnotationAttributes retry = new AnnotationAttributes(method, Retry.class, compiler);
+    CacheAnnotationChecker cache = new CacheAnnotationChecker(source, compiler);
     checkNeedForContext(method, job);
     Task task =
         new Task(
@@ -74,10 +74,10 @@ public final class TaskReader {
                 calls.recurs(),
                 fingerprints.of(source, bindings, cache.followsCode())),
             AnnotationSettings.of(
-                job, array, new AnnotationAttributes(method, Gang.class, compilation), retry),
+                job, array, new AnnotationAttributes(method, Gang.class, compiler), retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> CompilerContext.elementOf(type).stream())
-                .map(type -> compilation.elements().getBinaryName(type).toString())
+                .map(type -> compiler.elements().getBinaryName(type).toString())
                 .toList(),
             calls.calling(fingerprints.calleesOf(source)));
     return new WorkflowModel.TaskModel(task, source, bindings, cache.verifier());
@@ -93,18 +93,18 @@ public final class TaskReader {
   private void checkMethod(TaskMethod source) {
     ExecutableElement method = source.method();
     if (method.getModifiers().contains(Modifier.PRIVATE)) {
-      compilation.error(
+      compiler.error(
           method, "The task %s is private, so Flow cannot call it. Remove private.", source.name());
     }
     if (!method.getTypeParameters().isEmpty()) {
-      compilation.error(
+      compiler.error(
           method, "The task %s cannot have type parameters. Use concrete types.", source.name());
     } else if (!source.isVoid()) {
       values
           .problemWith(source.returns())
           .ifPresent(
               problem ->
-                  compilation.error(
+                  compiler.error(
                       method,
                       "Unsupported value type: %s returns %s. %s",
                       source.name(),
@@ -140,13 +140,12 @@ public final class TaskReader {
         && !source.isOnDemand()
         && bindings.stream()
             .allMatch(binding -> binding.filter(bound -> !bound.input().isFanned()).isPresent())) {
-      compilation.error(
+      compiler.error(
           source.method(),
           "The @Array task %s has nothing to fan over. Take one element of an upstream list with @Result, add @Each to a flag, or make it a plain @Job.",
           source.name());
     }
-    AnnotationAttributes array =
-        new AnnotationAttributes(source.method(), Array.class, compilation);
+    AnnotationAttributes array = new AnnotationAttributes(source.method(), Array.class, compiler);
     if (array.is("cross", false)
         && bindings.stream().allMatch(Optional::isPresent)
         && bindings.stream()
@@ -179,7 +178,7 @@ public final class TaskReader {
     if (CompilerContext.isUnresolved(parameter.asType())) {
       return Optional.empty();
     } else if (TypeVisibility.hiddenIn(parameter.asType()).isPresent()) {
-      compilation.error(
+      compiler.error(
           parameter,
           "%s is private, so Flow cannot pass one. Remove private.",
           TypeVisibility.hiddenIn(parameter.asType()).orElseThrow());
@@ -189,7 +188,7 @@ public final class TaskReader {
     } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
     } else if (roles(parameter).size() > 1) {
-      compilation.error(
+      compiler.error(
           parameter,
           "%s cannot be combined: a parameter has one source. Keep one.",
           String.join(" and ", roles(parameter)));
@@ -197,7 +196,7 @@ public final class TaskReader {
     } else if (wired) {
       return wiring.bind(parameter, task);
     } else if (!CompilerContext.is(parameter.asType(), Path.class)) {
-      compilation.error(
+      compiler.error(
           parameter,
           "@RunDir fills a Path, but %s is %s. Make it a Path.",
           parameter.getSimpleName(),

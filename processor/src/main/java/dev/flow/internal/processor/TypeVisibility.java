@@ -15,12 +15,9 @@ public final class TypeVisibility {
 
   /** Whether a class that is generated beside the workflow can name the type. */
   public static boolean isVisible(
-      TypeElement type, TypeElement workflow, CompilerContext compilation) {
+      TypeElement type, TypeElement workflow, CompilerContext compiler) {
     boolean samePackage =
-        compilation
-            .elements()
-            .getPackageOf(type)
-            .equals(compilation.elements().getPackageOf(workflow));
+        compiler.elements().getPackageOf(type).equals(compiler.elements().getPackageOf(workflow));
     return Stream.<Element>iterate(
             type, TypeElement.class::isInstance, Element::getEnclosingElement)
         .map(Element::getModifiers)

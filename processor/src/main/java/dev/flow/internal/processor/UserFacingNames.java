@@ -14,8 +14,8 @@ final class UserFacingNames {
   private UserFacingNames() {}
 
   /** Its annotation's, or else its class's. */
-  static String ofWorkflow(TypeElement workflow, CompilerContext compilation) {
-    return given(new AnnotationAttributes(workflow, Workflow.class, compilation), "name")
+  static String ofWorkflow(TypeElement workflow, CompilerContext compiler) {
+    return given(new AnnotationAttributes(workflow, Workflow.class, compiler), "name")
         .orElseGet(() -> KebabCase.of(workflow.getSimpleName()));
   }
 

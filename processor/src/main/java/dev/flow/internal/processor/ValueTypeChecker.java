@@ -40,13 +40,13 @@ public final class ValueTypeChecker {
   private static final int DEEPEST = 64;
   private static final Pattern UNTYPED = Pattern.compile("\\bjava\\.lang\\.Object\\b");
 
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final TypeElement workflow;
   private final JacksonModules modules;
 
-  ValueTypeChecker(CompilerContext compilation, TypeElement workflow, JacksonModules modules) {
+  ValueTypeChecker(CompilerContext compiler, TypeElement workflow, JacksonModules modules) {
     this.modules = modules;
-    this.compilation = compilation;
+    this.compiler = compiler;
     this.workflow = workflow;
   }
 
@@ -60,7 +60,7 @@ public final class ValueTypeChecker {
     Digest.Builder shape = Digest.builder();
     for (TypeMirror part : withParts(type)) {
       shape.add(CompilerContext.show(part));
-      (isPlainRecord(part) ? compilation.componentsOf(part).keySet() : constantsOf(part))
+      (isPlainRecord(part) ? compiler.componentsOf(part).keySet() : constantsOf(part))
           .forEach(shape::add);
     }
     return shape.build().toString();
@@ -162,7 +162,7 @@ public final class ValueTypeChecker {
     if (type.getKind() == TypeKind.ARRAY) {
       return List.of(((ArrayType) type).getComponentType());
     } else if (isPlainRecord(type)) {
-      return List.copyOf(compilation.componentsOf(type).values());
+      return List.copyOf(compiler.componentsOf(type).values());
     }
     return type.getKind() == TypeKind.DECLARED
         ? ((DeclaredType) type).getTypeArguments()
@@ -178,7 +178,7 @@ public final class ValueTypeChecker {
       return problem("%s does not say which class to read back. Name a concrete type.", type);
     }
     TypeElement element = CompilerContext.elementOf(type).orElseThrow();
-    if (!TypeVisibility.isVisible(element, workflow, compilation)) {
+    if (!TypeVisibility.isVisible(element, workflow, compiler)) {
       return problem(
           "%s is private or otherwise hidden from the workflow's package. Remove private.", type);
     } else if (!element.getTypeParameters().isEmpty()
@@ -207,7 +207,7 @@ public final class ValueTypeChecker {
                     !CompilerContext.isUnresolved(each)
                         && partsOf(each).stream().noneMatch(CompilerContext::isUnresolved));
     if (row.isPresent()) {
-      return RowTypeCodec.problemWith(new SourceValueTypes(compilation).of(row.get()))
+      return RowTypeCodec.problemWith(new SourceValueTypes(compiler).of(row.get()))
           .flatMap(why -> problem("%s cannot be the row of a table. %s", row.get(), why));
     }
     return isStoredByFlow(type) || isDescribed(element) || modules.types().contains(element)
@@ -235,10 +235,9 @@ public final class ValueTypeChecker {
     return better.entrySet().stream()
         .filter(
             entry ->
-                compilation
+                compiler
                     .types()
-                    .isSubtype(
-                        compilation.types().erasure(type), compilation.declared(entry.getKey())))
+                    .isSubtype(compiler.types().erasure(type), compiler.declared(entry.getKey())))
         .findFirst()
         .map(entry -> "Declare it as " + entry.getValue().getSimpleName() + ".")
         .orElse("Use a record, or describe the class with Jackson annotations or @JacksonModule.");

@@ -21,9 +21,9 @@ final class WiringErrorMessages {
       VariableElement parameter,
       TaskMethod owner,
       List<TaskMethod> sources,
-      CompilerContext compilation) {
+      CompilerContext compiler) {
     TaskMethod first = sources.get(0);
-    List<String> fixes = new ArrayList<>(List.of(whole(sources, compilation)));
+    List<String> fixes = new ArrayList<>(List.of(whole(sources, compiler)));
     if (owner.isArray()) {
       Optional<TypeMirror> item =
           CompilerContext.argumentOf(first.returns(), List.class, Table.class);
@@ -35,7 +35,7 @@ final class WiringErrorMessages {
           .forEach(element -> fixes.add(CompilerContext.show(element) + " for one call each"));
     }
     String advice = "Declare it as " + String.join(", or as ", fixes) + ".";
-    Optional<String> column = columnLacking(parameter.asType(), first.returns(), compilation);
+    Optional<String> column = columnLacking(parameter.asType(), first.returns(), compiler);
     if (column.isPresent()) {
       advice = column.get();
     } else if (CompilerContext.is(parameter.asType(), Group.class)) {
@@ -61,14 +61,14 @@ final class WiringErrorMessages {
       VariableElement parameter,
       TaskMethod owner,
       List<TaskMethod> sources,
-      CompilerContext compilation) {
+      CompilerContext compiler) {
     return CompilerContext.message(
         "%s is fanned, but %s is not an @Array: %s, and %1$s is one %s. Add @Array for one call each, or take them all as %s.",
         parameter.getSimpleName(),
         owner.name(),
         describe(sources),
         parameter.asType(),
-        whole(sources, compilation));
+        whole(sources, compiler));
   }
 
   static String describe(List<TaskMethod> sources) {
@@ -83,7 +83,7 @@ final class WiringErrorMessages {
   }
 
   private static Optional<String> columnLacking(
-      TypeMirror wanted, TypeMirror offered, CompilerContext compilation) {
+      TypeMirror wanted, TypeMirror offered, CompilerContext compiler) {
     TypeMirror item = CompilerContext.argumentOf(wanted, List.class).orElse(wanted);
     TypeMirror row = CompilerContext.argumentOf(item, Table.class).orElse(item);
     return CompilerContext.argumentOf(offered, Table.class)
@@ -92,11 +92,11 @@ final class WiringErrorMessages {
                 ValueTypeChecker.isPlainRecord(wide)
                     && ValueTypeChecker.isPlainRecord(row)
                     && !CompilerContext.is(row, Group.class))
-        .flatMap(wide -> new SourceValueTypes(compilation).columnLacking(row, wide));
+        .flatMap(wide -> new SourceValueTypes(compiler).columnLacking(row, wide));
   }
 
   /** The type that takes everything at once. */
-  private static String whole(List<TaskMethod> sources, CompilerContext compilation) {
+  private static String whole(List<TaskMethod> sources, CompilerContext compiler) {
     TaskMethod first = sources.get(0);
     boolean asItIs =
         CompilerContext.is(first.returns(), List.class)
@@ -104,6 +104,6 @@ final class WiringErrorMessages {
             : sources.size() == 1 && !first.isArray();
     return asItIs
         ? CompilerContext.show(first.returns())
-        : "List<" + CompilerContext.show(compilation.boxed(first.returns())) + ">";
+        : "List<" + CompilerContext.show(compiler.boxed(first.returns())) + ">";
   }
 }

@@ -17,43 +17,41 @@ import javax.lang.model.util.Elements;
 /** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
 public final class WorkflowReader {
   private final TypeElement type;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final FingerprintCalculator fingerprints;
 
   public WorkflowReader(
-      TypeElement type, CompilerContext compilation, FingerprintCalculator fingerprints) {
+      TypeElement type, CompilerContext compiler, FingerprintCalculator fingerprints) {
     this.type = type;
-    this.compilation = compilation;
+    this.compiler = compiler;
     this.fingerprints = fingerprints;
   }
 
   /** The model is only fit for use if no error was reported. */
   public WorkflowModel read() {
-    String name = UserFacingNames.ofWorkflow(type, compilation);
+    String name = UserFacingNames.ofWorkflow(type, compiler);
     List<TaskMethod> methods =
-        TaskMethod.methodsOf(type).stream()
-            .map(method -> TaskMethod.of(method, compilation))
-            .toList();
-    List<IncludedWorkflow> includes = IncludedWorkflow.allOf(type, compilation);
+        TaskMethod.methodsOf(type).stream().map(method -> TaskMethod.of(method, compiler)).toList();
+    List<IncludedWorkflow> includes = IncludedWorkflow.allOf(type, compiler);
     Map<String, TaskMethod> byName = index(methods);
     addIncluded(includes, byName);
-    JacksonModules modules = JacksonModules.of(type, compilation);
-    ValueTypeChecker values = new ValueTypeChecker(compilation, type, modules);
-    FlagReader flags = new FlagReader(compilation, values);
-    TaskReader reader = new TaskReader(name, byName, compilation, values, flags, fingerprints);
+    JacksonModules modules = JacksonModules.of(type, compiler);
+    ValueTypeChecker values = new ValueTypeChecker(compiler, type, modules);
+    FlagReader flags = new FlagReader(compiler, values);
+    TaskReader reader = new TaskReader(name, byName, compiler, values, flags, fingerprints);
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
-    TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compilation);
+    TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compiler);
     return new WorkflowModel(
         type,
         name,
-        new JavadocHelpText(type, compilation.elements()).firstSentence(),
+        new JavadocHelpText(type, compiler.elements()).firstSentence(),
         dependencies.inOrder(tasks),
         flags.all(),
         includes,
         modules,
         Stream.concat(
-                new MergedFlags(flags, compilation).with(includes).stream(),
+                new MergedFlags(flags, compiler).with(includes).stream(),
                 taskExports(methods, includes, dependencies).stream())
             .toList());
   }
@@ -78,11 +76,11 @@ public final class WorkflowReader {
       List<TaskMethod> methods, List<IncludedWorkflow> includes, TaskDependencies dependencies) {
     List<ExportedKey> exports = new ArrayList<>();
     for (TaskMethod task : methods) {
-      TypeMirror value = compilation.boxed(task.returns());
+      TypeMirror value = compiler.boxed(task.returns());
       exports.add(
           new ExportedKey(
               task.name(),
-              task.isArray() || task.isOnDemand() ? compilation.declared(List.class, value) : value,
+              task.isArray() || task.isOnDemand() ? compiler.declared(List.class, value) : value,
               ExportedKey.Terms.NONE,
               Optional.of(type),
               dependencies.flagsOf(task.name()),
@@ -105,12 +103,12 @@ public final class WorkflowReader {
     Set<String> callable = new HashSet<>();
     for (TaskMethod method : methods) {
       if (byName.putIfAbsent(method.name(), method) != null) {
-        compilation.error(
+        compiler.error(
             method.method(),
             "Duplicate task name \"%s\". Rename one method, or give it @Job(name = \"...\").",
             method.name());
       } else if (method.isOnDemand() && !callable.add(method.method().getSimpleName().toString())) {
-        compilation.error(
+        compiler.error(
             method.method(),
             "Two on-demand methods are named %s, so their calls could not be told apart. Rename one.",
             method.method().getSimpleName());
@@ -120,18 +118,18 @@ public final class WorkflowReader {
   }
 
   private void checkClass(List<WorkflowModel.TaskModel> tasks) {
-    if (!IncludedWorkflow.isWorkflow(type, compilation)) {
-      compilation.error(
+    if (!IncludedWorkflow.isWorkflow(type, compiler)) {
+      compiler.error(
           type, "%s has no tasks. Add @Job or @Array to a method.", type.getSimpleName());
     }
-    if (!TypeVisibility.isVisible(type, type, compilation)) {
-      compilation.error(
+    if (!TypeVisibility.isVisible(type, type, compiler)) {
+      compiler.error(
           type,
           "The workflow %s is private, so Flow cannot call it. Remove private.",
           type.getSimpleName());
     }
-    if (compilation.elements().getOrigin(type) != Elements.Origin.EXPLICIT) {
-      compilation.error(
+    if (compiler.elements().getOrigin(type) != Elements.Origin.EXPLICIT) {
+      compiler.error(
           type,
           "Tasks need a class that Flow can name. Put class %s { ... } around them.",
           type.getSimpleName());
@@ -144,13 +142,13 @@ public final class WorkflowReader {
         .filter(parent -> !TaskMethod.methodsOf(parent).isEmpty())
         .forEach(
             parent ->
-                compilation.error(
+                compiler.error(
                     type,
                     "Tasks are not inherited, so those of %s would not run. Declare them in %s, where they can call inherited methods.",
                     parent.getSimpleName(),
                     type.getSimpleName()));
     if (!type.getTypeParameters().isEmpty()) {
-      compilation.error(
+      compiler.error(
           type,
           "The workflow %s cannot have type parameters. Use concrete types.",
           type.getSimpleName());
@@ -160,8 +158,8 @@ public final class WorkflowReader {
             .flatMap(
                 task -> Stream.concat(Stream.of(task.source().method()), task.verifier().stream()))
             .anyMatch(method -> !method.getModifiers().contains(Modifier.STATIC));
-    if (needsInstance && !compilation.canMake(type)) {
-      compilation.error(
+    if (needsInstance && !compiler.canMake(type)) {
+      compiler.error(
           type,
           "Flow cannot make a %s to call its tasks on. Make the tasks static, or make it a concrete top-level or static class"
               + " with a constructor that takes nothing and is not private.",

@@ -37,8 +37,8 @@ final class AnswerCommand extends FlowCommand {
   @Option(names = "--dismiss", description = "Decline to answer. The task gets a cancelled call.")
   boolean dismiss;
 
-  AnswerCommand(CommandContext invocation) {
-    super(invocation);
+  AnswerCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

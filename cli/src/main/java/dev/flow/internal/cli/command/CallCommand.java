@@ -35,7 +35,7 @@ import picocli.CommandLine.Spec;
     description =
         "Run one task alone, and print its value as JSON. Each of its parameters is a flag.")
 final class CallCommand implements Callable<Integer> {
-  private final CommandContext invocation;
+  private final CommandContext context;
   private final Terminal terminal;
 
   @Mixin final Options firstReading;
@@ -51,21 +51,21 @@ final class CallCommand implements Callable<Integer> {
 
     @Mixin final RunOptions run;
 
-    Options(CommandContext invocation) {
-      this.run = new RunOptions(invocation);
+    Options(CommandContext context) {
+      this.run = new RunOptions(context);
     }
   }
 
-  CallCommand(CommandContext invocation) {
-    this.invocation = invocation;
-    this.terminal = invocation.terminal();
-    this.firstReading = new Options(invocation);
+  CallCommand(CommandContext context) {
+    this.context = context;
+    this.terminal = context.terminal();
+    this.firstReading = new Options(context);
   }
 
   @Override
   public Integer call() {
     Flow flow = firstReading.run.open();
-    Options options = new Options(invocation);
+    Options options = new Options(context);
     TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
     String task = firstReading.task;
     if (firstReading.run.help) {
@@ -85,14 +85,14 @@ final class CallCommand implements Callable<Integer> {
   }
 
   private int execute(Flow flow, Submission submission) {
-    InterruptHandler interruption = invocation.interruption();
-    interruption.watch();
+    InterruptHandler interruptHandler = context.interruptHandler();
+    interruptHandler.watch();
     Dispatch dispatch = flow.prepare(submission);
     Run run = dispatch.run();
     terminal.say("Running " + run.id());
     RunStatus status =
         RunWatcher.starting(dispatch, terminal)
-            .await(ProgressDisplay.on(terminal), interruption::hasHappened);
+            .await(ProgressDisplay.on(terminal), interruptHandler::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
       // A recursive task runs under another name, and comes before those that it calls.
       run.writeResult(status.tasks().get(0).name(), terminal.out());

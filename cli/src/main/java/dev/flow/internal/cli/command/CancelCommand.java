@@ -32,8 +32,8 @@ final class CancelCommand extends FlowCommand {
       description = "Do not ask first. Flow only asks on a terminal.")
   boolean yes;
 
-  CancelCommand(CommandContext invocation) {
-    super(invocation);
+  CancelCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

@@ -32,8 +32,8 @@ final class CompleteCommand extends FlowCommand {
   @Option(names = "--heartbeat", description = "Keep a call with a heartbeat limit alive.")
   boolean heartbeat;
 
-  CompleteCommand(CommandContext invocation) {
-    super(invocation);
+  CompleteCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

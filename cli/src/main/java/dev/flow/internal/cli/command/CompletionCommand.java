@@ -11,14 +11,14 @@ import picocli.CommandLine.Command;
     description =
         "Print the script that completes commands and flags in bash and zsh. Load it with: source <(flow completion)")
 final class CompletionCommand extends FlowCommand {
-  CompletionCommand(CommandContext invocation) {
-    super(invocation);
+  CompletionCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
   public Integer call() {
     settings.check();
-    terminal.print(AutoComplete.bash("flow", RootCommand.command(invocation, List.of())));
+    terminal.print(AutoComplete.bash("flow", RootCommand.command(context, List.of())));
     return ExitStatus.SUCCESS;
   }
 }

@@ -56,8 +56,8 @@ final class ConfigCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  ConfigCommand(CommandContext invocation) {
-    super(invocation);
+  ConfigCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

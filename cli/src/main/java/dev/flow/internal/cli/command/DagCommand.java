@@ -41,9 +41,9 @@ final class DagCommand extends FlowCommand {
       description = "Show this run's graph, with the state of each task.")
   @Nullable String reference;
 
-  DagCommand(CommandContext invocation) {
-    super(invocation);
-    this.workflow = new WorkflowOptions(invocation);
+  DagCommand(CommandContext context) {
+    super(context);
+    this.workflow = new WorkflowOptions(context);
   }
 
   @Override

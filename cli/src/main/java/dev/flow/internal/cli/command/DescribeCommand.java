@@ -27,9 +27,9 @@ final class DescribeCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  DescribeCommand(CommandContext invocation) {
-    super(invocation);
-    this.workflow = new WorkflowOptions(invocation);
+  DescribeCommand(CommandContext context) {
+    super(context);
+    this.workflow = new WorkflowOptions(context);
   }
 
   @Override

@@ -39,8 +39,8 @@ final class DoctorCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  DoctorCommand(CommandContext invocation) {
-    super(invocation);
+  DoctorCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

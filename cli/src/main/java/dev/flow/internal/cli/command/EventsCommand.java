@@ -54,8 +54,8 @@ final class EventsCommand extends FlowCommand {
           "Run this line of bash for each event, which it gets on its standard input. Stop if it fails.")
   @Nullable String command;
 
-  EventsCommand(CommandContext invocation) {
-    super(invocation);
+  EventsCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
@@ -83,8 +83,8 @@ final class EventsCommand extends FlowCommand {
     Process handler;
     try {
       handler =
-          ProcessBuilders.builder(List.of("bash", "-c", line), invocation.environment())
-              .directory(invocation.workingDir().toFile())
+          ProcessBuilders.builder(List.of("bash", "-c", line), context.environment())
+              .directory(context.workingDir().toFile())
               .inheritIO()
               .redirectInput(ProcessBuilder.Redirect.PIPE)
               .start();

@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 abstract class FlowCommand implements Callable<Integer> {
   static final String RUN = "A run's id, a unique start of it, last, or its run directory.";
 
-  final CommandContext invocation;
+  final CommandContext context;
   final Terminal terminal;
 
   @Mixin final SettingsOptions settings;
@@ -25,9 +25,9 @@ abstract class FlowCommand implements Callable<Integer> {
       description = "Show this help.")
   boolean help;
 
-  FlowCommand(CommandContext invocation) {
-    this.invocation = invocation;
-    this.terminal = invocation.terminal();
-    this.settings = new SettingsOptions(invocation);
+  FlowCommand(CommandContext context) {
+    this.context = context;
+    this.terminal = context.terminal();
+    this.settings = new SettingsOptions(context);
   }
 }

@@ -42,14 +42,14 @@ final class GcCommand extends FlowCommand {
 
   private boolean approved;
 
-  GcCommand(CommandContext invocation) {
-    super(invocation);
+  GcCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
   public Integer call() {
     Flow flow = settings.openCatalog();
-    if (folder != null && !Files.isDirectory(invocation.workingDir().resolve(folder))) {
+    if (folder != null && !Files.isDirectory(context.workingDir().resolve(folder))) {
       throw new FlowException(
           "%s is not a folder. Name a project's folder or a run directory.".formatted(folder));
     }
@@ -61,7 +61,7 @@ final class GcCommand extends FlowCommand {
     }
     // All projects share the builds.
     if (!dryRun && folder == null) {
-      invocation.workflows(flow).forgetBuilds(unchanged);
+      context.workflows(flow).forgetBuilds(unchanged);
     }
     cleanup.runs().forEach(terminal::print);
     cleanup.spared().forEach((run, why) -> terminal.say("Keeping %s: %s.".formatted(run, why)));

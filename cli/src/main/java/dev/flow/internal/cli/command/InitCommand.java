@@ -30,8 +30,8 @@ final class InitCommand extends FlowCommand {
   @Option(names = "--maven", description = "Make it a Maven project with a test.")
   boolean maven;
 
-  InitCommand(CommandContext invocation) {
-    super(invocation);
+  InitCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
@@ -49,8 +49,7 @@ final class InitCommand extends FlowCommand {
     }
     files.keySet().stream()
         .map(folder::resolve)
-        .filter(
-            file -> Files.exists(invocation.workingDir().resolve(file), LinkOption.NOFOLLOW_LINKS))
+        .filter(file -> Files.exists(context.workingDir().resolve(file), LinkOption.NOFOLLOW_LINKS))
         .findFirst()
         .ifPresent(
             file -> {
@@ -88,7 +87,7 @@ final class InitCommand extends FlowCommand {
   }
 
   private void write(Path file, String text) {
-    Path absolute = invocation.workingDir().resolve(file);
+    Path absolute = context.workingDir().resolve(file);
     try {
       Files.createDirectories(absolute.resolveSibling(""));
       Files.writeString(absolute, text, StandardOpenOption.CREATE_NEW);

@@ -70,8 +70,8 @@ final class LogsCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object for each line.")
   boolean json;
 
-  LogsCommand(CommandContext invocation) {
-    super(invocation);
+  LogsCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

@@ -28,15 +28,15 @@ final class ReportCommand extends FlowCommand {
       description = "Where to write it. Default: RUN_ID.html.")
   @Nullable Path output;
 
-  ReportCommand(CommandContext invocation) {
-    super(invocation);
+  ReportCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
     Path file =
-        invocation
+        context
             .workingDir()
             .resolve(Objects.requireNonNullElseGet(output, () -> Path.of(run.id() + ".html")))
             .normalize();

@@ -33,8 +33,8 @@ final class ResultCommand extends FlowCommand {
     CSV
   }
 
-  ResultCommand(CommandContext invocation) {
-    super(invocation);
+  ResultCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

@@ -50,16 +50,16 @@ final class RetryCommand extends FlowCommand {
 
   @Mixin final WaitOptions waiting;
 
-  RetryCommand(CommandContext invocation) {
-    super(invocation);
-    this.waiting = new WaitOptions(invocation);
+  RetryCommand(CommandContext context) {
+    super(context);
+    this.waiting = new WaitOptions(context);
   }
 
   @Override
   public Integer call() {
     Flow flow = settings.open();
     Run run = flow.find(reference);
-    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow, invocation);
+    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow, context);
     return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
   }
 
@@ -67,8 +67,8 @@ final class RetryCommand extends FlowCommand {
    * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
    * is.
    */
-  static Resubmission rebuilt(Run run, Flow flow, CommandContext invocation) {
-    Terminal terminal = invocation.terminal();
+  static Resubmission rebuilt(Run run, Flow flow, CommandContext context) {
+    Terminal terminal = context.terminal();
     Resubmission retry = Resubmission.of(run);
     if (run.status().state() == RunState.RUNNING) {
       // It is about to be refused, so a build would be in vain.
@@ -85,7 +85,7 @@ final class RetryCommand extends FlowCommand {
     }
     Program program;
     try {
-      program = invocation.workflows(flow).load(origin.get());
+      program = context.workflows(flow).load(origin.get());
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);

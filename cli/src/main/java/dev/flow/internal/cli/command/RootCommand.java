@@ -42,15 +42,15 @@ public final class RootCommand {
   private RootCommand() {}
 
   /** Returns the exit status. */
-  public static int run(CommandContext invocation, String... args) {
-    Terminal terminal = invocation.terminal();
-    CommandLine flow = command(invocation, List.of(args));
+  public static int run(CommandContext context, String... args) {
+    Terminal terminal = context.terminal();
+    CommandLine flow = command(context, List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
       status = isLegible(args) ? afterOutput(terminal, flow.execute(args)) : reportLocale(terminal);
     } finally {
       terminal.out().flush();
-      invocation.interruption().release(status);
+      context.interruptHandler().release(status);
     }
     return status;
   }
@@ -59,19 +59,19 @@ public final class RootCommand {
    * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
    * one is.
    */
-  static CommandLine command(CommandContext invocation, List<String> args) {
+  static CommandLine command(CommandContext context, List<String> args) {
     CommandLine flow = new CommandLine(new RootCommand());
     List<Subcommand> all = List.of(Subcommand.values());
     List<Subcommand> wanted = all.stream().filter(each -> args.indexOf(each.word()) == 0).toList();
     for (Subcommand each : wanted.isEmpty() ? all : wanted) {
       flow.addSubcommand(
-          new CommandLine(each.create(invocation))
+          new CommandLine(each.create(context))
               .setUnmatchedArgumentsAllowed(each.takesWorkflowFlags()));
     }
     if (wanted.isEmpty()) {
       flow.addSubcommand(CommandLine.HelpCommand.class);
     }
-    return configure(flow, invocation.terminal());
+    return configure(flow, context.terminal());
   }
 
   /**

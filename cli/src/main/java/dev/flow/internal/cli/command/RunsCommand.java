@@ -64,8 +64,8 @@ final class RunsCommand extends FlowCommand {
       description = "First put the runs of this run directory, and their results, in the manifest.")
   List<Path> reindexed = new ArrayList<>();
 
-  RunsCommand(CommandContext invocation) {
-    super(invocation);
+  RunsCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

@@ -40,8 +40,8 @@ final class StatusCommand extends FlowCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  StatusCommand(CommandContext invocation) {
-    super(invocation);
+  StatusCommand(CommandContext context) {
+    super(context);
   }
 
   @Override

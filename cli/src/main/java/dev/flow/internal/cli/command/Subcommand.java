@@ -37,28 +37,28 @@ enum Subcommand {
   }
 
   /** A switch, and no table of constructors, so that only the class that is wanted is loaded. */
-  Callable<Integer> create(CommandContext invocation) {
+  Callable<Integer> create(CommandContext context) {
     return switch (this) {
-      case INIT -> new InitCommand(invocation);
-      case DAG -> new DagCommand(invocation);
-      case DESCRIBE -> new DescribeCommand(invocation);
-      case SUBMIT -> new SubmitCommand(invocation);
-      case CALL -> new CallCommand(invocation);
-      case STATUS -> new StatusCommand(invocation);
-      case RETRY -> new RetryCommand(invocation);
-      case CANCEL -> new CancelCommand(invocation);
-      case ANSWER -> new AnswerCommand(invocation);
-      case COMPLETE -> new CompleteCommand(invocation);
-      case RUNS -> new RunsCommand(invocation);
-      case LOGS -> new LogsCommand(invocation);
-      case RESULT -> new ResultCommand(invocation);
-      case EVENTS -> new EventsCommand(invocation);
-      case UI -> new UiCommand(invocation);
-      case REPORT -> new ReportCommand(invocation);
-      case CONFIG -> new ConfigCommand(invocation);
-      case DOCTOR -> new DoctorCommand(invocation);
-      case GC -> new GcCommand(invocation);
-      case COMPLETION -> new CompletionCommand(invocation);
+      case INIT -> new InitCommand(context);
+      case DAG -> new DagCommand(context);
+      case DESCRIBE -> new DescribeCommand(context);
+      case SUBMIT -> new SubmitCommand(context);
+      case CALL -> new CallCommand(context);
+      case STATUS -> new StatusCommand(context);
+      case RETRY -> new RetryCommand(context);
+      case CANCEL -> new CancelCommand(context);
+      case ANSWER -> new AnswerCommand(context);
+      case COMPLETE -> new CompleteCommand(context);
+      case RUNS -> new RunsCommand(context);
+      case LOGS -> new LogsCommand(context);
+      case RESULT -> new ResultCommand(context);
+      case EVENTS -> new EventsCommand(context);
+      case UI -> new UiCommand(context);
+      case REPORT -> new ReportCommand(context);
+      case CONFIG -> new ConfigCommand(context);
+      case DOCTOR -> new DoctorCommand(context);
+      case GC -> new GcCommand(context);
+      case COMPLETION -> new CompletionCommand(context);
     };
   }
 }

@@ -25,23 +25,23 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "submit", description = "Run a workflow.")
 final class SubmitCommand implements Callable<Integer> {
-  private final CommandContext invocation;
+  private final CommandContext context;
   private final Terminal terminal;
 
   @Mixin final SubmitOptions firstReading;
   @Spec @Nullable CommandSpec spec;
 
-  SubmitCommand(CommandContext invocation) {
-    this.invocation = invocation;
-    this.terminal = invocation.terminal();
-    this.firstReading = new SubmitOptions(invocation);
+  SubmitCommand(CommandContext context) {
+    this.context = context;
+    this.terminal = context.terminal();
+    this.firstReading = new SubmitOptions(context);
   }
 
   @Override
   public Integer call() {
     Flow flow = firstReading.run.open();
     WorkflowOptions workflow = firstReading.run.workflow;
-    SubmitOptions options = new SubmitOptions(invocation);
+    SubmitOptions options = new SubmitOptions(context);
     TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
     if (firstReading.run.help) {
       reading.printUsage();

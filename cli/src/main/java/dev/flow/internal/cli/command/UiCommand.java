@@ -28,8 +28,8 @@ final class UiCommand extends FlowCommand {
   @Option(names = "--port", paramLabel = "N", description = "Default: one that is free.")
   int port;
 
-  UiCommand(CommandContext invocation) {
-    super(invocation);
+  UiCommand(CommandContext context) {
+    super(context);
   }
 
   @Override
@@ -45,7 +45,7 @@ final class UiCommand extends FlowCommand {
             flow,
             port,
             first,
-            run -> flow.prepare(RetryCommand.rebuilt(run, flow, invocation)).detach(),
+            run -> flow.prepare(RetryCommand.rebuilt(run, flow, context)).detach(),
             terminal::warn);
     terminal.say(
         "From another machine, first open a tunnel there:\n  ssh -N -L %1$d:127.0.0.1:%1$d %2$s@%3$s\nWhoever has this URL can see, retry and cancel your runs. Ctrl-C stops the page, and no run."

@@ -63,9 +63,9 @@ public final class RunOptions {
       description = "Show this help, with the workflow's flags.")
   public boolean help;
 
-  public RunOptions(CommandContext invocation) {
-    this.workflow = new WorkflowOptions(invocation);
-    this.settings = new SettingsOptions(invocation);
+  public RunOptions(CommandContext context) {
+    this.workflow = new WorkflowOptions(context);
+    this.settings = new SettingsOptions(context);
   }
 
   public Flow open() {

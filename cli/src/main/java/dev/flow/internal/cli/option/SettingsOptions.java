@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 public final class SettingsOptions {
   private static final String STORE_PATH = "defaults.store_path";
 
-  private final CommandContext invocation;
+  private final CommandContext context;
   private final Terminal terminal;
 
   @Option(
@@ -40,9 +40,9 @@ public final class SettingsOptions {
       description = "Change a setting, such as tasks.align.mem=16G.")
   Map<String, String> settings = new LinkedHashMap<>();
 
-  public SettingsOptions(CommandContext invocation) {
-    this.invocation = invocation;
-    this.terminal = invocation.terminal();
+  public SettingsOptions(CommandContext context) {
+    this.context = context;
+    this.terminal = context.terminal();
   }
 
   /** For a command that reads no settings: a wrong flag is still an error. */
@@ -90,8 +90,8 @@ public final class SettingsOptions {
   public FlowBuilder builder(Map<String, String> others) {
     FlowBuilder flow =
         Flow.builder()
-            .workingDir(invocation.workingDir())
-            .environment(invocation.environment())
+            .workingDir(context.workingDir())
+            .environment(context.environment())
             .warnings(terminal::warn);
     Map<String, String> byFlags = new HashMap<>(others);
     Optional.ofNullable(storePath).ifPresent(path -> byFlags.put(STORE_PATH, path));

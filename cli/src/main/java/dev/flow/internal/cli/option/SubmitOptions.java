@@ -25,8 +25,8 @@ public final class SubmitOptions {
 
   @Mixin public final WaitOptions waiting;
 
-  public SubmitOptions(CommandContext invocation) {
-    this.run = new RunOptions(invocation);
-    this.waiting = new WaitOptions(invocation);
+  public SubmitOptions(CommandContext context) {
+    this.run = new RunOptions(context);
+    this.waiting = new WaitOptions(context);
   }
 }

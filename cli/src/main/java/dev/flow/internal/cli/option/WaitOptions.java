@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 /** The flags that say whether a command stays with the run that it starts, and how it answers. */
 public final class WaitOptions {
   private final Terminal terminal;
-  private final InterruptHandler interruption;
+  private final InterruptHandler interruptHandler;
 
   @Option(names = "--wait", description = "Wait for the run to end. The default for local runs.")
   public boolean waiting;
@@ -29,9 +29,9 @@ public final class WaitOptions {
   @Option(names = "--json", description = "Print the outcome as one JSON object.")
   public boolean json;
 
-  public WaitOptions(CommandContext invocation) {
-    this.terminal = invocation.terminal();
-    this.interruption = invocation.interruption();
+  public WaitOptions(CommandContext context) {
+    this.terminal = context.terminal();
+    this.interruptHandler = context.interruptHandler();
   }
 
   /** Gets a run ready with the given step, sets it going, and returns the exit status. */
@@ -39,14 +39,14 @@ public final class WaitOptions {
     if (waiting && detached) {
       throw new FlowException("--wait and --detach contradict each other. Give one of them.");
     }
-    interruption.watch();
+    interruptHandler.watch();
     Dispatch dispatch = preparation.get();
     Run run = dispatch.run();
     if (!detached && (waiting || !dispatch.usesCluster())) {
       return follow(RunWatcher.starting(dispatch, terminal), run);
     }
     dispatch.detach();
-    if (interruption.hasHappened()) {
+    if (interruptHandler.hasHappened()) {
       return follow(RunWatcher.of(run, terminal), run);
     }
     announce(run);
@@ -62,7 +62,7 @@ public final class WaitOptions {
 
   private int follow(RunWatcher watcher, Run run) {
     terminal.say("Running " + run.id());
-    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruption::hasHappened);
+    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruptHandler::hasHappened);
     StatusText text = new StatusText(run, status);
     terminal.print(
         json

@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
 
 /** The flags that say where a workflow is. */
 public final class WorkflowOptions {
-  private final CommandContext invocation;
+  private final CommandContext context;
 
   @Option(
       names = {"-w", "--workflow"},
@@ -37,8 +37,8 @@ public final class WorkflowOptions {
       description = "Libraries that the workflow needs.")
   List<String> libraries = new ArrayList<>();
 
-  public WorkflowOptions(CommandContext invocation) {
-    this.invocation = invocation;
+  public WorkflowOptions(CommandContext context) {
+    this.context = context;
   }
 
   public boolean isGiven() {
@@ -47,20 +47,15 @@ public final class WorkflowOptions {
 
   /** Whether a workflow can be had without searching folders for one. */
   public boolean isAnyAtHand(Flow flow) {
-    return isGiven()
-        || location(flow).isPresent()
-        || WorkflowLoader.isAnyIn(invocation.workingDir());
+    return isGiven() || location(flow).isPresent() || WorkflowLoader.isAnyIn(context.workingDir());
   }
 
   public Program load(Flow flow) {
-    return invocation
+    return context
         .workflows(flow)
         .load(
             WorkflowOrigin.of(
-                invocation.workingDir(),
-                location(flow),
-                Optional.ofNullable(className),
-                libraries));
+                context.workingDir(), location(flow), Optional.ofNullable(className), libraries));
   }
 
   private Optional<Path> location(Flow flow) {

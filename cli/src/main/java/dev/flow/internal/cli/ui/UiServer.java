@@ -25,7 +25,7 @@ public final class UiServer {
   private static final int LARGEST_FORM = 1 << 20;
 
   private final HttpServer http;
-  private final AccessControl gate = new AccessControl();
+  private final AccessControl accessControl = new AccessControl();
   private final Routes routes;
   private final Optional<Run> first;
   private final Consumer<String> warnings;
@@ -74,7 +74,7 @@ public final class UiServer {
     return "http://127.0.0.1:%d/?token=%s%s"
         .formatted(
             port(),
-            gate.token(),
+            accessControl.token(),
             first.map(run -> "#overview?run=" + URLEncoder.encode(run.id(), UTF_8)).orElse(""));
   }
 
@@ -90,7 +90,7 @@ public final class UiServer {
     headers.set("X-Frame-Options", "DENY");
     try {
       QueryParameters query = QueryParameters.parse(exchange.getRequestURI().getRawQuery());
-      Optional<String> objection = gate.objection(exchange.getRequestHeaders(), query);
+      Optional<String> objection = accessControl.objection(exchange.getRequestHeaders(), query);
       if (objection.isPresent()) {
         send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
       } else {

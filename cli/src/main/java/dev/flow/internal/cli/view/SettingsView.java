@@ -8,13 +8,13 @@ public final class SettingsView {
   private SettingsView() {}
 
   public static String text(List<Configuration.Setting> settings) {
-    TextTable grid = new TextTable("");
+    TextTable table = new TextTable("");
     settings.forEach(
         setting ->
-            grid.row(
+            table.row(
                 setting.key() + " = " + setting.value().replace("\n", ", "),
                 "# " + setting.origin()));
-    return grid.toString();
+    return table.toString();
   }
 
   public static String json(List<Configuration.Setting> settings) {
@@ -32,14 +32,14 @@ public final class SettingsView {
   }
 
   public static String keysAsText(List<Configuration.Declaration> keys) {
-    TextTable grid = new TextTable("");
+    TextTable table = new TextTable("");
     for (Configuration.Declaration key : keys) {
       String notes =
           (key.otherwise().isEmpty() ? "" : " (default: " + key.otherwise() + ")")
               + key.variable().map(" [%s]"::formatted).orElse("");
-      grid.row(key.key(), (key.meaning() + notes).replace("`", ""));
+      table.row(key.key(), (key.meaning() + notes).replace("`", ""));
     }
-    return grid
+    return table
         + "\nThe options of a task, which stand here below defaults, can also be set below tasks.NAME.";
   }
 

@@ -22,7 +22,7 @@ record AllocationSpec(
     String label,
     Kind kind,
     Resources resources,
-    WorkerClaimLimits terms,
+    WorkerClaimLimits claimLimits,
     Optional<Integer> width,
     Optional<Duration> warning) {
 
@@ -37,11 +37,11 @@ record AllocationSpec(
     POOL
   }
 
-  static AllocationSpec of(ExecutorContext workplace, String task, Resources needs) {
-    TaskOptions options = workplace.optionsOf(task);
+  static AllocationSpec of(ExecutorContext context, String task, Resources needs) {
+    TaskOptions options = context.optionsOf(task);
     // An attempt that has grown needs more than its pool has, and a last try a safer place.
     Optional<WorkerPool> pool =
-        workplace
+        context
             .poolOf(task)
             .filter(any -> needs.equals(options.resources()))
             .map(WorkerPool::withTimeForCalls);
@@ -52,23 +52,23 @@ record AllocationSpec(
           pool.get().resources(),
           WorkerClaimLimits.of(pool.get()),
           Optional.of(pool.get().replicas()),
-          longestWarningIn(options.pool(), workplace));
+          longestWarningIn(options.pool(), context));
     }
     return new AllocationSpec(
         task,
-        workplace.plan().graph().task(task).hasManyCalls() ? Kind.ARRAY : Kind.JOB,
+        context.plan().graph().task(task).hasManyCalls() ? Kind.ARRAY : Kind.JOB,
         options.batch().map(needs::withTimeTimes).orElse(needs),
         options.batch().isPresent()
-            ? WorkerClaimLimits.ONE_PARCEL
+            ? WorkerClaimLimits.ONE_BATCH
             : WorkerClaimLimits.selfPacking(needs),
         options.parallel(),
         options.warning());
   }
 
   private static Optional<Duration> longestWarningIn(
-      Optional<String> pool, ExecutorContext workplace) {
-    return workplace.plan().graph().tasks().stream()
-        .map(task -> workplace.optionsOf(task.name()))
+      Optional<String> pool, ExecutorContext context) {
+    return context.plan().graph().tasks().stream()
+        .map(task -> context.optionsOf(task.name()))
         .filter(member -> member.pool().equals(pool))
         .flatMap(member -> member.warning().stream())
         .max(Comparator.naturalOrder());

@@ -20,27 +20,27 @@ import org.jspecify.annotations.Nullable;
  * Allocations of one lane that are submitted as one job. Any of them may run any of its parcels.
  */
 final class ArrayJob {
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final Scheduler scheduler;
-  private final AllocationSpec route;
-  private final FileWorkQueue tray;
+  private final AllocationSpec spec;
+  private final FileWorkQueue workQueue;
   private final String token;
-  private final List<JobAllocation> slots;
+  private final List<JobAllocation> jobAllocations;
   private Optional<String> jobId = Optional.empty();
   private List<JobStatus> queued = List.of();
   private Optional<Instant> doubtedUntil = Optional.empty();
   private boolean soughtInVain;
 
   /** Describes a batch, without writing anything. */
-  ArrayJob(ResourceQueue.Ground ground, String token, int size) {
-    this.workplace = ground.workplace();
-    this.scheduler = ground.scheduler();
-    this.route = ground.route();
-    this.tray = ground.tray();
+  ArrayJob(ResourceQueue.Ground queueContext, String token, int size) {
+    this.context = queueContext.context();
+    this.scheduler = queueContext.scheduler();
+    this.spec = queueContext.spec();
+    this.workQueue = queueContext.workQueue();
     this.token = token;
-    this.slots =
+    this.jobAllocations =
         IntStream.range(0, size)
-            .mapToObj(position -> new JobAllocation(ground, token + "-" + position))
+            .mapToObj(position -> new JobAllocation(queueContext, token + "-" + position))
             .toList();
   }
 
@@ -53,8 +53,8 @@ final class ArrayJob {
     return token;
   }
 
-  List<JobAllocation> slots() {
-    return slots;
+  List<JobAllocation> jobAllocations() {
+    return jobAllocations;
   }
 
   /**
@@ -76,12 +76,12 @@ final class ArrayJob {
 
   /** What it is submitted as. */
   String jobName() {
-    return JobNames.of(workplace.plan().graph().name(), route.label(), workplace.folder(), token);
+    return JobNames.of(context.plan().graph().name(), spec.label(), context.folder(), token);
   }
 
   // Ids are reused, so it is the name that tells.
   private boolean isNamed(String name) {
-    return JobNames.matches(name, route.label(), workplace.folder(), token);
+    return JobNames.matches(name, spec.label(), context.folder(), token);
   }
 
   /** Picks its lines from those of the queue. */
@@ -98,27 +98,28 @@ final class ArrayJob {
     Optional<JobRequest.Indices> array =
         Optional.of(
                 new JobRequest.Indices(
-                    slots.size(), route.width().filter(most -> most < slots.size())))
-            .filter(any -> route.kind() == AllocationSpec.Kind.ARRAY || slots.size() > 1);
+                    jobAllocations.size(),
+                    spec.width().filter(most -> most < jobAllocations.size())))
+            .filter(any -> spec.kind() == AllocationSpec.Kind.ARRAY || jobAllocations.size() > 1);
     return new JobRequest(
         jobName(),
-        route.settings(),
-        route.resources().withSiting(route.resources().siting().on(workplace.plan().settings())),
-        new JobRequest.Work(array, route.warning()),
-        JobScript.logPrefix(workplace.folder(), token),
-        JobScript.of(workplace, scheduler, route.resources(), token, tray));
+        spec.settings(),
+        spec.resources().withPlacement(spec.resources().placement().on(context.plan().settings())),
+        new JobRequest.Work(array, spec.warning()),
+        JobScript.logPrefix(context.folder(), token),
+        JobScript.of(context, scheduler, spec.resources(), token, workQueue));
   }
 
   /** Catches up with its lines in the queue, and returns whether anything was new. */
   boolean update(List<JobStatus> lines, Instant now) {
     if (doubtedUntil.isPresent()
         && lines.isEmpty()
-        && slots.stream().noneMatch(JobAllocation::hasClaimed)) {
+        && jobAllocations.stream().noneMatch(JobAllocation::hasClaimed)) {
       soughtInVain = true;
       if (now.isBefore(doubtedUntil.get())) {
         return false;
       }
-      slots.forEach(JobAllocation::excuse);
+      jobAllocations.forEach(JobAllocation::excuse);
     } else {
       doubtedUntil = Optional.empty();
     }
@@ -127,8 +128,9 @@ final class ArrayJob {
     Accounting accounting = new Accounting();
     IntFunction<Optional<JobStatus>> lineAt = byPosition(lines);
     boolean changed = false;
-    for (int position = 0; position < slots.size(); position++) {
-      changed |= slots.get(position).update(lineAt.apply(position), accounting.of(position));
+    for (int position = 0; position < jobAllocations.size(); position++) {
+      changed |=
+          jobAllocations.get(position).update(lineAt.apply(position), accounting.of(position));
     }
     return changed;
   }
@@ -140,10 +142,10 @@ final class ArrayJob {
    */
   void excuseAllBut(List<JobStatus> lines, boolean takeover) {
     IntFunction<Optional<JobStatus>> lineAt = byPosition(lines);
-    IntStream.range(0, slots.size())
+    IntStream.range(0, jobAllocations.size())
         .filter(position -> lineAt.apply(position).filter(JobStatus::isAlive).isEmpty())
-        .mapToObj(slots::get)
-        .filter(slot -> !takeover || !slot.hasRun())
+        .mapToObj(jobAllocations::get)
+        .filter(jobAllocation -> !takeover || !jobAllocation.hasRun())
         .forEach(JobAllocation::excuse);
   }
 
@@ -162,11 +164,12 @@ final class ArrayJob {
     for (JobStatus line : queued) {
       List<JobAllocation> meant =
           line.position()
-              .map(position -> List.of(slots.get(position)))
-              .orElseGet(() -> slots.stream().filter(JobAllocation::isAtWork).toList());
+              .map(position -> List.of(jobAllocations.get(position)))
+              .orElseGet(() -> jobAllocations.stream().filter(JobAllocation::isAtWork).toList());
       if (!line.isAlive()) {
         condemned.add(line);
-      } else if (!meant.isEmpty() && meant.stream().allMatch(slot -> slot.mustBeCancelled(line))) {
+      } else if (!meant.isEmpty()
+          && meant.stream().allMatch(jobAllocation -> jobAllocation.mustBeCancelled(line))) {
         meant.forEach(JobAllocation::excuse);
         condemned.add(line);
       }
@@ -179,7 +182,7 @@ final class ArrayJob {
   }
 
   boolean isOver() {
-    return queued.isEmpty() && slots.stream().allMatch(JobAllocation::isOver);
+    return queued.isEmpty() && jobAllocations.stream().allMatch(JobAllocation::isOver);
   }
 
   /** Asks the scheduler once for all the slots, and only if one of them needs it. */

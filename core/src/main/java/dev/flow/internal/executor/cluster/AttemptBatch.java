@@ -13,12 +13,14 @@ import java.util.function.Function;
 final class AttemptBatch {
   private final String name;
   private final String task;
-  private final Map<AttemptId, TrackedAttempt> tickets = new LinkedHashMap<>();
+  private final Map<AttemptId, TrackedAttempt> trackedAttempts = new LinkedHashMap<>();
 
-  AttemptBatch(String name, List<Attempt> attempts, Function<Attempt, TrackedAttempt> ticketFor) {
+  AttemptBatch(
+      String name, List<Attempt> attempts, Function<Attempt, TrackedAttempt> trackedAttemptFor) {
     this.name = name;
     this.task = attempts.get(0).id().task();
-    attempts.forEach(attempt -> tickets.put(attempt.id(), ticketFor.apply(attempt)));
+    attempts.forEach(
+        attempt -> trackedAttempts.put(attempt.id(), trackedAttemptFor.apply(attempt)));
   }
 
   String name() {
@@ -29,23 +31,23 @@ final class AttemptBatch {
     return task;
   }
 
-  Collection<TrackedAttempt> tickets() {
-    return tickets.values();
+  Collection<TrackedAttempt> trackedAttempts() {
+    return trackedAttempts.values();
   }
 
   Optional<TrackedAttempt> find(AttemptId id) {
-    return Optional.ofNullable(tickets.get(id));
+    return Optional.ofNullable(trackedAttempts.get(id));
   }
 
   Optional<TrackedAttempt> remove(AttemptId id) {
-    return Optional.ofNullable(tickets.remove(id));
+    return Optional.ofNullable(trackedAttempts.remove(id));
   }
 
   Optional<TrackedAttempt> removeFirst() {
-    return tickets.keySet().stream().findFirst().flatMap(this::remove);
+    return trackedAttempts.keySet().stream().findFirst().flatMap(this::remove);
   }
 
   boolean isUnwanted() {
-    return tickets.values().stream().anyMatch(TrackedAttempt::isDropped);
+    return trackedAttempts.values().stream().anyMatch(TrackedAttempt::isDropped);
   }
 }

@@ -16,14 +16,14 @@ import java.util.stream.Stream;
  * Makes parcels of one task's waiting attempts: of one call at first, and then of a second's worth.
  */
 final class AttemptBatcher {
-  private static final Duration PARCEL = Duration.ofSeconds(1);
-  private static final int LARGEST_PARCEL = 10_000;
+  private static final Duration BATCH = Duration.ofSeconds(1);
+  private static final int LARGEST_BATCH = 10_000;
 
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Deque<Attempt> cutShort = new ArrayDeque<>();
   private final Optional<Integer> fixedSize;
-  private final int mostParcels;
-  private final BatchSizer pace;
+  private final int mostBatches;
+  private final BatchSizer batchSizer;
 
   /**
    * A parcel's worth.
@@ -32,20 +32,20 @@ final class AttemptBatcher {
    */
   record Contents(List<Attempt> attempts, boolean firstOnly) {}
 
-  AttemptBatcher(TaskOptions options, AllocationSpec route) {
-    this.fixedSize = options.batch().filter(size -> !route.isPool());
+  AttemptBatcher(TaskOptions options, AllocationSpec spec) {
+    this.fixedSize = options.batch().filter(size -> !spec.isPool());
     // Elsewhere the scheduler holds the task to its limit, with no help from a dispatcher.
-    this.mostParcels = options.parallel().filter(most -> route.isPool()).orElse(Integer.MAX_VALUE);
-    this.pace = new BatchSizer(PARCEL, options.batch().orElse(LARGEST_PARCEL));
+    this.mostBatches = options.parallel().filter(most -> spec.isPool()).orElse(Integer.MAX_VALUE);
+    this.batchSizer = new BatchSizer(BATCH, options.batch().orElse(LARGEST_BATCH));
   }
 
-  BatchSizer pace() {
-    return pace;
+  BatchSizer batchSizer() {
+    return batchSizer;
   }
 
   /** How many of its parcels may be out at once. */
-  int mostParcels() {
-    return mostParcels;
+  int mostBatches() {
+    return mostBatches;
   }
 
   void add(Attempt attempt, boolean firstOnly) {
@@ -53,8 +53,8 @@ final class AttemptBatcher {
   }
 
   /** About how many parcels the attempts will make. */
-  int parcels() {
-    int size = fixedSize.orElse(pace.size());
+  int batches() {
+    int size = fixedSize.orElse(batchSizer.size());
     return cutShort.size() + (waiting.isEmpty() ? 0 : (waiting.size() - 1) / size + 1);
   }
 
@@ -68,7 +68,7 @@ final class AttemptBatcher {
               .toList(),
           false);
     }
-    return new Contents(BatchSizer.take(waiting, pace.size()), false);
+    return new Contents(BatchSizer.take(waiting, batchSizer.size()), false);
   }
 
   void removeIf(Predicate<AttemptId> unwanted) {

@@ -21,11 +21,11 @@ final class AttemptBatches {
   /** Bounds the files in a tray, and the indices that wait in the scheduler's queue for them. */
   static final int MOST_ON_OFFER = 1000;
 
-  private final ExecutorContext workplace;
-  private final AllocationSpec route;
-  private final FileWorkQueue tray;
+  private final ExecutorContext context;
+  private final AllocationSpec spec;
+  private final FileWorkQueue workQueue;
   private final Rerouting rerouting;
-  private final Map<String, AttemptBatcher> packers = new LinkedHashMap<>();
+  private final Map<String, AttemptBatcher> batchers = new LinkedHashMap<>();
   private final Map<String, AttemptBatch> offered = new LinkedHashMap<>();
   private final Map<String, AttemptBatch> claimed = new HashMap<>();
   private long sequence;
@@ -36,18 +36,18 @@ final class AttemptBatches {
   }
 
   AttemptBatches(
-      ExecutorContext workplace, AllocationSpec route, FileWorkQueue tray, Rerouting rerouting) {
-    this.workplace = workplace;
-    this.route = route;
-    this.tray = tray;
+      ExecutorContext context, AllocationSpec spec, FileWorkQueue workQueue, Rerouting rerouting) {
+    this.context = context;
+    this.spec = spec;
+    this.workQueue = workQueue;
     this.rerouting = rerouting;
   }
 
   /** Takes on what an earlier dispatcher left in the tray. */
   void inherit() {
     // In the direction that parcels move, so that none slips past.
-    tray.offers().forEach(name -> inherit(name, tray.read(name)));
-    tray.claims().forEach(claim -> inherit(claim.parcel(), tray.read(claim)));
+    workQueue.offers().forEach(name -> inherit(name, workQueue.read(name)));
+    workQueue.claims().forEach(claim -> inherit(claim.batch(), workQueue.read(claim)));
   }
 
   private void inherit(String name, List<Attempt> attempts) {
@@ -55,21 +55,21 @@ final class AttemptBatches {
       offered.put(
           name,
           new AttemptBatch(
-              name, attempts, attempt -> new TrackedAttempt(attempt, true, workplace::report)));
+              name, attempts, attempt -> new TrackedAttempt(attempt, true, context::report)));
     }
   }
 
-  Stream<TrackedAttempt> tickets() {
-    return all().flatMap(parcel -> parcel.tickets().stream());
+  Stream<TrackedAttempt> trackedAttempts() {
+    return all().flatMap(batch -> batch.trackedAttempts().stream());
   }
 
   void add(Attempt attempt, boolean firstOnly) {
-    packerOf(attempt.id().task()).add(attempt, firstOnly);
+    batcherOf(attempt.id().task()).add(attempt, firstOnly);
   }
 
   /** Empty for a task that only an earlier dispatcher knew. */
-  Optional<BatchSizer> paceOf(String task) {
-    return Optional.ofNullable(packers.get(task)).map(AttemptBatcher::pace);
+  Optional<BatchSizer> batchSizerOf(String task) {
+    return Optional.ofNullable(batchers.get(task)).map(AttemptBatcher::batchSizer);
   }
 
   int onOffer() {
@@ -78,7 +78,7 @@ final class AttemptBatches {
 
   /** About how many parcels are still to be offered. */
   int toCome() {
-    return packers.values().stream().mapToInt(AttemptBatcher::parcels).sum();
+    return batchers.values().stream().mapToInt(AttemptBatcher::batches).sum();
   }
 
   Set<String> waitingTasks() {
@@ -94,60 +94,62 @@ final class AttemptBatches {
     boolean offering = offered.size() <= MOST_ON_OFFER / 2;
     while (offering) {
       offering = false;
-      for (Map.Entry<String, AttemptBatcher> packer : packers.entrySet()) {
-        offering |= offered.size() < MOST_ON_OFFER && offerOne(packer.getKey(), packer.getValue());
+      for (Map.Entry<String, AttemptBatcher> batcher : batchers.entrySet()) {
+        offering |=
+            offered.size() < MOST_ON_OFFER && offerOne(batcher.getKey(), batcher.getValue());
       }
     }
   }
 
-  private boolean offerOne(String task, AttemptBatcher packer) {
-    if (packer.parcels() == 0
-        || (packer.mostParcels() <= offered.size() + claimed.size()
-            && packer.mostParcels()
-                <= all().filter(parcel -> parcel.task().equals(task)).count())) {
+  private boolean offerOne(String task, AttemptBatcher batcher) {
+    if (batcher.batches() == 0
+        || (batcher.mostBatches() <= offered.size() + claimed.size()
+            && batcher.mostBatches() <= all().filter(batch -> batch.task().equals(task)).count())) {
       return false;
     }
-    AttemptBatcher.Contents contents = packer.next();
-    String name = FileWorkQueue.parcelName(workplace.epoch(), ++sequence, contents.firstOnly());
-    tray.offer(name, contents.attempts());
+    AttemptBatcher.Contents contents = batcher.next();
+    String name = FileWorkQueue.batchName(context.epoch(), ++sequence, contents.firstOnly());
+    workQueue.offer(name, contents.attempts());
     offered.put(
         name,
         new AttemptBatch(
             name,
             contents.attempts(),
-            attempt -> new TrackedAttempt(attempt, false, workplace::report)));
+            attempt -> new TrackedAttempt(attempt, false, context::report)));
     return true;
   }
 
   /** The parcel that a worker has taken; empty if it is done with. */
   Optional<AttemptBatch> claim(String name) {
-    Optional.ofNullable(offered.remove(name)).ifPresent(parcel -> claimed.put(name, parcel));
+    Optional.ofNullable(offered.remove(name)).ifPresent(batch -> claimed.put(name, batch));
     return Optional.ofNullable(claimed.get(name));
   }
 
   /** Closes a claimed parcel. Whatever is left in it goes elsewhere. */
-  void close(AttemptBatch parcel, String allocation) {
-    claimed.remove(parcel.name());
+  void close(AttemptBatch batch, String allocation) {
+    claimed.remove(batch.name());
     // If its calls end their workers, each of the rest would need an allocation, one after another.
-    paceOf(parcel.task()).filter(pace -> !parcel.tickets().isEmpty()).ifPresent(BatchSizer::reset);
-    tray.discard(new FileWorkQueue.Claim(parcel.name(), allocation));
-    release(parcel);
+    batchSizerOf(batch.task())
+        .filter(batchSizer -> !batch.trackedAttempts().isEmpty())
+        .ifPresent(BatchSizer::reset);
+    workQueue.discard(new FileWorkQueue.Claim(batch.name(), allocation));
+    release(batch);
   }
 
-  void release(TrackedAttempt ticket, boolean firstOnly) {
-    ticket.release().ifPresent(attempt -> rerouting.accept(attempt, firstOnly));
+  void release(TrackedAttempt trackedAttempt, boolean firstOnly) {
+    trackedAttempt.release().ifPresent(attempt -> rerouting.accept(attempt, firstOnly));
   }
 
-  private void release(AttemptBatch parcel) {
-    parcel.tickets().forEach(ticket -> release(ticket, false));
+  private void release(AttemptBatch batch) {
+    batch.trackedAttempts().forEach(trackedAttempt -> release(trackedAttempt, false));
   }
 
   /** Takes the oldest attempt out of the tray, if there is one. */
   Optional<TrackedAttempt> withdrawOne() {
-    for (AttemptBatch parcel : List.copyOf(offered.values())) {
-      if (withdraw(parcel)) {
-        Optional<TrackedAttempt> first = parcel.removeFirst();
-        release(parcel);
+    for (AttemptBatch batch : List.copyOf(offered.values())) {
+      if (withdraw(batch)) {
+        Optional<TrackedAttempt> first = batch.removeFirst();
+        release(batch);
         return first;
       }
     }
@@ -157,34 +159,36 @@ final class AttemptBatches {
   /** Takes back the parcels past the first so many, and those with attempts that were given up. */
   void withdrawAllBut(int kept) {
     int count = 0;
-    for (AttemptBatch parcel : List.copyOf(offered.values())) {
-      if ((parcel.isUnwanted() || ++count > kept) && withdraw(parcel)) {
-        release(parcel);
+    for (AttemptBatch batch : List.copyOf(offered.values())) {
+      if ((batch.isUnwanted() || ++count > kept) && withdraw(batch)) {
+        release(batch);
       }
     }
   }
 
   void cancel(Predicate<AttemptId> unwanted) {
-    packers.values().forEach(packer -> packer.removeIf(unwanted));
-    tickets().filter(ticket -> unwanted.test(ticket.id())).forEach(TrackedAttempt::drop);
+    batchers.values().forEach(batcher -> batcher.removeIf(unwanted));
+    trackedAttempts()
+        .filter(trackedAttempt -> unwanted.test(trackedAttempt.id()))
+        .forEach(TrackedAttempt::drop);
     withdrawAllBut(Integer.MAX_VALUE);
   }
 
   /** Fails every attempt that no worker has claimed. */
   void failUnclaimed(AttemptOutcome.Failed failure) {
     withdrawAllBut(0);
-    packers.values().stream()
-        .flatMap(packer -> packer.takeAll().stream())
-        .forEach(attempt -> workplace.fail(attempt.id(), failure));
+    batchers.values().stream()
+        .flatMap(batcher -> batcher.takeAll().stream())
+        .forEach(attempt -> context.fail(attempt.id(), failure));
   }
 
-  private boolean withdraw(AttemptBatch parcel) {
-    return tray.withdraw(parcel.name()) && offered.remove(parcel.name(), parcel);
+  private boolean withdraw(AttemptBatch batch) {
+    return workQueue.withdraw(batch.name()) && offered.remove(batch.name(), batch);
   }
 
-  private AttemptBatcher packerOf(String task) {
-    return packers.computeIfAbsent(
-        task, first -> new AttemptBatcher(workplace.optionsOf(task), route));
+  private AttemptBatcher batcherOf(String task) {
+    return batchers.computeIfAbsent(
+        task, first -> new AttemptBatcher(context.optionsOf(task), spec));
   }
 
   private Stream<AttemptBatch> all() {

@@ -16,9 +16,10 @@ final class CallDurationTotal {
   }
 
   /** Hands over what there is, to nobody if the task has no pace here. */
-  void tell(Optional<BatchSizer> pace) {
+  void tell(Optional<BatchSizer> batchSizer) {
     if (calls > 0) {
-      pace.ifPresent(listener -> listener.observe(calls, TimeUnit.MILLISECONDS.toNanos(millis)));
+      batchSizer.ifPresent(
+          listener -> listener.observe(calls, TimeUnit.MILLISECONDS.toNanos(millis)));
     }
     calls = 0;
     millis = 0;

@@ -43,9 +43,9 @@ public final class ClusterExecutor implements Executor {
   // Attempts that become ready together are worth one array.
   private static final Duration GATHERING = Duration.ofMillis(30);
   private static final Duration LONGEST_GATHERING = Duration.ofSeconds(2);
-  private static final Duration CLOSING_PATIENCE = Duration.ofMinutes(2);
+  private static final Duration CLOSING_TIMEOUT = Duration.ofMinutes(2);
 
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final InstantSource clock;
   private final ClusterJobs cluster;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
@@ -57,47 +57,48 @@ public final class ClusterExecutor implements Executor {
   private Instant lastPoll = Instant.MIN;
 
   /** Does nothing until {@link #step} is called. */
-  ClusterExecutor(ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
-    this.workplace = workplace;
+  ClusterExecutor(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
+    this.context = context;
     this.clock = clock;
-    this.cluster = new ClusterJobs(workplace, scheduler, clock);
+    this.cluster = new ClusterJobs(context, scheduler, clock);
     this.lastNews = clock.instant();
   }
 
   /** Starts an executor on a thread of its own. */
   public static ClusterExecutor start(
-      ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
-    ClusterExecutor executor = new ClusterExecutor(workplace, scheduler, clock);
+      ExecutorContext context, Scheduler scheduler, InstantSource clock) {
+    ClusterExecutor executor = new ClusterExecutor(context, scheduler, clock);
     executor.thread.setDaemon(true);
     executor.thread.start();
     return executor;
   }
 
   /** The lanes whose jobs may still be in the scheduler's queue. */
-  public static List<Path> laneFolders(RunFolder folder, ExecutorKind kind) {
+  public static List<Path> resourceQueueFolders(RunFolder folder, ExecutorKind kind) {
     return FileOperations.list(folder.batches()).stream()
-        .filter(lane -> FileOperations.name(lane).startsWith(kind.label() + "-"))
+        .filter(resourceQueue -> FileOperations.name(resourceQueue).startsWith(kind.label() + "-"))
         .toList();
   }
 
   /** The first jobs that these attempts would be submitted as, each as a shell command. */
   public static List<String> preview(
-      ExecutorContext workplace, Scheduler scheduler, List<Attempt> attempts) {
-    ResourceQueues lanes = new ResourceQueues(workplace, scheduler, MonotonicClock.INSTANCE);
-    attempts.forEach(lanes::add);
+      ExecutorContext context, Scheduler scheduler, List<Attempt> attempts) {
+    ResourceQueues resourceQueues = new ResourceQueues(context, scheduler, MonotonicClock.INSTANCE);
+    attempts.forEach(resourceQueues::add);
     List<String> commands = new ArrayList<>();
     int largest = scheduler.limits().largestArray();
-    for (ResourceQueue lane : lanes.list()) {
-      AllocationSpec route = lane.route();
+    for (ResourceQueue resourceQueue : resourceQueues.list()) {
+      AllocationSpec spec = resourceQueue.spec();
       int wanted =
           Math.min(
-              lane.parcels().toCome(),
-              route.isPool() ? route.width().orElseThrow() : AttemptBatches.MOST_ON_OFFER);
+              resourceQueue.batches().toCome(),
+              spec.isPool() ? spec.width().orElseThrow() : AttemptBatches.MOST_ON_OFFER);
       for (int from = 0; from < wanted; from += largest) {
-        String token = ClusterJobs.token(scheduler, workplace.epoch(), commands.size() + 1);
+        String token = ClusterJobs.token(scheduler, context.epoch(), commands.size() + 1);
         commands.add(
             scheduler
-                .submitCommand(lane.describe(token, Math.min(largest, wanted - from)).request())
+                .submitCommand(
+                    resourceQueue.describe(token, Math.min(largest, wanted - from)).request())
                 .toShell());
       }
     }
@@ -165,7 +166,7 @@ public final class ClusterExecutor implements Executor {
     requests.add(
         () -> {
           cluster.cancelAll();
-          giveUpAt = Optional.of(clock.instant().plus(CLOSING_PATIENCE));
+          giveUpAt = Optional.of(clock.instant().plus(CLOSING_TIMEOUT));
         });
   }
 
@@ -212,7 +213,7 @@ public final class ClusterExecutor implements Executor {
       }
     } catch (InterruptedException | RuntimeException | Error e) {
       broken = true;
-      workplace.report(
+      context.report(
           new Report.Fatal(
               e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
     }

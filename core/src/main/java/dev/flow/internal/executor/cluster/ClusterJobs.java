@@ -22,9 +22,9 @@ import java.util.stream.Stream;
 
 /** A run's jobs on one scheduler. For one thread, which may block on the scheduler's commands. */
 final class ClusterJobs {
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final Scheduler scheduler;
-  private final ResourceQueues lanes;
+  private final ResourceQueues resourceQueues;
   private final SubmitQuota quota;
   private final JobSubmitter submitter;
   // They wait for the queue to tell which of an earlier dispatcher's jobs can stand for them.
@@ -33,16 +33,16 @@ final class ClusterJobs {
   private boolean inheriting;
   private boolean hasUnwanted;
 
-  ClusterJobs(ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
-    this.workplace = workplace;
+  ClusterJobs(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
+    this.context = context;
     this.scheduler = scheduler;
-    this.lanes = new ResourceQueues(workplace, scheduler, clock);
-    this.quota = new SubmitQuota(workplace, scheduler);
-    this.submitter = new JobSubmitter(workplace.epoch(), scheduler, lanes, quota);
-    ClusterExecutor.laneFolders(workplace.folder(), scheduler.dialect().kind())
-        .forEach(lanes::inherit);
-    lanes.listOrphans();
-    this.inheriting = !lanes.list().isEmpty();
+    this.resourceQueues = new ResourceQueues(context, scheduler, clock);
+    this.quota = new SubmitQuota(context, scheduler);
+    this.submitter = new JobSubmitter(context.epoch(), scheduler, resourceQueues, quota);
+    ClusterExecutor.resourceQueueFolders(context.folder(), scheduler.dialect().kind())
+        .forEach(resourceQueues::inherit);
+    resourceQueues.listOrphans();
+    this.inheriting = !resourceQueues.list().isEmpty();
   }
 
   /** Names a lane, or a batch and its allocations. */
@@ -54,34 +54,34 @@ final class ClusterJobs {
     if (inheriting) {
       early.add(attempt);
     } else {
-      lanes.add(attempt);
+      resourceQueues.add(attempt);
     }
   }
 
   void withdraw(Predicate<AttemptId> unwanted) {
     early.removeIf(attempt -> unwanted.test(attempt.id()));
-    lanes.list().forEach(lane -> lane.parcels().cancel(unwanted));
+    resourceQueues.list().forEach(resourceQueue -> resourceQueue.batches().cancel(unwanted));
     hasUnwanted = true;
   }
 
   void tell(Reply reply) {
-    lanes.list().forEach(lane -> lane.tell(reply));
+    resourceQueues.list().forEach(resourceQueue -> resourceQueue.tell(reply));
   }
 
   void cancelAll() {
     early.clear();
-    lanes.list().forEach(ResourceQueue::shut);
+    resourceQueues.list().forEach(ResourceQueue::shut);
     hasUnwanted = true;
   }
 
   boolean isEmpty() {
-    return lanes.list().isEmpty();
+    return resourceQueues.list().isEmpty();
   }
 
   /** The names of jobs that were given up, but are not known to be gone. */
   List<String> leftovers() {
-    return batches()
-        .filter(batch -> batch.slots().stream().anyMatch(JobAllocation::isUnwanted))
+    return arrayJobs()
+        .filter(arrayJob -> arrayJob.jobAllocations().stream().anyMatch(JobAllocation::isUnwanted))
         .map(ArrayJob::jobName)
         .toList();
   }
@@ -89,11 +89,11 @@ final class ClusterJobs {
   /** Looks at the files, which needs no scheduler, and returns whether anything was new. */
   boolean readFiles() {
     boolean changed = false;
-    for (ResourceQueue lane : lanes.list()) {
-      changed |= lane.readFiles();
-      hasUnwanted |= !inheriting && lane.trim();
+    for (ResourceQueue resourceQueue : resourceQueues.list()) {
+      changed |= resourceQueue.readFiles();
+      hasUnwanted |= !inheriting && resourceQueue.trim();
     }
-    lanes.removeFinished();
+    resourceQueues.removeFinished();
     return changed;
   }
 
@@ -107,7 +107,7 @@ final class ClusterJobs {
     hasUnwanted = false;
     // No answer means unknown, not dead.
     Optional<List<JobStatus>> answer =
-        batches().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
+        arrayJobs().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
     if (answer.isEmpty()) {
       return false;
     }
@@ -115,34 +115,36 @@ final class ClusterJobs {
     Map<String, List<JobStatus>> queue =
         answer.get().stream().collect(Collectors.groupingBy(JobStatus::jobName));
     boolean changed = false;
-    for (ResourceQueue lane : lanes.list()) {
-      changed |= update(lane, queue, now);
+    for (ResourceQueue resourceQueue : resourceQueues.list()) {
+      changed |= update(resourceQueue, queue, now);
     }
     submitter.reconsider();
     if (inheriting) {
       inheriting = false;
-      early.forEach(lanes::add);
+      early.forEach(resourceQueues::add);
       early.clear();
     }
-    lanes.list().forEach(ResourceQueue::trim);
-    List<JobStatus> unwanted = batches().flatMap(batch -> batch.condemn().stream()).toList();
+    resourceQueues.list().forEach(ResourceQueue::trim);
+    List<JobStatus> unwanted =
+        arrayJobs().flatMap(arrayJob -> arrayJob.condemn().stream()).toList();
     if (!unwanted.isEmpty()) {
       scheduler.cancel(unwanted);
     }
-    lanes.removeFinished();
+    resourceQueues.removeFinished();
     return changed;
   }
 
-  private boolean update(ResourceQueue lane, Map<String, List<JobStatus>> queue, Instant now) {
+  private boolean update(
+      ResourceQueue resourceQueue, Map<String, List<JobStatus>> queue, Instant now) {
     // After the poll, so that whatever a dead allocation claimed is known.
-    boolean changed = lane.readFiles();
-    for (ArrayJob batch : List.copyOf(lane.batches())) {
+    boolean changed = resourceQueue.readFiles();
+    for (ArrayJob arrayJob : List.copyOf(resourceQueue.arrayJobs())) {
       if (inheriting) {
-        batch.excuseAllBut(batch.linesIn(queue), workplace.start().isTakeover());
+        arrayJob.excuseAllBut(arrayJob.linesIn(queue), context.start().isTakeover());
       }
-      changed |= batch.update(batch.linesIn(queue), now);
-      if (batch.isOver()) {
-        lane.remove(batch);
+      changed |= arrayJob.update(arrayJob.linesIn(queue), now);
+      if (arrayJob.isOver()) {
+        resourceQueue.remove(arrayJob);
       }
     }
     return changed;
@@ -153,32 +155,38 @@ final class ClusterJobs {
     return !inheriting && submitter.submitNext(now);
   }
 
-  private Stream<ArrayJob> batches() {
-    return lanes.list().stream().flatMap(lane -> lane.batches().stream());
+  private Stream<ArrayJob> arrayJobs() {
+    return resourceQueues.list().stream()
+        .flatMap(resourceQueue -> resourceQueue.arrayJobs().stream());
   }
 
   /** Tells why tasks are waiting, where that has changed. */
   void reportDelays() {
     Map<String, String> now = new HashMap<>();
-    for (ResourceQueue lane : lanes.list()) {
-      delayOf(lane)
+    for (ResourceQueue resourceQueue : resourceQueues.list()) {
+      delayOf(resourceQueue)
           .ifPresent(
-              reason -> lane.parcels().waitingTasks().forEach(task -> now.put(task, reason)));
+              reason ->
+                  resourceQueue.batches().waitingTasks().forEach(task -> now.put(task, reason)));
     }
     Stream.concat(now.keySet().stream(), delays.keySet().stream())
         .distinct()
         .filter(task -> !Objects.equals(now.get(task), delays.get(task)))
         .forEach(
-            task -> workplace.report(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
+            task -> context.report(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
     delays.clear();
     delays.putAll(now);
   }
 
-  private Optional<String> delayOf(ResourceQueue lane) {
+  private Optional<String> delayOf(ResourceQueue resourceQueue) {
     return submitter
-        .objectionTo(lane)
+        .objectionTo(resourceQueue)
         .map("submitting again after: "::concat)
-        .or(() -> lane.batches().stream().flatMap(batch -> batch.delay().stream()).findFirst())
+        .or(
+            () ->
+                resourceQueue.arrayJobs().stream()
+                    .flatMap(arrayJob -> arrayJob.delay().stream())
+                    .findFirst())
         .or(
             () ->
                 Optional.of(SettingKeys.MAX_SUBMIT_JOBS.name() + " is reached")

@@ -31,7 +31,7 @@ final class ExitDiagnosis {
   private final Path workingDir;
   private final Scheduler scheduler;
   private final Resources resources;
-  private final FileWorkQueue tray;
+  private final FileWorkQueue workQueue;
   private final InstantSource clock;
   private final Instant deadline;
   private Instant nextInquiry;
@@ -47,20 +47,20 @@ final class ExitDiagnosis {
 
   ExitDiagnosis(
       String allocation,
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
       Resources resources,
-      FileWorkQueue tray,
+      FileWorkQueue workQueue,
       InstantSource clock) {
     this.allocation = allocation;
-    this.log = workplace.folder().log(allocation);
-    this.workingDir = workplace.plan().workingDir();
+    this.log = context.folder().log(allocation);
+    this.workingDir = context.plan().workingDir();
     this.scheduler = scheduler;
     this.resources = resources;
-    this.tray = tray;
+    this.workQueue = workQueue;
     this.clock = clock;
     this.nextInquiry = clock.instant();
-    this.deadline = nextInquiry.plus(workplace.assignment().grace());
+    this.deadline = nextInquiry.plus(context.config().grace());
   }
 
   /**
@@ -85,7 +85,7 @@ final class ExitDiagnosis {
         .or(() -> worker.lastWords().filter(failure -> exit.isEmpty()))
         .or(
             () ->
-                JobScript.exitOf(tray, allocation)
+                JobScript.exitOf(workQueue, allocation)
                     .filter(status -> status != 0 || exit.isPresent())
                     .map(
                         status ->
@@ -117,12 +117,12 @@ final class ExitDiagnosis {
     String job =
         scheduler.dialect().title() + " job" + known.map(line -> " " + line.jobId()).orElse("");
     return scheduler
-        .fateIn(
+        .terminationReasonIn(
             FileOperations.tail(log, LOG_BYTES)
                 + FileOperations.tail(
                     log.resolveSibling(allocation + JobRequest.EPILOGUE), LOG_BYTES))
-        .or(() -> known.flatMap(JobStatus::ending).flatMap(JobStatus.Ended::fate))
-        .map(fate -> fate.failure(job, resources));
+        .or(() -> known.flatMap(JobStatus::ending).flatMap(JobStatus.Ended::terminationReason))
+        .map(terminationReason -> terminationReason.failure(job, resources));
   }
 
   private Optional<AttemptOutcome.Failed> byScript(int status) {

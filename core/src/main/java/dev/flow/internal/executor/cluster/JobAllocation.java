@@ -29,7 +29,7 @@ final class JobAllocation {
 
   private final String allocation;
   private final boolean isPool;
-  private final FileWorkQueue tray;
+  private final FileWorkQueue workQueue;
   private final Duration killWait;
   private final Duration grace;
   private final InstantSource clock;
@@ -37,33 +37,38 @@ final class JobAllocation {
   private final Supplier<ExitDiagnosis> newDiagnosis;
   private AllocationState state = new Active();
 
-  JobAllocation(ResourceQueue.Ground ground, String allocation) {
-    ExecutorContext workplace = ground.workplace();
+  JobAllocation(ResourceQueue.Ground queueContext, String allocation) {
+    ExecutorContext context = queueContext.context();
     this.allocation = allocation;
-    this.isPool = ground.route().isPool();
-    this.tray = ground.tray();
-    this.killWait = workplace.assignment().killWait();
-    this.grace = workplace.assignment().grace();
-    this.clock = ground.clock();
+    this.isPool = queueContext.spec().isPool();
+    this.workQueue = queueContext.workQueue();
+    this.killWait = context.config().killWait();
+    this.grace = context.config().grace();
+    this.clock = queueContext.clock();
     this.worker =
         new ResultFileFollower(
             allocation,
-            workplace.folder(),
-            ground.route(),
-            ground.parcels(),
-            workplace::report,
+            context.folder(),
+            queueContext.spec(),
+            queueContext.batches(),
+            context::report,
             clock);
     this.newDiagnosis =
         () ->
             new ExitDiagnosis(
-                allocation, workplace, ground.scheduler(), ground.route().resources(), tray, clock);
+                allocation,
+                context,
+                queueContext.scheduler(),
+                queueContext.spec().resources(),
+                workQueue,
+                clock);
   }
 
   /** An allocation whose job was gone before its claim became visible. */
-  static JobAllocation forgotten(ResourceQueue.Ground ground, String allocation) {
-    JobAllocation slot = new JobAllocation(ground, allocation);
-    slot.state = new Ended();
-    return slot;
+  static JobAllocation forgotten(ResourceQueue.Ground queueContext, String allocation) {
+    JobAllocation jobAllocation = new JobAllocation(queueContext, allocation);
+    jobAllocation.state = new Ended();
+    return jobAllocation;
   }
 
   String allocation() {
@@ -104,15 +109,15 @@ final class JobAllocation {
 
   /** Whether its script has run, as far as the files tell. */
   boolean hasRun() {
-    return hasClaimed() || JobScript.exitOf(tray, allocation).isPresent();
+    return hasClaimed() || JobScript.exitOf(workQueue, allocation).isPresent();
   }
 
   boolean isRunning(AttemptId attempt) {
     return !isOver() && worker.isAt(attempt);
   }
 
-  boolean holdsParcels() {
-    return worker.holdsParcels();
+  boolean holdsBatches() {
+    return worker.holdsBatches();
   }
 
   /**
@@ -121,7 +126,7 @@ final class JobAllocation {
    */
   void shut() {
     if (isPool && isFree() && hasClaimed()) {
-      tray.dismiss(allocation);
+      workQueue.dismiss(allocation);
       moveTo(new Dismissed(clock.instant().plus(killWait).plus(MARGIN)));
     } else if (isPool || isEmptyHanded()) {
       excuse();
@@ -142,12 +147,12 @@ final class JobAllocation {
     }
   }
 
-  void hold(AttemptBatch parcel) {
-    worker.hold(parcel);
+  void hold(AttemptBatch batch) {
+    worker.hold(batch);
     if (isOver()) {
       // A shared file system was late in showing the claim.
       readResults();
-      worker.releaseParcels();
+      worker.releaseBatches();
     }
   }
 
@@ -201,7 +206,7 @@ final class JobAllocation {
         state instanceof Diagnosing begun ? begun : new Diagnosing(newDiagnosis.get(), state);
     state = diagnosing;
     Optional<AttemptOutcome.Failed> cause =
-        diagnosing.diagnosis().conclude(worker.testimony(), listed, history);
+        diagnosing.diagnosis().conclude(worker.evidence(), listed, history);
     if (cause.isPresent()) {
       DebugLog.log(
           "allocation %s: its job ended unexpectedly (%s)", allocation, cause.get().cause());
@@ -212,11 +217,11 @@ final class JobAllocation {
 
   private void end() {
     state = new Ended();
-    worker.releaseParcels();
+    worker.releaseBatches();
   }
 
   private boolean isEmptyHanded() {
-    return isPool ? !holdsParcels() : !hasClaimed();
+    return isPool ? !holdsBatches() : !hasClaimed();
   }
 
   private boolean isExiting() {

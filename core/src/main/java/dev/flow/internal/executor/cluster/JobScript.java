@@ -46,16 +46,13 @@ public final class JobScript {
   }
 
   static String of(
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
       Resources resources,
       String token,
-      FileWorkQueue tray) {
+      FileWorkQueue workQueue) {
     return opening(
-            scheduler,
-            resources,
-            logPrefix(workplace.folder(), token),
-            workplace.plan().workingDir())
+            scheduler, resources, logPrefix(context.folder(), token), context.plan().workingDir())
         + """
         flow_allocation=%s-$position
         flow_note=%s/$flow_allocation
@@ -65,15 +62,15 @@ public final class JobScript {
         """
             .formatted(
                 token,
-                ShellQuoting.quote(tray.notes().toString()),
-                ShellQuoting.quote(workplace.folder().results().toString()),
+                ShellQuoting.quote(workQueue.notes().toString()),
+                ShellQuoting.quote(context.folder().results().toString()),
                 REQUEUED,
                 WorkerCommand.WARNING_FILE)
-        + workplace
+        + context
             .worker()
             .script(
                 resources,
-                "\"$flow_allocation\" " + ShellQuoting.quote(tray.folder().toString()),
+                "\"$flow_allocation\" " + ShellQuoting.quote(workQueue.folder().toString()),
                 "echo \"$status\" 2>/dev/null >\"$flow_note.exit\"; exit $((status ? %d : 0))"
                     .formatted(WORKER_FAILED));
   }
@@ -83,18 +80,18 @@ public final class JobScript {
   }
 
   /** The exit status of an allocation's worker, if its script lived to note it. */
-  static Optional<Integer> exitOf(FileWorkQueue tray, String allocation) {
-    return FileOperations.readNumber(tray.notes().resolve(allocation + ".exit"));
+  static Optional<Integer> exitOf(FileWorkQueue workQueue, String allocation) {
+    return FileOperations.readNumber(workQueue.notes().resolve(allocation + ".exit"));
   }
 
   /** Removes the notes of an allocation that is done with. */
-  static void forget(FileWorkQueue tray, String allocation) {
+  static void forget(FileWorkQueue workQueue, String allocation) {
     Stream.of(
             ".exit",
             ".warning",
             FileWorkQueue.REPLY,
             FileWorkQueue.TAKEN_REPLY,
             FileWorkQueue.DISMISSAL)
-        .forEach(kind -> FileOperations.delete(tray.notes().resolve(allocation + kind)));
+        .forEach(kind -> FileOperations.delete(workQueue.notes().resolve(allocation + kind)));
   }
 }

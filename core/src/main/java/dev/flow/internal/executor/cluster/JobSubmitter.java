@@ -22,32 +22,38 @@ final class JobSubmitter {
 
   private final int epoch;
   private final Scheduler scheduler;
-  private final ResourceQueues lanes;
+  private final ResourceQueues resourceQueues;
   private final SubmitQuota quota;
-  private @Nullable Setback setback;
-  private int setbacks;
+  private @Nullable Setback failedSubmission;
+  private int failedSubmissions;
   private int sequence;
 
   /** A submission that did not go through, after which none is tried for a while. */
-  private record Setback(ResourceQueue lane, ArrayJob batch, String message, Instant retryAt) {}
+  private record Setback(
+      ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant retryAt) {}
 
-  JobSubmitter(int epoch, Scheduler scheduler, ResourceQueues lanes, SubmitQuota quota) {
+  JobSubmitter(int epoch, Scheduler scheduler, ResourceQueues resourceQueues, SubmitQuota quota) {
     this.epoch = epoch;
     this.scheduler = scheduler;
-    this.lanes = lanes;
+    this.resourceQueues = resourceQueues;
     this.quota = quota;
   }
 
   /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
   boolean submitNext(Instant now) {
-    for (ResourceQueue lane : lanes.list()) {
-      int wanted = lane.offer();
+    for (ResourceQueue resourceQueue : resourceQueues.list()) {
+      int wanted = resourceQueue.offer();
       int size =
-          wanted > 0 && maySubmit(now) ? quota.grant(Math.min(wanted, room(lane.route()))) : 0;
+          wanted > 0 && maySubmit(now)
+              ? quota.grant(Math.min(wanted, room(resourceQueue.spec())))
+              : 0;
       if (size > 0) {
-        submit(lane, lane.describe(ClusterJobs.token(scheduler, epoch, ++sequence), size), now);
+        submit(
+            resourceQueue,
+            resourceQueue.describe(ClusterJobs.token(scheduler, epoch, ++sequence), size),
+            now);
         // Its first workers may already have made the next batch needless.
-        lane.readFiles();
+        resourceQueue.readFiles();
         return true;
       }
     }
@@ -56,77 +62,79 @@ final class JobSubmitter {
 
   /** After a look at the queue, which may show that a batch in doubt was accepted after all. */
   void reconsider() {
-    if (setback != null
-        && setback.lane().batches().contains(setback.batch())
-        && !setback.batch().isDoubted()) {
-      setback = null;
-      setbacks = 0;
+    if (failedSubmission != null
+        && failedSubmission.resourceQueue().arrayJobs().contains(failedSubmission.arrayJob())
+        && !failedSubmission.arrayJob().isDoubted()) {
+      failedSubmission = null;
+      failedSubmissions = 0;
     }
   }
 
   /** What went wrong with a lane's last submission, if that holds it up. */
-  Optional<String> objectionTo(ResourceQueue lane) {
-    return Optional.ofNullable(setback)
-        .filter(last -> last.lane().equals(lane))
+  Optional<String> objectionTo(ResourceQueue resourceQueue) {
+    return Optional.ofNullable(failedSubmission)
+        .filter(last -> last.resourceQueue().equals(resourceQueue))
         .map(Setback::message);
   }
 
   /** A batch that is in doubt is looked for first, or it might be doubled. */
   private boolean maySubmit(Instant now) {
-    return setback == null
-        || (!now.isBefore(setback.retryAt())
-            && (!setback.batch().isDoubted() || setback.batch().isUnlikely()));
+    return failedSubmission == null
+        || (!now.isBefore(failedSubmission.retryAt())
+            && (!failedSubmission.arrayJob().isDoubted()
+                || failedSubmission.arrayJob().isUnlikely()));
   }
 
   /**
    * How many more indices a route's width allows. A scheduler throttles each array by itself, if at
    * all, so beside others a new one gets only what is left.
    */
-  private int room(AllocationSpec route) {
-    int load = lanes.loadBeside(route);
+  private int room(AllocationSpec spec) {
+    int load = resourceQueues.loadBeside(spec);
     boolean throttled =
-        load == 0 && !route.isPool() && scheduler.dialect().has(SchedulerDialect.Feature.THROTTLE);
-    return route
-        .width()
+        load == 0 && !spec.isPool() && scheduler.dialect().has(SchedulerDialect.Feature.THROTTLE);
+    return spec.width()
         .filter(any -> !throttled)
         .map(width -> width - load)
         .orElse(Integer.MAX_VALUE);
   }
 
-  private void submit(ResourceQueue lane, ArrayJob batch, Instant now) {
-    lane.add(batch);
-    setback = null;
-    SubmitResult verdict = scheduler.submit(batch.request());
+  private void submit(ResourceQueue resourceQueue, ArrayJob arrayJob, Instant now) {
+    resourceQueue.add(arrayJob);
+    failedSubmission = null;
+    SubmitResult result = scheduler.submit(arrayJob.request());
     DebugLog.log(
         "job %s with %d allocation(s): %s",
-        batch.token(), batch.slots().size(), verdict.getClass().getSimpleName());
-    quota.note(verdict, batch.slots().size());
-    if (verdict instanceof SubmitResult.Rejected rejected) {
-      lane.remove(batch);
-      lane.parcels().failUnclaimed(AttemptOutcome.Failed.of(Cause.REJECTED, rejected.message()));
-    } else if (verdict instanceof SubmitResult.Full full) {
-      lane.remove(batch);
-      if (batch.slots().size() == 1) {
-        pause(lane, batch, full.message(), now);
+        arrayJob.token(), arrayJob.jobAllocations().size(), result.getClass().getSimpleName());
+    quota.note(result, arrayJob.jobAllocations().size());
+    if (result instanceof SubmitResult.Rejected rejected) {
+      resourceQueue.remove(arrayJob);
+      resourceQueue
+          .batches()
+          .failUnclaimed(AttemptOutcome.Failed.of(Cause.REJECTED, rejected.message()));
+    } else if (result instanceof SubmitResult.Full full) {
+      resourceQueue.remove(arrayJob);
+      if (arrayJob.jobAllocations().size() == 1) {
+        pause(resourceQueue, arrayJob, full.message(), now);
       }
-    } else if (verdict instanceof SubmitResult.Unsure unsure) {
-      batch.doubt(now.plus(LATEST_ARRIVAL));
-      pause(lane, batch, unsure.message(), now);
-    } else if (verdict instanceof SubmitResult.Partial partial) {
-      lane.accepted(batch, partial.jobId());
-      partial.refused().forEach(position -> batch.slots().get(position).excuse());
-    } else if (verdict instanceof SubmitResult.Accepted accepted) {
-      setbacks = 0;
-      lane.accepted(batch, accepted.jobId());
+    } else if (result instanceof SubmitResult.Unsure unsure) {
+      arrayJob.doubt(now.plus(LATEST_ARRIVAL));
+      pause(resourceQueue, arrayJob, unsure.message(), now);
+    } else if (result instanceof SubmitResult.Partial partial) {
+      resourceQueue.accepted(arrayJob, partial.jobId());
+      partial.refused().forEach(position -> arrayJob.jobAllocations().get(position).excuse());
+    } else if (result instanceof SubmitResult.Accepted accepted) {
+      failedSubmissions = 0;
+      resourceQueue.accepted(arrayJob, accepted.jobId());
     }
   }
 
-  private void pause(ResourceQueue lane, ArrayJob batch, String message, Instant now) {
-    setback =
+  private void pause(ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant now) {
+    failedSubmission =
         new Setback(
-            lane,
-            batch,
+            resourceQueue,
+            arrayJob,
             message,
-            now.plus(RESUBMIT.before(++setbacks, ThreadLocalRandom.current())));
+            now.plus(RESUBMIT.before(++failedSubmissions, ThreadLocalRandom.current())));
   }
 }

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 
 /** A tiny job that finds out what a node of the cluster can do. */
 public final class NodeProbe {
-  private static final Duration GLANCE = Duration.ofMillis(500);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
   // Longer than anyone waits for the probe, so that the job which it submits never starts.
   private static final Duration NEVER = Duration.ofHours(12);
   private static final Duration TIME = Duration.ofMinutes(5);
@@ -80,15 +80,15 @@ public final class NodeProbe {
   }
 
   /** Leaves no job behind. */
-  public Finding run(Path workingDir, Duration patience) {
+  public Finding run(Path workingDir, Duration timeout) {
     try {
-      SubmitResult verdict = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
-      return verdict instanceof SubmitResult.Accepted accepted
-          ? await(accepted.jobId(), patience)
-          : new Refused(verdict.objection().orElseThrow());
+      SubmitResult result = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
+      return result instanceof SubmitResult.Accepted accepted
+          ? await(accepted.jobId(), timeout)
+          : new Refused(result.objection().orElseThrow());
     } finally {
       for (int tries = 0; tries < CANCEL_TRIES && cancelJobs(); tries++) {
-        LockSupport.parkNanos(GLANCE.toNanos());
+        LockSupport.parkNanos(POLL_INTERVAL.toNanos());
       }
     }
   }
@@ -127,11 +127,11 @@ public final class NodeProbe {
                 DONE);
   }
 
-  private Finding await(String jobId, Duration patience) {
+  private Finding await(String jobId, Duration timeout) {
     long start = System.nanoTime();
     long lastAlive = start;
     Optional<String> delay = Optional.empty();
-    while (System.nanoTime() - start < patience.toNanos()) {
+    while (System.nanoTime() - start < timeout.toNanos()) {
       Optional<List<JobStatus>> lines =
           scheduler
               .poll()
@@ -151,7 +151,7 @@ public final class NodeProbe {
             : new SetupFailed(
                 log.lines().filter(line -> !line.startsWith(MARK)).collect(joining("; ")));
       }
-      LockSupport.parkNanos(Math.max(GLANCE.toNanos(), (System.nanoTime() - start) / 10));
+      LockSupport.parkNanos(Math.max(POLL_INTERVAL.toNanos(), (System.nanoTime() - start) / 10));
     }
     return new Late(delay);
   }
@@ -160,7 +160,7 @@ public final class NodeProbe {
     return (lines.isEmpty() ? scheduler.history(jobId) : lines)
         .stream()
             .flatMap(line -> line.ending().stream())
-            .anyMatch(ended -> ended.exitStatus() != 0 || ended.fate().isPresent());
+            .anyMatch(ended -> ended.exitStatus() != 0 || ended.terminationReason().isPresent());
   }
 
   private static Map<String, String> toldIn(String log) {

@@ -29,95 +29,96 @@ final class ResourceQueue {
   private static final String JOBS = "jobs";
   private static final int LONGEST_JOB_ID = 1000;
 
-  private final Ground ground;
-  private final ExecutorContext workplace;
-  private final AllocationSpec route;
-  private final FileWorkQueue tray;
-  private final AttemptBatches parcels;
+  private final Ground queueContext;
+  private final ExecutorContext context;
+  private final AllocationSpec spec;
+  private final FileWorkQueue workQueue;
+  private final AttemptBatches batches;
   // Its workers may run other code than the present plan's, so it only runs out what it has.
   private final boolean outdated;
-  private final List<ArrayJob> batches = new ArrayList<>();
-  private final Map<String, JobAllocation> slots = new HashMap<>();
+  private final List<ArrayJob> arrayJobs = new ArrayList<>();
+  private final Map<String, JobAllocation> jobAllocations = new HashMap<>();
   private boolean onDisk;
 
   /** What the batches of a lane, and their slots, have in common. */
   record Ground(
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
-      AllocationSpec route,
-      FileWorkQueue tray,
-      AttemptBatches parcels,
+      AllocationSpec spec,
+      FileWorkQueue workQueue,
+      AttemptBatches batches,
       InstantSource clock) {}
 
   private ResourceQueue(
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
       InstantSource clock,
-      AllocationSpec route,
+      AllocationSpec spec,
       Path folder,
       AttemptBatches.Rerouting rerouting) {
-    this.workplace = workplace;
-    this.route = route;
-    this.tray = new FileWorkQueue(folder);
-    this.parcels = new AttemptBatches(workplace, route, tray, rerouting);
-    this.ground = new Ground(workplace, scheduler, route, tray, parcels, clock);
-    this.outdated = JobNames.epochOf(FileOperations.name(folder)) < workplace.start().planEpoch();
+    this.context = context;
+    this.spec = spec;
+    this.workQueue = new FileWorkQueue(folder);
+    this.batches = new AttemptBatches(context, spec, workQueue, rerouting);
+    this.queueContext = new Ground(context, scheduler, spec, workQueue, batches, clock);
+    this.outdated = JobNames.epochOf(FileOperations.name(folder)) < context.start().planEpoch();
   }
 
   /** A new lane, which writes nothing yet. */
   static ResourceQueue of(
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
       InstantSource clock,
-      AllocationSpec route,
+      AllocationSpec spec,
       String token,
       AttemptBatches.Rerouting rerouting) {
     return new ResourceQueue(
-        workplace, scheduler, clock, route, workplace.folder().batches().resolve(token), rerouting);
+        context, scheduler, clock, spec, context.folder().batches().resolve(token), rerouting);
   }
 
   /** A lane that an earlier dispatcher left; empty if it has no jobs. */
   static Optional<ResourceQueue> read(
-      ExecutorContext workplace,
+      ExecutorContext context,
       Scheduler scheduler,
       InstantSource clock,
       Path folder,
       AttemptBatches.Rerouting rerouting) {
     List<Path> jobs = FileOperations.list(folder.resolve(JOBS));
-    Optional<AllocationSpec> route =
+    Optional<AllocationSpec> spec =
         jobs.isEmpty() ? Optional.empty() : AllocationSpec.FILE.read(folder.resolve(ROUTE));
-    if (route.isEmpty()) {
+    if (spec.isEmpty()) {
       return Optional.empty();
     }
-    ResourceQueue lane =
-        new ResourceQueue(workplace, scheduler, clock, route.get(), folder, rerouting);
-    lane.onDisk = true;
-    lane.parcels.inherit();
+    ResourceQueue resourceQueue =
+        new ResourceQueue(context, scheduler, clock, spec.get(), folder, rerouting);
+    resourceQueue.onDisk = true;
+    resourceQueue.batches.inherit();
     for (Path job : jobs) {
       String[] tokenAndSize = FileOperations.name(job).split("\\+", -1);
-      ArrayJob batch = lane.describe(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
+      ArrayJob arrayJob =
+          resourceQueue.describe(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
       Optional.of(FileOperations.tail(job, LONGEST_JOB_ID))
           .filter(id -> !id.isEmpty())
-          .ifPresent(batch::identify);
-      lane.track(batch);
+          .ifPresent(arrayJob::identify);
+      resourceQueue.track(arrayJob);
     }
-    return Optional.of(lane);
+    return Optional.of(resourceQueue);
   }
 
-  AllocationSpec route() {
-    return route;
+  AllocationSpec spec() {
+    return spec;
   }
 
   boolean isOutdated() {
     return outdated;
   }
 
-  AttemptBatches parcels() {
-    return parcels;
+  AttemptBatches batches() {
+    return batches;
   }
 
-  List<ArrayJob> batches() {
-    return batches;
+  List<ArrayJob> arrayJobs() {
+    return arrayJobs;
   }
 
   /** Offers what is waiting, and returns how many more allocations that calls for. */
@@ -125,50 +126,52 @@ final class ResourceQueue {
     if (outdated) {
       return 0;
     }
-    if (!onDisk && parcels.toCome() > 0) {
+    if (!onDisk && batches.toCome() > 0) {
       onDisk = true;
-      tray.create(workplace.assignment(), route.terms());
-      FileOperations.createFolders(tray.folder().resolve(JOBS));
-      AllocationSpec.FILE.publish(tray.folder().resolve(ROUTE), route);
+      workQueue.create(context.config(), spec.claimLimits());
+      FileOperations.createFolders(workQueue.folder().resolve(JOBS));
+      AllocationSpec.FILE.publish(workQueue.folder().resolve(ROUTE), spec);
     }
-    parcels.offer();
-    return parcels.onOffer() - free().size();
+    batches.offer();
+    return batches.onOffer() - free().size();
   }
 
   ArrayJob describe(String token, int size) {
-    return new ArrayJob(ground, token, size);
+    return new ArrayJob(queueContext, token, size);
   }
 
   /** Records a batch that is about to be submitted. */
-  void add(ArrayJob batch) {
+  void add(ArrayJob arrayJob) {
     // A job whose log cannot be opened dies without a word.
-    FileOperations.createFolders(workplace.folder().logs());
-    FileOperations.publish(fileOf(batch), out -> {});
-    track(batch);
+    FileOperations.createFolders(context.folder().logs());
+    FileOperations.publish(fileOf(arrayJob), out -> {});
+    track(arrayJob);
   }
 
-  void accepted(ArrayJob batch, String jobId) {
-    batch.identify(jobId);
-    FileOperations.publish(fileOf(batch), out -> out.write(jobId.getBytes(UTF_8)));
+  void accepted(ArrayJob arrayJob, String jobId) {
+    arrayJob.identify(jobId);
+    FileOperations.publish(fileOf(arrayJob), out -> out.write(jobId.getBytes(UTF_8)));
   }
 
-  void remove(ArrayJob batch) {
-    FileOperations.delete(fileOf(batch));
-    batches.remove(batch);
-    for (JobAllocation slot : batch.slots()) {
-      slots.remove(slot.allocation());
-      JobScript.forget(tray, slot.allocation());
+  void remove(ArrayJob arrayJob) {
+    FileOperations.delete(fileOf(arrayJob));
+    arrayJobs.remove(arrayJob);
+    for (JobAllocation jobAllocation : arrayJob.jobAllocations()) {
+      jobAllocations.remove(jobAllocation.allocation());
+      JobScript.forget(workQueue, jobAllocation.allocation());
     }
   }
 
   /** Catches up with the tray and the result files, and returns whether anything was new. */
   boolean readFiles() {
-    for (FileWorkQueue.Claim claim : tray.claims()) {
-      parcels.claim(claim.parcel()).ifPresent(parcel -> slotOf(claim.allocation()).hold(parcel));
+    for (FileWorkQueue.Claim claim : workQueue.claims()) {
+      batches
+          .claim(claim.batch())
+          .ifPresent(batch -> jobAllocationOf(claim.allocation()).hold(batch));
     }
     boolean changed = false;
-    for (JobAllocation slot : slots.values()) {
-      changed |= slot.holdsParcels() && slot.readResults();
+    for (JobAllocation jobAllocation : jobAllocations.values()) {
+      changed |= jobAllocation.holdsBatches() && jobAllocation.readResults();
     }
     return changed;
   }
@@ -177,65 +180,70 @@ final class ResourceQueue {
   boolean trim() {
     List<JobAllocation> free = free();
     if (outdated) {
-      parcels.withdrawAllBut(route.isPool() && load() > 0 ? Integer.MAX_VALUE : free.size());
+      batches.withdrawAllBut(spec.isPool() && load() > 0 ? Integer.MAX_VALUE : free.size());
     }
     // While anything is on offer, one of them might be claiming it just as it is cancelled.
-    if (parcels.onOffer() > 0 || (route.isPool() && !outdated)) {
+    if (batches.onOffer() > 0 || (spec.isPool() && !outdated)) {
       return false;
     }
     List<JobAllocation> surplus =
-        free.subList(Math.min(free.size(), parcels.toCome()), free.size());
+        free.subList(Math.min(free.size(), batches.toCome()), free.size());
     surplus.forEach(JobAllocation::dismiss);
     return !surplus.isEmpty();
   }
 
   /** Gives up every allocation, except those that are ending anyway. */
   void shut() {
-    parcels.cancel(attempt -> true);
-    slots.values().forEach(JobAllocation::shut);
+    batches.cancel(attempt -> true);
+    jobAllocations.values().forEach(JobAllocation::shut);
   }
 
   void tell(Reply reply) {
-    slots.values().stream()
-        .filter(slot -> slot.isRunning(reply.attempt()))
-        .forEach(slot -> tray.reply(slot.allocation(), reply));
+    jobAllocations.values().stream()
+        .filter(jobAllocation -> jobAllocation.isRunning(reply.attempt()))
+        .forEach(jobAllocation -> workQueue.reply(jobAllocation.allocation(), reply));
   }
 
   /** How many of its allocations are running calls, or may yet. */
   int load() {
-    return (int) certainSlots().filter(JobAllocation::isAtWork).count();
+    return (int) certainJobAllocations().filter(JobAllocation::isAtWork).count();
   }
 
   boolean isOver() {
-    return batches.stream().allMatch(ArrayJob::isUnlikely) && parcels.isEmpty();
+    return arrayJobs.stream().allMatch(ArrayJob::isUnlikely) && batches.isEmpty();
   }
 
   void delete() {
-    FileOperations.discardTree(tray.folder());
+    FileOperations.discardTree(workQueue.folder());
   }
 
-  private void track(ArrayJob batch) {
-    batches.add(batch);
-    batch.slots().forEach(slot -> slots.put(slot.allocation(), slot));
+  private void track(ArrayJob arrayJob) {
+    arrayJobs.add(arrayJob);
+    arrayJob
+        .jobAllocations()
+        .forEach(jobAllocation -> jobAllocations.put(jobAllocation.allocation(), jobAllocation));
   }
 
-  private JobAllocation slotOf(String allocation) {
-    return Optional.ofNullable(slots.get(allocation))
-        .orElseGet(() -> JobAllocation.forgotten(ground, allocation));
+  private JobAllocation jobAllocationOf(String allocation) {
+    return Optional.ofNullable(jobAllocations.get(allocation))
+        .orElseGet(() -> JobAllocation.forgotten(queueContext, allocation));
   }
 
   private List<JobAllocation> free() {
-    return certainSlots().filter(JobAllocation::isFree).toList();
+    return certainJobAllocations().filter(JobAllocation::isFree).toList();
   }
 
   /** In the order in which the scheduler is likely to start them. */
-  private Stream<JobAllocation> certainSlots() {
-    return batches.stream()
-        .filter(batch -> !batch.isDoubted())
-        .flatMap(batch -> batch.slots().stream());
+  private Stream<JobAllocation> certainJobAllocations() {
+    return arrayJobs.stream()
+        .filter(arrayJob -> !arrayJob.isDoubted())
+        .flatMap(arrayJob -> arrayJob.jobAllocations().stream());
   }
 
-  private Path fileOf(ArrayJob batch) {
-    return tray.folder().resolve(JOBS).resolve(batch.token() + "+" + batch.slots().size());
+  private Path fileOf(ArrayJob arrayJob) {
+    return workQueue
+        .folder()
+        .resolve(JOBS)
+        .resolve(arrayJob.token() + "+" + arrayJob.jobAllocations().size());
   }
 }

@@ -15,41 +15,44 @@ import java.util.Map;
 
 /** Sorts a run's attempts into lanes, unless an earlier dispatcher's job can stand for them. */
 final class ResourceQueues {
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final Scheduler scheduler;
   private final InstantSource clock;
   private final List<ResourceQueue> all = new ArrayList<>();
-  private final Map<Need, AllocationSpec> routes = new HashMap<>();
+  private final Map<Need, AllocationSpec> specs = new HashMap<>();
   private final Map<AllocationSpec, ResourceQueue> open = new HashMap<>();
   private final Map<AttemptId, List<TrackedAttempt>> orphans = new HashMap<>();
   private int sequence;
 
   private record Need(String task, Resources resources) {}
 
-  ResourceQueues(ExecutorContext workplace, Scheduler scheduler, InstantSource clock) {
-    this.workplace = workplace;
+  ResourceQueues(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
+    this.context = context;
     this.scheduler = scheduler;
     this.clock = clock;
   }
 
   void inherit(Path folder) {
-    ResourceQueue.read(workplace, scheduler, clock, folder, this::route)
+    ResourceQueue.read(context, scheduler, clock, folder, this::route)
         .ifPresentOrElse(this::keep, () -> FileOperations.discardTree(folder));
   }
 
-  private void keep(ResourceQueue lane) {
-    all.add(lane);
-    if (!lane.isOutdated()) {
-      open.put(lane.route(), lane);
+  private void keep(ResourceQueue resourceQueue) {
+    all.add(resourceQueue);
+    if (!resourceQueue.isOutdated()) {
+      open.put(resourceQueue.spec(), resourceQueue);
     }
   }
 
   /** Lets new attempts adopt the inherited ones that are still in a parcel. */
   void listOrphans() {
     all.stream()
-        .flatMap(lane -> lane.parcels().tickets())
+        .flatMap(resourceQueue -> resourceQueue.batches().trackedAttempts())
         .forEach(
-            ticket -> orphans.computeIfAbsent(ticket.id(), first -> new ArrayList<>()).add(ticket));
+            trackedAttempt ->
+                orphans
+                    .computeIfAbsent(trackedAttempt.id(), first -> new ArrayList<>())
+                    .add(trackedAttempt));
   }
 
   /** A copy, since working on a lane may open another. */
@@ -59,46 +62,47 @@ final class ResourceQueues {
 
   void add(Attempt attempt) {
     List<TrackedAttempt> earlier = orphans.remove(attempt.id());
-    if (earlier == null || earlier.stream().noneMatch(ticket -> ticket.adopt(attempt))) {
+    if (earlier == null
+        || earlier.stream().noneMatch(trackedAttempt -> trackedAttempt.adopt(attempt))) {
       route(attempt, false);
     }
   }
 
   private void route(Attempt attempt, boolean firstOnly) {
-    AllocationSpec route =
-        routes.computeIfAbsent(
+    AllocationSpec spec =
+        specs.computeIfAbsent(
             new Need(attempt.id().task(), attempt.resources()),
-            need -> AllocationSpec.of(workplace, need.task(), need.resources()));
-    open.computeIfAbsent(route, this::newLane).parcels().add(attempt, firstOnly);
+            need -> AllocationSpec.of(context, need.task(), need.resources()));
+    open.computeIfAbsent(spec, this::newResourceQueue).batches().add(attempt, firstOnly);
   }
 
-  private ResourceQueue newLane(AllocationSpec route) {
-    ResourceQueue lane =
+  private ResourceQueue newResourceQueue(AllocationSpec spec) {
+    ResourceQueue resourceQueue =
         ResourceQueue.of(
-            workplace,
+            context,
             scheduler,
             clock,
-            route,
-            ClusterJobs.token(scheduler, workplace.epoch(), ++sequence),
+            spec,
+            ClusterJobs.token(scheduler, context.epoch(), ++sequence),
             this::route);
-    all.add(lane);
-    return lane;
+    all.add(resourceQueue);
+    return resourceQueue;
   }
 
   /** How many allocations may be running calls for the same task or pool as this route. */
-  int loadBeside(AllocationSpec route) {
+  int loadBeside(AllocationSpec spec) {
     return all.stream()
-        .filter(lane -> lane.route().label().equals(route.label()))
+        .filter(resourceQueue -> resourceQueue.spec().label().equals(spec.label()))
         .mapToInt(ResourceQueue::load)
         .sum();
   }
 
   void removeFinished() {
-    for (ResourceQueue lane : list()) {
-      if (lane.isOver()) {
-        lane.delete();
-        all.remove(lane);
-        open.remove(lane.route(), lane);
+    for (ResourceQueue resourceQueue : list()) {
+      if (resourceQueue.isOver()) {
+        resourceQueue.delete();
+        all.remove(resourceQueue);
+        open.remove(resourceQueue.spec(), resourceQueue);
       }
     }
   }

@@ -26,11 +26,11 @@ import java.util.function.Predicate;
 final class ResultFileFollower {
   private final String allocation;
   private final RunFolder folder;
-  private final AllocationSpec route;
-  private final AttemptBatches parcels;
+  private final AllocationSpec spec;
+  private final AttemptBatches batches;
   private final Consumer<Report> dispatcher;
   private final InstantSource clock;
-  private final CallDurationTotal stopwatch = new CallDurationTotal();
+  private final CallDurationTotal callDurations = new CallDurationTotal();
   private final Set<AttemptBatch> held = new LinkedHashSet<>();
   // The parcel that the file has last named.
   private Optional<AttemptBatch> current = Optional.empty();
@@ -58,14 +58,14 @@ final class ResultFileFollower {
   ResultFileFollower(
       String allocation,
       RunFolder folder,
-      AllocationSpec route,
-      AttemptBatches parcels,
+      AllocationSpec spec,
+      AttemptBatches batches,
       Consumer<Report> dispatcher,
       InstantSource clock) {
     this.allocation = allocation;
     this.folder = folder;
-    this.route = route;
-    this.parcels = parcels;
+    this.spec = spec;
+    this.batches = batches;
     this.dispatcher = dispatcher;
     this.clock = clock;
   }
@@ -74,7 +74,7 @@ final class ResultFileFollower {
     return !(state instanceof Unclaimed);
   }
 
-  boolean holdsParcels() {
+  boolean holdsBatches() {
     return !held.isEmpty();
   }
 
@@ -90,17 +90,17 @@ final class ResultFileFollower {
     return state instanceof Failed;
   }
 
-  ExitDiagnosis.Testimony testimony() {
+  ExitDiagnosis.Testimony evidence() {
     return new ExitDiagnosis.Testimony(
         hasClaimed() && bytesRead == 0,
         starts > 0,
-        unreportedFailure().map(ended -> (AttemptOutcome.Failed) ended.ending()));
+        unreportedFailure().map(ended -> (AttemptOutcome.Failed) ended.outcome()));
   }
 
   /** Records a claim that shows in the work queue, perhaps before it does in the result file. */
-  void hold(AttemptBatch parcel) {
+  void hold(AttemptBatch batch) {
     markClaimed();
-    held.add(parcel);
+    held.add(batch);
   }
 
   /** Reads what the worker has written since the last time, and returns whether there was any. */
@@ -117,8 +117,8 @@ final class ResultFileFollower {
                 accept(report);
               }
             });
-    stopwatch.tell(pace());
-    closeParcels(parcel -> parcel.tickets().isEmpty());
+    callDurations.tell(batchSizer());
+    closeBatches(batch -> batch.trackedAttempts().isEmpty());
     return bytesRead > before;
   }
 
@@ -136,7 +136,8 @@ final class ResultFileFollower {
   /** Passes on the failure that was held back, if there is one. */
   void reportFailure() {
     if (state instanceof Failed failed) {
-      remove(failed.report().id()).ifPresent(ticket -> ticket.pass(failed.report()));
+      remove(failed.report().id())
+          .ifPresent(trackedAttempt -> trackedAttempt.pass(failed.report()));
       state = new Idle();
     }
   }
@@ -148,23 +149,27 @@ final class ResultFileFollower {
       held.stream()
           .findFirst()
           .map(AttemptBatch::removeFirst)
-          .orElseGet(parcels::withdrawOne)
+          .orElseGet(batches::withdrawOne)
           .ifPresent(
-              ticket ->
-                  charge(ticket, WorkerExitFailures.beforeStart(failure, folder.log(allocation))));
+              trackedAttempt ->
+                  charge(
+                      trackedAttempt,
+                      WorkerExitFailures.beforeStart(failure, folder.log(allocation))));
     } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
       // The calls before it used up part of its time.
       openAttempt()
           .flatMap(this::remove)
-          .ifPresent(ticket -> parcels.release(ticket, !route.isPool()));
+          .ifPresent(trackedAttempt -> batches.release(trackedAttempt, !spec.isPool()));
     } else {
-      openAttempt().flatMap(this::remove).ifPresent(ticket -> charge(ticket, failure));
+      openAttempt()
+          .flatMap(this::remove)
+          .ifPresent(trackedAttempt -> charge(trackedAttempt, failure));
     }
   }
 
   /** Hands back the attempts that the worker will never run. */
-  void releaseParcels() {
-    closeParcels(any -> true);
+  void releaseBatches() {
+    closeBatches(any -> true);
   }
 
   private void accept(Report report) {
@@ -179,24 +184,27 @@ final class ResultFileFollower {
     } else if (report instanceof Report.Warned) {
       dispatcher.accept(report);
     } else if (report instanceof Report.Used used) {
-      find(used.id()).ifPresent(ticket -> ticket.relay(used));
+      find(used.id()).ifPresent(trackedAttempt -> trackedAttempt.relay(used));
     } else if (report instanceof Report.Noted noted) {
-      find(noted.id()).ifPresent(ticket -> ticket.relay(noted));
+      find(noted.id()).ifPresent(trackedAttempt -> trackedAttempt.relay(noted));
     } else if (report instanceof Report.Asked asked) {
-      find(asked.id()).ifPresent(ticket -> ticket.pass(asked));
+      find(asked.id()).ifPresent(trackedAttempt -> trackedAttempt.pass(asked));
     } else if (report instanceof Report.Returned returned) {
-      pace().ifPresent(BatchSizer::reset);
-      stopwatch.tell(Optional.empty());
-      returned.ids().forEach(id -> remove(id).ifPresent(ticket -> parcels.release(ticket, false)));
+      batchSizer().ifPresent(BatchSizer::reset);
+      callDurations.tell(Optional.empty());
+      returned
+          .ids()
+          .forEach(
+              id -> remove(id).ifPresent(trackedAttempt -> batches.release(trackedAttempt, false)));
     }
   }
 
   private void claimed(Report.Claimed claimed) {
     reportFailure();
     markClaimed();
-    Optional<AttemptBatch> next = parcels.claim(claimed.parcel());
+    Optional<AttemptBatch> next = batches.claim(claimed.batch());
     if (!next.map(AttemptBatch::task).equals(current.map(AttemptBatch::task))) {
-      stopwatch.tell(pace());
+      callDurations.tell(batchSizer());
     }
     current = next;
     current.ifPresent(held::add);
@@ -205,30 +213,31 @@ final class ResultFileFollower {
   private void started(Report.Started started) {
     reportFailure();
     starts++;
-    Optional<TrackedAttempt> ticket = find(started.id());
-    ticket.ifPresent(open -> open.started(started));
+    Optional<TrackedAttempt> trackedAttempt = find(started.id());
+    trackedAttempt.ifPresent(open -> open.started(started));
     state =
         new Running(
-            started.id(), ticket.map(open -> new AttemptDeadline(open.attempt(), clock.instant())));
+            started.id(),
+            trackedAttempt.map(open -> new AttemptDeadline(open.attempt(), clock.instant())));
   }
 
   private void ended(Report.Ended ended) {
-    if (ended.ending() instanceof AttemptOutcome.Failed failure) {
+    if (ended.outcome() instanceof AttemptOutcome.Failed failure) {
       state = new Failed(ended);
       if (!waitsForJobEnd(failure.cause())) {
         reportFailure();
       }
       return;
     }
-    ended.usage().ifPresent(usage -> stopwatch.add(usage.wall()));
+    ended.usage().ifPresent(usage -> callDurations.add(usage.wall()));
     state = new Idle();
-    Optional<TrackedAttempt> ticket = remove(ended.id());
+    Optional<TrackedAttempt> trackedAttempt = remove(ended.id());
     // A success is reported even if nobody waits for it, but not before the calls that it has made.
-    if (ended.ending() instanceof AttemptOutcome.Succeeded
-        && ticket.filter(TrackedAttempt::holdsNews).isEmpty()) {
+    if (ended.outcome() instanceof AttemptOutcome.Succeeded
+        && trackedAttempt.filter(TrackedAttempt::holdsNews).isEmpty()) {
       dispatcher.accept(ended);
     } else {
-      ticket.ifPresent(open -> open.pass(ended));
+      trackedAttempt.ifPresent(open -> open.pass(ended));
     }
   }
 
@@ -238,8 +247,8 @@ final class ResultFileFollower {
    */
   private boolean waitsForJobEnd(Cause cause) {
     return cause == Cause.EXIT
-        || route.resources().gang().isPresent()
-        || (cause == Cause.EXCEPTION && !route.isPool());
+        || spec.resources().gang().isPresent()
+        || (cause == Cause.EXCEPTION && !spec.isPool());
   }
 
   private void markClaimed() {
@@ -259,31 +268,31 @@ final class ResultFileFollower {
     return state instanceof Failed failed ? Optional.of(failed.report()) : Optional.empty();
   }
 
-  private void charge(TrackedAttempt ticket, AttemptOutcome.Failed failure) {
+  private void charge(TrackedAttempt trackedAttempt, AttemptOutcome.Failed failure) {
     Optional<Report.Ended> last = unreportedFailure();
-    ticket.pass(
+    trackedAttempt.pass(
         new Report.Ended(
-            ticket.id(),
+            trackedAttempt.id(),
             failure,
             last.flatMap(Report.Ended::logEnd),
             last.flatMap(Report.Ended::usage)));
   }
 
-  private Optional<BatchSizer> pace() {
-    return current.flatMap(parcel -> parcels.paceOf(parcel.task()));
+  private Optional<BatchSizer> batchSizer() {
+    return current.flatMap(batch -> batches.batchSizerOf(batch.task()));
   }
 
   private Optional<TrackedAttempt> find(AttemptId id) {
-    return current.flatMap(parcel -> parcel.find(id));
+    return current.flatMap(batch -> batch.find(id));
   }
 
   private Optional<TrackedAttempt> remove(AttemptId id) {
-    return current.flatMap(parcel -> parcel.remove(id));
+    return current.flatMap(batch -> batch.remove(id));
   }
 
-  private void closeParcels(Predicate<AttemptBatch> done) {
+  private void closeBatches(Predicate<AttemptBatch> done) {
     List<AttemptBatch> closing = held.stream().filter(done).toList();
     closing.forEach(held::remove);
-    closing.forEach(parcel -> parcels.close(parcel, allocation));
+    closing.forEach(batch -> batches.close(batch, allocation));
   }
 }

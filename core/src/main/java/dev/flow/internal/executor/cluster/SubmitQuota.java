@@ -28,8 +28,8 @@ final class SubmitQuota {
   private Optional<Integer> queued = Optional.empty();
   private boolean reached;
 
-  SubmitQuota(ExecutorContext workplace, Scheduler scheduler) {
-    Settings settings = workplace.plan().settings();
+  SubmitQuota(ExecutorContext context, Scheduler scheduler) {
+    Settings settings = context.plan().settings();
     int reserved =
         switch (DispatchOptions.of(settings, scheduler.dialect().kind()).mode()) {
           case PROCESS -> 0;
@@ -38,7 +38,7 @@ final class SubmitQuota {
     this.scheduler = scheduler;
     this.limit =
         settings.find(SettingKeys.MAX_SUBMIT_JOBS).map(most -> Math.max(1, most - reserved));
-    this.ownMark = JobNames.dispatchMark(workplace.folder());
+    this.ownMark = JobNames.dispatchMark(context.folder());
   }
 
   /** Whether work is held back until the user's jobs have been counted, or are fewer. */
@@ -78,10 +78,10 @@ final class SubmitQuota {
   }
 
   /** Takes note of what came of an array of this size. */
-  void note(SubmitResult verdict, int size) {
-    if (verdict instanceof SubmitResult.Full || verdict instanceof SubmitResult.Partial) {
+  void note(SubmitResult result, int size) {
+    if (result instanceof SubmitResult.Full || result instanceof SubmitResult.Partial) {
       fittingArray = Math.max(1, size / 2);
-    } else if (!(verdict instanceof SubmitResult.Rejected)) {
+    } else if (!(result instanceof SubmitResult.Rejected)) {
       queued = queued.map(before -> before + size);
       fittingArray = (int) Math.min(Integer.MAX_VALUE, 2L * fittingArray);
     }

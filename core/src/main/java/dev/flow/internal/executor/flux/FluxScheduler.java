@@ -105,8 +105,8 @@ public final class FluxScheduler extends Scheduler {
         .set("cores-per-task", job.resources().cpus())
         .set("gpus-per-task", job.gpus())
         .set("time-limit", job.minutes().map(minutes -> minutes + "m"))
-        .set("queue", job.resources().siting().queue())
-        .set("requires", job.resources().siting().allOf(" "))
+        .set("queue", job.resources().placement().queue())
+        .set("requires", job.resources().placement().allOf(" "))
         .set("signal", job.warning().map(lead -> "URG@" + JobRequest.seconds(lead) + "s"))
         .set("begin-time", job.delay().map(delay -> "+" + JobRequest.seconds(delay) + "s"));
   }

@@ -80,7 +80,8 @@ final class AssignedAttempts {
     } else if (report instanceof Report.Ended last) {
       asking = null;
       // A task's own exit is held until its status is known.
-      if (last.ending() instanceof AttemptOutcome.Failed failure && failure.cause() == Cause.EXIT) {
+      if (last.outcome() instanceof AttemptOutcome.Failed failure
+          && failure.cause() == Cause.EXIT) {
         exit = Optional.of(failure);
         leaving = true;
         return false;

@@ -28,24 +28,24 @@ public final class LocalExecutor implements Executor {
 
   private static final Duration CHECK_INTERVAL = Duration.ofMillis(500);
 
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final LocalCapacity capacity;
   private final Map<String, TaskQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
   private final Set<TaskQueue> turns = new LinkedHashSet<>();
-  private final BlockedWorkers parking;
-  private final LocalWorkers crew;
+  private final BlockedWorkers blockedWorkers;
+  private final LocalWorkers workers;
   private final Thread deadlines = new Thread(this::checkDeadlines, "flow-deadlines");
 
-  public LocalExecutor(ExecutorContext workplace, LocalCapacity capacity) {
-    this.workplace = workplace;
+  public LocalExecutor(ExecutorContext context, LocalCapacity capacity) {
+    this.context = context;
     this.capacity = capacity;
-    this.parking = new BlockedWorkers(capacity.waiting());
-    this.crew = new LocalWorkers(workplace, capacity, parking, new Listener());
+    this.blockedWorkers = new BlockedWorkers(capacity.waiting());
+    this.workers = new LocalWorkers(context, capacity, blockedWorkers, new Listener());
     deadlines.setDaemon(true);
     deadlines.setUncaughtExceptionHandler(
         (thread, cause) ->
-            workplace.report(new Report.Fatal("cannot watch the workers: " + cause + ".")));
+            context.report(new Report.Fatal("cannot watch the workers: " + cause + ".")));
     deadlines.start();
   }
 
@@ -57,7 +57,7 @@ public final class LocalExecutor implements Executor {
   }
 
   private synchronized List<LocalWorker> workers() {
-    return crew.all().toList();
+    return workers.all().toList();
   }
 
   @Override
@@ -67,7 +67,7 @@ public final class LocalExecutor implements Executor {
       TaskQueue queue = queueOf(task);
       Optional<String> refusal = capacity.refusal(task, attempt.resources());
       if (refusal.isPresent()) {
-        workplace.fail(attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, refusal.get()));
+        context.fail(attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, refusal.get()));
       } else {
         queue.add(attempt);
         turns.add(queue);
@@ -81,7 +81,7 @@ public final class LocalExecutor implements Executor {
     TaskQueue queue = queueOf(task);
     queue.cancel();
     turns.remove(queue);
-    crew.busyWith(queue).forEach(LocalWorker::stop);
+    workers.busyWith(queue).forEach(LocalWorker::stop);
   }
 
   @Override
@@ -91,27 +91,28 @@ public final class LocalExecutor implements Executor {
         queue.withdraw(attempts).stream().<Reply>map(Reply.Withdrawn::new).toList();
     endTurn(queue);
     if (!orders.isEmpty()) {
-      crew.busyWith(queue).forEach(worker -> worker.tell(orders));
+      workers.busyWith(queue).forEach(worker -> worker.tell(orders));
     }
   }
 
   @Override
   public synchronized void tell(Reply reply) {
-    crew.all()
+    workers
+        .all()
         .filter(worker -> worker.isAsking(reply.attempt()))
         .findFirst()
-        .ifPresent(worker -> parking.tell(worker, reply));
+        .ifPresent(worker -> blockedWorkers.tell(worker, reply));
     handOut();
   }
 
   @Override
   public synchronized void release() {
-    crew.all().filter(worker -> !crew.isBusy(worker)).forEach(LocalWorker::stop);
+    workers.all().filter(worker -> !workers.isBusy(worker)).forEach(LocalWorker::stop);
   }
 
   @Override
   public synchronized boolean dependsOnDispatcher() {
-    return !turns.isEmpty() || crew.isAnyBusy();
+    return !turns.isEmpty() || workers.isAnyBusy();
   }
 
   @Override
@@ -120,7 +121,7 @@ public final class LocalExecutor implements Executor {
     synchronized (this) {
       queues.values().forEach(TaskQueue::cancel);
       turns.clear();
-      remaining = crew.all().toList();
+      remaining = workers.all().toList();
     }
     remaining.forEach(LocalWorker::stop);
     try {
@@ -137,7 +138,7 @@ public final class LocalExecutor implements Executor {
   private TaskQueue queueOf(String task) {
     TaskQueue queue = queues.get(task);
     if (queue == null) {
-      queue = new TaskQueue(workplace.optionsOf(task), workplace.poolOf(task));
+      queue = new TaskQueue(context.optionsOf(task), context.poolOf(task));
       queues.put(task, queue);
     }
     return queue;
@@ -147,19 +148,19 @@ public final class LocalExecutor implements Executor {
   private void handOut() {
     boolean served = true;
     while (served) {
-      served = serveOne(crew::useIdleWorker) || serveOne(crew::startWorker);
+      served = serveOne(workers::useIdleWorker) || serveOne(workers::startWorker);
     }
-    if (!parking.isEmpty()
-        && crew.isAtStandstill()
+    if (!blockedWorkers.isEmpty()
+        && workers.isAtStandstill()
         && turns.stream().anyMatch(TaskQueue::isNextAChild)
-        && crew.all().noneMatch(LocalWorker::isStopped)) {
-      parking.evictNewest();
+        && workers.all().noneMatch(LocalWorker::isStopped)) {
+      blockedWorkers.evictNewest();
     }
   }
 
   private boolean serveOne(Predicate<TaskQueue> service) {
     for (TaskQueue queue : turns) {
-      if (crew.mayJoin(queue) && service.test(queue)) {
+      if (workers.mayJoin(queue) && service.test(queue)) {
         endTurn(queue);
         return true;
       }
@@ -176,9 +177,9 @@ public final class LocalExecutor implements Executor {
 
   /** Keeps a busy worker from running dry, unless another task should have it next. */
   private void topUp(LocalWorker worker, TaskQueue queue, int held) {
-    int wanted = queue.pace().size();
+    int wanted = queue.batchSizer().size();
     if (held <= wanted / 2
-        && !parking.holds(worker)
+        && !blockedWorkers.holds(worker)
         && isNextFor(worker, queue)
         && queue.isNextModest()) {
       worker.give(queue.take(wanted - held));
@@ -188,7 +189,7 @@ public final class LocalExecutor implements Executor {
 
   private boolean isNextFor(LocalWorker worker, TaskQueue queue) {
     for (TaskQueue next : turns) {
-      if (worker.suits(next.kindOfNext()) && (next.equals(queue) || crew.mayJoin(next))) {
+      if (worker.suits(next.kindOfNext()) && (next.equals(queue) || workers.mayJoin(next))) {
         return next.equals(queue);
       }
     }
@@ -196,16 +197,16 @@ public final class LocalExecutor implements Executor {
   }
 
   private boolean hasWork(TaskQueue queue) {
-    return turns.contains(queue) || crew.busyWith(queue).findAny().isPresent();
+    return turns.contains(queue) || workers.busyWith(queue).findAny().isPresent();
   }
 
   /** Attempts that come back show that too many were given at once. */
   private void learn(TaskQueue queue, AssignedAttempts.Progress progress) {
     if (!progress.returned().isEmpty()) {
-      queue.pace().reset();
+      queue.batchSizer().reset();
       restore(queue, progress.returned());
     } else if (progress.ended() > 0) {
-      queue.pace().observe(progress.ended(), progress.nanos());
+      queue.batchSizer().observe(progress.ended(), progress.nanos());
     }
   }
 
@@ -220,7 +221,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void launching(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (crew.engagementOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
+        if (workers.engagementOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
           worker.stop();
         }
       }
@@ -229,7 +230,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void progressed(LocalWorker worker, AssignedAttempts.Progress progress) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = crew.update(worker, progress.held());
+        Optional<TaskQueue> served = workers.update(worker, progress.held());
         served.ifPresent(queue -> learn(queue, progress));
         handOut();
         if (progress.held() > 0) {
@@ -241,7 +242,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void bored(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (crew.isIdle(worker)) {
+        if (workers.isIdle(worker)) {
           worker.stop();
         }
       }
@@ -251,8 +252,8 @@ public final class LocalExecutor implements Executor {
     public void gone(
         LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = crew.engagementOf(worker);
-        crew.remove(worker);
+        Optional<TaskQueue> served = workers.engagementOf(worker);
+        workers.remove(worker);
         if (served.isPresent()) {
           TaskQueue queue = served.get();
           restore(queue, unstarted);
@@ -260,7 +261,7 @@ public final class LocalExecutor implements Executor {
           if (uncharged.isPresent()
               && queue.size() > 0
               && queue.kindOfNext().equals(worker.kind())) {
-            workplace.fail(queue.take(1).get(0).id(), uncharged.get());
+            context.fail(queue.take(1).get(0).id(), uncharged.get());
             endTurn(queue);
           }
         }

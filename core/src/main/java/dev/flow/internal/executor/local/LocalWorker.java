@@ -33,7 +33,7 @@ final class LocalWorker {
   // Beyond the time that the worker gives itself to end.
   private static final Duration KILL_MARGIN = Duration.ofSeconds(2);
 
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final String allocation;
   private final WorkerSpec kind;
   private final List<String> gpus;
@@ -55,7 +55,7 @@ final class LocalWorker {
 
   // Only the feeder uses these.
   private boolean diedIdle;
-  private final AssignedAttempts holding = new AssignedAttempts();
+  private final AssignedAttempts assigned = new AssignedAttempts();
 
   /** Hears of a worker on its own thread. */
   interface Listener {
@@ -78,12 +78,12 @@ final class LocalWorker {
   }
 
   LocalWorker(
-      ExecutorContext workplace,
+      ExecutorContext context,
       String allocation,
       WorkerSpec kind,
       List<String> gpus,
       Listener listener) {
-    this.workplace = workplace;
+    this.context = context;
     this.allocation = allocation;
     this.kind = kind;
     this.gpus = gpus;
@@ -125,7 +125,7 @@ final class LocalWorker {
   }
 
   boolean isAsking(AttemptId attempt) {
-    return holding.isAsking(attempt);
+    return assigned.isAsking(attempt);
   }
 
   /** For a worker that has been given attempts. */
@@ -154,13 +154,13 @@ final class LocalWorker {
   synchronized void checkDeadlines() {
     long now = System.nanoTime();
     if (stopped) {
-      if (now - stoppedAt > workplace.assignment().killWait().plus(KILL_MARGIN).toNanos()) {
+      if (now - stoppedAt > context.config().killWait().plus(KILL_MARGIN).toNanos()) {
         kill();
       }
       return;
     }
     Optional<AttemptOutcome.Failed> missed =
-        holding.deadline().flatMap(limit -> limit.missedAt(MonotonicClock.INSTANCE.instant()));
+        assigned.deadline().flatMap(limit -> limit.missedAt(MonotonicClock.INSTANCE.instant()));
     overdueChecks = missed.isPresent() ? overdueChecks + 1 : 0;
     if (overdueChecks > OVERDUE_CHECKS) {
       overdue = missed;
@@ -193,36 +193,34 @@ final class LocalWorker {
         int status = launched.get().waitFor();
         // What the worker had not yet put on the pipe is in its file.
         ReportCodec.readFile(
-            workplace.folder().result(allocation),
+            context.folder().result(allocation),
             heard,
-            report -> workplace.reports().accept(holding.hear(List.of(report))));
+            report -> context.reports().accept(assigned.hear(List.of(report))));
         uncharged = settle(status);
       }
     } catch (IOException e) {
-      workplace.report(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
+      context.report(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
     } catch (InterruptedException | RuntimeException | Error e) {
       fail(e);
     }
-    listener.gone(this, holding.unstarted(), uncharged);
+    listener.gone(this, assigned.unstarted(), uncharged);
   }
 
   /** One of this worker's threads cannot go on, and without it the run would wait for ever. */
   private void fail(Throwable cause) {
     stop();
     kill();
-    workplace.report(new Report.Fatal("cannot go on with a worker: " + cause + "."));
+    context.report(new Report.Fatal("cannot go on with a worker: " + cause + "."));
   }
 
   private synchronized Optional<Process> launch() throws IOException {
     if (stopped) {
       return Optional.empty();
     }
-    String script =
-        workplace.localWorker().script(kind.resources(), allocation, "exit \"$status\"");
+    String script = context.localWorker().script(kind.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
-        ProcessBuilders.builder(
-                List.of("bash", "-c", script, "flow-worker"), workplace.environment())
-            .directory(workplace.plan().workingDir().toFile())
+        ProcessBuilders.builder(List.of("bash", "-c", script, "flow-worker"), context.environment())
+            .directory(context.plan().workingDir().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(log().toFile()));
     if (!gpus.isEmpty()) {
       builder.environment().put(LocalCapacity.VISIBLE_GPUS, String.join(",", gpus));
@@ -235,25 +233,25 @@ final class LocalWorker {
   private long converse(Process worker) throws InterruptedException {
     ReportCodec reports = new ReportCodec(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
-        WorkerPipe orders = new WorkerPipe(out, workplace.assignment(), this::fail)) {
+        WorkerPipe orders = new WorkerPipe(out, context.config(), this::fail)) {
       pipe = orders;
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
-        List<Report> news = holding.hear(next);
-        boolean goesOn = !holding.isLeaving() && !stopped;
+        List<Report> news = assigned.hear(next);
+        boolean goesOn = !assigned.isLeaving() && !stopped;
         // It has to count as free before the dispatcher asks for what follows, or another is
         // started for that.
         if (goesOn) {
-          idle = holding.isEmpty() && inbox.isEmpty();
-          expired = holding.everStarted() && timeLeft().isNegative();
-          listener.progressed(this, holding.takeProgress());
+          idle = assigned.isEmpty() && inbox.isEmpty();
+          expired = assigned.everStarted() && timeLeft().isNegative();
+          listener.progressed(this, assigned.takeProgress());
         }
-        workplace.reports().accept(news);
+        context.reports().accept(news);
         if (goesOn) {
-          List<Attempt> work = holding.isEmpty() ? awaitWork() : inbox.poll();
-          diedIdle = holding.isEmpty() && !worker.isAlive();
+          List<Attempt> work = assigned.isEmpty() ? awaitWork() : inbox.poll();
+          diedIdle = assigned.isEmpty() && !worker.isAlive();
           send(work, orders);
         }
-        if (stopped && holding.isEmpty()) {
+        if (stopped && assigned.isEmpty()) {
           orders.end();
         }
       }
@@ -265,8 +263,8 @@ final class LocalWorker {
 
   private List<Attempt> awaitWork() throws InterruptedException {
     if (kind.pool().isPresent()) {
-      long patience = Collections.min(List.of(kind.pool().get().idle(), timeLeft())).toMillis();
-      List<Attempt> work = inbox.poll(patience, TimeUnit.MILLISECONDS);
+      long timeout = Collections.min(List.of(kind.pool().get().idle(), timeLeft())).toMillis();
+      List<Attempt> work = inbox.poll(timeout, TimeUnit.MILLISECONDS);
       if (work != null) {
         return work;
       }
@@ -285,21 +283,21 @@ final class LocalWorker {
 
   private void send(@Nullable List<Attempt> attempts, WorkerPipe orders) throws IOException {
     if (attempts != null && !attempts.isEmpty()) {
-      holding.add(attempts);
+      assigned.add(attempts);
       orders.send(attempts);
     }
   }
 
   /** Charges the attempt that was running. Returns the failure if none had ever started. */
   private Optional<AttemptOutcome.Failed> settle(int status) {
-    Optional<Attempt> cutShort = holding.takeRunning();
+    Optional<Attempt> cutShort = assigned.takeRunning();
     if (stopped) {
-      cutShort.ifPresent(attempt -> overdue.ifPresent(why -> workplace.fail(attempt.id(), why)));
+      cutShort.ifPresent(attempt -> overdue.ifPresent(why -> context.fail(attempt.id(), why)));
       return Optional.empty();
     }
-    AttemptOutcome.Failed failure = WorkerExitFailures.byStatus(status, holding.exit());
-    cutShort.ifPresent(attempt -> workplace.fail(attempt.id(), failure));
-    return holding.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
+    AttemptOutcome.Failed failure = WorkerExitFailures.byStatus(status, assigned.exit());
+    cutShort.ifPresent(attempt -> context.fail(attempt.id(), failure));
+    return assigned.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
         ? Optional.empty()
         : Optional.of(
             WorkerExitFailures.beforeStart(
@@ -307,6 +305,6 @@ final class LocalWorker {
   }
 
   private Path log() {
-    return workplace.folder().log(allocation);
+    return context.folder().log(allocation);
   }
 }

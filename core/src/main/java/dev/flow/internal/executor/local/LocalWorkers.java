@@ -20,9 +20,9 @@ final class LocalWorkers {
   // A worker that is warm may well be through with a few short calls by then.
   private static final Duration HESITATION = Duration.ofMillis(40);
 
-  private final ExecutorContext workplace;
+  private final ExecutorContext context;
   private final LocalCapacity capacity;
-  private final BlockedWorkers parking;
+  private final BlockedWorkers blockedWorkers;
   private final LocalWorker.Listener listener;
   private final List<LocalWorker> workers = new ArrayList<>();
   // A worker that is starting is promised nothing, so a warm one that is free first gets the work.
@@ -31,13 +31,13 @@ final class LocalWorkers {
   private int started;
 
   LocalWorkers(
-      ExecutorContext workplace,
+      ExecutorContext context,
       LocalCapacity capacity,
-      BlockedWorkers parking,
+      BlockedWorkers blockedWorkers,
       LocalWorker.Listener listener) {
-    this.workplace = workplace;
+    this.context = context;
     this.capacity = capacity;
-    this.parking = parking;
+    this.blockedWorkers = blockedWorkers;
     this.listener = listener;
   }
 
@@ -63,7 +63,7 @@ final class LocalWorkers {
 
   /** Whether no worker will come free by itself. */
   boolean isAtStandstill() {
-    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(parking::holds);
+    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(blockedWorkers::holds);
   }
 
   /** Whether a task's {@code parallel} allows it another worker. */
@@ -78,14 +78,14 @@ final class LocalWorkers {
 
   /** Notes how many attempts a worker still holds, and returns the queue that they came from. */
   Optional<TaskQueue> update(LocalWorker worker, int held) {
-    parking.update(worker);
+    blockedWorkers.update(worker);
     startingFor.remove(worker);
     return Optional.ofNullable(held == 0 ? busyWith.remove(worker) : busyWith.get(worker));
   }
 
   void remove(LocalWorker worker) {
     workers.remove(worker);
-    parking.remove(worker);
+    blockedWorkers.remove(worker);
     startingFor.remove(worker);
     busyWith.remove(worker);
   }
@@ -95,7 +95,7 @@ final class LocalWorkers {
     for (LocalWorker worker : workers) {
       if (isIdle(worker) && worker.suits(queue.kindOfNext()) && mayWork(worker)) {
         busyWith.put(worker, queue);
-        worker.give(queue.take(queue.pace().size()));
+        worker.give(queue.take(queue.batchSizer().size()));
         return true;
       }
     }
@@ -118,8 +118,8 @@ final class LocalWorkers {
     started++;
     LocalWorker worker =
         new LocalWorker(
-            workplace,
-            LocalExecutor.PREFIX + workplace.epoch() + "-" + started,
+            context,
+            LocalExecutor.PREFIX + context.epoch() + "-" + started,
             kind,
             List.copyOf(gpus.subList(0, kind.resources().gpus())),
             listener);
@@ -131,10 +131,11 @@ final class LocalWorkers {
 
   /** There are more workers than may work at once only after some task has waited. */
   private boolean mayWork(LocalWorker idle) {
-    return !parking.hasBeenUsed()
+    return !blockedWorkers.hasBeenUsed()
         || capacity.runs(
             needsOf(
-                busyWith.keySet().stream().filter(worker -> !parking.holds(worker)), idle.kind()));
+                busyWith.keySet().stream().filter(worker -> !blockedWorkers.holds(worker)),
+                idle.kind()));
   }
 
   private boolean hasAllReplicas(WorkerSpec kind) {
@@ -163,8 +164,9 @@ final class LocalWorkers {
   }
 
   private boolean fitsBeside(List<LocalWorker> others, WorkerSpec kind) {
-    return (!parking.isEmpty() || others.size() < capacity.workers())
-        && capacity.runs(needsOf(others.stream().filter(worker -> !parking.holds(worker)), kind))
+    return (!blockedWorkers.isEmpty() || others.size() < capacity.workers())
+        && capacity.runs(
+            needsOf(others.stream().filter(worker -> !blockedWorkers.holds(worker)), kind))
         && capacity.holds(needsOf(others.stream(), kind));
   }
 

@@ -23,17 +23,17 @@ final class TaskQueue {
   private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
   private final WorkerSpec usualKind;
-  private final BatchSizer pace;
+  private final BatchSizer batchSizer;
   private boolean cancelled;
 
   TaskQueue(TaskOptions options, Optional<WorkerPool> pool) {
     this.options = options;
     this.usualKind = WorkerSpec.of(options.resources(), pool);
-    this.pace = new BatchSizer(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
+    this.batchSizer = new BatchSizer(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
   }
 
-  BatchSizer pace() {
-    return pace;
+  BatchSizer batchSizer() {
+    return batchSizer;
   }
 
   int size() {
@@ -68,7 +68,7 @@ final class TaskQueue {
    * spread.
    */
   void add(Attempt attempt) {
-    if (!waiting.isEmpty() && attempt.lineage().depth() > waiting.element().lineage().depth()) {
+    if (!waiting.isEmpty() && attempt.ancestry().depth() > waiting.element().ancestry().depth()) {
       waiting.addFirst(attempt);
     } else {
       waiting.add(attempt);
@@ -77,7 +77,7 @@ final class TaskQueue {
 
   /** Whether a task that waits may be waiting for its next attempt. */
   boolean isNextAChild() {
-    return waiting.element().lineage().isChild();
+    return waiting.element().ancestry().isChild();
   }
 
   /** Returns those that were not here, and so are with a worker. */

@@ -32,12 +32,12 @@ final class WorkerPipe implements AutoCloseable {
           new ThreadPoolExecutor.DiscardPolicy());
 
   /** Takes who is told if a reply cannot be sent for any reason but the worker's end. */
-  WorkerPipe(OutputStream pipe, WorkerConfig assignment, Consumer<Throwable> onFailure)
+  WorkerPipe(OutputStream pipe, WorkerConfig config, Consumer<Throwable> onFailure)
       throws IOException {
     this.pipe = pipe;
     this.onFailure = onFailure;
     this.orders = new WorkerInputWriter(pipe);
-    orders.write(assignment);
+    orders.write(config);
   }
 
   synchronized void send(List<Attempt> attempts) throws IOException {

@@ -103,7 +103,7 @@ public final class PbsScheduler extends Scheduler {
                     minutes ->
                         String.format(
                             Locale.ROOT, "walltime=%d:%02d:00", minutes / 60, minutes % 60)))
-        .set("q", job.resources().siting().queue())
+        .set("q", job.resources().placement().queue())
         .set("a", job.start().map(PosixQsub.MOMENT::format))
         .set("M", mailTo(job))
         .set("m", mailTo(job).map(any -> PosixQsub.mailPoints(mailEvents())))
@@ -118,7 +118,7 @@ public final class PbsScheduler extends Scheduler {
     if (resources.gpus() > 0) {
       parts.add("ngpus=" + resources.gpus());
     }
-    resources.siting().requires().stream().map(PosixQsub::resource).forEach(parts::add);
+    resources.placement().requires().stream().map(PosixQsub::resource).forEach(parts::add);
     return parts.isEmpty() ? Optional.empty() : Optional.of("select=1:" + String.join(":", parts));
   }
 
@@ -128,7 +128,7 @@ public final class PbsScheduler extends Scheduler {
       return Optional.of(
           "It counts the memory of a whole job. Set executor.mem_request to total or none.");
     }
-    return Stream.of(resources.siting().options(), settings().get(SettingKeys.SUBMIT_OPTIONS))
+    return Stream.of(resources.placement().options(), settings().get(SettingKeys.SUBMIT_OPTIONS))
         .filter(options -> options.getOrDefault("l", "").contains("select="))
         .findFirst()
         .map(
@@ -161,8 +161,8 @@ public final class PbsScheduler extends Scheduler {
   }
 
   @Override
-  public Optional<TerminationReason> fateIn(String logTail) {
-    return PbsStatusParser.fateIn(logTail);
+  public Optional<TerminationReason> terminationReasonIn(String logTail) {
+    return PbsStatusParser.terminationReasonIn(logTail);
   }
 
   @Override

@@ -48,7 +48,7 @@ final class PbsStatusParser {
     }
   }
 
-  static Optional<TerminationReason> fateIn(String log) {
+  static Optional<TerminationReason> terminationReasonIn(String log) {
     return TerminationReason.firstIn(log, LAST_WORDS);
   }
 
@@ -131,12 +131,12 @@ final class PbsStatusParser {
     }
     int status = Integer.parseInt(job.get("Exit_status"));
     return status < 0
-        ? new JobStatus.Ended(Optional.of(fate(status)), 0)
+        ? new JobStatus.Ended(Optional.of(terminationReason(status)), 0)
         : new JobStatus.Ended(
             Optional.empty(), status > SIGNALLED ? status - SIGNALLED + 128 : status);
   }
 
-  private static TerminationReason fate(int status) {
+  private static TerminationReason terminationReason(int status) {
     if (OVER_MEMORY.contains(status)) {
       return TerminationReason.OUT_OF_MEMORY;
     } else if (OVER_TIME.contains(status)) {

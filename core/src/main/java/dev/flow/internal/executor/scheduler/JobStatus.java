@@ -31,10 +31,11 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
   /**
    * It is over.
    *
-   * @param fate present if that was the scheduler's doing
+   * @param terminationReason present if that was the scheduler's doing
    * @param exitStatus of its script, as a shell would give it
    */
-  public record Ended(Optional<TerminationReason> fate, int exitStatus) implements Phase {}
+  public record Ended(Optional<TerminationReason> terminationReason, int exitStatus)
+      implements Phase {}
 
   /** It could not be launched and never will be, but stays in the queue until it is cancelled. */
   public record Stuck() implements Phase {}

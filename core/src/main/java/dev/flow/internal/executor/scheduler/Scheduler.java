@@ -84,7 +84,7 @@ public abstract class Scheduler {
   }
 
   /** What the scheduler has written into a job's log about ending it. */
-  public Optional<TerminationReason> fateIn(String logTail) {
+  public Optional<TerminationReason> terminationReasonIn(String logTail) {
     return Optional.empty();
   }
 
@@ -114,7 +114,7 @@ public abstract class Scheduler {
     translate(job, flags);
     Map<String, String> options = new LinkedHashMap<>();
     // These first, so that they give way to any other spelling of them.
-    Map<String, String> given = job.resources().siting().options();
+    Map<String, String> given = job.resources().placement().options();
     Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
         .filter(given::containsKey)
         .forEach(flag -> options.put(flag, given.get(flag)));
@@ -124,9 +124,9 @@ public abstract class Scheduler {
   }
 
   public final SubmitResult submit(JobRequest job) {
-    SubmitOutputParser answers = dialect.answers();
-    CommandOutput output = commands.run(submitCommand(job), answers.waiting().asPredicate());
-    return answers.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
+    SubmitOutputParser outputParser = dialect.outputParser();
+    CommandOutput output = commands.run(submitCommand(job), outputParser.waiting().asPredicate());
+    return outputParser.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
   }
 
   /** Why jobs cannot be submitted from this machine, if that is so. */
@@ -150,8 +150,8 @@ public abstract class Scheduler {
    */
   public final Optional<String> refusal(
       String section, Resources resources, Optional<Duration> warning) {
-    Resources sited = resources.withSiting(resources.siting().on(settings));
-    Set<String> flags = new TreeSet<>(sited.siting().options().keySet());
+    Resources sited = resources.withPlacement(resources.placement().on(settings));
+    Set<String> flags = new TreeSet<>(sited.placement().options().keySet());
     flags.addAll(settings.get(SettingKeys.SUBMIT_OPTIONS).keySet());
     Optional<String> reserved =
         flags.stream()

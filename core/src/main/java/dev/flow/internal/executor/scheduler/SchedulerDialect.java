@@ -19,7 +19,7 @@ public record SchedulerDialect(
     List<String> programs,
     Pattern foreignVariables,
     FlagSyntax flags,
-    SubmitOutputParser answers,
+    SubmitOutputParser outputParser,
     Set<Feature> features) {
   /** What not every scheduler can do. */
   public enum Feature {

@@ -98,11 +98,14 @@ public final class GridEngineScheduler extends Scheduler {
                 .map(size -> settings().get(SettingKeys.SGE_MEM) + "=" + size + "M"))
         .set("l", job.minutes().map(minutes -> "h_rt=" + 60 * minutes))
         .set("l", job.gpus().map(gpus -> settings().get(SettingKeys.SGE_GPU) + "=" + gpus))
-        .set("q", resources.siting().queue())
+        .set("q", resources.placement().queue())
         .set("a", job.start().map(PosixQsub.MOMENT::format))
         .set("M", mailTo(job))
         .set("m", mailTo(job).map(any -> PosixQsub.mailPoints(mailEvents())));
-    resources.siting().requires().forEach(feature -> flags.set("l", PosixQsub.resource(feature)));
+    resources
+        .placement()
+        .requires()
+        .forEach(feature -> flags.set("l", PosixQsub.resource(feature)));
   }
 
   // Without -u and -s, a site's sge_qstat file would choose whose jobs are shown, and which.

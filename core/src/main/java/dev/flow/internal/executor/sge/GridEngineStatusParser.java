@@ -61,7 +61,7 @@ final class GridEngineStatusParser {
                     job.getOrDefault("jobname", ""),
                     job.getOrDefault("jobnumber", ""),
                     position(job.get("taskid")),
-                    new JobStatus.Ended(fate(job), figure(job, "exit_status"))))
+                    new JobStatus.Ended(terminationReason(job), figure(job, "exit_status"))))
         .toList();
   }
 
@@ -77,7 +77,7 @@ final class GridEngineStatusParser {
     return new JobStatus.Running();
   }
 
-  private static Optional<TerminationReason> fate(Map<String, String> job) {
+  private static Optional<TerminationReason> terminationReason(Map<String, String> job) {
     int failed = figure(job, "failed");
     if (failed == 0 || failed == KILLED_BY_SIGNAL) {
       return Optional.empty();

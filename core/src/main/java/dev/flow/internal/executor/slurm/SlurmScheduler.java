@@ -156,8 +156,8 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
             "time",
             resources.time().map(any -> job.minutes().map(Object::toString).orElse("UNLIMITED")))
         .set("gres", job.gpus().map(gpus -> "gpu:" + (long) gpus * ranks))
-        .set("partition", resources.siting().queue())
-        .set("constraint", resources.siting().allOf("&"))
+        .set("partition", resources.placement().queue())
+        .set("constraint", resources.placement().allOf("&"))
         .set(
             "signal",
             job.warning().map(lead -> "B:URG@" + Math.min(JobRequest.seconds(lead), 0xffff)))
@@ -200,7 +200,7 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   private static boolean hasMemoryFlag(Resources resources) {
-    return resources.siting().options().keySet().stream()
+    return resources.placement().options().keySet().stream()
         .anyMatch(flag -> MEMORY_FLAGS.contains(flag.replace('_', '-')));
   }
 
@@ -254,7 +254,7 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   @Override
-  public Optional<TerminationReason> fateIn(String logTail) {
-    return SlurmStatusParser.fateIn(logTail);
+  public Optional<TerminationReason> terminationReasonIn(String logTail) {
+    return SlurmStatusParser.terminationReasonIn(logTail);
   }
 }

@@ -101,7 +101,7 @@ final class SlurmStatusParser {
         .toList();
   }
 
-  static Optional<TerminationReason> fateIn(String log) {
+  static Optional<TerminationReason> terminationReasonIn(String log) {
     return TerminationReason.firstIn(log, LAST_WORDS);
   }
 

@@ -29,10 +29,12 @@ public record SettingValue(String key, String text, String origin, Optional<Path
   }
 
   /** With its paths expanded and made absolute. */
-  SettingValue anchored(StandardPaths places) {
-    Path base = file.map(Path::getParent).orElse(places.workingDir());
+  SettingValue anchored(StandardPaths standardPaths) {
+    Path base = file.map(Path::getParent).orElse(standardPaths.workingDir());
     UnaryOperator<String> expand =
-        file.isPresent() ? places::expand : path -> HomeFolder.expand(path, places.environment());
+        file.isPresent()
+            ? standardPaths::expand
+            : path -> HomeFolder.expand(path, standardPaths.environment());
     String absolute;
     try {
       absolute =

@@ -57,7 +57,7 @@ public final class SettingsFile {
   }
 
   /** What it sets when that profile is chosen, or without one, what it sets in any case. */
-  public List<SettingValue> choices(Optional<String> profile) {
+  public List<SettingValue> settingValues(Optional<String> profile) {
     return byProfile.getOrDefault(profile, List.of());
   }
 

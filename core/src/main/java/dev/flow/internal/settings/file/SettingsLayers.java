@@ -33,14 +33,15 @@ public record SettingsLayers(
    * given.
    */
   public static SettingsLayers read(
-      StandardPaths places, Optional<String> namedProfile, Map<String, String> given) {
-    List<SettingsFile> files = places.files().stream().map(SettingsFile::read).toList();
-    Optional<String> profile = namedProfile.or(() -> variable(PROFILE_VARIABLE, places));
+      StandardPaths standardPaths, Optional<String> namedProfile, Map<String, String> given) {
+    List<SettingsFile> files = standardPaths.files().stream().map(SettingsFile::read).toList();
+    Optional<String> profile = namedProfile.or(() -> variable(PROFILE_VARIABLE, standardPaths));
     profile.ifPresent(name -> requireProfile(name, files));
     List<SettingValue> ofProfile =
         profile.stream()
             .flatMap(
-                name -> files.stream().flatMap(file -> file.choices(Optional.of(name)).stream()))
+                name ->
+                    files.stream().flatMap(file -> file.settingValues(Optional.of(name)).stream()))
             .toList();
     List<SettingValue> ofCommand =
         given.entrySet().stream()
@@ -53,12 +54,14 @@ public record SettingsLayers(
                         Optional.empty()))
             .toList();
     List<SettingValue> ofFiles =
-        files.stream().flatMap(file -> file.choices(Optional.empty()).stream()).toList();
+        files.stream().flatMap(file -> file.settingValues(Optional.empty()).stream()).toList();
     return new SettingsLayers(
         files.stream().map(SettingsFile::path).toList(),
-        winners(List.of(ofFiles, ofProfile, ofEnvironment(places), ofCommand), places),
+        winners(
+            List.of(ofFiles, ofProfile, ofEnvironment(standardPaths), ofCommand), standardPaths),
         // A profile that the environment names is always there, and is no wish to change a run.
-        winners(List.of(namedProfile.isPresent() ? ofProfile : List.of(), ofCommand), places));
+        winners(
+            List.of(namedProfile.isPresent() ? ofProfile : List.of(), ofCommand), standardPaths));
   }
 
   public Settings settings() {
@@ -73,7 +76,7 @@ public record SettingsLayers(
   /** The keys that the command line sets. */
   public Set<String> given() {
     return chosen.values().stream()
-        .filter(choice -> choice.origin().equals(SettingValue.COMMAND_LINE))
+        .filter(settingValue -> settingValue.origin().equals(SettingValue.COMMAND_LINE))
         .map(SettingValue::key)
         .collect(Collectors.toSet());
   }
@@ -82,49 +85,51 @@ public record SettingsLayers(
    * Refuses settings that name what the workflow does not have, and pools that do not suit their
    * tasks.
    */
-  public static void check(Collection<SettingValue> choices, Settings merged, Graph graph) {
-    for (SettingValue choice : choices) {
+  public static void check(Collection<SettingValue> settingValues, Settings merged, Graph graph) {
+    for (SettingValue settingValue : settingValues) {
       try {
-        merged.checkFit(choice.key(), graph);
+        merged.checkFit(settingValue.key(), graph);
       } catch (FlowException e) {
-        throw SettingValue.from(choice.origin(), e);
+        throw SettingValue.from(settingValue.origin(), e);
       }
     }
     merged.checkPools(graph);
   }
 
-  private static Settings settingsOf(Map<String, SettingValue> choices) {
+  private static Settings settingsOf(Map<String, SettingValue> settingValues) {
     Map<String, String> texts = new TreeMap<>();
-    choices.forEach((key, choice) -> texts.put(key, choice.text()));
+    settingValues.forEach((key, settingValue) -> texts.put(key, settingValue.text()));
     return new Settings(texts);
   }
 
   // Only what wins is expanded, so a variable that a weaker layer uses need not be set.
   private static Map<String, SettingValue> winners(
-      List<List<SettingValue>> layers, StandardPaths places) {
+      List<List<SettingValue>> layers, StandardPaths standardPaths) {
     Map<String, SettingValue> winners = new TreeMap<>();
-    layers.forEach(layer -> layer.forEach(choice -> winners.put(choice.key(), choice)));
-    winners.replaceAll((key, choice) -> choice.anchored(places));
+    layers.forEach(
+        layer -> layer.forEach(settingValue -> winners.put(settingValue.key(), settingValue)));
+    winners.replaceAll((key, settingValue) -> settingValue.anchored(standardPaths));
     return winners;
   }
 
-  private static List<SettingValue> ofEnvironment(StandardPaths places) {
-    List<SettingValue> choices = new ArrayList<>();
+  private static List<SettingValue> ofEnvironment(StandardPaths standardPaths) {
+    List<SettingValue> settingValues = new ArrayList<>();
     for (SettingKey<?> key : SettingKeys.ALL) {
       key.variable()
           .ifPresent(
               name ->
-                  variable(name, places)
+                  variable(name, standardPaths)
                       .ifPresent(
                           text ->
-                              choices.add(
+                              settingValues.add(
                                   new SettingValue(key.name(), text, name, Optional.empty()))));
     }
-    return choices;
+    return settingValues;
   }
 
-  private static Optional<String> variable(String name, StandardPaths places) {
-    return Optional.ofNullable(places.environment().get(name)).filter(text -> !text.isEmpty());
+  private static Optional<String> variable(String name, StandardPaths standardPaths) {
+    return Optional.ofNullable(standardPaths.environment().get(name))
+        .filter(text -> !text.isEmpty());
   }
 
   private static void requireProfile(String name, List<SettingsFile> files) {

@@ -49,10 +49,9 @@ final class AttemptWriter {
   private final List<@Nullable Object[]> rows = new ArrayList<>();
   private final Map<String, PeakUsage> peaks = new HashMap<>();
 
-  void started(AttemptId id, AttemptStart placement) {
-    starts.put(id, placement);
-    peaks.put(
-        id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(placement.waited()));
+  void started(AttemptId id, AttemptStart start) {
+    starts.put(id, start);
+    peaks.put(id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(start.waited()));
   }
 
   /** Takes an ending, or with {@link State#RUNNING} what an attempt has used so far. */
@@ -78,7 +77,7 @@ final class AttemptWriter {
   }
 
   void writeTo(SqlConnection sql) {
-    starts.forEach((id, placement) -> add(id, State.RUNNING, placement, Optional.empty(), null));
+    starts.forEach((id, start) -> add(id, State.RUNNING, start, Optional.empty(), null));
     sql.updateAll(UPSERT, rows);
     List<@Nullable Object[]> raised = new ArrayList<>();
     peaks.forEach(

@@ -41,7 +41,7 @@ public final class CallScanner {
       int attempts,
       List<Value> fanned,
       Optional<CallOutcome> outcome,
-      TelemetrySnapshot notes) {}
+      TelemetrySnapshot telemetry) {}
 
   private record Attempted(AttemptId id, State state) {}
 
@@ -91,12 +91,12 @@ public final class CallScanner {
     CallOutcome outcome = call.outcome();
     TelemetrySnapshot said;
     if (outcome instanceof AttemptOutcome.Succeeded success) {
-      said = success.notes();
+      said = success.telemetry();
     } else {
       said =
           outcome instanceof AttemptOutcome.Failed
-              ? notesOfLast(call)
-              : notesIn(outcome.state(), call.index());
+              ? telemetryOfLast(call)
+              : telemetryIn(outcome.state(), call.index());
     }
     return new Seen(
         call.index(),
@@ -122,7 +122,7 @@ public final class CallScanner {
     }
     int attempts = attemptsOf(index, last.map(attempt -> attempt.id().number()).orElse(0));
     return new Seen(
-        index, state, attempts, fannedOf(index), Optional.empty(), notesIn(state, index));
+        index, state, attempts, fannedOf(index), Optional.empty(), telemetryIn(state, index));
   }
 
   /** Takes the stored number of the last attempt at the index. */
@@ -151,7 +151,7 @@ public final class CallScanner {
   }
 
   /** A last attempt in another state than its call is from before a retry. */
-  private TelemetrySnapshot notesIn(State state, int index) {
+  private TelemetrySnapshot telemetryIn(State state, int index) {
     return hasMoved || noted.has(index)
         ? lastAttempt(index)
             .filter(last -> last.state() == state)
@@ -171,7 +171,7 @@ public final class CallScanner {
         : List.of();
   }
 
-  private TelemetrySnapshot notesOfLast(CallRecord call) {
+  private TelemetrySnapshot telemetryOfLast(CallRecord call) {
     if (hasMoved) {
       return lastAttempt(call.index())
           .map(last -> notes.of(last.id()))

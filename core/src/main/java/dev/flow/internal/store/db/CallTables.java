@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 /** Reads the calls and bases of a run, as they are now or as they were before its last retry. */
 final class CallTables implements TaskHistory {
   private final SqlConnection sql;
-  private final String basisQuery;
+  private final String keyComponentsQuery;
   private final String segments;
   private final String segmentAtQuery;
   // Calls are mostly read in order, and a segment never changes.
@@ -29,7 +29,7 @@ final class CallTables implements TaskHistory {
   private CallTables(SqlConnection sql, String prefix) {
     this.isEarlier = !prefix.isEmpty();
     this.sql = sql;
-    this.basisQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
+    this.keyComponentsQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
     this.segments = "SELECT task, first, calls, last FROM " + prefix + "segment ";
     this.segmentAtQuery =
         segments
@@ -47,9 +47,9 @@ final class CallTables implements TaskHistory {
   }
 
   @Override
-  public Optional<KeyComponents> basis(String task) {
+  public Optional<KeyComponents> keyComponents(String task) {
     return sql.first(
-        basisQuery,
+        keyComponentsQuery,
         row -> StoredFormats.document(KeyComponents.class, SqlConnection.value(row, "record")),
         task);
   }

@@ -38,7 +38,7 @@ public final class ChildTable {
             child.id(),
             child.call().map(CallId::task),
             child.call().map(CallId::index),
-            child.end().isEmpty() && child.errand().is(ChildSpec.Kind.QUESTION),
+            child.end().isEmpty() && child.spec().is(ChildSpec.Kind.QUESTION),
             ChildCodec.toBytes(child)
           });
     }

@@ -89,15 +89,14 @@ final class EventWriter {
     }
   }
 
-  void started(AttemptId id, AttemptStart placement) {
+  void started(AttemptId id, AttemptStart start) {
     State before = told(id);
     if (before == null || before == State.QUEUED) {
       open.put(id, State.RUNNING);
       add(
           id,
           State.RUNNING,
-          placeDetails.computeIfAbsent(
-              placement.host(), host -> JsonObjects.of(Map.of("host", host))));
+          placeDetails.computeIfAbsent(start.host(), host -> JsonObjects.of(Map.of("host", host))));
     }
   }
 

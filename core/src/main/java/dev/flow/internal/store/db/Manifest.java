@@ -28,7 +28,7 @@ import java.util.function.Supplier;
  */
 public final class Manifest implements AutoCloseable {
   // Short, since whoever waits longer has to say so and to stay cancellable.
-  private static final Duration PATIENCE = Duration.ofMillis(250);
+  private static final Duration TIMEOUT = Duration.ofMillis(250);
   // Keys are in no order, so a large task touches all of its part of the index again and again.
   private static final int CACHE_KIBIBYTES = 48 << 10;
 
@@ -84,7 +84,7 @@ public final class Manifest implements AutoCloseable {
   }
 
   private static Manifest open(Path file, SqlConnection.Access access) {
-    SqlConnection sql = SqlConnection.open(file, access, PATIENCE);
+    SqlConnection sql = SqlConnection.open(file, access, TIMEOUT);
     boolean isReadOnly =
         Files.exists(file)
             && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));

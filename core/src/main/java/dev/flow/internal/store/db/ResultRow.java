@@ -29,7 +29,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
   static ResultRow of(int index, AttemptOutcome.Succeeded success) {
     int position = success.reuse().position(index);
     long finished = success.finished().toEpochMilli();
-    FieldWriter fields = success.notes().writeTo(new FieldWriter());
+    FieldWriter fields = success.telemetry().writeTo(new FieldWriter());
     if (!success.conditions().isEmpty()) {
       success.conditions().writeTo(fields);
     }

@@ -68,9 +68,9 @@ public final class ResultTable {
    * @param withoutChecksum takes a result that the first release wrote. Saving it gives it one.
    */
   public FetchedResults find(
-      ResultQuery wanted, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
+      ResultQuery query, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
     // In the order of the index, each search goes over pages that the one before has just read.
-    List<Digest> keys = List.copyOf(new TreeSet<>(wanted.keys()));
+    List<Digest> keys = List.copyOf(new TreeSet<>(query.keys()));
     Map<Place, ResultRow> rows = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
     sql.reading(
@@ -79,7 +79,7 @@ public final class ResultTable {
                     SELECT,
                     ResultRow::read,
                     keys,
-                    List.of(asker.text(), wanted.firstIndex(), wanted.lastIndex())))
+                    List.of(asker.text(), query.firstIndex(), query.lastIndex())))
         .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
     if (rows.isEmpty()) {
       return FetchedResults.NOTHING;
@@ -124,9 +124,9 @@ public final class ResultTable {
     // In the order of the index, each row lands next to the one before.
     List<IndexedResult> sorted = new ArrayList<>(results);
     sorted.sort(BY_KEY);
-    for (IndexedResult filed : sorted) {
-      if (filed.success().reuse().isShared()) {
-        ResultRow row = ResultRow.of(filed.index(), filed.success());
+    for (IndexedResult indexed : sorted) {
+      if (indexed.success().reuse().isShared()) {
+        ResultRow row = ResultRow.of(indexed.index(), indexed.success());
         rows.add(
             new @Nullable Object[] {
               row.key(), row.position(), row.value(), row.finished(), row.notes(), run.text()
@@ -138,14 +138,14 @@ public final class ResultTable {
 
   /** Files under a run those of its results that are there, so that they outlast their makers. */
   public void transferTo(RunId run, List<IndexedResult> results) {
-    for (IndexedResult filed : results) {
-      AttemptOutcome.Succeeded success = filed.success();
+    for (IndexedResult indexed : results) {
+      AttemptOutcome.Succeeded success = indexed.success();
       if (success.reuse().isShared()) {
         sql.update(
             "UPDATE result SET run = ?1 WHERE key = ?2 AND position = ?3 AND run <> ?1",
             run.text(),
             success.key(),
-            success.reuse().position(filed.index()));
+            success.reuse().position(indexed.index()));
       }
     }
   }

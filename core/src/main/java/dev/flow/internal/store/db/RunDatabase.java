@@ -70,7 +70,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   /** Opens or creates the database for the holder of a lease. */
   public static RunDatabase open(RunFolder folder, int epoch) {
     return new RunDatabase(
-        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.PATIENCE),
+        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.TIMEOUT),
         epoch);
   }
 
@@ -95,13 +95,13 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     ResultFiles NONE =
         new ResultFiles() {
           @Override
-          public void readInto(RunStateStore ledger) {}
+          public void readInto(RunStateStore store) {}
 
           @Override
           public void forEachSuccess(BiConsumer<AttemptId, AttemptOutcome.Succeeded> visitor) {}
         };
 
-    void readInto(RunStateStore ledger);
+    void readInto(RunStateStore store);
 
     void forEachSuccess(BiConsumer<AttemptId, AttemptOutcome.Succeeded> visitor);
   }
@@ -204,11 +204,11 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void save(String task, KeyComponents basis) {
+  public void save(String task, KeyComponents keyComponents) {
     write(
         "INSERT OR REPLACE INTO basis VALUES (?, ?)",
         task,
-        RecordSerializer.write(KeyComponents.class, basis));
+        RecordSerializer.write(KeyComponents.class, keyComponents));
   }
 
   @Override
@@ -271,10 +271,10 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void noted(AttemptId id, TelemetryUpdate news) {
-    news.latest().ifPresent(latest -> notes.add(id, news.serial(), latest));
+  public void noted(AttemptId id, TelemetryUpdate update) {
+    update.latest().ifPresent(latest -> notes.add(id, update.serial(), latest));
     beginTransaction();
-    for (TelemetryUpdate.Emission emission : new TelemetryTables(sql).save(id, news)) {
+    for (TelemetryUpdate.Emission emission : new TelemetryTables(sql).save(id, update)) {
       events.add(
           new EventData(
               EventData.Subject.EMITTED,
@@ -287,7 +287,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public TelemetrySnapshot notesOf(AttemptId id) {
+  public TelemetrySnapshot telemetryOf(AttemptId id) {
     if (!notes.isEmpty()) {
       beginTransaction();
       notes.writeTo(sql);
@@ -311,16 +311,16 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void save(String task, int index, RetryState standing) {
+  public void save(String task, int index, RetryState retryState) {
     write(
         "INSERT OR REPLACE INTO standing VALUES (?, ?, ?)",
         task,
         index,
-        RecordSerializer.write(RetryState.class, standing));
+        RecordSerializer.write(RetryState.class, retryState));
   }
 
   @Override
-  public Map<Integer, RetryState> standings(String task) {
+  public Map<Integer, RetryState> retryStates(String task) {
     return sql
         .list(
             "SELECT idx, record FROM standing WHERE task = ?",

@@ -50,7 +50,7 @@ public final class RunReader implements AutoCloseable {
   }
 
   public static RunReader open(RunFolder folder) {
-    return open(folder, RunTables.PATIENCE);
+    return open(folder, RunTables.TIMEOUT);
   }
 
   /** For a reader that would rather do without than wait for the run's dispatcher. */
@@ -58,10 +58,10 @@ public final class RunReader implements AutoCloseable {
     return open(folder, Duration.ofMillis(200));
   }
 
-  private static RunReader open(RunFolder folder, Duration patience) {
+  private static RunReader open(RunFolder folder, Duration timeout) {
     return new RunReader(
         RunTables.SCHEMA.viewOf(
-            SqlConnection.open(folder.database(), SqlConnection.Access.EXISTING, patience)));
+            SqlConnection.open(folder.database(), SqlConnection.Access.EXISTING, timeout)));
   }
 
   public static RunRecord read(RunFolder folder) {
@@ -183,7 +183,7 @@ public final class RunReader implements AutoCloseable {
   public Map<String, Value> sharedArguments(String task) {
     Map<String, Value> shared = new HashMap<>();
     calls
-        .basis(task)
+        .keyComponents(task)
         .map(KeyComponents::shared)
         .orElse(Map.of())
         .forEach((parameter, json) -> shared.put(parameter, Value.ofJson(json)));

@@ -27,7 +27,7 @@ import java.util.function.Supplier;
 public interface RunStateStore {
   void save(TaskRecord task);
 
-  void save(String task, KeyComponents basis);
+  void save(String task, KeyComponents keyComponents);
 
   void save(CallRecord call);
 
@@ -42,22 +42,22 @@ public interface RunStateStore {
 
   void queued(AttemptId id);
 
-  void noted(AttemptId id, TelemetryUpdate news);
+  void noted(AttemptId id, TelemetryUpdate update);
 
   /** The last that an attempt has said about itself. */
-  TelemetrySnapshot notesOf(AttemptId id);
+  TelemetrySnapshot telemetryOf(AttemptId id);
 
-  void started(AttemptId id, AttemptStart placement);
+  void started(AttemptId id, AttemptStart start);
 
   void used(AttemptId id, ResourceUsage soFar);
 
   void ended(
       AttemptId id, CallOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage);
 
-  void save(String task, int index, RetryState standing);
+  void save(String task, int index, RetryState retryState);
 
   /** The standings that were saved for a task's calls since the last retry, by index. */
-  Map<Integer, RetryState> standings(String task);
+  Map<Integer, RetryState> retryStates(String task);
 
   /** Visits the calls of a task that have ended since the last retry. */
   void forEachCall(String task, Consumer<CallRecord> visitor);

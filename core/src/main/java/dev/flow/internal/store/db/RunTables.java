@@ -83,7 +83,7 @@ final class RunTables {
                   CREATE INDEX %1$s.moved ON earlier_attempt (task, now_idx) WHERE now_idx IS NOT idx""")));
 
   /** Long enough to outlast any one transaction on a slow file system. */
-  static final Duration PATIENCE = Duration.ofMinutes(2);
+  static final Duration TIMEOUT = Duration.ofMinutes(2);
 
   private RunTables() {}
 

@@ -86,9 +86,9 @@ final class SqlConnection implements AutoCloseable {
    * Readers too open a file for writing where they may, because whoever comes first after a crash
    * has to roll the journal back.
    */
-  static SqlConnection open(Path file, Access access, Duration patience) {
+  static SqlConnection open(Path file, Access access, Duration timeout) {
     SQLiteConfig config = new SQLiteConfig();
-    config.setBusyTimeout((int) patience.toMillis());
+    config.setBusyTimeout((int) timeout.toMillis());
     if (access == Access.EXISTING) {
       config.resetOpenMode(SQLiteOpenMode.CREATE);
     }

@@ -9,7 +9,7 @@ public interface TaskHistory {
   TaskHistory NONE =
       new TaskHistory() {
         @Override
-        public Optional<KeyComponents> basis(String task) {
+        public Optional<KeyComponents> keyComponents(String task) {
           return Optional.empty();
         }
 
@@ -19,7 +19,7 @@ public interface TaskHistory {
         }
       };
 
-  Optional<KeyComponents> basis(String task);
+  Optional<KeyComponents> keyComponents(String task);
 
   Optional<CallRecord> call(String task, int index);
 }

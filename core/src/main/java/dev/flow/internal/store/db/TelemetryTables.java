@@ -21,9 +21,9 @@ public final class TelemetryTables {
   }
 
   /** Stores its points, and returns those of its emissions that had not been heard before. */
-  List<TelemetryUpdate.Emission> save(AttemptId id, TelemetryUpdate news) {
+  List<TelemetryUpdate.Emission> save(AttemptId id, TelemetryUpdate update) {
 
-    if (news.points().isEmpty() && news.emissions().isEmpty()) {
+    if (update.points().isEmpty() && update.emissions().isEmpty()) {
       return List.of();
     }
     int added =
@@ -32,9 +32,9 @@ public final class TelemetryTables {
             id.task(),
             id.index(),
             id.number(),
-            news.serial(),
-            TelemetryUpdate.write(new FieldWriter(), news.points()).toBytes());
-    return added == 0 ? List.of() : news.emissions();
+            update.serial(),
+            TelemetryUpdate.write(new FieldWriter(), update.points()).toBytes());
+    return added == 0 ? List.of() : update.emissions();
   }
 
   TelemetrySnapshot of(AttemptId id) {

@@ -17,8 +17,9 @@ final class TelemetryWriter {
 
   private final List<@Nullable Object[]> rows = new ArrayList<>();
 
-  void add(AttemptId id, long serial, TelemetrySnapshot notes) {
-    rows.add(new @Nullable Object[] {id.task(), id.index(), id.number(), serial, notes.toColumn()});
+  void add(AttemptId id, long serial, TelemetrySnapshot telemetry) {
+    rows.add(
+        new @Nullable Object[] {id.task(), id.index(), id.number(), serial, telemetry.toColumn()});
   }
 
   boolean isEmpty() {

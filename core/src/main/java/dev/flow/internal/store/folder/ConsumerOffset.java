@@ -59,19 +59,19 @@ public final class ConsumerOffset implements AutoCloseable {
     }
   }
 
-  private static Optional<ConsumerOffset> lock(ConsumerOffset bookmark) throws IOException {
+  private static Optional<ConsumerOffset> lock(ConsumerOffset consumerOffset) throws IOException {
     boolean isOurs = false;
     try {
-      if (bookmark.file.getChannel().tryLock() == null) {
+      if (consumerOffset.file.getChannel().tryLock() == null) {
         return Optional.empty();
       }
 
-      bookmark.position = parse(bookmark.file.readLine());
+      consumerOffset.position = parse(consumerOffset.file.readLine());
       isOurs = true;
-      return Optional.of(bookmark);
+      return Optional.of(consumerOffset);
     } finally {
       if (!isOurs) {
-        bookmark.close();
+        consumerOffset.close();
       }
     }
   }

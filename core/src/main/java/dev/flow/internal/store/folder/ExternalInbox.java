@@ -34,7 +34,7 @@ public final class ExternalInbox {
   private final RunFolder folder;
 
   /** An offer's file. */
-  record Posted(ExternalRequest offer) {}
+  record Posted(ExternalRequest request) {}
 
   /** Word from the outside about an errand. */
   public record Notice(Digest id, boolean isHeartbeat) {}
@@ -44,15 +44,15 @@ public final class ExternalInbox {
   }
 
   /** Leaves one that is there already as it is. */
-  public void offer(Digest id, ExternalRequest offer) {
+  public void offer(Digest id, ExternalRequest request) {
     if (Files.notExists(offerFile(id))) {
       FileOperations.createFolders(folder.outside());
-      OFFER.publish(offerFile(id), new Posted(offer));
+      OFFER.publish(offerFile(id), new Posted(request));
     }
   }
 
-  public Optional<ExternalRequest> offerOf(Digest id) {
-    return OFFER.read(offerFile(id)).map(Posted::offer);
+  public Optional<ExternalRequest> requestOf(Digest id) {
+    return OFFER.read(offerFile(id)).map(Posted::request);
   }
 
   /** Returns false if it is settled already. */

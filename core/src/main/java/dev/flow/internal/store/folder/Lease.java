@@ -21,9 +21,9 @@ public final class Lease implements AutoCloseable {
 
   private static final DocumentFile<Holder> FILE = new DocumentFile<>(Holder.class, 1);
   private static final Duration BEAT = Duration.ofSeconds(1);
-  private static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration YOUTH = Duration.ofMinutes(1);
-  private static final Duration GLANCE = Duration.ofMillis(100);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private final RunFolder folder;
   private final int epoch;
@@ -42,7 +42,7 @@ public final class Lease implements AutoCloseable {
   /** Takes the lease, unless a live dispatcher has it or a rival is faster. */
   public static Optional<Lease> acquire(RunFolder folder) {
     int last = lastEpoch(folder);
-    if (isHeld(folder, last, PATIENCE)) {
+    if (isHeld(folder, last, TIMEOUT)) {
       return Optional.empty();
     }
     Lease lease = new Lease(folder, last + 1);
@@ -58,10 +58,10 @@ public final class Lease implements AutoCloseable {
 
   /** Whether a dispatcher is alive. For one on another host this takes a while to tell. */
   public static boolean isHeld(RunFolder folder) {
-    return isHeld(folder, lastEpoch(folder), PATIENCE);
+    return isHeld(folder, lastEpoch(folder), TIMEOUT);
   }
 
-  static boolean isHeld(RunFolder folder, int epoch, Duration patience) {
+  static boolean isHeld(RunFolder folder, int epoch, Duration timeout) {
     Optional<Holder> first = read(folder, epoch);
     Optional<ProcessId> process = first.map(Holder::process);
     if (process.isEmpty() || process.get().isLocal()) {
@@ -69,8 +69,8 @@ public final class Lease implements AutoCloseable {
     }
     // Hosts' clocks differ, so watch the counter for a while by our own.
     long start = System.nanoTime();
-    while (System.nanoTime() - start < patience.toNanos()) {
-      LockSupport.parkNanos(GLANCE.toNanos());
+    while (System.nanoTime() - start < timeout.toNanos()) {
+      LockSupport.parkNanos(POLL_INTERVAL.toNanos());
       Optional<Holder> now = read(folder, epoch);
       if (!now.equals(first)) {
         return now.isPresent();

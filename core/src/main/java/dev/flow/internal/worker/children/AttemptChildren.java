@@ -39,9 +39,9 @@ public final class AttemptChildren {
   private static final int LARGEST_VALUE_KEPT = 64 << 10;
 
   private final Attempt attempt;
-  private final WorkerContext scope;
+  private final WorkerContext workerContext;
   private final Thread taskThread;
-  private final ChildRequestFactory errands;
+  private final ChildRequestFactory requestFactory;
   private final DispatcherClient dispatcher;
   private final Map<Digest, ChildCall<?>> calls = new HashMap<>();
   private volatile Optional<Duration> patience = Optional.empty();
@@ -52,42 +52,49 @@ public final class AttemptChildren {
   private record Promise<T>(String token) implements Pending<T> {}
 
   public AttemptChildren(
-      Attempt attempt, CallArguments arguments, AttemptWatchdog watchdog, WorkerContext scope) {
+      Attempt attempt,
+      CallArguments arguments,
+      AttemptWatchdog watchdog,
+      WorkerContext workerContext) {
     if (attempt.resources().gang().isPresent()) {
       throw new FlowException(
           "a @Gang cannot make calls, wait for the outside or be suspended. Let the task that calls it do that.");
     }
     this.attempt = attempt;
-    this.scope = scope;
+    this.workerContext = workerContext;
     this.taskThread = watchdog.watched();
-    this.errands = new ChildRequestFactory(attempt, arguments, scope);
-    this.dispatcher = new DispatcherClient(attempt.id(), scope.reporter(), scope.line(), watchdog);
+    this.requestFactory = new ChildRequestFactory(attempt, arguments, workerContext);
+    this.dispatcher =
+        new DispatcherClient(
+            attempt.id(), workerContext.reporter(), workerContext.replyChannel(), watchdog);
   }
 
   @SuppressWarnings("unchecked")
   public // The generated method was declared with its task's type.
   synchronized <T> Call<T> submit(Invocation<T> invocation) {
     CalleeResolver.Callee callee =
-        scope.callees().find(TaskVariants.declaredName(attempt.id().task()), invocation.details());
-    ChildRequest.Start request = errands.call(callee, invocation.details(), this::idOf);
+        workerContext
+            .callees()
+            .find(TaskVariants.declaredName(attempt.id().task()), invocation.details());
+    ChildRequest.Start request = requestFactory.call(callee, invocation.details(), this::idOf);
     ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
-    request.errand().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));
+    request.spec().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));
     return call;
   }
 
   public synchronized <T> Call<T> ask(Question<T> question) {
     ValueType<T> type = ExternalValues.typeOf(question.type());
-    return start(errands.question(question, type), type);
+    return start(requestFactory.question(question, type), type);
   }
 
   public synchronized <T> Call<T> start(ChildRun<T> run) {
     ValueType<T> type = ExternalValues.typeOf(run.type());
-    return start(errands.run(run.details(), type), type);
+    return start(requestFactory.run(run.details(), type), type);
   }
 
   public synchronized <T> Pending<T> pending() {
     requireOpen();
-    token = token.or(() -> Optional.of(errands.token()));
+    token = token.or(() -> Optional.of(requestFactory.token()));
     return new Promise<>(token.orElseThrow().text());
   }
 
@@ -190,7 +197,7 @@ public final class AttemptChildren {
 
   /** How far a result can be reused that rests on these children. */
   public synchronized ReuseScope narrow(ReuseScope own) {
-    ReuseScope reuse = errands.areAccountedFor() ? own : own.restingOn(ReuseScope.NEVER);
+    ReuseScope reuse = requestFactory.areAccountedFor() ? own : own.restingOn(ReuseScope.NEVER);
     for (ChildCall<?> call : calls.values()) {
       reuse = reuse.restingOn(call.reuse(dispatcher.newsOf(call.id())));
     }
@@ -198,11 +205,11 @@ public final class AttemptChildren {
   }
 
   public synchronized List<ResumeState.Pin> pins() {
-    return errands.pins();
+    return requestFactory.pins();
   }
 
   private synchronized ChildCall<Void> startTimer(Duration length) {
-    return start(errands.timer(length), new ValueType.Scalar<>(Void.class));
+    return start(requestFactory.timer(length), new ValueType.Scalar<>(Void.class));
   }
 
   @SuppressWarnings("unchecked") // Calls with one id are of one task.
@@ -226,7 +233,7 @@ public final class AttemptChildren {
   }
 
   private synchronized void received(ChildCall<?> call, Value value) {
-    errands.accountFor(value);
+    requestFactory.accountFor(value);
     if (value.size() > LARGEST_VALUE_KEPT) {
       dispatcher.forgetOutcome(call.id());
     }

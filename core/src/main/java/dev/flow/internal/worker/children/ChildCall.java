@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class ChildCall<T> implements Call<T> {
   private final AttemptChildren owner;
   private final Digest id;
-  private final ChildSpec errand;
+  private final ChildSpec spec;
   private final ValueType<T> type;
   private final int mark;
   private volatile boolean cancelled;
@@ -34,10 +34,8 @@ public final class ChildCall<T> implements Call<T> {
   ChildCall(AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int mark) {
     this.owner = owner;
     this.id = request.child();
-    this.errand =
-        request.errand() instanceof ChildSpec.OfTask call
-            ? call.withoutArguments()
-            : request.errand();
+    this.spec =
+        request.spec() instanceof ChildSpec.OfTask call ? call.withoutArguments() : request.spec();
     this.type = type;
     this.mark = mark;
   }
@@ -74,7 +72,7 @@ public final class ChildCall<T> implements Call<T> {
       return ReuseScope.THIS_RUN;
     } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
       return news.get().reuse();
-    } else if (errand.is(ChildSpec.Kind.QUESTION)) {
+    } else if (spec.is(ChildSpec.Kind.QUESTION)) {
       return ReuseScope.THIS_RUN;
     }
     return cancelled || (other != null && !other.cancelled)
@@ -95,7 +93,7 @@ public final class ChildCall<T> implements Call<T> {
     }
     throw new CallException(
         this
-            + (errand.is(ChildSpec.Kind.QUESTION) && !cancelled
+            + (spec.is(ChildSpec.Kind.QUESTION) && !cancelled
                 ? " was dismissed"
                 : " was cancelled"),
         Optional.empty(),
@@ -103,8 +101,8 @@ public final class ChildCall<T> implements Call<T> {
   }
 
   @Override
-  public boolean poll(Duration patience) {
-    overdue = !cancelled && !owner.poll(this, patience);
+  public boolean poll(Duration timeout) {
+    overdue = !cancelled && !owner.poll(this, timeout);
     return !overdue;
   }
 
@@ -119,9 +117,9 @@ public final class ChildCall<T> implements Call<T> {
 
   @Override
   public String toString() {
-    if (errand instanceof ChildSpec.OfTask call) {
+    if (spec instanceof ChildSpec.OfTask call) {
       return "the call of " + call.task();
     }
-    return errand.is(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
+    return spec.is(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
   }
 }

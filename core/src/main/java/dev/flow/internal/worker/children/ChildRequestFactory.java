@@ -49,7 +49,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChildRequestFactory {
   private final Attempt attempt;
-  private final WorkerContext scope;
+  private final WorkerContext workerContext;
   private final Digest family;
   private final Digest.Builder hasher = Digest.builder();
   private final Map<Digest, Integer> occurrences = new HashMap<>();
@@ -58,19 +58,19 @@ public final class ChildRequestFactory {
   private final Map<Digest, Digest> pins = new HashMap<>();
   private boolean unaccounted;
 
-  ChildRequestFactory(Attempt attempt, CallArguments arguments, WorkerContext scope) {
+  ChildRequestFactory(Attempt attempt, CallArguments arguments, WorkerContext workerContext) {
     this.attempt = attempt;
-    this.scope = scope;
-    hasher.add(attempt.id().task()).add(attempt.lineage().round());
-    attempt.lineage().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
+    this.workerContext = workerContext;
+    hasher.add(attempt.id().task()).add(attempt.ancestry().round());
+    attempt.ancestry().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
     // Without its code, so that mending the caller does not ask a person again.
     arguments.valuesInKey(attempt).forEach(value -> hasher.add(ValueTransforms.canonical(value)));
     this.family = hasher.build();
     attempt
-        .lineage()
+        .ancestry()
         .origin()
         .ifPresent(origin -> origin.pins().forEach(pin -> pins.put(pin.place(), pin.child())));
-    accounted.add(scope.folder().work());
+    accounted.add(workerContext.folder().work());
     arguments.files(attempt).stream()
         .filter(file -> file.stamp().isPresent())
         .forEach(file -> accounted.add(pathOf(file)));
@@ -138,7 +138,7 @@ public final class ChildRequestFactory {
                 .add(question.message())
                 .add(shape)
                 .build());
-    new ExternalInbox(scope.folder())
+    new ExternalInbox(workerContext.folder())
         .offer(
             id,
             new ExternalRequest.Prompt(
@@ -150,7 +150,8 @@ public final class ChildRequestFactory {
                     .initial()
                     .map(
                         value ->
-                            ValueTransforms.plain(scope.writer().write(type, value)).toString())));
+                            ValueTransforms.plain(workerContext.writer().write(type, value))
+                                .toString())));
     return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.QUESTION));
   }
 
@@ -165,27 +166,28 @@ public final class ChildRequestFactory {
       }
       hasher.add(
           ValueTransforms.canonical(
-              scope.stamps().stamp(FileRef.named(entry.toString()).toValue())));
+              workerContext.stamper().stamp(FileRef.named(entry.toString()).toValue())));
     }
     Digest id = nextId(hasher.build());
-    new ExternalInbox(scope.folder()).offer(id, order);
+    new ExternalInbox(workerContext.folder()).offer(id, order);
     return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.RUN));
   }
 
   /** The token of an earlier attempt, unless that one has been used up without a result. */
   CompletionToken token() {
-    ExternalInbox desk = new ExternalInbox(scope.folder());
-    Digest call = CallIdentity.of(scope.folder(), attempt.key(), attempt.conditions());
+    ExternalInbox inbox = new ExternalInbox(workerContext.folder());
+    Digest call = CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions());
     CompletionToken token =
         IntStream.iterate(0, generation -> generation + 1)
             .mapToObj(
                 generation ->
                     CompletionToken.of(
-                        scope.folder(), hasher.add(family).add(call).add(generation).build()))
-            .filter(candidate -> !desk.isSpent(candidate.id()))
+                        workerContext.folder(),
+                        hasher.add(family).add(call).add(generation).build()))
+            .filter(candidate -> !inbox.isSpent(candidate.id()))
             .findFirst()
             .orElseThrow();
-    desk.offer(token.id(), new ExternalRequest.Completion(attempt.id().call()));
+    inbox.offer(token.id(), new ExternalRequest.Completion(attempt.id().call()));
     return token;
   }
 
@@ -250,7 +252,7 @@ public final class ChildRequestFactory {
   private Value valueOf(Task task, CalleeResolver.Parameter parameter, @Nullable Object argument) {
     Input.FromCaller input = parameter.input();
     Value value =
-        scope.write(
+        workerContext.write(
             parameter.type(),
             argument,
             () -> "the argument %s of %s".formatted(input.parameter(), task.name()));
@@ -260,7 +262,7 @@ public final class ChildRequestFactory {
     for (FileRef file : ValueTransforms.files(value)) {
       unaccounted |= !FileOperations.isWithin(pathOf(file), accounted);
     }
-    return scope.stamps().stamp(value);
+    return workerContext.stamper().stamp(value);
   }
 
   private static Path pathOf(FileRef file) {

@@ -20,7 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
 final class DispatcherClient {
   private final AttemptId attempt;
   private final AttemptReporter reporter;
-  private final ReplyChannel line;
+  private final ReplyChannel replyChannel;
   private final AttemptWatchdog watchdog;
   private final Map<Digest, Reply.News> news = new ConcurrentHashMap<>();
 
@@ -32,10 +32,13 @@ final class DispatcherClient {
   private OptionalLong inVainSince = OptionalLong.empty();
 
   DispatcherClient(
-      AttemptId attempt, AttemptReporter reporter, ReplyChannel line, AttemptWatchdog watchdog) {
+      AttemptId attempt,
+      AttemptReporter reporter,
+      ReplyChannel replyChannel,
+      AttemptWatchdog watchdog) {
     this.attempt = attempt;
     this.reporter = reporter;
-    this.line = line;
+    this.replyChannel = replyChannel;
     this.watchdog = watchdog;
   }
 
@@ -66,7 +69,7 @@ final class DispatcherClient {
   }
 
   /** Waits for an answer. Returns false if the task is to be suspended instead. */
-  boolean await(Optional<Digest> wanted, Optional<Duration> patience) throws InterruptedException {
+  boolean await(Optional<Digest> wanted, Optional<Duration> timeout) throws InterruptedException {
     long start = System.nanoTime();
     int number = waits + 1;
     waits = number;
@@ -74,24 +77,24 @@ final class DispatcherClient {
     send(new ChildRequest.Wait(number, wanted, heard));
     reporter.publish();
     try {
-      return awaitAnswer(number, start, patience);
+      return awaitAnswer(number, start, timeout);
     } finally {
       waitedNanos += System.nanoTime() - start;
     }
   }
 
-  private boolean awaitAnswer(int number, long start, Optional<Duration> patience)
+  private boolean awaitAnswer(int number, long start, Optional<Duration> timeout)
       throws InterruptedException {
     Duration worked = watchdog.age().minusNanos(waitedNanos);
     Optional<Reply.NotYet> lastWord = Optional.empty();
     while (true) {
-      Reply reply = line.next().filter(any -> any.attempt().equals(attempt)).orElse(null);
+      Reply reply = replyChannel.next().filter(any -> any.attempt().equals(attempt)).orElse(null);
       watchdog.beat();
       long now = System.nanoTime();
       if (reply instanceof Reply.Answer answer && answer.number() == number) {
         hear(answer);
         return !answer.inTheWay()
-            || !line.mustYield(
+            || !replyChannel.mustYield(
                 new ReplyChannel.Vigil(
                     true, false, Duration.ofNanos(now - inVainSince.orElse(now)), worked));
       } else if (reply instanceof Reply.Leave leave && leave.number() == number) {
@@ -103,11 +106,11 @@ final class DispatcherClient {
       boolean impatient =
           lastWord.isPresent()
               && (watchdog.endsSoon()
-                  || patience.filter(most -> now - start >= most.toNanos()).isPresent());
+                  || timeout.filter(most -> now - start >= most.toNanos()).isPresent());
       Duration inVain =
           Duration.ofNanos(now - (lastWord.isPresent() ? inVainSince.orElseThrow() : start));
       if (impatient
-          || line.mustYield(
+          || replyChannel.mustYield(
               new ReplyChannel.Vigil(
                   lastWord.isPresent(),
                   lastWord.filter(Reply.NotYet::underWay).isPresent(),

@@ -13,14 +13,14 @@ import java.util.List;
 
 /** The files through which the leader of a gang gives its ranks their call, and hears of them. */
 public record GangFolder(Path path) {
-  static GangFolder create(WorkerConfig assignment, Attempt attempt, String name) {
-    GangFolder folder = new GangFolder(assignment.folder().gangs().resolve(name));
+  static GangFolder create(WorkerConfig config, Attempt attempt, String name) {
+    GangFolder folder = new GangFolder(config.folder().gangs().resolve(name));
     FileOperations.createFolders(folder.path());
     FileOperations.publish(
         folder.orders(),
         out -> {
           WorkerInputWriter orders = new WorkerInputWriter(out);
-          orders.write(assignment);
+          orders.write(config);
           orders.write(attempt.setup());
           orders.write(List.of(attempt));
         });

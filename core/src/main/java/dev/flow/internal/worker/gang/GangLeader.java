@@ -37,18 +37,18 @@ public final class GangLeader {
       for ((rank = 0; rank < WORLD_SIZE; rank++)); do RANK=$rank LOCAL_RANK=$rank "$@" & done
       wait
       """;
-  private static final long SHORTEST_GLANCE_MILLIS = 20;
-  private static final long LONGEST_GLANCE_MILLIS = 1000;
-  private static final int GLANCE_DIVISOR = 20;
+  private static final long SHORTEST_POLL_INTERVAL_MILLIS = 20;
+  private static final long LONGEST_POLL_INTERVAL_MILLIS = 1000;
+  private static final int POLL_INTERVAL_DIVISOR = 20;
   // So that a rank's own watchdog, which can say where it hung, comes first.
   private static final int SILENCE_FACTOR = 2;
 
-  private final WorkerConfig assignment;
+  private final WorkerConfig config;
   private final Attempt attempt;
   private final AttemptReporter reporter;
 
-  public GangLeader(WorkerConfig assignment, Attempt attempt, AttemptReporter reporter) {
-    this.assignment = assignment;
+  public GangLeader(WorkerConfig config, Attempt attempt, AttemptReporter reporter) {
+    this.config = config;
     this.attempt = attempt;
     this.reporter = reporter;
   }
@@ -57,13 +57,13 @@ public final class GangLeader {
   public AttemptOutcome lead(GangSize gang) throws IOException, InterruptedException {
     GangFolder folder =
         GangFolder.create(
-            assignment,
+            config,
             attempt.withoutCandidate(),
             "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
     ProcessBuilder launch = launcher(folder, gang);
     reporter.relay(ResourceUsage.NONE);
     List<RankMonitor> ranks =
-        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.WORLD_SIZE)))
+        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.CONTEXT_SIZE)))
             .mapToObj(
                 rank ->
                     new RankMonitor(
@@ -71,15 +71,15 @@ public final class GangLeader {
                         rank,
                         attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
                         reporter::relay,
-                        reporter.notebookOf(attempt.id())))
+                        reporter.telemetryBufferOf(attempt.id())))
             .toList();
     Process process = launch.start();
-    AttemptOutcome ending = await(process, ranks);
-    if (ending instanceof AttemptOutcome.Succeeded) {
-      process.waitFor(assignment.grace().toMillis(), TimeUnit.MILLISECONDS);
+    AttemptOutcome outcome = await(process, ranks);
+    if (outcome instanceof AttemptOutcome.Succeeded) {
+      process.waitFor(config.grace().toMillis(), TimeUnit.MILLISECONDS);
       FileOperations.discardTree(folder.path());
     }
-    return ending;
+    return outcome;
   }
 
   private ProcessBuilder launcher(GangFolder folder, GangSize gang) throws IOException {
@@ -98,7 +98,7 @@ public final class GangLeader {
     environment.remove(SPREAD);
     environment.put(GangRank.MASTER_PORT, Integer.toString(freePort()));
     if (spread.isEmpty()) {
-      environment.put(GangRank.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(GangRank.CONTEXT_SIZE, Integer.toString(gang.localRanks()));
       environment.put(GangRank.MASTER_ADDR, "127.0.0.1");
     }
     return builder;
@@ -118,11 +118,10 @@ public final class GangLeader {
     while (true) {
       lastAlive = launcher.isAlive() ? System.nanoTime() : lastAlive;
       ranks.forEach(RankMonitor::update);
-      Optional<AttemptOutcome> ending = endingOf(ranks);
-      if (ending.isPresent()) {
-        return ending.get();
-      } else if (!launcher.isAlive()
-          && System.nanoTime() - lastAlive > assignment.grace().toNanos()) {
+      Optional<AttemptOutcome> outcome = outcomeOf(ranks);
+      if (outcome.isPresent()) {
+        return outcome.get();
+      } else if (!launcher.isAlive() && System.nanoTime() - lastAlive > config.grace().toNanos()) {
         return AttemptOutcome.Failed.of(
             Cause.EXIT,
             "its ranks ended with exit status %d and left no result"
@@ -130,12 +129,14 @@ public final class GangLeader {
       }
       long age = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
       Thread.sleep(
-          Math.max(SHORTEST_GLANCE_MILLIS, Math.min(LONGEST_GLANCE_MILLIS, age / GLANCE_DIVISOR)));
+          Math.max(
+              SHORTEST_POLL_INTERVAL_MILLIS,
+              Math.min(LONGEST_POLL_INTERVAL_MILLIS, age / POLL_INTERVAL_DIVISOR)));
     }
   }
 
   /** One failure brings on others, so it is the first that counts. */
-  private Optional<AttemptOutcome> endingOf(List<RankMonitor> ranks) {
+  private Optional<AttemptOutcome> outcomeOf(List<RankMonitor> ranks) {
     Optional<AttemptOutcome> failure =
         ranks.stream()
             .filter(rank -> rank.failure().isPresent())
@@ -159,12 +160,12 @@ public final class GangLeader {
             narrowest,
             true,
             MillisClock.now(),
-            reporter.notebookOf(attempt.id()).latest().lasting(),
+            reporter.telemetryBufferOf(attempt.id()).latest().lasting(),
             first.conditions(),
             successes.stream()
-                .map(AttemptOutcome.Succeeded::findings)
+                .map(AttemptOutcome.Succeeded::fileObservations)
                 .filter(found -> found.problem().isPresent())
                 .findFirst()
-                .orElse(first.findings())));
+                .orElse(first.fileObservations())));
   }
 }

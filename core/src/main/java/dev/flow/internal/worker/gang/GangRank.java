@@ -13,7 +13,7 @@ public record GangRank(int rank, int size, Optional<String> gang) {
 
   static final String RANK = "RANK";
   static final String LOCAL_RANK = "LOCAL_RANK";
-  static final String WORLD_SIZE = "WORLD_SIZE";
+  static final String CONTEXT_SIZE = "WORLD_SIZE";
   static final String MASTER_ADDR = "MASTER_ADDR";
   static final String MASTER_PORT = "MASTER_PORT";
 
@@ -21,7 +21,7 @@ public record GangRank(int rank, int size, Optional<String> gang) {
   static GangRank in(String gang) {
     return new GangRank(
         Integer.parseInt(System.getenv(RANK)),
-        Integer.parseInt(System.getenv(WORLD_SIZE)),
+        Integer.parseInt(System.getenv(CONTEXT_SIZE)),
         Optional.of(gang));
   }
 
@@ -29,6 +29,6 @@ public record GangRank(int rank, int size, Optional<String> gang) {
   public List<String> variables() {
     return gang.isEmpty()
         ? List.of()
-        : List.of(RANK, LOCAL_RANK, WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
+        : List.of(RANK, LOCAL_RANK, CONTEXT_SIZE, MASTER_ADDR, MASTER_PORT);
   }
 }

@@ -21,12 +21,12 @@ final class RankMonitor {
   private final GangFolder folder;
   private final int rank;
   private final Consumer<ResourceUsage> usage;
-  private final TelemetryBuffer notebook;
+  private final TelemetryBuffer telemetryBuffer;
   private final Optional<Duration> longestSilence;
   private long bytesRead;
   private long pulses;
   private long lastPulse;
-  private Optional<AttemptOutcome> ending = Optional.empty();
+  private Optional<AttemptOutcome> outcome = Optional.empty();
   private FileTime endedAt = FileTime.fromMillis(Long.MAX_VALUE);
 
   RankMonitor(
@@ -34,22 +34,22 @@ final class RankMonitor {
       int rank,
       Optional<Duration> longestSilence,
       Consumer<ResourceUsage> usage,
-      TelemetryBuffer notebook) {
+      TelemetryBuffer telemetryBuffer) {
     this.folder = folder;
     this.rank = rank;
     this.longestSilence = longestSilence;
     this.usage = usage;
-    this.notebook = notebook;
+    this.telemetryBuffer = telemetryBuffer;
   }
 
   Optional<AttemptOutcome.Succeeded> success() {
-    return ending
+    return outcome
         .filter(AttemptOutcome.Succeeded.class::isInstance)
         .map(AttemptOutcome.Succeeded.class::cast);
   }
 
   Optional<AttemptOutcome.Failed> failure() {
-    return ending
+    return outcome
         .filter(AttemptOutcome.Failed.class::isInstance)
         .map(AttemptOutcome.Failed.class::cast)
         .map(failure -> failure.withMessage("rank %d: %s".formatted(rank, failure.message())));
@@ -61,19 +61,19 @@ final class RankMonitor {
   }
 
   void update() {
-    if (ending.isPresent()) {
+    if (outcome.isPresent()) {
       return;
     }
     // Before the results, so that a rank which has ended is known to have written them.
     Optional<Integer> status =
         FileOperations.readNumber(folder.exit(rank)).filter(code -> code != 0);
     bytesRead = ReportCodec.readFile(folder.result(rank), bytesRead, this::accept);
-    if (ending.isEmpty() && status.isPresent()) {
+    if (outcome.isEmpty() && status.isPresent()) {
       end(
           AttemptOutcome.Failed.of(Cause.EXIT, AttemptFailures.ofStatus(status.get())),
           folder.exit(rank));
-    } else if (ending.isEmpty() && longestSilence.filter(this::isSilentFor).isPresent()) {
-      ending = Optional.of(AttemptFailures.silence(longestSilence.get()));
+    } else if (outcome.isEmpty() && longestSilence.filter(this::isSilentFor).isPresent()) {
+      outcome = Optional.of(AttemptFailures.silence(longestSilence.get()));
     }
   }
 
@@ -81,19 +81,19 @@ final class RankMonitor {
     if (report instanceof Report.Used used) {
       usage.accept(used.usage());
     } else if (report instanceof Report.Noted noted) {
-      notebook.merge(rank, noted.news());
+      telemetryBuffer.merge(rank, noted.update());
     } else if (report instanceof Report.Ended ended) {
       ended.usage().ifPresent(usage);
-      end(ended.ending(), folder.result(rank));
+      end(ended.outcome(), folder.result(rank));
     }
   }
 
   private void end(AttemptOutcome how, Path evidence) {
-    ending = Optional.of(how);
+    outcome = Optional.of(how);
     endedAt = FileTime.fromMillis(evidence.toFile().lastModified());
   }
 
-  private boolean isSilentFor(Duration patience) {
+  private boolean isSilentFor(Duration timeout) {
     // Opening the file makes a network file system look again.
     try (FileChannel pulse = FileChannel.open(folder.pulse(rank))) {
       if (pulse.size() != pulses) {
@@ -103,6 +103,6 @@ final class RankMonitor {
     } catch (IOException notYetThere) {
       return false;
     }
-    return pulses > 0 && System.nanoTime() - lastPulse > patience.toNanos();
+    return pulses > 0 && System.nanoTime() - lastPulse > timeout.toNanos();
   }
 }

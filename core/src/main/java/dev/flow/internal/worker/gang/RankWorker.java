@@ -29,28 +29,28 @@ public final class RankWorker {
   private RankWorker() {}
 
   public static void serve(GangFolder folder) throws IOException {
-    WorkerConfig assignment;
+    WorkerConfig config;
     Attempt attempt;
     try (InputStream in = Files.newInputStream(folder.orders())) {
       WorkerInputReader orders = new WorkerInputReader(in);
-      assignment = orders.assignment();
+      config = orders.config();
       attempt = orders.next().get(0);
     }
-    GangRank seat = GangRank.in(folder.name());
+    GangRank gangRank = GangRank.in(folder.name());
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     // Its output goes to the leader's log, and the leader marks where.
     AttemptReporter reporter =
         new AttemptReporter(
             folder.name(),
-            folder.result(seat.rank()),
+            folder.result(gangRank.rank()),
             Path.of("/dev/null"),
             ReportChannel.sharedDisk(),
             timer,
             // Only its own: the other ranks have the same mark.
             () ->
                 ProcessTree.terminate(
-                    () -> ProcessHandle.current().descendants().toList(), assignment.killWait()));
-    AttemptRunner runner = new AttemptRunner(assignment, seat, reporter, ReplyChannel.NONE, timer);
+                    () -> ProcessHandle.current().descendants().toList(), config.killWait()));
+    AttemptRunner runner = new AttemptRunner(config, gangRank, reporter, ReplyChannel.NONE, timer);
     attempt
         .setup()
         .heartbeat()
@@ -58,12 +58,13 @@ public final class RankWorker {
             gap -> {
               Future<?> unused =
                   timer.scheduleWithFixedDelay(
-                      () -> pulse(folder.pulse(seat.rank())),
+                      () -> pulse(folder.pulse(gangRank.rank())),
                       0,
                       gap.dividedBy(PULSES_PER_HEARTBEAT).toNanos(),
                       TimeUnit.NANOSECONDS);
             });
-    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.scope()), () -> runner.run(attempt));
+    WorkerMain.runTasks(
+        reporter, new WorkerShutdown(runner.workerContext()), () -> runner.run(attempt));
   }
 
   // A rank enforces its own heartbeat. This shows the leader a process or node that has frozen

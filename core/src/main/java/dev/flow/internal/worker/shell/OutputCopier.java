@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** Copies one of a command's output streams, on a thread of its own. */
 final class OutputCopier {
   // A process that a command left in the background holds its output open.
-  private static final Duration PATIENCE = Duration.ofSeconds(2);
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
   private static final int BUFFER_BYTES = 8 << 10;
   private static final int LARGEST_PIPE_BYTES = 1 << 20;
 
@@ -39,7 +39,7 @@ final class OutputCopier {
   void finish() throws IOException, InterruptedException {
     long mostOfCommand = copied.get() + BUFFER_BYTES + LARGEST_PIPE_BYTES;
     do {
-      thread.join(PATIENCE.toMillis());
+      thread.join(TIMEOUT.toMillis());
     } while (thread.isAlive() && isWriting && copied.get() < mostOfCommand);
     synchronized (this) {
       isFinished = true;

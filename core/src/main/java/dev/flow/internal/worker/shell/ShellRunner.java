@@ -36,18 +36,21 @@ final class ShellRunner {
    * @param killWait how long it may clean up if this thread is interrupted
    */
   static void run(
-      ShellCommand command, ShellEnvironment enclosure, OutputStream output, Duration killWait) {
+      ShellCommand command,
+      ShellEnvironment shellEnvironment,
+      OutputStream output,
+      Duration killWait) {
     try {
       // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
       Process bash =
           new ProcessBuilder(
                   Stream.concat(
                           Stream.of("bash", "-c", IN_OWN_GROUP, "bash"),
-                          enclosure.prefix().stream())
+                          shellEnvironment.prefix().stream())
                       .toList())
               .start();
       try {
-        finish(bash, command, enclosure, output);
+        finish(bash, command, shellEnvironment, output);
       } finally {
         if (bash.isAlive()) {
           ProcessTree.terminate(() -> ProcessTree.of(bash.toHandle()), killWait);
@@ -62,12 +65,15 @@ final class ShellRunner {
   }
 
   private static void finish(
-      Process bash, ShellCommand command, ShellEnvironment enclosure, OutputStream output)
+      Process bash, ShellCommand command, ShellEnvironment shellEnvironment, OutputStream output)
       throws IOException, InterruptedException {
     Tail stderr = new Tail();
     OutputCopier out = new OutputCopier(bash.getInputStream(), output);
     OutputCopier err = new OutputCopier(bash.getErrorStream(), stderr);
-    send(enclosure.wrap(command.script()), bash.getOutputStream(), !enclosure.detached());
+    send(
+        shellEnvironment.wrap(command.script()),
+        bash.getOutputStream(),
+        !shellEnvironment.detached());
     while (!bash.waitFor(FAILURE_POLL_MILLIS, TimeUnit.MILLISECONDS)) {
       out.rethrowFailure();
       err.rethrowFailure();

@@ -14,17 +14,21 @@ import java.util.stream.Stream;
 
 /** Runs an attempt's shell commands, in its container and with its tracking variables. */
 public record TaskShell(
-    Attempt attempt, CallArguments arguments, WorkerContext scope, Context context) {
+    Attempt attempt, CallArguments arguments, WorkerContext workerContext, Context context) {
   public void run(ShellCommand command, OutputStream output) {
     Optional<WandbRun> wandb =
-        scope
-            .assignment()
+        workerContext
+            .config()
             .tracking()
             .map(
                 tracking ->
-                    new WandbRun(tracking, scope.folder().id(), attempt, scope.seat().rank()));
+                    new WandbRun(
+                        tracking,
+                        workerContext.folder().id(),
+                        attempt,
+                        workerContext.gangRank().rank()));
     wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK, url));
-    ShellEnvironment enclosure =
+    ShellEnvironment shellEnvironment =
         attempt
             .setup()
             .container()
@@ -32,22 +36,23 @@ public record TaskShell(
             .orElse(ShellEnvironment.HOST);
     ShellRunner.run(
         command,
-        wandb.map(WandbRun::variables).map(enclosure::with).orElse(enclosure),
+        wandb.map(WandbRun::variables).map(shellEnvironment::with).orElse(shellEnvironment),
         output,
-        scope.assignment().killWait());
+        workerContext.config().killWait());
   }
 
   private ShellEnvironment enclose(ShellCommand command, ContainerSettings container) {
     List<Path> paths =
         Stream.of(
-                Stream.of(scope.folder().runDir()),
+                Stream.of(workerContext.folder().runDir()),
                 arguments.paths(attempt),
                 command.paths().stream())
             .flatMap(Function.identity())
             .toList();
     List<String> variables =
         Stream.concat(
-                attempt.resources().env().keySet().stream(), scope.seat().variables().stream())
+                attempt.resources().env().keySet().stream(),
+                workerContext.gangRank().variables().stream())
             .toList();
     return new ContainerCommand(container, attempt.resources(), System.getenv())
         .enclose(paths, variables);

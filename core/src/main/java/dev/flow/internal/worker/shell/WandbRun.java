@@ -67,7 +67,7 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
   private String id() {
     CallId call =
         attempt
-            .lineage()
+            .ancestry()
             .root()
             .filter(any -> tracking.childrenShare())
             .orElse(attempt.id().call());

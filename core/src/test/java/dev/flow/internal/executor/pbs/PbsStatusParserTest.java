@@ -51,12 +51,12 @@ class PbsStatusParserTest {
     "271,,143",
     "3,,3"
   })
-  void anExitStatusNamesTheEnding(int status, TerminationReason fate, int asInAShell) {
+  void anExitStatusNamesTheEnding(int status, TerminationReason terminationReason, int asInAShell) {
     assertThat(
             PbsStatusParser.parse("Job Id: 7.pbs\n    job_state = F\n    Exit_status = " + status)
                 .get(0)
                 .ending())
-        .contains(new JobStatus.Ended(Optional.ofNullable(fate), asInAShell));
+        .contains(new JobStatus.Ended(Optional.ofNullable(terminationReason), asInAShell));
   }
 
   @ParameterizedTest

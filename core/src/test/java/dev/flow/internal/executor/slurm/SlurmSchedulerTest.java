@@ -258,8 +258,12 @@ class SlurmSchedulerTest {
                         line ->
                             assertThat(
                                     line.ending()
-                                        .flatMap(JobStatus.Ended::fate)
-                                        .map(fate -> fate.failure("job", Resources.NONE).cause()))
+                                        .flatMap(JobStatus.Ended::terminationReason)
+                                        .map(
+                                            terminationReason ->
+                                                terminationReason
+                                                    .failure("job", Resources.NONE)
+                                                    .cause()))
                                 .contains(cause)));
   }
 
@@ -270,8 +274,8 @@ class SlurmSchedulerTest {
     "slurmstepd: error: *** JOB 7 ON n1 CANCELLED AT 2026-01-01T00:00:00 DUE TO TIME LIMIT ***,TIMEOUT",
     "slurmstepd: error: *** JOB 7 ON n1 CANCELLED AT 2026-01-01T00:00:00 DUE TO PREEMPTION ***,PREEMPTED"
   })
-  void soIsOneThatOnlyTheLogTellsOf(String log, TerminationReason fate) {
-    assertThat(SlurmStatusParser.fateIn(log)).contains(fate);
+  void soIsOneThatOnlyTheLogTellsOf(String log, TerminationReason terminationReason) {
+    assertThat(SlurmStatusParser.terminationReasonIn(log)).contains(terminationReason);
   }
 
   private static List<String> command(

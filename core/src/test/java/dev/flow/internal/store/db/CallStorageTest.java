@@ -88,7 +88,7 @@ class CallStorageTest {
       manifest.write(() -> manifest.results().save(new RunId("a"), results));
 
       List<Digest> keys = IntStream.range(0, 151).mapToObj(index -> new Digest(0, index)).toList();
-      FetchedResults found =
+      FetchedResults fetched =
           manifest
               .results()
               .find(
@@ -97,11 +97,11 @@ class CallStorageTest {
                   () -> fail("damaged"),
                   unchecked -> fail("no checksum"));
 
-      for (IndexedResult filed : results) {
-        assertThat(found.at(filed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
-            .contains(filed.success().value());
+      for (IndexedResult indexed : results) {
+        assertThat(fetched.at(indexed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
+            .contains(indexed.success().value());
       }
-      assertThat(found.at(keys.get(150), 0)).isEmpty();
+      assertThat(fetched.at(keys.get(150), 0)).isEmpty();
     }
   }
 

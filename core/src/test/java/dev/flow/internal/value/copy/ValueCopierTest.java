@@ -32,9 +32,9 @@ class ValueCopierTest {
             List.of("b", "a"),
             List.of(List.of(1, 2), List.of(3)),
             Map.of("p", List.of(new Point(1, Optional.of("one")))));
-    ValueCopier prototype = prototypeOf(original);
+    ValueCopier copier = copierOf(original);
 
-    Model changed = (Model) prototype.copy();
+    Model changed = (Model) copier.copy();
     changed.names().sort(null);
     changed.rows().get(0).add(9);
     changed.rows().remove(1);
@@ -47,17 +47,17 @@ class ValueCopierTest {
                 List.of("a", "b"),
                 List.of(List.of(1, 2, 9)),
                 Map.of("p", List.of(), "q", List.of())));
-    assertThat(prototype.copy()).isEqualTo(original);
+    assertThat(copier.copy()).isEqualTo(original);
   }
 
   @Test
   void whatCannotChangeIsNotCopied() {
-    ValueCopier prototype =
-        prototypeOf(
+    ValueCopier copier =
+        copierOf(
             new Model(
                 List.of("a"), List.of(), Map.of("p", List.of(new Point(1, Optional.empty())))));
-    Model one = (Model) prototype.copy();
-    Model other = (Model) prototype.copy();
+    Model one = (Model) copier.copy();
+    Model other = (Model) copier.copy();
 
     assertThat(one.names().get(0)).isSameAs(other.names().get(0));
     assertThat(one.index().get("p").get(0)).isSameAs(other.index().get("p").get(0));
@@ -67,12 +67,12 @@ class ValueCopierTest {
   void arraysAreCopiedAtEveryDepth() {
     ValueType<int[][]> type =
         new ValueType.ArrayOf<>(int[][].class, new ValueType.ArrayOf<>(int[].class, INT));
-    ValueCopier prototype =
+    ValueCopier copier =
         ValueCopier.of(type, ValueWriter.UNLIMITED.write(type, new int[][] {{1}, null}));
 
-    ((int[][]) prototype.copy())[0][0] = 2;
+    ((int[][]) copier.copy())[0][0] = 2;
 
-    assertThat((int[][]) prototype.copy()).isEqualTo(new int[][] {{1}, null});
+    assertThat((int[][]) copier.copy()).isEqualTo(new int[][] {{1}, null});
   }
 
   @Test
@@ -81,9 +81,9 @@ class ValueCopierTest {
     List<Integer> numbers = List.of(5, 3, 8, 1);
     Map<Integer, Integer> pairs = new LinkedHashMap<>();
     numbers.forEach(n -> pairs.put(n, -n));
-    ValueCopier lists = prototypeOf(new ValueType.ListOf<>(INT), numbers);
-    ValueCopier sets = prototypeOf(new ValueType.SetOf<>(INT), pairs.keySet());
-    ValueCopier maps = prototypeOf(new ValueType.MapOf<>(INT, INT), pairs);
+    ValueCopier lists = copierOf(new ValueType.ListOf<>(INT), numbers);
+    ValueCopier sets = copierOf(new ValueType.SetOf<>(INT), pairs.keySet());
+    ValueCopier maps = copierOf(new ValueType.MapOf<>(INT, INT), pairs);
     List<BiFunction<Collection<Integer>, Integer, Object>> steps =
         List.of(
             Collection::add,
@@ -120,11 +120,11 @@ class ValueCopierTest {
     assertThat(copy).isEqualTo(ordinary).hasToString(ordinary.toString());
   }
 
-  private static ValueCopier prototypeOf(Model model) {
-    return prototypeOf(ReflectedTypes.of(Model.class), model);
+  private static ValueCopier copierOf(Model model) {
+    return copierOf(ReflectedTypes.of(Model.class), model);
   }
 
-  private static <T> ValueCopier prototypeOf(ValueType<T> type, T value) {
+  private static <T> ValueCopier copierOf(ValueType<T> type, T value) {
     return ValueCopier.of(type, ValueWriter.UNLIMITED.write(type, value));
   }
 }

@@ -40,15 +40,14 @@ public final class DefinitionWriter {
 
   private final WorkflowModel workflow;
 
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final TypeWriter types;
 
-  public DefinitionWriter(WorkflowModel workflow, CompilerContext compilation) {
+  public DefinitionWriter(WorkflowModel workflow, CompilerContext compiler) {
     this.workflow = workflow;
 
-    this.compilation = compilation;
-    this.types =
-        new TypeWriter(compilation, workflow.generatedName(), workflow.modules().modules());
+    this.compiler = compiler;
+    this.types = new TypeWriter(compiler, workflow.generatedName(), workflow.modules().modules());
   }
 
   public JavaFile write() {
@@ -80,7 +79,7 @@ public final class DefinitionWriter {
             .addMethod(byTask("code", ANY_CODE))
             .addMethod(byTask("signature", ClassName.get(Signature.class)))
             .addMethod(inclusions())
-            .addTypes(new KeyWriter(workflow, compilation, types).write());
+            .addTypes(new KeyWriter(workflow, compiler, types).write());
     if (!workflow.tasks().isEmpty()) {
       type.addMethod(invoker());
     }
@@ -179,7 +178,7 @@ public final class DefinitionWriter {
 
   private MethodSpec signature(int position) {
     WorkflowModel.TaskModel task = workflow.tasks().get(position);
-    JavadocHelpText javadoc = new JavadocHelpText(task.source().method(), compilation.elements());
+    JavadocHelpText javadoc = new JavadocHelpText(task.source().method(), compiler.elements());
     List<CodeBlock> parameters =
         task.bindings().stream()
             .map(
@@ -208,7 +207,7 @@ public final class DefinitionWriter {
 
   private MethodSpec taskCode(int position) {
     WorkflowModel.TaskModel task = workflow.tasks().get(position);
-    TypeMirror returns = compilation.boxed(task.source().returns());
+    TypeMirror returns = compiler.boxed(task.source().returns());
     CodeBlock verifier =
         task.verifier()
             .map(
@@ -257,7 +256,7 @@ public final class DefinitionWriter {
             "$T argument$L = arguments.$L($L, $L);\n",
             parameter.asType(),
             position,
-            ReadOnlyArrayCheck.isOnlyRead(parameter, compilation) ? "getToRead" : "get",
+            ReadOnlyArrayCheck.isOnlyRead(parameter, compiler) ? "getToRead" : "get",
             position,
             types.of(task.bindings().get(position).decoding()));
         passed.add("argument" + position++);

@@ -29,12 +29,12 @@ import javax.lang.model.type.TypeMirror;
 /** Writes {@code XFlow.Flags} and {@code XFlow.Results}, the typed keys for the Java API. */
 final class KeyWriter {
   private final WorkflowModel workflow;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final TypeWriter types;
 
-  KeyWriter(WorkflowModel workflow, CompilerContext compilation, TypeWriter types) {
+  KeyWriter(WorkflowModel workflow, CompilerContext compiler, TypeWriter types) {
     this.workflow = workflow;
-    this.compilation = compilation;
+    this.compiler = compiler;
     this.types = types;
   }
 
@@ -47,7 +47,7 @@ final class KeyWriter {
   private TypeSpec holder(
       String name, String description, Class<?> key, Predicate<ExportedKey> belongs) {
     // It would hide a class of that name in the default package, which has no longer name.
-    String free = compilation.elements().getTypeElement(name) == null ? name : name + "_";
+    String free = compiler.elements().getTypeElement(name) == null ? name : name + "_";
     TypeSpec.Builder holder =
         TypeSpec.classBuilder(free)
             .addJavadoc("$L.\n", description)
@@ -117,7 +117,7 @@ final class KeyWriter {
     return CompilerContext.elementOf(type)
         .map(
             element ->
-                TypeVisibility.isVisible(element, workflow.type(), compilation)
+                TypeVisibility.isVisible(element, workflow.type(), compiler)
                     && ((DeclaredType) type).getTypeArguments().stream().allMatch(this::canName))
         .orElse(type.getKind().isPrimitive());
   }

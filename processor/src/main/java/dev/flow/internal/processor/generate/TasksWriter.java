@@ -25,11 +25,11 @@ import javax.lang.model.type.TypeMirror;
 /** Writes {@code XTasks}, whose methods describe calls of a workflow's on-demand tasks. */
 public final class TasksWriter {
   private final WorkflowModel workflow;
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
 
-  public TasksWriter(WorkflowModel workflow, CompilerContext compilation) {
+  public TasksWriter(WorkflowModel workflow, CompilerContext compiler) {
     this.workflow = workflow;
-    this.compilation = compilation;
+    this.compiler = compiler;
   }
 
   public static ClassName nameFor(TypeElement workflow) {
@@ -107,7 +107,6 @@ public final class TasksWriter {
   }
 
   private TypeName generic(Class<?> type, TypeMirror argument) {
-    return ParameterizedTypeName.get(
-        ClassName.get(type), TypeName.get(compilation.boxed(argument)));
+    return ParameterizedTypeName.get(ClassName.get(type), TypeName.get(compiler.boxed(argument)));
   }
 }

@@ -41,7 +41,7 @@ import javax.lang.model.type.TypeMirror;
 final class TypeWriter {
   private static final String MODULES = "JACKSON_MODULES";
 
-  private final CompilerContext compilation;
+  private final CompilerContext compiler;
   private final CodeBlock modules;
   private final ClassName holder;
   private final Map<TypeName, String> constants = new HashMap<>();
@@ -49,8 +49,8 @@ final class TypeWriter {
   private final Deque<Runnable> componentLists = new ArrayDeque<>();
   private final NameAllocator names = new NameAllocator();
 
-  TypeWriter(CompilerContext compilation, ClassName owner, List<TypeElement> jacksonModules) {
-    this.compilation = compilation;
+  TypeWriter(CompilerContext compiler, ClassName owner, List<TypeElement> jacksonModules) {
+    this.compiler = compiler;
     this.holder = owner.nestedClass(owner.simpleName() + "Types");
     this.modules = CodeBlock.of(jacksonModules.isEmpty() ? "" : MODULES);
     if (!jacksonModules.isEmpty()) {
@@ -93,7 +93,7 @@ final class TypeWriter {
 
   /** A reference to the type's constant. */
   CodeBlock of(TypeMirror type) {
-    TypeMirror boxed = compilation.boxed(type);
+    TypeMirror boxed = compiler.boxed(type);
     TypeName name = TypeName.get(boxed);
     if (!constants.containsKey(name)) {
       String constant =
@@ -120,7 +120,7 @@ final class TypeWriter {
    * load the constants.
    */
   CodeBlock inline(TypeMirror type) {
-    TypeMirror boxed = compilation.boxed(type);
+    TypeMirror boxed = compiler.boxed(type);
     boolean simple =
         boxed.getKind() == TypeKind.ARRAY
             || (ValueTypeChecker.isStoredByFlow(boxed) && !ValueTypeChecker.isPlainRecord(boxed));
@@ -203,7 +203,7 @@ final class TypeWriter {
   private void addComponents(TypeMirror type, String listName, String factoryName) {
     List<CodeBlock> components = new ArrayList<>();
     List<CodeBlock> arguments = new ArrayList<>();
-    compilation
+    compiler
         .componentsOf(type)
         .forEach(
             (name, component) -> {
@@ -212,7 +212,7 @@ final class TypeWriter {
                       "new $T<$T, $T>($S, $L, value -> value.$N())",
                       ValueType.Component.class,
                       type,
-                      compilation.boxed(component),
+                      compiler.boxed(component),
                       name,
                       of(component),
                       name));
