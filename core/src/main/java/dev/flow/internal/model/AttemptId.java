@@ -2,13 +2,17 @@ package dev.flow.internal.model;
 
 import org.jspecify.annotations.Nullable;
 
-/** One try at one call. Attempts are numbered from 1, and go on counting through retries. */
+/**
+ * Identifies one attempt at a call. Attempts are numbered from 1, and the numbers continue across
+ * retries.
+ */
 public record AttemptId(String task, int index, int number) {
   public CallId call() {
     return new CallId(task, index);
   }
 
-  // Written out, since the generated ones are slow without the optimizing compiler.
+  // equals and hashCode are explicit, since generated ones are slow without the optimizing
+  // compiler.
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof AttemptId id

@@ -11,11 +11,12 @@ import java.util.SplittableRandom;
 /** How an attempt ended. */
 public sealed interface AttemptOutcome extends CallOutcome {
   /**
-   * It gave a value.
+   * The attempt returned a value.
    *
-   * @param executed whether this run executed the task for it
+   * @param executed whether this run executed the task, rather than taking the result from the
+   *     cache
    * @param finished when the task was executed, in whichever run
-   * @param telemetry what the call said about itself then
+   * @param telemetry the telemetry that the call reported during that execution
    */
   record Succeeded(
       Digest key,
@@ -40,9 +41,12 @@ public sealed interface AttemptOutcome extends CallOutcome {
           FileObservations.NONE);
     }
 
-    /** Tells the execution that gave this result from any other, in whichever run it is used. */
+    /**
+     * Identifies the execution that produced this result. The id is the same in every run that
+     * reuses the result.
+     */
     public Digest execution() {
-      // Scrambled, so that sums of executions differ as the executions do.
+      // The time is scrambled so that different sets of execution ids have different sums.
       long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
       return new Digest(key.high() ^ time, key.low());
     }
@@ -77,7 +81,9 @@ public sealed interface AttemptOutcome extends CallOutcome {
     }
   }
 
-  /** It left the call to go on later. No call ends this way. */
+  /**
+   * The attempt suspended its call, which continues later. This is never a call's final outcome.
+   */
   record Deferred(Digest key, ResumeState origin, Continuation next) implements AttemptOutcome {
     @Override
     public State state() {
@@ -86,7 +92,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
   }
 
   /**
-   * It gave none.
+   * The attempt failed.
    *
    * @param trace the user's own stack frames
    * @param thrown every class that the exception or one of its causes is an instance of

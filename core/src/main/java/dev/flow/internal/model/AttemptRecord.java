@@ -4,9 +4,10 @@ import dev.flow.State;
 import java.util.Optional;
 
 /**
- * An attempt that has started.
+ * The stored record of an attempt that has started.
  *
- * @param logEnd where its output ends; empty if that is the end of the log
+ * @param logEnd the offset in the log at which the attempt's output ends; empty if that is the end
+ *     of the log
  */
 public record AttemptRecord(
     AttemptId id,

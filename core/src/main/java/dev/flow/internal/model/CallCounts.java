@@ -1,10 +1,10 @@
 package dev.flow.internal.model;
 
 /**
- * A task's calls by state.
+ * The number of a task's calls in each state.
  *
  * @param total the calls that are known so far
- * @param cached those of the succeeded that this run did not execute
+ * @param cached the succeeded calls that this run did not execute
  */
 public record CallCounts(
     int total,
@@ -18,7 +18,7 @@ public record CallCounts(
     int suspended) {
   static final CallCounts NONE = new CallCounts(0, 0, 0, 0, 0, 0, 0, 0, 0);
 
-  /** With every call that has not ended cancelled. */
+  /** Returns these counts with every unfinished call counted as cancelled. */
   CallCounts stopped() {
     return new CallCounts(
         total, succeeded, cached, failed, skipped, total - succeeded - failed - skipped, 0, 0, 0);

@@ -1,6 +1,6 @@
 package dev.flow.internal.model;
 
-/** One call of a run. */
+/** Identifies one call within a run. */
 public record CallId(String task, int index) {
   @Override
   public String toString() {

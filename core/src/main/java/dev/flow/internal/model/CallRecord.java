@@ -5,12 +5,12 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A call that has ended.
+ * The stored record of a call that has ended.
  *
- * @param fanned its own arguments, abridged; those that all calls share are in the {@link
- *     KeyComponents}
- * @param reason why it had to be executed; empty if it did not
- * @param attempts how many attempts it has had in this run
+ * @param fanned the arguments that vary from call to call, abridged; those that all calls share are
+ *     in the {@link KeyComponents}
+ * @param reason why the call had to be executed; empty if it did not
+ * @param attempts how many attempts the call has had in this run
  */
 public record CallRecord(
     String task,
@@ -25,7 +25,7 @@ public record CallRecord(
     return new CallRecord(task, index, fanned, reason, attempts, other);
   }
 
-  /** Roughly the bytes that it takes to store. */
+  /** Estimates how many bytes this record takes to store. */
   public long size() {
     long size = BYTES_BESIDE_VALUES;
     for (int i = 0; i < fanned.size(); i++) {

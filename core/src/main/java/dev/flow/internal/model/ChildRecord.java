@@ -7,12 +7,15 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Something that a running call has started.
+ * The stored record of a child: a call, timer, question, pending result or child run that a running
+ * call has started.
  *
- * @param id is the same whenever its caller asks for it again
- * @param call where it stands among the calls of its task, if it is one
- * @param began when it was first asked for
- * @param lastBeat when the outside last showed that it is still at work on it
+ * @param id stays the same whenever the caller requests this child again
+ * @param call the child's task and index, if the child is a call
+ * @param began when the child was first requested
+ * @param lastBeat when the last heartbeat arrived for a pending result
+ * @param heeded whether some caller has handled the child's failure
+ * @param spent whether the child has ended and must be created again if it is requested again
  */
 public record ChildRecord(
     Digest id,
@@ -26,12 +29,12 @@ public record ChildRecord(
     boolean heeded,
     boolean spent) {
   /**
-   * Where it comes from.
+   * A child's position in the tree of calls.
    *
-   * @param root the call of the graph that it descends from
+   * @param root the call in the workflow's graph that the child descends from
    */
   public record Descent(CallId root, int depth, Optional<String> group) {
-    /** That of a child of the call which has this one. */
+    /** Returns the ancestry for a child of the call that has this ancestry. */
     public Descent below(ChildSpec spec) {
       return new Descent(
           root,
@@ -40,24 +43,25 @@ public record ChildRecord(
     }
   }
 
-  /** A call that has asked for it, and what that has done since. */
+  /** Links a child to a call that has requested it. */
   public record Tie(CallId caller, Hold hold) {}
 
-  /** Stored by position. */
+  /** Whether a caller still wants its child. Stored by position. */
   public enum Hold {
     KEPT,
-    /** The caller has succeeded without it. */
+    /** The caller has succeeded without waiting for the child, which keeps running. */
     FORSAKEN,
+    /** The caller no longer wants the child to finish. */
     RELEASED
   }
 
   /**
-   * How it ended.
+   * How a child ended.
    *
-   * @param order among all the children of the run
-   * @param reuse of a result that rests on it
-   * @param small whether its outcome can be sent to a caller that may not want it
-   * @param outcome unless that is stored with its call
+   * @param order the child's position in the order in which the run's children ended
+   * @param reuse the widest scope in which a result that depends on this child may be reused
+   * @param small whether the outcome is small enough to send to a caller that has not asked for it
+   * @param outcome empty if the outcome is stored with the child's call
    */
   public record End(
       long order, State state, ReuseScope reuse, boolean small, Optional<CallOutcome> outcome) {}

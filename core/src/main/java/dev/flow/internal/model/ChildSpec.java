@@ -8,13 +8,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** What a running call can start, and then wait for. */
+/** Describes a child: something that a running call can start and then wait for. */
 public sealed interface ChildSpec {
   /**
    * A call of an on-demand task.
    *
-   * @param options stand in the place of the task's annotations
-   * @param debounceKey names the calls of which the newest replaces those that have not started
+   * @param options override the task's annotations
+   * @param debounceKey among calls with the same key, the newest replaces those that have not
+   *     started
    */
   record OfTask(
       String task,
@@ -25,22 +26,22 @@ public sealed interface ChildSpec {
       Optional<String> group,
       Optional<Digest> debounceKey)
       implements ChildSpec {
-    /** What is still worth keeping once the call has ended. */
+    /** Drops the arguments, which need not be stored once the call has ended. */
     public OfTask withoutArguments() {
       return new OfTask(task, List.of(), options, cached, delay, group, debounceKey);
     }
   }
 
-  /** A call that another has replaced, and whose result is that one's. */
+  /** A call that a newer call has replaced. It takes the result of that successor. */
   record Alias(Digest successor) implements ChildSpec {}
 
   /**
-   * Ends after a while. As a child, it ends in the same order among the others however often its
-   * caller starts again.
+   * A timer. Because it is a child, its place in the order in which children ended stays the same
+   * however often its caller restarts.
    */
   record Timer(Duration length) implements ChildSpec {}
 
-  /** What is settled through an {@link ExternalRequest}. */
+  /** A child that is completed from outside the run, in response to an {@link ExternalRequest}. */
   record External(Kind kind, Optional<Duration> time, Optional<Duration> heartbeat)
       implements ChildSpec {
     public External(Kind kind) {
@@ -48,7 +49,7 @@ public sealed interface ChildSpec {
     }
   }
 
-  /** Who settles an external errand. Stored by position. */
+  /** The kind of an external child, which decides who completes it. Stored by position. */
   enum Kind {
     PENDING,
     QUESTION,
@@ -62,7 +63,7 @@ public sealed interface ChildSpec {
 
   record ResultOf(Digest child) implements Argument {}
 
-  /** The children whose results it cannot do without. */
+  /** Returns the ids of the children whose results this child needs. */
   default List<Digest> needs() {
     if (this instanceof OfTask call) {
       return call.arguments().stream()

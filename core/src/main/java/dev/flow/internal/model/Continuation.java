@@ -4,18 +4,19 @@ import dev.flow.internal.value.Digest;
 import java.time.Duration;
 import java.util.List;
 
-/** What is to become of a call whose attempt has ended without a result or a failure. */
+/** How a call continues after an attempt that ended with neither a result nor a failure. */
 public sealed interface Continuation {
-  /** It starts again when one of these children has ended. */
+  /** The call starts again when one of these children has ended. */
   record Resume(List<Digest> awaited) implements Continuation {}
 
   /**
-   * It starts again after a pause.
+   * The call starts again after a pause.
    *
-   * @param newRound whether it has succeeded and is recurrent, and so starts afresh
+   * @param newRound whether the call is recurrent and has succeeded, so that it starts a fresh
+   *     round
    */
   record Rest(Duration pause, boolean newRound) implements Continuation {}
 
-  /** Its result is that of a child. */
+  /** The call takes the result of a child as its own. */
   record Delegate(Digest child, ReuseScope reuse) implements Continuation {}
 }

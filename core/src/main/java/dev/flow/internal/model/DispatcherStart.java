@@ -1,17 +1,17 @@
 package dev.flow.internal.model;
 
 /**
- * How a dispatcher finds its run.
+ * Why a dispatcher is starting on its run.
  *
- * @param planEpoch the epoch of the lease under which the present plan was written
+ * @param planEpoch the epoch of the lease under which the current plan was written
  */
 public record DispatcherStart(Kind kind, int planEpoch) {
-  /** What came before it. */
+  /** The action that led to the start. */
   public enum Kind {
     SUBMIT,
-    /** A person asked for a retry, which checks every success again and forgives every failure. */
+    /** A user asked for a retry, which checks every success again and resets every failure. */
     RETRY,
-    /** Another dispatcher of the same plan died or left. What that one decided stands. */
+    /** Another dispatcher of the same plan died or exited. Its decisions remain valid. */
     TAKEOVER
   }
 

@@ -16,12 +16,13 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * Something that is worth an event.
+ * The content of an event, without its sequence number and time.
  *
- * @param verb the state that was reached, in lower case, or the name that a task has given
- * @param task empty for the run
- * @param index {@link #NONE} unless it is about a call
- * @param attempt {@link #NONE} unless it is about an attempt
+ * @param verb the state that was reached, in lower case, or the name of an event that a task
+ *     emitted
+ * @param task empty if the event is about the run
+ * @param index {@link #NONE} unless the event is about a call
+ * @param attempt {@link #NONE} unless the event is about an attempt
  * @param details a JSON object
  */
 public record EventData(
@@ -40,7 +41,7 @@ public record EventData(
     Stream.of(State.values()).forEach(state -> VERBS.put(state, lowerCase(state)));
   }
 
-  /** From the rarest to the most frequent. Stored by position. */
+  /** What an event is about, ordered from the rarest to the most frequent. Stored by position. */
   public enum Subject {
     RUN,
     TASK,
@@ -66,7 +67,7 @@ public record EventData(
     return new EventData(Subject.TASK, verbOf(state), task, NONE, NONE, NO_DETAILS);
   }
 
-  /** The end of a task, with its first failed call. */
+  /** Creates the event for the end of a task, given the task's first failed call. */
   public static EventData ofEnd(TaskRecord task, Optional<CallRecord> failed) {
     Map<String, Object> details = new LinkedHashMap<>();
     details.put("total", task.counts().total());
@@ -113,7 +114,7 @@ public record EventData(
     return new AttemptId(task, index, attempt);
   }
 
-  /** Such as {@code task.failed}. */
+  /** Returns the event's type, such as {@code task.failed}. */
   public String type() {
     return lowerCase(subject) + "." + verb;
   }

@@ -3,9 +3,9 @@ package dev.flow.internal.model;
 import java.time.Instant;
 
 /**
- * A happening in its place among those of its run.
+ * A stored event, with its position among the events of its run.
  *
- * @param sequence from 1, with no gap
- * @param time when the dispatcher learned of it
+ * @param sequence counts from 1, with no gaps
+ * @param time when the dispatcher recorded the event
  */
 public record EventRecord(long sequence, Instant time, EventData what) {}

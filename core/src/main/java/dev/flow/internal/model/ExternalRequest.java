@@ -3,26 +3,29 @@ package dev.flow.internal.model;
 import dev.flow.internal.request.RunRequest;
 import java.util.Optional;
 
-/** What a worker leaves for whoever is to settle an {@link ChildSpec.External}. */
+/** The request that a worker stores for whoever is to complete a {@link ChildSpec.External}. */
 public sealed interface ExternalRequest {
-  /** The result of a call, which has the type that its task returns. */
+  /**
+   * A request for the result of a pending call. The result has the type that the call's task
+   * returns.
+   */
   record Completion(CallId call) implements ExternalRequest {}
 
   /**
-   * A question.
+   * A question for a person.
    *
    * @param type the name of the answer's class
-   * @param shape that class, as {@code RowTypeCodec} writes it
-   * @param initial as ordinary JSON
+   * @param shape the structure of that class, as {@code RowTypeCodec} writes it
+   * @param initial the suggested answer, as ordinary JSON
    */
   record Prompt(
       Optional<String> title, String message, String type, String shape, Optional<String> initial)
       implements ExternalRequest {}
 
   /**
-   * A child run.
+   * A request to start a child run.
    *
-   * @param shape of its result, as {@code RowTypeCodec} writes it
+   * @param shape the type of the run's result, as {@code RowTypeCodec} writes it
    */
   record Order(RunRequest run, String shape) implements ExternalRequest {}
 }

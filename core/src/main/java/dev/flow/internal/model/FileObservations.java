@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What a worker has seen of a call's files.
+ * What a worker observed about a call's input and output files.
  *
  * @param problem why the result must not be reused
  * @param written the returned files that were written while the call ran, outside its task's work
@@ -26,7 +26,8 @@ public record FileObservations(Optional<Problem> problem, List<Written> written)
   }
 
   /**
-   * One write. Two calls that report the same one cannot both have returned their own content.
+   * One write to a file. If two calls report the same write, they cannot both have returned their
+   * own content.
    *
    * @param changed the inode's change time, in nanoseconds since the epoch
    */

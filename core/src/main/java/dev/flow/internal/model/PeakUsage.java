@@ -3,15 +3,16 @@ package dev.flow.internal.model;
 import java.time.Duration;
 
 /**
- * The most that any attempt at a task has needed of each thing. Unlike sums, these are the same
- * however often news is heard.
+ * The highest queue wait and resource usage of any attempt at a task. Unlike sums, maxima do not
+ * change when a report arrives twice.
  *
- * @param cpus the processors that an attempt kept busy on average; 0 if all were too short to tell
+ * @param cpus the highest average number of processors that an attempt kept busy; 0 if all attempts
+ *     were too short to measure
  */
 public record PeakUsage(Duration queueWait, ResourceUsage usage, double cpus) {
   public static final PeakUsage NONE = new PeakUsage(Duration.ZERO, ResourceUsage.NONE, 0);
 
-  // Before that, a JVM's own start-up outweighs the task.
+  // In a shorter attempt, the JVM's own start-up outweighs the task.
   private static final long SHORTEST_TELLING_MILLIS = 2000;
 
   public PeakUsage withWait(Duration waited) {

@@ -3,9 +3,9 @@ package dev.flow.internal.model;
 import java.time.Duration;
 
 /**
- * What an attempt has used, with the processes that it started.
+ * The time and memory that an attempt has used, including the processes that it started.
  *
- * @param peakBytes the most memory that was resident at once; 0 if the system does not tell
+ * @param peakBytes the most memory that was resident at once; 0 if the system does not report it
  */
 public record ResourceUsage(Duration wall, Duration cpu, long peakBytes) {
   public static final ResourceUsage NONE = new ResourceUsage(Duration.ZERO, Duration.ZERO, 0);

@@ -4,13 +4,13 @@ import dev.flow.internal.settings.Resources;
 import java.time.Duration;
 
 /**
- * A call's account of its failed attempts.
+ * The counts of a call's failed attempts, and the settings for its next attempt.
  *
- * @param failures those that count against the task's own limit
- * @param losses those that a machine lost, which have a budget of their own
- * @param restarts those that its gang's restarts have paid for
- * @param resources for the next attempt
- * @param pause how long to wait before that
+ * @param failures the failed attempts that count against the task's own retry limit
+ * @param losses the attempts that were lost or pre-empted, which have a separate limit
+ * @param restarts the failed attempts that count against the gang's restart limit
+ * @param resources the resources for the next attempt
+ * @param pause how long to wait before the next attempt
  */
 public record RetryState(
     int failures,

@@ -6,13 +6,13 @@ import dev.flow.internal.value.FieldWriter;
 import java.util.Optional;
 
 /**
- * What a result depends on beyond its key. Adding these to the keys would have cost users their
- * cache, so they are stored with the result, and compared when it is found. Each is empty if the
- * call has no such dependency, or if the first release made the result.
+ * What a result depends on beyond its cache key. Adding these parts to the keys would have
+ * invalidated users' caches, so they are stored with the result and compared on a cache hit. A part
+ * is empty if the call has no such dependency, or if Flow's first release made the result.
  *
  * @param code the part of the task's fingerprint that is not in the key
- * @param after which executions of the tasks that it runs after came before it
- * @param files the {@linkplain FileRef.Stamp#detail details} of the files in its arguments
+ * @param after identifies the executions of the task's {@code after} tasks that preceded the result
+ * @param files the {@linkplain FileRef.Stamp#detail details} of the files in the call's arguments
  */
 public record ReuseConditions(
     Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
@@ -23,7 +23,7 @@ public record ReuseConditions(
     return code.isEmpty() && after.isEmpty() && files.isEmpty();
   }
 
-  /** Whether a part that both know differs. */
+  /** Whether any part is present in both sets of conditions and differs. */
   public boolean contradict(ReuseConditions other) {
     return differ(code, other.code) || differ(after, other.after) || differ(files, other.files);
   }

@@ -1,21 +1,23 @@
 package dev.flow.internal.model;
 
-/** Which later calls with the same key a result may stand in for. Stored by position. */
+/** Which later calls with the same key may reuse a result. Stored by position. */
 public enum ReuseScope {
   ANYWHERE,
   /** The result may depend on the call's position in its array. */
   SAME_INDEX,
   /**
-   * Its key does not describe it: one of its files has a {@linkplain FileObservations.Problem
-   * problem}, or its children dealt in other files.
+   * The key does not fully describe the result: one of the call's files has a {@linkplain
+   * FileObservations.Problem problem}, or its children took or returned files that the key does not
+   * cover.
    */
   NEVER,
-  /** It rests on a child's result that other runs must get for themselves. */
+  /** The result depends on a child's result that other runs may not reuse. */
   THIS_RUN,
   /** Both {@link #SAME_INDEX} and {@link #THIS_RUN}. */
   THIS_CALL,
   /**
-   * The call left children to themselves, which nothing would start again if it were not executed.
+   * The call returned without waiting for all its children. If its result were reused, nothing
+   * would start those children again.
    */
   UNWAITED;
 
@@ -23,10 +25,11 @@ public enum ReuseScope {
   private static final int RUN_POSITION = -2;
 
   /**
-   * For a call's own result, whatever its children have done.
+   * Returns the scope of a call's own result, without regard to its children.
    *
-   * @param isShared whether its task lets other runs use it
-   * @param isChild if so, a result that is not shared has a key of its own, and needs no index
+   * @param isShared whether the task lets other runs use its results
+   * @param isChild whether the call is a child. A child's unshared result has a key of its own, so
+   *     it need not be tied to an index.
    */
   public static ReuseScope ofCall(
       boolean hasFileProblem, boolean usedIndex, boolean isShared, boolean isChild) {
@@ -36,7 +39,10 @@ public enum ReuseScope {
     return usedIndex || (!isShared && !isChild) ? SAME_INDEX : ANYWHERE;
   }
 
-  /** For a result that also rests on a child's. The position of that child does not matter. */
+  /**
+   * Narrows this scope for a result that also depends on a child's result. The child's index does
+   * not matter.
+   */
   public ReuseScope restingOn(ReuseScope child) {
     if (!isKept() || !child.isKept()) {
       return this == UNWAITED || child.isKept() ? this : child;
@@ -46,17 +52,20 @@ public enum ReuseScope {
     return this == ANYWHERE ? THIS_RUN : THIS_CALL;
   }
 
-  /** Whether a retry of its run may use it. */
+  /** Whether a retry of the same run may reuse the result. */
   public boolean isKept() {
     return this != NEVER && this != UNWAITED;
   }
 
-  /** Whether other runs may. */
+  /** Whether other runs may reuse the result. */
   public boolean isShared() {
     return this == ANYWHERE || this == SAME_INDEX;
   }
 
-  /** The position that a result which is kept is filed under, beside its key. */
+  /**
+   * Encodes this scope and a call's index as the {@code position} column, which together with the
+   * key identifies a stored result. The scope must be {@linkplain #isKept reusable on a retry}.
+   */
   public int position(int index) {
     return switch (this) {
       case ANYWHERE -> ANY_POSITION;

@@ -4,25 +4,25 @@ import java.time.Instant;
 import java.util.Optional;
 
 /**
- * What ties the attempts at a call together across its suspensions.
+ * The state that a call keeps across its suspensions.
  *
- * @param origin empty if the next attempt begins a try
- * @param round tells the rounds of a recurrent call apart
- * @param detours how often in a row it has resumed and made other calls than the one that it waited
- *     for
+ * @param origin empty if the next attempt starts fresh instead of resuming
+ * @param round distinguishes the rounds of a recurrent call
+ * @param detours how many times in a row the call has resumed and requested new children instead of
+ *     the ones that it was waiting for
  */
 public record SuspensionState(
     Optional<ResumeState> origin, int round, int detours, Optional<Suspension> suspension) {
   public static final SuspensionState FIRST = inRound(0);
 
-  /** The last time that the call was suspended. */
+  /** The call's most recent suspension. */
   public record Suspension(Continuation next, Instant since) {}
 
   public static SuspensionState inRound(int round) {
     return new SuspensionState(Optional.empty(), round, 0, Optional.empty());
   }
 
-  /** For the try after one that has failed. */
+  /** Returns the state for a fresh start, in the same round, after a failed attempt. */
   public SuspensionState anew() {
     return inRound(round);
   }

@@ -6,12 +6,13 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Where a task stands. It is all that a status needs, however many calls there are.
+ * The stored summary of a task's progress. It holds all that a status display needs, however many
+ * calls there are.
  *
  * @param reasons how many calls had to be executed for each reason
- * @param delay why the scheduler is not starting its calls
- * @param error why the task failed as a whole, with no call to blame
- * @param latest what a few of its calls have said
+ * @param delay why the scheduler is not starting the task's calls
+ * @param error why the task failed as a whole, when no single call is the cause
+ * @param latest the latest progress and metrics of a few of the task's calls
  */
 public record TaskRecord(
     String name,
@@ -28,7 +29,7 @@ public record TaskRecord(
       Optional<TelemetrySnapshot.Progress> progress,
       List<TelemetrySnapshot.Reading> metrics) {}
 
-  /** The calls of an on-demand task that were put under one name. */
+  /** Counts the calls of an on-demand task that share a group name. */
   public record Group(int total, int succeeded, int failed) {
     public Group plus(Group other) {
       return new Group(total + other.total, succeeded + other.succeeded, failed + other.failed);
@@ -47,7 +48,7 @@ public record TaskRecord(
         List.of());
   }
 
-  /** This task after a cancel that found no dispatcher. */
+  /** Returns this record as it is after the run is cancelled while it has no dispatcher. */
   public TaskRecord cancelled() {
     if (state.hasEnded()) {
       return this;

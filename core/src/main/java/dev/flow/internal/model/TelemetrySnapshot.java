@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest that an attempt has said about itself.
+ * The latest progress, metrics, assets and links that an attempt has reported.
  *
  * @param assets absolute paths by name
  * @param links URLs by name
@@ -32,12 +32,14 @@ public record TelemetrySnapshot(
     return progress.isEmpty() && metrics.isEmpty() && assets.isEmpty() && links.isEmpty();
   }
 
-  /** What stays with a result, into any run that reuses it. */
+  /**
+   * Returns the part that is stored with a result, and so reaches any run that reuses the result.
+   */
   public TelemetrySnapshot lasting() {
     return new TelemetrySnapshot(Optional.empty(), metrics, assets, links);
   }
 
-  /** These, and what only an earlier attempt has said. */
+  /** Adds the metrics, assets and links that only an earlier attempt has reported. */
   public TelemetrySnapshot over(TelemetrySnapshot earlier) {
     Map<String, Reading> readings = new LinkedHashMap<>();
     Stream.concat(earlier.metrics.stream(), metrics.stream())
@@ -78,7 +80,10 @@ public record TelemetrySnapshot(
         in.texts());
   }
 
-  /** As a column holds them, which for most calls is with nothing. */
+  /**
+   * Encodes this snapshot for a database column. Returns empty, for NULL, if nothing was reported,
+   * as with most calls.
+   */
   public Optional<byte[]> toColumn() {
     return isEmpty() ? Optional.empty() : Optional.of(writeTo(new FieldWriter()).toBytes());
   }

@@ -8,10 +8,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What an attempt has said since it last reported.
+ * The telemetry that an attempt has produced since its last report.
  *
- * @param serial rises with each report, and tells one that is heard twice
- * @param latest empty if nothing in them has changed
+ * @param serial increases with each report, so that a duplicate can be detected
+ * @param latest empty if the snapshot has not changed
  * @param points readings that later ones have replaced, by the name of their metric
  */
 public record TelemetryUpdate(
@@ -22,7 +22,7 @@ public record TelemetryUpdate(
   public record Point(double x, double value) {}
 
   /**
-   * An event of the task's own.
+   * A custom event that task code has emitted.
    *
    * @param data a JSON object
    */

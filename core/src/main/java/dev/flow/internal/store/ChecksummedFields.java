@@ -9,9 +9,12 @@ import java.util.function.Function;
 import java.util.zip.CRC32;
 
 /**
- * Packed fields with a checksum behind them, since SQLite does not notice a changed byte in a row.
- * The first release wrote the fields alone, and ignores what follows them. Its records never end
- * with the marker, which is neither UTF-8 nor the last byte of a number.
+ * Appends a checksum to packed fields and verifies it, since SQLite does not detect a changed byte
+ * in a row.
+ *
+ * <p>The layout is the fields, a CRC-32 and the marker byte 0xff. Flow's first release wrote only
+ * the fields, and ignores what follows them. Its records never end with the marker, which is
+ * neither valid UTF-8 nor the last byte of a number.
  */
 public final class ChecksummedFields {
   private static final byte MARKER = (byte) 0xff;
@@ -19,7 +22,11 @@ public final class ChecksummedFields {
 
   private ChecksummedFields() {}
 
-  /** Takes the other columns of the row, which the checksum covers too. */
+  /**
+   * Returns the fields followed by their checksum.
+   *
+   * @param columns other columns of the same row, which the checksum also covers
+   */
   public static byte[] bytesOf(FieldWriter fields, byte[]... columns) {
     byte[] bytes = Arrays.copyOf(fields.buffer(), fields.size() + TRAILER_BYTES);
     BigEndian.putInt(bytes, fields.size(), checksum(bytes, fields.size(), columns));
@@ -32,9 +39,9 @@ public final class ChecksummedFields {
   }
 
   /**
-   * Empty if the record is damaged.
+   * Decodes a record, or returns empty if it is damaged.
    *
-   * @param reading has to take every field, so that a damaged marker shows as bytes left over
+   * @param reading must consume every field, so that a damaged marker is detected as leftover bytes
    */
   public static <T> Optional<T> read(
       byte[] bytes, Function<FieldReader, T> reading, byte[]... columns) {

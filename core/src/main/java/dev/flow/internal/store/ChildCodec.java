@@ -10,7 +10,7 @@ import dev.flow.internal.value.FieldWriter;
 import java.util.Map;
 import java.util.Optional;
 
-/** How children are packed, in frames and in the database. */
+/** Encodes and decodes children, for the frames that workers write and for the database. */
 public final class ChildCodec {
   private static final char OF_TASK = 'T';
   private static final char ALIAS = 'A';
@@ -88,7 +88,7 @@ public final class ChildCodec {
     return ChecksummedFields.bytesOf(out);
   }
 
-  /** Empty if it is damaged. */
+  /** Decodes a child's record, or returns empty if it is damaged. */
   public static Optional<ChildRecord> child(byte[] bytes) {
     return ChecksummedFields.read(bytes, ChildCodec::child);
   }

@@ -23,7 +23,10 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
-/** File operations that are safe on shared file systems, and that fail in words for a user. */
+/**
+ * File operations that are safe on shared file systems, and whose error messages are written for
+ * users.
+ */
 public final class FileOperations {
   private static final String UNPUBLISHED = ".tmp-";
 
@@ -35,7 +38,7 @@ public final class FileOperations {
     void writeTo(OutputStream out) throws IOException;
   }
 
-  /** Makes a file appear whole or not at all. */
+  /** Writes a file atomically: it appears complete or not at all. */
   public static void publish(Path file, Contents contents) {
     Path draft = draftOf(file);
     try {
@@ -51,8 +54,8 @@ public final class FileOperations {
   }
 
   /**
-   * Like {@link #publish} for a file of the user's, which keeps its permissions and stays a link if
-   * it is one.
+   * Like {@link #publish}, for a file that belongs to the user. The file keeps its permissions, and
+   * a symbolic link stays a link.
    */
   public static void rewrite(Path file, byte[] contents) {
     try {
@@ -78,7 +81,10 @@ public final class FileOperations {
     }
   }
 
-  /** Like {@link #publish}, but of several rivals only one succeeds. */
+  /**
+   * Like {@link #publish}, but returns false if the file exists. Of several concurrent writers,
+   * only one succeeds.
+   */
   public static boolean publishIfAbsent(Path file, Contents contents) {
     Path draft = draftOf(file);
     try {
@@ -102,7 +108,7 @@ public final class FileOperations {
     try {
       linkOrCopy(Files.write(draft, contents), file);
     } catch (FileAlreadyExistsException lost) {
-      // The rival's is as good.
+      // Another process created the file first, and its contents serve equally well.
     } finally {
       Files.deleteIfExists(draft);
     }
@@ -129,7 +135,10 @@ public final class FileOperations {
     }
   }
 
-  /** The published entries of a folder, by name; none if there is no such folder. */
+  /**
+   * Lists a folder sorted by name, without Flow's temporary files. A missing folder counts as
+   * empty.
+   */
   public static List<Path> list(Path folder) {
     try (Stream<Path> entries = Files.list(folder)) {
       return entries.filter(entry -> !name(entry).startsWith(UNPUBLISHED)).sorted().toList();
@@ -159,14 +168,14 @@ public final class FileOperations {
   }
 
   /**
-   * Like {@link #deleteTree}, for a folder that does no harm if it stays, as when another host
-   * still has a file in it open.
+   * Like {@link #deleteTree}, but ignores failure, such as when another host still has a file open.
+   * For a folder that does no harm if it stays.
    */
   public static void discardTree(Path path) {
     try {
       deleteTree(path);
     } catch (FlowException inUse) {
-      // It goes with the rest of the run's state.
+      // The folder is deleted later, with the rest of the run's state.
     }
   }
 
@@ -177,7 +186,7 @@ public final class FileOperations {
         .map(Integer::valueOf);
   }
 
-  /** A folder and those above it, as far as they do not exist, innermost first. */
+  /** Returns those of a folder and its ancestors that do not exist, innermost first. */
   public static List<Path> missingFolders(Path folder) {
     return Stream.iterate(folder, each -> each != null && Files.notExists(each), Path::getParent)
         .toList();
@@ -203,7 +212,7 @@ public final class FileOperations {
     }
   }
 
-  /** With its links resolved, as far as it exists. */
+  /** Resolves the symbolic links in the part of a path that exists. */
   public static Path realPath(Path path) {
     try {
       return path.toRealPath();
@@ -213,7 +222,7 @@ public final class FileOperations {
     }
   }
 
-  /** False if either is missing. */
+  /** Whether two paths are the same file; false if either is missing. */
   public static boolean isSameFile(Path one, Path other) {
     try {
       return Files.isSameFile(one, other);
@@ -244,7 +253,7 @@ public final class FileOperations {
     return String.valueOf(e.getMessage());
   }
 
-  /** Whether a path is one of these, or lies in one. */
+  /** Whether a path is one of the given paths, or lies below one of them. */
   public static boolean isWithin(Path path, Set<Path> places) {
     return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(places::contains);
   }

@@ -31,7 +31,7 @@ public record Plan(
   /** The folder that holds the usual run directories. */
   public static final String RUNS = "runs";
 
-  /** The run directory that it was made for, which a copy of the run does not lie in. */
+  /** The run directory that the plan was made for. A copy of the run lies in a different one. */
   public Path runDir() {
     return settings
         .find(SettingKeys.RUN_DIR)
@@ -44,10 +44,13 @@ public record Plan(
    *
    * @param definition the name of the generated class
    * @param jars the class path, as names in {@link RunFolder#code()}
-   * @param origin notes from which the submitter can build the code again
+   * @param origin the information that the submitter needs to build the code again
    */
   public record Code(String definition, List<String> jars, Map<String, String> origin) {
-    /** Opens no jar until a class is asked for that this process does not have. */
+    /**
+     * Returns a class loader that opens no jar until it needs a class that this process does not
+     * have.
+     */
     public URLClassLoader loader(RunFolder folder) {
       return ClassPaths.loader(jars.stream().map(folder.code()::resolve).toList());
     }
@@ -60,9 +63,10 @@ public record Plan(
   /**
    * A flag's value.
    *
-   * @param given what it was read from, which a retry reads again for changed code
-   * @param isSheet whether that names a sheet, which every retry reads again
-   * @param checksum empty in a plan of the first release
+   * @param given the input that the value was parsed from, which a retry parses again if the code
+   *     has changed
+   * @param isSheet whether the input names a sheet, which every retry reads again
+   * @param checksum empty in a plan that Flow's first release wrote
    */
   public record Argument(FlagInput given, boolean isSheet, String json, Optional<Digest> checksum) {
     public Argument(FlagInput given, boolean isSheet, String json) {
@@ -89,11 +93,12 @@ public record Plan(
   }
 
   /**
-   * What the command line chose about reuse and failure.
+   * The command line's choices about reuse and failure.
    *
    * @param forced tasks that take no result from other runs
    * @param verify whether earlier results are checked before they are used
-   * @param held tasks that may reuse results but not execute, as those that a retry leaves out
+   * @param held tasks that may reuse results but must not execute, such as those that a retry
+   *     leaves out
    */
   public record Policy(boolean failFast, List<String> forced, boolean verify, List<String> held) {}
 }

@@ -15,9 +15,12 @@ import dev.flow.internal.value.RecordSerializer;
 import java.time.Duration;
 import java.util.List;
 
-/** How the records that exist once for each call are packed, in frames and in the database. */
+/**
+ * Encodes and decodes attempt ids, outcomes and resource usage, for the frames that workers write
+ * and for the database.
+ */
 public final class RecordCodec {
-  // Stored by their positions here.
+  // An outcome's state is stored as its position in this list.
 
   private static final List<State> OUTCOMES =
       List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED, State.SUSPENDED);
@@ -57,7 +60,10 @@ public final class RecordCodec {
         && !(success.conditions().isEmpty() && success.fileObservations().isEmpty());
   }
 
-  /** The parts that the first release does not know. They go where it has stopped reading. */
+  /**
+   * Writes the parts of a success that Flow's first release does not know. They must come after
+   * everything that the first release reads.
+   */
   public static void writeAdditions(FieldWriter out, CallOutcome outcome) {
     AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
     success.fileObservations().writeTo(success.conditions().writeTo(out));

@@ -6,7 +6,7 @@ import dev.flow.internal.store.folder.RunFolder;
 import java.time.Instant;
 import java.util.List;
 
-/** A run as the manifest lists it: enough to show it, and to find the rest. */
+/** A run's entry in the manifest: enough to show the run in a list, and to find its folder. */
 public record RunListEntry(
     RunFolder folder,
     String workflow,
@@ -24,12 +24,12 @@ public record RunListEntry(
         run.tasks());
   }
 
-  /** The same run, found to have no dispatcher. */
+  /** Returns this entry marked as stalled, for a run that was found to have no dispatcher. */
   public RunListEntry stalled() {
     return new RunListEntry(folder, workflow, RunState.STALLED, created, updated, tasks);
   }
 
-  /** A run whose tasks are all still waiting. */
+  /** Creates the entry of a run that has just started, with all its tasks waiting. */
   public static RunListEntry begun(RunFolder folder, Plan plan, Instant now) {
     return new RunListEntry(
         folder,

@@ -6,9 +6,9 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * A run as its database describes it.
+ * A run's plan and state, as stored in its database.
  *
- * @param state never {@code STALLED}, which only the lease can tell
- * @param updated when a dispatcher last wrote to it
+ * @param state never {@code STALLED}, which can only be detected from the lease
+ * @param updated when a dispatcher last wrote to the database
  */
 public record RunRecord(Plan plan, RunState state, Instant updated, List<TaskRecord> tasks) {}

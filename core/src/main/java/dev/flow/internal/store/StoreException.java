@@ -5,7 +5,7 @@ import java.nio.file.Path;
 import java.sql.SQLException;
 import org.sqlite.SQLiteErrorCode;
 
-/** A database cannot be read or written. */
+/** Thrown when a database or a stored record cannot be read or written. */
 public final class StoreException extends FlowException {
   private static final long serialVersionUID = 1;
 
@@ -28,18 +28,18 @@ public final class StoreException extends FlowException {
     this.busy = code == SQLiteErrorCode.SQLITE_BUSY || code == SQLiteErrorCode.SQLITE_LOCKED;
   }
 
-  /** For a record of a run that fails its checksum. */
+  /** Creates the exception for a record in a run's database that fails its checksum. */
   public static StoreException damagedRecord(String database, Object what) {
     return new StoreException(
         "the record of %s in %s is damaged. flow retry makes it again.".formatted(what, database));
   }
 
-  /** Whether another process has the database locked, which passes. */
+  /** Whether another process has the database locked, which is temporary. */
   public boolean isBusy() {
     return busy;
   }
 
-  /** Whether it is SQLite's complaint about that file. */
+  /** Whether this is an SQLite error about the given database file. */
   public boolean isAbout(Path file) {
     return database.equals(file.toString());
   }

@@ -5,11 +5,11 @@ import dev.flow.internal.value.Value;
 import java.io.UncheckedIOException;
 import java.util.Objects;
 
-/** Reads what an earlier or a later release may have stored. */
+/** Checks and reads data that an earlier or a later release of Flow may have stored. */
 public final class StoredFormats {
   private StoredFormats() {}
 
-  /** Refuses a format that came after the last one that this release knows. */
+  /** Throws if a format is newer than the newest that this release can read. */
   public static void requireKnown(Object subject, int format, int last) {
     if (format > last) {
       throw new StoreException(
@@ -18,7 +18,7 @@ public final class StoredFormats {
     }
   }
 
-  /** One of Flow's own records out of a database. */
+  /** Deserializes one of Flow's own records from a database column. */
   public static <R extends Record> R document(Class<R> type, Value stored) {
     try {
       return RecordSerializer.read(type, stored);

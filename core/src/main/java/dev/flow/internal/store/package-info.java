@@ -1,4 +1,9 @@
-/** Everything that Flow keeps on disk about runs: their databases, folders and the manifest. */
+/**
+ * What all of Flow's storage shares: the plan of a run, packed records, format checks and safe file
+ * operations.
+ *
+ * <p>It may use its sub-packages, {@code model} and the packages below it.
+ */
 @NullMarked
 package dev.flow.internal.store;
 

@@ -30,11 +30,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 
-/** Spells out class paths the way that the JVM reads them. */
+/** Finds, expands and joins class paths, following the JVM's rules. */
 public final class ClassPaths {
   private ClassPaths() {}
 
-  /** The entries that exist, each followed by those that its jar manifest names. */
+  /** Returns the entries that exist, each followed by the entries that its jar manifest names. */
   static List<Path> expand(List<Path> classPath) {
     Set<Path> entries = new LinkedHashSet<>();
     classPath.forEach(entry -> add(entry, entries));

@@ -55,8 +55,8 @@ public final class CodeSnapshot {
   /**
    * Puts Parquet's libraries where a worker looks for them.
    *
-   * @param copy whether they must be in the run directory, as for nodes that may not see the
-   *     installation
+   * @param copy whether to copy them into the run directory instead of using a symbolic link, for
+   *     nodes that may not see the installation
    */
   public static void addParquet(RunFolder folder, boolean copy) {
     Path target = folder.code().resolve(ParquetLibrary.FOLDER);
@@ -131,7 +131,8 @@ public final class CodeSnapshot {
   }
 
   private static Jar pack(Path classes) throws IOException {
-    // As with "java -cp .", where all of a project's data lies beside its classes.
+    // The folder contains the working directory, as with "java -cp .". All of the project's data
+    // then lies beside its classes, so only code is packed.
     boolean holdsMore = Path.of("").toAbsolutePath().startsWith(classes);
     List<Path> files;
     try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
@@ -171,7 +172,8 @@ public final class CodeSnapshot {
   }
 
   /**
-   * An installation that never changes need not be copied, and its class-data archive fits links.
+   * Hard-links Flow's own jars instead of copying them. That is safe for an installation that never
+   * changes, and its class-data archive stays valid for hard links.
    */
   private static void linkInstallation(List<Jar> jars, StartupFiles startup, RunFolder folder) {
     List<Path> installed = ClassPaths.expand(ClassPaths.ofFlow());
@@ -183,7 +185,7 @@ public final class CodeSnapshot {
       }
       startup.linkBeside(folder.code().resolve(jars.get(0).name()));
     } catch (IOException | UnsupportedOperationException e) {
-      // It is on another file system, or this is a retry and the run has the jars.
+      // The installation is on another file system, or this is a retry and the run has the jars.
     }
   }
 
@@ -191,7 +193,7 @@ public final class CodeSnapshot {
     Path own = into.resolve(jar.name());
     Path shared = folder.sharedCode().resolve(jar.name());
     if (!Files.isWritable(folder.sharedCode()) && !Files.exists(own)) {
-      // Another user was first in this run directory.
+      // Another user created the shared code folder of this run directory.
       FileOperations.publish(own, jar.contents());
     }
     while (!Files.exists(own)) {
@@ -201,7 +203,7 @@ public final class CodeSnapshot {
       try {
         FileOperations.linkOrCopy(shared, own);
       } catch (NoSuchFileException e) {
-        // A gc may remove the shared copy at any time before it is linked.
+        // flow gc may remove the shared copy at any time before it is linked.
         if (Files.exists(shared)) {
           throw e;
         }

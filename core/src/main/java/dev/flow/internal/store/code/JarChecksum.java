@@ -9,8 +9,9 @@ import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
 /**
- * Tells a jar from the ones that it was rebuilt as or upgraded to. Two different checksums and the
- * length do that, and unlike SHA-256 they are fast in a JVM that has only just started.
+ * Computes a checksum that distinguishes a jar from its rebuilt or upgraded versions. Two different
+ * CRCs and the length are enough for that, and unlike SHA-256 they are fast in a JVM that has only
+ * just started.
  */
 final class JarChecksum {
   private JarChecksum() {}

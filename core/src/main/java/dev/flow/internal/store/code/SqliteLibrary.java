@@ -13,8 +13,8 @@ import org.sqlite.SQLiteJDBCLoader;
 import org.sqlite.util.LibraryLoaderUtil;
 
 /**
- * SQLite's native library, which its driver unpacks into the temporary folder at every start unless
- * it is told of a copy.
+ * Provides a copy of SQLite's native library. Unless the driver is given a copy, it unpacks the
+ * library into the temporary folder at every start.
  */
 public final class SqliteLibrary {
   static final String FOLDER_PROPERTY = "org.sqlite.lib.path";
@@ -25,12 +25,14 @@ public final class SqliteLibrary {
 
   private SqliteLibrary() {}
 
-  /** Names a folder for a copy, in case nothing may be run from the temporary one. */
+  /**
+   * Sets the folder to unpack the library into if files in the temporary folder cannot be executed.
+   */
   public static void fallBackTo(Path folder) {
     fallback = folder;
   }
 
-  /** Writes a copy, if the driver has one for this system. */
+  /** Writes the library to a file, if the driver has a library for this system. */
   public static void unpack(Path file) {
     String resource =
         LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName();
@@ -46,7 +48,10 @@ public final class SqliteLibrary {
                     }));
   }
 
-  /** Comes before the first connection. */
+  /**
+   * Points the driver at the fallback folder if necessary. Must be called before the first
+   * connection.
+   */
   public static synchronized void prepare() {
     Path folder = fallback;
     if (prepared || folder == null) {

@@ -14,11 +14,14 @@ import java.util.Optional;
 import java.util.Properties;
 
 /**
- * A folder of what makes the engine's JVMs start quickly. Its class-data archive fits only a class
- * path that starts with the very files that it was made from.
+ * A folder of files that make Flow's JVMs start quickly. Its class-data archive is valid only for a
+ * class path that starts with exactly the files that the archive was made from.
  */
 public record StartupFiles(Path folder) {
-  /** Names this installation's folder. Whoever sets it promises that Flow's jars never change. */
+  /**
+   * The system property that names this installation's folder. Setting it promises that Flow's jars
+   * never change.
+   */
   public static final String PROPERTY = "flow.startup";
 
   private static final String SUFFIX = ".startup";
@@ -27,7 +30,7 @@ public record StartupFiles(Path folder) {
     return Optional.ofNullable(System.getProperty(PROPERTY)).map(Path::of).map(StartupFiles::new);
   }
 
-  /** Those that go with a run's snapshot of the code. */
+  /** Returns the startup files of a run's code snapshot, if it has any. */
   public static Optional<StartupFiles> of(Plan.Code code, RunFolder run) {
     return code.jars().stream()
         .findFirst()
@@ -40,7 +43,10 @@ public record StartupFiles(Path folder) {
     return FileOperations.name(folder).endsWith(SUFFIX);
   }
 
-  /** Links the files beside a link to Flow's first jar, so that they outlast the installation. */
+  /**
+   * Hard-links these files beside a run's link to Flow's first jar, so that they remain if the
+   * installation is removed.
+   */
   void linkBeside(Path jar) {
     Path target = Path.of(jar + SUFFIX);
     Path draft = Path.of(jar + ".draft" + SUFFIX);
@@ -61,7 +67,7 @@ public record StartupFiles(Path folder) {
     return folder.resolve("classes.jsa");
   }
 
-  /** What all of Flow's JVMs are given. */
+  /** The file of options that all of Flow's JVMs are given. */
   public Path jvmOptions() {
     return folder.resolve("jvm.options");
   }
@@ -78,7 +84,10 @@ public record StartupFiles(Path folder) {
     return folder.resolve(System.mapLibraryName("sqlitejdbc"));
   }
 
-  /** Notes what Flow's jars are called in a snapshot, which saves each submit reading them. */
+  /**
+   * Stores the names that Flow's jars have in a code snapshot, so that a submit need not read the
+   * jars.
+   */
   public void writeJarNames() {
     Properties names = new Properties();
     for (Path jar : ClassPaths.expand(ClassPaths.ofFlow())) {
@@ -87,13 +96,13 @@ public record StartupFiles(Path folder) {
     FileOperations.publish(jarNames(), out -> names.store(out, null));
   }
 
-  /** By their paths. */
+  /** Returns the stored snapshot names of Flow's jars, by path. */
   Properties readJarNames() {
     Properties names = new Properties();
     try (InputStream in = Files.newInputStream(jarNames())) {
       names.load(in);
     } catch (IOException e) {
-      // They can be worked out again.
+      // The names can be computed again from the jars.
       names.clear();
     }
     return names;
@@ -107,7 +116,7 @@ public record StartupFiles(Path folder) {
     return options(archive(), workerDirectives());
   }
 
-  /** For a JVM that dispatches, with the given archive. */
+  /** Returns the options for a dispatcher's JVM that uses the given class-data archive. */
   public List<String> dispatcherOptions(Path archive) {
     List<String> options = new ArrayList<>(options(archive, dispatcherDirectives()));
     // Profiles only serve the optimizing compiler, which the directives all but turn off.
@@ -116,7 +125,8 @@ public record StartupFiles(Path folder) {
       options.add("-XX:-C1Profile" + profile);
     }
 
-    // Generating an accessor pays only after far more calls than Flow's own documents need.
+    // Generating a reflection accessor pays off only after far more calls than serializing Flow's
+    // own records takes.
     options.addAll(
         List.of(
             "-Dsun.reflect.inflationThreshold=10000", "-Djdk.reflect.useNativeAccessorOnly=true"));

@@ -20,13 +20,21 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says which attempts belong to which call of an array, although a retry may move the calls.
+ * Tracks which stored attempts belong to which call of an array, since a retry may move calls to
+ * other indices. An attempt is always stored under the index that its call had when it ran.
  *
- * <p>Attempts are stored under the index that their call had when they ran. Say a run of [a, b] is
- * retried as [z, a, b]. At the retry, each attempt so far is noted with its call's arguments. When
- * z is looked up at index 0, a's attempt there is taken from it, and when a is looked up at index 1
- * it gets that attempt back. The first attempt at z is stored as number 2 of index 0, and is shown
- * as number 1.
+ * <p>Example: a run over [a, b] is retried as [z, a, b].
+ *
+ * <pre>
+ * call   attempt stored as    attempt shown as
+ * a      index 0, number 1    index 1, number 1
+ * b      index 1, number 1    index 2, number 1
+ * z      index 0, number 2    index 0, number 1
+ * </pre>
+ *
+ * <p>At the retry, each existing attempt is linked to its call's arguments. When z is looked up at
+ * index 0, a's attempt is detached from that index. When a is looked up at index 1, the attempt is
+ * found by its arguments and assigned to index 1.
  */
 public final class AttemptIndexMap {
   private static final SqlConnection.Rows NOTE_CALLS =
@@ -42,13 +50,15 @@ public final class AttemptIndexMap {
 
   private final SqlConnection sql;
   private final List<@Nullable Object[]> unwritten = new ArrayList<>();
-  // Or each of many equal calls would read the attempts of all the others.
+  // Caches the calls for which no earlier attempts are left to assign. Otherwise each of many equal
+  // calls would read the attempts of all the others.
   private final Set<Map.Entry<String, List<Digest>>> allPlaced = new HashSet<>();
 
   /**
    * An attempt from before the last retry.
    *
-   * @param call the call's arguments or else its key; empty if a crash left neither on record
+   * @param call the digest of the call's arguments, or else its key; empty if a crash left neither
+   *     on record
    */
   private record Earlier(AttemptId id, Optional<Digest> call) {}
 
@@ -56,13 +66,19 @@ public final class AttemptIndexMap {
     this.sql = sql;
   }
 
-  /** A file that was edited is still the same argument. */
+  /**
+   * Identifies a call by its arguments. File stamps are ignored, so an edited file is still the
+   * same argument.
+   */
   public static Digest identityOf(List<Value> abridged) {
     return Digest.of(
         ValueTransforms.canonical(ValueTransforms.withoutStamps(Value.listOf(abridged))));
   }
 
-  /** Begins a retry's notes, with the calls that had not ended. */
+  /**
+   * Starts collecting the arguments of calls for a retry, beginning with the calls that had not
+   * ended.
+   */
   void beginRetry() {
     allPlaced.clear();
     sql.script(
@@ -92,7 +108,10 @@ public final class AttemptIndexMap {
     unwritten.clear();
   }
 
-  /** Ties an array's attempts to the noted calls, and returns whether any is left without one. */
+  /**
+   * Links an array's attempts to the collected calls, and returns whether any attempt is left
+   * without a call.
+   */
   boolean tieAttempts(String task) {
     writeCalls();
     sql.update(
@@ -107,7 +126,7 @@ public final class AttemptIndexMap {
         .isPresent();
   }
 
-  /** For an attempt whose call only its result file knows. */
+  /** Links an attempt to its call's key, for a call that is recorded only in a result file. */
   void tieByKey(AttemptId id, Digest key) {
     sql.update(
         "UPDATE earlier_attempt SET call = ? WHERE task = ? AND idx = ? AND number = ? AND call IS NULL",
@@ -122,12 +141,13 @@ public final class AttemptIndexMap {
   }
 
   /**
-   * Gives a call its own earlier attempts, wherever it stood, and takes any others from its index.
-   * Returns where it stood, if it has had any.
+   * Assigns a call's earlier attempts to its current index, and detaches the attempts of other
+   * calls from that index. Returns the index under which the call's latest earlier attempt is
+   * stored, if there is one.
    *
-   * @param names its arguments' {@linkplain #identityOf identity}, and its key
-   * @param isPlaced says which indices have had their turn, so that equal calls do not share one
-   *     past
+   * @param names the {@linkplain #identityOf identity} of the call's arguments, and its key
+   * @param isPlaced tests whether an index has already been assigned its attempts, so that equal
+   *     calls do not claim the same ones
    */
   Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
     List<Earlier> own = new ArrayList<>();
@@ -147,11 +167,12 @@ public final class AttemptIndexMap {
   }
 
   /**
-   * For a call that is to have the attempts past this number. Returns what to add to their stored
-   * numbers to get their numbers among the call's own.
+   * Gives a call the attempts at its index that come after this number. Returns the offset to add
+   * to their stored numbers to get their numbers among the call's own attempts.
    */
   int continueAfter(CallId call, int number) {
-    // An attempt that never ended is adopted, or else leaves its number to the next.
+    // An attempt that never ended is adopted by this call, or else the next attempt reuses its
+    // number.
     sql.update(
         "DELETE FROM earlier_attempt WHERE task = ? AND idx = ? AND number > ?",
         call.task(),
@@ -203,7 +224,10 @@ public final class AttemptIndexMap {
         id.number());
   }
 
-  /** If not, each call has just the attempts that are stored under its index. */
+  /**
+   * Whether a retry has moved any of a task's attempts. If not, each call has exactly the attempts
+   * that are stored under its index.
+   */
   public boolean hasMoved(String task) {
     return sql.first(
             "SELECT 1 FROM earlier_attempt INDEXED BY moved WHERE task = ? AND now_idx IS NOT idx",
@@ -212,7 +236,7 @@ public final class AttemptIndexMap {
         .isPresent();
   }
 
-  /** Where a call's attempts are stored, from its first to its last. */
+  /** Returns the ids under which a call's attempts are stored, from first to last. */
   public List<AttemptId> of(CallId call) {
     List<AttemptId> ids = new ArrayList<>();
     earlierAt(call).forEach(attempt -> ids.add(attempt.id()));

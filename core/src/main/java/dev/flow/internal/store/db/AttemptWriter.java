@@ -12,11 +12,12 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers news of attempts, so that many are written by one statement. */
+/** Buffers updates to attempts, so that one statement writes many of them. */
 final class AttemptWriter {
   private static final int MOST_HELD = 10_000;
 
-  // News can come late or twice, so an ending is never undone and a success never overruled.
+  // Reports can arrive late or twice, so only a success replaces a final state, and nothing
+  // replaces a success.
   private static final SqlConnection.Rows UPSERT =
       new SqlConnection.Rows(
           "INSERT INTO attempt VALUES",
@@ -54,7 +55,7 @@ final class AttemptWriter {
     peaks.put(id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(start.waited()));
   }
 
-  /** Takes an ending, or with {@link State#RUNNING} what an attempt has used so far. */
+  /** Records an attempt's final state or, with {@link State#RUNNING}, its resource usage so far. */
   void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
     add(id, state, starts.remove(id), logEnd, usage.orElse(null));
     if (usage.isPresent()) {

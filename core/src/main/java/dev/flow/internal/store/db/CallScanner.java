@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Goes through all the calls of a task in index order, whether or not they have ended. */
+/** Visits all the calls of a task in index order, whether or not they have ended. */
 public final class CallScanner {
   private final SqlConnection sql;
   private final TaskRecord task;
@@ -30,10 +30,10 @@ public final class CallScanner {
   private int next;
 
   /**
-   * A call as it stands.
+   * The current state of a call.
    *
-   * @param fanned none if they are not known yet
-   * @param outcome empty if it has not ended
+   * @param fanned the arguments that vary from call to call; empty if they are not known yet
+   * @param outcome empty if the call has not ended
    */
   public record Seen(
       int index,
@@ -45,7 +45,12 @@ public final class CallScanner {
 
   private record Attempted(AttemptId id, State state) {}
 
-  /** Takes whether the task has every index up to its total, as one that is not on demand has. */
+  /**
+   * Creates a scanner.
+   *
+   * @param isDense whether the task has a call at every index below its total, which holds unless
+   *     it is an on-demand task
+   */
   CallScanner(SqlConnection sql, TaskRecord task, boolean isDense, Consumer<Seen> visitor) {
     this.sql = sql;
     this.task = task;
@@ -117,7 +122,7 @@ public final class CallScanner {
                         || (now == State.SUSPENDED && task.counts().suspended() > 0))
             .orElse(opened.has(index) || task.counts().queued() > 0 ? State.QUEUED : State.WAITING);
     if (task.state().hasEnded()) {
-      // A task that is stopped leaves no record of the calls that it had not got to.
+      // A stopped task stores no record of the calls that it had not reached.
       state = task.counts().cancelled() > 0 ? State.CANCELLED : State.SKIPPED;
     }
     int attempts = attemptsOf(index, last.map(attempt -> attempt.id().number()).orElse(0));
@@ -125,7 +130,7 @@ public final class CallScanner {
         index, state, attempts, fannedOf(index), Optional.empty(), telemetryIn(state, index));
   }
 
-  /** Takes the stored number of the last attempt at the index. */
+  /** Counts a call's attempts, given the stored number of the last attempt at its index. */
   private int attemptsOf(int index, int last) {
     return hasMoved ? history.of(new CallId(task.name(), index)).size() : last;
   }
@@ -150,7 +155,10 @@ public final class CallScanner {
         number);
   }
 
-  /** A last attempt in another state than its call is from before a retry. */
+  /**
+   * Returns the telemetry of a call's last attempt, if that attempt is in the given state. An
+   * attempt whose state differs from its call's is from before a retry.
+   */
   private TelemetrySnapshot telemetryIn(State state, int index) {
     return hasMoved || noted.has(index)
         ? lastAttempt(index)

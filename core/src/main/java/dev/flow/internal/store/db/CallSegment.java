@@ -12,14 +12,21 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Calls of one task with consecutive indices, which share a row. A row costs far more to write than
- * a short call does to run. A failed call has a row to itself, so that failures can be looked up.
+ * Ended calls of one task, with consecutive indices, that are stored in one database row. Writing a
+ * row costs far more than running a short call.
+ *
+ * <p>Example: at a commit, calls 0 to 7 have succeeded, except that 3 has failed and 6 is still
+ * running. Four segments are written: [0, 1, 2], [3], [4, 5] and [7]. A failed call has a row to
+ * itself, so that failures can be looked up. Call 6 gets a new row when it ends, since a segment
+ * never changes.
+ *
+ * <p>A segment holds at most 1,024 calls, and about 64 KiB unless a single call is larger.
  */
 record CallSegment(List<CallRecord> calls) {
   static final int MOST_CALLS = 1024;
   static final int USUAL_BYTES = 64 << 10;
 
-  /** Cuts calls of one task, in index order, into segments. */
+  /** Splits calls of one task, given in index order, into segments. */
   static List<CallSegment> cut(Collection<CallRecord> calls) {
     List<CallSegment> segments = new ArrayList<>();
     List<CallRecord> open = new ArrayList<>();
@@ -50,7 +57,7 @@ record CallSegment(List<CallRecord> calls) {
     return call.outcome() instanceof AttemptOutcome.Failed;
   }
 
-  /** Empty if it is damaged. */
+  /** Decodes a segment, or returns empty if it is damaged. */
   static Optional<CallSegment> read(String task, int first, byte[] bytes) {
     boolean mayHaveAdditions = ChecksummedFields.hasChecksum(bytes);
     return ChecksummedFields.read(

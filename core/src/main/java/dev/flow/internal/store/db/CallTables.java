@@ -13,7 +13,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Reads the calls and bases of a run, as they are now or as they were before its last retry. */
+/**
+ * Reads a run's ended calls and key components, either the current ones or those from before the
+ * last retry.
+ */
 final class CallTables implements TaskHistory {
   private final SqlConnection sql;
   private final String keyComponentsQuery;
@@ -63,9 +66,10 @@ final class CallTables implements TaskHistory {
     }
     Optional<CallSegment> found =
         sql.first(segmentAtQuery, CallTables::row, task, index)
-            // Earlier calls only explain, and a retry is what mends the damage.
+            // Earlier calls only explain cache misses, so damage to them is ignored. Throwing would
+            // fail the retry that repairs the damage.
             .flatMap(row -> isEarlier ? row.segment() : Optional.of(intact(row)));
-    // A call that is alone may be too large to hold on to.
+    // A segment with a single call may be too large to cache.
     found
         .filter(segment -> segment.calls().size() > 1)
         .ifPresent(segment -> lastRead.put(task, segment));
@@ -86,7 +90,7 @@ final class CallTables implements TaskHistory {
     forEachRow(task, row -> intact(row).calls().forEach(visitor));
   }
 
-  /** The same without the calls whose record is damaged. */
+  /** Like {@link #forEach}, but skips the calls whose record is damaged. */
   void forEachIntact(String task, Consumer<CallRecord> visitor) {
     forEachRow(task, row -> row.segment().ifPresent(segment -> segment.calls().forEach(visitor)));
   }
@@ -100,7 +104,10 @@ final class CallTables implements TaskHistory {
     }
   }
 
-  /** Visits all present calls that are intact, and then makes them the earlier ones. */
+  /**
+   * Visits all current calls that are intact, and then moves the calls and key components to the
+   * {@code earlier_} tables.
+   */
   void setAside(Consumer<CallRecord> visitor) {
     for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
       forEachIntact(task, visitor);

@@ -7,7 +7,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** Gathers ended calls, so that neighbours can be written as one {@link CallSegment}. */
+/** Buffers ended calls, so that consecutive calls can be written as one {@link CallSegment}. */
 final class CallWriter {
   private static final int MOST_BYTES_HELD = 4 << 20;
 

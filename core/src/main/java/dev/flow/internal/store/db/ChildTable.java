@@ -16,8 +16,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The children of a run. A retry keeps of each only its index, so that a call which is asked for
- * again goes on with its attempts, its checkpoints and its job.
+ * Reads and writes the children of a run. A retry keeps only each child's id and index, so that a
+ * call which is requested again continues with its attempts, its checkpoints and its job.
  */
 public final class ChildTable {
   private static final int PAGE = 1000;
@@ -45,7 +45,7 @@ public final class ChildTable {
     sql.updateAll(REPLACE, rows);
   }
 
-  /** Visits those that were asked for since the last retry. */
+  /** Visits the children that were requested since the last retry. */
   public void forEach(Consumer<ChildRecord> visitor) {
     byte[] after = new byte[0];
     List<ChildRecord> page;
@@ -72,8 +72,8 @@ public final class ChildTable {
   }
 
   /**
-   * One past the highest index that a task has had, even for a call that a crash kept from being
-   * recorded.
+   * One past the highest index that a task has used, including by a call that was not recorded
+   * because of a crash.
    */
   public int nextIndex(String task) {
     return sql.first(
@@ -85,7 +85,7 @@ public final class ChildTable {
         .orElseThrow();
   }
 
-  /** The call that first asked for this one. */
+  /** The call that first requested the given call. */
   public Optional<CallId> callerOf(CallId call) {
     return sql.first(
             "SELECT record FROM child WHERE task = ? AND idx = ? AND record IS NOT NULL",
@@ -95,7 +95,7 @@ public final class ChildTable {
         .map(child -> child.ties().get(0).caller());
   }
 
-  /** Oldest first. */
+  /** The unanswered questions, oldest first. */
   public List<ChildRecord> openQuestions() {
     return sql
         .list("SELECT record FROM child INDEXED BY question WHERE asking", this::child)

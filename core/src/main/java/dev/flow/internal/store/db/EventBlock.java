@@ -11,8 +11,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Consecutive events that share a row, in which each text stands once. An event then takes about
- * seven bytes.
+ * Encodes consecutive events that share one database row. Each distinct string is stored once per
+ * block, so an event takes about seven bytes.
  */
 final class EventBlock {
   private static final int MOST_EVENTS = 1024;

@@ -5,17 +5,19 @@ import dev.flow.internal.model.EventRecord;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** The events of a run, through all its retries. Rows are only ever added. */
+/**
+ * Reads and appends the events of a run, across all its retries. Rows are never changed or deleted.
+ */
 public final class EventTable {
   private static final int ROWS_PER_PAGE = 8;
 
   private final SqlConnection sql;
 
   /**
-   * Some events.
+   * One page of events.
    *
-   * @param through where to go on; no wanted event up to this one is left out
-   * @param isLast whether there was none past that
+   * @param through the sequence number to continue after; no matching event up to it is left out
+   * @param isLast whether there were no later events
    */
   public record Page(List<EventRecord> events, long through, boolean isLast) {}
 
@@ -41,7 +43,10 @@ public final class EventTable {
     return sql.first("SELECT max(last) FROM event", row -> row.getLong(1)).orElseThrow();
   }
 
-  /** Visits all that {@link #after} would page through, and returns where to go on. */
+  /**
+   * Visits all the events that {@link #after} would page through, and returns the sequence number
+   * to continue after.
+   */
   public long forEachAfter(long sequence, EventData.Subject finest, Consumer<EventRecord> visitor) {
     Page page = new Page(List.of(), sequence, false);
     while (!page.isLast()) {
@@ -51,7 +56,7 @@ public final class EventTable {
     return page.through();
   }
 
-  /** The next events about this subject and the rarer ones. */
+  /** Returns the next page of events whose subject is the given one or a rarer one. */
   public Page after(long sequence, EventData.Subject finest) {
     long newest = last();
     List<List<EventRecord>> rows =

@@ -19,7 +19,10 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers events, to be written in the transaction of the changes that they tell of. */
+/**
+ * Buffers events, so that they are written in the same transaction as the changes that they
+ * describe.
+ */
 final class EventWriter {
   private static final String CACHED = JsonObjects.of(Map.of("cached", true));
   private static final String EXECUTED = JsonObjects.of(Map.of("cached", false));
@@ -29,8 +32,8 @@ final class EventWriter {
 
   private final Function<AttemptId, Optional<State>> stored;
   private final List<EventBlock> blocks = new ArrayList<>();
-  // News of attempts can come late or twice. These say what has been told, and the table does for
-  // the rest.
+  // Reports about attempts can arrive late or twice. These two maps hold the state that each
+  // attempt's last event recorded. Any other attempt is looked up in the attempt table.
   private final Map<AttemptId, State> open = new HashMap<>();
   private final Map<AttemptId, State> justEnded = new HashMap<>();
   private final Map<String, String> placeDetails = new HashMap<>();
@@ -61,7 +64,10 @@ final class EventWriter {
             details));
   }
 
-  /** Learns which attempts another dispatcher has told of and left open. */
+  /**
+   * Replays the stored events to find the attempts that an earlier dispatcher left queued or
+   * running.
+   */
   void resume(EventTable table) {
     table.forEachAfter(0, EventData.Subject.ATTEMPT, event -> recall(event.what()));
   }
@@ -80,7 +86,11 @@ final class EventWriter {
     }
   }
 
-  /** Takes whether an earlier dispatcher may have got further with this attempt. */
+  /**
+   * Adds an event for a queued attempt, unless the attempt already has a recorded state.
+   *
+   * @param mayBeKnown whether an earlier dispatcher may already have recorded this attempt
+   */
   void queued(AttemptId id, boolean mayBeKnown) {
     State before = mayBeKnown ? told(id) : null;
     if (before == null) {
@@ -100,7 +110,10 @@ final class EventWriter {
     }
   }
 
-  /** As in the table, only a success overrules an ending. */
+  /**
+   * Adds an event for an attempt's end. As in the attempt table, only a success replaces a final
+   * state.
+   */
   void ended(AttemptId id, CallOutcome outcome) {
     State before = told(id);
     State state = outcome.state();
@@ -114,12 +127,15 @@ final class EventWriter {
     }
   }
 
-  /** Whether an attempt is queued or running, if it is either. */
+  /** Returns an attempt's state if it is queued or running, and otherwise empty. */
   Optional<State> stateOfOpen(AttemptId id) {
     return Optional.ofNullable(open.get(id));
   }
 
-  /** Cancels those that are still open, and these, which have been found running. */
+  /**
+   * Adds a cancellation event for every open attempt, and for the given ones, which were stored as
+   * running.
+   */
   void cancelRest(List<AttemptId> running) {
     Stream.concat(running.stream(), open.keySet().stream())
         .distinct()
@@ -132,7 +148,10 @@ final class EventWriter {
     return blocks.isEmpty();
   }
 
-  /** Has to come with the writing of the attempts. */
+  /**
+   * Writes the buffered events. The buffered attempts must be written at the same time, since the
+   * states of ended attempts are read from their table afterwards.
+   */
   void writeTo(SqlConnection sql) {
     if (!blocks.isEmpty()) {
       new EventTable(sql).append(blocks);

@@ -4,11 +4,11 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
-/** What the manifest had for some keys when it was asked. */
+/** The results that one query of the manifest returned for a set of keys. */
 @FunctionalInterface
 public interface FetchedResults {
   FetchedResults NOTHING = (key, index) -> Optional.empty();
 
-  /** The newest result for one of those keys that may stand in for the call at this index. */
+  /** The newest result for one of the queried keys that the call at this index may reuse. */
   Optional<AttemptOutcome.Succeeded> at(Digest key, int index);
 }

@@ -8,18 +8,20 @@ import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 
 /**
- * Finds a file system that has no locks, where SQLite would wait for one in vain or corrupt its
- * database.
+ * Detects a file system without working locks, on which SQLite would wait for a lock in vain or
+ * corrupt its database.
  */
 public final class FileLockCheck {
   private FileLockCheck() {}
 
   /**
-   * Why a database cannot be kept in this folder, if it is for want of locks. The setting is the
-   * one that would move it.
+   * Returns an error message if this folder's file system has no working locks.
+   *
+   * @param setting the setting that the message suggests for choosing another folder
    */
   public static Optional<String> lackIn(Path folder, String setting) {
-    // Never the database itself: closing a file gives up all the locks that a process has on it.
+    // Lock a probe file, never the database: closing a file releases all the locks that the process
+    // has on it.
     Path probe = FileOperations.draftOf(folder.resolve("lock"));
     try (FileChannel file =
         FileChannel.open(

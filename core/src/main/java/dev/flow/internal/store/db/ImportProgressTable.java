@@ -9,8 +9,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** How far each run's result files are in the manifest, and what that run has written. */
+/**
+ * Records how much of each run's result files has been imported into the manifest, and which files
+ * the run has written to its run directory.
+ */
 public final class ImportProgressTable {
+  // The filing table holds one ImportProgress per run, and the run's RunDirWrites.
   static final Schema.Addition TABLE =
       new Schema.Addition(
           "filing",
@@ -22,10 +26,10 @@ public final class ImportProgressTable {
   private final SqlConnection sql;
 
   /**
-   * What has been filed of a run.
+   * How much of a run has been imported.
    *
-   * @param bytes the size that its result files had
-   * @param hasEnded whether they grow no more, short of a retry
+   * @param bytes the size that the run's result files had at the import
+   * @param hasEnded whether the result files have stopped growing, unless the run is retried
    */
   public record Filing(long bytes, boolean hasEnded) {}
 
@@ -57,7 +61,7 @@ public final class ImportProgressTable {
         writes.map(RunDirWrites::toBytes));
   }
 
-  /** A retry makes the result files grow again. */
+  /** Marks a run as not ended, because a retry makes its result files grow again. */
   public void reopen(RunFolder run) {
     sql.update(
         "UPDATE filing SET ended = 0 WHERE run_dir = ? AND run = ?",
@@ -65,7 +69,10 @@ public final class ImportProgressTable {
         run.id().text());
   }
 
-  /** Also those of runs that are gone, whose results may have stayed. */
+  /**
+   * Returns the recorded writes of all runs in a run directory. That includes deleted runs, whose
+   * results may remain.
+   */
   public List<RunDirWrites> writesIn(Path runDir) {
     return sql
         .list(
@@ -77,7 +84,7 @@ public final class ImportProgressTable {
         .toList();
   }
 
-  /** Forgets the run directories that have no run left. */
+  /** Deletes the rows of run directories that have no run left. */
   void removeUnused() {
     sql.update("DELETE FROM filing WHERE run_dir NOT IN (SELECT run_dir FROM run)");
   }

@@ -23,15 +23,16 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * The database that all runs share: their list, their reusable results, and the digests of files.
- * It holds nothing that cannot be rebuilt from run directories.
+ * The database that all runs share. It holds the list of runs, their reusable results, and the
+ * digests of files, and nothing that cannot be rebuilt from run directories.
  */
 public final class Manifest implements AutoCloseable {
-  // Short, since whoever waits longer has to say so and to stay cancellable.
+  // Short, because a caller that waits longer must report the wait and stay cancellable.
   private static final Duration TIMEOUT = Duration.ofMillis(250);
-  // Keys are in no order, so a large task touches all of its part of the index again and again.
+  // Keys are random, so a large task touches every page of its part of the index again and again.
   private static final int CACHE_KIBIBYTES = 48 << 10;
 
+  // The column result.notes holds ResultRow.metadata: telemetry, reuse conditions and a checksum.
   static final Schema SCHEMA =
       new Schema(
           0x466c4d61, // "FlMa"
@@ -47,7 +48,7 @@ public final class Manifest implements AutoCloseable {
                 PRIMARY KEY (key, position));
               CREATE TABLE digest (
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
-              // Every command that takes a run looks for it, which need not read the entries.
+              // Every command that takes a run looks it up. This index avoids reading the entries.
               Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
           List.of(ImportProgressTable.TABLE));
 
@@ -58,7 +59,10 @@ public final class Manifest implements AutoCloseable {
     sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
   }
 
-  /** Opens the manifest, which is made on first use: for its owner alone, or with the group. */
+  /**
+   * Opens the manifest. On first use it is created, accessible to its owner and optionally to the
+   * group.
+   */
   public static Manifest open(Path file, boolean withGroup) {
     try {
       Files.createDirectories(requireNonNull(file.getParent()));
@@ -76,7 +80,7 @@ public final class Manifest implements AutoCloseable {
     }
   }
 
-  /** Opens the manifest if there is one, and else an empty stand-in that leaves nothing behind. */
+  /** Opens the manifest if it exists, and otherwise an empty one in memory. */
   public static Manifest openIfPresent(Path file) {
     return Files.exists(file)
         ? open(file, SqlConnection.Access.EXISTING)
@@ -91,7 +95,7 @@ public final class Manifest implements AutoCloseable {
     return new Manifest(isReadOnly ? SCHEMA.viewOf(sql) : SCHEMA.upgraded(sql));
   }
 
-  /** Whether the file has to be replaced before it can be used. This reads all of it. */
+  /** Whether the file has to be replaced before it can be used. This reads the whole file. */
   public static boolean isDamaged(Path file) {
     try (Manifest manifest = openIfPresent(file)) {
       return !manifest
@@ -112,7 +116,7 @@ public final class Manifest implements AutoCloseable {
     }
   }
 
-  /** Makes the writes in the work one transaction. */
+  /** Runs the work in one write transaction. */
   public void write(Runnable work) {
     sql.transaction(work);
   }
@@ -166,28 +170,30 @@ public final class Manifest implements AutoCloseable {
     return sql.first("SELECT 1 FROM run WHERE id = ?", row -> true, run.text()).isPresent();
   }
 
-  /** For work that has to succeed before anybody takes charge of closing it. */
+  /** Runs set-up work, and closes the manifest if the work throws. */
   public <T> T closingOnFailure(Supplier<T> work) {
     return sql.closingOnFailure(work);
   }
 
-  /** A copy to write to in its place, which is gone once it is closed. */
+  /** Returns a writable copy of the manifest, which is deleted when it is closed. */
   public Manifest temporaryCopy() {
     return new Manifest(SCHEMA.upgraded(sql.temporaryCopy()));
   }
 
-  /** For work that cannot simply be tried again: each statement waits this long for a lock. */
+  /**
+   * Makes each statement wait up to this long for a lock, for work that cannot simply be retried.
+   */
   public void waitForLocks(Duration limit) {
     sql.script("PRAGMA busy_timeout = " + Math.min(limit.toMillis(), Integer.MAX_VALUE));
   }
 
-  /** Removes a run and the results that are filed under it. */
+  /** Removes a run and the results that are stored under it. */
   public void remove(RunId run) {
     sql.update("DELETE FROM result WHERE run = ?", run.text());
     sql.update("DELETE FROM run WHERE id = ?", run.text());
   }
 
-  /** What a file held when it last had this hint. */
+  /** The cached digest of a file's content, if the file had this hint when the digest was saved. */
   public Optional<String> digest(Path file, String hint) {
     return sql.first(
         "SELECT content FROM digest WHERE path = ? AND hint = ?",
@@ -200,7 +206,10 @@ public final class Manifest implements AutoCloseable {
     sql.update("INSERT OR REPLACE INTO digest VALUES (?, ?, ?)", file.toString(), hint, content);
   }
 
-  /** Forgets the digests of files that are gone, and gives unused space back. */
+  /**
+   * Deletes the rows of files that no longer exist and of run directories without runs, and frees
+   * unused space.
+   */
   public void compact() {
     List<String> gone =
         sql.list("SELECT path FROM digest", row -> row.getString(1)).stream()

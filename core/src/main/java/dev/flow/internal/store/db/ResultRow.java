@@ -18,11 +18,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A result as the manifest and a run's kept results hold it.
+ * A result as a row of the manifest's results or of a run's retained results.
  *
  * @param position see {@link ReuseScope#position}
- * @param notes the notes, the conditions, and a checksum of the whole row. The first release wrote
- *     only notes there, if any.
+ * @param notes the telemetry, the reuse conditions, and a checksum of the whole row. Flow's first
+ *     release wrote only the telemetry to this column, if there was any.
  */
 @SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
 record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] notes) {

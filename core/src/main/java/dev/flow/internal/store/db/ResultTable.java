@@ -15,7 +15,7 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The manifest's results, which are read and written many at a time. */
+/** Reads and writes the manifest's results, many at a time. */
 public final class ResultTable {
   private static final int LARGEST_FETCHED_AHEAD = 4096;
 
@@ -29,8 +29,8 @@ public final class ResultTable {
           ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
               + ReuseScope.ANY_POSITION
               + " OR +position BETWEEN ? AND ?)");
-  // The later execution wins, whichever is filed last. One that is dated in the future comes from a
-  // clock that is ahead, and must not hold off a forced run.
+  // The later execution wins, whichever is saved last. A result that is dated in the future comes
+  // from a clock that is ahead, and must not block the result of a forced run.
   private static final SqlConnection.Rows SAVE =
       new SqlConnection.Rows(
           "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
@@ -44,7 +44,8 @@ public final class ResultTable {
 
   private final SqlConnection sql;
 
-  // Its methods are written out, since the generated ones are slow without the optimizing compiler.
+  // equals and hashCode are explicit, since generated ones are slow without the optimizing
+  // compiler.
   private record Place(Digest key, int position) {
     @Override
     public boolean equals(@Nullable Object other) {
@@ -62,14 +63,15 @@ public final class ResultTable {
   }
 
   /**
-   * The results that runs other than the given one have filed for these calls.
+   * Fetches the results that runs other than the given one have stored for these calls.
    *
-   * @param onDamage is told of a row that fails its checksum, and is left out
-   * @param withoutChecksum takes a result that the first release wrote. Saving it gives it one.
+   * @param onDamage called for a row that fails its checksum; the row is left out
+   * @param withoutChecksum receives each result that Flow's first release wrote. Saving the result
+   *     again adds a checksum.
    */
   public FetchedResults find(
       ResultQuery query, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
-    // In the order of the index, each search goes over pages that the one before has just read.
+    // With keys in index order, each search uses pages that the previous search has just read.
     List<Digest> keys = List.copyOf(new TreeSet<>(query.keys()));
     Map<Place, ResultRow> rows = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
@@ -105,7 +107,7 @@ public final class ResultTable {
     };
   }
 
-  /** A large value is read only when it is wanted. */
+  /** Reads the row's value if it was too large to prefetch. */
   private @Nullable ResultRow withValue(ResultRow row, RunId asker) {
     return row.value().size() > 0
         ? row
@@ -118,10 +120,13 @@ public final class ResultTable {
             .orElse(null);
   }
 
-  /** Files results under a run, unless newer ones are there. Of equal ones, the last stays. */
+  /**
+   * Stores results under a run, unless newer ones are stored. Of equally new results, the last one
+   * saved stays.
+   */
   public void save(RunId run, List<IndexedResult> results) {
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
-    // In the order of the index, each row lands next to the one before.
+    // With keys in index order, each row is inserted next to the previous one.
     List<IndexedResult> sorted = new ArrayList<>(results);
     sorted.sort(BY_KEY);
     for (IndexedResult indexed : sorted) {
@@ -136,7 +141,10 @@ public final class ResultTable {
     sql.updateAll(SAVE, rows);
   }
 
-  /** Files under a run those of its results that are there, so that they outlast their makers. */
+  /**
+   * Makes a run the owner of those of its results that are already stored, so that they remain when
+   * the runs that produced them are removed.
+   */
   public void transferTo(RunId run, List<IndexedResult> results) {
     for (IndexedResult indexed : results) {
       AttemptOutcome.Succeeded success = indexed.success();

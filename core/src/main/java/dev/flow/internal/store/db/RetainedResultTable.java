@@ -7,7 +7,10 @@ import dev.flow.internal.value.Digest;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The successes that a run holds by key, apart from its present calls, for a retry to find. */
+/**
+ * Stores a run's successful results by key, separately from its current calls, so that a retry can
+ * reuse them.
+ */
 final class RetainedResultTable {
   private static final String COLUMNS = "key, position, value, finished, notes, executed";
   private static final String INTO = " INTO kept (" + COLUMNS + ") VALUES (?, ?, ?, ?, ?, ?) ";
@@ -30,19 +33,24 @@ final class RetainedResultTable {
     this.sql = sql;
   }
 
-  /** Leaves a newer one with the same key in place. */
+  /** Stores a result, unless one with the same key is stored that is at least as new. */
   void offer(int index, AttemptOutcome.Succeeded success) {
     file(OFFER, index, success);
   }
 
-  /** What a call ended with takes the place of anything else that is kept for its key. */
+  /**
+   * Stores a call's result, if it succeeded, in place of any other that is retained for its key.
+   */
   void replaceWith(CallRecord call) {
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       file(REPLACE, call.index(), success);
     }
   }
 
-  /** One that is damaged is left out. */
+  /**
+   * Returns the newest result that the call at this index may reuse; empty if there is none or it
+   * is damaged.
+   */
   Optional<AttemptOutcome.Succeeded> find(Digest key, int index) {
     return sql.first(
             SELECT,

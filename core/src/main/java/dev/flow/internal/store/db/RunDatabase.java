@@ -43,8 +43,9 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A run's database as its one writer sees it. Writes gather in a transaction until {@link #commit}.
- * Each transaction first checks the epoch, which fences off a dispatcher that was replaced.
+ * The connection through which a run's single writer updates its database. Writes accumulate in a
+ * transaction until {@link #commit}. Each transaction first checks the lease epoch, which fences
+ * off a dispatcher that was replaced.
  */
 public final class RunDatabase implements RunStateStore, AutoCloseable {
   private final SqlConnection sql;
@@ -74,23 +75,28 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         epoch);
   }
 
-  /** A database in memory, for a run that is only rehearsed. */
+  /** Creates a database in memory, for a dry run. */
   public static RunDatabase scratch() {
     return new RunDatabase(SqlConnection.scratch(), Lease.FIRST_EPOCH);
   }
 
-  /** Reads through this connection, which stays open. */
+  /**
+   * Flushes buffered writes and returns a reader that shares this connection. Do not close the
+   * reader.
+   */
   public RunReader reader() {
     writeGathered();
     return new RunReader(sql);
   }
 
-  /** The calls as they stood before the last {@link #begin}. */
+  /** The calls as they were before the last {@link #begin}. */
   public TaskHistory earlier() {
     return CallTables.earlier(sql);
   }
 
-  /** What the run's workers have written, which may be more than a dispatcher has heard. */
+  /**
+   * The result files of the run's workers, which may hold reports that no dispatcher has received.
+   */
   public interface ResultFiles {
     ResultFiles NONE =
         new ResultFiles() {
@@ -112,8 +118,8 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   /**
-   * Starts the run afresh with a plan. Any successes so far are {@linkplain #kept kept} by key, so
-   * replaying the graph finds those that still apply, whatever the plan has changed.
+   * Starts the run afresh with a plan. Any successes so far are {@linkplain #kept retained} by key,
+   * so replaying the graph finds those that still apply, whatever the plan has changed.
    */
   public void begin(Plan plan, Instant now, ResultFiles resultFiles) {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
@@ -175,8 +181,8 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   /**
-   * Says how a dispatcher finds the run. Once that is committed, any later one of this plan is
-   * taking over.
+   * Records that a dispatcher is starting, and returns why it starts. Once this is committed, any
+   * later dispatcher of the same plan is a takeover.
    */
   public DispatcherStart start() {
     DispatcherStart start =
@@ -223,7 +229,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     }
   }
 
-  /** One that has not started keeps its number free for a retry. */
+  /** Cancels an open attempt. A queued attempt gets no row, so a retry can reuse its number. */
   private void stop(AttemptId id) {
     events
         .stateOfOpen(id)
@@ -258,7 +264,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     }
   }
 
-  /** The warnings that are new since this was last asked. */
+  /** Returns the warnings that were added since the last call of this method. */
   public List<String> takeWarnings() {
     List<String> warnings = List.copyOf(untoldWarnings);
     untoldWarnings.clear();
@@ -428,7 +434,10 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     return reader().children();
   }
 
-  /** Notes whether only the outside can move the run, so that it needs no dispatcher. */
+  /**
+   * Records whether the run is resting: it waits only for external children, and so needs no
+   * dispatcher.
+   */
   public void setResting(boolean resting) {
     write("UPDATE run SET resting = ?", resting);
   }
@@ -447,7 +456,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     return hasPast ? new RetainedResultTable(sql).find(key, index) : Optional.empty();
   }
 
-  /** Ends the run. Attempts that are still open were stopped with it. */
+  /** Ends the run. Attempts that are still open are recorded as cancelled. */
   public void finish(RunState state, Instant now) {
     writeGathered();
     write("UPDATE run SET state = ?", state);
@@ -469,7 +478,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     }
   }
 
-  /** Forgets everything since the last commit, as a crash would. */
+  /** Discards everything since the last commit, as a crash would. */
   public void rollBack() {
     calls.clear();
     attempts.clear();

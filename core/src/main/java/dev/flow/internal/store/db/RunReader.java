@@ -53,7 +53,10 @@ public final class RunReader implements AutoCloseable {
     return open(folder, RunTables.TIMEOUT);
   }
 
-  /** For a reader that would rather do without than wait for the run's dispatcher. */
+  /**
+   * Opens the database with a very short lock timeout, for a reader that would rather fail than
+   * wait for the dispatcher.
+   */
   public static RunReader openWithoutWaiting(RunFolder folder) {
     return open(folder, Duration.ofMillis(200));
   }
@@ -70,17 +73,20 @@ public final class RunReader implements AutoCloseable {
     }
   }
 
-  /** False while a run's submit is under way, and after one that did not finish. */
+  /**
+   * Whether the run has been stored. False while its submit is under way, and after a submit that
+   * did not finish.
+   */
   public static boolean hasBegun(RunFolder folder) {
     try (RunReader reader = open(folder)) {
       return reader.sql.first("SELECT 1 FROM run", row -> true).isPresent();
     } catch (StoreException e) {
-      // A submit that fails takes its folder away. Other trouble is for its readers to report.
+      // A failed submit deletes its folder. Any other error is reported when the run is read.
       return folder.exists();
     }
   }
 
-  /** Where a run stands. Unlike {@link #read}, this does not go through its whole plan. */
+  /** Reads a summary of a run's state. Unlike {@link #read}, this does not parse the plan. */
   public static RunListEntry readEntry(RunFolder folder) {
     try (RunReader reader = open(folder)) {
       return reader.entry(folder);
@@ -134,12 +140,14 @@ public final class RunReader implements AutoCloseable {
     return Instant.ofEpochMilli(row.getLong("updated"));
   }
 
-  /** Whether only the outside can move the run, so that it needs no dispatcher. */
+  /**
+   * Whether the run is resting: it waits only for external children, and so needs no dispatcher.
+   */
   public boolean isResting() {
     return sql.first("SELECT resting FROM run", row -> row.getBoolean(1)).orElse(false);
   }
 
-  /** Those since the last retry, oldest first. */
+  /** The warnings since the last retry, oldest first. */
   public List<String> warnings() {
     return sql.list("SELECT message FROM warning ORDER BY rowid", row -> row.getString(1));
   }
@@ -177,8 +185,8 @@ public final class RunReader implements AutoCloseable {
   }
 
   /**
-   * The arguments that all of a task's calls share, abridged, by parameter; none before it has
-   * begun.
+   * The arguments that all of a task's calls share, abridged, by parameter; empty before the task
+   * has started.
    */
   public Map<String, Value> sharedArguments(String task) {
     Map<String, Value> shared = new HashMap<>();
@@ -190,7 +198,7 @@ public final class RunReader implements AutoCloseable {
     return shared;
   }
 
-  /** The run's present calls. */
+  /** The run's current calls. */
   public TaskHistory history() {
     return calls;
   }
@@ -221,8 +229,8 @@ public final class RunReader implements AutoCloseable {
   }
 
   /**
-   * Visits the started attempts at a range of a task's calls, in order. Each has its call's present
-   * index, and its number among that call's attempts.
+   * Visits the started attempts at a range of a task's calls, in order. Each attempt has its call's
+   * current index, and its number among that call's attempts.
    */
   public void forEachAttempt(
       String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
@@ -269,7 +277,7 @@ public final class RunReader implements AutoCloseable {
     } while (page.size() == PAGE);
   }
 
-  /** Empty if no attempt at the task has started. */
+  /** The peak usage of a task's attempts; empty if none has started. */
   public Optional<PeakUsage> peaks(String task) {
     return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::peaks, task);
   }
@@ -291,7 +299,7 @@ public final class RunReader implements AutoCloseable {
         most);
   }
 
-  /** By the id that it is stored under. */
+  /** Looks up a started attempt by the id that it is stored under; see {@link AttemptIndexMap}. */
   public Optional<AttemptRecord> attempt(AttemptId id) {
     return sql.first(
         "SELECT * FROM attempt WHERE task = ? AND idx = ? AND number = ? AND allocation IS NOT NULL",

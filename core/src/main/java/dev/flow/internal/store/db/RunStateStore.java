@@ -23,7 +23,7 @@ import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 
-/** What a dispatcher writes down about its run. It can read back what is not yet committed. */
+/** Stores a run's state for its dispatcher. Reads also see writes that are not yet committed. */
 public interface RunStateStore {
   void save(TaskRecord task);
 
@@ -31,20 +31,20 @@ public interface RunStateStore {
 
   void save(CallRecord call);
 
-  /** Notes the arguments of a call that has not ended, for people to see. */
+  /** Records the arguments of a call that has not ended, so that they can be displayed. */
   void opened(CallId call, List<Value> fanned);
 
-  /** Adds an event. Those of the run, its calls and its attempts come by themselves. */
+  /** Records an event. Events of the run, its calls and its attempts are recorded automatically. */
   void tell(EventData what);
 
-  /** Notes something for the user that does not stop the run. Saying it twice changes nothing. */
+  /** Records a warning for the user. Repeating a warning has no effect. */
   void warn(String message);
 
   void queued(AttemptId id);
 
   void noted(AttemptId id, TelemetryUpdate update);
 
-  /** The last that an attempt has said about itself. */
+  /** The latest telemetry that an attempt has reported. */
   TelemetrySnapshot telemetryOf(AttemptId id);
 
   void started(AttemptId id, AttemptStart start);
@@ -56,22 +56,22 @@ public interface RunStateStore {
 
   void save(String task, int index, RetryState retryState);
 
-  /** The standings that were saved for a task's calls since the last retry, by index. */
+  /** The retry states that were saved for a task's calls since the last retry, by index. */
   Map<Integer, RetryState> retryStates(String task);
 
   /** Visits the calls of a task that have ended since the last retry. */
   void forEachCall(String task, Consumer<CallRecord> visitor);
 
   /**
-   * A flag's value with the files as a task first saw them since the last retry, which the supplier
-   * does.
+   * Returns a flag's value with its files stamped as the task first saw them since the last retry.
+   * If no value is stored yet, the supplier stamps the files and its result is stored.
    */
   Value stamped(String task, String parameter, Supplier<Value> firstLook);
 
   /** The highest number among a call's attempts that have ended; 0 if none has. */
   int lastAttempt(String task, int index);
 
-  /** Whether a task has had attempts as an array before the last retry. */
+  /** Whether an array task has attempts from before the last retry. */
   boolean hasEarlierAttempts(String task);
 
   /** See {@link AttemptIndexMap#place}. */
@@ -93,12 +93,12 @@ public interface RunStateStore {
   /** The index that a child had before the last retry. */
   Optional<Integer> earlierIndex(Digest child);
 
-  /** Reads what is saved of children. */
+  /** Gives read access to the saved children. */
   ChildTable children();
 
-  /** Sets aside a success that no call is waiting for, in case a retry asks for it. */
+  /** Retains a success that no call is waiting for, in case a retry needs it. */
   void keep(int index, AttemptOutcome.Succeeded success);
 
-  /** A success of this run from before its last retry. */
+  /** Finds a retained success of this run, such as one from before its last retry. */
   Optional<AttemptOutcome.Succeeded> kept(Digest key, int index);
 }

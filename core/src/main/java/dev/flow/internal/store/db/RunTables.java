@@ -20,6 +20,18 @@ final class RunTables {
       (task TEXT NOT NULL, first INTEGER NOT NULL, last INTEGER NOT NULL, failed INTEGER NOT NULL,
        calls BLOB NOT NULL, PRIMARY KEY (task, first))""";
 
+  // Table and column names are part of the stored format. Those that differ from the Java names:
+  //   basis         the KeyComponents of each task
+  //   segment       ended calls, one CallSegment per row
+  //   earlier_basis and earlier_segment: those two tables from before the last retry
+  //   peaks         the PeakUsage of each task
+  //   standing      the RetryState of a call
+  //   stamped       a flag's value with the file stamps that a task first saw
+  //   child.asking  whether the child is an unanswered question
+  //   kept          the results of RetainedResultTable; its notes column is ResultRow.metadata
+  //   opening       the fanned arguments of calls, recorded before they end
+  //   note          the latest TelemetrySnapshot of an attempt, in the notes column
+  //   news          the metric points of each TelemetryUpdate
   static final Schema SCHEMA =
       new Schema(
           0x466c5275, // "FlRu"
@@ -74,6 +86,8 @@ final class RunTables {
               new Schema.Addition(
                   "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)"),
               new Schema.Addition(
+                  // For AttemptIndexMap: the call that each attempt from before a retry belongs to,
+                  // and that call's current index (now_idx; NULL if detached).
                   "earlier_attempt",
                   """
                   CREATE TABLE %1$s.earlier_attempt (

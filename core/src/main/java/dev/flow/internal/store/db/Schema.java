@@ -5,11 +5,11 @@ import dev.flow.internal.store.StoredFormats;
 import java.util.List;
 
 /**
- * The tables of a database, as the steps that lead to them. A released step never changes: a new
- * format appends one.
+ * The tables of a database, defined by the migration steps that create them. A released step never
+ * changes: a new format appends a step.
  *
- * @param applicationId tells this kind of database from any other
- * @param steps those that lead to format 1, 2 and so on
+ * @param applicationId distinguishes this kind of database from any other
+ * @param steps the steps that produce format 1, 2 and so on
  */
 record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   Schema(int applicationId, List<Step> steps) {
@@ -17,10 +17,11 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   }
 
   /**
-   * A table that earlier releases can ignore. It needs no new format, so those go on using the
-   * database, as a run does that is still going on the Flow that it was submitted with.
+   * A table that earlier releases can ignore. Adding it needs no new format, so those releases can
+   * still use the database, as an active run must that stays on the release it was submitted with.
    *
-   * @param statements make it and its indices, with {@code %1$s} for the name of the database
+   * @param statements create the table and its indices, with {@code %1$s} for the name of the
+   *     database
    */
   record Addition(String table, String statements) {}
 
@@ -29,15 +30,15 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   interface Step {
     void take(SqlConnection sql);
 
-    /** Statements that are separated by semicolons. */
+    /** Creates a step from SQL statements that are separated by semicolons. */
     static Step of(String statements) {
       return sql -> sql.script(statements);
     }
   }
 
   /**
-   * Brings a database up to date, by all steps or none, and refuses one that is newer or not of
-   * this kind. It is closed if this fails.
+   * Migrates a database to the current format, by all steps or none, and refuses one that is newer
+   * or not of this kind. The connection is closed if this fails.
    */
   SqlConnection upgraded(SqlConnection sql) {
     return sql.closingOnFailure(
@@ -53,8 +54,9 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   }
 
   /**
-   * A database in the present format, for reading. An older one is closed and left as it is, since
-   * the release that wrote it may still be at work on it, and a copy is migrated.
+   * Returns a connection for reading a database in the current format. A database in an older
+   * format is closed and left unchanged, since the release that wrote it may still be using it, and
+   * a temporary copy is migrated instead.
    */
   SqlConnection viewOf(SqlConnection sql) {
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
@@ -66,7 +68,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
     }
     try (sql) {
       SqlConnection copy = upgraded(sql.temporaryCopy());
-      // What is written to it would be lost without a word.
+      // Writes to the copy would be lost silently, so forbid them.
       copy.script("PRAGMA query_only = 1");
       return copy;
     }
@@ -83,7 +85,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
   }
 
   private void migrate(SqlConnection sql) {
-    // Read again under the lock, since a rival may have been first.
+    // Read the format again under the lock, since another process may have migrated first.
     steps.subList(formatOf(sql), steps.size()).forEach(step -> step.take(sql));
     sql.script(
         "PRAGMA application_id = %d; PRAGMA user_version = %d"

@@ -39,7 +39,8 @@ final class SqlConnection implements AutoCloseable {
   }
 
   /**
-   * A statement around a list of rows, which it takes many at a time because each run of it costs.
+   * A statement with a {@code VALUES} list. It is executed for many rows at a time, because each
+   * execution has a fixed cost.
    */
   static final class Rows {
     private static final int AT_ONCE = 64;
@@ -83,8 +84,8 @@ final class SqlConnection implements AutoCloseable {
   }
 
   /**
-   * Readers too open a file for writing where they may, because whoever comes first after a crash
-   * has to roll the journal back.
+   * Opens a database file. Even readers open it for writing if they have permission, because the
+   * first process to open it after a crash has to roll back the journal.
    */
   static SqlConnection open(Path file, Access access, Duration timeout) {
     SQLiteConfig config = new SQLiteConfig();
@@ -96,12 +97,12 @@ final class SqlConnection implements AutoCloseable {
     return new SqlConnection(file.toString(), file.toUri().toASCIIString(), config);
   }
 
-  /** A database that leaves nothing behind. */
+  /** Opens an empty database in memory. */
   static SqlConnection scratch() {
     return new SqlConnection("a temporary database", ":memory:", new SQLiteConfig());
   }
 
-  /** A copy on disk that is gone once it is closed. */
+  /** Returns a copy of the database on disk, which is deleted when it is closed. */
   SqlConnection temporaryCopy() {
     SqlConnection copy = new SqlConnection(name, "", new SQLiteConfig());
     return copy.closingOnFailure(
@@ -119,7 +120,7 @@ final class SqlConnection implements AutoCloseable {
         });
   }
 
-  /** For work that has to succeed before anybody takes charge of the connection. */
+  /** Runs set-up work, and closes the connection if the work throws. */
   <T> T closingOnFailure(Supplier<T> work) {
     try {
       return work.get();
@@ -175,7 +176,7 @@ final class SqlConnection implements AutoCloseable {
         });
   }
 
-  /** Runs a query that takes rows of one column, and then further arguments. */
+  /** Runs a query whose parameters are a list of one-column rows, followed by further arguments. */
   <T> List<T> listAll(Rows query, Row<T> mapping, List<?> rows, List<?> further) {
     List<T> found = new ArrayList<>();
     query.inChunks(
@@ -188,7 +189,10 @@ final class SqlConnection implements AutoCloseable {
     return found;
   }
 
-  /** Makes the queries in the work see the same commit, inside a transaction or not. */
+  /**
+   * Runs the work so that all its queries see the same commit, whether or not a transaction is
+   * open.
+   */
   <T> T reading(Supplier<T> work) {
     update("SAVEPOINT reading");
     try {

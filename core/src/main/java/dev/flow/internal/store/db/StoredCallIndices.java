@@ -3,8 +3,8 @@ package dev.flow.internal.store.db;
 import java.util.BitSet;
 
 /**
- * The indices that a task has in a table. They are read a stretch at a time, since the dispatcher
- * cannot commit during a read.
+ * Tests which call indices of a task have rows in a table. The indices are read a page at a time,
+ * since the dispatcher cannot commit during a read.
  */
 final class StoredCallIndices {
   private static final int STRETCH = 4096;
@@ -21,7 +21,10 @@ final class StoredCallIndices {
     this.task = task;
   }
 
-  /** Is quick for indices that lie near each other. */
+  /**
+   * Whether the table has a row for this index. Successive calls are fast for indices that are
+   * close together.
+   */
   boolean has(int index) {
     if (index / STRETCH != stretch) {
       stretch = index / STRETCH;
@@ -38,7 +41,7 @@ final class StoredCallIndices {
     return present.get(index % STRETCH);
   }
 
-  /** One past the highest. */
+  /** One past the highest index in the table. */
   int end() {
     return sql.first(
             "SELECT coalesce(max(idx), -1) + 1 FROM " + table + " WHERE task = ?",

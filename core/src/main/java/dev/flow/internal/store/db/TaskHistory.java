@@ -4,7 +4,10 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import java.util.Optional;
 
-/** The last time that a workflow's tasks were run, for saying what has changed since. */
+/**
+ * The key components and calls from the last time that a workflow's tasks ran, used to explain what
+ * has changed since.
+ */
 public interface TaskHistory {
   TaskHistory NONE =
       new TaskHistory() {

@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** What attempts have said about themselves. It outlasts retries, as the attempts do. */
+/**
+ * Stores and reads the telemetry that attempts have reported. Like the attempts, it is kept across
+ * retries.
+ */
 public final class TelemetryTables {
   private final SqlConnection sql;
 
@@ -20,7 +23,10 @@ public final class TelemetryTables {
     this.sql = sql;
   }
 
-  /** Stores its points, and returns those of its emissions that had not been heard before. */
+  /**
+   * Stores an update's points and returns its emitted events, or none if the update was already
+   * stored.
+   */
   List<TelemetryUpdate.Emission> save(AttemptId id, TelemetryUpdate update) {
 
     if (update.points().isEmpty() && update.emissions().isEmpty()) {
@@ -48,8 +54,9 @@ public final class TelemetryTables {
   }
 
   /**
-   * The readings that led up to these last ones, by name, each from the last of a call's attempts
-   * that ended with it. A cached call has none.
+   * Returns the points that preceded each of these final readings, by metric name. Each series
+   * comes from the last of the call's attempts that ended with that reading. A cached call has
+   * none.
    */
   public Map<String, List<TelemetryUpdate.Point>> pointsBehind(
       List<AttemptId> attempts, List<TelemetrySnapshot.Reading> lastReadings) {
@@ -69,8 +76,8 @@ public final class TelemetryTables {
   }
 
   /**
-   * The readings that were kept of an attempt, in order, by the name of their metric. Its latest
-   * are not among them.
+   * Returns an attempt's stored points in order, by metric name. The latest reading of each metric
+   * is not among them.
    */
   Map<String, List<TelemetryUpdate.Point>> points(AttemptId id) {
     Map<String, List<TelemetryUpdate.Point>> all = new HashMap<>();

@@ -6,9 +6,11 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers the latest notes of attempts, so that many are written by one statement. */
+/**
+ * Buffers the latest telemetry snapshots of attempts, so that one statement writes many of them.
+ */
 final class TelemetryWriter {
-  // News can come late or twice.
+  // Reports can arrive late or twice, so only a higher serial number replaces a row.
   private static final SqlConnection.Rows UPSERT =
       new SqlConnection.Rows(
           "INSERT INTO note VALUES",

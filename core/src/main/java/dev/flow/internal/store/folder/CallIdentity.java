@@ -10,11 +10,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 
-/** Names what belongs to one call through all its attempts, such as its checkpoints. */
+/**
+ * Computes an id that stays the same across all attempts at a call, to name things such as its
+ * checkpoint folder.
+ */
 public final class CallIdentity {
   private CallIdentity() {}
 
-  /** The call's key, unless the run has had a call with the same key under other conditions. */
+  /**
+   * Returns the call's key. If the run first saw that key with different reuse conditions, returns
+   * a digest of the key and these conditions.
+   */
   public static Digest of(RunFolder folder, Digest key, ReuseConditions conditions) {
     if (conditions.isEmpty()) {
       return key;

@@ -8,10 +8,10 @@ import java.util.UUID;
 import java.util.function.Consumer;
 
 /**
- * Asks a run's dispatcher to stop one call, one task, or all.
+ * A request to a run's dispatcher to cancel one call, one task or the whole run.
  *
  * @param task empty for the whole run
- * @param index of one call of an on-demand task; empty for all
+ * @param index selects one call of an on-demand task; empty for all calls
  */
 public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   public static final CancelRequest ALL = new CancelRequest(Optional.empty(), Optional.empty());
@@ -25,8 +25,8 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   }
 
   /**
-   * Hands over the requests that are waiting, and removes them only afterwards, so that a crash
-   * loses none.
+   * Passes the pending requests to a handler, and deletes their files only afterwards, so that a
+   * crash loses none.
    */
   public static void serve(RunFolder folder, Consumer<List<CancelRequest>> server) {
     List<Path> files = filesIn(folder);
@@ -34,7 +34,7 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
     files.forEach(FileOperations::delete);
   }
 
-  /** Whether a request to stop the whole run is waiting. */
+  /** Whether a request to cancel the whole run is pending. */
   public static boolean isWaitingForAll(RunFolder folder) {
     return requestsIn(filesIn(folder)).contains(ALL);
   }

@@ -10,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The right to complete a pending call. It says where its run is, so it works on a host that has no
- * manifest.
+ * A token that authorizes its holder to complete a pending call. It contains the path of the run,
+ * so it works on a host that has no manifest.
  *
  * @param root the run's folder, as the worker saw it
  */
@@ -19,15 +19,15 @@ public record CompletionToken(Digest secret, Path root) {
   private static final Pattern FORM = Pattern.compile("([0-9a-f]{32})-([\\w-]+)");
 
   /**
-   * The same for the same seed in the same run, and not to be guessed by anyone who cannot read
-   * that run's files.
+   * Derives a token, which is always the same for the same seed in the same run. It cannot be
+   * guessed without reading that run's files.
    */
   public static CompletionToken of(RunFolder folder, Digest seed) {
     return new CompletionToken(
         Digest.builder().add(new ExternalInbox(folder).secret()).add(seed).build(), folder.root());
   }
 
-  /** Empty if the text is none. */
+  /** Returns empty if the text is not a token. */
   public static Optional<CompletionToken> parse(String text) {
     Matcher parts = FORM.matcher(text.strip());
     try {
@@ -42,12 +42,12 @@ public record CompletionToken(Digest secret, Path root) {
     }
   }
 
-  /** Names its errand, and does not give the secret away. */
+  /** Returns the id of the child that this token completes. The id does not reveal the secret. */
   public Digest id() {
     return Digest.builder().add(secret).build();
   }
 
-  /** One word, which needs no quotes in a shell or a URL. */
+  /** Returns the token as text that needs no quoting in a shell or a URL. */
   public String text() {
     return secret
         + "-"

@@ -11,14 +11,18 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** How far one consumer has got in a run's events. Whoever has it open is the only one to. */
+/**
+ * A consumer's saved position in a run's events. The file is locked, so only one holder at a time
+ * can have it open.
+ */
 public final class ConsumerOffset implements AutoCloseable {
   private static final int DIGITS = 19;
-  // Closing a file anywhere in a process drops its lock, so it may be open only once.
+  // Closing any descriptor of a file drops the process's lock on it, so a process may open each
+  // file only once.
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
   private final Path path;
-  // Not a channel, which an interrupt would close.
+  // Not a FileChannel, which an interrupt would close.
   private final RandomAccessFile file;
   private long position;
 
@@ -27,14 +31,14 @@ public final class ConsumerOffset implements AutoCloseable {
     this.file = file;
   }
 
-  /** Makes one that starts after this event, unless it is there. */
+  /** Creates an offset that starts after the given event, unless the consumer already has one. */
   public static void startAfter(RunFolder folder, String name, long sequence) {
     FileOperations.createFolders(folder.consumers());
     FileOperations.publishIfAbsent(
         folder.consumers().resolve(name), out -> out.write(bytesOf(sequence)));
   }
 
-  /** Where one stands that this process does not have open. */
+  /** Reads a consumer's position without locking. This process must not have the offset open. */
   public static long peek(RunFolder folder, String name) {
     try (RandomAccessFile file =
         new RandomAccessFile(folder.consumers().resolve(name).toFile(), "r")) {
@@ -44,7 +48,7 @@ public final class ConsumerOffset implements AutoCloseable {
     }
   }
 
-  /** Empty if somebody else has it open. */
+  /** Opens and locks an offset, or returns empty if it is already open in any process. */
   public static Optional<ConsumerOffset> open(RunFolder folder, String name) {
     FileOperations.createFolders(folder.consumers());
     Path path = folder.consumers().resolve(name);
@@ -76,7 +80,7 @@ public final class ConsumerOffset implements AutoCloseable {
     }
   }
 
-  /** The last event that was dealt with; 0 if none was. */
+  /** The sequence number of the last event that was processed; 0 if none was. */
   public long position() {
     return position;
   }
@@ -91,7 +95,10 @@ public final class ConsumerOffset implements AutoCloseable {
     }
   }
 
-  /** After a power cut it may hold anything. Starting again repeats events, and skips none. */
+  /**
+   * Treats invalid text as position 0, since the file may hold anything after a power cut. Starting
+   * again repeats events, but skips none.
+   */
   private static long parse(@Nullable String text) {
     return text != null && text.matches("0\\d{" + (DIGITS - 1) + "}") ? Long.parseLong(text) : 0;
   }

@@ -16,9 +16,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * A kind of file that holds one of Flow's own records, after a line with its format.
+ * Reads and writes files that hold one of Flow's own records as JSON, after a line with the format
+ * number.
  *
- * @param format goes up with any change that {@link RecordSerializer} does not bridge
+ * @param format must be increased for any change to the record that {@link RecordSerializer} cannot
+ *     read compatibly
  */
 public record DocumentFile<R extends Record>(Class<R> type, int format) {
   private static final Pattern FORM = Pattern.compile("(\\d{1,9})\n(.+)", Pattern.DOTALL);
@@ -27,7 +29,10 @@ public record DocumentFile<R extends Record>(Class<R> type, int format) {
     FileOperations.publish(file, contents(document));
   }
 
-  /** Empty if the file is missing, or is torn, as a power cut can leave even a renamed one. */
+  /**
+   * Returns empty if the file is missing or incomplete. A power cut can leave even an atomically
+   * renamed file incomplete.
+   */
   public Optional<R> read(Path file) {
     try {
       Matcher parts = FORM.matcher(new String(Files.readAllBytes(file), UTF_8));

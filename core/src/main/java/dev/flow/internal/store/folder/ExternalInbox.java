@@ -21,8 +21,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The files through which a run deals with the outside. An errand is settled by creating a file,
- * which only the first to try can do. A notice then tells the dispatcher to look.
+ * The files through which other processes complete a run's external children: pending calls,
+ * questions and child runs. A child is completed by creating its outcome file, which only the first
+ * writer can do. A notification file then prompts the dispatcher to read the outcome.
  */
 public final class ExternalInbox {
   private static final DocumentFile<Posted> OFFER = new DocumentFile<>(Posted.class, 1);
@@ -33,17 +34,17 @@ public final class ExternalInbox {
 
   private final RunFolder folder;
 
-  /** An offer's file. */
+  /** The contents of a request file. */
   record Posted(ExternalRequest request) {}
 
-  /** Word from the outside about an errand. */
+  /** Notifies the dispatcher that an external child has been completed or has sent a heartbeat. */
   public record Notice(Digest id, boolean isHeartbeat) {}
 
   public ExternalInbox(RunFolder folder) {
     this.folder = folder;
   }
 
-  /** Leaves one that is there already as it is. */
+  /** Stores the request for an external child, unless one is already stored. */
   public void offer(Digest id, ExternalRequest request) {
     if (Files.notExists(offerFile(id))) {
       FileOperations.createFolders(folder.outside());
@@ -55,7 +56,7 @@ public final class ExternalInbox {
     return OFFER.read(offerFile(id)).map(Posted::request);
   }
 
-  /** Returns false if it is settled already. */
+  /** Stores an external child's outcome. Returns false if the child already has one. */
   public boolean settle(Digest id, CallOutcome outcome) {
     FileOperations.createFolders(folder.outside());
     return FileOperations.publishIfAbsent(
@@ -87,12 +88,15 @@ public final class ExternalInbox {
     }
   }
 
-  /** Whether it was settled with anything but a value. */
+  /** Whether an external child has an outcome other than success. */
   public boolean isSpent(Digest id) {
     return settlementOf(id).filter(outcome -> outcome.state() != State.SUCCEEDED).isPresent();
   }
 
-  /** Lets an errand be settled again, unless it has a value. */
+  /**
+   * Deletes an external child's outcome, unless it is a success, so that the child can be completed
+   * again.
+   */
   public void reopen(Digest id) {
     if (isSpent(id)) {
       FileOperations.delete(settlementFile(id));
@@ -123,7 +127,10 @@ public final class ExternalInbox {
     FileOperations.delete(fileOf(notice));
   }
 
-  /** What the run's tokens are made from, which only its owner can read. */
+  /**
+   * Returns the secret from which the run's completion tokens are derived. Only the run's owner can
+   * read it.
+   */
   Value secret() {
     Path file = folder.outside().resolve("secret");
     try {

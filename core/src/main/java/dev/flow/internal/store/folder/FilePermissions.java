@@ -7,9 +7,13 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.OptionalInt;
 
-/** Keeps what Flow stores from other users. A file system without permissions is left as it is. */
+/**
+ * Sets permissions that keep other users out of Flow's files. Does nothing on a file system without
+ * permissions.
+ */
 public final class FilePermissions {
-  // Unlike Java's own view of permissions, this has the bit that hands a folder's group down.
+  // Unlike Java's POSIX view, this attribute includes the setgid bit, by which new files inherit a
+  // folder's group.
   private static final String MODE = "unix:mode";
   private static final int OWNER_AND_SPECIAL = 07700;
   private static final int GROUP = 0070;
@@ -18,10 +22,10 @@ public final class FilePermissions {
   private FilePermissions() {}
 
   /**
-   * Closes a run's folder to all but its owner, and perhaps its group. What is inside follows the
+   * Restricts a run's folder to its owner, and optionally its group. The files inside follow the
    * umask.
    *
-   * @return whether that lets the group read it
+   * @return whether the umask lets the group read the run's files
    */
   public static boolean apply(RunFolder folder, boolean withGroup) {
     int byUmask = modeOf(folder.leases()).orElse(GROUP) & GROUP;
@@ -33,7 +37,7 @@ public final class FilePermissions {
     restrict(folder, 0);
   }
 
-  /** Makes an empty file, unless it is there. */
+  /** Creates an empty file for its owner, and optionally the group, unless the file exists. */
   public static void createFile(Path file, boolean withGroup) throws IOException {
     try {
       Files.createFile(
@@ -41,7 +45,8 @@ public final class FilePermissions {
           PosixFilePermissions.asFileAttribute(
               PosixFilePermissions.fromString(withGroup ? "rw-rw----" : "rw-------")));
     } catch (FileAlreadyExistsException | UnsupportedOperationException leftToSqlite) {
-      // One that exists keeps the permissions that its owner has given it.
+      // An existing file keeps the permissions that its owner has given it. On a file system
+      // without permissions, SQLite creates the file.
     }
   }
 
@@ -52,7 +57,7 @@ public final class FilePermissions {
               try {
                 Files.setAttribute(folder, MODE, (mode & OWNER_AND_SPECIAL) | group);
               } catch (IOException notOursOrNotPossible) {
-                // It is another user's, or the mount decides.
+                // The folder belongs to another user, or the mount options fix its permissions.
               }
             });
   }

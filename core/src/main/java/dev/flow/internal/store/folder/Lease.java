@@ -13,8 +13,15 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 
 /**
- * The right to dispatch a run. Each holder creates the file of the next epoch, which only one rival
- * can do and which needs no file locks, and then counts up in it.
+ * The exclusive right to dispatch a run. A process acquires the lease by creating the file of the
+ * next epoch, which only one process can do and which needs no file locks.
+ *
+ * <p>Example: dispatcher A holds {@code leases/1}, and rewrites it every second with its process id
+ * and a rising heartbeat count. A's host freezes. B and C, on other hosts, see the count stay at 42
+ * for 15 seconds, and both try to create {@code leases/2}. Only B succeeds. B writes epoch 2 to the
+ * run's database, so A's next transaction fails if A ever continues.
+ *
+ * <p>A holder on the same host is checked as a process, with no wait.
  */
 public final class Lease implements AutoCloseable {
   public static final int FIRST_EPOCH = 1;
@@ -31,7 +38,11 @@ public final class Lease implements AutoCloseable {
   private long beats;
   private boolean closed;
 
-  /** A lease file's contents. The file is empty once the lease is given up. */
+  /**
+   * A lease file's contents. The file is empty once the lease is released.
+   *
+   * @param beats the number of heartbeats so far
+   */
   record Holder(ProcessId process, long beats) {}
 
   private Lease(RunFolder folder, int epoch) {
@@ -39,7 +50,10 @@ public final class Lease implements AutoCloseable {
     this.epoch = epoch;
   }
 
-  /** Takes the lease, unless a live dispatcher has it or a rival is faster. */
+  /**
+   * Acquires the lease. Returns empty if a live dispatcher holds it, or if another process acquires
+   * it first.
+   */
   public static Optional<Lease> acquire(RunFolder folder) {
     int last = lastEpoch(folder);
     if (isHeld(folder, last, TIMEOUT)) {
@@ -51,12 +65,17 @@ public final class Lease implements AutoCloseable {
         : Optional.empty();
   }
 
-  /** Goes on with a lease that was {@linkplain #handOver handed over} to this process. */
+  /**
+   * Starts the heartbeat of a lease that was {@linkplain #handOver handed over} to this process.
+   */
   public static Lease resume(RunFolder folder, int epoch) {
     return new Lease(folder, epoch).beating();
   }
 
-  /** Whether a dispatcher is alive. For one on another host this takes a while to tell. */
+  /**
+   * Whether a live dispatcher holds the lease. For a holder on another host, this blocks until the
+   * next heartbeat or the timeout.
+   */
   public static boolean isHeld(RunFolder folder) {
     return isHeld(folder, lastEpoch(folder), TIMEOUT);
   }
@@ -67,7 +86,7 @@ public final class Lease implements AutoCloseable {
     if (process.isEmpty() || process.get().isLocal()) {
       return process.isPresent() && process.get().isAlive();
     }
-    // Hosts' clocks differ, so watch the counter for a while by our own.
+    // Hosts' clocks differ, so poll the heartbeat count and time the wait by the local clock.
     long start = System.nanoTime();
     while (System.nanoTime() - start < timeout.toNanos()) {
       LockSupport.parkNanos(POLL_INTERVAL.toNanos());
@@ -79,7 +98,7 @@ public final class Lease implements AutoCloseable {
     return false;
   }
 
-  /** Whether its holder is the user who submitted the run. */
+  /** Whether the lease's holder is the user who submitted the run. */
   public boolean isHeldByOwner() {
     try {
       return Files.getOwner(file(folder, epoch)).equals(Files.getOwner(folder.root()));
@@ -92,7 +111,9 @@ public final class Lease implements AutoCloseable {
     return epoch;
   }
 
-  /** How many holders in a row before this one died soon after they had taken it. */
+  /**
+   * Counts the consecutive holders just before this one that died soon after acquiring the lease.
+   */
   public int earlyDeathsBefore() {
     return (int)
         IntStream.iterate(
@@ -105,7 +126,7 @@ public final class Lease implements AutoCloseable {
             .count();
   }
 
-  /** Whether a rival has found this holder dead and taken over. */
+  /** Whether another process has judged this holder dead and taken over. */
   public boolean isSuperseded() {
     return Files.exists(file(folder, epoch + 1));
   }
@@ -120,7 +141,7 @@ public final class Lease implements AutoCloseable {
   public synchronized void close() {
     if (!closed) {
       closed = true;
-      // Emptying the file needs no room, so it works on a full disk too.
+      // Emptying the file needs no disk space, so it works on a full disk too.
       try {
         new FileOutputStream(file(folder, epoch).toFile()).close();
       } catch (IOException e) {
@@ -149,7 +170,7 @@ public final class Lease implements AutoCloseable {
       try {
         write(self);
       } catch (FlowException | OutOfMemoryError e) {
-        // The dispatcher meets the same trouble and reports it. The next beat tries again.
+        // The dispatcher hits the same error and reports it. The next heartbeat tries again.
       }
     }
     return !closed;
@@ -163,7 +184,7 @@ public final class Lease implements AutoCloseable {
     return FILE.contents(new Holder(process, beats));
   }
 
-  /** The epoch of the last holder, which is below the first if there was none. */
+  /** The epoch of the last holder; less than {@link #FIRST_EPOCH} if there was none. */
   public static int lastEpoch(RunFolder folder) {
     return FileOperations.list(folder.leases()).stream()
         .map(FileOperations::name)

@@ -16,15 +16,17 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What one run's calls have written where other calls can write too. Times are nanoseconds since
- * the epoch. The cache's {@code Overwrites} draws the conclusions.
+ * A record of the files that one run's calls have written where other calls can write too. The
+ * cache's {@code OverwrittenResults} uses these records to find results whose files were
+ * overwritten. Times are nanoseconds since the epoch.
  *
  * @param hasEnded whether the run had ended when this was recorded
- * @param spans for the submit and each retry, from its start to the end of its last attempt
- * @param sideFiles those in the run directory that were written while a call with {@code @RunDir}
+ * @param spans one period for the submit and one for each retry, from its start to the end of its
+ *     last attempt
+ * @param sideFiles files in the run directory that were written while a call with {@code @RunDir}
  *     ran, and that this run's calls did not return
- * @param executions those that may have written a side file, or have returned a file that they
- *     wrote
+ * @param executions the successful calls that may have written a side file, or have returned a file
+ *     that they wrote
  * @param failures the attempts that gave no result, of tasks that write such files
  * @param used the results that the run ended with, of tasks that take {@code @RunDir}
  */
@@ -41,17 +43,25 @@ public record RunDirWrites(
   private static final long SECOND = Duration.ofSeconds(1).toNanos();
 
   public record Period(long start, long end) {
-    /** Takes an attempt's times, which are cut to milliseconds. */
+    /**
+     * Creates the period of an attempt. Its times are truncated to milliseconds, so the end is
+     * extended by one.
+     */
     public static Period of(Instant started, Instant finished) {
       return new Period(nanosOf(started), nanosOf(finished.plusMillis(1)));
     }
 
-    /** Whether a file with this change time may have been written in it. */
+    /** Whether a file with this change time may have been written during this period. */
     public boolean mayHold(long changed) {
       return changed <= end && changed >= earliestChangeTime(changed);
     }
 
-    /** The earliest change time that it may hold, on the file system that has given this one. */
+    /**
+     * The earliest change time that a file written during this period can have.
+     *
+     * @param example any change time from the same file system, which shows the precision of its
+     *     times
+     */
     public long earliestChangeTime(long example) {
       // Some file systems keep whole seconds.
       return start - (example % SECOND == 0 ? SECOND : TICK);
@@ -68,7 +78,7 @@ public record RunDirWrites(
    * A call that has succeeded.
    *
    * @param id see {@link AttemptOutcome.Succeeded#execution}
-   * @param returned the files that it has both written and returned
+   * @param returned the files that the call has both written and returned
    */
   public record Execution(
       CallId call,
@@ -86,7 +96,8 @@ public record RunDirWrites(
   }
 
   /**
-   * Whether it is worth nothing. That of a run which has not ended says how far the run had got.
+   * Whether there is nothing worth storing. The record of a run that has not ended is never empty,
+   * since it shows how far the run had got.
    */
   public boolean isEmpty() {
     return hasEnded
@@ -114,7 +125,7 @@ public record RunDirWrites(
             .list(used, FieldWriter::digest));
   }
 
-  /** The copy in a run's folder, if it has one that is intact. */
+  /** Reads the copy in a run's folder; empty if it is missing or damaged. */
   public static Optional<RunDirWrites> in(RunFolder folder) {
     try {
       return read(Files.readAllBytes(folder.writes()));
@@ -123,7 +134,7 @@ public record RunDirWrites(
     }
   }
 
-  /** Empty if they are damaged. */
+  /** Decodes a record, or returns empty if it is damaged. */
   public static Optional<RunDirWrites> read(byte[] bytes) {
     return ChecksummedFields.read(
         bytes,

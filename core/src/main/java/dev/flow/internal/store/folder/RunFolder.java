@@ -44,7 +44,9 @@ public record RunFolder(Path runDir, RunId id) {
         .anyMatch(i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE));
   }
 
-  /** Whether a path lies in a work folder of this task, where no other call has cause to write. */
+  /**
+   * Whether a path lies in a work folder of this task, where no other call has a reason to write.
+   */
   public static boolean isWorkFileOf(String task, String path) {
     int work = path.lastIndexOf("/" + WORK + "/" + task + "/");
     return work > 0 && path.lastIndexOf("/" + STATE + "/", work) >= 0;
@@ -77,12 +79,15 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("run.db");
   }
 
-  /** A copy of its settings, for people to read. */
+  /** A copy of the run's settings, for people to read. */
   public Path settings() {
     return root().resolve("settings.toml");
   }
 
-  /** What its calls have written outside their work folders; see {@link RunDirWrites}. */
+  /**
+   * The record of what the run's calls have written outside their work folders; see {@link
+   * RunDirWrites}.
+   */
   public Path writes() {
     return root().resolve("writes");
   }
@@ -100,6 +105,7 @@ public record RunFolder(Path runDir, RunId id) {
     return runDir.resolve(STATE).resolve("code");
   }
 
+  /** The parent of the file work queues, from which cluster workers claim attempts. */
   public Path batches() {
     return root().resolve("batches");
   }
@@ -125,17 +131,17 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve(WORK);
   }
 
-  /** The parent of the folders through which gangs run. */
+  /** The parent of the folders through which a gang's leader and ranks communicate. */
   public Path gangs() {
     return root().resolve("gangs");
   }
 
-  /** The parent of the run directories of its child runs. */
+  /** The parent of the run directories of this run's child runs. */
   Path childRuns() {
     return root().resolve(CHILD_RUNS);
   }
 
-  /** The run that a child of this one has become, once it has. */
+  /** The child run with this id; empty until its submit has finished. */
   public Optional<RunFolder> childRun(Digest id) {
     return begunIn(childRunDir(id)).findFirst();
   }
@@ -160,12 +166,12 @@ public record RunFolder(Path runDir, RunId id) {
         .flatMap(RunFolder::at);
   }
 
-  /** Made on first use; see {@link ExternalInbox}. */
+  /** The folder of the {@link ExternalInbox}, created on first use. */
   Path outside() {
     return root().resolve("outside");
   }
 
-  /** Made on first use; see {@link ConsumerOffset}. */
+  /** The folder of the {@link ConsumerOffset} files, created on first use. */
   Path consumers() {
     return root().resolve("consumers");
   }

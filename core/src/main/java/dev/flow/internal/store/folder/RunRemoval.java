@@ -23,7 +23,7 @@ public final class RunRemoval {
 
   private RunRemoval() {}
 
-  /** The bytes that the run's own files take, without the code that it may share. */
+  /** The size in bytes of the run's own files, without the code that it may share. */
   public static long size(RunFolder folder) {
     return ownFiles(folder)
         .filter(file -> !file.startsWith(folder.code()))
@@ -67,11 +67,11 @@ public final class RunRemoval {
         Files.delete(folder);
       }
     } catch (IOException notEmpty) {
-      // What is in it is not Flow's to delete.
+      // The folder holds files that Flow did not write, and must not delete.
     }
   }
 
-  // The database goes first: without it the rest is no longer a run that could be retried.
+  // The database is deleted first, so that a partly deleted run cannot be retried.
   private static Stream<Path> ownFiles(RunFolder folder) {
     return Stream.concat(
         Stream.of(
