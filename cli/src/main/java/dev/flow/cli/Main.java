@@ -6,7 +6,7 @@ import dev.flow.internal.cli.view.Streams;
 import dev.flow.internal.startup.ClassPreloader;
 import java.nio.file.Path;
 
-/** The {@code flow} command. */
+/** The entry point of the {@code flow} command. */
 public final class Main {
   private Main() {}
 

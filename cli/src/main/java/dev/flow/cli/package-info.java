@@ -1,4 +1,4 @@
-/** The commands of {@code flow}. */
+/** The main class of the {@code flow} command. */
 @NullMarked
 package dev.flow.cli;
 

@@ -7,7 +7,7 @@ import dev.flow.run.Flow;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** Everything but its arguments that a command takes from its caller. */
+/** The process state that a command depends on, apart from its arguments. */
 public record CommandContext(
     Path workingDir,
     Map<String, String> environment,

@@ -2,7 +2,7 @@ package dev.flow.internal.cli;
 
 import dev.flow.RunState;
 
-/** What the process ends with. */
+/** The exit codes of the {@code flow} command. */
 public final class ExitStatus {
   public static final int SUCCESS = 0;
   public static final int RUN_FAILED = 1;

@@ -13,7 +13,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import picocli.CommandLine;
 
-/** This copy of the command. */
+/** Locates the version, resources and files of this installation of Flow. */
 public final class Installation implements CommandLine.IVersionProvider {
 
   @Override
@@ -30,7 +30,7 @@ public final class Installation implements CommandLine.IVersionProvider {
     return Optional.of(jar()).filter(jar -> !Program.workflowsIn(jar).isEmpty());
   }
 
-  /** The Maven repository with Flow's jars, which comes with the archive. */
+  /** The Maven repository of Flow's jars, if present. The distribution archive includes one. */
   public static Optional<Path> repository() {
     return Optional.of(jar().resolveSibling("repository")).filter(Files::isDirectory);
   }

@@ -3,15 +3,16 @@ package dev.flow.internal.cli;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Turns Ctrl-C and SIGTERM into a request to cancel. The JVM is shutting down by then, so its hook
- * holds it open until the command has finished in its own way and with its own exit status.
+ * Turns Ctrl-C and SIGTERM into a request to cancel the run. The JVM is already shutting down by
+ * then, so a shutdown hook keeps the JVM alive until the command has finished normally, and then
+ * exits with the command's status.
  */
 public final class InterruptHandler {
   private final CompletableFuture<Integer> exitStatus = new CompletableFuture<>();
 
   private volatile boolean happened;
 
-  /** Until this is called, a signal simply ends the process. */
+  /** Installs the shutdown hook. Until then, a signal simply ends the process. */
   public void watch() {
     Runtime.getRuntime().addShutdownHook(new Thread(this::holdShutdown));
   }
@@ -20,13 +21,14 @@ public final class InterruptHandler {
     return happened;
   }
 
-  /** The command has finished, so the process may end. */
+  /** Records that the command has finished, which lets the shutdown hook end the process. */
   public void release(int status) {
     exitStatus.complete(status);
   }
 
   private void holdShutdown() {
-    // A dropped connection is not a wish to cancel. The JVM names this thread after the signal.
+    // SIGHUP means a dropped connection, not a request to cancel. The JVM names its signal handler
+    // thread after the signal.
     boolean hungUp =
         Thread.getAllStackTraces().keySet().stream()
             .anyMatch(thread -> thread.getName().equals("SIGHUP handler"));

@@ -22,12 +22,13 @@ import java.util.function.BooleanSupplier;
 public final class RunWatcher {
   private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(100);
   private static final Duration LONGEST_INTERVAL = Duration.ofSeconds(1);
-  // A look at a run of many tasks takes a while, which the run itself should not have to feel.
+  // Reading the status of a run with many tasks is slow. Pausing this many times as long as the
+  // last poll took keeps polling from slowing the run down.
   private static final int PAUSE_PER_LOOK = 15;
 
   private final Run run;
   private final Terminal terminal;
-  // Done when this process has stopped dispatching; never, if it is another that dispatches.
+  // Completes when this process stops dispatching. Never completes if another process dispatches.
   private final CompletableFuture<Void> dispatching;
   private final boolean isOwn;
   private final Set<String> announced = new HashSet<>();
@@ -47,8 +48,8 @@ public final class RunWatcher {
   }
 
   /**
-   * Sets a run going: in this process, unless it is on a cluster, where it has to survive this
-   * terminal.
+   * Starts dispatching a run, and returns its watcher. A local run is dispatched in this process. A
+   * cluster run is detached, because it has to outlive this terminal.
    */
   public static RunWatcher starting(Dispatch dispatch, Terminal terminal) {
     if (dispatch.usesCluster()) {
@@ -63,12 +64,15 @@ public final class RunWatcher {
         true);
   }
 
-  /** Whether this process dispatches the run, and so has shown its warnings as they came. */
+  /** Whether this process dispatches the run, and so has already printed the run's warnings. */
   public boolean isOwn() {
     return isOwn;
   }
 
-  /** Returns the last status. The run is cancelled as soon as the condition holds. */
+  /**
+   * Polls until the run stops, and returns its final status. Cancels the run as soon as {@code
+   * shouldCancel} returns true.
+   */
   public RunStatus await(ProgressDisplay progress, BooleanSupplier shouldCancel) {
     RunStatus status = look();
     try (progress) {

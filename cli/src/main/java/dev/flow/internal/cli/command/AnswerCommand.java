@@ -69,7 +69,9 @@ final class AnswerCommand extends FlowCommand {
     return ExitStatus.SUCCESS;
   }
 
-  /** Asks until an answer fits, or somebody else has settled the question. */
+  /**
+   * Prompts until an answer is accepted, or somebody else has answered or dismissed the question.
+   */
   private void interview(RunQuestion asked) {
     while (asked.isOpen()) {
       Optional<String> answer = QuestionPrompt.about(asked, terminal);

@@ -38,6 +38,7 @@ final class CallCommand implements Callable<Integer> {
   private final CommandContext context;
   private final Terminal terminal;
 
+  // Filled by the first pass over the arguments. See TwoPassParser.
   @Mixin final Options firstReading;
   @Spec @Nullable CommandSpec spec;
 
@@ -94,7 +95,8 @@ final class CallCommand implements Callable<Integer> {
         RunWatcher.starting(dispatch, terminal)
             .await(ProgressDisplay.on(terminal), interruptHandler::hasHappened);
     if (status.state() == RunState.SUCCEEDED) {
-      // A recursive task runs under another name, and comes before those that it calls.
+      // The task is found by position, because a recursive task runs under another name. It always
+      // comes before the tasks that it calls.
       run.writeResult(status.tasks().get(0).name(), terminal.out());
       terminal.out().println();
     } else {

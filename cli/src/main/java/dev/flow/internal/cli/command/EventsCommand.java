@@ -94,7 +94,7 @@ final class EventsCommand extends FlowCommand {
     try (OutputStream in = handler.getOutputStream()) {
       in.write((event.toJson() + "\n").getBytes(UTF_8));
     } catch (IOException notRead) {
-      // Its exit status alone says whether it has dealt with the event.
+      // The handler need not read its input. Only its exit status says whether it succeeded.
     }
     int status = handler.onExit().join().exitValue();
     if (status != 0) {

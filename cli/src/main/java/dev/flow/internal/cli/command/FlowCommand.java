@@ -8,7 +8,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** What all commands but {@code submit} have in common. */
+/**
+ * The base class of all commands except {@code submit} and {@code call}, with their common options.
+ */
 @Command(sortOptions = false, abbreviateSynopsis = true)
 abstract class FlowCommand implements Callable<Integer> {
   static final String RUN = "A run's id, a unique start of it, last, or its run directory.";

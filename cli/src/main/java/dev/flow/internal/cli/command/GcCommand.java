@@ -59,7 +59,7 @@ final class GcCommand extends FlowCommand {
       terminal.say("Nothing was removed.");
       return ExitStatus.SUCCESS;
     }
-    // All projects share the builds.
+    // All projects share the build cache, so it is not pruned when gc is limited to one folder.
     if (!dryRun && folder == null) {
       context.workflows(flow).forgetBuilds(unchanged);
     }

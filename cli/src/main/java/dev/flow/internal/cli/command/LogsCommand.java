@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "logs", description = "Print what a run's calls wrote to stdout and stderr.")
 final class LogsCommand extends FlowCommand {
 
-  // Longer than a dispatcher takes to record that an attempt has ended.
+  // Must be longer than a dispatcher takes to record that an attempt has ended.
   private static final Duration INTERVAL = Duration.ofMillis(500);
 
   @Parameters(index = "0", paramLabel = "RUN", description = RUN)

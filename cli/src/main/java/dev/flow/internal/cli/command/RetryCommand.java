@@ -64,14 +64,14 @@ final class RetryCommand extends FlowCommand {
   }
 
   /**
-   * A retry with the workflow as its source is now, unless the snapshot is as good, or all there
-   * is.
+   * Creates a retry that uses the workflow's current source. The run's code snapshot is used
+   * instead if the source is unchanged or no longer available.
    */
   static Resubmission rebuilt(Run run, Flow flow, CommandContext context) {
     Terminal terminal = context.terminal();
     Resubmission retry = Resubmission.of(run);
     if (run.status().state() == RunState.RUNNING) {
-      // It is about to be refused, so a build would be in vain.
+      // Retrying a running run will be refused, so a build would be wasted.
       return retry;
     }
     Map<String, String> notes = run.origin();

@@ -41,7 +41,7 @@ public final class RootCommand {
 
   private RootCommand() {}
 
-  /** Returns the exit status. */
+  /** Runs the command that the arguments name, and returns its exit status. */
   public static int run(CommandContext context, String... args) {
     Terminal terminal = context.terminal();
     CommandLine flow = command(context, List.of(args));
@@ -56,8 +56,8 @@ public final class RootCommand {
   }
 
   /**
-   * Reading a command's annotations takes a while, so when it is clear which is wanted, only that
-   * one is.
+   * Builds the command-line parser. Reading a subcommand's annotations is slow, so if the first
+   * argument names a subcommand, only that subcommand is registered.
    */
   static CommandLine command(CommandContext context, List<String> args) {
     CommandLine flow = new CommandLine(new RootCommand());
@@ -75,8 +75,9 @@ public final class RootCommand {
   }
 
   /**
-   * Java has replaced whatever the locale has no character for. The launcher sees to a locale that
-   * has them all.
+   * Whether the arguments and the working directory were decoded without loss. Java substitutes
+   * U+FFFD for bytes that the locale cannot decode. The launcher script prevents that by switching
+   * an ASCII locale to UTF-8.
    */
   private static boolean isLegible(String[] args) {
     return System.getProperty("sun.jnu.encoding", "").equals("UTF-8")
@@ -116,7 +117,8 @@ public final class RootCommand {
               if (!(e instanceof FlowException)) {
                 throw e;
               } else if (terminal.out().checkError()) {
-                // It has stopped for want of a place to write, which is judged at the end.
+                // The command stopped because stdout cannot be written. checkOutputFailure decides
+                // afterwards whether that is an error.
                 return ExitStatus.SUCCESS;
               }
               terminal.error(String.valueOf(e.getMessage()));

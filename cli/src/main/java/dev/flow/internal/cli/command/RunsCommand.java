@@ -110,7 +110,7 @@ final class RunsCommand extends FlowCommand {
       try {
         return reading.get();
       } catch (DateTimeParseException | FlowException notThisForm) {
-        // The next one may fit.
+        // Try the next format.
       }
     }
     throw new FlowException(

@@ -4,7 +4,7 @@ import dev.flow.internal.cli.CommandContext;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 
-/** The commands, in the order of the help. */
+/** The subcommands of {@code flow}, in the order in which the help lists them. */
 enum Subcommand {
   INIT,
   DAG,
@@ -31,12 +31,18 @@ enum Subcommand {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  /** Such flags are known only once the workflow has been found. */
+  /**
+   * Whether the subcommand also takes a workflow's flags, which are unknown until the workflow has
+   * been loaded.
+   */
   boolean takesWorkflowFlags() {
     return this == SUBMIT || this == CALL;
   }
 
-  /** A switch, and no table of constructors, so that only the class that is wanted is loaded. */
+  /**
+   * Creates the command. A switch is used instead of a table of constructors, so that only the
+   * requested command's class is loaded.
+   */
   Callable<Integer> create(CommandContext context) {
     return switch (this) {
       case INIT -> new InitCommand(context);

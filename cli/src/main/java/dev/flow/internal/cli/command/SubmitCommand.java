@@ -28,6 +28,7 @@ final class SubmitCommand implements Callable<Integer> {
   private final CommandContext context;
   private final Terminal terminal;
 
+  // Filled by the first pass over the arguments. See TwoPassParser.
   @Mixin final SubmitOptions firstReading;
   @Spec @Nullable CommandSpec spec;
 

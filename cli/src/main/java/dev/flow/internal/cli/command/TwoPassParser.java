@@ -9,15 +9,26 @@ import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 
 /**
- * A command's arguments are read twice: once to find the workflow, and again with that workflow's
- * flags.
+ * Parses a command's arguments a second time, once the workflow's own flags are known.
+ *
+ * <p>Take {@code flow submit -w Count.java --text a.txt --force}. The first pass, in {@link
+ * RootCommand}, skips the unknown {@code --text a.txt} and yields {@code -w Count.java}, which is
+ * enough to load the workflow. This class then adds the workflow's flag {@code --text} to Flow's
+ * own options, and parses the same arguments again. That fills a new options object, with {@code
+ * --force} set, and returns <code>{text=[a.txt]}</code>. A misspelled {@code --txet} is an error
+ * only in this second pass.
  */
 final class TwoPassParser {
   private final CommandSpec first;
   private final CommandSpec command;
   private final CommandLine parser;
 
-  /** Takes the command as it was first read, and a new object for its own options. */
+  /**
+   * Creates the parser for the second pass.
+   *
+   * @param first the command as the first pass parsed it
+   * @param options a new picocli-annotated object, which receives the command's own options
+   */
   TwoPassParser(CommandSpec first, Object options, Terminal terminal) {
     this.first = first;
     this.command =
@@ -36,7 +47,7 @@ final class TwoPassParser {
     parser.usage(parser.getOut());
   }
 
-  /** Fills in the options, and returns what was typed for the workflow's flags. */
+  /** Fills in the options object, and returns the values typed for each of the workflow's flags. */
   Map<String, List<String>> parse(Definition workflow) {
     WorkflowFlags.addTo(command, workflow);
     List<String> arguments = first.commandLine().getParseResult().originalArgs();

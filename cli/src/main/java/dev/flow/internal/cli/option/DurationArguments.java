@@ -4,7 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.internal.text.Durations;
 import java.time.Duration;
 
-/** Reads the durations that options take. */
+/** Parses the durations given to command-line options. */
 public final class DurationArguments {
   private DurationArguments() {}
 

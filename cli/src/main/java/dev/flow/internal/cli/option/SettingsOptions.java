@@ -12,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags that every command takes. */
+/** The flags that choose and override settings. Every command takes them. */
 public final class SettingsOptions {
   private static final String STORE_PATH = "defaults.store_path";
 
@@ -45,7 +45,10 @@ public final class SettingsOptions {
     this.terminal = context.terminal();
   }
 
-  /** For a command that reads no settings: a wrong flag is still an error. */
+  /**
+   * Validates these flags for a command that reads no settings, and warns that they have no effect.
+   * An invalid flag is still an error.
+   */
   public void check() {
     if (profile != null || storePath != null || !settings.isEmpty()) {
       open();
@@ -55,8 +58,8 @@ public final class SettingsOptions {
   }
 
   /**
-   * For a command that deals with runs as they were submitted, and so only needs to know where they
-   * are listed.
+   * Opens Flow for a command that only looks up existing runs. A run keeps the settings that it was
+   * submitted with, so every {@code --set} but the manifest's path causes a warning.
    */
   public Flow openCatalog() {
     Flow flow = open();
@@ -70,7 +73,10 @@ public final class SettingsOptions {
     return flow;
   }
 
-  /** For a command that deals with files of settings, and not with what is in force. */
+  /**
+   * Warns that overrides have no effect on a command that reads or edits a settings file rather
+   * than the effective settings.
+   */
   public void warnOfChanges() {
     if (storePath != null || !settings.isEmpty()) {
       terminal.warn(
@@ -82,7 +88,10 @@ public final class SettingsOptions {
     return open(Map.of());
   }
 
-  /** Opens Flow with further settings, for which a command has flags of its own. */
+  /**
+   * Opens Flow with extra settings that come from a command's own flags, such as {@code
+   * --executor}.
+   */
   public Flow open(Map<String, String> others) {
     return builder(others).open();
   }

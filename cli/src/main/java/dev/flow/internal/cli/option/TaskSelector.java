@@ -5,13 +5,16 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A task, or one call of it, as it is typed. */
+/**
+ * A command-line argument that selects a task ({@code count}) or one of its calls ({@code
+ * count:17}).
+ */
 public record TaskSelector(String task, Optional<Integer> index) {
   public static final String LABEL = "TASK[:INDEX]";
   private static final Pattern FORM = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
 
   public static TaskSelector parse(String text) {
-    // Reports show a call as count[17], which is then copied.
+    // Flow prints a call as count[17] and users paste that, so this form is accepted too.
     Matcher match = FORM.matcher(text.replaceFirst("\\[(\\d+)]$", ":$1"));
     if (!match.matches()) {
       throw new FlowException(

@@ -15,7 +15,10 @@ import dev.flow.run.RunStatus;
 import java.util.function.Supplier;
 import picocli.CommandLine.Option;
 
-/** The flags that say whether a command stays with the run that it starts, and how it answers. */
+/**
+ * The flags that say whether a command waits for the run that it starts, and in which format it
+ * prints the outcome.
+ */
 public final class WaitOptions {
   private final Terminal terminal;
   private final InterruptHandler interruptHandler;
@@ -34,7 +37,7 @@ public final class WaitOptions {
     this.interruptHandler = context.interruptHandler();
   }
 
-  /** Gets a run ready with the given step, sets it going, and returns the exit status. */
+  /** Prepares a run with the given function, starts the run, and returns the exit status. */
   public int start(Supplier<Dispatch> preparation) {
     if (waiting && detached) {
       throw new FlowException("--wait and --detach contradict each other. Give one of them.");

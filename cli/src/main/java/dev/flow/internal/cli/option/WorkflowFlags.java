@@ -17,7 +17,10 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParseResult;
 
-/** A workflow's flags on the command line. They are collected as text; the engine reads them. */
+/**
+ * Adds a workflow's flags to a command's options and help. Their values are collected as text,
+ * which the engine parses.
+ */
 public final class WorkflowFlags {
   private WorkflowFlags() {}
 

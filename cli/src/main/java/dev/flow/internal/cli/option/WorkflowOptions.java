@@ -45,7 +45,10 @@ public final class WorkflowOptions {
     return path != null || className != null || !libraries.isEmpty();
   }
 
-  /** Whether a workflow can be had without searching folders for one. */
+  /**
+   * Whether a workflow is named, configured or in the working directory itself, so that no
+   * subfolder has to be searched.
+   */
   public boolean isAnyAtHand(Flow flow) {
     return isGiven() || location(flow).isPresent() || WorkflowLoader.isAnyIn(context.workingDir());
   }

@@ -13,9 +13,13 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Compiled code and notes about it, by key. Entries appear whole, so commands can share them. */
+/**
+ * An on-disk cache of compiled code and build metadata, by key. Entries are published by atomic
+ * rename, so concurrent commands can share the cache.
+ */
 final class BuildCache {
-  // A command that is running may be about to read an entry, however old a gc was told is old.
+  // Entries used this recently survive any gc age limit, because a running command may be about to
+  // read them.
   private static final Duration SHORTEST_LIFE = Duration.ofHours(1);
   private static final Pattern ENTRY_NAME = Pattern.compile("[0-9a-f]{32}|draft-?\\d+");
 
@@ -25,7 +29,7 @@ final class BuildCache {
     this.folder = folder;
   }
 
-  /** An entry, if it exists. Asking counts as using it. */
+  /** Returns an entry's path if it exists, and marks the entry as recently used. */
   Optional<Path> find(String key) {
     Path entry = folder.resolve(key);
     entry.toFile().setLastModified(System.currentTimeMillis());
@@ -47,11 +51,14 @@ final class BuildCache {
           folder.resolve(key),
           StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
-      // Without the note, the next command builds again.
+      // Without the metadata, the next command just builds again.
     }
   }
 
-  /** A new folder to fill, and then to {@link #publish} or remove. */
+  /**
+   * Creates a temporary folder, which the caller fills and then passes to {@link #publish} or
+   * removes.
+   */
   Path draft() throws IOException {
     return Files.createTempDirectory(writableFolder(), "draft");
   }
@@ -61,7 +68,7 @@ final class BuildCache {
     try {
       Files.move(draft, entry, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
-      // A rival that was first has built the same.
+      // If the entry exists, a concurrent command has published the same build first.
       if (!Files.isDirectory(entry)) {
         throw e;
       }
@@ -79,7 +86,10 @@ final class BuildCache {
         .forEach(entry -> FileTree.remove(entry.toPath()));
   }
 
-  /** Falls back on a temporary folder, since a read-only home should only cost time. */
+  /**
+   * Returns the cache folder, or a temporary folder if the cache cannot be written. A read-only
+   * home folder then only makes commands slower.
+   */
   private Path writableFolder() throws IOException {
     folder.toFile().mkdirs();
     if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {

@@ -14,7 +14,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
-/** A digest of texts and files, for telling whether a build is still current. */
+/** A digest of strings and files, used to check whether a build is up to date. */
 final class BuildHash {
   private static final int BYTES_KEPT = 16;
 
@@ -45,13 +45,19 @@ final class BuildHash {
     return this;
   }
 
-  /** Adds a file that only a build ever changes, without reading it. */
+  /**
+   * Adds a jar by path, size and modification time, which is enough for a file that only a build
+   * changes. A folder is added by content.
+   */
   BuildHash addIdentity(Path jar) {
     File file = jar.toFile();
     return file.isFile() ? add(jar).add(file.length()).add(file.lastModified()) : addContents(jar);
   }
 
-  /** Ends the digest. */
+  /**
+   * Finishes the digest and returns it in hexadecimal. This resets the digest, so call it only
+   * once.
+   */
   @Override
   public String toString() {
     return HexFormat.of().formatHex(sha.digest(), 0, BYTES_KEPT);

@@ -4,10 +4,10 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * Compiled code.
+ * The output of a build, with the class path that it needs.
  *
  * @param classes the jar or folder that holds the workflows
- * @param dependencies what the build itself says that they need
+ * @param dependencies the libraries that the build itself declares for those classes
  * @param digest changes whenever the code does
  */
 record CompiledCode(Path classes, List<Path> dependencies, String digest) {}

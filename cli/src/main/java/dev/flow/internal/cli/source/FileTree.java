@@ -20,7 +20,10 @@ import java.util.stream.Stream;
 final class FileTree {
   private FileTree() {}
 
-  /** The files down to a depth, in order, without hidden ones and those that cannot be reached. */
+  /**
+   * Lists the regular files down to a depth, sorted. Skips hidden and inaccessible files and
+   * folders.
+   */
   static List<Path> files(Path root, int depth) {
     List<Path> files = new ArrayList<>();
     try {
@@ -67,7 +70,7 @@ final class FileTree {
     try (Stream<Path> tree = Files.walk(root)) {
       tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
     } catch (IOException | UncheckedIOException goneAlready) {
-      // Only disk space is at stake.
+      // Leftover files only waste disk space.
     }
   }
 }

@@ -43,14 +43,17 @@ final class MavenProject {
     return location.endsWith(POM) || Files.isRegularFile(location.resolve(POM));
   }
 
-  /** A build for the project and for each of its modules. */
+  /**
+   * Builds the project if needed, and returns the compiled code of the project and of each module.
+   */
   List<CompiledCode> build(Map<String, String> environment, Consumer<String> messages) {
     BuildHash inputs = new BuildHash();
     withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
     String sources = inputs.toString();
     String key = new BuildHash().add(project).toString();
     if (!cache.readNote(key).equals(List.of(sources, outputs()))) {
-      // Maven goes by times, and would miss a source that was put back with its old one.
+      // Maven compares modification times, and would miss a source restored with its old timestamp.
+      // Backdating the classes forces a recompile.
       withModules(root)
           .flatMap(module -> FileTree.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
           .forEach(output -> output.toFile().setLastModified(1));
@@ -65,7 +68,10 @@ final class MavenProject {
         .toList();
   }
 
-  /** Its description, its usual sources and resources, and Java files wherever else they lie. */
+  /**
+   * A module's build inputs: its POM, {@code src/main}, and any Java files outside the standard
+   * folders.
+   */
   private static Stream<Path> inputsOf(Path module) {
     Stream<Path> elsewhere =
         FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
@@ -144,7 +150,10 @@ final class MavenProject {
         : Stream.of(text.split(File.pathSeparator, -1)).map(Path::of).toList();
   }
 
-  /** The outermost project that this is a module of, where Maven can find its siblings. */
+  /**
+   * Finds the outermost project that contains the module. Maven runs there, so that it can resolve
+   * sibling modules.
+   */
   private static Path rootOf(Path module) {
     Path parent = module.getParent();
     return parent != null && modulesOf(parent).anyMatch(module::equals) ? rootOf(parent) : module;

@@ -29,7 +29,10 @@ import javax.tools.StandardJavaFileManager;
 import javax.tools.StandardLocation;
 import javax.tools.ToolProvider;
 
-/** Compiles source files, and those beside them that they use, unless it has done so before. */
+/**
+ * Compiles source files, and the neighbouring sources that they use, unless the result is already
+ * cached.
+ */
 final class SourceCompiler {
   private static final Pattern PACKAGE =
       Pattern.compile("^\\s*package\\s+([\\p{L}\\d_$.]+)\\s*;", Pattern.MULTILINE);
@@ -44,7 +47,7 @@ final class SourceCompiler {
     this.classPath = Stream.concat(Program.flowClassPath().stream(), libraries.stream()).toList();
     this.cache = cache;
     BuildHash request = new BuildHash().add(files).add(Runtime.version().feature());
-    // The first is Flow's own jar. The others that it brings change only when that does.
+    // The first entry is Flow's own jar. Its dependencies change only when that jar does.
     request.addIdentity(classPath.get(0)).addIdentity(processorJar());
     libraries.forEach(request::addContents);
     this.request = request.toString();
@@ -54,7 +57,10 @@ final class SourceCompiler {
     return cached().orElseGet(this::compile);
   }
 
-  /** The note lists the files that the last build read, and their present texts give the key. */
+  /**
+   * Looks up an earlier build. The metadata lists the files that the last build read, and their
+   * current contents give the cache key.
+   */
   private Optional<CompiledCode> cached() {
     List<Path> read = cache.readNote(request).stream().map(Path::of).toList();
     if (read.isEmpty() || !read.stream().allMatch(Files::isRegularFile)) {
@@ -111,7 +117,10 @@ final class SourceCompiler {
     return sources.textsRead();
   }
 
-  /** The folder that the file's package starts in; its own, if it does not lie in that package. */
+  /**
+   * The root folder of the file's package tree, or the file's own folder if its path does not match
+   * its package.
+   */
   private static Path sourceRoot(Path file) {
     Path folder = requireNonNull(file.getParent());
     Matcher declaration = PACKAGE.matcher(TextFile.read(file));
@@ -130,7 +139,10 @@ final class SourceCompiler {
     return digest.toString();
   }
 
-  /** A new file beside the others counts too, since it can hide an imported class. */
+  /**
+   * Computes the cache key. The key includes the names of neighbouring Java files, because a new
+   * file can shadow an imported class.
+   */
   private String keyOf(SortedMap<Path, String> texts) {
     BuildHash key = new BuildHash().add(request).add(digestOf(texts));
     texts.keySet().stream()

@@ -16,7 +16,7 @@ import javax.tools.StandardJavaFileManager;
 import javax.tools.StandardLocation;
 import org.jspecify.annotations.Nullable;
 
-/** Hands javac its sources, and remembers exactly which it read and what they held. */
+/** A javac file manager that records exactly which source files were read, and their contents. */
 final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
   private final SortedMap<Path, String> texts = new TreeMap<>();
 
@@ -36,7 +36,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
   public Iterable<JavaFileObject> list(
       Location location, String packageName, Set<JavaFileObject.Kind> kinds, boolean recurse)
       throws IOException {
-    // Only sources, or a data file would be taken for a class of its name.
+    // List only sources, or javac would mistake a data file for a class of the same name.
     return location == StandardLocation.SOURCE_PATH
         ? wrap(super.list(location, packageName, Set.of(JavaFileObject.Kind.SOURCE), recurse))
         : super.list(location, packageName, kinds, recurse);
@@ -53,7 +53,8 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
     return a.toUri().equals(b.toUri());
   }
 
-  // Otherwise javac would write classes beside a sibling that it does not know.
+  // The sibling is dropped, or javac would write classes next to a source file that it does not
+  // recognize.
   @Override
   public JavaFileObject getJavaFileForOutput(
       Location location, String className, JavaFileObject.Kind kind, @Nullable FileObject sibling)
@@ -81,7 +82,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
       return texts.computeIfAbsent(Path.of(toUri()), TextFile::read);
     }
 
-    // Whatever the case of its extension.
+    // Always a source file, even if its extension is not in lower case.
     @Override
     public Kind getKind() {
       return Kind.SOURCE;

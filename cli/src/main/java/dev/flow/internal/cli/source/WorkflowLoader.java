@@ -18,7 +18,10 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Turns whatever {@code --workflow} names into a program. */
+/**
+ * Loads a {@link Program} from the source file, folder, jar or Maven project that {@code
+ * --workflow} names, building it if needed.
+ */
 public final class WorkflowLoader {
   private static final Pattern LOOKS_LIKE_ONE =
       Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array|OnDemand|Include)\\b");
@@ -31,7 +34,12 @@ public final class WorkflowLoader {
 
   private record Candidate(String className, CompiledCode build) {}
 
-  /** Maven, if it is needed, gets these variables, and is announced to this listener. */
+  /**
+   * Creates a loader.
+   *
+   * @param environment the environment variables for Maven, if a build needs it
+   * @param messages receives a progress message when Maven starts
+   */
   public WorkflowLoader(
       Path cacheFolder, Map<String, String> environment, Consumer<String> messages) {
     this.cache = new BuildCache(cacheFolder.resolve("builds"));
@@ -39,7 +47,7 @@ public final class WorkflowLoader {
     this.messages = messages;
   }
 
-  /** Whether a folder itself is a project or holds a workflow. */
+  /** Whether a folder is a Maven project or directly contains a workflow's source file. */
   public static boolean isAnyIn(Path folder) {
     return MavenProject.isAt(folder) || !workflowFiles(folder, 1).isEmpty();
   }
@@ -65,7 +73,10 @@ public final class WorkflowLoader {
         origin);
   }
 
-  /** A workflow that another includes is not the one that is meant, unless it is named. */
+  /**
+   * Drops the candidates that another candidate includes. An included workflow is chosen only if
+   * the user names it.
+   */
   private static List<Candidate> outermost(List<Candidate> candidates, WorkflowOrigin origin) {
     if (candidates.size() < 2) {
       return candidates;
@@ -94,7 +105,7 @@ public final class WorkflowLoader {
         chosen.className(), classPath, origin.toNotes(chosen.className(), digest.toString()));
   }
 
-  /** Removes compiled sources that have not been used for this long. */
+  /** Removes cached builds that have not been used for this long. */
   public void forgetBuilds(Duration unused) {
     cache.prune(unused);
   }
@@ -117,7 +128,10 @@ public final class WorkflowLoader {
         origin.searched() ? search(origin) : javaFiles(location, Integer.MAX_VALUE), origin);
   }
 
-  /** Classes that lie beside their sources may be out of date. */
+  /**
+   * Whether a folder has compiled workflows and no workflow sources. Classes next to their sources
+   * may be out of date.
+   */
   private static boolean holdsOnlyClasses(Path folder) {
     return !Program.workflowsIn(folder).isEmpty() && workflowFiles(folder, SEARCH_DEPTH).isEmpty();
   }
@@ -128,7 +142,10 @@ public final class WorkflowLoader {
         : List.of(new SourceCompiler(files, origin.libraries(), cache).build());
   }
 
-  /** Leaves out whatever else lies around, which may not even compile. */
+  /**
+   * Finds the source files that look like workflows. Other Java files are skipped, since they may
+   * be unrelated and may not even compile.
+   */
   private static List<Path> search(WorkflowOrigin origin) {
     List<Path> near = workflowFiles(origin.location(), 1);
     List<Path> found = near.isEmpty() ? workflowFiles(origin.location(), SEARCH_DEPTH) : near;
@@ -141,7 +158,7 @@ public final class WorkflowLoader {
   }
 
   private static boolean includes(Program outer, Program inner) {
-    // By name, since each has a class loader of its own.
+    // Classes are compared by name, since each program has its own class loader.
     String name = inner.definition().getClass().getName();
     return outer.definition().inclusions().stream()
         .anyMatch(part -> part.workflow().getClass().getName().equals(name));

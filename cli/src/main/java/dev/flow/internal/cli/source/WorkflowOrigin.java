@@ -9,9 +9,11 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Where a workflow comes from. A run keeps it, so that a retry can build the workflow again.
+ * Where a workflow's code comes from. A run stores its origin, so that a retry can rebuild the
+ * workflow.
  *
- * @param searched whether the location is merely the current directory, which may hold anything
+ * @param searched whether no location was given, so that the location is the working directory,
+ *     which may also hold unrelated files
  */
 public record WorkflowOrigin(
     Path location, boolean searched, Optional<String> className, List<Path> libraries) {
@@ -21,7 +23,10 @@ public record WorkflowOrigin(
   private static final String LIBRARIES = "libraries";
   private static final String DIGEST = "digest";
 
-  /** From the command line, where a library such as {@code lib/*} means the jars in that folder. */
+  /**
+   * Creates an origin from command-line options. A library such as {@code lib/*} means all jars in
+   * that folder.
+   */
   public static WorkflowOrigin of(
       Path workingDir,
       Optional<Path> location,
@@ -38,7 +43,10 @@ public record WorkflowOrigin(
             .toList());
   }
 
-  /** Empty if the run was not submitted by this command. */
+  /**
+   * Reads the origin that a run has stored. Empty if the run was not submitted from the command
+   * line.
+   */
   public static Optional<WorkflowOrigin> fromNotes(Map<String, String> notes) {
     return Optional.ofNullable(notes.get(LOCATION))
         .map(
@@ -50,7 +58,10 @@ public record WorkflowOrigin(
                     notes.getOrDefault(LIBRARIES, "").lines().map(Path::of).toList()));
   }
 
-  /** The notes differ exactly if the origin or its contents do. */
+  /**
+   * Encodes the origin for storing with a run. The map changes exactly when the origin or its code
+   * does.
+   */
   Map<String, String> toNotes(String workflowClass, String digest) {
     return Map.of(
         LOCATION, location.toString(),

@@ -11,13 +11,13 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Decides who is served. Other users of a login node can reach loopback, and so can any site that
- * the browser has open.
+ * Decides which HTTP requests are allowed. Listening on loopback is not enough: other users of a
+ * login node can reach loopback, and so can any website that is open in the browser.
  */
 final class AccessControl {
   private static final int TOKEN_BYTES = 24;
-  // Any port, since a tunnel may start at another. Any other name is a site that points its DNS at
-  // loopback to get in.
+  // Any port is allowed, since an SSH tunnel may use a different local port. Any other host name
+  // means DNS rebinding: a website has pointed its own name at loopback.
   private static final Pattern OWN_HOST =
       Pattern.compile("(localhost|127\\.0\\.0\\.1|\\[::1])(:\\d{1,5})?");
 
@@ -33,7 +33,7 @@ final class AccessControl {
     return token;
   }
 
-  /** Why a request is refused, if it is. */
+  /** Returns the reason to refuse a request, or empty if the request is allowed. */
   Optional<String> objection(Headers headers, QueryParameters query) {
     List<String> hosts = headers.getOrDefault("Host", List.of());
     if (hosts.size() != 1 || !OWN_HOST.matcher(hosts.get(0)).matches()) {

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** When attempts ran: each by itself if they are few, and else as counts over time. */
+/**
+ * Builds the timeline view: one bar for each attempt if there are few, and otherwise counts for
+ * each time slice.
+ */
 final class AttemptTimeline {
   private static final int MOST_BARS = 200;
   private static final int SLICES = 160;
@@ -70,7 +73,7 @@ final class AttemptTimeline {
     tasks.forEach(
         (task, spans) -> {
           ObjectNode row = rows.addObject().put("task", task).put("attempts", spans.size());
-          // A task of one call stays a bar beside a large array.
+          // A task with few attempts keeps its bars even if another task is a large array.
           if (count <= MOST_BARS || spans.size() <= Math.max(1, MOST_BARS / 10 / tasks.size())) {
             addBars(spans, row.putArray("bars"));
           } else {
@@ -92,7 +95,9 @@ final class AttemptTimeline {
                 .put("end", span.end() - first));
   }
 
-  /** For each slice of time, how many attempts were under way in it, and how many failed in it. */
+  /**
+   * Adds, for each time slice, the number of attempts that were running and the number that failed.
+   */
   private void addSlices(List<Span> spans, ArrayNode slices) {
     int[] changes = new int[SLICES + 1];
     int[] failures = new int[SLICES];

@@ -6,7 +6,7 @@ import dev.flow.run.CallStatus;
 import dev.flow.run.Calls;
 import java.util.Optional;
 
-/** All about one call but its log. */
+/** Builds the detail view of one call, with everything except its log. */
 final class CallDetails {
   private static final int CELL_LENGTH = 10_000;
   private static final int MOST_ATTEMPTS = 100;

@@ -19,7 +19,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
-/** A page of a task's calls. However many there are, it holds no value whole. */
+/**
+ * Builds one page of the table of a task's calls. Calls are streamed and cells are truncated, so no
+ * full value is retained, however many calls there are.
+ */
 final class CallTable {
   private static final int CELL_LENGTH = 200;
   private static final int DEEPEST_SORTED_ROW = 100_000;
@@ -59,7 +62,7 @@ final class CallTable {
           .map(part -> new Order(part, query.get("sort"), query.find("down").isPresent()));
     }
 
-    /** Numbers come before texts, and empty cells and NaN last whichever way it goes. */
+    /** Sorts numbers before text, and empty cells and NaN last, in both directions. */
     private Comparator<Keyed> comparator() {
       Comparator<Keyed> byValue =
           Comparator.comparingDouble(Keyed::number)
@@ -84,7 +87,10 @@ final class CallTable {
     }
   }
 
-  /** A double cannot tell large whole numbers apart, so they are also kept exactly. */
+  /**
+   * A call's sort key. A double cannot distinguish large integers, so those are also stored
+   * exactly.
+   */
   private record Keyed(int index, int kind, double number, BigInteger exact, String text) {}
 
   static ObjectNode page(
@@ -108,7 +114,7 @@ final class CallTable {
     return of(List.copyOf(rows.values()), total.get());
   }
 
-  /** The places on a sorted page, by the indices of the calls that have them. */
+  /** Maps the index of each call on the requested sorted page to its row position. */
   private static Map<Integer, Integer> places(
       Calls calls, Order order, Predicate<CallStatus> isWanted, long skip, int size) {
     if (skip > DEEPEST_SORTED_ROW) {
@@ -155,7 +161,8 @@ final class CallTable {
     call.progress()
         .ifPresent(progress -> row.put("done", progress.done()).put("total", progress.total()));
     for (Part part : Part.values()) {
-      // Lists, since a script's object would reorder some names and mistake others for its own.
+      // Cells are arrays, because a JavaScript object would reorder numeric column names and
+      // confuse others with its built-in properties.
       ArrayNode cells = row.putArray(part.name());
       part.cellsOf(call)
           .forEach(

@@ -12,7 +12,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 import java.util.List;
 
-/** The one HTML document, with everything that it needs inside. */
+/** Assembles the UI as a single HTML document, with all styles and scripts inlined. */
 final class HtmlPage {
   private static final List<String> STYLES =
       List.of("/META-INF/resources/webjars/uplot/1.6.30/dist/uPlot.min.css", "page.css");
@@ -38,12 +38,15 @@ final class HtmlPage {
     return of("'self'", "null");
   }
 
-  /** Takes, as JSON, all that it can show. */
+  /** Returns the page for an offline report, with the given JSON embedded as its only data. */
   static String frozen(String views) {
     return of("'none'", views);
   }
 
-  /** Its policy lets no script run but its own, whatever a task may have written. */
+  /**
+   * Builds the page. Its content security policy allows only the page's own script, so no task
+   * output can run as code.
+   */
   private static String of(String mayContact, String views) {
     String style = joined(STYLES, "\n");
     String script = joined(SCRIPTS, ";\n");
@@ -59,7 +62,7 @@ final class HtmlPage {
 
   private static String resource(String name) {
     try (InputStream in = requireNonNull(HtmlPage.class.getResourceAsStream(name), name)) {
-      // A browser would drop the returns before it checks the hash.
+      // A browser drops carriage returns before it checks the hash.
       return new String(in.readAllBytes(), UTF_8).replace("\r", "");
     } catch (IOException e) {
       throw new UncheckedIOException(e);

@@ -18,7 +18,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
-/** A run's page with its views inside, cut to a size that can be mailed. */
+/**
+ * Builds a run's offline report: the page with its data embedded, truncated to a size that can be
+ * emailed.
+ */
 public final class HtmlReport {
   private static final int MOST_ROWS = 2000;
   private static final int MOST_DETAILED_CALLS = 100;
@@ -46,13 +49,14 @@ public final class HtmlReport {
   }
 
   private void fill() {
-    // An alert's command may have printed its address among those messages.
+    // The dispatcher's messages are left out, because an alert command may have printed its
+    // destination address there.
     views.set("overview", RunOverviewJson.of(run).without("messages"));
     views.set("timeline", AttemptTimeline.of(run));
     views.set("resources", RunOverviewJson.resources(run));
     views.set("assets", RegisteredFiles.of(run, this::withContents));
     views.set("logs", LogSearch.of(run, new QueryParameters(Map.of()), RUN_LOG_LINES));
-    // The small ones first, so that the room which they leave goes to the large.
+    // Small tasks go first, so that the budget they leave unused goes to the large tasks.
     List<TaskStatus> tasks =
         run.status().tasks().stream().sorted(Comparator.comparingInt(TaskStatus::total)).toList();
     for (int done = 0; done < tasks.size(); done++) {
@@ -60,7 +64,7 @@ public final class HtmlReport {
     }
   }
 
-  /** Failed calls have the first claim to the room. */
+  /** Adds a task's views within its share of the size budget. Failed calls take priority. */
   private void add(String task, long share) {
     Calls calls = run.calls(task);
     List<ObjectNode> failed = new ArrayList<>();
@@ -96,7 +100,10 @@ public final class HtmlReport {
     return row.path("index").asInt();
   }
 
-  /** Goes through calls until they have used up the room, and returns how many that took. */
+  /**
+   * Applies a function that returns a size to each call until the budget is used up, and returns
+   * the number of calls processed.
+   */
   private static int fitting(List<ObjectNode> calls, long room, ToIntFunction<ObjectNode> use) {
     int taken = 0;
     for (long left = room; taken < calls.size() && left > 0; taken++) {
@@ -114,7 +121,7 @@ public final class HtmlReport {
                 run, new QueryParameters(Map.of("task", task, "index", index)), CALL_LOG_LINES));
   }
 
-  /** Returns the room that it takes. */
+  /** Embeds a view, subtracts its size from the budget, and returns that size. */
   private int keep(String path, ObjectNode view) {
     String json = view.toString();
     views.putRawValue(path, PageJson.raw(json));
@@ -130,7 +137,7 @@ public final class HtmlReport {
         json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(LARGEST_ASSET)));
         roomForAssets -= size;
       } catch (IOException e) {
-        // It is listed without its contents, as a large one is.
+        // The file is listed without its contents, like a file that is too large.
       }
     }
     return json;

@@ -16,7 +16,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
-/** Finds lines in a run's logs: the last ones of a single call, and otherwise the first. */
+/**
+ * Finds matching lines in a run's logs. Returns the last matches for a single call, and otherwise
+ * the first matches.
+ */
 final class LogSearch {
   private static final long MOST_BYTES = 256 << 20;
   private static final long TAIL_BYTES = 1 << 20;

@@ -12,14 +12,14 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** The curves of calls' metrics. */
+/** Builds the chart data for calls' metrics. */
 final class MetricCharts {
   private static final int MOST_CALLS = 12;
   private static final int MOST_SERIES = 240;
 
   private MetricCharts() {}
 
-  /** Those of the first calls that have any. */
+  /** Returns the series of a task's first few calls that have metrics and were not cached. */
   static ObjectNode ofTask(Calls calls, int mostPoints) {
     List<CallStatus> shown = new ArrayList<>();
     AtomicInteger measured = new AtomicInteger();
@@ -52,7 +52,7 @@ final class MetricCharts {
                 .put("group", metric.group().orElse(metric.name()));
         ArrayNode xs = series.putArray("x");
         ArrayNode ys = series.putArray("y");
-        // A chart needs rising x values, and shows a gap for what is not finite.
+        // The chart needs increasing x values. A non-finite y is sent as null, and drawn as a gap.
         Map<Double, Double> points = new TreeMap<>();
         int stride = (readings.size() - 1) / mostPoints + 1;
         for (int i = 0; i < readings.size(); i++) {

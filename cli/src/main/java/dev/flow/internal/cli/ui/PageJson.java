@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 
-/** Builds what the page is sent. */
+/** Helpers for building the JSON that is sent to the page. */
 final class PageJson {
   private static final ObjectMapper MAPPER = new ObjectMapper();
 
@@ -15,14 +15,16 @@ final class PageJson {
     return MAPPER.createObjectNode();
   }
 
-  /** For JSON that a command would print. */
+  /**
+   * Wraps JSON that is already serialized, such as a command's output, so that it can be embedded.
+   */
   static RawValue raw(String json) {
     return new RawValue(json);
   }
 
   /**
-   * What a cell of a call says: a string without its quotes, and anything else as it is, so that no
-   * digit is lost.
+   * Converts a JSON value to truncated cell text. A string loses its quotes. Any other value is not
+   * parsed, so that no digit is lost.
    */
   static String cellText(String json, int length) {
     String text;

@@ -11,9 +11,12 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The parameters of a request. */
+/** The parameters of an HTTP request, from its query string or its form body. */
 record QueryParameters(Map<String, String> values) {
-  /** Refuses a text that is not encoded as a form's is with an {@link IllegalArgumentException}. */
+  /**
+   * Parses URL-encoded form data. Throws {@link IllegalArgumentException} if the encoding is
+   * invalid.
+   */
   static QueryParameters parse(@Nullable String encoded) {
     Map<String, String> values = new HashMap<>();
     for (String pair : Objects.requireNonNullElse(encoded, "").split("&", -1)) {

@@ -16,7 +16,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** The files that a run's calls have registered, which are the only ones that are ever served. */
+/**
+ * Lists and serves the files that a run's calls have registered as assets. No other file is ever
+ * served.
+ */
 final class RegisteredFiles {
   private static final int MOST = 1000;
 
@@ -80,7 +83,10 @@ final class RegisteredFiles {
     return Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS);
   }
 
-  /** It was registered by its real path, so a link anywhere in that has been put there since. */
+  /**
+   * Whether the file is still a readable regular file with no symbolic link in its path. Assets are
+   * registered by their real paths, so any link was added later.
+   */
   static boolean isIntact(Path file) {
     try {
       return file.toRealPath().equals(file) && Files.isRegularFile(file) && Files.isReadable(file);

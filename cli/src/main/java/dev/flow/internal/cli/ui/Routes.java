@@ -13,7 +13,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** What the page can ask for, by name. Only actions change anything. */
+/**
+ * The views, downloads and actions that the page can request, by name. Only actions change
+ * anything.
+ */
 final class Routes {
   private static final int MOST_RUNS = 500;
   private static final int CALLS_PER_PAGE = 50;
@@ -75,7 +78,7 @@ final class Routes {
     return run == null ? remember(flow.find(id)) : run;
   }
 
-  /** The manifest may lack them. */
+  /** Finds a run and also caches its child runs, which the manifest may not list. */
   private Run runWithChildren(QueryParameters query) {
     Run run = run(query);
     run.children().forEach(this::remember);

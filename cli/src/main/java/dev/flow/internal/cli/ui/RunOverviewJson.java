@@ -15,7 +15,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** Where runs stand, mostly in the JSON that the commands print. */
+/**
+ * Builds the run list, overview and resources views, mostly from the JSON that the commands print.
+ */
 final class RunOverviewJson {
   private static final int FAILURES_PER_TASK = 5;
 

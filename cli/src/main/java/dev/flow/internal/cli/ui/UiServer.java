@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
-/** Serves the page on loopback, to whoever has its token. */
+/** The HTTP server of {@code flow ui}. It listens on loopback, and requires an access token. */
 public final class UiServer {
   private static final String ROUTES = "/internal/";
   private static final String TEXT = "text/plain; charset=utf-8";
@@ -39,14 +39,14 @@ public final class UiServer {
   }
 
   /**
-   * Starts to serve from other threads.
+   * Starts the server on background threads.
    *
-   * @param port 0 for one that is free
-   * @param first the run that its URL leads to
+   * @param port the port to listen on, or 0 for any free port
+   * @param first the run that the server's URL opens
    */
   public static UiServer start(
       Flow flow, int port, Optional<Run> first, Consumer<Run> retry, Consumer<String> warnings) {
-    // Or anybody could keep threads busy with requests that never end.
+    // Without a time limit, anybody could tie up threads with requests that never end.
     System.setProperty("sun.net.httpserver.maxReqTime", "30");
     System.setProperty("sun.net.httpserver.nodelay", "true");
     try {
@@ -79,8 +79,8 @@ public final class UiServer {
   }
 
   /**
-   * An exchange that fails midway is not closed, so that the browser sees a broken download and not
-   * a short one.
+   * Handles one request. A response that fails midway is deliberately not closed, so that the
+   * browser sees a failed download rather than a truncated file.
    */
   private void handle(HttpExchange exchange) throws IOException {
     Headers headers = exchange.getResponseHeaders();
@@ -136,7 +136,10 @@ public final class UiServer {
     return QueryParameters.parse(new String(form, UTF_8));
   }
 
-  /** Never as what it is, or an HTML asset would run with the page's rights. */
+  /**
+   * Sends a download as opaque bytes. With its real content type, an HTML asset would run with the
+   * page's privileges.
+   */
   private static void send(HttpExchange exchange, Download download) throws IOException {
     exchange.getResponseHeaders().set("Content-Type", "application/octet-stream");
     exchange

@@ -13,15 +13,16 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * A graph to show, with its edges named as in the wiring table.
+ * A workflow's graph prepared for display. Each edge is labelled with its kind of wiring, such as
+ * {@code gather} or {@code fan-out}.
  *
  * @param status the run whose states to show, if any
  */
 public record Dag(Graph graph, Optional<RunStatus> status) {
   /**
-   * A dependency.
+   * A dependency or an on-demand call between two tasks.
    *
-   * @param parameter empty for an {@code after} edge and for calls
+   * @param parameter the parameter that receives the value; empty for {@code after} and call edges
    */
   record Edge(String from, String to, Optional<String> parameter, String wiring) {}
 
@@ -38,7 +39,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
         .toList();
   }
 
-  /** The edges without the calls, which alone can form a cycle. */
+  /** The dependency edges. Call edges, the only edges that can form a cycle, are left out. */
   List<Edge> wires() {
     return graph.tasks().stream().flatMap(task -> edgesInto(task).stream()).toList();
   }
@@ -75,7 +76,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
     };
   }
 
-  /** Such as {@code array, cross, optional}. */
+  /** Lists a task's kind and modifiers, such as {@code array, cross, optional}. */
   static String traits(Task task) {
     boolean combines = task.isArray() && task.inputs().stream().filter(Input::isFanned).count() > 1;
     Calling calling = task.calling();

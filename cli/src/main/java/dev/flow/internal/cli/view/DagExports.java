@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** A graph in the formats that other programs read. */
+/** Exports a graph as Mermaid, DOT or JSON. */
 public final class DagExports {
   private static final Map<State, String> COLOURS =
       Map.of(
@@ -37,7 +37,7 @@ public final class DagExports {
   private DagExports() {}
 
   public static String mermaid(Dag dag) {
-    // Numbered, because a task may be called "end" or something else that Mermaid reserves.
+    // Nodes are numbered, because a task may be named "end" or another word that Mermaid reserves.
     List<String> names = dag.graph().tasks().stream().map(Task::name).toList();
     StringBuilder text = new StringBuilder("flowchart TD\n");
     for (Task task : dag.graph().tasks()) {
@@ -62,7 +62,7 @@ public final class DagExports {
     return text.toString();
   }
 
-  // Names hold only letters, digits, - and these two, which Mermaid reads as markup.
+  // Besides letters, digits and -, names can contain only $ and _, which Mermaid reads as markup.
   private static String mermaidText(String text) {
     return text.replace("$", "#36;").replace("__", "#95;#95;");
   }

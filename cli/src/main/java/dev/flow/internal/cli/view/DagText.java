@@ -16,8 +16,8 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
- * Draws a graph from top to bottom. A task's value runs down a lane until the last task that takes
- * it, as a branch does in a version history.
+ * Draws a graph as text, from top to bottom. Each task's output is a vertical line that runs down
+ * one column to the last task that uses it, like a branch in {@code git log --graph}.
  */
 public final class DagText {
   private static final String GLYPHS = "●│─├┤┼╰╯┴←→";
@@ -79,7 +79,7 @@ public final class DagText {
         .findFirst();
   }
 
-  /** The task's dot, joined sideways to the lanes that feed it. */
+  /** Draws the task's dot, with horizontal lines to the columns of its upstream tasks. */
   private String nodeRow(int own, Set<String> upstream, Predicate<String> endsHere) {
     IntSummaryStatistics span =
         IntStream.range(0, lanes.size())

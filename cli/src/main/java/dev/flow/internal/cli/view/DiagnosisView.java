@@ -4,11 +4,14 @@ import dev.flow.run.Diagnosis;
 import java.util.List;
 import java.util.Locale;
 
-/** What the doctor has found. */
+/** Formats the findings of {@code flow doctor} as text or JSON. */
 public final class DiagnosisView {
   private DiagnosisView() {}
 
-  /** In fixed columns, since each line is printed as soon as it is known. */
+  /**
+   * Formats one finding. Column widths are fixed, since each line is printed as soon as it is
+   * known.
+   */
   public static String line(Diagnosis diagnosis) {
     return "%-8s %-18s %s"
         .formatted(

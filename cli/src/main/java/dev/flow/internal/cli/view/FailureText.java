@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** A failure as a report: what, with which arguments, where in the user's code, and what next. */
+/**
+ * Formats a failure: what failed, with which arguments, where in the user's code, and what to do
+ * next.
+ */
 final class FailureText {
   private record Way(Cause cause, String message, String trace) {
     static Way of(Failure failure) {
@@ -22,7 +25,10 @@ final class FailureText {
 
   private FailureText() {}
 
-  /** One report for each way of failing, with a line for each further call that failed in it. */
+  /**
+   * Formats failures grouped by cause, message and trace. The first of each group is shown in full,
+   * and each of the others as one line.
+   */
   static String folded(List<Failure> failures, Task task, String run) {
     Map<Way, List<Failure>> ways =
         failures.stream().collect(groupingBy(Way::of, LinkedHashMap::new, toList()));
@@ -35,7 +41,7 @@ final class FailureText {
     return text.toString();
   }
 
-  /** A report after an empty line. */
+  /** Formats one failure in full, preceded by an empty line. */
   static String of(Failure failure, Task task, String run) {
     Optional<Integer> element = elementOf(failure, task);
     StringBuilder text =

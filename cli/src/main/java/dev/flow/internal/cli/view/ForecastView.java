@@ -4,7 +4,7 @@ import dev.flow.run.Forecast;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What a dry run found. */
+/** Formats the result of a dry run as text or JSON. */
 public final class ForecastView {
   private ForecastView() {}
 

@@ -8,7 +8,7 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 
-/** Numbers and times as people read them. */
+/** Formats counts, sizes and times for people to read. */
 public final class HumanFormat {
   private static final DateTimeFormatter MINUTES =
       DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm", Locale.ROOT);
@@ -27,7 +27,10 @@ public final class HumanFormat {
             Locale.ROOT, "%.1f %siB", bytes / Math.pow(1024, unit), " KMGT".charAt(unit));
   }
 
-  /** To two units, such as {@code 1h05m}, or in seconds below a minute. */
+  /**
+   * Formats a duration with two units, such as {@code 1h05m}, or in seconds if it is under a
+   * minute.
+   */
   static String duration(Duration time) {
     if (time.toMinutes() == 0) {
       return String.format(
@@ -42,7 +45,7 @@ public final class HumanFormat {
     return MINUTES.format(instant.atZone(ZoneId.systemDefault()));
   }
 
-  /** Such as {@code 2/5 done (1 cached), 1 failed, 2 running}. */
+  /** Summarizes a task's calls, such as {@code 2/5 done (1 cached), 1 failed, 2 running}. */
   static String calls(TaskStatus task) {
     if (task.succeeded() == 0 && task.state() == State.WAITING) {
       return "";

@@ -27,7 +27,7 @@ final class JsonLine {
     return text.toString();
   }
 
-  /** Writes a member whose value is an object of texts or numbers. */
+  /** Writes a field whose value is an object of strings or numbers. */
   static void writeMap(JsonGenerator json, String name, Map<String, ?> members) throws IOException {
     json.writeObjectFieldStart(name);
     for (Map.Entry<String, ?> member : members.entrySet()) {

@@ -8,13 +8,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Picks entries out of a log.
+ * Selects log entries by level and field values.
  *
- * @param least the lowest level that is wanted
- * @param fields values that an entry must have, as they would be typed
+ * @param least the lowest level to accept
+ * @param fields the field values that an entry must have, as typed on the command line
  */
 public record LogFilter(Optional<LogLevel> least, Map<String, String> fields) {
-  /** Whether it asks for nothing, and so lets plain output through too. */
+  /**
+   * Whether the filter has no conditions. Only then is plain output shown as well as log entries.
+   */
   public boolean isOpen() {
     return least.isEmpty() && fields.isEmpty();
   }

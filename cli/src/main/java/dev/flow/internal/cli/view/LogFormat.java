@@ -12,8 +12,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * The pieces of a log, for people or for scripts. The JSON members keep their names and meanings in
- * every release.
+ * Formats log entries and plain output as text or JSON. The JSON fields keep their names and
+ * meanings in every release.
  */
 public final class LogFormat {
   private static final Pattern BARE = Pattern.compile("[^\\s\"=\\p{Cc}]+");
@@ -22,7 +22,7 @@ public final class LogFormat {
 
   private LogFormat() {}
 
-  /** The message, and the fields as {@code name=value}. */
+  /** Formats an entry's message, followed by its fields as {@code name=value}. */
   public static String words(LogEntry entry) {
     StringBuilder text = new StringBuilder(entry.message());
     entry
@@ -44,7 +44,7 @@ public final class LogFormat {
         .formatted(entry.time().truncatedTo(ChronoUnit.MILLIS), entry.level(), words(entry));
   }
 
-  /** What was merely printed has no entry, and so no time and no level. */
+  /** Formats one line as JSON. Plain output has no log entry, and so no time or level. */
   static String json(AttemptLog log, Optional<LogEntry> entry, String message) {
     Map<String, Object> line = new LinkedHashMap<>();
     line.put("task", log.task());

@@ -10,7 +10,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Copies attempts' output to stdout, each byte once, however often an attempt is offered. */
+/**
+ * Copies attempts' logs to stdout. Each byte is printed once, even if the same attempt is passed in
+ * repeatedly.
+ */
 public final class LogPrinter {
   private final Terminal terminal;
   private final PrintStream out;
@@ -46,8 +49,9 @@ public final class LogPrinter {
   }
 
   /**
-   * Prints what surely belongs to an attempt. If it is still listed as running, its worker may have
-   * moved on to another call, so only what was there at the last look is safe.
+   * Prints the output that certainly belongs to an attempt. While the attempt is listed as running,
+   * its worker may already have moved on to another call, so only the bytes that were present at
+   * the previous poll are safe to print.
    */
   public void printSettled(AttemptLog log) {
     if (log.state() != State.RUNNING) {

@@ -8,10 +8,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** A bar for each task, redrawn in place. */
+/** Shows progress as one bar for each task, redrawn in place. */
 final class ProgressBars implements ProgressDisplay {
   private static final int WIDTH = 20;
-  // More than a small window holds could not be drawn over again.
+  // Lines that scroll out of a small window cannot be redrawn.
   private static final int MOST_TASKS = 20;
 
   private final Terminal terminal;

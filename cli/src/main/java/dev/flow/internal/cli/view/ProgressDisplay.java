@@ -2,7 +2,7 @@ package dev.flow.internal.cli.view;
 
 import dev.flow.run.RunStatus;
 
-/** Shows a run as it goes. */
+/** Shows the progress of a run. */
 public interface ProgressDisplay extends AutoCloseable {
   ProgressDisplay NONE = status -> {};
 
@@ -11,7 +11,7 @@ public interface ProgressDisplay extends AutoCloseable {
   @Override
   default void close() {}
 
-  /** Live bars on a terminal, and plain lines anywhere else. */
+  /** Returns live bars if the terminal can redraw lines, and otherwise plain lines. */
   static ProgressDisplay on(Terminal terminal) {
     return terminal.canRedraw() ? new ProgressBars(terminal) : new ProgressLines(terminal);
   }

@@ -8,7 +8,10 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 
-/** A line whenever a task changes state, and now and then while it counts up. */
+/**
+ * Shows progress as plain lines: one whenever a task changes state, and periodic ones while its
+ * counts or metrics change.
+ */
 final class ProgressLines implements ProgressDisplay {
   private static final Duration QUIET_TIME = Duration.ofSeconds(10);
 

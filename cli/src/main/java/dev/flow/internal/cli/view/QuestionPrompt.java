@@ -6,13 +6,16 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Puts a question to the person at the terminal, a field at a time. */
+/** Prompts the user at the terminal to answer a question, one field at a time. */
 public final class QuestionPrompt {
   private static final String DISMISS = "/dismiss";
 
   private QuestionPrompt() {}
 
-  /** The answer as {@code --value} would give it; empty if the person dismisses the question. */
+  /**
+   * Returns the answer in the format of {@code --value}, or empty if the user dismisses the
+   * question.
+   */
   public static Optional<String> about(RunQuestion asked, Terminal terminal) {
     terminal.say(asked.wording() + "Type " + DISMISS + " to decline, or Ctrl-D to leave it open.");
     Map<String, String> answers = new LinkedHashMap<>();

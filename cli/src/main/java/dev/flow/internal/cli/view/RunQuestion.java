@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 /** An open question, with the run that has asked it. */
 public record RunQuestion(Run run, OpenQuestion question) {
-  /** Those of a run and of the runs that it has started. */
+  /** Lists the open questions of a run and, recursively, of its child runs. */
   public static List<RunQuestion> in(Run run) {
     return Stream.concat(
             run.questions().stream().map(question -> new RunQuestion(run, question)),
@@ -19,7 +19,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
         .toList();
   }
 
-  /** Each with the command that answers it. */
+  /** Formats questions, each with the command that answers it. */
   public static String text(List<RunQuestion> all) {
     return all.stream()
         .map(asked -> (asked.wording() + asked.details().indent(2)).indent(2))

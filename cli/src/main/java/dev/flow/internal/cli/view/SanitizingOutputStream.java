@@ -7,7 +7,10 @@ import java.io.OutputStream;
 import java.io.PrintStream;
 import java.util.regex.Pattern;
 
-/** Passes what tasks have written on to a terminal, as text that cannot steer it. */
+/**
+ * Forwards task output to a terminal, with colour codes removed and other control characters
+ * escaped, so that the output cannot control the terminal.
+ */
 final class SanitizingOutputStream extends OutputStream {
   private static final int USUAL_BYTES = 8 << 10;
 

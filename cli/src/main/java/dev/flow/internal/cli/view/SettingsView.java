@@ -3,7 +3,7 @@ package dev.flow.internal.cli.view;
 import dev.flow.run.Configuration;
 import java.util.List;
 
-/** Settings and their keys, for people or for scripts. */
+/** Formats settings and their keys as text or JSON. */
 public final class SettingsView {
   private SettingsView() {}
 

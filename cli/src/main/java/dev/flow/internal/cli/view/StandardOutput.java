@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A command's standard output, which remembers why it first refused to be written. */
+/** Wraps a command's standard output, and records the first write error. */
 final class StandardOutput extends OutputStream {
   private final OutputStream out;
   private volatile @Nullable IOException failure;

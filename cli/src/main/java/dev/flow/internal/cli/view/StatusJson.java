@@ -9,13 +9,13 @@ import dev.flow.run.TaskStatus;
 import java.io.IOException;
 import java.util.List;
 
-/** A run's status for scripts. These members keep their names and meanings in every release. */
+/** Formats a run's status as JSON. The fields keep their names and meanings in every release. */
 public final class StatusJson {
   public static final int USUAL_ERRORS = 100;
 
   private StatusJson() {}
 
-  /** With up to so many errors for each task. */
+  /** Formats a run with at most {@code maxErrors} errors for each task. */
   public static String of(Run run, RunStatus status, int mostErrors) {
     return JsonLine.of(
         json ->
@@ -26,7 +26,7 @@ public final class StatusJson {
                 any -> writeOutside(any, run)));
   }
 
-  /** The same with each task's usage. */
+  /** Formats a run like {@link #of}, and adds each task's resource usage. */
   public static String withUsage(Run run, RunStatus status, int mostErrors) {
     return JsonLine.of(
         json ->
@@ -40,7 +40,10 @@ public final class StatusJson {
                 any -> writeOutside(any, run)));
   }
 
-  /** Without errors and questions, which only each run's own folder knows. */
+  /**
+   * Formats a list of runs. Errors and questions are left out, since they are stored only in each
+   * run's own folder.
+   */
   public static String ofAll(List<RunStatus> runs) {
     return JsonLine.of(
         json -> {

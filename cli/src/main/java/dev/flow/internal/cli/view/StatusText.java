@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** A run's status for people, in sections. Each is empty if it has nothing to say. */
+/** Formats a run's status as text, in sections. A section with no content is the empty string. */
 public final class StatusText {
   private static final int USUAL_FAILURES = 3;
   private static final int RESULT_LENGTH = 600;
@@ -82,7 +82,7 @@ public final class StatusText {
     return section("Progress and metrics", table);
   }
 
-  /** The calls that were put under names. */
+  /** The call counts of each named group of calls. */
   public String groups() {
     TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
@@ -101,7 +101,10 @@ public final class StatusText {
     return section("Child runs", table);
   }
 
-  /** While a run is going, they are among its dispatcher's messages. */
+  /**
+   * The run's warnings. Empty while the run is running, when they appear among the dispatcher's
+   * messages instead.
+   */
   public String warnings() {
     return status.state() == RunState.RUNNING
         ? ""
@@ -121,7 +124,7 @@ public final class StatusText {
     return section("Results", table);
   }
 
-  /** The beginnings of the values that no other task takes, by task. */
+  /** Previews of the results that no other task consumes, by task name. */
   public Map<String, String> finalValues() {
     Map<String, String> values = new LinkedHashMap<>();
     for (TaskStatus task : status.tasks()) {
@@ -198,7 +201,7 @@ public final class StatusText {
     return table.lines().isEmpty() ? "" : "\n" + heading + ":\n" + table;
   }
 
-  /** Whether no other task takes its value. */
+  /** Whether no other task consumes the task's result. */
   private static boolean isFinal(Task task, Graph graph) {
     return !task.isOnDemand()
         && graph.tasks().stream().noneMatch(other -> other.sources().contains(task.name()));

@@ -8,7 +8,9 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A command's standard input, output and error, and what each of them leads to. */
+/**
+ * A command's standard input, output and error, and the kind of device that each is connected to.
+ */
 public record Streams(
     InputStream in,
     Device inDevice,
@@ -34,7 +36,7 @@ public record Streams(
         deviceAt(2));
   }
 
-  // Java's console says nothing about stderr alone, so it is only the last resort.
+  // System.console() cannot report on stderr separately, so it is only the fallback.
   @SuppressWarnings("SystemConsoleNull")
   private static Device deviceAt(int descriptor) {
     String target;

@@ -20,7 +20,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * Some of a workflow's tasks, for people or for scripts. The JSON members keep their names and
+ * Formats the output of {@code flow describe} as text or JSON. The JSON fields keep their names and
  * meanings in every release.
  */
 public record TaskDescriptionView(Definition workflow, List<TaskDescription> tasks) {
@@ -96,7 +96,7 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
         .strip();
   }
 
-  /** Such as {@code (required)}. */
+  /** Returns {@code (required)}, a note such as {@code (default: 3)}, or the empty string. */
   public static String notes(Flag flag) {
     return flag.isRequired()
         ? "(required)"

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** What calls have reported about themselves. */
+/** Formats the progress and metrics that calls have reported, as text or JSON. */
 final class TelemetryText {
   private static final MathContext DIGITS = new MathContext(5);
   private static final double SMALLEST_PLAIN = 1e-4;
@@ -21,7 +21,10 @@ final class TelemetryText {
 
   private TelemetryText() {}
 
-  /** Such as {@code 40% (8/20), loss 0.25, speed 310 reads/s}. */
+  /**
+   * Formats one call's progress and metrics, such as {@code 40% (8/20), loss 0.25, speed 310
+   * reads/s}.
+   */
   static String text(TaskStatus.Latest latest) {
     return Stream.concat(
             latest.progress().map(TelemetryText::text).stream(),
@@ -29,7 +32,10 @@ final class TelemetryText {
         .collect(joining(", "));
   }
 
-  /** For the task's own line: what the first call that is still under way has said. */
+  /**
+   * Formats the progress and metrics of the first call that is still running, for the task's
+   * progress line.
+   */
   static String brief(TaskStatus task) {
     return task.latest().stream()
         .filter(latest -> task.running() > 0 && !latest.hasEnded())

@@ -15,9 +15,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** A command's streams: data goes to stdout, and progress and messages go to stderr. */
+/**
+ * Reads and writes a command's standard streams. Data goes to stdout, and progress and messages go
+ * to stderr.
+ */
 public final class Terminal {
-  // With the marks that turn the direction of writing around.
+  // Includes the Unicode bidirectional controls, which can reverse the direction of text.
   private static final Pattern CONTROL =
       Pattern.compile("[\\p{Cc}\\u202a-\\u202e\\u2066-\\u2069&&[^\\n\\t]]");
 
@@ -28,7 +31,8 @@ public final class Terminal {
   private final PrintStream out;
   private final PrintStream err;
 
-  // The lines of progress that the cursor stands below, which a message has to replace.
+  // The number of progress lines above the cursor, which must be erased before a message is
+  // printed.
   private int liveLines;
 
   public Terminal(Streams streams, Map<String, String> environment) {
@@ -53,7 +57,10 @@ public final class Terminal {
     out.flush();
   }
 
-  /** For what tasks have written: a file or a pipe gets every byte, and a terminal only text. */
+  /**
+   * Returns the stream for task output. A file or a pipe gets every byte, and a terminal gets
+   * sanitized text.
+   */
   public PrintStream rawOutput() {
     return streams.outDevice() == Device.TERMINAL
         ? new PrintStream(new SanitizingOutputStream(out), false, UTF_8)
@@ -61,8 +68,8 @@ public final class Terminal {
   }
 
   /**
-   * Why data has been lost on its way out, unless that is only because its reader has left, as head
-   * does.
+   * Returns the error message if writing to stdout has failed. Errors on a pipe are ignored: they
+   * only mean that the reader has exited, as {@code head} does.
    */
   public Optional<String> outputFailure() {
     return standardOutput
@@ -71,7 +78,7 @@ public final class Terminal {
         .map(IOException::getMessage);
   }
 
-  /** Prints a message, unless it is blank. */
+  /** Prints a message to stderr, unless it is blank. */
   public synchronized void say(String message) {
     if (!message.isBlank()) {
       showLive(List.of());
@@ -87,7 +94,10 @@ public final class Terminal {
     say("error: " + message);
   }
 
-  /** Asks a person, if there is one. A script's command stands as it was given. */
+  /**
+   * Asks the user to confirm. Returns true without asking if the terminal is not interactive, as in
+   * a script.
+   */
   public boolean confirm(String question) {
     return !hasPerson()
         || ask(question + " [y/N] ")
@@ -109,7 +119,10 @@ public final class Terminal {
     }
   }
 
-  /** Draws lines over those drawn before. Wrapping is off meanwhile, so each takes one row. */
+  /**
+   * Replaces the progress lines drawn before. Line wrapping is turned off meanwhile, so that each
+   * line takes one row.
+   */
   synchronized void showLive(List<String> lines) {
     if (liveLines > 0 || !lines.isEmpty()) {
       String up = liveLines == 0 ? "" : "\033[" + liveLines + "A";
@@ -127,7 +140,10 @@ public final class Terminal {
     return streams.errDevice() == Device.TERMINAL && !isDumb;
   }
 
-  /** Keeps users' text from steering the terminal. The escape is one that JSON reads too. */
+  /**
+   * Escapes control characters, so that users' text cannot control the terminal. The escapes are
+   * also valid in JSON.
+   */
   static String tame(String text) {
     return CONTROL
         .matcher(text)

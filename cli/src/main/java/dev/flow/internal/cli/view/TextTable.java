@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** Rows of text in aligned columns. */
+/** Formats rows of text in aligned columns. */
 public final class TextTable {
   private final String indent;
   private final List<List<String>> rows = new ArrayList<>();

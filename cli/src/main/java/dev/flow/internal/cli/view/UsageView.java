@@ -13,7 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
-/** What a task asked for, beside what it used. */
+/** Formats the resources that a task requested next to those that it used, as text or JSON. */
 public final class UsageView {
   private static final int ATTEMPTS_FOR_PEOPLE = 10;
   private static final int ATTEMPTS_FOR_SCRIPTS = 1000;
@@ -21,7 +21,7 @@ public final class UsageView {
 
   private UsageView() {}
 
-  /** Empty if no attempt has started. */
+  /** Formats a task's usage as text. Empty if no attempt has started. */
   public static String text(Run run, String task) {
     return run.usage(task, ATTEMPTS_FOR_PEOPLE + 1)
         .map(usage -> comparison(usage) + advice(usage, task) + attempts(usage.attempts()))

@@ -1,4 +1,8 @@
-/** Everything that the commands print. */
+/**
+ * Everything that the commands print.
+ *
+ * <p>It may use the public API and {@code text}.
+ */
 @NullMarked
 package dev.flow.internal.cli.view;
 

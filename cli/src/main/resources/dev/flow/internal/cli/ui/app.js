@@ -1,4 +1,4 @@
-// The frame of the page. What follows the # of the address says which view it shows.
+// The page's layout and routing. The URL fragment selects the view.
 
 const TABS = new Map(Object.entries({
   overview: Overview, calls: Calls, timeline: Timeline, metrics: Metrics, logs: Logs, resources: Resources, assets: Assets,

@@ -1,9 +1,9 @@
-// The table of a task's calls, and one call by itself.
+// The table of a task's calls, and the detail view of one call.
 
 const PARTS = ["ARGUMENTS", "RESULT", "METRICS"];
 const STATES = ["WAITING", "QUEUED", "RUNNING", "SUSPENDED", "SUCCEEDED", "FAILED", "CANCELLED", "SKIPPED"];
 
-// The class of an exception would take all the room that its message has.
+// Removed from errors in the table, where the class name would leave no space for the message.
 const THROWN = /^([a-z]\w*\.)+[A-Z][\w$]*: /;
 
 const Cell = ({ cell: [, text, isFigure] = [] }) =>
@@ -11,7 +11,7 @@ const Cell = ({ cell: [, text, isFigure] = [] }) =>
 
 function Heading({ part, name, place, go }) {
   const isSorted = place.part === part && place.sort === name;
-  // Rising, falling, and then as it was.
+  // Clicks cycle through ascending, descending and unsorted.
   const next = isSorted && place.down ? { part: "", sort: "", down: "" } : { part, sort: name, down: isSorted ? 1 : "" };
   return html`
     <th scope="col" aria-sort=${isSorted ? (place.down ? "descending" : "ascending") : "none"}>
@@ -20,7 +20,7 @@ function Heading({ part, name, place, go }) {
 }
 
 function CallRows({ run, task, rows, place, go }) {
-  // A column stays where it first appeared, so that neither the eye nor the focus loses it.
+  // Columns keep their positions across refreshes, so that the layout and keyboard focus do not jump.
   const known = useRef(new Map(PARTS.map((part) => [part, new Set()]))).current;
   function namesIn(part) {
     rows.forEach((row) => row[part].forEach(([name]) => known.get(part).add(name)));

@@ -1,4 +1,4 @@
-// The curves of metrics, one chart for each group.
+// Line charts of metrics, one chart for each metric group.
 
 const LINE_COLOURS = [
   "#3b82f6", "#e8590c", "#12a150", "#d6336c", "#9061f9", "#0c9fb3",

@@ -1,18 +1,18 @@
-// The tasks of a run and their wiring, coloured by state.
+// The graph of a run's tasks and their dependencies, coloured by state.
 
 const NODE_HEIGHT = 62;
 const CHARACTER_WIDTH = 8.4;
 const STATE_WIDTH = 76;
 const SHARES = ["succeeded", "failed", "running"];
 
-/** Room for the counts of a task. It changes rarely, so that the graph does not jump as they rise. */
+/** The width reserved for a task's counts. It rarely changes, so the graph stays still as they rise. */
 const roomFor = ({ total, failed }) =>
   total > 1 ? 6.8 * (2 * whole(total).length + 4 + (failed > 0 ? whole(total).length + 9 : 0)) : 0;
 
 function layOut({ tasks, edges }, rooms) {
   const layout = new dagre.graphlib.Graph({ multigraph: true });
   layout.setGraph({ rankdir: "LR", nodesep: 18, ranksep: 44, marginx: 6, marginy: 6 });
-  // By position, since a task may be called "constructor".
+  // Nodes are keyed by position, since a task may be named "constructor".
   const positions = new Map(tasks.map((task, position) => [task.name, `t${position}`]));
   for (const { name } of tasks) {
     const width = 24 + Math.max(CHARACTER_WIDTH * name.length + STATE_WIDTH, 140, rooms.get(name) ?? 0);

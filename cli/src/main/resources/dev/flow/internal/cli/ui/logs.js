@@ -1,4 +1,4 @@
-// What calls have printed and logged.
+// The log view: calls' plain output and log entries.
 
 function LogLines({ run, lines, withCalls }) {
   const headingOf = (line) => line && `${line.task}[${line.index}], attempt ${line.attempt}`;
@@ -18,7 +18,7 @@ function LogLines({ run, lines, withCalls }) {
     </div>`;
 }
 
-/** Of one call if it is given an index, and else of the run, with a choice of tasks. */
+/** Shows one call's log if given an index, and otherwise the run's logs with a task filter. */
 function Logs({ run, place, overview, pace }) {
   const { task, index, level, text } = place;
   const isOneCall = index !== undefined;

@@ -1,4 +1,4 @@
-// The list of runs, and the first view of one: what needs a person, and then where it stands.
+// The list of runs, and a run's overview: failures and open questions first, then its status.
 
 const ENDINGS = ["cached", "failed", "running", "queued", "suspended", "skipped", "cancelled"];
 
@@ -41,7 +41,7 @@ function choicesOf({ expects }) {
 function Field({ field }) {
   const choices = choicesOf(field);
   const offered = (choices && { true: "yes", false: "no" }[field.initial]) || (field.initial ?? "");
-  // Its own state, so that a refresh of the page leaves what was typed alone.
+  // The field has its own state, so that a data refresh does not overwrite what the user has typed.
   const [text, setText] = useState(offered);
   const label = field.name || "Answer";
   return html`
@@ -117,7 +117,7 @@ const MOST_QUESTIONS = 20;
 
 function Overview({ overview: { status, graph, results, messages } }) {
   const { run, questions, childRuns } = status;
-  // What a caller has dealt with is no news.
+  // Failures of on-demand calls that their callers have handled are not shown.
   const isHandled = (task) =>
     task.state === "SUCCEEDED" && graph.tasks.some(({ name, kind }) => name === task.name && kind === "on-demand");
   const failing = status.tasks.filter((task) => task.errors.length > 0 && !isHandled(task));

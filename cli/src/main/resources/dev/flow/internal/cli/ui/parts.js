@@ -1,4 +1,4 @@
-// Words, figures and small pieces that several views use.
+// Formatting functions and small components that several views use.
 
 const isNumber = (text) => /^-?(\d+(\.\d+)?([eE][-+]?\d+)?|Infinity)$/.test(text);
 const whole = (number) => number.toLocaleString("en-US");
@@ -6,7 +6,7 @@ const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "
 const moment = (time) => new Date(time).toLocaleString("sv-SE");
 const isUnfinished = (state) => state === "RUNNING" || state === "STALLED";
 
-/** A figure to five digits. A whole number keeps them all, since it may be an id. */
+/** Rounds to five significant digits. An integer is not rounded, since it may be an id. */
 function figure(value) {
   const text = String(value);
   if (!isNumber(text) || /^-?\d+$/.test(text)) {
@@ -38,11 +38,11 @@ const Badge = ({ state, note }) =>
 const Note = ({ children }) => html`<p class="note">${children}</p>`;
 const Problem = ({ text }) => text && html`<p class="problem" role="alert">${text}</p>`;
 
-/** Shows a view's data once it is there, below any trouble in getting it. */
+/** Renders a view's data once it has loaded, below the error message if loading failed. */
 const Loaded = ({ answer: { data, error }, children: show }) =>
   html`<${Problem} text=${error} />${data ? show(data) : !error && html`<${Note}>Loading…<//>`}`;
 
-/** It takes the focus, so that it can be scrolled by keyboard. */
+/** A scrolling container. It is focusable, so that it can be scrolled by keyboard. */
 const Scroller = ({ label, children }) =>
   html`<div class="scroller" tabindex="0" role="group" aria-label=${label}>${children}</div>`;
 
@@ -80,7 +80,7 @@ function Choice({ label, value, options, none, onChoose }) {
     </label>`;
 }
 
-/** Runs one action at a time, and keeps its complaint. */
+/** Runs one action at a time, and tracks which action is in progress and its error, if any. */
 function useAction() {
   const [progress, setProgress] = useState({});
   async function start(name, form) {

@@ -1,4 +1,4 @@
-// What tasks asked for and used, and the files that they offer.
+// The resources that tasks requested and used, and the files that they registered as assets.
 
 const TIGHT_SHARE = 0.85;
 
@@ -30,7 +30,7 @@ function Resources({ run, pace }) {
   return html`<${Loaded} answer=${useView("resources", { run }, pace)}>${show}<//>`;
 }
 
-/** Nothing if the file is gone, or the report has no room for it. */
+/** An asset's download URL, or false if the file is gone or was too large to embed in the report. */
 function sourceOf(run, { task, index, name, bytes: size }) {
   if (!frozen) {
     return size !== null && routeOf("asset", { run, task, index, name });

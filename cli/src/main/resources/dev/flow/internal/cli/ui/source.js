@@ -1,4 +1,4 @@
-// Where the views get their data: from the server, or from the report that holds it.
+// Loads the views' data: from the server, or from the JSON embedded in an offline report.
 
 const { html, render, useState, useEffect, useLayoutEffect, useMemo, useRef } = htmPreact;
 
@@ -7,7 +7,7 @@ const token = new URLSearchParams(location.search).get("token");
 
 const SHORTEST_PAUSE_MS = 1000;
 const IDLE_PAUSE_MS = 5000;
-// A view that takes long to make is asked for less often, so that the run does not feel it.
+// A view that is slow to load is polled less often, so that polling does not slow the run down.
 const PAUSE_PER_LOAD = 10;
 const CALLS_PER_PAGE = 50;
 const LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR"];
@@ -79,8 +79,8 @@ function matchingLines({ lines, cut }, { task, level, text = "" }) {
 }
 
 /**
- * A view's data, kept fresh. `pace` is "live" to ask often, "idle" to ask now and then, and
- * anything else to ask once, and again when it changes.
+ * Loads a view's data and keeps it up to date. `pace` is "live" to poll often, or "idle" to poll
+ * rarely. Any other value loads the data once, and again whenever that value changes.
  */
 function useView(view, parameters, pace) {
   const key = placeOf(view, parameters);

@@ -1,4 +1,4 @@
-// When each attempt was queued and ran.
+// The timeline view: when each attempt was queued and when it ran.
 
 const TICKS = [0, 0.25, 0.5, 0.75, 1];
 
