@@ -8,19 +8,19 @@ import java.io.IOException;
 import java.nio.file.Path;
 
 /**
- * What one attempt has written to its standard output and error, and with {@link
+ * The log of one attempt: its standard output and error, and the entries written with {@link
  * dev.flow.Context#log}.
  */
 public final class AttemptLog {
   private final AttemptRecord record;
   private final Path file;
 
-  /** Is given the pieces of a log in order. */
+  /** Receives the contents of a log in order. */
   public interface Listener {
-    /** A line with its end, or a part of one that is long or unfinished. */
+    /** Receives one line with its terminator, or part of a line that is long or unfinished. */
     void text(byte[] bytes);
 
-    /** A structured entry. */
+    /** Receives a structured entry. */
     void entry(LogEntry entry);
   }
 
@@ -34,7 +34,7 @@ public final class AttemptLog {
     return record.id().task();
   }
 
-  /** The call that it is an attempt at. */
+  /** The index of the attempt's call. */
   public int index() {
     return record.id().index();
   }
@@ -44,25 +44,28 @@ public final class AttemptLog {
     return record.id().number();
   }
 
-  /** Where the attempt stood when this was looked up. */
+  /** The state of the attempt when this object was created. */
   public State state() {
     return record.state();
   }
 
   /**
-   * Its length in bytes by now. Attempts share their worker's log, so for one that was still
-   * running, this may come to include the beginning of the next.
+   * The log's current length in bytes. Attempts share their worker's log file, so if this attempt
+   * was still running, the length may grow to include the start of the next attempt's output.
    */
   public long size() {
     return Math.max(0, record.logEnd().orElseGet(() -> file.toFile().length()) - start());
   }
 
-  /** Reads all of it. */
+  /** Reads the whole log. */
   public void read(Listener listener) {
     read(0, size(), listener);
   }
 
-  /** Reads a range of its bytes, counted from 0. */
+  /**
+   * Reads the bytes from offset {@code from} up to, but not including, {@code to}. Offsets start at
+   * 0.
+   */
   public void read(long from, long to, Listener listener) {
     long end = Math.min(to, size());
     if (Math.max(0, from) < end) {

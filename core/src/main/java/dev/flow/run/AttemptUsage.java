@@ -7,8 +7,8 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * What one attempt has used, with the processes that it started. One that was killed has the
- * figures that were last seen, and zeros if there were none.
+ * The resources that one attempt has used, including the processes that it started. A killed
+ * attempt has the last figures that were measured, or zeros if there were none.
  */
 public final class AttemptUsage {
   private final AttemptRecord record;
@@ -17,47 +17,47 @@ public final class AttemptUsage {
     this.record = record;
   }
 
-  /** The call that it is an attempt at. */
+  /** The index of the attempt's call. */
   public int index() {
     return record.id().index();
   }
 
-  /** Its number, from 1. */
+  /** The number of the attempt, from 1. */
   public int attempt() {
     return record.id().number();
   }
 
-  /** Where it stands. */
+  /** The state of the attempt. */
   public State state() {
     return record.state();
   }
 
-  /** Where it ran. */
+  /** The host that the attempt ran on. */
   public String host() {
     return record.start().host();
   }
 
-  /** When it started, by that host's clock. */
+  /** When the attempt started, by its host's clock. */
   public Instant started() {
     return record.start().started();
   }
 
-  /** How long it waited before that. */
+  /** How long the attempt was queued before it started. */
   public Duration queueWait() {
     return record.start().waited();
   }
 
-  /** How long it ran. */
+  /** How long the attempt ran. */
   public Duration wall() {
     return used().wall();
   }
 
-  /** Its processor time. */
+  /** The CPU time that the attempt used. */
   public Duration cpu() {
     return used().cpu();
   }
 
-  /** The most memory that it held. */
+  /** The attempt's peak memory use, in bytes. */
   public long peakBytes() {
     return used().peakBytes();
   }

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** The calls of a task as CSV. One pass finds the columns, and a second writes the rows. */
+/** Writes the calls of a task as CSV. One pass finds the columns, and a second writes the rows. */
 final class CallCsvWriter {
   private static final Pattern NUMBER = Pattern.compile("-?\\d.*|\"-Infinity\"");
   private static final Pattern TAKEN =
@@ -31,7 +31,7 @@ final class CallCsvWriter {
     this.calls = calls;
   }
 
-  /** Returns whether all of it could be written. */
+  /** Writes the CSV, and returns false if the stream failed. */
   boolean writeTo(OutputStream stream) {
     calls.forEach(
         call -> {

@@ -17,9 +17,9 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * One call as it stands. Its arguments and its result come as the cells of a table row: JSON by
- * column, with a column such as {@code trial.rate} for each component of a record, and none for
- * null.
+ * A snapshot of one call. Its arguments and result are given as the cells of a table row, which map
+ * column names to JSON. Each component of a record has its own column, such as {@code trial.rate},
+ * and a null has no cell.
  */
 public final class CallStatus {
   static final String RESULT = "result";
@@ -34,29 +34,29 @@ public final class CallStatus {
     this.shared = shared;
   }
 
-  /** Its place among the calls of its task, from 0. */
+  /** The call's position among the calls of its task, from 0. */
   public int index() {
     return seen.index();
   }
 
-  /** Where it stands. */
+  /** The state of the call. */
   public State state() {
     return seen.state();
   }
 
-  /** How many attempts it has had in this run. */
+  /** How many attempts the call has had in this run. */
   public int attempts() {
     return seen.attempts();
   }
 
-  /** Whether it has succeeded without this run having executed it. */
+  /** Whether the call succeeded by reusing a result that this run did not execute. */
   public boolean isCached() {
     return success().filter(result -> !result.executed()).isPresent();
   }
 
   /**
-   * Those that are known so far. A large one is cut to a text with its beginning, or left out if
-   * many calls share it.
+   * The arguments that are known so far, by column. A large argument is truncated to a string with
+   * its beginning, or left out if many calls share it.
    */
   public Map<String, String> argumentCells() {
     Map<String, String> cells = new LinkedHashMap<>();
@@ -71,21 +71,24 @@ public final class CallStatus {
     return cells;
   }
 
-  /** The column {@code result}, or those below it; none unless it has succeeded. */
+  /**
+   * The result, in the column {@code result} or in columns such as {@code result.score}. Empty
+   * unless the call has succeeded.
+   */
   public Map<String, String> resultCells() {
     Map<String, String> cells = new LinkedHashMap<>();
     success().ifPresent(result -> ValueCells.add(RESULT, result.value(), cells));
     return cells;
   }
 
-  /** The message of its failure. */
+  /** The failure message, if the call has failed. */
   public Optional<String> error() {
     return seen.outcome().orElse(null) instanceof AttemptOutcome.Failed failure
         ? Optional.of(failure.message())
         : Optional.empty();
   }
 
-  /** Empty if it has reported none, or has succeeded. */
+  /** The call's last reported progress. Empty if it has reported none, or has succeeded. */
   public Optional<CallProgress> progress() {
     return seen.telemetry().progress().map(CallProgress::of);
   }
@@ -95,12 +98,12 @@ public final class CallStatus {
     return seen.telemetry().metrics().stream().map(Reading::of).toList();
   }
 
-  /** The files that it has offered, by name. */
+  /** The files that the call has registered with {@link dev.flow.Context#asset}, by name. */
   public Map<String, Path> assets() {
     return converted(seen.telemetry().assets(), Path::of);
   }
 
-  /** Its links, by name. */
+  /** The links that the call has registered with {@link dev.flow.Context#link}, by name. */
   public Map<String, URI> links() {
     return converted(seen.telemetry().links(), URI::create);
   }

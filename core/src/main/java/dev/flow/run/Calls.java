@@ -20,7 +20,10 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** The calls of one task, whether or not they have ended. Each method looks at the run afresh. */
+/**
+ * Reads the calls of one task, whether or not they have ended. Each method reads the run's current
+ * state.
+ */
 public final class Calls {
   private static final int LARGEST_SHARED_ARGUMENT = 1000;
   private static final int PREVIEW_LENGTH = 200;
@@ -33,12 +36,12 @@ public final class Calls {
     this.task = task;
   }
 
-  /** Visits all in index order, with only a few in memory at a time. */
+  /** Visits all calls in index order, with only a few in memory at a time. */
   public void forEach(Consumer<CallStatus> visitor) {
     walk(Optional.empty(), visitor);
   }
 
-  /** Empty if the task has no such call. */
+  /** Returns the call with this index, or empty if the task has no such call. */
   public Optional<CallStatus> find(int index) {
     List<CallStatus> found = new ArrayList<>();
     walk(Optional.of(index), found::add);
@@ -46,8 +49,8 @@ public final class Calls {
   }
 
   /**
-   * The readings that were kept of a call's last attempt, in order, by the name of their metric. A
-   * cached call has only the last of each.
+   * Returns the stored readings of a call's last attempt, in order, by metric name. A cached call
+   * has only the last reading of each metric.
    */
   public Map<String, List<Reading>> series(CallStatus call) {
     Map<String, List<Reading>> all = new LinkedHashMap<>();
@@ -66,7 +69,10 @@ public final class Calls {
     return all;
   }
 
-  /** Visits the attempts that have started at one call, or at all, in order. */
+  /**
+   * Visits the started attempts of one call in order, or those of all calls if {@code index} is
+   * empty.
+   */
   public void forEachAttempt(Optional<Integer> index, Consumer<AttemptUsage> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
       reader.forEachAttempt(
@@ -109,7 +115,10 @@ public final class Calls {
     }
   }
 
-  /** A large value that every row would repeat tells no calls apart. */
+  /**
+   * Returns how to show an argument that all calls share. A large one is left out if the task has
+   * many calls, since every row would repeat it, and is otherwise truncated.
+   */
   private Optional<Value> shown(Value shared) {
     if (shared.size() <= LARGEST_SHARED_ARGUMENT) {
       return Optional.of(shared);

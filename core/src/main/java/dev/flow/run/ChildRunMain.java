@@ -29,13 +29,16 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * Starts a child run, or retries it, for its parent's dispatcher. It says what is wrong on standard
- * output.
+ * The main class that starts or retries a child run for its parent's dispatcher. It prints errors
+ * and warnings to standard output.
  */
 final class ChildRunMain {
   private ChildRunMain() {}
 
-  /** Takes the parent's folder and the id of the errand. */
+  /**
+   * Starts or retries a child run. The arguments are the parent run's folder and the id of the
+   * child run's request.
+   */
   public static void main(String[] args) {
     RunFolder parent = RunFolder.at(Path.of(args[0])).orElseThrow();
     Digest id = Digest.parse(args[1]);
@@ -92,7 +95,10 @@ final class ChildRunMain {
     RunCreator.begin(plan, program, runDir, host).detach();
   }
 
-  /** With what a retry of the parent has changed. */
+  /**
+   * Retries a child run that has failed, stalled or was cancelled. It gets the parent's current
+   * settings, which a retry of the parent may have changed.
+   */
   private static void goOn(RunFolder child, RunRequest order, Plan above, HostEnvironment host) {
     Run run = new Run(child, host, true);
     RunState state = run.status().state();

@@ -24,7 +24,7 @@ public final class Cleanup {
   }
 
   /**
-   * The run directories that they are in, in order, each with the number of its runs among them.
+   * The run directories of those runs, sorted, each with the number of those runs that it holds.
    */
   public Map<Path, Integer> runDirs() {
     Map<Path, Integer> counts = new TreeMap<>();
@@ -32,12 +32,12 @@ public final class Cleanup {
     return counts;
   }
 
-  /** The size of their databases, logs and result files. */
+  /** The total size of the runs' databases, logs and result files, in bytes. */
   public long bytes() {
     return bytes;
   }
 
-  /** Old runs that were left, each with the reason. */
+  /** The ids of old runs that were not removed, each with the reason. */
   public Map<String, String> spared() {
     return spared;
   }

@@ -15,7 +15,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Checks a scheduler, and through a probe job one of its nodes. */
+/** Checks a cluster's scheduler, and checks one of its nodes by running a probe job. */
 final class ClusterChecker {
   private static final String SCHEDULER = "scheduler";
   private static final String PROBE = "probe job";
@@ -32,7 +32,7 @@ final class ClusterChecker {
     this.diagnoses = diagnoses;
   }
 
-  /** Returns whether it is worth sending a job. */
+  /** Checks the scheduler, and returns whether it works well enough to submit the probe job. */
   boolean examineScheduler() {
     String title = scheduler.dialect().title();
     Optional<String> problem =

@@ -26,8 +26,8 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * Reads and edits settings. Editing works even while a file holds a wrong key, so that it can be
- * put right.
+ * Reads and edits settings. Editing works even while a file holds an invalid key, so that the key
+ * can be corrected.
  */
 public final class Configuration {
   private static final String BUILT_IN = "built in";
@@ -36,7 +36,7 @@ public final class Configuration {
   private final Optional<String> profile;
   private final Map<String, String> given;
 
-  /** The files that settings are kept in, the weakest first. */
+  /** The files that settings are kept in, from lowest to highest precedence. */
   public enum Layer {
     /** The file that {@code FLOW_SITE_CONFIG} names. */
     SITE,
@@ -46,7 +46,7 @@ public final class Configuration {
     PROJECT
   }
 
-  /** A setting's value. */
+  /** A setting's value, and where it comes from. */
   public static final class Setting {
     private final String key;
     private final String value;
@@ -58,23 +58,26 @@ public final class Configuration {
       this.origin = origin;
     }
 
-    /** Such as {@code tasks.align.mem}. */
+    /** The setting's key, such as {@code tasks.align.mem}. */
     public String key() {
       return key;
     }
 
-    /** With a line for each item of a list. */
+    /** The value as text. A list has one line for each item. */
     public String value() {
       return value;
     }
 
-    /** A file and a line, a variable, {@code command line} or {@code built in}. */
+    /**
+     * Where the value was set: a file and line, an environment variable, {@code command line} or
+     * {@code built in}.
+     */
     public String origin() {
       return origin;
     }
   }
 
-  /** Something that can be set. */
+  /** Describes a key that can be set. */
   public static final class Declaration {
     private final String key;
     private final String meaning;
@@ -88,22 +91,22 @@ public final class Configuration {
       this.variable = variable;
     }
 
-    /** Has {@code NAME} where the user chooses a name. */
+    /** The key, with {@code NAME} in place of any part that the user chooses. */
     public String key() {
       return key;
     }
 
-    /** A phrase in Markdown. */
+    /** What the setting means, as a phrase in Markdown. */
     public String meaning() {
       return meaning;
     }
 
-    /** What applies if it is not set, in Markdown. */
+    /** The default that applies if the key is not set, in Markdown. */
     public String otherwise() {
       return otherwise;
     }
 
-    /** The environment variable that sets it. */
+    /** The environment variable that sets the key, if there is one. */
     public Optional<String> variable() {
       return variable;
     }
@@ -116,8 +119,8 @@ public final class Configuration {
   }
 
   /**
-   * Every key. A task's options stand below {@code defaults}, and work below {@code tasks.NAME}
-   * too.
+   * Lists every key. Task options are listed under {@code defaults}, and can also be set under
+   * {@code tasks.NAME}.
    */
   public static List<Declaration> keys() {
     List<Declaration> keys = new ArrayList<>();
@@ -135,7 +138,7 @@ public final class Configuration {
     return List.copyOf(keys);
   }
 
-  /** Every setting that has a value, by key. */
+  /** Lists every setting that has a value, sorted by key. */
   public List<Setting> effective() {
     Map<String, Setting> all = new TreeMap<>();
     Map<String, String> builtIn = SettingsTomlWriter.builtIn();
@@ -149,19 +152,22 @@ public final class Configuration {
     return List.copyOf(all.values());
   }
 
-  /** The value that wins; empty if there is none. */
+  /** Returns the effective value of a key, or empty if it has none. */
   public Optional<Setting> get(String key) {
     String known = known(key);
     return effective().stream().filter(setting -> setting.key().equals(known)).findFirst();
   }
 
-  /** What one file says, as it says it; in the profile's section, if a profile was named. */
+  /**
+   * Returns a key's value as written in one file. If a profile was named, this reads the profile's
+   * section.
+   */
   public Optional<Setting> get(Layer layer, String key) {
     String known = known(key);
     return in(layer).stream().filter(setting -> setting.key().equals(known)).findFirst();
   }
 
-  /** All that one file says; in the profile's section, if a profile was named. */
+  /** Lists all settings in one file. If a profile was named, this reads the profile's section. */
   public List<Setting> in(Layer layer) {
     Path file = file(layer);
     return Files.exists(file)
@@ -188,10 +194,10 @@ public final class Configuration {
   }
 
   /**
-   * Writes a setting to a file, in the profile's section if a profile was named. All else in the
-   * file stays, comments too.
+   * Writes a setting to a file, in the profile's section if a profile was named. The rest of the
+   * file is preserved, including comments.
    *
-   * @param values one, or the items of a list
+   * @param values a single value, or the items of a list
    */
   public void set(Layer layer, String key, List<String> values) {
     String known = known(key);
@@ -204,7 +210,10 @@ public final class Configuration {
             .set(nameIn(document, known), SettingsTomlWriter.typed(known, text)));
   }
 
-  /** Takes a key out of a file, even one that is no setting. Returns false if it was not there. */
+  /**
+   * Removes a key from a file, even a key that is not a valid setting. Returns false if the key was
+   * not there.
+   */
   public boolean unset(Layer layer, String key) {
     TomlDocument document = open(layer);
     Optional<String> changed =
@@ -229,7 +238,7 @@ public final class Configuration {
     return name;
   }
 
-  /** A file may have the workflow under its short name. */
+  /** Returns the key's name in this file, which may use the short name of the workflow setting. */
   private String nameIn(TomlDocument document, String key) {
     String shortName = SettingsFile.nameIn(profile, key.substring(key.indexOf('.') + 1));
     return key.equals(SettingKeys.WORKFLOW.name()) && document.outline().find(shortName).isPresent()

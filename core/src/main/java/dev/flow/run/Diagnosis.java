@@ -1,12 +1,12 @@
 package dev.flow.run;
 
-/** One thing that {@link Flow#examine} has checked. */
+/** The result of one check by {@link Flow#examine}. */
 public final class Diagnosis {
   private final String subject;
   private final Level level;
   private final String finding;
 
-  /** How much a finding matters. */
+  /** The severity of a finding. */
   public enum Level {
     /** Nothing needs to change. */
     OK,
@@ -22,17 +22,17 @@ public final class Diagnosis {
     this.finding = finding;
   }
 
-  /** Such as {@code manifest}. */
+  /** What was checked, such as {@code manifest}. */
   public String subject() {
     return subject;
   }
 
-  /** How much the finding matters. */
+  /** The severity of the finding. */
   public Level level() {
     return level;
   }
 
-  /** What was found, and if that is not fine, what to change. */
+  /** What was found and, for a warning or a problem, what to change. */
   public String finding() {
     return finding;
   }

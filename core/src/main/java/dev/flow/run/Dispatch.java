@@ -23,7 +23,9 @@ import dev.flow.internal.store.folder.RunFolder;
 import java.time.Duration;
 import java.time.Instant;
 
-/** A run that is ready to go. Call exactly one of {@link #runHere} and {@link #detach}. */
+/**
+ * A run that is ready to be dispatched. Call exactly one of {@link #runHere} and {@link #detach}.
+ */
 public final class Dispatch {
   private static final Duration LISTING_WAIT = Duration.ofSeconds(2);
 
@@ -41,9 +43,13 @@ public final class Dispatch {
     this.host = host;
   }
 
-  /** Writes the plan down, for the holder of the lease, and lists the run. */
+  /**
+   * Stores the plan in the run's database, and lists the run in the manifest. The caller must hold
+   * the lease.
+   */
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
-    // A request that the last dispatcher never saw was not meant for this one.
+    // Discard cancel requests that the previous dispatcher never saw. They were not meant for this
+    // one.
     CancelRequest.serve(folder, stale -> {});
     boolean shares = plan.settings().get(SettingKeys.SHARE_WITH_GROUP);
     if (!FilePermissions.apply(folder, shares) && shares) {
@@ -60,7 +66,7 @@ public final class Dispatch {
       database.begin(plan, Instant.now(), ResultFileRecovery.resultFilesOf(folder));
       database.commit(Instant.now());
     }
-    // A child run is started from a snapshot, which cannot write TOML.
+    // A child run is started from a code snapshot, which cannot write TOML.
     if (folder.parent().isEmpty()) {
       FileOperations.publish(
           folder.settings(),
@@ -69,7 +75,8 @@ public final class Dispatch {
     try (ManifestCache manifest = host.manifestCache(plan.settings(), folder)) {
       RunListEntry begun = RunListEntry.begun(folder, plan, Instant.now());
       manifest.list(begun);
-      // The dispatcher waits for longer, but the run can be watched and cancelled meanwhile.
+      // Wait only briefly for a locked manifest. The dispatcher waits longer, but by then the run
+      // can be watched and cancelled.
       long start = System.nanoTime();
       manifest.flush(() -> System.nanoTime() - start > LISTING_WAIT.toNanos());
       Dispatch dispatch = new Dispatch(folder, plan, lease, host, manifest.isFlushed());
@@ -83,15 +90,16 @@ public final class Dispatch {
     return run;
   }
 
-  /** Whether any of its tasks runs on a cluster. */
+  /** Whether any of the run's tasks uses a cluster. */
   public boolean usesCluster() {
     return !plan.settings().clustersOf(plan.graph()).isEmpty();
   }
 
   /**
-   * Dispatches the run on this thread until it ends. An interrupt cancels it.
+   * Dispatches the run on this thread until it ends. An interrupt cancels the run.
    *
-   * @throws FlowException if it has to stop early, as on a full disk; a retry then goes on
+   * @throws FlowException if dispatching has to stop early, as on a full disk; a retry then
+   *     continues the run
    */
   public void runHere() {
     try (lease) {
@@ -101,7 +109,7 @@ public final class Dispatch {
     }
   }
 
-  /** Leaves the run to a process or a batch job of its own, and returns at once. */
+  /** Hands the run to a dispatcher in its own process or cluster job, and returns at once. */
   public void detach() {
     run.listenNoMore();
     try (lease) {

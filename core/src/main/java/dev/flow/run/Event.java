@@ -13,7 +13,10 @@ public final class Event {
   private final String run;
   private final EventRecord record;
 
-  /** How fine-grained the events are that a reader wants. Each level includes those above it. */
+  /**
+   * How much detail a reader of events wants. Each level includes the events of the levels before
+   * it.
+   */
   public enum Level {
     /** The start and end of the run. */
     RUN,
@@ -29,48 +32,49 @@ public final class Event {
   }
 
   /**
-   * Its place among all events of its run, through all retries. These count from 1, with no gap.
+   * The event's position among all events of its run, across retries. Sequence numbers start at 1
+   * and have no gaps.
    */
   public long sequence() {
     return record.sequence();
   }
 
-  /** When the dispatcher learned of it. */
+  /** When the dispatcher recorded the event. */
   public Instant time() {
     return record.time();
   }
 
-  /** The id of its run. */
+  /** The id of the event's run. */
   public String run() {
     return run;
   }
 
-  /** Such as {@code dev.flow.task.failed}. Later releases may add types. */
+  /** The type of the event, such as {@code dev.flow.task.failed}. Later releases may add types. */
   public String type() {
     return "dev.flow." + record.what().type();
   }
 
-  /** Empty if it is about the run. */
+  /** The task that the event is about, or empty if it is about the run. */
   public Optional<String> task() {
     return Optional.of(record.what().task()).filter(name -> !name.isEmpty());
   }
 
-  /** The call that it is about. */
+  /** The index of the call that the event is about, if any. */
   public Optional<Integer> index() {
     return known(record.what().index());
   }
 
-  /** The number of the attempt that it is about. */
+  /** The number of the attempt that the event is about, if any. */
   public Optional<Integer> attempt() {
     return known(record.what().attempt());
   }
 
-  /** Its details, as texts, {@link java.math.BigDecimal}s, truth values, lists and maps. */
+  /** The event's details, as strings, {@link java.math.BigDecimal}s, booleans, lists and maps. */
   public Map<String, Object> data() {
     return JsonObjects.members(record.what().details());
   }
 
-  /** One line in the JSON format of CloudEvents 1.0. */
+  /** Returns the event as one line in the JSON format of CloudEvents 1.0. */
   public String toJson() {
     String number = Long.toString(sequence());
     Map<String, Object> attributes = new LinkedHashMap<>();
@@ -82,7 +86,7 @@ public final class Event {
         .ifPresent(
             task -> attributes.put("subject", task + index().map(index -> ":" + index).orElse("")));
     attributes.put("time", time());
-    // That extension orders by text.
+    // Zero-padded, because the CloudEvents sequence extension compares strings.
     attributes.put("sequence", "0".repeat(20 - number.length()) + number);
     attributes.put("run", run);
     task().ifPresent(task -> attributes.put("task", task));

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
 /**
- * A choice among the events of a run. It never changes: each method that narrows it returns a new
+ * An immutable selection of a run's events. Each method that changes the selection returns a new
  * one.
  */
 public final class Events {
@@ -42,12 +42,14 @@ public final class Events {
     this.follows = follows;
   }
 
-  /** Only those down to this level. By default all are chosen. */
+  /**
+   * Selects only the events of this level and coarser levels. By default all levels are selected.
+   */
   public Events level(Event.Level finest) {
     return new Events(run, folder, finest, after, follows);
   }
 
-  /** Only those whose sequence number is higher. */
+  /** Selects only the events with a sequence number above {@code sequence}. */
   public Events after(long sequence) {
     if (sequence < 0) {
       throw new FlowException(
@@ -56,12 +58,14 @@ public final class Events {
     return new Events(run, folder, level, sequence, follows);
   }
 
-  /** Also those still to come, until the run has ended or stalled. */
+  /** Also selects future events, waiting for them until the run has ended or stalled. */
   public Events following() {
     return new Events(run, folder, level, after, true);
   }
 
-  /** The events in order. They are read a few at a time, and the stream need not be closed. */
+  /**
+   * Returns the events in order. They are read a few at a time, and the stream need not be closed.
+   */
   public Stream<Event> stream() {
     Iterator<Event> events = new Cursor();
     return StreamSupport.stream(
@@ -70,11 +74,12 @@ public final class Events {
   }
 
   /**
-   * Hands over the events that the consumer of this name has not acknowledged, in order. An event
-   * is acknowledged when the handler returns. If it throws, or the process dies, the next call
-   * starts with that event again.
+   * Passes the handler, in order, each event that the named consumer has not acknowledged. An event
+   * is acknowledged when the handler returns. If the handler throws, or the process dies, the next
+   * call starts with that event again.
    *
-   * @throws FlowException if the name is in use right now, or if {@link #after} would leave a gap
+   * @throws FlowException if the name is in use right now, or if {@link #after} was set, which
+   *     would skip events
    */
   public void consume(String name, Consumer<Event> handler) {
     if (!CONSUMER_NAME.matcher(name).matches()) {
@@ -118,7 +123,8 @@ public final class Events {
     @Override
     public boolean hasNext() {
       while (ready.isEmpty() && !isOver) {
-        // Before the page, or the last events could come in between.
+        // Check the state before reading the page, or the last events could be committed in between
+        // and be missed.
         boolean mayGoOn = follows && run.status().state() == RunState.RUNNING;
         EventTable.Page page = run.read(reader -> reader.events().after(position, finest()));
         ready.addAll(page.events());

@@ -4,7 +4,7 @@ import dev.flow.Cause;
 import java.util.Map;
 import java.util.Optional;
 
-/** A call that failed, or a task whose calls could not be made. */
+/** A call that failed, or a task whose calls could not be created. */
 public final class Failure {
   private final String task;
   private final Optional<Integer> index;
@@ -42,7 +42,7 @@ public final class Failure {
     return task;
   }
 
-  /** Empty if it is the task as a whole. */
+  /** The index of the failed call, or empty if the task failed as a whole. */
   public Optional<Integer> index() {
     return index;
   }
@@ -52,7 +52,7 @@ public final class Failure {
     return attempts;
   }
 
-  /** Why the last of them failed. */
+  /** Why the last attempt failed. */
   public Cause cause() {
     return cause;
   }
@@ -62,22 +62,22 @@ public final class Failure {
     return message;
   }
 
-  /** The user's own stack frames, a line each. */
+  /** The stack frames of the user's own code, one on each line. */
   public String trace() {
     return trace;
   }
 
-  /** The beginning of each argument, by parameter. */
+  /** The beginning of each argument, by parameter name. */
   public Map<String, String> arguments() {
     return arguments;
   }
 
-  /** Where the last attempt ran. */
+  /** The host that the last attempt ran on. */
   public Optional<String> host() {
     return host;
   }
 
-  /** The call that made this one, such as {@code search[0]}. */
+  /** For a child call, the call that made it, such as {@code search[0]}. */
   public Optional<String> caller() {
     return caller;
   }

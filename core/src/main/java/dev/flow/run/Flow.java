@@ -25,7 +25,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Runs workflows and finds their runs, under one set of settings. Whatever it cannot do is a {@link
+ * Runs workflows and finds their runs, under one set of settings. Errors are thrown as a {@link
  * FlowException} whose message is fit to show to a user.
  */
 public final class Flow {
@@ -39,43 +39,46 @@ public final class Flow {
     this.layers = layers;
     this.host = host;
     Settings merged = layers.settings();
-    // Pinned, so that whoever dispatches or retries a run uses the same manifest.
+    // Pin the manifest's path, so that whoever dispatches or retries a run uses the same manifest.
     this.settings =
         merged.with(Map.of(SettingKeys.STORE_PATH.name(), host.manifest(merged).toString()));
   }
 
   /**
-   * Opens Flow as the command would in the current directory. That reads the settings, and writes
-   * nothing.
+   * Opens Flow as the {@code flow} command would in the current directory. This reads the settings,
+   * and writes nothing.
    */
   public static Flow open() {
     return builder().open();
   }
 
   /**
-   * Opens Flow for a test: it has no settings but those in this folder, and keeps its runs and its
+   * Opens Flow for a test. It reads settings only from this folder, and keeps its runs and its
    * cache there.
    */
   public static Flow isolated(Path folder) {
     return builder().isolatedIn(folder).open();
   }
 
-  /** For opening Flow with other choices. */
+  /** Returns a builder, to open Flow with other settings, folders or environment variables. */
   public static FlowBuilder builder() {
     return new FlowBuilder();
   }
 
-  /** Flow's folder for things that it can make again. */
+  /** The folder for files that Flow can recreate. */
   public Path cacheFolder() {
     return host.cacheFolder();
   }
 
-  /** What the {@code workflow} setting names. */
+  /** The path in the {@code workflow} setting, if that is set. */
   public Optional<Path> defaultWorkflow() {
     return settings.find(SettingKeys.WORKFLOW).map(Path::of);
   }
 
-  /** A workflow's tasks as they would run under these settings, upstream before downstream. */
+  /**
+   * Describes a workflow's tasks as they would run under these settings, upstream before
+   * downstream.
+   */
   public List<TaskDescription> describe(Definition workflow) {
     SettingsLayers.check(layers.all().values(), settings, workflow.graph());
     List<TaskDescription> tasks = new ArrayList<>();
@@ -87,8 +90,8 @@ public final class Flow {
   }
 
   /**
-   * Runs a workflow from this thread, and returns when the run has ended, well or not. An interrupt
-   * cancels it.
+   * Runs a workflow from this thread, and returns when the run has ended, successfully or not. An
+   * interrupt cancels the run.
    */
   public Run run(Submission submission) {
     Dispatch dispatch = prepare(submission);
@@ -96,7 +99,7 @@ public final class Flow {
     return dispatch.run();
   }
 
-  /** Starts a run that goes on without this process, and returns at once. */
+  /** Starts a run that continues without this process, and returns at once. */
   public Run submit(Submission submission) {
     Dispatch dispatch = prepare(submission);
     dispatch.detach();
@@ -104,11 +107,10 @@ public final class Flow {
   }
 
   /**
-   * Sets a run that has ended or stalled going again, with the code that it has kept, and returns
-   * at once.
+   * Retries a run that has ended or stalled, with its stored code, and returns at once.
    *
-   * @param tasks these, with what they need and what needs them, may execute; all may if there are
-   *     none
+   * @param tasks the tasks that may execute, along with their upstream and downstream tasks; if
+   *     none is given, all tasks may execute
    */
   public Run retry(Run run, String... tasks) {
     Dispatch dispatch = prepare(Resubmission.of(run).only(List.of(tasks)));
@@ -117,7 +119,8 @@ public final class Flow {
   }
 
   /**
-   * Makes a run, and leaves it to the caller to set it going. If that fails, nothing of it is left.
+   * Creates a run without starting it; the caller starts it through the returned {@link Dispatch}.
+   * If creating the run fails, nothing is left behind.
    */
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
@@ -126,7 +129,7 @@ public final class Flow {
     return RunCreator.begin(plan, submission.program(), plan.runDir(), host);
   }
 
-  /** Says what a submission would do, and changes nothing. */
+  /** Predicts what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
     PlanFactory.checkWatchers(plan, host);
@@ -144,50 +147,58 @@ public final class Flow {
   }
 
   /**
-   * Gets a run that has ended or stalled ready to go on. It keeps its settings, but for those that
-   * were given to the {@link FlowBuilder}.
+   * Prepares the retry of a run that has ended or stalled. The run keeps its settings, except for
+   * those that were given to the {@link FlowBuilder}.
    */
   public Dispatch prepare(Resubmission request) {
     return RunRetrier.begin(request, layers);
   }
 
   /**
-   * Finds a run by its id, a unique start or the last part of that, {@code last}, or its folder.
+   * Finds a run by its id, a unique prefix of the id, the last part of the id, {@code last}, or its
+   * folder.
    */
   public Run find(String reference) {
     return new RunCatalog(settings, host).find(reference);
   }
 
-  /** Finds the call that gave out a token. That needs only its run directory, not the manifest. */
+  /**
+   * Finds the pending call that issued a token. This needs only the call's run directory, not the
+   * manifest.
+   */
   public PendingCall pending(String token) {
     return PendingCall.of(token, new RunCatalog(settings, host)::withId, host);
   }
 
-  /** Every run in the manifest, newest first. */
+  /** Lists every run in the manifest, newest first. */
   public List<RunStatus> runs() {
     return new RunCatalog(settings, host).runs();
   }
 
-  /** Puts the runs of a run directory and their results in the manifest, and returns how many. */
+  /**
+   * Adds the runs of a run directory and their results to the manifest, and returns the number of
+   * runs.
+   */
   public int reindex(Path runDir) {
     return new ManifestRebuilder(settings, host)
         .reindex(host.workingDir().resolve(runDir).normalize());
   }
 
   /**
-   * Removes the state and the cache entries of runs that have not changed for this long. That is
-   * every such run in the manifest, of whichever project.
+   * Removes the state and the cache entries of runs that have not changed for {@code age}. This
+   * applies to every such run in the manifest, from any project.
    */
   public Cleanup gc(Duration age, boolean dryRun) {
     return gc(age, Optional.empty(), proposal -> !dryRun);
   }
 
   /**
-   * The same, with a say in what goes.
+   * Like {@link #gc(Duration, boolean)}, but with a filter and a confirmation step.
    *
-   * @param folder keeps to the runs whose run directory lies in it, or that were submitted from it
-   * @param approval is shown what would be removed, if anything would. If it refuses, nothing is,
-   *     and that is what is returned.
+   * @param folder if present, only runs whose run directory is inside this folder, or that were
+   *     submitted from inside it, are removed
+   * @param approval receives what would be removed, unless that is nothing. If it returns false,
+   *     nothing is removed, and this method returns what would have been.
    */
   public Cleanup gc(Duration age, Optional<Path> folder, Predicate<Cleanup> approval) {
     return new RunCleaner(settings, host)
@@ -199,11 +210,11 @@ public final class Flow {
   }
 
   /**
-   * Checks the settings, the manifest and the run directory, and on a cluster the scheduler and a
-   * node, to which it sends one tiny job. It leaves nothing behind.
+   * Checks the settings, the manifest and the run directory. On a cluster it also checks the
+   * scheduler, and one node by submitting a tiny job. It leaves nothing behind.
    *
    * @param timeout how long to wait for that job
-   * @param diagnoses takes each finding as soon as it is made
+   * @param diagnoses receives each finding as soon as it is made
    */
   public void examine(Duration timeout, Consumer<Diagnosis> diagnoses) {
     new SetupChecker(settings, host, diagnoses)

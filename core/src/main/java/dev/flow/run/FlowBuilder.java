@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
-/** Opens {@link Flow} with the choices that a command line would make. */
+/** Opens {@link Flow} with the options that a command line can give. */
 public final class FlowBuilder {
   private final Map<String, String> given = new HashMap<>();
   private Map<String, String> environment = System.getenv();
@@ -24,7 +24,7 @@ public final class FlowBuilder {
 
   FlowBuilder() {}
 
-  /** Changes a setting as {@code --set} does, which wins over files and variables. */
+  /** Changes a setting as {@code --set} does. This overrides files and environment variables. */
   public FlowBuilder set(String key, String value) {
     given.put(key, value);
     return this;
@@ -37,8 +37,8 @@ public final class FlowBuilder {
   }
 
   /**
-   * Where {@code flow.toml} is, relative paths start and tasks run. By default it is the current
-   * directory.
+   * Sets the folder where {@code flow.toml} is read, relative paths start and tasks run. The
+   * default is the current directory.
    */
   public FlowBuilder workingDir(Path folder) {
     workingDir = folder.toAbsolutePath().normalize();
@@ -46,9 +46,9 @@ public final class FlowBuilder {
   }
 
   /**
-   * The variables that settings are read from, and that tasks inherit. By default they are this
-   * JVM's. A {@code ~} in a flag, a sheet or an answer is the home of the process that reads it, so
-   * give whole paths there if you change {@code HOME}.
+   * Sets the environment variables that settings are read from, and that tasks inherit. The default
+   * is this JVM's environment. A {@code ~} in a flag, a sheet or an answer means the home folder of
+   * the process that reads it, so use absolute paths there if you change {@code HOME}.
    */
   public FlowBuilder environment(Map<String, String> variables) {
     environment = Map.copyOf(variables);
@@ -56,9 +56,9 @@ public final class FlowBuilder {
   }
 
   /**
-   * Makes a folder the working directory, and uses it in the place of the user's and the site's
-   * settings and cache. Tasks find {@code XDG_CONFIG_HOME} and {@code XDG_CACHE_HOME} pointing
-   * there too.
+   * Makes a folder the working directory, and uses it in place of the user's and the site-wide
+   * settings and cache. Tasks see {@code XDG_CONFIG_HOME} and {@code XDG_CACHE_HOME} pointing into
+   * it too.
    */
   public FlowBuilder isolatedIn(Path folder) {
     workingDir(folder);
@@ -67,14 +67,15 @@ public final class FlowBuilder {
   }
 
   /**
-   * Is told once of each trouble that does not stop a run. By default that goes to standard error.
+   * Sets the listener for problems that do not stop a run. It receives each distinct warning once.
+   * By default warnings go to standard error.
    */
   public FlowBuilder warnings(Consumer<String> listener) {
     warnings = listener;
     return this;
   }
 
-  /** Reads the settings, and writes nothing. */
+  /** Opens Flow. This reads the settings, and writes nothing. */
   public Flow open() {
     Set<String> told = ConcurrentHashMap.newKeySet();
     Consumer<String> listener = warnings;
@@ -92,7 +93,7 @@ public final class FlowBuilder {
     return new Flow(SettingsLayers.read(standardPaths, profile, given), host);
   }
 
-  /** The settings themselves, to read or to edit. */
+  /** Returns the settings, to read or to edit. */
   public Configuration configuration() {
     return new Configuration(standardPaths(), profile, Map.copyOf(given));
   }

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** What a submission would do. */
+/** What a submission would do, as predicted by {@link Flow#dryRun}. */
 public final class Forecast {
   private final String workflow;
   private final Path runDir;
@@ -49,12 +49,14 @@ public final class Forecast {
       return name;
     }
 
-    /** The calls whose results would be reused. */
+    /** The number of calls whose results would be reused. */
     public int cached() {
       return cached;
     }
 
-    /** The calls whose results would be reused if the task's verify method agrees. */
+    /**
+     * The number of calls whose results would be reused if the task's verify method accepts them.
+     */
     public int unconfirmed() {
       return unconfirmed;
     }
@@ -64,7 +66,9 @@ public final class Forecast {
       return reasons;
     }
 
-    /** Upstream tasks, or callers, that must run before anything more can be said. */
+    /**
+     * The upstream tasks, or callers, that must run before the rest of this task can be predicted.
+     */
     public List<String> waitsFor() {
       return waitsFor;
     }
@@ -87,17 +91,17 @@ public final class Forecast {
     return workflow;
   }
 
-  /** Where the run would be. */
+  /** The run directory that the run would use. */
   public Path runDir() {
     return runDir;
   }
 
-  /** Upstream before downstream. */
+  /** The forecast for each task, upstream before downstream. */
   public List<TaskForecast> tasks() {
     return tasks;
   }
 
-  /** The shell commands, scripts included, that would go to a cluster first. */
+  /** The shell commands, scripts included, that would be submitted to a cluster first. */
   public List<String> commands() {
     return commands;
   }

@@ -10,7 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** What a task has written with {@link dev.flow.Context#log}. */
+/** A structured entry that a task has written with {@link dev.flow.Context#log}. */
 public final class LogEntry {
   private final Instant time;
   private final LogLevel level;
@@ -24,27 +24,30 @@ public final class LogEntry {
     this.fields = fields;
   }
 
-  /** When, by the clock of the task's host. */
+  /** When the entry was written, by the clock of the task's host. */
   public Instant time() {
     return time;
   }
 
-  /** How much it matters. */
+  /** The severity of the entry. */
   public LogLevel level() {
     return level;
   }
 
-  /** Its text. */
+  /** The text of the entry. */
   public String message() {
     return message;
   }
 
-  /** Its fields, as texts, {@link java.math.BigDecimal}s, truth values, lists and maps. */
+  /** The entry's fields, as strings, {@link java.math.BigDecimal}s, booleans, lists and maps. */
   public Map<String, Object> fields() {
     return fields;
   }
 
-  /** Reads what follows a separator; empty if that is only something that a call has printed. */
+  /**
+   * Parses the text after an entry separator. Returns empty if it is ordinary output of a call
+   * rather than an entry.
+   */
   static Optional<LogEntry> parse(String json) {
     try {
       Map<String, Object> members = JsonObjects.members(json);

@@ -10,7 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 
-/** Tells the entries in a stretch of a log from whatever else was printed. */
+/** Splits a byte range of a log file into structured entries and plain output. */
 final class LogScanner {
   private static final int LONGEST_TEXT = 64 << 10;
   private static final int LONGEST_ENTRY = 16 << 20;

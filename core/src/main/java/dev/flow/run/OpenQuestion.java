@@ -13,7 +13,7 @@ public final class OpenQuestion {
   private final List<Field> fields;
   private final Optional<String> initial;
 
-  /** One thing to fill in. */
+  /** One field of the answer. */
   public static final class Field {
     private final String name;
     private final String expects;
@@ -25,17 +25,17 @@ public final class OpenQuestion {
       this.initial = initial;
     }
 
-    /** The name of the component. */
+    /** The name of the record component, or an empty string if the answer is not a record. */
     public String name() {
       return name;
     }
 
-    /** Such as {@code yes or no}. */
+    /** Describes the expected input, such as {@code yes or no}. */
     public String expects() {
       return expects;
     }
 
-    /** What is offered, as it would be typed. */
+    /** The suggested value, as it would be typed. */
     public Optional<String> initial() {
       return initial;
     }
@@ -58,37 +58,40 @@ public final class OpenQuestion {
     this.initial = initial;
   }
 
-  /** Names it among those of its run, as for {@link Run#answer}. */
+  /** Identifies the question within its run, for {@link Run#answer}. */
   public String id() {
     return id;
   }
 
-  /** The task that asks. */
+  /** The name of the task that asks. */
   public String task() {
     return task;
   }
 
-  /** The call of that task that asks. */
+  /** The index of the call that asks. */
   public int index() {
     return index;
   }
 
-  /** Its heading. */
+  /** The question's heading. */
   public Optional<String> title() {
     return title;
   }
 
-  /** What is asked. */
+  /** The text of the question. */
   public String message() {
     return message;
   }
 
-  /** One for each component if the answer is a record, and else one with an empty name. */
+  /**
+   * The fields of the answer: one for each component of a record, or else a single field with an
+   * empty name.
+   */
   public List<Field> fields() {
     return fields;
   }
 
-  /** The answer that is offered, as JSON. */
+  /** The suggested answer, as JSON. */
   public Optional<String> initial() {
     return initial;
   }

@@ -19,7 +19,7 @@ import dev.flow.spi.ValueType;
 import java.util.List;
 import java.util.Optional;
 
-/** The open questions of one run. */
+/** Lists, answers and dismisses the open questions of one run. */
 final class OpenQuestions {
   private static final int ID_LENGTH = 8;
 

@@ -20,7 +20,10 @@ import dev.flow.spi.ValueType;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** A call that waits for the outside to give its result; see {@link dev.flow.Context#pending()}. */
+/**
+ * A call that waits for a person or another program to supply its result; see {@link
+ * dev.flow.Context#pending()}.
+ */
 public final class PendingCall {
   private static final int LONGEST_ERROR = 8000;
 
@@ -38,7 +41,11 @@ public final class PendingCall {
     this.settling = new ExternalCompleter(folder, host, id, toString());
   }
 
-  /** Takes a way to find a run by its id, for one that is not where its token says. */
+  /**
+   * Finds the call that issued a token.
+   *
+   * @param runs finds a run by its id, in case the run is not at the path in the token
+   */
   static PendingCall of(
       String text, Function<String, Optional<RunFolder>> runs, HostEnvironment host) {
     CompletionToken token =
@@ -63,10 +70,10 @@ public final class PendingCall {
   }
 
   /**
-   * Gives the result, and wakes the run if need be.
+   * Supplies the result, and starts a dispatcher if the run has none.
    *
    * @throws FlowException if the JSON does not fit the task's type, which leaves the call waiting,
-   *     or if the call no longer waits
+   *     or if the call is no longer waiting
    */
   public void complete(String json) {
     Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
@@ -78,19 +85,19 @@ public final class PendingCall {
     settling.succeed(type, () -> ExternalValues.ofJson(type, json, host.workingDir()));
   }
 
-  /** Fails the attempt, as an exception with this message would have. */
+  /** Fails the attempt, as if it had thrown an exception with this message. */
   public void fail(String message) {
     settling.settle(
         AttemptOutcome.Failed.of(
             Cause.EXCEPTION, message.substring(0, Math.min(message.length(), LONGEST_ERROR))));
   }
 
-  /** Says that the work goes on, for a task with a {@code heartbeat}. */
+  /** Reports that the external work is still in progress, for a task with a {@code heartbeat}. */
   public void heartbeat() {
     settling.beat();
   }
 
-  /** Such as {@code review[0] of release-20261221-k3f9}. */
+  /** Names the call and its run, such as {@code review[0] of release-20261221-k3f9}. */
   @Override
   public String toString() {
     return call + " of " + folder.id();

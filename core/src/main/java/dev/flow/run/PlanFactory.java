@@ -21,11 +21,11 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Checks what a user asks for and turns it into a plan, before anything is written. */
+/** Checks a submission and turns it into a plan, before anything is written. */
 final class PlanFactory {
   private PlanFactory() {}
 
-  /** The plan has no jars yet; see {@link #withJars}. */
+  /** Creates the plan of a submission. The plan has no jars yet; see {@link #withJars}. */
   static Plan of(Submission submission, Settings settings, Path workingDir, HostEnvironment host) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
@@ -44,7 +44,7 @@ final class PlanFactory {
             definition, submission.inputs(workingDir), workingDir, "See --help.", host.warnings()),
         settings,
         workingDir,
-        // A caller that was cached would never ask for the task.
+        // Callers of a forced task are forced too, since a cached caller would never call it.
         new Plan.Policy(
             wish.failFast(),
             List.copyOf(new GraphTraversal(graph).withCallers(Set.copyOf(wish.forced()))),
@@ -53,8 +53,8 @@ final class PlanFactory {
   }
 
   /**
-   * Copies a class path into the run's folder, and returns the plan with those jars before any that
-   * it has.
+   * Copies a class path into the run's folder, and returns the plan with those jars ahead of its
+   * existing ones.
    */
   static Plan withSnapshot(Plan plan, List<Path> classPath, RunFolder folder) {
     List<String> jars = CodeSnapshot.take(classPath, folder);
@@ -75,7 +75,9 @@ final class PlanFactory {
         plan.policy());
   }
 
-  /** Refuses settings for alerts and tracking that could not work. */
+  /**
+   * Throws if the alert settings cannot work, and warns if the tracking settings are incomplete.
+   */
   static void checkWatchers(Plan plan, HostEnvironment host) {
     AlertLauncher.obstacle(plan.settings(), plan.workingDir(), host)
         .ifPresent(

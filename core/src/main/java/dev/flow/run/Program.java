@@ -38,36 +38,39 @@ public final class Program {
     this.origin = Map.copyOf(origin);
   }
 
-  /** A workflow that this JVM has on its class path, all of which goes into a run's snapshot. */
+  /**
+   * Wraps a workflow that is on this JVM's class path. The whole class path is copied into a run's
+   * code snapshot.
+   */
   public static Program of(Definition workflow) {
     return new Program(workflow, ClassPaths.of(workflow.getClass().getClassLoader()), Map.of());
   }
 
-  /** Its graph and its flags. */
+  /** The workflow's graph and flags. */
   public Definition definition() {
     return definition;
   }
 
-  /** The notes that it was {@linkplain #load loaded} with. */
+  /** The metadata that the program was {@linkplain #load loaded} with. */
   public Map<String, String> origin() {
     return origin;
   }
 
   /**
-   * The task of that name.
+   * Returns the task with this name.
    *
-   * @throws FlowException if there is none, with a suggestion
+   * @throws FlowException if there is no such task; the message suggests a similar name
    */
   public Task task(String name) {
     return TaskLookup.require(definition.graph(), name);
   }
 
-  /** One of its tasks alone, with one call and a flag for every parameter. */
+  /** Returns a program that runs one task alone, with one call and a flag for every parameter. */
   public Program only(String task) {
     return new Program(new SingleTaskWorkflow(workflow(), task), classPath, origin);
   }
 
-  /** The workflow classes in a jar or a folder of classes, by their full names. */
+  /** Lists the fully qualified names of the workflow classes in a jar or a folder of classes. */
   public static List<String> workflowsIn(Path classes) {
     if (Files.isDirectory(classes)) {
       return FileOperations.list(classes.resolve(Definition.INDEX)).stream()
@@ -89,10 +92,12 @@ public final class Program {
   }
 
   /**
-   * Loads one of the {@link #workflowsIn workflows} on a class path. None of its code is run.
+   * Loads one of the {@link #workflowsIn workflows} on a class path, without running any of its
+   * code.
    *
-   * @param classPath its classes and libraries; Flow adds its own
-   * @param origin notes to keep with a run, from which its submitter can build the workflow again
+   * @param classPath the workflow's classes and libraries; Flow adds its own jars
+   * @param origin metadata to store with a run, from which the submitter can build the workflow
+   *     again
    */
   public static Program load(
       String workflowClass, List<Path> classPath, Map<String, String> origin) {
@@ -117,12 +122,15 @@ public final class Program {
     return ClassPaths.ofFlow();
   }
 
-  /** Flow comes first, so that workers speak the same formats as their dispatcher. */
+  /**
+   * The class path with Flow's jars first, so that workers use the same formats as their
+   * dispatcher.
+   */
   List<Path> fullClassPath() {
     return Stream.concat(flowClassPath().stream(), classPath.stream()).toList();
   }
 
-  /** How a plan names it, before its jars are known. */
+  /** Describes this program for a plan, without its jars, which are not yet known. */
   Plan.Code code() {
     Map<String, String> notes = new TreeMap<>(origin);
     if (definition instanceof SingleTaskWorkflow lone) {
@@ -145,12 +153,14 @@ public final class Program {
         .scopedLike(code);
   }
 
-  /** This program, cut down to one task if that code was. */
+  /** Returns this program, restricted to a single task if {@code code} was. */
   Program scopedLike(Plan.Code code) {
     return Optional.ofNullable(code.origin().get(LONE_TASK)).map(this::only).orElse(this);
   }
 
-  /** The generated class, with all of its tasks. */
+  /**
+   * The generated workflow class with all of its tasks, even if this program is restricted to one.
+   */
   Definition workflow() {
     return definition instanceof SingleTaskWorkflow lone ? lone.whole() : definition;
   }

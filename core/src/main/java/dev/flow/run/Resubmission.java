@@ -6,8 +6,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A request to retry a run that has ended or stalled. It never changes: each method returns a new
- * one.
+ * An immutable request to retry a run that has ended or stalled. Each method returns a new request.
  */
 public final class Resubmission {
   private final Run run;
@@ -22,24 +21,25 @@ public final class Resubmission {
     this.verify = verify;
   }
 
-  /** For all of its tasks, with the code that it has kept. */
+  /** Requests a retry of all of the run's tasks, with its stored code. */
   public static Resubmission of(Run run) {
     return new Resubmission(run, Optional.empty(), Set.of(), true);
   }
 
-  /** With newly built code. Results that still match are kept. */
+  /** Retries with newly built code. Results that still match are kept. */
   public Resubmission withCode(Program rebuilt) {
     return new Resubmission(run, Optional.of(rebuilt), tasks, verify);
   }
 
   /**
-   * Lets only these tasks execute, with what they need and what needs them; all if there are none.
+   * Lets only these tasks execute, along with their upstream and downstream tasks. An empty
+   * collection means all tasks.
    */
   public Resubmission only(Collection<String> chosen) {
     return new Resubmission(run, program, Set.copyOf(chosen), verify);
   }
 
-  /** Whether earlier results are checked before they are used, as by default they are. */
+  /** Sets whether earlier results are verified before they are reused. The default is true. */
   public Resubmission verifying(boolean checked) {
     return new Resubmission(run, program, tasks, checked);
   }
@@ -48,7 +48,7 @@ public final class Resubmission {
     return run;
   }
 
-  /** Any new code, cut down to one task if the earlier code was. */
+  /** Returns the new code, if any, restricted to a single task if the earlier code was. */
   Optional<Program> programLike(Plan.Code earlier) {
     return program.map(whole -> whole.scopedLike(earlier));
   }

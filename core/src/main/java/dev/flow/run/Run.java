@@ -31,7 +31,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One run, whichever process dispatches it. */
+/** A handle to inspect and control one run, whichever process dispatches it. */
 public final class Run {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
@@ -43,7 +43,7 @@ public final class Run {
   private final HostEnvironment host;
   private final boolean listed;
   private final DispatcherLiveness oversight;
-  // While this process dispatches it, that saves reading what it has just written.
+  // The latest status while this process dispatches the run, which saves reading it back from disk.
   private volatile @Nullable RunListEntry heard;
 
   Run(RunFolder folder, HostEnvironment host, boolean listed) {
@@ -53,47 +53,52 @@ public final class Run {
     this.oversight = new DispatcherLiveness(folder, host);
   }
 
-  /** Such as {@code line-count-20261221-k3f9}. */
+  /** The id of the run, such as {@code line-count-20261221-k3f9}. */
   public String id() {
     return folder.id().text();
   }
 
-  /** What names this run in a shell command: its id, or its folder if the manifest lacks it. */
+  /**
+   * The text that names this run in a shell command: its id, or its folder if the manifest does not
+   * list it.
+   */
   public String reference() {
     return listed ? id() : ShellQuoting.quote(folder.root().toString());
   }
 
-  /** The graph that it was last submitted or retried with. */
+  /** The graph that the run was last submitted or retried with. */
   public Graph graph() {
     return RunReader.read(folder).plan().graph();
   }
 
   /**
-   * The task of that name.
+   * Returns the task with this name.
    *
-   * @throws FlowException if there is none, with a suggestion
+   * @throws FlowException if there is no such task; the message suggests a similar name
    */
   public Task task(String name) {
     return TaskLookup.require(graph(), name);
   }
 
-  /** The {@link Program#origin()} of its present code. */
+  /** The {@link Program#origin()} of the run's current code. */
   public Map<String, String> origin() {
     return Program.originOf(RunReader.read(folder).plan().code());
   }
 
-  /** Where it stands now. The time this takes does not grow with the number of calls. */
+  /**
+   * Returns the run's current status. The time this takes does not grow with the number of calls.
+   */
   public RunStatus status() {
     RunListEntry entry = heard;
     return RunStatus.of(entry == null ? oversight.look() : entry);
   }
 
-  /** Waits until it has ended or stalled. */
+  /** Waits until the run has ended or stalled. */
   public RunStatus await() throws InterruptedException {
     return await(ChronoUnit.CENTURIES.getDuration());
   }
 
-  /** Like {@link #await()}, but returns after this long even if it is still running. */
+  /** Like {@link #await()}, but returns after {@code timeout} even if the run is still running. */
   public RunStatus await(Duration timeout) throws InterruptedException {
     long start = System.nanoTime();
     RunStatus status = status();
@@ -113,11 +118,11 @@ public final class Run {
   }
 
   /**
-   * A task's value; for an array task, the list of its calls' values. The keys of workflow {@code
-   * X} are in {@code XFlow.Results}.
+   * Returns a task's value; for an array task, the list of its calls' values. The keys of workflow
+   * {@code X} are in {@code XFlow.Results}.
    *
-   * @throws FlowException if the task has not succeeded, with the first failure that kept it from
-   *     that
+   * @throws FlowException if the task has not succeeded; the message gives the first failure in the
+   *     task or upstream of it
    */
   @SuppressWarnings("NullAway") // It is null only if the task returned null.
   public <T> T result(ResultKey<T> key) {
@@ -141,33 +146,39 @@ public final class Run {
   }
 
   /**
-   * What the last {@link #status()} found in the queue to dispatch it, if it found no dispatcher.
+   * Describes the queued job that will dispatch the run, if the last {@link #status()} found no
+   * dispatcher.
    */
   public Optional<String> awaitedDispatcher() {
     return oversight.lastPromise();
   }
 
   /**
-   * What a task asked for and used, with up to so many of its attempts; empty if none has started.
+   * Returns the resources that a task requested and used, or empty if no attempt has started.
+   *
+   * @param mostAttempts the maximum number of attempts to list
    */
   public Optional<TaskUsage> usage(String task, int mostAttempts) {
     return read(reader -> new TaskResultReader(reader, folder, task).usage(mostAttempts));
   }
 
   /**
-   * What its calls have done since the last retry that did not fail them but needs a look, such as
-   * returning a file that does not exist.
+   * Returns the warnings about the run's calls since the last retry. A warning is a problem that
+   * did not fail a call, such as returning a file that does not exist.
    */
   public List<String> warnings() {
     return read(RunReader::warnings);
   }
 
-  /** The last warnings and errors of its detached dispatchers; empty if there were none. */
+  /**
+   * Returns the last warnings and errors of the run's detached dispatchers, or an empty string if
+   * there were none.
+   */
   public String dispatcherMessages() {
     return FileOperations.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);
   }
 
-  /** The first failures of a task, in index order. */
+  /** Returns up to the given number of a task's failures, in index order. */
   public List<Failure> failures(String task, int most) {
     return read(reader -> new TaskResultReader(reader, folder, task).failures(most));
   }
@@ -183,12 +194,18 @@ public final class Run {
     }
   }
 
-  /** The beginning of a task's value, as one line of about the given length at most. */
+  /**
+   * Returns the beginning of a task's value, as one line of at most about {@code length}
+   * characters.
+   */
   public String preview(String task, int length) {
     return read(reader -> new TaskResultReader(reader, folder, task).preview(length));
   }
 
-  /** Visits the logs of the attempts at one call of a task, or at all, in order. */
+  /**
+   * Visits the logs of one call's attempts in order, or those of all of the task's calls if {@code
+   * index} is empty.
+   */
   public void forEachLog(String task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
       new TaskResultReader(reader, folder, task).forEachLog(index, visitor);
@@ -200,7 +217,7 @@ public final class Run {
     return new Calls(folder, task(task));
   }
 
-  /** All its events so far, to narrow down and read. */
+  /** Selects all of the run's events so far. The selection can be narrowed before it is read. */
   public Events events() {
     return new Events(this, folder, Event.Level.CALL, 0, false);
   }
@@ -211,8 +228,8 @@ public final class Run {
   }
 
   /**
-   * Cancels one task, and returns once that is recorded. Tasks that need it are skipped, and the
-   * calls that it has made are cancelled.
+   * Cancels one task, and returns once that is recorded. Tasks that depend on it are skipped, and
+   * its child calls are cancelled.
    */
   public void cancel(String task) {
     String name = task(task).name();
@@ -224,8 +241,7 @@ public final class Run {
   }
 
   /**
-   * Cancels one call of an on-demand task with its descendants, and returns how that call has
-   * ended.
+   * Cancels one call of an on-demand task and its descendants, and returns the call's final state.
    */
   public State cancel(String task, int index) {
     CallId call = new CallId(task(task).name(), index);
@@ -246,33 +262,34 @@ public final class Run {
     return ending.get().orElse(State.CANCELLED);
   }
 
-  /** What its tasks have asked and nobody has answered, oldest first. */
+  /** Lists the unanswered questions of the run's tasks, oldest first. */
   public List<OpenQuestion> questions() {
     return status().state().isUnfinished() ? new OpenQuestions(folder, host).list() : List.of();
   }
 
   /**
-   * Answers a question, and wakes the run if need be.
+   * Answers a question, and starts a dispatcher if the run has none.
    *
-   * @param id its id, or a unique start of it
-   * @param text as it would be typed for a flag; a record is {@code x=1,y=2} or JSON
-   * @throws FlowException if the text does not fit, which leaves the question open
+   * @param id the question's id, or a unique prefix of it
+   * @param text the answer as it would be typed for a flag; a record is {@code x=1,y=2} or JSON
+   * @throws FlowException if the text does not fit the answer's type, which leaves the question
+   *     open
    */
   public void answer(String id, String text) {
     new OpenQuestions(folder, host).answer(id, text);
   }
 
-  /** Declines to answer a question, which its task gets as a cancelled call. */
+  /** Declines to answer a question. The task that asked sees this as a cancelled call. */
   public void dismiss(String id) {
     new OpenQuestions(folder, host).dismiss(id);
   }
 
-  /** The runs that its tasks have started, in no order. */
+  /** Lists the child runs that this run's tasks have started, in no particular order. */
   public List<Run> children() {
     return folder.allChildRuns().stream().map(child -> new Run(child, host, listed)).toList();
   }
 
-  /** Its id. */
+  /** Returns the run's id. */
   @Override
   public String toString() {
     return id();

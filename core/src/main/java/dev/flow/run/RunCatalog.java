@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The runs that one manifest lists. */
+/** Finds and lists the runs in one manifest. */
 final class RunCatalog {
   private static final String LAST = "last";
   private static final int MOST_NAMED = 5;
@@ -81,7 +81,7 @@ final class RunCatalog {
   }
 
   List<RunStatus> runs() {
-    // Only a run's own folder can tell whether it is still going.
+    // The manifest may be out of date for a running run, so read that run's own folder.
     return read(Manifest::runs).stream()
         .map(entry -> entry.state() == RunState.RUNNING ? present(entry) : RunStatus.of(entry))
         .toList();
@@ -111,13 +111,16 @@ final class RunCatalog {
         : exact;
   }
 
-  /** The run in a state folder, or the newest in a run directory. */
+  /** Returns the run whose folder this is, or the newest run if this is a run directory. */
   private static Optional<RunFolder> at(Path path) {
     return RunFolder.at(path)
         .or(() -> RunFolder.in(path).stream().max(Comparator.comparing(RunCatalog::created)));
   }
 
-  /** One that cannot be read counts as the oldest, so that it hides no other. */
+  /**
+   * Returns when a run was created. An unreadable run counts as the oldest, so that it hides no
+   * other.
+   */
   private static Instant created(RunFolder folder) {
     try {
       return RunReader.readEntry(folder).created();

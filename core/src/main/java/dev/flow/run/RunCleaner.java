@@ -40,11 +40,11 @@ final class RunCleaner {
   }
 
   /**
-   * Removes the runs that have not changed for this long.
+   * Removes the runs that have not changed for {@code age}.
    *
-   * @param within keeps to the runs whose run directory lies there, or that were submitted from
-   *     there
-   * @param approval is shown what would be removed, and says whether to do it
+   * @param within if present, only runs whose run directory is inside this folder, or that were
+   *     submitted from inside it, are removed
+   * @param approval receives what would be removed, and returns whether to remove it
    */
   Cleanup gc(Duration age, Optional<Path> within, Predicate<Cleanup> approval) {
     Instant cutoff = Instant.now().minus(age);
@@ -63,7 +63,7 @@ final class RunCleaner {
       }
       long bytes = old.stream().mapToLong(RunRemoval::size).sum();
       if (!old.isEmpty() && approval.test(new Cleanup(old, bytes, spared))) {
-        // The answer may have taken a while.
+        // Approval may have taken a while, so check each run again.
         List<RunFolder> revived =
             old.stream().filter(folder -> objection(folder, cutoff).isPresent()).toList();
         old.removeAll(revived);
@@ -88,7 +88,10 @@ final class RunCleaner {
     }
   }
 
-  /** Results that a remaining run took from an old one become its own, and so stay. */
+  /**
+   * Transfers the results that a remaining run has reused to that run, so that they survive the
+   * removal of the run that produced them.
+   */
   private void keepResultsOf(RunFolder folder, Manifest manifest) {
     try (RunReader reader = RunReader.open(folder)) {
       ManifestRebuilder.forResultsOf(
@@ -128,7 +131,10 @@ final class RunCleaner {
     }
   }
 
-  /** Under the lease, so that a retry cannot start on half a run. */
+  /**
+   * Removes a run, unless another process holds its lease. The database is deleted under the lease,
+   * so that a retry cannot start on a half-deleted run.
+   */
   private static boolean remove(RunFolder folder, Manifest manifest) {
     if (folder.exists()) {
       Optional<Lease> lease = Lease.acquire(folder);

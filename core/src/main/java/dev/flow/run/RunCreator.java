@@ -19,7 +19,7 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** Makes the folder of a run and all that is in it, or else nothing. */
+/** Creates a new run's folder and its contents, and removes them again if any step fails. */
 final class RunCreator {
   private RunCreator() {}
 

@@ -32,9 +32,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Takes over a run that has ended or stalled, and gives it a new plan. */
+/**
+ * Prepares a retry: takes the lease of a run that has ended or stalled, and gives the run a new
+ * plan.
+ */
 final class RunRetrier {
-  // A dispatcher gives its lease up a moment after it has recorded the end of its run.
+  // A dispatcher releases its lease a moment after it has recorded the end of its run.
   private static final Duration PARTING = Duration.ofSeconds(5);
   private static final String FLAGS_ADVICE =
       "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
@@ -100,15 +103,19 @@ final class RunRetrier {
   }
 
   /**
-   * Kept code runs on this release of Flow, so that workers speak the formats of their dispatcher.
-   * A Flow that is packed with workflows is left out, because those would replace the kept ones.
+   * Returns Flow's own jars. Stored code is retried on this release of Flow, so that workers use
+   * the same formats as their dispatcher. Returns none if Flow's jar also contains workflows,
+   * because those would replace the stored ones.
    */
   private static List<Path> flowAlone() {
     List<Path> flow = Program.flowClassPath();
     return Program.workflowsIn(flow.get(0)).isEmpty() ? flow : List.of();
   }
 
-  /** Whoever has mended a settings file expects the retry to read it. */
+  /**
+   * Warns about settings files that changed after the submit. A user who has corrected one expects
+   * the retry to read it, but a retry keeps the run's settings.
+   */
   private void mindChangedFiles(Instant submitted) {
     if (layers.chosen().isEmpty()) {
       layers.files().stream()
@@ -138,7 +145,7 @@ final class RunRetrier {
     Graph graph = program.map(rebuilt -> rebuilt.definition().graph()).orElse(earlier.graph());
     Settings settings = earlier.settings().with(layers.changes().texts());
     if (!earlier.runDir().equals(folder.runDir())) {
-      // It has been moved, and from now on this is the original.
+      // The run directory has been moved, and its new location now counts as the original.
       settings = settings.with(Map.of(SettingKeys.RUN_DIR.name(), folder.runDir().toString()));
     }
     SettingsLayers.check(
@@ -156,7 +163,10 @@ final class RunRetrier {
             earlier.policy().failFast(), earlier.policy().forced(), request.verify(), held(graph)));
   }
 
-  /** They are read again for new code, and where one names a sheet, which may have been mended. */
+  /**
+   * Returns the flag values for the retry. They are parsed again if there is new code, or if a flag
+   * names a sheet, which may have been corrected.
+   */
   private Map<String, Plan.Argument> flagsAfter(Plan earlier, Optional<Program> program) {
     if (program.isEmpty() && earlier.flags().values().stream().noneMatch(Plan.Argument::isSheet)) {
       return earlier.flags();

@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 
-/** Where a run stood at one moment. */
+/** A snapshot of a run's state and of its tasks. */
 public final class RunStatus {
   private final RunListEntry entry;
   private final List<TaskStatus> tasks;
@@ -26,40 +26,40 @@ public final class RunStatus {
     return entry.folder().id().text();
   }
 
-  /** The name of its workflow. */
+  /** The name of the run's workflow. */
   public String workflow() {
     return entry.workflow();
   }
 
-  /** Where it stands as a whole. */
+  /** The state of the run as a whole. */
   public RunState state() {
     return entry.state();
   }
 
-  /** Its run directory. */
+  /** The run directory. */
   public Path runDir() {
     return entry.folder().runDir();
   }
 
-  /** When it was submitted. */
+  /** When the run was submitted. */
   public Instant created() {
     return entry.created();
   }
 
-  /** When it last changed. */
+  /** When the run last changed. */
   public Instant updated() {
     return entry.updated();
   }
 
-  /** Upstream before downstream. */
+  /** The status of each task, upstream before downstream. */
   public List<TaskStatus> tasks() {
     return tasks;
   }
 
   /**
-   * The task of that name.
+   * Returns the status of the task with this name.
    *
-   * @throws dev.flow.FlowException if there is none, with a suggestion
+   * @throws dev.flow.FlowException if there is no such task; the message suggests a similar name
    */
   public TaskStatus task(String name) {
     return tasks.stream()
@@ -71,7 +71,7 @@ public final class RunStatus {
                     workflow(), name, tasks.stream().map(TaskStatus::name).toList()));
   }
 
-  /** The same without any other {@link #task}. */
+  /** Returns a copy of this status that lists only the given {@link #task}. */
   public RunStatus only(String task) {
     return new RunStatus(entry, List.of(task(task)));
   }

@@ -29,7 +29,8 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * Checks that this machine, and the cluster if there is one, can carry a run under some settings.
+ * Checks that this machine, and the cluster if there is one, can run workflows under the given
+ * settings.
  */
 final class SetupChecker {
   private static final Memory LITTLE_ROOM = Memory.parse("1G");

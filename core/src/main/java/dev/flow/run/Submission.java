@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** A request to run a workflow. It never changes: each method returns a new one. */
+/** An immutable request to run a workflow. Each method returns a new request. */
 public final class Submission {
   private final Program program;
   private final Map<String, FlagInput> flags;
@@ -35,36 +35,39 @@ public final class Submission {
     this.policy = policy;
   }
 
-  /** For a workflow on this JVM's class path. For class {@code X}, pass {@code new XFlow()}. */
+  /**
+   * Creates a request for a workflow on this JVM's class path. For class {@code X}, pass {@code new
+   * XFlow()}.
+   */
   public static Submission of(Definition workflow) {
     return of(Program.of(workflow));
   }
 
-  /** For a workflow that was loaded from elsewhere. */
+  /** Creates a request for a workflow that was loaded from elsewhere. */
   public static Submission of(Program program) {
     return new Submission(
         program, Map.of(), List.of(), new Plan.Policy(false, List.of(), true, List.of()));
   }
 
-  /** Gives a flag its value. The keys of workflow {@code X} are in {@code XFlow.Flags}. */
+  /** Sets a flag's value. The keys of workflow {@code X} are in {@code XFlow.Flags}. */
   public <T> Submission with(FlagKey<T> flag, T value) {
     String json = ValueTransforms.plain(ValueWriter.UNLIMITED.write(flag.type(), value)).toString();
     return with(flag.name(), FlagInput.json(json, Path.of(""), "--" + flag.name()));
   }
 
   /**
-   * Gives a flag its value as the command line would.
+   * Sets a flag's value from text, as the command line would.
    *
-   * @param flag without the dashes in front
-   * @param typed one text for each time that it would be typed
+   * @param flag the flag's name, without the leading dashes
+   * @param typed one string for each time that the flag would be given
    */
   public Submission with(String flag, List<String> typed) {
     return typed.isEmpty() ? this : with(flag, FlagInput.typed(flag, typed, Path.of("")));
   }
 
   /**
-   * Takes flags from a TOML or JSON file. A later file wins, and a flag that is given directly wins
-   * over all.
+   * Reads flags from a TOML or JSON file. A later file overrides an earlier one, and a flag that is
+   * set directly overrides all files.
    */
   public Submission withParams(Path file) {
     return new Submission(
@@ -76,12 +79,12 @@ public final class Submission {
     return with(new Plan.Policy(policy.failFast(), List.copyOf(tasks), policy.verify(), List.of()));
   }
 
-  /** Whether earlier results are checked before they are used, as by default they are. */
+  /** Sets whether earlier results are verified before they are reused. The default is true. */
   public Submission verifying(boolean verify) {
     return with(new Plan.Policy(policy.failFast(), policy.forced(), verify, List.of()));
   }
 
-  /** Whether the first failure cancels everything else, as by default it does not. */
+  /** Sets whether the first failure cancels the rest of the run. The default is false. */
   public Submission failingFast(boolean failFast) {
     return with(new Plan.Policy(failFast, policy.forced(), policy.verify(), List.of()));
   }
@@ -94,12 +97,12 @@ public final class Submission {
     return policy;
   }
 
-  /** What the files and the flags give, by flag. */
+  /** Merges the parameter files and the directly set flags, by flag name. */
   Map<String, FlagInput> inputs(Path workingDir) {
     Definition workflow = program.definition();
     List<String> known = workflow.flags().stream().map(Flag::name).toList();
     Map<String, FlagInput> inputs = new HashMap<>();
-    // A file that was written for the whole workflow serves one task of it too.
+    // A file that was written for the whole workflow is also accepted for a single task.
     List<String> allowed =
         Stream.concat(known.stream(), program.workflow().flags().stream().map(Flag::name))
             .distinct()

@@ -4,7 +4,7 @@ import dev.flow.spi.Signature;
 import dev.flow.spi.Task;
 import java.util.Map;
 
-/** A task as it would run under the present settings. */
+/** A task as it would run under the current settings. */
 public final class TaskDescription {
   private final Task task;
   private final Signature signature;
@@ -16,19 +16,19 @@ public final class TaskDescription {
     this.options = options;
   }
 
-  /** Its place in the graph. */
+  /** The task's node in the graph. */
   public Task task() {
     return task;
   }
 
-  /** What its method says of itself. */
+  /** The signature and description of the task's method. */
   public Signature signature() {
     return signature;
   }
 
   /**
-   * Those that are set, by their keys in the settings, such as {@code mem}. A memory or a time that
-   * was given without units has them here.
+   * The options that are set, by setting key, such as {@code mem}. A memory size or a time that was
+   * given without units has them here.
    */
   public Map<String, String> options() {
     return options;

@@ -40,7 +40,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads one task's failures, values and logs out of a run's database. */
+/** Reads one task's failures, usage, values and logs from a run's database. */
 final class TaskResultReader {
   private static final int ARGUMENT_LENGTH = 200;
 
@@ -98,7 +98,7 @@ final class TaskResultReader {
     AttemptIndexMap history = reader.attemptHistory();
     List<AttemptId> attempts = history.of(new CallId(task.name(), call.index()));
     int count = history.hasMoved(task.name()) ? attempts.size() : call.attempts();
-    // A child that failed for want of an argument has none.
+    // A child call that failed because an argument was unavailable has no arguments to show.
     for (Input input : count == 0 ? List.<Input>of() : task.inputs()) {
       arguments.put(
           input.parameter(),
@@ -168,7 +168,7 @@ final class TaskResultReader {
 
   String preview(int length) {
     requireSuccess();
-    // Every element takes two characters at least, so more than this many cannot show.
+    // Every element takes at least two characters, so no more than this many can be shown.
     List<Value> values =
         IntStream.range(0, Math.min(record.counts().total(), length))
             .mapToObj(index -> reader.history().call(task.name(), index))

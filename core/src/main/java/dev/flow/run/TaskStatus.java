@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Where a task stood at one moment, in numbers of calls. */
+/** A snapshot of a task's state, with the number of its calls in each state. */
 public final class TaskStatus {
   private final TaskRecord record;
 
-  /** The last that a call has reported. */
+  /** The latest progress and metrics that a call has reported. */
   public static final class Latest {
     private final TaskRecord.Glimpse progressSample;
 
@@ -18,30 +18,29 @@ public final class TaskStatus {
       this.progressSample = progressSample;
     }
 
-    /** The call. */
+    /** The index of the call. */
     public int index() {
       return progressSample.index();
     }
 
-    /** Whether it will report no more. */
+    /** Whether the call has ended, and so will report no more. */
     public boolean hasEnded() {
       return progressSample.hasEnded();
     }
 
-    /** How far it has got. */
+    /** The call's progress, if it has reported any. */
     public Optional<CallProgress> progress() {
       return progressSample.progress().map(CallProgress::of);
     }
 
-    /** The first few of its metrics. */
+    /** The last readings of the call's first few metrics. */
     public List<Reading> metrics() {
       return progressSample.metrics().stream().map(Reading::of).toList();
     }
   }
 
   /**
-   * The calls of an on-demand task that were put under one name; see {@link
-   * dev.flow.Invocation#group}.
+   * The calls of an on-demand task that share a group name; see {@link dev.flow.Invocation#group}.
    */
   public static final class CallGroup {
     private final String name;
@@ -56,22 +55,22 @@ public final class TaskStatus {
       this.failed = failed;
     }
 
-    /** That name. */
+    /** The name of the group. */
     public String name() {
       return name;
     }
 
-    /** How many there are so far. */
+    /** The number of calls in the group so far. */
     public int total() {
       return total;
     }
 
-    /** How many have a value. */
+    /** The number of calls that have succeeded. */
     public int succeeded() {
       return succeeded;
     }
 
-    /** How many have no attempts left. */
+    /** The number of calls that have failed and have no attempts left. */
     public int failed() {
       return failed;
     }
@@ -86,52 +85,52 @@ public final class TaskStatus {
     return record.name();
   }
 
-  /** Where it stands as a whole. */
+  /** The state of the task as a whole. */
   public State state() {
     return record.state();
   }
 
-  /** The calls that are known so far. */
+  /** The number of calls that are known so far. */
   public int total() {
     return record.counts().total();
   }
 
-  /** Those that have a value. */
+  /** The number of calls that have succeeded, including cached calls. */
   public int succeeded() {
     return record.counts().succeeded();
   }
 
-  /** Those of the succeeded that this run did not execute. */
+  /** The number of succeeded calls that this run did not execute. */
   public int cached() {
     return record.counts().cached();
   }
 
-  /** Those that have no attempts left. */
+  /** The number of calls that have failed and have no attempts left. */
   public int failed() {
     return record.counts().failed();
   }
 
-  /** Those for which something that they need did not succeed. */
+  /** The number of calls that were skipped because a dependency did not succeed. */
   public int skipped() {
     return record.counts().skipped();
   }
 
-  /** Those that were stopped. */
+  /** The number of calls that were cancelled. */
   public int cancelled() {
     return record.counts().cancelled();
   }
 
-  /** Those that are executing. */
+  /** The number of calls that are executing. */
   public int running() {
     return record.counts().running();
   }
 
-  /** Those that wait for an allocation. */
+  /** The number of calls that wait for an allocation. */
   public int queued() {
     return record.counts().queued();
   }
 
-  /** Those that wait for other calls, a time or the outside. */
+  /** The number of calls that wait for other calls, a time or external input. */
   public int suspended() {
     return record.counts().suspended();
   }
@@ -141,12 +140,12 @@ public final class TaskStatus {
     return record.reasons();
   }
 
-  /** Why the scheduler is not starting its calls. */
+  /** The scheduler's reason for not starting the task's calls, if any. */
   public Optional<String> delay() {
     return record.delay();
   }
 
-  /** Its calls by the names that their callers gave them. */
+  /** The task's calls, counted by the group names that their callers gave them. */
   public List<CallGroup> groups() {
     return record.groups().entrySet().stream()
         .map(
@@ -159,12 +158,12 @@ public final class TaskStatus {
         .toList();
   }
 
-  /** What a few of its calls have reported. */
+  /** The latest progress and metrics of a few of the task's calls. */
   public List<Latest> latest() {
     return record.latest().stream().map(Latest::new).toList();
   }
 
-  /** Such as {@code count RUNNING 2/3}, for people to read. */
+  /** A summary for people to read, such as {@code count RUNNING 2/3}. */
   @Override
   public String toString() {
     return "%s %s %d/%d".formatted(name(), state(), succeeded(), total());

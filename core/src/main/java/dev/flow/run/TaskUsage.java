@@ -10,8 +10,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What a task asked for, beside the most that any of its attempts has used. A gang's figures are
- * those of one rank.
+ * The resources that a task requested, and the most that any of its attempts has used. A gang's
+ * figures are those of one rank.
  */
 public final class TaskUsage {
   private final Resources requested;
@@ -30,22 +30,22 @@ public final class TaskUsage {
     this.attempts = attempts;
   }
 
-  /** What it asked for by option, spelled as in the settings. */
+  /** The requested resources by option name, written as in the settings. */
   public Map<String, String> requested() {
     return ResourceSuggestions.requested(requested);
   }
 
-  /** The processors that it asked for. */
+  /** The number of CPUs that the task requested. */
   public Optional<Integer> requestedCpus() {
     return requested.cpus();
   }
 
-  /** The memory that it asked for. */
+  /** The memory that the task requested, in bytes. */
   public Optional<Long> requestedBytes() {
     return requested.mem().map(Memory::bytes);
   }
 
-  /** Its time limit. */
+  /** The task's time limit. */
   public Optional<Duration> requestedTime() {
     return requested.timeLimit();
   }
@@ -55,32 +55,35 @@ public final class TaskUsage {
     return peaks.queueWait();
   }
 
-  /** The time of the longest attempt. */
+  /** The running time of the longest attempt. */
   public Duration wall() {
     return peaks.usage().wall();
   }
 
-  /** The most processor time. */
+  /** The most CPU time that any attempt used. */
   public Duration cpu() {
     return peaks.usage().cpu();
   }
 
-  /** The most memory. */
+  /** The highest peak memory use of any attempt, in bytes. */
   public long peakBytes() {
     return peaks.usage().peakBytes();
   }
 
-  /** The processors that an attempt kept busy on average; empty if all were too short to tell. */
+  /**
+   * The highest average number of CPUs that an attempt kept busy. Empty if all attempts were too
+   * short to measure.
+   */
   public Optional<Double> busyCpus() {
     return Optional.of(peaks.cpus()).filter(cpus -> cpus > 0);
   }
 
-  /** Values that would fit better, by option. */
+  /** Suggested requests that would fit the usage better, by option name. */
   public Map<String, String> suggested() {
     return suggested;
   }
 
-  /** The first attempts. */
+  /** The usage of the first attempts, up to the number passed to {@link Run#usage}. */
   public List<AttemptUsage> attempts() {
     return attempts;
   }

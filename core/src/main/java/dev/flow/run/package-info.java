@@ -1,4 +1,4 @@
-/** Starts, watches, retries and cancels runs. {@link dev.flow.run.Flow} is the way in. */
+/** Starts, watches, retries and cancels runs. Start from {@link dev.flow.run.Flow}. */
 @NullMarked
 package dev.flow.run;
 

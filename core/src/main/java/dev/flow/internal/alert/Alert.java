@@ -5,12 +5,14 @@ import dev.flow.internal.settings.AlertSink;
 import java.util.List;
 
 /**
- * One message for a sink.
+ * One notification for a sink.
  *
- * @param events those that it tells of: one, or the questions that a task has asked in a row
+ * @param events the events that it reports: a single event, or consecutive questions of one task
  */
 record Alert(AlertSink.Occasion occasion, List<EventRecord> events) {
-  /** The sequence number at which it is dealt with. */
+  /**
+   * The sequence number of the alert's last event, to which the sink's offset moves after delivery.
+   */
   long through() {
     return events.get(events.size() - 1).sequence();
   }

@@ -14,13 +14,13 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * Delivers a run's alerts. It needs no lease and writes only bookmarks, so the run neither waits
- * for it nor fails with it.
+ * Delivers a run's alerts. It needs no lease and writes only consumer offsets, so it can neither
+ * delay the run nor make it fail.
  */
 public final class AlertDeliveryLoop {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
-  /** What all deliveries have in common. */
+  /** What the deliveries to all sinks share. */
   record Kit(
       RunFolder folder,
       String workflow,
@@ -30,7 +30,10 @@ public final class AlertDeliveryLoop {
 
   private AlertDeliveryLoop() {}
 
-  /** Returns when no alert is left. A courier that is already at work goes first. */
+  /**
+   * Delivers alerts until none is left. If another process is delivering to a sink, this waits for
+   * it to finish.
+   */
   public static void deliver(
       RunFolder folder, Map<String, String> environment, Consumer<String> warnings) {
     List<SinkDelivery> deliveries = new ArrayList<>();
@@ -45,7 +48,8 @@ public final class AlertDeliveryLoop {
               new AlertSender(environment, plan.workingDir()),
               warnings);
       List<AlertSink> untaken = new ArrayList<>(alertSettings.sinks());
-      // A retry may put a wrong address right, and its own courier then waits for the bookmarks.
+      // Stop if a retry changes the alert settings, for example to correct an address. The retry's
+      // own delivery process is then waiting for the offset locks.
       while (alertSettings.equals(AlertSettings.of(RunReader.read(folder).plan().settings()))) {
         untaken.removeIf(
             sink ->
@@ -55,7 +59,7 @@ public final class AlertDeliveryLoop {
                             deliveries.add(new SinkDelivery(sink, consumerOffset, kit)))
                     .isPresent());
         if (!advance(deliveries, folder)) {
-          // Two couriers that each had some of the bookmarks would wait for each other for ever.
+          // Release the offsets, or two processes that each had locked some would deadlock.
           deliveries.forEach(SinkDelivery::close);
           deliveries.clear();
           if (untaken.isEmpty()) {
@@ -73,7 +77,7 @@ public final class AlertDeliveryLoop {
     }
   }
 
-  /** Returns whether any alert is left. */
+  /** Sends the alerts that are due, and returns whether any alert is left. */
   private static boolean advance(List<SinkDelivery> deliveries, RunFolder folder)
       throws InterruptedException {
     if (deliveries.isEmpty()) {

@@ -13,10 +13,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * An alert in words and in JSON. The members and the variables keep their names and meanings in
- * every release.
+ * An alert as a JSON body and as environment variables. The JSON members and the variables keep
+ * their names and meanings in every release.
  *
- * @param variables for a command's environment
+ * @param variables the environment variables for a sink's command
  */
 record AlertMessage(String body, Map<String, String> variables) {
   private static final int LONGEST_QUESTION = 1000;
@@ -95,7 +95,10 @@ record AlertMessage(String body, Map<String, String> variables) {
     return words.length() > LONGEST_QUESTION ? words.substring(0, LONGEST_QUESTION) + "..." : words;
   }
 
-  /** With these three escaped, a text can mention nobody and disguise no link. */
+  /**
+   * Builds a Slack message. Escaping these three characters keeps the text from mentioning users or
+   * disguising links.
+   */
   private static Map<String, Object> forSlack(String text) {
     return Map.of(
         "text",

@@ -23,7 +23,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
-/** Makes one try at handing a message over. */
+/** Sends an alert message to a webhook or a command, without retrying. */
 final class AlertSender {
   private static final Duration WEBHOOK_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration COMMAND_TIMEOUT = Duration.ofSeconds(30);
@@ -37,7 +37,10 @@ final class AlertSender {
     this.workingDir = workingDir;
   }
 
-  /** Returns why it failed, if it did. That never holds the URL, which is as good as a password. */
+  /**
+   * Returns the reason for a failure, or empty on success. The reason never contains the webhook's
+   * URL, which is a secret.
+   */
   Optional<String> send(AlertSink.Target target, AlertMessage message) throws InterruptedException {
     try {
       return target instanceof AlertSink.Webhook webhook
@@ -58,7 +61,7 @@ final class AlertSender {
             .header("Content-Type", "application/json")
             .POST(HttpRequest.BodyPublishers.ofString(message.body(), UTF_8))
             .build();
-    // As a stream, so that a body which never ends holds nothing up.
+    // Take the body as a stream, so that an endless response cannot block delivery.
     HttpResponse<InputStream> response =
         clients
             .computeIfAbsent(url, this::clientFor)
@@ -80,7 +83,10 @@ final class AlertSender {
         .build();
   }
 
-  /** Nothing of the alert is ever part of the line, so no text can become code. */
+  /**
+   * Runs a sink's command. The alert is passed only through variables and standard input, so its
+   * text cannot inject shell code.
+   */
   private Optional<String> run(String line, AlertMessage message)
       throws IOException, InterruptedException {
     ProcessBuilder builder =
@@ -91,10 +97,10 @@ final class AlertSender {
     builder.environment().putAll(message.variables());
     Process command = builder.start();
     try (OutputStream in = command.getOutputStream()) {
-      // It is far smaller than a pipe holds.
+      // The body is far smaller than a pipe's buffer, so this does not block.
       in.write((message.body() + "\n").getBytes(UTF_8));
     } catch (IOException notRead) {
-      // The command may well go by the variables alone.
+      // The command may ignore its input and use only the variables.
     }
     if (!command.waitFor(COMMAND_TIMEOUT.toSeconds(), TimeUnit.SECONDS)) {
       List<ProcessHandle> descendants = command.descendants().toList();

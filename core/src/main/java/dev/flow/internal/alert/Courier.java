@@ -6,11 +6,14 @@ import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.text.Warnings;
 import java.nio.file.Path;
 
-/** The main class of an {@link AlertDeliveryLoop}. Its name is fixed; see {@link LaunchNames}. */
+/**
+ * The main class of the alert delivery process, which runs {@link AlertDeliveryLoop}. Its name is
+ * fixed; see {@link LaunchNames}.
+ */
 public final class Courier {
   private Courier() {}
 
-  /** Takes the run's folder. */
+  /** Delivers a run's alerts. The only argument is the run's folder. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
     SqliteLibrary.fallBackTo(folder.code());

@@ -10,7 +10,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Reads the usual proxy variables, which Java does not. On many clusters there is no other way out.
+ * Reads {@code http_proxy}, {@code https_proxy} and {@code no_proxy}, which Java ignores. On many
+ * clusters a proxy is the only route to the internet.
  */
 final class ProxyVariables {
   private static final Pattern LOOPBACK = Pattern.compile("localhost|127(\\.\\d+){3}|\\[::1]");

@@ -11,7 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
-/** Brings one sink its alerts in order, each at least once. */
+/** Delivers alerts to one sink in order, each at least once. */
 final class SinkDelivery implements AutoCloseable {
   private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(1);
   private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
@@ -20,7 +20,7 @@ final class SinkDelivery implements AutoCloseable {
   private final AlertDeliveryLoop.Kit kit;
   private final ConsumerOffset consumerOffset;
   private final UndeliveredAlerts outbox;
-  // It outlasts an alert that is given up, so a sink that is down costs the patience only once.
+  // Not reset when an alert is given up, so a sink that is down costs the retry period only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
@@ -35,7 +35,7 @@ final class SinkDelivery implements AutoCloseable {
     outbox.refresh(events);
   }
 
-  /** Sends what it can now, and returns whether any alert is left. */
+  /** Sends the alerts that can be sent now, and returns whether any alert is left. */
   boolean advance() throws InterruptedException {
     while (outbox.first().isPresent() && !Instant.now().isBefore(nextTry)) {
       Alert alert = outbox.first().orElseThrow();

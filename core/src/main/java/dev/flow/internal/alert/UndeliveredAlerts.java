@@ -16,8 +16,8 @@ import java.util.OptionalLong;
 import java.util.stream.Stream;
 
 /**
- * The alerts that one sink has still to get. They are not stored: they follow from the run's events
- * and the sink's bookmark.
+ * The alerts that one sink has not yet received. They are not stored, but computed from the run's
+ * events after the sink's {@link ConsumerOffset}.
  */
 public final class UndeliveredAlerts {
   private final AlertSink sink;
@@ -33,12 +33,18 @@ public final class UndeliveredAlerts {
     this.seen = delivered;
   }
 
-  /** For a process that leaves the delivering to another. */
+  /**
+   * Starts from the sink's saved offset without locking it, for a process that leaves delivery to
+   * another.
+   */
   public static UndeliveredAlerts unsent(AlertSink sink, RunFolder folder) {
     return new UndeliveredAlerts(sink, folder, ConsumerOffset.peek(folder, consumerOffsetOf(sink)));
   }
 
-  /** Spares a sink that is new to a run what happened before. */
+  /**
+   * Makes a sink that is new to the run skip the events up to {@code sequence}. Does nothing if the
+   * sink has an offset already.
+   */
   public static void startAfter(AlertSink sink, RunFolder folder, long sequence) {
     ConsumerOffset.startAfter(folder, consumerOffsetOf(sink), sequence);
   }
@@ -47,7 +53,7 @@ public final class UndeliveredAlerts {
     return "alerts." + sink.name();
   }
 
-  /** Takes in new events. */
+  /** Reads new events, and queues the alerts that they raise. */
   public void refresh(EventTable events) {
     seen =
         events.forEachAfter(
@@ -56,14 +62,14 @@ public final class UndeliveredAlerts {
             event -> occasionOf(event.what()).ifPresent(occasion -> add(occasion, event)));
   }
 
-  /** The sequence number of the first alert that is left. */
+  /** The sequence number of the oldest undelivered alert. */
   public OptionalLong oldest() {
     return alerts.isEmpty()
         ? OptionalLong.empty()
         : OptionalLong.of(alerts.getFirst().first().sequence());
   }
 
-  /** Lets go of what another process has delivered. */
+  /** Drops the alerts that another process has delivered. */
   public void forgetDelivered() {
     if (!alerts.isEmpty()) {
       long position = ConsumerOffset.peek(folder, consumerOffsetOf(sink));
@@ -96,7 +102,7 @@ public final class UndeliveredAlerts {
     } else if (what.is(EventData.Subject.TASK, EventData.DELAYED)) {
       return List.of(AlertSink.Occasion.QUEUED);
     } else if (isChildRun) {
-      // How it ends is for its caller to deal with.
+      // A child run's failures and its end are handled by the call that started it.
       return List.of();
     } else if (what.is(EventData.Subject.TASK, EventData.verbOf(State.FAILED))) {
       return List.of(AlertSink.Occasion.TASK_FAILURE);

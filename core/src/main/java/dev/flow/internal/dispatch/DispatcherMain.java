@@ -10,7 +10,10 @@ import java.nio.file.Path;
 public final class DispatcherMain {
   private DispatcherMain() {}
 
-  /** Takes the run's folder and the dispatcher's role. */
+  /**
+   * Dispatches a run. The arguments are the run's folder, then a lease epoch or a dispatch job's
+   * token.
+   */
   public static void main(String[] args) {
     try {
       DetachedDispatcher.run(RunFolder.at(Path.of(args[0])).orElseThrow(), args[1]);

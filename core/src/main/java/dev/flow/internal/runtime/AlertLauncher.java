@@ -20,8 +20,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The dispatcher's part in alerts. It sees to it that a {@code Courier} is at work whenever one is
- * owed.
+ * Starts an alert delivery process ({@code Courier}) for the dispatcher whenever the run has
+ * undelivered alerts.
  */
 public final class AlertLauncher {
   private static final Duration PAUSE_AFTER_DEATH = Duration.ofSeconds(10);
@@ -32,7 +32,10 @@ public final class AlertLauncher {
   private final List<UndeliveredAlerts> outboxes;
   private Optional<Sent> sent = Optional.empty();
 
-  /** A courier, with the first alert that it was to deliver. */
+  /**
+   * The delivery process that was started last, with the sequence number of the oldest alert that
+   * was undelivered at the time.
+   */
   private record Sent(ProcessId courier, Instant at, long oldest) {}
 
   AlertLauncher(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
@@ -40,14 +43,14 @@ public final class AlertLauncher {
     this.folder = folder;
     this.plan = plan;
     this.host = host;
-    // The owner's commands must not run as another user, who may be cancelling the run.
+    // The owner's alert commands must not run as another user, who may be cancelling the run.
     this.outboxes =
         !sinks.isEmpty() && lease.isHeldByOwner()
             ? sinks.stream().map(sink -> UndeliveredAlerts.unsent(sink, folder)).toList()
             : List.of();
   }
 
-  /** Why alerts could not be sent from here, if they could not. */
+  /** Returns why alerts cannot be sent from this host, or empty if they can. */
   public static Optional<String> obstacle(
       Settings settings, Path workingDir, HostEnvironment host) {
     for (AlertSink sink : AlertSettings.of(settings).sinks()) {
@@ -62,14 +65,16 @@ public final class AlertLauncher {
     return Optional.empty();
   }
 
-  /** Comes after a commit. */
+  /**
+   * Starts a delivery process if alerts are undelivered and none is running. Call after a commit.
+   */
   void tend(RunDatabase database) {
     tend(database, false);
   }
 
   /**
-   * Comes after the last commit, when nobody will see whether the present courier has taken
-   * everything.
+   * Starts a delivery process if alerts are undelivered, even if one is running. Call after the
+   * last commit, since nobody will then check that the running process has delivered everything.
    */
   void leave(RunDatabase database) {
     tend(database, true);

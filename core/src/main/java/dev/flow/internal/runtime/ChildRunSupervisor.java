@@ -47,8 +47,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Starts the child runs of a run, keeps them going, and settles each when it has ended. Each has a
- * dispatcher of its own. All of that may take a while, so it happens on a thread of its own.
+ * Starts a run's child runs, restarts those that stall, and records the outcome of each when it
+ * ends. Each child run has its own dispatcher. These steps can be slow, so they run on a background
+ * thread.
  */
 final class ChildRunSupervisor implements AutoCloseable {
 
@@ -63,8 +64,8 @@ final class ChildRunSupervisor implements AutoCloseable {
   private final ExternalInbox inbox;
   private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1);
   private final Set<Digest> known = ConcurrentHashMap.newKeySet();
-  // Only that thread uses these. The first says whether each is new, and the second how often it
-  // was revived.
+  // Only the background thread uses these. The first map holds each queued run's isNew flag, and
+  // the second how often each running one was restarted.
   private final Map<Digest, Boolean> waiting = new LinkedHashMap<>();
   private final Map<Digest, Integer> going = new HashMap<>();
   private long glances;
@@ -77,12 +78,17 @@ final class ChildRunSupervisor implements AutoCloseable {
     this.inbox = new ExternalInbox(folder);
   }
 
-  /** Cancels all that a run has started. */
+  /** Cancels all child runs of {@code parent}. */
   static void cancelAll(RunFolder parent, HostEnvironment host) {
     parent.allChildRuns().forEach(child -> RunCanceller.all(child, host));
   }
 
-  /** Takes whether a run that has ended badly is to be retried. */
+  /**
+   * Queues a child run to be started and monitored.
+   *
+   * @param isNew whether to retry the child run if it exists already and has failed or was
+   *     cancelled
+   */
   void add(Digest id, boolean isNew) {
     if (known.isEmpty()) {
       Future<?> unused =
@@ -118,8 +124,8 @@ final class ChildRunSupervisor implements AutoCloseable {
   }
 
   /**
-   * Stops the dispatcher if the thread could not go on, as when it cannot write a child's outcome.
-   * The call would otherwise wait for ever.
+   * Throws, and so stops the dispatcher, if the background thread has failed, as when it cannot
+   * write a child run's outcome. The calling task would otherwise wait forever.
    */
   void requireWorking() {
     Throwable cause = failure;
@@ -161,7 +167,10 @@ final class ChildRunSupervisor implements AutoCloseable {
     going.put(id, 0);
   }
 
-  /** In a process, because no class of this run may be on the child's class path. */
+  /**
+   * Starts or retries the child run from a separate process, because none of this run's classes may
+   * be on the child's class path.
+   */
   private void runStarter(Digest id) {
     List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
     command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
@@ -233,7 +242,9 @@ final class ChildRunSupervisor implements AutoCloseable {
     return new AttemptOutcome.Succeeded(id, value, ReuseScope.THIS_RUN, true, Instant.now());
   }
 
-  /** With the cause and the type of its first failure. */
+  /**
+   * Builds the failure of a child run, with the cause and exception type of its first failed call.
+   */
   private static AttemptOutcome.Failed failureOf(RunFolder child, RunState state) {
     String advice = "\nSee flow status %s.".formatted(child.id());
     try (RunReader reader = RunReader.open(child)) {

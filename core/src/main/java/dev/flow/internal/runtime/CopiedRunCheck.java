@@ -12,16 +12,17 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Keeps a copy of a run from being dispatched. Its plan names the original's folders, so its tasks
- * would work there.
+ * Refuses to dispatch a copy of a run. The copy's plan still names the original's folders, so its
+ * tasks would write there.
  */
 public final class CopiedRunCheck {
 
   private CopiedRunCheck() {}
 
   /**
-   * A run directory that was only moved passes, unless it looks as if it lay in a copy of its
-   * project and the user is not in the original.
+   * Throws if the run's folder is a copy. A run directory that was only moved passes, unless it
+   * appears to be inside a copy of its project and the user's working directory is outside the
+   * original project.
    */
   public static void requireOriginal(RunFolder folder, Plan plan, Path workingDir) {
     RunFolder original = new RunFolder(plan.runDir(), folder.id());
@@ -43,9 +44,9 @@ public final class CopiedRunCheck {
   }
 
   /**
-   * For a user who stands in a copy of the project and names the original run, as its id does, or a
-   * run directory outside the project. A copy is known by the run or by the workflow's source in
-   * it.
+   * Throws if the user's working directory is in a copy of the run's project. This catches a user
+   * who names the original run, as its id does, or a run directory outside the project. A folder
+   * counts as a copy if it holds its own copy of the run's database or of the workflow's source.
    */
   public static void requireNoCopyAround(Path workingDir, RunFolder folder, Plan plan) {
     Path original = plan.workingDir();
@@ -77,7 +78,7 @@ public final class CopiedRunCheck {
             });
   }
 
-  /** Where the workflow's source may lie in its project. */
+  /** Returns the paths at which the workflow's source file may be in its project. */
   private static Stream<Path> sourcesOf(Plan plan) {
     String file = plan.code().definition().replace('.', '/').replaceFirst("Flow$", ".java");
     return Stream.of(file, "src/main/java/" + file).map(plan.workingDir()::resolve);
@@ -90,7 +91,10 @@ public final class CopiedRunCheck {
             .formatted(subject, plan.workingDir()));
   }
 
-  /** Where the run directory lies in the folder that the run was submitted from, if it does. */
+  /**
+   * Returns the run directory relative to the folder that the run was submitted from, or empty if
+   * it is outside that folder.
+   */
   private static Optional<Path> placeInProject(Plan plan) {
     return Optional.of(plan.runDir())
         .filter(dir -> dir.startsWith(plan.workingDir()))

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A dispatcher in a process or a batch job of its own, which outlives the command that started it.
+ * Runs a dispatcher in its own process or cluster job, which outlives the command that started it.
  */
 public final class DetachedDispatcher {
 
@@ -27,7 +27,7 @@ public final class DetachedDispatcher {
 
   private DetachedDispatcher() {}
 
-  /** Starts a process from the run's snapshot of the code, and hands it the lease. */
+  /** Starts a dispatcher process from the run's code snapshot, and hands the lease over to it. */
   static void spawn(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
     words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
@@ -35,8 +35,10 @@ public final class DetachedDispatcher {
   }
 
   /**
-   * What follows {@code java}. The role is the epoch of a lease that is handed over, or the token
-   * of a job.
+   * Returns the arguments of the {@code java} command that starts a dispatcher.
+   *
+   * @param role the epoch of the lease that is handed over to a process, or the token of a dispatch
+   *     job
    */
   static List<String> arguments(RunFolder folder, Plan plan, String role) {
     List<String> words = new ArrayList<>(JvmOptions.ofDispatcher(plan, folder));
@@ -50,7 +52,10 @@ public final class DetachedDispatcher {
     return words;
   }
 
-  /** Dispatches a run in this process, in the role that {@link #arguments} describes. */
+  /**
+   * Dispatches a run in this process. See {@link #arguments} for the meaning of {@code
+   * epochOrJobToken}.
+   */
   public static void run(RunFolder folder, String role) {
     HostEnvironment host = HostEnvironment.ofThisProcess(Warnings::print);
     SqliteLibrary.fallBackTo(folder.code());
@@ -63,7 +68,10 @@ public final class DetachedDispatcher {
     }
   }
 
-  /** Waits for the lease. A holder that is alive will cancel this job in time. */
+  /**
+   * Waits in a dispatch job for the lease, then takes over the run. If the lease holder is alive,
+   * it will eventually cancel this job.
+   */
   private static void standBy(RunFolder folder, HostEnvironment host, String token) {
     Optional<DispatcherTimeLimit> timeLimit =
         wanted(folder, host).map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
@@ -74,7 +82,7 @@ public final class DetachedDispatcher {
           wanted(folder, host)
               .ifPresent(jobs -> takeOver(folder, host, lease, jobs, timeLimit.get()));
         }
-        // A courier that this job has started may be killed with it.
+        // Deliver here, because a delivery process that this job started may be killed with it.
         AlertDeliveryLoop.deliver(folder, host.environment(), host.warnings());
         return;
       }
@@ -97,7 +105,10 @@ public final class DetachedDispatcher {
     DispatcherSession.dispatchInJob(folder, RunReader.read(folder).plan(), lease, host, timeLimit);
   }
 
-  /** Empty once the run has ended, or has been retried without such jobs. */
+  /**
+   * Returns the run's dispatch jobs, or empty once the run has ended or has been retried with
+   * settings that use none.
+   */
   private static Optional<DispatcherJobs> wanted(RunFolder folder, HostEnvironment host) {
     RunRecord run = RunReader.read(folder);
     return run.state() == RunState.RUNNING

@@ -11,18 +11,19 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Starts a JVM from a run's snapshot of the code, which outlives this process. */
+/** Starts a JVM that runs from a run's code snapshot and outlives this process. */
 final class DetachedJvm {
-  // Its own process group and no hang-up, so closing the terminal or Ctrl-C does not reach it.
+  // The JVM gets its own process group and ignores SIGHUP, so it survives Ctrl-C and the closing of
+  // the terminal.
   private static final String DETACH = "trap '' HUP; set -m; \"$@\" </dev/null >&2 & echo $!";
 
   private DetachedJvm() {}
 
   /**
-   * Returns its process id.
+   * Starts the JVM and returns its process id.
    *
-   * @param role names it in a message
-   * @param arguments what follows {@code java}
+   * @param role what to call the JVM in an error message, such as {@code dispatcher}
+   * @param arguments the arguments of the {@code java} command
    */
   static long start(String role, RunFolder folder, HostEnvironment host, List<String> arguments) {
     List<String> command =
@@ -32,7 +33,8 @@ final class DetachedJvm {
         ProcessBuilders.builder(command, host.environment())
             .directory(folder.root().toFile())
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
-    // Or it would end with the worker whose task has woken the run.
+    // If a task starts this JVM, the inherited marker would get the JVM killed with that task's
+    // worker.
     builder.environment().remove(WorkerCommand.MARK);
     try (BufferedReader pid = builder.start().inputReader(UTF_8)) {
       return Long.parseLong(String.valueOf(pid.readLine()));

@@ -19,8 +19,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /**
- * Carries out what a {@link Dispatcher} decides, for the holder of a run's lease. Results are in
- * the workers' files before it hears of them, so it can commit in batches and lose nothing.
+ * The main loop of a run's lease holder: passes reports to the {@link Dispatcher} and carries out
+ * its actions. Workers write results to their files before they report them, so the loop can commit
+ * at intervals without losing any.
  */
 final class DispatchLoop {
   private static final Duration COMMIT_INTERVAL = Duration.ofMillis(200);
@@ -89,7 +90,10 @@ final class DispatchLoop {
             time -> Collections.max(List.of(Duration.ZERO, Duration.between(Instant.now(), time))));
   }
 
-  /** A job that has nothing to do gives its allocation back, as long as another is sure to come. */
+  /**
+   * Whether this dispatcher should exit before the run ends. An idle dispatch job gives up its
+   * allocation, provided that another dispatcher is sure to follow.
+   */
   private boolean isTimeToLeave() {
     if (timeLimit.isOver()
         || (timeLimit.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
@@ -110,8 +114,8 @@ final class DispatchLoop {
         committer.recordWrites();
       }
       if (actions.stream().anyMatch(action -> action.executor().isCluster())) {
-        // Jobs outlive us. The next dispatcher can adopt them only if it numbers attempts as we
-        // did.
+        // Cluster jobs outlive this process. The next dispatcher can adopt them only if it numbers
+        // attempts the same way, so commit first.
         checkpoint();
         timeLimit.noteNews();
       }
@@ -132,7 +136,10 @@ final class DispatchLoop {
     }
   }
 
-  /** Requests are cleared away only once what they did is committed. */
+  /**
+   * Handles external completions and cancel requests. Their files are deleted only after their
+   * effects are committed.
+   */
   private void serveRequests() {
     Runnable clearing = inboxPoller.serve(dispatcher);
     CancelRequest.serve(

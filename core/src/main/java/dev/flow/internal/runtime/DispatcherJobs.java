@@ -21,7 +21,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 
-/** The batch jobs that dispatch one run, or wait to. */
+/**
+ * Submits, postpones and cancels one run's dispatch jobs: the cluster jobs that run its dispatcher
+ * or are queued to take over.
+ */
 final class DispatcherJobs {
   private static final String KIND = "dispatch";
   private static final Duration CANCEL_TIMEOUT = Duration.ofSeconds(20);
@@ -41,7 +44,7 @@ final class DispatcherJobs {
         SchedulerFactory.of(options.executor(), plan.settings(), host.environment()).orElseThrow();
   }
 
-  /** Empty for a plan that has no such jobs. */
+  /** Returns empty if the plan uses no dispatch jobs. */
   static Optional<DispatcherJobs> of(RunFolder folder, Plan plan, HostEnvironment host) {
     return DispatchOptions.of(plan.settings(), plan.graph())
         .filter(options -> options.mode() != DispatchOptions.Mode.PROCESS)
@@ -53,9 +56,9 @@ final class DispatcherJobs {
   }
 
   /**
-   * Leaves the run to a job that starts as soon as it can.
+   * Submits a dispatch job that starts as soon as possible.
    *
-   * @throws FlowException if there is no such job
+   * @throws FlowException if the job could not be queued
    */
   void launch(Lease lease) {
     String token = token(lease, 0);
@@ -69,7 +72,11 @@ final class DispatcherJobs {
     }
   }
 
-  /** Why the run is still in good hands although nobody holds its lease; empty if it is not. */
+  /**
+   * Describes the dispatch job that will take over the run, or says that the scheduler did not
+   * answer. Either way the run is not stalled, although nobody holds its lease. Returns empty if
+   * there is no such job, or if this host cannot use the scheduler.
+   */
   Optional<String> promise() {
     if (scheduler.obstacle().isPresent()) {
       return Optional.empty();
@@ -104,7 +111,10 @@ final class DispatcherJobs {
     return scheduler.postpone(nameOf(token), options.takeover());
   }
 
-  /** Cancels all but those with these tokens, and returns whether none was left to cancel. */
+  /**
+   * Cancels all dispatch jobs except those with the given tokens. Returns true if the scheduler
+   * listed none to cancel.
+   */
   boolean cancelAllBut(List<String> kept) {
     List<String> names = kept.stream().map(this::nameOf).toList();
     Optional<List<JobStatus>> others =
@@ -114,8 +124,8 @@ final class DispatcherJobs {
   }
 
   /**
-   * The same until they are gone, or for a while. One that stays finds that the run has ended, and
-   * ends too.
+   * Repeats {@link #cancelAllBut} until the jobs are gone or a timeout passes. A job that survives
+   * exits by itself when it finds that the run has ended.
    */
   void removeAllBut(List<String> kept) {
     long start = System.nanoTime();
@@ -142,8 +152,8 @@ final class DispatcherJobs {
   }
 
   /**
-   * All of them write to the dispatchers' log. Only what a scheduler says of one goes to a log of
-   * its own.
+   * Builds the request for a dispatch job. All dispatch jobs write to the shared dispatcher log;
+   * only the scheduler's own messages go to a separate log for each job.
    */
   private JobRequest request(String token, Duration delay) {
     Resources resources = options.resources();

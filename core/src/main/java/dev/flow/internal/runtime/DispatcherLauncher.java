@@ -10,13 +10,13 @@ import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
 import java.util.Optional;
 
-/** Gives a run a dispatcher that outlives this process. */
+/** Starts a dispatcher that outlives this process. */
 public final class DispatcherLauncher {
   private DispatcherLauncher() {}
 
   /**
-   * Leaves a run that has begun to a process or a batch job of its own, for the holder of its
-   * lease.
+   * Hands a run that has begun to a dispatcher in its own process or cluster job. The caller must
+   * hold the lease.
    */
   public static void detach(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     DispatcherJobs.of(folder, plan, host)
@@ -26,12 +26,12 @@ public final class DispatcherLauncher {
   }
 
   /**
-   * Has a dispatcher take over an unfinished run, unless it has one.
+   * Starts a dispatcher for an unfinished run, unless the run has one.
    *
-   * @param first is done before that in any case, and under the lease if there is none, so that the
-   *     run never looks stalled
-   * @return whether it had none
-   * @throws FlowException if this user or this host cannot dispatch it
+   * @param first always runs first. If the run has no dispatcher, this step runs while the lease is
+   *     held, so that the run never appears stalled.
+   * @return whether the run had no dispatcher
+   * @throws FlowException if this user or this host cannot dispatch the run
    */
   static boolean ifAsleep(RunFolder folder, HostEnvironment host, Runnable first) {
     Optional<Lease> taken = Lease.acquire(folder);

@@ -9,9 +9,9 @@ import dev.flow.internal.store.folder.RunFolder;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Tells whether anything is dispatching a run, or is going to. */
+/** Checks whether a run has a dispatcher, or a queued job that will dispatch it. */
 public final class DispatcherLiveness {
-  // Whoever waits for a run looks far more often than a scheduler should be asked.
+  // Callers that wait for a run poll far more often than a scheduler should be queried.
   private static final Duration ANSWER_LIFE = Duration.ofSeconds(5);
 
   private final RunFolder folder;
@@ -25,7 +25,10 @@ public final class DispatcherLiveness {
     this.host = host;
   }
 
-  /** Where the run stands, which unlike its database can be {@code STALLED}. */
+  /**
+   * Returns the run's current status. Unlike the state in its database, this can be {@code
+   * STALLED}.
+   */
   public synchronized RunListEntry look() {
     int epoch = Lease.lastEpoch(folder);
     RunListEntry run = RunReader.readEntry(folder);
@@ -35,7 +38,7 @@ public final class DispatcherLiveness {
       promise = Optional.empty();
       return run;
     }
-    // A dispatcher may take the lease, or finish the run, between any two looks.
+    // A dispatcher may take the lease, or finish the run, between any two of these reads.
     if (promise().isPresent() || Lease.lastEpoch(folder) != epoch) {
       return run;
     }
@@ -43,14 +46,14 @@ public final class DispatcherLiveness {
     return run.state() == RunState.RUNNING ? run.stalled() : run;
   }
 
-  /** What the last look found to be waiting to dispatch it. */
+  /** Describes the pending dispatch job that the last {@link #look} found, if any. */
   public synchronized Optional<String> lastPromise() {
     return promise;
   }
 
   /**
-   * Whether the last look found that it has no dispatcher, and needs none until the outside wakes
-   * it.
+   * Whether the last {@link #look} found the run resting: it has no dispatcher, and needs none
+   * until an answer or a completion arrives.
    */
   synchronized boolean isAsleep() {
     return asleep;

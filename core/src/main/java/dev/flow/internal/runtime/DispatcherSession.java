@@ -28,8 +28,8 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
 /**
- * Opens all that the holder of a run's lease works with, hands each part to the classes that need
- * it, and closes it again.
+ * Opens, wires together and closes everything that the holder of a run's lease uses: the database,
+ * the manifest, the executors and the inbox.
  */
 public final class DispatcherSession {
   private final RunFolder folder;
@@ -75,9 +75,9 @@ public final class DispatcherSession {
   }
 
   /**
-   * Drives a run that has {@linkplain RunDatabase#begin begun} to its end.
+   * Dispatches a run that has {@linkplain RunDatabase#begin begun}, until it ends.
    *
-   * @param listener is told the run's progress whenever a change is committed
+   * @param listener receives the run's progress whenever a change is committed
    * @throws FlowException if the dispatcher has to stop early, which leaves the run stalled
    */
   public static void dispatch(
@@ -96,7 +96,7 @@ public final class DispatcherSession {
         DispatcherSession::runLoop);
   }
 
-  /** Drives a run from a batch job, until the run ends or the job has to. */
+  /** Dispatches a run from a dispatch job, until the run ends or the job has to exit. */
   static void dispatchInJob(
       RunFolder folder,
       Plan plan,
@@ -118,7 +118,10 @@ public final class DispatcherSession {
         DispatcherSession::cancel);
   }
 
-  /** If the work fails, cluster jobs are left for the next holder of the lease. */
+  /**
+   * Opens a session, runs {@code work} in it and closes it. If the work fails, cluster jobs are
+   * left for the next holder of the lease.
+   */
   private static void open(
       RunFolder folder,
       Plan plan,
@@ -154,7 +157,8 @@ public final class DispatcherSession {
   private void runLoop() {
     standby.ifPresent(StandbyJob::start);
     OverwrittenResults overwrites = records.open(start, committer::isCancelWaiting);
-    // The workflow's last run explains why calls are executed. A retry compares with itself.
+    // Cache misses are explained by comparison with the workflow's previous run. A retry compares
+    // with its own earlier results instead.
     try (PreviousRunHistory previous =
         new PreviousRunHistory(
             isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()))) {
@@ -163,7 +167,8 @@ public final class DispatcherSession {
         ResultFileRecovery.recall(folder, dispatcher.resume(database.reader().run().tasks()));
       }
       executors.inherit();
-      // Completions that came in meanwhile count before any deadline is checked.
+      // Apply the completions that arrived while there was no dispatcher, before any deadline is
+      // checked.
       inboxPoller.serve(dispatcher);
       DispatchLoop loop =
           new DispatchLoop(

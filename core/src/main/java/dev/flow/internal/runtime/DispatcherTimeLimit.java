@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How long a dispatcher stays with its run: a process to the end, and a batch job until its time is
- * nearly up or nothing happens.
+ * Limits how long a dispatcher runs. A process has no limit. A dispatch job exits when its time
+ * limit is nearly reached, or when the run has been idle for too long.
  */
 final class DispatcherTimeLimit {
   private static final Duration SHORTEST_MARGIN = Duration.ofSeconds(2);
@@ -47,7 +47,7 @@ final class DispatcherTimeLimit {
                 Collections.min(List.of(LONGEST_MARGIN, time.dividedBy(MARGIN_DIVISOR))))));
   }
 
-  /** The token of the job that it is spent in. */
+  /** The token of the dispatch job that this dispatcher runs in, or empty for a process. */
   Optional<String> job() {
     return job;
   }

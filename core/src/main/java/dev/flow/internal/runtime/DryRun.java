@@ -36,11 +36,13 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 
 /**
- * A dry run. The real dispatcher decides, on a database in memory, with an executor that only takes
- * note; so it cannot disagree with a real run, and it changes nothing.
+ * Works out what a run would do, without changing anything. The real dispatcher makes the
+ * decisions, so they match those of a real run, but its database is in memory and its attempts are
+ * only collected.
  *
- * @param unconfirmed by task, the calls whose earlier results wait for its verify method
- * @param commands what would be submitted to a cluster first
+ * @param unconfirmed for each task, the number of calls whose cached results still need its verify
+ *     method
+ * @param commands the commands that would be submitted to a cluster first
  */
 public record DryRun(
     List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
@@ -67,7 +69,7 @@ public record DryRun(
       TaskCache.Sources sources =
           new TaskCache.Sources(
               database, manifest, stamper, overwrites, previous, InstantSource.system());
-      // No call ever ends, so a window would hide all those past it.
+      // No call ever ends here, so a limit on unfinished calls would hide all calls beyond it.
       Dispatcher dispatcher =
           new Dispatcher(
               new DispatcherContext(
@@ -104,7 +106,10 @@ public record DryRun(
     }
   }
 
-  /** The manifest as a real run would find it once it had filed what dead dispatchers left. */
+  /**
+   * Opens the manifest as a real run would see it after importing the result files that dead
+   * dispatchers left. Any import goes into a temporary copy.
+   */
   private static Manifest caughtUp(Path file, Path runDir, HostEnvironment host) {
     Manifest real = Manifest.openIfPresent(file);
     List<RunFolder> unfiled =
@@ -126,7 +131,7 @@ public record DryRun(
   private static Map<String, List<Attempt>> attemptsByTask(Dispatcher dispatcher) {
     Map<String, List<Attempt>> attempts = new LinkedHashMap<>();
     do {
-      // Only a locked manifest makes it wait.
+      // The dispatcher asks to wait only while the manifest is locked.
       dispatcher
           .nextAdvance()
           .ifPresent(

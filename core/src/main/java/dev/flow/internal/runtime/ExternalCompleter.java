@@ -22,7 +22,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** Gives a run what it waits for, and sees to it that a dispatcher takes note. */
+/**
+ * Completes a pending call or answers a question from outside the run, and makes sure that a
+ * dispatcher sees the outcome.
+ */
 public final class ExternalCompleter {
   // A shared file system may take a minute to show a dispatcher a new file.
   private static final Duration TIMEOUT = Duration.ofSeconds(90);
@@ -33,7 +36,11 @@ public final class ExternalCompleter {
   private final Digest id;
   private final String what;
 
-  /** Takes the words for the errand in a message. */
+  /**
+   * Creates a completer for the pending call or question with this id.
+   *
+   * @param what how error messages name it, such as {@code question 3fa9c01b}
+   */
   public ExternalCompleter(RunFolder folder, HostEnvironment host, Digest id, String what) {
     this.folder = folder;
     this.host = host;
@@ -43,15 +50,16 @@ public final class ExternalCompleter {
   }
 
   /**
-   * Takes a way to read the value, which refuses a wrong one with an {@link
-   * IllegalArgumentException}.
+   * Completes the call or question with a value.
+   *
+   * @param reading parses the value, and throws {@link IllegalArgumentException} if it is invalid
    */
   public void succeed(ValueType<?> type, Supplier<Value> reading) {
     ValueLimits limits = ValueLimits.of(requireOpen().settings());
     Value value;
     try {
       value = reading.get();
-      // A record's own constructor may refuse it too.
+      // A record's own constructor may reject the value too.
       Object unused = ValueReader.read(type, value);
     } catch (RuntimeException e) {
       throw new FlowException(
@@ -82,12 +90,15 @@ public final class ExternalCompleter {
     inbox.post(new ExternalInbox.Notice(id, true));
   }
 
-  /** Returns the run's plan. */
+  /**
+   * Throws if the call or question already has an outcome, or if its run has ended. Otherwise
+   * returns the run's plan.
+   */
   public Plan requireOpen() {
     RunRecord run = RunReader.read(folder);
     Optional<CallOutcome> settled = inbox.settlementOf(id);
     if (settled.isPresent()) {
-      // Whoever settled it may have been stopped before it could say so.
+      // The process that stored the outcome may have died before it notified the dispatcher.
       if (run.state() == RunState.RUNNING) {
         announce();
       }
@@ -112,8 +123,8 @@ public final class ExternalCompleter {
   }
 
   /**
-   * A dispatcher may be about to leave, so this goes on until one has seen the notice or a new one
-   * is sure to.
+   * Posts a notice of the outcome. The current dispatcher may be about to exit, so this waits, up
+   * to a timeout, until a dispatcher has consumed the notice or a new one has been started.
    */
   private void announce() {
     ExternalInbox.Notice notice = new ExternalInbox.Notice(id, false);

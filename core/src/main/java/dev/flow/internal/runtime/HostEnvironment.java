@@ -21,26 +21,27 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * Where Flow is used from, where it keeps what is not part of any one run, and how it reaches its
- * user.
+ * The environment that Flow is used in: the user's working directory and variables, where warnings
+ * go, and where the files that all runs share are kept.
  *
- * @param workingDir where its user's relative paths start, whatever folder a run's tasks work in
- * @param environment what Flow reads, and what the processes that it starts inherit
- * @param warnings takes sentences about trouble that does not stop a run
+ * @param workingDir the base of the user's relative paths, which may differ from the folder that a
+ *     run's tasks work in
+ * @param environment the variables that Flow reads, and that the processes it starts inherit
+ * @param warnings receives messages about problems that do not stop a run
  */
 public record HostEnvironment(
     Path workingDir, Map<String, String> environment, Consumer<String> warnings) {
-  /** For a process that Flow has started itself. */
+  /** Returns the environment of the current process, for a JVM that Flow itself has started. */
   public static HostEnvironment ofThisProcess(Consumer<String> warnings) {
     return new HostEnvironment(Path.of("").toAbsolutePath(), System.getenv(), warnings);
   }
 
-  /** Flow's folder for things that it can make again. */
+  /** The folder for files that Flow can recreate. */
   public Path cacheFolder() {
     return StandardPaths.cacheFolder(environment);
   }
 
-  /** Where the manifest is unless a setting says otherwise. */
+  /** The path of the manifest unless a setting overrides it. */
   public static Path usualManifest(Map<String, String> environment) {
     return StandardPaths.cacheFolder(environment).resolve("manifest.db");
   }

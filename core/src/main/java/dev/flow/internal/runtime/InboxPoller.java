@@ -12,7 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A dispatcher's side of its run's {@link ExternalInbox}. */
+/**
+ * Passes the outcomes and heartbeats in a run's {@link ExternalInbox} to its dispatcher, and starts
+ * its child runs.
+ */
 final class InboxPoller implements ExternalChildren, AutoCloseable {
   private final ExternalInbox inbox;
   private final ChildRunSupervisor runs;
@@ -23,8 +26,8 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   }
 
   /**
-   * What was dismissed or has failed before a retry is asked again. A pending call has a new token
-   * for that.
+   * Starts waiting for an external child. A question or child run that was dismissed or failed
+   * before a retry is reopened. A pending call is not, because it gets a new token instead.
    */
   @Override
   public Optional<CallOutcome> open(Digest id, ChildSpec.Kind kind, boolean isNew) {
@@ -45,14 +48,14 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   }
 
   /**
-   * Tells a dispatcher what has come in, and returns the step that clears it away once that is
-   * committed.
+   * Passes new outcomes and heartbeats to the dispatcher. Returns a step that deletes their
+   * notices, to be run after the next commit.
    */
   Runnable serve(Dispatcher dispatcher) {
     runs.requireWorking();
     List<ExternalInbox.Notice> served = new ArrayList<>();
     for (ExternalInbox.Notice notice : inbox.notices()) {
-      // A shared file system may show the notice before what it is about.
+      // A shared file system may show the notice before the outcome file.
       Optional<CallOutcome> outcome =
           notice.isHeartbeat() ? Optional.empty() : inbox.settlementOf(notice.id());
       outcome.ifPresent(settled -> dispatcher.settle(notice.id(), settled));
@@ -66,7 +69,7 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
     return () -> served.forEach(inbox::remove);
   }
 
-  /** Returns when the child runs that were cancelled are gone. The others go on. */
+  /** Waits until the cancelled child runs have stopped. Other child runs keep running. */
   @Override
   public void close() {
     runs.close();

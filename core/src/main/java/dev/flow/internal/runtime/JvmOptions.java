@@ -7,12 +7,15 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** For the JVMs that serve a run. Each has a class path that starts with Flow's jars. */
+/**
+ * The JVM options for a run's dispatcher, alert delivery process and child run starter. The class
+ * path of each starts with Flow's jars.
+ */
 final class JvmOptions {
   private static final List<String> COMMON =
       List.of("--enable-native-access=ALL-UNNAMED", "-XX:+UseSerialGC", "-XX:-UsePerfData");
 
-  // For a JVM that does one small thing, so that its start is most of its cost.
+  // For a short-lived JVM, whose cost is mostly startup time.
   private static final String BRIEF = "-XX:TieredStopAtLevel=1";
 
   private JvmOptions() {}
@@ -25,7 +28,10 @@ final class JvmOptions {
     return with(StartupFiles.of(plan.code(), folder), BRIEF, "-Xms16m");
   }
 
-  /** It is told of the startup files, so that a child run's snapshot gets them in turn. */
+  /**
+   * Also passes on the location of the startup files, so that the child run's snapshot gets them
+   * too.
+   */
   static List<String> ofChildRunStarter(Plan plan, RunFolder folder) {
     Optional<StartupFiles> startup = StartupFiles.of(plan.code(), folder);
     List<String> options = with(startup, BRIEF);

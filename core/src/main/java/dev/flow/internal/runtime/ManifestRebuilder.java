@@ -50,7 +50,10 @@ public final class ManifestRebuilder {
     }
   }
 
-  /** Lists a run and files its results. Returns false, with a warning, if it cannot be read. */
+  /**
+   * Adds a run and its results to the manifest. Returns false, with a warning, if the run cannot be
+   * read.
+   */
   private boolean index(RunFolder folder, Manifest manifest) {
     RunRecord run;
     try {
@@ -63,7 +66,7 @@ public final class ManifestRebuilder {
     try (RunReader reader = RunReader.open(folder)) {
       new ResultFileImporter(manifest, host, false)
           .file(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
-      // Also those that it took from other runs, which may be gone.
+      // Also save the results that it reused from other runs, since those runs may be gone.
       forResultsOf(
           reader,
           results -> {
@@ -76,7 +79,8 @@ public final class ManifestRebuilder {
   }
 
   /**
-   * Visits the results that a run has ended its calls with and may share, some thousand at a time.
+   * Visits the results of a run's successful calls, for the tasks whose results are shared, a few
+   * thousand at a time.
    */
   public static void forResultsOf(RunReader reader, Consumer<List<IndexedResult>> visitor) {
     List<IndexedResult> results = new ArrayList<>();

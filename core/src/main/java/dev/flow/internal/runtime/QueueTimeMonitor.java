@@ -18,12 +18,12 @@ import java.util.Set;
 import java.util.function.Function;
 
 /**
- * Tells, once for each task, that one of its attempts has been queued for too long. It goes by the
- * run's events, and so takes over where another dispatcher stopped.
+ * Records an event when an attempt has been queued for too long, at most once for each task. Its
+ * state is derived from the run's events, so it continues where an earlier dispatcher stopped.
  */
 final class QueueTimeMonitor {
   private final Duration threshold;
-  // The oldest first.
+  // Ordered oldest first.
   private final Map<CallId, EventRecord> queued = new LinkedHashMap<>();
   private final Set<String> told = new HashSet<>();
   private long seen;
@@ -32,7 +32,11 @@ final class QueueTimeMonitor {
     this.threshold = threshold;
   }
 
-  /** Takes a way to ask why the scheduler is not starting a task's calls. */
+  /**
+   * Reads new events, and records a {@code DELAYED} event for each task with an overdue attempt.
+   *
+   * @param reasons gives the scheduler's reason for not starting a task's calls
+   */
   void look(RunDatabase database, Instant now, Function<String, Optional<String>> reasons) {
     seen = database.reader().events().forEachAfter(seen, EventData.Subject.ATTEMPT, this::note);
     while (nextDue().filter(due -> !due.isAfter(now)).isPresent()) {

@@ -28,9 +28,17 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Brings into the manifest what a run's workers have written, whether or not a dispatcher lived to
- * hear of it: the results, and the run's {@link RunDirWrites}. It only reads the run, so that may
- * be going on, and doing it twice changes nothing.
+ * Imports a run's result files into the manifest: the results, and the run's {@link RunDirWrites}.
+ * This works whether or not a dispatcher lived to receive the reports.
+ *
+ * <p>For example, the workers of run {@code k3f9} finish {@code align[0]} and {@code align[1]}, but
+ * its dispatcher is killed after saving only {@code align[0]} to the manifest. The next run in the
+ * same run directory sees that the result files of {@code k3f9} hold 900 bytes, while the manifest
+ * has 0 recorded as imported. It imports {@code align[1]}, records 900, and can then reuse both
+ * results.
+ *
+ * <p>The run's database and result files are only read, so the run may still be in progress.
+ * Importing twice changes nothing.
  */
 final class ResultFileImporter {
   private static final int RESULTS_PER_TRANSACTION = 5000;
@@ -46,11 +54,11 @@ final class ResultFileImporter {
     this.isDryRun = isDryRun;
   }
 
-  /** The runs in a run directory whose result files may hold more than the manifest has. */
+  /** Returns the runs in a run directory whose result files may hold more than the manifest has. */
   static List<RunFolder> unfiledIn(Path runDir, Manifest manifest) {
     Map<RunId, ImportProgressTable.Filing> filed = manifest.filings().in(runDir);
     return RunFolder.in(runDir).stream()
-        // Another user's run may be closed to this one.
+        // Another user's run may be unreadable.
         .filter(run -> Files.isReadable(run.results()))
         .filter(
             run -> {
@@ -62,8 +70,8 @@ final class ResultFileImporter {
   }
 
   /**
-   * Files a run if it belongs to this manifest. One that has ended and is not listed does not: the
-   * manifest was deleted to empty the cache.
+   * Imports a run if it belongs to this manifest. A run that has ended and is not listed does not
+   * belong: the manifest was deleted to empty the cache.
    */
   void fileIfOwn(RunFolder folder, Path manifestFile) {
     try (RunReader reader = RunReader.open(folder)) {
@@ -77,14 +85,18 @@ final class ResultFileImporter {
         save(folder, new ImportProgressTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
       }
     } catch (FlowException e) {
-      // A run that cannot be read is no reason to stop another.
+      // An unreadable run must not stop another run, so only manifest errors are rethrown.
       if (e instanceof StoreException failure && failure.isAbout(manifestFile)) {
         throw e;
       }
     }
   }
 
-  /** Takes whether its results are wanted, as they are not if its dispatcher has filed them all. */
+  /**
+   * Imports a run's writes and, optionally, its results.
+   *
+   * @param withResults false if the run's dispatcher has already saved all results to the manifest
+   */
   void file(RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
     long bytes = bytesOf(folder);
     Set<String> shared =
@@ -92,7 +104,8 @@ final class ResultFileImporter {
             .filter(task -> withResults && task.caching().shared())
             .map(Task::name)
             .collect(Collectors.toSet());
-    // The database comes first: its dispatcher may have found that a result is not to be shared.
+    // The database takes precedence over the result files, because the dispatcher may have found
+    // that a result must not be shared.
     Set<Digest> inDatabase = new HashSet<>();
     for (String task : shared) {
       reader.forEachSuccess(
@@ -126,7 +139,10 @@ final class ResultFileImporter {
         Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
-  /** A result that the run has only reused is its maker's to file. */
+  /**
+   * Buffers a result for the manifest. A reused result is skipped, because it is imported with the
+   * run that executed it.
+   */
   private void add(RunFolder folder, int index, AttemptOutcome.Succeeded success) {
     if (success.executed()) {
       unwritten.add(new IndexedResult(index, success));

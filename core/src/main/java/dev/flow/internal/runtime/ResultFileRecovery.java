@@ -18,19 +18,23 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
-/** Reads what workers reported while no dispatcher was listening. */
+/** Reads a run's result files, to recover what workers reported while no dispatcher was running. */
 public final class ResultFileRecovery {
   private static final AttemptOutcome.Failed ORPHANED =
       AttemptOutcome.Failed.of(Cause.LOST, "its worker ended with the dispatcher");
 
   private ResultFileRecovery() {}
 
-  /** A run's result files, for a retry. Reading a file a second time changes nothing. */
+  /** Returns a run's result files, for a retry. Reading a file a second time changes nothing. */
   public static RunDatabase.ResultFiles resultFilesOf(RunFolder folder) {
     return resultFiles(visitor -> read(folder, (report, isLocal) -> visitor.accept(report)));
   }
 
-  /** Takes a way to visit all their reports. */
+  /**
+   * Presents a source of reports as result files.
+   *
+   * @param reports passes every report to the visitor that it is given
+   */
   public static RunDatabase.ResultFiles resultFiles(Consumer<Consumer<Report>> reports) {
     return new RunDatabase.ResultFiles() {
       @Override
@@ -52,8 +56,8 @@ public final class ResultFileRecovery {
   }
 
   /**
-   * Hands it to a dispatcher that is taking over. A failure on a cluster is left to its executor,
-   * which can ask the scheduler why.
+   * Replays the reports to a dispatcher that is taking over. A failure on a cluster is skipped and
+   * left to its executor, which can ask the scheduler for the cause.
    */
   static void recall(RunFolder folder, TakeoverReportSorter takeover) {
     read(
@@ -67,7 +71,10 @@ public final class ResultFileRecovery {
         });
   }
 
-  /** Visits every report, and says whether it is a local worker's. */
+  /**
+   * Visits every report, with whether a local worker wrote it. An attempt that a local worker left
+   * unfinished is reported as lost.
+   */
   static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
     for (Path file : FileOperations.list(folder.results())) {
       boolean isLocal = FileOperations.name(file).startsWith(LocalExecutor.PREFIX);

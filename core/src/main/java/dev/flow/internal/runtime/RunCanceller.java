@@ -10,14 +10,14 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
-/** Stops a run, or a part of it, from any process. */
+/** Cancels a run, a task or a call, from any process. */
 public final class RunCanceller {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
   private static final int GLANCES_PER_REQUEST = 40;
 
   private RunCanceller() {}
 
-  /** Returns when the run has no process and no job left. */
+  /** Cancels the whole run, and returns when it has no process and no job left. */
   public static void all(RunFolder folder, HostEnvironment host) {
     for (int pollInterval = 0;
         RunReader.readEntry(folder).state() == RunState.RUNNING;
@@ -34,7 +34,10 @@ public final class RunCanceller {
     }
   }
 
-  /** Returns when the part has ended. A run that rests is woken for it. */
+  /**
+   * Cancels a task or a call, and returns when it has ended. If the run is resting, this starts a
+   * dispatcher to handle the request.
+   */
   public static void part(
       CancelRequest request, RunFolder folder, HostEnvironment host, BooleanSupplier hasEnded) {
     DispatcherLiveness oversight = new DispatcherLiveness(folder, host);
@@ -68,7 +71,7 @@ public final class RunCanceller {
     }
   }
 
-  // A retry that is just starting throws waiting requests away, so once is not enough.
+  // The request is repeated, because a retry that is just starting discards waiting requests.
   private static void ask(CancelRequest request, RunFolder folder, int pollInterval) {
     if (pollInterval % GLANCES_PER_REQUEST == 0) {
       request.publish(folder);

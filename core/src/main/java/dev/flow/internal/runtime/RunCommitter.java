@@ -67,7 +67,7 @@ final class RunCommitter {
     }
   }
 
-  /** Whether the user has cancelled the run, which ends any wait for a locked manifest. */
+  /** Whether the user has asked to cancel the run, which ends any wait for a locked manifest. */
   boolean isCancelWaiting() {
     return Thread.currentThread().isInterrupted() || CancelRequest.isWaitingForAll(folder);
   }
@@ -106,14 +106,14 @@ final class RunCommitter {
     return queueWatch.flatMap(QueueTimeMonitor::nextDue);
   }
 
-  /** Commits for the last time in a run that another dispatcher will continue. */
+  /** Makes this dispatcher's last commit, in a run that another dispatcher will continue. */
   void leave() {
     records.close(database, false, RunDirManifestSync.Knowledge.NONE, this::isCancelWaiting);
     database.commit(Instant.now());
     alerts.leave(database);
   }
 
-  /** Ends the run. The manifest comes first, so whoever sees the end can reuse the results. */
+  /** Ends the run. The manifest is updated first, so whoever sees the end can reuse the results. */
   void finish(RunState state, List<TaskRecord> tasks, RunDirManifestSync.Knowledge knowledge) {
     DebugLog.log("run %s: %s", folder.id(), state);
     RunListEntry entry = list(state, tasks);

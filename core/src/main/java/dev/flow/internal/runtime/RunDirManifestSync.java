@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
-/** Keeps the manifest up to date with a run directory, for the dispatcher of one of its runs. */
+/**
+ * Keeps the manifest up to date with the runs in a run directory, on behalf of the dispatcher of
+ * one of them.
+ */
 final class RunDirManifestSync {
   private final RunFolder folder;
   private final Plan plan;
@@ -20,9 +23,10 @@ final class RunDirManifestSync {
   private final ManifestCache manifest;
 
   /**
-   * What a dispatcher knows of its run's result files, which may save reading them again.
+   * What a dispatcher knows about its run's result files, which may save reading them again.
    *
-   * @param hasPublishedAll whether it has published every result in them
+   * @param hasPublishedAll whether the dispatcher has published every result in them to the
+   *     manifest
    * @param mayHaveWritten whether any call may have written outside its work folders
    */
   record Knowledge(boolean hasPublishedAll, boolean mayHaveWritten) {
@@ -37,8 +41,8 @@ final class RunDirManifestSync {
   }
 
   /**
-   * Comes before the first lookup. Files what dead dispatchers have left, this run's own among
-   * them, and works out which results have been overwritten.
+   * Imports the result files that dead dispatchers left, including this run's own, and works out
+   * which results have been overwritten. Call before the first cache lookup.
    */
   OverwrittenResults open(DispatcherStart start, BooleanSupplier stopWaiting) {
     if (start.kind() == DispatcherStart.Kind.RETRY) {
@@ -67,7 +71,8 @@ final class RunDirManifestSync {
     return manifest
         .read(open -> open.filings().writesIn(folder.runDir()), stopWaiting)
         .map(OverwrittenResults::new)
-        // The manifest may answer again later, and a retry has results of its own.
+        // The manifest is unavailable, so use the copies in the runs' folders. Cache hits are still
+        // possible: the manifest may recover, and a retry has results of its own.
         .orElseGet(
             () ->
                 new OverwrittenResults(
@@ -76,7 +81,7 @@ final class RunDirManifestSync {
                         .toList()));
   }
 
-  /** Notes the files that the run's calls have written so far, before later tasks change them. */
+  /** Records the files that the run's calls have written so far, before later tasks change them. */
   void recordWrites(RunDatabase database) {
     RunDirWriteRecorder recorder =
         new RunDirWriteRecorder(
@@ -85,7 +90,10 @@ final class RunDirManifestSync {
     RunDirWriteRecorder.save(recorder.finish(false, database::warn), folder);
   }
 
-  /** Comes when the dispatcher leaves, and warns if another run has got in this one's way. */
+  /**
+   * Saves the run's remaining results and writes to the manifest when the dispatcher exits. Warns
+   * if another run's writes conflict with this run's.
+   */
   void close(
       RunDatabase database, boolean hasEnded, Knowledge knowledge, BooleanSupplier stopWaiting) {
     if (knowledge.hasPublishedAll()

@@ -40,9 +40,11 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Makes a run's {@link RunDirWrites} from its workers' reports and a look at its run directory. */
+/**
+ * Builds a run's {@link RunDirWrites} from its workers' reports and a scan of its run directory.
+ */
 final class RunDirWriteRecorder {
-  // A worker tells of a running attempt whenever its age has grown by a tenth and by a second.
+  // A worker reports on a running attempt whenever its age has grown by a tenth and by a second.
   private static final Duration LONGEST_SILENCE = Duration.ofSeconds(4);
   private static final int SILENCE_DIVISOR = 10;
 
@@ -57,10 +59,13 @@ final class RunDirWriteRecorder {
   private final NavigableMap<Instant, Instant> spans = new TreeMap<>();
   private final List<Digest> used = new ArrayList<>();
 
-  /** An attempt, and its age when it was last heard of. */
+  /** A running attempt, with its age at its last report. */
   private record Running(Instant started, Duration age) {}
 
-  /** What was recorded of the run before stays, since its files may be others by now. */
+  /**
+   * Starts from the run's earlier record, if any, because the files may have changed since it was
+   * made.
+   */
   RunDirWriteRecorder(
       RunFolder folder, Graph graph, DiskFileStamper.Rules rules, RunReader reader) {
     this.earlier = RunDirWrites.in(folder);
@@ -86,7 +91,7 @@ final class RunDirWriteRecorder {
     }
   }
 
-  /** Keeps a copy in the run's folder, since what a file was cannot be found out later. */
+  /** Saves a copy in the run's folder, since a file's earlier state cannot be recovered later. */
   static void save(RunDirWrites writes, RunFolder folder) {
     if (!writes.isEmpty() && Files.isWritable(folder.root())) {
       FileOperations.publish(folder.writes(), out -> out.write(writes.toBytes()));
@@ -116,8 +121,9 @@ final class RunDirWriteRecorder {
   }
 
   /**
-   * For an attempt that was cut off, or is still running. An earlier record bounds it, or a run
-   * that was killed would later seem to have overlapped the next.
+   * Returns the latest time until which an attempt without a known end may have run: it was killed,
+   * or is still running. An earlier record caps this time; otherwise a killed run would later seem
+   * to have overlapped the next run.
    */
   private Instant latestEndOf(Running attempt) {
     Instant lastHeard = attempt.started().plus(attempt.age());
@@ -183,7 +189,7 @@ final class RunDirWriteRecorder {
     }
   }
 
-  /** Comes after all reports. */
+  /** Scans the run directory and builds the record. Call after all reports have been accepted. */
   RunDirWrites finish(boolean hasEnded, Consumer<String> warnings) {
     running.forEach((id, attempt) -> failed(id, attempt.started(), latestEndOf(attempt)));
     Set<RunDirWrites.SideFile> sideFiles = new LinkedHashSet<>();
@@ -212,13 +218,14 @@ final class RunDirWriteRecorder {
         List.copyOf(sideFiles),
         executions,
         failures,
-        // A run that has executed nothing has written nothing beside what it used.
+        // A run that executed nothing cannot have written files alongside the results that it
+        // reused.
         spans.entrySet().stream().allMatch(span -> span.getKey().equals(span.getValue()))
             ? List.of()
             : used);
   }
 
-  /** Whether the run itself has removed a file since it was seen. */
+  /** Whether the run itself has deleted a file since the earlier record listed it. */
   private boolean wasTemporary(RunDirWrites.SideFile file, RunDirWrites seen) {
     return !seen.hasEnded()
         && seen.spans().size() == spans.size()
@@ -261,7 +268,8 @@ final class RunDirWriteRecorder {
   }
 
   /**
-   * By the call that may have written it, or in a folder that it returned. Its stamp covers that.
+   * Whether a call that may have written the file also returned it, or returned a folder that
+   * contains it. The returned path's stamp then covers the file.
    */
   private boolean isReturned(RunDirWrites.SideFile file) {
     return Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)

@@ -43,7 +43,7 @@ public final class RunExecutors {
     this.environment = environment;
   }
 
-  /** Refuses a plan with a task that could never start. */
+  /** Throws if the plan has a task that could never start. */
   public static void check(Plan plan, HostEnvironment host) {
     checkFit(plan, host);
     refuse(plan, (task, options) -> missingSecret(task, options, plan, host));
@@ -55,7 +55,7 @@ public final class RunExecutors {
     }
   }
 
-  /** Refuses a plan with a task that asks for what its executor does not have. */
+  /** Throws if the plan has a task that requests resources which its executor does not have. */
   public static void checkFit(Plan plan, HostEnvironment host) {
     Settings settings = plan.settings();
     LocalCapacity capacity = LocalCapacity.of(settings, host.environment());
@@ -92,7 +92,7 @@ public final class RunExecutors {
 
   private static Optional<String> missingSecret(
       String task, TaskOptions options, Plan plan, HostEnvironment host) {
-    // The setup may well be what sets a variable.
+    // The executor.setup commands may set the variable that holds a secret.
     boolean hasSetup = plan.settings().find(SettingKeys.SETUP).isPresent();
     return options.resources().env().entrySet().stream()
         .flatMap(
@@ -133,12 +133,15 @@ public final class RunExecutors {
     }
   }
 
-  /** The translator for an executor that is a cluster. */
+  /** Returns the scheduler of a cluster executor, or empty for the local executor. */
   private Optional<Scheduler> schedulerOf(ExecutorKind kind) {
     return SchedulerFactory.of(kind, context.plan().settings(), environment);
   }
 
-  /** Takes on the jobs of an earlier dispatcher, and cancels those of tasks that have moved. */
+  /**
+   * Adopts the cluster jobs of an earlier dispatcher, and cancels those of tasks that now use
+   * another executor.
+   */
   void inherit() {
     for (ExecutorKind kind : ExecutorKind.values()) {
       if (!ClusterExecutor.resourceQueueFolders(context.folder(), kind).isEmpty()) {
@@ -179,7 +182,10 @@ public final class RunExecutors {
     }
   }
 
-  /** A child may ask for what its task does not, which no check of the plan has seen. */
+  /**
+   * Submits attempts. A child call may request other resources than its task, which the check of
+   * the plan has not seen, so on a cluster they are checked here.
+   */
   private void submit(ExecutorKind kind, List<Attempt> attempts) {
     if (!kind.isCluster() || !attempts.get(0).ancestry().isChild()) {
       get(kind).submit(attempts);

@@ -11,11 +11,11 @@ import dev.flow.internal.settings.Settings;
 import java.util.Map;
 import java.util.Optional;
 
-/** Finds the translator for an executor. */
+/** Creates the {@link Scheduler} for a kind of executor. */
 public final class SchedulerFactory {
   private SchedulerFactory() {}
 
-  /** Empty for the executor that is no cluster. */
+  /** Returns empty for the local executor. */
   public static Optional<Scheduler> of(
       ExecutorKind kind, Settings settings, Map<String, String> environment) {
     return switch (kind) {

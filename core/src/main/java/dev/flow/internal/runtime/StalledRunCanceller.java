@@ -11,7 +11,7 @@ import dev.flow.internal.store.folder.RunFolder;
 import java.util.List;
 import java.util.Optional;
 
-/** Does, for a run that has no dispatcher, what one would have done to cancel it. */
+/** Cancels a run that has no dispatcher, by taking the steps that a dispatcher would take. */
 final class StalledRunCanceller {
   private final RunFolder folder;
   private final HostEnvironment host;

@@ -11,9 +11,16 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * Keeps one job queued to take over from this dispatcher, and keeps putting its start off. So that
- * job runs only once this dispatcher has gone silent, and no dependency has to name a job that the
- * scheduler may have forgotten.
+ * Keeps one cluster job queued to take over from this dispatcher, and keeps postponing its start.
+ * The job therefore runs only after this dispatcher has stopped.
+ *
+ * <p>For example, with {@code dispatch.takeover = "5m"}, the dispatcher submits a job at 10:00 that
+ * may start at 10:05. It postpones the job every 2.5 minutes, so at 10:02:30 the start moves to
+ * 10:07:30. If the dispatcher dies at 10:04, the job may start at 10:07:30, and then takes the
+ * lease.
+ *
+ * <p>A job dependency is not used, because it would have to name a job that the scheduler may have
+ * forgotten.
  */
 final class StandbyJob {
   private static final Duration LONGEST_RETRY_PAUSE = Duration.ofSeconds(15);
@@ -31,7 +38,11 @@ final class StandbyJob {
   private boolean tidy;
   private int sequence;
 
-  /** Takes the token of the job that this dispatcher runs in, if it does. */
+  /**
+   * Prepares a standby job; {@link #start} submits it.
+   *
+   * @param ownJob the token of the dispatch job that this dispatcher runs in, if any
+   */
   StandbyJob(DispatcherJobs jobs, Lease lease, Optional<String> ownJob, Consumer<String> warnings) {
     this.jobs = jobs;
     this.lease = lease;
@@ -53,8 +64,8 @@ final class StandbyJob {
   }
 
   /**
-   * Leaves the run to a job that starts after the given time if that can be had, and else to the
-   * standby.
+   * Stops postponing, and leaves the run to a new job that starts after {@code delay}. If there is
+   * no delay, or that job cannot be queued, the existing standby job takes over.
    */
   void handOver(Optional<Duration> delay) {
     stop();
@@ -64,13 +75,18 @@ final class StandbyJob {
     }
   }
 
-  /** A run that only the outside can move needs none, since whatever moves it also wakes it. */
+  /**
+   * Sets whether to keep a job queued. A resting run needs none, because the answer or completion
+   * that it waits for also starts a dispatcher.
+   */
   void setNeeded(boolean now) {
     needed = now;
     nudges.release();
   }
 
-  /** Nobody is to take over, unless somebody has. */
+  /**
+   * Stops postponing and cancels the standby job, unless another dispatcher has already taken over.
+   */
   void dismiss() {
     stop();
     if (!lease.isSuperseded()) {

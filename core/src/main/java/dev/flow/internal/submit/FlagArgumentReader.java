@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Reads all of a workflow's flags, before anything is submitted. */
+/** Parses and checks the values of all of a workflow's flags, before anything is submitted. */
 public final class FlagArgumentReader {
   private static final String MISSING =
       "--%s names %s%s, which cannot be found. If a task is to write it, give the parameter @Param(content = false).";
@@ -28,9 +28,9 @@ public final class FlagArgumentReader {
   private FlagArgumentReader() {}
 
   /**
-   * The values by flag.
+   * Returns the parsed values by flag name.
    *
-   * @param advice ends a complaint
+   * @param advice a sentence to append to error messages
    */
   public static Map<String, Plan.Argument> read(
       Definition definition,
@@ -78,7 +78,10 @@ public final class FlagArgumentReader {
                     && use.flag().equals(flag.name()));
   }
 
-  /** Not an error, since a path may name what a task is to write. */
+  /**
+   * Warns about files that do not exist. This is not an error, since a path may name a file that a
+   * task will write.
+   */
   private static void mindMissingFiles(
       Flag flag, Value value, String message, Consumer<String> warnings) {
     PathPrefixes prefixes = new PathPrefixes();

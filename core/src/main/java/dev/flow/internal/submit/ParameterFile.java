@@ -19,7 +19,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** A TOML or JSON file that gives flags their values. Its paths start from its own folder. */
+/**
+ * Reads flag values from a TOML or JSON file. Relative paths in the file are resolved against its
+ * folder.
+ */
 public final class ParameterFile {
   private final Path file;
   private final List<String> flags;
@@ -30,7 +33,11 @@ public final class ParameterFile {
     this.flags = flags;
   }
 
-  /** Takes the names of the workflow's flags, and returns what the file has for each. */
+  /**
+   * Returns the file's values by flag name.
+   *
+   * @param flags the names of the workflow's flags
+   */
   public static Map<String, FlagInput> read(Path file, List<String> flags) {
     ParameterFile reader = new ParameterFile(file, flags);
     String text = TextFile.read(file);

@@ -13,8 +13,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Suggests what to ask for, from what attempts have used. It keeps quiet about a request that is
- * about right.
+ * Suggests resource requests for a task from what its attempts have used. A request that is about
+ * right gets no suggestion.
  */
 public final class ResourceSuggestions {
   private static final long MIB = 1 << 20;
@@ -22,11 +22,11 @@ public final class ResourceSuggestions {
   private static final double MEM_HEADROOM = 1.5;
   private static final int TIME_HEADROOM = 2;
   private static final Duration SHORTEST_TIME = Duration.ofMinutes(1);
-  // A request is tight if this share of it was used, and wasteful if it is this many times the
-  // suggestion.
+  // A request is too tight if this fraction of it was used, and wasteful if it is this many times
+  // the suggestion.
   private static final double TIGHT = 0.85;
   private static final int WASTEFUL = 2;
-  // Compiling and collecting garbage keep up to this much of another processor busy.
+  // JIT compilation and garbage collection use up to this much of an extra CPU.
   private static final double JVM_CPUS = 0.5;
 
   private ResourceSuggestions() {}
@@ -40,12 +40,12 @@ public final class ResourceSuggestions {
   }
 
   /**
-   * The suggestions by option.
+   * Returns the suggested values by option name.
    *
-   * @param complete whether the task has succeeded; before that, a later call may need more, so
+   * @param complete whether the task has succeeded; until then a later call may need more, so
    *     nothing is lowered
-   * @param shortages why calls have failed, since one that was killed needed more than it was seen
-   *     to use
+   * @param shortages why calls have failed, since a call that was killed needed more than its
+   *     measured usage
    */
   public static Map<String, String> suggest(
       Resources requested, PeakUsage used, boolean complete, Set<Cause> shortages) {
@@ -87,7 +87,10 @@ public final class ResourceSuggestions {
         .orElse(complete);
   }
 
-  /** To a quarter of the power of two below it, which gives figures such as 384M and 5G. */
+  /**
+   * Rounds up to a multiple of a quarter of the next lower power of two, which gives figures such
+   * as 384M and 5G.
+   */
   private static long roundUp(long bytes) {
     long step = Long.highestOneBit(bytes) / 4;
     return (bytes + step - 1) / step * step;

@@ -3,7 +3,7 @@ package dev.flow.internal.submit;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** Undoes steps, last first, unless the work that they belong to gets to its end. */
+/** Runs undo steps in reverse order when closed, unless {@link #keep} was called first. */
 public final class Rollback implements AutoCloseable {
   private final Deque<Runnable> steps = new ArrayDeque<>();
 
@@ -15,7 +15,7 @@ public final class Rollback implements AutoCloseable {
     steps.push(step);
   }
 
-  /** Passes on the work's result, after which nothing is undone. */
+  /** Discards the undo steps, because the work has succeeded, and returns {@code result}. */
   public <T> T keep(T result) {
     steps.clear();
     return result;

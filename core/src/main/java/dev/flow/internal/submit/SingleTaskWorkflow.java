@@ -21,8 +21,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * One task of a workflow as a workflow of its own, with those that it calls. It has one call, and a
- * flag for every parameter.
+ * Presents one task of a workflow, with the tasks that it calls, as a workflow of its own. The task
+ * has one call, and a flag for every parameter.
  */
 public final class SingleTaskWorkflow implements Definition {
   private final Definition whole;
@@ -90,7 +90,10 @@ public final class SingleTaskWorkflow implements Definition {
         Optional.empty());
   }
 
-  /** One value of a list has no use for the list's default. */
+  /**
+   * Adapts a workflow flag to the parameter. If the task fans out over the flag, the parameter
+   * takes one element, so the list's default is dropped.
+   */
   private Flag flagOf(Input.FromFlag input, Signature.Parameter parameter) {
     Flag flag =
         whole.flags().stream()
