@@ -5,14 +5,14 @@ const LINE_COLOURS = [
   "#c79100", "#82a300", "#cc5de8", "#a9714b", "#7d8799", "#fa5252",
 ];
 const CHART_HEIGHT = 260;
-const darkness = matchMedia("(prefers-color-scheme: dark)");
+const darkModeQuery = matchMedia("(prefers-color-scheme: dark)");
 
-function optionsOf(series, labelOf, width) {
+function plotOptions(series, labelOf, width) {
   const style = getComputedStyle(document.body);
   const lines = { stroke: style.getPropertyValue("--line"), width: 1 };
   const axis = { stroke: style.getPropertyValue("--faint"), grid: lines, ticks: lines };
-  const value = (plot, number) => (number === null ? "–" : figure(number));
-  const ticks = (plot, numbers) => numbers.map(figure);
+  const value = (plot, number) => (number === null ? "–" : formatNumber(number));
+  const ticks = (plot, numbers) => numbers.map(formatNumber);
   const calls = [...new Set(series.map((line) => line.index))];
   const names = [...new Set(series.map((line) => line.name))];
   return {
@@ -42,20 +42,20 @@ function optionsOf(series, labelOf, width) {
 function Chart({ group, series }) {
   const frame = useRef();
   const plot = useRef();
-  const [isDark, setDark] = useState(darkness.matches);
+  const [isDark, setDark] = useState(darkModeQuery.matches);
   const severalCalls = series.some((line) => line.index !== series[0].index);
   const severalNames = series.some((line) => line.name !== series[0].name);
   const labelOf = (line) => (severalCalls ? `[${line.index}]${severalNames ? ` ${line.name}` : ""}` : line.name);
   const data = () => uPlot.join(series.map((line) => [line.x, line.y]));
   useLayoutEffect(() => {
-    plot.current = new uPlot(optionsOf(series, labelOf, frame.current.clientWidth), data(), frame.current);
+    plot.current = new uPlot(plotOptions(series, labelOf, frame.current.clientWidth), data(), frame.current);
     const resizing = new ResizeObserver(() =>
       plot.current.setSize({ width: frame.current.clientWidth, height: CHART_HEIGHT }));
     resizing.observe(frame.current);
-    const recolour = () => setDark(darkness.matches);
-    darkness.addEventListener("change", recolour);
+    const recolour = () => setDark(darkModeQuery.matches);
+    darkModeQuery.addEventListener("change", recolour);
     return () => {
-      darkness.removeEventListener("change", recolour);
+      darkModeQuery.removeEventListener("change", recolour);
       resizing.disconnect();
       plot.current.destroy();
     };
@@ -78,27 +78,27 @@ function Charts({ series }) {
     </div>`;
 }
 
-function Metrics({ run, place, overview, pace }) {
+function Metrics({ run, params, overview, refreshMode }) {
   const measured = overview.status.tasks.filter((task) => task.latest.some((call) => call.metrics.length > 0));
-  const task = place.task ?? measured[0]?.name;
+  const task = params.task ?? measured[0]?.name;
   if (!task) {
     return html`<${Note}>No call has reported a metric. A task does that with ctx.metric.<//>`;
   }
   return html`
     <div class="fields">
-      <${Choice} label="Task" value=${task} options=${measured.map(({ name }) => [name, name])}
-                 onChoose=${(chosen) => (location.hash = placeOf("metrics", { run, task: chosen }))} />
+      <${Dropdown} label="Task" value=${task} options=${measured.map(({ name }) => [name, name])}
+                 onChoose=${(chosen) => (location.hash = viewHash("metrics", { run, task: chosen }))} />
     </div>
-    <${TaskCharts} key=${task} run=${run} task=${task} pace=${pace} />`;
+    <${TaskCharts} key=${task} run=${run} task=${task} refreshMode=${refreshMode} />`;
 }
 
-function TaskCharts({ run, task, pace }) {
-  const table = html`<a href=${placeOf("calls", { run, task })}>the table of calls</a>`;
+function TaskCharts({ run, task, refreshMode }) {
+  const table = html`<a href=${viewHash("calls", { run, task })}>the table of calls</a>`;
   const show = ({ series, calls, shown }) =>
     series.length === 0
       ? html`<${Note}>There is no curve: the calls were cached, or have one reading each. See ${table}.<//>`
       : html`
         <${Charts} series=${series} />
-        ${calls > shown && html`<${Note}>These are the first ${shown} of ${whole(calls)} calls. Open any other from ${table}.<//>`}`;
-  return html`<${Loaded} answer=${useView("charts", { run, task }, pace)}>${show}<//>`;
+        ${calls > shown && html`<${Note}>These are the first ${shown} of ${formatInteger(calls)} calls. Open any other from ${table}.<//>`}`;
+  return html`<${Loaded} loadState=${useView("charts", { run, task }, refreshMode)}>${show}<//>`;
 }

@@ -3,19 +3,19 @@
 const NODE_HEIGHT = 62;
 const CHARACTER_WIDTH = 8.4;
 const STATE_WIDTH = 76;
-const SHARES = ["succeeded", "failed", "running"];
+const BAR_SEGMENTS = ["succeeded", "failed", "running"];
 
 /** The width reserved for a task's counts. It rarely changes, so the graph stays still as they rise. */
-const roomFor = ({ total, failed }) =>
-  total > 1 ? 6.8 * (2 * whole(total).length + 4 + (failed > 0 ? whole(total).length + 9 : 0)) : 0;
+const countsWidth = ({ total, failed }) =>
+  total > 1 ? 6.8 * (2 * formatInteger(total).length + 4 + (failed > 0 ? formatInteger(total).length + 9 : 0)) : 0;
 
-function layOut({ tasks, edges }, rooms) {
+function layOut({ tasks, edges }, countsWidths) {
   const layout = new dagre.graphlib.Graph({ multigraph: true });
   layout.setGraph({ rankdir: "LR", nodesep: 18, ranksep: 44, marginx: 6, marginy: 6 });
   // Nodes are keyed by position, since a task may be named "constructor".
   const positions = new Map(tasks.map((task, position) => [task.name, `t${position}`]));
   for (const { name } of tasks) {
-    const width = 24 + Math.max(CHARACTER_WIDTH * name.length + STATE_WIDTH, 140, rooms.get(name) ?? 0);
+    const width = 24 + Math.max(CHARACTER_WIDTH * name.length + STATE_WIDTH, 140, countsWidths.get(name) ?? 0);
     layout.setNode(positions.get(name), { name, width, height: NODE_HEIGHT });
   }
   edges.forEach(({ from, to, wiring, parameter }, position) => {
@@ -43,17 +43,17 @@ function curve(points) {
 function TaskNode({ run, node, task }) {
   const inner = node.width - 24;
   const widthOf = (calls) => (calls ? Math.max(2, (inner * calls) / task.total) : 0);
-  const failures = task.failed > 0 && task.total > 1 ? `, ${whole(task.failed)} failed` : "";
-  const calls = task.total > 0 ? `${whole(task.succeeded)} of ${whole(task.total)}${failures}` : "";
+  const failures = task.failed > 0 && task.total > 1 ? `, ${formatInteger(task.failed)} failed` : "";
+  const calls = task.total > 0 ? `${formatInteger(task.succeeded)} of ${formatInteger(task.total)}${failures}` : "";
   let left = 12;
-  const shares = SHARES.map((share) => {
-    const width = Math.min(inner, widthOf(task[share]));
+  const segments = BAR_SEGMENTS.map((segment) => {
+    const width = Math.min(inner, widthOf(task[segment]));
     const x = Math.min(left, 12 + inner - width);
     left += width;
-    return html`<rect class="part ${share.toUpperCase()}" x=${x} y="48" width=${width} height="5" />`;
+    return html`<rect class="part ${segment.toUpperCase()}" x=${x} y="48" width=${width} height="5" />`;
   });
   return html`
-    <a href=${placeOf("calls", { run, task: task.name })} class="node ${task.state}"
+    <a href=${viewHash("calls", { run, task: task.name })} class="node ${task.state}"
        aria-label="${task.name}, ${task.state.toLowerCase()} ${calls}">
       <g transform="translate(${node.x - node.width / 2},${node.y - NODE_HEIGHT / 2})">
         <rect class="box" width=${node.width} height=${NODE_HEIGHT} rx="8" />
@@ -61,14 +61,14 @@ function TaskNode({ run, node, task }) {
         <text class="state" x=${node.width - 12} y="21">${task.state.toLowerCase()}</text>
         <text x="12" y="39">${calls}</text>
         <rect class="track" x="12" y="48" width=${inner} height="5" />
-        ${shares}
+        ${segments}
       </g>
     </a>`;
 }
 
 function Graph({ graph, status }) {
-  const rooms = new Map(status.tasks.map((task) => [task.name, roomFor(task)]));
-  const { width, height, nodes, edges } = useMemo(() => layOut(graph, rooms), [JSON.stringify([graph, ...rooms])]);
+  const countsWidths = new Map(status.tasks.map((task) => [task.name, countsWidth(task)]));
+  const { width, height, nodes, edges } = useMemo(() => layOut(graph, countsWidths), [JSON.stringify([graph, ...countsWidths])]);
   const tasks = new Map(status.tasks.map((task) => [task.name, task]));
   return html`
     <${Scroller} label="Graph">

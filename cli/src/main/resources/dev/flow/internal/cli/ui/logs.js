@@ -12,22 +12,22 @@ function LogLines({ run, lines, withCalls }) {
               : `attempt ${line.attempt}`}
           </div>`}
         <div class="line">
-          ${line.level && html`<span class="level ${line.level}" title=${line.time}>${moment(line.time).slice(11)} ${line.level} </span>`}
+          ${line.level && html`<span class="level ${line.level}" title=${line.time}>${formatDateTime(line.time).slice(11)} ${line.level} </span>`}
           ${line.text}
         </div>`)}
     </div>`;
 }
 
 /** Shows one call's log if given an index, and otherwise the run's logs with a task filter. */
-function Logs({ run, place, overview, pace }) {
-  const { task, index, level, text } = place;
+function Logs({ run, params, overview, refreshMode }) {
+  const { task, index, level, text } = params;
   const isOneCall = index !== undefined;
-  const answer = useView("logs", { run, task, index, level, text }, pace);
-  const narrow = (change) => (location.hash = placeOf(isOneCall ? "call" : "logs", { ...place, ...change }));
+  const loadState = useView("logs", { run, task, index, level, text }, refreshMode);
+  const setFilter = (change) => (location.hash = viewHash(isOneCall ? "call" : "logs", { ...params, ...change }));
   const [typed, setTyped] = useState(text ?? "");
   function search(event) {
     event.preventDefault();
-    narrow({ text: typed });
+    setFilter({ text: typed });
   }
   const show = ({ lines, cut }) => html`
     ${lines.length > 0 ? html`<${LogLines} run=${run} lines=${lines} withCalls=${!isOneCall} />` : html`<${Note}>No line was found.<//>`}
@@ -35,12 +35,12 @@ function Logs({ run, place, overview, pace }) {
   return html`
     <form class="fields" role="search" onSubmit=${search}>
       ${!isOneCall && html`
-        <${Choice} label="Task" value=${task} none="all" options=${overview.status.tasks.map(({ name }) => [name, name])}
-                   onChoose=${(chosen) => narrow({ task: chosen })} />`}
-      <${Choice} label="Level" value=${level} none="all output" options=${LEVELS.map((name) => [name, `from ${name.toLowerCase()}`])}
-                 onChoose=${(chosen) => narrow({ level: chosen })} />
+        <${Dropdown} label="Task" value=${task} none="all" options=${overview.status.tasks.map(({ name }) => [name, name])}
+                   onChoose=${(chosen) => setFilter({ task: chosen })} />`}
+      <${Dropdown} label="Level" value=${level} none="all output" options=${LEVELS.map((name) => [name, `from ${name.toLowerCase()}`])}
+                 onChoose=${(chosen) => setFilter({ level: chosen })} />
       <label>Text <input type="search" value=${typed} onInput=${(event) => setTyped(event.target.value)} /></label>
       <button>Search</button>
     </form>
-    <${Loaded} answer=${answer}>${show}<//>`;
+    <${Loaded} loadState=${loadState}>${show}<//>`;
 }

@@ -1,35 +1,35 @@
 // The list of runs, and a run's overview: failures and open questions first, then its status.
 
-const ENDINGS = ["cached", "failed", "running", "queued", "suspended", "skipped", "cancelled"];
+const COUNT_FIELDS = ["cached", "failed", "running", "queued", "suspended", "skipped", "cancelled"];
 
 function Runs() {
-  const answer = useView("runs", {}, "idle");
-  const [wanted, setWanted] = useState("");
-  const matches = (run) => `${run.run} ${run.state} ${run.runDir}`.toLowerCase().includes(wanted);
+  const loadState = useView("runs", {}, "idle");
+  const [filterText, setFilterText] = useState("");
+  const matches = (run) => `${run.run} ${run.state} ${run.runDir}`.toLowerCase().includes(filterText);
   const show = ({ runs, total }) => html`
     <${Table} label="Runs" heads=${["Run", "State", "Submitted", "Tasks", "Run directory"]}>
       ${runs.filter(matches).map((run) => html`
         <tr key=${run.run}>
-          <td><a href=${placeOf("overview", { run: run.run })}>${run.run}</a></td>
+          <td><a href=${viewHash("overview", { run: run.run })}>${run.run}</a></td>
           <td><${Badge} state=${run.state} /></td>
-          <td>${moment(run.submitted)}</td>
+          <td>${formatDateTime(run.submitted)}</td>
           <td>
-            <${Share} done=${run.tasks.filter((task) => task.state === "SUCCEEDED").length} total=${run.tasks.length} />
+            <${ProgressBar} done=${run.tasks.filter((task) => task.state === "SUCCEEDED").length} total=${run.tasks.length} />
           </td>
           <td class="wraps">${run.runDir}</td>
         </tr>`)}
     <//>
     ${total === 0 && html`<${Note}>There is no run yet. Start one with flow submit.<//>`}
-    ${total > runs.length && html`<${Note}>These are the newest of ${whole(total)}. Open another with flow ui RUN.<//>`}`;
+    ${total > runs.length && html`<${Note}>These are the newest of ${formatInteger(total)}. Open another with flow ui RUN.<//>`}`;
   return html`
     <main>
       <div class="bar">
         <h1>Runs</h1>
         <label>
-          Filter <input type="search" onInput=${(event) => setWanted(event.target.value.toLowerCase())} />
+          Filter <input type="search" onInput=${(event) => setFilterText(event.target.value.toLowerCase())} />
         </label>
       </div>
-      <${Loaded} answer=${answer}>${show}<//>
+      <${Loaded} loadState=${loadState}>${show}<//>
     </main>`;
 }
 
@@ -40,9 +40,9 @@ function choicesOf({ expects }) {
 
 function Field({ field }) {
   const choices = choicesOf(field);
-  const offered = (choices && { true: "yes", false: "no" }[field.initial]) || (field.initial ?? "");
+  const initialText = (choices && { true: "yes", false: "no" }[field.initial]) || (field.initial ?? "");
   // The field has its own state, so that a data refresh does not overwrite what the user has typed.
-  const [text, setText] = useState(offered);
+  const [text, setText] = useState(initialText);
   const label = field.name || "Answer";
   return html`
     <label>
@@ -59,8 +59,8 @@ function Field({ field }) {
 }
 
 function Question({ question: { id, run, task, index, title, message, fields } }) {
-  const [progress, start] = useAction();
-  function answer(event) {
+  const [actionState, start] = useAction();
+  function submitAnswer(event) {
     event.preventDefault();
     const isGiven = ([name, text]) =>
       text !== "" || !fields.some((field) => field.name === name && field.expects.endsWith("or nothing"));
@@ -68,20 +68,20 @@ function Question({ question: { id, run, task, index, title, message, fields } }
     start("answer", { run, question: id, value: fields[0]?.name === "" ? (typed.value ?? "") : JSON.stringify(typed) });
   }
   return html`
-    <form class="card SUSPENDED" onSubmit=${answer}>
+    <form class="card SUSPENDED" onSubmit=${submitAnswer}>
       <h3><${CallLink} run=${run} task=${task} index=${index} /> asks${title && `: ${title}`}</h3>
       <p class="wraps">${message}</p>
-      ${!frozen && html`
+      ${!embeddedReport && html`
         <div class="fields">
           ${fields.map((field) => html`<${Field} field=${field} />`)}
           <div class="actions">
-            <button class="main" disabled=${progress.busy}>Answer</button>
-            <button type="button" disabled=${progress.busy} onClick=${() => start("dismiss", { run, question: id })}>
+            <button class="main" disabled=${actionState.busy}>Answer</button>
+            <button type="button" disabled=${actionState.busy} onClick=${() => start("dismiss", { run, question: id })}>
               Dismiss
             </button>
           </div>
         </div>`}
-      <${Problem} text=${progress.error} />
+      <${ErrorMessage} text=${actionState.error} />
     </form>`;
 }
 
@@ -97,23 +97,23 @@ function Failures({ run, task }) {
       ${given.length > 0 && html`<pre class="note">${given.join("\n")}</pre>`}
       ${others.map((error) => html`<p class="clipped">${name(error)} ${error.message}</p>`)}
       ${task.failed > task.errors.length && html`
-        <p><a href=${placeOf("calls", { run, task: task.name, state: "FAILED" })}>
-          All ${whole(task.failed)} failures of ${task.name}
+        <p><a href=${viewHash("calls", { run, task: task.name, state: "FAILED" })}>
+          All ${formatInteger(task.failed)} failures of ${task.name}
         </a></p>`}
     </div>`;
 }
 
-function Latest({ run, task }) {
-  const reading = ({ name, value, unit }) => [name, figure(value), unit].filter(Boolean).join("\u00a0");
+function LatestTelemetry({ run, task }) {
+  const reading = ({ name, value, unit }) => [name, formatNumber(value), unit].filter(Boolean).join("\u00a0");
   return task.latest.map((call) => html`
     <div class="latest">
       ${task.total > 1 && html`<${CallLink} run=${run} task=${task.name} index=${call.index}>[${call.index}]<//>`}
-      ${call.total !== null && html`<${Share} done=${call.done} total=${call.total} />`}
+      ${call.total !== null && html`<${ProgressBar} done=${call.done} total=${call.total} />`}
       <span>${call.metrics.map(reading).join(", ")}</span>
     </div>`);
 }
 
-const MOST_QUESTIONS = 20;
+const MAX_QUESTIONS = 20;
 
 function Overview({ overview: { status, graph, results, messages } }) {
   const { run, questions, childRuns } = status;
@@ -121,15 +121,15 @@ function Overview({ overview: { status, graph, results, messages } }) {
   const isHandled = (task) =>
     task.state === "SUCCEEDED" && graph.tasks.some(({ name, kind }) => name === task.name && kind === "on-demand");
   const failing = status.tasks.filter((task) => task.errors.length > 0 && !isHandled(task));
-  const tally = (task) => ENDINGS.filter((state) => task[state] > 0).map((state) => `${whole(task[state])}\u00a0${state}`);
+  const formatCounts = (task) => COUNT_FIELDS.filter((state) => task[state] > 0).map((state) => `${formatInteger(task[state])}\u00a0${state}`);
   return html`
     ${failing.length > 0 && html`
       <section><h2>Failures</h2>${failing.map((task) => html`<${Failures} run=${run} task=${task} />`)}</section>`}
     ${questions.length > 0 && html`
       <section>
         <h2>Open questions</h2>
-        ${questions.slice(0, MOST_QUESTIONS).map((question) => html`<${Question} key=${question.id} question=${question} />`)}
-        ${questions.length > MOST_QUESTIONS && html`<${Note}>${whole(questions.length - MOST_QUESTIONS)} more come after these.<//>`}
+        ${questions.slice(0, MAX_QUESTIONS).map((question) => html`<${Question} key=${question.id} question=${question} />`)}
+        ${questions.length > MAX_QUESTIONS && html`<${Note}>${formatInteger(questions.length - MAX_QUESTIONS)} more come after these.<//>`}
       </section>`}
     <section><h2>Graph</h2><${Graph} graph=${graph} status=${status} /></section>
     <section>
@@ -137,11 +137,11 @@ function Overview({ overview: { status, graph, results, messages } }) {
       <${Table} label="Tasks" heads=${["Task", "State", "Done", "Calls", "Progress and metrics"]}>
         ${status.tasks.map((task) => html`
           <tr key=${task.name}>
-            <td><a href=${placeOf("calls", { run, task: task.name })}>${task.name}</a></td>
+            <td><a href=${viewHash("calls", { run, task: task.name })}>${task.name}</a></td>
             <td><${Badge} state=${task.state} /></td>
-            <td>${task.total > 0 && html`<${Share} done=${task.succeeded} total=${task.total} />`}</td>
-            <td class="wraps">${tally(task).join(", ")}${task.delay && ` (waiting: ${task.delay})`}</td>
-            <td class="wraps"><${Latest} run=${run} task=${task} /></td>
+            <td>${task.total > 0 && html`<${ProgressBar} done=${task.succeeded} total=${task.total} />`}</td>
+            <td class="wraps">${formatCounts(task).join(", ")}${task.delay && ` (waiting: ${task.delay})`}</td>
+            <td class="wraps"><${LatestTelemetry} run=${run} task=${task} /></td>
           </tr>`)}
       <//>
     </section>
@@ -153,7 +153,7 @@ function Overview({ overview: { status, graph, results, messages } }) {
     ${childRuns.length > 0 && html`
       <section>
         <h2>Child runs</h2>
-        <ul>${childRuns.map((id) => html`<li>${frozen ? id : html`<a href=${placeOf("overview", { run: id })}>${id}</a>`}</li>`)}</ul>
+        <ul>${childRuns.map((id) => html`<li>${embeddedReport ? id : html`<a href=${viewHash("overview", { run: id })}>${id}</a>`}</li>`)}</ul>
       </section>`}
     ${messages && html`<section><h2>From the dispatcher</h2><pre class="card">${messages}</pre></section>`}`;
 }

@@ -1,13 +1,13 @@
 // Formatting functions and small components that several views use.
 
 const isNumber = (text) => /^-?(\d+(\.\d+)?([eE][-+]?\d+)?|Infinity)$/.test(text);
-const whole = (number) => number.toLocaleString("en-US");
-const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
-const moment = (time) => new Date(time).toLocaleString("sv-SE");
+const formatInteger = (number) => number.toLocaleString("en-US");
+const count = (number, noun) => `${formatInteger(number)} ${noun}${number === 1 ? "" : "s"}`;
+const formatDateTime = (time) => new Date(time).toLocaleString("sv-SE");
 const isUnfinished = (state) => state === "RUNNING" || state === "STALLED";
 
 /** Rounds to five significant digits. An integer is not rounded, since it may be an id. */
-function figure(value) {
+function formatNumber(value) {
   const text = String(value);
   if (!isNumber(text) || /^-?\d+$/.test(text)) {
     return text;
@@ -36,11 +36,11 @@ const Badge = ({ state, note }) =>
   html`<span class="badge ${state}">${state.toLowerCase()}${note && ` (${note})`}</span>`;
 
 const Note = ({ children }) => html`<p class="note">${children}</p>`;
-const Problem = ({ text }) => text && html`<p class="problem" role="alert">${text}</p>`;
+const ErrorMessage = ({ text }) => text && html`<p class="problem" role="alert">${text}</p>`;
 
 /** Renders a view's data once it has loaded, below the error message if loading failed. */
-const Loaded = ({ answer: { data, error }, children: show }) =>
-  html`<${Problem} text=${error} />${data ? show(data) : !error && html`<${Note}>Loading…<//>`}`;
+const Loaded = ({ loadState: { data, error }, children: show }) =>
+  html`<${ErrorMessage} text=${error} />${data ? show(data) : !error && html`<${Note}>Loading…<//>`}`;
 
 /** A scrolling container. It is focusable, so that it can be scrolled by keyboard. */
 const Scroller = ({ label, children }) =>
@@ -57,35 +57,35 @@ const Table = ({ label, heads, children }) => html`
   <//>`;
 
 const CallLink = ({ run, task, index, children }) =>
-  html`<a href=${placeOf("call", { run, task, index })}>${children ?? `${task}[${index}]`}</a>`;
+  html`<a href=${viewHash("call", { run, task, index })}>${children ?? `${task}[${index}]`}</a>`;
 
 const Links = ({ links }) =>
   links
     .filter(([, url]) => /^https?:\/\//i.test(url))
     .map(([name, url]) => html`<a class="out" href=${url} target="_blank" rel="noreferrer">${name}</a>`);
 
-const Share = ({ done, total }) => html`
+const ProgressBar = ({ done, total }) => html`
   <span class="share">
-    <progress max=${total || 1} value=${total ? done : 1} />${whole(done)} of ${whole(total)}
+    <progress max=${total || 1} value=${total ? done : 1} />${formatInteger(done)} of ${formatInteger(total)}
   </span>`;
 
-function Choice({ label, value, options, none, onChoose }) {
+function Dropdown({ label, value, options, none, onChoose }) {
   return html`
     <label>
       ${label}
       <select value=${value ?? ""} onChange=${(event) => onChoose(event.target.value)}>
         ${none && html`<option value="">${none}</option>`}
-        ${options.map(([option, words]) => html`<option value=${option}>${words}</option>`)}
+        ${options.map(([option, optionLabel]) => html`<option value=${option}>${optionLabel}</option>`)}
       </select>
     </label>`;
 }
 
 /** Runs one action at a time, and tracks which action is in progress and its error, if any. */
 function useAction() {
-  const [progress, setProgress] = useState({});
+  const [actionState, setActionState] = useState({});
   async function start(name, form) {
-    setProgress({ busy: name });
-    setProgress(await act(name, form).then(() => ({}), (error) => ({ error: error.message })));
+    setActionState({ busy: name });
+    setActionState(await postAction(name, form).then(() => ({}), (error) => ({ error: error.message })));
   }
-  return [progress, start];
+  return [actionState, start];
 }

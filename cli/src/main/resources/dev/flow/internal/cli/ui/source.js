@@ -2,13 +2,13 @@
 
 const { html, render, useState, useEffect, useLayoutEffect, useMemo, useRef } = htmPreact;
 
-const frozen = JSON.parse(document.getElementById("frozen").textContent);
+const embeddedReport = JSON.parse(document.getElementById("frozen").textContent);
 const token = new URLSearchParams(location.search).get("token");
 
-const SHORTEST_PAUSE_MS = 1000;
-const IDLE_PAUSE_MS = 5000;
+const LIVE_POLL_INTERVAL_MS = 1000;
+const IDLE_POLL_INTERVAL_MS = 5000;
 // A view that is slow to load is polled less often, so that polling does not slow the run down.
-const PAUSE_PER_LOAD = 10;
+const PAUSE_TO_LOAD_TIME_RATIO = 10;
 const CALLS_PER_PAGE = 50;
 const LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR"];
 
@@ -17,8 +17,8 @@ function encode(parameters) {
   return new URLSearchParams(given).toString();
 }
 
-const placeOf = (view, parameters = {}) => `#${view}?${encode(parameters)}`;
-const routeOf = (name, parameters) => `/internal/${name}?${encode({ ...parameters, token })}`;
+const viewHash = (view, parameters = {}) => `#${view}?${encode(parameters)}`;
+const apiUrl = (name, parameters) => `/internal/${name}?${encode({ ...parameters, token })}`;
 
 async function request(url, options) {
   const response = await fetch(url, options).catch(() => {
@@ -30,27 +30,27 @@ async function request(url, options) {
   return response;
 }
 
-async function act(name, form) {
+async function postAction(name, form) {
   try {
-    await request(routeOf(name, {}), { method: "POST", body: new URLSearchParams(form) });
+    await request(apiUrl(name, {}), { method: "POST", body: new URLSearchParams(form) });
   } finally {
     dispatchEvent(new Event("acted"));
   }
 }
 
 async function load(view, parameters) {
-  return frozen ? thaw(view, parameters) : (await request(routeOf(view, parameters))).json();
+  return embeddedReport ? loadEmbedded(view, parameters) : (await request(apiUrl(view, parameters))).json();
 }
 
-function thaw(view, parameters) {
+function loadEmbedded(view, parameters) {
   const { task, index } = parameters;
   const path = view === "logs" && index === undefined ? [view] : [view, task, index];
-  const data = frozen.views[path.filter((part) => part !== undefined).join("/")];
+  const data = embeddedReport.views[path.filter((part) => part !== undefined).join("/")];
   if (!data) {
-    throw new Error(`The report has no room for this. See it with: flow ui ${frozen.run}`);
+    throw new Error(`The report has no room for this. See it with: flow ui ${embeddedReport.run}`);
   }
-  const narrow = { calls: pageOfCalls, logs: matchingLines }[view];
-  return narrow ? narrow(data, parameters) : data;
+  const applyFilters = { calls: pageOfCalls, logs: matchingLines }[view];
+  return applyFilters ? applyFilters(data, parameters) : data;
 }
 
 function pageOfCalls({ rows, total }, { state, part, sort, down, page = 0 }) {
@@ -79,42 +79,42 @@ function matchingLines({ lines, cut }, { task, level, text = "" }) {
 }
 
 /**
- * Loads a view's data and keeps it up to date. `pace` is "live" to poll often, or "idle" to poll
- * rarely. Any other value loads the data once, and again whenever that value changes.
+ * Loads a view's data and keeps it up to date. `refreshMode` is "live" to poll often, or "idle" to
+ * poll rarely. Any other value loads the data once, and again whenever that value changes.
  */
-function useView(view, parameters, pace) {
-  const key = placeOf(view, parameters);
-  const [answer, setAnswer] = useState({});
+function useView(view, parameters, refreshMode) {
+  const key = viewHash(view, parameters);
+  const [loadState, setLoadState] = useState({});
   useEffect(() => {
     let timer;
-    let latest = 0;
+    let latestRequestId = 0;
     async function refresh() {
-      const turn = ++latest;
+      const requestId = ++latestRequestId;
       const start = performance.now();
       clearTimeout(timer);
-      const news = await load(view, parameters).then(
+      const update = await load(view, parameters).then(
         (data) => ({ data, error: null }),
         (error) => ({ error: error.message }),
       );
-      if (turn !== latest) {
+      if (requestId !== latestRequestId) {
         return;
       }
-      setAnswer((before) => ({ ...before, ...news }));
-      const pause = { live: SHORTEST_PAUSE_MS, idle: IDLE_PAUSE_MS }[pace];
-      if (pause && !frozen && !document.hidden) {
-        timer = setTimeout(refresh, Math.max(pause, PAUSE_PER_LOAD * (performance.now() - start)));
+      setLoadState((before) => ({ ...before, ...update }));
+      const pause = { live: LIVE_POLL_INTERVAL_MS, idle: IDLE_POLL_INTERVAL_MS }[refreshMode];
+      if (pause && !embeddedReport && !document.hidden) {
+        timer = setTimeout(refresh, Math.max(pause, PAUSE_TO_LOAD_TIME_RATIO * (performance.now() - start)));
       }
     }
-    const wake = () => document.hidden || refresh();
+    const refreshIfVisible = () => document.hidden || refresh();
     refresh();
     addEventListener("acted", refresh);
-    document.addEventListener("visibilitychange", wake);
+    document.addEventListener("visibilitychange", refreshIfVisible);
     return () => {
-      latest++;
+      latestRequestId++;
       clearTimeout(timer);
       removeEventListener("acted", refresh);
-      document.removeEventListener("visibilitychange", wake);
+      document.removeEventListener("visibilitychange", refreshIfVisible);
     };
-  }, [key, pace]);
-  return answer;
+  }, [key, refreshMode]);
+  return loadState;
 }

@@ -6,11 +6,11 @@ function Bars({ run, task, bars, millis }) {
   const span = (from, to) => ({ left: `${(100 * from) / millis}%`, width: `${(100 * (to - from)) / millis}%` });
   return bars.map((bar) => {
     const name = `${task}[${bar.index}]${bar.attempt > 1 ? ` #${bar.attempt}` : ""}`;
-    const words = `${bar.state.toLowerCase()}, queued ${duration(bar.start - bar.queued)}, ran ${duration(bar.end - bar.start)}`;
+    const description = `${bar.state.toLowerCase()}, queued ${duration(bar.start - bar.queued)}, ran ${duration(bar.end - bar.start)}`;
     return html`
       <div class="lane">
         <${CallLink} run=${run} task=${task} index=${bar.index}>${name}<//>
-        <div class="span" role="img" title=${words} aria-label=${words}>
+        <div class="span" role="img" title=${description} aria-label=${description}>
           <i class="waited" style=${span(bar.queued, bar.start)} />
           <i class="ran ${bar.state}" style=${span(bar.start, bar.end)} />
         </div>
@@ -20,36 +20,36 @@ function Bars({ run, task, bars, millis }) {
 }
 
 function Slices({ run, task, slices, attempts, millis }) {
-  const most = Math.max(1, ...slices.map(([underWay]) => underWay));
-  const words = `${count(attempts, "attempt")}, up to ${whole(most)} in ${duration(millis / slices.length)}`;
-  const column = (calls, x, state, least) => {
-    const height = Math.max(least, (100 * calls) / most);
+  const peak = Math.max(1, ...slices.map(([running]) => running));
+  const description = `${count(attempts, "attempt")}, up to ${formatInteger(peak)} in ${duration(millis / slices.length)}`;
+  const column = (calls, x, state, minHeight) => {
+    const height = Math.max(minHeight, (100 * calls) / peak);
     return calls > 0 && html`<rect class="part ${state}" x=${x} y=${100 - height} width="0.9" height=${height} />`;
   };
   return html`
     <div class="lane">
-      <div><a href=${placeOf("calls", { run, task })}>${task}</a><div class="note wraps">${words}</div></div>
-      <svg class="span tall" viewBox="0 0 ${slices.length} 100" preserveAspectRatio="none" role="img" aria-label=${words}>
-        ${slices.map(([underWay, failed], x) => [column(underWay, x, "RUNNING", 3), column(failed, x, "FAILED", 4)])}
+      <div><a href=${viewHash("calls", { run, task })}>${task}</a><div class="note wraps">${description}</div></div>
+      <svg class="span tall" viewBox="0 0 ${slices.length} 100" preserveAspectRatio="none" role="img" aria-label=${description}>
+        ${slices.map(([running, failed], x) => [column(running, x, "RUNNING", 3), column(failed, x, "FAILED", 4)])}
       </svg>
     </div>`;
 }
 
-function Timeline({ run, pace }) {
+function Timeline({ run, refreshMode }) {
   const show = ({ attempts, start, millis, tasks }) =>
     attempts === 0
       ? html`<${Note}>No attempt has started. Cached calls need none.<//>`
       : html`
         <${Note}>
-          ${count(attempts, "attempt")} from ${moment(start)}. A thin line is time in the queue.
+          ${count(attempts, "attempt")} from ${formatDateTime(start)}. A thin line is time in the queue.
           ${tasks.some((task) => task.slices) && " Columns count the attempts under way, and red ones those that failed."}
         <//>
         <div class="card">
           <div class="lane">
             <span />
-            <div class="ticks note">${TICKS.map((share) => html`<span>${share ? duration(share * millis) : 0}</span>`)}</div>
+            <div class="ticks note">${TICKS.map((fraction) => html`<span>${fraction ? duration(fraction * millis) : 0}</span>`)}</div>
           </div>
           ${tasks.map((task) => html`<${task.bars ? Bars : Slices} run=${run} millis=${millis} ...${task} />`)}
         </div>`;
-  return html`<${Loaded} answer=${useView("timeline", { run }, pace)}>${show}<//>`;
+  return html`<${Loaded} loadState=${useView("timeline", { run }, refreshMode)}>${show}<//>`;
 }
