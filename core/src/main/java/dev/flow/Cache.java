@@ -6,23 +6,29 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Tunes when a task's earlier results are reused. */
+/** Controls when Flow reuses a task's earlier results. */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.METHOD)
 public @interface Cache {
-  /** Results of other runs that are older than this, such as {@code 12h}, are not reused. */
+  /** The maximum age, such as {@code 12h}, at which a result from another run is still reused. */
   String maxAge() default "";
 
-  /** Parameters that do not affect the result, such as a verbosity level. */
+  /**
+   * Parameters to leave out of the cache key because they do not affect the result, such as a
+   * verbosity level.
+   */
   String[] ignore() default {};
 
-  /** Whether editing the code that the task reaches reruns it. */
+  /** Whether the task runs again when you edit its method, or other source code that it uses. */
   boolean code() default true;
 
-  /** Names a method of the workflow that takes an earlier result and says if it is still good. */
+  /**
+   * The name of a method of the workflow that takes a cached result, and returns true if that
+   * result may still be used.
+   */
   String verify() default "";
 
-  /** Stands in for the workflow's name in the key, so that workflows can share results. */
+  /** Replaces the workflow's name in the cache key, so that several workflows can share results. */
   String namespace() default "";
 }

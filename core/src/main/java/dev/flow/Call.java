@@ -3,19 +3,18 @@ package dev.flow;
 import java.time.Duration;
 
 /**
- * Work that a task has started, and its result to come. It can be an argument of another call, or
- * the result of a task that is declared to return one. It is of use only in the attempt that made
- * it.
+ * A handle on work that a task has started, and on its future result. You can pass it as an
+ * argument of another call, or return it from a task that is declared to return a {@code Call}. It
+ * is valid only in the attempt that created it.
  *
- * <p>Only the task's own thread may wait. While it does, Flow may suspend the task, which then
- * starts again from its top and finds the calls that it has made.
+ * <p>Only the task's own thread may wait for a call. During the wait, Flow may suspend the task.
+ * The task's method then starts again from its first line, and gets back the calls that it has
+ * already made.
  *
  * @param <T> the type of the result
  */
 public interface Call<T> {
-  /**
-   * A call that has succeeded already, for a place that takes a call when there is just a value.
-   */
+  /** Wraps a plain value in a call that has already succeeded, for code that needs a call. */
   static <T> Call<T> of(T value) {
     return new Call<>() {
       @Override
@@ -40,12 +39,12 @@ public interface Call<T> {
    */
   T get();
 
-  /** Waits for at most this long, and returns whether the call has ended, well or not. */
+  /** Waits for at most this long, and returns whether the call has ended, successfully or not. */
   boolean poll(Duration timeout);
 
   /**
-   * Gives the call up: it is stopped with all that it has started, unless other tasks share it
-   * through a memo. From now on {@link #get} throws.
+   * Cancels the call and everything that it has started. A call that other tasks share through
+   * {@link OnDemand#memo()} keeps running for them. Either way, {@link #get} throws from now on.
    */
   void cancel();
 }

@@ -4,7 +4,9 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Call} gave no result. The message names the call that failed first. */
+/**
+ * Thrown when a {@link Call} ends without a result. The message names the call that failed first.
+ */
 public final class CallException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
@@ -14,7 +16,7 @@ public final class CallException extends RuntimeException {
   /**
    * Describes how a call ended.
    *
-   * @param cause empty if it was cancelled
+   * @param cause empty if the call was cancelled
    * @param thrown see {@link #thrown()}
    */
   public CallException(String message, Optional<Cause> cause, List<String> thrown) {
@@ -24,23 +26,24 @@ public final class CallException extends RuntimeException {
   }
 
   /**
-   * Why its last attempt failed; empty if it was cancelled, or is a question that was dismissed.
+   * Why the call's last attempt failed; empty if the call was cancelled, or was a question that was
+   * dismissed.
    */
   public Optional<Cause> cause() {
     return Optional.ofNullable(cause);
   }
 
-  /** The name of the class that was thrown at first, if the failure began as an exception. */
+  /** The class name of the original exception, if the failure began as an exception. */
   public Optional<String> type() {
     return thrown().stream().findFirst();
   }
 
-  /** Whether that exception, or one of its causes, was of this class. */
+  /** Whether the original exception, or one of its causes, was an instance of this class. */
   public boolean is(Class<? extends Throwable> type) {
     return thrown().contains(type.getName());
   }
 
-  /** The names of all the classes for which {@link #is} holds. */
+  /** The names of all the classes for which {@link #is} returns true. */
   public List<String> thrown() {
     return List.of(thrown);
   }

@@ -2,11 +2,11 @@ package dev.flow;
 
 /** Why an attempt failed. */
 public enum Cause {
-  /** The task threw. */
+  /** The task threw an exception, or one of its shell commands failed. */
   EXCEPTION,
   /** The task ended its own process, by {@code System.exit} or a crash. */
   EXIT,
-  /** The attempt reached its {@code time}. */
+  /** The attempt reached its {@code time} limit. */
   TIMEOUT,
   /** The attempt needed more than its {@code mem}. */
   OUT_OF_MEMORY,

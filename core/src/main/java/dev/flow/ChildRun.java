@@ -10,11 +10,12 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * Describes a run of a workflow from another jar, for {@link Context#start}. It has that jar's
- * class path and the settings of the run that starts it. It never changes: each method returns a
- * new one.
+ * Describes a run of a workflow from another jar, to be started with {@link Context#start}. The
+ * child run has that jar's class path, and the settings of the run that starts it. This class is
+ * immutable: each method returns a new object.
  *
- * @param <T> the type of the result, which is the run's id until a task is named
+ * @param <T> the type of the result, which is the child run's id unless you choose a task with
+ *     {@link #result} or {@link #only}
  */
 public final class ChildRun<T> {
   private final RunRequest details;
@@ -25,7 +26,7 @@ public final class ChildRun<T> {
     this.type = type;
   }
 
-  /** The workflow in a jar, with any libraries that the jar's manifest does not name. */
+  /** Describes a run of the workflow in a jar. Add any libraries that the jar's manifest omits. */
   public static ChildRun<String> of(Path jar, Path... libraries) {
     List<Path> classPath = Stream.concat(Stream.of(jar), Stream.of(libraries)).toList();
     return new ChildRun<>(
@@ -33,14 +34,14 @@ public final class ChildRun<T> {
         String.class);
   }
 
-  /** Picks one of several workflows, by the name of its class. */
+  /** Picks a workflow by its class name, if the jar has several. */
   public ChildRun<T> workflow(String className) {
     return varied(Optional.of(className), details.flags(), details.settings());
   }
 
   /**
-   * Gives a flag, named without the dashes in front. Each value counts as typed once on the command
-   * line.
+   * Sets a flag, named without its leading dashes. Passing several values is like repeating the
+   * flag on the command line.
    */
   public ChildRun<T> with(String flag, Object... values) {
     return varied(
@@ -54,18 +55,18 @@ public final class ChildRun<T> {
     return varied(details.workflow(), details.flags(), plus(details.settings(), key, value));
   }
 
-  /** Runs the whole workflow, for the value of one task. A list is read as an array. */
+  /** Runs the whole workflow, and returns one task's result. To read a list, ask for an array. */
   public <R> ChildRun<R> result(String task, Class<R> resultType) {
     return aimedAt(task, false, resultType);
   }
 
-  /** Runs one task alone, as {@code flow call} does: each of its parameters is a flag. */
+  /** Runs only one task, as {@code flow call} does. Each of the task's parameters is a flag. */
   public <R> ChildRun<R> only(String task, Class<R> resultType) {
     return aimedAt(task, true, resultType);
   }
 
   /**
-   * For Flow itself.
+   * For Flow's internal use.
    *
    * @hidden
    */
@@ -74,7 +75,7 @@ public final class ChildRun<T> {
     return details;
   }
 
-  /** The class of its result. */
+  /** The class of the result. */
   public Class<T> type() {
     return type;
   }

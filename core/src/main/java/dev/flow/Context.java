@@ -6,29 +6,33 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
 
-/** What a running call can ask of Flow. Declare a parameter of this type to get one. */
+/**
+ * Gives a running task access to Flow: folders, shell commands, logging and calls of other tasks.
+ * To get a context, add a parameter of this type to the task's method.
+ */
 public interface Context {
   /**
-   * A folder that is new for this attempt, unless that resumes a suspended one, and that stays
-   * after the run.
+   * A new folder for this attempt, which stays after the run. An attempt that resumes after a
+   * suspension gets the same folder as before.
    */
   Path workDir();
 
   /**
-   * The element's position in its array, from 0; always 0 in any other task. A result that may
-   * depend on it is reused only at the same position.
+   * This call's position in its array task, from 0; always 0 in any other task. If the task calls
+   * this method, its cached result is reused only at the same position.
    */
   int index();
 
   /**
-   * Which try at this call this is, from 1, counting on through suspensions and {@code flow retry}.
+   * The number of this attempt, from 1. The count continues through suspensions and {@code flow
+   * retry}.
    */
   int attempt();
 
-  /** The processors granted to this call; 1 unless the task asks for more. */
+  /** The number of processors granted to this call; 1 unless the task asks for more. */
   int cpus();
 
-  /** Which member of its {@link Gang} this is, from 0; always 0 without one. */
+  /** This process's number in its {@link Gang}, from 0; always 0 in a task without a gang. */
   int rank();
 
   /** How many ranks run this call; 1 without a {@link Gang}. */
@@ -41,54 +45,55 @@ public interface Context {
   boolean endsSoon();
 
   /**
-   * A folder that all attempts at this call share, through {@code flow retry} too, so that one can
-   * go on where another stopped. A call whose code or arguments have changed gets an empty one.
+   * A folder that all attempts of this call share, including those after {@code flow retry}, so
+   * that an attempt can continue where the previous one stopped. If the call's code or arguments
+   * have changed, it gets an empty folder.
    */
   Path checkpointDir();
 
   /** Tells Flow that the call is still making progress; see {@link Job#heartbeat()}. */
   void heartbeat();
 
-  /** Writes an entry to the call's log, which {@code flow logs} can pick out by its level. */
+  /** Writes an entry to the call's log. {@code flow logs} can filter entries by level. */
   default void log(LogLevel level, String message) {
     log(level, message, Map.of());
   }
 
   /**
-   * The same with fields to pick it out by. Numbers, truth values, maps and collections stay what
-   * they are, and anything else becomes its text.
+   * Writes a log entry with named fields, by which entries can be filtered too. Numbers, booleans,
+   * maps and collections keep their types, and any other value is converted to text.
    */
   void log(LogLevel level, String message, Map<String, ?> fields);
 
-  /** Reports a figure; see {@link #metric(Metric, double)}. */
+  /** Reports a value of the named metric; see {@link #metric(Metric, double)}. */
   default void metric(String name, double value) {
     metric(Metric.of(name), value);
   }
 
-  /** Reports a figure at a point, such as an epoch. */
+  /** Reports a value of the named metric at position {@code x}, such as an epoch. */
   default void metric(String name, double x, double value) {
     metric(Metric.of(name), x, value);
   }
 
   /**
-   * Reports a figure, whose x counts its readings from 0. This is cheap enough for an inner loop:
-   * past the first thousand, readings are thinned out. The last is always kept, and stays with the
-   * call's result in the cache.
+   * Reports the next value of a metric. The values get the x positions 0, 1, 2 and so on. This is
+   * cheap enough for an inner loop: after the first thousand values, Flow keeps only a sample. The
+   * last value is always kept, and is cached with the call's result.
    */
   void metric(Metric metric, double value);
 
-  /** The same at a point, such as an epoch. */
+  /** Like {@link #metric(Metric, double)}, at position {@code x}, such as an epoch. */
   void metric(Metric metric, double x, double value);
 
-  /** Says how far the call has got, which counts as a {@link #heartbeat()}. */
+  /** Reports how much of the call's work is done. This also counts as a {@link #heartbeat()}. */
   void progress(long done, long total);
 
-  /** The same elements, for a loop that reports its progress as it goes through them. */
+  /** Wraps a collection, so that a loop over its elements reports progress automatically. */
   <T> Iterable<T> progress(Collection<T> elements);
 
   /**
-   * Offers a file that exists, such as a plot, to whoever watches the run. It is not copied, so it
-   * has to stay where it is.
+   * Shows an existing file, such as a plot, to people who watch the run. Flow does not copy the
+   * file, so it must stay where it is.
    */
   void asset(String name, Path file);
 
@@ -96,34 +101,35 @@ public interface Context {
   void link(String name, URI url);
 
   /**
-   * Adds an event of the type {@code dev.flow.emitted.NAME} to those of the run. Its data is
-   * written like the fields of a log entry.
+   * Adds an event of the type {@code dev.flow.emitted.NAME} to the run's events. The data is stored
+   * in the same way as the fields of a log entry.
    */
   void emit(String name, Map<String, ?> data);
 
   /**
-   * An object that is loaded by the first call to ask for it in a worker, and kept for the later
-   * ones, of any task. A loader that throws is tried again by the next call. A {@link
-   * java.io.Flushable} is flushed after each call, and an {@link AutoCloseable} is closed when the
-   * worker ends.
+   * Loads an object once in each worker, such as a large model. The first call that asks for the
+   * key runs the loader, and later calls of any task in that worker get the same object. If the
+   * loader throws, the next call tries it again. A {@link java.io.Flushable} object is flushed
+   * after each call, and an {@link AutoCloseable} object is closed when the worker ends.
    *
-   * <p>The key has to tell apart whatever the loader would load differently, so where that depends
-   * on an argument that differs between calls, put the argument in it: {@code List.of("model",
-   * weights)}.
+   * <p>Different objects need different keys. If the object depends on an argument that differs
+   * between calls, put that argument in the key: {@code List.of("model", weights)}.
    */
   <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E;
 
   /**
    * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from.
-   * Its output goes to the call's log. If the task has a {@link Job#container()}, it runs in that.
+   * The output goes to the call's log. If the task has a {@link Job#container()}, the command runs
+   * in that container.
    *
-   * <p>Each <code>{}</code> becomes one word, whatever its value holds; a collection or an array
-   * becomes one word per element. A number has no exponent. <code>{{}}</code> stands for a literal
-   * <code>{}</code>.
+   * <p>Each <code>{}</code> is replaced by the next value, as one shell word, whatever characters
+   * the value holds; a collection or an array becomes one word per element. Numbers are written
+   * without an exponent. <code>{{}}</code> stands for a literal <code>{}</code>.
    *
-   * <p>It returns when the command's {@code >(...)} substitutions have ended too.
+   * <p>This method returns only when the command's {@code >(...)} substitutions have ended too.
    *
-   * @throws IllegalArgumentException if bash would evaluate a value, as it does text in arithmetic
+   * @throws IllegalArgumentException if bash would evaluate a value as code, as it does with text
+   *     in an arithmetic expression
    * @throws ShellException if the command ends with a status other than 0
    */
   void shell(String command, Object... values);
@@ -132,9 +138,9 @@ public interface Context {
   String shellOutput(String command, Object... values);
 
   /**
-   * Starts a call of an {@link OnDemand} task. The run does not end before it has, whether or not
-   * anybody waits for it. An attempt that follows a failure or a suspension finds the call that an
-   * earlier one made with the same arguments.
+   * Starts a call of an {@link OnDemand} task, without waiting for it. The run does not end before
+   * that call does, even if no task waits for it. After a failure or a suspension, the next attempt
+   * gets back the call that an earlier attempt made with the same arguments.
    */
   <T> Call<T> submit(Invocation<T> invocation);
 
@@ -144,8 +150,8 @@ public interface Context {
   }
 
   /**
-   * Waits for the first of these to end, well or not, and returns it. A resumed attempt gets the
-   * same one.
+   * Waits for the first of these calls to end, successfully or not, and returns that call. An
+   * attempt that resumes after a suspension gets the same call.
    */
   <C extends Call<?>> C select(Collection<C> calls);
 
@@ -160,34 +166,34 @@ public interface Context {
   <T> Call<T> start(ChildRun<T> run);
 
   /**
-   * Asks a person, who finds the question in {@code flow status}. An attempt that follows finds the
-   * answer.
+   * Asks a person a question, which {@code flow status} lists until it is answered. A later attempt
+   * gets the same answer without asking again.
    */
   <T> Call<T> ask(Question<T> question);
 
   /**
-   * Leaves the task's result to the outside, for a task that is declared to return a {@link
-   * Pending}. Its {@link Job#time()} counts again from when it returns, and its {@link
-   * Job#heartbeat()} is then expected from the outside.
+   * Lets an external system supply the task's result later. The task must be declared to return a
+   * {@link Pending}. When the method returns, the task's {@link Job#time()} limit starts again, and
+   * the external system must send the heartbeats if the task has a {@link Job#heartbeat()}.
    */
   <T> Pending<T> pending();
 
   /**
-   * Gives up the allocation, and starts the task again from its top after this long. It never
-   * returns: it throws an {@link Error}, which the task should let pass.
+   * Frees the allocation, and starts the task's method again from its first line after this pause.
+   * This method never returns: it throws an {@link Error}, which the task should not catch.
    */
   void suspend(Duration pause);
 
-  /** Suspends the task whenever, from now on, one wait for a {@link Call} takes this long. */
+  /** From now on, suspends the task whenever a single wait for a {@link Call} takes this long. */
   void suspendAfter(Duration wait);
 
-  /** Makes this round the last of a recurrent call; see {@link OnDemand#every()}. */
+  /** Stops a recurring call after the current round; see {@link OnDemand#every()}. */
   void stopRecurring();
 
-  /** Makes the object that {@link #once} keeps. */
+  /** Loads the object that {@link #once} keeps. */
   @FunctionalInterface
   interface Loader<T, E extends Exception> {
-    /** The object, which must not be null. */
+    /** Returns the object, which must not be null. */
     T load() throws E;
   }
 }

@@ -6,7 +6,10 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Makes a parameter of an array task a flag that takes a list, with one call per value. */
+/**
+ * Turns a parameter of an {@link Array} task into a flag that takes a list. The task gets one call
+ * for each value.
+ */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.PARAMETER)

@@ -1,15 +1,15 @@
 package dev.flow;
 
-/** Flow cannot do what was asked. The message names the cause and the next step. */
+/** Thrown when Flow cannot do what was asked. The message gives the cause and the next step. */
 public class FlowException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  /** Takes a message that is fit to show to a user as it is. */
+  /** Creates an exception whose message can be shown to a user unchanged. */
   public FlowException(String message) {
     super(message);
   }
 
-  /** Takes a message that is fit to show to a user as it is, and what led to it. */
+  /** Creates an exception with a cause, and a message that can be shown to a user unchanged. */
   public FlowException(String message, Throwable cause) {
     super(message, cause);
   }

@@ -7,29 +7,30 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Runs each call as a group of ranks: the method runs once in each, and rank 0's value is the
- * result. The task's {@code cpus}, {@code mem} and {@code gpus} are those of one rank.
+ * Runs each call as several processes at once, called ranks. The method runs once in each rank, and
+ * the value that rank 0 returns is the call's result. The task's {@code cpus}, {@code mem} and
+ * {@code gpus} are the resources of one rank.
  *
- * <p>{@link Context#rank()} and {@link Context#size()} tell the ranks apart. Their shell commands
- * get {@code RANK}, {@code LOCAL_RANK}, {@code WORLD_SIZE}, {@code MASTER_ADDR} and {@code
- * MASTER_PORT}.
+ * <p>{@link Context#rank()} gives a rank's number, and {@link Context#size()} the count of ranks.
+ * Shell commands get the variables {@code RANK}, {@code LOCAL_RANK}, {@code WORLD_SIZE}, {@code
+ * MASTER_ADDR} and {@code MASTER_PORT}.
  */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.METHOD)
 public @interface Gang {
   /**
-   * How many nodes: {@code "2"}, or {@code "2..4"} for as many as are free. Locally, the fewest are
-   * imagined.
+   * The number of nodes: {@code "2"}, or a range such as {@code "2..4"} for as many as are free.
+   * Locally, Flow starts as many ranks as the smallest number of nodes would have.
    */
   String nodes() default "1";
 
-  /** The ranks on each node. */
+  /** The number of ranks on each node. */
   int perNode() default 1;
 
   /**
-   * How often all ranks are started again after one has failed or stopped its heartbeat, before any
-   * {@link Retry}.
+   * How many times Flow restarts all ranks after a rank has failed or stopped its heartbeat. Any
+   * {@link Retry} applies only after these restarts.
    */
   int restarts() default 0;
 }

@@ -16,25 +16,26 @@ import java.lang.annotation.Target;
 @Target(ElementType.TYPE)
 @Repeatable(Include.All.class)
 public @interface Include {
-  /** The workflow. */
+  /** The workflow class to include. */
   Class<?> value();
 
-  /** Goes before the names of its tasks and flags. Default: the workflow's name. */
+  /** The prefix for the names of the included tasks and flags; by default, that workflow's name. */
   String prefix() default "";
 
   /**
-   * What its flags take instead of a value of their own: {@code "reads = trim"} for the result of a
-   * task, {@code "reads = a, b"} for those of several, or {@code "limit = --most"} for a flag of
-   * this workflow, which need not be used anywhere else.
+   * Connects flags of the included workflow to other sources. {@code "reads = trim"} gives the flag
+   * {@code reads} the result of the task {@code trim}, and {@code "reads = a, b"} the results of
+   * several tasks. {@code "limit = --most"} gives the flag {@code limit} the value of your
+   * workflow's flag {@code --most}, which need not be used anywhere else.
    */
   String[] inputs() default {};
 
-  /** Holds the annotations of a class that has several. */
+  /** Holds the {@code @Include} annotations of a class that has several. */
   @Documented
   @Retention(RetentionPolicy.CLASS)
   @Target(ElementType.TYPE)
   @interface All {
-    /** In the order of the source. */
+    /** The annotations, in source order. */
     Include[] value();
   }
 }

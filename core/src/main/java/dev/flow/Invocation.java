@@ -10,9 +10,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Describes a call of an {@link OnDemand} task, for {@link Context#submit}. The methods of {@code
- * XTasks} make one. It never changes: each method returns a new one, which stands in the place of
- * the task's annotations for that call.
+ * Describes a call of an {@link OnDemand} task, to be started with {@link Context#submit}. For a
+ * workflow {@code X}, the methods of the generated class {@code XTasks} create invocations.
+ *
+ * <p>This class is immutable: each method returns a new object. An option that you set here
+ * replaces the value in the task's annotations, for this call only.
  *
  * @param <T> the type of the result
  */
@@ -23,7 +25,9 @@ public final class Invocation<T> {
     this.details = details;
   }
 
-  /** For generated code, which alone knows that the types fit. */
+  /**
+   * For generated code only. This method does not check the types of the arguments or the result.
+   */
   public static <T> Invocation<T> of(
       String definition, String task, @Nullable Object... arguments) {
     return new Invocation<>(
@@ -77,23 +81,23 @@ public final class Invocation<T> {
     return with("retries", limit == Retry.UNLIMITED ? "unlimited" : Integer.toString(limit));
   }
 
-  /** Takes no result from another run, and offers none. */
+  /** Makes the call neither reuse a result from another run nor share its own with other runs. */
   public Invocation<T> uncached() {
     return with(details.options(), false, details.delay(), details.group());
   }
 
-  /** Starts no sooner than this long after it is submitted. */
+  /** Makes the call start no sooner than this long after it is submitted. */
   public Invocation<T> delay(Duration delay) {
     return with(details.options(), details.cached(), delay, details.group());
   }
 
-  /** Counts it, and the calls that it makes, under this name in a run's status. */
+  /** Counts the call, and the calls that it makes, under this name in {@code flow status}. */
   public Invocation<T> group(String name) {
     return with(details.options(), details.cached(), details.delay(), Optional.of(name));
   }
 
   /**
-   * For Flow itself.
+   * For Flow's internal use.
    *
    * @hidden
    */

@@ -7,24 +7,27 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Lets a workflow's values hold classes that Flow does not know and that you cannot annotate. */
+/**
+ * Registers a Jackson module, so that a workflow's values can hold classes that Flow does not
+ * support and that you cannot annotate.
+ */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.TYPE)
 @Repeatable(JacksonModule.All.class)
 public @interface JacksonModule {
-  /** A module with a constructor that takes nothing. */
+  /** The module's class, which needs a constructor without parameters. */
   Class<? extends com.fasterxml.jackson.databind.Module> value();
 
-  /** The classes that it writes and reads. */
+  /** The classes that the module writes and reads. */
   Class<?>[] types();
 
-  /** Holds the annotations of a class that has several. */
+  /** Holds the {@code @JacksonModule} annotations of a class that has several. */
   @Documented
   @Retention(RetentionPolicy.CLASS)
   @Target(ElementType.TYPE)
   @interface All {
-    /** In the order of the source. */
+    /** The annotations, in source order. */
     JacksonModule[] value();
   }
 }

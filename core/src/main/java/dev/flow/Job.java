@@ -7,20 +7,23 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Makes a method a task. A resource that is not set is not requested, so the site's default
- * applies.
+ * Makes a method a task. Flow does not request a resource that is set neither here nor in the
+ * settings, so the cluster's default applies.
  */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.METHOD)
 public @interface Job {
-  /** The task's name; the method's by default. */
+  /** The task's name; the method's name by default. */
   String name() default "";
 
-  /** Change it to rerun this task and everything downstream, as after upgrading a tool. */
+  /**
+   * Any text. Change it to rerun this task and everything downstream, for example after you upgrade
+   * a tool.
+   */
   String version() default "";
 
-  /** Tasks that must succeed first, although no value passes from them. */
+  /** Tasks that must succeed before this task starts, although it does not take their results. */
   String[] after() default {};
 
   /** Whether other runs may reuse this task's results. */
@@ -35,7 +38,7 @@ public @interface Job {
   /** Memory for one call: {@code 500M}, {@code 4G}, {@code 1.5Gi}. A bare number is MiB. */
   String mem() default "";
 
-  /** The limit on one attempt: {@code 90s}, {@code 1h30m}, or any of Slurm's spellings. */
+  /** The time limit for one attempt: {@code 90s}, {@code 1h30m}, or any of Slurm's time formats. */
   String time() default "";
 
   /** GPUs for one call. */
@@ -48,8 +51,9 @@ public @interface Job {
   String[] requires() default {};
 
   /**
-   * Whether calls may go where they can be pre-empted, which the settings name. A call's last try
-   * does not.
+   * Whether calls may run where they can be pre-empted, in the queue that the setting {@code
+   * executor.interruptible_queue} names. The last attempt that {@code executor.lost_retries} allows
+   * runs in the ordinary queue.
    */
   boolean interruptible() default false;
 
@@ -57,25 +61,31 @@ public @interface Job {
   String[] options() default {};
 
   /**
-   * Variables for the task and its commands, as {@code "NAME=value"}. They count in the cache key.
+   * Environment variables for the task and its commands, as {@code "NAME=value"}. They count in the
+   * cache key.
    */
   String[] env() default {};
 
   /** The image that {@link Context#shell} runs commands in. Its name counts in the cache key. */
   String container() default "";
 
-  /** Where this task runs, if not where the rest of the run does. */
+  /**
+   * The executor for this task, such as {@code local}, if it differs from the rest of the run's.
+   */
   String executor() default "";
 
-  /** Runs the calls in this pool's warm workers, which {@code pools.NAME} in the settings sizes. */
+  /**
+   * The pool of long-lived workers that runs this task's calls. The settings {@code pools.NAME}
+   * give the pool's size.
+   */
   String pool() default "";
 
   /** Fails an attempt that goes this long without calling {@link Context#heartbeat()}. */
   String heartbeat() default "";
 
   /**
-   * How long before the end of its time {@link Context#endsSoon()} turns true. By default a tenth
-   * of the time, and 5m at most.
+   * How long before the time limit {@link Context#endsSoon()} becomes true. By default this is a
+   * tenth of {@link #time()}, and five minutes at most.
    */
   String warning() default "";
 }

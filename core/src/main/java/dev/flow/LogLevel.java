@@ -1,6 +1,6 @@
 package dev.flow;
 
-/** How much an entry in a call's log matters, from least to most. */
+/** The severity of an entry in a call's log, from lowest to highest. */
 public enum LogLevel {
   DEBUG,
   INFO,

@@ -7,26 +7,29 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Makes a method a task that runs only when another calls it. For method {@code fib} of class
- * {@code X}, the processor writes {@code XTasks.fib}, which describes a call for {@link
- * Context#submit}. Add {@link Job} to set its resources.
+ * Makes a method a task that runs only when another task calls it. For a method {@code fib} of a
+ * class {@code X}, Flow generates {@code XTasks.fib}, which describes a call for {@link
+ * Context#submit}. Add {@link Job} to set the task's resources.
  */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.METHOD)
 public @interface OnDemand {
-  /** Whether equal calls execute once in a run, whoever makes them, and even with the cache off. */
+  /**
+   * Whether Flow executes equal calls only once in a run, whichever tasks make them, and even with
+   * the cache off.
+   */
   boolean memo() default false;
 
   /**
-   * Whether a call replaces an equal one that has not started. Both callers get the newer one's
-   * result.
+   * Whether a new call replaces an equal call that has not started. Both callers get the result of
+   * the newer call.
    */
   boolean debounce() default false;
 
   /**
-   * The parameters that make calls equal for {@link #memo()} or {@link #debounce()}; all by
-   * default.
+   * The parameters that Flow compares to decide whether calls are equal, for {@link #memo()} or
+   * {@link #debounce()}; all parameters by default.
    */
   String[] by() default {};
 

@@ -6,7 +6,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Tunes the flag that a parameter becomes. */
+/** Adjusts the command-line flag that a task's parameter becomes. */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.PARAMETER)
@@ -20,7 +20,10 @@ public @interface Param {
   /** The help text; the parameter's Javadoc by default. */
   String help() default "";
 
-  /** The value when the flag is not given, as it would be typed. Unset, the flag is required. */
+  /**
+   * The value to use when the flag is not given, written as on the command line. Without a default
+   * the flag is required, unless the parameter is a boolean or an {@code Optional}.
+   */
   String defaultValue() default "";
 
   /** The only values allowed. */
@@ -29,6 +32,9 @@ public @interface Param {
   /** Whether the flag belongs to this task alone, as {@code --TASK-min-quality}. */
   boolean local() default false;
 
-  /** Whether a path counts in the cache key by content too. Turn it off for an output folder. */
+  /**
+   * Whether a path counts in the cache key by its content as well as its name. Set this to false
+   * for an output folder.
+   */
   boolean content() default true;
 }

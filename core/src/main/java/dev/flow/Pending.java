@@ -1,14 +1,15 @@
 package dev.flow;
 
 /**
- * A result that something outside the run is to give. The task hands the token over and returns
- * this object, which frees its allocation.
+ * A result that an external system will supply later. The task gets this object from {@link
+ * Context#pending()}, sends its token to that system, and returns the object. Returning frees the
+ * task's allocation.
  *
  * @param <T> the type of the result
  */
-// T is what the processor takes for the type of the task's result.
+// The annotation processor reads T as the type of the task's result.
 @SuppressWarnings("UnusedTypeParameter")
 public interface Pending<T> {
-  /** The secret that {@code flow complete} takes. */
+  /** The secret token that the external system passes to {@code flow complete}. */
   String token();
 }

@@ -3,8 +3,8 @@ package dev.flow;
 import java.util.Optional;
 
 /**
- * Something to ask a person, through {@link Context#ask}. It never changes: each method returns a
- * new one.
+ * A question to ask a person with {@link Context#ask}. This class is immutable: each method returns
+ * a new object.
  *
  * @param <T> the type of the answer
  */
@@ -26,17 +26,17 @@ public final class Question<T> {
     return of(Boolean.class, message);
   }
 
-  /** Asks for a number, a text, a path, a date, a constant of an enum, or a record of such. */
+  /** Asks for a number, a text, a path, a date, an enum constant, or a record of those. */
   public static <T> Question<T> of(Class<T> type, String message) {
     return new Question<>(type, message, Optional.empty(), Optional.empty());
   }
 
-  /** With a heading. */
+  /** A copy of this question with a heading. */
   public Question<T> titled(String heading) {
     return new Question<>(type, message, Optional.of(heading), initial);
   }
 
-  /** With an answer that the person is offered, and can accept or change. */
+  /** A copy of this question with a suggested answer, which the person can accept or change. */
   public Question<T> initially(T value) {
     return new Question<>(type, message, title, Optional.of(value));
   }
@@ -46,7 +46,7 @@ public final class Question<T> {
     return type;
   }
 
-  /** What is asked. */
+  /** The text of the question. */
   public String message() {
     return message;
   }

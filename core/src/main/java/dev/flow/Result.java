@@ -6,14 +6,22 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Fills a parameter from other tasks. The types decide between fan-out, chain and gather. */
+/**
+ * Fills a parameter with the results of other tasks. Flow works out from the types whether to fan
+ * out over a list, chain one call to each upstream call, or gather all results into a list.
+ */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.PARAMETER)
 public @interface Result {
-  /** The upstream task, or several, whose elements are concatenated in this order. */
+  /**
+   * The name of the upstream task. If you name several, their elements are joined in this order.
+   */
   String[] value();
 
-  /** A component of the upstream records. The parameter is a {@link Group}, one for each key. */
+  /**
+   * The record component by which to group the upstream records. The parameter must be a {@link
+   * Group}, and the task gets one call for each key.
+   */
   String groupBy() default "";
 }

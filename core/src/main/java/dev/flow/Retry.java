@@ -6,7 +6,10 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Tries a failed call again. Attempts that a machine lost are repeated without it. */
+/**
+ * Makes Flow try a failed call again. An attempt that was lost or pre-empted is repeated even
+ * without this annotation.
+ */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.METHOD)
@@ -17,15 +20,22 @@ public @interface Retry {
   /** How many attempts may follow the first. */
   int limit() default 3;
 
-  /** The pause, doubling from the first figure up to the second, with jitter; or one figure. */
+  /**
+   * The pause between attempts. With a range, the pause starts at the first duration and doubles up
+   * to the second, with random jitter. You can also give a single duration.
+   */
   String backoff() default "1s..1m";
 
   /**
-   * Retries only these exceptions, thrown or found among the causes, and the failures that {@link
-   * #grow()} answers. By default every failure is retried.
+   * Retries only these exceptions, whether the task throws them or they are among an exception's
+   * causes. A failure for which {@link #grow()} raises a limit is retried too. By default every
+   * failure is retried.
    */
   Class<? extends Throwable>[] on() default {};
 
-  /** Multiplies {@code mem} after running out of memory, and {@code time} after a timeout. */
+  /**
+   * The factor by which Flow multiplies {@code mem} after an attempt runs out of memory, and {@code
+   * time} after a timeout.
+   */
   double grow() default 1;
 }

@@ -1,19 +1,22 @@
 package dev.flow;
 
-/** Where a run stands. */
+/** The state of a run. */
 public enum RunState {
-  /** A dispatcher is driving it, or it waits for a completion or an answer, which will wake it. */
+  /**
+   * A dispatcher is driving the run, or the run waits for {@code flow complete} or {@code flow
+   * answer}, which will wake it.
+   */
   RUNNING,
-  /** It is unfinished and nothing is dispatching it; a retry takes it over. */
+  /** The run is unfinished, and no dispatcher is driving it. {@code flow retry} takes it over. */
   STALLED,
-  /** Every task that it needs succeeded. */
+  /** Every task that the run needs succeeded. */
   SUCCEEDED,
   /** A task that is not optional failed. */
   FAILED,
-  /** It was stopped on request. */
+  /** The run was stopped on request. */
   CANCELLED;
 
-  /** Whether it is running or stalled. */
+  /** Whether the run is running or stalled. */
   public boolean isUnfinished() {
     return this == RUNNING || this == STALLED;
   }

@@ -1,6 +1,6 @@
 package dev.flow;
 
-/** A command run through {@link Context#shell} ended with a status other than 0. */
+/** Thrown when a command that {@link Context#shell} runs ends with a status other than 0. */
 public final class ShellException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

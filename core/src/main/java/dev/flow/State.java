@@ -1,22 +1,25 @@
 package dev.flow;
 
-/** Where a task or a call stands. */
+/** The state of a task or a call. */
 public enum State {
-  /** Its inputs are not ready. */
+  /** Waiting for its inputs to be ready. */
   WAITING,
-  /** It waits for an allocation. */
+  /** Waiting for an allocation. */
   QUEUED,
-  /** It is executing. */
+  /** Executing in a worker. */
   RUNNING,
-  /** It waits for other calls, a time or the outside, and holds no allocation. */
+  /**
+   * Waiting for other calls, a point in time, a person or an external system, without holding an
+   * allocation.
+   */
   SUSPENDED,
-  /** It has a value. */
+  /** Finished with a result. */
   SUCCEEDED,
-  /** It has no attempts left. */
+  /** Failed, with no attempts left. */
   FAILED,
-  /** It was stopped before it could finish. */
+  /** Stopped before it could finish. */
   CANCELLED,
-  /** Something that it needs did not succeed. */
+  /** Not run, because a task or a call that it needs did not succeed. */
   SKIPPED;
 
   /** Whether only a retry can change this state. */

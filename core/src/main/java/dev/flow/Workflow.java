@@ -6,7 +6,10 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Names a workflow. Optional: any class with {@link Job} or {@link Array} methods is one. */
+/**
+ * Sets a workflow's name. This annotation is optional: any class with {@link Job} or {@link Array}
+ * methods is a workflow.
+ */
 @Documented
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.TYPE)

@@ -5,12 +5,13 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A task's part in the calls that tasks make while they run.
+ * Describes how a task calls other tasks at run time, and how calls of it are handled.
  *
- * @param callees the on-demand tasks that its code names
- * @param by the parameters that make two of its own calls equal; all if empty
- * @param every the pause after which a call of it runs again
- * @param pends whether it leaves its result to the outside
+ * @param callees the on-demand tasks that the task's code names
+ * @param by the parameters that decide whether two calls of the task are equal; all if empty
+ * @param every the pause after which a recurring call runs again
+ * @param pends whether the task returns a {@code Pending}, so an external system supplies its
+ *     result
  */
 public record Calling(
     List<String> callees,
@@ -18,17 +19,17 @@ public record Calling(
     List<String> by,
     Optional<Duration> every,
     boolean pends) {
-  /** For a task that has no such part. */
+  /** The value for a task that uses none of these features. */
   public static final Calling NONE =
       new Calling(List.of(), Equals.APART, List.of(), Optional.empty(), false);
 
-  /** What becomes of equal calls. */
+  /** How equal calls of a task are handled. */
   public enum Equals {
-    /** Each is a call of its own. */
+    /** Each call executes separately. */
     APART,
-    /** They are one call. */
+    /** Equal calls share one execution. */
     MEMO,
-    /** The newer replaces the older, if that has not started. */
+    /** The newer call replaces the older call, if the older has not started. */
     DEBOUNCE
   }
 }

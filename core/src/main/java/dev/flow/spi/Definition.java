@@ -4,7 +4,7 @@ import java.util.List;
 
 /** A compiled workflow. For class {@code X} the processor writes one as {@code XFlow}. */
 public interface Definition {
-  /** The resource folder with one file per workflow class, which names its definition. */
+  /** The resource folder with one file per workflow class. Each file names the generated class. */
   String INDEX = "META-INF/flow/";
 
   /** The tasks and their wiring. */
@@ -13,12 +13,12 @@ public interface Definition {
   /** The flags that the tasks take, in order of first use. */
   List<Flag> flags();
 
-  /** The way to execute the named task. */
+  /** The code that executes the named task. */
   TaskCode<?> code(String task);
 
-  /** What the named task says of itself. */
+  /** The description and the parameters of the named task. */
   Signature signature(String task);
 
-  /** The workflows that it includes. */
+  /** The workflows that this workflow includes. */
   List<Inclusion> inclusions();
 }

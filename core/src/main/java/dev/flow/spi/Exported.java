@@ -6,12 +6,13 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * On a generated key: what the processor has to know of it, to compile a workflow that includes it.
+ * Describes a generated {@link FlagKey} or {@link ResultKey} constant to the annotation processor,
+ * which needs these facts to compile a workflow that includes the constant's workflow.
  */
 @Retention(RetentionPolicy.CLASS)
 @Target(ElementType.FIELD)
 public @interface Exported {
-  /** Of the flag or the task. */
+  /** The name of the flag or the task. */
   String name();
 
   /** Whether the flag's type is an {@code Optional}. */
@@ -23,12 +24,12 @@ public @interface Exported {
   /** The values that the flag allows; any if empty. */
   String[] choices() default {};
 
-  /** Whether a task takes the flag's paths by their names alone. */
+  /** Whether some task counts the flag's paths in its cache key by name only, not by content. */
   boolean byName() default false;
 
   /** The class that declares the task. */
   String owner() default "";
 
-  /** The flags that the task depends on, itself or through other tasks. */
+  /** The flags that the task depends on, directly or through other tasks. */
   String[] flags() default {};
 }

@@ -26,7 +26,7 @@ public record Flag(
         && (scalar.type() == boolean.class || scalar.type() == Boolean.class);
   }
 
-  /** Whether a run cannot start without it. */
+  /** Whether a run cannot start without this flag. */
   public boolean isRequired() {
     return defaultValue.isEmpty() && !isSwitch() && !(type instanceof ValueType.OptionalOf);
   }

@@ -1,12 +1,12 @@
 package dev.flow.spi;
 
 /**
- * A flag with its type. Those of workflow {@code X} are the constants of {@code XFlow.Flags}.
+ * A flag with its type. The keys of workflow {@code X} are the constants of {@code XFlow.Flags}.
  *
- * @param <T> what the flag takes; a list for an {@code @Each} parameter
+ * @param <T> the type of the flag's value; a list for an {@code @Each} parameter
  */
 public record FlagKey<T>(String name, ValueType<T> type) {
-  /** The same flag, as a workflow that includes it names it. */
+  /** A copy of this key with the name that the flag has in an including workflow. */
   public FlagKey<T> named(String other) {
     return new FlagKey<>(other, type);
   }

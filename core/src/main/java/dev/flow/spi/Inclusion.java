@@ -11,13 +11,13 @@ import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /**
- * A workflow as part of another.
+ * A workflow that another workflow includes with {@code @Include}.
  *
- * @param links by the names that the included workflow has for its flags
+ * @param links the sources of its linked flags, keyed by each flag's name in the included workflow
  */
 public record Inclusion(String prefix, Definition workflow, Map<String, Link> links) {
 
-  /** What a flag of the included workflow takes in the place of its own value. */
+  /** The source of an included flag's value, as {@code @Include(inputs)} gives it. */
   public sealed interface Link {}
 
   /** A flag of the including workflow. */
@@ -26,12 +26,12 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
   /**
    * The results of tasks.
    *
-   * @param whole whether it is the value of the only source, or else a list of the sources'
-   *     elements
+   * @param whole true if the flag gets the value of the only source; false if it gets a list of the
+   *     sources' elements
    */
   public record ToTasks(List<Input.Source> sources, boolean whole) implements Link {}
 
-  /** A workflow's own graph with the tasks that it includes, each after those it depends on. */
+  /** Merges a workflow's own graph with its included tasks, each task after its upstream tasks. */
   public static Graph graph(Graph own, List<Inclusion> inclusions) {
     Map<String, Task> all = new LinkedHashMap<>();
     own.tasks().forEach(task -> all.put(task.name(), task));
@@ -46,7 +46,8 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
   }
 
   /**
-   * A workflow's own flags with those that it includes. The first to describe a flag has the say.
+   * Merges a workflow's own flags with its included flags. For flags with the same name, the first
+   * declaration wins, and later declarations only fill in what it leaves unset.
    */
   public static List<Flag> flags(List<Flag> own, List<Inclusion> inclusions) {
     Map<String, Flag> all = new LinkedHashMap<>();
@@ -55,7 +56,10 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
     return List.copyOf(all.values());
   }
 
-  /** Asks the workflow that a task was included from, under the name that it has there. */
+  /**
+   * Applies a function to the workflow that a task was included from, and to the task's name in
+   * that workflow.
+   */
   public static <T> T ask(
       List<Inclusion> inclusions, String task, BiFunction<Definition, String, T> question) {
     return inclusions.stream()
@@ -127,13 +131,13 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
     if (input instanceof Input.FromCaller) {
       return input;
     }
-    // Or a workflow that is included twice would write over its own files.
+    // A subfolder for each prefix, so that a workflow included twice does not overwrite its files.
     return new Input.FromRunDir(
         input.parameter(), Path.of(prefix, ((Input.FromRunDir) input).folder()).toString());
   }
 
   private Input rewired(Input.FromFlag flag, ToTasks link) {
-    // A flag that is a table gives its rows to a parameter that asks for those.
+    // If the flag is a table and the parameter takes rows, the table is flattened into its rows.
     boolean asRows =
         flag.row().isPresent()
             && workflow.flags().stream()

@@ -8,24 +8,25 @@ public sealed interface Input {
   /** The parameter's name in the source. */
   String parameter();
 
-  /** Whether each call gets its own element of it, as opposed to all sharing one value. */
+  /** Whether each call gets its own element of this input, instead of all sharing one value. */
   boolean isFanned();
 
   /**
-   * From the command line.
+   * A value from a command-line flag.
    *
    * @param isFanned whether the flag is a list with one call per value
-   * @param content whether paths in it count by content
-   * @param row the shape of a row, if the flag may be a table that stands for its rows
+   * @param content whether paths in the value count in the cache key by content
+   * @param row the encoded row type, if the flag's value may be a table that is read as a list of
+   *     rows
    */
   record FromFlag(
       String parameter, String flag, boolean isFanned, boolean content, Optional<String> row)
       implements Input {}
 
   /**
-   * From the task that makes the call.
+   * An argument from the task that makes the call.
    *
-   * @param content whether paths in it count by content
+   * @param content whether paths in the value count in the cache key by content
    */
   record FromCaller(String parameter, boolean content) implements Input {
     @Override
@@ -37,7 +38,7 @@ public sealed interface Input {
   /**
    * The run directory.
    *
-   * @param folder the one in it that an included task gets instead; empty for any other
+   * @param folder the subfolder that an included task gets instead; empty for any other task
    */
   record FromRunDir(String parameter, String folder) implements Input {
     @Override
@@ -47,9 +48,9 @@ public sealed interface Input {
   }
 
   /**
-   * From the elements of other tasks, concatenated.
+   * The elements of upstream tasks, concatenated.
    *
-   * @param groupBy the record component that {@link Delivery#GROUPS} goes by
+   * @param groupBy the record component that {@link Delivery#GROUPS} groups by
    * @param mixed whether the sources differ in type, so that each element must name its source
    */
   record FromTasks(
@@ -68,8 +69,8 @@ public sealed interface Input {
   /**
    * An upstream task as a sequence of elements: one per call, in index order.
    *
-   * @param flattened whether each call's value is a list or a table that stands for its items
-   * @param row the shape of a row, if it is a table
+   * @param flattened whether each call's value is a list or a table whose items are the elements
+   * @param row the encoded row type, if the value is a table
    */
   record Source(String task, boolean flattened, Optional<String> row) {
     /** For a task that returns no table. */

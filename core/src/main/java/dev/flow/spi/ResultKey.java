@@ -1,13 +1,13 @@
 package dev.flow.spi;
 
 /**
- * A task with the type of its result. Those of workflow {@code X} are the constants of {@code
+ * A task with the type of its result. The keys of workflow {@code X} are the constants of {@code
  * XFlow.Results}.
  *
- * @param <T> what the task returns; a list of that for an array task
+ * @param <T> the task's result type; a list of that type for an array task or an on-demand task
  */
 public record ResultKey<T>(String task, ValueType<T> type) {
-  /** The same task, as a workflow that includes it names it. */
+  /** A copy of this key with the name that the task has in an including workflow. */
   public ResultKey<T> named(String other) {
     return new ResultKey<>(other, type);
   }

@@ -12,35 +12,35 @@ import org.jspecify.annotations.Nullable;
  * A file format for tables. To add one, name a class with a public constructor in {@code
  * META-INF/services/dev.flow.spi.TableFormat}.
  *
- * <p>Cells are texts, spelled as the values of flags are: numbers and dates as Java prints them,
+ * <p>Cells are strings, written like the values of flags: numbers and dates as Java prints them,
  * and lists, maps and records as JSON. An empty cell is null.
  */
 public interface TableFormat {
 
-  /** The ends of file names that mean this format, in lower case and without the first dot. */
+  /** The file extensions of this format, in lower case and without the leading dot. */
   List<String> extensions();
 
-  /** Opens a file, to read those of its columns. */
+  /** Opens a file to read the given columns. */
   Rows read(Path file, List<Column> columns) throws IOException;
 
-  /** Writes a new file. Its name is a temporary one that ends as the table's does. */
+  /** Writes a new file. The file has a temporary name, with the same extension as the table's. */
   void write(Path file, List<Column> columns, Iterator<List<@Nullable String>> rows)
       throws IOException;
 
   /**
-   * A component of the record that is a row.
+   * A column of a table, which is one component of the row's record.
    *
-   * @param type without any {@code Optional} around it
-   * @param optional whether its cells may be empty, and a file may lack it
+   * @param type the column's type, without any {@code Optional} around it
+   * @param optional whether cells may be empty, and a file may lack the column
    */
   record Column(String name, ValueType<?> type, boolean optional) {}
 
-  /** An open file. */
+  /** A reader of the rows of an open file. */
   interface Rows extends Closeable {
     /** The cells of the next row, in the order of the columns asked for; empty after the last. */
     Optional<List<@Nullable String>> next() throws IOException;
 
-    /** Where a cell of that row is in the file, such as {@code line 3, column 2}. */
+    /** The position in the file of a cell of the current row, such as {@code line 3, column 2}. */
     String place(int column);
   }
 }

@@ -7,13 +7,13 @@ import java.util.Set;
 import java.util.function.UnaryOperator;
 
 /**
- * A node of the graph.
+ * One task of a workflow's {@link Graph}, as plain data.
  *
  * @param returns the method's return type, for people to read
  * @param inputs the parameters, without any {@code Context}
  * @param minSuccess the share of calls that must succeed
- * @param options the annotations' resources and retry rules, spelled as the settings spell them
- * @param retryOn the exception classes that are worth another attempt; any failure is if empty
+ * @param options the annotations' resources and retry rules, as the keys and values of settings
+ * @param retryOn the exception classes that allow a retry; if empty, any failure does
  */
 public record Task(
     String name,
@@ -36,7 +36,7 @@ public record Task(
     ZIP,
     /** One call per combination of the fanned inputs; the last varies fastest. */
     CROSS,
-    /** One call for each that other tasks make. */
+    /** One call each time that another task calls this task. */
     ON_DEMAND
   }
 
@@ -45,12 +45,12 @@ public record Task(
     return kind == Kind.ZIP || kind == Kind.CROSS;
   }
 
-  /** Whether it runs only when another task calls it. */
+  /** Whether the task runs only when another task calls it. */
   public boolean isOnDemand() {
     return kind == Kind.ON_DEMAND;
   }
 
-  /** Whether its calls need their indices to be told apart. */
+  /** Whether the task can have several calls, which are identified by index. */
   public boolean hasManyCalls() {
     return kind != Kind.JOB;
   }
@@ -73,7 +73,7 @@ public record Task(
     return names;
   }
 
-  /** The same task at another place in a graph. */
+  /** A copy with new inputs, in which {@code naming} has been applied to every task name. */
   Task placed(UnaryOperator<String> naming, List<Input> newInputs) {
     return new Task(
         naming.apply(name),

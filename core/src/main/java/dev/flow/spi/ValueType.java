@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 // T ties a description to its type, which is how javac checks the generated wiring.
 @SuppressWarnings("UnusedTypeParameter")
 public sealed interface ValueType<T> {
-  /** A type that is stored as its elements in a row. */
+  /** A type that is stored as a sequence of elements. */
   sealed interface Sequence {
     /** The type of the elements. */
     ValueType<?> element();
@@ -71,14 +71,14 @@ public sealed interface ValueType<T> {
     }
 
     /**
-     * For anonymous subclasses. Those of one workflow pass the same supplier, and so share a
-     * mapper.
+     * For anonymous subclasses. All subclasses in one workflow pass the same supplier, and so share
+     * a mapper.
      */
     protected Described(Supplier<List<com.fasterxml.jackson.databind.Module>> modules) {
       this.modules = modules;
     }
 
-    /** Makes the modules that the workflow registers. */
+    /** The supplier of the Jackson modules that the workflow registers. */
     public final Supplier<List<com.fasterxml.jackson.databind.Module>> modules() {
       return modules;
     }

@@ -49,8 +49,8 @@ import javax.tools.StandardLocation;
 import org.jspecify.annotations.Nullable;
 
 /**
- * For each workflow class {@code X}, reports all its mistakes or else writes {@code XFlow} and
- * {@code XTasks}.
+ * Flow's annotation processor. For each workflow class {@code X}, it either reports all errors or
+ * generates {@code XFlow} and, if there are on-demand tasks, {@code XTasks}.
  */
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
@@ -98,7 +98,10 @@ public final class FlowProcessor extends AbstractProcessor {
     return false;
   }
 
-  /** Those of the first round, looked up by name since an element lasts only for its round. */
+  /**
+   * The top-level classes of the first round. They are looked up by name, because an element is
+   * valid only in its own round.
+   */
   private List<TypeElement> sourceClasses(RoundEnvironment round) {
     if (sourceClasses == null) {
       sourceClasses =

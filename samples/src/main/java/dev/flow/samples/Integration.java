@@ -94,7 +94,7 @@ public class Integration {
     return sum * width / 3;
   }
 
-  /** It falls ever more steeply towards 1, which is where the splits gather. */
+  /** The circle's height at x. It falls ever more steeply towards 1, so most splits are there. */
   private static double height(double x) {
     return Math.sqrt((1 - x) * (1 + x));
   }

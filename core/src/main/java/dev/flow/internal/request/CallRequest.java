@@ -7,11 +7,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an {@code Invocation} says.
+ * The data of an {@code Invocation}: the task to call, its arguments and the call's options.
  *
  * @param definition the name of the workflow's generated class
- * @param arguments each a value, or a {@code Call} for one
- * @param options spelled as the settings spell them
+ * @param arguments each is a value, or a {@code Call} that will supply the value
+ * @param options overrides for this call, as the keys and values of settings
  */
 public record CallRequest(
     String definition,

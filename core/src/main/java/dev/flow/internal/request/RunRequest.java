@@ -6,10 +6,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What a {@code ChildRun} says.
+ * The data of a {@code ChildRun}: the workflow to run, with its flags and settings.
  *
- * @param workflow empty for the only one in the jar
- * @param task whose value is the result
+ * @param workflow the workflow's class name; empty if the jar has only one workflow
+ * @param task the task whose value is the result; if empty, the result is the run's id
  * @param alone whether only that task runs
  */
 public record RunRequest(

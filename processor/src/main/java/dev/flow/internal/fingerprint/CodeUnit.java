@@ -1,8 +1,8 @@
 package dev.flow.internal.fingerprint;
 
 /**
- * Code that counts as a whole or not at all: a member of the workflow, or another class. Two pieces
- * are the same only if they are the same object.
+ * Source code that a fingerprint includes whole or not at all: one member of the workflow class, or
+ * another class. Code units are compared by identity.
  */
 final class CodeUnit {
   private final SourceFile file;
@@ -12,9 +12,10 @@ final class CodeUnit {
   private final boolean holdsState;
 
   /**
-   * Takes the text without comments or layout.
+   * Creates a code unit.
    *
-   * @param name the full name of what it declares, or of the class that it lies in
+   * @param name the qualified name of the declaration, or of the class that contains it
+   * @param text the source, without comments or layout
    */
   CodeUnit(
       SourceFile file,
@@ -49,7 +50,7 @@ final class CodeUnit {
     return referencedNames;
   }
 
-  /** Whether it declares a field that other code could change for everyone. */
+  /** Whether the unit declares a field through which other code could change shared state. */
   boolean holdsState() {
     return holdsState;
   }

@@ -13,25 +13,26 @@ import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.TypeElement;
 import javax.tools.Diagnostic;
 
-/** Gives each task a text that changes whenever the code that it can reach does. */
+/** Computes each task's {@link Fingerprint}, which changes whenever its reachable code changes. */
 public final class FingerprintCalculator {
   private final ProcessingEnvironment environment;
   private final ParsedSources sources;
   private final Map<TypeElement, Optional<WorkflowSource>> workflows = new HashMap<>();
 
-  /** For one round of processing. Takes the top-level classes of the first. */
+  /** Creates a calculator for one processing round, given the first round's top-level classes. */
   public FingerprintCalculator(ProcessingEnvironment environment, List<TypeElement> roots) {
     this.environment = environment;
     this.sources = new ParsedSources(environment, roots);
   }
 
   /**
-   * The fingerprint of a task.
+   * Computes the fingerprint of a task. It is random if the compiler does not expose the source.
    *
-   * @param methods the task, and any others whose code counts as its own
-   * @param upstream the tasks it takes values from, whose classes it may run under another name
-   * @param classes others that run for it although it does not name them
-   * @param callClasses the full names of the classes that describe calls
+   * @param methods the task's method, followed by any other methods whose code counts for the task
+   * @param upstream the tasks that supply its values; it may run the classes that they return
+   *     without naming them
+   * @param classes other classes that run for the task although it does not name them
+   * @param callClasses the qualified names of the generated {@code XTasks} classes
    */
   public Fingerprint of(
       List<ExecutableElement> methods,
@@ -44,8 +45,8 @@ public final class FingerprintCalculator {
   }
 
   /**
-   * The methods of these classes that a task may use, each by its full name; empty if its source is
-   * not shown.
+   * The qualified names of the methods of {@code callFactoryClasses} that a task may call. Empty if
+   * the compiler does not expose the task's source.
    */
   public Optional<Set<String>> callsFrom(ExecutableElement method, Set<String> callClasses) {
     return reachableFor(method, callClasses)

@@ -13,7 +13,10 @@ import java.util.stream.Stream;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.util.Elements;
 
-/** What names mean in one source file. It asks javac, so it works where JavaParser does not. */
+/**
+ * Resolves the names in one source file through its imports. It uses javac, so it also works for
+ * files that JavaParser cannot parse.
+ */
 final class ImportResolver {
   private final Elements elements;
   private final String ownPrefix;
@@ -27,7 +30,7 @@ final class ImportResolver {
     this.elements = elements;
     this.ownPrefix = unit.getPackageName() == null ? "" : unit.getPackageName() + ".";
     for (ImportTree declaration : unit.getImports()) {
-      // An import of a whole module has no such name, and brings in no source.
+      // A module import has no qualified identifier, and brings in no source.
       String name = String.valueOf(declaration.getQualifiedIdentifier());
       int dot = name.lastIndexOf('.');
       if (dot > 0) {
@@ -55,7 +58,7 @@ final class ImportResolver {
     }
   }
 
-  /** The file's package with a dot after it; empty text for the unnamed one. */
+  /** The file's package followed by a dot; an empty string for the unnamed package. */
   String packagePrefix() {
     return ownPrefix;
   }
@@ -72,7 +75,7 @@ final class ImportResolver {
         .toList();
   }
 
-  /** Whether a member may be statically imported from that class, which need not exist yet. */
+  /** Whether the member may be statically imported from {@code owner}, which need not exist yet. */
   boolean mayTake(String member, String owner) {
     return staticImports.contains(owner + "." + member) || staticImports.contains(owner + ".*");
   }

@@ -4,7 +4,7 @@ import com.sun.source.util.Trees;
 import java.util.Optional;
 import javax.annotation.processing.ProcessingEnvironment;
 
-/** The way to the source of what is being compiled. */
+/** Gives access to javac's syntax trees of the sources being compiled. */
 public final class JavacTrees {
   private JavacTrees() {}
 

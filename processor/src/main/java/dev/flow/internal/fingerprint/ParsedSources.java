@@ -24,7 +24,7 @@ final class ParsedSources {
 
   private final List<TypeElement> roots;
 
-  /** Takes the top-level classes that the compiler was given. */
+  /** Takes as {@code rootClasses} the top-level classes that the compiler was given. */
   ParsedSources(ProcessingEnvironment environment, List<TypeElement> roots) {
     this.roots = roots;
     this.elements = environment.getElementUtils();

@@ -18,19 +18,39 @@ import javax.lang.model.element.Element;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.type.DeclaredType;
 
-/** Follows names from one task to all the source that it may run. */
+/**
+ * Finds all source code that one task may run, by following the names that its code uses, and
+ * computes a {@link Fingerprint} of that code.
+ *
+ * <pre>
+ * class Study {
+ *   static final int MIN = 20;
+ *   Path trim(Path reads) { return Fastq.trim(reads, MIN); }
+ *   Path plot(Path table) { return Charts.draw(table); }
+ * }
+ * </pre>
+ *
+ * <p>The task {@code trim} reaches its own method, the field {@code MIN} and the whole source class
+ * {@code Fastq}. Editing any of them changes its fingerprint; editing {@code plot} or {@code
+ * Charts} does not. Constructors and initializer blocks of {@code Study} would count for both
+ * tasks.
+ *
+ * <p>An instance accumulates the code that it reaches, so use a new instance for each query.
+ */
 final class ReachableCode {
   private final WorkflowSource workflow;
   private final ParsedSources sources;
-  // Generated, and so there in one build and not in another. They never count as code.
+  // The generated XTasks classes. They exist in some builds only, so they never count as code.
   private final Set<String> callClasses;
   private final Set<String> calls = new HashSet<>();
   private final Set<CodeUnit> reached = new HashSet<>();
   private final Deque<CodeUnit> unvisited = new ArrayDeque<>();
-  // What each name meant, so that changing an import counts but reordering them does not.
+  // Entries such as "List=java.util.List", so that changing an import changes the fingerprint but
+  // reordering imports does not.
   private final Set<String> meanings = new TreeSet<>();
   private final Set<TypeElement> classesSeen = new HashSet<>();
-  // Uses on some object, as in stream.count(). They mean the workflow only if one is passed around.
+  // Member uses on an object, as in stream.count(). They can refer to the workflow's members only
+  // if an instance of the workflow is passed around.
   private final List<ReferencedNames.Use> onObjects = new ArrayList<>();
   private boolean workflowIsHeld;
 
@@ -93,7 +113,10 @@ final class ReachableCode {
     }
   }
 
-  /** The compiler reads those that it was not given when some code names them. */
+  /**
+   * All source classes except generated ones. This includes classes that the compiler was not
+   * given, but loads because some code names them.
+   */
   private List<TypeElement> allSourceClasses() {
     ReachableCode everything = new ReachableCode(workflow, sources, callClasses);
     everything.visitEverything();
@@ -104,8 +127,9 @@ final class ReachableCode {
   }
 
   /**
-   * Whether one simple name stands for several things. The texts and the meanings are then the same
-   * when two of those are swapped, as the bodies of a.U and b.U, or the imports of two files.
+   * Whether one simple name refers to several declarations. The key digest would then miss a swap
+   * between two of them, such as of the bodies of {@code a.U} and {@code b.U}, or of the imports of
+   * two files.
    */
   private boolean isAmbiguous() {
     Map<String, String> names = new HashMap<>();
@@ -123,7 +147,10 @@ final class ReachableCode {
                             meaning.substring(0, meaning.indexOf('=')), first -> meaning)));
   }
 
-  /** Each piece with where it lies, and with what its names mean there. */
+  /**
+   * A digest of each code unit together with its qualified name and the classes that its names
+   * resolve to in its own file.
+   */
   private Digest digestByPlace() {
     Digest.Builder hasher = Digest.builder();
     Digest sum = Digest.ZERO;
@@ -144,7 +171,9 @@ final class ReachableCode {
     return sum;
   }
 
-  /** A field that the task never names can still matter, through what its initializer does. */
+  /**
+   * Adds fields that the task never names, but whose initializers may change state that it uses.
+   */
   private void followSideEffects() {
     int before = -1;
     while (reached.size() > before) {

@@ -25,12 +25,12 @@ import java.util.regex.Pattern;
  *
  * @param names simple and dotted names, each of which may be a class
  * @param members uses of fields and methods
- * @param held classes that it may have an instance of, and so call any method on
- * @param reflection how it gets at code without naming it
+ * @param held classes that the code may have an instance of, and so call any method on
+ * @param reflection the code's use of reflection
  */
 record ReferencedNames(
     Set<String> names, Set<Use> members, Set<String> held, ReflectionUse reflection) {
-  /** Among the held classes, the one that the code itself is a member of. */
+  /** In {@code instanceTypes}, stands for the class that the code is a member of. */
   static final String THIS = "this";
 
   private static final Pattern GLOBAL_CHANGE =
@@ -42,7 +42,8 @@ record ReferencedNames(
   /**
    * A use of a field or method.
    *
-   * @param receiver the last name in front of the dot; empty text if there is no dot, or only this
+   * @param receiver the last name before the dot; empty if there is no dot, or if the receiver is
+   *     {@code this} or {@code super}
    */
   record Use(String receiver, String name, boolean isMethod) {}
 
@@ -65,7 +66,7 @@ record ReferencedNames(
     return referencedNames;
   }
 
-  /** For text that could not be parsed: every word may be anything. */
+  /** The fallback for source that could not be parsed: any word may be a class, field or method. */
   static ReferencedNames inText(String text) {
     ReferencedNames referencedNames = new ReferencedNames();
     referencedNames.reflection.noteUnparsed(text);
@@ -87,7 +88,9 @@ record ReferencedNames(
     return referencedNames;
   }
 
-  /** Whether it calls the like of {@code System.setProperty} or {@code Locale.setDefault}. */
+  /**
+   * Whether the code calls a method like {@code System.setProperty} or {@code Locale.setDefault}.
+   */
   boolean changesTheJvm() {
     return members.stream()
         .anyMatch(

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** How a piece of code gets at classes and members by their names as text. */
+/** Records how a piece of code uses reflection to load classes or look up members by name. */
 final class ReflectionUse {
   private static final Set<String> MEMBER_LOOKUPS =
       Set.of(
@@ -37,18 +37,18 @@ final class ReflectionUse {
   private boolean looksUpMembers;
   private boolean hasClassObject;
 
-  /** The texts in it that are loaded as classes, or that look like the full name of one. */
+  /** The string literals that are loaded as classes, or that look like qualified class names. */
   Set<String> classNames() {
     return classNames;
   }
 
-  /** Whether it loads a class whose name is known only when it runs. */
+  /** Whether the code loads a class whose name is known only at run time. */
   boolean loadsAnyClass() {
     return loadsAnyClass;
   }
 
   boolean looksUpMembers() {
-    // Many a library has a getFields of its own.
+    // Many libraries have their own getFields, so the code must also use a Class object.
     return looksUpMembers && hasClassObject;
   }
 
@@ -63,7 +63,7 @@ final class ReflectionUse {
     } else if (node instanceof StringLiteralExpr literal
         && CLASS_NAME.matcher(literal.getValue()).matches()
         && (literal.getValue().contains(".") || literal.getValue().contains("$"))) {
-      // A library may load it, as with a driver or a codec.
+      // A library may load the named class, as with a driver or a codec.
       classNames.add(literal.getValue());
     }
   }

@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** One source file, cut into pieces on request. */
+/** One parsed source file, from which {@link CodeUnit}s are extracted on request. */
 final class SourceFile {
   private static final String TEXT_BLOCK = "\"\"\"";
 
@@ -63,7 +63,7 @@ final class SourceFile {
     return imports;
   }
 
-  /** Empty if JavaParser cannot read the file. */
+  /** The top-level class of that name; empty if JavaParser cannot parse the file. */
   Optional<TypeDeclaration<?>> declaration(String topLevelName) {
     return tree.stream()
         .flatMap(unit -> unit.getTypes().stream())
@@ -71,7 +71,7 @@ final class SourceFile {
         .findFirst();
   }
 
-  /** A top-level class with all that is in it; the file's whole text if it cannot be read. */
+  /** A top-level class with all its members, or the whole text of a file that cannot be parsed. */
   CodeUnit wholeClass(String name) {
     return topLevel.computeIfAbsent(
         name,
@@ -111,7 +111,7 @@ final class SourceFile {
         names.push(named.getNameAsString());
       }
     }
-    // An initializer block or a supertype has no name, and goes by its kind.
+    // An initializer block or a supertype has no name, so its node type is used instead.
     if (!(node instanceof FieldDeclaration
         || (node instanceof BodyDeclaration && node instanceof NodeWithSimpleName))) {
       names.add("<" + node.getClass().getSimpleName() + ">");
@@ -136,7 +136,8 @@ final class SourceFile {
                                     && !variable.getTypeAsString().equals("String")));
   }
 
-  // Flow's own choose resources, which do not count, and arguments, which count by value.
+  // Flow's annotations are left out of fingerprints. They set resources, which do not count in the
+  // cache key, and arguments, which count by value.
   private boolean isIdle(AnnotationExpr annotation) {
     return imports
         .type(annotation.getNameAsString())

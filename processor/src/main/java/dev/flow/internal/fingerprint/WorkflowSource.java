@@ -28,8 +28,8 @@ import javax.lang.model.element.TypeElement;
 import javax.lang.model.util.ElementFilter;
 
 /**
- * A workflow class, and any classes around it, cut into members. Only here does code count member
- * by member, which is what keeps one task's edits from another.
+ * The source of a workflow class and its enclosing classes, indexed by member. Only these classes
+ * are fingerprinted member by member, so that editing one task does not rerun the others.
  */
 final class WorkflowSource {
   private static final Set<String> CALLED_UNSEEN = Set.of("toString", "equals", "hashCode");
@@ -61,7 +61,7 @@ final class WorkflowSource {
     file.declaration(name).ifPresentOrElse(this::index, () -> always.add(file.wholeClass(name)));
   }
 
-  /** Whether the class is this one, one around it, or one nested in those. */
+  /** Whether this top-level class is the workflow class or encloses it. */
   boolean covers(TypeElement topLevelClass) {
     return topLevel.equals(topLevelClass);
   }
@@ -70,7 +70,9 @@ final class WorkflowSource {
     return classNames.contains(simpleName);
   }
 
-  /** What runs, or may be called, without a task naming it: constructors and the like. */
+  /**
+   * The code that may run without a task naming it, such as constructors and initializer blocks.
+   */
   List<CodeUnit> always() {
     return always;
   }
@@ -83,7 +85,7 @@ final class WorkflowSource {
     return returnTypes.getOrDefault(method, List.of());
   }
 
-  /** The class of that name among the members. */
+  /** The class of that name that is nested in the workflow class or in an enclosing class. */
   Optional<TypeElement> nestedType(String name) {
     return Optional.ofNullable(nestedElements.get(name));
   }
@@ -101,7 +103,7 @@ final class WorkflowSource {
     return initializers;
   }
 
-  /** Fields whose initializers could change something else. */
+  /** Fields whose initializers may have side effects. */
   List<CodeUnit> withEffects() {
     return withEffects;
   }

@@ -14,7 +14,9 @@ import javax.lang.model.element.AnnotationMirror;
 import javax.lang.model.element.AnnotationValue;
 import javax.lang.model.element.Element;
 
-/** The attributes that were written on one annotation, and the place to report on each. */
+/**
+ * Reads the attributes that are written explicitly on one annotation, and reports errors at them.
+ */
 final class AnnotationAttributes {
   private final Element owner;
   private final Optional<? extends AnnotationMirror> annotation;
@@ -78,12 +80,12 @@ final class AnnotationAttributes {
         .map(type::cast);
   }
 
-  /** A text attribute, for which the empty text means unset. */
+  /** A string attribute. An empty string counts as unset. */
   Optional<String> text(String name) {
     return get(name, String.class).filter(text -> !text.isEmpty());
   }
 
-  /** Empty if it is unset, or is wrong, which is reported. */
+  /** A duration attribute; empty if it is unset or invalid. An invalid value is reported. */
   Optional<Duration> duration(String name) {
     try {
       return text(name).map(Durations::parse);

@@ -13,8 +13,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * A task's resources and retry rules, spelled as the settings that can override them. The settings'
- * own parsers check them, so both take the same texts.
+ * Converts the resources and retry rules in a task's annotations to the keys and values of the
+ * settings that can override them. The settings' parsers validate the values, so annotations and
+ * settings accept the same syntax.
  */
 final class AnnotationSettings {
   private static final String DEFAULT_RETRIES = "3";
@@ -44,7 +45,7 @@ final class AnnotationSettings {
       read.put(key, job, key.name(), job.text(key.name()));
     }
     read.putCount(TaskOptions.CPUS, job);
-    // For these, none is a choice, which wins over the defaults.
+    // An explicit container = "" or gpus = 0 is kept, because it overrides the default settings.
     read.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
     read.putNumber(TaskOptions.GPUS, job, "gpus");
     read.putCount(TaskOptions.PARALLEL, array);
@@ -126,7 +127,7 @@ final class AnnotationSettings {
     put(key, annotation, attribute, annotation.get(attribute, Integer.class).map(Object::toString));
   }
 
-  /** For an attribute that is unset at 0. */
+  /** Adds an integer attribute for which 0 means unset. */
   private void putCount(SettingKey<?> key, AnnotationAttributes annotation) {
     put(
         key,

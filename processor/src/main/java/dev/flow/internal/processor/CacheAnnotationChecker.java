@@ -13,7 +13,7 @@ import javax.lang.model.element.Modifier;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.util.ElementFilter;
 
-/** Checks a task's {@code @Cache}. */
+/** Checks a task's {@code @Cache} annotation, and builds its {@link Caching}. */
 final class CacheAnnotationChecker {
   private final TaskMethod task;
   private final CompilerContext compiler;

@@ -28,7 +28,7 @@ import javax.lang.model.util.Types;
 import javax.tools.Diagnostic;
 import org.jspecify.annotations.Nullable;
 
-/** The compiler, as the checks of one workflow use it: questions about types in, errors out. */
+/** Answers questions about types and reports compile errors, for the checks of one workflow. */
 public final class CompilerContext {
   private static final Pattern QUALIFIER =
       Pattern.compile("@[\\w.]+(\\([^)]*\\))?\\s*|\\b(\\p{L}[\\p{L}\\d_$]*\\.)+(?=[\\p{L}@])");
@@ -57,7 +57,7 @@ public final class CompilerContext {
     return hasErrors;
   }
 
-  /** Types among the arguments are shown as they would be written. */
+  /** Reports an error. Types among the arguments are formatted as they are written in source. */
   public void error(Element at, String format, Object... arguments) {
     hasErrors = true;
     environment.getMessager().printMessage(Diagnostic.Kind.ERROR, message(format, arguments), at);
@@ -80,7 +80,7 @@ public final class CompilerContext {
     return QUALIFIER.matcher(type.toString()).replaceAll("").replace(",", ", ");
   }
 
-  /** Whether the compiler is going to report this type itself. */
+  /** Whether the type, or a part of it, is unresolved. The compiler reports that error itself. */
   static boolean isUnresolved(TypeMirror type) {
     return switch (type.getKind()) {
       case ERROR -> true;
@@ -91,7 +91,9 @@ public final class CompilerContext {
     };
   }
 
-  /** The reference type that stands for it; {@code Void} for {@code void}. */
+  /**
+   * The boxed type for a primitive, {@code Void} for {@code void}, and otherwise the type itself.
+   */
   public TypeMirror boxed(TypeMirror type) {
     if (type.getKind() == TypeKind.VOID) {
       return declared(Void.class);
@@ -103,7 +105,7 @@ public final class CompilerContext {
     return types().getDeclaredType(elements().getTypeElement(type.getCanonicalName()), arguments);
   }
 
-  /** Whether it is this very class, with any type arguments. */
+  /** Whether the type is exactly the expected class, with any type arguments. */
   public static boolean is(TypeMirror type, Class<?> expected) {
     return elementOf(type)
         .filter(element -> element.getQualifiedName().contentEquals(expected.getCanonicalName()))
@@ -123,7 +125,7 @@ public final class CompilerContext {
         : Optional.empty();
   }
 
-  /** A type that a type argument admits: itself, or a wildcard's bound. */
+  /** The bound of a wildcard, or else the type argument itself. */
   TypeMirror withoutWildcard(TypeMirror argument) {
     if (argument.getKind() != TypeKind.WILDCARD) {
       return argument;
@@ -145,7 +147,7 @@ public final class CompilerContext {
     return components;
   }
 
-  /** Whether generated code that sees the class can say {@code new X()}. */
+  /** Whether generated code that can see the class can call {@code new X()}. */
   boolean canMake(TypeElement type) {
     boolean standsAlone =
         type.getNestingKind() == NestingKind.TOP_LEVEL

@@ -12,12 +12,13 @@ import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.ElementFilter;
 
 /**
- * A flag or a task as a generated class shows it to Java code, and to workflows that include it.
+ * A flag or a task as a generated class exports it to Java code and to including workflows.
  *
- * @param type of the flag without any {@code Optional}, or of the task's whole result
+ * @param type the type of the flag without any {@code Optional}, or of the task's whole result
  * @param owner the class that declares the task; empty for a flag
- * @param flags those that the task depends on
- * @param source the constant that it is a renamed copy of, if it is included
+ * @param flags the flags that the task depends on
+ * @param source for a key from an included workflow, the constant that this key is a renamed copy
+ *     of
  */
 public record ExportedKey(
     String name,
@@ -28,15 +29,16 @@ public record ExportedKey(
     Optional<VariableElement> source) {
 
   /**
-   * What a flag takes, besides its type.
+   * The properties of a flag other than its name and type.
    *
-   * @param byName whether some task counts its paths by their names alone
+   * @param byName whether some task declares {@code content = false}, so that the flag's paths
+   *     count in its cache key by name only
    */
   public record Terms(
       boolean optional, Optional<String> defaultValue, List<String> choices, boolean byName) {
     static final Terms NONE = new Terms(false, Optional.empty(), List.of(), false);
 
-    /** With what these leave open taken from those of a later user of the flag. */
+    /** These properties, with unset ones filled in from a later declaration of the same flag. */
     Terms completedBy(Terms later) {
       return new Terms(
           optional,
@@ -46,7 +48,7 @@ public record ExportedKey(
     }
   }
 
-  /** What a generated class shows, with itself as the source. */
+  /** Reads the keys that a generated class exports. Each key records the constant it came from. */
   static List<ExportedKey> allOf(TypeElement generated, CompilerContext compiler) {
     return ElementFilter.typesIn(generated.getEnclosedElements()).stream()
         .flatMap(holder -> ElementFilter.fieldsIn(holder.getEnclosedElements()).stream())

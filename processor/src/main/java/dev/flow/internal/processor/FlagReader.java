@@ -44,10 +44,7 @@ final class FlagReader {
     return List.copyOf(flags.values());
   }
 
-  /**
-   * Its own flags, and then those that included workflows add. Where two have one name, they have
-   * to agree.
-   */
+  /** The workflow's own flags as exported keys. {@link MergedFlags} adds those that it includes. */
   List<ExportedKey> exports() {
     List<ExportedKey> exports = new ArrayList<>();
     flags.forEach(
@@ -207,7 +204,7 @@ final class FlagReader {
     flags.merge(flag.name(), model, (earlier, later) -> merge(earlier, later, parameter));
   }
 
-  /** What one task says about a shared flag holds for all, so they must not disagree. */
+  /** Merges two declarations of a shared flag. Each applies to all tasks, so they must agree. */
   private WorkflowModel.FlagModel merge(
       WorkflowModel.FlagModel earlier, WorkflowModel.FlagModel later, VariableElement parameter) {
     Flag first = earlier.flag();

@@ -11,8 +11,9 @@ import java.util.Optional;
 import javax.lang.model.type.TypeMirror;
 
 /**
- * Checks what a flag of an included workflow is to take. That workflow is compiled already and
- * reads the value as its own type, so the types have to be the same.
+ * Checks one entry of {@code @Include(inputs)}, which links a flag of the included workflow to
+ * another flag or to tasks. That workflow is already compiled and reads the value as its own type,
+ * so the types must be the same.
  */
 final class IncludeLinkChecker {
   private final String prefix;
@@ -30,7 +31,10 @@ final class IncludeLinkChecker {
     this.sourceTypes = new SourceValueTypes(compiler);
   }
 
-  /** Takes {@code --flag}, or the names of tasks with commas between them. */
+  /**
+   * Links the flag to a target, which is {@code --flag} or comma-separated task names. Reports an
+   * error and returns empty if the link is invalid.
+   */
   Optional<Inclusion.Link> to(String target, Map<String, TaskMethod> tasks) {
     if (target.startsWith("--") && UserFacingNames.isValid(target.substring(2))) {
       return Optional.of(new Inclusion.ToFlag(target.substring(2)));

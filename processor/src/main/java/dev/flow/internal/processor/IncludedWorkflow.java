@@ -43,14 +43,17 @@ public final class IncludedWorkflow {
     this.compiler = compiler;
   }
 
-  /** The classes that a workflow's annotations name. */
+  /** The classes that a workflow's {@code @Include} annotations name. */
   static List<TypeElement> classesOf(TypeElement workflow, CompilerContext compiler) {
     return annotationsOf(workflow, compiler).stream()
         .flatMap(annotation -> classOf(annotation).stream())
         .toList();
   }
 
-  /** Those of its annotations that name a compiled workflow. The others are reported. */
+  /**
+   * Reads a workflow's {@code @Include} annotations. An annotation that names no compiled workflow,
+   * or that forms a cycle, is reported and left out.
+   */
   static List<IncludedWorkflow> allOf(TypeElement workflow, CompilerContext compiler) {
     List<IncludedWorkflow> all = new ArrayList<>();
     for (AnnotationAttributes annotation : annotationsOf(workflow, compiler)) {
@@ -119,7 +122,7 @@ public final class IncludedWorkflow {
     return links;
   }
 
-  /** Its tasks, under their names here. */
+  /** The included tasks, with their prefixed names. */
   List<TaskMethod> tasks() {
     return taskExports().stream()
         .map(task -> new TaskMethod(nameHere(task), methodOf(task), true))
@@ -134,14 +137,16 @@ public final class IncludedWorkflow {
     return prefix + "." + task.name();
   }
 
-  /** Its flags that no task fills, under their names here. */
+  /**
+   * The included flags that are not wired to tasks, under their names in the including workflow.
+   */
   List<ExportedKey> openFlags() {
     return flagExports().stream()
         .flatMap(flag -> flagHere(flag.name()).map(name -> flag.renamed(name, Set.of())).stream())
         .toList();
   }
 
-  /** The name of one of its flags here; empty if tasks fill it. */
+  /** The name of an included flag in the including workflow; empty if it is wired to tasks. */
   Optional<String> flagHere(String flag) {
     Inclusion.Link link = links.get(flag);
     return link instanceof Inclusion.ToTasks
@@ -149,7 +154,7 @@ public final class IncludedWorkflow {
         : Optional.of(link instanceof Inclusion.ToFlag outer ? outer.flag() : prefix + "-" + flag);
   }
 
-  /** The tasks outside it that one of its tasks depends on. */
+  /** The tasks outside the included workflow that an included task depends on through its flags. */
   Set<String> upstreamOf(ExportedKey task) {
     Set<String> names = new LinkedHashSet<>();
     for (String flag : task.flags()) {
@@ -160,7 +165,7 @@ public final class IncludedWorkflow {
     return names;
   }
 
-  /** Reads its {@code inputs}, once every task is known. */
+  /** Reads the annotation's {@code inputs}. Call this once every task is known. */
   void link(Map<String, TaskMethod> tasks) {
     List<String> names = flagExports().stream().map(ExportedKey::name).toList();
     Set<String> seen = new HashSet<>();

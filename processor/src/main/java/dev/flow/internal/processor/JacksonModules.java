@@ -10,9 +10,9 @@ import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
 /**
- * What a workflow's {@code @JacksonModule} annotations say.
+ * The modules that a workflow's {@code @JacksonModule} annotations register.
  *
- * @param types the classes that the modules make values of
+ * @param types the classes that the modules serialize and deserialize
  */
 public record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) {
 

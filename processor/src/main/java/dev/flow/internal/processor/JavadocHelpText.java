@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import javax.lang.model.element.Element;
 import javax.lang.model.util.Elements;
 
-/** Help texts from Javadoc comments, as plain text. */
+/** Extracts plain help text from a Javadoc comment. */
 public final class JavadocHelpText {
   private static final Pattern BLOCK_TAG = Pattern.compile("^\\s*(?=@\\w)", Pattern.MULTILINE);
   private static final Pattern INLINE_TAG = Pattern.compile("\\{@\\w+\\s+#?([^}]*)}");

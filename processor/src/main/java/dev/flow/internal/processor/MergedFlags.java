@@ -9,7 +9,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A workflow's own flags and those that it includes. Where two have one name, they have to agree.
+ * Merges a workflow's own flags with the flags of the workflows that it includes. Flags with the
+ * same name must agree.
  */
 final class MergedFlags {
   private final Map<String, ExportedKey> all = new LinkedHashMap<>();

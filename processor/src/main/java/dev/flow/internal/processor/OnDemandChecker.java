@@ -17,7 +17,8 @@ import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.VariableElement;
 
 /**
- * Checks a task's part in the calls that tasks make: its {@code @OnDemand}, and what it returns.
+ * Checks the parts of a task that concern calls between tasks: its {@code @OnDemand} annotation,
+ * the parameters that a caller fills, and a {@code Call} or {@code Pending} return type.
  */
 final class OnDemandChecker {
   private static final String CONTENT = "content";
@@ -32,7 +33,7 @@ final class OnDemandChecker {
     this.onDemand = new AnnotationAttributes(task.method(), OnDemand.class, compiler);
   }
 
-  /** Why no wire of the graph can start at an on-demand task. */
+  /** The error message for an on-demand task that is used as an upstream task. */
   static String notInGraph(TaskMethod task) {
     return "%s runs only when a task calls it, so nothing can be wired to it. Call it with ctx.call(%s.%s(...))."
         .formatted(
@@ -55,7 +56,7 @@ final class OnDemandChecker {
         task.pends());
   }
 
-  /** For a parameter of an on-demand task that is neither a context nor the run directory. */
+  /** Binds a parameter of an on-demand task that is neither a context nor the run directory. */
   Optional<ParameterBinding> bind(VariableElement parameter, ValueTypeChecker values) {
     AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compiler);
     if (AnnotationAttributes.has(parameter, Result.class)

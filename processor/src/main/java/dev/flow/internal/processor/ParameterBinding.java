@@ -6,12 +6,15 @@ import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
 /**
- * How one parameter is filled.
+ * Describes where a task parameter gets its value, and how the value is decoded.
  *
- * @param decoding how its stored value becomes an object
+ * @param decoding how the stored value becomes an object
  */
 public record ParameterBinding(VariableElement parameter, Input input, Decoding decoding) {
-  /** Values are always read as the type that wrote them, and only then assigned. */
+  /**
+   * How a stored value is decoded. A value is always read as the type that it was written as, and
+   * only then assigned to the parameter.
+   */
   public sealed interface Decoding {
     /** The types that stored values are read as. */
     default List<String> typeNames() {
@@ -27,7 +30,7 @@ public record ParameterBinding(VariableElement parameter, Input input, Decoding 
     /** A value of one type. */
     record As(TypeMirror type) implements Decoding {}
 
-    /** An element of one of several types, by source, which all extend the common one. */
+    /** An element whose type depends on its source task. All the types extend {@code common}. */
     record OneOf(TypeMirror common, List<TypeMirror> types) implements Decoding {}
 
     /** A {@code List<item>} of gathered elements. */

@@ -24,9 +24,9 @@ public final class ProcessingRounds {
   private final Set<String> taken = new HashSet<>();
 
   /**
-   * Takes the workflows that are new in a round, and returns those to read in it. One waits while
-   * it names a type that another processor may be about to generate, or includes a workflow whose
-   * own class is still to be written.
+   * Takes the workflows that are new in a round, and returns the workflows to read in that round. A
+   * workflow is deferred while it names a type that another processor may be about to generate, or
+   * includes a workflow whose {@code XFlow} class has not been written yet.
    */
   public List<TypeElement> next(
       Collection<TypeElement> found, boolean isLast, CompilerContext compiler) {
@@ -68,7 +68,7 @@ public final class ProcessingRounds {
         .anyMatch(type -> holdsUnresolved(type, seen));
   }
 
-  /** Generated code names the components of records too. */
+  /** Also checks the components of records, because generated code names their types too. */
   private static boolean holdsUnresolved(TypeMirror type, Set<Element> seen) {
     if (type.getKind() == TypeKind.ARRAY) {
       return holdsUnresolved(((ArrayType) type).getComponentType(), seen);
@@ -83,7 +83,10 @@ public final class ProcessingRounds {
         .anyMatch(part -> holdsUnresolved(part, seen));
   }
 
-  /** The compiler does not offer a source file that it has only found on its source path. */
+  /**
+   * Whether the type is a workflow that has source but no generated class yet. The compiler does
+   * not pass processors a file that it has only found on its source path.
+   */
   private static boolean isUnprocessedSource(TypeElement type, CompilerContext compiler) {
     return IncludedWorkflow.isWorkflow(type, compiler)
         && IncludedWorkflow.generatedFor(type, compiler).isEmpty()

@@ -19,13 +19,13 @@ import javax.lang.model.type.TypeMirror;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells whether a task's method does nothing with an array but read its elements and lengths. Such
- * an array can be shared between calls, where any other has to be copied for each.
+ * Checks whether a task's method only reads the elements and lengths of an array parameter. Such an
+ * array can be shared between calls; any other array must be copied for each call.
  */
 public final class ReadOnlyArrayCheck {
   private ReadOnlyArrayCheck() {}
 
-  /** False wherever there is doubt, as when the array is passed on or there is no source. */
+  /** Returns false when in doubt, such as when the array is passed on or there is no source. */
   public static boolean isOnlyRead(VariableElement parameter, CompilerContext compiler) {
     int dimensions = 0;
     TypeMirror element = parameter.asType();
@@ -45,7 +45,10 @@ public final class ReadOnlyArrayCheck {
         .isPresent();
   }
 
-  /** By name alone. Whatever else has that name only adds to what must be a read. */
+  /**
+   * Finds the uses of the parameter by name only. Another variable with the same name can only make
+   * the check stricter.
+   */
   private static List<TreePath> mentionsIn(TreePath method, VariableElement parameter) {
     List<TreePath> mentions = new ArrayList<>();
     new TreePathScanner<@Nullable Void, @Nullable Void>() {
@@ -60,7 +63,7 @@ public final class ReadOnlyArrayCheck {
     return mentions;
   }
 
-  /** Takes an expression whose value has so many dimensions left. */
+  /** Whether an expression with this many array dimensions left is only read. */
   private static boolean isRead(TreePath expression, int dimensions) {
     TreePath around = expression.getParentPath();
     Tree user = around.getLeaf();

@@ -19,7 +19,23 @@ import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.DeclaredType;
 import javax.lang.model.type.TypeMirror;
 
-/** Infers from types how a {@code @Result} parameter is filled. */
+/**
+ * Infers how a {@code @Result} parameter is wired, from its type and the return types of its
+ * upstream tasks.
+ *
+ * <p>For example, let the job {@code samples} return a {@code List<Path>}, and let each call of the
+ * array task {@code align} return a {@code Path}. The rules are tried in this order:
+ *
+ * <pre>
+ * upstream  parameter   wiring   Input.Delivery
+ * samples   List&lt;Path&gt;  direct   VALUE: the whole list
+ * align     Path        chain    EACH: one call for each call of align
+ * align     List&lt;Path&gt;  gather   LIST: the results of all calls
+ * samples   Path        fan-out  EACH: one call for each item
+ * </pre>
+ *
+ * <p>A chain or a fan-out is a compile error unless the parameter's task is an {@code @Array}.
+ */
 final class ResultWiring {
   private final Map<String, TaskMethod> tasks;
   private final ValueTypeChecker valueTypes;
@@ -27,9 +43,10 @@ final class ResultWiring {
   private final SourceValueTypes sourceTypes;
 
   /**
-   * One way to see an upstream task as a row of elements.
+   * One way to treat an upstream task's results as a sequence of elements.
    *
-   * @param flattened whether the elements are the items of its lists or tables, or else its values
+   * @param flattened true if the elements are the items of the lists or tables that the task
+   *     returns; false if they are the returned values themselves
    */
   private record View(TaskMethod task, boolean flattened, TypeMirror element) {
     boolean isRows() {
@@ -112,8 +129,8 @@ final class ResultWiring {
   }
 
   /**
-   * The view with the wanted type for its elements, if they are rows or tables that have all its
-   * columns.
+   * Changes the view's element type to the wanted type, if the elements are rows or tables that
+   * have all the columns of that type. Otherwise returns the view unchanged.
    */
   private View narrowed(View view, TypeMirror wanted) {
     boolean fits =
@@ -123,7 +140,7 @@ final class ResultWiring {
     return fits ? new View(view.task(), view.flattened(), wanted) : view;
   }
 
-  /** One parameter and its sources. */
+  /** Wires one parameter to its upstream tasks. */
   private final class Wire {
     private final VariableElement parameter;
     private final TypeMirror wanted;
@@ -137,7 +154,7 @@ final class ResultWiring {
       this.sources = sources;
     }
 
-    /** Tries the rows of the wiring table from the top. */
+    /** Tries the wirings in the order of the table in {@code docs/wiring.md}. */
     Optional<ParameterBinding> inferred() {
       Optional<ParameterBinding> binding =
           direct().or(this::chain).or(this::gather).or(this::fanOut);
@@ -174,7 +191,8 @@ final class ResultWiring {
       if (item.isEmpty()) {
         return Optional.empty();
       }
-      // One job's value is passed as it is or not at all; several are concatenated.
+      // A single job's value is passed directly or not at all, unless it is a table, whose rows can
+      // be gathered. The values of several jobs are concatenated.
       boolean loneJob = sources.size() == 1 && !sources.get(0).isArray();
       return each(source ->
               Stream.concat(items(source).stream(), Stream.of(values(source)))
@@ -267,7 +285,7 @@ final class ResultWiring {
       return compiler.types().isAssignable(view.element(), wanted);
     }
 
-    /** One view of each source, if each has one. */
+    /** Chooses a view of each source; empty if some source has no suitable view. */
     private Optional<List<View>> each(Function<TaskMethod, Optional<View>> choice) {
       return Optional.of(sources.stream().flatMap(source -> choice.apply(source).stream()).toList())
           .filter(views -> views.size() == sources.size());

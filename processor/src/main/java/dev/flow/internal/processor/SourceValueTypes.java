@@ -15,7 +15,10 @@ import javax.lang.model.type.DeclaredType;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
-/** Describes types whose classes do not exist yet, well enough to read texts as them. */
+/**
+ * Builds {@link ValueType}s for types that are still being compiled, and compares row and table
+ * types. The descriptions can parse text, but cannot create objects of those types.
+ */
 final class SourceValueTypes {
   private final CompilerContext compiler;
 
@@ -23,7 +26,7 @@ final class SourceValueTypes {
     this.compiler = compiler;
   }
 
-  /** For a type that can be a value. */
+  /** Describes a type that {@link ValueTypeChecker} accepts. */
   ValueType<?> of(TypeMirror type) {
     TypeMirror boxed = compiler.boxed(type);
     Optional<Class<?>> scalar = ValueTypeChecker.scalarOf(boxed);
@@ -49,14 +52,16 @@ final class SourceValueTypes {
     return container(type).orElseGet(() -> new ValueType.Described<Object>() {});
   }
 
-  /** The shape of a row, if the type can be one. */
+  /** The encoded row type; empty if the type cannot be the row of a table. */
   Optional<String> rowShape(TypeMirror type) {
     return Optional.of(of(type))
         .filter(row -> RowTypeCodec.problemWith(row).isEmpty())
         .map(RowTypeCodec::write);
   }
 
-  /** Whether rows of the one type can be read as the other, which has some of their columns. */
+  /**
+   * Whether {@code wide} rows can be read as {@code narrow} rows, which have some of the columns.
+   */
   boolean isSubset(TypeMirror narrow, TypeMirror wide) {
     return ValueTypeChecker.isPlainRecord(narrow)
         && ValueTypeChecker.isPlainRecord(wide)
@@ -64,7 +69,7 @@ final class SourceValueTypes {
         && columnLacking(narrow, wide).isEmpty();
   }
 
-  /** The same for two types of tables. */
+  /** Like {@link #isSubset}, for the row types of two {@code Table} types. */
   boolean isNarrowerTable(TypeMirror narrow, TypeMirror wide) {
     Optional<TypeMirror> wideRow = CompilerContext.argumentOf(wide, Table.class);
     return wideRow.isPresent()
@@ -73,7 +78,10 @@ final class SourceValueTypes {
             .isPresent();
   }
 
-  /** A sentence on the first column that one record asks for and the other does not have. */
+  /**
+   * An error message for the first column of {@code narrow} that {@code wide} lacks, or has with an
+   * incompatible type.
+   */
   Optional<String> columnLacking(TypeMirror narrow, TypeMirror wide) {
     Map<String, TypeMirror> offered = compiler.componentsOf(wide);
     for (Map.Entry<String, TypeMirror> column : compiler.componentsOf(narrow).entrySet()) {
@@ -97,8 +105,8 @@ final class SourceValueTypes {
   }
 
   /**
-   * Whether a flag of the one type can fill a parameter of the other, as a table does with its
-   * rows.
+   * Whether a flag of the first type can fill a parameter of the second. For example, a table can
+   * fill a list of its rows.
    */
   boolean serves(TypeMirror flag, TypeMirror parameter) {
     Optional<TypeMirror> element = CompilerContext.argumentOf(parameter, List.class);

@@ -15,17 +15,17 @@ import java.util.stream.Stream;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.TypeElement;
 
-/** What depends on what in one workflow, through the tasks that it includes too. */
+/** The dependencies of a workflow's tasks on other tasks and on flags, included tasks too. */
 final class TaskDependencies {
   private final Map<String, Node> nodes = new LinkedHashMap<>();
-  // In the order in which they were finished, so each comes after those it needs.
+  // In depth-first post-order, so each task comes after its upstream tasks.
   private final Map<String, Set<String>> flagsByTask = new LinkedHashMap<>();
   private final CompilerContext compiler;
 
-  /** A task, with the flags and the tasks that it takes directly, and the place to report on it. */
+  /** A task's direct flags and upstream tasks, and the element at which to report its errors. */
   private record Node(Set<String> flags, Set<String> upstream, Element place) {}
 
-  /** Reports any cycle. */
+  /** Builds the dependency graph, and reports any cycle as a compile error. */
   TaskDependencies(
       TypeElement workflow,
       List<WorkflowModel.TaskModel> tasks,
@@ -45,7 +45,7 @@ final class TaskDependencies {
     nodes.keySet().forEach(name -> visit(name, new ArrayList<>()));
   }
 
-  /** Puts each task after those it needs, and otherwise keeps the order of the source. */
+  /** Sorts each task after its upstream tasks, and otherwise keeps the source order. */
   List<WorkflowModel.TaskModel> inOrder(List<WorkflowModel.TaskModel> tasks) {
     Map<String, WorkflowModel.TaskModel> byName = new HashMap<>();
     tasks.forEach(task -> byName.putIfAbsent(task.task().name(), task));
@@ -54,14 +54,14 @@ final class TaskDependencies {
         .toList();
   }
 
-  /** The flags that a task depends on, itself or through others. */
+  /** The flags that a task depends on, directly or through upstream tasks. */
   Set<String> flagsOf(String task) {
     return flagsByTask.getOrDefault(task, Set.of());
   }
 
   private Node nodeOf(WorkflowModel.TaskModel task) {
     Set<String> upstream = new LinkedHashSet<>(task.task().after());
-    // From the annotations, so that a wire with a type error still closes a cycle.
+    // Read from the annotations, so that a cycle is found even through a @Result with a type error.
     upstream.addAll(task.source().sourceNames(compiler));
     Set<String> flags =
         task.task().inputs().stream()
@@ -78,7 +78,7 @@ final class TaskDependencies {
       return;
     }
     if (path.contains(name)) {
-      // The path leads upstream; people read a graph the way that values flow.
+      // The path leads upstream, but the message lists tasks in the direction that values flow.
       List<String> cycle = new ArrayList<>(path.subList(path.indexOf(name), path.size()));
       cycle.add(name);
       Collections.reverse(cycle);

@@ -20,7 +20,7 @@ import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.type.TypeMirror;
 
-/** Works out which code counts for each task of one workflow. */
+/** Decides which code counts for each task of one workflow, and computes the task's fingerprint. */
 final class TaskFingerprints {
   private final Map<String, TaskMethod> tasks;
   private final CompilerContext compiler;
@@ -45,7 +45,8 @@ final class TaskFingerprints {
   }
 
   /**
-   * The on-demand tasks that the code which a task reaches names; all if that code cannot be seen.
+   * The on-demand tasks that are named in a task's reachable code; all of them if the compiler does
+   * not expose the source.
    */
   List<TaskMethod> calleesOf(TaskMethod task) {
     return onDemand.isEmpty()
@@ -68,7 +69,10 @@ final class TaskFingerprints {
                     .orElse(onDemand));
   }
 
-  /** Equal JSON can be read as different types, so those count even where code does not. */
+  /**
+   * Computes a task's fingerprint. The types that its arguments are decoded as count even with
+   * {@code @Cache(code = false)}, because equal JSON can be read as different types.
+   */
   String of(TaskMethod task, List<ParameterBinding> bindings, boolean followsCode) {
     Digest.Builder digest = Digest.builder();
     bindings.stream()
@@ -79,7 +83,7 @@ final class TaskFingerprints {
         followsCode
             ? codeOf(task)
             : new Fingerprint(values.shapeOf(task.returns()), Optional.empty());
-    // The engine parts the two again at the plus sign.
+    // CacheKeys splits the two digests again at the plus sign.
     return digest.add(code.inKey()).build()
         + code.supplement().map(supplement -> "+" + supplement).orElse("");
   }
@@ -97,12 +101,15 @@ final class TaskFingerprints {
                         parameterTypesOf(task))
                     .flatMap(Function.identity())
                     .toList()));
-    // What another workflow's task hands over may be of any class in that workflow.
+    // A value from an included task may be of any class in that task's workflow.
     makers.stream().filter(TaskMethod::isIncluded).map(TaskMethod::owner).forEach(classes::add);
     return fingerprints.of(ownMethods(makers), ownMethods(suppliers), classes, callClasses);
   }
 
-  /** Jackson may hand a task any subclass. Only the code that made the value says which. */
+  /**
+   * Adds the tasks that produce polymorphic values for this task. Jackson may deserialize such a
+   * value as any subclass, and only the producer's code shows which.
+   */
   private void addMakersOfOpenValues(TaskMethod task, Set<TaskMethod> makers) {
     if (task.isOnDemand() && parameterTypesOf(task).anyMatch(values::isOpenEnded)) {
       makers.addAll(tasks.values());
@@ -116,7 +123,7 @@ final class TaskFingerprints {
     }
   }
 
-  /** The tasks whose results it gets. */
+  /** The tasks whose results this task receives: its upstream tasks and the tasks that it calls. */
   private List<TaskMethod> suppliersOf(TaskMethod task) {
     return Stream.concat(
             task.sourceNames(compiler).stream().flatMap(name -> Stream.ofNullable(tasks.get(name))),

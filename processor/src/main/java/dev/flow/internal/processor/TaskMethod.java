@@ -22,7 +22,7 @@ import javax.lang.model.util.ElementFilter;
 /**
  * A method that is a task, before anything about it has been checked.
  *
- * @param isIncluded whether it belongs to another workflow
+ * @param isIncluded whether the task belongs to an included workflow
  */
 public record TaskMethod(String name, ExecutableElement method, boolean isIncluded) {
 
@@ -53,7 +53,9 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
     return method.getReturnType().getKind() == TypeKind.VOID;
   }
 
-  /** The type of its result, which the method may leave to a call or to the outside. */
+  /**
+   * The task's result type: {@code T} if the method returns {@code Call<T>} or {@code Pending<T>}.
+   */
   public TypeMirror returns() {
     return CompilerContext.argumentOf(method.getReturnType(), Call.class, Pending.class)
         .orElse(method.getReturnType());
@@ -75,7 +77,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
     return (TypeElement) requireNonNull(method.getEnclosingElement());
   }
 
-  /** The parameters that a caller fills, if it is on demand. */
+  /** The parameters that a caller fills, if the task is on demand. */
   public List<? extends VariableElement> givenByCaller() {
     return method.getParameters().stream()
         .filter(
@@ -85,7 +87,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
         .toList();
   }
 
-  /** The names in its {@code @Result} annotations, whether or not they are valid. */
+  /** The task names in the method's {@code @Result} annotations, whether or not they are valid. */
   List<String> sourceNames(CompilerContext compiler) {
     return method.getParameters().stream()
         .flatMap(

@@ -23,7 +23,7 @@ import javax.lang.model.element.Modifier;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
-/** Checks one task's method and annotations, and describes it. */
+/** Checks one task's method and annotations, and builds the task's model. */
 public final class TaskReader {
   private final String workflow;
   private final Map<String, TaskMethod> tasks;
@@ -135,7 +135,7 @@ public final class TaskReader {
             .filter(parameter -> !isContext(parameter))
             .map(parameter -> bind(parameter, source, calls))
             .toList();
-    // A parameter that could not be bound may have been the one that was meant to fan.
+    // A parameter that could not be bound may be the one that was meant to fan out.
     if (source.isArray()
         && !source.isOnDemand()
         && bindings.stream()

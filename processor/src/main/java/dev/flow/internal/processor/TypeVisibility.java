@@ -9,7 +9,7 @@ import javax.lang.model.type.DeclaredType;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
-/** Knows which types generated code can name. */
+/** Checks which types generated code can refer to. */
 public final class TypeVisibility {
   private TypeVisibility() {}
 
@@ -28,7 +28,7 @@ public final class TypeVisibility {
                     : modifiers.contains(Modifier.PUBLIC));
   }
 
-  /** A private class in a parameter's type. */
+  /** Finds a private class in a parameter's type or its type arguments. */
   static Optional<TypeMirror> hiddenIn(TypeMirror type) {
     if (CompilerContext.elementOf(type)
         .filter(element -> element.getModifiers().contains(Modifier.PRIVATE))

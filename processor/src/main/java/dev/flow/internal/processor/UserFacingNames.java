@@ -6,14 +6,14 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import javax.lang.model.element.TypeElement;
 
-/** How Java names become the names that users type. */
+/** Derives and validates the names that users type for workflows, tasks and flags. */
 final class UserFacingNames {
   // Names end up in file names, job names, settings keys and TASK:INDEX.
   private static final Pattern VALID = Pattern.compile("[\\p{L}\\p{N}_$][\\p{L}\\p{N}_$-]{0,99}");
 
   private UserFacingNames() {}
 
-  /** Its annotation's, or else its class's. */
+  /** The name in the workflow's {@code @Workflow}, or else its class name in kebab case. */
   static String ofWorkflow(TypeElement workflow, CompilerContext compiler) {
     return given(new AnnotationAttributes(workflow, Workflow.class, compiler), "name")
         .orElseGet(() -> KebabCase.of(workflow.getSimpleName()));
@@ -23,7 +23,7 @@ final class UserFacingNames {
     return VALID.matcher(name).matches();
   }
 
-  /** The name in an attribute, if there is a valid one. */
+  /** The name in an attribute; empty if it is unset or invalid. An invalid name is reported. */
   static Optional<String> given(AnnotationAttributes annotation, String attribute) {
     Optional<String> name = annotation.text(attribute);
     if (name.isPresent() && !isValid(name.get())) {

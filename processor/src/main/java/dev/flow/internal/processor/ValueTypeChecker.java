@@ -33,7 +33,7 @@ import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.ElementFilter;
 
-/** Knows which types can be stored and come back exactly. */
+/** Checks which types Flow can store as values and restore exactly. */
 public final class ValueTypeChecker {
   private static final String JACKSON = "com.fasterxml.jackson.";
   // Only a generic record that contains itself with ever larger arguments gets this deep.
@@ -50,12 +50,15 @@ public final class ValueTypeChecker {
     this.workflow = workflow;
   }
 
-  /** Why the type cannot be a value, and what to do. */
+  /** Why the type cannot be a value, and how to fix that; empty if the type is supported. */
   Optional<String> problemWith(TypeMirror type) {
     return problemWith(type, new HashSet<>(), 0);
   }
 
-  /** A fingerprint of the type's stored form, which has to match even where code does not count. */
+  /**
+   * A digest of the type's stored form. It stands in for the code's fingerprint under
+   * {@code @Cache(code = false)}.
+   */
   String shapeOf(TypeMirror type) {
     Digest.Builder shape = Digest.builder();
     for (TypeMirror part : withParts(type)) {
@@ -74,8 +77,7 @@ public final class ValueTypeChecker {
   }
 
   /**
-   * Whether Jackson has a part in storing the type, so that only the workflow's own code can read
-   * one.
+   * Whether Jackson stores any part of the type. Reading such a value needs the workflow's classes.
    */
   boolean needsJackson(TypeMirror type) {
     return withParts(type).stream()
@@ -83,8 +85,8 @@ public final class ValueTypeChecker {
   }
 
   /**
-   * Whether paths in a parameter count by content, as they do unless its {@code @Param} says
-   * otherwise.
+   * Whether paths in a parameter count in the cache key by content, which is the default. Reports
+   * {@code content = false} on a parameter that holds no paths.
    */
   boolean countsByContent(VariableElement parameter, AnnotationAttributes param) {
     TypeMirror type = parameter.asType();
@@ -105,7 +107,7 @@ public final class ValueTypeChecker {
     return withParts(type).stream().anyMatch(part -> CompilerContext.is(part, Table.class));
   }
 
-  /** The modules whose code decides what becomes of values of these types. */
+  /** The Jackson modules whose code may affect how values of these types are stored and read. */
   List<TypeElement> modulesFor(List<TypeMirror> types) {
     return types.stream().anyMatch(this::needsJackson) ? modules.modules() : List.of();
   }
@@ -268,7 +270,7 @@ public final class ValueTypeChecker {
         .toList();
   }
 
-  /** Whether it is a record that is stored by its components. */
+  /** Whether the type is a record without Jackson annotations, which Flow stores by component. */
   public static boolean isPlainRecord(TypeMirror type) {
     return CompilerContext.elementOf(type)
         .filter(element -> element.getKind() == ElementKind.RECORD && !isDescribed(element))

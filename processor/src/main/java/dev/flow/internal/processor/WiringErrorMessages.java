@@ -13,7 +13,7 @@ import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
-/** Words a wiring mistake with both types and the way to mend it. */
+/** Builds the error messages for wiring mistakes. Each names both types and suggests a fix. */
 final class WiringErrorMessages {
   private WiringErrorMessages() {}
 
@@ -95,7 +95,7 @@ final class WiringErrorMessages {
         .flatMap(wide -> new SourceValueTypes(compiler).columnLacking(row, wide));
   }
 
-  /** The type that takes everything at once. */
+  /** The parameter type that would receive all of the upstream results at once. */
   private static String whole(List<TaskMethod> sources, CompilerContext compiler) {
     TaskMethod first = sources.get(0);
     boolean asItIs =

@@ -24,9 +24,9 @@ public record WorkflowModel(
     JacksonModules modules,
     List<ExportedKey> exports) {
   /**
-   * A task, with what it takes to call it.
+   * A task, with the information needed to generate the code that calls it.
    *
-   * @param verifier the method that confirms an earlier result
+   * @param verifier the method that {@code @Cache(verify)} names
    */
   public record TaskModel(
       Task task,
@@ -35,13 +35,15 @@ public record WorkflowModel(
       Optional<ExecutableElement> verifier) {}
 
   /**
-   * A flag.
+   * A flag and its Java type.
    *
-   * @param type the Java type of the whole flag
+   * @param type the type of the whole flag; a list for an {@code @Each} parameter
    */
   public record FlagModel(Flag flag, TypeMirror type) {}
 
-  /** {@code XFlow} beside {@code X}, and {@code Outer_XFlow} for a nested class. */
+  /**
+   * The generated class: {@code XFlow} for {@code X}, and {@code Outer_XFlow} for a nested class.
+   */
   public ClassName generatedName() {
     return generatedName(type);
   }

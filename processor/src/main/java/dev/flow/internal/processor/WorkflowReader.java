@@ -14,7 +14,10 @@ import javax.lang.model.element.TypeElement;
 import javax.lang.model.type.TypeMirror;
 import javax.lang.model.util.Elements;
 
-/** Checks a workflow class as a whole. It goes on after an error, so that all are reported. */
+/**
+ * Checks a workflow class and builds its {@link WorkflowModel}. Checking continues after an error,
+ * so that all errors are reported.
+ */
 public final class WorkflowReader {
   private final TypeElement type;
   private final CompilerContext compiler;
@@ -27,7 +30,7 @@ public final class WorkflowReader {
     this.fingerprints = fingerprints;
   }
 
-  /** The model is only fit for use if no error was reported. */
+  /** Builds the model, which is usable only if no error was reported. */
   public WorkflowModel read() {
     String name = UserFacingNames.ofWorkflow(type, compiler);
     List<TaskMethod> methods =

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * Times Flow beside other tools, and prints the medians and how they compare with Flow's targets.
- * The {@code benchmark} script starts it.
+ * Times Flow and other tools, and prints the medians and how they compare with Flow's targets. The
+ * {@code benchmark} script starts this class.
  */
 public final class Benchmark {
   private static final String USAGE = "usage: samples/benchmark [--repeats N] [local] [slurm]";
@@ -38,7 +38,7 @@ public final class Benchmark {
     }
     Figures figures = new Figures();
     tools.compileWorkflows();
-    // Every case has its turn in each round, so a machine whose speed drifts is fair to all.
+    // Every case runs once in each round, so a drift in the machine's speed affects all alike.
     for (int round = 1; round <= repeats; round++) {
       System.err.printf("Round %d of %d%n", round, repeats);
       if (parts.isEmpty() || parts.contains("local")) {

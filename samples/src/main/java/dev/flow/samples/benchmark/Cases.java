@@ -3,7 +3,7 @@ package dev.flow.samples.benchmark;
 import java.io.IOException;
 import java.util.List;
 
-/** What is measured, and what it is held against. */
+/** The benchmark's cases, and the targets that their measurements are compared with. */
 final class Cases {
   private static final String BASELINE = "baseline, 100,000 calls (s)";
   private static final String COLD = "Flow, 100,000 calls (s)";

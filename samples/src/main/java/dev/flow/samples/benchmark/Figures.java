@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The measurements so far, by name. */
+/** Collects the benchmark's measurements by name, and prints their medians and ranges. */
 final class Figures {
   private final Map<String, List<Double>> samples = new LinkedHashMap<>();
 

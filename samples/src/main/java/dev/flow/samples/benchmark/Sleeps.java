@@ -11,17 +11,17 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Calls of which a run of neighbours sleep. It tells how busy that kept the workers. */
+/** Measures how busy the workers stay when a range of consecutive calls in an array sleep. */
 public class Sleeps {
   private static final int SLEEP_MILLIS = 100;
 
   record Span(long worker, long startMicros, long endMicros) {}
 
   /**
-   * What came of the calls.
+   * The number of calls, and how busy they kept the workers.
    *
-   * @param busy the share of the workers' time, from the first call's start to the last one's end,
-   *     that they spent in calls
+   * @param busy the share of the workers' time, from the end of start-up to the end of the last
+   *     call, that they spent in calls
    */
   record Load(int total, double busy) {}
 

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.Optional;
 
-/** A bound on a median, or on the ratio of two. */
+/** A performance target: a bound on a median, or on the ratio of two medians. */
 record Target(
     String name, String figure, Optional<String> divisor, double bound, boolean isCeiling) {
   static Target ratio(String name, String figure, String divisor, double most) {

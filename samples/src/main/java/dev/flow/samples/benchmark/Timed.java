@@ -8,9 +8,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 
 /**
- * A whole command that has run and succeeded.
+ * The duration and the output of a command that has run and succeeded.
  *
- * @param peakMegabytes the most that its own process had resident, where the system tells
+ * @param peakMegabytes the peak resident memory of the command's own process, if the system reports
+ *     it
  */
 record Timed(double seconds, String output, Optional<Double> peakMegabytes) {
   private static final Pattern PEAK = Pattern.compile("VmHWM:\\s*(\\d+) kB");

@@ -29,7 +29,7 @@ final class Tools {
     this.folder = scratch.resolve("case");
   }
 
-  /** So that no timed command has to. */
+  /** Compiles the workflows in advance, so that no timed command includes compilation. */
   void compileWorkflows() throws IOException, InterruptedException {
     fresh();
     for (Path source :
@@ -51,7 +51,10 @@ final class Tools {
     return this;
   }
 
-  /** Slurm schedules once a second, so a case that starts as another ends always waits the same. */
+  /**
+   * Sleeps for a random part of a second. Slurm schedules once a second, so a case that starts
+   * right after another would otherwise always wait equally long.
+   */
   Tools outOfStep() throws InterruptedException {
     Thread.sleep(ThreadLocalRandom.current().nextInt(1000));
     return this;
@@ -126,9 +129,7 @@ final class Tools {
     return run(rivalScript(name), "" + n, WORKERS).expecting(sumOfSquares(n));
   }
 
-  /**
-   * Whether another tool can be run here. Its script does no more than check that if given nothing.
-   */
+  /** Whether another tool can run here. Without arguments, the tool's script only checks that. */
   boolean has(String rival) throws IOException, InterruptedException {
     if (!installed.containsKey(rival)) {
       Process check =

@@ -32,7 +32,24 @@ import javax.lang.model.element.Modifier;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
-/** Writes the source of a workflow's {@link Definition}. */
+/**
+ * Generates the source of a workflow's {@link Definition}, the class {@code XFlow}.
+ *
+ * <p>For example, if task number 1 of {@code Squares} is {@code long square(int x)}, then {@code
+ * SquaresFlow} gets four methods for that task:
+ *
+ * <pre>
+ * Task task1()             // its node in the graph, as plain data
+ * Signature signature1()   // its parameter types and help text
+ * TaskCode&lt;?&gt; code1()      // its result type, and an invoker that calls invoke1
+ * Object invoke1(Values arguments, Context context) {
+ *   int argument0 = arguments.get(0, SquaresFlowTypes.INTEGER_TYPE);
+ *   return new Squares().square(argument0);
+ * }
+ * </pre>
+ *
+ * <p>{@link TypeWriter} generates the type constants, and {@link KeyWriter} the typed keys.
+ */
 public final class DefinitionWriter {
   private static final TypeName ANY_CODE =
       ParameterizedTypeName.get(
@@ -83,7 +100,7 @@ public final class DefinitionWriter {
     if (!workflow.tasks().isEmpty()) {
       type.addMethod(invoker());
     }
-    // A method for each, since one method's bytecode is limited to 64 KB.
+    // Separate methods for each task, because a method's bytecode is limited to 64 KB.
     for (int i = 0; i < workflow.tasks().size(); i++) {
       type.addMethod(task(i))
           .addMethod(taskCode(i))
@@ -157,8 +174,8 @@ public final class DefinitionWriter {
   }
 
   /**
-   * A method that passes on to the helper of that name for the task, or to the workflow that the
-   * task is included from.
+   * Generates a method that switches on a task's name. It delegates to the task's numbered method,
+   * such as {@code code1()}, or to the workflow that the task is included from.
    */
   private MethodSpec byTask(String name, TypeName returns) {
     CodeBlock.Builder body = CodeBlock.builder().add("return switch (task) {\n").indent();
@@ -228,7 +245,10 @@ public final class DefinitionWriter {
         .build();
   }
 
-  /** One lambda for all tasks, since a worker takes longer to link one than to run a short task. */
+  /**
+   * Generates one invoker lambda for all tasks, because linking a lambda takes a worker longer than
+   * running a short task.
+   */
   private MethodSpec invoker() {
     CodeBlock.Builder body =
         CodeBlock.builder().add("return (arguments, context) -> switch (task) {\n").indent();
@@ -242,7 +262,10 @@ public final class DefinitionWriter {
         .build();
   }
 
-  /** Each argument passes through a variable of the parameter's type, so javac checks it again. */
+  /**
+   * Generates the method that calls a task. Each argument is assigned to a variable of the
+   * parameter's type, so that javac checks the wiring again.
+   */
   private MethodSpec invocation(int number) {
     WorkflowModel.TaskModel task = workflow.tasks().get(number);
     CodeBlock.Builder body = CodeBlock.builder();
@@ -272,7 +295,7 @@ public final class DefinitionWriter {
         .build();
   }
 
-  /** Every call gets a new instance, so no field carries over from another. */
+  /** Generates a method call. Each call gets a new instance, so no field value carries over. */
   private CodeBlock call(ExecutableElement method, String arguments) {
     String receiver = method.getModifiers().contains(Modifier.STATIC) ? "$T" : "new $T()";
     return CodeBlock.of(receiver + ".$N($L)", workflow.type(), method.getSimpleName(), arguments);

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Writes the graph's plain data as the Java expressions that build it again. */
+/** Generates the Java expressions that rebuild the graph's plain data. */
 final class GraphLiteralWriter {
   private GraphLiteralWriter() {}
 

@@ -46,7 +46,7 @@ final class KeyWriter {
 
   private TypeSpec holder(
       String name, String description, Class<?> key, Predicate<ExportedKey> belongs) {
-    // It would hide a class of that name in the default package, which has no longer name.
+    // Avoid hiding a class of the same name in the unnamed package, which cannot be qualified.
     String free = compiler.elements().getTypeElement(name) == null ? name : name + "_";
     TypeSpec.Builder holder =
         TypeSpec.classBuilder(free)
@@ -109,7 +109,10 @@ final class KeyWriter {
     return annotation.build();
   }
 
-  /** An included workflow may use classes that only its own package sees. */
+  /**
+   * Whether generated code can refer to the type. An included workflow may use classes that are
+   * visible only in its own package.
+   */
   private boolean canName(TypeMirror type) {
     if (type instanceof ArrayType array) {
       return canName(array.getComponentType());

@@ -36,7 +36,7 @@ public final class TasksWriter {
     return WorkflowModel.beside(workflow, "Tasks");
   }
 
-  /** Empty for a workflow without such tasks, which leaves the name to its user. */
+  /** Empty if the workflow has no on-demand tasks, so the class name stays free for the user. */
   public Optional<JavaFile> write() {
     List<MethodSpec> methods =
         workflow.tasks().stream()
@@ -94,7 +94,8 @@ public final class TasksWriter {
         .addModifiers(Modifier.PUBLIC, Modifier.STATIC)
         .returns(generic(Invocation.class, task.returns()))
         .addParameters(parameters)
-        // In an array, or a lone argument that is one would be taken for all the arguments.
+        // An explicit array, because varargs would spread a single argument that is itself an
+        // array.
         .addStatement(
             "return $T.of($S, $S, new $T[] {$L})",
             Invocation.class,

@@ -35,8 +35,8 @@ import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 
 /**
- * Writes the {@link ValueType} of each Java type once, as a constant of a nested class. Only a
- * worker needs them, so only a worker loads that class.
+ * Generates the {@link ValueType} of each Java type once, as a constant of a nested class. Only
+ * workers need the constants, so only workers load that class.
  */
 final class TypeWriter {
   private static final String MODULES = "JACKSON_MODULES";
@@ -116,8 +116,8 @@ final class TypeWriter {
   }
 
   /**
-   * For a flag's type: the description itself as far as that is simple, so that a command need not
-   * load the constants.
+   * An expression for a flag's type. Simple types are written inline, so that a command need not
+   * load the class of constants.
    */
   CodeBlock inline(TypeMirror type) {
     TypeMirror boxed = compiler.boxed(type);
@@ -184,7 +184,8 @@ final class TypeWriter {
   }
 
   /**
-   * Components are described after every record has its constant, since records may be recursive.
+   * Generates the {@code ValueType} of a record. Its components are generated later, after the
+   * record has its constant, because records may be recursive.
    */
   private CodeBlock record(TypeMirror type, String constant) {
     String listName = names.newName(constant + "_COMPONENTS");
