@@ -26,12 +26,12 @@ public final class AttemptDeadline {
     return attempt.resources().timeLimit().isPresent() || attempt.setup().heartbeat().isPresent();
   }
 
-  /** Takes a {@link Report.Alive}. */
+  /** Records that a {@link Report.Alive} has arrived. */
   public void recordHeartbeat(Instant now) {
     lastHeartbeat = Optional.of(now);
   }
 
-  /** The failure that was due by the given time, if any. */
+  /** Returns the failure if the time limit or the heartbeat deadline had passed at that time. */
   public Optional<AttemptOutcome.Failed> missedAt(Instant time) {
     if (attempt
         .resources()

@@ -7,8 +7,8 @@ import java.util.Deque;
 import java.util.List;
 
 /**
- * Decides how many calls of a task to hand to a worker at once, from how long its last calls took.
- * It starts at one, and trusts a measurement only for a few times as many calls as it came from.
+ * Decides how many calls of a task to give a worker at once, from how long recent calls took. The
+ * size starts at one, and grows to at most eight times the number of calls that were measured.
  */
 public final class BatchSizer {
   private static final int GROWTH = 8;
@@ -18,7 +18,7 @@ public final class BatchSizer {
   private final int most;
   private int size = 1;
 
-  /** Aims at handfuls that take the target time. */
+  /** Creates a sizer that aims at batches which take the target time to run. */
   public BatchSizer(Duration target, int most) {
     this.targetNanos = target.toNanos();
     this.most = most;
@@ -28,19 +28,22 @@ public final class BatchSizer {
     return size;
   }
 
-  /** Takes note that one worker needed this long for so many calls. */
+  /** Records how long one worker took for a number of calls, and adjusts the size. */
   public void observe(int calls, long nanos) {
     long fitting = targetNanos * calls / Math.max(1, nanos);
     long trusted = Math.max(size, (long) GROWTH * calls);
     size = (int) Math.max(1, Math.min(most, Math.min(fitting, trusted)));
   }
 
-  /** The calls have turned out slower than they were measured to be. */
+  /** Goes back to batches of one, for when calls turn out slower than measured. */
   public void reset() {
     size = 1;
   }
 
-  /** Takes the first attempt and up to so many with it, of the same resources and modest size. */
+  /**
+   * Removes the next batch from the queue. The batch always has the first attempt, and ends at the
+   * size limit, at the byte limit, or before an attempt that needs other resources.
+   */
   public static List<Attempt> take(Deque<Attempt> waiting, int most) {
     Attempt first = waiting.remove();
     List<Attempt> taken = new ArrayList<>(List.of(first));
@@ -57,7 +60,10 @@ public final class BatchSizer {
     return taken;
   }
 
-  /** Whether arguments of this size can wait in a worker without crowding the call that it runs. */
+  /**
+   * Whether arguments of this size can wait in a worker without taking too much memory from the
+   * running call.
+   */
   public static boolean isModest(long bytes) {
     return bytes <= MOST_BYTES;
   }

@@ -9,11 +9,11 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * Gets attempts run. It tells of each through {@link Report}s, from any thread: an attempt that is
- * not cancelled always ends, and one that is may still succeed.
+ * Runs attempts, and sends {@link Report}s about them from any thread. An attempt that is not
+ * cancelled always ends. A cancelled attempt may still succeed.
  */
 public interface Executor extends AutoCloseable {
-  /** Takes attempts without waiting for anything. */
+  /** Accepts attempts to run, without blocking. */
   void submit(List<Attempt> attempts);
 
   /** Stops every attempt of a task. */
@@ -22,10 +22,12 @@ public interface Executor extends AutoCloseable {
   /** Stops some attempts of one task. */
   void withdraw(Set<AttemptId> attempts);
 
-  /** Passes a reply on to the attempt that has asked for it, if that is still running. */
+  /** Sends a reply to the attempt that made the request, if the attempt is still running. */
   void tell(Reply reply);
 
-  /** Gives up the workers that it keeps for attempts to come. It has no attempts now. */
+  /**
+   * Stops the workers that are kept for future attempts. Called when the executor has no attempts.
+   */
   void release();
 
   /**
@@ -36,12 +38,15 @@ public interface Executor extends AutoCloseable {
   @Override
   void close();
 
-  /** Whether it has attempts that would end with this process. */
+  /** Whether the executor has attempts that would die with the dispatcher's process. */
   default boolean dependsOnDispatcher() {
     return false;
   }
 
-  /** Lets go, for another dispatcher to go on. Jobs that can outlive this one are left to run. */
+  /**
+   * Stops so that another dispatcher can take over. Jobs that can outlive this dispatcher keep
+   * running.
+   */
   default void abandon() {
     close();
   }

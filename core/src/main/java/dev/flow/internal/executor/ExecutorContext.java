@@ -20,11 +20,12 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
- * What an executor is told about the run that it serves.
+ * The plan, configuration and report callback of the run that an executor works for.
  *
- * @param epoch the dispatcher's, which keeps its allocations' names apart from earlier ones
- * @param environment what its workers inherit
- * @param reports takes news from any thread
+ * @param epoch the dispatcher's lease epoch, which keeps allocation names distinct from those of
+ *     earlier dispatchers
+ * @param environment the variables that workers inherit
+ * @param reports passes reports to the dispatcher; may be called from any thread
  */
 public record ExecutorContext(
     Plan plan,
@@ -37,12 +38,15 @@ public record ExecutorContext(
     return config.folder();
   }
 
-  /** A worker for a node of a cluster, which needs nothing outside the run's folder but Java. */
+  /** The command for a worker on a cluster node, which needs only Java and the run's folder. */
   public WorkerCommand worker() {
     return fromSnapshot(plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava));
   }
 
-  /** For a worker that ends with this process, and so may use its installation of Flow. */
+  /**
+   * The command for a local worker, which ends with this process and so may use the same
+   * installation of Flow.
+   */
   public WorkerCommand localWorker() {
     return StartupFiles.installed()
         .map(
@@ -81,7 +85,7 @@ public record ExecutorContext(
     reports.accept(List.of(report));
   }
 
-  /** Ends an attempt that its worker could not end. */
+  /** Reports the failure of an attempt whose worker could not report it. */
   public void fail(AttemptId id, AttemptOutcome.Failed failure) {
     report(new Report.Ended(id, failure));
   }

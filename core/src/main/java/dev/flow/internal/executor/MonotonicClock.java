@@ -4,7 +4,8 @@ import java.time.Instant;
 import java.time.InstantSource;
 
 /**
- * A clock for deadlines. It starts at the system's time, and does not jump when that is corrected.
+ * A clock for deadlines, which starts at the system time and does not jump when the system clock is
+ * corrected.
  */
 public final class MonotonicClock implements InstantSource {
   public static final InstantSource INSTANCE = new MonotonicClock();

@@ -10,7 +10,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
 
-/** Explains an attempt whose worker ended under it. */
+/** Builds the failure to report for an attempt whose worker process has died. */
 public final class WorkerExitFailures {
   private static final int LOG_BYTES = 1000;
   private static final Set<Integer> CANNOT_RUN = Set.of(126, 127);
@@ -18,10 +18,10 @@ public final class WorkerExitFailures {
   private WorkerExitFailures() {}
 
   /**
-   * The failure that an exit status means.
+   * Returns the failure that a worker's exit status stands for.
    *
-   * @param status as a shell gives it, with a signal as 128 and its number
-   * @param exit what the worker had time to say about a {@code System.exit}
+   * @param status as a shell gives it: 128 plus the signal's number if a signal ended the process
+   * @param exit the failure that the worker reported for a {@code System.exit}, if it had time to
    */
   public static AttemptOutcome.Failed byStatus(int status, Optional<AttemptOutcome.Failed> exit) {
     if (exit.isPresent()) {
@@ -34,8 +34,8 @@ public final class WorkerExitFailures {
   }
 
   /**
-   * The same for a worker that had started no attempt. Another node may do better, so what its node
-   * lacks is a loss.
+   * Returns the failure for a worker that died before it started any attempt. A failed setup or an
+   * unusable Java counts as {@code LOST}, because another node may work.
    */
   public static AttemptOutcome.Failed byStatusBeforeStart(int status, Path log) {
     if (status == WorkerCommand.SETUP_FAILED) {
@@ -49,7 +49,7 @@ public final class WorkerExitFailures {
     return byStatus(status, Optional.empty());
   }
 
-  /** Adds the worker's last words to the failure of an attempt that never started. */
+  /** Appends the end of the worker's log to the failure of an attempt that never started. */
   public static AttemptOutcome.Failed beforeStart(AttemptOutcome.Failed failure, Path log) {
     String tail = FileOperations.tail(log, LOG_BYTES);
     return tail.isEmpty()

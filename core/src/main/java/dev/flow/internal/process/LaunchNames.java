@@ -1,8 +1,9 @@
 package dev.flow.internal.process;
 
 /**
- * The main classes by which Flow starts JVMs from a run's stored jars. Those jars may be of any
- * release, so these names never change, whatever becomes of the packages around them.
+ * The names of the main classes with which Flow starts JVMs from a run's stored jars. Those jars
+ * may come from any release, so these names must never change, even if the packages are
+ * reorganized.
  */
 public final class LaunchNames {
   public static final String DISPATCHER = "dev.flow.internal.dispatch.DispatcherMain";

@@ -8,7 +8,10 @@ import java.util.Map;
 public final class ProcessBuilders {
   private ProcessBuilders() {}
 
-  /** For a program that gets just these variables, and is looked for on their {@code PATH}. */
+  /**
+   * Returns a builder for a program that gets exactly these variables, and is looked up on their
+   * {@code PATH}.
+   */
   public static ProcessBuilder builder(List<String> command, Map<String, String> environment) {
     ProcessBuilder builder = new ProcessBuilder(new ArrayList<>(command));
     SearchPath.find(command.get(0), environment)

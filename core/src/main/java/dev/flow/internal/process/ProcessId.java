@@ -11,10 +11,10 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /**
- * Identifies a process beyond doubt, although the system reuses its number.
+ * Identifies a process uniquely, even though the operating system reuses process ids.
  *
- * @param scope where the number means something: one boot of one host, in one container
- * @param start when the process started, in the system's own terms
+ * @param scope where the pid is valid: one boot of one host, in one pid namespace
+ * @param start when the process started, in the operating system's own format
  */
 public record ProcessId(String scope, long pid, String start) {
   private static final Path PROC = Path.of("/proc");
@@ -41,7 +41,10 @@ public record ProcessId(String scope, long pid, String start) {
             });
   }
 
-  /** Whether {@link #isAlive()} can tell. */
+  /**
+   * Whether the process belongs to this host, boot and namespace, so that {@link #isAlive()} is
+   * reliable.
+   */
   public boolean isLocal() {
     return scope.equals(localScope());
   }
@@ -61,7 +64,8 @@ public record ProcessId(String scope, long pid, String start) {
         " ", hostName(), read(PROC.resolve("sys/kernel/random/boot_id")).orElse(""), namespace);
   }
 
-  // Java's own start time shifts when the clock is set, and it counts a zombie as alive.
+  // Reads /proc where it exists: Java's start time shifts when the clock is set, and Java counts a
+  // zombie as alive.
   private static Optional<String> startOf(long pid) {
     if (!Files.isDirectory(PROC.resolve("self"))) {
       return ProcessHandle.of(pid).map(process -> process.info().startInstant().toString());
@@ -74,7 +78,7 @@ public record ProcessId(String scope, long pid, String start) {
 
   private static Optional<String> read(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
-      // Some files in /proc give their text only to the first read.
+      // Some files in /proc return their content only on the first read.
       byte[] text = new byte[4096];
       return Optional.of(new String(text, 0, Math.max(0, in.read(text)), UTF_8).strip());
     } catch (IOException e) {

@@ -13,22 +13,26 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Ends processes the way that a batch scheduler does: TERM first, and KILL for what stays. */
+/**
+ * Finds and terminates processes as a batch scheduler does: TERM first, then KILL for survivors.
+ */
 public final class ProcessTree {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(10);
 
-  // A scheduler that follows parents cannot see detached processes, and may kill this one soon.
+  // A scheduler that tracks processes by their parents cannot see detached processes, and may kill
+  // this process soon. So detached processes are killed early.
   private static final Duration DETACHED_WAIT = Duration.ofSeconds(2);
 
   private ProcessTree() {}
 
-  /** A process and its descendants, each before its own. */
+  /** Lists a process and its descendants, parents before their children. */
   public static List<ProcessHandle> of(ProcessHandle root) {
     return Stream.concat(Stream.of(root), root.descendants()).toList();
   }
 
   /**
-   * The other processes that have this variable as this one has it, wherever their parents went.
+   * Lists the other processes that have the same value of an environment variable as this process,
+   * even if their parents have exited.
    */
   public static List<ProcessHandle> sharingVariable(String name) {
     String value = System.getenv(name);
@@ -43,10 +47,10 @@ public final class ProcessTree {
   }
 
   /**
-   * Returns when the processes are gone, or have been killed after the given time. Those that do
-   * not descend from this one get two seconds at most.
+   * Sends TERM, and returns when the processes are gone or have been killed after {@code killWait}.
+   * Processes that do not descend from this process get two seconds at most.
    *
-   * @param processes is asked again at the end, for those that have been started meanwhile
+   * @param processes is called again at the end, to find processes that have started meanwhile
    */
   public static void terminate(Supplier<List<ProcessHandle>> processes, Duration killWait) {
     List<ProcessHandle> warned = processes.get().stream().distinct().toList();

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 public final class SearchPath {
   private SearchPath() {}
 
-  /** A name with a slash in it is a path already. */
+  /** Looks a program up on {@code PATH}. A name that contains a slash is used as a path. */
   public static Optional<Path> find(String program, Map<String, String> environment) {
     Stream<Path> candidates =
         program.contains("/")

@@ -11,7 +11,7 @@ public final class ShellQuoting {
 
   private ShellQuoting() {}
 
-  /** One word that means exactly the text. */
+  /** Quotes text so that bash reads it literally, as a single word. */
   public static String quote(String text) {
     return PLAIN.matcher(text).matches() ? text : "'" + text.replace("'", "'\\''") + "'";
   }

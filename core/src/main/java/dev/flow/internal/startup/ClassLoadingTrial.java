@@ -44,7 +44,9 @@ final class ClassLoadingTrial {
   private final Path folder;
   private final Path flowJar;
 
-  /** The lines of the class lists for commands, and for workers and detached dispatchers. */
+  /**
+   * The lines of two class lists: one for commands, and one for workers and detached dispatchers.
+   */
   record Classes(Set<String> ofCommands, Set<String> ofEngine) {}
 
   ClassLoadingTrial(Path folder, Path flowJar) {
@@ -73,7 +75,7 @@ final class ClassLoadingTrial {
     environment.keySet().removeIf(name -> name.startsWith("FLOW_") || name.startsWith("XDG_"));
     environment.put("HOME", folder.toString());
     environment.put("XDG_CACHE_HOME", folder.resolve("cache").toString());
-    // Through the environment it reaches the workers too. Each JVM puts its process id in the name.
+    // An environment variable reaches the workers too. Each JVM replaces %p with its pid.
     environment.merge(
         "JAVA_TOOL_OPTIONS",
         "-XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList=" + LISTS + "%p",
@@ -85,14 +87,14 @@ final class ClassLoadingTrial {
 
   private Classes readLists() throws IOException {
     Classes classes = new Classes(new LinkedHashSet<>(), new LinkedHashSet<>());
-    // Each lies where its JVM ran, which for a detached dispatcher is its run's folder.
+    // Each list is in its JVM's working directory: for a detached dispatcher, the run's folder.
     try (Stream<Path> lists =
         Files.walk(folder).filter(file -> FileOperations.name(file).startsWith(LISTS))) {
       for (Path list : lists.toList()) {
         List<String> lines = linesOf(list);
         boolean isCommand = lines.contains("dev/flow/cli/Main");
         classes.ofCommands().addAll(lines);
-        // The dry run shows much of what a dispatcher needs for a cluster.
+        // The dry run loads many of the classes that a dispatcher needs for a cluster.
         lines.stream()
             .filter(line -> !isCommand || line.matches("(@\\S+ )?dev/flow/internal/executor/.*"))
             .forEach(classes.ofEngine()::add);
@@ -102,7 +104,8 @@ final class ClassLoadingTrial {
   }
 
   /**
-   * Without the numbers, which hold only within one list, and without the workflow's own classes.
+   * Reads a class list, dropping the workflow's own classes and the ids, which are valid only
+   * within one list.
    */
   private static List<String> linesOf(Path list) throws IOException {
     String text = Files.readString(list);

@@ -6,11 +6,16 @@ import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.code.StartupFiles;
 import dev.flow.internal.store.db.RunDatabase;
 
-/** Loads the settings' keys and SQLite on another thread, while a command reads its arguments. */
+/**
+ * Loads the classes for settings and SQLite on a background thread, while a command parses its
+ * arguments.
+ */
 public final class ClassPreloader {
   private ClassPreloader() {}
 
-  /** Does nothing without a warm-up, since SQLite's library then has no place yet. */
+  /**
+   * Starts the thread, unless {@link Warmup} has not run and so has not unpacked SQLite's library.
+   */
   public static void start() {
     if (StartupFiles.installed().isPresent()) {
       Thread thread = new Thread(ClassPreloader::load, "flow-preloading");
@@ -24,7 +29,7 @@ public final class ClassPreloader {
     try (RunDatabase scratch = RunDatabase.scratch()) {
       scratch.save(TaskRecord.waiting(""));
     } catch (StoreException | LinkageError e) {
-      // Whoever needs a database will meet it again, and report it.
+      // The first real use of a database will hit the same error, and report it.
     }
   }
 }

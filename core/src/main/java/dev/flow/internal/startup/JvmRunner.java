@@ -5,11 +5,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Runs the JVM that this process runs on. */
+/** Runs a child JVM from the same Java installation as this process. */
 final class JvmRunner {
   private JvmRunner() {}
 
-  /** Waits for it, with its output joined to this process's. */
+  /** Runs {@code java} with this process's standard streams, waits, and throws if it fails. */
   static void run(ProcessBuilder builder, List<String> arguments)
       throws IOException, InterruptedException {
     List<String> command = new ArrayList<>(arguments);

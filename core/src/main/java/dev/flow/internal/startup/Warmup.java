@@ -17,16 +17,16 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Prepares, for one build and one JVM, what lets commands and workers start quickly: archives of
- * the classes that a training run shows them to load, and SQLite's native library unpacked. The
- * launcher runs it once. A JVM that cannot use an archive goes on without it.
+ * Prepares the files that let commands and workers start quickly, for one build of Flow and one
+ * JVM. It archives the classes that a {@link ClassLoadingTrial} loads, and unpacks SQLite's native
+ * library. The launcher runs it once. A JVM that cannot use an archive runs without it.
  */
 public final class Warmup {
-  // Neither an archive that does not fit nor the use of directives is worth a word to the user.
+  // Silences the JVM's messages about an unusable archive and about compiler directives.
   private static final String JVM_OPTIONS =
       "-Xlog:cds*=off -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput\n";
-  // On a few cores the optimizing compiler costs more time than it wins back in Flow's own code. It
-  // is left for users' code, and for hashing, which is many times as fast with it.
+  // With few cores, the optimizing compiler (C2) costs more time than it saves in Flow's own code.
+  // It stays on for users' code, and for hashing, which it makes many times faster.
   private static final String DISPATCHER_DIRECTIVES =
       """
       [{match: "sun/security/provider/*.*", c2: {Exclude: false}}, {match: "*.*", c2: {Exclude: true}}]
@@ -56,7 +56,7 @@ public final class Warmup {
     Files.writeString(engine.jvmOptions(), JVM_OPTIONS);
     Files.writeString(engine.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
     Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
-    // Otherwise the driver unpacks it for each command, after running uname.
+    // Otherwise the SQLite driver runs uname and unpacks the library for every command.
     SqliteLibrary.unpack(engine.sqliteLibrary());
     engine.writeJarNames();
 
@@ -68,7 +68,7 @@ public final class Warmup {
 
     List<String> options = new ArrayList<>(engine.dispatcherOptions(commandArchive));
     options.add("-D" + StartupFiles.PROPERTY + "=" + engine.folder());
-    // This fails on a JVM that does not know one of them, so that no command ever meets that.
+    // Fails here if the JVM does not know one of the options, rather than in every later command.
     JvmRunner.run(
         new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
     publish(options);
@@ -88,7 +88,10 @@ public final class Warmup {
     Files.delete(list);
   }
 
-  /** The options come last, and only once the rest is on disk: a JVM crashes on a torn archive. */
+  /**
+   * Syncs the other files to disk and only then writes the options file, because a JVM crashes on a
+   * partly written archive.
+   */
   private void publish(List<String> options) throws IOException {
     for (Path file :
         Stream.of(folder, engine.folder())

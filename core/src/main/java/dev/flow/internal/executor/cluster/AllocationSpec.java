@@ -11,12 +11,12 @@ import java.util.Comparator;
 import java.util.Optional;
 
 /**
- * The kind of allocation that an attempt needs. Attempts with equal routes can share one.
+ * The kind of allocation that an attempt needs. Attempts with equal specs can share an allocation.
  *
- * @param label the task or pool, as the names of jobs show it
- * @param resources of one allocation
- * @param width the most allocations at once
- * @param warning how long before its end the scheduler is to signal one
+ * @param label the task or pool, as job names show it
+ * @param resources the resources of one allocation
+ * @param width the maximum number of allocations that run at once
+ * @param warning how long before an allocation's time limit the scheduler must signal it
  */
 record AllocationSpec(
     String label,
@@ -39,7 +39,8 @@ record AllocationSpec(
 
   static AllocationSpec of(ExecutorContext context, String task, Resources needs) {
     TaskOptions options = context.optionsOf(task);
-    // An attempt that has grown needs more than its pool has, and a last try a safer place.
+    // An attempt leaves its pool if its resources differ from the task's: a retry may need more
+    // than the pool has, and a last attempt must not be pre-empted.
     Optional<WorkerPool> pool =
         context
             .poolOf(task)
@@ -78,7 +79,7 @@ record AllocationSpec(
     return kind == Kind.POOL;
   }
 
-  /** The section of the settings that its resources come from. */
+  /** The section of the settings that the resources come from. */
   String settings() {
     return isPool() ? label : "tasks." + label;
   }

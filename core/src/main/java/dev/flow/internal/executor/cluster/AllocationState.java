@@ -3,7 +3,7 @@ package dev.flow.internal.executor.cluster;
 import java.time.Instant;
 
 /**
- * Where a {@link JobAllocation} stands.
+ * The state of a {@link JobAllocation}.
  *
  * <pre>
  * Active ─┬─ no work is left for it ─────────▶ Surplus
@@ -15,28 +15,35 @@ import java.time.Instant;
  * </pre>
  */
 sealed interface AllocationState {
-  /** Its job is queued or running, and may take work. */
+  /** The job is queued or running, and may take work. */
   record Active() implements AllocationState {}
 
-  /** No work is left for it, so it is cancelled unless it turns out to have claimed some. */
+  /** No work is left, so the job is cancelled unless it turns out to have claimed some. */
   record Surplus() implements AllocationState {}
 
-  /** It is to be cancelled, or died while no dispatcher watched. No attempt is charged for it. */
+  /**
+   * The job is to be cancelled, or died while no dispatcher was watching. No attempt fails because
+   * the job ends.
+   */
   record Abandoned() implements AllocationState {}
 
-  /** Its worker has reported that it takes no more work, and the job ends by itself. */
+  /** The worker has reported that it takes no more work, and the job ends by itself. */
   record Retired() implements AllocationState {}
 
-  /** A pool's idle worker has been told to exit, and is cancelled if it has not by the deadline. */
+  /**
+   * A pool's idle worker has been told to exit. Its job is cancelled if it is still there at the
+   * deadline.
+   */
   record Dismissed(Instant deadline) implements AllocationState {}
 
   /**
-   * Its job has left the queue for a reason that is not known yet.
+   * The job has left the scheduler's queue for a reason that is not known yet.
    *
-   * @param previous applies until the reason is known, and again if the job reappears
+   * @param previous the state that applies until the reason is known, and again if the job
+   *     reappears
    */
   record Diagnosing(ExitDiagnosis diagnosis, AllocationState previous) implements AllocationState {}
 
-  /** Its job is gone, and all its attempts are accounted for. */
+  /** The job is gone, and all its attempts are accounted for. */
   record Ended() implements AllocationState {}
 }

@@ -17,7 +17,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Allocations of one lane that are submitted as one job. Any of them may run any of its parcels.
+ * The allocations of one {@link ResourceQueue} that are submitted together as one job. Any of the
+ * allocations may run any of the queue's batches.
  */
 final class ArrayJob {
   private final ExecutorContext context;
@@ -31,7 +32,7 @@ final class ArrayJob {
   private Optional<Instant> doubtedUntil = Optional.empty();
   private boolean soughtInVain;
 
-  /** Describes a batch, without writing anything. */
+  /** Creates the job in memory, without writing or submitting anything. */
   ArrayJob(ResourceQueue.Ground queueContext, String token, int size) {
     this.context = queueContext.context();
     this.scheduler = queueContext.scheduler();
@@ -44,7 +45,10 @@ final class ArrayJob {
             .toList();
   }
 
-  /** Only the accounting is asked by id, for a job that has left the queue. */
+  /**
+   * Records the scheduler's id, which is needed only to query the accounting after the job has left
+   * the queue.
+   */
   void identify(String id) {
     jobId = Optional.of(id);
   }
@@ -58,8 +62,8 @@ final class ArrayJob {
   }
 
   /**
-   * Its submission failed in a way that leaves open whether it was accepted. It is not counted on
-   * unless it turns up, which it may until the given time.
+   * Records that the submission failed in a way that leaves open whether the job was accepted. Its
+   * allocations are not counted unless the job shows up, which it may until the given time.
    */
   void doubt(Instant until) {
     doubtedUntil = Optional.of(until);
@@ -69,22 +73,22 @@ final class ArrayJob {
     return doubtedUntil.isPresent();
   }
 
-  /** Whether it is doubted, and a look at the queue has not found it. */
+  /** Whether the submission is unconfirmed, and a poll of the scheduler has not found the job. */
   boolean isUnlikely() {
     return isDoubted() && soughtInVain;
   }
 
-  /** What it is submitted as. */
+  /** The name under which the job is submitted. */
   String jobName() {
     return JobNames.of(context.plan().graph().name(), spec.label(), context.folder(), token);
   }
 
-  // Ids are reused, so it is the name that tells.
+  // Schedulers reuse ids, so a job is recognized by its name.
   private boolean isNamed(String name) {
     return JobNames.matches(name, spec.label(), context.folder(), token);
   }
 
-  /** Picks its lines from those of the queue. */
+  /** Selects this job's statuses from the result of a poll. */
   List<JobStatus> linesIn(Map<String, List<JobStatus>> byJobName) {
 
     return byJobName.entrySet().stream()
@@ -110,7 +114,9 @@ final class ArrayJob {
         JobScript.of(context, scheduler, spec.resources(), token, workQueue));
   }
 
-  /** Catches up with its lines in the queue, and returns whether anything was new. */
+  /**
+   * Updates the allocations from this job's polled statuses, and returns whether anything changed.
+   */
   boolean update(List<JobStatus> lines, Instant now) {
     if (doubtedUntil.isPresent()
         && lines.isEmpty()
@@ -136,9 +142,9 @@ final class ArrayJob {
   }
 
   /**
-   * Blames nobody for the allocations of an inherited batch that are no longer in the queue. After
-   * a takeover that goes only for those that never ran, which the last dispatcher may have
-   * cancelled.
+   * Abandons the allocations of an inherited job that are no longer queued or running, so that no
+   * attempt fails because of them. After a takeover this applies only to allocations that never
+   * ran, which the previous dispatcher may have cancelled.
    */
   void excuseAllBut(List<JobStatus> lines, boolean takeover) {
     IntFunction<Optional<JobStatus>> lineAt = byPosition(lines);
@@ -158,7 +164,10 @@ final class ArrayJob {
             found.getOrDefault(Optional.of(position), found.get(Optional.<Integer>empty())));
   }
 
-  /** The allocations in the queue that nothing needs, for the caller to cancel. */
+  /**
+   * Returns the statuses of the queued allocations that are stuck or no longer needed, for the
+   * caller to cancel. Those that are no longer needed are marked as abandoned.
+   */
   List<JobStatus> condemn() {
     List<JobStatus> condemned = new ArrayList<>();
     for (JobStatus line : queued) {
@@ -185,7 +194,10 @@ final class ArrayJob {
     return queued.isEmpty() && jobAllocations.stream().allMatch(JobAllocation::isOver);
   }
 
-  /** Asks the scheduler once for all the slots, and only if one of them needs it. */
+  /**
+   * Queries the scheduler's accounting once for all the allocations, and only if one of them needs
+   * it.
+   */
   private final class Accounting {
     private @Nullable IntFunction<Optional<JobStatus>> recordAt;
 

@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Attempts of one task that a worker claims together, as far as they have not ended. */
+/**
+ * Attempts of one task that a worker claims together. An attempt is removed from the batch when it
+ * ends.
+ */
 final class AttemptBatch {
   private final String name;
   private final String task;

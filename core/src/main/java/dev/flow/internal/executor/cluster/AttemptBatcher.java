@@ -13,7 +13,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * Makes parcels of one task's waiting attempts: of one call at first, and then of a second's worth.
+ * Groups one task's waiting attempts into batches. Unless the size is fixed, a batch has one call
+ * at first, and later about a second of work.
  */
 final class AttemptBatcher {
   private static final Duration BATCH = Duration.ofSeconds(1);
@@ -26,15 +27,16 @@ final class AttemptBatcher {
   private final BatchSizer batchSizer;
 
   /**
-   * A parcel's worth.
+   * The attempts for one batch.
    *
-   * @param firstOnly whether it needs all of an allocation's time
+   * @param firstOnly whether the batch needs an allocation's whole time limit, so that a worker may
+   *     only claim it as its first batch
    */
   record Contents(List<Attempt> attempts, boolean firstOnly) {}
 
   AttemptBatcher(TaskOptions options, AllocationSpec spec) {
     this.fixedSize = options.batch().filter(size -> !spec.isPool());
-    // Elsewhere the scheduler holds the task to its limit, with no help from a dispatcher.
+    // Outside a pool, the limit on allocations enforces "parallel", even with no dispatcher.
     this.mostBatches = options.parallel().filter(most -> spec.isPool()).orElse(Integer.MAX_VALUE);
     this.batchSizer = new BatchSizer(BATCH, options.batch().orElse(LARGEST_BATCH));
   }
@@ -43,7 +45,7 @@ final class AttemptBatcher {
     return batchSizer;
   }
 
-  /** How many of its parcels may be out at once. */
+  /** The maximum number of the task's batches that may be offered or claimed at once. */
   int mostBatches() {
     return mostBatches;
   }
@@ -52,7 +54,7 @@ final class AttemptBatcher {
     (firstOnly ? cutShort : waiting).add(attempt);
   }
 
-  /** About how many parcels the attempts will make. */
+  /** Estimates how many batches the waiting attempts will make. */
   int batches() {
     int size = fixedSize.orElse(batchSizer.size());
     return cutShort.size() + (waiting.isEmpty() ? 0 : (waiting.size() - 1) / size + 1);

@@ -16,9 +16,12 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The attempts of one lane, on their way from the dispatcher through the tray to a worker. */
+/**
+ * Tracks the attempts of one {@link ResourceQueue} as they wait, are offered in batches in the
+ * {@link FileWorkQueue}, and are claimed by workers.
+ */
 final class AttemptBatches {
-  /** Bounds the files in a tray, and the indices that wait in the scheduler's queue for them. */
+  /** Limits the files in the work queue, and so the array indices that are pending for them. */
   static final int MOST_ON_OFFER = 1000;
 
   private final ExecutorContext context;
@@ -30,7 +33,7 @@ final class AttemptBatches {
   private final Map<String, AttemptBatch> claimed = new HashMap<>();
   private long sequence;
 
-  /** Takes an attempt that has to find another allocation, at no cost to its retries. */
+  /** Requeues an attempt that needs another allocation, without using up one of its retries. */
   interface Rerouting {
     void accept(Attempt attempt, boolean firstOnly);
   }
@@ -43,9 +46,9 @@ final class AttemptBatches {
     this.rerouting = rerouting;
   }
 
-  /** Takes on what an earlier dispatcher left in the tray. */
+  /** Loads the batches that an earlier dispatcher left in the work queue. */
   void inherit() {
-    // In the direction that parcels move, so that none slips past.
+    // Offers before claims, so that a batch which is claimed meanwhile is not missed.
     workQueue.offers().forEach(name -> inherit(name, workQueue.read(name)));
     workQueue.claims().forEach(claim -> inherit(claim.batch(), workQueue.read(claim)));
   }
@@ -67,7 +70,7 @@ final class AttemptBatches {
     batcherOf(attempt.id().task()).add(attempt, firstOnly);
   }
 
-  /** Empty for a task that only an earlier dispatcher knew. */
+  /** Returns a task's sizer; empty if only an earlier dispatcher submitted attempts of the task. */
   Optional<BatchSizer> batchSizerOf(String task) {
     return Optional.ofNullable(batchers.get(task)).map(AttemptBatcher::batchSizer);
   }
@@ -76,7 +79,7 @@ final class AttemptBatches {
     return offered.size();
   }
 
-  /** About how many parcels are still to be offered. */
+  /** Estimates how many batches are still to be offered. */
   int toCome() {
     return batchers.values().stream().mapToInt(AttemptBatcher::batches).sum();
   }
@@ -89,7 +92,10 @@ final class AttemptBatches {
     return offered.isEmpty() && claimed.isEmpty() && toCome() == 0;
   }
 
-  /** Fills the tray, but only once it is half empty, so that the arrays that follow are large. */
+  /**
+   * Fills the work queue, but only once it is half empty, so that the resulting array jobs are
+   * large.
+   */
   void offer() {
     boolean offering = offered.size() <= MOST_ON_OFFER / 2;
     while (offering) {
@@ -119,16 +125,17 @@ final class AttemptBatches {
     return true;
   }
 
-  /** The parcel that a worker has taken; empty if it is done with. */
+  /** Marks a batch as claimed and returns it; empty if the batch is already closed. */
   Optional<AttemptBatch> claim(String name) {
     Optional.ofNullable(offered.remove(name)).ifPresent(batch -> claimed.put(name, batch));
     return Optional.ofNullable(claimed.get(name));
   }
 
-  /** Closes a claimed parcel. Whatever is left in it goes elsewhere. */
+  /** Deletes a claimed batch, and requeues the attempts that are left in it. */
   void close(AttemptBatch batch, String allocation) {
     claimed.remove(batch.name());
-    // If its calls end their workers, each of the rest would need an allocation, one after another.
+    // Go back to small batches. If every call ends its worker, the rest of a large batch would run
+    // one allocation after another, rather than in parallel.
     batchSizerOf(batch.task())
         .filter(batchSizer -> !batch.trackedAttempts().isEmpty())
         .ifPresent(BatchSizer::reset);
@@ -144,7 +151,7 @@ final class AttemptBatches {
     batch.trackedAttempts().forEach(trackedAttempt -> release(trackedAttempt, false));
   }
 
-  /** Takes the oldest attempt out of the tray, if there is one. */
+  /** Withdraws the oldest offered attempt, if any, and requeues the rest of its batch. */
   Optional<TrackedAttempt> withdrawOne() {
     for (AttemptBatch batch : List.copyOf(offered.values())) {
       if (withdraw(batch)) {
@@ -156,7 +163,10 @@ final class AttemptBatches {
     return Optional.empty();
   }
 
-  /** Takes back the parcels past the first so many, and those with attempts that were given up. */
+  /**
+   * Withdraws the offered batches beyond the first {@code kept}, and all that contain a cancelled
+   * attempt.
+   */
   void withdrawAllBut(int kept) {
     int count = 0;
     for (AttemptBatch batch : List.copyOf(offered.values())) {

@@ -5,7 +5,10 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
-/** Adds up how long one worker's calls took, for their task's pace to hear of many at once. */
+/**
+ * Adds up the durations of one worker's calls, so that the task's {@link BatchSizer} gets many
+ * calls as one measurement.
+ */
 final class CallDurationTotal {
   private int calls;
   private long millis;
@@ -15,7 +18,7 @@ final class CallDurationTotal {
     millis += wall.toMillis();
   }
 
-  /** Hands over what there is, to nobody if the task has no pace here. */
+  /** Passes the total to the sizer, if there is one, and resets the total either way. */
   void tell(Optional<BatchSizer> batchSizer) {
     if (calls > 0) {
       batchSizer.ifPresent(

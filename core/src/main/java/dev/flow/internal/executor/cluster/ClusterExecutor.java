@@ -26,21 +26,24 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Runs attempts on a batch scheduler. All its work happens on a thread of its own, so a scheduler
- * that hangs never holds up the dispatcher. A test starts no thread, and calls {@link #step}.
+ * Runs attempts on a batch scheduler. All the work happens on the executor's own thread, so a
+ * scheduler that hangs never blocks the dispatcher. Tests start no thread, and call {@link #step}.
  */
 public final class ClusterExecutor implements Executor {
-  /** About how many indices of one task wait in the queue at most, if no limit says otherwise. */
+  /**
+   * The approximate maximum number of one task's array indices that are pending at once, if no
+   * other limit applies.
+   */
   public static final int USUAL_QUEUE_LENGTH = AttemptBatches.MOST_ON_OFFER;
 
   private static final Duration SHORTEST_PAUSE = Duration.ofMillis(40);
-  // Files cost the scheduler nothing, so they are read more often than its queue.
+  // Reading files puts no load on the scheduler, so files are read more often than it is polled.
   private static final Duration SHORTEST_POLL_PAUSE = Duration.ofSeconds(1);
   private static final Duration CLOSING_POLL_PAUSE = Duration.ofMillis(100);
   private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
-  // The pause is this share of the time since something last happened.
+  // The pause between steps is the time since the last activity, divided by this number.
   private static final int PAUSE_DIVISOR = 5;
-  // Attempts that become ready together are worth one array.
+  // Waiting this long for further requests puts attempts that become ready together in one array.
   private static final Duration GATHERING = Duration.ofMillis(30);
   private static final Duration LONGEST_GATHERING = Duration.ofSeconds(2);
   private static final Duration CLOSING_TIMEOUT = Duration.ofMinutes(2);
@@ -56,7 +59,7 @@ public final class ClusterExecutor implements Executor {
   private Instant lastNews;
   private Instant lastPoll = Instant.MIN;
 
-  /** Does nothing until {@link #step} is called. */
+  /** Creates an executor that does nothing until {@link #step} is called. */
   ClusterExecutor(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
     this.context = context;
     this.clock = clock;
@@ -73,14 +76,14 @@ public final class ClusterExecutor implements Executor {
     return executor;
   }
 
-  /** The lanes whose jobs may still be in the scheduler's queue. */
+  /** Lists the folders of the resource queues that may still have jobs on the scheduler. */
   public static List<Path> resourceQueueFolders(RunFolder folder, ExecutorKind kind) {
     return FileOperations.list(folder.batches()).stream()
         .filter(resourceQueue -> FileOperations.name(resourceQueue).startsWith(kind.label() + "-"))
         .toList();
   }
 
-  /** The first jobs that these attempts would be submitted as, each as a shell command. */
+  /** Returns the shell commands that would submit the first jobs for these attempts. */
   public static List<String> preview(
       ExecutorContext context, Scheduler scheduler, List<Attempt> attempts) {
     ResourceQueues resourceQueues = new ResourceQueues(context, scheduler, MonotonicClock.INSTANCE);
@@ -161,7 +164,10 @@ public final class ClusterExecutor implements Executor {
     }
   }
 
-  /** Has all jobs cancelled. Steps go on until they are gone, or the time for that is up. */
+  /**
+   * Requests that all jobs be cancelled. Steps continue until the jobs are gone or the timeout
+   * passes.
+   */
   void beginClosing() {
     requests.add(
         () -> {
@@ -224,7 +230,10 @@ public final class ClusterExecutor implements Executor {
     return Collections.max(List.of(SHORTEST_PAUSE, Collections.min(List.of(pause, LONGEST_PAUSE))));
   }
 
-  /** Waits until the next step is due or a request comes, and takes the requests that follow it. */
+  /**
+   * Waits until the next step is due or a request arrives. Runs that request, and any that follow
+   * it closely.
+   */
   private void awaitRequests() throws InterruptedException {
     Runnable next = requests.poll(pause().toMillis(), TimeUnit.MILLISECONDS);
     Instant deadline = clock.instant().plus(LONGEST_GATHERING);

@@ -20,14 +20,18 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A run's jobs on one scheduler. For one thread, which may block on the scheduler's commands. */
+/**
+ * Submits, polls and cancels a run's jobs on one scheduler. Only one thread may use it, and that
+ * thread may block on the scheduler's commands.
+ */
 final class ClusterJobs {
   private final ExecutorContext context;
   private final Scheduler scheduler;
   private final ResourceQueues resourceQueues;
   private final SubmitQuota quota;
   private final JobSubmitter submitter;
-  // They wait for the queue to tell which of an earlier dispatcher's jobs can stand for them.
+  // These attempts wait for the first poll, which shows whether an earlier dispatcher's jobs still
+  // hold them.
   private final List<Attempt> early = new ArrayList<>();
   private final Map<String, String> delays = new HashMap<>();
   private boolean inheriting;
@@ -45,7 +49,9 @@ final class ClusterJobs {
     this.inheriting = !resourceQueues.list().isEmpty();
   }
 
-  /** Names a lane, or a batch and its allocations. */
+  /**
+   * Builds the name of a resource queue or of an array job, whose allocations are named after it.
+   */
   static String token(Scheduler scheduler, int epoch, int sequence) {
     return JobNames.token(scheduler.dialect().kind().label(), epoch, sequence);
   }
@@ -78,7 +84,7 @@ final class ClusterJobs {
     return resourceQueues.list().isEmpty();
   }
 
-  /** The names of jobs that were given up, but are not known to be gone. */
+  /** The names of the jobs that should be cancelled, and are not yet known to be gone. */
   List<String> leftovers() {
     return arrayJobs()
         .filter(arrayJob -> arrayJob.jobAllocations().stream().anyMatch(JobAllocation::isUnwanted))
@@ -86,7 +92,9 @@ final class ClusterJobs {
         .toList();
   }
 
-  /** Looks at the files, which needs no scheduler, and returns whether anything was new. */
+  /**
+   * Reads the workers' files without calling the scheduler, and returns whether anything changed.
+   */
   boolean readFiles() {
     boolean changed = false;
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
@@ -97,15 +105,15 @@ final class ClusterJobs {
     return changed;
   }
 
-  /** Whether something is held up until the next {@link #poll}. */
+  /** Whether there may be allocations to cancel, which happens only in {@link #poll}. */
   boolean wantsPoll() {
     return hasUnwanted;
   }
 
-  /** Looks at the queue and cancels what is not needed, and returns whether anything was new. */
+  /** Polls the scheduler, cancels unneeded allocations, and returns whether anything changed. */
   boolean poll(Instant now) {
     hasUnwanted = false;
-    // No answer means unknown, not dead.
+    // If the scheduler does not answer, the jobs' states are unknown. The jobs are not dead.
     Optional<List<JobStatus>> answer =
         arrayJobs().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
     if (answer.isEmpty()) {
@@ -136,7 +144,7 @@ final class ClusterJobs {
 
   private boolean update(
       ResourceQueue resourceQueue, Map<String, List<JobStatus>> queue, Instant now) {
-    // After the poll, so that whatever a dead allocation claimed is known.
+    // Read after the poll, so that all the claims of a dead allocation are known.
     boolean changed = resourceQueue.readFiles();
     for (ArrayJob arrayJob : List.copyOf(resourceQueue.arrayJobs())) {
       if (inheriting) {
@@ -150,7 +158,7 @@ final class ClusterJobs {
     return changed;
   }
 
-  /** Submits one more batch if it can, and returns whether it did. */
+  /** Submits one more array job if possible, and returns whether it did. */
   boolean submitNext(Instant now) {
     return !inheriting && submitter.submitNext(now);
   }
@@ -160,7 +168,7 @@ final class ClusterJobs {
         .flatMap(resourceQueue -> resourceQueue.arrayJobs().stream());
   }
 
-  /** Tells why tasks are waiting, where that has changed. */
+  /** Reports why each task is waiting, if the reason has changed. */
   void reportDelays() {
     Map<String, String> now = new HashMap<>();
     for (ResourceQueue resourceQueue : resourceQueues.list()) {

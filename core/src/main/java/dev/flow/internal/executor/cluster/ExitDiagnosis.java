@@ -19,8 +19,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Finds out why an allocation ended without its worker retiring. Evidence may be late, so that can
- * take a few looks.
+ * Finds out why an allocation ended before its worker reported that it was done. Files and
+ * accounting records may appear late, so the diagnosis can take several polls.
  */
 final class ExitDiagnosis {
   private static final int LOG_BYTES = 4000;
@@ -37,10 +37,11 @@ final class ExitDiagnosis {
   private Instant nextInquiry;
 
   /**
-   * What the worker's result file has told.
+   * What the worker's result file shows.
    *
-   * @param isMissing whether it has claimed a parcel and yet has no such file
-   * @param lastWords how it ended its last attempt, if that was a failure
+   * @param isMissing whether the worker has claimed a batch, yet nothing has been read from its
+   *     result file
+   * @param lastWords the failure of the worker's last attempt, if it failed and is not yet reported
    */
   record Testimony(
       boolean isMissing, boolean everStarted, Optional<AttemptOutcome.Failed> lastWords) {}
@@ -64,18 +65,18 @@ final class ExitDiagnosis {
   }
 
   /**
-   * The cause; empty if it is too early to say.
+   * Returns the cause; empty if it is too early to say.
    *
-   * @param listed its line in the queue, if it still has one
-   * @param history asks the scheduler's accounting
+   * @param listed the allocation's status in the last poll, if the scheduler still lists it
+   * @param history queries the scheduler's accounting
    */
   Optional<AttemptOutcome.Failed> conclude(
       Testimony worker, Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
     Instant now = clock.instant();
     boolean overdue = !now.isBefore(deadline);
     if (worker.isMissing() && !overdue) {
-      // Without its result file, which a shared file system may show late, the wrong call would
-      // pay.
+      // A shared file system may show the result file late. Without the file, the wrong attempt
+      // would be failed.
       return Optional.empty();
     }
     Optional<JobStatus> known = listed.or(() -> inquire(history, now));
@@ -93,7 +94,8 @@ final class ExitDiagnosis {
                                 ? WorkerExitFailures.byStatus(status, exit)
                                 : WorkerExitFailures.byStatusBeforeStart(status, log)))
         .or(() -> known.flatMap(JobStatus::ending).flatMap(ended -> byScript(ended.exitStatus())))
-        // Nothing says that it failed, and a shared file system may be late in showing its result.
+        // There is no sign of a failure. Wait until the deadline, since a shared file system may
+        // show the result late.
         .or(
             () ->
                 overdue

@@ -24,7 +24,7 @@ import java.util.function.Supplier;
  * the job with what the worker writes to its result file.
  */
 final class JobAllocation {
-  // For a worker to notice a file, and for its job to end.
+  // Time for a worker to notice a file, and for its job to end.
   private static final Duration MARGIN = Duration.ofSeconds(3);
 
   private final String allocation;
@@ -79,17 +79,17 @@ final class JobAllocation {
     return state instanceof Ended;
   }
 
-  /** Whether it is running calls, or may yet. */
+  /** Whether the allocation is running calls, or may still start to. */
   boolean isAtWork() {
     return !isOver() && !isExiting();
   }
 
-  /** Whether it can be counted on to claim a parcel. */
+  /** Whether the allocation can be expected to claim a batch. */
   boolean isFree() {
     return effectiveState() instanceof Active && isEmptyHanded();
   }
 
-  /** Whether nothing needs its allocation. */
+  /** Whether the allocation is no longer needed, or holds cancelled attempts. */
   boolean isUnwanted() {
     AllocationState now = effectiveState();
     return now instanceof Abandoned
@@ -97,7 +97,10 @@ final class JobAllocation {
         || (isAtWork() && worker.holdsCancelledAttempts());
   }
 
-  /** Whether it has to be cancelled. One that has started and finds no work ends by itself. */
+  /**
+   * Whether the job has to be cancelled. Outside a pool, a worker that has started and finds no
+   * work exits by itself.
+   */
   boolean mustBeCancelled(JobStatus line) {
     return isUnwanted()
         && (line.isPending() || isPool || effectiveState() instanceof Abandoned || hasClaimed());
@@ -107,7 +110,7 @@ final class JobAllocation {
     return worker.hasClaimed();
   }
 
-  /** Whether its script has run, as far as the files tell. */
+  /** Whether the job's script has run, as far as the files show. */
   boolean hasRun() {
     return hasClaimed() || JobScript.exitOf(workQueue, allocation).isPresent();
   }
@@ -121,8 +124,9 @@ final class JobAllocation {
   }
 
   /**
-   * Gives it up as the run ends, unless it has done its work and so is ending too. A pool's idle
-   * worker is asked to end, so that it closes what it has kept.
+   * Abandons the allocation as the run ends, unless it has done its work and is ending anyway. A
+   * pool's idle worker is asked to exit instead, so that it closes the resources that it has kept
+   * open.
    */
   void shut() {
     if (isPool && isFree() && hasClaimed()) {
@@ -133,14 +137,14 @@ final class JobAllocation {
     }
   }
 
-  /** See {@link Surplus}. */
+  /** Marks an active allocation as {@link Surplus}. */
   void dismiss() {
     if (effectiveState() instanceof Active) {
       moveTo(new Surplus());
     }
   }
 
-  /** See {@link Abandoned}. */
+  /** Marks the allocation as {@link Abandoned}, unless it is exiting or has ended. */
   void excuse() {
     if (isAtWork()) {
       moveTo(new Abandoned());
@@ -157,10 +161,12 @@ final class JobAllocation {
   }
 
   /**
-   * Catches up with the result file and the queue, and returns whether anything was new.
+   * Updates the state from the result file and the scheduler's status, and returns whether anything
+   * changed.
    *
-   * @param listed its line in a poll made before this call; empty if the scheduler has forgotten it
-   * @param history asks the scheduler's accounting for it
+   * @param listed the allocation's status in a poll made before this call; empty if the scheduler
+   *     no longer lists it
+   * @param history queries the scheduler's accounting for the allocation
    */
   boolean update(Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
     if (isOver() || (!hasClaimed() && listed.filter(JobStatus::isPending).isPresent())) {
@@ -179,7 +185,7 @@ final class JobAllocation {
     return changed || isOver();
   }
 
-  /** Returns whether there was anything new. */
+  /** Reads the result file, and returns whether it had new reports. */
   boolean readResults() {
     return worker.read(this::retire);
   }
@@ -190,7 +196,7 @@ final class JobAllocation {
     }
   }
 
-  /** Has the job cancelled if its worker should have ended its attempt, or itself, long ago. */
+  /** Abandons the allocation if its worker is long overdue in ending an attempt or in exiting. */
   private void checkDeadlines() {
     Instant now = clock.instant();
     if (state instanceof Dismissed dismissed && now.isAfter(dismissed.deadline())) {
@@ -232,7 +238,7 @@ final class JobAllocation {
     return state instanceof Diagnosing diagnosing ? diagnosing.previous() : state;
   }
 
-  /** A diagnosis that has begun goes on. */
+  /** Changes the state, and keeps any diagnosis that is in progress. */
   private void moveTo(AllocationState next) {
     state =
         state instanceof Diagnosing diagnosing

@@ -4,7 +4,8 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.store.folder.RunFolder;
 
 /**
- * The names of a run's jobs. Each starts with what people look for, and ends in what identifies it.
+ * Builds and recognizes the names of a run's jobs. A name starts with the workflow and the task,
+ * for people to read, and ends with a suffix that identifies the job.
  */
 public final class JobNames {
   private static final String DISPATCH = "flow.dispatch";
@@ -12,7 +13,10 @@ public final class JobNames {
 
   private JobNames() {}
 
-  /** Names a lane, or a job and its allocations, within a run. */
+  /**
+   * Builds a name such as {@code slurm-1-3}, which identifies a resource queue or a job within a
+   * run.
+   */
   public static String token(String kind, int epoch, int sequence) {
     return kind + "-" + epoch + "-" + sequence;
   }
@@ -29,12 +33,12 @@ public final class JobNames {
     return of(workflow, DISPATCH, run, token);
   }
 
-  /** The part that stays the same if a retry renames the workflow. */
+  /** The end of a job's name, which stays the same if a retry renames the workflow. */
   static String ending(RunFolder run, String token) {
     return "." + run.id().suffix() + token.substring(token.indexOf('-'));
   }
 
-  /** What the names of all a run's dispatch jobs hold, and no others. */
+  /** A substring that is in the names of all of a run's dispatch jobs, and of no other jobs. */
   public static String dispatchMark(RunFolder run) {
     return "." + DISPATCH + "." + run.id().suffix() + "-";
   }

@@ -13,16 +13,16 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The script of an allocation that runs a worker, and the word that it leaves in its tray. The
- * worker's exit status goes there and never becomes the job's, since some schedulers take a status
- * for an order to requeue.
+ * Builds the script that runs a worker in an allocation, and reads the files that the script leaves
+ * in the work queue's folder. The worker's exit status is written to such a file and never becomes
+ * the job's, since some schedulers treat certain statuses as a request to requeue.
  */
 public final class JobScript {
   /** A job's exit status when its node cannot reach the run's folders. */
   public static final int NO_FOLDER = 71;
 
   /**
-   * A job's exit status when the scheduler has started it a second time. Flow alone repeats work.
+   * A job's exit status when the scheduler has started it a second time. Only Flow may retry work.
    */
   static final int REQUEUED = 75;
 
@@ -31,7 +31,9 @@ public final class JobScript {
 
   private JobScript() {}
 
-  /** The start of any script of Flow's: it opens the job's log, and goes to a folder. */
+  /**
+   * Returns the first lines of every job script, which open the job's log and change to a folder.
+   */
   public static String opening(
       Scheduler scheduler, Resources resources, String logPrefix, Path folder) {
     return """
@@ -79,12 +81,12 @@ public final class JobScript {
     return folder.logs().resolve(token + "-").toString();
   }
 
-  /** The exit status of an allocation's worker, if its script lived to note it. */
+  /** The exit status of an allocation's worker, if the script survived to write it. */
   static Optional<Integer> exitOf(FileWorkQueue workQueue, String allocation) {
     return FileOperations.readNumber(workQueue.notes().resolve(allocation + ".exit"));
   }
 
-  /** Removes the notes of an allocation that is done with. */
+  /** Deletes the exit status, warning, reply and dismissal files of a finished allocation. */
   static void forget(FileWorkQueue workQueue, String allocation) {
     Stream.of(
             ".exit",

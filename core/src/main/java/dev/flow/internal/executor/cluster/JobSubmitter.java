@@ -13,7 +13,10 @@ import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** Hands the lanes' batches to a scheduler, within its limits, and backs off when it objects. */
+/**
+ * Submits array jobs for the resource queues within the scheduler's limits, and backs off when a
+ * submission fails.
+ */
 final class JobSubmitter {
   private static final Backoff RESUBMIT = Backoff.parse("2s..2m");
 
@@ -28,7 +31,7 @@ final class JobSubmitter {
   private int failedSubmissions;
   private int sequence;
 
-  /** A submission that did not go through, after which none is tried for a while. */
+  /** A submission that failed. No job is submitted before {@code retryAt}. */
   private record Setback(
       ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant retryAt) {}
 
@@ -39,7 +42,10 @@ final class JobSubmitter {
     this.quota = quota;
   }
 
-  /** Offers what is waiting, submits one more batch if it can, and returns whether it did. */
+  /**
+   * Offers the waiting attempts, submits one more array job if possible, and returns whether it
+   * did.
+   */
   boolean submitNext(Instant now) {
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
       int wanted = resourceQueue.offer();
@@ -52,7 +58,7 @@ final class JobSubmitter {
             resourceQueue,
             resourceQueue.describe(ClusterJobs.token(scheduler, epoch, ++sequence), size),
             now);
-        // Its first workers may already have made the next batch needless.
+        // The job's first workers may already have made another job unnecessary.
         resourceQueue.readFiles();
         return true;
       }
@@ -60,7 +66,7 @@ final class JobSubmitter {
     return false;
   }
 
-  /** After a look at the queue, which may show that a batch in doubt was accepted after all. */
+  /** Ends the backoff if a poll has shown that the unconfirmed job was accepted after all. */
   void reconsider() {
     if (failedSubmission != null
         && failedSubmission.resourceQueue().arrayJobs().contains(failedSubmission.arrayJob())
@@ -70,14 +76,17 @@ final class JobSubmitter {
     }
   }
 
-  /** What went wrong with a lane's last submission, if that holds it up. */
+  /** The error of a resource queue's last submission, if that error is delaying the queue. */
   Optional<String> objectionTo(ResourceQueue resourceQueue) {
     return Optional.ofNullable(failedSubmission)
         .filter(last -> last.resourceQueue().equals(resourceQueue))
         .map(Setback::message);
   }
 
-  /** A batch that is in doubt is looked for first, or it might be doubled. */
+  /**
+   * Whether the backoff is over. After an unconfirmed submission a poll must look for the job
+   * first, or the job might be submitted twice.
+   */
   private boolean maySubmit(Instant now) {
     return failedSubmission == null
         || (!now.isBefore(failedSubmission.retryAt())
@@ -86,8 +95,9 @@ final class JobSubmitter {
   }
 
   /**
-   * How many more indices a route's width allows. A scheduler throttles each array by itself, if at
-   * all, so beside others a new one gets only what is left.
+   * How many more array indices the spec's {@code width} allows. A scheduler throttles each array
+   * separately, if at all. So while the task has other allocations, a new array gets only the
+   * remainder of the width.
    */
   private int room(AllocationSpec spec) {
     int load = resourceQueues.loadBeside(spec);

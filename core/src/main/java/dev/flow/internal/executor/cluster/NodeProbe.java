@@ -27,7 +27,8 @@ import java.util.stream.Stream;
 /** A tiny job that finds out what a node of the cluster can do. */
 public final class NodeProbe {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
-  // Longer than anyone waits for the probe, so that the job which it submits never starts.
+  // Longer than anyone waits for the probe, so that the test job which the probe submits never
+  // starts.
   private static final Duration NEVER = Duration.ofHours(12);
   private static final Duration TIME = Duration.ofMinutes(5);
   private static final String MARK = "flow-probe ";
@@ -41,26 +42,26 @@ public final class NodeProbe {
   private final Path folder;
   private final String name;
 
-  /** What came of it. */
+  /** The result of a probe. */
   public sealed interface Finding {}
 
-  /** The scheduler did not take it. */
+  /** The scheduler did not accept the job. */
   public record Refused(String why) implements Finding {}
 
-  /** It had not finished when patience ran out. */
+  /** The job had not finished when the timeout passed. */
   public record Late(Optional<String> delay) implements Finding {}
 
-  /** It ended, and nothing that it wrote has appeared. */
+  /** The job ended, and none of its output is visible from this host. */
   record Blind() implements Finding {}
 
-  /** It could write its log, but did not get past the setup. */
+  /** The job could write its log, but did not get past {@code executor.setup}. */
   public record SetupFailed(String log) implements Finding {}
 
   /**
-   * It ran.
+   * The job ran to its end.
    *
-   * @param java the feature version; empty if none ran
-   * @param submitRefusal what kept it from submitting a job, if anything did
+   * @param java the feature version of the node's Java; empty if Java did not run
+   * @param submitRefusal why the node could not submit a job; empty if it could
    */
   public record Ran(
       String host,
@@ -70,7 +71,7 @@ public final class NodeProbe {
       List<String> containerPrograms)
       implements Finding {}
 
-  /** Takes an empty folder inside the run directory. */
+  /** Creates a probe that works in {@code folder}, an empty folder inside the run directory. */
   public NodeProbe(Scheduler scheduler, Settings settings, Resources resources, Path folder) {
     this.scheduler = scheduler;
     this.settings = settings;
@@ -79,7 +80,7 @@ public final class NodeProbe {
     this.name = JobRequest.portable("flow." + FileOperations.name(folder));
   }
 
-  /** Leaves no job behind. */
+  /** Submits the probe, waits for its result, and cancels any of its jobs that remain. */
   public Finding run(Path workingDir, Duration timeout) {
     try {
       SubmitResult result = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
@@ -188,7 +189,7 @@ public final class NodeProbe {
             .toList());
   }
 
-  /** Returns whether there were any. */
+  /** Cancels the probe's jobs that are still in the queue, and returns whether there were any. */
   private boolean cancelJobs() {
     List<JobStatus> left =
         scheduler.poll().orElse(List.of()).stream()

@@ -17,12 +17,23 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The attempts that have one route, and the allocations that run them. It wants one free allocation
- * for each parcel on offer, so long calls run side by side, while short ones are all taken by the
- * first workers to start and leave the rest to be cancelled.
+ * The attempts that need the same {@link AllocationSpec}, and the allocations that run them. The
+ * queue asks for one free allocation for each offered batch. So long calls run in parallel, while
+ * short calls are all claimed by the first workers to start, and the other allocations are
+ * cancelled.
  *
- * <p>Its folder is made before its first job and deleted after its last, and so tells a later
- * dispatcher what may still be in the queue.
+ * <p>For example, with three one-second calls and the folder {@code batches/slurm-1-1}:
+ *
+ * <pre>
+ * 1. Three batches of one attempt are offered:  open/000001-000000001 and two more
+ * 2. An array job of three indices is recorded: jobs/slurm-1-1+3, and then submitted
+ * 3. Index 0 starts, and claims by renaming:    taken/000001-000000001@slurm-1-1-0
+ * 4. Its call was short, so index 0 claims the other two batches as well.
+ * 5. Indices 1 and 2, still pending, are now surplus. The next poll cancels them.
+ * </pre>
+ *
+ * <p>The folder is created before the first job and deleted after the last, so it shows a later
+ * dispatcher which jobs the scheduler may still have.
  */
 final class ResourceQueue {
   private static final String ROUTE = "route";
@@ -34,13 +45,14 @@ final class ResourceQueue {
   private final AllocationSpec spec;
   private final FileWorkQueue workQueue;
   private final AttemptBatches batches;
-  // Its workers may run other code than the present plan's, so it only runs out what it has.
+  // Whether the queue is older than the present plan. Its workers may then run old code, so it gets
+  // no new attempts or jobs.
   private final boolean outdated;
   private final List<ArrayJob> arrayJobs = new ArrayList<>();
   private final Map<String, JobAllocation> jobAllocations = new HashMap<>();
   private boolean onDisk;
 
-  /** What the batches of a lane, and their slots, have in common. */
+  /** The collaborators that a resource queue shares with its array jobs and their allocations. */
   record Ground(
       ExecutorContext context,
       Scheduler scheduler,
@@ -64,7 +76,7 @@ final class ResourceQueue {
     this.outdated = JobNames.epochOf(FileOperations.name(folder)) < context.start().planEpoch();
   }
 
-  /** A new lane, which writes nothing yet. */
+  /** Creates a resource queue in memory, without writing anything yet. */
   static ResourceQueue of(
       ExecutorContext context,
       Scheduler scheduler,
@@ -76,7 +88,7 @@ final class ResourceQueue {
         context, scheduler, clock, spec, context.folder().batches().resolve(token), rerouting);
   }
 
-  /** A lane that an earlier dispatcher left; empty if it has no jobs. */
+  /** Loads a resource queue that an earlier dispatcher left; empty if it has no jobs. */
   static Optional<ResourceQueue> read(
       ExecutorContext context,
       Scheduler scheduler,
@@ -121,7 +133,7 @@ final class ResourceQueue {
     return arrayJobs;
   }
 
-  /** Offers what is waiting, and returns how many more allocations that calls for. */
+  /** Offers the waiting attempts in batches, and returns how many more allocations are needed. */
   int offer() {
     if (outdated) {
       return 0;
@@ -140,9 +152,9 @@ final class ResourceQueue {
     return new ArrayJob(queueContext, token, size);
   }
 
-  /** Records a batch that is about to be submitted. */
+  /** Records on disk an array job that is about to be submitted. */
   void add(ArrayJob arrayJob) {
-    // A job whose log cannot be opened dies without a word.
+    // A job whose log cannot be opened dies without any message.
     FileOperations.createFolders(context.folder().logs());
     FileOperations.publish(fileOf(arrayJob), out -> {});
     track(arrayJob);
@@ -162,7 +174,7 @@ final class ResourceQueue {
     }
   }
 
-  /** Catches up with the tray and the result files, and returns whether anything was new. */
+  /** Reads new claims and the workers' result files, and returns whether there were new reports. */
   boolean readFiles() {
     for (FileWorkQueue.Claim claim : workQueue.claims()) {
       batches
@@ -176,13 +188,15 @@ final class ResourceQueue {
     return changed;
   }
 
-  /** Gives up the allocations that are left without work, and returns whether there were any. */
+  /**
+   * Marks the allocations that have no work left as surplus, and returns whether there were any.
+   */
   boolean trim() {
     List<JobAllocation> free = free();
     if (outdated) {
       batches.withdrawAllBut(spec.isPool() && load() > 0 ? Integer.MAX_VALUE : free.size());
     }
-    // While anything is on offer, one of them might be claiming it just as it is cancelled.
+    // While a batch is on offer, an allocation might claim it just as its job is cancelled.
     if (batches.onOffer() > 0 || (spec.isPool() && !outdated)) {
       return false;
     }
@@ -192,7 +206,7 @@ final class ResourceQueue {
     return !surplus.isEmpty();
   }
 
-  /** Gives up every allocation, except those that are ending anyway. */
+  /** Cancels every attempt, and gives up every allocation that is not ending anyway. */
   void shut() {
     batches.cancel(attempt -> true);
     jobAllocations.values().forEach(JobAllocation::shut);
@@ -204,7 +218,7 @@ final class ResourceQueue {
         .forEach(jobAllocation -> workQueue.reply(jobAllocation.allocation(), reply));
   }
 
-  /** How many of its allocations are running calls, or may yet. */
+  /** Counts the allocations that are running calls, or may still start to. */
   int load() {
     return (int) certainJobAllocations().filter(JobAllocation::isAtWork).count();
   }
@@ -233,7 +247,10 @@ final class ResourceQueue {
     return certainJobAllocations().filter(JobAllocation::isFree).toList();
   }
 
-  /** In the order in which the scheduler is likely to start them. */
+  /**
+   * The allocations of all jobs but unconfirmed ones, in the order in which the scheduler is likely
+   * to start them.
+   */
   private Stream<JobAllocation> certainJobAllocations() {
     return arrayJobs.stream()
         .filter(arrayJob -> !arrayJob.isDoubted())

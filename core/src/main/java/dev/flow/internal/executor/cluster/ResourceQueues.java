@@ -13,7 +13,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Sorts a run's attempts into lanes, unless an earlier dispatcher's job can stand for them. */
+/**
+ * Assigns each attempt to the {@link ResourceQueue} for its {@link AllocationSpec}, unless an
+ * earlier dispatcher's batch already holds a matching attempt.
+ */
 final class ResourceQueues {
   private final ExecutorContext context;
   private final Scheduler scheduler;
@@ -44,7 +47,9 @@ final class ResourceQueues {
     }
   }
 
-  /** Lets new attempts adopt the inherited ones that are still in a parcel. */
+  /**
+   * Indexes the inherited attempts that are still in a batch, so that new attempts can adopt them.
+   */
   void listOrphans() {
     all.stream()
         .flatMap(resourceQueue -> resourceQueue.batches().trackedAttempts())
@@ -55,7 +60,7 @@ final class ResourceQueues {
                     .add(trackedAttempt));
   }
 
-  /** A copy, since working on a lane may open another. */
+  /** Returns a copy of the list, since working on one resource queue may create another. */
   List<ResourceQueue> list() {
     return List.copyOf(all);
   }
@@ -89,7 +94,7 @@ final class ResourceQueues {
     return resourceQueue;
   }
 
-  /** How many allocations may be running calls for the same task or pool as this route. */
+  /** Counts the allocations that may be running calls for the same task or pool as this spec. */
   int loadBeside(AllocationSpec spec) {
     return all.stream()
         .filter(resourceQueue -> resourceQueue.spec().label().equals(spec.label()))

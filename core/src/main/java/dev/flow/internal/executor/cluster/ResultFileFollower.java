@@ -19,9 +19,9 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Follows the result file of one worker on a cluster, and passes its reports to the dispatcher. It
- * knows which parcels the worker holds and which attempt it is running, and so which attempt to
- * charge if the worker dies.
+ * Follows the result file of one worker on a cluster, and forwards its reports to the dispatcher.
+ * It tracks which batches the worker holds and which attempt is running, and so knows which attempt
+ * to fail if the worker dies.
  */
 final class ResultFileFollower {
   private final String allocation;
@@ -32,7 +32,7 @@ final class ResultFileFollower {
   private final InstantSource clock;
   private final CallDurationTotal callDurations = new CallDurationTotal();
   private final Set<AttemptBatch> held = new LinkedHashSet<>();
-  // The parcel that the file has last named.
+  // The batch named by the latest claim in the result file.
   private Optional<AttemptBatch> current = Optional.empty();
   private WorkerState state = new Unclaimed();
   private long bytesRead;
@@ -40,18 +40,18 @@ final class ResultFileFollower {
 
   private sealed interface WorkerState {}
 
-  /** It has not claimed any work yet. */
+  /** The worker has not claimed any work yet. */
   private record Unclaimed() implements WorkerState {}
 
-  /** It is between two attempts. */
+  /** The worker is between two attempts. */
   private record Idle() implements WorkerState {}
 
   private record Running(AttemptId attempt, Optional<AttemptDeadline> deadline)
       implements WorkerState {}
 
   /**
-   * Its last attempt has failed. The report is held back until the job ends or goes on, since the
-   * scheduler may know what really killed a command.
+   * The worker's last attempt has failed. The report is held back until the job ends or the worker
+   * moves on, since the scheduler may know what really killed a command.
    */
   private record Failed(Report.Ended report) implements WorkerState {}
 
@@ -103,7 +103,7 @@ final class ResultFileFollower {
     held.add(batch);
   }
 
-  /** Reads what the worker has written since the last time, and returns whether there was any. */
+  /** Reads the reports written since the last read, and returns whether there were any. */
   boolean read(Runnable onRetired) {
     long before = bytesRead;
     bytesRead =
@@ -122,7 +122,10 @@ final class ResultFileFollower {
     return bytesRead > before;
   }
 
-  /** Fails the running attempt if its time limit or heartbeat was due by then, and says if so. */
+  /**
+   * Fails the running attempt if it had missed its time limit or heartbeat at that time, and
+   * returns whether it had.
+   */
   boolean failIfOverdueAt(Instant time) {
     if (!(state instanceof Running running)) {
       return false;
@@ -133,7 +136,7 @@ final class ResultFileFollower {
     return missed.isPresent();
   }
 
-  /** Passes on the failure that was held back, if there is one. */
+  /** Forwards the failure that was held back, if there is one. */
   void reportFailure() {
     if (state instanceof Failed failed) {
       remove(failed.report().id())
@@ -142,10 +145,10 @@ final class ResultFileFollower {
     }
   }
 
-  /** Charges an attempt with the worker's death, if one is to blame. */
+  /** Handles the worker's death, by failing the attempt that is responsible, if any. */
   void died(AttemptOutcome.Failed failure) {
     if (starts == 0) {
-      // Some attempt has to pay, or a worker that cannot even start would be tried for ever.
+      // Fail one attempt, or a worker that cannot even start would be resubmitted for ever.
       held.stream()
           .findFirst()
           .map(AttemptBatch::removeFirst)
@@ -156,7 +159,7 @@ final class ResultFileFollower {
                       trackedAttempt,
                       WorkerExitFailures.beforeStart(failure, folder.log(allocation))));
     } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
-      // The calls before it used up part of its time.
+      // Earlier calls used part of the job's time limit, so requeue the attempt instead.
       openAttempt()
           .flatMap(this::remove)
           .ifPresent(trackedAttempt -> batches.release(trackedAttempt, !spec.isPool()));
@@ -167,7 +170,7 @@ final class ResultFileFollower {
     }
   }
 
-  /** Hands back the attempts that the worker will never run. */
+  /** Requeues the attempts that the worker will never run. */
   void releaseBatches() {
     closeBatches(any -> true);
   }
@@ -232,7 +235,8 @@ final class ResultFileFollower {
     ended.usage().ifPresent(usage -> callDurations.add(usage.wall()));
     state = new Idle();
     Optional<TrackedAttempt> trackedAttempt = remove(ended.id());
-    // A success is reported even if nobody waits for it, but not before the calls that it has made.
+    // A success is reported even if nobody waits for it, but never ahead of the attempt's buffered
+    // requests for child calls.
     if (ended.outcome() instanceof AttemptOutcome.Succeeded
         && trackedAttempt.filter(TrackedAttempt::holdsNews).isEmpty()) {
       dispatcher.accept(ended);
@@ -242,8 +246,9 @@ final class ResultFileFollower {
   }
 
   /**
-   * Whether a failure waits for the job's end. A gang's always does, since its ranks must be gone
-   * before it starts again. A pool's exception does not, since the job may go on for a long time.
+   * Whether a failure is held back until the job ends. A gang's failure always is, since its ranks
+   * must be gone before it starts again. An exception in a pool is not, since the job may go on for
+   * a long time.
    */
   private boolean waitsForJobEnd(Cause cause) {
     return cause == Cause.EXIT
@@ -257,7 +262,7 @@ final class ResultFileFollower {
     }
   }
 
-  /** The attempt that has started, and whose end the dispatcher has not been told. */
+  /** The attempt that has started, and whose end has not been reported to the dispatcher. */
   private Optional<AttemptId> openAttempt() {
     return state instanceof Running running
         ? Optional.of(running.attempt())

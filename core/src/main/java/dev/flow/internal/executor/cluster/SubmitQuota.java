@@ -11,13 +11,13 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How many more indices a scheduler can be given at once: by its own limits, by its refusals, and
- * by {@code max_submit_jobs}.
+ * Decides how many more array indices may be submitted at once, from the scheduler's limits, its
+ * recent refusals and {@code max_submit_jobs}.
  */
 final class SubmitQuota {
-  // A dispatch job, its standby, and the next standby while that replaces the one before.
+  // Reserved for a dispatch job, its standby job, and a second standby that is replacing the first.
   private static final int DISPATCH_JOBS = 3;
-  // Topping up by less than this share of the limit would make a stream of tiny arrays.
+  // Topping up by less than the limit divided by this number would make a stream of tiny arrays.
   private static final int TOP_UP_DIVISOR = 10;
 
   private final Scheduler scheduler;
@@ -41,12 +41,12 @@ final class SubmitQuota {
     this.ownMark = JobNames.dispatchMark(context.folder());
   }
 
-  /** Whether work is held back until the user's jobs have been counted, or are fewer. */
+  /** Whether submissions are held back until a poll shows that the user has few enough jobs. */
   boolean isReached() {
     return reached;
   }
 
-  /** The limit is on the user, so other runs' jobs count too. */
+  /** Counts the queued jobs in a poll. The limit is per user, so other runs' jobs count too. */
   void count(List<JobStatus> queue) {
     queued =
         Optional.of(
@@ -57,7 +57,7 @@ final class SubmitQuota {
     reached = false;
   }
 
-  /** How many of the wanted indices to ask for now. */
+  /** Returns how many of the wanted indices to submit now. */
   int grant(int wanted) {
     if (largestArray == 0) {
       largestArray = scheduler.limits().largestArray();
@@ -77,7 +77,7 @@ final class SubmitQuota {
     return Math.min(size, room);
   }
 
-  /** Takes note of what came of an array of this size. */
+  /** Records the result of submitting an array of this size. */
   void note(SubmitResult result, int size) {
     if (result instanceof SubmitResult.Full || result instanceof SubmitResult.Partial) {
       fittingArray = Math.max(1, size / 2);

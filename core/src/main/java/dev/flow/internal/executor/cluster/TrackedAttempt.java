@@ -9,7 +9,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** An attempt in a parcel, and what the dispatcher is to hear of it. */
+/**
+ * An attempt in an {@link AttemptBatch}, which decides whether its reports are forwarded to the
+ * dispatcher, buffered or discarded.
+ */
 final class TrackedAttempt {
   private final Consumer<Report> reports;
   private Attempt attempt;
@@ -19,10 +22,10 @@ final class TrackedAttempt {
   private final List<Report> held = new ArrayList<>(0);
 
   /**
-   * Starts following an attempt.
+   * Starts tracking an attempt.
    *
-   * @param orphan whether it is an earlier dispatcher's, whose news must not be taken for a new
-   *     attempt's
+   * @param orphan whether an earlier dispatcher submitted the attempt, so that its reports must not
+   *     be mistaken for those of a new attempt
    */
   TrackedAttempt(Attempt attempt, boolean orphan, Consumer<Report> reports) {
     this.attempt = attempt;
@@ -42,7 +45,11 @@ final class TrackedAttempt {
     return attempt.resources();
   }
 
-  /** Lets an orphan stand for an attempt if it is the same. Once started, resources are moot. */
+  /**
+   * Lets this orphan take the place of a new attempt if the two match, and returns whether it did.
+   * An orphan that does not match is dropped. Resources are compared only if the orphan has not
+   * started.
+   */
   boolean adopt(Attempt other) {
     dropped |=
         !attempt.key().equals(other.key())
@@ -57,7 +64,7 @@ final class TrackedAttempt {
     return !dropped;
   }
 
-  /** Gives the attempt up. Only a success is still worth hearing of. */
+  /** Cancels the attempt. From now on only its success is reported. */
   void drop() {
     dropped = true;
   }
@@ -66,7 +73,10 @@ final class TrackedAttempt {
     return dropped;
   }
 
-  /** Takes the attempt out of a parcel that will not run it; empty if nobody is waiting for it. */
+  /**
+   * Drops the attempt from a batch that will not run it, and returns it for requeuing; empty if the
+   * dispatcher is not waiting for it.
+   */
   Optional<Attempt> release() {
     boolean wanted = !dropped && !orphan;
     dropped = true;
@@ -80,7 +90,7 @@ final class TrackedAttempt {
     }
   }
 
-  /** Takes news that is only written down. */
+  /** Forwards a report that the dispatcher only stores, such as usage or telemetry. */
   void relay(Report report) {
     if (!dropped) {
       reports.accept(report);
@@ -91,7 +101,10 @@ final class TrackedAttempt {
     return !held.isEmpty();
   }
 
-  /** Takes a request or an ending, which only a dispatcher that knows the attempt can act on. */
+  /**
+   * Forwards a request or an outcome. An orphan buffers the report until it is adopted, since a
+   * dispatcher can only act on an attempt that it knows.
+   */
   void pass(Report report) {
     if (orphan) {
 

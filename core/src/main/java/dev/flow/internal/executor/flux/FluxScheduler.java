@@ -27,14 +27,15 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * Translates to and from Flux. It has no arrays, but submits copies of a job in one command. Each
- * has an id of its own, and its position in its name.
+ * Builds and runs the commands of the Flux scheduler. Flux has no arrays, but one command can
+ * submit many copies of a job. Each copy has its own id, and has its position in its name.
  */
 public final class FluxScheduler extends Scheduler {
   private static final int MOST_COPIES = 1000;
   private static final Pattern REFUSED_COPY = Pattern.compile("\\bcc=(\\d{1,9}):");
 
-  // Flux would take the braces of a script among its arguments for placeholders.
+  // The script is passed in this variable. In an argument, Flux would read its braces as
+  // placeholders.
   private static final String SCRIPT = "FLOW_SCRIPT";
 
   private static final SchedulerDialect DIALECT =

@@ -9,9 +9,9 @@ import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
-/** Reads what {@code flux jobs} says. */
+/** Parses the output of {@code flux jobs}. */
 final class FluxStatusParser {
-  /** Asks for all the user's jobs that have been active in the last hour. */
+  /** The arguments that list all the user's jobs that have been active in the last hour. */
   static final List<String> JOBS =
       List.of(
           "jobs",

@@ -17,25 +17,29 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Follows, from its reports, what a local worker has been given and has not ended. */
+/**
+ * Tracks, from a local worker's reports, the attempts that the worker has been given and has not
+ * finished.
+ */
 final class AssignedAttempts {
   private final Deque<Attempt> held = new ArrayDeque<>();
   private final List<Attempt> returned = new ArrayList<>();
   private boolean running;
-  // Other threads ask for this.
+  // The running attempt, once it has sent a request. Other threads read this field.
   private volatile @Nullable AttemptId asking;
   private boolean everStarted;
   private boolean leaving;
   private int ended;
   private long since;
   private Optional<AttemptOutcome.Failed> exit = Optional.empty();
-  // Of the oldest attempt, whose start a worker that freezes at once never tells. A timer reads it.
+  // The oldest attempt's deadline. It does not wait for the start report, which a worker that
+  // freezes at once never sends. The deadline thread reads this field.
   private volatile Optional<AttemptDeadline> deadline = Optional.empty();
 
   /**
-   * What has happened since it was last asked.
+   * What the worker has done since the last call of {@link #takeProgress}.
    *
-   * @param nanos the time that the attempts which ended took
+   * @param nanos the total time that the ended attempts took
    */
   record Progress(int held, int ended, long nanos, List<Attempt> returned) {}
 
@@ -60,7 +64,7 @@ final class AssignedAttempts {
             : Optional.empty();
   }
 
-  /** Returns the reports that are news to the dispatcher. */
+  /** Applies a worker's reports, and returns those that must be forwarded to the dispatcher. */
   List<Report> hear(List<Report> reports) {
     List<Report> news = new ArrayList<>(reports.size());
     for (Report report : reports) {
@@ -79,7 +83,7 @@ final class AssignedAttempts {
       asking = asked.id();
     } else if (report instanceof Report.Ended last) {
       asking = null;
-      // A task's own exit is held until its status is known.
+      // A task's System.exit is not forwarded until the process's exit status is known.
       if (last.outcome() instanceof AttemptOutcome.Failed failure
           && failure.cause() == Cause.EXIT) {
         exit = Optional.of(failure);
@@ -114,7 +118,7 @@ final class AssignedAttempts {
     return progress;
   }
 
-  /** Whether this attempt is running, and has made a request. */
+  /** Whether this attempt is running, and has sent a request to the dispatcher. */
   boolean isAsking(AttemptId attempt) {
     return attempt.equals(asking);
   }
@@ -136,7 +140,7 @@ final class AssignedAttempts {
     return exit;
   }
 
-  /** Removes the attempt that the worker's death cut short, if there was one. */
+  /** Removes and returns the attempt that was running when the worker died, if any. */
   Optional<Attempt> takeRunning() {
     return running ? Optional.of(held.remove()) : Optional.empty();
   }

@@ -8,12 +8,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The workers whose tasks wait for other calls. Each keeps its memory and devices, but not its turn
- * on the processors.
+ * The local workers whose attempts are blocked, waiting for other calls. A blocked worker keeps its
+ * memory and GPUs, but does not count against the limits on workers and processors.
  */
 final class BlockedWorkers {
   private final int most;
-  // In the order of their arrival, each with what would send it away.
+  // In the order in which they blocked, each with the reply that would make it suspend its call.
   private final Map<LocalWorker, Reply.Leave> parked = new LinkedHashMap<>();
 
   private boolean used;
@@ -35,8 +35,9 @@ final class BlockedWorkers {
   }
 
   /**
-   * Passes a reply on. A task that is answered goes on at once, even if others have taken its place
-   * meanwhile.
+   * Sends a reply to a worker, and records whether the worker is blocked. If too many workers are
+   * blocked already, the attempt is told to suspend instead of waiting. An attempt that gets its
+   * answer continues at once, even if other workers are using its processors by then.
    */
   void tell(LocalWorker worker, Reply reply) {
     if (!(reply instanceof Reply.NotYet notYet)) {
@@ -53,7 +54,7 @@ final class BlockedWorkers {
     worker.tell(List.of(hasPlace ? reply : leave));
   }
 
-  /** Forgets a worker whose attempt has ended without being told to. */
+  /** Removes a worker whose blocked attempt has ended without a reply. */
   void update(LocalWorker worker) {
     if (holds(worker) && !worker.isAsking(requireNonNull(parked.get(worker)).attempt())) {
       parked.remove(worker);
@@ -64,7 +65,7 @@ final class BlockedWorkers {
     parked.remove(worker);
   }
 
-  /** Suspends the task that has waited least, and so is likely to have done least. */
+  /** Suspends the call that blocked last, and so has probably done the least work. */
   void evictNewest() {
     List.copyOf(parked.keySet()).stream()
         .reduce((older, newer) -> newer)

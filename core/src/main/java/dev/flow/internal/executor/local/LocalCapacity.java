@@ -18,11 +18,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * What this machine gives to one run.
+ * The resources of this machine that one run may use.
  *
- * @param workers the most processes at once
- * @param waiting the most further ones, whose tasks wait for other calls
- * @param mem asked only for a task that has a limit, since finding out takes a while
+ * @param workers the maximum number of workers that run at once
+ * @param waiting the maximum number of additional workers that are blocked, waiting for other calls
+ * @param mem called only for a task that has a memory limit, since finding the machine's memory is
+ *     slow
  * @param gpus the devices, as {@code CUDA_VISIBLE_DEVICES} names them
  */
 public record LocalCapacity(
@@ -38,7 +39,7 @@ public record LocalCapacity(
     return new LocalCapacity(
         workers,
         settings.find(SettingKeys.LOCAL_WAITING).orElse(Math.max(workers, FEWEST_WAITING)),
-        // Asking for more workers than cores is asking to overbook them.
+        // A user who asks for more workers than cores means to oversubscribe the cores.
         cpus.orElse(Math.max(cores, workers)),
         () -> mem.orElseGet(() -> Installed.MEMORY),
         settings
@@ -47,12 +48,12 @@ public record LocalCapacity(
             .orElseGet(() -> visibleGpus(environment)));
   }
 
-  /** Why an attempt with these needs could never run here, if that is so. */
+  /** Explains why an attempt with these needs could never run here; empty if it could. */
   public Optional<String> refusal(String task, Resources needs) {
     return refusal("task", task, needs.gang().isPresent() ? needs.onOneMachine() : needs);
   }
 
-  /** Why a pool's workers could never start here, if that is so. */
+  /** Explains why a pool's workers could never start here; empty if they could. */
   public Optional<String> refusal(WorkerPool pool) {
     return refusal("pool", pool.name(), pool.resources());
   }
@@ -83,12 +84,12 @@ public record LocalCapacity(
             .formatted(name, option.name(), wanted, offered, setting.name(), kind));
   }
 
-  /** Whether all of these can work at once. */
+  /** Whether workers with these resources fit the limits on workers and processors together. */
   boolean runs(List<Resources> all) {
     return all.size() <= workers && all.stream().mapToLong(Resources::cpusOrOne).sum() <= cpus;
   }
 
-  /** Whether all of these can be alive at once. */
+  /** Whether workers with these resources fit the limits on memory and GPUs together. */
   boolean holds(List<Resources> all) {
     return hasRoomFor(all.stream().mapToLong(LocalCapacity::bytesOf).sum())
         && all.stream().mapToLong(Resources::gpus).sum() <= gpus.size();

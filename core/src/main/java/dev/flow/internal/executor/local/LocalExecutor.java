@@ -19,11 +19,18 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
 /**
- * Lets tasks take turns at a {@link LocalWorkers} of warm workers. A worker holds attempts of one
- * task at a time, as many as it can run in a moment.
+ * Runs attempts in reusable worker processes on this machine. Each task has a {@link TaskQueue},
+ * and the queues take turns at the {@link LocalWorkers}. A worker holds attempts of one task at a
+ * time, in batches of about 20 ms of work.
+ *
+ * <p>For example, task {@code count} submits 1,000 attempts that take 1 ms each, with a limit of
+ * one worker. The worker starts and gets 1 attempt, then 8, then 20, as the measured time is
+ * trusted more. Whenever it holds 10 or fewer, it is topped up to 20. Then task {@code sum}, which
+ * needs the same resources, submits an attempt. When the turn of {@code sum} comes, the worker is
+ * not topped up: it finishes its batch, runs {@code sum}, and goes back to {@code count}.
  */
 public final class LocalExecutor implements Executor {
-  /** How the names of its allocations start. They never outlive their dispatcher. */
+  /** The prefix of the names of local allocations, which never outlive their dispatcher. */
   public static final String PREFIX = "local-";
 
   private static final Duration CHECK_INTERVAL = Duration.ofMillis(500);
@@ -144,7 +151,11 @@ public final class LocalExecutor implements Executor {
     return queue;
   }
 
-  /** Warm workers are served first, because starting one costs more than many calls do. */
+  /**
+   * Gives queued attempts to workers. Idle workers are used first, because starting a worker costs
+   * more than many calls do. If every busy worker is blocked and a child call cannot start, one
+   * blocked call is suspended to make room.
+   */
   private void handOut() {
     boolean served = true;
     while (served) {
@@ -175,7 +186,7 @@ public final class LocalExecutor implements Executor {
     }
   }
 
-  /** Keeps a busy worker from running dry, unless another task should have it next. */
+  /** Gives a busy worker more attempts before it runs out, unless it is another task's turn. */
   private void topUp(LocalWorker worker, TaskQueue queue, int held) {
     int wanted = queue.batchSizer().size();
     if (held <= wanted / 2
@@ -200,7 +211,10 @@ public final class LocalExecutor implements Executor {
     return turns.contains(queue) || workers.busyWith(queue).findAny().isPresent();
   }
 
-  /** Attempts that come back show that too many were given at once. */
+  /**
+   * Adjusts the batch size, and requeues returned attempts, which show that the batch was too
+   * large.
+   */
   private void learn(TaskQueue queue, AssignedAttempts.Progress progress) {
     if (!progress.returned().isEmpty()) {
       queue.batchSizer().reset();
@@ -257,7 +271,7 @@ public final class LocalExecutor implements Executor {
         if (served.isPresent()) {
           TaskQueue queue = served.get();
           restore(queue, unstarted);
-          // Or a worker that cannot even start would be tried for ever.
+          // Fail one attempt, or a worker that cannot even start would be restarted for ever.
           if (uncharged.isPresent()
               && queue.size() > 0
               && queue.kindOfNext().equals(worker.kind())) {

@@ -24,13 +24,12 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One worker process, and the thread that feeds it and hears its reports. */
+/** One local worker process, and the thread that sends it attempts and reads its reports. */
 final class LocalWorker {
-  // Until the worker has had this many checks to end an overdue attempt itself. Counting checks
-  // also
-  // spares a worker whose news is unread because this process was stopped.
+  // The worker gets this many checks to end an overdue attempt itself. Counting checks rather than
+  // time also spares a worker whose reports are unread because this process was suspended.
   private static final int OVERDUE_CHECKS = 4;
-  // Beyond the time that the worker gives itself to end.
+  // Added to the time that the worker allows itself for shutting down.
   private static final Duration KILL_MARGIN = Duration.ofSeconds(2);
 
   private final ExecutorContext context;
@@ -40,7 +39,7 @@ final class LocalWorker {
   private final Listener listener;
   private final long born = System.nanoTime();
   private final Thread feeder = new Thread(this::feed, "flow-worker");
-  // An empty list tells the feeder to stop.
+  // An empty list tells the I/O thread to stop.
   private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
   private Duration delay = Duration.ZERO;
   private @Nullable Process process;
@@ -53,25 +52,28 @@ final class LocalWorker {
   private long stoppedAt;
   private int overdueChecks;
 
-  // Only the feeder uses these.
+  // Only the I/O thread uses these fields.
   private boolean diedIdle;
   private final AssignedAttempts assigned = new AssignedAttempts();
 
-  /** Hears of a worker on its own thread. */
+  /** Receives a worker's lifecycle events, on that worker's I/O thread. */
   interface Listener {
-    /** Its process is about to be started, unless it is stopped now. */
+    /** Called just before the process is started. Stopping the worker here prevents the start. */
     void launching(LocalWorker worker);
 
-    /** It is ready, or has news. A worker that holds attempts can be given more only now. */
+    /**
+     * Called when the worker is ready or has sent reports. A worker that still holds attempts can
+     * be given more only during this call.
+     */
     void progressed(LocalWorker worker, AssignedAttempts.Progress progress);
 
-    /** It has waited for as long as its pool allows. */
+    /** Called when a pool's worker has been idle for as long as the pool allows. */
     void bored(LocalWorker worker);
 
     /**
-     * The process has ended.
+     * Called when the process has ended, or was never started.
      *
-     * @param uncharged why, if it failed before it had started any attempt
+     * @param uncharged the cause, if the worker failed before it had started any attempt
      */
     void gone(
         LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged);
@@ -110,7 +112,7 @@ final class LocalWorker {
     return stopped;
   }
 
-  /** Starts the process after a delay, unless it is no longer needed by then. */
+  /** Starts the process after a delay, unless the worker is no longer needed by then. */
   void start(Duration delay) {
     this.delay = delay;
     feeder.setDaemon(true);
@@ -128,14 +130,17 @@ final class LocalWorker {
     return assigned.isAsking(attempt);
   }
 
-  /** For a worker that has been given attempts. */
+  /**
+   * Sends replies without blocking. The worker must have been given attempts, or it may have no
+   * pipe yet.
+   */
   void tell(List<Reply> replies) {
     Optional.ofNullable(pipe).ifPresent(pipe -> pipe.tell(replies));
   }
 
   /**
-   * Ends the process and all that it started, and returns at once. An idle worker ends when its
-   * orders do. A busy one is sent TERM, and passes that on to its commands.
+   * Begins to stop the process and its descendants, and returns at once. An idle worker exits when
+   * its input is closed. A busy worker is sent TERM, and passes the signal on to its commands.
    */
   synchronized void stop() {
     if (!stopped) {
@@ -150,7 +155,10 @@ final class LocalWorker {
     inbox.add(List.of());
   }
 
-  /** Comes now and then, and ends a worker that is overdue with its attempt or with its own end. */
+  /**
+   * Stops a worker whose attempt is overdue, and kills a stopped worker that is slow to exit.
+   * Called periodically.
+   */
   synchronized void checkDeadlines() {
     long now = System.nanoTime();
     if (stopped) {
@@ -170,7 +178,7 @@ final class LocalWorker {
 
   private synchronized void kill() {
     if (process != null && process.isAlive()) {
-      // The supervising script sweeps up what it can find. This reaches the rest of the tree.
+      // The supervising script kills the processes that it can find. This kills the rest.
       List<ProcessHandle> tree = process.descendants().toList();
       process.toHandle().destroy();
       tree.forEach(ProcessHandle::destroyForcibly);
@@ -191,7 +199,7 @@ final class LocalWorker {
       if (launched.isPresent()) {
         long heard = converse(launched.get());
         int status = launched.get().waitFor();
-        // What the worker had not yet put on the pipe is in its file.
+        // Reports that the worker had not yet written to the pipe are in its result file.
         ReportCodec.readFile(
             context.folder().result(allocation),
             heard,
@@ -206,7 +214,10 @@ final class LocalWorker {
     listener.gone(this, assigned.unstarted(), uncharged);
   }
 
-  /** One of this worker's threads cannot go on, and without it the run would wait for ever. */
+  /**
+   * Kills the worker and reports a fatal error when one of its threads has failed. Otherwise the
+   * run would wait for ever.
+   */
   private void fail(Throwable cause) {
     stop();
     kill();
@@ -229,7 +240,10 @@ final class LocalWorker {
     return Optional.of(process);
   }
 
-  /** Returns, when the worker has no more to say, how far its reports have been heard. */
+  /**
+   * Sends attempts and reads reports until the worker's output ends. Returns the offset in the
+   * result file up to which reports have been read.
+   */
   private long converse(Process worker) throws InterruptedException {
     ReportCodec reports = new ReportCodec(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
@@ -238,8 +252,8 @@ final class LocalWorker {
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
         List<Report> news = assigned.hear(next);
         boolean goesOn = !assigned.isLeaving() && !stopped;
-        // It has to count as free before the dispatcher asks for what follows, or another is
-        // started for that.
+        // Mark the worker as free before the dispatcher gets the reports and submits the next
+        // attempts. Otherwise another worker would be started for those attempts.
         if (goesOn) {
           idle = assigned.isEmpty() && inbox.isEmpty();
           expired = assigned.everStarted() && timeLeft().isNegative();
@@ -256,7 +270,7 @@ final class LocalWorker {
         }
       }
     } catch (IOException brokenPipe) {
-      // The exit status will tell why.
+      // The exit status will show the cause.
     }
     return reports.offset();
   }
@@ -273,7 +287,7 @@ final class LocalWorker {
     return inbox.take();
   }
 
-  /** How much longer its pool lets it take new calls. */
+  /** How much longer the worker's pool lets it take new calls. */
   private Duration timeLeft() {
     return kind.pool()
         .flatMap(WorkerPool::openFor)
@@ -288,7 +302,10 @@ final class LocalWorker {
     }
   }
 
-  /** Charges the attempt that was running. Returns the failure if none had ever started. */
+  /**
+   * Fails the attempt that was running when the process ended. Returns the worker's failure if it
+   * never started an attempt.
+   */
   private Optional<AttemptOutcome.Failed> settle(int status) {
     Optional<Attempt> cutShort = assigned.takeRunning();
     if (stopped) {

@@ -13,11 +13,11 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The workers of one machine: which task each is engaged for, and whether another fits beside them.
- * Its executor's lock guards it.
+ * Tracks the local workers and the task that each works for, and decides whether another worker
+ * fits on the machine. Guarded by the lock of the {@link LocalExecutor}.
  */
 final class LocalWorkers {
-  // A worker that is warm may well be through with a few short calls by then.
+  // Delays a task's additional worker, since a running worker may finish a few short calls first.
   private static final Duration HESITATION = Duration.ofMillis(40);
 
   private final ExecutorContext context;
@@ -25,7 +25,7 @@ final class LocalWorkers {
   private final BlockedWorkers blockedWorkers;
   private final LocalWorker.Listener listener;
   private final List<LocalWorker> workers = new ArrayList<>();
-  // A worker that is starting is promised nothing, so a warm one that is free first gets the work.
+  // No attempts are reserved for a starting worker, so whichever worker is free first gets them.
   private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
   private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
   private int started;
@@ -61,7 +61,10 @@ final class LocalWorkers {
     return !busyWith.containsKey(worker) && !startingFor.containsKey(worker);
   }
 
-  /** Whether no worker will come free by itself. */
+  /**
+   * Whether no worker is starting and every busy worker is blocked, so that none will become free
+   * by itself.
+   */
   boolean isAtStandstill() {
     return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(blockedWorkers::holds);
   }
@@ -76,7 +79,7 @@ final class LocalWorkers {
     return Optional.ofNullable(startingFor.getOrDefault(worker, busyWith.get(worker)));
   }
 
-  /** Notes how many attempts a worker still holds, and returns the queue that they came from. */
+  /** Records how many attempts a worker still holds, and returns the queue that they came from. */
   Optional<TaskQueue> update(LocalWorker worker, int held) {
     blockedWorkers.update(worker);
     startingFor.remove(worker);
@@ -90,7 +93,7 @@ final class LocalWorkers {
     busyWith.remove(worker);
   }
 
-  /** Gives a queue's next attempts to a warm worker, and returns whether there was one. */
+  /** Gives a queue's next attempts to a suitable idle worker, and returns whether there was one. */
   boolean useIdleWorker(TaskQueue queue) {
     for (LocalWorker worker : workers) {
       if (isIdle(worker) && worker.suits(queue.kindOfNext()) && mayWork(worker)) {
@@ -102,7 +105,10 @@ final class LocalWorkers {
     return false;
   }
 
-  /** Starts a worker for a queue's next attempts, and returns whether one was needed and fitted. */
+  /**
+   * Starts a worker for a queue's next attempts if one is needed and fits, and returns whether it
+   * did.
+   */
   boolean startWorker(TaskQueue queue) {
     int starting = count(startingFor, queue);
     WorkerSpec kind = queue.kindOfNext();
@@ -129,7 +135,10 @@ final class LocalWorkers {
     return true;
   }
 
-  /** There are more workers than may work at once only after some task has waited. */
+  /**
+   * Whether an idle worker may take work within the limits. More workers can exist than may run at
+   * once only after some worker has been blocked.
+   */
   private boolean mayWork(LocalWorker idle) {
     return !blockedWorkers.hasBeenUsed()
         || capacity.runs(
@@ -145,8 +154,8 @@ final class LocalWorkers {
   }
 
   /**
-   * An idle worker still holds its memory and devices, so it has to be gone before they are free.
-   * One of a pool gives way only if nothing else is running.
+   * Stops one idle worker if that helps a new worker to fit. An idle worker holds its memory and
+   * GPUs until it exits. A pool's worker is stopped only if nothing else is running.
    */
   private void makeRoomFor(WorkerSpec kind) {
     boolean standstill = isAtStandstill();

@@ -15,7 +15,8 @@ import java.util.Set;
 
 /** One task's attempts that wait for a local worker. */
 final class TaskQueue {
-  // Long enough that feeding costs little, and short enough that other tasks soon get a turn.
+  // Long enough that sending a batch costs little, and short enough that other tasks soon get a
+  // turn.
   private static final Duration HANDFUL = Duration.ofMillis(20);
   private static final int LARGEST_HANDFUL = 2000;
 
@@ -40,13 +41,14 @@ final class TaskQueue {
     return waiting.size();
   }
 
-  /** The most workers that may hold its attempts at once. */
+  /** The maximum number of workers that may hold this task's attempts at once. */
   int parallel() {
     return options.parallel().orElse(Integer.MAX_VALUE);
   }
 
   /**
-   * Whether the attempt asks for more than its task did at first, and so more than its pool has.
+   * Whether the attempt asks for more resources than its task did at first, and so for more than
+   * the task's pool has.
    */
   boolean hasGrown(Attempt attempt) {
     return !attempt.resources().equals(options.resources())
@@ -64,8 +66,8 @@ final class TaskQueue {
   }
 
   /**
-   * Deeper calls go first, so that a recursion gets to its leaves, or to its limit, before it has
-   * spread.
+   * Queues an attempt, at the front if it is nested deeper than the next attempt. A recursion thus
+   * reaches its leaves, or its depth limit, before it spreads.
    */
   void add(Attempt attempt) {
     if (!waiting.isEmpty() && attempt.ancestry().depth() > waiting.element().ancestry().depth()) {
@@ -75,12 +77,15 @@ final class TaskQueue {
     }
   }
 
-  /** Whether a task that waits may be waiting for its next attempt. */
+  /** Whether the next attempt is a child call, which a blocked worker may be waiting for. */
   boolean isNextAChild() {
     return waiting.element().ancestry().isChild();
   }
 
-  /** Returns those that were not here, and so are with a worker. */
+  /**
+   * Removes attempts from the queue, and returns those that were not queued because a worker has
+   * them.
+   */
   Set<AttemptId> withdraw(Set<AttemptId> attempts) {
     Set<AttemptId> away = new HashSet<>(attempts);
     waiting.removeIf(attempt -> away.remove(attempt.id()));

@@ -15,13 +15,14 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** Writes to a worker's pipe for several threads. */
+/** Writes attempts and replies to a local worker's input pipe. Several threads may use it. */
 final class WorkerPipe implements AutoCloseable {
   private final OutputStream pipe;
   private final Consumer<Throwable> onFailure;
   private final WorkerInputWriter orders;
   private final Set<String> tasksSetUp = new HashSet<>();
-  // Starts its thread on first use. A worker that has frozen must not hold up the dispatcher.
+  // Writes replies on its own thread, started on first use, so that a frozen worker cannot block
+  // the dispatcher.
   private final ThreadPoolExecutor courier =
       new ThreadPoolExecutor(
           0,
@@ -31,7 +32,11 @@ final class WorkerPipe implements AutoCloseable {
           new LinkedBlockingQueue<>(),
           new ThreadPoolExecutor.DiscardPolicy());
 
-  /** Takes who is told if a reply cannot be sent for any reason but the worker's end. */
+  /**
+   * Sends the configuration to the worker.
+   *
+   * @param onFailure called if a reply cannot be sent for any reason other than the worker's exit
+   */
   WorkerPipe(OutputStream pipe, WorkerConfig config, Consumer<Throwable> onFailure)
       throws IOException {
     this.pipe = pipe;
@@ -48,16 +53,16 @@ final class WorkerPipe implements AutoCloseable {
     orders.write(attempts);
   }
 
-  /** Tells the worker that no more orders will come. */
+  /** Closes the pipe, which tells the worker that no more input will come. */
   void end() {
     try {
       pipe.close();
     } catch (IOException brokenPipe) {
-      // It has ended already.
+      // The worker has exited already.
     }
   }
 
-  /** Returns at once. */
+  /** Sends replies in the background, and returns at once. */
   void tell(List<Reply> replies) {
     courier.execute(() -> write(replies));
   }
@@ -66,7 +71,7 @@ final class WorkerPipe implements AutoCloseable {
     try {
       orders.writeReplies(replies);
     } catch (IOException brokenPipe) {
-      // The worker's exit status will tell why.
+      // The worker's exit status will show the cause.
     } catch (RuntimeException | Error e) {
       onFailure.accept(e);
     }

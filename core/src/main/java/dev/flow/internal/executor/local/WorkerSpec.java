@@ -5,7 +5,8 @@ import dev.flow.internal.settings.WorkerPool;
 import java.util.Optional;
 
 /**
- * What a worker process is started as. It can run any attempt that needs the same.
+ * The resources and pool that a local worker is started with. The worker can run any attempt that
+ * needs an equal spec.
  *
  * @param resources see {@link Resources#onOneMachine()}
  */

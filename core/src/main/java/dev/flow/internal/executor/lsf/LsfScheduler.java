@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Translates to and from LSF 10. */
+/** Builds and runs the commands of LSF 10. */
 public final class LsfScheduler extends Scheduler {
   private static final int DEFAULT_MAX_JOB_ARRAY_SIZE = 1000;
   private static final DateTimeFormatter MINUTE =
@@ -112,7 +112,7 @@ public final class LsfScheduler extends Scheduler {
     }
   }
 
-  // It lists ended jobs too, for an hour unless the site says otherwise.
+  // "bjobs -a" also lists ended jobs, for an hour unless the cluster is configured otherwise.
   @Override
   public Optional<List<JobStatus>> poll() {
     return LsfStatusParser.parse(

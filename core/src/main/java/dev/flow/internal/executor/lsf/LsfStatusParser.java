@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
-/** Reads what {@code bjobs} says. */
+/** Parses the output of {@code bjobs}. */
 final class LsfStatusParser {
   static final String FORMAT =
       "jobid jobindex stat exit_code job_name exit_reason pend_reason delimiter='|'";
@@ -46,7 +46,10 @@ final class LsfStatusParser {
 
   private LsfStatusParser() {}
 
-  /** Empty if LSF did not answer. Some versions count an empty list as a failure. */
+  /**
+   * Returns the statuses; empty if LSF did not answer. Some versions exit with an error when there
+   * are no jobs.
+   */
   static Optional<List<JobStatus>> parse(CommandOutput bjobs) {
     if (!bjobs.succeeded() && !NO_JOBS.matcher(bjobs.words()).find()) {
       return Optional.empty();

@@ -28,11 +28,12 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Translates to and from PBS Professional and OpenPBS. */
+/** Builds and runs the commands of PBS Professional and OpenPBS. */
 public final class PbsScheduler extends Scheduler {
   private static final int DEFAULT_MAX_ARRAY_SIZE = 10_000;
 
-  // PBS takes a colon for the end of a host's name, and may copy the file through a shell.
+  // In an output path PBS reads a colon as the end of a host name, and it may copy the file through
+  // a shell.
   private static final Pattern PLAIN_PATH = Pattern.compile("[\\w./+-]+");
 
   private static final SchedulerDialect DIALECT =
@@ -75,7 +76,7 @@ public final class PbsScheduler extends Scheduler {
 
   @Override
   protected void translate(JobRequest job, JobFlags flags) {
-    // An array needs two indices, and has to be one that PBS may rerun.
+    // PBS requires an array to have at least two indices, and to be rerunnable.
     Optional<JobRequest.Indices> array = job.array().filter(indices -> indices.size() > 1);
     // Without "-f", qsub leaves a process behind. "-C" keeps lines of the script from being read as
     // flags.
@@ -136,7 +137,7 @@ public final class PbsScheduler extends Scheduler {
                 "Flow writes the select statement. Use cpus, mem and gpus, and put any other NAME=VALUE in requires.");
   }
 
-  // Only qselect chooses by user, and only qstat's full form shows names whole.
+  // Only qselect filters by user, and only "qstat -f" shows names in full.
   @Override
   public Optional<List<JobStatus>> poll() {
     CommandOutput selected = run("qselect", "-u", System.getProperty("user.name"));

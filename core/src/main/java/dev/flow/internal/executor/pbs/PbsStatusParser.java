@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Reads what PBS says of jobs, in {@code qselect} and {@code qstat -f}. */
+/** Parses the output of PBS's {@code qselect} and {@code qstat -f}. */
 final class PbsStatusParser {
   private static final Pattern ID = Pattern.compile("(\\d+)(\\[(\\d{1,9})?])?(\\.\\S+)");
   private static final Pattern ATTRIBUTE =
@@ -21,14 +21,14 @@ final class PbsStatusParser {
       Pattern.compile("qstat: (Unknown Job Id .*|.* Job has finished.*)");
   private static final int SIGNALLED = 256;
 
-  // What PBS puts in the place of an exit status: its limits on memory, and on time.
+  // The codes that PBS reports instead of an exit status when it kills a job or cannot start it.
   private static final Set<Integer> OVER_MEMORY = Set.of(-26, -27);
   private static final Set<Integer> OVER_TIME = Set.of(-28, -29);
   private static final Set<Integer> OVER_CPUS = Set.of(-24, -25);
   private static final Set<Integer> NOT_STARTED =
       Set.of(-1, -2, -3, -10, -13, -15, -16, -17, -18, -19);
 
-  // All that a server without a job history tells.
+  // On a server that keeps no job history, these log messages are the only evidence.
   private static final List<Map.Entry<Pattern, TerminationReason>> LAST_WORDS =
       List.of(
           Map.entry(Pattern.compile("PBS: job killed: v?mem "), TerminationReason.OUT_OF_MEMORY),
@@ -57,8 +57,7 @@ final class PbsStatusParser {
   }
 
   /**
-   * Whether qstat has told of every job that it was asked about, but for those that have just
-   * ended.
+   * Whether qstat has reported every job that it was asked about, except jobs that have just ended.
    */
   static boolean isWhole(CommandOutput qstat) {
     List<String> complaints =
@@ -104,7 +103,7 @@ final class PbsStatusParser {
             CommandOutput.fields(ATTRIBUTE, text)));
   }
 
-  /** Why an index waits is said of its array. */
+  /** Returns a job's phase. PBS gives the reason why an index is pending on the array's entry. */
   private static JobStatus.Phase phase(Entry job, Entry array) {
     return switch (job.get("job_state")) {
       case "Q", "H", "W", "T" -> waiting(job, array);

@@ -9,9 +9,9 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * Describes a scheduler's commands and answers for the debug log, without secrets. A job's script
- * and its added variables are left out. Schedulers also print a job's environment back, so values
- * from the environment are replaced by their names.
+ * Describes a scheduler's commands and their output for the debug log, without secrets. A job's
+ * script and its added variables are left out. Schedulers also print a job's environment back, so
+ * values from the environment are replaced by their names.
  */
 final class CommandLog {
   private static final int MAX_ANSWER_LENGTH = 2000;
@@ -19,7 +19,7 @@ final class CommandLog {
   private static final int MIN_HIDDEN_LENGTH = 6;
   private static final Set<String> PUBLIC_VARIABLES =
       Set.of("HOME", "PWD", "OLDPWD", "USER", "LOGNAME", "TMPDIR");
-  // As PBS and Grid Engine list a job's environment. PBS continues a line after a tab.
+  // Matches a job's environment as PBS and Grid Engine list it. PBS continues a line after a tab.
   private static final Pattern JOB_ENVIRONMENT =
       Pattern.compile("(Variable_List =|env_list:).*(?:\\R\\t.*)*+");
 
@@ -44,7 +44,10 @@ final class CommandLog {
                     .formatted(answer.substring(0, MAX_ANSWER_LENGTH), answer.length()));
   }
 
-  /** Longest first, so that a value which contains another is hidden whole. */
+  /**
+   * Replaces values by their variables' names, longest first, so that a value which contains
+   * another is hidden whole.
+   */
   private static String hideValues(String text, Map<String, String> variables) {
     List<Map.Entry<String, String>> hidden =
         variables.entrySet().stream()

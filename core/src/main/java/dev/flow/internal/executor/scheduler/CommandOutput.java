@@ -11,9 +11,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * What a command gave.
+ * The exit status and output of a scheduler command.
  *
- * @param status empty if it could not start, or was killed by Flow
+ * @param status empty if the command could not start, or was killed by Flow
  */
 public record CommandOutput(Optional<Integer> status, String stdout, String stderr) {
   static CommandOutput none(String why) {
@@ -24,7 +24,7 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
     return status.equals(Optional.of(0));
   }
 
-  /** All that it said, on one line. */
+  /** Standard error and standard output, joined into one line. */
   public String words() {
     return (stderr + "\n" + stdout)
         .lines()
@@ -33,7 +33,9 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
         .collect(joining("; "));
   }
 
-  /** The lines of a text that have a form. Others, such as a site's banner, are passed over. */
+  /**
+   * Returns the lines that match a pattern. Other lines, such as a cluster's banner, are skipped.
+   */
   public static Stream<MatchResult> lines(Pattern form, String text) {
     return text.lines()
         .map(line -> form.matcher(line.strip()))
@@ -41,7 +43,10 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
         .map(Matcher::toMatchResult);
   }
 
-  /** What a form finds in a text, with its first group as the name and its second as the value. */
+  /**
+   * Collects a pattern's matches into a map, with the first group as the name and the second as the
+   * value.
+   */
   public static Map<String, String> fields(Pattern form, String text) {
     Map<String, String> fields = new HashMap<>();
     form.matcher(text)

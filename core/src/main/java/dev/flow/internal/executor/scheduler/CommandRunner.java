@@ -20,10 +20,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
 
-/** Runs commands, each under a deadline. */
+/** Runs a scheduler's commands, each with a timeout. */
 record CommandRunner(Map<String, String> environment, Duration deadline) {
   /**
-   * Runs a command, and kills it early if a line of its standard error says that it means to wait.
+   * Runs a command, and kills it early if a line of its standard error says that it will sleep and
+   * retry.
    */
   CommandOutput run(SchedulerCommand command, Predicate<String> meansToWait) {
     CommandOutput output = execute(command, meansToWait);
@@ -46,7 +47,7 @@ record CommandRunner(Map<String, String> environment, Duration deadline) {
   private CommandOutput finish(
       Process process, SchedulerCommand command, Predicate<String> meansToWait) {
     long end = System.nanoTime() + deadline.toNanos();
-    // A command that does not read its input says why in its output.
+    // A failed write is ignored: a command that does not read its input says why in its output.
     Future<String> unused = inBackground(() -> feed(process, command.input()));
     Future<String> stdout =
         inBackground(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
@@ -90,7 +91,10 @@ record CommandRunner(Map<String, String> environment, Duration deadline) {
     return errors.toString();
   }
 
-  /** Through its handle, which leaves its output to be read. */
+  /**
+   * Kills a process and its descendants. Using the handle leaves the output streams open for
+   * reading.
+   */
   private static void kill(Process process) {
     if (process.isAlive()) {
       List<ProcessHandle> tree = process.descendants().toList();

@@ -6,13 +6,14 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * How a scheduler's submit command spells its flags. Names are without their dashes.
+ * The flag syntax of a scheduler's submit command. Flag names are given without their dashes.
  *
- * @param gnu whether it is {@code --name=value} rather than {@code -name value}
- * @param aliases its names for {@code account} and {@code qos}, and the long forms of short names
- * @param repeatable those that add up, where any other replaces an earlier one
- * @param wordy those that take several words
- * @param reserved those that Flow depends on, and so refuses from users
+ * @param gnu whether flags are written {@code --name=value} rather than {@code -name value}
+ * @param aliases the scheduler's names for {@code account} and {@code qos}, and the long forms of
+ *     short names
+ * @param repeatable the flags whose values accumulate; any other flag replaces its earlier value
+ * @param wordy the flags whose value is split into several arguments
+ * @param reserved the flags that Flow depends on, and that users therefore may not set
  */
 public record FlagSyntax(
     boolean gnu,
@@ -25,7 +26,7 @@ public record FlagSyntax(
     return aliases.getOrDefault(spelled, spelled);
   }
 
-  /** The empty value stands for a flag that takes none. */
+  /** Returns the arguments for one flag. An empty value means that the flag takes none. */
   List<String> words(String name, String value) {
     String flag = (gnu && name.length() > 1 ? "--" : "-") + name;
     if (value.isEmpty()) {

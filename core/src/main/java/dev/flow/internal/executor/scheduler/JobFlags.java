@@ -8,7 +8,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The flags of one submission, among which a later one replaces an earlier one of the same name.
+ * Collects the flags of one submit command. A later flag replaces an earlier flag of the same name,
+ * unless the flag is repeatable.
  */
 public final class JobFlags {
   private final FlagSyntax syntax;
@@ -18,7 +19,7 @@ public final class JobFlags {
     this.syntax = syntax;
   }
 
-  /** A flag that takes no value. */
+  /** Sets a flag that takes no value. */
   public JobFlags set(String name) {
     return set(name, "");
   }
@@ -32,12 +33,12 @@ public final class JobFlags {
     return this;
   }
 
-  /** A flag in which the site may know better. */
+  /** Sets a flag, unless {@code executor.submit_options} has already set it. */
   public JobFlags setUnlessGiven(String name, String value) {
     return values.containsKey(syntax.canonical(name)) ? this : set(name, value);
   }
 
-  /** Does nothing if there is no value. */
+  /** Sets a flag if the value is present. */
   public JobFlags set(String name, Optional<?> value) {
     value.ifPresent(present -> set(name, present.toString()));
     return this;
@@ -48,8 +49,8 @@ public final class JobFlags {
   }
 
   /**
-   * Takes flags as users write them: {@code true} for one without a value, {@code false} to leave
-   * one out.
+   * Sets flags as users write them: {@code true} for a flag without a value, {@code false} to
+   * remove a flag.
    */
   void setAll(Map<String, String> options) {
     options.forEach(

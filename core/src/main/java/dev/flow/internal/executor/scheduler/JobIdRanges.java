@@ -8,18 +8,21 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Names allocations for a cancel. Each id costs a scheduler a request, so the indices of an array
- * go as ranges.
+ * Builds the job ids to pass to a cancel command. Each id costs the scheduler a request, so the
+ * indices of an array are combined into ranges.
  */
 public final class JobIdRanges {
   private JobIdRanges() {}
 
-  /** Spells a range of an array's positions, both ends included. */
+  /** Formats a range of an array's positions, both ends included. */
   public interface Spelling {
     String of(String jobId, int first, int last);
   }
 
-  /** Pending ones come first, or they would start in the room that the running ones leave. */
+  /**
+   * Returns the ids, with pending allocations first. Otherwise they would start on the resources
+   * that the cancelled running allocations free.
+   */
   public static List<String> of(List<JobStatus> allocations, Spelling spelling) {
     return Stream.of(true, false)
         .flatMap(
@@ -51,7 +54,7 @@ public final class JobIdRanges {
     return ids.stream();
   }
 
-  /** As {@code 3-5}, or as {@code 3} for a range of one. */
+  /** Formats a range as {@code 3-5}, or as {@code 3} if it has one element. */
   public static String span(int first, int last) {
     return first == last ? Integer.toString(first) : first + "-" + last;
   }

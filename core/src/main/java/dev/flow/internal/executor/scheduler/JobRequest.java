@@ -9,10 +9,10 @@ import java.util.Optional;
 /**
  * A job to submit.
  *
- * @param name identifies it in the queue, whatever id it gets; see {@link #portable}
- * @param settings the section of the settings that its resources come from
+ * @param name identifies the job in the queue, whatever id it gets; see {@link #portable}
+ * @param settings the section of the settings that the resources come from
  * @param logPrefix each index's log is this path, then its position, then {@code .log}
- * @param script for bash, which opens that log itself
+ * @param script a bash script, which opens that log itself
  */
 public record JobRequest(
     String name,
@@ -21,32 +21,35 @@ public record JobRequest(
     Purpose purpose,
     String logPrefix,
     String script) {
-  /** Takes the place of {@code .log} for the output of a scheduler that would overwrite the log. */
+  /**
+   * Replaces {@code .log} in the name of the scheduler's own output file, if the scheduler would
+   * otherwise overwrite the log.
+   */
   public static final String EPILOGUE = ".out";
 
   /** What a job is for. */
   public sealed interface Purpose {}
 
   /**
-   * It runs calls.
+   * The job runs calls.
    *
    * @param array empty for a plain job
-   * @param warning how long before its end it is to be sent SIGURG, which harms no process that
-   *     does not expect it
+   * @param warning how long before its time limit the job is sent SIGURG, which processes ignore by
+   *     default
    */
   public record Work(Optional<Indices> array, Optional<Duration> warning) implements Purpose {}
 
   /**
-   * It is one of Flow's own, about which nobody wants mail.
+   * The job is one of Flow's own, such as a dispatch job or a probe, and sends no mail.
    *
-   * @param delay how long it must not start for
+   * @param delay the minimum time before the job may start
    */
   public record Service(Duration delay) implements Purpose {}
 
   /**
-   * The extent of an array.
+   * The size and throttle of an array job.
    *
-   * @param throttle the most indices to run at once
+   * @param throttle the maximum number of indices that run at once
    */
   public record Indices(int size, Optional<Integer> throttle) {
     /** The throttle as it follows a range, such as {@code %4}. */
@@ -55,7 +58,7 @@ public record JobRequest(
     }
   }
 
-  /** A name as every scheduler takes it. */
+  /** Converts a job name to a form that every scheduler accepts. */
   public static String portable(String name) {
     return name.replaceAll("[^A-Za-z0-9._-]", "_").replaceFirst("^(?![A-Za-z])", "w");
   }
@@ -74,18 +77,21 @@ public record JobRequest(
         : Optional.empty();
   }
 
-  /** The first whole second at which it may start, by this host's clock; empty for at once. */
+  /**
+   * The first whole second at which the job may start, by this host's clock; empty if it may start
+   * at once.
+   */
   public Optional<LocalDateTime> start() {
     return delay()
         .map(delay -> LocalDateTime.now(ZoneId.systemDefault()).plus(delay).plusSeconds(1));
   }
 
-  /** Empty for none. */
+  /** The number of GPUs; empty if the job needs none. */
   public Optional<Integer> gpus() {
     return Optional.of(resources.gpus()).filter(gpus -> gpus > 0);
   }
 
-  /** Its time limit, rounded up; empty if it has none. */
+  /** The time limit in minutes, rounded up; empty if the job has none. */
   public Optional<Long> minutes() {
     return resources.timeLimit().map(JobRequest::minutes);
   }

@@ -3,19 +3,20 @@ package dev.flow.internal.executor.scheduler;
 import java.util.Optional;
 
 /**
- * What a scheduler says of one job, or of one index of an array.
+ * The status that a scheduler reports for one job, or for one index of an array.
  *
  * @param jobId the same for all the indices of an array, where the scheduler has arrays
- * @param position from 0; empty if it stands for a whole job, or for all the rest of an array
+ * @param position the index, counted from 0; empty if the status covers a whole job, or all the
+ *     remaining indices of an array
  */
 public record JobStatus(String jobName, String jobId, Optional<Integer> position, Phase phase) {
-  /** As much of a state as matters. One that Flow does not know counts as running. */
+  /** The scheduler's job state, reduced to what Flow needs. An unknown state counts as running. */
   public sealed interface Phase {}
 
   /**
-   * It has not started.
+   * The job has not started.
    *
-   * @param delay why not, unless it is just waiting its turn
+   * @param delay the reason; empty if the job is just waiting its turn
    */
   public record Pending(Optional<String> delay) implements Phase {
     public static final Pending IN_TURN = new Pending(Optional.empty());
@@ -29,15 +30,17 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
   public record Running() implements Phase {}
 
   /**
-   * It is over.
+   * The job has ended.
    *
-   * @param terminationReason present if that was the scheduler's doing
-   * @param exitStatus of its script, as a shell would give it
+   * @param terminationReason present if the scheduler ended the job
+   * @param exitStatus the script's exit status, as a shell would give it
    */
   public record Ended(Optional<TerminationReason> terminationReason, int exitStatus)
       implements Phase {}
 
-  /** It could not be launched and never will be, but stays in the queue until it is cancelled. */
+  /**
+   * The job could not be launched and never will be, but stays in the queue until it is cancelled.
+   */
   public record Stuck() implements Phase {}
 
   public boolean isPending() {
@@ -56,7 +59,9 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
     return phase instanceof Pending pending ? pending.delay() : Optional.empty();
   }
 
-  /** Empty while it is alive. */
+  /**
+   * How the job ended; empty while it is pending or running. A stuck job counts as not launched.
+   */
   public Optional<Ended> ending() {
     if (phase instanceof Stuck) {
       return Optional.of(new Ended(Optional.of(TerminationReason.NOT_LAUNCHED), 0));

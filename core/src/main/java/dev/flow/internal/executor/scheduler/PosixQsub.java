@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** Spellings that Grid Engine and PBS share, from the {@code qsub} of POSIX. */
+/** The argument formats that Grid Engine and PBS share, from the {@code qsub} of POSIX. */
 public final class PosixQsub {
   public static final DateTimeFormatter MOMENT =
       DateTimeFormatter.ofPattern("yyyyMMddHHmm.ss", Locale.ROOT);
@@ -22,7 +22,7 @@ public final class PosixQsub {
     return events.stream().map(MAIL_POINTS::get).collect(joining());
   }
 
-  /** A node's feature as a request for a resource. */
+  /** Converts a required node feature to a resource request. */
   public static String resource(String feature) {
     return feature.contains("=") ? feature : feature + "=true";
   }

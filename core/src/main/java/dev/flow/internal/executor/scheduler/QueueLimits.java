@@ -5,15 +5,15 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * What a scheduler says of its limits.
+ * The limits that a scheduler reports.
  *
- * @param largestArray the most indices in one array
- * @param mostJobs in the queue at once, if it names a figure
+ * @param largestArray the maximum number of indices in one array
+ * @param mostJobs the maximum number of jobs in the queue at once, if the scheduler reports it
  */
 public record QueueLimits(int largestArray, Optional<Integer> mostJobs) {
   /**
-   * The smallest figure above zero that the pattern's first group finds. Schedulers write zero for
-   * no limit.
+   * Returns the smallest positive number that the pattern's first group matches. Schedulers write
+   * zero for no limit.
    */
   public static Optional<Integer> figure(String pattern, String text) {
     return Pattern.compile(pattern, Pattern.MULTILINE)

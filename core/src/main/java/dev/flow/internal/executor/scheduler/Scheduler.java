@@ -24,8 +24,8 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * Translates to and from one scheduler's commands. It keeps no state and decides nothing, so any
- * thread may use it.
+ * Builds and runs one batch scheduler's commands, and parses their output. It keeps no state and
+ * makes no decisions, so any thread may use it.
  */
 public abstract class Scheduler {
   private static final int IDS_PER_COMMAND = 500;
@@ -46,59 +46,62 @@ public abstract class Scheduler {
   public abstract QueueLimits limits();
 
   /**
-   * The first lines of a job's script. They set {@code position} to its place in its array, from 0,
-   * and where the scheduler tells, {@code flow_cpus} and {@code flow_mem} to the processors and MiB
-   * that it was granted.
+   * Returns the first lines of a job's script. They set {@code position} to the job's index in its
+   * array, counted from 0. If the scheduler provides the numbers, they also set {@code flow_cpus}
+   * and {@code flow_mem} to the processors and MiB that the job was granted.
    */
   public abstract String preamble(Resources resources);
 
   /**
-   * Adds the flags that ask for what a job needs. They win over the site's, and give way to the
-   * task's own.
+   * Adds the flags that request what a job needs. They override {@code executor.submit_options},
+   * and the task's own options override them.
    */
   protected abstract void translate(JobRequest job, JobFlags flags);
 
   /**
-   * The user's jobs, an index to a line; empty if the scheduler did not answer. Those that have
-   * ended may be left out.
+   * Lists the user's jobs, with one status for each array index; empty if the scheduler did not
+   * answer. Jobs that have ended may be left out.
    */
   public abstract Optional<List<JobStatus>> poll();
 
   /**
-   * What the accounting knows of a job's indices that have left the queue; nothing if there is
-   * none, or it is behind.
+   * Queries the accounting for a job's indices that have left the queue. Returns nothing if there
+   * is no accounting, or if it lags behind.
    */
   public List<JobStatus> history(String jobId) {
     return List.of();
   }
 
-  /** Tries to cancel allocations. The next poll tells whether it worked. */
+  /** Tries to cancel allocations. The next poll shows whether that worked. */
   public abstract void cancel(List<JobStatus> allocations);
 
   /**
-   * Tries to keep the pending job of that name from starting for this long from now, and returns
-   * whether it could.
+   * Tries to postpone the named pending job until {@code delay} from now, and returns whether that
+   * worked.
    */
   public boolean postpone(String jobName, Duration delay) {
     return false;
   }
 
-  /** What the scheduler has written into a job's log about ending it. */
+  /** Finds in a job's log the scheduler's message about why it ended the job. */
   public Optional<TerminationReason> terminationReasonIn(String logTail) {
     return Optional.empty();
   }
 
-  /** The positions that a submit command says it has left out of an array. */
+  /** The array positions that the submit command's output reports as refused. */
   protected Set<Integer> refusedIn(CommandOutput answer) {
     return Set.of();
   }
 
-  /** Why it cannot take a job with these needs, beyond what its dialect says. */
+  /**
+   * Explains why the scheduler cannot take a job with these resources, beyond the checks that
+   * follow from its dialect; empty if it can.
+   */
   protected Optional<String> objection(Resources resources) {
     return Optional.empty();
   }
 
-  /** By default the script goes to the submit command's standard input. */
+  /** Builds the submit command. By default the script goes to its standard input. */
   protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
     return new SchedulerCommand(
         Stream.concat(Stream.of(program), flags.stream()).toList(), script, Map.of());
@@ -113,7 +116,7 @@ public abstract class Scheduler {
     flags.setAll(settings.get(SettingKeys.SUBMIT_OPTIONS));
     translate(job, flags);
     Map<String, String> options = new LinkedHashMap<>();
-    // These first, so that they give way to any other spelling of them.
+    // The account and QoS go first, so that an option which names the same flag overrides them.
     Map<String, String> given = job.resources().placement().options();
     Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
         .filter(given::containsKey)
@@ -129,7 +132,7 @@ public abstract class Scheduler {
     return outputParser.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
   }
 
-  /** Why jobs cannot be submitted from this machine, if that is so. */
+  /** Explains why jobs cannot be submitted from this machine; empty if they can. */
   public final Optional<String> obstacle() {
     return dialect.programs().stream()
         .map(this::path)
@@ -145,8 +148,8 @@ public abstract class Scheduler {
   }
 
   /**
-   * Why the jobs that this section of the settings describes could never be submitted, if that is
-   * so.
+   * Explains why the jobs that this section of the settings describes could never be submitted;
+   * empty if they could.
    */
   public final Optional<String> refusal(
       String section, Resources resources, Optional<Duration> warning) {
@@ -195,7 +198,9 @@ public abstract class Scheduler {
     return settings;
   }
 
-  /** One of the scheduler's programs, as the settings say to call it. */
+  /**
+   * The path or name by which to call one of the scheduler's programs, according to the settings.
+   */
   protected final String path(String program) {
     return Optional.ofNullable(settings.get(SettingKeys.COMMANDS).get(program))
         .or(() -> settings.find(SettingKeys.BIN).map(folder -> folder + "/" + program))
@@ -214,8 +219,8 @@ public abstract class Scheduler {
   }
 
   /**
-   * Runs a program as often as it takes to give it all the ids after its first arguments, and not
-   * at all for none.
+   * Runs a program with the {@code first} arguments followed by the ids, in several commands if
+   * there are many ids. Runs nothing if there are no ids.
    */
   protected final List<CommandOutput> runForEach(
       String program, List<String> first, List<String> ids) {
@@ -231,8 +236,8 @@ public abstract class Scheduler {
   }
 
   /**
-   * Shell lines that give a job these variables as Flow has them, for a scheduler whose login shell
-   * resets them.
+   * Returns shell lines that set these variables to their values in Flow's environment, for a
+   * scheduler whose login shell resets them.
    */
   protected final String restoring(String... variables) {
     return Stream.of(variables)
@@ -245,12 +250,15 @@ public abstract class Scheduler {
         .collect(joining());
   }
 
-  /** How the site wants memory asked for, if not in this scheduler's usual way. */
+  /**
+   * How to request memory: as {@code executor.mem_request} says, or else in this scheduler's usual
+   * way.
+   */
   protected final MemoryRequest memoryRequest(MemoryRequest usual) {
     return settings.find(SettingKeys.MEM_REQUEST).orElse(usual);
   }
 
-  /** The figure in MiB to ask for; empty if none is to be. */
+  /** The memory to request in MiB, in total or per processor; empty if none is to be requested. */
   protected final Optional<Long> mebibytes(Optional<Memory> mem, int cpus, MemoryRequest usual) {
     MemoryRequest request = memoryRequest(usual);
     return mem.filter(any -> request != MemoryRequest.NONE)
@@ -258,7 +266,7 @@ public abstract class Scheduler {
         .map(total -> request == MemoryRequest.PER_CPU ? (total + cpus - 1) / cpus : total);
   }
 
-  /** The address to send mail about a job to, if any; {@link #mailEvents} says about what. */
+  /** The address for mail about a job, if any. {@link #mailEvents} lists the events to mail. */
   protected final Optional<String> mailTo(JobRequest job) {
     return settings
         .find(SettingKeys.MAIL)

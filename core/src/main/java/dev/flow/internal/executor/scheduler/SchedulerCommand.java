@@ -7,11 +7,11 @@ import java.util.Map;
 /**
  * One of a scheduler's commands, ready to run.
  *
- * @param input for its standard input
- * @param variables to add to its environment
+ * @param input the text for the command's standard input
+ * @param variables the variables to add to the command's environment
  */
 public record SchedulerCommand(List<String> words, String input, Map<String, String> variables) {
-  /** As it could be pasted into bash. */
+  /** Formats the command so that it can be pasted into bash. */
   public String toShell() {
     StringBuilder text = new StringBuilder();
     variables.forEach(

@@ -6,12 +6,13 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * What there is to know about a scheduler without asking it.
+ * The fixed facts about a kind of scheduler: its programs, flag syntax, messages and features.
  *
- * @param title its name for people
- * @param programs those that Flow cannot do without; the first submits
- * @param foreignVariables matches what describes the job that Flow itself may be running in, or
- *     changes what commands print
+ * @param title the scheduler's name in messages
+ * @param programs the programs that Flow requires; the first submits jobs
+ * @param foreignVariables matches the environment variables to hide from the programs: those that
+ *     describe the job that Flow itself may be running in, and those that change the programs'
+ *     output
  */
 public record SchedulerDialect(
     ExecutorKind kind,
@@ -21,18 +22,18 @@ public record SchedulerDialect(
     FlagSyntax flags,
     SubmitOutputParser outputParser,
     Set<Feature> features) {
-  /** What not every scheduler can do. */
+  /** A feature that only some schedulers have. */
   public enum Feature {
     /** Limits how many indices of an array run at once. */
     THROTTLE,
-    /** Signals a job before its end. */
+    /** Signals a job before its time limit. */
     WARNING,
     GANGS,
     MAIL,
     QOS
   }
 
-  /** The one that lists the queue. */
+  /** The program that lists the queue. */
   public String queueProgram() {
     return programs.get(Math.min(1, programs.size() - 1));
   }

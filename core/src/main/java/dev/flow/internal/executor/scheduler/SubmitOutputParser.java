@@ -9,16 +9,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * How to read what a scheduler's submit command says.
+ * Turns the output of a scheduler's submit command into a {@link SubmitResult}.
  *
- * @param jobId finds a line of its standard output, with the id as the first group
- * @param full finds a limit on queued jobs
- * @param waiting finds that it has met such a limit and means to sleep and try again, which Flow
- *     does better
- * @param passing finds trouble that may go away
+ * @param jobId matches a line of standard output, with the job id as the first group
+ * @param full matches a message that a limit on queued jobs is reached
+ * @param waiting matches a message that the command has hit such a limit and will sleep and retry;
+ *     Flow kills the command and does the retrying itself
+ * @param passing matches an error that may go away by itself
  */
 public record SubmitOutputParser(Pattern jobId, Pattern full, Pattern waiting, Pattern passing) {
-  /** For a part that a scheduler has no words for. */
+  /** A pattern that matches nothing, for a message that a scheduler never prints. */
   public static final String NEVER = "(?!)";
 
   private static final Pattern OWN_KEY = Pattern.compile("%s\\.(\\w+)");
@@ -66,7 +66,10 @@ public record SubmitOutputParser(Pattern jobId, Pattern full, Pattern waiting, P
         : new SubmitResult.Unsure(words);
   }
 
-  /** Names a key in the job's own section, and also the default that it may have come from. */
+  /**
+   * Fills in the job's settings section, and also names the {@code defaults} key if the value may
+   * have come from there.
+   */
   private static String withDefaults(String suspects, String section, Settings settings) {
     return OWN_KEY
         .matcher(suspects)

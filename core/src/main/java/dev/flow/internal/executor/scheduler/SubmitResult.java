@@ -3,23 +3,28 @@ package dev.flow.internal.executor.scheduler;
 import java.util.Optional;
 import java.util.Set;
 
-/** What came of submitting a job. */
+/** The result of submitting a job. */
 public sealed interface SubmitResult {
   record Accepted(String jobId) implements SubmitResult {}
 
-  /** It took only some of an array's indices. The next try will tell why not the others. */
+  /**
+   * The scheduler accepted only some of an array's indices. The next submission will show why it
+   * refused the others.
+   */
   record Partial(String jobId, Set<Integer> refused) implements SubmitResult {}
 
-  /** Asking again would not help. */
+  /** The scheduler refused the job, and retrying would not help. */
   record Rejected(String message) implements SubmitResult {}
 
-  /** There are too many jobs in the queue. A smaller one may fit, or the same one later. */
+  /** There are too many jobs in the queue. A smaller array may fit, or the same array later. */
   record Full(String message) implements SubmitResult {}
 
-  /** Asking again may help, unless the job was accepted after all. */
+  /**
+   * The submission seemed to fail. Retrying may help, but the job may have been accepted after all.
+   */
   record Unsure(String message) implements SubmitResult {}
 
-  /** The scheduler's words, unless it accepted the job. */
+  /** The error message; empty if the scheduler accepted all or part of the job. */
   default Optional<String> objection() {
     if (this instanceof Rejected rejected) {
       return Optional.of(rejected.message());

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** How a scheduler can end a job. */
+/** Why a scheduler ended a job. */
 public enum TerminationReason {
   OUT_OF_MEMORY,
   TIMEOUT,
@@ -20,7 +20,7 @@ public enum TerminationReason {
   TOO_MANY_CPUS,
   UNSATISFIABLE;
 
-  /** The fate of the first clue that a text holds. */
+  /** Returns the reason for the first of the patterns that is found in the text. */
   public static Optional<TerminationReason> firstIn(
       String text, List<Map.Entry<Pattern, TerminationReason>> clues) {
     return clues.stream()
@@ -29,7 +29,9 @@ public enum TerminationReason {
         .findFirst();
   }
 
-  /** What it means for the attempt that was running, in a job that is named so. */
+  /**
+   * Returns the failure of the attempt that was running. Messages refer to the job as {@code job}.
+   */
   public AttemptOutcome.Failed failure(String job, Resources resources) {
     return switch (this) {
       case OUT_OF_MEMORY -> AttemptFailures.outOfMemory(resources);

@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Translates to and from Grid Engine. */
+/** Builds and runs Grid Engine's commands. */
 public final class GridEngineScheduler extends Scheduler {
   private static final int DEFAULT_MAX_AJ_TASKS = 75_000;
 
@@ -108,7 +108,7 @@ public final class GridEngineScheduler extends Scheduler {
         .forEach(feature -> flags.set("l", PosixQsub.resource(feature)));
   }
 
-  // Without -u and -s, a site's sge_qstat file would choose whose jobs are shown, and which.
+  // Without -u and -s, the cluster's sge_qstat file would decide which users and states are shown.
   @Override
   public Optional<List<JobStatus>> poll() {
     return Optional.of(

@@ -12,10 +12,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads what Grid Engine says of jobs, in {@code qstat -xml} and in {@code qacct}. */
+/** Parses the output of Grid Engine's {@code qstat -xml} and {@code qacct}. */
 final class GridEngineStatusParser {
-  // Not an XML parser, since some versions print XML that is not well formed and sites print
-  // banners.
+  // Patterns rather than an XML parser, since some versions print malformed XML and some clusters
+  // print banners.
   private static final Pattern JOB = Pattern.compile("<job_list\\b.*?</job_list>", Pattern.DOTALL);
   private static final Pattern ELEMENT = Pattern.compile("<(\\w+)>([^<]*)</\\1>");
   private static final Pattern FIELD = Pattern.compile("^(\\w+) +(.*?) *$", Pattern.MULTILINE);
@@ -31,7 +31,8 @@ final class GridEngineStatusParser {
   private GridEngineStatusParser() {}
 
   /**
-   * Empty if the list is cut short, since a job that is missing from it would be taken for dead.
+   * Returns the statuses; empty if the output is truncated, since a missing job would be taken for
+   * dead.
    */
   static Optional<List<JobStatus>> parse(String xml) {
     if (!xml.contains("</job_info>")) {
@@ -65,7 +66,7 @@ final class GridEngineStatusParser {
         .toList();
   }
 
-  // Held and failed jobs are listed as pending too, so only the letters tell.
+  // Held and failed jobs are listed as pending too, so only the state letters distinguish them.
   private static JobStatus.Phase phase(String state) {
     if (state.contains("E")) {
       return new JobStatus.Stuck();
@@ -82,7 +83,7 @@ final class GridEngineStatusParser {
     if (failed == 0 || failed == KILLED_BY_SIGNAL) {
       return Optional.empty();
     } else if (failed == LIMIT_ENFORCED) {
-      // One code stands for time and for memory.
+      // Time and memory limits share one code, so compare the job's run time with its limit.
       Matcher limit = TIME_LIMIT.matcher(job.getOrDefault("category", ""));
       return Optional.of(
           limit.find() && figure(job, "ru_wallclock") < Integer.parseInt(limit.group(1))

@@ -31,14 +31,15 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * Translates to and from Slurm. It uses the accounting database where there is one, and needs none.
+ * Builds and runs Slurm's commands. It uses the accounting database if there is one, but does not
+ * require it.
  */
 public final class SlurmScheduler extends Scheduler {
   private static final int DEFAULT_MAX_ARRAY_SIZE = 1001;
-  // The worker that leads a gang lives beside its first ranks.
+  // Extra memory for the worker that leads a gang, which shares a node with the first ranks.
   private static final Memory LEADER = Memory.parse("128M");
   private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
-  // Slurm words every policy limit as a "job submit limit", and names the real one beside that.
+  // Slurm's message for every policy limit says "job submit limit", and also names the real limit.
   private static final String SUBMIT_LIMIT =
       "^(?!.*(QOS|Assoc)(?!\\w*Submit)[a-z]\\w+).*(MaxSubmit|job submit limit)";
 
@@ -205,7 +206,8 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   /**
-   * The script opens the log itself. Slurm gets it too, for what it has to say of the job's end.
+   * Returns the log's path for {@code --output}. The script opens the log itself, but Slurm needs
+   * the path to write why it ended the job.
    */
   private static String logPattern(JobRequest job) {
     // A backslash anywhere turns all of Slurm's placeholders off.

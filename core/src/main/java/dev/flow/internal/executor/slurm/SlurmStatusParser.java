@@ -11,11 +11,11 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads what Slurm says of jobs: in {@code squeue}, in {@code sacct} and in their logs. */
+/** Parses job states from the output of {@code squeue} and {@code sacct}, and from job logs. */
 final class SlurmStatusParser {
   /**
-   * Asks for every index of the user's jobs, in hidden partitions too, and for those that have
-   * ended.
+   * The arguments that list every index of the user's jobs, including ended jobs and those in
+   * hidden partitions.
    */
   static final List<String> SQUEUE =
       List.of(
@@ -32,7 +32,7 @@ final class SlurmStatusParser {
       Pattern.compile("(\\d+)\\|(?:(\\d{1,9})|[^|]*)\\|([^|]*)\\|([^|]*)\\|([^|]*)\\|(.*)");
   private static final Pattern CODE_AND_SIGNAL = Pattern.compile("(\\d{1,3}):(\\d{1,3})");
 
-  // What Slurm's own error for a job that it could not start looks like as a signal.
+  // Slurm reports its error code for a job that it could not start as if it were this signal.
   private static final int LAUNCH_FAILURE = 53;
   private static final Pattern RECORD =
       Pattern.compile("(\\d+)(?:_(\\d{1,9}))?\\|(\\w+)[^|]*\\|(\\d{1,3}):(\\d{1,3})\\|(.*)");
@@ -53,7 +53,7 @@ final class SlurmStatusParser {
           TerminationReason.NODE_FAILED,
           "PREEMPTED",
           TerminationReason.PREEMPTED);
-  // Without cgroups, only the log says that it was memory.
+  // Without cgroups, only the log shows that a job ran out of memory.
   private static final List<Map.Entry<Pattern, TerminationReason>> LAST_WORDS =
       List.of(
           Map.entry(
