@@ -5,11 +5,12 @@ import dev.flow.internal.value.Digest;
 import java.time.Instant;
 
 /**
- * The results of the tasks that a task only runs after.
+ * A summary of the results of the tasks that a task names in {@code after}.
  *
- * @param keys the sum of their keys
- * @param executions the sum of their {@linkplain AttemptOutcome.Succeeded#execution executions}
- * @param latest when the last of those ended
+ * @param keys the sum of the results' cache keys
+ * @param executions the sum of the results' {@linkplain AttemptOutcome.Succeeded#execution
+ *     execution ids}
+ * @param latest when the last of those executions ended
  */
 public record AfterTaskResults(Digest keys, Digest executions, Instant latest) {
   public static final AfterTaskResults NONE =

@@ -24,14 +24,32 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Makes the keys of one task's calls. What the calls share is hashed once. */
+/**
+ * Computes the cache keys and reuse conditions of one task's calls.
+ *
+ * <p>For example, the array {@code align} of the workflow {@code rna} fans out over {@code reads},
+ * and all its calls share {@code genome}. The shared part is hashed only once:
+ *
+ * <pre>
+ * common   = hash("rna", "align", versions, code, keys of after tasks, software, genome=hg38.fa)
+ * align[0] = hash(common, reads=a.fq)
+ * align[1] = hash(common, reads=b.fq)
+ * </pre>
+ *
+ * <p>A file counts by its name and its stamp. If a.fq is larger than {@code cache.digest_limit},
+ * the key covers only its path, size and modification time. The digest of its samples then goes
+ * into the {@linkplain #conditionsOf reuse conditions}, which are stored with the result and
+ * compared on a hit.
+ */
 public final class CacheKeys {
-  // Enough to tell which of some thousand files changed; past that, only that the argument did.
+  // Enough to report which of a few thousand files changed. For a larger value, a miss can only be
+  // explained as a changed argument.
   private static final int SHARED_BYTES_KEPT = 1 << 20;
   private static final int FANNED_BYTES_KEPT = 1 << 13;
   private static final int PREVIEW_LENGTH = 200;
 
-  // Parts the fingerprint that keys hold from the one that is among the conditions.
+  // In a code fingerprint, the part before this separator goes into the key. The part after it
+  // counts only in the reuse conditions.
   private static final char SUPPLEMENT = '+';
 
   private final Task task;
@@ -44,7 +62,7 @@ public final class CacheKeys {
   private final Digest.Builder hasher = Digest.builder();
 
   /**
-   * Prepares the keys.
+   * Hashes everything that the task's calls share.
    *
    * @param software see {@link TaskOptions#software()}
    * @param shared the arguments that every call gets, by parameter
@@ -104,7 +122,7 @@ public final class CacheKeys {
             digestOfDetails(commonConditions.files(), detailed));
   }
 
-  /** The files of a call that count in its conditions. */
+  /** The files among a call's arguments whose stamp details count in its reuse conditions. */
   List<FileRef> detailedFiles(List<Value> fanned) {
     return Stream.concat(sharedDetailed.stream(), fannedDetailed(fanned).stream()).toList();
   }
@@ -128,7 +146,9 @@ public final class CacheKeys {
     }
   }
 
-  /** A sum, since the order within a set does not count. */
+  /**
+   * Sums the digests of the files' stamp details, so that the order within a set does not matter.
+   */
   private Optional<Digest> digestOfDetails(Optional<Digest> start, List<FileRef> files) {
     return Stream.concat(
             start.stream(),
@@ -143,7 +163,7 @@ public final class CacheKeys {
     for (int i = 0; i < fanned.size(); i++) {
       add(key, fannedParameters.get(i), fanned.get(i));
     }
-    // With a common start, the keys of one task lie together in a manifest of any size.
+    // A common prefix keeps one task's keys adjacent in the manifest, however large it grows.
     return key.build().startingLike(common);
   }
 
@@ -151,7 +171,7 @@ public final class CacheKeys {
     return keyComponents;
   }
 
-  /** Fanned arguments as a {@link CallRecord} holds them. */
+  /** Shortens large fanned arguments, for storing in a {@link CallRecord}. */
   public static List<Value> abridge(List<Value> fanned) {
     List<Value> abridged = new ArrayList<>(fanned);
     abridged.replaceAll(
@@ -176,7 +196,7 @@ public final class CacheKeys {
     }
   }
 
-  /** A large value shrinks to its beginning, to show, and its digest, to compare. */
+  /** Replaces a large value by its beginning, for display, and its digest, for comparison. */
   private static Value excerpt(Value value, Digest digest) {
     return Value.ofText(ValueTransforms.preview(value, PREVIEW_LENGTH) + " " + digest);
   }

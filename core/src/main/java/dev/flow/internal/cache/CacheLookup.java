@@ -3,20 +3,22 @@ package dev.flow.internal.cache;
 import dev.flow.internal.model.AttemptOutcome;
 import java.util.Optional;
 
-/** What the cache has to say about a call. */
+/** The result of looking up a call in the cache. */
 public sealed interface CacheLookup {
   /**
-   * An earlier result stands in for it.
+   * An earlier result is used for the call.
    *
-   * @param isCompleted whether that has gained conditions or details that it was stored without
+   * @param isCompleted whether the result has gained reuse conditions or stamp details that it was
+   *     stored without
    */
   record Hit(AttemptOutcome.Succeeded result, boolean isCompleted) implements CacheLookup {}
 
   /**
-   * It needs an attempt.
+   * The call needs an attempt.
    *
-   * @param reason why it is executed, if it is
-   * @param candidate an earlier result that is used after all if the task's verify method agrees
+   * @param reason the explanation to show if the call is executed
+   * @param candidate an earlier result that is used after all if the task's verify method accepts
+   *     it
    */
   record Miss(String reason, Optional<AttemptOutcome.Succeeded> candidate) implements CacheLookup {
     public static Miss because(String reason) {

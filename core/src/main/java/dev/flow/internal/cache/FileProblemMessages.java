@@ -2,11 +2,11 @@ package dev.flow.internal.cache;
 
 import dev.flow.internal.model.FileObservations;
 
-/** Words for what keeps a result from being reused. */
+/** The messages for file problems that keep a result from being reused. */
 final class FileProblemMessages {
   private FileProblemMessages() {}
 
-  /** For the run in which the call was executed. */
+  /** The warning for the run in which the call was executed. */
   static String warning(String call, FileObservations.Problem problem) {
     String text =
         switch (problem.kind()) {
@@ -24,7 +24,7 @@ final class FileProblemMessages {
     return text.formatted(call, problem.file());
   }
 
-  /** For the next run, which executes it again. */
+  /** The reason for the cache miss in the next run, which executes the call again. */
   static String reason(FileObservations.Problem problem) {
     return switch (problem.kind()) {
       case INPUT_CHANGED -> "an input changed while it last ran";

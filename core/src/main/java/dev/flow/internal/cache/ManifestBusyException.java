@@ -1,6 +1,8 @@
 package dev.flow.internal.cache;
 
-/** The manifest is locked, so it is not known yet whether it has a result. That is no miss. */
+/**
+ * Thrown when the manifest is locked, so that a lookup has no answer yet. This is not a cache miss.
+ */
 public final class ManifestBusyException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

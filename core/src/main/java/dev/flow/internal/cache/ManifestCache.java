@@ -23,15 +23,16 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run's use of the manifest. Writes are batched. A locked manifest is waited for. When it stays
- * locked past the limit, or is read-only or damaged, the run is warned once and goes on without it,
- * and tries again now and then.
+ * One run's access to the manifest, with buffered writes. The run waits for a locked manifest. If
+ * the manifest stays locked past the timeout, or is read-only or damaged, the run gets one warning
+ * and continues without it, trying again periodically.
  */
 public final class ManifestCache implements SharedResults, FileDigestCache, AutoCloseable {
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(30);
-  // What can do without the manifest does not try a locked one more often than this.
+  // Optional reads and writes do not try a locked manifest more often than this.
   private static final Duration PAUSE_WHILE_LOCKED = Duration.ofSeconds(1);
-  // Past this, unwritten entries are dropped; the result files still have them.
+  // Beyond this size, entries that cannot be flushed are dropped. The result files still have the
+  // results.
   private static final long MOST_BYTES_HELD = 64 << 20;
   private static final int BYTES_PER_ENTRY = 128;
   private static final long USUAL_BYTES_HELD = 16 << 20;
@@ -73,7 +74,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
                     Optional.of(
                         open.results().find(query, run.id(), this::warnOfDamage, this::hold)))
             .orElse(FetchedResults.NOTHING);
-    // A large value is read only now.
+    // A large value is read from the manifest only when it is asked for.
     return (key, index) -> reading.require(open -> fetched.at(key, index));
   }
 
@@ -97,18 +98,18 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     addToFlush(open -> open.saveDigest(file, hint, content));
   }
 
-  /** Takes a small write, for the transaction of the next flush. */
+  /** Buffers a small write for the transaction of the next flush. */
   public void addToFlush(Consumer<Manifest> write) {
     unwritten.add(write);
     bytesHeld += BYTES_PER_ENTRY;
   }
 
-  /** The run to compare this one with. */
+  /** The earlier run to compare this run with, to explain cache misses. */
   public Optional<RunFolder> previous(String workflow) {
     return reading.attempt(open -> open.previous(workflow, run));
   }
 
-  /** Updates the run's line in the list of runs. */
+  /** Buffers an update of this run's entry in the list of runs. */
   public void list(RunListEntry entry) {
     unwrittenEntry = entry;
   }
@@ -117,19 +118,22 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     return results.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
   }
 
-  /** Whether results were given up unwritten, for want of memory. */
+  /** Whether buffered results were dropped unwritten, because the buffer was full. */
   public boolean hasDroppedResults() {
     return hasDropped;
   }
 
-  /** Flushes now and then, since a transaction costs about the same however much it holds. */
+  /**
+   * Flushes only if the buffer is large or the last flush is old, since a transaction costs about
+   * the same however much it holds.
+   */
   public void flushSoon() {
     if (bytesHeld > USUAL_BYTES_HELD || System.nanoTime() - lastFlush > LONGEST_HOLD.toNanos()) {
       flush();
     }
   }
 
-  /** Leaves it for later if the manifest is locked. */
+  /** Flushes without waiting. If the manifest is locked, the writes are left for a later flush. */
   public void flush() {
     if (!isFlushed()) {
       lastFlush = System.nanoTime();
@@ -140,7 +144,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     }
   }
 
-  /** Flushes, and waits for a locked manifest until the condition holds. */
+  /** Flushes, waiting for a locked manifest until {@code stopWaiting} returns true. */
   public void flush(BooleanSupplier stopWaiting) {
     if (!isFlushed()) {
       writing.await(this::writeAll, stopWaiting);
@@ -148,7 +152,8 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   /**
-   * Does work that can be tried again, and waits for a locked manifest until the condition holds.
+   * Runs a write that is safe to repeat, waiting for a locked manifest until {@code stopWaiting}
+   * returns true.
    */
   public void write(Consumer<Manifest> work, BooleanSupplier stopWaiting) {
     writing.await(
@@ -159,7 +164,9 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
         stopWaiting);
   }
 
-  /** The same for a question, whose answer is empty if the manifest gave none. */
+  /**
+   * Runs a query, waiting as {@link #write} does. Returns empty if the manifest was unavailable.
+   */
   public <T> Optional<T> read(Function<Manifest, T> work, BooleanSupplier stopWaiting) {
     return reading.await(work.andThen(Optional::of), stopWaiting);
   }
@@ -197,13 +204,19 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     }
   }
 
-  /** Reads and writes fail apart, since a read-only manifest still serves its results. */
+  /**
+   * Tracks the failures of one kind of access. Reads and writes are tracked separately, since a
+   * read-only manifest still serves its results.
+   */
   private final class Access {
     private Instant resumeAt = Instant.MIN;
     private Instant lockedUntil = Instant.MIN;
     private boolean hasWaited;
 
-    /** For what can do without the manifest, or can be done later. */
+    /**
+     * Runs work that is optional or can be done later. Returns empty if the manifest is locked or
+     * unavailable.
+     */
     <T> Optional<T> attempt(Function<Manifest, Optional<T>> work) {
       try {
         return isAhead(lockedUntil) ? Optional.empty() : use(work);
@@ -217,7 +230,12 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
       }
     }
 
-    /** Empty only once the run has given the manifest up. */
+    /**
+     * Runs work that must not be skipped merely because of a lock. Skips the work and returns empty
+     * only once the run has given up on the manifest.
+     *
+     * @throws ManifestBusyException if the manifest is locked and the timeout has not passed
+     */
     <T> Optional<T> require(Function<Manifest, Optional<T>> work) {
       try {
         Optional<T> answer = use(work);

@@ -10,7 +10,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Times a wait for a locked manifest, and tells the user of it once it is long. */
+/** Limits the wait for a locked manifest, and warns the user once the wait is long. */
 public final class ManifestLockWait {
   public static final Duration RETRY_INTERVAL = Duration.ofMillis(100);
   private static final Duration QUIET = Duration.ofSeconds(3);
@@ -28,9 +28,10 @@ public final class ManifestLockWait {
   }
 
   /**
-   * Does work that can be tried again, for as long as the manifest is locked and the limit allows.
+   * Runs work that is safe to repeat, and retries it while the manifest is locked, up to the
+   * timeout.
    *
-   * @throws StoreException if it fails, also for that lock
+   * @throws StoreException if the work fails, or the manifest is still locked at the timeout
    */
   public <T> T retrying(Supplier<T> work) {
     while (true) {
@@ -47,7 +48,7 @@ public final class ManifestLockWait {
     }
   }
 
-  /** Notes that the manifest was found locked, and returns whether to wait on. */
+  /** Records that the manifest was found locked, and returns whether to keep waiting. */
   boolean goesOn() {
     since = OptionalLong.of(since.orElseGet(System::nanoTime));
     Duration waited = Duration.ofNanos(System.nanoTime() - since.getAsLong());

@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Says why a call has no stored result, by comparing it with the last time that its task ran. */
+/** Explains a cache miss, by comparing the call with the last time that its task ran. */
 final class MissExplainer {
   private static final String NEW = "new";
 
@@ -35,7 +35,8 @@ final class MissExplainer {
 
   String explain(int index, List<Value> fanned) {
     if (task.isOnDemand()) {
-      // Its calls are numbered as they come, so an index says nothing across runs.
+      // On-demand calls are numbered in order of arrival, so indices cannot be compared across
+      // runs.
       return common.orElse(NEW);
     }
     return common

@@ -4,11 +4,14 @@ import dev.flow.internal.value.Value;
 import java.util.List;
 import java.util.Optional;
 
-/** Tells whether a call of one task is given a file that two calls have returned. */
+/**
+ * Checks whether the arguments of a task's call include a file that two calls have returned with
+ * different content.
+ */
 public final class OverwrittenArgumentCheck {
   private final ReturnedFileConflicts returned;
   private final List<Value> shared;
-  // The shared arguments may be large, and are searched again only when there is more to find.
+  // The shared arguments may be large, so they are searched again only after a new conflict.
   private int searchedAt;
   private Optional<String> inShared = Optional.empty();
 

@@ -21,16 +21,22 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The results in one run directory that no longer hold because of files that their stamps cannot
- * vouch for. It is worked out from what the runs there have {@linkplain RunDirWrites written}.
+ * Finds the cached results of one run directory that are invalid because of writes that their file
+ * stamps cannot detect. The input is each run's {@linkplain RunDirWrites record of writes}.
+ *
+ * <p>For example, {@code plot("A")} runs from 10:00 to 10:02 in run 1. At 10:01 it writes plot.png
+ * into {@code @RunDir} without returning it, which makes plot.png a <em>side file</em>. In run 2,
+ * {@code plot("B")} overwrites the file. Run 3 calls {@code plot("A")} again, and finds its key in
+ * the cache. But plot.png has changed since run 1 recorded it, and it was written while that call
+ * ran. So the result is rejected, and the call is executed again.
+ *
+ * <p>Results are also rejected in two other cases:
  *
  * <ul>
- *   <li>Run 1 writes plot.png into {@code @RunDir} without returning it, and run 2 writes it anew.
- *       The result of run 1 is out, since its side file has changed.
- *   <li>Two calls write and return out.txt at the same time, and both stamp the later content.
- *       Neither result can be trusted.
- *   <li>While run 1 is going, run 2 writes a file that run 1 may be using. What run 1's tasks with
- *       {@code @RunDir} give from then on is out.
+ *   <li>Two calls write and return the same file at the same time, and both stamp the later
+ *       content. Neither result can be trusted.
+ *   <li>While one run is active, another run writes a file that the first may be using. From then
+ *       on, the results of the first run's tasks with {@code @RunDir} cannot be trusted.
  * </ul>
  */
 public final class OverwrittenResults {
@@ -47,9 +53,9 @@ public final class OverwrittenResults {
   private final Map<String, Present> files = new HashMap<>();
 
   /**
-   * A side file as it is now.
+   * The current state of a side file.
    *
-   * @param lastWriter the one run that was going when it was last written, if just one was
+   * @param lastWriter the run that was active when the file was last written, if exactly one was
    */
   private record Present(FileTreeListing.Entry entry, Optional<RunDirWrites> lastWriter) {
     boolean isAsFound(RunDirWrites.SideFile file) {
@@ -65,13 +71,13 @@ public final class OverwrittenResults {
     }
   }
 
-  /** A time in which a run's tasks may have read a file that another run had written. */
+  /** A period in which a run's tasks may have read a file that another run had written. */
   private record Interference(RunDirWrites.Period period, String reason) {}
 
   private record Returned(
       RunDirWrites run, RunDirWrites.Execution by, FileObservations.Written write) {}
 
-  /** Looks at the side files as they are now. */
+  /** Compares the runs' records with one another, and with the side files now on disk. */
   public OverwrittenResults(List<RunDirWrites> runs) {
     this.runs = runs;
     for (RunDirWrites run : runs) {
@@ -103,7 +109,7 @@ public final class OverwrittenResults {
     }
   }
 
-  /** Why a result must not be used, if that is so. */
+  /** The reason why a result must not be reused; empty if there is none. */
   Optional<String> objectionTo(AttemptOutcome.Succeeded result, boolean takesRunDir) {
     String reason = reasons.isEmpty() ? null : reasons.get(result.execution());
     if (reason != null || !takesRunDir || interferences.isEmpty()) {
@@ -117,12 +123,16 @@ public final class OverwrittenResults {
         .findFirst();
   }
 
-  /** For a run that another one got in the way of, since its last submit or retry. */
+  /** The warning for a run that another run has interfered with since its last submit or retry. */
   public Optional<String> warningFor(RunId run) {
     return Optional.ofNullable(warnings.get(run));
   }
 
-  /** Calls that ran side by side all answer for a file, since nothing says which one wrote it. */
+  /**
+   * Rejects the calls that may have written a side file that has changed since. All calls with
+   * {@code @RunDir} that were running at the time are rejected, since nothing says which of them
+   * wrote the file.
+   */
   private void findChangedSideFiles(RunDirWrites run) {
     NavigableMap<Long, List<Present>> changed = new TreeMap<>();
     for (RunDirWrites.SideFile file : run.sideFiles()) {
@@ -156,7 +166,10 @@ public final class OverwrittenResults {
     return new Present(entry, going.size() == 1 ? Optional.of(going.get(0)) : Optional.empty());
   }
 
-  /** Then the file is as a run with that result has left it, whichever of its calls wrote it. */
+  /**
+   * Whether the run that last wrote the file also used this result. If so, the file is consistent
+   * with the result, whichever of that run's calls wrote it.
+   */
   private boolean wasUsedByLastWriter(RunDirWrites.Execution execution, Present file) {
     return file.lastWriter()
         .filter(
@@ -166,7 +179,9 @@ public final class OverwrittenResults {
         .isPresent();
   }
 
-  /** By a call of another run, whose stamp covers it. */
+  /**
+   * Whether a call of another run wrote and returned the file, so that its stamp covers the file.
+   */
   private boolean isReturned(RunDirWrites.SideFile file) {
     return Stream.concat(
             returned.getOrDefault(file.file(), List.of()).stream()
@@ -188,7 +203,10 @@ public final class OverwrittenResults {
     }
   }
 
-  /** An attempt that gave no result has not said what it wrote. */
+  /**
+   * Rejects the results whose files a failed attempt of the same task in the other run may also
+   * have written. An attempt without a result does not report what it wrote.
+   */
   private void findWritesOfFailures(RunDirWrites run, RunDirWrites other) {
     for (RunDirWrites.Execution execution :
         other.failures().isEmpty() ? List.<RunDirWrites.Execution>of() : run.executions()) {
@@ -232,7 +250,9 @@ public final class OverwrittenResults {
     }
   }
 
-  /** Its side files, and the files that calls with other keys have returned too. */
+  /**
+   * The writes to a run's side files, and to files that calls with other keys have also returned.
+   */
   private List<FileObservations.Written> writesThatOthersMayRead(RunDirWrites run) {
     return Stream.concat(
             run.sideFiles().stream()

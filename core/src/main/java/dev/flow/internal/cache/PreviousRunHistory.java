@@ -11,8 +11,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The history of another run, which may be locked, damaged or gone. It only serves to word reasons,
- * so any trouble just makes calls look new.
+ * Reads the task history of an earlier run, whose database may be locked, damaged or gone. The
+ * history only serves to explain cache misses, so after any error calls are simply reported as new.
  */
 public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
   private final Optional<RunFolder> folder;

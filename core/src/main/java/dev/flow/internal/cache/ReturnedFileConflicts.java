@@ -18,8 +18,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Finds files that two calls of a run have returned with different content. Only one of them can be
- * right, and a call that is given the other's path reads the wrong one.
+ * Finds files that two calls of a run have returned with different content. The file can hold only
+ * one call's output, so a downstream call that expects the other output reads the wrong content.
  */
 public final class ReturnedFileConflicts {
   private final FileStamper stamper;
@@ -29,13 +29,13 @@ public final class ReturnedFileConflicts {
   private boolean anyWritten;
 
   /**
-   * One call's word on a file.
+   * A file as one call returned it.
    *
    * @param written the file's change time, if it was written while that call ran
    */
   private record Return(CallId call, Digest key, FileRef file, Optional<Long> written) {}
 
-  /** Two calls and the file that one has overwritten for the other. */
+  /** Two calls that returned the same file, where one call has overwritten the other's output. */
   public record Clash(CallId first, CallId second, String file) {}
 
   public ReturnedFileConflicts(FileStamper stamper, Path workingDir) {
@@ -43,7 +43,7 @@ public final class ReturnedFileConflicts {
     this.workingDir = workingDir;
   }
 
-  /** Takes a call's result, and returns the files that are found to be overwritten only now. */
+  /** Records the files in a call's result, and returns the conflicts that are newly found. */
   public List<Clash> add(String task, int index, AttemptOutcome.Succeeded success) {
     List<FileRef> files = ValueTransforms.files(success.value());
     if (files.isEmpty()) {
@@ -79,7 +79,7 @@ public final class ReturnedFileConflicts {
     if (before.key().equals(now.key())) {
       return false;
     } else if (before.written().isPresent() && before.written().equals(now.written())) {
-      // They ran at once, and both have stamped what the later one wrote.
+      // The calls ran at the same time, and both have stamped the content of the later write.
       return true;
     }
     // A folder that has only grown still holds what the earlier call returned.
@@ -88,7 +88,7 @@ public final class ReturnedFileConflicts {
             || stamper.firstChange(now.file().toValue()).isPresent());
   }
 
-  /** The first such file in these values. */
+  /** The first file in these values that has a conflict. */
   Optional<String> firstOverwrittenIn(List<Value> values) {
     return values.stream()
         .flatMap(value -> ValueTransforms.files(value).stream())

@@ -4,7 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.store.db.FetchedResults;
 import dev.flow.internal.store.db.ResultQuery;
 
-/** The results that runs offer one another. */
+/** The store of results that runs share with one another. */
 public interface SharedResults {
   /** Other runs' results for these calls. */
   FetchedResults find(ResultQuery query);

@@ -17,7 +17,9 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 
-/** Finds and files the results of one task's calls, by that task's rules. */
+/**
+ * Looks up and publishes the results of one task's calls, according to that task's cache settings.
+ */
 public final class TaskCache {
   private final Task task;
   private final Plan.Policy policy;
@@ -45,9 +47,10 @@ public final class TaskCache {
   }
 
   /**
-   * Asks other runs for many keys at once.
+   * Fetches other runs' results for many keys at once.
    *
-   * @throws ManifestBusyException as may the answer
+   * @throws ManifestBusyException if the manifest is locked. Reading from the returned results can
+   *     throw it too.
    */
   public FetchedResults fetch(ResultQuery query) {
     return isForced() || !task.caching().shared()
@@ -58,7 +61,7 @@ public final class TaskCache {
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
   public CacheLookup find(Digest key, int index, List<Value> fanned, FetchedResults fetched) {
     Optional<AttemptOutcome.Succeeded> own = sources.store().kept(key, index);
-    // A task that may not execute cannot have its verify method called either.
+    // If the plan does not let the task execute, its verify method cannot be called either.
     Optional<CacheLookup> ownAnswer =
         own.map(result -> check(result, fanned, !policy.held().contains(task.name())));
     if (ownAnswer.filter(TaskCache::offersResult).isPresent()) {
@@ -85,7 +88,7 @@ public final class TaskCache {
     return task.caching().shared() ? changes.explain(index, fanned) : "cache = false";
   }
 
-  /** Offers a result to other runs, unless they have a newer one. */
+  /** Publishes a result to other runs, unless the manifest has a newer result for the key. */
   public void publish(int index, AttemptOutcome.Succeeded success) {
     if (task.caching().shared()) {
       sources.shared().publish(index, success);
@@ -133,7 +136,10 @@ public final class TaskCache {
         : new CacheLookup.Hit(result, isCompleted);
   }
 
-  /** A condition that was not stored holds unless the times speak against it. */
+  /**
+   * Describes the first reuse condition that no longer holds. A condition that was not stored with
+   * the result is assumed to hold, unless timestamps suggest otherwise.
+   */
   private Optional<String> brokenCondition(
       AttemptOutcome.Succeeded stored, ReuseConditions now, List<Value> fanned) {
     ReuseConditions then = stored.conditions();

@@ -8,7 +8,8 @@ import java.util.HashSet;
 import java.util.Set;
 
 /**
- * Warns of what keeps one task's results from being cached, without a line for each of its calls.
+ * Warns about the file problems that keep one task's results from being cached. The number of
+ * warnings is limited, so that a large array does not print one for each call.
  */
 public final class UncachedFileWarnings {
   private static final int MOST_WARNINGS = 3;

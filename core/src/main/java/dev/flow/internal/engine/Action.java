@@ -11,7 +11,7 @@ import java.util.Set;
 public sealed interface Action {
   ExecutorKind executor();
 
-  /** One line for the debug log. It holds no arguments or results. */
+  /** Describes the action in one line for the debug log, without arguments or results. */
   String describe();
 
   /** Starts attempts, which all belong to one task. */
@@ -30,7 +30,7 @@ public sealed interface Action {
     }
   }
 
-  /** Stops single attempts of one task. */
+  /** Stops individual attempts of one task. */
   record Withdraw(ExecutorKind executor, Set<AttemptId> attempts) implements Action {
     @Override
     public String describe() {

@@ -15,7 +15,7 @@ import dev.flow.internal.value.Digest;
 import java.time.Instant;
 import java.util.Optional;
 
-/** A call that needs attempts, from its miss in the cache to its end. */
+/** The state of a call that needs attempts, from its cache miss until it ends. */
 final class ActiveCall {
   final int index;
   final Digest key;
@@ -24,7 +24,7 @@ final class ActiveCall {
   final CacheLookup.Miss miss;
   final Manner manner;
 
-  /** The attempts up to this one had ended before the call was looked up. */
+  /** The number of the last attempt that had ended before the call was looked up in the cache. */
   final int lastOld;
 
   /** See {@link Attempt#numberOffset}. */
@@ -32,13 +32,15 @@ final class ActiveCall {
 
   RetryState retryState;
 
-  /** The number of the attempt that is out, or else of the last one. */
+  /** The number of the attempt in flight, or else of the last attempt. */
   int number;
 
   State state = State.WAITING;
   Instant notBefore = Instant.MIN;
 
-  /** How the calls with one set of options are run. */
+  /**
+   * The retry policy, initial retry state and executor of the calls that share one set of options.
+   */
   record Manner(RetryPolicy retries, RetryState first) {
     ExecutorKind executor() {
       return retries.options().executor();

@@ -36,9 +36,13 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** Takes those calls of a task whose arguments are ready through their attempts and suspensions. */
+/**
+ * Drives one task's calls through their attempts, retries and suspensions, from the time that their
+ * arguments are ready.
+ */
 final class ActiveCalls implements CallCacheResolver.Listener {
-  // Calls that end quickly are never listed, and this keeps the rest from slowing a run.
+  // Calls that end between two saves are never recorded as open. This limit keeps recording the
+  // others from slowing the run.
   private static final int MOST_LISTED_AT_ONCE = 200;
 
   private final String task;
@@ -54,8 +58,14 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private int running;
   private int suspended;
 
+  /**
+   * A call whose arguments are known.
+   *
+   * @param fanned the arguments that differ from call to call
+   * @param demand empty unless the call is a child
+   */
   record Ready(int index, List<Value> fanned, Optional<Demand> demand) {
-    /** See {@link CallAncestry#ownKey}; for a call of the graph it is the key itself. */
+    /** See {@link CallAncestry#ownKey}. For a call that is not a child, returns the given key. */
     Digest ownKey(Digest key) {
       return demand.isEmpty() ? key : CallAncestry.ownKey(key, demand.get().id());
     }
@@ -69,7 +79,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
   }
 
-  /** What the caller of a child has said about it. */
+  /** A child's identity and ancestry, and the options that its caller chose for it. */
   record Demand(
       Digest id, ChildRecord.Descent descent, Map<String, String> options, boolean cached) {}
 
@@ -100,7 +110,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     return calls.size();
   }
 
-  /** The attempts that executors have. */
+  /** The number of attempts that were submitted to executors and have not ended. */
   int out() {
     return out;
   }
@@ -121,7 +131,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     return Optional.ofNullable(calls.get(index));
   }
 
-  /** Where an attempt runs, if it is the one that its call is waiting for. */
+  /** The executor of an attempt; empty unless it is its call's current attempt. */
   Optional<ExecutorKind> executorOf(AttemptId id) {
     return current(id).map(call -> call.manner.executor());
   }
@@ -171,7 +181,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
   }
 
-  /** Writes down the arguments of some more of the calls that have not ended. */
+  /** Stores the arguments of a limited number of open calls that have not been recorded yet. */
   void listSome() {
     for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
       ActiveCall call = calls.get(unlisted.remove());
@@ -182,10 +192,14 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
   }
 
-  /** Returns whether a call was waiting for this success. Any attempt with its key will do. */
+  /**
+   * Handles a successful attempt, and returns whether a call was waiting for the result. Any
+   * attempt with the call's key is accepted, not only the current attempt.
+   */
   boolean succeeded(AttemptId id, AttemptOutcome.Succeeded success) {
     ActiveCall call = calls.get(id.index());
-    // The children that an attempt left behind after it was given up were never started.
+    // The requests of an abandoned attempt are ignored. If it returned without waiting for its
+    // children, they were never started, so its result is rejected.
     if (call == null
         || !call.ready.isAnsweredBy(success, call.key)
         || success.conditions().contradict(call.conditions)
@@ -193,7 +207,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       return false;
     }
     if (id.number() <= call.lastOld) {
-      // This may be the very result that was just refused, so it has to pass the same checks.
+      // The cache lookup may have just rejected this very result, so it has to pass the same
+      // checks.
       context.store().keep(call.index, success);
       resolver.lookAgain(call).ifPresent(result -> succeed(call, result));
     } else if (success.executed()) {
@@ -204,19 +219,19 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     return true;
   }
 
-  /** Takes any other ending. */
+  /** Handles an attempt that failed or suspended its call, if it is the current attempt. */
   void ended(AttemptId id, AttemptOutcome ending) {
     current(id).ifPresent(call -> settle(call, ending));
   }
 
-  /** Starts a suspended call again. */
+  /** Queues a new attempt for a suspended call. */
   void resume(int index) {
     ActiveCall call = requireNonNull(calls.get(index));
     leaveState(call);
     queue.add(call, context.now());
   }
 
-  /** Gives a suspended call the result of the child that it has returned. */
+  /** Completes a suspended call with the result of the child that its method returned. */
   void deliver(int index, Value value, ReuseScope reuse) {
     ActiveCall call = requireNonNull(calls.get(index));
     AttemptOutcome.Succeeded success =
@@ -230,12 +245,12 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     succeed(call, withEarlierNotes(call, success, call.number));
   }
 
-  /** Counts a failure against a suspended call, as if its last attempt had ended with it. */
+  /** Counts a failure against a suspended call, as if its last attempt had failed. */
   void fail(int index, AttemptOutcome.Failed failure) {
     charge(requireNonNull(calls.get(index)), failure);
   }
 
-  /** Ends a call whatever its retries, and returns whether it was one of these. */
+  /** Ends a call even if it has retries left, and returns whether the call was active. */
   boolean abort(int index, CallOutcome outcome) {
     ActiveCall call = calls.get(index);
     if (call != null && call.isOut()) {
@@ -266,12 +281,17 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
   }
 
-  /** An attempt that was adopted from another dispatcher may have confirmed some other value. */
+  /**
+   * Handles an attempt whose verify method accepted a cached value. An attempt adopted from another
+   * dispatcher may have accepted a value other than this call's candidate, and then the call is
+   * queued again.
+   */
   private void confirmed(ActiveCall call, AttemptId id, Value value) {
     Optional<AttemptOutcome.Succeeded> candidate =
         call.miss.candidate().filter(earlier -> earlier.value().equals(value));
     if (candidate.isPresent()) {
-      // It may have gained conditions that it was stored without.
+      // Publish again, since the result may have gained reuse conditions that it was stored
+      // without.
       resolver.publish(call.ready, candidate.get());
       finish(call, candidate.get());
     } else if (call.isAt(id)) {
@@ -332,8 +352,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   /**
-   * A suspension is no new try, so what was said before it, up to the given attempt, belongs to the
-   * result.
+   * Merges in the telemetry of the attempts before a suspension, up to attempt {@code last}. A
+   * resumed attempt continues the same try, so that telemetry belongs to the result.
    */
   private AttemptOutcome.Succeeded withEarlierNotes(
       ActiveCall call, AttemptOutcome.Succeeded success, int last) {

@@ -16,7 +16,9 @@ import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Set;
 
-/** The attempts of one task that are to go out or to be taken back. */
+/**
+ * Queues the attempts of one task that are to be submitted to executors, or withdrawn from them.
+ */
 final class AttemptQueue {
   private final TaskSetup setup;
   private final RunStateStore store;
@@ -24,7 +26,7 @@ final class AttemptQueue {
       new PriorityQueue<>(
           Comparator.<ActiveCall, Instant>comparing(call -> call.notBefore)
               .thenComparingInt(call -> call.index));
-  // Those that have had no attempt yet, which are due at once.
+  // Calls that have just been admitted, and are due at once.
   private final List<ActiveCall> fresh = new ArrayList<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
@@ -58,7 +60,10 @@ final class AttemptQueue {
     withdrawn.clear();
   }
 
-  /** Takes out the attempts whose time has come, and returns how many go out. */
+  /**
+   * Appends actions for the withdrawals and for the attempts that are due, and returns the number
+   * of attempts submitted.
+   */
   int drainTo(List<Action> actions, Instant now) {
     withdrawn.forEach((executor, attempts) -> actions.add(new Action.Withdraw(executor, attempts)));
     withdrawn.clear();

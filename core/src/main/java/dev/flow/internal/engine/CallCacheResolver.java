@@ -38,7 +38,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
-/** Decides of one task's calls whether something that is known already stands for them. */
+/**
+ * Decides for each of a task's calls whether an existing result can be used, or an attempt is
+ * needed.
+ */
 final class CallCacheResolver {
 
   private final Task task;
@@ -54,19 +57,19 @@ final class CallCacheResolver {
   private final boolean hasEarlierAttempts;
   private final BitSet placed = new BitSet();
 
-  /** Is told what was decided about each call. */
+  /** Receives the decision about each call. */
   interface Listener {
     /**
      * The call needs attempts.
      *
-     * @param unheard how its last attempt ended, if no dispatcher has processed that report
+     * @param unheard the end of the call's last attempt, if no dispatcher has processed that report
      */
     void onMiss(ActiveCall call, Optional<Report.Ended> unheard);
 
     /** The call has ended without a further attempt. */
     void onEnded(CallRecord call);
 
-    /** An attempt made this request while no dispatcher was listening. */
+    /** An attempt made this request, and the previous dispatcher may not have processed it. */
     void onReplayed(Report.Asked request);
   }
 
@@ -100,7 +103,9 @@ final class CallCacheResolver {
     return manners.values().stream().map(ActiveCall.Manner::executor).collect(Collectors.toSet());
   }
 
-  /** Takes many at once, because asking the manifest costs. See {@link TaskRun#admit}. */
+  /**
+   * See {@link TaskRun#admit}. Takes many calls at once, because each manifest query is expensive.
+   */
   int admit(List<ActiveCalls.Ready> ready) {
     List<Digest> readyKeys = new ArrayList<>(ready.size());
     ready.forEach(call -> readyKeys.add(keyOf(call)));
@@ -114,12 +119,13 @@ final class CallCacheResolver {
         admit(ready.get(admitted), readyKeys.get(admitted), fetched);
       }
     } catch (ManifestBusyException e) {
-      // Nothing has been decided about the call that met it.
+      // Nothing has been decided about the call that found the manifest locked, so it can be
+      // retried.
     }
     return admitted;
   }
 
-  /** Looks again for a call, after a result has been kept for it. */
+  /** Repeats a call's cache lookup, after a late result for it has been stored in this run. */
   Optional<AttemptOutcome.Succeeded> lookAgain(ActiveCall call) {
     return find(call.ready, call.key, FetchedResults.NOTHING) instanceof CacheLookup.Hit hit
         ? Optional.of(hit.result())
@@ -127,8 +133,8 @@ final class CallCacheResolver {
   }
 
   /**
-   * Offers a result to other runs if it may be reused, and returns it as the call is to end with
-   * it.
+   * Publishes a result to other runs if it may be reused, and returns the result to record for the
+   * call. A result made from an overwritten file is marked as never reusable.
    */
   AttemptOutcome.Succeeded publish(ActiveCalls.Ready call, AttemptOutcome.Succeeded success) {
     if (overwritten.firstIn(call.fanned()).isPresent()) {
@@ -180,7 +186,9 @@ final class CallCacheResolver {
     }
   }
 
-  /** Makes a live call of one that needs attempts. */
+  /**
+   * Creates the {@link ActiveCall} for a call that needs attempts, and passes it to the listener.
+   */
   private void open(
       ActiveCalls.Ready ready,
       Digest key,
@@ -224,7 +232,8 @@ final class CallCacheResolver {
   }
 
   /**
-   * Gives a call the attempts that it had before a retry, and returns the index that it had then.
+   * Links a call to the attempts that it had before a retry, and returns the index that it had
+   * then.
    */
   private Optional<Integer> place(ActiveCalls.Ready call, Digest key) {
     if (!hasEarlierAttempts) {
@@ -240,8 +249,8 @@ final class CallCacheResolver {
   }
 
   /**
-   * A round is named by its first attempt, so one that follows a retry takes nothing from an
-   * earlier round.
+   * The retry state of a call that starts afresh. A recurring call's round is identified by its
+   * first attempt number, so a round after a retry inherits nothing from an earlier round.
    */
   private RetryState firstRetryState(ActiveCall.Manner manner, int attempts) {
     return task.calling().every().isPresent()
@@ -255,8 +264,8 @@ final class CallCacheResolver {
   }
 
   /**
-   * A child that is not cached has a key of its own, so that a retry gives it its own result and no
-   * other's.
+   * A call's cache key. An uncached child has a key of its own, so that a retry gives the child its
+   * own result and not that of an equal call.
    */
   private Digest keyOf(ActiveCalls.Ready call) {
     Digest key = keys.of(call.fanned());
@@ -292,7 +301,7 @@ final class CallCacheResolver {
         });
   }
 
-  /** Its own, and that of the tasks that it calls. */
+  /** The container and environment of this task, and of the tasks that it can call. */
   private Map<String, String> software() {
     Map<String, String> software = new TreeMap<>(options().software());
     if (!task.calling().callees().isEmpty()) {

@@ -11,7 +11,7 @@ import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** Keeps count of how a task's calls have ended, in two bits for each. */
+/** Counts the outcomes of a task's calls, using two bits of memory for each call. */
 final class CallOutcomeCounter {
   private static final int MOST_REASONS = 20;
   private static final String OTHER_REASONS = "other reasons";
@@ -26,8 +26,10 @@ final class CallOutcomeCounter {
   private AfterTaskResults results = AfterTaskResults.NONE;
 
   /**
-   * Summing results has a cost for each call, so it is done only for a task that another runs
-   * after.
+   * Creates an empty counter.
+   *
+   * @param sumsResults whether to compute {@link #results}. That costs time for each call, so it is
+   *     done only for a task that another task runs {@code after}.
    */
   CallOutcomeCounter(boolean sumsResults) {
     this.sumsResults = sumsResults;
@@ -46,7 +48,7 @@ final class CallOutcomeCounter {
     }
   }
 
-  /** Ends every one of the first so many calls that has not ended. */
+  /** Counts each open call among the first {@code total} as ended in the given state. */
   void stopRest(int total, State state) {
     byState.merge(state, total - endedCount(), Integer::sum);
     ended.set(0, total);
@@ -60,7 +62,7 @@ final class CallOutcomeCounter {
         Integer::sum);
   }
 
-  /** One past the last call that has ended. */
+  /** One more than the highest index of a call that has ended. */
   int extent() {
     return ended.length();
   }
@@ -85,15 +87,18 @@ final class CallOutcomeCounter {
     return endedCount;
   }
 
-  /** The calls that succeeded, whatever order they ended in. */
+  /** The combined results of the successful calls, independent of the order in which they ended. */
   AfterTaskResults results() {
     return results;
   }
 
-  /** Whether too many have failed for the given share of all that are tried to succeed. */
+  /**
+   * Whether so many calls have failed that the fraction {@code minSuccess} can no longer succeed.
+   * Skipped calls do not count.
+   */
   boolean fallsShort(int total, double minSuccess) {
     int tried = total - count(State.SKIPPED);
-    // In decimals, because 0.7 times 10 is a little more than 7 in binary.
+    // Decimal arithmetic, because 0.07 * 100 is slightly more than 7 in floating point.
     BigDecimal needed = BigDecimal.valueOf(minSuccess).multiply(BigDecimal.valueOf(tried));
     return needed.compareTo(BigDecimal.valueOf((long) tried - count(State.FAILED))) > 0;
   }

@@ -11,8 +11,8 @@ import java.util.TreeMap;
 import java.util.function.IntPredicate;
 
 /**
- * The progress and metrics of a few of a task's calls, for its status. A call stays in view until
- * it has ended.
+ * Keeps the progress and metrics of a few of a task's calls, for the task's status. A sampled call
+ * is not replaced by another until it has ended.
  */
 final class CallProgressSamples {
   private static final int MOST_CALLS = 5;

@@ -23,7 +23,22 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The calls that running calls make: what each request and each ending means for them. */
+/**
+ * Coordinates the children that running calls start: handles the callers' requests, and propagates
+ * the end of a call to its callers and children.
+ *
+ * <p>For example, the job {@code main} runs {@code ctx.call(FibTasks.fib(1))}:
+ *
+ * <ol>
+ *   <li>Its attempt requests a child. {@link ChildLifecycle} creates the child as the call fib[0].
+ *   <li>The attempt waits in its worker, and is listed in {@link WaitingAttempts}.
+ *   <li>fib[0] stays queued for too long, so the attempt ends and {@code main} moves to {@link
+ *       SuspendedCalls}.
+ *   <li>fib[0] returns 1, which resumes {@code main} with a new attempt.
+ *   <li>That attempt starts from the first line, and requests the same child id. {@link
+ *       ChildRegistry} has that child, so the wait is answered with 1.
+ * </ol>
+ */
 final class CallTree {
   private final DispatcherContext context;
   private final Function<String, TaskRun> tasks;
@@ -57,7 +72,7 @@ final class CallTree {
     return waitingAttempts;
   }
 
-  /** Whether no call has ever started anything, and none is suspended. */
+  /** Whether no call has ever started a child, and no call is suspended. */
   boolean isEmpty() {
     return registry.isEmpty() && suspendedCalls.isEmpty();
   }
@@ -71,8 +86,8 @@ final class CallTree {
   }
 
   /**
-   * The calls that have failed with no caller left to notice, unless the run can do without what
-   * made them.
+   * The calls that have failed with no caller left to handle the failure, except those that descend
+   * from an optional task.
    */
   Stream<CallId> strayFailures() {
     return registry
@@ -85,7 +100,7 @@ final class CallTree {
     return strayFailures().anyMatch(call -> call.task().equals(task));
   }
 
-  /** Goes on from what another dispatcher committed, after the tasks have. */
+  /** Restores the children that another dispatcher committed. The tasks must be restored first. */
   void resume() {
     context.store().children().forEach(record -> registry.add(new TrackedChild(record)));
     lifecycle.resume();
@@ -95,7 +110,10 @@ final class CallTree {
     registry.save();
   }
 
-  /** Draws the consequences of all that has happened, and returns whether there were any. */
+  /**
+   * Processes all cancellations, children and suspended calls that are due, and returns whether
+   * there were any.
+   */
   boolean advance() {
     boolean any = false;
     while (cancellation.doChores() || lifecycle.advance() || suspendedCalls.advance()) {
@@ -112,7 +130,7 @@ final class CallTree {
         : Optional.of(context.now());
   }
 
-  /** Takes a request from the attempt that its call is waiting for. */
+  /** Handles a request from a call's current attempt. */
   void hear(Report.Asked asked, ExecutorKind executor) {
     CallId caller = asked.id().call();
     if (asked.request() instanceof ChildRequest.Wait wait) {
@@ -123,7 +141,9 @@ final class CallTree {
     }
   }
 
-  /** Takes a request other than a wait, which may be from an attempt that has ended. */
+  /**
+   * Applies a request to start or release a child. The requesting attempt may already have ended.
+   */
   void grant(Report.Asked asked) {
     CallId caller = asked.id().call();
     if (asked.request() instanceof ChildRequest.Start start) {
@@ -134,8 +154,8 @@ final class CallTree {
   }
 
   /**
-   * Takes the outside's word on a child. That of one which is not asked for yet is looked up when
-   * it is.
+   * Records the outcome of an external child. If the child has not been requested yet, the outcome
+   * is ignored here, and looked up when the request arrives.
    */
   void settle(Digest id, CallOutcome outcome) {
     registry
@@ -156,8 +176,8 @@ final class CallTree {
   }
 
   /**
-   * Whether the attempt that has just been suspended made other calls than the one that it was
-   * resumed for.
+   * Whether the attempt that has just been suspended started new children instead of requesting the
+   * child that it was resumed for.
    */
   boolean tookDetour(CallId call, SuspensionState before) {
     return Optional.ofNullable(detours.get(call)).filter(last -> last.after(before)).isPresent();
@@ -171,7 +191,10 @@ final class CallTree {
     }
   }
 
-  /** The next try starts afresh, unless all that went wrong was a machine. */
+  /**
+   * Prepares the retry of a failed call. The call's failed children and timers will be recreated,
+   * unless the attempt was only lost or pre-empted.
+   */
   void willRetry(CallId call, AttemptOutcome.Failed failure) {
     if (!isEmpty()) {
       leaveAttempt(call);
@@ -181,7 +204,7 @@ final class CallTree {
     }
   }
 
-  /** Takes the end of any call. */
+  /** Handles the end of any call, which may be a child, a caller, both or neither. */
   void ended(CallRecord record) {
     if (isEmpty()) {
       return;
@@ -196,7 +219,7 @@ final class CallTree {
     cancellation.callerEnded(call, record.outcome().state());
   }
 
-  /** Cancels one call, or every open child. */
+  /** Cancels the given child call, or every open child if no call is given. */
   void cancel(Optional<CallId> call) {
     call.map(one -> registry.childAt(one).stream().toList())
         .orElseGet(() -> List.copyOf(registry.open()))
@@ -204,7 +227,8 @@ final class CallTree {
   }
 
   /**
-   * For a run in which nothing else can happen. Returns whether calls were waiting for one another.
+   * Fails one of the calls that wait for one another in a cycle, and returns whether it found such
+   * a call. Valid only when nothing else in the run can make progress.
    */
   boolean breakCircle() {
     Optional<CallId> victim = suspendedCalls.oneInCircle();
@@ -221,7 +245,8 @@ final class CallTree {
   }
 
   private void start(CallId caller, ChildRequest.Start request) {
-    // One that its callers have cancelled is still cancelled for them, when they are resumed.
+    // A child that its callers have cancelled stays cancelled for those callers when they are
+    // resumed. Only a new caller gets a new child.
     Optional<TrackedChild> known =
         registry
             .find(request.child())
@@ -243,7 +268,10 @@ final class CallTree {
             : child.ties.getOrDefault(caller, ChildRecord.Hold.KEPT));
   }
 
-  /** One that takes the place of another is also the child of those who still share that one. */
+  /**
+   * Creates a child. If it replaces a child with the same id, it also becomes the child of the
+   * unfinished callers that still hold the old child.
+   */
   private TrackedChild create(ChildRequest.Start request, CallId caller) {
     Optional<TrackedChild> former = registry.find(request.child());
     TrackedChild child =

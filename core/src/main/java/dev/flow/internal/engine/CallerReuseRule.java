@@ -17,11 +17,16 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Says whether a caller that has used a child's result can be reused. */
+/**
+ * Decides where a caller's result can be reused, given that the caller has used a child's result.
+ */
 final class CallerReuseRule {
   private CallerReuseRule() {}
 
-  /** It can only if the caller's key describes all that the result depends on. */
+  /**
+   * The reuse scope that this child allows its caller. Other runs can reuse the caller's result
+   * only if the caller's key covers everything that the child's result depends on.
+   */
   static ReuseScope on(Task task, ChildSpec.OfTask call, CallOutcome outcome) {
     if (outcome instanceof AttemptOutcome.Succeeded success
         && holdsForeignFile(success.value(), call)) {
@@ -38,7 +43,8 @@ final class CallerReuseRule {
   }
 
   /**
-   * One that the call was neither given nor has made in a work folder, and so may change unseen.
+   * Whether the result holds a file that is neither among the call's arguments nor in a work
+   * folder. Such a file can change without changing the caller's key.
    */
   private static boolean holdsForeignFile(Value result, ChildSpec.OfTask call) {
     List<Path> found = stampedIn(result).filter(file -> !RunFolder.isWorkFile(file)).toList();

@@ -11,7 +11,7 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import java.util.function.Function;
 
-/** Stops calls that go on making calls, at the limits on their depth and their number. */
+/** Enforces the limits on the nesting depth and the total number of child calls. */
 final class ChildCallLimits {
   private final Function<String, TaskRun> tasks;
   private final ChildRegistry registry;
@@ -31,7 +31,10 @@ final class ChildCallLimits {
     this.mostChildren = settings.get(SettingKeys.CHILD_CALLS);
   }
 
-  /** Fails the caller if its request would pass a limit, and returns whether it did. */
+  /**
+   * Fails the caller if its request would exceed a limit, and returns whether the caller was
+   * failed.
+   */
   boolean stopIfPastLimit(CallId caller, ChildRequest.Start request) {
     ChildRecord.Descent above = registry.descentOf(caller);
     if (registry.find(request.child()).isPresent()) {
@@ -54,7 +57,10 @@ final class ChildCallLimits {
     return false;
   }
 
-  /** Ends all that descends from the root, or its other branches would go on to the same limit. */
+  /**
+   * Fails the caller and its root call, and cancels all the root's descendants. Otherwise the
+   * root's other branches would run into the same limit.
+   */
   private void stop(CallId caller, CallId root, String excess) {
     AttemptOutcome.Failed failure =
         AttemptOutcome.Failed.of(

@@ -11,12 +11,12 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Function;
 
-/** What becomes of children when their callers let go of them, end or try again. */
+/** Cancels, detaches or resets children when their callers release them, end or are retried. */
 final class ChildCancellation {
   private final ChildRegistry registry;
   private final ChildLifecycle lifecycle;
   private final Function<String, Task> graph;
-  // A queue and not recursion, since calls may nest deeper than a stack does.
+  // A queue instead of recursion, since calls may nest deeply enough to overflow the stack.
   private final Deque<Runnable> chores = new ArrayDeque<>();
 
   ChildCancellation(
@@ -45,7 +45,10 @@ final class ChildCancellation {
                     }));
   }
 
-  /** The next round of a recurrent call shares only its memo calls with this one. */
+  /**
+   * Handles the end of a round of a recurring call. The next round shares only the {@code memo}
+   * children with this round.
+   */
   void roundEnded(CallId caller) {
     registry
         .broodOf(caller)
@@ -66,7 +69,10 @@ final class ChildCancellation {
     }
   }
 
-  /** What a child that has ended left running is stopped too. */
+  /**
+   * Cancels an open child. For a child that has ended, cancels the descendants that it left
+   * running.
+   */
   void cancel(TrackedChild child) {
     if (child.isOpen()) {
       lifecycle.stop(child, CallOutcome.Stopped.CANCELLED);
@@ -95,7 +101,9 @@ final class ChildCancellation {
     }
   }
 
-  /** After a success its calls go on, and a failure of one is the run's. */
+  /**
+   * Handles a caller's success. Its children continue, and a failure of any of them fails the run.
+   */
   private void forsake(CallId caller, ChildRegistry.Brood brood) {
     for (TrackedChild child :
         brood
@@ -114,7 +122,8 @@ final class ChildCancellation {
   }
 
   /**
-   * After a failure its calls go on too, for a retry to find, but for those that would never end.
+   * Handles a caller's failure. Its children continue, so that a retry finds their results. Only
+   * questions, timers and recurring calls are released, since the run would wait for them in vain.
    */
   private void abandon(CallId caller, ChildRegistry.Brood brood) {
     brood.open.stream()
@@ -137,7 +146,10 @@ final class ChildCancellation {
     return child.call.map(call -> graph.apply(call.task()).calling()).orElse(Calling.NONE);
   }
 
-  /** Has those children made anew that could only make a call fail in the same way again. */
+  /**
+   * Marks for recreation the children that would only make a retried caller fail the same way:
+   * timers, failed children, and cancelled children that no caller wants.
+   */
   void renew(CallId caller) {
     registry
         .broodOf(caller)

@@ -28,8 +28,8 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * Takes each child from its request to its end. It only ever asks what is due for a child as things
- * stand, so it goes on the same way after a takeover.
+ * Drives each child from its request to its end. The next step is always derived from the child's
+ * current state, so processing continues the same way after a takeover.
  */
 final class ChildLifecycle {
   private static final int LARGEST_SMALL_VALUE = 64 << 10;
@@ -45,7 +45,11 @@ final class ChildLifecycle {
   private final TimerQueue<TrackedChild> timers = new TimerQueue<>(TrackedChild::isOpen);
   private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
 
-  /** Takes who is told when a child has ended. */
+  /**
+   * Creates the lifecycle.
+   *
+   * @param audience called with each child that has ended
+   */
   ChildLifecycle(
       DispatcherContext context,
       ChildRegistry registry,
@@ -57,7 +61,7 @@ final class ChildLifecycle {
     this.audience = audience;
   }
 
-  /** Makes a child that has no caller yet. */
+  /** Creates a child, without linking it to its caller yet. */
   TrackedChild create(ChildRequest.Start request, CallId asker, ChildRecord.Descent descent) {
     Optional<CallId> call = Optional.empty();
     if (request.spec() instanceof ChildSpec.OfTask wanted) {
@@ -101,7 +105,7 @@ final class ChildLifecycle {
     return child;
   }
 
-  /** Goes on with the children that another dispatcher left open. */
+  /** Resumes tracking the children that another dispatcher left open. */
   void resume() {
     for (TrackedChild child :
         registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
@@ -115,7 +119,7 @@ final class ChildLifecycle {
     }
   }
 
-  /** Returns whether there was anything to do. */
+  /** Processes the children that are due, and returns whether there were any. */
   boolean advance() {
     return timers.reviewDue(context.now(), this::review);
   }
@@ -124,7 +128,7 @@ final class ChildLifecycle {
     return timers.next(context.now());
   }
 
-  /** Takes the end of a call that is a child. */
+  /** Handles the end of a call that is a child. */
   void ended(TrackedChild child, CallOutcome outcome) {
     if (child.spec instanceof ChildSpec.OfTask wanted) {
       ReuseScope reuse = CallerReuseRule.on(tasks.apply(wanted.task()).task, wanted, outcome);
@@ -138,7 +142,7 @@ final class ChildLifecycle {
     }
   }
 
-  /** Takes what the outside has made of a child. */
+  /** Ends an external child with the given outcome. */
   void settle(TrackedChild child, CallOutcome outcome) {
     end(
         child,
@@ -153,7 +157,10 @@ final class ChildLifecycle {
         child.spec.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
   }
 
-  /** Ends an open child with anything but a result, unless the outside has just given it one. */
+  /**
+   * Ends an open child with a failure or a cancellation. If another process has just completed an
+   * external child, that outcome wins.
+   */
   void stop(TrackedChild child, CallOutcome outcome) {
     if (child.spec instanceof ChildSpec.OfTask wanted) {
       tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
@@ -276,14 +283,18 @@ final class ChildLifecycle {
     return parameter.content() ? value : ValueTransforms.withoutStamps(value);
   }
 
-  /** If the time is still to come, the child is reviewed again then. */
+  /**
+   * Whether the time has come. If it is in the future, schedules the child to be processed again
+   * then.
+   */
   private boolean isPast(TrackedChild child, Optional<Instant> time) {
     return time.isPresent() && !timers.defer(child, time.get(), context.now());
   }
 
   /**
-   * A failure or a cancel may not happen again, so what a caller makes of one is not for other
-   * runs.
+   * Records a child's end, and notifies its dependents and callers. A failure or a cancellation may
+   * not recur, so other runs must not reuse a caller's result that depends on it. The exception is
+   * a child, other than a question, that its own callers cancelled.
    */
   private void end(TrackedChild child, CallOutcome outcome, ReuseScope reuse) {
     boolean isStored = child.spec instanceof ChildSpec.OfTask;
@@ -306,7 +317,8 @@ final class ChildLifecycle {
           true,
           Optional.of(outcome).filter(any -> !isStored));
     }
-    // One that has no caller yet was answered before a retry, and has not been opened again.
+    // A question that has no caller yet was answered before a retry. It was not opened again, so it
+    // needs no event.
     if (child.spec.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
       context
           .store()

@@ -22,7 +22,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Who has started what in a run, and which of that is still to be written down. */
+/** Indexes a run's children by id, by call and by caller, and tracks which have unsaved changes. */
 final class ChildRegistry {
   private final DispatcherContext context;
   private final Map<Digest, TrackedChild> byId = new HashMap<>();
@@ -38,7 +38,8 @@ final class ChildRegistry {
     final Set<TrackedChild> open = new LinkedHashSet<>();
 
     /**
-     * Only grows while an attempt runs, so a position in it says how much that attempt has heard.
+     * Append-only while an attempt runs, so a position in this list says which children have been
+     * reported to that attempt.
      */
     final List<TrackedChild> ended = new ArrayList<>();
 
@@ -71,12 +72,12 @@ final class ChildRegistry {
     return requireNonNull(byId.get(id));
   }
 
-  /** Empty for a call of the graph. */
+  /** The child that a call belongs to; empty if the call is not a child. */
   Optional<TrackedChild> childAt(CallId call) {
     return Optional.ofNullable(byCall.get(call));
   }
 
-  /** A call that no other has made is a root. */
+  /** A call's ancestry. A call that is not a child is its own root. */
   ChildRecord.Descent descentOf(CallId call) {
     return childAt(call)
         .map(child -> child.descent)
@@ -91,7 +92,7 @@ final class ChildRegistry {
     return strayFailures.stream();
   }
 
-  /** Takes a child that is new, or that another dispatcher has written down. */
+  /** Adds a child that is new, or that another dispatcher has stored. */
   void add(TrackedChild child) {
     byId.put(child.id, child);
     child.call.ifPresent(call -> byCall.put(call, child));
@@ -137,14 +138,14 @@ final class ChildRegistry {
     }
   }
 
-  /** Takes note that a child has changed. */
+  /** Marks a child as changed, so that the next save stores it. */
   void touch(TrackedChild child) {
     unsaved.add(child);
     judge(child);
   }
 
   void save() {
-    // One that has been made anew has given up its row.
+    // A child that has been replaced under the same id must not overwrite its replacement's row.
     unsaved.removeIf(child -> !child.equals(byId.get(child.id)));
     if (!unsaved.isEmpty()) {
       context.store().save(unsaved.stream().map(TrackedChild::toRecord).toList());
@@ -152,7 +153,10 @@ final class ChildRegistry {
     }
   }
 
-  /** How a child has ended, in the words that its callers get. */
+  /**
+   * A child's outcome as its callers see it. A failure names the child, unless the child is a
+   * pending call.
+   */
   CallOutcome outcomeOf(TrackedChild child) {
     CallOutcome outcome =
         child

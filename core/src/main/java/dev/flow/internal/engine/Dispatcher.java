@@ -33,16 +33,32 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The decisions of a run: reports go in, and actions come out. It has no thread, clock or file of
- * its own. A retry replays the graph from the top, and finds the earlier successes by their keys; a
- * takeover {@linkplain #resume resumes} instead.
+ * Decides what a run does next: reports go in, and actions come out.
+ *
+ * <p>For example, the array {@code sort} is chained to {@code align}, which has two calls, and
+ * nothing is cached:
+ *
+ * <pre>
+ * advance()                         returns Submit(align[0], align[1])
+ * accept(align[0] returned a.bam)   stores the result
+ * advance()                         returns Submit(sort[0]), with a.bam as its argument
+ * accept(align[1] failed)           stores the failure, if no retry is left
+ * advance()                         skips sort[1], and returns no action
+ * </pre>
+ *
+ * <p>The dispatcher has no thread, clock or file of its own. A retry of the run replays the graph
+ * from the top, and finds the earlier successes by their cache keys. A takeover {@linkplain #resume
+ * resumes} from the committed state instead.
  */
 public final class Dispatcher {
-  /** The most calls of one local task that are out at once. */
+  /**
+   * The maximum number of calls of one local task in progress at once, not counting suspended
+   * calls.
+   */
   public static final int WINDOW = 10_000;
 
   private final DispatcherContext context;
-  // Upstream before downstream, so one pass carries news through the whole graph.
+  // Ordered upstream before downstream, so one pass propagates a change through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> saved = new HashMap<>();
   private final CallTree tree;
@@ -50,15 +66,15 @@ public final class Dispatcher {
   private final List<TaskRun> openRunDirTasks;
   private boolean cancelled;
   private boolean hasUnclaimedResults;
-  // Whether something has happened that the tasks have not yet seen.
+  // Whether state has changed since the tasks were last advanced.
   private boolean dirty;
 
-  /** What a run is doing, as far as that decides who has to stay with it. */
+  /** What a run is doing, which decides whether it needs a live dispatcher and executors. */
   public enum Activity {
     BUSY,
-    /** No attempt is out. A time that is far off, or a child run, will move it on. */
+    /** No attempt is in flight. The run waits for a distant point in time, or for a child run. */
     WAITING,
-    /** Only a completion or an answer can. */
+    /** The run waits only for {@code flow complete} or {@code flow answer}. */
     RESTING
   }
 
@@ -82,10 +98,10 @@ public final class Dispatcher {
   }
 
   /**
-   * Goes on from what another dispatcher of the same plan committed, before the first {@link
-   * #advance}.
+   * Restores the state that another dispatcher of the same plan committed. Must be called before
+   * the first {@link #advance}.
    *
-   * @return what takes the reports that workers wrote meanwhile
+   * @return the handler for the reports that workers wrote to their result files meanwhile
    */
   public TakeoverReportSorter resume(List<TaskRecord> committed) {
     for (TaskRecord record : committed) {
@@ -97,9 +113,9 @@ public final class Dispatcher {
   }
 
   /**
-   * Takes news, which may be late or repeated, or be of an earlier dispatcher's attempt.
+   * Handles a report, which may be late, repeated, or about an earlier dispatcher's attempt.
    *
-   * @throws FlowException if it is that the run cannot go on
+   * @throws FlowException if the report says that the run cannot continue
    */
   public void accept(Report report) {
     dirty = true;
@@ -138,13 +154,13 @@ public final class Dispatcher {
     }
   }
 
-  /** Takes what the outside has made of an errand. */
+  /** Records the outcome of an external child: a pending call, a question or a child run. */
   public void settle(Digest spec, CallOutcome outcome) {
     tree.settle(spec, outcome);
     dirty = true;
   }
 
-  /** Takes the outside's word that it is still at work on an errand. */
+  /** Records a heartbeat for a pending call. */
   public void beat(Digest spec) {
     tree.beat(spec);
   }
@@ -161,7 +177,9 @@ public final class Dispatcher {
     dirty = true;
   }
 
-  /** Moves the run on as far as the news so far allows. */
+  /**
+   * Advances the run as far as the reports so far allow, and returns the actions for the executors.
+   */
   public List<Action> advance() {
     List<Action> actions = new ArrayList<>();
     tree.advance();
@@ -183,12 +201,16 @@ public final class Dispatcher {
     return actions;
   }
 
+  /**
+   * Replies to the attempts that wait for their children. If nothing else can make progress, asks
+   * them to suspend, or breaks a deadlock.
+   */
   private void converse(List<Action> actions) {
     WaitingAttempts waitingAttempts = tree.waitingAttempts();
     waitingAttempts.answer(actions, attempts(ActiveCalls::out) > attempts(ActiveCalls::running));
     Optional<Instant> next = nextWork();
     if (next.filter(time -> !time.isAfter(context.now())).isPresent()) {
-      // What they wait for may be in the cache.
+      // More work is due at once, and may find the awaited children in the cache.
       return;
     } else if (attempts(ActiveCalls::out) > waitingAttempts.size() || isSoon(next)) {
       waitingAttempts.reassure(actions);
@@ -214,7 +236,10 @@ public final class Dispatcher {
     }
   }
 
-  /** When to {@link #advance} again if no news comes; empty if only news can move the run. */
+  /**
+   * When to {@link #advance} again if no report arrives; empty if only a report or an external
+   * outcome can advance the run.
+   */
   public Optional<Instant> nextAdvance() {
     return tree.isEmpty()
         ? nextWork()
@@ -273,8 +298,8 @@ public final class Dispatcher {
   }
 
   /**
-   * Whether a task with {@code @RunDir} has ended since this was last asked, having executed calls,
-   * while another such task is still to come.
+   * Whether a task with {@code @RunDir} has executed calls and ended since this method was last
+   * called, while another such task has not ended yet.
    */
   public boolean hasRunDirTaskJustEnded() {
     boolean any =
@@ -285,7 +310,10 @@ public final class Dispatcher {
     return any && !openRunDirTasks.isEmpty();
   }
 
-  /** Whether a result has come that no call was waiting for, and so was not published. */
+  /**
+   * Whether a result has arrived that no call was waiting for, and so was not published to the
+   * manifest.
+   */
   public boolean hasUnclaimedResults() {
     return hasUnclaimedResults;
   }
@@ -304,9 +332,9 @@ public final class Dispatcher {
     return tasks.values().stream().map(TaskRun::toRecord).toList();
   }
 
-  /** Writes down what has changed since the last time, and returns whether any task had. */
+  /** Stores what has changed since the last save, and returns whether any task's record changed. */
   public boolean saveProgress() {
-    // A takeover must not find a cause without its consequences.
+    // Apply pending consequences first, so that a takeover never finds a change without them.
     dirty |= tree.advance();
     tree.save();
     boolean changed = false;
@@ -326,7 +354,10 @@ public final class Dispatcher {
     return changed;
   }
 
-  /** A task that a retry left out only repeats its old failure, which stops nothing. */
+  /**
+   * Whether fail-fast applies. A task that a retry left out only repeats its old failure, which
+   * does not stop the run.
+   */
   private boolean mustStopAll(TaskRun task) {
     Plan.Policy policy = context.plan().policy();
     return policy.failFast()

@@ -10,11 +10,11 @@ import java.time.Instant;
 import java.util.random.RandomGenerator;
 
 /**
- * All that a dispatcher knows of the world. It touches nothing else, so a simulation can replace
- * any of it.
+ * Everything that a dispatcher depends on. The dispatcher uses nothing else, so a simulation can
+ * replace any part.
  *
  * @param random for the jitter of back-offs
- * @param code may have formats of tables that Flow does not
+ * @param code the workflow's class loader, which may provide table formats that Flow lacks
  */
 public record DispatcherContext(
     Plan plan,

@@ -5,7 +5,10 @@ import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
-/** What a dispatcher asks about the errands that others settle. */
+/**
+ * The dispatcher's access to the children that other processes complete: pending calls, questions
+ * and child runs.
+ */
 public interface ExternalChildren {
   /** For a run in which no task executes. */
   ExternalChildren NONE =
@@ -22,12 +25,15 @@ public interface ExternalChildren {
       };
 
   /**
-   * Starts waiting for one, and returns its outcome if it has one already.
+   * Starts waiting for a child, and returns the child's outcome if there already is one.
    *
-   * @param isNew false if another dispatcher of the same plan was waiting for it
+   * @param isNew false if another dispatcher of the same plan was waiting for the child
    */
   Optional<CallOutcome> open(Digest id, ChildSpec.Kind kind, boolean isNew);
 
-  /** Settles one, unless the outside was faster, and returns the outcome that stands. */
+  /**
+   * Completes a child with the given outcome, unless another process has completed it first.
+   * Returns the outcome that took effect.
+   */
   CallOutcome close(Digest id, CallOutcome outcome);
 }

@@ -15,8 +15,9 @@ import java.util.TreeMap;
 import java.util.function.Function;
 
 /**
- * The items of the lists that an upstream task's calls return. An item's position depends on all
- * the lists before it, so the row grows as far as the calls have ended without a gap.
+ * An element source made of the items of the lists that an upstream task's calls return. An item's
+ * position depends on all the lists before it, so the source grows only up to the first call that
+ * has not ended.
  */
 final class FlattenedElements implements ElementSource {
   private final WiredTaskRun upstream;

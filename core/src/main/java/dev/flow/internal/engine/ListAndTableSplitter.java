@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Takes apart the lists and the tables that calls are made from. */
+/** Splits lists and tables into the elements that become the arguments of calls. */
 final class ListAndTableSplitter {
   private final DispatcherContext context;
 
@@ -19,7 +19,7 @@ final class ListAndTableSplitter {
     this.context = context;
   }
 
-  /** The elements that a flattened source's value stands for. */
+  /** The items of the list, or the rows of the table, that a flattened source returned. */
   List<Value> of(Value value, Input.Source source) {
     if (value.equals(Value.NULL)) {
       throw new WiringException(
@@ -29,7 +29,9 @@ final class ListAndTableSplitter {
     return asList(value, source.row()).elements();
   }
 
-  /** The rows of a table, if rows are what is asked for, and else the value as it is. */
+  /**
+   * Reads a table into a list of rows if a row type is given. Returns any other value unchanged.
+   */
   Value asList(Value value, Optional<String> row) {
     if (row.isEmpty() || !TableValues.isTable(value)) {
       return value;
@@ -50,7 +52,7 @@ final class ListAndTableSplitter {
     } catch (FlowException e) {
       throw new WiringException(String.valueOf(e.getMessage()));
     }
-    // Only afterwards does this show that the rows were those of the table that was meant.
+    // Checked after reading, so that a change to the file during the read is detected too.
     if (context.sources().stamper().firstChange(TableValues.fileOf(value)).isPresent()) {
       throw new WiringException(
           "the table %s has changed since it was handed over. Retry to make it again."

@@ -14,14 +14,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** A task whose calls other calls make, at any time until the run ends. */
+/** The state of an on-demand task, which other calls can call at any time until the run ends. */
 final class OnDemandTaskRun extends TaskRun {
   private static final int MOST_GROUPS = 100;
   private static final String OTHER_GROUPS = "other groups";
 
   private final Map<Integer, ActiveCalls.Ready> ready = new LinkedHashMap<>();
   private final Map<String, TaskRecord.Group> groups = new LinkedHashMap<>();
-  // The calls that have not ended, with their groups.
+  // The group of each call that has not ended, by index.
   private final Map<Integer, Optional<String>> open = new HashMap<>();
   private OptionalInt nextIndex = OptionalInt.empty();
   private int total;
@@ -30,7 +30,11 @@ final class OnDemandTaskRun extends TaskRun {
     super(task, context, tree);
   }
 
-  /** Counts a new call, and returns its index. Takes the one that it had before a retry, if any. */
+  /**
+   * Registers a new call, and returns its index.
+   *
+   * @param earlier the index that the call had before a retry, if any, which it keeps
+   */
   int enrol(Optional<Integer> earlier, Optional<String> group) {
     int next = nextIndex.orElseGet(() -> context.store().children().nextIndex(name()));
     nextIndex = OptionalInt.of(earlier.isPresent() ? next : next + 1);
@@ -41,7 +45,9 @@ final class OnDemandTaskRun extends TaskRun {
     return index;
   }
 
-  /** Takes over a call that another dispatcher had counted. */
+  /**
+   * Marks a call as open without counting it, as for a call that another dispatcher has counted.
+   */
   void restore(int index, Optional<String> group) {
     if (!hasBegun()) {
       begin(new TaskInputs(task, context, Map.of()));
@@ -52,7 +58,7 @@ final class OnDemandTaskRun extends TaskRun {
             name -> groups.containsKey(name) || groups.size() < MOST_GROUPS ? name : OTHER_GROUPS));
   }
 
-  /** Takes a call whose arguments are known and whose time has come. */
+  /** Queues a call for admission, once its arguments are known and its delay has passed. */
   void launch(ActiveCalls.Ready call) {
     ready.put(call.index(), call);
   }
@@ -62,7 +68,7 @@ final class OnDemandTaskRun extends TaskRun {
     return activeCalls().flatMap(calls -> calls.find(index));
   }
 
-  /** Ends a call, however far it has got. */
+  /** Ends a call, whether or not it has been admitted. */
   @Override
   void abort(int index, CallOutcome outcome) {
     if (isOpen(index) && !activeCalls().map(calls -> calls.abort(index, outcome)).orElse(false)) {
@@ -72,8 +78,8 @@ final class OnDemandTaskRun extends TaskRun {
   }
 
   /**
-   * Ends the task, once nothing is left that could call it. A failure that a caller has dealt with
-   * is none of its own.
+   * Ends the task, once nothing is left that could call it. A failed call that its caller has
+   * handled does not fail the task, unless the run has failed.
    */
   void finish(boolean runFailed) {
     if (!hasEnded()) {

@@ -5,7 +5,7 @@ import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.db.RunStateStore;
 
 /**
- * Stores what a report says about its attempt. What that means for the call is decided elsewhere.
+ * Stores what a report says about its attempt. The consequences for the call are decided elsewhere.
  */
 public final class ReportRecorder {
   private ReportRecorder() {}
@@ -22,7 +22,10 @@ public final class ReportRecorder {
     }
   }
 
-  /** Also keeps a success by its key, for when no dispatcher is waiting for it. */
+  /**
+   * Records a report, and also retains a success under its cache key. Used when no call is waiting
+   * for the result.
+   */
   public static void recordAndKeep(Report report, RunStateStore store) {
     if (report instanceof Report.Ended ended
         && ended.outcome() instanceof AttemptOutcome.Succeeded success) {

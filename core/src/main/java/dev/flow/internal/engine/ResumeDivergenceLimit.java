@@ -9,8 +9,8 @@ import java.util.HashSet;
 import java.util.Set;
 
 /**
- * Stops a task that asks for other children each time that it is resumed, and so would never get
- * past its wait.
+ * Detects a call that requests different children each time that it is resumed, and so would never
+ * get past its wait. An instance tracks the requests of one attempt.
  */
 final class ResumeDivergenceLimit {
   static final int MOST = 3;
@@ -26,13 +26,16 @@ final class ResumeDivergenceLimit {
   private final Set<Digest> asked = new HashSet<>();
   private boolean madeNewCalls;
 
-  /** Takes note of what one attempt asks for. */
+  /** Records that the attempt has requested a child. */
   void note(Digest child, boolean isNew) {
     asked.add(child);
     madeNewCalls |= isNew;
   }
 
-  /** Whether that attempt was one, given the course that its call had taken before. */
+  /**
+   * Whether the attempt diverged: it created new children, and requested none of those that the
+   * call had been suspended for.
+   */
   boolean after(SuspensionState suspensionState) {
     return madeNewCalls
         && suspensionState.suspension().isPresent()

@@ -12,14 +12,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 
-/** Decides whether, when and with what a failed call is tried again. */
+/** Decides whether, when and with which resources a failed call is retried. */
 record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
   RetryState fresh() {
     return new RetryState(
         0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, SuspensionState.FIRST);
   }
 
-  /** The standing for the next attempt; empty if there is to be none. */
+  /** The retry state for the next attempt; empty if the call is not to be retried. */
   Optional<RetryState> after(
       AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
     return switch (failure.cause()) {
@@ -79,7 +79,9 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
         : Optional.empty();
   }
 
-  /** The last try that the budget allows goes where nothing pre-empts it. */
+  /**
+   * The last attempt that {@code lostRetries} allows asks for resources that cannot be pre-empted.
+   */
   private Resources forTry(Resources resources, int losses) {
     return losses >= lostRetries ? resources.uninterrupted() : resources;
   }

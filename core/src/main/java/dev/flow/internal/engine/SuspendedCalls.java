@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** The suspended calls of a run, and what each is waiting for. */
+/** Tracks a run's suspended calls, and resumes or completes each when its wait is over. */
 final class SuspendedCalls {
   private static final Duration LONGEST_LIE_IN = Duration.ofMinutes(1);
   private static final Duration LIE_IN_PER_CHILD = Duration.ofMillis(100);
@@ -86,7 +86,7 @@ final class SuspendedCalls {
     }
   }
 
-  /** Returns whether there was anything to do. */
+  /** Processes the suspended calls that are due, and returns whether there were any. */
   boolean advance() {
     return timers.reviewDue(context.now(), this::review);
   }
@@ -95,7 +95,10 @@ final class SuspendedCalls {
     return timers.next(context.now());
   }
 
-  /** In a run where nothing else can happen: a call that waits, through others, for itself. */
+  /**
+   * Finds a call that waits for itself through other calls. Valid only when nothing else in the run
+   * can make progress.
+   */
   Optional<CallId> oneInCircle() {
     Set<TrackedChild> seen = new HashSet<>();
     Optional<TrackedChild> next = registry.open().stream().findFirst();
@@ -144,8 +147,10 @@ final class SuspendedCalls {
   }
 
   /**
-   * A task that gets one result after another would start again for each. So it waits until half of
-   * what was open has ended too, but not for long, since it may not want those.
+   * Whether to delay resuming a call whose awaited child has ended. A call that collects one result
+   * after another would otherwise restart for each result. So it stays suspended until half of the
+   * children that were open at its suspension have ended. The delay is bounded, since the call may
+   * not need those children.
    */
   private boolean mayLieIn(Sleeper suspendedCall, TrackedChild awaited) {
     int open = openChildrenOf(suspendedCall.call);

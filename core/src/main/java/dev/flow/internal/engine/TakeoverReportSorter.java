@@ -6,12 +6,12 @@ import dev.flow.internal.store.db.RunStateStore;
 import java.util.Map;
 import java.util.Optional;
 
-/** Sorts the reports in the result files by whether the dispatcher before had acted on them. */
+/** Sorts the reports in the result files by whether the previous dispatcher had processed them. */
 public final class TakeoverReportSorter {
   private final Map<String, TaskRun> tasks;
   private final RunStateStore store;
 
-  /** Takes tasks that have been resumed. */
+  /** The tasks must already have been restored from the committed state. */
   TakeoverReportSorter(Map<String, TaskRun> tasks, RunStateStore store) {
     this.tasks = tasks;
     this.store = store;
@@ -33,7 +33,7 @@ public final class TakeoverReportSorter {
       takeoverStateOf(ended.id()).add(ended);
     } else if (report instanceof Report.Ended ended
         && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
-      // It may have succeeded after it was given up for lost.
+      // The attempt may have succeeded after it was declared lost.
       ReportRecorder.recordAndKeep(report, store);
     }
   }
@@ -46,7 +46,10 @@ public final class TakeoverReportSorter {
     return id.number() > store.lastAttempt(id.task(), id.index());
   }
 
-  /** A local child may run before it is committed. */
+  /**
+   * Whether the attempt is of a child with no recorded end. A local child may run before its
+   * creation is committed.
+   */
   private boolean isUnrecorded(AttemptId id) {
     return taskOf(id)
         .filter(

@@ -14,15 +14,20 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BinaryOperator;
 
-/** What an earlier dispatcher of the same plan left open about one task's calls. */
+/**
+ * The retry states and unprocessed reports that an earlier dispatcher of the same plan left for one
+ * task's calls.
+ */
 final class TakeoverState {
   private final Map<Integer, RetryState> retryStates = new HashMap<>();
   private final Map<Integer, Report.Ended> endings = new HashMap<>();
   private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();
 
-  /** How an attempt ended that it did not record, and what that attempt had asked for. */
+  /**
+   * An attempt whose end the earlier dispatcher did not record, with the attempt's child requests.
+   */
   record Unheard(Report.Ended ended, List<Report.Asked> requests) {
-    /** Whether it is a failure, or suspends the call with this key. */
+    /** Whether the attempt failed, or suspended the call with this key. */
     boolean appliesTo(Digest key) {
       return ended.outcome() instanceof AttemptOutcome.Failed
           || (ended.outcome() instanceof AttemptOutcome.Deferred deferred
@@ -30,12 +35,15 @@ final class TakeoverState {
     }
   }
 
-  /** Of the calls that have failed and are to be tried again, or were suspended, by index. */
+  /** The retry states of the calls that are suspended or await a retry, by index. */
   Map<Integer, RetryState> retryStates() {
     return retryStates;
   }
 
-  /** A success outweighs any other ending, and a later attempt an earlier one. */
+  /**
+   * Keeps one report for each call: a success wins over any other outcome, and then the later
+   * attempt wins.
+   */
   void add(Report.Ended ended) {
     endings.merge(
         ended.id().index(),

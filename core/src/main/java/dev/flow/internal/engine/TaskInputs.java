@@ -26,7 +26,20 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ObjIntConsumer;
 
-/** Gets a task's arguments from flags and from upstream tasks. */
+/**
+ * Builds a task's arguments from flags and from the results of upstream tasks.
+ *
+ * <p>For example, {@code trim} is an array with three calls, and {@code index} is a job:
+ *
+ * <pre>{@code
+ * Path align(@Result("trim") Path reads, @Result("index") Path genome, int threads)
+ * }</pre>
+ *
+ * <p>All calls of the array {@code align} get the same {@code genome} and the same value of {@code
+ * --threads}, so those are the {@linkplain #shared shared} arguments. The parameter {@code reads}
+ * is {@linkplain #fanOut fanned}: align[1] gets the result of trim[1]. The inputs are {@linkplain
+ * #areReady ready} once {@code index} has succeeded, even while {@code trim} is running.
+ */
 final class TaskInputs {
   private final Task task;
   private final DispatcherContext context;
@@ -35,7 +48,11 @@ final class TaskInputs {
   private final Map<String, WiredTaskRun> upstream;
   private final List<WiredTaskRun> neededWhole;
 
-  /** Takes the upstream tasks by name. */
+  /**
+   * Creates the inputs of a task.
+   *
+   * @param upstream the task's upstream tasks, by name
+   */
   TaskInputs(Task task, DispatcherContext context, Map<String, WiredTaskRun> upstream) {
     this.task = task;
     this.context = context;
@@ -54,7 +71,7 @@ final class TaskInputs {
     this.neededWhole = whole.stream().map(this::runOf).toList();
   }
 
-  /** Whether calls can be made. Arrays that the task is chained to may still be running. */
+  /** Whether calls can be created. Arrays that the task is chained to may still be running. */
   boolean areReady() {
     for (WiredTaskRun run : neededWhole) {
       if (run.state() != State.SUCCEEDED) {
@@ -64,7 +81,7 @@ final class TaskInputs {
     return true;
   }
 
-  /** Whether no call can ever be made. */
+  /** Whether no call can ever be created, because a required upstream task did not succeed. */
   boolean areLost() {
     for (WiredTaskRun run : neededWhole) {
       if (hasGoneWrong(run)) {
@@ -122,7 +139,10 @@ final class TaskInputs {
     return new FanOut(task, fanned, this::lossesOf, limits);
   }
 
-  /** The upstream calls whose items are missing from this task's calls without a trace. */
+  /**
+   * The upstream calls that returned no list, so that their items are absent from this task's
+   * calls, with no gap to mark the place.
+   */
   List<CallId> lostCalls() {
     return task.inputs().stream()
         .flatMap(input -> lossesOf(input.parameter()).all().stream())
@@ -151,8 +171,8 @@ final class TaskInputs {
     if (input instanceof Input.FromFlag flag) {
       Value value = requireNonNull(context.plan().flags().get(flag.flag())).value();
       boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
-      // Kept, or after a takeover a task that writes beside its input would find its own keys
-      // changed.
+      // The stamped value is stored. Otherwise a task that writes into its input folder would find
+      // its own keys changed after a takeover.
       return counts && !ValueTransforms.files(value).isEmpty()
           ? context
               .store()
@@ -200,7 +220,10 @@ final class TaskInputs {
     return list.build();
   }
 
-  /** By the canonical form of their keys, in the order in which those first appear. */
+  /**
+   * Groups an input's elements. The map is keyed by the canonical form of the group keys, in order
+   * of first appearance.
+   */
   private Map<Value, Value> groups(Input.FromTasks wired) {
     record Members(Value key, List<Value> items) {}
     String component = wired.groupBy().orElseThrow();
@@ -228,7 +251,10 @@ final class TaskInputs {
     return values;
   }
 
-  /** Visits the elements of sources that have ended, each with its source's position. */
+  /**
+   * Visits the elements of an input whose sources have all ended, each with the position of its
+   * source.
+   */
   private void forEachElement(Input.FromTasks wired, ObjIntConsumer<Value> visitor) {
     for (int position = 0; position < wired.sources().size(); position++) {
       Input.Source source = wired.sources().get(position);

@@ -22,9 +22,12 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One task in one run, wherever its calls come from. */
+/** The state of one task in one run. The subclasses differ in where the task's calls come from. */
 abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
-  /** Bounds one advance, so that commits and cancels get their turn while hits stream by. */
+  /**
+   * Bounds one advance, so that a long series of cache hits does not delay commits and cancel
+   * requests.
+   */
   static final int CALLS_PER_ADVANCE = 2000;
 
   final Task task;
@@ -38,7 +41,8 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private Instant nextLookup = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State announced = State.WAITING;
-  // After a takeover, calls look queued until their executor has found them running.
+  // After a takeover, calls look queued until their executor has found them running. While this
+  // flag is set, that apparent change of state is not recorded as an event.
   private boolean isAdopting;
   private @Nullable ActiveCalls activeCalls;
   private @Nullable State verdict;
@@ -59,27 +63,27 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     this.executor = context.plan().settings().optionsOf(task).executor();
   }
 
-  /** Admits the calls that are ready, and concludes if it can. */
+  /** {@linkplain #admit Admits} the calls that are ready, and ends the task if it is finished. */
   abstract void makeCalls();
 
-  /** Whether {@link #makeCalls} has more to do at once. */
+  /** Whether {@link #makeCalls} has more work that it can do now. */
   abstract boolean hasCallsToMake();
 
-  /** Whether it has failed, or is certain to. */
+  /** Whether the task has failed, or is certain to fail. */
   abstract boolean isDoomed();
 
   /** Ends, in the given state, the calls that have not been admitted. */
   abstract void stopRest(State state);
 
-  /** Whether a call exists, or may, and has not ended. */
+  /** Whether the call with this index exists, or may yet exist, and has not ended. */
   abstract boolean isOpen(int index);
 
   abstract int total();
 
-  /** The calls that wait for nothing but their turn to be admitted. */
+  /** The number of calls that wait only to be admitted. */
   abstract int unadmitted();
 
-  /** Whether it is between calls, with none of them at work. */
+  /** Whether the task has begun, but is waiting for calls to become ready. */
   abstract boolean isBetweenCalls();
 
   Map<String, TaskRecord.Group> groups() {
@@ -110,7 +114,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     return error.isPresent();
   }
 
-  /** Until then, nothing about it changes. */
+  /** Whether the task has begun or ended. Until then, its record does not change. */
   final boolean hasBegun() {
     return activeCalls != null || verdict != null;
   }
@@ -130,7 +134,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         : State.RUNNING;
   }
 
-  /** Takes over what another dispatcher committed. None of it is looked up or verified again. */
+  /**
+   * Restores the state that another dispatcher committed. Finished calls are not looked up or
+   * verified again.
+   */
   void resume(TaskRecord committed) {
     context
         .store()
@@ -151,7 +158,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     }
   }
 
-  /** Does what can be done now, and adds what it wants of its executors to the actions. */
+  /** Does the work that is possible now, and appends the actions for the task's executors. */
   final void advance(List<Action> actions) {
     if (verdict == null && !isWaitingForManifest()) {
       makeCalls();
@@ -166,7 +173,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     }
   }
 
-  /** Tells of a change of its state. */
+  /** Records an event if the task's state has changed since the last such event. */
   final void announce() {
     State now = state();
     isAdopting &= now == State.WAITING || (now == State.QUEUED && announced == State.RUNNING);
@@ -188,7 +195,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     }
   }
 
-  /** When {@link #advance} next has something to do, if no news comes first. */
+  /** When {@link #advance} next has work to do, unless a report arrives first. */
   final Optional<Instant> nextAdvance() {
     if (mustCancelAttempts || (verdict == null && hasCallsToMake())) {
       return Optional.of(
@@ -206,7 +213,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     activeCalls().ifPresent(calls -> calls.abort(index, outcome));
   }
 
-  /** Ends the task now, in the given state unless it has failed already. */
+  /**
+   * Ends the task now: as failed if it is already certain to fail, and otherwise in the given
+   * state.
+   */
   final void stop(State state) {
     if (verdict == null) {
       verdict = isDoomed() ? State.FAILED : state;
@@ -238,7 +248,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   }
 
   /**
-   * Returns how many of these, from the first, have been admitted. The rest meet a locked manifest.
+   * Admits calls: looks each up in the cache, and either ends it or queues an attempt.
+   *
+   * @return how many calls were admitted, from the start of the list. The rest found the manifest
+   *     locked, and must be offered again.
    */
   final int admit(List<ActiveCalls.Ready> ready) {
     int admitted = activeCalls().orElseThrow().admit(ready);
@@ -252,7 +265,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     return nextLookup.isAfter(Instant.MIN) && nextLookup.isAfter(context.now());
   }
 
-  /** Gets ready to take calls, once the arguments that they share are known. */
+  /** Prepares to admit calls, once their shared arguments are known. */
   final void begin(TaskInputs inputs) {
     activeCalls =
         new ActiveCalls(task, inputs, context, tree, outcomeCounter, takeoverState, this::record);

@@ -10,8 +10,8 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * Things to look at, now or at a given time. Looking once too often does no harm, so none is ever
- * taken back.
+ * A queue of items to process, either now or at a given time. Processing an item once too often is
+ * harmless, so timers are never cancelled.
  */
 final class TimerQueue<T> {
   private final Set<T> due = new LinkedHashSet<>();
@@ -29,12 +29,15 @@ final class TimerQueue<T> {
     due.add(subject);
   }
 
-  /** Returns whether that time is still to come. If it is not, nothing is noted. */
+  /** Schedules an item if the time is in the future, and returns whether it was scheduled. */
   boolean defer(T subject, Instant at, Instant now) {
     return at.isAfter(now) && later.add(new Entry<>(at, subject));
   }
 
-  /** Reviews all that is due, or becomes so meanwhile, and returns whether there was any. */
+  /**
+   * Processes the items that are due, including any added meanwhile, and returns whether any were
+   * due.
+   */
   boolean reviewDue(Instant now, Consumer<T> review) {
     while (!later.isEmpty() && !later.element().at().isAfter(now)) {
       due.add(later.remove().subject());

@@ -13,8 +13,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Something that a running call has started, as the dispatcher follows it. See {@link ChildRecord}
- * for its parts.
+ * The dispatcher's mutable state for one child: a call, timer or external request that a running
+ * call has started. {@link ChildRecord} is the stored form.
  */
 final class TrackedChild {
   final Digest id;
@@ -22,7 +22,7 @@ final class TrackedChild {
   final Instant began;
   final Map<CallId, ChildRecord.Hold> ties = new LinkedHashMap<>(2);
 
-  /** The children that need its result. */
+  /** The children that need this child's result. */
   final List<TrackedChild> followers = new ArrayList<>(0);
 
   final Optional<CallId> call;
@@ -30,16 +30,16 @@ final class TrackedChild {
   Instant lastBeat;
   Optional<ChildRecord.End> end;
 
-  /** Whether some caller has dealt with its failure. */
+  /** Whether some caller has handled this child's failure. */
   boolean heeded;
 
-  /** Whether it has ended, and is to be made anew if it is asked for again. */
+  /** Whether the child has ended, and is to be recreated if it is requested again. */
   boolean spent;
 
-  /** Whether it has been handed to its task. */
+  /** Whether the child has been handed to its task for admission. */
   boolean launched;
 
-  /** Whether all that descends from it has been cancelled. */
+  /** Whether the child's descendants have been cancelled. */
   boolean swept;
 
   TrackedChild(ChildRecord record) {
@@ -69,12 +69,14 @@ final class TrackedChild {
     return end.isPresent() && end.get().state() == state;
   }
 
-  /** Whether any caller still wants it to finish. */
+  /** Whether any caller has not released the child. */
   boolean isWanted() {
     return ties.values().stream().anyMatch(hold -> hold != ChildRecord.Hold.RELEASED);
   }
 
-  /** Whether it is wanted, or stands for an older call that is. */
+  /**
+   * Whether a caller still wants this child, or an older call that it has replaced by debouncing.
+   */
   boolean isNeeded() {
     Optional<TrackedChild> next = Optional.of(this);
     while (next.isPresent() && !next.get().isWanted()) {
@@ -86,12 +88,14 @@ final class TrackedChild {
     return next.isPresent();
   }
 
-  /** Whether it has failed with no caller left to notice, which fails the run. */
+  /**
+   * Whether the child has failed with no caller left to handle the failure, which fails the run.
+   */
   boolean isStrayFailure() {
     return endedAs(State.FAILED) && !heeded && ties.containsValue(ChildRecord.Hold.FORSAKEN);
   }
 
-  /** Names it in a message. */
+  /** The child's name in messages. */
   @Override
   public String toString() {
     return call.map(CallId::toString)

@@ -3,7 +3,7 @@ package dev.flow.internal.engine;
 import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOutElement;
 
-/** An upstream task's calls, one element each. */
+/** An element source with one element for each call of an upstream task. */
 record UpstreamCallElements(WiredTaskRun upstream) implements ElementSource {
   @Override
   public int size() {

@@ -22,7 +22,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Replies to the attempts that wait in their workers. */
+/** Replies to the attempts that are blocked in their workers, waiting for children. */
 final class WaitingAttempts {
   private static final int MOST_BYTES_UNASKED = 4 << 20;
   private static final int WORDS_PER_HOLD = 4;
@@ -31,7 +31,8 @@ final class WaitingAttempts {
   private final ChildRegistry registry;
   private final Predicate<TrackedChild> isRunning;
   private final Duration interval;
-  // Another dispatcher lists the ended children in another order.
+  // Identifies this dispatcher in replies. Another dispatcher lists the ended children in a
+  // different order, so its positions in that list are not valid here.
   private final long own;
   private final Map<CallId, Waiter> waiters = new LinkedHashMap<>();
 
@@ -69,7 +70,11 @@ final class WaitingAttempts {
     waiters.remove(call);
   }
 
-  /** Ends the waits that are over. Takes whether any attempt of the run is waiting for its turn. */
+  /**
+   * Answers the attempts whose wait is over.
+   *
+   * @param isCrowded whether any attempt of the run is queued and not yet running
+   */
   void answer(List<Action> actions, boolean isCrowded) {
     waiters.values().removeIf(waiter -> answer(waiter, actions, isCrowded));
   }
@@ -88,7 +93,8 @@ final class WaitingAttempts {
                 .allMatch(child -> child.spec instanceof ChildSpec.Timer)
             && !allRun(brood.open);
     if (inTheWay) {
-      // However short its polls are, its executor gets a moment to give the slot to another.
+      // However short the attempt's polls are, this gives its executor a chance to start another
+      // attempt in its place.
       actions.add(
           new Action.Tell(
               waiter.executor, new Reply.NotYet(waiter.attempt, waiter.wait.number(), false)));
@@ -106,8 +112,8 @@ final class WaitingAttempts {
   }
 
   /**
-   * Tells the others again and again that they have to wait. One that waits for a person is sent
-   * away.
+   * Periodically notifies the remaining attempts that their wait continues. An attempt that waits
+   * for a person's answer is asked to suspend instead.
    */
   void reassure(List<Action> actions) {
     Instant now = context.now();
@@ -148,7 +154,10 @@ final class WaitingAttempts {
         .map(time -> Collections.max(List.of(time, context.now())));
   }
 
-  /** Whether giving up its allocation could not help what it waits for. */
+  /**
+   * Whether the awaited children are already running, so that freeing the waiting attempt's
+   * allocation would not help them.
+   */
   private boolean isUnderWay(Waiter waiter) {
     Collection<TrackedChild> awaited =
         waiter

@@ -23,13 +23,13 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A task whose calls follow from the graph. It walks over its calls with a cursor, and holds in
- * memory only a window of those that have not ended.
+ * The state of a task whose calls are determined by the graph. A cursor walks over the calls, and
+ * only a limited number of unfinished calls is held in memory.
  */
 final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   private static final int BYTES_PER_ADVANCE = 16 << 20;
 
-  // On a cluster it takes seconds to get more calls to a worker that has run out of them.
+  // On a cluster it takes seconds to get more calls to an idle worker, so more are kept queued.
   private static final int CLUSTER_WINDOWS = 10;
 
   private final TaskInputs inputs;
@@ -71,7 +71,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     return knowsAllCalls;
   }
 
-  /** For a task whose calls have all ended. */
+  /** The calls that did not succeed. Valid only once all calls have ended. */
   List<CallId> callsWithoutResult() {
     return IntStream.range(0, knownCalls)
         .filter(index -> !outcomeCounter.hasSucceeded(index))
@@ -79,7 +79,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
         .toList();
   }
 
-  /** See {@link TaskInputs#lostCalls}. For a task that knows all its calls. */
+  /** See {@link TaskInputs#lostCalls}. Valid only once all the task's calls are known. */
   List<CallId> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
       lostUpstreamCalls = inputs.lostCalls();
@@ -146,7 +146,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     return isArray() ? knownCalls : 1;
   }
 
-  /** Calls past the cursor are queued in effect, unless they have an upstream call to wait for. */
+  /** Calls past the cursor count as queued, unless any call is blocked, as by an upstream call. */
   @Override
   int unadmitted() {
     return blocked == 0 ? outcomeCounter.openBetween(cursor, knownCalls) : 0;
@@ -162,7 +162,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     try {
       admitReady();
     } catch (WiringException e) {
-      // Input that is cut short by a failure upstream is not this task's fault.
+      // If an upstream failure has cut the input short, the error is not this task's fault.
       setError(inputs.arePartial() ? Optional.empty() : Optional.ofNullable(e.getMessage()));
       stop(State.SKIPPED);
     }
@@ -230,7 +230,10 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     wakers.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
   }
 
-  /** Empty if the call has to wait for an upstream call, or is skipped for want of one. */
+  /**
+   * A call's fanned arguments. Empty if the call has to wait for an upstream call, or is skipped
+   * because an upstream call did not succeed.
+   */
   private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
     List<Value> arguments = new ArrayList<>();
     for (FanOutElement element : fan.elementsOf(index)) {

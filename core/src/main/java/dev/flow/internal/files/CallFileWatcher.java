@@ -16,7 +16,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Watches the files of one call while it runs, to tell whether its result can be reused. */
+/**
+ * Compares a call's files before and after it runs, to determine whether its result can be reused.
+ */
 public final class CallFileWatcher {
   private final DiskFileStamper stamper;
   private final String task;
@@ -24,7 +26,11 @@ public final class CallFileWatcher {
   private final List<FileTreeListing> before;
   private final long startedMillis = System.currentTimeMillis();
 
-  /** Comes before the call, with the files that its key describes. */
+  /**
+   * Lists the input files before the call starts.
+   *
+   * @param files the files that the call's key covers
+   */
   public CallFileWatcher(DiskFileStamper stamper, String task, List<FileRef> files) {
     this.stamper = stamper;
     this.task = task;
@@ -33,7 +39,7 @@ public final class CallFileWatcher {
     this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamper::listAgain).toList();
   }
 
-  /** Comes after the call, with its stamped result. */
+  /** Checks the input files and the stamped result, after the call has returned. */
   public FileObservations fileObservations(Value result) {
     List<FileRef> outputs = ValueTransforms.files(result);
     if (inputs.isEmpty() && outputs.isEmpty()) {
@@ -43,7 +49,7 @@ public final class CallFileWatcher {
         problemWithInputs().or(() -> problemWith(outputs)), written(outputs));
   }
 
-  /** An input that was changed and changed back counts too. */
+  /** Finds an input that is a stream or has changed, even if it was changed back afterwards. */
   private Optional<FileObservations.Problem> problemWithInputs() {
     for (int i = 0; i < inputs.size(); i++) {
       FileRef input = inputs.get(i);
@@ -74,7 +80,10 @@ public final class CallFileWatcher {
     return hints.keySet().stream().findFirst().map(Path::toString);
   }
 
-  /** The likeliest cause of a change that came before the call. */
+  /**
+   * The file that changed last, which is the likeliest cause of a change made before the call
+   * started.
+   */
   private static String lastWritten(FileTreeListing listing) {
     return listing.entries().stream()
         .filter(entry -> entry.kind() == FileTreeListing.Kind.FILE)

@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Stamps paths by what is on disk. */
+/** Computes and checks file stamps, which are fingerprints of what a path holds on disk. */
 public final class DiskFileStamper implements FileStamper {
   private static final String MISSING_CONTENT =
       Digest.builder().add("").add(FileTreeListing.Kind.MISSING.inKeys()).build().toString();
@@ -31,11 +31,12 @@ public final class DiskFileStamper implements FileStamper {
   private final PathPrefixes prefixes = new PathPrefixes();
 
   /**
-   * How the files of one run are stamped.
+   * The settings for stamping the files of one run.
    *
-   * @param workingDir where relative paths start
-   * @param digestLimit the size above which a file counts by its size, its time and samples
-   * @param ownState the manifest and Flow's cache folder, which never count
+   * @param workingDir the base of relative paths
+   * @param digestLimit the size above which a file is identified by its size, its modification time
+   *     and samples, instead of a full digest
+   * @param ownState the manifest and Flow's cache folder, which are left out of all stamps
    */
   public record Rules(Path runDir, Path workingDir, Memory digestLimit, List<Path> ownState) {
     boolean isOwnState(Path path) {
@@ -60,7 +61,10 @@ public final class DiskFileStamper implements FileStamper {
     return ValueTransforms.mapFiles(value, file -> stamp(file, false));
   }
 
-  /** Stamps a task's result, where later tasks may add to folders inside the run directory. */
+  /**
+   * Stamps a task's result. For a folder inside the run directory only the present entries count,
+   * so later tasks may add files to it.
+   */
   public Value stampResult(Value value) {
     return ValueTransforms.mapFiles(
         value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir())));
@@ -101,7 +105,8 @@ public final class DiskFileStamper implements FileStamper {
       if (file.stamp().isEmpty()) {
         continue;
       }
-      // Only the first release has cached a prefix without its files.
+      // A result stored by Flow's first release may hold a prefix that was stamped without its
+      // files.
       FileTreeListing listing =
           isMissing(file) ? list(file, prefixes::namesAfter) : listAgain(file);
       Optional<Change> change = changeOf(file, listing);
@@ -126,7 +131,10 @@ public final class DiskFileStamper implements FileStamper {
         Optional.of(new FileRef.Stamp(stamp.content(), stamp.hint(), stamp.entries(), detail)));
   }
 
-  /** A large file has its time in the key, so only a stream or a prefix can be in doubt. */
+  /**
+   * A large file's modification time is in the key, so only a stream or a prefix can have changed
+   * unnoticed.
+   */
   @Override
   public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
     return files.stream()
@@ -141,12 +149,14 @@ public final class DiskFileStamper implements FileStamper {
         .findFirst();
   }
 
-  /** Whether the path was neither there, nor the prefix of anything, when it was stamped. */
+  /** Whether the path neither existed nor was the prefix of any file when it was stamped. */
   static boolean isMissing(FileRef file) {
     return hasMissingContent(file) && file.detail().isEmpty();
   }
 
-  /** Whether it is a pipe or a device, which gives something else each time that it is read. */
+  /**
+   * Whether the path is a pipe or a device, which yields different data each time that it is read.
+   */
   static boolean isStream(FileRef file) {
     return file.detail().equals(Optional.of(STREAM_DETAIL));
   }
@@ -159,7 +169,7 @@ public final class DiskFileStamper implements FileStamper {
     return file.stamp().isPresent() && file.stamp().get().content().equals(MISSING_CONTENT);
   }
 
-  /** Takes a listing that {@link #listAgain} has just made. */
+  /** Compares a file's stamp with a listing that {@link #listAgain} has just made. */
   Optional<Change> changeOf(FileRef file, FileTreeListing listing) {
     if (file.stamp().isEmpty()) {
       return Optional.empty();
@@ -179,10 +189,11 @@ public final class DiskFileStamper implements FileStamper {
             .orElse(new Change(file.name(), false)));
   }
 
-  /** Lists what counted when the path was stamped. */
+  /** Lists the current state of the entries that a file's stamp covers. */
   FileTreeListing listAgain(FileRef file) {
     if (isPrefix(file)) {
-      // Later tasks may put their own files behind it.
+      // List only the files named in the stamp, since later tasks may add files with the same
+      // prefix.
       return list(file, any -> Stream.of(file.detail().orElseThrow().split("/")).skip(1).toList());
     }
     return file.stamp()
@@ -191,7 +202,11 @@ public final class DiskFileStamper implements FileStamper {
         .orElseGet(() -> FileTreeListing.of(pathOf(file), rules::isOwnState));
   }
 
-  /** Takes what gives the names of a prefix's files. */
+  /**
+   * Lists a path, or the files that it is a prefix of if the path does not exist.
+   *
+   * @param prefixed returns the names of a prefix's files
+   */
   private FileTreeListing list(FileRef file, Function<Path, List<String>> prefixed) {
     FileTreeListing listing = FileTreeListing.of(pathOf(file), rules::isOwnState);
     return listing.root().kind() == FileTreeListing.Kind.MISSING
@@ -217,13 +232,16 @@ public final class DiskFileStamper implements FileStamper {
     if (entry.kind() != FileTreeListing.Kind.FILE) {
       return entry.kind().inKeys();
     }
-    // A large one with its name, which a table has nowhere else in its key.
+    // A large file's path is included, because a table's key has the path nowhere else.
     return isLarge(entry)
         ? entry.path() + " " + entry.size() + " " + entry.modified()
         : digest(entry, listed);
   }
 
-  /** That of a prefix ends with the names of its files, each after a slash. */
+  /**
+   * The stamp's detail, which covers a stream, the samples of large files, and the files of a
+   * prefix. A prefix's detail ends with the names of its files, each after a slash.
+   */
   private Optional<String> detailOf(FileTreeListing listing) {
     Instant listed = listing.listed();
     FileTreeListing.Entry root = listing.root();
@@ -259,7 +277,7 @@ public final class DiskFileStamper implements FileStamper {
     return entry.kind() == FileTreeListing.Kind.FILE && entry.size() > rules.digestLimit().bytes();
   }
 
-  /** Of a large file, that of its samples. */
+  /** The digest of a file's content, or of its samples if the file is large. */
   private String digest(FileTreeListing.Entry file, Instant listed) {
     String hint = isLarge(file) ? file.hint() + " sampled" : file.hint();
     Optional<String> known = memory.recall(file.path(), hint);
@@ -274,7 +292,7 @@ public final class DiskFileStamper implements FileStamper {
       }
       return content;
     } catch (IOException unreadable) {
-      // The task will report it, if it needs the file at all.
+      // The task will report the error, if it needs the file at all.
       return file.hint();
     }
   }

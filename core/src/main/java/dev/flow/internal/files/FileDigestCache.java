@@ -5,14 +5,16 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Remembers what files held, so that each is read once. */
+/** Caches the content digests of files, so that an unchanged file is read only once. */
 public interface FileDigestCache {
-  /** The content that was remembered for the file when it had this hint. */
+  /**
+   * The digest that was stored for the file with this hint, which summarizes the file's metadata.
+   */
   Optional<String> recall(Path file, String hint);
 
   void remember(Path file, String hint, String content);
 
-  /** A memory that lasts as long as the process. */
+  /** A cache that is held only in memory. */
   static FileDigestCache temporary() {
     Map<String, String> contents = new HashMap<>();
     return new FileDigestCache() {

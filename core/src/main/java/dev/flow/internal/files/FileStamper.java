@@ -6,40 +6,40 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
-/** What a dispatcher asks about the files in values. */
+/** Stamps the files in values with fingerprints of their content, and checks those stamps later. */
 public interface FileStamper {
-  /** The value, with each path stamped by what it holds now. */
+  /** Returns the value with each path stamped according to its current content. */
   Value stamp(Value value);
 
-  /** The first file in a value that is not as its stamp says. */
+  /** The first file in a value that no longer matches its stamp. */
   Optional<Change> firstChange(Value value);
 
-  /** Checks the files of an earlier result, which also have to exist. */
+  /** Checks that the files of an earlier result exist and match their stamps. */
   Verification verifyResult(Value result);
 
   /**
-   * For a result that was stored without the details of its arguments' files: the first of those
-   * that may hold something else than it did at that time.
+   * The first of these files that may have changed since the given time. Used for a result that was
+   * stored without the stamp details of its arguments' files.
    */
   Optional<String> firstInDoubtSince(List<FileRef> files, Instant time);
 
-  /** A file that is gone, or that holds something else. */
+  /** A file that is missing, or whose content has changed. */
   record Change(String file, boolean missing) {
-    /** Why a call that made it is executed again. */
+    /** The reason for executing again the call that returned the file. */
     public String reason() {
       return (missing ? "output missing: " : "output changed: ") + file;
     }
   }
 
-  /** What a result's files have come to. */
+  /** The outcome of checking a result's files. */
   sealed interface Verification {}
 
   record Changed(Change change) implements Verification {}
 
   /**
-   * They are as they were.
+   * The result's files are unchanged.
    *
-   * @param result with the details that its stamps lacked, if the first release made them
+   * @param result the result, with any details added that stamps from Flow's first release lack
    */
   record Intact(Value result) implements Verification {}
 }

@@ -23,11 +23,10 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * A file, or a folder with all that is in it, as the file system describes it without opening any
- * file.
+ * The metadata of a file, or of a folder and everything in it, read without opening any file.
  *
  * @param listed when the listing began
- * @param entries the path itself first, under the empty name
+ * @param entries starts with the listed path itself, under the empty name
  */
 public record FileTreeListing(Instant listed, List<Entry> entries) {
   // A file system's clock ticks coarsely. Within one tick, a file can change and keep its times.
@@ -40,17 +39,17 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     MISSING,
     /** A pipe, a socket or a device. */
     SPECIAL,
-    /** A link back to a parent, or something that may not be looked at. */
+    /** A link back to a parent folder, or an entry that cannot be read. */
     OPAQUE;
 
-    /** As the released keys have it. */
+    /** The name that cache keys use. SPECIAL counts as OPAQUE, so that released keys stay valid. */
     String inKeys() {
       return (this == SPECIAL ? OPAQUE : this).name();
     }
   }
 
   /**
-   * One thing in the listing.
+   * One file or folder in the listing.
    *
    * @param name relative to the listed path
    * @param changed the inode's change time, which unlike the modification time cannot be set back
@@ -89,14 +88,17 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
       return new Entry(name, path, kind, 0, Instant.EPOCH, Instant.EPOCH, name);
     }
 
-    /** Differs after any change to a file. A folder's own times say nothing that counts. */
+    /**
+     * A summary of the metadata, which differs after any change to a file. A folder's own
+     * timestamps are ignored.
+     */
     String hint() {
       return kind == Kind.FILE
           ? size + " " + modified + " " + changed + " " + identity
           : kind.inKeys();
     }
 
-    /** Whether any change from now on is bound to change the hint. */
+    /** Whether any change after {@code now} is certain to change the hint. */
     boolean isSettledAt(Instant now) {
       return kind != Kind.FILE || isPastItsTickAt(now);
     }
@@ -108,7 +110,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     }
   }
 
-  /** Lists everything under a path, following links, except what is to be left out. */
+  /** Lists everything under a path, following links, except the excluded paths. */
   static FileTreeListing of(Path root, Predicate<Path> leftOut) {
     Instant listed = Instant.now();
     List<Entry> entries = new ArrayList<>();
@@ -116,7 +118,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     return new FileTreeListing(listed, entries);
   }
 
-  /** This listing of a path that does not exist, followed by these files beside it. */
+  /** Extends this listing of a missing path with the named files in the same folder. */
   FileTreeListing withSiblings(List<String> names, Predicate<Path> leftOut) {
     List<Entry> all = new ArrayList<>(entries);
     for (String name : names) {
@@ -128,7 +130,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     return new FileTreeListing(listed, all);
   }
 
-  /** Lists a folder and the named entries in it, whatever else it holds. */
+  /** Lists a folder and the named entries in it, ignoring any other entries. */
   static FileTreeListing of(Path root, List<String> names) {
     return new FileTreeListing(
         Instant.now(),
@@ -162,7 +164,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
       }
     }
     parents.remove(entry.identity());
-    // A folder that only leads to Flow's state was made by Flow, and must not count either.
+    // A folder that holds only Flow's own state was created by Flow, so it is left out too.
     if (entries.size() == sizeWhenEmpty && !children.get().isEmpty() && !entry.name().isEmpty()) {
       entries.remove(sizeWhenEmpty - 1);
     }

@@ -10,26 +10,29 @@ import java.util.NavigableSet;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Paths that name several files by their common start, as the index of bwa or bowtie2 is named. */
+/**
+ * Resolves path prefixes, which name several files by the common start of their names, as for a bwa
+ * or bowtie2 index.
+ */
 public final class PathPrefixes {
-  // A sheet may name thousands of prefixes in one folder.
+  // Folder listings are cached, since a sheet may name thousands of prefixes in one folder.
   private final Map<Path, Folder> folders = new ConcurrentHashMap<>();
 
   private record Folder(Instant changed, NavigableSet<String> names) {}
 
-  /** Whether a path is neither there, nor the prefix of anything. */
+  /** Whether a path neither exists nor is the prefix of any file. */
   public boolean namesNothing(Path path) {
     return Files.notExists(path) && namesAfter(path).isEmpty();
   }
 
   /**
-   * The names of a prefix's files, in order. Those that go on with a dot are meant if there are
-   * any, so {@code data} covers data.bed and not data_qc.bed. In any case a prefix ends between
-   * words, so {@code s1} does not cover s10.bam.
+   * The sorted names of a prefix's files. If any names continue with a dot, only those count, so
+   * {@code data} covers data.bed and not data_qc.bed. A prefix always ends at a word boundary, so
+   * {@code s1} does not cover s10.bam.
    */
   List<String> namesAfter(Path prefix) {
     Path folder = prefix.toAbsolutePath().getParent();
-    // Its own name is taken if it is a dangling link.
+    // A dangling link is a missing file, not a prefix.
     if (folder == null || Files.isSymbolicLink(prefix)) {
       return List.of();
     }

@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 
 /** Finds the files in a run directory that were written at certain times. */
 public final class RunDirScanner {
-  /** Bounds the time that a run directory costs which is, say, a whole home folder. */
+  /** Bounds the time of a scan when the run directory is huge, such as a whole home folder. */
   public static final int MOST_ENTRIES = 1_000_000;
 
   private final DiskFileStamper.Rules rules;
@@ -25,7 +25,11 @@ public final class RunDirScanner {
   private final Set<Object> folders = new HashSet<>();
   private int entries;
 
-  /** Takes a test of a file's change time. */
+  /**
+   * Scans the run directory.
+   *
+   * @param wanted selects files by their change time, in nanoseconds since the epoch
+   */
   public RunDirScanner(DiskFileStamper.Rules rules, LongPredicate wanted) {
     this.rules = rules;
     this.wanted = wanted;
@@ -38,8 +42,8 @@ public final class RunDirScanner {
   }
 
   /**
-   * Those that pass the test. One that a process still writes to, such as a log of the run itself,
-   * is no finished call's.
+   * The files found that pass the test and are not open for writing. A file that a process still
+   * writes to, such as a log of the run itself, is not the output of a finished call.
    */
   public List<RunDirWrites.SideFile> closedFiles(Predicate<RunDirWrites.SideFile> test) {
     List<RunDirWrites.SideFile> files = found.stream().filter(test).toList();
@@ -68,7 +72,8 @@ public final class RunDirScanner {
   }
 
   /**
-   * The identities of the files that this host's processes write to, as far as they can be seen.
+   * The file keys of the files that this host's processes have open for writing, as far as {@code
+   * /proc} shows them.
    */
   private static Set<Object> openForWriting() {
     return ProcessHandle.allProcesses()

@@ -7,9 +7,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Follows the edges of a graph, and the calls that its tasks make. */
+/** Finds related tasks in a graph, by following dependencies and calls of on-demand tasks. */
 public record GraphTraversal(Graph graph) {
-  /** The named tasks and all that they depend on. */
+  /** The named tasks and all tasks that they depend on. */
   public Set<String> withAncestors(Set<String> names) {
     Set<String> found = new HashSet<>(names);
     List<Task> tasks = graph.tasks();
@@ -21,7 +21,7 @@ public record GraphTraversal(Graph graph) {
     return found;
   }
 
-  /** The named tasks and all that depend on them. */
+  /** The named tasks and all tasks that depend on them. */
   public Set<String> withDescendants(Set<String> names) {
     Set<String> found = new HashSet<>(names);
     for (Task task : graph.tasks()) {
@@ -33,7 +33,7 @@ public record GraphTraversal(Graph graph) {
   }
 
   /**
-   * The on-demand tasks that the named ones call, directly or through others, in the graph's order.
+   * The on-demand tasks that the named tasks call, directly or indirectly, in the graph's order.
    */
   public List<Task> calledBy(Set<String> names) {
     Set<String> found = new HashSet<>();
@@ -46,7 +46,7 @@ public record GraphTraversal(Graph graph) {
     return graph.tasks().stream().filter(task -> found.contains(task.name())).toList();
   }
 
-  /** The named tasks and all that call them, directly or through others. */
+  /** The named tasks and all tasks that call them, directly or indirectly. */
   public Set<String> withCallers(Set<String> names) {
     Set<String> found = new HashSet<>(names);
     for (int before = -1; before < found.size(); ) {

@@ -7,7 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The forms that a task takes besides the one that was declared. */
+/** Derives variants of a declared task: a standalone job, or a copy with other options. */
 public final class TaskVariants {
   private static final String FIRST_CALL = "+first";
 
@@ -18,9 +18,10 @@ public final class TaskVariants {
   }
 
   /**
-   * The same task as a job that needs no other.
+   * The same task as a standalone job, with no upstream tasks.
    *
-   * @param recursive whether the task itself stays in the graph, so that the job needs another name
+   * @param recursive whether the original task stays in the graph, so that the job needs another
+   *     name
    */
   public static Task alone(Task task, List<Input> flags, boolean recursive) {
     return new Task(
@@ -37,7 +38,7 @@ public final class TaskVariants {
         task.calling());
   }
 
-  /** The name of the task whose method a task of this name runs; see {@link #alone}. */
+  /** The name under which a task was declared, without any suffix that {@link #alone} added. */
   public static String declaredName(String task) {
     return task.endsWith(FIRST_CALL)
         ? task.substring(0, task.length() - FIRST_CALL.length())
@@ -45,8 +46,8 @@ public final class TaskVariants {
   }
 
   /**
-   * The task that gives the result of the declared one, which is another if that runs {@link
-   * #alone}.
+   * The task of the graph that produces a declared task's result. Its name may differ if it was
+   * made by {@link #alone}.
    */
   public static Task answering(Graph graph, String declared) {
     return graph.tasks().stream()

@@ -7,7 +7,7 @@ import java.util.OptionalInt;
 /**
  * The elements of several sources, one source after another.
  *
- * @param marked whether each element is to say which source it came from
+ * @param marked whether each value is tagged with the position of its source
  */
 public record ConcatenatedElements(List<ElementSource> sources, boolean marked)
     implements ElementSource {

@@ -5,19 +5,19 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** A row of elements that may still be growing. */
+/** The sequence of elements of a fanned input, which may still be growing. */
 public interface ElementSource {
   /** How many positions are known to exist. */
   int size();
 
-  /** Whether no more will be added. */
+  /** Whether no more elements will be added. */
   boolean isComplete();
 
   FanOutElement get(int position);
 
   /**
-   * If the row is the lists of an array's calls, one after another: the length of each, with none
-   * for a call that gave no list. For a complete row.
+   * The length of each list, if this source concatenates the lists that an array's calls returned.
+   * A call that returned no list has an empty length. Valid only once the source is complete.
    */
   default Optional<List<OptionalInt>> listLengths() {
     return Optional.empty();

@@ -8,7 +8,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
-/** Combines a task's fanned inputs into its calls. A job has no such input, and one call. */
+/**
+ * Combines the elements of a task's fanned inputs into the arguments of its calls.
+ *
+ * <p>For example, with {@code sample = [a, b]} and {@code rate = [0.1, 0.5]}:
+ *
+ * <pre>
+ * call     0          1          2          3
+ * zip      (a, 0.1)   (b, 0.5)
+ * cross    (a, 0.1)   (a, 0.5)   (b, 0.1)   (b, 0.5)
+ * </pre>
+ *
+ * <p>A job has no fanned input, and exactly one call.
+ */
 public final class FanOut {
   private final Task task;
   private final Function<String, ZipAlignment.Losses> losses;
@@ -17,7 +29,12 @@ public final class FanOut {
   private List<ElementSource> rows;
   private boolean isAligned;
 
-  /** Takes the inputs, and a way to ask what each has lost, by parameter. */
+  /**
+   * Creates the fan-out of a task.
+   *
+   * @param inputs the fanned inputs, by parameter
+   * @param losses returns the upstream calls whose items a parameter lacks
+   */
   public FanOut(
       Task task,
       Map<String, ElementSource> inputs,
@@ -34,7 +51,10 @@ public final class FanOut {
     return rows.stream().allMatch(ElementSource::isComplete);
   }
 
-  /** How many calls are known. One input streams; several have to know their lengths first. */
+  /**
+   * The number of calls known so far. A single input yields calls while it grows, but several
+   * inputs yield none until all their lengths are known.
+   */
   public int size() {
     if (rows.size() > 1 && !isComplete()) {
       return 0;
@@ -53,7 +73,7 @@ public final class FanOut {
     return (int) size;
   }
 
-  /** One element of each input, in the order of the parameters. */
+  /** The elements of one call: one from each input, in the order of the parameters. */
   public List<FanOutElement> elementsOf(int call) {
     FanOutElement[] elements = new FanOutElement[rows.size()];
     int rest = call;

@@ -2,7 +2,7 @@ package dev.flow.internal.engine.fanout;
 
 import dev.flow.internal.value.Value;
 
-/** What a fanned input has at one position. */
+/** The element at one position of a fanned input: a value that is ready, pending or missing. */
 public sealed interface FanOutElement {
   record Ready(Value value) implements FanOutElement {}
 
@@ -14,7 +14,7 @@ public sealed interface FanOutElement {
 
   /** The task that a pending element comes from. */
   interface Upstream {
-    /** Runs the action once, when the call has ended. */
+    /** Runs the action once, when the call with this index has ended. */
     void whenEnded(int index, Runnable action);
   }
 }

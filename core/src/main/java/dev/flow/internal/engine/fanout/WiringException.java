@@ -1,6 +1,8 @@
 package dev.flow.internal.engine.fanout;
 
-/** A task's inputs cannot be made into calls. It fails that task, not the dispatcher. */
+/**
+ * Thrown when a task's inputs cannot be turned into calls. It fails that task, not the dispatcher.
+ */
 public final class WiringException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

@@ -19,12 +19,18 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Keeps zipped parameters in step where positions alone would pair the wrong elements.
+ * Aligns zipped parameters where pairing by position would match the wrong elements.
  *
- * <p>Say the arrays a and b each return a list for the same three calls, and under {@code
- * minSuccess} a has lost call 0 and b call 1. Flattened, a starts with call 1's items and b with
- * call 0's. So each gets a gap for the list that it lacks, and the calls at those gaps are skipped.
- * Where the lists do not show how long the gaps are, the task fails.
+ * <p>For example, the arrays a and b each have three calls, and each call returns a list of one
+ * item. Both succeed under {@code minSuccess}, although a[0] and b[1] have failed:
+ *
+ * <pre>
+ * flattened   a: a1   a2         b: b0   b2         would pair a1 with b0
+ * aligned     a: gap  a1   a2    b: b0   gap  b2    pairs a2 with b2
+ * </pre>
+ *
+ * <p>The calls at the gaps are skipped. A gap is as long as the other parameters' lists for the
+ * same upstream call. If the lists do not show how long the gaps are, the task fails.
  */
 public final class ZipAlignment {
   private static final int KEY_LENGTH = 200;
@@ -32,10 +38,10 @@ public final class ZipAlignment {
   private ZipAlignment() {}
 
   /**
-   * The upstream calls whose items a row lacks without a trace.
+   * The upstream calls whose items an input lacks, with no gap to mark the place.
    *
-   * @param own those whose lists it is made of
-   * @param inherited those that were lost further up a chain
+   * @param own the calls without a result among those whose lists the input concatenates
+   * @param inherited such calls further up a chain of tasks
    */
   public record Losses(List<CallId> own, List<CallId> inherited) {
     public List<CallId> all() {
@@ -43,7 +49,10 @@ public final class ZipAlignment {
     }
   }
 
-  /** Takes complete rows by parameter, and returns them in the same order. */
+  /**
+   * Inserts gaps into complete inputs, given by parameter, and returns the inputs in the same
+   * order.
+   */
   static Map<String, ElementSource> align(
       Map<String, ElementSource> rows, Function<String, Losses> losses) {
     Map<String, Losses> lost = new LinkedHashMap<>();
@@ -69,7 +78,10 @@ public final class ZipAlignment {
     return aligned;
   }
 
-  /** Empty unless several rows have equally many lists, of equal length wherever two have one. */
+  /**
+   * The list length for each upstream call. Empty unless there are several inputs with equally many
+   * lists, whose lengths agree wherever two inputs both have a list.
+   */
   private static Optional<List<Integer>> commonLengths(Collection<List<OptionalInt>> rows) {
     if (rows.size() < 2 || rows.stream().map(List::size).distinct().count() > 1) {
       return Optional.empty();
@@ -114,7 +126,10 @@ public final class ZipAlignment {
     };
   }
 
-  /** A row that has lost nothing may well be made from what is left of another. */
+  /**
+   * Fails unless the inputs lack the items of the same call indices. An input that lacks nothing is
+   * exempt, since it may have been computed from the remaining items of another.
+   */
   private static void requireSameLosses(Map<String, List<CallId>> lost) {
     lost.values().removeIf(List::isEmpty);
     if (lost.values().stream()
@@ -137,7 +152,7 @@ public final class ZipAlignment {
   /** A parameter's groups, by the canonical form of their keys. */
   public record Groups(String parameter, Map<Value, Value> byKey) {}
 
-  /** Puts a parameter's groups in the order of another's. */
+  /** Returns the groups of {@code following} in the key order of {@code leading}. */
   public static List<Value> pairByKey(Groups leading, Groups following, String component) {
     requireKeysOf(leading, following, component);
     requireKeysOf(following, leading, component);
