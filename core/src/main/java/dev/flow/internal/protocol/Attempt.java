@@ -11,13 +11,14 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * An order to try a call.
+ * One attempt at a call, as the dispatcher sends it to a worker.
  *
- * @param fanned the call's own arguments, in the order of the parameters
- * @param queued when the dispatcher sent it off
- * @param candidate an earlier value to return instead, if the task's verify method accepts it
- * @param numberOffset turns its id's number into its number among its call's attempts, which
- *     differs once a retry has moved the call
+ * @param fanned the arguments that differ between the task's calls, in parameter order
+ * @param queued when the dispatcher submitted the attempt
+ * @param candidate a cached result to return without running the task, if the task's verify method
+ *     accepts it
+ * @param numberOffset added to the number in {@code id} to give the attempt's number among all
+ *     attempts at its call. The two differ once a retry has moved the call to another index.
  */
 public record Attempt(
     AttemptId id,
@@ -30,7 +31,7 @@ public record Attempt(
     CallAncestry ancestry,
     ReuseConditions conditions,
     int numberOffset) {
-  /** The bytes of its own values. */
+  /** The size in bytes of the fanned arguments and the candidate. */
   public long size() {
     long size = candidate.isPresent() ? candidate.get().size() : 0;
     for (Value value : fanned) {
@@ -53,7 +54,10 @@ public record Attempt(
         numberOffset);
   }
 
-  /** The attempt that began this try at the call. */
+  /**
+   * The number of the attempt that began this try: this attempt's own, unless it resumes a
+   * suspended call.
+   */
   public int origin() {
     return ancestry.origin().map(ResumeState::attempt).orElse(id.number());
   }

@@ -17,7 +17,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Puts the ways that an attempt can fail into words, the same on every executor. */
+/**
+ * Builds the outcomes and messages of failed attempts, so that they are the same on every executor.
+ */
 public final class AttemptFailures {
   private static final int MOST_FRAMES = 20;
   private static final int MOST_CAUSES = 8;
@@ -25,20 +27,20 @@ public final class AttemptFailures {
   private static final String WORKER = "dev.flow.internal.";
 
   private static final int SIGNAL_BASE = 128;
-  // Hang-up, interrupt, kill and terminate come from outside; other signals are crashes.
+  // SIGHUP, SIGINT, SIGKILL and SIGTERM come from another process; other signals are crashes.
   private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
 
   private static final String OF_A_CALL = CallException.class.getName();
 
-  /** What a worker says of an attempt that its dispatcher has given up. */
+  /** The outcome that a worker reports for an attempt that the dispatcher has withdrawn. */
   public static final AttemptOutcome.Failed WITHDRAWN =
       AttemptOutcome.Failed.of(Cause.REJECTED, "it was cancelled");
 
   private AttemptFailures() {}
 
   /**
-   * A child's failure as its callers get it. However far it is passed on, it names the call in
-   * which it began.
+   * Wraps a child's failure for its caller. A failure that is already wrapped is left as it is, so
+   * the message always names the call that failed first.
    */
   public static AttemptOutcome.Failed ofChild(String child, AttemptOutcome.Failed failure) {
     return isPassedOn(failure)
@@ -51,14 +53,14 @@ public final class AttemptFailures {
   }
 
   /**
-   * The failure of a call that needs such a child's result. What ended the child did not happen to
-   * it.
+   * The failure of a call that needs the result of a failed child. The cause is not copied, because
+   * the child's timeout or lack of memory did not happen to this call.
    */
   public static AttemptOutcome.Failed forWantOf(AttemptOutcome.Failed child) {
     return new AttemptOutcome.Failed(Cause.EXCEPTION, child.message(), "", child.thrown());
   }
 
-  /** Takes what {@link #ofChild} gave. */
+  /** Converts a failure from {@link #ofChild} to the exception that the caller's code sees. */
   public static CallException toException(AttemptOutcome.Failed child) {
     return new CallException(
         child.message(),
@@ -87,7 +89,7 @@ public final class AttemptFailures {
         Cause.OUT_OF_MEMORY, "ran out of memory" + limit(resources.mem()));
   }
 
-  /** What an exit status says, as a shell gives it: a signal is 128 and its number. */
+  /** Describes a worker's exit status. As in a shell, signal N gives the status 128 + N. */
   public static String ofStatus(int status) {
     return isKill(status)
         ? "its worker was killed by signal " + (status - SIGNAL_BASE)
@@ -127,7 +129,7 @@ public final class AttemptFailures {
     return new AttemptOutcome.Failed(kind.cause(), kind.message(), String.join("\n", trace), types);
   }
 
-  /** The failure, with where the task was when it happened. */
+  /** Returns the failure with the user's frames from {@code stack} as its trace. */
   public static AttemptOutcome.Failed at(StackTraceElement[] stack, AttemptOutcome.Failed failure) {
     return new AttemptOutcome.Failed(
         failure.cause(), failure.message(), String.join("\n", userFrames(stack)), failure.thrown());

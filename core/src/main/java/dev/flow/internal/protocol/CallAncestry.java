@@ -7,12 +7,13 @@ import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
 /**
- * Where an attempt stands among calls that make calls.
+ * An attempt's position in the tree of callers and children, and the state that it resumes from.
  *
- * @param id names the call if it is a child
- * @param root the call of the graph that it then descends from
+ * @param id the child's id; empty for a call of the graph
+ * @param root the call of the graph that the child descends from; empty for a call of the graph
  * @param depth 0 for a call of the graph
- * @param origin see {@code SuspensionState#origin}
+ * @param origin the state left by the suspended attempt that this attempt resumes, if any
+ * @param round which repetition of a recurring call this is
  */
 public record CallAncestry(
     Optional<Digest> id,
@@ -29,14 +30,14 @@ public record CallAncestry(
   }
 
   /**
-   * What a child's result is filed under if it holds for this run only: an equal call may well give
-   * another.
+   * The key under which a child's result is stored if the result is valid for this run only. It
+   * includes the child's id, because an equal call may give a different result.
    */
   public static Digest ownKey(Digest key, Digest child) {
     return Digest.builder().add(key).add(child).build();
   }
 
-  /** What a result of the call with this key is filed under. */
+  /** The key under which to store this call's result, given its cache key and reuse scope. */
   public Digest keyFor(Digest key, ReuseScope reuse) {
     return reuse == ReuseScope.THIS_RUN && id.isPresent() ? ownKey(key, id.get()) : key;
   }

@@ -4,19 +4,22 @@ import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 
-/** What a running attempt wants of its dispatcher. Hearing one twice changes nothing. */
+/**
+ * A request from a running attempt to the dispatcher about its children. Requests are idempotent.
+ */
 public sealed interface ChildRequest {
-  /** Starts a child, or finds the one that has this id. */
+  /** Starts a child, unless a child with this id already exists. */
   record Start(Digest child, ChildSpec spec) implements ChildRequest {}
 
-  /** The attempt has dealt with the child's failure, or does not want it any more. */
+  /** The attempt has handled the child's failure, or no longer needs the child. */
   record Release(Digest child) implements ChildRequest {}
 
   /**
-   * It is blocked until a {@link Reply}.
+   * The attempt is blocked until it gets a {@link Reply}.
    *
-   * @param wanted empty if the end of any child will do
-   * @param heard as the last answer had it
+   * @param number counts the attempt's waits, so that a reply can be matched to its wait
+   * @param wanted the child to wait for; empty to wait until any child ends
+   * @param heard the cursor from the last answer
    */
   record Wait(int number, Optional<Digest> wanted, Reply.Bookmark heard) implements ChildRequest {}
 }

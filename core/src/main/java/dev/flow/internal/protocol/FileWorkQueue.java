@@ -15,9 +15,25 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A folder through which a dispatcher offers parcels of attempts to workers on a cluster. A worker
- * claims a parcel by renaming it, and so does the dispatcher to withdraw it; of any rivals, only
- * one succeeds.
+ * A work queue in a shared folder, through which the dispatcher offers batches of attempts to
+ * cluster workers.
+ *
+ * <p>For example, the dispatcher of epoch 1 has offered two batches of the task {@code align}, and
+ * the worker in allocation {@code slurm-1-2-0} has claimed the first:
+ *
+ * <pre>
+ * batches/slurm-1-1/
+ *   assignment                           the WorkerConfig
+ *   terms                                the WorkerClaimLimits
+ *   setups/align                         the TaskSetup that both batches share
+ *   open/000001-000000002                a batch on offer
+ *   taken/000001-000000001@slurm-1-2-0   a claimed batch, and its owner
+ *   notes/slurm-1-2-0.reply              the dispatcher's latest Reply to that worker
+ * </pre>
+ *
+ * <p>A worker claims the second batch by renaming it from {@code open} to {@code taken}. The
+ * dispatcher withdraws a batch with the same rename. The rename is atomic, so only one process gets
+ * the batch.
  */
 public final class FileWorkQueue {
   public static final String REPLY = ".reply";
@@ -30,7 +46,7 @@ public final class FileWorkQueue {
   private final Path folder;
   private final Map<String, TaskSetup> setups = new HashMap<>();
 
-  /** A parcel that an allocation has taken. */
+  /** A batch, and the allocation that claims it. */
   public record Claim(String batch, String allocation) {}
 
   public FileWorkQueue(Path folder) {
@@ -42,10 +58,10 @@ public final class FileWorkQueue {
   }
 
   /**
-   * Names a parcel, so that parcels sort in the order that they were made.
+   * Names a batch, so that batches sort in the order in which they were created.
    *
-   * @param epoch the dispatcher's, since another may go on with the tray
-   * @param firstOnly whether only a worker that has all its time left may claim it
+   * @param epoch the dispatcher's lease epoch, since a later dispatcher may add to the same queue
+   * @param firstOnly whether a worker may claim the batch only as its first, with all its time left
    */
   public static String batchName(int epoch, long sequence, boolean firstOnly) {
     return padded(epoch, 6) + "-" + padded(sequence, 9) + (firstOnly ? FIRST_ONLY : "");
@@ -80,7 +96,7 @@ public final class FileWorkQueue {
         .orElseThrow(() -> new IOException(folder + " has no terms"));
   }
 
-  /** Offers attempts of one task. What they share is written once, beside the parcels. */
+  /** Offers a batch of attempts of one task. The task's setup is written once, to its own file. */
   public void offer(String batch, List<Attempt> attempts) {
     TaskSetup setup = attempts.get(0).setup();
     if (setups.putIfAbsent(setup.task(), setup) == null) {
@@ -91,7 +107,7 @@ public final class FileWorkQueue {
         open().resolve(batch), out -> new WorkerInputWriter(out).write(attempts));
   }
 
-  /** Returns false if a worker was faster. */
+  /** Removes a batch from the queue. Returns false if a worker claimed it first. */
   public boolean withdraw(String batch) {
     Claim own = new Claim(batch, "dispatcher");
     boolean won = claim(own);
@@ -99,7 +115,7 @@ public final class FileWorkQueue {
     return won;
   }
 
-  /** The parcels that are on offer, oldest first. */
+  /** The names of the unclaimed batches, oldest first. */
   public List<String> offers() {
     return FileOperations.list(open()).stream().map(FileOperations::name).toList();
   }
@@ -112,20 +128,20 @@ public final class FileWorkQueue {
         .toList();
   }
 
-  /** Returns false if another worker or the dispatcher was faster. */
+  /** Claims a batch. Returns false if another worker or the dispatcher took it first. */
   public boolean claim(Claim claim) {
     try {
       Files.move(open().resolve(claim.batch()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
       return true;
     } catch (NoSuchFileException e) {
-      // NFS repeats a rename whose answer was lost, and then reports that the second one failed.
+      // NFS retries a rename whose response was lost, and then reports that the retry failed.
       return Files.exists(fileOf(claim));
     } catch (IOException e) {
       throw FileOperations.cannot("write", taken(), e);
     }
   }
 
-  /** The attempts of a parcel that is on offer; none if it no longer is. */
+  /** Reads an unclaimed batch. Returns an empty list if the batch is no longer on offer. */
   public List<Attempt> read(String batch) {
     return read(open().resolve(batch));
   }
@@ -134,7 +150,7 @@ public final class FileWorkQueue {
     return read(fileOf(claim));
   }
 
-  /** Forgets a parcel that no more is to be heard of. */
+  /** Deletes a claimed batch for which no more reports are expected. */
   public void discard(Claim claim) {
     FileOperations.delete(fileOf(claim));
   }
@@ -164,7 +180,7 @@ public final class FileWorkQueue {
     }
   }
 
-  /** Leaves a reply for a worker, in the place of any that it has not taken. */
+  /** Writes a reply for a worker, replacing any reply that the worker has not taken yet. */
   public void reply(String allocation, Reply reply) {
     FileOperations.publish(
         notes().resolve(allocation + REPLY),
@@ -174,7 +190,7 @@ public final class FileWorkQueue {
   public Optional<Reply> takeReply(String allocation) {
     Path taken = notes().resolve(allocation + TAKEN_REPLY);
     try {
-      // Moved aside, so that one which arrives meanwhile is not lost.
+      // Rename before reading, so that a reply which arrives meanwhile is not lost.
 
       Files.move(notes().resolve(allocation + REPLY), taken, StandardCopyOption.ATOMIC_MOVE);
       try (InputStream in = new FileInputStream(taken.toFile())) {
@@ -187,7 +203,7 @@ public final class FileWorkQueue {
     }
   }
 
-  /** Asks a worker that is waiting for parcels to end. */
+  /** Asks a worker that is waiting for batches to exit. */
   public void dismiss(String allocation) {
     FileOperations.publish(notes().resolve(allocation + DISMISSAL), out -> {});
   }
@@ -196,7 +212,10 @@ public final class FileWorkQueue {
     return Files.exists(notes().resolve(allocation + DISMISSAL));
   }
 
-  /** Where the scripts of allocations leave word, each in files that start with its name. */
+  /**
+   * The folder for replies, dismissals, and the exit statuses and warnings that job scripts write.
+   * Each file's name starts with the name of its allocation.
+   */
   public Path notes() {
     return folder.resolve("notes");
   }

@@ -8,7 +8,10 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.zip.CRC32C;
 
-/** Reads what a {@link FrameWriter} wrote, up to the end of the input or to where it is torn. */
+/**
+ * Reads the frames that a {@link FrameWriter} wrote, up to the end of the input or the first
+ * truncated or corrupt frame.
+ */
 final class FrameReader {
   private static final int BUFFER_BYTES = 64 << 10;
 
@@ -19,7 +22,7 @@ final class FrameReader {
   private int limit;
   private long consumed;
 
-  /** A whole frame. Its fields can be read until the next frame is. */
+  /** A complete frame. Its fields are valid only until the next frame is read. */
   record Frame(char kind, FieldReader fields) {}
 
   FrameReader(InputStream in) {
@@ -48,13 +51,13 @@ final class FrameReader {
     return Optional.of(new Frame((char) fields.count(), fields));
   }
 
-  /** Whether {@link #next} would answer without reading any input. */
+  /** Whether the next frame is fully buffered, so that {@link #next} would not block. */
   boolean hasArrived() {
     int body = limit - position - FrameWriter.HEADER_BYTES;
     return body >= 0 && body >= intAt(position);
   }
 
-  /** The bytes that the whole frames so far took up. */
+  /** The total size in bytes of the complete frames read so far. */
   long consumed() {
     return consumed;
   }
@@ -63,7 +66,10 @@ final class FrameReader {
     return ByteBuffer.wrap(buffer).getInt(index);
   }
 
-  /** The buffer grows only as bytes come, so a garbled length cannot exhaust the heap. */
+  /**
+   * Buffers at least {@code wanted} bytes, or returns false at the end of the input. The buffer
+   * grows only as bytes arrive, so a corrupt length cannot exhaust the heap.
+   */
   private boolean fill(int wanted) throws IOException {
     if (limit - position >= wanted) {
       return true;

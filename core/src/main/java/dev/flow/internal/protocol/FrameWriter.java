@@ -7,8 +7,8 @@ import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 
 /**
- * Gathers frames: records with a length and a checksum in front, so that one that was cut short or
- * garbled is told from a whole one. Pipes, parcels and result files all consist of them.
+ * Buffers frames: records prefixed with a length and a checksum, so that a reader can detect
+ * truncation and corruption. Worker pipes, batch files and result files all consist of frames.
  */
 public final class FrameWriter {
   static final int NEWEST_FORMAT = 2;
@@ -19,12 +19,15 @@ public final class FrameWriter {
   private final CRC32C checksum = new CRC32C();
   private int start;
 
-  /** Starts a frame, whose fields go to the writer that is returned until {@link #end}. */
+  /** Starts a frame. Write its fields to the returned writer, and then call {@link #end}. */
   FieldWriter begin(char kind) {
     return begin(kind, 1);
   }
 
-  /** Each frame has the oldest format that can hold it, so that older workers read their orders. */
+  /**
+   * Starts a frame in the given format. Use the oldest format that can hold the frame, so that
+   * older workers can still read their input.
+   */
   FieldWriter begin(char kind, int format) {
     start = fields.size();
     return fields.raw(BLANK_HEADER).number(format).number(kind);

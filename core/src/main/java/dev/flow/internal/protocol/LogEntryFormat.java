@@ -12,8 +12,8 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 
 /**
- * Structured entries in a worker's log. Each is a record separator, a JSON object and a line feed,
- * as in RFC 7464, among whatever else the call prints.
+ * Writes structured entries to a worker's log, among the call's other output. Each entry is a
+ * record separator, a JSON object and a line feed, as in RFC 7464.
  */
 public final class LogEntryFormat {
   public static final char SEPARATOR = 0x1e;
@@ -39,10 +39,10 @@ public final class LogEntryFormat {
     entry.put(MESSAGE, message);
     entry.put(FIELDS, fields);
     try {
-      // One write, so that no other thread or process gets in between.
+      // A single write, so that output from other threads or processes cannot split the entry.
       LOG.write((SEPARATOR + JsonObjects.of(entry, masking) + "\n").getBytes(UTF_8));
     } catch (IOException e) {
-      // As with anything else that a call prints, a full disk is reported with its result.
+      // Ignored, as for the call's other output. Writing the result reports a full disk.
     }
   }
 }

@@ -8,7 +8,7 @@ import dev.flow.internal.store.RecordCodec;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 
-/** How requests and replies are packed in frames. */
+/** Encodes and decodes child requests and replies as the fields of a frame. */
 final class MessageCodec {
   private static final char START = 'S';
   private static final char RELEASE = 'R';

@@ -3,7 +3,8 @@ package dev.flow.internal.protocol;
 import java.time.Instant;
 
 /**
- * The time to the millisecond, as it is stored. {@link Instant#now} costs several times as much.
+ * A clock with millisecond precision, which is the precision of stored times. {@link Instant#now}
+ * costs several times as much.
  */
 public final class MillisClock {
   private MillisClock() {}

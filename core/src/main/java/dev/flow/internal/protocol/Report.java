@@ -8,10 +8,14 @@ import dev.flow.internal.model.TelemetryUpdate;
 import java.util.List;
 import java.util.Optional;
 
-/** News of attempts, from a worker or from the executor that watches it. */
+/**
+ * A message to the dispatcher about attempts, from a worker or from the executor that monitors the
+ * worker.
+ */
 public sealed interface Report {
   /**
-   * Whether it only says how an attempt is getting on, which is no reason for a dispatcher to stay.
+   * Whether this report carries only telemetry or resource usage. Such reports are no reason for a
+   * dispatcher to keep running.
    */
   default boolean isRoutine() {
     return this instanceof Noted || this instanceof Used;
@@ -20,51 +24,56 @@ public sealed interface Report {
   record Started(AttemptId id, AttemptStart start) implements Report {}
 
   /**
-   * An attempt is over.
+   * An attempt has ended.
    *
-   * @param logEnd where its output ends; empty if its worker ended with it
+   * @param logEnd the log offset at which the attempt's output ends; empty if the worker exited
+   *     with the attempt
    */
   record Ended(
       AttemptId id, AttemptOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage)
       implements Report {
-    /** For an attempt that its worker could not end. */
+    /** For an attempt whose worker could not report the end itself. */
     public Ended(AttemptId id, AttemptOutcome outcome) {
       this(id, outcome, Optional.empty(), Optional.empty());
     }
   }
 
+  /** A running attempt has made a request about its children. */
   record Asked(AttemptId id, ChildRequest request) implements Report {}
 
-  /** What a running attempt has used so far. */
+  /** The resources that a running attempt has used so far. */
   record Used(AttemptId id, ResourceUsage usage) implements Report {}
 
-  /** What a running attempt has said about itself. */
+  /** New progress, metrics, assets, links or events from a running attempt. */
   record Noted(AttemptId id, TelemetryUpdate update) implements Report {}
 
-  /** Why a scheduler is not starting a task's attempts; empty once that is no longer so. */
+  /**
+   * Why the scheduler is not starting a task's attempts. The reason is empty once the delay is
+   * over.
+   */
   record Delayed(String task, Optional<String> reason) implements Report {}
 
   /** No attempt can be recorded any more, as when the disk is full. */
   record Fatal(String message) implements Report {}
 
-  /** Trouble in a worker that belongs to no attempt. */
+  /** A warning from a worker that concerns no particular attempt. */
   record Warned(String message) implements Report {}
 
-  /** What a worker says about itself, which only its executor needs. */
+  /** A report about the worker itself, which only its executor needs. */
   sealed interface OfWorker extends Report {}
 
-  /** It has started up, and waits for orders. */
+  /** The worker has started, and is waiting for attempts. */
   record Ready() implements OfWorker {}
 
-  /** The reports that follow are about the attempts in this parcel. */
+  /** The worker has claimed a batch. The reports that follow are about that batch's attempts. */
   record Claimed(String batch) implements OfWorker {}
 
-  /** It will not start these after all, because they wait behind a slow call. */
+  /** The worker will not start these attempts, because they are queued behind a slow call. */
   record Returned(List<AttemptId> ids) implements OfWorker {}
 
-  /** It is still checking the heartbeats of its attempt. */
+  /** The worker is not frozen, and is still checking its attempt's heartbeats. */
   record Alive() implements OfWorker {}
 
-  /** It is ending of its own accord. */
+  /** The worker is exiting by its own decision. */
   record Retired() implements OfWorker {}
 }

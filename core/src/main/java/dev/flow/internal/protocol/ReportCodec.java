@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** A worker's reports as frames, in its result file and on its pipe. */
+/** Encodes and decodes a worker's reports as frames, for its result file and its pipe. */
 public final class ReportCodec {
   private static final char STARTED = 'S';
   private static final char ENDED = 'E';
@@ -35,7 +35,7 @@ public final class ReportCodec {
   private static final char RETIRED = 'Q';
   private static final char ALIVE = 'L';
   private static final char WARNED = 'W';
-  // The format that brought those two.
+  // The frame format that ALIVE and WARNED need.
   private static final int SECOND_FORMAT = 2;
 
   private final FrameReader frames;
@@ -45,7 +45,10 @@ public final class ReportCodec {
     this.frames = new FrameReader(in);
   }
 
-  /** Waits for a report, and returns all that have arrived; none at the end of the input. */
+  /**
+   * Blocks until a report arrives, and returns all that are available. Returns an empty list at the
+   * end of the input.
+   */
   public List<Report> next() throws IOException {
     List<Report> reports = new ArrayList<>();
     do {
@@ -58,14 +61,17 @@ public final class ReportCodec {
     return reports;
   }
 
-  /** Where the reports after those that were read start in the worker's result file. */
+  /**
+   * The number of bytes read so far, which is the offset of the next report in the worker's result
+   * file.
+   */
   public long offset() {
     return frames.consumed();
   }
 
   /**
-   * Reads the whole reports that a result file holds past an offset, and returns the offset after
-   * them. A file that is not there yet has none.
+   * Reads the complete reports in a result file from an offset, and returns the offset after them.
+   * A file that does not exist yet counts as empty.
    */
   public static long readFile(Path file, long offset, Consumer<Report> reports) {
     try (FileChannel channel = FileChannel.open(file)) {

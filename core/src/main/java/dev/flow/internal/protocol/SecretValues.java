@@ -10,7 +10,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The values of a task's secret variables, which this worker has in its environment. */
+/**
+ * Looks up, checks and masks the values of a task's secret environment variables.
+ *
+ * @param declared the task's variables as configured, where a secret is only a reference
+ * @param environment the worker's environment, which holds the actual values
+ */
 public record SecretValues(Map<String, String> declared, Map<String, String> environment) {
   private static final String MASK = "***";
   private static final String CUT = "...";
@@ -21,8 +26,8 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
   }
 
   /**
-   * A shell word for a variable's value, which for a secret is known only to the shell that runs
-   * it.
+   * Returns a shell word for a variable's value. For a secret the word is an expansion, so only the
+   * shell that evaluates it sees the value.
    */
   static String word(String text) {
     return SecretReference.in(text)
@@ -39,7 +44,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
             .belowHome()
             .map(rest -> "~/" + ShellQuoting.quote(rest))
             .orElseGet(() -> ShellQuoting.quote(secret.name()));
-    // Without the byte-order mark and the carriage returns that an editor may have added.
+    // Strips the byte-order mark and the carriage returns that an editor may have added.
     return "\"$(LC_ALL=C sed $'1s/^\\xef\\xbb\\xbf//; s/\\r$//' <" + file + ")\"";
   }
 
@@ -55,14 +60,14 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
                     }));
   }
 
-  /** The text without any of them. */
+  /** Replaces every secret value in the text with {@code ***}. */
   public String mask(String text) {
     List<String> longestFirst =
         declared.entrySet().stream()
             .filter(variable -> SecretReference.in(variable.getValue()).isPresent())
             .map(variable -> environment.getOrDefault(variable.getKey(), "").strip())
             .filter(value -> !value.isEmpty())
-            // A command is shown as the shell gets it.
+            // Messages show commands with shell quoting, so mask the quoted forms too.
             .flatMap(
                 value -> Stream.of(value, ShellQuoting.quote(value), value.replace("'", "'\\''")))
             .sorted(Comparator.comparing(String::length).reversed())
@@ -70,7 +75,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
     String masked = text;
     for (String value : longestFirst) {
       masked = masked.replace(value, MASK);
-      // A long text has been cut short, perhaps in the middle of one.
+      // A long text may have been truncated in the middle of a secret.
       for (int kept = value.length() - 1; kept >= SHORTEST_PART && masked.contains(CUT); kept--) {
         masked =
             masked

@@ -8,11 +8,11 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What all the attempts of a task have in common. It is sent once, however many there are.
+ * The data that all attempts of a task share. It is sent once, not with every attempt.
  *
- * @param shared the arguments that are not fanned, in the order of the parameters
- * @param heartbeat how long an attempt may go without one
- * @param warning how long before the end of its time it is told so, if not as usual
+ * @param shared the arguments that are not fanned, in parameter order
+ * @param heartbeat the longest time that an attempt may go without a heartbeat
+ * @param warning how long before its time limit an attempt is warned; empty for the default
  */
 public record TaskSetup(
     String task,

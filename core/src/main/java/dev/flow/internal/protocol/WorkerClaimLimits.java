@@ -8,12 +8,12 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * How long a worker on a cluster goes on taking parcels after its first.
+ * Limits how long a cluster worker keeps claiming batches after its first.
  *
- * @param claimFor how long after its start it may claim another
- * @param shortCall the time for a call, on average, above which it claims no more
- * @param idle how long it waits when there is none
- * @param timeout how long an attempt may wait in it before it is handed back
+ * @param claimFor how long after its start the worker may claim another batch
+ * @param shortCall the worker stops claiming once the calls of a batch take this long on average
+ * @param idle how long the worker waits for a batch when none is on offer
+ * @param timeout how long an attempt may stay queued in the worker before it is handed back
  */
 public record WorkerClaimLimits(
     Duration claimFor, Duration shortCall, Duration idle, Duration timeout) {
@@ -26,11 +26,16 @@ public record WorkerClaimLimits(
   private static final Duration MINUTE = Duration.ofMinutes(1);
   private static final int TIME_SHARE_DIVISOR = 10;
 
-  /** For a task with a {@code batch}: one parcel, however long it takes. */
+  /**
+   * For a task with the {@code batch} option: the worker runs one batch, however long that takes.
+   */
   public static final WorkerClaimLimits ONE_BATCH =
       new WorkerClaimLimits(Duration.ZERO, Duration.ZERO, Duration.ZERO, FOR_EVER);
 
-  /** Short calls pack themselves into the first tenth of the time that one call may take. */
+  /**
+   * For self-packing: while calls are short, the worker claims more during the first tenth of one
+   * call's time limit.
+   */
   public static WorkerClaimLimits selfPacking(Resources resources) {
     Duration claimFor =
         resources

@@ -11,19 +11,22 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The command line that starts a worker, the same on every executor.
+ * Builds the command line and the script that start a worker, the same on every executor.
  *
- * @param setup shell commands that come first, such as module loads
+ * @param setup shell commands to run before the worker, such as module loads
  */
 public record WorkerCommand(
     String java, String classPath, List<String> options, List<String> setup) {
   /** The exit status when a line of the setup fails. */
   public static final int SETUP_FAILED = 72;
 
-  /** Names the file that appears when the scheduler warns of an allocation's end. */
+  /**
+   * The environment variable with the path of the file that is created when the scheduler warns
+   * that the allocation is about to end.
+   */
   public static final String WARNING_FILE = "FLOW_WARNING_FILE";
 
-  /** Marks the processes that end with a worker. */
+  /** The environment variable that marks the processes to kill when their worker ends. */
   public static final String MARK = "FLOW_WORKER";
 
   public static final String ORDERS = "/dev/fd/3";
@@ -38,11 +41,13 @@ public record WorkerCommand(
   private static final String GRANTED_CPUS = "${flow_cpus:+-XX:ActiveProcessorCount=$flow_cpus}";
 
   /**
-   * Runs the setup and then the worker, and however that ends, kills all that it started: its
-   * process group, and whatever left that group but still carries its mark. A guard in a third
-   * group does the same if the script itself is killed. A TERM is passed on to the worker, which
-   * lets its commands clean up. The script's own input and output become descriptors 3 and 4, out
-   * of the task's reach. Ctrl-C is left to the dispatcher, and a read from the terminal fails
+   * The script that runs the setup and then the worker. However the worker ends, the script kills
+   * the worker's process group, and any process that left the group but still has the marker
+   * variable. A guard process in a third group does the same if the script itself is killed.
+   *
+   * <p>SIGTERM is forwarded to the worker, which lets its commands clean up. The script's standard
+   * input and output become the worker's descriptors 3 and 4, so that a task's own input and output
+   * cannot disturb them. Ctrl-C is left to the dispatcher, and a read from the terminal fails
    * instead of stopping the worker.
    */
   private static final String SUPERVISOR =
@@ -73,12 +78,17 @@ public record WorkerCommand(
       exit "$status"
       """;
 
-  /** The JVM that this process runs on, which is the one that can load the workflow. */
+  /**
+   * The {@code java} executable of this process, which is known to be able to load the workflow.
+   */
   public static String ownJava() {
     return Path.of(System.getProperty("java.home"), "bin", "java").toString();
   }
 
-  /** For more workers, started by this one, which inherit what its setup did. */
+  /**
+   * The command with which this worker starts further workers. It has no setup, because they
+   * inherit this worker's environment.
+   */
   public static WorkerCommand likeThis() {
     return new WorkerCommand(
         ownJava(), System.getProperty("java.class.path"), List.of(), List.of());
@@ -100,10 +110,11 @@ public record WorkerCommand(
   }
 
   /**
-   * A bash script that runs a worker, whose output goes to the script's standard error.
+   * Returns a bash script that runs a worker. The worker's output goes to the script's standard
+   * error.
    *
    * @param arguments the worker's arguments, as shell words
-   * @param finish the last command, which finds the worker's exit status in {@code $status}
+   * @param finish the command to run last, with the worker's exit status in {@code $status}
    */
   public String script(Resources resources, String arguments, String finish) {
     StringBuilder variables = new StringBuilder();
@@ -117,8 +128,9 @@ public record WorkerCommand(
   }
 
   /**
-   * The JVM is sized for the allocation, where by itself it would size itself for the node. What
-   * was not asked for is taken from the job's script, if that knows.
+   * Returns the worker's {@code java} command line. It sizes the JVM for the allocation, because by
+   * default the JVM sizes itself for the whole node. If the task requests no memory or CPUs, the
+   * amounts come from variables of the job script, where those are set.
    */
   public String invocation(Resources resources) {
     List<String> words = new ArrayList<>(List.of("-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));

@@ -8,11 +8,11 @@ import java.time.Duration;
 import java.util.Optional;
 
 /**
- * What a worker needs to know about its run.
+ * The settings of a run that its workers need.
  *
- * @param definition the name of the generated class
+ * @param definition the name of the workflow's generated class
  * @param grace how long a file that another host wrote may take to appear
- * @param hold how long an attempt waits for a child that does not run
+ * @param hold how long an attempt keeps its worker while it waits for a child that is not running
  * @param killWait how long commands, and the worker itself, may take to clean up
  */
 public record WorkerConfig(

@@ -24,7 +24,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads what an {@link WorkerInputWriter} wrote. */
+/** Reads a worker's input, as written by a {@link WorkerInputWriter}. */
 public final class WorkerInputReader {
   private final FrameReader frames;
   private final Function<String, TaskSetup> elsewhere;
@@ -40,7 +40,7 @@ public final class WorkerInputReader {
         });
   }
 
-  /** For input whose tasks have their setups somewhere else. */
+  /** For input without task setups, which are loaded by task name through the given function. */
   WorkerInputReader(InputStream in, Function<String, TaskSetup> elsewhere) {
     this.frames = new FrameReader(in);
     this.elsewhere = elsewhere;
@@ -58,7 +58,10 @@ public final class WorkerInputReader {
     return setupIn(expect().fields());
   }
 
-  /** Waits for an attempt, and returns all that have arrived; none at the end of the input. */
+  /**
+   * Blocks until an attempt arrives, and returns all that are available. Returns an empty list at
+   * the end of the input.
+   */
   public List<Attempt> next() throws IOException {
     return next(
         reply -> {
@@ -66,7 +69,10 @@ public final class WorkerInputReader {
         });
   }
 
-  /** The same for input that has replies in between, each of which is handed over at once. */
+  /**
+   * Like {@link #next()}, for input that also holds replies. Each reply goes to the consumer as
+   * soon as it is read.
+   */
   public List<Attempt> next(Consumer<Reply> replies) throws IOException {
     List<Attempt> attempts = new ArrayList<>();
     while (attempts.isEmpty() || frames.hasArrived()) {

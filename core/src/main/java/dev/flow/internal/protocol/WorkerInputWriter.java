@@ -12,7 +12,10 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a worker's orders to its pipe or to a file. {@link WorkerInputReader} reads them. */
+/**
+ * Writes a worker's input (configuration, task setups, attempts and replies) to a pipe or a file.
+ * {@link WorkerInputReader} reads it.
+ */
 public final class WorkerInputWriter {
   static final char CONFIG = 'R';
   static final char SETUP = 'T';
@@ -36,7 +39,7 @@ public final class WorkerInputWriter {
     flush();
   }
 
-  /** Has to reach the reader before the first attempt of its task does. */
+  /** Writes a task's setup, which must reach the reader before the task's first attempt. */
   public void write(TaskSetup setup) throws IOException {
     frames
         .begin(SETUP)

@@ -29,7 +29,9 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
-/** The context of one attempt. A task may use it from several threads. */
+/**
+ * The {@link Context} that task code gets for one attempt. A task may use it from several threads.
+ */
 final class AttemptContext implements Context {
   private final Attempt attempt;
   private final CallArguments arguments;
@@ -61,14 +63,14 @@ final class AttemptContext implements Context {
   }
 
   /**
-   * Comes when the task has returned or thrown, and so must need no memory. Says how its call goes
-   * on, if it has been suspended.
+   * Closes the context, and returns how the call continues if it was suspended. Must not allocate,
+   * because it also runs after the task has thrown, when memory may be exhausted.
    */
   synchronized Optional<Continuation> close() {
     return children == null ? Optional.empty() : children.close();
   }
 
-  /** Empty if the task has had no use for any. */
+  /** Empty if the task has used neither children nor suspension. */
   synchronized Optional<AttemptChildren> childrenIfAny() {
     return Optional.ofNullable(children);
   }
@@ -80,7 +82,7 @@ final class AttemptContext implements Context {
     return children;
   }
 
-  /** What it has said about itself that stays with its result. */
+  /** The attempt's metrics, assets and links, which are stored with its result. */
   synchronized TelemetrySnapshot notes() {
     return voice == null ? TelemetrySnapshot.NONE : voice.lasting();
   }

@@ -34,9 +34,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells of a worker's attempts: first in its result file, which outlives the dispatcher, and then
- * through its outlet. The file is up to date whenever a task's code runs, at one write for each
- * call. An attempt is ended once, by whichever thread gets there first.
+ * Reports on a worker's attempts: first to the result file, which outlives the dispatcher, and then
+ * through the {@link ReportChannel}. The file is up to date whenever task code starts to run, at a
+ * cost of one write for each call. If several threads try to end an attempt, only the first does.
  */
 public final class AttemptReporter {
   private static final int IO_ERROR_STATUS = 74;
@@ -53,7 +53,7 @@ public final class AttemptReporter {
   private final PrintStream errors = System.err;
   private final FrameWriter unwritten = new FrameWriter();
   private final RandomAccessFile log;
-  // Not a channel, which a task would close by leaving its thread interrupted.
+  // Not a FileChannel, which would close if a task left its thread interrupted.
   private @Nullable FileOutputStream results;
   private @Nullable AttemptId current;
   private @Nullable TelemetryBuffer telemetryBuffer;
@@ -75,7 +75,10 @@ public final class AttemptReporter {
         () -> ProcessTree.terminate(AttemptReporter::startedProcesses, config.killWait()));
   }
 
-  /** Takes the step that ends the processes which this worker's calls have started. */
+  /**
+   * Creates a reporter that runs {@code processTerminator} to stop the processes that this worker's
+   * calls have started.
+   */
   public AttemptReporter(
       String allocation,
       Path resultFile,
@@ -103,7 +106,7 @@ public final class AttemptReporter {
     current = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
     Instant now = MillisClock.now();
-    // Two hosts' clocks meet here, but only in a figure for people to read.
+    // This compares the clocks of two hosts, which is acceptable for a figure that is only shown.
     Duration waited =
         Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queued().toEpochMilli()));
     tell(
@@ -114,7 +117,7 @@ public final class AttemptReporter {
     measuring.set();
   }
 
-  /** Takes figures that count for the current attempt in the place of this process's own. */
+  /** Counts the given usage for the current attempt, instead of this process's own usage. */
   public synchronized void relay(ResourceUsage usage) {
     meter.relay(usage);
   }
@@ -127,7 +130,10 @@ public final class AttemptReporter {
     }
   }
 
-  /** That of an attempt which has ended is never read. */
+  /**
+   * Returns the attempt's telemetry buffer. An attempt that has ended gets a buffer that is never
+   * read.
+   */
   public synchronized TelemetryBuffer telemetryBufferOf(AttemptId id) {
     if (!id.equals(current)) {
       return new TelemetryBuffer();
@@ -139,7 +145,7 @@ public final class AttemptReporter {
     return telemetryBuffer;
   }
 
-  /** They are in the result file when this returns. */
+  /** Reports the attempt's emitted events, and writes them to the result file before returning. */
   synchronized void tellEmissions(AttemptId id) {
     tell(id, telemetryBufferOf(id).takeEmissions());
     write();
@@ -154,14 +160,17 @@ public final class AttemptReporter {
     }
   }
 
-  /** Is written with the next start, or else by {@link #write} or {@link #publish}. */
+  /**
+   * Ends the current attempt. The report is written with the next attempt's start, or else by
+   * {@link #write} or {@link #publish}.
+   */
   synchronized void end(AttemptOutcome outcome) {
     blockIfLeaving();
     lastLogEnd = OptionalLong.of(logLength());
     end(outcome, Optional.of(lastLogEnd.getAsLong()));
   }
 
-  /** Ends the current attempt, if any, in a worker that is about to end too. */
+  /** Fails the current attempt, if any, in a worker that is about to exit. */
   synchronized void endLast(AttemptOutcome.Failed failure) {
     leaving = true;
     end(failure, Optional.empty());
@@ -169,8 +178,9 @@ public final class AttemptReporter {
   }
 
   /**
-   * Lets no attempt start or end any more, and returns whether one is running. Whatever that one
-   * makes of its commands being stopped is no result.
+   * Stops attempts from starting or ending, and returns whether an attempt is running. That
+   * attempt's commands are about to be stopped, so whatever it then returns or throws must not be
+   * reported.
    */
   synchronized boolean leave() {
     leaving = true;
@@ -183,7 +193,7 @@ public final class AttemptReporter {
       try {
         wait();
       } catch (InterruptedException e) {
-        // The process is ending, and nothing more may happen in it.
+        // The process is exiting, so this thread must stay blocked.
       }
     }
   }
@@ -192,22 +202,25 @@ public final class AttemptReporter {
     termination.run();
   }
 
-  /** Tells the user of trouble that belongs to no attempt. */
+  /** Logs and reports a warning that concerns no particular attempt. */
   synchronized void warn(String message) {
     errors.println(Warnings.line(message));
     tell(new Report.Warned(message));
     publish();
   }
 
-  /** Ends the worker, and its attempt if that is still the one meant. */
+  /**
+   * Fails the given attempt and halts the worker. Does nothing if that attempt is no longer
+   * running, or if the worker is already shutting down.
+   */
   synchronized void abort(AttemptId id, AttemptOutcome.Failed failure) {
     if (id.equals(current) && !leaving) {
       meter.sample();
-      // First, so that no further attempt starts while this one's commands clean up.
+      // Before reporting the end, so that no new attempt starts while these commands clean up.
       terminateCommands();
       end(failure, Optional.empty());
       if (failure.cause() == Cause.EXIT) {
-        // Any other status would be taken for the task's own.
+        // Any other status would be mistaken for the task's own exit status.
         halt(WorkerMain.HALTED);
       }
       tell(new Report.Retired());
@@ -226,7 +239,10 @@ public final class AttemptReporter {
     }
   }
 
-  /** Hands back the attempts that are removed, with no other report in between. */
+  /**
+   * Runs {@code removal} and hands the removed attempts back to the executor, with no other report
+   * in between.
+   */
   synchronized void handBack(Supplier<List<Attempt>> removal) {
     List<AttemptId> ids = removal.get().stream().map(Attempt::id).toList();
     if (!ids.isEmpty()) {
@@ -235,7 +251,7 @@ public final class AttemptReporter {
     }
   }
 
-  /** Lets the dispatcher know now all that there is to know. */
+  /** Writes all buffered reports and makes them visible to the dispatcher now. */
   public synchronized void publish() {
     write();
     lastLogEnd = OptionalLong.empty();
@@ -244,11 +260,11 @@ public final class AttemptReporter {
     } catch (SyncFailedException e) {
       giveUp(e);
     } catch (IOException dispatcherIsGone) {
-      // A local worker learns that from the end of its orders.
+      // A local worker detects this when its input pipe closes.
     }
   }
 
-  /** Ends the worker and all that it started, but never in the middle of a report. */
+  /** Halts the worker and kills its descendants, but never in the middle of a report. */
   private synchronized void halt(int status) {
     publish();
     exit(status);
@@ -266,7 +282,7 @@ public final class AttemptReporter {
     try {
       reportChannel.add(unwritten);
     } catch (IOException dispatcherIsGone) {
-      // The file has them.
+      // The reports are in the result file.
     }
     unwritten.clear();
   }
@@ -305,7 +321,7 @@ public final class AttemptReporter {
     try {
       reportChannel.complain(unwritten);
     } catch (IOException dispatcherIsGone) {
-      // The log has it.
+      // The message is in the log.
     }
     exit(IO_ERROR_STATUS);
   }

@@ -35,7 +35,7 @@ public final class AttemptRunner {
   private static final int RESERVE_BYTES = 2 << 20;
   private static final int KILLED_STATUS = 137;
 
-  // Given up when memory runs out, so that a task which filled the heap for good can be reported.
+  // Released when memory runs out, so that the failure can be reported even if the heap stays full.
   private final AtomicReference<byte @Nullable []> reserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
   private final WorkerConfig config;
@@ -49,11 +49,12 @@ public final class AttemptRunner {
   private final WorkerContext workerContext;
   private final Map<String, Prepared> tasks = new HashMap<>();
 
-  /** The state that an attempt has left the process in. */
+  /** The condition of the worker process after an attempt. */
   public enum Aftermath {
     FIT,
     /**
-     * Something killed one of the task's commands, perhaps for the memory of the whole allocation.
+     * One of the task's commands was killed, perhaps because the whole allocation ran out of
+     * memory.
      */
     COMMAND_KILLED,
     UNFIT
@@ -110,7 +111,7 @@ public final class AttemptRunner {
   }
 
   private static Aftermath aftermathOf(Throwable thrown) {
-    // An error leaves a JVM in doubt: a class whose initializer failed stays unusable in it.
+    // After an Error the JVM cannot be trusted: a class whose initializer failed stays unusable.
     if (thrown instanceof Error && !(thrown instanceof AssertionError)) {
       return Aftermath.UNFIT;
     }
@@ -174,7 +175,7 @@ public final class AttemptRunner {
       watchdog.expectNoMoreHeartbeats();
       // An interrupt that the task left set would break the reading of files below.
       Thread.interrupted();
-      // Before the result's files are stamped.
+      // Flush before the result's files are stamped.
       workerContext.once().flushAll();
       return new ReturnValueHandler(attempt, arguments.task(), context, workerContext)
           .of(result, code.returns(), files);

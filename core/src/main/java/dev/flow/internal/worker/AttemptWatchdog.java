@@ -18,8 +18,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Enforces an attempt's time limit and heartbeat. Code can ignore interrupts, so it ends the whole
- * worker.
+ * Enforces an attempt's time limit and heartbeat timeout. Task code can ignore interrupts, so the
+ * watchdog halts the whole worker.
  */
 public final class AttemptWatchdog implements AutoCloseable {
   private static final int WARNING_DIVISOR = 10;
@@ -104,7 +104,7 @@ public final class AttemptWatchdog implements AutoCloseable {
         };
     long period = longestGap.dividedBy(10).toNanos();
     alarms.add(timer.scheduleWithFixedDelay(check, period, period, TimeUnit.NANOSECONDS));
-    // A worker that is frozen cannot check, so its executor is shown that this one still does.
+    // A frozen worker cannot run this check, so show the executor that this worker is not frozen.
     alarms.add(
         timer.scheduleWithFixedDelay(
             () -> reporter.tell(new Report.Alive()),
@@ -113,7 +113,9 @@ public final class AttemptWatchdog implements AutoCloseable {
             TimeUnit.NANOSECONDS));
   }
 
-  /** The task has returned. Its time limit still holds while its result is made. */
+  /**
+   * Called when the task has returned. The time limit still applies while the result is processed.
+   */
   void expectNoMoreHeartbeats() {
     expectsHeartbeats = false;
   }

@@ -22,21 +22,24 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Puts together the arguments of one task's calls. What they share is read once. */
+/**
+ * Assembles the arguments for the calls of one task. Arguments that the calls share are
+ * deserialized once.
+ */
 public final class CallArguments {
   private final Task task;
   private final boolean isArray;
   private final List<Value> shared;
   private final List<FileRef> sharedFiles;
-  // Where each parameter's value is, among the fanned ones or among the shared.
+  // For each parameter, the index of its value in the fanned or the shared arguments.
   private final int[] places;
-  // By position. They give way to another task's calls that need the memory.
+  // By parameter position. Soft references, so that another task's calls can reclaim the memory.
   private final Map<Integer, SoftReference<ValueCopier>> copiers = new HashMap<>();
 
   CallArguments(Task task, TaskSetup setup) {
     this.task = task;
     this.shared = setup.shared();
-    // An array's task that is called alone gets every argument as a job does.
+    // An array task that is run on its own gets every argument as a shared one, like a job.
     this.isArray = shared.size() < task.inputs().size();
     this.places = new int[task.inputs().size()];
 
@@ -51,14 +54,14 @@ public final class CallArguments {
     return task;
   }
 
-  /** The files whose contents the call's key describes. */
+  /** The files whose contents are part of the call's cache key. */
   public List<FileRef> files(Attempt attempt) {
     List<FileRef> files = filesInKey(true, attempt.fanned());
     files.addAll(sharedFiles);
     return files;
   }
 
-  /** The arguments that the call's key describes. */
+  /** The arguments that are part of the call's cache key. */
   public List<Value> valuesInKey(Attempt attempt) {
     return IntStream.range(0, places.length)
         .filter(

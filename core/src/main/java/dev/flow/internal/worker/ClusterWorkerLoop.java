@@ -17,15 +17,18 @@ import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.locks.LockSupport;
 
-/** A worker on a cluster, which helps itself to parcels for as long as its terms allow. */
+/**
+ * The main loop of a cluster worker, which claims and runs batches from a {@link FileWorkQueue} for
+ * as long as its {@link WorkerClaimLimits} allow.
+ */
 final class ClusterWorkerLoop {
   private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(20);
   private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
-  // Between glances it waits this share of the time that it has been idle.
+  // The poll interval is the time spent idle so far, divided by this.
   private static final int POLL_INTERVAL_DIVISOR = 10;
 
   private static final int MISSES_PER_LISTING = 8;
-  // A shared file system may go on listing parcels that are gone.
+  // A shared file system may keep listing batches that are gone.
   private static final int MOST_MISSES = 100 * MISSES_PER_LISTING;
 
   private final long born = System.nanoTime();
@@ -63,7 +66,7 @@ final class ClusterWorkerLoop {
     }
   }
 
-  /** Returns whether to go on to another. */
+  /** Runs a claimed batch, and returns whether the worker may claim another. */
   private boolean run(FileWorkQueue.Claim claim) {
     if (fresh) {
       fresh = false;
@@ -81,8 +84,8 @@ final class ClusterWorkerLoop {
         next.isPresent();
         next = queuedAttempts.poll()) {
       calls++;
-      // Only once the job has ended does a scheduler say whether it killed a command for its
-      // memory.
+      // Also stop after a killed command: the scheduler reports an out-of-memory kill only once the
+      // job has ended.
       if (runner.run(next.get()) != AttemptRunner.Aftermath.FIT) {
         return false;
       }
@@ -118,7 +121,10 @@ final class ClusterWorkerLoop {
         && !workQueue.isDismissed(allocation);
   }
 
-  /** Takes the oldest, unless it keeps losing to others, who are then all after the same ones. */
+  /**
+   * Claims the oldest batch on offer. After repeated failures it tries batches in random order,
+   * because other workers are then competing for the oldest ones.
+   */
   private Optional<FileWorkQueue.Claim> claimNext() {
     int misses = 0;
     while (!seen.isEmpty() || list()) {
@@ -140,7 +146,7 @@ final class ClusterWorkerLoop {
     return Optional.empty();
   }
 
-  /** Returns whether there is any parcel for this worker. */
+  /** Lists the queue again, and returns whether it has a batch that this worker may claim. */
   private boolean list() {
     seen.clear();
     workQueue.offers().stream()

@@ -3,11 +3,11 @@ package dev.flow.internal.worker;
 import dev.flow.FlowException;
 import dev.flow.spi.Definition;
 
-/** Loads generated classes. */
+/** Loads a workflow's generated {@link Definition} class. */
 public final class DefinitionLoader {
   private DefinitionLoader() {}
 
-  /** The definition that the named class holds. Its tasks' own classes are not initialized. */
+  /** Instantiates the named definition, without initializing the classes that declare its tasks. */
   public static Definition load(String className, ClassLoader loader) {
     try {
       return Class.forName(className, true, loader)

@@ -6,7 +6,10 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Does something a while after it is set. Setting it again before then costs next to nothing. */
+/**
+ * Runs an action after a fixed delay. Scheduling it again while it is pending has no effect, and is
+ * very cheap.
+ */
 final class DelayedAction {
   private final ScheduledExecutorService timer;
   private final Duration delay;
@@ -30,7 +33,7 @@ final class DelayedAction {
     try {
       action.run();
     } catch (OutOfMemoryError e) {
-      // The task's own thread is about to meet it too, and can report it as the task's failure.
+      // Retry later. The task's thread is about to get the same error, and reports it as a failure.
       set();
     } catch (RuntimeException | Error e) {
       WorkerMain.halt(Thread.currentThread(), e);

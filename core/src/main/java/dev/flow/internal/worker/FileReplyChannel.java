@@ -9,8 +9,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /**
- * The line of a worker on a cluster. Its allocation may be the very one that a child needs, and its
- * dispatcher may be gone, so it decides for itself when to yield.
+ * Receives a cluster worker's replies by polling its {@link FileWorkQueue}. The worker decides for
+ * itself when to suspend a waiting attempt, because a child may need this very allocation, and the
+ * dispatcher may be gone.
  */
 final class FileReplyChannel implements ReplyChannel {
   private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(10);
@@ -24,7 +25,10 @@ final class FileReplyChannel implements ReplyChannel {
   private long lastReply = System.nanoTime();
   private long waitedNanos;
 
-  /** Takes a way to tell whether further attempts wait in this worker. */
+  /**
+   * Creates a channel that asks {@code hasQueuedAttempts} whether more attempts are queued in this
+   * worker.
+   */
   FileReplyChannel(
       FileWorkQueue workQueue, String allocation, WorkerConfig config, BooleanSupplier holdsMore) {
     this.workQueue = workQueue;
@@ -33,7 +37,7 @@ final class FileReplyChannel implements ReplyChannel {
     this.holdsMore = holdsMore;
   }
 
-  /** The time that all attempts so far have spent waiting. */
+  /** The total time that this worker's attempts have spent waiting for replies. */
   long waitedNanos() {
     return waitedNanos;
   }
@@ -56,7 +60,8 @@ final class FileReplyChannel implements ReplyChannel {
   @Override
   public boolean mustYield(Vigil vigil) {
     if (!vigil.noticed()) {
-      // The child may have ended long ago, and then a new attempt would only get this far again.
+      // No reply yet, so wait longer. The child may have ended long ago, and then a resumed attempt
+      // would only reach this same wait again.
       return vigil.hasOutlasted(config.hold().plus(config.grace()));
     }
     return vigil.hasOutlasted(config.hold())

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
 
-/** A local worker, which is fed over the pipes that {@link WorkerCommand} sets up. */
+/**
+ * The main loop of a local worker, which receives attempts and sends reports over the pipes that
+ * {@link WorkerCommand} sets up.
+ */
 final class LocalWorkerLoop {
   private static final Duration TIMEOUT = Duration.ofMillis(50);
 
@@ -35,7 +38,7 @@ final class LocalWorkerLoop {
     WorkerMain.runTasks(reporter, shutdown, () -> work(runner, queuedAttempts));
 
     Consumer<Reply> replies = reply -> replyChannel.deliver(reply, reporter);
-    // This thread is always reading, so the end of the dispatcher is noticed in mid-call too.
+    // This thread is always reading, so it notices the dispatcher's exit even during a call.
     for (List<Attempt> next = orders.next(replies); !next.isEmpty(); next = orders.next(replies)) {
       queuedAttempts.addAll(next);
     }

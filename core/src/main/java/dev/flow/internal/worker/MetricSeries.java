@@ -7,8 +7,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The readings of one metric. However many there are, it keeps a number that grows with their
- * logarithm.
+ * Collects and downsamples the readings of one metric. The number of points kept grows with the
+ * logarithm of the number of readings.
  */
 final class MetricSeries {
   static final int KEPT_WHOLE = 1000;
@@ -23,13 +23,13 @@ final class MetricSeries {
     this.metric = metric;
   }
 
-  /** How many readings it has had. */
+  /** The number of readings added, including those that were dropped. */
   long count() {
     return count;
   }
 
   void add(Metric as, double newX, double newValue) {
-    // The latest is reported by itself, so a reading is kept only when another takes its place.
+    // The latest reading is reported separately, so it becomes a point only when it is replaced.
     if (count > 0 && (count - 1) % stride(count - 1) == 0) {
       unsent.add(new TelemetryUpdate.Point(x, value));
     }
@@ -37,7 +37,10 @@ final class MetricSeries {
     count++;
   }
 
-  /** Takes a reading whose forerunners have been thinned out elsewhere. */
+  /**
+   * Replaces the latest reading without keeping a point, for a series that was downsampled
+   * elsewhere.
+   */
   void set(Metric as, double newX, double newValue) {
     metric = as;
     x = newX;
@@ -58,7 +61,10 @@ final class MetricSeries {
     return points;
   }
 
-  /** Doubles whenever the count has. */
+  /**
+   * The distance between kept readings: 1 for the first 1,000, and then doubling whenever the count
+   * doubles.
+   */
   private static long stride(long position) {
     return Math.max(1, 2 * Long.highestOneBit(position / KEPT_WHOLE));
   }

@@ -13,7 +13,7 @@ import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What tasks keep for the life of a worker. */
+/** Holds the objects that tasks load with {@code ctx.once}, for the life of the worker. */
 final class OnceValues {
   private final Map<Object, Cell> cells = new ConcurrentHashMap<>();
   private final Deque<Object> loaded = new ConcurrentLinkedDeque<>();
@@ -28,15 +28,15 @@ final class OnceValues {
   }
 
   /**
-   * Writes out what kept objects hold back, so that a call which counts as finished has lost
-   * nothing if its worker is killed later.
+   * Flushes the objects that are {@link Flushable}, so that a finished call loses no output if its
+   * worker is killed later.
    */
   void flushAll() throws IOException {
     for (Flushable flushable : flushables) {
       try {
         flushable.flush();
       } catch (IOException | IllegalStateException e) {
-        // A task may have closed it, which each kind of stream says in its own way.
+        // A task may have closed the stream. Each stream class reports that differently.
         if (!e.toString().toLowerCase(Locale.ROOT).contains("closed")) {
           throw e;
         }
@@ -44,7 +44,10 @@ final class OnceValues {
     }
   }
 
-  /** Closes what can be closed, the newest first, since that may rest on an older one. */
+  /**
+   * Closes the objects that are {@link AutoCloseable}, newest first, since a newer object may
+   * depend on an older one.
+   */
   void closeAll(Consumer<String> warnings) {
     for (Object each : loaded) {
       try {

@@ -11,7 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
-/** The line of a local worker. */
+/** Receives a local worker's replies from the thread that reads its input pipe. */
 final class PipeReplyChannel implements ReplyChannel {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
@@ -24,10 +24,10 @@ final class PipeReplyChannel implements ReplyChannel {
     this.hold = hold;
   }
 
-  /** Takes a reply on the thread that reads the pipe. */
+  /** Accepts a reply. Called on the thread that reads the pipe. */
   void deliver(Reply reply, AttemptReporter reporter) {
     if (reply instanceof Reply.Withdrawn) {
-      // Noted first, so that an attempt which is just starting is caught by one or the other.
+      // Add first, so that an attempt that is just starting either sees the entry or is aborted.
       withdrawn.add(reply.attempt());
       reporter.abort(reply.attempt(), AttemptFailures.WITHDRAWN);
     } else {
@@ -45,7 +45,10 @@ final class PipeReplyChannel implements ReplyChannel {
     return !withdrawn.isEmpty() && withdrawn.remove(attempt);
   }
 
-  /** Its memory and devices may be what other work needs. */
+  /**
+   * Suspends after the hold time, because other work may need the waiting attempt's memory and
+   * devices.
+   */
   @Override
   public boolean mustYield(Vigil vigil) {
     return vigil.noticed() && vigil.hasOutlasted(hold);

@@ -9,14 +9,15 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 
 /**
- * What Linux says that one process uses. All is zero for one that is gone, and on other systems.
+ * The CPU time and memory use of one process, read from Linux's {@code /proc}. All values are zero
+ * for a process that is gone, and on other systems.
  *
- * @param cpuTicks its own, and those of the children that it has waited for
+ * @param cpuTicks the CPU time of the process, and of the children that it has waited for
  */
 record ProcessStats(long cpuTicks, long residentBytes, long peakBytes) {
   static final String SELF = "self";
 
-  /** The unit of {@code /proc} on every architecture that Java runs on. */
+  /** The unit of CPU times in {@code /proc}, on every architecture that Java runs on. */
   static final Duration TICK = Duration.ofMillis(10);
 
   private static final int USER_TIME_FIELD = 11;
@@ -28,12 +29,12 @@ record ProcessStats(long cpuTicks, long residentBytes, long peakBytes) {
         ticksIn(read(process, "stat")), bytesIn(status, "VmRSS:"), bytesIn(status, "VmHWM:"));
   }
 
-  /** Lowers this process's peak to what it has now. */
+  /** Resets this process's peak memory to its current resident size. */
   static void forgetPeak() {
     try (OutputStream out = new FileOutputStream("/proc/self/clear_refs")) {
       out.write('5');
     } catch (IOException notOffered) {
-      // The peak is then that of the worker's whole life.
+      // The peak then covers the worker's whole life.
     }
   }
 

@@ -5,8 +5,8 @@ import java.util.Collection;
 import java.util.Iterator;
 
 /**
- * Goes through a collection, and says how far it has got. An element is done when the loop comes
- * back for another.
+ * Iterates over a collection and reports progress. An element counts as done when the loop asks
+ * whether there is another.
  */
 final class ProgressIterator<T> implements Iterator<T> {
   private final Iterator<T> elements;

@@ -9,8 +9,9 @@ import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
 
 /**
- * The attempts that a worker holds and has not started. They were sized on the guess that calls are
- * short, so those that wait too long are handed back for other workers to run.
+ * The attempts that a worker has received but not started. Their number was chosen on the
+ * assumption that calls are short, so attempts that wait too long are handed back for other workers
+ * to run.
  */
 final class QueuedAttempts {
   private static final int CHECKS_PER_TIMEOUT = 10;
@@ -46,14 +47,17 @@ final class QueuedAttempts {
     return !waiting.isEmpty();
   }
 
-  /** The next attempt, for a worker that has ended the one before. */
+  /** Removes the next attempt, if any. Call this only after the previous attempt has ended. */
   synchronized Optional<Attempt> poll() {
     busy = !waiting.isEmpty();
     busySince = System.nanoTime();
     return busy ? Optional.of(waiting.remove().attempt()) : Optional.empty();
   }
 
-  /** Like {@link #poll}, but waits for one, once the dispatcher has been told all there is. */
+  /**
+   * Like {@link #poll}, but if the queue is empty, publishes all reports and blocks until an
+   * attempt arrives.
+   */
   Attempt take() {
     Optional<Attempt> next = poll();
     if (next.isEmpty()) {
@@ -67,13 +71,16 @@ final class QueuedAttempts {
       try {
         wait();
       } catch (InterruptedException e) {
-        // From a thread that an earlier task left behind; it means nothing here.
+        // The interrupt came from a thread that an earlier task left behind, so ignore it.
       }
     }
     return poll().orElseThrow();
   }
 
-  /** One call that takes a good part of the patience is sign enough that the guess was wrong. */
+  /**
+   * Whether the oldest attempt has waited for the whole timeout, or the running call has taken a
+   * third of it. One such call is enough to show that the calls are not short.
+   */
   private boolean isHeldUp() {
     long now = System.nanoTime();
     return now - waiting.element().since() >= timeoutNanos

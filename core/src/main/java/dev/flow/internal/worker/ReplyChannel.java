@@ -7,41 +7,49 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
-/** How the dispatcher's replies reach a worker. */
+/** Receives the dispatcher's replies in a worker. */
 public interface ReplyChannel {
-  /** For a rank of a gang, whose attempt the dispatcher knows only through its leader. */
+  /**
+   * For a rank of a gang, which gets no replies because the dispatcher deals only with the gang's
+   * leader.
+   */
   ReplyChannel NONE =
       () -> {
         throw new IllegalStateException("a rank hears no replies");
       };
 
-  /** Waits a moment for the next. */
+  /** Waits briefly for the next reply, and returns empty if none arrives. */
   Optional<Reply> next() throws InterruptedException;
 
-  /** Whether a waiting attempt is to give this worker up without being told to. */
+  /**
+   * Whether a waiting attempt should suspend and free this worker, although the dispatcher has not
+   * asked it to.
+   */
   default boolean mustYield(Vigil vigil) {
     return false;
   }
 
-  /** Whether an attempt that has just been started is not wanted. */
+  /** Whether the dispatcher has already withdrawn an attempt that is just starting. */
   default boolean isWithdrawn(AttemptId attempt) {
     return false;
   }
 
   /**
-   * How a wait has gone so far.
+   * The state of an attempt's wait for its children.
    *
-   * @param noticed whether the dispatcher has replied to it at all
-   * @param underWay whether its last word was that the awaited call is running
-   * @param inVain for how long there has been no sign that the attempt's children get anywhere
-   * @param worked what starting the attempt again would cost
+   * @param noticed whether the dispatcher has replied to this wait at all
+   * @param underWay whether the last reply said that the awaited call is running
+   * @param inVain how long there has been no sign that the attempt's children are making progress
+   * @param worked how long the attempt has run, not counting waits. Resuming would repeat that
+   *     work.
    */
   record Vigil(boolean noticed, boolean underWay, Duration inVain, Duration worked) {
     private static final Duration MOST_WORK_SPARED = Duration.ofMinutes(10);
 
     /**
-     * Whether it has been in vain for this long, and for as long as it would take to start again,
-     * which never costs more than twice the best choice.
+     * Whether the time without progress has reached both the timeout and the time already worked,
+     * of which at most ten minutes count. Waiting as long as a restart would take never costs more
+     * than twice the best choice.
      */
     boolean hasOutlasted(Duration timeout) {
       return inVain.compareTo(timeout) >= 0

@@ -7,20 +7,23 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
 
-/** How what a worker has written to its result file gets to the dispatcher. */
+/** Delivers to the dispatcher the reports that a worker has written to its result file. */
 public interface ReportChannel {
-  /** How long frames may gather while calls go on. */
+  /** How long reports may stay unpublished while calls are running. */
   Duration delay();
 
-  /** Takes frames that have just been written to the file. */
+  /** Accepts frames that have just been written to the result file. */
   void add(FrameWriter frames) throws IOException;
 
   void publish(FileDescriptor resultFile) throws IOException;
 
-  /** Tells of a failure to write the result file, if there is a way to. */
+  /**
+   * Sends frames that report a failure to write the result file, if this channel can do so without
+   * the file.
+   */
   void complain(FrameWriter frames) throws IOException;
 
-  /** Repeats the frames on a pipe. */
+  /** A channel that copies the frames to a pipe. */
   static ReportChannel pipe(OutputStream pipe) {
     OutputStream buffered = new BufferedOutputStream(pipe, 64 << 10);
     return new ReportChannel() {
@@ -47,7 +50,10 @@ public interface ReportChannel {
     };
   }
 
-  /** Syncs the file, for a dispatcher that reads it from another host. */
+  /**
+   * A channel that only syncs the result file, for a dispatcher that reads the file from another
+   * host.
+   */
   static ReportChannel sharedDisk() {
     return new ReportChannel() {
       @Override

@@ -20,7 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Makes an attempt's ending out of what its task has returned. */
+/** Converts the value that a task returned into the attempt's outcome. */
 record ReturnValueHandler(
     Attempt attempt, Task task, AttemptContext context, WorkerContext workerContext) {
   AttemptOutcome of(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
@@ -59,7 +59,7 @@ record ReturnValueHandler(
           MillisClock.now(),
           context.notes(),
           attempt.conditions(),
-          // A file that a child wrote is that child's to report.
+          // With children, report no written files: each child reports the files that it wrote.
           children.isPresent()
               ? new FileObservations(fileObservations.problem(), List.of())
               : fileObservations);

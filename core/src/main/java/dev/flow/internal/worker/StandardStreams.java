@@ -8,7 +8,10 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 
-/** The standard streams as each call gets them, whatever the call before did to them. */
+/**
+ * Restores {@code System.in}, {@code System.out} and {@code System.err} between calls, in case a
+ * task replaced or closed them.
+ */
 final class StandardStreams {
   private final PrintStream log = System.err;
   private final PrintStream out = unclosable(System.out);
@@ -44,7 +47,10 @@ final class StandardStreams {
     log.print(secrets.mask(trace.toString()));
   }
 
-  /** It holds nothing back, so the log is whole whenever a call ends. */
+  /**
+   * Wraps a stream so that it cannot be closed and flushes every write. The log is then complete
+   * whenever a call ends.
+   */
   private static PrintStream unclosable(PrintStream stream) {
     return new PrintStream(stream, true, UTF_8) {
       @Override

@@ -22,7 +22,10 @@ import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Checks what a task says about its call, and passes it on without its secrets. */
+/**
+ * Validates a task's log entries, metrics, progress, assets, links and events, and records them.
+ * Secrets are kept out of log entries, links and events.
+ */
 final class Telemetry {
   private static final int LONGEST_NAME = 200;
   private static final int LONGEST_URL = 4000;
@@ -65,7 +68,7 @@ final class Telemetry {
       throw new IllegalArgumentException(
           "progress cannot be %d of %d. Give numbers of at least 0.".formatted(done, total));
     }
-    // A total is often a guess.
+    // The total is often an estimate, so it may be less than the count done.
     telemetryBuffer.advance(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
   }
 

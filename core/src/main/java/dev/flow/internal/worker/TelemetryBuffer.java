@@ -19,9 +19,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers what one attempt says about itself, from any thread, until its {@link AttemptReporter}
- * takes it. What is past a limit is left out with a warning, since a figure for people is no reason
- * to fail a call.
+ * Buffers one attempt's telemetry, from any thread, until the {@link AttemptReporter} takes it.
+ * Entries over a limit are dropped with a warning, because data that is only for display should not
+ * fail a call.
  */
 public final class TelemetryBuffer {
   static final int MOST_NAMES = 500;
@@ -41,10 +41,10 @@ public final class TelemetryBuffer {
   private boolean changed;
   private int emitted;
   private long lastTaken = opened;
-  // From the clock, since after a crash another attempt may have had this one's number.
+  // Starts from the clock, because an attempt from before a crash may have had the same number.
   private long serial = TimeUnit.MILLISECONDS.toMicros(System.currentTimeMillis());
 
-  /** Without an x, readings are counted from 0. */
+  /** Adds a reading. Without an x, readings are numbered from 0. */
   synchronized void measure(Metric metric, OptionalDouble x, double value) {
     MetricSeries series = seriesOf(metric, MOST_NAMES);
     if (series != null) {
@@ -75,13 +75,13 @@ public final class TelemetryBuffer {
   }
 
   /**
-   * Takes in what a rank of a gang has said. The progress is that of rank 0, and the others' names
-   * say whose they are.
+   * Merges an update from one rank of a gang. Only the progress of rank 0 is kept. The names of
+   * other ranks' metrics, assets and links get a suffix such as {@code (rank 2)}.
    */
   public synchronized void merge(int rank, TelemetryUpdate update) {
     UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
     TelemetrySnapshot telemetry = update.latest().orElse(TelemetrySnapshot.NONE);
-    // Rank 0 has kept to the limit itself, and the others must not crowd it out.
+    // Rank 0 has already applied the limit itself, and the other ranks must not crowd it out.
     int room = rank == 0 ? Integer.MAX_VALUE : MOST_NAMES;
     telemetry.progress().filter(any -> rank == 0).ifPresent(this::advance);
     for (TelemetrySnapshot.Reading reading : telemetry.metrics()) {
@@ -115,13 +115,13 @@ public final class TelemetryBuffer {
         progress, readings, new LinkedHashMap<>(assets), new LinkedHashMap<>(links));
   }
 
-  /** The older an attempt is, the less often it reports. */
+  /** Whether the next update is due. The interval between updates grows with the attempt's age. */
   synchronized boolean isDue() {
     long now = System.nanoTime();
     return now - lastTaken >= Math.min((now - opened) / AGE_PER_PAUSE, LONGEST_PAUSE.toNanos());
   }
 
-  /** Empty if there is nothing new. */
+  /** Takes the changes since the last update; empty if there are none. */
   synchronized Optional<TelemetryUpdate> takeUpdate() {
     if (!changed) {
       return takeEmissions();
@@ -138,7 +138,7 @@ public final class TelemetryBuffer {
     return Optional.of(update(Optional.of(latest()), points));
   }
 
-  /** Only what cannot wait. */
+  /** Takes only the emitted events, which must not wait for the next update. */
   synchronized Optional<TelemetryUpdate> takeEmissions() {
     return emissions.isEmpty() ? Optional.empty() : Optional.of(update(Optional.empty(), Map.of()));
   }

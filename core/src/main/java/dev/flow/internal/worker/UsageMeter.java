@@ -6,17 +6,17 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Measures a worker's attempts, one after another. The system counts in ticks, so it is asked once
- * a tick at most, and calls that are shorter cost next to nothing. Child processes are sampled
- * while a call runs.
+ * Measures the time and memory that a worker's attempts use, one attempt after another. The kernel
+ * counts CPU time in ticks, so it is queried at most once a tick, and shorter calls cost almost
+ * nothing to measure. Child processes are sampled while a call runs.
  */
 final class UsageMeter {
   static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private static final long TICK_NANOS = ProcessStats.TICK.toNanos();
   private static final long LONGEST_PAUSE_NANOS = Duration.ofSeconds(2).toNanos();
-  // The pause between samples is this share of the attempt's age, and this many times what one
-  // costs.
+  // The interval between samples is the attempt's age divided by this, up to the maximum, but at
+  // least this many times as long as a sample takes.
   private static final int PAUSE_FACTOR = 20;
 
   private long started;
@@ -39,8 +39,8 @@ final class UsageMeter {
   }
 
   /**
-   * From now on the attempt's figures are the largest that are relayed, as from the ranks of a
-   * gang.
+   * Records usage that was measured elsewhere, as by the ranks of a gang. From then on the
+   * attempt's usage is the maximum of the relayed values.
    */
   void relay(ResourceUsage usage) {
     seen = relaying ? seen.max(usage) : usage;
@@ -48,8 +48,8 @@ final class UsageMeter {
   }
 
   /**
-   * The figures so far, if they have grown by enough to be worth recording in case the worker is
-   * killed.
+   * Takes a sample if one is due. Returns the usage so far if it has grown enough to be worth
+   * reporting, in case the worker is killed.
    */
   Optional<ResourceUsage> pollInterval() {
     long now = System.nanoTime();
@@ -70,7 +70,10 @@ final class UsageMeter {
     return Optional.of(seen);
   }
 
-  /** Counts the processes that are alive now, which have to be seen before they are killed. */
+  /**
+   * Samples this process and its living descendants. Call this before killing them, or their usage
+   * is lost.
+   */
   void sample() {
     if (!relaying) {
       ProcessStats own = ProcessStats.of(ProcessStats.SELF);

@@ -9,7 +9,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Makes the folders that an attempt asks for. */
+/** Creates an attempt's work and checkpoint folders on request. */
 final class WorkFolders {
   private final Attempt attempt;
   private final WorkerContext workerContext;
@@ -19,7 +19,10 @@ final class WorkFolders {
     this.workerContext = workerContext;
   }
 
-  /** A new one, unless the attempt shares it with its gang or with the one that it resumes. */
+  /**
+   * Creates a new work folder, unless the attempt shares the folder with its gang or with the
+   * attempt that it resumes.
+   */
   Path workDir() {
     String name = attempt.id().index() + "-" + attempt.origin();
     return workerContext
@@ -54,7 +57,7 @@ final class WorkFolders {
       try {
         return Files.createDirectory(parent.resolve(copy == 0 ? name : name + "-" + copy));
       } catch (FileAlreadyExistsException e) {
-        // An attempt that a crash kept from being recorded had this number too.
+        // An earlier attempt had the same number, but a crash kept it from being recorded.
       }
     }
   }

@@ -14,7 +14,7 @@ import dev.flow.spi.ValueType;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What all the attempts in one worker share. */
+/** The configuration and services that all attempts in one worker share. */
 public record WorkerContext(
     WorkerConfig config,
     GangRank gangRank,
@@ -41,7 +41,7 @@ public record WorkerContext(
         new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()));
   }
 
-  /** A value is past a limit of the run. */
+  /** Thrown when a value exceeds the run's limit on size or depth. */
   static final class Excess extends FlowException {
     private static final long serialVersionUID = 1;
 
@@ -55,8 +55,10 @@ public record WorkerContext(
   }
 
   /**
-   * Takes an object that generated code has declared with this type, and the words for it in a
-   * complaint.
+   * Serializes an object within the run's value limits.
+   *
+   * @param type the type that generated code declares for the object
+   * @param what describes the object in the error message
    */
   @SuppressWarnings("unchecked")
   public Value write(ValueType<?> type, @Nullable Object value, Supplier<String> what) {

@@ -7,7 +7,10 @@ import dev.flow.internal.worker.gang.RankWorker;
 import java.io.IOException;
 import java.nio.file.Path;
 
-/** A worker process. It takes its allocation's name, and on a cluster the folder of its tray. */
+/**
+ * The entry point of a worker process. Its arguments are the allocation's name and, on a cluster,
+ * the folder of its {@link FileWorkQueue}.
+ */
 public final class WorkerMain {
   // Deeply nested values are read by recursion. Untouched stack costs no memory.
   private static final long STACK_BYTES = 64 << 20;
@@ -15,7 +18,10 @@ public final class WorkerMain {
   /** The exit status of a worker that could not end in an orderly way. */
   public static final int HALTED = 70;
 
-  /** Comes before the folder of a gang, in the place of an allocation. */
+  /**
+   * The first argument of a gang's rank, instead of an allocation's name. The gang's folder follows
+   * it.
+   */
   public static final String AS_RANK = "--rank";
 
   private WorkerMain() {}
@@ -45,7 +51,7 @@ public final class WorkerMain {
     thread.start();
   }
 
-  /** A worker that has lost one of its own threads must not linger, or its attempt would hang. */
+  /** Halts the worker after one of its own threads has failed. Otherwise its attempt would hang. */
   static void halt(Thread thread, Throwable cause) {
     try {
       cause.printStackTrace();

@@ -11,12 +11,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 /**
- * The ways in which a worker's JVM ends. Each gives the tasks' shutdown hooks and commands a
- * limited time to clean up.
+ * Shuts down a worker's JVM, whether its work is done, a task calls {@code System.exit}, or a
+ * signal arrives. The tasks' shutdown hooks and commands get a limited time to clean up.
  */
 public final class WorkerShutdown {
   private static final int TERMINATED_STATUS = 143;
-  // So that the commands have been dealt with when the JVM is halted.
+  // Extra time, so that the commands have been stopped before the JVM is halted.
   private static final Duration MARGIN = Duration.ofMillis(500);
 
   private final AttemptReporter reporter;
@@ -39,7 +39,9 @@ public final class WorkerShutdown {
     }
   }
 
-  /** The JVM is ending because a task has called {@code System.exit}, or because of a signal. */
+  /**
+   * Handles a shutdown that was caused by a signal, or by a task that called {@code System.exit}.
+   */
   private void onShutdown() {
     if (hasBegun.compareAndSet(false, true)) {
       Optional<StackTraceElement[]> caller = callerOfExit();
@@ -58,7 +60,7 @@ public final class WorkerShutdown {
     deadline.setDaemon(true);
     deadline.start();
     if (cutsCallShort) {
-      // The call may still be using what is kept, so that stays open.
+      // The call may still be using the objects of ctx.once, so they stay open.
       reporter.terminateCommands();
     } else {
       once.closeAll(reporter::warn);
@@ -73,7 +75,7 @@ public final class WorkerShutdown {
                   + " finished, so their files may be incomplete. Raise %s.")
               .formatted(Durations.format(killWait), SettingKeys.KILL_WAIT.name()));
     } catch (InterruptedException e) {
-      // A hook has interrupted every thread. It gets no more time for that.
+      // A shutdown hook has interrupted every thread. Halt now instead of waiting again.
     } finally {
       Runtime.getRuntime().halt(status);
     }

@@ -34,7 +34,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 
-/** All that one attempt has started, and its waits for them. */
+/**
+ * Starts, tracks and waits for the children of one attempt, and records whether the attempt is
+ * suspended.
+ */
 public final class AttemptChildren {
   private static final int LARGEST_VALUE_KEPT = 64 << 10;
 
@@ -69,9 +72,8 @@ public final class AttemptChildren {
             attempt.id(), workerContext.reporter(), workerContext.replyChannel(), watchdog);
   }
 
-  @SuppressWarnings("unchecked")
-  public // The generated method was declared with its task's type.
-  synchronized <T> Call<T> submit(Invocation<T> invocation) {
+  @SuppressWarnings("unchecked") // The generated method was declared with its task's type.
+  public synchronized <T> Call<T> submit(Invocation<T> invocation) {
     CalleeResolver.Callee callee =
         workerContext
             .callees()
@@ -102,7 +104,10 @@ public final class AttemptChildren {
     patience = Optional.of(ChildRequestFactory.bounded(wait));
   }
 
-  /** Returns what to throw. Whatever the task makes of that, it is suspended. */
+  /**
+   * Marks the attempt as suspended, and returns the signal to throw. The attempt is suspended even
+   * if the task catches the signal.
+   */
   public synchronized SuspensionSignal suspend(Continuation next) {
     requireTaskThread();
     requireOpen();
@@ -110,7 +115,10 @@ public final class AttemptChildren {
     return new SuspensionSignal();
   }
 
-  /** The order in which children ended is on record, so a resumed attempt picks the same. */
+  /**
+   * Waits for the first of the calls to end. The dispatcher stores the order in which children end,
+   * so a resumed attempt selects the same call.
+   */
   public <C extends Call<?>> C select(Collection<C> candidates) {
     requireTaskThread();
     if (candidates.isEmpty()) {
@@ -164,13 +172,13 @@ public final class AttemptChildren {
     dispatcher.send(new ChildRequest.Release(call.id()));
   }
 
-  /** Ends the attempt's part, and says how its call goes on if it has been suspended. */
+  /** Refuses further requests, and returns how the call continues if it was suspended. */
   public synchronized Optional<Continuation> close() {
     closed = true;
     return suspension;
   }
 
-  /** For a task that has returned a call or a pending result of its own. */
+  /** Makes the call's result that of the {@link Call} or {@link Pending} that the task returned. */
   public synchronized Continuation delegateTo(Object result, ReuseScope own) {
     if (result instanceof ChildCall<?> call) {
       call.requireOwner(this);
@@ -195,7 +203,7 @@ public final class AttemptChildren {
     return new Continuation.Delegate(id, narrow(own));
   }
 
-  /** How far a result can be reused that rests on these children. */
+  /** Narrows the reuse scope of the attempt's result to what its children allow. */
   public synchronized ReuseScope narrow(ReuseScope own) {
     ReuseScope reuse = requestFactory.areAccountedFor() ? own : own.restingOn(ReuseScope.NEVER);
     for (ChildCall<?> call : calls.values()) {

@@ -16,17 +16,20 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Finds the task that an invocation means, which depends on where its workflow is included. */
+/**
+ * Finds the on-demand task that an invocation refers to. The task's full name depends on the prefix
+ * under which its workflow is included.
+ */
 public final class CalleeResolver {
   private final Definition definition;
   private final Graph graph;
   private final Map<List<String>, Callee> found = new HashMap<>();
 
   /**
-   * An on-demand task, as one caller sees it.
+   * An on-demand task, as resolved for one caller.
    *
-   * @param parameters those that a caller fills
-   * @param inKey whether its code counts in that caller's key
+   * @param parameters the parameters that a caller supplies
+   * @param inKey whether the task's code is part of that caller's cache key
    */
   record Callee(Task task, List<Parameter> parameters, ValueType<?> returns, boolean inKey) {}
 

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A child as its caller's code holds it. */
+/** The handle through which task code waits for or cancels a child. */
 public final class ChildCall<T> implements Call<T> {
   private final AttemptChildren owner;
   private final Digest id;
@@ -30,7 +30,10 @@ public final class ChildCall<T> implements Call<T> {
   private volatile boolean overdue;
   private volatile @Nullable ChildCall<?> consumer;
 
-  /** Takes the mark that sending it off gave. */
+  /**
+   * Creates the handle, with the wait count that {@link DispatcherClient#send} returned for the
+   * request.
+   */
   ChildCall(AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int mark) {
     this.owner = owner;
     this.id = request.child();
@@ -59,16 +62,19 @@ public final class ChildCall<T> implements Call<T> {
     }
   }
 
-  /** Its result is an argument of that call, which answers for it from now on. */
+  /**
+   * Records that this child's result is an argument of {@code other}, so the caller need not wait
+   * for this child itself.
+   */
   void passTo(ChildCall<?> other) {
     consumer = other;
   }
 
-  /** How far a result can be reused that its caller gives now. */
+  /** The widest reuse scope that this child allows for a result that its caller returns now. */
   ReuseScope reuse(Optional<Reply.News> news) {
     ChildCall<?> other = consumer;
     if (cancelled && overdue) {
-      // It may well be in time in another run.
+      // The child was cancelled after a poll timed out. In another run it may end in time.
       return ReuseScope.THIS_RUN;
     } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
       return news.get().reuse();

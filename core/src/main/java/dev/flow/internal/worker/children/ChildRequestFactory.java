@@ -44,8 +44,21 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns what one attempt describes into requests. A child's id comes from its caller and from what
- * is asked, so the next attempt arrives at the same ids whatever order it asks in.
+ * Builds the requests that start an attempt's children, and gives each child a deterministic id.
+ *
+ * <p>For example, call 3 of the task {@code search} submits three calls of {@code score}:
+ *
+ * <pre>
+ * callerDigest = hash("search", round 0, index 3, the arguments of search)
+ *
+ * score("a")   id = hash(callerDigest, hash("score", "a"), 1)
+ * score("b")   id = hash(callerDigest, hash("score", "b"), 1)
+ * score("a")   id = hash(callerDigest, hash("score", "a"), 2)
+ * </pre>
+ *
+ * <p>The last number counts equal requests only. So a later attempt computes the same ids, and
+ * finds the existing children, even if it submits {@code score("b")} first. The id of a memoized
+ * call depends only on its task and arguments, so callers share the child.
  */
 public final class ChildRequestFactory {
   private final Attempt attempt;
@@ -53,7 +66,7 @@ public final class ChildRequestFactory {
   private final Digest family;
   private final Digest.Builder hasher = Digest.builder();
   private final Map<Digest, Integer> occurrences = new HashMap<>();
-  // What is under these is described by the caller's key, or is the run's own.
+  // Files under these paths are covered by the caller's cache key, or belong to the run.
   private final Set<Path> accounted = new HashSet<>();
   private final Map<Digest, Digest> pins = new HashMap<>();
   private boolean unaccounted;
@@ -63,7 +76,7 @@ public final class ChildRequestFactory {
     this.workerContext = workerContext;
     hasher.add(attempt.id().task()).add(attempt.ancestry().round());
     attempt.ancestry().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
-    // Without its code, so that mending the caller does not ask a person again.
+    // The caller's code is left out, so that fixing it does not ask a person a question again.
     arguments.valuesInKey(attempt).forEach(value -> hasher.add(ValueTransforms.canonical(value)));
     this.family = hasher.build();
     attempt
@@ -76,19 +89,23 @@ public final class ChildRequestFactory {
         .forEach(file -> accounted.add(pathOf(file)));
   }
 
-  /**
-   * Whether the caller's key describes all the code and all the files that its children depend on.
-   */
+  /** Whether the caller's cache key covers all the code and files that its children depend on. */
   boolean areAccountedFor() {
     return !unaccounted;
   }
 
-  /** Takes note of a child's result, whose files may be passed on. */
+  /**
+   * Counts the files in a child's result as covered, since the caller may pass them to other
+   * children.
+   */
   void accountFor(Value result) {
     ValueTransforms.files(result).forEach(file -> accounted.add(pathOf(file)));
   }
 
-  /** Takes each argument as a value, or as the id of the child that gives it. */
+  /**
+   * Builds the request for a call of an on-demand task. Each argument becomes a value, or the id of
+   * the child that will produce the value.
+   */
   ChildRequest.Start call(
       CalleeResolver.Callee callee,
       CallRequest invocation,
@@ -122,7 +139,10 @@ public final class ChildRequestFactory {
             debounceKey));
   }
 
-  /** Its length is not in its id, since a task may work that out from the clock. */
+  /**
+   * Builds the request for a timer. The length is not part of the id, since a task may compute it
+   * from the clock.
+   */
   ChildRequest.Start timer(Duration length) {
     return new ChildRequest.Start(
         nextId(hasher.add("timer").build()), new ChildSpec.Timer(bounded(length)));
@@ -173,7 +193,10 @@ public final class ChildRequestFactory {
     return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.RUN));
   }
 
-  /** The token of an earlier attempt, unless that one has been used up without a result. */
+  /**
+   * Returns the token for a pending result. An earlier attempt's token is reused, unless it was
+   * completed without a value.
+   */
   CompletionToken token() {
     ExternalInbox inbox = new ExternalInbox(workerContext.folder());
     Digest call = CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions());
@@ -202,8 +225,9 @@ public final class ChildRequestFactory {
   }
 
   /**
-   * Files count by content, but a resumed attempt gets the child that was made at this place,
-   * whatever has become of them.
+   * Computes a child call's id. The contents of file arguments are part of the id, but the id is
+   * also pinned under a digest that has only the files' names. A resumed attempt therefore gets the
+   * same child even if the files have changed since.
    */
   private Digest idOf(CalleeResolver.Callee callee, List<ChildSpec.Argument> arguments) {
     Calling calling = callee.task().calling();

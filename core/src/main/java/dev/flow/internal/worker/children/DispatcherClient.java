@@ -15,7 +15,8 @@ import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * One attempt's exchange with its dispatcher. Any thread may send; only the task's own may wait.
+ * Sends one attempt's child requests to the dispatcher, and waits for the replies. Any thread may
+ * send, but only the task's own thread may wait.
  */
 final class DispatcherClient {
   private final AttemptId attempt;
@@ -28,7 +29,7 @@ final class DispatcherClient {
   private volatile int answered;
   private volatile int waits;
   private long waitedNanos;
-  // Goes on through waits that only a timer ends, or a task that polls would never yield.
+  // Not reset when only a timer ends a wait, or a task that polls would never be suspended.
   private OptionalLong inVainSince = OptionalLong.empty();
 
   DispatcherClient(
@@ -42,7 +43,9 @@ final class DispatcherClient {
     this.watchdog = watchdog;
   }
 
-  /** Returns a mark for {@link #hasAnswerSince}. */
+  /**
+   * Sends a request, and returns the number of waits so far, to pass to {@link #hasAnswerSince}.
+   */
   int send(ChildRequest request) {
 
     reporter.tell(new Report.Asked(attempt, request));
@@ -50,7 +53,8 @@ final class DispatcherClient {
   }
 
   /**
-   * Whether a child that was started at that mark is known to be open, unless there is news of it.
+   * Whether a wait that began after the given number of waits has been answered. If so, a child
+   * that was started before that wait and has no completion here had not ended by then.
    */
   boolean hasAnswerSince(int mark) {
     return answered > mark;
@@ -60,7 +64,7 @@ final class DispatcherClient {
     return Optional.ofNullable(news.get(child));
   }
 
-  /** Lets go of an outcome, which can be asked for again. */
+  /** Drops a child's outcome to save memory. The outcome can be requested again. */
   void forgetOutcome(Digest child) {
     news.computeIfPresent(
         child,
@@ -68,7 +72,7 @@ final class DispatcherClient {
             new Reply.News(id, known.order(), known.state(), known.reuse(), Optional.empty()));
   }
 
-  /** Waits for an answer. Returns false if the task is to be suspended instead. */
+  /** Waits for an answer. Returns false if the task must be suspended instead. */
   boolean await(Optional<Digest> wanted, Optional<Duration> timeout) throws InterruptedException {
     long start = System.nanoTime();
     int number = waits + 1;

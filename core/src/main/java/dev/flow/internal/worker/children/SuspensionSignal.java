@@ -1,8 +1,8 @@
 package dev.flow.internal.worker.children;
 
 /**
- * Unwinds a task that is being suspended. It is an error, so that {@code catch (Exception e)} lets
- * it pass.
+ * Unwinds the stack of a task that is being suspended. It is an {@link Error}, so that {@code catch
+ * (Exception e)} does not catch it.
  */
 public final class SuspensionSignal extends Error {
   private static final long serialVersionUID = 1;

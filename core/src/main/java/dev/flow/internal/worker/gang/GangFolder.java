@@ -11,7 +11,9 @@ import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.List;
 
-/** The files through which the leader of a gang gives its ranks their call, and hears of them. */
+/**
+ * The folder through which a gang's leader passes the attempt to its ranks and reads their results.
+ */
 public record GangFolder(Path path) {
   static GangFolder create(WorkerConfig config, Attempt attempt, String name) {
     GangFolder folder = new GangFolder(config.folder().gangs().resolve(name));
@@ -39,7 +41,7 @@ public record GangFolder(Path path) {
     return path.resolve("result-" + rank);
   }
 
-  /** Grows for as long as the rank's process gets to run. */
+  /** The file that the rank appends to periodically, to show that its process is not frozen. */
   Path pulse(int rank) {
     return path.resolve("pulse-" + rank);
   }
@@ -48,7 +50,7 @@ public record GangFolder(Path path) {
     return path.resolve("exit-" + rank);
   }
 
-  /** A script that runs one rank, and notes how it ended. */
+  /** Returns a script that runs one rank and writes its exit status to a file. */
   String rankScript(Resources resources) {
     String folder = ShellQuoting.quote(path.toString());
     return """

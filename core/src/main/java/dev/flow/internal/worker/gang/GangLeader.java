@@ -21,14 +21,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
 /**
- * Starts the ranks of one attempt, and waits until all have succeeded or one has not. It runs none
- * of the task's code.
+ * Starts the ranks of one attempt, and waits until all have succeeded or one has failed. The leader
+ * runs none of the task's code.
  */
 public final class GangLeader {
   /**
-   * Holds, in the allocation of a gang, a script that runs its arguments once for each rank with
-   * {@code RANK} and {@code LOCAL_RANK} set. {@code WORLD_SIZE} and {@code MASTER_ADDR} stand
-   * beside it.
+   * The environment variable that holds the launch script in a gang's allocation. The script runs
+   * its arguments once for each rank, with {@code RANK} and {@code LOCAL_RANK} set. The allocation
+   * also sets {@code WORLD_SIZE} and {@code MASTER_ADDR}.
    */
   public static final String SPREAD = "FLOW_SPREAD";
 
@@ -40,7 +40,7 @@ public final class GangLeader {
   private static final long SHORTEST_POLL_INTERVAL_MILLIS = 20;
   private static final long LONGEST_POLL_INTERVAL_MILLIS = 1000;
   private static final int POLL_INTERVAL_DIVISOR = 20;
-  // So that a rank's own watchdog, which can say where it hung, comes first.
+  // The leader waits longer than a rank's own watchdog, which can report where the task hung.
   private static final int SILENCE_FACTOR = 2;
 
   private final WorkerConfig config;
@@ -53,7 +53,10 @@ public final class GangLeader {
     this.reporter = reporter;
   }
 
-  /** After a failure the other ranks are still there, and end with this worker. */
+  /**
+   * Runs the gang and returns its outcome. After a failure the other ranks are still running, and
+   * are killed when this worker exits.
+   */
   public AttemptOutcome lead(GangSize gang) throws IOException, InterruptedException {
     GangFolder folder =
         GangFolder.create(
@@ -104,7 +107,7 @@ public final class GangLeader {
     return builder;
   }
 
-  /** Rank 0 runs on this node. */
+  /** Finds a free port on this node, which is where rank 0 runs. */
   private static int freePort() throws IOException {
     try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       return socket.getLocalPort();
@@ -135,7 +138,10 @@ public final class GangLeader {
     }
   }
 
-  /** One failure brings on others, so it is the first that counts. */
+  /**
+   * Combines the ranks' outcomes; empty while the result is still open. One rank's failure makes
+   * others fail, so the earliest failure is reported.
+   */
   private Optional<AttemptOutcome> outcomeOf(List<RankMonitor> ranks) {
     Optional<AttemptOutcome> failure =
         ranks.stream()

@@ -4,9 +4,9 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A worker's place among those that run the same call.
+ * A worker's rank among the workers that run the same call.
  *
- * @param gang names them as a group; empty for a worker that is on its own
+ * @param gang the gang's name; empty for a worker that is not in a gang
  */
 public record GangRank(int rank, int size, Optional<String> gang) {
   public static final GangRank ALONE = new GangRank(0, 1, Optional.empty());
@@ -17,7 +17,7 @@ public record GangRank(int rank, int size, Optional<String> gang) {
   static final String MASTER_ADDR = "MASTER_ADDR";
   static final String MASTER_PORT = "MASTER_PORT";
 
-  /** What a rank was told through its environment. */
+  /** Reads the rank and the gang's size from this process's environment. */
   static GangRank in(String gang) {
     return new GangRank(
         Integer.parseInt(System.getenv(RANK)),
@@ -25,7 +25,7 @@ public record GangRank(int rank, int size, Optional<String> gang) {
         Optional.of(gang));
   }
 
-  /** The variables that its commands are promised. */
+  /** The names of the environment variables that a rank's shell commands must receive. */
   public List<String> variables() {
     return gang.isEmpty()
         ? List.of()

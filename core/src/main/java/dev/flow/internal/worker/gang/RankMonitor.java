@@ -16,7 +16,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Follows one rank of a gang through its files. */
+/** Monitors one rank of a gang by polling the rank's files. */
 final class RankMonitor {
   private final GangFolder folder;
   private final int rank;
@@ -55,7 +55,7 @@ final class RankMonitor {
         .map(failure -> failure.withMessage("rank %d: %s".formatted(rank, failure.message())));
   }
 
-  /** By the clock of the file system, which all ranks share. */
+  /** When the rank ended, by the file system's clock, which all ranks share. */
   FileTime endedAt() {
     return endedAt;
   }
@@ -64,7 +64,7 @@ final class RankMonitor {
     if (outcome.isPresent()) {
       return;
     }
-    // Before the results, so that a rank which has ended is known to have written them.
+    // Read the exit status first, so that a rank that has exited has already written its results.
     Optional<Integer> status =
         FileOperations.readNumber(folder.exit(rank)).filter(code -> code != 0);
     bytesRead = ReportCodec.readFile(folder.result(rank), bytesRead, this::accept);
@@ -94,7 +94,7 @@ final class RankMonitor {
   }
 
   private boolean isSilentFor(Duration timeout) {
-    // Opening the file makes a network file system look again.
+    // Opening the file makes a network file system refresh its cached size.
     try (FileChannel pulse = FileChannel.open(folder.pulse(rank))) {
       if (pulse.size() != pulses) {
         pulses = pulse.size();

@@ -22,7 +22,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/** One rank of a gang, which runs one attempt and ends. */
+/** The worker for one rank of a gang, which runs one attempt and exits. */
 public final class RankWorker {
   private static final int PULSES_PER_HEARTBEAT = 4;
 
@@ -38,7 +38,7 @@ public final class RankWorker {
     }
     GangRank gangRank = GangRank.in(folder.name());
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
-    // Its output goes to the leader's log, and the leader marks where.
+    // The rank's output goes to the leader's log, and the leader records the offsets.
     AttemptReporter reporter =
         new AttemptReporter(
             folder.name(),
@@ -46,7 +46,7 @@ public final class RankWorker {
             Path.of("/dev/null"),
             ReportChannel.sharedDisk(),
             timer,
-            // Only its own: the other ranks have the same mark.
+            // Stop only this rank's descendants: the other ranks have the same marker variable.
             () ->
                 ProcessTree.terminate(
                     () -> ProcessHandle.current().descendants().toList(), config.killWait()));
@@ -67,8 +67,8 @@ public final class RankWorker {
         reporter, new WorkerShutdown(runner.workerContext()), () -> runner.run(attempt));
   }
 
-  // A rank enforces its own heartbeat. This shows the leader a process or node that has frozen
-  // whole.
+  // A rank enforces the task's heartbeat itself. This file lets the leader detect that the rank's
+  // whole process or node has frozen.
   private static void pulse(Path file) {
     try (OutputStream out = new FileOutputStream(file.toFile(), true)) {
       out.write('.');

@@ -19,7 +19,10 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Translates an image and what it has to see into the command line of a container runtime. */
+/**
+ * Builds the container runtime's command line that runs a shell command in an image, with the
+ * mounts that the command needs.
+ */
 final class ContainerCommand {
   private static final String REGISTRY = "docker://";
   private static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
@@ -36,7 +39,10 @@ final class ContainerCommand {
     this.environment = environment;
   }
 
-  /** For a command that uses these paths and these variables of the worker's. */
+  /**
+   * Returns the environment for a command that needs these host paths and these variables of the
+   * worker.
+   */
   ShellEnvironment enclose(List<Path> paths, List<String> variables) {
     List<Path> mounts =
         ContainerMounts.covering(
@@ -96,7 +102,7 @@ final class ContainerCommand {
 
   private List<String> charliecloud(List<Path> mounts) {
     Path image = Path.of(container.image());
-    // It needs USER, and would show the folder that TMPDIR names in the place of /tmp.
+    // ch-run needs USER, and would mount the folder that TMPDIR names as /tmp.
     List<String> words =
         new ArrayList<>(
             List.of(
@@ -121,8 +127,8 @@ final class ContainerCommand {
   }
 
   /**
-   * Charliecloud mounts only over what the image has. Its {@code --write} would let commands change
-   * the image too.
+   * Creates a mount point in an unpacked image, because Charliecloud mounts only over existing
+   * paths. Its {@code --write} option would also let commands change the image.
    */
   private static void makeMountPoint(Path image, Path mount) {
     Path point = image.resolve(mount.toString().substring(1));
@@ -134,7 +140,7 @@ final class ContainerCommand {
         }
       }
     } catch (IOException readOnly) {
-      // Then it takes --write-fake among the options, or ch-run says what is missing.
+      // The user must then add --write-fake to the options, or ch-run reports the missing path.
     }
   }
 
@@ -151,7 +157,7 @@ final class ContainerCommand {
     // Podman's monitor has to outlive the worker, or the container would stay listed as running.
     words.addAll(0, List.of("env", "-u", WorkerCommand.MARK));
     if (runtime == ContainerSettings.Engine.DOCKER) {
-      // Or the files that it makes would belong to root.
+      // Otherwise the files that the command creates would belong to root.
       UnixSystem user = new UnixSystem();
       words.add("--user=" + user.getUid() + ":" + user.getGid());
     }
@@ -163,7 +169,7 @@ final class ContainerCommand {
       words.add("--network=host");
     }
     words.addAll(container.options());
-    // Podman would look for an unpacked image from a folder of its own.
+    // Podman would resolve the relative path of an unpacked image against a folder of its own.
     String image = container.image();
     words.add(
         image.startsWith(".")

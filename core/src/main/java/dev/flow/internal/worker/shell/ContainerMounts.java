@@ -12,20 +12,23 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Chooses what a container has to see of its host, each under its own path. */
+/**
+ * Chooses the host paths to mount in a container. Each is mounted at the same path as on the host.
+ */
 final class ContainerMounts {
-  // Showing one of these whole would hide the image's own programs.
+  // Mounting one of these folders would hide the image's own programs.
   private static final Pattern OF_THE_IMAGE =
       Pattern.compile("/|/(usr(/local)?/?)?(s?bin|lib\\w*|share|include)?|/(etc|opt|var|run)");
   private static final Pattern OF_THE_KERNEL = Pattern.compile("/(dev|proc|sys)(/.*)?");
-  // Runtimes split their arguments at these.
+  // Runtimes split their mount arguments at these characters.
   private static final Pattern UNSPEAKABLE = Pattern.compile("[:,\"\\n]");
 
   private ContainerMounts() {}
 
   /**
-   * For a file, its folder, since tools look for an index beside their input and write beside their
-   * output. Where a link leads is mounted too. None of the result lies inside another.
+   * Returns mounts that cover the paths, with no mount inside another. For a file, its folder is
+   * mounted, since tools look for an index beside their input and write beside their output. The
+   * target of a symbolic link is mounted too.
    */
   static List<Path> covering(Collection<Path> paths) {
     List<Path> mounts = new ArrayList<>();

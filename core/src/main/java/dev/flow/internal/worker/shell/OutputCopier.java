@@ -33,7 +33,7 @@ final class OutputCopier {
   }
 
   /**
-   * For a command that has ended. Waits until all that it wrote is copied, however slow the target
+   * Waits until all output of a command that has exited is copied, however slow the target stream
    * is.
    */
   void finish() throws IOException, InterruptedException {
@@ -47,7 +47,7 @@ final class OutputCopier {
     rethrowFailure();
   }
 
-  /** Throws whatever has stopped the copying, such as a lack of memory. */
+  /** Throws the error that stopped the copying, if any, such as running out of memory. */
   void rethrowFailure() throws IOException {
     if (failure instanceof Error error) {
       throw error;
@@ -75,7 +75,10 @@ final class OutputCopier {
     }
   }
 
-  /** What a background process writes later still goes to a log, but not into a returned text. */
+  /**
+   * Writes to the target. Output that a background process writes after {@link #finish} still goes
+   * to a log, but not into captured output.
+   */
   private synchronized void write(byte[] buffer, int length) throws IOException {
     isWriting = true;
     if (!isFinished || !(to instanceof ByteArrayOutputStream)) {

@@ -1,15 +1,19 @@
 package dev.flow.internal.worker.shell;
 
 /**
- * Makes a script wait for its {@code >(...)} substitutions, which bash itself never does.
+ * Makes a script wait for its {@code >(...)} process substitutions, which bash itself never does.
  *
- * <p>Each is announced on a pipe before it is forked, and then writes its process id there. Once
- * the command has ended, the pipe's reader waits while any of them has input left to read, or has
- * reached the end of it. One that only waits for more input is fed by a background process, and
- * would never end.
+ * <p>Each substitution is announced on a pipe before it is forked, and then writes its process id
+ * to that pipe. Once the command has ended, the pipe's reader waits while any substitution has
+ * unread input, or has reached the end of its input and is still running. A substitution that is
+ * only waiting for more input is fed by a background process and would never end, so the reader
+ * does not wait for it.
  */
 final class ProcessSubstitutionWait {
-  /** Takes the place of {@code >(}. The trap keeps the subshell from becoming its last program. */
+  /**
+   * Replaces {@code >(} in a command. The trap keeps bash from replacing the subshell with its last
+   * program.
+   */
   static final String OPENING =
       "$({ echo announced >&197; } 2>/dev/null ||:)"
           + ">(trap : EXIT; flow_pid=$BASHPID; (echo $flow_pid >&197) 2>/dev/null ||:; ";
@@ -49,7 +53,10 @@ final class ProcessSubstitutionWait {
 
   private ProcessSubstitutionWait() {}
 
-  /** Takes one simple command, whose substitutions start with {@link #OPENING}. */
+  /**
+   * Wraps one simple command, whose substitutions start with {@link #OPENING}, in the script that
+   * waits for them.
+   */
   static String awaiting(String command) {
     return WAITING.formatted(command);
   }

@@ -1,6 +1,9 @@
 package dev.flow.internal.worker.shell;
 
-/** A kind of place in a command, with the way that a variable has to be written there. */
+/**
+ * The kind of quoting around a placeholder, which decides how a variable reference must be written
+ * there.
+ */
 enum QuotingContext {
   BARE("\"${%s[@]}\""),
   /** In double quotes, a here-document or arithmetic, where bash splits no words. */
@@ -8,7 +11,8 @@ enum QuotingContext {
   SINGLE_QUOTED("'\"${%s[*]}\"'"),
   ESCAPE_QUOTED("'\"${%s[*]}\"$'"),
   /**
-   * As in <code>"${name#here}"</code>, where only quotes of its own keep it from being a pattern.
+   * The operand in <code>"${name#operand}"</code>, which bash reads as a pattern unless it has
+   * quotes of its own.
    */
   QUOTED_OPERAND("\"${%s[*]}\"");
 

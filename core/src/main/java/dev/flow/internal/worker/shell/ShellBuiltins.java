@@ -4,7 +4,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Knows which words bash itself evaluates once it has expanded them, in spite of their quotes. */
+/**
+ * Finds the words that bash's builtins evaluate after expansion, even when quoted, and records them
+ * in the scan result.
+ */
 record ShellBuiltins(ShellScanResult syntax, int depth) {
   private static final Set<String> COMPARISONS = Set.of("-eq", "-ne", "-lt", "-le", "-gt", "-ge");
   private static final Set<String> DECLARING = Set.of("declare", "typeset", "local", "readonly");
@@ -15,7 +18,7 @@ record ShellBuiltins(ShellScanResult syntax, int depth) {
       Pattern.compile("(S?RANDOM|OPTIND|HISTCMD|SECONDS)\\+?=");
   private static final Pattern BEYOND_LITERALS = Pattern.compile("[A-Za-z_$`]");
 
-  /** Takes text that bash reads as arithmetic. */
+  /** Checks text that bash evaluates as arithmetic. */
   void arithmetic(ShellWord expression) {
     syntax.restrict(expression, depth, ShellScanResult.Use.ARITHMETIC);
     if (BEYOND_LITERALS.matcher(expression.text()).find()) {
@@ -23,7 +26,7 @@ record ShellBuiltins(ShellScanResult syntax, int depth) {
     }
   }
 
-  /** Takes the subscript of an array, which is text only if the array is associative. */
+  /** Checks an array subscript, which is arithmetic unless the array is associative. */
   void subscript(ShellWord subscript, boolean mayBeAssociative) {
     if (mayBeAssociative) {
       syntax.noteEvaluation();
@@ -32,7 +35,7 @@ record ShellBuiltins(ShellScanResult syntax, int depth) {
     }
   }
 
-  /** Takes a word that may assign to a variable, or to an element of an array. */
+  /** Checks a word that may assign to a variable or to an array element. */
   void assignment(ShellWord word, boolean mayBeAssociative) {
     word.assignmentTarget()
         .ifPresent(
@@ -48,7 +51,7 @@ record ShellBuiltins(ShellScanResult syntax, int depth) {
             });
   }
 
-  /** Takes the words between {@code [[} and {@code ]]}. */
+  /** Checks the words between {@code [[} and {@code ]]}. */
   void conditional(List<ShellWord> words) {
     for (int i = 0; i + 1 < words.size(); i++) {
       if (i > 0 && COMPARISONS.contains(words.get(i).text())) {
@@ -60,7 +63,7 @@ record ShellBuiltins(ShellScanResult syntax, int depth) {
     }
   }
 
-  /** Takes a command's name and its arguments. */
+  /** Checks a command's name and arguments. */
   void simpleCommand(List<ShellWord> words) {
     String name = words.get(0).text().replaceAll("[\\\\'\"]", "");
     List<ShellWord> arguments = words.subList(1, words.size());

@@ -9,13 +9,24 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 /**
- * A command with its placeholders filled. Values never become part of the command's text: each is
- * put in a variable, and its placeholder becomes a reference to that. A value that bash would
- * evaluate all the same is refused.
+ * A bash script built from a command template and the values for its placeholders.
  *
- * @param script what bash is given
- * @param display the command as one would have typed it
- * @param paths those among its values
+ * <p>For example, the template <code>gzip -c {} &gt; "{}.gz"</code> with the values {@code a b.txt}
+ * and {@code out} becomes:
+ *
+ * <pre>{@code
+ * flow_0=('a b.txt')
+ * flow_1=('out')
+ * eval 'gzip -c "${flow_0[@]}" > "${flow_1[*]}.gz"' </dev/null
+ * }</pre>
+ *
+ * <p>Values never become part of the command's text. Each is stored in an array variable, and its
+ * placeholder becomes a reference that suits the surrounding quotes. A value that bash would
+ * evaluate even so, as in arithmetic, is rejected.
+ *
+ * @param script the text that bash runs
+ * @param display the command as a person would have typed it, for messages
+ * @param paths the values that are paths
  */
 public record ShellCommand(String script, String display, List<Path> paths) {
   private static final Pattern PLACEHOLDER_OR_ESCAPED = Pattern.compile("\\{\\{}}|\\{}");

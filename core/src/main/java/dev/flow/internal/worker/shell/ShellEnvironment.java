@@ -8,17 +8,16 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Where a shell command runs.
+ * The environment in which a shell command runs: the host or a container, with extra variables.
  *
- * @param prefix the words that go before {@code bash}
- * @param variables for the command, which a runtime may not pass on by itself
+ * @param prefix the command-line words that go before {@code bash}
+ * @param variables exported by the script, because a container runtime may not pass them on
  * @param detached whether the command runs under a daemon, and so would outlive the process that
  *     started it
  */
 record ShellEnvironment(List<String> prefix, Map<String, String> variables, boolean detached) {
-  // In a process of its own, since the first one of a container cannot be killed from inside. An
-  // init
-  // process would do as well, but Podman's is a package that many sites lack.
+  // Runs the script in a subprocess, since a container's first process cannot be killed from
+  // inside. An init process would also work, but Podman's is a package that many clusters lack.
   private static final String UNTIL_END_OF_INPUT =
       """
  {
@@ -38,7 +37,10 @@ record ShellEnvironment(List<String> prefix, Map<String, String> variables, bool
     return new ShellEnvironment(prefix, all, detached);
   }
 
-  /** What bash is given for a script. One that is detached ends itself when its input does. */
+  /**
+   * Returns the text to send to bash for a script. A detached script kills itself when its standard
+   * input closes.
+   */
   String wrap(String script) {
     String exports =
         variables.entrySet().stream()

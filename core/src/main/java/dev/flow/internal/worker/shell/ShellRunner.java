@@ -20,8 +20,9 @@ final class ShellRunner {
   private static final int LONGEST_COMMAND_SHOWN = 2000;
   private static final long FAILURE_POLL_MILLIS = 200;
 
-  // So that "kill 0" in a command does not reach the worker. After a TERM this shell outlasts the
-  // group, since Java closes the streams when it ends, and a clean-up may still write to them.
+  // Runs the command in its own process group, so that "kill 0" does not reach the worker. After a
+  // SIGTERM this outer shell waits for the group, because Java closes the streams when the shell
+  // exits, and clean-up code may still write to them.
   private static final String IN_OWN_GROUP =
       """
       set -m; "$@" bash -euo pipefail -s <&0 & set +m
@@ -31,9 +32,10 @@ final class ShellRunner {
   private ShellRunner() {}
 
   /**
-   * Its standard error goes to the log, and its standard output to the given stream.
+   * Runs a command. Its standard error goes to the log, and its standard output to the given
+   * stream.
    *
-   * @param killWait how long it may clean up if this thread is interrupted
+   * @param killWait how long the command may take to clean up if this thread is interrupted
    */
   static void run(
       ShellCommand command,
@@ -86,7 +88,10 @@ final class ShellRunner {
     }
   }
 
-  /** Java closes the input in any case when the process ends. */
+  /**
+   * Writes the script to bash's standard input. If the stream is left open, Java closes it when the
+   * process exits.
+   */
   private static void send(String script, OutputStream input, boolean close) {
     try {
       input.write(script.getBytes(UTF_8));
@@ -95,7 +100,7 @@ final class ShellRunner {
         input.close();
       }
     } catch (IOException endedEarly) {
-      // As when a runtime finds no image. Its exit status and output say so.
+      // For example, the runtime found no image. The exit status and output report that.
     }
   }
 
@@ -106,7 +111,7 @@ final class ShellRunner {
         : text.substring(0, LONGEST_COMMAND_SHOWN) + "...";
   }
 
-  /** Passes everything on to the log, and keeps the end. */
+  /** Copies standard error to the log, and keeps its last bytes for the error message. */
   private static final class Tail extends OutputStream {
     private byte[] end = new byte[0];
 

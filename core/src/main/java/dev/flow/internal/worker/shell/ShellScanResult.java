@@ -5,7 +5,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** What a {@link ShellScanner} has found out about a command. */
+/**
+ * The result of scanning a command with {@link ShellScanner}: how bash treats each placeholder, and
+ * where the output process substitutions start.
+ */
 final class ShellScanResult {
   /** Stands for a placeholder in a command's text, which can hold no NUL of its own. */
   static final char PLACEHOLDER = '\0';
@@ -18,15 +21,15 @@ final class ShellScanResult {
   enum Use {
     DATA,
     ARITHMETIC,
-    /** As the name of a file after {@code >&} is. */
+    /** Expanded a second time, as a file name after {@code >&} is. */
     EXPANDED_TWICE
   }
 
-  /** One placeholder. */
+  /** The quoting and the use of one placeholder. */
   static final class Placeholder {
     final QuotingContext place;
 
-    /** How many command substitutions it stands in. */
+    /** How many command or process substitutions enclose the placeholder. */
     final int depth;
 
     Use use = Use.DATA;
@@ -45,7 +48,7 @@ final class ShellScanResult {
     placeholders.add(new Placeholder(place, depth));
   }
 
-  /** Marks a word's placeholders, apart from those in commands that are nested deeper. */
+  /** Sets the use of a word's placeholders, except those in more deeply nested commands. */
   void restrict(ShellWord word, int depth, Use use) {
     placeholders.subList(word.first(), word.end()).stream()
         .filter(each -> each.depth == depth)
@@ -58,8 +61,9 @@ final class ShellScanResult {
   }
 
   /**
-   * Whether the command takes some text as arithmetic or as a variable's name. A value may get
-   * there through a variable or a pipe, and bash runs any command in the subscripts of such text.
+   * Whether the command evaluates some text as arithmetic or as a variable name. A value may reach
+   * that text through a variable or a pipe, and bash runs any command substitution in its
+   * subscripts.
    */
   boolean evaluatesVariables() {
     return evaluatesVariables;

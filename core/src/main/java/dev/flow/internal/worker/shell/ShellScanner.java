@@ -11,12 +11,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Follows bash's grammar through a command, far enough to tell what each placeholder stands in.
+ * Parses enough of bash's grammar to find the context of each placeholder in a command.
  *
  * <p>In <code>echo "$(wc -l &lt; {}) of $(( {} * 4 ))"</code>, the first placeholder is a bare word
  * of a nested command, although that command is in quotes. The second is arithmetic, so it takes
- * only a whole number. Each method reads one construct and leaves the position behind it. What is
- * not closed ends with the text, and bash reports it.
+ * only a whole number. Each method reads one construct and leaves the position just after it. An
+ * unclosed construct ends with the text, and is left for bash to report.
  */
 final class ShellScanner {
   private static final int END = -1;
@@ -46,7 +46,10 @@ final class ShellScanner {
     this.hasAssociativeArray = ASSOCIATIVE_ARRAY.matcher(command).find();
   }
 
-  /** For a part that bash cuts out before it parses it. */
+  /**
+   * Creates a scanner for text that bash extracts before parsing it: a here-document or a command
+   * in backticks.
+   */
   private ShellScanner(ShellScanner whole, String part, IntUnaryOperator offsetInWhole) {
     this.text = part;
     this.offsetInCommand = offsetInWhole.andThen(whole.offsetInCommand);
@@ -56,9 +59,10 @@ final class ShellScanner {
   }
 
   /**
-   * Takes a command with {@link ShellScanResult#PLACEHOLDER} for each placeholder.
+   * Scans a command in which each placeholder is {@link ShellScanResult#PLACEHOLDER}.
    *
-   * @throws IllegalArgumentException if one stands where no value could arrive whole
+   * @throws IllegalArgumentException if a placeholder is in a position where no value could be
+   *     passed intact
    */
   static ShellScanResult scan(String command) {
     ShellScanner scanner = new ShellScanner(command);
@@ -72,14 +76,17 @@ final class ShellScanner {
     }
   }
 
-  /** Up to a parenthesis that closes nothing among them. */
+  /** Reads commands up to and including an unmatched closing parenthesis. */
   private void commands() {
     while (peek() != END && !take(")")) {
       command();
     }
   }
 
-  /** One simple command with the operator after it. Returns whether that ends a case's branch. */
+  /**
+   * Reads one simple command and the operator after it. Returns whether a {@code case} branch ends
+   * there.
+   */
   private boolean command() {
     List<ShellWord> words = new ArrayList<>();
     for (skipBlanks(); peek() != END && !atOperator(); skipBlanks()) {
@@ -108,7 +115,10 @@ final class ShellScanner {
     return false;
   }
 
-  /** Empty if the command's name is still to come. */
+  /**
+   * Handles a leading keyword or assignment and returns empty, or returns the word if it is the
+   * command's name.
+   */
   private Optional<ShellWord> firstWord(ShellWord word) {
     if (word.is("[[")) {
       builtins().conditional(wordsUpTo("]]"));
@@ -136,7 +146,7 @@ final class ShellScanner {
     }
   }
 
-  /** The words up to one of these ends, past any operators. */
+  /** Reads words up to one of the given terminators, skipping operators. */
   private List<ShellWord> wordsUpTo(String... ends) {
     List<ShellWord> words = new ArrayList<>();
     for (skipBlanksInPattern(); peek() != END; skipBlanksInPattern()) {
@@ -154,7 +164,7 @@ final class ShellScanner {
     return words;
   }
 
-  /** A subshell, an arithmetic command, or the elements of an array. */
+  /** Reads a subshell, an arithmetic command, or the elements of an array. */
   private void parenthesized() {
     boolean isArray = position > 0 && text.charAt(position - 1) == '=';
     if (atArithmetic()) {
@@ -168,7 +178,9 @@ final class ShellScanner {
     }
   }
 
-  /** As opposed to a subshell that starts with another, as in {@code ((a; b) | c)}. */
+  /**
+   * Whether arithmetic starts here, as opposed to two nested subshells as in {@code ((a; b) | c)}.
+   */
   private boolean atArithmetic() {
     if (!text.startsWith("((", position)) {
       return false;
@@ -250,7 +262,7 @@ final class ShellScanner {
     return new ShellWord(text.substring(start, position), first);
   }
 
-  /** One character of a word, or one quotation or expansion in it. */
+  /** Reads one character, quoted string or expansion of a word. */
   private void unquotedPart() {
     if (take("'")) {
       literalText('\'', QuotingContext.SINGLE_QUOTED);
@@ -268,7 +280,7 @@ final class ShellScanner {
     }
   }
 
-  /** The rest of a quotation in double quotes, or else the body of a here-document. */
+  /** Reads the rest of a double-quoted string, or the body of a here-document. */
   private void unsplitText(boolean isQuotation) {
     while (peek() != END && !(isQuotation && take("\""))) {
       if (isQuotation && take("`")) {
@@ -279,7 +291,7 @@ final class ShellScanner {
     }
   }
 
-  /** Up to a character, which is left to be read. */
+  /** Reads literal text up to, but not including, the closing character. */
   private void literalText(char closing, QuotingContext place) {
     for (int end = indexOrEnd(closing); position < end; position++) {
       if (peek() == ShellScanResult.PLACEHOLDER) {
@@ -319,7 +331,10 @@ final class ShellScanner {
     position = Math.min(position + 1, text.length());
   }
 
-  /** Bash takes the backslashes off these characters, and parses what is left. */
+  /**
+   * Reads a command in backticks. Bash removes the backslash before each {@code escapable}
+   * character, and parses the result.
+   */
   private void backticks(String escapable) {
     StringBuilder body = new StringBuilder();
     List<Integer> offsets = new ArrayList<>();
@@ -335,7 +350,7 @@ final class ShellScanner {
     nested(() -> new ShellScanner(this, body.toString(), offsets::get).allCommands());
   }
 
-  /** What follows <code>${</code>. */
+  /** Reads the parameter expansion after <code>${</code>. */
   private void parameter(boolean isBare) {
     if (peek() == '!') {
       syntax.noteEvaluation();
@@ -365,7 +380,7 @@ final class ShellScanner {
     }
   }
 
-  /** Arithmetic or a subscript, up to the bracket that closes it. */
+  /** Reads arithmetic or a subscript, up to its closing bracket. */
   private ShellWord expression(char opening, char closing) {
     int start = position;
     int first = syntax.placeholders().size();
@@ -388,7 +403,7 @@ final class ShellScanner {
     depth--;
   }
 
-  /** And a comment, up to the end of its line. */
+  /** Skips blanks, and a comment up to the end of its line. */
   private void skipBlanks() {
     while (take(" ") || take("\t") || take("\\\n")) {}
     if (peek() == '#') {
@@ -396,7 +411,10 @@ final class ShellScanner {
     }
   }
 
-  /** In {@code ^(#|@)} no comment starts. */
+  /**
+   * Like {@link #skipBlanks}, except that the {@code #} in a pattern such as {@code ^(#|@)} starts
+   * no comment.
+   */
   private void skipBlanksInPattern() {
     if (peek() != '#' || "(|)&<>".indexOf(text.charAt(position - 1)) < 0) {
       skipBlanks();

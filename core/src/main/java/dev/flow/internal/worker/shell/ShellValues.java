@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the values of a command into words, and refuses those that bash would evaluate. */
 final class ShellValues {
-  // Past this, a number would be thousands of zeros, which is no easier to read.
+  // Beyond this scale the plain form has a thousand zeros or more, which is no easier to read.
   private static final int MOST_PLAIN_SCALE = 1000;
   private static final int LONGEST_SHOWN = 100;
   // Bash reads 010 as eight.
@@ -27,7 +27,7 @@ final class ShellValues {
 
   private ShellValues() {}
 
-  /** The elements of a collection or an array at any depth, and else the value itself. */
+  /** Flattens collections, arrays and optionals at any depth. Any other value is a single item. */
   static List<Object> items(@Nullable Object value, int position) {
     if (value == null) {
       throw new IllegalArgumentException(
@@ -55,7 +55,9 @@ final class ShellValues {
     return items;
   }
 
-  /** A number is written without an exponent, which many tools misread. */
+  /**
+   * Formats an item as a word. Numbers are written without an exponent, which many tools misread.
+   */
   static String word(Object item) {
     String text = item.toString();
     if ((item instanceof Double || item instanceof Float) && text.contains("E")) {
@@ -67,7 +69,11 @@ final class ShellValues {
         : text;
   }
 
-  /** Takes whether the command gives the number a base, as in <code>10#{}</code>. */
+  /**
+   * Rejects anything but a whole number.
+   *
+   * @param hasBase whether the command gives the number a base, as in <code>10#{}</code>
+   */
   static void requireInteger(List<String> words, boolean hasBase, int position) {
     String text = String.join(" ", words);
     if (!(hasBase ? DIGITS_AFTER_BASE : INTEGER).matcher(text).matches()) {
@@ -89,7 +95,9 @@ final class ShellValues {
     }
   }
 
-  /** Refuses the like of {@code x[$(command)]}; see {@link ShellScanResult#evaluatesVariables}. */
+  /**
+   * Rejects values such as {@code x[$(command)]}; see {@link ShellScanResult#evaluatesVariables}.
+   */
   static void requireNoSubscriptCode(List<String> words, int position) {
     String text = String.join(" ", words);
     Matcher opening = SUBSCRIPT_OR_ARRAY.matcher(text);

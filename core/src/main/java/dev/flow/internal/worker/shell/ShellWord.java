@@ -5,14 +5,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * One word of a command, with its quotes.
+ * One word of a command, including its quotes.
  *
- * @param first the number of placeholders before it
+ * @param first the number of placeholders before the word
  */
 record ShellWord(String text, int first) {
   private static final Pattern ASSIGNMENT = Pattern.compile("(?s)\\w*(\\[.*?])?\\+?=");
 
-  /** The number of placeholders up to its end. */
+  /** The number of placeholders from the start of the command to the end of this word. */
   int end() {
     return first + placeholdersIn(text);
   }
@@ -25,7 +25,7 @@ record ShellWord(String text, int first) {
     return end() > first;
   }
 
-  /** The part that ends with the equals sign, if it is an assignment. */
+  /** The text up to and including the equals sign, if this word is an assignment. */
   Optional<ShellWord> assignmentTarget() {
     Matcher target = ASSIGNMENT.matcher(text);
     return target.lookingAt()

@@ -12,7 +12,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Runs an attempt's shell commands, in its container and with its tracking variables. */
+/**
+ * Runs an attempt's shell commands, in the task's container and with its Weights &amp; Biases
+ * variables, if it has them.
+ */
 public record TaskShell(
     Attempt attempt, CallArguments arguments, WorkerContext workerContext, Context context) {
   public void run(ShellCommand command, OutputStream output) {

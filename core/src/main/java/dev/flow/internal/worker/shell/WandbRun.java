@@ -15,8 +15,8 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * The run in Weights &amp; Biases that one attempt's shell commands log to. Flow only names it, and
- * never contacts the service.
+ * The run in Weights &amp; Biases that one attempt's shell commands log to. Flow only names the
+ * run, and never contacts the service.
  */
 record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
   static final String LINK = "Weights & Biases";
@@ -24,7 +24,7 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
   private static final String PUBLIC_SITE = "https://wandb.ai";
   private static final int ID_LENGTH = 16;
 
-  /** Without those that the task sets itself. */
+  /** The {@code WANDB_*} variables for a command, except those that the task sets itself. */
   Map<String, String> variables() {
     Map<String, String> variables = new TreeMap<>();
     variables.put("WANDB_PROJECT", tracking.project());
@@ -41,7 +41,7 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
     return variables;
   }
 
-  /** Empty if it cannot be known, as when the task names another project. */
+  /** The run's URL; empty if Flow cannot know it, as when the task sets another project. */
   Optional<URI> link() {
     Map<String, String> ours = variables();
     if (!ours.keySet().containsAll(List.of("WANDB_ENTITY", "WANDB_PROJECT", "WANDB_RUN_ID"))) {
