@@ -6,10 +6,10 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Who is told about a run, and when.
+ * The {@code [alerts]} settings: where a run's alerts are sent, and when.
  *
- * @param queuedAfter how long a call may be queued before that is worth an event
- * @param retryFor how long a sink that fails is tried again
+ * @param queuedAfter how long a call may be queued before an event is recorded for it
+ * @param retryFor how long a failed delivery to a sink is retried
  */
 public record AlertSettings(
     List<AlertSink> sinks, Optional<Duration> queuedAfter, Duration retryFor) {
@@ -25,7 +25,7 @@ public record AlertSettings(
           .builtIn("1h");
   static final List<SettingKey<?>> KEYS = List.of(QUEUED_AFTER, RETRY_FOR);
 
-  /** Refuses a sink whose settings do not fit together. */
+  /** Reads the alert settings. Throws if the settings of a sink are inconsistent. */
   public static AlertSettings of(Settings settings) {
     Optional<Duration> queuedAfter = settings.find(QUEUED_AFTER);
     List<AlertSink> sinks =

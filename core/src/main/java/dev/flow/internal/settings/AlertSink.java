@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** One {@code [alerts.NAME]}: a place that alerts go to. */
+/** One {@code [alerts.NAME]} table: a webhook or a command that receives alerts. */
 public record AlertSink(String name, Target target, Format format, Set<Occasion> on) {
   private static final Pattern NAME = Pattern.compile("[\\w-]{1,100}");
 
@@ -50,16 +50,16 @@ public record AlertSink(String name, Target target, Format format, Set<Occasion>
 
   public record Command(String line) implements Target {}
 
-  /** Its address is a URL, or a {@link SecretReference}. */
+  /** A webhook, whose address is a URL or a {@link SecretReference} to a URL. */
   public record Webhook(String address) implements Target {
     private static Webhook parse(String text) {
       return new Webhook(SecretReference.in(text).isPresent() ? text : Urls.parse(text).toString());
     }
 
     /**
-     * Follows its address.
+     * Resolves the address to a URL, reading the secret if the address names one.
      *
-     * @throws IllegalArgumentException if that is a secret that is missing, or no URL
+     * @throws IllegalArgumentException if the secret is missing, or its value is not a URL
      */
     public URI url(Map<String, String> environment, Path workingDir) {
       return Urls.parse(

@@ -4,7 +4,7 @@ import dev.flow.internal.text.Durations;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 
-/** The pause between attempts, which doubles from the first up to the longest. */
+/** The delay between attempts, which starts at {@code initial} and doubles up to {@code max}. */
 public record Backoff(Duration first, Duration longest) {
   public static Backoff parse(String text) {
     int dots = text.indexOf("..");
@@ -18,8 +18,8 @@ public record Backoff(Duration first, Duration longest) {
   }
 
   /**
-   * The pause before a retry, counted from 1. It falls at random between this step and the next, so
-   * that calls which failed together do not all come back together.
+   * The delay before a retry, counted from 1. It is chosen at random between this doubling step and
+   * the next, within the two bounds, so that calls which failed together do not all retry together.
    */
   public Duration before(int retry, RandomGenerator random) {
     double step = first.toMillis() * Math.pow(2, Math.min(retry - 1, 62));

@@ -5,15 +5,15 @@ import java.util.Locale;
 import java.util.Optional;
 
 /**
- * The image that a task's shell commands run in.
+ * The container image that a task's shell commands run in, and how to start it.
  *
- * @param runtime empty for whichever the node has
- * @param mounts folders to show in it, besides those that a call needs
- * @param options further arguments for the runtime
+ * @param runtime empty to use whichever runtime the node has
+ * @param mounts folders to mount, besides those that a call needs
+ * @param options extra arguments for the runtime
  */
 public record ContainerSettings(
     String image, Optional<Engine> runtime, List<String> mounts, List<String> options) {
-  /** What can run an image, in the order in which they are looked for. */
+  /** The container runtimes, in the order in which Flow looks for them on a node. */
   public enum Engine {
     APPTAINER,
     SINGULARITY,
@@ -34,7 +34,7 @@ public record ContainerSettings(
         settings.find(SettingKeys.CONTAINER_OPTIONS).orElse(List.of()));
   }
 
-  /** The empty text takes a task out of an image that the defaults or its annotation name. */
+  /** Accepts the empty text, which turns off an image set by the defaults or by an annotation. */
   static String parseImage(String text) {
     if (text.strip().startsWith("-")) {
       throw new IllegalArgumentException(

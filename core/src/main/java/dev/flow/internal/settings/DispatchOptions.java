@@ -9,12 +9,12 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Where the dispatcher of a run on a cluster lives.
+ * The {@code [dispatch]} settings: where the dispatcher of a cluster run executes.
  *
- * @param executor the scheduler of its jobs
- * @param takeover how long a run may go without a dispatcher before a job is due to take over
- * @param idle how long a job goes on dispatching a run in which nothing happens
- * @param resources of one of its jobs
+ * @param executor the scheduler that dispatch jobs are submitted to
+ * @param takeover how long a run may be without a dispatcher before a standby job is due to start
+ * @param idle how long a dispatch job keeps running while nothing happens in its run
+ * @param resources what each dispatch job requests
  */
 public record DispatchOptions(
     Mode mode, ExecutorKind executor, Duration takeover, Duration idle, Resources resources) {
@@ -50,21 +50,21 @@ public record DispatchOptions(
           TaskOptions.QOS.otherwise("`defaults.qos`"),
           TaskOptions.REQUIRES);
 
-  // A cluster may refuse every job that lacks one of these.
+  // A cluster may reject every job that lacks one of these options.
   private static final List<SettingKey<?>> FROM_DEFAULTS =
       List.of(TaskOptions.QUEUE, TaskOptions.ACCOUNT, TaskOptions.QOS);
 
-  /** What dispatches. */
+  /** Where the dispatcher runs. */
   public enum Mode {
-    /** A process on the submit host, with a job queued to take over from it. */
+    /** In a process on the submit host, with a standby job queued to take over. */
     AUTO,
-    /** Only that process. */
+    /** Only in a process on the submit host. */
     PROCESS,
-    /** Only jobs. */
+    /** Only in scheduler jobs. */
     JOB
   }
 
-  /** Empty if no task runs on a cluster. */
+  /** The options for the run's first scheduler; empty if no task runs on a cluster. */
   public static Optional<DispatchOptions> of(Settings settings, Graph graph) {
     return settings.clustersOf(graph).stream().findFirst().map(cluster -> of(settings, cluster));
   }
@@ -74,7 +74,7 @@ public record DispatchOptions(
     texts.keySet().retainAll(FROM_DEFAULTS.stream().map(SettingKey::name).toList());
     KEYS.forEach(key -> key.builtIn().ifPresent(text -> texts.put(key.name(), text)));
     texts.putAll(Settings.section(settings.texts(), PREFIX));
-    // A job must stay for as long as it takes to find that a result is not coming.
+    // A dispatch job must stay long enough to conclude that a missing result is lost.
     Duration idle =
         Collections.max(
             List.of(IDLE.valueIn(texts), settings.get(SettingKeys.GRACE).multipliedBy(2)));

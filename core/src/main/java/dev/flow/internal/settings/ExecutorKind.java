@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** Where attempts can run. */
+/** The supported executors: the local machine, and each cluster scheduler. */
 public enum ExecutorKind {
   LOCAL,
   SLURM,

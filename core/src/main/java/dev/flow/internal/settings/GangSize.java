@@ -1,8 +1,8 @@
 package dev.flow.internal.settings;
 
 /**
- * The ranks that run one call together: so many on each of a number of nodes that the scheduler may
- * choose.
+ * The size of a gang, whose ranks run one call together. The scheduler chooses a number of nodes
+ * within the range, and each node runs {@code perNode} ranks.
  */
 public record GangSize(int fewestNodes, int mostNodes, int perNode) {
   static final int MOST = 10_000;
@@ -20,7 +20,7 @@ public record GangSize(int fewestNodes, int mostNodes, int perNode) {
     return new GangSize(fewestNodes, mostNodes, ranks);
   }
 
-  /** How many ranks there are on one machine, where the nodes are only imagined. */
+  /** The number of ranks in a local run, where one machine stands in for the minimum node count. */
   public int localRanks() {
     return fewestNodes * perNode;
   }

@@ -10,9 +10,9 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
- * Finds options that can have no effect on a run. They are not errors, because the same code and
- * the same files have to serve on a laptop and on a cluster. For that reason, what a file says for
- * all runs is left alone too.
+ * Finds options that can have no effect on a run, so that Flow can warn about them. They are not
+ * errors, because the same code and settings files must work on a laptop and on a cluster. For the
+ * same reason, settings that a file gives for all runs are not reported.
  */
 public final class IneffectiveOptions {
   private static final List<SettingKey<?>> PLACEMENT =
@@ -38,7 +38,11 @@ public final class IneffectiveOptions {
     this.graph = graph;
   }
 
-  /** Takes the keys that were set for this one command, and returns a sentence for each finding. */
+  /**
+   * Returns a warning for each ineffective option.
+   *
+   * @param given the keys that were set for this one command
+   */
   public List<String> findings(Set<String> given) {
     return Stream.concat(
             graph.tasks().stream().flatMap(task -> ofTask(task).stream()),
@@ -89,7 +93,7 @@ public final class IneffectiveOptions {
 
   private Optional<String> whyNot(String key) {
     List<ExecutorKind> clusters = settings.clustersOf(graph);
-    // A call may choose an executor that its task does not have.
+    // An on-demand call may choose an executor other than its task's.
     boolean isOpen = graph.tasks().stream().anyMatch(Task::isOnDemand);
     if (clusters.isEmpty() && !isOpen && isForClusters(key)) {
       return Optional.of("no task runs on a cluster");

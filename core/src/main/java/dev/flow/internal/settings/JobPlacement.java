@@ -6,10 +6,10 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * What a scheduler is told about where to run a job, and at whose expense.
+ * The scheduler options that decide where a job runs and which account is charged.
  *
- * @param requires features that its node must have
- * @param interruptible whether it may go where it can be pre-empted
+ * @param requires features that the job's node must have
+ * @param interruptible whether the job may run where it can be pre-empted
  * @param options the scheduler's own flags without their dashes, and also {@link #ACCOUNT} and
  *     {@link #QOS}
  */
@@ -39,7 +39,8 @@ public record JobPlacement(
   }
 
   /**
-   * With the queue and the flags that the site has for jobs that may be pre-empted, if this is one.
+   * If this job is interruptible, applies {@code executor.interruptible_queue} and {@code
+   * executor.interruptible_options}.
    */
   public JobPlacement on(Settings site) {
     if (!interruptible) {
@@ -51,10 +52,7 @@ public record JobPlacement(
         site.find(SettingKeys.INTERRUPTIBLE_QUEUE).or(() -> queue), requires, true, merged);
   }
 
-  /**
-   * The required features with the scheduler's word for "and" between them; empty if there are
-   * none.
-   */
+  /** The required features joined by the scheduler's AND operator; empty if there are none. */
   public Optional<String> allOf(String and) {
     return requires.isEmpty() ? Optional.empty() : Optional.of(String.join(and, requires));
   }

@@ -1,6 +1,6 @@
 package dev.flow.internal.settings;
 
-/** What a scheduler sends mail about. */
+/** The job events that a scheduler can send mail about. */
 public enum MailEvent {
   BEGIN,
   END,

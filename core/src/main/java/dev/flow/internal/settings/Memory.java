@@ -27,7 +27,7 @@ public record Memory(long bytes) {
         "\"%s\" is not a size. Write one such as 500M, 4G or 1.5G.".formatted(text));
   }
 
-  /** Rounded up. */
+  /** The size in MiB, rounded up. */
   public long mebibytes() {
     return (bytes + MIB - 1) / MIB;
   }
@@ -37,7 +37,9 @@ public record Memory(long bytes) {
     return new Memory(grown * MIB);
   }
 
-  /** The largest unit that divides it, which {@link #parse} reads back exactly. */
+  /**
+   * Formats the size in the largest unit that divides it, so {@link #parse} reads it back exactly.
+   */
   @Override
   public String toString() {
     int unit = Math.min(Long.numberOfTrailingZeros(bytes) / 10, UNITS.length() - 1);

@@ -14,10 +14,10 @@ import java.util.function.Function;
 import java.util.function.ToLongFunction;
 
 /**
- * Works out a pool from its settings and its tasks. Whatever the settings leave open is the most
- * that any of the tasks asks for.
+ * Computes a worker pool from its settings and its tasks. A resource that the settings leave unset
+ * is the maximum that any of the tasks requests.
  *
- * @param texts the pool's settings, by their last word
+ * @param texts the pool's settings, keyed without the {@code pools.NAME.} prefix
  */
 record PoolResolver(
     String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings run) {
@@ -25,9 +25,9 @@ record PoolResolver(
   private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
 
   /**
-   * The pool.
+   * Builds the pool.
    *
-   * @throws FlowException if a task would not get there what it asks for
+   * @throws FlowException if the pool would not give one of its tasks what the task requests
    */
   WorkerPool toPool() {
     requireSame(TaskOptions.EXECUTOR.name(), TaskOptions::executor);
@@ -62,6 +62,10 @@ record PoolResolver(
         longest.flatMap(this::timeForCalls));
   }
 
+  /**
+   * A worker lifetime that fits the longest call, plus a window in which to start calls. Empty if
+   * some task has no time, unless another asks for unlimited time.
+   */
   private Optional<TimeLimit> timeForCalls(TimeLimit longest) {
     if (longest.duration().isPresent()
         && tasks.values().stream().anyMatch(task -> task.resources().time().isEmpty())) {

@@ -7,10 +7,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one attempt asks for. Whatever is empty is left to the site's default.
+ * The resources that one attempt requests. An empty component is left to the executor's default.
  *
- * @param env variables for its worker
- * @param gang if present, the processors, memory and GPUs are those of each rank
+ * @param env environment variables for the attempt's worker
+ * @param gang if present, the CPUs, memory and GPUs are per rank
  */
 public record Resources(
     Optional<Integer> cpus,
@@ -30,7 +30,7 @@ public record Resources(
           Map.of(),
           Optional.empty());
 
-  /** Reads them from their texts, by key. */
+  /** Parses the resources from task options, keyed by option name. */
   public static Resources of(Map<String, String> texts) {
     return new Resources(
         TaskOptions.CPUS.in(texts),
@@ -48,7 +48,7 @@ public record Resources(
     return cpus.orElse(1);
   }
 
-  /** Its time, if that is set and has an end. */
+  /** The time limit; empty if it is unset or unlimited. */
   public Optional<Duration> timeLimit() {
     return time.flatMap(TimeLimit::duration);
   }
@@ -75,8 +75,8 @@ public record Resources(
   }
 
   /**
-   * What it takes of one machine, where time and siting make no difference and all ranks are
-   * together.
+   * The resources needed on the local machine: the total of all ranks, without the time limit and
+   * the placement.
    */
   public Resources onOneMachine() {
     int ranks = gang.map(GangSize::localRanks).orElse(1);
@@ -90,7 +90,7 @@ public record Resources(
         Optional.empty());
   }
 
-  // Written out, since once or more for each call a task's resources are compared with themselves.
+  // Not generated, for speed: a task's resources are compared with themselves at least once a call.
   @Override
   public boolean equals(@Nullable Object other) {
     return this == other || (other instanceof Resources that && parts().equals(that.parts()));

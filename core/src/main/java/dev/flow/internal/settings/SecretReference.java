@@ -13,17 +13,17 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
- * Where the value of a variable is kept, for a task that must have it and for Flow not to. Only
- * this reference is ever stored; the shell that starts a worker follows it.
+ * A reference to a secret in an environment variable or a file, which a task needs and Flow must
+ * not store. Only the reference is stored; the shell that starts a worker resolves it.
  *
- * @param name of the variable or the file
+ * @param name the name of the variable, or the path of the file
  */
 public record SecretReference(boolean isFile, String name) {
   private static final String PREFIX = "secret:";
   private static final String VARIABLE = PREFIX + "variable:";
   private static final String FILE = PREFIX + "file:";
 
-  /** Empty if the text is an ordinary value. */
+  /** Parses a {@code secret:} reference; empty if the text is an ordinary value. */
   public static Optional<SecretReference> in(String text) {
     if (!text.startsWith(PREFIX)) {
       return Optional.empty();
@@ -32,7 +32,7 @@ public record SecretReference(boolean isFile, String name) {
     } else if (text.matches(FILE + ".+")) {
       return Optional.of(new SecretReference(true, text.substring(FILE.length())));
     }
-    // The text is not quoted, since it may be the secret itself.
+    // The message does not quote the text, which may be the secret itself.
     throw new IllegalArgumentException(
         "Name a secret as %sNAME or %sPATH.".formatted(VARIABLE, FILE));
   }
@@ -41,21 +41,21 @@ public record SecretReference(boolean isFile, String name) {
     return text.startsWith(FILE) ? FILE + change.apply(text.substring(FILE.length())) : text;
   }
 
-  /** The rest of its path, if that starts in the home folder, as in an annotation it may. */
+  /** The part of the path after {@code ~/}, if it starts so. A path from an annotation may. */
   public Optional<String> belowHome() {
     return Optional.of(name)
         .filter(path -> isFile && path.startsWith("~/"))
         .map(path -> path.substring(2));
   }
 
-  /** Whether a process with this environment and working directory would find it. */
+  /** Whether a process with this environment and working directory would find the secret. */
   public boolean isAvailable(Map<String, String> environment, Path workingDir) {
     if (!isFile) {
       return !environment.getOrDefault(name, "").isEmpty();
     }
     Path file = file(environment, workingDir);
     try (InputStream in = Files.newInputStream(file)) {
-      // No variable can hold the zero bytes of UTF-16.
+      // Reject UTF-16, whose zero bytes no environment variable can hold.
       String start = new String(in.readNBytes(4), ISO_8859_1);
       return !start.isEmpty() && start.indexOf(0) < 0;
     } catch (IOException e) {
@@ -64,9 +64,9 @@ public record SecretReference(boolean isFile, String name) {
   }
 
   /**
-   * Its value, for Flow's own use.
+   * Reads the secret, for Flow's own use.
    *
-   * @throws IllegalArgumentException if it is not to be had
+   * @throws IllegalArgumentException if the secret is not available
    */
   String read(Map<String, String> environment, Path workingDir) {
     if (!isAvailable(environment, workingDir)) {
@@ -83,7 +83,7 @@ public record SecretReference(boolean isFile, String name) {
         .orElseGet(() -> workingDir.resolve(name));
   }
 
-  /** A sentence for when it is not to be had. */
+  /** The error message for a setting whose secret is not available. */
   public String lack(String setting) {
     return isFile
         ? "%s is to come from the file %s, which is empty or cannot be read. Put the secret there, as UTF-8."

@@ -10,13 +10,13 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /**
- * One thing that can be set. This declaration is all that parsing, {@code flow config} and the
- * manual know of it.
+ * The declaration of one setting. Parsing, {@code flow config} and the manual all rely on this
+ * declaration alone.
  *
- * @param parser throws {@link IllegalArgumentException} with a sentence for the user
- * @param builtIn the text that counts if no layer gives one
- * @param otherwise says what applies if there is no such text either
- * @param variable sets it from the environment
+ * @param parser throws {@link IllegalArgumentException} with a message for the user
+ * @param builtIn the default, used if no layer sets the key
+ * @param otherwise describes what applies if the key is unset and has no built-in default
+ * @param variable the environment variable that sets the key
  */
 public record SettingKey<T>(
     String name,
@@ -54,12 +54,12 @@ public record SettingKey<T>(
     return of(name, text -> parseChoice(text, type));
   }
 
-  /** A list whose items may hold commas, and so are each on a line. */
+  /** A list with one item per line, since the items may contain commas. */
   static SettingKey<List<String>> lines(String name) {
     return of(name, SettingType.LINES::items).withSyntax(SettingType.LINES);
   }
 
-  /** A list of items with commas or line breaks between them. */
+  /** A list whose items are separated by commas or line breaks. */
   static <T> SettingKey<List<T>> list(String name, Function<String, T> item) {
     return of(name, text -> SettingType.LIST.items(text).stream().map(item).toList())
         .withSyntax(SettingType.LIST);
@@ -85,17 +85,17 @@ public record SettingKey<T>(
     return new SettingKey<>(name, parser, syntax, meaning, builtIn, otherwise, Optional.of(other));
   }
 
-  /** What is set for it among texts that are keyed by name. */
+  /** Parses this key's entry in a map from key names to texts; empty if it has none. */
   Optional<T> in(Map<String, String> texts) {
     return Optional.ofNullable(texts.get(name)).map(parser);
   }
 
-  /** Like {@link #in}, and else its built-in value. */
+  /** Like {@link #in}, but falls back to the built-in default. */
   Optional<T> effectiveIn(Map<String, String> texts) {
     return in(texts).or(() -> builtIn.map(parser));
   }
 
-  /** For a key that has a built-in value. */
+  /** Like {@link #effectiveIn}, for a key that has a built-in default. */
   T valueIn(Map<String, String> texts) {
     return effectiveIn(texts).orElseThrow();
   }

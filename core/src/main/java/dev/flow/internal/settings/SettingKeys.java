@@ -6,7 +6,9 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The settings of a whole run. Those of one task are in {@link TaskOptions}. */
+/**
+ * Declares the settings that apply to a whole run. Per-task settings are in {@link TaskOptions}.
+ */
 public final class SettingKeys {
   // SQLite stores at most 10^9 bytes in a row.
   private static final Memory LARGEST_VALUE = Memory.parse("900M");

@@ -5,9 +5,9 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Settings whose names the user chooses, as {@code env.NAME}.
+ * A family of settings whose last name part the user chooses, such as {@code env.NAME}.
  *
- * @param rule says in words what {@code names} matches
+ * @param rule tells the user which entry names are valid
  */
 public record SettingTable(
     String name, Pattern names, String rule, SettingType syntax, String meaning) {
@@ -31,7 +31,7 @@ public record SettingTable(
         meaning);
   }
 
-  /** The key of one entry, which takes any text. */
+  /** The key of one entry, whose value is free text. */
   public SettingKey<String> key(String entry) {
     return SettingKey.of(name + "." + entry, text -> check(entry, text))
         .withSyntax(syntax)
@@ -49,14 +49,14 @@ public record SettingTable(
     return text;
   }
 
-  /** The key of that name, if it is one of this table's. */
+  /** The key with that full name, if it belongs to this table. */
   Optional<SettingKey<String>> find(String key) {
     return key.startsWith(name + ".")
         ? Optional.of(key(key.substring(name.length() + 1)))
         : Optional.empty();
   }
 
-  /** Its entries among texts that are keyed by name, in a new map. */
+  /** This table's entries in a map of settings, keyed by entry name, in a new map. */
   Map<String, String> in(Map<String, String> texts) {
     return Settings.section(texts, name + ".");
   }

@@ -7,22 +7,22 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** What kind of value a setting has, as far as a file shows it and as far as it holds paths. */
+/** The type of a setting's value, which determines its TOML form and which parts are paths. */
 public enum SettingType {
   TEXT,
   NUMBER,
   FLAG,
-  /** Text that a file may also give as true or false. */
+  /** Text, which a file may also give as a boolean. */
   ANY,
-  /** Items with commas or line breaks between them. */
+  /** Items separated by commas or line breaks. */
   LIST,
-  /** Items that may hold commas, and so are each on a line. */
+  /** One item per line, since the items may contain commas. */
   LINES,
   PATH,
   PATHS,
-  /** A path, or else a name for {@code PATH} to find. */
+  /** A path, or a program name to look up on {@code PATH}. */
   PROGRAM,
-  /** A path, or else a name for a registry to find. */
+  /** A path, or an image name to look up in a registry. */
   IMAGE,
   /** Any text, or a {@link SecretReference}, which may name a file. */
   VARIABLE;
@@ -42,7 +42,7 @@ public enum SettingType {
         .toList();
   }
 
-  /** The text with each path in it changed. */
+  /** Applies a function to each path in the text. */
   public String withPaths(String text, UnaryOperator<String> change) {
     return switch (this) {
       case PATH -> change.apply(text);
@@ -54,7 +54,7 @@ public enum SettingType {
     };
   }
 
-  /** The text as the Java value that is written to TOML for it. */
+  /** Converts the text to the Java value that is written to TOML. */
   public Object typed(String text) {
     if (isList()) {
       return items(text);

@@ -16,9 +16,9 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The settings in force, as checked texts by their full key.
+ * The merged settings of a run, as validated texts by full key.
  *
- * @param texts only what was set; built-in values are not among them
+ * @param texts only the keys that were set, without built-in defaults
  */
 public record Settings(Map<String, String> texts) {
   static final String DEFAULTS = "defaults.";
@@ -42,7 +42,7 @@ public record Settings(Map<String, String> texts) {
     return key.effectiveIn(texts);
   }
 
-  /** The value of a key that has a built-in one. */
+  /** The value of a key that has a built-in default. */
   public <T> T get(SettingKey<T> key) {
     return find(key).orElseThrow();
   }
@@ -51,7 +51,7 @@ public record Settings(Map<String, String> texts) {
     return table.in(texts);
   }
 
-  /** The schedulers that the tasks run on, with the run's own first. */
+  /** The schedulers that the tasks run on, starting with that of {@code executor.mode}. */
   public List<ExecutorKind> clustersOf(Graph graph) {
     ExecutorKind own = get(SettingKeys.EXECUTOR);
     return graph.tasks().stream()
@@ -73,7 +73,7 @@ public record Settings(Map<String, String> texts) {
     return TaskOptions.of(textsOf(task), this);
   }
 
-  /** A task's options for people, who may not know that {@code mem = 4} is {@code 4M}. */
+  /** A task's options for display, with units added: {@code mem = 4} is shown as {@code 4M}. */
   public Map<String, String> describe(Task task) {
     Map<String, String> texts = textsOf(task);
     texts.put(TaskOptions.EXECUTOR.name(), optionsOf(task).executor().label());
@@ -89,8 +89,8 @@ public record Settings(Map<String, String> texts) {
   }
 
   /**
-   * A task's options by key: the defaults, then its pool, then its annotations, then the settings
-   * that name it.
+   * A task's options by name. Later sources win: the defaults, the task's pool, its annotations,
+   * and its {@code tasks.NAME} settings.
    */
   Map<String, String> textsOf(Task task) {
     Map<String, String> own = ownTextsOf(task);
@@ -109,19 +109,19 @@ public record Settings(Map<String, String> texts) {
       WorkerPool.OWN.forEach(key -> shared.remove(key.name()));
       merged.putAll(shared);
     }
-    // What a task says in the scheduler's own words wins over the defaults too.
+    // A task's options.account or options.qos also overrides the default account or qos.
     Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
         .filter(flag -> own.containsKey(TaskOptions.OPTIONS.key(flag).name()))
         .forEach(merged::remove);
     merged.putAll(own);
-    // A job has one call, whatever the defaults say about arrays.
+    // A default batch size does not apply to a task with only one call.
     if (!task.hasManyCalls()) {
       merged.remove(TaskOptions.BATCH.name());
     }
     return merged;
   }
 
-  /** Those of its annotations, and of the settings that name it. */
+  /** The options from a task's annotations and its {@code tasks.NAME} settings. */
   Map<String, String> ownTextsOf(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
     own.putAll(section(TASKS + TaskVariants.declaredName(task.name()) + "."));
@@ -132,7 +132,9 @@ public record Settings(Map<String, String> texts) {
     return task.options().containsKey(TaskOptions.NODES.name());
   }
 
-  /** Those that a child run starts from, which has other tasks and pools. */
+  /**
+   * The settings that a child run inherits. It has its own tasks and pools, so those are dropped.
+   */
   public Settings inherited() {
     Map<String, String> kept = new TreeMap<>(texts);
     kept.keySet().removeIf(key -> key.startsWith(TASKS) || key.startsWith(POOLS));
@@ -140,7 +142,7 @@ public record Settings(Map<String, String> texts) {
     return new Settings(kept);
   }
 
-  /** Refuses what is not a value for the option of a task. */
+  /** Throws if the text is not a valid value for that task option. */
   public static void checkOption(String option, String text) {
     try {
       Object unused = SettingsSection.declaration(DEFAULTS + option).parser().apply(text);
@@ -149,7 +151,7 @@ public record Settings(Map<String, String> texts) {
     }
   }
 
-  /** A pool that some task names. */
+  /** Resolves a pool that at least one task names. */
   public WorkerPool pool(String name, Graph graph) {
     Map<String, TaskOptions> members = new LinkedHashMap<>();
     for (Task task : graph.tasks()) {
@@ -162,8 +164,8 @@ public record Settings(Map<String, String> texts) {
   }
 
   /**
-   * Refuses a key that names a task or a pool which the workflow lacks, or that its task has no use
-   * for.
+   * Throws if the key names a task or pool that the workflow lacks, or an option that does not
+   * apply to its task.
    */
   public void checkFit(String key, Graph graph) {
     if (key.equals(DEFAULTS + TaskOptions.NODES.name())) {
@@ -194,7 +196,7 @@ public record Settings(Map<String, String> texts) {
     }
   }
 
-  /** Refuses pools that do not suit their tasks. */
+  /** Throws if a pool does not give its tasks what they request. */
   public void checkPools(Graph graph) {
     poolNames(graph).forEach(name -> pool(name, graph));
   }
@@ -233,7 +235,7 @@ public record Settings(Map<String, String> texts) {
     return section(texts, prefix);
   }
 
-  /** The texts whose keys have this prefix, by the rest of their keys, in a new map. */
+  /** The entries whose keys have this prefix, with the prefix removed, in a new map. */
   static Map<String, String> section(Map<String, String> texts, String prefix) {
     Map<String, String> section = new TreeMap<>();
     texts.forEach(
@@ -245,7 +247,7 @@ public record Settings(Map<String, String> texts) {
     return section;
   }
 
-  /** Refuses what is not a setting, or not a value for it. */
+  /** Throws if the key is not a setting, or the text is not a valid value for it. */
   public static void check(String key, String text) {
     try {
       Object unused = SettingsSection.declaration(key).parser().apply(text);

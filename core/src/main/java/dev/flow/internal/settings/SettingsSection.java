@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What may be set below one prefix, such as {@code tasks.count.}. */
+/** The keys that may be set under one prefix, such as {@code dispatch.} or {@code tasks.align.}. */
 public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<SettingTable> tables) {
   public static final SettingsSection RUN =
       new SettingsSection("", SettingKeys.ALL, SettingKeys.TABLES);
@@ -21,13 +21,13 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
 
   private static final SettingsSection ANY_SINK = ofSink(SettingTable.ANY_NAME);
 
-  /** One of each kind, as the manual shows them. */
+  /** One section of each kind, as the manual lists them. */
   public static final List<SettingsSection> DOCUMENTED =
       List.of(RUN, DEFAULTS, DISPATCH, ANY_POOL, ANY_SINK);
 
   private static final List<SettingsSection> FIXED = List.of(RUN, DEFAULTS, DISPATCH);
 
-  /** The one name under which a setting is kept. */
+  /** Resolves an alias to the name under which the setting is stored. */
   public static String canonical(String name) {
     return name.equals("workflow") ? SettingKeys.WORKFLOW.name() : name;
   }
@@ -41,13 +41,13 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
     return of(name).find(name).orElseThrow();
   }
 
-  /** The task or the pool that a setting below {@code tasks} or {@code pools} is for. */
+  /** The name of the task or pool in a key under {@code tasks} or {@code pools}. */
   static String ownerOf(String name) {
     String prefix = of(name).prefix();
     return prefix.substring(prefix.indexOf('.') + 1, prefix.length() - 1);
   }
 
-  /** Its keys, with one entry that stands for each of its tables. */
+  /** This section's keys, plus a placeholder key such as {@code env.NAME} for each table. */
   public List<SettingKey<?>> entries() {
     return Stream.<SettingKey<?>>concat(
             keys.stream(), tables.stream().map(table -> table.key(SettingTable.ANY_NAME)))
@@ -79,7 +79,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
     } else if (name.startsWith(AlertSettings.PREFIX)) {
       return List.of(RUN, ANY_SINK);
     } else if (words.size() > 2 && name.startsWith(Settings.TASKS)) {
-      // The name of an included task has dots of its own.
+      // The name of an included task contains dots, so try every split.
       return IntStream.range(2, words.size())
           .mapToObj(end -> String.join(".", words.subList(0, end)) + ".")
           .map(prefix -> new SettingsSection(prefix, TaskOptions.KEYS, TaskOptions.TABLES))

@@ -11,7 +11,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The folders and files that the environment gives to Flow. */
+/** Locates Flow's settings files and cache folder from the environment, and expands paths. */
 public record StandardPaths(Path workingDir, Map<String, String> environment) {
   public static final String SITE_VARIABLE = "FLOW_SITE_CONFIG";
   public static final String CONFIG_VARIABLE = "XDG_CONFIG_HOME";
@@ -20,7 +20,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
   private static final Pattern EXPANDABLE =
       Pattern.compile("^~(?=/|$)|\\$(\\w+|\\$)|\\$\\{(\\w+)}");
 
-  /** Flow's folder for things that it can make again. */
+  /** Flow's folder for files that can be regenerated. */
   public static Path cacheFolder(Map<String, String> environment) {
     return userFolder(CACHE_VARIABLE, ".cache", environment);
   }
@@ -39,7 +39,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
     return workingDir.resolve("flow.toml");
   }
 
-  /** The settings files that exist, the weakest first. */
+  /** The settings files that exist, from the lowest precedence to the highest. */
   public List<Path> files() {
     Optional<Path> site = siteFile();
     if (site.isPresent() && Files.notExists(site.get())) {
@@ -70,7 +70,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
             });
   }
 
-  /** What {@link #expand} turns into this absolute path. */
+  /** Escapes an absolute path so that {@link #expand} returns it unchanged. */
   public static String escape(String path) {
     return path.replace("$", "$$");
   }

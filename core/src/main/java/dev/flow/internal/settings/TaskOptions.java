@@ -8,14 +8,15 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /**
- * How one task is run, once defaults, annotations and settings are merged.
+ * The options of one task, after merging defaults, annotations and settings.
  *
- * @param warning how long before the end of its time an attempt is told so
- * @param parallel the most calls at once
- * @param batch the calls for one allocation; empty if they pack themselves
- * @param restarts how often a gang starts again before its retries are drawn on
+ * @param warning how long before its time limit an attempt is warned
+ * @param parallel the maximum number of concurrent calls
+ * @param batch the number of calls per allocation; empty to let Flow group the calls
+ * @param restarts how many times a failed gang is restarted before it uses up retries
  * @param retries how many attempts may follow the first
- * @param grow the factor for {@code mem} or {@code time} after an attempt ran out of it
+ * @param grow the factor that {@code mem} or {@code time} is multiplied by after an attempt runs
+ *     out of it
  */
 public record TaskOptions(
     ExecutorKind executor,
@@ -140,7 +141,7 @@ public record TaskOptions(
   static final List<SettingTable> TABLES = List.of(OPTIONS, ENV);
   static final List<SettingKey<?>> OF_GANGS = List.of(NODES, PER_NODE, RESTARTS);
 
-  /** Reads the options from their texts, by key. */
+  /** Parses the options from their texts, keyed by option name. */
   static TaskOptions of(Map<String, String> texts, Settings run) {
     return new TaskOptions(
         EXECUTOR.in(texts).orElseGet(() -> run.get(SettingKeys.EXECUTOR)),
@@ -160,7 +161,10 @@ public record TaskOptions(
         GROW.valueIn(texts));
   }
 
-  /** What can change a call's result as its code can, by the words that name it. */
+  /**
+   * The options that can change a call's result as its code can, by setting name: the container
+   * image and the environment variables.
+   */
   public Map<String, String> software() {
     Map<String, String> software = new TreeMap<>();
     container.ifPresent(chosen -> software.put(CONTAINER.name(), chosen.image()));
@@ -168,7 +172,7 @@ public record TaskOptions(
         .env()
         .forEach(
             (name, value) -> {
-              // A new token, or a new place for it, gives the same results.
+              // Changing a secret, or where it is stored, does not change results.
               if (SecretReference.in(value).isEmpty()) {
                 software.put(ENV.name() + "." + name, value);
               }

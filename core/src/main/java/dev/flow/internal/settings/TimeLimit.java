@@ -18,7 +18,7 @@ public record TimeLimit(Optional<Duration> duration) {
       Pattern.compile("(?:(\\d{1,9})-)?(\\d{1,9})(?::(\\d{1,9}))?(?::(\\d{1,9}))?");
   private static final Set<String> NO_LIMIT = Set.of("unlimited", "infinite", "-1");
 
-  /** Takes {@code 1h30m} and the like, and Slurm's spellings with Slurm's meaning. */
+  /** Parses durations such as {@code 1h30m}, and Slurm's time formats as Slurm interprets them. */
   public static TimeLimit parse(String text) {
     if (NO_LIMIT.contains(text.strip().toLowerCase(Locale.ROOT))) {
       return new TimeLimit(Optional.empty());
@@ -37,7 +37,7 @@ public record TimeLimit(Optional<Duration> duration) {
                         .formatted(text)));
   }
 
-  // The first figure is minutes, unless days stand before it or two figures follow.
+  // The first number is minutes, or hours if days precede it or two more numbers follow.
   private static Duration slurmTime(Matcher form) {
     double unit = form.group(1) != null || form.group(4) != null ? 3600 : 60;
     double seconds = form.group(1) == null ? 0 : 86_400 * Double.parseDouble(form.group(1));

@@ -3,13 +3,13 @@ package dev.flow.internal.settings;
 import java.net.URI;
 import java.net.URISyntaxException;
 
-/** Addresses on the web, as settings give them. */
+/** Parses the HTTP and HTTPS URLs in settings. */
 public final class Urls {
   private static final int HIGHEST_PORT = 65_535;
 
   private Urls() {}
 
-  /** The complaint does not quote the text, which may well hold a token. */
+  /** Parses a URL. The error message does not quote the text, which may contain a token. */
   public static URI parse(String text) {
     try {
       URI url = new URI(text.strip());
@@ -20,7 +20,7 @@ public final class Urls {
         return url;
       }
     } catch (URISyntaxException e) {
-      // Refused below.
+      // Rejected below.
     }
     throw new IllegalArgumentException(
         "It must be a URL such as https://example.org/path, with no spaces, and no user name before the host.");

@@ -1,6 +1,6 @@
 package dev.flow.internal.settings;
 
-/** The bounds on what tasks may return, with the words that name each to a user. */
+/** The limits on what tasks may return, and the error message for exceeding each. */
 public record ValueLimits(Memory valueSize, int valueDepth, int fanOut) {
   public static ValueLimits of(Settings settings) {
     return new ValueLimits(

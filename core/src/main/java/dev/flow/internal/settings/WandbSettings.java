@@ -5,9 +5,11 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Where a run's shell commands are to log in Weights &amp; Biases.
+ * The Weights &amp; Biases project that a run's shell commands log to.
  *
- * @param childrenShare whether a child call logs to the run of the call that it descends from
+ * @param site the base URL of the server; empty for the public server
+ * @param childrenShare whether a child call logs to the W&amp;B run of the call that it descends
+ *     from
  */
 public record WandbSettings(
     String project,
@@ -46,7 +48,7 @@ public record WandbSettings(
 
   static final List<SettingKey<?>> KEYS = List.of(PROJECT, ENTITY, BASE_URL, CHILDREN, ALL_RANKS);
 
-  /** Empty if the settings ask for none. */
+  /** Reads the settings; empty if tracking is not configured. */
   public static Optional<WandbSettings> of(Settings settings, String workflow) {
     Optional<String> entity = settings.find(ENTITY);
     Optional<String> project = settings.find(PROJECT).or(() -> entity.map(any -> workflow));

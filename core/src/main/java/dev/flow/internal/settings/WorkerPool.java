@@ -7,13 +7,14 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Workers that stay warm for the tasks that name them.
+ * A named set of workers that stay alive between the calls of the tasks that use the pool.
  *
- * @param replicas the most workers at once
+ * @param replicas the maximum number of workers at once
  * @param idle how long a worker waits for another call
- * @param resources of one worker; their time is how long it may live
- * @param longestCall the longest time limit among its tasks
- * @param timeForCalls a life that any of its calls fits in; empty if a task leaves its time open
+ * @param resources the resources of one worker, whose time is the worker's lifetime
+ * @param longestCall the longest time limit among the pool's tasks
+ * @param timeForCalls a worker lifetime that is long enough for any call; empty if a task sets no
+ *     time
  */
 public record WorkerPool(
     String name,
@@ -29,7 +30,7 @@ public record WorkerPool(
           .means("how long each waits for another call")
           .builtIn("5m");
 
-  /** What a pool's tasks do not get from it. The rest they do, unless they say otherwise. */
+  /** The keys that tasks do not inherit from their pool. The other keys are the tasks' defaults. */
   static final List<SettingKey<?>> OWN = List.of(REPLICAS, IDLE, TaskOptions.TIME);
 
   static final List<SettingKey<?>> KEYS =
@@ -65,12 +66,12 @@ public record WorkerPool(
     return text;
   }
 
-  /** How long after its start a worker still has time for any call; empty if always. */
+  /** How long after its start a worker still has time for the longest call; empty for no limit. */
   public Optional<Duration> openFor() {
     return resources.timeLimit().map(life -> life.minus(longestCall.orElse(Duration.ZERO)));
   }
 
-  /** The pool for a scheduler, whose default time might be too short for even one call. */
+  /** This pool with an explicit time, since a scheduler's default may be too short for one call. */
   public WorkerPool withTimeForCalls() {
     return new WorkerPool(
         name,

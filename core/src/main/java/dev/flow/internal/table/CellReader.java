@@ -7,8 +7,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Splits delimited text into rows of cells. CSV libraries do not tell whether a cell was in quotes,
- * and only that says whether the space around it is padding or data.
+ * Splits delimited text into rows of cells. CSV libraries do not report whether a cell was quoted,
+ * and only that shows whether the space around it is padding or data.
  */
 final class CellReader implements Closeable {
   private static final int LONGEST_ROW = 16 << 20;
@@ -27,7 +27,7 @@ final class CellReader implements Closeable {
   /** One cell, with the line that it starts in. */
   record Cell(String text, boolean quoted, int line) {}
 
-  /** Text that cannot be split. */
+  /** Thrown for text that cannot be split into cells. */
   static final class Malformed extends IOException {
     private static final long serialVersionUID = 1;
 
@@ -43,7 +43,7 @@ final class CellReader implements Closeable {
     advance();
   }
 
-  /** Empty after the last row. */
+  /** Reads the next row; empty after the last row. */
   List<Cell> row() throws IOException {
     List<Cell> cells = new ArrayList<>();
     rowLength = 0;
@@ -90,7 +90,7 @@ final class CellReader implements Closeable {
     if (trim(after).isEmpty()) {
       return new Cell(text, true, firstLine);
     } else if (line == firstLine) {
-      // Its quotes were just characters, as in a file that was written with no thought of quoting.
+      // The quotes were literal characters, as in a file that was written without CSV quoting.
       return new Cell(trim('"' + text.replace("\"", "\"\"") + '"' + after), false, firstLine);
     }
     throw unclosed(firstLine, column);
@@ -121,7 +121,7 @@ final class CellReader implements Closeable {
       line += character == '\n' || (character == '\r' && next != '\n') ? 1 : 0;
       text.append(character);
     }
-    // Whatever changed the file's line ends has changed those inside its cells too.
+    // A tool that converted the file's line endings also converted those inside cells.
     return endsLinesWithCr
         ? text.toString().replace("\r\n", "\n").replace('\r', '\n')
         : text.toString();

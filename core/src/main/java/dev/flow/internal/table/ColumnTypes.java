@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 
-/** What the formats ask of a column. */
+/** Classifies table columns by type, and matches them to the column names in a file. */
 public final class ColumnTypes {
   private static final Set<Class<?>> WHOLE =
       Set.of(Byte.class, Short.class, Integer.class, Long.class, BigInteger.class);
@@ -23,7 +23,7 @@ public final class ColumnTypes {
 
   private ColumnTypes() {}
 
-  /** The class of its cells, if they are scalars, and else {@code Object}. */
+  /** The boxed class of the column's cells if they are scalars, otherwise {@code Object}. */
   public static Class<?> classOf(TableFormat.Column column) {
     return column.type() instanceof ValueType.Scalar<?> scalar
         ? MethodType.methodType(scalar.type()).wrap().returnType()
@@ -38,16 +38,16 @@ public final class ColumnTypes {
     return isWhole(column) || FRACTIONAL.contains(classOf(column));
   }
 
-  /** Whether its cells are JSON. */
+  /** Whether the column's cells hold JSON. */
   public static boolean isNested(TableFormat.Column column) {
     return !(column.type() instanceof ValueType.Scalar
         || column.type() instanceof ValueType.EnumOf);
   }
 
   /**
-   * Where each column is among a file's names; empty for an optional one that it lacks.
+   * The index of each column among a file's column names; empty for a missing optional column.
    *
-   * @param place starts a complaint
+   * @param place the location that starts an error message
    */
   public static List<Optional<Integer>> locate(
       List<TableFormat.Column> columns, List<String> names, String place) {
@@ -77,8 +77,7 @@ public final class ColumnTypes {
     return positions;
   }
 
-  // An optional column with a slip or a unit in its name would be read as empty, and nobody would
-  // notice.
+  // An optional column with a typo or a unit in its name would otherwise be silently read as empty.
   private static void requireNotNeeded(
       TableFormat.Column column, List<String> others, List<String> all, String place) {
     String name = NameNormalizer.fold(column.name());

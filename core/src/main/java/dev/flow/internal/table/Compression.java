@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
-/** Opens the files of text formats, through gzip if their names say so. */
+/** Opens text table files, through gzip if the file name ends in {@code .gz}. */
 final class Compression {
   static final String END = ".gz";
 
@@ -38,7 +38,9 @@ final class Compression {
     }
   }
 
-  /** It fails on text that UTF-8 cannot hold, where the usual writer would put a question mark. */
+  /**
+   * Opens a writer that fails on text that UTF-8 cannot encode, instead of writing a question mark.
+   */
   static Writer writer(Path file) throws IOException {
     OutputStream out = Files.newOutputStream(file);
     return new BufferedWriter(

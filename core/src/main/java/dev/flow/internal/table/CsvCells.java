@@ -2,14 +2,14 @@ package dev.flow.internal.table;
 
 import java.util.regex.Pattern;
 
-/** Cells that every spreadsheet reads as they were written. */
+/** Quotes and escapes CSV cells so that every spreadsheet reads them as they were written. */
 public final class CsvCells {
-  // Any delimiter, since a spreadsheet goes by its own locale when it splits a row.
+  // Covers every common delimiter, since a spreadsheet chooses one by its own locale.
   private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;|\\p{Cntrl}]");
 
   private CsvCells() {}
 
-  /** A text, which is never taken for a formula. */
+  /** Formats text as a cell that a spreadsheet never runs as a formula. */
   public static String ofText(String text) {
     String guarded = text.isEmpty() ? text : FormulaEscaping.guard(text);
     return text.isEmpty() || needsQuotes(guarded) ? quote(guarded) : guarded;

@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** CSV and TSV. */
+/** Reads and writes CSV and TSV tables. */
 final class DelimitedFormat implements TableFormat {
 
   private final char delimiter;
@@ -50,7 +50,7 @@ final class DelimitedFormat implements TableFormat {
         List<String> cells = new ArrayList<>();
         columns.forEach(column -> cells.add(cell(column, row.get(cells.size()), names)));
         if (cells.stream().allMatch(String::isEmpty)) {
-          // Or it would be taken for a gap between rows.
+          // Otherwise the row would be skipped as a blank line.
           cells.set(0, "\"\"");
         }
         out.write(String.join(between, cells) + "\n");
@@ -63,7 +63,7 @@ final class DelimitedFormat implements TableFormat {
       return "";
     }
     String guarded = ColumnTypes.isNumber(column) ? text : FormulaEscaping.guard(text);
-    // A cell that is a column's name is quoted, or its row could be taken for the header again.
+    // Quote a cell that equals a column name, or its row could be skipped as a repeated header.
     boolean plain =
         !CsvCells.needsQuotes(guarded) && !names.contains(guarded.toLowerCase(Locale.ROOT));
     return plain ? guarded : CsvCells.quote(guarded);

@@ -4,17 +4,19 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Keeps a spreadsheet from running text as a formula, with an apostrophe in front. Text that
- * already looks guarded gets one more, so every text reads back as it was.
+ * Prefixes text with an apostrophe so that a spreadsheet does not run it as a formula. Text that
+ * already looks escaped gets another apostrophe, so every text reads back unchanged.
  */
 final class FormulaEscaping {
   private static final Pattern NEEDS_GUARD = Pattern.compile("'*+(?:$|[\\t\\r]|\\s*[=+\\-@＝＋－＠])");
-  // How people keep a spreadsheet from turning 007 into 7.
+  // People write ="007" to keep a spreadsheet from turning 007 into 7.
   private static final Pattern TEXT_FORMULA = Pattern.compile("=\"([^\"]*)\"");
 
   private FormulaEscaping() {}
 
-  /** The empty text is guarded too, which tells it from an empty cell. */
+  /**
+   * Escapes text if needed. The empty text is escaped too, to distinguish it from an empty cell.
+   */
   static String guard(String text) {
     return NEEDS_GUARD.matcher(text).lookingAt() ? "'" + text : text;
   }

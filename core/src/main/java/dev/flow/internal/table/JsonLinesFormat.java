@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** One JSON object on each line. */
+/** Reads and writes tables with one JSON object on each line. */
 final class JsonLinesFormat implements TableFormat {
   private static final Pattern BARE = Pattern.compile("true|false|-?\\d.*");
 

@@ -14,12 +14,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts the numbers of one column in Java's spelling, from one with a decimal comma or grouped
- * digits.
+ * Converts the numbers of one column to Java's format, accepting decimal commas and thousands
+ * separators.
  */
 final class NumberNormalizer implements UnaryOperator<String> {
   private static final Pattern INFINITY = Pattern.compile("(?i)([+-]?)inf(inity)?");
-  // A spreadsheet shows a long id so, and saves what it shows.
+  // A spreadsheet displays a long id in this rounded form, and saves what it displays.
   private static final Pattern ROUNDED = Pattern.compile("-?\\d\\.\\d+[eE]\\+?(1[1-9]|[2-9]\\d)");
   private static final int MOST_DIGITS = 10_000;
 
@@ -28,7 +28,7 @@ final class NumberNormalizer implements UnaryOperator<String> {
   private final Supplier<Stream<String>> column;
   private @Nullable List<Mark> shown;
 
-  /** A decimal mark, which leaves the other for thousands. */
+  /** A decimal separator. The other character is then the thousands separator. */
   private enum Mark {
     POINT(".", ","),
     COMMA(",", ".");
@@ -63,7 +63,7 @@ final class NumberNormalizer implements UnaryOperator<String> {
     this.column = column;
   }
 
-  /** What is no number at all is passed on, for the reader of values to refuse. */
+  /** Normalizes a cell. Text that is not a number is passed on, for the value parser to reject. */
   @Override
   public String apply(String cell) {
     String text = CellReader.trim(cell).replace('−', '-');
@@ -104,7 +104,9 @@ final class NumberNormalizer implements UnaryOperator<String> {
                             "Leave out the mark for thousands, or add a fourth decimal")));
   }
 
-  /** Commas between cells go with decimal points, and semicolons with decimal commas. */
+  /**
+   * Guesses from the delimiter: commas go with decimal points, and semicolons with decimal commas.
+   */
   private Optional<Mark> usualMark(String text) {
     if (delimiter == ';') {
       return text.contains(",") || whole ? Optional.of(Mark.COMMA) : Optional.empty();
@@ -120,7 +122,7 @@ final class NumberNormalizer implements UnaryOperator<String> {
     return fitting.size() == 1 ? Optional.of(fitting.get(0)) : Optional.empty();
   }
 
-  /** Other programs write whole numbers as 5.0 and 1e+05. */
+  /** Converts to an integer, since other programs write whole numbers as 5.0 or 1e+05. */
   private static String withoutFraction(String number, String text) {
     if (ROUNDED.matcher(number).matches()) {
       throw new IllegalArgumentException(

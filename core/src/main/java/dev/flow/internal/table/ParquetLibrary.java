@@ -19,12 +19,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Parquet, through libraries that are large and bring their own versions of much else. Where they
- * lie in a folder beside Flow's jar, they get a class loader of their own, so they neither slow a
- * start nor meet a workflow's libraries.
+ * Loads the Parquet format on first use. Its libraries are large and bundle their own versions of
+ * many others. If they are in a folder beside Flow's jar, they get their own class loader, so they
+ * neither slow startup nor conflict with a workflow's libraries.
  */
 public final class ParquetLibrary implements TableFormat {
-  /** The name of that folder. */
+  /** The name of the libraries' folder. */
   public static final String FOLDER = "parquet";
 
   private static final String PACKAGE = ParquetLibrary.class.getPackageName() + ".parquet.";
@@ -87,7 +87,10 @@ public final class ParquetLibrary implements TableFormat {
     return urls.toArray(URL[]::new);
   }
 
-  /** Shares Flow's classes with the rest of the process, but for those that use the libraries. */
+  /**
+   * Loads the Parquet libraries and the classes that use them. Flow's other classes, and Jackson,
+   * are shared with the rest of the process.
+   */
   private static final class Isolated extends URLClassLoader {
     Isolated(URL[] urls) {
       super(urls, ClassLoader.getPlatformClassLoader());

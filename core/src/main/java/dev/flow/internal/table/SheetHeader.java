@@ -16,10 +16,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The row of a sheet that names its columns. It is found by those names, so it does not matter what
- * stands above it, or which delimiter the file's name promises.
+ * The header row of a sheet. It is found by searching for the column names, so lines above it are
+ * skipped, and the delimiter need not match the file's extension.
  *
- * @param offset the characters before it
+ * @param offset the number of characters before the header
  */
 record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> cells) {
   private static final int CHARACTERS_SEARCHED = 1 << 20;
@@ -79,8 +79,8 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
   }
 
   /**
-   * What stands above a header is skipped, which must not happen to rows that have one of their
-   * own.
+   * Throws if the lines above this header include another header with its own rows, which would
+   * otherwise be silently skipped.
    */
   private void requireNoSheetAbove(
       List<SheetHeader> lines, List<TableFormat.Column> columns, Path file) {
@@ -110,7 +110,7 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
     return cells.stream().map(cell -> CellReader.trim(cell.text())).toList();
   }
 
-  /** A reader that stands on the row below. */
+  /** Opens a reader positioned at the row after the header. */
   CellReader open(Path file) throws IOException {
     Reader in = Compression.reader(file);
     try {
@@ -135,14 +135,17 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
     return fit(wanted) == wanted.size();
   }
 
-  /** Nothing shows the delimiter of a lone column, and in one of numbers a comma is not it. */
+  /**
+   * Uses a tab as the delimiter of a single numeric column: the header shows no delimiter, and a
+   * comma there is part of a number.
+   */
   private SheetHeader forLoneColumn(List<TableFormat.Column> columns) {
     return cells.size() == 1 && columns.stream().anyMatch(ColumnTypes::isNumber)
         ? new SheetHeader(offset, line, '\t', cells)
         : this;
   }
 
-  /** One line as each delimiter would split it, the usual one first. */
+  /** Splits one line with each possible delimiter, starting with the file extension's default. */
   private static List<SheetHeader> readings(String head, int offset, int line, char usual)
       throws IOException {
     List<SheetHeader> readings = new ArrayList<>();
@@ -152,7 +155,7 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
       try (CellReader reader = new CellReader(in, (char) delimiter, line)) {
         readings.add(new SheetHeader(offset, line, (char) delimiter, reader.row()));
       } catch (CellReader.Malformed notThisWay) {
-        // A title may hold anything.
+        // Skip this candidate: a title line may contain anything.
       }
     }
     return readings;

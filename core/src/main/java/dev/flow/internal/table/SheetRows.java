@@ -21,8 +21,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows of a sheet as a person or a spreadsheet saved it, with each cell in its standard
- * spelling.
+ * Reads the rows of a sheet as a person or a spreadsheet saved it, and normalizes numbers and
+ * dates.
  */
 final class SheetRows implements TableFormat.Rows {
   private static final String DOS_END = "\032";
@@ -114,7 +114,9 @@ final class SheetRows implements TableFormat.Rows {
         : spellings.get(index).apply(FormulaEscaping.unguard(text));
   }
 
-  /** Not where it could be a value: NA is Namibia. */
+  /**
+   * Whether the text marks a missing value. It does not if it could be data: NA is also Namibia.
+   */
   private static boolean meansNothing(TableFormat.Column column, String text) {
     return NOTHING.contains(text.toLowerCase(Locale.ROOT))
         && ColumnTypes.classOf(column) != String.class
@@ -133,7 +135,7 @@ final class SheetRows implements TableFormat.Rows {
         : UnaryOperator.identity();
   }
 
-  /** A whole column, read afresh, for a cell that only the others can explain. */
+  /** Rereads a whole column, to resolve an ambiguous cell from the other cells. */
   private Stream<String> textsAt(int position) {
     try {
       CellReader again = header.open(file);
@@ -165,8 +167,8 @@ final class SheetRows implements TableFormat.Rows {
   }
 
   /**
-   * An empty row, or the header again as in files that were joined. Flow quotes the first cell of
-   * an empty row that counts.
+   * Whether the row is blank, or repeats the header as in concatenated files. When Flow writes a
+   * data row of empty cells, it quotes the first cell so that the row is kept.
    */
   private boolean isFiller(List<CellReader.Cell> cells) {
     if (cells.stream()
@@ -190,7 +192,7 @@ final class SheetRows implements TableFormat.Rows {
             .map(cell -> NameNormalizer.fold(cell.text()))
             .toList()
             .equals(header.names().stream().map(NameNormalizer::fold).toList());
-    // One cell that is a column's name is more likely data.
+    // A row with only one column name in it is more likely data than a header.
     if (!same && namesFound > 1) {
       throw SheetHeader.twoHeaders(file, header.line(), cells.get(0).line());
     }
@@ -203,7 +205,7 @@ final class SheetRows implements TableFormat.Rows {
       named--;
     }
     for (int position = named; position < row.size(); position++) {
-      // A remark may stand in a column without a name. Digits there are the rest of a number.
+      // An unnamed column may hold remarks, but digits there come from a number split at its comma.
       String text = row.get(position).text();
       if (position < header.cells().size()
           ? header.delimiter() == ',' && text.matches("\\d+")

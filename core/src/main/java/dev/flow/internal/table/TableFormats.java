@@ -22,7 +22,7 @@ public final class TableFormats {
 
   private TableFormats() {}
 
-  /** Takes the loader of the workflow, which may bring formats of its own. */
+  /** The format of a file. The workflow's class loader may provide additional formats. */
   public static TableFormat of(Path file, ClassLoader workflow) {
     return find(file.toString(), workflow)
         .orElseThrow(

@@ -3,7 +3,7 @@ package dev.flow.internal.text;
 import java.util.Locale;
 import java.util.Optional;
 
-/** The ways that people and spreadsheets spell true and false. */
+/** Parses the ways that people and spreadsheets write true and false. */
 public final class BooleanParser {
   private BooleanParser() {}
 

@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Puts the dates and times of one column in ISO 8601, from the ways that people write them. */
+/** Converts the dates and times of one column from common written formats to ISO 8601. */
 public final class DateNormalizer implements UnaryOperator<String> {
   private static final Set<Class<?>> ZONED =
       Set.of(Instant.class, OffsetDateTime.class, ZonedDateTime.class);
@@ -50,7 +50,7 @@ public final class DateNormalizer implements UnaryOperator<String> {
   private final Supplier<Stream<String>> column;
   private @Nullable List<Boolean> dayComesFirst;
 
-  /** Takes the class of the values, and a way to read all the others of their kind. */
+  /** Takes the class of the values, and a supplier of the whole column for ambiguous dates. */
   public DateNormalizer(Class<?> type, Supplier<Stream<String>> column) {
     this.type = type;
     this.column = column;
@@ -63,7 +63,9 @@ public final class DateNormalizer implements UnaryOperator<String> {
         || type == LocalTime.class;
   }
 
-  /** What it does not recognize is passed on, for the reader of values to take or refuse. */
+  /**
+   * Normalizes a cell. Unrecognized text is passed on, for the value parser to accept or reject.
+   */
   @Override
   public String apply(String cell) {
     String text = cell.strip();
@@ -160,8 +162,8 @@ public final class DateNormalizer implements UnaryOperator<String> {
   }
 
   /**
-   * Whether the day comes first, if the date itself shows it. Nobody puts the month first with
-   * dots.
+   * Whether the day comes first; empty if the date alone does not show it. With dots, the day
+   * normally comes first.
    */
   private static Optional<Boolean> ownOrder(MatchResult parts) {
     if (number(parts.group(3)) > MONTHS) {

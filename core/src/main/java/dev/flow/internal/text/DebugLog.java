@@ -21,7 +21,7 @@ public final class DebugLog {
 
   private DebugLog() {}
 
-  /** Logs a line. The caller keeps secrets out of it. */
+  /** Logs a line. The caller must keep secrets out of it. */
   public static void log(String format, Object... arguments) {
     if (IS_ON) {
       Output.LOGGER.fine(format.formatted(arguments));
@@ -40,10 +40,10 @@ public final class DebugLog {
     return isDebug;
   }
 
-  /** Loaded by the first line that is logged. */
+  /** Holds the logger, so that it is loaded only when the first line is logged. */
   private static final class Output extends Formatter {
-    // A named logger loses its handlers when the JVM shuts down, while Ctrl-C still cancels the
-    // run.
+    // Anonymous, because a named logger loses its handlers during JVM shutdown, when Ctrl-C is
+    // still cancelling the run.
     static final Logger LOGGER = Logger.getAnonymousLogger();
 
     static {
@@ -57,7 +57,8 @@ public final class DebugLog {
 
     @Override
     public String format(LogRecord record) {
-      // One entry is one line, and a file name or a scheduler's answer cannot steer the terminal.
+      // Keep each entry on one line, and keep control characters in file names or scheduler output
+      // from reaching the terminal.
       String message = record.getMessage().replace("\n", "\\n").replaceAll("\\p{Cc}", " ");
       return "debug: %s %s%n"
           .formatted(record.getInstant().truncatedTo(ChronoUnit.MILLIS), message);

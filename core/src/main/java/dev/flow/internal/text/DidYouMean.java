@@ -12,7 +12,7 @@ public final class DidYouMean {
 
   private DidYouMean() {}
 
-  /** A sentence that offers the closest name, or else lists the names. */
+  /** A sentence that suggests the closest name, or else lists the names. */
   public static String hint(String typed, Collection<String> names) {
     if (names.isEmpty()) {
       return "There is none to choose from.";
@@ -26,7 +26,7 @@ public final class DidYouMean {
                     + (names.size() > MOST_LISTED ? ", ..." : "."));
   }
 
-  /** The name that is a slip or two away, if any is. */
+  /** The closest name within one to three edits, depending on the length of the typed name. */
   public static Optional<String> closest(String typed, Collection<String> names) {
     int allowed = Math.max(1, Math.min(3, (typed.length() + 1) / 3));
     return names.stream()
@@ -34,7 +34,7 @@ public final class DidYouMean {
         .min(Comparator.comparingInt(name -> distance(typed, name)));
   }
 
-  /** Edits between two names, where case is free and swapping neighbours counts once. */
+  /** The edit distance, ignoring case. Swapping two adjacent characters is one edit. */
   private static int distance(String typed, String name) {
     String a = typed.toLowerCase(Locale.ROOT);
     String b = name.toLowerCase(Locale.ROOT);

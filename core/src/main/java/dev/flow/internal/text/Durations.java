@@ -6,7 +6,9 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Durations as people write them: {@code 500ms}, {@code 90s}, {@code 1h30m}, {@code 7d}. */
+/**
+ * Parses and formats durations such as {@code 500ms}, {@code 90s}, {@code 1h30m} and {@code 7d}.
+ */
 public final class Durations {
   private static final String NUMBER = "(\\d{1,9}(?:\\.\\d+)?)\\s*";
   private static final Pattern FORM =
@@ -16,7 +18,7 @@ public final class Durations {
   private static final List<String> NAMES = List.of("d", "h", "m", "s", "ms");
   private static final List<Long> MILLIS = List.of(86_400_000L, 3_600_000L, 60_000L, 1000L, 1L);
 
-  /** Far past any real limit, and still countable in nanoseconds. */
+  /** The cap on durations: far beyond any real limit, yet its nanoseconds still fit in a long. */
   public static final Duration LONGEST = Duration.ofDays(36_500);
 
   private Durations() {}
@@ -55,7 +57,9 @@ public final class Durations {
     return Duration.ofMillis(Math.min(Math.round(millis), LONGEST.toMillis()));
   }
 
-  /** The shortest text that {@link #parse} reads back exactly. */
+  /**
+   * Formats a duration with the largest units first, so that {@link #parse} reads it back exactly.
+   */
   public static String format(Duration duration) {
     StringBuilder text = new StringBuilder();
     long rest = duration.toMillis();

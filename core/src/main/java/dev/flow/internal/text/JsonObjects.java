@@ -20,24 +20,24 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** JSON objects as plain maps, for the fields of log entries and events. */
+/** Converts between JSON objects and plain maps, for the fields of log entries and events. */
 public final class JsonObjects {
   private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?(E[-+]?\\d+)?");
 
-  /** A member that is JSON already. */
+  /** A value that is already JSON, and is written verbatim. */
   public record Raw(String json) {}
 
   private JsonObjects() {}
 
   /**
-   * Maps, collections, numbers, truth values and null as what they are, and anything else as its
-   * text.
+   * Writes JSON. Maps, collections, numbers, booleans and null keep their type, and any other
+   * object becomes a string.
    */
   public static String of(Object value) {
     return of(value, UnaryOperator.identity());
   }
 
-  /** The same with every text changed. */
+  /** Writes JSON, applying a function to every string value. */
   public static String of(Object value, UnaryOperator<String> change) {
     StringWriter text = new StringWriter();
     try (JsonGenerator out = LenientJson.generator(text)) {
@@ -78,10 +78,10 @@ public final class JsonObjects {
   }
 
   /**
-   * Reads an object. Its members come out as maps, lists, texts, {@link BigDecimal}s and truth
-   * values, and those that are null are left out.
+   * Parses a JSON object into maps, lists, strings, {@link BigDecimal}s and booleans. Null members
+   * are omitted.
    *
-   * @throws IllegalArgumentException if it is not one
+   * @throws IllegalArgumentException if the text is not a JSON object
    */
   public static Map<String, Object> members(String json) {
     try (JsonParser in = LenientJson.parser(new StringReader(json))) {

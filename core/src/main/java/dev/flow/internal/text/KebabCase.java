@@ -3,7 +3,7 @@ package dev.flow.internal.text;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** How Java names become the names that users type. */
+/** Converts Java names to the kebab-case names that users type. */
 public final class KebabCase {
   private static final Pattern WORD_BREAK =
       Pattern.compile(

@@ -15,7 +15,7 @@ import java.io.StringWriter;
 import java.io.Writer;
 import java.nio.file.Path;
 
-/** JSON as people write it, with comments, a comma after the last item, and NaN. */
+/** Parses JSON as people write it, allowing comments, trailing commas and NaN. */
 public final class LenientJson {
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
@@ -38,9 +38,9 @@ public final class LenientJson {
   }
 
   /**
-   * The text as standard JSON without white space.
+   * Converts the text to standard JSON without white space.
    *
-   * @throws IllegalArgumentException if it is not JSON
+   * @throws IllegalArgumentException if the text is not JSON
    */
   public static String compact(String text) {
     try (JsonParser in = FACTORY.createParser(text)) {
@@ -57,7 +57,9 @@ public final class LenientJson {
     }
   }
 
-  /** The same for the value that a parser stands on. Numbers keep their digits. */
+  /**
+   * Converts the value at the parser's current token to compact JSON. Numbers keep their digits.
+   */
   public static String compact(JsonParser in) throws IOException {
     StringWriter text = new StringWriter();
     try (JsonGenerator out = generator(text)) {

@@ -6,15 +6,15 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Compares names as people do, to whom {@code Read 1}, {@code read_1} and {@code read1} are the
- * same.
+ * Matches names ignoring case, spaces and punctuation, so that {@code Read 1}, {@code read_1} and
+ * {@code read1} are the same.
  */
 public final class NameNormalizer {
   private NameNormalizer() {}
 
   /**
-   * The one of the names that is meant. A name that fits exactly wins; of several others, none
-   * does.
+   * The name that matches the typed text. An exact match wins; otherwise the result is empty unless
+   * exactly one name matches after normalization.
    */
   public static Optional<String> match(String typed, Collection<String> names) {
     if (names.contains(typed)) {

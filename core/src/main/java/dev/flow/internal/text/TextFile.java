@@ -18,8 +18,8 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /**
- * Reads text files as editors really save them: UTF-8 or UTF-16, with or without a byte-order mark,
- * and else Windows-1252.
+ * Reads text files in the encodings that editors save: UTF-8 or UTF-16, with or without a
+ * byte-order mark, and otherwise Windows-1252.
  */
 public final class TextFile {
   private static final char BYTE_ORDER_MARK = '\uFEFF';
@@ -27,7 +27,9 @@ public final class TextFile {
 
   private TextFile() {}
 
-  /** For a file that a person wrote. One that is far too large for that is refused unread. */
+  /**
+   * Reads a whole hand-written file. A file far too large to be hand-written is rejected unread.
+   */
   public static String read(Path file) {
     if (file.toFile().length() > MOST_MEBIBYTES << 20) {
       throw new FlowException(
@@ -43,7 +45,7 @@ public final class TextFile {
     }
   }
 
-  /** Takes the stream over. */
+  /** Opens a reader that detects the encoding and takes ownership of the stream. */
   public static BufferedReader open(InputStream stream) throws IOException {
     try {
       InputStream in = new BufferedInputStream(stream);

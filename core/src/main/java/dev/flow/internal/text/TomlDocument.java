@@ -6,7 +6,7 @@ import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import dev.flow.FlowException;
 import java.nio.file.Path;
 
-/** A TOML file's values, and where each stands in its text. */
+/** A parsed TOML file: its values, and the position of each in the text. */
 public record TomlDocument(Path path, String text, JsonNode root, TomlOutline outline) {
 
   public static TomlDocument read(Path path) {
@@ -19,7 +19,7 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
       TomlMapper mapper = new TomlMapper();
       JsonNode root = mapper.readTree(text);
       TomlOutline outline = new TomlOutline(text);
-      // As text, a number keeps its spelling, and 1.10 may be a version.
+      // Read decimals as strings to keep their digits: 1.10 may be a version.
       String quoted = outline.withDecimalsQuoted();
       return new TomlDocument(
           path, text, quoted.equals(text) ? root : mapper.readTree(quoted), outline);
@@ -37,7 +37,7 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
     }
   }
 
-  /** The file and, if it is known, the line of a key whose parts are joined by dots. */
+  /** The file and, if known, the line of a dotted key, as in {@code flow.toml:12}. */
   public String placeOf(String key) {
     return path + outline.find(key).map(entry -> ":" + entry.line()).orElse("");
   }

@@ -16,7 +16,7 @@ public record TomlEditor(String text, TomlOutline outline) {
     this(document.text(), document.outline());
   }
 
-  /** A text, a number, a truth value or a list of them, as TOML spells it. */
+  /** Formats a string, number, boolean or list of those as a TOML literal. */
   public static String literal(Object value) {
     if (value instanceof List<?> items) {
       return items.stream().map(TomlEditor::literal).collect(joining(", ", "[", "]"));
@@ -28,7 +28,7 @@ public record TomlEditor(String text, TomlOutline outline) {
         .replaceAll(control -> "\\\\u%04x".formatted((int) control.group().charAt(0)));
   }
 
-  /** A key whose parts are joined by dots, as TOML spells it. */
+  /** Formats a dotted key for TOML, quoting the parts that need it. */
   public static String key(String key) {
     return Stream.of(key.split("\\.", -1))
         .map(part -> part.matches("[\\w-]+") ? part : literal(part))
@@ -43,7 +43,7 @@ public record TomlEditor(String text, TomlOutline outline) {
       return replace(present.get().valueStart(), present.get().end(), literal(value));
     }
     String table = key.substring(0, key.lastIndexOf('.'));
-    // Entries end from the inside out, so the first braces that hold the key are the innermost.
+    // Entries are ordered by their end, so the first inline table that matches is the innermost.
     for (TomlOutline.Entry entry : outline.entries()) {
       if (key.startsWith(entry.key() + ".") && text.startsWith("{", entry.valueStart())) {
         String inside = text.substring(entry.valueStart() + 1, entry.end() - 1).stripTrailing();
@@ -72,7 +72,7 @@ public record TomlEditor(String text, TomlOutline outline) {
                     + newline());
   }
 
-  /** The text without that key; empty if it has none. A comment beside the key stays. */
+  /** The text without that key; empty if the key is absent. A comment beside the key is kept. */
   public Optional<String> unset(String key) {
     return outline
         .find(key)
@@ -100,7 +100,7 @@ public record TomlEditor(String text, TomlOutline outline) {
   }
 
   /**
-   * The last line that puts something in a table, or opens it, where another key of it may follow.
+   * The table's last key line, or else its header: the line after which a new key can be inserted.
    */
   private Optional<TomlOutline.Entry> lastIn(String table) {
     return outline.entries().stream()

@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Where the headers and keys stand in text that is known to be TOML. Parsers do not tell. */
+/** Finds the positions of headers and keys in valid TOML text, which TOML parsers do not report. */
 public final class TomlOutline {
   private static final Pattern KEY_PART =
       Pattern.compile("\\h*(?:([\\w-]+)|\"((?:[^\"\\\\]++|\\\\.)*+)\"|'([^']*)')\\h*");
@@ -24,21 +24,21 @@ public final class TomlOutline {
   private int at;
   private int line = 1;
 
-  /** What an entry is. */
+  /** The syntactic form of an entry. */
   enum Kind {
     HEADER,
     /** A key on a line of its own. */
     LINE,
-    /** A key between braces. */
+    /** A key in an inline table, between braces. */
     INLINE
   }
 
   /**
    * A header, or a key with its value.
    *
-   * @param key all of its parts, joined by dots
-   * @param table the header or the braces that it stands in; empty at the top of the file
-   * @param end just past the value, or the header's bracket
+   * @param key the full dotted key
+   * @param table the table or inline table that contains the entry; empty at the top level
+   * @param end the offset just past the value, or past the header's closing bracket
    */
   public record Entry(
       Kind kind, String key, String table, int line, int start, int valueStart, int end) {}
@@ -55,7 +55,7 @@ public final class TomlOutline {
     }
   }
 
-  /** In the order in which they end. */
+  /** The entries, ordered by where they end. */
   List<Entry> entries() {
     return entries;
   }
@@ -158,7 +158,7 @@ public final class TomlOutline {
     skipAll(quote);
   }
 
-  /** Passes white space and comments, and returns the position after them. */
+  /** Skips white space and comments, and returns the position after them. */
   private int skipBlanks() {
     boolean inComment = false;
     while (at < text.length()) {

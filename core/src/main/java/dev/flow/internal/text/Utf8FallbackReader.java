@@ -11,8 +11,8 @@ import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 
 /**
- * Reads UTF-8, and takes each byte that is not valid there for Windows-1252. Unlike trying one
- * encoding and then the other, that needs only one pass over a large file.
+ * Reads UTF-8, and decodes each invalid byte as Windows-1252. Unlike trying one encoding and then
+ * the other, this needs only one pass over a large file.
  */
 final class Utf8FallbackReader extends Reader {
   private static final int BUFFER_SIZE = 1 << 16;

@@ -1,6 +1,6 @@
 package dev.flow.internal.text;
 
-/** Sentences about trouble that does not stop a run. */
+/** Formats and prints warnings about problems that do not stop a run. */
 public final class Warnings {
   private Warnings() {}
 
@@ -8,7 +8,7 @@ public final class Warnings {
     return "warning: " + warning;
   }
 
-  /** Writes one to standard error. */
+  /** Prints a warning to standard error. */
   public static void print(String warning) {
     System.err.println(line(warning));
   }

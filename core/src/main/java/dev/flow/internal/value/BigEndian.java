@@ -1,8 +1,9 @@
 package dev.flow.internal.value;
 
 /**
- * Reads and writes numbers in byte arrays. This happens several times for each call, and without
- * the optimizing compiler a {@link java.nio.ByteBuffer} costs far more than the shifts do.
+ * Reads and writes big-endian numbers in byte arrays. This happens several times for each call, and
+ * without the optimizing JIT compiler a {@link java.nio.ByteBuffer} costs far more than the shifts
+ * do.
  */
 public final class BigEndian {
   private BigEndian() {}

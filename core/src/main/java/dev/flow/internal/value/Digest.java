@@ -40,8 +40,8 @@ public record Digest(long high, long low) implements Comparable<Digest> {
   }
 
   /**
-   * Hashes about 2 MiB of a file: blocks at even distances, with the first, the middle and the last
-   * among them. That is all of a file up to that size.
+   * Hashes about 2 MiB of a file: evenly spaced blocks, including the first, the middle and the
+   * last. A file up to that size is covered completely.
    */
   public static Digest ofSamples(Path file) throws IOException {
     Builder builder = builder();
@@ -83,7 +83,7 @@ public record Digest(long high, long low) implements Comparable<Digest> {
     return new Digest(high + other.high, low + other.low);
   }
 
-  /** Orders digests by their bytes, as an index of SQLite does. */
+  /** Orders digests by their bytes, as a SQLite index does. */
   @Override
   public int compareTo(Digest other) {
     return high == other.high
@@ -91,7 +91,7 @@ public record Digest(long high, long low) implements Comparable<Digest> {
         : Long.compareUnsigned(high, other.high);
   }
 
-  // Written out, since the generated ones are slow without the optimizing compiler.
+  // Not generated, because a record's own equals and hashCode are slow without the optimizing JIT.
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Digest digest && high == digest.high && low == digest.low;
@@ -107,7 +107,10 @@ public record Digest(long high, long low) implements Comparable<Digest> {
     return HexFormat.of().formatHex(toBytes());
   }
 
-  /** Hashes a row of parts. Each carries its length, so no two rows give the same bytes. */
+  /**
+   * Hashes a sequence of parts. Strings and values are prefixed with their length, so the
+   * boundaries between parts affect the hash.
+   */
   public static final class Builder {
     private final MessageDigest sha;
     private final byte[] scratch = new byte[Long.BYTES];
@@ -144,7 +147,7 @@ public record Digest(long high, long low) implements Comparable<Digest> {
       return this;
     }
 
-    /** Ends the row, and makes ready for another. */
+    /** Returns the digest, and resets the builder for reuse. */
     public Digest build() {
       return fromBytes(sha.digest());
     }

@@ -8,15 +8,16 @@ import dev.flow.spi.ValueType;
 import java.nio.file.Path;
 
 /**
- * Values that reach a task from outside its run: answers, completions and results of child runs.
+ * Parses values that reach a task from outside its run: answers, completions and results of child
+ * runs.
  */
 public final class ExternalValues {
   private ExternalValues() {}
 
   /**
-   * Describes a class.
+   * The value type of a class.
    *
-   * @throws FlowException if people could not type a value of it
+   * @throws FlowException if a user could not type a value of that class
    */
   public static <T> ValueType<T> typeOf(Class<T> type) {
     ValueType<T> described = ReflectedTypes.of(type);
@@ -29,9 +30,9 @@ public final class ExternalValues {
   }
 
   /**
-   * The value that ordinary JSON stands for.
+   * Converts ordinary JSON to a stored value.
    *
-   * @throws IllegalArgumentException with what is wrong, in words that can follow a colon
+   * @throws IllegalArgumentException with a message that can follow a colon
    */
   public static Value ofJson(ValueType<?> type, String json, Path base) {
     Value compact = Value.ofJson(LenientJson.compact(json));
@@ -44,12 +45,12 @@ public final class ExternalValues {
     return new PlainValueParser(base).ofJson(type, compact);
   }
 
-  /** The same for a text as it would be typed for a flag. */
+  /** Converts text, written as it would be for a flag, to a stored value. */
   public static Value ofText(ValueType<?> type, String text, Path base) {
     return new PlainValueParser(base).ofText(type, text);
   }
 
-  /** Such as {@code yes or no}. */
+  /** Describes the expected input for a user, such as {@code yes or no}. */
   public static String expectation(ValueType<?> type) {
     if (type instanceof ValueType.Scalar<?> scalar) {
       return scalar.type() == Path.class

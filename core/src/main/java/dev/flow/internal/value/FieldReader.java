@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Takes out the fields that a {@link FieldWriter} packed. */
+/** Reads the binary fields that a {@link FieldWriter} wrote. */
 public final class FieldReader {
   private final byte[] bytes;
   private final int end;
@@ -29,7 +29,7 @@ public final class FieldReader {
     this.end = end;
   }
 
-  /** Whether a field follows, as one does that a later release has added to the end of a record. */
+  /** Whether another field follows, such as one that a later release appended to the record. */
   public boolean hasMore() {
     return position < end;
   }

@@ -11,7 +11,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 
-/** Packs fields into a growing buffer, for a {@link FieldReader} to take out in the same order. */
+/**
+ * Writes binary fields to a growing buffer, for a {@link FieldReader} to read in the same order.
+ */
 public final class FieldWriter {
   private static final int INITIAL_BYTES = 256;
   private static final int MOST_BYTES_KEPT = 1 << 20;
@@ -20,7 +22,7 @@ public final class FieldWriter {
   private byte[] buffer = new byte[INITIAL_BYTES];
   private int size;
 
-  /** Seven bits to a byte, so that a small number takes little room. */
+  /** Writes a varint, with seven bits per byte, so that small numbers take little space. */
   public FieldWriter number(long number) {
     makeRoom(LONGEST_NUMBER);
     long rest = number;
@@ -36,7 +38,9 @@ public final class FieldWriter {
     return number(flag ? 1 : 0);
   }
 
-  /** Turned round, since the bits that most numbers leave at zero are the last. */
+  /**
+   * Writes a double with its bytes reversed. Its low bits are often zero, so the varint is short.
+   */
   public FieldWriter real(double number) {
     return number(Long.reverseBytes(Double.doubleToLongBits(number)));
   }
@@ -53,7 +57,7 @@ public final class FieldWriter {
     return number(duration.toMillis());
   }
 
-  /** By position, so an enum that is stored may only grow at its end. */
+  /** Writes the ordinal, so a stored enum may only gain constants at its end. */
   @SuppressWarnings("EnumOrdinal")
   public FieldWriter constant(Enum<?> constant) {
     return number(constant.ordinal());
@@ -94,7 +98,7 @@ public final class FieldWriter {
     return this;
   }
 
-  /** Bytes whose number the reader has to know. */
+  /** Writes bytes without a length prefix, so the reader must know the length. */
   public FieldWriter raw(byte[] bytes) {
     makeRoom(bytes.length);
     System.arraycopy(bytes, 0, buffer, size, bytes.length);
@@ -106,7 +110,7 @@ public final class FieldWriter {
     return size;
   }
 
-  /** The buffer itself, which holds the fields up to {@link #size()} until the next is added. */
+  /** The internal buffer, valid up to {@link #size()} until the next field is written. */
   public byte[] buffer() {
     return buffer;
   }

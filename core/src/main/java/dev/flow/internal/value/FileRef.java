@@ -5,20 +5,22 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A path inside a value. Its stamp travels with it, so a key needs no look at the disk, and anyone
- * who holds the value can tell whether the file is still the one that was meant.
+ * A path inside a value, with a stamp of the file's content. Because the stamp is in the value, a
+ * cache key needs no disk access, and any holder of the value can check whether the file has
+ * changed.
  *
- * @param stamp empty if the path counts by name alone
+ * @param stamp empty if only the name of the path matters
  */
 public record FileRef(String name, Optional<Stamp> stamp) {
   /**
-   * What a file or folder held.
+   * A fingerprint of a file or folder.
    *
-   * @param content what counts in keys
+   * @param content the hash that goes into cache keys
    * @param hint a hash of sizes and times; while it matches, the content need not be read again
-   * @param entries for a folder that later tasks may add to, the only entries that count
-   * @param detail what {@code content} leaves out in order to keep the released keys: samples of
-   *     large files, and the files that a path is a prefix of. It counts in a result's conditions.
+   * @param entries for a folder that later tasks may add to, the only entries that are checked
+   * @param detail what {@code content} omits so that released cache keys stay valid: samples of
+   *     large files, and the files that a path is a prefix of. It is part of a result's reuse
+   *     conditions.
    */
   public record Stamp(
       String content,
@@ -30,7 +32,7 @@ public record FileRef(String name, Optional<Stamp> stamp) {
     }
   }
 
-  /** Empty without a stamp too. */
+  /** The stamp's detail; empty if there is no stamp or no detail. */
   public Optional<String> detail() {
     return stamp.flatMap(Stamp::detail);
   }

@@ -4,12 +4,12 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * What a flag was given, before it is read as the flag's type.
+ * The raw input for a flag, before it is parsed as the flag's type.
  *
- * @param texts one for each time that it was typed, and none for its default; or one of compact
- *     JSON
- * @param base the folder that its relative paths start from
- * @param origin names it in a message
+ * @param texts one text for each occurrence of the flag, or none to use its default; for JSON
+ *     input, one text of compact JSON
+ * @param base the folder that relative paths start from
+ * @param origin names the input's source in error messages
  */
 public record FlagInput(List<String> texts, boolean isJson, Path base, String origin) {
 

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Reads what was given for a flag. The processor checks defaults with it too. */
+/** Parses the input for a flag. The annotation processor also uses it to check defaults. */
 public final class FlagParser {
   private final Flag flag;
   private final PlainValueParser plain;
@@ -19,10 +19,10 @@ public final class FlagParser {
   }
 
   /**
-   * The flag's value.
+   * Parses the input as the flag's type.
    *
-   * @throws IllegalArgumentException with what is wrong, but not the flag's name
-   * @throws dev.flow.FlowException if a sheet is wrong
+   * @throws IllegalArgumentException with a message that does not name the flag
+   * @throws dev.flow.FlowException if a sheet is invalid
    */
   public static Value parse(Flag flag, FlagInput input) {
     FlagParser values = new FlagParser(flag, input.base());
@@ -36,7 +36,7 @@ public final class FlagParser {
     return values.ofTexts(texts.stream().map(values::homeAsFolder).toList());
   }
 
-  /** Whether its value comes from the contents of a file. */
+  /** Whether the flag's value comes from the contents of a file. */
   public static boolean readsSheet(Flag flag, FlagInput input) {
     ValueType<?> one = flag.elementType().orElse(flag.plainType());
     Stream<String> texts =
@@ -53,7 +53,7 @@ public final class FlagParser {
     return input.texts().isEmpty() ? flag.defaultValue().stream().toList() : input.texts();
   }
 
-  /** A shell leaves the {@code ~} of {@code --out=~} alone. */
+  /** Treats a lone {@code ~} as the home folder, since a shell does not expand {@code --out=~}. */
   private String homeAsFolder(String text) {
     return text.equals("~")
             && flag.elementType().orElse(flag.plainType()) instanceof ValueType.Scalar<?> scalar
@@ -102,7 +102,8 @@ public final class FlagParser {
   }
 
   /**
-   * A record is JSON or starts with {@code component=}. Whatever else is given for one is a file.
+   * Whether the text names a sheet. An inline record is JSON or starts with {@code component=}; any
+   * other text for a record is a file name.
    */
   private static boolean namesSheet(ValueType<?> element, String text) {
     if (!(element instanceof ValueType.RecordOf<?> record)

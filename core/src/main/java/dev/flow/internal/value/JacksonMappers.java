@@ -27,13 +27,14 @@ import java.util.Set;
 import java.util.WeakHashMap;
 
 /**
- * Sets Jackson's mapper up so that values come back exactly, and so that their paths can be found.
+ * Creates and caches Jackson mappers, configured so that values round-trip exactly and Flow can
+ * find the paths in them.
  */
 final class JacksonMappers {
-  /** Starts the name of a member that stands for a path. */
+  /** The prefix that marks a JSON member name as a path. */
   static final String PATH_KEY = "\0path:";
 
-  // By the modules that a workflow registers. Its classes may go when it does.
+  // Keyed by the modules that a workflow registers, and weak so that its classes can be unloaded.
   private static final Map<Object, SoftReference<ObjectMapper>> MAPPERS = new WeakHashMap<>();
 
   private JacksonMappers() {}
@@ -58,9 +59,9 @@ final class JacksonMappers {
         .disable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
         .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
         .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
-        // A getter with nothing behind it is written, and has nowhere to be read into.
+        // A computed getter is serialized, but has no field to be deserialized into.
         .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-        // Fields without getters too, or a value would not come back exactly.
+        // Include fields without getters, or a value would not round-trip exactly.
         .visibility(PropertyAccessor.FIELD, JsonAutoDetect.Visibility.ANY)
         .build();
   }

@@ -18,12 +18,15 @@ import java.nio.file.Path;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Classes that Jackson annotations describe. Only they pay for starting Jackson's mapper. */
+/**
+ * Reads and writes values of classes with Jackson annotations. Only these classes pay the startup
+ * cost of Jackson's mapper.
+ */
 final class JacksonValues {
 
   private JacksonValues() {}
 
-  /** The stored form of what ordinary JSON stands for. */
+  /** Converts ordinary JSON to the stored form. */
   static Value ofPlain(ValueType.Described<?> type, Value json) {
     try {
       Object value =
@@ -52,7 +55,9 @@ final class JacksonValues {
     }
   }
 
-  /** Fails the task that made the value, rather than every task that is given it. */
+  /**
+   * Checks that the value can be read back, so that its producer fails instead of every consumer.
+   */
   private static void requireReadable(ValueType.Described<?> type, Object value, TokenBuffer tokens)
       throws IOException {
     Value stored =
@@ -86,7 +91,7 @@ final class JacksonValues {
     return JacksonMappers.of(type).readValue(ValueTransforms.plain(stored).bytes(), javaType(type));
   }
 
-  // Through a double, a number would lose digits and the sign of zero.
+  // Copy a number as text: conversion to a double would lose digits and the sign of zero.
   private static void copyToken(JsonParser in, JsonGenerator out) throws IOException {
     if (in.currentToken().isNumeric()) {
       out.writeNumber(in.getText());
@@ -100,7 +105,9 @@ final class JacksonValues {
     return JacksonMappers.of(type).constructType(captured.getActualTypeArguments()[0]);
   }
 
-  /** Objects become maps, so that the order of their members does not count in a key. */
+  /**
+   * Copies JSON, turning objects into tagged maps so that member order does not affect cache keys.
+   */
   private static void copyTagged(JsonParser in, JsonGenerator out) throws IOException {
     switch (in.currentToken()) {
       case START_OBJECT -> {
@@ -155,7 +162,8 @@ final class JacksonValues {
   }
 
   /**
-   * Lets a name pass that the class writes but cannot read, so that only a mistyped one is unknown.
+   * Skips properties that the class serializes but cannot deserialize, so that only misspelled
+   * names are reported as unknown.
    */
   private static final class SkippingGetters extends DeserializationProblemHandler {
     private final ObjectMapper mapper;

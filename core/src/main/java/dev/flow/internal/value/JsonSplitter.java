@@ -6,8 +6,9 @@ import java.util.Objects;
 import java.util.RandomAccess;
 
 /**
- * The elements of a compact JSON array, or the names and values of an object in turn. It keeps four
- * bytes for each, where a tree of millions of elements would fill the heap.
+ * A lazy list of the elements of a compact JSON array, or of the alternating names and values of an
+ * object. It stores a four-byte offset per item, whereas a tree of millions of elements would fill
+ * the heap.
  */
 final class JsonSplitter extends AbstractList<Value> implements RandomAccess {
   private final byte[] json;

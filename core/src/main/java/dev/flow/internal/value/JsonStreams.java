@@ -10,7 +10,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
-/** Jackson's streaming layer, which starts in a fraction of the time that its mapper takes. */
+/** Reads and writes JSON with Jackson's streaming API, which starts much faster than its mapper. */
 final class JsonStreams {
   // Limits apply when a result is written. Whatever was written must be readable.
   static final JsonFactory FACTORY = factory(Integer.MAX_VALUE);
@@ -51,7 +51,7 @@ final class JsonStreams {
     return Value.ofBytes(bytes.toByteArray());
   }
 
-  /** Hands over a parser that stands on the value's first token. */
+  /** Calls the function with a parser positioned at the value's first token. */
   static <T> T read(Value value, Reading<T> reading) {
     try (JsonParser in = FACTORY.createParser(value.bytes())) {
       in.nextToken();

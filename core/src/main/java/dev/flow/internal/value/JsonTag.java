@@ -8,12 +8,12 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Marks what plain JSON cannot say, as an object with one member whose name starts with {@code @}.
- * No record component is named so, and maps are stored as pairs, so users' data never looks like a
- * tag.
+ * The tags that mark values which plain JSON cannot express. A tag is an object with one member
+ * whose name starts with {@code @}. No record component has such a name, and maps are stored as
+ * pairs, so user data never looks like a tag.
  */
 enum JsonTag {
-  /** {@code [name]}, followed by the file's stamp if its content counts. */
+  /** {@code [name]}, followed by the file's stamp if it has one. */
   PATH("@path"),
   /** The elements, in iteration order. */
   SET("@set"),
@@ -21,7 +21,7 @@ enum JsonTag {
   MAP("@map"),
   /** {@code [source position, element]}. */
   FROM("@from"),
-  /** Its file, and then those that its cells name, each as a path. */
+  /** The table's file, then the files that its cells name, each as a path. */
   TABLE("@table");
 
   private final String member;

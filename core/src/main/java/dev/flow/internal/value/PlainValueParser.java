@@ -23,8 +23,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Turns text and ordinary JSON into stored values, without making objects of them. Whatever is
- * wrong is an {@link IllegalArgumentException} whose message can follow a colon.
+ * Parses text and ordinary JSON into stored values, without creating the Java objects. Invalid
+ * input causes an {@link IllegalArgumentException} whose message can follow a colon.
  *
  * @param base the folder that relative paths start from
  */
@@ -93,7 +93,7 @@ record PlainValueParser(Path base) {
       try {
         return itemsOfJson(element, Value.ofJson(LenientJson.compact(text)));
       } catch (IllegalArgumentException e) {
-        // A word may start with a bracket, as a pattern does.
+        // A scalar, such as a regex, may start with a bracket without being JSON.
         if (!isWord || !(e.getCause() instanceof IOException)) {
           throw e;
         }
@@ -127,7 +127,7 @@ record PlainValueParser(Path base) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("a path cannot be empty; use . for the current folder");
     }
-    // In a sheet, a ~ alone more likely means "none" than all of the home folder.
+    // In a sheet, a lone ~ more likely means "none" than the whole home folder.
     Path path = base.resolve(text.equals("~") ? text : HomeFolder.expand(text, System.getenv()));
     // Dropping ".." would change the meaning of a path that leads through a symbolic link.
     Path clean = requireNonNull(path.getRoot());
@@ -170,7 +170,7 @@ record PlainValueParser(Path base) {
             .toList());
   }
 
-  /** From an object, or from a list of pairs for keys that are not words. */
+  /** Parses a map from a JSON object, or from a list of pairs, which allows structured keys. */
   private Value map(ValueType.MapOf<?, ?> type, Value json) {
     List<List<Value>> pairs =
         json.isObject()

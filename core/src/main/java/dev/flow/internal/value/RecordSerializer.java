@@ -9,12 +9,12 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Stores Flow's own records, such as a run's plan, as values. Jackson's mapper would do the same at
- * a cost to every command's start.
+ * Serializes Flow's own records, such as a run's plan, as values. Jackson's mapper could do the
+ * same, but would slow the start of every command.
  *
- * <p>The names of their components, variants and constants are thereby part of the stored format. A
- * record may lose a component, or gain one that has an {@linkplain #absent empty value}. Any other
- * change needs a new format.
+ * <p>The names of components, sealed variants and enum constants are part of the stored format. A
+ * record may lose a component, or gain one that has an {@linkplain #absent empty value}. A renamed
+ * component or variant needs an entry in {@link StoredNames}. Any other change needs a new format.
  */
 public final class RecordSerializer {
   private RecordSerializer() {}
@@ -27,7 +27,7 @@ public final class RecordSerializer {
     return type.cast(requireNonNull(ValueReader.readByName(ReflectedTypes.of(type), value)));
   }
 
-  /** What a component is in a record that was stored without it. */
+  /** The value of a component that the stored record lacks. */
   static Object absent(String name, ValueType<?> type) throws IOException {
     if (type instanceof ValueType.OptionalOf) {
       return Optional.empty();

@@ -22,8 +22,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Describes records that no generated code does: Flow's own documents, and rows that a task names
- * by their class.
+ * Builds value types by reflection where there is no generated code: for Flow's own records, and
+ * for table rows that a task names by class.
  */
 public final class ReflectedTypes {
   private static final ClassValue<ValueType<?>> TYPES =
@@ -36,13 +36,12 @@ public final class ReflectedTypes {
 
   private ReflectedTypes() {}
 
-  @SuppressWarnings("unchecked")
-  public // Each class is mapped to its own description.
-  static <T> ValueType<T> of(Class<T> type) {
+  @SuppressWarnings("unchecked") // Each class is mapped to its own description.
+  public static <T> ValueType<T> of(Class<T> type) {
     return (ValueType<T>) TYPES.get(type);
   }
 
-  /** What is no value comes out as a scalar of a class that is none. */
+  /** An unsupported type becomes a {@code Scalar} of a class that is not a scalar type. */
   private static ValueType<?> typeOf(Type type) {
     if (!(type instanceof ParameterizedType generic)) {
       return TYPES.get(type instanceof Class<?> plain ? plain : Object.class);
@@ -89,7 +88,7 @@ public final class ReflectedTypes {
     Constructor<?> constructor =
         (Constructor<?>) reflect(() -> type.getDeclaredConstructor(signature));
     constructor.setAccessible(true);
-    // Late, since a record may contain itself.
+    // Computed lazily, since a record may contain itself.
     AtomicReference<@Nullable List<ValueType.Component<Object, ?>>> known = new AtomicReference<>();
     Supplier<List<ValueType.Component<Object, ?>>> components =
         () ->
@@ -114,7 +113,9 @@ public final class ReflectedTypes {
     return components;
   }
 
-  /** A sealed interface is a record with one optional component per variant, by its name. */
+  /**
+   * Describes a sealed interface as a record with one optional component named after each variant.
+   */
   private static ValueType<Object> describeVariants(Class<?> type) {
     List<ValueType.Component<Object, ?>> components = new ArrayList<>();
     for (Class<?> variant : type.getPermittedSubclasses()) {
@@ -154,7 +155,7 @@ public final class ReflectedTypes {
     try {
       return call.call();
     } catch (Exception e) {
-      // As when a record's constructor refuses its arguments.
+      // Rethrow the original exception, such as a record constructor's rejection of its arguments.
       throw e.getCause() instanceof RuntimeException own ? own : new IllegalStateException(e);
     }
   }

@@ -14,7 +14,9 @@ import java.util.Spliterators;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the cells that a format reads into rows. It closes the file at their end. */
+/**
+ * Converts the cells that a table format reads into row values. Closes the file after the last row.
+ */
 final class RowReader extends Spliterators.AbstractSpliterator<Value> {
   private final Path file;
   private final List<TableFormat.Column> columns;
@@ -90,7 +92,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     if (text == null) {
       return Value.NULL;
     }
-    // Bytes are one JSON string.
+    // A byte array is a single JSON string, in Base64.
     return column.type() instanceof ValueType.ArrayOf && text.startsWith("\"")
         ? plain.ofJson(column.type(), Value.ofJson(LenientJson.compact(text)))
         : plain.ofText(column.type(), text);

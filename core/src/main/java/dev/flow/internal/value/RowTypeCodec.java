@@ -11,15 +11,15 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * The type of a table's row as text, so that a dispatcher can read rows without the workflow's
- * classes.
+ * Encodes the type of a table's row as text, so that a dispatcher can read rows without the
+ * workflow's classes.
  */
 public final class RowTypeCodec {
   private static final int DEEPEST = 16;
 
   private RowTypeCodec() {}
 
-  /** Why a type cannot be a row, if it cannot. */
+  /** Why the type cannot be a table row; empty if it can. */
   public static Optional<String> problemWith(ValueType<?> row) {
     if (!(row instanceof ValueType.RecordOf<?> record) || record.components().get().isEmpty()) {
       return Optional.of(
@@ -34,7 +34,7 @@ public final class RowTypeCodec {
                     .formatted(part.name()));
   }
 
-  /** For a type that {@linkplain #problemWith can be a row}. */
+  /** Encodes a type that {@linkplain #problemWith can be a row}. */
   public static String write(ValueType<?> row) {
     return shapeOf(row).toString();
   }
@@ -43,7 +43,7 @@ public final class RowTypeCodec {
     return typeOf(Value.ofJson(shape));
   }
 
-  /** A record that can be read as a value, but not made into an object. */
+  /** A record type without its class: it can be parsed as a value, but not instantiated. */
   public static ValueType<?> outline(Supplier<Map<String, ValueType<?>>> components) {
     return new ValueType.RecordOf<Object>(
         () ->
@@ -95,8 +95,8 @@ public final class RowTypeCodec {
   }
 
   /**
-   * A scalar is its class's name, a record an object, and anything else a list that starts with its
-   * kind.
+   * Encodes a scalar as its class name, a record as an object, and any other type as a list that
+   * starts with its kind.
    */
   private static Value shapeOf(ValueType<?> type) {
     if (type instanceof ValueType.Scalar<?> scalar) {

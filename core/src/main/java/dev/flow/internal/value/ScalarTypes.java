@@ -30,18 +30,18 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The types that are one JSON token, each with the way to read it from text. */
+/** Parses and writes the scalar types, whose values are a single JSON token. */
 public final class ScalarTypes {
-  // Not with three zeros, which may be thousands.
+  // Matches 5.0 and 5.00, but not 5.000, where the point may be a thousands separator.
   private static final Pattern WHOLE_WITH_POINT = Pattern.compile("^(-?\\d+)\\.00?$");
   private static final Pattern TYPE_SUFFIX = Pattern.compile(".*[dDfF]");
   private static final Map<Class<?>, Kind> KINDS = new HashMap<>();
 
   /**
-   * One scalar type.
+   * How one scalar type is written and parsed.
    *
-   * @param quoted whether it is a JSON string
-   * @param expected completes "... is not" in a message
+   * @param quoted whether its values are JSON strings
+   * @param expected completes "... is not" in an error message
    */
   record Kind(boolean quoted, String expected, Function<String, ?> parser) {}
 
@@ -88,9 +88,9 @@ public final class ScalarTypes {
   }
 
   /**
-   * The value that a person means by a text.
+   * Parses text that a user typed, accepting common date formats and whole numbers such as 5.0.
    *
-   * @throws IllegalArgumentException if it is none of this type
+   * @throws IllegalArgumentException if the text is not a value of this type
    */
   static Value parse(Class<?> type, String text) {
     try {
@@ -133,7 +133,7 @@ public final class ScalarTypes {
     return kind != null && !kind.quoted();
   }
 
-  /** Whether the value's own text is its JSON. */
+  /** Whether the value's {@code toString()} is its JSON, without quotes. */
   static boolean isBare(Class<?> type, Object value) {
     boolean finite =
         !(value instanceof Double || value instanceof Float)

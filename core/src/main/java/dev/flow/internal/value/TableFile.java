@@ -14,9 +14,9 @@ import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one kind of {@link Table}.
+ * The only implementation of {@link Table}: a file and the type of its rows.
  *
- * @param checked whether its cells are known to fit its type
+ * @param checked whether the cells are known to match the row type
  */
 public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean checked)
     implements Table<R> {

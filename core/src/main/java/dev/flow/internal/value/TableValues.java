@@ -35,15 +35,15 @@ public final class TableValues {
     return JsonTag.of(value).equals(Optional.of(JsonTag.TABLE));
   }
 
-  /** A table's own file, as a value. */
+  /** The file that holds the table, as a path value. */
   public static Value fileOf(Value table) {
     return filesOf(table).get(0);
   }
 
   /**
-   * The rows of a table, whose files have the stamps that the table has for them.
+   * Streams the rows of a table. Paths in the rows get the stamps that the table's value holds.
    *
-   * @param workflow the loader that may have its format
+   * @param workflow the workflow's class loader, which may provide the table's format
    */
   public static Stream<Value> rowsOf(Value table, ValueType<?> row, ClassLoader workflow) {
     Map<String, FileRef> stamped = new HashMap<>();
@@ -56,9 +56,9 @@ public final class TableValues {
   }
 
   /**
-   * The value of a table.
+   * Builds the value of a table.
    *
-   * @param check whether to read it through even if no cell can name a file
+   * @param check whether to validate every row even if no cell can name a file
    */
   static Value valueOf(Path file, ValueType<?> row, boolean check) {
     Set<String> named = new LinkedHashSet<>();
@@ -152,7 +152,10 @@ public final class TableValues {
             .toList();
   }
 
-  /** A description's code is generated into the workflow, and so has the workflow's loader. */
+  /**
+   * The workflow's class loader, found through the row's constructor function, which is generated
+   * into the workflow.
+   */
   private static ClassLoader loaderOf(ValueType<?> row) {
     return ((ValueType.RecordOf<?>) row).constructor().getClass().getClassLoader();
   }

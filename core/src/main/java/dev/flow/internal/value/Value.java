@@ -11,8 +11,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A value as compact JSON that describes itself, so that the dispatcher can split, join and hash it
- * without the workflow's classes. What plain JSON cannot say is wrapped in a {@link JsonTag}.
+ * An argument or result, stored as compact self-describing JSON, so that the dispatcher can split,
+ * join and hash it without the workflow's classes. Anything that plain JSON cannot express is
+ * wrapped in a {@link JsonTag}.
+ *
+ * <p>For example, a {@code record Sample(String id, Path reads, Set<String> tags)} is stored as:
+ *
+ * <pre>
+ * {"id":"liver","reads":{"@path":["/data/liver.fq"]},"tags":{"@set":["rna"]}}
+ * </pre>
+ *
+ * <p>{@code component("id")} cuts {@code "liver"} out of those bytes, and the {@code @path} tag
+ * shows which string is a file to stamp.
  */
 public final class Value {
   public static final Value NULL = ofJson("null");
@@ -23,7 +33,7 @@ public final class Value {
     this.json = json;
   }
 
-  /** Takes over bytes that {@link #bytes()} gave earlier. */
+  /** Wraps bytes that {@link #bytes()} returned earlier, without copying them. */
   public static Value ofBytes(byte[] json) {
     return new Value(json);
   }
@@ -48,12 +58,12 @@ public final class Value {
         List.of(new Member(ofText("key"), key), new Member(ofText("items"), listOf(items))));
   }
 
-  /** Marks an element with the position of the task that it came from. */
+  /** Tags this element with the position of its source task among the input's sources. */
   public Value fromSource(int position) {
     return JsonTag.FROM.wrap(listOf(List.of(ofJson(Integer.toString(position)), this)));
   }
 
-  /** The stored form itself, which callers must not change. */
+  /** The internal bytes, which callers must not modify. */
   public byte[] bytes() {
     return json;
   }
@@ -87,7 +97,7 @@ public final class Value {
     return JsonStreams.read(this, JsonParser::getText);
   }
 
-  /** The elements of a list. Each is cut out only when it is asked for. */
+  /** The elements of a list. Each element is copied out only when it is accessed. */
   public List<Value> elements() {
     return new JsonSplitter(json);
   }
@@ -142,7 +152,7 @@ public final class Value {
 
   public record Member(Value name, Value value) {}
 
-  /** Joins values into a list without keeping them apart. */
+  /** Builds a list by appending the bytes of each element, without retaining the elements. */
   public static final class ListBuilder {
     private final ByteArrayOutputStream out = new ByteArrayOutputStream();
 

@@ -3,21 +3,21 @@ package dev.flow.internal.value;
 import java.util.Map;
 import java.util.Optional;
 
-/** A value as the cells of a table row. */
+/** Flattens a value into the cells of a table row. */
 public final class ValueCells {
   private static final int DEEPEST_RECORD = 3;
 
   private ValueCells() {}
 
   /**
-   * Adds plain JSON by column. A record is spread over a column for each component, and null gets
-   * none.
+   * Adds the value's cells to the map, as plain JSON by column name. A record gets a column for
+   * each component, and null gets no cell.
    */
   public static void add(String column, Value value, Map<String, String> cells) {
     add(column, value, cells, DEEPEST_RECORD);
   }
 
-  /** What a cell says: a string without its quotes, and anything else as it is. */
+  /** The text of a cell: a JSON string without its quotes, and any other JSON unchanged. */
   public static String text(String json) {
     return json.startsWith("\"") ? Value.ofJson(json).text() : json;
   }

@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Builds objects from values. Collections come back mutable, in the order they were written. */
+/** Deserializes values into objects. Collections are mutable, and keep their written order. */
 public final class ValueReader {
   private static final ValueReader EXACT = new ValueReader(false);
   private static final ValueReader BY_NAME = new ValueReader(true);
@@ -30,7 +30,7 @@ public final class ValueReader {
 
   @SuppressWarnings("unchecked") // Each branch below builds the type that its description names.
   public static <T> @Nullable T read(ValueType<T> type, Value value) {
-    // Setting a parser up costs many times what reading a number does.
+    // Creating a parser costs many times more than reading a number.
     if (type instanceof ValueType.Scalar<?> scalar
         && value.isNumber()
         && ScalarTypes.isBare(scalar.type())) {
@@ -40,7 +40,10 @@ public final class ValueReader {
         JsonStreams.read(value, in -> Optional.ofNullable(EXACT.read(type, in))).orElse(null);
   }
 
-  /** For {@link RecordSerializer}, whose records may have gained or lost components since. */
+  /**
+   * Matches components by name, for {@link RecordSerializer}, whose records may have gained or lost
+   * components since they were stored.
+   */
   static @Nullable Object readByName(ValueType<?> type, Value value) {
     return JsonStreams.read(value, in -> Optional.ofNullable(BY_NAME.read(type, in))).orElse(null);
   }

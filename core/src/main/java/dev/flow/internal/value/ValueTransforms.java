@@ -10,7 +10,9 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 
-/** The other forms of a stored value: for people, for cache keys, and with other file stamps. */
+/**
+ * Converts a stored value to other forms: for display, for cache keys, or with other file stamps.
+ */
 public final class ValueTransforms {
   private static final Comparator<Value> BY_BYTES = (a, b) -> Arrays.compare(a.bytes(), b.bytes());
 
@@ -39,7 +41,9 @@ public final class ValueTransforms {
     return plain.isText() && text.length() > 2 ? text.substring(1, text.length() - 1) : text;
   }
 
-  /** The form that keys are made of: sets and maps sorted, and files by name and content alone. */
+  /**
+   * The form hashed for cache keys: sets and maps sorted, and files reduced to name and content.
+   */
   public static Value canonical(Value value) {
     return rewrite(
         value,
@@ -104,7 +108,10 @@ public final class ValueTransforms {
         : Value.objectOf(members);
   }
 
-  /** A table counts by its content wherever it lies, once that is known. */
+  /**
+   * Replaces the table's own file by its content hash, if it is stamped, so that its location does
+   * not affect cache keys.
+   */
   private static Value withoutOwnName(Value files) {
     List<Value> parts = new ArrayList<>(files.elements());
     List<Value> own = parts.get(0).members().get(0).value().elements();
@@ -126,7 +133,7 @@ public final class ValueTransforms {
     return Value.objectOf(members);
   }
 
-  /** The value with its files by their names alone. */
+  /** The value with all file stamps removed. */
   public static Value withoutStamps(Value value) {
     return mapFiles(value, file -> FileRef.named(file.name()));
   }

@@ -16,15 +16,15 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Turns objects into values, within limits on size and nesting. */
+/** Serializes objects as values, within limits on size and nesting. */
 public final class ValueWriter {
-  /** For Flow's own documents, which no user's limit applies to. */
+  /** A writer for Flow's own records, to which the user's limits do not apply. */
   public static final ValueWriter UNLIMITED = new ValueWriter(Integer.MAX_VALUE, Integer.MAX_VALUE);
 
   private final JsonFactory factory;
   private final long maxBytes;
 
-  /** A value is past a limit. */
+  /** Thrown when a value exceeds the size or nesting limit. */
   public static final class TooLarge extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -46,7 +46,7 @@ public final class ValueWriter {
   }
 
   public <T> Value write(ValueType<T> type, @Nullable T value) {
-    // Setting a generator up costs many times what writing a number does.
+    // Creating a generator costs many times more than writing a number.
     if (type instanceof ValueType.Scalar<?> scalar
         && value != null
         && ScalarTypes.isBare(scalar.type(), value)) {

@@ -11,10 +11,10 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
- * One setting as one layer gives it. It is checked when it is made.
+ * The value that one layer gives to one setting. The constructor validates it.
  *
- * @param origin a file and a line, a variable, or the command line
- * @param file the one that it stands in, from whose folder its paths start
+ * @param origin where it was set: a file and line, an environment variable, or the command line
+ * @param file the file that sets it; relative paths start from that file's folder
  */
 public record SettingValue(String key, String text, String origin, Optional<Path> file) {
   static final String COMMAND_LINE = "command line";
@@ -28,7 +28,7 @@ public record SettingValue(String key, String text, String origin, Optional<Path
     }
   }
 
-  /** With its paths expanded and made absolute. */
+  /** This value with its paths expanded and made absolute. */
   SettingValue anchored(StandardPaths standardPaths) {
     Path base = file.map(Path::getParent).orElse(standardPaths.workingDir());
     UnaryOperator<String> expand =
@@ -47,7 +47,7 @@ public record SettingValue(String key, String text, String origin, Optional<Path
     return new SettingValue(key, absolute, origin, file);
   }
 
-  /** The complaint, with the place where its cause can be corrected. */
+  /** Prefixes an error with the place where the value was set, unless that is the command line. */
   static FlowException from(String origin, FlowException complaint) {
     return origin.equals(COMMAND_LINE)
         ? complaint

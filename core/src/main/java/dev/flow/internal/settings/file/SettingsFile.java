@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** A TOML file of settings, all of which have been checked, in whatever profile. */
+/** A parsed TOML settings file. Reading it validates the settings of every profile. */
 public final class SettingsFile {
   public static final String PROFILES = "profiles";
 
@@ -43,7 +43,7 @@ public final class SettingsFile {
     return new SettingsFile(TomlDocument.read(path));
   }
 
-  /** The name that a setting has in a file. */
+  /** The full TOML key of a setting, with its profile's prefix if it is in a profile. */
   public static String nameIn(Optional<String> profile, String key) {
     return profile.map(name -> PROFILES + "." + name + ".").orElse("") + key;
   }
@@ -56,7 +56,7 @@ public final class SettingsFile {
     return document.root().path(PROFILES).propertyStream().map(Map.Entry::getKey).toList();
   }
 
-  /** What it sets when that profile is chosen, or without one, what it sets in any case. */
+  /** The values in that profile or, given no profile, the values outside all profiles. */
   public List<SettingValue> settingValues(Optional<String> profile) {
     return byProfile.getOrDefault(profile, List.of());
   }

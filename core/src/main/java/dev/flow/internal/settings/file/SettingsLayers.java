@@ -18,19 +18,26 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * The settings that files, variables and the command line give.
+ * The result of merging the settings from files, environment variables and the command line.
  *
- * @param files those that were read, the weakest first
- * @param all what wins for each key
- * @param chosen what the profile and the command line give, and so is meant for this one command
+ * <p>For example, the user's file sets {@code executor.mode = "slurm"} and {@code defaults.mem =
+ * "2G"}, and the profile {@code big} sets {@code defaults.mem = "16G"}. After {@code --profile big
+ * --set limits.run_depth=2}, {@code effective} holds {@code slurm}, {@code 16G} and {@code 2}.
+ * {@code overrides} holds only {@code 16G} and {@code 2}, so a retry with those flags keeps its
+ * run's executor.
+ *
+ * @param files the files that were read, from the lowest precedence to the highest
+ * @param all the winning value of each key
+ * @param chosen the values meant for this one command: those from the command line, and from a
+ *     profile named there
  */
 public record SettingsLayers(
     List<Path> files, Map<String, SettingValue> all, Map<String, SettingValue> chosen) {
   static final String PROFILE_VARIABLE = "FLOW_PROFILE";
 
   /**
-   * Later wins: the site's file, the user's, the project's, the profile, the environment, what is
-   * given.
+   * Reads and merges all layers. Later layers win: the {@code FLOW_SITE_CONFIG} file, the user's
+   * file, the project's file, the profile, environment variables, and the command line.
    */
   public static SettingsLayers read(
       StandardPaths standardPaths, Optional<String> namedProfile, Map<String, String> given) {
@@ -59,7 +66,7 @@ public record SettingsLayers(
         files.stream().map(SettingsFile::path).toList(),
         winners(
             List.of(ofFiles, ofProfile, ofEnvironment(standardPaths), ofCommand), standardPaths),
-        // A profile that the environment names is always there, and is no wish to change a run.
+        // FLOW_PROFILE applies to every command, so it is not a request to change an existing run.
         winners(
             List.of(namedProfile.isPresent() ? ofProfile : List.of(), ofCommand), standardPaths));
   }
@@ -68,7 +75,7 @@ public record SettingsLayers(
     return settingsOf(all);
   }
 
-  /** What a retry changes in the settings of its run. */
+  /** The settings that a retry overrides in its run. */
   public Settings changes() {
     return settingsOf(chosen);
   }
@@ -82,8 +89,8 @@ public record SettingsLayers(
   }
 
   /**
-   * Refuses settings that name what the workflow does not have, and pools that do not suit their
-   * tasks.
+   * Throws if a setting does not apply to the workflow, or a pool does not give its tasks what they
+   * request.
    */
   public static void check(Collection<SettingValue> settingValues, Settings merged, Graph graph) {
     for (SettingValue settingValue : settingValues) {
@@ -102,7 +109,7 @@ public record SettingsLayers(
     return new Settings(texts);
   }
 
-  // Only what wins is expanded, so a variable that a weaker layer uses need not be set.
+  // Only winning values are expanded, so a variable used by an overridden value need not be set.
   private static Map<String, SettingValue> winners(
       List<List<SettingValue>> layers, StandardPaths standardPaths) {
     Map<String, SettingValue> winners = new TreeMap<>();

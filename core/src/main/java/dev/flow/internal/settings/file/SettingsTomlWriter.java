@@ -17,7 +17,7 @@ import java.util.TreeMap;
 public final class SettingsTomlWriter {
   private SettingsTomlWriter() {}
 
-  /** What is set, and the built-in values of the rest. */
+  /** The TOML for the settings that are set, and for the built-in defaults of the rest. */
   public static String of(Settings settings) {
     Map<String, String> texts = builtIn();
     texts.putAll(settings.texts());
@@ -66,7 +66,7 @@ public final class SettingsTomlWriter {
         + String.join("", tables.values());
   }
 
-  /** The built-in values, by full key, in a new map. */
+  /** The built-in defaults, by full key, in a new map. */
   public static Map<String, String> builtIn() {
     Map<String, String> texts = new TreeMap<>();
     for (SettingsSection section :
@@ -80,12 +80,14 @@ public final class SettingsTomlWriter {
     return texts;
   }
 
-  /** A checked text as the Java value that is written to TOML for it. */
+  /** Converts a validated text to the Java value that is written to TOML. */
   public static Object typed(String key, String text) {
     return SettingsSection.declaration(key).syntax().typed(text);
   }
 
-  /** The items of a list as one text, or else the only text. */
+  /**
+   * Joins the items of a list into one text. A key that is not a list must have exactly one item.
+   */
   public static String join(String key, List<String> texts) {
     if (texts.size() != 1 && !SettingsSection.declaration(key).syntax().isList()) {
       throw new FlowException(

@@ -21,7 +21,7 @@ import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
-/** Spells Parquet's values as cells, whichever program wrote them. */
+/** Converts Parquet values to cell texts, whichever program wrote the file. */
 final class ParquetCells {
   private static final long JULIAN_DAY_OF_1970 = 2_440_588;
 
@@ -87,7 +87,10 @@ final class ParquetCells {
     }
   }
 
-  /** Today's lists put each item in a group of its own. Older ones repeat the item itself. */
+  /**
+   * Whether a list wraps each item in its own group, as current files do. Older files repeat the
+   * item itself.
+   */
   private static boolean isWrapper(Type repeated) {
     return !repeated.isPrimitive()
         && repeated.asGroupType().getFieldCount() == 1

@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and writes Parquet files. Columns that are not asked for are not read. */
 public final class ParquetFormat implements TableFormat {
-  // The footer's length, and four letters.
+  // The footer's length, followed by the magic bytes PAR1.
   private static final int TRAILER_BYTES = 8;
 
   // Fails here, rather than in mid-file, if the libraries are missing.
@@ -100,8 +100,8 @@ public final class ParquetFormat implements TableFormat {
   }
 
   /**
-   * The library lists a column's encodings in an order that differs between JVMs, and equal tables
-   * have to be equal files.
+   * Sorts each column's encodings in the footer. The library's order differs between JVMs, and
+   * equal tables must produce identical files.
    */
   private static void settleFooter(Path file) throws IOException {
     try (RandomAccessFile parquet = new RandomAccessFile(file.toFile(), "rw")) {
@@ -116,7 +116,7 @@ public final class ParquetFormat implements TableFormat {
           .forEach(chunk -> Collections.sort(chunk.getMeta_data().getEncodings()));
       ByteArrayOutputStream settled = new ByteArrayOutputStream();
       Util.writeFileMetaData(metadata, settled);
-      // Only a footer of the same length can take the other's place.
+      // Only a footer of the same length can be overwritten in place.
       if (settled.size() == footer.length) {
         parquet.seek(start);
         parquet.write(settled.toByteArray());
@@ -124,7 +124,7 @@ public final class ParquetFormat implements TableFormat {
     }
   }
 
-  /** What Parquet has no exact type for is text. */
+  /** The Parquet type of a column. Types without an exact Parquet equivalent are stored as text. */
   private static PrimitiveType typeOf(Column column) {
     Class<?> type = ColumnTypes.classOf(column);
     PrimitiveTypeName storage = storageOf(type);

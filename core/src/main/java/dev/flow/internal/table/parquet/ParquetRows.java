@@ -20,7 +20,7 @@ import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of an open Parquet file, a row group at a time. */
+/** Reads the rows of an open Parquet file, one row group at a time. */
 final class ParquetRows implements TableFormat.Rows {
   private final ParquetFileReader reader;
   private final MessageType whole;
@@ -36,7 +36,7 @@ final class ParquetRows implements TableFormat.Rows {
     this.positions =
         ColumnTypes.locate(
             columns, whole.getFields().stream().map(Type::getName).toList(), file.toString());
-    // With no column at all there would be nothing to count the rows by.
+    // Read at least one column, or the rows could not be counted.
     List<Integer> read = positions.stream().flatMap(Optional::stream).toList();
     this.chosen =
         new MessageType(

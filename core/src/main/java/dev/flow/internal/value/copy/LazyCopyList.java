@@ -8,7 +8,7 @@ import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A list that reads from a shared one until it is first changed. */
+/** A list that reads from a shared list, and makes a private copy when it is first modified. */
 final class LazyCopyList extends AbstractList<@Nullable Object> implements RandomAccess {
   private final int sharedSize;
   private final IntFunction<@Nullable Object> shared;
@@ -48,7 +48,7 @@ final class LazyCopyList extends AbstractList<@Nullable Object> implements Rando
     return own().remove(index);
   }
 
-  // The inherited ways to remove many elements take quadratic time.
+  // The inherited bulk removals take quadratic time.
   @Override
   public boolean removeIf(Predicate<? super @Nullable Object> filter) {
     modCount++;

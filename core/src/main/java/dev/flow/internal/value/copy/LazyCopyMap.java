@@ -8,14 +8,14 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A map that answers from a shared one until it is first changed or iterated. */
+/** A map that reads from a shared map, and makes a private copy when first modified or iterated. */
 final class LazyCopyMap<V extends @Nullable Object>
     extends AbstractMap<@Nullable Object, @Nullable Object> {
   private final Map<?, V> shared;
   private final Function<V, @Nullable Object> lend;
   private volatile @Nullable Map<@Nullable Object, @Nullable Object> own;
 
-  /** Takes the shared map, and what turns one of its values into one of this map. */
+  /** Takes the shared map, and a function that converts its values to this map's values. */
   LazyCopyMap(Map<?, V> shared, Function<V, @Nullable Object> lend) {
     this.shared = shared;
     this.lend = lend;

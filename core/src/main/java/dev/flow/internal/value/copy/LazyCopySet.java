@@ -7,7 +7,7 @@ import java.util.Set;
 import java.util.Spliterator;
 import org.jspecify.annotations.Nullable;
 
-/** A set that answers from a shared one until it is first changed or iterated. */
+/** A set that reads from a shared set, and makes a private copy when first modified or iterated. */
 final class LazyCopySet extends AbstractSet<@Nullable Object> {
   private volatile Set<@Nullable Object> elements;
   private boolean owned;

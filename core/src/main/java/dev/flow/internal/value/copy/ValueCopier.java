@@ -6,22 +6,26 @@ import dev.flow.spi.ValueType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A value that is read once, and from which many calls each get a copy of their own, so that none
- * sees what another did to it. What cannot change is shared, and a collection is copied only as far
- * as it is used.
+ * Deserializes a value once and gives each call its own copy, so that no call sees another's
+ * changes. Immutable parts are shared, and collections are copied lazily.
+ *
+ * <p>For example, 1,000 calls of an array share the {@code List<String>} argument {@code
+ * ["a","b"]}. The worker parses it once, and each {@link #copy} returns a new view of the parsed
+ * list. A call that only reads copies nothing. A call that adds {@code "c"} first gets a private
+ * list, so the next call still sees two elements.
  */
 @FunctionalInterface
 public interface ValueCopier {
   @Nullable Object copy();
 
-  /** Nothing can change it, so it is its own copy. */
+  /** The copier of a value that is never modified, which returns the same object every time. */
   record Constant(@Nullable Object copy) implements ValueCopier {}
 
   static ValueCopier of(ValueType<?> type, Value value) {
     return ValueCopierFactory.of(type, value);
   }
 
-  /** For calls that are known to leave the value alone. */
+  /** A copier that shares one object, for calls that are known not to modify it. */
   static ValueCopier uncopied(ValueType<?> type, Value value) {
     return new Constant(ValueReader.read(type, value));
   }

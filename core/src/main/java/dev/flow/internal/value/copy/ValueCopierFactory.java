@@ -58,14 +58,14 @@ final class ValueCopierFactory {
     return () -> ValueReader.read(type, value);
   }
 
-  /** What is built from constants alone need be built only once. */
+  /** Returns {@code whole}, or builds its value just once if all of its parts are constants. */
   private static ValueCopier derived(List<ValueCopier> parts, ValueCopier whole) {
     return parts.stream().allMatch(ValueCopier.Constant.class::isInstance)
         ? new ValueCopier.Constant(whole.copy())
         : whole;
   }
 
-  /** Empty if the stored components are not the record's, which the reader has words for. */
+  /** Empty if the stored components do not match the record's; {@link ValueReader} reports that. */
   private static <R> Optional<ValueCopier> ofRecord(ValueType.RecordOf<R> type, Value value) {
     List<ValueType.Component<R, ?>> components = type.components().get();
     List<Value.Member> members = value.members();
@@ -148,7 +148,7 @@ final class ValueCopierFactory {
     return tagged.members().get(0).value();
   }
 
-  /** The elements of a list as objects; empty if any of them could change. */
+  /** The elements of a list as objects; empty if any element is mutable. */
   private static Optional<List<@Nullable Object>> constants(ValueType<?> type, Value list) {
     if (isAtom(type)) {
       return Optional.of(
@@ -164,7 +164,7 @@ final class ValueCopierFactory {
     return Optional.of(constants);
   }
 
-  /** Prototypes that are each made when first asked for. */
+  /** A copier for each value, created on first access. */
   private static List<ValueCopier> later(ValueType<?> type, List<Value> values) {
     AtomicReferenceArray<@Nullable ValueCopier> made = new AtomicReferenceArray<>(values.size());
     return new AbstractList<>() {
@@ -183,7 +183,7 @@ final class ValueCopierFactory {
     };
   }
 
-  /** The copies that one collection has given out, so that it gives the same ones again. */
+  /** Caches the element copies of one collection, so that repeated reads return the same object. */
   private static final class Loans {
     private final Map<ValueCopier, @Nullable Object> copies =
         Collections.synchronizedMap(new IdentityHashMap<>());
