@@ -17,11 +17,11 @@ public record AlertSettings(
 
   private static final SettingKey<Duration> QUEUED_AFTER =
       SettingKey.of(PREFIX + "queued_after", Durations::parsePositive)
-          .means("how long a call may be queued before that is worth an alert")
-          .otherwise("any time");
+          .means("how long a call may wait in the queue before Flow sends a `queued` alert")
+          .otherwise("no such alerts");
   private static final SettingKey<Duration> RETRY_FOR =
       SettingKey.of(PREFIX + "retry_for", Durations::parse)
-          .means("how long a webhook or command that fails is tried again")
+          .means("how long Flow keeps retrying an alert whose webhook or command fails")
           .builtIn("1h");
   static final List<SettingKey<?>> KEYS = List.of(QUEUED_AFTER, RETRY_FOR);
 

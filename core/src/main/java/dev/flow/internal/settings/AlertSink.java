@@ -17,15 +17,19 @@ public record AlertSink(String name, Target target, Format format, Set<Occasion>
   private static final SettingKey<Target> WEBHOOK =
       SettingKey.<Target>of("webhook", Webhook::parse)
           .withSyntax(SettingType.VARIABLE)
-          .means("the URL that alerts are posted to, or a `secret:` that holds it");
+          .means("the URL that alerts are posted to, or a `secret:` reference to that URL");
   private static final SettingKey<String> COMMAND =
       SettingKey.text("command")
-          .means("or else a line of bash, which gets each alert on its standard input");
+          .means(
+              "a bash command that gets each alert on its standard input; set either this or `webhook`");
   private static final SettingKey<Format> FORMAT =
-      SettingKey.choice("format", Format.class).means("`json` or `slack`").builtIn("json");
+      SettingKey.choice("format", Format.class)
+          .means("the format of the alerts: `json` or `slack`")
+          .builtIn("json");
   private static final SettingKey<List<Occasion>> ON =
       SettingKey.list("on", text -> SettingKey.parseChoice(text, Occasion.class))
-          .means("any of `run-end`, `run-failure`, `task-failure`, `question` and `queued`")
+          .means(
+              "which alerts to send: any of `run-end`, `run-failure`, `task-failure`, `question` and `queued`")
           .otherwise("all");
   static final List<SettingKey<?>> KEYS = List.of(WEBHOOK, COMMAND, FORMAT, ON);
 

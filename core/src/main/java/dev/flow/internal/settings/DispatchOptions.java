@@ -22,20 +22,21 @@ public record DispatchOptions(
   private static final Duration SHORTEST_LIFE = Duration.ofSeconds(5);
   private static final SettingKey<Mode> MODE =
       SettingKey.choice("mode", Mode.class)
-          .means("what drives a run on a cluster: `auto`, `process` or `job`")
+          .means(
+              "where a cluster run's dispatcher runs: `process` (on the submit host), `job` (in dispatch jobs) or `auto` (as a process, with a job queued to take over)")
           .builtIn("auto");
   private static final SettingKey<Duration> TAKEOVER =
       SettingKey.of("takeover", Durations::parsePositive)
-          .means("how long after a dispatcher has died a job takes over")
+          .means("how soon after the dispatcher dies a dispatch job is due to start and take over")
           .builtIn("5m");
   private static final SettingKey<Duration> IDLE =
       SettingKey.of("idle", Durations::parsePositive)
           .means(
-              "how long a dispatch job stays while nothing happens; at least twice `executor.grace`")
+              "how long a dispatch job keeps running while nothing happens in the run; at least twice `executor.grace`")
           .builtIn("2m");
   private static final SettingKey<TimeLimit> TIME =
       SettingKey.of("time", DispatchOptions::parseTime)
-          .means("how long one lives at most")
+          .means("the time limit of each dispatch job")
           .builtIn("30m");
   static final List<SettingKey<?>> KEYS =
       List.of(
@@ -43,8 +44,8 @@ public record DispatchOptions(
           TAKEOVER,
           IDLE,
           TIME,
-          TaskOptions.CPUS.means("its processors"),
-          TaskOptions.MEM.means("its memory").builtIn("1G"),
+          TaskOptions.CPUS.means("the number of CPUs for each dispatch job"),
+          TaskOptions.MEM.means("the memory for each dispatch job").builtIn("1G"),
           TaskOptions.QUEUE.otherwise("`defaults.queue`"),
           TaskOptions.ACCOUNT.otherwise("`defaults.account`"),
           TaskOptions.QOS.otherwise("`defaults.qos`"),

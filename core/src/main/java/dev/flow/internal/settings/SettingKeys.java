@@ -18,19 +18,20 @@ public final class SettingKeys {
   public static final SettingKey<String> WORKFLOW =
       SettingKey.text("defaults.workflow")
           .withSyntax(SettingType.PATH)
-          .means("what `-w` would name; `workflow` for short")
-          .otherwise("the one in the current directory")
+          .means(
+              "the workflow to use when `-w` is not given; this key can also be written as `workflow`")
+          .otherwise("the workflow in the current directory")
           .variable("FLOW_WORKFLOW");
   public static final SettingKey<String> STORE_PATH =
       SettingKey.text("defaults.store_path")
           .withSyntax(SettingType.PATH)
-          .means("the manifest, which lists runs and cached results")
+          .means("the path of the manifest, the file that lists runs and cached results")
           .otherwise("`~/.cache/flow/manifest.db`")
           .variable("FLOW_STORE_PATH");
   public static final SettingKey<String> RUN_DIR =
       SettingKey.text("defaults.run_dir")
           .withSyntax(SettingType.PATH)
-          .means("the run directory, which runs may share")
+          .means("the run directory; several runs may share one")
           .otherwise("`runs/WORKFLOW`")
           .variable("FLOW_RUN_DIR");
   public static final SettingKey<ExecutorKind> EXECUTOR =
@@ -40,42 +41,45 @@ public final class SettingKeys {
           .variable("FLOW_EXECUTOR");
   public static final SettingKey<Integer> LOST_RETRIES =
       SettingKey.count("executor.lost_retries", 0)
-          .means("repeats of a call's lost or pre-empted attempts")
+          .means(
+              "how many times a call is run again after an attempt is lost or pre-empted; these do not use up `retries`")
           .builtIn("5");
   public static final SettingKey<Duration> GRACE =
       SettingKey.of("executor.grace", Durations::parse)
-          .means("how long a finished job's result may take to appear")
+          .means(
+              "how long Flow waits for a finished job's result file before it counts the attempt as lost")
           .builtIn("60s");
   public static final SettingKey<Duration> HOLD =
       SettingKey.of("executor.hold", Durations::parsePositive)
           .means(
-              "how long a task keeps its allocation while the call that it waits for does not run")
+              "how long a task that waits for a child call keeps its worker while that call is not running; then Flow suspends the task")
           .builtIn("10s");
   public static final SettingKey<Duration> KILL_WAIT =
       SettingKey.of("executor.kill_wait", Durations::parsePositive)
           .means(
-              "how long commands may clean up after TERM, and an ending worker may take to close")
+              "how long shell commands get to clean up between SIGTERM and SIGKILL, and how long a worker gets to shut down")
           .builtIn("10s");
   public static final SettingKey<Duration> COMMAND_TIMEOUT =
       SettingKey.of("executor.command_timeout", Durations::parsePositive)
-          .means("how long one of the scheduler's commands may take")
+          .means("how long a scheduler command, such as `sbatch`, may take")
           .builtIn("1m");
   public static final SettingKey<Integer> MAX_SUBMIT_JOBS =
       SettingKey.count("executor.max_submit_jobs", 1)
           .means("the most jobs that you may have in the queue, over all runs")
-          .otherwise("what the scheduler tells");
+          .otherwise("the limit that the scheduler reports");
   public static final SettingKey<List<String>> SETUP =
       SettingKey.lines("executor.setup")
-          .means("lines of bash that come before every worker and dispatch job");
+          .means(
+              "lines of bash, such as `module load`, that run before each worker and dispatch job starts");
   public static final SettingKey<String> JAVA =
       SettingKey.text("executor.java")
           .withSyntax(SettingType.PROGRAM)
-          .means("the `java` of the nodes")
-          .otherwise("the one that runs Flow");
+          .means("the `java` program to use on the cluster's nodes")
+          .otherwise("the `java` that runs Flow");
   public static final SettingKey<String> BIN =
       SettingKey.text("executor.bin")
           .withSyntax(SettingType.PATH)
-          .means("the folder of the scheduler's commands")
+          .means("the folder that holds the scheduler's commands")
           .otherwise("found on `PATH`");
   public static final SettingTable COMMANDS =
       new SettingTable(
@@ -84,71 +88,79 @@ public final class SettingKeys {
               "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
           "Name one of the scheduler's commands, such as sbatch.",
           SettingType.PROGRAM,
-          "the path of one of them, such as `sbatch`");
+          "the path of the scheduler command NAME, such as `sbatch`");
   public static final SettingTable SUBMIT_OPTIONS =
       SettingTable.ofFlags(
-          "executor.submit_options", "a flag of the submit command, for every job");
+          "executor.submit_options",
+          "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to every job");
   static final SettingKey<String> INTERRUPTIBLE_QUEUE =
-      SettingKey.text("executor.interruptible_queue").means("the queue for interruptible tasks");
+      SettingKey.text("executor.interruptible_queue")
+          .means("the queue or partition for `interruptible` tasks");
   static final SettingTable INTERRUPTIBLE_OPTIONS =
       SettingTable.ofFlags(
-          "executor.interruptible_options", "the same, for the jobs of interruptible tasks");
+          "executor.interruptible_options",
+          "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to the jobs of `interruptible` tasks");
   public static final SettingKey<MemoryRequest> MEM_REQUEST =
       SettingKey.choice("executor.mem_request", MemoryRequest.class)
-          .means("how `mem` is asked for: `total`, `per-cpu` or `none`")
-          .otherwise("as is usual for the scheduler");
+          .means("how Flow requests `mem` from the scheduler: `total`, `per-cpu` or `none`")
+          .otherwise("depends on the scheduler");
   public static final SettingKey<String> MAIL =
-      SettingKey.text("executor.mail").means("the address that the scheduler mails");
+      SettingKey.text("executor.mail")
+          .means("the email address for the scheduler's job notifications");
   public static final SettingKey<List<MailEvent>> MAIL_ON =
       SettingKey.list("executor.mail_on", text -> SettingKey.parseChoice(text, MailEvent.class))
-          .means("when it does: any of `begin`, `end` and `fail`")
+          .means(
+              "the job events that the scheduler sends email about: any of `begin`, `end` and `fail`")
           .builtIn("fail");
   public static final SettingKey<String> SGE_PE =
       SettingKey.text("executor.sge.parallel_environment")
-          .means("Grid Engine's parallel environment for several `cpus`")
+          .means("the Grid Engine parallel environment for jobs with several `cpus`")
           .builtIn("smp");
   public static final SettingKey<String> SGE_MEM =
       SettingKey.text("executor.sge.mem_resource")
-          .means("Grid Engine's resource for `mem`")
+          .means("the Grid Engine resource that Flow uses to request `mem`")
           .builtIn("h_rss");
   public static final SettingKey<String> SGE_GPU =
       SettingKey.text("executor.sge.gpu_resource")
-          .means("Grid Engine's resource for `gpus`")
+          .means("the Grid Engine resource that Flow uses to request `gpus`")
           .builtIn("gpu");
   public static final SettingKey<ContainerSettings.Engine> CONTAINER_RUNTIME =
       SettingKey.choice("container.runtime", ContainerSettings.Engine.class)
-          .means("`apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
-          .otherwise("the first that the node has");
+          .means(
+              "the program that runs containers: `apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
+          .otherwise("the first of these that the node has");
   static final SettingKey<List<String>> CONTAINER_MOUNTS =
       SettingKey.list("container.mounts", path -> path)
           .withSyntax(SettingType.PATHS)
-          .means("further folders to show in containers");
+          .means("extra folders to mount in containers");
   static final SettingKey<List<String>> CONTAINER_OPTIONS =
-      SettingKey.lines("container.options").means("further arguments for the runtime");
+      SettingKey.lines("container.options").means("extra arguments for the container runtime");
   public static final SettingKey<Integer> WORKERS =
       SettingKey.count("local.workers", 1)
-          .means("the most local workers at once")
-          .otherwise("the processors")
+          .means("the maximum number of workers that run calls on this machine at once")
+          .otherwise("`local.cpus` if set, or else the number of CPUs")
           .variable("FLOW_WORKERS");
   public static final SettingKey<Integer> LOCAL_WAITING =
       SettingKey.count("local.waiting", 0)
-          .means("the most further workers whose tasks wait for calls")
-          .otherwise("the workers, and at least 4");
+          .means(
+              "how many local tasks may keep their workers while they wait for child calls, on top of `local.workers`; Flow suspends any more")
+          .otherwise("`local.workers`, but at least 4");
   public static final SettingKey<Integer> LOCAL_CPUS =
       SettingKey.count("local.cpus", 1)
-          .means("what local tasks' `cpus` may add up to")
-          .otherwise("the processors, or the workers if more");
+          .means("the total `cpus` that calls on this machine may request at once")
+          .otherwise("the number of CPUs, or `local.workers` if larger");
   public static final SettingKey<Memory> LOCAL_MEM =
       SettingKey.of("local.mem", Memory::parse)
-          .means("what their `mem` may add up to")
-          .otherwise("the machine's");
+          .means("the total `mem` that calls on this machine may request at once")
+          .otherwise("the machine's memory");
   public static final SettingKey<Integer> LOCAL_GPUS =
       SettingKey.count("local.gpus", 0, 1024)
-          .means("what their `gpus` may add up to")
-          .otherwise("those visible");
+          .means("the total `gpus` that calls on this machine may request at once")
+          .otherwise("all visible GPUs");
   public static final SettingKey<Memory> DIGEST_LIMIT =
       SettingKey.of("cache.digest_limit", Memory::parse)
-          .means("larger files count by their size, time and samples, not by all their content")
+          .means(
+              "the largest file that the cache hashes in full; a larger file is compared by its size, its modification time and samples of its content")
           .builtIn("256M");
   public static final SettingKey<Duration> LOCK_TIMEOUT =
       SettingKey.of("cache.lock_timeout", Durations::parse)
@@ -156,35 +168,39 @@ public final class SettingKeys {
           .builtIn("10m");
   static final SettingKey<Memory> VALUE_SIZE =
       SettingKey.of("limits.value_size", SettingKeys::valueSize)
-          .means("the largest result or gathered list, as JSON; at most `900M`")
+          .means(
+              "the maximum size, as JSON, of a result or of a list of gathered results; at most `900M`")
           .builtIn("512M");
   static final SettingKey<Integer> VALUE_DEPTH =
       SettingKey.count("limits.value_depth", 1, DEEPEST_VALUE)
-          .means("the deepest nesting of a result; at most `2000`")
+          .means("the maximum nesting depth of a result; at most `2000`")
           .builtIn("1000");
   static final SettingKey<Integer> FAN_OUT =
       SettingKey.count("limits.fan_out", 1, 1_000_000_000)
-          .means("the most calls of one task")
+          .means("the maximum number of calls of one task")
           .builtIn("50000000");
 
   public static final SettingKey<Integer> CALL_DEPTH =
       SettingKey.count("limits.call_depth", 1)
-          .means("how deep calls that tasks make may nest")
+          .means("the maximum nesting depth of child calls")
           .builtIn("1000");
   public static final SettingKey<Integer> CHILD_CALLS =
       SettingKey.count("limits.child_calls", 1)
-          .means("the most calls, polls and questions that the tasks of a run may make")
+          .means("the maximum total of child calls, polls and questions in one run")
           .builtIn("1000000");
   public static final SettingKey<Integer> RUN_DEPTH =
-      SettingKey.count("limits.run_depth", 0).means("how deep child runs may nest").builtIn("4");
+      SettingKey.count("limits.run_depth", 0)
+          .means("the maximum nesting depth of child runs")
+          .builtIn("4");
   public static final SettingKey<Integer> CHILD_RUNS =
       SettingKey.count("limits.child_runs", 1)
-          .means("the most child runs of one run at once; the others wait")
+          .means("how many child runs of one run may be active at once; the others wait")
           .builtIn("4");
 
   public static final SettingKey<Boolean> SHARE_WITH_GROUP =
       SettingKey.flag("sharing.group")
-          .means("whether your group may open a run's state, and a new manifest")
+          .means(
+              "whether your Unix group gets access to a run's state and to a newly created manifest, as far as your umask allows")
           .builtIn("false");
 
   public static final List<SettingKey<?>> ALL =

@@ -35,83 +35,102 @@ public record TaskOptions(
   static final int UNLIMITED = Integer.MAX_VALUE;
 
   public static final SettingKey<Integer> CPUS =
-      SettingKey.count("cpus", 1).means("the processors of one attempt").otherwise("the site's");
+      SettingKey.count("cpus", 1)
+          .means("the number of CPUs for each call")
+          .otherwise("the scheduler's default");
   public static final SettingKey<Memory> MEM =
       SettingKey.of("mem", Memory::parse)
-          .means("its memory, such as `500M` or `4G`")
-          .otherwise("the site's");
+          .means("the memory for each call, such as `500M` or `4G`")
+          .otherwise("the scheduler's default");
   public static final SettingKey<TimeLimit> TIME =
       SettingKey.of("time", TimeLimit::parse)
-          .means("how long it may take, such as `90s` or `1h30m`")
-          .otherwise("the site's");
+          .means("the time limit for each attempt of a call, such as `90s` or `1h30m`")
+          .otherwise("the scheduler's default");
   public static final SettingKey<Integer> GPUS =
-      SettingKey.count("gpus", 0).means("its GPUs").builtIn("0");
+      SettingKey.count("gpus", 0).means("the number of GPUs for each call").builtIn("0");
   public static final SettingKey<String> QUEUE =
-      SettingKey.text("queue").means("the queue or partition").otherwise("the site's");
+      SettingKey.text("queue")
+          .means("the queue or partition that jobs are submitted to")
+          .otherwise("the scheduler's default");
   static final SettingKey<String> ACCOUNT =
-      SettingKey.text(JobPlacement.ACCOUNT).means("the account that pays").otherwise("the site's");
+      SettingKey.text(JobPlacement.ACCOUNT)
+          .means("the account that jobs are charged to")
+          .otherwise("the scheduler's default");
   static final SettingKey<String> QOS =
-      SettingKey.text(JobPlacement.QOS).means("Slurm's quality of service").otherwise("the site's");
+      SettingKey.text(JobPlacement.QOS)
+          .means("the Slurm quality of service (QOS) for jobs")
+          .otherwise("the scheduler's default");
   public static final SettingKey<List<String>> REQUIRES =
-      SettingKey.list("requires", feature -> feature).means("features that the node must have");
+      SettingKey.list("requires", feature -> feature)
+          .means("features that a job's node must have, as in Slurm's `--constraint`");
   public static final SettingKey<Boolean> INTERRUPTIBLE =
       SettingKey.flag("interruptible")
-          .means("whether it may go where it can be pre-empted")
+          .means(
+              "whether jobs may run where they can be pre-empted, using `executor.interruptible_queue` and `executor.interruptible_options`")
           .builtIn("false");
   public static final SettingTable OPTIONS =
-      SettingTable.ofFlags("options", "a flag of the submit command");
+      SettingTable.ofFlags(
+          "options", "an extra flag NAME, without its dashes, for the scheduler's submit command");
   public static final SettingTable ENV =
       SettingTable.ofVariables(
-          "env", "a variable: its value, `secret:variable:NAME` or `secret:file:PATH`");
+          "env",
+          "the environment variable NAME for workers: a value, `secret:variable:NAME` or `secret:file:PATH`");
   public static final SettingKey<String> CONTAINER =
       SettingKey.of("container", ContainerSettings::parseImage)
           .withSyntax(SettingType.IMAGE)
-          .means("the image that its shell commands run in; empty for none");
+          .means("the container image that a task's shell commands run in; empty for none");
   public static final SettingKey<Duration> WARNING =
       SettingKey.of("warning", Durations::parsePositive)
-          .means("how long before the end of `time` it is told so")
+          .means("how long before an attempt's `time` runs out `ctx.endsSoon()` becomes true")
           .otherwise("a tenth of `time`, at most 5m");
   public static final SettingKey<GangSize> NODES =
       SettingKey.of("nodes", GangSize::parseNodes)
-          .means("the nodes of a gang, such as `2` or `2..4`")
+          .means(
+              "the number of nodes for a gang, such as `2` or `2..4`; set it as `tasks.NAME.nodes`")
           .otherwise("what `@Gang` says");
   public static final SettingKey<Integer> PER_NODE =
-      SettingKey.count("per_node", 1, GangSize.MOST).means("its ranks on each node").builtIn("1");
+      SettingKey.count("per_node", 1, GangSize.MOST)
+          .means("the number of ranks (processes) that a gang runs on each node")
+          .builtIn("1");
   public static final SettingKey<Integer> RESTARTS =
       SettingKey.count("restarts", 0)
-          .means("how often it starts again before `retries` are drawn on")
+          .means("how many times a failed gang is restarted before it uses up its `retries`")
           .builtIn("0");
   public static final SettingKey<ExecutorKind> EXECUTOR =
       SettingKey.of("executor", ExecutorKind::parse)
-          .means("where the task runs")
+          .means("where a task runs, such as `local` or `slurm`")
           .otherwise("`executor.mode`");
   public static final SettingKey<Duration> HEARTBEAT =
       SettingKey.of("heartbeat", Durations::parsePositive)
-          .means("the longest gap between its heartbeats")
-          .otherwise("none are expected");
+          .means("how long an attempt may go without a heartbeat before it fails")
+          .otherwise("no limit");
   public static final SettingKey<Integer> PARALLEL =
       SettingKey.count("parallel", 1)
-          .means("the most of an array's calls at once")
+          .means("the maximum number of an array task's calls that run at once")
           .otherwise("no limit");
   public static final SettingKey<Integer> BATCH =
       SettingKey.count("batch", 1)
-          .means("the calls for one allocation")
-          .otherwise("they pack themselves");
+          .means(
+              "the number of an array task's calls that one cluster allocation runs; locally, the most that a worker is given at once")
+          .otherwise("Flow groups short calls automatically");
   public static final SettingKey<String> POOL =
-      SettingKey.of("pool", WorkerPool::parseName).means("the pool that it runs in");
+      SettingKey.of("pool", WorkerPool::parseName)
+          .means("the name of the worker pool that a task runs in");
   public static final SettingKey<Integer> RETRIES =
       SettingKey.of("retries", TaskOptions::parseRetries)
           .withSyntax(SettingType.NUMBER)
-          .means("attempts that may follow the first: a number or `unlimited`")
+          .means("how many times a failed call is retried: a number or `unlimited`")
           .builtIn("0");
   public static final SettingKey<Backoff> BACKOFF =
       SettingKey.of("backoff", Backoff::parse)
-          .means("the first and the longest pause before them")
+          .means(
+              "the delay before a retry, as `FIRST..LONGEST`; it roughly doubles with each retry")
           .builtIn("1s..1m");
   public static final SettingKey<Double> GROW =
       SettingKey.of("grow", TaskOptions::parseGrow)
           .withSyntax(SettingType.NUMBER)
-          .means("the factor for `mem` or `time` after an attempt ran out of it")
+          .means(
+              "the factor by which `mem` or `time` is multiplied for the retry after an attempt runs out of it")
           .builtIn("1");
 
   static final List<SettingKey<?>> KEYS =

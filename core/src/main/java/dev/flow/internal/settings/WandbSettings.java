@@ -27,23 +27,24 @@ public record WandbSettings(
   private static final SettingKey<String> PROJECT =
       SettingKey.text(PREFIX + "project")
           .means("the Weights & Biases project that shell commands log to")
-          .otherwise("the workflow, if there is an entity");
+          .otherwise("the workflow's name, if `entity` is set");
   private static final SettingKey<String> ENTITY =
       SettingKey.text(PREFIX + "entity")
-          .means("its user or team, without which calls carry no link");
+          .means(
+              "the Weights & Biases user or team; without it, Flow cannot link calls to their runs there");
   private static final SettingKey<String> BASE_URL =
       SettingKey.of(
               PREFIX + "base_url", text -> Urls.parse(text).toString().replaceFirst("/+$", ""))
-          .means("the address of a server of your own")
-          .otherwise("the public one");
+          .means("the URL of your own Weights & Biases server")
+          .otherwise("the public server");
   private static final SettingKey<Children> CHILDREN =
       SettingKey.choice(PREFIX + "children", Children.class)
           .means(
-              "whether child calls log to runs of their `own`, or to one `shared` with their caller")
+              "whether each child call logs to its `own` Weights & Biases run, or to one `shared` with its caller")
           .builtIn("own");
   private static final SettingKey<Boolean> ALL_RANKS =
       SettingKey.flag(PREFIX + "all_ranks")
-          .means("whether every rank of a gang logs, each to a run of its own")
+          .means("whether every rank of a gang logs, each to its own Weights & Biases run")
           .builtIn("false");
 
   static final List<SettingKey<?>> KEYS = List.of(PROJECT, ENTITY, BASE_URL, CHILDREN, ALL_RANKS);

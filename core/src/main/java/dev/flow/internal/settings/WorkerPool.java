@@ -24,10 +24,12 @@ public record WorkerPool(
     Optional<Duration> longestCall,
     Optional<TimeLimit> timeForCalls) {
   static final SettingKey<Integer> REPLICAS =
-      SettingKey.count("replicas", 1).means("the most workers of the pool at once").builtIn("1");
+      SettingKey.count("replicas", 1)
+          .means("the maximum number of workers in the pool at once")
+          .builtIn("1");
   static final SettingKey<Duration> IDLE =
       SettingKey.of("idle", Durations::parse)
-          .means("how long each waits for another call")
+          .means("how long an idle worker of the pool waits for another call before it exits")
           .builtIn("5m");
 
   /** The keys that tasks do not inherit from their pool. The other keys are the tasks' defaults. */
@@ -39,21 +41,25 @@ public record WorkerPool(
                   REPLICAS,
                   IDLE,
                   TaskOptions.TIME
-                      .means("how long each may live")
+                      .means("the time limit of each worker in the pool")
                       .otherwise("long enough for any call")),
               Stream.of(TaskOptions.CPUS, TaskOptions.MEM, TaskOptions.GPUS)
                   .map(
                       key ->
-                          key.means("what each has, and the default for its tasks")
-                              .otherwise("the most that a task asks for")),
+                          key.means(
+                                  "the `"
+                                      + key.name()
+                                      + "` of each worker in the pool, and the default for the pool's tasks")
+                              .otherwise("the largest request among the pool's tasks")),
               Stream.of(
                       TaskOptions.QUEUE,
                       TaskOptions.ACCOUNT,
                       TaskOptions.QOS,
                       TaskOptions.REQUIRES,
                       TaskOptions.INTERRUPTIBLE,
-                      TaskOptions.EXECUTOR)
-                  .map(key -> key.otherwise("that of its tasks")))
+                      TaskOptions.EXECUTOR.means(
+                          "where the pool's workers run, such as `local` or `slurm`"))
+                  .map(key -> key.otherwise("the value that the pool's tasks have")))
           .flatMap(keys -> keys)
           .toList();
 
