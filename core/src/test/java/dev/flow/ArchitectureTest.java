@@ -1,15 +1,20 @@
 package dev.flow;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.flow.internal.cache.ManifestCache;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.db.RunReader;
+import java.nio.file.Files;
 import java.util.List;
+import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -17,14 +22,20 @@ class ArchitectureTest {
       List.of(
           "dev.flow.internal.startup",
           "dev.flow.run",
+          "dev.flow.internal.submit",
           "dev.flow.internal.dispatch",
+          "dev.flow.internal.runtime",
+          "dev.flow.internal.engine..",
           "dev.flow.internal.alert",
           "dev.flow.internal.executor..",
-          "dev.flow.internal.worker",
+          "dev.flow.internal.worker..",
+          "dev.flow.internal.protocol",
           "dev.flow.internal.cache",
-          "dev.flow.internal.store",
-          "dev.flow.internal.settings",
-          "dev.flow.internal.value",
+          "dev.flow.internal.files",
+          "dev.flow.internal.store..",
+          "dev.flow.internal.model",
+          "dev.flow.internal.settings..",
+          "dev.flow.internal.value..",
           "dev.flow.internal.table..",
           "dev.flow.internal.text",
           "dev.flow.internal.process",
@@ -59,10 +70,34 @@ class ArchitectureTest {
   }
 
   @Test
+  void everyPackageHasAPackageInfoThatTurnsOnTheNullChecks() {
+    assertThat(CORE.stream().map(JavaClass::getPackage).distinct())
+        .allSatisfy(
+            each -> assertThat(each.isAnnotatedWith(NullMarked.class)).as(each.getName()).isTrue());
+  }
+
+  @Test
+  void theEngineStartsNoThreadAndOpensNoFileOrDatabaseItself() {
+    noClasses()
+        .that()
+        .resideInAPackage("..engine..")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(
+            Thread.class,
+            Files.class,
+            FileOperations.class,
+            RunDatabase.class,
+            Manifest.class,
+            ManifestCache.class)
+        .check(CORE);
+  }
+
+  @Test
   void sqlLivesInTheStore() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("..store")
+        .resideOutsideOfPackage("..store..")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("java.sql")
@@ -73,7 +108,7 @@ class ArchitectureTest {
   void workersOpenNoDatabase() {
     noClasses()
         .that()
-        .resideInAPackage("..worker")
+        .resideInAPackage("..worker..")
         .should()
         .dependOnClassesThat()
         .belongToAnyOf(RunDatabase.class, RunReader.class, Manifest.class, ManifestCache.class)

@@ -1,4 +1,4 @@
-/** The annotation processor: checks workflows, and writes their graphs and wiring. */
+/** The annotation processor, which checks workflows and generates their graphs and wiring. */
 @NullMarked
 package dev.flow.processor;
 

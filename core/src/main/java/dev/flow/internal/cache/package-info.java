@@ -1,4 +1,8 @@
-/** Decides which results still hold: keys, file stamps, and the reasons why one does not. */
+/**
+ * Cache keys, the rules for reusing a result, and the reasons for a miss.
+ *
+ * <p>It may use {@code files}, {@code store} and the packages below them.
+ */
 @NullMarked
 package dev.flow.internal.cache;
 

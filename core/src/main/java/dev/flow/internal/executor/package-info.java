@@ -1,4 +1,8 @@
-/** Where attempts run: one small interface, and what its implementations share. */
+/**
+ * Where attempts run: the {@code Executor} interface, and what its implementations share.
+ *
+ * <p>It may use {@code worker}, {@code protocol} and the packages below them.
+ */
 @NullMarked
 package dev.flow.internal.executor;
 

@@ -1,4 +1,8 @@
-/** Works with the graph model in ways that generated code has no need of. */
+/**
+ * Walks a workflow's graph, and derives variants of its tasks.
+ *
+ * <p>It may use only {@code dev.flow.spi} and {@code dev.flow}.
+ */
 @NullMarked
 package dev.flow.internal.graph;
 

@@ -1,4 +1,8 @@
-/** Finds and starts other programs, and finds the home folder. */
+/**
+ * Finds, starts, identifies and ends other processes.
+ *
+ * <p>It may use no other internal package. The command shares it.
+ */
 @NullMarked
 package dev.flow.internal.process;
 

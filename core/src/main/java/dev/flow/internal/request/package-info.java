@@ -1,4 +1,8 @@
-/** What tasks ask for through the builders in {@code dev.flow}. */
+/**
+ * The data behind the builders of calls and child runs in {@code dev.flow}.
+ *
+ * <p>It may use no other package.
+ */
 @NullMarked
 package dev.flow.internal.request;
 

@@ -1,4 +1,9 @@
-/** What the launcher prepares once, so that every later command starts quickly. */
+/**
+ * Prepares the class-data archives that make commands and workers start quickly, and loads classes
+ * ahead of need.
+ *
+ * <p>It may use any package of {@code core}. Only the launcher and the command use it.
+ */
 @NullMarked
 package dev.flow.internal.startup;
 

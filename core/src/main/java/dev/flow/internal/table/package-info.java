@@ -1,4 +1,8 @@
-/** The file formats of tables. They deal in texts, and know nothing of records. */
+/**
+ * The file formats of tables. They read and write cells as text, and know nothing of records.
+ *
+ * <p>It may use {@code text}.
+ */
 @NullMarked
 package dev.flow.internal.table;
 

@@ -1,4 +1,9 @@
-/** Runs attempts as array jobs on any batch scheduler, given a translator for its commands. */
+/**
+ * Runs attempts as array jobs on any batch scheduler. Start from {@code ResourceQueue}.
+ *
+ * <p>It may use {@code executor.scheduler}, {@code protocol} and the packages below them, but no
+ * one scheduler's package.
+ */
 @NullMarked
 package dev.flow.internal.executor.cluster;
 

@@ -1,4 +1,8 @@
-/** Runs attempts in worker processes on this machine. */
+/**
+ * Runs attempts in worker processes on this machine.
+ *
+ * <p>It may use {@code executor}, {@code protocol} and the packages below them.
+ */
 @NullMarked
 package dev.flow.internal.executor.local;
 

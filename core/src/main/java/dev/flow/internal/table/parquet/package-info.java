@@ -1,4 +1,9 @@
-/** The only code that needs Parquet's libraries. Nothing else refers to it but by name. */
+/**
+ * Reads and writes Parquet. Other code loads it only by name, so that its large libraries stay
+ * optional.
+ *
+ * <p>It may use {@code table} and {@code text}.
+ */
 @NullMarked
 package dev.flow.internal.table.parquet;
 

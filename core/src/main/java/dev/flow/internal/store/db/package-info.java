@@ -1,0 +1,9 @@
+/**
+ * The SQLite databases: one for each run, and the manifest that runs share. All SQL is here.
+ *
+ * <p>It may use what {@code store} may.
+ */
+@NullMarked
+package dev.flow.internal.store.db;
+
+import org.jspecify.annotations.NullMarked;
