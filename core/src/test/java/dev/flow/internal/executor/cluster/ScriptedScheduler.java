@@ -1,0 +1,129 @@
+package dev.flow.internal.executor.cluster;
+
+import dev.flow.internal.executor.scheduler.FlagSyntax;
+import dev.flow.internal.executor.scheduler.JobFlags;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.SchedulerCommand;
+import dev.flow.internal.executor.scheduler.SchedulerDialect;
+import dev.flow.internal.executor.scheduler.SubmitOutputParser;
+import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.Settings;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * A stand-in for a scheduler, whose queue changes only when a test says so. The real ones are used
+ * by the end-to-end tests, which cannot choose the order of events.
+ */
+final class ScriptedScheduler extends Scheduler {
+  private static final SchedulerDialect DIALECT =
+      new SchedulerDialect(
+          ExecutorKind.SLURM,
+          "Scripted",
+          List.of("bash"),
+          Pattern.compile(SubmitOutputParser.NEVER),
+          new FlagSyntax(false, Map.of(), Set.of(), Set.of(), Set.of()),
+          SubmitOutputParser.of(
+              "^job (\\d+)", "queue is full", SubmitOutputParser.NEVER, "timed out"),
+          Set.of());
+
+  /** The size of each job that was submitted, whether or not it was accepted. */
+  final List<Integer> submitted = new ArrayList<>();
+
+  final List<String> cancelled = new ArrayList<>();
+  boolean answersPolls = true;
+  boolean obeysCancels = true;
+  // By the name of the allocation.
+  private final Map<String, JobStatus> queue = new LinkedHashMap<>();
+  private final Deque<String> errors = new ArrayDeque<>();
+  private String submitScript = "";
+
+  ScriptedScheduler(Settings settings) {
+    super(DIALECT, settings, Map.of("PATH", System.getenv("PATH")));
+  }
+
+  /** Has the next submission fail with this message, and queue nothing. */
+  void failNextSubmit(String message) {
+    errors.add(message);
+  }
+
+  /** The allocations in the queue, oldest first. */
+  List<String> allocations() {
+    return List.copyOf(queue.keySet());
+  }
+
+  void set(String allocation, JobStatus.Phase phase) {
+    JobStatus old = queue.get(allocation);
+    queue.put(allocation, new JobStatus(old.jobName(), old.jobId(), old.position(), phase));
+  }
+
+  /** Takes an allocation out of the queue, with no word on how it ended. */
+  JobStatus forget(String allocation) {
+    return queue.remove(allocation);
+  }
+
+  void restore(String allocation, JobStatus status) {
+    queue.put(allocation, status);
+  }
+
+  @Override
+  public QueueLimits limits() {
+    return new QueueLimits(1000, Optional.empty());
+  }
+
+  @Override
+  public String preamble(Resources resources) {
+    return "";
+  }
+
+  @Override
+  protected void translate(JobRequest job, JobFlags flags) {
+    int size = job.array().map(JobRequest.Indices::size).orElse(1);
+    submitted.add(size);
+    if (!errors.isEmpty()) {
+      submitScript = "echo '%s' >&2; exit 1".formatted(errors.remove());
+      return;
+    }
+    String id = Integer.toString(submitted.size());
+    submitScript = "echo job " + id;
+    for (int position = 0; position < size; position++) {
+      queue.put(
+          Path.of(job.logPrefix()).getFileName().toString() + position,
+          new JobStatus(job.name(), id, Optional.of(position), JobStatus.Pending.IN_TURN));
+    }
+  }
+
+  @Override
+  protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
+    return new SchedulerCommand(List.of(program, "-c", submitScript), "", Map.of());
+  }
+
+  @Override
+  public Optional<List<JobStatus>> poll() {
+    return answersPolls ? Optional.of(List.copyOf(queue.values())) : Optional.empty();
+  }
+
+  @Override
+  public void cancel(List<JobStatus> unwanted) {
+    for (String allocation : allocations()) {
+      if (unwanted.contains(queue.get(allocation))) {
+        cancelled.add(allocation);
+        if (obeysCancels) {
+          queue.remove(allocation);
+        }
+      }
+    }
+  }
+}
