@@ -36,7 +36,7 @@ public final class ChildRun<T> {
 
   /** Picks a workflow by its class name, if the jar has several. */
   public ChildRun<T> workflow(String className) {
-    return varied(Optional.of(className), details.flags(), details.settings());
+    return copyWith(Optional.of(className), details.flags(), details.settings());
   }
 
   /**
@@ -44,25 +44,25 @@ public final class ChildRun<T> {
    * flag on the command line.
    */
   public ChildRun<T> with(String flag, Object... values) {
-    return varied(
+    return copyWith(
         details.workflow(),
-        plus(details.flags(), flag, Stream.of(values).map(Object::toString).toList()),
+        withEntry(details.flags(), flag, Stream.of(values).map(Object::toString).toList()),
         details.settings());
   }
 
   /** Changes a setting as {@code --set} does. */
   public ChildRun<T> set(String key, String value) {
-    return varied(details.workflow(), details.flags(), plus(details.settings(), key, value));
+    return copyWith(details.workflow(), details.flags(), withEntry(details.settings(), key, value));
   }
 
   /** Runs the whole workflow, and returns one task's result. To read a list, ask for an array. */
   public <R> ChildRun<R> result(String task, Class<R> resultType) {
-    return aimedAt(task, false, resultType);
+    return withResultTask(task, false, resultType);
   }
 
   /** Runs only one task, as {@code flow call} does. Each of the task's parameters is a flag. */
   public <R> ChildRun<R> only(String task, Class<R> resultType) {
-    return aimedAt(task, true, resultType);
+    return withResultTask(task, true, resultType);
   }
 
   /**
@@ -80,7 +80,7 @@ public final class ChildRun<T> {
     return type;
   }
 
-  private ChildRun<T> varied(
+  private ChildRun<T> copyWith(
       Optional<String> workflow, Map<String, List<String>> flags, Map<String, String> settings) {
     return new ChildRun<>(
         new RunRequest(
@@ -88,7 +88,7 @@ public final class ChildRun<T> {
         type);
   }
 
-  private <R> ChildRun<R> aimedAt(String task, boolean alone, Class<R> resultType) {
+  private <R> ChildRun<R> withResultTask(String task, boolean alone, Class<R> resultType) {
     return new ChildRun<>(
         new RunRequest(
             details.classPath(),
@@ -100,9 +100,9 @@ public final class ChildRun<T> {
         resultType);
   }
 
-  private static <V> Map<String, V> plus(Map<String, V> map, String key, V value) {
-    Map<String, V> more = new TreeMap<>(map);
-    more.put(key, value);
-    return Collections.unmodifiableMap(more);
+  private static <V> Map<String, V> withEntry(Map<String, V> map, String key, V value) {
+    Map<String, V> copy = new TreeMap<>(map);
+    copy.put(key, value);
+    return Collections.unmodifiableMap(copy);
   }
 }

@@ -2,7 +2,7 @@ package dev.flow.cli;
 
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.command.RootCommand;
-import dev.flow.internal.cli.view.Streams;
+import dev.flow.internal.cli.view.CommandStreams;
 import dev.flow.internal.startup.ClassPreloader;
 import java.nio.file.Path;
 
@@ -18,7 +18,7 @@ public final class Main {
     System.exit(
         RootCommand.run(
             CommandContext.of(
-                Path.of("").toAbsolutePath(), System.getenv(), Streams.ofThisProcess()),
+                Path.of("").toAbsolutePath(), System.getenv(), CommandStreams.ofThisProcess()),
             args));
   }
 }

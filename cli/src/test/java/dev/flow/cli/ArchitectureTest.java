@@ -9,7 +9,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.option.SubmitOptions;
-import dev.flow.internal.cli.view.Streams;
+import dev.flow.internal.cli.view.CommandStreams;
 import dev.flow.internal.settings.SubmitFlags;
 import java.nio.file.Path;
 import java.util.Map;
@@ -37,7 +37,7 @@ class ArchitectureTest {
 
   @Test
   void submitHasNoFlagThatAWorkflowMayUse() {
-    CommandContext any = CommandContext.of(Path.of(""), Map.of(), Streams.ofThisProcess());
+    CommandContext any = CommandContext.of(Path.of(""), Map.of(), CommandStreams.ofThisProcess());
     assertThat(CommandSpec.forAnnotatedObject(new SubmitOptions(any)).optionsMap().keySet())
         .isSubsetOf(SubmitFlags.RESERVED);
   }

@@ -75,7 +75,7 @@ final class Browser implements AfterAllCallback {
     if (driver != null) {
       driver.quit();
       driver = null;
-      FileOperations.discardTree(home);
+      FileOperations.deleteTreeQuietly(home);
     }
   }
 

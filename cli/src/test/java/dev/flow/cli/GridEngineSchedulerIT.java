@@ -42,7 +42,8 @@ class GridEngineSchedulerIT extends SchedulerContract {
   @Test
   void aHeldJobSaysSoAndOneInErrorIsLostAndRemoved() {
     submit("held", Map.of("options.h", "true"), array(1), "true");
-    assertThat(queued("held").get(0).delay()).contains("held, which will not clear by itself");
+    assertThat(queued("held").get(0).delayReason())
+        .contains("held, which will not clear by itself");
     scheduler.cancel(queued("held"));
 
     project.workflow("@Job(options = \"-i /no/such/input\") void parked() {}");

@@ -1,14 +1,14 @@
 package dev.flow.cli;
 
-import static dev.flow.internal.cli.view.Streams.Device.FILE;
-import static dev.flow.internal.cli.view.Streams.Device.PIPE;
+import static dev.flow.internal.cli.view.CommandStreams.Device.FILE;
+import static dev.flow.internal.cli.view.CommandStreams.Device.PIPE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.command.RootCommand;
-import dev.flow.internal.cli.view.Streams;
+import dev.flow.internal.cli.view.CommandStreams;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -24,7 +24,8 @@ final class InProcessCommand {
     QuickStart.useHere();
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
-    Streams streams = new Streams(InputStream.nullInputStream(), PIPE, out, FILE, err, FILE);
+    CommandStreams streams =
+        new CommandStreams(InputStream.nullInputStream(), PIPE, out, FILE, err, FILE);
     CommandContext context = CommandContext.of(workingDir, Map.copyOf(environment), streams);
     try {
       int status =
@@ -33,7 +34,7 @@ final class InProcessCommand {
       return new CommandResult(status, out.toString(UTF_8), err.toString(UTF_8));
     } finally {
       // Or one that is stuck would keep this JVM from ending.
-      context.interruptHandler().release(ExitStatus.RUN_FAILED);
+      context.interruptHandler().commandFinished(ExitStatus.RUN_FAILED);
     }
   }
 }

@@ -88,7 +88,7 @@ abstract class SchedulerContract {
                                         scheduler.poll().orElseThrow().stream(),
                                         scheduler.history(id).stream())
                                     .filter(line -> line.jobName().equals(name))
-                                    .flatMap(line -> line.ending().stream()))
+                                    .flatMap(line -> line.asEnded().stream()))
                             .contains(new JobStatus.Ended(Optional.empty(), 40))));
   }
 
@@ -198,11 +198,11 @@ abstract class SchedulerContract {
         resources,
         purpose,
         logs,
-        JobScript.opening(scheduler, resources, logs, project.dir()) + script + "\n");
+        JobScript.header(scheduler, resources, logs, project.dir()) + script + "\n");
   }
 
   static JobRequest.Purpose array(int size) {
     return new JobRequest.Work(
-        Optional.of(new JobRequest.Indices(size, Optional.empty())), Optional.empty());
+        Optional.of(new JobRequest.ArraySpec(size, Optional.empty())), Optional.empty());
   }
 }

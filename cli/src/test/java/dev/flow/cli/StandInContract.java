@@ -44,7 +44,7 @@ abstract class StandInContract extends SchedulerContract {
   void aHeldJobSaysSo() {
     submit("held", hold(), array(2), "true");
     assertThat(queued("held"))
-        .extracting(JobStatus::delay)
+        .extracting(JobStatus::delayReason)
         .containsOnly(Optional.of("held, which will not clear by itself"));
   }
 

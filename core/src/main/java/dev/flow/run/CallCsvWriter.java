@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 /** Writes the calls of a task as CSV. One pass finds the columns, and a second writes the rows. */
 final class CallCsvWriter {
   private static final Pattern NUMBER = Pattern.compile("-?\\d.*|\"-Infinity\"");
-  private static final Pattern TAKEN =
+  private static final Pattern RESERVED_COLUMN =
       Pattern.compile("(index|state|error|result|metrics|arguments)(\\..*)?");
 
   private final Calls calls;
@@ -48,7 +48,7 @@ final class CallCsvWriter {
   private String header() {
     List<String> names = new ArrayList<>(List.of("index", "state"));
     arguments.forEach(
-        name -> names.add(TAKEN.matcher(name).matches() ? "arguments." + name : name));
+        name -> names.add(RESERVED_COLUMN.matcher(name).matches() ? "arguments." + name : name));
     names.addAll(results);
     metrics.forEach(name -> names.add("metrics." + name));
     names.add("error");

@@ -24,29 +24,30 @@ import java.util.function.Function;
 public final class CallStatus {
   static final String RESULT = "result";
 
-  private final CallScanner.Seen seen;
+  private final CallScanner.CallSnapshot call;
   private final List<Input> inputs;
-  private final Map<String, Value> shared;
+  private final Map<String, Value> sharedArguments;
 
-  CallStatus(CallScanner.Seen seen, List<Input> inputs, Map<String, Value> shared) {
-    this.seen = seen;
+  CallStatus(
+      CallScanner.CallSnapshot call, List<Input> inputs, Map<String, Value> sharedArguments) {
+    this.call = call;
     this.inputs = inputs;
-    this.shared = shared;
+    this.sharedArguments = sharedArguments;
   }
 
   /** The call's position among the calls of its task, from 0. */
   public int index() {
-    return seen.index();
+    return call.index();
   }
 
   /** The state of the call. */
   public State state() {
-    return seen.state();
+    return call.state();
   }
 
   /** How many attempts the call has had in this run. */
   public int attempts() {
-    return seen.attempts();
+    return call.attempts();
   }
 
   /** Whether the call succeeded by reusing a result that this run did not execute. */
@@ -60,10 +61,12 @@ public final class CallStatus {
    */
   public Map<String, String> argumentCells() {
     Map<String, String> cells = new LinkedHashMap<>();
-    Iterator<Value> fanned = seen.fanned().iterator();
+    Iterator<Value> fanned = call.fanned().iterator();
     for (Input input : inputs) {
       Value value =
-          input.isFanned() && fanned.hasNext() ? fanned.next() : shared.get(input.parameter());
+          input.isFanned() && fanned.hasNext()
+              ? fanned.next()
+              : sharedArguments.get(input.parameter());
       if (value != null) {
         ValueCells.add(input.parameter(), value, cells);
       }
@@ -83,37 +86,37 @@ public final class CallStatus {
 
   /** The failure message, if the call has failed. */
   public Optional<String> error() {
-    return seen.outcome().orElse(null) instanceof AttemptOutcome.Failed failure
+    return call.outcome().orElse(null) instanceof AttemptOutcome.Failed failure
         ? Optional.of(failure.message())
         : Optional.empty();
   }
 
   /** The call's last reported progress. Empty if it has reported none, or has succeeded. */
   public Optional<CallProgress> progress() {
-    return seen.telemetry().progress().map(CallProgress::of);
+    return call.telemetry().progress().map(CallProgress::of);
   }
 
   /** The last reading of each metric. */
   public List<Reading> metrics() {
-    return seen.telemetry().metrics().stream().map(Reading::of).toList();
+    return call.telemetry().metrics().stream().map(Reading::of).toList();
   }
 
   /** The files that the call has registered with {@link dev.flow.Context#asset}, by name. */
   public Map<String, Path> assets() {
-    return converted(seen.telemetry().assets(), Path::of);
+    return converted(call.telemetry().assets(), Path::of);
   }
 
   /** The links that the call has registered with {@link dev.flow.Context#link}, by name. */
   public Map<String, URI> links() {
-    return converted(seen.telemetry().links(), URI::create);
+    return converted(call.telemetry().links(), URI::create);
   }
 
   TelemetrySnapshot telemetry() {
-    return seen.telemetry();
+    return call.telemetry();
   }
 
   private Optional<AttemptOutcome.Succeeded> success() {
-    return seen.outcome().orElse(null) instanceof AttemptOutcome.Succeeded result
+    return call.outcome().orElse(null) instanceof AttemptOutcome.Succeeded result
         ? Optional.of(result)
         : Optional.empty();
   }

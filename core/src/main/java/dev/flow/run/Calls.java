@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * state.
  */
 public final class Calls {
-  private static final int LARGEST_SHARED_ARGUMENT = 1000;
+  private static final int MAX_SHARED_ARGUMENT_BYTES = 1000;
   private static final int PREVIEW_LENGTH = 200;
 
   private final RunFolder folder;
@@ -38,13 +38,13 @@ public final class Calls {
 
   /** Visits all calls in index order, with only a few in memory at a time. */
   public void forEach(Consumer<CallStatus> visitor) {
-    walk(Optional.empty(), visitor);
+    scan(Optional.empty(), visitor);
   }
 
   /** Returns the call with this index, or empty if the task has no such call. */
   public Optional<CallStatus> find(int index) {
     List<CallStatus> found = new ArrayList<>();
-    walk(Optional.of(index), found::add);
+    scan(Optional.of(index), found::add);
     return found.stream().findFirst();
   }
 
@@ -56,9 +56,10 @@ public final class Calls {
     Map<String, List<Reading>> all = new LinkedHashMap<>();
     try (RunReader reader = RunReader.open(folder)) {
 
-      List<AttemptId> attempts = reader.attemptHistory().of(new CallId(task.name(), call.index()));
+      List<AttemptId> attempts =
+          reader.attemptIndexMap().storedIdsOf(new CallId(task.name(), call.index()));
       Map<String, List<TelemetryUpdate.Point>> earlier =
-          reader.notes().pointsBehind(attempts, call.telemetry().metrics());
+          reader.telemetry().pointsBefore(attempts, call.telemetry().metrics());
       for (Reading last : call.metrics()) {
         Stream<Reading> kept =
             earlier.getOrDefault(last.metric().name(), List.of()).stream()
@@ -93,13 +94,14 @@ public final class Calls {
     }
   }
 
-  private void walk(Optional<Integer> index, Consumer<CallStatus> visitor) {
+  private void scan(Optional<Integer> index, Consumer<CallStatus> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
       Map<String, Value> shared = new HashMap<>();
       reader
           .sharedArguments(task.name())
           .forEach(
-              (parameter, whole) -> shown(whole).ifPresent(value -> shared.put(parameter, value)));
+              (parameter, whole) ->
+                  displayValue(whole).ifPresent(value -> shared.put(parameter, value)));
       List<Input> inputs =
           task.inputs().stream().filter(input -> !(input instanceof Input.FromRunDir)).toList();
       reader.entry(folder).tasks().stream()
@@ -107,11 +109,11 @@ public final class Calls {
           .findFirst()
           .ifPresent(
               record ->
-                  reader.walk(
+                  reader.scanCalls(
                       task,
                       record,
                       index,
-                      seen -> visitor.accept(new CallStatus(seen, inputs, shared))));
+                      call -> visitor.accept(new CallStatus(call, inputs, shared))));
     }
   }
 
@@ -119,8 +121,8 @@ public final class Calls {
    * Returns how to show an argument that all calls share. A large one is left out if the task has
    * many calls, since every row would repeat it, and is otherwise truncated.
    */
-  private Optional<Value> shown(Value shared) {
-    if (shared.size() <= LARGEST_SHARED_ARGUMENT) {
+  private Optional<Value> displayValue(Value shared) {
+    if (shared.size() <= MAX_SHARED_ARGUMENT_BYTES) {
       return Optional.of(shared);
     }
     return task.hasManyCalls()

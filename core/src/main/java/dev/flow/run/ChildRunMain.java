@@ -45,52 +45,54 @@ final class ChildRunMain {
     PrintStream out = new PrintStream(System.out, true, UTF_8);
     HostEnvironment host = HostEnvironment.ofThisProcess(out::println);
     try {
-      SqliteLibrary.fallBackTo(parent.code());
-      RunRequest order =
-          ((ExternalRequest.Order) new ExternalInbox(parent).requestOf(id).orElseThrow()).run();
-      Plan above = RunReader.read(parent).plan();
+      SqliteLibrary.setFallbackFolder(parent.code());
+      RunRequest request =
+          ((ExternalRequest.StartRun) new ExternalInbox(parent).requestOf(id).orElseThrow()).run();
+      Plan parentPlan = RunReader.read(parent).plan();
       parent
           .childRun(id)
           .ifPresentOrElse(
-              child -> goOn(child, order, above, host),
-              () -> start(order, above, parent.childRunDir(id), host));
+              child -> retry(child, request, parentPlan, host),
+              () -> start(request, parentPlan, parent.childRunDir(id), host));
     } catch (FlowException e) {
       out.println(e.getMessage());
       System.exit(1);
     }
   }
 
-  private static void start(RunRequest order, Plan above, Path runDir, HostEnvironment host) {
-    if (order.settings().containsKey(SettingKeys.RUN_DIR.name())) {
+  private static void start(
+      RunRequest request, Plan parentPlan, Path runDir, HostEnvironment host) {
+    if (request.settings().containsKey(SettingKeys.RUN_DIR.name())) {
       throw new FlowException(
           "a child run lies in its parent's folder. Leave %s out."
               .formatted(SettingKeys.RUN_DIR.name()));
     }
-    Program whole = load(order, above.workingDir());
-    order.task().ifPresent(whole::task);
-    Program program = order.alone() ? whole.only(order.task().orElseThrow()) : whole;
+    Program fullProgram = load(request, parentPlan.workingDir());
+    request.task().ifPresent(fullProgram::task);
+    Program program =
+        request.alone() ? fullProgram.only(request.task().orElseThrow()) : fullProgram;
     Submission submission =
         Submission.of(program)
-            .verifying(above.policy().verify())
-            .failingFast(above.policy().failFast());
-    if (above.policy().forced().containsAll(namesIn(above.graph()))) {
-      submission = submission.forcing(namesIn(program.definition().graph()));
+            .verifying(parentPlan.policy().verify())
+            .failingFast(parentPlan.policy().failFast());
+    if (parentPlan.policy().forced().containsAll(taskNamesIn(parentPlan.graph()))) {
+      submission = submission.forcing(taskNamesIn(program.definition().graph()));
     }
-    for (Map.Entry<String, List<String>> flag : order.flags().entrySet()) {
+    for (Map.Entry<String, List<String>> flag : request.flags().entrySet()) {
       submission = submission.with(flag.getKey(), flag.getValue());
     }
     Settings settings =
-        above
+        parentPlan
             .settings()
-            .inherited()
-            .with(order.settings())
+            .forChildRun()
+            .with(request.settings())
             .with(Map.of(SettingKeys.RUN_DIR.name(), runDir.toString()));
     SettingsLayers.check(
-        settingValuesOf(order.settings(), "ChildRun.set").values(),
+        settingValuesOf(request.settings(), "ChildRun.set").values(),
         settings,
-        whole.definition().graph());
-    Plan plan = PlanFactory.of(submission, settings, above.workingDir(), host);
-    PlanFactory.checkWatchers(plan, host);
+        fullProgram.definition().graph());
+    Plan plan = PlanFactory.of(submission, settings, parentPlan.workingDir(), host);
+    PlanFactory.checkAlertsAndTracking(plan, host);
     RunExecutors.check(plan, host);
     RunCreator.begin(plan, program, runDir, host).detach();
   }
@@ -99,15 +101,16 @@ final class ChildRunMain {
    * Retries a child run that has failed, stalled or was cancelled. It gets the parent's current
    * settings, which a retry of the parent may have changed.
    */
-  private static void goOn(RunFolder child, RunRequest order, Plan above, HostEnvironment host) {
+  private static void retry(
+      RunFolder child, RunRequest request, Plan parentPlan, HostEnvironment host) {
     Run run = new Run(child, host, true);
     RunState state = run.status().state();
     if (state != RunState.RUNNING && state != RunState.SUCCEEDED) {
-      Map<String, String> inherited = new HashMap<>(above.settings().inherited().texts());
-      inherited.keySet().removeAll(order.settings().keySet());
+      Map<String, String> inherited = new HashMap<>(parentPlan.settings().forChildRun().texts());
+      inherited.keySet().removeAll(request.settings().keySet());
       inherited.remove(SettingKeys.RUN_DIR.name());
       RunRetrier.begin(
-              Resubmission.of(run).verifying(above.policy().verify()),
+              Resubmission.of(run).verifying(parentPlan.policy().verify()),
               new SettingsLayers(List.of(), Map.of(), settingValuesOf(inherited, "the parent run")))
           .detach();
     }
@@ -122,29 +125,29 @@ final class ChildRunMain {
     return settingValues;
   }
 
-  private static List<String> namesIn(Graph graph) {
+  private static List<String> taskNamesIn(Graph graph) {
     return graph.tasks().stream().map(Task::name).toList();
   }
 
-  private static Program load(RunRequest order, Path workingDir) {
-    List<Path> classPath = order.classPath().stream().map(workingDir::resolve).toList();
+  private static Program load(RunRequest request, Path workingDir) {
+    List<Path> classPath = request.classPath().stream().map(workingDir::resolve).toList();
     List<String> all = Program.workflowsIn(classPath.get(0));
-    List<String> meant =
+    List<String> matches =
         all.stream()
             .filter(
                 name ->
-                    order
+                    request
                         .workflow()
                         .map(wanted -> name.equals(wanted) || name.endsWith("." + wanted))
                         .orElse(true))
             .toList();
-    if (meant.size() != 1) {
+    if (matches.size() != 1) {
       throw new FlowException(
           all.isEmpty()
               ? "%s holds no workflow. Build it with flow-processor.".formatted(classPath.get(0))
               : "%s holds %s. Name one with workflow(...)."
                   .formatted(classPath.get(0), String.join(", ", all)));
     }
-    return Program.load(meant.get(0), classPath, Map.of());
+    return Program.load(matches.get(0), classPath, Map.of());
   }
 }

@@ -33,16 +33,16 @@ final class ClusterChecker {
   }
 
   /** Checks the scheduler, and returns whether it works well enough to submit the probe job. */
-  boolean examineScheduler() {
-    String title = scheduler.dialect().title();
+  boolean checkScheduler() {
+    String title = scheduler.dialect().displayName();
     Optional<String> problem =
         scheduler
-            .obstacle()
+            .unavailableReason()
             .or(
                 () ->
-                    scheduler.refusal(
+                    scheduler.rejectionReason(
                         "defaults", settings.defaults().resources(), Optional.empty()))
-            .or(() -> scheduler.refusal("dispatch", dispatch.resources(), Optional.empty()))
+            .or(() -> scheduler.rejectionReason("dispatch", dispatch.resources(), Optional.empty()))
             .or(
                 () ->
                     scheduler.poll().isPresent()
@@ -50,59 +50,65 @@ final class ClusterChecker {
                         : Optional.of(
                             "%s does not list its queue. See what %s says by hand, or raise executor.command_timeout."
                                 .formatted(title, scheduler.dialect().queueProgram())));
-    check(SCHEDULER, problem, Diagnosis.Level.PROBLEM, title + " answers");
+    report(SCHEDULER, problem, Diagnosis.Level.PROBLEM, title + " answers");
     if (problem.isEmpty()) {
-      examineLimits(scheduler.limits());
+      checkLimits(scheduler.limits());
     }
     return problem.isEmpty();
   }
 
-  private void examineLimits(QueueLimits limits) {
-    Optional<Integer> own = settings.find(SettingKeys.MAX_SUBMIT_JOBS);
-    check(
+  private void checkLimits(QueueLimits limits) {
+    Optional<Integer> configuredMax = settings.find(SettingKeys.MAX_SUBMIT_JOBS);
+    report(
         "limits",
         limits
-            .mostJobs()
-            .filter(most -> own.orElse(ClusterExecutor.USUAL_QUEUE_LENGTH) > most)
+            .maxJobs()
+            .filter(
+                maxJobs ->
+                    configuredMax.orElse(ClusterExecutor.DEFAULT_MAX_PENDING_INDICES) > maxJobs)
             .map(
-                most ->
+                maxJobs ->
                     "the queue holds %d jobs at most, which one task can fill. Leave room for others with %s = %d."
                         .formatted(
-                            most, SettingKeys.MAX_SUBMIT_JOBS.name(), Math.max(1, most / 2))),
+                            maxJobs, SettingKeys.MAX_SUBMIT_JOBS.name(), Math.max(1, maxJobs / 2))),
         Diagnosis.Level.WARNING,
         "arrays of up to %d%s"
             .formatted(
-                limits.largestArray(),
-                own.or(limits::mostJobs).map(", and %d jobs in the queue"::formatted).orElse("")));
+                limits.maxArraySize(),
+                configuredMax
+                    .or(limits::maxJobs)
+                    .map(", and %d jobs in the queue"::formatted)
+                    .orElse("")));
   }
 
-  void examineNode(Path scratch, Path workingDir, Duration timeout) {
-    NodeProbe.Finding finding =
+  void checkNode(Path scratch, Path workingDir, Duration timeout) {
+    NodeProbe.ProbeResult finding =
         new NodeProbe(scheduler, settings, dispatch.resources(), scratch).run(workingDir, timeout);
     if (finding instanceof NodeProbe.Ran ran) {
-      examine(ran, workingDir);
+      checkProbeResult(ran, workingDir);
     } else {
       diagnoses.accept(
           new Diagnosis(PROBE, Diagnosis.Level.PROBLEM, explain(finding, scratch, timeout)));
     }
   }
 
-  private static String explain(NodeProbe.Finding finding, Path scratch, Duration timeout) {
+  private static String explain(NodeProbe.ProbeResult finding, Path scratch, Duration timeout) {
     if (finding instanceof NodeProbe.Refused refused) {
-      return refused.why();
+      return refused.reason();
     } else if (finding instanceof NodeProbe.SetupFailed failed) {
       return "it did not get past executor.setup: " + failed.log();
-    } else if (finding instanceof NodeProbe.Late late) {
+    } else if (finding instanceof NodeProbe.TimedOut late) {
       return "it had not finished after %s%s. Wait longer with --timeout, or choose a faster dispatch.queue."
           .formatted(
-              Durations.format(timeout), late.delay().map(" (waiting: %s)"::formatted).orElse(""));
+              Durations.format(timeout),
+              late.delayReason().map(" (waiting: %s)"::formatted).orElse(""));
     }
     return "its node does not share %s. Choose a folder on a shared file system with %s."
         .formatted(scratch.getParent(), SettingKeys.RUN_DIR.name());
   }
 
-  private void examine(NodeProbe.Ran node, Path workingDir) {
-    check(
+  private void checkProbeResult(NodeProbe.Ran node, Path workingDir) {
+    report(
         PROBE,
         Optional.of(
                 "%s does not see %s, where tasks would run. Submit from a shared folder."
@@ -111,30 +117,30 @@ final class ClusterChecker {
         Diagnosis.Level.PROBLEM,
         "ran on %s, which shares the run directory and this folder".formatted(node.host()));
 
-    String java = settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava);
+    String java = settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava);
     int needed = Runtime.version().feature();
-    check(
+    report(
         "node's java",
         Optional.of(
                 "%s %s there. Name one of version %d or later with executor.java, and load it with executor.setup if need be."
                     .formatted(
                         java,
-                        node.java().map("is version %d"::formatted).orElse("does not run"),
+                        node.javaVersion().map("is version %d"::formatted).orElse("does not run"),
                         needed))
-            .filter(any -> node.java().orElse(0) < needed),
+            .filter(any -> node.javaVersion().orElse(0) < needed),
         Diagnosis.Level.PROBLEM,
-        "%s is version %d".formatted(java, node.java().orElse(0)));
+        "%s is version %d".formatted(java, node.javaVersion().orElse(0)));
 
     DispatchOptions.Mode mode = dispatch.mode();
-    check(
+    report(
         "node's submits",
-        node.submitRefusal()
+        node.submitError()
             .filter(any -> mode != DispatchOptions.Mode.PROCESS)
             .map(
                 "the node cannot submit jobs (%s), so no job could dispatch a run. Set dispatch.mode = \"process\"."
                     ::formatted),
         mode == DispatchOptions.Mode.JOB ? Diagnosis.Level.PROBLEM : Diagnosis.Level.WARNING,
-        node.submitRefusal().isPresent()
+        node.submitError().isPresent()
             ? "it cannot submit jobs, and need not"
             : "it can submit jobs, so every dispatch.mode works");
 
@@ -145,7 +151,7 @@ final class ClusterChecker {
             .map(program -> !node.containerPrograms().contains(program))
             .orElse(
                 settings.defaults().container().isPresent() && node.containerPrograms().isEmpty());
-    check(
+    report(
         "node's containers",
         Optional.of(
                 "it has no %s on PATH. Load one with executor.setup, or change container.runtime."
@@ -157,10 +163,10 @@ final class ClusterChecker {
             : "it has " + String.join(", ", node.containerPrograms()));
   }
 
-  private void check(
-      String subject, Optional<String> trouble, Diagnosis.Level level, String otherwise) {
+  private void report(
+      String subject, Optional<String> problem, Diagnosis.Level level, String okMessage) {
     diagnoses.accept(
         new Diagnosis(
-            subject, trouble.isPresent() ? level : Diagnosis.Level.OK, trouble.orElse(otherwise)));
+            subject, problem.isPresent() ? level : Diagnosis.Level.OK, problem.orElse(okMessage)));
   }
 }

@@ -34,7 +34,7 @@ public final class Configuration {
 
   private final StandardPaths standardPaths;
   private final Optional<String> profile;
-  private final Map<String, String> given;
+  private final Map<String, String> overrides;
 
   /** The files that settings are kept in, from lowest to highest precedence. */
   public enum Layer {
@@ -112,10 +112,11 @@ public final class Configuration {
     }
   }
 
-  Configuration(StandardPaths standardPaths, Optional<String> profile, Map<String, String> given) {
+  Configuration(
+      StandardPaths standardPaths, Optional<String> profile, Map<String, String> overrides) {
     this.standardPaths = standardPaths;
     this.profile = profile;
-    this.given = given;
+    this.overrides = overrides;
   }
 
   /**
@@ -129,9 +130,9 @@ public final class Configuration {
         keys.add(
             new Declaration(
                 section.prefix() + key.name(),
-                key.meaning(),
-                key.builtIn().map("`%s`"::formatted).orElse(key.otherwise()),
-                key.variable()));
+                key.description(),
+                key.defaultText().map("`%s`"::formatted).orElse(key.defaultDescription()),
+                key.environmentVariable()));
       }
     }
     keys.sort(Comparator.comparing(key -> key.key().substring(0, key.key().indexOf('.'))));
@@ -141,21 +142,21 @@ public final class Configuration {
   /** Lists every setting that has a value, sorted by key. */
   public List<Setting> effective() {
     Map<String, Setting> all = new TreeMap<>();
-    Map<String, String> builtIn = SettingsTomlWriter.builtIn();
+    Map<String, String> builtIn = SettingsTomlWriter.defaultTexts();
     builtIn.put(
         SettingKeys.STORE_PATH.name(),
-        HostEnvironment.usualManifest(standardPaths.environment()).toString());
+        HostEnvironment.defaultManifestPath(standardPaths.environment()).toString());
     builtIn.forEach((key, text) -> all.put(key, new Setting(key, text, BUILT_IN)));
-    SettingsLayers.read(standardPaths, profile, given)
-        .all()
+    SettingsLayers.read(standardPaths, profile, overrides)
+        .effective()
         .forEach((key, settingValue) -> all.put(key, settingOf(settingValue)));
     return List.copyOf(all.values());
   }
 
   /** Returns the effective value of a key, or empty if it has none. */
   public Optional<Setting> get(String key) {
-    String known = known(key);
-    return effective().stream().filter(setting -> setting.key().equals(known)).findFirst();
+    String canonicalKey = requireKnownKey(key);
+    return effective().stream().filter(setting -> setting.key().equals(canonicalKey)).findFirst();
   }
 
   /**
@@ -163,8 +164,8 @@ public final class Configuration {
    * section.
    */
   public Optional<Setting> get(Layer layer, String key) {
-    String known = known(key);
-    return in(layer).stream().filter(setting -> setting.key().equals(known)).findFirst();
+    String canonicalKey = requireKnownKey(key);
+    return in(layer).stream().filter(setting -> setting.key().equals(canonicalKey)).findFirst();
   }
 
   /** Lists all settings in one file. If a profile was named, this reads the profile's section. */
@@ -200,14 +201,16 @@ public final class Configuration {
    * @param values a single value, or the items of a list
    */
   public void set(Layer layer, String key, List<String> values) {
-    String known = known(key);
-    String text = SettingsTomlWriter.join(known, values);
-    Settings.check(known, text);
+    String canonicalKey = requireKnownKey(key);
+    String text = SettingsTomlWriter.join(canonicalKey, values);
+    Settings.check(canonicalKey, text);
     TomlDocument document = open(layer);
     save(
         document.path(),
         new TomlEditor(document)
-            .set(nameIn(document, known), SettingsTomlWriter.typed(known, text)));
+            .set(
+                nameIn(document, canonicalKey),
+                SettingsTomlWriter.toTomlValue(canonicalKey, text)));
   }
 
   /**
@@ -217,8 +220,8 @@ public final class Configuration {
   public boolean unset(Layer layer, String key) {
     TomlDocument document = open(layer);
     Optional<String> changed =
-        new TomlEditor(document).unset(nameIn(document, SettingsSection.canonical(key)));
-    changed.ifPresentOrElse(text -> save(document.path(), text), () -> known(key));
+        new TomlEditor(document).unset(nameIn(document, SettingsSection.canonicalName(key)));
+    changed.ifPresentOrElse(text -> save(document.path(), text), () -> requireKnownKey(key));
     return changed.isPresent();
   }
 
@@ -232,18 +235,18 @@ public final class Configuration {
     save(file, SettingsTomlWriter.template());
   }
 
-  private static String known(String key) {
-    String name = SettingsSection.canonical(key);
+  private static String requireKnownKey(String key) {
+    String name = SettingsSection.canonicalName(key);
     var unused = SettingsSection.declaration(name);
     return name;
   }
 
   /** Returns the key's name in this file, which may use the short name of the workflow setting. */
   private String nameIn(TomlDocument document, String key) {
-    String shortName = SettingsFile.nameIn(profile, key.substring(key.indexOf('.') + 1));
+    String shortName = SettingsFile.tomlKey(profile, key.substring(key.indexOf('.') + 1));
     return key.equals(SettingKeys.WORKFLOW.name()) && document.outline().find(shortName).isPresent()
         ? shortName
-        : SettingsFile.nameIn(profile, key);
+        : SettingsFile.tomlKey(profile, key);
   }
 
   private TomlDocument open(Layer layer) {
@@ -260,7 +263,7 @@ public final class Configuration {
               .formatted(file),
           e);
     }
-    FileOperations.rewrite(file, text.getBytes(UTF_8));
+    FileOperations.rewriteUserFile(file, text.getBytes(UTF_8));
   }
 
   private static Setting settingOf(SettingValue settingValue) {

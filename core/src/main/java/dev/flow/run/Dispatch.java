@@ -27,7 +27,7 @@ import java.time.Instant;
  * A run that is ready to be dispatched. Call exactly one of {@link #runHere} and {@link #detach}.
  */
 public final class Dispatch {
-  private static final Duration LISTING_WAIT = Duration.ofSeconds(2);
+  private static final Duration MANIFEST_LISTING_TIMEOUT = Duration.ofSeconds(2);
 
   private final Run run;
   private final RunFolder folder;
@@ -50,16 +50,16 @@ public final class Dispatch {
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     // Discard cancel requests that the previous dispatcher never saw. They were not meant for this
     // one.
-    CancelRequest.serve(folder, stale -> {});
+    CancelRequest.processPending(folder, stale -> {});
     boolean shares = plan.settings().get(SettingKeys.SHARE_WITH_GROUP);
-    if (!FilePermissions.apply(folder, shares) && shares) {
+    if (!FilePermissions.restrictRunFolder(folder, shares) && shares) {
       host.warnings()
           .accept(
               "sharing.group is set, but your umask keeps the group out. Submit after umask 007.");
     }
 
     try (RunDatabase database = RunDatabase.open(folder, lease.epoch())) {
-      long lastEvent = database.reader().events().last();
+      long lastEvent = database.reader().events().lastSequence();
       AlertSettings.of(plan.settings())
           .sinks()
           .forEach(sink -> UndeliveredAlerts.startAfter(sink, folder, lastEvent));
@@ -68,19 +68,19 @@ public final class Dispatch {
     }
     // A child run is started from a code snapshot, which cannot write TOML.
     if (folder.parent().isEmpty()) {
-      FileOperations.publish(
+      FileOperations.writeAtomically(
           folder.settings(),
-          out -> out.write(SettingsTomlWriter.of(plan.settings()).getBytes(UTF_8)));
+          out -> out.write(SettingsTomlWriter.toToml(plan.settings()).getBytes(UTF_8)));
     }
     try (ManifestCache manifest = host.manifestCache(plan.settings(), folder)) {
-      RunListEntry begun = RunListEntry.begun(folder, plan, Instant.now());
-      manifest.list(begun);
+      RunListEntry begun = RunListEntry.started(folder, plan, Instant.now());
+      manifest.updateRunEntry(begun);
       // Wait only briefly for a locked manifest. The dispatcher waits longer, but by then the run
       // can be watched and cancelled.
       long start = System.nanoTime();
-      manifest.flush(() -> System.nanoTime() - start > LISTING_WAIT.toNanos());
+      manifest.flush(() -> System.nanoTime() - start > MANIFEST_LISTING_TIMEOUT.toNanos());
       Dispatch dispatch = new Dispatch(folder, plan, lease, host, manifest.isFlushed());
-      dispatch.run.hear(begun);
+      dispatch.run.cacheStatus(begun);
       return dispatch;
     }
   }
@@ -103,15 +103,15 @@ public final class Dispatch {
    */
   public void runHere() {
     try (lease) {
-      DispatcherSession.dispatch(folder, plan, lease, host, run::hear);
+      DispatcherSession.dispatch(folder, plan, lease, host, run::cacheStatus);
     } finally {
-      run.listenNoMore();
+      run.clearCachedStatus();
     }
   }
 
   /** Hands the run to a dispatcher in its own process or cluster job, and returns at once. */
   public void detach() {
-    run.listenNoMore();
+    run.clearCachedStatus();
     try (lease) {
       DispatcherLauncher.detach(folder, plan, lease, host);
     }

@@ -51,27 +51,27 @@ public final class Event {
 
   /** The type of the event, such as {@code dev.flow.task.failed}. Later releases may add types. */
   public String type() {
-    return "dev.flow." + record.what().type();
+    return "dev.flow." + record.data().type();
   }
 
   /** The task that the event is about, or empty if it is about the run. */
   public Optional<String> task() {
-    return Optional.of(record.what().task()).filter(name -> !name.isEmpty());
+    return Optional.of(record.data().task()).filter(name -> !name.isEmpty());
   }
 
   /** The index of the call that the event is about, if any. */
   public Optional<Integer> index() {
-    return known(record.what().index());
+    return unlessNone(record.data().index());
   }
 
   /** The number of the attempt that the event is about, if any. */
   public Optional<Integer> attempt() {
-    return known(record.what().attempt());
+    return unlessNone(record.data().attempt());
   }
 
   /** The event's details, as strings, {@link java.math.BigDecimal}s, booleans, lists and maps. */
   public Map<String, Object> data() {
-    return JsonObjects.members(record.what().details());
+    return JsonObjects.parseObject(record.data().details());
   }
 
   /** Returns the event as one line in the JSON format of CloudEvents 1.0. */
@@ -93,8 +93,8 @@ public final class Event {
     index().ifPresent(index -> attributes.put("index", index));
     attempt().ifPresent(attempt -> attributes.put("attempt", attempt));
     attributes.put("datacontenttype", "application/json");
-    attributes.put("data", new JsonObjects.Raw(record.what().details()));
-    return JsonObjects.of(attributes);
+    attributes.put("data", new JsonObjects.Raw(record.data().details()));
+    return JsonObjects.toJson(attributes);
   }
 
   /** The same as {@link #toJson()}. */
@@ -103,7 +103,7 @@ public final class Event {
     return toJson();
   }
 
-  private static Optional<Integer> known(int number) {
+  private static Optional<Integer> unlessNone(int number) {
     return number == EventData.NONE ? Optional.empty() : Optional.of(number);
   }
 }

@@ -118,19 +118,19 @@ public final class Events {
   private final class Cursor implements Iterator<Event> {
     private final Deque<EventRecord> ready = new ArrayDeque<>();
     private long position = after;
-    private boolean isOver;
+    private boolean isExhausted;
 
     @Override
     public boolean hasNext() {
-      while (ready.isEmpty() && !isOver) {
+      while (ready.isEmpty() && !isExhausted) {
         // Check the state before reading the page, or the last events could be committed in between
         // and be missed.
-        boolean mayGoOn = follows && run.status().state() == RunState.RUNNING;
-        EventTable.Page page = run.read(reader -> reader.events().after(position, finest()));
+        boolean mayHaveMore = follows && run.status().state() == RunState.RUNNING;
+        EventTable.Page page = run.read(reader -> reader.events().pageAfter(position, finest()));
         ready.addAll(page.events());
         position = page.through();
-        isOver = page.isLast() && !mayGoOn;
-        if (ready.isEmpty() && page.isLast() && mayGoOn) {
+        isExhausted = page.isLast() && !mayHaveMore;
+        if (ready.isEmpty() && page.isLast() && mayHaveMore) {
           RunCanceller.pause(POLL_INTERVAL);
         }
       }

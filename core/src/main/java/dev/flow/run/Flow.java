@@ -41,7 +41,7 @@ public final class Flow {
     Settings merged = layers.settings();
     // Pin the manifest's path, so that whoever dispatches or retries a run uses the same manifest.
     this.settings =
-        merged.with(Map.of(SettingKeys.STORE_PATH.name(), host.manifest(merged).toString()));
+        merged.with(Map.of(SettingKeys.STORE_PATH.name(), host.manifestPath(merged).toString()));
   }
 
   /**
@@ -80,7 +80,7 @@ public final class Flow {
    * downstream.
    */
   public List<TaskDescription> describe(Definition workflow) {
-    SettingsLayers.check(layers.all().values(), settings, workflow.graph());
+    SettingsLayers.check(layers.effective().values(), settings, workflow.graph());
     List<TaskDescription> tasks = new ArrayList<>();
     for (Task task : workflow.graph().tasks()) {
       tasks.add(
@@ -124,7 +124,7 @@ public final class Flow {
    */
   public Dispatch prepare(Submission submission) {
     Plan plan = planOf(submission);
-    PlanFactory.checkWatchers(plan, host);
+    PlanFactory.checkAlertsAndTracking(plan, host);
     RunExecutors.check(plan, host);
     return RunCreator.begin(plan, submission.program(), plan.runDir(), host);
   }
@@ -132,10 +132,10 @@ public final class Flow {
   /** Predicts what a submission would do, and changes nothing. */
   public Forecast dryRun(Submission submission) {
     Plan plan = planOf(submission);
-    PlanFactory.checkWatchers(plan, host);
-    RunExecutors.checkFit(plan, host);
+    PlanFactory.checkAlertsAndTracking(plan, host);
+    RunExecutors.checkResources(plan, host);
     RunFolder folder = new RunFolder(plan.runDir(), RunCreator.newId(plan));
-    List<String> jars = CodeSnapshot.preview(submission.program().fullClassPath());
+    List<String> jars = CodeSnapshot.jarNamesOf(submission.program().fullClassPath());
     return Forecast.of(
         DryRun.of(
             PlanFactory.withJars(plan, jars),
@@ -205,7 +205,7 @@ public final class Flow {
         .gc(
             age,
             folder.map(
-                place -> FileOperations.realPath(host.workingDir().resolve(place).normalize())),
+                path -> FileOperations.realPath(host.workingDir().resolve(path).normalize())),
             approval);
   }
 
@@ -218,7 +218,7 @@ public final class Flow {
    */
   public void examine(Duration timeout, Consumer<Diagnosis> diagnoses) {
     new SetupChecker(settings, host, diagnoses)
-        .examine(
+        .check(
             layers.files(),
             settings
                 .find(SettingKeys.RUN_DIR)
@@ -228,10 +228,11 @@ public final class Flow {
   }
 
   private Plan planOf(Submission submission) {
-    SettingsLayers.check(layers.all().values(), settings, submission.program().workflow().graph());
+    SettingsLayers.check(
+        layers.effective().values(), settings, submission.program().workflow().graph());
     Plan plan = PlanFactory.of(submission, settings, host.workingDir(), host);
     new IneffectiveOptions(settings, plan.graph())
-        .findings(layers.given())
+        .warnings(layers.commandLineKeys())
         .forEach(host.warnings());
     return plan;
   }

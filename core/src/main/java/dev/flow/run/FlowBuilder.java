@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 
 /** Opens {@link Flow} with the options that a command line can give. */
 public final class FlowBuilder {
-  private final Map<String, String> given = new HashMap<>();
+  private final Map<String, String> overrides = new HashMap<>();
   private Map<String, String> environment = System.getenv();
   private Optional<Path> isolation = Optional.empty();
   private Optional<String> profile = Optional.empty();
@@ -26,7 +26,7 @@ public final class FlowBuilder {
 
   /** Changes a setting as {@code --set} does. This overrides files and environment variables. */
   public FlowBuilder set(String key, String value) {
-    given.put(key, value);
+    overrides.put(key, value);
     return this;
   }
 
@@ -77,7 +77,7 @@ public final class FlowBuilder {
 
   /** Opens Flow. This reads the settings, and writes nothing. */
   public Flow open() {
-    Set<String> told = ConcurrentHashMap.newKeySet();
+    Set<String> reported = ConcurrentHashMap.newKeySet();
     Consumer<String> listener = warnings;
     StandardPaths standardPaths = standardPaths();
     HostEnvironment host =
@@ -85,17 +85,17 @@ public final class FlowBuilder {
             workingDir,
             standardPaths.environment(),
             warning -> {
-              if (told.add(warning)) {
+              if (reported.add(warning)) {
                 listener.accept(warning);
               }
             });
-    SqliteLibrary.fallBackTo(host.cacheFolder());
-    return new Flow(SettingsLayers.read(standardPaths, profile, given), host);
+    SqliteLibrary.setFallbackFolder(host.cacheFolder());
+    return new Flow(SettingsLayers.read(standardPaths, profile, overrides), host);
   }
 
   /** Returns the settings, to read or to edit. */
   public Configuration configuration() {
-    return new Configuration(standardPaths(), profile, Map.copyOf(given));
+    return new Configuration(standardPaths(), profile, Map.copyOf(overrides));
   }
 
   private StandardPaths standardPaths() {

@@ -106,35 +106,35 @@ public final class Forecast {
     return commands;
   }
 
-  static Forecast of(DryRun rehearsal, Graph graph, Path runDir) {
-    Set<String> settled =
-        rehearsal.tasks().stream()
+  static Forecast of(DryRun dryRun, Graph graph, Path runDir) {
+    Set<String> succeededTasks =
+        dryRun.tasks().stream()
             .filter(task -> task.state() == State.SUCCEEDED)
             .map(TaskRecord::name)
             .collect(Collectors.toSet());
     List<TaskForecast> tasks =
-        rehearsal.tasks().stream()
+        dryRun.tasks().stream()
             .map(
                 task ->
                     new TaskForecast(
                         task.name(),
                         task.counts().cached(),
-                        rehearsal.unconfirmed().getOrDefault(task.name(), 0),
+                        dryRun.unconfirmed().getOrDefault(task.name(), 0),
                         task.reasons(),
-                        causesOf(graph.task(task.name()), graph).stream()
-                            .filter(name -> !settled.contains(name))
+                        prerequisitesOf(graph.task(task.name()), graph).stream()
+                            .filter(name -> !succeededTasks.contains(name))
                             .toList(),
                         task.error()))
             .toList();
-    return new Forecast(graph.name(), runDir, tasks, rehearsal.commands());
+    return new Forecast(graph.name(), runDir, tasks, dryRun.commands());
   }
 
-  private static Set<String> causesOf(Task task, Graph graph) {
-    Set<String> causes = task.upstream();
+  private static Set<String> prerequisitesOf(Task task, Graph graph) {
+    Set<String> prerequisites = task.upstream();
     Set<String> callers = new GraphTraversal(graph).withCallers(Set.of(task.name()));
     graph.tasks().stream()
         .filter(other -> task.isOnDemand() && !other.isOnDemand() && callers.contains(other.name()))
-        .forEach(caller -> causes.add(caller.name()));
-    return causes;
+        .forEach(caller -> prerequisites.add(caller.name()));
+    return prerequisites;
   }
 }

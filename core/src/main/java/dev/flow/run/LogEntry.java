@@ -50,7 +50,7 @@ public final class LogEntry {
    */
   static Optional<LogEntry> parse(String json) {
     try {
-      Map<String, Object> members = JsonObjects.members(json);
+      Map<String, Object> members = JsonObjects.parseObject(json);
       if (members.get(LogEntryFormat.TIME) instanceof String time
           && members.get(LogEntryFormat.LEVEL) instanceof String level
           && members.get(LogEntryFormat.MESSAGE) instanceof String message

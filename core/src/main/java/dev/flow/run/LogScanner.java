@@ -12,12 +12,12 @@ import java.util.Optional;
 
 /** Splits a byte range of a log file into structured entries and plain output. */
 final class LogScanner {
-  private static final int LONGEST_TEXT = 64 << 10;
-  private static final int LONGEST_ENTRY = 16 << 20;
-  private static final int BUFFER = 16 << 10;
+  private static final int MAX_TEXT_BYTES = 64 << 10;
+  private static final int MAX_ENTRY_BYTES = 16 << 20;
+  private static final int BUFFER_BYTES = 16 << 10;
 
   private final AttemptLog.Listener listener;
-  private final ByteArrayOutputStream piece = new ByteArrayOutputStream();
+  private final ByteArrayOutputStream chunk = new ByteArrayOutputStream();
   private boolean mayBeEntry;
 
   private LogScanner(AttemptLog.Listener listener) {
@@ -29,45 +29,45 @@ final class LogScanner {
     LogScanner scanner = new LogScanner(listener);
     try (InputStream in = Files.newInputStream(log)) {
       in.skipNBytes(start);
-      byte[] buffer = new byte[(int) Math.min(BUFFER, end - start)];
+      byte[] buffer = new byte[(int) Math.min(BUFFER_BYTES, end - start)];
       long left = end - start;
       for (int read = 0;
           read >= 0 && left > 0;
           read = in.read(buffer, 0, (int) Math.min(left, buffer.length))) {
-        scanner.take(buffer, read);
+        scanner.append(buffer, read);
         left -= read;
       }
     }
-    scanner.endPiece();
+    scanner.flushChunk();
   }
 
-  private void take(byte[] bytes, int length) {
+  private void append(byte[] bytes, int length) {
     int from = 0;
     for (int i = 0; i < length; i++) {
       if (bytes[i] == '\n' || bytes[i] == LogEntryFormat.SEPARATOR) {
         int to = bytes[i] == '\n' ? i + 1 : i;
-        piece.write(bytes, from, to - from);
+        chunk.write(bytes, from, to - from);
         from = to;
-        endPiece();
+        flushChunk();
         mayBeEntry = bytes[i] == LogEntryFormat.SEPARATOR;
       }
     }
-    piece.write(bytes, from, length - from);
-    if (piece.size() >= (mayBeEntry ? LONGEST_ENTRY : LONGEST_TEXT)) {
-      endPiece();
+    chunk.write(bytes, from, length - from);
+    if (chunk.size() >= (mayBeEntry ? MAX_ENTRY_BYTES : MAX_TEXT_BYTES)) {
+      flushChunk();
     }
   }
 
-  private void endPiece() {
-    if (piece.size() > 0) {
-      byte[] bytes = piece.toByteArray();
+  private void flushChunk() {
+    if (chunk.size() > 0) {
+      byte[] bytes = chunk.toByteArray();
       Optional<LogEntry> entry =
           mayBeEntry
               ? LogEntry.parse(new String(bytes, 1, bytes.length - 1, UTF_8))
               : Optional.empty();
       entry.ifPresentOrElse(listener::entry, () -> listener.text(bytes));
     }
-    piece.reset();
+    chunk.reset();
     mayBeEntry = false;
   }
 }

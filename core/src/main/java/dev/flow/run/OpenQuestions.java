@@ -27,7 +27,7 @@ final class OpenQuestions {
   private final HostEnvironment host;
   private final ExternalInbox inbox;
 
-  private record Open(ChildRecord child, ExternalRequest.Prompt prompt) {
+  private record StoredQuestion(ChildRecord child, ExternalRequest.Prompt prompt) {
     String id() {
       return child.id().toString().substring(0, ID_LENGTH);
     }
@@ -40,29 +40,29 @@ final class OpenQuestions {
   }
 
   List<OpenQuestion> list() {
-    return open().stream().map(OpenQuestions::describe).toList();
+    return readOpenQuestions().stream().map(OpenQuestions::describe).toList();
   }
 
   void answer(String id, String text) {
-    Open question = find(id);
-    ExternalCompleter settling = settlingOf(question);
+    StoredQuestion question = find(id);
+    ExternalCompleter completer = completerOf(question);
     ValueType<?> shape = RowTypeCodec.read(question.prompt().shape());
-    settling.succeed(
-        typeOf(question.prompt(), settling.requireOpen()),
+    completer.succeed(
+        typeOf(question.prompt(), completer.requireOpen()),
         () -> ExternalValues.ofText(shape, text, host.workingDir()));
   }
 
   void dismiss(String id) {
-    settlingOf(find(id)).settle(CallOutcome.Stopped.CANCELLED);
+    completerOf(find(id)).complete(CallOutcome.Stopped.CANCELLED);
   }
 
-  private ExternalCompleter settlingOf(Open question) {
+  private ExternalCompleter completerOf(StoredQuestion question) {
     return new ExternalCompleter(folder, host, question.child().id(), "question " + question.id());
   }
 
   private ValueType<?> typeOf(ExternalRequest.Prompt prompt, Plan plan) {
     try {
-      Optional<Class<?>> scalar = ScalarTypes.named(prompt.type());
+      Optional<Class<?>> scalar = ScalarTypes.classNamed(prompt.type());
       Class<?> type =
           scalar.isPresent()
               ? scalar.get()
@@ -74,36 +74,36 @@ final class OpenQuestions {
     }
   }
 
-  private Open find(String id) {
-    List<Open> all = open();
-    List<Open> meant =
+  private StoredQuestion find(String id) {
+    List<StoredQuestion> all = readOpenQuestions();
+    List<StoredQuestion> matches =
         all.stream()
             .filter(question -> !id.isEmpty() && question.child().id().toString().startsWith(id))
             .toList();
-    if (meant.size() != 1) {
+    if (matches.size() != 1) {
       throw new FlowException(
           "%s has %s \"%s\". See those that are open with flow status %1$s."
               .formatted(
                   folder.id(),
-                  meant.isEmpty() ? "no open question" : "several questions that start with",
+                  matches.isEmpty() ? "no open question" : "several questions that start with",
                   id));
     }
-    return meant.get(0);
+    return matches.get(0);
   }
 
-  private List<Open> open() {
+  private List<StoredQuestion> readOpenQuestions() {
     try (RunReader reader = RunReader.open(folder)) {
       return reader.children().openQuestions().stream()
-          .filter(child -> inbox.settlementOf(child.id()).isEmpty())
+          .filter(child -> inbox.outcomeOf(child.id()).isEmpty())
           .flatMap(
               child ->
                   inbox.requestOf(child.id()).stream()
-                      .map(request -> new Open(child, (ExternalRequest.Prompt) request)))
+                      .map(request -> new StoredQuestion(child, (ExternalRequest.Prompt) request)))
           .toList();
     }
   }
 
-  private static OpenQuestion describe(Open question) {
+  private static OpenQuestion describe(StoredQuestion question) {
     ExternalRequest.Prompt prompt = question.prompt();
     ValueType<?> type = RowTypeCodec.read(prompt.shape());
     Optional<Value> initial = prompt.initial().map(Value::ofJson);
@@ -118,7 +118,7 @@ final class OpenQuestions {
                             initial.flatMap(whole -> whole.component(part.name()))))
                 .toList()
             : List.of(field("", type, initial));
-    CallId asker = question.child().ties().get(0).caller();
+    CallId asker = question.child().callerLinks().get(0).caller();
     return new OpenQuestion(
         question.id(),
         asker.task(),
@@ -132,7 +132,7 @@ final class OpenQuestions {
   private static OpenQuestion.Field field(String name, ValueType<?> type, Optional<Value> initial) {
     return new OpenQuestion.Field(
         name,
-        ExternalValues.expectation(type),
+        ExternalValues.describeExpectedInput(type),
         initial.filter(value -> !value.equals(Value.NULL)).map(Value::unquoted));
   }
 }

@@ -25,29 +25,29 @@ import java.util.function.Function;
  * dev.flow.Context#pending()}.
  */
 public final class PendingCall {
-  private static final int LONGEST_ERROR = 8000;
+  private static final int MAX_ERROR_LENGTH = 8000;
 
   private final RunFolder folder;
   private final CallId call;
 
   private final HostEnvironment host;
-  private final ExternalCompleter settling;
+  private final ExternalCompleter completer;
 
   private PendingCall(RunFolder folder, Digest id, CallId call, HostEnvironment host) {
     this.folder = folder;
     this.call = call;
 
     this.host = host;
-    this.settling = new ExternalCompleter(folder, host, id, toString());
+    this.completer = new ExternalCompleter(folder, host, id, toString());
   }
 
   /**
    * Finds the call that issued a token.
    *
-   * @param runs finds a run by its id, in case the run is not at the path in the token
+   * @param findRunById finds a run by its id, in case the run is not at the path in the token
    */
   static PendingCall of(
-      String text, Function<String, Optional<RunFolder>> runs, HostEnvironment host) {
+      String text, Function<String, Optional<RunFolder>> findRunById, HostEnvironment host) {
     CompletionToken token =
         CompletionToken.parse(text)
             .orElseThrow(
@@ -55,7 +55,7 @@ public final class PendingCall {
                     new FlowException("that is no token. Give the whole text of Pending.token()."));
     RunFolder folder =
         RunFolder.at(token.root())
-            .or(() -> runs.apply(FileOperations.name(token.root())))
+            .or(() -> findRunById.apply(FileOperations.name(token.root())))
             .orElseThrow(
                 () ->
                     new FlowException(
@@ -76,25 +76,26 @@ public final class PendingCall {
    *     or if the call is no longer waiting
    */
   public void complete(String json) {
-    Definition workflow = Program.keptBy(settling.requireOpen().code(), folder).workflow();
+    Definition workflow =
+        Program.loadFromSnapshot(completer.requireOpen().code(), folder).workflow();
     ValueType<?> type =
         workflow
             .code(
                 TaskLookup.require(workflow.graph(), TaskVariants.declaredName(call.task())).name())
             .returns();
-    settling.succeed(type, () -> ExternalValues.ofJson(type, json, host.workingDir()));
+    completer.succeed(type, () -> ExternalValues.ofJson(type, json, host.workingDir()));
   }
 
   /** Fails the attempt, as if it had thrown an exception with this message. */
   public void fail(String message) {
-    settling.settle(
+    completer.complete(
         AttemptOutcome.Failed.of(
-            Cause.EXCEPTION, message.substring(0, Math.min(message.length(), LONGEST_ERROR))));
+            Cause.EXCEPTION, message.substring(0, Math.min(message.length(), MAX_ERROR_LENGTH))));
   }
 
   /** Reports that the external work is still in progress, for a task with a {@code heartbeat}. */
   public void heartbeat() {
-    settling.beat();
+    completer.heartbeat();
   }
 
   /** Names the call and its run, such as {@code review[0] of release-20261221-k3f9}. */

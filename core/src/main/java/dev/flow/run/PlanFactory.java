@@ -29,8 +29,8 @@ final class PlanFactory {
   static Plan of(Submission submission, Settings settings, Path workingDir, HostEnvironment host) {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
-    Plan.Policy wish = submission.policy();
-    wish.forced().forEach(task -> TaskLookup.require(graph, task));
+    Plan.Policy requestedPolicy = submission.policy();
+    requestedPolicy.forced().forEach(task -> TaskLookup.require(graph, task));
     if (graph.tasks().stream().allMatch(Task::isOnDemand)) {
       throw new FlowException(
           "%s has only on-demand tasks, so nothing would run. Add a @Job that calls one, or use flow call."
@@ -46,10 +46,11 @@ final class PlanFactory {
         workingDir,
         // Callers of a forced task are forced too, since a cached caller would never call it.
         new Plan.Policy(
-            wish.failFast(),
-            List.copyOf(new GraphTraversal(graph).withCallers(Set.copyOf(wish.forced()))),
-            wish.verify(),
-            wish.held()));
+            requestedPolicy.failFast(),
+            List.copyOf(
+                new GraphTraversal(graph).withCallers(Set.copyOf(requestedPolicy.forced()))),
+            requestedPolicy.verify(),
+            requestedPolicy.held()));
   }
 
   /**
@@ -57,7 +58,7 @@ final class PlanFactory {
    * existing ones.
    */
   static Plan withSnapshot(Plan plan, List<Path> classPath, RunFolder folder) {
-    List<String> jars = CodeSnapshot.take(classPath, folder);
+    List<String> jars = CodeSnapshot.create(classPath, folder);
     CodeSnapshot.addParquet(folder, !plan.settings().clustersOf(plan.graph()).isEmpty());
     return withJars(
         plan, Stream.concat(jars.stream(), plan.code().jars().stream()).distinct().toList());
@@ -78,8 +79,8 @@ final class PlanFactory {
   /**
    * Throws if the alert settings cannot work, and warns if the tracking settings are incomplete.
    */
-  static void checkWatchers(Plan plan, HostEnvironment host) {
-    AlertLauncher.obstacle(plan.settings(), plan.workingDir(), host)
+  static void checkAlertsAndTracking(Plan plan, HostEnvironment host) {
+    AlertLauncher.unavailableReason(plan.settings(), plan.workingDir(), host)
         .ifPresent(
             why -> {
               throw new FlowException(why);

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 
 /** A compiled workflow, with its classes and libraries. */
 public final class Program {
-  private static final String LONE_TASK = "flow.task";
+  private static final String SINGLE_TASK_KEY = "flow.task";
 
   private final Definition definition;
   private final List<Path> classPath;
@@ -132,36 +132,38 @@ public final class Program {
 
   /** Describes this program for a plan, without its jars, which are not yet known. */
   Plan.Code code() {
-    Map<String, String> notes = new TreeMap<>(origin);
-    if (definition instanceof SingleTaskWorkflow lone) {
-      notes.put(LONE_TASK, lone.name());
+    Map<String, String> metadata = new TreeMap<>(origin);
+    if (definition instanceof SingleTaskWorkflow singleTask) {
+      metadata.put(SINGLE_TASK_KEY, singleTask.name());
     }
-    return new Plan.Code(workflow().getClass().getName(), List.of(), notes);
+    return new Plan.Code(workflow().getClass().getName(), List.of(), metadata);
   }
 
   static Map<String, String> originOf(Plan.Code code) {
-    Map<String, String> notes = new HashMap<>(code.origin());
-    notes.remove(LONE_TASK);
-    return Map.copyOf(notes);
+    Map<String, String> metadata = new HashMap<>(code.origin());
+    metadata.remove(SINGLE_TASK_KEY);
+    return Map.copyOf(metadata);
   }
 
-  static Program keptBy(Plan.Code code, RunFolder folder) {
+  static Program loadFromSnapshot(Plan.Code code, RunFolder folder) {
     return new Program(
             DefinitionLoader.load(code.definition(), code.loader(folder)),
             List.of(),
             originOf(code))
-        .scopedLike(code);
+        .restrictedLike(code);
   }
 
   /** Returns this program, restricted to a single task if {@code code} was. */
-  Program scopedLike(Plan.Code code) {
-    return Optional.ofNullable(code.origin().get(LONE_TASK)).map(this::only).orElse(this);
+  Program restrictedLike(Plan.Code code) {
+    return Optional.ofNullable(code.origin().get(SINGLE_TASK_KEY)).map(this::only).orElse(this);
   }
 
   /**
    * The generated workflow class with all of its tasks, even if this program is restricted to one.
    */
   Definition workflow() {
-    return definition instanceof SingleTaskWorkflow lone ? lone.whole() : definition;
+    return definition instanceof SingleTaskWorkflow singleTask
+        ? singleTask.fullWorkflow()
+        : definition;
   }
 }

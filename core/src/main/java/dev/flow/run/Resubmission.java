@@ -49,8 +49,8 @@ public final class Resubmission {
   }
 
   /** Returns the new code, if any, restricted to a single task if the earlier code was. */
-  Optional<Program> programLike(Plan.Code earlier) {
-    return program.map(whole -> whole.scopedLike(earlier));
+  Optional<Program> programRestrictedLike(Plan.Code earlier) {
+    return program.map(fullProgram -> fullProgram.restrictedLike(earlier));
   }
 
   Set<String> tasks() {

@@ -35,22 +35,22 @@ import org.jspecify.annotations.Nullable;
 public final class Run {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
-  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(1);
 
   private static final int DISPATCHER_LOG_BYTES = 2000;
 
   private final RunFolder folder;
   private final HostEnvironment host;
-  private final boolean listed;
-  private final DispatcherLiveness oversight;
+  private final boolean isInManifest;
+  private final DispatcherLiveness liveness;
   // The latest status while this process dispatches the run, which saves reading it back from disk.
-  private volatile @Nullable RunListEntry heard;
+  private volatile @Nullable RunListEntry cachedStatus;
 
-  Run(RunFolder folder, HostEnvironment host, boolean listed) {
+  Run(RunFolder folder, HostEnvironment host, boolean isInManifest) {
     this.folder = folder;
     this.host = host;
-    this.listed = listed;
-    this.oversight = new DispatcherLiveness(folder, host);
+    this.isInManifest = isInManifest;
+    this.liveness = new DispatcherLiveness(folder, host);
   }
 
   /** The id of the run, such as {@code line-count-20261221-k3f9}. */
@@ -63,7 +63,7 @@ public final class Run {
    * list it.
    */
   public String reference() {
-    return listed ? id() : ShellQuoting.quote(folder.root().toString());
+    return isInManifest ? id() : ShellQuoting.quote(folder.root().toString());
   }
 
   /** The graph that the run was last submitted or retried with. */
@@ -89,8 +89,8 @@ public final class Run {
    * Returns the run's current status. The time this takes does not grow with the number of calls.
    */
   public RunStatus status() {
-    RunListEntry entry = heard;
-    return RunStatus.of(entry == null ? oversight.look() : entry);
+    RunListEntry entry = cachedStatus;
+    return RunStatus.of(entry == null ? liveness.currentStatus() : entry);
   }
 
   /** Waits until the run has ended or stalled. */
@@ -109,7 +109,7 @@ public final class Run {
           Collections.min(
               List.of(
                   POLL_INTERVAL.plus(waited.dividedBy(20)),
-                  LONGEST_POLL_INTERVAL,
+                  MAX_POLL_INTERVAL,
                   timeout.minus(waited)));
       Thread.sleep(pause.toMillis() + 1);
       status = status();
@@ -137,12 +137,12 @@ public final class Run {
     }
   }
 
-  void hear(RunListEntry entry) {
-    heard = entry;
+  void cacheStatus(RunListEntry entry) {
+    cachedStatus = entry;
   }
 
-  void listenNoMore() {
-    heard = null;
+  void clearCachedStatus() {
+    cachedStatus = null;
   }
 
   /**
@@ -150,16 +150,16 @@ public final class Run {
    * dispatcher.
    */
   public Optional<String> awaitedDispatcher() {
-    return oversight.lastPromise();
+    return liveness.lastPendingJob();
   }
 
   /**
    * Returns the resources that a task requested and used, or empty if no attempt has started.
    *
-   * @param mostAttempts the maximum number of attempts to list
+   * @param maxAttempts the maximum number of attempts to list
    */
-  public Optional<TaskUsage> usage(String task, int mostAttempts) {
-    return read(reader -> new TaskResultReader(reader, folder, task).usage(mostAttempts));
+  public Optional<TaskUsage> usage(String task, int maxAttempts) {
+    return read(reader -> new TaskResultReader(reader, folder, task).usage(maxAttempts));
   }
 
   /**
@@ -179,8 +179,8 @@ public final class Run {
   }
 
   /** Returns up to the given number of a task's failures, in index order. */
-  public List<Failure> failures(String task, int most) {
-    return read(reader -> new TaskResultReader(reader, folder, task).failures(most));
+  public List<Failure> failures(String task, int maxFailures) {
+    return read(reader -> new TaskResultReader(reader, folder, task).failures(maxFailures));
   }
 
   /**
@@ -224,7 +224,7 @@ public final class Run {
 
   /** Cancels the run, and returns when it has no process and no job left. */
   public void cancel() {
-    RunCanceller.all(folder, host);
+    RunCanceller.cancelRun(folder, host);
   }
 
   /**
@@ -233,7 +233,7 @@ public final class Run {
    */
   public void cancel(String task) {
     String name = task(task).name();
-    RunCanceller.part(
+    RunCanceller.cancelTaskOrCall(
         new CancelRequest(Optional.of(name), Optional.empty()),
         folder,
         host,
@@ -250,16 +250,17 @@ public final class Run {
           "%s is not a call that another task has made. See flow logs %s %s, or cancel the whole task."
               .formatted(call, reference(), task));
     }
-    Supplier<Optional<State>> ending =
+    Supplier<Optional<State>> finalState =
         () ->
             read(
-                reader -> reader.history().call(task, index).map(ended -> ended.outcome().state()));
-    RunCanceller.part(
+                reader ->
+                    reader.taskHistory().call(task, index).map(ended -> ended.outcome().state()));
+    RunCanceller.cancelTaskOrCall(
         new CancelRequest(Optional.of(task), Optional.of(index)),
         folder,
         host,
-        () -> ending.get().isPresent());
-    return ending.get().orElse(State.CANCELLED);
+        () -> finalState.get().isPresent());
+    return finalState.get().orElse(State.CANCELLED);
   }
 
   /** Lists the unanswered questions of the run's tasks, oldest first. */
@@ -286,7 +287,7 @@ public final class Run {
 
   /** Lists the child runs that this run's tasks have started, in no particular order. */
   public List<Run> children() {
-    return folder.allChildRuns().stream().map(child -> new Run(child, host, listed)).toList();
+    return folder.allChildRuns().stream().map(child -> new Run(child, host, isInManifest)).toList();
   }
 
   /** Returns the run's id. */
@@ -295,9 +296,9 @@ public final class Run {
     return id();
   }
 
-  <T> T read(Function<RunReader, T> question) {
+  <T> T read(Function<RunReader, T> query) {
     try (RunReader reader = RunReader.open(folder)) {
-      return question.apply(reader);
+      return query.apply(reader);
     }
   }
 

@@ -22,14 +22,14 @@ import java.util.function.Function;
 /** Finds and lists the runs in one manifest. */
 final class RunCatalog {
   private static final String LAST = "last";
-  private static final int MOST_NAMED = 5;
+  private static final int MAX_MATCHES_SHOWN = 5;
 
   private final Path manifestFile;
   private final HostEnvironment host;
   private final ManifestLockWait lockWait;
 
   RunCatalog(Settings settings, HostEnvironment host) {
-    this.manifestFile = host.manifest(settings);
+    this.manifestFile = host.manifestPath(settings);
     this.lockWait = host.lockWait(settings);
     this.host = host;
   }
@@ -38,7 +38,7 @@ final class RunCatalog {
     Optional<RunFolder> byPath =
         reference.isEmpty()
             ? Optional.empty()
-            : at(host.workingDir().resolve(reference).normalize());
+            : findAtPath(host.workingDir().resolve(reference).normalize());
     if (byPath.isPresent() && (reference.contains("/") || Manifest.isLocked(manifestFile))) {
       return new Run(byPath.get(), host, false);
     }
@@ -50,27 +50,28 @@ final class RunCatalog {
                   reference,
                   matches.size(),
                   matches.stream()
-                      .limit(MOST_NAMED)
+                      .limit(MAX_MATCHES_SHOWN)
                       .map(folder -> folder.id().text())
                       .collect(joining(", "))));
     } else if (matches.isEmpty()) {
-      return new Run(byPath.orElseThrow(() -> unknown(reference)), host, false);
+      return new Run(byPath.orElseThrow(() -> noSuchRun(reference)), host, false);
     } else if (!matches.get(0).exists()) {
       throw new FlowException(
           "the state of %s is gone from %s. If it was moved, run flow runs --reindex on its new run directory."
               .formatted(matches.get(0).id(), matches.get(0).root()));
     }
     if (reference.equals(LAST)) {
-      mindOtherProject(matches.get(0));
+      warnIfFromOtherProject(matches.get(0));
     }
     return new Run(matches.get(0), host, true);
   }
 
-  private void mindOtherProject(RunFolder last) {
+  private void warnIfFromOtherProject(RunFolder last) {
     Path here = host.workingDir();
-    Path home = RunReader.read(last).plan().workingDir();
-    if (!here.startsWith(home) && !here.startsWith(last.runDir())) {
-      host.warnings().accept("last is %s, which was submitted from %s.".formatted(last.id(), home));
+    Path submittedFrom = RunReader.read(last).plan().workingDir();
+    if (!here.startsWith(submittedFrom) && !here.startsWith(last.runDir())) {
+      host.warnings()
+          .accept("last is %s, which was submitted from %s.".formatted(last.id(), submittedFrom));
     }
   }
 
@@ -83,15 +84,16 @@ final class RunCatalog {
   List<RunStatus> runs() {
     // The manifest may be out of date for a running run, so read that run's own folder.
     return read(Manifest::runs).stream()
-        .map(entry -> entry.state() == RunState.RUNNING ? present(entry) : RunStatus.of(entry))
+        .map(
+            entry -> entry.state() == RunState.RUNNING ? currentStatus(entry) : RunStatus.of(entry))
         .toList();
   }
 
-  private RunStatus present(RunListEntry entry) {
+  private RunStatus currentStatus(RunListEntry entry) {
     try {
       return new Run(entry.folder(), host, true).status();
     } catch (StoreException goneOrDamaged) {
-      return RunStatus.of(entry.stalled());
+      return RunStatus.of(entry.asStalled());
     }
   }
 
@@ -112,7 +114,7 @@ final class RunCatalog {
   }
 
   /** Returns the run whose folder this is, or the newest run if this is a run directory. */
-  private static Optional<RunFolder> at(Path path) {
+  private static Optional<RunFolder> findAtPath(Path path) {
     return RunFolder.at(path)
         .or(() -> RunFolder.in(path).stream().max(Comparator.comparing(RunCatalog::created)));
   }
@@ -129,7 +131,7 @@ final class RunCatalog {
     }
   }
 
-  private FlowException unknown(String reference) {
+  private FlowException noSuchRun(String reference) {
     return new FlowException(
         (reference.equals(LAST) ? "there is no run yet" : "there is no run \"" + reference + "\"")
             + " in %s. See flow runs, or give the run directory instead of an id."

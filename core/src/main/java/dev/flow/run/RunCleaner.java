@@ -35,7 +35,7 @@ final class RunCleaner {
 
   RunCleaner(Settings settings, HostEnvironment host) {
     this.settings = settings;
-    this.manifestFile = host.manifest(settings);
+    this.manifestFile = host.manifestPath(settings);
     this.host = host;
   }
 
@@ -54,22 +54,25 @@ final class RunCleaner {
       List<RunFolder> old = new ArrayList<>();
       List<RunFolder> kept = new ArrayList<>();
       for (RunListEntry run : lockWait.retrying(manifest::runs)) {
-        boolean isMeant =
+        boolean isCandidate =
             !run.updated().isAfter(cutoff)
-                && within.map(place -> belongsTo(run.folder(), place)).orElse(true);
-        Optional<String> objection = isMeant ? objection(run.folder(), cutoff) : Optional.empty();
-        objection.ifPresent(why -> spared.put(run.folder().id().text(), why));
-        (isMeant && objection.isEmpty() ? old : kept).add(run.folder());
+                && within.map(directory -> belongsTo(run.folder(), directory)).orElse(true);
+        Optional<String> reasonToKeep =
+            isCandidate ? reasonToKeep(run.folder(), cutoff) : Optional.empty();
+        reasonToKeep.ifPresent(why -> spared.put(run.folder().id().text(), why));
+        (isCandidate && reasonToKeep.isEmpty() ? old : kept).add(run.folder());
       }
       long bytes = old.stream().mapToLong(RunRemoval::size).sum();
       if (!old.isEmpty() && approval.test(new Cleanup(old, bytes, spared))) {
         // Approval may have taken a while, so check each run again.
-        List<RunFolder> revived =
-            old.stream().filter(folder -> objection(folder, cutoff).isPresent()).toList();
-        old.removeAll(revived);
-        kept.addAll(revived);
-        manifest.waitForLocks(settings.get(SettingKeys.LOCK_TIMEOUT));
-        kept.stream().filter(RunFolder::exists).forEach(folder -> keepResultsOf(folder, manifest));
+        List<RunFolder> activeAgain =
+            old.stream().filter(folder -> reasonToKeep(folder, cutoff).isPresent()).toList();
+        old.removeAll(activeAgain);
+        kept.addAll(activeAgain);
+        manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
+        kept.stream()
+            .filter(RunFolder::exists)
+            .forEach(folder -> transferReusedResults(folder, manifest));
         old.removeIf(folder -> !remove(folder, manifest));
         manifest.compact();
       }
@@ -77,12 +80,12 @@ final class RunCleaner {
     }
   }
 
-  private static boolean belongsTo(RunFolder run, Path place) {
+  private static boolean belongsTo(RunFolder run, Path directory) {
     try {
-      return FileOperations.realPath(run.runDir()).startsWith(place)
+      return FileOperations.realPath(run.runDir()).startsWith(directory)
           || (run.exists()
               && FileOperations.realPath(RunReader.read(run).plan().workingDir())
-                  .startsWith(place));
+                  .startsWith(directory));
     } catch (StoreException unreadable) {
       return false;
     }
@@ -92,20 +95,20 @@ final class RunCleaner {
    * Transfers the results that a remaining run has reused to that run, so that they survive the
    * removal of the run that produced them.
    */
-  private void keepResultsOf(RunFolder folder, Manifest manifest) {
+  private void transferReusedResults(RunFolder folder, Manifest manifest) {
     try (RunReader reader = RunReader.open(folder)) {
-      ManifestRebuilder.forResultsOf(
+      ManifestRebuilder.forEachSharedResultChunk(
           reader,
           results -> manifest.write(() -> manifest.results().transferTo(folder.id(), results)));
     } catch (StoreException e) {
-      if (e.isAbout(manifestFile)) {
+      if (e.isAboutDatabase(manifestFile)) {
         throw e;
       }
       host.warnings().accept(e.getMessage() + " That run is left out.");
     }
   }
 
-  private static Optional<String> objection(RunFolder folder, Instant cutoff) {
+  private static Optional<String> reasonToKeep(RunFolder folder, Instant cutoff) {
     if (!folder.exists()) {
       return Optional.empty();
     } else if (Lease.isHeld(folder)) {
@@ -120,7 +123,7 @@ final class RunCleaner {
           && run.tasks().stream().anyMatch(task -> task.counts().suspended() > 0)) {
         return Optional.of("it has calls that wait; cancel it first");
       }
-      if (run.state() == RunState.RUNNING && !FileOperations.list(folder.batches()).isEmpty()) {
+      if (run.state() == RunState.RUNNING && !FileOperations.list(folder.workQueues()).isEmpty()) {
         return Optional.of("it may have jobs on a cluster; cancel it first");
       }
       return run.updated().isAfter(cutoff)

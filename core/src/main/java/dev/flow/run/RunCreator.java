@@ -27,15 +27,15 @@ final class RunCreator {
     List<Path> newFolders = FileOperations.missingFolders(runDir);
     RunFolder folder = createFolder(plan, runDir, newFolders);
     try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
-      FileLockCheck.lackIn(
-              runDir.resolve(RunFolder.STATE), "--run-dir or " + SettingKeys.RUN_DIR.name())
+      FileLockCheck.findProblem(
+              runDir.resolve(RunFolder.STATE_FOLDER), "--run-dir or " + SettingKeys.RUN_DIR.name())
           .ifPresent(
               why -> {
                 throw new FlowException(why);
               });
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
-      return rollback.keep(
+      return rollback.commit(
           Dispatch.begin(
               folder,
               PlanFactory.withSnapshot(plan, program.fullClassPath(), folder),

@@ -38,7 +38,7 @@ import java.util.Set;
  */
 final class RunRetrier {
   // A dispatcher releases its lease a moment after it has recorded the end of its run.
-  private static final Duration PARTING = Duration.ofSeconds(5);
+  private static final Duration LEASE_RELEASE_TIMEOUT = Duration.ofSeconds(5);
   private static final String FLAGS_ADVICE =
       "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
 
@@ -63,35 +63,36 @@ final class RunRetrier {
 
   private Dispatch dispatch() {
     if (layers
-        .changes()
+        .overrideSettings()
         .find(SettingKeys.RUN_DIR)
         .filter(chosen -> !Path.of(chosen).equals(folder.runDir()))
         .isPresent()) {
       throw new FlowException("a retry cannot change the run directory. Submit again instead.");
     }
-    if (layers.given().contains(SettingKeys.WORKFLOW.name())) {
+    if (layers.commandLineKeys().contains(SettingKeys.WORKFLOW.name())) {
       throw new FlowException("a retry cannot change the workflow. Submit the other one instead.");
     }
     requireOriginal();
-    Lease lease = takeOver();
+    Lease lease = acquireLease();
     try (Rollback rollback = new Rollback(lease::close)) {
       Plan earlier = RunReader.read(folder).plan();
       earlier.flags().values().forEach(Plan.Argument::requireIntact);
-      Optional<Program> program = request.programLike(earlier.code());
-      Plan plan = planAfter(earlier, program);
+      Optional<Program> program = request.programRestrictedLike(earlier.code());
+      Plan plan = retryPlan(earlier, program);
       new IneffectiveOptions(plan.settings(), plan.graph())
-          .findings(layers.given())
+          .warnings(layers.commandLineKeys())
           .forEach(host.warnings());
-      mindChangedFiles(earlier.created());
-      PlanFactory.checkWatchers(plan, host);
+      warnOfChangedSettingsFiles(earlier.created());
+      PlanFactory.checkAlertsAndTracking(plan, host);
       RunExecutors.check(plan, host);
       if (!Files.isDirectory(plan.workingDir())) {
         throw new FlowException(
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
                 .formatted(plan.workingDir()));
       }
-      List<Path> newCode = program.map(Program::fullClassPath).orElseGet(RunRetrier::flowAlone);
-      return rollback.keep(
+      List<Path> newCode =
+          program.map(Program::fullClassPath).orElseGet(RunRetrier::flowJarsUnlessBundled);
+      return rollback.commit(
           Dispatch.begin(folder, PlanFactory.withSnapshot(plan, newCode, folder), lease, host));
     }
   }
@@ -99,7 +100,7 @@ final class RunRetrier {
   private void requireOriginal() {
     Plan plan = RunReader.read(folder).plan();
     CopiedRunCheck.requireOriginal(folder, plan, host.workingDir());
-    CopiedRunCheck.requireNoCopyAround(host.workingDir(), folder, plan);
+    CopiedRunCheck.requireNotInCopiedProject(host.workingDir(), folder, plan);
   }
 
   /**
@@ -107,7 +108,7 @@ final class RunRetrier {
    * the same formats as their dispatcher. Returns none if Flow's jar also contains workflows,
    * because those would replace the stored ones.
    */
-  private static List<Path> flowAlone() {
+  private static List<Path> flowJarsUnlessBundled() {
     List<Path> flow = Program.flowClassPath();
     return Program.workflowsIn(flow.get(0)).isEmpty() ? flow : List.of();
   }
@@ -116,8 +117,8 @@ final class RunRetrier {
    * Warns about settings files that changed after the submit. A user who has corrected one expects
    * the retry to read it, but a retry keeps the run's settings.
    */
-  private void mindChangedFiles(Instant submitted) {
-    if (layers.chosen().isEmpty()) {
+  private void warnOfChangedSettingsFiles(Instant submitted) {
+    if (layers.overrides().isEmpty()) {
       layers.files().stream()
           .filter(file -> file.toFile().lastModified() > submitted.toEpochMilli())
           .map(CHANGED_FILE::formatted)
@@ -125,12 +126,12 @@ final class RunRetrier {
     }
   }
 
-  private Lease takeOver() {
+  private Lease acquireLease() {
     long start = System.nanoTime();
     Optional<Lease> lease = Lease.acquire(folder);
     while (lease.isEmpty()
         && RunReader.read(folder).state() != RunState.RUNNING
-        && System.nanoTime() - start < PARTING.toNanos()) {
+        && System.nanoTime() - start < LEASE_RELEASE_TIMEOUT.toNanos()) {
       RunCanceller.pause();
       lease = Lease.acquire(folder);
     }
@@ -141,55 +142,58 @@ final class RunRetrier {
                     .formatted(folder.id(), request.run().reference())));
   }
 
-  private Plan planAfter(Plan earlier, Optional<Program> program) {
+  private Plan retryPlan(Plan earlier, Optional<Program> program) {
     Graph graph = program.map(rebuilt -> rebuilt.definition().graph()).orElse(earlier.graph());
-    Settings settings = earlier.settings().with(layers.changes().texts());
+    Settings settings = earlier.settings().with(layers.overrideSettings().texts());
     if (!earlier.runDir().equals(folder.runDir())) {
       // The run directory has been moved, and its new location now counts as the original.
       settings = settings.with(Map.of(SettingKeys.RUN_DIR.name(), folder.runDir().toString()));
     }
     SettingsLayers.check(
-        layers.chosen().values(),
+        layers.overrides().values(),
         settings,
         program.map(rebuilt -> rebuilt.workflow().graph()).orElse(graph));
     return new Plan(
         earlier.created(),
         graph,
         program.map(Program::code).orElse(earlier.code()),
-        flagsAfter(earlier, program),
+        retryFlags(earlier, program),
         settings,
         earlier.workingDir(),
         new Plan.Policy(
-            earlier.policy().failFast(), earlier.policy().forced(), request.verify(), held(graph)));
+            earlier.policy().failFast(),
+            earlier.policy().forced(),
+            request.verify(),
+            excludedTasks(graph)));
   }
 
   /**
    * Returns the flag values for the retry. They are parsed again if there is new code, or if a flag
    * names a sheet, which may have been corrected.
    */
-  private Map<String, Plan.Argument> flagsAfter(Plan earlier, Optional<Program> program) {
+  private Map<String, Plan.Argument> retryFlags(Plan earlier, Optional<Program> program) {
     if (program.isEmpty() && earlier.flags().values().stream().noneMatch(Plan.Argument::isSheet)) {
       return earlier.flags();
     }
     Map<String, FlagInput> given = new HashMap<>();
     earlier.flags().forEach((name, argument) -> given.put(name, argument.given()));
-    Definition reader =
-        program.orElseGet(() -> Program.keptBy(earlier.code(), folder)).definition();
+    Definition definition =
+        program.orElseGet(() -> Program.loadFromSnapshot(earlier.code(), folder)).definition();
     return FlagArgumentReader.read(
-        reader, given, earlier.workingDir(), FLAGS_ADVICE, host.warnings());
+        definition, given, earlier.workingDir(), FLAGS_ADVICE, host.warnings());
   }
 
   /** The tasks that the retry leaves out. */
-  private List<String> held(Graph graph) {
+  private List<String> excludedTasks(Graph graph) {
     if (request.tasks().isEmpty()) {
       return List.of();
     }
     request.tasks().forEach(task -> TaskLookup.require(graph, task));
-    GraphTraversal relatives = new GraphTraversal(graph);
-    Set<String> callers = relatives.withCallers(request.tasks());
-    Set<String> scope = relatives.withAncestors(callers);
-    scope.addAll(relatives.withDescendants(callers));
-    relatives.calledBy(scope).forEach(callee -> scope.add(callee.name()));
+    GraphTraversal traversal = new GraphTraversal(graph);
+    Set<String> callers = traversal.withCallers(request.tasks());
+    Set<String> scope = traversal.withAncestors(callers);
+    scope.addAll(traversal.withDescendants(callers));
+    traversal.transitiveCallees(scope).forEach(callee -> scope.add(callee.name()));
     return graph.tasks().stream().map(Task::name).filter(task -> !scope.contains(task)).toList();
   }
 }

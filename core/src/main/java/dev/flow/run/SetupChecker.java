@@ -33,7 +33,7 @@ import java.util.stream.Stream;
  * settings.
  */
 final class SetupChecker {
-  private static final Memory LITTLE_ROOM = Memory.parse("1G");
+  private static final Memory LOW_DISK_SPACE = Memory.parse("1G");
 
   private final Settings settings;
 
@@ -47,7 +47,7 @@ final class SetupChecker {
     this.diagnoses = diagnoses;
   }
 
-  void examine(List<Path> files, Path runDir, Duration timeout) {
+  void check(List<Path> files, Path runDir, Duration timeout) {
     diagnoses.accept(
         new Diagnosis(
             "settings",
@@ -58,33 +58,33 @@ final class SetupChecker {
                     .formatted(
                         files.stream().map(Path::toString).collect(joining(", ")),
                         executor().label())));
-    diagnoses.accept(manifest());
+    diagnoses.accept(checkManifest());
     alertProblem()
         .ifPresent(why -> diagnoses.accept(new Diagnosis("alerts", Diagnosis.Level.PROBLEM, why)));
     Path scratch =
         runDir.resolve("doctor-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     List<Path> newFolders = FileOperations.missingFolders(runDir);
     try {
-      Diagnosis folder = runDirectory(runDir, scratch);
+      Diagnosis folder = checkRunDirectory(runDir, scratch);
       diagnoses.accept(folder);
       SchedulerFactory.of(executor(), settings, host.environment())
           .ifPresentOrElse(
               scheduler -> {
                 ClusterChecker cluster = new ClusterChecker(scheduler, settings, diagnoses);
-                if (cluster.examineScheduler() && folder.level() != Diagnosis.Level.PROBLEM) {
-                  cluster.examineNode(scratch, host.workingDir(), timeout);
+                if (cluster.checkScheduler() && folder.level() != Diagnosis.Level.PROBLEM) {
+                  cluster.checkNode(scratch, host.workingDir(), timeout);
                 }
               },
-              () -> diagnoses.accept(machine()));
+              () -> diagnoses.accept(checkMachine()));
     } finally {
-      FileOperations.discardTree(scratch);
+      FileOperations.deleteTreeQuietly(scratch);
       newFolders.forEach(RunRemoval::deleteIfEmpty);
     }
   }
 
   private Optional<String> alertProblem() {
     try {
-      return AlertLauncher.obstacle(settings, host.workingDir(), host);
+      return AlertLauncher.unavailableReason(settings, host.workingDir(), host);
     } catch (FlowException e) {
       return Optional.ofNullable(e.getMessage());
     }
@@ -94,8 +94,8 @@ final class SetupChecker {
     return settings.defaults().executor();
   }
 
-  private Diagnosis manifest() {
-    Path file = host.manifest(settings);
+  private Diagnosis checkManifest() {
+    Path file = host.manifestPath(settings);
     if (Manifest.isDamaged(file)) {
       return new Diagnosis(
           "manifest",
@@ -108,9 +108,9 @@ final class SetupChecker {
             .findFirst()
             .orElse(file);
     Path folder = nearest.equals(file) ? requireNonNull(file.getParent()) : nearest;
-    Optional<String> lack = FileLockCheck.lackIn(folder, SettingKeys.STORE_PATH.name());
-    if (lack.isPresent()) {
-      return new Diagnosis("manifest", Diagnosis.Level.PROBLEM, lack.get());
+    Optional<String> lockProblem = FileLockCheck.findProblem(folder, SettingKeys.STORE_PATH.name());
+    if (lockProblem.isPresent()) {
+      return new Diagnosis("manifest", Diagnosis.Level.PROBLEM, lockProblem.get());
     }
     try (Manifest manifest = Manifest.openIfPresent(file)) {
       return Files.isWritable(nearest) && Files.isDirectory(folder) && Files.isWritable(folder)
@@ -131,31 +131,31 @@ final class SetupChecker {
     }
   }
 
-  private static Diagnosis runDirectory(Path runDir, Path scratch) {
+  private static Diagnosis checkRunDirectory(Path runDir, Path scratch) {
     String subject = "run directory";
     try {
       Files.createDirectories(scratch);
-      long room = Files.getFileStore(scratch).getUsableSpace();
-      return FileLockCheck.lackIn(scratch, SettingKeys.RUN_DIR.name())
+      long freeBytes = Files.getFileStore(scratch).getUsableSpace();
+      return FileLockCheck.findProblem(scratch, SettingKeys.RUN_DIR.name())
           .map(
-              lack ->
+              lockProblem ->
                   new Diagnosis(
                       subject,
                       Diagnosis.Level.PROBLEM,
-                      lack.replace(scratch.toString(), runDir.toString())))
+                      lockProblem.replace(scratch.toString(), runDir.toString())))
           .orElseGet(
               () ->
-                  room < LITTLE_ROOM.bytes()
+                  freeBytes < LOW_DISK_SPACE.bytes()
                       ? new Diagnosis(
                           subject,
                           Diagnosis.Level.WARNING,
                           "%s has less than %s free. Make room, or choose another with %s."
-                              .formatted(runDir, LITTLE_ROOM, SettingKeys.RUN_DIR.name()))
+                              .formatted(runDir, LOW_DISK_SPACE, SettingKeys.RUN_DIR.name()))
                       : new Diagnosis(
                           subject,
                           Diagnosis.Level.OK,
                           "%s can be written and locked, with %dG free"
-                              .formatted(runDir, room >> 30)));
+                              .formatted(runDir, freeBytes >> 30)));
     } catch (IOException e) {
       return new Diagnosis(
           subject,
@@ -165,10 +165,10 @@ final class SetupChecker {
     }
   }
 
-  private Diagnosis machine() {
+  private Diagnosis checkMachine() {
     LocalCapacity capacity = LocalCapacity.of(settings, host.environment());
     return capacity
-        .refusal("TASK", settings.defaults().resources())
+        .rejectionReason("TASK", settings.defaults().resources())
         .map(
             why ->
                 new Diagnosis(
@@ -180,7 +180,7 @@ final class SetupChecker {
                     Diagnosis.Level.OK,
                     "workers: %d, cpus: %d, mem: %dM, gpus: %d"
                         .formatted(
-                            capacity.workers(),
+                            capacity.maxWorkers(),
                             capacity.cpus(),
                             capacity.mem().get().mebibytes(),
                             capacity.gpus().size())));

@@ -52,7 +52,7 @@ public final class Submission {
   /** Sets a flag's value. The keys of workflow {@code X} are in {@code XFlow.Flags}. */
   public <T> Submission with(FlagKey<T> flag, T value) {
     String json = ValueTransforms.plain(ValueWriter.UNLIMITED.write(flag.type(), value)).toString();
-    return with(flag.name(), FlagInput.json(json, Path.of(""), "--" + flag.name()));
+    return with(flag.name(), FlagInput.ofJson(json, Path.of(""), "--" + flag.name()));
   }
 
   /**
@@ -62,7 +62,7 @@ public final class Submission {
    * @param typed one string for each time that the flag would be given
    */
   public Submission with(String flag, List<String> typed) {
-    return typed.isEmpty() ? this : with(flag, FlagInput.typed(flag, typed, Path.of("")));
+    return typed.isEmpty() ? this : with(flag, FlagInput.ofCommandLine(flag, typed, Path.of("")));
   }
 
   /**

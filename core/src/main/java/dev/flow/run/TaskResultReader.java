@@ -65,7 +65,7 @@ final class TaskResultReader {
             .orElseThrow();
   }
 
-  List<Failure> failures(int most) {
+  List<Failure> failures(int maxFailures) {
     Map<String, String> shared = new HashMap<>();
     reader
         .sharedArguments(task.name())
@@ -88,16 +88,16 @@ final class TaskResultReader {
                         Optional.empty()));
     return Stream.concat(
             ofTask,
-            reader.failures(task.name(), most).stream().map(call -> failureOf(call, shared)))
+            reader.failures(task.name(), maxFailures).stream().map(call -> failureOf(call, shared)))
         .toList();
   }
 
   private Failure failureOf(CallRecord call, Map<String, String> shared) {
     Map<String, String> arguments = new LinkedHashMap<>();
     Iterator<Value> fanned = call.fanned().iterator();
-    AttemptIndexMap history = reader.attemptHistory();
-    List<AttemptId> attempts = history.of(new CallId(task.name(), call.index()));
-    int count = history.hasMoved(task.name()) ? attempts.size() : call.attempts();
+    AttemptIndexMap attemptIndexMap = reader.attemptIndexMap();
+    List<AttemptId> attempts = attemptIndexMap.storedIdsOf(new CallId(task.name(), call.index()));
+    int count = attemptIndexMap.hasMovedAttempts(task.name()) ? attempts.size() : call.attempts();
     // A child call that failed because an argument was unavailable has no arguments to show.
     for (Input input : count == 0 ? List.<Input>of() : task.inputs()) {
       arguments.put(
@@ -124,20 +124,20 @@ final class TaskResultReader {
         reader.children().callerOf(new CallId(task.name(), call.index())).map(CallId::toString));
   }
 
-  Optional<TaskUsage> usage(int mostAttempts) {
+  Optional<TaskUsage> usage(int maxAttempts) {
     Resources requested = settings.optionsOf(task).resources();
-    Set<Cause> shortages =
+    Set<Cause> failureCauses =
         failures(FAILURES_CONSIDERED).stream().map(Failure::cause).collect(Collectors.toSet());
     return reader
-        .peaks(task.name())
+        .peakUsage(task.name())
         .map(
             peaks ->
                 new TaskUsage(
                     requested,
                     peaks,
                     ResourceSuggestions.suggest(
-                        requested, peaks, record.state() == State.SUCCEEDED, shortages),
-                    reader.attempts(task.name(), mostAttempts).stream()
+                        requested, peaks, record.state() == State.SUCCEEDED, failureCauses),
+                    reader.attempts(task.name(), maxAttempts).stream()
                         .map(AttemptUsage::new)
                         .toList()));
   }
@@ -171,7 +171,7 @@ final class TaskResultReader {
     // Every element takes at least two characters, so no more than this many can be shown.
     List<Value> values =
         IntStream.range(0, Math.min(record.counts().total(), length))
-            .mapToObj(index -> reader.history().call(task.name(), index))
+            .mapToObj(index -> reader.taskHistory().call(task.name(), index))
             .flatMap(Optional::stream)
             .flatMap(
                 call ->

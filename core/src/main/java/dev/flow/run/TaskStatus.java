@@ -12,9 +12,9 @@ public final class TaskStatus {
 
   /** The latest progress and metrics that a call has reported. */
   public static final class Latest {
-    private final TaskRecord.Glimpse progressSample;
+    private final TaskRecord.ProgressSample progressSample;
 
-    Latest(TaskRecord.Glimpse progressSample) {
+    Latest(TaskRecord.ProgressSample progressSample) {
       this.progressSample = progressSample;
     }
 

@@ -7,7 +7,7 @@ package dev.flow.spi;
  */
 public record FlagKey<T>(String name, ValueType<T> type) {
   /** A copy of this key with the name that the flag has in an including workflow. */
-  public FlagKey<T> named(String other) {
-    return new FlagKey<>(other, type);
+  public FlagKey<T> named(String newName) {
+    return new FlagKey<>(newName, type);
   }
 }

@@ -37,11 +37,11 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
     own.tasks().forEach(task -> all.put(task.name(), task));
     for (Inclusion inclusion : inclusions) {
       inclusion.workflow().graph().tasks().stream()
-          .map(inclusion::adopt)
+          .map(inclusion::withOuterNames)
           .forEach(task -> all.put(task.name(), task));
     }
     Map<String, Task> ordered = new LinkedHashMap<>();
-    all.keySet().forEach(name -> place(name, all, ordered));
+    all.keySet().forEach(name -> addInDependencyOrder(name, all, ordered));
     return new Graph(own.name(), own.description(), List.copyOf(ordered.values()));
   }
 
@@ -51,8 +51,8 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
    */
   public static List<Flag> flags(List<Flag> own, List<Inclusion> inclusions) {
     Map<String, Flag> all = new LinkedHashMap<>();
-    Stream.concat(own.stream(), inclusions.stream().flatMap(Inclusion::openFlags))
-        .forEach(flag -> all.merge(flag.name(), flag, Inclusion::completed));
+    Stream.concat(own.stream(), inclusions.stream().flatMap(Inclusion::unwiredFlags))
+        .forEach(flag -> all.merge(flag.name(), flag, Inclusion::mergeFlags));
     return List.copyOf(all.values());
   }
 
@@ -61,26 +61,26 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
    * that workflow.
    */
   public static <T> T ask(
-      List<Inclusion> inclusions, String task, BiFunction<Definition, String, T> question) {
+      List<Inclusion> inclusions, String task, BiFunction<Definition, String, T> lookup) {
     return inclusions.stream()
         .filter(inclusion -> task.startsWith(inclusion.prefix() + "."))
         .findFirst()
         .map(
             inclusion ->
-                question.apply(
-                    inclusion.workflow(), task.substring(inclusion.prefix().length() + 1)))
+                lookup.apply(inclusion.workflow(), task.substring(inclusion.prefix().length() + 1)))
         .orElseThrow(() -> new IllegalArgumentException("no task " + task));
   }
 
-  private static void place(String name, Map<String, Task> all, Map<String, Task> ordered) {
+  private static void addInDependencyOrder(
+      String name, Map<String, Task> all, Map<String, Task> ordered) {
     if (!ordered.containsKey(name)) {
       Task task = requireNonNull(all.get(name));
-      task.upstream().forEach(earlier -> place(earlier, all, ordered));
+      task.upstream().forEach(earlier -> addInDependencyOrder(earlier, all, ordered));
       ordered.put(name, task);
     }
   }
 
-  private static Flag completed(Flag first, Flag later) {
+  private static Flag mergeFlags(Flag first, Flag later) {
     return new Flag(
         first.name(),
         first.shortName(),
@@ -90,13 +90,13 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
         first.choices().isEmpty() ? later.choices() : first.choices());
   }
 
-  private Stream<Flag> openFlags() {
+  private Stream<Flag> unwiredFlags() {
     return workflow.flags().stream()
         .filter(flag -> !(links.get(flag.name()) instanceof ToTasks))
         .map(
             flag ->
                 new Flag(
-                    flagName(flag.name()),
+                    outerFlagName(flag.name()),
                     Optional.empty(),
                     flag.type(),
                     flag.help(),
@@ -104,29 +104,35 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
                     flag.choices()));
   }
 
-  private String flagName(String flag) {
+  private String outerFlagName(String flag) {
     return links.get(flag) instanceof ToFlag outer ? outer.flag() : prefix + "-" + flag;
   }
 
-  private Task adopt(Task task) {
-    return task.placed(this::taskName, task.inputs().stream().map(this::adopt).toList());
+  private Task withOuterNames(Task task) {
+    return task.withTaskNamesAndInputs(
+        this::prefixedTaskName, task.inputs().stream().map(this::withOuterNames).toList());
   }
 
-  private Input adopt(Input input) {
+  private Input withOuterNames(Input input) {
     if (input instanceof Input.FromTasks wired) {
       List<Input.Source> sources =
           wired.sources().stream()
               .map(
                   source ->
-                      new Input.Source(taskName(source.task()), source.flattened(), source.row()))
+                      new Input.Source(
+                          prefixedTaskName(source.task()), source.flattened(), source.row()))
               .toList();
       return new Input.FromTasks(
           wired.parameter(), wired.delivery(), sources, wired.groupBy(), wired.mixed());
     } else if (input instanceof Input.FromFlag flag) {
       return links.get(flag.flag()) instanceof ToTasks tasks
-          ? rewired(flag, tasks)
+          ? wireToTasks(flag, tasks)
           : new Input.FromFlag(
-              flag.parameter(), flagName(flag.flag()), flag.isFanned(), flag.content(), flag.row());
+              flag.parameter(),
+              outerFlagName(flag.flag()),
+              flag.isFanned(),
+              flag.content(),
+              flag.row());
     }
     if (input instanceof Input.FromCaller) {
       return input;
@@ -136,7 +142,7 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
         input.parameter(), Path.of(prefix, ((Input.FromRunDir) input).folder()).toString());
   }
 
-  private Input rewired(Input.FromFlag flag, ToTasks link) {
+  private Input wireToTasks(Input.FromFlag flag, ToTasks link) {
     // If the flag is a table and the parameter takes rows, the table is flattened into its rows.
     boolean asRows =
         flag.row().isPresent()
@@ -156,7 +162,7 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
     return new Input.FromTasks(flag.parameter(), delivery, sources, Optional.empty(), false);
   }
 
-  private String taskName(String task) {
+  private String prefixedTaskName(String task) {
     return prefix + "." + task;
   }
 }

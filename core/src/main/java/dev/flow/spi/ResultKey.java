@@ -8,7 +8,7 @@ package dev.flow.spi;
  */
 public record ResultKey<T>(String task, ValueType<T> type) {
   /** A copy of this key with the name that the task has in an including workflow. */
-  public ResultKey<T> named(String other) {
-    return new ResultKey<>(other, type);
+  public ResultKey<T> named(String newName) {
+    return new ResultKey<>(newName, type);
   }
 }

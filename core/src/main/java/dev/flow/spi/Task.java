@@ -74,7 +74,7 @@ public record Task(
   }
 
   /** A copy with new inputs, in which {@code naming} has been applied to every task name. */
-  Task placed(UnaryOperator<String> naming, List<Input> newInputs) {
+  Task withTaskNamesAndInputs(UnaryOperator<String> naming, List<Input> newInputs) {
     return new Task(
         naming.apply(name),
         kind,

@@ -84,11 +84,12 @@ public final class FlowProcessor extends AbstractProcessor {
           (TypeElement)
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
-    reportStrays(round);
+    reportMisplacedAnnotations(round);
     FingerprintCalculator fingerprints =
         new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
-        rounds.next(workflows, round.processingOver(), new CompilerContext(processingEnv))) {
+        rounds.workflowsForRound(
+            workflows, round.processingOver(), new CompilerContext(processingEnv))) {
       CompilerContext compiler = new CompilerContext(processingEnv);
       WorkflowModel model = new WorkflowReader(workflow, compiler, fingerprints).read();
       if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
@@ -114,8 +115,8 @@ public final class FlowProcessor extends AbstractProcessor {
         .toList();
   }
 
-  private void reportStrays(RoundEnvironment round) {
-    Set<Class<? extends Annotation>> forTasks =
+  private void reportMisplacedAnnotations(RoundEnvironment round) {
+    Set<Class<? extends Annotation>> taskOnlyAnnotations =
         Set.of(
             Retry.class,
             Gang.class,
@@ -124,7 +125,7 @@ public final class FlowProcessor extends AbstractProcessor {
             Param.class,
             Each.class,
             RunDir.class);
-    for (Element annotated : round.getElementsAnnotatedWithAny(forTasks)) {
+    for (Element annotated : round.getElementsAnnotatedWithAny(taskOnlyAnnotations)) {
       Element method =
           annotated.getKind() == ElementKind.PARAMETER
               ? requireNonNull(annotated.getEnclosingElement())
@@ -155,9 +156,9 @@ public final class FlowProcessor extends AbstractProcessor {
         out.write((name.reflectionName() + "\n").getBytes(UTF_8));
       }
       name = TasksWriter.nameFor(model.type());
-      Optional<JavaFile> calls = new TasksWriter(model, compiler).write();
-      if (calls.isPresent()) {
-        calls.get().writeTo(filer);
+      Optional<JavaFile> tasksFile = new TasksWriter(model, compiler).write();
+      if (tasksFile.isPresent()) {
+        tasksFile.get().writeTo(filer);
       }
     } catch (IOException e) {
       compiler.error(

@@ -1,7 +1,7 @@
 package dev.flow.internal.cli;
 
 import dev.flow.internal.cli.source.WorkflowLoader;
-import dev.flow.internal.cli.view.Streams;
+import dev.flow.internal.cli.view.CommandStreams;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
 import java.nio.file.Path;
@@ -15,12 +15,12 @@ public record CommandContext(
     InterruptHandler interruptHandler) {
 
   public static CommandContext of(
-      Path workingDir, Map<String, String> environment, Streams streams) {
+      Path workingDir, Map<String, String> environment, CommandStreams streams) {
     return new CommandContext(
         workingDir, environment, new Terminal(streams, environment), new InterruptHandler());
   }
 
-  public WorkflowLoader workflows(Flow flow) {
-    return new WorkflowLoader(flow.cacheFolder(), environment, terminal::say);
+  public WorkflowLoader workflowLoader(Flow flow) {
+    return new WorkflowLoader(flow.cacheFolder(), environment, terminal::printMessage);
   }
 }

@@ -6,7 +6,7 @@ import dev.flow.RunState;
 public final class ExitStatus {
   public static final int SUCCESS = 0;
   public static final int RUN_FAILED = 1;
-  public static final int WRONG_CALL = 2;
+  public static final int USAGE_ERROR = 2;
 
   private ExitStatus() {}
 

@@ -22,20 +22,20 @@ public final class Installation implements CommandLine.IVersionProvider {
   }
 
   public static String version() {
-    return resource("version.txt").strip();
+    return readResource("version.txt").strip();
   }
 
   /** The command's own jar, if a user has built workflows into it. */
-  public static Optional<Path> asWorkflow() {
+  public static Optional<Path> jarWithWorkflows() {
     return Optional.of(jar()).filter(jar -> !Program.workflowsIn(jar).isEmpty());
   }
 
   /** The Maven repository of Flow's jars, if present. The distribution archive includes one. */
-  public static Optional<Path> repository() {
+  public static Optional<Path> mavenRepository() {
     return Optional.of(jar().resolveSibling("repository")).filter(Files::isDirectory);
   }
 
-  public static String resource(String name) {
+  public static String readResource(String name) {
     try (InputStream in = requireNonNull(Installation.class.getResourceAsStream(name), name)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {

@@ -10,30 +10,30 @@ import java.util.concurrent.CompletableFuture;
 public final class InterruptHandler {
   private final CompletableFuture<Integer> exitStatus = new CompletableFuture<>();
 
-  private volatile boolean happened;
+  private volatile boolean interrupted;
 
   /** Installs the shutdown hook. Until then, a signal simply ends the process. */
-  public void watch() {
-    Runtime.getRuntime().addShutdownHook(new Thread(this::holdShutdown));
+  public void install() {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::delayShutdown));
   }
 
-  public boolean hasHappened() {
-    return happened;
+  public boolean isInterrupted() {
+    return interrupted;
   }
 
   /** Records that the command has finished, which lets the shutdown hook end the process. */
-  public void release(int status) {
+  public void commandFinished(int status) {
     exitStatus.complete(status);
   }
 
-  private void holdShutdown() {
+  private void delayShutdown() {
     // SIGHUP means a dropped connection, not a request to cancel. The JVM names its signal handler
     // thread after the signal.
-    boolean hungUp =
+    boolean isSighup =
         Thread.getAllStackTraces().keySet().stream()
             .anyMatch(thread -> thread.getName().equals("SIGHUP handler"));
-    if (!exitStatus.isDone() && !hungUp) {
-      happened = true;
+    if (!exitStatus.isDone() && !isSighup) {
+      interrupted = true;
       Runtime.getRuntime().halt(exitStatus.join());
     }
   }

@@ -20,27 +20,30 @@ import java.util.function.BooleanSupplier;
 
 /** Waits for a run to stop, and shows its progress meanwhile. */
 public final class RunWatcher {
-  private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(100);
-  private static final Duration LONGEST_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration MIN_POLL_INTERVAL = Duration.ofMillis(100);
+  private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(1);
   // Reading the status of a run with many tasks is slow. Pausing this many times as long as the
   // last poll took keeps polling from slowing the run down.
-  private static final int PAUSE_PER_LOOK = 15;
+  private static final int PAUSE_TO_POLL_TIME_RATIO = 15;
 
   private final Run run;
   private final Terminal terminal;
   // Completes when this process stops dispatching. Never completes if another process dispatches.
-  private final CompletableFuture<Void> dispatching;
-  private final boolean isOwn;
-  private final Set<String> announced = new HashSet<>();
-  private long lastAsked = System.nanoTime();
-  private Duration lastLook = Duration.ZERO;
+  private final CompletableFuture<Void> dispatcherDone;
+  private final boolean dispatchesInProcess;
+  private final Set<String> announcedQuestions = new HashSet<>();
+  private long lastQuestionPollNanos = System.nanoTime();
+  private Duration lastPollDuration = Duration.ZERO;
 
   private RunWatcher(
-      Run run, Terminal terminal, CompletableFuture<Void> dispatching, boolean isOwn) {
+      Run run,
+      Terminal terminal,
+      CompletableFuture<Void> dispatcherDone,
+      boolean dispatchesInProcess) {
     this.run = run;
     this.terminal = terminal;
-    this.dispatching = dispatching;
-    this.isOwn = isOwn;
+    this.dispatcherDone = dispatcherDone;
+    this.dispatchesInProcess = dispatchesInProcess;
   }
 
   public static RunWatcher of(Run run, Terminal terminal) {
@@ -51,7 +54,7 @@ public final class RunWatcher {
    * Starts dispatching a run, and returns its watcher. A local run is dispatched in this process. A
    * cluster run is detached, because it has to outlive this terminal.
    */
-  public static RunWatcher starting(Dispatch dispatch, Terminal terminal) {
+  public static RunWatcher startDispatch(Dispatch dispatch, Terminal terminal) {
     if (dispatch.usesCluster()) {
       dispatch.detach();
       return of(dispatch.run(), terminal);
@@ -65,8 +68,8 @@ public final class RunWatcher {
   }
 
   /** Whether this process dispatches the run, and so has already printed the run's warnings. */
-  public boolean isOwn() {
-    return isOwn;
+  public boolean dispatchesInProcess() {
+    return dispatchesInProcess;
   }
 
   /**
@@ -74,9 +77,9 @@ public final class RunWatcher {
    * shouldCancel} returns true.
    */
   public RunStatus await(ProgressDisplay progress, BooleanSupplier shouldCancel) {
-    RunStatus status = look();
+    RunStatus status = pollStatus();
     try (progress) {
-      for (; status.state() == RunState.RUNNING; status = look()) {
+      for (; status.state() == RunState.RUNNING; status = pollStatus()) {
         progress.show(status);
         announceQuestions();
         if (shouldCancel.getAsBoolean()) {
@@ -87,50 +90,54 @@ public final class RunWatcher {
       }
       progress.show(status);
     }
-    if (isOwn) {
-      reportOwnFailure();
+    if (dispatchesInProcess) {
+      reportDispatcherFailure();
     }
     return status;
   }
 
   private void announceQuestions() {
-    if (System.nanoTime() - lastAsked >= LONGEST_INTERVAL.toNanos()) {
-      List<RunQuestion> fresh = new ArrayList<>(RunQuestion.in(run));
-      fresh.removeIf(asked -> !announced.add(asked.run().id() + asked.question().id()));
-      if (!fresh.isEmpty()) {
-        terminal.say("Waiting for an answer:\n" + RunQuestion.text(fresh));
+    if (System.nanoTime() - lastQuestionPollNanos >= MAX_POLL_INTERVAL.toNanos()) {
+      List<RunQuestion> newQuestions = new ArrayList<>(RunQuestion.listOpen(run));
+      newQuestions.removeIf(
+          runQuestion ->
+              !announcedQuestions.add(runQuestion.run().id() + runQuestion.question().id()));
+      if (!newQuestions.isEmpty()) {
+        terminal.printMessage("Waiting for an answer:\n" + RunQuestion.text(newQuestions));
       }
-      lastAsked = System.nanoTime();
+      lastQuestionPollNanos = System.nanoTime();
     }
   }
 
-  private RunStatus look() {
+  private RunStatus pollStatus() {
     long start = System.nanoTime();
     RunStatus status = run.status();
-    lastLook = Duration.ofNanos(System.nanoTime() - start);
+    lastPollDuration = Duration.ofNanos(System.nanoTime() - start);
     return status;
   }
 
   private void pause() {
     long millis =
         Math.min(
-            LONGEST_INTERVAL.toMillis(),
-            Math.max(SHORTEST_INTERVAL.toMillis(), PAUSE_PER_LOOK * lastLook.toMillis()));
-    dispatching
+            MAX_POLL_INTERVAL.toMillis(),
+            Math.max(
+                MIN_POLL_INTERVAL.toMillis(),
+                PAUSE_TO_POLL_TIME_RATIO * lastPollDuration.toMillis()));
+    dispatcherDone
         .copy()
         .exceptionally(failure -> null)
         .completeOnTimeout(null, millis, TimeUnit.MILLISECONDS)
         .join();
   }
 
-  private void reportOwnFailure() {
+  private void reportDispatcherFailure() {
     try {
-      dispatching.join();
+      dispatcherDone.join();
     } catch (CompletionException e) {
-      if (!(e.getCause() instanceof FlowException stop)) {
+      if (!(e.getCause() instanceof FlowException dispatcherError)) {
         throw e;
       }
-      terminal.error(String.valueOf(stop.getMessage()));
+      terminal.error(String.valueOf(dispatcherError.getMessage()));
     }
   }
 }

@@ -9,11 +9,11 @@ import java.util.List;
  *
  * @param events the events that it reports: a single event, or consecutive questions of one task
  */
-record Alert(AlertSink.Occasion occasion, List<EventRecord> events) {
+record Alert(AlertSink.Trigger trigger, List<EventRecord> events) {
   /**
    * The sequence number of the alert's last event, to which the sink's offset moves after delivery.
    */
-  long through() {
+  long lastSequence() {
     return events.get(events.size() - 1).sequence();
   }
 
@@ -21,9 +21,9 @@ record Alert(AlertSink.Occasion occasion, List<EventRecord> events) {
     return events.get(0);
   }
 
-  boolean absorbs(AlertSink.Occasion other, EventRecord event) {
-    return occasion == AlertSink.Occasion.QUESTION
-        && other == occasion
-        && event.what().task().equals(first().what().task());
+  boolean canMerge(AlertSink.Trigger other, EventRecord event) {
+    return trigger == AlertSink.Trigger.QUESTION
+        && other == trigger
+        && event.data().task().equals(first().data().task());
   }
 }

@@ -21,7 +21,7 @@ public final class AlertDeliveryLoop {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
   /** What the deliveries to all sinks share. */
-  record Kit(
+  record DeliveryContext(
       RunFolder folder,
       String workflow,
       Duration retryFor,
@@ -40,29 +40,29 @@ public final class AlertDeliveryLoop {
     try {
       Plan plan = RunReader.read(folder).plan();
       AlertSettings alertSettings = AlertSettings.of(plan.settings());
-      Kit kit =
-          new Kit(
+      DeliveryContext context =
+          new DeliveryContext(
               folder,
               plan.graph().name(),
               alertSettings.retryFor(),
               new AlertSender(environment, plan.workingDir()),
               warnings);
-      List<AlertSink> untaken = new ArrayList<>(alertSettings.sinks());
+      List<AlertSink> sinksNotYetLocked = new ArrayList<>(alertSettings.sinks());
       // Stop if a retry changes the alert settings, for example to correct an address. The retry's
       // own delivery process is then waiting for the offset locks.
       while (alertSettings.equals(AlertSettings.of(RunReader.read(folder).plan().settings()))) {
-        untaken.removeIf(
+        sinksNotYetLocked.removeIf(
             sink ->
-                ConsumerOffset.open(folder, UndeliveredAlerts.consumerOffsetOf(sink))
+                ConsumerOffset.open(folder, UndeliveredAlerts.consumerName(sink))
                     .map(
                         consumerOffset ->
-                            deliveries.add(new SinkDelivery(sink, consumerOffset, kit)))
+                            deliveries.add(new SinkDelivery(sink, consumerOffset, context)))
                     .isPresent());
-        if (!advance(deliveries, folder)) {
+        if (!sendDueAlerts(deliveries, folder)) {
           // Release the offsets, or two processes that each had locked some would deadlock.
           deliveries.forEach(SinkDelivery::close);
           deliveries.clear();
-          if (untaken.isEmpty()) {
+          if (sinksNotYetLocked.isEmpty()) {
             return;
           }
         }
@@ -78,7 +78,7 @@ public final class AlertDeliveryLoop {
   }
 
   /** Sends the alerts that are due, and returns whether any alert is left. */
-  private static boolean advance(List<SinkDelivery> deliveries, RunFolder folder)
+  private static boolean sendDueAlerts(List<SinkDelivery> deliveries, RunFolder folder)
       throws InterruptedException {
     if (deliveries.isEmpty()) {
       return false;
@@ -88,7 +88,7 @@ public final class AlertDeliveryLoop {
     }
     boolean anyLeft = false;
     for (SinkDelivery delivery : deliveries) {
-      anyLeft |= delivery.advance();
+      anyLeft |= delivery.sendDueAlerts();
     }
     return anyLeft;
   }

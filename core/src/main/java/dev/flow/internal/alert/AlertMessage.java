@@ -19,49 +19,49 @@ import java.util.Optional;
  * @param variables the environment variables for a sink's command
  */
 record AlertMessage(String body, Map<String, String> variables) {
-  private static final int LONGEST_QUESTION = 1000;
+  private static final int MAX_QUESTION_LENGTH = 1000;
 
   static AlertMessage of(Alert alert, AlertSink.Format format, RunFolder folder, String workflow) {
-    EventData what = alert.first().what();
-    Map<String, Object> data = new LinkedHashMap<>(JsonObjects.members(what.details()));
-    if (alert.occasion() == AlertSink.Occasion.QUESTION) {
+    EventData event = alert.first().data();
+    Map<String, Object> data = new LinkedHashMap<>(JsonObjects.parseObject(event.details()));
+    if (alert.trigger() == AlertSink.Trigger.QUESTION) {
       data.put("count", alert.events().size());
       data.put("message", question(Digest.parse(String.valueOf(data.get("question"))), folder));
     }
-    String text = text(alert.occasion(), what, data, folder.id().text());
+    String text = text(alert.trigger(), event, data, folder.id().text());
     Map<String, Object> members = new LinkedHashMap<>();
-    members.put("id", folder.id().text() + "/" + alert.through());
-    members.put("kind", alert.occasion().label());
-    members.put("event", "dev.flow." + what.type());
+    members.put("id", folder.id().text() + "/" + alert.lastSequence());
+    members.put("kind", alert.trigger().label());
+    members.put("event", "dev.flow." + event.type());
     members.put("time", alert.first().time());
     members.put("run", folder.id().text());
     members.put("workflow", workflow);
     members.put("runDir", folder.runDir());
-    members.put("task", Optional.of(what.task()).filter(task -> !task.isEmpty()));
+    members.put("task", Optional.of(event.task()).filter(task -> !task.isEmpty()));
     members.put("text", text);
     members.put("data", data);
     return new AlertMessage(
-        JsonObjects.of(format == AlertSink.Format.SLACK ? forSlack(text) : members),
+        JsonObjects.toJson(format == AlertSink.Format.SLACK ? forSlack(text) : members),
         Map.of(
             "FLOW_ALERT_KIND",
-            alert.occasion().label(),
+            alert.trigger().label(),
             "FLOW_ALERT_RUN",
             folder.id().text(),
             "FLOW_ALERT_TASK",
-            what.task(),
+            event.task(),
             "FLOW_ALERT_TEXT",
             text.replaceAll("[\\p{Cc}\\u2028\\u2029]+", " ")));
   }
 
   private static String text(
-      AlertSink.Occasion occasion, EventData what, Map<String, Object> data, String run) {
-    return switch (occasion) {
+      AlertSink.Trigger trigger, EventData event, Map<String, Object> data, String run) {
+    return switch (trigger) {
       case RUN_END, RUN_FAILURE ->
-          "Run %s has ended as %s.".formatted(run, what.verb().toUpperCase(Locale.ROOT));
+          "Run %s has ended as %s.".formatted(run, event.verb().toUpperCase(Locale.ROOT));
       case TASK_FAILURE ->
           "Task %s of %s has failed%s%s"
               .formatted(
-                  what.task(),
+                  event.task(),
                   run,
                   data.get("total") instanceof Number total && total.intValue() > 1
                       ? " in %s of %s calls".formatted(data.get("failed"), total)
@@ -70,7 +70,7 @@ record AlertMessage(String body, Map<String, String> variables) {
       case QUESTION ->
           "Task %s of %s asks%s: %s\nAnswer with: flow answer %2$s"
               .formatted(
-                  what.task(),
+                  event.task(),
                   run,
                   data.get("count") instanceof Integer count && count > 1
                       ? " %d questions, first".formatted(count)
@@ -79,7 +79,7 @@ record AlertMessage(String body, Map<String, String> variables) {
       case QUEUED ->
           "A call of task %s of %s has been queued for more than %s%s."
               .formatted(
-                  what.task(),
+                  event.task(),
                   run,
                   data.get("threshold"),
                   data.containsKey("reason") ? " (waiting: %s)".formatted(data.get("reason")) : "");
@@ -87,12 +87,14 @@ record AlertMessage(String body, Map<String, String> variables) {
   }
 
   private static String question(Digest id, RunFolder folder) {
-    String words =
+    String fullText =
         new ExternalInbox(folder).requestOf(id).orElse(null)
                 instanceof ExternalRequest.Prompt prompt
             ? prompt.title().map(title -> title + ": ").orElse("") + prompt.message()
             : "";
-    return words.length() > LONGEST_QUESTION ? words.substring(0, LONGEST_QUESTION) + "..." : words;
+    return fullText.length() > MAX_QUESTION_LENGTH
+        ? fullText.substring(0, MAX_QUESTION_LENGTH) + "..."
+        : fullText;
   }
 
   /**

@@ -44,7 +44,7 @@ final class AlertSender {
   Optional<String> send(AlertSink.Target target, AlertMessage message) throws InterruptedException {
     try {
       return target instanceof AlertSink.Webhook webhook
-          ? post(webhook.url(environment, workingDir), message)
+          ? post(webhook.resolveUrl(environment, workingDir), message)
           : run(((AlertSink.Command) target).line(), message);
     } catch (ConnectException e) {
       return Optional.of("its host cannot be reached");
@@ -87,10 +87,10 @@ final class AlertSender {
    * Runs a sink's command. The alert is passed only through variables and standard input, so its
    * text cannot inject shell code.
    */
-  private Optional<String> run(String line, AlertMessage message)
+  private Optional<String> run(String commandLine, AlertMessage message)
       throws IOException, InterruptedException {
     ProcessBuilder builder =
-        ProcessBuilders.builder(List.of("bash", "-c", line), environment)
+        ProcessBuilders.builder(List.of("bash", "-c", commandLine), environment)
             .directory(workingDir.toFile())
             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
             .redirectError(ProcessBuilder.Redirect.INHERIT);

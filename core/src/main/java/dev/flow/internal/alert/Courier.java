@@ -16,7 +16,7 @@ public final class Courier {
   /** Delivers a run's alerts. The only argument is the run's folder. */
   public static void main(String[] args) {
     RunFolder folder = RunFolder.at(Path.of(args[0])).orElseThrow();
-    SqliteLibrary.fallBackTo(folder.code());
+    SqliteLibrary.setFallbackFolder(folder.code());
     AlertDeliveryLoop.deliver(folder, System.getenv(), Warnings::print);
   }
 }

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  */
 final class ProxyVariables {
   private static final Pattern LOOPBACK = Pattern.compile("localhost|127(\\.\\d+){3}|\\[::1]");
-  private static final int USUAL_PORT = 80;
+  private static final int DEFAULT_PORT = 80;
 
   private ProxyVariables() {}
 
@@ -44,7 +44,7 @@ final class ProxyVariables {
     try {
       URI proxy = Urls.parse(text.contains("://") ? text : "http://" + text);
       return InetSocketAddress.createUnresolved(
-          proxy.getHost(), proxy.getPort() < 0 ? USUAL_PORT : proxy.getPort());
+          proxy.getHost(), proxy.getPort() < 0 ? DEFAULT_PORT : proxy.getPort());
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           "the proxy variable is not of the form http://HOST:PORT, without a user name", e);

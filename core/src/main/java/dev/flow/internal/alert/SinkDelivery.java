@@ -13,74 +13,79 @@ import java.util.Optional;
 
 /** Delivers alerts to one sink in order, each at least once. */
 final class SinkDelivery implements AutoCloseable {
-  private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(1);
-  private static final Duration LONGEST_PAUSE = Duration.ofMinutes(1);
+  private static final Duration MIN_RETRY_DELAY = Duration.ofSeconds(1);
+  private static final Duration MAX_RETRY_DELAY = Duration.ofMinutes(1);
 
   private final AlertSink sink;
-  private final AlertDeliveryLoop.Kit kit;
+  private final AlertDeliveryLoop.DeliveryContext context;
   private final ConsumerOffset consumerOffset;
-  private final UndeliveredAlerts outbox;
+  private final UndeliveredAlerts undelivered;
   // Not reset when an alert is given up, so a sink that is down costs the retry period only once.
   private Optional<Instant> failingSince = Optional.empty();
   private Instant nextTry = Instant.MIN;
 
-  SinkDelivery(AlertSink sink, ConsumerOffset consumerOffset, AlertDeliveryLoop.Kit kit) {
+  SinkDelivery(
+      AlertSink sink, ConsumerOffset consumerOffset, AlertDeliveryLoop.DeliveryContext context) {
     this.sink = sink;
-    this.kit = kit;
+    this.context = context;
     this.consumerOffset = consumerOffset;
-    this.outbox = new UndeliveredAlerts(sink, kit.folder(), consumerOffset.position());
+    this.undelivered = new UndeliveredAlerts(sink, context.folder(), consumerOffset.position());
   }
 
   void refresh(EventTable events) {
-    outbox.refresh(events);
+    undelivered.refresh(events);
   }
 
   /** Sends the alerts that can be sent now, and returns whether any alert is left. */
-  boolean advance() throws InterruptedException {
-    while (outbox.first().isPresent() && !Instant.now().isBefore(nextTry)) {
-      Alert alert = outbox.first().orElseThrow();
+  boolean sendDueAlerts() throws InterruptedException {
+    while (undelivered.first().isPresent() && !Instant.now().isBefore(nextTry)) {
+      Alert alert = undelivered.first().orElseThrow();
       Optional<String> failure = send(alert);
       if (failure.isEmpty()) {
         failingSince = Optional.empty();
-        settle(alert);
+        advancePast(alert);
       } else {
-        fail(alert, failure.get().replaceFirst("\\.$", ""));
+        handleFailure(alert, failure.get().replaceFirst("\\.$", ""));
       }
     }
-    return outbox.first().isPresent();
+    return undelivered.first().isPresent();
   }
 
   private Optional<String> send(Alert alert) throws InterruptedException {
     try {
-      return kit.sender()
-          .send(sink.target(), AlertMessage.of(alert, sink.format(), kit.folder(), kit.workflow()));
+      return context
+          .sender()
+          .send(
+              sink.target(),
+              AlertMessage.of(alert, sink.format(), context.folder(), context.workflow()));
     } catch (FlowException unreadable) {
       return Optional.of(String.valueOf(unreadable.getMessage()));
     }
   }
 
-  private void fail(Alert alert, String why) {
+  private void handleFailure(Alert alert, String why) {
     Instant now = Instant.now();
-    Duration down = Duration.between(failingSince.orElse(now), now);
-    if (down.compareTo(kit.retryFor()) >= 0) {
-      warn("gave up a %s alert: %s. Check its settings.".formatted(alert.occasion().label(), why));
-      settle(alert);
+    Duration downtime = Duration.between(failingSince.orElse(now), now);
+    if (downtime.compareTo(context.retryFor()) >= 0) {
+      warn("gave up a %s alert: %s. Check its settings.".formatted(alert.trigger().label(), why));
+      advancePast(alert);
       return;
     } else if (failingSince.isEmpty()) {
       failingSince = Optional.of(now);
       warn(
-          "failed: %s. It is tried again for %s.".formatted(why, Durations.format(kit.retryFor())));
+          "failed: %s. It is tried again for %s."
+              .formatted(why, Durations.format(context.retryFor())));
     }
-    nextTry = now.plus(Collections.min(List.of(down.plus(SHORTEST_PAUSE), LONGEST_PAUSE)));
+    nextTry = now.plus(Collections.min(List.of(downtime.plus(MIN_RETRY_DELAY), MAX_RETRY_DELAY)));
   }
 
-  private void settle(Alert alert) {
-    consumerOffset.moveTo(alert.through());
-    outbox.removeFirst();
+  private void advancePast(Alert alert) {
+    consumerOffset.moveTo(alert.lastSequence());
+    undelivered.removeFirst();
   }
 
-  private void warn(String words) {
-    kit.warnings().accept("[alerts.%s] %s".formatted(sink.name(), words));
+  private void warn(String message) {
+    context.warnings().accept("[alerts.%s] %s".formatted(sink.name(), message));
   }
 
   @Override

@@ -24,21 +24,21 @@ public final class UndeliveredAlerts {
   private final RunFolder folder;
   private final boolean isChildRun;
   private final Deque<Alert> alerts = new ArrayDeque<>();
-  private long seen;
+  private long lastSequence;
 
   UndeliveredAlerts(AlertSink sink, RunFolder folder, long delivered) {
     this.sink = sink;
     this.folder = folder;
     this.isChildRun = folder.parent().isPresent();
-    this.seen = delivered;
+    this.lastSequence = delivered;
   }
 
   /**
    * Starts from the sink's saved offset without locking it, for a process that leaves delivery to
    * another.
    */
-  public static UndeliveredAlerts unsent(AlertSink sink, RunFolder folder) {
-    return new UndeliveredAlerts(sink, folder, ConsumerOffset.peek(folder, consumerOffsetOf(sink)));
+  public static UndeliveredAlerts fromSavedOffset(AlertSink sink, RunFolder folder) {
+    return new UndeliveredAlerts(sink, folder, ConsumerOffset.peek(folder, consumerName(sink)));
   }
 
   /**
@@ -46,34 +46,34 @@ public final class UndeliveredAlerts {
    * sink has an offset already.
    */
   public static void startAfter(AlertSink sink, RunFolder folder, long sequence) {
-    ConsumerOffset.startAfter(folder, consumerOffsetOf(sink), sequence);
+    ConsumerOffset.createIfAbsent(folder, consumerName(sink), sequence);
   }
 
-  static String consumerOffsetOf(AlertSink sink) {
+  static String consumerName(AlertSink sink) {
     return "alerts." + sink.name();
   }
 
   /** Reads new events, and queues the alerts that they raise. */
   public void refresh(EventTable events) {
-    seen =
+    lastSequence =
         events.forEachAfter(
-            seen,
+            lastSequence,
             EventData.Subject.QUESTION,
-            event -> occasionOf(event.what()).ifPresent(occasion -> add(occasion, event)));
+            event -> subscribedTriggerOf(event.data()).ifPresent(trigger -> add(trigger, event)));
   }
 
   /** The sequence number of the oldest undelivered alert. */
-  public OptionalLong oldest() {
+  public OptionalLong oldestSequence() {
     return alerts.isEmpty()
         ? OptionalLong.empty()
         : OptionalLong.of(alerts.getFirst().first().sequence());
   }
 
   /** Drops the alerts that another process has delivered. */
-  public void forgetDelivered() {
+  public void removeDelivered() {
     if (!alerts.isEmpty()) {
-      long position = ConsumerOffset.peek(folder, consumerOffsetOf(sink));
-      alerts.removeIf(alert -> alert.through() <= position);
+      long position = ConsumerOffset.peek(folder, consumerName(sink));
+      alerts.removeIf(alert -> alert.lastSequence() <= position);
     }
   }
 
@@ -85,33 +85,33 @@ public final class UndeliveredAlerts {
     alerts.removeFirst();
   }
 
-  private void add(AlertSink.Occasion occasion, EventRecord event) {
-    if (alerts.isEmpty() || !alerts.getLast().absorbs(occasion, event)) {
-      alerts.add(new Alert(occasion, new ArrayList<>()));
+  private void add(AlertSink.Trigger trigger, EventRecord event) {
+    if (alerts.isEmpty() || !alerts.getLast().canMerge(trigger, event)) {
+      alerts.add(new Alert(trigger, new ArrayList<>()));
     }
     alerts.getLast().events().add(event);
   }
 
-  private Optional<AlertSink.Occasion> occasionOf(EventData what) {
-    return occasionsOf(what).stream().filter(sink.on()::contains).findFirst();
+  private Optional<AlertSink.Trigger> subscribedTriggerOf(EventData data) {
+    return triggersOf(data).stream().filter(sink.triggers()::contains).findFirst();
   }
 
-  private List<AlertSink.Occasion> occasionsOf(EventData what) {
-    if (what.is(EventData.Subject.QUESTION, EventData.OPENED)) {
-      return List.of(AlertSink.Occasion.QUESTION);
-    } else if (what.is(EventData.Subject.TASK, EventData.DELAYED)) {
-      return List.of(AlertSink.Occasion.QUEUED);
+  private List<AlertSink.Trigger> triggersOf(EventData data) {
+    if (data.is(EventData.Subject.QUESTION, EventData.OPENED)) {
+      return List.of(AlertSink.Trigger.QUESTION);
+    } else if (data.is(EventData.Subject.TASK, EventData.DELAYED)) {
+      return List.of(AlertSink.Trigger.QUEUED);
     } else if (isChildRun) {
       // A child run's failures and its end are handled by the call that started it.
       return List.of();
-    } else if (what.is(EventData.Subject.TASK, EventData.verbOf(State.FAILED))) {
-      return List.of(AlertSink.Occasion.TASK_FAILURE);
-    } else if (what.is(EventData.Subject.RUN, EventData.verbOf(State.FAILED))) {
-      return List.of(AlertSink.Occasion.RUN_END, AlertSink.Occasion.RUN_FAILURE);
+    } else if (data.is(EventData.Subject.TASK, EventData.verbOf(State.FAILED))) {
+      return List.of(AlertSink.Trigger.TASK_FAILURE);
+    } else if (data.is(EventData.Subject.RUN, EventData.verbOf(State.FAILED))) {
+      return List.of(AlertSink.Trigger.RUN_END, AlertSink.Trigger.RUN_FAILURE);
     }
     boolean isEnd =
         Stream.of(State.SUCCEEDED, State.CANCELLED)
-            .anyMatch(state -> what.is(EventData.Subject.RUN, EventData.verbOf(state)));
-    return isEnd ? List.of(AlertSink.Occasion.RUN_END) : List.of();
+            .anyMatch(state -> data.is(EventData.Subject.RUN, EventData.verbOf(state)));
+    return isEnd ? List.of(AlertSink.Trigger.RUN_END) : List.of();
   }
 }

@@ -8,11 +8,11 @@ import java.time.Instant;
  * A summary of the results of the tasks that a task names in {@code after}.
  *
  * @param keys the sum of the results' cache keys
- * @param executions the sum of the results' {@linkplain AttemptOutcome.Succeeded#execution
+ * @param executions the sum of the results' {@linkplain AttemptOutcome.Succeeded#executionId
  *     execution ids}
- * @param latest when the last of those executions ended
+ * @param lastFinished when the last of those executions ended
  */
-public record AfterTaskResults(Digest keys, Digest executions, Instant latest) {
+public record AfterTaskResults(Digest keys, Digest executions, Instant lastFinished) {
   public static final AfterTaskResults NONE =
       new AfterTaskResults(Digest.ZERO, Digest.ZERO, Instant.EPOCH);
 
@@ -20,10 +20,10 @@ public record AfterTaskResults(Digest keys, Digest executions, Instant latest) {
     return new AfterTaskResults(
         keys.plus(other.keys),
         executions.plus(other.executions),
-        latest.isAfter(other.latest) ? latest : other.latest);
+        lastFinished.isAfter(other.lastFinished) ? lastFinished : other.lastFinished);
   }
 
   public static AfterTaskResults of(AttemptOutcome.Succeeded result) {
-    return new AfterTaskResults(result.key(), result.execution(), result.finished());
+    return new AfterTaskResults(result.key(), result.executionId(), result.finished());
   }
 }

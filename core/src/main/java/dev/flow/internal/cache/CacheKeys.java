@@ -44,37 +44,37 @@ import java.util.stream.Stream;
 public final class CacheKeys {
   // Enough to report which of a few thousand files changed. For a larger value, a miss can only be
   // explained as a changed argument.
-  private static final int SHARED_BYTES_KEPT = 1 << 20;
-  private static final int FANNED_BYTES_KEPT = 1 << 13;
+  private static final int MAX_STORED_SHARED_BYTES = 1 << 20;
+  private static final int MAX_STORED_FANNED_BYTES = 1 << 13;
   private static final int PREVIEW_LENGTH = 200;
 
   // In a code fingerprint, the part before this separator goes into the key. The part after it
   // counts only in the reuse conditions.
-  private static final char SUPPLEMENT = '+';
+  private static final char CODE_CONDITION_SEPARATOR = '+';
 
   private final Task task;
   private final List<String> fannedParameters;
   private final KeyComponents keyComponents;
-  private final Digest common;
-  private final AfterTaskResults after;
+  private final Digest commonDigest;
+  private final AfterTaskResults afterTaskResults;
   private final ReuseConditions commonConditions;
-  private final List<FileRef> sharedDetailed = new ArrayList<>();
+  private final List<FileRef> sharedFilesWithDetail = new ArrayList<>();
   private final Digest.Builder hasher = Digest.builder();
 
   /**
    * Hashes everything that the task's calls share.
    *
-   * @param software see {@link TaskOptions#software()}
+   * @param software see {@link TaskOptions#softwareEnvironment()}
    * @param shared the arguments that every call gets, by parameter
    */
   public CacheKeys(
       Graph graph,
       Task task,
       Map<String, String> software,
-      AfterTaskResults after,
+      AfterTaskResults afterTaskResults,
       Map<String, Value> shared) {
     this.task = task;
-    this.after = after;
+    this.afterTaskResults = afterTaskResults;
     this.fannedParameters =
         task.inputs().stream().filter(Input::isFanned).map(Input::parameter).toList();
     Map<String, String> abridged = new LinkedHashMap<>();
@@ -83,37 +83,42 @@ public final class CacheKeys {
         (parameter, value) -> {
           Digest digest = Digest.of(ValueTransforms.canonical(value));
           digests.put(parameter, digest);
-          addDetailed(parameter, value, sharedDetailed);
+          addFilesWithDetail(parameter, value, sharedFilesWithDetail);
           abridged.put(
               parameter,
-              (value.size() <= SHARED_BYTES_KEPT ? value : excerpt(value, digest)).toString());
+              (value.size() <= MAX_STORED_SHARED_BYTES ? value : excerpt(value, digest))
+                  .toString());
         });
     List<Task> callees =
         task.calling().callees().isEmpty()
             ? List.of()
-            : new GraphTraversal(graph).calledBy(Set.of(task.name()));
-    Map<String, Digest> installed = new TreeMap<>();
-    software.forEach((name, text) -> installed.put(name, Digest.of(Value.ofText(text))));
+            : new GraphTraversal(graph).transitiveCallees(Set.of(task.name()));
+    Map<String, Digest> softwareDigests = new TreeMap<>();
+    software.forEach((name, text) -> softwareDigests.put(name, Digest.of(Value.ofText(text))));
     this.keyComponents =
         new KeyComponents(
-            versions(graph, task), code(task, callees), installed, after.keys(), abridged);
+            versions(graph, task),
+            code(task, callees),
+            softwareDigests,
+            afterTaskResults.keys(),
+            abridged);
 
     Digest.Builder key = Digest.builder().add(task.caching().namespace()).add(task.name());
-    key.add(keyComponents.versions()).add(keyComponents.code()).add(after.keys());
-    installed.forEach((name, digest) -> key.add("@" + name).add(digest));
-    digests.keySet().removeIf(parameter -> !counts(parameter));
+    key.add(keyComponents.versions()).add(keyComponents.code()).add(afterTaskResults.keys());
+    softwareDigests.forEach((name, digest) -> key.add("@" + name).add(digest));
+    digests.keySet().removeIf(parameter -> !isInKey(parameter));
     digests.forEach((parameter, digest) -> key.add(parameter).add(digest));
-    this.common = key.build();
+    this.commonDigest = key.build();
     this.commonConditions =
         new ReuseConditions(
-            supplement(task, callees),
-            task.after().isEmpty() ? Optional.empty() : Optional.of(after.executions()),
-            digestOfDetails(Optional.empty(), sharedDetailed));
+            codeCondition(task, callees),
+            task.after().isEmpty() ? Optional.empty() : Optional.of(afterTaskResults.executions()),
+            digestOfDetails(Optional.empty(), sharedFilesWithDetail));
   }
 
   /** What the result of the call with these fanned arguments depends on beyond its key. */
   public ReuseConditions conditionsOf(List<Value> fanned) {
-    List<FileRef> detailed = fannedDetailed(fanned);
+    List<FileRef> detailed = fannedFilesWithDetail(fanned);
     return detailed.isEmpty()
         ? commonConditions
         : new ReuseConditions(
@@ -123,25 +128,26 @@ public final class CacheKeys {
   }
 
   /** The files among a call's arguments whose stamp details count in its reuse conditions. */
-  List<FileRef> detailedFiles(List<Value> fanned) {
-    return Stream.concat(sharedDetailed.stream(), fannedDetailed(fanned).stream()).toList();
+  List<FileRef> filesWithDetail(List<Value> fanned) {
+    return Stream.concat(sharedFilesWithDetail.stream(), fannedFilesWithDetail(fanned).stream())
+        .toList();
   }
 
-  AfterTaskResults after() {
-    return after;
+  AfterTaskResults afterTaskResults() {
+    return afterTaskResults;
   }
 
-  private List<FileRef> fannedDetailed(List<Value> fanned) {
+  private List<FileRef> fannedFilesWithDetail(List<Value> fanned) {
     List<FileRef> detailed = new ArrayList<>();
     for (int i = 0; i < fanned.size(); i++) {
-      addDetailed(fannedParameters.get(i), fanned.get(i), detailed);
+      addFilesWithDetail(fannedParameters.get(i), fanned.get(i), detailed);
     }
     return detailed;
   }
 
-  private void addDetailed(String parameter, Value value, List<FileRef> detailed) {
+  private void addFilesWithDetail(String parameter, Value value, List<FileRef> detailed) {
     List<FileRef> files = ValueTransforms.files(value);
-    if (!files.isEmpty() && counts(parameter)) {
+    if (!files.isEmpty() && isInKey(parameter)) {
       files.stream().filter(file -> file.detail().isPresent()).forEach(detailed::add);
     }
   }
@@ -158,13 +164,13 @@ public final class CacheKeys {
   }
 
   /** The key of the call with these fanned arguments. */
-  public Digest of(List<Value> fanned) {
-    Digest.Builder key = hasher.add(common);
+  public Digest keyOf(List<Value> fanned) {
+    Digest.Builder key = hasher.add(commonDigest);
     for (int i = 0; i < fanned.size(); i++) {
       add(key, fannedParameters.get(i), fanned.get(i));
     }
     // A common prefix keeps one task's keys adjacent in the manifest, however large it grows.
-    return key.build().startingLike(common);
+    return key.build().withPrefixOf(commonDigest);
   }
 
   public KeyComponents keyComponents() {
@@ -176,7 +182,7 @@ public final class CacheKeys {
     List<Value> abridged = new ArrayList<>(fanned);
     abridged.replaceAll(
         value ->
-            value.size() <= FANNED_BYTES_KEPT
+            value.size() <= MAX_STORED_FANNED_BYTES
                 ? value
                 : excerpt(value, Digest.of(ValueTransforms.canonical(value))));
     return abridged;
@@ -186,12 +192,12 @@ public final class CacheKeys {
     return fannedParameters;
   }
 
-  boolean counts(String parameter) {
+  boolean isInKey(String parameter) {
     return !task.caching().ignored().contains(parameter);
   }
 
   private void add(Digest.Builder key, String parameter, Value value) {
-    if (counts(parameter)) {
+    if (isInKey(parameter)) {
       key.add(parameter).add(ValueTransforms.canonical(value));
     }
   }
@@ -214,17 +220,19 @@ public final class CacheKeys {
 
   private static String codeInKey(Task task) {
     String code = task.caching().code();
-    return hasSupplement(task) ? code.substring(0, code.indexOf(SUPPLEMENT)) : code;
+    return hasCodeCondition(task)
+        ? code.substring(0, code.indexOf(CODE_CONDITION_SEPARATOR))
+        : code;
   }
 
-  private static boolean hasSupplement(Task task) {
-    return task.caching().code().indexOf(SUPPLEMENT) >= 0;
+  private static boolean hasCodeCondition(Task task) {
+    return task.caching().code().indexOf(CODE_CONDITION_SEPARATOR) >= 0;
   }
 
-  private static Optional<Digest> supplement(Task task, List<Task> callees) {
+  private static Optional<Digest> codeCondition(Task task, List<Task> callees) {
     return Stream.concat(
             Stream.of(task), task.caching().followsCode() ? callees.stream() : Stream.empty())
-        .filter(CacheKeys::hasSupplement)
+        .filter(CacheKeys::hasCodeCondition)
         .map(each -> Digest.builder().add(each.name()).add(each.caching().code()).build())
         .reduce(Digest::plus);
   }
@@ -235,7 +243,9 @@ public final class CacheKeys {
       return "";
     }
     Set<String> ancestry = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
-    new GraphTraversal(graph).calledBy(ancestry).forEach(callee -> ancestry.add(callee.name()));
+    new GraphTraversal(graph)
+        .transitiveCallees(ancestry)
+        .forEach(callee -> ancestry.add(callee.name()));
     return graph.tasks().stream()
         .filter(other -> ancestry.contains(other.name()) && !other.caching().version().isEmpty())
         .map(other -> other.name() + "=" + Value.ofText(other.caching().version()))

@@ -8,10 +8,10 @@ public sealed interface CacheLookup {
   /**
    * An earlier result is used for the call.
    *
-   * @param isCompleted whether the result has gained reuse conditions or stamp details that it was
+   * @param isUpgraded whether the result has gained reuse conditions or stamp details that it was
    *     stored without
    */
-  record Hit(AttemptOutcome.Succeeded result, boolean isCompleted) implements CacheLookup {}
+  record Hit(AttemptOutcome.Succeeded result, boolean isUpgraded) implements CacheLookup {}
 
   /**
    * The call needs an attempt.

@@ -33,22 +33,22 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   private static final Duration PAUSE_WHILE_LOCKED = Duration.ofSeconds(1);
   // Beyond this size, entries that cannot be flushed are dropped. The result files still have the
   // results.
-  private static final long MOST_BYTES_HELD = 64 << 20;
+  private static final long MAX_BUFFERED_BYTES = 64 << 20;
   private static final int BYTES_PER_ENTRY = 128;
-  private static final long USUAL_BYTES_HELD = 16 << 20;
-  private static final Duration LONGEST_HOLD = Duration.ofSeconds(1);
+  private static final long FLUSH_THRESHOLD_BYTES = 16 << 20;
+  private static final Duration FLUSH_INTERVAL = Duration.ofSeconds(1);
 
   private final Supplier<Manifest> opener;
   private final RunFolder run;
   private final ManifestLockWait lockWait;
   private final Consumer<String> warnings;
-  private final List<IndexedResult> results = new ArrayList<>();
-  private final List<Consumer<Manifest>> unwritten = new ArrayList<>();
+  private final List<IndexedResult> bufferedResults = new ArrayList<>();
+  private final List<Consumer<Manifest>> bufferedWrites = new ArrayList<>();
   private final Access reading = new Access();
   private final Access writing = new Access();
   private @Nullable Manifest manifest;
-  private @Nullable RunListEntry unwrittenEntry;
-  private long bytesHeld;
+  private @Nullable RunListEntry bufferedRunEntry;
+  private long bufferedBytes;
   private long lastFlush = System.nanoTime();
   private boolean hasDropped;
   private boolean warned;
@@ -69,53 +69,55 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   public FetchedResults find(ResultQuery query) {
     FetchedResults fetched =
         reading
-            .require(
-                open ->
+            .runOrThrowIfBusy(
+                openManifest ->
                     Optional.of(
-                        open.results().find(query, run.id(), this::warnOfDamage, this::hold)))
-            .orElse(FetchedResults.NOTHING);
+                        openManifest
+                            .results()
+                            .find(query, run.id(), this::warnOfDamage, this::bufferResult)))
+            .orElse(FetchedResults.EMPTY);
     // A large value is read from the manifest only when it is asked for.
-    return (key, index) -> reading.require(open -> fetched.at(key, index));
+    return (key, index) -> reading.runOrThrowIfBusy(openManifest -> fetched.find(key, index));
   }
 
   @Override
   public void publish(int index, AttemptOutcome.Succeeded success) {
-    hold(new IndexedResult(index, success));
+    bufferResult(new IndexedResult(index, success));
   }
 
-  private void hold(IndexedResult result) {
-    results.add(result);
-    bytesHeld += BYTES_PER_ENTRY + result.success().value().size();
-  }
-
-  @Override
-  public Optional<String> recall(Path file, String hint) {
-    return reading.attempt(open -> open.digest(file, hint));
+  private void bufferResult(IndexedResult result) {
+    bufferedResults.add(result);
+    bufferedBytes += BYTES_PER_ENTRY + result.success().value().size();
   }
 
   @Override
-  public void remember(Path file, String hint, String content) {
-    addToFlush(open -> open.saveDigest(file, hint, content));
+  public Optional<String> findDigest(Path file, String hint) {
+    return reading.runIfAvailable(openManifest -> openManifest.digest(file, hint));
+  }
+
+  @Override
+  public void saveDigest(Path file, String hint, String digest) {
+    bufferWrite(openManifest -> openManifest.saveDigest(file, hint, digest));
   }
 
   /** Buffers a small write for the transaction of the next flush. */
-  public void addToFlush(Consumer<Manifest> write) {
-    unwritten.add(write);
-    bytesHeld += BYTES_PER_ENTRY;
+  public void bufferWrite(Consumer<Manifest> write) {
+    bufferedWrites.add(write);
+    bufferedBytes += BYTES_PER_ENTRY;
   }
 
   /** The earlier run to compare this run with, to explain cache misses. */
-  public Optional<RunFolder> previous(String workflow) {
-    return reading.attempt(open -> open.previous(workflow, run));
+  public Optional<RunFolder> previousRun(String workflow) {
+    return reading.runIfAvailable(openManifest -> openManifest.previousRun(workflow, run));
   }
 
   /** Buffers an update of this run's entry in the list of runs. */
-  public void list(RunListEntry entry) {
-    unwrittenEntry = entry;
+  public void updateRunEntry(RunListEntry entry) {
+    bufferedRunEntry = entry;
   }
 
   public boolean isFlushed() {
-    return results.isEmpty() && unwritten.isEmpty() && unwrittenEntry == null;
+    return bufferedResults.isEmpty() && bufferedWrites.isEmpty() && bufferedRunEntry == null;
   }
 
   /** Whether buffered results were dropped unwritten, because the buffer was full. */
@@ -127,8 +129,9 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
    * Flushes only if the buffer is large or the last flush is old, since a transaction costs about
    * the same however much it holds.
    */
-  public void flushSoon() {
-    if (bytesHeld > USUAL_BYTES_HELD || System.nanoTime() - lastFlush > LONGEST_HOLD.toNanos()) {
+  public void flushIfDue() {
+    if (bufferedBytes > FLUSH_THRESHOLD_BYTES
+        || System.nanoTime() - lastFlush > FLUSH_INTERVAL.toNanos()) {
       flush();
     }
   }
@@ -137,9 +140,9 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   public void flush() {
     if (!isFlushed()) {
       lastFlush = System.nanoTime();
-      if (writing.attempt(this::writeAll).isEmpty() && bytesHeld > MOST_BYTES_HELD) {
+      if (writing.runIfAvailable(this::writeAll).isEmpty() && bufferedBytes > MAX_BUFFERED_BYTES) {
         hasDropped = true;
-        forgetUnwritten();
+        clearBuffer();
       }
     }
   }
@@ -147,7 +150,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   /** Flushes, waiting for a locked manifest until {@code stopWaiting} returns true. */
   public void flush(BooleanSupplier stopWaiting) {
     if (!isFlushed()) {
-      writing.await(this::writeAll, stopWaiting);
+      writing.runWaitingForLock(this::writeAll, stopWaiting);
     }
   }
 
@@ -156,9 +159,9 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
    * returns true.
    */
   public void write(Consumer<Manifest> work, BooleanSupplier stopWaiting) {
-    writing.await(
-        open -> {
-          work.accept(open);
+    writing.runWaitingForLock(
+        openManifest -> {
+          work.accept(openManifest);
           return Optional.empty();
         },
         stopWaiting);
@@ -168,25 +171,25 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
    * Runs a query, waiting as {@link #write} does. Returns empty if the manifest was unavailable.
    */
   public <T> Optional<T> read(Function<Manifest, T> work, BooleanSupplier stopWaiting) {
-    return reading.await(work.andThen(Optional::of), stopWaiting);
+    return reading.runWaitingForLock(work.andThen(Optional::of), stopWaiting);
   }
 
-  private Optional<Boolean> writeAll(Manifest open) {
-    open.write(
+  private Optional<Boolean> writeAll(Manifest openManifest) {
+    openManifest.write(
         () -> {
-          unwritten.forEach(write -> write.accept(open));
-          open.results().save(run.id(), results);
-          Optional.ofNullable(unwrittenEntry).ifPresent(open::save);
+          bufferedWrites.forEach(write -> write.accept(openManifest));
+          openManifest.results().save(run.id(), bufferedResults);
+          Optional.ofNullable(bufferedRunEntry).ifPresent(openManifest::save);
         });
-    forgetUnwritten();
+    clearBuffer();
     return Optional.of(true);
   }
 
-  private void forgetUnwritten() {
-    results.clear();
-    unwritten.clear();
-    unwrittenEntry = null;
-    bytesHeld = 0;
+  private void clearBuffer() {
+    bufferedResults.clear();
+    bufferedWrites.clear();
+    bufferedRunEntry = null;
+    bufferedBytes = 0;
   }
 
   @Override
@@ -217,9 +220,9 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
      * Runs work that is optional or can be done later. Returns empty if the manifest is locked or
      * unavailable.
      */
-    <T> Optional<T> attempt(Function<Manifest, Optional<T>> work) {
+    <T> Optional<T> runIfAvailable(Function<Manifest, Optional<T>> work) {
       try {
-        return isAhead(lockedUntil) ? Optional.empty() : use(work);
+        return isInFuture(lockedUntil) ? Optional.empty() : runUnlessPaused(work);
       } catch (StoreException e) {
         if (e.isBusy()) {
           lockedUntil = Instant.now().plus(PAUSE_WHILE_LOCKED);
@@ -236,17 +239,17 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
      *
      * @throws ManifestBusyException if the manifest is locked and the timeout has not passed
      */
-    <T> Optional<T> require(Function<Manifest, Optional<T>> work) {
+    <T> Optional<T> runOrThrowIfBusy(Function<Manifest, Optional<T>> work) {
       try {
-        Optional<T> answer = use(work);
-        if (hasWaited && !isAhead(resumeAt)) {
+        Optional<T> answer = runUnlessPaused(work);
+        if (hasWaited && !isInFuture(resumeAt)) {
           hasWaited = false;
-          lockWait.end();
+          lockWait.reset();
         }
         return answer;
       } catch (StoreException e) {
         hasWaited = e.isBusy();
-        if (e.isBusy() && lockWait.goesOn()) {
+        if (e.isBusy() && lockWait.shouldKeepWaiting()) {
           throw new ManifestBusyException();
         }
         giveUp(e);
@@ -254,11 +257,12 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
       }
     }
 
-    <T> Optional<T> await(Function<Manifest, Optional<T>> work, BooleanSupplier stopWaiting) {
+    <T> Optional<T> runWaitingForLock(
+        Function<Manifest, Optional<T>> work, BooleanSupplier stopWaiting) {
       resumeAt = Instant.MIN;
       while (true) {
         try {
-          return require(work);
+          return runOrThrowIfBusy(work);
         } catch (ManifestBusyException e) {
           if (stopWaiting.getAsBoolean()) {
             return Optional.empty();
@@ -268,8 +272,8 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
       }
     }
 
-    private <T> Optional<T> use(Function<Manifest, Optional<T>> work) {
-      if (isAhead(resumeAt)) {
+    private <T> Optional<T> runUnlessPaused(Function<Manifest, Optional<T>> work) {
+      if (isInFuture(resumeAt)) {
         return Optional.empty();
       } else if (manifest == null) {
         manifest = opener.get();
@@ -277,7 +281,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
       return work.apply(manifest);
     }
 
-    private static boolean isAhead(Instant time) {
+    private static boolean isInFuture(Instant time) {
       return time.isAfter(Instant.MIN) && Instant.now().isBefore(time);
     }
 

@@ -13,17 +13,17 @@ import java.util.function.Supplier;
 /** Limits the wait for a locked manifest, and warns the user once the wait is long. */
 public final class ManifestLockWait {
   public static final Duration RETRY_INTERVAL = Duration.ofMillis(100);
-  private static final Duration QUIET = Duration.ofSeconds(3);
+  private static final Duration WARN_AFTER = Duration.ofSeconds(3);
 
   private final Path manifest;
-  private final Duration limit;
+  private final Duration timeout;
   private final Consumer<String> warnings;
-  private OptionalLong since = OptionalLong.empty();
-  private boolean told;
+  private OptionalLong lockedSinceNanos = OptionalLong.empty();
+  private boolean warned;
 
-  public ManifestLockWait(Path manifest, Duration limit, Consumer<String> warnings) {
+  public ManifestLockWait(Path manifest, Duration timeout, Consumer<String> warnings) {
     this.manifest = manifest;
-    this.limit = limit;
+    this.timeout = timeout;
     this.warnings = warnings;
   }
 
@@ -37,10 +37,10 @@ public final class ManifestLockWait {
     while (true) {
       try {
         T result = work.get();
-        end();
+        reset();
         return result;
       } catch (StoreException e) {
-        if (!e.isBusy() || !goesOn() || Thread.currentThread().isInterrupted()) {
+        if (!e.isBusy() || !shouldKeepWaiting() || Thread.currentThread().isInterrupted()) {
           throw e;
         }
         LockSupport.parkNanos(RETRY_INTERVAL.toNanos());
@@ -49,22 +49,22 @@ public final class ManifestLockWait {
   }
 
   /** Records that the manifest was found locked, and returns whether to keep waiting. */
-  boolean goesOn() {
-    since = OptionalLong.of(since.orElseGet(System::nanoTime));
-    Duration waited = Duration.ofNanos(System.nanoTime() - since.getAsLong());
-    if (waited.compareTo(limit) >= 0) {
+  boolean shouldKeepWaiting() {
+    lockedSinceNanos = OptionalLong.of(lockedSinceNanos.orElseGet(System::nanoTime));
+    Duration waited = Duration.ofNanos(System.nanoTime() - lockedSinceNanos.getAsLong());
+    if (waited.compareTo(timeout) >= 0) {
       return false;
-    } else if (!told && waited.compareTo(QUIET) >= 0) {
-      told = true;
+    } else if (!warned && waited.compareTo(WARN_AFTER) >= 0) {
+      warned = true;
       warnings.accept(
           "another process has locked the manifest %s. Waiting for it, for up to %s (%s)."
-              .formatted(manifest, Durations.format(limit), SettingKeys.LOCK_TIMEOUT.name()));
+              .formatted(manifest, Durations.format(timeout), SettingKeys.LOCK_TIMEOUT.name()));
     }
     return true;
   }
 
-  void end() {
-    since = OptionalLong.empty();
-    told = false;
+  void reset() {
+    lockedSinceNanos = OptionalLong.empty();
+    warned = false;
   }
 }

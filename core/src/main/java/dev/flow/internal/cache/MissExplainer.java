@@ -22,33 +22,35 @@ final class MissExplainer {
   private final Task task;
   private final CacheKeys keys;
   private final TaskHistory history;
-  private final Optional<String> common;
+  private final Optional<String> commonReason;
 
   MissExplainer(Task task, CacheKeys keys, TaskHistory history) {
     this.task = task;
     this.keys = keys;
     this.history = history;
     Optional<KeyComponents> earlier = history.keyComponents(task.name());
-    this.common =
-        earlier.isEmpty() ? Optional.of(NEW) : between(earlier.get(), keys.keyComponents(), keys);
+    this.commonReason =
+        earlier.isEmpty()
+            ? Optional.of(NEW)
+            : describeDifference(earlier.get(), keys.keyComponents(), keys);
   }
 
   String explain(int index, List<Value> fanned) {
     if (task.isOnDemand()) {
       // On-demand calls are numbered in order of arrival, so indices cannot be compared across
       // runs.
-      return common.orElse(NEW);
+      return commonReason.orElse(NEW);
     }
-    return common
+    return commonReason
         .or(
             () ->
                 history
                     .call(task.name(), index)
-                    .flatMap(earlier -> between(earlier, CacheKeys.abridge(fanned))))
+                    .flatMap(earlier -> describeDifference(earlier, CacheKeys.abridge(fanned))))
         .orElse(NEW);
   }
 
-  private static Optional<String> between(
+  private static Optional<String> describeDifference(
       KeyComponents earlier, KeyComponents now, CacheKeys keys) {
     if (!earlier.versions().equals(now.versions())) {
       return Optional.of("version changed");
@@ -58,10 +60,10 @@ final class MissExplainer {
       return Optional.of("container or env changed");
     }
     return now.shared().entrySet().stream()
-        .filter(argument -> keys.counts(argument.getKey()))
+        .filter(argument -> keys.isInKey(argument.getKey()))
         .flatMap(
             argument ->
-                between(
+                describeDifference(
                     argument.getKey(),
                     Value.ofJson(earlier.shared().getOrDefault(argument.getKey(), "null")),
                     Value.ofJson(argument.getValue()))
@@ -74,14 +76,15 @@ final class MissExplainer {
                     : Optional.of("a task that it runs after changed"));
   }
 
-  private Optional<String> between(CallRecord earlier, List<Value> fanned) {
+  private Optional<String> describeDifference(CallRecord earlier, List<Value> fanned) {
     List<String> parameters = keys.fannedParameters();
     if (earlier.fanned().size() != parameters.size()) {
       return Optional.empty();
     }
     return IntStream.range(0, parameters.size())
-        .filter(i -> keys.counts(parameters.get(i)))
-        .mapToObj(i -> between(parameters.get(i), earlier.fanned().get(i), fanned.get(i)))
+        .filter(i -> keys.isInKey(parameters.get(i)))
+        .mapToObj(
+            i -> describeDifference(parameters.get(i), earlier.fanned().get(i), fanned.get(i)))
         .flatMap(Optional::stream)
         .findFirst()
         .or(() -> whyNotReusable(earlier.outcome()));
@@ -107,7 +110,7 @@ final class MissExplainer {
         : Optional.empty();
   }
 
-  private static Optional<String> between(String parameter, Value earlier, Value now) {
+  private static Optional<String> describeDifference(String parameter, Value earlier, Value now) {
     if (ValueTransforms.canonical(earlier).equals(ValueTransforms.canonical(now))) {
       return Optional.empty();
     }

@@ -9,24 +9,25 @@ import java.util.Optional;
  * different content.
  */
 public final class OverwrittenArgumentCheck {
-  private final ReturnedFileConflicts returned;
+  private final ReturnedFileConflicts conflicts;
   private final List<Value> shared;
   // The shared arguments may be large, so they are searched again only after a new conflict.
-  private int searchedAt;
-  private Optional<String> inShared = Optional.empty();
+  private int conflictCountAtLastSearch;
+  private Optional<String> overwrittenSharedFile = Optional.empty();
 
-  public OverwrittenArgumentCheck(ReturnedFileConflicts returned, List<Value> shared) {
-    this.returned = returned;
+  public OverwrittenArgumentCheck(ReturnedFileConflicts conflicts, List<Value> shared) {
+    this.conflicts = conflicts;
     this.shared = shared;
   }
 
-  public Optional<String> firstIn(List<Value> fanned) {
-    if (returned.overwrittenCount() == 0) {
+  public Optional<String> firstOverwrittenFile(List<Value> fanned) {
+    if (conflicts.overwrittenCount() == 0) {
       return Optional.empty();
-    } else if (inShared.isEmpty() && searchedAt < returned.overwrittenCount()) {
-      searchedAt = returned.overwrittenCount();
-      inShared = returned.firstOverwrittenIn(shared);
+    } else if (overwrittenSharedFile.isEmpty()
+        && conflictCountAtLastSearch < conflicts.overwrittenCount()) {
+      conflictCountAtLastSearch = conflicts.overwrittenCount();
+      overwrittenSharedFile = conflicts.firstOverwrittenIn(shared);
     }
-    return inShared.or(() -> returned.firstOverwrittenIn(fanned));
+    return overwrittenSharedFile.or(() -> conflicts.firstOverwrittenIn(fanned));
   }
 }

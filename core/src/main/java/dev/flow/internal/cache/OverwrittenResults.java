@@ -43,22 +43,22 @@ public final class OverwrittenResults {
   public static final OverwrittenResults NONE = new OverwrittenResults(List.of());
 
   private final List<RunDirWrites> runs;
-  private final Map<Digest, String> reasons = new HashMap<>();
+  private final Map<Digest, String> rejectionsByExecution = new HashMap<>();
   private final List<Interference> interferences = new ArrayList<>();
   private final Map<RunId, String> warnings = new HashMap<>();
-  private final Map<String, List<Returned>> returned = new HashMap<>();
+  private final Map<String, List<ReturnedWrite>> returnedWritesByFile = new HashMap<>();
 
   private final Map<String, List<RunDirWrites.Period>> returnedFolders = new HashMap<>();
-  private final Map<RunId, Set<Digest>> used = new HashMap<>();
-  private final Map<String, Present> files = new HashMap<>();
+  private final Map<RunId, Set<Digest>> usedExecutionsByRun = new HashMap<>();
+  private final Map<String, CurrentFile> currentFiles = new HashMap<>();
 
   /**
    * The current state of a side file.
    *
    * @param lastWriter the run that was active when the file was last written, if exactly one was
    */
-  private record Present(FileTreeListing.Entry entry, Optional<RunDirWrites> lastWriter) {
-    boolean isAsFound(RunDirWrites.SideFile file) {
+  private record CurrentFile(FileTreeListing.Entry entry, Optional<RunDirWrites> lastWriter) {
+    boolean isUnchangedSince(RunDirWrites.SideFile file) {
       return entry.kind() == FileTreeListing.Kind.FILE
           && entry.size() == file.size()
           && RunDirWrites.nanosOf(entry.modified()) == file.modified();
@@ -74,18 +74,18 @@ public final class OverwrittenResults {
   /** A period in which a run's tasks may have read a file that another run had written. */
   private record Interference(RunDirWrites.Period period, String reason) {}
 
-  private record Returned(
-      RunDirWrites run, RunDirWrites.Execution by, FileObservations.Written write) {}
+  private record ReturnedWrite(
+      RunDirWrites run, RunDirWrites.Execution execution, FileObservations.FileWrite write) {}
 
   /** Compares the runs' records with one another, and with the side files now on disk. */
   public OverwrittenResults(List<RunDirWrites> runs) {
     this.runs = runs;
     for (RunDirWrites run : runs) {
       for (RunDirWrites.Execution execution : run.executions()) {
-        for (FileObservations.Written write : execution.returned()) {
-          returned
+        for (FileObservations.FileWrite write : execution.returnedFiles()) {
+          returnedWritesByFile
               .computeIfAbsent(write.file(), first -> new ArrayList<>())
-              .add(new Returned(run, execution, write));
+              .add(new ReturnedWrite(run, execution, write));
         }
         execution
             .returnedFolders()
@@ -96,22 +96,23 @@ public final class OverwrittenResults {
                         .add(execution.period()));
       }
     }
-    returned.values().forEach(this::findSharedWrites);
+    returnedWritesByFile.values().forEach(this::findConcurrentWrites);
     for (RunDirWrites run : runs) {
       findChangedSideFiles(run);
       runs.stream()
           .filter(other -> !other.run().equals(run.run()) && overlap(run, other))
           .forEach(
               other -> {
-                findWritesOfFailures(run, other);
+                findWritesByFailedAttempts(run, other);
                 findInterference(run, other);
               });
     }
   }
 
   /** The reason why a result must not be reused; empty if there is none. */
-  Optional<String> objectionTo(AttemptOutcome.Succeeded result, boolean takesRunDir) {
-    String reason = reasons.isEmpty() ? null : reasons.get(result.execution());
+  Optional<String> rejectionReason(AttemptOutcome.Succeeded result, boolean takesRunDir) {
+    String reason =
+        rejectionsByExecution.isEmpty() ? null : rejectionsByExecution.get(result.executionId());
     if (reason != null || !takesRunDir || interferences.isEmpty()) {
       return Optional.ofNullable(reason);
     }
@@ -134,11 +135,11 @@ public final class OverwrittenResults {
    * wrote the file.
    */
   private void findChangedSideFiles(RunDirWrites run) {
-    NavigableMap<Long, List<Present>> changed = new TreeMap<>();
+    NavigableMap<Long, List<CurrentFile>> changed = new TreeMap<>();
     for (RunDirWrites.SideFile file : run.sideFiles()) {
-      Present now = files.computeIfAbsent(file.file(), this::look);
-      if (!now.isAsFound(file) && !isReturned(file)) {
-        changed.computeIfAbsent(file.changed(), first -> new ArrayList<>()).add(now);
+      CurrentFile now = currentFiles.computeIfAbsent(file.file(), this::readCurrentFile);
+      if (!now.isUnchangedSince(file) && !isReturned(file)) {
+        changed.computeIfAbsent(file.changeTime(), first -> new ArrayList<>()).add(now);
       }
     }
     for (RunDirWrites.Execution execution :
@@ -152,29 +153,34 @@ public final class OverwrittenResults {
           .flatMap(written -> written.getValue().stream())
           .filter(file -> !wasUsedByLastWriter(execution, file))
           .findFirst()
-          .ifPresent(file -> reasons.putIfAbsent(execution.id(), file.reason()));
+          .ifPresent(file -> rejectionsByExecution.putIfAbsent(execution.id(), file.reason()));
     }
   }
 
-  private Present look(String file) {
+  private CurrentFile readCurrentFile(String file) {
     FileTreeListing.Entry entry = FileTreeListing.Entry.of("", Path.of(file));
     long written = RunDirWrites.nanosOf(entry.modified());
-    List<RunDirWrites> going =
+    List<RunDirWrites> activeRuns =
         runs.stream()
-            .filter(run -> run.spans().stream().anyMatch(span -> span.mayHold(written)))
+            .filter(
+                run ->
+                    run.activePeriods().stream()
+                        .anyMatch(span -> span.mayContainChangeTime(written)))
             .toList();
-    return new Present(entry, going.size() == 1 ? Optional.of(going.get(0)) : Optional.empty());
+    return new CurrentFile(
+        entry, activeRuns.size() == 1 ? Optional.of(activeRuns.get(0)) : Optional.empty());
   }
 
   /**
    * Whether the run that last wrote the file also used this result. If so, the file is consistent
    * with the result, whichever of that run's calls wrote it.
    */
-  private boolean wasUsedByLastWriter(RunDirWrites.Execution execution, Present file) {
+  private boolean wasUsedByLastWriter(RunDirWrites.Execution execution, CurrentFile file) {
     return file.lastWriter()
         .filter(
             run ->
-                used.computeIfAbsent(run.run(), first -> Set.copyOf(run.used()))
+                usedExecutionsByRun
+                    .computeIfAbsent(run.run(), first -> Set.copyOf(run.usedResults()))
                     .contains(execution.id()))
         .isPresent();
   }
@@ -184,21 +190,21 @@ public final class OverwrittenResults {
    */
   private boolean isReturned(RunDirWrites.SideFile file) {
     return Stream.concat(
-            returned.getOrDefault(file.file(), List.of()).stream()
-                .map(other -> other.by().period()),
+            returnedWritesByFile.getOrDefault(file.file(), List.of()).stream()
+                .map(other -> other.execution().period()),
             Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)
                 .flatMap(
                     folder -> returnedFolders.getOrDefault(folder.toString(), List.of()).stream()))
-        .anyMatch(period -> period.mayHold(file.changed()));
+        .anyMatch(period -> period.mayContainChangeTime(file.changeTime()));
   }
 
-  private void findSharedWrites(List<Returned> ofOneFile) {
-    Map<Long, Returned> firstByTime = new HashMap<>();
-    for (Returned one : ofOneFile) {
-      Returned other = firstByTime.putIfAbsent(one.write().changed(), one);
-      if (other != null && !other.by().key().equals(one.by().key())) {
-        distrust(one, other.run());
-        distrust(other, one.run());
+  private void findConcurrentWrites(List<ReturnedWrite> ofOneFile) {
+    Map<Long, ReturnedWrite> firstByTime = new HashMap<>();
+    for (ReturnedWrite one : ofOneFile) {
+      ReturnedWrite other = firstByTime.putIfAbsent(one.write().changeTime(), one);
+      if (other != null && !other.execution().key().equals(one.execution().key())) {
+        rejectConcurrentWrite(one, other.run());
+        rejectConcurrentWrite(other, one.run());
       }
     }
   }
@@ -207,45 +213,45 @@ public final class OverwrittenResults {
    * Rejects the results whose files a failed attempt of the same task in the other run may also
    * have written. An attempt without a result does not report what it wrote.
    */
-  private void findWritesOfFailures(RunDirWrites run, RunDirWrites other) {
+  private void findWritesByFailedAttempts(RunDirWrites run, RunDirWrites other) {
     for (RunDirWrites.Execution execution :
         other.failures().isEmpty() ? List.<RunDirWrites.Execution>of() : run.executions()) {
-      for (FileObservations.Written write : execution.returned()) {
+      for (FileObservations.FileWrite write : execution.returnedFiles()) {
         if (other.failures().stream()
             .anyMatch(
                 failure ->
                     failure.task().equals(execution.call().task())
-                        && failure.period().mayHold(write.changed()))) {
-          reasons.put(execution.id(), sharedReason(write));
+                        && failure.period().mayContainChangeTime(write.changeTime()))) {
+          rejectionsByExecution.put(execution.id(), concurrentWriteReason(write));
         }
       }
     }
   }
 
-  private void distrust(Returned one, RunDirWrites rival) {
-    reasons.put(one.by().id(), sharedReason(one.write()));
-    if (!rival.run().equals(one.run().run())) {
-      warn(one.run(), rival, one.write().file(), one.write().changed());
+  private void rejectConcurrentWrite(ReturnedWrite one, RunDirWrites otherRun) {
+    rejectionsByExecution.put(one.execution().id(), concurrentWriteReason(one.write()));
+    if (!otherRun.run().equals(one.run().run())) {
+      warn(one.run(), otherRun, one.write().file(), one.write().changeTime());
     }
   }
 
-  private static String sharedReason(FileObservations.Written write) {
+  private static String concurrentWriteReason(FileObservations.FileWrite write) {
     return "two calls may have written %s at once".formatted(write.file());
   }
 
   private void findInterference(RunDirWrites run, RunDirWrites other) {
-    List<FileObservations.Written> writes = writesThatOthersMayRead(other);
-    for (RunDirWrites.Period span : run.spans()) {
+    List<FileObservations.FileWrite> writes = writesThatOthersMayRead(other);
+    for (RunDirWrites.Period span : run.activePeriods()) {
       writes.stream()
-          .filter(write -> span.contains(write.changed()))
-          .min(Comparator.comparingLong(FileObservations.Written::changed))
+          .filter(write -> span.contains(write.changeTime()))
+          .min(Comparator.comparingLong(FileObservations.FileWrite::changeTime))
           .ifPresent(
               first -> {
                 interferences.add(
                     new Interference(
-                        new RunDirWrites.Period(first.changed(), span.end()),
+                        new RunDirWrites.Period(first.changeTime(), span.end()),
                         "runs overlapped, and one wrote " + first.file()));
-                warn(run, other, first.file(), first.changed());
+                warn(run, other, first.file(), first.changeTime());
               });
     }
   }
@@ -253,38 +259,43 @@ public final class OverwrittenResults {
   /**
    * The writes to a run's side files, and to files that calls with other keys have also returned.
    */
-  private List<FileObservations.Written> writesThatOthersMayRead(RunDirWrites run) {
+  private List<FileObservations.FileWrite> writesThatOthersMayRead(RunDirWrites run) {
     return Stream.concat(
             run.sideFiles().stream()
                 .filter(file -> !isReturned(file))
-                .map(file -> new FileObservations.Written(file.file(), file.changed())),
+                .map(file -> new FileObservations.FileWrite(file.file(), file.changeTime())),
             run.executions().stream()
                 .flatMap(
                     execution ->
-                        execution.returned().stream()
+                        execution.returnedFiles().stream()
                             .filter(
                                 write ->
-                                    returned.getOrDefault(write.file(), List.of()).stream()
+                                    returnedWritesByFile
+                                        .getOrDefault(write.file(), List.of())
+                                        .stream()
                                         .anyMatch(
-                                            other -> !other.by().key().equals(execution.key())))))
+                                            other ->
+                                                !other.execution().key().equals(execution.key())))))
         .toList();
   }
 
   private static boolean overlap(RunDirWrites one, RunDirWrites other) {
-    return one.spans().stream()
+    return one.activePeriods().stream()
         .anyMatch(
             a ->
-                other.spans().stream().anyMatch(b -> a.start() <= b.end() && b.start() <= a.end()));
+                other.activePeriods().stream()
+                    .anyMatch(b -> a.start() <= b.end() && b.start() <= a.end()));
   }
 
-  private void warn(RunDirWrites run, RunDirWrites rival, String file, long time) {
-    if (!run.spans().isEmpty() && time >= run.spans().get(run.spans().size() - 1).start()) {
+  private void warn(RunDirWrites run, RunDirWrites otherRun, String file, long time) {
+    if (!run.activePeriods().isEmpty()
+        && time >= run.activePeriods().get(run.activePeriods().size() - 1).start()) {
       warnings.putIfAbsent(
           run.run(),
           ("%s was going in the same run directory when %s was written, so this run may have used the other's"
                   + " file. What it made from the run directory is not cached. Retry it, and give runs that overlap a"
                   + " --run-dir each.")
-              .formatted(rival.run(), file));
+              .formatted(otherRun.run(), file));
     }
   }
 }

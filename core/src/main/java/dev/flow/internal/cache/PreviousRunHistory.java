@@ -26,22 +26,22 @@ public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
 
   @Override
   public Optional<KeyComponents> keyComponents(String task) {
-    return ask(open -> open.keyComponents(task));
+    return read(open -> open.keyComponents(task));
   }
 
   @Override
   public Optional<CallRecord> call(String task, int index) {
-    return ask(open -> open.call(task, index));
+    return read(open -> open.call(task, index));
   }
 
-  private <T> Optional<T> ask(Function<TaskHistory, Optional<T>> question) {
+  private <T> Optional<T> read(Function<TaskHistory, Optional<T>> query) {
     try {
       if (!opened && folder.isPresent()) {
         opened = true;
         reader = RunReader.openWithoutWaiting(folder.get());
-        history = reader.history();
+        history = reader.taskHistory();
       }
-      return question.apply(history);
+      return query.apply(history);
     } catch (StoreException e) {
       history = TaskHistory.NONE;
       return Optional.empty();

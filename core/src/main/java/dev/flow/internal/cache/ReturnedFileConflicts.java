@@ -24,7 +24,7 @@ import java.util.Set;
 public final class ReturnedFileConflicts {
   private final FileStamper stamper;
   private final Path workingDir;
-  private final Map<String, Return> last = new HashMap<>();
+  private final Map<String, ReturnedFile> lastReturnedByPath = new HashMap<>();
   private final Set<String> overwritten = new HashSet<>();
   private boolean anyWritten;
 
@@ -33,10 +33,10 @@ public final class ReturnedFileConflicts {
    *
    * @param written the file's change time, if it was written while that call ran
    */
-  private record Return(CallId call, Digest key, FileRef file, Optional<Long> written) {}
+  private record ReturnedFile(CallId call, Digest key, FileRef file, Optional<Long> written) {}
 
   /** Two calls that returned the same file, where one call has overwritten the other's output. */
-  public record Clash(CallId first, CallId second, String file) {}
+  public record Conflict(CallId first, CallId second, String file) {}
 
   public ReturnedFileConflicts(FileStamper stamper, Path workingDir) {
     this.stamper = stamper;
@@ -44,7 +44,7 @@ public final class ReturnedFileConflicts {
   }
 
   /** Records the files in a call's result, and returns the conflicts that are newly found. */
-  public List<Clash> add(String task, int index, AttemptOutcome.Succeeded success) {
+  public List<Conflict> add(String task, int index, AttemptOutcome.Succeeded success) {
     List<FileRef> files = ValueTransforms.files(success.value());
     if (files.isEmpty()) {
       return List.of();
@@ -53,29 +53,29 @@ public final class ReturnedFileConflicts {
     success
         .fileObservations()
         .written()
-        .forEach(write -> written.put(write.file(), write.changed()));
+        .forEach(write -> written.put(write.file(), write.changeTime()));
     anyWritten |= !written.isEmpty();
-    List<Clash> clashes = new ArrayList<>();
+    List<Conflict> conflicts = new ArrayList<>();
     for (FileRef file : files) {
       if (file.stamp().isPresent() && !RunFolder.isWorkFileOf(task, file.name())) {
         String path = pathOf(file);
-        Return now =
-            new Return(
+        ReturnedFile now =
+            new ReturnedFile(
                 new CallId(task, index),
                 success.key(),
                 file,
                 Optional.ofNullable(written.get(path)));
-        Return before = last.put(path, now);
-        if (before != null && !overwritten.contains(path) && clash(before, now)) {
+        ReturnedFile before = lastReturnedByPath.put(path, now);
+        if (before != null && !overwritten.contains(path) && isConflict(before, now)) {
           overwritten.add(path);
-          clashes.add(new Clash(before.call(), now.call(), path));
+          conflicts.add(new Conflict(before.call(), now.call(), path));
         }
       }
     }
-    return clashes;
+    return conflicts;
   }
 
-  private boolean clash(Return before, Return now) {
+  private boolean isConflict(ReturnedFile before, ReturnedFile now) {
     if (before.key().equals(now.key())) {
       return false;
     } else if (before.written().isPresent() && before.written().equals(now.written())) {

@@ -24,16 +24,16 @@ public final class TaskCache {
   private final Task task;
   private final Plan.Policy policy;
   private final Sources sources;
-  private final MissExplainer changes;
+  private final MissExplainer missExplainer;
   private final CacheKeys keys;
   private final boolean takesRunDir;
 
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
       RunStateStore store,
-      SharedResults shared,
+      SharedResults sharedResults,
       FileStamper stamper,
-      OverwrittenResults overwrites,
+      OverwrittenResults overwrittenResults,
       TaskHistory history,
       InstantSource clock) {}
 
@@ -43,7 +43,7 @@ public final class TaskCache {
     this.keys = keys;
     this.takesRunDir = TaskVariants.takesRunDir(task);
     this.sources = sources;
-    this.changes = new MissExplainer(task, keys, sources.history());
+    this.missExplainer = new MissExplainer(task, keys, sources.history());
   }
 
   /**
@@ -54,44 +54,44 @@ public final class TaskCache {
    */
   public FetchedResults fetch(ResultQuery query) {
     return isForced() || !task.caching().shared()
-        ? FetchedResults.NOTHING
-        : sources.shared().find(query);
+        ? FetchedResults.EMPTY
+        : sources.sharedResults().find(query);
   }
 
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
   public CacheLookup find(Digest key, int index, List<Value> fanned, FetchedResults fetched) {
-    Optional<AttemptOutcome.Succeeded> own = sources.store().kept(key, index);
+    Optional<AttemptOutcome.Succeeded> retained = sources.store().findRetainedResult(key, index);
     // If the plan does not let the task execute, its verify method cannot be called either.
-    Optional<CacheLookup> ownAnswer =
-        own.map(result -> check(result, fanned, !policy.held().contains(task.name())));
-    if (ownAnswer.filter(TaskCache::offersResult).isPresent()) {
-      return ownAnswer.get();
+    Optional<CacheLookup> retainedLookup =
+        retained.map(result -> validate(result, fanned, !policy.held().contains(task.name())));
+    if (retainedLookup.filter(TaskCache::hasResultOrCandidate).isPresent()) {
+      return retainedLookup.get();
     }
-    Optional<AttemptOutcome.Succeeded> shared = fetched.at(key, index);
+    Optional<AttemptOutcome.Succeeded> shared = fetched.find(key, index);
     if (shared.isEmpty()) {
-      return ownAnswer.orElseGet(() -> CacheLookup.Miss.because(reasonFor(index, fanned)));
+      return retainedLookup.orElseGet(() -> CacheLookup.Miss.because(missReason(index, fanned)));
     }
     return hasExpired(shared.get())
         ? CacheLookup.Miss.because("older than maxAge")
-        : check(shared.get(), fanned, true);
+        : validate(shared.get(), fanned, true);
   }
 
-  private static boolean offersResult(CacheLookup lookup) {
+  private static boolean hasResultOrCandidate(CacheLookup lookup) {
     return !(lookup instanceof CacheLookup.Miss miss) || miss.candidate().isPresent();
   }
 
   /** Why no other run has a result for a call. */
-  public String reasonFor(int index, List<Value> fanned) {
+  public String missReason(int index, List<Value> fanned) {
     if (isForced()) {
       return "forced";
     }
-    return task.caching().shared() ? changes.explain(index, fanned) : "cache = false";
+    return task.caching().shared() ? missExplainer.explain(index, fanned) : "cache = false";
   }
 
   /** Publishes a result to other runs, unless the manifest has a newer result for the key. */
   public void publish(int index, AttemptOutcome.Succeeded success) {
     if (task.caching().shared()) {
-      sources.shared().publish(index, success);
+      sources.sharedResults().publish(index, success);
     }
   }
 
@@ -106,12 +106,12 @@ public final class TaskCache {
         .isPresent();
   }
 
-  private CacheLookup check(
-      AttemptOutcome.Succeeded stored, List<Value> fanned, boolean byMethodToo) {
+  private CacheLookup validate(
+      AttemptOutcome.Succeeded stored, List<Value> fanned, boolean useVerifyMethod) {
     ReuseConditions conditions = keys.conditionsOf(fanned);
-    Optional<String> objection = brokenCondition(stored, conditions, fanned);
-    if (objection.isPresent()) {
-      return CacheLookup.Miss.because(objection.get());
+    Optional<String> rejectionReason = brokenCondition(stored, conditions, fanned);
+    if (rejectionReason.isPresent()) {
+      return CacheLookup.Miss.because(rejectionReason.get());
     }
     Value value = stored.value();
     if (policy.verify()) {
@@ -119,21 +119,21 @@ public final class TaskCache {
       if (files instanceof FileStamper.Changed changed) {
         return CacheLookup.Miss.because(changed.change().reason());
       }
-      objection = sources.overwrites().objectionTo(stored, takesRunDir);
-      if (objection.isPresent()) {
-        return CacheLookup.Miss.because(objection.get());
+      rejectionReason = sources.overwrittenResults().rejectionReason(stored, takesRunDir);
+      if (rejectionReason.isPresent()) {
+        return CacheLookup.Miss.because(rejectionReason.get());
       }
       value = ((FileStamper.Intact) files).result();
     }
-    boolean isCompleted =
+    boolean isUpgraded =
         !(value.equals(stored.value())
             && (conditions.isEmpty() || conditions.equals(stored.conditions())));
     AttemptOutcome.Succeeded result =
-        isCompleted ? stored.withValue(value).withConditions(conditions) : stored;
+        isUpgraded ? stored.withValue(value).withConditions(conditions) : stored;
     // The verify method is user code, so only a worker may call it.
-    return policy.verify() && byMethodToo && task.caching().verified()
+    return policy.verify() && useVerifyMethod && task.caching().verified()
         ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
-        : new CacheLookup.Hit(result, isCompleted);
+        : new CacheLookup.Hit(result, isUpgraded);
   }
 
   /**
@@ -141,23 +141,25 @@ public final class TaskCache {
    * the result is assumed to hold, unless timestamps suggest otherwise.
    */
   private Optional<String> brokenCondition(
-      AttemptOutcome.Succeeded stored, ReuseConditions now, List<Value> fanned) {
-    ReuseConditions then = stored.conditions();
-    if (then.code().isPresent() && now.code().isPresent() && !then.code().equals(now.code())) {
+      AttemptOutcome.Succeeded stored, ReuseConditions currentConditions, List<Value> fanned) {
+    ReuseConditions storedConditions = stored.conditions();
+    if (storedConditions.code().isPresent()
+        && currentConditions.code().isPresent()
+        && !storedConditions.code().equals(currentConditions.code())) {
       return Optional.of("code changed");
-    } else if (now.after().isPresent()
-        && (then.after().isPresent()
-            ? !then.after().equals(now.after())
-            : stored.finished().isBefore(keys.after().latest()))) {
+    } else if (currentConditions.after().isPresent()
+        && (storedConditions.after().isPresent()
+            ? !storedConditions.after().equals(currentConditions.after())
+            : stored.finished().isBefore(keys.afterTaskResults().lastFinished()))) {
       return Optional.of("a task that it runs after ran again");
-    } else if (then.files().equals(now.files())) {
+    } else if (storedConditions.files().equals(currentConditions.files())) {
       return Optional.empty();
     }
-    List<FileRef> files = keys.detailedFiles(fanned);
-    if (then.files().isEmpty()) {
+    List<FileRef> files = keys.filesWithDetail(fanned);
+    if (storedConditions.files().isEmpty()) {
       return sources
           .stamper()
-          .firstInDoubtSince(files, stored.finished())
+          .firstPossiblyChangedSince(files, stored.finished())
           .map("file %s changed"::formatted);
     }
     return Optional.of(

@@ -12,12 +12,12 @@ import java.util.Set;
  * warnings is limited, so that a large array does not print one for each call.
  */
 public final class UncachedFileWarnings {
-  private static final int MOST_WARNINGS = 3;
+  private static final int MAX_WARNINGS = 3;
 
   private final Graph graph;
   private final String task;
   private final RunStateStore store;
-  private final Set<String> files = new HashSet<>();
+  private final Set<String> warnedSubjects = new HashSet<>();
 
   public UncachedFileWarnings(Graph graph, String task, RunStateStore store) {
     this.graph = graph;
@@ -25,24 +25,24 @@ public final class UncachedFileWarnings {
     this.store = store;
   }
 
-  public void tell(int index, FileObservations.Problem problem) {
+  public void warnAbout(int index, FileObservations.Problem problem) {
     warn(
         problem.kind() + problem.file(),
         FileProblemMessages.warning(nameOf(new CallId(task, index)), problem));
   }
 
-  public void tell(ReturnedFileConflicts.Clash clash) {
+  public void warnAbout(ReturnedFileConflicts.Conflict conflict) {
     warn(
-        clash.file(),
+        conflict.file(),
         ("%s and %s both returned %s, and one has overwritten the other's. Nothing that is made from it is"
                 + " cached, and it may be wrong. Give each call a file of its own, as in ctx.workDir().")
-            .formatted(nameOf(clash.first()), nameOf(clash.second()), clash.file()));
+            .formatted(nameOf(conflict.first()), nameOf(conflict.second()), conflict.file()));
   }
 
   private void warn(String subject, String message) {
-    if (files.size() <= MOST_WARNINGS && files.add(subject)) {
+    if (warnedSubjects.size() <= MAX_WARNINGS && warnedSubjects.add(subject)) {
       store.warn(
-          files.size() <= MOST_WARNINGS
+          warnedSubjects.size() <= MAX_WARNINGS
               ? message
               : "further calls of %s have such trouble with their files.".formatted(task));
     }

@@ -39,7 +39,7 @@ public sealed interface Action {
   }
 
   /** Sends a reply to a running attempt. */
-  record Tell(ExecutorKind executor, Reply reply) implements Action {
+  record SendReply(ExecutorKind executor, Reply reply) implements Action {
     @Override
     public String describe() {
       return "reply %s to %s".formatted(reply.getClass().getSimpleName(), reply.attempt());

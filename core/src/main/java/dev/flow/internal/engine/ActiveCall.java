@@ -19,13 +19,13 @@ import java.util.Optional;
 final class ActiveCall {
   final int index;
   final Digest key;
-  final ActiveCalls.Ready ready;
+  final ActiveCalls.ReadyCall ready;
   final ReuseConditions conditions;
   final CacheLookup.Miss miss;
-  final Manner manner;
+  final ExecutionProfile profile;
 
   /** The number of the last attempt that had ended before the call was looked up in the cache. */
-  final int lastOld;
+  final int lastAttemptBeforeLookup;
 
   /** See {@link Attempt#numberOffset}. */
   int numberOffset;
@@ -33,7 +33,7 @@ final class ActiveCall {
   RetryState retryState;
 
   /** The number of the attempt in flight, or else of the last attempt. */
-  int number;
+  int attemptNumber;
 
   State state = State.WAITING;
   Instant notBefore = Instant.MIN;
@@ -41,50 +41,52 @@ final class ActiveCall {
   /**
    * The retry policy, initial retry state and executor of the calls that share one set of options.
    */
-  record Manner(RetryPolicy retries, RetryState first) {
+  record ExecutionProfile(RetryPolicy retryPolicy, RetryState initialRetryState) {
     ExecutorKind executor() {
-      return retries.options().executor();
+      return retryPolicy.options().executor();
     }
   }
 
   ActiveCall(
-      ActiveCalls.Ready ready,
+      ActiveCalls.ReadyCall ready,
       Digest key,
       ReuseConditions conditions,
       CacheLookup.Miss miss,
-      Manner manner,
+      ExecutionProfile profile,
       RetryState retryState,
-      int attempts) {
+      int lastAttempt) {
     this.index = ready.index();
     this.ready = ready;
     this.key = key;
     this.miss = miss;
     this.conditions = conditions;
-    this.manner = manner;
+    this.profile = profile;
     this.retryState = retryState;
-    this.lastOld = attempts;
-    this.number = attempts;
+    this.lastAttemptBeforeLookup = lastAttempt;
+    this.attemptNumber = lastAttempt;
   }
 
-  boolean isOut() {
+  boolean isInFlight() {
     return state == State.QUEUED || state == State.RUNNING;
   }
 
-  boolean isAt(AttemptId attempt) {
-    return number == attempt.number() && isOut();
+  boolean isCurrentAttempt(AttemptId attempt) {
+    return attemptNumber == attempt.number() && isInFlight();
   }
 
   boolean hasStarted() {
     return state == State.RUNNING
         || !retryState.equals(
-            manner.first().with(SuspensionState.inRound(retryState.suspensionState().round())));
+            profile
+                .initialRetryState()
+                .with(SuspensionState.inRound(retryState.suspensionState().round())));
   }
 
   Attempt nextAttempt(TaskSetup setup, Instant now) {
-    number++;
+    attemptNumber++;
     state = State.QUEUED;
     return new Attempt(
-        new AttemptId(setup.task(), index, number),
+        new AttemptId(setup.task(), index, attemptNumber),
         key,
         setup,
         ready.fanned(),
@@ -98,13 +100,13 @@ final class ActiveCall {
 
   CallAncestry ancestry() {
     SuspensionState suspensionState = retryState.suspensionState();
-    Optional<ActiveCalls.Demand> demand = ready.demand();
-    return demand.isEmpty() && suspensionState.origin().isEmpty()
+    Optional<ActiveCalls.ChildCallInfo> childInfo = ready.childInfo();
+    return childInfo.isEmpty() && suspensionState.origin().isEmpty()
         ? CallAncestry.NONE
         : new CallAncestry(
-            demand.map(ActiveCalls.Demand::id),
-            demand.map(child -> child.descent().root()),
-            demand.map(child -> child.descent().depth()).orElse(0),
+            childInfo.map(ActiveCalls.ChildCallInfo::id),
+            childInfo.map(child -> child.ancestry().root()),
+            childInfo.map(child -> child.ancestry().depth()).orElse(0),
             suspensionState.origin(),
             suspensionState.round());
   }

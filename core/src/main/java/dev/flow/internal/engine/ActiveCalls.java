@@ -43,7 +43,7 @@ import java.util.function.Consumer;
 final class ActiveCalls implements CallCacheResolver.Listener {
   // Calls that end between two saves are never recorded as open. This limit keeps recording the
   // others from slowing the run.
-  private static final int MOST_LISTED_AT_ONCE = 200;
+  private static final int MAX_OPEN_CALLS_PER_SAVE = 200;
 
   private final String task;
   private final CallTree tree;
@@ -53,35 +53,37 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private final CallCacheResolver resolver;
   private final AttemptQueue queue;
   private final Map<Integer, ActiveCall> calls = new HashMap<>();
-  private final Queue<Integer> unlisted = new ArrayDeque<>();
-  private int out;
-  private int running;
-  private int suspended;
+  private final Queue<Integer> unrecordedIndices = new ArrayDeque<>();
+  private int inFlightCount;
+  private int runningCount;
+  private int suspendedCount;
 
   /**
    * A call whose arguments are known.
    *
    * @param fanned the arguments that differ from call to call
-   * @param demand empty unless the call is a child
+   * @param childInfo empty unless the call is a child
    */
-  record Ready(int index, List<Value> fanned, Optional<Demand> demand) {
-    /** See {@link CallAncestry#ownKey}. For a call that is not a child, returns the given key. */
+  record ReadyCall(int index, List<Value> fanned, Optional<ChildCallInfo> childInfo) {
+    /**
+     * See {@link CallAncestry#runScopedKey}. For a call that is not a child, returns the given key.
+     */
     Digest ownKey(Digest key) {
-      return demand.isEmpty() ? key : CallAncestry.ownKey(key, demand.get().id());
+      return childInfo.isEmpty() ? key : CallAncestry.runScopedKey(key, childInfo.get().id());
     }
 
     boolean isCached() {
-      return demand.isEmpty() || demand.get().cached();
+      return childInfo.isEmpty() || childInfo.get().cached();
     }
 
-    boolean isAnsweredBy(AttemptOutcome.Succeeded success, Digest key) {
+    boolean matchesResult(AttemptOutcome.Succeeded success, Digest key) {
       return success.key().equals(key) || success.key().equals(ownKey(key));
     }
   }
 
   /** A child's identity and ancestry, and the options that its caller chose for it. */
-  record Demand(
-      Digest id, ChildRecord.Descent descent, Map<String, String> options, boolean cached) {}
+  record ChildCallInfo(
+      Digest id, ChildRecord.Ancestry ancestry, Map<String, String> options, boolean cached) {}
 
   ActiveCalls(
       Task task,
@@ -96,10 +98,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     this.tree = tree;
     this.outcomeCounter = outcomeCounter;
     this.onEnded = onEnded;
-    Map<String, Value> shared = inputs.shared();
+    Map<String, Value> shared = inputs.sharedArguments();
     this.resolver =
         new CallCacheResolver(
-            task, inputs.after(), shared, context, outcomeCounter, takeoverState, this);
+            task, inputs.afterTaskResults(), shared, context, outcomeCounter, takeoverState, this);
     this.queue =
         new AttemptQueue(
             new TaskSetup(task.name(), List.copyOf(shared.values()), resolver.options()),
@@ -111,16 +113,16 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   /** The number of attempts that were submitted to executors and have not ended. */
-  int out() {
-    return out;
+  int inFlightCount() {
+    return inFlightCount;
   }
 
-  int running() {
-    return running;
+  int runningCount() {
+    return runningCount;
   }
 
-  int suspended() {
-    return suspended;
+  int suspendedCount() {
+    return suspendedCount;
   }
 
   Set<ExecutorKind> executors() {
@@ -133,25 +135,25 @@ final class ActiveCalls implements CallCacheResolver.Listener {
 
   /** The executor of an attempt; empty unless it is its call's current attempt. */
   Optional<ExecutorKind> executorOf(AttemptId id) {
-    return current(id).map(call -> call.manner.executor());
+    return findByCurrentAttempt(id).map(call -> call.profile.executor());
   }
 
   /** See {@link TaskRun#admit}. */
-  int admit(List<Ready> ready) {
+  int admit(List<ReadyCall> ready) {
     return resolver.admit(ready);
   }
 
   @Override
-  public void onMiss(ActiveCall call, Optional<Report.Ended> unheard) {
+  public void onMiss(ActiveCall call, Optional<Report.Ended> unprocessedEnd) {
     calls.put(call.index, call);
-    unlisted.add(call.index);
-    if (unheard.isPresent()) {
-      call.number = unheard.get().id().number();
-      settle(call, unheard.get().outcome());
+    unrecordedIndices.add(call.index);
+    if (unprocessedEnd.isPresent()) {
+      call.attemptNumber = unprocessedEnd.get().id().number();
+      handleFailureOrDeferral(call, unprocessedEnd.get().outcome());
     } else if (call.retryState.suspensionState().suspension().isPresent()) {
       suspend(call);
     } else {
-      queue.addFresh(call);
+      queue.addNewlyAdmitted(call);
     }
   }
 
@@ -161,33 +163,33 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   @Override
-  public void onReplayed(Report.Asked request) {
-    tree.grant(request);
+  public void onReplayedRequest(Report.ChildRequested request) {
+    tree.applyStartOrRelease(request);
   }
 
-  void act(List<Action> actions) {
-    out += queue.drainTo(actions, context.now());
+  void drainActionsTo(List<Action> actions) {
+    inFlightCount += queue.drainTo(actions, context.now());
   }
 
   Optional<Instant> nextDue() {
     return queue.nextDue(context.now());
   }
 
-  void started(AttemptId id) {
+  void handleAttemptStarted(AttemptId id) {
     ActiveCall call = calls.get(id.index());
-    if (call != null && call.number == id.number() && call.state == State.QUEUED) {
+    if (call != null && call.attemptNumber == id.number() && call.state == State.QUEUED) {
       call.state = State.RUNNING;
-      running++;
+      runningCount++;
     }
   }
 
   /** Stores the arguments of a limited number of open calls that have not been recorded yet. */
-  void listSome() {
-    for (int listed = 0; listed < MOST_LISTED_AT_ONCE && !unlisted.isEmpty(); ) {
-      ActiveCall call = calls.get(unlisted.remove());
+  void recordOpenCalls() {
+    for (int recorded = 0; recorded < MAX_OPEN_CALLS_PER_SAVE && !unrecordedIndices.isEmpty(); ) {
+      ActiveCall call = calls.get(unrecordedIndices.remove());
       if (call != null) {
-        context.store().opened(idOf(call), CacheKeys.abridge(call.ready.fanned()));
-        listed++;
+        context.store().recordOpenCall(idOf(call), CacheKeys.abridge(call.ready.fanned()));
+        recorded++;
       }
     }
   }
@@ -196,67 +198,67 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    * Handles a successful attempt, and returns whether a call was waiting for the result. Any
    * attempt with the call's key is accepted, not only the current attempt.
    */
-  boolean succeeded(AttemptId id, AttemptOutcome.Succeeded success) {
+  boolean handleSuccessfulAttempt(AttemptId id, AttemptOutcome.Succeeded success) {
     ActiveCall call = calls.get(id.index());
     // The requests of an abandoned attempt are ignored. If it returned without waiting for its
     // children, they were never started, so its result is rejected.
     if (call == null
-        || !call.ready.isAnsweredBy(success, call.key)
-        || success.conditions().contradict(call.conditions)
-        || (success.reuse() == ReuseScope.UNWAITED && !call.isAt(id))) {
+        || !call.ready.matchesResult(success, call.key)
+        || success.conditions().conflictsWith(call.conditions)
+        || (success.reuse() == ReuseScope.UNWAITED && !call.isCurrentAttempt(id))) {
       return false;
     }
-    if (id.number() <= call.lastOld) {
+    if (id.number() <= call.lastAttemptBeforeLookup) {
       // The cache lookup may have just rejected this very result, so it has to pass the same
       // checks.
-      context.store().keep(call.index, success);
-      resolver.lookAgain(call).ifPresent(result -> succeed(call, result));
+      context.store().retainResult(call.index, success);
+      resolver.repeatLookup(call).ifPresent(result -> succeed(call, result));
     } else if (success.executed()) {
-      succeed(call, withEarlierNotes(call, success, id.number() - 1));
+      succeed(call, withEarlierTelemetry(call, success, id.number() - 1));
     } else {
-      confirmed(call, id, success.value());
+      handleVerifiedValue(call, id, success.value());
     }
     return true;
   }
 
   /** Handles an attempt that failed or suspended its call, if it is the current attempt. */
-  void ended(AttemptId id, AttemptOutcome ending) {
-    current(id).ifPresent(call -> settle(call, ending));
+  void handleUnsuccessfulAttempt(AttemptId id, AttemptOutcome outcome) {
+    findByCurrentAttempt(id).ifPresent(call -> handleFailureOrDeferral(call, outcome));
   }
 
   /** Queues a new attempt for a suspended call. */
   void resume(int index) {
     ActiveCall call = requireNonNull(calls.get(index));
-    leaveState(call);
+    resetToWaiting(call);
     queue.add(call, context.now());
   }
 
   /** Completes a suspended call with the result of the child that its method returned. */
-  void deliver(int index, Value value, ReuseScope reuse) {
+  void completeWithChildResult(int index, Value value, ReuseScope reuse) {
     ActiveCall call = requireNonNull(calls.get(index));
     AttemptOutcome.Succeeded success =
         new AttemptOutcome.Succeeded(
-                call.ancestry().keyFor(call.key, reuse),
+                call.ancestry().storageKey(call.key, reuse),
                 value,
                 reuse,
                 true,
                 context.now().truncatedTo(ChronoUnit.MILLIS))
             .withConditions(call.conditions);
-    succeed(call, withEarlierNotes(call, success, call.number));
+    succeed(call, withEarlierTelemetry(call, success, call.attemptNumber));
   }
 
   /** Counts a failure against a suspended call, as if its last attempt had failed. */
   void fail(int index, AttemptOutcome.Failed failure) {
-    charge(requireNonNull(calls.get(index)), failure);
+    retryOrFail(requireNonNull(calls.get(index)), failure);
   }
 
   /** Ends a call even if it has retries left, and returns whether the call was active. */
   boolean abort(int index, CallOutcome outcome) {
     ActiveCall call = calls.get(index);
-    if (call != null && call.isOut()) {
-      AttemptId attempt = new AttemptId(task, index, call.number);
-      queue.withdraw(call.manner.executor(), attempt);
-      context.store().ended(attempt, outcome, Optional.empty(), Optional.empty());
+    if (call != null && call.isInFlight()) {
+      AttemptId attempt = new AttemptId(task, index, call.attemptNumber);
+      queue.withdraw(call.profile.executor(), attempt);
+      context.store().recordEnded(attempt, outcome, Optional.empty(), Optional.empty());
     }
     if (call != null) {
       finish(call, outcome);
@@ -269,15 +271,15 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     List.copyOf(calls.values()).forEach(call -> finish(call, CallOutcome.Stopped.CANCELLED));
   }
 
-  private Optional<ActiveCall> current(AttemptId id) {
-    return Optional.ofNullable(calls.get(id.index())).filter(call -> call.isAt(id));
+  private Optional<ActiveCall> findByCurrentAttempt(AttemptId id) {
+    return Optional.ofNullable(calls.get(id.index())).filter(call -> call.isCurrentAttempt(id));
   }
 
-  private void settle(ActiveCall call, AttemptOutcome ending) {
-    if (ending instanceof AttemptOutcome.Failed failure) {
-      charge(call, failure);
-    } else if (ending instanceof AttemptOutcome.Deferred deferred) {
-      defer(call, deferred);
+  private void handleFailureOrDeferral(ActiveCall call, AttemptOutcome outcome) {
+    if (outcome instanceof AttemptOutcome.Failed failure) {
+      retryOrFail(call, failure);
+    } else if (outcome instanceof AttemptOutcome.Deferred deferred) {
+      handleDeferral(call, deferred);
     }
   }
 
@@ -286,7 +288,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    * dispatcher may have accepted a value other than this call's candidate, and then the call is
    * queued again.
    */
-  private void confirmed(ActiveCall call, AttemptId id, Value value) {
+  private void handleVerifiedValue(ActiveCall call, AttemptId id, Value value) {
     Optional<AttemptOutcome.Succeeded> candidate =
         call.miss.candidate().filter(earlier -> earlier.value().equals(value));
     if (candidate.isPresent()) {
@@ -294,60 +296,62 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       // without.
       resolver.publish(call.ready, candidate.get());
       finish(call, candidate.get());
-    } else if (call.isAt(id)) {
-      leaveState(call);
+    } else if (call.isCurrentAttempt(id)) {
+      resetToWaiting(call);
       queue.add(call, call.notBefore);
     }
   }
 
-  private void defer(ActiveCall call, AttemptOutcome.Deferred deferred) {
+  private void handleDeferral(ActiveCall call, AttemptOutcome.Deferred deferred) {
     SuspensionState before = call.retryState.suspensionState();
     Optional<SuspensionState.Suspension> suspension =
         Optional.of(new SuspensionState.Suspension(deferred.next(), context.now()));
-    int detours = tree.tookDetour(idOf(call), before) ? before.detours() + 1 : 0;
-    if (detours == ResumeDivergenceLimit.MOST) {
+    int divergentResumes =
+        tree.hasResumeDiverged(idOf(call), before) ? before.divergentResumes() + 1 : 0;
+    if (divergentResumes == ResumeDivergenceLimit.MAX_DIVERGENT_RESUMES) {
       finish(call, ResumeDivergenceLimit.FAILURE);
       return;
     }
     call.retryState =
-        deferred.next() instanceof Continuation.Rest rest && rest.newRound()
-            ? call.manner
-                .first()
-                .with(new SuspensionState(Optional.empty(), call.number + 1, 0, suspension))
+        deferred.next() instanceof Continuation.Sleep rest && rest.newRound()
+            ? call.profile
+                .initialRetryState()
+                .with(new SuspensionState(Optional.empty(), call.attemptNumber + 1, 0, suspension))
             : call.retryState.with(
                 new SuspensionState(
-                    Optional.of(deferred.origin()), before.round(), detours, suspension));
+                    Optional.of(deferred.origin()), before.round(), divergentResumes, suspension));
     context.store().save(task, call.index, call.retryState);
     suspend(call);
   }
 
   private void suspend(ActiveCall call) {
-    leaveState(call);
+    resetToWaiting(call);
     call.state = State.SUSPENDED;
-    suspended++;
-    tree.suspended(idOf(call), call.retryState.suspensionState().suspension().orElseThrow());
+    suspendedCount++;
+    tree.handleCallSuspended(
+        idOf(call), call.retryState.suspensionState().suspension().orElseThrow());
   }
 
-  private void charge(ActiveCall call, AttemptOutcome.Failed failure) {
+  private void retryOrFail(ActiveCall call, AttemptOutcome.Failed failure) {
     Optional<RetryState> next =
-        call.manner.retries().after(failure, call.retryState, context.random());
-    leaveState(call);
+        call.profile.retryPolicy().afterFailure(failure, call.retryState, context.random());
+    resetToWaiting(call);
     if (DebugLog.IS_ON) {
       DebugLog.log(
           "%s[%d]: attempt %d failed (%s), %s",
           task,
           call.index,
-          call.number,
+          call.attemptNumber,
           failure.cause(),
           next.map(retry -> "retrying in " + Durations.format(retry.pause())).orElse("no retry"));
     }
     if (next.isEmpty()) {
-      end(call, failure);
+      removeAndRecord(call, failure);
       return;
     }
     call.retryState = next.get();
     context.store().save(task, call.index, call.retryState);
-    tree.willRetry(idOf(call), failure);
+    tree.prepareRetry(idOf(call), failure);
     queue.add(call, context.now().plus(call.retryState.pause()));
   }
 
@@ -355,7 +359,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    * Merges in the telemetry of the attempts before a suspension, up to attempt {@code last}. A
    * resumed attempt continues the same try, so that telemetry belongs to the result.
    */
-  private AttemptOutcome.Succeeded withEarlierNotes(
+  private AttemptOutcome.Succeeded withEarlierTelemetry(
       ActiveCall call, AttemptOutcome.Succeeded success, int last) {
     Optional<ResumeState> origin = call.retryState.suspensionState().origin();
     if (origin.isEmpty()) {
@@ -364,9 +368,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     TelemetrySnapshot telemetry = success.telemetry();
     for (int number = last; number >= origin.get().attempt(); number--) {
       telemetry =
-          telemetry.over(context.store().telemetryOf(new AttemptId(task, call.index, number)));
+          telemetry.mergedOver(
+              context.store().telemetryOf(new AttemptId(task, call.index, number)));
     }
-    return success.withNotes(telemetry);
+    return success.withTelemetry(telemetry);
   }
 
   private void succeed(ActiveCall call, AttemptOutcome.Succeeded success) {
@@ -377,30 +382,30 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     if (call.state == State.WAITING) {
       queue.remove(call);
     }
-    leaveState(call);
-    end(call, outcome);
+    resetToWaiting(call);
+    removeAndRecord(call, outcome);
   }
 
-  private void end(ActiveCall call, CallOutcome outcome) {
+  private void removeAndRecord(ActiveCall call, CallOutcome outcome) {
     calls.remove(call.index);
-    boolean confirmed = call.miss.candidate().filter(outcome::equals).isPresent();
-    if (call.miss.candidate().isPresent() && !confirmed && outcome instanceof AttemptOutcome) {
-      outcomeCounter.addReason(call.miss.reason());
+    boolean usedCandidate = call.miss.candidate().filter(outcome::equals).isPresent();
+    if (call.miss.candidate().isPresent() && !usedCandidate && outcome instanceof AttemptOutcome) {
+      outcomeCounter.addMissReason(call.miss.reason());
     }
     onEnded(
         new CallRecord(
             task,
             call.index,
             CacheKeys.abridge(call.ready.fanned()),
-            confirmed ? Optional.empty() : Optional.of(call.miss.reason()),
-            call.number,
+            usedCandidate ? Optional.empty() : Optional.of(call.miss.reason()),
+            call.attemptNumber,
             outcome));
   }
 
-  private void leaveState(ActiveCall call) {
-    out -= call.isOut() ? 1 : 0;
-    running -= call.state == State.RUNNING ? 1 : 0;
-    suspended -= call.state == State.SUSPENDED ? 1 : 0;
+  private void resetToWaiting(ActiveCall call) {
+    inFlightCount -= call.isInFlight() ? 1 : 0;
+    runningCount -= call.state == State.RUNNING ? 1 : 0;
+    suspendedCount -= call.state == State.SUSPENDED ? 1 : 0;
     call.state = State.WAITING;
   }
 

@@ -22,12 +22,12 @@ import java.util.Set;
 final class AttemptQueue {
   private final TaskSetup setup;
   private final RunStateStore store;
-  private final PriorityQueue<ActiveCall> due =
+  private final PriorityQueue<ActiveCall> scheduled =
       new PriorityQueue<>(
           Comparator.<ActiveCall, Instant>comparing(call -> call.notBefore)
               .thenComparingInt(call -> call.index));
   // Calls that have just been admitted, and are due at once.
-  private final List<ActiveCall> fresh = new ArrayList<>();
+  private final List<ActiveCall> newlyAdmitted = new ArrayList<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
   AttemptQueue(TaskSetup setup, RunStateStore store) {
@@ -35,18 +35,18 @@ final class AttemptQueue {
     this.store = store;
   }
 
-  void addFresh(ActiveCall call) {
-    fresh.add(call);
+  void addNewlyAdmitted(ActiveCall call) {
+    newlyAdmitted.add(call);
   }
 
   void add(ActiveCall call, Instant notBefore) {
     call.notBefore = notBefore;
-    due.add(call);
+    scheduled.add(call);
   }
 
   void remove(ActiveCall call) {
-    if (!due.remove(call)) {
-      fresh.remove(call);
+    if (!scheduled.remove(call)) {
+      newlyAdmitted.remove(call);
     }
   }
 
@@ -55,8 +55,8 @@ final class AttemptQueue {
   }
 
   void clear() {
-    due.clear();
-    fresh.clear();
+    scheduled.clear();
+    newlyAdmitted.clear();
     withdrawn.clear();
   }
 
@@ -67,20 +67,20 @@ final class AttemptQueue {
   int drainTo(List<Action> actions, Instant now) {
     withdrawn.forEach((executor, attempts) -> actions.add(new Action.Withdraw(executor, attempts)));
     withdrawn.clear();
-    if (fresh.isEmpty() && due.isEmpty()) {
+    if (newlyAdmitted.isEmpty() && scheduled.isEmpty()) {
       return 0;
     }
     List<ActiveCall> calls = new ArrayList<>();
-    while (!due.isEmpty() && !due.element().notBefore.isAfter(now)) {
-      calls.add(due.remove());
+    while (!scheduled.isEmpty() && !scheduled.element().notBefore.isAfter(now)) {
+      calls.add(scheduled.remove());
     }
-    calls.addAll(fresh);
-    fresh.clear();
+    calls.addAll(newlyAdmitted);
+    newlyAdmitted.clear();
     Map<ExecutorKind, List<Attempt>> attempts = new EnumMap<>(ExecutorKind.class);
     for (ActiveCall call : calls) {
       Attempt attempt = call.nextAttempt(setup, now);
-      store.queued(attempt.id());
-      attempts.computeIfAbsent(call.manner.executor(), first -> new ArrayList<>()).add(attempt);
+      store.recordQueued(attempt.id());
+      attempts.computeIfAbsent(call.profile.executor(), first -> new ArrayList<>()).add(attempt);
     }
     attempts.forEach((executor, batch) -> actions.add(new Action.Submit(executor, batch)));
     return calls.size();
@@ -88,7 +88,7 @@ final class AttemptQueue {
 
   Optional<Instant> nextDue(Instant now) {
     return withdrawn.isEmpty()
-        ? Optional.ofNullable(due.peek()).map(call -> call.notBefore)
+        ? Optional.ofNullable(scheduled.peek()).map(call -> call.notBefore)
         : Optional.of(now);
   }
 }

@@ -51,26 +51,28 @@ final class CallCacheResolver {
   private final Listener listener;
   private final CacheKeys keys;
   private final TaskCache cache;
-  private final Map<Map<String, String>, ActiveCall.Manner> manners = new HashMap<>();
-  private final ActiveCall.Manner usual;
-  private final OverwrittenArgumentCheck overwritten;
+  private final Map<Map<String, String>, ActiveCall.ExecutionProfile> profilesByOptions =
+      new HashMap<>();
+  private final ActiveCall.ExecutionProfile defaultProfile;
+  private final OverwrittenArgumentCheck overwrittenArguments;
   private final boolean hasEarlierAttempts;
-  private final BitSet placed = new BitSet();
+  private final BitSet linkedIndices = new BitSet();
 
   /** Receives the decision about each call. */
   interface Listener {
     /**
      * The call needs attempts.
      *
-     * @param unheard the end of the call's last attempt, if no dispatcher has processed that report
+     * @param unprocessed the end of the call's last attempt, if no dispatcher has processed that
+     *     report
      */
-    void onMiss(ActiveCall call, Optional<Report.Ended> unheard);
+    void onMiss(ActiveCall call, Optional<Report.Ended> unprocessed);
 
     /** The call has ended without a further attempt. */
     void onEnded(CallRecord call);
 
     /** An attempt made this request, and the previous dispatcher may not have processed it. */
-    void onReplayed(Report.Asked request);
+    void onReplayedRequest(Report.ChildRequested request);
   }
 
   CallCacheResolver(
@@ -86,31 +88,33 @@ final class CallCacheResolver {
     this.outcomeCounter = outcomeCounter;
     this.takeoverState = takeoverState;
     this.listener = listener;
-    this.usual = mannerOf(Map.of());
+    this.defaultProfile = profileFor(Map.of());
     this.keys = new CacheKeys(context.plan().graph(), task, software(), after, shared);
-    this.cache = new TaskCache(task, keys, context.plan().policy(), context.sources());
-    this.overwritten =
+    this.cache = new TaskCache(task, keys, context.plan().policy(), context.cacheSources());
+    this.overwrittenArguments =
         new OverwrittenArgumentCheck(context.returnedFiles(), List.copyOf(shared.values()));
     this.hasEarlierAttempts = task.isArray() && context.store().hasEarlierAttempts(task.name());
     context.store().save(task.name(), keys.keyComponents());
   }
 
   TaskOptions options() {
-    return usual.retries().options();
+    return defaultProfile.retryPolicy().options();
   }
 
   Set<ExecutorKind> executors() {
-    return manners.values().stream().map(ActiveCall.Manner::executor).collect(Collectors.toSet());
+    return profilesByOptions.values().stream()
+        .map(ActiveCall.ExecutionProfile::executor)
+        .collect(Collectors.toSet());
   }
 
   /**
    * See {@link TaskRun#admit}. Takes many calls at once, because each manifest query is expensive.
    */
-  int admit(List<ActiveCalls.Ready> ready) {
+  int admit(List<ActiveCalls.ReadyCall> ready) {
     List<Digest> readyKeys = new ArrayList<>(ready.size());
     ready.forEach(call -> readyKeys.add(keyOf(call)));
     IntSummaryStatistics indices =
-        ready.stream().mapToInt(ActiveCalls.Ready::index).summaryStatistics();
+        ready.stream().mapToInt(ActiveCalls.ReadyCall::index).summaryStatistics();
     int admitted = 0;
     try {
       FetchedResults fetched =
@@ -126,8 +130,8 @@ final class CallCacheResolver {
   }
 
   /** Repeats a call's cache lookup, after a late result for it has been stored in this run. */
-  Optional<AttemptOutcome.Succeeded> lookAgain(ActiveCall call) {
-    return find(call.ready, call.key, FetchedResults.NOTHING) instanceof CacheLookup.Hit hit
+  Optional<AttemptOutcome.Succeeded> repeatLookup(ActiveCall call) {
+    return find(call.ready, call.key, FetchedResults.EMPTY) instanceof CacheLookup.Hit hit
         ? Optional.of(hit.result())
         : Optional.empty();
   }
@@ -136,8 +140,8 @@ final class CallCacheResolver {
    * Publishes a result to other runs if it may be reused, and returns the result to record for the
    * call. A result made from an overwritten file is marked as never reusable.
    */
-  AttemptOutcome.Succeeded publish(ActiveCalls.Ready call, AttemptOutcome.Succeeded success) {
-    if (overwritten.firstIn(call.fanned()).isPresent()) {
+  AttemptOutcome.Succeeded publish(ActiveCalls.ReadyCall call, AttemptOutcome.Succeeded success) {
+    if (overwrittenArguments.firstOverwrittenFile(call.fanned()).isPresent()) {
       return success.withReuse(ReuseScope.NEVER);
     } else if (call.isCached()) {
       cache.publish(call.index(), success);
@@ -145,57 +149,57 @@ final class CallCacheResolver {
     return success;
   }
 
-  private void admit(ActiveCalls.Ready ready, Digest key, FetchedResults fetched) {
+  private void admit(ActiveCalls.ReadyCall ready, Digest key, FetchedResults fetched) {
     int index = ready.index();
-    Optional<TakeoverState.Unheard> unheard = takeoverState.unheard(index);
-    if (unheard.isPresent()
-        && unheard.get().ended().outcome() instanceof AttemptOutcome.Succeeded success
+    Optional<TakeoverState.UnprocessedAttempt> unprocessed = takeoverState.findUnprocessed(index);
+    if (unprocessed.isPresent()
+        && unprocessed.get().ended().outcome() instanceof AttemptOutcome.Succeeded success
         && success.executed()
-        && ready.isAnsweredBy(success, key)
-        && !success.conditions().contradict(keys.conditionsOf(ready.fanned()))) {
-      takeoverState.forget(unheard.get());
-      place(ready, key);
-      replay(unheard.get());
+        && ready.matchesResult(success, key)
+        && !success.conditions().conflictsWith(keys.conditionsOf(ready.fanned()))) {
+      takeoverState.remove(unprocessed.get());
+      linkEarlierAttempts(ready, key);
+      replay(unprocessed.get());
       end(
           ready,
-          Optional.of(cache.reasonFor(index, ready.fanned())),
-          unheard.get().ended().id().number(),
+          Optional.of(cache.missReason(index, ready.fanned())),
+          unprocessed.get().ended().id().number(),
           publish(ready, success));
       return;
     }
     CacheLookup lookup = find(ready, key, fetched);
-    unheard.ifPresent(takeoverState::forget);
-    Optional<Integer> earlierIndex = place(ready, key);
-    int attempts = context.store().lastAttempt(task.name(), index);
+    unprocessed.ifPresent(takeoverState::remove);
+    Optional<Integer> earlierIndex = linkEarlierAttempts(ready, key);
+    int lastAttempt = context.store().lastEndedAttemptNumber(task.name(), index);
     if (lookup instanceof CacheLookup.Hit hit) {
       if (DebugLog.IS_ON) {
         DebugLog.log("%s[%d]: cache hit, key %s", task.name(), index, key);
       }
-      if (hit.result().executed() || hit.isCompleted()) {
+      if (hit.result().executed() || hit.isUpgraded()) {
         publish(ready, hit.result());
       }
-      end(ready, Optional.empty(), attempts, hit.result());
+      end(ready, Optional.empty(), lastAttempt, hit.result());
     } else if (context.plan().policy().held().contains(task.name())) {
       end(
           ready,
           Optional.empty(),
-          attempts,
+          lastAttempt,
           earlierIndex.flatMap(this::earlierFailure).orElse(CallOutcome.Stopped.CANCELLED));
     } else if (lookup instanceof CacheLookup.Miss miss) {
-      open(ready, key, miss, attempts, unheard);
+      activate(ready, key, miss, lastAttempt, unprocessed);
     }
   }
 
   /**
    * Creates the {@link ActiveCall} for a call that needs attempts, and passes it to the listener.
    */
-  private void open(
-      ActiveCalls.Ready ready,
+  private void activate(
+      ActiveCalls.ReadyCall ready,
       Digest key,
       CacheLookup.Miss miss,
-      int attempts,
-      Optional<TakeoverState.Unheard> unheard) {
-    CacheLookup.Miss why =
+      int lastAttempt,
+      Optional<TakeoverState.UnprocessedAttempt> unprocessed) {
+    CacheLookup.Miss effectiveMiss =
         ready.isCached() || !task.caching().shared()
             ? miss
             : new CacheLookup.Miss("called uncached", miss.candidate());
@@ -207,110 +211,123 @@ final class CallCacheResolver {
           key,
           miss.candidate().isPresent()
               ? "its verify method has to confirm the result"
-              : why.reason());
+              : effectiveMiss.reason());
     }
-    ActiveCall.Manner manner =
-        ready.demand().isEmpty() ? usual : mannerOf(ready.demand().get().options());
+    ActiveCall.ExecutionProfile profile =
+        ready.childInfo().isEmpty()
+            ? defaultProfile
+            : profileFor(ready.childInfo().get().options());
     RetryState retryState =
         takeoverState
             .takeRetryState(ready.index())
-            .orElseGet(() -> firstRetryState(manner, attempts));
+            .orElseGet(() -> firstRetryState(profile, lastAttempt));
     if (miss.candidate().isEmpty()) {
-      outcomeCounter.addReason(why.reason());
+      outcomeCounter.addMissReason(effectiveMiss.reason());
     }
     ActiveCall call =
         new ActiveCall(
-            ready, key, keys.conditionsOf(ready.fanned()), why, manner, retryState, attempts);
+            ready,
+            key,
+            keys.conditionsOf(ready.fanned()),
+            effectiveMiss,
+            profile,
+            retryState,
+            lastAttempt);
     if (hasEarlierAttempts) {
       call.numberOffset =
-          context.store().continueAfter(new CallId(task.name(), ready.index()), attempts);
+          context
+              .store()
+              .continueNumberingAfter(new CallId(task.name(), ready.index()), lastAttempt);
     }
-    Optional<TakeoverState.Unheard> last =
-        unheard.filter(news -> news.ended().id().number() > attempts && news.appliesTo(key));
-    last.ifPresent(this::replay);
-    listener.onMiss(call, last.map(TakeoverState.Unheard::ended));
+    Optional<TakeoverState.UnprocessedAttempt> applicable =
+        unprocessed.filter(
+            attempt -> attempt.ended().id().number() > lastAttempt && attempt.appliesTo(key));
+    applicable.ifPresent(this::replay);
+    listener.onMiss(call, applicable.map(TakeoverState.UnprocessedAttempt::ended));
   }
 
   /**
    * Links a call to the attempts that it had before a retry, and returns the index that it had
    * then.
    */
-  private Optional<Integer> place(ActiveCalls.Ready call, Digest key) {
+  private Optional<Integer> linkEarlierAttempts(ActiveCalls.ReadyCall call, Digest key) {
     if (!hasEarlierAttempts) {
       return task.isArray() ? Optional.empty() : Optional.of(call.index());
     }
-    placed.set(call.index());
+    linkedIndices.set(call.index());
     return context
         .store()
-        .place(
+        .assignEarlierAttempts(
             new CallId(task.name(), call.index()),
             List.of(AttemptIndexMap.identityOf(CacheKeys.abridge(call.fanned())), key),
-            index -> placed.get(index) || outcomeCounter.hasSucceeded(index));
+            index -> linkedIndices.get(index) || outcomeCounter.hasSucceeded(index));
   }
 
   /**
    * The retry state of a call that starts afresh. A recurring call's round is identified by its
    * first attempt number, so a round after a retry inherits nothing from an earlier round.
    */
-  private RetryState firstRetryState(ActiveCall.Manner manner, int attempts) {
+  private RetryState firstRetryState(ActiveCall.ExecutionProfile profile, int lastAttempt) {
     return task.calling().every().isPresent()
-        ? manner.first().with(SuspensionState.inRound(attempts + 1))
-        : manner.first();
+        ? profile.initialRetryState().with(SuspensionState.inRound(lastAttempt + 1))
+        : profile.initialRetryState();
   }
 
-  private void replay(TakeoverState.Unheard unheard) {
-    ReportRecorder.record(unheard.ended(), context.store());
-    unheard.requests().forEach(listener::onReplayed);
+  private void replay(TakeoverState.UnprocessedAttempt unprocessed) {
+    ReportRecorder.record(unprocessed.ended(), context.store());
+    unprocessed.requests().forEach(listener::onReplayedRequest);
   }
 
   /**
    * A call's cache key. An uncached child has a key of its own, so that a retry gives the child its
    * own result and not that of an equal call.
    */
-  private Digest keyOf(ActiveCalls.Ready call) {
-    Digest key = keys.of(call.fanned());
+  private Digest keyOf(ActiveCalls.ReadyCall call) {
+    Digest key = keys.keyOf(call.fanned());
     return call.isCached() && task.caching().shared() ? key : call.ownKey(key);
   }
 
-  private CacheLookup find(ActiveCalls.Ready call, Digest key, FetchedResults fetched) {
-    Optional<String> spoiled = overwritten.firstIn(call.fanned());
-    if (spoiled.isPresent()) {
-      return CacheLookup.Miss.because("two calls returned " + spoiled.get());
+  private CacheLookup find(ActiveCalls.ReadyCall call, Digest key, FetchedResults fetched) {
+    Optional<String> overwrittenFile = overwrittenArguments.firstOverwrittenFile(call.fanned());
+    if (overwrittenFile.isPresent()) {
+      return CacheLookup.Miss.because("two calls returned " + overwrittenFile.get());
     }
-    Digest own = call.ownKey(key);
-    boolean hasOwn =
-        call.demand().isPresent() && context.store().kept(own, call.index()).isPresent();
+    Digest ownKey = call.ownKey(key);
+    boolean hasOwnResult =
+        call.childInfo().isPresent()
+            && context.store().findRetainedResult(ownKey, call.index()).isPresent();
     return cache.find(
-        hasOwn ? own : key,
+        hasOwnResult ? ownKey : key,
         call.index(),
         call.fanned(),
-        call.isCached() ? fetched : FetchedResults.NOTHING);
+        call.isCached() ? fetched : FetchedResults.EMPTY);
   }
 
-  private ActiveCall.Manner mannerOf(Map<String, String> options) {
-    return manners.computeIfAbsent(
+  private ActiveCall.ExecutionProfile profileFor(Map<String, String> options) {
+    return profilesByOptions.computeIfAbsent(
         options,
         first -> {
           Settings settings = context.plan().settings();
-          RetryPolicy retries =
+          RetryPolicy retryPolicy =
               new RetryPolicy(
-                  settings.optionsOf(TaskVariants.varied(task, options)),
+                  settings.optionsOf(TaskVariants.withOptions(task, options)),
                   task.retryOn(),
                   settings.get(SettingKeys.LOST_RETRIES));
-          return new ActiveCall.Manner(retries, retries.fresh());
+          return new ActiveCall.ExecutionProfile(retryPolicy, retryPolicy.initialState());
         });
   }
 
   /** The container and environment of this task, and of the tasks that it can call. */
   private Map<String, String> software() {
-    Map<String, String> software = new TreeMap<>(options().software());
+    Map<String, String> software = new TreeMap<>(options().softwareEnvironment());
     if (!task.calling().callees().isEmpty()) {
-      for (Task callee : new GraphTraversal(context.plan().graph()).calledBy(Set.of(task.name()))) {
+      for (Task callee :
+          new GraphTraversal(context.plan().graph()).transitiveCallees(Set.of(task.name()))) {
         context
             .plan()
             .settings()
             .optionsOf(callee)
-            .software()
+            .softwareEnvironment()
             .forEach((name, text) -> software.put(callee.name() + " " + name, text));
       }
     }
@@ -319,7 +336,7 @@ final class CallCacheResolver {
 
   private Optional<CallOutcome> earlierFailure(int index) {
     return context
-        .sources()
+        .cacheSources()
         .history()
         .call(task.name(), index)
         .map(CallRecord::outcome)
@@ -327,14 +344,14 @@ final class CallCacheResolver {
   }
 
   private void end(
-      ActiveCalls.Ready call, Optional<String> reason, int attempts, CallOutcome outcome) {
+      ActiveCalls.ReadyCall call, Optional<String> reason, int lastAttempt, CallOutcome outcome) {
     listener.onEnded(
         new CallRecord(
             task.name(),
             call.index(),
             CacheKeys.abridge(call.fanned()),
             reason,
-            attempts,
+            lastAttempt,
             outcome));
   }
 }

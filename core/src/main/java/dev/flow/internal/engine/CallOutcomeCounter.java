@@ -13,23 +13,23 @@ import java.util.Map;
 
 /** Counts the outcomes of a task's calls, using two bits of memory for each call. */
 final class CallOutcomeCounter {
-  private static final int MOST_REASONS = 20;
+  private static final int MAX_MISS_REASONS = 20;
   private static final String OTHER_REASONS = "other reasons";
 
   private final BitSet ended = new BitSet();
   private final BitSet succeeded = new BitSet();
   private final Map<State, Integer> byState = new EnumMap<>(State.class);
-  private final Map<String, Integer> reasons = new LinkedHashMap<>();
+  private final Map<String, Integer> missReasons = new LinkedHashMap<>();
   private int endedCount;
   private int cached;
   private final boolean sumsResults;
-  private AfterTaskResults results = AfterTaskResults.NONE;
+  private AfterTaskResults afterTaskResults = AfterTaskResults.NONE;
 
   /**
    * Creates an empty counter.
    *
-   * @param sumsResults whether to compute {@link #results}. That costs time for each call, so it is
-   *     done only for a task that another task runs {@code after}.
+   * @param sumsResults whether to compute {@link #afterTaskResults}. That costs time for each call,
+   *     so it is done only for a task that another task runs {@code after}.
    */
   CallOutcomeCounter(boolean sumsResults) {
     this.sumsResults = sumsResults;
@@ -43,32 +43,34 @@ final class CallOutcomeCounter {
       succeeded.set(index);
       cached += success.executed() ? 0 : 1;
       if (sumsResults) {
-        results = results.plus(AfterTaskResults.of(success));
+        afterTaskResults = afterTaskResults.plus(AfterTaskResults.of(success));
       }
     }
   }
 
   /** Counts each open call among the first {@code total} as ended in the given state. */
-  void stopRest(int total, State state) {
+  void endRemaining(int total, State state) {
     byState.merge(state, total - endedCount(), Integer::sum);
     ended.set(0, total);
     endedCount = total;
   }
 
-  void addReason(String reason) {
-    reasons.merge(
-        reasons.containsKey(reason) || reasons.size() < MOST_REASONS ? reason : OTHER_REASONS,
+  void addMissReason(String reason) {
+    missReasons.merge(
+        missReasons.containsKey(reason) || missReasons.size() < MAX_MISS_REASONS
+            ? reason
+            : OTHER_REASONS,
         1,
         Integer::sum);
   }
 
   /** One more than the highest index of a call that has ended. */
-  int extent() {
+  int endedIndexLimit() {
     return ended.length();
   }
 
-  int openBetween(int from, int to) {
-    return to - from - (from < extent() ? ended.get(from, to).cardinality() : 0);
+  int countOpenBetween(int from, int to) {
+    return to - from - (from < endedIndexLimit() ? ended.get(from, to).cardinality() : 0);
   }
 
   boolean hasEnded(int index) {
@@ -88,15 +90,15 @@ final class CallOutcomeCounter {
   }
 
   /** The combined results of the successful calls, independent of the order in which they ended. */
-  AfterTaskResults results() {
-    return results;
+  AfterTaskResults afterTaskResults() {
+    return afterTaskResults;
   }
 
   /**
    * Whether so many calls have failed that the fraction {@code minSuccess} can no longer succeed.
    * Skipped calls do not count.
    */
-  boolean fallsShort(int total, double minSuccess) {
+  boolean cannotReachMinSuccess(int total, double minSuccess) {
     int tried = total - count(State.SKIPPED);
     // Decimal arithmetic, because 0.07 * 100 is slightly more than 7 in floating point.
     BigDecimal needed = BigDecimal.valueOf(minSuccess).multiply(BigDecimal.valueOf(tried));
@@ -116,7 +118,7 @@ final class CallOutcomeCounter {
         suspended);
   }
 
-  Map<String, Integer> reasons() {
-    return new LinkedHashMap<>(reasons);
+  Map<String, Integer> missReasons() {
+    return new LinkedHashMap<>(missReasons);
   }
 }

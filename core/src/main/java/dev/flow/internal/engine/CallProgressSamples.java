@@ -15,40 +15,44 @@ import java.util.function.IntPredicate;
  * is not replaced by another until it has ended.
  */
 final class CallProgressSamples {
-  private static final int MOST_CALLS = 5;
-  private static final int MOST_METRICS = 8;
+  private static final int MAX_CALLS = 5;
+  private static final int MAX_METRICS = 8;
 
-  private final Map<Integer, TaskRecord.Glimpse> shown = new TreeMap<>();
+  private final Map<Integer, TaskRecord.ProgressSample> samplesByIndex = new TreeMap<>();
   private final IntPredicate hasEnded;
 
   CallProgressSamples(IntPredicate hasEnded) {
     this.hasEnded = hasEnded;
   }
 
-  void restore(List<TaskRecord.Glimpse> committed) {
-    committed.forEach(progressSample -> shown.put(progressSample.index(), progressSample));
+  void restore(List<TaskRecord.ProgressSample> committed) {
+    committed.forEach(progressSample -> samplesByIndex.put(progressSample.index(), progressSample));
   }
 
   void add(int index, TelemetrySnapshot telemetry) {
     if (telemetry.progress().isEmpty() && telemetry.metrics().isEmpty()) {
       return;
     }
-    if (shown.size() == MOST_CALLS && !shown.containsKey(index)) {
-      shown.keySet().stream().filter(hasEnded::test).findFirst().ifPresent(shown::remove);
+    if (samplesByIndex.size() == MAX_CALLS && !samplesByIndex.containsKey(index)) {
+      samplesByIndex.keySet().stream()
+          .filter(hasEnded::test)
+          .findFirst()
+          .ifPresent(samplesByIndex::remove);
     }
-    if (shown.size() < MOST_CALLS || shown.containsKey(index)) {
-      shown.put(
+    if (samplesByIndex.size() < MAX_CALLS || samplesByIndex.containsKey(index)) {
+      samplesByIndex.put(
           index,
-          new TaskRecord.Glimpse(
+          new TaskRecord.ProgressSample(
               index,
               hasEnded.test(index),
               telemetry.progress(),
-              telemetry.metrics().stream().limit(MOST_METRICS).toList()));
+              telemetry.metrics().stream().limit(MAX_METRICS).toList()));
     }
   }
 
-  void ended(CallRecord call) {
-    TaskRecord.Glimpse last = shown.isEmpty() ? null : shown.remove(call.index());
+  void handleCallEnded(CallRecord call) {
+    TaskRecord.ProgressSample last =
+        samplesByIndex.isEmpty() ? null : samplesByIndex.remove(call.index());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       add(call.index(), success.telemetry());
     } else if (last != null) {
@@ -58,7 +62,7 @@ final class CallProgressSamples {
     }
   }
 
-  List<TaskRecord.Glimpse> toList() {
-    return List.copyOf(shown.values());
+  List<TaskRecord.ProgressSample> toList() {
+    return List.copyOf(samplesByIndex.values());
   }
 }

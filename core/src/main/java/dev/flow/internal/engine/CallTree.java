@@ -46,7 +46,7 @@ final class CallTree {
   private final ChildLifecycle lifecycle;
   private final SuspendedCalls suspendedCalls;
   private final WaitingAttempts waitingAttempts;
-  private final Map<CallId, ResumeDivergenceLimit> detours = new HashMap<>();
+  private final Map<CallId, ResumeDivergenceLimit> divergenceByCall = new HashMap<>();
   private final ChildCancellation cancellation;
   private final ChildCallLimits callLimits;
 
@@ -62,7 +62,7 @@ final class CallTree {
             context,
             registry,
             name -> (OnDemandTaskRun) tasks.apply(name),
-            suspendedCalls::childEnded);
+            suspendedCalls::handleChildEnded);
     this.cancellation = new ChildCancellation(registry, lifecycle, name -> tasks.apply(name).task);
     this.waitingAttempts = new WaitingAttempts(context, registry, lifecycle::isRunning);
     this.callLimits = new ChildCallLimits(context.plan().settings(), tasks, registry, cancellation);
@@ -82,22 +82,22 @@ final class CallTree {
   }
 
   boolean waitsFor(ChildSpec.Kind kind) {
-    return registry.open().stream().anyMatch(child -> child.spec.is(kind));
+    return registry.open().stream().anyMatch(child -> child.spec.isExternal(kind));
   }
 
   /**
    * The calls that have failed with no caller left to handle the failure, except those that descend
    * from an optional task.
    */
-  Stream<CallId> strayFailures() {
+  Stream<CallId> unhandledFailures() {
     return registry
-        .strayFailures()
-        .filter(child -> !tasks.apply(child.descent.root().task()).isOptional())
-        .map(child -> child.call.orElse(child.descent.root()));
+        .unhandledFailures()
+        .filter(child -> !tasks.apply(child.ancestry.root().task()).isOptional())
+        .map(child -> child.call.orElse(child.ancestry.root()));
   }
 
-  boolean hasStrayFailure(String task) {
-    return strayFailures().anyMatch(call -> call.task().equals(task));
+  boolean hasUnhandledFailure(String task) {
+    return unhandledFailures().anyMatch(call -> call.task().equals(task));
   }
 
   /** Restores the children that another dispatcher committed. The tasks must be restored first. */
@@ -116,14 +116,14 @@ final class CallTree {
    */
   boolean advance() {
     boolean any = false;
-    while (cancellation.doChores() || lifecycle.advance() || suspendedCalls.advance()) {
+    while (cancellation.runPendingSteps() || lifecycle.advance() || suspendedCalls.advance()) {
       any = true;
     }
     return any;
   }
 
   Optional<Instant> nextAdvance() {
-    return !cancellation.hasChores()
+    return !cancellation.hasPendingSteps()
         ? Stream.of(lifecycle.nextAdvance(), suspendedCalls.nextAdvance())
             .flatMap(Optional::stream)
             .min(Comparator.naturalOrder())
@@ -131,20 +131,20 @@ final class CallTree {
   }
 
   /** Handles a request from a call's current attempt. */
-  void hear(Report.Asked asked, ExecutorKind executor) {
+  void handleRequest(Report.ChildRequested asked, ExecutorKind executor) {
     CallId caller = asked.id().call();
     if (asked.request() instanceof ChildRequest.Wait wait) {
       waitingAttempts.add(asked.id(), executor, wait);
     } else if (!(asked.request() instanceof ChildRequest.Start start
-        && callLimits.stopIfPastLimit(caller, start))) {
-      grant(asked);
+        && callLimits.failIfOverLimit(caller, start))) {
+      applyStartOrRelease(asked);
     }
   }
 
   /**
    * Applies a request to start or release a child. The requesting attempt may already have ended.
    */
-  void grant(Report.Asked asked) {
+  void applyStartOrRelease(Report.ChildRequested asked) {
     CallId caller = asked.id().call();
     if (asked.request() instanceof ChildRequest.Start start) {
       start(caller, start);
@@ -157,21 +157,21 @@ final class CallTree {
    * Records the outcome of an external child. If the child has not been requested yet, the outcome
    * is ignored here, and looked up when the request arrives.
    */
-  void settle(Digest id, CallOutcome outcome) {
+  void completeExternalChild(Digest id, CallOutcome outcome) {
     registry
         .find(id)
         .filter(TrackedChild::isOpen)
-        .ifPresent(child -> lifecycle.settle(child, outcome));
+        .ifPresent(child -> lifecycle.completeExternalChild(child, outcome));
   }
 
-  void beat(Digest id) {
+  void recordHeartbeat(Digest id) {
     registry
         .find(id)
         .filter(TrackedChild::isOpen)
         .ifPresent(
             child -> {
-              child.lastBeat = context.now();
-              registry.touch(child);
+              child.lastHeartbeat = context.now();
+              registry.markChanged(child);
             });
   }
 
@@ -179,15 +179,17 @@ final class CallTree {
    * Whether the attempt that has just been suspended started new children instead of requesting the
    * child that it was resumed for.
    */
-  boolean tookDetour(CallId call, SuspensionState before) {
-    return Optional.ofNullable(detours.get(call)).filter(last -> last.after(before)).isPresent();
+  boolean hasResumeDiverged(CallId call, SuspensionState before) {
+    return Optional.ofNullable(divergenceByCall.get(call))
+        .filter(last -> last.hasDiverged(before))
+        .isPresent();
   }
 
-  void suspended(CallId call, SuspensionState.Suspension suspension) {
-    leaveAttempt(call);
+  void handleCallSuspended(CallId call, SuspensionState.Suspension suspension) {
+    clearAttemptState(call);
     suspendedCalls.add(call, suspension);
-    if (suspension.next() instanceof Continuation.Rest rest && rest.newRound()) {
-      cancellation.roundEnded(call);
+    if (suspension.next() instanceof Continuation.Sleep rest && rest.newRound()) {
+      cancellation.handleRoundEnded(call);
     }
   }
 
@@ -195,28 +197,28 @@ final class CallTree {
    * Prepares the retry of a failed call. The call's failed children and timers will be recreated,
    * unless the attempt was only lost or pre-empted.
    */
-  void willRetry(CallId call, AttemptOutcome.Failed failure) {
+  void prepareRetry(CallId call, AttemptOutcome.Failed failure) {
     if (!isEmpty()) {
-      leaveAttempt(call);
+      clearAttemptState(call);
     }
     if (failure.cause() != Cause.LOST && failure.cause() != Cause.PREEMPTED) {
-      cancellation.renew(call);
+      cancellation.resetChildrenForRetry(call);
     }
   }
 
   /** Handles the end of any call, which may be a child, a caller, both or neither. */
-  void ended(CallRecord record) {
+  void handleCallEnded(CallRecord record) {
     if (isEmpty()) {
       return;
     }
     CallId call = new CallId(record.task(), record.index());
-    leaveAttempt(call);
+    clearAttemptState(call);
     suspendedCalls.remove(call);
     registry
         .childAt(call)
         .filter(TrackedChild::isOpen)
-        .ifPresent(child -> lifecycle.ended(child, record.outcome()));
-    cancellation.callerEnded(call, record.outcome().state());
+        .ifPresent(child -> lifecycle.handleCallEnded(child, record.outcome()));
+    cancellation.handleCallerEnded(call, record.outcome().state());
   }
 
   /** Cancels the given child call, or every open child if no call is given. */
@@ -230,8 +232,8 @@ final class CallTree {
    * Fails one of the calls that wait for one another in a cycle, and returns whether it found such
    * a call. Valid only when nothing else in the run can make progress.
    */
-  boolean breakCircle() {
-    Optional<CallId> victim = suspendedCalls.oneInCircle();
+  boolean breakDeadlock() {
+    Optional<CallId> victim = suspendedCalls.findDeadlockedCall();
     victim.ifPresent(
         call ->
             tasks
@@ -252,20 +254,20 @@ final class CallTree {
             .find(request.child())
             .filter(
                 child ->
-                    !child.spent
+                    !child.mustRecreate
                         && (!child.endedAs(State.CANCELLED)
-                            || child.isWanted()
-                            || child.ties.containsKey(caller)));
-    detours
+                            || child.isWantedByCaller()
+                            || child.callerLinks.containsKey(caller)));
+    divergenceByCall
         .computeIfAbsent(caller, first -> new ResumeDivergenceLimit())
-        .note(request.child(), known.isEmpty());
+        .recordRequest(request.child(), known.isEmpty());
     TrackedChild child = known.orElseGet(() -> create(request, caller));
-    registry.tie(
+    registry.linkToCaller(
         child,
         caller,
         child.isOpen()
-            ? ChildRecord.Hold.KEPT
-            : child.ties.getOrDefault(caller, ChildRecord.Hold.KEPT));
+            ? ChildRecord.LinkState.ATTACHED
+            : child.callerLinks.getOrDefault(caller, ChildRecord.LinkState.ATTACHED));
   }
 
   /**
@@ -273,24 +275,24 @@ final class CallTree {
    * unfinished callers that still hold the old child.
    */
   private TrackedChild create(ChildRequest.Start request, CallId caller) {
-    Optional<TrackedChild> former = registry.find(request.child());
+    Optional<TrackedChild> replaced = registry.find(request.child());
     TrackedChild child =
-        lifecycle.create(request, caller, registry.descentOf(caller).below(request.spec()));
-    registry.tie(child, caller, ChildRecord.Hold.KEPT);
-    former.ifPresent(
+        lifecycle.create(request, caller, registry.ancestryOf(caller).forChild(request.spec()));
+    registry.linkToCaller(child, caller, ChildRecord.LinkState.ATTACHED);
+    replaced.ifPresent(
         old ->
-            old.ties.forEach(
-                (other, hold) -> {
-                  if (hold == ChildRecord.Hold.KEPT
+            old.callerLinks.forEach(
+                (other, linkState) -> {
+                  if (linkState == ChildRecord.LinkState.ATTACHED
                       && tasks.apply(other.task()).isOpen(other.index())) {
-                    registry.tie(child, other, hold);
+                    registry.linkToCaller(child, other, linkState);
                   }
                 }));
     return child;
   }
 
-  private void leaveAttempt(CallId call) {
+  private void clearAttemptState(CallId call) {
     waitingAttempts.remove(call);
-    detours.remove(call);
+    divergenceByCall.remove(call);
   }
 }

@@ -27,17 +27,17 @@ final class CallerReuseRule {
    * The reuse scope that this child allows its caller. Other runs can reuse the caller's result
    * only if the caller's key covers everything that the child's result depends on.
    */
-  static ReuseScope on(Task task, ChildSpec.OfTask call, CallOutcome outcome) {
+  static ReuseScope scopeFor(Task task, ChildSpec.OfTask call, CallOutcome outcome) {
     if (outcome instanceof AttemptOutcome.Succeeded success
-        && holdsForeignFile(success.value(), call)) {
+        && holdsUntrackedFile(success.value(), call)) {
       return ReuseScope.NEVER;
     }
     Caching caching = task.caching();
-    boolean lasts =
+    boolean isAlwaysReusable =
         call.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
-    boolean mayBeOfOtherArguments = !task.calling().by().isEmpty();
+    boolean mayComeFromOtherArguments = !task.calling().by().isEmpty();
     boolean takesRunDir = TaskVariants.takesRunDir(task);
-    return lasts && !mayBeOfOtherArguments && !takesRunDir
+    return isAlwaysReusable && !mayComeFromOtherArguments && !takesRunDir
         ? ReuseScope.ANYWHERE
         : ReuseScope.THIS_RUN;
   }
@@ -46,8 +46,8 @@ final class CallerReuseRule {
    * Whether the result holds a file that is neither among the call's arguments nor in a work
    * folder. Such a file can change without changing the caller's key.
    */
-  private static boolean holdsForeignFile(Value result, ChildSpec.OfTask call) {
-    List<Path> found = stampedIn(result).filter(file -> !RunFolder.isWorkFile(file)).toList();
+  private static boolean holdsUntrackedFile(Value result, ChildSpec.OfTask call) {
+    List<Path> found = stampedFilesIn(result).filter(file -> !RunFolder.isWorkFile(file)).toList();
     if (found.isEmpty()) {
       return false;
     }
@@ -56,13 +56,13 @@ final class CallerReuseRule {
             .flatMap(
                 argument ->
                     argument instanceof ChildSpec.Given known
-                        ? stampedIn(known.value())
+                        ? stampedFilesIn(known.value())
                         : Stream.empty())
             .collect(Collectors.toSet());
     return found.stream().anyMatch(file -> !FileOperations.isWithin(file, given));
   }
 
-  private static Stream<Path> stampedIn(Value value) {
+  private static Stream<Path> stampedFilesIn(Value value) {
     return ValueTransforms.files(value).stream()
         .filter(file -> file.stamp().isPresent())
         .map(file -> Path.of(file.name()).normalize());

@@ -16,8 +16,8 @@ final class ChildCallLimits {
   private final Function<String, TaskRun> tasks;
   private final ChildRegistry registry;
   private final ChildCancellation cancellation;
-  private final int mostDepth;
-  private final int mostChildren;
+  private final int maxDepth;
+  private final int maxChildren;
 
   ChildCallLimits(
       Settings settings,
@@ -27,31 +27,32 @@ final class ChildCallLimits {
     this.tasks = tasks;
     this.registry = registry;
     this.cancellation = cancellation;
-    this.mostDepth = settings.get(SettingKeys.CALL_DEPTH);
-    this.mostChildren = settings.get(SettingKeys.CHILD_CALLS);
+    this.maxDepth = settings.get(SettingKeys.CALL_DEPTH);
+    this.maxChildren = settings.get(SettingKeys.CHILD_CALLS);
   }
 
   /**
    * Fails the caller if its request would exceed a limit, and returns whether the caller was
    * failed.
    */
-  boolean stopIfPastLimit(CallId caller, ChildRequest.Start request) {
-    ChildRecord.Descent above = registry.descentOf(caller);
+  boolean failIfOverLimit(CallId caller, ChildRequest.Start request) {
+    ChildRecord.Ancestry callerAncestry = registry.ancestryOf(caller);
     if (registry.find(request.child()).isPresent()) {
       return false;
-    } else if (request.spec() instanceof ChildSpec.OfTask wanted && above.depth() >= mostDepth) {
-      stop(
+    } else if (request.spec() instanceof ChildSpec.OfTask taskSpec
+        && callerAncestry.depth() >= maxDepth) {
+      failCallTree(
           caller,
-          above.root(),
+          callerAncestry.root(),
           "a call of %s would nest deeper than %s (%d)"
-              .formatted(wanted.task(), SettingKeys.CALL_DEPTH.name(), mostDepth));
+              .formatted(taskSpec.task(), SettingKeys.CALL_DEPTH.name(), maxDepth));
       return true;
-    } else if (registry.size() >= mostChildren) {
-      stop(
+    } else if (registry.size() >= maxChildren) {
+      failCallTree(
           caller,
-          above.root(),
+          callerAncestry.root(),
           "the run's tasks have made as many calls as %s allows (%d)"
-              .formatted(SettingKeys.CHILD_CALLS.name(), mostChildren));
+              .formatted(SettingKeys.CHILD_CALLS.name(), maxChildren));
       return true;
     }
     return false;
@@ -61,11 +62,11 @@ final class ChildCallLimits {
    * Fails the caller and its root call, and cancels all the root's descendants. Otherwise the
    * root's other branches would run into the same limit.
    */
-  private void stop(CallId caller, CallId root, String excess) {
+  private void failCallTree(CallId caller, CallId root, String problem) {
     AttemptOutcome.Failed failure =
         AttemptOutcome.Failed.of(
             Cause.REJECTED,
-            excess + ". Look for a recursion without an end, or raise that setting.");
+            problem + ". Look for a recursion without an end, or raise that setting.");
     tasks.apply(caller.task()).abort(caller.index(), failure);
     if (tasks.apply(root.task()).isOpen(root.index())) {
       tasks
@@ -74,10 +75,10 @@ final class ChildCallLimits {
     } else {
       registry
           .childAt(caller)
-          .ifPresent(child -> registry.tie(child, root, ChildRecord.Hold.FORSAKEN));
+          .ifPresent(child -> registry.linkToCaller(child, root, ChildRecord.LinkState.DETACHED));
     }
     registry.open().stream()
-        .filter(child -> child.descent.root().equals(root))
+        .filter(child -> child.ancestry.root().equals(root))
         .toList()
         .forEach(cancellation::cancel);
   }

@@ -15,31 +15,31 @@ import java.util.function.Function;
 final class ChildCancellation {
   private final ChildRegistry registry;
   private final ChildLifecycle lifecycle;
-  private final Function<String, Task> graph;
+  private final Function<String, Task> taskByName;
   // A queue instead of recursion, since calls may nest deeply enough to overflow the stack.
-  private final Deque<Runnable> chores = new ArrayDeque<>();
+  private final Deque<Runnable> pendingSteps = new ArrayDeque<>();
 
   ChildCancellation(
-      ChildRegistry registry, ChildLifecycle lifecycle, Function<String, Task> graph) {
+      ChildRegistry registry, ChildLifecycle lifecycle, Function<String, Task> taskByName) {
     this.registry = registry;
     this.lifecycle = lifecycle;
-    this.graph = graph;
+    this.taskByName = taskByName;
   }
 
-  boolean hasChores() {
-    return !chores.isEmpty();
+  boolean hasPendingSteps() {
+    return !pendingSteps.isEmpty();
   }
 
-  void callerEnded(CallId caller, State state) {
+  void handleCallerEnded(CallId caller, State state) {
     registry
-        .broodOf(caller)
+        .childrenOf(caller)
         .ifPresent(
-            brood ->
-                chores.add(
+            children ->
+                pendingSteps.add(
                     () -> {
                       switch (state) {
-                        case SUCCEEDED -> forsake(caller, brood);
-                        case FAILED -> abandon(caller, brood);
+                        case SUCCEEDED -> detachAfterSuccess(caller, children);
+                        case FAILED -> releaseAfterFailure(caller, children);
                         default -> releaseAll(caller);
                       }
                     }));
@@ -49,22 +49,23 @@ final class ChildCancellation {
    * Handles the end of a round of a recurring call. The next round shares only the {@code memo}
    * children with this round.
    */
-  void roundEnded(CallId caller) {
+  void handleRoundEnded(CallId caller) {
     registry
-        .broodOf(caller)
+        .childrenOf(caller)
         .ifPresent(
-            brood -> {
-              forsake(caller, brood);
-              brood.ended.removeIf(child -> callingOf(child).equalCalls() != Calling.Equals.MEMO);
+            children -> {
+              detachAfterSuccess(caller, children);
+              children.ended.removeIf(
+                  child -> callingOf(child).equalCalls() != Calling.Equals.MEMO);
             });
   }
 
   void release(TrackedChild child, CallId caller) {
-    registry.tie(child, caller, ChildRecord.Hold.RELEASED);
+    registry.linkToCaller(child, caller, ChildRecord.LinkState.RELEASED);
     if (!child.isOpen()) {
-      registry.heed(child);
+      registry.markFailureHandled(child);
     }
-    if (!child.isNeeded() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
+    if (!child.isWantedDirectlyOrByAlias() && (child.isOpen() || child.endedAs(State.SUCCEEDED))) {
       cancel(child);
     }
   }
@@ -78,24 +79,24 @@ final class ChildCancellation {
       lifecycle.stop(child, CallOutcome.Stopped.CANCELLED);
       if (child.spec instanceof ChildSpec.Alias alias) {
         TrackedChild successor = registry.get(alias.successor());
-        chores.add(
+        pendingSteps.add(
             () -> {
-              if (successor.isOpen() && !successor.isNeeded()) {
+              if (successor.isOpen() && !successor.isWantedDirectlyOrByAlias()) {
                 cancel(successor);
               }
             });
       }
-    } else if (!child.swept) {
-      child.swept = true;
-      child.call.ifPresent(call -> chores.add(() -> releaseAll(call)));
+    } else if (!child.descendantsCancelled) {
+      child.descendantsCancelled = true;
+      child.call.ifPresent(call -> pendingSteps.add(() -> releaseAll(call)));
     }
   }
 
   private void releaseAll(CallId caller) {
     for (TrackedChild child :
-        registry.broodOf(caller).stream().flatMap(ChildRegistry.Brood::all).toList()) {
+        registry.childrenOf(caller).stream().flatMap(ChildRegistry.CallerChildren::all).toList()) {
       release(child, caller);
-      if (!child.isNeeded()) {
+      if (!child.isWantedDirectlyOrByAlias()) {
         cancel(child);
       }
     }
@@ -104,19 +105,19 @@ final class ChildCancellation {
   /**
    * Handles a caller's success. Its children continue, and a failure of any of them fails the run.
    */
-  private void forsake(CallId caller, ChildRegistry.Brood brood) {
+  private void detachAfterSuccess(CallId caller, ChildRegistry.CallerChildren children) {
     for (TrackedChild child :
-        brood
+        children
             .all()
             .filter(
                 each ->
-                    each.ties.get(caller) == ChildRecord.Hold.KEPT
+                    each.callerLinks.get(caller) == ChildRecord.LinkState.ATTACHED
                         && !each.endedAs(State.SUCCEEDED))
             .toList()) {
-      if (isOfNoUseAlone(child)) {
+      if (isUselessWithoutCaller(child)) {
         release(child, caller);
       } else {
-        registry.tie(child, caller, ChildRecord.Hold.FORSAKEN);
+        registry.linkToCaller(child, caller, ChildRecord.LinkState.DETACHED);
       }
     }
   }
@@ -125,64 +126,64 @@ final class ChildCancellation {
    * Handles a caller's failure. Its children continue, so that a retry finds their results. Only
    * questions, timers and recurring calls are released, since the run would wait for them in vain.
    */
-  private void abandon(CallId caller, ChildRegistry.Brood brood) {
-    brood.open.stream()
+  private void releaseAfterFailure(CallId caller, ChildRegistry.CallerChildren children) {
+    children.open.stream()
         .filter(
             child ->
-                child.spec.is(ChildSpec.Kind.QUESTION)
-                    || isOfNoUseAlone(child)
+                child.spec.isExternal(ChildSpec.Kind.QUESTION)
+                    || isUselessWithoutCaller(child)
                     || callingOf(child).every().isPresent())
         .toList()
         .forEach(child -> release(child, caller));
   }
 
-  private boolean isOfNoUseAlone(TrackedChild child) {
+  private boolean isUselessWithoutCaller(TrackedChild child) {
     return child.spec instanceof ChildSpec.Timer
-        || (child.spec.is(ChildSpec.Kind.QUESTION)
-            && child.followers.stream().noneMatch(TrackedChild::isOpen));
+        || (child.spec.isExternal(ChildSpec.Kind.QUESTION)
+            && child.dependents.stream().noneMatch(TrackedChild::isOpen));
   }
 
   private Calling callingOf(TrackedChild child) {
-    return child.call.map(call -> graph.apply(call.task()).calling()).orElse(Calling.NONE);
+    return child.call.map(call -> taskByName.apply(call.task()).calling()).orElse(Calling.NONE);
   }
 
   /**
    * Marks for recreation the children that would only make a retried caller fail the same way:
    * timers, failed children, and cancelled children that no caller wants.
    */
-  void renew(CallId caller) {
+  void resetChildrenForRetry(CallId caller) {
     registry
-        .broodOf(caller)
+        .childrenOf(caller)
         .ifPresent(
-            brood -> {
-              brood.open.stream()
+            children -> {
+              children.open.stream()
                   .filter(child -> child.spec instanceof ChildSpec.Timer)
                   .toList()
                   .forEach(timer -> release(timer, caller));
-              brood.ended.stream()
+              children.ended.stream()
                   .filter(
                       child ->
                           child.spec instanceof ChildSpec.Timer
                               || child.endedAs(State.FAILED)
-                              || (child.endedAs(State.CANCELLED) && !child.isWanted()))
-                  .forEach(this::spend);
-              brood.ended.removeIf(child -> child.spent);
+                              || (child.endedAs(State.CANCELLED) && !child.isWantedByCaller()))
+                  .forEach(this::markForRecreation);
+              children.ended.removeIf(child -> child.mustRecreate);
             });
   }
 
-  private void spend(TrackedChild child) {
-    if (!child.spent) {
-      child.spent = true;
-      child.heeded = true;
-      registry.touch(child);
-      child.call.ifPresent(call -> chores.add(() -> renew(call)));
+  private void markForRecreation(TrackedChild child) {
+    if (!child.mustRecreate) {
+      child.mustRecreate = true;
+      child.failureHandled = true;
+      registry.markChanged(child);
+      child.call.ifPresent(call -> pendingSteps.add(() -> resetChildrenForRetry(call)));
     }
   }
 
-  boolean doChores() {
-    boolean any = !chores.isEmpty();
-    while (!chores.isEmpty()) {
-      chores.remove().run();
+  boolean runPendingSteps() {
+    boolean any = !pendingSteps.isEmpty();
+    while (!pendingSteps.isEmpty()) {
+      pendingSteps.remove().run();
     }
     return any;
   }

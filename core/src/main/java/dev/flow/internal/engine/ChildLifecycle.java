@@ -32,15 +32,15 @@ import java.util.function.Function;
  * current state, so processing continues the same way after a takeover.
  */
 final class ChildLifecycle {
-  private static final int LARGEST_SMALL_VALUE = 64 << 10;
-  private static final AttemptOutcome.Succeeded ELAPSED =
+  private static final int MAX_SMALL_VALUE_BYTES = 64 << 10;
+  private static final AttemptOutcome.Succeeded TIMER_ELAPSED =
       new AttemptOutcome.Succeeded(
           Digest.ZERO, Value.NULL, ReuseScope.ANYWHERE, true, Instant.EPOCH);
 
   private final DispatcherContext context;
   private final ChildRegistry registry;
   private final Function<String, OnDemandTaskRun> tasks;
-  private final Consumer<TrackedChild> audience;
+  private final Consumer<TrackedChild> onChildEnded;
 
   private final TimerQueue<TrackedChild> timers = new TimerQueue<>(TrackedChild::isOpen);
   private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
@@ -48,23 +48,23 @@ final class ChildLifecycle {
   /**
    * Creates the lifecycle.
    *
-   * @param audience called with each child that has ended
+   * @param onChildEnded called with each child that has ended
    */
   ChildLifecycle(
       DispatcherContext context,
       ChildRegistry registry,
       Function<String, OnDemandTaskRun> tasks,
-      Consumer<TrackedChild> audience) {
+      Consumer<TrackedChild> onChildEnded) {
     this.context = context;
     this.registry = registry;
     this.tasks = tasks;
-    this.audience = audience;
+    this.onChildEnded = onChildEnded;
   }
 
   /** Creates a child, without linking it to its caller yet. */
-  TrackedChild create(ChildRequest.Start request, CallId asker, ChildRecord.Descent descent) {
+  TrackedChild create(ChildRequest.Start request, CallId caller, ChildRecord.Ancestry ancestry) {
     Optional<CallId> call = Optional.empty();
-    if (request.spec() instanceof ChildSpec.OfTask wanted) {
+    if (request.spec() instanceof ChildSpec.OfTask taskSpec) {
       Optional<Integer> earlier =
           registry.find(request.child()).isEmpty()
               ? context.store().earlierIndex(request.child())
@@ -72,7 +72,8 @@ final class ChildLifecycle {
       call =
           Optional.of(
               new CallId(
-                  wanted.task(), tasks.apply(wanted.task()).enrol(earlier, descent.group())));
+                  taskSpec.task(),
+                  tasks.apply(taskSpec.task()).registerCall(earlier, ancestry.group())));
     }
     Instant now = context.now();
     TrackedChild child =
@@ -81,7 +82,7 @@ final class ChildLifecycle {
                 request.child(),
                 request.spec(),
                 call,
-                descent,
+                ancestry,
                 List.of(),
                 now,
                 now,
@@ -89,17 +90,17 @@ final class ChildLifecycle {
                 false,
                 false));
     registry.add(child);
-    follow(child);
-    if (request.spec() instanceof ChildSpec.OfTask wanted) {
-      wanted
+    startTracking(child);
+    if (request.spec() instanceof ChildSpec.OfTask taskSpec) {
+      taskSpec
           .debounceKey()
           .map(key -> newestDebounced.put(key, child))
           .filter(this::hasNotStarted)
-          .ifPresent(older -> replace(older, child));
+          .ifPresent(older -> replaceDebounced(older, child));
     } else if (request.spec() instanceof ChildSpec.External external) {
-      open(child, external, true);
+      openExternalChild(child, external, true);
       if (external.kind() == ChildSpec.Kind.QUESTION && child.isOpen()) {
-        context.store().tell(EventData.ofQuestion(EventData.OPENED, asker, child.id));
+        context.store().recordEvent(EventData.ofQuestion(EventData.OPENED, caller, child.id));
       }
     }
     return child;
@@ -108,53 +109,58 @@ final class ChildLifecycle {
   /** Resumes tracking the children that another dispatcher left open. */
   void resume() {
     for (TrackedChild child :
-        registry.open().stream().sorted(Comparator.comparing(each -> each.began)).toList()) {
-      follow(child);
-      if (child.spec instanceof ChildSpec.OfTask wanted) {
-        tasks.apply(wanted.task()).restore(child.call.orElseThrow().index(), child.descent.group());
-        wanted.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
+        registry.open().stream()
+            .sorted(Comparator.comparing(each -> each.firstRequested))
+            .toList()) {
+      startTracking(child);
+      if (child.spec instanceof ChildSpec.OfTask taskSpec) {
+        tasks
+            .apply(taskSpec.task())
+            .markOpen(child.call.orElseThrow().index(), child.ancestry.group());
+        taskSpec.debounceKey().ifPresent(key -> newestDebounced.put(key, child));
       } else if (child.spec instanceof ChildSpec.External external) {
-        open(child, external, false);
+        openExternalChild(child, external, false);
       }
     }
   }
 
   /** Processes the children that are due, and returns whether there were any. */
   boolean advance() {
-    return timers.reviewDue(context.now(), this::review);
+    return timers.processDue(context.now(), this::advanceChild);
   }
 
   Optional<Instant> nextAdvance() {
-    return timers.next(context.now());
+    return timers.nextDue(context.now());
   }
 
   /** Handles the end of a call that is a child. */
-  void ended(TrackedChild child, CallOutcome outcome) {
-    if (child.spec instanceof ChildSpec.OfTask wanted) {
-      ReuseScope reuse = CallerReuseRule.on(tasks.apply(wanted.task()).task, wanted, outcome);
-      for (Digest needed : wanted.needs()) {
+  void handleCallEnded(TrackedChild child, CallOutcome outcome) {
+    if (child.spec instanceof ChildSpec.OfTask taskSpec) {
+      ReuseScope reuse =
+          CallerReuseRule.scopeFor(tasks.apply(taskSpec.task()).task, taskSpec, outcome);
+      for (Digest needed : taskSpec.dependencies()) {
         reuse =
-            reuse.restingOn(
+            reuse.narrowedByChild(
                 registry.get(needed).end.map(ChildRecord.End::reuse).orElse(ReuseScope.UNWAITED));
       }
-      wanted.debounceKey().ifPresent(key -> newestDebounced.remove(key, child));
+      taskSpec.debounceKey().ifPresent(key -> newestDebounced.remove(key, child));
       end(child, outcome, reuse);
     }
   }
 
   /** Ends an external child with the given outcome. */
-  void settle(TrackedChild child, CallOutcome outcome) {
+  void completeExternalChild(TrackedChild child, CallOutcome outcome) {
     end(
         child,
         outcome instanceof AttemptOutcome.Succeeded success
             ? new AttemptOutcome.Succeeded(
                 child.id,
-                context.sources().stamper().stamp(success.value()),
+                context.cacheSources().stamper().stamp(success.value()),
                 ReuseScope.ANYWHERE,
                 true,
                 success.finished())
             : outcome,
-        child.spec.is(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
+        child.spec.isExternal(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
   }
 
   /**
@@ -162,113 +168,114 @@ final class ChildLifecycle {
    * external child, that outcome wins.
    */
   void stop(TrackedChild child, CallOutcome outcome) {
-    if (child.spec instanceof ChildSpec.OfTask wanted) {
-      tasks.apply(wanted.task()).abort(child.call.orElseThrow().index(), outcome);
+    if (child.spec instanceof ChildSpec.OfTask taskSpec) {
+      tasks.apply(taskSpec.task()).abort(child.call.orElseThrow().index(), outcome);
     } else if (child.spec instanceof ChildSpec.External) {
-      settle(child, context.externalChildren().close(child.id, outcome));
+      completeExternalChild(child, context.externalChildren().close(child.id, outcome));
     } else {
       end(child, outcome, ReuseScope.ANYWHERE);
     }
   }
 
   boolean isRunning(TrackedChild child) {
-    return liveCallOf(child).filter(call -> call.state == State.RUNNING).isPresent();
+    return activeCallOf(child).filter(call -> call.state == State.RUNNING).isPresent();
   }
 
-  private void open(TrackedChild child, ChildSpec.External external, boolean isNew) {
+  private void openExternalChild(TrackedChild child, ChildSpec.External external, boolean isNew) {
     context
         .externalChildren()
         .open(child.id, external.kind(), isNew)
-        .ifPresent(outcome -> settle(child, outcome));
+        .ifPresent(outcome -> completeExternalChild(child, outcome));
   }
 
-  private void follow(TrackedChild child) {
-    child.spec.needs().forEach(needed -> registry.get(needed).followers.add(child));
+  private void startTracking(TrackedChild child) {
+    child.spec.dependencies().forEach(needed -> registry.get(needed).dependents.add(child));
     timers.add(child);
   }
 
   private boolean hasNotStarted(TrackedChild child) {
-    return liveCallOf(child).filter(ActiveCall::hasStarted).isEmpty();
+    return activeCallOf(child).filter(ActiveCall::hasStarted).isEmpty();
   }
 
-  private Optional<ActiveCall> liveCallOf(TrackedChild child) {
+  private Optional<ActiveCall> activeCallOf(TrackedChild child) {
     return child.call.flatMap(call -> tasks.apply(call.task()).find(call.index()));
   }
 
-  private void replace(TrackedChild older, TrackedChild newer) {
-    if (!newer.spec.needs().contains(older.id)) {
+  private void replaceDebounced(TrackedChild older, TrackedChild newer) {
+    if (!newer.spec.dependencies().contains(older.id)) {
       CallId call = older.call.orElseThrow();
       older.spec = new ChildSpec.Alias(newer.id);
 
       tasks.apply(call.task()).abort(call.index(), CallOutcome.Stopped.CANCELLED);
-      registry.touch(older);
-      follow(older);
+      registry.markChanged(older);
+      startTracking(older);
     }
   }
 
-  private void review(TrackedChild child) {
-    if (child.spec instanceof ChildSpec.OfTask wanted) {
-      review(child, wanted);
+  private void advanceChild(TrackedChild child) {
+    if (child.spec instanceof ChildSpec.OfTask taskSpec) {
+      advanceChild(child, taskSpec);
     } else if (child.spec instanceof ChildSpec.External external) {
-      if (isPast(child, external.time().map(child.began::plus))) {
+      if (isDueElseSchedule(child, external.timeLimit().map(child.firstRequested::plus))) {
         stop(
             child,
             AttemptOutcome.Failed.of(
                 Cause.TIMEOUT,
                 "was not completed in time (limit %s)"
-                    .formatted(Durations.format(external.time().orElseThrow()))));
-      } else if (isPast(child, external.heartbeat().map(child.lastBeat::plus))) {
-        stop(child, AttemptFailures.silence(external.heartbeat().orElseThrow()));
+                    .formatted(Durations.format(external.timeLimit().orElseThrow()))));
+      } else if (isDueElseSchedule(
+          child, external.heartbeatTimeout().map(child.lastHeartbeat::plus))) {
+        stop(child, AttemptFailures.missedHeartbeat(external.heartbeatTimeout().orElseThrow()));
       }
     } else if (child.spec instanceof ChildSpec.Timer timer) {
-      if (isPast(child, Optional.of(child.began.plus(timer.length())))) {
-        end(child, ELAPSED, ReuseScope.ANYWHERE);
+      if (isDueElseSchedule(child, Optional.of(child.firstRequested.plus(timer.length())))) {
+        end(child, TIMER_ELAPSED, ReuseScope.ANYWHERE);
       }
     } else {
-      TrackedChild successor = registry.get(child.spec.needs().get(0));
+      TrackedChild successor = registry.get(child.spec.dependencies().get(0));
       successor.end.ifPresent(
           last -> {
-            registry.heed(successor);
+            registry.markFailureHandled(successor);
             end(child, registry.outcomeOf(successor), last.reuse());
           });
     }
   }
 
-  private void review(TrackedChild child, ChildSpec.OfTask wanted) {
-    OnDemandTaskRun task = tasks.apply(wanted.task());
-    List<TrackedChild> needed = wanted.needs().stream().map(registry::get).toList();
-    Optional<TrackedChild> lost =
+  private void advanceChild(TrackedChild child, ChildSpec.OfTask taskSpec) {
+    OnDemandTaskRun task = tasks.apply(taskSpec.task());
+    List<TrackedChild> needed = taskSpec.dependencies().stream().map(registry::get).toList();
+    Optional<TrackedChild> unsuccessfulDependency =
         needed.stream()
             .filter(each -> !each.isOpen() && !each.endedAs(State.SUCCEEDED))
             .findFirst();
     if (task.hasEnded()) {
       stop(child, CallOutcome.Stopped.CANCELLED);
-    } else if (lost.isPresent()) {
-      registry.heed(lost.get());
+    } else if (unsuccessfulDependency.isPresent()) {
+      registry.markFailureHandled(unsuccessfulDependency.get());
       stop(
           child,
-          registry.outcomeOf(lost.get()) instanceof AttemptOutcome.Failed failure
-              ? AttemptFailures.forWantOf(failure)
+          registry.outcomeOf(unsuccessfulDependency.get()) instanceof AttemptOutcome.Failed failure
+              ? AttemptFailures.ofFailedDependency(failure)
               : CallOutcome.Stopped.CANCELLED);
     } else if (!child.launched
         && needed.stream().noneMatch(TrackedChild::isOpen)
-        && isPast(child, Optional.of(child.began.plus(wanted.delay())))) {
+        && isDueElseSchedule(child, Optional.of(child.firstRequested.plus(taskSpec.delay())))) {
       child.launched = true;
-      task.launch(
-          new ActiveCalls.Ready(
+      task.queueForAdmission(
+          new ActiveCalls.ReadyCall(
               child.call.orElseThrow().index(),
-              argumentsOf(wanted, task.task),
+              argumentsOf(taskSpec, task.task),
               Optional.of(
-                  new ActiveCalls.Demand(
-                      child.id, child.descent, wanted.options(), wanted.cached()))));
+                  new ActiveCalls.ChildCallInfo(
+                      child.id, child.ancestry, taskSpec.options(), taskSpec.cached()))));
     }
   }
 
-  private List<Value> argumentsOf(ChildSpec.OfTask wanted, Task task) {
-    List<Value> values = new ArrayList<>(wanted.arguments().size());
+  private List<Value> argumentsOf(ChildSpec.OfTask taskSpec, Task task) {
+    List<Value> values = new ArrayList<>(taskSpec.arguments().size());
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromCaller parameter) {
-        ChildSpec.Argument argument = wanted.arguments().get(values.size());
+        ChildSpec.Argument argument = taskSpec.arguments().get(values.size());
         values.add(
             argument instanceof ChildSpec.ResultOf result
                 ? resultFor(parameter, registry.get(result.child()))
@@ -287,8 +294,8 @@ final class ChildLifecycle {
    * Whether the time has come. If it is in the future, schedules the child to be processed again
    * then.
    */
-  private boolean isPast(TrackedChild child, Optional<Instant> time) {
-    return time.isPresent() && !timers.defer(child, time.get(), context.now());
+  private boolean isDueElseSchedule(TrackedChild child, Optional<Instant> time) {
+    return time.isPresent() && !timers.scheduleIfFuture(child, time.get(), context.now());
   }
 
   /**
@@ -297,38 +304,38 @@ final class ChildLifecycle {
    * a child, other than a question, that its own callers cancelled.
    */
   private void end(TrackedChild child, CallOutcome outcome, ReuseScope reuse) {
-    boolean isStored = child.spec instanceof ChildSpec.OfTask;
+    boolean isStoredWithCall = child.spec instanceof ChildSpec.OfTask;
     if (outcome instanceof AttemptOutcome.Succeeded success) {
       registry.end(
           child,
           State.SUCCEEDED,
-          reuse.restingOn(success.reuse()),
-          success.value().size() <= LARGEST_SMALL_VALUE,
-          Optional.of(outcome).filter(any -> !isStored));
+          reuse.narrowedByChild(success.reuse()),
+          success.value().size() <= MAX_SMALL_VALUE_BYTES,
+          Optional.of(outcome).filter(any -> !isStoredWithCall));
     } else {
       boolean released =
           outcome.state() == State.CANCELLED
-              && !child.isWanted()
-              && !child.spec.is(ChildSpec.Kind.QUESTION);
+              && !child.isWantedByCaller()
+              && !child.spec.isExternal(ChildSpec.Kind.QUESTION);
       registry.end(
           child,
           outcome.state(),
           released ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN,
           true,
-          Optional.of(outcome).filter(any -> !isStored));
+          Optional.of(outcome).filter(any -> !isStoredWithCall));
     }
     // A question that has no caller yet was answered before a retry. It was not opened again, so it
     // needs no event.
-    if (child.spec.is(ChildSpec.Kind.QUESTION) && !child.ties.isEmpty()) {
+    if (child.spec.isExternal(ChildSpec.Kind.QUESTION) && !child.callerLinks.isEmpty()) {
       context
           .store()
-          .tell(
+          .recordEvent(
               EventData.ofQuestion(
                   outcome instanceof AttemptOutcome.Succeeded ? "answered" : EventData.CLOSED,
-                  child.ties.keySet().iterator().next(),
+                  child.callerLinks.keySet().iterator().next(),
                   child.id));
     }
-    child.followers.forEach(timers::add);
-    audience.accept(child);
+    child.dependents.forEach(timers::add);
+    onChildEnded.accept(child);
   }
 }

@@ -27,14 +27,14 @@ final class ChildRegistry {
   private final DispatcherContext context;
   private final Map<Digest, TrackedChild> byId = new HashMap<>();
   private final Map<CallId, TrackedChild> byCall = new HashMap<>();
-  private final Map<CallId, Brood> broods = new HashMap<>();
+  private final Map<CallId, CallerChildren> childrenByCaller = new HashMap<>();
   private final Set<TrackedChild> open = new LinkedHashSet<>();
   private final Set<TrackedChild> unsaved = new LinkedHashSet<>();
-  private final Set<TrackedChild> strayFailures = new HashSet<>();
-  private long lastOrder;
+  private final Set<TrackedChild> unhandledFailures = new HashSet<>();
+  private long lastEndOrder;
 
   /** The children of one call. */
-  static final class Brood {
+  static final class CallerChildren {
     final Set<TrackedChild> open = new LinkedHashSet<>();
 
     /**
@@ -78,37 +78,39 @@ final class ChildRegistry {
   }
 
   /** A call's ancestry. A call that is not a child is its own root. */
-  ChildRecord.Descent descentOf(CallId call) {
+  ChildRecord.Ancestry ancestryOf(CallId call) {
     return childAt(call)
-        .map(child -> child.descent)
-        .orElseGet(() -> new ChildRecord.Descent(call, 0, Optional.empty()));
+        .map(child -> child.ancestry)
+        .orElseGet(() -> new ChildRecord.Ancestry(call, 0, Optional.empty()));
   }
 
-  Optional<Brood> broodOf(CallId caller) {
-    return Optional.ofNullable(broods.get(caller));
+  Optional<CallerChildren> childrenOf(CallId caller) {
+    return Optional.ofNullable(childrenByCaller.get(caller));
   }
 
-  Stream<TrackedChild> strayFailures() {
-    return strayFailures.stream();
+  Stream<TrackedChild> unhandledFailures() {
+    return unhandledFailures.stream();
   }
 
   /** Adds a child that is new, or that another dispatcher has stored. */
   void add(TrackedChild child) {
     byId.put(child.id, child);
     child.call.ifPresent(call -> byCall.put(call, child));
-    child.ties.keySet().stream().filter(any -> !child.spent).forEach(caller -> join(child, caller));
+    child.callerLinks.keySet().stream()
+        .filter(any -> !child.mustRecreate)
+        .forEach(caller -> indexByCaller(child, caller));
     child.end.ifPresentOrElse(
-        end -> lastOrder = Math.max(lastOrder, end.order()), () -> open.add(child));
-    judge(child);
+        end -> lastEndOrder = Math.max(lastEndOrder, end.order()), () -> open.add(child));
+    updateUnhandledFailures(child);
   }
 
-  void tie(TrackedChild child, CallId caller, ChildRecord.Hold hold) {
-    ChildRecord.Hold before = child.ties.put(caller, hold);
+  void linkToCaller(TrackedChild child, CallId caller, ChildRecord.LinkState linkState) {
+    ChildRecord.LinkState before = child.callerLinks.put(caller, linkState);
     if (before == null) {
-      join(child, caller);
+      indexByCaller(child, caller);
     }
-    if (before != hold) {
-      touch(child);
+    if (before != linkState) {
+      markChanged(child);
     }
   }
 
@@ -118,30 +120,30 @@ final class ChildRegistry {
       ReuseScope reuse,
       boolean small,
       Optional<CallOutcome> outcome) {
-    child.end = Optional.of(new ChildRecord.End(++lastOrder, state, reuse, small, outcome));
+    child.end = Optional.of(new ChildRecord.End(++lastEndOrder, state, reuse, small, outcome));
     if (child.spec instanceof ChildSpec.OfTask call) {
       child.spec = call.withoutArguments();
     }
     open.remove(child);
-    for (CallId caller : child.ties.keySet()) {
-      Brood brood = requireNonNull(broods.get(caller));
-      brood.open.remove(child);
-      brood.ended.add(child);
+    for (CallId caller : child.callerLinks.keySet()) {
+      CallerChildren children = requireNonNull(childrenByCaller.get(caller));
+      children.open.remove(child);
+      children.ended.add(child);
     }
-    touch(child);
+    markChanged(child);
   }
 
-  void heed(TrackedChild child) {
-    if (!child.heeded) {
-      child.heeded = true;
-      touch(child);
+  void markFailureHandled(TrackedChild child) {
+    if (!child.failureHandled) {
+      child.failureHandled = true;
+      markChanged(child);
     }
   }
 
   /** Marks a child as changed, so that the next save stores it. */
-  void touch(TrackedChild child) {
+  void markChanged(TrackedChild child) {
     unsaved.add(child);
-    judge(child);
+    updateUnhandledFailures(child);
   }
 
   void save() {
@@ -170,21 +172,22 @@ final class ChildRegistry {
                         .outcomeOf(
                             child.call.orElseThrow().task(), child.call.orElseThrow().index()));
     return outcome instanceof AttemptOutcome.Failed failure
-            && !child.spec.is(ChildSpec.Kind.PENDING)
+            && !child.spec.isExternal(ChildSpec.Kind.PENDING)
         ? AttemptFailures.ofChild(child.toString(), failure)
         : outcome;
   }
 
-  private void join(TrackedChild child, CallId caller) {
-    Brood brood = broods.computeIfAbsent(caller, first -> new Brood());
-    (child.isOpen() ? brood.open : brood.ended).add(child);
+  private void indexByCaller(TrackedChild child, CallId caller) {
+    CallerChildren children =
+        childrenByCaller.computeIfAbsent(caller, first -> new CallerChildren());
+    (child.isOpen() ? children.open : children.ended).add(child);
   }
 
-  private void judge(TrackedChild child) {
-    if (child.isStrayFailure()) {
-      strayFailures.add(child);
-    } else if (!strayFailures.isEmpty()) {
-      strayFailures.remove(child);
+  private void updateUnhandledFailures(TrackedChild child) {
+    if (child.isUnhandledFailure()) {
+      unhandledFailures.add(child);
+    } else if (!unhandledFailures.isEmpty()) {
+      unhandledFailures.remove(child);
     }
   }
 }

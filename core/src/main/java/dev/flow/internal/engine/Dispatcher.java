@@ -55,14 +55,14 @@ public final class Dispatcher {
    * The maximum number of calls of one local task in progress at once, not counting suspended
    * calls.
    */
-  public static final int WINDOW = 10_000;
+  public static final int MAX_ACTIVE_CALLS_PER_TASK = 10_000;
 
   private final DispatcherContext context;
   // Ordered upstream before downstream, so one pass propagates a change through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
-  private final Map<String, TaskRecord> saved = new HashMap<>();
+  private final Map<String, TaskRecord> savedRecords = new HashMap<>();
   private final CallTree tree;
-  private final Duration hold;
+  private final Duration holdTimeout;
   private final List<TaskRun> openRunDirTasks;
   private boolean cancelled;
   private boolean hasUnclaimedResults;
@@ -78,10 +78,10 @@ public final class Dispatcher {
     RESTING
   }
 
-  public Dispatcher(DispatcherContext context, int window) {
+  public Dispatcher(DispatcherContext context, int maxActiveCalls) {
     this.context = context;
     this.tree = new CallTree(context, name -> requireNonNull(tasks.get(name)));
-    this.hold = context.plan().settings().get(SettingKeys.HOLD);
+    this.holdTimeout = context.plan().settings().get(SettingKeys.HOLD);
     for (Task task : context.plan().graph().tasks()) {
       Map<String, WiredTaskRun> upstream = new HashMap<>();
       task.upstream()
@@ -90,7 +90,7 @@ public final class Dispatcher {
           task.name(),
           task.isOnDemand()
               ? new OnDemandTaskRun(task, context, tree)
-              : new WiredTaskRun(task, context, tree, upstream, window));
+              : new WiredTaskRun(task, context, tree, upstream, maxActiveCalls));
     }
     this.openRunDirTasks =
         new ArrayList<>(
@@ -106,7 +106,7 @@ public final class Dispatcher {
   public TakeoverReportSorter resume(List<TaskRecord> committed) {
     for (TaskRecord record : committed) {
       requireNonNull(tasks.get(record.name())).resume(record);
-      saved.put(record.name(), record);
+      savedRecords.put(record.name(), record);
     }
     tree.resume();
     return new TakeoverReportSorter(tasks, context.store());
@@ -121,23 +121,24 @@ public final class Dispatcher {
     dirty = true;
     ReportRecorder.record(report, context.store());
     if (report instanceof Report.Started started) {
-      callsOf(started.id()).ifPresent(calls -> calls.started(started.id()));
-      find(started.id().task()).ifPresent(TaskRun::announce);
-    } else if (report instanceof Report.Noted noted) {
+      callsOf(started.id()).ifPresent(calls -> calls.handleAttemptStarted(started.id()));
+      find(started.id().task()).ifPresent(TaskRun::recordStateChange);
+    } else if (report instanceof Report.TelemetryUpdated noted) {
       noted
           .update()
           .latest()
           .ifPresent(
               telemetry ->
-                  find(noted.id().task()).ifPresent(task -> task.noted(noted.id(), telemetry)));
+                  find(noted.id().task())
+                      .ifPresent(task -> task.sampleTelemetry(noted.id(), telemetry)));
     } else if (report instanceof Report.Ended ended) {
       accept(ended.id(), ended.outcome());
-    } else if (report instanceof Report.Asked asked) {
+    } else if (report instanceof Report.ChildRequested asked) {
       callsOf(asked.id())
           .flatMap(calls -> calls.executorOf(asked.id()))
-          .ifPresent(executor -> tree.hear(asked, executor));
+          .ifPresent(executor -> tree.handleRequest(asked, executor));
     } else if (report instanceof Report.Delayed delayed) {
-      find(delayed.task()).ifPresent(task -> task.setDelay(delayed.reason()));
+      find(delayed.task()).ifPresent(task -> task.setDelayReason(delayed.reason()));
     } else if (report instanceof Report.Warned warned) {
       context.store().warn(warned.message());
     } else if (report instanceof Report.Fatal fatal) {
@@ -145,24 +146,26 @@ public final class Dispatcher {
     }
   }
 
-  private void accept(AttemptId id, AttemptOutcome ending) {
-    if (!(ending instanceof AttemptOutcome.Succeeded success)) {
-      callsOf(id).ifPresent(calls -> calls.ended(id, ending));
-    } else if (!callsOf(id).map(calls -> calls.succeeded(id, success)).orElse(false)) {
-      context.store().keep(id.index(), success);
+  private void accept(AttemptId id, AttemptOutcome attemptOutcome) {
+    if (!(attemptOutcome instanceof AttemptOutcome.Succeeded success)) {
+      callsOf(id).ifPresent(calls -> calls.handleUnsuccessfulAttempt(id, attemptOutcome));
+    } else if (!callsOf(id)
+        .map(calls -> calls.handleSuccessfulAttempt(id, success))
+        .orElse(false)) {
+      context.store().retainResult(id.index(), success);
       hasUnclaimedResults = true;
     }
   }
 
   /** Records the outcome of an external child: a pending call, a question or a child run. */
-  public void settle(Digest spec, CallOutcome outcome) {
-    tree.settle(spec, outcome);
+  public void completeExternalChild(Digest childId, CallOutcome outcome) {
+    tree.completeExternalChild(childId, outcome);
     dirty = true;
   }
 
   /** Records a heartbeat for a pending call. */
-  public void beat(Digest spec) {
-    tree.beat(spec);
+  public void recordHeartbeat(Digest childId) {
+    tree.recordHeartbeat(childId);
   }
 
   public void cancel(CancelRequest request) {
@@ -185,13 +188,13 @@ public final class Dispatcher {
     tree.advance();
     for (TaskRun task : tasks.values()) {
       task.advance(actions);
-      if (mustStopAll(task)) {
+      if (triggersFailFast(task)) {
         stopAll();
       }
     }
     dirty = tree.advance();
     if (!tree.isEmpty()) {
-      converse(actions);
+      replyToWaitingAttempts(actions);
     }
     if (!tree.hasOpenChildren()
         && tasks.values().stream()
@@ -205,19 +208,22 @@ public final class Dispatcher {
    * Replies to the attempts that wait for their children. If nothing else can make progress, asks
    * them to suspend, or breaks a deadlock.
    */
-  private void converse(List<Action> actions) {
+  private void replyToWaitingAttempts(List<Action> actions) {
     WaitingAttempts waitingAttempts = tree.waitingAttempts();
-    waitingAttempts.answer(actions, attempts(ActiveCalls::out) > attempts(ActiveCalls::running));
-    Optional<Instant> next = nextWork();
+    waitingAttempts.answerIfReady(
+        actions,
+        countAttempts(ActiveCalls::inFlightCount) > countAttempts(ActiveCalls::runningCount));
+    Optional<Instant> next = nextWorkTime();
     if (next.filter(time -> !time.isAfter(context.now())).isPresent()) {
       // More work is due at once, and may find the awaited children in the cache.
       return;
-    } else if (attempts(ActiveCalls::out) > waitingAttempts.size() || isSoon(next)) {
-      waitingAttempts.reassure(actions);
+    } else if (countAttempts(ActiveCalls::inFlightCount) > waitingAttempts.size()
+        || isWithinHoldTimeout(next)) {
+      waitingAttempts.sendKeepAlives(actions);
     } else if (waitingAttempts.size() > 0) {
-      waitingAttempts.dismissAll(actions);
+      waitingAttempts.askAllToSuspend(actions);
     } else if (next.isEmpty() && Stream.of(ChildSpec.Kind.values()).noneMatch(tree::waitsFor)) {
-      dirty = tree.breakCircle();
+      dirty = tree.breakDeadlock();
     }
   }
 
@@ -230,8 +236,8 @@ public final class Dispatcher {
                         && !task.isOptional()
                         && task.state() == State.FAILED);
     for (TaskRun task : tasks.values()) {
-      if (task instanceof OnDemandTaskRun called) {
-        called.finish(failed);
+      if (task instanceof OnDemandTaskRun onDemandTask) {
+        onDemandTask.finish(failed);
       }
     }
   }
@@ -242,12 +248,12 @@ public final class Dispatcher {
    */
   public Optional<Instant> nextAdvance() {
     return tree.isEmpty()
-        ? nextWork()
-        : Stream.concat(nextWork().stream(), tree.waitingAttempts().nextAdvance().stream())
+        ? nextWorkTime()
+        : Stream.concat(nextWorkTime().stream(), tree.waitingAttempts().nextAdvance().stream())
             .min(Comparator.naturalOrder());
   }
 
-  private Optional<Instant> nextWork() {
+  private Optional<Instant> nextWorkTime() {
     List<Instant> times = new ArrayList<>();
     for (TaskRun task : tasks.values()) {
       task.nextAdvance().ifPresent(times::add);
@@ -257,22 +263,22 @@ public final class Dispatcher {
   }
 
   public Activity activity() {
-    if (tree.isEmpty() || attempts(ActiveCalls::out) > 0 || hasEnded()) {
+    if (tree.isEmpty() || countAttempts(ActiveCalls::inFlightCount) > 0 || hasEnded()) {
       return Activity.BUSY;
     }
-    Optional<Instant> next = nextWork();
-    return isSoon(next)
+    Optional<Instant> next = nextWorkTime();
+    return isWithinHoldTimeout(next)
         ? Activity.BUSY
         : next.isPresent() || tree.waitsFor(ChildSpec.Kind.RUN)
             ? Activity.WAITING
             : Activity.RESTING;
   }
 
-  private boolean isSoon(Optional<Instant> time) {
-    return time.isPresent() && time.get().isBefore(context.now().plus(hold));
+  private boolean isWithinHoldTimeout(Optional<Instant> time) {
+    return time.isPresent() && time.get().isBefore(context.now().plus(holdTimeout));
   }
 
-  private int attempts(ToIntFunction<ActiveCalls> count) {
+  private int countAttempts(ToIntFunction<ActiveCalls> count) {
     return tasks.values().stream()
         .flatMap(task -> task.activeCalls().stream())
         .mapToInt(count)
@@ -283,18 +289,20 @@ public final class Dispatcher {
     if (!hasEnded()) {
       return RunState.RUNNING;
     }
-    Set<State> needed =
+    Set<State> requiredTaskStates =
         tasks.values().stream()
             .filter(task -> !task.isOptional())
             .map(TaskRun::state)
             .collect(Collectors.toSet());
     if (!cancelled
-        && (needed.contains(State.FAILED)
-            || tree.strayFailures()
+        && (requiredTaskStates.contains(State.FAILED)
+            || tree.unhandledFailures()
                 .anyMatch(call -> !requireNonNull(tasks.get(call.task())).isOptional()))) {
       return RunState.FAILED;
     }
-    return cancelled || needed.contains(State.CANCELLED) ? RunState.CANCELLED : RunState.SUCCEEDED;
+    return cancelled || requiredTaskStates.contains(State.CANCELLED)
+        ? RunState.CANCELLED
+        : RunState.SUCCEEDED;
   }
 
   /**
@@ -305,7 +313,7 @@ public final class Dispatcher {
     boolean any =
         !openRunDirTasks.isEmpty()
             && openRunDirTasks.stream()
-                .anyMatch(run -> run.hasEnded() && !run.outcomeCounter.reasons().isEmpty());
+                .anyMatch(run -> run.hasEnded() && !run.outcomeCounter.missReasons().isEmpty());
     openRunDirTasks.removeIf(TaskRun::hasEnded);
     return any && !openRunDirTasks.isEmpty();
   }
@@ -324,7 +332,7 @@ public final class Dispatcher {
   }
 
   /** Why the scheduler is not starting a task's calls. */
-  public Optional<String> delayOf(String task) {
+  public Optional<String> delayReasonOf(String task) {
     return find(task).flatMap(run -> run.toRecord().delay());
   }
 
@@ -339,13 +347,13 @@ public final class Dispatcher {
     tree.save();
     boolean changed = false;
     for (TaskRun task : tasks.values()) {
-      task.announce();
-      task.activeCalls().ifPresent(ActiveCalls::listSome);
-      TaskRecord before = saved.get(task.name());
+      task.recordStateChange();
+      task.activeCalls().ifPresent(ActiveCalls::recordOpenCalls);
+      TaskRecord before = savedRecords.get(task.name());
       if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
         TaskRecord now = task.toRecord();
         if (!now.equals(before)) {
-          saved.put(task.name(), now);
+          savedRecords.put(task.name(), now);
           context.store().save(now);
           changed = true;
         }
@@ -358,11 +366,11 @@ public final class Dispatcher {
    * Whether fail-fast applies. A task that a retry left out only repeats its old failure, which
    * does not stop the run.
    */
-  private boolean mustStopAll(TaskRun task) {
+  private boolean triggersFailFast(TaskRun task) {
     Plan.Policy policy = context.plan().policy();
     return policy.failFast()
         && !task.isOptional()
-        && task.isDoomed()
+        && task.isCertainToFail()
         && !policy.held().contains(task.name())
         && !hasEnded();
   }

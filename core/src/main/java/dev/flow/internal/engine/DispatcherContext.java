@@ -14,40 +14,40 @@ import java.util.random.RandomGenerator;
  * replace any part.
  *
  * @param random for the jitter of back-offs
- * @param code the workflow's class loader, which may provide table formats that Flow lacks
+ * @param classLoader the workflow's class loader, which may provide table formats that Flow lacks
  */
 public record DispatcherContext(
     Plan plan,
     Path runDir,
-    TaskCache.Sources sources,
+    TaskCache.Sources cacheSources,
     RandomGenerator random,
-    ClassLoader code,
+    ClassLoader classLoader,
     ExternalChildren externalChildren,
     ValueLimits limits,
     ReturnedFileConflicts returnedFiles) {
   public DispatcherContext(
       Plan plan,
       Path runDir,
-      TaskCache.Sources sources,
+      TaskCache.Sources cacheSources,
       RandomGenerator random,
-      ClassLoader code,
+      ClassLoader classLoader,
       ExternalChildren externalChildren) {
     this(
         plan,
         runDir,
-        sources,
+        cacheSources,
         random,
-        code,
+        classLoader,
         externalChildren,
         ValueLimits.of(plan.settings()),
-        new ReturnedFileConflicts(sources.stamper(), plan.workingDir()));
+        new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()));
   }
 
   RunStateStore store() {
-    return sources.store();
+    return cacheSources.store();
   }
 
   Instant now() {
-    return sources.clock().instant();
+    return cacheSources.clock().instant();
   }
 }

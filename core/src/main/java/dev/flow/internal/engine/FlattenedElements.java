@@ -53,7 +53,7 @@ final class FlattenedElements implements ElementSource {
 
   private void append(List<Value> items) {
     if ((long) size + items.size() > limits.fanOut()) {
-      throw new WiringException(limits.tooManyCalls());
+      throw new WiringException(limits.tooManyCallsMessage());
     }
     listsByStart.put(size, items);
     size += items.size();

@@ -20,32 +20,33 @@ final class ListAndTableSplitter {
   }
 
   /** The items of the list, or the rows of the table, that a flattened source returned. */
-  List<Value> of(Value value, Input.Source source) {
+  List<Value> split(Value value, Input.Source source) {
     if (value.equals(Value.NULL)) {
       throw new WiringException(
           "task %s returned null where a %s is needed. Return an empty one instead."
               .formatted(source.task(), source.row().isPresent() ? "table" : "list"));
     }
-    return asList(value, source.row()).elements();
+    return expandTable(value, source.row()).elements();
   }
 
   /**
    * Reads a table into a list of rows if a row type is given. Returns any other value unchanged.
    */
-  Value asList(Value value, Optional<String> row) {
-    if (row.isEmpty() || !TableValues.isTable(value)) {
+  Value expandTable(Value value, Optional<String> rowType) {
+    if (rowType.isEmpty() || !TableValues.isTable(value)) {
       return value;
     }
     Value.ListBuilder list = new Value.ListBuilder();
     try (Stream<Value> rows =
-        TableValues.rowsOf(value, RowTypeCodec.read(row.get()), context.code())) {
+        TableValues.rowsOf(value, RowTypeCodec.read(rowType.get()), context.classLoader())) {
       rows.forEach(
           each -> {
             if ((long) list.size() + each.size() > context.limits().valueSize().bytes()) {
               throw new WiringException(
                   context
                       .limits()
-                      .tooLarge("the list of the rows of " + ValueTransforms.preview(value, 1000)));
+                      .tooLargeMessage(
+                          "the list of the rows of " + ValueTransforms.preview(value, 1000)));
             }
             list.add(each);
           });
@@ -53,7 +54,7 @@ final class ListAndTableSplitter {
       throw new WiringException(String.valueOf(e.getMessage()));
     }
     // Checked after reading, so that a change to the file during the read is detected too.
-    if (context.sources().stamper().firstChange(TableValues.fileOf(value)).isPresent()) {
+    if (context.cacheSources().stamper().firstChange(TableValues.fileOf(value)).isPresent()) {
       throw new WiringException(
           "the table %s has changed since it was handed over. Retry to make it again."
               .formatted(ValueTransforms.preview(value, 1000)));

@@ -16,13 +16,13 @@ import java.util.OptionalInt;
 
 /** The state of an on-demand task, which other calls can call at any time until the run ends. */
 final class OnDemandTaskRun extends TaskRun {
-  private static final int MOST_GROUPS = 100;
+  private static final int MAX_GROUPS = 100;
   private static final String OTHER_GROUPS = "other groups";
 
-  private final Map<Integer, ActiveCalls.Ready> ready = new LinkedHashMap<>();
+  private final Map<Integer, ActiveCalls.ReadyCall> readyCalls = new LinkedHashMap<>();
   private final Map<String, TaskRecord.Group> groups = new LinkedHashMap<>();
   // The group of each call that has not ended, by index.
-  private final Map<Integer, Optional<String>> open = new HashMap<>();
+  private final Map<Integer, Optional<String>> openCallGroups = new HashMap<>();
   private OptionalInt nextIndex = OptionalInt.empty();
   private int total;
 
@@ -33,14 +33,14 @@ final class OnDemandTaskRun extends TaskRun {
   /**
    * Registers a new call, and returns its index.
    *
-   * @param earlier the index that the call had before a retry, if any, which it keeps
+   * @param earlierIndex the index that the call had before a retry, if any, which it keeps
    */
-  int enrol(Optional<Integer> earlier, Optional<String> group) {
+  int registerCall(Optional<Integer> earlierIndex, Optional<String> group) {
     int next = nextIndex.orElseGet(() -> context.store().children().nextIndex(name()));
-    nextIndex = OptionalInt.of(earlier.isPresent() ? next : next + 1);
+    nextIndex = OptionalInt.of(earlierIndex.isPresent() ? next : next + 1);
     total++;
-    int index = earlier.orElse(next);
-    restore(index, group);
+    int index = earlierIndex.orElse(next);
+    markOpen(index, group);
     countInGroup(index, new TaskRecord.Group(1, 0, 0));
     return index;
   }
@@ -48,19 +48,19 @@ final class OnDemandTaskRun extends TaskRun {
   /**
    * Marks a call as open without counting it, as for a call that another dispatcher has counted.
    */
-  void restore(int index, Optional<String> group) {
+  void markOpen(int index, Optional<String> group) {
     if (!hasBegun()) {
       begin(new TaskInputs(task, context, Map.of()));
     }
-    open.put(
+    openCallGroups.put(
         index,
         group.map(
-            name -> groups.containsKey(name) || groups.size() < MOST_GROUPS ? name : OTHER_GROUPS));
+            name -> groups.containsKey(name) || groups.size() < MAX_GROUPS ? name : OTHER_GROUPS));
   }
 
   /** Queues a call for admission, once its arguments are known and its delay has passed. */
-  void launch(ActiveCalls.Ready call) {
-    ready.put(call.index(), call);
+  void queueForAdmission(ActiveCalls.ReadyCall call) {
+    readyCalls.put(call.index(), call);
   }
 
   /** Empty for a call that has not been admitted, or has ended. */
@@ -72,8 +72,8 @@ final class OnDemandTaskRun extends TaskRun {
   @Override
   void abort(int index, CallOutcome outcome) {
     if (isOpen(index) && !activeCalls().map(calls -> calls.abort(index, outcome)).orElse(false)) {
-      ready.remove(index);
-      record(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
+      readyCalls.remove(index);
+      recordEndedCall(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
     }
   }
 
@@ -83,8 +83,8 @@ final class OnDemandTaskRun extends TaskRun {
    */
   void finish(boolean runFailed) {
     if (!hasEnded()) {
-      conclude(
-          isDoomed() || (runFailed && outcomeCounter.count(State.FAILED) > 0)
+      setFinalState(
+          isCertainToFail() || (runFailed && outcomeCounter.count(State.FAILED) > 0)
               ? State.FAILED
               : State.SUCCEEDED);
     }
@@ -98,47 +98,49 @@ final class OnDemandTaskRun extends TaskRun {
   }
 
   @Override
-  void makeCalls() {
-    if (!ready.isEmpty()) {
-      List<ActiveCalls.Ready> batch = ready.values().stream().limit(CALLS_PER_ADVANCE).toList();
-      batch.forEach(call -> ready.remove(call.index()));
-      batch.stream().skip(admit(batch)).forEach(this::launch);
+  void admitReadyCalls() {
+    if (!readyCalls.isEmpty()) {
+      List<ActiveCalls.ReadyCall> batch =
+          readyCalls.values().stream().limit(MAX_CALLS_PER_ADVANCE).toList();
+      batch.forEach(call -> readyCalls.remove(call.index()));
+      batch.stream().skip(admit(batch)).forEach(this::queueForAdmission);
     }
   }
 
   @Override
-  boolean hasCallsToMake() {
-    return !ready.isEmpty();
+  boolean hasCallsToAdmit() {
+    return !readyCalls.isEmpty();
   }
 
   @Override
-  boolean isDoomed() {
-    return tree.hasStrayFailure(name());
+  boolean isCertainToFail() {
+    return tree.hasUnhandledFailure(name());
   }
 
   @Override
-  void stopRest(State state) {
-    List.copyOf(open.keySet()).forEach(index -> abort(index, new CallOutcome.Stopped(state)));
+  void stopUnadmittedCalls(State state) {
+    List.copyOf(openCallGroups.keySet())
+        .forEach(index -> abort(index, new CallOutcome.Stopped(state)));
   }
 
   @Override
   boolean isOpen(int index) {
-    return open.containsKey(index);
+    return openCallGroups.containsKey(index);
   }
 
   @Override
-  int total() {
+  int totalCalls() {
     return total;
   }
 
   @Override
-  int unadmitted() {
-    return ready.size();
+  int unadmittedCount() {
+    return readyCalls.size();
   }
 
   @Override
-  boolean isBetweenCalls() {
-    return ready.isEmpty() && activeCalls().orElseThrow().size() == 0;
+  boolean isWaitingForCalls() {
+    return readyCalls.isEmpty() && activeCalls().orElseThrow().size() == 0;
   }
 
   @Override
@@ -147,17 +149,17 @@ final class OnDemandTaskRun extends TaskRun {
   }
 
   @Override
-  void record(CallRecord call) {
+  void recordEndedCall(CallRecord call) {
     State state = call.outcome().state();
     countInGroup(
         call.index(),
         new TaskRecord.Group(0, state == State.SUCCEEDED ? 1 : 0, state == State.FAILED ? 1 : 0));
-    open.remove(call.index());
-    super.record(call);
+    openCallGroups.remove(call.index());
+    super.recordEndedCall(call);
   }
 
-  private void countInGroup(int index, TaskRecord.Group more) {
-    requireNonNull(open.get(index))
-        .ifPresent(group -> groups.merge(group, more, TaskRecord.Group::plus));
+  private void countInGroup(int index, TaskRecord.Group increment) {
+    requireNonNull(openCallGroups.get(index))
+        .ifPresent(group -> groups.merge(group, increment, TaskRecord.Group::plus));
   }
 }

@@ -12,13 +12,13 @@ public final class ReportRecorder {
 
   static void record(Report report, RunStateStore store) {
     if (report instanceof Report.Started started) {
-      store.started(started.id(), started.start());
+      store.recordStarted(started.id(), started.start());
     } else if (report instanceof Report.Ended ended) {
-      store.ended(ended.id(), ended.outcome(), ended.logEnd(), ended.usage());
-    } else if (report instanceof Report.Used used) {
-      store.used(used.id(), used.usage());
-    } else if (report instanceof Report.Noted noted) {
-      store.noted(noted.id(), noted.update());
+      store.recordEnded(ended.id(), ended.outcome(), ended.logEnd(), ended.usage());
+    } else if (report instanceof Report.UsageMeasured used) {
+      store.recordUsage(used.id(), used.usage());
+    } else if (report instanceof Report.TelemetryUpdated noted) {
+      store.recordTelemetry(noted.id(), noted.update());
     }
   }
 
@@ -26,10 +26,10 @@ public final class ReportRecorder {
    * Records a report, and also retains a success under its cache key. Used when no call is waiting
    * for the result.
    */
-  public static void recordAndKeep(Report report, RunStateStore store) {
+  public static void recordAndRetainResult(Report report, RunStateStore store) {
     if (report instanceof Report.Ended ended
         && ended.outcome() instanceof AttemptOutcome.Succeeded success) {
-      store.keep(ended.id().index(), success);
+      store.retainResult(ended.id().index(), success);
     }
     record(report, store);
   }

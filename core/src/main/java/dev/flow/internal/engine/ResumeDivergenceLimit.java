@@ -13,7 +13,7 @@ import java.util.Set;
  * get past its wait. An instance tracks the requests of one attempt.
  */
 final class ResumeDivergenceLimit {
-  static final int MOST = 3;
+  static final int MAX_DIVERGENT_RESUMES = 3;
 
   static final AttemptOutcome.Failed FAILURE =
       AttemptOutcome.Failed.of(
@@ -21,14 +21,14 @@ final class ResumeDivergenceLimit {
           ("it was resumed %d times, and each time made new calls in the place of the one that it had waited for."
                   + " A resumed task starts again from its top, so give its calls the same arguments each time:"
                   + " no clock, and no unseeded random number.")
-              .formatted(MOST));
+              .formatted(MAX_DIVERGENT_RESUMES));
 
-  private final Set<Digest> asked = new HashSet<>();
+  private final Set<Digest> requestedChildren = new HashSet<>();
   private boolean madeNewCalls;
 
   /** Records that the attempt has requested a child. */
-  void note(Digest child, boolean isNew) {
-    asked.add(child);
+  void recordRequest(Digest child, boolean isNew) {
+    requestedChildren.add(child);
     madeNewCalls |= isNew;
   }
 
@@ -36,10 +36,10 @@ final class ResumeDivergenceLimit {
    * Whether the attempt diverged: it created new children, and requested none of those that the
    * call had been suspended for.
    */
-  boolean after(SuspensionState suspensionState) {
+  boolean hasDiverged(SuspensionState suspensionState) {
     return madeNewCalls
         && suspensionState.suspension().isPresent()
         && suspensionState.suspension().get().next() instanceof Continuation.Resume resume
-        && resume.awaited().stream().noneMatch(asked::contains);
+        && resume.awaited().stream().noneMatch(requestedChildren::contains);
   }
 }

@@ -14,13 +14,18 @@ import java.util.random.RandomGenerator;
 
 /** Decides whether, when and with which resources a failed call is retried. */
 record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
-  RetryState fresh() {
+  RetryState initialState() {
     return new RetryState(
-        0, 0, 0, forTry(options.resources(), 0), Duration.ZERO, SuspensionState.FIRST);
+        0,
+        0,
+        0,
+        resourcesAfterLosses(options.resources(), 0),
+        Duration.ZERO,
+        SuspensionState.FIRST);
   }
 
   /** The retry state for the next attempt; empty if the call is not to be retried. */
-  Optional<RetryState> after(
+  Optional<RetryState> afterFailure(
       AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
     return switch (failure.cause()) {
       case REJECTED -> Optional.empty();
@@ -40,9 +45,9 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 before.failures(),
                 losses,
                 before.restarts(),
-                forTry(before.resources(), losses),
+                resourcesAfterLosses(before.resources(), losses),
                 Duration.ZERO,
-                before.suspensionState().anew()));
+                before.suspensionState().afterFailure()));
   }
 
   private Optional<RetryState> restart(AttemptOutcome.Failed failure, RetryState before) {
@@ -56,34 +61,34 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
                 restarts,
                 grow(before.resources(), failure.cause()),
                 Duration.ZERO,
-                before.suspensionState().anew()));
+                before.suspensionState().afterFailure()));
   }
 
   private Optional<RetryState> retry(
       AttemptOutcome.Failed failure, RetryState before, RandomGenerator random) {
     int failures = before.failures() + 1;
     Resources grown = grow(before.resources(), failure.cause());
-    boolean wanted =
+    boolean isRetryable =
         retryOn.isEmpty()
             || !Collections.disjoint(retryOn, failure.thrown())
             || !grown.equals(before.resources());
-    return wanted && failures <= options.retries()
+    return isRetryable && failures <= options.retries()
         ? Optional.of(
             new RetryState(
                 failures,
                 before.losses(),
                 before.restarts(),
                 grown,
-                options.backoff().before(failures, random),
-                before.suspensionState().anew()))
+                options.backoff().delayBeforeRetry(failures, random),
+                before.suspensionState().afterFailure()))
         : Optional.empty();
   }
 
   /**
    * The last attempt that {@code lostRetries} allows asks for resources that cannot be pre-empted.
    */
-  private Resources forTry(Resources resources, int losses) {
-    return losses >= lostRetries ? resources.uninterrupted() : resources;
+  private Resources resourcesAfterLosses(Resources resources, int losses) {
+    return losses >= lostRetries ? resources.nonInterruptible() : resources;
   }
 
   private Resources grow(Resources resources, Cause cause) {
@@ -91,8 +96,8 @@ record RetryPolicy(TaskOptions options, List<String> retryOn, int lostRetries) {
       return resources;
     }
     return switch (cause) {
-      case OUT_OF_MEMORY -> resources.withMemTimes(options.grow());
-      case TIMEOUT -> resources.withTimeTimes(options.grow());
+      case OUT_OF_MEMORY -> resources.withMemScaledBy(options.grow());
+      case TIMEOUT -> resources.withTimeScaledBy(options.grow());
       default -> resources;
     };
   }

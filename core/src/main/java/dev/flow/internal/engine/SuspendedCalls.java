@@ -25,27 +25,28 @@ import java.util.stream.Stream;
 
 /** Tracks a run's suspended calls, and resumes or completes each when its wait is over. */
 final class SuspendedCalls {
-  private static final Duration LONGEST_LIE_IN = Duration.ofMinutes(1);
-  private static final Duration LIE_IN_PER_CHILD = Duration.ofMillis(100);
+  private static final Duration MAX_RESUME_DELAY = Duration.ofMinutes(1);
+  private static final Duration RESUME_DELAY_PER_CHILD = Duration.ofMillis(100);
 
   private final DispatcherContext context;
   private final ChildRegistry registry;
-  private final Function<String, ActiveCalls> calls;
-  private final Map<CallId, Sleeper> suspendedCalls = new LinkedHashMap<>();
+  private final Function<String, ActiveCalls> activeCallsByTask;
+  private final Map<CallId, SuspendedCall> byCallId = new LinkedHashMap<>();
 
-  private final TimerQueue<Sleeper> timers = new TimerQueue<>(this::isAsleep);
+  private final TimerQueue<SuspendedCall> timers = new TimerQueue<>(this::isStillSuspended);
 
-  private static final class Sleeper {
+  private static final class SuspendedCall {
     final CallId call;
     final SuspensionState.Suspension suspension;
     final Set<Digest> awaited;
-    final int openAtFirst;
-    Optional<Instant> wakesBy = Optional.empty();
+    final int openChildrenAtSuspension;
+    Optional<Instant> resumeDeadline = Optional.empty();
 
-    Sleeper(CallId call, SuspensionState.Suspension suspension, int openAtFirst) {
+    SuspendedCall(
+        CallId call, SuspensionState.Suspension suspension, int openChildrenAtSuspension) {
       this.call = call;
       this.suspension = suspension;
-      this.openAtFirst = openAtFirst;
+      this.openChildrenAtSuspension = openChildrenAtSuspension;
       this.awaited =
           suspension.next() instanceof Continuation.Resume resume
               ? new LinkedHashSet<>(resume.awaited())
@@ -56,31 +57,34 @@ final class SuspendedCalls {
   }
 
   SuspendedCalls(
-      DispatcherContext context, ChildRegistry registry, Function<String, ActiveCalls> calls) {
+      DispatcherContext context,
+      ChildRegistry registry,
+      Function<String, ActiveCalls> activeCallsByTask) {
     this.context = context;
     this.registry = registry;
-    this.calls = calls;
+    this.activeCallsByTask = activeCallsByTask;
   }
 
   boolean isEmpty() {
-    return suspendedCalls.isEmpty();
+    return byCallId.isEmpty();
   }
 
   void add(CallId call, SuspensionState.Suspension suspension) {
-    Sleeper suspendedCall = new Sleeper(call, suspension, openChildrenOf(call));
-    suspendedCalls.put(call, suspendedCall);
+    SuspendedCall suspendedCall = new SuspendedCall(call, suspension, countOpenChildren(call));
+    byCallId.put(call, suspendedCall);
     timers.add(suspendedCall);
   }
 
   void remove(CallId call) {
-    suspendedCalls.remove(call);
+    byCallId.remove(call);
   }
 
-  void childEnded(TrackedChild child) {
-    for (CallId caller : child.ties.keySet()) {
-      Sleeper suspendedCall = suspendedCalls.get(caller);
+  void handleChildEnded(TrackedChild child) {
+    for (CallId caller : child.callerLinks.keySet()) {
+      SuspendedCall suspendedCall = byCallId.get(caller);
       if (suspendedCall != null
-          && (suspendedCall.wakesBy.isPresent() || suspendedCall.awaited.contains(child.id))) {
+          && (suspendedCall.resumeDeadline.isPresent()
+              || suspendedCall.awaited.contains(child.id))) {
         timers.add(suspendedCall);
       }
     }
@@ -88,26 +92,26 @@ final class SuspendedCalls {
 
   /** Processes the suspended calls that are due, and returns whether there were any. */
   boolean advance() {
-    return timers.reviewDue(context.now(), this::review);
+    return timers.processDue(context.now(), this::resumeOrCompleteIfDue);
   }
 
   Optional<Instant> nextAdvance() {
-    return timers.next(context.now());
+    return timers.nextDue(context.now());
   }
 
   /**
    * Finds a call that waits for itself through other calls. Valid only when nothing else in the run
    * can make progress.
    */
-  Optional<CallId> oneInCircle() {
+  Optional<CallId> findDeadlockedCall() {
     Set<TrackedChild> seen = new HashSet<>();
     Optional<TrackedChild> next = registry.open().stream().findFirst();
     while (next.isPresent() && seen.add(next.get())) {
       TrackedChild child = next.get();
       next =
           Stream.concat(
-                  child.spec.needs().stream(),
-                  child.call.map(suspendedCalls::get).stream()
+                  child.spec.dependencies().stream(),
+                  child.call.map(byCallId::get).stream()
                       .flatMap(suspendedCall -> suspendedCall.awaited.stream()))
               .map(registry::get)
               .filter(TrackedChild::isOpen)
@@ -121,14 +125,14 @@ final class SuspendedCalls {
         .flatMap(child -> child.call);
   }
 
-  private boolean isAsleep(Sleeper suspendedCall) {
-    return suspendedCall.equals(suspendedCalls.get(suspendedCall.call));
+  private boolean isStillSuspended(SuspendedCall suspendedCall) {
+    return suspendedCall.equals(byCallId.get(suspendedCall.call));
   }
 
-  private void review(Sleeper suspendedCall) {
+  private void resumeOrCompleteIfDue(SuspendedCall suspendedCall) {
     Continuation next = suspendedCall.suspension.next();
-    if (next instanceof Continuation.Rest rest) {
-      if (!timers.defer(
+    if (next instanceof Continuation.Sleep rest) {
+      if (!timers.scheduleIfFuture(
           suspendedCall, suspendedCall.suspension.since().plus(rest.pause()), context.now())) {
         resume(suspendedCall);
       }
@@ -140,8 +144,8 @@ final class SuspendedCalls {
             .filter(child -> !child.isOpen())
             .findFirst();
     if (ended.isPresent() && next instanceof Continuation.Delegate delegate) {
-      deliver(suspendedCall, delegate, ended.get());
-    } else if (ended.isPresent() && !mayLieIn(suspendedCall, ended.get())) {
+      completeWithChildOutcome(suspendedCall, delegate, ended.get());
+    } else if (ended.isPresent() && !shouldDelayResume(suspendedCall, ended.get())) {
       resume(suspendedCall);
     }
   }
@@ -152,57 +156,61 @@ final class SuspendedCalls {
    * children that were open at its suspension have ended. The delay is bounded, since the call may
    * not need those children.
    */
-  private boolean mayLieIn(Sleeper suspendedCall, TrackedChild awaited) {
-    int open = openChildrenOf(suspendedCall.call);
+  private boolean shouldDelayResume(SuspendedCall suspendedCall, TrackedChild awaited) {
+    int open = countOpenChildren(suspendedCall.call);
     if (suspendedCall.awaited.size() > 1
         || !awaited.endedAs(State.SUCCEEDED)
-        || open <= suspendedCall.openAtFirst / 2) {
+        || open <= suspendedCall.openChildrenAtSuspension / 2) {
       return false;
-    } else if (suspendedCall.wakesBy.isEmpty()) {
-      suspendedCall.wakesBy =
+    } else if (suspendedCall.resumeDeadline.isEmpty()) {
+      suspendedCall.resumeDeadline =
           Optional.of(
               context
                   .now()
                   .plus(
                       Collections.min(
-                          List.of(LONGEST_LIE_IN, LIE_IN_PER_CHILD.multipliedBy(open)))));
-      return timers.defer(suspendedCall, suspendedCall.wakesBy.get(), context.now());
+                          List.of(MAX_RESUME_DELAY, RESUME_DELAY_PER_CHILD.multipliedBy(open)))));
+      return timers.scheduleIfFuture(
+          suspendedCall, suspendedCall.resumeDeadline.get(), context.now());
     }
-    return suspendedCall.wakesBy.get().isAfter(context.now());
+    return suspendedCall.resumeDeadline.get().isAfter(context.now());
   }
 
-  private void resume(Sleeper suspendedCall) {
+  private void resume(SuspendedCall suspendedCall) {
     remove(suspendedCall.call);
-    calls.apply(suspendedCall.call.task()).resume(suspendedCall.call.index());
+    activeCallsByTask.apply(suspendedCall.call.task()).resume(suspendedCall.call.index());
   }
 
-  private void deliver(Sleeper suspendedCall, Continuation.Delegate delegate, TrackedChild child) {
+  private void completeWithChildOutcome(
+      SuspendedCall suspendedCall, Continuation.Delegate delegate, TrackedChild child) {
     remove(suspendedCall.call);
-    registry.heed(child);
-    ActiveCalls activeCalls = calls.apply(suspendedCall.call.task());
+    registry.markFailureHandled(child);
+    ActiveCalls activeCalls = activeCallsByTask.apply(suspendedCall.call.task());
     CallOutcome outcome = registry.outcomeOf(child);
     if (outcome instanceof AttemptOutcome.Succeeded success) {
-      activeCalls.deliver(
+      activeCalls.completeWithChildResult(
           suspendedCall.call.index(),
           success.value(),
-          delegate.reuse().restingOn(child.end.orElseThrow().reuse()));
+          delegate.reuse().narrowedByChild(child.end.orElseThrow().reuse()));
     } else if (outcome instanceof AttemptOutcome.Failed failure) {
       activeCalls.fail(
           suspendedCall.call.index(),
-          child.spec.is(ChildSpec.Kind.PENDING) ? failure : AttemptFailures.forWantOf(failure));
+          child.spec.isExternal(ChildSpec.Kind.PENDING)
+              ? failure
+              : AttemptFailures.ofFailedDependency(failure));
     } else {
       activeCalls.fail(
           suspendedCall.call.index(),
           AttemptOutcome.Failed.of(
               Cause.REJECTED,
               child
-                  + (child.spec.is(ChildSpec.Kind.QUESTION)
+                  + (child.spec.isExternal(ChildSpec.Kind.QUESTION)
                       ? " was dismissed"
                       : " was cancelled")));
     }
   }
 
-  private int openChildrenOf(CallId call) {
-    return registry.broodOf(call).map(brood -> brood.open.size()).orElse(0);
+  private int countOpenChildren(CallId call) {
+    return registry.childrenOf(call).map(children -> children.open.size()).orElse(0);
   }
 }

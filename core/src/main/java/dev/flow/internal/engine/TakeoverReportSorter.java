@@ -17,24 +17,24 @@ public final class TakeoverReportSorter {
     this.store = store;
   }
 
-  public void recall(Report report) {
+  public void accept(Report report) {
     if (report instanceof Report.Started started
-        && (isOpen(started.id()) || isUnrecorded(started.id()))) {
+        && (isOpen(started.id()) || isUnfinishedChild(started.id()))) {
       ReportRecorder.record(report, store);
-    } else if (report instanceof Report.Noted) {
+    } else if (report instanceof Report.TelemetryUpdated) {
       ReportRecorder.record(report, store);
-    } else if (report instanceof Report.Asked asked
+    } else if (report instanceof Report.ChildRequested asked
         && isOpen(asked.id())
-        && isUnheard(asked.id())) {
+        && isUnprocessed(asked.id())) {
       takeoverStateOf(asked.id()).add(asked);
     } else if (report instanceof Report.Ended ended
         && isOpen(ended.id())
-        && isUnheard(ended.id())) {
+        && isUnprocessed(ended.id())) {
       takeoverStateOf(ended.id()).add(ended);
     } else if (report instanceof Report.Ended ended
-        && (isOpen(ended.id()) || isUnrecorded(ended.id()))) {
+        && (isOpen(ended.id()) || isUnfinishedChild(ended.id()))) {
       // The attempt may have succeeded after it was declared lost.
-      ReportRecorder.recordAndKeep(report, store);
+      ReportRecorder.recordAndRetainResult(report, store);
     }
   }
 
@@ -42,15 +42,15 @@ public final class TakeoverReportSorter {
     return taskOf(id).filter(task -> task.isOpen(id.index())).isPresent();
   }
 
-  private boolean isUnheard(AttemptId id) {
-    return id.number() > store.lastAttempt(id.task(), id.index());
+  private boolean isUnprocessed(AttemptId id) {
+    return id.number() > store.lastEndedAttemptNumber(id.task(), id.index());
   }
 
   /**
    * Whether the attempt is of a child with no recorded end. A local child may run before its
    * creation is committed.
    */
-  private boolean isUnrecorded(AttemptId id) {
+  private boolean isUnfinishedChild(AttemptId id) {
     return taskOf(id)
         .filter(
             task -> task instanceof OnDemandTaskRun && !task.outcomeCounter.hasEnded(id.index()))

@@ -20,13 +20,13 @@ import java.util.function.BinaryOperator;
  */
 final class TakeoverState {
   private final Map<Integer, RetryState> retryStates = new HashMap<>();
-  private final Map<Integer, Report.Ended> endings = new HashMap<>();
-  private final Map<AttemptId, List<Report.Asked>> requests = new HashMap<>();
+  private final Map<Integer, Report.Ended> endReports = new HashMap<>();
+  private final Map<AttemptId, List<Report.ChildRequested>> requests = new HashMap<>();
 
   /**
    * An attempt whose end the earlier dispatcher did not record, with the attempt's child requests.
    */
-  record Unheard(Report.Ended ended, List<Report.Asked> requests) {
+  record UnprocessedAttempt(Report.Ended ended, List<Report.ChildRequested> requests) {
     /** Whether the attempt failed, or suspended the call with this key. */
     boolean appliesTo(Digest key) {
       return ended.outcome() instanceof AttemptOutcome.Failed
@@ -45,7 +45,7 @@ final class TakeoverState {
    * attempt wins.
    */
   void add(Report.Ended ended) {
-    endings.merge(
+    endReports.merge(
         ended.id().index(),
         ended,
         BinaryOperator.maxBy(
@@ -54,7 +54,7 @@ final class TakeoverState {
                 .thenComparing(each -> each.id().number())));
   }
 
-  void add(Report.Asked asked) {
+  void add(Report.ChildRequested asked) {
     if (!(asked.request() instanceof ChildRequest.Wait)) {
       requests.computeIfAbsent(asked.id(), first -> new ArrayList<>()).add(asked);
     }
@@ -66,15 +66,17 @@ final class TakeoverState {
         : Optional.ofNullable(retryStates.remove(index));
   }
 
-  Optional<Unheard> unheard(int index) {
-    return endings.isEmpty()
+  Optional<UnprocessedAttempt> findUnprocessed(int index) {
+    return endReports.isEmpty()
         ? Optional.empty()
-        : Optional.ofNullable(endings.get(index))
-            .map(ended -> new Unheard(ended, requests.getOrDefault(ended.id(), List.of())));
+        : Optional.ofNullable(endReports.get(index))
+            .map(
+                ended ->
+                    new UnprocessedAttempt(ended, requests.getOrDefault(ended.id(), List.of())));
   }
 
-  void forget(Unheard unheard) {
-    endings.remove(unheard.ended().id().index());
-    requests.remove(unheard.ended().id());
+  void remove(UnprocessedAttempt unprocessed) {
+    endReports.remove(unprocessed.ended().id().index());
+    requests.remove(unprocessed.ended().id());
   }
 }

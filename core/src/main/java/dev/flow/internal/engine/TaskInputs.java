@@ -36,9 +36,10 @@ import java.util.function.ObjIntConsumer;
  * }</pre>
  *
  * <p>All calls of the array {@code align} get the same {@code genome} and the same value of {@code
- * --threads}, so those are the {@linkplain #shared shared} arguments. The parameter {@code reads}
- * is {@linkplain #fanOut fanned}: align[1] gets the result of trim[1]. The inputs are {@linkplain
- * #areReady ready} once {@code index} has succeeded, even while {@code trim} is running.
+ * --threads}, so those are the {@linkplain #sharedArguments shared} arguments. The parameter {@code
+ * reads} is {@linkplain #fanOut fanned}: align[1] gets the result of trim[1]. The inputs are
+ * {@linkplain #areReady ready} once {@code index} has succeeded, even while {@code trim} is
+ * running.
  */
 final class TaskInputs {
   private final Task task;
@@ -46,7 +47,7 @@ final class TaskInputs {
   private final ValueLimits limits;
   private final ListAndTableSplitter items;
   private final Map<String, WiredTaskRun> upstream;
-  private final List<WiredTaskRun> neededWhole;
+  private final List<WiredTaskRun> mustSucceedFirst;
 
   /**
    * Creates the inputs of a task.
@@ -59,21 +60,21 @@ final class TaskInputs {
     this.limits = context.limits();
     this.items = new ListAndTableSplitter(context);
     this.upstream = upstream;
-    Set<String> whole = new HashSet<>(task.after());
+    Set<String> requiredTaskNames = new HashSet<>(task.after());
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromTasks wired) {
         wired.sources().stream()
             .map(Input.Source::task)
             .filter(source -> wired.delivery() != Input.Delivery.EACH || !runOf(source).isArray())
-            .forEach(whole::add);
+            .forEach(requiredTaskNames::add);
       }
     }
-    this.neededWhole = whole.stream().map(this::runOf).toList();
+    this.mustSucceedFirst = requiredTaskNames.stream().map(this::runOf).toList();
   }
 
   /** Whether calls can be created. Arrays that the task is chained to may still be running. */
   boolean areReady() {
-    for (WiredTaskRun run : neededWhole) {
+    for (WiredTaskRun run : mustSucceedFirst) {
       if (run.state() != State.SUCCEEDED) {
         return false;
       }
@@ -82,9 +83,9 @@ final class TaskInputs {
   }
 
   /** Whether no call can ever be created, because a required upstream task did not succeed. */
-  boolean areLost() {
-    for (WiredTaskRun run : neededWhole) {
-      if (hasGoneWrong(run)) {
+  boolean areUnavailable() {
+    for (WiredTaskRun run : mustSucceedFirst) {
+      if (hasEndedUnsuccessfully(run)) {
         return true;
       }
     }
@@ -97,25 +98,25 @@ final class TaskInputs {
 
   /** Whether the task is certain to get less than all of its input. */
   boolean arePartial() {
-    return upstream.values().stream().anyMatch(TaskInputs::hasGoneWrong);
+    return upstream.values().stream().anyMatch(TaskInputs::hasEndedUnsuccessfully);
   }
 
-  private static boolean hasGoneWrong(WiredTaskRun run) {
+  private static boolean hasEndedUnsuccessfully(WiredTaskRun run) {
     return run.state().hasEnded() && run.state() != State.SUCCEEDED;
   }
 
-  AfterTaskResults after() {
+  AfterTaskResults afterTaskResults() {
     return task.after().stream()
-        .map(name -> runOf(name).results())
+        .map(name -> runOf(name).afterTaskResults())
         .reduce(AfterTaskResults.NONE, AfterTaskResults::plus);
   }
 
   /** The arguments that all calls share, by parameter and in order. */
-  Map<String, Value> shared() {
+  Map<String, Value> sharedArguments() {
     Map<String, Value> shared = new LinkedHashMap<>();
     task.inputs().stream()
         .filter(input -> !input.isFanned())
-        .forEach(input -> shared.put(input.parameter(), whole(input)));
+        .forEach(input -> shared.put(input.parameter(), wholeValueOf(input)));
     return shared;
   }
 
@@ -133,7 +134,7 @@ final class TaskInputs {
         fanned.put(
             input.parameter(), ElementSource.of(ZipAlignment.pairByKey(leading, own, component)));
       } else if (input.isFanned()) {
-        fanned.put(input.parameter(), fanned(input));
+        fanned.put(input.parameter(), elementSourceOf(input));
       }
     }
     return new FanOut(task, fanned, this::lossesOf, limits);
@@ -143,14 +144,14 @@ final class TaskInputs {
    * The upstream calls that returned no list, so that their items are absent from this task's
    * calls, with no gap to mark the place.
    */
-  List<CallId> lostCalls() {
+  List<CallId> lostUpstreamCalls() {
     return task.inputs().stream()
         .flatMap(input -> lossesOf(input.parameter()).all().stream())
         .distinct()
         .toList();
   }
 
-  private ZipAlignment.Losses lossesOf(String parameter) {
+  private ZipAlignment.LostCalls lossesOf(String parameter) {
     List<CallId> own = new ArrayList<>();
     List<CallId> inherited = new ArrayList<>();
     for (Input input : task.inputs()) {
@@ -164,35 +165,38 @@ final class TaskInputs {
         }
       }
     }
-    return new ZipAlignment.Losses(own, inherited);
+    return new ZipAlignment.LostCalls(own, inherited);
   }
 
-  private Value whole(Input input) {
+  private Value wholeValueOf(Input input) {
     if (input instanceof Input.FromFlag flag) {
       Value value = requireNonNull(context.plan().flags().get(flag.flag())).value();
-      boolean counts = flag.content() && !task.caching().ignored().contains(flag.parameter());
+      boolean isContentInKey =
+          flag.content() && !task.caching().ignored().contains(flag.parameter());
       // The stamped value is stored. Otherwise a task that writes into its input folder would find
       // its own keys changed after a takeover.
-      return counts && !ValueTransforms.files(value).isEmpty()
+      return isContentInKey && !ValueTransforms.files(value).isEmpty()
           ? context
               .store()
-              .stamped(
+              .stampedFlagValue(
                   task.name(),
                   flag.parameter(),
-                  () -> items.asList(context.sources().stamper().stamp(value), flag.row()))
-          : items.asList(value, flag.row());
+                  () ->
+                      items.expandTable(context.cacheSources().stamper().stamp(value), flag.row()))
+          : items.expandTable(value, flag.row());
     } else if (input instanceof Input.FromTasks wired) {
       return wired.delivery() == Input.Delivery.VALUE
           ? context.store().valueOf(wired.sources().get(0).task(), 0)
           : gather(wired);
     }
-    return FileRef.named(context.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
+    return FileRef.unstamped(
+            context.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
         .toValue();
   }
 
-  private ElementSource fanned(Input input) {
+  private ElementSource elementSourceOf(Input input) {
     if (!(input instanceof Input.FromTasks wired)) {
-      return ElementSource.of(whole(input).elements());
+      return ElementSource.of(wholeValueOf(input).elements());
     }
     return new ConcatenatedElements(
         wired.sources().stream()
@@ -200,7 +204,7 @@ final class TaskInputs {
                 source ->
                     source.flattened()
                         ? new FlattenedElements(
-                            runOf(source.task()), value -> items.of(value, source), limits)
+                            runOf(source.task()), value -> items.split(value, source), limits)
                         : (ElementSource) new UpstreamCallElements(runOf(source.task())))
             .toList(),
         wired.mixed());
@@ -213,7 +217,7 @@ final class TaskInputs {
         (element, source) -> {
           if ((long) list.size() + element.size() > limits.valueSize().bytes()) {
             throw new WiringException(
-                limits.tooLarge("the list gathered for " + wired.parameter()));
+                limits.tooLargeMessage("the list gathered for " + wired.parameter()));
           }
           list.add(wired.mixed() ? element.fromSource(source) : element);
         });
@@ -262,7 +266,7 @@ final class TaskInputs {
       for (int call = 0; call < run.knownCalls(); call++) {
         if (run.resultAt(call) instanceof FanOutElement.Ready ready) {
           for (Value element :
-              source.flattened() ? items.of(ready.value(), source) : List.of(ready.value())) {
+              source.flattened() ? items.split(ready.value(), source) : List.of(ready.value())) {
             visitor.accept(element, position);
           }
         }

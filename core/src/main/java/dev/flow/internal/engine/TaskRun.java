@@ -28,7 +28,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
    * Bounds one advance, so that a long series of cache hits does not delay commits and cancel
    * requests.
    */
-  static final int CALLS_PER_ADVANCE = 2000;
+  static final int MAX_CALLS_PER_ADVANCE = 2000;
 
   final Task task;
   final DispatcherContext context;
@@ -38,16 +38,16 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private final TakeoverState takeoverState = new TakeoverState();
   private final CallProgressSamples progressSamples;
   private final UncachedFileWarnings warnings;
-  private Instant nextLookup = Instant.MIN;
+  private Instant nextLookupTime = Instant.MIN;
   private Optional<CallRecord> firstFailure = Optional.empty();
-  private State announced = State.WAITING;
+  private State lastRecordedState = State.WAITING;
   // After a takeover, calls look queued until their executor has found them running. While this
   // flag is set, that apparent change of state is not recorded as an event.
-  private boolean isAdopting;
+  private boolean isAdoptingAttempts;
   private @Nullable ActiveCalls activeCalls;
-  private @Nullable State verdict;
+  private @Nullable State finalState;
   private boolean mustCancelAttempts;
-  private Optional<String> delay = Optional.empty();
+  private Optional<String> delayReason = Optional.empty();
   private Optional<String> error = Optional.empty();
 
   TaskRun(Task task, DispatcherContext context, CallTree tree) {
@@ -64,27 +64,27 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   }
 
   /** {@linkplain #admit Admits} the calls that are ready, and ends the task if it is finished. */
-  abstract void makeCalls();
+  abstract void admitReadyCalls();
 
-  /** Whether {@link #makeCalls} has more work that it can do now. */
-  abstract boolean hasCallsToMake();
+  /** Whether {@link #admitReadyCalls} has more work that it can do now. */
+  abstract boolean hasCallsToAdmit();
 
   /** Whether the task has failed, or is certain to fail. */
-  abstract boolean isDoomed();
+  abstract boolean isCertainToFail();
 
   /** Ends, in the given state, the calls that have not been admitted. */
-  abstract void stopRest(State state);
+  abstract void stopUnadmittedCalls(State state);
 
   /** Whether the call with this index exists, or may yet exist, and has not ended. */
   abstract boolean isOpen(int index);
 
-  abstract int total();
+  abstract int totalCalls();
 
   /** The number of calls that wait only to be admitted. */
-  abstract int unadmitted();
+  abstract int unadmittedCount();
 
   /** Whether the task has begun, but is waiting for calls to become ready. */
-  abstract boolean isBetweenCalls();
+  abstract boolean isWaitingForCalls();
 
   Map<String, TaskRecord.Group> groups() {
     return Map.of();
@@ -107,7 +107,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   }
 
   final boolean hasEnded() {
-    return verdict != null;
+    return finalState != null;
   }
 
   final boolean hasError() {
@@ -116,20 +116,20 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** Whether the task has begun or ended. Until then, its record does not change. */
   final boolean hasBegun() {
-    return activeCalls != null || verdict != null;
+    return activeCalls != null || finalState != null;
   }
 
   final State state() {
-    if (verdict != null) {
-      return verdict;
-    } else if (activeCalls == null || isBetweenCalls()) {
+    if (finalState != null) {
+      return finalState;
+    } else if (activeCalls == null || isWaitingForCalls()) {
       return State.WAITING;
-    } else if (activeCalls.suspended() > 0
-        && activeCalls.suspended() == activeCalls.size()
-        && unadmitted() == 0) {
+    } else if (activeCalls.suspendedCount() > 0
+        && activeCalls.suspendedCount() == activeCalls.size()
+        && unadmittedCount() == 0) {
       return State.SUSPENDED;
     }
-    return activeCalls.running() == 0 && outcomeCounter.endedCount() == 0
+    return activeCalls.runningCount() == 0 && outcomeCounter.endedCount() == 0
         ? State.QUEUED
         : State.RUNNING;
   }
@@ -144,52 +144,53 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         .forEachCall(
             name(),
             call -> {
-              count(call);
-              call.reason().ifPresent(outcomeCounter::addReason);
+              countEndedCall(call);
+              call.reason().ifPresent(outcomeCounter::addMissReason);
             });
     takeoverState.retryStates().putAll(context.store().retryStates(name()));
     progressSamples.restore(committed.latest());
-    announced = committed.state();
-    isAdopting = true;
+    lastRecordedState = committed.state();
+    isAdoptingAttempts = true;
     if (committed.state().hasEnded()) {
-      verdict = committed.state();
+      finalState = committed.state();
       error = committed.error();
-      mustCancelAttempts = verdict != State.SUCCEEDED;
+      mustCancelAttempts = finalState != State.SUCCEEDED;
     }
   }
 
   /** Does the work that is possible now, and appends the actions for the task's executors. */
   final void advance(List<Action> actions) {
-    if (verdict == null && !isWaitingForManifest()) {
-      makeCalls();
+    if (finalState == null && !isWaitingForManifest()) {
+      admitReadyCalls();
     }
-    announce();
+    recordStateChange();
     if (mustCancelAttempts) {
       mustCancelAttempts = false;
       (activeCalls == null ? Set.of(executor) : activeCalls.executors())
           .forEach(each -> actions.add(new Action.Cancel(each, name())));
     } else if (activeCalls != null) {
-      activeCalls.act(actions);
+      activeCalls.drainActionsTo(actions);
     }
   }
 
   /** Records an event if the task's state has changed since the last such event. */
-  final void announce() {
+  final void recordStateChange() {
     State now = state();
-    isAdopting &= now == State.WAITING || (now == State.QUEUED && announced == State.RUNNING);
-    if (now != announced && !isAdopting) {
-      DebugLog.log("%s: %s -> %s", name(), announced, now);
-      announced = now;
+    isAdoptingAttempts &=
+        now == State.WAITING || (now == State.QUEUED && lastRecordedState == State.RUNNING);
+    if (now != lastRecordedState && !isAdoptingAttempts) {
+      DebugLog.log("%s: %s -> %s", name(), lastRecordedState, now);
+      lastRecordedState = now;
       context
           .store()
-          .tell(
+          .recordEvent(
               now.hasEnded()
-                  ? EventData.ofEnd(toRecord(), firstFailure)
+                  ? EventData.ofTaskEnd(toRecord(), firstFailure)
                   : EventData.ofTask(name(), now));
     }
   }
 
-  final void noted(AttemptId id, TelemetrySnapshot telemetry) {
+  final void sampleTelemetry(AttemptId id, TelemetrySnapshot telemetry) {
     if (activeCalls != null && activeCalls.executorOf(id).isPresent()) {
       progressSamples.add(id.index(), telemetry);
     }
@@ -197,15 +198,15 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** When {@link #advance} next has work to do, unless a report arrives first. */
   final Optional<Instant> nextAdvance() {
-    if (mustCancelAttempts || (verdict == null && hasCallsToMake())) {
+    if (mustCancelAttempts || (finalState == null && hasCallsToAdmit())) {
       return Optional.of(
-          !mustCancelAttempts && isWaitingForManifest() ? nextLookup : context.now());
+          !mustCancelAttempts && isWaitingForManifest() ? nextLookupTime : context.now());
     }
-    return activeCalls == null || verdict != null ? Optional.empty() : activeCalls.nextDue();
+    return activeCalls == null || finalState != null ? Optional.empty() : activeCalls.nextDue();
   }
 
-  final void setDelay(Optional<String> reason) {
-    delay = reason;
+  final void setDelayReason(Optional<String> reason) {
+    delayReason = reason;
   }
 
   /** Ends a call that has been admitted. */
@@ -218,30 +219,30 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
    * state.
    */
   final void stop(State state) {
-    if (verdict == null) {
-      verdict = isDoomed() ? State.FAILED : state;
+    if (finalState == null) {
+      finalState = isCertainToFail() ? State.FAILED : state;
       mustCancelAttempts = true;
       activeCalls().ifPresent(ActiveCalls::cancelAll);
-      stopRest(state);
+      stopUnadmittedCalls(state);
     }
   }
 
   final TaskRecord toRecord() {
-    ActiveCalls open = verdict == null ? activeCalls : null;
+    ActiveCalls open = finalState == null ? activeCalls : null;
     CallCounts counts =
         open == null
-            ? outcomeCounter.counts(total(), 0, 0, 0)
+            ? outcomeCounter.counts(totalCalls(), 0, 0, 0)
             : outcomeCounter.counts(
-                total(),
-                open.running(),
-                open.size() - open.running() - open.suspended() + unadmitted(),
-                open.suspended());
+                totalCalls(),
+                open.runningCount(),
+                open.size() - open.runningCount() - open.suspendedCount() + unadmittedCount(),
+                open.suspendedCount());
     return new TaskRecord(
         name(),
         state(),
         counts,
-        outcomeCounter.reasons(),
-        open == null ? Optional.empty() : delay,
+        outcomeCounter.missReasons(),
+        open == null ? Optional.empty() : delayReason,
         error,
         groups(),
         progressSamples.toList());
@@ -253,48 +254,49 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
    * @return how many calls were admitted, from the start of the list. The rest found the manifest
    *     locked, and must be offered again.
    */
-  final int admit(List<ActiveCalls.Ready> ready) {
+  final int admit(List<ActiveCalls.ReadyCall> ready) {
     int admitted = activeCalls().orElseThrow().admit(ready);
     if (admitted < ready.size()) {
-      nextLookup = context.now().plus(ManifestLockWait.RETRY_INTERVAL);
+      nextLookupTime = context.now().plus(ManifestLockWait.RETRY_INTERVAL);
     }
     return admitted;
   }
 
   private boolean isWaitingForManifest() {
-    return nextLookup.isAfter(Instant.MIN) && nextLookup.isAfter(context.now());
+    return nextLookupTime.isAfter(Instant.MIN) && nextLookupTime.isAfter(context.now());
   }
 
   /** Prepares to admit calls, once their shared arguments are known. */
   final void begin(TaskInputs inputs) {
     activeCalls =
-        new ActiveCalls(task, inputs, context, tree, outcomeCounter, takeoverState, this::record);
+        new ActiveCalls(
+            task, inputs, context, tree, outcomeCounter, takeoverState, this::recordEndedCall);
   }
 
-  final void conclude(State state) {
-    verdict = state;
+  final void setFinalState(State state) {
+    finalState = state;
   }
 
-  final void setError(Optional<String> why) {
-    error = why;
+  final void setError(Optional<String> message) {
+    error = message;
   }
 
-  void record(CallRecord call) {
+  void recordEndedCall(CallRecord call) {
     context.store().save(call);
-    count(call);
-    progressSamples.ended(call);
-    tree.ended(call);
+    countEndedCall(call);
+    progressSamples.handleCallEnded(call);
+    tree.handleCallEnded(call);
   }
 
-  private void count(CallRecord call) {
+  private void countEndedCall(CallRecord call) {
     outcomeCounter.add(call.index(), call.outcome());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       if (success.fileObservations().problem().isPresent()) {
-        warnings.tell(call.index(), success.fileObservations().problem().get());
+        warnings.warnAbout(call.index(), success.fileObservations().problem().get());
       }
-      for (ReturnedFileConflicts.Clash clash :
+      for (ReturnedFileConflicts.Conflict conflict :
           context.returnedFiles().add(name(), call.index(), success)) {
-        warnings.tell(clash);
+        warnings.warnAbout(conflict);
       }
     }
     if (firstFailure.isEmpty() && call.outcome() instanceof AttemptOutcome.Failed) {

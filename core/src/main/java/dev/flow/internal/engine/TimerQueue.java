@@ -15,51 +15,51 @@ import java.util.function.Predicate;
  */
 final class TimerQueue<T> {
   private final Set<T> due = new LinkedHashSet<>();
-  private final PriorityQueue<Entry<T>> later =
+  private final PriorityQueue<Entry<T>> scheduled =
       new PriorityQueue<>(Comparator.comparing(Entry::at));
-  private final Predicate<T> stillMatters;
+  private final Predicate<T> isStillRelevant;
 
-  private record Entry<T>(Instant at, T subject) {}
+  private record Entry<T>(Instant at, T item) {}
 
-  TimerQueue(Predicate<T> stillMatters) {
-    this.stillMatters = stillMatters;
+  TimerQueue(Predicate<T> isStillRelevant) {
+    this.isStillRelevant = isStillRelevant;
   }
 
-  void add(T subject) {
-    due.add(subject);
+  void add(T item) {
+    due.add(item);
   }
 
   /** Schedules an item if the time is in the future, and returns whether it was scheduled. */
-  boolean defer(T subject, Instant at, Instant now) {
-    return at.isAfter(now) && later.add(new Entry<>(at, subject));
+  boolean scheduleIfFuture(T item, Instant at, Instant now) {
+    return at.isAfter(now) && scheduled.add(new Entry<>(at, item));
   }
 
   /**
    * Processes the items that are due, including any added meanwhile, and returns whether any were
    * due.
    */
-  boolean reviewDue(Instant now, Consumer<T> review) {
-    while (!later.isEmpty() && !later.element().at().isAfter(now)) {
-      due.add(later.remove().subject());
+  boolean processDue(Instant now, Consumer<T> processor) {
+    while (!scheduled.isEmpty() && !scheduled.element().at().isAfter(now)) {
+      due.add(scheduled.remove().item());
     }
     boolean any = !due.isEmpty();
     while (!due.isEmpty()) {
-      T subject = due.iterator().next();
-      due.remove(subject);
-      if (stillMatters.test(subject)) {
-        review.accept(subject);
+      T item = due.iterator().next();
+      due.remove(item);
+      if (isStillRelevant.test(item)) {
+        processor.accept(item);
       }
     }
     return any;
   }
 
-  Optional<Instant> next(Instant now) {
+  Optional<Instant> nextDue(Instant now) {
     if (!due.isEmpty()) {
       return Optional.of(now);
     }
-    while (!later.isEmpty() && !stillMatters.test(later.element().subject())) {
-      later.remove();
+    while (!scheduled.isEmpty() && !isStillRelevant.test(scheduled.element().item())) {
+      scheduled.remove();
     }
-    return Optional.ofNullable(later.peek()).map(Entry::at);
+    return Optional.ofNullable(scheduled.peek()).map(Entry::at);
   }
 }

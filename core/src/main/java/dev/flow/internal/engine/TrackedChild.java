@@ -18,47 +18,58 @@ import java.util.Optional;
  */
 final class TrackedChild {
   final Digest id;
-  final ChildRecord.Descent descent;
-  final Instant began;
-  final Map<CallId, ChildRecord.Hold> ties = new LinkedHashMap<>(2);
+  final ChildRecord.Ancestry ancestry;
+  final Instant firstRequested;
+  final Map<CallId, ChildRecord.LinkState> callerLinks = new LinkedHashMap<>(2);
 
   /** The children that need this child's result. */
-  final List<TrackedChild> followers = new ArrayList<>(0);
+  final List<TrackedChild> dependents = new ArrayList<>(0);
 
   final Optional<CallId> call;
   ChildSpec spec;
-  Instant lastBeat;
+  Instant lastHeartbeat;
   Optional<ChildRecord.End> end;
 
   /** Whether some caller has handled this child's failure. */
-  boolean heeded;
+  boolean failureHandled;
 
   /** Whether the child has ended, and is to be recreated if it is requested again. */
-  boolean spent;
+  boolean mustRecreate;
 
   /** Whether the child has been handed to its task for admission. */
   boolean launched;
 
   /** Whether the child's descendants have been cancelled. */
-  boolean swept;
+  boolean descendantsCancelled;
 
   TrackedChild(ChildRecord record) {
     this.id = record.id();
-    this.descent = record.descent();
-    this.began = record.began();
+    this.ancestry = record.ancestry();
+    this.firstRequested = record.firstRequested();
     this.spec = record.spec();
     this.call = record.call();
-    this.lastBeat = record.lastBeat();
+    this.lastHeartbeat = record.lastHeartbeat();
     this.end = record.end();
-    this.heeded = record.heeded();
-    this.spent = record.spent();
-    record.ties().forEach(tie -> ties.put(tie.caller(), tie.hold()));
+    this.failureHandled = record.failureHandled();
+    this.mustRecreate = record.mustRecreate();
+    record.callerLinks().forEach(link -> callerLinks.put(link.caller(), link.state()));
   }
 
   ChildRecord toRecord() {
-    List<ChildRecord.Tie> held = new ArrayList<>(ties.size());
-    ties.forEach((caller, hold) -> held.add(new ChildRecord.Tie(caller, hold)));
-    return new ChildRecord(id, spec, call, descent, held, began, lastBeat, end, heeded, spent);
+    List<ChildRecord.CallerLink> links = new ArrayList<>(callerLinks.size());
+    callerLinks.forEach(
+        (caller, linkState) -> links.add(new ChildRecord.CallerLink(caller, linkState)));
+    return new ChildRecord(
+        id,
+        spec,
+        call,
+        ancestry,
+        links,
+        firstRequested,
+        lastHeartbeat,
+        end,
+        failureHandled,
+        mustRecreate);
   }
 
   boolean isOpen() {
@@ -70,18 +81,19 @@ final class TrackedChild {
   }
 
   /** Whether any caller has not released the child. */
-  boolean isWanted() {
-    return ties.values().stream().anyMatch(hold -> hold != ChildRecord.Hold.RELEASED);
+  boolean isWantedByCaller() {
+    return callerLinks.values().stream()
+        .anyMatch(linkState -> linkState != ChildRecord.LinkState.RELEASED);
   }
 
   /**
    * Whether a caller still wants this child, or an older call that it has replaced by debouncing.
    */
-  boolean isNeeded() {
+  boolean isWantedDirectlyOrByAlias() {
     Optional<TrackedChild> next = Optional.of(this);
-    while (next.isPresent() && !next.get().isWanted()) {
+    while (next.isPresent() && !next.get().isWantedByCaller()) {
       next =
-          next.get().followers.stream()
+          next.get().dependents.stream()
               .filter(older -> older.spec instanceof ChildSpec.Alias && older.isOpen())
               .findFirst();
     }
@@ -91,14 +103,16 @@ final class TrackedChild {
   /**
    * Whether the child has failed with no caller left to handle the failure, which fails the run.
    */
-  boolean isStrayFailure() {
-    return endedAs(State.FAILED) && !heeded && ties.containsValue(ChildRecord.Hold.FORSAKEN);
+  boolean isUnhandledFailure() {
+    return endedAs(State.FAILED)
+        && !failureHandled
+        && callerLinks.containsValue(ChildRecord.LinkState.DETACHED);
   }
 
   /** The child's name in messages. */
   @Override
   public String toString() {
     return call.map(CallId::toString)
-        .orElse(spec.is(ChildSpec.Kind.RUN) ? "the child run" : "the question");
+        .orElse(spec.isExternal(ChildSpec.Kind.RUN) ? "the child run" : "the question");
   }
 }

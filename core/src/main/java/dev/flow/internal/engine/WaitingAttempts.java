@@ -24,23 +24,23 @@ import java.util.stream.Stream;
 
 /** Replies to the attempts that are blocked in their workers, waiting for children. */
 final class WaitingAttempts {
-  private static final int MOST_BYTES_UNASKED = 4 << 20;
-  private static final int WORDS_PER_HOLD = 4;
+  private static final int MAX_UNREQUESTED_BYTES = 4 << 20;
+  private static final int KEEP_ALIVES_PER_HOLD_TIMEOUT = 4;
 
   private final DispatcherContext context;
   private final ChildRegistry registry;
   private final Predicate<TrackedChild> isRunning;
-  private final Duration interval;
+  private final Duration keepAliveInterval;
   // Identifies this dispatcher in replies. Another dispatcher lists the ended children in a
   // different order, so its positions in that list are not valid here.
-  private final long own;
+  private final long dispatcherId;
   private final Map<CallId, Waiter> waiters = new LinkedHashMap<>();
 
   private static final class Waiter {
     final AttemptId attempt;
     final ExecutorKind executor;
     final ChildRequest.Wait wait;
-    Instant nextWord = Instant.MIN;
+    Instant nextKeepAlive = Instant.MIN;
 
     Waiter(AttemptId attempt, ExecutorKind executor, ChildRequest.Wait wait) {
       this.attempt = attempt;
@@ -54,8 +54,9 @@ final class WaitingAttempts {
     this.context = context;
     this.registry = registry;
     this.isRunning = isRunning;
-    this.interval = context.plan().settings().get(SettingKeys.HOLD).dividedBy(WORDS_PER_HOLD);
-    this.own = context.random().nextLong(1, Long.MAX_VALUE);
+    this.keepAliveInterval =
+        context.plan().settings().get(SettingKeys.HOLD).dividedBy(KEEP_ALIVES_PER_HOLD_TIMEOUT);
+    this.dispatcherId = context.random().nextLong(1, Long.MAX_VALUE);
   }
 
   int size() {
@@ -73,41 +74,44 @@ final class WaitingAttempts {
   /**
    * Answers the attempts whose wait is over.
    *
-   * @param isCrowded whether any attempt of the run is queued and not yet running
+   * @param hasQueuedAttempts whether any attempt of the run is queued and not yet running
    */
-  void answer(List<Action> actions, boolean isCrowded) {
-    waiters.values().removeIf(waiter -> answer(waiter, actions, isCrowded));
+  void answerIfReady(List<Action> actions, boolean hasQueuedAttempts) {
+    waiters.values().removeIf(waiter -> answerIfReady(waiter, actions, hasQueuedAttempts));
   }
 
-  private boolean answer(Waiter waiter, List<Action> actions, boolean isCrowded) {
-    ChildRegistry.Brood brood = registry.broodOf(waiter.attempt.call()).orElseThrow();
-    int heard = waiter.wait.heard().conversation() == own ? waiter.wait.heard().count() : 0;
-    List<TrackedChild> unheard = brood.ended.subList(heard, brood.ended.size());
-    Optional<TrackedChild> wanted = waiter.wait.wanted().map(registry::get);
-    if (wanted.map(TrackedChild::isOpen).orElse(unheard.isEmpty())) {
+  private boolean answerIfReady(Waiter waiter, List<Action> actions, boolean hasQueuedAttempts) {
+    ChildRegistry.CallerChildren children =
+        registry.childrenOf(waiter.attempt.call()).orElseThrow();
+    int reportedCount =
+        waiter.wait.cursor().dispatcherId() == dispatcherId ? waiter.wait.cursor().count() : 0;
+    List<TrackedChild> unreported = children.ended.subList(reportedCount, children.ended.size());
+    Optional<TrackedChild> awaitedChild = waiter.wait.awaitedChild().map(registry::get);
+    if (awaitedChild.map(TrackedChild::isOpen).orElse(unreported.isEmpty())) {
       return false;
     }
-    boolean inTheWay =
-        isCrowded
-            && Stream.concat(unheard.stream(), wanted.stream())
+    boolean mayBlockChildren =
+        hasQueuedAttempts
+            && Stream.concat(unreported.stream(), awaitedChild.stream())
                 .allMatch(child -> child.spec instanceof ChildSpec.Timer)
-            && !allRun(brood.open);
-    if (inTheWay) {
+            && !areAllCallsRunning(children.open);
+    if (mayBlockChildren) {
       // However short the attempt's polls are, this gives its executor a chance to start another
       // attempt in its place.
       actions.add(
-          new Action.Tell(
-              waiter.executor, new Reply.NotYet(waiter.attempt, waiter.wait.number(), false)));
+          new Action.SendReply(
+              waiter.executor,
+              new Reply.KeepWaiting(waiter.attempt, waiter.wait.waitNumber(), false)));
     }
     actions.add(
-        new Action.Tell(
+        new Action.SendReply(
             waiter.executor,
             new Reply.Answer(
                 waiter.attempt,
-                waiter.wait.number(),
-                new Reply.Bookmark(own, brood.ended.size()),
-                newsOf(unheard, wanted),
-                inTheWay)));
+                waiter.wait.waitNumber(),
+                new Reply.Cursor(dispatcherId, children.ended.size()),
+                describeEnded(unreported, awaitedChild),
+                mayBlockChildren)));
     return true;
   }
 
@@ -115,41 +119,45 @@ final class WaitingAttempts {
    * Periodically notifies the remaining attempts that their wait continues. An attempt that waits
    * for a person's answer is asked to suspend instead.
    */
-  void reassure(List<Action> actions) {
+  void sendKeepAlives(List<Action> actions) {
     Instant now = context.now();
     for (Waiter waiter : waiters.values()) {
-      if (!waiter.nextWord.isAfter(now)) {
-        waiter.nextWord = now.plus(interval);
-        boolean asks =
+      if (!waiter.nextKeepAlive.isAfter(now)) {
+        waiter.nextKeepAlive = now.plus(keepAliveInterval);
+        boolean awaitsQuestion =
             waiter
                 .wait
-                .wanted()
-                .filter(id -> registry.get(id).spec.is(ChildSpec.Kind.QUESTION))
+                .awaitedChild()
+                .filter(id -> registry.get(id).spec.isExternal(ChildSpec.Kind.QUESTION))
                 .isPresent();
         actions.add(
-            new Action.Tell(
+            new Action.SendReply(
                 waiter.executor,
-                asks
-                    ? new Reply.Leave(waiter.attempt, waiter.wait.number())
-                    : new Reply.NotYet(waiter.attempt, waiter.wait.number(), isUnderWay(waiter))));
+                awaitsQuestion
+                    ? new Reply.Suspend(waiter.attempt, waiter.wait.waitNumber())
+                    : new Reply.KeepWaiting(
+                        waiter.attempt,
+                        waiter.wait.waitNumber(),
+                        areAwaitedChildrenRunning(waiter))));
       }
     }
   }
 
-  void dismissAll(List<Action> actions) {
+  void askAllToSuspend(List<Action> actions) {
     waiters
         .values()
         .forEach(
             waiter ->
                 actions.add(
-                    new Action.Tell(
-                        waiter.executor, new Reply.Leave(waiter.attempt, waiter.wait.number()))));
+                    new Action.SendReply(
+                        waiter.executor,
+                        new Reply.Suspend(waiter.attempt, waiter.wait.waitNumber()))));
     waiters.clear();
   }
 
   Optional<Instant> nextAdvance() {
     return waiters.values().stream()
-        .map(waiter -> waiter.nextWord)
+        .map(waiter -> waiter.nextKeepAlive)
         .min(Comparator.naturalOrder())
         .map(time -> Collections.max(List.of(time, context.now())));
   }
@@ -158,43 +166,45 @@ final class WaitingAttempts {
    * Whether the awaited children are already running, so that freeing the waiting attempt's
    * allocation would not help them.
    */
-  private boolean isUnderWay(Waiter waiter) {
+  private boolean areAwaitedChildrenRunning(Waiter waiter) {
     Collection<TrackedChild> awaited =
         waiter
             .wait
-            .wanted()
+            .awaitedChild()
             .<Collection<TrackedChild>>map(id -> List.of(registry.get(id)))
-            .orElseGet(() -> registry.broodOf(waiter.attempt.call()).orElseThrow().open);
-    return allRun(awaited) && awaited.stream().anyMatch(isRunning);
+            .orElseGet(() -> registry.childrenOf(waiter.attempt.call()).orElseThrow().open);
+    return areAllCallsRunning(awaited) && awaited.stream().anyMatch(isRunning);
   }
 
-  private boolean allRun(Collection<TrackedChild> children) {
+  private boolean areAllCallsRunning(Collection<TrackedChild> children) {
     return children.stream().allMatch(child -> child.call.isEmpty() || isRunning.test(child));
   }
 
-  private List<Reply.News> newsOf(List<TrackedChild> unheard, Optional<TrackedChild> wanted) {
-    List<Reply.News> news = new ArrayList<>(unheard.size() + 1);
+  private List<Reply.ChildCompletion> describeEnded(
+      List<TrackedChild> unreported, Optional<TrackedChild> awaitedChild) {
+    List<Reply.ChildCompletion> endedChildren = new ArrayList<>(unreported.size() + 1);
     long bytes = 0;
-    for (TrackedChild child : unheard) {
-      Reply.News item =
-          newsOf(child, bytes < MOST_BYTES_UNASKED && child.end.orElseThrow().small());
+    for (TrackedChild child : unreported) {
+      Reply.ChildCompletion item =
+          describeEnded(
+              child, bytes < MAX_UNREQUESTED_BYTES && child.end.orElseThrow().isOutcomeSmall());
       bytes +=
           item.outcome().orElse(null) instanceof AttemptOutcome.Succeeded success
               ? success.value().size()
               : 0;
-      news.add(item);
+      endedChildren.add(item);
     }
-    wanted.ifPresent(child -> news.add(newsOf(child, true)));
-    return news;
+    awaitedChild.ifPresent(child -> endedChildren.add(describeEnded(child, true)));
+    return endedChildren;
   }
 
-  private Reply.News newsOf(TrackedChild child, boolean whole) {
+  private Reply.ChildCompletion describeEnded(TrackedChild child, boolean includeOutcome) {
     ChildRecord.End end = child.end.orElseThrow();
-    return new Reply.News(
+    return new Reply.ChildCompletion(
         child.id,
         end.order(),
         end.state(),
         end.reuse(),
-        whole ? Optional.of(registry.outcomeOf(child)) : Optional.empty());
+        includeOutcome ? Optional.of(registry.outcomeOf(child)) : Optional.empty());
   }
 }

@@ -27,36 +27,36 @@ import org.jspecify.annotations.Nullable;
  * only a limited number of unfinished calls is held in memory.
  */
 final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
-  private static final int BYTES_PER_ADVANCE = 16 << 20;
+  private static final int MAX_BYTES_PER_ADVANCE = 16 << 20;
 
   // On a cluster it takes seconds to get more calls to an idle worker, so more are kept queued.
-  private static final int CLUSTER_WINDOWS = 10;
+  private static final int CLUSTER_LIMIT_MULTIPLIER = 10;
 
   private final TaskInputs inputs;
-  private final int window;
+  private final int maxActiveCalls;
 
-  private final Map<Integer, List<Runnable>> wakers = new HashMap<>();
-  private final Deque<Integer> woken = new ArrayDeque<>();
+  private final Map<Integer, List<Runnable>> endListenersByIndex = new HashMap<>();
+  private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
   private @Nullable FanOut fanOut;
   private @Nullable List<CallId> lostUpstreamCalls;
 
   private int knownCalls;
   private boolean knowsAllCalls;
   private int cursor;
-  private int blocked;
+  private int blockedCount;
 
   WiredTaskRun(
       Task task,
       DispatcherContext context,
       CallTree tree,
       Map<String, WiredTaskRun> upstream,
-      int window) {
+      int maxActiveCalls) {
     super(task, context, tree);
     this.inputs = new TaskInputs(task, context, upstream);
-    this.window =
+    this.maxActiveCalls =
         executor == ExecutorKind.LOCAL
-            ? window
-            : (int) Math.min(Integer.MAX_VALUE, (long) window * CLUSTER_WINDOWS);
+            ? maxActiveCalls
+            : (int) Math.min(Integer.MAX_VALUE, (long) maxActiveCalls * CLUSTER_LIMIT_MULTIPLIER);
   }
 
   boolean isArray() {
@@ -79,16 +79,16 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
         .toList();
   }
 
-  /** See {@link TaskInputs#lostCalls}. Valid only once all the task's calls are known. */
+  /** See {@link TaskInputs#lostUpstreamCalls}. Valid only once all the task's calls are known. */
   List<CallId> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
-      lostUpstreamCalls = inputs.lostCalls();
+      lostUpstreamCalls = inputs.lostUpstreamCalls();
     }
     return lostUpstreamCalls;
   }
 
-  AfterTaskResults results() {
-    return outcomeCounter.results();
+  AfterTaskResults afterTaskResults() {
+    return outcomeCounter.afterTaskResults();
   }
 
   @Override
@@ -102,7 +102,7 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     if (hasEnded()) {
       knownCalls = committed.counts().total();
       knowsAllCalls = true;
-      outcomeCounter.stopRest(
+      outcomeCounter.endRemaining(
           knownCalls,
           committed.counts().cancelled() > outcomeCounter.count(State.CANCELLED)
               ? State.CANCELLED
@@ -120,47 +120,47 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   }
 
   @Override
-  boolean isDoomed() {
+  boolean isCertainToFail() {
     return hasError()
         || (outcomeCounter.count(State.FAILED) > 0
             && (knowsAllCalls || task.minSuccess() == 1)
-            && outcomeCounter.fallsShort(knownCalls, task.minSuccess()));
+            && outcomeCounter.cannotReachMinSuccess(knownCalls, task.minSuccess()));
   }
 
   @Override
-  boolean hasCallsToMake() {
-    return !woken.isEmpty() || hasRoomFor(1);
+  boolean hasCallsToAdmit() {
+    return !unblockedIndices.isEmpty() || hasRoomFor(1);
   }
 
   @Override
-  void stopRest(State state) {
-    knownCalls = Math.max(knownCalls, outcomeCounter.extent());
+  void stopUnadmittedCalls(State state) {
+    knownCalls = Math.max(knownCalls, outcomeCounter.endedIndexLimit());
     knowsAllCalls = true;
-    outcomeCounter.stopRest(knownCalls, state);
-    wakers.values().forEach(waiting -> waiting.forEach(Runnable::run));
-    wakers.clear();
+    outcomeCounter.endRemaining(knownCalls, state);
+    endListenersByIndex.values().forEach(listeners -> listeners.forEach(Runnable::run));
+    endListenersByIndex.clear();
   }
 
   @Override
-  int total() {
+  int totalCalls() {
     return isArray() ? knownCalls : 1;
   }
 
   /** Calls past the cursor count as queued, unless any call is blocked, as by an upstream call. */
   @Override
-  int unadmitted() {
-    return blocked == 0 ? outcomeCounter.openBetween(cursor, knownCalls) : 0;
+  int unadmittedCount() {
+    return blockedCount == 0 ? outcomeCounter.countOpenBetween(cursor, knownCalls) : 0;
   }
 
   @Override
-  boolean isBetweenCalls() {
+  boolean isWaitingForCalls() {
     return activeCalls().orElseThrow().size() == 0 && outcomeCounter.endedCount() == 0;
   }
 
   @Override
-  void makeCalls() {
+  void admitReadyCalls() {
     try {
-      admitReady();
+      admitNextCalls();
     } catch (WiringException e) {
       // If an upstream failure has cut the input short, the error is not this task's fault.
       setError(inputs.arePartial() ? Optional.empty() : Optional.ofNullable(e.getMessage()));
@@ -168,8 +168,8 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     }
   }
 
-  private void admitReady() {
-    if (inputs.areLost()) {
+  private void admitNextCalls() {
+    if (inputs.areUnavailable()) {
       stop(State.SKIPPED);
       return;
     }
@@ -184,18 +184,18 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
       knownCalls = fanOut.size();
       knowsAllCalls = fanOut.isComplete();
     }
-    List<ActiveCalls.Ready> ready = new ArrayList<>();
+    List<ActiveCalls.ReadyCall> ready = new ArrayList<>();
     long bytes = 0;
-    for (int budget = CALLS_PER_ADVANCE;
+    for (int budget = MAX_CALLS_PER_ADVANCE;
         budget > 0
-            && bytes < BYTES_PER_ADVANCE
-            && (!woken.isEmpty() || hasRoomFor(ready.size() + 1));
+            && bytes < MAX_BYTES_PER_ADVANCE
+            && (!unblockedIndices.isEmpty() || hasRoomFor(ready.size() + 1));
         budget--) {
-      int index = woken.isEmpty() ? cursor++ : wake();
+      int index = unblockedIndices.isEmpty() ? cursor++ : takeUnblockedIndex();
       Optional<List<Value>> arguments =
           outcomeCounter.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
       if (arguments.isPresent()) {
-        ready.add(new ActiveCalls.Ready(index, arguments.get(), Optional.empty()));
+        ready.add(new ActiveCalls.ReadyCall(index, arguments.get(), Optional.empty()));
         for (Value argument : arguments.get()) {
           bytes += argument.size();
         }
@@ -204,12 +204,12 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     if (!ready.isEmpty()) {
       int admitted = admit(ready);
       for (int i = ready.size() - 1; i >= admitted; i--) {
-        blocked++;
-        woken.addFirst(ready.get(i).index());
+        blockedCount++;
+        unblockedIndices.addFirst(ready.get(i).index());
       }
     }
     if (knowsAllCalls && outcomeCounter.endedCount() == knownCalls && inputs.haveEnded()) {
-      conclude(verdict());
+      setFinalState(computeFinalState());
     }
   }
 
@@ -217,34 +217,35 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     ActiveCalls activeCalls = activeCalls().orElse(null);
     return activeCalls != null
         && cursor < knownCalls
-        && activeCalls.size() - activeCalls.suspended() + blocked + more <= window;
+        && activeCalls.size() - activeCalls.suspendedCount() + blockedCount + more
+            <= maxActiveCalls;
   }
 
-  private int wake() {
-    blocked--;
-    return woken.remove();
+  private int takeUnblockedIndex() {
+    blockedCount--;
+    return unblockedIndices.remove();
   }
 
   @Override
   public void whenEnded(int index, Runnable action) {
-    wakers.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
+    endListenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
   }
 
   /**
    * A call's fanned arguments. Empty if the call has to wait for an upstream call, or is skipped
    * because an upstream call did not succeed.
    */
-  private Optional<List<Value>> argumentsOf(int index, FanOut fan) {
+  private Optional<List<Value>> argumentsOf(int index, FanOut callInputs) {
     List<Value> arguments = new ArrayList<>();
-    for (FanOutElement element : fan.elementsOf(index)) {
+    for (FanOutElement element : callInputs.elementsOf(index)) {
       if (element instanceof FanOutElement.Ready ready) {
         arguments.add(ready.value());
       } else if (element instanceof FanOutElement.Pending pending) {
-        blocked++;
-        pending.upstream().whenEnded(pending.index(), () -> woken.add(index));
+        blockedCount++;
+        pending.upstream().whenEnded(pending.index(), () -> unblockedIndices.add(index));
         return Optional.empty();
       } else {
-        record(
+        recordEndedCall(
             new CallRecord(
                 name(), index, List.of(), Optional.empty(), 0, CallOutcome.Stopped.SKIPPED));
         return Optional.empty();
@@ -253,8 +254,8 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     return Optional.of(arguments);
   }
 
-  private State verdict() {
-    if (isDoomed()) {
+  private State computeFinalState() {
+    if (isCertainToFail()) {
       return State.FAILED;
     } else if (outcomeCounter.count(State.CANCELLED) > 0) {
       return State.CANCELLED;
@@ -263,9 +264,9 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   }
 
   @Override
-  void record(CallRecord call) {
-    super.record(call);
-    Optional.ofNullable(wakers.remove(call.index()))
-        .ifPresent(waiting -> waiting.forEach(Runnable::run));
+  void recordEndedCall(CallRecord call) {
+    super.recordEndedCall(call);
+    Optional.ofNullable(endListenersByIndex.remove(call.index()))
+        .ifPresent(listeners -> listeners.forEach(Runnable::run));
   }
 }

@@ -23,7 +23,8 @@ public final class AttemptDeadline {
   }
 
   public static boolean appliesTo(Attempt attempt) {
-    return attempt.resources().timeLimit().isPresent() || attempt.setup().heartbeat().isPresent();
+    return attempt.resources().timeLimit().isPresent()
+        || attempt.setup().heartbeatTimeout().isPresent();
   }
 
   /** Records that a {@link Report.Alive} has arrived. */
@@ -32,7 +33,7 @@ public final class AttemptDeadline {
   }
 
   /** Returns the failure if the time limit or the heartbeat deadline had passed at that time. */
-  public Optional<AttemptOutcome.Failed> missedAt(Instant time) {
+  public Optional<AttemptOutcome.Failed> failureIfMissedAt(Instant time) {
     if (attempt
         .resources()
         .timeLimit()
@@ -41,7 +42,12 @@ public final class AttemptDeadline {
       return Optional.of(AttemptFailures.timeout(attempt.resources()));
     }
     return lastHeartbeat
-        .flatMap(last -> attempt.setup().heartbeat().filter(gap -> time.isAfter(last.plus(gap))))
-        .map(AttemptFailures::silence);
+        .flatMap(
+            last ->
+                attempt
+                    .setup()
+                    .heartbeatTimeout()
+                    .filter(heartbeatInterval -> time.isAfter(last.plus(heartbeatInterval))))
+        .map(AttemptFailures::missedHeartbeat);
   }
 }

@@ -11,17 +11,17 @@ import java.util.List;
  * size starts at one, and grows to at most eight times the number of calls that were measured.
  */
 public final class BatchSizer {
-  private static final int GROWTH = 8;
-  private static final int MOST_BYTES = 4 << 20;
+  private static final int MAX_GROWTH_FACTOR = 8;
+  private static final int MAX_BATCH_BYTES = 4 << 20;
 
   private final long targetNanos;
-  private final int most;
+  private final int maxSize;
   private int size = 1;
 
   /** Creates a sizer that aims at batches which take the target time to run. */
-  public BatchSizer(Duration target, int most) {
+  public BatchSizer(Duration target, int maxSize) {
     this.targetNanos = target.toNanos();
-    this.most = most;
+    this.maxSize = maxSize;
   }
 
   public int size() {
@@ -29,10 +29,10 @@ public final class BatchSizer {
   }
 
   /** Records how long one worker took for a number of calls, and adjusts the size. */
-  public void observe(int calls, long nanos) {
-    long fitting = targetNanos * calls / Math.max(1, nanos);
-    long trusted = Math.max(size, (long) GROWTH * calls);
-    size = (int) Math.max(1, Math.min(most, Math.min(fitting, trusted)));
+  public void recordDuration(int calls, long nanos) {
+    long sizeForTarget = targetNanos * calls / Math.max(1, nanos);
+    long growthLimit = Math.max(size, (long) MAX_GROWTH_FACTOR * calls);
+    size = (int) Math.max(1, Math.min(maxSize, Math.min(sizeForTarget, growthLimit)));
   }
 
   /** Goes back to batches of one, for when calls turn out slower than measured. */
@@ -44,15 +44,15 @@ public final class BatchSizer {
    * Removes the next batch from the queue. The batch always has the first attempt, and ends at the
    * size limit, at the byte limit, or before an attempt that needs other resources.
    */
-  public static List<Attempt> take(Deque<Attempt> waiting, int most) {
+  public static List<Attempt> takeBatch(Deque<Attempt> waiting, int maxSize) {
     Attempt first = waiting.remove();
     List<Attempt> taken = new ArrayList<>(List.of(first));
-    long bytes = first.size();
-    while (taken.size() < most
+    long bytes = first.valueBytes();
+    while (taken.size() < maxSize
         && !waiting.isEmpty()
         && waiting.element().resources().equals(first.resources())) {
-      bytes += waiting.element().size();
-      if (!isModest(bytes)) {
+      bytes += waiting.element().valueBytes();
+      if (!isWithinByteLimit(bytes)) {
         break;
       }
       taken.add(waiting.remove());
@@ -64,7 +64,7 @@ public final class BatchSizer {
    * Whether arguments of this size can wait in a worker without taking too much memory from the
    * running call.
    */
-  public static boolean isModest(long bytes) {
-    return bytes <= MOST_BYTES;
+  public static boolean isWithinByteLimit(long bytes) {
+    return bytes <= MAX_BATCH_BYTES;
   }
 }

@@ -23,12 +23,12 @@ public interface Executor extends AutoCloseable {
   void withdraw(Set<AttemptId> attempts);
 
   /** Sends a reply to the attempt that made the request, if the attempt is still running. */
-  void tell(Reply reply);
+  void sendReply(Reply reply);
 
   /**
    * Stops the workers that are kept for future attempts. Called when the executor has no attempts.
    */
-  void release();
+  void releaseIdleWorkers();
 
   /**
    * Stops every attempt, and returns when no process or job is left.

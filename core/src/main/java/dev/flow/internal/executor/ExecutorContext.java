@@ -39,37 +39,38 @@ public record ExecutorContext(
   }
 
   /** The command for a worker on a cluster node, which needs only Java and the run's folder. */
-  public WorkerCommand worker() {
-    return fromSnapshot(plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava));
+  public WorkerCommand clusterWorkerCommand() {
+    return commandFromSnapshot(
+        plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava));
   }
 
   /**
    * The command for a local worker, which ends with this process and so may use the same
    * installation of Flow.
    */
-  public WorkerCommand localWorker() {
+  public WorkerCommand localWorkerCommand() {
     return StartupFiles.installed()
         .map(
             files ->
                 new WorkerCommand(
-                    WorkerCommand.ownJava(),
+                    WorkerCommand.currentJava(),
                     ClassPaths.join(ClassPaths.ofFlow())
                         + File.pathSeparator
                         + plan.code().classPath(folder()),
                     files.workerOptions(),
-                    setup()))
-        .orElseGet(() -> fromSnapshot(WorkerCommand.ownJava()));
+                    setupLines()))
+        .orElseGet(() -> commandFromSnapshot(WorkerCommand.currentJava()));
   }
 
-  private WorkerCommand fromSnapshot(String java) {
+  private WorkerCommand commandFromSnapshot(String java) {
     return new WorkerCommand(
         java,
         plan.code().classPath(folder()),
         StartupFiles.of(plan.code(), folder()).map(StartupFiles::workerOptions).orElse(List.of()),
-        setup());
+        setupLines());
   }
 
-  private List<String> setup() {
+  private List<String> setupLines() {
     return plan.settings().find(SettingKeys.SETUP).orElse(List.of());
   }
 
@@ -86,7 +87,7 @@ public record ExecutorContext(
   }
 
   /** Reports the failure of an attempt whose worker could not report it. */
-  public void fail(AttemptId id, AttemptOutcome.Failed failure) {
+  public void reportFailure(AttemptId id, AttemptOutcome.Failed failure) {
     report(new Report.Ended(id, failure));
   }
 }

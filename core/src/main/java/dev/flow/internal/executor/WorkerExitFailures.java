@@ -12,8 +12,8 @@ import java.util.Set;
 
 /** Builds the failure to report for an attempt whose worker process has died. */
 public final class WorkerExitFailures {
-  private static final int LOG_BYTES = 1000;
-  private static final Set<Integer> CANNOT_RUN = Set.of(126, 127);
+  private static final int LOG_TAIL_BYTES = 1000;
+  private static final Set<Integer> CANNOT_EXECUTE_STATUSES = Set.of(126, 127);
 
   private WorkerExitFailures() {}
 
@@ -21,37 +21,40 @@ public final class WorkerExitFailures {
    * Returns the failure that a worker's exit status stands for.
    *
    * @param status as a shell gives it: 128 plus the signal's number if a signal ended the process
-   * @param exit the failure that the worker reported for a {@code System.exit}, if it had time to
+   * @param reportedExit the failure that the worker reported for a {@code System.exit}, if it had
+   *     time to
    */
-  public static AttemptOutcome.Failed byStatus(int status, Optional<AttemptOutcome.Failed> exit) {
-    if (exit.isPresent()) {
-      return status == WorkerMain.HALTED
-          ? exit.get()
-          : exit.get().withMessage("called System.exit(%d)".formatted(status));
+  public static AttemptOutcome.Failed fromExitStatus(
+      int status, Optional<AttemptOutcome.Failed> reportedExit) {
+    if (reportedExit.isPresent()) {
+      return status == WorkerMain.HALTED_STATUS
+          ? reportedExit.get()
+          : reportedExit.get().withMessage("called System.exit(%d)".formatted(status));
     }
     return AttemptOutcome.Failed.of(
-        AttemptFailures.isKill(status) ? Cause.LOST : Cause.EXIT, AttemptFailures.ofStatus(status));
+        AttemptFailures.isKill(status) ? Cause.LOST : Cause.EXIT,
+        AttemptFailures.describeExitStatus(status));
   }
 
   /**
    * Returns the failure for a worker that died before it started any attempt. A failed setup or an
    * unusable Java counts as {@code LOST}, because another node may work.
    */
-  public static AttemptOutcome.Failed byStatusBeforeStart(int status, Path log) {
+  public static AttemptOutcome.Failed fromExitStatusBeforeStart(int status, Path log) {
     if (status == WorkerCommand.SETUP_FAILED) {
       return AttemptOutcome.Failed.of(Cause.LOST, "a line of executor.setup failed");
-    } else if (CANNOT_RUN.contains(status)
-        || FileOperations.tail(log, LOG_BYTES)
+    } else if (CANNOT_EXECUTE_STATUSES.contains(status)
+        || FileOperations.tail(log, LOG_TAIL_BYTES)
             .contains(UnsupportedClassVersionError.class.getSimpleName())) {
       return AttemptOutcome.Failed.of(
           Cause.LOST, "its node has no usable java (see executor.java and executor.setup)");
     }
-    return byStatus(status, Optional.empty());
+    return fromExitStatus(status, Optional.empty());
   }
 
   /** Appends the end of the worker's log to the failure of an attempt that never started. */
-  public static AttemptOutcome.Failed beforeStart(AttemptOutcome.Failed failure, Path log) {
-    String tail = FileOperations.tail(log, LOG_BYTES);
+  public static AttemptOutcome.Failed withLogTail(AttemptOutcome.Failed failure, Path log) {
+    String tail = FileOperations.tail(log, LOG_TAIL_BYTES);
     return tail.isEmpty()
         ? failure
         : failure.withMessage(failure.message() + ", before the call started:\n" + tail);

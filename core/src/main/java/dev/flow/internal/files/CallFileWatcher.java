@@ -23,7 +23,7 @@ public final class CallFileWatcher {
   private final DiskFileStamper stamper;
   private final String task;
   private final List<FileRef> inputs;
-  private final List<FileTreeListing> before;
+  private final List<FileTreeListing> listingsBeforeCall;
   private final long startedMillis = System.currentTimeMillis();
 
   /**
@@ -36,17 +36,19 @@ public final class CallFileWatcher {
     this.task = task;
     this.inputs =
         files.isEmpty() ? files : files.stream().filter(file -> file.stamp().isPresent()).toList();
-    this.before = inputs.isEmpty() ? List.of() : inputs.stream().map(stamper::listAgain).toList();
+    this.listingsBeforeCall =
+        inputs.isEmpty() ? List.of() : inputs.stream().map(stamper::listAgain).toList();
   }
 
   /** Checks the input files and the stamped result, after the call has returned. */
-  public FileObservations fileObservations(Value result) {
+  public FileObservations observeAfterCall(Value result) {
     List<FileRef> outputs = ValueTransforms.files(result);
     if (inputs.isEmpty() && outputs.isEmpty()) {
       return FileObservations.NONE;
     }
     return new FileObservations(
-        problemWithInputs().or(() -> problemWith(outputs)), written(outputs));
+        problemWithInputs().or(() -> problemWithOutputs(outputs)),
+        outputsWrittenDuringCall(outputs));
   }
 
   /** Finds an input that is a stream or has changed, even if it was changed back afterwards. */
@@ -59,7 +61,7 @@ public final class CallFileWatcher {
       }
       FileTreeListing now = stamper.listAgain(input);
       Optional<String> changed =
-          firstDifference(before.get(i), now)
+          firstDifference(listingsBeforeCall.get(i), now)
               .or(() -> stamper.changeOf(input, now).map(any -> lastWritten(now)));
       if (changed.isPresent()) {
         return Optional.of(
@@ -93,7 +95,7 @@ public final class CallFileWatcher {
         .toString();
   }
 
-  private static Optional<FileObservations.Problem> problemWith(List<FileRef> outputs) {
+  private static Optional<FileObservations.Problem> problemWithOutputs(List<FileRef> outputs) {
     return outputs.stream()
         .filter(file -> DiskFileStamper.isMissing(file) || DiskFileStamper.isStream(file))
         .findFirst()
@@ -106,7 +108,7 @@ public final class CallFileWatcher {
                     file.name()));
   }
 
-  private List<FileObservations.Written> written(List<FileRef> outputs) {
+  private List<FileObservations.FileWrite> outputsWrittenDuringCall(List<FileRef> outputs) {
     List<Path> shared =
         outputs.stream()
             .filter(file -> !RunFolder.isWorkFileOf(task, file.name()))
@@ -127,7 +129,7 @@ public final class CallFileWatcher {
                     && entry.changed().toEpochMilli() >= startedMillis)
         .map(
             entry ->
-                new FileObservations.Written(
+                new FileObservations.FileWrite(
                     entry.path().toString(), RunDirWrites.nanosOf(entry.changed())))
         .toList();
   }

@@ -22,12 +22,12 @@ import java.util.stream.Stream;
 /** Computes and checks file stamps, which are fingerprints of what a path holds on disk. */
 public final class DiskFileStamper implements FileStamper {
   private static final String MISSING_CONTENT =
-      Digest.builder().add("").add(FileTreeListing.Kind.MISSING.inKeys()).build().toString();
+      Digest.builder().add("").add(FileTreeListing.Kind.MISSING.nameInKeys()).build().toString();
   private static final String STREAM_DETAIL = "stream";
   private static final Path NULL_DEVICE = Path.of("/dev/null");
 
   private final Rules rules;
-  private final FileDigestCache memory;
+  private final FileDigestCache digestCache;
   private final PathPrefixes prefixes = new PathPrefixes();
 
   /**
@@ -40,7 +40,7 @@ public final class DiskFileStamper implements FileStamper {
    */
   public record Rules(Path runDir, Path workingDir, Memory digestLimit, List<Path> ownState) {
     boolean isOwnState(Path path) {
-      if (path.endsWith(RunFolder.STATE)) {
+      if (path.endsWith(RunFolder.STATE_FOLDER)) {
         return true;
       }
       String name = FileOperations.name(path).replaceFirst("-journal$", "");
@@ -51,9 +51,9 @@ public final class DiskFileStamper implements FileStamper {
     }
   }
 
-  public DiskFileStamper(Rules rules, FileDigestCache memory) {
+  public DiskFileStamper(Rules rules, FileDigestCache digestCache) {
     this.rules = rules;
-    this.memory = memory;
+    this.digestCache = digestCache;
   }
 
   @Override
@@ -71,13 +71,14 @@ public final class DiskFileStamper implements FileStamper {
   }
 
   private FileRef stamp(FileRef file, boolean mayGrow) {
-    FileTreeListing listing = list(file, prefixes::namesAfter);
+    FileTreeListing listing = list(file, prefixes::fileNamesWithPrefix);
     Optional<List<String>> entries = Optional.empty();
     if (mayGrow && listing.root().kind() == FileTreeListing.Kind.FOLDER) {
       entries = Optional.of(listing.names());
       listing = FileTreeListing.of(pathOf(file), listing.names());
     }
-    Optional<String> hint = listing.isSettled() ? Optional.of(listing.hint()) : Optional.empty();
+    Optional<String> hint =
+        listing.isHintReliable() ? Optional.of(listing.hint()) : Optional.empty();
     return new FileRef(
         file.name(),
         Optional.of(new FileRef.Stamp(contentOf(listing), hint, entries, detailOf(listing))));
@@ -100,7 +101,7 @@ public final class DiskFileStamper implements FileStamper {
     if (files.isEmpty()) {
       return new Intact(result);
     }
-    Map<FileRef, FileRef> completed = new HashMap<>();
+    Map<FileRef, FileRef> upgraded = new HashMap<>();
     for (FileRef file : files) {
       if (file.stamp().isEmpty()) {
         continue;
@@ -108,19 +109,19 @@ public final class DiskFileStamper implements FileStamper {
       // A result stored by Flow's first release may hold a prefix that was stamped without its
       // files.
       FileTreeListing listing =
-          isMissing(file) ? list(file, prefixes::namesAfter) : listAgain(file);
+          isMissing(file) ? list(file, prefixes::fileNamesWithPrefix) : listAgain(file);
       Optional<Change> change = changeOf(file, listing);
-      FileRef whole = change.isEmpty() ? withDetail(file, listing) : file;
-      if (change.isPresent() || isMissing(whole) || isStream(whole)) {
-        return new Changed(change.orElse(new Change(file.name(), isMissing(whole))));
-      } else if (!whole.equals(file)) {
-        completed.put(file, whole);
+      FileRef detailed = change.isEmpty() ? withDetail(file, listing) : file;
+      if (change.isPresent() || isMissing(detailed) || isStream(detailed)) {
+        return new Changed(change.orElse(new Change(file.name(), isMissing(detailed))));
+      } else if (!detailed.equals(file)) {
+        upgraded.put(file, detailed);
       }
     }
     return new Intact(
-        completed.isEmpty()
+        upgraded.isEmpty()
             ? result
-            : ValueTransforms.mapFiles(result, file -> completed.getOrDefault(file, file)));
+            : ValueTransforms.mapFiles(result, file -> upgraded.getOrDefault(file, file)));
   }
 
   private FileRef withDetail(FileRef file, FileTreeListing listing) {
@@ -136,7 +137,7 @@ public final class DiskFileStamper implements FileStamper {
    * unnoticed.
    */
   @Override
-  public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
+  public Optional<String> firstPossiblyChangedSince(List<FileRef> files, Instant time) {
     return files.stream()
         .filter(
             file ->
@@ -205,12 +206,12 @@ public final class DiskFileStamper implements FileStamper {
   /**
    * Lists a path, or the files that it is a prefix of if the path does not exist.
    *
-   * @param prefixed returns the names of a prefix's files
+   * @param prefixFileNames returns the names of a prefix's files
    */
-  private FileTreeListing list(FileRef file, Function<Path, List<String>> prefixed) {
+  private FileTreeListing list(FileRef file, Function<Path, List<String>> prefixFileNames) {
     FileTreeListing listing = FileTreeListing.of(pathOf(file), rules::isOwnState);
     return listing.root().kind() == FileTreeListing.Kind.MISSING
-        ? listing.withSiblings(prefixed.apply(pathOf(file)), rules::isOwnState)
+        ? listing.withSiblings(prefixFileNames.apply(pathOf(file)), rules::isOwnState)
         : listing;
   }
 
@@ -219,7 +220,7 @@ public final class DiskFileStamper implements FileStamper {
   }
 
   private String contentOf(FileTreeListing listing) {
-    Instant listed = listing.listed();
+    Instant listed = listing.listedAt();
     if (listing.root().kind() == FileTreeListing.Kind.MISSING) {
       return MISSING_CONTENT;
     }
@@ -230,7 +231,7 @@ public final class DiskFileStamper implements FileStamper {
 
   private String contentOf(FileTreeListing.Entry entry, Instant listed) {
     if (entry.kind() != FileTreeListing.Kind.FILE) {
-      return entry.kind().inKeys();
+      return entry.kind().nameInKeys();
     }
     // A large file's path is included, because a table's key has the path nowhere else.
     return isLarge(entry)
@@ -243,7 +244,7 @@ public final class DiskFileStamper implements FileStamper {
    * prefix. A prefix's detail ends with the names of its files, each after a slash.
    */
   private Optional<String> detailOf(FileTreeListing listing) {
-    Instant listed = listing.listed();
+    Instant listed = listing.listedAt();
     FileTreeListing.Entry root = listing.root();
     if (root.kind() == FileTreeListing.Kind.SPECIAL) {
       return FileOperations.isSameFile(root.path(), NULL_DEVICE)
@@ -280,15 +281,15 @@ public final class DiskFileStamper implements FileStamper {
   /** The digest of a file's content, or of its samples if the file is large. */
   private String digest(FileTreeListing.Entry file, Instant listed) {
     String hint = isLarge(file) ? file.hint() + " sampled" : file.hint();
-    Optional<String> known = memory.recall(file.path(), hint);
+    Optional<String> known = digestCache.findDigest(file.path(), hint);
     if (known.isPresent()) {
       return known.get();
     }
     try {
       String content =
           (isLarge(file) ? Digest.ofSamples(file.path()) : Digest.ofFile(file.path())).toString();
-      if (file.isSettledAt(listed)) {
-        memory.remember(file.path(), hint, content);
+      if (file.isHintReliableAt(listed)) {
+        digestCache.saveDigest(file.path(), hint, content);
       }
       return content;
     } catch (IOException unreadable) {

@@ -10,22 +10,22 @@ public interface FileDigestCache {
   /**
    * The digest that was stored for the file with this hint, which summarizes the file's metadata.
    */
-  Optional<String> recall(Path file, String hint);
+  Optional<String> findDigest(Path file, String hint);
 
-  void remember(Path file, String hint, String content);
+  void saveDigest(Path file, String hint, String digest);
 
   /** A cache that is held only in memory. */
-  static FileDigestCache temporary() {
-    Map<String, String> contents = new HashMap<>();
+  static FileDigestCache inMemory() {
+    Map<String, String> digests = new HashMap<>();
     return new FileDigestCache() {
       @Override
-      public Optional<String> recall(Path file, String hint) {
-        return Optional.ofNullable(contents.get(hint + file));
+      public Optional<String> findDigest(Path file, String hint) {
+        return Optional.ofNullable(digests.get(hint + file));
       }
 
       @Override
-      public void remember(Path file, String hint, String content) {
-        contents.put(hint + file, content);
+      public void saveDigest(Path file, String hint, String digest) {
+        digests.put(hint + file, digest);
       }
     };
   }

@@ -21,7 +21,7 @@ public interface FileStamper {
    * The first of these files that may have changed since the given time. Used for a result that was
    * stored without the stamp details of its arguments' files.
    */
-  Optional<String> firstInDoubtSince(List<FileRef> files, Instant time);
+  Optional<String> firstPossiblyChangedSince(List<FileRef> files, Instant time);
 
   /** A file that is missing, or whose content has changed. */
   record Change(String file, boolean missing) {

@@ -25,10 +25,10 @@ import java.util.stream.Stream;
 /**
  * The metadata of a file, or of a folder and everything in it, read without opening any file.
  *
- * @param listed when the listing began
+ * @param listedAt when the listing began
  * @param entries starts with the listed path itself, under the empty name
  */
-public record FileTreeListing(Instant listed, List<Entry> entries) {
+public record FileTreeListing(Instant listedAt, List<Entry> entries) {
   // A file system's clock ticks coarsely. Within one tick, a file can change and keep its times.
   private static final Duration FINE_TICK = Duration.ofMillis(50);
   private static final Duration COARSE_TICK = Duration.ofSeconds(2);
@@ -43,7 +43,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     OPAQUE;
 
     /** The name that cache keys use. SPECIAL counts as OPAQUE, so that released keys stay valid. */
-    String inKeys() {
+    String nameInKeys() {
       return (this == SPECIAL ? OPAQUE : this).name();
     }
   }
@@ -61,7 +61,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
       long size,
       Instant modified,
       Instant changed,
-      Object identity) {
+      Object fileKey) {
     public static Entry of(String name, Path path) {
       try {
         Map<String, Object> stat =
@@ -80,11 +80,12 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
             ((FileTime) requireNonNull(stat.get("ctime"))).toInstant(),
             requireNonNull(stat.get("fileKey")));
       } catch (IOException e) {
-        return bare(name, path, e instanceof NoSuchFileException ? Kind.MISSING : Kind.OPAQUE);
+        return withoutMetadata(
+            name, path, e instanceof NoSuchFileException ? Kind.MISSING : Kind.OPAQUE);
       }
     }
 
-    static Entry bare(String name, Path path, Kind kind) {
+    static Entry withoutMetadata(String name, Path path, Kind kind) {
       return new Entry(name, path, kind, 0, Instant.EPOCH, Instant.EPOCH, name);
     }
 
@@ -94,16 +95,16 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
      */
     String hint() {
       return kind == Kind.FILE
-          ? size + " " + modified + " " + changed + " " + identity
-          : kind.inKeys();
+          ? size + " " + modified + " " + changed + " " + fileKey
+          : kind.nameInKeys();
     }
 
     /** Whether any change after {@code now} is certain to change the hint. */
-    boolean isSettledAt(Instant now) {
-      return kind != Kind.FILE || isPastItsTickAt(now);
+    boolean isHintReliableAt(Instant now) {
+      return kind != Kind.FILE || isClockTickOverAt(now);
     }
 
-    boolean isPastItsTickAt(Instant now) {
+    boolean isClockTickOverAt(Instant now) {
       return changed
           .plus(changed.get(ChronoField.NANO_OF_SECOND) == 0 ? COARSE_TICK : FINE_TICK)
           .isBefore(now);
@@ -111,23 +112,23 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
   }
 
   /** Lists everything under a path, following links, except the excluded paths. */
-  static FileTreeListing of(Path root, Predicate<Path> leftOut) {
-    Instant listed = Instant.now();
+  static FileTreeListing of(Path root, Predicate<Path> excluded) {
+    Instant listedAt = Instant.now();
     List<Entry> entries = new ArrayList<>();
-    walk(Entry.of("", root), new HashSet<>(), leftOut, entries);
-    return new FileTreeListing(listed, entries);
+    walk(Entry.of("", root), new HashSet<>(), excluded, entries);
+    return new FileTreeListing(listedAt, entries);
   }
 
   /** Extends this listing of a missing path with the named files in the same folder. */
-  FileTreeListing withSiblings(List<String> names, Predicate<Path> leftOut) {
+  FileTreeListing withSiblings(List<String> names, Predicate<Path> excluded) {
     List<Entry> all = new ArrayList<>(entries);
     for (String name : names) {
       Path file = root().path().resolveSibling(name);
-      if (!leftOut.test(file)) {
-        walk(Entry.of(name, file), new HashSet<>(), leftOut, all);
+      if (!excluded.test(file)) {
+        walk(Entry.of(name, file), new HashSet<>(), excluded, all);
       }
     }
-    return new FileTreeListing(listed, all);
+    return new FileTreeListing(listedAt, all);
   }
 
   /** Lists a folder and the named entries in it, ignoring any other entries. */
@@ -140,30 +141,30 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
   }
 
   private static void walk(
-      Entry entry, Set<Object> parents, Predicate<Path> leftOut, List<Entry> entries) {
+      Entry entry, Set<Object> parents, Predicate<Path> excluded, List<Entry> entries) {
     if (entry.kind() != Kind.FOLDER) {
       entries.add(entry);
       return;
     }
     Optional<List<Path>> children =
-        parents.contains(entry.identity()) ? Optional.empty() : childrenOf(entry.path());
+        parents.contains(entry.fileKey()) ? Optional.empty() : childrenOf(entry.path());
     if (children.isEmpty()) {
-      entries.add(Entry.bare(entry.name(), entry.path(), Kind.OPAQUE));
+      entries.add(Entry.withoutMetadata(entry.name(), entry.path(), Kind.OPAQUE));
       return;
     }
     entries.add(entry);
     int sizeWhenEmpty = entries.size();
-    parents.add(entry.identity());
+    parents.add(entry.fileKey());
     for (Path child : children.get()) {
-      if (!leftOut.test(child)) {
+      if (!excluded.test(child)) {
         String name =
             entry.name().isEmpty()
                 ? FileOperations.name(child)
                 : entry.name() + "/" + FileOperations.name(child);
-        walk(Entry.of(name, child), parents, leftOut, entries);
+        walk(Entry.of(name, child), parents, excluded, entries);
       }
     }
-    parents.remove(entry.identity());
+    parents.remove(entry.fileKey());
     // A folder that holds only Flow's own state was created by Flow, so it is left out too.
     if (entries.size() == sizeWhenEmpty && !children.get().isEmpty() && !entry.name().isEmpty()) {
       entries.remove(sizeWhenEmpty - 1);
@@ -197,7 +198,7 @@ public record FileTreeListing(Instant listed, List<Entry> entries) {
     return hint.build().toString();
   }
 
-  boolean isSettled() {
-    return entries.stream().allMatch(entry -> entry.isSettledAt(listed));
+  boolean isHintReliable() {
+    return entries.stream().allMatch(entry -> entry.isHintReliableAt(listedAt));
   }
 }

@@ -16,13 +16,13 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 public final class PathPrefixes {
   // Folder listings are cached, since a sheet may name thousands of prefixes in one folder.
-  private final Map<Path, Folder> folders = new ConcurrentHashMap<>();
+  private final Map<Path, CachedListing> folders = new ConcurrentHashMap<>();
 
-  private record Folder(Instant changed, NavigableSet<String> names) {}
+  private record CachedListing(Instant changed, NavigableSet<String> names) {}
 
   /** Whether a path neither exists nor is the prefix of any file. */
-  public boolean namesNothing(Path path) {
-    return Files.notExists(path) && namesAfter(path).isEmpty();
+  public boolean matchesNoFile(Path path) {
+    return Files.notExists(path) && fileNamesWithPrefix(path).isEmpty();
   }
 
   /**
@@ -30,7 +30,7 @@ public final class PathPrefixes {
    * {@code data} covers data.bed and not data_qc.bed. A prefix always ends at a word boundary, so
    * {@code s1} does not cover s10.bam.
    */
-  List<String> namesAfter(Path prefix) {
+  List<String> fileNamesWithPrefix(Path prefix) {
     Path folder = prefix.toAbsolutePath().getParent();
     // A dangling link is a missing file, not a prefix.
     if (folder == null || Files.isSymbolicLink(prefix)) {
@@ -54,15 +54,15 @@ public final class PathPrefixes {
   private NavigableSet<String> namesIn(Path folder) {
     Instant now = Instant.now();
     FileTreeListing.Entry entry = FileTreeListing.Entry.of("", folder);
-    Folder known = folders.get(folder);
+    CachedListing known = folders.get(folder);
     if (known != null && known.changed().equals(entry.changed())) {
       return known.names();
     }
     NavigableSet<String> names = new TreeSet<>();
     FileTreeListing.childrenOf(folder)
         .ifPresent(files -> files.forEach(file -> names.add(FileOperations.name(file))));
-    if (entry.kind() == FileTreeListing.Kind.FOLDER && entry.isPastItsTickAt(now)) {
-      folders.put(folder, new Folder(entry.changed(), names));
+    if (entry.kind() == FileTreeListing.Kind.FOLDER && entry.isClockTickOverAt(now)) {
+      folders.put(folder, new CachedListing(entry.changed(), names));
     }
     return names;
   }

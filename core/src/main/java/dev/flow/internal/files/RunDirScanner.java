@@ -17,28 +17,28 @@ import java.util.stream.Collectors;
 /** Finds the files in a run directory that were written at certain times. */
 public final class RunDirScanner {
   /** Bounds the time of a scan when the run directory is huge, such as a whole home folder. */
-  public static final int MOST_ENTRIES = 1_000_000;
+  public static final int MAX_ENTRIES = 1_000_000;
 
   private final DiskFileStamper.Rules rules;
-  private final LongPredicate wanted;
+  private final LongPredicate changeTimeFilter;
   private final List<RunDirWrites.SideFile> found = new ArrayList<>();
-  private final Set<Object> folders = new HashSet<>();
-  private int entries;
+  private final Set<Object> visitedFolders = new HashSet<>();
+  private int visitedCount;
 
   /**
    * Scans the run directory.
    *
-   * @param wanted selects files by their change time, in nanoseconds since the epoch
+   * @param changeTimeFilter selects files by their change time, in nanoseconds since the epoch
    */
-  public RunDirScanner(DiskFileStamper.Rules rules, LongPredicate wanted) {
+  public RunDirScanner(DiskFileStamper.Rules rules, LongPredicate changeTimeFilter) {
     this.rules = rules;
-    this.wanted = wanted;
+    this.changeTimeFilter = changeTimeFilter;
     visit(rules.runDir());
   }
 
   /** Whether the directory had too many entries to look at them all. */
-  public boolean wasCutShort() {
-    return entries >= MOST_ENTRIES;
+  public boolean reachedEntryLimit() {
+    return visitedCount >= MAX_ENTRIES;
   }
 
   /**
@@ -50,21 +50,21 @@ public final class RunDirScanner {
     Set<Object> open = files.isEmpty() ? Set.of() : openForWriting();
     return files.stream()
         .filter(
-            file -> !open.contains(FileTreeListing.Entry.of("", Path.of(file.file())).identity()))
+            file -> !open.contains(FileTreeListing.Entry.of("", Path.of(file.file())).fileKey()))
         .toList();
   }
 
   private void visit(Path path) {
-    entries++;
+    visitedCount++;
     FileTreeListing.Entry entry = FileTreeListing.Entry.of("", path);
     long changed = RunDirWrites.nanosOf(entry.changed());
-    if (entry.kind() == FileTreeListing.Kind.FILE && wanted.test(changed)) {
+    if (entry.kind() == FileTreeListing.Kind.FILE && changeTimeFilter.test(changed)) {
       found.add(
           new RunDirWrites.SideFile(
               path.toString(), changed, entry.size(), RunDirWrites.nanosOf(entry.modified())));
-    } else if (entry.kind() == FileTreeListing.Kind.FOLDER && folders.add(entry.identity())) {
+    } else if (entry.kind() == FileTreeListing.Kind.FOLDER && visitedFolders.add(entry.fileKey())) {
       for (Path child : FileTreeListing.childrenOf(path).orElse(List.of())) {
-        if (!wasCutShort() && !rules.isOwnState(child)) {
+        if (!reachedEntryLimit() && !rules.isOwnState(child)) {
           visit(child);
         }
       }
@@ -83,7 +83,7 @@ public final class RunDirScanner {
                     .orElse(List.of())
                     .stream())
         .filter(RunDirScanner::isWritableDescriptor)
-        .map(descriptor -> FileTreeListing.Entry.of("", descriptor).identity())
+        .map(descriptor -> FileTreeListing.Entry.of("", descriptor).fileKey())
         .collect(Collectors.toSet());
   }
 

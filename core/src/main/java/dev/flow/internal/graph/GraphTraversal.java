@@ -35,7 +35,7 @@ public record GraphTraversal(Graph graph) {
   /**
    * The on-demand tasks that the named tasks call, directly or indirectly, in the graph's order.
    */
-  public List<Task> calledBy(Set<String> names) {
+  public List<Task> transitiveCallees(Set<String> names) {
     Set<String> found = new HashSet<>();
     for (int before = -1; before < found.size(); ) {
       before = found.size();

@@ -9,7 +9,7 @@ import java.util.Map;
 
 /** Derives variants of a declared task: a standalone job, or a copy with other options. */
 public final class TaskVariants {
-  private static final String FIRST_CALL = "+first";
+  private static final String FIRST_CALL_SUFFIX = "+first";
 
   private TaskVariants() {}
 
@@ -23,9 +23,9 @@ public final class TaskVariants {
    * @param recursive whether the original task stays in the graph, so that the job needs another
    *     name
    */
-  public static Task alone(Task task, List<Input> flags, boolean recursive) {
+  public static Task asStandaloneJob(Task task, List<Input> flags, boolean recursive) {
     return new Task(
-        recursive ? task.name() + FIRST_CALL : task.name(),
+        recursive ? task.name() + FIRST_CALL_SUFFIX : task.name(),
         Task.Kind.JOB,
         task.returns(),
         flags,
@@ -38,18 +38,21 @@ public final class TaskVariants {
         task.calling());
   }
 
-  /** The name under which a task was declared, without any suffix that {@link #alone} added. */
+  /**
+   * The name under which a task was declared, without any suffix that {@link #asStandaloneJob}
+   * added.
+   */
   public static String declaredName(String task) {
-    return task.endsWith(FIRST_CALL)
-        ? task.substring(0, task.length() - FIRST_CALL.length())
+    return task.endsWith(FIRST_CALL_SUFFIX)
+        ? task.substring(0, task.length() - FIRST_CALL_SUFFIX.length())
         : task;
   }
 
   /**
    * The task of the graph that produces a declared task's result. Its name may differ if it was
-   * made by {@link #alone}.
+   * made by {@link #asStandaloneJob}.
    */
-  public static Task answering(Graph graph, String declared) {
+  public static Task resultTaskFor(Graph graph, String declared) {
     return graph.tasks().stream()
         .filter(task -> declaredName(task.name()).equals(declared))
         .findFirst()
@@ -57,7 +60,7 @@ public final class TaskVariants {
   }
 
   /** The same task with some of its options replaced. */
-  public static Task varied(Task task, Map<String, String> changes) {
+  public static Task withOptions(Task task, Map<String, String> changes) {
     Map<String, String> options = new HashMap<>(task.options());
     options.putAll(changes);
     return new Task(

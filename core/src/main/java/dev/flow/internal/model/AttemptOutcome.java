@@ -45,7 +45,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
      * Identifies the execution that produced this result. The id is the same in every run that
      * reuses the result.
      */
-    public Digest execution() {
+    public Digest executionId() {
       // The time is scrambled so that different sets of execution ids have different sums.
       long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
       return new Digest(key.high() ^ time, key.low());
@@ -61,7 +61,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
           key, value, other, executed, finished, telemetry, conditions, fileObservations);
     }
 
-    public Succeeded withNotes(TelemetrySnapshot other) {
+    public Succeeded withTelemetry(TelemetrySnapshot other) {
       return new Succeeded(
           key, value, reuse, executed, finished, other, conditions, fileObservations);
     }
@@ -71,7 +71,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
           key, value, reuse, executed, finished, telemetry, other, fileObservations);
     }
 
-    public Succeeded withFindings(FileObservations other) {
+    public Succeeded withFileObservations(FileObservations other) {
       return new Succeeded(key, value, reuse, executed, finished, telemetry, conditions, other);
     }
 

@@ -15,7 +15,7 @@ public record AttemptRecord(
     State state,
     Optional<Long> logEnd,
     Optional<ResourceUsage> usage) {
-  public AttemptRecord as(AttemptId other) {
+  public AttemptRecord withId(AttemptId other) {
     return new AttemptRecord(other, start, state, logEnd, usage);
   }
 }

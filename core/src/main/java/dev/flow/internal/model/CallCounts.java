@@ -19,7 +19,7 @@ public record CallCounts(
   static final CallCounts NONE = new CallCounts(0, 0, 0, 0, 0, 0, 0, 0, 0);
 
   /** Returns these counts with every unfinished call counted as cancelled. */
-  CallCounts stopped() {
+  CallCounts withUnfinishedCancelled() {
     return new CallCounts(
         total, succeeded, cached, failed, skipped, total - succeeded - failed - skipped, 0, 0, 0);
   }

@@ -19,22 +19,22 @@ public record CallRecord(
     Optional<String> reason,
     int attempts,
     CallOutcome outcome) {
-  private static final int BYTES_BESIDE_VALUES = 48;
+  private static final int OVERHEAD_BYTES = 48;
 
   public CallRecord withOutcome(CallOutcome other) {
     return new CallRecord(task, index, fanned, reason, attempts, other);
   }
 
   /** Estimates how many bytes this record takes to store. */
-  public long size() {
-    long size = BYTES_BESIDE_VALUES;
+  public long estimatedBytes() {
+    long size = OVERHEAD_BYTES;
     for (int i = 0; i < fanned.size(); i++) {
       size += fanned.get(i).size();
     }
     return outcome instanceof AttemptOutcome.Succeeded success
         ? size
             + success.value().size()
-            + (long) BYTES_BESIDE_VALUES * success.telemetry().metrics().size()
+            + (long) OVERHEAD_BYTES * success.telemetry().metrics().size()
         : size;
   }
 }

@@ -12,31 +12,32 @@ import java.util.Optional;
  *
  * @param id stays the same whenever the caller requests this child again
  * @param call the child's task and index, if the child is a call
- * @param began when the child was first requested
- * @param lastBeat when the last heartbeat arrived for a pending result
- * @param heeded whether some caller has handled the child's failure
- * @param spent whether the child has ended and must be created again if it is requested again
+ * @param firstRequested when the child was first requested
+ * @param lastHeartbeat when the last heartbeat arrived for a pending result
+ * @param failureHandled whether some caller has handled the child's failure
+ * @param mustRecreate whether the child has ended and must be created again if it is requested
+ *     again
  */
 public record ChildRecord(
     Digest id,
     ChildSpec spec,
     Optional<CallId> call,
-    Descent descent,
-    List<Tie> ties,
-    Instant began,
-    Instant lastBeat,
+    Ancestry ancestry,
+    List<CallerLink> callerLinks,
+    Instant firstRequested,
+    Instant lastHeartbeat,
     Optional<End> end,
-    boolean heeded,
-    boolean spent) {
+    boolean failureHandled,
+    boolean mustRecreate) {
   /**
    * A child's position in the tree of calls.
    *
    * @param root the call in the workflow's graph that the child descends from
    */
-  public record Descent(CallId root, int depth, Optional<String> group) {
+  public record Ancestry(CallId root, int depth, Optional<String> group) {
     /** Returns the ancestry for a child of the call that has this ancestry. */
-    public Descent below(ChildSpec spec) {
-      return new Descent(
+    public Ancestry forChild(ChildSpec spec) {
+      return new Ancestry(
           root,
           depth + 1,
           spec instanceof ChildSpec.OfTask call ? call.group().or(() -> group) : group);
@@ -44,13 +45,13 @@ public record ChildRecord(
   }
 
   /** Links a child to a call that has requested it. */
-  public record Tie(CallId caller, Hold hold) {}
+  public record CallerLink(CallId caller, LinkState state) {}
 
   /** Whether a caller still wants its child. Stored by position. */
-  public enum Hold {
-    KEPT,
+  public enum LinkState {
+    ATTACHED,
     /** The caller has succeeded without waiting for the child, which keeps running. */
-    FORSAKEN,
+    DETACHED,
     /** The caller no longer wants the child to finish. */
     RELEASED
   }
@@ -60,9 +61,14 @@ public record ChildRecord(
    *
    * @param order the child's position in the order in which the run's children ended
    * @param reuse the widest scope in which a result that depends on this child may be reused
-   * @param small whether the outcome is small enough to send to a caller that has not asked for it
+   * @param isOutcomeSmall whether the outcome is small enough to send to a caller that has not
+   *     asked for it
    * @param outcome empty if the outcome is stored with the child's call
    */
   public record End(
-      long order, State state, ReuseScope reuse, boolean small, Optional<CallOutcome> outcome) {}
+      long order,
+      State state,
+      ReuseScope reuse,
+      boolean isOutcomeSmall,
+      Optional<CallOutcome> outcome) {}
 }

@@ -42,7 +42,7 @@ public sealed interface ChildSpec {
   record Timer(Duration length) implements ChildSpec {}
 
   /** A child that is completed from outside the run, in response to an {@link ExternalRequest}. */
-  record External(Kind kind, Optional<Duration> time, Optional<Duration> heartbeat)
+  record External(Kind kind, Optional<Duration> timeLimit, Optional<Duration> heartbeatTimeout)
       implements ChildSpec {
     public External(Kind kind) {
       this(kind, Optional.empty(), Optional.empty());
@@ -64,7 +64,7 @@ public sealed interface ChildSpec {
   record ResultOf(Digest child) implements Argument {}
 
   /** Returns the ids of the children whose results this child needs. */
-  default List<Digest> needs() {
+  default List<Digest> dependencies() {
     if (this instanceof OfTask call) {
       return call.arguments().stream()
           .flatMap(
@@ -75,7 +75,7 @@ public sealed interface ChildSpec {
     return this instanceof Alias alias ? List.of(alias.successor()) : List.of();
   }
 
-  default boolean is(Kind kind) {
+  default boolean isExternal(Kind kind) {
     return this instanceof External external && external.kind() == kind;
   }
 }

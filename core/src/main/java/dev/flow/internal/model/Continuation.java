@@ -15,7 +15,7 @@ public sealed interface Continuation {
    * @param newRound whether the call is recurrent and has succeeded, so that it starts a fresh
    *     round
    */
-  record Rest(Duration pause, boolean newRound) implements Continuation {}
+  record Sleep(Duration pause, boolean newRound) implements Continuation {}
 
   /** The call takes the result of a child as its own. */
   record Delegate(Digest child, ReuseScope reuse) implements Continuation {}

@@ -34,7 +34,7 @@ public record EventData(
   public static final String CLOSED = "closed";
   public static final String DELAYED = "delayed";
 
-  private static final int LONGEST_MESSAGE = 1000;
+  private static final int MAX_MESSAGE_LENGTH = 1000;
   private static final Map<State, String> VERBS = new EnumMap<>(State.class);
 
   static {
@@ -56,7 +56,7 @@ public record EventData(
   }
 
   public static EventData ofRun(String verb, Map<String, ?> details) {
-    return new EventData(Subject.RUN, verb, "", NONE, NONE, JsonObjects.of(details));
+    return new EventData(Subject.RUN, verb, "", NONE, NONE, JsonObjects.toJson(details));
   }
 
   public static EventData ofRun(RunState state) {
@@ -68,7 +68,7 @@ public record EventData(
   }
 
   /** Creates the event for the end of a task, given the task's first failed call. */
-  public static EventData ofEnd(TaskRecord task, Optional<CallRecord> failed) {
+  public static EventData ofTaskEnd(TaskRecord task, Optional<CallRecord> failed) {
     Map<String, Object> details = new LinkedHashMap<>();
     details.put("total", task.counts().total());
     details.put("succeeded", task.counts().succeeded());
@@ -81,7 +81,7 @@ public record EventData(
               error -> details.putAll(detailsOf(AttemptOutcome.Failed.of(Cause.REJECTED, error))));
     }
     return new EventData(
-        Subject.TASK, verbOf(task.state()), task.name(), NONE, NONE, JsonObjects.of(details));
+        Subject.TASK, verbOf(task.state()), task.name(), NONE, NONE, JsonObjects.toJson(details));
   }
 
   public static EventData ofQuestion(String verb, CallId asker, Digest question) {
@@ -91,7 +91,7 @@ public record EventData(
         asker.task(),
         asker.index(),
         NONE,
-        JsonObjects.of(Map.of("question", question.toString())));
+        JsonObjects.toJson(Map.of("question", question.toString())));
   }
 
   public static Map<String, String> detailsOf(AttemptOutcome.Failed failure) {
@@ -101,13 +101,13 @@ public record EventData(
             "cause",
             failure.cause().name(),
             "message",
-            message.length() > LONGEST_MESSAGE
-                ? message.substring(0, LONGEST_MESSAGE) + "..."
+            message.length() > MAX_MESSAGE_LENGTH
+                ? message.substring(0, MAX_MESSAGE_LENGTH) + "..."
                 : message));
   }
 
-  public boolean is(Subject kind, String what) {
-    return subject == kind && verb.equals(what);
+  public boolean is(Subject expectedSubject, String expectedVerb) {
+    return subject == expectedSubject && verb.equals(expectedVerb);
   }
 
   public AttemptId attemptId() {

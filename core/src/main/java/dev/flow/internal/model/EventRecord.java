@@ -8,4 +8,4 @@ import java.time.Instant;
  * @param sequence counts from 1, with no gaps
  * @param time when the dispatcher recorded the event
  */
-public record EventRecord(long sequence, Instant time, EventData what) {}
+public record EventRecord(long sequence, Instant time, EventData data) {}

@@ -27,5 +27,5 @@ public sealed interface ExternalRequest {
    *
    * @param shape the type of the run's result, as {@code RowTypeCodec} writes it
    */
-  record Order(RunRequest run, String shape) implements ExternalRequest {}
+  record StartRun(RunRequest run, String shape) implements ExternalRequest {}
 }

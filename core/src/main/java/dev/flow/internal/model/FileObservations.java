@@ -12,7 +12,7 @@ import java.util.Optional;
  * @param written the returned files that were written while the call ran, outside its task's work
  *     folders
  */
-public record FileObservations(Optional<Problem> problem, List<Written> written) {
+public record FileObservations(Optional<Problem> problem, List<FileWrite> written) {
   public static final FileObservations NONE = new FileObservations(Optional.empty(), List.of());
 
   public record Problem(Kind kind, String file) {}
@@ -29,15 +29,15 @@ public record FileObservations(Optional<Problem> problem, List<Written> written)
    * One write to a file. If two calls report the same write, they cannot both have returned their
    * own content.
    *
-   * @param changed the inode's change time, in nanoseconds since the epoch
+   * @param changeTime the inode's change time, in nanoseconds since the epoch
    */
-  public record Written(String file, long changed) {
+  public record FileWrite(String file, long changeTime) {
     public FieldWriter writeTo(FieldWriter out) {
-      return out.text(file).number(changed);
+      return out.text(file).number(changeTime);
     }
 
-    public static Written read(FieldReader in) {
-      return new Written(in.text(), in.number());
+    public static FileWrite read(FieldReader in) {
+      return new FileWrite(in.text(), in.number());
     }
   }
 
@@ -46,13 +46,13 @@ public record FileObservations(Optional<Problem> problem, List<Written> written)
   }
 
   public FieldWriter writeTo(FieldWriter out) {
-    return out.optional(problem, (to, found) -> to.constant(found.kind()).text(found.file()))
+    return out.optional(problem, (to, found) -> to.enumConstant(found.kind()).text(found.file()))
         .list(written, (to, write) -> write.writeTo(to));
   }
 
   public static FileObservations read(FieldReader in) {
     return new FileObservations(
-        in.optional(from -> new Problem(from.constant(Kind.class), from.text())),
-        in.list(Written::read));
+        in.optional(from -> new Problem(from.enumConstant(Kind.class), from.text())),
+        in.list(FileWrite::read));
   }
 }

@@ -13,18 +13,18 @@ public record PeakUsage(Duration queueWait, ResourceUsage usage, double cpus) {
   public static final PeakUsage NONE = new PeakUsage(Duration.ZERO, ResourceUsage.NONE, 0);
 
   // In a shorter attempt, the JVM's own start-up outweighs the task.
-  private static final long SHORTEST_TELLING_MILLIS = 2000;
+  private static final long MIN_CPU_SAMPLE_MILLIS = 2000;
 
   public PeakUsage withWait(Duration waited) {
     return waited.compareTo(queueWait) > 0 ? new PeakUsage(waited, usage, cpus) : this;
   }
 
-  public PeakUsage with(ResourceUsage more, boolean isFinal) {
-    long millis = more.wall().toMillis();
-    double busy =
-        isFinal && millis >= SHORTEST_TELLING_MILLIS
-            ? (double) more.cpu().toMillis() / (double) millis
+  public PeakUsage with(ResourceUsage attemptUsage, boolean isFinal) {
+    long millis = attemptUsage.wall().toMillis();
+    double averageCpus =
+        isFinal && millis >= MIN_CPU_SAMPLE_MILLIS
+            ? (double) attemptUsage.cpu().toMillis() / (double) millis
             : 0;
-    return new PeakUsage(queueWait, usage.max(more), Math.max(cpus, busy));
+    return new PeakUsage(queueWait, usage.max(attemptUsage), Math.max(cpus, averageCpus));
   }
 }

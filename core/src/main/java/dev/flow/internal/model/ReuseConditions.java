@@ -12,7 +12,7 @@ import java.util.Optional;
  *
  * @param code the part of the task's fingerprint that is not in the key
  * @param after identifies the executions of the task's {@code after} tasks that preceded the result
- * @param files the {@linkplain FileRef.Stamp#detail details} of the files in the call's arguments
+ * @param files the {@code FileRef.Stamp.detail} of the files in the call's arguments
  */
 public record ReuseConditions(
     Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
@@ -24,7 +24,7 @@ public record ReuseConditions(
   }
 
   /** Whether any part is present in both sets of conditions and differs. */
-  public boolean contradict(ReuseConditions other) {
+  public boolean conflictsWith(ReuseConditions other) {
     return differ(code, other.code) || differ(after, other.after) || differ(files, other.files);
   }
 

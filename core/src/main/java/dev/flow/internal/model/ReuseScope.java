@@ -43,9 +43,9 @@ public enum ReuseScope {
    * Narrows this scope for a result that also depends on a child's result. The child's index does
    * not matter.
    */
-  public ReuseScope restingOn(ReuseScope child) {
-    if (!isKept() || !child.isKept()) {
-      return this == UNWAITED || child.isKept() ? this : child;
+  public ReuseScope narrowedByChild(ReuseScope child) {
+    if (!isReusableOnRetry() || !child.isReusableOnRetry()) {
+      return this == UNWAITED || child.isReusableOnRetry() ? this : child;
     } else if (child.isShared() || !isShared()) {
       return this;
     }
@@ -53,7 +53,7 @@ public enum ReuseScope {
   }
 
   /** Whether a retry of the same run may reuse the result. */
-  public boolean isKept() {
+  public boolean isReusableOnRetry() {
     return this != NEVER && this != UNWAITED;
   }
 
@@ -64,7 +64,8 @@ public enum ReuseScope {
 
   /**
    * Encodes this scope and a call's index as the {@code position} column, which together with the
-   * key identifies a stored result. The scope must be {@linkplain #isKept reusable on a retry}.
+   * key identifies a stored result. The scope must be {@linkplain #isReusableOnRetry reusable on a
+   * retry}.
    */
   public int position(int index) {
     return switch (this) {

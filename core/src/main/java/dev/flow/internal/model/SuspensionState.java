@@ -8,11 +8,14 @@ import java.util.Optional;
  *
  * @param origin empty if the next attempt starts fresh instead of resuming
  * @param round distinguishes the rounds of a recurrent call
- * @param detours how many times in a row the call has resumed and requested new children instead of
- *     the ones that it was waiting for
+ * @param divergentResumes how many times in a row the call has resumed and requested new children
+ *     instead of the ones that it was waiting for
  */
 public record SuspensionState(
-    Optional<ResumeState> origin, int round, int detours, Optional<Suspension> suspension) {
+    Optional<ResumeState> origin,
+    int round,
+    int divergentResumes,
+    Optional<Suspension> suspension) {
   public static final SuspensionState FIRST = inRound(0);
 
   /** The call's most recent suspension. */
@@ -23,7 +26,7 @@ public record SuspensionState(
   }
 
   /** Returns the state for a fresh start, in the same round, after a failed attempt. */
-  public SuspensionState anew() {
+  public SuspensionState afterFailure() {
     return inRound(round);
   }
 }

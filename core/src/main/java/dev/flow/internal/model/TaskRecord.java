@@ -22,8 +22,8 @@ public record TaskRecord(
     Optional<String> delay,
     Optional<String> error,
     Map<String, Group> groups,
-    List<Glimpse> latest) {
-  public record Glimpse(
+    List<ProgressSample> latest) {
+  public record ProgressSample(
       int index,
       boolean hasEnded,
       Optional<TelemetrySnapshot.Progress> progress,
@@ -54,6 +54,13 @@ public record TaskRecord(
       return this;
     }
     return new TaskRecord(
-        name, State.CANCELLED, counts.stopped(), reasons, Optional.empty(), error, groups, latest);
+        name,
+        State.CANCELLED,
+        counts.withUnfinishedCancelled(),
+        reasons,
+        Optional.empty(),
+        error,
+        groups,
+        latest);
   }
 }

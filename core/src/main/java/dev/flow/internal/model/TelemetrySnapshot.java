@@ -35,12 +35,12 @@ public record TelemetrySnapshot(
   /**
    * Returns the part that is stored with a result, and so reaches any run that reuses the result.
    */
-  public TelemetrySnapshot lasting() {
+  public TelemetrySnapshot withoutProgress() {
     return new TelemetrySnapshot(Optional.empty(), metrics, assets, links);
   }
 
   /** Adds the metrics, assets and links that only an earlier attempt has reported. */
-  public TelemetrySnapshot over(TelemetrySnapshot earlier) {
+  public TelemetrySnapshot mergedOver(TelemetrySnapshot earlier) {
     Map<String, Reading> readings = new LinkedHashMap<>();
     Stream.concat(earlier.metrics.stream(), metrics.stream())
         .forEach(reading -> readings.put(reading.metric().name(), reading));
@@ -63,10 +63,10 @@ public record TelemetrySnapshot(
       return out.flag(false);
     }
     return out.flag(true)
-        .optional(progress, (to, share) -> to.number(share.done()).number(share.total()))
-        .list(metrics, TelemetrySnapshot::write)
-        .texts(assets)
-        .texts(links);
+        .optional(progress, (to, reported) -> to.number(reported.done()).number(reported.total()))
+        .list(metrics, TelemetrySnapshot::writeReading)
+        .textMap(assets)
+        .textMap(links);
   }
 
   public static TelemetrySnapshot read(FieldReader in) {
@@ -75,9 +75,9 @@ public record TelemetrySnapshot(
     }
     return new TelemetrySnapshot(
         in.optional(from -> new Progress(from.number(), from.number())),
-        in.list(TelemetrySnapshot::reading),
-        in.texts(),
-        in.texts());
+        in.list(TelemetrySnapshot::readReading),
+        in.textMap(),
+        in.textMap());
   }
 
   /**
@@ -92,18 +92,18 @@ public record TelemetrySnapshot(
     return bytes == null ? NONE : read(new FieldReader(bytes, 0));
   }
 
-  private static void write(FieldWriter out, Reading reading) {
+  private static void writeReading(FieldWriter out, Reading reading) {
     out.text(reading.metric().name())
         .optional(reading.metric().unit(), FieldWriter::text)
         .optional(reading.metric().group(), FieldWriter::text)
-        .real(reading.x())
-        .real(reading.value());
+        .doubleValue(reading.x())
+        .doubleValue(reading.value());
   }
 
-  private static Reading reading(FieldReader in) {
+  private static Reading readReading(FieldReader in) {
     return new Reading(
         new Metric(in.text(), in.optional(FieldReader::text), in.optional(FieldReader::text)),
-        in.real(),
-        in.real());
+        in.doubleValue(),
+        in.doubleValue());
   }
 }

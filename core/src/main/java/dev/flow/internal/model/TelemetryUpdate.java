@@ -18,7 +18,7 @@ public record TelemetryUpdate(
     long serial,
     Optional<TelemetrySnapshot> latest,
     Map<String, List<Point>> points,
-    List<Emission> emissions) {
+    List<EmittedEvent> emittedEvents) {
   public record Point(double x, double value) {}
 
   /**
@@ -26,12 +26,12 @@ public record TelemetryUpdate(
    *
    * @param data a JSON object
    */
-  public record Emission(String name, String data) {}
+  public record EmittedEvent(String name, String data) {}
 
   public FieldWriter writeTo(FieldWriter out) {
-    return write(
+    return writePoints(
             out.number(serial).optional(latest, (to, telemetry) -> telemetry.writeTo(to)), points)
-        .list(emissions, (to, emission) -> to.text(emission.name()).text(emission.data()));
+        .list(emittedEvents, (to, event) -> to.text(event.name()).text(event.data()));
   }
 
   public static TelemetryUpdate read(FieldReader in) {
@@ -39,21 +39,23 @@ public record TelemetryUpdate(
         in.number(),
         in.optional(TelemetrySnapshot::read),
         points(in),
-        in.list(from -> new Emission(from.text(), from.text())));
+        in.list(from -> new EmittedEvent(from.text(), from.text())));
   }
 
-  public static FieldWriter write(FieldWriter out, Map<String, List<Point>> points) {
+  public static FieldWriter writePoints(FieldWriter out, Map<String, List<Point>> points) {
     return out.list(
         points.entrySet(),
         (to, series) ->
             to.text(series.getKey())
-                .list(series.getValue(), (on, point) -> on.real(point.x()).real(point.value())));
+                .list(
+                    series.getValue(),
+                    (on, point) -> on.doubleValue(point.x()).doubleValue(point.value())));
   }
 
   public static Map<String, List<Point>> points(FieldReader in) {
     Map<String, List<Point>> points = new LinkedHashMap<>();
     for (int left = in.count(); left > 0; left--) {
-      points.put(in.text(), in.list(from -> new Point(from.real(), from.real())));
+      points.put(in.text(), in.list(from -> new Point(from.doubleValue(), from.doubleValue())));
     }
     return points;
   }

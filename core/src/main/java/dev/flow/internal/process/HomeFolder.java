@@ -8,7 +8,7 @@ import java.util.Optional;
 public final class HomeFolder {
   private HomeFolder() {}
 
-  public static Path in(Map<String, String> environment) {
+  public static Path fromEnvironment(Map<String, String> environment) {
     return Optional.ofNullable(environment.get("HOME"))
         .map(Path::of)
         .filter(Path::isAbsolute)
@@ -16,7 +16,9 @@ public final class HomeFolder {
   }
 
   /** Replaces a leading {@code ~}, which a shell leaves alone in {@code KEY=~/x}. */
-  public static String expand(String path, Map<String, String> environment) {
-    return path.equals("~") || path.startsWith("~/") ? in(environment) + path.substring(1) : path;
+  public static String expandTilde(String path, Map<String, String> environment) {
+    return path.equals("~") || path.startsWith("~/")
+        ? fromEnvironment(environment) + path.substring(1)
+        : path;
   }
 }

@@ -25,7 +25,7 @@ public record ProcessId(String scope, long pid, String start) {
   }
 
   public static ProcessId of(long pid) {
-    return new ProcessId(localScope(), pid, startOf(pid).orElse(""));
+    return new ProcessId(localScope(), pid, startTimeOf(pid).orElse(""));
   }
 
   /** This machine's name, found without asking a name server where possible. */
@@ -50,7 +50,7 @@ public record ProcessId(String scope, long pid, String start) {
   }
 
   public boolean isAlive() {
-    return startOf(pid).equals(Optional.of(start));
+    return startTimeOf(pid).equals(Optional.of(start));
   }
 
   private static String localScope() {
@@ -66,7 +66,7 @@ public record ProcessId(String scope, long pid, String start) {
 
   // Reads /proc where it exists: Java's start time shifts when the clock is set, and Java counts a
   // zombie as alive.
-  private static Optional<String> startOf(long pid) {
+  private static Optional<String> startTimeOf(long pid) {
     if (!Files.isDirectory(PROC.resolve("self"))) {
       return ProcessHandle.of(pid).map(process -> process.info().startInstant().toString());
     }

@@ -21,7 +21,7 @@ public final class ProcessTree {
 
   // A scheduler that tracks processes by their parents cannot see detached processes, and may kill
   // this process soon. So detached processes are killed early.
-  private static final Duration DETACHED_WAIT = Duration.ofSeconds(2);
+  private static final Duration DETACHED_KILL_WAIT = Duration.ofSeconds(2);
 
   private ProcessTree() {}
 
@@ -42,7 +42,7 @@ public final class ProcessTree {
     String entry = "\0" + name + "=" + value + "\0";
     return ProcessHandle.allProcesses()
         .filter(process -> !process.equals(ProcessHandle.current()))
-        .filter(process -> ("\0" + read(process, "environ")).contains(entry))
+        .filter(process -> ("\0" + readProcFile(process, "environ")).contains(entry))
         .toList();
   }
 
@@ -53,32 +53,32 @@ public final class ProcessTree {
    * @param processes is called again at the end, to find processes that have started meanwhile
    */
   public static void terminate(Supplier<List<ProcessHandle>> processes, Duration killWait) {
-    List<ProcessHandle> warned = processes.get().stream().distinct().toList();
-    if (warned.isEmpty()) {
+    List<ProcessHandle> signalled = processes.get().stream().distinct().toList();
+    if (signalled.isEmpty()) {
       return;
     }
-    Set<ProcessHandle> detached = new HashSet<>(warned);
+    Set<ProcessHandle> detached = new HashSet<>(signalled);
     ProcessHandle.current().descendants().forEach(detached::remove);
-    warned.forEach(ProcessHandle::destroy);
+    signalled.forEach(ProcessHandle::destroy);
     long start = System.nanoTime();
-    while (warned.stream().anyMatch(ProcessTree::isRunning)
+    while (signalled.stream().anyMatch(ProcessTree::isRunning)
         && System.nanoTime() - start < killWait.toNanos()) {
       LockSupport.parkNanos(POLL_INTERVAL.toNanos());
-      if (System.nanoTime() - start > DETACHED_WAIT.toNanos()) {
+      if (System.nanoTime() - start > DETACHED_KILL_WAIT.toNanos()) {
         detached.forEach(ProcessHandle::destroyForcibly);
       }
     }
     processes.get().forEach(ProcessHandle::destroyForcibly);
-    warned.forEach(ProcessHandle::destroyForcibly);
+    signalled.forEach(ProcessHandle::destroyForcibly);
   }
 
   // Java counts a zombie as alive.
   private static boolean isRunning(ProcessHandle process) {
-    String stat = read(process, "stat");
+    String stat = readProcFile(process, "stat");
     return process.isAlive() && !stat.startsWith(") Z", stat.lastIndexOf(')'));
   }
 
-  private static String read(ProcessHandle process, String file) {
+  private static String readProcFile(ProcessHandle process, String file) {
     try (InputStream in = new FileInputStream("/proc/" + process.pid() + "/" + file)) {
       return new String(in.readAllBytes(), ISO_8859_1);
     } catch (IOException goneOrNotOurs) {

@@ -7,13 +7,15 @@ import java.util.regex.Pattern;
 
 /** Quotes text for bash. */
 public final class ShellQuoting {
-  private static final Pattern PLAIN = Pattern.compile("[\\w@%+=:,./-]+");
+  private static final Pattern SAFE_WITHOUT_QUOTES = Pattern.compile("[\\w@%+=:,./-]+");
 
   private ShellQuoting() {}
 
   /** Quotes text so that bash reads it literally, as a single word. */
   public static String quote(String text) {
-    return PLAIN.matcher(text).matches() ? text : "'" + text.replace("'", "'\\''") + "'";
+    return SAFE_WITHOUT_QUOTES.matcher(text).matches()
+        ? text
+        : "'" + text.replace("'", "'\\''") + "'";
   }
 
   public static String join(List<String> words) {

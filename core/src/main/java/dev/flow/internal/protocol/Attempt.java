@@ -13,8 +13,8 @@ import java.util.Optional;
 /**
  * One attempt at a call, as the dispatcher sends it to a worker.
  *
- * @param fanned the arguments that differ between the task's calls, in parameter order
- * @param queued when the dispatcher submitted the attempt
+ * @param fannedArguments the arguments that differ between the task's calls, in parameter order
+ * @param queuedAt when the dispatcher submitted the attempt
  * @param candidate a cached result to return without running the task, if the task's verify method
  *     accepts it
  * @param numberOffset added to the number in {@code id} to give the attempt's number among all
@@ -24,17 +24,17 @@ public record Attempt(
     AttemptId id,
     Digest key,
     TaskSetup setup,
-    List<Value> fanned,
+    List<Value> fannedArguments,
     Resources resources,
-    Instant queued,
+    Instant queuedAt,
     Optional<Value> candidate,
     CallAncestry ancestry,
     ReuseConditions conditions,
     int numberOffset) {
   /** The size in bytes of the fanned arguments and the candidate. */
-  public long size() {
+  public long valueBytes() {
     long size = candidate.isPresent() ? candidate.get().size() : 0;
-    for (Value value : fanned) {
+    for (Value value : fannedArguments) {
       size += value.size();
     }
     return size;
@@ -45,9 +45,9 @@ public record Attempt(
         id,
         key,
         setup,
-        fanned,
+        fannedArguments,
         resources,
-        queued,
+        queuedAt,
         Optional.empty(),
         ancestry,
         conditions,
@@ -58,7 +58,7 @@ public record Attempt(
    * The number of the attempt that began this try: this attempt's own, unless it resumes a
    * suspended call.
    */
-  public int origin() {
-    return ancestry.origin().map(ResumeState::attempt).orElse(id.number());
+  public int originalAttemptNumber() {
+    return ancestry.resumeState().map(ResumeState::attempt).orElse(id.number());
   }
 }

@@ -21,16 +21,16 @@ import java.util.stream.Stream;
  * Builds the outcomes and messages of failed attempts, so that they are the same on every executor.
  */
 public final class AttemptFailures {
-  private static final int MOST_FRAMES = 20;
-  private static final int MOST_CAUSES = 8;
-  private static final int LONGEST_MESSAGE = 8000;
-  private static final String WORKER = "dev.flow.internal.";
+  private static final int MAX_FRAMES = 20;
+  private static final int MAX_CAUSES = 8;
+  private static final int MAX_MESSAGE_LENGTH = 8000;
+  private static final String INTERNAL_PACKAGE_PREFIX = "dev.flow.internal.";
 
   private static final int SIGNAL_BASE = 128;
   // SIGHUP, SIGINT, SIGKILL and SIGTERM come from another process; other signals are crashes.
-  private static final Set<Integer> KILLS = Set.of(1, 2, 9, 15);
+  private static final Set<Integer> KILL_SIGNALS = Set.of(1, 2, 9, 15);
 
-  private static final String OF_A_CALL = CallException.class.getName();
+  private static final String CALL_EXCEPTION_NAME = CallException.class.getName();
 
   /** The outcome that a worker reports for an attempt that the dispatcher has withdrawn. */
   public static final AttemptOutcome.Failed WITHDRAWN =
@@ -43,20 +43,20 @@ public final class AttemptFailures {
    * the message always names the call that failed first.
    */
   public static AttemptOutcome.Failed ofChild(String child, AttemptOutcome.Failed failure) {
-    return isPassedOn(failure)
+    return isFromChild(failure)
         ? failure
         : new AttemptOutcome.Failed(
             failure.cause(),
             "%s failed (%s): %s".formatted(child, failure.cause(), failure.message()),
             "",
-            Stream.concat(Stream.of(OF_A_CALL), failure.thrown().stream()).toList());
+            Stream.concat(Stream.of(CALL_EXCEPTION_NAME), failure.thrown().stream()).toList());
   }
 
   /**
    * The failure of a call that needs the result of a failed child. The cause is not copied, because
    * the child's timeout or lack of memory did not happen to this call.
    */
-  public static AttemptOutcome.Failed forWantOf(AttemptOutcome.Failed child) {
+  public static AttemptOutcome.Failed ofFailedDependency(AttemptOutcome.Failed child) {
     return new AttemptOutcome.Failed(Cause.EXCEPTION, child.message(), "", child.thrown());
   }
 
@@ -68,51 +68,52 @@ public final class AttemptFailures {
         child.thrown().subList(1, child.thrown().size()));
   }
 
-  private static boolean isPassedOn(AttemptOutcome.Failed failure) {
-    return failure.thrown().indexOf(OF_A_CALL) == 0;
+  private static boolean isFromChild(AttemptOutcome.Failed failure) {
+    return failure.thrown().indexOf(CALL_EXCEPTION_NAME) == 0;
   }
 
   private static Stream<String> typesOf(Throwable thrown) {
     return thrown instanceof CallException call
-        ? Stream.concat(Stream.of(OF_A_CALL), call.thrown().stream())
+        ? Stream.concat(Stream.of(CALL_EXCEPTION_NAME), call.thrown().stream())
         : Stream.<Class<?>>iterate(
                 thrown.getClass(), type -> type != Object.class, Class::getSuperclass)
             .map(Class::getName);
   }
 
   public static AttemptOutcome.Failed timeout(Resources resources) {
-    return AttemptOutcome.Failed.of(Cause.TIMEOUT, "ran out of time" + limit(resources.time()));
+    return AttemptOutcome.Failed.of(
+        Cause.TIMEOUT, "ran out of time" + limitSuffix(resources.time()));
   }
 
   public static AttemptOutcome.Failed outOfMemory(Resources resources) {
     return AttemptOutcome.Failed.of(
-        Cause.OUT_OF_MEMORY, "ran out of memory" + limit(resources.mem()));
+        Cause.OUT_OF_MEMORY, "ran out of memory" + limitSuffix(resources.mem()));
   }
 
   /** Describes a worker's exit status. As in a shell, signal N gives the status 128 + N. */
-  public static String ofStatus(int status) {
+  public static String describeExitStatus(int status) {
     return isKill(status)
         ? "its worker was killed by signal " + (status - SIGNAL_BASE)
         : "its worker ended with exit status %d and left no result".formatted(status);
   }
 
   public static boolean isKill(int status) {
-    return KILLS.contains(status - SIGNAL_BASE);
+    return KILL_SIGNALS.contains(status - SIGNAL_BASE);
   }
 
-  public static AttemptOutcome.Failed silence(Duration gap) {
+  public static AttemptOutcome.Failed missedHeartbeat(Duration gap) {
     return AttemptOutcome.Failed.of(
         Cause.HEARTBEAT, "sent no heartbeat for " + Durations.format(gap));
   }
 
-  private static String limit(Optional<?> limit) {
+  private static String limitSuffix(Optional<?> limit) {
     return limit.map(" (limit %s)"::formatted).orElse("");
   }
 
-  public static AttemptOutcome.Failed thrown(Throwable thrown, Resources resources) {
+  public static AttemptOutcome.Failed ofThrowable(Throwable thrown, Resources resources) {
     List<Throwable> chain =
         Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
-            .limit(MOST_CAUSES)
+            .limit(MAX_CAUSES)
             .distinct()
             .toList();
     SecretValues secrets = SecretValues.of(resources);
@@ -122,15 +123,17 @@ public final class AttemptFailures {
       trace.addAll(userFrames(cause.getStackTrace()));
     }
     List<String> types = chain.stream().flatMap(AttemptFailures::typesOf).distinct().toList();
-    AttemptOutcome.Failed kind =
+    AttemptOutcome.Failed summary =
         chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
             ? outOfMemory(resources)
             : AttemptOutcome.Failed.of(Cause.EXCEPTION, describe(thrown, secrets));
-    return new AttemptOutcome.Failed(kind.cause(), kind.message(), String.join("\n", trace), types);
+    return new AttemptOutcome.Failed(
+        summary.cause(), summary.message(), String.join("\n", trace), types);
   }
 
   /** Returns the failure with the user's frames from {@code stack} as its trace. */
-  public static AttemptOutcome.Failed at(StackTraceElement[] stack, AttemptOutcome.Failed failure) {
+  public static AttemptOutcome.Failed withStackTrace(
+      StackTraceElement[] stack, AttemptOutcome.Failed failure) {
     return new AttemptOutcome.Failed(
         failure.cause(), failure.message(), String.join("\n", userFrames(stack)), failure.thrown());
   }
@@ -143,7 +146,9 @@ public final class AttemptFailures {
                     || thrown instanceof CallException
                 ? String.valueOf(thrown.getMessage())
                 : thrown.toString());
-    return text.length() <= LONGEST_MESSAGE ? text : text.substring(0, LONGEST_MESSAGE) + "...";
+    return text.length() <= MAX_MESSAGE_LENGTH
+        ? text
+        : text.substring(0, MAX_MESSAGE_LENGTH) + "...";
   }
 
   /** The frames that are neither the JDK's, nor Flow's, nor generated. */
@@ -153,10 +158,10 @@ public final class AttemptFailures {
             frame -> frame.getModuleName() == null && !frame.getClassName().contains("$$Lambda"))
         .filter(
             frame ->
-                !frame.getClassName().startsWith(WORKER)
+                !frame.getClassName().startsWith(INTERNAL_PACKAGE_PREFIX)
                     && !frame.getClassName().equals(Context.class.getName())
                     && !isGenerated(frame))
-        .limit(MOST_FRAMES)
+        .limit(MAX_FRAMES)
         .map(
             frame ->
                 "at %s.%s(%s:%d)"

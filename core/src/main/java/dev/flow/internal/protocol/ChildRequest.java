@@ -17,9 +17,10 @@ public sealed interface ChildRequest {
   /**
    * The attempt is blocked until it gets a {@link Reply}.
    *
-   * @param number counts the attempt's waits, so that a reply can be matched to its wait
-   * @param wanted the child to wait for; empty to wait until any child ends
-   * @param heard the cursor from the last answer
+   * @param waitNumber counts the attempt's waits, so that a reply can be matched to its wait
+   * @param awaitedChild the child to wait for; empty to wait until any child ends
+   * @param cursor the cursor from the last answer
    */
-  record Wait(int number, Optional<Digest> wanted, Reply.Bookmark heard) implements ChildRequest {}
+  record Wait(int waitNumber, Optional<Digest> awaitedChild, Reply.Cursor cursor)
+      implements ChildRequest {}
 }

@@ -36,12 +36,12 @@ import java.util.Optional;
  * the batch.
  */
 public final class FileWorkQueue {
-  public static final String REPLY = ".reply";
-  public static final String TAKEN_REPLY = ".heard";
+  public static final String REPLY_SUFFIX = ".reply";
+  public static final String TAKEN_REPLY_SUFFIX = ".heard";
 
-  public static final String DISMISSAL = ".dismissed";
-  private static final String OWNER = "@";
-  private static final String FIRST_ONLY = ".first";
+  public static final String DISMISSAL_SUFFIX = ".dismissed";
+  private static final String OWNER_SEPARATOR = "@";
+  private static final String FIRST_ONLY_SUFFIX = ".first";
 
   private final Path folder;
   private final Map<String, TaskSetup> setups = new HashMap<>();
@@ -64,7 +64,7 @@ public final class FileWorkQueue {
    * @param firstOnly whether a worker may claim the batch only as its first, with all its time left
    */
   public static String batchName(int epoch, long sequence, boolean firstOnly) {
-    return padded(epoch, 6) + "-" + padded(sequence, 9) + (firstOnly ? FIRST_ONLY : "");
+    return padded(epoch, 6) + "-" + padded(sequence, 9) + (firstOnly ? FIRST_ONLY_SUFFIX : "");
   }
 
   private static String padded(long number, int width) {
@@ -73,20 +73,20 @@ public final class FileWorkQueue {
   }
 
   public static boolean isFirstOnly(String batch) {
-    return batch.endsWith(FIRST_ONLY);
+    return batch.endsWith(FIRST_ONLY_SUFFIX);
   }
 
   public void create(WorkerConfig config, WorkerClaimLimits claimLimits) {
-    List.of(open(), taken(), folder.resolve("setups"), notes())
+    List.of(openFolder(), takenFolder(), folder.resolve("setups"), messageFolder())
         .forEach(FileOperations::createFolders);
-    FileOperations.publish(
+    FileOperations.writeAtomically(
         folder.resolve("assignment"), out -> new WorkerInputWriter(out).write(config));
-    WorkerClaimLimits.FILE.publish(folder.resolve("terms"), claimLimits);
+    WorkerClaimLimits.FILE.writeAtomically(folder.resolve("terms"), claimLimits);
   }
 
   public WorkerConfig config() throws IOException {
     try (InputStream in = Files.newInputStream(folder.resolve("assignment"))) {
-      return new WorkerInputReader(in).config();
+      return new WorkerInputReader(in).readConfig();
     }
   }
 
@@ -100,29 +100,29 @@ public final class FileWorkQueue {
   public void offer(String batch, List<Attempt> attempts) {
     TaskSetup setup = attempts.get(0).setup();
     if (setups.putIfAbsent(setup.task(), setup) == null) {
-      FileOperations.publish(
+      FileOperations.writeAtomically(
           setupFile(setup.task()), out -> new WorkerInputWriter(out).write(setup));
     }
-    FileOperations.publish(
-        open().resolve(batch), out -> new WorkerInputWriter(out).write(attempts));
+    FileOperations.writeAtomically(
+        openFolder().resolve(batch), out -> new WorkerInputWriter(out).write(attempts));
   }
 
   /** Removes a batch from the queue. Returns false if a worker claimed it first. */
   public boolean withdraw(String batch) {
-    Claim own = new Claim(batch, "dispatcher");
-    boolean won = claim(own);
-    discard(own);
+    Claim dispatcherClaim = new Claim(batch, "dispatcher");
+    boolean won = claim(dispatcherClaim);
+    discard(dispatcherClaim);
     return won;
   }
 
   /** The names of the unclaimed batches, oldest first. */
-  public List<String> offers() {
-    return FileOperations.list(open()).stream().map(FileOperations::name).toList();
+  public List<String> offeredBatches() {
+    return FileOperations.list(openFolder()).stream().map(FileOperations::name).toList();
   }
 
   public List<Claim> claims() {
-    return FileOperations.list(taken()).stream()
-        .map(file -> FileOperations.name(file).split(OWNER, -1))
+    return FileOperations.list(takenFolder()).stream()
+        .map(file -> FileOperations.name(file).split(OWNER_SEPARATOR, -1))
         .filter(parts -> parts.length == 2)
         .map(parts -> new Claim(parts[0], parts[1]))
         .toList();
@@ -131,19 +131,20 @@ public final class FileWorkQueue {
   /** Claims a batch. Returns false if another worker or the dispatcher took it first. */
   public boolean claim(Claim claim) {
     try {
-      Files.move(open().resolve(claim.batch()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
+      Files.move(
+          openFolder().resolve(claim.batch()), fileOf(claim), StandardCopyOption.ATOMIC_MOVE);
       return true;
     } catch (NoSuchFileException e) {
       // NFS retries a rename whose response was lost, and then reports that the retry failed.
       return Files.exists(fileOf(claim));
     } catch (IOException e) {
-      throw FileOperations.cannot("write", taken(), e);
+      throw FileOperations.cannot("write", takenFolder(), e);
     }
   }
 
   /** Reads an unclaimed batch. Returns an empty list if the batch is no longer on offer. */
   public List<Attempt> read(String batch) {
-    return read(open().resolve(batch));
+    return read(openFolder().resolve(batch));
   }
 
   public List<Attempt> read(Claim claim) {
@@ -157,10 +158,10 @@ public final class FileWorkQueue {
 
   private List<Attempt> read(Path file) {
     try (InputStream in = new FileInputStream(file.toFile())) {
-      WorkerInputReader orders =
+      WorkerInputReader reader =
           new WorkerInputReader(in, task -> setups.computeIfAbsent(task, this::readSetup));
       List<Attempt> attempts = new ArrayList<>();
-      for (List<Attempt> next = orders.next(); !next.isEmpty(); next = orders.next()) {
+      for (List<Attempt> next = reader.next(); !next.isEmpty(); next = reader.next()) {
         attempts.addAll(next);
       }
       return attempts;
@@ -174,27 +175,30 @@ public final class FileWorkQueue {
 
   private TaskSetup readSetup(String task) {
     try (InputStream in = new FileInputStream(setupFile(task).toFile())) {
-      return new WorkerInputReader(in).setup();
+      return new WorkerInputReader(in).readSetup();
     } catch (IOException e) {
       throw FileOperations.cannot("read", setupFile(task), e);
     }
   }
 
   /** Writes a reply for a worker, replacing any reply that the worker has not taken yet. */
-  public void reply(String allocation, Reply reply) {
-    FileOperations.publish(
-        notes().resolve(allocation + REPLY),
+  public void writeReply(String allocation, Reply reply) {
+    FileOperations.writeAtomically(
+        messageFolder().resolve(allocation + REPLY_SUFFIX),
         out -> new WorkerInputWriter(out).writeReplies(List.of(reply)));
   }
 
   public Optional<Reply> takeReply(String allocation) {
-    Path taken = notes().resolve(allocation + TAKEN_REPLY);
+    Path taken = messageFolder().resolve(allocation + TAKEN_REPLY_SUFFIX);
     try {
       // Rename before reading, so that a reply which arrives meanwhile is not lost.
 
-      Files.move(notes().resolve(allocation + REPLY), taken, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(
+          messageFolder().resolve(allocation + REPLY_SUFFIX),
+          taken,
+          StandardCopyOption.ATOMIC_MOVE);
       try (InputStream in = new FileInputStream(taken.toFile())) {
-        return Optional.of(new WorkerInputReader(in).reply());
+        return Optional.of(new WorkerInputReader(in).readReply());
       }
     } catch (NoSuchFileException none) {
       return Optional.empty();
@@ -205,31 +209,32 @@ public final class FileWorkQueue {
 
   /** Asks a worker that is waiting for batches to exit. */
   public void dismiss(String allocation) {
-    FileOperations.publish(notes().resolve(allocation + DISMISSAL), out -> {});
+    FileOperations.writeAtomically(
+        messageFolder().resolve(allocation + DISMISSAL_SUFFIX), out -> {});
   }
 
   public boolean isDismissed(String allocation) {
-    return Files.exists(notes().resolve(allocation + DISMISSAL));
+    return Files.exists(messageFolder().resolve(allocation + DISMISSAL_SUFFIX));
   }
 
   /**
    * The folder for replies, dismissals, and the exit statuses and warnings that job scripts write.
    * Each file's name starts with the name of its allocation.
    */
-  public Path notes() {
+  public Path messageFolder() {
     return folder.resolve("notes");
   }
 
-  private Path open() {
+  private Path openFolder() {
     return folder.resolve("open");
   }
 
-  private Path taken() {
+  private Path takenFolder() {
     return folder.resolve("taken");
   }
 
   private Path fileOf(Claim claim) {
-    return taken().resolve(claim.batch() + OWNER + claim.allocation());
+    return takenFolder().resolve(claim.batch() + OWNER_SEPARATOR + claim.allocation());
   }
 
   private Path setupFile(String task) {

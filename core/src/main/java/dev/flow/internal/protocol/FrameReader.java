@@ -20,7 +20,7 @@ final class FrameReader {
   private byte[] buffer = new byte[BUFFER_BYTES];
   private int position;
   private int limit;
-  private long consumed;
+  private long bytesConsumed;
 
   /** A complete frame. Its fields are valid only until the next frame is read. */
   record Frame(char kind, FieldReader fields) {}
@@ -45,21 +45,22 @@ final class FrameReader {
       return Optional.empty();
     }
     position += size;
-    consumed += size;
+    bytesConsumed += size;
     FieldReader fields = new FieldReader(buffer, body, body + length);
-    StoredFormats.requireKnown("a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
+    StoredFormats.requireSupportedFormat(
+        "a batch or result file", fields.count(), FrameWriter.NEWEST_FORMAT);
     return Optional.of(new Frame((char) fields.count(), fields));
   }
 
   /** Whether the next frame is fully buffered, so that {@link #next} would not block. */
-  boolean hasArrived() {
+  boolean hasBufferedFrame() {
     int body = limit - position - FrameWriter.HEADER_BYTES;
     return body >= 0 && body >= intAt(position);
   }
 
   /** The total size in bytes of the complete frames read so far. */
-  long consumed() {
-    return consumed;
+  long bytesConsumed() {
+    return bytesConsumed;
   }
 
   private int intAt(int index) {

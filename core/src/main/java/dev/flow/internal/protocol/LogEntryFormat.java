@@ -40,7 +40,7 @@ public final class LogEntryFormat {
     entry.put(FIELDS, fields);
     try {
       // A single write, so that output from other threads or processes cannot split the entry.
-      LOG.write((SEPARATOR + JsonObjects.of(entry, masking) + "\n").getBytes(UTF_8));
+      LOG.write((SEPARATOR + JsonObjects.toJson(entry, masking) + "\n").getBytes(UTF_8));
     } catch (IOException e) {
       // Ignored, as for the call's other output. Writing the result reports a full disk.
     }

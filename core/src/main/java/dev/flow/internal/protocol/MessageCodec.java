@@ -14,8 +14,8 @@ final class MessageCodec {
   private static final char RELEASE = 'R';
   private static final char WAIT = 'W';
   private static final char ANSWER = 'A';
-  private static final char NOT_YET = 'N';
-  private static final char LEAVE = 'L';
+  private static final char KEEP_WAITING = 'N';
+  private static final char SUSPEND = 'L';
   private static final char WITHDRAWN = 'X';
 
   private MessageCodec() {}
@@ -27,18 +27,20 @@ final class MessageCodec {
       out.number(RELEASE).digest(release.child());
     } else if (request instanceof ChildRequest.Wait wait) {
       write(
-          out.number(WAIT).number(wait.number()).optional(wait.wanted(), FieldWriter::digest),
-          wait.heard());
+          out.number(WAIT)
+              .number(wait.waitNumber())
+              .optional(wait.awaitedChild(), FieldWriter::digest),
+          wait.cursor());
     }
   }
 
-  static ChildRequest request(FieldReader in) {
+  static ChildRequest readRequest(FieldReader in) {
     int kind = in.count();
     return switch (kind) {
-      case START -> new ChildRequest.Start(in.digest(), ChildCodec.spec(in));
+      case START -> new ChildRequest.Start(in.digest(), ChildCodec.readSpec(in));
       case RELEASE -> new ChildRequest.Release(in.digest());
       case WAIT ->
-          new ChildRequest.Wait(in.count(), in.optional(FieldReader::digest), consumerOffset(in));
+          new ChildRequest.Wait(in.count(), in.optional(FieldReader::digest), readCursor(in));
       default -> throw new IllegalStateException("unknown request " + kind);
     };
   }
@@ -46,54 +48,58 @@ final class MessageCodec {
   static void write(FieldWriter out, Reply reply) {
     RecordCodec.write(out, reply.attempt());
     if (reply instanceof Reply.Answer answer) {
-      write(out.number(ANSWER).number(answer.number()), answer.heard())
+      write(out.number(ANSWER).number(answer.waitNumber()), answer.cursor())
           .list(
-              answer.news(),
-              (fields, news) ->
+              answer.completions(),
+              (fields, completion) ->
                   fields
-                      .digest(news.child())
-                      .number(news.order())
-                      .text(news.state().name())
-                      .constant(news.reuse())
-                      .optional(news.outcome(), RecordCodec::write))
-          .flag(answer.inTheWay());
-    } else if (reply instanceof Reply.NotYet notYet) {
-      out.number(NOT_YET).number(notYet.number()).flag(notYet.underWay());
-    } else if (reply instanceof Reply.Leave leave) {
-      out.number(LEAVE).number(leave.number());
+                      .digest(completion.child())
+                      .number(completion.endOrder())
+                      .text(completion.state().name())
+                      .enumConstant(completion.reuse())
+                      .optional(completion.outcome(), RecordCodec::write))
+          .flag(answer.mayBlockChildren());
+    } else if (reply instanceof Reply.KeepWaiting keepWaiting) {
+      out.number(KEEP_WAITING).number(keepWaiting.waitNumber()).flag(keepWaiting.childRunning());
+    } else if (reply instanceof Reply.Suspend suspend) {
+      out.number(SUSPEND).number(suspend.waitNumber());
     } else {
       out.number(WITHDRAWN);
     }
   }
 
-  static Reply reply(FieldReader in) {
-    AttemptId attempt = RecordCodec.attemptId(in);
+  static Reply readReply(FieldReader in) {
+    AttemptId attempt = RecordCodec.readAttemptId(in);
     int kind = in.count();
     return switch (kind) {
       case ANSWER ->
           new Reply.Answer(
-              attempt, in.count(), consumerOffset(in), in.list(MessageCodec::news), in.flag());
-      case NOT_YET -> new Reply.NotYet(attempt, in.count(), in.flag());
-      case LEAVE -> new Reply.Leave(attempt, in.count());
+              attempt,
+              in.count(),
+              readCursor(in),
+              in.list(MessageCodec::readCompletion),
+              in.flag());
+      case KEEP_WAITING -> new Reply.KeepWaiting(attempt, in.count(), in.flag());
+      case SUSPEND -> new Reply.Suspend(attempt, in.count());
       case WITHDRAWN -> new Reply.Withdrawn(attempt);
       default -> throw new IllegalStateException("unknown reply " + kind);
     };
   }
 
-  private static Reply.News news(FieldReader in) {
-    return new Reply.News(
+  private static Reply.ChildCompletion readCompletion(FieldReader in) {
+    return new Reply.ChildCompletion(
         in.digest(),
         in.number(),
         State.valueOf(in.text()),
-        in.constant(ReuseScope.class),
-        in.optional(RecordCodec::outcome));
+        in.enumConstant(ReuseScope.class),
+        in.optional(RecordCodec::readOutcome));
   }
 
-  private static FieldWriter write(FieldWriter out, Reply.Bookmark heard) {
-    return out.number(heard.conversation()).number(heard.count());
+  private static FieldWriter write(FieldWriter out, Reply.Cursor cursor) {
+    return out.number(cursor.dispatcherId()).number(cursor.count());
   }
 
-  private static Reply.Bookmark consumerOffset(FieldReader in) {
-    return new Reply.Bookmark(in.number(), in.count());
+  private static Reply.Cursor readCursor(FieldReader in) {
+    return new Reply.Cursor(in.number(), in.count());
   }
 }

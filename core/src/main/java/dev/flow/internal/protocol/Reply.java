@@ -15,22 +15,27 @@ public sealed interface Reply {
   /**
    * Ends a wait, and lists the children that have ended since the attempt's cursor.
    *
-   * @param heard the cursor to send with the next wait
-   * @param inTheWay whether only a timer ended the wait, while the attempt may hold resources that
-   *     its children need in order to start
+   * @param cursor the cursor to send with the next wait
+   * @param mayBlockChildren whether only a timer ended the wait, while the attempt may hold
+   *     resources that its children need in order to start
    */
-  record Answer(AttemptId attempt, int number, Bookmark heard, List<News> news, boolean inTheWay)
+  record Answer(
+      AttemptId attempt,
+      int waitNumber,
+      Cursor cursor,
+      List<ChildCompletion> completions,
+      boolean mayBlockChildren)
       implements Reply {}
 
   /**
    * The attempt must keep waiting.
    *
-   * @param underWay whether the awaited child is running
+   * @param childRunning whether the awaited child is running
    */
-  record NotYet(AttemptId attempt, int number, boolean underWay) implements Reply {}
+  record KeepWaiting(AttemptId attempt, int waitNumber, boolean childRunning) implements Reply {}
 
   /** The attempt must suspend its call instead of waiting. */
-  record Leave(AttemptId attempt, int number) implements Reply {}
+  record Suspend(AttemptId attempt, int waitNumber) implements Reply {}
 
   /** The attempt must end at once, or not start. */
   record Withdrawn(AttemptId attempt) implements Reply {}
@@ -38,21 +43,21 @@ public sealed interface Reply {
   /**
    * An attempt's position in the dispatcher's list of its ended children.
    *
-   * @param conversation identifies the dispatcher, since each dispatcher orders that list
+   * @param dispatcherId identifies the dispatcher, since each dispatcher orders that list
    *     differently
    * @param count how many entries of the list the attempt has received
    */
-  record Bookmark(long conversation, int count) {
-    public static final Bookmark NONE = new Bookmark(0, 0);
+  record Cursor(long dispatcherId, int count) {
+    public static final Cursor NONE = new Cursor(0, 0);
   }
 
   /**
    * Describes a child that has ended.
    *
-   * @param order sorts the children by when they ended
+   * @param endOrder sorts the children by when they ended
    * @param reuse the widest reuse scope for a result that depends on this child
    * @param outcome empty if the outcome is large and the attempt was not waiting for this child
    */
-  record News(
-      Digest child, long order, State state, ReuseScope reuse, Optional<CallOutcome> outcome) {}
+  record ChildCompletion(
+      Digest child, long endOrder, State state, ReuseScope reuse, Optional<CallOutcome> outcome) {}
 }

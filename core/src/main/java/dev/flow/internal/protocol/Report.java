@@ -17,8 +17,8 @@ public sealed interface Report {
    * Whether this report carries only telemetry or resource usage. Such reports are no reason for a
    * dispatcher to keep running.
    */
-  default boolean isRoutine() {
-    return this instanceof Noted || this instanceof Used;
+  default boolean isTelemetryOrUsage() {
+    return this instanceof TelemetryUpdated || this instanceof UsageMeasured;
   }
 
   record Started(AttemptId id, AttemptStart start) implements Report {}
@@ -39,13 +39,13 @@ public sealed interface Report {
   }
 
   /** A running attempt has made a request about its children. */
-  record Asked(AttemptId id, ChildRequest request) implements Report {}
+  record ChildRequested(AttemptId id, ChildRequest request) implements Report {}
 
   /** The resources that a running attempt has used so far. */
-  record Used(AttemptId id, ResourceUsage usage) implements Report {}
+  record UsageMeasured(AttemptId id, ResourceUsage usage) implements Report {}
 
   /** New progress, metrics, assets, links or events from a running attempt. */
-  record Noted(AttemptId id, TelemetryUpdate update) implements Report {}
+  record TelemetryUpdated(AttemptId id, TelemetryUpdate update) implements Report {}
 
   /**
    * Why the scheduler is not starting a task's attempts. The reason is empty once the delay is
@@ -60,20 +60,20 @@ public sealed interface Report {
   record Warned(String message) implements Report {}
 
   /** A report about the worker itself, which only its executor needs. */
-  sealed interface OfWorker extends Report {}
+  sealed interface WorkerStatus extends Report {}
 
   /** The worker has started, and is waiting for attempts. */
-  record Ready() implements OfWorker {}
+  record Ready() implements WorkerStatus {}
 
   /** The worker has claimed a batch. The reports that follow are about that batch's attempts. */
-  record Claimed(String batch) implements OfWorker {}
+  record Claimed(String batch) implements WorkerStatus {}
 
   /** The worker will not start these attempts, because they are queued behind a slow call. */
-  record Returned(List<AttemptId> ids) implements OfWorker {}
+  record HandedBack(List<AttemptId> ids) implements WorkerStatus {}
 
   /** The worker is not frozen, and is still checking its attempt's heartbeats. */
-  record Alive() implements OfWorker {}
+  record Alive() implements WorkerStatus {}
 
   /** The worker is exiting by its own decision. */
-  record Retired() implements OfWorker {}
+  record Exiting() implements WorkerStatus {}
 }

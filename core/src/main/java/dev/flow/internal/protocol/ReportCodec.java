@@ -25,14 +25,14 @@ import java.util.function.Consumer;
 public final class ReportCodec {
   private static final char STARTED = 'S';
   private static final char ENDED = 'E';
-  private static final char ASKED = 'K';
-  private static final char USED = 'U';
-  private static final char NOTED = 'N';
+  private static final char CHILD_REQUESTED = 'K';
+  private static final char USAGE_MEASURED = 'U';
+  private static final char TELEMETRY_UPDATED = 'N';
   private static final char FATAL = 'X';
   private static final char READY = 'R';
   private static final char CLAIMED = 'C';
-  private static final char RETURNED = 'B';
-  private static final char RETIRED = 'Q';
+  private static final char HANDED_BACK = 'B';
+  private static final char EXITING = 'Q';
   private static final char ALIVE = 'L';
   private static final char WARNED = 'W';
   // The frame format that ALIVE and WARNED need.
@@ -57,7 +57,7 @@ public final class ReportCodec {
         break;
       }
       reports.add(decode(frame.get()));
-    } while (frames.hasArrived());
+    } while (frames.hasBufferedFrame());
     return reports;
   }
 
@@ -66,7 +66,7 @@ public final class ReportCodec {
    * file.
    */
   public long offset() {
-    return frames.consumed();
+    return frames.bytesConsumed();
   }
 
   /**
@@ -101,26 +101,28 @@ public final class ReportCodec {
       RecordCodec.write(fields, ended.outcome())
           .optional(ended.logEnd(), FieldWriter::number)
           .optional(ended.usage(), RecordCodec::write);
-      if (RecordCodec.hasAdditions(ended.outcome())) {
-        RecordCodec.writeAdditions(fields, ended.outcome());
+      if (RecordCodec.hasExtensionFields(ended.outcome())) {
+        RecordCodec.writeExtensionFields(fields, ended.outcome());
       }
-    } else if (report instanceof Report.Asked asked) {
-      MessageCodec.write(RecordCodec.write(out.begin(ASKED), asked.id()), asked.request());
-    } else if (report instanceof Report.Used used) {
-      RecordCodec.write(RecordCodec.write(out.begin(USED), used.id()), used.usage());
-    } else if (report instanceof Report.Noted noted) {
-      noted.update().writeTo(RecordCodec.write(out.begin(NOTED), noted.id()));
+    } else if (report instanceof Report.ChildRequested requested) {
+      MessageCodec.write(
+          RecordCodec.write(out.begin(CHILD_REQUESTED), requested.id()), requested.request());
+    } else if (report instanceof Report.UsageMeasured measured) {
+      RecordCodec.write(
+          RecordCodec.write(out.begin(USAGE_MEASURED), measured.id()), measured.usage());
+    } else if (report instanceof Report.TelemetryUpdated updated) {
+      updated.update().writeTo(RecordCodec.write(out.begin(TELEMETRY_UPDATED), updated.id()));
     } else if (report instanceof Report.Fatal fatal) {
       out.begin(FATAL).text(fatal.message());
     } else if (report instanceof Report.Ready) {
       out.begin(READY);
     } else if (report instanceof Report.Claimed claimed) {
       out.begin(CLAIMED).text(claimed.batch());
-    } else if (report instanceof Report.Returned returned) {
-      FieldWriter fields = out.begin(RETURNED).number(returned.ids().size());
-      returned.ids().forEach(id -> RecordCodec.write(fields, id));
-    } else if (report instanceof Report.Retired) {
-      out.begin(RETIRED);
+    } else if (report instanceof Report.HandedBack handedBack) {
+      FieldWriter fields = out.begin(HANDED_BACK).number(handedBack.ids().size());
+      handedBack.ids().forEach(id -> RecordCodec.write(fields, id));
+    } else if (report instanceof Report.Exiting) {
+      out.begin(EXITING);
     } else if (report instanceof Report.Alive) {
       out.begin(ALIVE, SECOND_FORMAT);
     } else if (report instanceof Report.Warned warned) {
@@ -136,30 +138,33 @@ public final class ReportCodec {
     return switch (frame.kind()) {
       case STARTED ->
           new Report.Started(
-              RecordCodec.attemptId(in),
+              RecordCodec.readAttemptId(in),
               new AttemptStart(
                   in.text(), in.text(), in.instant(), Duration.ofMillis(in.number()), in.number()));
-      case ENDED -> ended(in);
-      case ASKED -> new Report.Asked(RecordCodec.attemptId(in), MessageCodec.request(in));
-      case USED -> new Report.Used(RecordCodec.attemptId(in), RecordCodec.usage(in));
-      case NOTED -> new Report.Noted(RecordCodec.attemptId(in), TelemetryUpdate.read(in));
+      case ENDED -> decodeEnded(in);
+      case CHILD_REQUESTED ->
+          new Report.ChildRequested(RecordCodec.readAttemptId(in), MessageCodec.readRequest(in));
+      case USAGE_MEASURED ->
+          new Report.UsageMeasured(RecordCodec.readAttemptId(in), RecordCodec.readUsage(in));
+      case TELEMETRY_UPDATED ->
+          new Report.TelemetryUpdated(RecordCodec.readAttemptId(in), TelemetryUpdate.read(in));
       case FATAL -> new Report.Fatal(in.text());
       case READY -> new Report.Ready();
       case CLAIMED -> new Report.Claimed(in.text());
-      case RETURNED -> new Report.Returned(in.list(RecordCodec::attemptId));
-      case RETIRED -> new Report.Retired();
+      case HANDED_BACK -> new Report.HandedBack(in.list(RecordCodec::readAttemptId));
+      case EXITING -> new Report.Exiting();
       case ALIVE -> new Report.Alive();
       case WARNED -> new Report.Warned(in.text());
       default -> throw new IllegalStateException("unknown report " + frame.kind());
     };
   }
 
-  private static Report.Ended ended(FieldReader in) {
-    AttemptId id = RecordCodec.attemptId(in);
-    AttemptOutcome outcome = (AttemptOutcome) RecordCodec.outcome(in);
+  private static Report.Ended decodeEnded(FieldReader in) {
+    AttemptId id = RecordCodec.readAttemptId(in);
+    AttemptOutcome outcome = (AttemptOutcome) RecordCodec.readOutcome(in);
     Optional<Long> logEnd = in.optional(FieldReader::number);
-    Optional<ResourceUsage> usage = in.optional(RecordCodec::usage);
+    Optional<ResourceUsage> usage = in.optional(RecordCodec::readUsage);
     return new Report.Ended(
-        id, in.hasMore() ? RecordCodec.withAdditions(in, outcome) : outcome, logEnd, usage);
+        id, in.hasMore() ? RecordCodec.readExtensionFields(in, outcome) : outcome, logEnd, usage);
   }
 }

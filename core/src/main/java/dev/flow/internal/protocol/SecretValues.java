@@ -18,8 +18,8 @@ import java.util.stream.Stream;
  */
 public record SecretValues(Map<String, String> declared, Map<String, String> environment) {
   private static final String MASK = "***";
-  private static final String CUT = "...";
-  private static final int SHORTEST_PART = 3;
+  private static final String ELLIPSIS = "...";
+  private static final int MIN_FRAGMENT_LENGTH = 3;
 
   public static SecretValues of(Resources resources) {
     return new SecretValues(resources.env(), System.getenv());
@@ -29,19 +29,19 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
    * Returns a shell word for a variable's value. For a secret the word is an expansion, so only the
    * shell that evaluates it sees the value.
    */
-  static String word(String text) {
-    return SecretReference.in(text)
-        .map(SecretValues::lookup)
+  static String shellWord(String text) {
+    return SecretReference.tryParse(text)
+        .map(SecretValues::lookupExpression)
         .orElseGet(() -> ShellQuoting.quote(text));
   }
 
-  private static String lookup(SecretReference secret) {
+  private static String lookupExpression(SecretReference secret) {
     if (!secret.isFile()) {
       return "\"${" + secret.name() + "-}\"";
     }
     String file =
         secret
-            .belowHome()
+            .pathRelativeToHome()
             .map(rest -> "~/" + ShellQuoting.quote(rest))
             .orElseGet(() -> ShellQuoting.quote(secret.name()));
     // Strips the byte-order mark and the carriage returns that an editor may have added.
@@ -51,12 +51,14 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
   public void requirePresent() {
     declared.forEach(
         (name, text) ->
-            SecretReference.in(text)
+            SecretReference.tryParse(text)
                 .filter(secret -> environment.getOrDefault(name, "").isEmpty())
                 .ifPresent(
                     secret -> {
                       throw new FlowException(
-                          "on %s, %s".formatted(ProcessId.hostName(), secret.lack("env." + name)));
+                          "on %s, %s"
+                              .formatted(
+                                  ProcessId.hostName(), secret.unavailableMessage("env." + name)));
                     }));
   }
 
@@ -64,7 +66,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
   public String mask(String text) {
     List<String> longestFirst =
         declared.entrySet().stream()
-            .filter(variable -> SecretReference.in(variable.getValue()).isPresent())
+            .filter(variable -> SecretReference.tryParse(variable.getValue()).isPresent())
             .map(variable -> environment.getOrDefault(variable.getKey(), "").strip())
             .filter(value -> !value.isEmpty())
             // Messages show commands with shell quoting, so mask the quoted forms too.
@@ -76,11 +78,13 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
     for (String value : longestFirst) {
       masked = masked.replace(value, MASK);
       // A long text may have been truncated in the middle of a secret.
-      for (int kept = value.length() - 1; kept >= SHORTEST_PART && masked.contains(CUT); kept--) {
+      for (int kept = value.length() - 1;
+          kept >= MIN_FRAGMENT_LENGTH && masked.contains(ELLIPSIS);
+          kept--) {
         masked =
             masked
-                .replace(value.substring(0, kept) + CUT, MASK + CUT)
-                .replace(CUT + value.substring(value.length() - kept), CUT + MASK);
+                .replace(value.substring(0, kept) + ELLIPSIS, MASK + ELLIPSIS)
+                .replace(ELLIPSIS + value.substring(value.length() - kept), ELLIPSIS + MASK);
       }
     }
     return masked;

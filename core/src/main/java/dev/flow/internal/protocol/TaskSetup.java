@@ -10,17 +10,17 @@ import java.util.Optional;
 /**
  * The data that all attempts of a task share. It is sent once, not with every attempt.
  *
- * @param shared the arguments that are not fanned, in parameter order
- * @param heartbeat the longest time that an attempt may go without a heartbeat
+ * @param sharedArguments the arguments that are not fanned, in parameter order
+ * @param heartbeatTimeout the longest time that an attempt may go without a heartbeat
  * @param warning how long before its time limit an attempt is warned; empty for the default
  */
 public record TaskSetup(
     String task,
-    List<Value> shared,
-    Optional<Duration> heartbeat,
+    List<Value> sharedArguments,
+    Optional<Duration> heartbeatTimeout,
     Optional<Duration> warning,
     Optional<ContainerSettings> container) {
-  public TaskSetup(String task, List<Value> shared, TaskOptions options) {
-    this(task, shared, options.heartbeat(), options.warning(), options.container());
+  public TaskSetup(String task, List<Value> sharedArguments, TaskOptions options) {
+    this(task, sharedArguments, options.heartbeat(), options.warning(), options.container());
   }
 }

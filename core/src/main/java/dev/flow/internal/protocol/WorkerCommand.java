@@ -24,17 +24,17 @@ public record WorkerCommand(
    * The environment variable with the path of the file that is created when the scheduler warns
    * that the allocation is about to end.
    */
-  public static final String WARNING_FILE = "FLOW_WARNING_FILE";
+  public static final String WARNING_FILE_VARIABLE = "FLOW_WARNING_FILE";
 
   /** The environment variable that marks the processes to kill when their worker ends. */
-  public static final String MARK = "FLOW_WORKER";
+  public static final String MARKER_VARIABLE = "FLOW_WORKER";
 
-  public static final String ORDERS = "/dev/fd/3";
-  public static final String REPORTS = "/dev/fd/4";
+  public static final String INPUT_PIPE = "/dev/fd/3";
+  public static final String REPORT_PIPE = "/dev/fd/4";
 
   // The rest of an allocation is for the JVM itself and for child processes.
   private static final int HEAP_PERCENT = 75;
-  private static final long SMALLEST_HEAP_MIB = 16;
+  private static final long MIN_HEAP_MIB = 16;
 
   private static final String GRANTED_HEAP =
       "${flow_mem:+-Xmx$((flow_mem * " + HEAP_PERCENT + " / 100))m}";
@@ -50,7 +50,7 @@ public record WorkerCommand(
    * cannot disturb them. Ctrl-C is left to the dispatcher, and a read from the terminal fails
    * instead of stopping the worker.
    */
-  private static final String SUPERVISOR =
+  private static final String SUPERVISOR_SCRIPT =
       """
       flow_mark=$$.$RANDOM.$RANDOM
       flow_sweep() {
@@ -81,7 +81,7 @@ public record WorkerCommand(
   /**
    * The {@code java} executable of this process, which is known to be able to load the workflow.
    */
-  public static String ownJava() {
+  public static String currentJava() {
     return Path.of(System.getProperty("java.home"), "bin", "java").toString();
   }
 
@@ -89,9 +89,9 @@ public record WorkerCommand(
    * The command with which this worker starts further workers. It has no setup, because they
    * inherit this worker's environment.
    */
-  public static WorkerCommand likeThis() {
+  public static WorkerCommand forCurrentJvm() {
     return new WorkerCommand(
-        ownJava(), System.getProperty("java.class.path"), List.of(), List.of());
+        currentJava(), System.getProperty("java.class.path"), List.of(), List.of());
   }
 
   /** Shell lines that run a setup, and exit at the first command that fails. */
@@ -106,7 +106,7 @@ public record WorkerCommand(
   }
 
   public static String heapOption(Memory mem) {
-    return "-Xmx" + Math.max(SMALLEST_HEAP_MIB, mem.mebibytes() * HEAP_PERCENT / 100) + "m";
+    return "-Xmx" + Math.max(MIN_HEAP_MIB, mem.mebibytes() * HEAP_PERCENT / 100) + "m";
   }
 
   /**
@@ -114,17 +114,21 @@ public record WorkerCommand(
    * error.
    *
    * @param arguments the worker's arguments, as shell words
-   * @param finish the command to run last, with the worker's exit status in {@code $status}
+   * @param exitCommand the command to run last, with the worker's exit status in {@code $status}
    */
-  public String script(Resources resources, String arguments, String finish) {
+  public String script(Resources resources, String arguments, String exitCommand) {
     StringBuilder variables = new StringBuilder();
     resources
         .env()
         .forEach(
             (name, value) ->
-                variables.append(name).append('=').append(SecretValues.word(value)).append(' '));
-    return SUPERVISOR.formatted(
-        finish, setupLines(setup), variables + invocation(resources) + " " + arguments);
+                variables
+                    .append(name)
+                    .append('=')
+                    .append(SecretValues.shellWord(value))
+                    .append(' '));
+    return SUPERVISOR_SCRIPT.formatted(
+        exitCommand, setupLines(setup), variables + javaCommandLine(resources) + " " + arguments);
   }
 
   /**
@@ -132,7 +136,7 @@ public record WorkerCommand(
    * default the JVM sizes itself for the whole node. If the task requests no memory or CPUs, the
    * amounts come from variables of the job script, where those are set.
    */
-  public String invocation(Resources resources) {
+  public String javaCommandLine(Resources resources) {
     List<String> words = new ArrayList<>(List.of("-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
     words.add(resources.cpusOrOne() == 1 ? "-XX:+UseSerialGC" : "-XX:+UseParallelGC");
     words.addAll(options);

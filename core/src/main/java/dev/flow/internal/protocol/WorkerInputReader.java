@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads a worker's input, as written by a {@link WorkerInputWriter}. */
 public final class WorkerInputReader {
   private final FrameReader frames;
-  private final Function<String, TaskSetup> elsewhere;
+  private final Function<String, TaskSetup> setupLoader;
   private final Map<String, TaskSetup> setups = new HashMap<>();
   private @Nullable Resources resources;
 
@@ -41,21 +41,21 @@ public final class WorkerInputReader {
   }
 
   /** For input without task setups, which are loaded by task name through the given function. */
-  WorkerInputReader(InputStream in, Function<String, TaskSetup> elsewhere) {
+  WorkerInputReader(InputStream in, Function<String, TaskSetup> setupLoader) {
     this.frames = new FrameReader(in);
-    this.elsewhere = elsewhere;
+    this.setupLoader = setupLoader;
   }
 
-  public WorkerConfig config() throws IOException {
-    return RecordSerializer.read(WorkerConfig.class, expect().fields().value());
+  public WorkerConfig readConfig() throws IOException {
+    return RecordSerializer.read(WorkerConfig.class, requireFrame().fields().value());
   }
 
-  Reply reply() throws IOException {
-    return MessageCodec.reply(expect().fields());
+  Reply readReply() throws IOException {
+    return MessageCodec.readReply(requireFrame().fields());
   }
 
-  TaskSetup setup() throws IOException {
-    return setupIn(expect().fields());
+  TaskSetup readSetup() throws IOException {
+    return decodeSetup(requireFrame().fields());
   }
 
   /**
@@ -75,7 +75,7 @@ public final class WorkerInputReader {
    */
   public List<Attempt> next(Consumer<Reply> replies) throws IOException {
     List<Attempt> attempts = new ArrayList<>();
-    while (attempts.isEmpty() || frames.hasArrived()) {
+    while (attempts.isEmpty() || frames.hasBufferedFrame()) {
       Optional<FrameReader.Frame> frame = frames.next();
       if (frame.isEmpty()) {
         break;
@@ -83,24 +83,24 @@ public final class WorkerInputReader {
       FieldReader in = frame.get().fields();
       switch (frame.get().kind()) {
         case WorkerInputWriter.SETUP -> {
-          TaskSetup setup = setupIn(in);
+          TaskSetup setup = decodeSetup(in);
           setups.put(setup.task(), setup);
         }
         case WorkerInputWriter.RESOURCES ->
             resources = RecordSerializer.read(Resources.class, in.value());
-        case WorkerInputWriter.ATTEMPT -> attempts.add(attemptIn(in));
-        case WorkerInputWriter.REPLY -> replies.accept(MessageCodec.reply(in));
+        case WorkerInputWriter.ATTEMPT -> attempts.add(decodeAttempt(in));
+        case WorkerInputWriter.REPLY -> replies.accept(MessageCodec.readReply(in));
         default -> throw new IOException("unknown order " + frame.get().kind());
       }
     }
     return attempts;
   }
 
-  private FrameReader.Frame expect() throws IOException {
+  private FrameReader.Frame requireFrame() throws IOException {
     return frames.next().orElseThrow(() -> new EOFException("the orders end too soon"));
   }
 
-  private static TaskSetup setupIn(FieldReader in) {
+  private static TaskSetup decodeSetup(FieldReader in) {
     return new TaskSetup(
         in.text(),
         in.values(),
@@ -110,12 +110,12 @@ public final class WorkerInputReader {
             .map(json -> RecordSerializer.read(ContainerSettings.class, json)));
   }
 
-  private Attempt attemptIn(FieldReader in) {
-    AttemptId id = RecordCodec.attemptId(in);
+  private Attempt decodeAttempt(FieldReader in) {
+    AttemptId id = RecordCodec.readAttemptId(in);
     return new Attempt(
         id,
         in.digest(),
-        setups.computeIfAbsent(id.task(), elsewhere),
+        setups.computeIfAbsent(id.task(), setupLoader),
         in.values(),
         requireNonNull(resources),
         in.instant(),

@@ -23,7 +23,7 @@ public final class WorkerInputWriter {
   static final char ATTEMPT = 'A';
   static final char REPLY = 'P';
 
-  private static final int MOST_BYTES_HELD = 64 << 10;
+  private static final int MAX_BUFFERED_BYTES = 64 << 10;
 
   private final OutputStream out;
   private final FrameWriter frames = new FrameWriter();
@@ -44,8 +44,8 @@ public final class WorkerInputWriter {
     frames
         .begin(SETUP)
         .text(setup.task())
-        .values(setup.shared())
-        .optional(setup.heartbeat().map(Duration::toMillis), FieldWriter::number)
+        .values(setup.sharedArguments())
+        .optional(setup.heartbeatTimeout().map(Duration::toMillis), FieldWriter::number)
         .optional(setup.warning().map(Duration::toMillis), FieldWriter::number)
         .optional(
             setup
@@ -59,7 +59,7 @@ public final class WorkerInputWriter {
   public void write(List<Attempt> attempts) throws IOException {
     for (Attempt attempt : attempts) {
       add(attempt);
-      if (frames.size() > MOST_BYTES_HELD) {
+      if (frames.size() > MAX_BUFFERED_BYTES) {
         frames.moveTo(out);
       }
     }
@@ -83,17 +83,17 @@ public final class WorkerInputWriter {
     FieldWriter fields = frames.begin(ATTEMPT);
     RecordCodec.write(fields, attempt.id())
         .digest(attempt.key())
-        .values(attempt.fanned())
-        .instant(attempt.queued())
+        .values(attempt.fannedArguments())
+        .instant(attempt.queuedAt())
         .optional(attempt.candidate(), FieldWriter::value)
-        .optional(attempt.ancestry().id(), FieldWriter::digest)
+        .optional(attempt.ancestry().childId(), FieldWriter::digest)
         .optional(
             attempt.ancestry().root(), (to, root) -> to.text(root.task()).number(root.index()))
         .number(attempt.ancestry().depth())
         .optional(
             attempt
                 .ancestry()
-                .origin()
+                .resumeState()
                 .map(origin -> RecordSerializer.write(ResumeState.class, origin)),
             FieldWriter::value)
         .number(attempt.ancestry().round());

@@ -24,19 +24,19 @@ import java.util.Optional;
  * undelivered alerts.
  */
 public final class AlertLauncher {
-  private static final Duration PAUSE_AFTER_DEATH = Duration.ofSeconds(10);
+  private static final Duration RESTART_DELAY = Duration.ofSeconds(10);
 
   private final RunFolder folder;
   private final Plan plan;
   private final HostEnvironment host;
-  private final List<UndeliveredAlerts> outboxes;
-  private Optional<Sent> sent = Optional.empty();
+  private final List<UndeliveredAlerts> undeliveredBySink;
+  private Optional<DeliveryProcess> lastLaunched = Optional.empty();
 
   /**
    * The delivery process that was started last, with the sequence number of the oldest alert that
    * was undelivered at the time.
    */
-  private record Sent(ProcessId courier, Instant at, long oldest) {}
+  private record DeliveryProcess(ProcessId process, Instant startedAt, long oldestSequence) {}
 
   AlertLauncher(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     List<AlertSink> sinks = AlertSettings.of(plan.settings()).sinks();
@@ -44,19 +44,19 @@ public final class AlertLauncher {
     this.plan = plan;
     this.host = host;
     // The owner's alert commands must not run as another user, who may be cancelling the run.
-    this.outboxes =
+    this.undeliveredBySink =
         !sinks.isEmpty() && lease.isHeldByOwner()
-            ? sinks.stream().map(sink -> UndeliveredAlerts.unsent(sink, folder)).toList()
+            ? sinks.stream().map(sink -> UndeliveredAlerts.fromSavedOffset(sink, folder)).toList()
             : List.of();
   }
 
   /** Returns why alerts cannot be sent from this host, or empty if they can. */
-  public static Optional<String> obstacle(
+  public static Optional<String> unavailableReason(
       Settings settings, Path workingDir, HostEnvironment host) {
     for (AlertSink sink : AlertSettings.of(settings).sinks()) {
       try {
         if (sink.target() instanceof AlertSink.Webhook webhook) {
-          URI unused = webhook.url(host.environment(), workingDir);
+          URI unused = webhook.resolveUrl(host.environment(), workingDir);
         }
       } catch (IllegalArgumentException e) {
         return Optional.of("alerts.%s.webhook: %s".formatted(sink.name(), e.getMessage()));
@@ -68,32 +68,35 @@ public final class AlertLauncher {
   /**
    * Starts a delivery process if alerts are undelivered and none is running. Call after a commit.
    */
-  void tend(RunDatabase database) {
-    tend(database, false);
+  void launchIfNeeded(RunDatabase database) {
+    launchIfNeeded(database, false);
   }
 
   /**
    * Starts a delivery process if alerts are undelivered, even if one is running. Call after the
    * last commit, since nobody will then check that the running process has delivered everything.
    */
-  void leave(RunDatabase database) {
-    tend(database, true);
+  void launchBeforeExit(RunDatabase database) {
+    launchIfNeeded(database, true);
   }
 
-  private void tend(RunDatabase database, boolean isLeaving) {
-    if (outboxes.isEmpty()) {
+  private void launchIfNeeded(RunDatabase database, boolean isExiting) {
+    if (undeliveredBySink.isEmpty()) {
       return;
     }
     try {
-      outboxes.forEach(outbox -> outbox.refresh(database.reader().events()));
-      outboxes.forEach(UndeliveredAlerts::forgetDelivered);
-      outboxes.stream()
-          .flatMapToLong(outbox -> outbox.oldest().stream())
+      undeliveredBySink.forEach(undelivered -> undelivered.refresh(database.reader().events()));
+      undeliveredBySink.forEach(UndeliveredAlerts::removeDelivered);
+      undeliveredBySink.stream()
+          .flatMapToLong(undelivered -> undelivered.oldestSequence().stream())
           .min()
           .ifPresent(
-              oldest -> {
-                if (isLeaving || sent.filter(last -> isEnough(last, oldest)).isEmpty()) {
-                  send(oldest);
+              oldestSequence -> {
+                if (isExiting
+                    || lastLaunched
+                        .filter(last -> isAliveOrTooSoonToRestart(last, oldestSequence))
+                        .isEmpty()) {
+                  launch(oldestSequence);
                 }
               });
     } catch (FlowException e) {
@@ -101,17 +104,19 @@ public final class AlertLauncher {
     }
   }
 
-  private static boolean isEnough(Sent last, long oldest) {
-    return last.courier().isAlive()
-        || (last.oldest() == oldest && Instant.now().isBefore(last.at().plus(PAUSE_AFTER_DEATH)));
+  private static boolean isAliveOrTooSoonToRestart(DeliveryProcess last, long oldestSequence) {
+    return last.process().isAlive()
+        || (last.oldestSequence() == oldestSequence
+            && Instant.now().isBefore(last.startedAt().plus(RESTART_DELAY)));
   }
 
-  private void send(long oldest) {
-    List<String> words = new ArrayList<>(JvmOptions.ofCourier(plan, folder));
-    words.addAll(
+  private void launch(long oldestSequence) {
+    List<String> arguments = new ArrayList<>(JvmOptions.ofAlertDelivery(plan, folder));
+    arguments.addAll(
         List.of(
             "-cp", plan.code().classPath(folder), LaunchNames.COURIER, folder.root().toString()));
-    long pid = DetachedJvm.start("courier", folder, host, words);
-    sent = Optional.of(new Sent(ProcessId.of(pid), Instant.now(), oldest));
+    long pid = DetachedJvm.start("courier", folder, host, arguments);
+    lastLaunched =
+        Optional.of(new DeliveryProcess(ProcessId.of(pid), Instant.now(), oldestSequence));
   }
 }

@@ -54,9 +54,9 @@ import org.jspecify.annotations.Nullable;
 final class ChildRunSupervisor implements AutoCloseable {
 
   private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
-  private static final int GLANCES_PER_CHECK_UP = 20;
-  private static final int MOST_REVIVALS = 5;
-  private static final int LONGEST_COMPLAINT = 4000;
+  private static final int POLLS_PER_LIVENESS_CHECK = 20;
+  private static final int MAX_RESTARTS = 5;
+  private static final int MAX_ERROR_LENGTH = 4000;
 
   private final RunFolder folder;
   private final Plan plan;
@@ -66,9 +66,9 @@ final class ChildRunSupervisor implements AutoCloseable {
   private final Set<Digest> known = ConcurrentHashMap.newKeySet();
   // Only the background thread uses these. The first map holds each queued run's isNew flag, and
   // the second how often each running one was restarted.
-  private final Map<Digest, Boolean> waiting = new LinkedHashMap<>();
-  private final Map<Digest, Integer> going = new HashMap<>();
-  private long glances;
+  private final Map<Digest, Boolean> queued = new LinkedHashMap<>();
+  private final Map<Digest, Integer> restartsByRunningChild = new HashMap<>();
+  private long pollCount;
   private volatile @Nullable Throwable failure;
 
   ChildRunSupervisor(RunFolder folder, Plan plan, HostEnvironment host) {
@@ -80,7 +80,7 @@ final class ChildRunSupervisor implements AutoCloseable {
 
   /** Cancels all child runs of {@code parent}. */
   static void cancelAll(RunFolder parent, HostEnvironment host) {
-    parent.allChildRuns().forEach(child -> RunCanceller.all(child, host));
+    parent.allChildRuns().forEach(child -> RunCanceller.cancelRun(child, host));
   }
 
   /**
@@ -93,22 +93,22 @@ final class ChildRunSupervisor implements AutoCloseable {
     if (known.isEmpty()) {
       Future<?> unused =
           thread.scheduleWithFixedDelay(
-              watched(this::pollInterval), 0, POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+              recordingFailure(this::poll), 0, POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
     }
     known.add(id);
-    thread.execute(() -> waiting.put(id, isNew));
+    thread.execute(() -> queued.put(id, isNew));
   }
 
   void cancel(Digest id) {
     if (known.contains(id)) {
       thread.execute(
-          watched(
+          recordingFailure(
               () ->
-                  guarded(
+                  runOrFailChild(
                       id,
                       () -> {
                         forget(id);
-                        folder.childRun(id).ifPresent(child -> RunCanceller.all(child, host));
+                        folder.childRun(id).ifPresent(child -> RunCanceller.cancelRun(child, host));
                       })));
     }
   }
@@ -127,7 +127,7 @@ final class ChildRunSupervisor implements AutoCloseable {
    * Throws, and so stops the dispatcher, if the background thread has failed, as when it cannot
    * write a child run's outcome. The calling task would otherwise wait forever.
    */
-  void requireWorking() {
+  void throwIfThreadFailed() {
     Throwable cause = failure;
     if (cause != null) {
       throw new FlowException(
@@ -137,7 +137,7 @@ final class ChildRunSupervisor implements AutoCloseable {
     }
   }
 
-  private Runnable watched(Runnable work) {
+  private Runnable recordingFailure(Runnable work) {
     return () -> {
       try {
         work.run();
@@ -147,16 +147,17 @@ final class ChildRunSupervisor implements AutoCloseable {
     };
   }
 
-  private void pollInterval() {
-    boolean checkUp = glances++ % GLANCES_PER_CHECK_UP == 0;
-    List.copyOf(going.keySet()).forEach(id -> guarded(id, () -> look(id, checkUp)));
-    if (going.size() < plan.settings().get(SettingKeys.CHILD_RUNS)) {
-      waiting.keySet().stream().findFirst().ifPresent(id -> guarded(id, () -> start(id)));
+  private void poll() {
+    boolean checkLiveness = pollCount++ % POLLS_PER_LIVENESS_CHECK == 0;
+    List.copyOf(restartsByRunningChild.keySet())
+        .forEach(id -> runOrFailChild(id, () -> pollChild(id, checkLiveness)));
+    if (restartsByRunningChild.size() < plan.settings().get(SettingKeys.CHILD_RUNS)) {
+      queued.keySet().stream().findFirst().ifPresent(id -> runOrFailChild(id, () -> start(id)));
     }
   }
 
   private void start(Digest id) {
-    boolean isNew = requireNonNull(waiting.remove(id));
+    boolean isNew = requireNonNull(queued.remove(id));
     if (plan.settings().get(SettingKeys.RUN_DEPTH) == 0) {
       throw new FlowException(
           "child runs nest deeper than %s allows. Look for a run that starts itself, or raise that setting."
@@ -164,7 +165,7 @@ final class ChildRunSupervisor implements AutoCloseable {
     } else if (isNew || folder.childRun(id).isEmpty()) {
       runStarter(id);
     }
-    going.put(id, 0);
+    restartsByRunningChild.put(id, 0);
   }
 
   /**
@@ -172,7 +173,7 @@ final class ChildRunSupervisor implements AutoCloseable {
    * be on the child's class path.
    */
   private void runStarter(Digest id) {
-    List<String> command = new ArrayList<>(List.of(WorkerCommand.ownJava()));
+    List<String> command = new ArrayList<>(List.of(WorkerCommand.currentJava()));
     command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
     command.addAll(
         List.of(
@@ -187,41 +188,43 @@ final class ChildRunSupervisor implements AutoCloseable {
             .redirectErrorStream(true);
     try {
       Process process = starter.start();
-      String words = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
+      String output = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
       if (process.onExit().join().exitValue() != 0) {
-        throw new FlowException(words.substring(0, Math.min(words.length(), LONGEST_COMPLAINT)));
+        throw new FlowException(output.substring(0, Math.min(output.length(), MAX_ERROR_LENGTH)));
       }
-      words.lines().forEach(host.warnings());
+      output.lines().forEach(host.warnings());
     } catch (IOException e) {
       throw new FlowException("cannot start it: %s.".formatted(e.getMessage()), e);
     }
   }
 
-  private void look(Digest id, boolean checkUp) {
+  private void pollChild(Digest id, boolean checkLiveness) {
     RunFolder child =
         folder
             .childRun(id)
             .orElseThrow(() -> new FlowException(folder.childRunDir(id) + " is gone."));
     RunState state = RunReader.readEntry(child).state();
     if (state != RunState.RUNNING) {
-      settle(id, state == RunState.SUCCEEDED ? resultOf(id, child) : failureOf(child, state));
-    } else if (checkUp && new DispatcherLiveness(child, host).look().state() == RunState.STALLED) {
-      if (going.merge(id, 1, Integer::sum) > MOST_REVIVALS) {
+      recordOutcome(
+          id, state == RunState.SUCCEEDED ? resultOf(id, child) : failureOf(child, state));
+    } else if (checkLiveness
+        && new DispatcherLiveness(child, host).currentStatus().state() == RunState.STALLED) {
+      if (restartsByRunningChild.merge(id, 1, Integer::sum) > MAX_RESTARTS) {
         throw new FlowException(
             "it keeps stalling. See flow status %s."
                 .formatted(ShellQuoting.quote(child.root().toString())));
       }
-      DispatcherLauncher.ifAsleep(child, host, () -> {});
+      DispatcherLauncher.launchIfAbsent(child, host, () -> {});
     }
   }
 
   private CallOutcome resultOf(Digest id, RunFolder child) {
-    ExternalRequest.Order order = (ExternalRequest.Order) inbox.requestOf(id).orElseThrow();
+    ExternalRequest.StartRun request = (ExternalRequest.StartRun) inbox.requestOf(id).orElseThrow();
     Value value = Value.ofText(child.id().text());
-    if (order.run().task().isPresent()) {
+    if (request.run().task().isPresent()) {
       try (RunReader reader = RunReader.open(child)) {
         RunRecord run = reader.run();
-        Task task = TaskVariants.answering(run.plan().graph(), order.run().task().get());
+        Task task = TaskVariants.resultTaskFor(run.plan().graph(), request.run().task().get());
         if (run.tasks().stream()
             .noneMatch(
                 each -> each.name().equals(task.name()) && each.state() == State.SUCCEEDED)) {
@@ -229,13 +232,13 @@ final class ChildRunSupervisor implements AutoCloseable {
         }
         value =
             ExternalValues.ofJson(
-                RowTypeCodec.read(order.shape()),
+                RowTypeCodec.read(request.shape()),
                 ValueTransforms.plain(reader.valueOf(task)).toString(),
                 plan.workingDir());
       } catch (IllegalArgumentException e) {
         throw new FlowException(
             "the result of %s does not fit the class that was given for it: %s."
-                .formatted(order.run().task().get(), e.getMessage()),
+                .formatted(request.run().task().get(), e.getMessage()),
             e);
       }
     }
@@ -263,11 +266,11 @@ final class ChildRunSupervisor implements AutoCloseable {
         Cause.REJECTED, "it has ended as %s, without the result.%s".formatted(state, advice));
   }
 
-  private void guarded(Digest id, Runnable step) {
+  private void runOrFailChild(Digest id, Runnable step) {
     try {
       step.run();
     } catch (RuntimeException e) {
-      settle(
+      recordOutcome(
           id,
           AttemptOutcome.Failed.of(
               Cause.REJECTED,
@@ -275,18 +278,18 @@ final class ChildRunSupervisor implements AutoCloseable {
     }
   }
 
-  private void settle(Digest id, CallOutcome outcome) {
+  private void recordOutcome(Digest id, CallOutcome outcome) {
     forget(id);
     if (outcome instanceof AttemptOutcome.Failed failure) {
       host.warnings()
           .accept("a child run has failed: " + failure.message().lines().findFirst().orElse(""));
     }
-    inbox.settle(id, outcome);
-    inbox.post(new ExternalInbox.Notice(id, false));
+    inbox.complete(id, outcome);
+    inbox.sendNotification(new ExternalInbox.Notification(id, false));
   }
 
   private void forget(Digest id) {
-    waiting.remove(id);
-    going.remove(id);
+    queued.remove(id);
+    restartsByRunningChild.remove(id);
   }
 }

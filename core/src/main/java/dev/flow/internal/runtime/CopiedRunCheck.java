@@ -27,19 +27,21 @@ public final class CopiedRunCheck {
   public static void requireOriginal(RunFolder folder, Plan plan, Path workingDir) {
     RunFolder original = new RunFolder(plan.runDir(), folder.id());
     Path project = FileOperations.realPath(plan.workingDir());
-    Path here = FileOperations.realPath(folder.runDir());
+    Path actualRunDir = FileOperations.realPath(folder.runDir());
     if (FileOperations.isSameFile(folder.root(), original.root())) {
       return;
     }
     boolean isInCopiedProject =
         Files.isDirectory(project)
-            && !here.startsWith(project)
+            && !actualRunDir.startsWith(project)
             && !FileOperations.realPath(workingDir).startsWith(project)
-            && placeInProject(plan)
-                .filter(place -> here.endsWith(place) || place.toString().isEmpty())
+            && relativeRunDir(plan)
+                .filter(
+                    relativeDir ->
+                        actualRunDir.endsWith(relativeDir) || relativeDir.toString().isEmpty())
                 .isPresent();
     if (original.exists() || isInCopiedProject) {
-      throw refusal(folder.root() + " is a copy of a run", plan);
+      throw copyError(folder.root() + " is a copy of a run", plan);
     }
   }
 
@@ -48,43 +50,44 @@ public final class CopiedRunCheck {
    * who names the original run, as its id does, or a run directory outside the project. A folder
    * counts as a copy if it holds its own copy of the run's database or of the workflow's source.
    */
-  public static void requireNoCopyAround(Path workingDir, RunFolder folder, Plan plan) {
+  public static void requireNotInCopiedProject(Path workingDir, RunFolder folder, Plan plan) {
     Path original = plan.workingDir();
     if (FileOperations.realPath(workingDir).startsWith(FileOperations.realPath(original))) {
       return;
     }
-    List<Path> marks =
+    List<Path> markerFiles =
         Stream.concat(
-                placeInProject(plan)
-                    .map(place -> new RunFolder(place, folder.id()).database())
+                relativeRunDir(plan)
+                    .map(relativeDir -> new RunFolder(relativeDir, folder.id()).database())
                     .stream(),
-                sourcesOf(plan).filter(Files::isRegularFile).map(original::relativize))
+                possibleSourceFiles(plan).filter(Files::isRegularFile).map(original::relativize))
             .toList();
     Stream.iterate(workingDir, Objects::nonNull, Path::getParent)
         .takeWhile(project -> !original.startsWith(project))
         .filter(
             project ->
-                marks.stream()
+                markerFiles.stream()
                     .anyMatch(
-                        mark ->
-                            Files.exists(project.resolve(mark))
+                        markerFile ->
+                            Files.exists(project.resolve(markerFile))
                                 && !FileOperations.isSameFile(
-                                    project.resolve(mark), original.resolve(mark))))
+                                    project.resolve(markerFile), original.resolve(markerFile))))
         .findFirst()
         .filter(any -> Files.isDirectory(original))
         .ifPresent(
             copy -> {
-              throw refusal("%s is a copy of the project of %s".formatted(copy, folder.id()), plan);
+              throw copyError(
+                  "%s is a copy of the project of %s".formatted(copy, folder.id()), plan);
             });
   }
 
   /** Returns the paths at which the workflow's source file may be in its project. */
-  private static Stream<Path> sourcesOf(Plan plan) {
+  private static Stream<Path> possibleSourceFiles(Plan plan) {
     String file = plan.code().definition().replace('.', '/').replaceFirst("Flow$", ".java");
     return Stream.of(file, "src/main/java/" + file).map(plan.workingDir()::resolve);
   }
 
-  private static FlowException refusal(String subject, Plan plan) {
+  private static FlowException copyError(String subject, Plan plan) {
     return new FlowException(
         ("%s, whose tasks work in %s and would write there. Submit again from the copy, which leaves the"
                 + " original alone, or go on with the run from the original.")
@@ -95,7 +98,7 @@ public final class CopiedRunCheck {
    * Returns the run directory relative to the folder that the run was submitted from, or empty if
    * it is outside that folder.
    */
-  private static Optional<Path> placeInProject(Plan plan) {
+  private static Optional<Path> relativeRunDir(Plan plan) {
     return Optional.of(plan.runDir())
         .filter(dir -> dir.startsWith(plan.workingDir()))
         .map(plan.workingDir()::relativize);

@@ -23,48 +23,48 @@ import java.util.concurrent.locks.LockSupport;
 public final class DetachedDispatcher {
 
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
-  private static final int MOST_EARLY_DEATHS = 5;
+  private static final int MAX_EARLY_DEATHS = 5;
 
   private DetachedDispatcher() {}
 
   /** Starts a dispatcher process from the run's code snapshot, and hands the lease over to it. */
   static void spawn(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
-    List<String> words = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
-    words.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
-    lease.handOver(DetachedJvm.start("dispatcher", folder, host, words));
+    List<String> javaArguments = new ArrayList<>(List.of("-Xms128m", "-Xmn64m"));
+    javaArguments.addAll(arguments(folder, plan, Integer.toString(lease.epoch())));
+    lease.handOver(DetachedJvm.start("dispatcher", folder, host, javaArguments));
   }
 
   /**
    * Returns the arguments of the {@code java} command that starts a dispatcher.
    *
-   * @param role the epoch of the lease that is handed over to a process, or the token of a dispatch
-   *     job
+   * @param epochOrJobToken the epoch of the lease that is handed over to a process, or the token of
+   *     a dispatch job
    */
-  static List<String> arguments(RunFolder folder, Plan plan, String role) {
-    List<String> words = new ArrayList<>(JvmOptions.ofDispatcher(plan, folder));
-    words.addAll(
+  static List<String> arguments(RunFolder folder, Plan plan, String epochOrJobToken) {
+    List<String> javaArguments = new ArrayList<>(JvmOptions.ofDispatcher(plan, folder));
+    javaArguments.addAll(
         List.of(
             "-cp",
             plan.code().classPath(folder),
             LaunchNames.DISPATCHER,
             folder.root().toString(),
-            role));
-    return words;
+            epochOrJobToken));
+    return javaArguments;
   }
 
   /**
    * Dispatches a run in this process. See {@link #arguments} for the meaning of {@code
    * epochOrJobToken}.
    */
-  public static void run(RunFolder folder, String role) {
+  public static void run(RunFolder folder, String epochOrJobToken) {
     HostEnvironment host = HostEnvironment.ofThisProcess(Warnings::print);
-    SqliteLibrary.fallBackTo(folder.code());
-    if (Character.isDigit(role.charAt(0))) {
-      try (Lease lease = Lease.resume(folder, Integer.parseInt(role))) {
+    SqliteLibrary.setFallbackFolder(folder.code());
+    if (Character.isDigit(epochOrJobToken.charAt(0))) {
+      try (Lease lease = Lease.resume(folder, Integer.parseInt(epochOrJobToken))) {
         DispatcherSession.dispatch(folder, RunReader.read(folder).plan(), lease, host, entry -> {});
       }
     } else {
-      standBy(folder, host, role);
+      awaitLeaseAndTakeOver(folder, host, epochOrJobToken);
     }
   }
 
@@ -72,14 +72,17 @@ public final class DetachedDispatcher {
    * Waits in a dispatch job for the lease, then takes over the run. If the lease holder is alive,
    * it will eventually cancel this job.
    */
-  private static void standBy(RunFolder folder, HostEnvironment host, String token) {
+  private static void awaitLeaseAndTakeOver(RunFolder folder, HostEnvironment host, String token) {
     Optional<DispatcherTimeLimit> timeLimit =
-        wanted(folder, host).map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
-    while (timeLimit.isPresent() && !timeLimit.get().isOver() && wanted(folder, host).isPresent()) {
+        jobsIfStillNeeded(folder, host)
+            .map(jobs -> DispatcherTimeLimit.ofJob(token, jobs.options()));
+    while (timeLimit.isPresent()
+        && !timeLimit.get().isExpired()
+        && jobsIfStillNeeded(folder, host).isPresent()) {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
-          wanted(folder, host)
+          jobsIfStillNeeded(folder, host)
               .ifPresent(jobs -> takeOver(folder, host, lease, jobs, timeLimit.get()));
         }
         // Deliver here, because a delivery process that this job started may be killed with it.
@@ -96,11 +99,11 @@ public final class DetachedDispatcher {
       Lease lease,
       DispatcherJobs jobs,
       DispatcherTimeLimit timeLimit) {
-    if (lease.earlyDeathsBefore() >= MOST_EARLY_DEATHS) {
-      jobs.removeAllBut(timeLimit.job().stream().toList());
+    if (lease.earlyDeathsBefore() >= MAX_EARLY_DEATHS) {
+      jobs.cancelAndAwaitAllBut(timeLimit.jobToken().stream().toList());
       throw new FlowException(
           "%d dispatchers in a row have died within a minute. If it was for memory, raise dispatch.mem."
-              .formatted(MOST_EARLY_DEATHS));
+              .formatted(MAX_EARLY_DEATHS));
     }
     DispatcherSession.dispatchInJob(folder, RunReader.read(folder).plan(), lease, host, timeLimit);
   }
@@ -109,7 +112,8 @@ public final class DetachedDispatcher {
    * Returns the run's dispatch jobs, or empty once the run has ended or has been retried with
    * settings that use none.
    */
-  private static Optional<DispatcherJobs> wanted(RunFolder folder, HostEnvironment host) {
+  private static Optional<DispatcherJobs> jobsIfStillNeeded(
+      RunFolder folder, HostEnvironment host) {
     RunRecord run = RunReader.read(folder);
     return run.state() == RunState.RUNNING
         ? DispatcherJobs.of(folder, run.plan(), host)

@@ -15,7 +15,8 @@ import java.util.List;
 final class DetachedJvm {
   // The JVM gets its own process group and ignores SIGHUP, so it survives Ctrl-C and the closing of
   // the terminal.
-  private static final String DETACH = "trap '' HUP; set -m; \"$@\" </dev/null >&2 & echo $!";
+  private static final String DETACH_SCRIPT =
+      "trap '' HUP; set -m; \"$@\" </dev/null >&2 & echo $!";
 
   private DetachedJvm() {}
 
@@ -27,7 +28,8 @@ final class DetachedJvm {
    */
   static long start(String role, RunFolder folder, HostEnvironment host, List<String> arguments) {
     List<String> command =
-        new ArrayList<>(List.of("bash", "-c", DETACH, "flow-" + role, WorkerCommand.ownJava()));
+        new ArrayList<>(
+            List.of("bash", "-c", DETACH_SCRIPT, "flow-" + role, WorkerCommand.currentJava()));
     command.addAll(arguments);
     ProcessBuilder builder =
         ProcessBuilders.builder(command, host.environment())
@@ -35,7 +37,7 @@ final class DetachedJvm {
             .redirectError(ProcessBuilder.Redirect.appendTo(folder.dispatcherLog().toFile()));
     // If a task starts this JVM, the inherited marker would get the JVM killed with that task's
     // worker.
-    builder.environment().remove(WorkerCommand.MARK);
+    builder.environment().remove(WorkerCommand.MARKER_VARIABLE);
     try (BufferedReader pid = builder.start().inputReader(UTF_8)) {
       return Long.parseLong(String.valueOf(pid.readLine()));
     } catch (IOException | NumberFormatException e) {

@@ -57,9 +57,9 @@ final class DispatchLoop {
 
   /** Returns true when the run has ended, or false when it is left for another dispatcher. */
   boolean run() {
-    drive();
+    dispatchUntilEndOrExit();
     if (dispatcher.state() == RunState.RUNNING) {
-      leave();
+      exitForNextDispatcher();
       return false;
     }
     checkpoint();
@@ -69,21 +69,23 @@ final class DispatchLoop {
     return true;
   }
 
-  private void leave() {
+  private void exitForNextDispatcher() {
     DebugLog.log("run %s: leaving it %s for the next dispatcher", folder.id(), activity);
     executors.abandon();
     drainReports();
     checkpoint();
-    committer.leave();
+    committer.commitBeforeExit();
     if (activity == Dispatcher.Activity.RESTING) {
-      standby.ifPresent(StandbyJob::dismiss);
+      standby.ifPresent(StandbyJob::cancel);
     } else {
       standby.ifPresent(
-          next -> next.handOver(timeLimit.isOver() ? Optional.of(Duration.ZERO) : untilDue()));
+          next ->
+              next.handOver(
+                  timeLimit.isExpired() ? Optional.of(Duration.ZERO) : timeUntilNextDeadline()));
     }
   }
 
-  private Optional<Duration> untilDue() {
+  private Optional<Duration> timeUntilNextDeadline() {
     return Stream.concat(dispatcher.nextAdvance().stream(), committer.nextQueueAlert().stream())
         .min(Comparator.naturalOrder())
         .map(
@@ -94,9 +96,9 @@ final class DispatchLoop {
    * Whether this dispatcher should exit before the run ends. An idle dispatch job gives up its
    * allocation, provided that another dispatcher is sure to follow.
    */
-  private boolean isTimeToLeave() {
-    if (timeLimit.isOver()
-        || (timeLimit.job().isPresent() && activity == Dispatcher.Activity.RESTING)) {
+  private boolean shouldExitEarly() {
+    if (timeLimit.isExpired()
+        || (timeLimit.jobToken().isPresent() && activity == Dispatcher.Activity.RESTING)) {
       return true;
     }
     boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
@@ -106,7 +108,7 @@ final class DispatchLoop {
         && standby.filter(StandbyJob::isQueued).isPresent();
   }
 
-  private void drive() {
+  private void dispatchUntilEndOrExit() {
     Instant commitAt = Instant.now();
     while (true) {
       List<Action> actions = dispatcher.advance();
@@ -117,16 +119,16 @@ final class DispatchLoop {
         // Cluster jobs outlive this process. The next dispatcher can adopt them only if it numbers
         // attempts the same way, so commit first.
         checkpoint();
-        timeLimit.noteNews();
+        timeLimit.recordActivity();
       }
       actions.forEach(executors::perform);
       if (dispatcher.state() != RunState.RUNNING) {
         return;
       }
       if (!Instant.now().isBefore(commitAt)) {
-        serveRequests();
+        handleRequests();
         committer.sendAlerts();
-        if (isTimeToLeave()) {
+        if (shouldExitEarly()) {
           return;
         }
         commitAt = Instant.now().plus(COMMIT_INTERVAL);
@@ -140,15 +142,15 @@ final class DispatchLoop {
    * Handles external completions and cancel requests. Their files are deleted only after their
    * effects are committed.
    */
-  private void serveRequests() {
-    Runnable clearing = inboxPoller.serve(dispatcher);
-    CancelRequest.serve(
+  private void handleRequests() {
+    Runnable deleteNotices = inboxPoller.poll(dispatcher);
+    CancelRequest.processPending(
         folder,
         requests -> {
           requests.forEach(dispatcher::cancel);
           checkpoint();
         });
-    clearing.run();
+    deleteNotices.run();
   }
 
   private void awaitReport(Instant until) {
@@ -156,44 +158,44 @@ final class DispatchLoop {
     long nanos =
         Math.min(Duration.between(Instant.now(), until).toNanos(), COMMIT_INTERVAL.toNanos());
     try {
-      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS)).ifPresent(this::hear);
+      Optional.ofNullable(reports.poll(nanos, TimeUnit.NANOSECONDS)).ifPresent(this::handleReports);
     } catch (InterruptedException e) {
-      dispatcher.cancel(CancelRequest.ALL);
+      dispatcher.cancel(CancelRequest.WHOLE_RUN);
     }
   }
 
   private void drainReports() {
-    List<List<Report>> batch = new ArrayList<>();
-    reports.drainTo(batch);
-    batch.forEach(this::hear);
+    List<List<Report>> drained = new ArrayList<>();
+    reports.drainTo(drained);
+    drained.forEach(this::handleReports);
   }
 
-  private void hear(List<Report> news) {
-    if (!news.stream().allMatch(Report::isRoutine)) {
-      timeLimit.noteNews();
+  private void handleReports(List<Report> received) {
+    if (!received.stream().allMatch(Report::isTelemetryOrUsage)) {
+      timeLimit.recordActivity();
     }
-    news.forEach(dispatcher::accept);
+    received.forEach(dispatcher::accept);
   }
 
   private void checkpoint() {
     committer.requireLease();
     boolean hasChanged = dispatcher.saveProgress();
-    change(dispatcher.activity());
+    updateActivity(dispatcher.activity());
     committer.commit(
-        hasChanged ? Optional.of(dispatcher.tasks()) : Optional.empty(), dispatcher::delayOf);
+        hasChanged ? Optional.of(dispatcher.tasks()) : Optional.empty(), dispatcher::delayReasonOf);
   }
 
-  private void change(Dispatcher.Activity now) {
-    if (now != Dispatcher.Activity.BUSY && activity == Dispatcher.Activity.BUSY) {
-      executors.release();
+  private void updateActivity(Dispatcher.Activity newActivity) {
+    if (newActivity != Dispatcher.Activity.BUSY && activity == Dispatcher.Activity.BUSY) {
+      executors.releaseIdleWorkers();
     }
-    if ((now == Dispatcher.Activity.RESTING) != (activity == Dispatcher.Activity.RESTING)) {
-      committer.setResting(now == Dispatcher.Activity.RESTING);
-      standby.ifPresent(job -> job.setNeeded(now != Dispatcher.Activity.RESTING));
+    if ((newActivity == Dispatcher.Activity.RESTING) != (activity == Dispatcher.Activity.RESTING)) {
+      committer.setResting(newActivity == Dispatcher.Activity.RESTING);
+      standby.ifPresent(job -> job.setNeeded(newActivity != Dispatcher.Activity.RESTING));
     }
-    if (now != activity) {
-      DebugLog.log("run %s: now %s", folder.id(), now);
+    if (newActivity != activity) {
+      DebugLog.log("run %s: now %s", folder.id(), newActivity);
     }
-    activity = now;
+    activity = newActivity;
   }
 }

@@ -62,13 +62,13 @@ final class DispatcherJobs {
    */
   void launch(Lease lease) {
     String token = token(lease, 0);
-    Optional<String> objection = queue(token, Duration.ZERO).objection();
-    if (objection.isPresent()
-        && inQueue().orElse(List.of()).stream()
+    Optional<String> submitError = submit(token, Duration.ZERO).errorMessage();
+    if (submitError.isPresent()
+        && pollJobs().orElse(List.of()).stream()
             .noneMatch(job -> job.jobName().equals(nameOf(token)))) {
       throw new FlowException(
           "cannot queue the dispatch job: %s Then go on with flow retry %s."
-              .formatted(objection.get().replaceFirst("\\.?$", "."), folder.id()));
+              .formatted(submitError.get().replaceFirst("\\.?$", "."), folder.id()));
     }
   }
 
@@ -77,11 +77,11 @@ final class DispatcherJobs {
    * answer. Either way the run is not stalled, although nobody holds its lease. Returns empty if
    * there is no such job, or if this host cannot use the scheduler.
    */
-  Optional<String> promise() {
-    if (scheduler.obstacle().isPresent()) {
+  Optional<String> describePendingJob() {
+    if (scheduler.unavailableReason().isPresent()) {
       return Optional.empty();
     }
-    return inQueue()
+    return pollJobs()
         .map(
             jobs ->
                 jobs.stream()
@@ -91,34 +91,36 @@ final class DispatcherJobs {
                         job ->
                             "%s job %s is to dispatch it%s"
                                 .formatted(
-                                    scheduler.dialect().title(),
+                                    scheduler.dialect().displayName(),
                                     job.jobId(),
-                                    job.delay().map(" (waiting: %s)"::formatted).orElse(""))))
+                                    job.delayReason().map(" (waiting: %s)"::formatted).orElse(""))))
         .orElse(
             Optional.of(
-                scheduler.dialect().title() + " does not say whether a job is to dispatch it"));
+                scheduler.dialect().displayName()
+                    + " does not say whether a job is to dispatch it"));
   }
 
   static String token(Lease lease, int sequence) {
     return JobNames.token(KIND, lease.epoch(), sequence);
   }
 
-  SubmitResult queue(String token, Duration delay) {
+  SubmitResult submit(String token, Duration delay) {
     return scheduler.submit(request(token, delay));
   }
 
   boolean postpone(String token) {
-    return scheduler.postpone(nameOf(token), options.takeover());
+    return scheduler.postpone(nameOf(token), options.takeoverDelay());
   }
 
   /**
    * Cancels all dispatch jobs except those with the given tokens. Returns true if the scheduler
    * listed none to cancel.
    */
-  boolean cancelAllBut(List<String> kept) {
-    List<String> names = kept.stream().map(this::nameOf).toList();
+  boolean cancelAllBut(List<String> keptTokens) {
+    List<String> names = keptTokens.stream().map(this::nameOf).toList();
     Optional<List<JobStatus>> others =
-        inQueue().map(jobs -> jobs.stream().filter(job -> !names.contains(job.jobName())).toList());
+        pollJobs()
+            .map(jobs -> jobs.stream().filter(job -> !names.contains(job.jobName())).toList());
     others.ifPresent(scheduler::cancel);
     return others.filter(List::isEmpty).isPresent();
   }
@@ -127,23 +129,23 @@ final class DispatcherJobs {
    * Repeats {@link #cancelAllBut} until the jobs are gone or a timeout passes. A job that survives
    * exits by itself when it finds that the run has ended.
    */
-  void removeAllBut(List<String> kept) {
+  void cancelAndAwaitAllBut(List<String> keptTokens) {
     long start = System.nanoTime();
-    while (scheduler.obstacle().isEmpty()
-        && !cancelAllBut(kept)
+    while (scheduler.unavailableReason().isEmpty()
+        && !cancelAllBut(keptTokens)
         && System.nanoTime() - start < CANCEL_TIMEOUT.toNanos()) {
       LockSupport.parkNanos(Math.max(POLL_INTERVAL.toNanos(), (System.nanoTime() - start) / 2));
     }
   }
 
-  private Optional<List<JobStatus>> inQueue() {
-    String mark = JobNames.dispatchMark(folder);
+  private Optional<List<JobStatus>> pollJobs() {
+    String nameMarker = JobNames.dispatchJobMarker(folder);
     return scheduler
         .poll()
         .map(
             queue ->
                 queue.stream()
-                    .filter(job -> job.isInQueue() && job.jobName().contains(mark))
+                    .filter(job -> job.isInQueue() && job.jobName().contains(nameMarker))
                     .toList());
   }
 
@@ -159,7 +161,7 @@ final class DispatcherJobs {
     Resources resources = options.resources();
     List<String> command =
         new ArrayList<>(
-            List.of(plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava)));
+            List.of(plan.settings().find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava)));
     resources.mem().map(WorkerCommand::heapOption).ifPresent(command::add);
     command.addAll(DetachedDispatcher.arguments(folder, plan, token));
     String script =
@@ -172,7 +174,7 @@ final class DispatcherJobs {
                 scheduler.preamble(resources),
                 ShellQuoting.quote(folder.dispatcherLog().toString()),
                 ShellQuoting.quote(folder.root().toString()),
-                JobScript.NO_FOLDER,
+                JobScript.EXIT_NO_FOLDER,
                 WorkerCommand.setupLines(plan.settings().find(SettingKeys.SETUP).orElse(List.of())),
                 ShellQuoting.join(command));
     return new JobRequest(

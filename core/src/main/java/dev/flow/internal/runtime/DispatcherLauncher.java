@@ -28,19 +28,19 @@ public final class DispatcherLauncher {
   /**
    * Starts a dispatcher for an unfinished run, unless the run has one.
    *
-   * @param first always runs first. If the run has no dispatcher, this step runs while the lease is
-   *     held, so that the run never appears stalled.
+   * @param beforeLaunch always runs first. If the run has no dispatcher, this step runs while the
+   *     lease is held, so that the run never appears stalled.
    * @return whether the run had no dispatcher
    * @throws FlowException if this user or this host cannot dispatch the run
    */
-  static boolean ifAsleep(RunFolder folder, HostEnvironment host, Runnable first) {
+  static boolean launchIfAbsent(RunFolder folder, HostEnvironment host, Runnable beforeLaunch) {
     Optional<Lease> taken = Lease.acquire(folder);
     if (taken.isEmpty()) {
-      first.run();
+      beforeLaunch.run();
       return false;
     }
     try (Lease lease = taken.get()) {
-      first.run();
+      beforeLaunch.run();
       RunRecord run = RunReader.read(folder);
       if (run.state() == RunState.RUNNING) {
         if (!lease.isHeldByOwner()) {
@@ -50,7 +50,7 @@ public final class DispatcherLauncher {
         }
         CopiedRunCheck.requireOriginal(folder, run.plan(), host.workingDir());
         RunExecutors.check(run.plan(), host);
-        AlertLauncher.obstacle(run.plan().settings(), run.plan().workingDir(), host)
+        AlertLauncher.unavailableReason(run.plan().settings(), run.plan().workingDir(), host)
             .ifPresent(
                 why ->
                     host.warnings()

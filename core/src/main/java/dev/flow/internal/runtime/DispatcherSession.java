@@ -43,7 +43,7 @@ public final class DispatcherSession {
   private final ManifestCache manifest;
   private final Optional<StandbyJob> standby;
   private final InboxPoller inboxPoller;
-  private final RunDirManifestSync records;
+  private final RunDirManifestSync manifestSync;
   private final RunCommitter committer;
 
   private DispatcherSession(
@@ -59,18 +59,20 @@ public final class DispatcherSession {
     this.host = host;
     this.timeLimit = timeLimit;
     this.database = database;
-    this.start = database.start();
+    this.start = database.recordDispatcherStart();
     this.standby =
         DispatcherJobs.of(folder, plan, host)
-            .map(jobs -> new StandbyJob(jobs, lease, timeLimit.job(), host.warnings()));
+            .map(jobs -> new StandbyJob(jobs, lease, timeLimit.jobToken(), host.warnings()));
     this.executors =
         new RunExecutors(
-            host.context(plan, folder, lease.epoch(), start, reports::add), host.environment());
+            host.executorContext(plan, folder, lease.epoch(), start, reports::add),
+            host.environment());
     this.inboxPoller = new InboxPoller(folder, plan, host);
     this.manifest = host.manifestCache(plan.settings(), folder);
-    this.records = new RunDirManifestSync(folder, plan, host, manifest);
+    this.manifestSync = new RunDirManifestSync(folder, plan, host, manifest);
     this.committer =
-        new RunCommitter(folder, plan, lease, host, database, manifest, records, standby, listener);
+        new RunCommitter(
+            folder, plan, lease, host, database, manifest, manifestSync, standby, listener);
     DebugLog.log("run %s: holding lease %d for a %s", folder.id(), lease.epoch(), start.kind());
   }
 
@@ -142,7 +144,7 @@ public final class DispatcherSession {
     } catch (RuntimeException | Error e) {
       executors.abandon();
       // A failure that Flow recognizes, such as a full disk, would stop the next dispatcher too.
-      standby.filter(any -> e instanceof FlowException).ifPresent(StandbyJob::dismiss);
+      standby.filter(any -> e instanceof FlowException).ifPresent(StandbyJob::cancel);
       throw e;
     } finally {
       inboxPoller.close();
@@ -156,25 +158,26 @@ public final class DispatcherSession {
 
   private void runLoop() {
     standby.ifPresent(StandbyJob::start);
-    OverwrittenResults overwrites = records.open(start, committer::isCancelWaiting);
+    OverwrittenResults overwrites = manifestSync.open(start, committer::isCancelRequested);
     // Cache misses are explained by comparison with the workflow's previous run. A retry compares
     // with its own earlier results instead.
     try (PreviousRunHistory previous =
         new PreviousRunHistory(
-            isRetry() ? Optional.empty() : manifest.previous(plan.graph().name()))) {
-      Dispatcher dispatcher = new Dispatcher(context(previous, overwrites), Dispatcher.WINDOW);
+            isRetry() ? Optional.empty() : manifest.previousRun(plan.graph().name()))) {
+      Dispatcher dispatcher =
+          new Dispatcher(context(previous, overwrites), Dispatcher.MAX_ACTIVE_CALLS_PER_TASK);
       if (start.isTakeover()) {
-        ResultFileRecovery.recall(folder, dispatcher.resume(database.reader().run().tasks()));
+        ResultFileRecovery.replay(folder, dispatcher.resume(database.reader().run().tasks()));
       }
-      executors.inherit();
+      executors.adoptJobs();
       // Apply the completions that arrived while there was no dispatcher, before any deadline is
       // checked.
-      inboxPoller.serve(dispatcher);
+      inboxPoller.poll(dispatcher);
       DispatchLoop loop =
           new DispatchLoop(
               folder, dispatcher, executors, reports, inboxPoller, committer, standby, timeLimit);
       if (loop.run()) {
-        committer.finish(dispatcher.state(), dispatcher.tasks(), knowledgeOf(dispatcher));
+        committer.finish(dispatcher.state(), dispatcher.tasks(), importHintsOf(dispatcher));
       }
     }
   }
@@ -186,7 +189,7 @@ public final class DispatcherSession {
             manifest,
             new DiskFileStamper(host.stampRules(plan, folder), manifest),
             overwrites,
-            isRetry() ? database.earlier() : previous,
+            isRetry() ? database.historyBeforeRetry() : previous,
             InstantSource.system());
     return new DispatcherContext(
         plan,
@@ -197,8 +200,8 @@ public final class DispatcherSession {
         inboxPoller);
   }
 
-  private RunDirManifestSync.Knowledge knowledgeOf(Dispatcher dispatcher) {
-    return new RunDirManifestSync.Knowledge(
+  private RunDirManifestSync.ImportHints importHintsOf(Dispatcher dispatcher) {
+    return new RunDirManifestSync.ImportHints(
         dispatcher.state() == RunState.SUCCEEDED
             && !start.isTakeover()
             && !dispatcher.hasUnclaimedResults(),

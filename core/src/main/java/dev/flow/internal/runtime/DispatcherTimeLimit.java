@@ -11,21 +11,21 @@ import java.util.Optional;
  * limit is nearly reached, or when the run has been idle for too long.
  */
 final class DispatcherTimeLimit {
-  private static final Duration SHORTEST_MARGIN = Duration.ofSeconds(2);
-  private static final Duration LONGEST_MARGIN = Duration.ofMinutes(5);
+  private static final Duration MIN_MARGIN = Duration.ofSeconds(2);
+  private static final Duration MAX_MARGIN = Duration.ofMinutes(5);
   private static final int MARGIN_DIVISOR = 10;
 
-  private final long began = System.nanoTime();
-  private final Optional<String> job;
-  private final Optional<Duration> length;
-  private final Optional<Duration> idle;
-  private long lastNews = began;
+  private final long startNanos = System.nanoTime();
+  private final Optional<String> jobToken;
+  private final Optional<Duration> maxDuration;
+  private final Optional<Duration> idleTimeout;
+  private long lastActivityNanos = startNanos;
 
   private DispatcherTimeLimit(
-      Optional<String> job, Optional<Duration> length, Optional<Duration> idle) {
-    this.job = job;
-    this.length = length;
-    this.idle = idle;
+      Optional<String> jobToken, Optional<Duration> maxDuration, Optional<Duration> idleTimeout) {
+    this.jobToken = jobToken;
+    this.maxDuration = maxDuration;
+    this.idleTimeout = idleTimeout;
   }
 
   static DispatcherTimeLimit ofProcess() {
@@ -35,36 +35,35 @@ final class DispatcherTimeLimit {
   static DispatcherTimeLimit ofJob(String token, DispatchOptions options) {
     return new DispatcherTimeLimit(
         Optional.of(token),
-        options.resources().timeLimit().map(DispatcherTimeLimit::lessMargin),
-        Optional.of(options.idle()));
+        options.resources().timeLimit().map(DispatcherTimeLimit::minusMargin),
+        Optional.of(options.idleTimeout()));
   }
 
-  private static Duration lessMargin(Duration time) {
+  private static Duration minusMargin(Duration time) {
     return time.minus(
         Collections.max(
             List.of(
-                SHORTEST_MARGIN,
-                Collections.min(List.of(LONGEST_MARGIN, time.dividedBy(MARGIN_DIVISOR))))));
+                MIN_MARGIN, Collections.min(List.of(MAX_MARGIN, time.dividedBy(MARGIN_DIVISOR))))));
   }
 
   /** The token of the dispatch job that this dispatcher runs in, or empty for a process. */
-  Optional<String> job() {
-    return job;
+  Optional<String> jobToken() {
+    return jobToken;
   }
 
-  void noteNews() {
-    lastNews = System.nanoTime();
+  void recordActivity() {
+    lastActivityNanos = System.nanoTime();
   }
 
-  boolean isOver() {
-    return hasPassed(length, began);
+  boolean isExpired() {
+    return hasPassed(maxDuration, startNanos);
   }
 
   boolean isIdle() {
-    return hasPassed(idle, lastNews);
+    return hasPassed(idleTimeout, lastActivityNanos);
   }
 
-  private static boolean hasPassed(Optional<Duration> time, long since) {
-    return time.isPresent() && System.nanoTime() - since >= time.get().toNanos();
+  private static boolean hasPassed(Optional<Duration> time, long sinceNanos) {
+    return time.isPresent() && System.nanoTime() - sinceNanos >= time.get().toNanos();
   }
 }

@@ -47,23 +47,27 @@ import java.util.function.Function;
 public record DryRun(
     List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
   public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment host) {
-    try (RunDatabase database = RunDatabase.scratch();
+    try (RunDatabase database = RunDatabase.inMemory();
         ManifestCache manifest =
             new ManifestCache(
-                () -> caughtUp(host.manifest(plan.settings()), folder.runDir(), host),
+                () ->
+                    openWithPendingImports(
+                        host.manifestPath(plan.settings()), folder.runDir(), host),
                 folder,
                 host.lockWait(plan.settings()),
                 host.warnings());
         PreviousRunHistory previous =
             new PreviousRunHistory(
                 manifest
-                    .read(open -> open.previous(plan.graph().name(), folder), DryRun::isInterrupted)
+                    .read(
+                        open -> open.previousRun(plan.graph().name(), folder),
+                        DryRun::isInterrupted)
                     .flatMap(Function.identity()))) {
       database.begin(plan, Instant.now());
       FileStamper stamper = new DiskFileStamper(host.stampRules(plan, folder), manifest);
       OverwrittenResults overwrites =
           manifest
-              .read(open -> open.filings().writesIn(folder.runDir()), DryRun::isInterrupted)
+              .read(open -> open.importProgress().writesIn(folder.runDir()), DryRun::isInterrupted)
               .map(OverwrittenResults::new)
               .orElse(OverwrittenResults.NONE);
       TaskCache.Sources sources =
@@ -85,23 +89,25 @@ public record DryRun(
       Map<String, Integer> unconfirmed = new HashMap<>();
       Map<ExecutorKind, List<Attempt>> byExecutor = new EnumMap<>(ExecutorKind.class);
       ExecutorContext context =
-          host.context(plan, folder, Lease.FIRST_EPOCH, database.start(), reports -> {});
+          host.executorContext(
+              plan, folder, Lease.FIRST_EPOCH, database.recordDispatcherStart(), reports -> {});
       attempts.forEach(
-          (task, due) -> {
+          (task, submitted) -> {
             unconfirmed.put(
                 task,
-                (int) due.stream().filter(attempt -> attempt.candidate().isPresent()).count());
+                (int)
+                    submitted.stream().filter(attempt -> attempt.candidate().isPresent()).count());
             byExecutor
                 .computeIfAbsent(context.optionsOf(task).executor(), first -> new ArrayList<>())
-                .addAll(due);
+                .addAll(submitted);
           });
       List<String> commands = new ArrayList<>();
       byExecutor.forEach(
-          (kind, due) ->
+          (kind, submitted) ->
               SchedulerFactory.of(kind, plan.settings(), host.environment())
                   .ifPresent(
                       scheduler ->
-                          commands.addAll(ClusterExecutor.preview(context, scheduler, due))));
+                          commands.addAll(ClusterExecutor.preview(context, scheduler, submitted))));
       return new DryRun(dispatcher.tasks(), unconfirmed, commands);
     }
   }
@@ -110,16 +116,17 @@ public record DryRun(
    * Opens the manifest as a real run would see it after importing the result files that dead
    * dispatchers left. Any import goes into a temporary copy.
    */
-  private static Manifest caughtUp(Path file, Path runDir, HostEnvironment host) {
+  private static Manifest openWithPendingImports(Path file, Path runDir, HostEnvironment host) {
     Manifest real = Manifest.openIfPresent(file);
-    List<RunFolder> unfiled =
-        real.closingOnFailure(() -> ResultFileImporter.unfiledIn(runDir, real));
-    if (unfiled.isEmpty()) {
+    List<RunFolder> runsToImport =
+        real.closingOnFailure(() -> ResultFileImporter.findRunsToImport(runDir, real));
+    if (runsToImport.isEmpty()) {
       return real;
     }
     try (real) {
       Manifest copy = Files.exists(file) ? real.temporaryCopy() : Manifest.openIfPresent(file);
-      unfiled.forEach(run -> new ResultFileImporter(copy, host, true).fileIfOwn(run, file));
+      runsToImport.forEach(
+          run -> new ResultFileImporter(copy, host, true).importIfInManifest(run, file));
       return copy;
     }
   }

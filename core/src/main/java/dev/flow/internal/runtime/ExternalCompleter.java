@@ -34,60 +34,60 @@ public final class ExternalCompleter {
   private final HostEnvironment host;
   private final ExternalInbox inbox;
   private final Digest id;
-  private final String what;
+  private final String description;
 
   /**
    * Creates a completer for the pending call or question with this id.
    *
-   * @param what how error messages name it, such as {@code question 3fa9c01b}
+   * @param description how error messages name it, such as {@code question 3fa9c01b}
    */
-  public ExternalCompleter(RunFolder folder, HostEnvironment host, Digest id, String what) {
+  public ExternalCompleter(RunFolder folder, HostEnvironment host, Digest id, String description) {
     this.folder = folder;
     this.host = host;
     this.inbox = new ExternalInbox(folder);
     this.id = id;
-    this.what = what;
+    this.description = description;
   }
 
   /**
    * Completes the call or question with a value.
    *
-   * @param reading parses the value, and throws {@link IllegalArgumentException} if it is invalid
+   * @param parser parses the value, and throws {@link IllegalArgumentException} if it is invalid
    */
-  public void succeed(ValueType<?> type, Supplier<Value> reading) {
+  public void succeed(ValueType<?> type, Supplier<Value> parser) {
     ValueLimits limits = ValueLimits.of(requireOpen().settings());
     Value value;
     try {
-      value = reading.get();
+      value = parser.get();
       // A record's own constructor may reject the value too.
       Object unused = ValueReader.read(type, value);
     } catch (RuntimeException e) {
       throw new FlowException(
           "the value does not fit %s: %s. Nothing has changed, so try again."
               .formatted(
-                  what,
+                  description,
                   Objects.requireNonNullElse(e.getMessage(), e.toString())
                       .replaceFirst("\\.$", "")),
           e);
     }
     if (value.size() > limits.valueSize().bytes()) {
-      throw new FlowException(limits.tooLarge("the value"));
+      throw new FlowException(limits.tooLargeMessage("the value"));
     }
-    settle(new AttemptOutcome.Succeeded(id, value, ReuseScope.ANYWHERE, true, Instant.now()));
+    complete(new AttemptOutcome.Succeeded(id, value, ReuseScope.ANYWHERE, true, Instant.now()));
   }
 
-  public void settle(CallOutcome outcome) {
+  public void complete(CallOutcome outcome) {
     requireOpen();
-    if (!inbox.settle(id, outcome)) {
+    if (!inbox.complete(id, outcome)) {
       requireOpen();
-      throw new FlowException(what + " has just been settled by somebody else.");
+      throw new FlowException(description + " has just been settled by somebody else.");
     }
-    announce();
+    notifyDispatcher();
   }
 
-  public void beat() {
+  public void heartbeat() {
     requireOpen();
-    inbox.post(new ExternalInbox.Notice(id, true));
+    inbox.sendNotification(new ExternalInbox.Notification(id, true));
   }
 
   /**
@@ -96,19 +96,19 @@ public final class ExternalCompleter {
    */
   public Plan requireOpen() {
     RunRecord run = RunReader.read(folder);
-    Optional<CallOutcome> settled = inbox.settlementOf(id);
-    if (settled.isPresent()) {
+    Optional<CallOutcome> existingOutcome = inbox.outcomeOf(id);
+    if (existingOutcome.isPresent()) {
       // The process that stored the outcome may have died before it notified the dispatcher.
       if (run.state() == RunState.RUNNING) {
-        announce();
+        notifyDispatcher();
       }
       throw new FlowException(
           "%s is no longer open: %s. See flow status %s."
-              .formatted(what, describe(settled.get()), folder.id()));
+              .formatted(description, describe(existingOutcome.get()), folder.id()));
     } else if (run.state() != RunState.RUNNING) {
       throw new FlowException(
           "%s is no longer open: its run has ended as %s. See flow status %s."
-              .formatted(what, run.state(), folder.id()));
+              .formatted(description, run.state(), folder.id()));
     }
     return run.plan();
   }
@@ -126,14 +126,19 @@ public final class ExternalCompleter {
    * Posts a notice of the outcome. The current dispatcher may be about to exit, so this waits, up
    * to a timeout, until a dispatcher has consumed the notice or a new one has been started.
    */
-  private void announce() {
-    ExternalInbox.Notice notice = new ExternalInbox.Notice(id, false);
+  private void notifyDispatcher() {
+    ExternalInbox.Notification notice = new ExternalInbox.Notification(id, false);
     long start = System.nanoTime();
     try {
-      boolean woken = DispatcherLauncher.ifAsleep(folder, host, () -> inbox.post(notice));
-      while (!woken && inbox.isPosted(notice) && System.nanoTime() - start < TIMEOUT.toNanos()) {
+      boolean launched =
+          DispatcherLauncher.launchIfAbsent(folder, host, () -> inbox.sendNotification(notice));
+      while (!launched
+          && inbox.hasNotification(notice)
+          && System.nanoTime() - start < TIMEOUT.toNanos()) {
         RunCanceller.pause();
-        woken = inbox.isPosted(notice) && DispatcherLauncher.ifAsleep(folder, host, () -> {});
+        launched =
+            inbox.hasNotification(notice)
+                && DispatcherLauncher.launchIfAbsent(folder, host, () -> {});
       }
     } catch (FlowException e) {
       host.warnings()

@@ -42,32 +42,32 @@ public record HostEnvironment(
   }
 
   /** The path of the manifest unless a setting overrides it. */
-  public static Path usualManifest(Map<String, String> environment) {
+  public static Path defaultManifestPath(Map<String, String> environment) {
     return StandardPaths.cacheFolder(environment).resolve("manifest.db");
   }
 
-  public Path manifest(Settings settings) {
+  public Path manifestPath(Settings settings) {
     return settings
         .find(SettingKeys.STORE_PATH)
         .map(Path::of)
-        .orElseGet(() -> usualManifest(environment))
+        .orElseGet(() -> defaultManifestPath(environment))
         .toAbsolutePath();
   }
 
   Manifest openManifest(Settings settings) {
-    return Manifest.open(manifest(settings), settings.get(SettingKeys.SHARE_WITH_GROUP));
+    return Manifest.open(manifestPath(settings), settings.get(SettingKeys.SHARE_WITH_GROUP));
   }
 
   public ManifestLockWait lockWait(Settings settings) {
     return new ManifestLockWait(
-        manifest(settings), settings.get(SettingKeys.LOCK_TIMEOUT), warnings);
+        manifestPath(settings), settings.get(SettingKeys.LOCK_TIMEOUT), warnings);
   }
 
   public ManifestCache manifestCache(Settings settings, RunFolder run) {
     return new ManifestCache(() -> openManifest(settings), run, lockWait(settings), warnings);
   }
 
-  ExecutorContext context(
+  ExecutorContext executorContext(
       Plan plan,
       RunFolder folder,
       int epoch,
@@ -91,6 +91,6 @@ public record HostEnvironment(
         folder.runDir(),
         plan.workingDir(),
         plan.settings().get(SettingKeys.DIGEST_LIMIT),
-        List.of(manifest(plan.settings()), cacheFolder()));
+        List.of(manifestPath(plan.settings()), cacheFolder()));
   }
 }

@@ -18,11 +18,11 @@ import java.util.Optional;
  */
 final class InboxPoller implements ExternalChildren, AutoCloseable {
   private final ExternalInbox inbox;
-  private final ChildRunSupervisor runs;
+  private final ChildRunSupervisor childRuns;
 
   InboxPoller(RunFolder folder, Plan plan, HostEnvironment host) {
     this.inbox = new ExternalInbox(folder);
-    this.runs = new ChildRunSupervisor(folder, plan, host);
+    this.childRuns = new ChildRunSupervisor(folder, plan, host);
   }
 
   /**
@@ -32,46 +32,47 @@ final class InboxPoller implements ExternalChildren, AutoCloseable {
   @Override
   public Optional<CallOutcome> open(Digest id, ChildSpec.Kind kind, boolean isNew) {
     if (isNew && kind != ChildSpec.Kind.PENDING) {
-      inbox.reopen(id);
+      inbox.clearUnsuccessfulOutcome(id);
     }
-    Optional<CallOutcome> settled = inbox.settlementOf(id);
-    if (kind == ChildSpec.Kind.RUN && settled.isEmpty()) {
-      runs.add(id, isNew);
+    Optional<CallOutcome> storedOutcome = inbox.outcomeOf(id);
+    if (kind == ChildSpec.Kind.RUN && storedOutcome.isEmpty()) {
+      childRuns.add(id, isNew);
     }
-    return settled;
+    return storedOutcome;
   }
 
   @Override
   public CallOutcome close(Digest id, CallOutcome outcome) {
-    runs.cancel(id);
-    return inbox.settle(id, outcome) ? outcome : inbox.settlementOf(id).orElse(outcome);
+    childRuns.cancel(id);
+    return inbox.complete(id, outcome) ? outcome : inbox.outcomeOf(id).orElse(outcome);
   }
 
   /**
    * Passes new outcomes and heartbeats to the dispatcher. Returns a step that deletes their
    * notices, to be run after the next commit.
    */
-  Runnable serve(Dispatcher dispatcher) {
-    runs.requireWorking();
-    List<ExternalInbox.Notice> served = new ArrayList<>();
-    for (ExternalInbox.Notice notice : inbox.notices()) {
+  Runnable poll(Dispatcher dispatcher) {
+    childRuns.throwIfThreadFailed();
+    List<ExternalInbox.Notification> handled = new ArrayList<>();
+    for (ExternalInbox.Notification notice : inbox.notifications()) {
       // A shared file system may show the notice before the outcome file.
       Optional<CallOutcome> outcome =
-          notice.isHeartbeat() ? Optional.empty() : inbox.settlementOf(notice.id());
-      outcome.ifPresent(settled -> dispatcher.settle(notice.id(), settled));
+          notice.isHeartbeat() ? Optional.empty() : inbox.outcomeOf(notice.id());
+      outcome.ifPresent(
+          storedOutcome -> dispatcher.completeExternalChild(notice.id(), storedOutcome));
       if (notice.isHeartbeat()) {
-        dispatcher.beat(notice.id());
+        dispatcher.recordHeartbeat(notice.id());
       }
       if (notice.isHeartbeat() || outcome.isPresent()) {
-        served.add(notice);
+        handled.add(notice);
       }
     }
-    return () -> served.forEach(inbox::remove);
+    return () -> handled.forEach(inbox::removeNotification);
   }
 
   /** Waits until the cancelled child runs have stopped. Other child runs keep running. */
   @Override
   public void close() {
-    runs.close();
+    childRuns.close();
   }
 }

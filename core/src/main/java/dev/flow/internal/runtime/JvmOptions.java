@@ -16,7 +16,7 @@ final class JvmOptions {
       List.of("--enable-native-access=ALL-UNNAMED", "-XX:+UseSerialGC", "-XX:-UsePerfData");
 
   // For a short-lived JVM, whose cost is mostly startup time.
-  private static final String BRIEF = "-XX:TieredStopAtLevel=1";
+  private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
 
   private JvmOptions() {}
 
@@ -24,8 +24,8 @@ final class JvmOptions {
     return with(StartupFiles.of(plan.code(), folder), "-Xss8m");
   }
 
-  static List<String> ofCourier(Plan plan, RunFolder folder) {
-    return with(StartupFiles.of(plan.code(), folder), BRIEF, "-Xms16m");
+  static List<String> ofAlertDelivery(Plan plan, RunFolder folder) {
+    return with(StartupFiles.of(plan.code(), folder), QUICK_START, "-Xms16m");
   }
 
   /**
@@ -34,14 +34,14 @@ final class JvmOptions {
    */
   static List<String> ofChildRunStarter(Plan plan, RunFolder folder) {
     Optional<StartupFiles> startup = StartupFiles.of(plan.code(), folder);
-    List<String> options = with(startup, BRIEF);
+    List<String> options = with(startup, QUICK_START);
     startup.ifPresent(files -> options.add("-D" + StartupFiles.PROPERTY + "=" + files.folder()));
     return options;
   }
 
-  private static List<String> with(Optional<StartupFiles> startup, String... own) {
+  private static List<String> with(Optional<StartupFiles> startup, String... extraOptions) {
     List<String> options = new ArrayList<>(COMMON);
-    options.addAll(List.of(own));
+    options.addAll(List.of(extraOptions));
     startup.ifPresent(files -> options.addAll(files.dispatcherOptions(files.archive())));
     return options;
   }

@@ -31,7 +31,7 @@ public final class ManifestRebuilder {
 
   public ManifestRebuilder(Settings settings, HostEnvironment host) {
     this.settings = settings;
-    this.manifestFile = host.manifest(settings);
+    this.manifestFile = host.manifestPath(settings);
     this.host = host;
   }
 
@@ -42,10 +42,10 @@ public final class ManifestRebuilder {
           "%s holds no runs. Give the folder that was the --run-dir.".formatted(runDir));
     }
     if (Manifest.isDamaged(manifestFile)) {
-      setAside();
+      moveDamagedManifest();
     }
     try (Manifest manifest = host.lockWait(settings).retrying(() -> host.openManifest(settings))) {
-      manifest.waitForLocks(settings.get(SettingKeys.LOCK_TIMEOUT));
+      manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
       return (int) folders.stream().filter(folder -> index(folder, manifest)).count();
     }
   }
@@ -65,9 +65,9 @@ public final class ManifestRebuilder {
     manifest.write(() -> manifest.save(RunListEntry.of(folder, run)));
     try (RunReader reader = RunReader.open(folder)) {
       new ResultFileImporter(manifest, host, false)
-          .file(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
+          .importRun(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
       // Also save the results that it reused from other runs, since those runs may be gone.
-      forResultsOf(
+      forEachSharedResultChunk(
           reader,
           results -> {
             List<IndexedResult> reused =
@@ -82,7 +82,8 @@ public final class ManifestRebuilder {
    * Visits the results of a run's successful calls, for the tasks whose results are shared, a few
    * thousand at a time.
    */
-  public static void forResultsOf(RunReader reader, Consumer<List<IndexedResult>> visitor) {
+  public static void forEachSharedResultChunk(
+      RunReader reader, Consumer<List<IndexedResult>> visitor) {
     List<IndexedResult> results = new ArrayList<>();
     for (Task task : reader.run().plan().graph().tasks()) {
       if (task.caching().shared()) {
@@ -100,17 +101,17 @@ public final class ManifestRebuilder {
     visitor.accept(results);
   }
 
-  private void setAside() {
-    Path aside = Path.of(manifestFile + ".damaged-" + Instant.now().getEpochSecond());
+  private void moveDamagedManifest() {
+    Path backup = Path.of(manifestFile + ".damaged-" + Instant.now().getEpochSecond());
     try {
-      Files.move(manifestFile, aside);
+      Files.move(manifestFile, backup);
     } catch (IOException e) {
-      throw FileOperations.cannot("move the damaged manifest to", aside, e);
+      throw FileOperations.cannot("move the damaged manifest to", backup, e);
     }
     FileOperations.delete(Path.of(manifestFile + "-journal"));
     host.warnings()
         .accept(
             "the manifest was damaged, and is now %s. Reindex your other run directories too."
-                .formatted(aside));
+                .formatted(backup));
   }
 }

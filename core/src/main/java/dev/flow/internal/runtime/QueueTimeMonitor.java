@@ -25,8 +25,8 @@ final class QueueTimeMonitor {
   private final Duration threshold;
   // Ordered oldest first.
   private final Map<CallId, EventRecord> queued = new LinkedHashMap<>();
-  private final Set<String> told = new HashSet<>();
-  private long seen;
+  private final Set<String> reportedTasks = new HashSet<>();
+  private long lastSequence;
 
   QueueTimeMonitor(Duration threshold) {
     this.threshold = threshold;
@@ -37,22 +37,27 @@ final class QueueTimeMonitor {
    *
    * @param reasons gives the scheduler's reason for not starting a task's calls
    */
-  void look(RunDatabase database, Instant now, Function<String, Optional<String>> reasons) {
-    seen = database.reader().events().forEachAfter(seen, EventData.Subject.ATTEMPT, this::note);
+  void reportOverdue(
+      RunDatabase database, Instant now, Function<String, Optional<String>> reasons) {
+    lastSequence =
+        database
+            .reader()
+            .events()
+            .forEachAfter(lastSequence, EventData.Subject.ATTEMPT, this::handleEvent);
     while (nextDue().filter(due -> !due.isAfter(now)).isPresent()) {
-      AttemptId late = queued.values().iterator().next().what().attemptId();
+      AttemptId late = queued.values().iterator().next().data().attemptId();
       Map<String, Object> details = new LinkedHashMap<>();
       details.put("threshold", Durations.format(threshold));
       reasons.apply(late.task()).ifPresent(reason -> details.put("reason", reason));
-      database.tell(
+      database.recordEvent(
           new EventData(
               EventData.Subject.TASK,
               EventData.DELAYED,
               late.task(),
               late.index(),
               late.number(),
-              JsonObjects.of(details)));
-      markTold(late.task());
+              JsonObjects.toJson(details)));
+      markReported(late.task());
     }
   }
 
@@ -62,24 +67,24 @@ final class QueueTimeMonitor {
         : Optional.of(queued.values().iterator().next().time().plus(threshold));
   }
 
-  private void note(EventRecord event) {
-    EventData what = event.what();
-    if (what.is(EventData.Subject.RUN, EventData.BEGUN)) {
+  private void handleEvent(EventRecord event) {
+    EventData data = event.data();
+    if (data.is(EventData.Subject.RUN, EventData.BEGUN)) {
       queued.clear();
-      told.clear();
-    } else if (what.is(EventData.Subject.TASK, EventData.DELAYED)) {
-      markTold(what.task());
-    } else if (what.is(EventData.Subject.ATTEMPT, EventData.verbOf(State.QUEUED))
-        && !told.contains(what.task())) {
-      queued.putIfAbsent(what.attemptId().call(), event);
-    } else if (what.subject() == EventData.Subject.ATTEMPT
-        || what.subject() == EventData.Subject.CALL) {
-      queued.remove(what.attemptId().call());
+      reportedTasks.clear();
+    } else if (data.is(EventData.Subject.TASK, EventData.DELAYED)) {
+      markReported(data.task());
+    } else if (data.is(EventData.Subject.ATTEMPT, EventData.verbOf(State.QUEUED))
+        && !reportedTasks.contains(data.task())) {
+      queued.putIfAbsent(data.attemptId().call(), event);
+    } else if (data.subject() == EventData.Subject.ATTEMPT
+        || data.subject() == EventData.Subject.CALL) {
+      queued.remove(data.attemptId().call());
     }
   }
 
-  private void markTold(String task) {
-    told.add(task);
+  private void markReported(String task) {
+    reportedTasks.add(task);
     queued.keySet().removeIf(id -> id.task().equals(task));
   }
 }

@@ -55,16 +55,18 @@ final class ResultFileImporter {
   }
 
   /** Returns the runs in a run directory whose result files may hold more than the manifest has. */
-  static List<RunFolder> unfiledIn(Path runDir, Manifest manifest) {
-    Map<RunId, ImportProgressTable.Filing> filed = manifest.filings().in(runDir);
+  static List<RunFolder> findRunsToImport(Path runDir, Manifest manifest) {
+    Map<RunId, ImportProgressTable.ImportProgress> progressByRun =
+        manifest.importProgress().progressIn(runDir);
     return RunFolder.in(runDir).stream()
         // Another user's run may be unreadable.
         .filter(run -> Files.isReadable(run.results()))
         .filter(
             run -> {
-              ImportProgressTable.Filing filing =
-                  filed.getOrDefault(run.id(), new ImportProgressTable.Filing(0, false));
-              return !filing.hasEnded() && filing.bytes() != bytesOf(run);
+              ImportProgressTable.ImportProgress progress =
+                  progressByRun.getOrDefault(
+                      run.id(), new ImportProgressTable.ImportProgress(0, false));
+              return !progress.hasEnded() && progress.bytes() != resultFileBytes(run);
             })
         .toList();
   }
@@ -73,20 +75,23 @@ final class ResultFileImporter {
    * Imports a run if it belongs to this manifest. A run that has ended and is not listed does not
    * belong: the manifest was deleted to empty the cache.
    */
-  void fileIfOwn(RunFolder folder, Path manifestFile) {
+  void importIfInManifest(RunFolder folder, Path manifestFile) {
     try (RunReader reader = RunReader.open(folder)) {
       RunRecord run = reader.run();
       boolean hasEnded = run.state() != RunState.RUNNING;
-      if (host.manifest(run.plan().settings()).equals(manifestFile)
+      if (host.manifestPath(run.plan().settings()).equals(manifestFile)
           && run.plan().runDir().equals(folder.runDir())
-          && (!hasEnded || manifest.lists(folder.id()))) {
-        file(folder, run.plan(), reader, hasEnded, true);
+          && (!hasEnded || manifest.containsRun(folder.id()))) {
+        importRun(folder, run.plan(), reader, hasEnded, true);
       } else {
-        save(folder, new ImportProgressTable.Filing(bytesOf(folder), hasEnded), Optional.empty());
+        saveProgress(
+            folder,
+            new ImportProgressTable.ImportProgress(resultFileBytes(folder), hasEnded),
+            Optional.empty());
       }
     } catch (FlowException e) {
       // An unreadable run must not stop another run, so only manifest errors are rethrown.
-      if (e instanceof StoreException failure && failure.isAbout(manifestFile)) {
+      if (e instanceof StoreException failure && failure.isAboutDatabase(manifestFile)) {
         throw e;
       }
     }
@@ -97,9 +102,10 @@ final class ResultFileImporter {
    *
    * @param withResults false if the run's dispatcher has already saved all results to the manifest
    */
-  void file(RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
-    long bytes = bytesOf(folder);
-    Set<String> shared =
+  void importRun(
+      RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
+    long bytes = resultFileBytes(folder);
+    Set<String> sharedTasks =
         plan.graph().tasks().stream()
             .filter(task -> withResults && task.caching().shared())
             .map(Task::name)
@@ -107,11 +113,11 @@ final class ResultFileImporter {
     // The database takes precedence over the result files, because the dispatcher may have found
     // that a result must not be shared.
     Set<Digest> inDatabase = new HashSet<>();
-    for (String task : shared) {
+    for (String task : sharedTasks) {
       reader.forEachSuccess(
           task,
           result -> {
-            inDatabase.add(result.success().execution());
+            inDatabase.add(result.success().executionId());
             add(folder, result.index(), result.success());
           });
     }
@@ -123,8 +129,8 @@ final class ResultFileImporter {
           recorder.accept(report);
           if (report instanceof Report.Ended ended
               && ended.outcome() instanceof AttemptOutcome.Succeeded success
-              && shared.contains(ended.id().task())
-              && !inDatabase.contains(success.execution())) {
+              && sharedTasks.contains(ended.id().task())
+              && !inDatabase.contains(success.executionId())) {
             add(folder, ended.id().index(), success);
           }
         });
@@ -133,9 +139,9 @@ final class ResultFileImporter {
     if (!isDryRun) {
       RunDirWriteRecorder.save(writes, folder);
     }
-    save(
+    saveProgress(
         folder,
-        new ImportProgressTable.Filing(bytes, hasEnded),
+        new ImportProgressTable.ImportProgress(bytes, hasEnded),
         Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
@@ -159,12 +165,14 @@ final class ResultFileImporter {
     }
   }
 
-  private void save(
-      RunFolder folder, ImportProgressTable.Filing filing, Optional<RunDirWrites> writes) {
-    manifest.write(() -> manifest.filings().save(folder, filing, writes));
+  private void saveProgress(
+      RunFolder folder,
+      ImportProgressTable.ImportProgress progress,
+      Optional<RunDirWrites> writes) {
+    manifest.write(() -> manifest.importProgress().save(folder, progress, writes));
   }
 
-  static long bytesOf(RunFolder folder) {
+  static long resultFileBytes(RunFolder folder) {
     return FileOperations.list(folder.results()).stream()
         .mapToLong(file -> file.toFile().length())
         .sum();

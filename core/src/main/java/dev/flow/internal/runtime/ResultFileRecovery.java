@@ -39,7 +39,7 @@ public final class ResultFileRecovery {
     return new RunDatabase.ResultFiles() {
       @Override
       public void readInto(RunStateStore store) {
-        reports.accept(report -> ReportRecorder.recordAndKeep(report, store));
+        reports.accept(report -> ReportRecorder.recordAndRetainResult(report, store));
       }
 
       @Override
@@ -59,14 +59,14 @@ public final class ResultFileRecovery {
    * Replays the reports to a dispatcher that is taking over. A failure on a cluster is skipped and
    * left to its executor, which can ask the scheduler for the cause.
    */
-  static void recall(RunFolder folder, TakeoverReportSorter takeover) {
+  static void replay(RunFolder folder, TakeoverReportSorter takeover) {
     read(
         folder,
         (report, isLocal) -> {
           if (isLocal
               || !(report instanceof Report.Ended ended
                   && ended.outcome() instanceof AttemptOutcome.Failed)) {
-            takeover.recall(report);
+            takeover.accept(report);
           }
         });
   }
@@ -77,7 +77,7 @@ public final class ResultFileRecovery {
    */
   static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
     for (Path file : FileOperations.list(folder.results())) {
-      boolean isLocal = FileOperations.name(file).startsWith(LocalExecutor.PREFIX);
+      boolean isLocal = FileOperations.name(file).startsWith(LocalExecutor.ALLOCATION_PREFIX);
       Set<AttemptId> open = new HashSet<>();
       ReportCodec.readFile(
           file,

@@ -13,22 +13,20 @@ import java.util.function.BooleanSupplier;
 /** Cancels a run, a task or a call, from any process. */
 public final class RunCanceller {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
-  private static final int GLANCES_PER_REQUEST = 40;
+  private static final int POLLS_PER_REQUEST = 40;
 
   private RunCanceller() {}
 
   /** Cancels the whole run, and returns when it has no process and no job left. */
-  public static void all(RunFolder folder, HostEnvironment host) {
-    for (int pollInterval = 0;
-        RunReader.readEntry(folder).state() == RunState.RUNNING;
-        pollInterval++) {
+  public static void cancelRun(RunFolder folder, HostEnvironment host) {
+    for (int pollCount = 0; RunReader.readEntry(folder).state() == RunState.RUNNING; pollCount++) {
       Optional<Lease> taken = Lease.acquire(folder);
       if (taken.isPresent()) {
         try (Lease lease = taken.get()) {
           DispatcherSession.cancelStalled(folder, lease, host);
         }
       } else {
-        ask(CancelRequest.ALL, folder, pollInterval);
+        publishPeriodically(CancelRequest.WHOLE_RUN, folder, pollCount);
         pause();
       }
     }
@@ -38,11 +36,11 @@ public final class RunCanceller {
    * Cancels a task or a call, and returns when it has ended. If the run is resting, this starts a
    * dispatcher to handle the request.
    */
-  public static void part(
+  public static void cancelTaskOrCall(
       CancelRequest request, RunFolder folder, HostEnvironment host, BooleanSupplier hasEnded) {
-    DispatcherLiveness oversight = new DispatcherLiveness(folder, host);
-    for (int pollInterval = 0; !hasEnded.getAsBoolean(); pollInterval++) {
-      RunState state = oversight.look().state();
+    DispatcherLiveness liveness = new DispatcherLiveness(folder, host);
+    for (int pollCount = 0; !hasEnded.getAsBoolean(); pollCount++) {
+      RunState state = liveness.currentStatus().state();
       if (state == RunState.STALLED) {
         throw new FlowException(
             "nothing is dispatching %s. Cancel all of it, or retry it first."
@@ -50,9 +48,9 @@ public final class RunCanceller {
       } else if (state != RunState.RUNNING) {
         return;
       }
-      ask(request, folder, pollInterval);
-      if (oversight.isAsleep()) {
-        DispatcherLauncher.ifAsleep(folder, host, () -> {});
+      publishPeriodically(request, folder, pollCount);
+      if (liveness.isRestingWithoutDispatcher()) {
+        DispatcherLauncher.launchIfAbsent(folder, host, () -> {});
       }
       pause();
     }
@@ -72,8 +70,8 @@ public final class RunCanceller {
   }
 
   // The request is repeated, because a retry that is just starting discards waiting requests.
-  private static void ask(CancelRequest request, RunFolder folder, int pollInterval) {
-    if (pollInterval % GLANCES_PER_REQUEST == 0) {
+  private static void publishPeriodically(CancelRequest request, RunFolder folder, int pollCount) {
+    if (pollCount % POLLS_PER_REQUEST == 0) {
       request.publish(folder);
     }
   }

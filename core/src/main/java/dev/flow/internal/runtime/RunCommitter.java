@@ -32,11 +32,11 @@ final class RunCommitter {
   private final HostEnvironment host;
   private final RunDatabase database;
   private final ManifestCache manifest;
-  private final RunDirManifestSync records;
+  private final RunDirManifestSync manifestSync;
   private final Optional<StandbyJob> standby;
   private final Consumer<RunListEntry> listener;
   private final AlertLauncher alerts;
-  private final Optional<QueueTimeMonitor> queueWatch;
+  private final Optional<QueueTimeMonitor> queueTimeMonitor;
 
   RunCommitter(
       RunFolder folder,
@@ -45,7 +45,7 @@ final class RunCommitter {
       HostEnvironment host,
       RunDatabase database,
       ManifestCache manifest,
-      RunDirManifestSync records,
+      RunDirManifestSync manifestSync,
       Optional<StandbyJob> standby,
       Consumer<RunListEntry> listener) {
     this.folder = folder;
@@ -54,11 +54,12 @@ final class RunCommitter {
     this.host = host;
     this.database = database;
     this.manifest = manifest;
-    this.records = records;
+    this.manifestSync = manifestSync;
     this.standby = standby;
     this.listener = listener;
     this.alerts = new AlertLauncher(folder, plan, lease, host);
-    this.queueWatch = AlertSettings.of(plan.settings()).queuedAfter().map(QueueTimeMonitor::new);
+    this.queueTimeMonitor =
+        AlertSettings.of(plan.settings()).queuedAfter().map(QueueTimeMonitor::new);
   }
 
   void requireLease() {
@@ -68,8 +69,8 @@ final class RunCommitter {
   }
 
   /** Whether the user has asked to cancel the run, which ends any wait for a locked manifest. */
-  boolean isCancelWaiting() {
-    return Thread.currentThread().isInterrupted() || CancelRequest.isWaitingForAll(folder);
+  boolean isCancelRequested() {
+    return Thread.currentThread().isInterrupted() || CancelRequest.isRunCancelPending(folder);
   }
 
   void setResting(boolean resting) {
@@ -78,7 +79,7 @@ final class RunCommitter {
 
   /** Records the files that calls have written so far, before later tasks change them. */
   void recordWrites() {
-    records.recordWrites(database);
+    manifestSync.recordWrites(database);
   }
 
   /**
@@ -88,51 +89,53 @@ final class RunCommitter {
    * @param delayOf gives the scheduler's reason for not starting a task's calls
    */
   void commit(Optional<List<TaskRecord>> tasks, Function<String, Optional<String>> delayOf) {
-    Optional<RunListEntry> progress = tasks.map(changed -> list(RunState.RUNNING, changed));
-    queueWatch.ifPresent(watch -> watch.look(database, Instant.now(), delayOf));
+    Optional<RunListEntry> progress =
+        tasks.map(changed -> updateRunList(RunState.RUNNING, changed));
+    queueTimeMonitor.ifPresent(monitor -> monitor.reportOverdue(database, Instant.now(), delayOf));
     database.commit(Instant.now());
     printWarnings();
     progress.ifPresent(listener);
-    manifest.flushSoon();
+    manifest.flushIfDue();
   }
 
   /** Starts the delivery of the alerts that committed events call for. */
   void sendAlerts() {
-    alerts.tend(database);
+    alerts.launchIfNeeded(database);
   }
 
   /** When an attempt will have been queued for long enough to raise an alert. */
   Optional<Instant> nextQueueAlert() {
-    return queueWatch.flatMap(QueueTimeMonitor::nextDue);
+    return queueTimeMonitor.flatMap(QueueTimeMonitor::nextDue);
   }
 
   /** Makes this dispatcher's last commit, in a run that another dispatcher will continue. */
-  void leave() {
-    records.close(database, false, RunDirManifestSync.Knowledge.NONE, this::isCancelWaiting);
+  void commitBeforeExit() {
+    manifestSync.close(
+        database, false, RunDirManifestSync.ImportHints.NONE, this::isCancelRequested);
     database.commit(Instant.now());
-    alerts.leave(database);
+    alerts.launchBeforeExit(database);
   }
 
   /** Ends the run. The manifest is updated first, so whoever sees the end can reuse the results. */
-  void finish(RunState state, List<TaskRecord> tasks, RunDirManifestSync.Knowledge knowledge) {
+  void finish(RunState state, List<TaskRecord> tasks, RunDirManifestSync.ImportHints importHints) {
     DebugLog.log("run %s: %s", folder.id(), state);
-    RunListEntry entry = list(state, tasks);
+    RunListEntry entry = updateRunList(state, tasks);
     // A cancelled run waits only briefly. The next submit in the run directory saves the rest.
     long start = System.nanoTime();
-    records.close(
+    manifestSync.close(
         database,
         true,
-        knowledge,
+        importHints,
         () ->
             state == RunState.CANCELLED
                 ? System.nanoTime() - start > WAIT_AFTER_CANCEL.toNanos()
-                : isCancelWaiting());
-    standby.ifPresent(StandbyJob::dismiss);
+                : isCancelRequested());
+    standby.ifPresent(StandbyJob::cancel);
     database.finish(state, Instant.now());
     printWarnings();
-    alerts.leave(database);
+    alerts.launchBeforeExit(database);
     listener.accept(entry);
-    folder.parent().ifPresent(this::wake);
+    folder.parent().ifPresent(this::launchParentDispatcher);
   }
 
   private void printWarnings() {
@@ -140,17 +143,17 @@ final class RunCommitter {
   }
 
   /** Updates the run's entry in the manifest's list of runs. */
-  private RunListEntry list(RunState state, List<TaskRecord> tasks) {
+  private RunListEntry updateRunList(RunState state, List<TaskRecord> tasks) {
     RunListEntry entry =
         new RunListEntry(folder, plan.graph().name(), state, plan.created(), Instant.now(), tasks);
-    manifest.list(entry);
+    manifest.updateRunEntry(entry);
     return entry;
   }
 
   /** A parent run that has no dispatcher needs one, to notice that its child run has ended. */
-  private void wake(RunFolder parent) {
+  private void launchParentDispatcher(RunFolder parent) {
     try {
-      DispatcherLauncher.ifAsleep(parent, host, () -> {});
+      DispatcherLauncher.launchIfAbsent(parent, host, () -> {});
     } catch (FlowException e) {
       host.warnings().accept("cannot set the run going that started this one: " + e.getMessage());
     }

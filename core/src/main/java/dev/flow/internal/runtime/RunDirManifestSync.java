@@ -29,8 +29,8 @@ final class RunDirManifestSync {
    *     manifest
    * @param mayHaveWritten whether any call may have written outside its work folders
    */
-  record Knowledge(boolean hasPublishedAll, boolean mayHaveWritten) {
-    static final Knowledge NONE = new Knowledge(false, true);
+  record ImportHints(boolean hasPublishedAll, boolean mayHaveWritten) {
+    static final ImportHints NONE = new ImportHints(false, true);
   }
 
   RunDirManifestSync(RunFolder folder, Plan plan, HostEnvironment host, ManifestCache manifest) {
@@ -48,28 +48,28 @@ final class RunDirManifestSync {
     if (start.kind() == DispatcherStart.Kind.RETRY) {
       manifest.write(
           open -> {
-            open.write(() -> open.filings().reopen(folder));
+            open.write(() -> open.importProgress().markNotEnded(folder));
           },
           stopWaiting);
     }
-    return catchUp(stopWaiting);
+    return importPendingRuns(stopWaiting);
   }
 
-  private OverwrittenResults catchUp(BooleanSupplier stopWaiting) {
-    List<RunFolder> unfiled =
+  private OverwrittenResults importPendingRuns(BooleanSupplier stopWaiting) {
+    List<RunFolder> runsToImport =
         manifest
-            .read(open -> ResultFileImporter.unfiledIn(folder.runDir(), open), stopWaiting)
+            .read(open -> ResultFileImporter.findRunsToImport(folder.runDir(), open), stopWaiting)
             .orElse(List.of());
-    for (RunFolder run : unfiled) {
+    for (RunFolder run : runsToImport) {
       manifest.write(
           open -> {
             new ResultFileImporter(open, host, false)
-                .fileIfOwn(run, host.manifest(plan.settings()));
+                .importIfInManifest(run, host.manifestPath(plan.settings()));
           },
           stopWaiting);
     }
     return manifest
-        .read(open -> open.filings().writesIn(folder.runDir()), stopWaiting)
+        .read(open -> open.importProgress().writesIn(folder.runDir()), stopWaiting)
         .map(OverwrittenResults::new)
         // The manifest is unavailable, so use the copies in the runs' folders. Cache hits are still
         // possible: the manifest may recover, and a retry has results of its own.
@@ -77,7 +77,7 @@ final class RunDirManifestSync {
             () ->
                 new OverwrittenResults(
                     RunFolder.in(folder.runDir()).stream()
-                        .flatMap(run -> RunDirWrites.in(run).stream())
+                        .flatMap(run -> RunDirWrites.readFrom(run).stream())
                         .toList()));
   }
 
@@ -95,26 +95,25 @@ final class RunDirManifestSync {
    * if another run's writes conflict with this run's.
    */
   void close(
-      RunDatabase database, boolean hasEnded, Knowledge knowledge, BooleanSupplier stopWaiting) {
-    if (knowledge.hasPublishedAll()
-        && !knowledge.mayHaveWritten()
-        && !manifest.hasDroppedResults()) {
-      ImportProgressTable.Filing all =
-          new ImportProgressTable.Filing(ResultFileImporter.bytesOf(folder), hasEnded);
-      manifest.addToFlush(open -> open.filings().save(folder, all, Optional.empty()));
+      RunDatabase database, boolean hasEnded, ImportHints hints, BooleanSupplier stopWaiting) {
+    if (hints.hasPublishedAll() && !hints.mayHaveWritten() && !manifest.hasDroppedResults()) {
+      ImportProgressTable.ImportProgress progress =
+          new ImportProgressTable.ImportProgress(
+              ResultFileImporter.resultFileBytes(folder), hasEnded);
+      manifest.bufferWrite(open -> open.importProgress().save(folder, progress, Optional.empty()));
       manifest.flush(stopWaiting);
       return;
     }
     manifest.flush(stopWaiting);
     boolean lacksResults =
-        !knowledge.hasPublishedAll() || manifest.hasDroppedResults() || !manifest.isFlushed();
+        !hints.hasPublishedAll() || manifest.hasDroppedResults() || !manifest.isFlushed();
     manifest.write(
         open ->
             new ResultFileImporter(open, host, false)
-                .file(folder, plan, database.reader(), hasEnded, lacksResults),
+                .importRun(folder, plan, database.reader(), hasEnded, lacksResults),
         stopWaiting);
-    if (knowledge.mayHaveWritten()) {
-      catchUp(stopWaiting).warningFor(folder.id()).ifPresent(database::warn);
+    if (hints.mayHaveWritten()) {
+      importPendingRuns(stopWaiting).warningFor(folder.id()).ifPresent(database::warn);
     }
   }
 }

@@ -45,22 +45,22 @@ import java.util.stream.Stream;
  */
 final class RunDirWriteRecorder {
   // A worker reports on a running attempt whenever its age has grown by a tenth and by a second.
-  private static final Duration LONGEST_SILENCE = Duration.ofSeconds(4);
-  private static final int SILENCE_DIVISOR = 10;
+  private static final Duration MAX_REPORT_GAP = Duration.ofSeconds(4);
+  private static final int REPORT_GAP_DIVISOR = 10;
 
   private final RunFolder folder;
   private final DiskFileStamper.Rules rules;
-  private final Set<String> takingRunDir;
-  private final Optional<RunDirWrites> earlier;
-  private final Map<AttemptId, Running> running = new HashMap<>();
+  private final Set<String> tasksTakingRunDir;
+  private final Optional<RunDirWrites> earlierRecord;
+  private final Map<AttemptId, RunningAttempt> running = new HashMap<>();
   private final List<RunDirWrites.Execution> executions = new ArrayList<>();
   private final List<RunDirWrites.Failure> failures = new ArrayList<>();
   private final Map<Path, List<RunDirWrites.Period>> returnedDuring = new HashMap<>();
   private final NavigableMap<Instant, Instant> spans = new TreeMap<>();
-  private final List<Digest> used = new ArrayList<>();
+  private final List<Digest> usedExecutions = new ArrayList<>();
 
   /** A running attempt, with its age at its last report. */
-  private record Running(Instant started, Duration age) {}
+  private record RunningAttempt(Instant started, Duration age) {}
 
   /**
    * Starts from the run's earlier record, if any, because the files may have changed since it was
@@ -68,10 +68,10 @@ final class RunDirWriteRecorder {
    */
   RunDirWriteRecorder(
       RunFolder folder, Graph graph, DiskFileStamper.Rules rules, RunReader reader) {
-    this.earlier = RunDirWrites.in(folder);
+    this.earlierRecord = RunDirWrites.readFrom(folder);
     this.folder = folder;
     this.rules = rules;
-    this.takingRunDir =
+    this.tasksTakingRunDir =
         graph.tasks().stream()
             .filter(TaskVariants::takesRunDir)
             .map(Task::name)
@@ -82,34 +82,34 @@ final class RunDirWriteRecorder {
             0,
             EventData.Subject.RUN,
             event -> {
-              if (event.what().is(EventData.Subject.RUN, EventData.BEGUN)) {
+              if (event.data().is(EventData.Subject.RUN, EventData.BEGUN)) {
                 spans.put(event.time(), event.time());
               }
             });
-    for (String task : takingRunDir) {
-      reader.forEachSuccess(task, result -> used.add(result.success().execution()));
+    for (String task : tasksTakingRunDir) {
+      reader.forEachSuccess(task, result -> usedExecutions.add(result.success().executionId()));
     }
   }
 
   /** Saves a copy in the run's folder, since a file's earlier state cannot be recovered later. */
   static void save(RunDirWrites writes, RunFolder folder) {
     if (!writes.isEmpty() && Files.isWritable(folder.root())) {
-      FileOperations.publish(folder.writes(), out -> out.write(writes.toBytes()));
+      FileOperations.writeAtomically(folder.writesFile(), out -> out.write(writes.toBytes()));
     }
   }
 
   void accept(Report report) {
     if (report instanceof Report.Started started) {
-      running.put(started.id(), new Running(started.start().started(), Duration.ZERO));
-    } else if (report instanceof Report.Used used) {
+      running.put(started.id(), new RunningAttempt(started.start().started(), Duration.ZERO));
+    } else if (report instanceof Report.UsageMeasured used) {
       running.computeIfPresent(
-          used.id(), (id, attempt) -> new Running(attempt.started(), used.usage().wall()));
+          used.id(), (id, attempt) -> new RunningAttempt(attempt.started(), used.usage().wall()));
     } else if (report instanceof Report.Ended ended && running.containsKey(ended.id())) {
-      Running attempt = requireNonNull(running.remove(ended.id()));
+      RunningAttempt attempt = requireNonNull(running.remove(ended.id()));
       if (ended.outcome() instanceof AttemptOutcome.Succeeded success) {
-        succeeded(ended.id().call(), attempt.started(), success);
+        recordSuccess(ended.id().call(), attempt.started(), success);
       } else {
-        failed(
+        recordFailure(
             ended.id(),
             attempt.started(),
             ended
@@ -125,30 +125,32 @@ final class RunDirWriteRecorder {
    * or is still running. An earlier record caps this time; otherwise a killed run would later seem
    * to have overlapped the next run.
    */
-  private Instant latestEndOf(Running attempt) {
-    Instant lastHeard = attempt.started().plus(attempt.age());
+  private Instant latestEndOf(RunningAttempt attempt) {
+    Instant lastReported = attempt.started().plus(attempt.age());
     long start = RunDirWrites.nanosOf(attempt.started());
     Stream<Instant> recorded =
-        earlier.stream()
+        earlierRecord.stream()
             .flatMap(
                 writes ->
                     Stream.concat(
-                        writes.spans().stream().filter(span -> span.contains(start)),
+                        writes.activePeriods().stream().filter(span -> span.contains(start)),
                         writes.failures().stream()
                             .map(RunDirWrites.Failure::period)
                             .filter(period -> period.start() == start)))
             .map(period -> Instant.EPOCH.plusNanos(period.end()).minusMillis(1))
-            .filter(lastHeard::isBefore);
+            .filter(lastReported::isBefore);
     return Stream.concat(
             recorded,
             Stream.of(
                 Instant.now(),
-                lastHeard.plus(LONGEST_SILENCE).plus(attempt.age().dividedBy(SILENCE_DIVISOR))))
+                lastReported
+                    .plus(MAX_REPORT_GAP)
+                    .plus(attempt.age().dividedBy(REPORT_GAP_DIVISOR))))
         .min(Comparator.naturalOrder())
         .orElseThrow();
   }
 
-  private void succeeded(CallId call, Instant started, AttemptOutcome.Succeeded success) {
+  private void recordSuccess(CallId call, Instant started, AttemptOutcome.Succeeded success) {
     RunDirWrites.Period period = RunDirWrites.Period.of(started, success.finished());
     extendSpan(started, success.finished());
     List<String> folders = new ArrayList<>();
@@ -161,13 +163,13 @@ final class RunDirWriteRecorder {
         }
       }
     }
-    boolean takesRunDir = takingRunDir.contains(call.task());
+    boolean takesRunDir = tasksTakingRunDir.contains(call.task());
     if (success.executed() && (takesRunDir || !success.fileObservations().written().isEmpty())) {
       executions.add(
           new RunDirWrites.Execution(
               call,
               success.key(),
-              success.execution(),
+              success.executionId(),
               period,
               takesRunDir,
               success.fileObservations().written(),
@@ -175,9 +177,9 @@ final class RunDirWriteRecorder {
     }
   }
 
-  private void failed(AttemptId id, Instant started, Instant ended) {
+  private void recordFailure(AttemptId id, Instant started, Instant ended) {
     extendSpan(started, ended);
-    if (takingRunDir.contains(id.task())) {
+    if (tasksTakingRunDir.contains(id.task())) {
       failures.add(new RunDirWrites.Failure(id.task(), RunDirWrites.Period.of(started, ended)));
     }
   }
@@ -191,9 +193,9 @@ final class RunDirWriteRecorder {
 
   /** Scans the run directory and builds the record. Call after all reports have been accepted. */
   RunDirWrites finish(boolean hasEnded, Consumer<String> warnings) {
-    running.forEach((id, attempt) -> failed(id, attempt.started(), latestEndOf(attempt)));
+    running.forEach((id, attempt) -> recordFailure(id, attempt.started(), latestEndOf(attempt)));
     Set<RunDirWrites.SideFile> sideFiles = new LinkedHashSet<>();
-    earlier.ifPresent(
+    earlierRecord.ifPresent(
         writes ->
             writes.sideFiles().stream()
                 .filter(file -> !wasTemporary(file, writes))
@@ -202,13 +204,13 @@ final class RunDirWriteRecorder {
     sideFiles.removeIf(this::isReturned);
     NavigableSet<Long> times =
         sideFiles.stream()
-            .map(RunDirWrites.SideFile::changed)
+            .map(RunDirWrites.SideFile::changeTime)
             .collect(Collectors.toCollection(TreeSet::new));
     executions.removeIf(
         execution ->
-            execution.returned().isEmpty()
+            execution.returnedFiles().isEmpty()
                 && execution.returnedFolders().isEmpty()
-                && !holdsAny(execution.period(), times));
+                && !containsAny(execution.period(), times));
     return new RunDirWrites(
         folder.id(),
         hasEnded,
@@ -222,14 +224,14 @@ final class RunDirWriteRecorder {
         // reused.
         spans.entrySet().stream().allMatch(span -> span.getKey().equals(span.getValue()))
             ? List.of()
-            : used);
+            : usedExecutions);
   }
 
   /** Whether the run itself has deleted a file since the earlier record listed it. */
-  private boolean wasTemporary(RunDirWrites.SideFile file, RunDirWrites seen) {
-    return !seen.hasEnded()
-        && seen.spans().size() == spans.size()
-        && (spans.isEmpty() || file.changed() >= RunDirWrites.nanosOf(spans.lastKey()))
+  private boolean wasTemporary(RunDirWrites.SideFile file, RunDirWrites previous) {
+    return !previous.hasEnded()
+        && previous.activePeriods().size() == spans.size()
+        && (spans.isEmpty() || file.changeTime() >= RunDirWrites.nanosOf(spans.lastKey()))
         && Files.notExists(Path.of(file.file()));
   }
 
@@ -256,13 +258,14 @@ final class RunDirWriteRecorder {
             changed -> {
               Map.Entry<Long, Long> next = earliestStartByEnd.ceilingEntry(changed);
               return next != null
-                  && new RunDirWrites.Period(next.getValue(), next.getKey()).mayHold(changed);
+                  && new RunDirWrites.Period(next.getValue(), next.getKey())
+                      .mayContainChangeTime(changed);
             });
-    if (scan.wasCutShort()) {
+    if (scan.reachedEntryLimit()) {
       warnings.accept(
           ("%s holds over %d files, so Flow does not watch all that tasks write there without returning them."
                   + " Choose a run directory of its own.")
-              .formatted(rules.runDir(), RunDirScanner.MOST_ENTRIES));
+              .formatted(rules.runDir(), RunDirScanner.MAX_ENTRIES));
     }
     return scan.closedFiles(file -> !isReturned(file));
   }
@@ -274,11 +277,11 @@ final class RunDirWriteRecorder {
   private boolean isReturned(RunDirWrites.SideFile file) {
     return Stream.iterate(Path.of(file.file()), Objects::nonNull, Path::getParent)
         .flatMap(path -> returnedDuring.getOrDefault(path, List.of()).stream())
-        .anyMatch(period -> period.mayHold(file.changed()));
+        .anyMatch(period -> period.mayContainChangeTime(file.changeTime()));
   }
 
-  private static boolean holdsAny(RunDirWrites.Period period, NavigableSet<Long> times) {
+  private static boolean containsAny(RunDirWrites.Period period, NavigableSet<Long> times) {
     Long last = times.floor(period.end());
-    return last != null && period.mayHold(last);
+    return last != null && period.mayContainChangeTime(last);
   }
 }

@@ -45,25 +45,26 @@ public final class RunExecutors {
 
   /** Throws if the plan has a task that could never start. */
   public static void check(Plan plan, HostEnvironment host) {
-    checkFit(plan, host);
-    refuse(plan, (task, options) -> missingSecret(task, options, plan, host));
+    checkResources(plan, host);
+    checkEachTask(plan, (task, options) -> missingSecret(task, options, plan, host));
     for (ExecutorKind kind : plan.settings().clustersOf(plan.graph())) {
-      Optional<String> obstacle =
+      Optional<String> unavailableReason =
           SchedulerFactory.of(kind, plan.settings(), host.environment())
-              .flatMap(Scheduler::obstacle);
-      refuse(plan, (task, options) -> obstacle.filter(any -> options.executor() == kind));
+              .flatMap(Scheduler::unavailableReason);
+      checkEachTask(
+          plan, (task, options) -> unavailableReason.filter(any -> options.executor() == kind));
     }
   }
 
   /** Throws if the plan has a task that requests resources which its executor does not have. */
-  public static void checkFit(Plan plan, HostEnvironment host) {
+  public static void checkResources(Plan plan, HostEnvironment host) {
     Settings settings = plan.settings();
     LocalCapacity capacity = LocalCapacity.of(settings, host.environment());
-    refuse(
+    checkEachTask(
         plan,
         (task, options) ->
             options.executor().isCluster()
-                ? refusalByCluster(
+                ? clusterRejectionReason(
                     options.executor(),
                     "tasks." + task,
                     options.resources(),
@@ -72,12 +73,12 @@ public final class RunExecutors {
                     host)
                 : options
                     .pool()
-                    .flatMap(pool -> capacity.refusal(settings.pool(pool, plan.graph())))
-                    .or(() -> capacity.refusal(task, options.resources())));
+                    .flatMap(pool -> capacity.rejectionReason(settings.pool(pool, plan.graph())))
+                    .or(() -> capacity.rejectionReason(task, options.resources())));
     DispatchOptions.of(settings, plan.graph())
         .flatMap(
             options ->
-                refusalByCluster(
+                clusterRejectionReason(
                     options.executor(),
                     "dispatch",
                     options.resources(),
@@ -97,16 +98,18 @@ public final class RunExecutors {
     return options.resources().env().entrySet().stream()
         .flatMap(
             variable ->
-                SecretReference.in(variable.getValue()).stream()
+                SecretReference.tryParse(variable.getValue()).stream()
                     .filter(secret -> secret.isFile() || !hasSetup)
                     .filter(secret -> !secret.isAvailable(host.environment(), plan.workingDir()))
                     .map(
                         secret ->
-                            "task %s: %s".formatted(task, secret.lack("env." + variable.getKey()))))
+                            "task %s: %s"
+                                .formatted(
+                                    task, secret.unavailableMessage("env." + variable.getKey()))))
         .findFirst();
   }
 
-  private static Optional<String> refusalByCluster(
+  private static Optional<String> clusterRejectionReason(
       ExecutorKind kind,
       String section,
       Resources resources,
@@ -114,19 +117,22 @@ public final class RunExecutors {
       Settings settings,
       HostEnvironment host) {
     if (resources.placement().interruptible()
-        && resources.placement().on(settings).equals(resources.placement())) {
+        && resources
+            .placement()
+            .withInterruptibleSettings(settings)
+            .equals(resources.placement())) {
       host.warnings()
           .accept(
               "interruptible tasks go where the others do, until executor.interruptible_queue or executor.interruptible_options names a place for them.");
     }
     return SchedulerFactory.of(kind, settings, host.environment())
-        .flatMap(scheduler -> scheduler.refusal(section, resources, warning));
+        .flatMap(scheduler -> scheduler.rejectionReason(section, resources, warning));
   }
 
-  private static void refuse(
-      Plan plan, BiFunction<String, TaskOptions, Optional<String>> objection) {
+  private static void checkEachTask(
+      Plan plan, BiFunction<String, TaskOptions, Optional<String>> findProblem) {
     for (Task task : plan.graph().tasks()) {
-      Optional<String> why = objection.apply(task.name(), plan.settings().optionsOf(task));
+      Optional<String> why = findProblem.apply(task.name(), plan.settings().optionsOf(task));
       if (why.isPresent() && !plan.policy().held().contains(task.name())) {
         throw new FlowException(why.get());
       }
@@ -142,15 +148,15 @@ public final class RunExecutors {
    * Adopts the cluster jobs of an earlier dispatcher, and cancels those of tasks that now use
    * another executor.
    */
-  void inherit() {
+  void adoptJobs() {
     for (ExecutorKind kind : ExecutorKind.values()) {
       if (!ClusterExecutor.resourceQueueFolders(context.folder(), kind).isEmpty()) {
         schedulerOf(kind)
-            .flatMap(Scheduler::obstacle)
+            .flatMap(Scheduler::unavailableReason)
             .ifPresent(
-                obstacle -> {
+                unavailableReason -> {
                   throw new FlowException(
-                      "this run may still have jobs on the cluster, but " + obstacle);
+                      "this run may still have jobs on the cluster, but " + unavailableReason);
                 });
         Executor executor = get(kind);
         context.plan().graph().tasks().stream()
@@ -177,8 +183,8 @@ public final class RunExecutors {
     } else if (action instanceof Action.Withdraw withdraw
         && started.containsKey(withdraw.executor())) {
       get(withdraw.executor()).withdraw(withdraw.attempts());
-    } else if (action instanceof Action.Tell tell) {
-      get(tell.executor()).tell(tell.reply());
+    } else if (action instanceof Action.SendReply tell) {
+      get(tell.executor()).sendReply(tell.reply());
     }
   }
 
@@ -192,28 +198,31 @@ public final class RunExecutors {
       return;
     }
     Scheduler scheduler = schedulerOf(kind).orElseThrow();
-    Map<Resources, List<Attempt>> byNeeds =
+    Map<Resources, List<Attempt>> byResources =
         attempts.stream()
             .collect(
                 Collectors.groupingBy(Attempt::resources, LinkedHashMap::new, Collectors.toList()));
-    byNeeds.forEach(
-        (needs, alike) -> {
-          TaskSetup setup = alike.get(0).setup();
+    byResources.forEach(
+        (resources, group) -> {
+          TaskSetup setup = group.get(0).setup();
           scheduler
-              .obstacle()
-              .or(() -> scheduler.refusal("tasks." + setup.task(), needs, setup.warning()))
+              .unavailableReason()
+              .or(
+                  () ->
+                      scheduler.rejectionReason(
+                          "tasks." + setup.task(), resources, setup.warning()))
               .ifPresentOrElse(
                   why ->
-                      alike.forEach(
+                      group.forEach(
                           attempt ->
-                              context.fail(
+                              context.reportFailure(
                                   attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, why))),
-                  () -> get(kind).submit(alike));
+                  () -> get(kind).submit(group));
         });
   }
 
-  void release() {
-    started.values().forEach(Executor::release);
+  void releaseIdleWorkers() {
+    started.values().forEach(Executor::releaseIdleWorkers);
   }
 
   void close() {

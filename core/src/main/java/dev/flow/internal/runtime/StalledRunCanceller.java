@@ -37,26 +37,27 @@ final class StalledRunCanceller {
     if (run.state() != RunState.RUNNING) {
       return;
     }
-    executors.inherit();
+    executors.adoptJobs();
     executors.close();
     ChildRunSupervisor.cancelAll(folder, host);
     ResultFileRecovery.read(
-        folder, (report, isLocal) -> ReportRecorder.recordAndKeep(report, database));
+        folder, (report, isLocal) -> ReportRecorder.recordAndRetainResult(report, database));
     closeQuestions();
     List<TaskRecord> tasks = run.tasks().stream().map(TaskRecord::cancelled).toList();
     tasks.forEach(database::save);
     for (TaskRecord task : run.tasks()) {
       if (!task.state().hasEnded()) {
-        database.tell(EventData.ofEnd(task.cancelled(), Optional.empty()));
+        database.recordEvent(EventData.ofTaskEnd(task.cancelled(), Optional.empty()));
       }
     }
-    committer.finish(RunState.CANCELLED, tasks, RunDirManifestSync.Knowledge.NONE);
+    committer.finish(RunState.CANCELLED, tasks, RunDirManifestSync.ImportHints.NONE);
   }
 
   private void closeQuestions() {
     for (ChildRecord question : database.children().openQuestions()) {
-      database.tell(
-          EventData.ofQuestion(EventData.CLOSED, question.ties().get(0).caller(), question.id()));
+      database.recordEvent(
+          EventData.ofQuestion(
+              EventData.CLOSED, question.callerLinks().get(0).caller(), question.id()));
     }
   }
 }

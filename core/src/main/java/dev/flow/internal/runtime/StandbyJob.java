@@ -23,19 +23,19 @@ import java.util.stream.Stream;
  * forgotten.
  */
 final class StandbyJob {
-  private static final Duration LONGEST_RETRY_PAUSE = Duration.ofSeconds(15);
+  private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(15);
 
   private final DispatcherJobs jobs;
   private final Lease lease;
-  private final List<String> own;
+  private final List<String> ownJobTokens;
   private final Consumer<String> warnings;
-  private final Semaphore nudges = new Semaphore(0);
-  private final Thread thread = new Thread(this::serve, "flow-standby");
-  private volatile Optional<String> queued = Optional.empty();
+  private final Semaphore wakeUps = new Semaphore(0);
+  private final Thread thread = new Thread(this::keepPostponing, "flow-standby");
+  private volatile Optional<String> queuedToken = Optional.empty();
   private volatile boolean stopped;
   private volatile boolean needed = true;
-  private Optional<String> lastObjection = Optional.empty();
-  private boolean tidy;
+  private Optional<String> lastSubmitError = Optional.empty();
+  private boolean staleJobsCancelled;
   private int sequence;
 
   /**
@@ -46,7 +46,7 @@ final class StandbyJob {
   StandbyJob(DispatcherJobs jobs, Lease lease, Optional<String> ownJob, Consumer<String> warnings) {
     this.jobs = jobs;
     this.lease = lease;
-    this.own = ownJob.stream().toList();
+    this.ownJobTokens = ownJob.stream().toList();
     this.warnings = warnings;
   }
 
@@ -60,7 +60,7 @@ final class StandbyJob {
   }
 
   boolean isQueued() {
-    return queued.isPresent();
+    return queuedToken.isPresent();
   }
 
   /**
@@ -69,9 +69,10 @@ final class StandbyJob {
    */
   void handOver(Optional<Duration> delay) {
     stop();
-    delay.ifPresent(this::replace);
+    delay.ifPresent(this::submitReplacement);
     if (delay.filter(time -> !time.isZero()).isPresent()) {
-      jobs.removeAllBut(Stream.concat(own.stream(), queued.stream()).toList());
+      jobs.cancelAndAwaitAllBut(
+          Stream.concat(ownJobTokens.stream(), queuedToken.stream()).toList());
     }
   }
 
@@ -79,38 +80,40 @@ final class StandbyJob {
    * Sets whether to keep a job queued. A resting run needs none, because the answer or completion
    * that it waits for also starts a dispatcher.
    */
-  void setNeeded(boolean now) {
-    needed = now;
-    nudges.release();
+  void setNeeded(boolean isNeeded) {
+    needed = isNeeded;
+    wakeUps.release();
   }
 
   /**
    * Stops postponing and cancels the standby job, unless another dispatcher has already taken over.
    */
-  void dismiss() {
+  void cancel() {
     stop();
     if (!lease.isSuperseded()) {
-      jobs.removeAllBut(own);
+      jobs.cancelAndAwaitAllBut(ownJobTokens);
     }
   }
 
-  private void serve() {
-    Duration interval = jobs.options().takeover().dividedBy(2);
+  private void keepPostponing() {
+    Duration interval = jobs.options().takeoverDelay().dividedBy(2);
     try {
       do {
         if (!needed) {
-          tidy &= queued.isEmpty();
-          queued = Optional.empty();
-        } else if (queued.filter(jobs::postpone).isEmpty()) {
-          queued = Optional.empty();
-          replace(jobs.options().takeover());
+          staleJobsCancelled &= queuedToken.isEmpty();
+          queuedToken = Optional.empty();
+        } else if (queuedToken.filter(jobs::postpone).isEmpty()) {
+          queuedToken = Optional.empty();
+          submitReplacement(jobs.options().takeoverDelay());
         }
-        if ((queued.isPresent() || !needed) && !tidy && !lease.isSuperseded()) {
-          tidy = jobs.cancelAllBut(Stream.concat(own.stream(), queued.stream()).toList());
+        if ((queuedToken.isPresent() || !needed) && !staleJobsCancelled && !lease.isSuperseded()) {
+          staleJobsCancelled =
+              jobs.cancelAllBut(
+                  Stream.concat(ownJobTokens.stream(), queuedToken.stream()).toList());
         }
         boolean unused =
-            nudges.tryAcquire(
-                (isQueued() ? interval : Collections.min(List.of(interval, LONGEST_RETRY_PAUSE)))
+            wakeUps.tryAcquire(
+                (isQueued() ? interval : Collections.min(List.of(interval, MAX_RETRY_DELAY)))
                     .toNanos(),
                 TimeUnit.NANOSECONDS);
       } while (!stopped && !lease.isSuperseded());
@@ -119,22 +122,22 @@ final class StandbyJob {
     }
   }
 
-  private void replace(Duration delay) {
+  private void submitReplacement(Duration delay) {
     String token = DispatcherJobs.token(lease, ++sequence);
-    Optional<String> objection = jobs.queue(token, delay).objection();
-    tidy = false;
-    if (objection.isEmpty()) {
-      queued = Optional.of(token);
-    } else if (!objection.equals(lastObjection)) {
+    Optional<String> submitError = jobs.submit(token, delay).errorMessage();
+    staleJobsCancelled = false;
+    if (submitError.isEmpty()) {
+      queuedToken = Optional.of(token);
+    } else if (!submitError.equals(lastSubmitError)) {
       warnings.accept(
-          "no job could be queued to take over from the dispatcher: " + objection.get());
+          "no job could be queued to take over from the dispatcher: " + submitError.get());
     }
-    lastObjection = objection;
+    lastSubmitError = submitError;
   }
 
   private void stop() {
     stopped = true;
-    nudges.release();
+    wakeUps.release();
     try {
       thread.join();
     } catch (InterruptedException e) {

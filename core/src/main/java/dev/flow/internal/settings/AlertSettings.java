@@ -17,12 +17,13 @@ public record AlertSettings(
 
   private static final SettingKey<Duration> QUEUED_AFTER =
       SettingKey.of(PREFIX + "queued_after", Durations::parsePositive)
-          .means("how long a call may wait in the queue before Flow sends a `queued` alert")
-          .otherwise("no such alerts");
+          .withDescription(
+              "how long a call may wait in the queue before Flow sends a `queued` alert")
+          .defaultDescription("no such alerts");
   private static final SettingKey<Duration> RETRY_FOR =
       SettingKey.of(PREFIX + "retry_for", Durations::parse)
-          .means("how long Flow keeps retrying an alert whose webhook or command fails")
-          .builtIn("1h");
+          .withDescription("how long Flow keeps retrying an alert whose webhook or command fails")
+          .defaultText("1h");
   static final List<SettingKey<?>> KEYS = List.of(QUEUED_AFTER, RETRY_FOR);
 
   /** Reads the alert settings. Throws if the settings of a sink are inconsistent. */

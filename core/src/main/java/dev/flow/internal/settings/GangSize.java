@@ -5,14 +5,14 @@ package dev.flow.internal.settings;
  * within the range, and each node runs {@code perNode} ranks.
  */
 public record GangSize(int fewestNodes, int mostNodes, int perNode) {
-  static final int MOST = 10_000;
+  static final int MAX_COUNT = 10_000;
 
   static GangSize parseNodes(String text) {
     int dots = text.indexOf("..");
-    int fewest = SettingKey.parseCount(dots < 0 ? text : text.substring(0, dots), 1, MOST);
+    int minNodes = SettingKey.parseCount(dots < 0 ? text : text.substring(0, dots), 1, MAX_COUNT);
     return new GangSize(
-        fewest,
-        dots < 0 ? fewest : SettingKey.parseCount(text.substring(dots + 2), fewest, MOST),
+        minNodes,
+        dots < 0 ? minNodes : SettingKey.parseCount(text.substring(dots + 2), minNodes, MAX_COUNT),
         1);
   }
 

@@ -41,68 +41,71 @@ public final class IneffectiveOptions {
   /**
    * Returns a warning for each ineffective option.
    *
-   * @param given the keys that were set for this one command
+   * @param commandLineKeys the keys that were set for this one command
    */
-  public List<String> findings(Set<String> given) {
+  public List<String> warnings(Set<String> commandLineKeys) {
     return Stream.concat(
-            graph.tasks().stream().flatMap(task -> ofTask(task).stream()),
-            given.stream()
+            graph.tasks().stream().flatMap(task -> warningsForTask(task).stream()),
+            commandLineKeys.stream()
                 .sorted()
                 .flatMap(
                     key ->
-                        whyNot(key)
+                        ineffectiveReason(key)
                             .map(why -> "%s has no effect, because %s.".formatted(key, why))
                             .stream()))
         .toList();
   }
 
-  private List<String> ofTask(Task task) {
+  private List<String> warningsForTask(Task task) {
     TaskOptions options = settings.optionsOf(task);
-    Set<String> own = new TreeSet<>(settings.ownTextsOf(task).keySet());
+    Set<String> taskOptionNames = new TreeSet<>(settings.taskSpecificOptionTexts(task).keySet());
     Resources resources = options.resources();
-    List<String> found = new ArrayList<>();
-    List<String> placement = own.stream().filter(IneffectiveOptions::isPlacement).toList();
+    List<String> warnings = new ArrayList<>();
+    List<String> placement =
+        taskOptionNames.stream().filter(IneffectiveOptions::isPlacement).toList();
     if (!options.executor().isCluster() && !placement.isEmpty()) {
-      found.add(
+      warnings.add(
           "task %s runs on this machine, which has no use for its %s."
               .formatted(task.name(), String.join(", ", placement)));
-    } else if (own.contains(TaskOptions.INTERRUPTIBLE.name())
+    } else if (taskOptionNames.contains(TaskOptions.INTERRUPTIBLE.name())
         && resources.placement().interruptible()
         && settings.get(SettingKeys.LOST_RETRIES) == 0) {
-      found.add(
+      warnings.add(
           "task %s is not interruptible while %s is 0, since a last try never is."
               .formatted(task.name(), SettingKeys.LOST_RETRIES.name()));
     }
     if (!options.executor().isCluster()
-        && own.contains(TaskOptions.WARNING.name())
+        && taskOptionNames.contains(TaskOptions.WARNING.name())
         && resources.timeLimit().isEmpty()) {
-      found.add(
+      warnings.add(
           "task %s has no time on this machine, so its warning never comes."
               .formatted(task.name()));
     }
-    if (own.contains(TaskOptions.GROW.name())
+    if (taskOptionNames.contains(TaskOptions.GROW.name())
         && options.grow() > 1
         && resources.mem().isEmpty()
         && resources.timeLimit().isEmpty()) {
-      found.add(
+      warnings.add(
           "task %s has neither mem nor time, so nothing can grow. Set one of them."
               .formatted(task.name()));
     }
-    return found;
+    return warnings;
   }
 
-  private Optional<String> whyNot(String key) {
+  private Optional<String> ineffectiveReason(String key) {
     List<ExecutorKind> clusters = settings.clustersOf(graph);
     // An on-demand call may choose an executor other than its task's.
-    boolean isOpen = graph.tasks().stream().anyMatch(Task::isOnDemand);
-    if (clusters.isEmpty() && !isOpen && isForClusters(key)) {
+    boolean hasOnDemandTask = graph.tasks().stream().anyMatch(Task::isOnDemand);
+    if (clusters.isEmpty() && !hasOnDemandTask && isClusterOnly(key)) {
       return Optional.of("no task runs on a cluster");
     } else if (key.startsWith("local.")
-        && !isOpen
+        && !hasOnDemandTask
         && graph.tasks().stream()
             .allMatch(task -> settings.optionsOf(task).executor().isCluster())) {
       return Optional.of("no task runs on this machine");
-    } else if (key.startsWith("executor.sge.") && !isOpen && !clusters.contains(ExecutorKind.SGE)) {
+    } else if (key.startsWith("executor.sge.")
+        && !hasOnDemandTask
+        && !clusters.contains(ExecutorKind.SGE)) {
       return Optional.of("no task runs on Grid Engine");
     } else if (key.equals(SettingKeys.MAIL_ON.name())
         && settings.find(SettingKeys.MAIL).isEmpty()) {
@@ -117,7 +120,7 @@ public final class IneffectiveOptions {
         .map(any -> "dispatch.mode is process");
   }
 
-  private static boolean isForClusters(String key) {
+  private static boolean isClusterOnly(String key) {
     return key.startsWith(DispatchOptions.PREFIX)
         || (key.startsWith("executor.")
             && FOR_EVERY_EXECUTOR.stream().map(SettingKey::name).noneMatch(key::equals))

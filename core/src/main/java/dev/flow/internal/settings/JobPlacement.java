@@ -24,17 +24,17 @@ public record JobPlacement(
       new JobPlacement(Optional.empty(), List.of(), false, Map.of());
 
   static JobPlacement of(Map<String, String> texts) {
-    Map<String, String> options = TaskOptions.OPTIONS.in(texts);
-    TaskOptions.ACCOUNT.in(texts).ifPresent(account -> options.put(ACCOUNT, account));
-    TaskOptions.QOS.in(texts).ifPresent(qos -> options.put(QOS, qos));
+    Map<String, String> options = TaskOptions.OPTIONS.entriesIn(texts);
+    TaskOptions.ACCOUNT.findIn(texts).ifPresent(account -> options.put(ACCOUNT, account));
+    TaskOptions.QOS.findIn(texts).ifPresent(qos -> options.put(QOS, qos));
     return new JobPlacement(
-        TaskOptions.QUEUE.in(texts),
-        TaskOptions.REQUIRES.in(texts).orElse(List.of()),
+        TaskOptions.QUEUE.findIn(texts),
+        TaskOptions.REQUIRES.findIn(texts).orElse(List.of()),
         TaskOptions.INTERRUPTIBLE.valueIn(texts),
         options);
   }
 
-  JobPlacement uninterrupted() {
+  JobPlacement nonInterruptible() {
     return new JobPlacement(queue, requires, false, options);
   }
 
@@ -42,18 +42,18 @@ public record JobPlacement(
    * If this job is interruptible, applies {@code executor.interruptible_queue} and {@code
    * executor.interruptible_options}.
    */
-  public JobPlacement on(Settings site) {
+  public JobPlacement withInterruptibleSettings(Settings settings) {
     if (!interruptible) {
       return this;
     }
     Map<String, String> merged = new TreeMap<>(options);
-    merged.putAll(site.get(SettingKeys.INTERRUPTIBLE_OPTIONS));
+    merged.putAll(settings.get(SettingKeys.INTERRUPTIBLE_OPTIONS));
     return new JobPlacement(
-        site.find(SettingKeys.INTERRUPTIBLE_QUEUE).or(() -> queue), requires, true, merged);
+        settings.find(SettingKeys.INTERRUPTIBLE_QUEUE).or(() -> queue), requires, true, merged);
   }
 
   /** The required features joined by the scheduler's AND operator; empty if there are none. */
-  public Optional<String> allOf(String and) {
-    return requires.isEmpty() ? Optional.empty() : Optional.of(String.join(and, requires));
+  public Optional<String> joinedRequirements(String andOperator) {
+    return requires.isEmpty() ? Optional.empty() : Optional.of(String.join(andOperator, requires));
   }
 }

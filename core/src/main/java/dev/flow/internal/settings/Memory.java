@@ -9,15 +9,16 @@ import java.util.regex.Pattern;
 public record Memory(long bytes) {
   private static final String UNITS = "BKMGT";
   private static final long MIB = 1 << 20;
-  private static final Pattern FORM =
+  private static final Pattern SIZE_PATTERN =
       Pattern.compile("(\\d+(?:\\.\\d+)?)\\s*(?:([KMGT])I?B?|(B))?", Pattern.CASE_INSENSITIVE);
 
   public static Memory parse(String text) {
-    Matcher form = FORM.matcher(text.strip());
-    if (form.matches()) {
-      String unit = Objects.requireNonNullElse(form.group(2), form.group(3) == null ? "M" : "B");
+    Matcher matcher = SIZE_PATTERN.matcher(text.strip());
+    if (matcher.matches()) {
+      String unit =
+          Objects.requireNonNullElse(matcher.group(2), matcher.group(3) == null ? "M" : "B");
       double bytes =
-          Double.parseDouble(form.group(1))
+          Double.parseDouble(matcher.group(1))
               * Math.pow(1024, UNITS.indexOf(unit.toUpperCase(Locale.ROOT)));
       if (bytes >= 1 && bytes < 0x1p60) {
         return new Memory((long) Math.ceil(bytes));

@@ -20,9 +20,9 @@ import java.util.function.ToLongFunction;
  * @param texts the pool's settings, keyed without the {@code pools.NAME.} prefix
  */
 record PoolResolver(
-    String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings run) {
+    String name, Map<String, String> texts, Map<String, TaskOptions> tasks, Settings runSettings) {
 
-  private static final Duration SHORTEST_WELCOME = Duration.ofMinutes(10);
+  private static final Duration MIN_CLAIM_WINDOW = Duration.ofMinutes(10);
 
   /**
    * Builds the pool.
@@ -44,29 +44,33 @@ record PoolResolver(
     requireSame(TaskOptions.OPTIONS.name(), options -> options.resources().placement().options());
     requireSame(TaskOptions.ENV.name(), options -> options.resources().env());
     Resources common = tasks.values().iterator().next().resources();
-    Optional<TimeLimit> longest = most(Resources::time, TaskOptions.TIME, PoolResolver::millis);
+    Optional<TimeLimit> longest =
+        maxRequested(Resources::time, TaskOptions.TIME, PoolResolver::millis);
     return new WorkerPool(
         name,
         WorkerPool.REPLICAS.valueIn(texts),
         WorkerPool.IDLE.valueIn(texts),
         new Resources(
-            size(Resources::cpus, TaskOptions.CPUS, Integer::longValue),
-            size(Resources::mem, TaskOptions.MEM, Memory::bytes),
-            TaskOptions.TIME.in(texts),
-            size(resources -> Optional.of(resources.gpus()), TaskOptions.GPUS, Integer::longValue)
+            configuredOrMaxRequested(Resources::cpus, TaskOptions.CPUS, Integer::longValue),
+            configuredOrMaxRequested(Resources::mem, TaskOptions.MEM, Memory::bytes),
+            TaskOptions.TIME.findIn(texts),
+            configuredOrMaxRequested(
+                    resources -> Optional.of(resources.gpus()),
+                    TaskOptions.GPUS,
+                    Integer::longValue)
                 .orElse(0),
             common.placement(),
             common.env(),
             Optional.empty()),
         longest.flatMap(TimeLimit::duration),
-        longest.flatMap(this::timeForCalls));
+        longest.flatMap(this::defaultLifetime));
   }
 
   /**
    * A worker lifetime that fits the longest call, plus a window in which to start calls. Empty if
    * some task has no time, unless another asks for unlimited time.
    */
-  private Optional<TimeLimit> timeForCalls(TimeLimit longest) {
+  private Optional<TimeLimit> defaultLifetime(TimeLimit longest) {
     if (longest.duration().isPresent()
         && tasks.values().stream().anyMatch(task -> task.resources().time().isEmpty())) {
       return Optional.empty();
@@ -75,45 +79,45 @@ record PoolResolver(
         new TimeLimit(
             longest
                 .duration()
-                .map(call -> call.plus(Collections.max(List.of(call, SHORTEST_WELCOME))))));
+                .map(call -> call.plus(Collections.max(List.of(call, MIN_CLAIM_WINDOW))))));
   }
 
   private static long millis(TimeLimit limit) {
     return limit.duration().map(Duration::toMillis).orElse(Long.MAX_VALUE);
   }
 
-  private <T> Optional<T> size(
+  private <T> Optional<T> configuredOrMaxRequested(
       Function<Resources, Optional<T>> part, SettingKey<T> key, ToLongFunction<T> amount) {
-    Optional<T> most = most(part, key, amount);
-    return key.in(texts).or(() -> most);
+    Optional<T> maxRequested = maxRequested(part, key, amount);
+    return key.findIn(texts).or(() -> maxRequested);
   }
 
-  private <T> Optional<T> most(
+  private <T> Optional<T> maxRequested(
       Function<Resources, Optional<T>> part, SettingKey<T> key, ToLongFunction<T> amount) {
-    Optional<T> offered = key.in(texts);
-    List<T> asked = new ArrayList<>();
+    Optional<T> configured = key.findIn(texts);
+    List<T> requests = new ArrayList<>();
     tasks.forEach(
         (task, options) ->
             part.apply(options.resources())
                 .ifPresent(
-                    wanted -> {
-                      if (offered.isPresent()
-                          && amount.applyAsLong(wanted) > amount.applyAsLong(offered.get())) {
+                    requested -> {
+                      if (configured.isPresent()
+                          && amount.applyAsLong(requested) > amount.applyAsLong(configured.get())) {
                         throw new FlowException(
                             "task %1$s needs %2$s = %3$s, but its pool %4$s has %5$s. Raise pools.%4$s.%2$s, or lower tasks.%1$s.%2$s."
-                                .formatted(task, key.name(), wanted, name, offered.get()));
+                                .formatted(task, key.name(), requested, name, configured.get()));
                       }
-                      asked.add(wanted);
+                      requests.add(requested);
                     }));
-    return asked.stream().max(Comparator.comparingLong(amount));
+    return requests.stream().max(Comparator.comparingLong(amount));
   }
 
   private void requireSame(String key, Function<TaskOptions, Object> part) {
-    Optional<String> set = Optional.ofNullable(texts.get(key));
+    Optional<String> poolValue = Optional.ofNullable(texts.get(key));
     String first = tasks.keySet().iterator().next();
     Object common =
-        set.isPresent()
-            ? part.apply(TaskOptions.of(texts, run))
+        poolValue.isPresent()
+            ? part.apply(TaskOptions.of(texts, runSettings))
             : part.apply(requireNonNull(tasks.get(first)));
     tasks.forEach(
         (task, options) -> {
@@ -123,7 +127,7 @@ record PoolResolver(
                     .formatted(
                         task,
                         key,
-                        set.isPresent() ? "its pool" : "task " + first + " in the same pool",
+                        poolValue.isPresent() ? "its pool" : "task " + first + " in the same pool",
                         name));
           }
         });

@@ -33,14 +33,14 @@ public record Resources(
   /** Parses the resources from task options, keyed by option name. */
   public static Resources of(Map<String, String> texts) {
     return new Resources(
-        TaskOptions.CPUS.in(texts),
-        TaskOptions.MEM.in(texts),
-        TaskOptions.TIME.in(texts),
+        TaskOptions.CPUS.findIn(texts),
+        TaskOptions.MEM.findIn(texts),
+        TaskOptions.TIME.findIn(texts),
         TaskOptions.GPUS.valueIn(texts),
         JobPlacement.of(texts),
-        TaskOptions.ENV.in(texts),
+        TaskOptions.ENV.entriesIn(texts),
         TaskOptions.NODES
-            .in(texts)
+            .findIn(texts)
             .map(nodes -> nodes.withPerNode(TaskOptions.PER_NODE.valueIn(texts))));
   }
 
@@ -53,12 +53,12 @@ public record Resources(
     return time.flatMap(TimeLimit::duration);
   }
 
-  public Resources withMemTimes(double factor) {
+  public Resources withMemScaledBy(double factor) {
     return new Resources(
         cpus, mem.map(size -> size.times(factor)), time, gpus, placement, env, gang);
   }
 
-  public Resources withTimeTimes(double factor) {
+  public Resources withTimeScaledBy(double factor) {
     return withTime(time.map(limit -> limit.times(factor)));
   }
 
@@ -66,8 +66,8 @@ public record Resources(
     return new Resources(cpus, mem, other, gpus, placement, env, gang);
   }
 
-  public Resources uninterrupted() {
-    return placement.interruptible() ? withPlacement(placement.uninterrupted()) : this;
+  public Resources nonInterruptible() {
+    return placement.interruptible() ? withPlacement(placement.nonInterruptible()) : this;
   }
 
   public Resources withPlacement(JobPlacement other) {
@@ -78,7 +78,7 @@ public record Resources(
    * The resources needed on the local machine: the total of all ranks, without the time limit and
    * the placement.
    */
-  public Resources onOneMachine() {
+  public Resources localTotal() {
     int ranks = gang.map(GangSize::localRanks).orElse(1);
     return new Resources(
         cpus.map(each -> (int) Math.min(Integer.MAX_VALUE, (long) each * ranks)),

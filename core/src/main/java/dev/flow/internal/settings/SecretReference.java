@@ -24,7 +24,7 @@ public record SecretReference(boolean isFile, String name) {
   private static final String FILE = PREFIX + "file:";
 
   /** Parses a {@code secret:} reference; empty if the text is an ordinary value. */
-  public static Optional<SecretReference> in(String text) {
+  public static Optional<SecretReference> tryParse(String text) {
     if (!text.startsWith(PREFIX)) {
       return Optional.empty();
     } else if (text.matches(VARIABLE + "[A-Za-z_]\\w*")) {
@@ -37,12 +37,12 @@ public record SecretReference(boolean isFile, String name) {
         "Name a secret as %sNAME or %sPATH.".formatted(VARIABLE, FILE));
   }
 
-  static String withPath(String text, UnaryOperator<String> change) {
+  static String mapPath(String text, UnaryOperator<String> change) {
     return text.startsWith(FILE) ? FILE + change.apply(text.substring(FILE.length())) : text;
   }
 
   /** The part of the path after {@code ~/}, if it starts so. A path from an annotation may. */
-  public Optional<String> belowHome() {
+  public Optional<String> pathRelativeToHome() {
     return Optional.of(name)
         .filter(path -> isFile && path.startsWith("~/"))
         .map(path -> path.substring(2));
@@ -70,7 +70,7 @@ public record SecretReference(boolean isFile, String name) {
    */
   String read(Map<String, String> environment, Path workingDir) {
     if (!isAvailable(environment, workingDir)) {
-      throw new IllegalArgumentException(lack("It"));
+      throw new IllegalArgumentException(unavailableMessage("It"));
     }
     return isFile
         ? TextFile.read(file(environment, workingDir))
@@ -78,13 +78,13 @@ public record SecretReference(boolean isFile, String name) {
   }
 
   private Path file(Map<String, String> environment, Path workingDir) {
-    return belowHome()
-        .map(HomeFolder.in(environment)::resolve)
+    return pathRelativeToHome()
+        .map(HomeFolder.fromEnvironment(environment)::resolve)
         .orElseGet(() -> workingDir.resolve(name));
   }
 
   /** The error message for a setting whose secret is not available. */
-  public String lack(String setting) {
+  public String unavailableMessage(String setting) {
     return isFile
         ? "%s is to come from the file %s, which is empty or cannot be read. Put the secret there, as UTF-8."
             .formatted(setting, name)

@@ -14,18 +14,18 @@ import java.util.regex.Pattern;
  * declaration alone.
  *
  * @param parser throws {@link IllegalArgumentException} with a message for the user
- * @param builtIn the default, used if no layer sets the key
- * @param otherwise describes what applies if the key is unset and has no built-in default
- * @param variable the environment variable that sets the key
+ * @param defaultText the default, used if no layer sets the key
+ * @param defaultDescription describes what applies if the key is unset and has no built-in default
+ * @param environmentVariable the environment variable that sets the key
  */
 public record SettingKey<T>(
     String name,
     Function<String, T> parser,
-    SettingType syntax,
-    String meaning,
-    Optional<String> builtIn,
-    String otherwise,
-    Optional<String> variable) {
+    SettingType type,
+    String description,
+    Optional<String> defaultText,
+    String defaultDescription,
+    Optional<String> environmentVariable) {
 
   private static final Pattern DIGITS = Pattern.compile("\\d{1,10}");
 
@@ -34,20 +34,20 @@ public record SettingKey<T>(
         name, parser, SettingType.TEXT, "", Optional.empty(), "", Optional.empty());
   }
 
-  static SettingKey<Integer> count(String name, int least) {
-    return count(name, least, Integer.MAX_VALUE);
+  static SettingKey<Integer> count(String name, int min) {
+    return count(name, min, Integer.MAX_VALUE);
   }
 
-  static SettingKey<Integer> count(String name, int least, int most) {
-    return of(name, text -> parseCount(text, least, most)).withSyntax(SettingType.NUMBER);
+  static SettingKey<Integer> count(String name, int min, int max) {
+    return of(name, text -> parseCount(text, min, max)).withType(SettingType.NUMBER);
   }
 
   static SettingKey<String> text(String name) {
     return of(name, SettingKey::parseText);
   }
 
-  static SettingKey<Boolean> flag(String name) {
-    return of(name, SettingKey::parseFlag).withSyntax(SettingType.FLAG);
+  static SettingKey<Boolean> bool(String name) {
+    return of(name, SettingKey::parseBoolean).withType(SettingType.FLAG);
   }
 
   static <E extends Enum<E>> SettingKey<E> choice(String name, Class<E> type) {
@@ -56,48 +56,59 @@ public record SettingKey<T>(
 
   /** A list with one item per line, since the items may contain commas. */
   static SettingKey<List<String>> lines(String name) {
-    return of(name, SettingType.LINES::items).withSyntax(SettingType.LINES);
+    return of(name, SettingType.LINES::items).withType(SettingType.LINES);
   }
 
   /** A list whose items are separated by commas or line breaks. */
   static <T> SettingKey<List<T>> list(String name, Function<String, T> item) {
     return of(name, text -> SettingType.LIST.items(text).stream().map(item).toList())
-        .withSyntax(SettingType.LIST);
+        .withType(SettingType.LIST);
   }
 
-  SettingKey<T> withSyntax(SettingType other) {
-    return new SettingKey<>(name, parser, other, meaning, builtIn, otherwise, variable);
+  SettingKey<T> withType(SettingType other) {
+    return new SettingKey<>(
+        name, parser, other, description, defaultText, defaultDescription, environmentVariable);
   }
 
-  SettingKey<T> means(String words) {
-    return new SettingKey<>(name, parser, syntax, words, builtIn, otherwise, variable);
+  SettingKey<T> withDescription(String newDescription) {
+    return new SettingKey<>(
+        name, parser, type, newDescription, defaultText, defaultDescription, environmentVariable);
   }
 
-  SettingKey<T> builtIn(String text) {
-    return new SettingKey<>(name, parser, syntax, meaning, Optional.of(text), otherwise, variable);
+  SettingKey<T> defaultText(String text) {
+    return new SettingKey<>(
+        name,
+        parser,
+        type,
+        description,
+        Optional.of(text),
+        defaultDescription,
+        environmentVariable);
   }
 
-  SettingKey<T> otherwise(String words) {
-    return new SettingKey<>(name, parser, syntax, meaning, Optional.empty(), words, variable);
+  SettingKey<T> defaultDescription(String newDescription) {
+    return new SettingKey<>(
+        name, parser, type, description, Optional.empty(), newDescription, environmentVariable);
   }
 
-  SettingKey<T> variable(String other) {
-    return new SettingKey<>(name, parser, syntax, meaning, builtIn, otherwise, Optional.of(other));
+  SettingKey<T> environmentVariable(String other) {
+    return new SettingKey<>(
+        name, parser, type, description, defaultText, defaultDescription, Optional.of(other));
   }
 
   /** Parses this key's entry in a map from key names to texts; empty if it has none. */
-  Optional<T> in(Map<String, String> texts) {
+  Optional<T> findIn(Map<String, String> texts) {
     return Optional.ofNullable(texts.get(name)).map(parser);
   }
 
-  /** Like {@link #in}, but falls back to the built-in default. */
-  Optional<T> effectiveIn(Map<String, String> texts) {
-    return in(texts).or(() -> builtIn.map(parser));
+  /** Like {@link #findIn}, but falls back to the built-in default. */
+  Optional<T> findOrDefaultIn(Map<String, String> texts) {
+    return findIn(texts).or(() -> defaultText.map(parser));
   }
 
-  /** Like {@link #effectiveIn}, for a key that has a built-in default. */
+  /** Like {@link #findOrDefaultIn}, for a key that has a built-in default. */
   T valueIn(Map<String, String> texts) {
-    return effectiveIn(texts).orElseThrow();
+    return findOrDefaultIn(texts).orElseThrow();
   }
 
   private static String parseText(String text) {
@@ -109,7 +120,7 @@ public record SettingKey<T>(
     return text;
   }
 
-  private static boolean parseFlag(String text) {
+  private static boolean parseBoolean(String text) {
     return BooleanParser.parse(text)
         .orElseThrow(
             () ->
@@ -136,16 +147,15 @@ public record SettingKey<T>(
     return constants.get(position);
   }
 
-  static int parseCount(String text, int least, int most) {
+  static int parseCount(String text, int min, int max) {
     String digits = text.strip().replace("_", "");
     if (DIGITS.matcher(digits).matches()) {
       long count = Long.parseLong(digits);
-      if (count >= least && count <= most) {
+      if (count >= min && count <= max) {
         return (int) count;
       }
     }
-    String range =
-        most == Integer.MAX_VALUE ? "of at least " + least : "from " + least + " to " + most;
+    String range = max == Integer.MAX_VALUE ? "of at least " + min : "from " + min + " to " + max;
     throw new IllegalArgumentException("\"%s\" is not a whole number %s.".formatted(text, range));
   }
 }

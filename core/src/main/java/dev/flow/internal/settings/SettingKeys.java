@@ -11,76 +11,76 @@ import java.util.stream.Stream;
  */
 public final class SettingKeys {
   // SQLite stores at most 10^9 bytes in a row.
-  private static final Memory LARGEST_VALUE = Memory.parse("900M");
+  private static final Memory MAX_VALUE_SIZE = Memory.parse("900M");
   // Reading a value takes a few stack frames for each level.
-  private static final int DEEPEST_VALUE = 2000;
+  private static final int MAX_VALUE_DEPTH = 2000;
 
   public static final SettingKey<String> WORKFLOW =
       SettingKey.text("defaults.workflow")
-          .withSyntax(SettingType.PATH)
-          .means(
+          .withType(SettingType.PATH)
+          .withDescription(
               "the workflow to use when `-w` is not given; this key can also be written as `workflow`")
-          .otherwise("the workflow in the current directory")
-          .variable("FLOW_WORKFLOW");
+          .defaultDescription("the workflow in the current directory")
+          .environmentVariable("FLOW_WORKFLOW");
   public static final SettingKey<String> STORE_PATH =
       SettingKey.text("defaults.store_path")
-          .withSyntax(SettingType.PATH)
-          .means("the path of the manifest, the file that lists runs and cached results")
-          .otherwise("`~/.cache/flow/manifest.db`")
-          .variable("FLOW_STORE_PATH");
+          .withType(SettingType.PATH)
+          .withDescription("the path of the manifest, the file that lists runs and cached results")
+          .defaultDescription("`~/.cache/flow/manifest.db`")
+          .environmentVariable("FLOW_STORE_PATH");
   public static final SettingKey<String> RUN_DIR =
       SettingKey.text("defaults.run_dir")
-          .withSyntax(SettingType.PATH)
-          .means("the run directory; several runs may share one")
-          .otherwise("`runs/WORKFLOW`")
-          .variable("FLOW_RUN_DIR");
+          .withType(SettingType.PATH)
+          .withDescription("the run directory; several runs may share one")
+          .defaultDescription("`runs/WORKFLOW`")
+          .environmentVariable("FLOW_RUN_DIR");
   public static final SettingKey<ExecutorKind> EXECUTOR =
       SettingKey.of("executor.mode", ExecutorKind::parse)
-          .means("where tasks run: `local`, `slurm`, `sge`, `pbs`, `lsf` or `flux`")
-          .builtIn("local")
-          .variable("FLOW_EXECUTOR");
+          .withDescription("where tasks run: `local`, `slurm`, `sge`, `pbs`, `lsf` or `flux`")
+          .defaultText("local")
+          .environmentVariable("FLOW_EXECUTOR");
   public static final SettingKey<Integer> LOST_RETRIES =
       SettingKey.count("executor.lost_retries", 0)
-          .means(
+          .withDescription(
               "how many times a call is run again after an attempt is lost or pre-empted; these do not use up `retries`")
-          .builtIn("5");
+          .defaultText("5");
   public static final SettingKey<Duration> GRACE =
       SettingKey.of("executor.grace", Durations::parse)
-          .means(
+          .withDescription(
               "how long Flow waits for a finished job's result file before it counts the attempt as lost")
-          .builtIn("60s");
+          .defaultText("60s");
   public static final SettingKey<Duration> HOLD =
       SettingKey.of("executor.hold", Durations::parsePositive)
-          .means(
+          .withDescription(
               "how long a task that waits for a child call keeps its worker while that call is not running; then Flow suspends the task")
-          .builtIn("10s");
+          .defaultText("10s");
   public static final SettingKey<Duration> KILL_WAIT =
       SettingKey.of("executor.kill_wait", Durations::parsePositive)
-          .means(
+          .withDescription(
               "how long shell commands get to clean up between SIGTERM and SIGKILL, and how long a worker gets to shut down")
-          .builtIn("10s");
+          .defaultText("10s");
   public static final SettingKey<Duration> COMMAND_TIMEOUT =
       SettingKey.of("executor.command_timeout", Durations::parsePositive)
-          .means("how long a scheduler command, such as `sbatch`, may take")
-          .builtIn("1m");
+          .withDescription("how long a scheduler command, such as `sbatch`, may take")
+          .defaultText("1m");
   public static final SettingKey<Integer> MAX_SUBMIT_JOBS =
       SettingKey.count("executor.max_submit_jobs", 1)
-          .means("the most jobs that you may have in the queue, over all runs")
-          .otherwise("the limit that the scheduler reports");
+          .withDescription("the most jobs that you may have in the queue, over all runs")
+          .defaultDescription("the limit that the scheduler reports");
   public static final SettingKey<List<String>> SETUP =
       SettingKey.lines("executor.setup")
-          .means(
+          .withDescription(
               "lines of bash, such as `module load`, that run before each worker and dispatch job starts");
   public static final SettingKey<String> JAVA =
       SettingKey.text("executor.java")
-          .withSyntax(SettingType.PROGRAM)
-          .means("the `java` program to use on the cluster's nodes")
-          .otherwise("the `java` that runs Flow");
+          .withType(SettingType.PROGRAM)
+          .withDescription("the `java` program to use on the cluster's nodes")
+          .defaultDescription("the `java` that runs Flow");
   public static final SettingKey<String> BIN =
       SettingKey.text("executor.bin")
-          .withSyntax(SettingType.PATH)
-          .means("the folder that holds the scheduler's commands")
-          .otherwise("found on `PATH`");
+          .withType(SettingType.PATH)
+          .withDescription("the folder that holds the scheduler's commands")
+          .defaultDescription("found on `PATH`");
   public static final SettingTable COMMANDS =
       new SettingTable(
           "executor.commands",
@@ -95,113 +95,115 @@ public final class SettingKeys {
           "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to every job");
   static final SettingKey<String> INTERRUPTIBLE_QUEUE =
       SettingKey.text("executor.interruptible_queue")
-          .means("the queue or partition for `interruptible` tasks");
+          .withDescription("the queue or partition for `interruptible` tasks");
   static final SettingTable INTERRUPTIBLE_OPTIONS =
       SettingTable.ofFlags(
           "executor.interruptible_options",
           "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to the jobs of `interruptible` tasks");
   public static final SettingKey<MemoryRequest> MEM_REQUEST =
       SettingKey.choice("executor.mem_request", MemoryRequest.class)
-          .means("how Flow requests `mem` from the scheduler: `total`, `per-cpu` or `none`")
-          .otherwise("depends on the scheduler");
+          .withDescription(
+              "how Flow requests `mem` from the scheduler: `total`, `per-cpu` or `none`")
+          .defaultDescription("depends on the scheduler");
   public static final SettingKey<String> MAIL =
       SettingKey.text("executor.mail")
-          .means("the email address for the scheduler's job notifications");
+          .withDescription("the email address for the scheduler's job notifications");
   public static final SettingKey<List<MailEvent>> MAIL_ON =
       SettingKey.list("executor.mail_on", text -> SettingKey.parseChoice(text, MailEvent.class))
-          .means(
+          .withDescription(
               "the job events that the scheduler sends email about: any of `begin`, `end` and `fail`")
-          .builtIn("fail");
+          .defaultText("fail");
   public static final SettingKey<String> SGE_PE =
       SettingKey.text("executor.sge.parallel_environment")
-          .means("the Grid Engine parallel environment for jobs with several `cpus`")
-          .builtIn("smp");
+          .withDescription("the Grid Engine parallel environment for jobs with several `cpus`")
+          .defaultText("smp");
   public static final SettingKey<String> SGE_MEM =
       SettingKey.text("executor.sge.mem_resource")
-          .means("the Grid Engine resource that Flow uses to request `mem`")
-          .builtIn("h_rss");
+          .withDescription("the Grid Engine resource that Flow uses to request `mem`")
+          .defaultText("h_rss");
   public static final SettingKey<String> SGE_GPU =
       SettingKey.text("executor.sge.gpu_resource")
-          .means("the Grid Engine resource that Flow uses to request `gpus`")
-          .builtIn("gpu");
+          .withDescription("the Grid Engine resource that Flow uses to request `gpus`")
+          .defaultText("gpu");
   public static final SettingKey<ContainerSettings.Engine> CONTAINER_RUNTIME =
       SettingKey.choice("container.runtime", ContainerSettings.Engine.class)
-          .means(
+          .withDescription(
               "the program that runs containers: `apptainer`, `singularity`, `charliecloud`, `podman` or `docker`")
-          .otherwise("the first of these that the node has");
+          .defaultDescription("the first of these that the node has");
   static final SettingKey<List<String>> CONTAINER_MOUNTS =
       SettingKey.list("container.mounts", path -> path)
-          .withSyntax(SettingType.PATHS)
-          .means("extra folders to mount in containers");
+          .withType(SettingType.PATHS)
+          .withDescription("extra folders to mount in containers");
   static final SettingKey<List<String>> CONTAINER_OPTIONS =
-      SettingKey.lines("container.options").means("extra arguments for the container runtime");
+      SettingKey.lines("container.options")
+          .withDescription("extra arguments for the container runtime");
   public static final SettingKey<Integer> WORKERS =
       SettingKey.count("local.workers", 1)
-          .means("the maximum number of workers that run calls on this machine at once")
-          .otherwise("`local.cpus` if set, or else the number of CPUs")
-          .variable("FLOW_WORKERS");
+          .withDescription("the maximum number of workers that run calls on this machine at once")
+          .defaultDescription("`local.cpus` if set, or else the number of CPUs")
+          .environmentVariable("FLOW_WORKERS");
   public static final SettingKey<Integer> LOCAL_WAITING =
       SettingKey.count("local.waiting", 0)
-          .means(
+          .withDescription(
               "how many local tasks may keep their workers while they wait for child calls, on top of `local.workers`; Flow suspends any more")
-          .otherwise("`local.workers`, but at least 4");
+          .defaultDescription("`local.workers`, but at least 4");
   public static final SettingKey<Integer> LOCAL_CPUS =
       SettingKey.count("local.cpus", 1)
-          .means("the total `cpus` that calls on this machine may request at once")
-          .otherwise("the number of CPUs, or `local.workers` if larger");
+          .withDescription("the total `cpus` that calls on this machine may request at once")
+          .defaultDescription("the number of CPUs, or `local.workers` if larger");
   public static final SettingKey<Memory> LOCAL_MEM =
       SettingKey.of("local.mem", Memory::parse)
-          .means("the total `mem` that calls on this machine may request at once")
-          .otherwise("the machine's memory");
+          .withDescription("the total `mem` that calls on this machine may request at once")
+          .defaultDescription("the machine's memory");
   public static final SettingKey<Integer> LOCAL_GPUS =
       SettingKey.count("local.gpus", 0, 1024)
-          .means("the total `gpus` that calls on this machine may request at once")
-          .otherwise("all visible GPUs");
+          .withDescription("the total `gpus` that calls on this machine may request at once")
+          .defaultDescription("all visible GPUs");
   public static final SettingKey<Memory> DIGEST_LIMIT =
       SettingKey.of("cache.digest_limit", Memory::parse)
-          .means(
+          .withDescription(
               "the largest file that the cache hashes in full; a larger file is compared by its size, its modification time and samples of its content")
-          .builtIn("256M");
+          .defaultText("256M");
   public static final SettingKey<Duration> LOCK_TIMEOUT =
       SettingKey.of("cache.lock_timeout", Durations::parse)
-          .means("how long to wait for a locked manifest before going on without it")
-          .builtIn("10m");
+          .withDescription("how long to wait for a locked manifest before going on without it")
+          .defaultText("10m");
   static final SettingKey<Memory> VALUE_SIZE =
-      SettingKey.of("limits.value_size", SettingKeys::valueSize)
-          .means(
+      SettingKey.of("limits.value_size", SettingKeys::parseValueSize)
+          .withDescription(
               "the maximum size, as JSON, of a result or of a list of gathered results; at most `900M`")
-          .builtIn("512M");
+          .defaultText("512M");
   static final SettingKey<Integer> VALUE_DEPTH =
-      SettingKey.count("limits.value_depth", 1, DEEPEST_VALUE)
-          .means("the maximum nesting depth of a result; at most `2000`")
-          .builtIn("1000");
+      SettingKey.count("limits.value_depth", 1, MAX_VALUE_DEPTH)
+          .withDescription("the maximum nesting depth of a result; at most `2000`")
+          .defaultText("1000");
   static final SettingKey<Integer> FAN_OUT =
       SettingKey.count("limits.fan_out", 1, 1_000_000_000)
-          .means("the maximum number of calls of one task")
-          .builtIn("50000000");
+          .withDescription("the maximum number of calls of one task")
+          .defaultText("50000000");
 
   public static final SettingKey<Integer> CALL_DEPTH =
       SettingKey.count("limits.call_depth", 1)
-          .means("the maximum nesting depth of child calls")
-          .builtIn("1000");
+          .withDescription("the maximum nesting depth of child calls")
+          .defaultText("1000");
   public static final SettingKey<Integer> CHILD_CALLS =
       SettingKey.count("limits.child_calls", 1)
-          .means("the maximum total of child calls, polls and questions in one run")
-          .builtIn("1000000");
+          .withDescription("the maximum total of child calls, polls and questions in one run")
+          .defaultText("1000000");
   public static final SettingKey<Integer> RUN_DEPTH =
       SettingKey.count("limits.run_depth", 0)
-          .means("the maximum nesting depth of child runs")
-          .builtIn("4");
+          .withDescription("the maximum nesting depth of child runs")
+          .defaultText("4");
   public static final SettingKey<Integer> CHILD_RUNS =
       SettingKey.count("limits.child_runs", 1)
-          .means("how many child runs of one run may be active at once; the others wait")
-          .builtIn("4");
+          .withDescription("how many child runs of one run may be active at once; the others wait")
+          .defaultText("4");
 
   public static final SettingKey<Boolean> SHARE_WITH_GROUP =
-      SettingKey.flag("sharing.group")
-          .means(
+      SettingKey.bool("sharing.group")
+          .withDescription(
               "whether your Unix group gets access to a run's state and to a newly created manifest, as far as your umask allows")
-          .builtIn("false");
+          .defaultText("false");
 
   public static final List<SettingKey<?>> ALL =
       Stream.<List<SettingKey<?>>>of(
@@ -253,11 +255,11 @@ public final class SettingKeys {
 
   private SettingKeys() {}
 
-  private static Memory valueSize(String text) {
+  private static Memory parseValueSize(String text) {
     Memory size = Memory.parse(text);
-    if (size.bytes() > LARGEST_VALUE.bytes()) {
+    if (size.bytes() > MAX_VALUE_SIZE.bytes()) {
       throw new IllegalArgumentException(
-          "A value can be %s at most. Pass larger data as a file.".formatted(LARGEST_VALUE));
+          "A value can be %s at most. Pass larger data as a file.".formatted(MAX_VALUE_SIZE));
     }
     return size;
   }

@@ -7,44 +7,45 @@ import java.util.regex.Pattern;
 /**
  * A family of settings whose last name part the user chooses, such as {@code env.NAME}.
  *
- * @param rule tells the user which entry names are valid
+ * @param nameRule tells the user which entry names are valid
  */
 public record SettingTable(
-    String name, Pattern names, String rule, SettingType syntax, String meaning) {
+    String name, Pattern namePattern, String nameRule, SettingType type, String description) {
   public static final String ANY_NAME = "NAME";
 
-  static SettingTable ofVariables(String name, String meaning) {
+  static SettingTable ofVariables(String name, String description) {
     return new SettingTable(
         name,
         Pattern.compile("[A-Za-z_]\\w*"),
         "A variable's name has letters, digits and _, and no digit first.",
         SettingType.VARIABLE,
-        meaning);
+        description);
   }
 
-  static SettingTable ofFlags(String name, String meaning) {
+  static SettingTable ofFlags(String name, String description) {
     return new SettingTable(
         name,
         Pattern.compile("[A-Za-z][\\w-]*"),
         "Write a flag's name without the dashes in front.",
         SettingType.ANY,
-        meaning);
+        description);
   }
 
   /** The key of one entry, whose value is free text. */
   public SettingKey<String> key(String entry) {
     return SettingKey.of(name + "." + entry, text -> check(entry, text))
-        .withSyntax(syntax)
-        .means(meaning);
+        .withType(type)
+        .withDescription(description);
   }
 
   private String check(String entry, String text) {
-    if (!names.matcher(entry).matches()) {
-      throw new IllegalArgumentException("\"%s\" is not a valid name. %s".formatted(entry, rule));
+    if (!namePattern.matcher(entry).matches()) {
+      throw new IllegalArgumentException(
+          "\"%s\" is not a valid name. %s".formatted(entry, nameRule));
     } else if (text.indexOf('\0') >= 0) {
       throw new IllegalArgumentException("It cannot hold a NUL character.");
-    } else if (syntax == SettingType.VARIABLE) {
-      var unused = SecretReference.in(text);
+    } else if (type == SettingType.VARIABLE) {
+      var unused = SecretReference.tryParse(text);
     }
     return text;
   }
@@ -57,7 +58,7 @@ public record SettingTable(
   }
 
   /** This table's entries in a map of settings, keyed by entry name, in a new map. */
-  Map<String, String> in(Map<String, String> texts) {
+  Map<String, String> entriesIn(Map<String, String> texts) {
     return Settings.section(texts, name + ".");
   }
 }

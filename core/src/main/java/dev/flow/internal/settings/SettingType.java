@@ -31,7 +31,7 @@ public enum SettingType {
     return this == LIST || this == LINES || this == PATHS;
   }
 
-  public boolean takesTruth() {
+  public boolean acceptsBoolean() {
     return this == FLAG || this == ANY || this == VARIABLE;
   }
 
@@ -43,19 +43,19 @@ public enum SettingType {
   }
 
   /** Applies a function to each path in the text. */
-  public String withPaths(String text, UnaryOperator<String> change) {
+  public String mapPaths(String text, UnaryOperator<String> change) {
     return switch (this) {
       case PATH -> change.apply(text);
       case PATHS -> items(text).stream().map(change).collect(joining("\n"));
       case PROGRAM -> text.contains("/") || text.startsWith("$") ? change.apply(text) : text;
       case IMAGE -> text.matches("[./~$].*") ? change.apply(text) : text;
-      case VARIABLE -> SecretReference.withPath(text, change);
+      case VARIABLE -> SecretReference.mapPath(text, change);
       case TEXT, NUMBER, FLAG, ANY, LIST, LINES -> text;
     };
   }
 
   /** Converts the text to the Java value that is written to TOML. */
-  public Object typed(String text) {
+  public Object toTomlValue(String text) {
     if (isList()) {
       return items(text);
     } else if (this == FLAG) {

@@ -39,7 +39,7 @@ public record Settings(Map<String, String> texts) {
   }
 
   public <T> Optional<T> find(SettingKey<T> key) {
-    return key.effectiveIn(texts);
+    return key.findOrDefaultIn(texts);
   }
 
   /** The value of a key that has a built-in default. */
@@ -48,7 +48,7 @@ public record Settings(Map<String, String> texts) {
   }
 
   public Map<String, String> get(SettingTable table) {
-    return table.in(texts);
+    return table.entriesIn(texts);
   }
 
   /** The schedulers that the tasks run on, starting with that of {@code executor.mode}. */
@@ -65,17 +65,17 @@ public record Settings(Map<String, String> texts) {
   /** The options of a task that has none of its own. */
   public TaskOptions defaults() {
     Map<String, String> defaults = section(DEFAULTS);
-    TaskOptions.OF_GANGS.forEach(key -> defaults.remove(key.name()));
+    TaskOptions.GANG_KEYS.forEach(key -> defaults.remove(key.name()));
     return TaskOptions.of(defaults, this);
   }
 
   public TaskOptions optionsOf(Task task) {
-    return TaskOptions.of(textsOf(task), this);
+    return TaskOptions.of(mergedOptionTexts(task), this);
   }
 
   /** A task's options for display, with units added: {@code mem = 4} is shown as {@code 4M}. */
   public Map<String, String> describe(Task task) {
-    Map<String, String> texts = textsOf(task);
+    Map<String, String> texts = mergedOptionTexts(task);
     texts.put(TaskOptions.EXECUTOR.name(), optionsOf(task).executor().label());
     for (SettingKey<?> key : List.of(TaskOptions.MEM, TaskOptions.TIME)) {
       texts.computeIfPresent(
@@ -92,22 +92,22 @@ public record Settings(Map<String, String> texts) {
    * A task's options by name. Later sources win: the defaults, the task's pool, its annotations,
    * and its {@code tasks.NAME} settings.
    */
-  Map<String, String> textsOf(Task task) {
-    Map<String, String> own = ownTextsOf(task);
+  Map<String, String> mergedOptionTexts(Task task) {
+    Map<String, String> own = taskSpecificOptionTexts(task);
     Map<String, String> merged = section(DEFAULTS);
     Stream.of(SettingKeys.WORKFLOW, SettingKeys.STORE_PATH, SettingKeys.RUN_DIR)
-        .forEach(ofRun -> merged.remove(ofRun.name().substring(DEFAULTS.length())));
+        .forEach(runKey -> merged.remove(runKey.name().substring(DEFAULTS.length())));
     if (isGang(task)) {
       merged.remove(TaskOptions.POOL.name());
       own.put(TaskOptions.BATCH.name(), "1");
     } else {
-      TaskOptions.OF_GANGS.forEach(key -> merged.remove(key.name()));
+      TaskOptions.GANG_KEYS.forEach(key -> merged.remove(key.name()));
     }
     String pool = own.getOrDefault(TaskOptions.POOL.name(), merged.get(TaskOptions.POOL.name()));
     if (pool != null) {
-      Map<String, String> shared = section(POOLS + pool + ".");
-      WorkerPool.OWN.forEach(key -> shared.remove(key.name()));
-      merged.putAll(shared);
+      Map<String, String> poolOptions = section(POOLS + pool + ".");
+      WorkerPool.POOL_ONLY_KEYS.forEach(key -> poolOptions.remove(key.name()));
+      merged.putAll(poolOptions);
     }
     // A task's options.account or options.qos also overrides the default account or qos.
     Stream.of(JobPlacement.ACCOUNT, JobPlacement.QOS)
@@ -122,7 +122,7 @@ public record Settings(Map<String, String> texts) {
   }
 
   /** The options from a task's annotations and its {@code tasks.NAME} settings. */
-  Map<String, String> ownTextsOf(Task task) {
+  Map<String, String> taskSpecificOptionTexts(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
     own.putAll(section(TASKS + TaskVariants.declaredName(task.name()) + "."));
     return own;
@@ -135,7 +135,7 @@ public record Settings(Map<String, String> texts) {
   /**
    * The settings that a child run inherits. It has its own tasks and pools, so those are dropped.
    */
-  public Settings inherited() {
+  public Settings forChildRun() {
     Map<String, String> kept = new TreeMap<>(texts);
     kept.keySet().removeIf(key -> key.startsWith(TASKS) || key.startsWith(POOLS));
     kept.put(SettingKeys.RUN_DEPTH.name(), Integer.toString(get(SettingKeys.RUN_DEPTH) - 1));
@@ -167,31 +167,32 @@ public record Settings(Map<String, String> texts) {
    * Throws if the key names a task or pool that the workflow lacks, or an option that does not
    * apply to its task.
    */
-  public void checkFit(String key, Graph graph) {
+  public void checkAppliesTo(String key, Graph graph) {
     if (key.equals(DEFAULTS + TaskOptions.NODES.name())) {
       throw new FlowException(
           "%s has no effect, because every @Gang has its own. Set tasks.NAME.nodes."
               .formatted(key));
     } else if (key.startsWith(POOLS)) {
-      requireOwner(key, "pool of any task", poolNames(graph));
+      requireKnownTaskOrPool(key, "pool of any task", poolNames(graph));
     } else if (key.startsWith(TASKS)) {
       Task task =
-          graph.task(requireOwner(key, "task", graph.tasks().stream().map(Task::name).toList()));
+          graph.task(
+              requireKnownTaskOrPool(key, "task", graph.tasks().stream().map(Task::name).toList()));
       if (!task.hasManyCalls()) {
-        refuse(
+        rejectOptions(
             key,
             task,
             List.of(TaskOptions.BATCH, TaskOptions.PARALLEL),
             "is for arrays, and task %s has one call");
       }
       if (isGang(task)) {
-        refuse(
+        rejectOptions(
             key,
             task,
             List.of(TaskOptions.BATCH, TaskOptions.POOL),
             "does not go with the @Gang of task %s");
       } else {
-        refuse(key, task, TaskOptions.OF_GANGS, "is for gangs, and task %s has no @Gang");
+        rejectOptions(key, task, TaskOptions.GANG_KEYS, "is for gangs, and task %s has no @Gang");
       }
     }
   }
@@ -201,7 +202,8 @@ public record Settings(Map<String, String> texts) {
     poolNames(graph).forEach(name -> pool(name, graph));
   }
 
-  private static void refuse(String key, Task task, List<SettingKey<?>> options, String why) {
+  private static void rejectOptions(
+      String key, Task task, List<SettingKey<?>> options, String why) {
     if (options.stream()
         .anyMatch(option -> key.equals(TASKS + task.name() + "." + option.name()))) {
       throw new FlowException(
@@ -216,8 +218,8 @@ public record Settings(Map<String, String> texts) {
         .toList();
   }
 
-  private static String requireOwner(String key, String kind, List<String> names) {
-    String name = SettingsSection.ownerOf(key);
+  private static String requireKnownTaskOrPool(String key, String kind, List<String> names) {
+    String name = SettingsSection.taskOrPoolName(key);
     if (!names.contains(name)) {
       throw new FlowException(
           "%s names no %s. %s"

@@ -28,7 +28,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   private static final List<SettingsSection> FIXED = List.of(RUN, DEFAULTS, DISPATCH);
 
   /** Resolves an alias to the name under which the setting is stored. */
-  public static String canonical(String name) {
+  public static String canonicalName(String name) {
     return name.equals("workflow") ? SettingKeys.WORKFLOW.name() : name;
   }
 
@@ -42,7 +42,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   }
 
   /** The name of the task or pool in a key under {@code tasks} or {@code pools}. */
-  static String ownerOf(String name) {
+  static String taskOrPoolName(String name) {
     String prefix = of(name).prefix();
     return prefix.substring(prefix.indexOf('.') + 1, prefix.length() - 1);
   }
@@ -59,7 +59,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
     return sections.stream()
         .filter(section -> section.find(name).isPresent())
         .findFirst()
-        .orElseThrow(() -> unknown(name, sections));
+        .orElseThrow(() -> unknownSettingError(name, sections));
   }
 
   private static SettingsSection ofPool(String pool) {
@@ -71,17 +71,17 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   }
 
   private static List<SettingsSection> candidatesFor(String name) {
-    List<String> words = List.of(name.split("\\.", -1));
-    if (words.size() > 2 && name.startsWith(Settings.POOLS)) {
-      return List.of(ofPool(words.get(1)));
-    } else if (words.size() > 2 && name.startsWith(AlertSettings.PREFIX)) {
-      return List.of(ofSink(words.get(1)));
+    List<String> nameParts = List.of(name.split("\\.", -1));
+    if (nameParts.size() > 2 && name.startsWith(Settings.POOLS)) {
+      return List.of(ofPool(nameParts.get(1)));
+    } else if (nameParts.size() > 2 && name.startsWith(AlertSettings.PREFIX)) {
+      return List.of(ofSink(nameParts.get(1)));
     } else if (name.startsWith(AlertSettings.PREFIX)) {
       return List.of(RUN, ANY_SINK);
-    } else if (words.size() > 2 && name.startsWith(Settings.TASKS)) {
+    } else if (nameParts.size() > 2 && name.startsWith(Settings.TASKS)) {
       // The name of an included task contains dots, so try every split.
-      return IntStream.range(2, words.size())
-          .mapToObj(end -> String.join(".", words.subList(0, end)) + ".")
+      return IntStream.range(2, nameParts.size())
+          .mapToObj(end -> String.join(".", nameParts.subList(0, end)) + ".")
           .map(prefix -> new SettingsSection(prefix, TaskOptions.KEYS, TaskOptions.TABLES))
           .toList();
     }
@@ -99,13 +99,13 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
         .findFirst();
   }
 
-  private static FlowException unknown(String name, List<SettingsSection> sections) {
+  private static FlowException unknownSettingError(String name, List<SettingsSection> sections) {
     List<String> known =
         sections.stream()
             .flatMap(
                 section -> section.entries().stream().map(key -> section.prefix() + key.name()))
             .toList();
-    String word = name.substring(name.lastIndexOf('.') + 1);
+    String lastPart = name.substring(name.lastIndexOf('.') + 1);
     String hint =
         known.stream()
             .filter(full -> full.startsWith(name + "."))
@@ -114,18 +114,18 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
             .or(
                 () ->
                     DidYouMean.closest(name, known)
-                        .or(() -> ofOtherKind(name))
+                        .or(() -> withCorrectedPrefix(name))
                         .or(
                             () ->
                                 known.stream()
-                                    .filter(full -> full.endsWith("." + word))
+                                    .filter(full -> full.endsWith("." + lastPart))
                                     .findFirst())
                         .map("Did you mean \"%s\"?"::formatted))
             .orElse("See flow config keys.");
     return new FlowException("%s is not a setting. %s".formatted(name, hint));
   }
 
-  private static Optional<String> ofOtherKind(String name) {
+  private static Optional<String> withCorrectedPrefix(String name) {
     int dot = name.indexOf('.');
     return dot < 0
         ? Optional.empty()

@@ -60,7 +60,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
               String variable = found.group(1) == null ? found.group(2) : found.group(1);
               String value =
                   variable == null
-                      ? HomeFolder.in(environment).toString()
+                      ? HomeFolder.fromEnvironment(environment).toString()
                       : variable.equals("$") ? "$" : environment.get(variable);
               if (value == null) {
                 throw new FlowException(
@@ -79,7 +79,7 @@ public record StandardPaths(Path workingDir, Map<String, String> environment) {
     return Optional.ofNullable(environment.get(variable))
         .map(Path::of)
         .filter(Path::isAbsolute)
-        .orElseGet(() -> HomeFolder.in(environment).resolve(inHome))
+        .orElseGet(() -> HomeFolder.fromEnvironment(environment).resolve(inHome))
         .resolve("flow");
   }
 }

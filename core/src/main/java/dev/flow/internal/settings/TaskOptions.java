@@ -36,38 +36,40 @@ public record TaskOptions(
 
   public static final SettingKey<Integer> CPUS =
       SettingKey.count("cpus", 1)
-          .means("the number of CPUs for each call")
-          .otherwise("the scheduler's default");
+          .withDescription("the number of CPUs for each call")
+          .defaultDescription("the scheduler's default");
   public static final SettingKey<Memory> MEM =
       SettingKey.of("mem", Memory::parse)
-          .means("the memory for each call, such as `500M` or `4G`")
-          .otherwise("the scheduler's default");
+          .withDescription("the memory for each call, such as `500M` or `4G`")
+          .defaultDescription("the scheduler's default");
   public static final SettingKey<TimeLimit> TIME =
       SettingKey.of("time", TimeLimit::parse)
-          .means("the time limit for each attempt of a call, such as `90s` or `1h30m`")
-          .otherwise("the scheduler's default");
+          .withDescription("the time limit for each attempt of a call, such as `90s` or `1h30m`")
+          .defaultDescription("the scheduler's default");
   public static final SettingKey<Integer> GPUS =
-      SettingKey.count("gpus", 0).means("the number of GPUs for each call").builtIn("0");
+      SettingKey.count("gpus", 0)
+          .withDescription("the number of GPUs for each call")
+          .defaultText("0");
   public static final SettingKey<String> QUEUE =
       SettingKey.text("queue")
-          .means("the queue or partition that jobs are submitted to")
-          .otherwise("the scheduler's default");
+          .withDescription("the queue or partition that jobs are submitted to")
+          .defaultDescription("the scheduler's default");
   static final SettingKey<String> ACCOUNT =
       SettingKey.text(JobPlacement.ACCOUNT)
-          .means("the account that jobs are charged to")
-          .otherwise("the scheduler's default");
+          .withDescription("the account that jobs are charged to")
+          .defaultDescription("the scheduler's default");
   static final SettingKey<String> QOS =
       SettingKey.text(JobPlacement.QOS)
-          .means("the Slurm quality of service (QOS) for jobs")
-          .otherwise("the scheduler's default");
+          .withDescription("the Slurm quality of service (QOS) for jobs")
+          .defaultDescription("the scheduler's default");
   public static final SettingKey<List<String>> REQUIRES =
       SettingKey.list("requires", feature -> feature)
-          .means("features that a job's node must have, as in Slurm's `--constraint`");
+          .withDescription("features that a job's node must have, as in Slurm's `--constraint`");
   public static final SettingKey<Boolean> INTERRUPTIBLE =
-      SettingKey.flag("interruptible")
-          .means(
+      SettingKey.bool("interruptible")
+          .withDescription(
               "whether jobs may run where they can be pre-empted, using `executor.interruptible_queue` and `executor.interruptible_options`")
-          .builtIn("false");
+          .defaultText("false");
   public static final SettingTable OPTIONS =
       SettingTable.ofFlags(
           "options", "an extra flag NAME, without its dashes, for the scheduler's submit command");
@@ -77,61 +79,64 @@ public record TaskOptions(
           "the environment variable NAME for workers: a value, `secret:variable:NAME` or `secret:file:PATH`");
   public static final SettingKey<String> CONTAINER =
       SettingKey.of("container", ContainerSettings::parseImage)
-          .withSyntax(SettingType.IMAGE)
-          .means("the container image that a task's shell commands run in; empty for none");
+          .withType(SettingType.IMAGE)
+          .withDescription(
+              "the container image that a task's shell commands run in; empty for none");
   public static final SettingKey<Duration> WARNING =
       SettingKey.of("warning", Durations::parsePositive)
-          .means("how long before an attempt's `time` runs out `ctx.endsSoon()` becomes true")
-          .otherwise("a tenth of `time`, at most 5m");
+          .withDescription(
+              "how long before an attempt's `time` runs out `ctx.endsSoon()` becomes true")
+          .defaultDescription("a tenth of `time`, at most 5m");
   public static final SettingKey<GangSize> NODES =
       SettingKey.of("nodes", GangSize::parseNodes)
-          .means(
+          .withDescription(
               "the number of nodes for a gang, such as `2` or `2..4`; set it as `tasks.NAME.nodes`")
-          .otherwise("what `@Gang` says");
+          .defaultDescription("what `@Gang` says");
   public static final SettingKey<Integer> PER_NODE =
-      SettingKey.count("per_node", 1, GangSize.MOST)
-          .means("the number of ranks (processes) that a gang runs on each node")
-          .builtIn("1");
+      SettingKey.count("per_node", 1, GangSize.MAX_COUNT)
+          .withDescription("the number of ranks (processes) that a gang runs on each node")
+          .defaultText("1");
   public static final SettingKey<Integer> RESTARTS =
       SettingKey.count("restarts", 0)
-          .means("how many times a failed gang is restarted before it uses up its `retries`")
-          .builtIn("0");
+          .withDescription(
+              "how many times a failed gang is restarted before it uses up its `retries`")
+          .defaultText("0");
   public static final SettingKey<ExecutorKind> EXECUTOR =
       SettingKey.of("executor", ExecutorKind::parse)
-          .means("where a task runs, such as `local` or `slurm`")
-          .otherwise("`executor.mode`");
+          .withDescription("where a task runs, such as `local` or `slurm`")
+          .defaultDescription("`executor.mode`");
   public static final SettingKey<Duration> HEARTBEAT =
       SettingKey.of("heartbeat", Durations::parsePositive)
-          .means("how long an attempt may go without a heartbeat before it fails")
-          .otherwise("no limit");
+          .withDescription("how long an attempt may go without a heartbeat before it fails")
+          .defaultDescription("no limit");
   public static final SettingKey<Integer> PARALLEL =
       SettingKey.count("parallel", 1)
-          .means("the maximum number of an array task's calls that run at once")
-          .otherwise("no limit");
+          .withDescription("the maximum number of an array task's calls that run at once")
+          .defaultDescription("no limit");
   public static final SettingKey<Integer> BATCH =
       SettingKey.count("batch", 1)
-          .means(
+          .withDescription(
               "the number of an array task's calls that one cluster allocation runs; locally, the most that a worker is given at once")
-          .otherwise("Flow groups short calls automatically");
+          .defaultDescription("Flow groups short calls automatically");
   public static final SettingKey<String> POOL =
       SettingKey.of("pool", WorkerPool::parseName)
-          .means("the name of the worker pool that a task runs in");
+          .withDescription("the name of the worker pool that a task runs in");
   public static final SettingKey<Integer> RETRIES =
       SettingKey.of("retries", TaskOptions::parseRetries)
-          .withSyntax(SettingType.NUMBER)
-          .means("how many times a failed call is retried: a number or `unlimited`")
-          .builtIn("0");
+          .withType(SettingType.NUMBER)
+          .withDescription("how many times a failed call is retried: a number or `unlimited`")
+          .defaultText("0");
   public static final SettingKey<Backoff> BACKOFF =
       SettingKey.of("backoff", Backoff::parse)
-          .means(
+          .withDescription(
               "the delay before a retry, as `FIRST..LONGEST`; it roughly doubles with each retry")
-          .builtIn("1s..1m");
+          .defaultText("1s..1m");
   public static final SettingKey<Double> GROW =
       SettingKey.of("grow", TaskOptions::parseGrow)
-          .withSyntax(SettingType.NUMBER)
-          .means(
+          .withType(SettingType.NUMBER)
+          .withDescription(
               "the factor by which `mem` or `time` is multiplied for the retry after an attempt runs out of it")
-          .builtIn("1");
+          .defaultText("1");
 
   static final List<SettingKey<?>> KEYS =
       List.of(
@@ -158,22 +163,22 @@ public record TaskOptions(
           BACKOFF,
           GROW);
   static final List<SettingTable> TABLES = List.of(OPTIONS, ENV);
-  static final List<SettingKey<?>> OF_GANGS = List.of(NODES, PER_NODE, RESTARTS);
+  static final List<SettingKey<?>> GANG_KEYS = List.of(NODES, PER_NODE, RESTARTS);
 
   /** Parses the options from their texts, keyed by option name. */
-  static TaskOptions of(Map<String, String> texts, Settings run) {
+  static TaskOptions of(Map<String, String> texts, Settings runSettings) {
     return new TaskOptions(
-        EXECUTOR.in(texts).orElseGet(() -> run.get(SettingKeys.EXECUTOR)),
+        EXECUTOR.findIn(texts).orElseGet(() -> runSettings.get(SettingKeys.EXECUTOR)),
         Resources.of(texts),
         CONTAINER
-            .in(texts)
+            .findIn(texts)
             .filter(image -> !image.isEmpty())
-            .map(image -> ContainerSettings.of(image, run)),
-        HEARTBEAT.in(texts),
-        WARNING.in(texts),
-        PARALLEL.in(texts),
-        BATCH.in(texts),
-        POOL.in(texts),
+            .map(image -> ContainerSettings.of(image, runSettings)),
+        HEARTBEAT.findIn(texts),
+        WARNING.findIn(texts),
+        PARALLEL.findIn(texts),
+        BATCH.findIn(texts),
+        POOL.findIn(texts),
         RESTARTS.valueIn(texts),
         RETRIES.valueIn(texts),
         BACKOFF.valueIn(texts),
@@ -184,7 +189,7 @@ public record TaskOptions(
    * The options that can change a call's result as its code can, by setting name: the container
    * image and the environment variables.
    */
-  public Map<String, String> software() {
+  public Map<String, String> softwareEnvironment() {
     Map<String, String> software = new TreeMap<>();
     container.ifPresent(chosen -> software.put(CONTAINER.name(), chosen.image()));
     resources
@@ -192,7 +197,7 @@ public record TaskOptions(
         .forEach(
             (name, value) -> {
               // Changing a secret, or where it is stored, does not change results.
-              if (SecretReference.in(value).isEmpty()) {
+              if (SecretReference.tryParse(value).isEmpty()) {
                 software.put(ENV.name() + "." + name, value);
               }
             });

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
  * @param duration empty for a task that asks for no limit at all
  */
 public record TimeLimit(Optional<Duration> duration) {
-  private static final Pattern SLURM_FORM =
+  private static final Pattern SLURM_PATTERN =
       Pattern.compile("(?:(\\d{1,9})-)?(\\d{1,9})(?::(\\d{1,9}))?(?::(\\d{1,9}))?");
   private static final Set<String> NO_LIMIT = Set.of("unlimited", "infinite", "-1");
 
@@ -23,7 +23,7 @@ public record TimeLimit(Optional<Duration> duration) {
     if (NO_LIMIT.contains(text.strip().toLowerCase(Locale.ROOT))) {
       return new TimeLimit(Optional.empty());
     }
-    Matcher slurm = SLURM_FORM.matcher(text.strip());
+    Matcher slurm = SLURM_PATTERN.matcher(text.strip());
     if (slurm.matches()) {
       return new TimeLimit(Optional.of(slurmTime(slurm)).filter(limit -> !limit.isZero()));
     }
@@ -38,11 +38,11 @@ public record TimeLimit(Optional<Duration> duration) {
   }
 
   // The first number is minutes, or hours if days precede it or two more numbers follow.
-  private static Duration slurmTime(Matcher form) {
-    double unit = form.group(1) != null || form.group(4) != null ? 3600 : 60;
-    double seconds = form.group(1) == null ? 0 : 86_400 * Double.parseDouble(form.group(1));
-    for (int group = 2; group <= 4 && form.group(group) != null; group++) {
-      seconds += unit * Double.parseDouble(form.group(group));
+  private static Duration slurmTime(Matcher matcher) {
+    double unit = matcher.group(1) != null || matcher.group(4) != null ? 3600 : 60;
+    double seconds = matcher.group(1) == null ? 0 : 86_400 * Double.parseDouble(matcher.group(1));
+    for (int group = 2; group <= 4 && matcher.group(group) != null; group++) {
+      seconds += unit * Double.parseDouble(matcher.group(group));
       unit /= 60;
     }
     return Durations.ofMillis(seconds * 1000);

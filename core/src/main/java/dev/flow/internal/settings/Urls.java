@@ -5,7 +5,7 @@ import java.net.URISyntaxException;
 
 /** Parses the HTTP and HTTPS URLs in settings. */
 public final class Urls {
-  private static final int HIGHEST_PORT = 65_535;
+  private static final int MAX_PORT = 65_535;
 
   private Urls() {}
 
@@ -15,7 +15,7 @@ public final class Urls {
       URI url = new URI(text.strip());
       if (url.getHost() != null
           && url.getUserInfo() == null
-          && url.getPort() <= HIGHEST_PORT
+          && url.getPort() <= MAX_PORT
           && String.valueOf(url.getScheme()).matches("(?i)https?")) {
         return url;
       }

@@ -9,17 +9,17 @@ public record ValueLimits(Memory valueSize, int valueDepth, int fanOut) {
         settings.get(SettingKeys.FAN_OUT));
   }
 
-  public String tooLarge(String what) {
+  public String tooLargeMessage(String subject) {
     return "%s is larger than %s (%s). Pass large data as a file, or raise that setting."
-        .formatted(what, SettingKeys.VALUE_SIZE.name(), valueSize);
+        .formatted(subject, SettingKeys.VALUE_SIZE.name(), valueSize);
   }
 
-  public String tooDeep(String what) {
+  public String tooDeepMessage(String subject) {
     return "%s is nested deeper than %s (%d). Flatten it, or raise that setting."
-        .formatted(what, SettingKeys.VALUE_DEPTH.name(), valueDepth);
+        .formatted(subject, SettingKeys.VALUE_DEPTH.name(), valueDepth);
   }
 
-  public String tooManyCalls() {
+  public String tooManyCallsMessage() {
     return "the fan-out has more calls than %s (%d). Use fewer elements, or raise that setting."
         .formatted(SettingKeys.FAN_OUT.name(), fanOut);
   }

@@ -19,33 +19,34 @@ public record WandbSettings(
     boolean allRanks) {
   private static final String PREFIX = "tracking.wandb.";
 
-  private enum Children {
+  private enum ChildRunMode {
     OWN,
     SHARED
   }
 
   private static final SettingKey<String> PROJECT =
       SettingKey.text(PREFIX + "project")
-          .means("the Weights & Biases project that shell commands log to")
-          .otherwise("the workflow's name, if `entity` is set");
+          .withDescription("the Weights & Biases project that shell commands log to")
+          .defaultDescription("the workflow's name, if `entity` is set");
   private static final SettingKey<String> ENTITY =
       SettingKey.text(PREFIX + "entity")
-          .means(
+          .withDescription(
               "the Weights & Biases user or team; without it, Flow cannot link calls to their runs there");
   private static final SettingKey<String> BASE_URL =
       SettingKey.of(
               PREFIX + "base_url", text -> Urls.parse(text).toString().replaceFirst("/+$", ""))
-          .means("the URL of your own Weights & Biases server")
-          .otherwise("the public server");
-  private static final SettingKey<Children> CHILDREN =
-      SettingKey.choice(PREFIX + "children", Children.class)
-          .means(
+          .withDescription("the URL of your own Weights & Biases server")
+          .defaultDescription("the public server");
+  private static final SettingKey<ChildRunMode> CHILDREN =
+      SettingKey.choice(PREFIX + "children", ChildRunMode.class)
+          .withDescription(
               "whether each child call logs to its `own` Weights & Biases run, or to one `shared` with its caller")
-          .builtIn("own");
+          .defaultText("own");
   private static final SettingKey<Boolean> ALL_RANKS =
-      SettingKey.flag(PREFIX + "all_ranks")
-          .means("whether every rank of a gang logs, each to its own Weights & Biases run")
-          .builtIn("false");
+      SettingKey.bool(PREFIX + "all_ranks")
+          .withDescription(
+              "whether every rank of a gang logs, each to its own Weights & Biases run")
+          .defaultText("false");
 
   static final List<SettingKey<?>> KEYS = List.of(PROJECT, ENTITY, BASE_URL, CHILDREN, ALL_RANKS);
 
@@ -63,7 +64,7 @@ public record WandbSettings(
                 name,
                 entity,
                 settings.find(BASE_URL),
-                settings.get(CHILDREN) == Children.SHARED,
+                settings.get(CHILDREN) == ChildRunMode.SHARED,
                 settings.get(ALL_RANKS)));
   }
 }

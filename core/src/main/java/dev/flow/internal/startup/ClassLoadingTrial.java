@@ -39,7 +39,7 @@ final class ClassLoadingTrial {
       }
       """;
 
-  private static final String LISTS = "classes-";
+  private static final String CLASS_LIST_PREFIX = "classes-";
 
   private final Path folder;
   private final Path flowJar;
@@ -47,29 +47,30 @@ final class ClassLoadingTrial {
   /**
    * The lines of two class lists: one for commands, and one for workers and detached dispatchers.
    */
-  record Classes(Set<String> ofCommands, Set<String> ofEngine) {}
+  record ClassLists(Set<String> ofCommands, Set<String> ofEngine) {}
 
   ClassLoadingTrial(Path folder, Path flowJar) {
     this.folder = folder;
     this.flowJar = flowJar;
   }
 
-  Classes perform() throws IOException, InterruptedException {
+  ClassLists run() throws IOException, InterruptedException {
     Files.createDirectories(folder);
     try {
       Files.writeString(folder.resolve("Training.java"), WORKFLOW);
-      flow("submit", "--count", "100", "--tags", "a");
-      flow("submit", "--count", "101", "--tags", "a", "--workers", "2", "--json", "--detach");
-      flow("status", "last", "--wait");
-      flow("retry", "last", "--json");
-      flow("submit", "--count", "102", "--tags", "a", "--dry-run", "--executor", "slurm");
-      return readLists();
+      runFlowCommand("submit", "--count", "100", "--tags", "a");
+      runFlowCommand(
+          "submit", "--count", "101", "--tags", "a", "--workers", "2", "--json", "--detach");
+      runFlowCommand("status", "last", "--wait");
+      runFlowCommand("retry", "last", "--json");
+      runFlowCommand("submit", "--count", "102", "--tags", "a", "--dry-run", "--executor", "slurm");
+      return readClassLists();
     } finally {
       FileOperations.deleteTree(folder);
     }
   }
 
-  private void flow(String... arguments) throws IOException, InterruptedException {
+  private void runFlowCommand(String... arguments) throws IOException, InterruptedException {
     ProcessBuilder builder = new ProcessBuilder().directory(folder.toFile());
     Map<String, String> environment = builder.environment();
     environment.keySet().removeIf(name -> name.startsWith("FLOW_") || name.startsWith("XDG_"));
@@ -78,20 +79,21 @@ final class ClassLoadingTrial {
     // An environment variable reaches the workers too. Each JVM replaces %p with its pid.
     environment.merge(
         "JAVA_TOOL_OPTIONS",
-        "-XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList=" + LISTS + "%p",
-        (own, added) -> own + " " + added);
+        "-XX:TieredStopAtLevel=1 -XX:DumpLoadedClassList=" + CLASS_LIST_PREFIX + "%p",
+        (existing, added) -> existing + " " + added);
     JvmRunner.run(
         builder,
         Stream.concat(Stream.of("-jar", flowJar.toString()), Stream.of(arguments)).toList());
   }
 
-  private Classes readLists() throws IOException {
-    Classes classes = new Classes(new LinkedHashSet<>(), new LinkedHashSet<>());
+  private ClassLists readClassLists() throws IOException {
+    ClassLists classes = new ClassLists(new LinkedHashSet<>(), new LinkedHashSet<>());
     // Each list is in its JVM's working directory: for a detached dispatcher, the run's folder.
     try (Stream<Path> lists =
-        Files.walk(folder).filter(file -> FileOperations.name(file).startsWith(LISTS))) {
+        Files.walk(folder)
+            .filter(file -> FileOperations.name(file).startsWith(CLASS_LIST_PREFIX))) {
       for (Path list : lists.toList()) {
-        List<String> lines = linesOf(list);
+        List<String> lines = readClassList(list);
         boolean isCommand = lines.contains("dev/flow/cli/Main");
         classes.ofCommands().addAll(lines);
         // The dry run loads many of the classes that a dispatcher needs for a cluster.
@@ -107,7 +109,7 @@ final class ClassLoadingTrial {
    * Reads a class list, dropping the workflow's own classes and the ids, which are valid only
    * within one list.
    */
-  private static List<String> linesOf(Path list) throws IOException {
+  private static List<String> readClassList(Path list) throws IOException {
     String text = Files.readString(list);
     // A worker may have been killed in the middle of a line.
     return text.substring(0, text.lastIndexOf('\n') + 1)

@@ -26,7 +26,7 @@ public final class ClassPreloader {
 
   private static void load() {
     Settings.check("defaults.mem", "1G");
-    try (RunDatabase scratch = RunDatabase.scratch()) {
+    try (RunDatabase scratch = RunDatabase.inMemory()) {
       scratch.save(TaskRecord.waiting(""));
     } catch (StoreException | LinkageError e) {
       // The first real use of a database will hit the same error, and report it.

@@ -38,12 +38,12 @@ public final class Warmup {
 
   private final Path folder;
   private final Path commandJar;
-  private final StartupFiles engine;
+  private final StartupFiles engineFiles;
 
   private Warmup(Path folder, Path commandJar) {
     this.folder = folder;
     this.commandJar = commandJar;
-    this.engine = new StartupFiles(folder.resolve("engine"));
+    this.engineFiles = new StartupFiles(folder.resolve("engine"));
   }
 
   /** Takes an empty folder and the command's jar, and leaves an argument file for {@code java}. */
@@ -52,29 +52,29 @@ public final class Warmup {
   }
 
   private void prepare() throws IOException, InterruptedException {
-    Files.createDirectory(engine.folder());
-    Files.writeString(engine.jvmOptions(), JVM_OPTIONS);
-    Files.writeString(engine.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
-    Files.writeString(engine.workerDirectives(), WORKER_DIRECTIVES);
+    Files.createDirectory(engineFiles.folder());
+    Files.writeString(engineFiles.jvmOptions(), JVM_OPTIONS);
+    Files.writeString(engineFiles.dispatcherDirectives(), DISPATCHER_DIRECTIVES);
+    Files.writeString(engineFiles.workerDirectives(), WORKER_DIRECTIVES);
     // Otherwise the SQLite driver runs uname and unpacks the library for every command.
-    SqliteLibrary.unpack(engine.sqliteLibrary());
-    engine.writeJarNames();
+    SqliteLibrary.unpack(engineFiles.sqliteLibrary());
+    engineFiles.writeJarNames();
 
-    ClassLoadingTrial.Classes classes =
-        new ClassLoadingTrial(folder.resolve("training"), commandJar).perform();
+    ClassLoadingTrial.ClassLists classes =
+        new ClassLoadingTrial(folder.resolve("training"), commandJar).run();
     Path commandArchive = folder.resolve("command.jsa");
-    archive(classes.ofCommands(), commandJar.toString(), commandArchive);
-    archive(classes.ofEngine(), ClassPaths.join(ClassPaths.ofFlow()), engine.archive());
+    createArchive(classes.ofCommands(), commandJar.toString(), commandArchive);
+    createArchive(classes.ofEngine(), ClassPaths.join(ClassPaths.ofFlow()), engineFiles.archive());
 
-    List<String> options = new ArrayList<>(engine.dispatcherOptions(commandArchive));
-    options.add("-D" + StartupFiles.PROPERTY + "=" + engine.folder());
+    List<String> options = new ArrayList<>(engineFiles.dispatcherOptions(commandArchive));
+    options.add("-D" + StartupFiles.PROPERTY + "=" + engineFiles.folder());
     // Fails here if the JVM does not know one of the options, rather than in every later command.
     JvmRunner.run(
         new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
-    publish(options);
+    publishOptions(options);
   }
 
-  private void archive(Set<String> classes, String classPath, Path archive)
+  private void createArchive(Set<String> classes, String classPath, Path archive)
       throws IOException, InterruptedException {
     Path list = Files.write(folder.resolve("classes"), classes);
     JvmRunner.run(
@@ -92,9 +92,9 @@ public final class Warmup {
    * Syncs the other files to disk and only then writes the options file, because a JVM crashes on a
    * partly written archive.
    */
-  private void publish(List<String> options) throws IOException {
+  private void publishOptions(List<String> options) throws IOException {
     for (Path file :
-        Stream.of(folder, engine.folder())
+        Stream.of(folder, engineFiles.folder())
             .map(FileOperations::list)
             .flatMap(List::stream)
             .toList()) {
@@ -106,6 +106,7 @@ public final class Warmup {
         options.stream()
             .map(option -> '"' + option.replace("\\", "\\\\").replace("\"", "\\\"") + "\"\n")
             .collect(joining());
-    FileOperations.publish(folder.resolve("options"), out -> out.write(text.getBytes(UTF_8)));
+    FileOperations.writeAtomically(
+        folder.resolve("options"), out -> out.write(text.getBytes(UTF_8)));
   }
 }

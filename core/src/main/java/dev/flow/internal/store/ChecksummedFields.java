@@ -41,22 +41,22 @@ public final class ChecksummedFields {
   /**
    * Decodes a record, or returns empty if it is damaged.
    *
-   * @param reading must consume every field, so that a damaged marker is detected as leftover bytes
+   * @param decoder must consume every field, so that a damaged marker is detected as leftover bytes
    */
   public static <T> Optional<T> read(
-      byte[] bytes, Function<FieldReader, T> reading, byte[]... columns) {
+      byte[] bytes, Function<FieldReader, T> decoder, byte[]... columns) {
     int end = bytes.length;
     if (hasChecksum(bytes)) {
       end -= TRAILER_BYTES;
       boolean isIntact = BigEndian.getInt(bytes, end) == checksum(bytes, end, columns);
       return isIntact
-          ? Optional.of(reading.apply(new FieldReader(bytes, 0, end)))
+          ? Optional.of(decoder.apply(new FieldReader(bytes, 0, end)))
           : Optional.empty();
     }
     try {
       FieldReader in = new FieldReader(bytes, 0);
-      return Optional.of(reading.apply(in)).filter(any -> !in.hasMore());
-    } catch (IndexOutOfBoundsException | IllegalArgumentException | ClassCastException garbled) {
+      return Optional.of(decoder.apply(in)).filter(any -> !in.hasMore());
+    } catch (IndexOutOfBoundsException | IllegalArgumentException | ClassCastException malformed) {
       return Optional.empty();
     }
   }

@@ -24,37 +24,37 @@ public final class ChildCodec {
       return out.number(OF_TASK)
           .text(call.task())
           .list(call.arguments(), ChildCodec::write)
-          .texts(call.options())
+          .textMap(call.options())
           .flag(call.cached())
           .duration(call.delay())
           .optional(call.group(), FieldWriter::text)
           .optional(call.debounceKey(), FieldWriter::digest);
     } else if (spec instanceof ChildSpec.External external) {
       return out.number(EXTERNAL)
-          .constant(external.kind())
-          .optional(external.time(), FieldWriter::duration)
-          .optional(external.heartbeat(), FieldWriter::duration);
+          .enumConstant(external.kind())
+          .optional(external.timeLimit(), FieldWriter::duration)
+          .optional(external.heartbeatTimeout(), FieldWriter::duration);
     } else if (spec instanceof ChildSpec.Timer timer) {
       return out.number(TIMER).duration(timer.length());
     }
     return out.number(ALIAS).digest(((ChildSpec.Alias) spec).successor());
   }
 
-  public static ChildSpec spec(FieldReader in) {
+  public static ChildSpec readSpec(FieldReader in) {
     int kind = in.count();
     return switch (kind) {
       case OF_TASK ->
           new ChildSpec.OfTask(
               in.text(),
-              in.list(ChildCodec::argument),
-              Map.copyOf(in.texts()),
+              in.list(ChildCodec::readArgument),
+              Map.copyOf(in.textMap()),
               in.flag(),
               in.duration(),
               in.optional(FieldReader::text),
               in.optional(FieldReader::digest));
       case EXTERNAL ->
           new ChildSpec.External(
-              in.constant(ChildSpec.Kind.class),
+              in.enumConstant(ChildSpec.Kind.class),
               in.optional(FieldReader::duration),
               in.optional(FieldReader::duration));
       case TIMER -> new ChildSpec.Timer(in.duration());
@@ -64,42 +64,47 @@ public final class ChildCodec {
   }
 
   public static byte[] toBytes(ChildRecord child) {
-    ChildRecord.Descent descent = child.descent();
+    ChildRecord.Ancestry ancestry = child.ancestry();
     FieldWriter out =
         write(new FieldWriter().digest(child.id()), child.spec())
             .optional(child.call(), ChildCodec::write);
-    write(out, descent.root())
-        .number(descent.depth())
-        .optional(descent.group(), FieldWriter::text)
-        .list(child.ties(), (fields, tie) -> write(fields, tie.caller()).constant(tie.hold()))
-        .instant(child.began())
-        .instant(child.lastBeat())
+    write(out, ancestry.root())
+        .number(ancestry.depth())
+        .optional(ancestry.group(), FieldWriter::text)
+        .list(
+            child.callerLinks(),
+            (fields, link) -> write(fields, link.caller()).enumConstant(link.state()))
+        .instant(child.firstRequested())
+        .instant(child.lastHeartbeat())
         .optional(
             child.end(),
             (fields, end) ->
                 fields
                     .number(end.order())
                     .text(end.state().name())
-                    .constant(end.reuse())
-                    .flag(end.small())
+                    .enumConstant(end.reuse())
+                    .flag(end.isOutcomeSmall())
                     .optional(end.outcome(), RecordCodec::write))
-        .flag(child.heeded())
-        .flag(child.spent());
+        .flag(child.failureHandled())
+        .flag(child.mustRecreate());
     return ChecksummedFields.bytesOf(out);
   }
 
   /** Decodes a child's record, or returns empty if it is damaged. */
-  public static Optional<ChildRecord> child(byte[] bytes) {
-    return ChecksummedFields.read(bytes, ChildCodec::child);
+  public static Optional<ChildRecord> readChild(byte[] bytes) {
+    return ChecksummedFields.read(bytes, ChildCodec::readChild);
   }
 
-  private static ChildRecord child(FieldReader in) {
+  private static ChildRecord readChild(FieldReader in) {
     return new ChildRecord(
         in.digest(),
-        spec(in),
-        in.optional(ChildCodec::callId),
-        new ChildRecord.Descent(callId(in), in.count(), in.optional(FieldReader::text)),
-        in.list(tie -> new ChildRecord.Tie(callId(tie), tie.constant(ChildRecord.Hold.class))),
+        readSpec(in),
+        in.optional(ChildCodec::readCallId),
+        new ChildRecord.Ancestry(readCallId(in), in.count(), in.optional(FieldReader::text)),
+        in.list(
+            link ->
+                new ChildRecord.CallerLink(
+                    readCallId(link), link.enumConstant(ChildRecord.LinkState.class))),
         in.instant(),
         in.instant(),
         in.optional(
@@ -107,9 +112,9 @@ public final class ChildCodec {
                 new ChildRecord.End(
                     end.number(),
                     State.valueOf(end.text()),
-                    end.constant(ReuseScope.class),
+                    end.enumConstant(ReuseScope.class),
                     end.flag(),
-                    end.optional(RecordCodec::outcome))),
+                    end.optional(RecordCodec::readOutcome))),
         in.flag(),
         in.flag());
   }
@@ -118,7 +123,7 @@ public final class ChildCodec {
     return out.text(call.task()).number(call.index());
   }
 
-  private static CallId callId(FieldReader in) {
+  private static CallId readCallId(FieldReader in) {
     return new CallId(in.text(), in.count());
   }
 
@@ -130,7 +135,7 @@ public final class ChildCodec {
     }
   }
 
-  private static ChildSpec.Argument argument(FieldReader in) {
+  private static ChildSpec.Argument readArgument(FieldReader in) {
     return in.flag() ? new ChildSpec.Given(in.value()) : new ChildSpec.ResultOf(in.digest());
   }
 }

@@ -28,7 +28,7 @@ import java.util.stream.Stream;
  * users.
  */
 public final class FileOperations {
-  private static final String UNPUBLISHED = ".tmp-";
+  private static final String TEMP_PREFIX = ".tmp-";
 
   private FileOperations() {}
 
@@ -39,14 +39,14 @@ public final class FileOperations {
   }
 
   /** Writes a file atomically: it appears complete or not at all. */
-  public static void publish(Path file, Contents contents) {
-    Path draft = draftOf(file);
+  public static void writeAtomically(Path file, Contents contents) {
+    Path temp = tempSiblingOf(file);
     try {
       try {
-        write(draft, contents);
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+        write(temp, contents);
+        Files.move(temp, file, StandardCopyOption.ATOMIC_MOVE);
       } finally {
-        Files.deleteIfExists(draft);
+        Files.deleteIfExists(temp);
       }
     } catch (IOException e) {
       throw cannot("write", file, e);
@@ -54,27 +54,27 @@ public final class FileOperations {
   }
 
   /**
-   * Like {@link #publish}, for a file that belongs to the user. The file keeps its permissions, and
-   * a symbolic link stays a link.
+   * Like {@link #writeAtomically}, for a file that belongs to the user. The file keeps its
+   * permissions, and a symbolic link stays a link.
    */
-  public static void rewrite(Path file, byte[] contents) {
+  public static void rewriteUserFile(Path file, byte[] contents) {
     try {
       if (Files.notExists(file)) {
         Files.createDirectories(file.toAbsolutePath().getParent());
-        publish(file, out -> out.write(contents));
+        writeAtomically(file, out -> out.write(contents));
         return;
       }
       Path real = file.toRealPath();
       if (!Files.isWritable(real)) {
         throw new AccessDeniedException(real.toString());
       }
-      Path draft = draftOf(real);
+      Path temp = tempSiblingOf(real);
       try {
-        Files.copy(real, draft, StandardCopyOption.COPY_ATTRIBUTES);
-        Files.write(draft, contents);
-        Files.move(draft, real, StandardCopyOption.ATOMIC_MOVE);
+        Files.copy(real, temp, StandardCopyOption.COPY_ATTRIBUTES);
+        Files.write(temp, contents);
+        Files.move(temp, real, StandardCopyOption.ATOMIC_MOVE);
       } finally {
-        Files.deleteIfExists(draft);
+        Files.deleteIfExists(temp);
       }
     } catch (IOException e) {
       throw cannot("write", file, e);
@@ -82,35 +82,35 @@ public final class FileOperations {
   }
 
   /**
-   * Like {@link #publish}, but returns false if the file exists. Of several concurrent writers,
-   * only one succeeds.
+   * Like {@link #writeAtomically}, but returns false if the file exists. Of several concurrent
+   * writers, only one succeeds.
    */
-  public static boolean publishIfAbsent(Path file, Contents contents) {
-    Path draft = draftOf(file);
+  public static boolean createIfAbsent(Path file, Contents contents) {
+    Path temp = tempSiblingOf(file);
     try {
       try {
-        write(draft, contents);
-        linkOrCopy(draft, file);
+        write(temp, contents);
+        linkOrCopy(temp, file);
       } finally {
-        Files.deleteIfExists(draft);
+        Files.deleteIfExists(temp);
       }
       return true;
-    } catch (FileAlreadyExistsException lost) {
+    } catch (FileAlreadyExistsException alreadyExists) {
       return false;
     } catch (IOException e) {
       throw cannot("write", file, e);
     }
   }
 
-  /** Like {@link #publishIfAbsent}, for a file that only its owner may read. */
-  public static void publishPrivatelyIfAbsent(Path file, byte[] contents) throws IOException {
-    Path draft = Files.createTempFile(file.getParent(), UNPUBLISHED, "");
+  /** Like {@link #createIfAbsent}, for a file that only its owner may read. */
+  public static void createPrivateIfAbsent(Path file, byte[] contents) throws IOException {
+    Path temp = Files.createTempFile(file.getParent(), TEMP_PREFIX, "");
     try {
-      linkOrCopy(Files.write(draft, contents), file);
-    } catch (FileAlreadyExistsException lost) {
+      linkOrCopy(Files.write(temp, contents), file);
+    } catch (FileAlreadyExistsException alreadyExists) {
       // Another process created the file first, and its contents serve equally well.
     } finally {
-      Files.deleteIfExists(draft);
+      Files.deleteIfExists(temp);
     }
   }
 
@@ -124,9 +124,9 @@ public final class FileOperations {
     }
   }
 
-  public static Path draftOf(Path file) {
+  public static Path tempSiblingOf(Path file) {
     return file.resolveSibling(
-        UNPUBLISHED + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+        TEMP_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
   }
 
   private static void write(Path file, Contents contents) throws IOException {
@@ -141,7 +141,7 @@ public final class FileOperations {
    */
   public static List<Path> list(Path folder) {
     try (Stream<Path> entries = Files.list(folder)) {
-      return entries.filter(entry -> !name(entry).startsWith(UNPUBLISHED)).sorted().toList();
+      return entries.filter(entry -> !name(entry).startsWith(TEMP_PREFIX)).sorted().toList();
     } catch (NoSuchFileException | NotDirectoryException e) {
       return List.of();
     } catch (IOException e) {
@@ -171,7 +171,7 @@ public final class FileOperations {
    * Like {@link #deleteTree}, but ignores failure, such as when another host still has a file open.
    * For a folder that does no harm if it stays.
    */
-  public static void discardTree(Path path) {
+  public static void deleteTreeQuietly(Path path) {
     try {
       deleteTree(path);
     } catch (FlowException inUse) {
@@ -254,7 +254,7 @@ public final class FileOperations {
   }
 
   /** Whether a path is one of the given paths, or lies below one of them. */
-  public static boolean isWithin(Path path, Set<Path> places) {
-    return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(places::contains);
+  public static boolean isWithin(Path path, Set<Path> roots) {
+    return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(roots::contains);
   }
 }

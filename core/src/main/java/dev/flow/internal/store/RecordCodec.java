@@ -22,7 +22,7 @@ import java.util.List;
 public final class RecordCodec {
   // An outcome's state is stored as its position in this list.
 
-  private static final List<State> OUTCOMES =
+  private static final List<State> OUTCOME_STATES =
       List.of(State.SUCCEEDED, State.FAILED, State.SKIPPED, State.CANCELLED, State.SUSPENDED);
 
   private RecordCodec() {}
@@ -32,11 +32,11 @@ public final class RecordCodec {
   }
 
   public static FieldWriter write(FieldWriter out, CallOutcome outcome) {
-    out.number(OUTCOMES.indexOf(outcome.state()));
+    out.number(OUTCOME_STATES.indexOf(outcome.state()));
     if (outcome instanceof AttemptOutcome.Succeeded success) {
       out.digest(success.key())
           .value(success.value())
-          .constant(success.reuse())
+          .enumConstant(success.reuse())
           .flag(success.executed())
           .instant(success.finished());
       success.telemetry().writeTo(out);
@@ -54,8 +54,8 @@ public final class RecordCodec {
         .number(usage.peakBytes());
   }
 
-  /** Whether an outcome has parts that {@link #write} leaves to {@link #writeAdditions}. */
-  public static boolean hasAdditions(CallOutcome outcome) {
+  /** Whether an outcome has parts that {@link #write} leaves to {@link #writeExtensionFields}. */
+  public static boolean hasExtensionFields(CallOutcome outcome) {
     return outcome instanceof AttemptOutcome.Succeeded success
         && !(success.conditions().isEmpty() && success.fileObservations().isEmpty());
   }
@@ -64,41 +64,41 @@ public final class RecordCodec {
    * Writes the parts of a success that Flow's first release does not know. They must come after
    * everything that the first release reads.
    */
-  public static void writeAdditions(FieldWriter out, CallOutcome outcome) {
+  public static void writeExtensionFields(FieldWriter out, CallOutcome outcome) {
     AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
     success.fileObservations().writeTo(success.conditions().writeTo(out));
   }
 
-  public static AttemptOutcome.Succeeded withAdditions(FieldReader in, CallOutcome outcome) {
+  public static AttemptOutcome.Succeeded readExtensionFields(FieldReader in, CallOutcome outcome) {
     return ((AttemptOutcome.Succeeded) outcome)
         .withConditions(ReuseConditions.read(in))
-        .withFindings(FileObservations.read(in));
+        .withFileObservations(FileObservations.read(in));
   }
 
-  public static ResourceUsage usage(FieldReader in) {
+  public static ResourceUsage readUsage(FieldReader in) {
     return new ResourceUsage(
         Duration.ofMillis(in.number()), Duration.ofMillis(in.number()), in.number());
   }
 
-  public static AttemptId attemptId(FieldReader in) {
+  public static AttemptId readAttemptId(FieldReader in) {
     return new AttemptId(in.text(), in.count(), in.count());
   }
 
-  public static CallOutcome outcome(FieldReader in) {
-    State state = OUTCOMES.get(in.count());
+  public static CallOutcome readOutcome(FieldReader in) {
+    State state = OUTCOME_STATES.get(in.count());
     return switch (state) {
       case SUCCEEDED ->
           new AttemptOutcome.Succeeded(
               in.digest(),
               in.value(),
-              in.constant(ReuseScope.class),
+              in.enumConstant(ReuseScope.class),
               in.flag(),
               in.instant(),
               TelemetrySnapshot.read(in),
               ReuseConditions.NONE,
               FileObservations.NONE);
-      case FAILED -> StoredFormats.document(AttemptOutcome.Failed.class, in.value());
-      case SUSPENDED -> StoredFormats.document(AttemptOutcome.Deferred.class, in.value());
+      case FAILED -> StoredFormats.readRecord(AttemptOutcome.Failed.class, in.value());
+      case SUSPENDED -> StoredFormats.readRecord(AttemptOutcome.Deferred.class, in.value());
       default -> new CallOutcome.Stopped(state);
     };
   }

@@ -25,12 +25,12 @@ public record RunListEntry(
   }
 
   /** Returns this entry marked as stalled, for a run that was found to have no dispatcher. */
-  public RunListEntry stalled() {
+  public RunListEntry asStalled() {
     return new RunListEntry(folder, workflow, RunState.STALLED, created, updated, tasks);
   }
 
   /** Creates the entry of a run that has just started, with all its tasks waiting. */
-  public static RunListEntry begun(RunFolder folder, Plan plan, Instant now) {
+  public static RunListEntry started(RunFolder folder, Plan plan, Instant now) {
     return new RunListEntry(
         folder,
         plan.graph().name(),

@@ -29,9 +29,10 @@ public final class StoreException extends FlowException {
   }
 
   /** Creates the exception for a record in a run's database that fails its checksum. */
-  public static StoreException damagedRecord(String database, Object what) {
+  public static StoreException damagedRecord(String database, Object subject) {
     return new StoreException(
-        "the record of %s in %s is damaged. flow retry makes it again.".formatted(what, database));
+        "the record of %s in %s is damaged. flow retry makes it again."
+            .formatted(subject, database));
   }
 
   /** Whether another process has the database locked, which is temporary. */
@@ -40,7 +41,7 @@ public final class StoreException extends FlowException {
   }
 
   /** Whether this is an SQLite error about the given database file. */
-  public boolean isAbout(Path file) {
+  public boolean isAboutDatabase(Path file) {
     return database.equals(file.toString());
   }
 

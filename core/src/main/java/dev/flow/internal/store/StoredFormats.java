@@ -10,16 +10,16 @@ public final class StoredFormats {
   private StoredFormats() {}
 
   /** Throws if a format is newer than the newest that this release can read. */
-  public static void requireKnown(Object subject, int format, int last) {
-    if (format > last) {
+  public static void requireSupportedFormat(Object subject, int format, int newestSupported) {
+    if (format > newestSupported) {
       throw new StoreException(
           "cannot use %s: it has format %d, and this Flow reads up to %d. Upgrade Flow."
-              .formatted(subject, format, last));
+              .formatted(subject, format, newestSupported));
     }
   }
 
   /** Deserializes one of Flow's own records from a database column. */
-  public static <R extends Record> R document(Class<R> type, Value stored) {
+  public static <R extends Record> R readRecord(Class<R> type, Value stored) {
     try {
       return RecordSerializer.read(type, stored);
     } catch (UncheckedIOException | IllegalArgumentException e) {

@@ -40,7 +40,8 @@ public final class FlagArgumentReader {
       Consumer<String> warnings) {
     Function<Flag, FlagInput> inputOf =
         flag ->
-            inputs.getOrDefault(flag.name(), FlagInput.typed(flag.name(), List.of(), workingDir));
+            inputs.getOrDefault(
+                flag.name(), FlagInput.ofCommandLine(flag.name(), List.of(), workingDir));
     List<String> missing =
         definition.flags().stream()
             .filter(flag -> flag.isRequired() && inputOf.apply(flag).texts().isEmpty())
@@ -57,8 +58,8 @@ public final class FlagArgumentReader {
       try {
         Value value = FlagParser.parse(flag, input);
         boolean isSheet = FlagParser.readsSheet(flag, input);
-        if (isSheet || countsByContent(flag, definition)) {
-          mindMissingFiles(flag, value, isSheet ? MISSING_IN_SHEET : MISSING, warnings);
+        if (isSheet || isKeyedByContent(flag, definition)) {
+          warnOfMissingFiles(flag, value, isSheet ? MISSING_IN_SHEET : MISSING, warnings);
         }
         arguments.put(flag.name(), new Plan.Argument(input, isSheet, value.toString()));
       } catch (IllegalArgumentException e) {
@@ -68,7 +69,7 @@ public final class FlagArgumentReader {
     return arguments;
   }
 
-  private static boolean countsByContent(Flag flag, Definition definition) {
+  private static boolean isKeyedByContent(Flag flag, Definition definition) {
     return definition.graph().tasks().stream()
         .flatMap(task -> task.inputs().stream())
         .anyMatch(
@@ -82,14 +83,14 @@ public final class FlagArgumentReader {
    * Warns about files that do not exist. This is not an error, since a path may name a file that a
    * task will write.
    */
-  private static void mindMissingFiles(
+  private static void warnOfMissingFiles(
       Flag flag, Value value, String message, Consumer<String> warnings) {
     PathPrefixes prefixes = new PathPrefixes();
     List<String> missing =
         ValueTransforms.files(value).stream()
             .map(FileRef::name)
             .distinct()
-            .filter(name -> prefixes.namesNothing(Path.of(name)))
+            .filter(name -> prefixes.matchesNoFile(Path.of(name)))
             .toList();
     if (!missing.isEmpty()) {
       warnings.accept(

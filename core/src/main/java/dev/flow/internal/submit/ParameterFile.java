@@ -53,7 +53,7 @@ public final class ParameterFile {
   private void readToml(TomlDocument document) {
     document
         .root()
-        .forEachEntry((name, value) -> add(name, value.toString(), document.placeOf(name)));
+        .forEachEntry((name, value) -> add(name, value.toString(), document.locationOf(name)));
   }
 
   private void readJson(String text) {
@@ -64,9 +64,9 @@ public final class ParameterFile {
       }
       while (in.nextToken() != JsonToken.END_OBJECT) {
         String name = in.currentName();
-        String place = file + ":" + in.currentTokenLocation().getLineNr();
+        String location = file + ":" + in.currentTokenLocation().getLineNr();
         in.nextToken();
-        add(name, LenientJson.compact(in), place);
+        add(name, LenientJson.compact(in), location);
       }
       if (in.nextToken() != null) {
         throw new FlowException(
@@ -80,17 +80,17 @@ public final class ParameterFile {
     }
   }
 
-  private void add(String name, String json, String place) {
+  private void add(String name, String json, String location) {
     String flag =
         NameNormalizer.match(name, flags)
             .orElseThrow(
                 () ->
                     new FlowException(
                         "%s: the workflow has no flag \"%s\". %s"
-                            .formatted(place, name, DidYouMean.hint(name, flags))));
-    if (inputs.put(flag, FlagInput.json(json, file.resolveSibling(""), place + ": " + name))
+                            .formatted(location, name, DidYouMean.hint(name, flags))));
+    if (inputs.put(flag, FlagInput.ofJson(json, file.resolveSibling(""), location + ": " + name))
         != null) {
-      throw new FlowException("%s: --%s is given twice. Remove one.".formatted(place, flag));
+      throw new FlowException("%s: --%s is given twice. Remove one.".formatted(location, flag));
     }
   }
 }

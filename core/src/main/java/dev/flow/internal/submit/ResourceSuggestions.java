@@ -18,14 +18,14 @@ import java.util.Set;
  */
 public final class ResourceSuggestions {
   private static final long MIB = 1 << 20;
-  private static final long SMALLEST_MEM = 256 * MIB;
+  private static final long MIN_MEM = 256 * MIB;
   private static final double MEM_HEADROOM = 1.5;
   private static final int TIME_HEADROOM = 2;
-  private static final Duration SHORTEST_TIME = Duration.ofMinutes(1);
+  private static final Duration MIN_TIME = Duration.ofMinutes(1);
   // A request is too tight if this fraction of it was used, and wasteful if it is this many times
   // the suggestion.
-  private static final double TIGHT = 0.85;
-  private static final int WASTEFUL = 2;
+  private static final double TIGHT_FRACTION = 0.85;
+  private static final int WASTEFUL_FACTOR = 2;
   // JIT compilation and garbage collection use up to this much of an extra CPU.
   private static final double JVM_CPUS = 0.5;
 
@@ -42,49 +42,50 @@ public final class ResourceSuggestions {
   /**
    * Returns the suggested values by option name.
    *
-   * @param complete whether the task has succeeded; until then a later call may need more, so
+   * @param hasSucceeded whether the task has succeeded; until then a later call may need more, so
    *     nothing is lowered
-   * @param shortages why calls have failed, since a call that was killed needed more than its
+   * @param failureCauses why calls have failed, since a call that was killed needed more than its
    *     measured usage
    */
   public static Map<String, String> suggest(
-      Resources requested, PeakUsage used, boolean complete, Set<Cause> shortages) {
+      Resources requested, PeakUsage used, boolean hasSucceeded, Set<Cause> failureCauses) {
     Map<String, String> texts = new LinkedHashMap<>();
     int cpus = (int) Math.max(1, Math.ceil(used.cpus() - JVM_CPUS));
     if (used.cpus() > 0
         && (cpus > requested.cpusOrOne()
-            || (complete && (long) cpus * WASTEFUL <= requested.cpusOrOne()))) {
+            || (hasSucceeded && (long) cpus * WASTEFUL_FACTOR <= requested.cpusOrOne()))) {
       texts.put(TaskOptions.CPUS.name(), Integer.toString(cpus));
     }
     Optional<Long> mem = requested.mem().map(Memory::bytes);
     long peak =
         Math.max(
-            used.usage().peakBytes(), shortages.contains(Cause.OUT_OF_MEMORY) ? mem.orElse(0L) : 0);
-    long roomy = roundUp(Math.max(SMALLEST_MEM, (long) ((double) peak * MEM_HEADROOM)));
-    if (peak > 0 && isOff(mem, peak, roomy, complete)) {
-      texts.put(TaskOptions.MEM.name(), new Memory(roomy).toString());
+            used.usage().peakBytes(),
+            failureCauses.contains(Cause.OUT_OF_MEMORY) ? mem.orElse(0L) : 0);
+    long suggestedBytes = roundUp(Math.max(MIN_MEM, (long) ((double) peak * MEM_HEADROOM)));
+    if (peak > 0 && needsAdjusting(mem, peak, suggestedBytes, hasSucceeded)) {
+      texts.put(TaskOptions.MEM.name(), new Memory(suggestedBytes).toString());
     }
     Optional<Long> time = requested.timeLimit().map(Duration::toMillis);
     long wall =
         Math.max(
             used.usage().wall().toMillis(),
-            shortages.contains(Cause.TIMEOUT) ? time.orElse(0L) : 0);
-    Duration ample =
-        SHORTEST_TIME.multipliedBy((TIME_HEADROOM * wall) / SHORTEST_TIME.toMillis() + 1);
-    if (isOff(time, wall, ample.toMillis(), complete)) {
-      texts.put(TaskOptions.TIME.name(), Durations.format(ample));
+            failureCauses.contains(Cause.TIMEOUT) ? time.orElse(0L) : 0);
+    Duration suggestedTime =
+        MIN_TIME.multipliedBy((TIME_HEADROOM * wall) / MIN_TIME.toMillis() + 1);
+    if (needsAdjusting(time, wall, suggestedTime.toMillis(), hasSucceeded)) {
+      texts.put(TaskOptions.TIME.name(), Durations.format(suggestedTime));
     }
     return texts;
   }
 
-  private static boolean isOff(
-      Optional<Long> requested, long used, long suggested, boolean complete) {
+  private static boolean needsAdjusting(
+      Optional<Long> requested, long used, long suggested, boolean hasSucceeded) {
     return requested
         .map(
             asked ->
-                (double) used >= TIGHT * (double) asked
-                    || (complete && asked >= WASTEFUL * suggested))
-        .orElse(complete);
+                (double) used >= TIGHT_FRACTION * (double) asked
+                    || (hasSucceeded && asked >= WASTEFUL_FACTOR * suggested))
+        .orElse(hasSucceeded);
   }
 
   /**

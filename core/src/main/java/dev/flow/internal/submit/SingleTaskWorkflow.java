@@ -25,35 +25,35 @@ import java.util.stream.Stream;
  * has one call, and a flag for every parameter.
  */
 public final class SingleTaskWorkflow implements Definition {
-  private final Definition whole;
+  private final Definition fullWorkflow;
   private final Task task;
   private final List<Input> inputs = new ArrayList<>();
   private final Map<String, Flag> flags = new LinkedHashMap<>();
 
-  public SingleTaskWorkflow(Definition whole, String name) {
-    this.whole = whole;
-    this.task = TaskLookup.require(whole.graph(), name);
-    List<Signature.Parameter> parameters = whole.signature(name).parameters();
-    task.inputs().forEach(input -> inputs.add(unwired(input, parameters.get(inputs.size()))));
+  public SingleTaskWorkflow(Definition fullWorkflow, String name) {
+    this.fullWorkflow = fullWorkflow;
+    this.task = TaskLookup.require(fullWorkflow.graph(), name);
+    List<Signature.Parameter> parameters = fullWorkflow.signature(name).parameters();
+    task.inputs().forEach(input -> inputs.add(toFlagInput(input, parameters.get(inputs.size()))));
   }
 
   public String name() {
     return task.name();
   }
 
-  public Definition whole() {
-    return whole;
+  public Definition fullWorkflow() {
+    return fullWorkflow;
   }
 
   @Override
   public Graph graph() {
-    Graph graph = whole.graph();
-    List<Task> callees = new GraphTraversal(graph).calledBy(Set.of(task.name()));
+    Graph graph = fullWorkflow.graph();
+    List<Task> callees = new GraphTraversal(graph).transitiveCallees(Set.of(task.name()));
     return new Graph(
         graph.name(),
         signature(task.name()).description(),
         Stream.concat(
-                Stream.of(TaskVariants.alone(task, inputs, callees.contains(task))),
+                Stream.of(TaskVariants.asStandaloneJob(task, inputs, callees.contains(task))),
                 callees.stream())
             .toList());
   }
@@ -65,27 +65,29 @@ public final class SingleTaskWorkflow implements Definition {
 
   @Override
   public TaskCode<?> code(String name) {
-    return whole.code(TaskVariants.declaredName(name));
+    return fullWorkflow.code(TaskVariants.declaredName(name));
   }
 
   @Override
   public Signature signature(String name) {
-    return whole.signature(TaskVariants.declaredName(name));
+    return fullWorkflow.signature(TaskVariants.declaredName(name));
   }
 
-  private Input unwired(Input input, Signature.Parameter parameter) {
+  private Input toFlagInput(Input input, Signature.Parameter parameter) {
     if (input instanceof Input.FromRunDir) {
       return input;
     }
     Flag flag =
-        input instanceof Input.FromFlag own ? flagOf(own, parameter) : newFlag(input, parameter);
+        input instanceof Input.FromFlag fromFlag
+            ? flagOf(fromFlag, parameter)
+            : newFlag(input, parameter);
     flags.putIfAbsent(flag.name(), flag);
     return new Input.FromFlag(
         input.parameter(),
         flag.name(),
         false,
-        input instanceof Input.FromFlag own
-            ? own.content()
+        input instanceof Input.FromFlag fromFlag
+            ? fromFlag.content()
             : !(input instanceof Input.FromCaller given) || given.content(),
         Optional.empty());
   }
@@ -96,7 +98,7 @@ public final class SingleTaskWorkflow implements Definition {
    */
   private Flag flagOf(Input.FromFlag input, Signature.Parameter parameter) {
     Flag flag =
-        whole.flags().stream()
+        fullWorkflow.flags().stream()
             .filter(each -> each.name().equals(input.flag()))
             .findFirst()
             .orElseThrow();
@@ -114,7 +116,9 @@ public final class SingleTaskWorkflow implements Definition {
     boolean taken =
         SubmitFlags.RESERVED.contains("--" + name)
             || task.inputs().stream()
-                .anyMatch(other -> other instanceof Input.FromFlag own && own.flag().equals(name));
+                .anyMatch(
+                    other ->
+                        other instanceof Input.FromFlag fromFlag && fromFlag.flag().equals(name));
     return new Flag(
         taken ? "with-" + name : name,
         Optional.empty(),

@@ -11,7 +11,7 @@ import java.util.List;
  * and only that shows whether the space around it is padding or data.
  */
 final class CellReader implements Closeable {
-  private static final int LONGEST_ROW = 16 << 20;
+  private static final int MAX_ROW_LENGTH = 16 << 20;
   private static final int END = -1;
 
   private final Reader in;
@@ -28,10 +28,10 @@ final class CellReader implements Closeable {
   record Cell(String text, boolean quoted, int line) {}
 
   /** Thrown for text that cannot be split into cells. */
-  static final class Malformed extends IOException {
+  static final class MalformedRowException extends IOException {
     private static final long serialVersionUID = 1;
 
-    Malformed(int line, int column, String why) {
+    MalformedRowException(int line, int column, String why) {
       super("line %d, column %d: %s".formatted(line, column, why));
     }
   }
@@ -44,12 +44,12 @@ final class CellReader implements Closeable {
   }
 
   /** Reads the next row; empty after the last row. */
-  List<Cell> row() throws IOException {
+  List<Cell> readRow() throws IOException {
     List<Cell> cells = new ArrayList<>();
     rowLength = 0;
     if (next != END) {
       do {
-        cells.add(cell(cells.size() + 1));
+        cells.add(readCell(cells.size() + 1));
       } while (skip(delimiter));
       endsLinesWithCr = skip('\r');
       skip('\n');
@@ -77,30 +77,30 @@ final class CellReader implements Closeable {
     return text.subSequence(start, end).toString();
   }
 
-  private Cell cell(int column) throws IOException {
+  private Cell readCell(int column) throws IOException {
     int firstLine = line;
     while (!atCellEnd() && isPadding(next)) {
       advance();
     }
     if (!skip('"')) {
-      return new Cell(trim(rest(column)), false, firstLine);
+      return new Cell(trim(readToCellEnd(column)), false, firstLine);
     }
     String text = quoted(column);
-    String after = rest(column);
+    String after = readToCellEnd(column);
     if (trim(after).isEmpty()) {
       return new Cell(text, true, firstLine);
     } else if (line == firstLine) {
       // The quotes were literal characters, as in a file that was written without CSV quoting.
       return new Cell(trim('"' + text.replace("\"", "\"\"") + '"' + after), false, firstLine);
     }
-    throw unclosed(firstLine, column);
+    throw unclosedQuoteError(firstLine, column);
   }
 
-  private String rest(int column) throws IOException {
+  private String readToCellEnd(int column) throws IOException {
     StringBuilder text = new StringBuilder();
     while (!atCellEnd()) {
-      if (rowLength > LONGEST_ROW) {
-        throw new Malformed(
+      if (rowLength > MAX_ROW_LENGTH) {
+        throw new MalformedRowException(
             line, column, "the row is longer than 16M. Check that this is the right file");
       }
       text.append((char) next);
@@ -113,8 +113,8 @@ final class CellReader implements Closeable {
     int firstLine = line;
     StringBuilder text = new StringBuilder();
     while (!skip('"') || next == '"') {
-      if (next == END || rowLength > LONGEST_ROW) {
-        throw unclosed(firstLine, column);
+      if (next == END || rowLength > MAX_ROW_LENGTH) {
+        throw unclosedQuoteError(firstLine, column);
       }
       char character = (char) next;
       advance();
@@ -127,8 +127,8 @@ final class CellReader implements Closeable {
         : text.toString();
   }
 
-  private static Malformed unclosed(int line, int column) {
-    return new Malformed(
+  private static MalformedRowException unclosedQuoteError(int line, int column) {
+    return new MalformedRowException(
         line, column, "its quote is never closed. Close it, and write a quote inside a cell twice");
   }
 

@@ -16,9 +16,9 @@ import java.util.stream.IntStream;
 
 /** Classifies table columns by type, and matches them to the column names in a file. */
 public final class ColumnTypes {
-  private static final Set<Class<?>> WHOLE =
+  private static final Set<Class<?>> INTEGER_TYPES =
       Set.of(Byte.class, Short.class, Integer.class, Long.class, BigInteger.class);
-  private static final Set<Class<?>> FRACTIONAL =
+  private static final Set<Class<?>> FRACTIONAL_TYPES =
       Set.of(Float.class, Double.class, BigDecimal.class);
 
   private ColumnTypes() {}
@@ -30,12 +30,12 @@ public final class ColumnTypes {
         : Object.class;
   }
 
-  static boolean isWhole(TableFormat.Column column) {
-    return WHOLE.contains(classOf(column));
+  static boolean isInteger(TableFormat.Column column) {
+    return INTEGER_TYPES.contains(classOf(column));
   }
 
   static boolean isNumber(TableFormat.Column column) {
-    return isWhole(column) || FRACTIONAL.contains(classOf(column));
+    return isInteger(column) || FRACTIONAL_TYPES.contains(classOf(column));
   }
 
   /** Whether the column's cells hold JSON. */
@@ -47,12 +47,12 @@ public final class ColumnTypes {
   /**
    * The index of each column among a file's column names; empty for a missing optional column.
    *
-   * @param place the location that starts an error message
+   * @param location the location that starts an error message
    */
   public static List<Optional<Integer>> locate(
-      List<TableFormat.Column> columns, List<String> names, String place) {
+      List<TableFormat.Column> columns, List<String> names, String location) {
     List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
-    List<String> others =
+    List<String> unmatchedNames =
         names.stream()
             .filter(name -> !name.isEmpty() && NameNormalizer.match(name, wanted).isEmpty())
             .toList();
@@ -68,9 +68,9 @@ public final class ColumnTypes {
       if (found.size() > 1) {
         throw new FlowException(
             "%s: columns %d and %d are both \"%s\". Rename or remove one."
-                .formatted(place, found.get(0) + 1, found.get(1) + 1, column.name()));
+                .formatted(location, found.get(0) + 1, found.get(1) + 1, column.name()));
       } else if (found.isEmpty()) {
-        requireNotNeeded(column, others, names, place);
+        checkMissingColumn(column, unmatchedNames, names, location);
       }
       positions.add(found.stream().findFirst());
     }
@@ -78,35 +78,36 @@ public final class ColumnTypes {
   }
 
   // An optional column with a typo or a unit in its name would otherwise be silently read as empty.
-  private static void requireNotNeeded(
-      TableFormat.Column column, List<String> others, List<String> all, String place) {
-    String name = NameNormalizer.fold(column.name());
-    Optional<String> slip =
-        others.stream()
+  private static void checkMissingColumn(
+      TableFormat.Column column, List<String> unmatchedNames, List<String> all, String location) {
+    String name = NameNormalizer.normalize(column.name());
+    Optional<String> misspelling =
+        unmatchedNames.stream()
             .filter(
                 other ->
-                    isSlip(name, NameNormalizer.fold(other))
-                        || NameNormalizer.fold(other.replaceFirst("[(\\[].*", "")).equals(name))
+                    isTypo(name, NameNormalizer.normalize(other))
+                        || NameNormalizer.normalize(other.replaceFirst("[(\\[].*", ""))
+                            .equals(name))
             .findFirst();
-    if (slip.isPresent()) {
+    if (misspelling.isPresent()) {
       throw new FlowException(
           "%s: there is no column \"%s\", but there is \"%s\". Rename that one, or add the other."
-              .formatted(place, column.name(), slip.get()));
+              .formatted(location, column.name(), misspelling.get()));
     } else if (!column.optional()) {
       throw new FlowException(
           "%s: there is no column \"%s\" among: %s. Add it."
-              .formatted(place, column.name(), abridged(String.join(", ", all))));
+              .formatted(location, column.name(), truncate(String.join(", ", all))));
     }
   }
 
   /** Names that differ in their digits alone, as read1 and read2 do, are different columns. */
-  private static boolean isSlip(String name, String other) {
+  private static boolean isTypo(String name, String other) {
     return name.length() > 3
         && DidYouMean.closest(name, List.of(other)).isPresent()
         && !withoutDigits(other).equals(withoutDigits(name));
   }
 
-  private static String abridged(String text) {
+  private static String truncate(String text) {
     return text.length() > 200 ? text.substring(0, 200) + "..." : text;
   }
 

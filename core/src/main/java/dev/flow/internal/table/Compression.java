@@ -20,12 +20,14 @@ import java.util.zip.GZIPOutputStream;
 
 /** Opens text table files, through gzip if the file name ends in {@code .gz}. */
 final class Compression {
-  static final String END = ".gz";
+  static final String GZIP_SUFFIX = ".gz";
 
   private Compression() {}
 
   static List<String> withCompressed(String... extensions) {
-    return Stream.of(extensions).flatMap(end -> Stream.of(end, end + END)).toList();
+    return Stream.of(extensions)
+        .flatMap(extension -> Stream.of(extension, extension + GZIP_SUFFIX))
+        .toList();
   }
 
   static BufferedReader reader(Path file) throws IOException {
@@ -49,6 +51,6 @@ final class Compression {
   }
 
   private static boolean isCompressed(Path file) {
-    return file.toString().toLowerCase(Locale.ROOT).endsWith(END);
+    return file.toString().toLowerCase(Locale.ROOT).endsWith(GZIP_SUFFIX);
   }
 }

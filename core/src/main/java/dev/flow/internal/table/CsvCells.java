@@ -11,8 +11,8 @@ public final class CsvCells {
 
   /** Formats text as a cell that a spreadsheet never runs as a formula. */
   public static String ofText(String text) {
-    String guarded = text.isEmpty() ? text : FormulaEscaping.guard(text);
-    return text.isEmpty() || needsQuotes(guarded) ? quote(guarded) : guarded;
+    String escaped = text.isEmpty() ? text : FormulaEscaping.escape(text);
+    return text.isEmpty() || needsQuotes(escaped) ? quote(escaped) : escaped;
   }
 
   static boolean needsQuotes(String cell) {

@@ -42,9 +42,9 @@ final class DelimitedFormat implements TableFormat {
         columns.stream()
             .map(column -> column.name().toLowerCase(Locale.ROOT))
             .collect(Collectors.toSet());
-    String between = String.valueOf(delimiter);
+    String separator = String.valueOf(delimiter);
     try (Writer out = Compression.writer(file)) {
-      out.write(columns.stream().map(Column::name).collect(joining(between, "", "\n")));
+      out.write(columns.stream().map(Column::name).collect(joining(separator, "", "\n")));
       while (rows.hasNext()) {
         List<@Nullable String> row = rows.next();
         List<String> cells = new ArrayList<>();
@@ -53,7 +53,7 @@ final class DelimitedFormat implements TableFormat {
           // Otherwise the row would be skipped as a blank line.
           cells.set(0, "\"\"");
         }
-        out.write(String.join(between, cells) + "\n");
+        out.write(String.join(separator, cells) + "\n");
       }
     }
   }
@@ -62,10 +62,10 @@ final class DelimitedFormat implements TableFormat {
     if (text == null || (text.isEmpty() && !column.optional())) {
       return "";
     }
-    String guarded = ColumnTypes.isNumber(column) ? text : FormulaEscaping.guard(text);
+    String escaped = ColumnTypes.isNumber(column) ? text : FormulaEscaping.escape(text);
     // Quote a cell that equals a column name, or its row could be skipped as a repeated header.
     boolean plain =
-        !CsvCells.needsQuotes(guarded) && !names.contains(guarded.toLowerCase(Locale.ROOT));
-    return plain ? guarded : CsvCells.quote(guarded);
+        !CsvCells.needsQuotes(escaped) && !names.contains(escaped.toLowerCase(Locale.ROOT));
+    return plain ? escaped : CsvCells.quote(escaped);
   }
 }

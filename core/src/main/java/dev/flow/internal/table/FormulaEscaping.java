@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
  * already looks escaped gets another apostrophe, so every text reads back unchanged.
  */
 final class FormulaEscaping {
-  private static final Pattern NEEDS_GUARD = Pattern.compile("'*+(?:$|[\\t\\r]|\\s*[=+\\-@＝＋－＠])");
+  private static final Pattern NEEDS_ESCAPE = Pattern.compile("'*+(?:$|[\\t\\r]|\\s*[=+\\-@＝＋－＠])");
   // People write ="007" to keep a spreadsheet from turning 007 into 7.
   private static final Pattern TEXT_FORMULA = Pattern.compile("=\"([^\"]*)\"");
 
@@ -17,16 +17,16 @@ final class FormulaEscaping {
   /**
    * Escapes text if needed. The empty text is escaped too, to distinguish it from an empty cell.
    */
-  static String guard(String text) {
-    return NEEDS_GUARD.matcher(text).lookingAt() ? "'" + text : text;
+  static String escape(String text) {
+    return NEEDS_ESCAPE.matcher(text).lookingAt() ? "'" + text : text;
   }
 
-  static String unguard(String cell) {
+  static String unescape(String cell) {
     if (cell.startsWith("=")) {
       Matcher formula = TEXT_FORMULA.matcher(cell);
       return formula.matches() ? formula.group(1) : cell;
     }
-    return cell.startsWith("'") && NEEDS_GUARD.matcher(cell.substring(1)).lookingAt()
+    return cell.startsWith("'") && NEEDS_ESCAPE.matcher(cell.substring(1)).lookingAt()
         ? cell.substring(1)
         : cell;
   }

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and writes tables with one JSON object on each line. */
 final class JsonLinesFormat implements TableFormat {
-  private static final Pattern BARE = Pattern.compile("true|false|-?\\d.*");
+  private static final Pattern UNQUOTED_LITERAL = Pattern.compile("true|false|-?\\d.*");
 
   @Override
   public List<String> extensions() {
@@ -27,7 +27,7 @@ final class JsonLinesFormat implements TableFormat {
 
   @Override
   public Rows read(Path file, List<Column> columns) throws IOException {
-    return new Lines(file, columns, LenientJson.parser(Compression.reader(file)));
+    return new JsonLineRows(file, columns, LenientJson.parser(Compression.reader(file)));
   }
 
   @Override
@@ -55,10 +55,10 @@ final class JsonLinesFormat implements TableFormat {
   private static boolean isJson(Column column, String text) {
     return ColumnTypes.isNested(column)
         || ((ColumnTypes.isNumber(column) || ColumnTypes.classOf(column) == Boolean.class)
-            && BARE.matcher(text).matches());
+            && UNQUOTED_LITERAL.matcher(text).matches());
   }
 
-  private static final class Lines implements Rows {
+  private static final class JsonLineRows implements Rows {
     private final Path file;
     private final List<Column> columns;
     private final JsonParser in;
@@ -66,7 +66,7 @@ final class JsonLinesFormat implements TableFormat {
     private List<Optional<Integer>> positions = List.of();
     private int line;
 
-    Lines(Path file, List<Column> columns, JsonParser in) {
+    JsonLineRows(Path file, List<Column> columns, JsonParser in) {
       this.file = file;
       this.columns = columns;
       this.in = in;

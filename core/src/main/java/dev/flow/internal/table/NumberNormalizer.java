@@ -21,31 +21,31 @@ final class NumberNormalizer implements UnaryOperator<String> {
   private static final Pattern INFINITY = Pattern.compile("(?i)([+-]?)inf(inity)?");
   // A spreadsheet displays a long id in this rounded form, and saves what it displays.
   private static final Pattern ROUNDED = Pattern.compile("-?\\d\\.\\d+[eE]\\+?(1[1-9]|[2-9]\\d)");
-  private static final int MOST_DIGITS = 10_000;
+  private static final int MAX_DIGITS = 10_000;
 
-  private final boolean whole;
+  private final boolean isInteger;
   private final char delimiter;
   private final Supplier<Stream<String>> column;
-  private @Nullable List<Mark> shown;
+  private @Nullable List<DecimalSeparator> separatorsInColumn;
 
   /** A decimal separator. The other character is then the thousands separator. */
-  private enum Mark {
+  private enum DecimalSeparator {
     POINT(".", ","),
     COMMA(",", ".");
 
     private final String decimal;
-    private final Pattern form;
+    private final Pattern pattern;
 
-    Mark(String decimal, String thousands) {
+    DecimalSeparator(String decimal, String thousands) {
       this.decimal = decimal;
-      this.form =
+      this.pattern =
           Pattern.compile(
               "([+-]?)([1-9]\\d{0,2}(?:[%s'’\\h]\\d{3})++|\\d*)(?:[%s](\\d*))?([eE][+-]?\\d{1,4})?"
                   .formatted(thousands, decimal));
     }
 
     Optional<String> read(String text) {
-      Matcher parts = form.matcher(text);
+      Matcher parts = pattern.matcher(text);
       if (!parts.matches()) {
         return Optional.empty();
       }
@@ -57,8 +57,8 @@ final class NumberNormalizer implements UnaryOperator<String> {
     }
   }
 
-  NumberNormalizer(boolean whole, char delimiter, Supplier<Stream<String>> column) {
-    this.whole = whole;
+  NumberNormalizer(boolean isInteger, char delimiter, Supplier<Stream<String>> column) {
+    this.isInteger = isInteger;
     this.delimiter = delimiter;
     this.column = column;
   }
@@ -70,8 +70,8 @@ final class NumberNormalizer implements UnaryOperator<String> {
     if (text.chars().allMatch(character -> character >= '0' && character <= '9')) {
       return text;
     }
-    Optional<String> byPoint = Mark.POINT.read(text);
-    Optional<String> byComma = Mark.COMMA.read(text);
+    Optional<String> byPoint = DecimalSeparator.POINT.read(text);
+    Optional<String> byComma = DecimalSeparator.COMMA.read(text);
     if (byPoint.isEmpty() && byComma.isEmpty()) {
       return text.equalsIgnoreCase("nan")
           ? "NaN"
@@ -80,45 +80,56 @@ final class NumberNormalizer implements UnaryOperator<String> {
               : text;
     }
     boolean differ = byPoint.isPresent() && byComma.isPresent() && !byPoint.equals(byComma);
-    String number = (differ ? markFor(text).read(text) : byPoint.or(() -> byComma)).orElseThrow();
-    return whole ? withoutFraction(number, text) : number;
+    String number =
+        (differ ? separatorFor(text).read(text) : byPoint.or(() -> byComma)).orElseThrow();
+    return isInteger ? withoutFraction(number, text) : number;
   }
 
-  private Mark markFor(String text) {
-    if (shown == null) {
+  private DecimalSeparator separatorFor(String text) {
+    if (separatorsInColumn == null) {
       try (Stream<String> texts = column.get()) {
-        shown = texts.flatMap(other -> onlyMarkOf(other).stream()).distinct().limit(2).toList();
+        separatorsInColumn =
+            texts
+                .flatMap(other -> unambiguousSeparator(other).stream())
+                .distinct()
+                .limit(2)
+                .toList();
       }
     }
-    return (shown.isEmpty()
-            ? usualMark(text)
-            : Optional.of(shown.get(0)).filter(only -> requireNonNull(shown).size() == 1))
+    return (separatorsInColumn.isEmpty()
+            ? separatorFromDelimiter(text)
+            : Optional.of(separatorsInColumn.get(0))
+                .filter(only -> requireNonNull(separatorsInColumn).size() == 1))
         .orElseThrow(
             () ->
                 new IllegalArgumentException(
                     "\"%s\" could be %s or %s, and the rest of the column does not tell which. %s"
                         .formatted(
                             text,
-                            Mark.POINT.read(text).orElseThrow(),
-                            Mark.COMMA.read(text).orElseThrow(),
+                            DecimalSeparator.POINT.read(text).orElseThrow(),
+                            DecimalSeparator.COMMA.read(text).orElseThrow(),
                             "Leave out the mark for thousands, or add a fourth decimal")));
   }
 
   /**
    * Guesses from the delimiter: commas go with decimal points, and semicolons with decimal commas.
    */
-  private Optional<Mark> usualMark(String text) {
+  private Optional<DecimalSeparator> separatorFromDelimiter(String text) {
     if (delimiter == ';') {
-      return text.contains(",") || whole ? Optional.of(Mark.COMMA) : Optional.empty();
+      return text.contains(",") || isInteger
+          ? Optional.of(DecimalSeparator.COMMA)
+          : Optional.empty();
     }
-    return (whole ? delimiter == ',' : text.contains("."))
-        ? Optional.of(Mark.POINT)
+    return (isInteger ? delimiter == ',' : text.contains("."))
+        ? Optional.of(DecimalSeparator.POINT)
         : Optional.empty();
   }
 
-  private static Optional<Mark> onlyMarkOf(String text) {
-    List<Mark> fitting =
-        Stream.of(Mark.values()).filter(mark -> mark.read(text).isPresent()).toList();
+  private static Optional<DecimalSeparator> unambiguousSeparator(String text) {
+    List<DecimalSeparator> fitting =
+        Stream.of(DecimalSeparator.values())
+            .filter(separator -> separator.read(text).isPresent())
+            .toList();
     return fitting.size() == 1 ? Optional.of(fitting.get(0)) : Optional.empty();
   }
 
@@ -130,7 +141,7 @@ final class NumberNormalizer implements UnaryOperator<String> {
               .formatted(text));
     }
     try {
-      return number.length() > MOST_DIGITS
+      return number.length() > MAX_DIGITS
           ? text
           : new BigDecimal(number).toBigIntegerExact().toString();
     } catch (NumberFormatException | ArithmeticException notWhole) {

@@ -57,7 +57,9 @@ public final class ParquetLibrary implements TableFormat {
     if (loaded.get() == null) {
       Optional<Path> folder = folder();
       ClassLoader loader =
-          folder.isPresent() ? new Isolated(urlsIn(folder.get())) : getClass().getClassLoader();
+          folder.isPresent()
+              ? new IsolatedClassLoader(urlsIn(folder.get()))
+              : getClass().getClassLoader();
       try {
         loaded.set(
             Class.forName(PACKAGE + "ParquetFormat", true, loader)
@@ -91,8 +93,8 @@ public final class ParquetLibrary implements TableFormat {
    * Loads the Parquet libraries and the classes that use them. Flow's other classes, and Jackson,
    * are shared with the rest of the process.
    */
-  private static final class Isolated extends URLClassLoader {
-    Isolated(URL[] urls) {
+  private static final class IsolatedClassLoader extends URLClassLoader {
+    IsolatedClassLoader(URL[] urls) {
       super(urls, ClassLoader.getPlatformClassLoader());
     }
 

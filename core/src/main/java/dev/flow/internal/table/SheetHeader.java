@@ -27,7 +27,7 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
   private static final String DELIMITERS = ",;\t|";
   private static final Pattern LINE_END = Pattern.compile("\\r\\n|[\\r\\n]");
 
-  static SheetHeader find(Path file, char usual, List<TableFormat.Column> columns)
+  static SheetHeader find(Path file, char defaultDelimiter, List<TableFormat.Column> columns)
       throws IOException {
     String head = headOf(file);
     if (CellReader.trim(head).isEmpty()) {
@@ -37,24 +37,26 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
                   file,
                   columns.stream()
                       .map(TableFormat.Column::name)
-                      .collect(joining(String.valueOf(usual)))));
+                      .collect(joining(String.valueOf(defaultDelimiter)))));
     } else if (head.startsWith("PK\3\4")) {
       throw new FlowException(
           file + " is a spreadsheet or an archive, whatever its name says. Save it as CSV.");
     }
     List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
-    Comparator<SheetHeader> byFit =
-        Comparator.<SheetHeader>comparingLong(header -> header.fit(wanted))
-            .thenComparing(SheetHeader::namesGiven)
+    Comparator<SheetHeader> byMatchQuality =
+        Comparator.<SheetHeader>comparingLong(header -> header.matchingColumnCount(wanted))
+            .thenComparing(SheetHeader::nonEmptyNameCount)
             .thenComparing(header -> header.cells().size());
     List<SheetHeader> candidates = new ArrayList<>();
     Matcher ends = LINE_END.matcher(head);
     int offset = 0;
     for (int line = 1; line <= LINES_SEARCHED; line++) {
-      readings(head, offset, line, usual).stream().max(byFit).ifPresent(candidates::add);
-      boolean isWhole =
-          !candidates.isEmpty() && candidates.get(candidates.size() - 1).isClearly(wanted);
-      if (isWhole || !ends.find()) {
+      candidatesForLine(head, offset, line, defaultDelimiter).stream()
+          .max(byMatchQuality)
+          .ifPresent(candidates::add);
+      boolean foundAllColumns =
+          !candidates.isEmpty() && candidates.get(candidates.size() - 1).hasAllColumns(wanted);
+      if (foundAllColumns || !ends.find()) {
         break;
       }
       offset = ends.end();
@@ -62,17 +64,21 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
     SheetHeader best =
         candidates.stream()
             .max(
-                Comparator.<SheetHeader>comparingLong(header -> header.fit(wanted))
-                    .thenComparing(header -> header.fit(wanted) == 0 ? header.namesGiven() : 0))
+                Comparator.<SheetHeader>comparingLong(header -> header.matchingColumnCount(wanted))
+                    .thenComparing(
+                        header ->
+                            header.matchingColumnCount(wanted) == 0
+                                ? header.nonEmptyNameCount()
+                                : 0))
             .orElseThrow(
                 () ->
                     new FlowException(
                         file + ": line 1 has a quote that is never closed. Close it."));
-    best.requireNoSheetAbove(candidates, columns, file);
-    return best.forLoneColumn(columns);
+    best.requireNoHeaderAbove(candidates, columns, file);
+    return best.adjustedForSingleColumn(columns);
   }
 
-  static FlowException twoHeaders(Path file, int first, int second) {
+  static FlowException conflictingHeadersError(Path file, int first, int second) {
     return new FlowException(
         "%s: lines %d and %d are both headers, and they differ. Give all rows the same columns."
             .formatted(file, first, second));
@@ -82,7 +88,7 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
    * Throws if the lines above this header include another header with its own rows, which would
    * otherwise be silently skipped.
    */
-  private void requireNoSheetAbove(
+  private void requireNoHeaderAbove(
       List<SheetHeader> lines, List<TableFormat.Column> columns, Path file) {
     List<String> wanted = columns.stream().map(TableFormat.Column::name).toList();
     List<String> required =
@@ -91,18 +97,18 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
             .map(TableFormat.Column::name)
             .toList();
     List<SheetHeader> above =
-        lines.stream().filter(other -> other.line < line && other.namesGiven() > 0).toList();
+        lines.stream().filter(other -> other.line < line && other.nonEmptyNameCount() > 0).toList();
     above.stream()
         .limit(Math.max(0, above.size() - 1))
-        .filter(other -> other.fit(wanted) > 0 && other.isClearly(required))
+        .filter(other -> other.matchingColumnCount(wanted) > 0 && other.hasAllColumns(required))
         .findFirst()
         .ifPresent(
             other -> {
-              throw twoHeaders(file, other.line, line);
+              throw conflictingHeadersError(file, other.line, line);
             });
   }
 
-  private long namesGiven() {
+  private long nonEmptyNameCount() {
     return names().stream().filter(name -> !name.isEmpty()).count();
   }
 
@@ -116,7 +122,7 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
     try {
       long unused = in.skip(offset);
       CellReader reader = new CellReader(in, delimiter, line);
-      reader.row();
+      reader.readRow();
       return reader;
     } catch (IOException e) {
       in.close();
@@ -124,41 +130,41 @@ record SheetHeader(int offset, int line, char delimiter, List<CellReader.Cell> c
     }
   }
 
-  private long fit(List<String> wanted) {
+  private long matchingColumnCount(List<String> wanted) {
     return names().stream()
         .flatMap(name -> NameNormalizer.match(name, wanted).stream())
         .distinct()
         .count();
   }
 
-  private boolean isClearly(List<String> wanted) {
-    return fit(wanted) == wanted.size();
+  private boolean hasAllColumns(List<String> wanted) {
+    return matchingColumnCount(wanted) == wanted.size();
   }
 
   /**
    * Uses a tab as the delimiter of a single numeric column: the header shows no delimiter, and a
    * comma there is part of a number.
    */
-  private SheetHeader forLoneColumn(List<TableFormat.Column> columns) {
+  private SheetHeader adjustedForSingleColumn(List<TableFormat.Column> columns) {
     return cells.size() == 1 && columns.stream().anyMatch(ColumnTypes::isNumber)
         ? new SheetHeader(offset, line, '\t', cells)
         : this;
   }
 
   /** Splits one line with each possible delimiter, starting with the file extension's default. */
-  private static List<SheetHeader> readings(String head, int offset, int line, char usual)
-      throws IOException {
-    List<SheetHeader> readings = new ArrayList<>();
-    for (int delimiter : (usual + DELIMITERS).chars().distinct().toArray()) {
+  private static List<SheetHeader> candidatesForLine(
+      String head, int offset, int line, char defaultDelimiter) throws IOException {
+    List<SheetHeader> candidates = new ArrayList<>();
+    for (int delimiter : (defaultDelimiter + DELIMITERS).chars().distinct().toArray()) {
       Reader in = new StringReader(head);
       long unused = in.skip(offset);
       try (CellReader reader = new CellReader(in, (char) delimiter, line)) {
-        readings.add(new SheetHeader(offset, line, (char) delimiter, reader.row()));
-      } catch (CellReader.Malformed notThisWay) {
+        candidates.add(new SheetHeader(offset, line, (char) delimiter, reader.readRow()));
+      } catch (CellReader.MalformedRowException ignored) {
         // Skip this candidate: a title line may contain anything.
       }
     }
-    return readings;
+    return candidates;
   }
 
   private static String headOf(Path file) throws IOException {

@@ -25,15 +25,16 @@ import org.jspecify.annotations.Nullable;
  * dates.
  */
 final class SheetRows implements TableFormat.Rows {
-  private static final String DOS_END = "\032";
-  private static final Set<String> NOTHING = Set.of("na", "n/a", "#n/a", "null", "none", "-");
+  private static final String DOS_END_OF_FILE = "\032";
+  private static final Set<String> MISSING_VALUE_MARKERS =
+      Set.of("na", "n/a", "#n/a", "null", "none", "-");
 
   private final Path file;
   private final List<TableFormat.Column> columns;
   private final SheetHeader header;
   private final List<Optional<Integer>> positions;
-  private final List<UnaryOperator<String>> spellings = new ArrayList<>();
-  private final Set<String> ownNames = new HashSet<>();
+  private final List<UnaryOperator<String>> normalizers = new ArrayList<>();
+  private final Set<String> matchedHeaderNames = new HashSet<>();
   private final CellReader reader;
   private List<CellReader.Cell> row = List.of();
 
@@ -50,10 +51,11 @@ final class SheetRows implements TableFormat.Rows {
                   file, columns.stream().map(TableFormat.Column::name).collect(joining(", "))));
     }
     columns.forEach(
-        column -> spellings.add(spellingOf(column, positions.get(spellings.size()).orElse(0))));
+        column ->
+            normalizers.add(normalizerFor(column, positions.get(normalizers.size()).orElse(0))));
     positions.stream()
         .flatMap(Optional::stream)
-        .forEach(at -> ownNames.add(header.names().get(at).toLowerCase(Locale.ROOT)));
+        .forEach(at -> matchedHeaderNames.add(header.names().get(at).toLowerCase(Locale.ROOT)));
     this.reader = header.open(file);
   }
 
@@ -61,11 +63,11 @@ final class SheetRows implements TableFormat.Rows {
   public Optional<List<@Nullable String>> next() {
     do {
       row = nextRow(reader);
-    } while (!row.isEmpty() && isFiller(row));
+    } while (!row.isEmpty() && isBlankOrRepeatedHeader(row));
     if (row.isEmpty()) {
       return Optional.empty();
     }
-    requireNoSurplus();
+    requireNoExtraCells();
     List<@Nullable String> cells = new ArrayList<>(columns.size());
     for (int column = 0; column < columns.size(); column++) {
       try {
@@ -109,40 +111,41 @@ final class SheetRows implements TableFormat.Rows {
           ? ""
           : null;
     }
-    return column.optional() && meansNothing(column, text)
+    return column.optional() && isMissingValue(column, text)
         ? null
-        : spellings.get(index).apply(FormulaEscaping.unguard(text));
+        : normalizers.get(index).apply(FormulaEscaping.unescape(text));
   }
 
   /**
    * Whether the text marks a missing value. It does not if it could be data: NA is also Namibia.
    */
-  private static boolean meansNothing(TableFormat.Column column, String text) {
-    return NOTHING.contains(text.toLowerCase(Locale.ROOT))
+  private static boolean isMissingValue(TableFormat.Column column, String text) {
+    return MISSING_VALUE_MARKERS.contains(text.toLowerCase(Locale.ROOT))
         && ColumnTypes.classOf(column) != String.class
         && ColumnTypes.classOf(column) != Character.class
         && !(column.type() instanceof ValueType.EnumOf<?> constants
             && NameNormalizer.match(text, constants.names()).isPresent());
   }
 
-  private UnaryOperator<String> spellingOf(TableFormat.Column column, int position) {
+  private UnaryOperator<String> normalizerFor(TableFormat.Column column, int position) {
     if (ColumnTypes.isNumber(column)) {
       return new NumberNormalizer(
-          ColumnTypes.isWhole(column), header.delimiter(), () -> textsAt(position));
+          ColumnTypes.isInteger(column), header.delimiter(), () -> readColumn(position));
     }
-    return DateNormalizer.knows(ColumnTypes.classOf(column))
-        ? new DateNormalizer(ColumnTypes.classOf(column), () -> textsAt(position))
+    return DateNormalizer.supports(ColumnTypes.classOf(column))
+        ? new DateNormalizer(ColumnTypes.classOf(column), () -> readColumn(position))
         : UnaryOperator.identity();
   }
 
   /** Rereads a whole column, to resolve an ambiguous cell from the other cells. */
-  private Stream<String> textsAt(int position) {
+  private Stream<String> readColumn(int position) {
     try {
-      CellReader again = header.open(file);
-      return Stream.iterate(nextRow(again), cells -> !cells.isEmpty(), cells -> nextRow(again))
+      CellReader columnReader = header.open(file);
+      return Stream.iterate(
+              nextRow(columnReader), cells -> !cells.isEmpty(), cells -> nextRow(columnReader))
           .filter(cells -> position < cells.size())
           .map(cells -> CellReader.trim(cells.get(position).text()))
-          .onClose(() -> close(again));
+          .onClose(() -> close(columnReader));
     } catch (IOException e) {
       throw TextFile.unreadable(file, e);
     }
@@ -150,8 +153,8 @@ final class SheetRows implements TableFormat.Rows {
 
   private List<CellReader.Cell> nextRow(CellReader from) {
     try {
-      return from.row();
-    } catch (CellReader.Malformed e) {
+      return from.readRow();
+    } catch (CellReader.MalformedRowException e) {
       throw new FlowException("%s: %s.".formatted(file, e.getMessage()), e);
     } catch (IOException e) {
       throw TextFile.unreadable(file, e);
@@ -170,10 +173,11 @@ final class SheetRows implements TableFormat.Rows {
    * Whether the row is blank, or repeats the header as in concatenated files. When Flow writes a
    * data row of empty cells, it quotes the first cell so that the row is kept.
    */
-  private boolean isFiller(List<CellReader.Cell> cells) {
+  private boolean isBlankOrRepeatedHeader(List<CellReader.Cell> cells) {
     if (cells.stream()
         .allMatch(
-            cell -> cell.text().isEmpty() || (!cell.quoted() && cell.text().equals(DOS_END)))) {
+            cell ->
+                cell.text().isEmpty() || (!cell.quoted() && cell.text().equals(DOS_END_OF_FILE)))) {
       return !cells.get(0).quoted() || cells.stream().skip(1).anyMatch(CellReader.Cell::quoted);
     }
     boolean quoted = header.cells().get(0).quoted();
@@ -181,25 +185,25 @@ final class SheetRows implements TableFormat.Rows {
         cells.stream()
             .filter(cell -> cell.quoted() == quoted)
             .map(cell -> cell.text().toLowerCase(Locale.ROOT))
-            .filter(ownNames::contains)
+            .filter(matchedHeaderNames::contains)
             .distinct()
             .count();
-    if (namesFound < ownNames.size()) {
+    if (namesFound < matchedHeaderNames.size()) {
       return false;
     }
     boolean same =
         cells.stream()
-            .map(cell -> NameNormalizer.fold(cell.text()))
+            .map(cell -> NameNormalizer.normalize(cell.text()))
             .toList()
-            .equals(header.names().stream().map(NameNormalizer::fold).toList());
+            .equals(header.names().stream().map(NameNormalizer::normalize).toList());
     // A row with only one column name in it is more likely data than a header.
     if (!same && namesFound > 1) {
-      throw SheetHeader.twoHeaders(file, header.line(), cells.get(0).line());
+      throw SheetHeader.conflictingHeadersError(file, header.line(), cells.get(0).line());
     }
     return same;
   }
 
-  private void requireNoSurplus() {
+  private void requireNoExtraCells() {
     int named = header.cells().size();
     while (header.cells().get(named - 1).text().isEmpty()) {
       named--;

@@ -23,30 +23,33 @@ public final class TableFormats {
   private TableFormats() {}
 
   /** The format of a file. The workflow's class loader may provide additional formats. */
-  public static TableFormat of(Path file, ClassLoader workflow) {
-    return find(file.toString(), workflow)
+  public static TableFormat of(Path file, ClassLoader workflowLoader) {
+    return find(file.toString(), workflowLoader)
         .orElseThrow(
             () ->
                 new FlowException(
                     "%s is not a table that Flow knows. Save it as CSV, or end its name with one of: %s."
                         .formatted(
                             file,
-                            all(workflow)
+                            all(workflowLoader)
                                 .flatMap(format -> format.extensions().stream())
-                                .filter(end -> !end.endsWith(Compression.END))
+                                .filter(extension -> !extension.endsWith(Compression.GZIP_SUFFIX))
                                 .collect(joining(", ")))));
   }
 
-  static Optional<TableFormat> find(String name, ClassLoader workflow) {
+  static Optional<TableFormat> find(String name, ClassLoader workflowLoader) {
     String lower = name.toLowerCase(Locale.ROOT);
-    return all(workflow)
-        .filter(format -> format.extensions().stream().anyMatch(end -> lower.endsWith("." + end)))
+    return all(workflowLoader)
+        .filter(
+            format ->
+                format.extensions().stream().anyMatch(extension -> lower.endsWith("." + extension)))
         .findFirst();
   }
 
-  private static Stream<TableFormat> all(ClassLoader workflow) {
+  private static Stream<TableFormat> all(ClassLoader workflowLoader) {
     return Stream.concat(
         BUILT_IN.stream(),
-        ServiceLoader.load(TableFormat.class, workflow).stream().map(ServiceLoader.Provider::get));
+        ServiceLoader.load(TableFormat.class, workflowLoader).stream()
+            .map(ServiceLoader.Provider::get));
   }
 }

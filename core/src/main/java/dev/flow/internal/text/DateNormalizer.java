@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class DateNormalizer implements UnaryOperator<String> {
   private static final Set<Class<?>> ZONED =
       Set.of(Instant.class, OffsetDateTime.class, ZonedDateTime.class);
-  private static final Pattern CLOCK =
+  private static final Pattern TIME_OF_DAY =
       Pattern.compile(
           "(?i)(?:^|[T\\h,]+)(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,9}))?)?\\h*([AP]M)?\\h*(Z|UTC|GMT|[+-]\\d\\d(?::?\\d\\d)?)?$");
   private static final Pattern YEAR_FIRST =
@@ -36,15 +36,15 @@ public final class DateNormalizer implements UnaryOperator<String> {
       Pattern.compile("(\\d{1,2})([-/.])\\h?(\\d{1,2})\\2\\h?(\\d\\d|\\d{4})");
   private static final String DAY = "(?<day>\\d{1,2})(?:st|nd|rd|th)?";
   private static final String MONTH = "(?<month>[A-Za-z]{3,9})";
-  private static final String GAP = "[-/.,\\h]*";
-  private static final List<Pattern> IN_WORDS =
-      Stream.of(DAY + GAP + MONTH + GAP, MONTH + GAP + DAY + "[-/.,\\h]+")
+  private static final String SEPARATORS = "[-/.,\\h]*";
+  private static final List<Pattern> WITH_MONTH_NAME =
+      Stream.of(DAY + SEPARATORS + MONTH + SEPARATORS, MONTH + SEPARATORS + DAY + "[-/.,\\h]+")
           .map(
               start ->
                   Pattern.compile("(?:[A-Za-z]{3,9},\\h*)?" + start + "(?<year>\\d\\d|\\d{4})"))
           .toList();
   private static final int MONTHS = 12;
-  private static final int LONGEST = 100;
+  private static final int MAX_LENGTH = 100;
 
   private final Class<?> type;
   private final Supplier<Stream<String>> column;
@@ -56,7 +56,7 @@ public final class DateNormalizer implements UnaryOperator<String> {
     this.column = column;
   }
 
-  public static boolean knows(Class<?> type) {
+  public static boolean supports(Class<?> type) {
     return ZONED.contains(type)
         || type == LocalDate.class
         || type == LocalDateTime.class
@@ -70,24 +70,23 @@ public final class DateNormalizer implements UnaryOperator<String> {
   public String apply(String cell) {
     String text = cell.strip();
     try {
-      return text.length() > LONGEST ? text : standard(text).orElse(text);
+      return text.length() > MAX_LENGTH ? text : toIso(text).orElse(text);
     } catch (DateTimeException e) {
       throw new IllegalArgumentException(
           "\"%s\" is not a date or time that exists. Correct it".formatted(text), e);
     }
   }
 
-  private Optional<String> standard(String text) {
-    Matcher clock = CLOCK.matcher(text);
-    boolean hasClock = clock.find();
-    String day = hasClock ? text.substring(0, clock.start()) : text;
-    LocalTime time = hasClock ? timeOf(clock) : LocalTime.MIDNIGHT;
+  private Optional<String> toIso(String text) {
+    Matcher timeMatch = TIME_OF_DAY.matcher(text);
+    boolean hasTime = timeMatch.find();
+    String day = hasTime ? text.substring(0, timeMatch.start()) : text;
+    LocalTime time = hasTime ? timeOf(timeMatch) : LocalTime.MIDNIGHT;
     Optional<ZoneOffset> zone =
-        Optional.ofNullable(hasClock ? clock.group(6) : null)
+        Optional.ofNullable(hasTime ? timeMatch.group(6) : null)
             .map(name -> name.matches("[+-].*") ? ZoneOffset.of(name) : ZoneOffset.UTC);
     if (type == LocalTime.class) {
-      return Optional.of(time.toString())
-          .filter(any -> hasClock && day.isEmpty() && zone.isEmpty());
+      return Optional.of(time.toString()).filter(any -> hasTime && day.isEmpty() && zone.isEmpty());
     }
     Optional<LocalDateTime> local = dateOf(day).map(time::atDate);
     if (!ZONED.contains(type)) {
@@ -109,17 +108,17 @@ public final class DateNormalizer implements UnaryOperator<String> {
         .map(moment -> type == Instant.class ? moment.toInstant().toString() : moment.toString());
   }
 
-  private static LocalTime timeOf(MatchResult clock) {
-    int hour = number(clock.group(1));
-    if (clock.group(5) != null) {
+  private static LocalTime timeOf(MatchResult timeMatch) {
+    int hour = number(timeMatch.group(1));
+    if (timeMatch.group(5) != null) {
       ChronoField.CLOCK_HOUR_OF_AMPM.checkValidValue(hour);
-      hour = hour % 12 + (clock.group(5).equalsIgnoreCase("PM") ? 12 : 0);
+      hour = hour % 12 + (timeMatch.group(5).equalsIgnoreCase("PM") ? 12 : 0);
     }
-    String fraction = Objects.requireNonNullElse(clock.group(4), "");
+    String fraction = Objects.requireNonNullElse(timeMatch.group(4), "");
     return LocalTime.of(
         hour,
-        number(clock.group(2)),
-        number(Objects.requireNonNullElse(clock.group(3), "0")),
+        number(timeMatch.group(2)),
+        number(Objects.requireNonNullElse(timeMatch.group(3), "0")),
         number(fraction + "0".repeat(9 - fraction.length())));
   }
 
@@ -138,34 +137,35 @@ public final class DateNormalizer implements UnaryOperator<String> {
       int year = year(parts.group(4), text);
       int first = number(parts.group(1));
       int second = number(parts.group(3));
-      boolean dayFirst = first == second || ownOrder(parts).orElseGet(() -> orderOfColumn(text));
+      boolean dayFirst =
+          first == second || isDayFirst(parts).orElseGet(() -> isDayFirstInColumn(text));
       return Optional.of(
           dayFirst ? LocalDate.of(year, second, first) : LocalDate.of(year, first, second));
     }
-    return IN_WORDS.stream()
-        .map(form -> form.matcher(text))
+    return WITH_MONTH_NAME.stream()
+        .map(pattern -> pattern.matcher(text))
         .filter(Matcher::matches)
         .findFirst()
         .flatMap(
-            words ->
+            match ->
                 Stream.of(Month.values())
                     .filter(
                         month ->
-                            month.name().startsWith(words.group("month").toUpperCase(Locale.ROOT)))
+                            month.name().startsWith(match.group("month").toUpperCase(Locale.ROOT)))
                     .findFirst()
                     .map(
                         month ->
                             LocalDate.of(
-                                year(words.group("year"), text),
+                                year(match.group("year"), text),
                                 month,
-                                number(words.group("day")))));
+                                number(match.group("day")))));
   }
 
   /**
    * Whether the day comes first; empty if the date alone does not show it. With dots, the day
    * normally comes first.
    */
-  private static Optional<Boolean> ownOrder(MatchResult parts) {
+  private static Optional<Boolean> isDayFirst(MatchResult parts) {
     if (number(parts.group(3)) > MONTHS) {
       return Optional.of(false);
     }
@@ -174,15 +174,15 @@ public final class DateNormalizer implements UnaryOperator<String> {
         : Optional.empty();
   }
 
-  private boolean orderOfColumn(String text) {
+  private boolean isDayFirstInColumn(String text) {
     if (dayComesFirst == null) {
       try (Stream<String> texts = column.get()) {
         dayComesFirst =
             texts
-                .filter(other -> other.length() <= LONGEST)
-                .map(other -> YEAR_LAST.matcher(CLOCK.matcher(other).replaceFirst("")))
+                .filter(other -> other.length() <= MAX_LENGTH)
+                .map(other -> YEAR_LAST.matcher(TIME_OF_DAY.matcher(other).replaceFirst("")))
                 .filter(parts -> parts.matches() && !parts.group(2).equals("."))
-                .flatMap(parts -> ownOrder(parts).stream())
+                .flatMap(parts -> isDayFirst(parts).stream())
                 .distinct()
                 .limit(2)
                 .toList();

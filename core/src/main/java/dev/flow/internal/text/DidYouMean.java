@@ -8,7 +8,7 @@ import java.util.stream.Collectors;
 
 /** Suggests what a mistyped name was meant to be. */
 public final class DidYouMean {
-  private static final int MOST_LISTED = 12;
+  private static final int MAX_LISTED = 12;
 
   private DidYouMean() {}
 
@@ -22,8 +22,8 @@ public final class DidYouMean {
         .orElseGet(
             () ->
                 "Choose from: "
-                    + names.stream().limit(MOST_LISTED).collect(Collectors.joining(", "))
-                    + (names.size() > MOST_LISTED ? ", ..." : "."));
+                    + names.stream().limit(MAX_LISTED).collect(Collectors.joining(", "))
+                    + (names.size() > MAX_LISTED ? ", ..." : "."));
   }
 
   /** The closest name within one to three edits, depending on the length of the typed name. */

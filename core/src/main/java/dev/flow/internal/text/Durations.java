@@ -11,15 +11,16 @@ import java.util.regex.Pattern;
  */
 public final class Durations {
   private static final String NUMBER = "(\\d{1,9}(?:\\.\\d+)?)\\s*";
-  private static final Pattern FORM =
+  private static final Pattern DURATION_PATTERN =
       Pattern.compile(
           "(?:#d\\s*)?(?:#h\\s*)?(?:#m(?:in)?\\s*)?(?:#s\\s*)?(?:#ms)?".replace("#", NUMBER),
           Pattern.CASE_INSENSITIVE);
-  private static final List<String> NAMES = List.of("d", "h", "m", "s", "ms");
-  private static final List<Long> MILLIS = List.of(86_400_000L, 3_600_000L, 60_000L, 1000L, 1L);
+  private static final List<String> UNIT_NAMES = List.of("d", "h", "m", "s", "ms");
+  private static final List<Long> UNIT_MILLIS =
+      List.of(86_400_000L, 3_600_000L, 60_000L, 1000L, 1L);
 
   /** The cap on durations: far beyond any real limit, yet its nanoseconds still fit in a long. */
-  public static final Duration LONGEST = Duration.ofDays(36_500);
+  public static final Duration MAX_DURATION = Duration.ofDays(36_500);
 
   private Durations() {}
 
@@ -41,20 +42,20 @@ public final class Durations {
   }
 
   public static Optional<Duration> tryParse(String text) {
-    Matcher form = FORM.matcher(text.strip());
-    if (text.isBlank() || !form.matches()) {
+    Matcher matcher = DURATION_PATTERN.matcher(text.strip());
+    if (text.isBlank() || !matcher.matches()) {
       return Optional.empty();
     }
     double millis = 0;
-    for (int unit = 0; unit < MILLIS.size(); unit++) {
-      String count = form.group(unit + 1);
-      millis += count == null ? 0 : Double.parseDouble(count) * MILLIS.get(unit);
+    for (int unit = 0; unit < UNIT_MILLIS.size(); unit++) {
+      String count = matcher.group(unit + 1);
+      millis += count == null ? 0 : Double.parseDouble(count) * UNIT_MILLIS.get(unit);
     }
     return Optional.of(ofMillis(millis));
   }
 
   public static Duration ofMillis(double millis) {
-    return Duration.ofMillis(Math.min(Math.round(millis), LONGEST.toMillis()));
+    return Duration.ofMillis(Math.min(Math.round(millis), MAX_DURATION.toMillis()));
   }
 
   /**
@@ -63,10 +64,10 @@ public final class Durations {
   public static String format(Duration duration) {
     StringBuilder text = new StringBuilder();
     long rest = duration.toMillis();
-    for (int unit = 0; unit < MILLIS.size(); unit++) {
-      if (rest >= MILLIS.get(unit)) {
-        text.append(rest / MILLIS.get(unit)).append(NAMES.get(unit));
-        rest %= MILLIS.get(unit);
+    for (int unit = 0; unit < UNIT_MILLIS.size(); unit++) {
+      if (rest >= UNIT_MILLIS.get(unit)) {
+        text.append(rest / UNIT_MILLIS.get(unit)).append(UNIT_NAMES.get(unit));
+        rest %= UNIT_MILLIS.get(unit);
       }
     }
     return text.isEmpty() ? "0s" : text.toString();

@@ -33,18 +33,18 @@ public final class JsonObjects {
    * Writes JSON. Maps, collections, numbers, booleans and null keep their type, and any other
    * object becomes a string.
    */
-  public static String of(Object value) {
-    return of(value, UnaryOperator.identity());
+  public static String toJson(Object value) {
+    return toJson(value, UnaryOperator.identity());
   }
 
   /** Writes JSON, applying a function to every string value. */
-  public static String of(Object value, UnaryOperator<String> change) {
+  public static String toJson(Object value, UnaryOperator<String> change) {
     StringWriter text = new StringWriter();
     try (JsonGenerator out = LenientJson.generator(text)) {
       write(out, value, change);
     } catch (IOException e) {
       throw new IllegalArgumentException(
-          "it cannot be written as JSON: " + LenientJson.complaint(e), e);
+          "it cannot be written as JSON: " + LenientJson.errorMessage(e), e);
     }
     return text.toString();
   }
@@ -83,18 +83,18 @@ public final class JsonObjects {
    *
    * @throws IllegalArgumentException if the text is not a JSON object
    */
-  public static Map<String, Object> members(String json) {
+  public static Map<String, Object> parseObject(String json) {
     try (JsonParser in = LenientJson.parser(new StringReader(json))) {
       if (in.nextToken() != JsonToken.START_OBJECT) {
         throw new IllegalArgumentException("it is not a JSON object");
       }
-      return members(in);
+      return parseObject(in);
     } catch (IOException e) {
-      throw new IllegalArgumentException("it is not valid JSON: " + LenientJson.complaint(e), e);
+      throw new IllegalArgumentException("it is not valid JSON: " + LenientJson.errorMessage(e), e);
     }
   }
 
-  private static Map<String, Object> members(JsonParser in) throws IOException {
+  private static Map<String, Object> parseObject(JsonParser in) throws IOException {
     Map<String, Object> members = new LinkedHashMap<>();
     for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
       if (in.nextToken() != JsonToken.VALUE_NULL) {
@@ -114,7 +114,7 @@ public final class JsonObjects {
       return Collections.unmodifiableList(elements);
     }
     return switch (token) {
-      case START_OBJECT -> members(in);
+      case START_OBJECT -> parseObject(in);
       case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> in.getDecimalValue();
       case VALUE_TRUE, VALUE_FALSE -> in.getBooleanValue();
       case VALUE_NULL -> null;

@@ -53,7 +53,7 @@ public final class LenientJson {
       }
       return json;
     } catch (IOException e) {
-      throw new IllegalArgumentException("it is not valid JSON: " + complaint(e), e);
+      throw new IllegalArgumentException("it is not valid JSON: " + errorMessage(e), e);
     }
   }
 
@@ -81,15 +81,17 @@ public final class LenientJson {
 
   public static FlowException malformed(Path file, JsonProcessingException e) {
     JsonLocation at = e.getLocation();
-    String place =
+    String location =
         at == null ? "" : ": line %d, column %d".formatted(at.getLineNr(), at.getColumnNr());
     return new FlowException(
-        "%s%s is not valid JSON: %s. Correct it there.".formatted(file, place, complaint(e)), e);
+        "%s%s is not valid JSON: %s. Correct it there.".formatted(file, location, errorMessage(e)),
+        e);
   }
 
-  static String complaint(IOException e) {
-    String words =
+  static String errorMessage(IOException e) {
+    String message =
         e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.getMessage();
-    return String.valueOf(words).replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "");
+    return String.valueOf(message)
+        .replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "");
   }
 }

@@ -20,18 +20,19 @@ public final class NameNormalizer {
     if (names.contains(typed)) {
       return Optional.of(typed);
     }
-    String folded = fold(typed);
-    List<String> alike = names.stream().filter(name -> fold(name).equals(folded)).toList();
-    return alike.size() == 1 ? Optional.of(alike.get(0)) : Optional.empty();
+    String normalized = normalize(typed);
+    List<String> matches =
+        names.stream().filter(name -> normalize(name).equals(normalized)).toList();
+    return matches.size() == 1 ? Optional.of(matches.get(0)) : Optional.empty();
   }
 
-  public static String fold(String name) {
-    StringBuilder folded = new StringBuilder();
+  public static String normalize(String name) {
+    StringBuilder normalized = new StringBuilder();
     Normalizer.normalize(name, Normalizer.Form.NFC)
         .codePoints()
         .filter(Character::isLetterOrDigit)
         .map(Character::toLowerCase)
-        .forEach(folded::appendCodePoint);
-    return folded.toString();
+        .forEach(normalized::appendCodePoint);
+    return normalized.toString();
   }
 }

@@ -23,7 +23,7 @@ import java.util.Optional;
  */
 public final class TextFile {
   private static final char BYTE_ORDER_MARK = '\uFEFF';
-  private static final int MOST_MEBIBYTES = 64;
+  private static final int MAX_MEBIBYTES = 64;
 
   private TextFile() {}
 
@@ -31,10 +31,10 @@ public final class TextFile {
    * Reads a whole hand-written file. A file far too large to be hand-written is rejected unread.
    */
   public static String read(Path file) {
-    if (file.toFile().length() > MOST_MEBIBYTES << 20) {
+    if (file.toFile().length() > MAX_MEBIBYTES << 20) {
       throw new FlowException(
           "%s is larger than %dM. Check that it is the right file; much data belongs in a table."
-              .formatted(file, MOST_MEBIBYTES));
+              .formatted(file, MAX_MEBIBYTES));
     }
     try (Reader in = open(Files.newInputStream(file))) {
       StringWriter text = new StringWriter();
@@ -50,12 +50,12 @@ public final class TextFile {
     try {
       InputStream in = new BufferedInputStream(stream);
       in.mark(2);
-      Optional<Charset> wide = utf16(in.read(), in.read());
+      Optional<Charset> utf16Charset = utf16(in.read(), in.read());
       in.reset();
       BufferedReader text =
           new BufferedReader(
-              wide.isPresent()
-                  ? new InputStreamReader(in, wide.get())
+              utf16Charset.isPresent()
+                  ? new InputStreamReader(in, utf16Charset.get())
                   : new Utf8FallbackReader(in));
       do {
         text.mark(1);

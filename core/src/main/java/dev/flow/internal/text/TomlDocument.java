@@ -13,8 +13,8 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
     return parse(path, TextFile.read(path));
   }
 
-  public static TomlDocument parse(Path path, String saved) {
-    String text = saved.contains("\n") ? saved : saved.replace('\r', '\n');
+  public static TomlDocument parse(Path path, String rawText) {
+    String text = rawText.contains("\n") ? rawText : rawText.replace('\r', '\n');
     try {
       TomlMapper mapper = new TomlMapper();
       JsonNode root = mapper.readTree(text);
@@ -38,12 +38,12 @@ public record TomlDocument(Path path, String text, JsonNode root, TomlOutline ou
   }
 
   /** The file and, if known, the line of a dotted key, as in {@code flow.toml:12}. */
-  public String placeOf(String key) {
+  public String locationOf(String key) {
     return path + outline.find(key).map(entry -> ":" + entry.line()).orElse("");
   }
 
-  private static String advice(String complaint, String line) {
-    if (complaint.startsWith("Duplicate") || complaint.contains("redefined")) {
+  private static String advice(String errorMessage, String line) {
+    if (errorMessage.startsWith("Duplicate") || errorMessage.contains("redefined")) {
       return "Give each key and each [table] once.";
     } else if (line.matches(".*[“”‘’„].*")) {
       return "Replace the curly quotes with straight ones.";

@@ -53,7 +53,7 @@ public record TomlEditor(String text, TomlOutline outline) {
             inside + (inside.isEmpty() ? " " : ", ") + assignment(entry.key(), key, value) + " ");
       }
     }
-    return lastIn(table)
+    return lastLineOfTable(table)
         .map(
             last ->
                 replace(
@@ -63,7 +63,7 @@ public record TomlEditor(String text, TomlOutline outline) {
         .orElseGet(
             () ->
                 text
-                    + gap()
+                    + separatorBeforeNewTable()
                     + "["
                     + key(table)
                     + "]"
@@ -102,7 +102,7 @@ public record TomlEditor(String text, TomlOutline outline) {
   /**
    * The table's last key line, or else its header: the line after which a new key can be inserted.
    */
-  private Optional<TomlOutline.Entry> lastIn(String table) {
+  private Optional<TomlOutline.Entry> lastLineOfTable(String table) {
     return outline.entries().stream()
         .filter(entry -> entry.kind() != TomlOutline.Kind.INLINE)
         .filter(
@@ -126,7 +126,7 @@ public record TomlEditor(String text, TomlOutline outline) {
     return text.contains("\r\n") ? "\r\n" : "\n";
   }
 
-  private String gap() {
+  private String separatorBeforeNewTable() {
     return text.isEmpty() ? "" : newline().repeat(text.endsWith("\n") ? 1 : 2);
   }
 

@@ -21,7 +21,7 @@ public final class TomlOutline {
   private final List<Entry> entries = new ArrayList<>();
   private final Map<String, Entry> byKey = new HashMap<>();
   private final SortedMap<Integer, Integer> decimals = new TreeMap<>();
-  private int at;
+  private int position;
   private int line = 1;
 
   /** The syntactic form of an entry. */
@@ -47,7 +47,7 @@ public final class TomlOutline {
     this.text = text;
     String table = "";
     while (skipBlanks() < text.length()) {
-      if (text.charAt(at) == '[') {
+      if (text.charAt(position) == '[') {
         table = header();
       } else {
         assignment(Kind.LINE, table);
@@ -80,22 +80,22 @@ public final class TomlOutline {
   }
 
   private String header() {
-    int start = at;
+    int start = position;
     skipAll("[");
     String table = key();
     skipAll("]");
-    add(new Entry(Kind.HEADER, table, table, line, start, at, at));
+    add(new Entry(Kind.HEADER, table, table, line, start, position, position));
     return table;
   }
 
   private void assignment(Kind kind, String table) {
-    int start = at;
+    int start = position;
     int firstLine = line;
     String key = (table.isEmpty() ? "" : table + ".") + key();
     skipAll("= \t");
-    int valueStart = at;
+    int valueStart = position;
     value(key);
-    add(new Entry(kind, key, table, firstLine, start, valueStart, at));
+    add(new Entry(kind, key, table, firstLine, start, valueStart, position));
   }
 
   private void add(Entry entry) {
@@ -107,11 +107,11 @@ public final class TomlOutline {
     List<String> parts = new ArrayList<>();
     Matcher part = KEY_PART.matcher(text);
     do {
-      if (!part.region(at, text.length()).lookingAt()) {
+      if (!part.region(position, text.length()).lookingAt()) {
         throw new IllegalStateException("no key in line " + line);
       }
       parts.add(part.group(part.start(1) >= 0 ? 1 : part.start(2) >= 0 ? 2 : 3));
-      at = part.end();
+      position = part.end();
     } while (skip("."));
     return String.join(".", parts);
   }
@@ -121,18 +121,18 @@ public final class TomlOutline {
       items('}', () -> assignment(Kind.INLINE, key));
     } else if (skip("[")) {
       items(']', () -> value(key));
-    } else if (text.charAt(at) == '"' || text.charAt(at) == '\'') {
-      string(text.substring(at, at + 1));
+    } else if (text.charAt(position) == '"' || text.charAt(position) == '\'') {
+      string(text.substring(position, position + 1));
     } else {
-      int start = at;
-      while (at < text.length() && ",]}#\r\n".indexOf(text.charAt(at)) < 0) {
-        at++;
+      int start = position;
+      while (position < text.length() && ",]}#\r\n".indexOf(text.charAt(position)) < 0) {
+        position++;
       }
-      while (Character.isWhitespace(text.charAt(at - 1))) {
-        at--;
+      while (Character.isWhitespace(text.charAt(position - 1))) {
+        position--;
       }
-      if (DECIMAL.matcher(text).region(start, at).matches()) {
-        decimals.put(start, at);
+      if (DECIMAL.matcher(text).region(start, position).matches()) {
+        decimals.put(start, position);
       }
     }
   }
@@ -143,15 +143,15 @@ public final class TomlOutline {
         item.run();
       }
     }
-    at++;
+    position++;
   }
 
   private void string(String quote) {
-    String fence = text.startsWith(quote.repeat(3), at) ? quote.repeat(3) : quote;
-    at += fence.length();
-    while (!skip(fence)) {
-      if (quote.equals("\"") && text.charAt(at) == '\\') {
-        at++;
+    String delimiter = text.startsWith(quote.repeat(3), position) ? quote.repeat(3) : quote;
+    position += delimiter.length();
+    while (!skip(delimiter)) {
+      if (quote.equals("\"") && text.charAt(position) == '\\') {
+        position++;
       }
       step();
     }
@@ -161,30 +161,30 @@ public final class TomlOutline {
   /** Skips white space and comments, and returns the position after them. */
   private int skipBlanks() {
     boolean inComment = false;
-    while (at < text.length()) {
-      char next = text.charAt(at);
+    while (position < text.length()) {
+      char next = text.charAt(position);
       inComment = next != '\n' && (inComment || next == '#');
       if (!inComment && !Character.isWhitespace(next)) {
         break;
       }
       step();
     }
-    return at;
+    return position;
   }
 
   private void step() {
-    line += text.charAt(at++) == '\n' ? 1 : 0;
+    line += text.charAt(position++) == '\n' ? 1 : 0;
   }
 
   private boolean skip(String token) {
-    boolean found = text.startsWith(token, at);
-    at += found ? token.length() : 0;
+    boolean found = text.startsWith(token, position);
+    position += found ? token.length() : 0;
     return found;
   }
 
   private void skipAll(String characters) {
-    while (at < text.length() && characters.indexOf(text.charAt(at)) >= 0) {
-      at++;
+    while (position < text.length() && characters.indexOf(text.charAt(position)) >= 0) {
+      position++;
     }
   }
 }

@@ -4,12 +4,12 @@ package dev.flow.internal.text;
 public final class Warnings {
   private Warnings() {}
 
-  public static String line(String warning) {
+  public static String format(String warning) {
     return "warning: " + warning;
   }
 
   /** Prints a warning to standard error. */
   public static void print(String warning) {
-    System.err.println(line(warning));
+    System.err.println(format(warning));
   }
 }

@@ -74,7 +74,7 @@ public record Digest(long high, long low) implements Comparable<Digest> {
   }
 
   /** This digest with its first 32 bits taken from another. */
-  public Digest startingLike(Digest other) {
+  public Digest withPrefixOf(Digest other) {
     return new Digest((other.high & 0xffff_ffff_0000_0000L) | (high & 0xffff_ffffL), low);
   }
 

@@ -20,13 +20,13 @@ public final class ExternalValues {
    * @throws FlowException if a user could not type a value of that class
    */
   public static <T> ValueType<T> typeOf(Class<T> type) {
-    ValueType<T> described = ReflectedTypes.of(type);
-    if (!RowTypeCodec.fitsInCell(described, 0)) {
+    ValueType<T> valueType = ReflectedTypes.of(type);
+    if (!RowTypeCodec.fitsInCell(valueType, 0)) {
       throw new FlowException(
           "%s cannot be given from outside. Use a number, a text, a path, a date, an enum, or an array or a record of those."
               .formatted(type.getTypeName()));
     }
-    return described;
+    return valueType;
   }
 
   /**
@@ -51,7 +51,7 @@ public final class ExternalValues {
   }
 
   /** Describes the expected input for a user, such as {@code yes or no}. */
-  public static String expectation(ValueType<?> type) {
+  public static String describeExpectedInput(ValueType<?> type) {
     if (type instanceof ValueType.Scalar<?> scalar) {
       return scalar.type() == Path.class
           ? "a path"
@@ -61,7 +61,7 @@ public final class ExternalValues {
     } else if (type instanceof ValueType.EnumOf<?> constants) {
       return "one of " + String.join(", ", constants.names());
     } else if (type instanceof ValueType.OptionalOf<?> optional) {
-      return expectation(optional.content()) + ", or nothing";
+      return describeExpectedInput(optional.content()) + ", or nothing";
     } else if (type instanceof ValueType.RecordOf<?> record) {
       return record.components().get().stream()
           .map(part -> part.name() + "=...")

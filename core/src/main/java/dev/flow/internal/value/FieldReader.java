@@ -53,11 +53,11 @@ public final class FieldReader {
     return number() != 0;
   }
 
-  public double real() {
+  public double doubleValue() {
     return Double.longBitsToDouble(Long.reverseBytes(number()));
   }
 
-  public Map<String, String> texts() {
+  public Map<String, String> textMap() {
     Map<String, String> texts = new LinkedHashMap<>();
     for (int left = count(); left > 0; left--) {
       texts.put(text(), text());
@@ -73,7 +73,7 @@ public final class FieldReader {
     return Duration.ofMillis(number());
   }
 
-  public <E extends Enum<E>> E constant(Class<E> type) {
+  public <E extends Enum<E>> E enumConstant(Class<E> type) {
     return type.getEnumConstants()[count()];
   }
 

@@ -16,15 +16,15 @@ import java.util.function.BiConsumer;
  */
 public final class FieldWriter {
   private static final int INITIAL_BYTES = 256;
-  private static final int MOST_BYTES_KEPT = 1 << 20;
-  private static final int LONGEST_NUMBER = 10;
+  private static final int MAX_RETAINED_BYTES = 1 << 20;
+  private static final int MAX_VARINT_BYTES = 10;
 
   private byte[] buffer = new byte[INITIAL_BYTES];
   private int size;
 
   /** Writes a varint, with seven bits per byte, so that small numbers take little space. */
   public FieldWriter number(long number) {
-    makeRoom(LONGEST_NUMBER);
+    ensureCapacity(MAX_VARINT_BYTES);
     long rest = number;
     while ((rest & ~0x7fL) != 0) {
       buffer[size++] = (byte) (rest | 0x80);
@@ -41,11 +41,11 @@ public final class FieldWriter {
   /**
    * Writes a double with its bytes reversed. Its low bits are often zero, so the varint is short.
    */
-  public FieldWriter real(double number) {
+  public FieldWriter doubleValue(double number) {
     return number(Long.reverseBytes(Double.doubleToLongBits(number)));
   }
 
-  public FieldWriter texts(Map<String, String> texts) {
+  public FieldWriter textMap(Map<String, String> texts) {
     return list(texts.entrySet(), (out, entry) -> out.text(entry.getKey()).text(entry.getValue()));
   }
 
@@ -59,7 +59,7 @@ public final class FieldWriter {
 
   /** Writes the ordinal, so a stored enum may only gain constants at its end. */
   @SuppressWarnings("EnumOrdinal")
-  public FieldWriter constant(Enum<?> constant) {
+  public FieldWriter enumConstant(Enum<?> constant) {
     return number(constant.ordinal());
   }
 
@@ -100,7 +100,7 @@ public final class FieldWriter {
 
   /** Writes bytes without a length prefix, so the reader must know the length. */
   public FieldWriter raw(byte[] bytes) {
-    makeRoom(bytes.length);
+    ensureCapacity(bytes.length);
     System.arraycopy(bytes, 0, buffer, size, bytes.length);
     size += bytes.length;
     return this;
@@ -121,12 +121,12 @@ public final class FieldWriter {
 
   public void clear() {
     size = 0;
-    if (buffer.length > MOST_BYTES_KEPT) {
+    if (buffer.length > MAX_RETAINED_BYTES) {
       buffer = new byte[INITIAL_BYTES];
     }
   }
 
-  private void makeRoom(int more) {
+  private void ensureCapacity(int more) {
     if (size + more > buffer.length) {
       // The slack keeps the fields that follow a huge value from doubling the buffer.
       buffer = Arrays.copyOf(buffer, Math.max(size + more + INITIAL_BYTES, size + size / 2));

@@ -37,7 +37,7 @@ public record FileRef(String name, Optional<Stamp> stamp) {
     return stamp.flatMap(Stamp::detail);
   }
 
-  public static FileRef named(String name) {
+  public static FileRef unstamped(String name) {
     return new FileRef(name, Optional.empty());
   }
 
@@ -49,13 +49,14 @@ public record FileRef(String name, Optional<Stamp> stamp) {
     List<Value> parts = content.elements();
     String name = parts.get(0).text();
     if (parts.size() == 1) {
-      return named(name);
+      return unstamped(name);
     }
     Stamp stamp =
         new Stamp(
             parts.get(1).text(),
-            present(parts.get(2)).map(Value::text),
-            present(parts.get(3)).map(list -> list.elements().stream().map(Value::text).toList()),
+            unlessNull(parts.get(2)).map(Value::text),
+            unlessNull(parts.get(3))
+                .map(list -> list.elements().stream().map(Value::text).toList()),
             parts.stream().skip(4).findFirst().map(Value::text));
     return new FileRef(name, Optional.of(stamp));
   }
@@ -76,7 +77,7 @@ public record FileRef(String name, Optional<Stamp> stamp) {
     return Value.listOf(parts);
   }
 
-  private static Optional<Value> present(Value value) {
+  private static Optional<Value> unlessNull(Value value) {
     return value.equals(Value.NULL) ? Optional.empty() : Optional.of(value);
   }
 }

@@ -13,11 +13,11 @@ import java.util.List;
  */
 public record FlagInput(List<String> texts, boolean isJson, Path base, String origin) {
 
-  public static FlagInput typed(String flag, List<String> texts, Path base) {
+  public static FlagInput ofCommandLine(String flag, List<String> texts, Path base) {
     return new FlagInput(List.copyOf(texts), false, base, "--" + flag);
   }
 
-  public static FlagInput json(String json, Path base, String origin) {
+  public static FlagInput ofJson(String json, Path base, String origin) {
     return new FlagInput(List.of(json), true, base, origin);
   }
 }

@@ -11,11 +11,11 @@ import java.util.stream.Stream;
 /** Parses the input for a flag. The annotation processor also uses it to check defaults. */
 public final class FlagParser {
   private final Flag flag;
-  private final PlainValueParser plain;
+  private final PlainValueParser plainParser;
 
   private FlagParser(Flag flag, Path base) {
     this.flag = flag;
-    this.plain = new PlainValueParser(base);
+    this.plainParser = new PlainValueParser(base);
   }
 
   /**
@@ -25,28 +25,28 @@ public final class FlagParser {
    * @throws dev.flow.FlowException if a sheet is invalid
    */
   public static Value parse(Flag flag, FlagInput input) {
-    FlagParser values = new FlagParser(flag, input.base());
+    FlagParser parser = new FlagParser(flag, input.base());
     if (input.isJson()) {
-      return values.ofJson(Value.ofJson(input.texts().get(0)));
+      return parser.ofJson(Value.ofJson(input.texts().get(0)));
     }
     List<String> texts = textsOf(flag, input);
     if (texts.isEmpty()) {
       return flag.type() instanceof ValueType.OptionalOf ? Value.NULL : Value.ofJson("false");
     }
-    return values.ofTexts(texts.stream().map(values::homeAsFolder).toList());
+    return parser.ofTexts(texts.stream().map(parser::normalizeLoneTilde).toList());
   }
 
   /** Whether the flag's value comes from the contents of a file. */
   public static boolean readsSheet(Flag flag, FlagInput input) {
-    ValueType<?> one = flag.elementType().orElse(flag.plainType());
+    ValueType<?> itemType = flag.elementType().orElse(flag.plainType());
     Stream<String> texts =
         input.isJson()
             ? Stream.of(Value.ofJson(input.texts().get(0))).filter(Value::isText).map(Value::text)
             : textsOf(flag, input).stream();
     return texts.anyMatch(
         text ->
-            one instanceof ValueType.TableOf
-                || (flag.elementType().isPresent() && namesSheet(one, text)));
+            itemType instanceof ValueType.TableOf
+                || (flag.elementType().isPresent() && namesSheet(itemType, text)));
   }
 
   private static List<String> textsOf(Flag flag, FlagInput input) {
@@ -54,7 +54,7 @@ public final class FlagParser {
   }
 
   /** Treats a lone {@code ~} as the home folder, since a shell does not expand {@code --out=~}. */
-  private String homeAsFolder(String text) {
+  private String normalizeLoneTilde(String text) {
     return text.equals("~")
             && flag.elementType().orElse(flag.plainType()) instanceof ValueType.Scalar<?> scalar
             && scalar.type() == Path.class
@@ -67,12 +67,12 @@ public final class FlagParser {
     if (element.isPresent() && json.isText() && !(flag.plainType() instanceof ValueType.ArrayOf)) {
       return ofTexts(List.of(json.text()));
     }
-    Value value = plain.ofJson(flag.type(), json);
+    Value value = plainParser.ofJson(flag.type(), json);
     if (!flag.choices().isEmpty() && !value.equals(Value.NULL)) {
       element
-          .map(type -> plain.itemsOfJson(type, json))
+          .map(type -> plainParser.itemsOfJson(type, json))
           .orElse(List.of(value))
-          .forEach(this::chosen);
+          .forEach(this::requireAllowedChoice);
     }
     return value;
   }
@@ -84,19 +84,19 @@ public final class FlagParser {
           flag.plainType(),
           texts.stream()
               .flatMap(text -> items(element.get(), text).stream())
-              .map(this::chosen)
+              .map(this::requireAllowedChoice)
               .toList());
     } else if (texts.size() > 1) {
       throw new IllegalArgumentException("it takes one value, but was given " + texts.size());
     }
-    return chosen(plain.ofText(flag.plainType(), texts.get(0)));
+    return requireAllowedChoice(plainParser.ofText(flag.plainType(), texts.get(0)));
   }
 
   private List<Value> items(ValueType<?> element, String text) {
     if (!namesSheet(element, text)) {
-      return plain.itemsOfText(element, text);
+      return plainParser.itemsOfText(element, text);
     }
-    try (Stream<Value> rows = TableValues.rows(plain.path(text), element)) {
+    try (Stream<Value> rows = TableValues.rows(plainParser.resolvePath(text), element)) {
       return rows.toList();
     }
   }
@@ -112,16 +112,17 @@ public final class FlagParser {
       return false;
     }
     List<String> names = record.components().get().stream().map(ValueType.Component::name).toList();
-    int sign = text.indexOf('=');
-    return sign < 0
-        || (text.substring(0, sign).contains("/")
-            && NameNormalizer.match(text.substring(0, sign), names).isEmpty());
+    int equalsIndex = text.indexOf('=');
+    return equalsIndex < 0
+        || (text.substring(0, equalsIndex).contains("/")
+            && NameNormalizer.match(text.substring(0, equalsIndex), names).isEmpty());
   }
 
-  private Value chosen(Value value) {
+  private Value requireAllowedChoice(Value value) {
     ValueType<?> type = flag.elementType().orElse(flag.plainType());
     if (!flag.choices().isEmpty()
-        && flag.choices().stream().noneMatch(choice -> plain.ofText(type, choice).equals(value))) {
+        && flag.choices().stream()
+            .noneMatch(choice -> plainParser.ofText(type, choice).equals(value))) {
       throw PlainValueParser.notOneOf(ValueTransforms.preview(value, 200), flag.choices());
     }
     return value;

@@ -32,7 +32,7 @@ import java.util.WeakHashMap;
  */
 final class JacksonMappers {
   /** The prefix that marks a JSON member name as a path. */
-  static final String PATH_KEY = "\0path:";
+  static final String PATH_KEY_PREFIX = "\0path:";
 
   // Keyed by the modules that a workflow registers, and weak so that its classes can be unloaded.
   private static final Map<Object, SoftReference<ObjectMapper>> MAPPERS = new WeakHashMap<>();
@@ -40,8 +40,8 @@ final class JacksonMappers {
   private JacksonMappers() {}
 
   static synchronized ObjectMapper of(ValueType.Described<?> type) {
-    SoftReference<ObjectMapper> kept = MAPPERS.get(type.modules());
-    ObjectMapper mapper = kept == null ? null : kept.get();
+    SoftReference<ObjectMapper> cached = MAPPERS.get(type.modules());
+    ObjectMapper mapper = cached == null ? null : cached.get();
     if (mapper == null) {
       mapper = newMapper(type);
       MAPPERS.put(type.modules(), new SoftReference<>(mapper));
@@ -93,7 +93,7 @@ final class JacksonMappers {
               @Override
               public void serialize(Path path, JsonGenerator out, SerializerProvider provider)
                   throws IOException {
-                out.writeFieldName(PATH_KEY + path);
+                out.writeFieldName(PATH_KEY_PREFIX + path);
               }
             })
         .addDeserializer(

@@ -33,12 +33,14 @@ final class JacksonValues {
           JacksonMappers.of(type)
               .readerFor(javaType(type))
               .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-              .withHandler(new SkippingGetters(JacksonMappers.of(type)))
+              .withHandler(new ReadOnlyPropertySkipper(JacksonMappers.of(type)))
               .readValue(json.bytes());
       return value == null ? Value.NULL : JsonStreams.write(out -> write(type, value, out));
     } catch (IOException e) {
       throw new IllegalArgumentException(
-          e instanceof JsonProcessingException wrong ? wrong.getOriginalMessage() : e.getMessage(),
+          e instanceof JsonProcessingException jsonError
+              ? jsonError.getOriginalMessage()
+              : e.getMessage(),
           e);
     }
   }
@@ -68,9 +70,9 @@ final class JacksonValues {
                 copyTagged(in, out);
               }
             });
-    Object again =
+    Object roundTripped =
         JacksonMappers.of(type).readValue(ValueTransforms.plain(stored).bytes(), javaType(type));
-    if (again == null || again.getClass() != value.getClass()) {
+    if (roundTripped == null || roundTripped.getClass() != value.getClass()) {
       throw new IOException(
           "a %s would not come back as one. Declare that class, or put @JsonTypeInfo on its supertype."
               .formatted(value.getClass().getName()));
@@ -132,8 +134,8 @@ final class JacksonValues {
   }
 
   private static void copyKey(String name, JsonGenerator out) throws IOException {
-    if (name.startsWith(JacksonMappers.PATH_KEY)) {
-      ValueWriter.writePath(name.substring(JacksonMappers.PATH_KEY.length()), out);
+    if (name.startsWith(JacksonMappers.PATH_KEY_PREFIX)) {
+      ValueWriter.writePath(name.substring(JacksonMappers.PATH_KEY_PREFIX.length()), out);
     } else {
       out.writeString(name);
     }
@@ -165,10 +167,10 @@ final class JacksonValues {
    * Skips properties that the class serializes but cannot deserialize, so that only misspelled
    * names are reported as unknown.
    */
-  private static final class SkippingGetters extends DeserializationProblemHandler {
+  private static final class ReadOnlyPropertySkipper extends DeserializationProblemHandler {
     private final ObjectMapper mapper;
 
-    SkippingGetters(ObjectMapper mapper) {
+    ReadOnlyPropertySkipper(ObjectMapper mapper) {
       this.mapper = mapper;
     }
 

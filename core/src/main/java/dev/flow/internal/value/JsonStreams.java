@@ -18,12 +18,12 @@ final class JsonStreams {
   private JsonStreams() {}
 
   @FunctionalInterface
-  interface Writing {
+  interface WriteAction {
     void to(JsonGenerator out) throws IOException;
   }
 
   @FunctionalInterface
-  interface Reading<T> {
+  interface ReadAction<T> {
     T from(JsonParser in) throws IOException;
   }
 
@@ -41,10 +41,10 @@ final class JsonStreams {
         .build();
   }
 
-  static Value write(Writing writing) {
+  static Value write(WriteAction action) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (JsonGenerator out = FACTORY.createGenerator(bytes)) {
-      writing.to(out);
+      action.to(out);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -52,10 +52,10 @@ final class JsonStreams {
   }
 
   /** Calls the function with a parser positioned at the value's first token. */
-  static <T> T read(Value value, Reading<T> reading) {
+  static <T> T read(Value value, ReadAction<T> action) {
     try (JsonParser in = FACTORY.createParser(value.bytes())) {
       in.nextToken();
-      return reading.from(in);
+      return action.from(in);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -74,7 +74,7 @@ enum JsonTag {
     return false;
   }
 
-  static boolean occursIn(Value value) {
+  static boolean anyOccursIn(Value value) {
     byte[] json = value.bytes();
     for (int i = 0; i < json.length; i++) {
       if (json[i] == '{' && startsAt(json, i)) {

@@ -37,22 +37,23 @@ record PlainValueParser(Path base) {
       return ofText(optional.content(), text);
     } else if (type instanceof ValueType.Scalar<?> scalar) {
       return scalar.type() == Path.class
-          ? FileRef.named(path(text).toString()).toValue()
+          ? FileRef.unstamped(resolvePath(text).toString()).toValue()
           : ScalarTypes.parse(scalar.type(), text);
     } else if (type instanceof ValueType.EnumOf<?> constants) {
       return Value.ofText(
           NameNormalizer.match(text.strip(), constants.names())
               .orElseThrow(() -> notOneOf(text, constants.names())));
     } else if (type instanceof ValueType.TableOf<?> table) {
-      return TableValues.valueOf(path(text), table.row(), true);
+      return TableValues.valueOf(resolvePath(text), table.row(), true);
     } else if (type instanceof ValueType.OneOf<?> oneOf) {
-      return firstThatFits(oneOf, source -> ofText(source, text));
+      return parseAsFirstMatchingSource(oneOf, source -> ofText(source, text));
     } else if (type instanceof ValueType.Sequence sequence) {
       return sequenceOf(type, itemsOfText(sequence.element(), text));
     } else if (text.stripLeading().matches("(?s)[\\[{].*")) {
       return ofJson(type, Value.ofJson(LenientJson.compact(text)));
     }
-    return ofJson(type, type instanceof ValueType.Described ? Value.ofText(text) : pairs(text));
+    return ofJson(
+        type, type instanceof ValueType.Described ? Value.ofText(text) : parsePairs(text));
   }
 
   Value ofJson(ValueType<?> type, Value json) {
@@ -63,9 +64,9 @@ record PlainValueParser(Path base) {
     } else if (type instanceof ValueType.Described<?> described) {
       return ValueTransforms.mapFiles(
           JacksonValues.ofPlain(described, json),
-          file -> FileRef.named(path(file.name()).toString()));
+          file -> FileRef.unstamped(resolvePath(file.name()).toString()));
     } else if (type instanceof ValueType.OneOf<?> oneOf) {
-      return firstThatFits(oneOf, source -> ofJson(source, json));
+      return parseAsFirstMatchingSource(oneOf, source -> ofJson(source, json));
     } else if (type instanceof ValueType.ArrayOf<?> array
         && array.type() == byte[].class
         && json.isText()) {
@@ -76,16 +77,16 @@ record PlainValueParser(Path base) {
     } else if (type instanceof ValueType.Sequence sequence) {
       return sequenceOf(type, itemsOfJson(sequence.element(), json));
     } else if (type instanceof ValueType.MapOf<?, ?> map) {
-      return map(map, json);
+      return parseMap(map, json);
     } else if (type instanceof ValueType.RecordOf<?> record && json.isObject()) {
-      return record(record, json);
+      return parseRecord(record, json);
     }
     throw new IllegalArgumentException(
         "it cannot be " + (json.isList() ? "a list" : "a table of names and values"));
   }
 
   List<Value> itemsOfText(ValueType<?> element, String text) {
-    boolean isWord =
+    boolean isSingleToken =
         element instanceof ValueType.Scalar
             || element instanceof ValueType.EnumOf
             || element instanceof ValueType.TableOf;
@@ -94,20 +95,22 @@ record PlainValueParser(Path base) {
         return itemsOfJson(element, Value.ofJson(LenientJson.compact(text)));
       } catch (IllegalArgumentException e) {
         // A scalar, such as a regex, may start with a bracket without being JSON.
-        if (!isWord || !(e.getCause() instanceof IOException)) {
+        if (!isSingleToken || !(e.getCause() instanceof IOException)) {
           throw e;
         }
       }
     }
     return text.isEmpty()
         ? List.of()
-        : (isWord ? split(text) : Stream.of(text)).map(item -> ofText(element, item)).toList();
+        : (isSingleToken ? split(text) : Stream.of(text))
+            .map(item -> ofText(element, item))
+            .toList();
   }
 
   List<Value> itemsOfJson(ValueType<?> element, Value json) {
     List<Value> items = new ArrayList<>();
     for (Value item : json.isList() ? json.elements() : List.of(json)) {
-      items.add(within("item " + (items.size() + 1), () -> ofJson(element, item)));
+      items.add(withErrorContext("item " + (items.size() + 1), () -> ofJson(element, item)));
     }
     return items;
   }
@@ -123,12 +126,13 @@ record PlainValueParser(Path base) {
         "\"%s\" is not one of %s".formatted(text, String.join(", ", allowed)));
   }
 
-  Path path(String text) {
+  Path resolvePath(String text) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("a path cannot be empty; use . for the current folder");
     }
     // In a sheet, a lone ~ more likely means "none" than the whole home folder.
-    Path path = base.resolve(text.equals("~") ? text : HomeFolder.expand(text, System.getenv()));
+    Path path =
+        base.resolve(text.equals("~") ? text : HomeFolder.expandTilde(text, System.getenv()));
     // Dropping ".." would change the meaning of a path that leads through a symbolic link.
     Path clean = requireNonNull(path.getRoot());
     for (Path part : path) {
@@ -141,7 +145,7 @@ record PlainValueParser(Path base) {
     return clean;
   }
 
-  private <R> Value record(ValueType.RecordOf<R> type, Value json) {
+  private <R> Value parseRecord(ValueType.RecordOf<R> type, Value json) {
     List<String> names = type.components().get().stream().map(ValueType.Component::name).toList();
     Map<String, Value> given = new HashMap<>();
     for (Value.Member member : json.members()) {
@@ -163,7 +167,7 @@ record PlainValueParser(Path base) {
                 part ->
                     new Value.Member(
                         Value.ofText(part.name()),
-                        within(
+                        withErrorContext(
                             part.name(),
                             () ->
                                 ofJson(part.type(), given.getOrDefault(part.name(), Value.NULL)))))
@@ -171,7 +175,7 @@ record PlainValueParser(Path base) {
   }
 
   /** Parses a map from a JSON object, or from a list of pairs, which allows structured keys. */
-  private Value map(ValueType.MapOf<?, ?> type, Value json) {
+  private Value parseMap(ValueType.MapOf<?, ?> type, Value json) {
     List<List<Value>> pairs =
         json.isObject()
             ? json.members().stream().map(member -> List.of(member.name(), member.value())).toList()
@@ -184,7 +188,8 @@ record PlainValueParser(Path base) {
         throw new IllegalArgumentException("it cannot be a list");
       }
       Value key = ofJson(type.key(), pair.get(0));
-      Value value = within(pair.get(0).toString(), () -> ofJson(type.value(), pair.get(1)));
+      Value value =
+          withErrorContext(pair.get(0).toString(), () -> ofJson(type.value(), pair.get(1)));
       if (entries.put(key, Value.listOf(List.of(key, value))) != null) {
         throw new IllegalArgumentException(pair.get(0) + " is given twice");
       }
@@ -192,20 +197,20 @@ record PlainValueParser(Path base) {
     return JsonTag.MAP.wrap(Value.listOf(entries.values()));
   }
 
-  private static Value pairs(String text) {
+  private static Value parsePairs(String text) {
     return Value.objectOf(
         split(text)
             .filter(pair -> !pair.isEmpty())
             .map(
                 pair -> {
-                  int sign = pair.indexOf('=');
-                  if (sign < 0) {
+                  int equalsIndex = pair.indexOf('=');
+                  if (equalsIndex < 0) {
                     throw new IllegalArgumentException(
                         "\"%s\" is neither NAME=VALUE nor JSON".formatted(pair));
                   }
                   return new Value.Member(
-                      Value.ofText(pair.substring(0, sign).strip()),
-                      Value.ofText(pair.substring(sign + 1)));
+                      Value.ofText(pair.substring(0, equalsIndex).strip()),
+                      Value.ofText(pair.substring(equalsIndex + 1)));
                 })
             .toList());
   }
@@ -214,11 +219,11 @@ record PlainValueParser(Path base) {
     return Stream.of(UNESCAPED_COMMA.split(text, -1)).map(item -> item.replace("\\,", ","));
   }
 
-  private static Value firstThatFits(
-      ValueType.OneOf<?> type, Function<ValueType<?>, Value> reading) {
+  private static Value parseAsFirstMatchingSource(
+      ValueType.OneOf<?> type, Function<ValueType<?>, Value> parser) {
     for (int source = 0; ; source++) {
       try {
-        return reading.apply(type.sources().get(source)).fromSource(source);
+        return parser.apply(type.sources().get(source)).fromSource(source);
       } catch (IllegalArgumentException e) {
         if (source == type.sources().size() - 1) {
           throw e;
@@ -227,9 +232,9 @@ record PlainValueParser(Path base) {
     }
   }
 
-  private static Value within(String part, Supplier<Value> reading) {
+  private static Value withErrorContext(String part, Supplier<Value> parser) {
     try {
-      return reading.get();
+      return parser.get();
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(part + ": " + e.getMessage(), e);
     }

@@ -13,8 +13,9 @@ import java.util.Optional;
  * same, but would slow the start of every command.
  *
  * <p>The names of components, sealed variants and enum constants are part of the stored format. A
- * record may lose a component, or gain one that has an {@linkplain #absent empty value}. A renamed
- * component or variant needs an entry in {@link StoredNames}. Any other change needs a new format.
+ * record may lose a component, or gain one that has an {@linkplain #missingComponentValue empty
+ * value}. A renamed component or variant needs an entry in {@link StoredNames}. Any other change
+ * needs a new format.
  */
 public final class RecordSerializer {
   private RecordSerializer() {}
@@ -28,7 +29,7 @@ public final class RecordSerializer {
   }
 
   /** The value of a component that the stored record lacks. */
-  static Object absent(String name, ValueType<?> type) throws IOException {
+  static Object missingComponentValue(String name, ValueType<?> type) throws IOException {
     if (type instanceof ValueType.OptionalOf) {
       return Optional.empty();
     } else if (type instanceof ValueType.ListOf) {

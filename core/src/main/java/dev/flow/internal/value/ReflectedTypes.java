@@ -89,14 +89,19 @@ public final class ReflectedTypes {
         (Constructor<?>) reflect(() -> type.getDeclaredConstructor(signature));
     constructor.setAccessible(true);
     // Computed lazily, since a record may contain itself.
-    AtomicReference<@Nullable List<ValueType.Component<Object, ?>>> known = new AtomicReference<>();
+    AtomicReference<@Nullable List<ValueType.Component<Object, ?>>> cachedComponents =
+        new AtomicReference<>();
     Supplier<List<ValueType.Component<Object, ?>>> components =
         () ->
             requireNonNull(
-                known.updateAndGet(list -> list == null ? componentsOf(declared) : list));
+                cachedComponents.updateAndGet(
+                    list -> list == null ? componentsOf(declared) : list));
     return new ValueType.RecordOf<>(
         components,
-        values -> reflect(() -> constructor.newInstance(all(values, components.get()).toArray())));
+        values ->
+            reflect(
+                () ->
+                    constructor.newInstance(componentValues(values, components.get()).toArray())));
   }
 
   private static List<ValueType.Component<Object, ?>> componentsOf(RecordComponent[] declared) {
@@ -128,7 +133,7 @@ public final class ReflectedTypes {
     return new ValueType.RecordOf<>(
         () -> components,
         values ->
-            all(values, components).stream()
+            componentValues(values, components).stream()
                 .flatMap(variant -> ((Optional<?>) variant).stream())
                 .findFirst()
                 .orElseThrow(
@@ -143,7 +148,8 @@ public final class ReflectedTypes {
     return new ValueType.Component<>(name, (ValueType<Object>) type, accessor);
   }
 
-  private static List<Object> all(Values values, List<ValueType.Component<Object, ?>> components) {
+  private static List<Object> componentValues(
+      Values values, List<ValueType.Component<Object, ?>> components) {
     List<Object> all = new ArrayList<>();
     for (ValueType.Component<Object, ?> component : components) {
       all.add(requireNonNull(values.get(all.size(), component.type())));
@@ -156,7 +162,7 @@ public final class ReflectedTypes {
       return call.call();
     } catch (Exception e) {
       // Rethrow the original exception, such as a record constructor's rejection of its arguments.
-      throw e.getCause() instanceof RuntimeException own ? own : new IllegalStateException(e);
+      throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
     }
   }
 }

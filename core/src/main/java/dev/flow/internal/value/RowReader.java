@@ -22,7 +22,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
   private final List<TableFormat.Column> columns;
   private final List<Value> names;
   private final TableFormat.Rows rows;
-  private final PlainValueParser plain;
+  private final PlainValueParser plainParser;
   private boolean closed;
 
   RowReader(Path file, List<TableFormat.Column> columns, TableFormat.Rows rows) {
@@ -31,7 +31,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     this.columns = columns;
     this.names = columns.stream().map(column -> Value.ofText(column.name())).toList();
     this.rows = rows;
-    this.plain = new PlainValueParser(file.resolveSibling(""));
+    this.plainParser = new PlainValueParser(file.resolveSibling(""));
   }
 
   @Override
@@ -81,8 +81,8 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     return Value.objectOf(members);
   }
 
-  private static String withAdvice(String complaint) {
-    return complaint.contains(". ") ? complaint : complaint + ". Correct it there";
+  private static String withAdvice(String message) {
+    return message.contains(". ") ? message : message + ". Correct it there";
   }
 
   private Value cell(TableFormat.Column column, @Nullable String text) {
@@ -94,7 +94,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
     }
     // A byte array is a single JSON string, in Base64.
     return column.type() instanceof ValueType.ArrayOf && text.startsWith("\"")
-        ? plain.ofJson(column.type(), Value.ofJson(LenientJson.compact(text)))
-        : plain.ofText(column.type(), text);
+        ? plainParser.ofJson(column.type(), Value.ofJson(LenientJson.compact(text)))
+        : plainParser.ofText(column.type(), text);
   }
 }

@@ -15,12 +15,12 @@ import java.util.stream.Stream;
  * workflow's classes.
  */
 public final class RowTypeCodec {
-  private static final int DEEPEST = 16;
+  private static final int MAX_DEPTH = 16;
 
   private RowTypeCodec() {}
 
   /** Why the type cannot be a table row; empty if it can. */
-  public static Optional<String> problemWith(ValueType<?> row) {
+  public static Optional<String> invalidRowReason(ValueType<?> row) {
     if (!(row instanceof ValueType.RecordOf<?> record) || record.components().get().isEmpty()) {
       return Optional.of(
           "A row is a record with at least one component, and without Jackson annotations.");
@@ -34,17 +34,17 @@ public final class RowTypeCodec {
                     .formatted(part.name()));
   }
 
-  /** Encodes a type that {@linkplain #problemWith can be a row}. */
+  /** Encodes a type that {@linkplain #invalidRowReason can be a row}. */
   public static String write(ValueType<?> row) {
-    return shapeOf(row).toString();
+    return encode(row).toString();
   }
 
-  public static ValueType<?> read(String shape) {
-    return typeOf(Value.ofJson(shape));
+  public static ValueType<?> read(String encoded) {
+    return decode(Value.ofJson(encoded));
   }
 
   /** A record type without its class: it can be parsed as a value, but not instantiated. */
-  public static ValueType<?> outline(Supplier<Map<String, ValueType<?>>> components) {
+  public static ValueType<?> classlessRecordType(Supplier<Map<String, ValueType<?>>> components) {
     return new ValueType.RecordOf<Object>(
         () ->
             components.get().entrySet().stream()
@@ -52,13 +52,13 @@ public final class RowTypeCodec {
                     part -> component(part.getKey(), part.getValue()))
                 .toList(),
         any -> {
-          throw absent();
+          throw classNotLoadedError();
         });
   }
 
   static boolean holdsPaths(ValueType<?> type) {
     return (type instanceof ValueType.Scalar<?> scalar && scalar.type() == Path.class)
-        || partsOf(type).stream().anyMatch(RowTypeCodec::holdsPaths);
+        || childTypes(type).stream().anyMatch(RowTypeCodec::holdsPaths);
   }
 
   private static <C> ValueType.Component<Object, C> component(String name, ValueType<C> type) {
@@ -66,24 +66,25 @@ public final class RowTypeCodec {
         name,
         type,
         any -> {
-          throw absent();
+          throw classNotLoadedError();
         });
   }
 
-  private static IllegalStateException absent() {
+  private static IllegalStateException classNotLoadedError() {
     return new IllegalStateException("the class of this record is not loaded");
   }
 
   static boolean fitsInCell(ValueType<?> type, int depth) {
     if (type instanceof ValueType.Scalar<?> scalar) {
-      return scalar.type() != Void.class && ScalarTypes.named(scalar.type().getName()).isPresent();
+      return scalar.type() != Void.class
+          && ScalarTypes.classNamed(scalar.type().getName()).isPresent();
     }
-    return depth < DEEPEST
+    return depth < MAX_DEPTH
         && !(type instanceof ValueType.Described || type instanceof ValueType.TableOf)
-        && partsOf(type).stream().allMatch(part -> fitsInCell(part, depth + 1));
+        && childTypes(type).stream().allMatch(part -> fitsInCell(part, depth + 1));
   }
 
-  private static List<? extends ValueType<?>> partsOf(ValueType<?> type) {
+  private static List<? extends ValueType<?>> childTypes(ValueType<?> type) {
     if (type instanceof ValueType.RecordOf<?> record) {
       return record.components().get().stream().map(ValueType.Component::type).toList();
     } else if (type instanceof ValueType.MapOf<?, ?> map) {
@@ -98,19 +99,19 @@ public final class RowTypeCodec {
    * Encodes a scalar as its class name, a record as an object, and any other type as a list that
    * starts with its kind.
    */
-  private static Value shapeOf(ValueType<?> type) {
+  private static Value encode(ValueType<?> type) {
     if (type instanceof ValueType.Scalar<?> scalar) {
       return Value.ofText(scalar.type().getName());
     } else if (type instanceof ValueType.RecordOf<?> record) {
       return Value.objectOf(
           record.components().get().stream()
-              .map(part -> new Value.Member(Value.ofText(part.name()), shapeOf(part.type())))
+              .map(part -> new Value.Member(Value.ofText(part.name()), encode(part.type())))
               .toList());
     }
     Stream<Value> parts =
         type instanceof ValueType.EnumOf<?> constants
             ? constants.names().stream().map(Value::ofText)
-            : partsOf(type).stream().map(RowTypeCodec::shapeOf);
+            : childTypes(type).stream().map(RowTypeCodec::encode);
     return Value.listOf(Stream.concat(Stream.of(Value.ofText(kindOf(type))), parts).toList());
   }
 
@@ -124,26 +125,26 @@ public final class RowTypeCodec {
         : type instanceof ValueType.MapOf ? "map" : "optional";
   }
 
-  private static ValueType<?> typeOf(Value shape) {
-    if (shape.isText()) {
-      return new ValueType.Scalar<>(ScalarTypes.named(shape.text()).orElseThrow());
-    } else if (shape.isObject()) {
+  private static ValueType<?> decode(Value encoded) {
+    if (encoded.isText()) {
+      return new ValueType.Scalar<>(ScalarTypes.classNamed(encoded.text()).orElseThrow());
+    } else if (encoded.isObject()) {
       Map<String, ValueType<?>> components = new LinkedHashMap<>();
-      shape
+      encoded
           .members()
-          .forEach(member -> components.put(member.name().text(), typeOf(member.value())));
-      return outline(() -> components);
+          .forEach(member -> components.put(member.name().text(), decode(member.value())));
+      return classlessRecordType(() -> components);
     }
-    List<Value> parts = shape.elements();
+    List<Value> parts = encoded.elements();
     return switch (parts.get(0).text()) {
       case "enum" ->
           new ValueType.EnumOf<>(
               parts.stream().skip(1).map(Value::text).toList(), Function.identity());
-      case "bytes" -> new ValueType.ArrayOf<>(byte[].class, typeOf(parts.get(1)));
-      case "list" -> new ValueType.ListOf<>(typeOf(parts.get(1)));
-      case "set" -> new ValueType.SetOf<>(typeOf(parts.get(1)));
-      case "map" -> new ValueType.MapOf<>(typeOf(parts.get(1)), typeOf(parts.get(2)));
-      default -> new ValueType.OptionalOf<>(typeOf(parts.get(1)));
+      case "bytes" -> new ValueType.ArrayOf<>(byte[].class, decode(parts.get(1)));
+      case "list" -> new ValueType.ListOf<>(decode(parts.get(1)));
+      case "set" -> new ValueType.SetOf<>(decode(parts.get(1)));
+      case "map" -> new ValueType.MapOf<>(decode(parts.get(1)), decode(parts.get(2)));
+      default -> new ValueType.OptionalOf<>(decode(parts.get(1)));
     };
   }
 }

@@ -47,15 +47,15 @@ public final class ScalarTypes {
 
   static {
     String whole = "a whole number";
-    bare("true or false", ScalarTypes::parseBoolean, boolean.class, Boolean.class);
-    bare(whole + " from -128 to 127", Byte::valueOf, byte.class, Byte.class);
-    bare(whole + " from -32768 to 32767", Short::valueOf, short.class, Short.class);
-    bare(whole + " that fits an int", Integer::valueOf, int.class, Integer.class);
-    bare(whole + " that fits a long", Long::valueOf, long.class, Long.class);
-    bare("a number", Float::valueOf, float.class, Float.class);
-    bare("a number", Double::valueOf, double.class, Double.class);
-    bare(whole, BigInteger::new, BigInteger.class);
-    bare("a number", BigDecimal::new, BigDecimal.class);
+    registerUnquoted("true or false", ScalarTypes::parseBoolean, boolean.class, Boolean.class);
+    registerUnquoted(whole + " from -128 to 127", Byte::valueOf, byte.class, Byte.class);
+    registerUnquoted(whole + " from -32768 to 32767", Short::valueOf, short.class, Short.class);
+    registerUnquoted(whole + " that fits an int", Integer::valueOf, int.class, Integer.class);
+    registerUnquoted(whole + " that fits a long", Long::valueOf, long.class, Long.class);
+    registerUnquoted("a number", Float::valueOf, float.class, Float.class);
+    registerUnquoted("a number", Double::valueOf, double.class, Double.class);
+    registerUnquoted(whole, BigInteger::new, BigInteger.class);
+    registerUnquoted("a number", BigDecimal::new, BigDecimal.class);
     quoted("one character", ScalarTypes::parseCharacter, char.class, Character.class);
     quoted("text", text -> text, String.class);
     quoted("a duration such as PT1H30M", Duration::parse, Duration.class);
@@ -77,7 +77,7 @@ public final class ScalarTypes {
   private ScalarTypes() {}
 
   /** The scalar class with this canonical name, if there is one. */
-  public static Optional<Class<?>> named(String name) {
+  public static Optional<Class<?>> classNamed(String name) {
     return Stream.concat(KINDS.keySet().stream(), Stream.<Class<?>>of(Path.class, Void.class))
         .filter(type -> type.getName().equals(name))
         .findFirst();
@@ -96,14 +96,14 @@ public final class ScalarTypes {
     try {
       return parseStandard(type, text);
     } catch (IllegalArgumentException notStandard) {
-      String respelled =
-          DateNormalizer.knows(type)
+      String normalized =
+          DateNormalizer.supports(type)
               ? new DateNormalizer(type, Stream::empty).apply(text)
               : kind(type).quoted() ? text : WHOLE_WITH_POINT.matcher(text).replaceFirst("$1");
-      if (respelled.equals(text)) {
+      if (normalized.equals(text)) {
         throw notStandard;
       }
-      return parseStandard(type, respelled);
+      return parseStandard(type, normalized);
     }
   }
 
@@ -120,7 +120,7 @@ public final class ScalarTypes {
                   && !trimmed.endsWith("Infinity")))) {
         throw new NumberFormatException(trimmed);
       }
-      return isBare(type, parsed)
+      return isUnquoted(type, parsed)
           ? Value.ofJson(parsed.toString())
           : Value.ofText(parsed.toString());
     } catch (IllegalArgumentException | DateTimeException e) {
@@ -128,28 +128,29 @@ public final class ScalarTypes {
     }
   }
 
-  static boolean isBare(Class<?> type) {
+  static boolean isUnquoted(Class<?> type) {
     Kind kind = KINDS.get(type);
     return kind != null && !kind.quoted();
   }
 
   /** Whether the value's {@code toString()} is its JSON, without quotes. */
-  static boolean isBare(Class<?> type, Object value) {
+  static boolean isUnquoted(Class<?> type, Object value) {
     boolean finite =
         !(value instanceof Double || value instanceof Float)
             || Double.isFinite(((Number) value).doubleValue());
-    return finite && isBare(type);
+    return finite && isUnquoted(type);
   }
 
   static void write(Class<?> type, Object value, JsonGenerator out) throws IOException {
-    if (isBare(type, value)) {
+    if (isUnquoted(type, value)) {
       out.writeRawValue(value.toString());
     } else {
       out.writeString(value.toString());
     }
   }
 
-  private static void bare(String expected, Function<String, ?> parser, Class<?>... types) {
+  private static void registerUnquoted(
+      String expected, Function<String, ?> parser, Class<?>... types) {
     Stream.of(types).forEach(type -> KINDS.put(type, new Kind(false, expected, parser)));
   }
 

@@ -14,10 +14,13 @@ final class StoredNames {
   private static final Map<String, String> RELEASED_NAMES =
       Map.ofEntries(
           Map.entry("executor.cluster.AllocationSpec.claimLimits", "terms"),
+          Map.entry("model.Continuation$Sleep", "Rest"),
+          Map.entry("model.ExternalRequest$StartRun", "Order"),
           Map.entry("model.RetryState.suspensionState", "course"),
-          Map.entry("protocol.WorkerClaimLimits.timeout", "patience"),
+          Map.entry("model.SuspensionState.divergentResumes", "detours"),
+          Map.entry("protocol.WorkerClaimLimits.maxQueueTime", "patience"),
           Map.entry("settings.Resources.placement", "siting"),
-          Map.entry("store.folder.ExternalInbox$Posted.request", "offer"));
+          Map.entry("store.folder.ExternalInbox$RequestFile.request", "offer"));
 
   private StoredNames() {}
 

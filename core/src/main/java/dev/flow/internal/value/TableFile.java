@@ -16,40 +16,41 @@ import org.jspecify.annotations.Nullable;
 /**
  * The only implementation of {@link Table}: a file and the type of its rows.
  *
- * @param checked whether the cells are known to match the row type
+ * @param validated whether the cells are known to match the row type
  */
-public record TableFile<R extends Record>(Path file, ValueType<R> row, boolean checked)
+public record TableFile<R extends Record>(Path file, ValueType<R> rowType, boolean validated)
     implements Table<R> {
 
   public static <R extends Record> Table<R> of(Path file, Class<R> type) {
-    return new TableFile<>(file.toAbsolutePath(), rowOf(type), false);
+    return new TableFile<>(file.toAbsolutePath(), rowTypeOf(type), false);
   }
 
   public static <R extends Record> Table<R> write(
       Path file, Class<R> type, Iterator<? extends R> rows) {
-    ValueType<R> row = rowOf(type);
+    ValueType<R> rowType = rowTypeOf(type);
     TableValues.write(
         file.toAbsolutePath(),
-        row,
+        rowType,
         StreamSupport.stream(Spliterators.spliteratorUnknownSize(rows, Spliterator.ORDERED), false)
-            .map(each -> ValueWriter.UNLIMITED.write(row, each)));
-    return new TableFile<>(file.toAbsolutePath(), row, true);
+            .map(each -> ValueWriter.UNLIMITED.write(rowType, each)));
+    return new TableFile<>(file.toAbsolutePath(), rowType, true);
   }
 
-  private static <R extends Record> ValueType<R> rowOf(Class<R> type) {
-    ValueType<R> row = ReflectedTypes.of(type);
-    RowTypeCodec.problemWith(row)
+  private static <R extends Record> ValueType<R> rowTypeOf(Class<R> type) {
+    ValueType<R> rowType = ReflectedTypes.of(type);
+    RowTypeCodec.invalidRowReason(rowType)
         .ifPresent(
             problem -> {
               throw new FlowException(
                   "%s cannot be the row of a table. %s".formatted(type.getSimpleName(), problem));
             });
-    return row;
+    return rowType;
   }
 
   @Override
   public Stream<R> rows() {
-    return TableValues.rows(file, row).map(value -> requireNonNull(ValueReader.read(row, value)));
+    return TableValues.rows(file, rowType)
+        .map(value -> requireNonNull(ValueReader.read(rowType, value)));
   }
 
   @Override

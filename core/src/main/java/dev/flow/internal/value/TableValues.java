@@ -43,13 +43,13 @@ public final class TableValues {
   /**
    * Streams the rows of a table. Paths in the rows get the stamps that the table's value holds.
    *
-   * @param workflow the workflow's class loader, which may provide the table's format
+   * @param workflowLoader the workflow's class loader, which may provide the table's format
    */
-  public static Stream<Value> rowsOf(Value table, ValueType<?> row, ClassLoader workflow) {
+  public static Stream<Value> rowsOf(Value table, ValueType<?> row, ClassLoader workflowLoader) {
     Map<String, FileRef> stamped = new HashMap<>();
     List<FileRef> files = ValueTransforms.files(table);
     files.forEach(file -> stamped.put(file.name(), file));
-    return rows(Path.of(files.get(0).name()), row, workflow)
+    return rows(Path.of(files.get(0).name()), row, workflowLoader)
         .map(
             value ->
                 ValueTransforms.mapFiles(value, file -> stamped.getOrDefault(file.name(), file)));
@@ -58,19 +58,21 @@ public final class TableValues {
   /**
    * Builds the value of a table.
    *
-   * @param check whether to validate every row even if no cell can name a file
+   * @param validateRows whether to validate every row even if no cell can name a file
    */
-  static Value valueOf(Path file, ValueType<?> row, boolean check) {
-    Set<String> named = new LinkedHashSet<>();
-    if (check || RowTypeCodec.holdsPaths(row)) {
+  static Value valueOf(Path file, ValueType<?> row, boolean validateRows) {
+    Set<String> referencedFiles = new LinkedHashSet<>();
+    if (validateRows || RowTypeCodec.holdsPaths(row)) {
       try (Stream<Value> rows = rows(file, row)) {
-        rows.forEach(value -> ValueTransforms.files(value).forEach(cell -> named.add(cell.name())));
+        rows.forEach(
+            value ->
+                ValueTransforms.files(value).forEach(cell -> referencedFiles.add(cell.name())));
       }
     }
     return JsonTag.TABLE.wrap(
         Value.listOf(
-            Stream.concat(Stream.of(file.toString()), named.stream())
-                .map(name -> FileRef.named(name).toValue())
+            Stream.concat(Stream.of(file.toString()), referencedFiles.stream())
+                .map(name -> FileRef.unstamped(name).toValue())
                 .toList()));
   }
 
@@ -78,11 +80,11 @@ public final class TableValues {
     return rows(file, row, loaderOf(row));
   }
 
-  private static Stream<Value> rows(Path file, ValueType<?> row, ClassLoader workflow) {
+  private static Stream<Value> rows(Path file, ValueType<?> row, ClassLoader workflowLoader) {
     List<TableFormat.Column> columns = columnsOf(row);
     try {
       RowReader reader =
-          new RowReader(file, columns, TableFormats.of(file, workflow).read(file, columns));
+          new RowReader(file, columns, TableFormats.of(file, workflowLoader).read(file, columns));
       return StreamSupport.stream(reader, false).onClose(reader::close);
     } catch (IOException e) {
       throw TextFile.unreadable(file, e);
@@ -92,7 +94,7 @@ public final class TableValues {
   static void write(Path file, ValueType<?> row, Stream<Value> rows) {
     List<TableFormat.Column> columns = columnsOf(row);
     TableFormat format = TableFormats.of(file, loaderOf(row));
-    Path draft =
+    Path temporaryFile =
         file.resolveSibling(
             ".tmp-"
                 + Long.toHexString(ThreadLocalRandom.current().nextLong())
@@ -101,10 +103,10 @@ public final class TableValues {
     try {
       Files.createDirectories(requireNonNull(file.getParent()));
       try {
-        format.write(draft, columns, rows.map(value -> cellsOf(value, columns)).iterator());
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+        format.write(temporaryFile, columns, rows.map(value -> cellsOf(value, columns)).iterator());
+        Files.move(temporaryFile, file, StandardCopyOption.ATOMIC_MOVE);
       } finally {
-        Files.deleteIfExists(draft);
+        Files.deleteIfExists(temporaryFile);
       }
     } catch (IOException e) {
       throw new FlowException("cannot write %s: %s.".formatted(file, e), e);
@@ -119,7 +121,7 @@ public final class TableValues {
     Value plain =
         ValueTransforms.plain(
             ValueTransforms.mapFiles(
-                row, file -> FileRef.named(Path.of(file.name()).toAbsolutePath().toString())));
+                row, file -> FileRef.unstamped(Path.of(file.name()).toAbsolutePath().toString())));
     List<@Nullable String> cells = new ArrayList<>();
     for (Value.Member member : plain.members()) {
       TableFormat.Column column = columns.get(cells.size());

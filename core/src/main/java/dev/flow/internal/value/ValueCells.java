@@ -5,7 +5,7 @@ import java.util.Optional;
 
 /** Flattens a value into the cells of a table row. */
 public final class ValueCells {
-  private static final int DEEPEST_RECORD = 3;
+  private static final int MAX_RECORD_DEPTH = 3;
 
   private ValueCells() {}
 
@@ -14,7 +14,7 @@ public final class ValueCells {
    * each component, and null gets no cell.
    */
   public static void add(String column, Value value, Map<String, String> cells) {
-    add(column, value, cells, DEEPEST_RECORD);
+    add(column, value, cells, MAX_RECORD_DEPTH);
   }
 
   /** The text of a cell: a JSON string without its quotes, and any other JSON unchanged. */

@@ -33,7 +33,7 @@ public final class ValueReader {
     // Creating a parser costs many times more than reading a number.
     if (type instanceof ValueType.Scalar<?> scalar
         && value.isNumber()
-        && ScalarTypes.isBare(scalar.type())) {
+        && ScalarTypes.isUnquoted(scalar.type())) {
       return (T) ScalarTypes.kind(scalar.type()).parser().apply(value.toString());
     }
     return (T)
@@ -200,7 +200,7 @@ public final class ValueReader {
       Object value = stored.get(component.getKey());
       fields.add(
           value == null
-              ? RecordSerializer.absent(component.getKey(), component.getValue())
+              ? RecordSerializer.missingComponentValue(component.getKey(), component.getValue())
               : value);
     }
     return fields;

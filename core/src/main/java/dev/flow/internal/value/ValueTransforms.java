@@ -54,7 +54,7 @@ public final class ValueTransforms {
                   case SET, MAP ->
                       Value.listOf(content.elements().stream().sorted(BY_BYTES).toList());
                   case FROM -> content;
-                  case TABLE -> withoutOwnName(content);
+                  case TABLE -> withoutTableFileName(content);
                 }));
   }
 
@@ -88,7 +88,7 @@ public final class ValueTransforms {
 
   /** Replaces each tag, innermost first. */
   private static Value rewrite(Value value, BiFunction<JsonTag, Value, Value> replacement) {
-    if (!JsonTag.occursIn(value)) {
+    if (!JsonTag.anyOccursIn(value)) {
       return value;
     }
     if (value.isList()) {
@@ -112,10 +112,10 @@ public final class ValueTransforms {
    * Replaces the table's own file by its content hash, if it is stamped, so that its location does
    * not affect cache keys.
    */
-  private static Value withoutOwnName(Value files) {
+  private static Value withoutTableFileName(Value files) {
     List<Value> parts = new ArrayList<>(files.elements());
-    List<Value> own = parts.get(0).members().get(0).value().elements();
-    parts.set(0, own.get(own.size() - 1));
+    List<Value> tableFileParts = parts.get(0).members().get(0).value().elements();
+    parts.set(0, tableFileParts.get(tableFileParts.size() - 1));
     return Value.listOf(parts);
   }
 
@@ -135,6 +135,6 @@ public final class ValueTransforms {
 
   /** The value with all file stamps removed. */
   public static Value withoutStamps(Value value) {
-    return mapFiles(value, file -> FileRef.named(file.name()));
+    return mapFiles(value, file -> FileRef.unstamped(file.name()));
   }
 }

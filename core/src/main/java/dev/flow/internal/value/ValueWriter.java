@@ -25,12 +25,12 @@ public final class ValueWriter {
   private final long maxBytes;
 
   /** Thrown when a value exceeds the size or nesting limit. */
-  public static final class TooLarge extends RuntimeException {
+  public static final class LimitExceededException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     private final boolean tooDeep;
 
-    private TooLarge(boolean tooDeep) {
+    private LimitExceededException(boolean tooDeep) {
       super(tooDeep ? "nested too deeply" : "too large");
       this.tooDeep = tooDeep;
     }
@@ -49,19 +49,19 @@ public final class ValueWriter {
     // Creating a generator costs many times more than writing a number.
     if (type instanceof ValueType.Scalar<?> scalar
         && value != null
-        && ScalarTypes.isBare(scalar.type(), value)) {
-      Value bare = Value.ofJson(value.toString());
-      if (bare.size() > maxBytes) {
-        throw new TooLarge(false);
+        && ScalarTypes.isUnquoted(scalar.type(), value)) {
+      Value unquoted = Value.ofJson(value.toString());
+      if (unquoted.size() > maxBytes) {
+        throw new LimitExceededException(false);
       }
-      return bare;
+      return unquoted;
     }
     ByteArrayOutputStream bytes =
         new ByteArrayOutputStream() {
           @Override
           public synchronized void write(byte[] chunk, int offset, int length) {
             if (size() + (long) length > maxBytes) {
-              throw new TooLarge(false);
+              throw new LimitExceededException(false);
             }
             super.write(chunk, offset, length);
           }
@@ -69,7 +69,7 @@ public final class ValueWriter {
     try (JsonGenerator out = factory.createGenerator(bytes)) {
       write(type, value, out);
     } catch (StreamConstraintsException e) {
-      throw new TooLarge(true);
+      throw new LimitExceededException(true);
     } catch (IOException e) {
       throw new UncheckedIOException("the result cannot be stored: " + e.getMessage(), e);
     }
@@ -105,7 +105,7 @@ public final class ValueWriter {
     } else if (type instanceof ValueType.OptionalOf<?> optional) {
       write(optional.content(), ((Optional<?>) value).orElse(null), out);
     } else if (type instanceof ValueType.TableOf<?> table) {
-      boolean checked = value instanceof TableFile<?> known && known.checked();
+      boolean checked = value instanceof TableFile<?> known && known.validated();
       out.writeRawValue(
           TableValues.valueOf(((Table<?>) value).file().toAbsolutePath(), table.row(), !checked)
               .toString());

@@ -40,7 +40,7 @@ final class AttemptContext implements Context {
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable AttemptChildren children;
-  private @Nullable Telemetry voice;
+  private @Nullable Telemetry telemetry;
   private volatile boolean stopsRecurring;
 
   AttemptContext(
@@ -83,15 +83,15 @@ final class AttemptContext implements Context {
   }
 
   /** The attempt's metrics, assets and links, which are stored with its result. */
-  synchronized TelemetrySnapshot notes() {
-    return voice == null ? TelemetrySnapshot.NONE : voice.lasting();
+  synchronized TelemetrySnapshot resultTelemetry() {
+    return telemetry == null ? TelemetrySnapshot.NONE : telemetry.resultTelemetry();
   }
 
-  private synchronized Telemetry voice() {
-    if (voice == null) {
-      voice = new Telemetry(attempt, workerContext);
+  private synchronized Telemetry telemetry() {
+    if (telemetry == null) {
+      telemetry = new Telemetry(attempt, workerContext);
     }
-    return voice;
+    return telemetry;
   }
 
   @Override
@@ -143,27 +143,27 @@ final class AttemptContext implements Context {
 
   @Override
   public void heartbeat() {
-    watchdog.beat();
+    watchdog.recordHeartbeat();
   }
 
   @Override
   public void log(LogLevel level, String message, Map<String, ?> fields) {
-    voice().log(level, message, fields);
+    telemetry().log(level, message, fields);
   }
 
   @Override
   public void metric(Metric metric, double value) {
-    voice().metric(metric, OptionalDouble.empty(), value);
+    telemetry().metric(metric, OptionalDouble.empty(), value);
   }
 
   @Override
   public void metric(Metric metric, double x, double value) {
-    voice().metric(metric, OptionalDouble.of(x), value);
+    telemetry().metric(metric, OptionalDouble.of(x), value);
   }
 
   @Override
   public void progress(long done, long total) {
-    voice().progress(done, total);
+    telemetry().progress(done, total);
     heartbeat();
   }
 
@@ -174,22 +174,22 @@ final class AttemptContext implements Context {
 
   @Override
   public void asset(String name, Path file) {
-    voice().asset(name, file);
+    telemetry().asset(name, file);
   }
 
   @Override
   public void link(String name, URI url) {
-    voice().link(name, url);
+    telemetry().link(name, url);
   }
 
   @Override
   public void emit(String name, Map<String, ?> data) {
-    voice().emit(name, data);
+    telemetry().emit(name, data);
   }
 
   @Override
   public <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E {
-    return workerContext.once().get(key, loader);
+    return workerContext.onceValues().get(key, loader);
   }
 
   @Override
@@ -222,7 +222,8 @@ final class AttemptContext implements Context {
 
   @Override
   public void suspend(Duration pause) {
-    throw children().suspend(new Continuation.Rest(ChildRequestFactory.bounded(pause), false));
+    throw children()
+        .suspend(new Continuation.Sleep(ChildRequestFactory.clampDuration(pause), false));
   }
 
   @Override

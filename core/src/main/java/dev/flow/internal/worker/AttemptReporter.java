@@ -45,19 +45,19 @@ public final class AttemptReporter {
   private final String host = ProcessId.hostName();
   private final Path resultFile;
   private final ReportChannel reportChannel;
-  private final Runnable termination;
-  private final DelayedAction publishing;
-  private final DelayedAction measuring;
-  private final DelayedAction noting;
+  private final Runnable processTerminator;
+  private final DelayedAction delayedPublish;
+  private final DelayedAction delayedUsageReport;
+  private final DelayedAction delayedTelemetryReport;
   private final UsageMeter meter = new UsageMeter();
   private final PrintStream errors = System.err;
-  private final FrameWriter unwritten = new FrameWriter();
+  private final FrameWriter bufferedReports = new FrameWriter();
   private final RandomAccessFile log;
   // Not a FileChannel, which would close if a task left its thread interrupted.
   private @Nullable FileOutputStream results;
-  private @Nullable AttemptId current;
+  private @Nullable AttemptId currentAttempt;
   private @Nullable TelemetryBuffer telemetryBuffer;
-  private boolean leaving;
+  private boolean shuttingDown;
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
   AttemptReporter(
@@ -85,16 +85,18 @@ public final class AttemptReporter {
       Path log,
       ReportChannel reportChannel,
       ScheduledExecutorService timer,
-      Runnable termination)
+      Runnable processTerminator)
       throws IOException {
-    this.termination = termination;
+    this.processTerminator = processTerminator;
     this.allocation = allocation;
     this.resultFile = resultFile;
     this.log = new RandomAccessFile(log.toFile(), "r");
     this.reportChannel = reportChannel;
-    this.publishing = new DelayedAction(timer, reportChannel.delay(), this::publish);
-    this.measuring = new DelayedAction(timer, UsageMeter.POLL_INTERVAL, this::measure);
-    this.noting = new DelayedAction(timer, TelemetryBuffer.SHORTEST_PAUSE, this::tellNotesIfDue);
+    this.delayedPublish = new DelayedAction(timer, reportChannel.publishDelay(), this::publish);
+    this.delayedUsageReport =
+        new DelayedAction(timer, UsageMeter.POLL_INTERVAL, this::reportUsageIfDue);
+    this.delayedTelemetryReport =
+        new DelayedAction(timer, TelemetryBuffer.MIN_UPDATE_INTERVAL, this::reportTelemetryIfDue);
   }
 
   public String allocation() {
@@ -102,31 +104,31 @@ public final class AttemptReporter {
   }
 
   synchronized void start(Attempt attempt) {
-    blockIfLeaving();
-    current = attempt.id();
+    blockIfShuttingDown();
+    currentAttempt = attempt.id();
     long logStart = lastLogEnd.isPresent() ? lastLogEnd.getAsLong() : logLength();
     Instant now = MillisClock.now();
     // This compares the clocks of two hosts, which is acceptable for a figure that is only shown.
     Duration waited =
-        Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queued().toEpochMilli()));
-    tell(
+        Duration.ofMillis(Math.max(0, now.toEpochMilli() - attempt.queuedAt().toEpochMilli()));
+    report(
         new Report.Started(
             attempt.id(), new AttemptStart(allocation, host, now, waited, logStart)));
-    write();
+    writeBufferedReports();
     meter.start();
-    measuring.set();
+    delayedUsageReport.schedule();
   }
 
   /** Counts the given usage for the current attempt, instead of this process's own usage. */
-  public synchronized void relay(ResourceUsage usage) {
+  public synchronized void relayUsage(ResourceUsage usage) {
     meter.relay(usage);
   }
 
-  private synchronized void measure() {
-    AttemptId id = current;
+  private synchronized void reportUsageIfDue() {
+    AttemptId id = currentAttempt;
     if (id != null) {
-      meter.pollInterval().ifPresent(usage -> tell(new Report.Used(id, usage)));
-      measuring.set();
+      meter.sampleIfDue().ifPresent(usage -> report(new Report.UsageMeasured(id, usage)));
+      delayedUsageReport.schedule();
     }
   }
 
@@ -135,44 +137,44 @@ public final class AttemptReporter {
    * read.
    */
   public synchronized TelemetryBuffer telemetryBufferOf(AttemptId id) {
-    if (!id.equals(current)) {
+    if (!id.equals(currentAttempt)) {
       return new TelemetryBuffer();
     }
     if (telemetryBuffer == null) {
       telemetryBuffer = new TelemetryBuffer();
-      noting.set();
+      delayedTelemetryReport.schedule();
     }
     return telemetryBuffer;
   }
 
   /** Reports the attempt's emitted events, and writes them to the result file before returning. */
-  synchronized void tellEmissions(AttemptId id) {
-    tell(id, telemetryBufferOf(id).takeEmissions());
-    write();
+  synchronized void reportEmissions(AttemptId id) {
+    report(id, telemetryBufferOf(id).takeEmissions());
+    writeBufferedReports();
   }
 
-  private synchronized void tellNotesIfDue() {
-    if (current != null && telemetryBuffer != null) {
-      tell(
-          current,
+  private synchronized void reportTelemetryIfDue() {
+    if (currentAttempt != null && telemetryBuffer != null) {
+      report(
+          currentAttempt,
           telemetryBuffer.isDue() ? telemetryBuffer.takeUpdate() : telemetryBuffer.takeEmissions());
-      noting.set();
+      delayedTelemetryReport.schedule();
     }
   }
 
   /**
    * Ends the current attempt. The report is written with the next attempt's start, or else by
-   * {@link #write} or {@link #publish}.
+   * {@link #writeBufferedReports} or {@link #publish}.
    */
   synchronized void end(AttemptOutcome outcome) {
-    blockIfLeaving();
+    blockIfShuttingDown();
     lastLogEnd = OptionalLong.of(logLength());
     end(outcome, Optional.of(lastLogEnd.getAsLong()));
   }
 
   /** Fails the current attempt, if any, in a worker that is about to exit. */
-  synchronized void endLast(AttemptOutcome.Failed failure) {
-    leaving = true;
+  synchronized void failBeforeExit(AttemptOutcome.Failed failure) {
+    shuttingDown = true;
     end(failure, Optional.empty());
     publish();
   }
@@ -182,14 +184,14 @@ public final class AttemptReporter {
    * attempt's commands are about to be stopped, so whatever it then returns or throws must not be
    * reported.
    */
-  synchronized boolean leave() {
-    leaving = true;
-    write();
-    return current != null;
+  synchronized boolean beginShutdown() {
+    shuttingDown = true;
+    writeBufferedReports();
+    return currentAttempt != null;
   }
 
-  private synchronized void blockIfLeaving() {
-    while (leaving) {
+  private synchronized void blockIfShuttingDown() {
+    while (shuttingDown) {
       try {
         wait();
       } catch (InterruptedException e) {
@@ -199,13 +201,13 @@ public final class AttemptReporter {
   }
 
   void terminateCommands() {
-    termination.run();
+    processTerminator.run();
   }
 
   /** Logs and reports a warning that concerns no particular attempt. */
   synchronized void warn(String message) {
-    errors.println(Warnings.line(message));
-    tell(new Report.Warned(message));
+    errors.println(Warnings.format(message));
+    report(new Report.Warned(message));
     publish();
   }
 
@@ -214,28 +216,28 @@ public final class AttemptReporter {
    * running, or if the worker is already shutting down.
    */
   synchronized void abort(AttemptId id, AttemptOutcome.Failed failure) {
-    if (id.equals(current) && !leaving) {
+    if (id.equals(currentAttempt) && !shuttingDown) {
       meter.sample();
       // Before reporting the end, so that no new attempt starts while these commands clean up.
       terminateCommands();
       end(failure, Optional.empty());
       if (failure.cause() == Cause.EXIT) {
         // Any other status would be mistaken for the task's own exit status.
-        halt(WorkerMain.HALTED);
+        halt(WorkerMain.HALTED_STATUS);
       }
-      tell(new Report.Retired());
+      report(new Report.Exiting());
       halt(0);
     }
   }
 
-  public synchronized void tell(Report report) {
-    ReportCodec.encode(report, unwritten);
-    publishing.set();
+  public synchronized void report(Report report) {
+    ReportCodec.encode(report, bufferedReports);
+    delayedPublish.schedule();
   }
 
-  private void tell(AttemptId id, Optional<TelemetryUpdate> update) {
+  private void report(AttemptId id, Optional<TelemetryUpdate> update) {
     if (update.isPresent()) {
-      tell(new Report.Noted(id, update.get()));
+      report(new Report.TelemetryUpdated(id, update.get()));
     }
   }
 
@@ -246,19 +248,19 @@ public final class AttemptReporter {
   synchronized void handBack(Supplier<List<Attempt>> removal) {
     List<AttemptId> ids = removal.get().stream().map(Attempt::id).toList();
     if (!ids.isEmpty()) {
-      tell(new Report.Returned(ids));
+      report(new Report.HandedBack(ids));
       publish();
     }
   }
 
   /** Writes all buffered reports and makes them visible to the dispatcher now. */
   public synchronized void publish() {
-    write();
+    writeBufferedReports();
     lastLogEnd = OptionalLong.empty();
     try {
       reportChannel.publish(results().getFD());
     } catch (SyncFailedException e) {
-      giveUp(e);
+      exitOnWriteFailure(e);
     } catch (IOException dispatcherIsGone) {
       // A local worker detects this when its input pipe closes.
     }
@@ -270,31 +272,31 @@ public final class AttemptReporter {
     exit(status);
   }
 
-  synchronized void write() {
-    if (unwritten.size() == 0) {
+  synchronized void writeBufferedReports() {
+    if (bufferedReports.size() == 0) {
       return;
     }
     try {
-      unwritten.copyTo(results());
+      bufferedReports.copyTo(results());
     } catch (IOException e) {
-      giveUp(e);
+      exitOnWriteFailure(e);
     }
     try {
-      reportChannel.add(unwritten);
+      reportChannel.add(bufferedReports);
     } catch (IOException dispatcherIsGone) {
       // The reports are in the result file.
     }
-    unwritten.clear();
+    bufferedReports.clear();
   }
 
   private void end(AttemptOutcome outcome, Optional<Long> logEnd) {
-    if (current != null) {
+    if (currentAttempt != null) {
       if (telemetryBuffer != null) {
-        tell(current, telemetryBuffer.takeUpdate());
+        report(currentAttempt, telemetryBuffer.takeUpdate());
         telemetryBuffer = null;
       }
-      tell(new Report.Ended(current, outcome, logEnd, Optional.of(meter.stop())));
-      current = null;
+      report(new Report.Ended(currentAttempt, outcome, logEnd, Optional.of(meter.stop())));
+      currentAttempt = null;
     }
   }
 
@@ -313,13 +315,13 @@ public final class AttemptReporter {
     }
   }
 
-  private void giveUp(IOException cause) {
+  private void exitOnWriteFailure(IOException cause) {
     String message = String.valueOf(FileOperations.cannot("write", resultFile, cause).getMessage());
     errors.println(message);
-    unwritten.clear();
-    ReportCodec.encode(new Report.Fatal(message), unwritten);
+    bufferedReports.clear();
+    ReportCodec.encode(new Report.Fatal(message), bufferedReports);
     try {
-      reportChannel.complain(unwritten);
+      reportChannel.sendWriteFailure(bufferedReports);
     } catch (IOException dispatcherIsGone) {
       // The message is in the log.
     }
@@ -334,7 +336,7 @@ public final class AttemptReporter {
   private static List<ProcessHandle> startedProcesses() {
     return Stream.concat(
             ProcessHandle.current().descendants(),
-            ProcessTree.sharingVariable(WorkerCommand.MARK).stream())
+            ProcessTree.sharingVariable(WorkerCommand.MARKER_VARIABLE).stream())
         .toList();
   }
 }

@@ -36,7 +36,7 @@ public final class AttemptRunner {
   private static final int KILLED_STATUS = 137;
 
   // Released when memory runs out, so that the failure can be reported even if the heap stays full.
-  private final AtomicReference<byte @Nullable []> reserve =
+  private final AtomicReference<byte @Nullable []> memoryReserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
   private final WorkerConfig config;
   private final GangRank gangRank;
@@ -45,22 +45,22 @@ public final class AttemptRunner {
   private final AttemptReporter reporter;
   private final ScheduledExecutorService timer;
 
-  private final StandardStreams console = new StandardStreams();
+  private final StandardStreams standardStreams = new StandardStreams();
   private final WorkerContext workerContext;
-  private final Map<String, Prepared> tasks = new HashMap<>();
+  private final Map<String, PreparedTask> tasks = new HashMap<>();
 
   /** The condition of the worker process after an attempt. */
-  public enum Aftermath {
-    FIT,
+  public enum WorkerHealth {
+    HEALTHY,
     /**
      * One of the task's commands was killed, perhaps because the whole allocation ran out of
      * memory.
      */
     COMMAND_KILLED,
-    UNFIT
+    UNUSABLE
   }
 
-  private record Prepared(TaskCode<?> code, CallArguments arguments) {}
+  private record PreparedTask(TaskCode<?> code, CallArguments arguments) {}
 
   public AttemptRunner(
       WorkerConfig config,
@@ -78,62 +78,62 @@ public final class AttemptRunner {
     this.workerContext =
         new WorkerContext(
             config, gangRank, reporter, replyChannel, new CalleeResolver(definition, graph));
-    console.reset();
+    standardStreams.reset();
   }
 
   public WorkerContext workerContext() {
     return workerContext;
   }
 
-  public Aftermath run(Attempt attempt) {
+  public WorkerHealth run(Attempt attempt) {
     reporter.start(attempt);
     if (workerContext.replyChannel().isWithdrawn(attempt.id())) {
       reporter.end(AttemptFailures.WITHDRAWN);
-      return Aftermath.FIT;
+      return WorkerHealth.HEALTHY;
     }
     AttemptOutcome outcome;
-    Aftermath aftermath = Aftermath.FIT;
+    WorkerHealth health = WorkerHealth.HEALTHY;
     try {
-      Prepared task = prepare(attempt);
+      PreparedTask task = prepare(attempt);
       outcome = call(attempt, task.code(), task.arguments());
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {
-        reserve.set(null);
+        memoryReserve.set(null);
       }
-      outcome = AttemptFailures.thrown(thrown, attempt.resources());
-      console.print(thrown, SecretValues.of(attempt.resources()));
-      aftermath = aftermathOf(thrown);
+      outcome = AttemptFailures.ofThrowable(thrown, attempt.resources());
+      standardStreams.printStackTrace(thrown, SecretValues.of(attempt.resources()));
+      health = healthAfter(thrown);
     }
-    console.reset();
+    standardStreams.reset();
     Thread.interrupted();
     reporter.end(outcome);
-    return aftermath;
+    return health;
   }
 
-  private static Aftermath aftermathOf(Throwable thrown) {
+  private static WorkerHealth healthAfter(Throwable thrown) {
     // After an Error the JVM cannot be trusted: a class whose initializer failed stays unusable.
     if (thrown instanceof Error && !(thrown instanceof AssertionError)) {
-      return Aftermath.UNFIT;
+      return WorkerHealth.UNUSABLE;
     }
     return thrown instanceof ShellException shell && shell.exitStatus() == KILLED_STATUS
-        ? Aftermath.COMMAND_KILLED
-        : Aftermath.FIT;
+        ? WorkerHealth.COMMAND_KILLED
+        : WorkerHealth.HEALTHY;
   }
 
-  private Prepared prepare(Attempt attempt) {
+  private PreparedTask prepare(Attempt attempt) {
     TaskSetup setup = attempt.setup();
-    Prepared task = tasks.get(setup.task());
+    PreparedTask task = tasks.get(setup.task());
     if (task == null) {
       SecretValues.of(attempt.resources()).requirePresent();
       Task declared = graph.task(TaskVariants.declaredName(setup.task()));
-      task = new Prepared(definition.code(declared.name()), new CallArguments(declared, setup));
-      makeOwnFolder(declared);
+      task = new PreparedTask(definition.code(declared.name()), new CallArguments(declared, setup));
+      createRunDirFolders(declared);
       tasks.put(setup.task(), task);
     }
     return task;
   }
 
-  private void makeOwnFolder(Task task) {
+  private void createRunDirFolders(Task task) {
     for (Input input : task.inputs()) {
       if (input instanceof Input.FromRunDir dir && !dir.folder().isEmpty()) {
         FileOperations.createFolders(config.folder().runDir().resolve(dir.folder()));
@@ -148,10 +148,10 @@ public final class AttemptRunner {
       CallFileWatcher files =
           new CallFileWatcher(
               workerContext.stamper(), attempt.id().task(), arguments.files(attempt));
-      Optional<GangSize> toLead =
+      Optional<GangSize> gangToLead =
           gangRank.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
-      if (toLead.isEmpty()) {
-        attempt.setup().heartbeat().ifPresent(watchdog::expectHeartbeats);
+      if (gangToLead.isEmpty()) {
+        attempt.setup().heartbeatTimeout().ifPresent(watchdog::expectHeartbeats);
       }
       if (attempt.candidate().isPresent()
           && code.verifier()
@@ -160,13 +160,13 @@ public final class AttemptRunner {
         return new AttemptOutcome.Succeeded(
             attempt.key(), attempt.candidate().get(), ReuseScope.NEVER, false, MillisClock.now());
       }
-      if (toLead.isPresent()) {
-        return lead(attempt, toLead.get());
+      if (gangToLead.isPresent()) {
+        return leadGang(attempt, gangToLead.get());
       }
       AttemptContext context = new AttemptContext(attempt, arguments, watchdog, workerContext);
       Object result = null;
       try {
-        result = code.invoker().invoke(arguments.of(attempt), context);
+        result = code.invoker().invoke(arguments.valuesFor(attempt), context);
       } catch (Throwable thrown) {
         if (thrown instanceof OutOfMemoryError || context.close().isEmpty()) {
           throw thrown;
@@ -176,13 +176,13 @@ public final class AttemptRunner {
       // An interrupt that the task left set would break the reading of files below.
       Thread.interrupted();
       // Flush before the result's files are stamped.
-      workerContext.once().flushAll();
+      workerContext.onceValues().flushAll();
       return new ReturnValueHandler(attempt, arguments.task(), context, workerContext)
-          .of(result, code.returns(), files);
+          .toOutcome(result, code.returns(), files);
     }
   }
 
-  private AttemptOutcome lead(Attempt attempt, GangSize gang)
+  private AttemptOutcome leadGang(Attempt attempt, GangSize gang)
       throws IOException, InterruptedException {
     AttemptOutcome outcome = new GangLeader(config, attempt, reporter).lead(gang);
     if (outcome instanceof AttemptOutcome.Failed failure) {

@@ -23,16 +23,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AttemptWatchdog implements AutoCloseable {
   private static final int WARNING_DIVISOR = 10;
-  private static final Duration LONGEST_USUAL_WARNING = Duration.ofMinutes(5);
-  private static final @Nullable String WARNING_FILE = System.getenv(WorkerCommand.WARNING_FILE);
+  private static final Duration MAX_DEFAULT_WARNING = Duration.ofMinutes(5);
+  private static final @Nullable String WARNING_FILE =
+      System.getenv(WorkerCommand.WARNING_FILE_VARIABLE);
 
   private final Attempt attempt;
-  private final long started = System.nanoTime();
+  private final long startNanos = System.nanoTime();
   private final AttemptReporter reporter;
-  private final Thread watched = Thread.currentThread();
+  private final Thread taskThread = Thread.currentThread();
   private final ScheduledExecutorService timer;
-  private final List<Future<?>> alarms = new ArrayList<>();
-  private volatile long lastBeat = started;
+  private final List<Future<?>> scheduledChecks = new ArrayList<>();
+  private volatile long lastHeartbeatNanos = startNanos;
   private volatile boolean expectsHeartbeats;
 
   /** Starts watching the attempt that the calling thread is about to run. */
@@ -44,12 +45,12 @@ public final class AttemptWatchdog implements AutoCloseable {
   }
 
   /** Whether the scheduler has warned that this allocation is about to end. */
-  static boolean isWarned() {
+  static boolean isAllocationEnding() {
     return WARNING_FILE != null && new File(WARNING_FILE).exists();
   }
 
   public boolean endsSoon() {
-    Optional<Duration> calm =
+    Optional<Duration> warnAfter =
         attempt
             .resources()
             .timeLimit()
@@ -64,8 +65,9 @@ public final class AttemptWatchdog implements AutoCloseable {
                                     Collections.min(
                                         List.of(
                                             limit.dividedBy(WARNING_DIVISOR),
-                                            LONGEST_USUAL_WARNING)))));
-    return (calm.isPresent() && System.nanoTime() - started >= calm.get().toNanos()) || isWarned();
+                                            MAX_DEFAULT_WARNING)))));
+    return (warnAfter.isPresent() && System.nanoTime() - startNanos >= warnAfter.get().toNanos())
+        || isAllocationEnding();
   }
 
   public static ScheduledExecutorService newTimer() {
@@ -74,42 +76,43 @@ public final class AttemptWatchdog implements AutoCloseable {
     return timer;
   }
 
-  public Thread watched() {
-    return watched;
+  public Thread taskThread() {
+    return taskThread;
   }
 
-  public Duration age() {
-    return Duration.ofNanos(System.nanoTime() - started);
+  public Duration elapsed() {
+    return Duration.ofNanos(System.nanoTime() - startNanos);
   }
 
-  public void beat() {
-    lastBeat = System.nanoTime();
+  public void recordHeartbeat() {
+    lastHeartbeatNanos = System.nanoTime();
   }
 
   private void limitTime(Duration limit) {
-    alarms.add(
+    scheduledChecks.add(
         timer.schedule(
             () -> abort(AttemptFailures.timeout(attempt.resources())),
             limit.toNanos(),
             TimeUnit.NANOSECONDS));
   }
 
-  void expectHeartbeats(Duration longestGap) {
+  void expectHeartbeats(Duration heartbeatTimeout) {
     expectsHeartbeats = true;
     Runnable check =
         () -> {
-          if (expectsHeartbeats && System.nanoTime() - lastBeat > longestGap.toNanos()) {
-            abort(AttemptFailures.silence(longestGap));
+          if (expectsHeartbeats
+              && System.nanoTime() - lastHeartbeatNanos > heartbeatTimeout.toNanos()) {
+            abort(AttemptFailures.missedHeartbeat(heartbeatTimeout));
           }
         };
-    long period = longestGap.dividedBy(10).toNanos();
-    alarms.add(timer.scheduleWithFixedDelay(check, period, period, TimeUnit.NANOSECONDS));
+    long period = heartbeatTimeout.dividedBy(10).toNanos();
+    scheduledChecks.add(timer.scheduleWithFixedDelay(check, period, period, TimeUnit.NANOSECONDS));
     // A frozen worker cannot run this check, so show the executor that this worker is not frozen.
-    alarms.add(
+    scheduledChecks.add(
         timer.scheduleWithFixedDelay(
-            () -> reporter.tell(new Report.Alive()),
+            () -> reporter.report(new Report.Alive()),
             0,
-            longestGap.toNanos() / 2,
+            heartbeatTimeout.toNanos() / 2,
             TimeUnit.NANOSECONDS));
   }
 
@@ -122,7 +125,8 @@ public final class AttemptWatchdog implements AutoCloseable {
 
   private void abort(AttemptOutcome.Failed failure) {
     try {
-      reporter.abort(attempt.id(), AttemptFailures.at(watched.getStackTrace(), failure));
+      reporter.abort(
+          attempt.id(), AttemptFailures.withStackTrace(taskThread.getStackTrace(), failure));
     } catch (RuntimeException | Error e) {
       WorkerMain.halt(Thread.currentThread(), e);
     }
@@ -130,6 +134,6 @@ public final class AttemptWatchdog implements AutoCloseable {
 
   @Override
   public void close() {
-    alarms.forEach(alarm -> alarm.cancel(false));
+    scheduledChecks.forEach(check -> check.cancel(false));
   }
 }

@@ -32,20 +32,20 @@ public final class CallArguments {
   private final List<Value> shared;
   private final List<FileRef> sharedFiles;
   // For each parameter, the index of its value in the fanned or the shared arguments.
-  private final int[] places;
+  private final int[] valueIndices;
   // By parameter position. Soft references, so that another task's calls can reclaim the memory.
   private final Map<Integer, SoftReference<ValueCopier>> copiers = new HashMap<>();
 
   CallArguments(Task task, TaskSetup setup) {
     this.task = task;
-    this.shared = setup.shared();
+    this.shared = setup.sharedArguments();
     // An array task that is run on its own gets every argument as a shared one, like a job.
     this.isArray = shared.size() < task.inputs().size();
-    this.places = new int[task.inputs().size()];
+    this.valueIndices = new int[task.inputs().size()];
 
     int fannedSoFar = 0;
-    for (int position = 0; position < places.length; position++) {
-      places[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
+    for (int position = 0; position < valueIndices.length; position++) {
+      valueIndices[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
     }
     this.sharedFiles = filesInKey(false, shared);
   }
@@ -56,57 +56,59 @@ public final class CallArguments {
 
   /** The files whose contents are part of the call's cache key. */
   public List<FileRef> files(Attempt attempt) {
-    List<FileRef> files = filesInKey(true, attempt.fanned());
+    List<FileRef> files = filesInKey(true, attempt.fannedArguments());
     files.addAll(sharedFiles);
     return files;
   }
 
   /** The arguments that are part of the call's cache key. */
   public List<Value> valuesInKey(Attempt attempt) {
-    return IntStream.range(0, places.length)
+    return IntStream.range(0, valueIndices.length)
         .filter(
             position -> !task.caching().ignored().contains(task.inputs().get(position).parameter()))
         .mapToObj(
-            position -> (isFanned(position) ? attempt.fanned() : shared).get(places[position]))
+            position ->
+                (isFanned(position) ? attempt.fannedArguments() : shared)
+                    .get(valueIndices[position]))
         .toList();
   }
 
   /** Every path in the call's arguments. */
   public Stream<Path> paths(Attempt attempt) {
-    return Stream.concat(shared.stream(), attempt.fanned().stream())
+    return Stream.concat(shared.stream(), attempt.fannedArguments().stream())
         .flatMap(value -> ValueTransforms.files(value).stream())
         .map(file -> Path.of(file.name()));
   }
 
-  Values of(Attempt attempt) {
+  Values valuesFor(Attempt attempt) {
     return new Values() {
       @Override
       public <T> @Nullable T get(int position, ValueType<T> type) {
         return isFanned(position)
-            ? ValueReader.read(type, attempt.fanned().get(places[position]))
-            : shared(position, type, ValueCopier::of);
+            ? ValueReader.read(type, attempt.fannedArguments().get(valueIndices[position]))
+            : readShared(position, type, ValueCopier::of);
       }
 
       @Override
       public <T> @Nullable T getToRead(int position, ValueType<T> type) {
         return isFanned(position)
             ? get(position, type)
-            : shared(position, type, ValueCopier::uncopied);
+            : readShared(position, type, ValueCopier::uncopied);
       }
     };
   }
 
   @SuppressWarnings("unchecked") // A parameter is always asked for by the same type.
-  private <T> @Nullable T shared(
-      int position, ValueType<T> type, BiFunction<ValueType<?>, Value, ValueCopier> reading) {
-    Value value = shared.get(places[position]);
+  private <T> @Nullable T readShared(
+      int position, ValueType<T> type, BiFunction<ValueType<?>, Value, ValueCopier> copierFactory) {
+    Value value = shared.get(valueIndices[position]);
     if (!isArray) {
       return ValueReader.read(type, value);
     }
-    SoftReference<ValueCopier> kept = copiers.get(position);
-    ValueCopier copier = kept == null ? null : kept.get();
+    SoftReference<ValueCopier> cached = copiers.get(position);
+    ValueCopier copier = cached == null ? null : cached.get();
     if (copier == null) {
-      copier = reading.apply(type, value);
+      copier = copierFactory.apply(type, value);
       copiers.put(position, new SoftReference<>(copier));
     }
     return (T) copier.copy();
@@ -118,10 +120,10 @@ public final class CallArguments {
 
   private List<FileRef> filesInKey(boolean fanned, List<Value> values) {
     List<FileRef> files = new ArrayList<>();
-    for (int position = 0; position < places.length; position++) {
+    for (int position = 0; position < valueIndices.length; position++) {
       Input input = task.inputs().get(position);
       if (isFanned(position) == fanned && !task.caching().ignored().contains(input.parameter())) {
-        files.addAll(ValueTransforms.files(values.get(places[position])));
+        files.addAll(ValueTransforms.files(values.get(valueIndices[position])));
       }
     }
     return files;

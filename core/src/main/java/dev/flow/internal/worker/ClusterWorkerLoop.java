@@ -22,16 +22,16 @@ import java.util.concurrent.locks.LockSupport;
  * as long as its {@link WorkerClaimLimits} allow.
  */
 final class ClusterWorkerLoop {
-  private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(20);
-  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration MIN_POLL_INTERVAL = Duration.ofMillis(20);
+  private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(1);
   // The poll interval is the time spent idle so far, divided by this.
   private static final int POLL_INTERVAL_DIVISOR = 10;
 
-  private static final int MISSES_PER_LISTING = 8;
+  private static final int FAILED_CLAIMS_PER_LISTING = 8;
   // A shared file system may keep listing batches that are gone.
-  private static final int MOST_MISSES = 100 * MISSES_PER_LISTING;
+  private static final int MAX_FAILED_CLAIMS = 100 * FAILED_CLAIMS_PER_LISTING;
 
-  private final long born = System.nanoTime();
+  private final long startNanos = System.nanoTime();
   private final String allocation;
   private final FileWorkQueue workQueue;
   private final WorkerClaimLimits claimLimits;
@@ -39,8 +39,8 @@ final class ClusterWorkerLoop {
   private final AttemptRunner runner;
   private final QueuedAttempts queuedAttempts;
   private final FileReplyChannel replyChannel;
-  private final Deque<String> seen = new ArrayDeque<>();
-  private boolean fresh = true;
+  private final Deque<String> listedBatches = new ArrayDeque<>();
+  private boolean isFirstClaim = true;
 
   ClusterWorkerLoop(String allocation, FileWorkQueue workQueue) throws IOException {
     WorkerConfig config = workQueue.config();
@@ -49,30 +49,30 @@ final class ClusterWorkerLoop {
     this.workQueue = workQueue;
     this.claimLimits = workQueue.claimLimits();
     this.reporter = new AttemptReporter(config, allocation, ReportChannel.sharedDisk(), timer);
-    this.queuedAttempts = new QueuedAttempts(reporter, claimLimits.timeout(), timer);
+    this.queuedAttempts = new QueuedAttempts(reporter, claimLimits.maxQueueTime(), timer);
     this.replyChannel =
-        new FileReplyChannel(workQueue, allocation, config, queuedAttempts::holdsAny);
+        new FileReplyChannel(workQueue, allocation, config, queuedAttempts::hasWaiting);
     this.runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
   }
 
   void serve() {
-    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.workerContext()), this::work);
+    WorkerMain.runTasks(reporter, new WorkerShutdown(runner.workerContext()), this::runBatches);
   }
 
-  private void work() {
+  private void runBatches() {
     Optional<FileWorkQueue.Claim> next = awaitBatch();
-    while (next.isPresent() && run(next.get())) {
+    while (next.isPresent() && runBatch(next.get())) {
       next = awaitBatch();
     }
   }
 
   /** Runs a claimed batch, and returns whether the worker may claim another. */
-  private boolean run(FileWorkQueue.Claim claim) {
-    if (fresh) {
-      fresh = false;
-      seen.removeIf(FileWorkQueue::isFirstOnly);
+  private boolean runBatch(FileWorkQueue.Claim claim) {
+    if (isFirstClaim) {
+      isFirstClaim = false;
+      listedBatches.removeIf(FileWorkQueue::isFirstOnly);
     }
-    reporter.tell(new Report.Claimed(claim.batch()));
+    reporter.report(new Report.Claimed(claim.batch()));
     List<Attempt> attempts = workQueue.read(claim);
     if (attempts.isEmpty()) {
       throw new IllegalStateException("parcel " + claim.batch() + " is damaged");
@@ -86,11 +86,11 @@ final class ClusterWorkerLoop {
       calls++;
       // Also stop after a killed command: the scheduler reports an out-of-memory kill only once the
       // job has ended.
-      if (runner.run(next.get()) != AttemptRunner.Aftermath.FIT) {
+      if (runner.run(next.get()) != AttemptRunner.WorkerHealth.HEALTHY) {
         return false;
       }
     }
-    reporter.write();
+    reporter.writeBufferedReports();
     return since(start)
             .minusNanos(replyChannel.waitedNanos())
             .dividedBy(calls)
@@ -100,7 +100,7 @@ final class ClusterWorkerLoop {
 
   private Optional<FileWorkQueue.Claim> awaitBatch() {
     long start = System.nanoTime();
-    for (boolean first = fresh; first || isOpen(); first = false) {
+    for (boolean first = isFirstClaim; first || mayClaimMore(); first = false) {
       Optional<FileWorkQueue.Claim> claim = claimNext();
       Duration idle = since(start);
       if (claim.isPresent() || idle.compareTo(claimLimits.idle()) >= 0) {
@@ -109,15 +109,15 @@ final class ClusterWorkerLoop {
       Thread.interrupted();
       LockSupport.parkNanos(
           Math.min(
-              LONGEST_POLL_INTERVAL.toNanos(),
-              Math.max(SHORTEST_POLL_INTERVAL.toNanos(), idle.toNanos() / POLL_INTERVAL_DIVISOR)));
+              MAX_POLL_INTERVAL.toNanos(),
+              Math.max(MIN_POLL_INTERVAL.toNanos(), idle.toNanos() / POLL_INTERVAL_DIVISOR)));
     }
     return Optional.empty();
   }
 
-  private boolean isOpen() {
-    return since(born).compareTo(claimLimits.claimFor()) < 0
-        && !AttemptWatchdog.isWarned()
+  private boolean mayClaimMore() {
+    return since(startNanos).compareTo(claimLimits.claimFor()) < 0
+        && !AttemptWatchdog.isAllocationEnding()
         && !workQueue.isDismissed(allocation);
   }
 
@@ -126,33 +126,33 @@ final class ClusterWorkerLoop {
    * because other workers are then competing for the oldest ones.
    */
   private Optional<FileWorkQueue.Claim> claimNext() {
-    int misses = 0;
-    while (!seen.isEmpty() || list()) {
-      FileWorkQueue.Claim claim = new FileWorkQueue.Claim(seen.remove(), allocation);
+    int failedClaims = 0;
+    while (!listedBatches.isEmpty() || refreshListing()) {
+      FileWorkQueue.Claim claim = new FileWorkQueue.Claim(listedBatches.remove(), allocation);
       if (workQueue.claim(claim)) {
         return Optional.of(claim);
       }
-      if (++misses % MISSES_PER_LISTING == 0) {
-        if (misses == MOST_MISSES) {
+      if (++failedClaims % FAILED_CLAIMS_PER_LISTING == 0) {
+        if (failedClaims == MAX_FAILED_CLAIMS) {
           break;
         }
-        list();
-        List<String> shuffled = new ArrayList<>(seen);
+        refreshListing();
+        List<String> shuffled = new ArrayList<>(listedBatches);
         Collections.shuffle(shuffled);
-        seen.clear();
-        seen.addAll(shuffled);
+        listedBatches.clear();
+        listedBatches.addAll(shuffled);
       }
     }
     return Optional.empty();
   }
 
   /** Lists the queue again, and returns whether it has a batch that this worker may claim. */
-  private boolean list() {
-    seen.clear();
-    workQueue.offers().stream()
-        .filter(batch -> fresh || !FileWorkQueue.isFirstOnly(batch))
-        .forEach(seen::add);
-    return !seen.isEmpty();
+  private boolean refreshListing() {
+    listedBatches.clear();
+    workQueue.offeredBatches().stream()
+        .filter(batch -> isFirstClaim || !FileWorkQueue.isFirstOnly(batch))
+        .forEach(listedBatches::add);
+    return !listedBatches.isEmpty();
   }
 
   private static Duration since(long nanoTime) {

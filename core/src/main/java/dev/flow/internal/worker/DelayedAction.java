@@ -14,7 +14,7 @@ final class DelayedAction {
   private final ScheduledExecutorService timer;
   private final Duration delay;
   private final Runnable action;
-  private final AtomicBoolean isSet = new AtomicBoolean();
+  private final AtomicBoolean isScheduled = new AtomicBoolean();
 
   DelayedAction(ScheduledExecutorService timer, Duration delay, Runnable action) {
     this.timer = timer;
@@ -22,19 +22,19 @@ final class DelayedAction {
     this.action = action;
   }
 
-  void set() {
-    if (!isSet.get() && isSet.compareAndSet(false, true)) {
-      Future<?> unused = timer.schedule(this::ring, delay.toNanos(), TimeUnit.NANOSECONDS);
+  void schedule() {
+    if (!isScheduled.get() && isScheduled.compareAndSet(false, true)) {
+      Future<?> unused = timer.schedule(this::runAction, delay.toNanos(), TimeUnit.NANOSECONDS);
     }
   }
 
-  private void ring() {
-    isSet.set(false);
+  private void runAction() {
+    isScheduled.set(false);
     try {
       action.run();
     } catch (OutOfMemoryError e) {
       // Retry later. The task's thread is about to get the same error, and reports it as a failure.
-      set();
+      schedule();
     } catch (RuntimeException | Error e) {
       WorkerMain.halt(Thread.currentThread(), e);
     }

@@ -14,15 +14,15 @@ import java.util.function.BooleanSupplier;
  * dispatcher may be gone.
  */
 final class FileReplyChannel implements ReplyChannel {
-  private static final Duration SHORTEST_POLL_INTERVAL = Duration.ofMillis(10);
-  private static final Duration LONGEST_POLL_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration MIN_POLL_INTERVAL = Duration.ofMillis(10);
+  private static final Duration MAX_POLL_INTERVAL = Duration.ofSeconds(1);
   private static final int POLL_INTERVAL_DIVISOR = 10;
 
   private final FileWorkQueue workQueue;
   private final String allocation;
   private final WorkerConfig config;
-  private final BooleanSupplier holdsMore;
-  private long lastReply = System.nanoTime();
+  private final BooleanSupplier hasQueuedAttempts;
+  private long lastReplyNanos = System.nanoTime();
   private long waitedNanos;
 
   /**
@@ -30,11 +30,14 @@ final class FileReplyChannel implements ReplyChannel {
    * worker.
    */
   FileReplyChannel(
-      FileWorkQueue workQueue, String allocation, WorkerConfig config, BooleanSupplier holdsMore) {
+      FileWorkQueue workQueue,
+      String allocation,
+      WorkerConfig config,
+      BooleanSupplier hasQueuedAttempts) {
     this.workQueue = workQueue;
     this.allocation = allocation;
     this.config = config;
-    this.holdsMore = holdsMore;
+    this.hasQueuedAttempts = hasQueuedAttempts;
   }
 
   /** The total time that this worker's attempts have spent waiting for replies. */
@@ -47,26 +50,26 @@ final class FileReplyChannel implements ReplyChannel {
     long start = System.nanoTime();
     TimeUnit.NANOSECONDS.sleep(
         Math.min(
-            LONGEST_POLL_INTERVAL.toNanos(),
+            MAX_POLL_INTERVAL.toNanos(),
             Math.max(
-                SHORTEST_POLL_INTERVAL.toNanos(), (start - lastReply) / POLL_INTERVAL_DIVISOR)));
+                MIN_POLL_INTERVAL.toNanos(), (start - lastReplyNanos) / POLL_INTERVAL_DIVISOR)));
     Optional<Reply> reply = workQueue.takeReply(allocation);
     long now = System.nanoTime();
-    lastReply = reply.isPresent() ? now : lastReply;
+    lastReplyNanos = reply.isPresent() ? now : lastReplyNanos;
     waitedNanos += now - start;
     return reply;
   }
 
   @Override
-  public boolean mustYield(Vigil vigil) {
-    if (!vigil.noticed()) {
+  public boolean shouldSuspend(WaitStatus status) {
+    if (!status.acknowledged()) {
       // No reply yet, so wait longer. The child may have ended long ago, and then a resumed attempt
       // would only reach this same wait again.
-      return vigil.hasOutlasted(config.hold().plus(config.grace()));
+      return status.hasTimedOut(config.hold().plus(config.grace()));
     }
-    return vigil.hasOutlasted(config.hold())
-        || (!vigil.underWay()
-            && vigil.hasOutlasted(Duration.ZERO)
-            && (holdsMore.getAsBoolean() || !workQueue.offers().isEmpty()));
+    return status.hasTimedOut(config.hold())
+        || (!status.childRunning()
+            && status.hasTimedOut(Duration.ZERO)
+            && (hasQueuedAttempts.getAsBoolean() || !workQueue.offeredBatches().isEmpty()));
   }
 }

@@ -20,35 +20,35 @@ import java.util.function.Consumer;
  * {@link WorkerCommand} sets up.
  */
 final class LocalWorkerLoop {
-  private static final Duration TIMEOUT = Duration.ofMillis(50);
+  private static final Duration MAX_QUEUE_TIME = Duration.ofMillis(50);
 
   private LocalWorkerLoop() {}
 
   static void serve(String allocation) throws IOException {
-    WorkerInputReader orders = new WorkerInputReader(new FileInputStream(WorkerCommand.ORDERS));
-    WorkerConfig config = orders.config();
+    WorkerInputReader input = new WorkerInputReader(new FileInputStream(WorkerCommand.INPUT_PIPE));
+    WorkerConfig config = input.readConfig();
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
-    ReportChannel pipe = ReportChannel.pipe(new FileOutputStream(WorkerCommand.REPORTS));
+    ReportChannel pipe = ReportChannel.pipe(new FileOutputStream(WorkerCommand.REPORT_PIPE));
     AttemptReporter reporter = new AttemptReporter(config, allocation, pipe, timer);
     PipeReplyChannel replyChannel = new PipeReplyChannel(config.hold());
     AttemptRunner runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
-    QueuedAttempts queuedAttempts = new QueuedAttempts(reporter, TIMEOUT, timer);
-    reporter.tell(new Report.Ready());
+    QueuedAttempts queuedAttempts = new QueuedAttempts(reporter, MAX_QUEUE_TIME, timer);
+    reporter.report(new Report.Ready());
     WorkerShutdown shutdown = new WorkerShutdown(runner.workerContext());
-    WorkerMain.runTasks(reporter, shutdown, () -> work(runner, queuedAttempts));
+    WorkerMain.runTasks(reporter, shutdown, () -> runAttempts(runner, queuedAttempts));
 
     Consumer<Reply> replies = reply -> replyChannel.deliver(reply, reporter);
     // This thread is always reading, so it notices the dispatcher's exit even during a call.
-    for (List<Attempt> next = orders.next(replies); !next.isEmpty(); next = orders.next(replies)) {
+    for (List<Attempt> next = input.next(replies); !next.isEmpty(); next = input.next(replies)) {
       queuedAttempts.addAll(next);
     }
     shutdown.exit();
   }
 
-  private static void work(AttemptRunner runner, QueuedAttempts queuedAttempts) {
-    AttemptRunner.Aftermath aftermath;
+  private static void runAttempts(AttemptRunner runner, QueuedAttempts queuedAttempts) {
+    AttemptRunner.WorkerHealth health;
     do {
-      aftermath = runner.run(queuedAttempts.take());
-    } while (aftermath != AttemptRunner.Aftermath.UNFIT);
+      health = runner.run(queuedAttempts.take());
+    } while (health != AttemptRunner.WorkerHealth.UNUSABLE);
   }
 }

@@ -11,7 +11,7 @@ import java.util.List;
  * logarithm of the number of readings.
  */
 final class MetricSeries {
-  static final int KEPT_WHOLE = 1000;
+  static final int DOWNSAMPLING_THRESHOLD = 1000;
 
   private final List<TelemetryUpdate.Point> unsent = new ArrayList<>();
   private Metric metric;
@@ -28,12 +28,12 @@ final class MetricSeries {
     return count;
   }
 
-  void add(Metric as, double newX, double newValue) {
+  void add(Metric newMetric, double newX, double newValue) {
     // The latest reading is reported separately, so it becomes a point only when it is replaced.
     if (count > 0 && (count - 1) % stride(count - 1) == 0) {
       unsent.add(new TelemetryUpdate.Point(x, value));
     }
-    set(as, newX, newValue);
+    setLatest(newMetric, newX, newValue);
     count++;
   }
 
@@ -41,13 +41,13 @@ final class MetricSeries {
    * Replaces the latest reading without keeping a point, for a series that was downsampled
    * elsewhere.
    */
-  void set(Metric as, double newX, double newValue) {
-    metric = as;
+  void setLatest(Metric newMetric, double newX, double newValue) {
+    metric = newMetric;
     x = newX;
     value = newValue;
   }
 
-  void addKept(List<TelemetryUpdate.Point> points) {
+  void addPoints(List<TelemetryUpdate.Point> points) {
     unsent.addAll(points);
   }
 
@@ -66,6 +66,6 @@ final class MetricSeries {
    * doubles.
    */
   private static long stride(long position) {
-    return Math.max(1, 2 * Long.highestOneBit(position / KEPT_WHOLE));
+    return Math.max(1, 2 * Long.highestOneBit(position / DOWNSAMPLING_THRESHOLD));
   }
 }

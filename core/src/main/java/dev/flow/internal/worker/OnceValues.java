@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Holds the objects that tasks load with {@code ctx.once}, for the life of the worker. */
 final class OnceValues {
-  private final Map<Object, Cell> cells = new ConcurrentHashMap<>();
+  private final Map<Object, LazyValue> lazyValues = new ConcurrentHashMap<>();
   private final Deque<Object> loaded = new ConcurrentLinkedDeque<>();
   private final Deque<Flushable> flushables = new ConcurrentLinkedDeque<>();
 
@@ -23,7 +23,7 @@ final class OnceValues {
     // Loading happens outside the map's lock, so a loader may ask for other keys.
     @SuppressWarnings(
         "unchecked") // A caller that uses one key for two types fails at its own cast.
-    T value = (T) cells.computeIfAbsent(key, first -> new Cell()).get(key, loader);
+    T value = (T) lazyValues.computeIfAbsent(key, first -> new LazyValue()).get(key, loader);
     return value;
   }
 
@@ -62,7 +62,7 @@ final class OnceValues {
     }
   }
 
-  private final class Cell {
+  private final class LazyValue {
     private @Nullable Object value;
 
     synchronized <E extends Exception> Object get(Object key, Context.Loader<?, E> loader)

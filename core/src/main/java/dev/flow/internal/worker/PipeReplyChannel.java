@@ -50,7 +50,7 @@ final class PipeReplyChannel implements ReplyChannel {
    * devices.
    */
   @Override
-  public boolean mustYield(Vigil vigil) {
-    return vigil.noticed() && vigil.hasOutlasted(hold);
+  public boolean shouldSuspend(WaitStatus status) {
+    return status.acknowledged() && status.hasTimedOut(hold);
   }
 }

@@ -26,19 +26,21 @@ record ProcessStats(long cpuTicks, long residentBytes, long peakBytes) {
   static ProcessStats of(String process) {
     String status = read(process, "status");
     return new ProcessStats(
-        ticksIn(read(process, "stat")), bytesIn(status, "VmRSS:"), bytesIn(status, "VmHWM:"));
+        parseCpuTicks(read(process, "stat")),
+        parseBytes(status, "VmRSS:"),
+        parseBytes(status, "VmHWM:"));
   }
 
   /** Resets this process's peak memory to its current resident size. */
-  static void forgetPeak() {
+  static void resetPeak() {
     try (OutputStream out = new FileOutputStream("/proc/self/clear_refs")) {
       out.write('5');
-    } catch (IOException notOffered) {
+    } catch (IOException unsupported) {
       // The peak then covers the worker's whole life.
     }
   }
 
-  private static long ticksIn(String stat) {
+  private static long parseCpuTicks(String stat) {
     String[] fields =
         stat.substring(stat.lastIndexOf(')') + 1)
             .strip()
@@ -50,7 +52,7 @@ record ProcessStats(long cpuTicks, long residentBytes, long peakBytes) {
     return ticks;
   }
 
-  private static long bytesIn(String status, String label) {
+  private static long parseBytes(String status, String label) {
     int at = status.indexOf("\n" + label);
     return at < 0
         ? 0

@@ -19,17 +19,17 @@ final class QueuedAttempts {
 
   private final AttemptReporter reporter;
   private final long timeoutNanos;
-  private final DelayedAction check;
-  private final Deque<Waiting> waiting = new ArrayDeque<>();
+  private final DelayedAction staleCheck;
+  private final Deque<QueuedAttempt> waiting = new ArrayDeque<>();
   private boolean busy;
   private long busySince;
 
-  private record Waiting(Attempt attempt, long since) {}
+  private record QueuedAttempt(Attempt attempt, long since) {}
 
   QueuedAttempts(AttemptReporter reporter, Duration timeout, ScheduledExecutorService timer) {
     this.reporter = reporter;
     this.timeoutNanos = timeout.toNanos();
-    this.check =
+    this.staleCheck =
         new DelayedAction(
             timer,
             timeout.dividedBy(CHECKS_PER_TIMEOUT),
@@ -38,12 +38,12 @@ final class QueuedAttempts {
 
   synchronized void addAll(List<Attempt> attempts) {
     long now = System.nanoTime();
-    attempts.forEach(attempt -> waiting.add(new Waiting(attempt, now)));
-    check.set();
+    attempts.forEach(attempt -> waiting.add(new QueuedAttempt(attempt, now)));
+    staleCheck.schedule();
     notifyAll();
   }
 
-  synchronized boolean holdsAny() {
+  synchronized boolean hasWaiting() {
     return !waiting.isEmpty();
   }
 
@@ -81,7 +81,7 @@ final class QueuedAttempts {
    * Whether the oldest attempt has waited for the whole timeout, or the running call has taken a
    * third of it. One such call is enough to show that the calls are not short.
    */
-  private boolean isHeldUp() {
+  private boolean isQueueTooSlow() {
     long now = System.nanoTime();
     return now - waiting.element().since() >= timeoutNanos
         || now - busySince >= timeoutNanos / SLOW_CALL_DIVISOR;
@@ -90,11 +90,11 @@ final class QueuedAttempts {
   private synchronized List<Attempt> removeIfStale() {
     if (waiting.isEmpty()) {
       return List.of();
-    } else if (!busy || !isHeldUp()) {
-      check.set();
+    } else if (!busy || !isQueueTooSlow()) {
+      staleCheck.schedule();
       return List.of();
     }
-    List<Attempt> stale = waiting.stream().map(Waiting::attempt).toList();
+    List<Attempt> stale = waiting.stream().map(QueuedAttempt::attempt).toList();
     waiting.clear();
     return stale;
   }

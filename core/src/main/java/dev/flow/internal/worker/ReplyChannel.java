@@ -25,7 +25,7 @@ public interface ReplyChannel {
    * Whether a waiting attempt should suspend and free this worker, although the dispatcher has not
    * asked it to.
    */
-  default boolean mustYield(Vigil vigil) {
+  default boolean shouldSuspend(WaitStatus status) {
     return false;
   }
 
@@ -37,23 +37,29 @@ public interface ReplyChannel {
   /**
    * The state of an attempt's wait for its children.
    *
-   * @param noticed whether the dispatcher has replied to this wait at all
-   * @param underWay whether the last reply said that the awaited call is running
-   * @param inVain how long there has been no sign that the attempt's children are making progress
-   * @param worked how long the attempt has run, not counting waits. Resuming would repeat that
+   * @param acknowledged whether the dispatcher has replied to this wait at all
+   * @param childRunning whether the last reply said that the awaited call is running
+   * @param timeWithoutProgress how long there has been no sign that the attempt's children are
+   *     making progress
+   * @param timeWorked how long the attempt has run, not counting waits. Resuming would repeat that
    *     work.
    */
-  record Vigil(boolean noticed, boolean underWay, Duration inVain, Duration worked) {
-    private static final Duration MOST_WORK_SPARED = Duration.ofMinutes(10);
+  record WaitStatus(
+      boolean acknowledged,
+      boolean childRunning,
+      Duration timeWithoutProgress,
+      Duration timeWorked) {
+    private static final Duration MAX_COUNTED_WORK = Duration.ofMinutes(10);
 
     /**
      * Whether the time without progress has reached both the timeout and the time already worked,
      * of which at most ten minutes count. Waiting as long as a restart would take never costs more
      * than twice the best choice.
      */
-    boolean hasOutlasted(Duration timeout) {
-      return inVain.compareTo(timeout) >= 0
-          && inVain.compareTo(Collections.min(List.of(worked, MOST_WORK_SPARED))) >= 0;
+    boolean hasTimedOut(Duration timeout) {
+      return timeWithoutProgress.compareTo(timeout) >= 0
+          && timeWithoutProgress.compareTo(Collections.min(List.of(timeWorked, MAX_COUNTED_WORK)))
+              >= 0;
     }
   }
 }

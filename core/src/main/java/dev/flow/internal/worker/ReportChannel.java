@@ -10,7 +10,7 @@ import java.time.Duration;
 /** Delivers to the dispatcher the reports that a worker has written to its result file. */
 public interface ReportChannel {
   /** How long reports may stay unpublished while calls are running. */
-  Duration delay();
+  Duration publishDelay();
 
   /** Accepts frames that have just been written to the result file. */
   void add(FrameWriter frames) throws IOException;
@@ -21,14 +21,14 @@ public interface ReportChannel {
    * Sends frames that report a failure to write the result file, if this channel can do so without
    * the file.
    */
-  void complain(FrameWriter frames) throws IOException;
+  void sendWriteFailure(FrameWriter frames) throws IOException;
 
   /** A channel that copies the frames to a pipe. */
   static ReportChannel pipe(OutputStream pipe) {
     OutputStream buffered = new BufferedOutputStream(pipe, 64 << 10);
     return new ReportChannel() {
       @Override
-      public Duration delay() {
+      public Duration publishDelay() {
         return Duration.ofMillis(5);
       }
 
@@ -43,7 +43,7 @@ public interface ReportChannel {
       }
 
       @Override
-      public void complain(FrameWriter frames) throws IOException {
+      public void sendWriteFailure(FrameWriter frames) throws IOException {
         add(frames);
         buffered.flush();
       }
@@ -57,7 +57,7 @@ public interface ReportChannel {
   static ReportChannel sharedDisk() {
     return new ReportChannel() {
       @Override
-      public Duration delay() {
+      public Duration publishDelay() {
         return Duration.ofMillis(200);
       }
 
@@ -70,7 +70,7 @@ public interface ReportChannel {
       }
 
       @Override
-      public void complain(FrameWriter frames) {}
+      public void sendWriteFailure(FrameWriter frames) {}
     };
   }
 }

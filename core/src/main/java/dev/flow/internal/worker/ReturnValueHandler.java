@@ -23,18 +23,18 @@ import org.jspecify.annotations.Nullable;
 /** Converts the value that a task returned into the attempt's outcome. */
 record ReturnValueHandler(
     Attempt attempt, Task task, AttemptContext context, WorkerContext workerContext) {
-  AttemptOutcome of(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
+  AttemptOutcome toOutcome(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());
     } else if (task.calling().every().isPresent()
         && attempt.ancestry().isChild()
         && !context.stopsRecurring()) {
-      return deferred(new Continuation.Rest(task.calling().every().get(), true));
+      return deferred(new Continuation.Sleep(task.calling().every().get(), true));
     } else if (result instanceof Pending
         || (result instanceof ChildCall<?> call && !call.isCancelled())) {
       return deferred(
-          context.children().delegateTo(result, reuse(files.fileObservations(Value.NULL))));
+          context.children().delegateTo(result, ownReuseScope(files.observeAfterCall(Value.NULL))));
     }
     try {
       Value value =
@@ -42,33 +42,34 @@ record ReturnValueHandler(
               ? workerContext
                   .stamper()
                   .stampResult(
-                      workerContext.write(
+                      workerContext.serialize(
                           type,
                           result instanceof Call<?> known ? known.get() : result,
                           () -> "the result"))
               : Value.NULL;
-      FileObservations fileObservations = files.fileObservations(value);
-      ReuseScope own = reuse(fileObservations);
+      FileObservations fileObservations = files.observeAfterCall(value);
+      ReuseScope ownScope = ownReuseScope(fileObservations);
       Optional<AttemptChildren> children = context.childrenIfAny();
-      ReuseScope reuse = children.isPresent() ? children.get().narrow(own) : own;
+      ReuseScope reuse =
+          children.isPresent() ? children.get().narrowReuseScope(ownScope) : ownScope;
       return new AttemptOutcome.Succeeded(
-          attempt.ancestry().keyFor(attempt.key(), reuse),
+          attempt.ancestry().storageKey(attempt.key(), reuse),
           value,
           reuse,
           true,
           MillisClock.now(),
-          context.notes(),
+          context.resultTelemetry(),
           attempt.conditions(),
           // With children, report no written files: each child reports the files that it wrote.
           children.isPresent()
               ? new FileObservations(fileObservations.problem(), List.of())
               : fileObservations);
-    } catch (WorkerContext.Excess e) {
+    } catch (WorkerContext.ValueLimitException e) {
       return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
   }
 
-  private ReuseScope reuse(FileObservations fileObservations) {
+  private ReuseScope ownReuseScope(FileObservations fileObservations) {
     return ReuseScope.ofCall(
         fileObservations.problem().isPresent(),
         context.usedIndex(),
@@ -80,7 +81,8 @@ record ReturnValueHandler(
     return new AttemptOutcome.Deferred(
         attempt.key(),
         new ResumeState(
-            attempt.origin(), context.childrenIfAny().map(AttemptChildren::pins).orElse(List.of())),
+            attempt.originalAttemptNumber(),
+            context.childrenIfAny().map(AttemptChildren::pins).orElse(List.of())),
         next);
   }
 }

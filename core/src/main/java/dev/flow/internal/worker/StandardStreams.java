@@ -41,7 +41,7 @@ final class StandardStreams {
     }
   }
 
-  void print(Throwable thrown, SecretValues secrets) {
+  void printStackTrace(Throwable thrown, SecretValues secrets) {
     StringWriter trace = new StringWriter();
     thrown.printStackTrace(new PrintWriter(trace));
     log.print(secrets.mask(trace.toString()));

@@ -27,9 +27,9 @@ import org.jspecify.annotations.Nullable;
  * Secrets are kept out of log entries, links and events.
  */
 final class Telemetry {
-  private static final int LONGEST_NAME = 200;
-  private static final int LONGEST_URL = 4000;
-  private static final int LARGEST_EVENT = 64 << 10;
+  private static final int MAX_NAME_LENGTH = 200;
+  private static final int MAX_URL_LENGTH = 4000;
+  private static final int MAX_EVENT_LENGTH = 64 << 10;
   private static final Pattern EVENT_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]{0,99}");
 
   private final Attempt attempt;
@@ -44,8 +44,8 @@ final class Telemetry {
     this.secrets = SecretValues.of(attempt.resources());
   }
 
-  TelemetrySnapshot lasting() {
-    return telemetryBuffer.latest().lasting();
+  TelemetrySnapshot resultTelemetry() {
+    return telemetryBuffer.latest().withoutProgress();
   }
 
   void log(LogLevel level, String message, Map<String, ?> fields) {
@@ -60,7 +60,7 @@ final class Telemetry {
       throw new IllegalArgumentException(
           "the x of %s is %s. Give a finite number.".formatted(metric.name(), x.orElseThrow()));
     }
-    telemetryBuffer.measure(metric, x, value);
+    telemetryBuffer.addReading(metric, x, value);
   }
 
   void progress(long done, long total) {
@@ -69,7 +69,7 @@ final class Telemetry {
           "progress cannot be %d of %d. Give numbers of at least 0.".formatted(done, total));
     }
     // The total is often an estimate, so it may be less than the count done.
-    telemetryBuffer.advance(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
+    telemetryBuffer.setProgress(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
   }
 
   void asset(String name, Path file) {
@@ -93,10 +93,10 @@ final class Telemetry {
   void link(String name, URI url) {
     requireName(name);
     String text = url.toString();
-    if (!text.matches("(?i)https?://.+") || text.length() > LONGEST_URL) {
+    if (!text.matches("(?i)https?://.+") || text.length() > MAX_URL_LENGTH) {
       throw new IllegalArgumentException(
           "the link %s must start with http:// or https://, and have at most %d characters. For a file, use ctx.asset."
-              .formatted(name, LONGEST_URL));
+              .formatted(name, MAX_URL_LENGTH));
     }
     if (secrets.mask(text).equals(text)) {
       telemetryBuffer.addLink(name, text);
@@ -113,14 +113,14 @@ final class Telemetry {
       throw new IllegalArgumentException(
           "an event's name has up to 100 letters, digits, dots, - and _, such as checkpoint.saved.");
     }
-    String json = JsonObjects.of(withRank(data), secrets::mask);
-    if (json.length() > LARGEST_EVENT) {
+    String json = JsonObjects.toJson(withRank(data), secrets::mask);
+    if (json.length() > MAX_EVENT_LENGTH) {
       throw new IllegalArgumentException(
           "the data of the event %s is larger than 64K. Put it in a file, and give its path."
               .formatted(name));
     }
-    telemetryBuffer.emit(new TelemetryUpdate.Emission(name, json));
-    workerContext.reporter().tellEmissions(attempt.id());
+    telemetryBuffer.emit(new TelemetryUpdate.EmittedEvent(name, json));
+    workerContext.reporter().reportEmissions(attempt.id());
   }
 
   private Map<String, ?> withRank(Map<String, ?> fields) {
@@ -133,10 +133,10 @@ final class Telemetry {
   }
 
   private static void requireName(String name) {
-    if (name.isBlank() || name.length() > LONGEST_NAME) {
+    if (name.isBlank() || name.length() > MAX_NAME_LENGTH) {
       throw new IllegalArgumentException(
           "a name, unit or group must have 1 to %d characters, and not be blank."
-              .formatted(LONGEST_NAME));
+              .formatted(MAX_NAME_LENGTH));
     }
   }
 }

@@ -24,53 +24,53 @@ import org.jspecify.annotations.Nullable;
  * fail a call.
  */
 public final class TelemetryBuffer {
-  static final int MOST_NAMES = 500;
-  static final int MOST_EMISSIONS = 10_000;
-  static final Duration SHORTEST_PAUSE = Duration.ofMillis(250);
+  static final int MAX_NAMES = 500;
+  static final int MAX_EMISSIONS = 10_000;
+  static final Duration MIN_UPDATE_INTERVAL = Duration.ofMillis(250);
 
-  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
-  private static final int AGE_PER_PAUSE = 20;
+  private static final Duration MAX_UPDATE_INTERVAL = Duration.ofSeconds(10);
+  private static final int UPDATE_INTERVAL_DIVISOR = 20;
 
-  private final long opened = System.nanoTime();
+  private final long createdNanos = System.nanoTime();
   private final Map<String, MetricSeries> metrics = new LinkedHashMap<>();
   private final Map<String, String> assets = new LinkedHashMap<>();
   private final Map<String, String> links = new LinkedHashMap<>();
-  private final List<TelemetryUpdate.Emission> emissions = new ArrayList<>();
-  private final Set<String> exceeded = new HashSet<>();
+  private final List<TelemetryUpdate.EmittedEvent> emissions = new ArrayList<>();
+  private final Set<String> exceededLimits = new HashSet<>();
   private Optional<TelemetrySnapshot.Progress> progress = Optional.empty();
   private boolean changed;
   private int emitted;
-  private long lastTaken = opened;
+  private long lastUpdateNanos = createdNanos;
   // Starts from the clock, because an attempt from before a crash may have had the same number.
   private long serial = TimeUnit.MILLISECONDS.toMicros(System.currentTimeMillis());
 
   /** Adds a reading. Without an x, readings are numbered from 0. */
-  synchronized void measure(Metric metric, OptionalDouble x, double value) {
-    MetricSeries series = seriesOf(metric, MOST_NAMES);
+  synchronized void addReading(Metric metric, OptionalDouble x, double value) {
+    MetricSeries series = seriesOf(metric, MAX_NAMES);
     if (series != null) {
       series.add(metric, x.orElse((double) series.count()), value);
     }
   }
 
-  synchronized void advance(TelemetrySnapshot.Progress now) {
+  synchronized void setProgress(TelemetrySnapshot.Progress now) {
     progress = Optional.of(now);
     changed = true;
   }
 
   synchronized void addAsset(String name, String path) {
-    put(assets, name, path, "assets", MOST_NAMES);
+    put(assets, name, path, "assets", MAX_NAMES);
   }
 
   synchronized void addLink(String name, String url) {
-    put(links, name, url, "links", MOST_NAMES);
+    put(links, name, url, "links", MAX_NAMES);
   }
 
-  synchronized void emit(TelemetryUpdate.Emission emission) {
-    if (emitted < MOST_EMISSIONS) {
+  synchronized void emit(TelemetryUpdate.EmittedEvent emission) {
+    if (emitted < MAX_EMISSIONS) {
       emitted++;
       emissions.add(emission);
     } else {
-      warn(MOST_EMISSIONS, "events");
+      warnLimitExceeded(MAX_EMISSIONS, "events");
     }
   }
 
@@ -79,31 +79,35 @@ public final class TelemetryBuffer {
    * other ranks' metrics, assets and links get a suffix such as {@code (rank 2)}.
    */
   public synchronized void merge(int rank, TelemetryUpdate update) {
-    UnaryOperator<String> naming = name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
+    UnaryOperator<String> withRankSuffix =
+        name -> rank == 0 ? name : "%s (rank %d)".formatted(name, rank);
     TelemetrySnapshot telemetry = update.latest().orElse(TelemetrySnapshot.NONE);
     // Rank 0 has already applied the limit itself, and the other ranks must not crowd it out.
-    int room = rank == 0 ? Integer.MAX_VALUE : MOST_NAMES;
-    telemetry.progress().filter(any -> rank == 0).ifPresent(this::advance);
+    int maxEntries = rank == 0 ? Integer.MAX_VALUE : MAX_NAMES;
+    telemetry.progress().filter(any -> rank == 0).ifPresent(this::setProgress);
     for (TelemetrySnapshot.Reading reading : telemetry.metrics()) {
-      Metric own = reading.metric();
+      Metric original = reading.metric();
       Metric metric =
           rank == 0
-              ? own
+              ? original
               : new Metric(
-                  naming.apply(own.name()),
-                  own.unit(),
-                  own.group().or(() -> Optional.of(own.name())));
-      MetricSeries series = seriesOf(metric, room);
+                  withRankSuffix.apply(original.name()),
+                  original.unit(),
+                  original.group().or(() -> Optional.of(original.name())));
+      MetricSeries series = seriesOf(metric, maxEntries);
       if (series != null) {
-        series.set(metric, reading.x(), reading.value());
-        series.addKept(update.points().getOrDefault(own.name(), List.of()));
+        series.setLatest(metric, reading.x(), reading.value());
+        series.addPoints(update.points().getOrDefault(original.name(), List.of()));
       }
     }
     telemetry
         .assets()
-        .forEach((name, path) -> put(assets, naming.apply(name), path, "assets", room));
-    telemetry.links().forEach((name, url) -> put(links, naming.apply(name), url, "links", room));
-    update.emissions().forEach(this::emit);
+        .forEach(
+            (name, path) -> put(assets, withRankSuffix.apply(name), path, "assets", maxEntries));
+    telemetry
+        .links()
+        .forEach((name, url) -> put(links, withRankSuffix.apply(name), url, "links", maxEntries));
+    update.emittedEvents().forEach(this::emit);
   }
 
   public synchronized TelemetrySnapshot latest() {
@@ -118,7 +122,8 @@ public final class TelemetryBuffer {
   /** Whether the next update is due. The interval between updates grows with the attempt's age. */
   synchronized boolean isDue() {
     long now = System.nanoTime();
-    return now - lastTaken >= Math.min((now - opened) / AGE_PER_PAUSE, LONGEST_PAUSE.toNanos());
+    return now - lastUpdateNanos
+        >= Math.min((now - createdNanos) / UPDATE_INTERVAL_DIVISOR, MAX_UPDATE_INTERVAL.toNanos());
   }
 
   /** Takes the changes since the last update; empty if there are none. */
@@ -134,7 +139,7 @@ public final class TelemetryBuffer {
       }
     }
     changed = false;
-    lastTaken = System.nanoTime();
+    lastUpdateNanos = System.nanoTime();
     return Optional.of(update(Optional.of(latest()), points));
   }
 
@@ -150,29 +155,30 @@ public final class TelemetryBuffer {
     return update;
   }
 
-  private void put(Map<String, String> entries, String name, String value, String kind, int room) {
-    if (hasRoom(entries, name, kind, room)) {
+  private void put(
+      Map<String, String> entries, String name, String value, String kind, int maxEntries) {
+    if (hasRoom(entries, name, kind, maxEntries)) {
       entries.put(name, value);
     }
   }
 
-  private @Nullable MetricSeries seriesOf(Metric metric, int room) {
-    return hasRoom(metrics, metric.name(), "metrics", room)
+  private @Nullable MetricSeries seriesOf(Metric metric, int maxEntries) {
+    return hasRoom(metrics, metric.name(), "metrics", maxEntries)
         ? metrics.computeIfAbsent(metric.name(), first -> new MetricSeries(metric))
         : null;
   }
 
-  private boolean hasRoom(Map<String, ?> entries, String name, String kind, int room) {
-    if (entries.size() >= room && !entries.containsKey(name)) {
-      warn(MOST_NAMES, kind);
+  private boolean hasRoom(Map<String, ?> entries, String name, String kind, int maxEntries) {
+    if (entries.size() >= maxEntries && !entries.containsKey(name)) {
+      warnLimitExceeded(MAX_NAMES, kind);
       return false;
     }
     changed = true;
     return true;
   }
 
-  private void warn(int limit, String kind) {
-    if (exceeded.add(kind)) {
+  private void warnLimitExceeded(int limit, String kind) {
+    if (exceededLimits.add(kind)) {
       LogEntryFormat.write(
           LogLevel.WARNING,
           "An attempt can have %d %s, so Flow leaves out the rest. Write them to a file instead."

@@ -14,27 +14,27 @@ final class UsageMeter {
   static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private static final long TICK_NANOS = ProcessStats.TICK.toNanos();
-  private static final long LONGEST_PAUSE_NANOS = Duration.ofSeconds(2).toNanos();
+  private static final long MAX_SAMPLE_INTERVAL_NANOS = Duration.ofSeconds(2).toNanos();
   // The interval between samples is the attempt's age divided by this, up to the maximum, but at
   // least this many times as long as a sample takes.
-  private static final int PAUSE_FACTOR = 20;
+  private static final int SAMPLE_INTERVAL_FACTOR = 20;
 
-  private long started;
-  private long lastReading = System.nanoTime() - TICK_NANOS;
+  private long startNanos;
+  private long baselineNanos = System.nanoTime() - TICK_NANOS;
   private ProcessStats baseline = new ProcessStats(0, 0, 0);
-  private long nextSample;
-  private ResourceUsage seen = ResourceUsage.NONE;
-  private ResourceUsage told = ResourceUsage.NONE;
+  private long nextSampleNanos;
+  private ResourceUsage measured = ResourceUsage.NONE;
+  private ResourceUsage lastReported = ResourceUsage.NONE;
   private boolean relaying;
 
   void start() {
-    if (System.nanoTime() - lastReading >= TICK_NANOS) {
-      rebase();
+    if (System.nanoTime() - baselineNanos >= TICK_NANOS) {
+      resetBaseline();
     }
-    started = System.nanoTime();
-    nextSample = started;
-    seen = ResourceUsage.NONE;
-    told = ResourceUsage.NONE;
+    startNanos = System.nanoTime();
+    nextSampleNanos = startNanos;
+    measured = ResourceUsage.NONE;
+    lastReported = ResourceUsage.NONE;
     relaying = false;
   }
 
@@ -43,7 +43,7 @@ final class UsageMeter {
    * attempt's usage is the maximum of the relayed values.
    */
   void relay(ResourceUsage usage) {
-    seen = relaying ? seen.max(usage) : usage;
+    measured = relaying ? measured.max(usage) : usage;
     relaying = true;
   }
 
@@ -51,23 +51,23 @@ final class UsageMeter {
    * Takes a sample if one is due. Returns the usage so far if it has grown enough to be worth
    * reporting, in case the worker is killed.
    */
-  Optional<ResourceUsage> pollInterval() {
+  Optional<ResourceUsage> sampleIfDue() {
     long now = System.nanoTime();
-    if (now - started < POLL_INTERVAL.toNanos() || now - nextSample < 0) {
+    if (now - startNanos < POLL_INTERVAL.toNanos() || now - nextSampleNanos < 0) {
       return Optional.empty();
     }
     sample();
-    nextSample =
+    nextSampleNanos =
         now
             + Math.max(
-                Math.min((now - started) / PAUSE_FACTOR, LONGEST_PAUSE_NANOS),
-                (System.nanoTime() - now) * PAUSE_FACTOR);
-    if (!hasGrown(seen.peakBytes(), told.peakBytes())
-        && !hasGrown(seen.wall().toSeconds(), told.wall().toSeconds())) {
+                Math.min((now - startNanos) / SAMPLE_INTERVAL_FACTOR, MAX_SAMPLE_INTERVAL_NANOS),
+                (System.nanoTime() - now) * SAMPLE_INTERVAL_FACTOR);
+    if (!hasGrown(measured.peakBytes(), lastReported.peakBytes())
+        && !hasGrown(measured.wall().toSeconds(), lastReported.wall().toSeconds())) {
       return Optional.empty();
     }
-    told = seen;
-    return Optional.of(seen);
+    lastReported = measured;
+    return Optional.of(measured);
   }
 
   /**
@@ -82,49 +82,52 @@ final class UsageMeter {
               .descendants()
               .map(child -> ProcessStats.of(Long.toString(child.pid())))
               .toList();
-      long together = children.stream().mapToLong(ProcessStats::residentBytes).sum();
-      long alone = children.stream().mapToLong(ProcessStats::peakBytes).max().orElse(0);
-      note(
+      long childrenResidentBytes = children.stream().mapToLong(ProcessStats::residentBytes).sum();
+      long largestChildPeakBytes =
+          children.stream().mapToLong(ProcessStats::peakBytes).max().orElse(0);
+      recordSample(
           own.cpuTicks() + children.stream().mapToLong(ProcessStats::cpuTicks).sum(),
-          Math.max(own.peakBytes(), own.residentBytes() + Math.max(together, alone)));
+          Math.max(
+              own.peakBytes(),
+              own.residentBytes() + Math.max(childrenResidentBytes, largestChildPeakBytes)));
     }
-    seen = new ResourceUsage(age(), seen.cpu(), seen.peakBytes());
+    measured = new ResourceUsage(elapsed(), measured.cpu(), measured.peakBytes());
   }
 
   ResourceUsage stop() {
-    Duration wall = age();
+    Duration wall = elapsed();
     if (relaying) {
-      return new ResourceUsage(wall, seen.cpu(), seen.peakBytes());
+      return new ResourceUsage(wall, measured.cpu(), measured.peakBytes());
     } else if (wall.toNanos() < TICK_NANOS) {
       return new ResourceUsage(wall, Duration.ZERO, baseline.residentBytes());
     }
     ProcessStats own = ProcessStats.of(ProcessStats.SELF);
-    note(own.cpuTicks(), own.peakBytes());
-    rebase(own);
-    return new ResourceUsage(wall, seen.cpu(), seen.peakBytes());
+    recordSample(own.cpuTicks(), own.peakBytes());
+    resetBaseline(own);
+    return new ResourceUsage(wall, measured.cpu(), measured.peakBytes());
   }
 
-  private void note(long cpuTicks, long peakBytes) {
-    seen =
-        seen.max(
+  private void recordSample(long cpuTicks, long peakBytes) {
+    measured =
+        measured.max(
             new ResourceUsage(
                 Duration.ZERO,
                 Duration.ofNanos(TICK_NANOS * (cpuTicks - baseline.cpuTicks())),
                 peakBytes));
   }
 
-  private void rebase() {
-    rebase(ProcessStats.of(ProcessStats.SELF));
+  private void resetBaseline() {
+    resetBaseline(ProcessStats.of(ProcessStats.SELF));
   }
 
-  private void rebase(ProcessStats now) {
+  private void resetBaseline(ProcessStats now) {
     baseline = now;
-    ProcessStats.forgetPeak();
-    lastReading = System.nanoTime();
+    ProcessStats.resetPeak();
+    baselineNanos = System.nanoTime();
   }
 
-  private Duration age() {
-    return Duration.ofNanos(System.nanoTime() - started);
+  private Duration elapsed() {
+    return Duration.ofNanos(System.nanoTime() - startNanos);
   }
 
   private static boolean hasGrown(long now, long before) {

@@ -24,23 +24,23 @@ final class WorkFolders {
    * attempt that it resumes.
    */
   Path workDir() {
-    String name = attempt.id().index() + "-" + attempt.origin();
+    String name = attempt.id().index() + "-" + attempt.originalAttemptNumber();
     return workerContext
         .gangRank()
         .gang()
-        .map(gang -> make(name + "-" + gang, true))
-        .orElseGet(() -> make(name, attempt.ancestry().origin().isPresent()));
+        .map(gang -> create(name + "-" + gang, true))
+        .orElseGet(() -> create(name, attempt.ancestry().resumeState().isPresent()));
   }
 
   Path checkpointDir() {
-    return make(
+    return create(
         attempt.id().index()
             + "-checkpoint-"
             + CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions()),
         true);
   }
 
-  private Path make(String name, boolean shared) {
+  private Path create(String name, boolean shared) {
     Path parent = workerContext.folder().work().resolve(attempt.id().task());
     try {
       return shared

@@ -21,7 +21,7 @@ public record WorkerContext(
     AttemptReporter reporter,
     ReplyChannel replyChannel,
     CalleeResolver callees,
-    OnceValues once,
+    OnceValues onceValues,
     DiskFileStamper stamper,
     ValueWriter writer) {
   WorkerContext(
@@ -37,15 +37,15 @@ public record WorkerContext(
         replyChannel,
         callees,
         new OnceValues(),
-        new DiskFileStamper(config.files(), FileDigestCache.temporary()),
+        new DiskFileStamper(config.files(), FileDigestCache.inMemory()),
         new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()));
   }
 
   /** Thrown when a value exceeds the run's limit on size or depth. */
-  static final class Excess extends FlowException {
+  static final class ValueLimitException extends FlowException {
     private static final long serialVersionUID = 1;
 
-    private Excess(String message) {
+    private ValueLimitException(String message) {
       super(message);
     }
   }
@@ -58,15 +58,18 @@ public record WorkerContext(
    * Serializes an object within the run's value limits.
    *
    * @param type the type that generated code declares for the object
-   * @param what describes the object in the error message
+   * @param description describes the object in the error message
    */
   @SuppressWarnings("unchecked")
-  public Value write(ValueType<?> type, @Nullable Object value, Supplier<String> what) {
+  public Value serialize(ValueType<?> type, @Nullable Object value, Supplier<String> description) {
     try {
       return writer.write((ValueType<Object>) type, value);
-    } catch (ValueWriter.TooLarge e) {
+    } catch (ValueWriter.LimitExceededException e) {
       ValueLimits limits = config.limits();
-      throw new Excess(e.isTooDeep() ? limits.tooDeep(what.get()) : limits.tooLarge(what.get()));
+      throw new ValueLimitException(
+          e.isTooDeep()
+              ? limits.tooDeepMessage(description.get())
+              : limits.tooLargeMessage(description.get()));
     }
   }
 }

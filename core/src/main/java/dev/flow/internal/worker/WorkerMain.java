@@ -16,13 +16,13 @@ public final class WorkerMain {
   private static final long STACK_BYTES = 64 << 20;
 
   /** The exit status of a worker that could not end in an orderly way. */
-  public static final int HALTED = 70;
+  public static final int HALTED_STATUS = 70;
 
   /**
    * The first argument of a gang's rank, instead of an allocation's name. The gang's folder follows
    * it.
    */
-  public static final String AS_RANK = "--rank";
+  public static final String RANK_OPTION = "--rank";
 
   private WorkerMain() {}
 
@@ -30,7 +30,7 @@ public final class WorkerMain {
     Thread.currentThread().setUncaughtExceptionHandler(WorkerMain::halt);
     if (args.length == 1) {
       LocalWorkerLoop.serve(args[0]);
-    } else if (args[0].equals(AS_RANK)) {
+    } else if (args[0].equals(RANK_OPTION)) {
       RankWorker.serve(new GangFolder(Path.of(args[1])));
     } else {
       new ClusterWorkerLoop(args[0], new FileWorkQueue(Path.of(args[1]))).serve();
@@ -39,14 +39,14 @@ public final class WorkerMain {
 
   /** Starts the thread that runs tasks. When the work returns, the process ends. */
   public static void runTasks(AttemptReporter reporter, WorkerShutdown shutdown, Runnable work) {
-    Runnable life =
+    Runnable workThenExit =
         () -> {
           work.run();
-          reporter.tell(new Report.Retired());
+          reporter.report(new Report.Exiting());
           reporter.publish();
           shutdown.exit();
         };
-    Thread thread = new Thread(null, life, "flow-task", STACK_BYTES);
+    Thread thread = new Thread(null, workThenExit, "flow-task", STACK_BYTES);
     thread.setUncaughtExceptionHandler(WorkerMain::halt);
     thread.start();
   }
@@ -56,7 +56,7 @@ public final class WorkerMain {
     try {
       cause.printStackTrace();
     } finally {
-      Runtime.getRuntime().halt(HALTED);
+      Runtime.getRuntime().halt(HALTED_STATUS);
     }
   }
 }

@@ -20,13 +20,13 @@ public final class WorkerShutdown {
   private static final Duration MARGIN = Duration.ofMillis(500);
 
   private final AttemptReporter reporter;
-  private final OnceValues once;
+  private final OnceValues onceValues;
   private final Duration killWait;
   private final AtomicBoolean hasBegun = new AtomicBoolean();
 
   public WorkerShutdown(WorkerContext workerContext) {
     this.reporter = workerContext.reporter();
-    this.once = workerContext.once();
+    this.onceValues = workerContext.onceValues();
     this.killWait = workerContext.config().killWait();
     Runtime.getRuntime().addShutdownHook(new Thread(this::onShutdown, "flow-shutdown"));
   }
@@ -47,23 +47,23 @@ public final class WorkerShutdown {
       Optional<StackTraceElement[]> caller = callerOfExit();
       caller.ifPresent(
           stack ->
-              reporter.endLast(
-                  AttemptFailures.at(
+              reporter.failBeforeExit(
+                  AttemptFailures.withStackTrace(
                       stack, AttemptOutcome.Failed.of(Cause.EXIT, "called System.exit"))));
-      cleanUp(caller.isPresent() ? WorkerMain.HALTED : TERMINATED_STATUS);
+      cleanUp(caller.isPresent() ? WorkerMain.HALTED_STATUS : TERMINATED_STATUS);
     }
   }
 
   private void cleanUp(int statusIfOverdue) {
-    boolean cutsCallShort = reporter.leave();
+    boolean isCallRunning = reporter.beginShutdown();
     Thread deadline = new Thread(() -> haltWhenOverdue(statusIfOverdue), "flow-deadline");
     deadline.setDaemon(true);
     deadline.start();
-    if (cutsCallShort) {
+    if (isCallRunning) {
       // The call may still be using the objects of ctx.once, so they stay open.
       reporter.terminateCommands();
     } else {
-      once.closeAll(reporter::warn);
+      onceValues.closeAll(reporter::warn);
     }
   }
 

@@ -212,6 +212,6 @@ class ManifestCacheTest {
   }
 
   private static Optional<AttemptOutcome.Succeeded> find(ManifestCache run, int index) {
-    return run.find(ResultQuery.one(RESULT.key(), index)).at(RESULT.key(), index);
+    return run.find(ResultQuery.one(RESULT.key(), index)).find(RESULT.key(), index);
   }
 }

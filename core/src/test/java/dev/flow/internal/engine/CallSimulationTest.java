@@ -124,7 +124,7 @@ class CallSimulationTest {
       for (Attempt attempt : run.step()) {
         attempt
             .ancestry()
-            .id()
+            .childId()
             .ifPresent(id -> assertThat(finished).as("finished children").doesNotContain(id));
       }
       for (Reply reply : run.replies) {
@@ -170,7 +170,7 @@ class CallSimulationTest {
       private final Deque<Report> outbox = new ArrayDeque<>();
       private final Map<Digest, Integer> values = new HashMap<>();
       private List<Digest> children = List.of();
-      private Reply.Bookmark heard = new Reply.Bookmark(0, 0);
+      private Reply.Cursor heard = new Reply.Cursor(0, 0);
       private int waitNumber;
       private boolean hasSucceeded;
       boolean hasEnded;
@@ -181,7 +181,7 @@ class CallSimulationTest {
             new Report.Started(
                 attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0)));
         List<Integer> arguments =
-            attempt.fanned().stream().map(CallSimulationTest::numberIn).toList();
+            attempt.fannedArguments().stream().map(CallSimulationTest::numberIn).toList();
         int n = arguments.isEmpty() ? top : arguments.get(0);
         if (attempt.id().task().equals("sum") || n < 2) {
           succeed(arguments.stream().mapToInt(Integer::intValue).sum());
@@ -221,15 +221,15 @@ class CallSimulationTest {
       }
 
       void noteSuccess() {
-        attempt.ancestry().id().filter(any -> hasSucceeded).ifPresent(finished::add);
+        attempt.ancestry().childId().filter(any -> hasSucceeded).ifPresent(finished::add);
       }
 
       private void hear(Reply reply) {
         if (reply instanceof Reply.Answer answer) {
           note("answered");
-          heard = answer.heard();
+          heard = answer.cursor();
           answer
-              .news()
+              .completions()
               .forEach(
                   news ->
                       values.put(
@@ -237,7 +237,7 @@ class CallSimulationTest {
                           numberIn(
                               ((AttemptOutcome.Succeeded) news.outcome().orElseThrow()).value())));
           goOn();
-        } else if (reply instanceof Reply.Leave || random.nextBoolean()) {
+        } else if (reply instanceof Reply.Suspend || random.nextBoolean()) {
           note("suspended");
           defer(new Continuation.Resume(List.of(awaited().orElseThrow())));
         }
@@ -248,7 +248,7 @@ class CallSimulationTest {
             .ifPresentOrElse(
                 child ->
                     report(
-                        new Report.Asked(
+                        new Report.ChildRequested(
                             attempt.id(),
                             new ChildRequest.Wait(++waitNumber, Optional.of(child), heard))),
                 () -> succeed(children.stream().mapToInt(values::get).sum()));
@@ -266,12 +266,15 @@ class CallSimulationTest {
       }
 
       private Digest idOf(String what) {
-        return Digest.builder().add(attempt.ancestry().id().orElse(Digest.ZERO)).add(what).build();
+        return Digest.builder()
+            .add(attempt.ancestry().childId().orElse(Digest.ZERO))
+            .add(what)
+            .build();
       }
 
       private Digest start(Digest id, String task, List<ChildSpec.Argument> arguments) {
         report(
-            new Report.Asked(
+            new Report.ChildRequested(
                 attempt.id(),
                 new ChildRequest.Start(
                     id,
@@ -290,7 +293,7 @@ class CallSimulationTest {
         hasSucceeded = true;
         end(
             new AttemptOutcome.Succeeded(
-                attempt.ancestry().keyFor(attempt.key(), ReuseScope.THIS_RUN),
+                attempt.ancestry().storageKey(attempt.key(), ReuseScope.THIS_RUN),
                 Model.number(value),
                 ReuseScope.THIS_RUN,
                 true,
@@ -303,7 +306,7 @@ class CallSimulationTest {
                 attempt.key(),
                 attempt
                     .ancestry()
-                    .origin()
+                    .resumeState()
                     .orElse(new ResumeState(attempt.id().number(), List.of())),
                 next));
       }

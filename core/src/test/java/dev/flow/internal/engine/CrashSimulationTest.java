@@ -101,16 +101,16 @@ class CrashSimulationTest {
       run.dispatcher.saveProgress();
       EventTable table = run.database.reader().events();
       List<EventRecord> events = new ArrayList<>();
-      while (events.size() < table.last()) {
-        events.addAll(table.after(events.size(), EventData.Subject.ATTEMPT).events());
+      while (events.size() < table.lastSequence()) {
+        events.addAll(table.pageAfter(events.size(), EventData.Subject.ATTEMPT).events());
       }
       assertThat(events.get(events.size() - 1).sequence()).isEqualTo(events.size());
       List<EventData> story = new ArrayList<>();
       for (EventRecord event : events) {
-        if (event.what().is(EventData.Subject.RUN, EventData.BEGUN)) {
+        if (event.data().is(EventData.Subject.RUN, EventData.BEGUN)) {
           story.clear();
         }
-        story.add(event.what());
+        story.add(event.data());
       }
       for (TaskRecord task : run.dispatcher.tasks()) {
         List<String> own =

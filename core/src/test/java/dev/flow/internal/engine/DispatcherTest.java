@@ -176,7 +176,7 @@ class DispatcherTest {
     model.add("job").shared = false;
     start();
     Attempt attempt = run.out.get(0);
-    run.dispatcher.cancel(CancelRequest.ALL);
+    run.dispatcher.cancel(CancelRequest.WHOLE_RUN);
     run.dispatcher.accept(run.execute(attempt));
     run.settle();
     assertThat(run.dispatcher.state()).isEqualTo(RunState.CANCELLED);

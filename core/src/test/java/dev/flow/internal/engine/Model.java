@@ -99,7 +99,7 @@ final class Model {
 
   Model() {
     flags.put(NUMBER_FLAG, number(1));
-    flags.put(FILE_FLAG, FileRef.named("/input").toValue());
+    flags.put(FILE_FLAG, FileRef.unstamped("/input").toValue());
     setList(1, 2, 3);
   }
 

@@ -27,7 +27,7 @@ final class SimulatedFiles implements FileStamper {
   Value write(String place, Value content) {
     String name = OUTPUTS + Digest.of(Value.ofText(place));
     outputs.put(name, content);
-    return stamp(FileRef.named(name).toValue());
+    return stamp(FileRef.unstamped(name).toValue());
   }
 
   /** The value with each returned file replaced by what it holds now. */
@@ -77,7 +77,7 @@ final class SimulatedFiles implements FileStamper {
   }
 
   @Override
-  public Optional<String> firstInDoubtSince(List<FileRef> files, Instant time) {
+  public Optional<String> firstPossiblyChangedSince(List<FileRef> files, Instant time) {
     throw new AssertionError("no file here has details");
   }
 

@@ -58,7 +58,7 @@ final class SimulatedRun implements AutoCloseable {
   Instant now = Instant.EPOCH;
   SimulatedFiles files;
   boolean failFast;
-  int window = Dispatcher.WINDOW;
+  int window = Dispatcher.MAX_ACTIVE_CALLS_PER_TASK;
 
   private final ManifestCache manifest;
 
@@ -85,7 +85,9 @@ final class SimulatedRun implements AutoCloseable {
             flags.put(
                 name,
                 new Plan.Argument(
-                    FlagInput.typed(name, List.of(), Path.of("/")), false, value.toString())));
+                    FlagInput.ofCommandLine(name, List.of(), Path.of("/")),
+                    false,
+                    value.toString())));
     Plan plan =
         new Plan(
             now,
@@ -104,15 +106,20 @@ final class SimulatedRun implements AutoCloseable {
   void takeOver(List<Report> resultFiles) {
     RunRecord committed = database.reader().run();
     start(committed.plan());
-    resultFiles.forEach(dispatcher.resume(committed.tasks())::recall);
+    resultFiles.forEach(dispatcher.resume(committed.tasks())::accept);
   }
 
   private void start(Plan plan) {
-    database.start();
+    database.recordDispatcherStart();
     database.commit(now);
     TaskCache.Sources sources =
         new TaskCache.Sources(
-            database, manifest, files, OverwrittenResults.NONE, database.earlier(), () -> now);
+            database,
+            manifest,
+            files,
+            OverwrittenResults.NONE,
+            database.historyBeforeRetry(),
+            () -> now);
     dispatcher =
         new Dispatcher(
             new DispatcherContext(
@@ -131,7 +138,7 @@ final class SimulatedRun implements AutoCloseable {
     for (Action action : dispatcher.advance()) {
       if (action instanceof Action.Submit submit) {
         submitted.addAll(submit.attempts());
-      } else if (action instanceof Action.Tell tell) {
+      } else if (action instanceof Action.SendReply tell) {
         replies.add(tell.reply());
       } else if (action instanceof Action.Cancel cancel) {
         cancelledTasks.add(cancel.task());
@@ -152,8 +159,8 @@ final class SimulatedRun implements AutoCloseable {
   /** What a worker would report for the attempt. */
   Report.Ended execute(Attempt attempt) {
     Model.Node node = model.nodes.get(attempt.id().task());
-    Iterator<Value> shared = attempt.setup().shared().iterator();
-    Iterator<Value> fanned = attempt.fanned().iterator();
+    Iterator<Value> shared = attempt.setup().sharedArguments().iterator();
+    Iterator<Value> fanned = attempt.fannedArguments().iterator();
     List<Value> arguments =
         node.inputs.stream()
             .map(input -> input.isFanned() ? fanned.next() : shared.next())

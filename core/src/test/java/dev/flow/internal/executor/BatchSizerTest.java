@@ -17,17 +17,17 @@ class BatchSizerTest {
     List<Integer> sizes = new ArrayList<>();
     for (int i = 0; i < 5; i++) {
       sizes.add(batchSizer.size());
-      batchSizer.observe(batchSizer.size(), 0);
+      batchSizer.recordDuration(batchSizer.size(), 0);
     }
     assertThat(sizes).containsExactly(1, 8, 64, 500, 500);
   }
 
   @Test
   void aHandfulTakesTheTargetTimeAndShrinksAtOnceWhenCallsSlowDown() {
-    batchSizer.observe(50, 100 * MILLISECOND);
+    batchSizer.recordDuration(50, 100 * MILLISECOND);
     assertThat(batchSizer.size()).isEqualTo(50);
 
-    batchSizer.observe(1, 60_000 * MILLISECOND);
+    batchSizer.recordDuration(1, 60_000 * MILLISECOND);
     assertThat(batchSizer.size()).isEqualTo(1);
   }
 }

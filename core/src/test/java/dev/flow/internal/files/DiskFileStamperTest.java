@@ -28,18 +28,18 @@ class DiskFileStamperTest {
 
   @BeforeEach
   void stampWithALimitOfOneKilobyte() {
-    FileDigestCache memory = FileDigestCache.temporary();
+    FileDigestCache memory = FileDigestCache.inMemory();
     FileDigestCache counting =
         new FileDigestCache() {
           @Override
-          public Optional<String> recall(Path file, String hint) {
-            return memory.recall(file, hint);
+          public Optional<String> findDigest(Path file, String hint) {
+            return memory.findDigest(file, hint);
           }
 
           @Override
-          public void remember(Path file, String hint, String content) {
+          public void saveDigest(Path file, String hint, String content) {
             digested.add(file);
-            memory.remember(file, hint, content);
+            memory.saveDigest(file, hint, content);
           }
         };
     stamper =
@@ -119,7 +119,7 @@ class DiskFileStamperTest {
 
     assertThat(
             Stream.of("data", "s1", "out_", "s")
-                .map(name -> prefixes.namesAfter(dir.resolve(name))))
+                .map(name -> prefixes.fileNamesWithPrefix(dir.resolve(name))))
         .containsExactly(List.of("data.bed"), List.of("s1_R1.fq"), List.of("out_Log"), List.of());
   }
 
@@ -129,7 +129,7 @@ class DiskFileStamperTest {
     Files.setLastModifiedTime(write("genome.bwt", ""), FileTime.fromMillis(0));
 
     assertThat(
-            stamper.firstInDoubtSince(
+            stamper.firstPossiblyChangedSince(
                 ValueTransforms.files(stamper.stamp(valueOf(dir.resolve("genome")))), executed))
         .isPresent();
   }
@@ -187,11 +187,11 @@ class DiskFileStamperTest {
     awaitRemembered(file);
     CallFileWatcher call =
         new CallFileWatcher(stamper, "task", ValueTransforms.files(stamper.stamp(valueOf(file))));
-    assertThat(call.fileObservations(Value.NULL).problem()).isEmpty();
+    assertThat(call.observeAfterCall(Value.NULL).problem()).isEmpty();
 
     write("a", "two");
     write("a", "one");
-    assertThat(call.fileObservations(Value.NULL).problem())
+    assertThat(call.observeAfterCall(Value.NULL).problem())
         .contains(
             new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, file.toString()));
   }
@@ -211,7 +211,7 @@ class DiskFileStamperTest {
   }
 
   private static Value valueOf(Path path) {
-    return FileRef.named(path.toString()).toValue();
+    return FileRef.unstamped(path.toString()).toValue();
   }
 
   private Path write(String name, String text) throws IOException {

@@ -87,7 +87,7 @@ mounts = ['data', '${WHO}/$$x']
             Optional.of("big"),
             Map.of("local.workers", "6"));
     assertThat(
-            layers.all().values().stream()
+            layers.effective().values().stream()
                 .map(
                     settingValue ->
                         settingValue.key()
@@ -226,7 +226,7 @@ mounts = ['data', '${WHO}/$$x']
                 "007",
                 "defaults.interruptible",
                 "true"));
-    write("flow.toml", SettingsTomlWriter.of(settings));
+    write("flow.toml", SettingsTomlWriter.toToml(settings));
     assertThat(
             SettingsLayers.read(
                     new StandardPaths(folder, Map.of("HOME", folder.toString())),

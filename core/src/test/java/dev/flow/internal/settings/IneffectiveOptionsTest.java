@@ -54,6 +54,6 @@ class IneffectiveOptionsTest {
             .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
     return new IneffectiveOptions(
             Settings.NONE.with(texts), new Graph("w", "", List.of(PoolTest.task("t", Map.of()))))
-        .findings(onCommandLine ? texts.keySet() : Set.of());
+        .warnings(onCommandLine ? texts.keySet() : Set.of());
   }
 }

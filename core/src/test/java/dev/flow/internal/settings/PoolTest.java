@@ -103,11 +103,11 @@ class PoolTest {
     WorkerPool unset = Settings.NONE.pool("gpu", GRAPH);
     WorkerPool set = Settings.NONE.with(Map.of("pools.gpu.time", "1h")).pool("gpu", GRAPH);
 
-    assertThat(unset.openFor()).isEmpty();
-    assertThat(unset.withTimeForCalls().resources().time()).isEmpty();
+    assertThat(unset.claimWindow()).isEmpty();
+    assertThat(unset.withDefaultLifetime().resources().time()).isEmpty();
     assertThat(timeOnACluster("5m")).contains(TimeLimit.parse("40m"));
     assertThat(timeOnACluster("unlimited")).contains(TimeLimit.parse("unlimited"));
-    assertThat(set.withTimeForCalls().openFor()).contains(Duration.ofMinutes(40));
+    assertThat(set.withDefaultLifetime().claimWindow()).contains(Duration.ofMinutes(40));
   }
 
   @ParameterizedTest
@@ -133,7 +133,7 @@ class PoolTest {
     assertThatThrownBy(
             () -> {
               Settings settings = Settings.NONE.with(Map.of(key, text));
-              settings.texts().keySet().forEach(name -> settings.checkFit(name, GRAPH));
+              settings.texts().keySet().forEach(name -> settings.checkAppliesTo(name, GRAPH));
               settings.checkPools(GRAPH);
             })
         .isInstanceOf(FlowException.class)
@@ -144,7 +144,7 @@ class PoolTest {
     return Settings.NONE
         .with(Map.of("tasks.b.time", timeOfB))
         .pool("gpu", GRAPH)
-        .withTimeForCalls()
+        .withDefaultLifetime()
         .resources()
         .time();
   }

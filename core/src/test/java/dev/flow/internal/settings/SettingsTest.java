@@ -93,11 +93,15 @@ class SettingsTest {
   void backOffsGrowWithinTheirBoundsAndVary() {
     Backoff backoff = Backoff.parse("1s..1m");
     Random random = new Random(1);
-    assertThat(Stream.generate(() -> backoff.before(1, random).toMillis()).limit(50).distinct())
+    assertThat(
+            Stream.generate(() -> backoff.delayBeforeRetry(1, random).toMillis())
+                .limit(50)
+                .distinct())
         .hasSizeGreaterThan(40)
         .allMatch(pause -> pause >= 1000 && pause <= 2000);
-    assertThat(backoff.before(4, random)).isBetween(Duration.ofSeconds(8), Duration.ofSeconds(16));
-    assertThat(backoff.before(1000, random))
+    assertThat(backoff.delayBeforeRetry(4, random))
+        .isBetween(Duration.ofSeconds(8), Duration.ofSeconds(16));
+    assertThat(backoff.delayBeforeRetry(1000, random))
         .isBetween(Duration.ofSeconds(30), Duration.ofMinutes(1));
   }
 }

@@ -37,11 +37,11 @@ class FlagParserTest {
   @Test
   void aTildeIsTheHomeFolderOnlyAsAWholeFirstName() {
     ValueType<Path> path = new ValueType.Scalar<>(Path.class);
-    Path home = HomeFolder.in(System.getenv());
+    Path home = HomeFolder.fromEnvironment(System.getenv());
     assertThat(parse(path, "~")).isEqualTo("\"%s\"", home);
     assertThat(parse(path, "~/a")).isEqualTo("\"%s\"", home.resolve("a"));
     assertThat(parse(TEXT, "~")).isEqualTo("\"~\"");
-    assertThat(new PlainValueParser(Path.of("/base")).path("~"))
+    assertThat(new PlainValueParser(Path.of("/base")).resolvePath("~"))
         .as("in a sheet")
         .hasToString("/base/~");
     assertThat(parse(path, "~a")).isEqualTo("\"/base/~a\"");
@@ -71,7 +71,8 @@ class FlagParserTest {
   private static String parse(ValueType<?> type, String... typed) {
     Flag flag = new Flag("flag", Optional.empty(), type, "", Optional.empty(), List.of());
     return ValueTransforms.plain(
-            FlagParser.parse(flag, FlagInput.typed(flag.name(), List.of(typed), Path.of("/base"))))
+            FlagParser.parse(
+                flag, FlagInput.ofCommandLine(flag.name(), List.of(typed), Path.of("/base"))))
         .toString();
   }
 }

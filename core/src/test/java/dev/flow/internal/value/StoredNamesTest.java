@@ -30,7 +30,7 @@ class StoredNamesTest {
           Map.entry("failure", "model.AttemptOutcome$Failed"),
           Map.entry("lease", "store.folder.Lease$Holder"),
           Map.entry("plan", "store.Plan"),
-          Map.entry("external-request", "store.folder.ExternalInbox$Posted"),
+          Map.entry("external-request", "store.folder.ExternalInbox$RequestFile"),
           Map.entry("resources", "settings.Resources"),
           Map.entry("allocation", "executor.cluster.AllocationSpec"),
           Map.entry("run", "store.RunListEntry"),

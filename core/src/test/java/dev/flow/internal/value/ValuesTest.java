@@ -174,7 +174,7 @@ class ValuesTest {
     assertThatThrownBy(
             () -> new ValueWriter(100_000, 10).write(new ValueType.ListOf<>(TEXT), endless))
         .isInstanceOfSatisfying(
-            ValueWriter.TooLarge.class, e -> assertThat(e.isTooDeep()).isFalse());
+            ValueWriter.LimitExceededException.class, e -> assertThat(e.isTooDeep()).isFalse());
     assertThatThrownBy(
             () ->
                 new ValueWriter(100_000, 1)
@@ -182,7 +182,7 @@ class ValuesTest {
                         new ValueType.ListOf<>(new ValueType.ListOf<>(TEXT)),
                         List.of(List.of("x"))))
         .isInstanceOfSatisfying(
-            ValueWriter.TooLarge.class, e -> assertThat(e.isTooDeep()).isTrue());
+            ValueWriter.LimitExceededException.class, e -> assertThat(e.isTooDeep()).isTrue());
   }
 
   private static <T> Value write(ValueType<T> type, T value) {

@@ -12,20 +12,20 @@ class TelemetryBufferTest {
   @Test
   void theOtherRanksOfAGangCannotCrowdOutRankZero() {
     TelemetryBuffer leader = new TelemetryBuffer();
-    IntStream.rangeClosed(1, TelemetryBuffer.MOST_NAMES)
+    IntStream.rangeClosed(1, TelemetryBuffer.MAX_NAMES)
         .forEach(rank -> leader.merge(rank, updateOf("speed")));
     leader.merge(0, updateOf("loss"));
 
     assertThat(leader.latest().metrics())
         .extracting(reading -> reading.metric().name())
-        .hasSize(TelemetryBuffer.MOST_NAMES + 1)
+        .hasSize(TelemetryBuffer.MAX_NAMES + 1)
         .startsWith("speed (rank 1)")
         .endsWith("loss");
   }
 
   private static TelemetryUpdate updateOf(String metric) {
     TelemetryBuffer rank = new TelemetryBuffer();
-    rank.measure(Metric.of(metric), OptionalDouble.empty(), 1);
+    rank.addReading(Metric.of(metric), OptionalDouble.empty(), 1);
     return rank.takeUpdate().orElseThrow();
   }
 }

@@ -6,25 +6,25 @@ package dev.flow.internal.fingerprint;
  */
 final class CodeUnit {
   private final SourceFile file;
-  private final String name;
+  private final String qualifiedName;
   private final String text;
   private final ReferencedNames referencedNames;
-  private final boolean holdsState;
+  private final boolean hasMutableState;
 
   /**
    * Creates a code unit.
    *
-   * @param name the qualified name of the declaration, or of the class that contains it
+   * @param qualifiedName the qualified name of the declaration, or of the class that contains it
    * @param text the source, without comments or layout
    */
   CodeUnit(
       SourceFile file,
-      String name,
+      String qualifiedName,
       String text,
       ReferencedNames referencedNames,
-      boolean holdsState) {
-    this.name = name;
-    this.holdsState = holdsState;
+      boolean hasMutableState) {
+    this.qualifiedName = qualifiedName;
+    this.hasMutableState = hasMutableState;
     this.file = file;
     this.text = text;
     this.referencedNames = referencedNames;
@@ -34,12 +34,12 @@ final class CodeUnit {
     return file;
   }
 
-  String name() {
-    return name;
+  String qualifiedName() {
+    return qualifiedName;
   }
 
   String simpleName() {
-    return name.substring(name.lastIndexOf('.') + 1);
+    return qualifiedName.substring(qualifiedName.lastIndexOf('.') + 1);
   }
 
   String text() {
@@ -51,7 +51,7 @@ final class CodeUnit {
   }
 
   /** Whether the unit declares a field through which other code could change shared state. */
-  boolean holdsState() {
-    return holdsState;
+  boolean hasMutableState() {
+    return hasMutableState;
   }
 }

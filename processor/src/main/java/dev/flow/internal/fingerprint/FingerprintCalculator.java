@@ -20,27 +20,29 @@ public final class FingerprintCalculator {
   private final Map<TypeElement, Optional<WorkflowSource>> workflows = new HashMap<>();
 
   /** Creates a calculator for one processing round, given the first round's top-level classes. */
-  public FingerprintCalculator(ProcessingEnvironment environment, List<TypeElement> roots) {
+  public FingerprintCalculator(ProcessingEnvironment environment, List<TypeElement> rootClasses) {
     this.environment = environment;
-    this.sources = new ParsedSources(environment, roots);
+    this.sources = new ParsedSources(environment, rootClasses);
   }
 
   /**
    * Computes the fingerprint of a task. It is random if the compiler does not expose the source.
    *
    * @param methods the task's method, followed by any other methods whose code counts for the task
-   * @param upstream the tasks that supply its values; it may run the classes that they return
-   *     without naming them
-   * @param classes other classes that run for the task although it does not name them
-   * @param callClasses the qualified names of the generated {@code XTasks} classes
+   * @param upstreamMethods the tasks that supply its values; it may run the classes that they
+   *     return without naming them
+   * @param extraClasses other classes that run for the task although it does not name them
+   * @param callFactoryClasses the qualified names of the generated {@code XTasks} classes
    */
-  public Fingerprint of(
+  public Fingerprint calculate(
       List<ExecutableElement> methods,
-      List<ExecutableElement> upstream,
-      List<TypeElement> classes,
-      Set<String> callClasses) {
-    return reachableFor(methods.get(0), callClasses)
-        .map(reachable -> reachable.from(namesOf(methods), namesOf(upstream), classes))
+      List<ExecutableElement> upstreamMethods,
+      List<TypeElement> extraClasses,
+      Set<String> callFactoryClasses) {
+    return newReachableCode(methods.get(0), callFactoryClasses)
+        .map(
+            reachable ->
+                reachable.fingerprint(namesOf(methods), namesOf(upstreamMethods), extraClasses))
         .orElseGet(() -> new Fingerprint(UUID.randomUUID().toString(), Optional.empty()));
   }
 
@@ -48,23 +50,26 @@ public final class FingerprintCalculator {
    * The qualified names of the methods of {@code callFactoryClasses} that a task may call. Empty if
    * the compiler does not expose the task's source.
    */
-  public Optional<Set<String>> callsFrom(ExecutableElement method, Set<String> callClasses) {
-    return reachableFor(method, callClasses)
-        .map(reachable -> reachable.callsFrom(method.getSimpleName().toString()));
+  public Optional<Set<String>> findCallsFrom(
+      ExecutableElement method, Set<String> callFactoryClasses) {
+    return newReachableCode(method, callFactoryClasses)
+        .map(reachable -> reachable.findCallsFrom(method.getSimpleName().toString()));
   }
 
-  private Optional<ReachableCode> reachableFor(ExecutableElement method, Set<String> callClasses) {
+  private Optional<ReachableCode> newReachableCode(
+      ExecutableElement method, Set<String> callFactoryClasses) {
     return workflows
-        .computeIfAbsent((TypeElement) requireNonNull(method.getEnclosingElement()), this::read)
-        .map(workflow -> new ReachableCode(workflow, sources, callClasses));
+        .computeIfAbsent(
+            (TypeElement) requireNonNull(method.getEnclosingElement()), this::readWorkflowSource)
+        .map(workflow -> new ReachableCode(workflow, sources, callFactoryClasses));
   }
 
-  private Optional<WorkflowSource> read(TypeElement type) {
+  private Optional<WorkflowSource> readWorkflowSource(TypeElement type) {
     Optional<WorkflowSource> source =
         sources.fileOf(type).map(file -> new WorkflowSource(type, file));
     // A class in a file of another name can be found only once javac has read that file.
     source.ifPresent(workflow -> new ReachableCode(workflow, sources, Set.of()).visitEverything());
-    sources.forgetNames();
+    sources.clearResolvedNames();
     if (source.isEmpty()) {
       environment
           .getMessager()

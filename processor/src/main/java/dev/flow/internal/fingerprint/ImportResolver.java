@@ -19,37 +19,37 @@ import javax.lang.model.util.Elements;
  */
 final class ImportResolver {
   private final Elements elements;
-  private final String ownPrefix;
-  private final Map<String, String> types = new HashMap<>();
+  private final String ownPackagePrefix;
+  private final Map<String, String> qualifiedNamesByImport = new HashMap<>();
   private final Map<String, List<String>> ownersByMember = new HashMap<>();
   private final Set<String> staticImports = new HashSet<>();
   private final List<String> wildcardPrefixes = new ArrayList<>(List.of("java.lang."));
-  private final Map<String, Optional<TypeElement>> resolved = new HashMap<>();
+  private final Map<String, Optional<TypeElement>> resolvedTypes = new HashMap<>();
 
   ImportResolver(CompilationUnitTree unit, Elements elements) {
     this.elements = elements;
-    this.ownPrefix = unit.getPackageName() == null ? "" : unit.getPackageName() + ".";
+    this.ownPackagePrefix = unit.getPackageName() == null ? "" : unit.getPackageName() + ".";
     for (ImportTree declaration : unit.getImports()) {
       // A module import has no qualified identifier, and brings in no source.
       String name = String.valueOf(declaration.getQualifiedIdentifier());
       int dot = name.lastIndexOf('.');
       if (dot > 0) {
-        add(name.substring(0, dot), name.substring(dot + 1), declaration.isStatic());
+        addImport(name.substring(0, dot), name.substring(dot + 1), declaration.isStatic());
       }
     }
   }
 
-  private void add(String owner, String member, boolean isStatic) {
+  private void addImport(String owner, String member, boolean isStatic) {
     if (member.equals("*")) {
       wildcardPrefixes.add(owner + ".");
     } else {
-      types.put(member, owner + "." + member);
+      qualifiedNamesByImport.put(member, owner + "." + member);
     }
     if (isStatic) {
       staticImports.add(owner + "." + member);
       Stream<String> members =
           member.equals("*")
-              ? find(owner).stream()
+              ? findByQualifiedName(owner).stream()
                   .flatMap(type -> elements.getAllMembers(type).stream())
                   .map(found -> found.getSimpleName().toString())
               : Stream.of(member);
@@ -60,41 +60,43 @@ final class ImportResolver {
 
   /** The file's package followed by a dot; an empty string for the unnamed package. */
   String packagePrefix() {
-    return ownPrefix;
+    return ownPackagePrefix;
   }
 
   /** The class that a simple or qualified name stands for, if any. */
-  Optional<TypeElement> type(String name) {
-    return resolved.computeIfAbsent(name, this::resolve);
+  Optional<TypeElement> resolveType(String name) {
+    return resolvedTypes.computeIfAbsent(name, this::resolveUncached);
   }
 
   /** The classes that a field or method of this name is statically imported from. */
-  List<TypeElement> ownersOf(String member) {
+  List<TypeElement> staticImportOwnersOf(String member) {
     return ownersByMember.getOrDefault(member, List.of()).stream()
-        .flatMap(owner -> find(owner).stream())
+        .flatMap(owner -> findByQualifiedName(owner).stream())
         .toList();
   }
 
   /** Whether the member may be statically imported from {@code owner}, which need not exist yet. */
-  boolean mayTake(String member, String owner) {
+  boolean mayImportStatically(String member, String owner) {
     return staticImports.contains(owner + "." + member) || staticImports.contains(owner + ".*");
   }
 
-  void forget() {
-    resolved.clear();
+  void clearCache() {
+    resolvedTypes.clear();
   }
 
-  private Optional<TypeElement> resolve(String name) {
+  private Optional<TypeElement> resolveUncached(String name) {
     Stream<String> candidates =
         name.contains(".")
             ? Stream.of(name)
             : Stream.concat(
-                Stream.concat(Stream.ofNullable(types.get(name)), Stream.of(ownPrefix + name)),
+                Stream.concat(
+                    Stream.ofNullable(qualifiedNamesByImport.get(name)),
+                    Stream.of(ownPackagePrefix + name)),
                 wildcardPrefixes.stream().map(prefix -> prefix + name));
-    return candidates.flatMap(candidate -> find(candidate).stream()).findFirst();
+    return candidates.flatMap(candidate -> findByQualifiedName(candidate).stream()).findFirst();
   }
 
-  private Optional<TypeElement> find(String qualifiedName) {
+  private Optional<TypeElement> findByQualifiedName(String qualifiedName) {
     return Optional.ofNullable(elements.getTypeElement(qualifiedName));
   }
 }

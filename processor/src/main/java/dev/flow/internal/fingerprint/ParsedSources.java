@@ -22,11 +22,11 @@ final class ParsedSources {
   private final Optional<Trees> trees;
   private final Map<URI, SourceFile> files = new HashMap<>();
 
-  private final List<TypeElement> roots;
+  private final List<TypeElement> rootClasses;
 
   /** Takes as {@code rootClasses} the top-level classes that the compiler was given. */
-  ParsedSources(ProcessingEnvironment environment, List<TypeElement> roots) {
-    this.roots = roots;
+  ParsedSources(ProcessingEnvironment environment, List<TypeElement> rootClasses) {
+    this.rootClasses = rootClasses;
     this.elements = environment.getElementUtils();
     this.trees = JavacTrees.of(environment);
   }
@@ -35,11 +35,11 @@ final class ParsedSources {
     return trees
         .map(found -> found.getPath(type))
         .map(TreePath::getCompilationUnit)
-        .map(unit -> files.computeIfAbsent(unit.getSourceFile().toUri(), uri -> read(unit)));
+        .map(unit -> files.computeIfAbsent(unit.getSourceFile().toUri(), uri -> parse(unit)));
   }
 
-  List<TypeElement> roots() {
-    return roots;
+  List<TypeElement> rootClasses() {
+    return rootClasses;
   }
 
   /** The source class with a binary name such as {@code a.Outer$Inner}. */
@@ -51,11 +51,11 @@ final class ParsedSources {
         .findFirst();
   }
 
-  void forgetNames() {
-    files.values().forEach(file -> file.imports().forget());
+  void clearResolvedNames() {
+    files.values().forEach(file -> file.imports().clearCache());
   }
 
-  private SourceFile read(CompilationUnitTree unit) {
+  private SourceFile parse(CompilationUnitTree unit) {
     try {
       return new SourceFile(
           unit.getSourceFile().getCharContent(true).toString(), new ImportResolver(unit, elements));

@@ -41,64 +41,67 @@ final class ReachableCode {
   private final WorkflowSource workflow;
   private final ParsedSources sources;
   // The generated XTasks classes. They exist in some builds only, so they never count as code.
-  private final Set<String> callClasses;
-  private final Set<String> calls = new HashSet<>();
+  private final Set<String> callFactoryClasses;
+  private final Set<String> calledFactoryMethods = new HashSet<>();
   private final Set<CodeUnit> reached = new HashSet<>();
   private final Deque<CodeUnit> unvisited = new ArrayDeque<>();
   // Entries such as "List=java.util.List", so that changing an import changes the fingerprint but
   // reordering imports does not.
-  private final Set<String> meanings = new TreeSet<>();
+  private final Set<String> resolvedNames = new TreeSet<>();
   private final Set<TypeElement> classesSeen = new HashSet<>();
   // Member uses on an object, as in stream.count(). They can refer to the workflow's members only
   // if an instance of the workflow is passed around.
-  private final List<ReferencedNames.Use> onObjects = new ArrayList<>();
-  private boolean workflowIsHeld;
+  private final List<ReferencedNames.MemberUse> usesOnObjects = new ArrayList<>();
+  private boolean workflowInstanceEscapes;
 
-  ReachableCode(WorkflowSource workflow, ParsedSources sources, Set<String> callClasses) {
-    this.callClasses = callClasses;
+  ReachableCode(WorkflowSource workflow, ParsedSources sources, Set<String> callFactoryClasses) {
+    this.callFactoryClasses = callFactoryClasses;
     this.workflow = workflow;
     this.sources = sources;
   }
 
   /** Makes javac read every source file that the workflow reaches. */
   void visitEverything() {
-    follow(List.of(workflow.whole()));
+    follow(List.of(workflow.wholeTopLevelClass()));
   }
 
-  Set<String> callsFrom(String method) {
-    follow(workflow.always());
+  Set<String> findCallsFrom(String method) {
+    follow(workflow.alwaysReachable());
     follow(workflow.members(method, true));
-    return calls;
+    return calledFactoryMethods;
   }
 
-  Fingerprint from(List<String> methods, List<String> upstreamMethods, List<TypeElement> classes) {
-    classes.forEach(type -> addMeaning(type.getSimpleName().toString(), type));
-    follow(workflow.always());
+  Fingerprint fingerprint(
+      List<String> methods, List<String> upstreamMethods, List<TypeElement> extraClasses) {
+    extraClasses.forEach(type -> addResolvedName(type.getSimpleName().toString(), type));
+    follow(workflow.alwaysReachable());
     methods.forEach(method -> follow(workflow.members(method, true)));
-    upstreamMethods.forEach(upstream -> followWithoutCounting(workflow.returnTypes(upstream)));
+    upstreamMethods.forEach(upstream -> followReferencesOnly(workflow.returnTypes(upstream)));
     followSideEffects();
 
     Digest.Builder digest = Digest.builder();
-    meanings.forEach(digest::add);
+    resolvedNames.forEach(digest::add);
     reached.stream().map(CodeUnit::text).sorted().map(Value::ofText).forEach(digest::add);
     workflow.initializers().stream()
         .filter(reached::contains)
         .map(CodeUnit::text)
         .map(Value::ofText)
         .forEach(digest::add);
-    String inKey = digest.build().toString();
-    int named = reached.size();
+    String keyDigest = digest.build().toString();
+    int countBeforeReflection = reached.size();
     followReflection();
     return new Fingerprint(
-        inKey,
-        reached.size() > named || isAmbiguous() ? Optional.of(digestByPlace()) : Optional.empty());
+        keyDigest,
+        reached.size() > countBeforeReflection || hasAmbiguousNames()
+            ? Optional.of(digestWithQualifiedNames())
+            : Optional.empty());
   }
 
   /** Adds the classes that are loaded by name, and all of the workflow if members are looked up. */
   private void followReflection() {
-    int before = -1;
-    while (reached.size() > before) {
-      before = reached.size();
+    int previousCount = -1;
+    while (reached.size() > previousCount) {
+      previousCount = reached.size();
       for (CodeUnit unit : List.copyOf(reached)) {
         ReflectionUse reflection = unit.referencedNames().reflection();
         reflection.classNames().forEach(name -> sources.classNamed(name).ifPresent(this::addClass));
@@ -106,7 +109,7 @@ final class ReachableCode {
           allSourceClasses().forEach(this::addClass);
         }
         if (reflection.looksUpMembers()) {
-          add(List.of(workflow.whole()));
+          markReached(List.of(workflow.wholeTopLevelClass()));
         }
       }
       follow(List.of());
@@ -118,9 +121,9 @@ final class ReachableCode {
    * given, but loads because some code names them.
    */
   private List<TypeElement> allSourceClasses() {
-    ReachableCode everything = new ReachableCode(workflow, sources, callClasses);
+    ReachableCode everything = new ReachableCode(workflow, sources, callFactoryClasses);
     everything.visitEverything();
-    return Stream.of(sources.roots(), workflow.allNestedTypes(), everything.classesSeen)
+    return Stream.of(sources.rootClasses(), workflow.allNestedTypes(), everything.classesSeen)
         .flatMap(Collection::stream)
         .filter(type -> sources.fileOf(type).filter(file -> !file.isGenerated()).isPresent())
         .toList();
@@ -131,39 +134,43 @@ final class ReachableCode {
    * between two of them, such as of the bodies of {@code a.U} and {@code b.U}, or of the imports of
    * two files.
    */
-  private boolean isAmbiguous() {
-    Map<String, String> names = new HashMap<>();
-    Map<String, String> meant = new HashMap<>();
+  private boolean hasAmbiguousNames() {
+    Map<String, String> qualifiedBySimpleName = new HashMap<>();
+    Map<String, String> resolvedBySimpleName = new HashMap<>();
     return reached.stream()
             .anyMatch(
                 unit ->
-                    !unit.name()
-                        .equals(names.computeIfAbsent(unit.simpleName(), first -> unit.name())))
-        || meanings.stream()
+                    !unit.qualifiedName()
+                        .equals(
+                            qualifiedBySimpleName.computeIfAbsent(
+                                unit.simpleName(), first -> unit.qualifiedName())))
+        || resolvedNames.stream()
             .anyMatch(
-                meaning ->
-                    !meaning.equals(
-                        meant.computeIfAbsent(
-                            meaning.substring(0, meaning.indexOf('=')), first -> meaning)));
+                resolvedName ->
+                    !resolvedName.equals(
+                        resolvedBySimpleName.computeIfAbsent(
+                            resolvedName.substring(0, resolvedName.indexOf('=')),
+                            first -> resolvedName)));
   }
 
   /**
    * A digest of each code unit together with its qualified name and the classes that its names
    * resolve to in its own file.
    */
-  private Digest digestByPlace() {
+  private Digest digestWithQualifiedNames() {
     Digest.Builder hasher = Digest.builder();
     Digest sum = Digest.ZERO;
     for (CodeUnit unit : reached) {
-      hasher.add(unit.name()).add(Value.ofText(unit.text()));
+      hasher.add(unit.qualifiedName()).add(Value.ofText(unit.text()));
       ImportResolver imports = unit.file().imports();
       Stream.concat(
-              unit.referencedNames().names().stream().flatMap(name -> imports.type(name).stream()),
-              unit.referencedNames().members().stream()
+              unit.referencedNames().names().stream()
+                  .flatMap(name -> imports.resolveType(name).stream()),
+              unit.referencedNames().memberUses().stream()
                   .filter(use -> use.receiver().isEmpty())
-                  .flatMap(use -> imports.ownersOf(use.name()).stream()))
+                  .flatMap(use -> imports.staticImportOwnersOf(use.name()).stream()))
           .map(type -> type.getQualifiedName().toString())
-          .filter(name -> !callClasses.contains(name))
+          .filter(name -> !callFactoryClasses.contains(name))
           .sorted()
           .forEach(hasher::add);
       sum = sum.plus(hasher.build());
@@ -175,40 +182,42 @@ final class ReachableCode {
    * Adds fields that the task never names, but whose initializers may change state that it uses.
    */
   private void followSideEffects() {
-    int before = -1;
-    while (reached.size() > before) {
-      before = reached.size();
-      for (CodeUnit field : workflow.withEffects()) {
-        if (!reached.contains(field) && reachOf(field).stream().anyMatch(this::isSharedState)) {
+    int previousCount = -1;
+    while (reached.size() > previousCount) {
+      previousCount = reached.size();
+      for (CodeUnit field : workflow.fieldsWithSideEffects()) {
+        if (!reached.contains(field)
+            && unitsReachableFrom(field).stream().anyMatch(this::affectsSharedState)) {
           follow(List.of(field));
         }
       }
     }
   }
 
-  private Set<CodeUnit> reachOf(CodeUnit field) {
-    ReachableCode its = new ReachableCode(workflow, sources, callClasses);
-    its.follow(List.of(field));
-    return its.reached;
+  private Set<CodeUnit> unitsReachableFrom(CodeUnit field) {
+    ReachableCode fromField = new ReachableCode(workflow, sources, callFactoryClasses);
+    fromField.follow(List.of(field));
+    return fromField.reached;
   }
 
-  private boolean isSharedState(CodeUnit unit) {
-    return (unit.holdsState() && reached.contains(unit)) || unit.referencedNames().changesTheJvm();
+  private boolean affectsSharedState(CodeUnit unit) {
+    return (unit.hasMutableState() && reached.contains(unit))
+        || unit.referencedNames().changesGlobalJvmState();
   }
 
-  private void followWithoutCounting(List<CodeUnit> units) {
+  private void followReferencesOnly(List<CodeUnit> units) {
     units.forEach(this::visit);
     follow(List.of());
   }
 
   private void follow(List<CodeUnit> units) {
-    add(units);
+    markReached(units);
     while (!unvisited.isEmpty()) {
       visit(unvisited.remove());
     }
   }
 
-  private void add(List<CodeUnit> units) {
+  private void markReached(List<CodeUnit> units) {
     for (CodeUnit unit : units) {
       if (reached.add(unit)) {
         unvisited.add(unit);
@@ -221,40 +230,44 @@ final class ReachableCode {
     ImportResolver imports = unit.file().imports();
     for (String name : referencedNames.names()) {
       workflow.nestedType(name).ifPresent(this::addClass);
-      imports.type(name).ifPresent(type -> addMeaning(name, type));
+      imports.resolveType(name).ifPresent(type -> addResolvedName(name, type));
     }
-    for (ReferencedNames.Use use : referencedNames.members()) {
-      callClasses.stream()
+    for (ReferencedNames.MemberUse use : referencedNames.memberUses()) {
+      callFactoryClasses.stream()
           .filter(
               owner ->
                   use.receiver().isEmpty()
-                      ? imports.mayTake(use.name(), owner)
+                      ? imports.mayImportStatically(use.name(), owner)
                       : ("." + owner).endsWith("." + use.receiver()))
-          .forEach(owner -> calls.add(owner + "." + use.name()));
+          .forEach(owner -> calledFactoryMethods.add(owner + "." + use.name()));
       if (use.receiver().isEmpty()) {
-        imports.ownersOf(use.name()).forEach(owner -> addMeaning(use.name(), owner));
+        imports
+            .staticImportOwnersOf(use.name())
+            .forEach(owner -> addResolvedName(use.name(), owner));
       }
-      if (use.receiver().isEmpty() || workflow.isNamed(use.receiver())) {
-        add(workflow.members(use.name(), use.isMethod()));
+      if (use.receiver().isEmpty() || workflow.isWorkflowOrEnclosingClass(use.receiver())) {
+        markReached(workflow.members(use.name(), use.isMethod()));
       } else {
-        onObjects.add(use);
+        usesOnObjects.add(use);
       }
     }
-    workflowIsHeld |=
-        referencedNames.held().stream()
-            .anyMatch(name -> name.equals(ReferencedNames.THIS) || workflow.isNamed(name));
-    if (workflowIsHeld) {
-      onObjects.forEach(use -> add(workflow.members(use.name(), use.isMethod())));
-      onObjects.clear();
+    workflowInstanceEscapes |=
+        referencedNames.instanceTypes().stream()
+            .anyMatch(
+                name ->
+                    name.equals(ReferencedNames.THIS) || workflow.isWorkflowOrEnclosingClass(name));
+    if (workflowInstanceEscapes) {
+      usesOnObjects.forEach(use -> markReached(workflow.members(use.name(), use.isMethod())));
+      usesOnObjects.clear();
     }
   }
 
-  private void addMeaning(String name, TypeElement type) {
-    if (callClasses.contains(type.getQualifiedName().toString())) {
+  private void addResolvedName(String name, TypeElement type) {
+    if (callFactoryClasses.contains(type.getQualifiedName().toString())) {
       return;
     }
-    if (!workflow.covers(topLevelOf(type))) {
-      meanings.add(name + "=" + type.getQualifiedName());
+    if (!workflow.hasTopLevelClass(topLevelOf(type))) {
+      resolvedNames.add(name + "=" + type.getQualifiedName());
     }
     addClass(type);
   }
@@ -268,11 +281,13 @@ final class ReachableCode {
     if (file.isEmpty()) {
       return;
     }
-    if (workflow.covers(topLevel)) {
+    if (workflow.hasTopLevelClass(topLevel)) {
       Stream.<Element>iterate(type, TypeElement.class::isInstance, Element::getEnclosingElement)
-          .forEach(around -> add(workflow.nestedTypes(around.getSimpleName().toString())));
+          .forEach(
+              enclosing ->
+                  markReached(workflow.nestedTypeUnits(enclosing.getSimpleName().toString())));
     } else {
-      add(List.of(file.get().wholeClass(topLevel.getSimpleName().toString())));
+      markReached(List.of(file.get().wholeClass(topLevel.getSimpleName().toString())));
     }
     // A sealed class need not name its subclasses, yet a value of it may be any of them.
     type.getPermittedSubclasses()

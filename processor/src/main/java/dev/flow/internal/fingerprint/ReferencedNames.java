@@ -24,16 +24,19 @@ import java.util.regex.Pattern;
  * The names that a piece of code uses.
  *
  * @param names simple and dotted names, each of which may be a class
- * @param members uses of fields and methods
- * @param held classes that the code may have an instance of, and so call any method on
+ * @param memberUses uses of fields and methods
+ * @param instanceTypes classes that the code may have an instance of, and so call any method on
  * @param reflection the code's use of reflection
  */
 record ReferencedNames(
-    Set<String> names, Set<Use> members, Set<String> held, ReflectionUse reflection) {
+    Set<String> names,
+    Set<MemberUse> memberUses,
+    Set<String> instanceTypes,
+    ReflectionUse reflection) {
   /** In {@code instanceTypes}, stands for the class that the code is a member of. */
   static final String THIS = "this";
 
-  private static final Pattern GLOBAL_CHANGE =
+  private static final Pattern GLOBAL_STATE_SETTER =
       Pattern.compile("\\p{Lu}\\w*\\p{Ll}\\w*\\.(set|register|loadLibrary|addProvider).*");
   private static final Pattern DOTTED_NAME =
       Pattern.compile(
@@ -45,31 +48,32 @@ record ReferencedNames(
    * @param receiver the last name before the dot; empty if there is no dot, or if the receiver is
    *     {@code this} or {@code super}
    */
-  record Use(String receiver, String name, boolean isMethod) {}
+  record MemberUse(String receiver, String name, boolean isMethod) {}
 
   private ReferencedNames() {
     this(new HashSet<>(), new HashSet<>(), new HashSet<>(), new ReflectionUse());
   }
 
-  static ReferencedNames in(Node root, List<? extends Node> leftOut) {
+  static ReferencedNames fromSyntaxTree(Node root, List<? extends Node> ignoredAnnotations) {
     ReferencedNames referencedNames = new ReferencedNames();
     // Without recursion, since a long concatenation is a tree as deep as it is long.
-    Deque<Node> open = new ArrayDeque<>(List.of(root));
-    while (!open.isEmpty()) {
-      Node node = open.pop();
-      if (leftOut.stream().noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
-        referencedNames.note(node, !(root instanceof TypeDeclaration));
-        referencedNames.reflection.note(node);
-        open.addAll(node.getChildNodes());
+    Deque<Node> unvisited = new ArrayDeque<>(List.of(root));
+    while (!unvisited.isEmpty()) {
+      Node node = unvisited.pop();
+      if (ignoredAnnotations.stream()
+          .noneMatch(annotation -> annotation.getRange().equals(node.getRange()))) {
+        referencedNames.collectFrom(node, !(root instanceof TypeDeclaration));
+        referencedNames.reflection.collectFrom(node);
+        unvisited.addAll(node.getChildNodes());
       }
     }
     return referencedNames;
   }
 
   /** The fallback for source that could not be parsed: any word may be a class, field or method. */
-  static ReferencedNames inText(String text) {
+  static ReferencedNames fromUnparsedText(String text) {
     ReferencedNames referencedNames = new ReferencedNames();
-    referencedNames.reflection.noteUnparsed(text);
+    referencedNames.reflection.collectFromUnparsedText(text);
     DOTTED_NAME
         .matcher(text)
         .results()
@@ -79,10 +83,10 @@ record ReferencedNames(
               for (int i = 0; i < words.size(); i++) {
                 referencedNames.names.add(words.get(i));
                 referencedNames.names.add(String.join(".", words.subList(0, i + 1)));
-                referencedNames.members.add(new Use("", words.get(i), true));
-                referencedNames.members.add(
-                    new Use(i == 0 ? "" : words.get(i - 1), words.get(i), true));
-                referencedNames.members.add(new Use("", words.get(i), false));
+                referencedNames.memberUses.add(new MemberUse("", words.get(i), true));
+                referencedNames.memberUses.add(
+                    new MemberUse(i == 0 ? "" : words.get(i - 1), words.get(i), true));
+                referencedNames.memberUses.add(new MemberUse("", words.get(i), false));
               }
             });
     return referencedNames;
@@ -91,64 +95,65 @@ record ReferencedNames(
   /**
    * Whether the code calls a method like {@code System.setProperty} or {@code Locale.setDefault}.
    */
-  boolean changesTheJvm() {
-    return members.stream()
+  boolean changesGlobalJvmState() {
+    return memberUses.stream()
         .anyMatch(
             use ->
                 use.isMethod()
-                    && GLOBAL_CHANGE.matcher(use.receiver() + "." + use.name()).matches());
+                    && GLOBAL_STATE_SETTER.matcher(use.receiver() + "." + use.name()).matches());
   }
 
-  private void note(Node node, boolean isMember) {
+  private void collectFrom(Node node, boolean isMember) {
     if (node instanceof NameExpr name) {
       names.add(name.getNameAsString());
-      members.add(new Use("", name.getNameAsString(), false));
+      memberUses.add(new MemberUse("", name.getNameAsString(), false));
     } else if (node instanceof FieldAccessExpr access) {
       dottedName(access).ifPresent(names::add);
       names.add(access.getNameAsString());
-      members.add(new Use(receiver(access.getScope()), access.getNameAsString(), false));
+      memberUses.add(new MemberUse(receiver(access.getScope()), access.getNameAsString(), false));
     } else if (node instanceof MethodCallExpr call) {
-      members.add(
-          new Use(
+      memberUses.add(
+          new MemberUse(
               call.getScope().map(ReferencedNames::receiver).orElse(""),
               call.getNameAsString(),
               true));
     } else if (node instanceof MethodReferenceExpr reference) {
-      members.add(new Use(receiver(reference.getScope()), reference.getIdentifier(), true));
+      memberUses.add(
+          new MemberUse(receiver(reference.getScope()), reference.getIdentifier(), true));
     } else if (node instanceof AnnotationExpr annotation) {
       names.add(annotation.getNameAsString());
     } else if (node instanceof ClassOrInterfaceType type) {
-      noteType(type);
+      collectFromType(type);
     } else if (node instanceof ThisExpr self && !isReceiver(self)) {
       self.getTypeName()
           .map(name -> name.getIdentifier())
           .or(() -> Optional.of(THIS).filter(word -> isMember))
-          .ifPresent(held::add);
+          .ifPresent(instanceTypes::add);
     }
   }
 
-  private void noteType(ClassOrInterfaceType type) {
+  private void collectFromType(ClassOrInterfaceType type) {
     names.add(type.getNameAsString());
     names.add(type.getNameWithScope());
     Node parent = type.getParentNode().orElseThrow();
-    boolean qualifies =
+    boolean isQualifier =
         parent instanceof ClassOrInterfaceType outer
             && outer.getScope().flatMap(Node::getRange).equals(type.getRange());
-    if (qualifies || parent instanceof TypeExpr) {
+    if (isQualifier || parent instanceof TypeExpr) {
       // In x::y the parser cannot tell a class from a field.
-      members.add(new Use("", type.getNameAsString(), false));
+      memberUses.add(new MemberUse("", type.getNameAsString(), false));
       if (parent
           .getParentNode()
           .filter(
-              above ->
-                  above instanceof MethodReferenceExpr reference
+              grandparent ->
+                  grandparent instanceof MethodReferenceExpr reference
                       && reference.getIdentifier().equals("new"))
           .isEmpty()) {
         return;
       }
     }
     if (!(parent instanceof ClassExpr)) {
-      held.add(type.getNameAsString());
+      instanceTypes.add(type.getNameAsString());
     }
   }
 

@@ -26,10 +26,10 @@ final class ReflectionUse {
           "getDeclaredFields",
           "findVirtual",
           "findStatic");
-  private static final Set<String> CLASS_WORDS = Set.of("Class", "getClass");
+  private static final Set<String> CLASS_OBJECT_IDENTIFIERS = Set.of("Class", "getClass");
   private static final Pattern CLASS_NAME =
       Pattern.compile("\\p{javaJavaIdentifierStart}[\\p{javaJavaIdentifierPart}.]{0,300}");
-  private static final Pattern ANY_LOADING =
+  private static final Pattern CLASS_LOADING_CALL =
       Pattern.compile("\\b(Class\\s*\\.\\s*forName|loadClass|findClass|ServiceLoader)\\b");
 
   private final Set<String> classNames = new HashSet<>();
@@ -52,14 +52,16 @@ final class ReflectionUse {
     return looksUpMembers && hasClassObject;
   }
 
-  void note(Node node) {
+  void collectFrom(Node node) {
     hasClassObject |=
         node instanceof ClassExpr
-            || (node instanceof SimpleName name && CLASS_WORDS.contains(name.getIdentifier()));
+            || (node instanceof SimpleName name
+                && CLASS_OBJECT_IDENTIFIERS.contains(name.getIdentifier()));
     if (node instanceof MethodCallExpr call) {
-      noteCall(call.getScope(), call.getNameAsString(), call.getArguments().getFirst());
+      collectFromCall(call.getScope(), call.getNameAsString(), call.getArguments().getFirst());
     } else if (node instanceof MethodReferenceExpr reference) {
-      noteCall(Optional.of(reference.getScope()), reference.getIdentifier(), Optional.empty());
+      collectFromCall(
+          Optional.of(reference.getScope()), reference.getIdentifier(), Optional.empty());
     } else if (node instanceof StringLiteralExpr literal
         && CLASS_NAME.matcher(literal.getValue()).matches()
         && (literal.getValue().contains(".") || literal.getValue().contains("$"))) {
@@ -68,21 +70,21 @@ final class ReflectionUse {
     }
   }
 
-  void noteUnparsed(String text) {
-    loadsAnyClass |= ANY_LOADING.matcher(text).find();
+  void collectFromUnparsedText(String text) {
+    loadsAnyClass |= CLASS_LOADING_CALL.matcher(text).find();
   }
 
-  private void noteCall(
+  private void collectFromCall(
       Optional<Expression> scope, String method, Optional<Expression> firstArgument) {
     looksUpMembers |= MEMBER_LOOKUPS.contains(method);
-    boolean loads =
+    boolean loadsClass =
         switch (method) {
           case "forName" -> scope.isEmpty() || isNamed(scope, "Class");
           case "loadClass", "findClass" -> true;
           case "load" -> isNamed(scope, "ServiceLoader");
           default -> false;
         };
-    if (loads) {
+    if (loadsClass) {
       firstArgument
           .flatMap(Expression::toStringLiteralExpr)
           .ifPresentOrElse(name -> classNames.add(name.getValue()), () -> loadsAnyClass = true);

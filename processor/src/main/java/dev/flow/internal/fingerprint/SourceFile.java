@@ -27,13 +27,13 @@ import java.util.regex.Pattern;
 final class SourceFile {
   private static final String TEXT_BLOCK = "\"\"\"";
 
-  private static final Pattern IDLE_ANNOTATION =
+  private static final Pattern IGNORED_ANNOTATION =
       Pattern.compile("dev\\.flow\\.\\w+|java\\.lang\\.SuppressWarnings");
 
   private final String text;
   private final ImportResolver imports;
   private final Optional<CompilationUnit> tree;
-  private final Map<String, CodeUnit> topLevel = new HashMap<>();
+  private final Map<String, CodeUnit> topLevelUnits = new HashMap<>();
 
   SourceFile(String text, ImportResolver imports) {
     this.text = text;
@@ -50,7 +50,7 @@ final class SourceFile {
     try {
       ParseResult<CompilationUnit> parsed = new JavaParser(configuration).parse(text);
       return parsed.getResult().filter(unit -> parsed.isSuccessful());
-    } catch (StackOverflowError | RuntimeException beyondJavaParser) {
+    } catch (StackOverflowError | RuntimeException unparsable) {
       return Optional.empty();
     }
   }
@@ -73,25 +73,27 @@ final class SourceFile {
 
   /** A top-level class with all its members, or the whole text of a file that cannot be parsed. */
   CodeUnit wholeClass(String name) {
-    return topLevel.computeIfAbsent(
+    return topLevelUnits.computeIfAbsent(
         name,
         first ->
             declaration(name)
-                .map(this::unit)
+                .map(this::codeUnitOf)
                 .orElseGet(
                     () ->
                         new CodeUnit(
                             this,
                             imports.packagePrefix() + name,
                             text,
-                            ReferencedNames.inText(text),
+                            ReferencedNames.fromUnparsedText(text),
                             true)));
   }
 
-  CodeUnit unit(Node node) {
-    List<AnnotationExpr> leftOut = node.findAll(AnnotationExpr.class, this::isIdle);
+  CodeUnit codeUnitOf(Node node) {
+    List<AnnotationExpr> ignoredAnnotations =
+        node.findAll(AnnotationExpr.class, this::isIgnoredAnnotation);
     Set<JavaToken> skipped = Collections.newSetFromMap(new IdentityHashMap<>());
-    leftOut.forEach(annotation -> annotation.getTokenRange().orElseThrow().forEach(skipped::add));
+    ignoredAnnotations.forEach(
+        annotation -> annotation.getTokenRange().orElseThrow().forEach(skipped::add));
     StringBuilder tokens = new StringBuilder();
     for (JavaToken token : node.getTokenRange().orElseThrow()) {
       if (!token.getCategory().isWhitespaceOrComment() && !skipped.contains(token)) {
@@ -99,15 +101,20 @@ final class SourceFile {
       }
     }
     return new CodeUnit(
-        this, nameOf(node), tokens.toString(), ReferencedNames.in(node, leftOut), holdsState(node));
+        this,
+        qualifiedNameOf(node),
+        tokens.toString(),
+        ReferencedNames.fromSyntaxTree(node, ignoredAnnotations),
+        hasMutableState(node));
   }
 
-  private String nameOf(Node node) {
+  private String qualifiedNameOf(Node node) {
     Deque<String> names = new ArrayDeque<>();
-    for (Node at = node; at != null; at = at.getParentNode().orElse(null)) {
-      if (at instanceof FieldDeclaration field) {
+    for (Node current = node; current != null; current = current.getParentNode().orElse(null)) {
+      if (current instanceof FieldDeclaration field) {
         names.push(field.getVariable(0).getNameAsString());
-      } else if (at instanceof BodyDeclaration && at instanceof NodeWithSimpleName<?> named) {
+      } else if (current instanceof BodyDeclaration
+          && current instanceof NodeWithSimpleName<?> named) {
         names.push(named.getNameAsString());
       }
     }
@@ -119,11 +126,11 @@ final class SourceFile {
     return imports.packagePrefix() + String.join(".", names);
   }
 
-  private static boolean holdsState(Node piece) {
-    return piece.findAll(FieldDeclaration.class).stream()
+  private static boolean hasMutableState(Node node) {
+    return node.findAll(FieldDeclaration.class).stream()
         .filter(
             field ->
-                piece instanceof FieldDeclaration
+                node instanceof FieldDeclaration
                     || field.isStatic()
                     || field.getParentNode().orElseThrow() instanceof EnumDeclaration)
         .anyMatch(
@@ -138,10 +145,10 @@ final class SourceFile {
 
   // Flow's annotations are left out of fingerprints. They set resources, which do not count in the
   // cache key, and arguments, which count by value.
-  private boolean isIdle(AnnotationExpr annotation) {
+  private boolean isIgnoredAnnotation(AnnotationExpr annotation) {
     return imports
-        .type(annotation.getNameAsString())
-        .filter(type -> IDLE_ANNOTATION.matcher(type.getQualifiedName()).matches())
+        .resolveType(annotation.getNameAsString())
+        .filter(type -> IGNORED_ANNOTATION.matcher(type.getQualifiedName()).matches())
         .isPresent();
   }
 

@@ -32,49 +32,51 @@ import javax.lang.model.util.ElementFilter;
  * are fingerprinted member by member, so that editing one task does not rerun the others.
  */
 final class WorkflowSource {
-  private static final Set<String> CALLED_UNSEEN = Set.of("toString", "equals", "hashCode");
+  private static final Set<String> IMPLICITLY_CALLED_METHODS =
+      Set.of("toString", "equals", "hashCode");
 
   private final SourceFile file;
   private final Set<String> classNames = new HashSet<>();
   private final TypeElement topLevel;
-  private final List<CodeUnit> always = new ArrayList<>();
+  private final List<CodeUnit> alwaysReachable = new ArrayList<>();
   private final Map<String, List<CodeUnit>> methods = new HashMap<>();
   private final Map<String, List<CodeUnit>> returnTypes = new HashMap<>();
   private final Map<String, List<CodeUnit>> fields = new HashMap<>();
-  private final Map<String, List<CodeUnit>> nestedTypes = new HashMap<>();
+  private final Map<String, List<CodeUnit>> nestedTypeUnits = new HashMap<>();
   private final Map<String, TypeElement> nestedElements = new HashMap<>();
   private final List<CodeUnit> initializers = new ArrayList<>();
-  private final List<CodeUnit> withEffects = new ArrayList<>();
+  private final List<CodeUnit> fieldsWithSideEffects = new ArrayList<>();
 
   WorkflowSource(TypeElement workflow, SourceFile file) {
     this.file = file;
-    Deque<TypeElement> chain = new ArrayDeque<>();
+    Deque<TypeElement> enclosingClasses = new ArrayDeque<>();
     Stream.<Element>iterate(workflow, TypeElement.class::isInstance, Element::getEnclosingElement)
-        .forEach(type -> chain.push((TypeElement) type));
-    this.topLevel = chain.element();
-    for (TypeElement type : chain) {
+        .forEach(type -> enclosingClasses.push((TypeElement) type));
+    this.topLevel = enclosingClasses.element();
+    for (TypeElement type : enclosingClasses) {
       classNames.add(type.getSimpleName().toString());
       ElementFilter.typesIn(type.getEnclosedElements())
           .forEach(nested -> nestedElements.put(nested.getSimpleName().toString(), nested));
     }
     String name = topLevel.getSimpleName().toString();
-    file.declaration(name).ifPresentOrElse(this::index, () -> always.add(file.wholeClass(name)));
+    file.declaration(name)
+        .ifPresentOrElse(this::index, () -> alwaysReachable.add(file.wholeClass(name)));
   }
 
   /** Whether this top-level class is the workflow class or encloses it. */
-  boolean covers(TypeElement topLevelClass) {
+  boolean hasTopLevelClass(TypeElement topLevelClass) {
     return topLevel.equals(topLevelClass);
   }
 
-  boolean isNamed(String simpleName) {
+  boolean isWorkflowOrEnclosingClass(String simpleName) {
     return classNames.contains(simpleName);
   }
 
   /**
    * The code that may run without a task naming it, such as constructors and initializer blocks.
    */
-  List<CodeUnit> always() {
-    return always;
+  List<CodeUnit> alwaysReachable() {
+    return alwaysReachable;
   }
 
   List<CodeUnit> members(String name, boolean isMethod) {
@@ -94,8 +96,8 @@ final class WorkflowSource {
     return nestedElements.values();
   }
 
-  List<CodeUnit> nestedTypes(String name) {
-    return nestedTypes.getOrDefault(name, List.of());
+  List<CodeUnit> nestedTypeUnits(String name) {
+    return nestedTypeUnits.getOrDefault(name, List.of());
   }
 
   /** Fields and initializer blocks, in the order in which they run. */
@@ -104,64 +106,64 @@ final class WorkflowSource {
   }
 
   /** Fields whose initializers may have side effects. */
-  List<CodeUnit> withEffects() {
-    return withEffects;
+  List<CodeUnit> fieldsWithSideEffects() {
+    return fieldsWithSideEffects;
   }
 
-  CodeUnit whole() {
+  CodeUnit wholeTopLevelClass() {
     return file.wholeClass(topLevel.getSimpleName().toString());
   }
 
   private void index(TypeDeclaration<?> type) {
-    List<Node> parents = new ArrayList<>();
+    List<Node> supertypes = new ArrayList<>();
     if (type instanceof NodeWithExtends<?> subclass) {
-      parents.addAll(subclass.getExtendedTypes());
+      supertypes.addAll(subclass.getExtendedTypes());
     }
     if (type instanceof NodeWithImplements<?> implementer) {
-      parents.addAll(implementer.getImplementedTypes());
+      supertypes.addAll(implementer.getImplementedTypes());
     }
-    parents.forEach(parent -> always.add(file.unit(parent)));
+    supertypes.forEach(supertype -> alwaysReachable.add(file.codeUnitOf(supertype)));
     if (type instanceof EnumDeclaration constants) {
-      constants.getEntries().forEach(constant -> addInitializer(file.unit(constant)));
+      constants.getEntries().forEach(constant -> addInitializer(file.codeUnitOf(constant)));
     }
     for (BodyDeclaration<?> member : type.getMembers()) {
       if (member instanceof MethodDeclaration method) {
-        index(method, !parents.isEmpty());
+        index(method, !supertypes.isEmpty());
       } else if (member instanceof FieldDeclaration field) {
         index(field);
       } else if (!(member instanceof TypeDeclaration<?> nested)) {
-        addInitializer(file.unit(member));
+        addInitializer(file.codeUnitOf(member));
       } else if (classNames.contains(nested.getNameAsString())) {
         index(nested);
       } else {
-        add(nestedTypes, nested.getNameAsString(), file.unit(nested));
+        add(nestedTypeUnits, nested.getNameAsString(), file.codeUnitOf(nested));
       }
     }
   }
 
   private void index(MethodDeclaration method, boolean mayOverride) {
-    CodeUnit unit = file.unit(method);
+    CodeUnit unit = file.codeUnitOf(method);
     add(methods, method.getNameAsString(), unit);
-    add(returnTypes, method.getNameAsString(), file.unit(method.getType()));
+    add(returnTypes, method.getNameAsString(), file.codeUnitOf(method.getType()));
     boolean isTask = Stream.of("Job", "Array", "OnDemand").anyMatch(method::isAnnotationPresent);
     if (!isTask
         && !method.isStatic()
         && !method.isPrivate()
-        && (mayOverride || CALLED_UNSEEN.contains(method.getNameAsString()))) {
-      always.add(unit);
+        && (mayOverride || IMPLICITLY_CALLED_METHODS.contains(method.getNameAsString()))) {
+      alwaysReachable.add(unit);
     }
   }
 
   private void index(FieldDeclaration field) {
-    CodeUnit unit = file.unit(field);
+    CodeUnit unit = file.codeUnitOf(field);
     initializers.add(unit);
     field.getVariables().forEach(variable -> add(fields, variable.getNameAsString(), unit));
-    if (field.findFirst(Node.class, WorkflowSource::mayHaveEffects).isPresent()) {
-      withEffects.add(unit);
+    if (field.findFirst(Node.class, WorkflowSource::mayHaveSideEffects).isPresent()) {
+      fieldsWithSideEffects.add(unit);
     }
   }
 
-  private static boolean mayHaveEffects(Node node) {
+  private static boolean mayHaveSideEffects(Node node) {
     return node instanceof MethodCallExpr
         || node instanceof ObjectCreationExpr
         || node instanceof AssignExpr
@@ -170,7 +172,7 @@ final class WorkflowSource {
   }
 
   private void addInitializer(CodeUnit unit) {
-    always.add(unit);
+    alwaysReachable.add(unit);
     initializers.add(unit);
   }
 

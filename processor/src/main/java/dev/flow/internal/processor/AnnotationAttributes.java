@@ -18,39 +18,43 @@ import javax.lang.model.element.Element;
  * Reads the attributes that are written explicitly on one annotation, and reports errors at them.
  */
 final class AnnotationAttributes {
-  private final Element owner;
+  private final Element annotatedElement;
   private final Optional<? extends AnnotationMirror> annotation;
-  private final Map<String, AnnotationValue> written = new HashMap<>();
+  private final Map<String, AnnotationValue> explicitValues = new HashMap<>();
   private final CompilerContext compiler;
 
   /** An annotation that is absent has no attributes. */
-  AnnotationAttributes(Element owner, Class<? extends Annotation> type, CompilerContext compiler) {
-    this(owner, mirrorOf(owner, type), compiler);
+  AnnotationAttributes(
+      Element annotatedElement, Class<? extends Annotation> type, CompilerContext compiler) {
+    this(annotatedElement, mirrorOf(annotatedElement, type), compiler);
   }
 
   private AnnotationAttributes(
-      Element owner, Optional<? extends AnnotationMirror> annotation, CompilerContext compiler) {
-    this.owner = owner;
+      Element annotatedElement,
+      Optional<? extends AnnotationMirror> annotation,
+      CompilerContext compiler) {
+    this.annotatedElement = annotatedElement;
     this.annotation = annotation;
     this.compiler = compiler;
     annotation.ifPresent(
         mirror ->
             mirror
                 .getElementValues()
-                .forEach((name, value) -> written.put(name.getSimpleName().toString(), value)));
+                .forEach(
+                    (name, value) -> explicitValues.put(name.getSimpleName().toString(), value)));
   }
 
   /** Each use of a repeatable annotation. */
   static List<AnnotationAttributes> repeated(
-      Element owner,
+      Element annotatedElement,
       Class<? extends Annotation> type,
       Class<? extends Annotation> container,
       CompilerContext compiler) {
     return Stream.concat(
-            mirrorOf(owner, type).stream(),
-            new AnnotationAttributes(owner, container, compiler)
+            mirrorOf(annotatedElement, type).stream(),
+            new AnnotationAttributes(annotatedElement, container, compiler)
                 .list("value", AnnotationMirror.class).stream())
-        .map(mirror -> new AnnotationAttributes(owner, Optional.of(mirror), compiler))
+        .map(mirror -> new AnnotationAttributes(annotatedElement, Optional.of(mirror), compiler))
         .toList();
   }
 
@@ -61,7 +65,7 @@ final class AnnotationAttributes {
   private static Optional<? extends AnnotationMirror> mirrorOf(
       Element element, Class<? extends Annotation> type) {
     return element.getAnnotationMirrors().stream()
-        .filter(mirror -> CompilerContext.is(mirror.getAnnotationType(), type))
+        .filter(mirror -> CompilerContext.isClass(mirror.getAnnotationType(), type))
         .findFirst();
   }
 
@@ -70,11 +74,11 @@ final class AnnotationAttributes {
   }
 
   Set<String> names() {
-    return new TreeSet<>(written.keySet());
+    return new TreeSet<>(explicitValues.keySet());
   }
 
   <T> Optional<T> get(String name, Class<T> type) {
-    return Optional.ofNullable(written.get(name))
+    return Optional.ofNullable(explicitValues.get(name))
         .map(AnnotationValue::getValue)
         .filter(type::isInstance)
         .map(type::cast);
@@ -95,8 +99,8 @@ final class AnnotationAttributes {
     }
   }
 
-  boolean is(String name, boolean unset) {
-    return get(name, Boolean.class).orElse(unset);
+  boolean getBoolean(String name, boolean defaultValue) {
+    return get(name, Boolean.class).orElse(defaultValue);
   }
 
   <T> List<T> list(String name, Class<T> type) {
@@ -110,9 +114,9 @@ final class AnnotationAttributes {
 
   void error(String attribute, String format, Object... arguments) {
     compiler.error(
-        owner,
+        annotatedElement,
         annotation.orElseThrow(),
-        written.get(attribute),
-        CompilerContext.message(format, arguments));
+        explicitValues.get(attribute),
+        CompilerContext.formatMessage(format, arguments));
   }
 }

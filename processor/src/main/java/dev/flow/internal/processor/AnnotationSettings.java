@@ -19,8 +19,8 @@ import java.util.regex.Pattern;
  */
 final class AnnotationSettings {
   private static final String DEFAULT_RETRIES = "3";
-  private static final Pattern VARIABLE = Pattern.compile("([^=]+)=(.*)", Pattern.DOTALL);
-  private static final Pattern FLAG =
+  private static final Pattern ENV_VARIABLE = Pattern.compile("([^=]+)=(.*)", Pattern.DOTALL);
+  private static final Pattern SCHEDULER_FLAG =
       Pattern.compile("-{0,2}([^=\\s]+)(?:(?:=|\\s+)(.+))?", Pattern.DOTALL);
 
   private final Map<String, String> options = new TreeMap<>();
@@ -32,7 +32,7 @@ final class AnnotationSettings {
       AnnotationAttributes array,
       AnnotationAttributes gang,
       AnnotationAttributes retry) {
-    AnnotationSettings read = new AnnotationSettings();
+    AnnotationSettings settings = new AnnotationSettings();
     for (SettingKey<?> key :
         List.of(
             TaskOptions.MEM,
@@ -42,32 +42,33 @@ final class AnnotationSettings {
             TaskOptions.POOL,
             TaskOptions.HEARTBEAT,
             TaskOptions.WARNING)) {
-      read.put(key, job, key.name(), job.text(key.name()));
+      settings.put(key, job, key.name(), job.text(key.name()));
     }
-    read.putCount(TaskOptions.CPUS, job);
+    settings.putUnlessZero(TaskOptions.CPUS, job);
     // An explicit container = "" or gpus = 0 is kept, because it overrides the default settings.
-    read.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
-    read.putNumber(TaskOptions.GPUS, job, "gpus");
-    read.putCount(TaskOptions.PARALLEL, array);
-    read.putCount(TaskOptions.BATCH, array);
-    read.putSiteOptions(job);
+    settings.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
+    settings.putNumber(TaskOptions.GPUS, job, "gpus");
+    settings.putUnlessZero(TaskOptions.PARALLEL, array);
+    settings.putUnlessZero(TaskOptions.BATCH, array);
+    settings.putPlacementOptions(job);
     if (gang.isPresent()) {
-      read.putGang(gang);
+      settings.putGang(gang);
     }
     if (retry.isPresent()) {
       Optional<String> limit =
           retry
               .get("limit", Integer.class)
               .map(count -> count == Retry.UNLIMITED ? "unlimited" : count.toString());
-      read.put(TaskOptions.RETRIES, retry, "limit", limit.or(() -> Optional.of(DEFAULT_RETRIES)));
-      read.put(TaskOptions.BACKOFF, retry, "backoff", retry.text("backoff"));
-      read.put(
+      settings.put(
+          TaskOptions.RETRIES, retry, "limit", limit.or(() -> Optional.of(DEFAULT_RETRIES)));
+      settings.put(TaskOptions.BACKOFF, retry, "backoff", retry.text("backoff"));
+      settings.put(
           TaskOptions.GROW, retry, "grow", retry.get("grow", Number.class).map(Number::toString));
     }
-    return read.options;
+    return settings.options;
   }
 
-  private void putSiteOptions(AnnotationAttributes job) {
+  private void putPlacementOptions(AnnotationAttributes job) {
     put(
         TaskOptions.REQUIRES,
         job,
@@ -79,14 +80,14 @@ final class AnnotationSettings {
         job,
         "interruptible",
         job.get("interruptible", Boolean.class).map(Object::toString));
-    putTable(TaskOptions.ENV, job, VARIABLE, "NAME=value");
-    putTable(TaskOptions.OPTIONS, job, FLAG, "--flag or --flag=value");
+    putTable(TaskOptions.ENV, job, ENV_VARIABLE, "NAME=value");
+    putTable(TaskOptions.OPTIONS, job, SCHEDULER_FLAG, "--flag or --flag=value");
   }
 
   private void putTable(
-      SettingTable table, AnnotationAttributes job, Pattern form, String example) {
+      SettingTable table, AnnotationAttributes job, Pattern entryPattern, String example) {
     for (String entry : job.list(table.name(), String.class)) {
-      Matcher parts = form.matcher(entry);
+      Matcher parts = entryPattern.matcher(entry);
       if (!parts.matches()) {
         job.error(table.name(), "Bad %s: write \"%s\" as %s.", table.name(), entry, example);
       } else if (options.containsKey(table.key(parts.group(1)).name())) {
@@ -128,7 +129,7 @@ final class AnnotationSettings {
   }
 
   /** Adds an integer attribute for which 0 means unset. */
-  private void putCount(SettingKey<?> key, AnnotationAttributes annotation) {
+  private void putUnlessZero(SettingKey<?> key, AnnotationAttributes annotation) {
     put(
         key,
         annotation,

@@ -26,11 +26,12 @@ final class CacheAnnotationChecker {
   }
 
   boolean followsCode() {
-    return cache.is("code", true);
+    return cache.getBoolean("code", true);
   }
 
-  Caching caching(String workflow, AnnotationAttributes job, boolean recurs, String fingerprint) {
-    boolean shared = job.is("cache", true) && !recurs;
+  Caching readCaching(
+      String workflow, AnnotationAttributes job, boolean recurs, String fingerprint) {
+    boolean shared = job.getBoolean("cache", true) && !recurs;
     Stream.of("maxAge", "namespace")
         .filter(attribute -> !shared && cache.text(attribute).isPresent())
         .forEach(
@@ -46,12 +47,12 @@ final class CacheAnnotationChecker {
         job.text("version").orElse(""),
         fingerprint,
         followsCode(),
-        ignored(),
+        readIgnoredParameters(),
         cache.duration("maxAge"),
         cache.text("verify").isPresent());
   }
 
-  Optional<ExecutableElement> verifier() {
+  Optional<ExecutableElement> findVerifier() {
     Optional<String> name = cache.text("verify");
     if (name.isEmpty()) {
       return Optional.empty();
@@ -62,7 +63,10 @@ final class CacheAnnotationChecker {
     List<String> names = methods.stream().map(method -> method.getSimpleName().toString()).toList();
     Optional<ExecutableElement> found =
         methods.stream()
-            .filter(method -> method.getSimpleName().contentEquals(name.get()) && canVerify(method))
+            .filter(
+                method ->
+                    method.getSimpleName().contentEquals(name.get())
+                        && hasVerifierSignature(method))
             .findFirst();
     if (!names.contains(name.get())) {
       cache.error(
@@ -76,24 +80,24 @@ final class CacheAnnotationChecker {
           "To verify %s, declare boolean %s(%s), and not as private.",
           task.name(),
           name.get(),
-          task.isVoid() ? "" : CompilerContext.show(task.returns()) + " result");
+          task.isVoid() ? "" : CompilerContext.displayName(task.resultType()) + " result");
     }
     return found;
   }
 
-  private boolean canVerify(ExecutableElement method) {
+  private boolean hasVerifierSignature(ExecutableElement method) {
     List<? extends VariableElement> parameters = method.getParameters();
     boolean takesResult =
         task.isVoid()
             ? parameters.isEmpty()
             : parameters.size() == 1
-                && compiler.types().isAssignable(task.returns(), parameters.get(0).asType());
+                && compiler.types().isAssignable(task.resultType(), parameters.get(0).asType());
     return takesResult
         && !method.getModifiers().contains(Modifier.PRIVATE)
-        && CompilerContext.is(compiler.boxed(method.getReturnType()), Boolean.class);
+        && CompilerContext.isClass(compiler.boxed(method.getReturnType()), Boolean.class);
   }
 
-  private List<String> ignored() {
+  private List<String> readIgnoredParameters() {
     List<String> parameters =
         task.method().getParameters().stream()
             .map(parameter -> parameter.getSimpleName().toString())

@@ -58,25 +58,32 @@ public final class CompilerContext {
   }
 
   /** Reports an error. Types among the arguments are formatted as they are written in source. */
-  public void error(Element at, String format, Object... arguments) {
+  public void error(Element element, String format, Object... arguments) {
     hasErrors = true;
-    environment.getMessager().printMessage(Diagnostic.Kind.ERROR, message(format, arguments), at);
+    environment
+        .getMessager()
+        .printMessage(Diagnostic.Kind.ERROR, formatMessage(format, arguments), element);
   }
 
   void error(
-      Element at, AnnotationMirror annotation, @Nullable AnnotationValue value, String message) {
+      Element element,
+      AnnotationMirror annotation,
+      @Nullable AnnotationValue value,
+      String message) {
     hasErrors = true;
-    environment.getMessager().printMessage(Diagnostic.Kind.ERROR, message, at, annotation, value);
+    environment
+        .getMessager()
+        .printMessage(Diagnostic.Kind.ERROR, message, element, annotation, value);
   }
 
-  static String message(String format, Object... arguments) {
+  static String formatMessage(String format, Object... arguments) {
     return format.formatted(
         Stream.of(arguments)
-            .map(argument -> argument instanceof TypeMirror type ? show(type) : argument)
+            .map(argument -> argument instanceof TypeMirror type ? displayName(type) : argument)
             .toArray());
   }
 
-  public static String show(TypeMirror type) {
+  public static String displayName(TypeMirror type) {
     return QUALIFIER.matcher(type.toString()).replaceAll("").replace(",", ", ");
   }
 
@@ -96,17 +103,17 @@ public final class CompilerContext {
    */
   public TypeMirror boxed(TypeMirror type) {
     if (type.getKind() == TypeKind.VOID) {
-      return declared(Void.class);
+      return declaredType(Void.class);
     }
     return type.getKind().isPrimitive() ? types().boxedClass((PrimitiveType) type).asType() : type;
   }
 
-  DeclaredType declared(Class<?> type, TypeMirror... arguments) {
+  DeclaredType declaredType(Class<?> type, TypeMirror... arguments) {
     return types().getDeclaredType(elements().getTypeElement(type.getCanonicalName()), arguments);
   }
 
   /** Whether the type is exactly the expected class, with any type arguments. */
-  public static boolean is(TypeMirror type, Class<?> expected) {
+  public static boolean isClass(TypeMirror type, Class<?> expected) {
     return elementOf(type)
         .filter(element -> element.getQualifiedName().contentEquals(expected.getCanonicalName()))
         .isPresent();
@@ -119,8 +126,8 @@ public final class CompilerContext {
   }
 
   /** The first type argument, if the type is one of the given classes and has one. */
-  static Optional<TypeMirror> argumentOf(TypeMirror type, Class<?>... containers) {
-    return Stream.of(containers).anyMatch(container -> is(type, container))
+  static Optional<TypeMirror> typeArgumentOf(TypeMirror type, Class<?>... containers) {
+    return Stream.of(containers).anyMatch(container -> isClass(type, container))
         ? ((DeclaredType) type).getTypeArguments().stream().findFirst().map(TypeMirror.class::cast)
         : Optional.empty();
   }
@@ -133,7 +140,7 @@ public final class CompilerContext {
     WildcardType wildcard = (WildcardType) argument;
     return Optional.ofNullable(wildcard.getExtendsBound())
         .or(() -> Optional.ofNullable(wildcard.getSuperBound()))
-        .orElseGet(() -> declared(Object.class));
+        .orElseGet(() -> declaredType(Object.class));
   }
 
   /** A record's components by name, with its type arguments filled in. */
@@ -148,11 +155,11 @@ public final class CompilerContext {
   }
 
   /** Whether generated code that can see the class can call {@code new X()}. */
-  boolean canMake(TypeElement type) {
-    boolean standsAlone =
+  boolean canInstantiate(TypeElement type) {
+    boolean isTopLevelOrStatic =
         type.getNestingKind() == NestingKind.TOP_LEVEL
             || type.getModifiers().contains(Modifier.STATIC);
-    return standsAlone
+    return isTopLevelOrStatic
         && !type.getModifiers().contains(Modifier.ABSTRACT)
         && ElementFilter.constructorsIn(type.getEnclosedElements()).stream()
             .anyMatch(

@@ -17,34 +17,38 @@ import javax.lang.model.util.ElementFilter;
  * @param type the type of the flag without any {@code Optional}, or of the task's whole result
  * @param owner the class that declares the task; empty for a flag
  * @param flags the flags that the task depends on
- * @param source for a key from an included workflow, the constant that this key is a renamed copy
- *     of
+ * @param sourceConstant for a key from an included workflow, the constant that this key is a
+ *     renamed copy of
  */
 public record ExportedKey(
     String name,
     TypeMirror type,
-    Terms terms,
+    FlagProperties flagProperties,
     Optional<TypeElement> owner,
     Set<String> flags,
-    Optional<VariableElement> source) {
+    Optional<VariableElement> sourceConstant) {
 
   /**
    * The properties of a flag other than its name and type.
    *
-   * @param byName whether some task declares {@code content = false}, so that the flag's paths
-   *     count in its cache key by name only
+   * @param pathsCountByName whether some task declares {@code content = false}, so that the flag's
+   *     paths count in its cache key by name only
    */
-  public record Terms(
-      boolean optional, Optional<String> defaultValue, List<String> choices, boolean byName) {
-    static final Terms NONE = new Terms(false, Optional.empty(), List.of(), false);
+  public record FlagProperties(
+      boolean optional,
+      Optional<String> defaultValue,
+      List<String> choices,
+      boolean pathsCountByName) {
+    static final FlagProperties NONE =
+        new FlagProperties(false, Optional.empty(), List.of(), false);
 
     /** These properties, with unset ones filled in from a later declaration of the same flag. */
-    Terms completedBy(Terms later) {
-      return new Terms(
+    FlagProperties mergedWith(FlagProperties later) {
+      return new FlagProperties(
           optional,
           defaultValue.or(later::defaultValue),
           choices.isEmpty() ? later.choices : choices,
-          byName || later.byName);
+          pathsCountByName || later.pathsCountByName);
     }
   }
 
@@ -62,11 +66,11 @@ public record ExportedKey(
     return new ExportedKey(
         exported.text("name").orElseThrow(),
         ((DeclaredType) field.asType()).getTypeArguments().get(0),
-        new Terms(
-            exported.is("optional", false),
+        new FlagProperties(
+            exported.getBoolean("optional", false),
             exported.list("defaultValue", String.class).stream().findFirst(),
             exported.list("choices", String.class),
-            exported.is("byName", false)),
+            exported.getBoolean("byName", false)),
         exported.text("owner").map(compiler.elements()::getTypeElement),
         new LinkedHashSet<>(exported.list("flags", String.class)),
         Optional.of(field));
@@ -76,11 +80,11 @@ public record ExportedKey(
     return owner.isPresent();
   }
 
-  ExportedKey renamed(String other, Set<String> otherFlags) {
-    return new ExportedKey(other, type, terms, owner, otherFlags, source);
+  ExportedKey renamed(String other, Set<String> newFlags) {
+    return new ExportedKey(other, type, flagProperties, owner, newFlags, sourceConstant);
   }
 
-  ExportedKey with(Terms other) {
-    return new ExportedKey(name, type, other, owner, flags, source);
+  ExportedKey withFlagProperties(FlagProperties other) {
+    return new ExportedKey(name, type, other, owner, flags, sourceConstant);
   }
 }

@@ -28,14 +28,14 @@ import javax.lang.model.type.TypeMirror;
 /** Turns parameters into a workflow's flags. Tasks that name the same flag share it. */
 final class FlagReader {
   private final CompilerContext compiler;
-  private final ValueTypeChecker values;
+  private final ValueTypeChecker valueTypeChecker;
   private final SourceValueTypes sourceTypes;
   private final Map<String, WorkflowModel.FlagModel> flags = new LinkedHashMap<>();
-  private final Map<String, String> firstUsers = new HashMap<>();
-  private final Set<String> countedByName = new HashSet<>();
+  private final Map<String, String> firstTaskByFlag = new HashMap<>();
+  private final Set<String> flagsWithPathsCountedByName = new HashSet<>();
 
-  FlagReader(CompilerContext compiler, ValueTypeChecker values) {
-    this.values = values;
+  FlagReader(CompilerContext compiler, ValueTypeChecker valueTypeChecker) {
+    this.valueTypeChecker = valueTypeChecker;
     this.sourceTypes = new SourceValueTypes(compiler);
     this.compiler = compiler;
   }
@@ -49,18 +49,19 @@ final class FlagReader {
     List<ExportedKey> exports = new ArrayList<>();
     flags.forEach(
         (name, model) -> {
-          Optional<TypeMirror> content = CompilerContext.argumentOf(model.type(), Optional.class);
-          ExportedKey.Terms terms =
-              new ExportedKey.Terms(
+          Optional<TypeMirror> content =
+              CompilerContext.typeArgumentOf(model.type(), Optional.class);
+          ExportedKey.FlagProperties flagProperties =
+              new ExportedKey.FlagProperties(
                   content.isPresent(),
                   model.flag().defaultValue(),
                   model.flag().choices(),
-                  countedByName.contains(name));
+                  flagsWithPathsCountedByName.contains(name));
           exports.add(
               new ExportedKey(
                   name,
                   content.orElse(model.type()),
-                  terms,
+                  flagProperties,
                   Optional.empty(),
                   Set.of(),
                   Optional.empty()));
@@ -77,12 +78,12 @@ final class FlagReader {
           parameter.getSimpleName(),
           task.name());
     }
-    TypeMirror own = compiler.boxed(parameter.asType());
-    TypeMirror whole = each ? compiler.declared(List.class, own) : own;
+    TypeMirror parameterType = compiler.boxed(parameter.asType());
+    TypeMirror flagType = each ? compiler.declaredType(List.class, parameterType) : parameterType;
     Optional<String> problem =
-        CompilerContext.is(own, Void.class)
+        CompilerContext.isClass(parameterType, Void.class)
             ? Optional.of("It has no values.")
-            : values.problemWith(own);
+            : valueTypeChecker.problemWith(parameterType);
     if (problem.isPresent()) {
       compiler.error(
           parameter,
@@ -93,14 +94,15 @@ final class FlagReader {
       return Optional.empty();
     }
     AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compiler);
-    Flag flag = describe(parameter, param, task, sourceTypes.of(whole));
-    if (!values.needsJackson(own) && !values.holdsTable(own)) {
-      checkValues(flag, param);
+    Flag flag = readFlag(parameter, param, task, sourceTypes.of(flagType));
+    if (!valueTypeChecker.needsJackson(parameterType)
+        && !valueTypeChecker.holdsTable(parameterType)) {
+      checkChoicesAndDefault(flag, param);
     }
-    register(new WorkflowModel.FlagModel(flag, whole), parameter, task);
-    boolean byContent = values.countsByContent(parameter, param);
+    register(new WorkflowModel.FlagModel(flag, flagType), parameter, task);
+    boolean byContent = valueTypeChecker.countsByContent(parameter, param);
     if (!byContent) {
-      countedByName.add(flag.name());
+      flagsWithPathsCountedByName.add(flag.name());
     }
     Input input =
         new Input.FromFlag(
@@ -108,15 +110,16 @@ final class FlagReader {
             flag.name(),
             each,
             byContent,
-            CompilerContext.argumentOf(whole, List.class).flatMap(sourceTypes::rowShape));
+            CompilerContext.typeArgumentOf(flagType, List.class)
+                .flatMap(sourceTypes::encodedRowType));
     return Optional.of(
-        new ParameterBinding(parameter, input, new ParameterBinding.Decoding.As(own)));
+        new ParameterBinding(parameter, input, new ParameterBinding.Decoding.As(parameterType)));
   }
 
-  private Flag describe(
+  private Flag readFlag(
       VariableElement parameter, AnnotationAttributes param, TaskMethod task, ValueType<?> type) {
     String name =
-        UserFacingNames.given(param, "name")
+        UserFacingNames.fromAttribute(param, "name")
             .orElseGet(() -> KebabCase.of(parameter.getSimpleName()));
     Optional<String> shortName = param.text("shortName");
     if (shortName.isPresent() && !shortName.get().matches("[A-Za-z]")) {
@@ -124,7 +127,7 @@ final class FlagReader {
           "shortName", "A short name is one letter without its dash, not \"%s\".", shortName.get());
     }
     return new Flag(
-        param.is("local", false) ? KebabCase.of(task.name()) + "-" + name : name,
+        param.getBoolean("local", false) ? KebabCase.of(task.name()) + "-" + name : name,
         shortName,
         type,
         param
@@ -138,7 +141,7 @@ final class FlagReader {
         param.list("choices", String.class));
   }
 
-  private static void checkValues(Flag flag, AnnotationAttributes param) {
+  private static void checkChoicesAndDefault(Flag flag, AnnotationAttributes param) {
     Flag unrestricted =
         new Flag(
             flag.name(),
@@ -149,13 +152,13 @@ final class FlagReader {
             List.of());
     Optional<String> badChoice =
         flag.choices().stream()
-            .flatMap(choice -> problemWith(unrestricted, choice).stream())
+            .flatMap(choice -> parseErrorFor(unrestricted, choice).stream())
             .findFirst();
     if (badChoice.isPresent()) {
       param.error("choices", "Bad choice for --%s: %s.", flag.name(), badChoice.get());
     } else {
       flag.defaultValue()
-          .flatMap(text -> problemWith(flag, text))
+          .flatMap(text -> parseErrorFor(flag, text))
           .ifPresent(
               problem ->
                   param.error(
@@ -163,9 +166,9 @@ final class FlagReader {
     }
   }
 
-  private static Optional<String> problemWith(Flag flag, String text) {
+  private static Optional<String> parseErrorFor(Flag flag, String text) {
     try {
-      FlagInput input = FlagInput.typed(flag.name(), List.of(text), Path.of("/"));
+      FlagInput input = FlagInput.ofCommandLine(flag.name(), List.of(text), Path.of("/"));
       if (!FlagParser.readsSheet(flag, input)) {
         FlagParser.parse(flag, input);
       }
@@ -181,11 +184,11 @@ final class FlagReader {
             Stream.of("--" + flag.name()), flag.shortName().map(letter -> "-" + letter).stream())
         .filter(SubmitFlags.RESERVED::contains)
         .forEach(
-            taken ->
+            reservedFlag ->
                 compiler.error(
                     parameter,
                     "The flag %s clashes with one of flow submit's own. Rename the parameter, or choose another name with @Param.",
-                    taken));
+                    reservedFlag));
     all().stream()
         .map(WorkflowModel.FlagModel::flag)
         .filter(
@@ -200,7 +203,7 @@ final class FlagReader {
                     "-%s already stands for --%s. Choose another letter.",
                     flag.shortName().orElseThrow(),
                     other.name()));
-    firstUsers.putIfAbsent(flag.name(), task.name());
+    firstTaskByFlag.putIfAbsent(flag.name(), task.name());
     flags.merge(flag.name(), model, (earlier, later) -> merge(earlier, later, parameter));
   }
 
@@ -209,51 +212,54 @@ final class FlagReader {
       WorkflowModel.FlagModel earlier, WorkflowModel.FlagModel later, VariableElement parameter) {
     Flag first = earlier.flag();
     Flag second = later.flag();
-    String firstUser = requireNonNull(firstUsers.get(first.name()));
+    String firstTask = requireNonNull(firstTaskByFlag.get(first.name()));
     String advice = "Make them agree, or give this task its own flag with @Param(local = true).";
-    WorkflowModel.FlagModel typed =
-        sourceTypes.serves(earlier.type(), later.type()) ? earlier : later;
-    if (!sourceTypes.serves(typed.type(), earlier.type())
-        || !sourceTypes.serves(typed.type(), later.type())) {
+    WorkflowModel.FlagModel widerTyped =
+        sourceTypes.canFillParameter(earlier.type(), later.type()) ? earlier : later;
+    if (!sourceTypes.canFillParameter(widerTyped.type(), earlier.type())
+        || !sourceTypes.canFillParameter(widerTyped.type(), later.type())) {
       compiler.error(
           parameter,
           "The flag --%s has two types: %s in %s, and %s here. %s",
           first.name(),
           earlier.type(),
-          firstUser,
+          firstTask,
           later.type(),
           advice);
       return earlier;
     }
     Consumer<String> conflict =
-        what ->
+        attribute ->
             compiler.error(
                 parameter,
                 "The flag --%s has two %s: one in %s, and another here. %s",
                 first.name(),
-                what,
-                firstUser,
+                attribute,
+                firstTask,
                 advice);
     Flag merged =
         new Flag(
             first.name(),
-            agreed(first.shortName(), second.shortName(), () -> conflict.accept("short names")),
-            typed.flag().type(),
+            mergeAttribute(
+                first.shortName(), second.shortName(), () -> conflict.accept("short names")),
+            widerTyped.flag().type(),
             first.help().isEmpty() ? second.help() : first.help(),
-            agreed(
+            mergeAttribute(
                 first.defaultValue(),
                 second.defaultValue(),
                 () -> conflict.accept("default values")),
-            agreed(choicesOf(first), choicesOf(second), () -> conflict.accept("lists of choices"))
+            mergeAttribute(
+                    choicesOf(first), choicesOf(second), () -> conflict.accept("lists of choices"))
                 .orElse(List.of()));
-    return new WorkflowModel.FlagModel(merged, typed.type());
+    return new WorkflowModel.FlagModel(merged, widerTyped.type());
   }
 
   private static Optional<List<String>> choicesOf(Flag flag) {
     return Optional.of(flag.choices()).filter(choices -> !choices.isEmpty());
   }
 
-  private static <T> Optional<T> agreed(Optional<T> first, Optional<T> second, Runnable conflict) {
+  private static <T> Optional<T> mergeAttribute(
+      Optional<T> first, Optional<T> second, Runnable conflict) {
     if (first.isPresent() && second.isPresent() && !first.equals(second)) {
       conflict.run();
     }

@@ -35,11 +35,11 @@ final class IncludeLinkChecker {
    * Links the flag to a target, which is {@code --flag} or comma-separated task names. Reports an
    * error and returns empty if the link is invalid.
    */
-  Optional<Inclusion.Link> to(String target, Map<String, TaskMethod> tasks) {
+  Optional<Inclusion.Link> linkTo(String target, Map<String, TaskMethod> tasks) {
     if (target.startsWith("--") && UserFacingNames.isValid(target.substring(2))) {
       return Optional.of(new Inclusion.ToFlag(target.substring(2)));
     }
-    if (flag.terms().byName()) {
+    if (flag.flagProperties().pathsCountByName()) {
       annotation.error(
           "inputs",
           "%s takes %s with content = false, but a task's result always counts by content. Give it a flag instead.",
@@ -47,7 +47,7 @@ final class IncludeLinkChecker {
           flag.name());
       return Optional.empty();
     }
-    if (!flag.terms().choices().isEmpty()) {
+    if (!flag.flagProperties().choices().isEmpty()) {
       annotation.error(
           "inputs",
           "%s takes only its choices for %s, which a task's result could not be held to. Give it a flag instead.",
@@ -66,60 +66,62 @@ final class IncludeLinkChecker {
             DidYouMean.hint(name, tasks.keySet()));
         return Optional.empty();
       } else if (source.isOnDemand()) {
-        annotation.error("inputs", "%s", OnDemandChecker.notInGraph(source));
+        annotation.error("inputs", "%s", OnDemandChecker.cannotWireMessage(source));
         return Optional.empty();
       }
       sources.add(source);
     }
-    Optional<Inclusion.Link> link = asElements(sources).or(() -> asWhole(sources));
+    Optional<Inclusion.Link> link = linkElements(sources).or(() -> linkWholeValue(sources));
     if (link.isEmpty()) {
       annotation.error(
           "inputs",
           "Type mismatch: %s, but %s takes %s as %s. Give it exactly that%s.",
-          WiringErrorMessages.describe(sources),
+          WiringErrorMessages.describeReturnTypes(sources),
           prefix,
           flag.name(),
           flag.type(),
-          CompilerContext.is(flag.type(), List.class) ? ", or its elements" : "");
+          CompilerContext.isClass(flag.type(), List.class) ? ", or its elements" : "");
     }
     return link;
   }
 
-  private Optional<Inclusion.Link> asWhole(List<TaskMethod> sources) {
+  private Optional<Inclusion.Link> linkWholeValue(List<TaskMethod> sources) {
     TaskMethod only = sources.get(0);
     TypeMirror value =
-        CompilerContext.argumentOf(only.returns(), Optional.class)
-            .filter(any -> flag.terms().optional())
-            .orElse(only.returns());
-    return sources.size() == 1 && !only.isArray() && fits(flag.type(), value)
+        CompilerContext.typeArgumentOf(only.resultType(), Optional.class)
+            .filter(any -> flag.flagProperties().optional())
+            .orElse(only.resultType());
+    return sources.size() == 1 && !only.isArray() && isCompatible(flag.type(), value)
         ? Optional.of(new Inclusion.ToTasks(List.of(new Input.Source(only.name(), false)), true))
         : Optional.empty();
   }
 
-  private Optional<Inclusion.Link> asElements(List<TaskMethod> tasks) {
-    return CompilerContext.argumentOf(flag.type(), List.class)
+  private Optional<Inclusion.Link> linkElements(List<TaskMethod> tasks) {
+    return CompilerContext.typeArgumentOf(flag.type(), List.class)
         .map(element -> tasks.stream().flatMap(task -> sourceOf(element, task).stream()).toList())
         .filter(sources -> sources.size() == tasks.size())
         .map(sources -> new Inclusion.ToTasks(sources, false));
   }
 
   private Optional<Input.Source> sourceOf(TypeMirror element, TaskMethod task) {
-    if (fits(element, task.returns())) {
+    if (isCompatible(element, task.resultType())) {
       return Optional.of(new Input.Source(task.name(), false));
     }
-    return CompilerContext.argumentOf(task.returns(), List.class)
-        .filter(item -> fits(element, item))
+    return CompilerContext.typeArgumentOf(task.resultType(), List.class)
+        .filter(item -> isCompatible(element, item))
         .map(item -> new Input.Source(task.name(), true))
         .or(
             () ->
-                CompilerContext.argumentOf(task.returns(), Table.class)
-                    .filter(row -> sourceTypes.isSubset(element, row))
+                CompilerContext.typeArgumentOf(task.resultType(), Table.class)
+                    .filter(row -> sourceTypes.isColumnSubset(element, row))
                     .map(
-                        row -> new Input.Source(task.name(), true, sourceTypes.rowShape(element))));
+                        row ->
+                            new Input.Source(
+                                task.name(), true, sourceTypes.encodedRowType(element))));
   }
 
-  private boolean fits(TypeMirror wanted, TypeMirror offered) {
-    return sourceTypes.isSame(wanted, offered)
-        || sourceTypes.isNarrowerTable(wanted, compiler.boxed(offered));
+  private boolean isCompatible(TypeMirror expected, TypeMirror actual) {
+    return sourceTypes.isSameBoxedType(expected, actual)
+        || sourceTypes.isNarrowerTable(expected, compiler.boxed(actual));
   }
 }

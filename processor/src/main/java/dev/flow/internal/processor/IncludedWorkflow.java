@@ -23,7 +23,7 @@ public final class IncludedWorkflow {
   private static final Pattern LINK = Pattern.compile("\\s*-{0,2}([^=\\s]+)\\s*=\\s*(\\S.*?)\\s*");
 
   private final AnnotationAttributes annotation;
-  private final TypeElement generated;
+  private final TypeElement generatedClass;
   private final String prefix;
   private final List<ExportedKey> exports;
   private final CompilerContext compiler;
@@ -32,19 +32,19 @@ public final class IncludedWorkflow {
   private IncludedWorkflow(
       AnnotationAttributes annotation,
       TypeElement workflow,
-      TypeElement generated,
+      TypeElement generatedClass,
       CompilerContext compiler) {
     this.annotation = annotation;
-    this.generated = generated;
+    this.generatedClass = generatedClass;
     this.prefix =
-        UserFacingNames.given(annotation, "prefix")
+        UserFacingNames.fromAttribute(annotation, "prefix")
             .orElseGet(() -> UserFacingNames.ofWorkflow(workflow, compiler));
-    this.exports = ExportedKey.allOf(generated, compiler);
+    this.exports = ExportedKey.allOf(generatedClass, compiler);
     this.compiler = compiler;
   }
 
   /** The classes that a workflow's {@code @Include} annotations name. */
-  static List<TypeElement> classesOf(TypeElement workflow, CompilerContext compiler) {
+  static List<TypeElement> includedClassesOf(TypeElement workflow, CompilerContext compiler) {
     return annotationsOf(workflow, compiler).stream()
         .flatMap(annotation -> classOf(annotation).stream())
         .toList();
@@ -58,15 +58,18 @@ public final class IncludedWorkflow {
     List<IncludedWorkflow> all = new ArrayList<>();
     for (AnnotationAttributes annotation : annotationsOf(workflow, compiler)) {
       Optional<TypeElement> other = classOf(annotation);
-      Optional<TypeElement> generated = other.flatMap(type -> generatedFor(type, compiler));
-      if (other.isPresent() && leadsTo(other.get(), workflow, new HashSet<>(), compiler)) {
+      Optional<TypeElement> generatedClass =
+          other.flatMap(type -> generatedClassOf(type, compiler));
+      if (other.isPresent()
+          && includesTransitively(other.get(), workflow, new HashSet<>(), compiler)) {
         annotation.error(
             "value",
             "%s would include itself through %s. Remove one @Include.",
             workflow.getSimpleName(),
             other.get().getSimpleName());
-      } else if (generated.isPresent()) {
-        all.add(new IncludedWorkflow(annotation, other.orElseThrow(), generated.get(), compiler));
+      } else if (generatedClass.isPresent()) {
+        all.add(
+            new IncludedWorkflow(annotation, other.orElseThrow(), generatedClass.get(), compiler));
       } else if (other.filter(type -> isWorkflow(type, compiler)).isEmpty()) {
         annotation.error(
             "value", "@Include needs a workflow: a class with @Job or @Array methods.");
@@ -84,17 +87,17 @@ public final class IncludedWorkflow {
     return !TaskMethod.methodsOf(type).isEmpty() || !annotationsOf(type, compiler).isEmpty();
   }
 
-  static Optional<TypeElement> generatedFor(TypeElement workflow, CompilerContext compiler) {
+  static Optional<TypeElement> generatedClassOf(TypeElement workflow, CompilerContext compiler) {
     return Optional.ofNullable(
         compiler.elements().getTypeElement(WorkflowModel.generatedName(workflow).canonicalName()));
   }
 
-  static boolean leadsTo(
+  static boolean includesTransitively(
       TypeElement from, TypeElement to, Set<TypeElement> seen, CompilerContext compiler) {
     return from.equals(to)
         || (seen.add(from)
-            && classesOf(from, compiler).stream()
-                .anyMatch(next -> leadsTo(next, to, seen, compiler)));
+            && includedClassesOf(from, compiler).stream()
+                .anyMatch(next -> includesTransitively(next, to, seen, compiler)));
   }
 
   private static List<AnnotationAttributes> annotationsOf(
@@ -110,8 +113,8 @@ public final class IncludedWorkflow {
     return annotation;
   }
 
-  public TypeElement generated() {
-    return generated;
+  public TypeElement generatedClass() {
+    return generatedClass;
   }
 
   public String prefix() {
@@ -125,7 +128,7 @@ public final class IncludedWorkflow {
   /** The included tasks, with their prefixed names. */
   List<TaskMethod> tasks() {
     return taskExports().stream()
-        .map(task -> new TaskMethod(nameHere(task), methodOf(task), true))
+        .map(task -> new TaskMethod(prefixedTaskName(task), methodOf(task), true))
         .toList();
   }
 
@@ -133,21 +136,22 @@ public final class IncludedWorkflow {
     return exports.stream().filter(ExportedKey::isTask).toList();
   }
 
-  String nameHere(ExportedKey task) {
+  String prefixedTaskName(ExportedKey task) {
     return prefix + "." + task.name();
   }
 
   /**
    * The included flags that are not wired to tasks, under their names in the including workflow.
    */
-  List<ExportedKey> openFlags() {
+  List<ExportedKey> unwiredFlags() {
     return flagExports().stream()
-        .flatMap(flag -> flagHere(flag.name()).map(name -> flag.renamed(name, Set.of())).stream())
+        .flatMap(
+            flag -> outerFlagName(flag.name()).map(name -> flag.renamed(name, Set.of())).stream())
         .toList();
   }
 
   /** The name of an included flag in the including workflow; empty if it is wired to tasks. */
-  Optional<String> flagHere(String flag) {
+  Optional<String> outerFlagName(String flag) {
     Inclusion.Link link = links.get(flag);
     return link instanceof Inclusion.ToTasks
         ? Optional.empty()
@@ -166,7 +170,7 @@ public final class IncludedWorkflow {
   }
 
   /** Reads the annotation's {@code inputs}. Call this once every task is known. */
-  void link(Map<String, TaskMethod> tasks) {
+  void resolveLinks(Map<String, TaskMethod> tasks) {
     List<String> names = flagExports().stream().map(ExportedKey::name).toList();
     Set<String> seen = new HashSet<>();
     for (String entry : annotation.list("inputs", String.class)) {
@@ -192,7 +196,7 @@ public final class IncludedWorkflow {
             flag.get().name());
       } else {
         new IncludeLinkChecker(prefix, flag.get(), annotation, compiler)
-            .to(parts.group(2), tasks)
+            .linkTo(parts.group(2), tasks)
             .ifPresent(link -> links.put(flag.get().name(), link));
       }
     }

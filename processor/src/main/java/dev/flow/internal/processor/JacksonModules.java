@@ -27,7 +27,7 @@ public record JacksonModules(List<TypeElement> modules, Set<TypeElement> types) 
           .ifPresent(
               module -> {
                 if (!TypeVisibility.isVisible(module, workflow, compiler)
-                    || !compiler.canMake(module)) {
+                    || !compiler.canInstantiate(module)) {
                   annotation.error(
                       "value",
                       "Flow cannot make a %s. Make it a visible, concrete class with a constructor that takes nothing.",

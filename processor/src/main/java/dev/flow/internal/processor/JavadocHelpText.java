@@ -17,7 +17,7 @@ public final class JavadocHelpText {
 
   public JavadocHelpText(Element element, Elements elements) {
     String comment = Objects.requireNonNullElse(elements.getDocComment(element), "");
-    this.blocks = BLOCK_TAG.splitAsStream(comment).map(JavadocHelpText::plain).toList();
+    this.blocks = BLOCK_TAG.splitAsStream(comment).map(JavadocHelpText::toPlainText).toList();
   }
 
   public String firstSentence() {
@@ -37,7 +37,7 @@ public final class JavadocHelpText {
         .map(block -> block.substring(start.length()));
   }
 
-  private static String plain(String block) {
+  private static String toPlainText(String block) {
     String unmarked = MARKUP.matcher(INLINE_TAG.matcher(block).replaceAll("$1")).replaceAll("");
     return unmarked.replaceAll("\\s+", " ").strip();
   }

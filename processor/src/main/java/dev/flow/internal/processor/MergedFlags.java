@@ -21,58 +21,65 @@ final class MergedFlags {
     this.sourceTypes = new SourceValueTypes(compiler);
     for (ExportedKey flag : own.exports()) {
       all.put(flag.name(), flag);
-      flag.terms().defaultValue().ifPresent(any -> withOwnDefault.add(flag.name()));
+      flag.flagProperties().defaultValue().ifPresent(any -> withOwnDefault.add(flag.name()));
     }
   }
 
-  List<ExportedKey> with(List<IncludedWorkflow> includes) {
+  List<ExportedKey> mergeIncluded(List<IncludedWorkflow> includes) {
     for (IncludedWorkflow included : includes) {
-      for (ExportedKey flag : included.openFlags()) {
+      for (ExportedKey flag : included.unwiredFlags()) {
         Optional<ExportedKey> first = Optional.ofNullable(all.get(flag.name()));
         first
-            .flatMap(earlier -> conflict(earlier, flag, included.prefix()))
+            .flatMap(earlier -> describeConflict(earlier, flag, included.prefix()))
             .or(
                 () ->
                     Optional.of("clashes with one of flow submit's own")
                         .filter(any -> SubmitFlags.RESERVED.contains("--" + flag.name())))
             .ifPresent(
-                why ->
+                problem ->
                     included
                         .annotation()
                         .error(
                             "inputs",
                             "The flag --%s %s. Change that, or give it another name in inputs.",
                             flag.name(),
-                            why));
+                            problem));
         all.put(
             flag.name(),
             first
-                .map(earlier -> earlier.with(earlier.terms().completedBy(flag.terms())))
+                .map(
+                    earlier ->
+                        earlier.withFlagProperties(
+                            earlier.flagProperties().mergedWith(flag.flagProperties())))
                 .orElse(flag));
       }
     }
     return List.copyOf(all.values());
   }
 
-  private Optional<String> conflict(ExportedKey first, ExportedKey later, String prefix) {
-    ExportedKey.Terms offered = first.terms();
-    ExportedKey.Terms wanted = later.terms();
-    boolean fits =
-        offered.optional()
-            ? wanted.optional() && sourceTypes.isSame(first.type(), later.type())
-            : sourceTypes.serves(first.type(), later.type());
-    if (!fits) {
+  private Optional<String> describeConflict(ExportedKey first, ExportedKey later, String prefix) {
+    ExportedKey.FlagProperties firstProperties = first.flagProperties();
+    ExportedKey.FlagProperties laterProperties = later.flagProperties();
+    boolean typesAreCompatible =
+        firstProperties.optional()
+            ? laterProperties.optional() && sourceTypes.isSameBoxedType(first.type(), later.type())
+            : sourceTypes.canFillParameter(first.type(), later.type());
+    if (!typesAreCompatible) {
       return Optional.of(
-          CompilerContext.message(
+          CompilerContext.formatMessage(
               "is %s%s, but %s takes it as %s",
-              offered.optional() ? "an optional " : "", first.type(), prefix, later.type()));
-    } else if (!wanted.choices().isEmpty() && !wanted.choices().containsAll(offered.choices())) {
+              firstProperties.optional() ? "an optional " : "",
+              first.type(),
+              prefix,
+              later.type()));
+    } else if (!laterProperties.choices().isEmpty()
+        && !laterProperties.choices().containsAll(firstProperties.choices())) {
       return Optional.of("allows values that %s does not".formatted(prefix));
     }
     boolean twoDefaults =
-        offered.defaultValue().isPresent()
-            && wanted.defaultValue().isPresent()
-            && !offered.defaultValue().equals(wanted.defaultValue());
+        firstProperties.defaultValue().isPresent()
+            && laterProperties.defaultValue().isPresent()
+            && !firstProperties.defaultValue().equals(laterProperties.defaultValue());
     return Optional.of("has two default values, and this workflow gives it none of its own")
         .filter(any -> twoDefaults && !withOwnDefault.contains(first.name()));
   }

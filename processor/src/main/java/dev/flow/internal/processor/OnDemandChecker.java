@@ -34,7 +34,7 @@ final class OnDemandChecker {
   }
 
   /** The error message for an on-demand task that is used as an upstream task. */
-  static String notInGraph(TaskMethod task) {
+  static String cannotWireMessage(TaskMethod task) {
     return "%s runs only when a task calls it, so nothing can be wired to it. Call it with ctx.call(%s.%s(...))."
         .formatted(
             task.name(),
@@ -46,18 +46,18 @@ final class OnDemandChecker {
     return onDemand.text("every").isPresent();
   }
 
-  Calling calling(List<TaskMethod> callees) {
-    checkCompany();
+  Calling readCalling(List<TaskMethod> callees) {
+    checkIncompatibleFeatures();
     return new Calling(
         callees.stream().map(TaskMethod::name).toList(),
         equalCalls(),
-        by(),
+        readEqualityParameters(),
         onDemand.duration("every"),
-        task.pends());
+        task.returnsPending());
   }
 
   /** Binds a parameter of an on-demand task that is neither a context nor the run directory. */
-  Optional<ParameterBinding> bind(VariableElement parameter, ValueTypeChecker values) {
+  Optional<ParameterBinding> bind(VariableElement parameter, ValueTypeChecker valueTypeChecker) {
     AnnotationAttributes param = new AnnotationAttributes(parameter, Param.class, compiler);
     if (AnnotationAttributes.has(parameter, Result.class)
         || AnnotationAttributes.has(parameter, Each.class)) {
@@ -78,9 +78,9 @@ final class OnDemandChecker {
                     name,
                     parameter.getSimpleName()));
     Optional<String> problem =
-        CompilerContext.is(parameter.asType(), Call.class)
+        CompilerContext.isClass(parameter.asType(), Call.class)
             ? Optional.of("Declare the type of its value: a caller can still pass a Call.")
-            : values.problemWith(parameter.asType());
+            : valueTypeChecker.problemWith(parameter.asType());
     if (problem.isPresent()) {
       compiler.error(
           parameter,
@@ -94,11 +94,12 @@ final class OnDemandChecker {
         new ParameterBinding(
             parameter,
             new Input.FromCaller(
-                parameter.getSimpleName().toString(), values.countsByContent(parameter, param)),
+                parameter.getSimpleName().toString(),
+                valueTypeChecker.countsByContent(parameter, param)),
             new ParameterBinding.Decoding.As(parameter.asType())));
   }
 
-  private void checkCompany() {
+  private void checkIncompatibleFeatures() {
     ExecutableElement method = task.method();
     AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compiler);
     if (task.isOnDemand() && task.isArray()) {
@@ -113,7 +114,7 @@ final class OnDemandChecker {
           "%s runs when it is called, so after has no effect. Put it on the task that calls.",
           task.name());
     }
-    if (task.defers() && (recurs() || AnnotationAttributes.has(method, Gang.class))) {
+    if (task.returnsCallOrPending() && (recurs() || AnnotationAttributes.has(method, Gang.class))) {
       compiler.error(
           method,
           "%s cannot return a %s, because it %s. Return the value itself.",
@@ -127,8 +128,8 @@ final class OnDemandChecker {
   }
 
   private Calling.Equals equalCalls() {
-    boolean memo = onDemand.is("memo", false);
-    boolean debounce = onDemand.is("debounce", false);
+    boolean memo = onDemand.getBoolean("memo", false);
+    boolean debounce = onDemand.getBoolean("debounce", false);
     if (memo && debounce) {
       onDemand.error(
           "debounce",
@@ -139,14 +140,14 @@ final class OnDemandChecker {
     return memo ? Calling.Equals.MEMO : debounce ? Calling.Equals.DEBOUNCE : Calling.Equals.APART;
   }
 
-  private List<String> by() {
-    List<String> given =
-        task.givenByCaller().stream()
+  private List<String> readEqualityParameters() {
+    List<String> callerParameterNames =
+        task.callerParameters().stream()
             .map(parameter -> parameter.getSimpleName().toString())
             .toList();
     List<String> by = onDemand.list("by", String.class);
     by.stream()
-        .filter(name -> !given.contains(name))
+        .filter(name -> !callerParameterNames.contains(name))
         .forEach(
             name ->
                 onDemand.error(
@@ -154,7 +155,7 @@ final class OnDemandChecker {
                     "by = \"%s\" names no argument of %s. %s",
                     name,
                     task.name(),
-                    DidYouMean.hint(name, given)));
+                    DidYouMean.hint(name, callerParameterNames)));
     return by;
   }
 }

@@ -20,40 +20,41 @@ import javax.lang.model.type.TypeMirror;
 
 /** Decides in which round of processing each workflow is read. */
 public final class ProcessingRounds {
-  private final Set<String> waiting = new LinkedHashSet<>();
-  private final Set<String> taken = new HashSet<>();
+  private final Set<String> deferred = new LinkedHashSet<>();
+  private final Set<String> processed = new HashSet<>();
 
   /**
    * Takes the workflows that are new in a round, and returns the workflows to read in that round. A
    * workflow is deferred while it names a type that another processor may be about to generate, or
    * includes a workflow whose {@code XFlow} class has not been written yet.
    */
-  public List<TypeElement> next(
-      Collection<TypeElement> found, boolean isLast, CompilerContext compiler) {
-    Deque<TypeElement> open = new ArrayDeque<>(found);
-    waiting.forEach(name -> open.add(compiler.elements().getTypeElement(name)));
-    Set<TypeElement> all = new LinkedHashSet<>();
-    while (!open.isEmpty()) {
-      TypeElement workflow = open.remove();
-      if (!taken.contains(nameOf(workflow)) && all.add(workflow)) {
-        IncludedWorkflow.classesOf(workflow, compiler).stream()
+  public List<TypeElement> workflowsForRound(
+      Collection<TypeElement> found, boolean isLastRound, CompilerContext compiler) {
+    Deque<TypeElement> unvisited = new ArrayDeque<>(found);
+    deferred.forEach(name -> unvisited.add(compiler.elements().getTypeElement(name)));
+    Set<TypeElement> candidates = new LinkedHashSet<>();
+    while (!unvisited.isEmpty()) {
+      TypeElement workflow = unvisited.remove();
+      if (!processed.contains(nameOf(workflow)) && candidates.add(workflow)) {
+        IncludedWorkflow.includedClassesOf(workflow, compiler).stream()
             .filter(other -> isUnprocessedSource(other, compiler))
-            .forEach(open::add);
+            .forEach(unvisited::add);
       }
     }
     Map<Boolean, List<TypeElement>> byReadiness =
-        all.stream()
+        candidates.stream()
             .collect(
                 Collectors.partitioningBy(
                     workflow ->
-                        isLast
+                        isLastRound
                             || (!hasUnresolvedTypes(workflow)
                                 && Collections.disjoint(
-                                    IncludedWorkflow.classesOf(workflow, compiler), all))));
-    waiting.clear();
-    byReadiness.getOrDefault(false, List.of()).forEach(workflow -> waiting.add(nameOf(workflow)));
+                                    IncludedWorkflow.includedClassesOf(workflow, compiler),
+                                    candidates))));
+    deferred.clear();
+    byReadiness.getOrDefault(false, List.of()).forEach(workflow -> deferred.add(nameOf(workflow)));
     List<TypeElement> ready = byReadiness.getOrDefault(true, List.of());
-    ready.forEach(workflow -> taken.add(nameOf(workflow)));
+    ready.forEach(workflow -> processed.add(nameOf(workflow)));
     return ready;
   }
 
@@ -65,13 +66,13 @@ public final class ProcessingRounds {
                 Stream.concat(
                     Stream.of(method.getReturnType()),
                     method.getParameters().stream().map(Element::asType)))
-        .anyMatch(type -> holdsUnresolved(type, seen));
+        .anyMatch(type -> containsUnresolvedType(type, seen));
   }
 
   /** Also checks the components of records, because generated code names their types too. */
-  private static boolean holdsUnresolved(TypeMirror type, Set<Element> seen) {
+  private static boolean containsUnresolvedType(TypeMirror type, Set<Element> seen) {
     if (type.getKind() == TypeKind.ARRAY) {
-      return holdsUnresolved(((ArrayType) type).getComponentType(), seen);
+      return containsUnresolvedType(((ArrayType) type).getComponentType(), seen);
     } else if (type.getKind() != TypeKind.DECLARED) {
       return type.getKind() == TypeKind.ERROR;
     }
@@ -80,7 +81,7 @@ public final class ProcessingRounds {
             .flatMap(element -> element.getRecordComponents().stream())
             .map(Element::asType);
     return Stream.concat(((DeclaredType) type).getTypeArguments().stream(), components)
-        .anyMatch(part -> holdsUnresolved(part, seen));
+        .anyMatch(part -> containsUnresolvedType(part, seen));
   }
 
   /**
@@ -89,7 +90,7 @@ public final class ProcessingRounds {
    */
   private static boolean isUnprocessedSource(TypeElement type, CompilerContext compiler) {
     return IncludedWorkflow.isWorkflow(type, compiler)
-        && IncludedWorkflow.generatedFor(type, compiler).isEmpty()
+        && IncludedWorkflow.generatedClassOf(type, compiler).isEmpty()
         && compiler.trees().map(trees -> trees.getPath(type)).isPresent();
   }
 

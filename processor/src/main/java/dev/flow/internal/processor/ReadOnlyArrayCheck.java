@@ -33,15 +33,14 @@ public final class ReadOnlyArrayCheck {
       element = ((ArrayType) element).getComponentType();
     }
     if (dimensions == 0
-        || !(element.getKind().isPrimitive() || CompilerContext.is(element, String.class))) {
+        || !(element.getKind().isPrimitive() || CompilerContext.isClass(element, String.class))) {
       return false;
     }
     int depth = dimensions;
     return compiler
         .trees()
         .map(trees -> trees.getPath(parameter.getEnclosingElement()))
-        .filter(
-            method -> mentionsIn(method, parameter).stream().allMatch(use -> isRead(use, depth)))
+        .filter(method -> findUses(method, parameter).stream().allMatch(use -> isRead(use, depth)))
         .isPresent();
   }
 
@@ -49,41 +48,41 @@ public final class ReadOnlyArrayCheck {
    * Finds the uses of the parameter by name only. Another variable with the same name can only make
    * the check stricter.
    */
-  private static List<TreePath> mentionsIn(TreePath method, VariableElement parameter) {
-    List<TreePath> mentions = new ArrayList<>();
+  private static List<TreePath> findUses(TreePath method, VariableElement parameter) {
+    List<TreePath> uses = new ArrayList<>();
     new TreePathScanner<@Nullable Void, @Nullable Void>() {
       @Override
       public @Nullable Void visitIdentifier(IdentifierTree identifier, @Nullable Void unused) {
         if (identifier.getName().contentEquals(parameter.getSimpleName())) {
-          mentions.add(getCurrentPath());
+          uses.add(getCurrentPath());
         }
         return null;
       }
     }.scan(method, null);
-    return mentions;
+    return uses;
   }
 
   /** Whether an expression with this many array dimensions left is only read. */
   private static boolean isRead(TreePath expression, int dimensions) {
-    TreePath around = expression.getParentPath();
-    Tree user = around.getLeaf();
-    if (user instanceof ParenthesizedTree) {
-      return isRead(around, dimensions);
+    TreePath parentPath = expression.getParentPath();
+    Tree parent = parentPath.getLeaf();
+    if (parent instanceof ParenthesizedTree) {
+      return isRead(parentPath, dimensions);
     } else if (dimensions == 0) {
-      return !writes(user, expression.getLeaf());
-    } else if (user instanceof ArrayAccessTree) {
-      return isRead(around, dimensions - 1);
-    } else if (user instanceof MemberSelectTree select) {
+      return !writes(parent, expression.getLeaf());
+    } else if (parent instanceof ArrayAccessTree) {
+      return isRead(parentPath, dimensions - 1);
+    } else if (parent instanceof MemberSelectTree select) {
       return select.getIdentifier().contentEquals("length");
     }
-    return user instanceof EnhancedForLoopTree && dimensions == 1;
+    return parent instanceof EnhancedForLoopTree && dimensions == 1;
   }
 
-  private static boolean writes(Tree user, Tree element) {
-    return (user instanceof AssignmentTree assignment && assignment.getVariable().equals(element))
-        || (user instanceof CompoundAssignmentTree compound
+  private static boolean writes(Tree parent, Tree element) {
+    return (parent instanceof AssignmentTree assignment && assignment.getVariable().equals(element))
+        || (parent instanceof CompoundAssignmentTree compound
             && compound.getVariable().equals(element))
-        || switch (user.getKind()) {
+        || switch (parent.getKind()) {
           case PREFIX_INCREMENT, PREFIX_DECREMENT, POSTFIX_INCREMENT, POSTFIX_DECREMENT -> true;
           default -> false;
         };

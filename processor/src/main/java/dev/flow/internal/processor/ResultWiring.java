@@ -38,7 +38,7 @@ import javax.lang.model.type.TypeMirror;
  */
 final class ResultWiring {
   private final Map<String, TaskMethod> tasks;
-  private final ValueTypeChecker valueTypes;
+  private final ValueTypeChecker valueTypeChecker;
   private final CompilerContext compiler;
   private final SourceValueTypes sourceTypes;
 
@@ -48,41 +48,42 @@ final class ResultWiring {
    * @param flattened true if the elements are the items of the lists or tables that the task
    *     returns; false if they are the returned values themselves
    */
-  private record View(TaskMethod task, boolean flattened, TypeMirror element) {
-    boolean isRows() {
-      return flattened && CompilerContext.is(task.returns(), Table.class);
+  private record ElementView(TaskMethod task, boolean flattened, TypeMirror element) {
+    boolean isTableRows() {
+      return flattened && CompilerContext.isClass(task.resultType(), Table.class);
     }
   }
 
   ResultWiring(
-      Map<String, TaskMethod> tasks, ValueTypeChecker valueTypes, CompilerContext compiler) {
-    this.valueTypes = valueTypes;
+      Map<String, TaskMethod> tasks, ValueTypeChecker valueTypeChecker, CompilerContext compiler) {
+    this.valueTypeChecker = valueTypeChecker;
     this.sourceTypes = new SourceValueTypes(compiler);
     this.tasks = tasks;
     this.compiler = compiler;
   }
 
-  Optional<ParameterBinding> bind(VariableElement parameter, TaskMethod owner) {
+  Optional<ParameterBinding> bind(VariableElement parameter, TaskMethod downstream) {
     AnnotationAttributes result = new AnnotationAttributes(parameter, Result.class, compiler);
-    Optional<List<TaskMethod>> sources = sources(result);
+    Optional<List<TaskMethod>> sources = resolveSources(result);
     if (sources.isEmpty()) {
       return Optional.empty();
     }
-    Wire wire = new Wire(parameter, owner, sources.get());
+    ParameterWiring wiring = new ParameterWiring(parameter, downstream, sources.get());
     Optional<ParameterBinding> binding =
-        result.text("groupBy").isPresent() ? wire.grouped(result) : wire.inferred();
+        result.text("groupBy").isPresent() ? wiring.bindGrouped(result) : wiring.bindByTypes();
     binding
-        .filter(bound -> bound.input().isFanned() && !owner.isArray())
+        .filter(bound -> bound.input().isFanned() && !downstream.isArray())
         .ifPresent(
             bound ->
                 compiler.error(
                     parameter,
                     "%s",
-                    WiringErrorMessages.fannedInJob(parameter, owner, sources.get(), compiler)));
+                    WiringErrorMessages.fannedInJob(
+                        parameter, downstream, sources.get(), compiler)));
     return binding;
   }
 
-  private Optional<List<TaskMethod>> sources(AnnotationAttributes result) {
+  private Optional<List<TaskMethod>> resolveSources(AnnotationAttributes result) {
     List<String> names = result.list("value", String.class);
     if (names.isEmpty()) {
       result.error(
@@ -98,19 +99,20 @@ final class ResultWiring {
             name,
             DidYouMean.hint(name, tasks.keySet()));
       } else if (source.isOnDemand()) {
-        result.error("value", "%s", OnDemandChecker.notInGraph(source));
+        result.error("value", "%s", OnDemandChecker.cannotWireMessage(source));
       } else if (source.isVoid()) {
         result.error(
             "value",
             "The task %1$s returns nothing. To run after it, use @Job(after = \"%1$s\") instead.",
             name);
-      } else if (source.isIncluded() && valueTypes.problemWith(source.returns()).isPresent()) {
+      } else if (source.isIncluded()
+          && valueTypeChecker.problemWith(source.resultType()).isPresent()) {
         result.error(
             "value",
             "The result of %s cannot be read here. %s",
             name,
-            valueTypes.problemWith(source.returns()).orElseThrow());
-      } else if (!CompilerContext.isUnresolved(source.returns())) {
+            valueTypeChecker.problemWith(source.resultType()).orElseThrow());
+      } else if (!CompilerContext.isUnresolved(source.resultType())) {
         sources.add(source);
       }
     }
@@ -119,55 +121,57 @@ final class ResultWiring {
         : Optional.empty();
   }
 
-  private View values(TaskMethod task) {
-    return new View(task, false, compiler.boxed(task.returns()));
+  private ElementView valuesView(TaskMethod task) {
+    return new ElementView(task, false, compiler.boxed(task.resultType()));
   }
 
-  private Optional<View> items(TaskMethod task) {
-    return CompilerContext.argumentOf(task.returns(), List.class, Table.class)
-        .map(item -> new View(task, true, compiler.withoutWildcard(item)));
+  private Optional<ElementView> itemsView(TaskMethod task) {
+    return CompilerContext.typeArgumentOf(task.resultType(), List.class, Table.class)
+        .map(item -> new ElementView(task, true, compiler.withoutWildcard(item)));
   }
 
   /**
    * Changes the view's element type to the wanted type, if the elements are rows or tables that
    * have all the columns of that type. Otherwise returns the view unchanged.
    */
-  private View narrowed(View view, TypeMirror wanted) {
+  private ElementView narrowed(ElementView view, TypeMirror wantedType) {
     boolean fits =
-        view.isRows()
-            ? sourceTypes.isSubset(wanted, view.element())
-            : sourceTypes.isNarrowerTable(wanted, view.element());
-    return fits ? new View(view.task(), view.flattened(), wanted) : view;
+        view.isTableRows()
+            ? sourceTypes.isColumnSubset(wantedType, view.element())
+            : sourceTypes.isNarrowerTable(wantedType, view.element());
+    return fits ? new ElementView(view.task(), view.flattened(), wantedType) : view;
   }
 
   /** Wires one parameter to its upstream tasks. */
-  private final class Wire {
+  private final class ParameterWiring {
     private final VariableElement parameter;
-    private final TypeMirror wanted;
-    private final TaskMethod owner;
+    private final TypeMirror wantedType;
+    private final TaskMethod downstream;
     private final List<TaskMethod> sources;
 
-    Wire(VariableElement parameter, TaskMethod owner, List<TaskMethod> sources) {
+    ParameterWiring(VariableElement parameter, TaskMethod downstream, List<TaskMethod> sources) {
       this.parameter = parameter;
-      this.wanted = parameter.asType();
-      this.owner = owner;
+      this.wantedType = parameter.asType();
+      this.downstream = downstream;
       this.sources = sources;
     }
 
     /** Tries the wirings in the order of the table in {@code docs/wiring.md}. */
-    Optional<ParameterBinding> inferred() {
+    Optional<ParameterBinding> bindByTypes() {
       Optional<ParameterBinding> binding =
           direct().or(this::chain).or(this::gather).or(this::fanOut);
       if (binding.isEmpty()) {
         compiler.error(
-            parameter, "%s", WiringErrorMessages.mismatch(parameter, owner, sources, compiler));
+            parameter,
+            "%s",
+            WiringErrorMessages.typeMismatch(parameter, downstream, sources, compiler));
       }
       return binding;
     }
 
     private Optional<ParameterBinding> direct() {
-      View only = narrowed(values(sources.get(0)), wanted);
-      return sources.size() == 1 && !only.task().isArray() && fits(only)
+      ElementView only = narrowed(valuesView(sources.get(0)), wantedType);
+      return sources.size() == 1 && !only.task().isArray() && isAssignableToParameter(only)
           ? Optional.of(
               binding(
                   Input.Delivery.VALUE,
@@ -177,29 +181,36 @@ final class ResultWiring {
     }
 
     private Optional<ParameterBinding> chain() {
-      return owner.isArray()
+      return downstream.isArray()
               && sources.stream()
-                  .allMatch(source -> source.isArray() && fits(narrowed(values(source), wanted)))
+                  .allMatch(
+                      source ->
+                          source.isArray()
+                              && isAssignableToParameter(narrowed(valuesView(source), wantedType)))
           ? fanOut()
           : Optional.empty();
     }
 
     private Optional<ParameterBinding> gather() {
       Optional<TypeMirror> item =
-          CompilerContext.argumentOf(wanted, List.class, Collection.class, Iterable.class)
+          CompilerContext.typeArgumentOf(wantedType, List.class, Collection.class, Iterable.class)
               .map(compiler::withoutWildcard);
       if (item.isEmpty()) {
         return Optional.empty();
       }
       // A single job's value is passed directly or not at all, unless it is a table, whose rows can
       // be gathered. The values of several jobs are concatenated.
-      boolean loneJob = sources.size() == 1 && !sources.get(0).isArray();
-      return each(source ->
-              Stream.concat(items(source).stream(), Stream.of(values(source)))
-                  .map(view -> narrowed(view, item.get()))
-                  .filter(view -> compiler.types().isSubtype(view.element(), item.get()))
-                  .min(Comparator.comparing(view -> view.flattened() != fits(values(source)))))
-          .filter(views -> !loneJob || views.get(0).isRows())
+      boolean isSingleJob = sources.size() == 1 && !sources.get(0).isArray();
+      return chooseViews(
+              source ->
+                  Stream.concat(itemsView(source).stream(), Stream.of(valuesView(source)))
+                      .map(view -> narrowed(view, item.get()))
+                      .filter(view -> compiler.types().isSubtype(view.element(), item.get()))
+                      .min(
+                          Comparator.comparing(
+                              view ->
+                                  view.flattened() != isAssignableToParameter(valuesView(source)))))
+          .filter(views -> !isSingleJob || views.get(0).isTableRows())
           .flatMap(
               views ->
                   decoding(views, item.get())
@@ -212,28 +223,31 @@ final class ResultWiring {
     }
 
     private Optional<ParameterBinding> fanOut() {
-      return each(source ->
-              Stream.concat(Stream.of(values(source)), items(source).stream())
-                  .map(view -> narrowed(view, wanted))
-                  .filter(this::fits)
-                  .findFirst())
+      return chooseViews(
+              source ->
+                  Stream.concat(Stream.of(valuesView(source)), itemsView(source).stream())
+                      .map(view -> narrowed(view, wantedType))
+                      .filter(this::isAssignableToParameter)
+                      .findFirst())
           .flatMap(
               views ->
-                  decoding(views, compiler.boxed(wanted))
+                  decoding(views, compiler.boxed(wantedType))
                       .map(element -> binding(Input.Delivery.EACH, views, element)));
     }
 
-    Optional<ParameterBinding> grouped(AnnotationAttributes result) {
+    Optional<ParameterBinding> bindGrouped(AnnotationAttributes result) {
       String component = result.text("groupBy").orElseThrow();
-      List<View> views =
-          sources.stream().map(source -> items(source).orElseGet(() -> values(source))).toList();
+      List<ElementView> views =
+          sources.stream()
+              .map(source -> itemsView(source).orElseGet(() -> valuesView(source)))
+              .toList();
       TypeMirror item = views.get(0).element();
-      if (isMixed(views) || !ValueTypeChecker.isPlainRecord(item)) {
+      if (hasMixedTypes(views) || !ValueTypeChecker.isPlainRecord(item)) {
         result.error(
             "groupBy",
             "groupBy needs records of one type, without Jackson annotations, but gets %s.",
             views.stream()
-                .map(view -> CompilerContext.show(view.element()))
+                .map(view -> CompilerContext.displayName(view.element()))
                 .distinct()
                 .collect(joining(" and ")));
         return Optional.empty();
@@ -250,8 +264,8 @@ final class ResultWiring {
         return Optional.empty();
       }
       List<TypeMirror> declared =
-          CompilerContext.is(wanted, Group.class)
-              ? ((DeclaredType) wanted)
+          CompilerContext.isClass(wantedType, Group.class)
+              ? ((DeclaredType) wantedType)
                   .getTypeArguments().stream().map(compiler::withoutWildcard).toList()
               : List.of();
       if (declared.isEmpty()
@@ -264,7 +278,7 @@ final class ResultWiring {
             compiler.boxed(key),
             item,
             parameter.getSimpleName(),
-            wanted);
+            wantedType);
         return Optional.empty();
       }
       Input input =
@@ -281,51 +295,55 @@ final class ResultWiring {
               new ParameterBinding.Decoding.GroupOf(declared.get(0), declared.get(1), key, item)));
     }
 
-    private boolean fits(View view) {
-      return compiler.types().isAssignable(view.element(), wanted);
+    private boolean isAssignableToParameter(ElementView view) {
+      return compiler.types().isAssignable(view.element(), wantedType);
     }
 
     /** Chooses a view of each source; empty if some source has no suitable view. */
-    private Optional<List<View>> each(Function<TaskMethod, Optional<View>> choice) {
+    private Optional<List<ElementView>> chooseViews(
+        Function<TaskMethod, Optional<ElementView>> choice) {
       return Optional.of(sources.stream().flatMap(source -> choice.apply(source).stream()).toList())
           .filter(views -> views.size() == sources.size());
     }
 
-    private Optional<ParameterBinding.Decoding> decoding(List<View> views, TypeMirror common) {
-      if (!isMixed(views)) {
+    private Optional<ParameterBinding.Decoding> decoding(
+        List<ElementView> views, TypeMirror common) {
+      if (!hasMixedTypes(views)) {
         return Optional.of(new ParameterBinding.Decoding.As(views.get(0).element()));
       }
-      List<TypeMirror> types = views.stream().map(View::element).toList();
+      List<TypeMirror> types = views.stream().map(ElementView::element).toList();
       return types.stream().allMatch(type -> compiler.types().isSubtype(type, common))
           ? Optional.of(new ParameterBinding.Decoding.OneOf(common, types))
           : Optional.empty();
     }
 
-    private boolean isMixed(List<View> views) {
+    private boolean hasMixedTypes(List<ElementView> views) {
       return views.stream()
           .anyMatch(view -> !compiler.types().isSameType(view.element(), views.get(0).element()));
     }
 
     private ParameterBinding binding(
-        Input.Delivery delivery, List<View> views, ParameterBinding.Decoding decoding) {
+        Input.Delivery delivery, List<ElementView> views, ParameterBinding.Decoding decoding) {
       Input input =
           new Input.FromTasks(
               parameter.getSimpleName().toString(),
               delivery,
               sourcesOf(views),
               Optional.empty(),
-              isMixed(views));
+              hasMixedTypes(views));
       return new ParameterBinding(parameter, input, decoding);
     }
 
-    private List<Input.Source> sourcesOf(List<View> views) {
+    private List<Input.Source> sourcesOf(List<ElementView> views) {
       return views.stream()
           .map(
               view ->
                   new Input.Source(
                       view.task().name(),
                       view.flattened(),
-                      view.isRows() ? sourceTypes.rowShape(view.element()) : Optional.empty()))
+                      view.isTableRows()
+                          ? sourceTypes.encodedRowType(view.element())
+                          : Optional.empty()))
           .toList();
     }
   }

@@ -40,7 +40,7 @@ final class SourceValueTypes {
     } else if (ValueTypeChecker.isEnum(type)) {
       return new ValueType.EnumOf<>(ValueTypeChecker.constantsOf(type), Function.identity());
     } else if (ValueTypeChecker.isPlainRecord(type)) {
-      return RowTypeCodec.outline(
+      return RowTypeCodec.classlessRecordType(
           () -> {
             Map<String, ValueType<?>> components = new LinkedHashMap<>();
             compiler
@@ -49,32 +49,32 @@ final class SourceValueTypes {
             return components;
           });
     }
-    return container(type).orElseGet(() -> new ValueType.Described<Object>() {});
+    return describeContainer(type).orElseGet(() -> new ValueType.Described<Object>() {});
   }
 
   /** The encoded row type; empty if the type cannot be the row of a table. */
-  Optional<String> rowShape(TypeMirror type) {
+  Optional<String> encodedRowType(TypeMirror type) {
     return Optional.of(of(type))
-        .filter(row -> RowTypeCodec.problemWith(row).isEmpty())
+        .filter(row -> RowTypeCodec.invalidRowReason(row).isEmpty())
         .map(RowTypeCodec::write);
   }
 
   /**
    * Whether {@code wide} rows can be read as {@code narrow} rows, which have some of the columns.
    */
-  boolean isSubset(TypeMirror narrow, TypeMirror wide) {
+  boolean isColumnSubset(TypeMirror narrow, TypeMirror wide) {
     return ValueTypeChecker.isPlainRecord(narrow)
         && ValueTypeChecker.isPlainRecord(wide)
-        && rowShape(narrow).isPresent()
-        && columnLacking(narrow, wide).isEmpty();
+        && encodedRowType(narrow).isPresent()
+        && describeColumnMismatch(narrow, wide).isEmpty();
   }
 
-  /** Like {@link #isSubset}, for the row types of two {@code Table} types. */
+  /** Like {@link #isColumnSubset}, for the row types of two {@code Table} types. */
   boolean isNarrowerTable(TypeMirror narrow, TypeMirror wide) {
-    Optional<TypeMirror> wideRow = CompilerContext.argumentOf(wide, Table.class);
+    Optional<TypeMirror> wideRow = CompilerContext.typeArgumentOf(wide, Table.class);
     return wideRow.isPresent()
-        && CompilerContext.argumentOf(narrow, Table.class)
-            .filter(row -> isSubset(row, wideRow.get()))
+        && CompilerContext.typeArgumentOf(narrow, Table.class)
+            .filter(row -> isColumnSubset(row, wideRow.get()))
             .isPresent();
   }
 
@@ -82,23 +82,23 @@ final class SourceValueTypes {
    * An error message for the first column of {@code narrow} that {@code wide} lacks, or has with an
    * incompatible type.
    */
-  Optional<String> columnLacking(TypeMirror narrow, TypeMirror wide) {
-    Map<String, TypeMirror> offered = compiler.componentsOf(wide);
+  Optional<String> describeColumnMismatch(TypeMirror narrow, TypeMirror wide) {
+    Map<String, TypeMirror> wideColumns = compiler.componentsOf(wide);
     for (Map.Entry<String, TypeMirror> column : compiler.componentsOf(narrow).entrySet()) {
-      TypeMirror there = offered.get(column.getKey());
-      if (there == null) {
+      TypeMirror wideColumnType = wideColumns.get(column.getKey());
+      if (wideColumnType == null) {
         return Optional.of(
-            CompilerContext.message(
+            CompilerContext.formatMessage(
                 "%s has no column %s. %s",
-                wide, column.getKey(), DidYouMean.hint(column.getKey(), offered.keySet())));
-      } else if (!isSame(column.getValue(), there)
-          && CompilerContext.argumentOf(column.getValue(), Optional.class)
-              .filter(content -> isSame(content, there))
+                wide, column.getKey(), DidYouMean.hint(column.getKey(), wideColumns.keySet())));
+      } else if (!isSameBoxedType(column.getValue(), wideColumnType)
+          && CompilerContext.typeArgumentOf(column.getValue(), Optional.class)
+              .filter(content -> isSameBoxedType(content, wideColumnType))
               .isEmpty()) {
         return Optional.of(
-            CompilerContext.message(
+            CompilerContext.formatMessage(
                 "The column %s is %s in %s, and %s in %s. Make them agree.",
-                column.getKey(), there, wide, column.getValue(), narrow));
+                column.getKey(), wideColumnType, wide, column.getValue(), narrow));
       }
     }
     return Optional.empty();
@@ -108,33 +108,33 @@ final class SourceValueTypes {
    * Whether a flag of the first type can fill a parameter of the second. For example, a table can
    * fill a list of its rows.
    */
-  boolean serves(TypeMirror flag, TypeMirror parameter) {
-    Optional<TypeMirror> element = CompilerContext.argumentOf(parameter, List.class);
-    return isSame(flag, parameter)
+  boolean canFillParameter(TypeMirror flag, TypeMirror parameter) {
+    Optional<TypeMirror> element = CompilerContext.typeArgumentOf(parameter, List.class);
+    return isSameBoxedType(flag, parameter)
         || isNarrowerTable(parameter, flag)
-        || CompilerContext.argumentOf(flag, Table.class)
-            .filter(row -> element.isPresent() && isSubset(element.get(), row))
+        || CompilerContext.typeArgumentOf(flag, Table.class)
+            .filter(row -> element.isPresent() && isColumnSubset(element.get(), row))
             .isPresent();
   }
 
-  boolean isSame(TypeMirror one, TypeMirror other) {
+  boolean isSameBoxedType(TypeMirror one, TypeMirror other) {
     return compiler.types().isSameType(compiler.boxed(one), compiler.boxed(other));
   }
 
-  private Optional<ValueType<?>> container(TypeMirror type) {
-    if (CompilerContext.argumentOf(type, Map.class).isPresent()) {
+  private Optional<ValueType<?>> describeContainer(TypeMirror type) {
+    if (CompilerContext.typeArgumentOf(type, Map.class).isPresent()) {
       List<? extends TypeMirror> arguments = ((DeclaredType) type).getTypeArguments();
       return Optional.of(new ValueType.MapOf<>(of(arguments.get(0)), of(arguments.get(1))));
     }
-    return CompilerContext.argumentOf(type, List.class)
+    return CompilerContext.typeArgumentOf(type, List.class)
         .<ValueType<?>>map(element -> new ValueType.ListOf<>(of(element)))
         .or(
             () ->
-                CompilerContext.argumentOf(type, Set.class)
+                CompilerContext.typeArgumentOf(type, Set.class)
                     .map(element -> new ValueType.SetOf<>(of(element))))
         .or(
             () ->
-                CompilerContext.argumentOf(type, Optional.class)
+                CompilerContext.typeArgumentOf(type, Optional.class)
                     .map(content -> new ValueType.OptionalOf<>(of(content))));
   }
 }

@@ -23,7 +23,7 @@ final class TaskDependencies {
   private final CompilerContext compiler;
 
   /** A task's direct flags and upstream tasks, and the element at which to report its errors. */
-  private record Node(Set<String> flags, Set<String> upstream, Element place) {}
+  private record Node(Set<String> flags, Set<String> upstream, Element errorLocation) {}
 
   /** Builds the dependency graph, and reports any cycle as a compile error. */
   TaskDependencies(
@@ -37,16 +37,17 @@ final class TaskDependencies {
       for (ExportedKey task : included.taskExports()) {
         Set<String> flags =
             task.flags().stream()
-                .flatMap(flag -> included.flagHere(flag).stream())
+                .flatMap(flag -> included.outerFlagName(flag).stream())
                 .collect(Collectors.toSet());
-        nodes.put(included.nameHere(task), new Node(flags, included.upstreamOf(task), workflow));
+        nodes.put(
+            included.prefixedTaskName(task), new Node(flags, included.upstreamOf(task), workflow));
       }
     }
     nodes.keySet().forEach(name -> visit(name, new ArrayList<>()));
   }
 
   /** Sorts each task after its upstream tasks, and otherwise keeps the source order. */
-  List<WorkflowModel.TaskModel> inOrder(List<WorkflowModel.TaskModel> tasks) {
+  List<WorkflowModel.TaskModel> sortTopologically(List<WorkflowModel.TaskModel> tasks) {
     Map<String, WorkflowModel.TaskModel> byName = new HashMap<>();
     tasks.forEach(task -> byName.putIfAbsent(task.task().name(), task));
     return flagsByTask.keySet().stream()
@@ -62,14 +63,14 @@ final class TaskDependencies {
   private Node nodeOf(WorkflowModel.TaskModel task) {
     Set<String> upstream = new LinkedHashSet<>(task.task().after());
     // Read from the annotations, so that a cycle is found even through a @Result with a type error.
-    upstream.addAll(task.source().sourceNames(compiler));
+    upstream.addAll(task.taskMethod().upstreamTaskNames(compiler));
     Set<String> flags =
         task.task().inputs().stream()
             .flatMap(
                 input ->
                     input instanceof Input.FromFlag flag ? Stream.of(flag.flag()) : Stream.empty())
             .collect(Collectors.toSet());
-    return new Node(flags, upstream, task.source().method());
+    return new Node(flags, upstream, task.taskMethod().method());
   }
 
   private void visit(String name, List<String> path) {
@@ -83,7 +84,7 @@ final class TaskDependencies {
       cycle.add(name);
       Collections.reverse(cycle);
       compiler.error(
-          node.place(),
+          node.errorLocation(),
           "The tasks form a cycle: %s. Remove one of these dependencies.",
           String.join(" -> ", cycle));
       return;

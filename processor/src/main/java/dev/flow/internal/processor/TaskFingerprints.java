@@ -24,24 +24,24 @@ import javax.lang.model.type.TypeMirror;
 final class TaskFingerprints {
   private final Map<String, TaskMethod> tasks;
   private final CompilerContext compiler;
-  private final ValueTypeChecker values;
-  private final FingerprintCalculator fingerprints;
+  private final ValueTypeChecker valueTypeChecker;
+  private final FingerprintCalculator calculator;
   private final List<TaskMethod> onDemand;
-  private final Set<String> callClasses;
+  private final Set<String> callFactoryClasses;
   private final Map<TaskMethod, List<TaskMethod>> callees = new HashMap<>();
 
   TaskFingerprints(
       Map<String, TaskMethod> tasks,
       CompilerContext compiler,
-      ValueTypeChecker values,
-      FingerprintCalculator fingerprints) {
+      ValueTypeChecker valueTypeChecker,
+      FingerprintCalculator calculator) {
     this.tasks = tasks;
     this.compiler = compiler;
-    this.values = values;
-    this.fingerprints = fingerprints;
+    this.valueTypeChecker = valueTypeChecker;
+    this.calculator = calculator;
     this.onDemand = tasks.values().stream().filter(TaskMethod::isOnDemand).toList();
-    this.callClasses =
-        onDemand.stream().map(TaskFingerprints::callClassOf).collect(Collectors.toSet());
+    this.callFactoryClasses =
+        onDemand.stream().map(TaskFingerprints::callFactoryClassOf).collect(Collectors.toSet());
   }
 
   /**
@@ -54,15 +54,15 @@ final class TaskFingerprints {
         : callees.computeIfAbsent(
             task,
             first ->
-                fingerprints
-                    .callsFrom(task.method(), callClasses)
+                calculator
+                    .findCallsFrom(task.method(), callFactoryClasses)
                     .map(
                         calls ->
                             onDemand.stream()
                                 .filter(
                                     callee ->
                                         calls.contains(
-                                            callClassOf(callee)
+                                            callFactoryClassOf(callee)
                                                 + "."
                                                 + callee.method().getSimpleName()))
                                 .toList())
@@ -73,7 +73,7 @@ final class TaskFingerprints {
    * Computes a task's fingerprint. The types that its arguments are decoded as count even with
    * {@code @Cache(code = false)}, because equal JSON can be read as different types.
    */
-  String of(TaskMethod task, List<ParameterBinding> bindings, boolean followsCode) {
+  String fingerprintOf(TaskMethod task, List<ParameterBinding> bindings, boolean followsCode) {
     Digest.Builder digest = Digest.builder();
     bindings.stream()
         .map(binding -> binding.parameter().getSimpleName() + " " + binding.decoding().typeNames())
@@ -81,44 +81,46 @@ final class TaskFingerprints {
         .forEach(digest::add);
     Fingerprint code =
         followsCode
-            ? codeOf(task)
-            : new Fingerprint(values.shapeOf(task.returns()), Optional.empty());
+            ? codeFingerprintOf(task)
+            : new Fingerprint(
+                valueTypeChecker.structureDigestOf(task.resultType()), Optional.empty());
     // CacheKeys splits the two digests again at the plus sign.
-    return digest.add(code.inKey()).build()
-        + code.supplement().map(supplement -> "+" + supplement).orElse("");
+    return digest.add(code.keyDigest()).build()
+        + code.supplementaryDigest().map(supplement -> "+" + supplement).orElse("");
   }
 
-  private Fingerprint codeOf(TaskMethod task) {
-    Set<TaskMethod> makers = new LinkedHashSet<>(List.of(task));
-    addMakersOfOpenValues(task, makers);
+  private Fingerprint codeFingerprintOf(TaskMethod task) {
+    Set<TaskMethod> producers = new LinkedHashSet<>(List.of(task));
+    addProducersOfPolymorphicValues(task, producers);
     List<TaskMethod> suppliers = suppliersOf(task);
     List<TypeElement> classes =
         new ArrayList<>(
-            values.modulesFor(
+            valueTypeChecker.modulesFor(
                 Stream.of(
-                        Stream.of(task.returns()),
-                        suppliers.stream().map(TaskMethod::returns),
+                        Stream.of(task.resultType()),
+                        suppliers.stream().map(TaskMethod::resultType),
                         parameterTypesOf(task))
                     .flatMap(Function.identity())
                     .toList()));
     // A value from an included task may be of any class in that task's workflow.
-    makers.stream().filter(TaskMethod::isIncluded).map(TaskMethod::owner).forEach(classes::add);
-    return fingerprints.of(ownMethods(makers), ownMethods(suppliers), classes, callClasses);
+    producers.stream().filter(TaskMethod::isIncluded).map(TaskMethod::owner).forEach(classes::add);
+    return calculator.calculate(
+        nonIncludedMethods(producers), nonIncludedMethods(suppliers), classes, callFactoryClasses);
   }
 
   /**
    * Adds the tasks that produce polymorphic values for this task. Jackson may deserialize such a
    * value as any subclass, and only the producer's code shows which.
    */
-  private void addMakersOfOpenValues(TaskMethod task, Set<TaskMethod> makers) {
-    if (task.isOnDemand() && parameterTypesOf(task).anyMatch(values::isOpenEnded)) {
-      makers.addAll(tasks.values());
+  private void addProducersOfPolymorphicValues(TaskMethod task, Set<TaskMethod> producers) {
+    if (task.isOnDemand() && parameterTypesOf(task).anyMatch(valueTypeChecker::isPolymorphic)) {
+      producers.addAll(tasks.values());
     }
     for (TaskMethod supplier : suppliersOf(task)) {
-      if (values.isOpenEnded(supplier.returns())
-          && makers.add(supplier)
+      if (valueTypeChecker.isPolymorphic(supplier.resultType())
+          && producers.add(supplier)
           && !supplier.isIncluded()) {
-        addMakersOfOpenValues(supplier, makers);
+        addProducersOfPolymorphicValues(supplier, producers);
       }
     }
   }
@@ -126,7 +128,8 @@ final class TaskFingerprints {
   /** The tasks whose results this task receives: its upstream tasks and the tasks that it calls. */
   private List<TaskMethod> suppliersOf(TaskMethod task) {
     return Stream.concat(
-            task.sourceNames(compiler).stream().flatMap(name -> Stream.ofNullable(tasks.get(name))),
+            task.upstreamTaskNames(compiler).stream()
+                .flatMap(name -> Stream.ofNullable(tasks.get(name))),
             calleesOf(task).stream())
         .toList();
   }
@@ -135,11 +138,11 @@ final class TaskFingerprints {
     return task.method().getParameters().stream().map(Element::asType);
   }
 
-  private static List<ExecutableElement> ownMethods(Collection<TaskMethod> some) {
-    return some.stream().filter(task -> !task.isIncluded()).map(TaskMethod::method).toList();
+  private static List<ExecutableElement> nonIncludedMethods(Collection<TaskMethod> candidates) {
+    return candidates.stream().filter(task -> !task.isIncluded()).map(TaskMethod::method).toList();
   }
 
-  private static String callClassOf(TaskMethod task) {
+  private static String callFactoryClassOf(TaskMethod task) {
     return TasksWriter.nameFor(task.owner()).canonicalName();
   }
 }

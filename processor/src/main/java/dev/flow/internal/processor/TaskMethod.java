@@ -28,7 +28,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
 
   static TaskMethod of(ExecutableElement method, CompilerContext compiler) {
     return new TaskMethod(
-        UserFacingNames.given(new AnnotationAttributes(method, Job.class, compiler), "name")
+        UserFacingNames.fromAttribute(new AnnotationAttributes(method, Job.class, compiler), "name")
             .orElse(method.getSimpleName().toString()),
         method,
         false);
@@ -56,17 +56,17 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
   /**
    * The task's result type: {@code T} if the method returns {@code Call<T>} or {@code Pending<T>}.
    */
-  public TypeMirror returns() {
-    return CompilerContext.argumentOf(method.getReturnType(), Call.class, Pending.class)
+  public TypeMirror resultType() {
+    return CompilerContext.typeArgumentOf(method.getReturnType(), Call.class, Pending.class)
         .orElse(method.getReturnType());
   }
 
-  boolean defers() {
-    return pends() || CompilerContext.is(method.getReturnType(), Call.class);
+  boolean returnsCallOrPending() {
+    return returnsPending() || CompilerContext.isClass(method.getReturnType(), Call.class);
   }
 
-  boolean pends() {
-    return CompilerContext.is(method.getReturnType(), Pending.class);
+  boolean returnsPending() {
+    return CompilerContext.isClass(method.getReturnType(), Pending.class);
   }
 
   public boolean isOnDemand() {
@@ -78,7 +78,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
   }
 
   /** The parameters that a caller fills, if the task is on demand. */
-  public List<? extends VariableElement> givenByCaller() {
+  public List<? extends VariableElement> callerParameters() {
     return method.getParameters().stream()
         .filter(
             parameter ->
@@ -88,7 +88,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
   }
 
   /** The task names in the method's {@code @Result} annotations, whether or not they are valid. */
-  List<String> sourceNames(CompilerContext compiler) {
+  List<String> upstreamTaskNames(CompilerContext compiler) {
     return method.getParameters().stream()
         .flatMap(
             parameter ->

@@ -28,7 +28,7 @@ public final class TaskReader {
   private final String workflow;
   private final Map<String, TaskMethod> tasks;
   private final CompilerContext compiler;
-  private final ValueTypeChecker values;
+  private final ValueTypeChecker valueTypeChecker;
   private final FlagReader flags;
   private final TaskFingerprints fingerprints;
   private final ResultWiring wiring;
@@ -37,83 +37,88 @@ public final class TaskReader {
       String workflow,
       Map<String, TaskMethod> tasks,
       CompilerContext compiler,
-      ValueTypeChecker values,
+      ValueTypeChecker valueTypeChecker,
       FlagReader flags,
       FingerprintCalculator fingerprints) {
     this.workflow = workflow;
     this.tasks = tasks;
     this.compiler = compiler;
-    this.values = values;
+    this.valueTypeChecker = valueTypeChecker;
     this.flags = flags;
-    this.fingerprints = new TaskFingerprints(tasks, compiler, values, fingerprints);
-    this.wiring = new ResultWiring(tasks, values, compiler);
+    this.fingerprints = new TaskFingerprints(tasks, compiler, valueTypeChecker, fingerprints);
+    this.wiring = new ResultWiring(tasks, valueTypeChecker, compiler);
   }
 
-  WorkflowModel.TaskModel read(TaskMethod source) {
-    ExecutableElement method = source.method();
-    checkMethod(source);
-    OnDemandChecker calls = new OnDemandChecker(source, compiler);
-    List<ParameterBinding> bindings = bindings(source, calls);
+  WorkflowModel.TaskModel read(TaskMethod taskMethod) {
+    ExecutableElement method = taskMethod.method();
+    checkMethod(taskMethod);
+    OnDemandChecker onDemandChecker = new OnDemandChecker(taskMethod, compiler);
+    List<ParameterBinding> bindings = bindParameters(taskMethod, onDemandChecker);
     AnnotationAttributes job = new AnnotationAttributes(method, Job.class, compiler);
     AnnotationAttributes array = new AnnotationAttributes(method, Array.class, compiler);
     AnnotationAttributes retry = new AnnotationAttributes(method, Retry.class, compiler);
-    CacheAnnotationChecker cache = new CacheAnnotationChecker(source, compiler);
-    checkNeedForContext(method, job);
+    CacheAnnotationChecker cache = new CacheAnnotationChecker(taskMethod, compiler);
+    checkAttributesThatNeedContext(method, job);
     Task task =
         new Task(
-            source.name(),
-            kindOf(source, array),
-            CompilerContext.show(source.returns()),
+            taskMethod.name(),
+            kindOf(taskMethod, array),
+            CompilerContext.displayName(taskMethod.resultType()),
             bindings.stream().map(ParameterBinding::input).toList(),
-            after(job),
-            job.is("optional", false),
-            minSuccess(array),
-            cache.caching(
+            readAfter(job),
+            job.getBoolean("optional", false),
+            readMinSuccess(array),
+            cache.readCaching(
                 workflow,
                 job,
-                calls.recurs(),
-                fingerprints.of(source, bindings, cache.followsCode())),
+                onDemandChecker.recurs(),
+                fingerprints.fingerprintOf(taskMethod, bindings, cache.followsCode())),
             AnnotationSettings.of(
                 job, array, new AnnotationAttributes(method, Gang.class, compiler), retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> CompilerContext.elementOf(type).stream())
                 .map(type -> compiler.elements().getBinaryName(type).toString())
                 .toList(),
-            calls.calling(fingerprints.calleesOf(source)));
-    return new WorkflowModel.TaskModel(task, source, bindings, cache.verifier());
+            onDemandChecker.readCalling(fingerprints.calleesOf(taskMethod)));
+    return new WorkflowModel.TaskModel(task, taskMethod, bindings, cache.findVerifier());
   }
 
-  private static Task.Kind kindOf(TaskMethod source, AnnotationAttributes array) {
-    if (source.isArray()) {
-      return array.is("cross", false) ? Task.Kind.CROSS : Task.Kind.ZIP;
+  private static Task.Kind kindOf(TaskMethod taskMethod, AnnotationAttributes array) {
+    if (taskMethod.isArray()) {
+      return array.getBoolean("cross", false) ? Task.Kind.CROSS : Task.Kind.ZIP;
     }
-    return source.isOnDemand() ? Task.Kind.ON_DEMAND : Task.Kind.JOB;
+    return taskMethod.isOnDemand() ? Task.Kind.ON_DEMAND : Task.Kind.JOB;
   }
 
-  private void checkMethod(TaskMethod source) {
-    ExecutableElement method = source.method();
+  private void checkMethod(TaskMethod taskMethod) {
+    ExecutableElement method = taskMethod.method();
     if (method.getModifiers().contains(Modifier.PRIVATE)) {
       compiler.error(
-          method, "The task %s is private, so Flow cannot call it. Remove private.", source.name());
+          method,
+          "The task %s is private, so Flow cannot call it. Remove private.",
+          taskMethod.name());
     }
     if (!method.getTypeParameters().isEmpty()) {
       compiler.error(
-          method, "The task %s cannot have type parameters. Use concrete types.", source.name());
-    } else if (!source.isVoid()) {
-      values
-          .problemWith(source.returns())
+          method,
+          "The task %s cannot have type parameters. Use concrete types.",
+          taskMethod.name());
+    } else if (!taskMethod.isVoid()) {
+      valueTypeChecker
+          .problemWith(taskMethod.resultType())
           .ifPresent(
               problem ->
                   compiler.error(
                       method,
                       "Unsupported value type: %s returns %s. %s",
-                      source.name(),
-                      source.returns(),
+                      taskMethod.name(),
+                      taskMethod.resultType(),
                       problem));
     }
   }
 
-  private static void checkNeedForContext(ExecutableElement method, AnnotationAttributes job) {
+  private static void checkAttributesThatNeedContext(
+      ExecutableElement method, AnnotationAttributes job) {
     if (method.getParameters().stream().noneMatch(TaskReader::isContext)) {
       Map.of("container", "ctx.shell", "warning", "ctx.endsSoon")
           .forEach(
@@ -129,24 +134,26 @@ public final class TaskReader {
     }
   }
 
-  private List<ParameterBinding> bindings(TaskMethod source, OnDemandChecker calls) {
+  private List<ParameterBinding> bindParameters(
+      TaskMethod taskMethod, OnDemandChecker onDemandChecker) {
     List<Optional<ParameterBinding>> bindings =
-        source.method().getParameters().stream()
+        taskMethod.method().getParameters().stream()
             .filter(parameter -> !isContext(parameter))
-            .map(parameter -> bind(parameter, source, calls))
+            .map(parameter -> bind(parameter, taskMethod, onDemandChecker))
             .toList();
     // A parameter that could not be bound may be the one that was meant to fan out.
-    if (source.isArray()
-        && !source.isOnDemand()
+    if (taskMethod.isArray()
+        && !taskMethod.isOnDemand()
         && bindings.stream()
             .allMatch(binding -> binding.filter(bound -> !bound.input().isFanned()).isPresent())) {
       compiler.error(
-          source.method(),
+          taskMethod.method(),
           "The @Array task %s has nothing to fan over. Take one element of an upstream list with @Result, add @Each to a flag, or make it a plain @Job.",
-          source.name());
+          taskMethod.name());
     }
-    AnnotationAttributes array = new AnnotationAttributes(source.method(), Array.class, compiler);
-    if (array.is("cross", false)
+    AnnotationAttributes array =
+        new AnnotationAttributes(taskMethod.method(), Array.class, compiler);
+    if (array.getBoolean("cross", false)
         && bindings.stream().allMatch(Optional::isPresent)
         && bindings.stream()
                 .flatMap(Optional::stream)
@@ -156,16 +163,17 @@ public final class TaskReader {
       array.error(
           "cross",
           "cross combines fanned parameters, and %s has only one. Remove it.",
-          source.name());
+          taskMethod.name());
     }
     return bindings.stream().flatMap(Optional::stream).toList();
   }
 
   public static boolean isContext(VariableElement parameter) {
-    return CompilerContext.is(parameter.asType(), Context.class) && roles(parameter).isEmpty();
+    return CompilerContext.isClass(parameter.asType(), Context.class)
+        && bindingAnnotationsOf(parameter).isEmpty();
   }
 
-  private static List<String> roles(VariableElement parameter) {
+  private static List<String> bindingAnnotationsOf(VariableElement parameter) {
     return Stream.of(Result.class, RunDir.class, Each.class, Param.class)
         .filter(annotation -> AnnotationAttributes.has(parameter, annotation))
         .map(annotation -> "@" + annotation.getSimpleName())
@@ -173,29 +181,29 @@ public final class TaskReader {
   }
 
   private Optional<ParameterBinding> bind(
-      VariableElement parameter, TaskMethod task, OnDemandChecker calls) {
+      VariableElement parameter, TaskMethod task, OnDemandChecker onDemandChecker) {
     boolean wired = AnnotationAttributes.has(parameter, Result.class);
     if (CompilerContext.isUnresolved(parameter.asType())) {
       return Optional.empty();
-    } else if (TypeVisibility.hiddenIn(parameter.asType()).isPresent()) {
+    } else if (TypeVisibility.findPrivateType(parameter.asType()).isPresent()) {
       compiler.error(
           parameter,
           "%s is private, so Flow cannot pass one. Remove private.",
-          TypeVisibility.hiddenIn(parameter.asType()).orElseThrow());
+          TypeVisibility.findPrivateType(parameter.asType()).orElseThrow());
       return Optional.empty();
     } else if (task.isOnDemand() && !AnnotationAttributes.has(parameter, RunDir.class)) {
-      return calls.bind(parameter, values);
+      return onDemandChecker.bind(parameter, valueTypeChecker);
     } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
-    } else if (roles(parameter).size() > 1) {
+    } else if (bindingAnnotationsOf(parameter).size() > 1) {
       compiler.error(
           parameter,
           "%s cannot be combined: a parameter has one source. Keep one.",
-          String.join(" and ", roles(parameter)));
+          String.join(" and ", bindingAnnotationsOf(parameter)));
       return Optional.empty();
     } else if (wired) {
       return wiring.bind(parameter, task);
-    } else if (!CompilerContext.is(parameter.asType(), Path.class)) {
+    } else if (!CompilerContext.isClass(parameter.asType(), Path.class)) {
       compiler.error(
           parameter,
           "@RunDir fills a Path, but %s is %s. Make it a Path.",
@@ -209,7 +217,7 @@ public final class TaskReader {
             new ParameterBinding.Decoding.As(parameter.asType())));
   }
 
-  private List<String> after(AnnotationAttributes job) {
+  private List<String> readAfter(AnnotationAttributes job) {
     List<String> names = job.list("after", String.class).stream().distinct().toList();
     for (String name : names) {
       TaskMethod earlier = tasks.get(name);
@@ -220,13 +228,13 @@ public final class TaskReader {
             name,
             DidYouMean.hint(name, tasks.keySet()));
       } else if (earlier.isOnDemand()) {
-        job.error("after", "%s", OnDemandChecker.notInGraph(earlier));
+        job.error("after", "%s", OnDemandChecker.cannotWireMessage(earlier));
       }
     }
     return names;
   }
 
-  private static double minSuccess(AnnotationAttributes array) {
+  private static double readMinSuccess(AnnotationAttributes array) {
     double share = array.get("minSuccess", Number.class).map(Number::doubleValue).orElse(1.0);
     if (!(share >= 0 && share <= 1)) {
       array.error(

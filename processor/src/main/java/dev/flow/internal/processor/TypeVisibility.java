@@ -29,7 +29,7 @@ public final class TypeVisibility {
   }
 
   /** Finds a private class in a parameter's type or its type arguments. */
-  static Optional<TypeMirror> hiddenIn(TypeMirror type) {
+  static Optional<TypeMirror> findPrivateType(TypeMirror type) {
     if (CompilerContext.elementOf(type)
         .filter(element -> element.getModifiers().contains(Modifier.PRIVATE))
         .isPresent()) {
@@ -38,7 +38,7 @@ public final class TypeVisibility {
     return type.getKind() == TypeKind.DECLARED
         ? ((DeclaredType) type)
             .getTypeArguments().stream()
-                .flatMap(argument -> hiddenIn(argument).stream())
+                .flatMap(argument -> findPrivateType(argument).stream())
                 .findFirst()
         : Optional.empty();
   }

@@ -15,7 +15,7 @@ final class UserFacingNames {
 
   /** The name in the workflow's {@code @Workflow}, or else its class name in kebab case. */
   static String ofWorkflow(TypeElement workflow, CompilerContext compiler) {
-    return given(new AnnotationAttributes(workflow, Workflow.class, compiler), "name")
+    return fromAttribute(new AnnotationAttributes(workflow, Workflow.class, compiler), "name")
         .orElseGet(() -> KebabCase.of(workflow.getSimpleName()));
   }
 
@@ -24,7 +24,7 @@ final class UserFacingNames {
   }
 
   /** The name in an attribute; empty if it is unset or invalid. An invalid name is reported. */
-  static Optional<String> given(AnnotationAttributes annotation, String attribute) {
+  static Optional<String> fromAttribute(AnnotationAttributes annotation, String attribute) {
     Optional<String> name = annotation.text(attribute);
     if (name.isPresent() && !isValid(name.get())) {
       annotation.error(

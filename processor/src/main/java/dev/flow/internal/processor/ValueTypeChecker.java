@@ -35,10 +35,10 @@ import javax.lang.model.util.ElementFilter;
 
 /** Checks which types Flow can store as values and restore exactly. */
 public final class ValueTypeChecker {
-  private static final String JACKSON = "com.fasterxml.jackson.";
+  private static final String JACKSON_PACKAGE_PREFIX = "com.fasterxml.jackson.";
   // Only a generic record that contains itself with ever larger arguments gets this deep.
-  private static final int DEEPEST = 64;
-  private static final Pattern UNTYPED = Pattern.compile("\\bjava\\.lang\\.Object\\b");
+  private static final int MAX_DEPTH = 64;
+  private static final Pattern OBJECT_TYPE = Pattern.compile("\\bjava\\.lang\\.Object\\b");
 
   private final CompilerContext compiler;
   private final TypeElement workflow;
@@ -59,10 +59,10 @@ public final class ValueTypeChecker {
    * A digest of the type's stored form. It stands in for the code's fingerprint under
    * {@code @Cache(code = false)}.
    */
-  String shapeOf(TypeMirror type) {
+  String structureDigestOf(TypeMirror type) {
     Digest.Builder shape = Digest.builder();
-    for (TypeMirror part : withParts(type)) {
-      shape.add(CompilerContext.show(part));
+    for (TypeMirror part : typeAndContainedTypes(type)) {
+      shape.add(CompilerContext.displayName(part));
       (isPlainRecord(part) ? compiler.componentsOf(part).keySet() : constantsOf(part))
           .forEach(shape::add);
     }
@@ -70,8 +70,8 @@ public final class ValueTypeChecker {
   }
 
   /** Whether a value of the type may hold a class that the type does not name. */
-  boolean isOpenEnded(TypeMirror type) {
-    return withParts(type).stream()
+  boolean isPolymorphic(TypeMirror type) {
+    return typeAndContainedTypes(type).stream()
         .flatMap(part -> CompilerContext.elementOf(part).stream())
         .anyMatch(part -> mayHoldSubclasses(part) || modules.types().contains(part));
   }
@@ -80,7 +80,7 @@ public final class ValueTypeChecker {
    * Whether Jackson stores any part of the type. Reading such a value needs the workflow's classes.
    */
   boolean needsJackson(TypeMirror type) {
-    return withParts(type).stream()
+    return typeAndContainedTypes(type).stream()
         .anyMatch(part -> part.getKind() == TypeKind.DECLARED && !isStoredByFlow(part));
   }
 
@@ -90,11 +90,12 @@ public final class ValueTypeChecker {
    */
   boolean countsByContent(VariableElement parameter, AnnotationAttributes param) {
     TypeMirror type = parameter.asType();
-    boolean byContent = param.is("content", true);
+    boolean byContent = param.getBoolean("content", true);
     if (!byContent
         && !needsJackson(type)
         && !holdsTable(type)
-        && withParts(type).stream().noneMatch(part -> CompilerContext.is(part, Path.class))) {
+        && typeAndContainedTypes(type).stream()
+            .noneMatch(part -> CompilerContext.isClass(part, Path.class))) {
       param.error(
           "content",
           "content = false is for paths, and %s holds none. To leave it out of the key, use @Cache(ignore = ...).",
@@ -104,7 +105,8 @@ public final class ValueTypeChecker {
   }
 
   boolean holdsTable(TypeMirror type) {
-    return withParts(type).stream().anyMatch(part -> CompilerContext.is(part, Table.class));
+    return typeAndContainedTypes(type).stream()
+        .anyMatch(part -> CompilerContext.isClass(part, Table.class));
   }
 
   /** The Jackson modules whose code may affect how values of these types are stored and read. */
@@ -117,11 +119,11 @@ public final class ValueTypeChecker {
         || isEnum(type)
         || isPlainRecord(type)
         || Stream.of(List.class, Set.class, Map.class, Optional.class, Table.class)
-            .anyMatch(known -> CompilerContext.is(type, known));
+            .anyMatch(known -> CompilerContext.isClass(type, known));
   }
 
   private static boolean mayHoldSubclasses(TypeElement type) {
-    return isDescribed(type)
+    return hasJacksonAnnotations(type)
         && (!type.getModifiers().contains(Modifier.FINAL)
             || ElementFilter.fieldsIn(type.getEnclosedElements()).stream()
                 .anyMatch(
@@ -131,36 +133,36 @@ public final class ValueTypeChecker {
         && type.getKind() != ElementKind.ENUM;
   }
 
-  private Collection<TypeMirror> withParts(TypeMirror type) {
+  private Collection<TypeMirror> typeAndContainedTypes(TypeMirror type) {
     Map<String, TypeMirror> seen = new LinkedHashMap<>();
-    Deque<TypeMirror> open =
+    Deque<TypeMirror> unvisited =
         new ArrayDeque<>(problemWith(type).isEmpty() ? List.of(type) : List.of());
-    while (!open.isEmpty()) {
-      TypeMirror next = open.remove();
+    while (!unvisited.isEmpty()) {
+      TypeMirror next = unvisited.remove();
       if (seen.putIfAbsent(next.toString(), next) == null) {
-        open.addAll(partsOf(next));
+        unvisited.addAll(directlyContainedTypes(next));
       }
     }
     return seen.values();
   }
 
   private Optional<String> problemWith(TypeMirror type, Set<String> seen, int depth) {
-    if (depth > DEEPEST) {
+    if (depth > MAX_DEPTH) {
       return Optional.of("Its type arguments grow without end.");
     } else if (CompilerContext.isUnresolved(type)
         || scalarOf(type).isPresent()
         || !seen.add(type.toString())) {
       return Optional.empty();
     }
-    return ownProblem(type)
+    return problemWithOuterType(type)
         .or(
             () ->
-                partsOf(type).stream()
+                directlyContainedTypes(type).stream()
                     .flatMap(part -> problemWith(part, seen, depth + 1).stream())
                     .findFirst());
   }
 
-  private List<? extends TypeMirror> partsOf(TypeMirror type) {
+  private List<? extends TypeMirror> directlyContainedTypes(TypeMirror type) {
     if (type.getKind() == TypeKind.ARRAY) {
       return List.of(((ArrayType) type).getComponentType());
     } else if (isPlainRecord(type)) {
@@ -171,7 +173,7 @@ public final class ValueTypeChecker {
         : List.of();
   }
 
-  private Optional<String> ownProblem(TypeMirror type) {
+  private Optional<String> problemWithOuterType(TypeMirror type) {
     if (type.getKind() == TypeKind.ARRAY) {
       return type.toString().contains("<")
           ? problem("%s is an array of a generic type. Use a List.", type)
@@ -186,12 +188,12 @@ public final class ValueTypeChecker {
     } else if (!element.getTypeParameters().isEmpty()
         && ((DeclaredType) type).getTypeArguments().isEmpty()) {
       return problem("%s lacks its type arguments. Add them.", type);
-    } else if (CompilerContext.argumentOf(type, Optional.class)
-        .filter(content -> CompilerContext.is(content, Optional.class))
+    } else if (CompilerContext.typeArgumentOf(type, Optional.class)
+        .filter(content -> CompilerContext.isClass(content, Optional.class))
         .isPresent()) {
       return problem("%s would not come back exactly. Use one Optional.", type);
     }
-    if (isDescribed(element) && !isEnum(type)) {
+    if (hasJacksonAnnotations(element) && !isEnum(type)) {
       Optional<? extends Element> untyped =
           ElementFilter.fieldsIn(element.getEnclosedElements()).stream()
               .filter(ValueTypeChecker::isStoredUntyped)
@@ -203,57 +205,61 @@ public final class ValueTypeChecker {
       }
     }
     Optional<TypeMirror> row =
-        CompilerContext.argumentOf(type, Table.class)
+        CompilerContext.typeArgumentOf(type, Table.class)
             .filter(
                 each ->
                     !CompilerContext.isUnresolved(each)
-                        && partsOf(each).stream().noneMatch(CompilerContext::isUnresolved));
+                        && directlyContainedTypes(each).stream()
+                            .noneMatch(CompilerContext::isUnresolved));
     if (row.isPresent()) {
-      return RowTypeCodec.problemWith(new SourceValueTypes(compiler).of(row.get()))
+      return RowTypeCodec.invalidRowReason(new SourceValueTypes(compiler).of(row.get()))
           .flatMap(why -> problem("%s cannot be the row of a table. %s", row.get(), why));
     }
-    return isStoredByFlow(type) || isDescribed(element) || modules.types().contains(element)
+    return isStoredByFlow(type)
+            || hasJacksonAnnotations(element)
+            || modules.types().contains(element)
         ? Optional.empty()
-        : problem("%s cannot be stored as JSON. %s", type, replacementFor(type));
+        : problem("%s cannot be stored as JSON. %s", type, suggestReplacement(type));
   }
 
   private static boolean isStoredUntyped(VariableElement field) {
     return Collections.disjoint(field.getModifiers(), Set.of(Modifier.STATIC, Modifier.TRANSIENT))
-        && UNTYPED.matcher(field.asType().toString()).find()
+        && OBJECT_TYPE.matcher(field.asType().toString()).find()
         && field.getAnnotationMirrors().stream()
             .noneMatch(
                 annotation ->
                     annotation.toString().matches(".*Json(Ignore|TypeInfo|Deserialize).*"));
   }
 
-  private String replacementFor(TypeMirror type) {
-    Map<Class<?>, Class<?>> better = new LinkedHashMap<>();
-    better.put(Set.class, Set.class);
-    better.put(Map.class, Map.class);
-    better.put(Iterable.class, List.class);
-    better.put(BaseStream.class, List.class);
-    better.put(File.class, Path.class);
-    better.put(java.util.Date.class, Instant.class);
-    return better.entrySet().stream()
+  private String suggestReplacement(TypeMirror type) {
+    Map<Class<?>, Class<?>> replacements = new LinkedHashMap<>();
+    replacements.put(Set.class, Set.class);
+    replacements.put(Map.class, Map.class);
+    replacements.put(Iterable.class, List.class);
+    replacements.put(BaseStream.class, List.class);
+    replacements.put(File.class, Path.class);
+    replacements.put(java.util.Date.class, Instant.class);
+    return replacements.entrySet().stream()
         .filter(
             entry ->
                 compiler
                     .types()
-                    .isSubtype(compiler.types().erasure(type), compiler.declared(entry.getKey())))
+                    .isSubtype(
+                        compiler.types().erasure(type), compiler.declaredType(entry.getKey())))
         .findFirst()
         .map(entry -> "Declare it as " + entry.getValue().getSimpleName() + ".")
         .orElse("Use a record, or describe the class with Jackson annotations or @JacksonModule.");
   }
 
   private static Optional<String> problem(String format, Object... arguments) {
-    return Optional.of(CompilerContext.message(format, arguments));
+    return Optional.of(CompilerContext.formatMessage(format, arguments));
   }
 
   public static Optional<Class<?>> scalarOf(TypeMirror type) {
     return type.getKind().isPrimitive()
-        ? ScalarTypes.named(type.getKind().name().toLowerCase(Locale.ROOT))
+        ? ScalarTypes.classNamed(type.getKind().name().toLowerCase(Locale.ROOT))
         : CompilerContext.elementOf(type)
-            .flatMap(element -> ScalarTypes.named(element.getQualifiedName().toString()));
+            .flatMap(element -> ScalarTypes.classNamed(element.getQualifiedName().toString()));
   }
 
   public static boolean isEnum(TypeMirror type) {
@@ -273,12 +279,13 @@ public final class ValueTypeChecker {
   /** Whether the type is a record without Jackson annotations, which Flow stores by component. */
   public static boolean isPlainRecord(TypeMirror type) {
     return CompilerContext.elementOf(type)
-        .filter(element -> element.getKind() == ElementKind.RECORD && !isDescribed(element))
+        .filter(
+            element -> element.getKind() == ElementKind.RECORD && !hasJacksonAnnotations(element))
         .isPresent();
   }
 
   /** Whether a Jackson annotation is on the class, its members, or those of a supertype. */
-  private static boolean isDescribed(TypeElement type) {
+  private static boolean hasJacksonAnnotations(TypeElement type) {
     Stream<Element> members =
         type.getEnclosedElements().stream()
             .filter(member -> !(member instanceof TypeElement))
@@ -291,9 +298,11 @@ public final class ValueTypeChecker {
                             : Stream.empty()));
     return Stream.concat(Stream.of(type), members)
             .flatMap(element -> element.getAnnotationMirrors().stream())
-            .anyMatch(annotation -> annotation.getAnnotationType().toString().startsWith(JACKSON))
+            .anyMatch(
+                annotation ->
+                    annotation.getAnnotationType().toString().startsWith(JACKSON_PACKAGE_PREFIX))
         || Stream.concat(Stream.of(type.getSuperclass()), type.getInterfaces().stream())
             .flatMap(parent -> CompilerContext.elementOf(parent).stream())
-            .anyMatch(ValueTypeChecker::isDescribed);
+            .anyMatch(ValueTypeChecker::hasJacksonAnnotations);
   }
 }

@@ -17,93 +17,96 @@ import javax.lang.model.type.TypeMirror;
 final class WiringErrorMessages {
   private WiringErrorMessages() {}
 
-  static String mismatch(
+  static String typeMismatch(
       VariableElement parameter,
-      TaskMethod owner,
+      TaskMethod task,
       List<TaskMethod> sources,
       CompilerContext compiler) {
     TaskMethod first = sources.get(0);
-    List<String> fixes = new ArrayList<>(List.of(whole(sources, compiler)));
-    if (owner.isArray()) {
+    List<String> fixes = new ArrayList<>(List.of(typeForAllResults(sources, compiler)));
+    if (task.isArray()) {
       Optional<TypeMirror> item =
-          CompilerContext.argumentOf(first.returns(), List.class, Table.class);
+          CompilerContext.typeArgumentOf(first.resultType(), List.class, Table.class);
       Stream.concat(
               first.isArray() || (sources.size() > 1 && item.isEmpty())
-                  ? Stream.of(first.returns())
+                  ? Stream.of(first.resultType())
                   : Stream.empty(),
               item.stream())
-          .forEach(element -> fixes.add(CompilerContext.show(element) + " for one call each"));
+          .forEach(
+              element -> fixes.add(CompilerContext.displayName(element) + " for one call each"));
     }
     String advice = "Declare it as " + String.join(", or as ", fixes) + ".";
-    Optional<String> column = columnLacking(parameter.asType(), first.returns(), compiler);
+    Optional<String> column =
+        describeColumnMismatch(parameter.asType(), first.resultType(), compiler);
     if (column.isPresent()) {
       advice = column.get();
-    } else if (CompilerContext.is(parameter.asType(), Group.class)) {
+    } else if (CompilerContext.isClass(parameter.asType(), Group.class)) {
       advice = "To get groups, add groupBy = \"component\" to @Result.";
     } else if (sources.stream()
-            .map(source -> CompilerContext.show(source.returns()))
+            .map(source -> CompilerContext.displayName(source.resultType()))
             .distinct()
             .count()
         > 1) {
       advice =
           "Make their elements one type, or declare it with a class or interface that they share.";
-    } else if (owner.isArray()
-        && (CompilerContext.is(first.returns(), Set.class)
-            || first.returns().getKind() == TypeKind.ARRAY)) {
+    } else if (task.isArray()
+        && (CompilerContext.isClass(first.resultType(), Set.class)
+            || first.resultType().getKind() == TypeKind.ARRAY)) {
       advice += " Only a List or a Table fans out.";
     }
-    return CompilerContext.message(
+    return CompilerContext.formatMessage(
         "Type mismatch: %s, but %s is %s. %s",
-        describe(sources), parameter.getSimpleName(), parameter.asType(), advice);
+        describeReturnTypes(sources), parameter.getSimpleName(), parameter.asType(), advice);
   }
 
   static String fannedInJob(
       VariableElement parameter,
-      TaskMethod owner,
+      TaskMethod task,
       List<TaskMethod> sources,
       CompilerContext compiler) {
-    return CompilerContext.message(
+    return CompilerContext.formatMessage(
         "%s is fanned, but %s is not an @Array: %s, and %1$s is one %s. Add @Array for one call each, or take them all as %s.",
         parameter.getSimpleName(),
-        owner.name(),
-        describe(sources),
+        task.name(),
+        describeReturnTypes(sources),
         parameter.asType(),
-        whole(sources, compiler));
+        typeForAllResults(sources, compiler));
   }
 
-  static String describe(List<TaskMethod> sources) {
+  static String describeReturnTypes(List<TaskMethod> sources) {
     return sources.stream()
         .map(
             source ->
-                CompilerContext.message(
+                CompilerContext.formatMessage(
                     source.isArray() ? "each call of %s returns %s" : "%s returns %s",
                     source.name(),
-                    source.returns()))
+                    source.resultType()))
         .collect(joining(" and "));
   }
 
-  private static Optional<String> columnLacking(
-      TypeMirror wanted, TypeMirror offered, CompilerContext compiler) {
-    TypeMirror item = CompilerContext.argumentOf(wanted, List.class).orElse(wanted);
-    TypeMirror row = CompilerContext.argumentOf(item, Table.class).orElse(item);
-    return CompilerContext.argumentOf(offered, Table.class)
+  private static Optional<String> describeColumnMismatch(
+      TypeMirror parameterType, TypeMirror resultType, CompilerContext compiler) {
+    TypeMirror item =
+        CompilerContext.typeArgumentOf(parameterType, List.class).orElse(parameterType);
+    TypeMirror row = CompilerContext.typeArgumentOf(item, Table.class).orElse(item);
+    return CompilerContext.typeArgumentOf(resultType, Table.class)
         .filter(
             wide ->
                 ValueTypeChecker.isPlainRecord(wide)
                     && ValueTypeChecker.isPlainRecord(row)
-                    && !CompilerContext.is(row, Group.class))
-        .flatMap(wide -> new SourceValueTypes(compiler).columnLacking(row, wide));
+                    && !CompilerContext.isClass(row, Group.class))
+        .flatMap(wide -> new SourceValueTypes(compiler).describeColumnMismatch(row, wide));
   }
 
   /** The parameter type that would receive all of the upstream results at once. */
-  private static String whole(List<TaskMethod> sources, CompilerContext compiler) {
+  private static String typeForAllResults(List<TaskMethod> sources, CompilerContext compiler) {
     TaskMethod first = sources.get(0);
-    boolean asItIs =
-        CompilerContext.is(first.returns(), List.class)
+    boolean needsNoList =
+        CompilerContext.isClass(first.resultType(), List.class)
             ? sources.size() > 1 || !first.isArray()
             : sources.size() == 1 && !first.isArray();
-    return asItIs
-        ? CompilerContext.show(first.returns())
-        : "List<" + CompilerContext.show(compiler.boxed(first.returns())) + ">";
+    return needsNoList
+        ? CompilerContext.displayName(first.resultType())
+        : "List<" + CompilerContext.displayName(compiler.boxed(first.resultType())) + ">";
   }
 }

@@ -30,7 +30,7 @@ public record WorkflowModel(
    */
   public record TaskModel(
       Task task,
-      TaskMethod source,
+      TaskMethod taskMethod,
       List<ParameterBinding> bindings,
       Optional<ExecutableElement> verifier) {}
 
@@ -49,10 +49,10 @@ public record WorkflowModel(
   }
 
   static ClassName generatedName(TypeElement type) {
-    return beside(type, "Flow");
+    return siblingClassName(type, "Flow");
   }
 
-  public static ClassName beside(TypeElement type, String suffix) {
+  public static ClassName siblingClassName(TypeElement type, String suffix) {
     ClassName workflow = ClassName.get(type);
     return ClassName.get(workflow.packageName(), String.join("_", workflow.simpleNames()) + suffix);
   }

@@ -36,12 +36,13 @@ public final class WorkflowReader {
     List<TaskMethod> methods =
         TaskMethod.methodsOf(type).stream().map(method -> TaskMethod.of(method, compiler)).toList();
     List<IncludedWorkflow> includes = IncludedWorkflow.allOf(type, compiler);
-    Map<String, TaskMethod> byName = index(methods);
+    Map<String, TaskMethod> byName = indexByName(methods);
     addIncluded(includes, byName);
     JacksonModules modules = JacksonModules.of(type, compiler);
-    ValueTypeChecker values = new ValueTypeChecker(compiler, type, modules);
-    FlagReader flags = new FlagReader(compiler, values);
-    TaskReader reader = new TaskReader(name, byName, compiler, values, flags, fingerprints);
+    ValueTypeChecker valueTypeChecker = new ValueTypeChecker(compiler, type, modules);
+    FlagReader flags = new FlagReader(compiler, valueTypeChecker);
+    TaskReader reader =
+        new TaskReader(name, byName, compiler, valueTypeChecker, flags, fingerprints);
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
     TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compiler);
@@ -49,20 +50,20 @@ public final class WorkflowReader {
         type,
         name,
         new JavadocHelpText(type, compiler.elements()).firstSentence(),
-        dependencies.inOrder(tasks),
+        dependencies.sortTopologically(tasks),
         flags.all(),
         includes,
         modules,
         Stream.concat(
-                new MergedFlags(flags, compiler).with(includes).stream(),
+                new MergedFlags(flags, compiler).mergeIncluded(includes).stream(),
                 taskExports(methods, includes, dependencies).stream())
             .toList());
   }
 
   private static void addIncluded(List<IncludedWorkflow> includes, Map<String, TaskMethod> byName) {
-    Set<String> taken = new HashSet<>(byName.keySet());
+    Set<String> usedNames = new HashSet<>(byName.keySet());
     for (IncludedWorkflow included : includes) {
-      if (!taken.add(included.prefix())) {
+      if (!usedNames.add(included.prefix())) {
         included
             .annotation()
             .error(
@@ -72,19 +73,21 @@ public final class WorkflowReader {
       }
       included.tasks().forEach(task -> byName.put(task.name(), task));
     }
-    includes.forEach(included -> included.link(byName));
+    includes.forEach(included -> included.resolveLinks(byName));
   }
 
   private List<ExportedKey> taskExports(
       List<TaskMethod> methods, List<IncludedWorkflow> includes, TaskDependencies dependencies) {
     List<ExportedKey> exports = new ArrayList<>();
     for (TaskMethod task : methods) {
-      TypeMirror value = compiler.boxed(task.returns());
+      TypeMirror value = compiler.boxed(task.resultType());
       exports.add(
           new ExportedKey(
               task.name(),
-              task.isArray() || task.isOnDemand() ? compiler.declared(List.class, value) : value,
-              ExportedKey.Terms.NONE,
+              task.isArray() || task.isOnDemand()
+                  ? compiler.declaredType(List.class, value)
+                  : value,
+              ExportedKey.FlagProperties.NONE,
               Optional.of(type),
               dependencies.flagsOf(task.name()),
               Optional.empty()));
@@ -96,21 +99,23 @@ public final class WorkflowReader {
               task ->
                   exports.add(
                       task.renamed(
-                          included.nameHere(task), dependencies.flagsOf(included.nameHere(task)))));
+                          included.prefixedTaskName(task),
+                          dependencies.flagsOf(included.prefixedTaskName(task)))));
     }
     return exports;
   }
 
-  private Map<String, TaskMethod> index(List<TaskMethod> methods) {
+  private Map<String, TaskMethod> indexByName(List<TaskMethod> methods) {
     Map<String, TaskMethod> byName = new LinkedHashMap<>();
-    Set<String> callable = new HashSet<>();
+    Set<String> onDemandMethodNames = new HashSet<>();
     for (TaskMethod method : methods) {
       if (byName.putIfAbsent(method.name(), method) != null) {
         compiler.error(
             method.method(),
             "Duplicate task name \"%s\". Rename one method, or give it @Job(name = \"...\").",
             method.name());
-      } else if (method.isOnDemand() && !callable.add(method.method().getSimpleName().toString())) {
+      } else if (method.isOnDemand()
+          && !onDemandMethodNames.add(method.method().getSimpleName().toString())) {
         compiler.error(
             method.method(),
             "Two on-demand methods are named %s, so their calls could not be told apart. Rename one.",
@@ -159,9 +164,10 @@ public final class WorkflowReader {
     boolean needsInstance =
         tasks.stream()
             .flatMap(
-                task -> Stream.concat(Stream.of(task.source().method()), task.verifier().stream()))
+                task ->
+                    Stream.concat(Stream.of(task.taskMethod().method()), task.verifier().stream()))
             .anyMatch(method -> !method.getModifiers().contains(Modifier.STATIC));
-    if (needsInstance && !compiler.canMake(type)) {
+    if (needsInstance && !compiler.canInstantiate(type)) {
       compiler.error(
           type,
           "Flow cannot make a %s to call its tasks on. Make the tasks static, or make it a concrete top-level or static class"

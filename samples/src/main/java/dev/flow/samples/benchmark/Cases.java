@@ -68,7 +68,7 @@ final class Cases {
     figures.add(BUSY_UNEVEN, tools.fresh().busyShare(2000, 1000, 20));
     figures.add(WITHOUT_BROADCAST, tools.fresh().broadcast(10_000, 1).seconds());
     figures.add(BROADCAST, tools.fresh().broadcast(10_000, 10_000).seconds());
-    figures.add(CHILDREN, tools.fresh().offspring(10_000).seconds());
+    figures.add(CHILDREN, tools.fresh().childCalls(10_000).seconds());
     figures.add(ARRAY, tools.fresh().squares(10_000).seconds());
     rivals(tools, figures);
   }
@@ -92,11 +92,11 @@ final class Cases {
 
   static void slurm(Tools tools, Figures figures) throws IOException, InterruptedException {
     if (tools.has("sbatch")) {
-      figures.add(SBATCH_THREE, tools.fresh().outOfStep().rival("sbatch", 3).seconds());
-      figures.add(SLURM_THREE, tools.fresh().outOfStep().squaresOnSlurm(3).seconds());
-      figures.add(SBATCH_MANY, tools.fresh().outOfStep().rival("sbatch", 200).seconds());
-      figures.add(SLURM_MANY, tools.fresh().outOfStep().squaresOnSlurm(200).seconds());
-      figures.add(SLURM_HUGE, tools.fresh().outOfStep().squaresOnSlurm(100_000).seconds());
+      figures.add(SBATCH_THREE, tools.fresh().afterRandomPause().rival("sbatch", 3).seconds());
+      figures.add(SLURM_THREE, tools.fresh().afterRandomPause().squaresOnSlurm(3).seconds());
+      figures.add(SBATCH_MANY, tools.fresh().afterRandomPause().rival("sbatch", 200).seconds());
+      figures.add(SLURM_MANY, tools.fresh().afterRandomPause().squaresOnSlurm(200).seconds());
+      figures.add(SLURM_HUGE, tools.fresh().afterRandomPause().squaresOnSlurm(100_000).seconds());
     }
   }
 }

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
  */
 record Timed(double seconds, String output, Optional<Double> peakMegabytes) {
   private static final Pattern PEAK = Pattern.compile("VmHWM:\\s*(\\d+) kB");
-  private static final long GLANCE_MILLIS = 100;
+  private static final long POLL_MILLIS = 100;
 
   /** Runs a command, whose output goes to files in the given folder. */
   static Timed run(ProcessBuilder command, Path scratch) throws IOException, InterruptedException {
@@ -24,7 +24,7 @@ record Timed(double seconds, String output, Optional<Double> peakMegabytes) {
     long start = System.nanoTime();
     Process process = command.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
     Optional<Double> peak = Optional.empty();
-    while (!process.waitFor(GLANCE_MILLIS, TimeUnit.MILLISECONDS)) {
+    while (!process.waitFor(POLL_MILLIS, TimeUnit.MILLISECONDS)) {
       Optional<Double> before = peak;
       peak = peakOf(process).or(() -> before);
     }

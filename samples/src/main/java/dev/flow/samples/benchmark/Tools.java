@@ -37,7 +37,7 @@ final class Tools {
             sample("Squares"),
             sample("Sleeps"),
             sample("Broadcast"),
-            sample("Offspring"),
+            sample("ChildCalls"),
             chainSource(3),
             chainSource(200))) {
       run(flow(), "dag", "-w", source.toString());
@@ -55,7 +55,7 @@ final class Tools {
    * Sleeps for a random part of a second. Slurm schedules once a second, so a case that starts
    * right after another would otherwise always wait equally long.
    */
-  Tools outOfStep() throws InterruptedException {
+  Tools afterRandomPause() throws InterruptedException {
     Thread.sleep(ThreadLocalRandom.current().nextInt(1000));
     return this;
   }
@@ -76,8 +76,8 @@ final class Tools {
     return submit(sample("Squares"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
   }
 
-  Timed offspring(int n) throws IOException, InterruptedException {
-    return submit(sample("Offspring"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
+  Timed childCalls(int n) throws IOException, InterruptedException {
+    return submit(sample("ChildCalls"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
   }
 
   Timed squaresFromCache(int n) throws IOException, InterruptedException {

@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Answer a question that a task has asked. With no flag, Flow asks on the terminal.")
 final class AnswerCommand extends FlowCommand {
-  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Parameters(
@@ -47,24 +47,27 @@ final class AnswerCommand extends FlowCommand {
       throw new FlowException("--value and --dismiss contradict each other. Give one of them.");
     }
     Run run = settings.openCatalog().find(reference);
-    List<RunQuestion> open =
-        RunQuestion.in(run).stream().filter(asked -> asked.question().id().startsWith(id)).toList();
-    boolean isGiven = value != null || dismiss;
-    if (open.isEmpty()) {
+    List<RunQuestion> openQuestions =
+        RunQuestion.listOpen(run).stream()
+            .filter(runQuestion -> runQuestion.question().id().startsWith(id))
+            .toList();
+    boolean hasAnswerFlag = value != null || dismiss;
+    if (openQuestions.isEmpty()) {
       throw new FlowException(
           "%s has no open question%s. See flow status %s."
               .formatted(run.id(), id.isEmpty() ? "" : " \"" + id + "\"", run.reference()));
-    } else if (isGiven && open.size() > 1) {
+    } else if (hasAnswerFlag && openQuestions.size() > 1) {
       throw new FlowException(
           "%d questions are open. Name the one that you mean:\n%s"
-              .formatted(open.size(), RunQuestion.text(open)));
-    } else if (isGiven) {
-      settle(open.get(0), Optional.ofNullable(value));
-    } else if (terminal.hasPerson()) {
-      open.forEach(this::interview);
+              .formatted(openQuestions.size(), RunQuestion.text(openQuestions)));
+    } else if (hasAnswerFlag) {
+      answerOrDismiss(openQuestions.get(0), Optional.ofNullable(value));
+    } else if (terminal.isInteractive()) {
+      openQuestions.forEach(this::promptForAnswer);
     } else {
       throw new FlowException(
-          "there is no terminal to ask on. Give --value or --dismiss:\n" + RunQuestion.text(open));
+          "there is no terminal to ask on. Give --value or --dismiss:\n"
+              + RunQuestion.text(openQuestions));
     }
     return ExitStatus.SUCCESS;
   }
@@ -72,11 +75,11 @@ final class AnswerCommand extends FlowCommand {
   /**
    * Prompts until an answer is accepted, or somebody else has answered or dismissed the question.
    */
-  private void interview(RunQuestion asked) {
-    while (asked.isOpen()) {
-      Optional<String> answer = QuestionPrompt.about(asked, terminal);
+  private void promptForAnswer(RunQuestion runQuestion) {
+    while (runQuestion.isOpen()) {
+      Optional<String> answer = QuestionPrompt.prompt(runQuestion, terminal);
       try {
-        settle(asked, answer);
+        answerOrDismiss(runQuestion, answer);
         return;
       } catch (FlowException refused) {
         terminal.error(String.valueOf(refused.getMessage()));
@@ -84,11 +87,12 @@ final class AnswerCommand extends FlowCommand {
     }
   }
 
-  private void settle(RunQuestion asked, Optional<String> answer) {
-    String question = asked.question().id();
+  private void answerOrDismiss(RunQuestion runQuestion, Optional<String> answer) {
+    String question = runQuestion.question().id();
     answer.ifPresentOrElse(
-        text -> asked.run().answer(question, text), () -> asked.run().dismiss(question));
-    terminal.say(
+        text -> runQuestion.run().answer(question, text),
+        () -> runQuestion.run().dismiss(question));
+    terminal.printMessage(
         "%s question %s.".formatted(answer.isPresent() ? "Answered" : "Dismissed", question));
   }
 }

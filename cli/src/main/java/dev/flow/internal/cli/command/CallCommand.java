@@ -39,7 +39,7 @@ final class CallCommand implements Callable<Integer> {
   private final Terminal terminal;
 
   // Filled by the first pass over the arguments. See TwoPassParser.
-  @Mixin final Options firstReading;
+  @Mixin final Options firstPassOptions;
   @Spec @Nullable CommandSpec spec;
 
   static final class Options {
@@ -60,40 +60,40 @@ final class CallCommand implements Callable<Integer> {
   CallCommand(CommandContext context) {
     this.context = context;
     this.terminal = context.terminal();
-    this.firstReading = new Options(context);
+    this.firstPassOptions = new Options(context);
   }
 
   @Override
   public Integer call() {
-    Flow flow = firstReading.run.open();
+    Flow flow = firstPassOptions.run.open();
     Options options = new Options(context);
-    TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
-    String task = firstReading.task;
-    if (firstReading.run.help) {
-      reading.printUsage();
+    TwoPassParser parser = new TwoPassParser(requireNonNull(spec), options, terminal);
+    String task = firstPassOptions.task;
+    if (firstPassOptions.run.help) {
+      parser.printUsage();
       if (task != null) {
         terminal.print(
-            WorkflowFlags.help(firstReading.run.workflow.load(flow).only(task).definition()));
+            WorkflowFlags.help(firstPassOptions.run.workflow.load(flow).only(task).definition()));
       }
       return ExitStatus.SUCCESS;
     } else if (task == null) {
       throw new FlowException(
           "name the task to call, as in flow call count --text a.txt. See flow describe.");
     }
-    Program program = firstReading.run.workflow.load(flow).only(task);
-    Map<String, List<String>> flags = reading.parse(program.definition());
+    Program program = firstPassOptions.run.workflow.load(flow).only(task);
+    Map<String, List<String>> flags = parser.parse(program.definition());
     return execute(options.run.open(), options.run.submission(program, flags, Set.of()));
   }
 
   private int execute(Flow flow, Submission submission) {
     InterruptHandler interruptHandler = context.interruptHandler();
-    interruptHandler.watch();
+    interruptHandler.install();
     Dispatch dispatch = flow.prepare(submission);
     Run run = dispatch.run();
-    terminal.say("Running " + run.id());
+    terminal.printMessage("Running " + run.id());
     RunStatus status =
-        RunWatcher.starting(dispatch, terminal)
-            .await(ProgressDisplay.on(terminal), interruptHandler::hasHappened);
+        RunWatcher.startDispatch(dispatch, terminal)
+            .await(ProgressDisplay.on(terminal), interruptHandler::isInterrupted);
     if (status.state() == RunState.SUCCEEDED) {
       // The task is found by position, because a recursive task runs under another name. It always
       // comes before the tasks that it calls.
@@ -101,7 +101,7 @@ final class CallCommand implements Callable<Integer> {
       terminal.out().println();
     } else {
       StatusText text = new StatusText(run, status);
-      terminal.say(text.someFailures() + text.nextStep());
+      terminal.printMessage(text.firstFailures() + text.nextStep());
     }
     return ExitStatus.of(status.state());
   }

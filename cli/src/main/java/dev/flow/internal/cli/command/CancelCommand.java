@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
     name = "cancel",
     description = "Stop runs, and wait until their processes and jobs are gone.")
 final class CancelCommand extends FlowCommand {
-  @Parameters(paramLabel = "RUN", arity = "1..*", description = RUN)
+  @Parameters(paramLabel = "RUN", arity = "1..*", description = RUN_DESCRIPTION)
   List<String> references = new ArrayList<>();
 
   @Option(
@@ -40,35 +40,38 @@ final class CancelCommand extends FlowCommand {
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
     List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
-    Optional<TaskSelector> only = Optional.ofNullable(task).map(TaskSelector::parse);
-    only.ifPresent(part -> runs.forEach(run -> run.task(part.task())));
+    Optional<TaskSelector> selected = Optional.ofNullable(task).map(TaskSelector::parse);
+    selected.ifPresent(selector -> runs.forEach(run -> run.task(selector.task())));
     for (Run run : runs) {
-      only.flatMap(TaskSelector::index)
+      selected
+          .flatMap(TaskSelector::index)
           .ifPresentOrElse(
-              index -> cancelCall(run, only.orElseThrow().task(), index),
-              () -> cancel(run, only.map(TaskSelector::task)));
+              index -> cancelCall(run, selected.orElseThrow().task(), index),
+              () -> cancel(run, selected.map(TaskSelector::task)));
     }
     return ExitStatus.SUCCESS;
   }
 
-  private void cancel(Run run, Optional<String> only) {
-    String what = only.map(name -> "task " + name + " of ").orElse("") + run.id();
+  private void cancel(Run run, Optional<String> selected) {
+    String target = selected.map(name -> "task " + name + " of ").orElse("") + run.id();
     RunStatus status = run.status();
     boolean isOpen =
-        only.map(name -> !status.task(name).state().hasEnded())
+        selected
+            .map(name -> !status.task(name).state().hasEnded())
             .orElse(status.state().isUnfinished());
     if (!isOpen) {
-      terminal.say("Nothing to cancel: %s has ended as %s.".formatted(what, stateOf(status, only)));
-    } else if (yes || terminal.confirm("Cancel " + what + "?")) {
-      only.ifPresentOrElse(run::cancel, run::cancel);
-      terminal.say("%s is %s.".formatted(what, stateOf(run.status(), only)));
+      terminal.printMessage(
+          "Nothing to cancel: %s has ended as %s.".formatted(target, stateOf(status, selected)));
+    } else if (yes || terminal.confirm("Cancel " + target + "?")) {
+      selected.ifPresentOrElse(run::cancel, run::cancel);
+      terminal.printMessage("%s is %s.".formatted(target, stateOf(run.status(), selected)));
     }
   }
 
   private void cancelCall(Run run, String name, int index) {
-    String what = "%s[%d] of %s".formatted(name, index, run.id());
-    if (yes || terminal.confirm("Cancel " + what + "?")) {
-      terminal.say("%s is %s.".formatted(what, run.cancel(name, index)));
+    String target = "%s[%d] of %s".formatted(name, index, run.id());
+    if (yes || terminal.confirm("Cancel " + target + "?")) {
+      terminal.printMessage("%s is %s.".formatted(target, run.cancel(name, index)));
     }
   }
 

@@ -45,10 +45,10 @@ final class CompleteCommand extends FlowCommand {
     PendingCall call = settings.openCatalog().pending(token);
     if (value != null) {
       call.complete(value);
-      terminal.say("Completed " + call + ".");
+      terminal.printMessage("Completed " + call + ".");
     } else if (error != null) {
       call.fail(error);
-      terminal.say("Failed " + call + ".");
+      terminal.printMessage("Failed " + call + ".");
     } else {
       call.heartbeat();
     }

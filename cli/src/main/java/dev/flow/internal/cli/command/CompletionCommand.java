@@ -17,7 +17,7 @@ final class CompletionCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    settings.check();
+    settings.warnIfGiven();
     terminal.print(AutoComplete.bash("flow", RootCommand.command(context, List.of())));
     return ExitStatus.SUCCESS;
   }

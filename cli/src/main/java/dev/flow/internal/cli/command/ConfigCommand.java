@@ -64,7 +64,7 @@ final class ConfigCommand extends FlowCommand {
   public Integer call() {
     checkArguments();
     if (layer != null || !EnumSet.of(Action.SHOW, Action.GET).contains(action)) {
-      settings.warnOfChanges();
+      settings.warnIfOverridden();
     }
     Configuration configuration = settings.builder(Map.of()).configuration();
     Configuration.Layer target = Objects.requireNonNullElse(layer, Configuration.Layer.PROJECT);
@@ -79,7 +79,7 @@ final class ConfigCommand extends FlowCommand {
       }
       case SET -> set(configuration, target);
       case UNSET ->
-          terminal.say(
+          terminal.printMessage(
               (configuration.unset(target, words.get(0))
                       ? "Removed %s from %s."
                       : "%s was not set in %s.")
@@ -91,7 +91,7 @@ final class ConfigCommand extends FlowCommand {
                   : SettingsView.keysAsText(Configuration.keys()));
       case INIT -> {
         configuration.init(target);
-        terminal.say("Wrote " + configuration.file(target) + ".");
+        terminal.printMessage("Wrote " + configuration.file(target) + ".");
       }
     }
     return ExitStatus.SUCCESS;
@@ -102,13 +102,15 @@ final class ConfigCommand extends FlowCommand {
       words = List.of(words.get(0).split("=", 2));
     }
     String name = "flow config " + action.name().toLowerCase(Locale.ROOT);
-    int keys = action == Action.GET || action == Action.UNSET ? 1 : 0;
-    if (action == Action.SET ? words.size() < 2 : words.size() != keys) {
+    int expectedArguments = action == Action.GET || action == Action.UNSET ? 1 : 0;
+    if (action == Action.SET ? words.size() < 2 : words.size() != expectedArguments) {
       throw new FlowException(
           "%s takes %s. See flow config --help."
               .formatted(
                   name,
-                  action == Action.SET ? "a key and a value" : keys == 1 ? "one key" : "no key"));
+                  action == Action.SET
+                      ? "a key and a value"
+                      : expectedArguments == 1 ? "one key" : "no key"));
     } else if (json && EnumSet.of(Action.SET, Action.UNSET, Action.INIT).contains(action)) {
       throw new FlowException(name + " prints no data. Leave --json out.");
     } else if (layer != null && action == Action.KEYS) {
@@ -121,7 +123,7 @@ final class ConfigCommand extends FlowCommand {
         layer == null ? configuration.get(key) : configuration.get(layer, key);
     setting.ifPresentOrElse(
         found -> terminal.print(json ? SettingsView.json(List.of(found)) : found.value()),
-        () -> terminal.say(key + " is not set."));
+        () -> terminal.printMessage(key + " is not set."));
     return setting.isPresent() ? ExitStatus.SUCCESS : ExitStatus.RUN_FAILED;
   }
 
@@ -129,15 +131,17 @@ final class ConfigCommand extends FlowCommand {
     String key = words.get(0);
     configuration.set(target, key, words.subList(1, words.size()));
     Path file = configuration.file(target);
-    terminal.say("Set %s in %s.".formatted(key, file));
+    terminal.printMessage("Set %s in %s.".formatted(key, file));
     try {
       configuration
           .get(key)
-          .filter(winner -> !winner.origin().startsWith(file + ":"))
+          .filter(effectiveSetting -> !effectiveSetting.origin().startsWith(file + ":"))
           .ifPresent(
-              winner -> terminal.warn("the value from %s still wins.".formatted(winner.origin())));
-    } catch (FlowException other) {
-      terminal.warn(String.valueOf(other.getMessage()));
+              effectiveSetting ->
+                  terminal.warn(
+                      "the value from %s still wins.".formatted(effectiveSetting.origin())));
+    } catch (FlowException invalidSettings) {
+      terminal.warn(String.valueOf(invalidSettings.getMessage()));
     }
   }
 }

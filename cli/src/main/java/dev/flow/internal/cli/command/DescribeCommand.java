@@ -36,13 +36,14 @@ final class DescribeCommand extends FlowCommand {
   public Integer call() {
     Flow flow = settings.open();
     Program program = workflow.load(flow);
-    Optional<String> only = Optional.ofNullable(task).map(name -> program.task(name).name());
+    Optional<String> selectedTask =
+        Optional.ofNullable(task).map(name -> program.task(name).name());
     List<TaskDescription> tasks =
         flow.describe(program.definition()).stream()
-            .filter(each -> only.map(each.task().name()::equals).orElse(true))
+            .filter(each -> selectedTask.map(each.task().name()::equals).orElse(true))
             .toList();
-    TaskDescriptionView description = new TaskDescriptionView(program.definition(), tasks);
-    terminal.print(json ? description.json() : description.text());
+    TaskDescriptionView view = new TaskDescriptionView(program.definition(), tasks);
+    terminal.print(json ? view.json() : view.text());
     return ExitStatus.SUCCESS;
   }
 }

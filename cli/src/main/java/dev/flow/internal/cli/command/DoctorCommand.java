@@ -45,24 +45,25 @@ final class DoctorCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Map<String, String> own = new HashMap<>();
-    Optional.ofNullable(executor).ifPresent(text -> own.put("executor.mode", text));
-    Optional.ofNullable(runDir).ifPresent(text -> own.put("defaults.run_dir", text));
-    List<Diagnosis> all = new ArrayList<>();
+    Map<String, String> flagSettings = new HashMap<>();
+    Optional.ofNullable(executor).ifPresent(text -> flagSettings.put("executor.mode", text));
+    Optional.ofNullable(runDir).ifPresent(text -> flagSettings.put("defaults.run_dir", text));
+    List<Diagnosis> diagnoses = new ArrayList<>();
     settings
-        .open(own)
+        .open(flagSettings)
         .examine(
             DurationArguments.parse(timeout),
             diagnosis -> {
-              all.add(diagnosis);
+              diagnoses.add(diagnosis);
               if (!json) {
                 terminal.print(DiagnosisView.line(diagnosis));
               }
             });
-    boolean fit = all.stream().noneMatch(diagnosis -> diagnosis.level() == Diagnosis.Level.PROBLEM);
+    boolean healthy =
+        diagnoses.stream().noneMatch(diagnosis -> diagnosis.level() == Diagnosis.Level.PROBLEM);
     if (json) {
-      terminal.print(DiagnosisView.json(fit, all));
+      terminal.print(DiagnosisView.json(healthy, diagnoses));
     }
-    return fit ? ExitStatus.SUCCESS : ExitStatus.RUN_FAILED;
+    return healthy ? ExitStatus.SUCCESS : ExitStatus.RUN_FAILED;
   }
 }

@@ -21,7 +21,7 @@ import picocli.CommandLine.Parameters;
     name = "events",
     description = "Print what has happened in a run, as CloudEvents JSON lines.")
 final class EventsCommand extends FlowCommand {
-  @Parameters(paramLabel = "RUN", description = RUN)
+  @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Option(
@@ -60,10 +60,11 @@ final class EventsCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    Events chosen = settings.openCatalog().find(reference).events().level(level).after(after);
-    Events events = follow ? chosen.following() : chosen;
-    String line = command;
-    Consumer<Event> handler = line == null ? this::print : event -> execute(line, event);
+    Events filtered = settings.openCatalog().find(reference).events().level(level).after(after);
+    Events events = follow ? filtered.following() : filtered;
+    String shellCommand = command;
+    Consumer<Event> handler =
+        shellCommand == null ? this::print : event -> execute(shellCommand, event);
     if (consumer == null) {
       events.stream().forEachOrdered(handler);
     } else {
@@ -79,11 +80,11 @@ final class EventsCommand extends FlowCommand {
     }
   }
 
-  private void execute(String line, Event event) {
+  private void execute(String shellCommand, Event event) {
     Process handler;
     try {
       handler =
-          ProcessBuilders.builder(List.of("bash", "-c", line), context.environment())
+          ProcessBuilders.builder(List.of("bash", "-c", shellCommand), context.environment())
               .directory(context.workingDir().toFile())
               .inheritIO()
               .redirectInput(ProcessBuilder.Redirect.PIPE)

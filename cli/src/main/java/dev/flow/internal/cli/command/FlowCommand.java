@@ -13,7 +13,8 @@ import picocli.CommandLine.Option;
  */
 @Command(sortOptions = false, abbreviateSynopsis = true)
 abstract class FlowCommand implements Callable<Integer> {
-  static final String RUN = "A run's id, a unique start of it, last, or its run directory.";
+  static final String RUN_DESCRIPTION =
+      "A run's id, a unique start of it, last, or its run directory.";
 
   final CommandContext context;
   final Terminal terminal;

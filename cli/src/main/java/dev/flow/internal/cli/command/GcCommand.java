@@ -53,19 +53,21 @@ final class GcCommand extends FlowCommand {
       throw new FlowException(
           "%s is not a folder. Name a project's folder or a run directory.".formatted(folder));
     }
-    Duration unchanged = DurationArguments.parse(age);
-    Cleanup cleanup = flow.gc(unchanged, Optional.ofNullable(folder), this::approve);
+    Duration minAge = DurationArguments.parse(age);
+    Cleanup cleanup = flow.gc(minAge, Optional.ofNullable(folder), this::approve);
     if (!dryRun && !approved && !cleanup.runs().isEmpty()) {
-      terminal.say("Nothing was removed.");
+      terminal.printMessage("Nothing was removed.");
       return ExitStatus.SUCCESS;
     }
     // All projects share the build cache, so it is not pruned when gc is limited to one folder.
     if (!dryRun && folder == null) {
-      context.workflows(flow).forgetBuilds(unchanged);
+      context.workflowLoader(flow).pruneBuildCache(minAge);
     }
     cleanup.runs().forEach(terminal::print);
-    cleanup.spared().forEach((run, why) -> terminal.say("Keeping %s: %s.".formatted(run, why)));
-    terminal.say(
+    cleanup
+        .spared()
+        .forEach((run, reason) -> terminal.printMessage("Keeping %s: %s.".formatted(run, reason)));
+    terminal.printMessage(
         "%s %s, with %s of databases and logs."
             .formatted(
                 dryRun ? "Would remove" : "Removed",
@@ -79,9 +81,10 @@ final class GcCommand extends FlowCommand {
         .runDirs()
         .forEach(
             (runDir, runs) ->
-                terminal.say("%s in %s".formatted(HumanFormat.count(runs, "old run"), runDir)));
+                terminal.printMessage(
+                    "%s in %s".formatted(HumanFormat.count(runs, "old run"), runDir)));
     if (folder == null && proposal.runDirs().size() > 1) {
-      terminal.say(
+      terminal.printMessage(
           "To keep to one project, name its folder: flow gc --older-than %s .".formatted(age));
     }
     approved =

@@ -36,7 +36,7 @@ final class InitCommand extends FlowCommand {
 
   @Override
   public Integer call() {
-    settings.check();
+    settings.warnIfGiven();
     Map<String, String> files = new LinkedHashMap<>();
     if (maven) {
       files.put("pom.xml", pom());
@@ -58,7 +58,7 @@ final class InitCommand extends FlowCommand {
                       + " exists already, so nothing was written. Give flow init the name of a new folder.");
             });
     files.forEach((name, text) -> write(folder.resolve(name), text));
-    terminal.say(
+    terminal.printMessage(
         "%s flow dag, and then flow submit%s."
             .formatted(
                 folder.toString().isEmpty() ? "Try" : "In " + folder + ", try",
@@ -67,7 +67,7 @@ final class InitCommand extends FlowCommand {
   }
 
   private String pom() {
-    Optional<Path> repository = Installation.repository();
+    Optional<Path> repository = Installation.mavenRepository();
     if (repository.isEmpty()) {
       terminal.warn(
           "this copy of Flow has no Maven repository beside it. Run mvn install in Flow's checkout first.");
@@ -83,7 +83,7 @@ final class InitCommand extends FlowCommand {
   }
 
   private static String template(String name) {
-    return Installation.resource("init/" + name + ".template");
+    return Installation.readResource("init/" + name + ".template");
   }
 
   private void write(Path file, String text) {
@@ -95,6 +95,6 @@ final class InitCommand extends FlowCommand {
       throw new FlowException(
           "cannot write %s. Choose a folder that you can write to.".formatted(file), e);
     }
-    terminal.say("Wrote " + file);
+    terminal.printMessage("Wrote " + file);
   }
 }

@@ -31,9 +31,9 @@ import picocli.CommandLine.Parameters;
 final class LogsCommand extends FlowCommand {
 
   // Must be longer than a dispatcher takes to record that an attempt has ended.
-  private static final Duration INTERVAL = Duration.ofMillis(500);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
-  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Parameters(
@@ -77,38 +77,40 @@ final class LogsCommand extends FlowCommand {
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.openCatalog().find(reference);
-    Optional<TaskSelector> chosen = Optional.ofNullable(selection).map(TaskSelector::parse);
+    Optional<TaskSelector> selector = Optional.ofNullable(selection).map(TaskSelector::parse);
     List<Task> tasks =
-        chosen.map(one -> List.of(run.task(one.task()))).orElseGet(() -> run.graph().tasks());
-    Optional<Integer> index = chosen.flatMap(TaskSelector::index);
-    boolean isOneCall = index.isPresent() || (chosen.isPresent() && !tasks.get(0).hasManyCalls());
+        selector
+            .map(selected -> List.of(run.task(selected.task())))
+            .orElseGet(() -> run.graph().tasks());
+    Optional<Integer> index = selector.flatMap(TaskSelector::index);
+    boolean isOneCall = index.isPresent() || (selector.isPresent() && !tasks.get(0).hasManyCalls());
     LogPrinter printer =
         new LogPrinter(
             terminal,
             json
                 ? LogPrinter.Style.JSON
-                : isOneCall ? LogPrinter.Style.BARE : LogPrinter.Style.HEADED,
+                : isOneCall ? LogPrinter.Style.PLAIN : LogPrinter.Style.WITH_HEADINGS,
             new LogFilter(Optional.ofNullable(level), fields));
-    while (follow && isGoing(run.status(), tasks)) {
-      tasks.forEach(task -> forEachChosen(run, task, index, printer::printSettled));
-      Thread.sleep(INTERVAL.toMillis());
+    while (follow && isAnyRunning(run.status(), tasks)) {
+      tasks.forEach(task -> forEachSelectedLog(run, task, index, printer::printConfirmed));
+      Thread.sleep(POLL_INTERVAL.toMillis());
     }
-    tasks.forEach(task -> forEachChosen(run, task, index, printer::printRest));
+    tasks.forEach(task -> forEachSelectedLog(run, task, index, printer::printRemaining));
     if (!printer.hasSeenAny()) {
-      explainSilence(run, tasks.get(0), index);
+      explainMissingLogs(run, tasks.get(0), index);
     }
-    if (chosen.isEmpty()) {
-      terminal.say(run.dispatcherMessages());
+    if (selector.isEmpty()) {
+      terminal.printMessage(run.dispatcherMessages());
     }
     return ExitStatus.SUCCESS;
   }
 
-  private static boolean isGoing(RunStatus status, List<Task> tasks) {
+  private static boolean isAnyRunning(RunStatus status, List<Task> tasks) {
     return status.state() == RunState.RUNNING
         && tasks.stream().anyMatch(task -> !status.task(task.name()).state().hasEnded());
   }
 
-  private void forEachChosen(
+  private void forEachSelectedLog(
       Run run, Task task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
     AtomicReference<Optional<AttemptLog>> latest = new AtomicReference<>(Optional.empty());
     run.forEachLog(
@@ -129,7 +131,7 @@ final class LogsCommand extends FlowCommand {
     latest.getAndSet(Optional.empty()).ifPresent(visitor);
   }
 
-  private void explainSilence(Run run, Task task, Optional<Integer> index) {
+  private void explainMissingLogs(Run run, Task task, Optional<Integer> index) {
     TaskStatus status = run.status().task(task.name());
     if (index.isPresent() && index.get() >= status.total() && status.state().hasEnded()) {
       throw new FlowException(
@@ -139,6 +141,6 @@ final class LogsCommand extends FlowCommand {
       throw new FlowException(
           "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
     }
-    terminal.say("There is no log: the calls were cached, or have not started.");
+    terminal.printMessage("There is no log: the calls were cached, or have not started.");
   }
 }

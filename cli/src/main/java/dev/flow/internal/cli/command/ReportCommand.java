@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "report", description = "Write a run's page, read-only, as one HTML file.")
 final class ReportCommand extends FlowCommand {
-  @Parameters(paramLabel = "RUN", description = RUN)
+  @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Option(
@@ -56,7 +56,7 @@ final class ReportCommand extends FlowCommand {
                   file, e instanceof AccessDeniedException ? "permission denied" : e.getMessage()),
           e);
     }
-    terminal.say(
+    terminal.printMessage(
         "Wrote %s. It holds arguments, results and logs, so mind who gets it.".formatted(file));
     return ExitStatus.SUCCESS;
   }

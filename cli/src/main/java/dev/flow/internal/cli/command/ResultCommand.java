@@ -12,7 +12,7 @@ import picocli.CommandLine.Parameters;
     name = "result",
     description = "Print a task's value as JSON; for an array task, the list.")
 final class ResultCommand extends FlowCommand {
-  @Parameters(index = "0", paramLabel = "RUN", description = RUN)
+  @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Parameters(
@@ -40,7 +40,7 @@ final class ResultCommand extends FlowCommand {
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
-    PrintStream out = terminal.rawOutput();
+    PrintStream out = terminal.taskOutput();
     if (format == Format.CSV) {
       run.calls(task).writeCsv(out);
     } else {

@@ -23,12 +23,12 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "retry",
     description = "Go on with a run that failed, was cancelled or stalled.",
-    footer = "%n" + RetryCommand.KEEPS)
+    footer = "%n" + RetryCommand.KEPT_SETTINGS_HINT)
 final class RetryCommand extends FlowCommand {
-  static final String KEEPS =
+  static final String KEPT_SETTINGS_HINT =
       "A retry keeps the run's flags and settings. Change a setting with --set, and a flag by submitting again, which reuses cached results.";
 
-  @Parameters(paramLabel = "RUN", description = RUN)
+  @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Option(
@@ -59,7 +59,7 @@ final class RetryCommand extends FlowCommand {
   public Integer call() {
     Flow flow = settings.open();
     Run run = flow.find(reference);
-    Resubmission retry = sameCode ? Resubmission.of(run) : rebuilt(run, flow, context);
+    Resubmission retry = sameCode ? Resubmission.of(run) : withCurrentSource(run, flow, context);
     return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
   }
 
@@ -67,33 +67,33 @@ final class RetryCommand extends FlowCommand {
    * Creates a retry that uses the workflow's current source. The run's code snapshot is used
    * instead if the source is unchanged or no longer available.
    */
-  static Resubmission rebuilt(Run run, Flow flow, CommandContext context) {
+  static Resubmission withCurrentSource(Run run, Flow flow, CommandContext context) {
     Terminal terminal = context.terminal();
     Resubmission retry = Resubmission.of(run);
     if (run.status().state() == RunState.RUNNING) {
       // Retrying a running run will be refused, so a build would be wasted.
       return retry;
     }
-    Map<String, String> notes = run.origin();
-    Optional<WorkflowOrigin> origin = WorkflowOrigin.fromNotes(notes);
+    Map<String, String> storedOrigin = run.origin();
+    Optional<WorkflowOrigin> origin = WorkflowOrigin.fromProperties(storedOrigin);
     if (origin.isEmpty() || !Files.exists(origin.get().location())) {
       origin.ifPresent(
-          gone ->
-              terminal.say(
-                  gone.location() + " is gone, so the run's snapshot of the code is used."));
+          missing ->
+              terminal.printMessage(
+                  missing.location() + " is gone, so the run's snapshot of the code is used."));
       return retry;
     }
     Program program;
     try {
-      program = context.workflows(flow).load(origin.get());
+      program = context.workflowLoader(flow).load(origin.get());
     } catch (FlowException e) {
       throw new FlowException(
           e.getMessage() + "\nTo retry with the code that the run has kept, add --same-code.", e);
     }
-    if (program.origin().equals(notes)) {
+    if (program.origin().equals(storedOrigin)) {
       return retry;
     }
-    terminal.say(
+    terminal.printMessage(
         "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
     return retry.withCode(program);
   }

@@ -47,10 +47,13 @@ public final class RootCommand {
     CommandLine flow = command(context, List.of(args));
     int status = ExitStatus.RUN_FAILED;
     try {
-      status = isLegible(args) ? afterOutput(terminal, flow.execute(args)) : reportLocale(terminal);
+      status =
+          isDecodedWithoutLoss(args)
+              ? checkOutputFailure(terminal, flow.execute(args))
+              : reportLocaleError(terminal);
     } finally {
       terminal.out().flush();
-      context.interruptHandler().release(status);
+      context.interruptHandler().commandFinished(status);
     }
     return status;
   }
@@ -62,13 +65,14 @@ public final class RootCommand {
   static CommandLine command(CommandContext context, List<String> args) {
     CommandLine flow = new CommandLine(new RootCommand());
     List<Subcommand> all = List.of(Subcommand.values());
-    List<Subcommand> wanted = all.stream().filter(each -> args.indexOf(each.word()) == 0).toList();
-    for (Subcommand each : wanted.isEmpty() ? all : wanted) {
+    List<Subcommand> requested =
+        all.stream().filter(each -> args.indexOf(each.commandName()) == 0).toList();
+    for (Subcommand each : requested.isEmpty() ? all : requested) {
       flow.addSubcommand(
           new CommandLine(each.create(context))
               .setUnmatchedArgumentsAllowed(each.takesWorkflowFlags()));
     }
-    if (wanted.isEmpty()) {
+    if (requested.isEmpty()) {
       flow.addSubcommand(CommandLine.HelpCommand.class);
     }
     return configure(flow, context.terminal());
@@ -79,26 +83,26 @@ public final class RootCommand {
    * U+FFFD for bytes that the locale cannot decode. The launcher script prevents that by switching
    * an ASCII locale to UTF-8.
    */
-  private static boolean isLegible(String[] args) {
+  private static boolean isDecodedWithoutLoss(String[] args) {
     return System.getProperty("sun.jnu.encoding", "").equals("UTF-8")
         || Stream.concat(Stream.of(args), Stream.of(System.getProperty("user.dir")))
             .noneMatch(text -> text.contains("\uFFFD"));
   }
 
-  private static int afterOutput(Terminal terminal, int status) {
+  private static int checkOutputFailure(Terminal terminal, int status) {
     terminal.out().flush();
     Optional<String> failure = terminal.outputFailure();
     failure.ifPresent(
-        why ->
+        reason ->
             terminal.error(
-                "cannot write to standard output: %s. Send it elsewhere.".formatted(why)));
-    return failure.isPresent() && status == ExitStatus.SUCCESS ? ExitStatus.WRONG_CALL : status;
+                "cannot write to standard output: %s. Send it elsewhere.".formatted(reason)));
+    return failure.isPresent() && status == ExitStatus.SUCCESS ? ExitStatus.USAGE_ERROR : status;
   }
 
-  private static int reportLocale(Terminal terminal) {
+  private static int reportLocaleError(Terminal terminal) {
     terminal.error(
         "an argument or the current directory has characters that this locale lacks. Set LC_ALL=C.UTF-8.");
-    return ExitStatus.WRONG_CALL;
+    return ExitStatus.USAGE_ERROR;
   }
 
   static CommandLine configure(CommandLine command, Terminal terminal) {
@@ -111,7 +115,7 @@ public final class RootCommand {
         .setUsageHelpLongOptionsMaxWidth(28)
         .setOut(new PrintWriter(terminal.out(), true, UTF_8))
         .setErr(new PrintWriter(terminal.err(), true, UTF_8))
-        .setParameterExceptionHandler((e, args) -> reportMisuse(e, terminal))
+        .setParameterExceptionHandler((e, args) -> reportUsageError(e, terminal))
         .setExecutionExceptionHandler(
             (e, failed, parsed) -> {
               if (!(e instanceof FlowException)) {
@@ -122,11 +126,11 @@ public final class RootCommand {
                 return ExitStatus.SUCCESS;
               }
               terminal.error(String.valueOf(e.getMessage()));
-              return ExitStatus.WRONG_CALL;
+              return ExitStatus.USAGE_ERROR;
             });
   }
 
-  private static int reportMisuse(ParameterException e, Terminal terminal) {
+  private static int reportUsageError(ParameterException e, Terminal terminal) {
     CommandSpec command = e.getCommandLine().getCommandSpec();
     String advice = "See " + command.qualifiedName() + " --help.";
     if (e instanceof CommandLine.UnmatchedArgumentException unmatched
@@ -135,16 +139,16 @@ public final class RootCommand {
       Collection<String> known =
           typed.startsWith("-") ? command.optionsMap().keySet() : command.subcommands().keySet();
       String kind = typed.startsWith("-") ? "flag" : known.isEmpty() ? "argument" : "command";
-      String otherwise =
-          command.userObject() instanceof RetryCommand ? RetryCommand.KEEPS + " " : "";
+      String fallbackHint =
+          command.userObject() instanceof RetryCommand ? RetryCommand.KEPT_SETTINGS_HINT + " " : "";
       String hint =
-          DidYouMean.closest(typed, known).map("Did you mean %s? "::formatted).orElse(otherwise);
+          DidYouMean.closest(typed, known).map("Did you mean %s? "::formatted).orElse(fallbackHint);
       terminal.error("unknown %s %s. %s%s".formatted(kind, typed, hint, advice));
     } else {
       terminal.error(
           String.valueOf(e.getMessage()).replaceFirst("^Error: ", "").replaceFirst("\\.?$", ". ")
               + advice);
     }
-    return ExitStatus.WRONG_CALL;
+    return ExitStatus.USAGE_ERROR;
   }
 }

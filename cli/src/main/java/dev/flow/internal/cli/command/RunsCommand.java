@@ -30,13 +30,13 @@ import picocli.CommandLine.Option;
 
 @Command(name = "runs", description = "List runs, newest first.")
 final class RunsCommand extends FlowCommand {
-  private static final int USUAL_COUNT = 20;
-  private static final String WHEN = "a date, a date and time, or an age such as 2d.";
+  private static final int DEFAULT_COUNT = 20;
+  private static final String TIME_FORMATS_HELP = "a date, a date and time, or an age such as 2d.";
 
   @Option(
       names = "--last",
       paramLabel = "N",
-      description = "Show this many. Default: " + USUAL_COUNT + ".")
+      description = "Show this many. Default: " + DEFAULT_COUNT + ".")
   @Nullable Integer last;
 
   @Option(names = "--all", description = "Show all.")
@@ -49,10 +49,16 @@ final class RunsCommand extends FlowCommand {
       description = "Only runs in this state, such as failed.")
   Set<RunState> states = EnumSet.noneOf(RunState.class);
 
-  @Option(names = "--since", paramLabel = "WHEN", description = "Only runs submitted since " + WHEN)
+  @Option(
+      names = "--since",
+      paramLabel = "WHEN",
+      description = "Only runs submitted since " + TIME_FORMATS_HELP)
   @Nullable String since;
 
-  @Option(names = "--until", paramLabel = "WHEN", description = "Only runs submitted up to " + WHEN)
+  @Option(
+      names = "--until",
+      paramLabel = "WHEN",
+      description = "Only runs submitted up to " + TIME_FORMATS_HELP)
   @Nullable String until;
 
   @Option(names = "--json", description = "Print a JSON array.")
@@ -74,42 +80,42 @@ final class RunsCommand extends FlowCommand {
       throw new FlowException(
           "--last takes a number of at least 1, and cannot be combined with --all.");
     }
-    Instant from = since == null ? Instant.MIN : moment("--since", since, LocalTime.MIN);
-    Instant to = until == null ? Instant.MAX : moment("--until", until, LocalTime.MAX);
+    Instant from = since == null ? Instant.MIN : parseInstant("--since", since, LocalTime.MIN);
+    Instant to = until == null ? Instant.MAX : parseInstant("--until", until, LocalTime.MAX);
     Flow flow = settings.openCatalog();
     reindexed.forEach(
         dir ->
-            terminal.say(
+            terminal.printMessage(
                 "Indexed %s from %s.".formatted(HumanFormat.count(flow.reindex(dir), "run"), dir)));
     List<RunStatus> runs =
         flow.runs().stream()
             .filter(run -> states.isEmpty() || states.contains(run.state()))
             .filter(run -> !run.created().isBefore(from) && !run.created().isAfter(to))
-            .limit(all ? Long.MAX_VALUE : Objects.requireNonNullElse(last, USUAL_COUNT))
+            .limit(all ? Long.MAX_VALUE : Objects.requireNonNullElse(last, DEFAULT_COUNT))
             .toList();
     if (json) {
       terminal.print(StatusJson.ofAll(runs));
     } else if (runs.isEmpty()) {
-      terminal.say("No runs.");
+      terminal.printMessage("No runs.");
     } else {
       terminal.print(StatusText.ofAll(runs));
     }
     return ExitStatus.SUCCESS;
   }
 
-  private static Instant moment(String flag, String text, LocalTime timeOfDay) {
+  private static Instant parseInstant(String flag, String text, LocalTime timeOfDay) {
     ZoneId zone = ZoneId.systemDefault();
     String iso = text.strip().replace(' ', 'T');
-    List<Supplier<Instant>> readings =
+    List<Supplier<Instant>> parsers =
         List.of(
             () -> LocalDate.parse(iso).atTime(timeOfDay).atZone(zone).toInstant(),
             () -> LocalDateTime.parse(iso).atZone(zone).toInstant(),
             () -> OffsetDateTime.parse(iso).toInstant(),
             () -> Instant.now().minus(DurationArguments.parse(text)));
-    for (Supplier<Instant> reading : readings) {
+    for (Supplier<Instant> parser : parsers) {
       try {
-        return reading.get();
-      } catch (DateTimeParseException | FlowException notThisForm) {
+        return parser.get();
+      } catch (DateTimeParseException | FlowException wrongFormat) {
         // Try the next format.
       }
     }

@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "status", description = "Show where a run stands.")
 final class StatusCommand extends FlowCommand {
-  @Parameters(paramLabel = "RUN", description = RUN)
+  @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Option(
@@ -47,30 +47,30 @@ final class StatusCommand extends FlowCommand {
   @Override
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
-    Optional<String> only = Optional.ofNullable(task).map(name -> run.task(name).name());
-    RunStatus whole =
+    Optional<String> selectedTask = Optional.ofNullable(task).map(name -> run.task(name).name());
+    RunStatus fullStatus =
         watch || waiting
             ? RunWatcher.of(run, terminal)
                 .await(watch ? ProgressDisplay.on(terminal) : ProgressDisplay.NONE, () -> false)
             : run.status();
-    RunStatus status = only.map(whole::only).orElse(whole);
+    RunStatus status = selectedTask.map(fullStatus::only).orElse(fullStatus);
     if (json) {
-      int most = errors ? Integer.MAX_VALUE : StatusJson.USUAL_ERRORS;
+      int maxErrors = errors ? Integer.MAX_VALUE : StatusJson.DEFAULT_MAX_ERRORS;
       terminal.print(
-          only.isPresent()
-              ? StatusJson.withUsage(run, status, most)
-              : StatusJson.of(run, status, most));
+          selectedTask.isPresent()
+              ? StatusJson.withUsage(run, status, maxErrors)
+              : StatusJson.of(run, status, maxErrors));
     } else {
       StatusText text = new StatusText(run, status);
       terminal.print(
           text.overview()
-              + only.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
-              + text.figures()
+              + selectedTask.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
+              + text.progressAndMetrics()
               + text.groups()
               + text.childRuns()
               + text.results()
               + text.warnings()
-              + (errors ? text.allFailures() : text.someFailures())
+              + (errors ? text.allFailures() : text.firstFailures())
               + text.questions()
               + text.nextStep());
     }

@@ -27,7 +27,7 @@ enum Subcommand {
   GC,
   COMPLETION;
 
-  String word() {
+  String commandName() {
     return name().toLowerCase(Locale.ROOT);
   }
 

@@ -29,30 +29,30 @@ final class SubmitCommand implements Callable<Integer> {
   private final Terminal terminal;
 
   // Filled by the first pass over the arguments. See TwoPassParser.
-  @Mixin final SubmitOptions firstReading;
+  @Mixin final SubmitOptions firstPassOptions;
   @Spec @Nullable CommandSpec spec;
 
   SubmitCommand(CommandContext context) {
     this.context = context;
     this.terminal = context.terminal();
-    this.firstReading = new SubmitOptions(context);
+    this.firstPassOptions = new SubmitOptions(context);
   }
 
   @Override
   public Integer call() {
-    Flow flow = firstReading.run.open();
-    WorkflowOptions workflow = firstReading.run.workflow;
+    Flow flow = firstPassOptions.run.open();
+    WorkflowOptions workflow = firstPassOptions.run.workflow;
     SubmitOptions options = new SubmitOptions(context);
-    TwoPassParser reading = new TwoPassParser(requireNonNull(spec), options, terminal);
-    if (firstReading.run.help) {
-      reading.printUsage();
-      if (workflow.isAnyAtHand(flow)) {
+    TwoPassParser parser = new TwoPassParser(requireNonNull(spec), options, terminal);
+    if (firstPassOptions.run.help) {
+      parser.printUsage();
+      if (workflow.isAvailableWithoutSearch(flow)) {
         terminal.print(WorkflowFlags.help(workflow.load(flow).definition()));
       }
       return ExitStatus.SUCCESS;
     }
     Program program = workflow.load(flow);
-    Map<String, List<String>> flags = reading.parse(program.definition());
+    Map<String, List<String>> flags = parser.parse(program.definition());
     return submit(
         options,
         options.run.submission(program, flags, options.forced).failingFast(options.failFast));

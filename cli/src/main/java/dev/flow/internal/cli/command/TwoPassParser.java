@@ -19,28 +19,28 @@ import picocli.CommandLine.Model.CommandSpec;
  * only in this second pass.
  */
 final class TwoPassParser {
-  private final CommandSpec first;
-  private final CommandSpec command;
+  private final CommandSpec firstPass;
+  private final CommandSpec secondPass;
   private final CommandLine parser;
 
   /**
    * Creates the parser for the second pass.
    *
-   * @param first the command as the first pass parsed it
+   * @param firstPass the command as the first pass parsed it
    * @param options a new picocli-annotated object, which receives the command's own options
    */
-  TwoPassParser(CommandSpec first, Object options, Terminal terminal) {
-    this.first = first;
-    this.command =
+  TwoPassParser(CommandSpec firstPass, Object options, Terminal terminal) {
+    this.firstPass = firstPass;
+    this.secondPass =
         CommandSpec.create()
-            .name(first.qualifiedName())
+            .name(firstPass.qualifiedName())
             .addMixin("options", CommandSpec.forAnnotatedObject(options));
-    command
+    secondPass
         .usageMessage()
-        .description(first.usageMessage().description())
+        .description(firstPass.usageMessage().description())
         .sortOptions(false)
         .abbreviateSynopsis(true);
-    this.parser = RootCommand.configure(new CommandLine(command), terminal);
+    this.parser = RootCommand.configure(new CommandLine(secondPass), terminal);
   }
 
   void printUsage() {
@@ -49,12 +49,12 @@ final class TwoPassParser {
 
   /** Fills in the options object, and returns the values typed for each of the workflow's flags. */
   Map<String, List<String>> parse(Definition workflow) {
-    WorkflowFlags.addTo(command, workflow);
-    List<String> arguments = first.commandLine().getParseResult().originalArgs();
-    String[] own =
+    WorkflowFlags.addTo(secondPass, workflow);
+    List<String> arguments = firstPass.commandLine().getParseResult().originalArgs();
+    String[] subcommandArguments =
         arguments
-            .subList(arguments.indexOf(first.name()) + 1, arguments.size())
+            .subList(arguments.indexOf(firstPass.name()) + 1, arguments.size())
             .toArray(String[]::new);
-    return WorkflowFlags.read(parser.parseArgs(own), workflow);
+    return WorkflowFlags.read(parser.parseArgs(subcommandArguments), workflow);
   }
 }

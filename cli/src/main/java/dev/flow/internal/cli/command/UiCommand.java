@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "ui", description = "Serve a live page of your runs, to you alone, until Ctrl-C.")
 final class UiCommand extends FlowCommand {
-  private static final int HIGHEST_PORT = 65_535;
+  private static final int MAX_PORT = 65_535;
 
   @Parameters(
       arity = "0..1",
@@ -34,20 +34,19 @@ final class UiCommand extends FlowCommand {
 
   @Override
   public Integer call() throws InterruptedException {
-    if (port < 0 || port > HIGHEST_PORT) {
-      throw new FlowException(
-          "%d is no port. Give one from 1024 to %d.".formatted(port, HIGHEST_PORT));
+    if (port < 0 || port > MAX_PORT) {
+      throw new FlowException("%d is no port. Give one from 1024 to %d.".formatted(port, MAX_PORT));
     }
     Flow flow = settings.open();
-    Optional<Run> first = Optional.ofNullable(reference).map(flow::find);
+    Optional<Run> initialRun = Optional.ofNullable(reference).map(flow::find);
     UiServer server =
         UiServer.start(
             flow,
             port,
-            first,
-            run -> flow.prepare(RetryCommand.rebuilt(run, flow, context)).detach(),
+            initialRun,
+            run -> flow.prepare(RetryCommand.withCurrentSource(run, flow, context)).detach(),
             terminal::warn);
-    terminal.say(
+    terminal.printMessage(
         "From another machine, first open a tunnel there:\n  ssh -N -L %1$d:127.0.0.1:%1$d %2$s@%3$s\nWhoever has this URL can see, retry and cancel your runs. Ctrl-C stops the page, and no run."
             .formatted(server.port(), System.getProperty("user.name"), hostName()));
     terminal.print(server.url());

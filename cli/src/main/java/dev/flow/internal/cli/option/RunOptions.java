@@ -69,11 +69,11 @@ public final class RunOptions {
   }
 
   public Flow open() {
-    Map<String, String> own = new HashMap<>();
-    Optional.ofNullable(runDir).ifPresent(text -> own.put("defaults.run_dir", text));
-    Optional.ofNullable(executor).ifPresent(text -> own.put("executor.mode", text));
-    Optional.ofNullable(workers).ifPresent(text -> own.put("local.workers", text));
-    return settings.open(own);
+    Map<String, String> flagSettings = new HashMap<>();
+    Optional.ofNullable(runDir).ifPresent(text -> flagSettings.put("defaults.run_dir", text));
+    Optional.ofNullable(executor).ifPresent(text -> flagSettings.put("executor.mode", text));
+    Optional.ofNullable(workers).ifPresent(text -> flagSettings.put("local.workers", text));
+    return settings.open(flagSettings);
   }
 
   public Submission submission(

@@ -49,7 +49,7 @@ public final class SettingsOptions {
    * Validates these flags for a command that reads no settings, and warns that they have no effect.
    * An invalid flag is still an error.
    */
-  public void check() {
+  public void warnIfGiven() {
     if (profile != null || storePath != null || !settings.isEmpty()) {
       open();
       terminal.warn(
@@ -77,7 +77,7 @@ public final class SettingsOptions {
    * Warns that overrides have no effect on a command that reads or edits a settings file rather
    * than the effective settings.
    */
-  public void warnOfChanges() {
+  public void warnIfOverridden() {
     if (storePath != null || !settings.isEmpty()) {
       terminal.warn(
           "--set and --store-path last for one command, so they have no effect on a file of settings.");
@@ -92,19 +92,19 @@ public final class SettingsOptions {
    * Opens Flow with extra settings that come from a command's own flags, such as {@code
    * --executor}.
    */
-  public Flow open(Map<String, String> others) {
-    return builder(others).open();
+  public Flow open(Map<String, String> extraSettings) {
+    return builder(extraSettings).open();
   }
 
-  public FlowBuilder builder(Map<String, String> others) {
+  public FlowBuilder builder(Map<String, String> extraSettings) {
     FlowBuilder flow =
         Flow.builder()
             .workingDir(context.workingDir())
             .environment(context.environment())
             .warnings(terminal::warn);
-    Map<String, String> byFlags = new HashMap<>(others);
-    Optional.ofNullable(storePath).ifPresent(path -> byFlags.put(STORE_PATH, path));
-    byFlags.forEach(
+    Map<String, String> flagSettings = new HashMap<>(extraSettings);
+    Optional.ofNullable(storePath).ifPresent(path -> flagSettings.put(STORE_PATH, path));
+    flagSettings.forEach(
         (key, text) -> {
           if (!settings.getOrDefault(key, text).equals(text)) {
             throw new FlowException(
@@ -113,7 +113,7 @@ public final class SettingsOptions {
           }
         });
     settings.forEach(flow::set);
-    byFlags.forEach(flow::set);
+    flagSettings.forEach(flow::set);
     Optional.ofNullable(profile).ifPresent(flow::profile);
     return flow;
   }

@@ -11,11 +11,11 @@ import java.util.regex.Pattern;
  */
 public record TaskSelector(String task, Optional<Integer> index) {
   public static final String LABEL = "TASK[:INDEX]";
-  private static final Pattern FORM = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
+  private static final Pattern SYNTAX = Pattern.compile("([^:]+)(?::(\\d{1,9}))?");
 
   public static TaskSelector parse(String text) {
     // Flow prints a call as count[17] and users paste that, so this form is accepted too.
-    Matcher match = FORM.matcher(text.replaceFirst("\\[(\\d+)]$", ":$1"));
+    Matcher match = SYNTAX.matcher(text.replaceFirst("\\[(\\d+)]$", ":$1"));
     if (!match.matches()) {
       throw new FlowException(
           "\"%s\" is not a task or a call. Write one such as count or count:17.".formatted(text));

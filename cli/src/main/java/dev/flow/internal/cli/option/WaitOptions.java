@@ -42,36 +42,40 @@ public final class WaitOptions {
     if (waiting && detached) {
       throw new FlowException("--wait and --detach contradict each other. Give one of them.");
     }
-    interruptHandler.watch();
+    interruptHandler.install();
     Dispatch dispatch = preparation.get();
     Run run = dispatch.run();
     if (!detached && (waiting || !dispatch.usesCluster())) {
-      return follow(RunWatcher.starting(dispatch, terminal), run);
+      return waitAndPrintOutcome(RunWatcher.startDispatch(dispatch, terminal), run);
     }
     dispatch.detach();
-    if (interruptHandler.hasHappened()) {
-      return follow(RunWatcher.of(run, terminal), run);
+    if (interruptHandler.isInterrupted()) {
+      return waitAndPrintOutcome(RunWatcher.of(run, terminal), run);
     }
-    announce(run);
+    printSubmitted(run);
     return ExitStatus.SUCCESS;
   }
 
-  private void announce(Run run) {
-    terminal.say(
+  private void printSubmitted(Run run) {
+    terminal.printMessage(
         "Submitted %s. Follow it with: flow status %s --watch"
             .formatted(run.id(), run.reference()));
-    terminal.print(json ? StatusJson.of(run, run.status(), StatusJson.USUAL_ERRORS) : run.id());
+    terminal.print(
+        json ? StatusJson.of(run, run.status(), StatusJson.DEFAULT_MAX_ERRORS) : run.id());
   }
 
-  private int follow(RunWatcher watcher, Run run) {
-    terminal.say("Running " + run.id());
-    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruptHandler::hasHappened);
+  private int waitAndPrintOutcome(RunWatcher watcher, Run run) {
+    terminal.printMessage("Running " + run.id());
+    RunStatus status = watcher.await(ProgressDisplay.on(terminal), interruptHandler::isInterrupted);
     StatusText text = new StatusText(run, status);
     terminal.print(
         json
-            ? StatusJson.of(run, status, StatusJson.USUAL_ERRORS)
+            ? StatusJson.of(run, status, StatusJson.DEFAULT_MAX_ERRORS)
             : text.overview() + text.groups() + text.childRuns() + text.results());
-    terminal.say((watcher.isOwn() ? "" : text.warnings()) + text.someFailures() + text.nextStep());
+    terminal.printMessage(
+        (watcher.dispatchesInProcess() ? "" : text.warnings())
+            + text.firstFailures()
+            + text.nextStep());
     return ExitStatus.of(status.state());
   }
 }

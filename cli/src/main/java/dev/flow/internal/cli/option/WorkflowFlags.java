@@ -39,11 +39,12 @@ public final class WorkflowFlags {
   }
 
   public static Map<String, List<String>> read(ParseResult parsed, Definition workflow) {
-    Map<String, List<String>> typed = new LinkedHashMap<>();
+    Map<String, List<String>> valuesByFlag = new LinkedHashMap<>();
     for (Flag flag : workflow.flags()) {
-      typed.put(flag.name(), parsed.matchedOptionValue("--" + flag.name(), List.<String>of()));
+      valuesByFlag.put(
+          flag.name(), parsed.matchedOptionValue("--" + flag.name(), List.<String>of()));
     }
-    return typed;
+    return valuesByFlag;
   }
 
   public static String help(Definition workflow) {
@@ -60,7 +61,7 @@ public final class WorkflowFlags {
     for (Flag flag : workflow.flags()) {
       table.row(
           String.join(", ", names(flag)) + (flag.isSwitch() ? "" : " " + label(flag)),
-          (flag.help() + " " + TaskDescriptionView.notes(flag)).strip());
+          (flag.help() + " " + TaskDescriptionView.requiredOrDefault(flag)).strip());
     }
     return heading + table;
   }
@@ -72,12 +73,13 @@ public final class WorkflowFlags {
   }
 
   private static String label(Flag flag) {
-    ValueType<?> one = flag.elementType().orElse(flag.plainType());
-    if (flag.elementType().isPresent() && one instanceof ValueType.RecordOf<?> row) {
-      return sheet(row);
+    ValueType<?> valueType = flag.elementType().orElse(flag.plainType());
+    if (flag.elementType().isPresent() && valueType instanceof ValueType.RecordOf<?> row) {
+      return sheetLabel(row);
     }
-    String word = flag.choices().isEmpty() ? label(one) : String.join("|", flag.choices());
-    return flag.elementType().isPresent() ? word + ",..." : word;
+    String valueLabel =
+        flag.choices().isEmpty() ? label(valueType) : String.join("|", flag.choices());
+    return flag.elementType().isPresent() ? valueLabel + ",..." : valueLabel;
   }
 
   private static String label(ValueType<?> type) {
@@ -92,16 +94,16 @@ public final class WorkflowFlags {
               .replaceAll("(?<=[a-z])(?=[A-Z])", "_")
               .toUpperCase(Locale.ROOT);
     } else if (type instanceof ValueType.TableOf<?> table) {
-      return sheet((ValueType.RecordOf<?>) table.row());
+      return sheetLabel((ValueType.RecordOf<?>) table.row());
     } else if (type instanceof ValueType.RecordOf<?> record) {
       return record.components().get().stream()
-          .map(part -> part.name() + "=...")
+          .map(component -> component.name() + "=...")
           .collect(joining(","));
     }
     return type instanceof ValueType.MapOf ? "NAME=VALUE,..." : "JSON";
   }
 
-  private static String sheet(ValueType.RecordOf<?> row) {
+  private static String sheetLabel(ValueType.RecordOf<?> row) {
     return row.components().get().stream()
         .map(column -> column.name() + (column.type() instanceof ValueType.OptionalOf ? "?" : ""))
         .collect(joining(",", "SHEET(", ")"));

@@ -49,19 +49,21 @@ public final class WorkflowOptions {
    * Whether a workflow is named, configured or in the working directory itself, so that no
    * subfolder has to be searched.
    */
-  public boolean isAnyAtHand(Flow flow) {
-    return isGiven() || location(flow).isPresent() || WorkflowLoader.isAnyIn(context.workingDir());
+  public boolean isAvailableWithoutSearch(Flow flow) {
+    return isGiven()
+        || location(flow).isPresent()
+        || WorkflowLoader.containsWorkflow(context.workingDir());
   }
 
   public Program load(Flow flow) {
     return context
-        .workflows(flow)
+        .workflowLoader(flow)
         .load(
             WorkflowOrigin.of(
                 context.workingDir(), location(flow), Optional.ofNullable(className), libraries));
   }
 
   private Optional<Path> location(Flow flow) {
-    return Optional.ofNullable(path).or(Installation::asWorkflow).or(flow::defaultWorkflow);
+    return Optional.ofNullable(path).or(Installation::jarWithWorkflows).or(flow::defaultWorkflow);
   }
 }

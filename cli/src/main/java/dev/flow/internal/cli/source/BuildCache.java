@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 final class BuildCache {
   // Entries used this recently survive any gc age limit, because a running command may be about to
   // read them.
-  private static final Duration SHORTEST_LIFE = Duration.ofHours(1);
+  private static final Duration MIN_RETENTION = Duration.ofHours(1);
   private static final Pattern ENTRY_NAME = Pattern.compile("[0-9a-f]{32}|draft-?\\d+");
 
   private Path folder;
@@ -36,7 +36,7 @@ final class BuildCache {
     return Optional.of(entry).filter(Files::exists);
   }
 
-  List<String> readNote(String key) {
+  List<String> readMetadata(String key) {
     try {
       return Files.readAllLines(find(key).orElseThrow(() -> new NoSuchFileException(key)));
     } catch (IOException e) {
@@ -44,7 +44,7 @@ final class BuildCache {
     }
   }
 
-  void writeNote(String key, List<String> lines) {
+  void writeMetadata(String key, List<String> lines) {
     try {
       Files.move(
           Files.write(Files.createTempFile(writableFolder(), "draft", ""), lines),
@@ -59,14 +59,14 @@ final class BuildCache {
    * Creates a temporary folder, which the caller fills and then passes to {@link #publish} or
    * removes.
    */
-  Path draft() throws IOException {
+  Path createStagingFolder() throws IOException {
     return Files.createTempDirectory(writableFolder(), "draft");
   }
 
-  Path publish(Path draft, String key) throws IOException {
+  Path publish(Path stagingFolder, String key) throws IOException {
     Path entry = folder.resolve(key);
     try {
-      Files.move(draft, entry, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(stagingFolder, entry, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
       // If the entry exists, a concurrent command has published the same build first.
       if (!Files.isDirectory(entry)) {
@@ -76,9 +76,9 @@ final class BuildCache {
     return entry;
   }
 
-  void prune(Duration unused) {
+  void prune(Duration maxIdleTime) {
     long cutoff =
-        Instant.now().minus(Collections.max(List.of(unused, SHORTEST_LIFE))).toEpochMilli();
+        Instant.now().minus(Collections.max(List.of(maxIdleTime, MIN_RETENTION))).toEpochMilli();
     Stream.ofNullable(folder.toFile().listFiles())
         .flatMap(Stream::of)
         .filter(

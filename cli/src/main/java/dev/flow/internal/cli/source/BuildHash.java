@@ -16,7 +16,7 @@ import java.util.HexFormat;
 
 /** A digest of strings and files, used to check whether a build is up to date. */
 final class BuildHash {
-  private static final int BYTES_KEPT = 16;
+  private static final int DIGEST_BYTES = 16;
 
   private final MessageDigest sha;
 
@@ -49,7 +49,7 @@ final class BuildHash {
    * Adds a jar by path, size and modification time, which is enough for a file that only a build
    * changes. A folder is added by content.
    */
-  BuildHash addIdentity(Path jar) {
+  BuildHash addFileAttributes(Path jar) {
     File file = jar.toFile();
     return file.isFile() ? add(jar).add(file.length()).add(file.lastModified()) : addContents(jar);
   }
@@ -60,6 +60,6 @@ final class BuildHash {
    */
   @Override
   public String toString() {
-    return HexFormat.of().formatHex(sha.digest(), 0, BYTES_KEPT);
+    return HexFormat.of().formatHex(sha.digest(), 0, DIGEST_BYTES);
   }
 }

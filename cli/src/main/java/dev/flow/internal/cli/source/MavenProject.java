@@ -22,12 +22,13 @@ import java.util.stream.Stream;
 final class MavenProject {
   private static final String POM = "pom.xml";
   private static final String CLASSES = "target/classes";
-  private static final String DEPENDENCIES = "target/flow-classpath.txt";
-  private static final String LIST_DEPENDENCIES =
+  private static final String CLASSPATH_FILE = "target/flow-classpath.txt";
+  private static final String BUILD_CLASSPATH_GOAL =
       "org.apache.maven.plugins:maven-dependency-plugin:3.11.0:build-classpath";
   private static final Pattern MODULE = Pattern.compile("<module>\\s*([^<]+?)\\s*</module>");
-  private static final Pattern BUILT_OR_USUAL = Pattern.compile("(^|/)(target|src/main|src/test)/");
-  private static final int MOST_LINES_SHOWN = 40;
+  private static final Pattern STANDARD_FOLDERS =
+      Pattern.compile("(^|/)(target|src/main|src/test)/");
+  private static final int MAX_ERROR_LINES = 40;
 
   private final Path project;
   private final Path root;
@@ -49,9 +50,9 @@ final class MavenProject {
   List<CompiledCode> build(Map<String, String> environment, Consumer<String> messages) {
     BuildHash inputs = new BuildHash();
     withModules(root).flatMap(MavenProject::inputsOf).forEach(inputs::addContents);
-    String sources = inputs.toString();
+    String inputDigest = inputs.toString();
     String key = new BuildHash().add(project).toString();
-    if (!cache.readNote(key).equals(List.of(sources, outputs()))) {
+    if (!cache.readMetadata(key).equals(List.of(inputDigest, outputDigest()))) {
       // Maven compares modification times, and would miss a source restored with its old timestamp.
       // Backdating the classes forces a recompile.
       withModules(root)
@@ -59,9 +60,9 @@ final class MavenProject {
           .forEach(output -> output.toFile().setLastModified(1));
       messages.accept("Building " + project + " with Maven");
       runMaven(environment);
-      cache.writeNote(key, List.of(sources, outputs()));
+      cache.writeMetadata(key, List.of(inputDigest, outputDigest()));
     }
-    String digest = outputs();
+    String digest = outputDigest();
     return withModules(project)
         .filter(module -> Files.isDirectory(module.resolve(CLASSES)))
         .map(module -> new CompiledCode(module.resolve(CLASSES), dependenciesOf(module), digest))
@@ -73,20 +74,20 @@ final class MavenProject {
    * folders.
    */
   private static Stream<Path> inputsOf(Path module) {
-    Stream<Path> elsewhere =
+    Stream<Path> otherSources =
         FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
-            .filter(file -> !BUILT_OR_USUAL.matcher(module.relativize(file).toString()).find());
-    return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), elsewhere);
+            .filter(file -> !STANDARD_FOLDERS.matcher(module.relativize(file).toString()).find());
+    return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), otherSources);
   }
 
-  private String outputs() {
+  private String outputDigest() {
     BuildHash outputs = new BuildHash();
     withModules(root)
         .forEach(
             module ->
                 outputs
                     .addContents(module.resolve(CLASSES))
-                    .addContents(module.resolve(DEPENDENCIES)));
+                    .addContents(module.resolve(CLASSPATH_FILE)));
     return outputs.toString();
   }
 
@@ -99,8 +100,8 @@ final class MavenProject {
                 "--batch-mode",
                 "--quiet",
                 "compile",
-                LIST_DEPENDENCIES,
-                "-Dmdep.outputFile=" + DEPENDENCIES,
+                BUILD_CLASSPATH_GOAL,
+                "-Dmdep.outputFile=" + CLASSPATH_FILE,
                 "-DincludeScope=runtime"));
     if (!root.equals(project)) {
       command.addAll(
@@ -121,7 +122,8 @@ final class MavenProject {
       maven.getOutputStream().close();
       String output = new String(maven.getInputStream().readAllBytes(), UTF_8);
       if (maven.onExit().join().exitValue() != 0) {
-        throw new FlowException("Maven cannot build %s.\n%s".formatted(project, essenceOf(output)));
+        throw new FlowException(
+            "Maven cannot build %s.\n%s".formatted(project, errorSummary(output)));
       }
     } catch (IOException e) {
       throw new FlowException(
@@ -131,19 +133,19 @@ final class MavenProject {
     }
   }
 
-  private static String essenceOf(String output) {
+  private static String errorSummary(String output) {
     return output
         .replaceAll("\033\\[[\\d;]*m", "")
         .lines()
         .takeWhile(line -> !line.contains("To see the full stack trace"))
         .filter(line -> !line.strip().matches("(\\[ERROR])?"))
         .distinct()
-        .limit(MOST_LINES_SHOWN)
+        .limit(MAX_ERROR_LINES)
         .collect(joining("\n"));
   }
 
   private static List<Path> dependenciesOf(Path module) {
-    Path list = module.resolve(DEPENDENCIES);
+    Path list = module.resolve(CLASSPATH_FILE);
     String text = Files.exists(list) ? TextFile.read(list).strip() : "";
     return text.isEmpty()
         ? List.of()

@@ -40,34 +40,34 @@ final class SourceCompiler {
   private final List<Path> files;
   private final List<Path> classPath;
   private final BuildCache cache;
-  private final String request;
+  private final String requestKey;
 
   SourceCompiler(List<Path> files, List<Path> libraries, BuildCache cache) {
     this.files = files;
     this.classPath = Stream.concat(Program.flowClassPath().stream(), libraries.stream()).toList();
     this.cache = cache;
-    BuildHash request = new BuildHash().add(files).add(Runtime.version().feature());
+    BuildHash requestKey = new BuildHash().add(files).add(Runtime.version().feature());
     // The first entry is Flow's own jar. Its dependencies change only when that jar does.
-    request.addIdentity(classPath.get(0)).addIdentity(processorJar());
-    libraries.forEach(request::addContents);
-    this.request = request.toString();
+    requestKey.addFileAttributes(classPath.get(0)).addFileAttributes(processorJar());
+    libraries.forEach(requestKey::addContents);
+    this.requestKey = requestKey.toString();
   }
 
   CompiledCode build() {
-    return cached().orElseGet(this::compile);
+    return findCached().orElseGet(this::compile);
   }
 
   /**
    * Looks up an earlier build. The metadata lists the files that the last build read, and their
    * current contents give the cache key.
    */
-  private Optional<CompiledCode> cached() {
-    List<Path> read = cache.readNote(request).stream().map(Path::of).toList();
-    if (read.isEmpty() || !read.stream().allMatch(Files::isRegularFile)) {
+  private Optional<CompiledCode> findCached() {
+    List<Path> sourcesRead = cache.readMetadata(requestKey).stream().map(Path::of).toList();
+    if (sourcesRead.isEmpty() || !sourcesRead.stream().allMatch(Files::isRegularFile)) {
       return Optional.empty();
     }
     SortedMap<Path, String> texts = new TreeMap<>();
-    read.forEach(file -> texts.put(file, TextFile.read(file)));
+    sourcesRead.forEach(file -> texts.put(file, TextFile.read(file)));
     String digest = digestOf(texts);
     return cache.find(keyOf(texts)).map(classes -> new CompiledCode(classes, List.of(), digest));
   }
@@ -77,22 +77,24 @@ final class SourceCompiler {
     if (compiler == null) {
       throw new FlowException("this Java has no compiler. Run Flow with a JDK, or give -w a jar.");
     }
-    try (StandardJavaFileManager standard =
+    try (StandardJavaFileManager standardFileManager =
         compiler.getStandardFileManager(null, Locale.ENGLISH, UTF_8)) {
-      Path draft = cache.draft();
+      Path stagingFolder = cache.createStagingFolder();
       try {
-        standard.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
-        standard.setLocationFromPaths(
+        standardFileManager.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
+        standardFileManager.setLocationFromPaths(
             StandardLocation.SOURCE_PATH,
             files.stream().map(SourceCompiler::sourceRoot).distinct().toList());
-        standard.setLocationFromPaths(StandardLocation.CLASS_OUTPUT, List.of(draft));
-        SortedMap<Path, String> texts = run(compiler, new SourceFiles(standard));
+        standardFileManager.setLocationFromPaths(
+            StandardLocation.CLASS_OUTPUT, List.of(stagingFolder));
+        SortedMap<Path, String> texts =
+            run(compiler, new RecordingFileManager(standardFileManager));
         String digest = digestOf(texts);
-        Path classes = cache.publish(draft, keyOf(texts));
-        cache.writeNote(request, texts.keySet().stream().map(Path::toString).toList());
+        Path classes = cache.publish(stagingFolder, keyOf(texts));
+        cache.writeMetadata(requestKey, texts.keySet().stream().map(Path::toString).toList());
         return new CompiledCode(classes, List.of(), digest);
       } finally {
-        FileTree.remove(draft);
+        FileTree.remove(stagingFolder);
       }
     } catch (IOException e) {
       throw new FlowException(
@@ -100,7 +102,7 @@ final class SourceCompiler {
     }
   }
 
-  private SortedMap<Path, String> run(JavaCompiler compiler, SourceFiles sources) {
+  private SortedMap<Path, String> run(JavaCompiler compiler, RecordingFileManager sources) {
     DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
     List<String> options = List.of("-g", "-parameters", "-implicit:class", "-Xprefer:source");
     JavaCompiler.CompilationTask task =
@@ -127,9 +129,9 @@ final class SourceCompiler {
     if (!declaration.find()) {
       return folder;
     }
-    Path inPackage = Path.of(declaration.group(1).replace('.', '/'));
-    return folder.endsWith(inPackage)
-        ? folder.resolve("../".repeat(inPackage.getNameCount())).normalize()
+    Path packagePath = Path.of(declaration.group(1).replace('.', '/'));
+    return folder.endsWith(packagePath)
+        ? folder.resolve("../".repeat(packagePath.getNameCount())).normalize()
         : folder;
   }
 
@@ -144,7 +146,7 @@ final class SourceCompiler {
    * file can shadow an imported class.
    */
   private String keyOf(SortedMap<Path, String> texts) {
-    BuildHash key = new BuildHash().add(request).add(digestOf(texts));
+    BuildHash key = new BuildHash().add(requestKey).add(digestOf(texts));
     texts.keySet().stream()
         .map(file -> requireNonNull(file.getParent()))
         .distinct()

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
  * --workflow} names, building it if needed.
  */
 public final class WorkflowLoader {
-  private static final Pattern LOOKS_LIKE_ONE =
+  private static final Pattern WORKFLOW_ANNOTATION =
       Pattern.compile("@\\s*(dev\\.flow\\.)?(Job|Array|OnDemand|Include)\\b");
   // Deep enough for src/main/java and a package, and shallow enough for a home folder.
   private static final int SEARCH_DEPTH = 8;
@@ -48,7 +48,7 @@ public final class WorkflowLoader {
   }
 
   /** Whether a folder is a Maven project or directly contains a workflow's source file. */
-  public static boolean isAnyIn(Path folder) {
+  public static boolean containsWorkflow(Path folder) {
     return MavenProject.isAt(folder) || !workflowFiles(folder, 1).isEmpty();
   }
 
@@ -69,7 +69,9 @@ public final class WorkflowLoader {
                         .map(name -> new Candidate(name, build)))
             .toList();
     return load(
-        choose(origin.className().isPresent() ? candidates : outermost(candidates, origin), origin),
+        choose(
+            origin.className().isPresent() ? candidates : withoutIncluded(candidates, origin),
+            origin),
         origin);
   }
 
@@ -77,7 +79,8 @@ public final class WorkflowLoader {
    * Drops the candidates that another candidate includes. An included workflow is chosen only if
    * the user names it.
    */
-  private static List<Candidate> outermost(List<Candidate> candidates, WorkflowOrigin origin) {
+  private static List<Candidate> withoutIncluded(
+      List<Candidate> candidates, WorkflowOrigin origin) {
     if (candidates.size() < 2) {
       return candidates;
     }
@@ -102,12 +105,12 @@ public final class WorkflowLoader {
     BuildHash digest = new BuildHash().add(chosen.build().digest());
     origin.libraries().forEach(digest::addContents);
     return Program.load(
-        chosen.className(), classPath, origin.toNotes(chosen.className(), digest.toString()));
+        chosen.className(), classPath, origin.toProperties(chosen.className(), digest.toString()));
   }
 
   /** Removes cached builds that have not been used for this long. */
-  public void forgetBuilds(Duration unused) {
-    cache.prune(unused);
+  public void pruneBuildCache(Duration maxIdleTime) {
+    cache.prune(maxIdleTime);
   }
 
   private List<CompiledCode> build(WorkflowOrigin origin) {
@@ -125,7 +128,8 @@ public final class WorkflowLoader {
           new CompiledCode(location, List.of(), new BuildHash().addContents(location).toString()));
     }
     return compile(
-        origin.searched() ? search(origin) : javaFiles(location, Integer.MAX_VALUE), origin);
+        origin.searched() ? findWorkflowSources(origin) : javaFiles(location, Integer.MAX_VALUE),
+        origin);
   }
 
   /**
@@ -146,9 +150,10 @@ public final class WorkflowLoader {
    * Finds the source files that look like workflows. Other Java files are skipped, since they may
    * be unrelated and may not even compile.
    */
-  private static List<Path> search(WorkflowOrigin origin) {
-    List<Path> near = workflowFiles(origin.location(), 1);
-    List<Path> found = near.isEmpty() ? workflowFiles(origin.location(), SEARCH_DEPTH) : near;
+  private static List<Path> findWorkflowSources(WorkflowOrigin origin) {
+    List<Path> topLevel = workflowFiles(origin.location(), 1);
+    List<Path> found =
+        topLevel.isEmpty() ? workflowFiles(origin.location(), SEARCH_DEPTH) : topLevel;
     List<Path> named =
         origin.className().stream()
             .flatMap(
@@ -161,13 +166,14 @@ public final class WorkflowLoader {
     // Classes are compared by name, since each program has its own class loader.
     String name = inner.definition().getClass().getName();
     return outer.definition().inclusions().stream()
-        .anyMatch(part -> part.workflow().getClass().getName().equals(name));
+        .anyMatch(inclusion -> inclusion.workflow().getClass().getName().equals(name));
   }
 
   private static List<Path> workflowFiles(Path folder, int depth) {
     return javaFiles(folder, depth).stream()
         .filter(
-            file -> Files.isReadable(file) && LOOKS_LIKE_ONE.matcher(TextFile.read(file)).find())
+            file ->
+                Files.isReadable(file) && WORKFLOW_ANNOTATION.matcher(TextFile.read(file)).find())
         .toList();
   }
 

@@ -39,7 +39,7 @@ public record WorkflowOrigin(
         libraries.stream()
             .filter(entry -> !entry.isEmpty())
             .map(entry -> workingDir.resolve(entry).normalize())
-            .flatMap(WorkflowOrigin::expand)
+            .flatMap(WorkflowOrigin::expandWildcard)
             .toList());
   }
 
@@ -47,22 +47,22 @@ public record WorkflowOrigin(
    * Reads the origin that a run has stored. Empty if the run was not submitted from the command
    * line.
    */
-  public static Optional<WorkflowOrigin> fromNotes(Map<String, String> notes) {
-    return Optional.ofNullable(notes.get(LOCATION))
+  public static Optional<WorkflowOrigin> fromProperties(Map<String, String> properties) {
+    return Optional.ofNullable(properties.get(LOCATION))
         .map(
             location ->
                 new WorkflowOrigin(
                     Path.of(location),
-                    Boolean.parseBoolean(notes.get(SEARCHED)),
-                    Optional.ofNullable(notes.get(CLASS)),
-                    notes.getOrDefault(LIBRARIES, "").lines().map(Path::of).toList()));
+                    Boolean.parseBoolean(properties.get(SEARCHED)),
+                    Optional.ofNullable(properties.get(CLASS)),
+                    properties.getOrDefault(LIBRARIES, "").lines().map(Path::of).toList()));
   }
 
   /**
    * Encodes the origin for storing with a run. The map changes exactly when the origin or its code
    * does.
    */
-  Map<String, String> toNotes(String workflowClass, String digest) {
+  Map<String, String> toProperties(String workflowClass, String digest) {
     return Map.of(
         LOCATION, location.toString(),
         SEARCHED, Boolean.toString(searched),
@@ -71,7 +71,7 @@ public record WorkflowOrigin(
         DIGEST, digest);
   }
 
-  private static Stream<Path> expand(Path entry) {
+  private static Stream<Path> expandWildcard(Path entry) {
     return entry.endsWith("*")
         ? FileTree.files(entry.resolveSibling(""), 1).stream()
             .filter(file -> file.toString().endsWith(".jar"))

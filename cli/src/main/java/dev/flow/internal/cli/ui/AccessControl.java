@@ -18,7 +18,7 @@ final class AccessControl {
   private static final int TOKEN_BYTES = 24;
   // Any port is allowed, since an SSH tunnel may use a different local port. Any other host name
   // means DNS rebinding: a website has pointed its own name at loopback.
-  private static final Pattern OWN_HOST =
+  private static final Pattern LOOPBACK_HOST =
       Pattern.compile("(localhost|127\\.0\\.0\\.1|\\[::1])(:\\d{1,5})?");
 
   private final String token;
@@ -34,9 +34,9 @@ final class AccessControl {
   }
 
   /** Returns the reason to refuse a request, or empty if the request is allowed. */
-  Optional<String> objection(Headers headers, QueryParameters query) {
+  Optional<String> refusalReason(Headers headers, QueryParameters query) {
     List<String> hosts = headers.getOrDefault("Host", List.of());
-    if (hosts.size() != 1 || !OWN_HOST.matcher(hosts.get(0)).matches()) {
+    if (hosts.size() != 1 || !LOOPBACK_HOST.matcher(hosts.get(0)).matches()) {
       return Optional.of(
           "This page answers only as localhost or 127.0.0.1. From another machine, use the ssh tunnel that flow ui has printed.");
     } else if (!headers.getOrDefault("Origin", List.of()).stream()

@@ -20,13 +20,13 @@ import java.util.Optional;
  * each time slice.
  */
 final class AttemptTimeline {
-  private static final int MOST_BARS = 200;
+  private static final int MAX_BARS = 200;
   private static final int SLICES = 160;
 
-  private final Map<String, List<Span>> tasks = new LinkedHashMap<>();
-  private long first = Long.MAX_VALUE;
-  private long last;
-  private int count;
+  private final Map<String, List<Span>> spansByTask = new LinkedHashMap<>();
+  private long startMillis = Long.MAX_VALUE;
+  private long endMillis;
+  private int attemptCount;
 
   private record Span(int index, int attempt, State state, long queued, long start, long end) {}
 
@@ -57,24 +57,25 @@ final class AttemptTimeline {
             start - Math.max(0, attempt.queueWait().toMillis()),
             start,
             end);
-    tasks.computeIfAbsent(task, any -> new ArrayList<>()).add(span);
-    first = Math.min(first, span.queued());
-    last = Math.max(last, end + 1);
-    count++;
+    spansByTask.computeIfAbsent(task, any -> new ArrayList<>()).add(span);
+    startMillis = Math.min(startMillis, span.queued());
+    endMillis = Math.max(endMillis, end + 1);
+    attemptCount++;
   }
 
   private ObjectNode toJson() {
     ObjectNode view =
         PageJson.object()
-            .put("attempts", count)
-            .put("start", count == 0 ? 0 : first)
-            .put("millis", count == 0 ? 0 : last - first);
+            .put("attempts", attemptCount)
+            .put("start", attemptCount == 0 ? 0 : startMillis)
+            .put("millis", attemptCount == 0 ? 0 : endMillis - startMillis);
     ArrayNode rows = view.putArray("tasks");
-    tasks.forEach(
+    spansByTask.forEach(
         (task, spans) -> {
           ObjectNode row = rows.addObject().put("task", task).put("attempts", spans.size());
           // A task with few attempts keeps its bars even if another task is a large array.
-          if (count <= MOST_BARS || spans.size() <= Math.max(1, MOST_BARS / 10 / tasks.size())) {
+          if (attemptCount <= MAX_BARS
+              || spans.size() <= Math.max(1, MAX_BARS / 10 / spansByTask.size())) {
             addBars(spans, row.putArray("bars"));
           } else {
             addSlices(spans, row.putArray("slices"));
@@ -90,30 +91,30 @@ final class AttemptTimeline {
                 .put("index", span.index())
                 .put("attempt", span.attempt())
                 .put("state", span.state().name())
-                .put("queued", span.queued() - first)
-                .put("start", span.start() - first)
-                .put("end", span.end() - first));
+                .put("queued", span.queued() - startMillis)
+                .put("start", span.start() - startMillis)
+                .put("end", span.end() - startMillis));
   }
 
   /**
    * Adds, for each time slice, the number of attempts that were running and the number that failed.
    */
   private void addSlices(List<Span> spans, ArrayNode slices) {
-    int[] changes = new int[SLICES + 1];
+    int[] runningDeltas = new int[SLICES + 1];
     int[] failures = new int[SLICES];
     for (Span span : spans) {
-      changes[sliceOf(span.start())]++;
-      changes[sliceOf(span.end()) + 1]--;
+      runningDeltas[sliceOf(span.start())]++;
+      runningDeltas[sliceOf(span.end()) + 1]--;
       failures[sliceOf(span.end())] += span.state() == State.FAILED ? 1 : 0;
     }
-    int underWay = 0;
+    int running = 0;
     for (int slice = 0; slice < SLICES; slice++) {
-      underWay += changes[slice];
-      slices.addArray().add(underWay).add(failures[slice]);
+      running += runningDeltas[slice];
+      slices.addArray().add(running).add(failures[slice]);
     }
   }
 
   private int sliceOf(long time) {
-    return (int) ((time - first) * SLICES / (last - first));
+    return (int) ((time - startMillis) * SLICES / (endMillis - startMillis));
   }
 }

@@ -8,18 +8,18 @@ import java.util.Optional;
 
 /** Builds the detail view of one call, with everything except its log. */
 final class CallDetails {
-  private static final int CELL_LENGTH = 10_000;
-  private static final int MOST_ATTEMPTS = 100;
+  private static final int MAX_CELL_LENGTH = 10_000;
+  private static final int MAX_ATTEMPTS = 100;
 
   private CallDetails() {}
 
-  static ObjectNode of(String task, Calls calls, CallStatus call, int mostPoints) {
-    ObjectNode view = CallTable.row(call, CELL_LENGTH);
+  static ObjectNode of(String task, Calls calls, CallStatus call, int maxPoints) {
+    ObjectNode view = CallTable.row(call, MAX_CELL_LENGTH);
     ArrayNode attempts = view.putArray("history");
     calls.forEachAttempt(
         Optional.of(call.index()),
         attempt -> {
-          if (attempts.size() == MOST_ATTEMPTS) {
+          if (attempts.size() == MAX_ATTEMPTS) {
             attempts.remove(0);
           }
           attempts
@@ -33,7 +33,7 @@ final class CallDetails {
               .put("cpuMillis", attempt.cpu().toMillis())
               .put("peakBytes", attempt.peakBytes());
         });
-    MetricCharts.addSeries(calls, call, mostPoints, view.putArray("series"));
+    MetricCharts.addSeries(calls, call, maxPoints, view.putArray("series"));
     ArrayNode assets = view.putArray("assets");
     RegisteredFiles.of(task, call).forEach(asset -> assets.add(asset.toJson()));
     return view;

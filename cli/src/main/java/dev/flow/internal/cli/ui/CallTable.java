@@ -24,17 +24,17 @@ import java.util.regex.Pattern;
  * full value is retained, however many calls there are.
  */
 final class CallTable {
-  private static final int CELL_LENGTH = 200;
-  private static final int DEEPEST_SORTED_ROW = 100_000;
+  private static final int MAX_CELL_LENGTH = 200;
+  private static final int MAX_SORTED_OFFSET = 100_000;
   private static final Pattern NUMBER =
       Pattern.compile("-?(\\d+(\\.\\d+)?([eE][-+]?\\d+)?|Infinity)");
 
-  private static final Pattern WHOLE = Pattern.compile("-?\\d{16,}");
+  private static final Pattern LARGE_INTEGER = Pattern.compile("-?\\d{16,}");
 
   private CallTable() {}
 
   /** The groups of columns, in the order in which they are shown. */
-  enum Part {
+  enum ColumnGroup {
     ARGUMENTS,
     RESULT,
     METRICS;
@@ -55,34 +55,37 @@ final class CallTable {
   }
 
   /** A column to sort by. */
-  record Order(Part part, String column, boolean isDescending) {
-    static Optional<Order> of(QueryParameters query) {
+  record SortOrder(ColumnGroup columnGroup, String column, boolean isDescending) {
+    static Optional<SortOrder> of(QueryParameters query) {
       return query
-          .choice("part", Part.class)
-          .map(part -> new Order(part, query.get("sort"), query.find("down").isPresent()));
+          .choice("part", ColumnGroup.class)
+          .map(
+              columnGroup ->
+                  new SortOrder(columnGroup, query.get("sort"), query.find("down").isPresent()));
     }
 
     /** Sorts numbers before text, and empty cells and NaN last, in both directions. */
-    private Comparator<Keyed> comparator() {
-      Comparator<Keyed> byValue =
-          Comparator.comparingDouble(Keyed::number)
-              .thenComparing(Keyed::exact)
-              .thenComparing(Keyed::text);
-      return Comparator.comparingInt(Keyed::kind)
+    private Comparator<SortKey> comparator() {
+      Comparator<SortKey> byValue =
+          Comparator.comparingDouble(SortKey::number)
+              .thenComparing(SortKey::exactInteger)
+              .thenComparing(SortKey::text);
+      return Comparator.comparingInt(SortKey::typeRank)
           .thenComparing(isDescending ? byValue.reversed() : byValue)
-          .thenComparingInt(Keyed::index);
+          .thenComparingInt(SortKey::index);
     }
 
-    private Keyed key(CallStatus call) {
-      String text = PageJson.cellText(part.cellsOf(call).getOrDefault(column, ""), CELL_LENGTH);
+    private SortKey key(CallStatus call) {
+      String text =
+          PageJson.cellText(columnGroup.cellsOf(call).getOrDefault(column, ""), MAX_CELL_LENGTH);
       return NUMBER.matcher(text).matches()
-          ? new Keyed(
+          ? new SortKey(
               call.index(),
               0,
               Double.parseDouble(text),
-              WHOLE.matcher(text).matches() ? new BigInteger(text) : BigInteger.ZERO,
+              LARGE_INTEGER.matcher(text).matches() ? new BigInteger(text) : BigInteger.ZERO,
               "")
-          : new Keyed(
+          : new SortKey(
               call.index(), text.isEmpty() || text.equals("NaN") ? 2 : 1, 0, BigInteger.ZERO, text);
     }
   }
@@ -91,23 +94,26 @@ final class CallTable {
    * A call's sort key. A double cannot distinguish large integers, so those are also stored
    * exactly.
    */
-  private record Keyed(int index, int kind, double number, BigInteger exact, String text) {}
+  private record SortKey(
+      int index, int typeRank, double number, BigInteger exactInteger, String text) {}
 
   static ObjectNode page(
-      Calls calls, Optional<Order> order, Optional<State> state, long skip, int size) {
-    Predicate<CallStatus> isWanted = call -> state.isEmpty() || call.state() == state.get();
-    Optional<Map<Integer, Integer>> places =
-        order.map(column -> places(calls, column, isWanted, skip, size));
+      Calls calls, Optional<SortOrder> order, Optional<State> state, long offset, int size) {
+    Predicate<CallStatus> matchesState = call -> state.isEmpty() || call.state() == state.get();
+    Optional<Map<Integer, Integer>> sortedPositions =
+        order.map(column -> sortedPositions(calls, column, matchesState, offset, size));
     Map<Long, ObjectNode> rows = new TreeMap<>();
     AtomicInteger total = new AtomicInteger();
     calls.forEach(
         call -> {
-          if (isWanted.test(call)) {
-            long position = total.getAndIncrement() - skip;
-            long place =
-                places.isPresent() ? places.get().getOrDefault(call.index(), -1) : position;
-            if (place >= 0 && place < size) {
-              rows.put(place, row(call));
+          if (matchesState.test(call)) {
+            long position = total.getAndIncrement() - offset;
+            long rowPosition =
+                sortedPositions.isPresent()
+                    ? sortedPositions.get().getOrDefault(call.index(), -1)
+                    : position;
+            if (rowPosition >= 0 && rowPosition < size) {
+              rows.put(rowPosition, row(call));
             }
           }
         });
@@ -115,29 +121,29 @@ final class CallTable {
   }
 
   /** Maps the index of each call on the requested sorted page to its row position. */
-  private static Map<Integer, Integer> places(
-      Calls calls, Order order, Predicate<CallStatus> isWanted, long skip, int size) {
-    if (skip > DEEPEST_SORTED_ROW) {
+  private static Map<Integer, Integer> sortedPositions(
+      Calls calls, SortOrder order, Predicate<CallStatus> matchesState, long offset, int size) {
+    if (offset > MAX_SORTED_OFFSET) {
       throw new FlowException(
           "a sorted table ends after %d rows. Sort it the other way, or download it as CSV."
-              .formatted(DEEPEST_SORTED_ROW));
+              .formatted(MAX_SORTED_OFFSET));
     }
-    PriorityQueue<Keyed> best = new PriorityQueue<>(order.comparator().reversed());
+    PriorityQueue<SortKey> topKeys = new PriorityQueue<>(order.comparator().reversed());
     calls.forEach(
         call -> {
-          if (isWanted.test(call)) {
-            best.add(order.key(call));
-            if (best.size() > skip + size) {
-              best.remove();
+          if (matchesState.test(call)) {
+            topKeys.add(order.key(call));
+            if (topKeys.size() > offset + size) {
+              topKeys.remove();
             }
           }
         });
-    Map<Integer, Integer> places = new HashMap<>();
-    best.stream()
+    Map<Integer, Integer> sortedPositions = new HashMap<>();
+    topKeys.stream()
         .sorted(order.comparator())
-        .skip(skip)
-        .forEachOrdered(keyed -> places.put(keyed.index(), places.size()));
-    return places;
+        .skip(offset)
+        .forEachOrdered(sortKey -> sortedPositions.put(sortKey.index(), sortedPositions.size()));
+    return sortedPositions;
   }
 
   static ObjectNode of(List<ObjectNode> rows, int total) {
@@ -147,7 +153,7 @@ final class CallTable {
   }
 
   static ObjectNode row(CallStatus call) {
-    return row(call, CELL_LENGTH);
+    return row(call, MAX_CELL_LENGTH);
   }
 
   static ObjectNode row(CallStatus call, int cellLength) {
@@ -157,14 +163,15 @@ final class CallTable {
             .put("state", call.state().name())
             .put("cached", call.isCached())
             .put("attempts", call.attempts());
-    call.error().ifPresent(error -> row.put("error", PageJson.cut(error, cellLength)));
+    call.error().ifPresent(error -> row.put("error", PageJson.truncate(error, cellLength)));
     call.progress()
         .ifPresent(progress -> row.put("done", progress.done()).put("total", progress.total()));
-    for (Part part : Part.values()) {
+    for (ColumnGroup columnGroup : ColumnGroup.values()) {
       // Cells are arrays, because a JavaScript object would reorder numeric column names and
       // confuse others with its built-in properties.
-      ArrayNode cells = row.putArray(part.name());
-      part.cellsOf(call)
+      ArrayNode cells = row.putArray(columnGroup.name());
+      columnGroup
+          .cellsOf(call)
           .forEach(
               (column, json) ->
                   cells

@@ -34,30 +34,31 @@ final class HtmlPage {
 
   private HtmlPage() {}
 
-  static String live() {
+  static String forServer() {
     return of("'self'", "null");
   }
 
   /** Returns the page for an offline report, with the given JSON embedded as its only data. */
-  static String frozen(String views) {
-    return of("'none'", views);
+  static String forReport(String reportJson) {
+    return of("'none'", reportJson);
   }
 
   /**
    * Builds the page. Its content security policy allows only the page's own script, so no task
    * output can run as code.
    */
-  private static String of(String mayContact, String views) {
-    String style = joined(STYLES, "\n");
-    String script = joined(SCRIPTS, ";\n");
+  private static String of(String connectSource, String reportJson) {
+    String style = concatenateResources(STYLES, "\n");
+    String script = concatenateResources(SCRIPTS, ";\n");
     String policy =
         "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; connect-src %s; style-src %s; script-src %s"
-            .formatted(mayContact, hash(style), hash(script));
-    return resource("page.html").formatted(policy, style, views.replace("<", "\\u003c"), script);
+            .formatted(connectSource, hash(style), hash(script));
+    return resource("page.html")
+        .formatted(policy, style, reportJson.replace("<", "\\u003c"), script);
   }
 
-  private static String joined(List<String> names, String between) {
-    return names.stream().map(HtmlPage::resource).collect(joining(between));
+  private static String concatenateResources(List<String> names, String separator) {
+    return names.stream().map(HtmlPage::resource).collect(joining(separator));
   }
 
   private static String resource(String name) {

@@ -23,18 +23,18 @@ import java.util.stream.Stream;
  * emailed.
  */
 public final class HtmlReport {
-  private static final int MOST_ROWS = 2000;
-  private static final int MOST_DETAILED_CALLS = 100;
+  private static final int MAX_ROWS = 2000;
+  private static final int MAX_DETAILED_CALLS = 100;
   private static final int RUN_LOG_LINES = 5000;
   private static final int CALL_LOG_LINES = 200;
-  private static final int POINTS_PER_CURVE = 400;
-  private static final long LEAST_ROOM = 16 << 10;
-  private static final int LARGEST_ASSET = 1 << 20;
+  private static final int MAX_POINTS_PER_SERIES = 400;
+  private static final long MIN_TASK_BUDGET = 16 << 10;
+  private static final int MAX_ASSET_BYTES = 1 << 20;
 
   private final Run run;
   private final ObjectNode views = PageJson.object();
-  private long room = 8 << 20;
-  private long roomForAssets = 4 << 20;
+  private long remainingBudget = 8 << 20;
+  private long remainingAssetBudget = 4 << 20;
 
   private HtmlReport(Run run) {
     this.run = run;
@@ -42,13 +42,13 @@ public final class HtmlReport {
 
   public static String of(Run run) {
     HtmlReport report = new HtmlReport(run);
-    report.fill();
-    ObjectNode frozen =
+    report.addViews();
+    ObjectNode reportJson =
         PageJson.object().put("run", run.id()).put("time", Instant.now().toString());
-    return HtmlPage.frozen(frozen.set("views", report.views).toString());
+    return HtmlPage.forReport(reportJson.set("views", report.views).toString());
   }
 
-  private void fill() {
+  private void addViews() {
     // The dispatcher's messages are left out, because an alert command may have printed its
     // destination address there.
     views.set("overview", RunOverviewJson.of(run).without("messages"));
@@ -60,12 +60,14 @@ public final class HtmlReport {
     List<TaskStatus> tasks =
         run.status().tasks().stream().sorted(Comparator.comparingInt(TaskStatus::total)).toList();
     for (int done = 0; done < tasks.size(); done++) {
-      add(tasks.get(done).name(), Math.max(LEAST_ROOM, room / (tasks.size() - done)));
+      addTaskViews(
+          tasks.get(done).name(),
+          Math.max(MIN_TASK_BUDGET, remainingBudget / (tasks.size() - done)));
     }
   }
 
   /** Adds a task's views within its share of the size budget. Failed calls take priority. */
-  private void add(String task, long share) {
+  private void addTaskViews(String task, long taskBudget) {
     Calls calls = run.calls(task);
     List<ObjectNode> failed = new ArrayList<>();
     List<ObjectNode> others = new ArrayList<>();
@@ -73,15 +75,15 @@ public final class HtmlReport {
     calls.forEach(
         call -> {
           total.incrementAndGet();
-          List<ObjectNode> kind = call.state() == State.FAILED ? failed : others;
-          if (kind.size() < MOST_ROWS) {
-            kind.add(CallTable.row(call));
+          List<ObjectNode> bucket = call.state() == State.FAILED ? failed : others;
+          if (bucket.size() < MAX_ROWS) {
+            bucket.add(CallTable.row(call));
           }
         });
     List<ObjectNode> ranked =
-        Stream.concat(failed.stream(), others.stream()).limit(MOST_ROWS).toList();
-    int rows = fitting(ranked, share / 2, row -> row.toString().length());
-    keep(
+        Stream.concat(failed.stream(), others.stream()).limit(MAX_ROWS).toList();
+    int rows = takeWithinBudget(ranked, taskBudget / 2, row -> row.toString().length());
+    embedView(
         "calls/" + task,
         CallTable.of(
             ranked.stream()
@@ -89,10 +91,10 @@ public final class HtmlReport {
                 .sorted(Comparator.comparingInt(HtmlReport::indexOf))
                 .toList(),
             total.get()));
-    keep("charts/" + task, MetricCharts.ofTask(calls, POINTS_PER_CURVE));
-    fitting(
-        ranked.stream().limit(MOST_DETAILED_CALLS).toList(),
-        share / 2,
+    embedView("charts/" + task, MetricCharts.ofTask(calls, MAX_POINTS_PER_SERIES));
+    takeWithinBudget(
+        ranked.stream().limit(MAX_DETAILED_CALLS).toList(),
+        taskBudget / 2,
         row -> calls.find(indexOf(row)).map(call -> addDetails(task, calls, call)).orElse(0));
   }
 
@@ -104,38 +106,41 @@ public final class HtmlReport {
    * Applies a function that returns a size to each call until the budget is used up, and returns
    * the number of calls processed.
    */
-  private static int fitting(List<ObjectNode> calls, long room, ToIntFunction<ObjectNode> use) {
+  private static int takeWithinBudget(
+      List<ObjectNode> calls, long budget, ToIntFunction<ObjectNode> sizeOf) {
     int taken = 0;
-    for (long left = room; taken < calls.size() && left > 0; taken++) {
-      left -= use.applyAsInt(calls.get(taken));
+    for (long remaining = budget; taken < calls.size() && remaining > 0; taken++) {
+      remaining -= sizeOf.applyAsInt(calls.get(taken));
     }
     return taken;
   }
 
   private int addDetails(String task, Calls calls, CallStatus call) {
     String index = Integer.toString(call.index());
-    return keep("call/" + task + "/" + index, CallDetails.of(task, calls, call, POINTS_PER_CURVE))
-        + keep(
+    return embedView(
+            "call/" + task + "/" + index, CallDetails.of(task, calls, call, MAX_POINTS_PER_SERIES))
+        + embedView(
             "logs/" + task + "/" + index,
             LogSearch.of(
                 run, new QueryParameters(Map.of("task", task, "index", index)), CALL_LOG_LINES));
   }
 
   /** Embeds a view, subtracts its size from the budget, and returns that size. */
-  private int keep(String path, ObjectNode view) {
+  private int embedView(String path, ObjectNode view) {
     String json = view.toString();
     views.putRawValue(path, PageJson.raw(json));
-    room -= json.length();
+    remainingBudget -= json.length();
     return json.length();
   }
 
-  private ObjectNode withContents(RegisteredFiles.Listed asset) {
+  private ObjectNode withContents(RegisteredFiles.RegisteredFile asset) {
     ObjectNode json = asset.toJson();
     long size = asset.file().toFile().length();
-    if (RegisteredFiles.isIntact(asset.file()) && size <= Math.min(LARGEST_ASSET, roomForAssets)) {
+    if (RegisteredFiles.isSafeToServe(asset.file())
+        && size <= Math.min(MAX_ASSET_BYTES, remainingAssetBudget)) {
       try (InputStream in = RegisteredFiles.open(asset.file())) {
-        json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(LARGEST_ASSET)));
-        roomForAssets -= size;
+        json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(MAX_ASSET_BYTES)));
+        remainingAssetBudget -= size;
       } catch (IOException e) {
         // The file is listed without its contents, like a file that is too large.
       }

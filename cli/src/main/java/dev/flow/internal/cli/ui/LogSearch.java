@@ -21,57 +21,57 @@ import java.util.Optional;
  * the first matches.
  */
 final class LogSearch {
-  private static final long MOST_BYTES = 256 << 20;
+  private static final long MAX_SCANNED_BYTES = 256 << 20;
   private static final long TAIL_BYTES = 1 << 20;
-  private static final int LINE_LENGTH = 2000;
+  private static final int MAX_LINE_LENGTH = 2000;
 
   private final LogFilter filter;
-  private final String wanted;
+  private final String searchText;
   private final Optional<Integer> index;
-  private final int mostLines;
+  private final int maxLines;
   private final Deque<ObjectNode> lines = new ArrayDeque<>();
-  private long bytesLeft = MOST_BYTES;
-  private boolean isCut;
+  private long bytesLeft = MAX_SCANNED_BYTES;
+  private boolean isTruncated;
 
-  private LogSearch(QueryParameters query, int mostLines) {
+  private LogSearch(QueryParameters query, int maxLines) {
     this.filter = new LogFilter(query.choice("level", LogLevel.class), Map.of());
-    this.wanted = query.find("text").orElse("").toLowerCase(Locale.ROOT);
+    this.searchText = query.find("text").orElse("").toLowerCase(Locale.ROOT);
     this.index = query.number("index");
-    this.mostLines = mostLines;
+    this.maxLines = maxLines;
   }
 
-  static ObjectNode of(Run run, QueryParameters query, int mostLines) {
-    LogSearch search = new LogSearch(query, mostLines);
+  static ObjectNode of(Run run, QueryParameters query, int maxLines) {
+    LogSearch search = new LogSearch(query, maxLines);
     for (Task task :
         query
             .find("task")
             .map(name -> List.of(run.task(name)))
             .orElseGet(() -> run.graph().tasks())) {
-      if (!search.isCut) {
+      if (!search.isTruncated) {
         run.forEachLog(task.name(), search.index, search::scan);
       }
     }
-    ObjectNode view = PageJson.object().put("cut", search.isCut);
+    ObjectNode view = PageJson.object().put("cut", search.isTruncated);
     view.putArray("lines").addAll(search.lines);
     return view;
   }
 
   private void scan(AttemptLog log) {
-    if (isCut && index.isEmpty()) {
+    if (isTruncated && index.isEmpty()) {
       return;
     }
     long size = log.size();
-    long room =
-        index.isPresent() && wanted.isEmpty() && filter.isOpen()
+    long byteLimit =
+        index.isPresent() && searchText.isEmpty() && filter.acceptsEverything()
             ? Math.min(TAIL_BYTES, bytesLeft)
             : bytesLeft;
-    long length = Math.min(size, room);
-    isCut |= length < size;
+    long length = Math.min(size, byteLimit);
+    isTruncated |= length < size;
     if (length > 0) {
       bytesLeft -= length;
       long start = index.isPresent() ? size - length : 0;
       try {
-        log.read(start, start + length, new Lines(log));
+        log.read(start, start + length, new LineCollector(log));
       } catch (FlowException e) {
         add(log, Optional.empty(), "Flow " + e.getMessage());
       }
@@ -79,10 +79,10 @@ final class LogSearch {
   }
 
   private void add(AttemptLog log, Optional<LogEntry> entry, String text) {
-    if (!wanted.isEmpty() && !text.toLowerCase(Locale.ROOT).contains(wanted)) {
+    if (!searchText.isEmpty() && !text.toLowerCase(Locale.ROOT).contains(searchText)) {
       return;
-    } else if (lines.size() == mostLines) {
-      isCut = true;
+    } else if (lines.size() == maxLines) {
+      isTruncated = true;
       if (index.isEmpty()) {
         return;
       }
@@ -93,22 +93,23 @@ final class LogSearch {
             .put("task", log.task())
             .put("index", log.index())
             .put("attempt", log.attempt())
-            .put("text", PageJson.cut(LogFormat.withoutColours(text), LINE_LENGTH));
+            .put("text", PageJson.truncate(LogFormat.withoutColours(text), MAX_LINE_LENGTH));
     entry.ifPresent(
-        known -> line.put("time", known.time().toString()).put("level", known.level().name()));
+        logEntry ->
+            line.put("time", logEntry.time().toString()).put("level", logEntry.level().name()));
     lines.add(line);
   }
 
-  private final class Lines implements AttemptLog.Listener {
+  private final class LineCollector implements AttemptLog.Listener {
     private final AttemptLog log;
 
-    Lines(AttemptLog log) {
+    LineCollector(AttemptLog log) {
       this.log = log;
     }
 
     @Override
     public void text(byte[] bytes) {
-      if (filter.isOpen()) {
+      if (filter.acceptsEverything()) {
         add(log, Optional.empty(), LogFormat.withoutLineEnd(bytes));
       }
     }
@@ -116,7 +117,7 @@ final class LogSearch {
     @Override
     public void entry(LogEntry entry) {
       if (filter.accepts(entry)) {
-        add(log, Optional.of(entry), LogFormat.words(entry));
+        add(log, Optional.of(entry), LogFormat.messageWithFields(entry));
       }
     }
   }

@@ -14,38 +14,40 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Builds the chart data for calls' metrics. */
 final class MetricCharts {
-  private static final int MOST_CALLS = 12;
-  private static final int MOST_SERIES = 240;
+  private static final int MAX_CALLS = 12;
+  private static final int MAX_SERIES = 240;
 
   private MetricCharts() {}
 
   /** Returns the series of a task's first few calls that have metrics and were not cached. */
-  static ObjectNode ofTask(Calls calls, int mostPoints) {
+  static ObjectNode ofTask(Calls calls, int maxPoints) {
     List<CallStatus> shown = new ArrayList<>();
-    AtomicInteger measured = new AtomicInteger();
+    AtomicInteger callsWithMetrics = new AtomicInteger();
     calls.forEach(
         call -> {
           if (!call.isCached()
               && !call.metrics().isEmpty()
-              && measured.incrementAndGet() <= MOST_CALLS) {
+              && callsWithMetrics.incrementAndGet() <= MAX_CALLS) {
             shown.add(call);
           }
         });
-    ObjectNode view = PageJson.object().put("calls", measured.get()).put("shown", shown.size());
+    ObjectNode view =
+        PageJson.object().put("calls", callsWithMetrics.get()).put("shown", shown.size());
     ArrayNode series = view.putArray("series");
-    shown.forEach(call -> addSeries(calls, call, mostPoints, series));
+    shown.forEach(call -> addSeries(calls, call, maxPoints, series));
     return view;
   }
 
-  static void addSeries(Calls calls, CallStatus call, int mostPoints, ArrayNode all) {
+  static void addSeries(Calls calls, CallStatus call, int maxPoints, ArrayNode allSeries) {
     if (call.metrics().isEmpty()) {
       return;
     }
     for (List<Reading> readings : calls.series(call).values()) {
-      if (readings.size() > 1 && all.size() < MOST_SERIES) {
+      if (readings.size() > 1 && allSeries.size() < MAX_SERIES) {
         Metric metric = readings.get(0).metric();
         ObjectNode series =
-            all.addObject()
+            allSeries
+                .addObject()
                 .put("index", call.index())
                 .put("name", metric.name())
                 .put("unit", metric.unit().orElse(null))
@@ -54,7 +56,7 @@ final class MetricCharts {
         ArrayNode ys = series.putArray("y");
         // The chart needs increasing x values. A non-finite y is sent as null, and drawn as a gap.
         Map<Double, Double> points = new TreeMap<>();
-        int stride = (readings.size() - 1) / mostPoints + 1;
+        int stride = (readings.size() - 1) / maxPoints + 1;
         for (int i = 0; i < readings.size(); i++) {
           if (i % stride == 0 || i == readings.size() - 1) {
             points.put(readings.get(i).x(), readings.get(i).value());

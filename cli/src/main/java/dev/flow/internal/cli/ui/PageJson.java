@@ -26,17 +26,17 @@ final class PageJson {
    * Converts a JSON value to truncated cell text. A string loses its quotes. Any other value is not
    * parsed, so that no digit is lost.
    */
-  static String cellText(String json, int length) {
+  static String cellText(String json, int maxLength) {
     String text;
     try {
       text = json.startsWith("\"") ? MAPPER.readTree(json).asText() : json;
     } catch (JsonProcessingException tooLong) {
       text = json;
     }
-    return cut(text, length);
+    return truncate(text, maxLength);
   }
 
-  static String cut(String text, int length) {
-    return text.length() > length ? text.substring(0, length) + "…" : text;
+  static String truncate(String text, int maxLength) {
+    return text.length() > maxLength ? text.substring(0, maxLength) + "…" : text;
   }
 }

@@ -21,44 +21,44 @@ import java.util.function.Function;
  * served.
  */
 final class RegisteredFiles {
-  private static final int MOST = 1000;
+  private static final int MAX_LISTED_FILES = 1000;
 
   private RegisteredFiles() {}
 
-  record Listed(String task, int index, String name, Path file) {
+  record RegisteredFile(String task, int index, String name, Path file) {
     ObjectNode toJson() {
       return PageJson.object()
           .put("task", task)
           .put("index", index)
           .put("name", name)
           .put("path", file.toString())
-          .put("bytes", isIntact(file) ? file.toFile().length() : null);
+          .put("bytes", isSafeToServe(file) ? file.toFile().length() : null);
     }
   }
 
   static ObjectNode of(Run run) {
-    return of(run, Listed::toJson);
+    return of(run, RegisteredFile::toJson);
   }
 
-  static ObjectNode of(Run run, Function<Listed, ObjectNode> form) {
+  static ObjectNode of(Run run, Function<RegisteredFile, ObjectNode> serializer) {
     ObjectNode view = PageJson.object();
     ArrayNode assets = view.putArray("assets");
     AtomicInteger total = new AtomicInteger();
-    Consumer<Listed> listing =
+    Consumer<RegisteredFile> addToList =
         asset -> {
-          if (total.incrementAndGet() <= MOST) {
-            assets.add(form.apply(asset));
+          if (total.incrementAndGet() <= MAX_LISTED_FILES) {
+            assets.add(serializer.apply(asset));
           }
         };
     for (Task task : run.graph().tasks()) {
-      run.calls(task.name()).forEach(call -> of(task.name(), call).forEach(listing));
+      run.calls(task.name()).forEach(call -> of(task.name(), call).forEach(addToList));
     }
     return view.put("total", total.get());
   }
 
-  static List<Listed> of(String task, CallStatus call) {
+  static List<RegisteredFile> of(String task, CallStatus call) {
     return call.assets().entrySet().stream()
-        .map(asset -> new Listed(task, call.index(), asset.getKey(), asset.getValue()))
+        .map(asset -> new RegisteredFile(task, call.index(), asset.getKey(), asset.getValue()))
         .toList();
   }
 
@@ -66,7 +66,7 @@ final class RegisteredFiles {
     Path file = call.assets().get(name);
     if (file == null) {
       throw new FlowException("the call has no asset \"%s\".".formatted(name));
-    } else if (!isIntact(file)) {
+    } else if (!isSafeToServe(file)) {
       throw new FlowException(
           "%s is gone, or is no longer a plain file that you can read.".formatted(file));
     }
@@ -87,7 +87,7 @@ final class RegisteredFiles {
    * Whether the file is still a readable regular file with no symbolic link in its path. Assets are
    * registered by their real paths, so any link was added later.
    */
-  static boolean isIntact(Path file) {
+  static boolean isSafeToServe(Path file) {
     try {
       return file.toRealPath().equals(file) && Files.isRegularFile(file) && Files.isReadable(file);
     } catch (IOException gone) {

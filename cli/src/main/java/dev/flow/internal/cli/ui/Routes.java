@@ -18,25 +18,25 @@ import java.util.function.Function;
  * anything.
  */
 final class Routes {
-  private static final int MOST_RUNS = 500;
+  private static final int MAX_RUNS = 500;
   private static final int CALLS_PER_PAGE = 50;
-  private static final int LOG_LINES = 1000;
-  private static final int POINTS_PER_CURVE = 5000;
+  private static final int MAX_LOG_LINES = 1000;
+  private static final int MAX_POINTS_PER_SERIES = 5000;
 
   private final Flow flow;
   private final Consumer<Run> retry;
-  private final Map<String, Run> known = new ConcurrentHashMap<>();
+  private final Map<String, Run> runsById = new ConcurrentHashMap<>();
 
-  Routes(Flow flow, Optional<Run> first, Consumer<Run> retry) {
+  Routes(Flow flow, Optional<Run> initialRun, Consumer<Run> retry) {
     this.flow = flow;
     this.retry = retry;
-    first.ifPresent(this::remember);
+    initialRun.ifPresent(this::cacheRun);
   }
 
   Map<String, Function<QueryParameters, ObjectNode>> views() {
     return Map.of(
-        "runs", query -> RunOverviewJson.ofAll(flow.runs(), MOST_RUNS),
-        "overview", query -> RunOverviewJson.of(runWithChildren(query)),
+        "runs", query -> RunOverviewJson.ofAll(flow.runs(), MAX_RUNS),
+        "overview", query -> RunOverviewJson.of(findRunAndCacheChildren(query)),
         "timeline", query -> AttemptTimeline.of(run(query)),
         "resources", query -> RunOverviewJson.resources(run(query)),
         "assets", query -> RegisteredFiles.of(run(query)),
@@ -44,14 +44,15 @@ final class Routes {
             query ->
                 CallTable.page(
                     calls(query),
-                    CallTable.Order.of(query),
+                    CallTable.SortOrder.of(query),
                     query.choice("state", State.class),
                     (long) query.number("page").orElse(0) * CALLS_PER_PAGE,
                     CALLS_PER_PAGE),
         "call",
-            query -> CallDetails.of(query.get("task"), calls(query), call(query), POINTS_PER_CURVE),
-        "charts", query -> MetricCharts.ofTask(calls(query), POINTS_PER_CURVE),
-        "logs", query -> LogSearch.of(run(query), query, LOG_LINES));
+            query ->
+                CallDetails.of(query.get("task"), calls(query), call(query), MAX_POINTS_PER_SERIES),
+        "charts", query -> MetricCharts.ofTask(calls(query), MAX_POINTS_PER_SERIES),
+        "logs", query -> LogSearch.of(run(query), query, MAX_LOG_LINES));
   }
 
   Map<String, Function<QueryParameters, Download>> downloads() {
@@ -74,19 +75,19 @@ final class Routes {
       throw new FlowException(
           "the page finds runs by their ids. To open a folder, start flow ui with it.");
     }
-    Run run = known.get(id);
-    return run == null ? remember(flow.find(id)) : run;
+    Run run = runsById.get(id);
+    return run == null ? cacheRun(flow.find(id)) : run;
   }
 
   /** Finds a run and also caches its child runs, which the manifest may not list. */
-  private Run runWithChildren(QueryParameters query) {
+  private Run findRunAndCacheChildren(QueryParameters query) {
     Run run = run(query);
-    run.children().forEach(this::remember);
+    run.children().forEach(this::cacheRun);
     return run;
   }
 
-  private Run remember(Run run) {
-    known.putIfAbsent(run.id(), run);
+  private Run cacheRun(Run run) {
+    runsById.putIfAbsent(run.id(), run);
     return run;
   }
 

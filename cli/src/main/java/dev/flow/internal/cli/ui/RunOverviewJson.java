@@ -23,10 +23,10 @@ final class RunOverviewJson {
 
   private RunOverviewJson() {}
 
-  static ObjectNode ofAll(List<RunStatus> runs, int most) {
+  static ObjectNode ofAll(List<RunStatus> runs, int maxRuns) {
     return PageJson.object()
         .put("total", runs.size())
-        .putRawValue("runs", PageJson.raw(StatusJson.ofAll(runs.stream().limit(most).toList())));
+        .putRawValue("runs", PageJson.raw(StatusJson.ofAll(runs.stream().limit(maxRuns).toList())));
   }
 
   static ObjectNode of(Run run) {
@@ -39,7 +39,7 @@ final class RunOverviewJson {
             .put("updated", status.updated().toString())
             .put("messages", run.dispatcherMessages());
     ObjectNode results = view.putObject("results");
-    new StatusText(run, status).finalValues().forEach(results::put);
+    new StatusText(run, status).finalResultPreviews().forEach(results::put);
     return view;
   }
 
@@ -55,13 +55,13 @@ final class RunOverviewJson {
                         .addObject()
                         .put("task", task.name())
                         .put("waitMillis", usage.queueWait().toMillis());
-                compare(row, "cpus", usage)
+                putResource(row, "cpus", usage)
                     .put("used", usage.busyCpus().orElse(null))
                     .put("limit", usage.requestedCpus().orElse(null));
-                compare(row, "mem", usage)
+                putResource(row, "mem", usage)
                     .put("used", usage.peakBytes())
                     .put("limit", usage.requestedBytes().orElse(null));
-                compare(row, "time", usage)
+                putResource(row, "time", usage)
                     .put("used", usage.wall().toMillis())
                     .put("limit", usage.requestedTime().map(Duration::toMillis).orElse(null));
               });
@@ -69,7 +69,7 @@ final class RunOverviewJson {
     return view;
   }
 
-  private static ObjectNode compare(ObjectNode row, String option, TaskUsage usage) {
+  private static ObjectNode putResource(ObjectNode row, String option, TaskUsage usage) {
     return row.putObject(option)
         .put("requested", usage.requested().get(option))
         .put("suggested", usage.suggested().get(option));

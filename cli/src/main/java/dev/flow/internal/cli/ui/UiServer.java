@@ -20,21 +20,22 @@ import java.util.function.Consumer;
 
 /** The HTTP server of {@code flow ui}. It listens on loopback, and requires an access token. */
 public final class UiServer {
-  private static final String ROUTES = "/internal/";
-  private static final String TEXT = "text/plain; charset=utf-8";
-  private static final int LARGEST_FORM = 1 << 20;
+  private static final String ROUTE_PREFIX = "/internal/";
+  private static final String PLAIN_TEXT = "text/plain; charset=utf-8";
+  private static final int MAX_FORM_BYTES = 1 << 20;
 
   private final HttpServer http;
   private final AccessControl accessControl = new AccessControl();
   private final Routes routes;
-  private final Optional<Run> first;
+  private final Optional<Run> initialRun;
   private final Consumer<String> warnings;
-  private final String page = HtmlPage.live();
+  private final String page = HtmlPage.forServer();
 
-  private UiServer(HttpServer http, Routes routes, Optional<Run> first, Consumer<String> warnings) {
+  private UiServer(
+      HttpServer http, Routes routes, Optional<Run> initialRun, Consumer<String> warnings) {
     this.http = http;
     this.routes = routes;
-    this.first = first;
+    this.initialRun = initialRun;
     this.warnings = warnings;
   }
 
@@ -42,10 +43,14 @@ public final class UiServer {
    * Starts the server on background threads.
    *
    * @param port the port to listen on, or 0 for any free port
-   * @param first the run that the server's URL opens
+   * @param initialRun the run that the server's URL opens
    */
   public static UiServer start(
-      Flow flow, int port, Optional<Run> first, Consumer<Run> retry, Consumer<String> warnings) {
+      Flow flow,
+      int port,
+      Optional<Run> initialRun,
+      Consumer<Run> retry,
+      Consumer<String> warnings) {
     // Without a time limit, anybody could tie up threads with requests that never end.
     System.setProperty("sun.net.httpserver.maxReqTime", "30");
     System.setProperty("sun.net.httpserver.nodelay", "true");
@@ -53,7 +58,8 @@ public final class UiServer {
       HttpServer http =
           HttpServer.create(
               new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port), 0);
-      UiServer server = new UiServer(http, new Routes(flow, first, retry), first, warnings);
+      UiServer server =
+          new UiServer(http, new Routes(flow, initialRun, retry), initialRun, warnings);
       http.createContext("/", server::handle);
       http.setExecutor(Executors.newCachedThreadPool());
       http.start();
@@ -75,7 +81,9 @@ public final class UiServer {
         .formatted(
             port(),
             accessControl.token(),
-            first.map(run -> "#overview?run=" + URLEncoder.encode(run.id(), UTF_8)).orElse(""));
+            initialRun
+                .map(run -> "#overview?run=" + URLEncoder.encode(run.id(), UTF_8))
+                .orElse(""));
   }
 
   /**
@@ -90,24 +98,26 @@ public final class UiServer {
     headers.set("X-Frame-Options", "DENY");
     try {
       QueryParameters query = QueryParameters.parse(exchange.getRequestURI().getRawQuery());
-      Optional<String> objection = accessControl.objection(exchange.getRequestHeaders(), query);
-      if (objection.isPresent()) {
-        send(exchange, HttpURLConnection.HTTP_FORBIDDEN, TEXT, objection.get());
+      Optional<String> refusalReason =
+          accessControl.refusalReason(exchange.getRequestHeaders(), query);
+      if (refusalReason.isPresent()) {
+        send(exchange, HttpURLConnection.HTTP_FORBIDDEN, PLAIN_TEXT, refusalReason.get());
       } else {
         serve(exchange, query);
       }
     } catch (FlowException | IllegalArgumentException e) {
-      send(exchange, HttpURLConnection.HTTP_BAD_REQUEST, TEXT, String.valueOf(e.getMessage()));
+      send(
+          exchange, HttpURLConnection.HTTP_BAD_REQUEST, PLAIN_TEXT, String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
       warnings.accept("cannot serve %s: %s".formatted(exchange.getRequestURI().getRawPath(), e));
-      send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, TEXT, e.toString());
+      send(exchange, HttpURLConnection.HTTP_INTERNAL_ERROR, PLAIN_TEXT, e.toString());
     }
     exchange.close();
   }
 
   private void serve(HttpExchange exchange, QueryParameters query) throws IOException {
     String path = exchange.getRequestURI().getRawPath();
-    String name = path.startsWith(ROUTES) ? path.substring(ROUTES.length()) : "";
+    String name = path.startsWith(ROUTE_PREFIX) ? path.substring(ROUTE_PREFIX.length()) : "";
     boolean isGet = exchange.getRequestMethod().equals("GET");
     if (isGet && path.equals("/")) {
       send(exchange, HttpURLConnection.HTTP_OK, "text/html; charset=utf-8", page);
@@ -120,16 +130,16 @@ public final class UiServer {
     } else if (isGet && routes.downloads().containsKey(name)) {
       send(exchange, requireNonNull(routes.downloads().get(name)).apply(query));
     } else if (exchange.getRequestMethod().equals("POST") && routes.actions().containsKey(name)) {
-      requireNonNull(routes.actions().get(name)).accept(formOf(exchange));
+      requireNonNull(routes.actions().get(name)).accept(readForm(exchange));
       exchange.sendResponseHeaders(HttpURLConnection.HTTP_NO_CONTENT, -1);
     } else {
-      send(exchange, HttpURLConnection.HTTP_NOT_FOUND, TEXT, "There is no such page.");
+      send(exchange, HttpURLConnection.HTTP_NOT_FOUND, PLAIN_TEXT, "There is no such page.");
     }
   }
 
-  private static QueryParameters formOf(HttpExchange exchange) throws IOException {
-    byte[] form = exchange.getRequestBody().readNBytes(LARGEST_FORM + 1);
-    if (form.length > LARGEST_FORM) {
+  private static QueryParameters readForm(HttpExchange exchange) throws IOException {
+    byte[] form = exchange.getRequestBody().readNBytes(MAX_FORM_BYTES + 1);
+    if (form.length > MAX_FORM_BYTES) {
       throw new FlowException(
           "the form is larger than 1M. Put so much in a file, and give its path.");
     }

@@ -28,7 +28,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
 
   List<Edge> edges() {
     return Stream.concat(
-            wires().stream(),
+            dependencyEdges().stream(),
             graph.tasks().stream()
                 .flatMap(
                     task ->
@@ -40,7 +40,7 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
   }
 
   /** The dependency edges. Call edges, the only edges that can form a cycle, are left out. */
-  List<Edge> wires() {
+  List<Edge> dependencyEdges() {
     return graph.tasks().stream().flatMap(task -> edgesInto(task).stream()).toList();
   }
 
@@ -78,15 +78,16 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
 
   /** Lists a task's kind and modifiers, such as {@code array, cross, optional}. */
   static String traits(Task task) {
-    boolean combines = task.isArray() && task.inputs().stream().filter(Input::isFanned).count() > 1;
+    boolean hasSeveralFannedInputs =
+        task.isArray() && task.inputs().stream().filter(Input::isFanned).count() > 1;
     Calling calling = task.calling();
     return kind(task)
-        + (combines ? ", " + task.kind().name().toLowerCase(Locale.ROOT) : "")
+        + (hasSeveralFannedInputs ? ", " + task.kind().name().toLowerCase(Locale.ROOT) : "")
         + (calling.equalCalls() == Calling.Equals.APART
             ? ""
             : ", " + calling.equalCalls().name().toLowerCase(Locale.ROOT))
         + (calling.by().isEmpty() ? "" : " by " + String.join(" and ", calling.by()))
-        + calling.every().map(pause -> ", every " + HumanFormat.duration(pause)).orElse("")
+        + calling.every().map(interval -> ", every " + HumanFormat.duration(interval)).orElse("")
         + (calling.pends() ? ", pending" : "")
         + (task.optional() ? ", optional" : "");
   }

@@ -43,7 +43,7 @@ public final class DagExports {
     for (Task task : dag.graph().tasks()) {
       int node = names.indexOf(task.name());
       String label =
-          labelOf(dag, task).stream().map(DagExports::mermaidText).collect(joining("<br/>"));
+          labelOf(dag, task).stream().map(DagExports::escapeMermaid).collect(joining("<br/>"));
       text.append(
           (task.hasManyCalls() ? "  t%d[[\"%s\"]]\n" : "  t%d[\"%s\"]\n").formatted(node, label));
       colourOf(dag, task)
@@ -56,14 +56,14 @@ public final class DagExports {
               .formatted(
                   names.indexOf(edge.from()),
                   edge.parameter().isPresent() ? "-->" : "-.->",
-                  mermaidText(edge.wiring()),
+                  escapeMermaid(edge.wiring()),
                   names.indexOf(edge.to())));
     }
     return text.toString();
   }
 
   // Besides letters, digits and -, names can contain only $ and _, which Mermaid reads as markup.
-  private static String mermaidText(String text) {
+  private static String escapeMermaid(String text) {
     return text.replace("$", "#36;").replace("__", "#95;#95;");
   }
 
@@ -136,12 +136,16 @@ public final class DagExports {
             Stream.of(task.name()),
             dag
                 .statusOf(task)
-                .map(now -> "%s %d/%d".formatted(now.state(), now.succeeded(), now.total()))
+                .map(
+                    taskStatus ->
+                        "%s %d/%d"
+                            .formatted(
+                                taskStatus.state(), taskStatus.succeeded(), taskStatus.total()))
                 .stream())
         .toList();
   }
 
   private static Optional<String> colourOf(Dag dag, Task task) {
-    return dag.statusOf(task).map(now -> COLOURS.get(now.state()));
+    return dag.statusOf(task).map(taskStatus -> COLOURS.get(taskStatus.state()));
   }
 }

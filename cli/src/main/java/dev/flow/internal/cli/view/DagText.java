@@ -23,16 +23,16 @@ public final class DagText {
   private static final String GLYPHS = "●│─├┤┼╰╯┴←→";
   private static final List<String> ASCII =
       List.of("*", "|", "-", "+", "+", "+", "`", "'", "+", "<-", "->");
-  private static final String FREE = "";
+  private static final String EMPTY_COLUMN = "";
 
   private final Dag dag;
-  private final Map<String, String> lastUser = new HashMap<>();
-  private final List<String> lanes = new ArrayList<>();
+  private final Map<String, String> lastConsumer = new HashMap<>();
+  private final List<String> columns = new ArrayList<>();
   private final TextTable table = new TextTable("");
 
   private DagText(Dag dag) {
     this.dag = dag;
-    dag.wires().forEach(edge -> lastUser.put(edge.from(), edge.to()));
+    dag.dependencyEdges().forEach(edge -> lastConsumer.put(edge.from(), edge.to()));
   }
 
   public static String of(Dag dag, boolean ascii) {
@@ -53,50 +53,55 @@ public final class DagText {
 
   private void draw(Task task) {
     Set<String> upstream = task.upstream();
-    Predicate<String> endsHere = lane -> task.name().equals(lastUser.get(lane));
-    int own = firstLane(endsHere).or(() -> firstLane(FREE::equals)).orElse(lanes.size());
-    if (own == lanes.size()) {
-      lanes.add(FREE);
+    Predicate<String> endsHere = column -> task.name().equals(lastConsumer.get(column));
+    int ownColumn =
+        firstColumn(endsHere).or(() -> firstColumn(EMPTY_COLUMN::equals)).orElse(columns.size());
+    if (ownColumn == columns.size()) {
+      columns.add(EMPTY_COLUMN);
     }
     String state =
-        dag.statusOf(task).map(now -> "  " + now.state() + " " + HumanFormat.calls(now)).orElse("");
+        dag.statusOf(task)
+            .map(taskStatus -> "  " + taskStatus.state() + " " + HumanFormat.callCounts(taskStatus))
+            .orElse("");
     table.row(
-        nodeRow(own, upstream, endsHere),
+        nodeRow(ownColumn, upstream, endsHere),
         "%s  [%s] → %s%s".formatted(task.name(), Dag.traits(task), task.returns(), state));
 
-    lanes.replaceAll(lane -> endsHere.test(lane) ? FREE : lane);
-    lanes.set(own, lastUser.containsKey(task.name()) ? task.name() : FREE);
-    String passing =
-        lanes.stream().map(lane -> lane.equals(FREE) ? " " : "│").collect(joining(" "));
-    inputsOf(task).forEach(input -> table.row(passing, "  " + input));
-    table.row(passing, "");
+    columns.replaceAll(column -> endsHere.test(column) ? EMPTY_COLUMN : column);
+    columns.set(ownColumn, lastConsumer.containsKey(task.name()) ? task.name() : EMPTY_COLUMN);
+    String continuingLines =
+        columns.stream()
+            .map(column -> column.equals(EMPTY_COLUMN) ? " " : "│")
+            .collect(joining(" "));
+    inputsOf(task).forEach(input -> table.row(continuingLines, "  " + input));
+    table.row(continuingLines, "");
   }
 
-  private Optional<Integer> firstLane(Predicate<String> wanted) {
-    return IntStream.range(0, lanes.size())
-        .filter(lane -> wanted.test(lanes.get(lane)))
+  private Optional<Integer> firstColumn(Predicate<String> condition) {
+    return IntStream.range(0, columns.size())
+        .filter(column -> condition.test(columns.get(column)))
         .boxed()
         .findFirst();
   }
 
   /** Draws the task's dot, with horizontal lines to the columns of its upstream tasks. */
-  private String nodeRow(int own, Set<String> upstream, Predicate<String> endsHere) {
+  private String nodeRow(int ownColumn, Set<String> upstream, Predicate<String> endsHere) {
     IntSummaryStatistics span =
-        IntStream.range(0, lanes.size())
-            .filter(lane -> lane == own || upstream.contains(lanes.get(lane)))
+        IntStream.range(0, columns.size())
+            .filter(column -> column == ownColumn || upstream.contains(columns.get(column)))
             .summaryStatistics();
     StringBuilder row = new StringBuilder();
-    for (int lane = 0; lane < lanes.size(); lane++) {
-      String holder = lanes.get(lane);
-      boolean joinsRight = lane >= span.getMin() && lane < span.getMax();
-      if (lane == own) {
+    for (int column = 0; column < columns.size(); column++) {
+      String columnTask = columns.get(column);
+      boolean joinsRight = column >= span.getMin() && column < span.getMax();
+      if (column == ownColumn) {
         row.append('●');
-      } else if (upstream.contains(holder)) {
+      } else if (upstream.contains(columnTask)) {
         row.append(
-            (endsHere.test(holder) ? "╰╯┴" : "├┤┼")
-                .charAt(lane == span.getMin() ? 0 : lane == span.getMax() ? 1 : 2));
+            (endsHere.test(columnTask) ? "╰╯┴" : "├┤┼")
+                .charAt(column == span.getMin() ? 0 : column == span.getMax() ? 1 : 2));
       } else {
-        row.append(!holder.equals(FREE) ? '│' : joinsRight ? '─' : ' ');
+        row.append(!columnTask.equals(EMPTY_COLUMN) ? '│' : joinsRight ? '─' : ' ');
       }
       row.append(joinsRight ? '─' : ' ');
     }

@@ -20,13 +20,13 @@ public final class DiagnosisView {
             diagnosis.finding());
   }
 
-  public static String json(boolean fit, List<Diagnosis> all) {
+  public static String json(boolean healthy, List<Diagnosis> diagnoses) {
     return JsonLine.of(
         json -> {
           json.writeStartObject();
-          json.writeBooleanField("ok", fit);
+          json.writeBooleanField("ok", healthy);
           json.writeArrayFieldStart("checks");
-          for (Diagnosis diagnosis : all) {
+          for (Diagnosis diagnosis : diagnoses) {
             json.writeStartObject();
             json.writeStringField("subject", diagnosis.subject());
             json.writeStringField("level", diagnosis.level().name());

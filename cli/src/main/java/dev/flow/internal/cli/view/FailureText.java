@@ -17,9 +17,9 @@ import java.util.Optional;
  * next.
  */
 final class FailureText {
-  private record Way(Cause cause, String message, String trace) {
-    static Way of(Failure failure) {
-      return new Way(failure.cause(), failure.message(), failure.trace());
+  private record FailureSignature(Cause cause, String message, String trace) {
+    static FailureSignature of(Failure failure) {
+      return new FailureSignature(failure.cause(), failure.message(), failure.trace());
     }
   }
 
@@ -29,25 +29,25 @@ final class FailureText {
    * Formats failures grouped by cause, message and trace. The first of each group is shown in full,
    * and each of the others as one line.
    */
-  static String folded(List<Failure> failures, Task task, String run) {
-    Map<Way, List<Failure>> ways =
-        failures.stream().collect(groupingBy(Way::of, LinkedHashMap::new, toList()));
+  static String grouped(List<Failure> failures, Task task, String run) {
+    Map<FailureSignature, List<Failure>> bySignature =
+        failures.stream().collect(groupingBy(FailureSignature::of, LinkedHashMap::new, toList()));
     StringBuilder text = new StringBuilder();
-    for (List<Failure> alike : ways.values()) {
-      Failure first = alike.get(0);
+    for (List<Failure> group : bySignature.values()) {
+      Failure first = group.get(0);
       text.append(of(first, task, run));
-      alike.stream().skip(1).forEach(other -> text.append(repeat(other, first, task)));
+      group.stream().skip(1).forEach(other -> text.append(repeatedFailureLine(other, first, task)));
     }
     return text.toString();
   }
 
   /** Formats one failure in full, preceded by an empty line. */
   static String of(Failure failure, Task task, String run) {
-    Optional<Integer> element = elementOf(failure, task);
+    Optional<Integer> callIndex = callIndexOf(failure, task);
     StringBuilder text =
         new StringBuilder(
             "\n%s failed (%s)%s\n"
-                .formatted(callOf(failure, task), failure.cause(), circumstancesOf(failure)));
+                .formatted(callLabel(failure, task), failure.cause(), hostAndAttempts(failure)));
     text.append(failure.message().indent(2));
     if (!failure.trace().isEmpty()) {
       text.append(failure.trace().indent(4));
@@ -59,9 +59,9 @@ final class FailureText {
     if (failure.host().isPresent()) {
       text.append(
           "  log:  flow logs %s %s%s\n"
-              .formatted(run, task.name(), element.map(index -> ":" + index).orElse("")));
+              .formatted(run, task.name(), callIndex.map(index -> ":" + index).orElse("")));
     }
-    raised(failure.cause())
+    optionToRaise(failure.cause())
         .ifPresent(
             option ->
                 text.append(
@@ -70,7 +70,7 @@ final class FailureText {
     return text.toString();
   }
 
-  private static String repeat(Failure failure, Failure first, Task task) {
+  private static String repeatedFailureLine(Failure failure, Failure first, Task task) {
     String differences =
         failure.arguments().entrySet().stream()
             .filter(
@@ -84,23 +84,23 @@ final class FailureText {
             .map(other -> ", called by " + other)
             .orElse("");
     return "%s failed in the same way%s%s%s\n"
-        .formatted(callOf(failure, task), circumstancesOf(failure), differences, caller);
+        .formatted(callLabel(failure, task), hostAndAttempts(failure), differences, caller);
   }
 
-  private static Optional<Integer> elementOf(Failure failure, Task task) {
+  private static Optional<Integer> callIndexOf(Failure failure, Task task) {
     return failure.index().filter(index -> task.hasManyCalls());
   }
 
-  private static String callOf(Failure failure, Task task) {
-    return task.name() + elementOf(failure, task).map(index -> "[" + index + "]").orElse("");
+  private static String callLabel(Failure failure, Task task) {
+    return task.name() + callIndexOf(failure, task).map(index -> "[" + index + "]").orElse("");
   }
 
-  private static String circumstancesOf(Failure failure) {
+  private static String hostAndAttempts(Failure failure) {
     return failure.host().map(host -> " on " + host).orElse("")
         + (failure.attempts() > 1 ? " after " + failure.attempts() + " attempts" : "");
   }
 
-  private static Optional<String> raised(Cause cause) {
+  private static Optional<String> optionToRaise(Cause cause) {
     return switch (cause) {
       case OUT_OF_MEMORY -> Optional.of("mem=SIZE");
       case TIMEOUT -> Optional.of("time=LIMIT");

@@ -58,12 +58,12 @@ public final class ForecastView {
             json.writeNumberField("cached", task.cached());
             json.writeNumberField("unconfirmed", task.unconfirmed());
             JsonLine.writeMap(json, "reasons", task.reasons());
-            JsonLine.writeTexts(json, "waitsFor", task.waitsFor());
+            JsonLine.writeStrings(json, "waitsFor", task.waitsFor());
             json.writeStringField("error", task.error().orElse(null));
             json.writeEndObject();
           }
           json.writeEndArray();
-          JsonLine.writeTexts(json, "commands", forecast.commands());
+          JsonLine.writeStrings(json, "commands", forecast.commands());
           json.writeEndObject();
         });
   }

@@ -10,7 +10,7 @@ import java.util.Locale;
 
 /** Formats counts, sizes and times for people to read. */
 public final class HumanFormat {
-  private static final DateTimeFormatter MINUTES =
+  private static final DateTimeFormatter DATE_TIME_FORMAT =
       DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm", Locale.ROOT);
 
   private HumanFormat() {}
@@ -41,12 +41,12 @@ public final class HumanFormat {
         : String.format(Locale.ROOT, "%dh%02dm", time.toHours(), time.toMinutesPart());
   }
 
-  static String moment(Instant instant) {
-    return MINUTES.format(instant.atZone(ZoneId.systemDefault()));
+  static String dateTime(Instant instant) {
+    return DATE_TIME_FORMAT.format(instant.atZone(ZoneId.systemDefault()));
   }
 
   /** Summarizes a task's calls, such as {@code 2/5 done (1 cached), 1 failed, 2 running}. */
-  static String calls(TaskStatus task) {
+  static String callCounts(TaskStatus task) {
     if (task.succeeded() == 0 && task.state() == State.WAITING) {
       return "";
     } else if (task.total() == 0) {
@@ -57,20 +57,24 @@ public final class HumanFormat {
         + task.total()
         + " done"
         + (task.cached() == 0 ? "" : " (" + task.cached() + " cached)")
-        + some(task.failed(), "failed")
-        + some(task.skipped(), "skipped")
-        + some(task.cancelled(), "cancelled")
-        + some(task.running(), "running")
-        + some(task.queued(), "queued")
-        + some(task.suspended(), "suspended")
+        + countIfNonZero(task.failed(), "failed")
+        + countIfNonZero(task.skipped(), "skipped")
+        + countIfNonZero(task.cancelled(), "cancelled")
+        + countIfNonZero(task.running(), "running")
+        + countIfNonZero(task.queued(), "queued")
+        + countIfNonZero(task.suspended(), "suspended")
         + task.delay().map(reason -> " (waiting: " + reason + ")").orElse("");
   }
 
-  static String calls(TaskStatus.CallGroup group) {
-    return group.succeeded() + "/" + group.total() + " done" + some(group.failed(), "failed");
+  static String callCounts(TaskStatus.CallGroup group) {
+    return group.succeeded()
+        + "/"
+        + group.total()
+        + " done"
+        + countIfNonZero(group.failed(), "failed");
   }
 
-  private static String some(int number, String what) {
-    return number == 0 ? "" : ", " + number + " " + what;
+  private static String countIfNonZero(int number, String label) {
+    return number == 0 ? "" : ", " + number + " " + label;
   }
 }

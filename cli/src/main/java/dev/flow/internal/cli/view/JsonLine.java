@@ -13,14 +13,14 @@ final class JsonLine {
   private JsonLine() {}
 
   @FunctionalInterface
-  interface Writing {
-    void to(JsonGenerator json) throws IOException;
+  interface JsonWriter {
+    void writeTo(JsonGenerator json) throws IOException;
   }
 
-  static String of(Writing writing) {
+  static String of(JsonWriter writer) {
     StringWriter text = new StringWriter();
     try (JsonGenerator json = new JsonFactory().createGenerator(text)) {
-      writing.to(json);
+      writer.writeTo(json);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -36,8 +36,9 @@ final class JsonLine {
     json.writeEndObject();
   }
 
-  static void writeTexts(JsonGenerator json, String name, List<String> texts) throws IOException {
+  static void writeStrings(JsonGenerator json, String name, List<String> strings)
+      throws IOException {
     json.writeFieldName(name);
-    json.writeArray(texts.toArray(String[]::new), 0, texts.size());
+    json.writeArray(strings.toArray(String[]::new), 0, strings.size());
   }
 }

@@ -16,14 +16,14 @@ import java.util.regex.Pattern;
  * meanings in every release.
  */
 public final class LogFormat {
-  private static final Pattern BARE = Pattern.compile("[^\\s\"=\\p{Cc}]+");
+  private static final Pattern NEEDS_NO_QUOTES = Pattern.compile("[^\\s\"=\\p{Cc}]+");
 
   private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*[mK]");
 
   private LogFormat() {}
 
   /** Formats an entry's message, followed by its fields as {@code name=value}. */
-  public static String words(LogEntry entry) {
+  public static String messageWithFields(LogEntry entry) {
     StringBuilder text = new StringBuilder(entry.message());
     entry
         .fields()
@@ -33,15 +33,16 @@ public final class LogFormat {
                     .append(name)
                     .append('=')
                     .append(
-                        value instanceof String word && BARE.matcher(word).matches()
-                            ? word
-                            : JsonObjects.of(value)));
+                        value instanceof String string && NEEDS_NO_QUOTES.matcher(string).matches()
+                            ? string
+                            : JsonObjects.toJson(value)));
     return text.toString();
   }
 
   static String line(LogEntry entry) {
     return "%s %s %s"
-        .formatted(entry.time().truncatedTo(ChronoUnit.MILLIS), entry.level(), words(entry));
+        .formatted(
+            entry.time().truncatedTo(ChronoUnit.MILLIS), entry.level(), messageWithFields(entry));
   }
 
   /** Formats one line as JSON. Plain output has no log entry, and so no time or level. */
@@ -54,7 +55,7 @@ public final class LogFormat {
     line.put("level", entry.map(LogEntry::level));
     line.put("message", message);
     line.put("fields", entry.map(LogEntry::fields).orElse(Map.of()));
-    return JsonObjects.of(line);
+    return JsonObjects.toJson(line);
   }
 
   public static String withoutLineEnd(byte[] text) {

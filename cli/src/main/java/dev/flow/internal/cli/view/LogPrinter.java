@@ -20,22 +20,22 @@ public final class LogPrinter {
   private final Style style;
   private final LogFilter filter;
   private final Map<String, Long> printedUpTo = new HashMap<>();
-  private final Map<String, Long> lengthLastTime = new HashMap<>();
+  private final Map<String, Long> sizeAtLastPoll = new HashMap<>();
   private String lastHeading = "";
   private boolean midLine;
   private boolean seenAny;
 
   /** How the output is laid out. */
   public enum Style {
-    BARE,
+    PLAIN,
     /** With the name of each call above its output. */
-    HEADED,
+    WITH_HEADINGS,
     JSON
   }
 
   public LogPrinter(Terminal terminal, Style style, LogFilter filter) {
     this.terminal = terminal;
-    this.out = terminal.rawOutput();
+    this.out = terminal.taskOutput();
     this.style = style;
     this.filter = filter;
   }
@@ -44,7 +44,7 @@ public final class LogPrinter {
     return seenAny;
   }
 
-  public void printRest(AttemptLog log) {
+  public void printRemaining(AttemptLog log) {
     print(log, log.size());
   }
 
@@ -53,11 +53,11 @@ public final class LogPrinter {
    * its worker may already have moved on to another call, so only the bytes that were present at
    * the previous poll are safe to print.
    */
-  public void printSettled(AttemptLog log) {
+  public void printConfirmed(AttemptLog log) {
     if (log.state() != State.RUNNING) {
-      printRest(log);
+      printRemaining(log);
     } else {
-      print(log, Objects.requireNonNullElse(lengthLastTime.put(heading(log), log.size()), 0L));
+      print(log, Objects.requireNonNullElse(sizeAtLastPoll.put(heading(log), log.size()), 0L));
     }
   }
 
@@ -70,28 +70,28 @@ public final class LogPrinter {
     }
     printedUpTo.put(heading, end);
     try {
-      log.read(start, end, new Pieces(log));
+      log.read(start, end, new PrintingListener(log));
     } catch (FlowException e) {
       terminal.warn(String.valueOf(e.getMessage()));
     }
     out.flush();
   }
 
-  private final class Pieces implements AttemptLog.Listener {
+  private final class PrintingListener implements AttemptLog.Listener {
     private final AttemptLog log;
     private final String heading;
 
-    Pieces(AttemptLog log) {
+    PrintingListener(AttemptLog log) {
       this.log = log;
       this.heading = heading(log);
     }
 
     @Override
     public void text(byte[] bytes) {
-      if (filter.isOpen() && style == Style.JSON) {
+      if (filter.acceptsEverything() && style == Style.JSON) {
         printLine(LogFormat.json(log, Optional.empty(), LogFormat.withoutLineEnd(bytes)));
-      } else if (filter.isOpen()) {
-        introduce();
+      } else if (filter.acceptsEverything()) {
+        printHeadingIfNew();
         out.writeBytes(bytes);
         midLine = bytes[bytes.length - 1] != '\n';
       }
@@ -100,7 +100,7 @@ public final class LogPrinter {
     @Override
     public void entry(LogEntry entry) {
       if (filter.accepts(entry)) {
-        introduce();
+        printHeadingIfNew();
         printLine(
             style == Style.JSON
                 ? LogFormat.json(log, Optional.of(entry), entry.message())
@@ -108,8 +108,8 @@ public final class LogPrinter {
       }
     }
 
-    private void introduce() {
-      if (style == Style.HEADED && !heading.equals(lastHeading)) {
+    private void printHeadingIfNew() {
+      if (style == Style.WITH_HEADINGS && !heading.equals(lastHeading)) {
         printLine(heading);
         lastHeading = heading;
       }

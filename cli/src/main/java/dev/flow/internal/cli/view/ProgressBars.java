@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 final class ProgressBars implements ProgressDisplay {
   private static final int WIDTH = 20;
   // Lines that scroll out of a small window cannot be redrawn.
-  private static final int MOST_TASKS = 20;
+  private static final int MAX_TASKS = 20;
 
   private final Terminal terminal;
 
@@ -24,8 +24,8 @@ final class ProgressBars implements ProgressDisplay {
   public void show(RunStatus status) {
     Set<TaskStatus> shown =
         status.tasks().stream()
-            .sorted(Comparator.comparingInt(ProgressBars::rank))
-            .limit(MOST_TASKS)
+            .sorted(Comparator.comparingInt(ProgressBars::displayPriority))
+            .limit(MAX_TASKS)
             .collect(Collectors.toSet());
     TextTable table = new TextTable("  ");
     status.tasks().stream()
@@ -36,20 +36,20 @@ final class ProgressBars implements ProgressDisplay {
                     task.name(),
                     bar(task),
                     task.state().name(),
-                    HumanFormat.calls(task),
-                    TelemetryText.brief(task)));
-    if (status.tasks().size() > MOST_TASKS) {
-      table.row("and " + HumanFormat.count(status.tasks().size() - MOST_TASKS, "more task"));
+                    HumanFormat.callCounts(task),
+                    TelemetryView.firstRunningCall(task)));
+    if (status.tasks().size() > MAX_TASKS) {
+      table.row("and " + HumanFormat.count(status.tasks().size() - MAX_TASKS, "more task"));
     }
-    terminal.showLive(table.lines());
+    terminal.redrawProgress(table.lines());
   }
 
   @Override
   public void close() {
-    terminal.showLive(List.of());
+    terminal.redrawProgress(List.of());
   }
 
-  private static int rank(TaskStatus task) {
+  private static int displayPriority(TaskStatus task) {
     return switch (task.state()) {
       case RUNNING, QUEUED, SUSPENDED, FAILED -> 0;
       case WAITING -> 1;

@@ -13,12 +13,12 @@ import java.util.Map;
  * counts or metrics change.
  */
 final class ProgressLines implements ProgressDisplay {
-  private static final Duration QUIET_TIME = Duration.ofSeconds(10);
+  private static final Duration MIN_UPDATE_INTERVAL = Duration.ofSeconds(10);
 
   private final Terminal terminal;
-  private final Map<String, Shown> shown = new HashMap<>();
+  private final Map<String, PrintedStatus> lastPrinted = new HashMap<>();
 
-  private record Shown(TaskStatus task, Instant at) {}
+  private record PrintedStatus(TaskStatus task, Instant at) {}
 
   ProgressLines(Terminal terminal) {
     this.terminal = terminal;
@@ -28,18 +28,22 @@ final class ProgressLines implements ProgressDisplay {
   public void show(RunStatus status) {
     Instant now = Instant.now();
     for (TaskStatus task : status.tasks()) {
-      Shown last = shown.get(task.name());
+      PrintedStatus last = lastPrinted.get(task.name());
       boolean due =
           last == null
               ? task.state() != State.WAITING
               : last.task().state() != task.state()
-                  || (!last.task().equals(task) && now.isAfter(last.at().plus(QUIET_TIME)));
+                  || (!last.task().equals(task)
+                      && now.isAfter(last.at().plus(MIN_UPDATE_INTERVAL)));
       if (due) {
-        shown.put(task.name(), new Shown(task, now));
-        terminal.say(
+        lastPrinted.put(task.name(), new PrintedStatus(task, now));
+        terminal.printMessage(
             "%s: %s %s  %s"
                 .formatted(
-                    task.name(), task.state(), HumanFormat.calls(task), TelemetryText.brief(task)));
+                    task.name(),
+                    task.state(),
+                    HumanFormat.callCounts(task),
+                    TelemetryView.firstRunningCall(task)));
       }
     }
   }

@@ -16,10 +16,11 @@ public final class QuestionPrompt {
    * Returns the answer in the format of {@code --value}, or empty if the user dismisses the
    * question.
    */
-  public static Optional<String> about(RunQuestion asked, Terminal terminal) {
-    terminal.say(asked.wording() + "Type " + DISMISS + " to decline, or Ctrl-D to leave it open.");
+  public static Optional<String> prompt(RunQuestion runQuestion, Terminal terminal) {
+    terminal.printMessage(
+        runQuestion.promptText() + "Type " + DISMISS + " to decline, or Ctrl-D to leave it open.");
     Map<String, String> answers = new LinkedHashMap<>();
-    for (OpenQuestion.Field field : asked.question().fields()) {
+    for (OpenQuestion.Field field : runQuestion.question().fields()) {
       String typed =
           terminal
               .ask(
@@ -36,7 +37,8 @@ public final class QuestionPrompt {
       (typed.isEmpty() ? field.initial() : Optional.of(typed))
           .ifPresent(text -> answers.put(field.name(), text));
     }
-    return Optional.of(asked.isRecord() ? asObject(answers) : answers.getOrDefault("", ""));
+    return Optional.of(
+        runQuestion.expectsRecord() ? asObject(answers) : answers.getOrDefault("", ""));
   }
 
   private static String asObject(Map<String, String> texts) {

@@ -12,17 +12,19 @@ import java.util.stream.Stream;
 /** An open question, with the run that has asked it. */
 public record RunQuestion(Run run, OpenQuestion question) {
   /** Lists the open questions of a run and, recursively, of its child runs. */
-  public static List<RunQuestion> in(Run run) {
+  public static List<RunQuestion> listOpen(Run run) {
     return Stream.concat(
             run.questions().stream().map(question -> new RunQuestion(run, question)),
-            run.children().stream().flatMap(child -> in(child).stream()))
+            run.children().stream().flatMap(child -> listOpen(child).stream()))
         .toList();
   }
 
   /** Formats questions, each with the command that answers it. */
-  public static String text(List<RunQuestion> all) {
-    return all.stream()
-        .map(asked -> (asked.wording() + asked.details().indent(2)).indent(2))
+  public static String text(List<RunQuestion> questions) {
+    return questions.stream()
+        .map(
+            runQuestion ->
+                (runQuestion.promptText() + runQuestion.answerInstructions().indent(2)).indent(2))
         .collect(joining());
   }
 
@@ -30,7 +32,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
     return run.questions().stream().anyMatch(open -> open.id().equals(question.id()));
   }
 
-  String wording() {
+  String promptText() {
     return "%s%s%s\n%s"
         .formatted(
             question.task(),
@@ -39,7 +41,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
             question.message().indent(2));
   }
 
-  boolean isRecord() {
+  boolean expectsRecord() {
     return question.fields().size() != 1 || !question.fields().get(0).name().isEmpty();
   }
 
@@ -66,7 +68,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
     json.writeEndObject();
   }
 
-  private String details() {
+  private String answerInstructions() {
     return "expects: %s%s\nanswer:  flow answer %s %s --value ANSWER"
         .formatted(
             expects(),
@@ -76,7 +78,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
   }
 
   private String expects() {
-    return isRecord()
+    return expectsRecord()
         ? question.fields().stream()
             .map(field -> field.name() + "=<" + field.expects() + ">")
             .collect(joining(","))

@@ -12,12 +12,12 @@ import java.util.regex.Pattern;
  * escaped, so that the output cannot control the terminal.
  */
 final class SanitizingOutputStream extends OutputStream {
-  private static final int USUAL_BYTES = 8 << 10;
+  private static final int FLUSH_THRESHOLD_BYTES = 8 << 10;
 
-  private static final Pattern RETURN = Pattern.compile("\\r\\n?");
+  private static final Pattern CARRIAGE_RETURN = Pattern.compile("\\r\\n?");
 
   private final PrintStream terminal;
-  private final ByteArrayOutputStream held = new ByteArrayOutputStream();
+  private final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
 
   SanitizingOutputStream(PrintStream terminal) {
     this.terminal = terminal;
@@ -26,17 +26,18 @@ final class SanitizingOutputStream extends OutputStream {
   @Override
   public void write(int next) {
     boolean continuesCharacter = (next & 0xc0) == 0x80;
-    if (held.size() >= (continuesCharacter ? 2 * USUAL_BYTES : USUAL_BYTES)) {
+    if (buffer.size() >= (continuesCharacter ? 2 * FLUSH_THRESHOLD_BYTES : FLUSH_THRESHOLD_BYTES)) {
       flush();
     }
-    held.write(next);
+    buffer.write(next);
   }
 
   @Override
   public void flush() {
-    String plain = LogFormat.withoutColours(held.toString(UTF_8));
-    held.reset();
-    terminal.print(Terminal.tame(RETURN.matcher(plain).replaceAll("\n")));
+    String plain = LogFormat.withoutColours(buffer.toString(UTF_8));
+    buffer.reset();
+    terminal.print(
+        Terminal.escapeControlCharacters(CARRIAGE_RETURN.matcher(plain).replaceAll("\n")));
     terminal.flush();
   }
 }

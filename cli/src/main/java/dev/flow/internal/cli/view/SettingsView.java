@@ -34,10 +34,10 @@ public final class SettingsView {
   public static String keysAsText(List<Configuration.Declaration> keys) {
     TextTable table = new TextTable("");
     for (Configuration.Declaration key : keys) {
-      String notes =
+      String suffix =
           (key.otherwise().isEmpty() ? "" : " (default: " + key.otherwise() + ")")
               + key.variable().map(" [%s]"::formatted).orElse("");
-      table.row(key.key(), (key.meaning() + notes).replace("`", ""));
+      table.row(key.key(), (key.meaning() + suffix).replace("`", ""));
     }
     return table
         + "\nThe options of a task, which stand here below defaults, can also be set below tasks.NAME.";

@@ -11,33 +11,33 @@ import java.util.List;
 
 /** Formats a run's status as JSON. The fields keep their names and meanings in every release. */
 public final class StatusJson {
-  public static final int USUAL_ERRORS = 100;
+  public static final int DEFAULT_MAX_ERRORS = 100;
 
   private StatusJson() {}
 
   /** Formats a run with at most {@code maxErrors} errors for each task. */
-  public static String of(Run run, RunStatus status, int mostErrors) {
+  public static String of(Run run, RunStatus status, int maxErrors) {
     return JsonLine.of(
         json ->
             writeRun(
                 json,
                 status,
-                task -> writeErrors(json, failuresOf(run, task, mostErrors)),
-                any -> writeOutside(any, run)));
+                task -> writeErrors(json, failuresOf(run, task, maxErrors)),
+                generator -> writeRunDetails(generator, run)));
   }
 
   /** Formats a run like {@link #of}, and adds each task's resource usage. */
-  public static String withUsage(Run run, RunStatus status, int mostErrors) {
+  public static String withUsage(Run run, RunStatus status, int maxErrors) {
     return JsonLine.of(
         json ->
             writeRun(
                 json,
                 status,
                 task -> {
-                  writeErrors(json, failuresOf(run, task, mostErrors));
+                  writeErrors(json, failuresOf(run, task, maxErrors));
                   UsageView.write(json, run, task.name());
                 },
-                any -> writeOutside(any, run)));
+                generator -> writeRunDetails(generator, run)));
   }
 
   /**
@@ -49,25 +49,28 @@ public final class StatusJson {
         json -> {
           json.writeStartArray();
           for (RunStatus run : runs) {
-            writeRun(json, run, task -> {}, any -> {});
+            writeRun(json, run, task -> {}, generator -> {});
           }
           json.writeEndArray();
         });
   }
 
   @FunctionalInterface
-  private interface MoreMembers {
+  private interface TaskFieldWriter {
     void write(TaskStatus task) throws IOException;
   }
 
-  private static List<Failure> failuresOf(Run run, TaskStatus task, int most) {
+  private static List<Failure> failuresOf(Run run, TaskStatus task, int maxErrors) {
     return task.failed() > 0 || task.state() == State.FAILED
-        ? run.failures(task.name(), most)
+        ? run.failures(task.name(), maxErrors)
         : List.of();
   }
 
   private static void writeRun(
-      JsonGenerator json, RunStatus status, MoreMembers more, JsonLine.Writing rest)
+      JsonGenerator json,
+      RunStatus status,
+      TaskFieldWriter extraTaskFields,
+      JsonLine.JsonWriter extraRunFields)
       throws IOException {
     json.writeStartObject();
     json.writeStringField("run", status.run());
@@ -79,22 +82,23 @@ public final class StatusJson {
     for (TaskStatus task : status.tasks()) {
       json.writeStartObject();
       writeTask(json, task);
-      more.write(task);
+      extraTaskFields.write(task);
       json.writeEndObject();
     }
     json.writeEndArray();
-    rest.to(json);
+    extraRunFields.writeTo(json);
     json.writeEndObject();
   }
 
-  private static void writeOutside(JsonGenerator json, Run run) throws IOException {
+  private static void writeRunDetails(JsonGenerator json, Run run) throws IOException {
     json.writeArrayFieldStart("questions");
-    for (RunQuestion asked : RunQuestion.in(run)) {
-      asked.write(json);
+    for (RunQuestion runQuestion : RunQuestion.listOpen(run)) {
+      runQuestion.write(json);
     }
     json.writeEndArray();
-    JsonLine.writeTexts(json, "warnings", run.warnings());
-    JsonLine.writeTexts(json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
+    JsonLine.writeStrings(json, "warnings", run.warnings());
+    JsonLine.writeStrings(
+        json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
   }
 
   private static void writeTask(JsonGenerator json, TaskStatus task) throws IOException {
@@ -111,7 +115,7 @@ public final class StatusJson {
     json.writeNumberField("suspended", task.suspended());
     JsonLine.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
-    TelemetryText.write(json, task.latest());
+    TelemetryView.write(json, task.latest());
     json.writeArrayFieldStart("groups");
     for (TaskStatus.CallGroup group : task.groups()) {
       json.writeStartObject();
@@ -134,7 +138,7 @@ public final class StatusJson {
       json.writeStringField("message", failure.message());
       json.writeStringField("caller", failure.caller().orElse(null));
       JsonLine.writeMap(json, "arguments", failure.arguments());
-      JsonLine.writeTexts(json, "trace", failure.trace().lines().toList());
+      JsonLine.writeStrings(json, "trace", failure.trace().lines().toList());
       json.writeEndObject();
     }
     json.writeEndArray();

@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 
 /** Formats a run's status as text, in sections. A section with no content is the empty string. */
 public final class StatusText {
-  private static final int USUAL_FAILURES = 3;
-  private static final int RESULT_LENGTH = 600;
+  private static final int DEFAULT_MAX_FAILURES = 3;
+  private static final int MAX_PREVIEW_LENGTH = 600;
 
   private final Run run;
   private final RunStatus status;
@@ -39,7 +39,7 @@ public final class StatusText {
       table.row(
           run.run(),
           run.state().name(),
-          HumanFormat.moment(run.created()),
+          HumanFormat.dateTime(run.created()),
           done + "/" + run.tasks().size(),
           run.runDir().toString());
     }
@@ -50,7 +50,7 @@ public final class StatusText {
     TextTable table = new TextTable("  ");
     status
         .tasks()
-        .forEach(task -> table.row(task.name(), task.state().name(), HumanFormat.calls(task)));
+        .forEach(task -> table.row(task.name(), task.state().name(), HumanFormat.callCounts(task)));
     return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
   }
 
@@ -68,7 +68,7 @@ public final class StatusText {
   }
 
   /** The progress and the last metrics of a few calls of each task. */
-  public String figures() {
+  public String progressAndMetrics() {
     TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
       boolean hasMany = graph.task(task.name()).hasManyCalls();
@@ -77,7 +77,7 @@ public final class StatusText {
               latest ->
                   table.row(
                       task.name() + (hasMany ? "[" + latest.index() + "]" : ""),
-                      TelemetryText.text(latest)));
+                      TelemetryView.text(latest)));
     }
     return section("Progress and metrics", table);
   }
@@ -87,7 +87,7 @@ public final class StatusText {
     TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
       task.groups()
-          .forEach(group -> table.row(group.name(), task.name(), HumanFormat.calls(group)));
+          .forEach(group -> table.row(group.name(), task.name(), HumanFormat.callCounts(group)));
     }
     return section("Groups", table);
   }
@@ -109,38 +109,38 @@ public final class StatusText {
     return status.state() == RunState.RUNNING
         ? ""
         : run.warnings().stream()
-            .map(warning -> "\n" + Warnings.line(warning) + "\n")
+            .map(warning -> "\n" + Warnings.format(warning) + "\n")
             .collect(joining());
   }
 
   public String questions() {
-    List<RunQuestion> open = status.state().isUnfinished() ? RunQuestion.in(run) : List.of();
+    List<RunQuestion> open = status.state().isUnfinished() ? RunQuestion.listOpen(run) : List.of();
     return open.isEmpty() ? "" : "\nOpen questions:\n" + RunQuestion.text(open);
   }
 
   public String results() {
     TextTable table = new TextTable("  ");
-    finalValues().forEach((task, value) -> table.row(task + " = " + value));
+    finalResultPreviews().forEach((task, value) -> table.row(task + " = " + value));
     return section("Results", table);
   }
 
   /** Previews of the results that no other task consumes, by task name. */
-  public Map<String, String> finalValues() {
+  public Map<String, String> finalResultPreviews() {
     Map<String, String> values = new LinkedHashMap<>();
     for (TaskStatus task : status.tasks()) {
       Task node = graph.task(task.name());
       if (task.state() == State.SUCCEEDED
           && isFinal(node, graph)
           && !node.returns().equals("void")) {
-        values.put(task.name(), run.preview(task.name(), RESULT_LENGTH));
+        values.put(task.name(), run.preview(task.name(), MAX_PREVIEW_LENGTH));
       }
     }
     return values;
   }
 
   /** The first few failures of each task. */
-  public String someFailures() {
-    return failedTasks().map(this::someFailures).collect(joining());
+  public String firstFailures() {
+    return failedTasks().map(this::firstFailures).collect(joining());
   }
 
   /** Every failure, each in full. */
@@ -156,15 +156,15 @@ public final class StatusText {
         .filter(task -> task.failed() > 0 || task.state() == State.FAILED);
   }
 
-  private String someFailures(TaskStatus task) {
+  private String firstFailures(TaskStatus task) {
     Task node = graph.task(task.name());
     if (task.state() == State.SUCCEEDED && node.isOnDemand()) {
       return "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
           .formatted(task.name(), HumanFormat.count(task.failed(), "failure"), run.reference());
     }
     String first =
-        FailureText.folded(run.failures(task.name(), USUAL_FAILURES), node, run.reference());
-    int more = task.failed() - USUAL_FAILURES;
+        FailureText.grouped(run.failures(task.name(), DEFAULT_MAX_FAILURES), node, run.reference());
+    int more = task.failed() - DEFAULT_MAX_FAILURES;
     return more <= 0
         ? first
         : first

@@ -29,7 +29,7 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     Graph graph = workflow.graph();
     return tasks.stream()
         .map(this::text)
-        .collect(joining("\n", titled(graph.name(), graph.description()) + "\n", ""));
+        .collect(joining("\n", titleLine(graph.name(), graph.description()) + "\n", ""));
   }
 
   public String json() {
@@ -59,28 +59,28 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
           sourceOf(task, input),
           helpOf(input, parameter));
     }
-    TextTable facts = new TextTable("  ");
-    inputs.lines().forEach(line -> facts.row("takes", line));
-    facts.row("returns", task.returns() + (task.isArray() ? " for each call" : ""));
+    TextTable properties = new TextTable("  ");
+    inputs.lines().forEach(line -> properties.row("takes", line));
+    properties.row("returns", task.returns() + (task.isArray() ? " for each call" : ""));
     if (!task.after().isEmpty()) {
-      facts.row("after", String.join(", ", task.after()));
+      properties.row("after", String.join(", ", task.after()));
     }
     if (!task.calling().callees().isEmpty()) {
-      facts.row("calls", String.join(", ", task.calling().callees()));
+      properties.row("calls", String.join(", ", task.calling().callees()));
     }
     if (!task.caching().version().isEmpty()) {
-      facts.row("version", task.caching().version());
+      properties.row("version", task.caching().version());
     }
-    facts.row("cache", policy(task.caching()));
-    facts.row(
+    properties.row("cache", cachePolicy(task.caching()));
+    properties.row(
         "runs with",
         new TreeMap<>(description.options())
             .entrySet().stream()
                 .map(option -> option.getKey() + "=" + option.getValue().replace('\n', ','))
                 .collect(joining(", ")));
-    return titled(
+    return titleLine(
             task.name() + " (" + Dag.traits(task) + ")", description.signature().description())
-        + facts;
+        + properties;
   }
 
   private String sourceOf(Task task, Input input) {
@@ -91,13 +91,18 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
           .collect(joining(", ", "from ", ""));
     }
     return flagOf(input)
-        .map(flag -> (input.isFanned() ? "each of --" : "--") + flag.name() + " " + notes(flag))
+        .map(
+            flag ->
+                (input.isFanned() ? "each of --" : "--")
+                    + flag.name()
+                    + " "
+                    + requiredOrDefault(flag))
         .orElse(input instanceof Input.FromCaller ? "from its caller" : "the run directory")
         .strip();
   }
 
   /** Returns {@code (required)}, a note such as {@code (default: 3)}, or the empty string. */
-  public static String notes(Flag flag) {
+  public static String requiredOrDefault(Flag flag) {
     return flag.isRequired()
         ? "(required)"
         : flag.defaultValue()
@@ -105,23 +110,23 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
             .orElse("");
   }
 
-  private static String policy(Caching caching) {
-    List<String> words = new ArrayList<>();
-    words.add(
+  private static String cachePolicy(Caching caching) {
+    List<String> clauses = new ArrayList<>();
+    clauses.add(
         caching.shared() ? "shared between runs of " + caching.namespace() : "within one run only");
-    words.add(caching.followsCode() ? "reruns when its code changes" : "its code does not count");
+    clauses.add(caching.followsCode() ? "reruns when its code changes" : "its code does not count");
     caching
         .maxAge()
         .ifPresent(
             age ->
-                words.add("for at most " + age.toString().substring(2).toLowerCase(Locale.ROOT)));
+                clauses.add("for at most " + age.toString().substring(2).toLowerCase(Locale.ROOT)));
     if (!caching.ignored().isEmpty()) {
-      words.add("ignores " + String.join(" and ", caching.ignored()));
+      clauses.add("ignores " + String.join(" and ", caching.ignored()));
     }
     if (caching.verified()) {
-      words.add("confirmed by its verify method");
+      clauses.add("confirmed by its verify method");
     }
-    return String.join(", ", words);
+    return String.join(", ", clauses);
   }
 
   private void write(JsonGenerator json, TaskDescription description) throws IOException {
@@ -136,8 +141,8 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     }
     json.writeEndArray();
     json.writeStringField("returns", task.returns());
-    JsonLine.writeTexts(json, "after", task.after());
-    JsonLine.writeTexts(json, "calls", task.calling().callees());
+    JsonLine.writeStrings(json, "after", task.after());
+    JsonLine.writeStrings(json, "calls", task.calling().callees());
     json.writeBooleanField("optional", task.optional());
     json.writeStringField("version", task.caching().version());
     write(json, task.caching());
@@ -153,7 +158,7 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeStringField("type", parameter.declared());
     json.writeStringField("help", helpOf(input, parameter));
     json.writeBooleanField("fanned", input.isFanned() && !(input instanceof Input.FromCaller));
-    JsonLine.writeTexts(
+    JsonLine.writeStrings(
         json,
         "from",
         input instanceof Input.FromTasks wired
@@ -162,7 +167,7 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeStringField("flag", flag.map(Flag::name).orElse(null));
     json.writeBooleanField("required", flag.filter(Flag::isRequired).isPresent());
     json.writeStringField("default", flag.flatMap(Flag::defaultValue).orElse(null));
-    JsonLine.writeTexts(json, "choices", flag.map(Flag::choices).orElse(List.of()));
+    JsonLine.writeStrings(json, "choices", flag.map(Flag::choices).orElse(List.of()));
     json.writeEndObject();
   }
 
@@ -172,7 +177,7 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeStringField("namespace", caching.namespace());
     json.writeBooleanField("code", caching.followsCode());
     json.writeStringField("maxAge", caching.maxAge().map(Duration::toString).orElse(null));
-    JsonLine.writeTexts(json, "ignore", caching.ignored());
+    JsonLine.writeStrings(json, "ignore", caching.ignored());
     json.writeBooleanField("verify", caching.verified());
     json.writeEndObject();
   }
@@ -183,11 +188,12 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
 
   private Optional<Flag> flagOf(Input input) {
     return workflow.flags().stream()
-        .filter(flag -> input instanceof Input.FromFlag own && own.flag().equals(flag.name()))
+        .filter(
+            flag -> input instanceof Input.FromFlag fromFlag && fromFlag.flag().equals(flag.name()))
         .findFirst();
   }
 
-  private static String titled(String name, String description) {
+  private static String titleLine(String name, String description) {
     return name + (description.isEmpty() ? "" : ": " + description) + "\n";
   }
 }

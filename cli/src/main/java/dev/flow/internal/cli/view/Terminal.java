@@ -3,7 +3,7 @@ package dev.flow.internal.cli.view;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.cli.view.Streams.Device;
+import dev.flow.internal.cli.view.CommandStreams.Device;
 import dev.flow.internal.text.Warnings;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
@@ -21,25 +21,25 @@ import java.util.regex.Pattern;
  */
 public final class Terminal {
   // Includes the Unicode bidirectional controls, which can reverse the direction of text.
-  private static final Pattern CONTROL =
+  private static final Pattern CONTROL_CHARACTER =
       Pattern.compile("[\\p{Cc}\\u202a-\\u202e\\u2066-\\u2069&&[^\\n\\t]]");
 
-  private final Streams streams;
+  private final CommandStreams streams;
   private final boolean isDumb;
   private final BufferedReader in;
-  private final StandardOutput standardOutput;
+  private final ErrorRecordingOutputStream standardOutput;
   private final PrintStream out;
   private final PrintStream err;
 
   // The number of progress lines above the cursor, which must be erased before a message is
   // printed.
-  private int liveLines;
+  private int progressLineCount;
 
-  public Terminal(Streams streams, Map<String, String> environment) {
+  public Terminal(CommandStreams streams, Map<String, String> environment) {
     this.streams = streams;
     this.isDumb = environment.getOrDefault("TERM", "dumb").equals("dumb");
     this.in = new BufferedReader(new InputStreamReader(streams.in(), UTF_8));
-    this.standardOutput = new StandardOutput(streams.out());
+    this.standardOutput = new ErrorRecordingOutputStream(streams.out());
     this.out = new PrintStream(new BufferedOutputStream(standardOutput), false, UTF_8);
     this.err = new PrintStream(streams.err(), true, UTF_8);
   }
@@ -53,7 +53,7 @@ public final class Terminal {
   }
 
   public void print(String data) {
-    out.println(tame(data.stripTrailing()));
+    out.println(escapeControlCharacters(data.stripTrailing()));
     out.flush();
   }
 
@@ -61,7 +61,7 @@ public final class Terminal {
    * Returns the stream for task output. A file or a pipe gets every byte, and a terminal gets
    * sanitized text.
    */
-  public PrintStream rawOutput() {
+  public PrintStream taskOutput() {
     return streams.outDevice() == Device.TERMINAL
         ? new PrintStream(new SanitizingOutputStream(out), false, UTF_8)
         : out;
@@ -79,19 +79,19 @@ public final class Terminal {
   }
 
   /** Prints a message to stderr, unless it is blank. */
-  public synchronized void say(String message) {
+  public synchronized void printMessage(String message) {
     if (!message.isBlank()) {
-      showLive(List.of());
-      err.println(tame(message.stripTrailing()));
+      redrawProgress(List.of());
+      err.println(escapeControlCharacters(message.stripTrailing()));
     }
   }
 
   public void warn(String message) {
-    say(Warnings.line(message));
+    printMessage(Warnings.format(message));
   }
 
   public void error(String message) {
-    say("error: " + message);
+    printMessage("error: " + message);
   }
 
   /**
@@ -99,19 +99,19 @@ public final class Terminal {
    * a script.
    */
   public boolean confirm(String question) {
-    return !hasPerson()
+    return !isInteractive()
         || ask(question + " [y/N] ")
             .filter(answer -> answer.strip().matches("(?i)y|yes"))
             .isPresent();
   }
 
-  public boolean hasPerson() {
+  public boolean isInteractive() {
     return streams.inDevice() == Device.TERMINAL && streams.errDevice() == Device.TERMINAL;
   }
 
   /** Reads a line; empty at the end of the input. */
   Optional<String> ask(String prompt) {
-    err.print(tame(prompt));
+    err.print(escapeControlCharacters(prompt));
     try {
       return Optional.ofNullable(in.readLine());
     } catch (IOException e) {
@@ -123,16 +123,18 @@ public final class Terminal {
    * Replaces the progress lines drawn before. Line wrapping is turned off meanwhile, so that each
    * line takes one row.
    */
-  synchronized void showLive(List<String> lines) {
-    if (liveLines > 0 || !lines.isEmpty()) {
-      String up = liveLines == 0 ? "" : "\033[" + liveLines + "A";
+  synchronized void redrawProgress(List<String> lines) {
+    if (progressLineCount > 0 || !lines.isEmpty()) {
+      String cursorUp = progressLineCount == 0 ? "" : "\033[" + progressLineCount + "A";
       err.print(
           "\r"
-              + up
+              + cursorUp
               + "\033[?7l"
-              + lines.stream().map(line -> tame(line) + "\033[K\n").collect(joining())
+              + lines.stream()
+                  .map(line -> escapeControlCharacters(line) + "\033[K\n")
+                  .collect(joining())
               + "\033[J\033[?7h");
-      liveLines = lines.size();
+      progressLineCount = lines.size();
     }
   }
 
@@ -144,8 +146,8 @@ public final class Terminal {
    * Escapes control characters, so that users' text cannot control the terminal. The escapes are
    * also valid in JSON.
    */
-  static String tame(String text) {
-    return CONTROL
+  static String escapeControlCharacters(String text) {
+    return CONTROL_CHARACTER
         .matcher(text)
         .replaceAll(control -> "\\\\u%04x".formatted((int) control.group().charAt(0)));
   }

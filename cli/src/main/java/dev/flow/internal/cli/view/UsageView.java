@@ -15,15 +15,15 @@ import java.util.Optional;
 
 /** Formats the resources that a task requested next to those that it used, as text or JSON. */
 public final class UsageView {
-  private static final int ATTEMPTS_FOR_PEOPLE = 10;
-  private static final int ATTEMPTS_FOR_SCRIPTS = 1000;
+  private static final int MAX_TEXT_ATTEMPTS = 10;
+  private static final int MAX_JSON_ATTEMPTS = 1000;
   private static final String UNSET = "-";
 
   private UsageView() {}
 
   /** Formats a task's usage as text. Empty if no attempt has started. */
   public static String text(Run run, String task) {
-    return run.usage(task, ATTEMPTS_FOR_PEOPLE + 1)
+    return run.usage(task, MAX_TEXT_ATTEMPTS + 1)
         .map(usage -> comparison(usage) + advice(usage, task) + attempts(usage.attempts()))
         .orElse("");
   }
@@ -57,8 +57,9 @@ public final class UsageView {
         ? ""
         : usage.suggested().entrySet().stream()
             .map(
-                better ->
-                    "--set tasks.%s.%s=%s".formatted(task, better.getKey(), better.getValue()))
+                suggestion ->
+                    "--set tasks.%s.%s=%s"
+                        .formatted(task, suggestion.getKey(), suggestion.getValue()))
             .collect(joining(" ", "  Try: ", "\n"));
   }
 
@@ -66,7 +67,7 @@ public final class UsageView {
     TextTable table = new TextTable("  ");
     table.row("INDEX", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
     attempts.stream()
-        .limit(ATTEMPTS_FOR_PEOPLE)
+        .limit(MAX_TEXT_ATTEMPTS)
         .forEach(
             attempt ->
                 table.row(
@@ -78,13 +79,13 @@ public final class UsageView {
                     HumanFormat.duration(attempt.wall()),
                     HumanFormat.duration(attempt.cpu()),
                     HumanFormat.bytes(attempt.peakBytes())));
-    return (attempts.size() > ATTEMPTS_FOR_PEOPLE ? "\nThe first attempts:\n" : "\nAttempts:\n")
+    return (attempts.size() > MAX_TEXT_ATTEMPTS ? "\nThe first attempts:\n" : "\nAttempts:\n")
         + table;
   }
 
   static void write(JsonGenerator json, Run run, String task) throws IOException {
     json.writeFieldName("usage");
-    Optional<TaskUsage> found = run.usage(task, ATTEMPTS_FOR_SCRIPTS);
+    Optional<TaskUsage> found = run.usage(task, MAX_JSON_ATTEMPTS);
     if (found.isEmpty()) {
       json.writeNull();
       return;
@@ -93,7 +94,7 @@ public final class UsageView {
     json.writeStartObject();
     JsonLine.writeMap(json, "requested", usage.requested());
     json.writeObjectFieldStart("used");
-    writeFigures(json, usage.queueWait(), usage.wall(), usage.cpu(), usage.peakBytes());
+    writeMeasurements(json, usage.queueWait(), usage.wall(), usage.cpu(), usage.peakBytes());
     json.writeObjectField("cpus", usage.busyCpus().orElse(null));
     json.writeEndObject();
     JsonLine.writeMap(json, "suggested", usage.suggested());
@@ -104,14 +105,15 @@ public final class UsageView {
       json.writeNumberField("attempt", attempt.attempt());
       json.writeStringField("state", attempt.state().name());
       json.writeStringField("host", attempt.host());
-      writeFigures(json, attempt.queueWait(), attempt.wall(), attempt.cpu(), attempt.peakBytes());
+      writeMeasurements(
+          json, attempt.queueWait(), attempt.wall(), attempt.cpu(), attempt.peakBytes());
       json.writeEndObject();
     }
     json.writeEndArray();
     json.writeEndObject();
   }
 
-  private static void writeFigures(
+  private static void writeMeasurements(
       JsonGenerator json, Duration queueWait, Duration wall, Duration cpu, long peakBytes)
       throws IOException {
     json.writeNumberField("queueWaitMillis", queueWait.toMillis());

@@ -7,9 +7,9 @@ import java.util.OptionalInt;
 /**
  * The elements of several sources, one source after another.
  *
- * @param marked whether each value is tagged with the position of its source
+ * @param tagsSource whether each value is tagged with the position of its source
  */
-public record ConcatenatedElements(List<ElementSource> sources, boolean marked)
+public record ConcatenatedElements(List<ElementSource> sources, boolean tagsSource)
     implements ElementSource {
   @Override
   public int size() {
@@ -36,7 +36,7 @@ public record ConcatenatedElements(List<ElementSource> sources, boolean marked)
       rest -= sources.get(source++).size();
     }
     FanOutElement element = sources.get(source).get(rest);
-    return marked && element instanceof FanOutElement.Ready ready
+    return tagsSource && element instanceof FanOutElement.Ready ready
         ? new FanOutElement.Ready(ready.value().fromSource(source))
         : element;
   }

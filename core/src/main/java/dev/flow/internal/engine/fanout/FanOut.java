@@ -23,10 +23,10 @@ import java.util.function.Function;
  */
 public final class FanOut {
   private final Task task;
-  private final Function<String, ZipAlignment.Losses> losses;
+  private final Function<String, ZipAlignment.LostCalls> losses;
   private final ValueLimits limits;
   private Map<String, ElementSource> inputs;
-  private List<ElementSource> rows;
+  private List<ElementSource> sources;
   private boolean isAligned;
 
   /**
@@ -38,17 +38,17 @@ public final class FanOut {
   public FanOut(
       Task task,
       Map<String, ElementSource> inputs,
-      Function<String, ZipAlignment.Losses> losses,
+      Function<String, ZipAlignment.LostCalls> losses,
       ValueLimits limits) {
     this.task = task;
     this.inputs = inputs;
-    this.rows = List.copyOf(inputs.values());
+    this.sources = List.copyOf(inputs.values());
     this.losses = losses;
     this.limits = limits;
   }
 
   public boolean isComplete() {
-    return rows.stream().allMatch(ElementSource::isComplete);
+    return sources.stream().allMatch(ElementSource::isComplete);
   }
 
   /**
@@ -56,42 +56,42 @@ public final class FanOut {
    * inputs yield none until all their lengths are known.
    */
   public int size() {
-    if (rows.size() > 1 && !isComplete()) {
+    if (sources.size() > 1 && !isComplete()) {
       return 0;
-    } else if (rows.size() > 1 && task.kind() == Task.Kind.ZIP && !isAligned) {
+    } else if (sources.size() > 1 && task.kind() == Task.Kind.ZIP && !isAligned) {
       isAligned = true;
       inputs = ZipAlignment.align(inputs, losses);
-      rows = List.copyOf(inputs.values());
+      sources = List.copyOf(inputs.values());
     }
     double size =
         task.kind() == Task.Kind.ZIP
             ? commonLength()
-            : rows.stream().mapToDouble(ElementSource::size).reduce(1, (a, b) -> a * b);
+            : sources.stream().mapToDouble(ElementSource::size).reduce(1, (a, b) -> a * b);
     if (size > limits.fanOut()) {
-      throw new WiringException(limits.tooManyCalls());
+      throw new WiringException(limits.tooManyCallsMessage());
     }
     return (int) size;
   }
 
   /** The elements of one call: one from each input, in the order of the parameters. */
   public List<FanOutElement> elementsOf(int call) {
-    FanOutElement[] elements = new FanOutElement[rows.size()];
+    FanOutElement[] elements = new FanOutElement[sources.size()];
     int rest = call;
-    for (int i = rows.size() - 1; i >= 0; i--) {
-      ElementSource row = rows.get(i);
+    for (int i = sources.size() - 1; i >= 0; i--) {
+      ElementSource source = sources.get(i);
       if (task.kind() == Task.Kind.CROSS) {
-        elements[i] = row.get(rest % row.size());
-        rest /= row.size();
+        elements[i] = source.get(rest % source.size());
+        rest /= source.size();
       } else {
-        elements[i] = row.get(call);
+        elements[i] = source.get(call);
       }
     }
     return List.of(elements);
   }
 
   private int commonLength() {
-    int length = rows.get(0).size();
-    if (rows.stream().anyMatch(row -> row.size() != length)) {
+    int length = sources.get(0).size();
+    if (sources.stream().anyMatch(source -> source.size() != length)) {
       throw new WiringException(
           "its fanned parameters differ in length: %s. Make them equal, or take every combination with @Array(cross = true)."
               .formatted(

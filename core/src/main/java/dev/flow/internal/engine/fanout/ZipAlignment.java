@@ -33,19 +33,19 @@ import java.util.stream.Stream;
  * same upstream call. If the lists do not show how long the gaps are, the task fails.
  */
 public final class ZipAlignment {
-  private static final int KEY_LENGTH = 200;
+  private static final int KEY_PREVIEW_LENGTH = 200;
 
   private ZipAlignment() {}
 
   /**
    * The upstream calls whose items an input lacks, with no gap to mark the place.
    *
-   * @param own the calls without a result among those whose lists the input concatenates
+   * @param direct the calls without a result among those whose lists the input concatenates
    * @param inherited such calls further up a chain of tasks
    */
-  public record Losses(List<CallId> own, List<CallId> inherited) {
+  public record LostCalls(List<CallId> direct, List<CallId> inherited) {
     public List<CallId> all() {
-      return Stream.concat(own.stream(), inherited.stream()).toList();
+      return Stream.concat(direct.stream(), inherited.stream()).toList();
     }
   }
 
@@ -54,27 +54,30 @@ public final class ZipAlignment {
    * order.
    */
   static Map<String, ElementSource> align(
-      Map<String, ElementSource> rows, Function<String, Losses> losses) {
-    Map<String, Losses> lost = new LinkedHashMap<>();
-    rows.keySet().forEach(parameter -> lost.put(parameter, losses.apply(parameter)));
+      Map<String, ElementSource> inputs, Function<String, LostCalls> losses) {
+    Map<String, LostCalls> lost = new LinkedHashMap<>();
+    inputs.keySet().forEach(parameter -> lost.put(parameter, losses.apply(parameter)));
     if (lost.values().stream().allMatch(each -> each.all().isEmpty())) {
-      return rows;
+      return inputs;
     }
     Map<String, List<OptionalInt>> lengths = new HashMap<>();
-    rows.forEach(
-        (parameter, row) -> row.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
+    inputs.forEach(
+        (parameter, input) ->
+            input.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
     Optional<List<Integer>> common = commonLengths(lengths.values());
     Map<String, ElementSource> aligned = new LinkedHashMap<>();
-    Map<String, List<CallId>> untraced = new LinkedHashMap<>();
+    Map<String, List<CallId>> lossesWithoutGaps = new LinkedHashMap<>();
     lost.forEach(
-        (parameter, its) -> {
-          ElementSource row = requireNonNull(rows.get(parameter));
+        (parameter, parameterLosses) -> {
+          ElementSource input = requireNonNull(inputs.get(parameter));
           List<OptionalInt> own = lengths.get(parameter);
           boolean getsGaps = own != null && common.isPresent();
-          aligned.put(parameter, getsGaps ? withGaps(row, requireNonNull(own), common.get()) : row);
-          untraced.put(parameter, getsGaps ? its.inherited() : its.all());
+          aligned.put(
+              parameter, getsGaps ? withGaps(input, requireNonNull(own), common.get()) : input);
+          lossesWithoutGaps.put(
+              parameter, getsGaps ? parameterLosses.inherited() : parameterLosses.all());
         });
-    requireSameLosses(untraced);
+    requireSameLosses(lossesWithoutGaps);
     return aligned;
   }
 
@@ -82,14 +85,15 @@ public final class ZipAlignment {
    * The list length for each upstream call. Empty unless there are several inputs with equally many
    * lists, whose lengths agree wherever two inputs both have a list.
    */
-  private static Optional<List<Integer>> commonLengths(Collection<List<OptionalInt>> rows) {
-    if (rows.size() < 2 || rows.stream().map(List::size).distinct().count() > 1) {
+  private static Optional<List<Integer>> commonLengths(Collection<List<OptionalInt>> inputs) {
+    if (inputs.size() < 2 || inputs.stream().map(List::size).distinct().count() > 1) {
       return Optional.empty();
     }
     List<Integer> common = new ArrayList<>();
-    for (int call = 0; call < rows.iterator().next().size(); call++) {
+    for (int call = 0; call < inputs.iterator().next().size(); call++) {
       int index = call;
-      int[] known = rows.stream().flatMapToInt(row -> row.get(index).stream()).distinct().toArray();
+      int[] known =
+          inputs.stream().flatMapToInt(input -> input.get(index).stream()).distinct().toArray();
       if (known.length > 1) {
         return Optional.empty();
       }
@@ -99,7 +103,7 @@ public final class ZipAlignment {
   }
 
   private static ElementSource withGaps(
-      ElementSource row, List<OptionalInt> own, List<Integer> common) {
+      ElementSource input, List<OptionalInt> own, List<Integer> common) {
     int[] positions = new int[common.stream().mapToInt(Integer::intValue).sum()];
     int next = 0;
     int at = 0;
@@ -121,7 +125,9 @@ public final class ZipAlignment {
 
       @Override
       public FanOutElement get(int position) {
-        return positions[position] < 0 ? new FanOutElement.Missing() : row.get(positions[position]);
+        return positions[position] < 0
+            ? new FanOutElement.Missing()
+            : input.get(positions[position]);
       }
     };
   }
@@ -142,9 +148,9 @@ public final class ZipAlignment {
               .formatted(
                   lost.entrySet().stream()
                       .map(
-                          row ->
+                          input ->
                               "%s lacks the items of %s"
-                                  .formatted(row.getKey(), some(row.getValue())))
+                                  .formatted(input.getKey(), firstAndCount(input.getValue())))
                       .collect(joining(", and "))));
     }
   }
@@ -165,16 +171,16 @@ public final class ZipAlignment {
     List<String> lacking =
         one.byKey().keySet().stream()
             .filter(key -> !other.byKey().containsKey(key))
-            .map(key -> ValueTransforms.preview(key, KEY_LENGTH))
+            .map(key -> ValueTransforms.preview(key, KEY_PREVIEW_LENGTH))
             .toList();
     if (!lacking.isEmpty()) {
       throw new WiringException(
           "%s has a group for %s = %s, and %s has none. Give both the same keys, or take every combination with @Array(cross = true)."
-              .formatted(one.parameter(), component, some(lacking), other.parameter()));
+              .formatted(one.parameter(), component, firstAndCount(lacking), other.parameter()));
     }
   }
 
-  private static String some(List<?> all) {
+  private static String firstAndCount(List<?> all) {
     return all.get(0) + (all.size() > 1 ? " and %d more".formatted(all.size() - 1) : "");
   }
 }

@@ -45,7 +45,7 @@ record AllocationSpec(
         context
             .poolOf(task)
             .filter(any -> needs.equals(options.resources()))
-            .map(WorkerPool::withTimeForCalls);
+            .map(WorkerPool::withDefaultLifetime);
     if (pool.isPresent()) {
       return new AllocationSpec(
           POOL_PREFIX + pool.get().name(),
@@ -58,7 +58,7 @@ record AllocationSpec(
     return new AllocationSpec(
         task,
         context.plan().graph().task(task).hasManyCalls() ? Kind.ARRAY : Kind.JOB,
-        options.batch().map(needs::withTimeTimes).orElse(needs),
+        options.batch().map(needs::withTimeScaledBy).orElse(needs),
         options.batch().isPresent()
             ? WorkerClaimLimits.ONE_BATCH
             : WorkerClaimLimits.selfPacking(needs),
@@ -80,7 +80,7 @@ record AllocationSpec(
   }
 
   /** The section of the settings that the resources come from. */
-  String settings() {
+  String settingsSection() {
     return isPool() ? label : "tasks." + label;
   }
 }

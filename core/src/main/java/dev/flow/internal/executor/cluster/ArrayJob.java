@@ -28,12 +28,12 @@ final class ArrayJob {
   private final String token;
   private final List<JobAllocation> jobAllocations;
   private Optional<String> jobId = Optional.empty();
-  private List<JobStatus> queued = List.of();
-  private Optional<Instant> doubtedUntil = Optional.empty();
-  private boolean soughtInVain;
+  private List<JobStatus> queuedStatuses = List.of();
+  private Optional<Instant> unconfirmedUntil = Optional.empty();
+  private boolean missingFromPoll;
 
   /** Creates the job in memory, without writing or submitting anything. */
-  ArrayJob(ResourceQueue.Ground queueContext, String token, int size) {
+  ArrayJob(ResourceQueue.QueueContext queueContext, String token, int size) {
     this.context = queueContext.context();
     this.scheduler = queueContext.scheduler();
     this.spec = queueContext.spec();
@@ -49,7 +49,7 @@ final class ArrayJob {
    * Records the scheduler's id, which is needed only to query the accounting after the job has left
    * the queue.
    */
-  void identify(String id) {
+  void setJobId(String id) {
     jobId = Optional.of(id);
   }
 
@@ -65,17 +65,17 @@ final class ArrayJob {
    * Records that the submission failed in a way that leaves open whether the job was accepted. Its
    * allocations are not counted unless the job shows up, which it may until the given time.
    */
-  void doubt(Instant until) {
-    doubtedUntil = Optional.of(until);
+  void markUnconfirmed(Instant until) {
+    unconfirmedUntil = Optional.of(until);
   }
 
-  boolean isDoubted() {
-    return doubtedUntil.isPresent();
+  boolean isUnconfirmed() {
+    return unconfirmedUntil.isPresent();
   }
 
   /** Whether the submission is unconfirmed, and a poll of the scheduler has not found the job. */
-  boolean isUnlikely() {
-    return isDoubted() && soughtInVain;
+  boolean isProbablyNotSubmitted() {
+    return isUnconfirmed() && missingFromPoll;
   }
 
   /** The name under which the job is submitted. */
@@ -84,31 +84,33 @@ final class ArrayJob {
   }
 
   // Schedulers reuse ids, so a job is recognized by its name.
-  private boolean isNamed(String name) {
+  private boolean matchesName(String name) {
     return JobNames.matches(name, spec.label(), context.folder(), token);
   }
 
   /** Selects this job's statuses from the result of a poll. */
-  List<JobStatus> linesIn(Map<String, List<JobStatus>> byJobName) {
+  List<JobStatus> statusesIn(Map<String, List<JobStatus>> byJobName) {
 
     return byJobName.entrySet().stream()
-        .filter(job -> isNamed(job.getKey()))
+        .filter(job -> matchesName(job.getKey()))
         .flatMap(job -> job.getValue().stream())
         .toList();
   }
 
   JobRequest request() {
 
-    Optional<JobRequest.Indices> array =
+    Optional<JobRequest.ArraySpec> array =
         Optional.of(
-                new JobRequest.Indices(
+                new JobRequest.ArraySpec(
                     jobAllocations.size(),
-                    spec.width().filter(most -> most < jobAllocations.size())))
+                    spec.width().filter(width -> width < jobAllocations.size())))
             .filter(any -> spec.kind() == AllocationSpec.Kind.ARRAY || jobAllocations.size() > 1);
     return new JobRequest(
         jobName(),
-        spec.settings(),
-        spec.resources().withPlacement(spec.resources().placement().on(context.plan().settings())),
+        spec.settingsSection(),
+        spec.resources()
+            .withPlacement(
+                spec.resources().placement().withInterruptibleSettings(context.plan().settings())),
         new JobRequest.Work(array, spec.warning()),
         JobScript.logPrefix(context.folder(), token),
         JobScript.of(context, scheduler, spec.resources(), token, workQueue));
@@ -117,26 +119,26 @@ final class ArrayJob {
   /**
    * Updates the allocations from this job's polled statuses, and returns whether anything changed.
    */
-  boolean update(List<JobStatus> lines, Instant now) {
-    if (doubtedUntil.isPresent()
-        && lines.isEmpty()
+  boolean update(List<JobStatus> statuses, Instant now) {
+    if (unconfirmedUntil.isPresent()
+        && statuses.isEmpty()
         && jobAllocations.stream().noneMatch(JobAllocation::hasClaimed)) {
-      soughtInVain = true;
-      if (now.isBefore(doubtedUntil.get())) {
+      missingFromPoll = true;
+      if (now.isBefore(unconfirmedUntil.get())) {
         return false;
       }
-      jobAllocations.forEach(JobAllocation::excuse);
+      jobAllocations.forEach(JobAllocation::abandon);
     } else {
-      doubtedUntil = Optional.empty();
+      unconfirmedUntil = Optional.empty();
     }
-    queued = lines.stream().filter(JobStatus::isInQueue).toList();
-    lines.stream().findFirst().ifPresent(line -> identify(line.jobId()));
-    Accounting accounting = new Accounting();
-    IntFunction<Optional<JobStatus>> lineAt = byPosition(lines);
+    queuedStatuses = statuses.stream().filter(JobStatus::isInQueue).toList();
+    statuses.stream().findFirst().ifPresent(jobStatus -> setJobId(jobStatus.jobId()));
+    LazyAccountingQuery accounting = new LazyAccountingQuery();
+    IntFunction<Optional<JobStatus>> statusAt = byPosition(statuses);
     boolean changed = false;
     for (int position = 0; position < jobAllocations.size(); position++) {
       changed |=
-          jobAllocations.get(position).update(lineAt.apply(position), accounting.of(position));
+          jobAllocations.get(position).update(statusAt.apply(position), accounting.of(position));
     }
     return changed;
   }
@@ -146,19 +148,21 @@ final class ArrayJob {
    * attempt fails because of them. After a takeover this applies only to allocations that never
    * ran, which the previous dispatcher may have cancelled.
    */
-  void excuseAllBut(List<JobStatus> lines, boolean takeover) {
-    IntFunction<Optional<JobStatus>> lineAt = byPosition(lines);
+  void abandonDeadAllocations(List<JobStatus> statuses, boolean takeover) {
+    IntFunction<Optional<JobStatus>> statusAt = byPosition(statuses);
     IntStream.range(0, jobAllocations.size())
-        .filter(position -> lineAt.apply(position).filter(JobStatus::isAlive).isEmpty())
+        .filter(position -> statusAt.apply(position).filter(JobStatus::isAlive).isEmpty())
         .mapToObj(jobAllocations::get)
         .filter(jobAllocation -> !takeover || !jobAllocation.hasRun())
-        .forEach(JobAllocation::excuse);
+        .forEach(JobAllocation::abandon);
   }
 
-  private static IntFunction<Optional<JobStatus>> byPosition(List<JobStatus> lines) {
+  private static IntFunction<Optional<JobStatus>> byPosition(List<JobStatus> statuses) {
     Map<Optional<Integer>, JobStatus> found = new HashMap<>();
-    lines.forEach(
-        line -> found.merge(line.position(), line, (one, other) -> one.isAlive() ? one : other));
+    statuses.forEach(
+        jobStatus ->
+            found.merge(
+                jobStatus.position(), jobStatus, (one, other) -> one.isAlive() ? one : other));
     return position ->
         Optional.ofNullable(
             found.getOrDefault(Optional.of(position), found.get(Optional.<Integer>empty())));
@@ -168,37 +172,40 @@ final class ArrayJob {
    * Returns the statuses of the queued allocations that are stuck or no longer needed, for the
    * caller to cancel. Those that are no longer needed are marked as abandoned.
    */
-  List<JobStatus> condemn() {
-    List<JobStatus> condemned = new ArrayList<>();
-    for (JobStatus line : queued) {
-      List<JobAllocation> meant =
-          line.position()
+  List<JobStatus> selectForCancellation() {
+    List<JobStatus> toCancel = new ArrayList<>();
+    for (JobStatus jobStatus : queuedStatuses) {
+      List<JobAllocation> covered =
+          jobStatus
+              .position()
               .map(position -> List.of(jobAllocations.get(position)))
-              .orElseGet(() -> jobAllocations.stream().filter(JobAllocation::isAtWork).toList());
-      if (!line.isAlive()) {
-        condemned.add(line);
-      } else if (!meant.isEmpty()
-          && meant.stream().allMatch(jobAllocation -> jobAllocation.mustBeCancelled(line))) {
-        meant.forEach(JobAllocation::excuse);
-        condemned.add(line);
+              .orElseGet(() -> jobAllocations.stream().filter(JobAllocation::mayRunCalls).toList());
+      if (!jobStatus.isAlive()) {
+        toCancel.add(jobStatus);
+      } else if (!covered.isEmpty()
+          && covered.stream().allMatch(jobAllocation -> jobAllocation.mustBeCancelled(jobStatus))) {
+        covered.forEach(JobAllocation::abandon);
+        toCancel.add(jobStatus);
       }
     }
-    return condemned;
+    return toCancel;
   }
 
-  Optional<String> delay() {
-    return queued.stream().flatMap(line -> line.delay().stream()).findFirst();
+  Optional<String> delayReason() {
+    return queuedStatuses.stream()
+        .flatMap(jobStatus -> jobStatus.delayReason().stream())
+        .findFirst();
   }
 
-  boolean isOver() {
-    return queued.isEmpty() && jobAllocations.stream().allMatch(JobAllocation::isOver);
+  boolean isFinished() {
+    return queuedStatuses.isEmpty() && jobAllocations.stream().allMatch(JobAllocation::hasEnded);
   }
 
   /**
    * Queries the scheduler's accounting once for all the allocations, and only if one of them needs
    * it.
    */
-  private final class Accounting {
+  private final class LazyAccountingQuery {
     private @Nullable IntFunction<Optional<JobStatus>> recordAt;
 
     Supplier<Optional<JobStatus>> of(int position) {
@@ -207,7 +214,7 @@ final class ArrayJob {
           recordAt =
               byPosition(
                   jobId.map(scheduler::history).orElse(List.of()).stream()
-                      .filter(line -> isNamed(line.jobName()))
+                      .filter(jobStatus -> matchesName(jobStatus.jobName()))
                       .toList());
         }
         return recordAt.apply(position);

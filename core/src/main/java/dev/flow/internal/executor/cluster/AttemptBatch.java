@@ -50,7 +50,7 @@ final class AttemptBatch {
     return trackedAttempts.keySet().stream().findFirst().flatMap(this::remove);
   }
 
-  boolean isUnwanted() {
+  boolean hasCancelledAttempts() {
     return trackedAttempts.values().stream().anyMatch(TrackedAttempt::isDropped);
   }
 }

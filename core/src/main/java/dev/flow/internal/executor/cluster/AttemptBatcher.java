@@ -17,13 +17,13 @@ import java.util.stream.Stream;
  * at first, and later about a second of work.
  */
 final class AttemptBatcher {
-  private static final Duration BATCH = Duration.ofSeconds(1);
-  private static final int LARGEST_BATCH = 10_000;
+  private static final Duration TARGET_BATCH_DURATION = Duration.ofSeconds(1);
+  private static final int MAX_BATCH_SIZE = 10_000;
 
   private final Deque<Attempt> waiting = new ArrayDeque<>();
-  private final Deque<Attempt> cutShort = new ArrayDeque<>();
+  private final Deque<Attempt> needingFullTime = new ArrayDeque<>();
   private final Optional<Integer> fixedSize;
-  private final int mostBatches;
+  private final int maxOutstandingBatches;
   private final BatchSizer batchSizer;
 
   /**
@@ -32,13 +32,14 @@ final class AttemptBatcher {
    * @param firstOnly whether the batch needs an allocation's whole time limit, so that a worker may
    *     only claim it as its first batch
    */
-  record Contents(List<Attempt> attempts, boolean firstOnly) {}
+  record BatchContents(List<Attempt> attempts, boolean firstOnly) {}
 
   AttemptBatcher(TaskOptions options, AllocationSpec spec) {
     this.fixedSize = options.batch().filter(size -> !spec.isPool());
     // Outside a pool, the limit on allocations enforces "parallel", even with no dispatcher.
-    this.mostBatches = options.parallel().filter(most -> spec.isPool()).orElse(Integer.MAX_VALUE);
-    this.batchSizer = new BatchSizer(BATCH, options.batch().orElse(LARGEST_BATCH));
+    this.maxOutstandingBatches =
+        options.parallel().filter(limit -> spec.isPool()).orElse(Integer.MAX_VALUE);
+    this.batchSizer = new BatchSizer(TARGET_BATCH_DURATION, options.batch().orElse(MAX_BATCH_SIZE));
   }
 
   BatchSizer batchSizer() {
@@ -46,41 +47,41 @@ final class AttemptBatcher {
   }
 
   /** The maximum number of the task's batches that may be offered or claimed at once. */
-  int mostBatches() {
-    return mostBatches;
+  int maxOutstandingBatches() {
+    return maxOutstandingBatches;
   }
 
   void add(Attempt attempt, boolean firstOnly) {
-    (firstOnly ? cutShort : waiting).add(attempt);
+    (firstOnly ? needingFullTime : waiting).add(attempt);
   }
 
   /** Estimates how many batches the waiting attempts will make. */
-  int batches() {
+  int estimatedBatchCount() {
     int size = fixedSize.orElse(batchSizer.size());
-    return cutShort.size() + (waiting.isEmpty() ? 0 : (waiting.size() - 1) / size + 1);
+    return needingFullTime.size() + (waiting.isEmpty() ? 0 : (waiting.size() - 1) / size + 1);
   }
 
-  Contents next() {
-    if (!cutShort.isEmpty()) {
-      return new Contents(List.of(cutShort.remove()), true);
+  BatchContents nextBatch() {
+    if (!needingFullTime.isEmpty()) {
+      return new BatchContents(List.of(needingFullTime.remove()), true);
     } else if (fixedSize.isPresent()) {
-      return new Contents(
+      return new BatchContents(
           Stream.generate(waiting::remove)
               .limit(Math.min(waiting.size(), fixedSize.get()))
               .toList(),
           false);
     }
-    return new Contents(BatchSizer.take(waiting, batchSizer.size()), false);
+    return new BatchContents(BatchSizer.takeBatch(waiting, batchSizer.size()), false);
   }
 
   void removeIf(Predicate<AttemptId> unwanted) {
-    Stream.of(waiting, cutShort)
+    Stream.of(waiting, needingFullTime)
         .forEach(attempts -> attempts.removeIf(attempt -> unwanted.test(attempt.id())));
   }
 
   List<Attempt> takeAll() {
-    List<Attempt> all = Stream.concat(cutShort.stream(), waiting.stream()).toList();
-    cutShort.clear();
+    List<Attempt> all = Stream.concat(needingFullTime.stream(), waiting.stream()).toList();
+    needingFullTime.clear();
     waiting.clear();
     return all;
   }

@@ -22,38 +22,38 @@ import java.util.stream.Stream;
  */
 final class AttemptBatches {
   /** Limits the files in the work queue, and so the array indices that are pending for them. */
-  static final int MOST_ON_OFFER = 1000;
+  static final int MAX_OFFERED_BATCHES = 1000;
 
   private final ExecutorContext context;
   private final AllocationSpec spec;
   private final FileWorkQueue workQueue;
-  private final Rerouting rerouting;
+  private final Requeuer requeuer;
   private final Map<String, AttemptBatcher> batchers = new LinkedHashMap<>();
   private final Map<String, AttemptBatch> offered = new LinkedHashMap<>();
   private final Map<String, AttemptBatch> claimed = new HashMap<>();
   private long sequence;
 
   /** Requeues an attempt that needs another allocation, without using up one of its retries. */
-  interface Rerouting {
-    void accept(Attempt attempt, boolean firstOnly);
+  interface Requeuer {
+    void requeue(Attempt attempt, boolean firstOnly);
   }
 
   AttemptBatches(
-      ExecutorContext context, AllocationSpec spec, FileWorkQueue workQueue, Rerouting rerouting) {
+      ExecutorContext context, AllocationSpec spec, FileWorkQueue workQueue, Requeuer requeuer) {
     this.context = context;
     this.spec = spec;
     this.workQueue = workQueue;
-    this.rerouting = rerouting;
+    this.requeuer = requeuer;
   }
 
   /** Loads the batches that an earlier dispatcher left in the work queue. */
-  void inherit() {
+  void loadInherited() {
     // Offers before claims, so that a batch which is claimed meanwhile is not missed.
-    workQueue.offers().forEach(name -> inherit(name, workQueue.read(name)));
-    workQueue.claims().forEach(claim -> inherit(claim.batch(), workQueue.read(claim)));
+    workQueue.offeredBatches().forEach(name -> loadInherited(name, workQueue.read(name)));
+    workQueue.claims().forEach(claim -> loadInherited(claim.batch(), workQueue.read(claim)));
   }
 
-  private void inherit(String name, List<Attempt> attempts) {
+  private void loadInherited(String name, List<Attempt> attempts) {
     if (!attempts.isEmpty()) {
       offered.put(
           name,
@@ -75,13 +75,13 @@ final class AttemptBatches {
     return Optional.ofNullable(batchers.get(task)).map(AttemptBatcher::batchSizer);
   }
 
-  int onOffer() {
+  int offeredCount() {
     return offered.size();
   }
 
   /** Estimates how many batches are still to be offered. */
-  int toCome() {
-    return batchers.values().stream().mapToInt(AttemptBatcher::batches).sum();
+  int unofferedCount() {
+    return batchers.values().stream().mapToInt(AttemptBatcher::estimatedBatchCount).sum();
   }
 
   Set<String> waitingTasks() {
@@ -89,31 +89,32 @@ final class AttemptBatches {
   }
 
   boolean isEmpty() {
-    return offered.isEmpty() && claimed.isEmpty() && toCome() == 0;
+    return offered.isEmpty() && claimed.isEmpty() && unofferedCount() == 0;
   }
 
   /**
    * Fills the work queue, but only once it is half empty, so that the resulting array jobs are
    * large.
    */
-  void offer() {
-    boolean offering = offered.size() <= MOST_ON_OFFER / 2;
+  void offerBatches() {
+    boolean offering = offered.size() <= MAX_OFFERED_BATCHES / 2;
     while (offering) {
       offering = false;
       for (Map.Entry<String, AttemptBatcher> batcher : batchers.entrySet()) {
         offering |=
-            offered.size() < MOST_ON_OFFER && offerOne(batcher.getKey(), batcher.getValue());
+            offered.size() < MAX_OFFERED_BATCHES && offerOne(batcher.getKey(), batcher.getValue());
       }
     }
   }
 
   private boolean offerOne(String task, AttemptBatcher batcher) {
-    if (batcher.batches() == 0
-        || (batcher.mostBatches() <= offered.size() + claimed.size()
-            && batcher.mostBatches() <= all().filter(batch -> batch.task().equals(task)).count())) {
+    if (batcher.estimatedBatchCount() == 0
+        || (batcher.maxOutstandingBatches() <= offered.size() + claimed.size()
+            && batcher.maxOutstandingBatches()
+                <= all().filter(batch -> batch.task().equals(task)).count())) {
       return false;
     }
-    AttemptBatcher.Contents contents = batcher.next();
+    AttemptBatcher.BatchContents contents = batcher.nextBatch();
     String name = FileWorkQueue.batchName(context.epoch(), ++sequence, contents.firstOnly());
     workQueue.offer(name, contents.attempts());
     offered.put(
@@ -126,7 +127,7 @@ final class AttemptBatches {
   }
 
   /** Marks a batch as claimed and returns it; empty if the batch is already closed. */
-  Optional<AttemptBatch> claim(String name) {
+  Optional<AttemptBatch> markClaimed(String name) {
     Optional.ofNullable(offered.remove(name)).ifPresent(batch -> claimed.put(name, batch));
     return Optional.ofNullable(claimed.get(name));
   }
@@ -140,15 +141,15 @@ final class AttemptBatches {
         .filter(batchSizer -> !batch.trackedAttempts().isEmpty())
         .ifPresent(BatchSizer::reset);
     workQueue.discard(new FileWorkQueue.Claim(batch.name(), allocation));
-    release(batch);
+    requeueIfWanted(batch);
   }
 
-  void release(TrackedAttempt trackedAttempt, boolean firstOnly) {
-    trackedAttempt.release().ifPresent(attempt -> rerouting.accept(attempt, firstOnly));
+  void requeueIfWanted(TrackedAttempt trackedAttempt, boolean firstOnly) {
+    trackedAttempt.takeForRequeue().ifPresent(attempt -> requeuer.requeue(attempt, firstOnly));
   }
 
-  private void release(AttemptBatch batch) {
-    batch.trackedAttempts().forEach(trackedAttempt -> release(trackedAttempt, false));
+  private void requeueIfWanted(AttemptBatch batch) {
+    batch.trackedAttempts().forEach(trackedAttempt -> requeueIfWanted(trackedAttempt, false));
   }
 
   /** Withdraws the oldest offered attempt, if any, and requeues the rest of its batch. */
@@ -156,7 +157,7 @@ final class AttemptBatches {
     for (AttemptBatch batch : List.copyOf(offered.values())) {
       if (withdraw(batch)) {
         Optional<TrackedAttempt> first = batch.removeFirst();
-        release(batch);
+        requeueIfWanted(batch);
         return first;
       }
     }
@@ -170,8 +171,8 @@ final class AttemptBatches {
   void withdrawAllBut(int kept) {
     int count = 0;
     for (AttemptBatch batch : List.copyOf(offered.values())) {
-      if ((batch.isUnwanted() || ++count > kept) && withdraw(batch)) {
-        release(batch);
+      if ((batch.hasCancelledAttempts() || ++count > kept) && withdraw(batch)) {
+        requeueIfWanted(batch);
       }
     }
   }
@@ -189,7 +190,7 @@ final class AttemptBatches {
     withdrawAllBut(0);
     batchers.values().stream()
         .flatMap(batcher -> batcher.takeAll().stream())
-        .forEach(attempt -> context.fail(attempt.id(), failure));
+        .forEach(attempt -> context.reportFailure(attempt.id(), failure));
   }
 
   private boolean withdraw(AttemptBatch batch) {

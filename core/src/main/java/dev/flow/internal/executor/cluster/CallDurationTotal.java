@@ -13,16 +13,16 @@ final class CallDurationTotal {
   private int calls;
   private long millis;
 
-  void add(Duration wall) {
+  void add(Duration wallTime) {
     calls++;
-    millis += wall.toMillis();
+    millis += wallTime.toMillis();
   }
 
   /** Passes the total to the sizer, if there is one, and resets the total either way. */
-  void tell(Optional<BatchSizer> batchSizer) {
+  void flushTo(Optional<BatchSizer> batchSizer) {
     if (calls > 0) {
       batchSizer.ifPresent(
-          listener -> listener.observe(calls, TimeUnit.MILLISECONDS.toNanos(millis)));
+          sizer -> sizer.recordDuration(calls, TimeUnit.MILLISECONDS.toNanos(millis)));
     }
     calls = 0;
     millis = 0;

@@ -34,37 +34,37 @@ public final class ClusterExecutor implements Executor {
    * The approximate maximum number of one task's array indices that are pending at once, if no
    * other limit applies.
    */
-  public static final int USUAL_QUEUE_LENGTH = AttemptBatches.MOST_ON_OFFER;
+  public static final int DEFAULT_MAX_PENDING_INDICES = AttemptBatches.MAX_OFFERED_BATCHES;
 
-  private static final Duration SHORTEST_PAUSE = Duration.ofMillis(40);
+  private static final Duration MIN_STEP_INTERVAL = Duration.ofMillis(40);
   // Reading files puts no load on the scheduler, so files are read more often than it is polled.
-  private static final Duration SHORTEST_POLL_PAUSE = Duration.ofSeconds(1);
-  private static final Duration CLOSING_POLL_PAUSE = Duration.ofMillis(100);
-  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+  private static final Duration MIN_POLL_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration CLOSING_POLL_INTERVAL = Duration.ofMillis(100);
+  private static final Duration MAX_STEP_INTERVAL = Duration.ofSeconds(10);
   // The pause between steps is the time since the last activity, divided by this number.
-  private static final int PAUSE_DIVISOR = 5;
+  private static final int STEP_INTERVAL_DIVISOR = 5;
   // Waiting this long for further requests puts attempts that become ready together in one array.
-  private static final Duration GATHERING = Duration.ofMillis(30);
-  private static final Duration LONGEST_GATHERING = Duration.ofSeconds(2);
+  private static final Duration REQUEST_DEBOUNCE = Duration.ofMillis(30);
+  private static final Duration MAX_REQUEST_DEBOUNCE = Duration.ofSeconds(2);
   private static final Duration CLOSING_TIMEOUT = Duration.ofMinutes(2);
 
   private final ExecutorContext context;
   private final InstantSource clock;
-  private final ClusterJobs cluster;
+  private final ClusterJobs clusterJobs;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
-  private final Thread thread = new Thread(this::serve, "flow-cluster");
-  private boolean broken;
+  private final Thread thread = new Thread(this::runLoop, "flow-cluster");
+  private boolean threadFailed;
   private boolean abandoned;
-  private Optional<Instant> giveUpAt = Optional.empty();
-  private Instant lastNews;
+  private Optional<Instant> closingDeadline = Optional.empty();
+  private Instant lastActivity;
   private Instant lastPoll = Instant.MIN;
 
   /** Creates an executor that does nothing until {@link #step} is called. */
   ClusterExecutor(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
     this.context = context;
     this.clock = clock;
-    this.cluster = new ClusterJobs(context, scheduler, clock);
-    this.lastNews = clock.instant();
+    this.clusterJobs = new ClusterJobs(context, scheduler, clock);
+    this.lastActivity = clock.instant();
   }
 
   /** Starts an executor on a thread of its own. */
@@ -78,7 +78,7 @@ public final class ClusterExecutor implements Executor {
 
   /** Lists the folders of the resource queues that may still have jobs on the scheduler. */
   public static List<Path> resourceQueueFolders(RunFolder folder, ExecutorKind kind) {
-    return FileOperations.list(folder.batches()).stream()
+    return FileOperations.list(folder.workQueues()).stream()
         .filter(resourceQueue -> FileOperations.name(resourceQueue).startsWith(kind.label() + "-"))
         .toList();
   }
@@ -89,19 +89,21 @@ public final class ClusterExecutor implements Executor {
     ResourceQueues resourceQueues = new ResourceQueues(context, scheduler, MonotonicClock.INSTANCE);
     attempts.forEach(resourceQueues::add);
     List<String> commands = new ArrayList<>();
-    int largest = scheduler.limits().largestArray();
+    int maxArraySize = scheduler.limits().maxArraySize();
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
       AllocationSpec spec = resourceQueue.spec();
       int wanted =
           Math.min(
-              resourceQueue.batches().toCome(),
-              spec.isPool() ? spec.width().orElseThrow() : AttemptBatches.MOST_ON_OFFER);
-      for (int from = 0; from < wanted; from += largest) {
+              resourceQueue.batches().unofferedCount(),
+              spec.isPool() ? spec.width().orElseThrow() : AttemptBatches.MAX_OFFERED_BATCHES);
+      for (int from = 0; from < wanted; from += maxArraySize) {
         String token = ClusterJobs.token(scheduler, context.epoch(), commands.size() + 1);
         commands.add(
             scheduler
                 .submitCommand(
-                    resourceQueue.describe(token, Math.min(largest, wanted - from)).request())
+                    resourceQueue
+                        .newArrayJob(token, Math.min(maxArraySize, wanted - from))
+                        .request())
                 .toShell());
       }
     }
@@ -110,41 +112,41 @@ public final class ClusterExecutor implements Executor {
 
   @Override
   public void submit(List<Attempt> attempts) {
-    requests.add(() -> attempts.forEach(cluster::add));
+    requests.add(() -> attempts.forEach(clusterJobs::add));
   }
 
   @Override
   public void cancel(String task) {
-    requests.add(() -> cluster.withdraw(attempt -> attempt.task().equals(task)));
+    requests.add(() -> clusterJobs.withdraw(attempt -> attempt.task().equals(task)));
   }
 
   @Override
   public void withdraw(Set<AttemptId> attempts) {
-    requests.add(() -> cluster.withdraw(attempts::contains));
+    requests.add(() -> clusterJobs.withdraw(attempts::contains));
   }
 
   @Override
-  public void tell(Reply reply) {
-    requests.add(() -> cluster.tell(reply));
+  public void sendReply(Reply reply) {
+    requests.add(() -> clusterJobs.sendReply(reply));
   }
 
   @Override
-  public void release() {
-    requests.add(cluster::cancelAll);
+  public void releaseIdleWorkers() {
+    requests.add(clusterJobs::cancelAll);
   }
 
   @Override
   public void close() {
     beginClosing();
     join();
-    if (broken) {
+    if (threadFailed) {
       // The thread ended before it could see the request.
-      cluster.cancelAll();
+      clusterJobs.cancelAll();
     }
-    if (!cluster.leftovers().isEmpty()) {
+    if (!clusterJobs.remainingJobNames().isEmpty()) {
       throw new FlowException(
           "could not make sure that these jobs are gone: %s."
-              .formatted(String.join(", ", cluster.leftovers())));
+              .formatted(String.join(", ", clusterJobs.remainingJobNames())));
     }
   }
 
@@ -171,16 +173,16 @@ public final class ClusterExecutor implements Executor {
   void beginClosing() {
     requests.add(
         () -> {
-          cluster.cancelAll();
-          giveUpAt = Optional.of(clock.instant().plus(CLOSING_TIMEOUT));
+          clusterJobs.cancelAll();
+          closingDeadline = Optional.of(clock.instant().plus(CLOSING_TIMEOUT));
         });
   }
 
   /** Whether no further step is needed. */
   boolean hasStopped() {
     return abandoned
-        || giveUpAt
-            .filter(time -> cluster.isEmpty() || !clock.instant().isBefore(time))
+        || closingDeadline
+            .filter(time -> clusterJobs.isEmpty() || !clock.instant().isBefore(time))
             .isPresent();
   }
 
@@ -195,39 +197,41 @@ public final class ClusterExecutor implements Executor {
     if (abandoned) {
       return;
     }
-    boolean news = cluster.readFiles() || !waiting.isEmpty();
-    Duration pollPause = giveUpAt.isPresent() ? CLOSING_POLL_PAUSE : SHORTEST_POLL_PAUSE;
-    if (cluster.wantsPoll() || !clock.instant().isBefore(lastPoll.plus(pollPause))) {
-      news |= cluster.poll(clock.instant());
+    boolean hadActivity = clusterJobs.readFiles() || !waiting.isEmpty();
+    Duration pollInterval = closingDeadline.isPresent() ? CLOSING_POLL_INTERVAL : MIN_POLL_INTERVAL;
+    if (clusterJobs.needsPoll() || !clock.instant().isBefore(lastPoll.plus(pollInterval))) {
+      hadActivity |= clusterJobs.poll(clock.instant());
       lastPoll = clock.instant();
     }
-    Instant turnEnds = clock.instant().plus(SHORTEST_POLL_PAUSE);
-    while (clock.instant().isBefore(turnEnds) && cluster.submitNext(clock.instant())) {
-      news = true;
+    Instant submitDeadline = clock.instant().plus(MIN_POLL_INTERVAL);
+    while (clock.instant().isBefore(submitDeadline) && clusterJobs.submitNext(clock.instant())) {
+      hadActivity = true;
     }
-    cluster.reportDelays();
-    if (news) {
-      lastNews = clock.instant();
+    clusterJobs.reportDelays();
+    if (hadActivity) {
+      lastActivity = clock.instant();
     }
   }
 
-  private void serve() {
+  private void runLoop() {
     try {
       while (!hasStopped()) {
         awaitRequests();
         step();
       }
     } catch (InterruptedException | RuntimeException | Error e) {
-      broken = true;
+      threadFailed = true;
       context.report(
           new Report.Fatal(
               e instanceof FlowException ? String.valueOf(e.getMessage()) : e.toString()));
     }
   }
 
-  private Duration pause() {
-    Duration pause = Duration.between(lastNews, clock.instant()).dividedBy(PAUSE_DIVISOR);
-    return Collections.max(List.of(SHORTEST_PAUSE, Collections.min(List.of(pause, LONGEST_PAUSE))));
+  private Duration stepInterval() {
+    Duration stepInterval =
+        Duration.between(lastActivity, clock.instant()).dividedBy(STEP_INTERVAL_DIVISOR);
+    return Collections.max(
+        List.of(MIN_STEP_INTERVAL, Collections.min(List.of(stepInterval, MAX_STEP_INTERVAL))));
   }
 
   /**
@@ -235,14 +239,14 @@ public final class ClusterExecutor implements Executor {
    * it closely.
    */
   private void awaitRequests() throws InterruptedException {
-    Runnable next = requests.poll(pause().toMillis(), TimeUnit.MILLISECONDS);
-    Instant deadline = clock.instant().plus(LONGEST_GATHERING);
+    Runnable next = requests.poll(stepInterval().toMillis(), TimeUnit.MILLISECONDS);
+    Instant deadline = clock.instant().plus(MAX_REQUEST_DEBOUNCE);
     while (next != null) {
       next.run();
-      lastNews = clock.instant();
+      lastActivity = clock.instant();
       next =
-          lastNews.isBefore(deadline)
-              ? requests.poll(GATHERING.toMillis(), TimeUnit.MILLISECONDS)
+          lastActivity.isBefore(deadline)
+              ? requests.poll(REQUEST_DEBOUNCE.toMillis(), TimeUnit.MILLISECONDS)
               : null;
     }
   }

@@ -32,10 +32,10 @@ final class ClusterJobs {
   private final JobSubmitter submitter;
   // These attempts wait for the first poll, which shows whether an earlier dispatcher's jobs still
   // hold them.
-  private final List<Attempt> early = new ArrayList<>();
-  private final Map<String, String> delays = new HashMap<>();
-  private boolean inheriting;
-  private boolean hasUnwanted;
+  private final List<Attempt> deferredAttempts = new ArrayList<>();
+  private final Map<String, String> reportedDelays = new HashMap<>();
+  private boolean awaitingFirstPoll;
+  private boolean cancellationPending;
 
   ClusterJobs(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
     this.context = context;
@@ -44,9 +44,9 @@ final class ClusterJobs {
     this.quota = new SubmitQuota(context, scheduler);
     this.submitter = new JobSubmitter(context.epoch(), scheduler, resourceQueues, quota);
     ClusterExecutor.resourceQueueFolders(context.folder(), scheduler.dialect().kind())
-        .forEach(resourceQueues::inherit);
-    resourceQueues.listOrphans();
-    this.inheriting = !resourceQueues.list().isEmpty();
+        .forEach(resourceQueues::loadInherited);
+    resourceQueues.indexOrphans();
+    this.awaitingFirstPoll = !resourceQueues.list().isEmpty();
   }
 
   /**
@@ -57,27 +57,27 @@ final class ClusterJobs {
   }
 
   void add(Attempt attempt) {
-    if (inheriting) {
-      early.add(attempt);
+    if (awaitingFirstPoll) {
+      deferredAttempts.add(attempt);
     } else {
       resourceQueues.add(attempt);
     }
   }
 
   void withdraw(Predicate<AttemptId> unwanted) {
-    early.removeIf(attempt -> unwanted.test(attempt.id()));
+    deferredAttempts.removeIf(attempt -> unwanted.test(attempt.id()));
     resourceQueues.list().forEach(resourceQueue -> resourceQueue.batches().cancel(unwanted));
-    hasUnwanted = true;
+    cancellationPending = true;
   }
 
-  void tell(Reply reply) {
-    resourceQueues.list().forEach(resourceQueue -> resourceQueue.tell(reply));
+  void sendReply(Reply reply) {
+    resourceQueues.list().forEach(resourceQueue -> resourceQueue.sendReply(reply));
   }
 
   void cancelAll() {
-    early.clear();
-    resourceQueues.list().forEach(ResourceQueue::shut);
-    hasUnwanted = true;
+    deferredAttempts.clear();
+    resourceQueues.list().forEach(ResourceQueue::shutDown);
+    cancellationPending = true;
   }
 
   boolean isEmpty() {
@@ -85,7 +85,7 @@ final class ClusterJobs {
   }
 
   /** The names of the jobs that should be cancelled, and are not yet known to be gone. */
-  List<String> leftovers() {
+  List<String> remainingJobNames() {
     return arrayJobs()
         .filter(arrayJob -> arrayJob.jobAllocations().stream().anyMatch(JobAllocation::isUnwanted))
         .map(ArrayJob::jobName)
@@ -99,42 +99,42 @@ final class ClusterJobs {
     boolean changed = false;
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
       changed |= resourceQueue.readFiles();
-      hasUnwanted |= !inheriting && resourceQueue.trim();
+      cancellationPending |= !awaitingFirstPoll && resourceQueue.markSurplusAllocations();
     }
     resourceQueues.removeFinished();
     return changed;
   }
 
   /** Whether there may be allocations to cancel, which happens only in {@link #poll}. */
-  boolean wantsPoll() {
-    return hasUnwanted;
+  boolean needsPoll() {
+    return cancellationPending;
   }
 
   /** Polls the scheduler, cancels unneeded allocations, and returns whether anything changed. */
   boolean poll(Instant now) {
-    hasUnwanted = false;
+    cancellationPending = false;
     // If the scheduler does not answer, the jobs' states are unknown. The jobs are not dead.
-    Optional<List<JobStatus>> answer =
+    Optional<List<JobStatus>> polled =
         arrayJobs().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
-    if (answer.isEmpty()) {
+    if (polled.isEmpty()) {
       return false;
     }
-    quota.count(answer.get());
-    Map<String, List<JobStatus>> queue =
-        answer.get().stream().collect(Collectors.groupingBy(JobStatus::jobName));
+    quota.countQueuedJobs(polled.get());
+    Map<String, List<JobStatus>> statusesByJobName =
+        polled.get().stream().collect(Collectors.groupingBy(JobStatus::jobName));
     boolean changed = false;
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
-      changed |= update(resourceQueue, queue, now);
+      changed |= update(resourceQueue, statusesByJobName, now);
     }
-    submitter.reconsider();
-    if (inheriting) {
-      inheriting = false;
-      early.forEach(resourceQueues::add);
-      early.clear();
+    submitter.clearBackoffIfConfirmed();
+    if (awaitingFirstPoll) {
+      awaitingFirstPoll = false;
+      deferredAttempts.forEach(resourceQueues::add);
+      deferredAttempts.clear();
     }
-    resourceQueues.list().forEach(ResourceQueue::trim);
+    resourceQueues.list().forEach(ResourceQueue::markSurplusAllocations);
     List<JobStatus> unwanted =
-        arrayJobs().flatMap(arrayJob -> arrayJob.condemn().stream()).toList();
+        arrayJobs().flatMap(arrayJob -> arrayJob.selectForCancellation().stream()).toList();
     if (!unwanted.isEmpty()) {
       scheduler.cancel(unwanted);
     }
@@ -143,15 +143,16 @@ final class ClusterJobs {
   }
 
   private boolean update(
-      ResourceQueue resourceQueue, Map<String, List<JobStatus>> queue, Instant now) {
+      ResourceQueue resourceQueue, Map<String, List<JobStatus>> statusesByJobName, Instant now) {
     // Read after the poll, so that all the claims of a dead allocation are known.
     boolean changed = resourceQueue.readFiles();
     for (ArrayJob arrayJob : List.copyOf(resourceQueue.arrayJobs())) {
-      if (inheriting) {
-        arrayJob.excuseAllBut(arrayJob.linesIn(queue), context.start().isTakeover());
+      if (awaitingFirstPoll) {
+        arrayJob.abandonDeadAllocations(
+            arrayJob.statusesIn(statusesByJobName), context.start().isTakeover());
       }
-      changed |= arrayJob.update(arrayJob.linesIn(queue), now);
-      if (arrayJob.isOver()) {
+      changed |= arrayJob.update(arrayJob.statusesIn(statusesByJobName), now);
+      if (arrayJob.isFinished()) {
         resourceQueue.remove(arrayJob);
       }
     }
@@ -160,7 +161,7 @@ final class ClusterJobs {
 
   /** Submits one more array job if possible, and returns whether it did. */
   boolean submitNext(Instant now) {
-    return !inheriting && submitter.submitNext(now);
+    return !awaitingFirstPoll && submitter.submitNext(now);
   }
 
   private Stream<ArrayJob> arrayJobs() {
@@ -172,28 +173,28 @@ final class ClusterJobs {
   void reportDelays() {
     Map<String, String> now = new HashMap<>();
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
-      delayOf(resourceQueue)
+      delayReasonOf(resourceQueue)
           .ifPresent(
               reason ->
                   resourceQueue.batches().waitingTasks().forEach(task -> now.put(task, reason)));
     }
-    Stream.concat(now.keySet().stream(), delays.keySet().stream())
+    Stream.concat(now.keySet().stream(), reportedDelays.keySet().stream())
         .distinct()
-        .filter(task -> !Objects.equals(now.get(task), delays.get(task)))
+        .filter(task -> !Objects.equals(now.get(task), reportedDelays.get(task)))
         .forEach(
             task -> context.report(new Report.Delayed(task, Optional.ofNullable(now.get(task)))));
-    delays.clear();
-    delays.putAll(now);
+    reportedDelays.clear();
+    reportedDelays.putAll(now);
   }
 
-  private Optional<String> delayOf(ResourceQueue resourceQueue) {
+  private Optional<String> delayReasonOf(ResourceQueue resourceQueue) {
     return submitter
-        .objectionTo(resourceQueue)
+        .submitErrorOf(resourceQueue)
         .map("submitting again after: "::concat)
         .or(
             () ->
                 resourceQueue.arrayJobs().stream()
-                    .flatMap(arrayJob -> arrayJob.delay().stream())
+                    .flatMap(arrayJob -> arrayJob.delayReason().stream())
                     .findFirst())
         .or(
             () ->

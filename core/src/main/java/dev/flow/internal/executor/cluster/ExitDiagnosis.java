@@ -23,8 +23,8 @@ import java.util.function.Supplier;
  * accounting records may appear late, so the diagnosis can take several polls.
  */
 final class ExitDiagnosis {
-  private static final int LOG_BYTES = 4000;
-  private static final Duration BETWEEN_INQUIRIES = Duration.ofSeconds(5);
+  private static final int LOG_TAIL_BYTES = 4000;
+  private static final Duration ACCOUNTING_QUERY_INTERVAL = Duration.ofSeconds(5);
 
   private final String allocation;
   private final Path log;
@@ -34,17 +34,20 @@ final class ExitDiagnosis {
   private final FileWorkQueue workQueue;
   private final InstantSource clock;
   private final Instant deadline;
-  private Instant nextInquiry;
+  private Instant nextAccountingQuery;
 
   /**
    * What the worker's result file shows.
    *
-   * @param isMissing whether the worker has claimed a batch, yet nothing has been read from its
-   *     result file
-   * @param lastWords the failure of the worker's last attempt, if it failed and is not yet reported
+   * @param isResultFileMissing whether the worker has claimed a batch, yet nothing has been read
+   *     from its result file
+   * @param unreportedFailure the failure of the worker's last attempt, if it failed and is not yet
+   *     reported
    */
-  record Testimony(
-      boolean isMissing, boolean everStarted, Optional<AttemptOutcome.Failed> lastWords) {}
+  record WorkerEvidence(
+      boolean isResultFileMissing,
+      boolean everStarted,
+      Optional<AttemptOutcome.Failed> unreportedFailure) {}
 
   ExitDiagnosis(
       String allocation,
@@ -60,46 +63,53 @@ final class ExitDiagnosis {
     this.resources = resources;
     this.workQueue = workQueue;
     this.clock = clock;
-    this.nextInquiry = clock.instant();
-    this.deadline = nextInquiry.plus(context.config().grace());
+    this.nextAccountingQuery = clock.instant();
+    this.deadline = nextAccountingQuery.plus(context.config().grace());
   }
 
   /**
    * Returns the cause; empty if it is too early to say.
    *
-   * @param listed the allocation's status in the last poll, if the scheduler still lists it
-   * @param history queries the scheduler's accounting
+   * @param polledStatus the allocation's status in the last poll, if the scheduler still lists it
+   * @param accountingQuery queries the scheduler's accounting
    */
-  Optional<AttemptOutcome.Failed> conclude(
-      Testimony worker, Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
+  Optional<AttemptOutcome.Failed> findCause(
+      WorkerEvidence evidence,
+      Optional<JobStatus> polledStatus,
+      Supplier<Optional<JobStatus>> accountingQuery) {
     Instant now = clock.instant();
     boolean overdue = !now.isBefore(deadline);
-    if (worker.isMissing() && !overdue) {
+    if (evidence.isResultFileMissing() && !overdue) {
       // A shared file system may show the result file late. Without the file, the wrong attempt
       // would be failed.
       return Optional.empty();
     }
-    Optional<JobStatus> known = listed.or(() -> inquire(history, now));
-    Optional<AttemptOutcome.Failed> exit =
-        worker.lastWords().filter(failure -> failure.cause() == Cause.EXIT);
-    return byScheduler(known)
-        .or(() -> worker.lastWords().filter(failure -> exit.isEmpty()))
+    Optional<JobStatus> knownStatus =
+        polledStatus.or(() -> queryAccountingIfDue(accountingQuery, now));
+    Optional<AttemptOutcome.Failed> reportedExit =
+        evidence.unreportedFailure().filter(failure -> failure.cause() == Cause.EXIT);
+    return failureFromScheduler(knownStatus)
+        .or(() -> evidence.unreportedFailure().filter(failure -> reportedExit.isEmpty()))
         .or(
             () ->
-                JobScript.exitOf(workQueue, allocation)
-                    .filter(status -> status != 0 || exit.isPresent())
+                JobScript.readWorkerExitStatus(workQueue, allocation)
+                    .filter(status -> status != 0 || reportedExit.isPresent())
                     .map(
                         status ->
-                            worker.everStarted()
-                                ? WorkerExitFailures.byStatus(status, exit)
-                                : WorkerExitFailures.byStatusBeforeStart(status, log)))
-        .or(() -> known.flatMap(JobStatus::ending).flatMap(ended -> byScript(ended.exitStatus())))
+                            evidence.everStarted()
+                                ? WorkerExitFailures.fromExitStatus(status, reportedExit)
+                                : WorkerExitFailures.fromExitStatusBeforeStart(status, log)))
+        .or(
+            () ->
+                knownStatus
+                    .flatMap(JobStatus::asEnded)
+                    .flatMap(ended -> failureFromScriptStatus(ended.exitStatus())))
         // There is no sign of a failure. Wait until the deadline, since a shared file system may
         // show the result late.
         .or(
             () ->
                 overdue
-                    ? exit.or(
+                    ? reportedExit.or(
                         () ->
                             Optional.of(
                                 AttemptOutcome.Failed.of(
@@ -107,35 +117,41 @@ final class ExitDiagnosis {
                     : Optional.empty());
   }
 
-  private Optional<JobStatus> inquire(Supplier<Optional<JobStatus>> history, Instant now) {
-    if (now.isBefore(nextInquiry)) {
+  private Optional<JobStatus> queryAccountingIfDue(
+      Supplier<Optional<JobStatus>> accountingQuery, Instant now) {
+    if (now.isBefore(nextAccountingQuery)) {
       return Optional.empty();
     }
-    nextInquiry = now.plus(BETWEEN_INQUIRIES);
-    return history.get();
+    nextAccountingQuery = now.plus(ACCOUNTING_QUERY_INTERVAL);
+    return accountingQuery.get();
   }
 
-  private Optional<AttemptOutcome.Failed> byScheduler(Optional<JobStatus> known) {
+  private Optional<AttemptOutcome.Failed> failureFromScheduler(Optional<JobStatus> knownStatus) {
     String job =
-        scheduler.dialect().title() + " job" + known.map(line -> " " + line.jobId()).orElse("");
+        scheduler.dialect().displayName()
+            + " job"
+            + knownStatus.map(jobStatus -> " " + jobStatus.jobId()).orElse("");
     return scheduler
         .terminationReasonIn(
-            FileOperations.tail(log, LOG_BYTES)
+            FileOperations.tail(log, LOG_TAIL_BYTES)
                 + FileOperations.tail(
-                    log.resolveSibling(allocation + JobRequest.EPILOGUE), LOG_BYTES))
-        .or(() -> known.flatMap(JobStatus::ending).flatMap(JobStatus.Ended::terminationReason))
-        .map(terminationReason -> terminationReason.failure(job, resources));
+                    log.resolveSibling(allocation + JobRequest.SCHEDULER_OUTPUT_SUFFIX),
+                    LOG_TAIL_BYTES))
+        .or(
+            () ->
+                knownStatus.flatMap(JobStatus::asEnded).flatMap(JobStatus.Ended::terminationReason))
+        .map(terminationReason -> terminationReason.toFailure(job, resources));
   }
 
-  private Optional<AttemptOutcome.Failed> byScript(int status) {
+  private Optional<AttemptOutcome.Failed> failureFromScriptStatus(int status) {
     return Optional.ofNullable(
             switch (status) {
-              case 0, JobScript.WORKER_FAILED -> null;
-              case JobScript.NO_FOLDER ->
+              case 0, JobScript.EXIT_WORKER_FAILED -> null;
+              case JobScript.EXIT_NO_FOLDER ->
                   "its node cannot reach the run directory or %s. See flow doctor"
                       .formatted(workingDir);
-              case JobScript.REQUEUED -> "the scheduler stopped its job and started it again";
-              default -> AttemptFailures.ofStatus(status);
+              case JobScript.EXIT_REQUEUED -> "the scheduler stopped its job and started it again";
+              default -> AttemptFailures.describeExitStatus(status);
             })
         .map(message -> AttemptOutcome.Failed.of(Cause.LOST, message));
   }

@@ -25,7 +25,7 @@ import java.util.function.Supplier;
  */
 final class JobAllocation {
   // Time for a worker to notice a file, and for its job to end.
-  private static final Duration MARGIN = Duration.ofSeconds(3);
+  private static final Duration EXIT_MARGIN = Duration.ofSeconds(3);
 
   private final String allocation;
   private final boolean isPool;
@@ -33,11 +33,11 @@ final class JobAllocation {
   private final Duration killWait;
   private final Duration grace;
   private final InstantSource clock;
-  private final ResultFileFollower worker;
+  private final ResultFileFollower resultFollower;
   private final Supplier<ExitDiagnosis> newDiagnosis;
   private AllocationState state = new Active();
 
-  JobAllocation(ResourceQueue.Ground queueContext, String allocation) {
+  JobAllocation(ResourceQueue.QueueContext queueContext, String allocation) {
     ExecutorContext context = queueContext.context();
     this.allocation = allocation;
     this.isPool = queueContext.spec().isPool();
@@ -45,7 +45,7 @@ final class JobAllocation {
     this.killWait = context.config().killWait();
     this.grace = context.config().grace();
     this.clock = queueContext.clock();
-    this.worker =
+    this.resultFollower =
         new ResultFileFollower(
             allocation,
             context.folder(),
@@ -65,7 +65,7 @@ final class JobAllocation {
   }
 
   /** An allocation whose job was gone before its claim became visible. */
-  static JobAllocation forgotten(ResourceQueue.Ground queueContext, String allocation) {
+  static JobAllocation alreadyEnded(ResourceQueue.QueueContext queueContext, String allocation) {
     JobAllocation jobAllocation = new JobAllocation(queueContext, allocation);
     jobAllocation.state = new Ended();
     return jobAllocation;
@@ -75,52 +75,55 @@ final class JobAllocation {
     return allocation;
   }
 
-  boolean isOver() {
+  boolean hasEnded() {
     return state instanceof Ended;
   }
 
   /** Whether the allocation is running calls, or may still start to. */
-  boolean isAtWork() {
-    return !isOver() && !isExiting();
+  boolean mayRunCalls() {
+    return !hasEnded() && !isExiting();
   }
 
   /** Whether the allocation can be expected to claim a batch. */
   boolean isFree() {
-    return effectiveState() instanceof Active && isEmptyHanded();
+    return effectiveState() instanceof Active && isUnoccupied();
   }
 
   /** Whether the allocation is no longer needed, or holds cancelled attempts. */
   boolean isUnwanted() {
     AllocationState now = effectiveState();
     return now instanceof Abandoned
-        || (now instanceof Surplus && isEmptyHanded())
-        || (isAtWork() && worker.holdsCancelledAttempts());
+        || (now instanceof Surplus && isUnoccupied())
+        || (mayRunCalls() && resultFollower.holdsCancelledAttempts());
   }
 
   /**
    * Whether the job has to be cancelled. Outside a pool, a worker that has started and finds no
    * work exits by itself.
    */
-  boolean mustBeCancelled(JobStatus line) {
+  boolean mustBeCancelled(JobStatus jobStatus) {
     return isUnwanted()
-        && (line.isPending() || isPool || effectiveState() instanceof Abandoned || hasClaimed());
+        && (jobStatus.isPending()
+            || isPool
+            || effectiveState() instanceof Abandoned
+            || hasClaimed());
   }
 
   boolean hasClaimed() {
-    return worker.hasClaimed();
+    return resultFollower.hasClaimed();
   }
 
   /** Whether the job's script has run, as far as the files show. */
   boolean hasRun() {
-    return hasClaimed() || JobScript.exitOf(workQueue, allocation).isPresent();
+    return hasClaimed() || JobScript.readWorkerExitStatus(workQueue, allocation).isPresent();
   }
 
   boolean isRunning(AttemptId attempt) {
-    return !isOver() && worker.isAt(attempt);
+    return !hasEnded() && resultFollower.hasOpenAttempt(attempt);
   }
 
   boolean holdsBatches() {
-    return worker.holdsBatches();
+    return resultFollower.holdsBatches();
   }
 
   /**
@@ -128,35 +131,35 @@ final class JobAllocation {
    * pool's idle worker is asked to exit instead, so that it closes the resources that it has kept
    * open.
    */
-  void shut() {
+  void shutDown() {
     if (isPool && isFree() && hasClaimed()) {
       workQueue.dismiss(allocation);
-      moveTo(new Dismissed(clock.instant().plus(killWait).plus(MARGIN)));
-    } else if (isPool || isEmptyHanded()) {
-      excuse();
+      moveTo(new Dismissed(clock.instant().plus(killWait).plus(EXIT_MARGIN)));
+    } else if (isPool || isUnoccupied()) {
+      abandon();
     }
   }
 
   /** Marks an active allocation as {@link Surplus}. */
-  void dismiss() {
+  void markSurplus() {
     if (effectiveState() instanceof Active) {
       moveTo(new Surplus());
     }
   }
 
   /** Marks the allocation as {@link Abandoned}, unless it is exiting or has ended. */
-  void excuse() {
-    if (isAtWork()) {
+  void abandon() {
+    if (mayRunCalls()) {
       moveTo(new Abandoned());
     }
   }
 
-  void hold(AttemptBatch batch) {
-    worker.hold(batch);
-    if (isOver()) {
+  void recordClaim(AttemptBatch batch) {
+    resultFollower.recordClaim(batch);
+    if (hasEnded()) {
       // A shared file system was late in showing the claim.
       readResults();
-      worker.releaseBatches();
+      resultFollower.releaseBatches();
     }
   }
 
@@ -164,34 +167,34 @@ final class JobAllocation {
    * Updates the state from the result file and the scheduler's status, and returns whether anything
    * changed.
    *
-   * @param listed the allocation's status in a poll made before this call; empty if the scheduler
-   *     no longer lists it
-   * @param history queries the scheduler's accounting for the allocation
+   * @param polledStatus the allocation's status in a poll made before this call; empty if the
+   *     scheduler no longer lists it
+   * @param accountingQuery queries the scheduler's accounting for the allocation
    */
-  boolean update(Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
-    if (isOver() || (!hasClaimed() && listed.filter(JobStatus::isPending).isPresent())) {
+  boolean update(Optional<JobStatus> polledStatus, Supplier<Optional<JobStatus>> accountingQuery) {
+    if (hasEnded() || (!hasClaimed() && polledStatus.filter(JobStatus::isPending).isPresent())) {
       return false;
     }
     boolean changed = readResults();
-    if (listed.filter(JobStatus::isAlive).isPresent()) {
+    if (polledStatus.filter(JobStatus::isAlive).isPresent()) {
       state = effectiveState();
       checkDeadlines();
-    } else if (isUnwanted() || (isExiting() && !worker.hasUnreportedFailure())) {
-      worker.reportFailure();
+    } else if (isUnwanted() || (isExiting() && !resultFollower.hasUnreportedFailure())) {
+      resultFollower.reportFailure();
       end();
     } else {
-      diagnose(listed, history);
+      diagnose(polledStatus, accountingQuery);
     }
-    return changed || isOver();
+    return changed || hasEnded();
   }
 
   /** Reads the result file, and returns whether it had new reports. */
   boolean readResults() {
-    return worker.read(this::retire);
+    return resultFollower.read(this::markRetired);
   }
 
-  private void retire() {
-    if (isAtWork()) {
+  private void markRetired() {
+    if (mayRunCalls()) {
       moveTo(new Retired());
     }
   }
@@ -202,31 +205,34 @@ final class JobAllocation {
     if (state instanceof Dismissed dismissed && now.isAfter(dismissed.deadline())) {
       moveTo(new Abandoned());
     } else if (!(state instanceof Abandoned)
-        && worker.failIfOverdueAt(now.minus(killWait).minus(grace).minus(MARGIN))) {
-      excuse();
+        && resultFollower.failIfOverdueAt(now.minus(killWait).minus(grace).minus(EXIT_MARGIN))) {
+      abandon();
     }
   }
 
-  private void diagnose(Optional<JobStatus> listed, Supplier<Optional<JobStatus>> history) {
+  private void diagnose(
+      Optional<JobStatus> polledStatus, Supplier<Optional<JobStatus>> accountingQuery) {
     Diagnosing diagnosing =
-        state instanceof Diagnosing begun ? begun : new Diagnosing(newDiagnosis.get(), state);
+        state instanceof Diagnosing inProgress
+            ? inProgress
+            : new Diagnosing(newDiagnosis.get(), state);
     state = diagnosing;
     Optional<AttemptOutcome.Failed> cause =
-        diagnosing.diagnosis().conclude(worker.evidence(), listed, history);
+        diagnosing.diagnosis().findCause(resultFollower.evidence(), polledStatus, accountingQuery);
     if (cause.isPresent()) {
       DebugLog.log(
           "allocation %s: its job ended unexpectedly (%s)", allocation, cause.get().cause());
-      worker.died(cause.get());
+      resultFollower.onWorkerDied(cause.get());
       end();
     }
   }
 
   private void end() {
     state = new Ended();
-    worker.releaseBatches();
+    resultFollower.releaseBatches();
   }
 
-  private boolean isEmptyHanded() {
+  private boolean isUnoccupied() {
     return isPool ? !holdsBatches() : !hasClaimed();
   }
 

@@ -8,8 +8,8 @@ import dev.flow.internal.store.folder.RunFolder;
  * for people to read, and ends with a suffix that identifies the job.
  */
 public final class JobNames {
-  private static final String DISPATCH = "flow.dispatch";
-  private static final int LONGEST_PART = 60;
+  private static final String DISPATCH_LABEL = "flow.dispatch";
+  private static final int MAX_PART_LENGTH = 60;
 
   private JobNames() {}
 
@@ -26,31 +26,33 @@ public final class JobNames {
   }
 
   static String of(String workflow, String label, RunFolder run, String token) {
-    return JobRequest.portable(shortened(workflow) + "." + shortened(label)) + ending(run, token);
+    return JobRequest.portableName(truncate(workflow) + "." + truncate(label))
+        + identifyingSuffix(run, token);
   }
 
   public static String ofDispatch(String workflow, RunFolder run, String token) {
-    return of(workflow, DISPATCH, run, token);
+    return of(workflow, DISPATCH_LABEL, run, token);
   }
 
   /** The end of a job's name, which stays the same if a retry renames the workflow. */
-  static String ending(RunFolder run, String token) {
+  static String identifyingSuffix(RunFolder run, String token) {
     return "." + run.id().suffix() + token.substring(token.indexOf('-'));
   }
 
   /** A substring that is in the names of all of a run's dispatch jobs, and of no other jobs. */
-  public static String dispatchMark(RunFolder run) {
-    return "." + DISPATCH + "." + run.id().suffix() + "-";
+  public static String dispatchJobMarker(RunFolder run) {
+    return "." + DISPATCH_LABEL + "." + run.id().suffix() + "-";
   }
 
   /** Whether a job of this name is the one that {@link #of} named. */
   static boolean matches(String name, String label, RunFolder run, String token) {
     return name.endsWith(
-            JobRequest.portable("w." + shortened(label)).substring(1) + ending(run, token))
-        && !name.contains(dispatchMark(run));
+            JobRequest.portableName("w." + truncate(label)).substring(1)
+                + identifyingSuffix(run, token))
+        && !name.contains(dispatchJobMarker(run));
   }
 
-  private static String shortened(String part) {
-    return part.substring(0, Math.min(part.length(), LONGEST_PART));
+  private static String truncate(String part) {
+    return part.substring(0, Math.min(part.length(), MAX_PART_LENGTH));
   }
 }

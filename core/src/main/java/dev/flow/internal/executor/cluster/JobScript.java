@@ -19,22 +19,22 @@ import java.util.stream.Stream;
  */
 public final class JobScript {
   /** A job's exit status when its node cannot reach the run's folders. */
-  public static final int NO_FOLDER = 71;
+  public static final int EXIT_NO_FOLDER = 71;
 
   /**
    * A job's exit status when the scheduler has started it a second time. Only Flow may retry work.
    */
-  static final int REQUEUED = 75;
+  static final int EXIT_REQUEUED = 75;
 
   /** A job's exit status when its worker's was not 0. */
-  static final int WORKER_FAILED = 1;
+  static final int EXIT_WORKER_FAILED = 1;
 
   private JobScript() {}
 
   /**
    * Returns the first lines of every job script, which open the job's log and change to a folder.
    */
-  public static String opening(
+  public static String header(
       Scheduler scheduler, Resources resources, String logPrefix, Path folder) {
     return """
         #!/bin/bash
@@ -44,7 +44,7 @@ public final class JobScript {
             scheduler.preamble(resources),
             ShellQuoting.quote(logPrefix),
             ShellQuoting.quote(folder.toString()),
-            NO_FOLDER);
+            EXIT_NO_FOLDER);
   }
 
   static String of(
@@ -53,7 +53,7 @@ public final class JobScript {
       Resources resources,
       String token,
       FileWorkQueue workQueue) {
-    return opening(
+    return header(
             scheduler, resources, logPrefix(context.folder(), token), context.plan().workingDir())
         + """
         flow_allocation=%s-$position
@@ -64,17 +64,17 @@ public final class JobScript {
         """
             .formatted(
                 token,
-                ShellQuoting.quote(workQueue.notes().toString()),
+                ShellQuoting.quote(workQueue.messageFolder().toString()),
                 ShellQuoting.quote(context.folder().results().toString()),
-                REQUEUED,
-                WorkerCommand.WARNING_FILE)
+                EXIT_REQUEUED,
+                WorkerCommand.WARNING_FILE_VARIABLE)
         + context
-            .worker()
+            .clusterWorkerCommand()
             .script(
                 resources,
                 "\"$flow_allocation\" " + ShellQuoting.quote(workQueue.folder().toString()),
                 "echo \"$status\" 2>/dev/null >\"$flow_note.exit\"; exit $((status ? %d : 0))"
-                    .formatted(WORKER_FAILED));
+                    .formatted(EXIT_WORKER_FAILED));
   }
 
   public static String logPrefix(RunFolder folder, String token) {
@@ -82,18 +82,20 @@ public final class JobScript {
   }
 
   /** The exit status of an allocation's worker, if the script survived to write it. */
-  static Optional<Integer> exitOf(FileWorkQueue workQueue, String allocation) {
-    return FileOperations.readNumber(workQueue.notes().resolve(allocation + ".exit"));
+  static Optional<Integer> readWorkerExitStatus(FileWorkQueue workQueue, String allocation) {
+    return FileOperations.readNumber(workQueue.messageFolder().resolve(allocation + ".exit"));
   }
 
   /** Deletes the exit status, warning, reply and dismissal files of a finished allocation. */
-  static void forget(FileWorkQueue workQueue, String allocation) {
+  static void deleteAllocationFiles(FileWorkQueue workQueue, String allocation) {
     Stream.of(
             ".exit",
             ".warning",
-            FileWorkQueue.REPLY,
-            FileWorkQueue.TAKEN_REPLY,
-            FileWorkQueue.DISMISSAL)
-        .forEach(kind -> FileOperations.delete(workQueue.notes().resolve(allocation + kind)));
+            FileWorkQueue.REPLY_SUFFIX,
+            FileWorkQueue.TAKEN_REPLY_SUFFIX,
+            FileWorkQueue.DISMISSAL_SUFFIX)
+        .forEach(
+            suffix ->
+                FileOperations.delete(workQueue.messageFolder().resolve(allocation + suffix)));
   }
 }

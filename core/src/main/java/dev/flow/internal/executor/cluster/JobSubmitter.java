@@ -18,21 +18,21 @@ import org.jspecify.annotations.Nullable;
  * submission fails.
  */
 final class JobSubmitter {
-  private static final Backoff RESUBMIT = Backoff.parse("2s..2m");
+  private static final Backoff RESUBMIT_BACKOFF = Backoff.parse("2s..2m");
 
   // How long a busy scheduler may take to accept a job whose submission seemed to fail.
-  private static final Duration LATEST_ARRIVAL = Duration.ofMinutes(10);
+  private static final Duration CONFIRMATION_TIMEOUT = Duration.ofMinutes(10);
 
   private final int epoch;
   private final Scheduler scheduler;
   private final ResourceQueues resourceQueues;
   private final SubmitQuota quota;
-  private @Nullable Setback failedSubmission;
-  private int failedSubmissions;
+  private @Nullable FailedSubmission lastFailure;
+  private int consecutiveFailures;
   private int sequence;
 
   /** A submission that failed. No job is submitted before {@code retryAt}. */
-  private record Setback(
+  private record FailedSubmission(
       ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant retryAt) {}
 
   JobSubmitter(int epoch, Scheduler scheduler, ResourceQueues resourceQueues, SubmitQuota quota) {
@@ -48,15 +48,15 @@ final class JobSubmitter {
    */
   boolean submitNext(Instant now) {
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
-      int wanted = resourceQueue.offer();
+      int wanted = resourceQueue.offerBatches();
       int size =
           wanted > 0 && maySubmit(now)
-              ? quota.grant(Math.min(wanted, room(resourceQueue.spec())))
+              ? quota.allowedArraySize(Math.min(wanted, remainingWidth(resourceQueue.spec())))
               : 0;
       if (size > 0) {
         submit(
             resourceQueue,
-            resourceQueue.describe(ClusterJobs.token(scheduler, epoch, ++sequence), size),
+            resourceQueue.newArrayJob(ClusterJobs.token(scheduler, epoch, ++sequence), size),
             now);
         // The job's first workers may already have made another job unnecessary.
         resourceQueue.readFiles();
@@ -67,20 +67,20 @@ final class JobSubmitter {
   }
 
   /** Ends the backoff if a poll has shown that the unconfirmed job was accepted after all. */
-  void reconsider() {
-    if (failedSubmission != null
-        && failedSubmission.resourceQueue().arrayJobs().contains(failedSubmission.arrayJob())
-        && !failedSubmission.arrayJob().isDoubted()) {
-      failedSubmission = null;
-      failedSubmissions = 0;
+  void clearBackoffIfConfirmed() {
+    if (lastFailure != null
+        && lastFailure.resourceQueue().arrayJobs().contains(lastFailure.arrayJob())
+        && !lastFailure.arrayJob().isUnconfirmed()) {
+      lastFailure = null;
+      consecutiveFailures = 0;
     }
   }
 
   /** The error of a resource queue's last submission, if that error is delaying the queue. */
-  Optional<String> objectionTo(ResourceQueue resourceQueue) {
-    return Optional.ofNullable(failedSubmission)
+  Optional<String> submitErrorOf(ResourceQueue resourceQueue) {
+    return Optional.ofNullable(lastFailure)
         .filter(last -> last.resourceQueue().equals(resourceQueue))
-        .map(Setback::message);
+        .map(FailedSubmission::message);
   }
 
   /**
@@ -88,10 +88,10 @@ final class JobSubmitter {
    * first, or the job might be submitted twice.
    */
   private boolean maySubmit(Instant now) {
-    return failedSubmission == null
-        || (!now.isBefore(failedSubmission.retryAt())
-            && (!failedSubmission.arrayJob().isDoubted()
-                || failedSubmission.arrayJob().isUnlikely()));
+    return lastFailure == null
+        || (!now.isBefore(lastFailure.retryAt())
+            && (!lastFailure.arrayJob().isUnconfirmed()
+                || lastFailure.arrayJob().isProbablyNotSubmitted()));
   }
 
   /**
@@ -99,24 +99,26 @@ final class JobSubmitter {
    * separately, if at all. So while the task has other allocations, a new array gets only the
    * remainder of the width.
    */
-  private int room(AllocationSpec spec) {
-    int load = resourceQueues.loadBeside(spec);
+  private int remainingWidth(AllocationSpec spec) {
+    int activeAllocations = resourceQueues.activeAllocationsWithLabelOf(spec);
     boolean throttled =
-        load == 0 && !spec.isPool() && scheduler.dialect().has(SchedulerDialect.Feature.THROTTLE);
+        activeAllocations == 0
+            && !spec.isPool()
+            && scheduler.dialect().has(SchedulerDialect.Feature.THROTTLE);
     return spec.width()
         .filter(any -> !throttled)
-        .map(width -> width - load)
+        .map(width -> width - activeAllocations)
         .orElse(Integer.MAX_VALUE);
   }
 
   private void submit(ResourceQueue resourceQueue, ArrayJob arrayJob, Instant now) {
-    resourceQueue.add(arrayJob);
-    failedSubmission = null;
+    resourceQueue.recordSubmission(arrayJob);
+    lastFailure = null;
     SubmitResult result = scheduler.submit(arrayJob.request());
     DebugLog.log(
         "job %s with %d allocation(s): %s",
         arrayJob.token(), arrayJob.jobAllocations().size(), result.getClass().getSimpleName());
-    quota.note(result, arrayJob.jobAllocations().size());
+    quota.recordResult(result, arrayJob.jobAllocations().size());
     if (result instanceof SubmitResult.Rejected rejected) {
       resourceQueue.remove(arrayJob);
       resourceQueue
@@ -125,26 +127,29 @@ final class JobSubmitter {
     } else if (result instanceof SubmitResult.Full full) {
       resourceQueue.remove(arrayJob);
       if (arrayJob.jobAllocations().size() == 1) {
-        pause(resourceQueue, arrayJob, full.message(), now);
+        backOff(resourceQueue, arrayJob, full.message(), now);
       }
-    } else if (result instanceof SubmitResult.Unsure unsure) {
-      arrayJob.doubt(now.plus(LATEST_ARRIVAL));
-      pause(resourceQueue, arrayJob, unsure.message(), now);
+    } else if (result instanceof SubmitResult.Unsure unconfirmed) {
+      arrayJob.markUnconfirmed(now.plus(CONFIRMATION_TIMEOUT));
+      backOff(resourceQueue, arrayJob, unconfirmed.message(), now);
     } else if (result instanceof SubmitResult.Partial partial) {
-      resourceQueue.accepted(arrayJob, partial.jobId());
-      partial.refused().forEach(position -> arrayJob.jobAllocations().get(position).excuse());
+      resourceQueue.recordAccepted(arrayJob, partial.jobId());
+      partial.refused().forEach(position -> arrayJob.jobAllocations().get(position).abandon());
     } else if (result instanceof SubmitResult.Accepted accepted) {
-      failedSubmissions = 0;
-      resourceQueue.accepted(arrayJob, accepted.jobId());
+      consecutiveFailures = 0;
+      resourceQueue.recordAccepted(arrayJob, accepted.jobId());
     }
   }
 
-  private void pause(ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant now) {
-    failedSubmission =
-        new Setback(
+  private void backOff(
+      ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant now) {
+    lastFailure =
+        new FailedSubmission(
             resourceQueue,
             arrayJob,
             message,
-            now.plus(RESUBMIT.before(++failedSubmissions, ThreadLocalRandom.current())));
+            now.plus(
+                RESUBMIT_BACKOFF.delayBeforeRetry(
+                    ++consecutiveFailures, ThreadLocalRandom.current())));
   }
 }

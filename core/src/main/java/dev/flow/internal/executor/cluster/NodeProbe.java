@@ -29,12 +29,12 @@ public final class NodeProbe {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
   // Longer than anyone waits for the probe, so that the test job which the probe submits never
   // starts.
-  private static final Duration NEVER = Duration.ofHours(12);
-  private static final Duration TIME = Duration.ofMinutes(5);
-  private static final String MARK = "flow-probe ";
-  private static final String DONE = "done";
-  private static final int LOG_BYTES = 20_000;
-  private static final int CANCEL_TRIES = 10;
+  private static final Duration TEST_JOB_DELAY = Duration.ofHours(12);
+  private static final Duration TIME_LIMIT = Duration.ofMinutes(5);
+  private static final String OUTPUT_PREFIX = "flow-probe ";
+  private static final String DONE_KEY = "done";
+  private static final int LOG_TAIL_BYTES = 20_000;
+  private static final int MAX_CANCEL_TRIES = 10;
 
   private final Scheduler scheduler;
   private final Settings settings;
@@ -43,52 +43,52 @@ public final class NodeProbe {
   private final String name;
 
   /** The result of a probe. */
-  public sealed interface Finding {}
+  public sealed interface ProbeResult {}
 
   /** The scheduler did not accept the job. */
-  public record Refused(String why) implements Finding {}
+  public record Refused(String reason) implements ProbeResult {}
 
   /** The job had not finished when the timeout passed. */
-  public record Late(Optional<String> delay) implements Finding {}
+  public record TimedOut(Optional<String> delayReason) implements ProbeResult {}
 
   /** The job ended, and none of its output is visible from this host. */
-  record Blind() implements Finding {}
+  record NoOutput() implements ProbeResult {}
 
   /** The job could write its log, but did not get past {@code executor.setup}. */
-  public record SetupFailed(String log) implements Finding {}
+  public record SetupFailed(String log) implements ProbeResult {}
 
   /**
    * The job ran to its end.
    *
-   * @param java the feature version of the node's Java; empty if Java did not run
-   * @param submitRefusal why the node could not submit a job; empty if it could
+   * @param javaVersion the feature version of the node's Java; empty if Java did not run
+   * @param submitError why the node could not submit a job; empty if it could
    */
   public record Ran(
       String host,
       boolean seesWorkingDir,
-      Optional<Integer> java,
-      Optional<String> submitRefusal,
+      Optional<Integer> javaVersion,
+      Optional<String> submitError,
       List<String> containerPrograms)
-      implements Finding {}
+      implements ProbeResult {}
 
   /** Creates a probe that works in {@code folder}, an empty folder inside the run directory. */
   public NodeProbe(Scheduler scheduler, Settings settings, Resources resources, Path folder) {
     this.scheduler = scheduler;
     this.settings = settings;
-    this.resources = resources.withTime(Optional.of(new TimeLimit(Optional.of(TIME))));
+    this.resources = resources.withTime(Optional.of(new TimeLimit(Optional.of(TIME_LIMIT))));
     this.folder = folder;
-    this.name = JobRequest.portable("flow." + FileOperations.name(folder));
+    this.name = JobRequest.portableName("flow." + FileOperations.name(folder));
   }
 
   /** Submits the probe, waits for its result, and cancels any of its jobs that remain. */
-  public Finding run(Path workingDir, Duration timeout) {
+  public ProbeResult run(Path workingDir, Duration timeout) {
     try {
       SubmitResult result = scheduler.submit(request(name, Duration.ZERO, script(workingDir)));
       return result instanceof SubmitResult.Accepted accepted
-          ? await(accepted.jobId(), timeout)
-          : new Refused(result.objection().orElseThrow());
+          ? awaitResult(accepted.jobId(), timeout)
+          : new Refused(result.errorMessage().orElseThrow());
     } finally {
-      for (int tries = 0; tries < CANCEL_TRIES && cancelJobs(); tries++) {
+      for (int tries = 0; tries < MAX_CANCEL_TRIES && cancelJobs(); tries++) {
         LockSupport.parkNanos(POLL_INTERVAL.toNanos());
       }
     }
@@ -100,7 +100,7 @@ public final class NodeProbe {
   }
 
   private String script(Path workingDir) {
-    return JobScript.opening(scheduler, resources, logPrefix(), folder)
+    return JobScript.header(scheduler, resources, logPrefix(), folder)
         + """
         tell() { echo "%s$1=${2//$'\\n'/; }"; }
         tell host "$HOSTNAME"
@@ -114,77 +114,80 @@ public final class NodeProbe {
         tell %s yes
         """
             .formatted(
-                MARK,
+                OUTPUT_PREFIX,
                 WorkerCommand.setupLines(settings.find(SettingKeys.SETUP).orElse(List.of())),
                 ShellQuoting.quote(workingDir.toString()),
                 ShellQuoting.quote(
-                    settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::ownJava)),
+                    settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava)),
                 Stream.of(ContainerSettings.Engine.values())
                     .map(ContainerSettings.Engine::program)
                     .collect(joining(" ")),
                 scheduler
-                    .submitCommand(request(name + ".child", NEVER, "#!/bin/bash\ntrue\n"))
+                    .submitCommand(request(name + ".child", TEST_JOB_DELAY, "#!/bin/bash\ntrue\n"))
                     .toShell(),
-                DONE);
+                DONE_KEY);
   }
 
-  private Finding await(String jobId, Duration timeout) {
+  private ProbeResult awaitResult(String jobId, Duration timeout) {
     long start = System.nanoTime();
     long lastAlive = start;
     Optional<String> delay = Optional.empty();
     while (System.nanoTime() - start < timeout.toNanos()) {
-      Optional<List<JobStatus>> lines =
+      Optional<List<JobStatus>> statuses =
           scheduler
               .poll()
               .map(queue -> queue.stream().filter(line -> line.jobName().equals(name)).toList());
-      String log = FileOperations.tail(Path.of(logPrefix() + "0.log"), LOG_BYTES);
-      Map<String, String> told = toldIn(log);
-      if (told.containsKey(DONE)) {
-        return ran(told);
-      } else if (lines.isEmpty() || lines.get().stream().anyMatch(JobStatus::isAlive)) {
+      String log = FileOperations.tail(Path.of(logPrefix() + "0.log"), LOG_TAIL_BYTES);
+      Map<String, String> values = parseValues(log);
+      if (values.containsKey(DONE_KEY)) {
+        return toResult(values);
+      } else if (statuses.isEmpty() || statuses.get().stream().anyMatch(JobStatus::isAlive)) {
         lastAlive = System.nanoTime();
         delay =
-            lines.stream().flatMap(List::stream).flatMap(line -> line.delay().stream()).findFirst();
+            statuses.stream()
+                .flatMap(List::stream)
+                .flatMap(line -> line.delayReason().stream())
+                .findFirst();
       } else if (System.nanoTime() - lastAlive > settings.get(SettingKeys.GRACE).toNanos()
-          || hasFailed(lines.get(), jobId)) {
-        return told.isEmpty()
-            ? new Blind()
+          || hasFailed(statuses.get(), jobId)) {
+        return values.isEmpty()
+            ? new NoOutput()
             : new SetupFailed(
-                log.lines().filter(line -> !line.startsWith(MARK)).collect(joining("; ")));
+                log.lines().filter(line -> !line.startsWith(OUTPUT_PREFIX)).collect(joining("; ")));
       }
       LockSupport.parkNanos(Math.max(POLL_INTERVAL.toNanos(), (System.nanoTime() - start) / 10));
     }
-    return new Late(delay);
+    return new TimedOut(delay);
   }
 
-  private boolean hasFailed(List<JobStatus> lines, String jobId) {
-    return (lines.isEmpty() ? scheduler.history(jobId) : lines)
+  private boolean hasFailed(List<JobStatus> statuses, String jobId) {
+    return (statuses.isEmpty() ? scheduler.history(jobId) : statuses)
         .stream()
-            .flatMap(line -> line.ending().stream())
+            .flatMap(line -> line.asEnded().stream())
             .anyMatch(ended -> ended.exitStatus() != 0 || ended.terminationReason().isPresent());
   }
 
-  private static Map<String, String> toldIn(String log) {
+  private static Map<String, String> parseValues(String log) {
     return log.lines()
-        .filter(line -> line.startsWith(MARK))
-        .map(line -> line.substring(MARK.length()).split("=", 2))
+        .filter(line -> line.startsWith(OUTPUT_PREFIX))
+        .map(line -> line.substring(OUTPUT_PREFIX.length()).split("=", 2))
         .filter(parts -> parts.length == 2)
         .collect(
             Collectors.toMap(
                 parts -> parts[0], parts -> parts[1].strip(), (first, later) -> later));
   }
 
-  private static Ran ran(Map<String, String> told) {
+  private static Ran toResult(Map<String, String> values) {
     return new Ran(
-        told.getOrDefault("host", ""),
-        !told.getOrDefault("folder", "").isEmpty(),
-        Optional.ofNullable(told.get("java"))
+        values.getOrDefault("host", ""),
+        !values.getOrDefault("folder", "").isEmpty(),
+        Optional.ofNullable(values.get("java"))
             .map(version -> version.replaceFirst("^1\\.", ""))
             .filter(version -> version.matches("\\d{1,4}"))
             .map(Integer::valueOf),
-        Optional.ofNullable(told.get("submit")).filter(words -> !words.equals("ok")),
+        Optional.ofNullable(values.get("submit")).filter(message -> !message.equals("ok")),
         Pattern.compile(" ")
-            .splitAsStream(told.getOrDefault("containers", ""))
+            .splitAsStream(values.getOrDefault("containers", ""))
             .filter(program -> !program.isEmpty())
             .toList());
   }

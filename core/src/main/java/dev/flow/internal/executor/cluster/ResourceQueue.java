@@ -36,11 +36,11 @@ import java.util.stream.Stream;
  * dispatcher which jobs the scheduler may still have.
  */
 final class ResourceQueue {
-  private static final String ROUTE = "route";
-  private static final String JOBS = "jobs";
-  private static final int LONGEST_JOB_ID = 1000;
+  private static final String SPEC_FILE = "route";
+  private static final String JOBS_FOLDER = "jobs";
+  private static final int MAX_JOB_ID_BYTES = 1000;
 
-  private final Ground queueContext;
+  private final QueueContext queueContext;
   private final ExecutorContext context;
   private final AllocationSpec spec;
   private final FileWorkQueue workQueue;
@@ -53,7 +53,7 @@ final class ResourceQueue {
   private boolean onDisk;
 
   /** The collaborators that a resource queue shares with its array jobs and their allocations. */
-  record Ground(
+  record QueueContext(
       ExecutorContext context,
       Scheduler scheduler,
       AllocationSpec spec,
@@ -67,12 +67,12 @@ final class ResourceQueue {
       InstantSource clock,
       AllocationSpec spec,
       Path folder,
-      AttemptBatches.Rerouting rerouting) {
+      AttemptBatches.Requeuer requeuer) {
     this.context = context;
     this.spec = spec;
     this.workQueue = new FileWorkQueue(folder);
-    this.batches = new AttemptBatches(context, spec, workQueue, rerouting);
-    this.queueContext = new Ground(context, scheduler, spec, workQueue, batches, clock);
+    this.batches = new AttemptBatches(context, spec, workQueue, requeuer);
+    this.queueContext = new QueueContext(context, scheduler, spec, workQueue, batches, clock);
     this.outdated = JobNames.epochOf(FileOperations.name(folder)) < context.start().planEpoch();
   }
 
@@ -83,35 +83,35 @@ final class ResourceQueue {
       InstantSource clock,
       AllocationSpec spec,
       String token,
-      AttemptBatches.Rerouting rerouting) {
+      AttemptBatches.Requeuer requeuer) {
     return new ResourceQueue(
-        context, scheduler, clock, spec, context.folder().batches().resolve(token), rerouting);
+        context, scheduler, clock, spec, context.folder().workQueues().resolve(token), requeuer);
   }
 
   /** Loads a resource queue that an earlier dispatcher left; empty if it has no jobs. */
-  static Optional<ResourceQueue> read(
+  static Optional<ResourceQueue> loadInherited(
       ExecutorContext context,
       Scheduler scheduler,
       InstantSource clock,
       Path folder,
-      AttemptBatches.Rerouting rerouting) {
-    List<Path> jobs = FileOperations.list(folder.resolve(JOBS));
+      AttemptBatches.Requeuer requeuer) {
+    List<Path> jobs = FileOperations.list(folder.resolve(JOBS_FOLDER));
     Optional<AllocationSpec> spec =
-        jobs.isEmpty() ? Optional.empty() : AllocationSpec.FILE.read(folder.resolve(ROUTE));
+        jobs.isEmpty() ? Optional.empty() : AllocationSpec.FILE.read(folder.resolve(SPEC_FILE));
     if (spec.isEmpty()) {
       return Optional.empty();
     }
     ResourceQueue resourceQueue =
-        new ResourceQueue(context, scheduler, clock, spec.get(), folder, rerouting);
+        new ResourceQueue(context, scheduler, clock, spec.get(), folder, requeuer);
     resourceQueue.onDisk = true;
-    resourceQueue.batches.inherit();
+    resourceQueue.batches.loadInherited();
     for (Path job : jobs) {
       String[] tokenAndSize = FileOperations.name(job).split("\\+", -1);
       ArrayJob arrayJob =
-          resourceQueue.describe(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
-      Optional.of(FileOperations.tail(job, LONGEST_JOB_ID))
+          resourceQueue.newArrayJob(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
+      Optional.of(FileOperations.tail(job, MAX_JOB_ID_BYTES))
           .filter(id -> !id.isEmpty())
-          .ifPresent(arrayJob::identify);
+          .ifPresent(arrayJob::setJobId);
       resourceQueue.track(arrayJob);
     }
     return Optional.of(resourceQueue);
@@ -134,35 +134,35 @@ final class ResourceQueue {
   }
 
   /** Offers the waiting attempts in batches, and returns how many more allocations are needed. */
-  int offer() {
+  int offerBatches() {
     if (outdated) {
       return 0;
     }
-    if (!onDisk && batches.toCome() > 0) {
+    if (!onDisk && batches.unofferedCount() > 0) {
       onDisk = true;
       workQueue.create(context.config(), spec.claimLimits());
-      FileOperations.createFolders(workQueue.folder().resolve(JOBS));
-      AllocationSpec.FILE.publish(workQueue.folder().resolve(ROUTE), spec);
+      FileOperations.createFolders(workQueue.folder().resolve(JOBS_FOLDER));
+      AllocationSpec.FILE.writeAtomically(workQueue.folder().resolve(SPEC_FILE), spec);
     }
-    batches.offer();
-    return batches.onOffer() - free().size();
+    batches.offerBatches();
+    return batches.offeredCount() - freeAllocations().size();
   }
 
-  ArrayJob describe(String token, int size) {
+  ArrayJob newArrayJob(String token, int size) {
     return new ArrayJob(queueContext, token, size);
   }
 
   /** Records on disk an array job that is about to be submitted. */
-  void add(ArrayJob arrayJob) {
+  void recordSubmission(ArrayJob arrayJob) {
     // A job whose log cannot be opened dies without any message.
     FileOperations.createFolders(context.folder().logs());
-    FileOperations.publish(fileOf(arrayJob), out -> {});
+    FileOperations.writeAtomically(fileOf(arrayJob), out -> {});
     track(arrayJob);
   }
 
-  void accepted(ArrayJob arrayJob, String jobId) {
-    arrayJob.identify(jobId);
-    FileOperations.publish(fileOf(arrayJob), out -> out.write(jobId.getBytes(UTF_8)));
+  void recordAccepted(ArrayJob arrayJob, String jobId) {
+    arrayJob.setJobId(jobId);
+    FileOperations.writeAtomically(fileOf(arrayJob), out -> out.write(jobId.getBytes(UTF_8)));
   }
 
   void remove(ArrayJob arrayJob) {
@@ -170,7 +170,7 @@ final class ResourceQueue {
     arrayJobs.remove(arrayJob);
     for (JobAllocation jobAllocation : arrayJob.jobAllocations()) {
       jobAllocations.remove(jobAllocation.allocation());
-      JobScript.forget(workQueue, jobAllocation.allocation());
+      JobScript.deleteAllocationFiles(workQueue, jobAllocation.allocation());
     }
   }
 
@@ -178,8 +178,8 @@ final class ResourceQueue {
   boolean readFiles() {
     for (FileWorkQueue.Claim claim : workQueue.claims()) {
       batches
-          .claim(claim.batch())
-          .ifPresent(batch -> jobAllocationOf(claim.allocation()).hold(batch));
+          .markClaimed(claim.batch())
+          .ifPresent(batch -> jobAllocationOf(claim.allocation()).recordClaim(batch));
     }
     boolean changed = false;
     for (JobAllocation jobAllocation : jobAllocations.values()) {
@@ -191,44 +191,48 @@ final class ResourceQueue {
   /**
    * Marks the allocations that have no work left as surplus, and returns whether there were any.
    */
-  boolean trim() {
-    List<JobAllocation> free = free();
+  boolean markSurplusAllocations() {
+    List<JobAllocation> freeAllocations = freeAllocations();
     if (outdated) {
-      batches.withdrawAllBut(spec.isPool() && load() > 0 ? Integer.MAX_VALUE : free.size());
+      batches.withdrawAllBut(
+          spec.isPool() && activeAllocationCount() > 0
+              ? Integer.MAX_VALUE
+              : freeAllocations.size());
     }
     // While a batch is on offer, an allocation might claim it just as its job is cancelled.
-    if (batches.onOffer() > 0 || (spec.isPool() && !outdated)) {
+    if (batches.offeredCount() > 0 || (spec.isPool() && !outdated)) {
       return false;
     }
     List<JobAllocation> surplus =
-        free.subList(Math.min(free.size(), batches.toCome()), free.size());
-    surplus.forEach(JobAllocation::dismiss);
+        freeAllocations.subList(
+            Math.min(freeAllocations.size(), batches.unofferedCount()), freeAllocations.size());
+    surplus.forEach(JobAllocation::markSurplus);
     return !surplus.isEmpty();
   }
 
   /** Cancels every attempt, and gives up every allocation that is not ending anyway. */
-  void shut() {
+  void shutDown() {
     batches.cancel(attempt -> true);
-    jobAllocations.values().forEach(JobAllocation::shut);
+    jobAllocations.values().forEach(JobAllocation::shutDown);
   }
 
-  void tell(Reply reply) {
+  void sendReply(Reply reply) {
     jobAllocations.values().stream()
         .filter(jobAllocation -> jobAllocation.isRunning(reply.attempt()))
-        .forEach(jobAllocation -> workQueue.reply(jobAllocation.allocation(), reply));
+        .forEach(jobAllocation -> workQueue.writeReply(jobAllocation.allocation(), reply));
   }
 
   /** Counts the allocations that are running calls, or may still start to. */
-  int load() {
-    return (int) certainJobAllocations().filter(JobAllocation::isAtWork).count();
+  int activeAllocationCount() {
+    return (int) confirmedJobAllocations().filter(JobAllocation::mayRunCalls).count();
   }
 
-  boolean isOver() {
-    return arrayJobs.stream().allMatch(ArrayJob::isUnlikely) && batches.isEmpty();
+  boolean isFinished() {
+    return arrayJobs.stream().allMatch(ArrayJob::isProbablyNotSubmitted) && batches.isEmpty();
   }
 
   void delete() {
-    FileOperations.discardTree(workQueue.folder());
+    FileOperations.deleteTreeQuietly(workQueue.folder());
   }
 
   private void track(ArrayJob arrayJob) {
@@ -240,27 +244,27 @@ final class ResourceQueue {
 
   private JobAllocation jobAllocationOf(String allocation) {
     return Optional.ofNullable(jobAllocations.get(allocation))
-        .orElseGet(() -> JobAllocation.forgotten(queueContext, allocation));
+        .orElseGet(() -> JobAllocation.alreadyEnded(queueContext, allocation));
   }
 
-  private List<JobAllocation> free() {
-    return certainJobAllocations().filter(JobAllocation::isFree).toList();
+  private List<JobAllocation> freeAllocations() {
+    return confirmedJobAllocations().filter(JobAllocation::isFree).toList();
   }
 
   /**
    * The allocations of all jobs but unconfirmed ones, in the order in which the scheduler is likely
    * to start them.
    */
-  private Stream<JobAllocation> certainJobAllocations() {
+  private Stream<JobAllocation> confirmedJobAllocations() {
     return arrayJobs.stream()
-        .filter(arrayJob -> !arrayJob.isDoubted())
+        .filter(arrayJob -> !arrayJob.isUnconfirmed())
         .flatMap(arrayJob -> arrayJob.jobAllocations().stream());
   }
 
   private Path fileOf(ArrayJob arrayJob) {
     return workQueue
         .folder()
-        .resolve(JOBS)
+        .resolve(JOBS_FOLDER)
         .resolve(arrayJob.token() + "+" + arrayJob.jobAllocations().size());
   }
 }

@@ -22,12 +22,12 @@ final class ResourceQueues {
   private final Scheduler scheduler;
   private final InstantSource clock;
   private final List<ResourceQueue> all = new ArrayList<>();
-  private final Map<Need, AllocationSpec> specs = new HashMap<>();
-  private final Map<AllocationSpec, ResourceQueue> open = new HashMap<>();
+  private final Map<TaskResources, AllocationSpec> specs = new HashMap<>();
+  private final Map<AllocationSpec, ResourceQueue> currentBySpec = new HashMap<>();
   private final Map<AttemptId, List<TrackedAttempt>> orphans = new HashMap<>();
   private int sequence;
 
-  private record Need(String task, Resources resources) {}
+  private record TaskResources(String task, Resources resources) {}
 
   ResourceQueues(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
     this.context = context;
@@ -35,22 +35,22 @@ final class ResourceQueues {
     this.clock = clock;
   }
 
-  void inherit(Path folder) {
-    ResourceQueue.read(context, scheduler, clock, folder, this::route)
-        .ifPresentOrElse(this::keep, () -> FileOperations.discardTree(folder));
+  void loadInherited(Path folder) {
+    ResourceQueue.loadInherited(context, scheduler, clock, folder, this::enqueue)
+        .ifPresentOrElse(this::register, () -> FileOperations.deleteTreeQuietly(folder));
   }
 
-  private void keep(ResourceQueue resourceQueue) {
+  private void register(ResourceQueue resourceQueue) {
     all.add(resourceQueue);
     if (!resourceQueue.isOutdated()) {
-      open.put(resourceQueue.spec(), resourceQueue);
+      currentBySpec.put(resourceQueue.spec(), resourceQueue);
     }
   }
 
   /**
    * Indexes the inherited attempts that are still in a batch, so that new attempts can adopt them.
    */
-  void listOrphans() {
+  void indexOrphans() {
     all.stream()
         .flatMap(resourceQueue -> resourceQueue.batches().trackedAttempts())
         .forEach(
@@ -69,16 +69,16 @@ final class ResourceQueues {
     List<TrackedAttempt> earlier = orphans.remove(attempt.id());
     if (earlier == null
         || earlier.stream().noneMatch(trackedAttempt -> trackedAttempt.adopt(attempt))) {
-      route(attempt, false);
+      enqueue(attempt, false);
     }
   }
 
-  private void route(Attempt attempt, boolean firstOnly) {
+  private void enqueue(Attempt attempt, boolean firstOnly) {
     AllocationSpec spec =
         specs.computeIfAbsent(
-            new Need(attempt.id().task(), attempt.resources()),
-            need -> AllocationSpec.of(context, need.task(), need.resources()));
-    open.computeIfAbsent(spec, this::newResourceQueue).batches().add(attempt, firstOnly);
+            new TaskResources(attempt.id().task(), attempt.resources()),
+            key -> AllocationSpec.of(context, key.task(), key.resources()));
+    currentBySpec.computeIfAbsent(spec, this::newResourceQueue).batches().add(attempt, firstOnly);
   }
 
   private ResourceQueue newResourceQueue(AllocationSpec spec) {
@@ -89,25 +89,25 @@ final class ResourceQueues {
             clock,
             spec,
             ClusterJobs.token(scheduler, context.epoch(), ++sequence),
-            this::route);
+            this::enqueue);
     all.add(resourceQueue);
     return resourceQueue;
   }
 
   /** Counts the allocations that may be running calls for the same task or pool as this spec. */
-  int loadBeside(AllocationSpec spec) {
+  int activeAllocationsWithLabelOf(AllocationSpec spec) {
     return all.stream()
         .filter(resourceQueue -> resourceQueue.spec().label().equals(spec.label()))
-        .mapToInt(ResourceQueue::load)
+        .mapToInt(ResourceQueue::activeAllocationCount)
         .sum();
   }
 
   void removeFinished() {
     for (ResourceQueue resourceQueue : list()) {
-      if (resourceQueue.isOver()) {
+      if (resourceQueue.isFinished()) {
         resourceQueue.delete();
         all.remove(resourceQueue);
-        open.remove(resourceQueue.spec(), resourceQueue);
+        currentBySpec.remove(resourceQueue.spec(), resourceQueue);
       }
     }
   }

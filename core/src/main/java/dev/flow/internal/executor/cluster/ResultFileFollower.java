@@ -31,12 +31,12 @@ final class ResultFileFollower {
   private final Consumer<Report> dispatcher;
   private final InstantSource clock;
   private final CallDurationTotal callDurations = new CallDurationTotal();
-  private final Set<AttemptBatch> held = new LinkedHashSet<>();
+  private final Set<AttemptBatch> heldBatches = new LinkedHashSet<>();
   // The batch named by the latest claim in the result file.
-  private Optional<AttemptBatch> current = Optional.empty();
+  private Optional<AttemptBatch> currentBatch = Optional.empty();
   private WorkerState state = new Unclaimed();
   private long bytesRead;
-  private int starts;
+  private int startedCount;
 
   private sealed interface WorkerState {}
 
@@ -75,14 +75,14 @@ final class ResultFileFollower {
   }
 
   boolean holdsBatches() {
-    return !held.isEmpty();
+    return !heldBatches.isEmpty();
   }
 
   boolean holdsCancelledAttempts() {
-    return held.stream().anyMatch(AttemptBatch::isUnwanted);
+    return heldBatches.stream().anyMatch(AttemptBatch::hasCancelledAttempts);
   }
 
-  boolean isAt(AttemptId attempt) {
+  boolean hasOpenAttempt(AttemptId attempt) {
     return openAttempt().filter(attempt::equals).isPresent();
   }
 
@@ -90,17 +90,17 @@ final class ResultFileFollower {
     return state instanceof Failed;
   }
 
-  ExitDiagnosis.Testimony evidence() {
-    return new ExitDiagnosis.Testimony(
+  ExitDiagnosis.WorkerEvidence evidence() {
+    return new ExitDiagnosis.WorkerEvidence(
         hasClaimed() && bytesRead == 0,
-        starts > 0,
+        startedCount > 0,
         unreportedFailure().map(ended -> (AttemptOutcome.Failed) ended.outcome()));
   }
 
   /** Records a claim that shows in the work queue, perhaps before it does in the result file. */
-  void hold(AttemptBatch batch) {
+  void recordClaim(AttemptBatch batch) {
     markClaimed();
-    held.add(batch);
+    heldBatches.add(batch);
   }
 
   /** Reads the reports written since the last read, and returns whether there were any. */
@@ -111,13 +111,13 @@ final class ResultFileFollower {
             folder.result(allocation),
             bytesRead,
             report -> {
-              if (report instanceof Report.Retired) {
+              if (report instanceof Report.Exiting) {
                 onRetired.run();
               } else {
-                accept(report);
+                handleReport(report);
               }
             });
-    callDurations.tell(batchSizer());
+    callDurations.flushTo(batchSizer());
     closeBatches(batch -> batch.trackedAttempts().isEmpty());
     return bytesRead > before;
   }
@@ -131,7 +131,7 @@ final class ResultFileFollower {
       return false;
     }
     Optional<AttemptOutcome.Failed> missed =
-        running.deadline().flatMap(limit -> limit.missedAt(time));
+        running.deadline().flatMap(deadline -> deadline.failureIfMissedAt(time));
     missed.ifPresent(failure -> state = new Failed(new Report.Ended(running.attempt(), failure)));
     return missed.isPresent();
   }
@@ -140,33 +140,33 @@ final class ResultFileFollower {
   void reportFailure() {
     if (state instanceof Failed failed) {
       remove(failed.report().id())
-          .ifPresent(trackedAttempt -> trackedAttempt.pass(failed.report()));
+          .ifPresent(trackedAttempt -> trackedAttempt.forwardOrBuffer(failed.report()));
       state = new Idle();
     }
   }
 
   /** Handles the worker's death, by failing the attempt that is responsible, if any. */
-  void died(AttemptOutcome.Failed failure) {
-    if (starts == 0) {
+  void onWorkerDied(AttemptOutcome.Failed failure) {
+    if (startedCount == 0) {
       // Fail one attempt, or a worker that cannot even start would be resubmitted for ever.
-      held.stream()
+      heldBatches.stream()
           .findFirst()
           .map(AttemptBatch::removeFirst)
           .orElseGet(batches::withdrawOne)
           .ifPresent(
               trackedAttempt ->
-                  charge(
+                  failAttempt(
                       trackedAttempt,
-                      WorkerExitFailures.beforeStart(failure, folder.log(allocation))));
-    } else if (starts > 1 && failure.cause() == Cause.TIMEOUT) {
+                      WorkerExitFailures.withLogTail(failure, folder.log(allocation))));
+    } else if (startedCount > 1 && failure.cause() == Cause.TIMEOUT) {
       // Earlier calls used part of the job's time limit, so requeue the attempt instead.
       openAttempt()
           .flatMap(this::remove)
-          .ifPresent(trackedAttempt -> batches.release(trackedAttempt, !spec.isPool()));
+          .ifPresent(trackedAttempt -> batches.requeueIfWanted(trackedAttempt, !spec.isPool()));
     } else {
       openAttempt()
           .flatMap(this::remove)
-          .ifPresent(trackedAttempt -> charge(trackedAttempt, failure));
+          .ifPresent(trackedAttempt -> failAttempt(trackedAttempt, failure));
     }
   }
 
@@ -175,56 +175,58 @@ final class ResultFileFollower {
     closeBatches(any -> true);
   }
 
-  private void accept(Report report) {
+  private void handleReport(Report report) {
     if (report instanceof Report.Claimed claimed) {
-      claimed(claimed);
+      onClaimed(claimed);
     } else if (report instanceof Report.Started started) {
-      started(started);
+      onStarted(started);
     } else if (report instanceof Report.Ended ended) {
-      ended(ended);
+      onEnded(ended);
     } else if (report instanceof Report.Alive && state instanceof Running running) {
-      running.deadline().ifPresent(limit -> limit.recordHeartbeat(clock.instant()));
+      running.deadline().ifPresent(deadline -> deadline.recordHeartbeat(clock.instant()));
     } else if (report instanceof Report.Warned) {
       dispatcher.accept(report);
-    } else if (report instanceof Report.Used used) {
-      find(used.id()).ifPresent(trackedAttempt -> trackedAttempt.relay(used));
-    } else if (report instanceof Report.Noted noted) {
-      find(noted.id()).ifPresent(trackedAttempt -> trackedAttempt.relay(noted));
-    } else if (report instanceof Report.Asked asked) {
-      find(asked.id()).ifPresent(trackedAttempt -> trackedAttempt.pass(asked));
-    } else if (report instanceof Report.Returned returned) {
+    } else if (report instanceof Report.UsageMeasured used) {
+      find(used.id()).ifPresent(trackedAttempt -> trackedAttempt.forward(used));
+    } else if (report instanceof Report.TelemetryUpdated noted) {
+      find(noted.id()).ifPresent(trackedAttempt -> trackedAttempt.forward(noted));
+    } else if (report instanceof Report.ChildRequested asked) {
+      find(asked.id()).ifPresent(trackedAttempt -> trackedAttempt.forwardOrBuffer(asked));
+    } else if (report instanceof Report.HandedBack returned) {
       batchSizer().ifPresent(BatchSizer::reset);
-      callDurations.tell(Optional.empty());
+      callDurations.flushTo(Optional.empty());
       returned
           .ids()
           .forEach(
-              id -> remove(id).ifPresent(trackedAttempt -> batches.release(trackedAttempt, false)));
+              id ->
+                  remove(id)
+                      .ifPresent(trackedAttempt -> batches.requeueIfWanted(trackedAttempt, false)));
     }
   }
 
-  private void claimed(Report.Claimed claimed) {
+  private void onClaimed(Report.Claimed claimed) {
     reportFailure();
     markClaimed();
-    Optional<AttemptBatch> next = batches.claim(claimed.batch());
-    if (!next.map(AttemptBatch::task).equals(current.map(AttemptBatch::task))) {
-      callDurations.tell(batchSizer());
+    Optional<AttemptBatch> next = batches.markClaimed(claimed.batch());
+    if (!next.map(AttemptBatch::task).equals(currentBatch.map(AttemptBatch::task))) {
+      callDurations.flushTo(batchSizer());
     }
-    current = next;
-    current.ifPresent(held::add);
+    currentBatch = next;
+    currentBatch.ifPresent(heldBatches::add);
   }
 
-  private void started(Report.Started started) {
+  private void onStarted(Report.Started started) {
     reportFailure();
-    starts++;
+    startedCount++;
     Optional<TrackedAttempt> trackedAttempt = find(started.id());
-    trackedAttempt.ifPresent(open -> open.started(started));
+    trackedAttempt.ifPresent(tracked -> tracked.onStarted(started));
     state =
         new Running(
             started.id(),
-            trackedAttempt.map(open -> new AttemptDeadline(open.attempt(), clock.instant())));
+            trackedAttempt.map(tracked -> new AttemptDeadline(tracked.attempt(), clock.instant())));
   }
 
-  private void ended(Report.Ended ended) {
+  private void onEnded(Report.Ended ended) {
     if (ended.outcome() instanceof AttemptOutcome.Failed failure) {
       state = new Failed(ended);
       if (!waitsForJobEnd(failure.cause())) {
@@ -238,10 +240,10 @@ final class ResultFileFollower {
     // A success is reported even if nobody waits for it, but never ahead of the attempt's buffered
     // requests for child calls.
     if (ended.outcome() instanceof AttemptOutcome.Succeeded
-        && trackedAttempt.filter(TrackedAttempt::holdsNews).isEmpty()) {
+        && trackedAttempt.filter(TrackedAttempt::hasBufferedReports).isEmpty()) {
       dispatcher.accept(ended);
     } else {
-      trackedAttempt.ifPresent(open -> open.pass(ended));
+      trackedAttempt.ifPresent(tracked -> tracked.forwardOrBuffer(ended));
     }
   }
 
@@ -273,9 +275,9 @@ final class ResultFileFollower {
     return state instanceof Failed failed ? Optional.of(failed.report()) : Optional.empty();
   }
 
-  private void charge(TrackedAttempt trackedAttempt, AttemptOutcome.Failed failure) {
+  private void failAttempt(TrackedAttempt trackedAttempt, AttemptOutcome.Failed failure) {
     Optional<Report.Ended> last = unreportedFailure();
-    trackedAttempt.pass(
+    trackedAttempt.forwardOrBuffer(
         new Report.Ended(
             trackedAttempt.id(),
             failure,
@@ -284,20 +286,20 @@ final class ResultFileFollower {
   }
 
   private Optional<BatchSizer> batchSizer() {
-    return current.flatMap(batch -> batches.batchSizerOf(batch.task()));
+    return currentBatch.flatMap(batch -> batches.batchSizerOf(batch.task()));
   }
 
   private Optional<TrackedAttempt> find(AttemptId id) {
-    return current.flatMap(batch -> batch.find(id));
+    return currentBatch.flatMap(batch -> batch.find(id));
   }
 
   private Optional<TrackedAttempt> remove(AttemptId id) {
-    return current.flatMap(batch -> batch.remove(id));
+    return currentBatch.flatMap(batch -> batch.remove(id));
   }
 
   private void closeBatches(Predicate<AttemptBatch> done) {
-    List<AttemptBatch> closing = held.stream().filter(done).toList();
-    closing.forEach(held::remove);
+    List<AttemptBatch> closing = heldBatches.stream().filter(done).toList();
+    closing.forEach(heldBatches::remove);
     closing.forEach(batch -> batches.close(batch, allocation));
   }
 }

@@ -16,16 +16,16 @@ import java.util.Optional;
  */
 final class SubmitQuota {
   // Reserved for a dispatch job, its standby job, and a second standby that is replacing the first.
-  private static final int DISPATCH_JOBS = 3;
+  private static final int RESERVED_DISPATCH_JOBS = 3;
   // Topping up by less than the limit divided by this number would make a stream of tiny arrays.
   private static final int TOP_UP_DIVISOR = 10;
 
   private final Scheduler scheduler;
   private final Optional<Integer> limit;
-  private final String ownMark;
-  private int largestArray;
-  private int fittingArray = Integer.MAX_VALUE;
-  private Optional<Integer> queued = Optional.empty();
+  private final String dispatchJobMarker;
+  private int maxArraySize;
+  private int adaptiveArraySize = Integer.MAX_VALUE;
+  private Optional<Integer> queuedJobs = Optional.empty();
   private boolean reached;
 
   SubmitQuota(ExecutorContext context, Scheduler scheduler) {
@@ -33,12 +33,12 @@ final class SubmitQuota {
     int reserved =
         switch (DispatchOptions.of(settings, scheduler.dialect().kind()).mode()) {
           case PROCESS -> 0;
-          case AUTO, JOB -> DISPATCH_JOBS;
+          case AUTO, JOB -> RESERVED_DISPATCH_JOBS;
         };
     this.scheduler = scheduler;
     this.limit =
-        settings.find(SettingKeys.MAX_SUBMIT_JOBS).map(most -> Math.max(1, most - reserved));
-    this.ownMark = JobNames.dispatchMark(context.folder());
+        settings.find(SettingKeys.MAX_SUBMIT_JOBS).map(maxJobs -> Math.max(1, maxJobs - reserved));
+    this.dispatchJobMarker = JobNames.dispatchJobMarker(context.folder());
   }
 
   /** Whether submissions are held back until a poll shows that the user has few enough jobs. */
@@ -47,29 +47,32 @@ final class SubmitQuota {
   }
 
   /** Counts the queued jobs in a poll. The limit is per user, so other runs' jobs count too. */
-  void count(List<JobStatus> queue) {
-    queued =
+  void countQueuedJobs(List<JobStatus> queue) {
+    queuedJobs =
         Optional.of(
             (int)
                 queue.stream()
-                    .filter(line -> line.isInQueue() && !line.jobName().contains(ownMark))
+                    .filter(
+                        jobStatus ->
+                            jobStatus.isInQueue()
+                                && !jobStatus.jobName().contains(dispatchJobMarker))
                     .count());
     reached = false;
   }
 
   /** Returns how many of the wanted indices to submit now. */
-  int grant(int wanted) {
-    if (largestArray == 0) {
-      largestArray = scheduler.limits().largestArray();
+  int allowedArraySize(int wanted) {
+    if (maxArraySize == 0) {
+      maxArraySize = scheduler.limits().maxArraySize();
     }
-    int size = Math.min(wanted, Math.min(largestArray, fittingArray));
+    int size = Math.min(wanted, Math.min(maxArraySize, adaptiveArraySize));
     if (limit.isEmpty() || size <= 0) {
       return size;
     }
-    if (queued.isEmpty()) {
-      scheduler.poll().ifPresent(this::count);
+    if (queuedJobs.isEmpty()) {
+      scheduler.poll().ifPresent(this::countQueuedJobs);
     }
-    int room = limit.get() - queued.orElse(limit.get());
+    int room = limit.get() - queuedJobs.orElse(limit.get());
     if (room < Math.max(1, Math.min(size, limit.get() / TOP_UP_DIVISOR))) {
       reached = true;
       return 0;
@@ -78,12 +81,12 @@ final class SubmitQuota {
   }
 
   /** Records the result of submitting an array of this size. */
-  void note(SubmitResult result, int size) {
+  void recordResult(SubmitResult result, int size) {
     if (result instanceof SubmitResult.Full || result instanceof SubmitResult.Partial) {
-      fittingArray = Math.max(1, size / 2);
+      adaptiveArraySize = Math.max(1, size / 2);
     } else if (!(result instanceof SubmitResult.Rejected)) {
-      queued = queued.map(before -> before + size);
-      fittingArray = (int) Math.min(Integer.MAX_VALUE, 2L * fittingArray);
+      queuedJobs = queuedJobs.map(before -> before + size);
+      adaptiveArraySize = (int) Math.min(Integer.MAX_VALUE, 2L * adaptiveArraySize);
     }
   }
 }

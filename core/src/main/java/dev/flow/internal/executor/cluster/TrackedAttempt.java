@@ -19,7 +19,7 @@ final class TrackedAttempt {
   private boolean orphan;
   private boolean dropped;
   private boolean started;
-  private final List<Report> held = new ArrayList<>(0);
+  private final List<Report> bufferedReports = new ArrayList<>(0);
 
   /**
    * Starts tracking an attempt.
@@ -53,13 +53,13 @@ final class TrackedAttempt {
   boolean adopt(Attempt other) {
     dropped |=
         !attempt.key().equals(other.key())
-            || attempt.conditions().contradict(other.conditions())
+            || attempt.conditions().conflictsWith(other.conditions())
             || !(started || resources().equals(other.resources()));
     if (!dropped) {
       attempt = other;
       orphan = false;
-      held.forEach(reports);
-      held.clear();
+      bufferedReports.forEach(reports);
+      bufferedReports.clear();
     }
     return !dropped;
   }
@@ -77,13 +77,13 @@ final class TrackedAttempt {
    * Drops the attempt from a batch that will not run it, and returns it for requeuing; empty if the
    * dispatcher is not waiting for it.
    */
-  Optional<Attempt> release() {
+  Optional<Attempt> takeForRequeue() {
     boolean wanted = !dropped && !orphan;
     dropped = true;
     return wanted ? Optional.of(attempt) : Optional.empty();
   }
 
-  void started(Report.Started report) {
+  void onStarted(Report.Started report) {
     started = true;
     if (!dropped) {
       reports.accept(report);
@@ -91,24 +91,24 @@ final class TrackedAttempt {
   }
 
   /** Forwards a report that the dispatcher only stores, such as usage or telemetry. */
-  void relay(Report report) {
+  void forward(Report report) {
     if (!dropped) {
       reports.accept(report);
     }
   }
 
-  boolean holdsNews() {
-    return !held.isEmpty();
+  boolean hasBufferedReports() {
+    return !bufferedReports.isEmpty();
   }
 
   /**
    * Forwards a request or an outcome. An orphan buffers the report until it is adopted, since a
    * dispatcher can only act on an attempt that it knows.
    */
-  void pass(Report report) {
+  void forwardOrBuffer(Report report) {
     if (orphan) {
 
-      held.add(report);
+      bufferedReports.add(report);
     } else if (!dropped) {
       reports.accept(report);
     }

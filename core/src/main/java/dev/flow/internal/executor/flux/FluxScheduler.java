@@ -31,12 +31,12 @@ import java.util.stream.Collectors;
  * submit many copies of a job. Each copy has its own id, and has its position in its name.
  */
 public final class FluxScheduler extends Scheduler {
-  private static final int MOST_COPIES = 1000;
+  private static final int MAX_COPIES = 1000;
   private static final Pattern REFUSED_COPY = Pattern.compile("\\bcc=(\\d{1,9}):");
 
   // The script is passed in this variable. In an argument, Flux would read its braces as
   // placeholders.
-  private static final String SCRIPT = "FLOW_SCRIPT";
+  private static final String SCRIPT_VARIABLE = "FLOW_SCRIPT";
 
   private static final SchedulerDialect DIALECT =
       new SchedulerDialect(
@@ -77,7 +77,7 @@ public final class FluxScheduler extends Scheduler {
           SubmitOutputParser.of(
               "^(f[1-9A-HJ-NP-Za-km-z]+)\\s*$",
               "max active jobs",
-              SubmitOutputParser.NEVER,
+              SubmitOutputParser.MATCH_NOTHING,
               "unable to connect|connection (refused|reset)|timed? ?out|submission is disabled|try again"),
           EnumSet.of(SchedulerDialect.Feature.WARNING));
 
@@ -87,12 +87,12 @@ public final class FluxScheduler extends Scheduler {
 
   @Override
   public QueueLimits limits() {
-    return new QueueLimits(MOST_COPIES, Optional.empty());
+    return new QueueLimits(MAX_COPIES, Optional.empty());
   }
 
   @Override
   public String preamble(Resources resources) {
-    return "position=${FLUX_JOB_CC:-0}\nunset " + SCRIPT + "\n";
+    return "position=${FLUX_JOB_CC:-0}\nunset " + SCRIPT_VARIABLE + "\n";
   }
 
   // Flux does not schedule memory, so mem only sizes the worker.
@@ -100,37 +100,39 @@ public final class FluxScheduler extends Scheduler {
   protected void translate(JobRequest job, JobFlags flags) {
     flags
         .set("job-name", job.name() + job.array().map(any -> "[{cc}]").orElse(""))
-        .set("cc", job.array().map(array -> JobIdRanges.span(0, array.size() - 1)))
+        .set("cc", job.array().map(array -> JobIdRanges.formatRange(0, array.size() - 1)))
         .set("ntasks", "1")
         .set("cwd", "/")
         .set("cores-per-task", job.resources().cpus())
         .set("gpus-per-task", job.gpus())
         .set("time-limit", job.minutes().map(minutes -> minutes + "m"))
         .set("queue", job.resources().placement().queue())
-        .set("requires", job.resources().placement().allOf(" "))
+        .set("requires", job.resources().placement().joinedRequirements(" "))
         .set("signal", job.warning().map(lead -> "URG@" + JobRequest.seconds(lead) + "s"))
         .set("begin-time", job.delay().map(delay -> "+" + JobRequest.seconds(delay) + "s"));
   }
 
   @Override
-  protected Optional<String> objection(Resources resources) {
+  protected Optional<String> unsupportedReason(Resources resources) {
     return Optional.of("It does not schedule memory. Leave executor.mem_request out.")
         .filter(any -> memoryRequest(MemoryRequest.NONE) != MemoryRequest.NONE);
   }
 
   @Override
   protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
-    List<String> words = new ArrayList<>(List.of(program, "submit"));
-    words.addAll(flags);
-    words.addAll(List.of("bash", "-c", "eval \"$" + SCRIPT + "\""));
+    List<String> commandLine = new ArrayList<>(List.of(program, "submit"));
+    commandLine.addAll(flags);
+    commandLine.addAll(List.of("bash", "-c", "eval \"$" + SCRIPT_VARIABLE + "\""));
     return new SchedulerCommand(
-        words, "", new TreeMap<>(Map.of(SCRIPT, script, "FLUX_F58_FORCE_ASCII", "1")));
+        commandLine,
+        "",
+        new TreeMap<>(Map.of(SCRIPT_VARIABLE, script, "FLUX_F58_FORCE_ASCII", "1")));
   }
 
   @Override
-  protected Set<Integer> refusedIn(CommandOutput answer) {
+  protected Set<Integer> refusedPositionsIn(CommandOutput output) {
     return REFUSED_COPY
-        .matcher(answer.stderr())
+        .matcher(output.stderr())
         .results()
         .map(copy -> Integer.valueOf(copy.group(1)))
         .collect(Collectors.toSet());
@@ -138,13 +140,13 @@ public final class FluxScheduler extends Scheduler {
 
   @Override
   public Optional<List<JobStatus>> poll() {
-    return Optional.of(run("flux", FluxStatusParser.JOBS))
+    return Optional.of(run("flux", FluxStatusParser.JOBS_ARGUMENTS))
         .filter(CommandOutput::succeeded)
         .map(output -> FluxStatusParser.parse(output.stdout()));
   }
 
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runForEach("flux", List.of("cancel"), JobIdRanges.of(allocations, (job, first, last) -> job));
+    runWithIds("flux", List.of("cancel"), JobIdRanges.of(allocations, (job, first, last) -> job));
   }
 }

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 /** Parses the output of {@code flux jobs}. */
 final class FluxStatusParser {
   /** The arguments that list all the user's jobs that have been active in the last hour. */
-  static final List<String> JOBS =
+  static final List<String> JOBS_ARGUMENTS =
       List.of(
           "jobs",
           "--since=-1h",
@@ -24,7 +24,7 @@ final class FluxStatusParser {
   private static final Pattern LINE =
       Pattern.compile(
           "[f\u0192](\\w+)\\|(\\w+)\\|(-?\\d{1,3})?\\|(\\d*)\\|([^|]*)\\|([^|]*)\\|(.*?)(?:\\[(\\d{1,9})])?");
-  private static final Map<String, TerminationReason> EXCEPTIONS =
+  private static final Map<String, TerminationReason> REASONS_BY_EXCEPTION_TYPE =
       Map.of(
           "timeout", TerminationReason.TIMEOUT,
           "cancel", TerminationReason.CANCELLED,
@@ -37,7 +37,7 @@ final class FluxStatusParser {
   private FluxStatusParser() {}
 
   static List<JobStatus> parse(String output) {
-    return CommandOutput.lines(LINE, output)
+    return CommandOutput.matchingLines(LINE, output)
         .map(
             line ->
                 new JobStatus(
@@ -50,21 +50,24 @@ final class FluxStatusParser {
 
   private static JobStatus.Phase phase(MatchResult line) {
     return switch (line.group(2)) {
-      case "NEW", "DEPEND", "PRIORITY", "SCHED" -> waiting(line.group(4), line.group(6));
+      case "NEW", "DEPEND", "PRIORITY", "SCHED" -> pendingPhase(line.group(4), line.group(6));
       case "COMPLETED" -> new JobStatus.Ended(Optional.empty(), 0);
       case "FAILED", "CANCELED", "TIMEOUT" -> {
         int code = Optional.ofNullable(line.group(3)).map(Integer::valueOf).orElse(0);
         yield new JobStatus.Ended(
-            Optional.ofNullable(EXCEPTIONS.get(line.group(5))), code < 0 ? 128 - code : code);
+            Optional.ofNullable(REASONS_BY_EXCEPTION_TYPE.get(line.group(5))),
+            code < 0 ? 128 - code : code);
       }
       default -> new JobStatus.Running();
     };
   }
 
-  private static JobStatus.Pending waiting(String urgency, String reason) {
+  private static JobStatus.Pending pendingPhase(String urgency, String reason) {
     if (urgency.equals("0")) {
       return JobStatus.Pending.because("held", true);
     }
-    return reason.isEmpty() ? JobStatus.Pending.IN_TURN : JobStatus.Pending.because(reason, false);
+    return reason.isEmpty()
+        ? JobStatus.Pending.WITHOUT_REASON
+        : JobStatus.Pending.because(reason, false);
   }
 }

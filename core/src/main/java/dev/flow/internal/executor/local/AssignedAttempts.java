@@ -22,16 +22,16 @@ import org.jspecify.annotations.Nullable;
  * finished.
  */
 final class AssignedAttempts {
-  private final Deque<Attempt> held = new ArrayDeque<>();
+  private final Deque<Attempt> pending = new ArrayDeque<>();
   private final List<Attempt> returned = new ArrayList<>();
   private boolean running;
   // The running attempt, once it has sent a request. Other threads read this field.
-  private volatile @Nullable AttemptId asking;
+  private volatile @Nullable AttemptId requestingAttempt;
   private boolean everStarted;
-  private boolean leaving;
-  private int ended;
-  private long since;
-  private Optional<AttemptOutcome.Failed> exit = Optional.empty();
+  private boolean exiting;
+  private int endedCount;
+  private long measuredSinceNanos;
+  private Optional<AttemptOutcome.Failed> reportedExit = Optional.empty();
   // The oldest attempt's deadline. It does not wait for the start report, which a worker that
   // freezes at once never sends. The deadline thread reads this field.
   private volatile Optional<AttemptDeadline> deadline = Optional.empty();
@@ -39,15 +39,15 @@ final class AssignedAttempts {
   /**
    * What the worker has done since the last call of {@link #takeProgress}.
    *
-   * @param nanos the total time that the ended attempts took
+   * @param elapsedNanos the total time that the ended attempts took
    */
-  record Progress(int held, int ended, long nanos, List<Attempt> returned) {}
+  record Progress(int pending, int endedCount, long elapsedNanos, List<Attempt> returned) {}
 
   void add(List<Attempt> attempts) {
-    boolean wasEmpty = held.isEmpty();
-    held.addAll(attempts);
+    boolean wasEmpty = pending.isEmpty();
+    pending.addAll(attempts);
     if (wasEmpty) {
-      since = System.nanoTime();
+      measuredSinceNanos = System.nanoTime();
       restartDeadline();
     }
   }
@@ -57,7 +57,7 @@ final class AssignedAttempts {
   }
 
   private void restartDeadline() {
-    Attempt next = held.peek();
+    Attempt next = pending.peek();
     deadline =
         next != null && AttemptDeadline.appliesTo(next)
             ? Optional.of(new AttemptDeadline(next, MonotonicClock.INSTANCE.instant()))
@@ -65,87 +65,89 @@ final class AssignedAttempts {
   }
 
   /** Applies a worker's reports, and returns those that must be forwarded to the dispatcher. */
-  List<Report> hear(List<Report> reports) {
-    List<Report> news = new ArrayList<>(reports.size());
+  List<Report> handleReports(List<Report> reports) {
+    List<Report> forwarded = new ArrayList<>(reports.size());
     for (Report report : reports) {
-      if (hear(report)) {
-        news.add(report);
+      if (handleReports(report)) {
+        forwarded.add(report);
       }
     }
-    return news;
+    return forwarded;
   }
 
-  private boolean hear(Report report) {
+  private boolean handleReports(Report report) {
     if (report instanceof Report.Started) {
       running = true;
       everStarted = true;
-    } else if (report instanceof Report.Asked asked) {
-      asking = asked.id();
-    } else if (report instanceof Report.Ended last) {
-      asking = null;
+    } else if (report instanceof Report.ChildRequested asked) {
+      requestingAttempt = asked.id();
+    } else if (report instanceof Report.Ended endedReport) {
+      requestingAttempt = null;
       // A task's System.exit is not forwarded until the process's exit status is known.
-      if (last.outcome() instanceof AttemptOutcome.Failed failure
+      if (endedReport.outcome() instanceof AttemptOutcome.Failed failure
           && failure.cause() == Cause.EXIT) {
-        exit = Optional.of(failure);
-        leaving = true;
+        reportedExit = Optional.of(failure);
+        exiting = true;
         return false;
       }
-      held.remove();
+      pending.remove();
       running = false;
-      ended++;
+      endedCount++;
       restartDeadline();
     } else if (report instanceof Report.Alive) {
-      deadline.ifPresent(limit -> limit.recordHeartbeat(MonotonicClock.INSTANCE.instant()));
-    } else if (report instanceof Report.Returned back) {
-      Set<AttemptId> ids = new HashSet<>(back.ids());
-      held.stream().filter(attempt -> ids.contains(attempt.id())).forEach(returned::add);
-      held.removeIf(attempt -> ids.contains(attempt.id()));
+      deadline.ifPresent(
+          attemptDeadline -> attemptDeadline.recordHeartbeat(MonotonicClock.INSTANCE.instant()));
+    } else if (report instanceof Report.HandedBack returnedReport) {
+      Set<AttemptId> ids = new HashSet<>(returnedReport.ids());
+      pending.stream().filter(attempt -> ids.contains(attempt.id())).forEach(returned::add);
+      pending.removeIf(attempt -> ids.contains(attempt.id()));
       if (!running) {
         restartDeadline();
       }
-    } else if (report instanceof Report.Retired || report instanceof Report.Fatal) {
-      leaving = true;
+    } else if (report instanceof Report.Exiting || report instanceof Report.Fatal) {
+      exiting = true;
     }
-    return !(report instanceof Report.OfWorker);
+    return !(report instanceof Report.WorkerStatus);
   }
 
   Progress takeProgress() {
     long now = System.nanoTime();
-    Progress progress = new Progress(held.size(), ended, now - since, List.copyOf(returned));
-    since = ended > 0 ? now : since;
-    ended = 0;
+    Progress progress =
+        new Progress(pending.size(), endedCount, now - measuredSinceNanos, List.copyOf(returned));
+    measuredSinceNanos = endedCount > 0 ? now : measuredSinceNanos;
+    endedCount = 0;
     returned.clear();
     return progress;
   }
 
   /** Whether this attempt is running, and has sent a request to the dispatcher. */
-  boolean isAsking(AttemptId attempt) {
-    return attempt.equals(asking);
+  boolean hasSentRequest(AttemptId attempt) {
+    return attempt.equals(requestingAttempt);
   }
 
   boolean isEmpty() {
-    return held.isEmpty();
+    return pending.isEmpty();
   }
 
   /** Whether the worker will start nothing more. */
-  boolean isLeaving() {
-    return leaving;
+  boolean isExiting() {
+    return exiting;
   }
 
   boolean everStarted() {
     return everStarted;
   }
 
-  Optional<AttemptOutcome.Failed> exit() {
-    return exit;
+  Optional<AttemptOutcome.Failed> reportedExit() {
+    return reportedExit;
   }
 
   /** Removes and returns the attempt that was running when the worker died, if any. */
   Optional<Attempt> takeRunning() {
-    return running ? Optional.of(held.remove()) : Optional.empty();
+    return running ? Optional.of(pending.remove()) : Optional.empty();
   }
 
   List<Attempt> unstarted() {
-    return Stream.concat(returned.stream(), held.stream()).toList();
+    return Stream.concat(returned.stream(), pending.stream()).toList();
   }
 }

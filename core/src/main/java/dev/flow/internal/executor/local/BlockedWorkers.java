@@ -12,26 +12,26 @@ import java.util.Map;
  * memory and GPUs, but does not count against the limits on workers and processors.
  */
 final class BlockedWorkers {
-  private final int most;
+  private final int maxBlocked;
   // In the order in which they blocked, each with the reply that would make it suspend its call.
-  private final Map<LocalWorker, Reply.Leave> parked = new LinkedHashMap<>();
+  private final Map<LocalWorker, Reply.Suspend> blocked = new LinkedHashMap<>();
 
-  private boolean used;
+  private boolean everBlocked;
 
-  BlockedWorkers(int most) {
-    this.most = most;
+  BlockedWorkers(int maxBlocked) {
+    this.maxBlocked = maxBlocked;
   }
 
-  boolean hasBeenUsed() {
-    return used;
+  boolean hasEverBlocked() {
+    return everBlocked;
   }
 
   boolean isEmpty() {
-    return parked.isEmpty();
+    return blocked.isEmpty();
   }
 
-  boolean holds(LocalWorker worker) {
-    return !parked.isEmpty() && parked.containsKey(worker);
+  boolean contains(LocalWorker worker) {
+    return !blocked.isEmpty() && blocked.containsKey(worker);
   }
 
   /**
@@ -39,36 +39,36 @@ final class BlockedWorkers {
    * blocked already, the attempt is told to suspend instead of waiting. An attempt that gets its
    * answer continues at once, even if other workers are using its processors by then.
    */
-  void tell(LocalWorker worker, Reply reply) {
-    if (!(reply instanceof Reply.NotYet notYet)) {
-      parked.remove(worker);
-      worker.tell(List.of(reply));
+  void sendReply(LocalWorker worker, Reply reply) {
+    if (!(reply instanceof Reply.KeepWaiting notYet)) {
+      blocked.remove(worker);
+      worker.sendReplies(List.of(reply));
       return;
     }
-    Reply.Leave leave = new Reply.Leave(notYet.attempt(), notYet.number());
-    boolean hasPlace = holds(worker) || parked.size() < most;
-    if (hasPlace) {
-      parked.put(worker, leave);
-      used = true;
+    Reply.Suspend suspendReply = new Reply.Suspend(notYet.attempt(), notYet.waitNumber());
+    boolean mayBlock = contains(worker) || blocked.size() < maxBlocked;
+    if (mayBlock) {
+      blocked.put(worker, suspendReply);
+      everBlocked = true;
     }
-    worker.tell(List.of(hasPlace ? reply : leave));
+    worker.sendReplies(List.of(mayBlock ? reply : suspendReply));
   }
 
   /** Removes a worker whose blocked attempt has ended without a reply. */
-  void update(LocalWorker worker) {
-    if (holds(worker) && !worker.isAsking(requireNonNull(parked.get(worker)).attempt())) {
-      parked.remove(worker);
+  void removeIfAttemptEnded(LocalWorker worker) {
+    if (contains(worker) && !worker.hasSentRequest(requireNonNull(blocked.get(worker)).attempt())) {
+      blocked.remove(worker);
     }
   }
 
   void remove(LocalWorker worker) {
-    parked.remove(worker);
+    blocked.remove(worker);
   }
 
   /** Suspends the call that blocked last, and so has probably done the least work. */
-  void evictNewest() {
-    List.copyOf(parked.keySet()).stream()
+  void suspendNewest() {
+    List.copyOf(blocked.keySet()).stream()
         .reduce((older, newer) -> newer)
-        .ifPresent(worker -> tell(worker, requireNonNull(parked.get(worker))));
+        .ifPresent(worker -> sendReply(worker, requireNonNull(blocked.get(worker))));
   }
 }

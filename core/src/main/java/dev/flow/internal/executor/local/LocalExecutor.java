@@ -31,39 +31,39 @@ import java.util.function.Predicate;
  */
 public final class LocalExecutor implements Executor {
   /** The prefix of the names of local allocations, which never outlive their dispatcher. */
-  public static final String PREFIX = "local-";
+  public static final String ALLOCATION_PREFIX = "local-";
 
-  private static final Duration CHECK_INTERVAL = Duration.ofMillis(500);
+  private static final Duration DEADLINE_CHECK_INTERVAL = Duration.ofMillis(500);
 
   private final ExecutorContext context;
   private final LocalCapacity capacity;
   private final Map<String, TaskQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
-  private final Set<TaskQueue> turns = new LinkedHashSet<>();
+  private final Set<TaskQueue> roundRobin = new LinkedHashSet<>();
   private final BlockedWorkers blockedWorkers;
   private final LocalWorkers workers;
-  private final Thread deadlines = new Thread(this::checkDeadlines, "flow-deadlines");
+  private final Thread deadlineThread = new Thread(this::checkDeadlines, "flow-deadlines");
 
   public LocalExecutor(ExecutorContext context, LocalCapacity capacity) {
     this.context = context;
     this.capacity = capacity;
-    this.blockedWorkers = new BlockedWorkers(capacity.waiting());
-    this.workers = new LocalWorkers(context, capacity, blockedWorkers, new Listener());
-    deadlines.setDaemon(true);
-    deadlines.setUncaughtExceptionHandler(
+    this.blockedWorkers = new BlockedWorkers(capacity.maxBlockedWorkers());
+    this.workers = new LocalWorkers(context, capacity, blockedWorkers, new WorkerListener());
+    deadlineThread.setDaemon(true);
+    deadlineThread.setUncaughtExceptionHandler(
         (thread, cause) ->
             context.report(new Report.Fatal("cannot watch the workers: " + cause + ".")));
-    deadlines.start();
+    deadlineThread.start();
   }
 
   private void checkDeadlines() {
     while (!Thread.currentThread().isInterrupted()) {
-      LockSupport.parkNanos(CHECK_INTERVAL.toNanos());
-      workers().forEach(LocalWorker::checkDeadlines);
+      LockSupport.parkNanos(DEADLINE_CHECK_INTERVAL.toNanos());
+      snapshotOfWorkers().forEach(LocalWorker::checkDeadlines);
     }
   }
 
-  private synchronized List<LocalWorker> workers() {
+  private synchronized List<LocalWorker> snapshotOfWorkers() {
     return workers.all().toList();
   }
 
@@ -72,54 +72,55 @@ public final class LocalExecutor implements Executor {
     for (Attempt attempt : attempts) {
       String task = attempt.id().task();
       TaskQueue queue = queueOf(task);
-      Optional<String> refusal = capacity.refusal(task, attempt.resources());
-      if (refusal.isPresent()) {
-        context.fail(attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, refusal.get()));
+      Optional<String> rejectionReason = capacity.rejectionReason(task, attempt.resources());
+      if (rejectionReason.isPresent()) {
+        context.reportFailure(
+            attempt.id(), AttemptOutcome.Failed.of(Cause.REJECTED, rejectionReason.get()));
       } else {
         queue.add(attempt);
-        turns.add(queue);
+        roundRobin.add(queue);
       }
     }
-    handOut();
+    assignWork();
   }
 
   @Override
   public synchronized void cancel(String task) {
     TaskQueue queue = queueOf(task);
     queue.cancel();
-    turns.remove(queue);
+    roundRobin.remove(queue);
     workers.busyWith(queue).forEach(LocalWorker::stop);
   }
 
   @Override
   public synchronized void withdraw(Set<AttemptId> attempts) {
     TaskQueue queue = queueOf(attempts.iterator().next().task());
-    List<Reply> orders =
+    List<Reply> withdrawals =
         queue.withdraw(attempts).stream().<Reply>map(Reply.Withdrawn::new).toList();
-    endTurn(queue);
-    if (!orders.isEmpty()) {
-      workers.busyWith(queue).forEach(worker -> worker.tell(orders));
+    moveToBack(queue);
+    if (!withdrawals.isEmpty()) {
+      workers.busyWith(queue).forEach(worker -> worker.sendReplies(withdrawals));
     }
   }
 
   @Override
-  public synchronized void tell(Reply reply) {
+  public synchronized void sendReply(Reply reply) {
     workers
         .all()
-        .filter(worker -> worker.isAsking(reply.attempt()))
+        .filter(worker -> worker.hasSentRequest(reply.attempt()))
         .findFirst()
-        .ifPresent(worker -> blockedWorkers.tell(worker, reply));
-    handOut();
+        .ifPresent(worker -> blockedWorkers.sendReply(worker, reply));
+    assignWork();
   }
 
   @Override
-  public synchronized void release() {
+  public synchronized void releaseIdleWorkers() {
     workers.all().filter(worker -> !workers.isBusy(worker)).forEach(LocalWorker::stop);
   }
 
   @Override
   public synchronized boolean dependsOnDispatcher() {
-    return !turns.isEmpty() || workers.isAnyBusy();
+    return !roundRobin.isEmpty() || workers.isAnyBusy();
   }
 
   @Override
@@ -127,7 +128,7 @@ public final class LocalExecutor implements Executor {
     List<LocalWorker> remaining;
     synchronized (this) {
       queues.values().forEach(TaskQueue::cancel);
-      turns.clear();
+      roundRobin.clear();
       remaining = workers.all().toList();
     }
     remaining.forEach(LocalWorker::stop);
@@ -138,7 +139,7 @@ public final class LocalExecutor implements Executor {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      deadlines.interrupt();
+      deadlineThread.interrupt();
     }
   }
 
@@ -156,51 +157,52 @@ public final class LocalExecutor implements Executor {
    * more than many calls do. If every busy worker is blocked and a child call cannot start, one
    * blocked call is suspended to make room.
    */
-  private void handOut() {
+  private void assignWork() {
     boolean served = true;
     while (served) {
-      served = serveOne(workers::useIdleWorker) || serveOne(workers::startWorker);
+      served = serveNextQueue(workers::useIdleWorker) || serveNextQueue(workers::startWorker);
     }
     if (!blockedWorkers.isEmpty()
-        && workers.isAtStandstill()
-        && turns.stream().anyMatch(TaskQueue::isNextAChild)
+        && workers.areAllBusyWorkersBlocked()
+        && roundRobin.stream().anyMatch(TaskQueue::isNextAChild)
         && workers.all().noneMatch(LocalWorker::isStopped)) {
-      blockedWorkers.evictNewest();
+      blockedWorkers.suspendNewest();
     }
   }
 
-  private boolean serveOne(Predicate<TaskQueue> service) {
-    for (TaskQueue queue : turns) {
-      if (workers.mayJoin(queue) && service.test(queue)) {
-        endTurn(queue);
+  private boolean serveNextQueue(Predicate<TaskQueue> tryServe) {
+    for (TaskQueue queue : roundRobin) {
+      if (workers.isBelowParallelLimit(queue) && tryServe.test(queue)) {
+        moveToBack(queue);
         return true;
       }
     }
     return false;
   }
 
-  private void endTurn(TaskQueue queue) {
-    turns.remove(queue);
+  private void moveToBack(TaskQueue queue) {
+    roundRobin.remove(queue);
     if (queue.size() > 0) {
-      turns.add(queue);
+      roundRobin.add(queue);
     }
   }
 
   /** Gives a busy worker more attempts before it runs out, unless it is another task's turn. */
-  private void topUp(LocalWorker worker, TaskQueue queue, int held) {
-    int wanted = queue.batchSizer().size();
-    if (held <= wanted / 2
-        && !blockedWorkers.holds(worker)
-        && isNextFor(worker, queue)
-        && queue.isNextModest()) {
-      worker.give(queue.take(wanted - held));
-      endTurn(queue);
+  private void topUp(LocalWorker worker, TaskQueue queue, int pendingCount) {
+    int batchSize = queue.batchSizer().size();
+    if (pendingCount <= batchSize / 2
+        && !blockedWorkers.contains(worker)
+        && isNextQueueFor(worker, queue)
+        && queue.isNextWithinByteLimit()) {
+      worker.assign(queue.takeBatch(batchSize - pendingCount));
+      moveToBack(queue);
     }
   }
 
-  private boolean isNextFor(LocalWorker worker, TaskQueue queue) {
-    for (TaskQueue next : turns) {
-      if (worker.suits(next.kindOfNext()) && (next.equals(queue) || workers.mayJoin(next))) {
+  private boolean isNextQueueFor(LocalWorker worker, TaskQueue queue) {
+    for (TaskQueue next : roundRobin) {
+      if (worker.canRun(next.specOfNext())
+          && (next.equals(queue) || workers.isBelowParallelLimit(next))) {
         return next.equals(queue);
       }
     }
@@ -208,53 +210,53 @@ public final class LocalExecutor implements Executor {
   }
 
   private boolean hasWork(TaskQueue queue) {
-    return turns.contains(queue) || workers.busyWith(queue).findAny().isPresent();
+    return roundRobin.contains(queue) || workers.busyWith(queue).findAny().isPresent();
   }
 
   /**
    * Adjusts the batch size, and requeues returned attempts, which show that the batch was too
    * large.
    */
-  private void learn(TaskQueue queue, AssignedAttempts.Progress progress) {
+  private void adjustBatchSize(TaskQueue queue, AssignedAttempts.Progress progress) {
     if (!progress.returned().isEmpty()) {
       queue.batchSizer().reset();
-      restore(queue, progress.returned());
-    } else if (progress.ended() > 0) {
-      queue.batchSizer().observe(progress.ended(), progress.nanos());
+      requeue(queue, progress.returned());
+    } else if (progress.endedCount() > 0) {
+      queue.batchSizer().recordDuration(progress.endedCount(), progress.elapsedNanos());
     }
   }
 
-  private void restore(TaskQueue queue, List<Attempt> attempts) {
-    queue.restore(attempts);
+  private void requeue(TaskQueue queue, List<Attempt> attempts) {
+    queue.requeue(attempts);
     if (queue.size() > 0) {
-      turns.add(queue);
+      roundRobin.add(queue);
     }
   }
 
-  private final class Listener implements LocalWorker.Listener {
+  private final class WorkerListener implements LocalWorker.Listener {
     @Override
-    public void launching(LocalWorker worker) {
+    public void onLaunching(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
-        if (workers.engagementOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
+        if (workers.queueOf(worker).filter(LocalExecutor.this::hasWork).isEmpty()) {
           worker.stop();
         }
       }
     }
 
     @Override
-    public void progressed(LocalWorker worker, AssignedAttempts.Progress progress) {
+    public void onProgress(LocalWorker worker, AssignedAttempts.Progress progress) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = workers.update(worker, progress.held());
-        served.ifPresent(queue -> learn(queue, progress));
-        handOut();
-        if (progress.held() > 0) {
-          served.ifPresent(queue -> topUp(worker, queue, progress.held()));
+        Optional<TaskQueue> served = workers.recordProgress(worker, progress.pending());
+        served.ifPresent(queue -> adjustBatchSize(queue, progress));
+        assignWork();
+        if (progress.pending() > 0) {
+          served.ifPresent(queue -> topUp(worker, queue, progress.pending()));
         }
       }
     }
 
     @Override
-    public void bored(LocalWorker worker) {
+    public void onIdleTimeout(LocalWorker worker) {
       synchronized (LocalExecutor.this) {
         if (workers.isIdle(worker)) {
           worker.stop();
@@ -263,23 +265,25 @@ public final class LocalExecutor implements Executor {
     }
 
     @Override
-    public void gone(
-        LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged) {
+    public void onExit(
+        LocalWorker worker,
+        List<Attempt> unstarted,
+        Optional<AttemptOutcome.Failed> startupFailure) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = workers.engagementOf(worker);
+        Optional<TaskQueue> served = workers.queueOf(worker);
         workers.remove(worker);
         if (served.isPresent()) {
           TaskQueue queue = served.get();
-          restore(queue, unstarted);
+          requeue(queue, unstarted);
           // Fail one attempt, or a worker that cannot even start would be restarted for ever.
-          if (uncharged.isPresent()
+          if (startupFailure.isPresent()
               && queue.size() > 0
-              && queue.kindOfNext().equals(worker.kind())) {
-            context.fail(queue.take(1).get(0).id(), uncharged.get());
-            endTurn(queue);
+              && queue.specOfNext().equals(worker.spec())) {
+            context.reportFailure(queue.takeBatch(1).get(0).id(), startupFailure.get());
+            moveToBack(queue);
           }
         }
-        handOut();
+        assignWork();
       }
     }
   }

@@ -28,28 +28,28 @@ import org.jspecify.annotations.Nullable;
 final class LocalWorker {
   // The worker gets this many checks to end an overdue attempt itself. Counting checks rather than
   // time also spares a worker whose reports are unread because this process was suspended.
-  private static final int OVERDUE_CHECKS = 4;
+  private static final int MAX_OVERDUE_CHECKS = 4;
   // Added to the time that the worker allows itself for shutting down.
   private static final Duration KILL_MARGIN = Duration.ofSeconds(2);
 
   private final ExecutorContext context;
   private final String allocation;
-  private final WorkerSpec kind;
+  private final WorkerSpec spec;
   private final List<String> gpus;
   private final Listener listener;
-  private final long born = System.nanoTime();
-  private final Thread feeder = new Thread(this::feed, "flow-worker");
+  private final long createdAtNanos = System.nanoTime();
+  private final Thread ioThread = new Thread(this::runIoThread, "flow-worker");
   // An empty list tells the I/O thread to stop.
-  private final BlockingQueue<List<Attempt>> inbox = new LinkedBlockingQueue<>();
-  private Duration delay = Duration.ZERO;
+  private final BlockingQueue<List<Attempt>> batchesToSend = new LinkedBlockingQueue<>();
+  private Duration startDelay = Duration.ZERO;
   private @Nullable Process process;
   private volatile @Nullable WorkerPipe pipe;
   private volatile boolean stopped;
-  private volatile boolean expired;
+  private volatile boolean poolTimeExpired;
   private volatile boolean everGivenWork;
   private volatile boolean idle;
-  private volatile Optional<AttemptOutcome.Failed> overdue = Optional.empty();
-  private long stoppedAt;
+  private volatile Optional<AttemptOutcome.Failed> overdueFailure = Optional.empty();
+  private long stoppedAtNanos;
   private int overdueChecks;
 
   // Only the I/O thread uses these fields.
@@ -59,41 +59,43 @@ final class LocalWorker {
   /** Receives a worker's lifecycle events, on that worker's I/O thread. */
   interface Listener {
     /** Called just before the process is started. Stopping the worker here prevents the start. */
-    void launching(LocalWorker worker);
+    void onLaunching(LocalWorker worker);
 
     /**
      * Called when the worker is ready or has sent reports. A worker that still holds attempts can
      * be given more only during this call.
      */
-    void progressed(LocalWorker worker, AssignedAttempts.Progress progress);
+    void onProgress(LocalWorker worker, AssignedAttempts.Progress progress);
 
     /** Called when a pool's worker has been idle for as long as the pool allows. */
-    void bored(LocalWorker worker);
+    void onIdleTimeout(LocalWorker worker);
 
     /**
      * Called when the process has ended, or was never started.
      *
-     * @param uncharged the cause, if the worker failed before it had started any attempt
+     * @param startupFailure the cause, if the worker failed before it had started any attempt
      */
-    void gone(
-        LocalWorker worker, List<Attempt> unstarted, Optional<AttemptOutcome.Failed> uncharged);
+    void onExit(
+        LocalWorker worker,
+        List<Attempt> unstarted,
+        Optional<AttemptOutcome.Failed> startupFailure);
   }
 
   LocalWorker(
       ExecutorContext context,
       String allocation,
-      WorkerSpec kind,
+      WorkerSpec spec,
       List<String> gpus,
       Listener listener) {
     this.context = context;
     this.allocation = allocation;
-    this.kind = kind;
+    this.spec = spec;
     this.gpus = gpus;
     this.listener = listener;
   }
 
-  WorkerSpec kind() {
-    return kind;
+  WorkerSpec spec() {
+    return spec;
   }
 
   List<String> gpus() {
@@ -101,11 +103,11 @@ final class LocalWorker {
   }
 
   boolean isPooled() {
-    return kind.pool().isPresent();
+    return spec.pool().isPresent();
   }
 
-  boolean suits(WorkerSpec needed) {
-    return !stopped && !expired && kind.equals(needed);
+  boolean canRun(WorkerSpec needed) {
+    return !stopped && !poolTimeExpired && spec.equals(needed);
   }
 
   boolean isStopped() {
@@ -113,29 +115,29 @@ final class LocalWorker {
   }
 
   /** Starts the process after a delay, unless the worker is no longer needed by then. */
-  void start(Duration delay) {
-    this.delay = delay;
-    feeder.setDaemon(true);
-    feeder.setUncaughtExceptionHandler((thread, cause) -> fail(cause));
-    feeder.start();
+  void start(Duration startDelay) {
+    this.startDelay = startDelay;
+    ioThread.setDaemon(true);
+    ioThread.setUncaughtExceptionHandler((thread, cause) -> failFatally(cause));
+    ioThread.start();
   }
 
-  void give(List<Attempt> attempts) {
+  void assign(List<Attempt> attempts) {
     everGivenWork = true;
     idle = false;
-    inbox.add(attempts);
+    batchesToSend.add(attempts);
   }
 
-  boolean isAsking(AttemptId attempt) {
-    return assigned.isAsking(attempt);
+  boolean hasSentRequest(AttemptId attempt) {
+    return assigned.hasSentRequest(attempt);
   }
 
   /**
    * Sends replies without blocking. The worker must have been given attempts, or it may have no
    * pipe yet.
    */
-  void tell(List<Reply> replies) {
-    Optional.ofNullable(pipe).ifPresent(pipe -> pipe.tell(replies));
+  void sendReplies(List<Reply> replies) {
+    Optional.ofNullable(pipe).ifPresent(pipe -> pipe.sendReplies(replies));
   }
 
   /**
@@ -145,14 +147,14 @@ final class LocalWorker {
   synchronized void stop() {
     if (!stopped) {
       stopped = true;
-      stoppedAt = System.nanoTime();
+      stoppedAtNanos = System.nanoTime();
       if (!everGivenWork) {
         kill();
       } else if (!idle && process != null) {
         process.toHandle().destroy();
       }
     }
-    inbox.add(List.of());
+    batchesToSend.add(List.of());
   }
 
   /**
@@ -162,16 +164,18 @@ final class LocalWorker {
   synchronized void checkDeadlines() {
     long now = System.nanoTime();
     if (stopped) {
-      if (now - stoppedAt > context.config().killWait().plus(KILL_MARGIN).toNanos()) {
+      if (now - stoppedAtNanos > context.config().killWait().plus(KILL_MARGIN).toNanos()) {
         kill();
       }
       return;
     }
     Optional<AttemptOutcome.Failed> missed =
-        assigned.deadline().flatMap(limit -> limit.missedAt(MonotonicClock.INSTANCE.instant()));
+        assigned
+            .deadline()
+            .flatMap(deadline -> deadline.failureIfMissedAt(MonotonicClock.INSTANCE.instant()));
     overdueChecks = missed.isPresent() ? overdueChecks + 1 : 0;
-    if (overdueChecks > OVERDUE_CHECKS) {
-      overdue = missed;
+    if (overdueChecks > MAX_OVERDUE_CHECKS) {
+      overdueFailure = missed;
       stop();
     }
   }
@@ -186,39 +190,40 @@ final class LocalWorker {
   }
 
   void join() throws InterruptedException {
-    feeder.join();
+    ioThread.join();
   }
 
-  private void feed() {
-    Optional<AttemptOutcome.Failed> uncharged = Optional.empty();
+  private void runIoThread() {
+    Optional<AttemptOutcome.Failed> startupFailure = Optional.empty();
     try {
-      if (delay.isZero() || inbox.poll(delay.toNanos(), TimeUnit.NANOSECONDS) == null) {
-        listener.launching(this);
+      if (startDelay.isZero()
+          || batchesToSend.poll(startDelay.toNanos(), TimeUnit.NANOSECONDS) == null) {
+        listener.onLaunching(this);
       }
       Optional<Process> launched = launch();
       if (launched.isPresent()) {
-        long heard = converse(launched.get());
+        long reportOffset = exchangeMessages(launched.get());
         int status = launched.get().waitFor();
         // Reports that the worker had not yet written to the pipe are in its result file.
         ReportCodec.readFile(
             context.folder().result(allocation),
-            heard,
-            report -> context.reports().accept(assigned.hear(List.of(report))));
-        uncharged = settle(status);
+            reportOffset,
+            report -> context.reports().accept(assigned.handleReports(List.of(report))));
+        startupFailure = handleExit(status);
       }
     } catch (IOException e) {
       context.report(new Report.Fatal("cannot start a worker: " + e.getMessage() + "."));
     } catch (InterruptedException | RuntimeException | Error e) {
-      fail(e);
+      failFatally(e);
     }
-    listener.gone(this, assigned.unstarted(), uncharged);
+    listener.onExit(this, assigned.unstarted(), startupFailure);
   }
 
   /**
    * Kills the worker and reports a fatal error when one of its threads has failed. Otherwise the
    * run would wait for ever.
    */
-  private void fail(Throwable cause) {
+  private void failFatally(Throwable cause) {
     stop();
     kill();
     context.report(new Report.Fatal("cannot go on with a worker: " + cause + "."));
@@ -228,13 +233,14 @@ final class LocalWorker {
     if (stopped) {
       return Optional.empty();
     }
-    String script = context.localWorker().script(kind.resources(), allocation, "exit \"$status\"");
+    String script =
+        context.localWorkerCommand().script(spec.resources(), allocation, "exit \"$status\"");
     ProcessBuilder builder =
         ProcessBuilders.builder(List.of("bash", "-c", script, "flow-worker"), context.environment())
             .directory(context.plan().workingDir().toFile())
-            .redirectError(ProcessBuilder.Redirect.appendTo(log().toFile()));
+            .redirectError(ProcessBuilder.Redirect.appendTo(logFile().toFile()));
     if (!gpus.isEmpty()) {
-      builder.environment().put(LocalCapacity.VISIBLE_GPUS, String.join(",", gpus));
+      builder.environment().put(LocalCapacity.VISIBLE_GPUS_VARIABLE, String.join(",", gpus));
     }
     process = builder.start();
     return Optional.of(process);
@@ -244,29 +250,29 @@ final class LocalWorker {
    * Sends attempts and reads reports until the worker's output ends. Returns the offset in the
    * result file up to which reports have been read.
    */
-  private long converse(Process worker) throws InterruptedException {
+  private long exchangeMessages(Process worker) throws InterruptedException {
     ReportCodec reports = new ReportCodec(worker.getInputStream());
     try (OutputStream out = worker.getOutputStream();
-        WorkerPipe orders = new WorkerPipe(out, context.config(), this::fail)) {
-      pipe = orders;
+        WorkerPipe workerPipe = new WorkerPipe(out, context.config(), this::failFatally)) {
+      pipe = workerPipe;
       for (List<Report> next = reports.next(); !next.isEmpty(); next = reports.next()) {
-        List<Report> news = assigned.hear(next);
-        boolean goesOn = !assigned.isLeaving() && !stopped;
+        List<Report> forwarded = assigned.handleReports(next);
+        boolean acceptsWork = !assigned.isExiting() && !stopped;
         // Mark the worker as free before the dispatcher gets the reports and submits the next
         // attempts. Otherwise another worker would be started for those attempts.
-        if (goesOn) {
-          idle = assigned.isEmpty() && inbox.isEmpty();
-          expired = assigned.everStarted() && timeLeft().isNegative();
-          listener.progressed(this, assigned.takeProgress());
+        if (acceptsWork) {
+          idle = assigned.isEmpty() && batchesToSend.isEmpty();
+          poolTimeExpired = assigned.everStarted() && poolTimeLeft().isNegative();
+          listener.onProgress(this, assigned.takeProgress());
         }
-        context.reports().accept(news);
-        if (goesOn) {
-          List<Attempt> work = assigned.isEmpty() ? awaitWork() : inbox.poll();
+        context.reports().accept(forwarded);
+        if (acceptsWork) {
+          List<Attempt> work = assigned.isEmpty() ? awaitWork() : batchesToSend.poll();
           diedIdle = assigned.isEmpty() && !worker.isAlive();
-          send(work, orders);
+          send(work, workerPipe);
         }
         if (stopped && assigned.isEmpty()) {
-          orders.end();
+          workerPipe.closeInput();
         }
       }
     } catch (IOException brokenPipe) {
@@ -276,29 +282,30 @@ final class LocalWorker {
   }
 
   private List<Attempt> awaitWork() throws InterruptedException {
-    if (kind.pool().isPresent()) {
-      long timeout = Collections.min(List.of(kind.pool().get().idle(), timeLeft())).toMillis();
-      List<Attempt> work = inbox.poll(timeout, TimeUnit.MILLISECONDS);
+    if (spec.pool().isPresent()) {
+      long timeout =
+          Collections.min(List.of(spec.pool().get().idleTimeout(), poolTimeLeft())).toMillis();
+      List<Attempt> work = batchesToSend.poll(timeout, TimeUnit.MILLISECONDS);
       if (work != null) {
         return work;
       }
-      listener.bored(this);
+      listener.onIdleTimeout(this);
     }
-    return inbox.take();
+    return batchesToSend.take();
   }
 
   /** How much longer the worker's pool lets it take new calls. */
-  private Duration timeLeft() {
-    return kind.pool()
-        .flatMap(WorkerPool::openFor)
-        .map(open -> open.minusNanos(System.nanoTime() - born))
+  private Duration poolTimeLeft() {
+    return spec.pool()
+        .flatMap(WorkerPool::claimWindow)
+        .map(open -> open.minusNanos(System.nanoTime() - createdAtNanos))
         .orElse(Duration.ofMillis(Long.MAX_VALUE));
   }
 
-  private void send(@Nullable List<Attempt> attempts, WorkerPipe orders) throws IOException {
+  private void send(@Nullable List<Attempt> attempts, WorkerPipe workerPipe) throws IOException {
     if (attempts != null && !attempts.isEmpty()) {
       assigned.add(attempts);
-      orders.send(attempts);
+      workerPipe.sendAttempts(attempts);
     }
   }
 
@@ -306,22 +313,26 @@ final class LocalWorker {
    * Fails the attempt that was running when the process ended. Returns the worker's failure if it
    * never started an attempt.
    */
-  private Optional<AttemptOutcome.Failed> settle(int status) {
-    Optional<Attempt> cutShort = assigned.takeRunning();
+  private Optional<AttemptOutcome.Failed> handleExit(int status) {
+    Optional<Attempt> interruptedAttempt = assigned.takeRunning();
     if (stopped) {
-      cutShort.ifPresent(attempt -> overdue.ifPresent(why -> context.fail(attempt.id(), why)));
+      interruptedAttempt.ifPresent(
+          attempt ->
+              overdueFailure.ifPresent(
+                  timeoutFailure -> context.reportFailure(attempt.id(), timeoutFailure)));
       return Optional.empty();
     }
-    AttemptOutcome.Failed failure = WorkerExitFailures.byStatus(status, assigned.exit());
-    cutShort.ifPresent(attempt -> context.fail(attempt.id(), failure));
+    AttemptOutcome.Failed failure =
+        WorkerExitFailures.fromExitStatus(status, assigned.reportedExit());
+    interruptedAttempt.ifPresent(attempt -> context.reportFailure(attempt.id(), failure));
     return assigned.everStarted() || (diedIdle && failure.cause() == Cause.LOST)
         ? Optional.empty()
         : Optional.of(
-            WorkerExitFailures.beforeStart(
-                WorkerExitFailures.byStatusBeforeStart(status, log()), log()));
+            WorkerExitFailures.withLogTail(
+                WorkerExitFailures.fromExitStatusBeforeStart(status, logFile()), logFile()));
   }
 
-  private Path log() {
+  private Path logFile() {
     return context.folder().log(allocation);
   }
 }

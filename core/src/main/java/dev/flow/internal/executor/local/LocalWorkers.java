@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  */
 final class LocalWorkers {
   // Delays a task's additional worker, since a running worker may finish a few short calls first.
-  private static final Duration HESITATION = Duration.ofMillis(40);
+  private static final Duration EXTRA_WORKER_START_DELAY = Duration.ofMillis(40);
 
   private final ExecutorContext context;
   private final LocalCapacity capacity;
@@ -28,7 +28,7 @@ final class LocalWorkers {
   // No attempts are reserved for a starting worker, so whichever worker is free first gets them.
   private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
   private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
-  private int started;
+  private int startedCount;
 
   LocalWorkers(
       ExecutorContext context,
@@ -65,25 +65,25 @@ final class LocalWorkers {
    * Whether no worker is starting and every busy worker is blocked, so that none will become free
    * by itself.
    */
-  boolean isAtStandstill() {
-    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(blockedWorkers::holds);
+  boolean areAllBusyWorkersBlocked() {
+    return startingFor.isEmpty() && busyWith.keySet().stream().allMatch(blockedWorkers::contains);
   }
 
   /** Whether a task's {@code parallel} allows it another worker. */
-  boolean mayJoin(TaskQueue queue) {
-    return count(busyWith, queue) < queue.parallel();
+  boolean isBelowParallelLimit(TaskQueue queue) {
+    return countWorkersFor(busyWith, queue) < queue.parallel();
   }
 
   /** The queue that a worker is starting for, or is busy with. */
-  Optional<TaskQueue> engagementOf(LocalWorker worker) {
+  Optional<TaskQueue> queueOf(LocalWorker worker) {
     return Optional.ofNullable(startingFor.getOrDefault(worker, busyWith.get(worker)));
   }
 
   /** Records how many attempts a worker still holds, and returns the queue that they came from. */
-  Optional<TaskQueue> update(LocalWorker worker, int held) {
-    blockedWorkers.update(worker);
+  Optional<TaskQueue> recordProgress(LocalWorker worker, int pendingCount) {
+    blockedWorkers.removeIfAttemptEnded(worker);
     startingFor.remove(worker);
-    return Optional.ofNullable(held == 0 ? busyWith.remove(worker) : busyWith.get(worker));
+    return Optional.ofNullable(pendingCount == 0 ? busyWith.remove(worker) : busyWith.get(worker));
   }
 
   void remove(LocalWorker worker) {
@@ -96,9 +96,9 @@ final class LocalWorkers {
   /** Gives a queue's next attempts to a suitable idle worker, and returns whether there was one. */
   boolean useIdleWorker(TaskQueue queue) {
     for (LocalWorker worker : workers) {
-      if (isIdle(worker) && worker.suits(queue.kindOfNext()) && mayWork(worker)) {
+      if (isIdle(worker) && worker.canRun(queue.specOfNext()) && hasCapacityToRun(worker)) {
         busyWith.put(worker, queue);
-        worker.give(queue.take(queue.batchSizer().size()));
+        worker.assign(queue.takeBatch(queue.batchSizer().size()));
         return true;
       }
     }
@@ -110,28 +110,28 @@ final class LocalWorkers {
    * did.
    */
   boolean startWorker(TaskQueue queue) {
-    int starting = count(startingFor, queue);
-    WorkerSpec kind = queue.kindOfNext();
-    if (starting >= Math.min(queue.size(), queue.parallel() - count(busyWith, queue))
-        || hasAllReplicas(kind)) {
+    int starting = countWorkersFor(startingFor, queue);
+    WorkerSpec spec = queue.specOfNext();
+    if (starting >= Math.min(queue.size(), queue.parallel() - countWorkersFor(busyWith, queue))
+        || hasAllReplicas(spec)) {
       return false;
-    } else if (!fitsBeside(workers, kind)) {
-      makeRoomFor(kind);
+    } else if (!fitsAlongside(workers, spec)) {
+      makeRoomFor(spec);
       return false;
     }
     List<String> gpus = new ArrayList<>(capacity.gpus());
     workers.forEach(worker -> gpus.removeAll(worker.gpus()));
-    started++;
+    startedCount++;
     LocalWorker worker =
         new LocalWorker(
             context,
-            LocalExecutor.PREFIX + context.epoch() + "-" + started,
-            kind,
-            List.copyOf(gpus.subList(0, kind.resources().gpus())),
+            LocalExecutor.ALLOCATION_PREFIX + context.epoch() + "-" + startedCount,
+            spec,
+            List.copyOf(gpus.subList(0, spec.resources().gpus())),
             listener);
     workers.add(worker);
     startingFor.put(worker, queue);
-    worker.start(busyWith.containsValue(queue) ? HESITATION : Duration.ZERO);
+    worker.start(busyWith.containsValue(queue) ? EXTRA_WORKER_START_DELAY : Duration.ZERO);
     return true;
   }
 
@@ -139,53 +139,55 @@ final class LocalWorkers {
    * Whether an idle worker may take work within the limits. More workers can exist than may run at
    * once only after some worker has been blocked.
    */
-  private boolean mayWork(LocalWorker idle) {
-    return !blockedWorkers.hasBeenUsed()
-        || capacity.runs(
-            needsOf(
-                busyWith.keySet().stream().filter(worker -> !blockedWorkers.holds(worker)),
-                idle.kind()));
+  private boolean hasCapacityToRun(LocalWorker idle) {
+    return !blockedWorkers.hasEverBlocked()
+        || capacity.fitsWorkersAndCpus(
+            resourcesOf(
+                busyWith.keySet().stream().filter(worker -> !blockedWorkers.contains(worker)),
+                idle.spec()));
   }
 
-  private boolean hasAllReplicas(WorkerSpec kind) {
-    return kind.pool().isPresent()
-        && workers.stream().filter(worker -> worker.kind().equals(kind)).count()
-            >= kind.pool().get().replicas();
+  private boolean hasAllReplicas(WorkerSpec spec) {
+    return spec.pool().isPresent()
+        && workers.stream().filter(worker -> worker.spec().equals(spec)).count()
+            >= spec.pool().get().replicas();
   }
 
   /**
    * Stops one idle worker if that helps a new worker to fit. An idle worker holds its memory and
    * GPUs until it exits. A pool's worker is stopped only if nothing else is running.
    */
-  private void makeRoomFor(WorkerSpec kind) {
-    boolean standstill = isAtStandstill();
-    List<LocalWorker> spare = new ArrayList<>();
+  private void makeRoomFor(WorkerSpec spec) {
+    boolean allBlocked = areAllBusyWorkersBlocked();
+    List<LocalWorker> stoppable = new ArrayList<>();
     List<LocalWorker> staying = new ArrayList<>();
     for (LocalWorker worker : workers) {
       if (worker.isStopped()) {
         return;
       }
-      (isIdle(worker) && (standstill || !worker.isPooled()) ? spare : staying).add(worker);
+      (isIdle(worker) && (allBlocked || !worker.isPooled()) ? stoppable : staying).add(worker);
     }
-    if (fitsBeside(staying, kind)) {
-      spare.stream().min(Comparator.comparing(LocalWorker::isPooled)).ifPresent(LocalWorker::stop);
+    if (fitsAlongside(staying, spec)) {
+      stoppable.stream()
+          .min(Comparator.comparing(LocalWorker::isPooled))
+          .ifPresent(LocalWorker::stop);
     }
   }
 
-  private boolean fitsBeside(List<LocalWorker> others, WorkerSpec kind) {
-    return (!blockedWorkers.isEmpty() || others.size() < capacity.workers())
-        && capacity.runs(
-            needsOf(others.stream().filter(worker -> !blockedWorkers.holds(worker)), kind))
-        && capacity.holds(needsOf(others.stream(), kind));
+  private boolean fitsAlongside(List<LocalWorker> others, WorkerSpec spec) {
+    return (!blockedWorkers.isEmpty() || others.size() < capacity.maxWorkers())
+        && capacity.fitsWorkersAndCpus(
+            resourcesOf(others.stream().filter(worker -> !blockedWorkers.contains(worker)), spec))
+        && capacity.fitsMemoryAndGpus(resourcesOf(others.stream(), spec));
   }
 
-  private static List<Resources> needsOf(Stream<LocalWorker> others, WorkerSpec kind) {
-    return Stream.concat(others.map(LocalWorker::kind), Stream.of(kind))
+  private static List<Resources> resourcesOf(Stream<LocalWorker> others, WorkerSpec spec) {
+    return Stream.concat(others.map(LocalWorker::spec), Stream.of(spec))
         .map(WorkerSpec::resources)
         .toList();
   }
 
-  private static int count(Map<LocalWorker, TaskQueue> engaged, TaskQueue queue) {
-    return Collections.frequency(engaged.values(), queue);
+  private static int countWorkersFor(Map<LocalWorker, TaskQueue> queueByWorker, TaskQueue queue) {
+    return Collections.frequency(queueByWorker.values(), queue);
   }
 }

@@ -17,20 +17,20 @@ import java.util.Set;
 final class TaskQueue {
   // Long enough that sending a batch costs little, and short enough that other tasks soon get a
   // turn.
-  private static final Duration HANDFUL = Duration.ofMillis(20);
-  private static final int LARGEST_HANDFUL = 2000;
+  private static final Duration TARGET_BATCH_DURATION = Duration.ofMillis(20);
+  private static final int MAX_BATCH_SIZE = 2000;
 
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Set<AttemptId> withdrawn = new HashSet<>();
   private final TaskOptions options;
-  private final WorkerSpec usualKind;
+  private final WorkerSpec defaultSpec;
   private final BatchSizer batchSizer;
   private boolean cancelled;
 
   TaskQueue(TaskOptions options, Optional<WorkerPool> pool) {
     this.options = options;
-    this.usualKind = WorkerSpec.of(options.resources(), pool);
-    this.batchSizer = new BatchSizer(HANDFUL, options.batch().orElse(LARGEST_HANDFUL));
+    this.defaultSpec = WorkerSpec.of(options.resources(), pool);
+    this.batchSizer = new BatchSizer(TARGET_BATCH_DURATION, options.batch().orElse(MAX_BATCH_SIZE));
   }
 
   BatchSizer batchSizer() {
@@ -50,19 +50,21 @@ final class TaskQueue {
    * Whether the attempt asks for more resources than its task did at first, and so for more than
    * the task's pool has.
    */
-  boolean hasGrown(Attempt attempt) {
+  boolean needsMoreResources(Attempt attempt) {
     return !attempt.resources().equals(options.resources())
-        && !attempt.resources().equals(options.resources().uninterrupted());
+        && !attempt.resources().equals(options.resources().nonInterruptible());
   }
 
-  WorkerSpec kindOfNext() {
+  WorkerSpec specOfNext() {
     Attempt next = waiting.element();
-    return hasGrown(next) ? WorkerSpec.of(next.resources(), Optional.empty()) : usualKind;
+    return needsMoreResources(next)
+        ? WorkerSpec.of(next.resources(), Optional.empty())
+        : defaultSpec;
   }
 
   /** Whether the next attempt is small enough for a worker to take in while it runs another. */
-  boolean isNextModest() {
-    return BatchSizer.isModest(waiting.element().size());
+  boolean isNextWithinByteLimit() {
+    return BatchSizer.isWithinByteLimit(waiting.element().valueBytes());
   }
 
   /**
@@ -87,14 +89,14 @@ final class TaskQueue {
    * them.
    */
   Set<AttemptId> withdraw(Set<AttemptId> attempts) {
-    Set<AttemptId> away = new HashSet<>(attempts);
-    waiting.removeIf(attempt -> away.remove(attempt.id()));
-    withdrawn.addAll(away);
-    return away;
+    Set<AttemptId> atWorkers = new HashSet<>(attempts);
+    waiting.removeIf(attempt -> atWorkers.remove(attempt.id()));
+    withdrawn.addAll(atWorkers);
+    return atWorkers;
   }
 
   /** Puts attempts that a worker did not start back at the front. */
-  void restore(List<Attempt> attempts) {
+  void requeue(List<Attempt> attempts) {
     for (int i = attempts.size() - 1; i >= 0 && !cancelled; i--) {
       if (!withdrawn.remove(attempts.get(i).id())) {
         waiting.addFirst(attempts.get(i));
@@ -102,8 +104,8 @@ final class TaskQueue {
     }
   }
 
-  List<Attempt> take(int most) {
-    return BatchSizer.take(waiting, most);
+  List<Attempt> takeBatch(int maxSize) {
+    return BatchSizer.takeBatch(waiting, maxSize);
   }
 
   void cancel() {

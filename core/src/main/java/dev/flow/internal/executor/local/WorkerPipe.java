@@ -19,11 +19,11 @@ import java.util.function.Consumer;
 final class WorkerPipe implements AutoCloseable {
   private final OutputStream pipe;
   private final Consumer<Throwable> onFailure;
-  private final WorkerInputWriter orders;
+  private final WorkerInputWriter writer;
   private final Set<String> tasksSetUp = new HashSet<>();
   // Writes replies on its own thread, started on first use, so that a frozen worker cannot block
   // the dispatcher.
-  private final ThreadPoolExecutor courier =
+  private final ThreadPoolExecutor replyExecutor =
       new ThreadPoolExecutor(
           0,
           1,
@@ -41,20 +41,20 @@ final class WorkerPipe implements AutoCloseable {
       throws IOException {
     this.pipe = pipe;
     this.onFailure = onFailure;
-    this.orders = new WorkerInputWriter(pipe);
-    orders.write(config);
+    this.writer = new WorkerInputWriter(pipe);
+    writer.write(config);
   }
 
-  synchronized void send(List<Attempt> attempts) throws IOException {
+  synchronized void sendAttempts(List<Attempt> attempts) throws IOException {
     TaskSetup setup = attempts.get(0).setup();
     if (tasksSetUp.add(setup.task())) {
-      orders.write(setup);
+      writer.write(setup);
     }
-    orders.write(attempts);
+    writer.write(attempts);
   }
 
   /** Closes the pipe, which tells the worker that no more input will come. */
-  void end() {
+  void closeInput() {
     try {
       pipe.close();
     } catch (IOException brokenPipe) {
@@ -63,13 +63,13 @@ final class WorkerPipe implements AutoCloseable {
   }
 
   /** Sends replies in the background, and returns at once. */
-  void tell(List<Reply> replies) {
-    courier.execute(() -> write(replies));
+  void sendReplies(List<Reply> replies) {
+    replyExecutor.execute(() -> writeReplies(replies));
   }
 
-  private synchronized void write(List<Reply> replies) {
+  private synchronized void writeReplies(List<Reply> replies) {
     try {
-      orders.writeReplies(replies);
+      writer.writeReplies(replies);
     } catch (IOException brokenPipe) {
       // The worker's exit status will show the cause.
     } catch (RuntimeException | Error e) {
@@ -79,6 +79,6 @@ final class WorkerPipe implements AutoCloseable {
 
   @Override
   public void close() {
-    courier.shutdownNow();
+    replyExecutor.shutdownNow();
   }
 }

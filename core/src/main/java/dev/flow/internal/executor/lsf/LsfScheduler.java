@@ -27,7 +27,7 @@ import java.util.regex.Pattern;
 /** Builds and runs the commands of LSF 10. */
 public final class LsfScheduler extends Scheduler {
   private static final int DEFAULT_MAX_JOB_ARRAY_SIZE = 1000;
-  private static final DateTimeFormatter MINUTE =
+  private static final DateTimeFormatter START_TIME_FORMAT =
       DateTimeFormatter.ofPattern("yyyy:MM:dd:HH:mm", Locale.ROOT);
 
   private static final SchedulerDialect DIALECT =
@@ -61,9 +61,9 @@ public final class LsfScheduler extends Scheduler {
   public QueueLimits limits() {
     String parameters = run("bparams", "-a").stdout();
     return new QueueLimits(
-        QueueLimits.figure("^\\s*MAX_JOB_ARRAY_SIZE\\s*=\\s*(\\d{1,9})", parameters)
+        QueueLimits.parseLimit("^\\s*MAX_JOB_ARRAY_SIZE\\s*=\\s*(\\d{1,9})", parameters)
             .orElse(DEFAULT_MAX_JOB_ARRAY_SIZE),
-        QueueLimits.figure("^\\s*MAX_PEND_JOBS\\s*=\\s*(\\d{1,9})\\b", parameters));
+        QueueLimits.parseLimit("^\\s*MAX_PEND_JOBS\\s*=\\s*(\\d{1,9})\\b", parameters));
   }
 
   // Indices start at 1, and outside an array the index is 0.
@@ -76,7 +76,7 @@ public final class LsfScheduler extends Scheduler {
   protected void translate(JobRequest job, JobFlags flags) {
     Resources resources = job.resources();
     Optional<String> mem =
-        mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+        mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
             .map(size -> size + "MB");
     // Without "-o", LSF mails each job's output.
     flags
@@ -92,13 +92,13 @@ public final class LsfScheduler extends Scheduler {
         .set("R", resources.cpus().filter(cpus -> cpus > 1).map(any -> "span[hosts=1]"))
         .set("R", mem.map("rusage[mem=%s]"::formatted))
         .set("M", mem.flatMap(any -> resources.mem()).map(total -> total.mebibytes() + "MB"))
-        .set("R", resources.placement().allOf(" && ").map("select[%s]"::formatted))
+        .set("R", resources.placement().joinedRequirements(" && ").map("select[%s]"::formatted))
         .set("gpu", job.gpus().map(gpus -> "num=" + gpus))
         .set("W", job.minutes())
         .set("q", resources.placement().queue())
         .set("wa", job.warning().map(any -> "URG"))
         .set("wt", job.warning().map(JobRequest::minutes))
-        .set("b", job.start().map(start -> MINUTE.format(start.plusSeconds(59))))
+        .set("b", job.earliestStart().map(start -> START_TIME_FORMAT.format(start.plusSeconds(59))))
         .set("u", mailTo(job));
     if (mailTo(job).isPresent()) {
       if (mailEvents().contains(MailEvent.BEGIN)) {
@@ -128,11 +128,11 @@ public final class LsfScheduler extends Scheduler {
 
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runForEach(
+    runWithIds(
         "bkill",
         List.of(),
         JobIdRanges.of(
             allocations,
-            (job, first, last) -> job + "[" + JobIdRanges.span(first + 1, last + 1) + "]"));
+            (job, first, last) -> job + "[" + JobIdRanges.formatRange(first + 1, last + 1) + "]"));
   }
 }

@@ -18,13 +18,13 @@ final class LsfStatusParser {
       Pattern.compile(
           "(\\d+)\\|(?:([1-9]\\d{0,8})|0|-)\\|(\\w+)\\|(?:(\\d{1,3})|[^|]*)\\|([^|]*?)(?:\\[\\d+])?\\|([^|]*)\\|(.*)");
   private static final Pattern NO_JOBS = Pattern.compile("No (unfinished )?job found");
-  private static final Pattern ORDINARY_WAIT =
+  private static final Pattern ORDINARY_PENDING_REASON =
       Pattern.compile(
           "^-?$|waiting for scheduling|specified start time|array has reached",
           Pattern.CASE_INSENSITIVE);
 
   // Some versions give a reason's keyword, and some only its description.
-  private static final List<Map.Entry<Pattern, TerminationReason>> REASONS =
+  private static final List<Map.Entry<Pattern, TerminationReason>> TERMINATION_REASONS =
       List.of(
           Map.entry(
               Pattern.compile("TERM_(MEMLIMIT|SWAP)|(memory|swap) usage limit"),
@@ -51,11 +51,11 @@ final class LsfStatusParser {
    * are no jobs.
    */
   static Optional<List<JobStatus>> parse(CommandOutput bjobs) {
-    if (!bjobs.succeeded() && !NO_JOBS.matcher(bjobs.words()).find()) {
+    if (!bjobs.succeeded() && !NO_JOBS.matcher(bjobs.asOneLine()).find()) {
       return Optional.empty();
     }
     return Optional.of(
-        CommandOutput.lines(LINE, bjobs.stdout())
+        CommandOutput.matchingLines(LINE, bjobs.stdout())
             .map(
                 line ->
                     new JobStatus(
@@ -68,16 +68,16 @@ final class LsfStatusParser {
   }
 
   private static JobStatus.Phase phase(MatchResult line) {
-    String wait = line.group(7).strip().replaceFirst(";$", "");
+    String pendingReason = line.group(7).strip().replaceFirst(";$", "");
     return switch (line.group(3)) {
       case "PEND" ->
-          ORDINARY_WAIT.matcher(wait).find()
-              ? JobStatus.Pending.IN_TURN
-              : JobStatus.Pending.because(wait, false);
+          ORDINARY_PENDING_REASON.matcher(pendingReason).find()
+              ? JobStatus.Pending.WITHOUT_REASON
+              : JobStatus.Pending.because(pendingReason, false);
       case "PSUSP" -> JobStatus.Pending.because("held", true);
       case "DONE", "EXIT" ->
           new JobStatus.Ended(
-              TerminationReason.firstIn(line.group(6), REASONS),
+              TerminationReason.firstIn(line.group(6), TERMINATION_REASONS),
               Optional.ofNullable(line.group(4)).map(Integer::valueOf).orElse(0));
       case "ZOMBI" -> new JobStatus.Ended(Optional.of(TerminationReason.NODE_FAILED), 0);
       default -> new JobStatus.Running();

@@ -52,7 +52,7 @@ public final class PbsScheduler extends Scheduler {
           SubmitOutputParser.of(
               "^(\\d+(\\[])?\\.\\S+)\\s*$",
               "would exceed|maximum number of jobs",
-              SubmitOutputParser.NEVER,
+              SubmitOutputParser.MATCH_NOTHING,
               "cannot connect|connection (refused|reset)|end of file|timed? ?out|communication|try again"),
           EnumSet.of(SchedulerDialect.Feature.MAIL));
 
@@ -63,7 +63,8 @@ public final class PbsScheduler extends Scheduler {
   @Override
   public QueueLimits limits() {
     return new QueueLimits(
-        QueueLimits.figure("^\\s*max_array_size = (\\d{1,9})", run("qstat", "-B", "-f").stdout())
+        QueueLimits.parseLimit(
+                "^\\s*max_array_size = (\\d{1,9})", run("qstat", "-B", "-f").stdout())
             .orElse(DEFAULT_MAX_ARRAY_SIZE),
         Optional.empty());
   }
@@ -71,13 +72,13 @@ public final class PbsScheduler extends Scheduler {
   @Override
   public String preamble(Resources resources) {
     return "position=${PBS_ARRAY_INDEX:-0} flow_cpus=$NCPUS\n"
-        + restoring("HOME", "PATH", "LD_LIBRARY_PATH");
+        + restoreVariablesScript("HOME", "PATH", "LD_LIBRARY_PATH");
   }
 
   @Override
   protected void translate(JobRequest job, JobFlags flags) {
     // PBS requires an array to have at least two indices, and to be rerunnable.
-    Optional<JobRequest.Indices> array = job.array().filter(indices -> indices.size() > 1);
+    Optional<JobRequest.ArraySpec> array = job.array().filter(indices -> indices.size() > 1);
     // Without "-f", qsub leaves a process behind. "-C" keeps lines of the script from being read as
     // flags.
     flags
@@ -92,11 +93,11 @@ public final class PbsScheduler extends Scheduler {
             PLAIN_PATH.matcher(job.logPrefix()).matches()
                 ? job.logPrefix()
                     + (array.isPresent() ? "^array_index^" : "0")
-                    + JobRequest.EPILOGUE
+                    + JobRequest.SCHEDULER_OUTPUT_SUFFIX
                 : "/dev/null")
         .set("r", array.isPresent() ? "y" : "n")
         .set("J", array.map(indices -> "0-" + (indices.size() - 1)))
-        .set("l", chunk(job.resources()))
+        .set("l", selectStatement(job.resources()))
         .set(
             "l",
             job.minutes()
@@ -105,26 +106,26 @@ public final class PbsScheduler extends Scheduler {
                         String.format(
                             Locale.ROOT, "walltime=%d:%02d:00", minutes / 60, minutes % 60)))
         .set("q", job.resources().placement().queue())
-        .set("a", job.start().map(PosixQsub.MOMENT::format))
+        .set("a", job.earliestStart().map(PosixQsub.START_TIME_FORMAT::format))
         .set("M", mailTo(job))
         .set("m", mailTo(job).map(any -> PosixQsub.mailPoints(mailEvents())))
         .setUnlessGiven("m", "n");
   }
 
-  private Optional<String> chunk(Resources resources) {
+  private Optional<String> selectStatement(Resources resources) {
     List<String> parts = new ArrayList<>();
     resources.cpus().ifPresent(cpus -> parts.add("ncpus=" + cpus));
-    mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+    mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
         .ifPresent(size -> parts.add("mem=" + size + "mb"));
     if (resources.gpus() > 0) {
       parts.add("ngpus=" + resources.gpus());
     }
-    resources.placement().requires().stream().map(PosixQsub::resource).forEach(parts::add);
+    resources.placement().requires().stream().map(PosixQsub::resourceRequest).forEach(parts::add);
     return parts.isEmpty() ? Optional.empty() : Optional.of("select=1:" + String.join(":", parts));
   }
 
   @Override
-  protected Optional<String> objection(Resources resources) {
+  protected Optional<String> unsupportedReason(Resources resources) {
     if (memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.PER_CPU) {
       return Optional.of(
           "It counts the memory of a whole job. Set executor.mem_request to total or none.");
@@ -145,8 +146,8 @@ public final class PbsScheduler extends Scheduler {
       return Optional.empty();
     }
     List<CommandOutput> details =
-        runForEach("qstat", List.of("-f", "-t"), PbsStatusParser.ids(selected.stdout()));
-    return details.stream().allMatch(PbsStatusParser::isWhole)
+        runWithIds("qstat", List.of("-f", "-t"), PbsStatusParser.ids(selected.stdout()));
+    return details.stream().allMatch(PbsStatusParser::isComplete)
         ? Optional.of(
             details.stream()
                 .flatMap(output -> PbsStatusParser.parse(output.stdout()).stream())
@@ -157,7 +158,7 @@ public final class PbsScheduler extends Scheduler {
   @Override
   public List<JobStatus> history(String jobId) {
     return PbsStatusParser.parse(run("qstat", "-x", "-f", "-t", jobId).stdout()).stream()
-        .filter(line -> !line.isInQueue())
+        .filter(jobStatus -> !jobStatus.isInQueue())
         .toList();
   }
 
@@ -168,11 +169,12 @@ public final class PbsScheduler extends Scheduler {
 
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runForEach(
+    runWithIds(
         "qdel",
         List.of(),
         JobIdRanges.of(
             allocations,
-            (job, first, last) -> job.replace("[]", "[" + JobIdRanges.span(first, last) + "]")));
+            (job, first, last) ->
+                job.replace("[]", "[" + JobIdRanges.formatRange(first, last) + "]")));
   }
 }

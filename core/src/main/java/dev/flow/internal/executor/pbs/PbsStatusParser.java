@@ -17,9 +17,9 @@ final class PbsStatusParser {
   private static final Pattern ID = Pattern.compile("(\\d+)(\\[(\\d{1,9})?])?(\\.\\S+)");
   private static final Pattern ATTRIBUTE =
       Pattern.compile("^ +([\\w.]+) = (.*)$", Pattern.MULTILINE);
-  private static final Pattern GONE =
+  private static final Pattern JOB_GONE_ERROR =
       Pattern.compile("qstat: (Unknown Job Id .*|.* Job has finished.*)");
-  private static final int SIGNALLED = 256;
+  private static final int SIGNAL_OFFSET = 256;
 
   // The codes that PBS reports instead of an exit status when it kills a job or cannot start it.
   private static final Set<Integer> OVER_MEMORY = Set.of(-26, -27);
@@ -29,7 +29,7 @@ final class PbsStatusParser {
       Set.of(-1, -2, -3, -10, -13, -15, -16, -17, -18, -19);
 
   // On a server that keeps no job history, these log messages are the only evidence.
-  private static final List<Map.Entry<Pattern, TerminationReason>> LAST_WORDS =
+  private static final List<Map.Entry<Pattern, TerminationReason>> REASONS_BY_LOG_MESSAGE =
       List.of(
           Map.entry(Pattern.compile("PBS: job killed: v?mem "), TerminationReason.OUT_OF_MEMORY),
           Map.entry(
@@ -49,7 +49,7 @@ final class PbsStatusParser {
   }
 
   static Optional<TerminationReason> terminationReasonIn(String log) {
-    return TerminationReason.firstIn(log, LAST_WORDS);
+    return TerminationReason.firstIn(log, REASONS_BY_LOG_MESSAGE);
   }
 
   static List<String> ids(String selection) {
@@ -59,13 +59,12 @@ final class PbsStatusParser {
   /**
    * Whether qstat has reported every job that it was asked about, except jobs that have just ended.
    */
-  static boolean isWhole(CommandOutput qstat) {
-    List<String> complaints =
-        qstat.stderr().lines().filter(line -> line.startsWith("qstat:")).toList();
+  static boolean isComplete(CommandOutput qstat) {
+    List<String> errors = qstat.stderr().lines().filter(line -> line.startsWith("qstat:")).toList();
     return qstat.succeeded()
         || (qstat.status().isPresent()
-            && !complaints.isEmpty()
-            && complaints.stream().allMatch(GONE.asMatchPredicate()));
+            && !errors.isEmpty()
+            && errors.stream().allMatch(JOB_GONE_ERROR.asMatchPredicate()));
   }
 
   static List<JobStatus> parse(String output) {
@@ -73,7 +72,7 @@ final class PbsStatusParser {
     List<Entry> entries =
         Stream.of(output.replace("\n\t", "").split("(?m)^Job Id: ", -1))
             .skip(1)
-            .flatMap(text -> entry(text).stream())
+            .flatMap(text -> parseEntry(text).stream())
             .toList();
     Map<String, Entry> arrays =
         entries.stream()
@@ -91,7 +90,7 @@ final class PbsStatusParser {
         .toList();
   }
 
-  private static Optional<Entry> entry(String text) {
+  private static Optional<Entry> parseEntry(String text) {
     Matcher id = ID.matcher(text);
     if (!id.lookingAt()) {
       return Optional.empty();
@@ -100,19 +99,19 @@ final class PbsStatusParser {
         new Entry(
             id.group(1) + (id.group(2) == null ? "" : "[]") + id.group(4),
             Optional.ofNullable(id.group(3)).map(Integer::valueOf),
-            CommandOutput.fields(ATTRIBUTE, text)));
+            CommandOutput.parseFields(ATTRIBUTE, text)));
   }
 
   /** Returns a job's phase. PBS gives the reason why an index is pending on the array's entry. */
   private static JobStatus.Phase phase(Entry job, Entry array) {
     return switch (job.get("job_state")) {
-      case "Q", "H", "W", "T" -> waiting(job, array);
+      case "Q", "H", "W", "T" -> pendingPhase(job, array);
       case "F", "X" -> ended(job);
       default -> new JobStatus.Running();
     };
   }
 
-  private static JobStatus.Pending waiting(Entry job, Entry array) {
+  private static JobStatus.Pending pendingPhase(Entry job, Entry array) {
     String comment = array.get("comment");
     if (job.get("job_state").equals("H") || array.get("job_state").equals("H")) {
       return JobStatus.Pending.because("held", true);
@@ -121,7 +120,7 @@ final class PbsStatusParser {
     }
     return comment.startsWith("Can Never Run")
         ? JobStatus.Pending.because(comment, true)
-        : JobStatus.Pending.IN_TURN;
+        : JobStatus.Pending.WITHOUT_REASON;
   }
 
   private static JobStatus.Ended ended(Entry job) {
@@ -132,7 +131,7 @@ final class PbsStatusParser {
     return status < 0
         ? new JobStatus.Ended(Optional.of(terminationReason(status)), 0)
         : new JobStatus.Ended(
-            Optional.empty(), status > SIGNALLED ? status - SIGNALLED + 128 : status);
+            Optional.empty(), status > SIGNAL_OFFSET ? status - SIGNAL_OFFSET + 128 : status);
   }
 
   private static TerminationReason terminationReason(int status) {

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
  * values from the environment are replaced by their names.
  */
 final class CommandLog {
-  private static final int MAX_ANSWER_LENGTH = 2000;
+  private static final int MAX_OUTPUT_LENGTH = 2000;
   // Shorter values, such as "1" or "true", would match all over the text.
   private static final int MIN_HIDDEN_LENGTH = 6;
   private static final Set<String> PUBLIC_VARIABLES =
@@ -29,19 +29,19 @@ final class CommandLog {
       SchedulerCommand command, CommandOutput output, Map<String, String> environment) {
     Map<String, String> variables = new HashMap<>(environment);
     variables.putAll(command.variables());
-    String answer =
+    String outputText =
         hideValues(
                 JOB_ENVIRONMENT.matcher(output.stderr() + output.stdout()).replaceAll("$1 ..."),
                 variables)
             .strip();
     return "%s -> %s: %s"
         .formatted(
-            hideValues(ShellQuoting.join(command.words()), variables),
+            hideValues(ShellQuoting.join(command.commandLine()), variables),
             output.status().map(status -> "status " + status).orElse("no status"),
-            answer.length() <= MAX_ANSWER_LENGTH
-                ? answer
+            outputText.length() <= MAX_OUTPUT_LENGTH
+                ? outputText
                 : "%s... (%d characters)"
-                    .formatted(answer.substring(0, MAX_ANSWER_LENGTH), answer.length()));
+                    .formatted(outputText.substring(0, MAX_OUTPUT_LENGTH), outputText.length()));
   }
 
   /**

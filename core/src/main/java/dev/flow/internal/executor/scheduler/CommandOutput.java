@@ -16,8 +16,8 @@ import java.util.stream.Stream;
  * @param status empty if the command could not start, or was killed by Flow
  */
 public record CommandOutput(Optional<Integer> status, String stdout, String stderr) {
-  static CommandOutput none(String why) {
-    return new CommandOutput(Optional.empty(), "", why);
+  static CommandOutput withoutStatus(String reason) {
+    return new CommandOutput(Optional.empty(), "", reason);
   }
 
   public boolean succeeded() {
@@ -25,7 +25,7 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
   }
 
   /** Standard error and standard output, joined into one line. */
-  public String words() {
+  public String asOneLine() {
     return (stderr + "\n" + stdout)
         .lines()
         .map(String::strip)
@@ -36,9 +36,9 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
   /**
    * Returns the lines that match a pattern. Other lines, such as a cluster's banner, are skipped.
    */
-  public static Stream<MatchResult> lines(Pattern form, String text) {
+  public static Stream<MatchResult> matchingLines(Pattern pattern, String text) {
     return text.lines()
-        .map(line -> form.matcher(line.strip()))
+        .map(line -> pattern.matcher(line.strip()))
         .filter(Matcher::matches)
         .map(Matcher::toMatchResult);
   }
@@ -47,9 +47,10 @@ public record CommandOutput(Optional<Integer> status, String stdout, String stde
    * Collects a pattern's matches into a map, with the first group as the name and the second as the
    * value.
    */
-  public static Map<String, String> fields(Pattern form, String text) {
+  public static Map<String, String> parseFields(Pattern pattern, String text) {
     Map<String, String> fields = new HashMap<>();
-    form.matcher(text)
+    pattern
+        .matcher(text)
         .results()
         .forEach(field -> fields.putIfAbsent(field.group(1), field.group(2)));
     return fields;

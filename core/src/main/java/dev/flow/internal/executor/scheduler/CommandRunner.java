@@ -21,70 +21,74 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
 
 /** Runs a scheduler's commands, each with a timeout. */
-record CommandRunner(Map<String, String> environment, Duration deadline) {
+record CommandRunner(Map<String, String> environment, Duration timeout) {
   /**
    * Runs a command, and kills it early if a line of its standard error says that it will sleep and
    * retry.
    */
-  CommandOutput run(SchedulerCommand command, Predicate<String> meansToWait) {
-    CommandOutput output = execute(command, meansToWait);
+  CommandOutput run(SchedulerCommand command, Predicate<String> announcesRetry) {
+    CommandOutput output = execute(command, announcesRetry);
     if (DebugLog.IS_ON) {
       DebugLog.log("%s", CommandLog.describe(command, output, environment));
     }
     return output;
   }
 
-  private CommandOutput execute(SchedulerCommand command, Predicate<String> meansToWait) {
-    ProcessBuilder builder = ProcessBuilders.builder(command.words(), environment);
+  private CommandOutput execute(SchedulerCommand command, Predicate<String> announcesRetry) {
+    ProcessBuilder builder = ProcessBuilders.builder(command.commandLine(), environment);
     builder.environment().putAll(command.variables());
     try {
-      return finish(builder.start(), command, meansToWait);
+      return awaitOutput(builder.start(), command, announcesRetry);
     } catch (IOException e) {
-      return CommandOutput.none(String.valueOf(e.getMessage()));
+      return CommandOutput.withoutStatus(String.valueOf(e.getMessage()));
     }
   }
 
-  private CommandOutput finish(
-      Process process, SchedulerCommand command, Predicate<String> meansToWait) {
-    long end = System.nanoTime() + deadline.toNanos();
+  private CommandOutput awaitOutput(
+      Process process, SchedulerCommand command, Predicate<String> announcesRetry) {
+    long deadlineNanos = System.nanoTime() + timeout.toNanos();
     // A failed write is ignored: a command that does not read its input says why in its output.
-    Future<String> unused = inBackground(() -> feed(process, command.input()));
+    Future<String> unused = inBackground(() -> writeInput(process, command.input()));
     Future<String> stdout =
         inBackground(() -> new String(process.getInputStream().readAllBytes(), UTF_8));
-    Future<String> stderr = inBackground(() -> readErrors(process, meansToWait));
+    Future<String> stderr = inBackground(() -> readErrors(process, announcesRetry));
     try {
-      String err = stderr.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
-      String out = stdout.get(end - System.nanoTime(), TimeUnit.NANOSECONDS);
+      String err = stderr.get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
+      String out = stdout.get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
       return new CommandOutput(
           Optional.of(
-              process.onExit().get(end - System.nanoTime(), TimeUnit.NANOSECONDS).exitValue()),
+              process
+                  .onExit()
+                  .get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS)
+                  .exitValue()),
           out,
           err);
     } catch (TimeoutException | ExecutionException e) {
-      return CommandOutput.none(
-          "%s timed out after %s".formatted(command.words().get(0), Durations.format(deadline)));
+      return CommandOutput.withoutStatus(
+          "%s timed out after %s"
+              .formatted(command.commandLine().get(0), Durations.format(timeout)));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      return CommandOutput.none(command.words().get(0) + " was interrupted");
+      return CommandOutput.withoutStatus(command.commandLine().get(0) + " was interrupted");
     } finally {
       kill(process);
     }
   }
 
-  private static String feed(Process process, String input) throws IOException {
+  private static String writeInput(Process process, String input) throws IOException {
     try (OutputStream in = process.getOutputStream()) {
       in.write(input.getBytes(UTF_8));
     }
     return input;
   }
 
-  private static String readErrors(Process process, Predicate<String> meansToWait)
+  private static String readErrors(Process process, Predicate<String> announcesRetry)
       throws IOException {
     StringBuilder errors = new StringBuilder();
     BufferedReader in = process.errorReader(UTF_8);
     for (String line = in.readLine(); line != null; line = in.readLine()) {
       errors.append(line).append('\n');
-      if (meansToWait.test(line)) {
+      if (announcesRetry.test(line)) {
         kill(process);
       }
     }

@@ -12,22 +12,22 @@ import java.util.stream.Stream;
  * @param aliases the scheduler's names for {@code account} and {@code qos}, and the long forms of
  *     short names
  * @param repeatable the flags whose values accumulate; any other flag replaces its earlier value
- * @param wordy the flags whose value is split into several arguments
+ * @param multiWord the flags whose value is split into several arguments
  * @param reserved the flags that Flow depends on, and that users therefore may not set
  */
 public record FlagSyntax(
     boolean gnu,
     Map<String, String> aliases,
     Set<String> repeatable,
-    Set<String> wordy,
+    Set<String> multiWord,
     Set<String> reserved) {
-  String canonical(String name) {
-    String spelled = gnu ? name.replace('_', '-') : name;
-    return aliases.getOrDefault(spelled, spelled);
+  String canonicalName(String name) {
+    String normalized = gnu ? name.replace('_', '-') : name;
+    return aliases.getOrDefault(normalized, normalized);
   }
 
   /** Returns the arguments for one flag. An empty value means that the flag takes none. */
-  List<String> words(String name, String value) {
+  List<String> toArguments(String name, String value) {
     String flag = (gnu && name.length() > 1 ? "--" : "-") + name;
     if (value.isEmpty()) {
       return List.of(flag);
@@ -36,7 +36,9 @@ public record FlagSyntax(
     }
     return Stream.concat(
             Stream.of(flag),
-            wordy.contains(name) ? Stream.of(value.strip().split("\\s+", -1)) : Stream.of(value))
+            multiWord.contains(name)
+                ? Stream.of(value.strip().split("\\s+", -1))
+                : Stream.of(value))
         .toList();
   }
 }

@@ -25,7 +25,7 @@ public final class JobFlags {
   }
 
   public JobFlags set(String name, String value) {
-    String flag = syntax.canonical(name);
+    String flag = syntax.canonicalName(name);
     if (!syntax.repeatable().contains(flag)) {
       values.remove(flag);
     }
@@ -35,7 +35,7 @@ public final class JobFlags {
 
   /** Sets a flag, unless {@code executor.submit_options} has already set it. */
   public JobFlags setUnlessGiven(String name, String value) {
-    return values.containsKey(syntax.canonical(name)) ? this : set(name, value);
+    return values.containsKey(syntax.canonicalName(name)) ? this : set(name, value);
   }
 
   /** Sets a flag if the value is present. */
@@ -56,16 +56,17 @@ public final class JobFlags {
     options.forEach(
         (name, value) -> {
           switch (value) {
-            case "false" -> remove(List.of(syntax.canonical(name)));
+            case "false" -> remove(List.of(syntax.canonicalName(name)));
             case "true" -> set(name);
             default -> set(name, value);
           }
         });
   }
 
-  List<String> words() {
-    List<String> words = new ArrayList<>();
-    values.forEach((name, all) -> all.forEach(value -> words.addAll(syntax.words(name, value))));
-    return words;
+  List<String> toArguments() {
+    List<String> arguments = new ArrayList<>();
+    values.forEach(
+        (name, all) -> all.forEach(value -> arguments.addAll(syntax.toArguments(name, value))));
+    return arguments;
   }
 }

@@ -9,14 +9,14 @@ import java.util.Optional;
 /**
  * A job to submit.
  *
- * @param name identifies the job in the queue, whatever id it gets; see {@link #portable}
- * @param settings the section of the settings that the resources come from
+ * @param name identifies the job in the queue, whatever id it gets; see {@link #portableName}
+ * @param settingsSection the section of the settings that the resources come from
  * @param logPrefix each index's log is this path, then its position, then {@code .log}
  * @param script a bash script, which opens that log itself
  */
 public record JobRequest(
     String name,
-    String settings,
+    String settingsSection,
     Resources resources,
     Purpose purpose,
     String logPrefix,
@@ -25,7 +25,7 @@ public record JobRequest(
    * Replaces {@code .log} in the name of the scheduler's own output file, if the scheduler would
    * otherwise overwrite the log.
    */
-  public static final String EPILOGUE = ".out";
+  public static final String SCHEDULER_OUTPUT_SUFFIX = ".out";
 
   /** What a job is for. */
   public sealed interface Purpose {}
@@ -37,7 +37,7 @@ public record JobRequest(
    * @param warning how long before its time limit the job is sent SIGURG, which processes ignore by
    *     default
    */
-  public record Work(Optional<Indices> array, Optional<Duration> warning) implements Purpose {}
+  public record Work(Optional<ArraySpec> array, Optional<Duration> warning) implements Purpose {}
 
   /**
    * The job is one of Flow's own, such as a dispatch job or a probe, and sends no mail.
@@ -51,19 +51,19 @@ public record JobRequest(
    *
    * @param throttle the maximum number of indices that run at once
    */
-  public record Indices(int size, Optional<Integer> throttle) {
+  public record ArraySpec(int size, Optional<Integer> throttle) {
     /** The throttle as it follows a range, such as {@code %4}. */
     public String throttleSuffix() {
-      return throttle.map(most -> "%" + most).orElse("");
+      return throttle.map(limit -> "%" + limit).orElse("");
     }
   }
 
   /** Converts a job name to a form that every scheduler accepts. */
-  public static String portable(String name) {
+  public static String portableName(String name) {
     return name.replaceAll("[^A-Za-z0-9._-]", "_").replaceFirst("^(?![A-Za-z])", "w");
   }
 
-  public Optional<Indices> array() {
+  public Optional<ArraySpec> array() {
     return purpose instanceof Work work ? work.array() : Optional.empty();
   }
 
@@ -81,7 +81,7 @@ public record JobRequest(
    * The first whole second at which the job may start, by this host's clock; empty if it may start
    * at once.
    */
-  public Optional<LocalDateTime> start() {
+  public Optional<LocalDateTime> earliestStart() {
     return delay()
         .map(delay -> LocalDateTime.now(ZoneId.systemDefault()).plus(delay).plusSeconds(1));
   }

@@ -16,14 +16,14 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
   /**
    * The job has not started.
    *
-   * @param delay the reason; empty if the job is just waiting its turn
+   * @param delayReason the reason; empty if the job is just waiting its turn
    */
-  public record Pending(Optional<String> delay) implements Phase {
-    public static final Pending IN_TURN = new Pending(Optional.empty());
+  public record Pending(Optional<String> delayReason) implements Phase {
+    public static final Pending WITHOUT_REASON = new Pending(Optional.empty());
 
-    public static Pending because(String reason, boolean needsAPerson) {
+    public static Pending because(String reason, boolean needsIntervention) {
       return new Pending(
-          Optional.of(needsAPerson ? reason + ", which will not clear by itself" : reason));
+          Optional.of(needsIntervention ? reason + ", which will not clear by itself" : reason));
     }
   }
 
@@ -55,14 +55,14 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
     return !(phase instanceof Ended);
   }
 
-  public Optional<String> delay() {
-    return phase instanceof Pending pending ? pending.delay() : Optional.empty();
+  public Optional<String> delayReason() {
+    return phase instanceof Pending pending ? pending.delayReason() : Optional.empty();
   }
 
   /**
    * How the job ended; empty while it is pending or running. A stuck job counts as not launched.
    */
-  public Optional<Ended> ending() {
+  public Optional<Ended> asEnded() {
     if (phase instanceof Stuck) {
       return Optional.of(new Ended(Optional.of(TerminationReason.NOT_LAUNCHED), 0));
     }

@@ -10,7 +10,7 @@ import java.util.Map;
 
 /** The argument formats that Grid Engine and PBS share, from the {@code qsub} of POSIX. */
 public final class PosixQsub {
-  public static final DateTimeFormatter MOMENT =
+  public static final DateTimeFormatter START_TIME_FORMAT =
       DateTimeFormatter.ofPattern("yyyyMMddHHmm.ss", Locale.ROOT);
 
   private static final Map<MailEvent, String> MAIL_POINTS =
@@ -23,7 +23,7 @@ public final class PosixQsub {
   }
 
   /** Converts a required node feature to a resource request. */
-  public static String resource(String feature) {
+  public static String resourceRequest(String feature) {
     return feature.contains("=") ? feature : feature + "=true";
   }
 }

@@ -32,15 +32,15 @@ public abstract class Scheduler {
 
   private final SchedulerDialect dialect;
   private final Settings settings;
-  private final CommandRunner commands;
+  private final CommandRunner commandRunner;
 
   protected Scheduler(
       SchedulerDialect dialect, Settings settings, Map<String, String> environment) {
     Map<String, String> clean = new HashMap<>(environment);
-    clean.keySet().removeIf(dialect.foreignVariables().asMatchPredicate());
+    clean.keySet().removeIf(dialect.variablesToRemove().asMatchPredicate());
     this.dialect = dialect;
     this.settings = settings;
-    this.commands = new CommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
+    this.commandRunner = new CommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
   }
 
   public abstract QueueLimits limits();
@@ -89,7 +89,7 @@ public abstract class Scheduler {
   }
 
   /** The array positions that the submit command's output reports as refused. */
-  protected Set<Integer> refusedIn(CommandOutput answer) {
+  protected Set<Integer> refusedPositionsIn(CommandOutput output) {
     return Set.of();
   }
 
@@ -97,7 +97,7 @@ public abstract class Scheduler {
    * Explains why the scheduler cannot take a job with these resources, beyond the checks that
    * follow from its dialect; empty if it can.
    */
-  protected Optional<String> objection(Resources resources) {
+  protected Optional<String> unsupportedReason(Resources resources) {
     return Optional.empty();
   }
 
@@ -123,20 +123,22 @@ public abstract class Scheduler {
         .forEach(flag -> options.put(flag, given.get(flag)));
     options.putAll(given);
     flags.setAll(options);
-    return submitCommand(path(dialect.programs().get(0)), flags.words(), job.script());
+    return submitCommand(programPath(dialect.programs().get(0)), flags.toArguments(), job.script());
   }
 
   public final SubmitResult submit(JobRequest job) {
     SubmitOutputParser outputParser = dialect.outputParser();
-    CommandOutput output = commands.run(submitCommand(job), outputParser.waiting().asPredicate());
-    return outputParser.judge(dialect.programs().get(0), output, job, refusedIn(output), settings);
+    CommandOutput output =
+        commandRunner.run(submitCommand(job), outputParser.retryNotice().asPredicate());
+    return outputParser.parse(
+        dialect.programs().get(0), output, job, refusedPositionsIn(output), settings);
   }
 
   /** Explains why jobs cannot be submitted from this machine; empty if they can. */
-  public final Optional<String> obstacle() {
+  public final Optional<String> unavailableReason() {
     return dialect.programs().stream()
-        .map(this::path)
-        .filter(program -> SearchPath.find(program, commands.environment()).isEmpty())
+        .map(this::programPath)
+        .filter(program -> SearchPath.find(program, commandRunner.environment()).isEmpty())
         .findFirst()
         .map(
             program ->
@@ -144,54 +146,57 @@ public abstract class Scheduler {
                     ? "%s is not a program on %s. Check executor.bin and executor.commands."
                         .formatted(program, ProcessId.hostName())
                     : "%s is not on PATH. Submit from a %s login node, set executor.bin, or use --executor local."
-                        .formatted(program, dialect.title()));
+                        .formatted(program, dialect.displayName()));
   }
 
   /**
    * Explains why the jobs that this section of the settings describes could never be submitted;
    * empty if they could.
    */
-  public final Optional<String> refusal(
+  public final Optional<String> rejectionReason(
       String section, Resources resources, Optional<Duration> warning) {
-    Resources sited = resources.withPlacement(resources.placement().on(settings));
-    Set<String> flags = new TreeSet<>(sited.placement().options().keySet());
+    Resources placedResources =
+        resources.withPlacement(resources.placement().withInterruptibleSettings(settings));
+    Set<String> flags = new TreeSet<>(placedResources.placement().options().keySet());
     flags.addAll(settings.get(SettingKeys.SUBMIT_OPTIONS).keySet());
     Optional<String> reserved =
         flags.stream()
-            .filter(flag -> dialect.flags().reserved().contains(dialect.flags().canonical(flag)))
+            .filter(
+                flag -> dialect.flags().reserved().contains(dialect.flags().canonicalName(flag)))
             .findFirst();
     return reserved
         .map("Flow sets or depends on the flag %s. Take it out of the options."::formatted)
         .or(
             () ->
-                lacking(
+                ifFeatureMissing(
                     SchedulerDialect.Feature.GANGS,
                     resources.gang().isPresent(),
                     "Flow runs a @Gang only on Slurm and locally."))
         .or(
             () ->
-                lacking(
+                ifFeatureMissing(
                     SchedulerDialect.Feature.QOS,
                     flags.contains(JobPlacement.QOS),
                     "It has no QoS. Leave qos out."))
         .or(
             () ->
-                lacking(
+                ifFeatureMissing(
                     SchedulerDialect.Feature.MAIL,
                     settings.find(SettingKeys.MAIL).isPresent(),
                     "Flow cannot ask it for mail. Leave executor.mail out."))
         .or(
             () ->
-                lacking(
+                ifFeatureMissing(
                     SchedulerDialect.Feature.WARNING,
                     warning.isPresent() && resources.timeLimit().isEmpty(),
                     "It sends no warning of its own, so a warning needs a time."))
-        .or(() -> objection(sited))
-        .map(why -> "%s cannot go to %s. %s".formatted(section, dialect.title(), why));
+        .or(() -> unsupportedReason(placedResources))
+        .map(reason -> "%s cannot go to %s. %s".formatted(section, dialect.displayName(), reason));
   }
 
-  private Optional<String> lacking(SchedulerDialect.Feature feature, boolean needed, String why) {
-    return needed && !dialect.has(feature) ? Optional.of(why) : Optional.empty();
+  private Optional<String> ifFeatureMissing(
+      SchedulerDialect.Feature feature, boolean needed, String reason) {
+    return needed && !dialect.has(feature) ? Optional.of(reason) : Optional.empty();
   }
 
   protected final Settings settings() {
@@ -201,7 +206,7 @@ public abstract class Scheduler {
   /**
    * The path or name by which to call one of the scheduler's programs, according to the settings.
    */
-  protected final String path(String program) {
+  protected final String programPath(String program) {
     return Optional.ofNullable(settings.get(SettingKeys.COMMANDS).get(program))
         .or(() -> settings.find(SettingKeys.BIN).map(folder -> folder + "/" + program))
         .orElse(program);
@@ -212,9 +217,11 @@ public abstract class Scheduler {
   }
 
   protected final CommandOutput run(String program, List<String> arguments) {
-    return commands.run(
+    return commandRunner.run(
         new SchedulerCommand(
-            Stream.concat(Stream.of(path(program)), arguments.stream()).toList(), "", Map.of()),
+            Stream.concat(Stream.of(programPath(program)), arguments.stream()).toList(),
+            "",
+            Map.of()),
         line -> false);
   }
 
@@ -222,7 +229,7 @@ public abstract class Scheduler {
    * Runs a program with the {@code first} arguments followed by the ids, in several commands if
    * there are many ids. Runs nothing if there are no ids.
    */
-  protected final List<CommandOutput> runForEach(
+  protected final List<CommandOutput> runWithIds(
       String program, List<String> first, List<String> ids) {
     List<CommandOutput> outputs = new ArrayList<>();
     for (int from = 0; from < ids.size(); from += IDS_PER_COMMAND) {
@@ -239,14 +246,15 @@ public abstract class Scheduler {
    * Returns shell lines that set these variables to their values in Flow's environment, for a
    * scheduler whose login shell resets them.
    */
-  protected final String restoring(String... variables) {
+  protected final String restoreVariablesScript(String... variables) {
     return Stream.of(variables)
-        .filter(commands.environment()::containsKey)
+        .filter(commandRunner.environment()::containsKey)
         .map(
             name ->
                 "export %s=%s\n"
                     .formatted(
-                        name, ShellQuoting.quote(commands.environment().getOrDefault(name, ""))))
+                        name,
+                        ShellQuoting.quote(commandRunner.environment().getOrDefault(name, ""))))
         .collect(joining());
   }
 
@@ -259,7 +267,8 @@ public abstract class Scheduler {
   }
 
   /** The memory to request in MiB, in total or per processor; empty if none is to be requested. */
-  protected final Optional<Long> mebibytes(Optional<Memory> mem, int cpus, MemoryRequest usual) {
+  protected final Optional<Long> mebibytesToRequest(
+      Optional<Memory> mem, int cpus, MemoryRequest usual) {
     MemoryRequest request = memoryRequest(usual);
     return mem.filter(any -> request != MemoryRequest.NONE)
         .map(Memory::mebibytes)

@@ -8,17 +8,17 @@ import java.util.regex.Pattern;
 /**
  * The fixed facts about a kind of scheduler: its programs, flag syntax, messages and features.
  *
- * @param title the scheduler's name in messages
+ * @param displayName the scheduler's name in messages
  * @param programs the programs that Flow requires; the first submits jobs
- * @param foreignVariables matches the environment variables to hide from the programs: those that
+ * @param variablesToRemove matches the environment variables to hide from the programs: those that
  *     describe the job that Flow itself may be running in, and those that change the programs'
  *     output
  */
 public record SchedulerDialect(
     ExecutorKind kind,
-    String title,
+    String displayName,
     List<String> programs,
-    Pattern foreignVariables,
+    Pattern variablesToRemove,
     FlagSyntax flags,
     SubmitOutputParser outputParser,
     Set<Feature> features) {

@@ -12,67 +12,70 @@ import java.util.stream.Stream;
  * Turns the output of a scheduler's submit command into a {@link SubmitResult}.
  *
  * @param jobId matches a line of standard output, with the job id as the first group
- * @param full matches a message that a limit on queued jobs is reached
- * @param waiting matches a message that the command has hit such a limit and will sleep and retry;
- *     Flow kills the command and does the retrying itself
- * @param passing matches an error that may go away by itself
+ * @param queueFull matches a message that a limit on queued jobs is reached
+ * @param retryNotice matches a message that the command has hit such a limit and will sleep and
+ *     retry; Flow kills the command and does the retrying itself
+ * @param transientError matches an error that may go away by itself
  */
-public record SubmitOutputParser(Pattern jobId, Pattern full, Pattern waiting, Pattern passing) {
+public record SubmitOutputParser(
+    Pattern jobId, Pattern queueFull, Pattern retryNotice, Pattern transientError) {
   /** A pattern that matches nothing, for a message that a scheduler never prints. */
-  public static final String NEVER = "(?!)";
+  public static final String MATCH_NOTHING = "(?!)";
 
-  private static final Pattern OWN_KEY = Pattern.compile("%s\\.(\\w+)");
+  private static final Pattern SECTION_KEY = Pattern.compile("%s\\.(\\w+)");
 
-  public static SubmitOutputParser of(String jobId, String full, String waiting, String passing) {
-    int loose = Pattern.CASE_INSENSITIVE;
+  public static SubmitOutputParser of(
+      String jobId, String queueFull, String retryNotice, String transientError) {
+    int ignoreCase = Pattern.CASE_INSENSITIVE;
     return new SubmitOutputParser(
         Pattern.compile(jobId, Pattern.MULTILINE),
-        Pattern.compile(full, loose),
-        Pattern.compile(waiting, loose),
-        Pattern.compile(passing, loose));
+        Pattern.compile(queueFull, ignoreCase),
+        Pattern.compile(retryNotice, ignoreCase),
+        Pattern.compile(transientError, ignoreCase));
   }
 
-  SubmitResult judge(
+  SubmitResult parse(
       String program,
       CommandOutput output,
       JobRequest job,
       Set<Integer> refusedPositions,
       Settings settings) {
     Matcher id = jobId.matcher(output.stdout());
-    String words = output.words().replace(program + ": error: ", "").replace("; Exiting.", "");
-    boolean waited = waiting.matcher(words).find();
+    String message =
+        output.asOneLine().replace(program + ": error: ", "").replace("; Exiting.", "");
+    boolean wouldRetry = retryNotice.matcher(message).find();
     if (id.find()) {
       if (!refusedPositions.isEmpty()) {
         return new SubmitResult.Partial(id.group(1), refusedPositions);
       }
-      return output.succeeded() || waited
+      return output.succeeded() || wouldRetry
           ? new SubmitResult.Accepted(id.group(1))
-          : new SubmitResult.Unsure(words);
-    } else if (waited || full.matcher(words).find()) {
-      return new SubmitResult.Full(words);
+          : new SubmitResult.Unsure(message);
+    } else if (wouldRetry || queueFull.matcher(message).find()) {
+      return new SubmitResult.Full(message);
     }
     boolean refused =
         output
             .status()
             .filter(status -> status != 0 && !AttemptFailures.isKill(status))
             .isPresent();
-    return refused && !words.isEmpty() && !passing.matcher(words).find()
+    return refused && !message.isEmpty() && !transientError.matcher(message).find()
         ? new SubmitResult.Rejected(
             "%s refused the job: %s. Check %s."
                 .formatted(
                     program,
-                    words.replaceFirst("\\.$", ""),
-                    withDefaults(suspects(words), job.settings(), settings)))
-        : new SubmitResult.Unsure(words);
+                    message.replaceFirst("\\.$", ""),
+                    withDefaults(settingsToCheck(message), job.settingsSection(), settings)))
+        : new SubmitResult.Unsure(message);
   }
 
   /**
    * Fills in the job's settings section, and also names the {@code defaults} key if the value may
    * have come from there.
    */
-  private static String withDefaults(String suspects, String section, Settings settings) {
-    return OWN_KEY
-        .matcher(suspects)
+  private static String withDefaults(String settingsToCheck, String section, Settings settings) {
+    return SECTION_KEY
+        .matcher(settingsToCheck)
         .replaceAll(
             key ->
                 settings.texts().containsKey("defaults." + key.group(1))
@@ -82,7 +85,7 @@ public record SubmitOutputParser(Pattern jobId, Pattern full, Pattern waiting, P
         .replace("%s", section);
   }
 
-  private static String suspects(String words) {
+  private static String settingsToCheck(String message) {
     return Stream.of(
             Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
             Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
@@ -96,7 +99,8 @@ public record SubmitOutputParser(Pattern jobId, Pattern full, Pattern waiting, P
             Map.entry("option", "the settings %s.options and executor.submit_options"),
             Map.entry("partition|queue\\b", "the setting %s.queue"))
         .filter(
-            clue -> Pattern.compile(clue.getKey(), Pattern.CASE_INSENSITIVE).matcher(words).find())
+            hint ->
+                Pattern.compile(hint.getKey(), Pattern.CASE_INSENSITIVE).matcher(message).find())
         .map(Map.Entry::getValue)
         .findFirst()
         .orElse("the cpus, mem, time, gpus, queue and requires in %s");

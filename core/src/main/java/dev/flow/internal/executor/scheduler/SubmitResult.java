@@ -25,7 +25,7 @@ public sealed interface SubmitResult {
   record Unsure(String message) implements SubmitResult {}
 
   /** The error message; empty if the scheduler accepted all or part of the job. */
-  default Optional<String> objection() {
+  default Optional<String> errorMessage() {
     if (this instanceof Rejected rejected) {
       return Optional.of(rejected.message());
     } else if (this instanceof Full full) {

@@ -22,9 +22,9 @@ public enum TerminationReason {
 
   /** Returns the reason for the first of the patterns that is found in the text. */
   public static Optional<TerminationReason> firstIn(
-      String text, List<Map.Entry<Pattern, TerminationReason>> clues) {
-    return clues.stream()
-        .filter(clue -> clue.getKey().matcher(text).find())
+      String text, List<Map.Entry<Pattern, TerminationReason>> patterns) {
+    return patterns.stream()
+        .filter(entry -> entry.getKey().matcher(text).find())
         .map(Map.Entry::getValue)
         .findFirst();
   }
@@ -32,7 +32,7 @@ public enum TerminationReason {
   /**
    * Returns the failure of the attempt that was running. Messages refer to the job as {@code job}.
    */
-  public AttemptOutcome.Failed failure(String job, Resources resources) {
+  public AttemptOutcome.Failed toFailure(String job, Resources resources) {
     return switch (this) {
       case OUT_OF_MEMORY -> AttemptFailures.outOfMemory(resources);
       case TIMEOUT -> AttemptFailures.timeout(resources);

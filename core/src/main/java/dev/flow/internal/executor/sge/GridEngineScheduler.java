@@ -45,7 +45,7 @@ public final class GridEngineScheduler extends Scheduler {
           SubmitOutputParser.of(
               "^(\\d+)(\\.\\S+)?\\s*$",
               "only \\d+ jobs are allowed",
-              SubmitOutputParser.NEVER,
+              SubmitOutputParser.MATCH_NOTHING,
               "commlib|unable to (contact|send message to) qmaster|failed receiving gdi|timed? ?out|try again"),
           EnumSet.of(SchedulerDialect.Feature.THROTTLE, SchedulerDialect.Feature.MAIL));
 
@@ -57,15 +57,15 @@ public final class GridEngineScheduler extends Scheduler {
   public QueueLimits limits() {
     String config = run("qconf", "-sconf").stdout();
     return new QueueLimits(
-        QueueLimits.figure("^max_aj_tasks\\s+(\\d{1,9})", config).orElse(DEFAULT_MAX_AJ_TASKS),
-        QueueLimits.figure("^max_(?:u_)?jobs\\s+(\\d{1,9})", config));
+        QueueLimits.parseLimit("^max_aj_tasks\\s+(\\d{1,9})", config).orElse(DEFAULT_MAX_AJ_TASKS),
+        QueueLimits.parseLimit("^max_(?:u_)?jobs\\s+(\\d{1,9})", config));
   }
 
   // Outside an array the index is the text "undefined".
   @Override
   public String preamble(Resources resources) {
     return "[[ $SGE_TASK_ID == [1-9]* ]] && position=$((SGE_TASK_ID - 1)) || position=0\nflow_cpus=$NSLOTS\n"
-        + restoring("HOME", "PATH", "LD_LIBRARY_PATH");
+        + restoreVariablesScript("HOME", "PATH", "LD_LIBRARY_PATH");
   }
 
   @Override
@@ -85,7 +85,7 @@ public final class GridEngineScheduler extends Scheduler {
         .set("j", "y")
         .set("o", "/dev/null")
         .set("t", job.array().map(array -> "1-" + array.size()))
-        .set("tc", job.array().flatMap(JobRequest.Indices::throttle))
+        .set("tc", job.array().flatMap(JobRequest.ArraySpec::throttle))
         .set(
             "pe",
             resources
@@ -94,18 +94,18 @@ public final class GridEngineScheduler extends Scheduler {
                 .map(cpus -> settings().get(SettingKeys.SGE_PE) + " " + cpus))
         .set(
             "l",
-            mebibytes(resources.mem(), resources.cpusOrOne(), MemoryRequest.PER_CPU)
+            mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.PER_CPU)
                 .map(size -> settings().get(SettingKeys.SGE_MEM) + "=" + size + "M"))
         .set("l", job.minutes().map(minutes -> "h_rt=" + 60 * minutes))
         .set("l", job.gpus().map(gpus -> settings().get(SettingKeys.SGE_GPU) + "=" + gpus))
         .set("q", resources.placement().queue())
-        .set("a", job.start().map(PosixQsub.MOMENT::format))
+        .set("a", job.earliestStart().map(PosixQsub.START_TIME_FORMAT::format))
         .set("M", mailTo(job))
         .set("m", mailTo(job).map(any -> PosixQsub.mailPoints(mailEvents())));
     resources
         .placement()
         .requires()
-        .forEach(feature -> flags.set("l", PosixQsub.resource(feature)));
+        .forEach(feature -> flags.set("l", PosixQsub.resourceRequest(feature)));
   }
 
   // Without -u and -s, the cluster's sge_qstat file would decide which users and states are shown.
@@ -125,10 +125,11 @@ public final class GridEngineScheduler extends Scheduler {
   // A list such as 4.1,2 would mean all of job 2, so each range is an argument.
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runForEach(
+    runWithIds(
         "qdel",
         List.of(),
         JobIdRanges.of(
-            allocations, (job, first, last) -> job + "." + JobIdRanges.span(first + 1, last + 1)));
+            allocations,
+            (job, first, last) -> job + "." + JobIdRanges.formatRange(first + 1, last + 1)));
   }
 }

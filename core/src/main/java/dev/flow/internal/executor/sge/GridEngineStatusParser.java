@@ -20,13 +20,13 @@ final class GridEngineStatusParser {
   private static final Pattern ELEMENT = Pattern.compile("<(\\w+)>([^<]*)</\\1>");
   private static final Pattern FIELD = Pattern.compile("^(\\w+) +(.*?) *$", Pattern.MULTILINE);
   private static final Pattern TIME_LIMIT = Pattern.compile("\\bh_rt=(\\d{1,9})\\b");
-  private static final Pattern FIGURE = Pattern.compile("\\d{1,9}");
+  private static final Pattern NUMBER = Pattern.compile("\\d{1,9}");
 
   // The codes of sge_status(5).
   private static final int RESCHEDULED = 25;
   private static final int LIMIT_ENFORCED = 37;
   private static final int KILLED_BY_SIGNAL = 100;
-  private static final Set<Integer> NODE_TROUBLE = Set.of(18, 19, 20, 21, 22, RESCHEDULED);
+  private static final Set<Integer> NODE_FAILURE_CODES = Set.of(18, 19, 20, 21, 22, RESCHEDULED);
 
   private GridEngineStatusParser() {}
 
@@ -41,7 +41,7 @@ final class GridEngineStatusParser {
     return Optional.of(
         JOB.matcher(xml)
             .results()
-            .map(job -> CommandOutput.fields(ELEMENT, job.group()))
+            .map(job -> CommandOutput.parseFields(ELEMENT, job.group()))
             .map(
                 job ->
                     new JobStatus(
@@ -54,7 +54,7 @@ final class GridEngineStatusParser {
 
   static List<JobStatus> parseHistory(String output) {
     return Stream.of(output.split("(?m)^=+$", -1))
-        .map(text -> CommandOutput.fields(FIELD, text))
+        .map(text -> CommandOutput.parseFields(FIELD, text))
         .filter(job -> job.containsKey("jobnumber"))
         .map(
             job ->
@@ -62,7 +62,7 @@ final class GridEngineStatusParser {
                     job.getOrDefault("jobname", ""),
                     job.getOrDefault("jobnumber", ""),
                     position(job.get("taskid")),
-                    new JobStatus.Ended(terminationReason(job), figure(job, "exit_status"))))
+                    new JobStatus.Ended(terminationReason(job), intField(job, "exit_status"))))
         .toList();
   }
 
@@ -73,37 +73,37 @@ final class GridEngineStatusParser {
     } else if (state.contains("q")) {
       return state.contains("h")
           ? JobStatus.Pending.because("held", true)
-          : JobStatus.Pending.IN_TURN;
+          : JobStatus.Pending.WITHOUT_REASON;
     }
     return new JobStatus.Running();
   }
 
   private static Optional<TerminationReason> terminationReason(Map<String, String> job) {
-    int failed = figure(job, "failed");
+    int failed = intField(job, "failed");
     if (failed == 0 || failed == KILLED_BY_SIGNAL) {
       return Optional.empty();
     } else if (failed == LIMIT_ENFORCED) {
       // Time and memory limits share one code, so compare the job's run time with its limit.
       Matcher limit = TIME_LIMIT.matcher(job.getOrDefault("category", ""));
       return Optional.of(
-          limit.find() && figure(job, "ru_wallclock") < Integer.parseInt(limit.group(1))
+          limit.find() && intField(job, "ru_wallclock") < Integer.parseInt(limit.group(1))
               ? TerminationReason.OUT_OF_MEMORY
               : TerminationReason.TIMEOUT);
     }
     return Optional.of(
-        NODE_TROUBLE.contains(failed)
+        NODE_FAILURE_CODES.contains(failed)
             ? TerminationReason.NODE_FAILED
             : TerminationReason.NOT_LAUNCHED);
   }
 
   private static Optional<Integer> position(@Nullable String index) {
     return Optional.ofNullable(index)
-        .filter(FIGURE.asMatchPredicate())
+        .filter(NUMBER.asMatchPredicate())
         .map(text -> Integer.parseInt(text) - 1);
   }
 
-  private static int figure(Map<String, String> job, String field) {
-    Matcher figure = FIGURE.matcher(job.getOrDefault(field, ""));
-    return figure.lookingAt() ? Integer.parseInt(figure.group()) : 0;
+  private static int intField(Map<String, String> job, String field) {
+    Matcher number = NUMBER.matcher(job.getOrDefault(field, ""));
+    return number.lookingAt() ? Integer.parseInt(number.group()) : 0;
   }
 }

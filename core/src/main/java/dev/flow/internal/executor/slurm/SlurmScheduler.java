@@ -37,7 +37,7 @@ import java.util.regex.Pattern;
 public final class SlurmScheduler extends Scheduler {
   private static final int DEFAULT_MAX_ARRAY_SIZE = 1001;
   // Extra memory for the worker that leads a gang, which shares a node with the first ranks.
-  private static final Memory LEADER = Memory.parse("128M");
+  private static final Memory GANG_LEADER_MEMORY = Memory.parse("128M");
   private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
   // Slurm's message for every policy limit says "job submit limit", and also names the real limit.
   private static final String SUBMIT_LIMIT =
@@ -104,9 +104,9 @@ public final class SlurmScheduler extends Scheduler {
   public QueueLimits limits() {
     String config = run("scontrol", "show", "config").stdout();
     return new QueueLimits(
-        QueueLimits.figure("(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
+        QueueLimits.parseLimit("(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
             .orElse(config.contains("MaxArraySize") ? 1 : DEFAULT_MAX_ARRAY_SIZE),
-        QueueLimits.figure("^MaxJobCount\\s*=\\s*(\\d{1,9})", config));
+        QueueLimits.parseLimit("^MaxJobCount\\s*=\\s*(\\d{1,9})", config));
   }
 
   @Override
@@ -117,26 +117,27 @@ position=${SLURM_ARRAY_TASK_ID:-0} flow_cpus=$SLURM_CPUS_ON_NODE
 flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 ((flow_mem)) || flow_mem=
 """
-        + resources.gang().map(gang -> spreading(gang, resources)).orElse("");
+        + resources.gang().map(gang -> gangPreamble(gang, resources)).orElse("");
   }
 
-  private String spreading(GangSize gang, Resources resources) {
-    String spread =
+  private String gangPreamble(GangSize gang, Resources resources) {
+    String srunCommand =
         """
         exec %s --kill-on-bad-exit --export=ALL --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$WORLD_SIZE" --ntasks-per-node=%d --cpus-per-task=%d \
         bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID exec "$@"' flow-rank "$@"\
         """
-            .formatted(ShellQuoting.quote(path("srun")), gang.perNode(), resources.cpusOrOne());
+            .formatted(
+                ShellQuoting.quote(programPath("srun")), gang.perNode(), resources.cpusOrOne());
     return """
         MASTER_ADDR=$(%s --noheader --all --nodes="$SLURMD_NODENAME" --format=%%o | grep -m1 .)
         export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} WORLD_SIZE=$((SLURM_JOB_NUM_NODES * %d))
         export %s=%s
         """
         .formatted(
-            ShellQuoting.quote(path("sinfo")),
+            ShellQuoting.quote(programPath("sinfo")),
             gang.perNode(),
-            GangLeader.SPREAD,
-            ShellQuoting.quote(spread));
+            GangLeader.LAUNCH_SCRIPT_VARIABLE,
+            ShellQuoting.quote(srunCommand));
   }
 
   @Override
@@ -158,7 +159,7 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
             resources.time().map(any -> job.minutes().map(Object::toString).orElse("UNLIMITED")))
         .set("gres", job.gpus().map(gpus -> "gpu:" + (long) gpus * ranks))
         .set("partition", resources.placement().queue())
-        .set("constraint", resources.placement().allOf("&"))
+        .set("constraint", resources.placement().joinedRequirements("&"))
         .set(
             "signal",
             job.warning().map(lead -> "B:URG@" + Math.min(JobRequest.seconds(lead), 0xffff)))
@@ -176,9 +177,9 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
             .map(
                 mem ->
                     resources.gang().isPresent()
-                        ? new Memory(mem.times(ranks).bytes() + LEADER.bytes())
+                        ? new Memory(mem.times(ranks).bytes() + GANG_LEADER_MEMORY.bytes())
                         : mem);
-    mebibytes(perNode, resources.cpusOrOne() * ranks, MemoryRequest.TOTAL)
+    mebibytesToRequest(perNode, resources.cpusOrOne() * ranks, MemoryRequest.TOTAL)
         .ifPresent(
             size -> {
               flags.remove(MEMORY_FLAGS);
@@ -192,9 +193,9 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   @Override
-  protected Optional<String> objection(Resources resources) {
+  protected Optional<String> unsupportedReason(Resources resources) {
     return hasMemoryFlag(resources)
-            && mebibytes(resources.mem(), 1, MemoryRequest.TOTAL).isPresent()
+            && mebibytesToRequest(resources.mem(), 1, MemoryRequest.TOTAL).isPresent()
         ? Optional.of(
             "It has both mem and a memory flag in its options. Keep one, or set executor.mem_request.")
         : Optional.empty();
@@ -218,7 +219,7 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   @Override
   public Optional<List<JobStatus>> poll() {
-    return Optional.of(run("squeue", SlurmStatusParser.SQUEUE))
+    return Optional.of(run("squeue", SlurmStatusParser.SQUEUE_ARGUMENTS))
         .filter(CommandOutput::succeeded)
         .map(output -> SlurmStatusParser.parse(output.stdout()));
   }
@@ -238,11 +239,12 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runForEach(
+    runWithIds(
         "scancel",
         List.of(),
         JobIdRanges.of(
-            allocations, (job, first, last) -> job + "_[" + JobIdRanges.span(first, last) + "]"));
+            allocations,
+            (job, first, last) -> job + "_[" + JobIdRanges.formatRange(first, last) + "]"));
   }
 
   @Override

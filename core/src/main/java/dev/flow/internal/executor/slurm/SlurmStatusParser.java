@@ -17,7 +17,7 @@ final class SlurmStatusParser {
    * The arguments that list every index of the user's jobs, including ended jobs and those in
    * hidden partitions.
    */
-  static final List<String> SQUEUE =
+  static final List<String> SQUEUE_ARGUMENTS =
       List.of(
           "--me",
           "--noheader",
@@ -28,16 +28,16 @@ final class SlurmStatusParser {
 
   static final String SACCT_FORMAT = "--format=JobID,State,ExitCode,JobName";
 
-  private static final Pattern LINE =
+  private static final Pattern SQUEUE_LINE =
       Pattern.compile("(\\d+)\\|(?:(\\d{1,9})|[^|]*)\\|([^|]*)\\|([^|]*)\\|([^|]*)\\|(.*)");
   private static final Pattern CODE_AND_SIGNAL = Pattern.compile("(\\d{1,3}):(\\d{1,3})");
 
   // Slurm reports its error code for a job that it could not start as if it were this signal.
-  private static final int LAUNCH_FAILURE = 53;
-  private static final Pattern RECORD =
+  private static final int LAUNCH_FAILURE_SIGNAL = 53;
+  private static final Pattern SACCT_LINE =
       Pattern.compile("(\\d+)(?:_(\\d{1,9}))?\\|(\\w+)[^|]*\\|(\\d{1,3}):(\\d{1,3})\\|(.*)");
-  private static final Set<String> OWN_ENDINGS = Set.of("COMPLETED", "FAILED");
-  private static final Map<String, TerminationReason> FATES =
+  private static final Set<String> SCRIPT_EXIT_STATES = Set.of("COMPLETED", "FAILED");
+  private static final Map<String, TerminationReason> REASONS_BY_STATE =
       Map.of(
           "CANCELLED",
           TerminationReason.CANCELLED,
@@ -54,7 +54,7 @@ final class SlurmStatusParser {
           "PREEMPTED",
           TerminationReason.PREEMPTED);
   // Without cgroups, only the log shows that a job ran out of memory.
-  private static final List<Map.Entry<Pattern, TerminationReason>> LAST_WORDS =
+  private static final List<Map.Entry<Pattern, TerminationReason>> REASONS_BY_LOG_MESSAGE =
       List.of(
           Map.entry(
               Pattern.compile("error: (Exceeded job memory limit|Detected \\d+ oom.kill event)"),
@@ -65,16 +65,16 @@ final class SlurmStatusParser {
           Map.entry(
               Pattern.compile("error: \\*\\*\\* JOB .* DUE TO PREEMPTION"),
               TerminationReason.PREEMPTED));
-  private static final Set<String> ORDINARY_WAITS =
+  private static final Set<String> ORDINARY_PENDING_REASONS =
       Set.of("None", "JobArrayTaskLimit", "BeginTime");
-  private static final Pattern NEEDS_A_PERSON =
+  private static final Pattern NEEDS_INTERVENTION =
       Pattern.compile(
           "Partition(Time|Node)Limit|PartitionConfig|JobHeld.*|.*requeued held.*|BadConstraints|Invalid.*|DependencyNeverSatisfied|.*PerJob(Limit)?");
 
   private SlurmStatusParser() {}
 
   static List<JobStatus> parse(String output) {
-    return CommandOutput.lines(LINE, output)
+    return CommandOutput.matchingLines(SQUEUE_LINE, output)
         .map(
             line ->
                 new JobStatus(
@@ -86,7 +86,7 @@ final class SlurmStatusParser {
   }
 
   static List<JobStatus> parseHistory(String output) {
-    return CommandOutput.lines(RECORD, output)
+    return CommandOutput.matchingLines(SACCT_LINE, output)
         .filter(line -> hasEnded(line.group(3)))
         .map(
             line ->
@@ -102,7 +102,7 @@ final class SlurmStatusParser {
   }
 
   static Optional<TerminationReason> terminationReasonIn(String log) {
-    return TerminationReason.firstIn(log, LAST_WORDS);
+    return TerminationReason.firstIn(log, REASONS_BY_LOG_MESSAGE);
   }
 
   private static Optional<Integer> position(MatchResult line) {
@@ -111,9 +111,9 @@ final class SlurmStatusParser {
 
   private static JobStatus.Phase phase(String state, String reason, String exit) {
     if (state.equals("PENDING")) {
-      return ORDINARY_WAITS.contains(reason)
-          ? JobStatus.Pending.IN_TURN
-          : JobStatus.Pending.because(reason, NEEDS_A_PERSON.matcher(reason).matches());
+      return ORDINARY_PENDING_REASONS.contains(reason)
+          ? JobStatus.Pending.WITHOUT_REASON
+          : JobStatus.Pending.because(reason, NEEDS_INTERVENTION.matcher(reason).matches());
     } else if (!hasEnded(state)) {
       return new JobStatus.Running();
     }
@@ -127,14 +127,14 @@ final class SlurmStatusParser {
   }
 
   private static boolean hasEnded(String state) {
-    return OWN_ENDINGS.contains(state) || FATES.containsKey(state);
+    return SCRIPT_EXIT_STATES.contains(state) || REASONS_BY_STATE.containsKey(state);
   }
 
   private static JobStatus.Ended ended(String state, int code, int signal) {
-    if (signal == LAUNCH_FAILURE && state.equals("FAILED")) {
+    if (signal == LAUNCH_FAILURE_SIGNAL && state.equals("FAILED")) {
       return new JobStatus.Ended(Optional.of(TerminationReason.NOT_LAUNCHED), 0);
     }
     return new JobStatus.Ended(
-        Optional.ofNullable(FATES.get(state)), signal == 0 ? code : 128 + signal);
+        Optional.ofNullable(REASONS_BY_STATE.get(state)), signal == 0 ? code : 128 + signal);
   }
 }

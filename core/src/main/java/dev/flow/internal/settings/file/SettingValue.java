@@ -20,37 +20,37 @@ public record SettingValue(String key, String text, String origin, Optional<Path
   static final String COMMAND_LINE = "command line";
 
   public SettingValue {
-    key = SettingsSection.canonical(key);
+    key = SettingsSection.canonicalName(key);
     try {
       Settings.check(key, text);
     } catch (FlowException e) {
-      throw from(origin, e);
+      throw withOrigin(origin, e);
     }
   }
 
   /** This value with its paths expanded and made absolute. */
-  SettingValue anchored(StandardPaths standardPaths) {
+  SettingValue withAbsolutePaths(StandardPaths standardPaths) {
     Path base = file.map(Path::getParent).orElse(standardPaths.workingDir());
     UnaryOperator<String> expand =
         file.isPresent()
             ? standardPaths::expand
-            : path -> HomeFolder.expand(path, standardPaths.environment());
+            : path -> HomeFolder.expandTilde(path, standardPaths.environment());
     String absolute;
     try {
       absolute =
           SettingsSection.declaration(key)
-              .syntax()
-              .withPaths(text, path -> base.resolve(expand.apply(path)).normalize().toString());
+              .type()
+              .mapPaths(text, path -> base.resolve(expand.apply(path)).normalize().toString());
     } catch (FlowException | InvalidPathException e) {
-      throw from(origin, new FlowException(key + ": " + e.getMessage(), e));
+      throw withOrigin(origin, new FlowException(key + ": " + e.getMessage(), e));
     }
     return new SettingValue(key, absolute, origin, file);
   }
 
   /** Prefixes an error with the place where the value was set, unless that is the command line. */
-  static FlowException from(String origin, FlowException complaint) {
+  static FlowException withOrigin(String origin, FlowException error) {
     return origin.equals(COMMAND_LINE)
-        ? complaint
-        : new FlowException(origin + ": " + complaint.getMessage(), complaint);
+        ? error
+        : new FlowException(origin + ": " + error.getMessage(), error);
   }
 }

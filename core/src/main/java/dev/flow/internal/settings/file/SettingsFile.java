@@ -44,7 +44,7 @@ public final class SettingsFile {
   }
 
   /** The full TOML key of a setting, with its profile's prefix if it is in a profile. */
-  public static String nameIn(Optional<String> profile, String key) {
+  public static String tomlKey(Optional<String> profile, String key) {
     return profile.map(name -> PROFILES + "." + name + ".").orElse("") + key;
   }
 
@@ -66,13 +66,13 @@ public final class SettingsFile {
       node.forEachEntry((name, child) -> add(profile, key + "." + name, child));
       return;
     }
-    String name = nameIn(profile, key);
-    String origin = document.placeOf(name);
+    String name = tomlKey(profile, key);
+    String origin = document.locationOf(name);
     String text;
     try {
       text = textOf(key, node);
     } catch (FlowException e) {
-      throw SettingValue.from(origin, e);
+      throw SettingValue.withOrigin(origin, e);
     }
     byProfile
         .computeIfAbsent(profile, first -> new ArrayList<>())
@@ -80,10 +80,10 @@ public final class SettingsFile {
   }
 
   private static String textOf(String key, JsonNode node) {
-    SettingType syntax = SettingsSection.declaration(SettingsSection.canonical(key)).syntax();
-    if (node.isArray() && !syntax.isList()) {
+    SettingType type = SettingsSection.declaration(SettingsSection.canonicalName(key)).type();
+    if (node.isArray() && !type.isList()) {
       throw new FlowException(key + " takes one value, not a list. Leave out the brackets.");
-    } else if (node.isBoolean() && !syntax.takesTruth()) {
+    } else if (node.isBoolean() && !type.acceptsBoolean()) {
       throw new FlowException(
           "%s cannot be true or false. See flow config keys for what it takes.".formatted(key));
     } else if (node.valueStream().anyMatch(JsonNode::isContainerNode)) {

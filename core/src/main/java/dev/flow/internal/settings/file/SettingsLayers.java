@@ -27,12 +27,12 @@ import java.util.stream.Collectors;
  * run's executor.
  *
  * @param files the files that were read, from the lowest precedence to the highest
- * @param all the winning value of each key
- * @param chosen the values meant for this one command: those from the command line, and from a
+ * @param effective the winning value of each key
+ * @param overrides the values meant for this one command: those from the command line, and from a
  *     profile named there
  */
 public record SettingsLayers(
-    List<Path> files, Map<String, SettingValue> all, Map<String, SettingValue> chosen) {
+    List<Path> files, Map<String, SettingValue> effective, Map<String, SettingValue> overrides) {
   static final String PROFILE_VARIABLE = "FLOW_PROFILE";
 
   /**
@@ -40,18 +40,20 @@ public record SettingsLayers(
    * file, the project's file, the profile, environment variables, and the command line.
    */
   public static SettingsLayers read(
-      StandardPaths standardPaths, Optional<String> namedProfile, Map<String, String> given) {
+      StandardPaths standardPaths,
+      Optional<String> namedProfile,
+      Map<String, String> commandLineSettings) {
     List<SettingsFile> files = standardPaths.files().stream().map(SettingsFile::read).toList();
     Optional<String> profile = namedProfile.or(() -> variable(PROFILE_VARIABLE, standardPaths));
     profile.ifPresent(name -> requireProfile(name, files));
-    List<SettingValue> ofProfile =
+    List<SettingValue> profileValues =
         profile.stream()
             .flatMap(
                 name ->
                     files.stream().flatMap(file -> file.settingValues(Optional.of(name)).stream()))
             .toList();
-    List<SettingValue> ofCommand =
-        given.entrySet().stream()
+    List<SettingValue> commandLineValues =
+        commandLineSettings.entrySet().stream()
             .map(
                 entry ->
                     new SettingValue(
@@ -60,29 +62,31 @@ public record SettingsLayers(
                         SettingValue.COMMAND_LINE,
                         Optional.empty()))
             .toList();
-    List<SettingValue> ofFiles =
+    List<SettingValue> fileValues =
         files.stream().flatMap(file -> file.settingValues(Optional.empty()).stream()).toList();
     return new SettingsLayers(
         files.stream().map(SettingsFile::path).toList(),
-        winners(
-            List.of(ofFiles, ofProfile, ofEnvironment(standardPaths), ofCommand), standardPaths),
+        merge(
+            List.of(fileValues, profileValues, environmentValues(standardPaths), commandLineValues),
+            standardPaths),
         // FLOW_PROFILE applies to every command, so it is not a request to change an existing run.
-        winners(
-            List.of(namedProfile.isPresent() ? ofProfile : List.of(), ofCommand), standardPaths));
+        merge(
+            List.of(namedProfile.isPresent() ? profileValues : List.of(), commandLineValues),
+            standardPaths));
   }
 
   public Settings settings() {
-    return settingsOf(all);
+    return settingsOf(effective);
   }
 
   /** The settings that a retry overrides in its run. */
-  public Settings changes() {
-    return settingsOf(chosen);
+  public Settings overrideSettings() {
+    return settingsOf(overrides);
   }
 
   /** The keys that the command line sets. */
-  public Set<String> given() {
-    return chosen.values().stream()
+  public Set<String> commandLineKeys() {
+    return overrides.values().stream()
         .filter(settingValue -> settingValue.origin().equals(SettingValue.COMMAND_LINE))
         .map(SettingValue::key)
         .collect(Collectors.toSet());
@@ -95,9 +99,9 @@ public record SettingsLayers(
   public static void check(Collection<SettingValue> settingValues, Settings merged, Graph graph) {
     for (SettingValue settingValue : settingValues) {
       try {
-        merged.checkFit(settingValue.key(), graph);
+        merged.checkAppliesTo(settingValue.key(), graph);
       } catch (FlowException e) {
-        throw SettingValue.from(settingValue.origin(), e);
+        throw SettingValue.withOrigin(settingValue.origin(), e);
       }
     }
     merged.checkPools(graph);
@@ -110,19 +114,19 @@ public record SettingsLayers(
   }
 
   // Only winning values are expanded, so a variable used by an overridden value need not be set.
-  private static Map<String, SettingValue> winners(
+  private static Map<String, SettingValue> merge(
       List<List<SettingValue>> layers, StandardPaths standardPaths) {
-    Map<String, SettingValue> winners = new TreeMap<>();
+    Map<String, SettingValue> merged = new TreeMap<>();
     layers.forEach(
-        layer -> layer.forEach(settingValue -> winners.put(settingValue.key(), settingValue)));
-    winners.replaceAll((key, settingValue) -> settingValue.anchored(standardPaths));
-    return winners;
+        layer -> layer.forEach(settingValue -> merged.put(settingValue.key(), settingValue)));
+    merged.replaceAll((key, settingValue) -> settingValue.withAbsolutePaths(standardPaths));
+    return merged;
   }
 
-  private static List<SettingValue> ofEnvironment(StandardPaths standardPaths) {
+  private static List<SettingValue> environmentValues(StandardPaths standardPaths) {
     List<SettingValue> settingValues = new ArrayList<>();
     for (SettingKey<?> key : SettingKeys.ALL) {
-      key.variable()
+      key.environmentVariable()
           .ifPresent(
               name ->
                   variable(name, standardPaths)

@@ -18,16 +18,17 @@ public final class SettingsTomlWriter {
   private SettingsTomlWriter() {}
 
   /** The TOML for the settings that are set, and for the built-in defaults of the rest. */
-  public static String of(Settings settings) {
-    Map<String, String> texts = builtIn();
+  public static String toToml(Settings settings) {
+    Map<String, String> texts = defaultTexts();
     texts.putAll(settings.texts());
     Map<String, StringBuilder> tables = new TreeMap<>();
     texts.forEach(
         (key, text) -> {
-          SettingType syntax = SettingsSection.declaration(key).syntax();
+          SettingType type = SettingsSection.declaration(key).type();
           tables
               .computeIfAbsent(tableOf(key), table -> new StringBuilder(header(table)))
-              .append(assignment(key, syntax.typed(syntax.withPaths(text, StandardPaths::escape))));
+              .append(
+                  assignment(key, type.toTomlValue(type.mapPaths(text, StandardPaths::escape))));
         });
     return "# The settings of this run. Flow does not read this copy.\n"
         + String.join("", tables.values());
@@ -40,7 +41,9 @@ public final class SettingsTomlWriter {
       for (SettingKey<?> key : section.entries()) {
         String name = section.prefix() + key.name();
         Object example =
-            key.builtIn().map(key.syntax()::typed).orElse(key.syntax().isList() ? List.of() : "");
+            key.defaultText()
+                .map(key.type()::toTomlValue)
+                .orElse(key.type().isList() ? List.of() : "");
         tables
             .computeIfAbsent(
                 tableOf(name),
@@ -50,11 +53,11 @@ public final class SettingsTomlWriter {
                             ? header(table).replace("[", "# [")
                             : header(table)))
             .append("# ")
-            .append(key.meaning().replace("`", ""))
+            .append(key.description().replace("`", ""))
             .append(
-                key.otherwise().isEmpty()
+                key.defaultDescription().isEmpty()
                     ? ""
-                    : " (default: " + key.otherwise().replace("`", "") + ")")
+                    : " (default: " + key.defaultDescription().replace("`", "") + ")")
             .append("\n#")
             .append(assignment(name, example));
       }
@@ -67,7 +70,7 @@ public final class SettingsTomlWriter {
   }
 
   /** The built-in defaults, by full key, in a new map. */
-  public static Map<String, String> builtIn() {
+  public static Map<String, String> defaultTexts() {
     Map<String, String> texts = new TreeMap<>();
     for (SettingsSection section :
         List.of(SettingsSection.RUN, SettingsSection.DEFAULTS, SettingsSection.DISPATCH)) {
@@ -75,21 +78,22 @@ public final class SettingsTomlWriter {
           .keys()
           .forEach(
               key ->
-                  key.builtIn().ifPresent(text -> texts.put(section.prefix() + key.name(), text)));
+                  key.defaultText()
+                      .ifPresent(text -> texts.put(section.prefix() + key.name(), text)));
     }
     return texts;
   }
 
   /** Converts a validated text to the Java value that is written to TOML. */
-  public static Object typed(String key, String text) {
-    return SettingsSection.declaration(key).syntax().typed(text);
+  public static Object toTomlValue(String key, String text) {
+    return SettingsSection.declaration(key).type().toTomlValue(text);
   }
 
   /**
    * Joins the items of a list into one text. A key that is not a list must have exactly one item.
    */
   public static String join(String key, List<String> texts) {
-    if (texts.size() != 1 && !SettingsSection.declaration(key).syntax().isList()) {
+    if (texts.size() != 1 && !SettingsSection.declaration(key).type().isList()) {
       throw new FlowException(
           "%s takes one value, not %d. Put it in quotes if it has spaces."
               .formatted(key, texts.size()));

@@ -74,18 +74,18 @@ public final class ClassPaths {
     if (loader == null) {
       return List.of();
     }
-    Stream<Path> own = Stream.empty();
-    if (loader instanceof URLClassLoader known) {
-      own =
-          Stream.of(known.getURLs())
+    Stream<Path> loaderEntries = Stream.empty();
+    if (loader instanceof URLClassLoader urlLoader) {
+      loaderEntries =
+          Stream.of(urlLoader.getURLs())
               .filter(url -> url.getProtocol().equals("file"))
               .map(url -> Path.of(URI.create(url.toString().replace(" ", "%20"))));
     } else if (loader.equals(ClassLoader.getSystemClassLoader())) {
-      own =
+      loaderEntries =
           Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
               .map(Path::of);
     }
-    return Stream.concat(of(loader.getParent()).stream(), own).toList();
+    return Stream.concat(of(loader.getParent()).stream(), loaderEntries).toList();
   }
 
   public static String join(List<Path> classPath) {
@@ -103,11 +103,11 @@ public final class ClassPaths {
   private static void add(Path entry, Set<Path> entries) {
     Path path = entry.toAbsolutePath().normalize();
     if (Files.exists(path) && entries.add(path) && Files.isRegularFile(path)) {
-      referencesOf(path).forEach(referenced -> add(referenced, entries));
+      manifestClassPathOf(path).forEach(referenced -> add(referenced, entries));
     }
   }
 
-  private static List<Path> referencesOf(Path jar) {
+  private static List<Path> manifestClassPathOf(Path jar) {
     try (JarFile file = new JarFile(jar.toFile())) {
       return Optional.ofNullable(file.getManifest())
           .map(manifest -> manifest.getMainAttributes().getValue(Attributes.Name.CLASS_PATH))

@@ -37,11 +37,11 @@ public final class CodeSnapshot {
   private record Jar(String name, Path origin, FileOperations.Contents contents) {}
 
   /** Returns the names of the jars in {@link RunFolder#code()}, in class path order. */
-  public static List<String> take(List<Path> classPath, RunFolder folder) {
+  public static List<String> create(List<Path> classPath, RunFolder folder) {
     List<Jar> jars = jarsOf(classPath);
     try {
       Files.createDirectories(folder.sharedCode());
-      FilePermissions.closeToOthers(folder.sharedCode());
+      FilePermissions.restrictToOwner(folder.sharedCode());
       StartupFiles.installed().ifPresent(startup -> linkInstallation(jars, startup, folder));
       for (Jar jar : jars) {
         store(jar, folder.code(), folder);
@@ -70,13 +70,14 @@ public final class CodeSnapshot {
         Files.createSymbolicLink(target, installed.get());
         return;
       }
-      Path draft = Files.createDirectory(FileOperations.draftOf(target));
+      Path tempFolder = Files.createDirectory(FileOperations.tempSiblingOf(target));
       for (Path jar : FileOperations.list(installed.get())) {
-        if (StartupFiles.installed().isEmpty() || !tryLink(jar, draft.resolve(jar.getFileName()))) {
-          store(whole(jar), draft, folder);
+        if (StartupFiles.installed().isEmpty()
+            || !tryLink(jar, tempFolder.resolve(jar.getFileName()))) {
+          store(existingJar(jar), tempFolder, folder);
         }
       }
-      Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(tempFolder, target, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException | UnsupportedOperationException e) {
       if (copy) {
         throw FileOperations.cannot(
@@ -86,8 +87,8 @@ public final class CodeSnapshot {
     }
   }
 
-  /** The names that {@link #take} would return. */
-  public static List<String> preview(List<Path> classPath) {
+  /** The names that {@link #create} would return. */
+  public static List<String> jarNamesOf(List<Path> classPath) {
     return namesOf(jarsOf(classPath));
   }
 
@@ -101,11 +102,11 @@ public final class CodeSnapshot {
         StartupFiles.installed().map(StartupFiles::readJarNames).orElseGet(Properties::new);
     for (Path entry : ClassPaths.expand(classPath)) {
       try {
-        String known = installed.getProperty(entry.toString());
+        String knownName = installed.getProperty(entry.toString());
         jars.add(
-            known != null
-                ? whole(entry, known)
-                : Files.isDirectory(entry) ? pack(entry) : whole(entry));
+            knownName != null
+                ? existingJar(entry, knownName)
+                : Files.isDirectory(entry) ? packFolder(entry) : existingJar(entry));
       } catch (IOException e) {
         throw FileOperations.cannot("read", entry, e);
       }
@@ -113,11 +114,11 @@ public final class CodeSnapshot {
     return jars;
   }
 
-  private static Jar whole(Path jar) throws IOException {
-    return whole(jar, JarChecksum.of(jar) + ".jar");
+  private static Jar existingJar(Path jar) throws IOException {
+    return existingJar(jar, JarChecksum.of(jar) + ".jar");
   }
 
-  private static Jar whole(Path jar, String name) {
+  private static Jar existingJar(Path jar, String name) {
     return new Jar(name, jar, out -> Files.copy(jar, out));
   }
 
@@ -130,16 +131,16 @@ public final class CodeSnapshot {
     }
   }
 
-  private static Jar pack(Path classes) throws IOException {
+  private static Jar packFolder(Path classes) throws IOException {
     // The folder contains the working directory, as with "java -cp .". All of the project's data
     // then lies beside its classes, so only code is packed.
-    boolean holdsMore = Path.of("").toAbsolutePath().startsWith(classes);
+    boolean containsWorkingDir = Path.of("").toAbsolutePath().startsWith(classes);
     List<Path> files;
     try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
       files =
           tree.filter(Files::isRegularFile)
               .map(classes::relativize)
-              .filter(file -> isNotState(file) && (!holdsMore || isCode(file)))
+              .filter(file -> isOutsideStateFolder(file) && (!containsWorkingDir || isCode(file)))
               .sorted()
               .toList();
     } catch (UncheckedIOException e) {
@@ -156,8 +157,8 @@ public final class CodeSnapshot {
     return file.startsWith("META-INF") || file.toString().matches(".*\\.(class|properties)");
   }
 
-  private static boolean isNotState(Path file) {
-    return !("/" + file).contains("/" + RunFolder.STATE + "/");
+  private static boolean isOutsideStateFolder(Path file) {
+    return !("/" + file).contains("/" + RunFolder.STATE_FOLDER + "/");
   }
 
   private static void zip(Path classes, List<Path> files, OutputStream out) throws IOException {
@@ -190,21 +191,21 @@ public final class CodeSnapshot {
   }
 
   private static void store(Jar jar, Path into, RunFolder folder) throws IOException {
-    Path own = into.resolve(jar.name());
-    Path shared = folder.sharedCode().resolve(jar.name());
-    if (!Files.isWritable(folder.sharedCode()) && !Files.exists(own)) {
+    Path runCopy = into.resolve(jar.name());
+    Path sharedCopy = folder.sharedCode().resolve(jar.name());
+    if (!Files.isWritable(folder.sharedCode()) && !Files.exists(runCopy)) {
       // Another user created the shared code folder of this run directory.
-      FileOperations.publish(own, jar.contents());
+      FileOperations.writeAtomically(runCopy, jar.contents());
     }
-    while (!Files.exists(own)) {
-      if (!Files.exists(shared)) {
-        FileOperations.publishIfAbsent(shared, jar.contents());
+    while (!Files.exists(runCopy)) {
+      if (!Files.exists(sharedCopy)) {
+        FileOperations.createIfAbsent(sharedCopy, jar.contents());
       }
       try {
-        FileOperations.linkOrCopy(shared, own);
+        FileOperations.linkOrCopy(sharedCopy, runCopy);
       } catch (NoSuchFileException e) {
         // flow gc may remove the shared copy at any time before it is linked.
-        if (Files.exists(shared)) {
+        if (Files.exists(sharedCopy)) {
           throw e;
         }
       }

@@ -17,17 +17,17 @@ final class JarChecksum {
   private JarChecksum() {}
 
   static Digest of(Path file) throws IOException {
-    CRC32 first = new CRC32();
-    CRC32C second = new CRC32C();
+    CRC32 crc32 = new CRC32();
+    CRC32C crc32c = new CRC32C();
     long length = 0;
     try (FileChannel in = FileChannel.open(file)) {
       ByteBuffer buffer = ByteBuffer.allocateDirect((int) Math.min(in.size() + 1, 256 << 10));
       while (in.read(buffer.clear()) >= 0) {
         length += buffer.position();
-        first.update(buffer.flip());
-        second.update(buffer.rewind());
+        crc32.update(buffer.flip());
+        crc32c.update(buffer.rewind());
       }
     }
-    return new Digest(first.getValue() << Integer.SIZE | second.getValue(), length);
+    return new Digest(crc32.getValue() << Integer.SIZE | crc32c.getValue(), length);
   }
 }

@@ -20,7 +20,7 @@ public final class SqliteLibrary {
   static final String FOLDER_PROPERTY = "org.sqlite.lib.path";
   static final String NAME_PROPERTY = "org.sqlite.lib.name";
 
-  private static volatile @Nullable Path fallback;
+  private static volatile @Nullable Path fallbackFolder;
   private static boolean prepared;
 
   private SqliteLibrary() {}
@@ -28,8 +28,8 @@ public final class SqliteLibrary {
   /**
    * Sets the folder to unpack the library into if files in the temporary folder cannot be executed.
    */
-  public static void fallBackTo(Path folder) {
-    fallback = folder;
+  public static void setFallbackFolder(Path folder) {
+    fallbackFolder = folder;
   }
 
   /** Writes the library to a file, if the driver has a library for this system. */
@@ -39,7 +39,7 @@ public final class SqliteLibrary {
     Optional.ofNullable(SQLiteJDBCLoader.class.getResource(resource))
         .ifPresent(
             library ->
-                FileOperations.publish(
+                FileOperations.writeAtomically(
                     file,
                     out -> {
                       try (InputStream in = library.openStream()) {
@@ -53,12 +53,12 @@ public final class SqliteLibrary {
    * connection.
    */
   public static synchronized void prepare() {
-    Path folder = fallback;
+    Path folder = fallbackFolder;
     if (prepared || folder == null) {
       return;
     }
     prepared = true;
-    if (System.getProperty(FOLDER_PROPERTY) == null && !canRunTemporaryFiles()) {
+    if (System.getProperty(FOLDER_PROPERTY) == null && !canExecuteTemporaryFiles()) {
       String name =
           System.mapLibraryName(
               "sqlitejdbc-" + SQLiteJDBCLoader.getVersion() + "-" + System.getProperty("os.arch"));
@@ -71,7 +71,7 @@ public final class SqliteLibrary {
     }
   }
 
-  private static boolean canRunTemporaryFiles() {
+  private static boolean canExecuteTemporaryFiles() {
     File probe =
         new File(
             System.getProperty("java.io.tmpdir"),
@@ -83,7 +83,7 @@ public final class SqliteLibrary {
     } catch (IOException unwritable) {
       return false;
     } finally {
-      FileOperations.discardTree(probe.toPath());
+      FileOperations.deleteTreeQuietly(probe.toPath());
     }
   }
 }

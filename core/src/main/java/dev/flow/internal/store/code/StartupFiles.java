@@ -39,7 +39,7 @@ public record StartupFiles(Path folder) {
         .map(StartupFiles::new);
   }
 
-  public static boolean isIn(Path folder) {
+  public static boolean isStartupFolder(Path folder) {
     return FileOperations.name(folder).endsWith(SUFFIX);
   }
 
@@ -49,17 +49,17 @@ public record StartupFiles(Path folder) {
    */
   void linkBeside(Path jar) {
     Path target = Path.of(jar + SUFFIX);
-    Path draft = Path.of(jar + ".draft" + SUFFIX);
+    Path tempFolder = Path.of(jar + ".draft" + SUFFIX);
     try {
       if (Files.notExists(target)) {
-        Files.createDirectory(draft);
+        Files.createDirectory(tempFolder);
         for (Path file : FileOperations.list(folder)) {
-          Files.createLink(draft.resolve(file.getFileName()), file);
+          Files.createLink(tempFolder.resolve(file.getFileName()), file);
         }
-        Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+        Files.move(tempFolder, target, StandardCopyOption.ATOMIC_MOVE);
       }
     } catch (IOException cannotLink) {
-      FileOperations.deleteTree(draft);
+      FileOperations.deleteTree(tempFolder);
     }
   }
 
@@ -91,15 +91,15 @@ public record StartupFiles(Path folder) {
   public void writeJarNames() {
     Properties names = new Properties();
     for (Path jar : ClassPaths.expand(ClassPaths.ofFlow())) {
-      names.setProperty(jar.toString(), CodeSnapshot.preview(List.of(jar)).get(0));
+      names.setProperty(jar.toString(), CodeSnapshot.jarNamesOf(List.of(jar)).get(0));
     }
-    FileOperations.publish(jarNames(), out -> names.store(out, null));
+    FileOperations.writeAtomically(jarNamesFile(), out -> names.store(out, null));
   }
 
   /** Returns the stored snapshot names of Flow's jars, by path. */
   Properties readJarNames() {
     Properties names = new Properties();
-    try (InputStream in = Files.newInputStream(jarNames())) {
+    try (InputStream in = Files.newInputStream(jarNamesFile())) {
       names.load(in);
     } catch (IOException e) {
       // The names can be computed again from the jars.
@@ -108,7 +108,7 @@ public record StartupFiles(Path folder) {
     return names;
   }
 
-  private Path jarNames() {
+  private Path jarNamesFile() {
     return folder.resolve("jars.properties");
   }
 

@@ -37,10 +37,10 @@ import org.jspecify.annotations.Nullable;
  * found by its arguments and assigned to index 1.
  */
 public final class AttemptIndexMap {
-  private static final SqlConnection.Rows NOTE_CALLS =
-      new SqlConnection.Rows("INSERT OR IGNORE INTO temp.retried_call VALUES", 3, "");
-  private static final int ROWS_AT_ONCE = 4096;
-  private static final String AT_INDEX =
+  private static final SqlConnection.MultiRowStatement INSERT_RETRIED_CALLS =
+      new SqlConnection.MultiRowStatement("INSERT OR IGNORE INTO temp.retried_call VALUES", 3, "");
+  private static final int MAX_BUFFERED_ROWS = 4096;
+  private static final String SELECT_AT_INDEX =
       """
       SELECT idx, number, call, retry FROM earlier_attempt WHERE task = ?1 AND idx = ?2 AND now_idx = ?2
       UNION ALL
@@ -49,18 +49,18 @@ public final class AttemptIndexMap {
       ORDER BY retry, number""";
 
   private final SqlConnection sql;
-  private final List<@Nullable Object[]> unwritten = new ArrayList<>();
+  private final List<@Nullable Object[]> bufferedCalls = new ArrayList<>();
   // Caches the calls for which no earlier attempts are left to assign. Otherwise each of many equal
   // calls would read the attempts of all the others.
-  private final Set<Map.Entry<String, List<Digest>>> allPlaced = new HashSet<>();
+  private final Set<Map.Entry<String, List<Digest>>> fullyAssignedCalls = new HashSet<>();
 
   /**
    * An attempt from before the last retry.
    *
-   * @param call the digest of the call's arguments, or else its key; empty if a crash left neither
-   *     on record
+   * @param callIdentity the digest of the call's arguments, or else its key; empty if a crash left
+   *     neither on record
    */
-  private record Earlier(AttemptId id, Optional<Digest> call) {}
+  private record EarlierAttempt(AttemptId id, Optional<Digest> callIdentity) {}
 
   AttemptIndexMap(SqlConnection sql) {
     this.sql = sql;
@@ -80,7 +80,7 @@ public final class AttemptIndexMap {
    * ended.
    */
   void beginRetry() {
-    allPlaced.clear();
+    fullyAssignedCalls.clear();
     sql.script(
         """
         CREATE TEMP TABLE IF NOT EXISTS retried_call (task, idx, call, PRIMARY KEY (task, idx)) WITHOUT ROWID;
@@ -91,29 +91,31 @@ public final class AttemptIndexMap {
                 Map.entry(
                     new CallId(row.getString(1), row.getInt(2)),
                     ChecksummedFields.read(row.getBytes(3), FieldReader::values)))
-        .forEach(open -> open.getValue().ifPresent(fanned -> noteCall(open.getKey(), fanned)));
+        .forEach(
+            open ->
+                open.getValue().ifPresent(fanned -> recordCallArguments(open.getKey(), fanned)));
   }
 
-  void noteCall(CallId call, List<Value> abridged) {
+  void recordCallArguments(CallId call, List<Value> abridged) {
     if (!abridged.isEmpty()) {
-      unwritten.add(new Object[] {call.task(), call.index(), identityOf(abridged)});
+      bufferedCalls.add(new Object[] {call.task(), call.index(), identityOf(abridged)});
     }
-    if (unwritten.size() == ROWS_AT_ONCE) {
-      writeCalls();
+    if (bufferedCalls.size() == MAX_BUFFERED_ROWS) {
+      flushCalls();
     }
   }
 
-  private void writeCalls() {
-    sql.updateAll(NOTE_CALLS, unwritten);
-    unwritten.clear();
+  private void flushCalls() {
+    sql.updateAll(INSERT_RETRIED_CALLS, bufferedCalls);
+    bufferedCalls.clear();
   }
 
   /**
    * Links an array's attempts to the collected calls, and returns whether any attempt is left
    * without a call.
    */
-  boolean tieAttempts(String task) {
-    writeCalls();
+  boolean linkAttemptsToCalls(String task) {
+    flushCalls();
     sql.update(
         """
         INSERT OR IGNORE INTO earlier_attempt
@@ -127,7 +129,7 @@ public final class AttemptIndexMap {
   }
 
   /** Links an attempt to its call's key, for a call that is recorded only in a result file. */
-  void tieByKey(AttemptId id, Digest key) {
+  void linkAttemptByKey(AttemptId id, Digest key) {
     sql.update(
         "UPDATE earlier_attempt SET call = ? WHERE task = ? AND idx = ? AND number = ? AND call IS NULL",
         key,
@@ -145,22 +147,23 @@ public final class AttemptIndexMap {
    * calls from that index. Returns the index under which the call's latest earlier attempt is
    * stored, if there is one.
    *
-   * @param names the {@linkplain #identityOf identity} of the call's arguments, and its key
-   * @param isPlaced tests whether an index has already been assigned its attempts, so that equal
+   * @param identities the {@linkplain #identityOf identity} of the call's arguments, and its key
+   * @param isAssigned tests whether an index has already been assigned its attempts, so that equal
    *     calls do not claim the same ones
    */
-  Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
-    List<Earlier> own = new ArrayList<>();
-    for (Earlier attempt : earlierAt(call)) {
-      if (attempt.call().map(names::contains).orElse(true)) {
+  Optional<Integer> assignEarlierAttempts(
+      CallId call, List<Digest> identities, IntPredicate isAssigned) {
+    List<EarlierAttempt> own = new ArrayList<>();
+    for (EarlierAttempt attempt : earlierAttemptsAt(call)) {
+      if (attempt.callIdentity().map(identities::contains).orElse(true)) {
         own.add(attempt);
       } else {
-        move(attempt.id(), Optional.empty());
+        setCurrentIndex(attempt.id(), Optional.empty());
       }
     }
-    if (own.stream().allMatch(attempt -> attempt.call().isEmpty())) {
-      List<Earlier> found = elsewhere(call.task(), names, isPlaced);
-      found.forEach(attempt -> move(attempt.id(), Optional.of(call.index())));
+    if (own.stream().allMatch(attempt -> attempt.callIdentity().isEmpty())) {
+      List<EarlierAttempt> found = findUnassignedAttempts(call.task(), identities, isAssigned);
+      found.forEach(attempt -> setCurrentIndex(attempt.id(), Optional.of(call.index())));
       own.addAll(found);
     }
     return own.stream().map(attempt -> attempt.id().index()).reduce((older, newer) -> newer);
@@ -170,7 +173,7 @@ public final class AttemptIndexMap {
    * Gives a call the attempts at its index that come after this number. Returns the offset to add
    * to their stored numbers to get their numbers among the call's own attempts.
    */
-  int continueAfter(CallId call, int number) {
+  int continueNumberingAfter(CallId call, int number) {
     // An attempt that never ended is adopted by this call, or else the next attempt reuses its
     // number.
     sql.update(
@@ -178,7 +181,7 @@ public final class AttemptIndexMap {
         call.task(),
         call.index(),
         number);
-    return earlierAt(call).size() - lastEarlierNumber(call);
+    return earlierAttemptsAt(call).size() - lastEarlierNumber(call);
   }
 
   private int lastEarlierNumber(CallId call) {
@@ -190,32 +193,35 @@ public final class AttemptIndexMap {
         .orElseThrow();
   }
 
-  private List<Earlier> elsewhere(String task, List<Digest> names, IntPredicate isPlaced) {
-    if (allPlaced.contains(Map.entry(task, names))) {
+  private List<EarlierAttempt> findUnassignedAttempts(
+      String task, List<Digest> identities, IntPredicate isAssigned) {
+    if (fullyAssignedCalls.contains(Map.entry(task, identities))) {
       return List.of();
     }
-    Map<Integer, List<Earlier>> byPlace = new TreeMap<>();
+    Map<Integer, List<EarlierAttempt>> byCurrentIndex = new TreeMap<>();
     sql.list(
             """
             SELECT idx, number, call, coalesce(now_idx, -1) FROM earlier_attempt INDEXED BY earlier_by_call
             WHERE task = ? AND call IN (?, ?) ORDER BY retry, number""",
-            row -> Map.entry(row.getInt(4), earlier(task, row)),
+            row -> Map.entry(row.getInt(4), readEarlierAttempt(task, row)),
             task,
-            names.get(0),
-            names.get(1))
+            identities.get(0),
+            identities.get(1))
         .forEach(
             found ->
-                byPlace
+                byCurrentIndex
                     .computeIfAbsent(found.getKey(), first -> new ArrayList<>())
                     .add(found.getValue()));
-    if (byPlace.keySet().removeIf(place -> place >= 0 && isPlaced.test(place))
-        && byPlace.isEmpty()) {
-      allPlaced.add(Map.entry(task, names));
+    if (byCurrentIndex
+            .keySet()
+            .removeIf(currentIndex -> currentIndex >= 0 && isAssigned.test(currentIndex))
+        && byCurrentIndex.isEmpty()) {
+      fullyAssignedCalls.add(Map.entry(task, identities));
     }
-    return byPlace.values().stream().findFirst().orElse(List.of());
+    return byCurrentIndex.values().stream().findFirst().orElse(List.of());
   }
 
-  private void move(AttemptId id, Optional<Integer> index) {
+  private void setCurrentIndex(AttemptId id, Optional<Integer> index) {
     sql.update(
         "UPDATE earlier_attempt SET now_idx = ? WHERE task = ? AND idx = ? AND number = ?",
         index,
@@ -228,7 +234,7 @@ public final class AttemptIndexMap {
    * Whether a retry has moved any of a task's attempts. If not, each call has exactly the attempts
    * that are stored under its index.
    */
-  public boolean hasMoved(String task) {
+  public boolean hasMovedAttempts(String task) {
     return sql.first(
             "SELECT 1 FROM earlier_attempt INDEXED BY moved WHERE task = ? AND now_idx IS NOT idx",
             row -> true,
@@ -237,9 +243,9 @@ public final class AttemptIndexMap {
   }
 
   /** Returns the ids under which a call's attempts are stored, from first to last. */
-  public List<AttemptId> of(CallId call) {
+  public List<AttemptId> storedIdsOf(CallId call) {
     List<AttemptId> ids = new ArrayList<>();
-    earlierAt(call).forEach(attempt -> ids.add(attempt.id()));
+    earlierAttemptsAt(call).forEach(attempt -> ids.add(attempt.id()));
     ids.addAll(
         sql.list(
             "SELECT number FROM attempt WHERE task = ? AND idx = ? AND number > ? ORDER BY number",
@@ -261,12 +267,13 @@ public final class AttemptIndexMap {
         .orElseThrow();
   }
 
-  private List<Earlier> earlierAt(CallId call) {
-    return sql.list(AT_INDEX, row -> earlier(call.task(), row), call.task(), call.index());
+  private List<EarlierAttempt> earlierAttemptsAt(CallId call) {
+    return sql.list(
+        SELECT_AT_INDEX, row -> readEarlierAttempt(call.task(), row), call.task(), call.index());
   }
 
-  private static Earlier earlier(String task, ResultSet row) throws SQLException {
-    return new Earlier(
+  private static EarlierAttempt readEarlierAttempt(String task, ResultSet row) throws SQLException {
+    return new EarlierAttempt(
         new AttemptId(task, row.getInt(1), row.getInt(2)),
         Optional.ofNullable(row.getBytes(3)).map(Digest::fromBytes));
   }

@@ -14,12 +14,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Buffers updates to attempts, so that one statement writes many of them. */
 final class AttemptWriter {
-  private static final int MOST_HELD = 10_000;
+  private static final int MAX_BUFFERED_ROWS = 10_000;
 
   // Reports can arrive late or twice, so only a success replaces a final state, and nothing
   // replaces a success.
-  private static final SqlConnection.Rows UPSERT =
-      new SqlConnection.Rows(
+  private static final SqlConnection.MultiRowStatement UPSERT =
+      new SqlConnection.MultiRowStatement(
           "INSERT INTO attempt VALUES",
           13,
           """
@@ -35,8 +35,8 @@ final class AttemptWriter {
             cpu = coalesce(excluded.cpu, cpu),
             peak = coalesce(excluded.peak, peak)""");
 
-  private static final SqlConnection.Rows RAISE_PEAKS =
-      new SqlConnection.Rows(
+  private static final SqlConnection.MultiRowStatement UPSERT_PEAKS =
+      new SqlConnection.MultiRowStatement(
           "INSERT INTO peaks VALUES",
           6,
           """
@@ -50,13 +50,14 @@ final class AttemptWriter {
   private final List<@Nullable Object[]> rows = new ArrayList<>();
   private final Map<String, PeakUsage> peaks = new HashMap<>();
 
-  void started(AttemptId id, AttemptStart start) {
+  void recordStarted(AttemptId id, AttemptStart start) {
     starts.put(id, start);
     peaks.put(id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(start.waited()));
   }
 
   /** Records an attempt's final state or, with {@link State#RUNNING}, its resource usage so far. */
-  void reached(AttemptId id, State state, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
+  void recordState(
+      AttemptId id, State state, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
     add(id, state, starts.remove(id), logEnd, usage.orElse(null));
     if (usage.isPresent()) {
       peaks.put(
@@ -66,33 +67,33 @@ final class AttemptWriter {
   }
 
   boolean isFull() {
-    return rows.size() >= MOST_HELD;
+    return rows.size() >= MAX_BUFFERED_ROWS;
   }
 
   boolean isEmpty() {
     return rows.isEmpty() && starts.isEmpty();
   }
 
-  boolean hasEndings() {
+  boolean hasStateUpdates() {
     return !rows.isEmpty();
   }
 
   void writeTo(SqlConnection sql) {
     starts.forEach((id, start) -> add(id, State.RUNNING, start, Optional.empty(), null));
     sql.updateAll(UPSERT, rows);
-    List<@Nullable Object[]> raised = new ArrayList<>();
+    List<@Nullable Object[]> peakRows = new ArrayList<>();
     peaks.forEach(
-        (task, most) ->
-            raised.add(
+        (task, peak) ->
+            peakRows.add(
                 new @Nullable Object[] {
                   task,
-                  most.queueWait(),
-                  most.usage().wall(),
-                  most.usage().cpu(),
-                  most.usage().peakBytes(),
-                  most.cpus()
+                  peak.queueWait(),
+                  peak.usage().wall(),
+                  peak.usage().cpu(),
+                  peak.usage().peakBytes(),
+                  peak.cpus()
                 }));
-    sql.updateAll(RAISE_PEAKS, raised);
+    sql.updateAll(UPSERT_PEAKS, peakRows);
     clear();
   }
 
@@ -105,7 +106,7 @@ final class AttemptWriter {
   private void add(
       AttemptId id,
       State state,
-      @Nullable AttemptStart at,
+      @Nullable AttemptStart start,
       Optional<Long> logEnd,
       @Nullable ResourceUsage usage) {
     rows.add(
@@ -114,11 +115,11 @@ final class AttemptWriter {
           id.index(),
           id.number(),
           state,
-          at == null ? null : at.allocation(),
-          at == null ? null : at.host(),
-          at == null ? null : at.started(),
-          at == null ? null : at.waited(),
-          at == null ? null : at.logStart(),
+          start == null ? null : start.allocation(),
+          start == null ? null : start.host(),
+          start == null ? null : start.started(),
+          start == null ? null : start.waited(),
+          start == null ? null : start.logStart(),
           logEnd,
           usage == null ? null : usage.wall(),
           usage == null ? null : usage.cpu(),

@@ -19,15 +19,15 @@ public final class CallScanner {
   private final SqlConnection sql;
   private final TaskRecord task;
   private final boolean isDense;
-  private final TelemetryTables notes;
-  private final StoredCallIndices noted;
-  private final StoredCallIndices opened;
-  private final StoredCallIndices tried;
-  private final Consumer<Seen> visitor;
-  private final AttemptIndexMap history;
-  private final boolean hasMoved;
+  private final TelemetryTables telemetryTables;
+  private final StoredCallIndices indicesWithTelemetry;
+  private final StoredCallIndices indicesWithArguments;
+  private final StoredCallIndices indicesWithAttempts;
+  private final Consumer<CallSnapshot> visitor;
+  private final AttemptIndexMap attemptIndexMap;
+  private final boolean hasMovedAttempts;
 
-  private int next;
+  private int nextIndex;
 
   /**
    * The current state of a call.
@@ -35,7 +35,7 @@ public final class CallScanner {
    * @param fanned the arguments that vary from call to call; empty if they are not known yet
    * @param outcome empty if the call has not ended
    */
-  public record Seen(
+  public record CallSnapshot(
       int index,
       State state,
       int attempts,
@@ -43,7 +43,7 @@ public final class CallScanner {
       Optional<CallOutcome> outcome,
       TelemetrySnapshot telemetry) {}
 
-  private record Attempted(AttemptId id, State state) {}
+  private record AttemptState(AttemptId id, State state) {}
 
   /**
    * Creates a scanner.
@@ -51,104 +51,117 @@ public final class CallScanner {
    * @param isDense whether the task has a call at every index below its total, which holds unless
    *     it is an on-demand task
    */
-  CallScanner(SqlConnection sql, TaskRecord task, boolean isDense, Consumer<Seen> visitor) {
+  CallScanner(SqlConnection sql, TaskRecord task, boolean isDense, Consumer<CallSnapshot> visitor) {
     this.sql = sql;
     this.task = task;
     this.isDense = isDense;
     this.visitor = visitor;
-    this.notes = new TelemetryTables(sql);
-    this.history = new AttemptIndexMap(sql);
-    this.hasMoved = history.hasMoved(task.name());
-    this.noted = new StoredCallIndices(sql, "note", task.name());
-    this.opened = new StoredCallIndices(sql, "opening", task.name());
-    this.tried = new StoredCallIndices(sql, "attempt", task.name());
+    this.telemetryTables = new TelemetryTables(sql);
+    this.attemptIndexMap = new AttemptIndexMap(sql);
+    this.hasMovedAttempts = attemptIndexMap.hasMovedAttempts(task.name());
+    this.indicesWithTelemetry = new StoredCallIndices(sql, "note", task.name());
+    this.indicesWithArguments = new StoredCallIndices(sql, "opening", task.name());
+    this.indicesWithAttempts = new StoredCallIndices(sql, "attempt", task.name());
   }
 
-  void walk(CallTables calls) {
+  void visitAll(CallTables calls) {
     calls.forEach(
         task.name(),
         call -> {
           visitOpenBefore(call.index());
-          visitor.accept(ended(call));
-          next++;
+          visitor.accept(snapshotOfEnded(call));
+          nextIndex++;
         });
-    visitOpenBefore(isDense ? task.counts().total() : opened.end());
+    visitOpenBefore(isDense ? task.counts().total() : indicesWithArguments.endIndex());
   }
 
   void visit(CallTables calls, int index) {
     Optional<CallRecord> call = calls.call(task.name(), index);
     if (call.isPresent()) {
-      visitor.accept(ended(call.get()));
-    } else if (index >= 0 && (opened.has(index) || (isDense && index < task.counts().total()))) {
-      visitor.accept(open(index));
+      visitor.accept(snapshotOfEnded(call.get()));
+    } else if (index >= 0
+        && (indicesWithArguments.contains(index) || (isDense && index < task.counts().total()))) {
+      visitor.accept(snapshotOfOpen(index));
     }
   }
 
   private void visitOpenBefore(int end) {
-    for (; next < end; next++) {
-      if (isDense || opened.has(next)) {
-        visitor.accept(open(next));
+    for (; nextIndex < end; nextIndex++) {
+      if (isDense || indicesWithArguments.contains(nextIndex)) {
+        visitor.accept(snapshotOfOpen(nextIndex));
       }
     }
   }
 
-  private Seen ended(CallRecord call) {
+  private CallSnapshot snapshotOfEnded(CallRecord call) {
     CallOutcome outcome = call.outcome();
-    TelemetrySnapshot said;
+    TelemetrySnapshot telemetry;
     if (outcome instanceof AttemptOutcome.Succeeded success) {
-      said = success.telemetry();
+      telemetry = success.telemetry();
     } else {
-      said =
+      telemetry =
           outcome instanceof AttemptOutcome.Failed
-              ? telemetryOfLast(call)
-              : telemetryIn(outcome.state(), call.index());
+              ? telemetryOfLastAttempt(call)
+              : telemetryIfInState(outcome.state(), call.index());
     }
-    return new Seen(
+    return new CallSnapshot(
         call.index(),
         outcome.state(),
-        attemptsOf(call.index(), call.attempts()),
+        attemptCountOf(call.index(), call.attempts()),
         call.fanned(),
         Optional.of(outcome),
-        said);
+        telemetry);
   }
 
-  private Seen open(int index) {
-    Optional<Attempted> last = lastAttempt(index);
+  private CallSnapshot snapshotOfOpen(int index) {
+    Optional<AttemptState> last = lastAttempt(index);
     State state =
-        last.map(Attempted::state)
+        last.map(AttemptState::state)
             .filter(
-                now ->
-                    now == State.RUNNING
-                        || (now == State.SUSPENDED && task.counts().suspended() > 0))
-            .orElse(opened.has(index) || task.counts().queued() > 0 ? State.QUEUED : State.WAITING);
+                attemptState ->
+                    attemptState == State.RUNNING
+                        || (attemptState == State.SUSPENDED && task.counts().suspended() > 0))
+            .orElse(
+                indicesWithArguments.contains(index) || task.counts().queued() > 0
+                    ? State.QUEUED
+                    : State.WAITING);
     if (task.state().hasEnded()) {
       // A stopped task stores no record of the calls that it had not reached.
       state = task.counts().cancelled() > 0 ? State.CANCELLED : State.SKIPPED;
     }
-    int attempts = attemptsOf(index, last.map(attempt -> attempt.id().number()).orElse(0));
-    return new Seen(
-        index, state, attempts, fannedOf(index), Optional.empty(), telemetryIn(state, index));
+    int attempts = attemptCountOf(index, last.map(attempt -> attempt.id().number()).orElse(0));
+    return new CallSnapshot(
+        index,
+        state,
+        attempts,
+        fannedArgumentsOf(index),
+        Optional.empty(),
+        telemetryIfInState(state, index));
   }
 
   /** Counts a call's attempts, given the stored number of the last attempt at its index. */
-  private int attemptsOf(int index, int last) {
-    return hasMoved ? history.of(new CallId(task.name(), index)).size() : last;
+  private int attemptCountOf(int index, int last) {
+    return hasMovedAttempts
+        ? attemptIndexMap.storedIdsOf(new CallId(task.name(), index)).size()
+        : last;
   }
 
-  private Optional<Attempted> lastAttempt(int index) {
-    if (hasMoved) {
-      return history.of(new CallId(task.name(), index)).stream()
+  private Optional<AttemptState> lastAttempt(int index) {
+    if (hasMovedAttempts) {
+      return attemptIndexMap.storedIdsOf(new CallId(task.name(), index)).stream()
           .reduce((earlier, later) -> later)
           .flatMap(id -> lastAttemptUpTo(id.index(), id.number()));
     }
-    return tried.has(index) ? lastAttemptUpTo(index, Integer.MAX_VALUE) : Optional.empty();
+    return indicesWithAttempts.contains(index)
+        ? lastAttemptUpTo(index, Integer.MAX_VALUE)
+        : Optional.empty();
   }
 
-  private Optional<Attempted> lastAttemptUpTo(int index, int number) {
+  private Optional<AttemptState> lastAttemptUpTo(int index, int number) {
     return sql.first(
         "SELECT number, state FROM attempt WHERE task = ? AND idx = ? AND number <= ? ORDER BY number DESC",
         row ->
-            new Attempted(
+            new AttemptState(
                 new AttemptId(task.name(), index, row.getInt(1)), State.valueOf(row.getString(2))),
         task.name(),
         index,
@@ -159,17 +172,17 @@ public final class CallScanner {
    * Returns the telemetry of a call's last attempt, if that attempt is in the given state. An
    * attempt whose state differs from its call's is from before a retry.
    */
-  private TelemetrySnapshot telemetryIn(State state, int index) {
-    return hasMoved || noted.has(index)
+  private TelemetrySnapshot telemetryIfInState(State state, int index) {
+    return hasMovedAttempts || indicesWithTelemetry.contains(index)
         ? lastAttempt(index)
             .filter(last -> last.state() == state)
-            .map(last -> notes.of(last.id()))
+            .map(last -> telemetryTables.snapshotOf(last.id()))
             .orElse(TelemetrySnapshot.NONE)
         : TelemetrySnapshot.NONE;
   }
 
-  private List<Value> fannedOf(int index) {
-    return opened.has(index)
+  private List<Value> fannedArgumentsOf(int index) {
+    return indicesWithArguments.contains(index)
         ? sql.first(
                 "SELECT fanned FROM opening WHERE task = ? AND idx = ?",
                 row -> new FieldReader(row.getBytes(1), 0).values(),
@@ -179,14 +192,14 @@ public final class CallScanner {
         : List.of();
   }
 
-  private TelemetrySnapshot telemetryOfLast(CallRecord call) {
-    if (hasMoved) {
+  private TelemetrySnapshot telemetryOfLastAttempt(CallRecord call) {
+    if (hasMovedAttempts) {
       return lastAttempt(call.index())
-          .map(last -> notes.of(last.id()))
+          .map(last -> telemetryTables.snapshotOf(last.id()))
           .orElse(TelemetrySnapshot.NONE);
     }
-    return noted.has(call.index())
-        ? notes.of(new AttemptId(task.name(), call.index(), call.attempts()))
+    return indicesWithTelemetry.contains(call.index())
+        ? telemetryTables.snapshotOf(new AttemptId(task.name(), call.index(), call.attempts()))
         : TelemetrySnapshot.NONE;
   }
 }

@@ -23,33 +23,33 @@ import java.util.Optional;
  * <p>A segment holds at most 1,024 calls, and about 64 KiB unless a single call is larger.
  */
 record CallSegment(List<CallRecord> calls) {
-  static final int MOST_CALLS = 1024;
-  static final int USUAL_BYTES = 64 << 10;
+  static final int MAX_CALLS = 1024;
+  static final int TARGET_BYTES = 64 << 10;
 
   /** Splits calls of one task, given in index order, into segments. */
-  static List<CallSegment> cut(Collection<CallRecord> calls) {
+  static List<CallSegment> split(Collection<CallRecord> calls) {
     List<CallSegment> segments = new ArrayList<>();
-    List<CallRecord> open = new ArrayList<>();
+    List<CallRecord> current = new ArrayList<>();
     long bytes = 0;
     for (CallRecord call : calls) {
-      bytes += call.size();
-      if (!open.isEmpty()
-          && (open.size() == MOST_CALLS
-              || bytes > USUAL_BYTES
-              || !mayFollow(open.get(open.size() - 1), call))) {
-        segments.add(new CallSegment(open));
-        open = new ArrayList<>();
-        bytes = call.size();
+      bytes += call.estimatedBytes();
+      if (!current.isEmpty()
+          && (current.size() == MAX_CALLS
+              || bytes > TARGET_BYTES
+              || !canShareSegment(current.get(current.size() - 1), call))) {
+        segments.add(new CallSegment(current));
+        current = new ArrayList<>();
+        bytes = call.estimatedBytes();
       }
-      open.add(call);
+      current.add(call);
     }
-    if (!open.isEmpty()) {
-      segments.add(new CallSegment(open));
+    if (!current.isEmpty()) {
+      segments.add(new CallSegment(current));
     }
     return segments;
   }
 
-  private static boolean mayFollow(CallRecord last, CallRecord call) {
+  private static boolean canShareSegment(CallRecord last, CallRecord call) {
     return call.index() == last.index() + 1 && !isFailed(last) && !isFailed(call);
   }
 
@@ -58,8 +58,8 @@ record CallSegment(List<CallRecord> calls) {
   }
 
   /** Decodes a segment, or returns empty if it is damaged. */
-  static Optional<CallSegment> read(String task, int first, byte[] bytes) {
-    boolean mayHaveAdditions = ChecksummedFields.hasChecksum(bytes);
+  static Optional<CallSegment> read(String task, int firstIndex, byte[] bytes) {
+    boolean mayHaveExtensionFields = ChecksummedFields.hasChecksum(bytes);
     return ChecksummedFields.read(
         bytes,
         in -> {
@@ -68,20 +68,21 @@ record CallSegment(List<CallRecord> calls) {
             calls.add(
                 new CallRecord(
                     task,
-                    first + calls.size(),
+                    firstIndex + calls.size(),
                     in.values(),
                     in.optional(FieldReader::text),
                     in.count(),
-                    RecordCodec.outcome(in)));
+                    RecordCodec.readOutcome(in)));
           }
-          while (mayHaveAdditions && in.hasMore()) {
+          while (mayHaveExtensionFields && in.hasMore()) {
             int position = in.count();
             CallRecord call = calls.get(position);
-            calls.set(position, call.withOutcome(RecordCodec.withAdditions(in, call.outcome())));
+            calls.set(
+                position, call.withOutcome(RecordCodec.readExtensionFields(in, call.outcome())));
           }
           return new CallSegment(calls);
         },
-        identity(task, first));
+        rowKeyBytes(task, firstIndex));
   }
 
   byte[] toBytes() {
@@ -91,23 +92,23 @@ record CallSegment(List<CallRecord> calls) {
       RecordCodec.write(out, call.outcome());
     }
     for (int position = 0; position < calls.size(); position++) {
-      if (RecordCodec.hasAdditions(calls.get(position).outcome())) {
-        RecordCodec.writeAdditions(out.number(position), calls.get(position).outcome());
+      if (RecordCodec.hasExtensionFields(calls.get(position).outcome())) {
+        RecordCodec.writeExtensionFields(out.number(position), calls.get(position).outcome());
       }
     }
-    return ChecksummedFields.bytesOf(out, identity(calls.get(0).task(), first()));
+    return ChecksummedFields.bytesOf(out, rowKeyBytes(calls.get(0).task(), firstIndex()));
   }
 
-  private static byte[] identity(String task, int first) {
-    return new FieldWriter().text(task).number(first).toBytes();
+  private static byte[] rowKeyBytes(String task, int firstIndex) {
+    return new FieldWriter().text(task).number(firstIndex).toBytes();
   }
 
-  int first() {
+  int firstIndex() {
     return calls.get(0).index();
   }
 
-  int last() {
-    return first() + calls.size() - 1;
+  int lastIndex() {
+    return firstIndex() + calls.size() - 1;
   }
 
   boolean isFailure() {
@@ -115,7 +116,7 @@ record CallSegment(List<CallRecord> calls) {
   }
 
   Optional<CallRecord> find(int index) {
-    int position = index - first();
+    int position = index - firstIndex();
     return position >= 0 && position < calls.size()
         ? Optional.of(calls.get(position))
         : Optional.empty();

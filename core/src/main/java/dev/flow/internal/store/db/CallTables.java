@@ -20,10 +20,10 @@ import java.util.function.Consumer;
 final class CallTables implements TaskHistory {
   private final SqlConnection sql;
   private final String keyComponentsQuery;
-  private final String segments;
+  private final String selectSegments;
   private final String segmentAtQuery;
   // Calls are mostly read in order, and a segment never changes.
-  private final Map<String, CallSegment> lastRead = new HashMap<>();
+  private final Map<String, CallSegment> cachedSegments = new HashMap<>();
 
   private final boolean isEarlier;
 
@@ -33,15 +33,15 @@ final class CallTables implements TaskHistory {
     this.isEarlier = !prefix.isEmpty();
     this.sql = sql;
     this.keyComponentsQuery = "SELECT record FROM " + prefix + "basis WHERE task = ?";
-    this.segments = "SELECT task, first, calls, last FROM " + prefix + "segment ";
+    this.selectSegments = "SELECT task, first, calls, last FROM " + prefix + "segment ";
     this.segmentAtQuery =
-        segments
+        selectSegments
             + "WHERE task = ?1 AND first BETWEEN ?2 - "
-            + CallSegment.MOST_CALLS
+            + CallSegment.MAX_CALLS
             + " AND ?2 AND last >= ?2 ORDER BY first DESC LIMIT 1";
   }
 
-  static CallTables present(SqlConnection sql) {
+  static CallTables current(SqlConnection sql) {
     return new CallTables(sql, "");
   }
 
@@ -53,41 +53,41 @@ final class CallTables implements TaskHistory {
   public Optional<KeyComponents> keyComponents(String task) {
     return sql.first(
         keyComponentsQuery,
-        row -> StoredFormats.document(KeyComponents.class, SqlConnection.value(row, "record")),
+        row -> StoredFormats.readRecord(KeyComponents.class, SqlConnection.value(row, "record")),
         task);
   }
 
   @Override
   public Optional<CallRecord> call(String task, int index) {
-    CallSegment last = lastRead.get(task);
+    CallSegment last = cachedSegments.get(task);
     Optional<CallRecord> call = last == null ? Optional.empty() : last.find(index);
     if (call.isPresent()) {
       return call;
     }
     Optional<CallSegment> found =
-        sql.first(segmentAtQuery, CallTables::row, task, index)
+        sql.first(segmentAtQuery, CallTables::readRow, task, index)
             // Earlier calls only explain cache misses, so damage to them is ignored. Throwing would
             // fail the retry that repairs the damage.
-            .flatMap(row -> isEarlier ? row.segment() : Optional.of(intact(row)));
+            .flatMap(row -> isEarlier ? row.segment() : Optional.of(requireIntact(row)));
     // A segment with a single call may be too large to cache.
     found
         .filter(segment -> segment.calls().size() > 1)
-        .ifPresent(segment -> lastRead.put(task, segment));
+        .ifPresent(segment -> cachedSegments.put(task, segment));
     return found.flatMap(segment -> segment.find(index));
   }
 
   /** The first failed calls of a task. */
-  List<CallRecord> failures(String task, int most) {
+  List<CallRecord> failures(String task, int limit) {
     return sql.list(
-        segments + "INDEXED BY failure WHERE task = ? AND failed ORDER BY first LIMIT ?",
-        row -> intact(row(row)).calls().get(0),
+        selectSegments + "INDEXED BY failure WHERE task = ? AND failed ORDER BY first LIMIT ?",
+        row -> requireIntact(readRow(row)).calls().get(0),
         task,
-        most);
+        limit);
   }
 
   /** Visits a task's calls in index order, and holds no lock while the visitor runs. */
   void forEach(String task, Consumer<CallRecord> visitor) {
-    forEachRow(task, row -> intact(row).calls().forEach(visitor));
+    forEachRow(task, row -> requireIntact(row).calls().forEach(visitor));
   }
 
   /** Like {@link #forEach}, but skips the calls whose record is damaged. */
@@ -96,11 +96,11 @@ final class CallTables implements TaskHistory {
   }
 
   private void forEachRow(String task, Consumer<Row> visitor) {
-    String query = segments + "WHERE task = ? AND first > ? ORDER BY first LIMIT 1";
-    Optional<Row> next = sql.first(query, CallTables::row, task, -1);
+    String query = selectSegments + "WHERE task = ? AND first > ? ORDER BY first LIMIT 1";
+    Optional<Row> next = sql.first(query, CallTables::readRow, task, -1);
     while (next.isPresent()) {
       visitor.accept(next.get());
-      next = sql.first(query, CallTables::row, task, next.get().first());
+      next = sql.first(query, CallTables::readRow, task, next.get().first());
     }
   }
 
@@ -108,7 +108,7 @@ final class CallTables implements TaskHistory {
    * Visits all current calls that are intact, and then moves the calls and key components to the
    * {@code earlier_} tables.
    */
-  void setAside(Consumer<CallRecord> visitor) {
+  void moveToEarlierTables(Consumer<CallRecord> visitor) {
     for (String task : sql.list("SELECT DISTINCT task FROM segment", row -> row.getString(1))) {
       forEachIntact(task, visitor);
     }
@@ -121,16 +121,16 @@ final class CallTables implements TaskHistory {
         INSERT OR REPLACE INTO earlier_basis SELECT * FROM basis;
         DELETE FROM segment;
         DELETE FROM basis"""
-            .formatted(CallSegment.MOST_CALLS));
+            .formatted(CallSegment.MAX_CALLS));
   }
 
-  private static Row row(ResultSet row) throws SQLException {
+  private static Row readRow(ResultSet row) throws SQLException {
     String task = row.getString(1);
     int first = row.getInt(2);
     return new Row(task, first, row.getInt(4), CallSegment.read(task, first, row.getBytes(3)));
   }
 
-  private CallSegment intact(Row row) {
+  private CallSegment requireIntact(Row row) {
     String calls =
         new CallId(row.task(), row.first())
             + (row.last() > row.first() ? " to [" + row.last() + "]" : "");

@@ -9,14 +9,14 @@ import java.util.TreeMap;
 
 /** Buffers ended calls, so that consecutive calls can be written as one {@link CallSegment}. */
 final class CallWriter {
-  private static final int MOST_BYTES_HELD = 4 << 20;
+  private static final int MAX_BUFFERED_BYTES = 4 << 20;
 
   private final Map<String, NavigableMap<Integer, CallRecord>> unwritten = new HashMap<>();
-  private long bytesHeld;
+  private long bufferedBytes;
 
   void add(CallRecord call) {
     unwritten.computeIfAbsent(call.task(), first -> new TreeMap<>()).put(call.index(), call);
-    bytesHeld += call.size();
+    bufferedBytes += call.estimatedBytes();
   }
 
   Optional<CallRecord> find(String task, int index) {
@@ -25,7 +25,7 @@ final class CallWriter {
   }
 
   boolean isFull() {
-    return bytesHeld > MOST_BYTES_HELD;
+    return bufferedBytes > MAX_BUFFERED_BYTES;
   }
 
   boolean isEmpty() {
@@ -35,12 +35,12 @@ final class CallWriter {
   void writeTo(SqlConnection sql) {
     unwritten.forEach(
         (task, calls) -> {
-          for (CallSegment segment : CallSegment.cut(calls.values())) {
+          for (CallSegment segment : CallSegment.split(calls.values())) {
             sql.update(
                 "INSERT INTO segment VALUES (?, ?, ?, ?, ?)",
                 task,
-                segment.first(),
-                segment.last(),
+                segment.firstIndex(),
+                segment.lastIndex(),
                 segment.isFailure(),
                 segment.toBytes());
           }
@@ -50,6 +50,6 @@ final class CallWriter {
 
   void clear() {
     unwritten.clear();
-    bytesHeld = 0;
+    bufferedBytes = 0;
   }
 }

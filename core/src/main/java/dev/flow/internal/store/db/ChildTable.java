@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
  * call which is requested again continues with its attempts, its checkpoints and its job.
  */
 public final class ChildTable {
-  private static final int PAGE = 1000;
-  private static final SqlConnection.Rows REPLACE =
-      new SqlConnection.Rows("INSERT OR REPLACE INTO child VALUES", 5, "");
+  private static final int PAGE_SIZE = 1000;
+  private static final SqlConnection.MultiRowStatement REPLACE =
+      new SqlConnection.MultiRowStatement("INSERT OR REPLACE INTO child VALUES", 5, "");
 
   private final SqlConnection sql;
 
@@ -38,7 +38,7 @@ public final class ChildTable {
             child.id(),
             child.call().map(CallId::task),
             child.call().map(CallId::index),
-            child.end().isEmpty() && child.spec().is(ChildSpec.Kind.QUESTION),
+            child.end().isEmpty() && child.spec().isExternal(ChildSpec.Kind.QUESTION),
             ChildCodec.toBytes(child)
           });
     }
@@ -53,14 +53,14 @@ public final class ChildTable {
       page =
           sql.list(
               "SELECT record FROM child WHERE id > ? AND record IS NOT NULL ORDER BY id LIMIT ?",
-              this::child,
+              this::readChild,
               after,
-              PAGE);
+              PAGE_SIZE);
       for (ChildRecord child : page) {
         visitor.accept(child);
         after = child.id().toBytes();
       }
-    } while (page.size() == PAGE);
+    } while (page.size() == PAGE_SIZE);
   }
 
   /** The index that a child had before the last retry. */
@@ -89,23 +89,23 @@ public final class ChildTable {
   public Optional<CallId> callerOf(CallId call) {
     return sql.first(
             "SELECT record FROM child WHERE task = ? AND idx = ? AND record IS NOT NULL",
-            this::child,
+            this::readChild,
             call.task(),
             call.index())
-        .map(child -> child.ties().get(0).caller());
+        .map(child -> child.callerLinks().get(0).caller());
   }
 
   /** The unanswered questions, oldest first. */
   public List<ChildRecord> openQuestions() {
     return sql
-        .list("SELECT record FROM child INDEXED BY question WHERE asking", this::child)
+        .list("SELECT record FROM child INDEXED BY question WHERE asking", this::readChild)
         .stream()
-        .sorted(Comparator.comparing(ChildRecord::began))
+        .sorted(Comparator.comparing(ChildRecord::firstRequested))
         .toList();
   }
 
-  private ChildRecord child(ResultSet row) throws SQLException {
-    return ChildCodec.child(row.getBytes(1))
+  private ChildRecord readChild(ResultSet row) throws SQLException {
+    return ChildCodec.readChild(row.getBytes(1))
         .orElseThrow(() -> StoreException.damagedRecord(sql.name(), "a call that a task has made"));
   }
 }

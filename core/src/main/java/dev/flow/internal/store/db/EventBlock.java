@@ -15,36 +15,36 @@ import java.util.Map;
  * block, so an event takes about seven bytes.
  */
 final class EventBlock {
-  private static final int MOST_EVENTS = 1024;
-  private static final int USUAL_BYTES = 64 << 10;
+  private static final int MAX_EVENTS = 1024;
+  private static final int TARGET_BYTES = 64 << 10;
 
   private final FieldWriter out = new FieldWriter();
-  private final Map<String, Integer> texts = new HashMap<>();
-  private EventData.Subject rarest = EventData.Subject.ATTEMPT;
+  private final Map<String, Integer> stringTable = new HashMap<>();
+  private EventData.Subject rarestSubject = EventData.Subject.ATTEMPT;
   private long lastMillis;
   private int size;
 
-  void add(EventData what, long millis) {
-    out.number(millis - lastMillis).constant(what.subject());
-    write(what.verb());
-    write(what.task());
-    out.number(what.index() + 1L).number(what.attempt() + 1L);
-    write(what.details());
+  void add(EventData event, long millis) {
+    out.number(millis - lastMillis).enumConstant(event.subject());
+    writeString(event.verb());
+    writeString(event.task());
+    out.number(event.index() + 1L).number(event.attempt() + 1L);
+    writeString(event.details());
     lastMillis = millis;
-    rarest = what.subject().compareTo(rarest) < 0 ? what.subject() : rarest;
+    rarestSubject = event.subject().compareTo(rarestSubject) < 0 ? event.subject() : rarestSubject;
     size++;
   }
 
   boolean isFull() {
-    return size == MOST_EVENTS || out.size() > USUAL_BYTES;
+    return size == MAX_EVENTS || out.size() > TARGET_BYTES;
   }
 
   int size() {
     return size;
   }
 
-  EventData.Subject rarest() {
-    return rarest;
+  EventData.Subject rarestSubject() {
+    return rarestSubject;
   }
 
   byte[] toBytes() {
@@ -53,7 +53,7 @@ final class EventBlock {
 
   static List<EventRecord> read(long first, long last, byte[] bytes) {
     FieldReader in = new FieldReader(bytes, 0);
-    List<String> texts = new ArrayList<>();
+    List<String> stringTable = new ArrayList<>();
     List<EventRecord> events = new ArrayList<>();
     long millis = 0;
     for (long sequence = first; sequence <= last; sequence++) {
@@ -63,31 +63,31 @@ final class EventBlock {
               sequence,
               Instant.ofEpochMilli(millis),
               new EventData(
-                  in.constant(EventData.Subject.class),
-                  text(in, texts),
-                  text(in, texts),
+                  in.enumConstant(EventData.Subject.class),
+                  readString(in, stringTable),
+                  readString(in, stringTable),
                   in.count() - 1,
                   in.count() - 1,
-                  text(in, texts))));
+                  readString(in, stringTable))));
     }
     return events;
   }
 
-  private void write(String text) {
-    Integer known = texts.get(text);
-    if (known == null) {
-      out.number(texts.size()).text(text);
-      texts.put(text, texts.size());
+  private void writeString(String text) {
+    Integer position = stringTable.get(text);
+    if (position == null) {
+      out.number(stringTable.size()).text(text);
+      stringTable.put(text, stringTable.size());
     } else {
-      out.number(known);
+      out.number(position);
     }
   }
 
-  private static String text(FieldReader in, List<String> texts) {
+  private static String readString(FieldReader in, List<String> stringTable) {
     int position = in.count();
-    if (position == texts.size()) {
-      texts.add(in.text());
+    if (position == stringTable.size()) {
+      stringTable.add(in.text());
     }
-    return texts.get(position);
+    return stringTable.get(position);
   }
 }

@@ -26,46 +26,47 @@ public final class EventTable {
   }
 
   void append(List<EventBlock> blocks) {
-    long last = last();
+    long last = lastSequence();
     for (EventBlock block : blocks) {
       sql.update(
           "INSERT INTO event VALUES (?, ?, ?, ?)",
           last + block.size(),
           last + 1,
-          rank(block.rarest()),
+          rank(block.rarestSubject()),
           block.toBytes());
       last += block.size();
     }
   }
 
   /** The sequence number of the newest event; 0 if there is none. */
-  public long last() {
+  public long lastSequence() {
     return sql.first("SELECT max(last) FROM event", row -> row.getLong(1)).orElseThrow();
   }
 
   /**
-   * Visits all the events that {@link #after} would page through, and returns the sequence number
-   * to continue after.
+   * Visits all the events that {@link #pageAfter} would page through, and returns the sequence
+   * number to continue after.
    */
-  public long forEachAfter(long sequence, EventData.Subject finest, Consumer<EventRecord> visitor) {
+  public long forEachAfter(
+      long sequence, EventData.Subject mostFrequentSubject, Consumer<EventRecord> visitor) {
     Page page = new Page(List.of(), sequence, false);
     while (!page.isLast()) {
-      page = after(page.through(), finest);
+      page = pageAfter(page.through(), mostFrequentSubject);
       page.events().forEach(visitor);
     }
     return page.through();
   }
 
   /** Returns the next page of events whose subject is the given one or a rarer one. */
-  public Page after(long sequence, EventData.Subject finest) {
-    long newest = last();
+  public Page pageAfter(long sequence, EventData.Subject mostFrequentSubject) {
+    long newest = lastSequence();
     List<List<EventRecord>> rows =
         sql.list(
             "SELECT first, last, events FROM event WHERE last > ? AND last <= ? AND rarest <= ? ORDER BY last LIMIT ?",
             row -> EventBlock.read(row.getLong(1), row.getLong(2), row.getBytes(3)),
             sequence,
             newest,
-            rank(finest),
+            rank(mostFrequentSubject),
             ROWS_PER_PAGE);
     List<EventRecord> all = rows.stream().flatMap(List::stream).toList();
     boolean isLast = rows.size() < ROWS_PER_PAGE;
@@ -73,7 +74,8 @@ public final class EventTable {
         all.stream()
             .filter(
                 event ->
-                    event.sequence() > sequence && event.what().subject().compareTo(finest) <= 0)
+                    event.sequence() > sequence
+                        && event.data().subject().compareTo(mostFrequentSubject) <= 0)
             .toList(),
         isLast ? Math.max(sequence, newest) : all.get(all.size() - 1).sequence(),
         isLast);

@@ -24,29 +24,29 @@ import org.jspecify.annotations.Nullable;
  * describe.
  */
 final class EventWriter {
-  private static final String CACHED = JsonObjects.of(Map.of("cached", true));
-  private static final String EXECUTED = JsonObjects.of(Map.of("cached", false));
+  private static final String CACHED_DETAILS = JsonObjects.toJson(Map.of("cached", true));
+  private static final String EXECUTED_DETAILS = JsonObjects.toJson(Map.of("cached", false));
 
-  private static final String KEPT =
-      JsonObjects.of(new TreeMap<>(Map.of("cached", false, "kept", true)));
+  private static final String RETAINED_DETAILS =
+      JsonObjects.toJson(new TreeMap<>(Map.of("cached", false, "kept", true)));
 
-  private final Function<AttemptId, Optional<State>> stored;
+  private final Function<AttemptId, Optional<State>> storedStateLookup;
   private final List<EventBlock> blocks = new ArrayList<>();
   // Reports about attempts can arrive late or twice. These two maps hold the state that each
   // attempt's last event recorded. Any other attempt is looked up in the attempt table.
-  private final Map<AttemptId, State> open = new HashMap<>();
-  private final Map<AttemptId, State> justEnded = new HashMap<>();
-  private final Map<String, String> placeDetails = new HashMap<>();
+  private final Map<AttemptId, State> openAttempts = new HashMap<>();
+  private final Map<AttemptId, State> endedSinceFlush = new HashMap<>();
+  private final Map<String, String> detailsByHost = new HashMap<>();
 
-  EventWriter(Function<AttemptId, Optional<State>> stored) {
-    this.stored = stored;
+  EventWriter(Function<AttemptId, Optional<State>> storedStateLookup) {
+    this.storedStateLookup = storedStateLookup;
   }
 
-  void add(EventData what) {
+  void add(EventData data) {
     if (blocks.isEmpty() || blocks.get(blocks.size() - 1).isFull()) {
       blocks.add(new EventBlock());
     }
-    blocks.get(blocks.size() - 1).add(what, System.currentTimeMillis());
+    blocks.get(blocks.size() - 1).add(data, System.currentTimeMillis());
   }
 
   void add(CallRecord call) {
@@ -68,20 +68,20 @@ final class EventWriter {
    * Replays the stored events to find the attempts that an earlier dispatcher left queued or
    * running.
    */
-  void resume(EventTable table) {
-    table.forEachAfter(0, EventData.Subject.ATTEMPT, event -> recall(event.what()));
+  void restoreOpenAttempts(EventTable table) {
+    table.forEachAfter(0, EventData.Subject.ATTEMPT, event -> replay(event.data()));
   }
 
-  private void recall(EventData what) {
-    if (what.is(EventData.Subject.RUN, EventData.BEGUN)) {
-      open.clear();
-    } else if (what.subject() == EventData.Subject.ATTEMPT) {
-      if (what.verb().equals(EventData.verbOf(State.QUEUED))) {
-        open.put(what.attemptId(), State.QUEUED);
-      } else if (what.verb().equals(EventData.verbOf(State.RUNNING))) {
-        open.put(what.attemptId(), State.RUNNING);
+  private void replay(EventData data) {
+    if (data.is(EventData.Subject.RUN, EventData.BEGUN)) {
+      openAttempts.clear();
+    } else if (data.subject() == EventData.Subject.ATTEMPT) {
+      if (data.verb().equals(EventData.verbOf(State.QUEUED))) {
+        openAttempts.put(data.attemptId(), State.QUEUED);
+      } else if (data.verb().equals(EventData.verbOf(State.RUNNING))) {
+        openAttempts.put(data.attemptId(), State.RUNNING);
       } else {
-        open.remove(what.attemptId());
+        openAttempts.remove(data.attemptId());
       }
     }
   }
@@ -91,22 +91,23 @@ final class EventWriter {
    *
    * @param mayBeKnown whether an earlier dispatcher may already have recorded this attempt
    */
-  void queued(AttemptId id, boolean mayBeKnown) {
-    State before = mayBeKnown ? told(id) : null;
+  void recordQueued(AttemptId id, boolean mayBeKnown) {
+    State before = mayBeKnown ? lastRecordedState(id) : null;
     if (before == null) {
-      open.put(id, State.QUEUED);
+      openAttempts.put(id, State.QUEUED);
       add(id, State.QUEUED, EventData.NO_DETAILS);
     }
   }
 
-  void started(AttemptId id, AttemptStart start) {
-    State before = told(id);
+  void recordStarted(AttemptId id, AttemptStart start) {
+    State before = lastRecordedState(id);
     if (before == null || before == State.QUEUED) {
-      open.put(id, State.RUNNING);
+      openAttempts.put(id, State.RUNNING);
       add(
           id,
           State.RUNNING,
-          placeDetails.computeIfAbsent(start.host(), host -> JsonObjects.of(Map.of("host", host))));
+          detailsByHost.computeIfAbsent(
+              start.host(), host -> JsonObjects.toJson(Map.of("host", host))));
     }
   }
 
@@ -114,34 +115,34 @@ final class EventWriter {
    * Adds an event for an attempt's end. As in the attempt table, only a success replaces a final
    * state.
    */
-  void ended(AttemptId id, CallOutcome outcome) {
-    State before = told(id);
+  void recordEnded(AttemptId id, CallOutcome outcome) {
+    State before = lastRecordedState(id);
     State state = outcome.state();
     if (before == null
         || before == State.QUEUED
         || before == State.RUNNING
         || (state == State.SUCCEEDED && before != state)) {
-      open.remove(id);
-      justEnded.put(id, state);
+      openAttempts.remove(id);
+      endedSinceFlush.put(id, state);
       add(id, state, detailsOf(outcome));
     }
   }
 
   /** Returns an attempt's state if it is queued or running, and otherwise empty. */
   Optional<State> stateOfOpen(AttemptId id) {
-    return Optional.ofNullable(open.get(id));
+    return Optional.ofNullable(openAttempts.get(id));
   }
 
   /**
    * Adds a cancellation event for every open attempt, and for the given ones, which were stored as
    * running.
    */
-  void cancelRest(List<AttemptId> running) {
-    Stream.concat(running.stream(), open.keySet().stream())
+  void cancelOpenAttempts(List<AttemptId> running) {
+    Stream.concat(running.stream(), openAttempts.keySet().stream())
         .distinct()
         .sorted(Comparator.comparing(AttemptId::task).thenComparingInt(AttemptId::index))
         .forEach(id -> add(id, State.CANCELLED, EventData.NO_DETAILS));
-    open.clear();
+    openAttempts.clear();
   }
 
   boolean isEmpty() {
@@ -157,19 +158,19 @@ final class EventWriter {
       new EventTable(sql).append(blocks);
     }
     blocks.clear();
-    justEnded.clear();
+    endedSinceFlush.clear();
   }
 
   void clear() {
     blocks.clear();
-    open.clear();
-    justEnded.clear();
+    openAttempts.clear();
+    endedSinceFlush.clear();
   }
 
-  private @Nullable State told(AttemptId id) {
-    State state = open.get(id);
-    state = state == null ? justEnded.get(id) : state;
-    return state == null ? stored.apply(id).orElse(null) : state;
+  private @Nullable State lastRecordedState(AttemptId id) {
+    State state = openAttempts.get(id);
+    state = state == null ? endedSinceFlush.get(id) : state;
+    return state == null ? storedStateLookup.apply(id).orElse(null) : state;
   }
 
   private void add(AttemptId id, State state, String details) {
@@ -185,14 +186,14 @@ final class EventWriter {
 
   private static String detailsOf(CallRecord call, AttemptOutcome.Succeeded success) {
     if (!success.executed()) {
-      return CACHED;
+      return CACHED_DETAILS;
     }
-    return call.reason().isPresent() ? EXECUTED : KEPT;
+    return call.reason().isPresent() ? EXECUTED_DETAILS : RETAINED_DETAILS;
   }
 
   private static String detailsOf(CallOutcome outcome) {
     return outcome instanceof AttemptOutcome.Failed failure
-        ? JsonObjects.of(EventData.detailsOf(failure))
+        ? JsonObjects.toJson(EventData.detailsOf(failure))
         : EventData.NO_DETAILS;
   }
 }

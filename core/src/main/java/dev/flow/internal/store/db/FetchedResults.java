@@ -7,8 +7,8 @@ import java.util.Optional;
 /** The results that one query of the manifest returned for a set of keys. */
 @FunctionalInterface
 public interface FetchedResults {
-  FetchedResults NOTHING = (key, index) -> Optional.empty();
+  FetchedResults EMPTY = (key, index) -> Optional.empty();
 
   /** The newest result for one of the queried keys that the call at this index may reuse. */
-  Optional<AttemptOutcome.Succeeded> at(Digest key, int index);
+  Optional<AttemptOutcome.Succeeded> find(Digest key, int index);
 }

@@ -19,17 +19,17 @@ public final class FileLockCheck {
    *
    * @param setting the setting that the message suggests for choosing another folder
    */
-  public static Optional<String> lackIn(Path folder, String setting) {
+  public static Optional<String> findProblem(Path folder, String setting) {
     // Lock a probe file, never the database: closing a file releases all the locks that the process
     // has on it.
-    Path probe = FileOperations.draftOf(folder.resolve("lock"));
+    Path probe = FileOperations.tempSiblingOf(folder.resolve("lock"));
     try (FileChannel file =
         FileChannel.open(
             probe,
             StandardOpenOption.CREATE_NEW,
             StandardOpenOption.WRITE,
             StandardOpenOption.DELETE_ON_CLOSE)) {
-      return lackOf(file)
+      return lockFailureOf(file)
           .map(
               reason ->
                   "the file system of %s has no working locks (%s). Choose a folder on another with %s, or ask for this one to be mounted with locks."
@@ -39,7 +39,7 @@ public final class FileLockCheck {
     }
   }
 
-  private static Optional<String> lackOf(FileChannel file) {
+  private static Optional<String> lockFailureOf(FileChannel file) {
     try {
       file.lock().release();
       return Optional.empty();

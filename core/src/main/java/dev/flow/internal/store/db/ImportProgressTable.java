@@ -15,8 +15,8 @@ import java.util.stream.Collectors;
  */
 public final class ImportProgressTable {
   // The filing table holds one ImportProgress per run, and the run's RunDirWrites.
-  static final Schema.Addition TABLE =
-      new Schema.Addition(
+  static final Schema.AddedTable TABLE =
+      new Schema.AddedTable(
           "filing",
           """
           CREATE TABLE %1$s.filing (
@@ -31,38 +31,39 @@ public final class ImportProgressTable {
    * @param bytes the size that the run's result files had at the import
    * @param hasEnded whether the result files have stopped growing, unless the run is retried
    */
-  public record Filing(long bytes, boolean hasEnded) {}
+  public record ImportProgress(long bytes, boolean hasEnded) {}
 
   ImportProgressTable(SqlConnection sql) {
     this.sql = sql;
   }
 
-  public Map<RunId, Filing> in(Path runDir) {
+  public Map<RunId, ImportProgress> progressIn(Path runDir) {
     return sql
         .list(
             "SELECT run, bytes, ended FROM filing WHERE run_dir = ?",
             row ->
                 Map.entry(
-                    new RunId(row.getString(1)), new Filing(row.getLong(2), row.getBoolean(3))),
+                    new RunId(row.getString(1)),
+                    new ImportProgress(row.getLong(2), row.getBoolean(3))),
             runDir.toString())
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 
-  public void save(RunFolder run, Filing filing, Optional<RunDirWrites> writes) {
+  public void save(RunFolder run, ImportProgress progress, Optional<RunDirWrites> writes) {
     sql.update(
         """
         INSERT INTO filing VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
         SET bytes = excluded.bytes, ended = excluded.ended, writes = excluded.writes""",
         run.runDir().toString(),
         run.id().text(),
-        filing.bytes(),
-        filing.hasEnded(),
+        progress.bytes(),
+        progress.hasEnded(),
         writes.map(RunDirWrites::toBytes));
   }
 
   /** Marks a run as not ended, because a retry makes its result files grow again. */
-  public void reopen(RunFolder run) {
+  public void markNotEnded(RunFolder run) {
     sql.update(
         "UPDATE filing SET ended = 0 WHERE run_dir = ? AND run = ?",
         run.runDir().toString(),

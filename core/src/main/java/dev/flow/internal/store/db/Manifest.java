@@ -28,7 +28,7 @@ import java.util.function.Supplier;
  */
 public final class Manifest implements AutoCloseable {
   // Short, because a caller that waits longer must report the wait and stay cancellable.
-  private static final Duration TIMEOUT = Duration.ofMillis(250);
+  private static final Duration LOCK_TIMEOUT = Duration.ofMillis(250);
   // Keys are random, so a large task touches every page of its part of the index again and again.
   private static final int CACHE_KIBIBYTES = 48 << 10;
 
@@ -73,7 +73,7 @@ public final class Manifest implements AutoCloseable {
     try {
       return open(file, SqlConnection.Access.CREATE);
     } catch (StoreException e) {
-      throw FileLockCheck.lackIn(
+      throw FileLockCheck.findProblem(
               file.getParent(), "--store-path or " + SettingKeys.STORE_PATH.name())
           .map(StoreException::new)
           .orElse(e);
@@ -84,15 +84,15 @@ public final class Manifest implements AutoCloseable {
   public static Manifest openIfPresent(Path file) {
     return Files.exists(file)
         ? open(file, SqlConnection.Access.EXISTING)
-        : new Manifest(SCHEMA.upgraded(SqlConnection.scratch()));
+        : new Manifest(SCHEMA.upgraded(SqlConnection.inMemory()));
   }
 
   private static Manifest open(Path file, SqlConnection.Access access) {
-    SqlConnection sql = SqlConnection.open(file, access, TIMEOUT);
+    SqlConnection sql = SqlConnection.open(file, access, LOCK_TIMEOUT);
     boolean isReadOnly =
         Files.exists(file)
             && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));
-    return new Manifest(isReadOnly ? SCHEMA.viewOf(sql) : SCHEMA.upgraded(sql));
+    return new Manifest(isReadOnly ? SCHEMA.forReading(sql) : SCHEMA.upgraded(sql));
   }
 
   /** Whether the file has to be replaced before it can be used. This reads the whole file. */
@@ -133,27 +133,27 @@ public final class Manifest implements AutoCloseable {
 
   /** Every run's folder, newest first. */
   public List<RunFolder> folders() {
-    return sql.list("SELECT id, run_dir FROM run ORDER BY created DESC", Manifest::folder);
+    return sql.list("SELECT id, run_dir FROM run ORDER BY created DESC", Manifest::readFolder);
   }
 
   /** Every run, newest first. */
   public List<RunListEntry> runs() {
     return sql.list(
         "SELECT entry FROM run ORDER BY created DESC",
-        row -> StoredFormats.document(RunListEntry.class, SqlConnection.value(row, "entry")));
+        row -> StoredFormats.readRecord(RunListEntry.class, SqlConnection.value(row, "entry")));
   }
 
   /** The run to compare another with: the workflow's newest, from the same directory if any is. */
-  public Optional<RunFolder> previous(String workflow, RunFolder of) {
+  public Optional<RunFolder> previousRun(String workflow, RunFolder run) {
     return sql.first(
         "SELECT id, run_dir FROM run WHERE workflow = ? AND id <> ? ORDER BY run_dir = ? DESC, created DESC",
-        Manifest::folder,
+        Manifest::readFolder,
         workflow,
-        of.id().text(),
-        of.runDir().toString());
+        run.id().text(),
+        run.runDir().toString());
   }
 
-  private static RunFolder folder(ResultSet row) throws SQLException {
+  private static RunFolder readFolder(ResultSet row) throws SQLException {
     return new RunFolder(Path.of(row.getString("run_dir")), new RunId(row.getString("id")));
   }
 
@@ -162,11 +162,11 @@ public final class Manifest implements AutoCloseable {
     return new ResultTable(sql);
   }
 
-  public ImportProgressTable filings() {
+  public ImportProgressTable importProgress() {
     return new ImportProgressTable(sql);
   }
 
-  public boolean lists(RunId run) {
+  public boolean containsRun(RunId run) {
     return sql.first("SELECT 1 FROM run WHERE id = ?", row -> true, run.text()).isPresent();
   }
 
@@ -183,7 +183,7 @@ public final class Manifest implements AutoCloseable {
   /**
    * Makes each statement wait up to this long for a lock, for work that cannot simply be retried.
    */
-  public void waitForLocks(Duration limit) {
+  public void setLockTimeout(Duration limit) {
     sql.script("PRAGMA busy_timeout = " + Math.min(limit.toMillis(), Integer.MAX_VALUE));
   }
 
@@ -216,7 +216,7 @@ public final class Manifest implements AutoCloseable {
             .filter(path -> !new File(path).exists())
             .toList();
     write(() -> gone.forEach(path -> sql.update("DELETE FROM digest WHERE path = ?", path)));
-    write(filings()::removeUnused);
+    write(importProgress()::removeUnused);
     sql.script("VACUUM");
   }
 

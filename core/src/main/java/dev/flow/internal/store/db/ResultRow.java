@@ -21,11 +21,11 @@ import org.jspecify.annotations.Nullable;
  * A result as a row of the manifest's results or of a run's retained results.
  *
  * @param position see {@link ReuseScope#position}
- * @param notes the telemetry, the reuse conditions, and a checksum of the whole row. Flow's first
- *     release wrote only the telemetry to this column, if there was any.
+ * @param metadata the telemetry, the reuse conditions, and a checksum of the whole row. Flow's
+ *     first release wrote only the telemetry to this column, if there was any.
  */
 @SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
-record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] notes) {
+record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] metadata) {
   static ResultRow of(int index, AttemptOutcome.Succeeded success) {
     int position = success.reuse().position(index);
     long finished = success.finished().toEpochMilli();
@@ -39,7 +39,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
         success.value(),
         finished,
         ChecksummedFields.bytesOf(
-            fields, identity(success.key(), position, finished), success.value().bytes()));
+            fields, rowKeyBytes(success.key(), position, finished), success.value().bytes()));
   }
 
   /** Reads the columns {@code key, position, value, finished, notes}, in that order. */
@@ -54,39 +54,39 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
   }
 
   boolean hasChecksum() {
-    return notes != null && ChecksummedFields.hasChecksum(notes);
+    return metadata != null && ChecksummedFields.hasChecksum(metadata);
   }
 
   /** Empty if the row is damaged. */
   Optional<AttemptOutcome.Succeeded> toSuccess(boolean executed) {
-    if (notes == null) {
+    if (metadata == null) {
       return Optional.of(toSuccess(executed, TelemetrySnapshot.NONE, ReuseConditions.NONE));
     }
     return ChecksummedFields.read(
-        notes,
+        metadata,
         in ->
             toSuccess(
                 executed,
                 TelemetrySnapshot.read(in),
                 hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE),
-        identity(key, position, finished),
+        rowKeyBytes(key, position, finished),
         value.bytes());
   }
 
   private AttemptOutcome.Succeeded toSuccess(
-      boolean executed, TelemetrySnapshot stored, ReuseConditions conditions) {
+      boolean executed, TelemetrySnapshot telemetry, ReuseConditions conditions) {
     return new AttemptOutcome.Succeeded(
         key,
         value,
         ReuseScope.atPosition(position),
         executed,
         Instant.ofEpochMilli(finished),
-        stored,
+        telemetry,
         conditions,
         FileObservations.NONE);
   }
 
-  private static byte[] identity(Digest key, int position, long finished) {
+  private static byte[] rowKeyBytes(Digest key, int position, long finished) {
     byte[] bytes = Arrays.copyOf(key.toBytes(), Digest.BYTES + Integer.BYTES + Long.BYTES);
     BigEndian.putInt(bytes, Digest.BYTES, position);
     BigEndian.putLong(bytes, Digest.BYTES + Integer.BYTES, finished);

@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and writes the manifest's results, many at a time. */
 public final class ResultTable {
-  private static final int LARGEST_FETCHED_AHEAD = 4096;
+  private static final int MAX_PREFETCHED_VALUE_BYTES = 4096;
 
   // CROSS JOIN makes SQLite look each key up, where it might otherwise choose to read every row.
-  static final SqlConnection.Rows SELECT =
-      new SqlConnection.Rows(
+  static final SqlConnection.MultiRowStatement SELECT =
+      new SqlConnection.MultiRowStatement(
           "SELECT key, position, iif(length(value) <= "
-              + LARGEST_FETCHED_AHEAD
+              + MAX_PREFETCHED_VALUE_BYTES
               + ", value, NULL), finished, notes FROM (VALUES",
           1,
           ") CROSS JOIN result ON key = column1 WHERE run <> ? AND (+position = "
@@ -31,8 +31,8 @@ public final class ResultTable {
               + " OR +position BETWEEN ? AND ?)");
   // The later execution wins, whichever is saved last. A result that is dated in the future comes
   // from a clock that is ahead, and must not block the result of a forced run.
-  private static final SqlConnection.Rows SAVE =
-      new SqlConnection.Rows(
+  private static final SqlConnection.MultiRowStatement SAVE =
+      new SqlConnection.MultiRowStatement(
           "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
           6,
           """
@@ -46,10 +46,12 @@ public final class ResultTable {
 
   // equals and hashCode are explicit, since generated ones are slow without the optimizing
   // compiler.
-  private record Place(Digest key, int position) {
+  private record RowKey(Digest key, int position) {
     @Override
     public boolean equals(@Nullable Object other) {
-      return other instanceof Place place && key.equals(place.key) && position == place.position;
+      return other instanceof RowKey rowKey
+          && key.equals(rowKey.key)
+          && position == rowKey.position;
     }
 
     @Override
@@ -70,30 +72,34 @@ public final class ResultTable {
    *     again adds a checksum.
    */
   public FetchedResults find(
-      ResultQuery query, RunId asker, Runnable onDamage, Consumer<IndexedResult> withoutChecksum) {
+      ResultQuery query,
+      RunId excludedRun,
+      Runnable onDamage,
+      Consumer<IndexedResult> withoutChecksum) {
     // With keys in index order, each search uses pages that the previous search has just read.
     List<Digest> keys = List.copyOf(new TreeSet<>(query.keys()));
-    Map<Place, ResultRow> rows = new HashMap<>();
+    Map<RowKey, ResultRow> rows = new HashMap<>();
     // One transaction, or each statement would lock the file anew.
-    sql.reading(
+    sql.inReadTransaction(
             () ->
                 sql.listAll(
                     SELECT,
                     ResultRow::read,
                     keys,
-                    List.of(asker.text(), query.firstIndex(), query.lastIndex())))
-        .forEach(row -> rows.put(new Place(row.key(), row.position()), row));
+                    List.of(excludedRun.text(), query.firstIndex(), query.lastIndex())))
+        .forEach(row -> rows.put(new RowKey(row.key(), row.position()), row));
     if (rows.isEmpty()) {
-      return FetchedResults.NOTHING;
+      return FetchedResults.EMPTY;
     }
     return (key, index) -> {
-      ResultRow anywhere = rows.get(new Place(key, ReuseScope.ANY_POSITION));
-      ResultRow here = rows.get(new Place(key, index));
+      ResultRow forAnyIndex = rows.get(new RowKey(key, ReuseScope.ANY_POSITION));
+      ResultRow forThisIndex = rows.get(new RowKey(key, index));
       ResultRow newest =
-          here == null || (anywhere != null && anywhere.finished() > here.finished())
-              ? anywhere
-              : here;
-      ResultRow row = newest == null ? null : withValue(newest, asker);
+          forThisIndex == null
+                  || (forAnyIndex != null && forAnyIndex.finished() > forThisIndex.finished())
+              ? forAnyIndex
+              : forThisIndex;
+      ResultRow row = newest == null ? null : withValue(newest, excludedRun);
       if (row == null) {
         return Optional.empty();
       }
@@ -108,7 +114,7 @@ public final class ResultTable {
   }
 
   /** Reads the row's value if it was too large to prefetch. */
-  private @Nullable ResultRow withValue(ResultRow row, RunId asker) {
+  private @Nullable ResultRow withValue(ResultRow row, RunId excludedRun) {
     return row.value().size() > 0
         ? row
         : sql.first(
@@ -116,7 +122,7 @@ public final class ResultTable {
                 ResultRow::read,
                 row.key(),
                 row.position(),
-                asker.text())
+                excludedRun.text())
             .orElse(null);
   }
 
@@ -134,7 +140,7 @@ public final class ResultTable {
         ResultRow row = ResultRow.of(indexed.index(), indexed.success());
         rows.add(
             new @Nullable Object[] {
-              row.key(), row.position(), row.value(), row.finished(), row.notes(), run.text()
+              row.key(), row.position(), row.value(), row.finished(), row.metadata(), run.text()
             });
       }
     }

@@ -15,7 +15,7 @@ final class RetainedResultTable {
   private static final String COLUMNS = "key, position, value, finished, notes, executed";
   private static final String INTO = " INTO kept (" + COLUMNS + ") VALUES (?, ?, ?, ?, ?, ?) ";
   private static final String REPLACE = "INSERT OR REPLACE" + INTO;
-  private static final String OFFER =
+  private static final String UPSERT_IF_NEWER =
       "INSERT"
           + INTO
           + """
@@ -34,8 +34,8 @@ final class RetainedResultTable {
   }
 
   /** Stores a result, unless one with the same key is stored that is at least as new. */
-  void offer(int index, AttemptOutcome.Succeeded success) {
-    file(OFFER, index, success);
+  void saveIfNewer(int index, AttemptOutcome.Succeeded success) {
+    save(UPSERT_IF_NEWER, index, success);
   }
 
   /**
@@ -43,7 +43,7 @@ final class RetainedResultTable {
    */
   void replaceWith(CallRecord call) {
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      file(REPLACE, call.index(), success);
+      save(REPLACE, call.index(), success);
     }
   }
 
@@ -63,8 +63,8 @@ final class RetainedResultTable {
         .flatMap(Function.identity());
   }
 
-  private void file(String statement, int index, AttemptOutcome.Succeeded success) {
-    if (success.reuse().isKept()) {
+  private void save(String statement, int index, AttemptOutcome.Succeeded success) {
+    if (success.reuse().isReusableOnRetry()) {
       ResultRow row = ResultRow.of(index, success);
       sql.update(
           statement,
@@ -72,7 +72,7 @@ final class RetainedResultTable {
           row.position(),
           row.value(),
           row.finished(),
-          row.notes(),
+          row.metadata(),
           success.executed());
     }
   }

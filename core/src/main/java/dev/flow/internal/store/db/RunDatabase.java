@@ -50,34 +50,34 @@ import org.jspecify.annotations.Nullable;
 public final class RunDatabase implements RunStateStore, AutoCloseable {
   private final SqlConnection sql;
   private final int epoch;
-  private final AttemptIndexMap history;
-  private final CallWriter calls = new CallWriter();
-  private final AttemptWriter attempts = new AttemptWriter();
-  private final TelemetryWriter notes = new TelemetryWriter();
-  private final EventWriter events = new EventWriter(this::storedState);
-  private final List<String> untoldWarnings = new ArrayList<>();
-  private CallTables written;
+  private final AttemptIndexMap attemptIndexMap;
+  private final CallWriter callWriter = new CallWriter();
+  private final AttemptWriter attemptWriter = new AttemptWriter();
+  private final TelemetryWriter telemetryWriter = new TelemetryWriter();
+  private final EventWriter eventWriter = new EventWriter(this::storedState);
+  private final List<String> unreportedWarnings = new ArrayList<>();
+  private CallTables callTables;
   private boolean inTransaction;
-  private boolean hasPast;
+  private boolean hasEarlierState;
 
   RunDatabase(SqlConnection sql, int epoch) {
     this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
-    this.history = new AttemptIndexMap(sql);
-    this.written = CallTables.present(sql);
+    this.attemptIndexMap = new AttemptIndexMap(sql);
+    this.callTables = CallTables.current(sql);
     sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
 
   /** Opens or creates the database for the holder of a lease. */
   public static RunDatabase open(RunFolder folder, int epoch) {
     return new RunDatabase(
-        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.TIMEOUT),
+        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.LOCK_TIMEOUT),
         epoch);
   }
 
   /** Creates a database in memory, for a dry run. */
-  public static RunDatabase scratch() {
-    return new RunDatabase(SqlConnection.scratch(), Lease.FIRST_EPOCH);
+  public static RunDatabase inMemory() {
+    return new RunDatabase(SqlConnection.inMemory(), Lease.FIRST_EPOCH);
   }
 
   /**
@@ -85,12 +85,12 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
    * reader.
    */
   public RunReader reader() {
-    writeGathered();
+    flushBuffers();
     return new RunReader(sql);
   }
 
   /** The calls as they were before the last {@link #begin}. */
-  public TaskHistory earlier() {
+  public TaskHistory historyBeforeRetry() {
     return CallTables.earlier(sql);
   }
 
@@ -118,12 +118,13 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   /**
-   * Starts the run afresh with a plan. Any successes so far are {@linkplain #kept retained} by key,
-   * so replaying the graph finds those that still apply, whatever the plan has changed.
+   * Starts the run afresh with a plan. Any successes so far are {@linkplain #findRetainedResult
+   * retained} by key, so replaying the graph finds those that still apply, whatever the plan has
+   * changed.
    */
   public void begin(Plan plan, Instant now, ResultFiles resultFiles) {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
-    hasPast |= retried;
+    hasEarlierState |= retried;
     write(
         "INSERT OR REPLACE INTO run VALUES (1, ?1, ?2, ?3, ?4, ?5, ?6, ?1, ?7, 0)",
         epoch,
@@ -133,50 +134,52 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         plan.created(),
         RecordSerializer.write(Plan.class, plan),
         retried ? DispatcherStart.Kind.RETRY : DispatcherStart.Kind.SUBMIT);
-    writeGathered();
+    flushBuffers();
 
     if (retried) {
-      setCallsAside();
+      moveCallsToEarlierTables();
     }
     sql.script(
         """
         DELETE FROM standing; DELETE FROM stamped; DELETE FROM opening; DELETE FROM task;
         DELETE FROM warning;
         UPDATE child SET asking = 0, record = NULL""");
-    written = CallTables.present(sql);
+    callTables = CallTables.current(sql);
     for (Task task : plan.graph().tasks()) {
       write(
           "INSERT INTO task (name, record) VALUES (?, ?)",
           task.name(),
           RecordSerializer.write(TaskRecord.class, TaskRecord.waiting(task.name())));
     }
-    events.add(EventData.ofRun(EventData.BEGUN, Map.of("retry", retried)));
+    eventWriter.add(EventData.ofRun(EventData.BEGUN, Map.of("retry", retried)));
     if (retried) {
       resultFiles.readInto(this);
-      tieAttempts(plan, resultFiles);
+      linkAttemptsToCalls(plan, resultFiles);
     }
   }
 
-  private void setCallsAside() {
-    RetainedResultTable kept = new RetainedResultTable(sql);
-    history.beginRetry();
-    written.setAside(
+  private void moveCallsToEarlierTables() {
+    RetainedResultTable retained = new RetainedResultTable(sql);
+    attemptIndexMap.beginRetry();
+    callTables.moveToEarlierTables(
         call -> {
-          kept.replaceWith(call);
+          retained.replaceWith(call);
           if (call.attempts() > 0) {
-            history.noteCall(new CallId(call.task(), call.index()), call.fanned());
+            attemptIndexMap.recordCallArguments(
+                new CallId(call.task(), call.index()), call.fanned());
           }
         });
   }
 
-  private void tieAttempts(Plan plan, ResultFiles resultFiles) {
-    writeGathered();
-    boolean someAreUnknown = false;
+  private void linkAttemptsToCalls(Plan plan, ResultFiles resultFiles) {
+    flushBuffers();
+    boolean hasUnlinkedAttempts = false;
     for (Task task : plan.graph().tasks()) {
-      someAreUnknown |= task.isArray() && history.tieAttempts(task.name());
+      hasUnlinkedAttempts |= task.isArray() && attemptIndexMap.linkAttemptsToCalls(task.name());
     }
-    if (someAreUnknown) {
-      resultFiles.forEachSuccess((id, success) -> history.tieByKey(id, success.key()));
+    if (hasUnlinkedAttempts) {
+      resultFiles.forEachSuccess(
+          (id, success) -> attemptIndexMap.linkAttemptByKey(id, success.key()));
     }
   }
 
@@ -184,7 +187,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
    * Records that a dispatcher is starting, and returns why it starts. Once this is committed, any
    * later dispatcher of the same plan is a takeover.
    */
-  public DispatcherStart start() {
+  public DispatcherStart recordDispatcherStart() {
     DispatcherStart start =
         sql.first(
                 "SELECT next_start, plan_epoch FROM run",
@@ -192,11 +195,11 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
                     new DispatcherStart(
                         DispatcherStart.Kind.valueOf(row.getString(1)), row.getInt(2)))
             .orElseThrow();
-    hasPast = start.kind() != DispatcherStart.Kind.SUBMIT;
+    hasEarlierState = start.kind() != DispatcherStart.Kind.SUBMIT;
     write("UPDATE run SET next_start = ?, resting = 0", DispatcherStart.Kind.TAKEOVER);
     if (start.isTakeover()) {
-      events.resume(new EventTable(sql));
-      events.add(EventData.ofRun("resumed", Map.of()));
+      eventWriter.restoreOpenAttempts(new EventTable(sql));
+      eventWriter.add(EventData.ofRun("resumed", Map.of()));
     }
     return start;
   }
@@ -220,30 +223,30 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   @Override
   public void save(CallRecord call) {
     if (call.outcome() instanceof CallOutcome.Stopped) {
-      stop(new AttemptId(call.task(), call.index(), call.attempts()));
+      cancelOpenAttempt(new AttemptId(call.task(), call.index(), call.attempts()));
     }
-    calls.add(call);
-    events.add(call);
-    if (calls.isFull()) {
-      writeGathered();
+    callWriter.add(call);
+    eventWriter.add(call);
+    if (callWriter.isFull()) {
+      flushBuffers();
     }
   }
 
   /** Cancels an open attempt. A queued attempt gets no row, so a retry can reuse its number. */
-  private void stop(AttemptId id) {
-    events
+  private void cancelOpenAttempt(AttemptId id) {
+    eventWriter
         .stateOfOpen(id)
         .ifPresent(
             state -> {
-              events.ended(id, CallOutcome.Stopped.CANCELLED);
+              eventWriter.recordEnded(id, CallOutcome.Stopped.CANCELLED);
               if (state == State.RUNNING) {
-                attempts.reached(id, State.CANCELLED, Optional.empty(), Optional.empty());
+                attemptWriter.recordState(id, State.CANCELLED, Optional.empty(), Optional.empty());
               }
             });
   }
 
   @Override
-  public void opened(CallId call, List<Value> fanned) {
+  public void recordOpenCall(CallId call, List<Value> fanned) {
     write(
         "INSERT OR REPLACE INTO opening VALUES (?, ?, ?)",
         call.task(),
@@ -252,59 +255,59 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void tell(EventData what) {
-    events.add(what);
+  public void recordEvent(EventData event) {
+    eventWriter.add(event);
   }
 
   @Override
   public void warn(String message) {
     beginTransaction();
     if (sql.update("INSERT OR IGNORE INTO warning VALUES (?)", message) > 0) {
-      untoldWarnings.add(message);
+      unreportedWarnings.add(message);
     }
   }
 
   /** Returns the warnings that were added since the last call of this method. */
   public List<String> takeWarnings() {
-    List<String> warnings = List.copyOf(untoldWarnings);
-    untoldWarnings.clear();
+    List<String> warnings = List.copyOf(unreportedWarnings);
+    unreportedWarnings.clear();
     return warnings;
   }
 
   @Override
-  public void queued(AttemptId id) {
-    events.queued(id, hasPast);
+  public void recordQueued(AttemptId id) {
+    eventWriter.recordQueued(id, hasEarlierState);
   }
 
   @Override
-  public void noted(AttemptId id, TelemetryUpdate update) {
-    update.latest().ifPresent(latest -> notes.add(id, update.serial(), latest));
+  public void recordTelemetry(AttemptId id, TelemetryUpdate update) {
+    update.latest().ifPresent(latest -> telemetryWriter.add(id, update.serial(), latest));
     beginTransaction();
-    for (TelemetryUpdate.Emission emission : new TelemetryTables(sql).save(id, update)) {
-      events.add(
+    for (TelemetryUpdate.EmittedEvent event : new TelemetryTables(sql).save(id, update)) {
+      eventWriter.add(
           new EventData(
               EventData.Subject.EMITTED,
-              emission.name(),
+              event.name(),
               id.task(),
               id.index(),
               id.number(),
-              emission.data()));
+              event.data()));
     }
   }
 
   @Override
   public TelemetrySnapshot telemetryOf(AttemptId id) {
-    if (!notes.isEmpty()) {
+    if (!telemetryWriter.isEmpty()) {
       beginTransaction();
-      notes.writeTo(sql);
+      telemetryWriter.writeTo(sql);
     }
-    return new TelemetryTables(sql).of(id);
+    return new TelemetryTables(sql).snapshotOf(id);
   }
 
   @Override
-  public void started(AttemptId id, AttemptStart placement) {
-    events.started(id, placement);
-    attempts.started(id, placement);
+  public void recordStarted(AttemptId id, AttemptStart start) {
+    eventWriter.recordStarted(id, start);
+    attemptWriter.recordStarted(id, start);
   }
 
   private Optional<State> storedState(AttemptId id) {
@@ -333,7 +336,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
             row ->
                 Map.entry(
                     row.getInt(1),
-                    StoredFormats.document(RetryState.class, SqlConnection.value(row, "record"))),
+                    StoredFormats.readRecord(RetryState.class, SqlConnection.value(row, "record"))),
             task)
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
@@ -345,7 +348,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public Value stamped(String task, String parameter, Supplier<Value> firstLook) {
+  public Value stampedFlagValue(String task, String parameter, Supplier<Value> stampFiles) {
     return sql.first(
             "SELECT value FROM stamped WHERE task = ? AND parameter = ?",
             row -> ChecksummedFields.read(row.getBytes(1), FieldReader::value),
@@ -354,7 +357,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         .flatMap(Function.identity())
         .orElseGet(
             () -> {
-              Value value = firstLook.get();
+              Value value = stampFiles.get();
               write(
                   "INSERT OR REPLACE INTO stamped VALUES (?, ?, ?)",
                   task,
@@ -365,27 +368,27 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void used(AttemptId id, ResourceUsage soFar) {
-    attempts.reached(id, State.RUNNING, Optional.empty(), Optional.of(soFar));
+  public void recordUsage(AttemptId id, ResourceUsage soFar) {
+    attemptWriter.recordState(id, State.RUNNING, Optional.empty(), Optional.of(soFar));
   }
 
   @Override
-  public void ended(
+  public void recordEnded(
       AttemptId id, CallOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage) {
-    events.ended(id, outcome);
-    attempts.reached(id, outcome.state(), logEnd, usage);
-    if (attempts.isFull()) {
-      writeGathered();
+    eventWriter.recordEnded(id, outcome);
+    attemptWriter.recordState(id, outcome.state(), logEnd, usage);
+    if (attemptWriter.isFull()) {
+      flushBuffers();
     }
   }
 
   @Override
-  public int lastAttempt(String task, int index) {
-    if (!hasPast) {
+  public int lastEndedAttemptNumber(String task, int index) {
+    if (!hasEarlierState) {
       return 0;
-    } else if (attempts.hasEndings()) {
+    } else if (attemptWriter.hasStateUpdates()) {
       beginTransaction();
-      attempts.writeTo(sql);
+      attemptWriter.writeTo(sql);
     }
     return sql.first(
             "SELECT max(number) FROM attempt WHERE task = ? AND idx = ? AND state <> 'RUNNING'",
@@ -397,25 +400,28 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   @Override
   public boolean hasEarlierAttempts(String task) {
-    return hasPast && history.hasEarlierAttempts(task);
+    return hasEarlierState && attemptIndexMap.hasEarlierAttempts(task);
   }
 
   @Override
-  public Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced) {
+  public Optional<Integer> assignEarlierAttempts(
+      CallId call, List<Digest> identities, IntPredicate isAssigned) {
     beginTransaction();
-    return history.place(call, names, isPlaced);
+    return attemptIndexMap.assignEarlierAttempts(call, identities, isAssigned);
   }
 
   @Override
-  public int continueAfter(CallId call, int number) {
+  public int continueNumberingAfter(CallId call, int number) {
     beginTransaction();
-    return history.continueAfter(call, number);
+    return attemptIndexMap.continueNumberingAfter(call, number);
   }
 
   @Override
   public CallOutcome outcomeOf(String task, int index) {
-    Optional<CallRecord> unwritten = calls.find(task, index);
-    return (unwritten.isPresent() ? unwritten : written.call(task, index)).orElseThrow().outcome();
+    Optional<CallRecord> unwritten = callWriter.find(task, index);
+    return (unwritten.isPresent() ? unwritten : callTables.call(task, index))
+        .orElseThrow()
+        .outcome();
   }
 
   @Override
@@ -426,7 +432,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   @Override
   public Optional<Integer> earlierIndex(Digest child) {
-    return hasPast ? new ChildTable(sql).earlierIndex(child) : Optional.empty();
+    return hasEarlierState ? new ChildTable(sql).earlierIndex(child) : Optional.empty();
   }
 
   @Override
@@ -443,34 +449,34 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public void keep(int index, AttemptOutcome.Succeeded success) {
-    if (success.reuse().isKept()) {
-      hasPast = true;
+  public void retainResult(int index, AttemptOutcome.Succeeded success) {
+    if (success.reuse().isReusableOnRetry()) {
+      hasEarlierState = true;
       beginTransaction();
-      new RetainedResultTable(sql).offer(index, success);
+      new RetainedResultTable(sql).saveIfNewer(index, success);
     }
   }
 
   @Override
-  public Optional<AttemptOutcome.Succeeded> kept(Digest key, int index) {
-    return hasPast ? new RetainedResultTable(sql).find(key, index) : Optional.empty();
+  public Optional<AttemptOutcome.Succeeded> findRetainedResult(Digest key, int index) {
+    return hasEarlierState ? new RetainedResultTable(sql).find(key, index) : Optional.empty();
   }
 
   /** Ends the run. Attempts that are still open are recorded as cancelled. */
   public void finish(RunState state, Instant now) {
-    writeGathered();
+    flushBuffers();
     write("UPDATE run SET state = ?", state);
-    events.cancelRest(
+    eventWriter.cancelOpenAttempts(
         sql.list(
             "UPDATE attempt SET state = 'CANCELLED' WHERE state = 'RUNNING' RETURNING task, idx, number",
             row -> new AttemptId(row.getString(1), row.getInt(2), row.getInt(3))));
-    events.add(EventData.ofRun(state));
+    eventWriter.add(EventData.ofRun(state));
     commit(now);
   }
 
   /** Makes everything written so far durable and visible. */
   public void commit(Instant now) {
-    writeGathered();
+    flushBuffers();
     if (inTransaction) {
       write("UPDATE run SET updated = ?", now);
       sql.script("COMMIT");
@@ -480,24 +486,27 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   /** Discards everything since the last commit, as a crash would. */
   public void rollBack() {
-    calls.clear();
-    attempts.clear();
-    notes.clear();
-    events.clear();
-    written = CallTables.present(sql);
+    callWriter.clear();
+    attemptWriter.clear();
+    telemetryWriter.clear();
+    eventWriter.clear();
+    callTables = CallTables.current(sql);
     if (inTransaction) {
       inTransaction = false;
       sql.script("ROLLBACK");
     }
   }
 
-  private void writeGathered() {
-    if (!calls.isEmpty() || !attempts.isEmpty() || !notes.isEmpty() || !events.isEmpty()) {
+  private void flushBuffers() {
+    if (!callWriter.isEmpty()
+        || !attemptWriter.isEmpty()
+        || !telemetryWriter.isEmpty()
+        || !eventWriter.isEmpty()) {
       beginTransaction();
-      calls.writeTo(sql);
-      attempts.writeTo(sql);
-      notes.writeTo(sql);
-      events.writeTo(sql);
+      callWriter.writeTo(sql);
+      attemptWriter.writeTo(sql);
+      telemetryWriter.writeTo(sql);
+      eventWriter.writeTo(sql);
     }
   }
 

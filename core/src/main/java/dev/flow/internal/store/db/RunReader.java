@@ -35,22 +35,22 @@ import java.util.stream.IntStream;
  * so that a slow consumer never holds the lock that the dispatcher needs.
  */
 public final class RunReader implements AutoCloseable {
-  private static final int PAGE = 1000;
+  private static final int PAGE_SIZE = 1000;
 
   private final SqlConnection sql;
   private final CallTables calls;
 
-  private interface RunRow<T> {
+  private interface RunRowMapper<T> {
     T from(ResultSet row, List<TaskRecord> tasks) throws SQLException;
   }
 
   RunReader(SqlConnection sql) {
     this.sql = sql;
-    this.calls = CallTables.present(sql);
+    this.calls = CallTables.current(sql);
   }
 
   public static RunReader open(RunFolder folder) {
-    return open(folder, RunTables.TIMEOUT);
+    return open(folder, RunTables.LOCK_TIMEOUT);
   }
 
   /**
@@ -63,7 +63,7 @@ public final class RunReader implements AutoCloseable {
 
   private static RunReader open(RunFolder folder, Duration timeout) {
     return new RunReader(
-        RunTables.SCHEMA.viewOf(
+        RunTables.SCHEMA.forReading(
             SqlConnection.open(folder.database(), SqlConnection.Access.EXISTING, timeout)));
   }
 
@@ -77,7 +77,7 @@ public final class RunReader implements AutoCloseable {
    * Whether the run has been stored. False while its submit is under way, and after a submit that
    * did not finish.
    */
-  public static boolean hasBegun(RunFolder folder) {
+  public static boolean hasStarted(RunFolder folder) {
     try (RunReader reader = open(folder)) {
       return reader.sql.first("SELECT 1 FROM run", row -> true).isPresent();
     } catch (StoreException e) {
@@ -111,20 +111,21 @@ public final class RunReader implements AutoCloseable {
         "state, updated, plan",
         (row, tasks) ->
             new RunRecord(
-                StoredFormats.document(Plan.class, SqlConnection.value(row, "plan")),
+                StoredFormats.readRecord(Plan.class, SqlConnection.value(row, "plan")),
                 stateIn(row),
                 updatedIn(row),
                 tasks));
   }
 
-  private <T> T readRun(String columns, RunRow<T> mapping) {
-    return sql.reading(
+  private <T> T readRun(String columns, RunRowMapper<T> mapping) {
+    return sql.inReadTransaction(
         () -> {
           List<TaskRecord> tasks =
               sql.list(
                   "SELECT record FROM task ORDER BY position",
                   row ->
-                      StoredFormats.document(TaskRecord.class, SqlConnection.value(row, "record")));
+                      StoredFormats.readRecord(
+                          TaskRecord.class, SqlConnection.value(row, "record")));
           return sql.first("SELECT " + columns + " FROM run", row -> mapping.from(row, tasks))
               .orElseThrow(
                   () ->
@@ -160,15 +161,18 @@ public final class RunReader implements AutoCloseable {
     return new EventTable(sql);
   }
 
-  public TelemetryTables notes() {
+  public TelemetryTables telemetry() {
     return new TelemetryTables(sql);
   }
 
   /** Visits one call of a task, or all in index order, whether or not they have ended. */
-  public void walk(
-      Task task, TaskRecord record, Optional<Integer> index, Consumer<CallScanner.Seen> visitor) {
-    CallScanner walk = new CallScanner(sql, record, !task.isOnDemand(), visitor);
-    index.ifPresentOrElse(one -> walk.visit(calls, one), () -> walk.walk(calls));
+  public void scanCalls(
+      Task task,
+      TaskRecord record,
+      Optional<Integer> index,
+      Consumer<CallScanner.CallSnapshot> visitor) {
+    CallScanner scanner = new CallScanner(sql, record, !task.isOnDemand(), visitor);
+    index.ifPresentOrElse(one -> scanner.visit(calls, one), () -> scanner.visitAll(calls));
   }
 
   /** A task's value; for one with many calls, the list of the values of those that succeeded. */
@@ -199,13 +203,13 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** The run's current calls. */
-  public TaskHistory history() {
+  public TaskHistory taskHistory() {
     return calls;
   }
 
   /** The first failed calls of a task. */
-  public List<CallRecord> failures(String task, int most) {
-    return calls.failures(task, most);
+  public List<CallRecord> failures(String task, int limit) {
+    return calls.failures(task, limit);
   }
 
   /** Visits the ended calls of a task in index order. */
@@ -224,7 +228,7 @@ public final class RunReader implements AutoCloseable {
         });
   }
 
-  public AttemptIndexMap attemptHistory() {
+  public AttemptIndexMap attemptIndexMap() {
     return new AttemptIndexMap(sql);
   }
 
@@ -234,21 +238,21 @@ public final class RunReader implements AutoCloseable {
    */
   public void forEachAttempt(
       String task, int firstIndex, int lastIndex, Consumer<AttemptRecord> visitor) {
-    AttemptIndexMap history = attemptHistory();
-    if (!history.hasMoved(task)) {
+    AttemptIndexMap indexMap = attemptIndexMap();
+    if (!indexMap.hasMovedAttempts(task)) {
       forEachStoredAttempt(task, firstIndex, lastIndex, visitor);
       return;
     }
-    IntStream.rangeClosed(firstIndex, Math.min(lastIndex, history.lastIndex(task)))
-        .forEach(index -> attemptsOf(new CallId(task, index), history).forEach(visitor));
+    IntStream.rangeClosed(firstIndex, Math.min(lastIndex, indexMap.lastIndex(task)))
+        .forEach(index -> attemptsOf(new CallId(task, index), indexMap).forEach(visitor));
   }
 
-  private List<AttemptRecord> attemptsOf(CallId call, AttemptIndexMap history) {
+  private List<AttemptRecord> attemptsOf(CallId call, AttemptIndexMap indexMap) {
     List<AttemptRecord> started = new ArrayList<>();
     int number = 0;
-    for (AttemptId stored : history.of(call)) {
+    for (AttemptId stored : indexMap.storedIdsOf(call)) {
       AttemptId shown = new AttemptId(call.task(), call.index(), ++number);
-      attempt(stored).ifPresent(attempt -> started.add(attempt.as(shown)));
+      attempt(stored).ifPresent(attempt -> started.add(attempt.withId(shown)));
     }
     return started;
   }
@@ -264,46 +268,46 @@ public final class RunReader implements AutoCloseable {
               SELECT * FROM attempt
               WHERE task = ? AND (idx, number) > (?, ?) AND idx <= ? AND allocation IS NOT NULL
               ORDER BY idx, number LIMIT ?""",
-              RunTables::attempt,
+              RunTables::readAttempt,
               task,
               after.index(),
               after.number(),
               lastIndex,
-              PAGE);
+              PAGE_SIZE);
       for (AttemptRecord attempt : page) {
         visitor.accept(attempt);
         after = attempt.id();
       }
-    } while (page.size() == PAGE);
+    } while (page.size() == PAGE_SIZE);
   }
 
   /** The peak usage of a task's attempts; empty if none has started. */
-  public Optional<PeakUsage> peaks(String task) {
-    return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::peaks, task);
+  public Optional<PeakUsage> peakUsage(String task) {
+    return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::readPeakUsage, task);
   }
 
   /** The first attempts at a task that have started, in order. */
-  public List<AttemptRecord> attempts(String task, int most) {
-    AttemptIndexMap history = attemptHistory();
-    if (history.hasMoved(task)) {
-      return IntStream.rangeClosed(0, history.lastIndex(task))
+  public List<AttemptRecord> attempts(String task, int limit) {
+    AttemptIndexMap indexMap = attemptIndexMap();
+    if (indexMap.hasMovedAttempts(task)) {
+      return IntStream.rangeClosed(0, indexMap.lastIndex(task))
           .boxed()
-          .flatMap(index -> attemptsOf(new CallId(task, index), history).stream())
-          .limit(most)
+          .flatMap(index -> attemptsOf(new CallId(task, index), indexMap).stream())
+          .limit(limit)
           .toList();
     }
     return sql.list(
         "SELECT * FROM attempt WHERE task = ? AND allocation IS NOT NULL ORDER BY idx, number LIMIT ?",
-        RunTables::attempt,
+        RunTables::readAttempt,
         task,
-        most);
+        limit);
   }
 
   /** Looks up a started attempt by the id that it is stored under; see {@link AttemptIndexMap}. */
   public Optional<AttemptRecord> attempt(AttemptId id) {
     return sql.first(
         "SELECT * FROM attempt WHERE task = ? AND idx = ? AND number = ? AND allocation IS NOT NULL",
-        RunTables::attempt,
+        RunTables::readAttempt,
         id.task(),
         id.index(),
         id.number());

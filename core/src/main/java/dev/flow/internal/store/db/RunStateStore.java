@@ -32,26 +32,26 @@ public interface RunStateStore {
   void save(CallRecord call);
 
   /** Records the arguments of a call that has not ended, so that they can be displayed. */
-  void opened(CallId call, List<Value> fanned);
+  void recordOpenCall(CallId call, List<Value> fanned);
 
   /** Records an event. Events of the run, its calls and its attempts are recorded automatically. */
-  void tell(EventData what);
+  void recordEvent(EventData event);
 
   /** Records a warning for the user. Repeating a warning has no effect. */
   void warn(String message);
 
-  void queued(AttemptId id);
+  void recordQueued(AttemptId id);
 
-  void noted(AttemptId id, TelemetryUpdate update);
+  void recordTelemetry(AttemptId id, TelemetryUpdate update);
 
   /** The latest telemetry that an attempt has reported. */
   TelemetrySnapshot telemetryOf(AttemptId id);
 
-  void started(AttemptId id, AttemptStart start);
+  void recordStarted(AttemptId id, AttemptStart start);
 
-  void used(AttemptId id, ResourceUsage soFar);
+  void recordUsage(AttemptId id, ResourceUsage soFar);
 
-  void ended(
+  void recordEnded(
       AttemptId id, CallOutcome outcome, Optional<Long> logEnd, Optional<ResourceUsage> usage);
 
   void save(String task, int index, RetryState retryState);
@@ -66,19 +66,20 @@ public interface RunStateStore {
    * Returns a flag's value with its files stamped as the task first saw them since the last retry.
    * If no value is stored yet, the supplier stamps the files and its result is stored.
    */
-  Value stamped(String task, String parameter, Supplier<Value> firstLook);
+  Value stampedFlagValue(String task, String parameter, Supplier<Value> stampFiles);
 
   /** The highest number among a call's attempts that have ended; 0 if none has. */
-  int lastAttempt(String task, int index);
+  int lastEndedAttemptNumber(String task, int index);
 
   /** Whether an array task has attempts from before the last retry. */
   boolean hasEarlierAttempts(String task);
 
-  /** See {@link AttemptIndexMap#place}. */
-  Optional<Integer> place(CallId call, List<Digest> names, IntPredicate isPlaced);
+  /** See {@link AttemptIndexMap#assignEarlierAttempts}. */
+  Optional<Integer> assignEarlierAttempts(
+      CallId call, List<Digest> identities, IntPredicate isAssigned);
 
-  /** See {@link AttemptIndexMap#continueAfter}. */
-  int continueAfter(CallId call, int number);
+  /** See {@link AttemptIndexMap#continueNumberingAfter}. */
+  int continueNumberingAfter(CallId call, int number);
 
   /** The value of a call that has succeeded. */
   default Value valueOf(String task, int index) {
@@ -97,8 +98,8 @@ public interface RunStateStore {
   ChildTable children();
 
   /** Retains a success that no call is waiting for, in case a retry needs it. */
-  void keep(int index, AttemptOutcome.Succeeded success);
+  void retainResult(int index, AttemptOutcome.Succeeded success);
 
   /** Finds a retained success of this run, such as one from before its last retry. */
-  Optional<AttemptOutcome.Succeeded> kept(Digest key, int index);
+  Optional<AttemptOutcome.Succeeded> findRetainedResult(Digest key, int index);
 }

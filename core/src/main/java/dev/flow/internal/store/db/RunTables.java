@@ -83,9 +83,9 @@ final class RunTables {
                 events BLOB NOT NULL)"""
                       .formatted(SEGMENT_COLUMNS))),
           List.of(
-              new Schema.Addition(
+              new Schema.AddedTable(
                   "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)"),
-              new Schema.Addition(
+              new Schema.AddedTable(
                   // For AttemptIndexMap: the call that each attempt from before a retry belongs to,
                   // and that call's current index (now_idx; NULL if detached).
                   "earlier_attempt",
@@ -97,11 +97,11 @@ final class RunTables {
                   CREATE INDEX %1$s.moved ON earlier_attempt (task, now_idx) WHERE now_idx IS NOT idx""")));
 
   /** Long enough to outlast any one transaction on a slow file system. */
-  static final Duration TIMEOUT = Duration.ofMinutes(2);
+  static final Duration LOCK_TIMEOUT = Duration.ofMinutes(2);
 
   private RunTables() {}
 
-  static AttemptRecord attempt(ResultSet row) throws SQLException {
+  static AttemptRecord readAttempt(ResultSet row) throws SQLException {
     return new AttemptRecord(
         new AttemptId(row.getString("task"), row.getInt("idx"), row.getInt("number")),
         new AttemptStart(
@@ -113,16 +113,16 @@ final class RunTables {
         State.valueOf(row.getString("state")),
         SqlConnection.optionalLong(row, "log_end"),
         SqlConnection.optionalLong(row, "wall").isPresent()
-            ? Optional.of(usage(row))
+            ? Optional.of(readUsage(row))
             : Optional.empty());
   }
 
-  static PeakUsage peaks(ResultSet row) throws SQLException {
+  static PeakUsage readPeakUsage(ResultSet row) throws SQLException {
     return new PeakUsage(
-        Duration.ofMillis(row.getLong("waited")), usage(row), row.getDouble("cpus"));
+        Duration.ofMillis(row.getLong("waited")), readUsage(row), row.getDouble("cpus"));
   }
 
-  private static ResourceUsage usage(ResultSet row) throws SQLException {
+  private static ResourceUsage readUsage(ResultSet row) throws SQLException {
     return new ResourceUsage(
         Duration.ofMillis(row.getLong("wall")),
         Duration.ofMillis(row.getLong("cpu")),

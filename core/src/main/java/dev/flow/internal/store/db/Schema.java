@@ -11,7 +11,7 @@ import java.util.List;
  * @param applicationId distinguishes this kind of database from any other
  * @param steps the steps that produce format 1, 2 and so on
  */
-record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
+record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables) {
   Schema(int applicationId, List<Step> steps) {
     this(applicationId, steps, List.of());
   }
@@ -23,12 +23,12 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
    * @param statements create the table and its indices, with {@code %1$s} for the name of the
    *     database
    */
-  record Addition(String table, String statements) {}
+  record AddedTable(String table, String statements) {}
 
   /** Changes the tables, or the records in them, from one format to the next. */
   @FunctionalInterface
   interface Step {
-    void take(SqlConnection sql);
+    void apply(SqlConnection sql);
 
     /** Creates a step from SQL statements that are separated by semicolons. */
     static Step of(String statements) {
@@ -46,8 +46,8 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
           if (formatOf(sql) < steps.size()) {
             sql.transaction(() -> migrate(sql));
           }
-          if (!missingIn(sql).isEmpty()) {
-            sql.transaction(() -> addMissing(sql, "main"));
+          if (!missingTables(sql).isEmpty()) {
+            sql.transaction(() -> createMissingTables(sql, "main"));
           }
           return sql;
         });
@@ -58,11 +58,11 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
    * format is closed and left unchanged, since the release that wrote it may still be using it, and
    * a temporary copy is migrated instead.
    */
-  SqlConnection viewOf(SqlConnection sql) {
+  SqlConnection forReading(SqlConnection sql) {
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
       return sql.closingOnFailure(
           () -> {
-            addMissing(sql, "temp");
+            createMissingTables(sql, "temp");
             return sql;
           });
     }
@@ -74,19 +74,20 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
     }
   }
 
-  private void addMissing(SqlConnection sql, String database) {
-    missingIn(sql).forEach(addition -> sql.script(addition.statements().formatted(database)));
+  private void createMissingTables(SqlConnection sql, String database) {
+    missingTables(sql)
+        .forEach(addedTable -> sql.script(addedTable.statements().formatted(database)));
   }
 
-  private List<Addition> missingIn(SqlConnection sql) {
+  private List<AddedTable> missingTables(SqlConnection sql) {
     List<String> tables =
         sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1));
-    return additions.stream().filter(addition -> !tables.contains(addition.table())).toList();
+    return addedTables.stream().filter(addedTable -> !tables.contains(addedTable.table())).toList();
   }
 
   private void migrate(SqlConnection sql) {
     // Read the format again under the lock, since another process may have migrated first.
-    steps.subList(formatOf(sql), steps.size()).forEach(step -> step.take(sql));
+    steps.subList(formatOf(sql), steps.size()).forEach(step -> step.apply(sql));
     sql.script(
         "PRAGMA application_id = %d; PRAGMA user_version = %d"
             .formatted(applicationId, steps.size()));
@@ -104,7 +105,7 @@ record Schema(int applicationId, List<Step> steps, List<Addition> additions) {
     if (header.tables() > 0 && header.application() != applicationId) {
       throw new StoreException("cannot use %s: it is some other database.".formatted(sql.name()));
     }
-    StoredFormats.requireKnown(sql.name(), header.format(), steps.size());
+    StoredFormats.requireSupportedFormat(sql.name(), header.format(), steps.size());
     return header.format();
   }
 }

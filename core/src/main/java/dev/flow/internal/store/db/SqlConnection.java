@@ -34,7 +34,7 @@ final class SqlConnection implements AutoCloseable {
   private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
   @FunctionalInterface
-  interface Row<T> {
+  interface RowMapper<T> {
     T from(ResultSet row) throws SQLException;
   }
 
@@ -42,26 +42,27 @@ final class SqlConnection implements AutoCloseable {
    * A statement with a {@code VALUES} list. It is executed for many rows at a time, because each
    * execution has a fixed cost.
    */
-  static final class Rows {
-    private static final int AT_ONCE = 64;
+  static final class MultiRowStatement {
+    private static final int ROWS_PER_STATEMENT = 64;
 
-    private final String one;
-    private final String many;
+    private final String singleRowSql;
+    private final String multiRowSql;
 
-    Rows(String before, int columns, String after) {
+    MultiRowStatement(String prefix, int columns, String suffix) {
       String row = "(?" + ", ?".repeat(columns - 1) + ")";
-      this.one = String.join(" ", before, row, after);
-      this.many =
-          String.join(" ", before, String.join(", ", Collections.nCopies(AT_ONCE, row)), after);
+      this.singleRowSql = String.join(" ", prefix, row, suffix);
+      this.multiRowSql =
+          String.join(
+              " ", prefix, String.join(", ", Collections.nCopies(ROWS_PER_STATEMENT, row)), suffix);
     }
 
-    <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execution) {
-      int whole = rows.size() - rows.size() % AT_ONCE;
-      for (int from = 0; from < whole; from += AT_ONCE) {
-        execution.accept(many, rows.subList(from, from + AT_ONCE));
+    <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execute) {
+      int rowsInFullChunks = rows.size() - rows.size() % ROWS_PER_STATEMENT;
+      for (int from = 0; from < rowsInFullChunks; from += ROWS_PER_STATEMENT) {
+        execute.accept(multiRowSql, rows.subList(from, from + ROWS_PER_STATEMENT));
       }
-      for (int from = whole; from < rows.size(); from++) {
-        execution.accept(one, rows.subList(from, from + 1));
+      for (int from = rowsInFullChunks; from < rows.size(); from++) {
+        execute.accept(singleRowSql, rows.subList(from, from + 1));
       }
     }
   }
@@ -98,7 +99,7 @@ final class SqlConnection implements AutoCloseable {
   }
 
   /** Opens an empty database in memory. */
-  static SqlConnection scratch() {
+  static SqlConnection inMemory() {
     return new SqlConnection("a temporary database", ":memory:", new SQLiteConfig());
   }
 
@@ -137,22 +138,22 @@ final class SqlConnection implements AutoCloseable {
   /** Returns the number of rows changed. */
   int update(String sql, @Nullable Object... arguments) {
     try {
-      return bound(sql, arguments).executeUpdate();
+      return prepareAndBind(sql, arguments).executeUpdate();
     } catch (SQLException e) {
       throw failure(sql, e);
     }
   }
 
-  <T> Optional<T> first(String sql, Row<T> mapping, @Nullable Object... arguments) {
-    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+  <T> Optional<T> first(String sql, RowMapper<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = prepareAndBind(sql, arguments).executeQuery()) {
       return rows.next() ? Optional.of(mapping.from(rows)) : Optional.empty();
     } catch (SQLException e) {
       throw failure(sql, e);
     }
   }
 
-  <T> List<T> list(String sql, Row<T> mapping, @Nullable Object... arguments) {
-    try (ResultSet rows = bound(sql, arguments).executeQuery()) {
+  <T> List<T> list(String sql, RowMapper<T> mapping, @Nullable Object... arguments) {
+    try (ResultSet rows = prepareAndBind(sql, arguments).executeQuery()) {
       List<T> found = new ArrayList<>();
       while (rows.next()) {
         found.add(mapping.from(rows));
@@ -163,7 +164,7 @@ final class SqlConnection implements AutoCloseable {
     }
   }
 
-  void updateAll(Rows statement, List<@Nullable Object[]> rows) {
+  void updateAll(MultiRowStatement statement, List<@Nullable Object[]> rows) {
     statement.inChunks(
         rows,
         (sql, chunk) -> {
@@ -177,13 +178,14 @@ final class SqlConnection implements AutoCloseable {
   }
 
   /** Runs a query whose parameters are a list of one-column rows, followed by further arguments. */
-  <T> List<T> listAll(Rows query, Row<T> mapping, List<?> rows, List<?> further) {
+  <T> List<T> listAll(
+      MultiRowStatement query, RowMapper<T> mapping, List<?> rows, List<?> extraArguments) {
     List<T> found = new ArrayList<>();
     query.inChunks(
         rows,
         (sql, chunk) -> {
           List<Object> arguments = new ArrayList<>(chunk);
-          arguments.addAll(further);
+          arguments.addAll(extraArguments);
           found.addAll(list(sql, mapping, arguments.toArray()));
         });
     return found;
@@ -193,7 +195,7 @@ final class SqlConnection implements AutoCloseable {
    * Runs the work so that all its queries see the same commit, whether or not a transaction is
    * open.
    */
-  <T> T reading(Supplier<T> work) {
+  <T> T inReadTransaction(Supplier<T> work) {
     update("SAVEPOINT reading");
     try {
       return work.get();
@@ -227,19 +229,20 @@ final class SqlConnection implements AutoCloseable {
     }
   }
 
-  private PreparedStatement bound(String sql, @Nullable Object[] arguments) throws SQLException {
+  private PreparedStatement prepareAndBind(String sql, @Nullable Object[] arguments)
+      throws SQLException {
     PreparedStatement statement = prepared.get(sql);
     if (statement == null) {
       statement = connection.prepareStatement(sql);
       prepared.put(sql, statement);
     }
     for (int i = 0; i < arguments.length; i++) {
-      statement.setObject(i + 1, column(arguments[i]));
+      statement.setObject(i + 1, toSqlValue(arguments[i]));
     }
     return statement;
   }
 
-  private static @Nullable Object column(@Nullable Object argument) {
+  private static @Nullable Object toSqlValue(@Nullable Object argument) {
     if (argument instanceof Value value) {
       return value.bytes();
     } else if (argument instanceof Digest digest) {
@@ -251,7 +254,7 @@ final class SqlConnection implements AutoCloseable {
     } else if (argument instanceof Enum<?> constant) {
       return constant.name();
     } else if (argument instanceof Optional<?> optional) {
-      return column(optional.orElse(null));
+      return toSqlValue(optional.orElse(null));
     }
     return argument;
   }

@@ -7,13 +7,13 @@ import java.util.BitSet;
  * since the dispatcher cannot commit during a read.
  */
 final class StoredCallIndices {
-  private static final int STRETCH = 4096;
+  private static final int PAGE_SIZE = 4096;
 
   private final SqlConnection sql;
   private final String table;
   private final String task;
-  private final BitSet present = new BitSet(STRETCH);
-  private int stretch = -1;
+  private final BitSet present = new BitSet(PAGE_SIZE);
+  private int loadedPage = -1;
 
   StoredCallIndices(SqlConnection sql, String table, String task) {
     this.sql = sql;
@@ -25,24 +25,24 @@ final class StoredCallIndices {
    * Whether the table has a row for this index. Successive calls are fast for indices that are
    * close together.
    */
-  boolean has(int index) {
-    if (index / STRETCH != stretch) {
-      stretch = index / STRETCH;
-      long first = (long) stretch * STRETCH;
+  boolean contains(int index) {
+    if (index / PAGE_SIZE != loadedPage) {
+      loadedPage = index / PAGE_SIZE;
+      long first = (long) loadedPage * PAGE_SIZE;
       present.clear();
       sql.list(
               "SELECT idx FROM " + table + " WHERE task = ? AND idx >= ? AND idx < ?",
               row -> row.getInt(1),
               task,
               first,
-              first + STRETCH)
-          .forEach(found -> present.set(found % STRETCH));
+              first + PAGE_SIZE)
+          .forEach(found -> present.set(found % PAGE_SIZE));
     }
-    return present.get(index % STRETCH);
+    return present.get(index % PAGE_SIZE);
   }
 
   /** One past the highest index in the table. */
-  int end() {
+  int endIndex() {
     return sql.first(
             "SELECT coalesce(max(idx), -1) + 1 FROM " + table + " WHERE task = ?",
             row -> row.getInt(1),

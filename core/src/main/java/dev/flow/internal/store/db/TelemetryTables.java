@@ -27,9 +27,9 @@ public final class TelemetryTables {
    * Stores an update's points and returns its emitted events, or none if the update was already
    * stored.
    */
-  List<TelemetryUpdate.Emission> save(AttemptId id, TelemetryUpdate update) {
+  List<TelemetryUpdate.EmittedEvent> save(AttemptId id, TelemetryUpdate update) {
 
-    if (update.points().isEmpty() && update.emissions().isEmpty()) {
+    if (update.points().isEmpty() && update.emittedEvents().isEmpty()) {
       return List.of();
     }
     int added =
@@ -39,11 +39,11 @@ public final class TelemetryTables {
             id.index(),
             id.number(),
             update.serial(),
-            TelemetryUpdate.write(new FieldWriter(), update.points()).toBytes());
-    return added == 0 ? List.of() : update.emissions();
+            TelemetryUpdate.writePoints(new FieldWriter(), update.points()).toBytes());
+    return added == 0 ? List.of() : update.emittedEvents();
   }
 
-  TelemetrySnapshot of(AttemptId id) {
+  TelemetrySnapshot snapshotOf(AttemptId id) {
     return sql.first(
             "SELECT notes FROM note WHERE task = ? AND idx = ? AND number = ?",
             row -> TelemetrySnapshot.ofColumn(row.getBytes(1)),
@@ -58,19 +58,19 @@ public final class TelemetryTables {
    * comes from the last of the call's attempts that ended with that reading. A cached call has
    * none.
    */
-  public Map<String, List<TelemetryUpdate.Point>> pointsBehind(
+  public Map<String, List<TelemetryUpdate.Point>> pointsBefore(
       List<AttemptId> attempts, List<TelemetrySnapshot.Reading> lastReadings) {
     Map<String, List<TelemetryUpdate.Point>> all = new HashMap<>();
-    Set<TelemetrySnapshot.Reading> unexplained = new HashSet<>(lastReadings);
+    Set<TelemetrySnapshot.Reading> unmatched = new HashSet<>(lastReadings);
     for (int i = attempts.size() - 1; i >= 0; i--) {
       AttemptId id = attempts.get(i);
-      List<TelemetrySnapshot.Reading> own =
-          of(id).metrics().stream().filter(unexplained::contains).toList();
-      Map<String, List<TelemetryUpdate.Point>> points = own.isEmpty() ? Map.of() : points(id);
-      own.forEach(
+      List<TelemetrySnapshot.Reading> matched =
+          snapshotOf(id).metrics().stream().filter(unmatched::contains).toList();
+      Map<String, List<TelemetryUpdate.Point>> points = matched.isEmpty() ? Map.of() : points(id);
+      matched.forEach(
           last ->
               all.put(last.metric().name(), points.getOrDefault(last.metric().name(), List.of())));
-      own.forEach(unexplained::remove);
+      matched.forEach(unmatched::remove);
     }
     return all;
   }

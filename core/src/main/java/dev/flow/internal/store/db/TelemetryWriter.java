@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class TelemetryWriter {
   // Reports can arrive late or twice, so only a higher serial number replaces a row.
-  private static final SqlConnection.Rows UPSERT =
-      new SqlConnection.Rows(
+  private static final SqlConnection.MultiRowStatement UPSERT =
+      new SqlConnection.MultiRowStatement(
           "INSERT INTO note VALUES",
           5,
           "ON CONFLICT DO UPDATE SET serial = excluded.serial, notes = excluded.notes WHERE excluded.serial > serial");

@@ -25,16 +25,16 @@ public final class CallIdentity {
     if (conditions.isEmpty()) {
       return key;
     }
-    byte[] own = conditions.writeTo(new FieldWriter()).toBytes();
-    Path first = folder.outside().resolve(key + ".conditions");
-    FileOperations.createFolders(folder.outside());
+    byte[] encoded = conditions.writeTo(new FieldWriter()).toBytes();
+    Path firstConditionsFile = folder.externalInbox().resolve(key + ".conditions");
+    FileOperations.createFolders(folder.externalInbox());
     try {
-      return FileOperations.publishIfAbsent(first, out -> out.write(own))
-              || Arrays.equals(Files.readAllBytes(first), own)
+      return FileOperations.createIfAbsent(firstConditionsFile, out -> out.write(encoded))
+              || Arrays.equals(Files.readAllBytes(firstConditionsFile), encoded)
           ? key
-          : Digest.builder().add(key).add(Value.ofBytes(own)).build();
+          : Digest.builder().add(key).add(Value.ofBytes(encoded)).build();
     } catch (IOException e) {
-      throw FileOperations.cannot("read", first, e);
+      throw FileOperations.cannot("read", firstConditionsFile, e);
     }
   }
 }

@@ -14,29 +14,30 @@ import java.util.function.Consumer;
  * @param index selects one call of an on-demand task; empty for all calls
  */
 public record CancelRequest(Optional<String> task, Optional<Integer> index) {
-  public static final CancelRequest ALL = new CancelRequest(Optional.empty(), Optional.empty());
+  public static final CancelRequest WHOLE_RUN =
+      new CancelRequest(Optional.empty(), Optional.empty());
 
   private static final String PREFIX = "cancel-";
   private static final DocumentFile<CancelRequest> FILE =
       new DocumentFile<>(CancelRequest.class, 1);
 
   public void publish(RunFolder folder) {
-    FILE.publish(folder.requests().resolve(PREFIX + UUID.randomUUID()), this);
+    FILE.writeAtomically(folder.requests().resolve(PREFIX + UUID.randomUUID()), this);
   }
 
   /**
    * Passes the pending requests to a handler, and deletes their files only afterwards, so that a
    * crash loses none.
    */
-  public static void serve(RunFolder folder, Consumer<List<CancelRequest>> server) {
+  public static void processPending(RunFolder folder, Consumer<List<CancelRequest>> handler) {
     List<Path> files = filesIn(folder);
-    server.accept(requestsIn(files));
+    handler.accept(requestsIn(files));
     files.forEach(FileOperations::delete);
   }
 
   /** Whether a request to cancel the whole run is pending. */
-  public static boolean isWaitingForAll(RunFolder folder) {
-    return requestsIn(filesIn(folder)).contains(ALL);
+  public static boolean isRunCancelPending(RunFolder folder) {
+    return requestsIn(filesIn(folder)).contains(WHOLE_RUN);
   }
 
   private static List<Path> filesIn(RunFolder folder) {

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
  * @param root the run's folder, as the worker saw it
  */
 public record CompletionToken(Digest secret, Path root) {
-  private static final Pattern FORM = Pattern.compile("([0-9a-f]{32})-([\\w-]+)");
+  private static final Pattern PATTERN = Pattern.compile("([0-9a-f]{32})-([\\w-]+)");
 
   /**
    * Derives a token, which is always the same for the same seed in the same run. It cannot be
@@ -29,7 +29,7 @@ public record CompletionToken(Digest secret, Path root) {
 
   /** Returns empty if the text is not a token. */
   public static Optional<CompletionToken> parse(String text) {
-    Matcher parts = FORM.matcher(text.strip());
+    Matcher parts = PATTERN.matcher(text.strip());
     try {
       return parts.matches()
           ? Optional.of(
@@ -37,7 +37,7 @@ public record CompletionToken(Digest secret, Path root) {
                   Digest.parse(parts.group(1)),
                   Path.of(new String(Base64.getUrlDecoder().decode(parts.group(2)), UTF_8))))
           : Optional.empty();
-    } catch (IllegalArgumentException garbled) {
+    } catch (IllegalArgumentException malformed) {
       return Optional.empty();
     }
   }

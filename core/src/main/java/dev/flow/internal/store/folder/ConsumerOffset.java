@@ -19,7 +19,7 @@ public final class ConsumerOffset implements AutoCloseable {
   private static final int DIGITS = 19;
   // Closing any descriptor of a file drops the process's lock on it, so a process may open each
   // file only once.
-  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+  private static final Set<Path> OPEN_PATHS = ConcurrentHashMap.newKeySet();
 
   private final Path path;
   // Not a FileChannel, which an interrupt would close.
@@ -32,9 +32,9 @@ public final class ConsumerOffset implements AutoCloseable {
   }
 
   /** Creates an offset that starts after the given event, unless the consumer already has one. */
-  public static void startAfter(RunFolder folder, String name, long sequence) {
+  public static void createIfAbsent(RunFolder folder, String name, long sequence) {
     FileOperations.createFolders(folder.consumers());
-    FileOperations.publishIfAbsent(
+    FileOperations.createIfAbsent(
         folder.consumers().resolve(name), out -> out.write(bytesOf(sequence)));
   }
 
@@ -52,29 +52,29 @@ public final class ConsumerOffset implements AutoCloseable {
   public static Optional<ConsumerOffset> open(RunFolder folder, String name) {
     FileOperations.createFolders(folder.consumers());
     Path path = folder.consumers().resolve(name);
-    if (!OPEN.add(path)) {
+    if (!OPEN_PATHS.add(path)) {
       return Optional.empty();
     }
     try {
       return lock(new ConsumerOffset(path, new RandomAccessFile(path.toFile(), "rw")));
     } catch (IOException e) {
-      OPEN.remove(path);
+      OPEN_PATHS.remove(path);
       throw FileOperations.cannot("write", path, e);
     }
   }
 
   private static Optional<ConsumerOffset> lock(ConsumerOffset consumerOffset) throws IOException {
-    boolean isOurs = false;
+    boolean isLocked = false;
     try {
       if (consumerOffset.file.getChannel().tryLock() == null) {
         return Optional.empty();
       }
 
       consumerOffset.position = parse(consumerOffset.file.readLine());
-      isOurs = true;
+      isLocked = true;
       return Optional.of(consumerOffset);
     } finally {
-      if (!isOurs) {
+      if (!isLocked) {
         consumerOffset.close();
       }
     }
@@ -115,7 +115,7 @@ public final class ConsumerOffset implements AutoCloseable {
     } catch (IOException e) {
       throw FileOperations.cannot("write", path, e);
     } finally {
-      OPEN.remove(path);
+      OPEN_PATHS.remove(path);
     }
   }
 }

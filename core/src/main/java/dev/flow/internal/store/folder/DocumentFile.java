@@ -23,10 +23,10 @@ import java.util.regex.Pattern;
  *     read compatibly
  */
 public record DocumentFile<R extends Record>(Class<R> type, int format) {
-  private static final Pattern FORM = Pattern.compile("(\\d{1,9})\n(.+)", Pattern.DOTALL);
+  private static final Pattern PATTERN = Pattern.compile("(\\d{1,9})\n(.+)", Pattern.DOTALL);
 
-  public void publish(Path file, R document) {
-    FileOperations.publish(file, contents(document));
+  public void writeAtomically(Path file, R document) {
+    FileOperations.writeAtomically(file, contents(document));
   }
 
   /**
@@ -35,11 +35,11 @@ public record DocumentFile<R extends Record>(Class<R> type, int format) {
    */
   public Optional<R> read(Path file) {
     try {
-      Matcher parts = FORM.matcher(new String(Files.readAllBytes(file), UTF_8));
+      Matcher parts = PATTERN.matcher(new String(Files.readAllBytes(file), UTF_8));
       if (!parts.matches()) {
         return Optional.empty();
       }
-      StoredFormats.requireKnown(file, Integer.parseInt(parts.group(1)), format);
+      StoredFormats.requireSupportedFormat(file, Integer.parseInt(parts.group(1)), format);
       return Optional.of(RecordSerializer.read(type, Value.ofJson(parts.group(2))));
     } catch (NoSuchFileException | UncheckedIOException missingOrTorn) {
       return Optional.empty();

@@ -26,55 +26,56 @@ import java.util.Optional;
  * writer can do. A notification file then prompts the dispatcher to read the outcome.
  */
 public final class ExternalInbox {
-  private static final DocumentFile<Posted> OFFER = new DocumentFile<>(Posted.class, 1);
-  private static final int SETTLEMENT_FORMAT = 1;
-  private static final String SETTLED = "settled-v1-";
-  private static final String HEARTBEAT = "heartbeat-v1-";
+  private static final DocumentFile<RequestFile> REQUEST_FILE =
+      new DocumentFile<>(RequestFile.class, 1);
+  private static final int OUTCOME_FORMAT = 1;
+  private static final String COMPLETED_PREFIX = "settled-v1-";
+  private static final String HEARTBEAT_PREFIX = "heartbeat-v1-";
   private static final int SECRET_BYTES = 32;
 
   private final RunFolder folder;
 
   /** The contents of a request file. */
-  record Posted(ExternalRequest request) {}
+  record RequestFile(ExternalRequest request) {}
 
   /** Notifies the dispatcher that an external child has been completed or has sent a heartbeat. */
-  public record Notice(Digest id, boolean isHeartbeat) {}
+  public record Notification(Digest id, boolean isHeartbeat) {}
 
   public ExternalInbox(RunFolder folder) {
     this.folder = folder;
   }
 
   /** Stores the request for an external child, unless one is already stored. */
-  public void offer(Digest id, ExternalRequest request) {
-    if (Files.notExists(offerFile(id))) {
-      FileOperations.createFolders(folder.outside());
-      OFFER.publish(offerFile(id), new Posted(request));
+  public void storeRequest(Digest id, ExternalRequest request) {
+    if (Files.notExists(requestFile(id))) {
+      FileOperations.createFolders(folder.externalInbox());
+      REQUEST_FILE.writeAtomically(requestFile(id), new RequestFile(request));
     }
   }
 
   public Optional<ExternalRequest> requestOf(Digest id) {
-    return OFFER.read(offerFile(id)).map(Posted::request);
+    return REQUEST_FILE.read(requestFile(id)).map(RequestFile::request);
   }
 
   /** Stores an external child's outcome. Returns false if the child already has one. */
-  public boolean settle(Digest id, CallOutcome outcome) {
-    FileOperations.createFolders(folder.outside());
-    return FileOperations.publishIfAbsent(
-        settlementFile(id),
+  public boolean complete(Digest id, CallOutcome outcome) {
+    FileOperations.createFolders(folder.externalInbox());
+    return FileOperations.createIfAbsent(
+        outcomeFile(id),
         out ->
             out.write(
                 ChecksummedFields.bytesOf(
-                    RecordCodec.write(new FieldWriter().number(SETTLEMENT_FORMAT), outcome))));
+                    RecordCodec.write(new FieldWriter().number(OUTCOME_FORMAT), outcome))));
   }
 
-  public Optional<CallOutcome> settlementOf(Digest id) {
+  public Optional<CallOutcome> outcomeOf(Digest id) {
     try {
       Optional<CallOutcome> intact =
           ChecksummedFields.read(
-              Files.readAllBytes(settlementFile(id)),
+              Files.readAllBytes(outcomeFile(id)),
               in -> {
-                StoredFormats.requireKnown(settlementFile(id), in.count(), SETTLEMENT_FORMAT);
-                return RecordCodec.outcome(in);
+                StoredFormats.requireSupportedFormat(outcomeFile(id), in.count(), OUTCOME_FORMAT);
+                return RecordCodec.readOutcome(in);
               });
       return intact.or(
           () ->
@@ -84,47 +85,48 @@ public final class ExternalInbox {
     } catch (NoSuchFileException e) {
       return Optional.empty();
     } catch (IOException e) {
-      throw FileOperations.cannot("read", settlementFile(id), e);
+      throw FileOperations.cannot("read", outcomeFile(id), e);
     }
   }
 
   /** Whether an external child has an outcome other than success. */
-  public boolean isSpent(Digest id) {
-    return settlementOf(id).filter(outcome -> outcome.state() != State.SUCCEEDED).isPresent();
+  public boolean hasEndedWithoutSuccess(Digest id) {
+    return outcomeOf(id).filter(outcome -> outcome.state() != State.SUCCEEDED).isPresent();
   }
 
   /**
    * Deletes an external child's outcome, unless it is a success, so that the child can be completed
    * again.
    */
-  public void reopen(Digest id) {
-    if (isSpent(id)) {
-      FileOperations.delete(settlementFile(id));
+  public void clearUnsuccessfulOutcome(Digest id) {
+    if (hasEndedWithoutSuccess(id)) {
+      FileOperations.delete(outcomeFile(id));
     }
   }
 
-  public void post(Notice notice) {
-    FileOperations.publish(fileOf(notice), out -> {});
+  public void sendNotification(Notification notification) {
+    FileOperations.writeAtomically(notificationFile(notification), out -> {});
   }
 
-  public boolean isPosted(Notice notice) {
-    return Files.exists(fileOf(notice));
+  public boolean hasNotification(Notification notification) {
+    return Files.exists(notificationFile(notification));
   }
 
-  public List<Notice> notices() {
+  public List<Notification> notifications() {
     return FileOperations.list(folder.requests()).stream()
         .map(FileOperations::name)
-        .filter(name -> name.matches("(" + SETTLED + "|" + HEARTBEAT + ")[0-9a-f]{32}"))
+        .filter(
+            name -> name.matches("(" + COMPLETED_PREFIX + "|" + HEARTBEAT_PREFIX + ")[0-9a-f]{32}"))
         .map(
             name ->
-                new Notice(
+                new Notification(
                     Digest.parse(name.substring(name.lastIndexOf('-') + 1)),
-                    name.startsWith(HEARTBEAT)))
+                    name.startsWith(HEARTBEAT_PREFIX)))
         .toList();
   }
 
-  public void remove(Notice notice) {
-    FileOperations.delete(fileOf(notice));
+  public void removeNotification(Notification notification) {
+    FileOperations.delete(notificationFile(notification));
   }
 
   /**
@@ -132,13 +134,13 @@ public final class ExternalInbox {
    * read it.
    */
   Value secret() {
-    Path file = folder.outside().resolve("secret");
+    Path file = folder.externalInbox().resolve("secret");
     try {
       if (Files.notExists(file)) {
-        FileOperations.createFolders(folder.outside());
+        FileOperations.createFolders(folder.externalInbox());
         byte[] random = new byte[SECRET_BYTES];
         new SecureRandom().nextBytes(random);
-        FileOperations.publishPrivatelyIfAbsent(file, random);
+        FileOperations.createPrivateIfAbsent(file, random);
       }
       return Value.ofBytes(Files.readAllBytes(file));
     } catch (IOException e) {
@@ -146,15 +148,18 @@ public final class ExternalInbox {
     }
   }
 
-  private Path offerFile(Digest id) {
-    return folder.outside().resolve(id + ".offer");
+  private Path requestFile(Digest id) {
+    return folder.externalInbox().resolve(id + ".offer");
   }
 
-  private Path settlementFile(Digest id) {
-    return folder.outside().resolve(id + ".settled");
+  private Path outcomeFile(Digest id) {
+    return folder.externalInbox().resolve(id + ".settled");
   }
 
-  private Path fileOf(Notice notice) {
-    return folder.requests().resolve((notice.isHeartbeat() ? HEARTBEAT : SETTLED) + notice.id());
+  private Path notificationFile(Notification notification) {
+    return folder
+        .requests()
+        .resolve(
+            (notification.isHeartbeat() ? HEARTBEAT_PREFIX : COMPLETED_PREFIX) + notification.id());
   }
 }

@@ -14,10 +14,10 @@ import java.util.OptionalInt;
 public final class FilePermissions {
   // Unlike Java's POSIX view, this attribute includes the setgid bit, by which new files inherit a
   // folder's group.
-  private static final String MODE = "unix:mode";
-  private static final int OWNER_AND_SPECIAL = 07700;
-  private static final int GROUP = 0070;
-  private static final int GROUP_READS = 0050;
+  private static final String MODE_ATTRIBUTE = "unix:mode";
+  private static final int OWNER_AND_SPECIAL_BITS = 07700;
+  private static final int GROUP_BITS = 0070;
+  private static final int GROUP_READ_BITS = 0050;
 
   private FilePermissions() {}
 
@@ -27,13 +27,13 @@ public final class FilePermissions {
    *
    * @return whether the umask lets the group read the run's files
    */
-  public static boolean apply(RunFolder folder, boolean withGroup) {
-    int byUmask = modeOf(folder.leases()).orElse(GROUP) & GROUP;
-    restrict(folder.root(), withGroup ? byUmask : 0);
-    return (byUmask & GROUP_READS) == GROUP_READS;
+  public static boolean restrictRunFolder(RunFolder folder, boolean withGroup) {
+    int umaskGroupBits = modeOf(folder.leases()).orElse(GROUP_BITS) & GROUP_BITS;
+    restrict(folder.root(), withGroup ? umaskGroupBits : 0);
+    return (umaskGroupBits & GROUP_READ_BITS) == GROUP_READ_BITS;
   }
 
-  public static void closeToOthers(Path folder) {
+  public static void restrictToOwner(Path folder) {
     restrict(folder, 0);
   }
 
@@ -50,12 +50,13 @@ public final class FilePermissions {
     }
   }
 
-  private static void restrict(Path folder, int group) {
+  private static void restrict(Path folder, int groupBits) {
     modeOf(folder)
         .ifPresent(
             mode -> {
               try {
-                Files.setAttribute(folder, MODE, (mode & OWNER_AND_SPECIAL) | group);
+                Files.setAttribute(
+                    folder, MODE_ATTRIBUTE, (mode & OWNER_AND_SPECIAL_BITS) | groupBits);
               } catch (IOException notOursOrNotPossible) {
                 // The folder belongs to another user, or the mount options fix its permissions.
               }
@@ -64,7 +65,7 @@ public final class FilePermissions {
 
   private static OptionalInt modeOf(Path path) {
     try {
-      return OptionalInt.of((Integer) Files.getAttribute(path, MODE));
+      return OptionalInt.of((Integer) Files.getAttribute(path, MODE_ATTRIBUTE));
     } catch (IOException | UnsupportedOperationException noPermissions) {
       return OptionalInt.empty();
     }

@@ -27,9 +27,9 @@ public final class Lease implements AutoCloseable {
   public static final int FIRST_EPOCH = 1;
 
   private static final DocumentFile<Holder> FILE = new DocumentFile<>(Holder.class, 1);
-  private static final Duration BEAT = Duration.ofSeconds(1);
-  private static final Duration TIMEOUT = Duration.ofSeconds(15);
-  private static final Duration YOUTH = Duration.ofMinutes(1);
+  private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration HEARTBEAT_TIMEOUT = Duration.ofSeconds(15);
+  private static final Duration EARLY_DEATH_THRESHOLD = Duration.ofMinutes(1);
   private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private final RunFolder folder;
@@ -56,12 +56,12 @@ public final class Lease implements AutoCloseable {
    */
   public static Optional<Lease> acquire(RunFolder folder) {
     int last = lastEpoch(folder);
-    if (isHeld(folder, last, TIMEOUT)) {
+    if (isHeld(folder, last, HEARTBEAT_TIMEOUT)) {
       return Optional.empty();
     }
     Lease lease = new Lease(folder, last + 1);
-    return FileOperations.publishIfAbsent(file(folder, lease.epoch), lease.contents(lease.self))
-        ? Optional.of(lease.beating())
+    return FileOperations.createIfAbsent(file(folder, lease.epoch), lease.contents(lease.self))
+        ? Optional.of(lease.startHeartbeat())
         : Optional.empty();
   }
 
@@ -69,7 +69,7 @@ public final class Lease implements AutoCloseable {
    * Starts the heartbeat of a lease that was {@linkplain #handOver handed over} to this process.
    */
   public static Lease resume(RunFolder folder, int epoch) {
-    return new Lease(folder, epoch).beating();
+    return new Lease(folder, epoch).startHeartbeat();
   }
 
   /**
@@ -77,7 +77,7 @@ public final class Lease implements AutoCloseable {
    * next heartbeat or the timeout.
    */
   public static boolean isHeld(RunFolder folder) {
-    return isHeld(folder, lastEpoch(folder), TIMEOUT);
+    return isHeld(folder, lastEpoch(folder), HEARTBEAT_TIMEOUT);
   }
 
   static boolean isHeld(RunFolder folder, int epoch, Duration timeout) {
@@ -120,7 +120,10 @@ public final class Lease implements AutoCloseable {
                 epoch - 1,
                 earlier ->
                     read(folder, earlier)
-                        .filter(holder -> holder.beats() < YOUTH.dividedBy(BEAT))
+                        .filter(
+                            holder ->
+                                holder.beats()
+                                    < EARLY_DEATH_THRESHOLD.dividedBy(HEARTBEAT_INTERVAL))
                         .isPresent(),
                 earlier -> earlier - 1)
             .count();
@@ -150,21 +153,21 @@ public final class Lease implements AutoCloseable {
     }
   }
 
-  private Lease beating() {
-    Thread heart =
+  private Lease startHeartbeat() {
+    Thread heartbeatThread =
         new Thread(
             () -> {
               do {
-                LockSupport.parkNanos(BEAT.toNanos());
-              } while (beat());
+                LockSupport.parkNanos(HEARTBEAT_INTERVAL.toNanos());
+              } while (writeHeartbeat());
             },
             "flow-lease");
-    heart.setDaemon(true);
-    heart.start();
+    heartbeatThread.setDaemon(true);
+    heartbeatThread.start();
     return this;
   }
 
-  private synchronized boolean beat() {
+  private synchronized boolean writeHeartbeat() {
     if (!closed) {
       beats++;
       try {
@@ -177,7 +180,7 @@ public final class Lease implements AutoCloseable {
   }
 
   private void write(ProcessId process) {
-    FileOperations.publish(file(folder, epoch), contents(process));
+    FileOperations.writeAtomically(file(folder, epoch), contents(process));
   }
 
   private FileOperations.Contents contents(ProcessId process) {

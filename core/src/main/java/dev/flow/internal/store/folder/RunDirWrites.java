@@ -21,26 +21,26 @@ import java.util.Optional;
  * overwritten. Times are nanoseconds since the epoch.
  *
  * @param hasEnded whether the run had ended when this was recorded
- * @param spans one period for the submit and one for each retry, from its start to the end of its
- *     last attempt
+ * @param activePeriods one period for the submit and one for each retry, from its start to the end
+ *     of its last attempt
  * @param sideFiles files in the run directory that were written while a call with {@code @RunDir}
  *     ran, and that this run's calls did not return
  * @param executions the successful calls that may have written a side file, or have returned a file
  *     that they wrote
  * @param failures the attempts that gave no result, of tasks that write such files
- * @param used the results that the run ended with, of tasks that take {@code @RunDir}
+ * @param usedResults the results that the run ended with, of tasks that take {@code @RunDir}
  */
 public record RunDirWrites(
     RunId run,
     boolean hasEnded,
-    List<Period> spans,
+    List<Period> activePeriods,
     List<SideFile> sideFiles,
     List<Execution> executions,
     List<Failure> failures,
-    List<Digest> used) {
+    List<Digest> usedResults) {
   // A file's time comes from a clock that moves in ticks, and lags by up to one.
-  private static final long TICK = Duration.ofMillis(10).toNanos();
-  private static final long SECOND = Duration.ofSeconds(1).toNanos();
+  private static final long CLOCK_TICK_NANOS = Duration.ofMillis(10).toNanos();
+  private static final long NANOS_PER_SECOND = Duration.ofSeconds(1).toNanos();
 
   public record Period(long start, long end) {
     /**
@@ -52,8 +52,8 @@ public record RunDirWrites(
     }
 
     /** Whether a file with this change time may have been written during this period. */
-    public boolean mayHold(long changed) {
-      return changed <= end && changed >= earliestChangeTime(changed);
+    public boolean mayContainChangeTime(long changeTime) {
+      return changeTime <= end && changeTime >= earliestChangeTime(changeTime);
     }
 
     /**
@@ -64,7 +64,7 @@ public record RunDirWrites(
      */
     public long earliestChangeTime(long example) {
       // Some file systems keep whole seconds.
-      return start - (example % SECOND == 0 ? SECOND : TICK);
+      return start - (example % NANOS_PER_SECOND == 0 ? NANOS_PER_SECOND : CLOCK_TICK_NANOS);
     }
 
     public boolean contains(long time) {
@@ -72,13 +72,13 @@ public record RunDirWrites(
     }
   }
 
-  public record SideFile(String file, long changed, long size, long modified) {}
+  public record SideFile(String file, long changeTime, long size, long modified) {}
 
   /**
    * A call that has succeeded.
    *
-   * @param id see {@link AttemptOutcome.Succeeded#execution}
-   * @param returned the files that the call has both written and returned
+   * @param id see {@link AttemptOutcome.Succeeded#executionId}
+   * @param returnedFiles the files that the call has both written and returned
    */
   public record Execution(
       CallId call,
@@ -86,13 +86,13 @@ public record RunDirWrites(
       Digest id,
       Period period,
       boolean takesRunDir,
-      List<FileObservations.Written> returned,
+      List<FileObservations.FileWrite> returnedFiles,
       List<String> returnedFolders) {}
 
   public record Failure(String task, Period period) {}
 
   public static long nanosOf(Instant time) {
-    return time.getEpochSecond() * SECOND + time.getNano();
+    return time.getEpochSecond() * NANOS_PER_SECOND + time.getNano();
   }
 
   /**
@@ -104,7 +104,7 @@ public record RunDirWrites(
         && executions.isEmpty()
         && failures.isEmpty()
         && sideFiles.isEmpty()
-        && used.isEmpty();
+        && usedResults.isEmpty();
   }
 
   public byte[] toBytes() {
@@ -112,23 +112,23 @@ public record RunDirWrites(
         new FieldWriter()
             .text(run.text())
             .flag(hasEnded)
-            .list(spans, RunDirWrites::write)
+            .list(activePeriods, RunDirWrites::write)
             .list(
                 sideFiles,
                 (out, file) ->
                     out.text(file.file())
-                        .number(file.changed())
+                        .number(file.changeTime())
                         .number(file.size())
                         .number(file.modified()))
             .list(executions, RunDirWrites::write)
             .list(failures, (out, failure) -> write(out.text(failure.task()), failure.period()))
-            .list(used, FieldWriter::digest));
+            .list(usedResults, FieldWriter::digest));
   }
 
   /** Reads the copy in a run's folder; empty if it is missing or damaged. */
-  public static Optional<RunDirWrites> in(RunFolder folder) {
+  public static Optional<RunDirWrites> readFrom(RunFolder folder) {
     try {
-      return read(Files.readAllBytes(folder.writes()));
+      return read(Files.readAllBytes(folder.writesFile()));
     } catch (IOException none) {
       return Optional.empty();
     }
@@ -145,7 +145,7 @@ public record RunDirWrites(
                 in.list(RunDirWrites::period),
                 in.list(
                     from -> new SideFile(from.text(), from.number(), from.number(), from.number())),
-                in.list(RunDirWrites::execution),
+                in.list(RunDirWrites::readExecution),
                 in.list(from -> new Failure(from.text(), period(from))),
                 in.list(FieldReader::digest)));
   }
@@ -165,18 +165,18 @@ public record RunDirWrites(
         .digest(execution.id());
     write(out, execution.period())
         .flag(execution.takesRunDir())
-        .list(execution.returned(), (to, file) -> file.writeTo(to))
+        .list(execution.returnedFiles(), (to, file) -> file.writeTo(to))
         .list(execution.returnedFolders(), FieldWriter::text);
   }
 
-  private static Execution execution(FieldReader in) {
+  private static Execution readExecution(FieldReader in) {
     return new Execution(
         new CallId(in.text(), in.count()),
         in.digest(),
         in.digest(),
         period(in),
         in.flag(),
-        in.list(FileObservations.Written::read),
+        in.list(FileObservations.FileWrite::read),
         in.list(FieldReader::text));
   }
 }

@@ -16,14 +16,14 @@ import java.util.stream.Stream;
 /** The layout of one run's state, in {@code RUN_DIR/.flow/RUN_ID}. */
 public record RunFolder(Path runDir, RunId id) {
   /** The folder in a run directory that holds the state of all its runs. */
-  public static final String STATE = ".flow";
+  public static final String STATE_FOLDER = ".flow";
 
   private static final String WORK = "work";
   private static final String CHILD_RUNS = "runs";
 
   /** The runs in a run directory, in no order. */
   public static List<RunFolder> in(Path runDir) {
-    return FileOperations.list(runDir.resolve(STATE)).stream()
+    return FileOperations.list(runDir.resolve(STATE_FOLDER)).stream()
         .map(root -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
         .filter(RunFolder::exists)
         .toList();
@@ -32,7 +32,7 @@ public record RunFolder(Path runDir, RunId id) {
   /** The run whose {@link #root()} this is. */
   public static Optional<RunFolder> at(Path root) {
     return Optional.ofNullable(root.getParent())
-        .filter(state -> state.endsWith(STATE))
+        .filter(state -> state.endsWith(STATE_FOLDER))
         .map(Path::getParent)
         .map(runDir -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
         .filter(RunFolder::exists);
@@ -41,7 +41,8 @@ public record RunFolder(Path runDir, RunId id) {
   /** Whether a path lies in the {@link #work()} of any run. */
   public static boolean isWorkFile(Path path) {
     return IntStream.range(2, path.getNameCount())
-        .anyMatch(i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE));
+        .anyMatch(
+            i -> path.getName(i).endsWith(WORK) && path.getName(i - 2).endsWith(STATE_FOLDER));
   }
 
   /**
@@ -49,7 +50,7 @@ public record RunFolder(Path runDir, RunId id) {
    */
   public static boolean isWorkFileOf(String task, String path) {
     int work = path.lastIndexOf("/" + WORK + "/" + task + "/");
-    return work > 0 && path.lastIndexOf("/" + STATE + "/", work) >= 0;
+    return work > 0 && path.lastIndexOf("/" + STATE_FOLDER + "/", work) >= 0;
   }
 
   public boolean exists() {
@@ -58,21 +59,21 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** Makes the folders. Returns false if another run has this id. */
   public boolean create() throws IOException {
-    Files.createDirectories(runDir.resolve(STATE));
+    Files.createDirectories(runDir.resolve(STATE_FOLDER));
     try {
       Files.createDirectory(root());
     } catch (FileAlreadyExistsException taken) {
       return false;
     }
-    FilePermissions.closeToOthers(root());
-    for (Path folder : ownFolders()) {
+    FilePermissions.restrictToOwner(root());
+    for (Path folder : flowOwnedFolders()) {
       Files.createDirectory(folder);
     }
     return true;
   }
 
   public Path root() {
-    return runDir.resolve(STATE).resolve(id.text());
+    return runDir.resolve(STATE_FOLDER).resolve(id.text());
   }
 
   public Path database() {
@@ -88,7 +89,7 @@ public record RunFolder(Path runDir, RunId id) {
    * The record of what the run's calls have written outside their work folders; see {@link
    * RunDirWrites}.
    */
-  public Path writes() {
+  public Path writesFile() {
     return root().resolve("writes");
   }
 
@@ -102,11 +103,11 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** Where the runs of this directory share their code, so that it is stored once. */
   public Path sharedCode() {
-    return runDir.resolve(STATE).resolve("code");
+    return runDir.resolve(STATE_FOLDER).resolve("code");
   }
 
   /** The parent of the file work queues, from which cluster workers claim attempts. */
-  public Path batches() {
+  public Path workQueues() {
     return root().resolve("batches");
   }
 
@@ -143,15 +144,15 @@ public record RunFolder(Path runDir, RunId id) {
 
   /** The child run with this id; empty until its submit has finished. */
   public Optional<RunFolder> childRun(Digest id) {
-    return begunIn(childRunDir(id)).findFirst();
+    return startedRunsIn(childRunDir(id)).findFirst();
   }
 
   public List<RunFolder> allChildRuns() {
-    return FileOperations.list(childRuns()).stream().flatMap(RunFolder::begunIn).toList();
+    return FileOperations.list(childRuns()).stream().flatMap(RunFolder::startedRunsIn).toList();
   }
 
-  private static Stream<RunFolder> begunIn(Path runDir) {
-    return in(runDir).stream().filter(RunReader::hasBegun);
+  private static Stream<RunFolder> startedRunsIn(Path runDir) {
+    return in(runDir).stream().filter(RunReader::hasStarted);
   }
 
   public Path childRunDir(Digest id) {
@@ -167,7 +168,7 @@ public record RunFolder(Path runDir, RunId id) {
   }
 
   /** The folder of the {@link ExternalInbox}, created on first use. */
-  Path outside() {
+  Path externalInbox() {
     return root().resolve("outside");
   }
 
@@ -185,7 +186,7 @@ public record RunFolder(Path runDir, RunId id) {
   }
 
   /** The folders that hold nothing but what Flow wrote. */
-  List<Path> ownFolders() {
-    return List.of(code(), batches(), results(), logs(), requests(), leases());
+  List<Path> flowOwnedFolders() {
+    return List.of(code(), workQueues(), results(), logs(), requests(), leases());
   }
 }

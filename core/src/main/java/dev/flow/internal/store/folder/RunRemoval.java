@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  */
 public final class RunRemoval {
   private static final Pattern JAR_NAME = Pattern.compile("[0-9a-f]{32}\\.jar");
-  private static final Pattern OWN_NAME =
+  private static final Pattern FLOW_FILE_NAME =
       Pattern.compile(
           JAR_NAME
               + "|\\d+|(cancel|settled|heartbeat)-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
@@ -25,25 +25,25 @@ public final class RunRemoval {
 
   /** The size in bytes of the run's own files, without the code that it may share. */
   public static long size(RunFolder folder) {
-    return ownFiles(folder)
+    return flowOwnedFiles(folder)
         .filter(file -> !file.startsWith(folder.code()))
         .mapToLong(file -> file.toFile().length())
         .sum();
   }
 
   public static void remove(RunFolder folder) {
-    ownFiles(folder).toList().forEach(FileOperations::delete);
-    FileOperations.list(folder.batches()).stream()
-        .filter(lane -> OWN_NAME.matcher(FileOperations.name(lane)).matches())
+    flowOwnedFiles(folder).toList().forEach(FileOperations::delete);
+    FileOperations.list(folder.workQueues()).stream()
+        .filter(workQueue -> FLOW_FILE_NAME.matcher(FileOperations.name(workQueue)).matches())
         .forEach(FileOperations::deleteTree);
     FileOperations.deleteTree(folder.gangs());
-    FileOperations.deleteTree(folder.outside());
+    FileOperations.deleteTree(folder.externalInbox());
     FileOperations.deleteTree(folder.consumers());
     FileOperations.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
     FileOperations.list(folder.code()).stream()
-        .filter(StartupFiles::isIn)
+        .filter(StartupFiles::isStartupFolder)
         .forEach(FileOperations::deleteTree);
-    folder.ownFolders().forEach(RunRemoval::deleteIfEmpty);
+    folder.flowOwnedFolders().forEach(RunRemoval::deleteIfEmpty);
     for (Path task : FileOperations.list(folder.work())) {
       FileOperations.list(task).forEach(RunRemoval::deleteIfEmpty);
       deleteIfEmpty(task);
@@ -58,7 +58,7 @@ public final class RunRemoval {
           .forEach(FileOperations::delete);
     }
     deleteIfEmpty(folder.sharedCode());
-    deleteIfEmpty(folder.runDir().resolve(RunFolder.STATE));
+    deleteIfEmpty(folder.runDir().resolve(RunFolder.STATE_FOLDER));
   }
 
   public static void deleteIfEmpty(Path folder) {
@@ -72,16 +72,18 @@ public final class RunRemoval {
   }
 
   // The database is deleted first, so that a partly deleted run cannot be retried.
-  private static Stream<Path> ownFiles(RunFolder folder) {
+  private static Stream<Path> flowOwnedFiles(RunFolder folder) {
     return Stream.concat(
         Stream.of(
             folder.database(),
             Path.of(folder.database() + "-journal"),
             folder.settings(),
-            folder.writes()),
-        folder.ownFolders().stream()
-            .flatMap(own -> Stream.ofNullable(own.toFile().listFiles()).flatMap(Stream::of))
-            .filter(file -> file.isFile() && OWN_NAME.matcher(file.getName()).matches())
+            folder.writesFile()),
+        folder.flowOwnedFolders().stream()
+            .flatMap(
+                ownedFolder ->
+                    Stream.ofNullable(ownedFolder.toFile().listFiles()).flatMap(Stream::of))
+            .filter(file -> file.isFile() && FLOW_FILE_NAME.matcher(file.getName()).matches())
             .map(File::toPath));
   }
 

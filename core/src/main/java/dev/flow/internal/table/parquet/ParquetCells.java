@@ -65,17 +65,17 @@ final class ParquetCells {
       return;
     }
     Group group = owner.getGroup(field, index);
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
+    if (logicalType instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation
         && isWrapper(group.getType().getType(0))) {
       out.writeStartArray();
       for (int item = 0; item < group.getFieldRepetitionCount(0); item++) {
         writeField(group.getGroup(0, item), 0, out);
       }
       out.writeEndArray();
-    } else if (meaning instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation) {
+    } else if (logicalType instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation) {
       writeField(group, 0, out);
-    } else if (meaning instanceof LogicalTypeAnnotation.MapLogicalTypeAnnotation) {
+    } else if (logicalType instanceof LogicalTypeAnnotation.MapLogicalTypeAnnotation) {
       writeMap(group, out);
     } else {
       out.writeStartObject();
@@ -110,20 +110,20 @@ final class ParquetCells {
 
   private static String scalar(Group owner, int field, int index) {
     PrimitiveType type = owner.getType().getType(field).asPrimitiveType();
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
     boolean unsigned =
-        meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation whole
-            && !whole.isSigned();
+        logicalType instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation intType
+            && !intType.isSigned();
     return switch (type.getPrimitiveTypeName()) {
       case BOOLEAN, FLOAT, DOUBLE -> owner.getValueToString(field, index);
       case INT32 ->
           unsigned
               ? Integer.toUnsignedString(owner.getInteger(field, index))
-              : number(owner.getInteger(field, index), meaning);
+              : number(owner.getInteger(field, index), logicalType);
       case INT64 ->
           unsigned
               ? Long.toUnsignedString(owner.getLong(field, index))
-              : number(owner.getLong(field, index), meaning);
+              : number(owner.getLong(field, index), logicalType);
       case INT96 -> {
         NanoTime time = NanoTime.fromBinary(owner.getInt96(field, index));
         yield Instant.EPOCH
@@ -135,14 +135,14 @@ final class ParquetCells {
     };
   }
 
-  private static String number(long number, @Nullable LogicalTypeAnnotation meaning) {
-    if (meaning instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
+  private static String number(long number, @Nullable LogicalTypeAnnotation logicalType) {
+    if (logicalType instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
       return LocalDate.ofEpochDay(number).toString();
-    } else if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
+    } else if (logicalType instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
       return BigDecimal.valueOf(number, decimal.getScale()).toPlainString();
-    } else if (meaning instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time) {
+    } else if (logicalType instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time) {
       return LocalTime.MIDNIGHT.plus(number, ChronoUnit.valueOf(time.getUnit().name())).toString();
-    } else if (meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation stamp) {
+    } else if (logicalType instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation stamp) {
       Instant moment = Instant.EPOCH.plus(number, ChronoUnit.valueOf(stamp.getUnit().name()));
       return stamp.isAdjustedToUTC()
           ? moment.toString()
@@ -152,11 +152,11 @@ final class ParquetCells {
   }
 
   private static String bytes(Binary bytes, PrimitiveType type) {
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
+    LogicalTypeAnnotation logicalType = type.getLogicalTypeAnnotation();
+    if (logicalType instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
       return new BigDecimal(new BigInteger(bytes.getBytes()), decimal.getScale()).toPlainString();
     }
-    return meaning != null
+    return logicalType != null
             && type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.FIXED_LEN_BYTE_ARRAY
         ? type.stringifier().stringify(bytes)
         : bytes.toStringUsingUTF8();

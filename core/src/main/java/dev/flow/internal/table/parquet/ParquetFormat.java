@@ -96,14 +96,14 @@ public final class ParquetFormat implements TableFormat {
         out.write(row);
       }
     }
-    settleFooter(file);
+    sortFooterEncodings(file);
   }
 
   /**
    * Sorts each column's encodings in the footer. The library's order differs between JVMs, and
    * equal tables must produce identical files.
    */
-  private static void settleFooter(Path file) throws IOException {
+  private static void sortFooterEncodings(Path file) throws IOException {
     try (RandomAccessFile parquet = new RandomAccessFile(file.toFile(), "rw")) {
       parquet.seek(parquet.length() - TRAILER_BYTES);
       byte[] footer = new byte[Integer.reverseBytes(parquet.readInt())];
@@ -114,12 +114,12 @@ public final class ParquetFormat implements TableFormat {
       metadata.getRow_groups().stream()
           .flatMap(group -> group.getColumns().stream())
           .forEach(chunk -> Collections.sort(chunk.getMeta_data().getEncodings()));
-      ByteArrayOutputStream settled = new ByteArrayOutputStream();
-      Util.writeFileMetaData(metadata, settled);
+      ByteArrayOutputStream sortedFooter = new ByteArrayOutputStream();
+      Util.writeFileMetaData(metadata, sortedFooter);
       // Only a footer of the same length can be overwritten in place.
-      if (settled.size() == footer.length) {
+      if (sortedFooter.size() == footer.length) {
         parquet.seek(start);
-        parquet.write(settled.toByteArray());
+        parquet.write(sortedFooter.toByteArray());
       }
     }
   }

@@ -23,26 +23,26 @@ import org.jspecify.annotations.Nullable;
 /** Reads the rows of an open Parquet file, one row group at a time. */
 final class ParquetRows implements TableFormat.Rows {
   private final ParquetFileReader reader;
-  private final MessageType whole;
-  private final MessageType chosen;
+  private final MessageType fileSchema;
+  private final MessageType requestedSchema;
   private final List<Optional<Integer>> positions;
-  private @Nullable RecordReader<Group> group;
+  private @Nullable RecordReader<Group> groupReader;
   private long leftInGroup;
-  private long row;
+  private long rowNumber;
 
   ParquetRows(Path file, List<TableFormat.Column> columns, ParquetFileReader reader) {
     this.reader = reader;
-    this.whole = reader.getFileMetaData().getSchema();
+    this.fileSchema = reader.getFileMetaData().getSchema();
     this.positions =
         ColumnTypes.locate(
-            columns, whole.getFields().stream().map(Type::getName).toList(), file.toString());
+            columns, fileSchema.getFields().stream().map(Type::getName).toList(), file.toString());
     // Read at least one column, or the rows could not be counted.
     List<Integer> read = positions.stream().flatMap(Optional::stream).toList();
-    this.chosen =
+    this.requestedSchema =
         new MessageType(
-            whole.getName(),
-            (read.isEmpty() ? List.of(0) : read).stream().map(whole::getType).toList());
-    reader.setRequestedSchema(chosen);
+            fileSchema.getName(),
+            (read.isEmpty() ? List.of(0) : read).stream().map(fileSchema::getType).toList());
+    reader.setRequestedSchema(requestedSchema);
   }
 
   @Override
@@ -54,14 +54,14 @@ final class ParquetRows implements TableFormat.Rows {
           return Optional.empty();
         }
         leftInGroup = pages.getRowCount();
-        group =
+        groupReader =
             new ColumnIOFactory()
-                .getColumnIO(chosen, whole)
-                .getRecordReader(pages, new GroupRecordConverter(chosen));
+                .getColumnIO(requestedSchema, fileSchema)
+                .getRecordReader(pages, new GroupRecordConverter(requestedSchema));
       }
       leftInGroup--;
-      row++;
-      return Optional.of(cellsOf(requireNonNull(group).read()));
+      rowNumber++;
+      return Optional.of(cellsOf(requireNonNull(groupReader).read()));
     } catch (ParquetRuntimeException e) {
       throw new IOException(e.getMessage(), e);
     }
@@ -79,7 +79,7 @@ final class ParquetRows implements TableFormat.Rows {
   @Override
   public String place(int column) {
     return "row "
-        + row
+        + rowNumber
         + positions.get(column).map(position -> ", column " + (position + 1)).orElse("");
   }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class LazyCopyList extends AbstractList<@Nullable Object> implements RandomAccess {
   private final int sharedSize;
   private final IntFunction<@Nullable Object> shared;
-  private volatile @Nullable List<@Nullable Object> own;
+  private volatile @Nullable List<@Nullable Object> privateCopy;
 
   LazyCopyList(int size, IntFunction<@Nullable Object> shared) {
     this.sharedSize = size;
@@ -21,51 +21,51 @@ final class LazyCopyList extends AbstractList<@Nullable Object> implements Rando
 
   @Override
   public @Nullable Object get(int index) {
-    List<@Nullable Object> list = own;
+    List<@Nullable Object> list = privateCopy;
     return list == null ? shared.apply(index) : list.get(index);
   }
 
   @Override
   public int size() {
-    List<@Nullable Object> list = own;
+    List<@Nullable Object> list = privateCopy;
     return list == null ? sharedSize : list.size();
   }
 
   @Override
   public @Nullable Object set(int index, @Nullable Object element) {
-    return own().set(index, element);
+    return ensureCopied().set(index, element);
   }
 
   @Override
   public void add(int index, @Nullable Object element) {
-    own().add(index, element);
+    ensureCopied().add(index, element);
     modCount++;
   }
 
   @Override
   public @Nullable Object remove(int index) {
     modCount++;
-    return own().remove(index);
+    return ensureCopied().remove(index);
   }
 
   // The inherited bulk removals take quadratic time.
   @Override
   public boolean removeIf(Predicate<? super @Nullable Object> filter) {
     modCount++;
-    return own().removeIf(filter);
+    return ensureCopied().removeIf(filter);
   }
 
   @Override
   protected void removeRange(int from, int to) {
     modCount++;
-    own().subList(from, to).clear();
+    ensureCopied().subList(from, to).clear();
   }
 
-  private synchronized List<@Nullable Object> own() {
-    List<@Nullable Object> list = own;
+  private synchronized List<@Nullable Object> ensureCopied() {
+    List<@Nullable Object> list = privateCopy;
     if (list == null) {
       list = new ArrayList<>(this);
-      own = list;
+      privateCopy = list;
     }
     return list;
   }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** A set that reads from a shared set, and makes a private copy when first modified or iterated. */
 final class LazyCopySet extends AbstractSet<@Nullable Object> {
   private volatile Set<@Nullable Object> elements;
-  private boolean owned;
+  private boolean copied;
 
   LazyCopySet(Set<@Nullable Object> shared) {
     this.elements = shared;
@@ -28,28 +28,28 @@ final class LazyCopySet extends AbstractSet<@Nullable Object> {
 
   @Override
   public boolean add(@Nullable Object element) {
-    return own().add(element);
+    return ensureCopied().add(element);
   }
 
   @Override
   public boolean remove(@Nullable Object element) {
-    return own().remove(element);
+    return ensureCopied().remove(element);
   }
 
   @Override
   public Iterator<@Nullable Object> iterator() {
-    return own().iterator();
+    return ensureCopied().iterator();
   }
 
   @Override
   public Spliterator<@Nullable Object> spliterator() {
-    return own().spliterator();
+    return ensureCopied().spliterator();
   }
 
-  private synchronized Set<@Nullable Object> own() {
-    if (!owned) {
+  private synchronized Set<@Nullable Object> ensureCopied() {
+    if (!copied) {
       elements = new LinkedHashSet<>(elements);
-      owned = true;
+      copied = true;
     }
     return elements;
   }

@@ -26,11 +26,11 @@ final class ValueCopierFactory {
   private ValueCopierFactory() {}
 
   static ValueCopier of(ValueType<?> type, Value value) {
-    if (isAtom(type) || value.equals(Value.NULL)) {
+    if (isImmutableLeaf(type) || value.equals(Value.NULL)) {
       return ValueCopier.uncopied(type, value);
     } else if (type instanceof ValueType.OptionalOf<?> optional) {
       ValueCopier content = of(optional.content(), value);
-      return derived(List.of(content), () -> Optional.ofNullable(content.copy()));
+      return constantIfPartsAre(List.of(content), () -> Optional.ofNullable(content.copy()));
     } else if (type instanceof ValueType.RecordOf<?> record) {
       return ofRecord(record, value).orElseGet(() -> readEachTime(type, value));
     } else if (type instanceof ValueType.ListOf<?> list) {
@@ -38,7 +38,7 @@ final class ValueCopierFactory {
     } else if (type instanceof ValueType.ArrayOf<?> array) {
       return ofArray(array, value);
     } else if (type instanceof ValueType.SetOf<?> set) {
-      return constants(set.element(), contentOf(value))
+      return immutableElements(set.element(), contentOf(value))
           .<Set<@Nullable Object>>map(LinkedHashSet::new)
           .<ValueCopier>map(elements -> () -> new LazyCopySet(elements))
           .orElseGet(() -> readEachTime(type, value));
@@ -48,7 +48,7 @@ final class ValueCopierFactory {
     return readEachTime(type, value);
   }
 
-  private static boolean isAtom(ValueType<?> type) {
+  private static boolean isImmutableLeaf(ValueType<?> type) {
     return type instanceof ValueType.Scalar
         || type instanceof ValueType.EnumOf
         || type instanceof ValueType.TableOf;
@@ -59,7 +59,7 @@ final class ValueCopierFactory {
   }
 
   /** Returns {@code whole}, or builds its value just once if all of its parts are constants. */
-  private static ValueCopier derived(List<ValueCopier> parts, ValueCopier whole) {
+  private static ValueCopier constantIfPartsAre(List<ValueCopier> parts, ValueCopier whole) {
     return parts.stream().allMatch(ValueCopier.Constant.class::isInstance)
         ? new ValueCopier.Constant(whole.copy())
         : whole;
@@ -87,33 +87,33 @@ final class ValueCopierFactory {
             return (T) parts.get(position).copy();
           }
         };
-    return Optional.of(derived(parts, () -> type.constructor().apply(copies)));
+    return Optional.of(constantIfPartsAre(parts, () -> type.constructor().apply(copies)));
   }
 
   private static ValueCopier ofList(ValueType.ListOf<?> type, Value value) {
-    if (isAtom(type.element())) {
-      List<?> atoms = requireNonNull(ValueReader.read(type, value));
-      return () -> new LazyCopyList(atoms.size(), atoms::get);
+    if (isImmutableLeaf(type.element())) {
+      List<?> leaves = requireNonNull(ValueReader.read(type, value));
+      return () -> new LazyCopyList(leaves.size(), leaves::get);
     }
-    List<ValueCopier> elements = later(type.element(), value.elements());
+    List<ValueCopier> elements = lazyCopiers(type.element(), value.elements());
     return () -> {
-      Loans loans = new Loans();
-      return new LazyCopyList(elements.size(), index -> loans.of(elements.get(index)));
+      ElementCopyCache copyCache = new ElementCopyCache();
+      return new LazyCopyList(elements.size(), index -> copyCache.copyOf(elements.get(index)));
     };
   }
 
   private static ValueCopier ofArray(ValueType.ArrayOf<?> type, Value value) {
     Class<?> component = type.type().getComponentType();
-    if (isAtom(type.element())) {
-      Object atoms = requireNonNull(ValueReader.read(type, value));
-      int length = java.lang.reflect.Array.getLength(atoms);
+    if (isImmutableLeaf(type.element())) {
+      Object leaves = requireNonNull(ValueReader.read(type, value));
+      int length = java.lang.reflect.Array.getLength(leaves);
       return () -> {
         Object copy = java.lang.reflect.Array.newInstance(component, length);
-        System.arraycopy(atoms, 0, copy, 0, length);
+        System.arraycopy(leaves, 0, copy, 0, length);
         return copy;
       };
     }
-    List<ValueCopier> elements = later(type.element(), value.elements());
+    List<ValueCopier> elements = lazyCopiers(type.element(), value.elements());
     return () -> {
       @Nullable Object[] copy =
           (Object[]) java.lang.reflect.Array.newInstance(component, elements.size());
@@ -123,14 +123,15 @@ final class ValueCopierFactory {
   }
 
   private static Optional<ValueCopier> ofMap(ValueType.MapOf<?, ?> type, Value value) {
-    if (isAtom(type.key()) && isAtom(type.value())) {
-      Map<?, ?> atoms = requireNonNull(ValueReader.read(type, value));
-      return Optional.of(() -> new LazyCopyMap<>(atoms, atom -> atom));
+    if (isImmutableLeaf(type.key()) && isImmutableLeaf(type.value())) {
+      Map<?, ?> leaves = requireNonNull(ValueReader.read(type, value));
+      return Optional.of(() -> new LazyCopyMap<>(leaves, leaf -> leaf));
     }
     List<List<Value>> pairs = contentOf(value).elements().stream().map(Value::elements).toList();
     List<ValueCopier> values =
-        later(type.value(), pairs.stream().map(pair -> pair.get(1)).toList());
-    return constants(type.key(), Value.listOf(pairs.stream().map(pair -> pair.get(0)).toList()))
+        lazyCopiers(type.value(), pairs.stream().map(pair -> pair.get(1)).toList());
+    return immutableElements(
+            type.key(), Value.listOf(pairs.stream().map(pair -> pair.get(0)).toList()))
         .map(
             keys -> {
               Map<@Nullable Object, Integer> positions = new LinkedHashMap<>();
@@ -138,8 +139,9 @@ final class ValueCopierFactory {
                 positions.put(keys.get(position), position);
               }
               return () -> {
-                Loans loans = new Loans();
-                return new LazyCopyMap<>(positions, position -> loans.of(values.get(position)));
+                ElementCopyCache copyCache = new ElementCopyCache();
+                return new LazyCopyMap<>(
+                    positions, position -> copyCache.copyOf(values.get(position)));
               };
             });
   }
@@ -149,8 +151,8 @@ final class ValueCopierFactory {
   }
 
   /** The elements of a list as objects; empty if any element is mutable. */
-  private static Optional<List<@Nullable Object>> constants(ValueType<?> type, Value list) {
-    if (isAtom(type)) {
+  private static Optional<List<@Nullable Object>> immutableElements(ValueType<?> type, Value list) {
+    if (isImmutableLeaf(type)) {
       return Optional.of(
           new ArrayList<>(requireNonNull(ValueReader.read(new ValueType.ListOf<>(type), list))));
     }
@@ -165,15 +167,15 @@ final class ValueCopierFactory {
   }
 
   /** A copier for each value, created on first access. */
-  private static List<ValueCopier> later(ValueType<?> type, List<Value> values) {
-    AtomicReferenceArray<@Nullable ValueCopier> made = new AtomicReferenceArray<>(values.size());
+  private static List<ValueCopier> lazyCopiers(ValueType<?> type, List<Value> values) {
+    AtomicReferenceArray<@Nullable ValueCopier> copiers = new AtomicReferenceArray<>(values.size());
     return new AbstractList<>() {
       @Override
       public ValueCopier get(int index) {
-        if (made.get(index) == null) {
-          made.compareAndSet(index, null, of(type, values.get(index)));
+        if (copiers.get(index) == null) {
+          copiers.compareAndSet(index, null, of(type, values.get(index)));
         }
-        return requireNonNull(made.get(index));
+        return requireNonNull(copiers.get(index));
       }
 
       @Override
@@ -184,11 +186,11 @@ final class ValueCopierFactory {
   }
 
   /** Caches the element copies of one collection, so that repeated reads return the same object. */
-  private static final class Loans {
+  private static final class ElementCopyCache {
     private final Map<ValueCopier, @Nullable Object> copies =
         Collections.synchronizedMap(new IdentityHashMap<>());
 
-    @Nullable Object of(ValueCopier element) {
+    @Nullable Object copyOf(ValueCopier element) {
       return element instanceof ValueCopier.Constant
           ? element.copy()
           : copies.computeIfAbsent(element, ValueCopier::copy);

@@ -39,7 +39,7 @@ import java.util.concurrent.CancellationException;
  * suspended.
  */
 public final class AttemptChildren {
-  private static final int LARGEST_VALUE_KEPT = 64 << 10;
+  private static final int MAX_RETAINED_VALUE_BYTES = 64 << 10;
 
   private final Attempt attempt;
   private final WorkerContext workerContext;
@@ -47,7 +47,7 @@ public final class AttemptChildren {
   private final ChildRequestFactory requestFactory;
   private final DispatcherClient dispatcher;
   private final Map<Digest, ChildCall<?>> calls = new HashMap<>();
-  private volatile Optional<Duration> patience = Optional.empty();
+  private volatile Optional<Duration> maxWaitBeforeSuspend = Optional.empty();
   private Optional<Continuation> suspension = Optional.empty();
   private Optional<CompletionToken> token = Optional.empty();
   private boolean closed;
@@ -65,7 +65,7 @@ public final class AttemptChildren {
     }
     this.attempt = attempt;
     this.workerContext = workerContext;
-    this.taskThread = watchdog.watched();
+    this.taskThread = watchdog.taskThread();
     this.requestFactory = new ChildRequestFactory(attempt, arguments, workerContext);
     this.dispatcher =
         new DispatcherClient(
@@ -78,30 +78,33 @@ public final class AttemptChildren {
         workerContext
             .callees()
             .find(TaskVariants.declaredName(attempt.id().task()), invocation.details());
-    ChildRequest.Start request = requestFactory.call(callee, invocation.details(), this::idOf);
+    ChildRequest.Start request = requestFactory.forCall(callee, invocation.details(), this::idOf);
     ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
-    request.spec().needs().forEach(needed -> requireNonNull(calls.get(needed)).passTo(call));
+    request
+        .spec()
+        .dependencies()
+        .forEach(needed -> requireNonNull(calls.get(needed)).setConsumer(call));
     return call;
   }
 
   public synchronized <T> Call<T> ask(Question<T> question) {
     ValueType<T> type = ExternalValues.typeOf(question.type());
-    return start(requestFactory.question(question, type), type);
+    return start(requestFactory.forQuestion(question, type), type);
   }
 
   public synchronized <T> Call<T> start(ChildRun<T> run) {
     ValueType<T> type = ExternalValues.typeOf(run.type());
-    return start(requestFactory.run(run.details(), type), type);
+    return start(requestFactory.forChildRun(run.details(), type), type);
   }
 
   public synchronized <T> Pending<T> pending() {
     requireOpen();
-    token = token.or(() -> Optional.of(requestFactory.token()));
+    token = token.or(() -> Optional.of(requestFactory.issueToken()));
     return new Promise<>(token.orElseThrow().text());
   }
 
   public void suspendAfter(Duration wait) {
-    patience = Optional.of(ChildRequestFactory.bounded(wait));
+    maxWaitBeforeSuspend = Optional.of(ChildRequestFactory.clampDuration(wait));
   }
 
   /**
@@ -126,25 +129,25 @@ public final class AttemptChildren {
     }
     while (true) {
       C first = null;
-      Reply.News earliest = null;
+      Reply.ChildCompletion earliest = null;
       boolean isCertain = true;
       for (C candidate : candidates) {
         if (!(candidate instanceof ChildCall<?> call) || call.isCancelled()) {
           return candidate;
         }
         call.requireOwner(this);
-        Reply.News news = dispatcher.newsOf(call.id()).orElse(null);
-        if (news == null) {
-          isCertain &= dispatcher.hasAnswerSince(call.mark());
-        } else if (earliest == null || news.order() < earliest.order()) {
+        Reply.ChildCompletion completion = dispatcher.completionOf(call.id()).orElse(null);
+        if (completion == null) {
+          isCertain &= dispatcher.hasAnswerSince(call.waitCountAtStart());
+        } else if (earliest == null || completion.endOrder() < earliest.endOrder()) {
           first = candidate;
-          earliest = news;
+          earliest = completion;
         }
       }
       if (first != null && isCertain) {
         return first;
       }
-      await(Optional.ofNullable(earliest).map(Reply.News::child), candidates);
+      await(Optional.ofNullable(earliest).map(Reply.ChildCompletion::child), candidates);
     }
   }
 
@@ -157,12 +160,13 @@ public final class AttemptChildren {
 
   CallOutcome outcomeOf(ChildCall<?> call) {
     requireTaskThread();
-    while (dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).isEmpty()) {
+    while (dispatcher.completionOf(call.id()).flatMap(Reply.ChildCompletion::outcome).isEmpty()) {
       await(Optional.of(call.id()), List.of(call));
     }
-    CallOutcome outcome = dispatcher.newsOf(call.id()).flatMap(Reply.News::outcome).orElseThrow();
+    CallOutcome outcome =
+        dispatcher.completionOf(call.id()).flatMap(Reply.ChildCompletion::outcome).orElseThrow();
     if (outcome instanceof AttemptOutcome.Succeeded success) {
-      received(call, success.value());
+      onResultReceived(call, success.value());
     }
     return outcome;
   }
@@ -179,11 +183,11 @@ public final class AttemptChildren {
   }
 
   /** Makes the call's result that of the {@link Call} or {@link Pending} that the task returned. */
-  public synchronized Continuation delegateTo(Object result, ReuseScope own) {
+  public synchronized Continuation delegateTo(Object result, ReuseScope ownScope) {
     if (result instanceof ChildCall<?> call) {
       call.requireOwner(this);
       calls.remove(call.id());
-      return new Continuation.Delegate(call.id(), narrow(own));
+      return new Continuation.Delegate(call.id(), narrowReuseScope(ownScope));
     }
     Digest id =
         token
@@ -199,15 +203,16 @@ public final class AttemptChildren {
             new ChildSpec.External(
                 ChildSpec.Kind.PENDING,
                 attempt.resources().timeLimit(),
-                attempt.setup().heartbeat())));
-    return new Continuation.Delegate(id, narrow(own));
+                attempt.setup().heartbeatTimeout())));
+    return new Continuation.Delegate(id, narrowReuseScope(ownScope));
   }
 
   /** Narrows the reuse scope of the attempt's result to what its children allow. */
-  public synchronized ReuseScope narrow(ReuseScope own) {
-    ReuseScope reuse = requestFactory.areAccountedFor() ? own : own.restingOn(ReuseScope.NEVER);
+  public synchronized ReuseScope narrowReuseScope(ReuseScope ownScope) {
+    ReuseScope reuse =
+        requestFactory.keyCoversChildren() ? ownScope : ownScope.narrowedByChild(ReuseScope.NEVER);
     for (ChildCall<?> call : calls.values()) {
-      reuse = reuse.restingOn(call.reuse(dispatcher.newsOf(call.id())));
+      reuse = reuse.narrowedByChild(call.callerReuseScope(dispatcher.completionOf(call.id())));
     }
     return reuse;
   }
@@ -217,7 +222,7 @@ public final class AttemptChildren {
   }
 
   private synchronized ChildCall<Void> startTimer(Duration length) {
-    return start(requestFactory.timer(length), new ValueType.Scalar<>(Void.class));
+    return start(requestFactory.forTimer(length), new ValueType.Scalar<>(Void.class));
   }
 
   @SuppressWarnings("unchecked") // Calls with one id are of one task.
@@ -226,10 +231,10 @@ public final class AttemptChildren {
     return (ChildCall<T>)
         calls.compute(
             request.child(),
-            (id, same) ->
-                same == null || same.isCancelled()
+            (id, existing) ->
+                existing == null || existing.isCancelled()
                     ? new ChildCall<>(this, request, type, dispatcher.send(request))
-                    : same);
+                    : existing);
   }
 
   private Optional<Digest> idOf(Call<?> argument) {
@@ -240,17 +245,17 @@ public final class AttemptChildren {
     return Optional.of(call.id());
   }
 
-  private synchronized void received(ChildCall<?> call, Value value) {
-    requestFactory.accountFor(value);
-    if (value.size() > LARGEST_VALUE_KEPT) {
+  private synchronized void onResultReceived(ChildCall<?> call, Value value) {
+    requestFactory.markFilesCovered(value);
+    if (value.size() > MAX_RETAINED_VALUE_BYTES) {
       dispatcher.forgetOutcome(call.id());
     }
   }
 
-  private void await(Optional<Digest> wanted, Collection<? extends Call<?>> awaited) {
+  private void await(Optional<Digest> awaitedChild, Collection<? extends Call<?>> awaited) {
     requireOpen();
     try {
-      if (!dispatcher.await(wanted, patience)) {
+      if (!dispatcher.await(awaitedChild, maxWaitBeforeSuspend)) {
         throw suspend(
             new Continuation.Resume(
                 awaited.stream().flatMap(call -> idOf(call).stream()).toList()));

@@ -23,15 +23,15 @@ import java.util.stream.Stream;
 public final class CalleeResolver {
   private final Definition definition;
   private final Graph graph;
-  private final Map<List<String>, Callee> found = new HashMap<>();
+  private final Map<List<String>, Callee> cache = new HashMap<>();
 
   /**
    * An on-demand task, as resolved for one caller.
    *
    * @param parameters the parameters that a caller supplies
-   * @param inKey whether the task's code is part of that caller's cache key
+   * @param inCallerKey whether the task's code is part of that caller's cache key
    */
-  record Callee(Task task, List<Parameter> parameters, ValueType<?> returns, boolean inKey) {}
+  record Callee(Task task, List<Parameter> parameters, ValueType<?> returns, boolean inCallerKey) {}
 
   record Parameter(Input.FromCaller input, ValueType<?> type) {}
 
@@ -41,7 +41,7 @@ public final class CalleeResolver {
   }
 
   synchronized Callee find(String caller, CallRequest invocation) {
-    return found.computeIfAbsent(
+    return cache.computeIfAbsent(
         List.of(caller, invocation.definition(), invocation.task()),
         first -> describe(caller, graph.task(prefixFor(caller, invocation) + invocation.task())));
   }
@@ -58,29 +58,29 @@ public final class CalleeResolver {
         task,
         parameters,
         definition.code(task.name()).returns(),
-        new GraphTraversal(graph).calledBy(Set.of(caller)).contains(task));
+        new GraphTraversal(graph).transitiveCallees(Set.of(caller)).contains(task));
   }
 
   private String prefixFor(String caller, CallRequest invocation) {
-    String own = caller.substring(0, caller.lastIndexOf('.') + 1);
-    List<String> places =
-        placesOf(invocation.definition(), definition, "")
-            .filter(prefix -> prefix.startsWith(own))
+    String callerPrefix = caller.substring(0, caller.lastIndexOf('.') + 1);
+    List<String> prefixes =
+        prefixesOf(invocation.definition(), definition, "")
+            .filter(prefix -> prefix.startsWith(callerPrefix))
             .toList();
-    if (places.size() != 1) {
+    if (prefixes.size() != 1) {
       throw new FlowException(
-          (places.isEmpty()
+          (prefixes.isEmpty()
                   ? "%s belongs to another workflow. Add that with @Include, or run it with ctx.start."
                   : "%s is included more than once, so it is not clear which is meant. Include its workflow once.")
               .formatted(invocation.task()));
     }
-    return places.get(0);
+    return prefixes.get(0);
   }
 
-  private static Stream<String> placesOf(String wanted, Definition workflow, String prefix) {
+  private static Stream<String> prefixesOf(String wanted, Definition workflow, String prefix) {
     return workflow.getClass().getName().equals(wanted)
         ? Stream.of(prefix)
         : workflow.inclusions().stream()
-            .flatMap(part -> placesOf(wanted, part.workflow(), prefix + part.prefix() + "."));
+            .flatMap(part -> prefixesOf(wanted, part.workflow(), prefix + part.prefix() + "."));
   }
 }

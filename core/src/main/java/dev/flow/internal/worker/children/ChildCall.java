@@ -24,31 +24,32 @@ public final class ChildCall<T> implements Call<T> {
   private final Digest id;
   private final ChildSpec spec;
   private final ValueType<T> type;
-  private final int mark;
+  private final int waitCountAtStart;
   private volatile boolean cancelled;
-  private volatile boolean heeded;
-  private volatile boolean overdue;
+  private volatile boolean failureHandled;
+  private volatile boolean pollTimedOut;
   private volatile @Nullable ChildCall<?> consumer;
 
   /**
    * Creates the handle, with the wait count that {@link DispatcherClient#send} returned for the
    * request.
    */
-  ChildCall(AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int mark) {
+  ChildCall(
+      AttemptChildren owner, ChildRequest.Start request, ValueType<T> type, int waitCountAtStart) {
     this.owner = owner;
     this.id = request.child();
     this.spec =
         request.spec() instanceof ChildSpec.OfTask call ? call.withoutArguments() : request.spec();
     this.type = type;
-    this.mark = mark;
+    this.waitCountAtStart = waitCountAtStart;
   }
 
   Digest id() {
     return id;
   }
 
-  int mark() {
-    return mark;
+  int waitCountAtStart() {
+    return waitCountAtStart;
   }
 
   public boolean isCancelled() {
@@ -66,19 +67,20 @@ public final class ChildCall<T> implements Call<T> {
    * Records that this child's result is an argument of {@code other}, so the caller need not wait
    * for this child itself.
    */
-  void passTo(ChildCall<?> other) {
+  void setConsumer(ChildCall<?> other) {
     consumer = other;
   }
 
   /** The widest reuse scope that this child allows for a result that its caller returns now. */
-  ReuseScope reuse(Optional<Reply.News> news) {
+  ReuseScope callerReuseScope(Optional<Reply.ChildCompletion> completion) {
     ChildCall<?> other = consumer;
-    if (cancelled && overdue) {
+    if (cancelled && pollTimedOut) {
       // The child was cancelled after a poll timed out. In another run it may end in time.
       return ReuseScope.THIS_RUN;
-    } else if (news.isPresent() && (heeded || news.get().state() != State.FAILED)) {
-      return news.get().reuse();
-    } else if (spec.is(ChildSpec.Kind.QUESTION)) {
+    } else if (completion.isPresent()
+        && (failureHandled || completion.get().state() != State.FAILED)) {
+      return completion.get().reuse();
+    } else if (spec.isExternal(ChildSpec.Kind.QUESTION)) {
       return ReuseScope.THIS_RUN;
     }
     return cancelled || (other != null && !other.cancelled)
@@ -93,13 +95,13 @@ public final class ChildCall<T> implements Call<T> {
     if (outcome instanceof AttemptOutcome.Succeeded success) {
       return ValueReader.read(type, success.value());
     } else if (outcome instanceof AttemptOutcome.Failed failure) {
-      heeded = true;
+      failureHandled = true;
       owner.release(this);
       throw AttemptFailures.toException(failure);
     }
     throw new CallException(
         this
-            + (spec.is(ChildSpec.Kind.QUESTION) && !cancelled
+            + (spec.isExternal(ChildSpec.Kind.QUESTION) && !cancelled
                 ? " was dismissed"
                 : " was cancelled"),
         Optional.empty(),
@@ -108,15 +110,15 @@ public final class ChildCall<T> implements Call<T> {
 
   @Override
   public boolean poll(Duration timeout) {
-    overdue = !cancelled && !owner.poll(this, timeout);
-    return !overdue;
+    pollTimedOut = !cancelled && !owner.poll(this, timeout);
+    return !pollTimedOut;
   }
 
   @Override
   public void cancel() {
     if (!cancelled) {
       cancelled = true;
-      heeded = true;
+      failureHandled = true;
       owner.release(this);
     }
   }
@@ -126,6 +128,6 @@ public final class ChildCall<T> implements Call<T> {
     if (spec instanceof ChildSpec.OfTask call) {
       return "the call of " + call.task();
     }
-    return spec.is(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
+    return spec.isExternal(ChildSpec.Kind.QUESTION) ? "the question" : "the child run";
   }
 }

@@ -63,56 +63,59 @@ import org.jspecify.annotations.Nullable;
 public final class ChildRequestFactory {
   private final Attempt attempt;
   private final WorkerContext workerContext;
-  private final Digest family;
+  private final Digest callerDigest;
   private final Digest.Builder hasher = Digest.builder();
   private final Map<Digest, Integer> occurrences = new HashMap<>();
   // Files under these paths are covered by the caller's cache key, or belong to the run.
-  private final Set<Path> accounted = new HashSet<>();
+  private final Set<Path> coveredPaths = new HashSet<>();
   private final Map<Digest, Digest> pins = new HashMap<>();
-  private boolean unaccounted;
+  private boolean hasUncoveredDependency;
 
   ChildRequestFactory(Attempt attempt, CallArguments arguments, WorkerContext workerContext) {
     this.attempt = attempt;
     this.workerContext = workerContext;
     hasher.add(attempt.id().task()).add(attempt.ancestry().round());
-    attempt.ancestry().id().ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
-    // The caller's code is left out, so that fixing it does not ask a person a question again.
-    arguments.valuesInKey(attempt).forEach(value -> hasher.add(ValueTransforms.canonical(value)));
-    this.family = hasher.build();
     attempt
         .ancestry()
-        .origin()
+        .childId()
+        .ifPresentOrElse(hasher::add, () -> hasher.add(attempt.id().index()));
+    // The caller's code is left out, so that fixing it does not ask a person a question again.
+    arguments.valuesInKey(attempt).forEach(value -> hasher.add(ValueTransforms.canonical(value)));
+    this.callerDigest = hasher.build();
+    attempt
+        .ancestry()
+        .resumeState()
         .ifPresent(origin -> origin.pins().forEach(pin -> pins.put(pin.place(), pin.child())));
-    accounted.add(workerContext.folder().work());
+    coveredPaths.add(workerContext.folder().work());
     arguments.files(attempt).stream()
         .filter(file -> file.stamp().isPresent())
-        .forEach(file -> accounted.add(pathOf(file)));
+        .forEach(file -> coveredPaths.add(pathOf(file)));
   }
 
   /** Whether the caller's cache key covers all the code and files that its children depend on. */
-  boolean areAccountedFor() {
-    return !unaccounted;
+  boolean keyCoversChildren() {
+    return !hasUncoveredDependency;
   }
 
   /**
    * Counts the files in a child's result as covered, since the caller may pass them to other
    * children.
    */
-  void accountFor(Value result) {
-    ValueTransforms.files(result).forEach(file -> accounted.add(pathOf(file)));
+  void markFilesCovered(Value result) {
+    ValueTransforms.files(result).forEach(file -> coveredPaths.add(pathOf(file)));
   }
 
   /**
    * Builds the request for a call of an on-demand task. Each argument becomes a value, or the id of
    * the child that will produce the value.
    */
-  ChildRequest.Start call(
+  ChildRequest.Start forCall(
       CalleeResolver.Callee callee,
       CallRequest invocation,
       Function<Call<?>, Optional<Digest>> ids) {
     invocation.options().forEach(Settings::checkOption);
     Task task = callee.task();
-    unaccounted |= !callee.inKey();
+    hasUncoveredDependency |= !callee.inCallerKey();
     List<ChildSpec.Argument> arguments = new ArrayList<>();
     for (CalleeResolver.Parameter parameter : callee.parameters()) {
       Object given = invocation.arguments().get(arguments.size());
@@ -134,7 +137,7 @@ public final class ChildRequestFactory {
             arguments,
             invocation.options(),
             invocation.cached(),
-            bounded(invocation.delay()),
+            clampDuration(invocation.delay()),
             invocation.group(),
             debounceKey));
   }
@@ -143,12 +146,12 @@ public final class ChildRequestFactory {
    * Builds the request for a timer. The length is not part of the id, since a task may compute it
    * from the clock.
    */
-  ChildRequest.Start timer(Duration length) {
+  ChildRequest.Start forTimer(Duration length) {
     return new ChildRequest.Start(
-        nextId(hasher.add("timer").build()), new ChildSpec.Timer(bounded(length)));
+        nextId(hasher.add("timer").build()), new ChildSpec.Timer(clampDuration(length)));
   }
 
-  <T> ChildRequest.Start question(Question<T> question, ValueType<T> type) {
+  <T> ChildRequest.Start forQuestion(Question<T> question, ValueType<T> type) {
     String shape = RowTypeCodec.write(type);
     Digest id =
         nextId(
@@ -159,7 +162,7 @@ public final class ChildRequestFactory {
                 .add(shape)
                 .build());
     new ExternalInbox(workerContext.folder())
-        .offer(
+        .storeRequest(
             id,
             new ExternalRequest.Prompt(
                 question.title(),
@@ -175,10 +178,11 @@ public final class ChildRequestFactory {
     return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.QUESTION));
   }
 
-  ChildRequest.Start run(RunRequest run, ValueType<?> type) {
+  ChildRequest.Start forChildRun(RunRequest run, ValueType<?> type) {
     run.settings().forEach(Settings::check);
-    ExternalRequest.Order order = new ExternalRequest.Order(run, RowTypeCodec.write(type));
-    hasher.add(RecordSerializer.write(ExternalRequest.Order.class, order));
+    ExternalRequest.StartRun runRequest =
+        new ExternalRequest.StartRun(run, RowTypeCodec.write(type));
+    hasher.add(RecordSerializer.write(ExternalRequest.StartRun.class, runRequest));
     for (Path entry : run.classPath()) {
       if (Files.notExists(entry)) {
         throw new FlowException(
@@ -186,10 +190,10 @@ public final class ChildRequestFactory {
       }
       hasher.add(
           ValueTransforms.canonical(
-              workerContext.stamper().stamp(FileRef.named(entry.toString()).toValue())));
+              workerContext.stamper().stamp(FileRef.unstamped(entry.toString()).toValue())));
     }
     Digest id = nextId(hasher.build());
-    new ExternalInbox(workerContext.folder()).offer(id, order);
+    new ExternalInbox(workerContext.folder()).storeRequest(id, runRequest);
     return new ChildRequest.Start(id, new ChildSpec.External(ChildSpec.Kind.RUN));
   }
 
@@ -197,7 +201,7 @@ public final class ChildRequestFactory {
    * Returns the token for a pending result. An earlier attempt's token is reused, unless it was
    * completed without a value.
    */
-  CompletionToken token() {
+  CompletionToken issueToken() {
     ExternalInbox inbox = new ExternalInbox(workerContext.folder());
     Digest call = CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions());
     CompletionToken token =
@@ -206,16 +210,18 @@ public final class ChildRequestFactory {
                 generation ->
                     CompletionToken.of(
                         workerContext.folder(),
-                        hasher.add(family).add(call).add(generation).build()))
-            .filter(candidate -> !inbox.isSpent(candidate.id()))
+                        hasher.add(callerDigest).add(call).add(generation).build()))
+            .filter(candidate -> !inbox.hasEndedWithoutSuccess(candidate.id()))
             .findFirst()
             .orElseThrow();
-    inbox.offer(token.id(), new ExternalRequest.Completion(attempt.id().call()));
+    inbox.storeRequest(token.id(), new ExternalRequest.Completion(attempt.id().call()));
     return token;
   }
 
-  public static Duration bounded(Duration time) {
-    return time.isNegative() ? Duration.ZERO : Collections.min(List.of(time, Durations.LONGEST));
+  public static Duration clampDuration(Duration time) {
+    return time.isNegative()
+        ? Duration.ZERO
+        : Collections.min(List.of(time, Durations.MAX_DURATION));
   }
 
   List<ResumeState.Pin> pins() {
@@ -234,14 +240,14 @@ public final class ChildRequestFactory {
     List<ChildSpec.Argument> byName =
         arguments.stream().map(ChildRequestFactory::withoutStamps).toList();
     boolean hasFiles = !byName.equals(arguments);
-    Digest place = nextId(digestOf(callee, byName, List.of()));
+    Digest requestDigest = nextId(digestOf(callee, byName, List.of()));
     Digest id;
     if (calling.equalCalls() == Calling.Equals.MEMO) {
       id = digestOf(callee, arguments, calling.by());
     } else {
-      id = hasFiles ? place.plus(digestOf(callee, arguments, List.of())) : place;
+      id = hasFiles ? requestDigest.plus(digestOf(callee, arguments, List.of())) : requestDigest;
     }
-    return hasFiles ? pins.computeIfAbsent(place, first -> id) : id;
+    return hasFiles ? pins.computeIfAbsent(requestDigest, first -> id) : id;
   }
 
   private static ChildSpec.Argument withoutStamps(ChildSpec.Argument argument) {
@@ -250,18 +256,24 @@ public final class ChildRequestFactory {
         : argument;
   }
 
-  private Digest nextId(Digest what) {
-    return hasher.add(family).add(what).add(occurrences.merge(what, 1, Integer::sum)).build();
+  private Digest nextId(Digest contentDigest) {
+    return hasher
+        .add(callerDigest)
+        .add(contentDigest)
+        .add(occurrences.merge(contentDigest, 1, Integer::sum))
+        .build();
   }
 
   private Digest digestOf(
-      CalleeResolver.Callee callee, List<ChildSpec.Argument> arguments, List<String> chosen) {
+      CalleeResolver.Callee callee,
+      List<ChildSpec.Argument> arguments,
+      List<String> identifyingParameters) {
     hasher.add(callee.task().name());
     for (int position = 0; position < arguments.size(); position++) {
       String parameter = callee.parameters().get(position).input().parameter();
-      if (chosen.isEmpty()
+      if (identifyingParameters.isEmpty()
           ? callee.task().caching().ignored().contains(parameter)
-          : !chosen.contains(parameter)) {
+          : !identifyingParameters.contains(parameter)) {
         continue;
       }
       if (arguments.get(position) instanceof ChildSpec.Given given) {
@@ -276,7 +288,7 @@ public final class ChildRequestFactory {
   private Value valueOf(Task task, CalleeResolver.Parameter parameter, @Nullable Object argument) {
     Input.FromCaller input = parameter.input();
     Value value =
-        workerContext.write(
+        workerContext.serialize(
             parameter.type(),
             argument,
             () -> "the argument %s of %s".formatted(input.parameter(), task.name()));
@@ -284,7 +296,7 @@ public final class ChildRequestFactory {
       return value;
     }
     for (FileRef file : ValueTransforms.files(value)) {
-      unaccounted |= !FileOperations.isWithin(pathOf(file), accounted);
+      hasUncoveredDependency |= !FileOperations.isWithin(pathOf(file), coveredPaths);
     }
     return workerContext.stamper().stamp(value);
   }

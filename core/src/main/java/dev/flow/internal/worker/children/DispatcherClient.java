@@ -23,14 +23,14 @@ final class DispatcherClient {
   private final AttemptReporter reporter;
   private final ReplyChannel replyChannel;
   private final AttemptWatchdog watchdog;
-  private final Map<Digest, Reply.News> news = new ConcurrentHashMap<>();
+  private final Map<Digest, Reply.ChildCompletion> completions = new ConcurrentHashMap<>();
 
-  private Reply.Bookmark heard = Reply.Bookmark.NONE;
-  private volatile int answered;
-  private volatile int waits;
+  private Reply.Cursor cursor = Reply.Cursor.NONE;
+  private volatile int lastAnsweredWait;
+  private volatile int waitCount;
   private long waitedNanos;
   // Not reset when only a timer ends a wait, or a task that polls would never be suspended.
-  private OptionalLong inVainSince = OptionalLong.empty();
+  private OptionalLong noProgressSince = OptionalLong.empty();
 
   DispatcherClient(
       AttemptId attempt,
@@ -48,89 +48,92 @@ final class DispatcherClient {
    */
   int send(ChildRequest request) {
 
-    reporter.tell(new Report.Asked(attempt, request));
-    return waits;
+    reporter.report(new Report.ChildRequested(attempt, request));
+    return waitCount;
   }
 
   /**
    * Whether a wait that began after the given number of waits has been answered. If so, a child
    * that was started before that wait and has no completion here had not ended by then.
    */
-  boolean hasAnswerSince(int mark) {
-    return answered > mark;
+  boolean hasAnswerSince(int waitCountAtStart) {
+    return lastAnsweredWait > waitCountAtStart;
   }
 
-  Optional<Reply.News> newsOf(Digest child) {
-    return Optional.ofNullable(news.get(child));
+  Optional<Reply.ChildCompletion> completionOf(Digest child) {
+    return Optional.ofNullable(completions.get(child));
   }
 
   /** Drops a child's outcome to save memory. The outcome can be requested again. */
   void forgetOutcome(Digest child) {
-    news.computeIfPresent(
+    completions.computeIfPresent(
         child,
         (id, known) ->
-            new Reply.News(id, known.order(), known.state(), known.reuse(), Optional.empty()));
+            new Reply.ChildCompletion(
+                id, known.endOrder(), known.state(), known.reuse(), Optional.empty()));
   }
 
   /** Waits for an answer. Returns false if the task must be suspended instead. */
-  boolean await(Optional<Digest> wanted, Optional<Duration> timeout) throws InterruptedException {
+  boolean await(Optional<Digest> awaitedChild, Optional<Duration> timeout)
+      throws InterruptedException {
     long start = System.nanoTime();
-    int number = waits + 1;
-    waits = number;
-    inVainSince = OptionalLong.of(inVainSince.orElse(start));
-    send(new ChildRequest.Wait(number, wanted, heard));
+    int waitNumber = waitCount + 1;
+    waitCount = waitNumber;
+    noProgressSince = OptionalLong.of(noProgressSince.orElse(start));
+    send(new ChildRequest.Wait(waitNumber, awaitedChild, cursor));
     reporter.publish();
     try {
-      return awaitAnswer(number, start, timeout);
+      return awaitAnswer(waitNumber, start, timeout);
     } finally {
       waitedNanos += System.nanoTime() - start;
     }
   }
 
-  private boolean awaitAnswer(int number, long start, Optional<Duration> timeout)
+  private boolean awaitAnswer(int waitNumber, long start, Optional<Duration> timeout)
       throws InterruptedException {
-    Duration worked = watchdog.age().minusNanos(waitedNanos);
-    Optional<Reply.NotYet> lastWord = Optional.empty();
+    Duration timeWorked = watchdog.elapsed().minusNanos(waitedNanos);
+    Optional<Reply.KeepWaiting> lastReply = Optional.empty();
     while (true) {
       Reply reply = replyChannel.next().filter(any -> any.attempt().equals(attempt)).orElse(null);
-      watchdog.beat();
+      watchdog.recordHeartbeat();
       long now = System.nanoTime();
-      if (reply instanceof Reply.Answer answer && answer.number() == number) {
-        hear(answer);
-        return !answer.inTheWay()
-            || !replyChannel.mustYield(
-                new ReplyChannel.Vigil(
-                    true, false, Duration.ofNanos(now - inVainSince.orElse(now)), worked));
-      } else if (reply instanceof Reply.Leave leave && leave.number() == number) {
+      if (reply instanceof Reply.Answer answer && answer.waitNumber() == waitNumber) {
+        applyAnswer(answer);
+        return !answer.mayBlockChildren()
+            || !replyChannel.shouldSuspend(
+                new ReplyChannel.WaitStatus(
+                    true, false, Duration.ofNanos(now - noProgressSince.orElse(now)), timeWorked));
+      } else if (reply instanceof Reply.Suspend suspend && suspend.waitNumber() == waitNumber) {
         return false;
-      } else if (reply instanceof Reply.NotYet notYet && notYet.number() == number) {
-        lastWord = Optional.of(notYet);
-        inVainSince = notYet.underWay() ? OptionalLong.of(now) : inVainSince;
+      } else if (reply instanceof Reply.KeepWaiting keepWaiting
+          && keepWaiting.waitNumber() == waitNumber) {
+        lastReply = Optional.of(keepWaiting);
+        noProgressSince = keepWaiting.childRunning() ? OptionalLong.of(now) : noProgressSince;
       }
-      boolean impatient =
-          lastWord.isPresent()
+      boolean isOutOfTime =
+          lastReply.isPresent()
               && (watchdog.endsSoon()
-                  || timeout.filter(most -> now - start >= most.toNanos()).isPresent());
-      Duration inVain =
-          Duration.ofNanos(now - (lastWord.isPresent() ? inVainSince.orElseThrow() : start));
-      if (impatient
-          || replyChannel.mustYield(
-              new ReplyChannel.Vigil(
-                  lastWord.isPresent(),
-                  lastWord.filter(Reply.NotYet::underWay).isPresent(),
-                  inVain,
-                  worked))) {
+                  || timeout.filter(limit -> now - start >= limit.toNanos()).isPresent());
+      Duration timeWithoutProgress =
+          Duration.ofNanos(now - (lastReply.isPresent() ? noProgressSince.orElseThrow() : start));
+      if (isOutOfTime
+          || replyChannel.shouldSuspend(
+              new ReplyChannel.WaitStatus(
+                  lastReply.isPresent(),
+                  lastReply.filter(Reply.KeepWaiting::childRunning).isPresent(),
+                  timeWithoutProgress,
+                  timeWorked))) {
         return false;
       }
     }
   }
 
-  private void hear(Reply.Answer answer) {
-    answer.news().forEach(item -> news.put(item.child(), item));
-    if (!answer.inTheWay()) {
-      inVainSince = OptionalLong.empty();
+  private void applyAnswer(Reply.Answer answer) {
+    answer.completions().forEach(item -> completions.put(item.child(), item));
+    if (!answer.mayBlockChildren()) {
+      noProgressSince = OptionalLong.empty();
     }
-    heard = answer.heard();
-    answered = answer.number();
+    cursor = answer.cursor();
+    lastAnsweredWait = answer.waitNumber();
   }
 }

@@ -18,13 +18,13 @@ public record GangFolder(Path path) {
   static GangFolder create(WorkerConfig config, Attempt attempt, String name) {
     GangFolder folder = new GangFolder(config.folder().gangs().resolve(name));
     FileOperations.createFolders(folder.path());
-    FileOperations.publish(
-        folder.orders(),
+    FileOperations.writeAtomically(
+        folder.inputFile(),
         out -> {
-          WorkerInputWriter orders = new WorkerInputWriter(out);
-          orders.write(config);
-          orders.write(attempt.setup());
-          orders.write(List.of(attempt));
+          WorkerInputWriter writer = new WorkerInputWriter(out);
+          writer.write(config);
+          writer.write(attempt.setup());
+          writer.write(List.of(attempt));
         });
     return folder;
   }
@@ -33,20 +33,20 @@ public record GangFolder(Path path) {
     return FileOperations.name(path);
   }
 
-  Path orders() {
+  Path inputFile() {
     return path.resolve("orders");
   }
 
-  Path result(int rank) {
+  Path resultFile(int rank) {
     return path.resolve("result-" + rank);
   }
 
   /** The file that the rank appends to periodically, to show that its process is not frozen. */
-  Path pulse(int rank) {
+  Path livenessFile(int rank) {
     return path.resolve("pulse-" + rank);
   }
 
-  Path exit(int rank) {
+  Path exitStatusFile(int rank) {
     return path.resolve("exit-" + rank);
   }
 
@@ -60,6 +60,9 @@ public record GangFolder(Path path) {
         exit "$status"
         """
         .formatted(
-            WorkerCommand.likeThis().invocation(resources), WorkerMain.AS_RANK, folder, folder);
+            WorkerCommand.forCurrentJvm().javaCommandLine(resources),
+            WorkerMain.RANK_OPTION,
+            folder,
+            folder);
   }
 }

@@ -30,18 +30,18 @@ public final class GangLeader {
    * its arguments once for each rank, with {@code RANK} and {@code LOCAL_RANK} set. The allocation
    * also sets {@code WORLD_SIZE} and {@code MASTER_ADDR}.
    */
-  public static final String SPREAD = "FLOW_SPREAD";
+  public static final String LAUNCH_SCRIPT_VARIABLE = "FLOW_SPREAD";
 
-  private static final String ON_THIS_MACHINE =
+  private static final String LOCAL_LAUNCH_SCRIPT =
       """
       for ((rank = 0; rank < WORLD_SIZE; rank++)); do RANK=$rank LOCAL_RANK=$rank "$@" & done
       wait
       """;
-  private static final long SHORTEST_POLL_INTERVAL_MILLIS = 20;
-  private static final long LONGEST_POLL_INTERVAL_MILLIS = 1000;
+  private static final long MIN_POLL_INTERVAL_MILLIS = 20;
+  private static final long MAX_POLL_INTERVAL_MILLIS = 1000;
   private static final int POLL_INTERVAL_DIVISOR = 20;
   // The leader waits longer than a rank's own watchdog, which can report where the task hung.
-  private static final int SILENCE_FACTOR = 2;
+  private static final int HEARTBEAT_TIMEOUT_FACTOR = 2;
 
   private final WorkerConfig config;
   private final Attempt attempt;
@@ -64,44 +64,47 @@ public final class GangLeader {
             attempt.withoutCandidate(),
             "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
     ProcessBuilder launch = launcher(folder, gang);
-    reporter.relay(ResourceUsage.NONE);
+    reporter.relayUsage(ResourceUsage.NONE);
     List<RankMonitor> ranks =
-        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.CONTEXT_SIZE)))
+        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.WORLD_SIZE)))
             .mapToObj(
                 rank ->
                     new RankMonitor(
                         folder,
                         rank,
-                        attempt.setup().heartbeat().map(gap -> gap.multipliedBy(SILENCE_FACTOR)),
-                        reporter::relay,
+                        attempt
+                            .setup()
+                            .heartbeatTimeout()
+                            .map(gap -> gap.multipliedBy(HEARTBEAT_TIMEOUT_FACTOR)),
+                        reporter::relayUsage,
                         reporter.telemetryBufferOf(attempt.id())))
             .toList();
     Process process = launch.start();
     AttemptOutcome outcome = await(process, ranks);
     if (outcome instanceof AttemptOutcome.Succeeded) {
       process.waitFor(config.grace().toMillis(), TimeUnit.MILLISECONDS);
-      FileOperations.discardTree(folder.path());
+      FileOperations.deleteTreeQuietly(folder.path());
     }
     return outcome;
   }
 
   private ProcessBuilder launcher(GangFolder folder, GangSize gang) throws IOException {
-    Optional<String> spread = Optional.ofNullable(System.getenv(SPREAD));
+    Optional<String> launchScript = Optional.ofNullable(System.getenv(LAUNCH_SCRIPT_VARIABLE));
     ProcessBuilder builder =
         new ProcessBuilder(
                 "bash",
                 "-c",
-                spread.orElse(ON_THIS_MACHINE),
+                launchScript.orElse(LOCAL_LAUNCH_SCRIPT),
                 "flow-gang",
                 "bash",
                 "-c",
                 folder.rankScript(attempt.resources()))
             .inheritIO();
     Map<String, String> environment = builder.environment();
-    environment.remove(SPREAD);
+    environment.remove(LAUNCH_SCRIPT_VARIABLE);
     environment.put(GangRank.MASTER_PORT, Integer.toString(freePort()));
-    if (spread.isEmpty()) {
-      environment.put(GangRank.CONTEXT_SIZE, Integer.toString(gang.localRanks()));
+    if (launchScript.isEmpty()) {
+      environment.put(GangRank.WORLD_SIZE, Integer.toString(gang.localRanks()));
       environment.put(GangRank.MASTER_ADDR, "127.0.0.1");
     }
     return builder;
@@ -133,8 +136,8 @@ public final class GangLeader {
       long age = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
       Thread.sleep(
           Math.max(
-              SHORTEST_POLL_INTERVAL_MILLIS,
-              Math.min(LONGEST_POLL_INTERVAL_MILLIS, age / POLL_INTERVAL_DIVISOR)));
+              MIN_POLL_INTERVAL_MILLIS,
+              Math.min(MAX_POLL_INTERVAL_MILLIS, age / POLL_INTERVAL_DIVISOR)));
     }
   }
 
@@ -166,7 +169,7 @@ public final class GangLeader {
             narrowest,
             true,
             MillisClock.now(),
-            reporter.telemetryBufferOf(attempt.id()).latest().lasting(),
+            reporter.telemetryBufferOf(attempt.id()).latest().withoutProgress(),
             first.conditions(),
             successes.stream()
                 .map(AttemptOutcome.Succeeded::fileObservations)

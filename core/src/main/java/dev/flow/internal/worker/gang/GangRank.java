@@ -13,22 +13,22 @@ public record GangRank(int rank, int size, Optional<String> gang) {
 
   static final String RANK = "RANK";
   static final String LOCAL_RANK = "LOCAL_RANK";
-  static final String CONTEXT_SIZE = "WORLD_SIZE";
+  static final String WORLD_SIZE = "WORLD_SIZE";
   static final String MASTER_ADDR = "MASTER_ADDR";
   static final String MASTER_PORT = "MASTER_PORT";
 
   /** Reads the rank and the gang's size from this process's environment. */
-  static GangRank in(String gang) {
+  static GangRank fromEnvironment(String gang) {
     return new GangRank(
         Integer.parseInt(System.getenv(RANK)),
-        Integer.parseInt(System.getenv(CONTEXT_SIZE)),
+        Integer.parseInt(System.getenv(WORLD_SIZE)),
         Optional.of(gang));
   }
 
   /** The names of the environment variables that a rank's shell commands must receive. */
-  public List<String> variables() {
+  public List<String> variableNames() {
     return gang.isEmpty()
         ? List.of()
-        : List.of(RANK, LOCAL_RANK, CONTEXT_SIZE, MASTER_ADDR, MASTER_PORT);
+        : List.of(RANK, LOCAL_RANK, WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
   }
 }

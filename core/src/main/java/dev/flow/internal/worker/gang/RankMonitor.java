@@ -20,25 +20,25 @@ import java.util.function.Consumer;
 final class RankMonitor {
   private final GangFolder folder;
   private final int rank;
-  private final Consumer<ResourceUsage> usage;
+  private final Consumer<ResourceUsage> usageListener;
   private final TelemetryBuffer telemetryBuffer;
-  private final Optional<Duration> longestSilence;
+  private final Optional<Duration> livenessTimeout;
   private long bytesRead;
-  private long pulses;
-  private long lastPulse;
+  private long livenessFileSize;
+  private long lastGrowthNanos;
   private Optional<AttemptOutcome> outcome = Optional.empty();
   private FileTime endedAt = FileTime.fromMillis(Long.MAX_VALUE);
 
   RankMonitor(
       GangFolder folder,
       int rank,
-      Optional<Duration> longestSilence,
-      Consumer<ResourceUsage> usage,
+      Optional<Duration> livenessTimeout,
+      Consumer<ResourceUsage> usageListener,
       TelemetryBuffer telemetryBuffer) {
     this.folder = folder;
     this.rank = rank;
-    this.longestSilence = longestSilence;
-    this.usage = usage;
+    this.livenessTimeout = livenessTimeout;
+    this.usageListener = usageListener;
     this.telemetryBuffer = telemetryBuffer;
   }
 
@@ -66,43 +66,43 @@ final class RankMonitor {
     }
     // Read the exit status first, so that a rank that has exited has already written its results.
     Optional<Integer> status =
-        FileOperations.readNumber(folder.exit(rank)).filter(code -> code != 0);
-    bytesRead = ReportCodec.readFile(folder.result(rank), bytesRead, this::accept);
+        FileOperations.readNumber(folder.exitStatusFile(rank)).filter(code -> code != 0);
+    bytesRead = ReportCodec.readFile(folder.resultFile(rank), bytesRead, this::handleReport);
     if (outcome.isEmpty() && status.isPresent()) {
       end(
-          AttemptOutcome.Failed.of(Cause.EXIT, AttemptFailures.ofStatus(status.get())),
-          folder.exit(rank));
-    } else if (outcome.isEmpty() && longestSilence.filter(this::isSilentFor).isPresent()) {
-      outcome = Optional.of(AttemptFailures.silence(longestSilence.get()));
+          AttemptOutcome.Failed.of(Cause.EXIT, AttemptFailures.describeExitStatus(status.get())),
+          folder.exitStatusFile(rank));
+    } else if (outcome.isEmpty() && livenessTimeout.filter(this::isFrozenFor).isPresent()) {
+      outcome = Optional.of(AttemptFailures.missedHeartbeat(livenessTimeout.get()));
     }
   }
 
-  private void accept(Report report) {
-    if (report instanceof Report.Used used) {
-      usage.accept(used.usage());
-    } else if (report instanceof Report.Noted noted) {
-      telemetryBuffer.merge(rank, noted.update());
+  private void handleReport(Report report) {
+    if (report instanceof Report.UsageMeasured measured) {
+      usageListener.accept(measured.usage());
+    } else if (report instanceof Report.TelemetryUpdated updated) {
+      telemetryBuffer.merge(rank, updated.update());
     } else if (report instanceof Report.Ended ended) {
-      ended.usage().ifPresent(usage);
-      end(ended.outcome(), folder.result(rank));
+      ended.usage().ifPresent(usageListener);
+      end(ended.outcome(), folder.resultFile(rank));
     }
   }
 
-  private void end(AttemptOutcome how, Path evidence) {
-    outcome = Optional.of(how);
-    endedAt = FileTime.fromMillis(evidence.toFile().lastModified());
+  private void end(AttemptOutcome rankOutcome, Path sourceFile) {
+    outcome = Optional.of(rankOutcome);
+    endedAt = FileTime.fromMillis(sourceFile.toFile().lastModified());
   }
 
-  private boolean isSilentFor(Duration timeout) {
+  private boolean isFrozenFor(Duration timeout) {
     // Opening the file makes a network file system refresh its cached size.
-    try (FileChannel pulse = FileChannel.open(folder.pulse(rank))) {
-      if (pulse.size() != pulses) {
-        pulses = pulse.size();
-        lastPulse = System.nanoTime();
+    try (FileChannel livenessFile = FileChannel.open(folder.livenessFile(rank))) {
+      if (livenessFile.size() != livenessFileSize) {
+        livenessFileSize = livenessFile.size();
+        lastGrowthNanos = System.nanoTime();
       }
     } catch (IOException notYetThere) {
       return false;
     }
-    return pulses > 0 && System.nanoTime() - lastPulse > timeout.toNanos();
+    return livenessFileSize > 0 && System.nanoTime() - lastGrowthNanos > timeout.toNanos();
   }
 }

@@ -24,25 +24,25 @@ import java.util.concurrent.TimeUnit;
 
 /** The worker for one rank of a gang, which runs one attempt and exits. */
 public final class RankWorker {
-  private static final int PULSES_PER_HEARTBEAT = 4;
+  private static final int LIVENESS_WRITES_PER_TIMEOUT = 4;
 
   private RankWorker() {}
 
   public static void serve(GangFolder folder) throws IOException {
     WorkerConfig config;
     Attempt attempt;
-    try (InputStream in = Files.newInputStream(folder.orders())) {
-      WorkerInputReader orders = new WorkerInputReader(in);
-      config = orders.config();
-      attempt = orders.next().get(0);
+    try (InputStream in = Files.newInputStream(folder.inputFile())) {
+      WorkerInputReader reader = new WorkerInputReader(in);
+      config = reader.readConfig();
+      attempt = reader.next().get(0);
     }
-    GangRank gangRank = GangRank.in(folder.name());
+    GangRank gangRank = GangRank.fromEnvironment(folder.name());
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     // The rank's output goes to the leader's log, and the leader records the offsets.
     AttemptReporter reporter =
         new AttemptReporter(
             folder.name(),
-            folder.result(gangRank.rank()),
+            folder.resultFile(gangRank.rank()),
             Path.of("/dev/null"),
             ReportChannel.sharedDisk(),
             timer,
@@ -53,14 +53,14 @@ public final class RankWorker {
     AttemptRunner runner = new AttemptRunner(config, gangRank, reporter, ReplyChannel.NONE, timer);
     attempt
         .setup()
-        .heartbeat()
+        .heartbeatTimeout()
         .ifPresent(
             gap -> {
               Future<?> unused =
                   timer.scheduleWithFixedDelay(
-                      () -> pulse(folder.pulse(gangRank.rank())),
+                      () -> appendLivenessByte(folder.livenessFile(gangRank.rank())),
                       0,
-                      gap.dividedBy(PULSES_PER_HEARTBEAT).toNanos(),
+                      gap.dividedBy(LIVENESS_WRITES_PER_TIMEOUT).toNanos(),
                       TimeUnit.NANOSECONDS);
             });
     WorkerMain.runTasks(
@@ -69,7 +69,7 @@ public final class RankWorker {
 
   // A rank enforces the task's heartbeat itself. This file lets the leader detect that the rank's
   // whole process or node has frozen.
-  private static void pulse(Path file) {
+  private static void appendLivenessByte(Path file) {
     try (OutputStream out = new FileOutputStream(file.toFile(), true)) {
       out.write('.');
     } catch (IOException e) {

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  * mounts that the command needs.
  */
 final class ContainerCommand {
-  private static final String REGISTRY = "docker://";
+  private static final String REGISTRY_PREFIX = "docker://";
   private static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
 
   private final ContainerSettings container;
@@ -43,7 +43,7 @@ final class ContainerCommand {
    * Returns the environment for a command that needs these host paths and these variables of the
    * worker.
    */
-  ShellEnvironment enclose(List<Path> paths, List<String> variables) {
+  ShellEnvironment toShellEnvironment(List<Path> paths, List<String> variables) {
     List<Path> mounts =
         ContainerMounts.covering(
             Stream.of(
@@ -92,11 +92,11 @@ final class ContainerCommand {
     }
     words.addAll(container.options());
     String image = container.image();
-    boolean named =
+    boolean needsNoRegistryPrefix =
         image.contains("://")
             || image.matches("[./].*|.*\\.(sif|simg|img)")
             || Files.exists(Path.of(image));
-    words.add(named ? image : REGISTRY + image);
+    words.add(needsNoRegistryPrefix ? image : REGISTRY_PREFIX + image);
     return words;
   }
 
@@ -155,7 +155,7 @@ final class ContainerCommand {
                 "--entrypoint=",
                 "--workdir=" + workingDir));
     // Podman's monitor has to outlive the worker, or the container would stay listed as running.
-    words.addAll(0, List.of("env", "-u", WorkerCommand.MARK));
+    words.addAll(0, List.of("env", "-u", WorkerCommand.MARKER_VARIABLE));
     if (runtime == ContainerSettings.Engine.DOCKER) {
       // Otherwise the files that the command creates would belong to root.
       UnixSystem user = new UnixSystem();
@@ -174,7 +174,7 @@ final class ContainerCommand {
     words.add(
         image.startsWith(".")
             ? workingDir.resolve(image).normalize().toString()
-            : image.replaceFirst("^" + REGISTRY, ""));
+            : image.replaceFirst("^" + REGISTRY_PREFIX, ""));
     return words;
   }
 

@@ -17,11 +17,11 @@ import java.util.stream.Stream;
  */
 final class ContainerMounts {
   // Mounting one of these folders would hide the image's own programs.
-  private static final Pattern OF_THE_IMAGE =
+  private static final Pattern IMAGE_SYSTEM_FOLDERS =
       Pattern.compile("/|/(usr(/local)?/?)?(s?bin|lib\\w*|share|include)?|/(etc|opt|var|run)");
-  private static final Pattern OF_THE_KERNEL = Pattern.compile("/(dev|proc|sys)(/.*)?");
+  private static final Pattern KERNEL_FOLDERS = Pattern.compile("/(dev|proc|sys)(/.*)?");
   // Runtimes split their mount arguments at these characters.
-  private static final Pattern UNSPEAKABLE = Pattern.compile("[:,\"\\n]");
+  private static final Pattern SEPARATOR_CHARACTERS = Pattern.compile("[:,\"\\n]");
 
   private ContainerMounts() {}
 
@@ -34,8 +34,8 @@ final class ContainerMounts {
     List<Path> mounts = new ArrayList<>();
     paths.stream()
         .map(path -> path.toAbsolutePath().normalize())
-        .flatMap(path -> Stream.of(path, target(path)))
-        .filter(path -> !OF_THE_KERNEL.matcher(path.toString()).matches())
+        .flatMap(path -> Stream.of(path, realPathOrSelf(path)))
+        .filter(path -> !KERNEL_FOLDERS.matcher(path.toString()).matches())
         .flatMap(path -> mountFor(path).stream())
         .distinct()
         .sorted(
@@ -51,17 +51,20 @@ final class ContainerMounts {
 
   private static Optional<Path> mountFor(Path path) {
     return Stream.iterate(path, Objects::nonNull, Path::getParent)
-        .filter(folder -> isSpeakable(folder) && Files.isDirectory(folder))
+        .filter(folder -> isValidMountArgument(folder) && Files.isDirectory(folder))
         .findFirst()
-        .filter(folder -> !OF_THE_IMAGE.matcher(folder.toString()).matches())
-        .or(() -> Optional.of(path).filter(file -> isSpeakable(file) && Files.isRegularFile(file)));
+        .filter(folder -> !IMAGE_SYSTEM_FOLDERS.matcher(folder.toString()).matches())
+        .or(
+            () ->
+                Optional.of(path)
+                    .filter(file -> isValidMountArgument(file) && Files.isRegularFile(file)));
   }
 
-  private static boolean isSpeakable(Path path) {
-    return !UNSPEAKABLE.matcher(path.toString()).find();
+  private static boolean isValidMountArgument(Path path) {
+    return !SEPARATOR_CHARACTERS.matcher(path.toString()).find();
   }
 
-  private static Path target(Path path) {
+  private static Path realPathOrSelf(Path path) {
     try {
       return path.toRealPath();
     } catch (IOException notThereYet) {

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /** Copies one of a command's output streams, on a thread of its own. */
 final class OutputCopier {
   // A process that a command left in the background holds its output open.
-  private static final Duration TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(2);
   private static final int BUFFER_BYTES = 8 << 10;
-  private static final int LARGEST_PIPE_BYTES = 1 << 20;
+  private static final int MAX_PIPE_BYTES = 1 << 20;
 
   private final InputStream from;
   private final OutputStream to;
@@ -37,10 +37,10 @@ final class OutputCopier {
    * is.
    */
   void finish() throws IOException, InterruptedException {
-    long mostOfCommand = copied.get() + BUFFER_BYTES + LARGEST_PIPE_BYTES;
+    long maxCommandBytes = copied.get() + BUFFER_BYTES + MAX_PIPE_BYTES;
     do {
-      thread.join(TIMEOUT.toMillis());
-    } while (thread.isAlive() && isWriting && copied.get() < mostOfCommand);
+      thread.join(DRAIN_TIMEOUT.toMillis());
+    } while (thread.isAlive() && isWriting && copied.get() < maxCommandBytes);
     synchronized (this) {
       isFinished = true;
     }

@@ -18,7 +18,7 @@ final class ProcessSubstitutionWait {
       "$({ echo announced >&197; } 2>/dev/null ||:)"
           + ">(trap : EXIT; flow_pid=$BASHPID; (echo $flow_pid >&197) 2>/dev/null ||:; ";
 
-  private static final String WAITING =
+  private static final String WAIT_SCRIPT =
       """
       flow_await() {
         local line ended= unregistered=0 patience=100 pids=() pid alive busy before
@@ -57,7 +57,7 @@ final class ProcessSubstitutionWait {
    * Wraps one simple command, whose substitutions start with {@link #OPENING}, in the script that
    * waits for them.
    */
-  static String awaiting(String command) {
-    return WAITING.formatted(command);
+  static String wrap(String command) {
+    return WAIT_SCRIPT.formatted(command);
   }
 }

@@ -16,13 +16,13 @@ enum QuotingContext {
    */
   QUOTED_OPERAND("\"${%s[*]}\"");
 
-  private final String form;
+  private final String referenceFormat;
 
-  QuotingContext(String form) {
-    this.form = form;
+  QuotingContext(String referenceFormat) {
+    this.referenceFormat = referenceFormat;
   }
 
   String reference(String variable) {
-    return form.formatted(variable);
+    return referenceFormat.formatted(variable);
   }
 }

@@ -33,32 +33,34 @@ public record ShellCommand(String script, String display, List<Path> paths) {
 
   public static ShellCommand of(String template, Object... values) {
     String text = withPlaceholdersMarked(template, values.length);
-    ShellScanResult syntax = ShellScanner.scan(text);
+    ShellScanResult scanResult = ShellScanner.scan(text);
     StringBuilder variables = new StringBuilder();
     StringBuilder command = new StringBuilder();
     StringBuilder display = new StringBuilder();
     List<Path> paths = new ArrayList<>();
-    int used = 0;
+    int valueIndex = 0;
     for (int i = 0; i < text.length(); i++) {
       if (text.charAt(i) == ShellScanResult.PLACEHOLDER) {
-        List<Object> items = ShellValues.items(values[used], used);
+        List<Object> items = ShellValues.flatten(values[valueIndex], valueIndex);
         items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
-        List<String> words = items.stream().map(ShellValues::word).toList();
-        ShellScanResult.Placeholder placeholder = syntax.placeholders().get(used);
+        List<String> words = items.stream().map(ShellValues::toWord).toList();
+        ShellScanResult.Placeholder placeholder = scanResult.placeholders().get(valueIndex);
         if (placeholder.use == ShellScanResult.Use.ARITHMETIC) {
-          ShellValues.requireInteger(words, text.startsWith("#", i - 1), used);
+          ShellValues.requireInteger(words, text.startsWith("#", i - 1), valueIndex);
         } else if (placeholder.use == ShellScanResult.Use.EXPANDED_TWICE) {
-          ShellValues.requirePlainWord(words, used);
-        } else if (syntax.evaluatesVariables()) {
-          ShellValues.requireNoSubscriptCode(words, used);
+          ShellValues.requirePlainWord(words, valueIndex);
+        } else if (scanResult.evaluatesVariables()) {
+          ShellValues.requireNoSubscriptCode(words, valueIndex);
         }
         variables.append(
             "flow_%d=(%s)\n"
-                .formatted(used, words.stream().map(ShellCommand::literal).collect(joining(" "))));
-        command.append(placeholder.place.reference("flow_" + used));
+                .formatted(
+                    valueIndex,
+                    words.stream().map(ShellCommand::singleQuote).collect(joining(" "))));
+        command.append(placeholder.quoting.reference("flow_" + valueIndex));
         display.append(ShellQuoting.join(words));
-        used++;
-      } else if (syntax.outputSubstitutions().contains(i)) {
+        valueIndex++;
+      } else if (scanResult.outputSubstitutions().contains(i)) {
         command.append(ProcessSubstitutionWait.OPENING);
         display.append(text, i, i + 2);
         i++;
@@ -67,12 +69,12 @@ public record ShellCommand(String script, String display, List<Path> paths) {
         display.append(text.charAt(i));
       }
     }
-    String evaluation = "eval " + literal(command.toString()) + " </dev/null";
+    String evaluation = "eval " + singleQuote(command.toString()) + " </dev/null";
     return new ShellCommand(
         variables
-            + (syntax.outputSubstitutions().isEmpty()
+            + (scanResult.outputSubstitutions().isEmpty()
                 ? evaluation + "\n"
-                : ProcessSubstitutionWait.awaiting(evaluation)),
+                : ProcessSubstitutionWait.wrap(evaluation)),
         display.toString(),
         paths);
   }
@@ -93,7 +95,7 @@ public record ShellCommand(String script, String display, List<Path> paths) {
     return text;
   }
 
-  private static String literal(String text) {
+  private static String singleQuote(String text) {
     requireNoNul(text);
     return "'" + text.replace("'", "'\\''") + "'";
   }

@@ -18,7 +18,7 @@ import java.util.TreeMap;
 record ShellEnvironment(List<String> prefix, Map<String, String> variables, boolean detached) {
   // Runs the script in a subprocess, since a container's first process cannot be killed from
   // inside. An init process would also work, but Podman's is a package that many clusters lack.
-  private static final String UNTIL_END_OF_INPUT =
+  private static final String KILL_ON_EOF_SCRIPT =
       """
  {
  (%s) &
@@ -31,7 +31,7 @@ record ShellEnvironment(List<String> prefix, Map<String, String> variables, bool
 
   static final ShellEnvironment HOST = new ShellEnvironment(List.of(), Map.of(), false);
 
-  ShellEnvironment with(Map<String, String> more) {
+  ShellEnvironment withVariables(Map<String, String> more) {
     Map<String, String> all = new TreeMap<>(variables);
     all.putAll(more);
     return new ShellEnvironment(prefix, all, detached);
@@ -49,6 +49,6 @@ record ShellEnvironment(List<String> prefix, Map<String, String> variables, bool
                     "export %s=%s\n"
                         .formatted(variable.getKey(), ShellQuoting.quote(variable.getValue())))
             .collect(joining());
-    return exports + (detached ? UNTIL_END_OF_INPUT.formatted(script) : script);
+    return exports + (detached ? KILL_ON_EOF_SCRIPT.formatted(script) : script);
   }
 }

@@ -17,13 +17,13 @@ import java.util.stream.Stream;
 /** Runs a task's shell commands. */
 final class ShellRunner {
   private static final int STDERR_BYTES_KEPT = 2000;
-  private static final int LONGEST_COMMAND_SHOWN = 2000;
+  private static final int MAX_DISPLAY_LENGTH = 2000;
   private static final long FAILURE_POLL_MILLIS = 200;
 
   // Runs the command in its own process group, so that "kill 0" does not reach the worker. After a
   // SIGTERM this outer shell waits for the group, because Java closes the streams when the shell
   // exits, and clean-up code may still write to them.
-  private static final String IN_OWN_GROUP =
+  private static final String PROCESS_GROUP_SCRIPT =
       """
       set -m; "$@" bash -euo pipefail -s <&0 & set +m
       trap 'while kill -0 -- -$!; do sleep 0.05; done 2>/dev/null; exit 143' TERM
@@ -47,12 +47,12 @@ final class ShellRunner {
       Process bash =
           new ProcessBuilder(
                   Stream.concat(
-                          Stream.of("bash", "-c", IN_OWN_GROUP, "bash"),
+                          Stream.of("bash", "-c", PROCESS_GROUP_SCRIPT, "bash"),
                           shellEnvironment.prefix().stream())
                       .toList())
               .start();
       try {
-        finish(bash, command, shellEnvironment, output);
+        runToCompletion(bash, command, shellEnvironment, output);
       } finally {
         if (bash.isAlive()) {
           ProcessTree.terminate(() -> ProcessTree.of(bash.toHandle()), killWait);
@@ -62,14 +62,14 @@ final class ShellRunner {
       throw new UncheckedIOException("cannot run bash: " + e.getMessage(), e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new CancellationException("interrupted while running " + shown(command));
+      throw new CancellationException("interrupted while running " + displayText(command));
     }
   }
 
-  private static void finish(
+  private static void runToCompletion(
       Process bash, ShellCommand command, ShellEnvironment shellEnvironment, OutputStream output)
       throws IOException, InterruptedException {
-    Tail stderr = new Tail();
+    StderrTail stderr = new StderrTail();
     OutputCopier out = new OutputCopier(bash.getInputStream(), output);
     OutputCopier err = new OutputCopier(bash.getErrorStream(), stderr);
     send(
@@ -84,7 +84,7 @@ final class ShellRunner {
     err.finish();
     int status = bash.exitValue();
     if (status != 0) {
-      throw new ShellException(shown(command), status, stderr.text());
+      throw new ShellException(displayText(command), status, stderr.text());
     }
   }
 
@@ -104,15 +104,15 @@ final class ShellRunner {
     }
   }
 
-  private static String shown(ShellCommand command) {
+  private static String displayText(ShellCommand command) {
     String text = command.display().strip();
-    return text.length() <= LONGEST_COMMAND_SHOWN
+    return text.length() <= MAX_DISPLAY_LENGTH
         ? text
-        : text.substring(0, LONGEST_COMMAND_SHOWN) + "...";
+        : text.substring(0, MAX_DISPLAY_LENGTH) + "...";
   }
 
   /** Copies standard error to the log, and keeps its last bytes for the error message. */
-  private static final class Tail extends OutputStream {
+  private static final class StderrTail extends OutputStream {
     private byte[] end = new byte[0];
 
     @Override

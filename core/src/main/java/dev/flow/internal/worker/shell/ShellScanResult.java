@@ -27,15 +27,15 @@ final class ShellScanResult {
 
   /** The quoting and the use of one placeholder. */
   static final class Placeholder {
-    final QuotingContext place;
+    final QuotingContext quoting;
 
     /** How many command or process substitutions enclose the placeholder. */
     final int depth;
 
     Use use = Use.DATA;
 
-    private Placeholder(QuotingContext place, int depth) {
-      this.place = place;
+    private Placeholder(QuotingContext quoting, int depth) {
+      this.quoting = quoting;
       this.depth = depth;
     }
   }
@@ -44,13 +44,13 @@ final class ShellScanResult {
     return placeholders;
   }
 
-  void addPlaceholder(QuotingContext place, int depth) {
-    placeholders.add(new Placeholder(place, depth));
+  void addPlaceholder(QuotingContext quoting, int depth) {
+    placeholders.add(new Placeholder(quoting, depth));
   }
 
   /** Sets the use of a word's placeholders, except those in more deeply nested commands. */
-  void restrict(ShellWord word, int depth, Use use) {
-    placeholders.subList(word.first(), word.end()).stream()
+  void setUse(ShellWord word, int depth, Use use) {
+    placeholders.subList(word.firstPlaceholder(), word.endPlaceholder()).stream()
         .filter(each -> each.depth == depth)
         .forEach(each -> each.use = use);
   }
@@ -69,11 +69,11 @@ final class ShellScanResult {
     return evaluatesVariables;
   }
 
-  void noteEvaluation() {
+  void markEvaluatesVariables() {
     evaluatesVariables = true;
   }
 
-  static IllegalArgumentException unfillable(String where, String advice) {
+  static IllegalArgumentException invalidPlaceholder(String where, String advice) {
     return new IllegalArgumentException(
         "{} cannot be filled %s. %s, or write {{}} for a literal {}.".formatted(where, advice));
   }

@@ -20,8 +20,8 @@ import java.util.regex.Pattern;
  */
 final class ShellScanner {
   private static final int END = -1;
-  private static final String WORD_ENDS = " \t\n;&|<>()";
-  private static final Set<String> BEFORE_A_COMMAND =
+  private static final String WORD_DELIMITERS = " \t\n;&|<>()";
+  private static final Set<String> COMMAND_PREFIX_KEYWORDS =
       Set.of(
           "if", "then", "elif", "else", "while", "until", "do", "{", "!", "time", "command",
           "builtin", "coproc");
@@ -31,9 +31,9 @@ final class ShellScanner {
 
   private final String text;
   private final IntUnaryOperator offsetInCommand;
-  private final ShellScanResult syntax;
+  private final ShellScanResult scanResult;
   private final boolean hasAssociativeArray;
-  private final Deque<HereDocument> announced = new ArrayDeque<>();
+  private final Deque<HereDocument> pendingHereDocuments = new ArrayDeque<>();
   private int position;
   private int depth;
 
@@ -42,7 +42,7 @@ final class ShellScanner {
   private ShellScanner(String command) {
     this.text = command;
     this.offsetInCommand = IntUnaryOperator.identity();
-    this.syntax = new ShellScanResult();
+    this.scanResult = new ShellScanResult();
     this.hasAssociativeArray = ASSOCIATIVE_ARRAY.matcher(command).find();
   }
 
@@ -53,7 +53,7 @@ final class ShellScanner {
   private ShellScanner(ShellScanner whole, String part, IntUnaryOperator offsetInWhole) {
     this.text = part;
     this.offsetInCommand = offsetInWhole.andThen(whole.offsetInCommand);
-    this.syntax = whole.syntax;
+    this.scanResult = whole.scanResult;
     this.hasAssociativeArray = whole.hasAssociativeArray;
     this.depth = whole.depth;
   }
@@ -67,7 +67,7 @@ final class ShellScanner {
   static ShellScanResult scan(String command) {
     ShellScanner scanner = new ShellScanner(command);
     scanner.allCommands();
-    return scanner.syntax;
+    return scanner.scanResult;
   }
 
   private void allCommands() {
@@ -105,7 +105,7 @@ final class ShellScanner {
       }
     }
     if (!words.isEmpty()) {
-      builtins().simpleCommand(words);
+      builtins().checkSimpleCommand(words);
     }
     if (take(";;&") || take(";;") || take(";&")) {
       return true;
@@ -121,7 +121,7 @@ final class ShellScanner {
    */
   private Optional<ShellWord> firstWord(ShellWord word) {
     if (word.is("[[")) {
-      builtins().conditional(wordsUpTo("]]"));
+      builtins().checkConditional(wordsUpTo("]]"));
     } else if (word.is("case")) {
       wordsUpTo("in");
       caseBranches();
@@ -129,8 +129,8 @@ final class ShellScanner {
       skipBlanks();
       word();
     } else if (word.assignmentTarget().isPresent()) {
-      builtins().assignment(word, hasAssociativeArray);
-    } else if (!BEFORE_A_COMMAND.contains(word.text())) {
+      builtins().checkAssignment(word, hasAssociativeArray);
+    } else if (!COMMAND_PREFIX_KEYWORDS.contains(word.text())) {
       return Optional.of(word);
     }
     return Optional.empty();
@@ -169,10 +169,10 @@ final class ShellScanner {
     boolean isArray = position > 0 && text.charAt(position - 1) == '=';
     if (atArithmetic()) {
       position += 2;
-      builtins().arithmetic(expression('(', ')'));
+      builtins().checkArithmetic(expression('(', ')'));
       take(")");
     } else if (take("(") && isArray) {
-      wordsUpTo(")").forEach(element -> builtins().assignment(element, hasAssociativeArray));
+      wordsUpTo(")").forEach(element -> builtins().checkAssignment(element, hasAssociativeArray));
     } else {
       commands();
     }
@@ -198,12 +198,12 @@ final class ShellScanner {
       skipBlanks();
       word();
     } else if (take("<<")) {
-      announceHereDocument(take("-"));
+      queueHereDocument(take("-"));
     } else if (take(">&") || take("<&")) {
 
       skipBlanks();
       ShellWord descriptor = word();
-      syntax.restrict(descriptor, depth, ShellScanResult.Use.EXPANDED_TWICE);
+      scanResult.setUse(descriptor, depth, ShellScanResult.Use.EXPANDED_TWICE);
     } else {
       do {
         position++;
@@ -213,14 +213,15 @@ final class ShellScanner {
     }
   }
 
-  private void announceHereDocument(boolean stripsTabs) {
+  private void queueHereDocument(boolean stripsTabs) {
     skipBlanks();
     ShellWord word = word();
     if (word.holdsPlaceholder()) {
-      throw ShellScanResult.unfillable("as the delimiter of a here-document", "Write that out");
+      throw ShellScanResult.invalidPlaceholder(
+          "as the delimiter of a here-document", "Write that out");
     }
     String delimiter = word.text().replaceAll("['\"\\\\]", "");
-    announced.add(new HereDocument(delimiter, !word.is(delimiter), stripsTabs));
+    pendingHereDocuments.add(new HereDocument(delimiter, !word.is(delimiter), stripsTabs));
   }
 
   private void hereDocument(HereDocument document) {
@@ -240,18 +241,18 @@ final class ShellScanner {
     if (!document.isQuoted()) {
       new ShellScanner(this, body, offset -> start + offset).unsplitText(false);
     } else if (body.indexOf(ShellScanResult.PLACEHOLDER) >= 0) {
-      throw ShellScanResult.unfillable(
+      throw ShellScanResult.invalidPlaceholder(
           "in a quoted here-document", "Pass the value as an argument");
     }
   }
 
   private ShellWord word() {
     int start = position;
-    int first = syntax.placeholders().size();
+    int firstPlaceholder = scanResult.placeholders().size();
     while (!atWordEnd()) {
       if (atProcessSubstitution()) {
         if (peek() == '>') {
-          syntax.outputSubstitutions().add(offsetInCommand.applyAsInt(position));
+          scanResult.outputSubstitutions().add(offsetInCommand.applyAsInt(position));
         }
         position += 2;
         nested(this::commands);
@@ -259,7 +260,7 @@ final class ShellScanner {
         unquotedPart();
       }
     }
-    return new ShellWord(text.substring(start, position), first);
+    return new ShellWord(text.substring(start, position), firstPlaceholder);
   }
 
   /** Reads one character, quoted string or expansion of a word. */
@@ -292,23 +293,23 @@ final class ShellScanner {
   }
 
   /** Reads literal text up to, but not including, the closing character. */
-  private void literalText(char closing, QuotingContext place) {
+  private void literalText(char closing, QuotingContext quoting) {
     for (int end = indexOrEnd(closing); position < end; position++) {
       if (peek() == ShellScanResult.PLACEHOLDER) {
-        syntax.addPlaceholder(place, depth);
+        scanResult.addPlaceholder(quoting, depth);
       }
     }
   }
 
-  private void expansionOrCharacter(QuotingContext place) {
+  private void expansionOrCharacter(QuotingContext quoting) {
     if (take("`")) {
       backticks("$`\\");
     } else if (take("${")) {
-      parameter(place == QuotingContext.BARE);
+      parameter(quoting == QuotingContext.BARE);
     } else if (take("$[")) {
-      builtins().arithmetic(expression('[', ']'));
+      builtins().checkArithmetic(expression('[', ']'));
     } else if (take("$" + ShellScanResult.PLACEHOLDER)) {
-      throw ShellScanResult.unfillable("right after a $", "Write \\$ for a dollar sign");
+      throw ShellScanResult.invalidPlaceholder("right after a $", "Write \\$ for a dollar sign");
     } else if (text.startsWith("$(", position)) {
       position++;
       if (atArithmetic()) {
@@ -318,15 +319,16 @@ final class ShellScanner {
         nested(this::commands);
       }
     } else if (!take("$$")) {
-      character(place);
+      character(quoting);
     }
   }
 
-  private void character(QuotingContext place) {
+  private void character(QuotingContext quoting) {
     if (take("\\") && peek() == ShellScanResult.PLACEHOLDER) {
-      throw ShellScanResult.unfillable("right after a backslash", "Write \\\\ for a backslash");
+      throw ShellScanResult.invalidPlaceholder(
+          "right after a backslash", "Write \\\\ for a backslash");
     } else if (peek() == ShellScanResult.PLACEHOLDER) {
-      syntax.addPlaceholder(place, depth);
+      scanResult.addPlaceholder(quoting, depth);
     }
     position = Math.min(position + 1, text.length());
   }
@@ -353,25 +355,25 @@ final class ShellScanner {
   /** Reads the parameter expansion after <code>${</code>. */
   private void parameter(boolean isBare) {
     if (peek() == '!') {
-      syntax.noteEvaluation();
+      scanResult.markEvaluatesVariables();
     }
     Matcher name = PARAMETER_NAME.matcher(text).region(position, text.length());
     position = name.lookingAt() ? name.end() : position;
     if (take("[")) {
-      builtins().subscript(expression('[', ']'), hasAssociativeArray);
+      builtins().checkSubscript(expression('[', ']'), hasAssociativeArray);
     }
     if (take(":") && "-=?+".indexOf(peek()) < 0) {
-      builtins().arithmetic(expression('{', '}'));
+      builtins().checkArithmetic(expression('{', '}'));
       return;
     }
     while (peek() != END && !take("}")) {
       if (isBare || peek() == '"') {
         unquotedPart();
       } else if (peek() == '\'') {
-        int before = syntax.placeholders().size();
+        int before = scanResult.placeholders().size();
         unquotedPart();
-        if (syntax.placeholders().size() > before) {
-          throw ShellScanResult.unfillable(
+        if (scanResult.placeholders().size() > before) {
+          throw ShellScanResult.invalidPlaceholder(
               "in single quotes within \"${ }\"", "Leave those quotes out");
         }
       } else {
@@ -383,7 +385,7 @@ final class ShellScanner {
   /** Reads arithmetic or a subscript, up to its closing bracket. */
   private ShellWord expression(char opening, char closing) {
     int start = position;
-    int first = syntax.placeholders().size();
+    int firstPlaceholder = scanResult.placeholders().size();
     for (int open = 0; peek() != END && (peek() != closing || open > 0); ) {
       open += peek() == opening ? 1 : peek() == closing ? -1 : 0;
       if (peek() == '"' || peek() == '\'') {
@@ -392,7 +394,7 @@ final class ShellScanner {
         expansionOrCharacter(QuotingContext.UNSPLIT);
       }
     }
-    ShellWord expression = new ShellWord(text.substring(start, position), first);
+    ShellWord expression = new ShellWord(text.substring(start, position), firstPlaceholder);
     take(String.valueOf(closing));
     return expression;
   }
@@ -423,8 +425,8 @@ final class ShellScanner {
 
   private void skipOperator() {
     if (take("\n")) {
-      while (!announced.isEmpty()) {
-        hereDocument(announced.remove());
+      while (!pendingHereDocuments.isEmpty()) {
+        hereDocument(pendingHereDocuments.remove());
       }
     } else if (peek() != END) {
       position++;
@@ -445,13 +447,13 @@ final class ShellScanner {
   }
 
   private boolean atWordEnd() {
-    return peek() == END || (WORD_ENDS.indexOf(peek()) >= 0 && !atProcessSubstitution());
+    return peek() == END || (WORD_DELIMITERS.indexOf(peek()) >= 0 && !atProcessSubstitution());
   }
 
   private boolean atWord(String word) {
     int end = position + word.length();
     return text.startsWith(word, position)
-        && (end == text.length() || WORD_ENDS.indexOf(text.charAt(end)) >= 0);
+        && (end == text.length() || WORD_DELIMITERS.indexOf(text.charAt(end)) >= 0);
   }
 
   private int peek() {
@@ -470,6 +472,6 @@ final class ShellScanner {
   }
 
   private ShellBuiltins builtins() {
-    return new ShellBuiltins(syntax, depth);
+    return new ShellBuiltins(scanResult, depth);
   }
 }

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 /** Turns the values of a command into words, and refuses those that bash would evaluate. */
 final class ShellValues {
   // Beyond this scale the plain form has a thousand zeros or more, which is no easier to read.
-  private static final int MOST_PLAIN_SCALE = 1000;
-  private static final int LONGEST_SHOWN = 100;
+  private static final int MAX_PLAIN_SCALE = 1000;
+  private static final int MAX_DISPLAY_LENGTH = 100;
   // Bash reads 010 as eight.
   private static final Pattern INTEGER =
       Pattern.compile("\\s*[+-]?(0*[0-7]|[1-9]\\d*|0[xX]\\p{XDigit}+)\\s*");
@@ -28,7 +28,7 @@ final class ShellValues {
   private ShellValues() {}
 
   /** Flattens collections, arrays and optionals at any depth. Any other value is a single item. */
-  static List<Object> items(@Nullable Object value, int position) {
+  static List<Object> flatten(@Nullable Object value, int position) {
     if (value == null) {
       throw new IllegalArgumentException(
           "value %d of the shell command is null".formatted(position + 1));
@@ -36,9 +36,9 @@ final class ShellValues {
     List<Object> items = new ArrayList<>();
     // A path is iterable too, but is one word.
     if (value instanceof Collection<?> collection) {
-      collection.forEach(element -> items.addAll(items(element, position)));
+      collection.forEach(element -> items.addAll(flatten(element, position)));
     } else if (value instanceof Optional<?> optional) {
-      optional.ifPresent(content -> items.addAll(items(content, position)));
+      optional.ifPresent(content -> items.addAll(flatten(content, position)));
     } else if (value instanceof OptionalInt optional) {
       optional.ifPresent(items::add);
     } else if (value instanceof OptionalLong optional) {
@@ -47,7 +47,7 @@ final class ShellValues {
       optional.ifPresent(items::add);
     } else if (value.getClass().isArray()) {
       for (int i = 0; i < java.lang.reflect.Array.getLength(value); i++) {
-        items.addAll(items(java.lang.reflect.Array.get(value, i), position));
+        items.addAll(flatten(java.lang.reflect.Array.get(value, i), position));
       }
     } else {
       items.add(value);
@@ -58,13 +58,12 @@ final class ShellValues {
   /**
    * Formats an item as a word. Numbers are written without an exponent, which many tools misread.
    */
-  static String word(Object item) {
+  static String toWord(Object item) {
     String text = item.toString();
     if ((item instanceof Double || item instanceof Float) && text.contains("E")) {
       return new BigDecimal(text).stripTrailingZeros().toPlainString();
     }
-    return item instanceof BigDecimal decimal
-            && Math.abs((long) decimal.scale()) <= MOST_PLAIN_SCALE
+    return item instanceof BigDecimal decimal && Math.abs((long) decimal.scale()) <= MAX_PLAIN_SCALE
         ? decimal.toPlainString()
         : text;
   }
@@ -77,7 +76,7 @@ final class ShellValues {
   static void requireInteger(List<String> words, boolean hasBase, int position) {
     String text = String.join(" ", words);
     if (!(hasBase ? DIGITS_AFTER_BASE : INTEGER).matcher(text).matches()) {
-      throw refusal(
+      throw invalidValue(
           text,
           position,
           "stands where bash evaluates anything but a whole number, and reads a leading zero as octal."
@@ -88,7 +87,7 @@ final class ShellValues {
   static void requirePlainWord(List<String> words, int position) {
     String text = String.join(" ", words);
     if (!PLAIN_WORD.matcher(text).matches()) {
-      throw refusal(
+      throw invalidValue(
           text,
           position,
           "stands after >&, where bash would expand it once more. Write &> instead");
@@ -102,7 +101,7 @@ final class ShellValues {
     String text = String.join(" ", words);
     Matcher opening = SUBSCRIPT_OR_ARRAY.matcher(text);
     if (opening.find() && EXPANSION.matcher(text).find(opening.start())) {
-      throw refusal(
+      throw invalidValue(
           text,
           position,
           "would run as code if it got into this command's arithmetic or variable names."
@@ -110,8 +109,9 @@ final class ShellValues {
     }
   }
 
-  private static IllegalArgumentException refusal(String text, int position, String why) {
-    String shown = text.length() > LONGEST_SHOWN ? text.substring(0, LONGEST_SHOWN) + "..." : text;
+  private static IllegalArgumentException invalidValue(String text, int position, String why) {
+    String shown =
+        text.length() > MAX_DISPLAY_LENGTH ? text.substring(0, MAX_DISPLAY_LENGTH) + "..." : text;
     return new IllegalArgumentException(
         "value %d of the shell command, \"%s\", %s.".formatted(position + 1, shown, why));
   }

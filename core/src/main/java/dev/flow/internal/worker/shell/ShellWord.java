@@ -7,14 +7,14 @@ import java.util.regex.Pattern;
 /**
  * One word of a command, including its quotes.
  *
- * @param first the number of placeholders before the word
+ * @param firstPlaceholder the number of placeholders before the word
  */
-record ShellWord(String text, int first) {
+record ShellWord(String text, int firstPlaceholder) {
   private static final Pattern ASSIGNMENT = Pattern.compile("(?s)\\w*(\\[.*?])?\\+?=");
 
   /** The number of placeholders from the start of the command to the end of this word. */
-  int end() {
-    return first + placeholdersIn(text);
+  int endPlaceholder() {
+    return firstPlaceholder + placeholdersIn(text);
   }
 
   boolean is(String literal) {
@@ -22,14 +22,14 @@ record ShellWord(String text, int first) {
   }
 
   boolean holdsPlaceholder() {
-    return end() > first;
+    return endPlaceholder() > firstPlaceholder;
   }
 
   /** The text up to and including the equals sign, if this word is an assignment. */
   Optional<ShellWord> assignmentTarget() {
     Matcher target = ASSIGNMENT.matcher(text);
     return target.lookingAt()
-        ? Optional.of(new ShellWord(target.group(), first))
+        ? Optional.of(new ShellWord(target.group(), firstPlaceholder))
         : Optional.empty();
   }
 

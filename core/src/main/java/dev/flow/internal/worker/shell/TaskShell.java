@@ -30,21 +30,24 @@ public record TaskShell(
                         workerContext.folder().id(),
                         attempt,
                         workerContext.gangRank().rank()));
-    wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK, url));
+    wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK_NAME, url));
     ShellEnvironment shellEnvironment =
         attempt
             .setup()
             .container()
-            .map(container -> enclose(command, container))
+            .map(container -> containerEnvironment(command, container))
             .orElse(ShellEnvironment.HOST);
     ShellRunner.run(
         command,
-        wandb.map(WandbRun::variables).map(shellEnvironment::with).orElse(shellEnvironment),
+        wandb
+            .map(WandbRun::variables)
+            .map(shellEnvironment::withVariables)
+            .orElse(shellEnvironment),
         output,
         workerContext.config().killWait());
   }
 
-  private ShellEnvironment enclose(ShellCommand command, ContainerSettings container) {
+  private ShellEnvironment containerEnvironment(ShellCommand command, ContainerSettings container) {
     List<Path> paths =
         Stream.of(
                 Stream.of(workerContext.folder().runDir()),
@@ -55,9 +58,9 @@ public record TaskShell(
     List<String> variables =
         Stream.concat(
                 attempt.resources().env().keySet().stream(),
-                workerContext.gangRank().variables().stream())
+                workerContext.gangRank().variableNames().stream())
             .toList();
     return new ContainerCommand(container, attempt.resources(), System.getenv())
-        .enclose(paths, variables);
+        .toShellEnvironment(paths, variables);
   }
 }

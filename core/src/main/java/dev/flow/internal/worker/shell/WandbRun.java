@@ -18,20 +18,20 @@ import java.util.TreeMap;
  * The run in Weights &amp; Biases that one attempt's shell commands log to. Flow only names the
  * run, and never contacts the service.
  */
-record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
-  static final String LINK = "Weights & Biases";
+record WandbRun(WandbSettings settings, RunId run, Attempt attempt, int rank) {
+  static final String LINK_NAME = "Weights & Biases";
 
-  private static final String PUBLIC_SITE = "https://wandb.ai";
+  private static final String DEFAULT_BASE_URL = "https://wandb.ai";
   private static final int ID_LENGTH = 16;
 
   /** The {@code WANDB_*} variables for a command, except those that the task sets itself. */
   Map<String, String> variables() {
     Map<String, String> variables = new TreeMap<>();
-    variables.put("WANDB_PROJECT", tracking.project());
-    tracking.entity().ifPresent(entity -> variables.put("WANDB_ENTITY", entity));
-    tracking.site().ifPresent(site -> variables.put("WANDB_BASE_URL", site));
+    variables.put("WANDB_PROJECT", settings.project());
+    settings.entity().ifPresent(entity -> variables.put("WANDB_ENTITY", entity));
+    settings.site().ifPresent(site -> variables.put("WANDB_BASE_URL", site));
     variables.put("WANDB_RUN_GROUP", run.text());
-    if (logs()) {
+    if (isLoggingEnabled()) {
       variables.put("WANDB_RUN_ID", id());
       variables.put("WANDB_RESUME", "allow");
     } else {
@@ -43,25 +43,27 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
 
   /** The run's URL; empty if Flow cannot know it, as when the task sets another project. */
   Optional<URI> link() {
-    Map<String, String> ours = variables();
-    if (!ours.keySet().containsAll(List.of("WANDB_ENTITY", "WANDB_PROJECT", "WANDB_RUN_ID"))) {
+    Map<String, String> flowVariables = variables();
+    if (!flowVariables
+        .keySet()
+        .containsAll(List.of("WANDB_ENTITY", "WANDB_PROJECT", "WANDB_RUN_ID"))) {
       return Optional.empty();
     }
-    return tracking
+    return settings
         .entity()
         .map(
             entity ->
                 URI.create(
                     "%s/%s/%s/runs/%s"
                         .formatted(
-                            tracking.site().orElse(PUBLIC_SITE),
-                            segment(entity),
-                            segment(tracking.project()),
+                            settings.site().orElse(DEFAULT_BASE_URL),
+                            encodePathSegment(entity),
+                            encodePathSegment(settings.project()),
                             id())));
   }
 
-  private boolean logs() {
-    return rank == 0 || tracking.allRanks();
+  private boolean isLoggingEnabled() {
+    return rank == 0 || settings.allRanks();
   }
 
   private String id() {
@@ -69,7 +71,7 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
         attempt
             .ancestry()
             .root()
-            .filter(any -> tracking.childrenShare())
+            .filter(any -> settings.childrenShare())
             .orElse(attempt.id().call());
     return Digest.builder()
         .add(run.text())
@@ -81,7 +83,7 @@ record WandbRun(WandbSettings tracking, RunId run, Attempt attempt, int rank) {
         .substring(0, ID_LENGTH);
   }
 
-  private static String segment(String name) {
+  private static String encodePathSegment(String name) {
     return URLEncoder.encode(name, UTF_8).replace("+", "%20");
   }
 }

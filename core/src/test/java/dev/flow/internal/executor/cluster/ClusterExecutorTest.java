@@ -37,7 +37,7 @@ class ClusterExecutorTest {
     cluster.step();
 
     assertThat(scheduler.submitted).containsExactly(3);
-    assertThat(cluster.workQueue().offers()).hasSize(3);
+    assertThat(cluster.workQueue().offeredBatches()).hasSize(3);
   }
 
   @Test
@@ -76,7 +76,7 @@ class ClusterExecutorTest {
     cluster.step();
 
     cluster.succeed(worker, 0);
-    cluster.write(worker, new Report.Retired());
+    cluster.write(worker, new Report.Exiting());
     cluster.stepAfter(GRACE);
 
     assertThat(cluster.outcomes()).containsExactly("0 ok");
@@ -150,7 +150,9 @@ class ClusterExecutorTest {
     cluster.step();
 
     assertThat(cluster.outcomes()).containsExactly("0 ok");
-    assertThat(cluster.workQueue().offers()).singleElement().matches(FileWorkQueue::isFirstOnly);
+    assertThat(cluster.workQueue().offeredBatches())
+        .singleElement()
+        .matches(FileWorkQueue::isFirstOnly);
     assertThat(scheduler.submitted).containsExactly(2, 1);
   }
 

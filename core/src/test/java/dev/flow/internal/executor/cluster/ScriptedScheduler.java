@@ -33,10 +33,10 @@ final class ScriptedScheduler extends Scheduler {
           ExecutorKind.SLURM,
           "Scripted",
           List.of("bash"),
-          Pattern.compile(SubmitOutputParser.NEVER),
+          Pattern.compile(SubmitOutputParser.MATCH_NOTHING),
           new FlagSyntax(false, Map.of(), Set.of(), Set.of(), Set.of()),
           SubmitOutputParser.of(
-              "^job (\\d+)", "queue is full", SubmitOutputParser.NEVER, "timed out"),
+              "^job (\\d+)", "queue is full", SubmitOutputParser.MATCH_NOTHING, "timed out"),
           Set.of());
 
   /** The size of each job that was submitted, whether or not it was accepted. */
@@ -90,7 +90,7 @@ final class ScriptedScheduler extends Scheduler {
 
   @Override
   protected void translate(JobRequest job, JobFlags flags) {
-    int size = job.array().map(JobRequest.Indices::size).orElse(1);
+    int size = job.array().map(JobRequest.ArraySpec::size).orElse(1);
     submitted.add(size);
     if (!errors.isEmpty()) {
       submitScript = "echo '%s' >&2; exit 1".formatted(errors.remove());
@@ -101,7 +101,7 @@ final class ScriptedScheduler extends Scheduler {
     for (int position = 0; position < size; position++) {
       queue.put(
           Path.of(job.logPrefix()).getFileName().toString() + position,
-          new JobStatus(job.name(), id, Optional.of(position), JobStatus.Pending.IN_TURN));
+          new JobStatus(job.name(), id, Optional.of(position), JobStatus.Pending.WITHOUT_REASON));
     }
   }
 

@@ -160,7 +160,7 @@ final class SteppedCluster {
 
   private FileWorkQueue.Claim claim(String allocation) {
     FileWorkQueue.Claim claim =
-        new FileWorkQueue.Claim(Collections.min(workQueue().offers()), allocation);
+        new FileWorkQueue.Claim(Collections.min(workQueue().offeredBatches()), allocation);
     assertThat(workQueue().claim(claim)).isTrue();
     return claim;
   }
@@ -187,7 +187,7 @@ final class SteppedCluster {
   }
 
   FileWorkQueue workQueue() {
-    return new FileWorkQueue(FileOperations.list(folder.batches()).get(0));
+    return new FileWorkQueue(FileOperations.list(folder.workQueues()).get(0));
   }
 
   /** How attempts have ended so far, each as its call's index and its cause or "ok". */

@@ -55,7 +55,7 @@ class PbsStatusParserTest {
     assertThat(
             PbsStatusParser.parse("Job Id: 7.pbs\n    job_state = F\n    Exit_status = " + status)
                 .get(0)
-                .ending())
+                .asEnded())
         .contains(new JobStatus.Ended(Optional.ofNullable(terminationReason), asInAShell));
   }
 
@@ -66,7 +66,7 @@ class PbsStatusParserTest {
     "Connection refused,false"
   })
   void aJobThatEndsBetweenTwoCommandsDoesNotSpoilTheList(String complaint, boolean whole) {
-    assertThat(PbsStatusParser.isWhole(new CommandOutput(Optional.of(153), "", complaint)))
+    assertThat(PbsStatusParser.isComplete(new CommandOutput(Optional.of(153), "", complaint)))
         .isEqualTo(whole);
   }
 }

@@ -34,7 +34,7 @@ class TranslationTest {
           "climate");
   private static final JobRequest.Work ARRAY =
       new JobRequest.Work(
-          Optional.of(new JobRequest.Indices(10, Optional.of(3))),
+          Optional.of(new JobRequest.ArraySpec(10, Optional.of(3))),
           Optional.of(Duration.ofSeconds(70)));
   private static final JobRequest.Work PLAIN =
       new JobRequest.Work(Optional.empty(), Optional.empty());
@@ -88,7 +88,7 @@ class TranslationTest {
   void whatASchedulerCannotDoIsRefused(String executor, String option, String value, String why) {
     assertThat(
             scheduler(executor, Map.of())
-                .refusal("tasks.t", Resources.of(Map.of(option, value)), Optional.empty())
+                .rejectionReason("tasks.t", Resources.of(Map.of(option, value)), Optional.empty())
                 .orElseThrow())
         .contains(why);
   }
@@ -102,7 +102,7 @@ class TranslationTest {
   void soIsWhatASiteCannotAskOfIt(String executor, String key, String value, String why) {
     assertThat(
             scheduler(executor, Map.of(key, value))
-                .refusal("tasks.t", Resources.NONE, Optional.empty())
+                .rejectionReason("tasks.t", Resources.NONE, Optional.empty())
                 .orElseThrow())
         .contains(why);
   }
@@ -112,7 +112,7 @@ class TranslationTest {
   void soIsAWarningThatNothingWouldGive(String executor) {
     assertThat(
             scheduler(executor, Map.of())
-                .refusal("tasks.t", Resources.NONE, Optional.of(Duration.ofMinutes(1)))
+                .rejectionReason("tasks.t", Resources.NONE, Optional.of(Duration.ofMinutes(1)))
                 .orElseThrow())
         .contains("a warning needs a time");
   }
@@ -146,7 +146,7 @@ class TranslationTest {
         scheduler(executor, site)
             .submitCommand(
                 new JobRequest("w.t", "tasks.t", Resources.of(task), purpose, "/log-", ""))
-            .words());
+            .commandLine());
   }
 
   private static Scheduler scheduler(String executor, Map<String, String> site) {

@@ -61,7 +61,7 @@ class SlurmSchedulerTest {
                     "qos",
                     "long"),
                 new JobRequest.Work(
-                    Optional.of(new JobRequest.Indices(10, Optional.of(3))),
+                    Optional.of(new JobRequest.ArraySpec(10, Optional.of(3))),
                     Optional.of(Duration.ofMinutes(2)))))
         .contains(
             "--array=0-9%3",
@@ -163,7 +163,8 @@ class SlurmSchedulerTest {
   void aFlagThatWouldFightWithFlowsIsRefused(String key, String why) {
     assertThat(
             new SlurmScheduler(Settings.NONE, Map.of())
-                .refusal("tasks.t", Resources.of(Map.of("mem", "1G", key, "1")), Optional.empty())
+                .rejectionReason(
+                    "tasks.t", Resources.of(Map.of("mem", "1G", key, "1")), Optional.empty())
                 .orElseThrow())
         .contains("tasks.t", why);
   }
@@ -257,12 +258,12 @@ class SlurmSchedulerTest {
                     .satisfies(
                         line ->
                             assertThat(
-                                    line.ending()
+                                    line.asEnded()
                                         .flatMap(JobStatus.Ended::terminationReason)
                                         .map(
                                             terminationReason ->
                                                 terminationReason
-                                                    .failure("job", Resources.NONE)
+                                                    .toFailure("job", Resources.NONE)
                                                     .cause()))
                                 .contains(cause)));
   }
@@ -282,7 +283,7 @@ class SlurmSchedulerTest {
       Map<String, String> site, Map<String, String> task, JobRequest.Purpose purpose) {
     return new SlurmScheduler(Settings.NONE.with(site), Map.of())
         .submitCommand(job(task, purpose))
-        .words();
+        .commandLine();
   }
 
   private static JobRequest job(Map<String, String> task, JobRequest.Purpose purpose) {

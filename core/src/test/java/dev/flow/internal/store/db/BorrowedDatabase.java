@@ -13,7 +13,7 @@ public final class BorrowedDatabase implements AutoCloseable {
   private static final Queue<SqlConnection> SPARE = new ConcurrentLinkedQueue<>();
 
   private final SqlConnection sql =
-      Optional.ofNullable(SPARE.poll()).orElseGet(SqlConnection::scratch);
+      Optional.ofNullable(SPARE.poll()).orElseGet(SqlConnection::inMemory);
   public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
 
   @Override

@@ -46,7 +46,7 @@ class CallStorageTest {
     List<CallRecord> calls = IntStream.range(0, CALLS).mapToObj(index -> call(index, "a")).toList();
     List<CallRecord> shuffled = new ArrayList<>(calls);
     Collections.shuffle(shuffled.subList(3000, CALLS), new Random(1));
-    try (RunDatabase database = RunDatabase.scratch()) {
+    try (RunDatabase database = RunDatabase.inMemory()) {
       database.begin(PLAN, Instant.EPOCH);
       for (int i = 0; i < CALLS; i++) {
         CallRecord call = shuffled.get(i);
@@ -68,11 +68,11 @@ class CallStorageTest {
       database.begin(PLAN, Instant.EPOCH);
       database.save(call(1500, "b"));
       database.begin(PLAN, Instant.EPOCH);
-      TaskHistory earlier = database.earlier();
+      TaskHistory earlier = database.historyBeforeRetry();
       assertThat(earlier.call("t", 1499)).contains(calls.get(1499));
       assertThat(earlier.call("t", 1500)).contains(call(1500, "b"));
       assertThat(earlier.call("t", CALLS)).isEmpty();
-      assertThat(database.kept(new Digest(0, 4999), 0))
+      assertThat(database.findRetainedResult(new Digest(0, 4999), 0))
           .map(CallOutcome.class::cast)
           .contains(calls.get(4999).outcome());
     }
@@ -98,10 +98,10 @@ class CallStorageTest {
                   unchecked -> fail("no checksum"));
 
       for (IndexedResult indexed : results) {
-        assertThat(fetched.at(indexed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
+        assertThat(fetched.find(indexed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
             .contains(indexed.success().value());
       }
-      assertThat(fetched.at(keys.get(150), 0)).isEmpty();
+      assertThat(fetched.find(keys.get(150), 0)).isEmpty();
     }
   }
 

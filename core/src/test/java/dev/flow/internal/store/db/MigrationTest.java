@@ -58,7 +58,7 @@ class MigrationTest {
   @Test
   void aReaderSeesTheNextFormatAndLeavesTheFileToItsDispatcher() throws IOException {
     byte[] before = Files.readAllBytes(folder.database());
-    try (SqlConnection sql = after(NEXT).viewOf(open(folder.database()))) {
+    try (SqlConnection sql = after(NEXT).forReading(open(folder.database()))) {
       assertMigrated(sql);
       assertThatThrownBy(() -> sql.update("DELETE FROM run")).hasMessageContaining("read-only");
     }
@@ -104,9 +104,9 @@ class MigrationTest {
   @Test
   void aStoredRecordMayLoseComponentsAndGainThoseThatCanBeEmpty() {
     Value stored = RecordSerializer.write(Earlier.class, new Earlier("a", Map.of("b", 1)));
-    assertThat(StoredFormats.document(Later.class, stored))
+    assertThat(StoredFormats.readRecord(Later.class, stored))
         .isEqualTo(new Later(Optional.empty(), "a", List.of(), 0, false));
-    assertThatThrownBy(() -> StoredFormats.document(Incompatible.class, stored))
+    assertThatThrownBy(() -> StoredFormats.readRecord(Incompatible.class, stored))
         .isInstanceOf(StoreException.class)
         .hasMessageContaining("it has no required");
   }
@@ -115,7 +115,7 @@ class MigrationTest {
   void aFileOfALaterFormatIsRefusedWhereATornOneIsAbsent() throws IOException {
     Path file = dir.resolve("file");
     DocumentFile<Earlier> present = new DocumentFile<>(Earlier.class, 1);
-    new DocumentFile<>(Earlier.class, 2).publish(file, new Earlier("a", Map.of()));
+    new DocumentFile<>(Earlier.class, 2).writeAtomically(file, new Earlier("a", Map.of()));
     assertThatThrownBy(() -> present.read(file)).hasMessageContaining("it has format 2");
     assertThat(present.read(Files.writeString(file, "1\n{\"name\":"))).isEmpty();
   }

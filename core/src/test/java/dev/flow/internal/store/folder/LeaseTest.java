@@ -99,6 +99,6 @@ class LeaseTest {
 
   private void writeHolder(ProcessId process, long beats) {
     new DocumentFile<>(Lease.Holder.class, 1)
-        .publish(folder.leases().resolve("1"), new Lease.Holder(process, beats));
+        .writeAtomically(folder.leases().resolve("1"), new Lease.Holder(process, beats));
   }
 }

@@ -51,20 +51,21 @@ import javax.lang.model.type.TypeMirror;
  * <p>{@link TypeWriter} generates the type constants, and {@link KeyWriter} the typed keys.
  */
 public final class DefinitionWriter {
-  private static final TypeName ANY_CODE =
+  private static final TypeName WILDCARD_TASK_CODE =
       ParameterizedTypeName.get(
           ClassName.get(TaskCode.class), WildcardTypeName.subtypeOf(Object.class));
 
   private final WorkflowModel workflow;
 
   private final CompilerContext compiler;
-  private final TypeWriter types;
+  private final TypeWriter typeWriter;
 
   public DefinitionWriter(WorkflowModel workflow, CompilerContext compiler) {
     this.workflow = workflow;
 
     this.compiler = compiler;
-    this.types = new TypeWriter(compiler, workflow.generatedName(), workflow.modules().modules());
+    this.typeWriter =
+        new TypeWriter(compiler, workflow.generatedName(), workflow.modules().modules());
   }
 
   public JavaFile write() {
@@ -91,35 +92,35 @@ public final class DefinitionWriter {
                     .addJavadoc("For Flow, which loads this class by name.\n")
                     .addModifiers(Modifier.PUBLIC)
                     .build())
-            .addMethod(graph())
-            .addMethod(flags())
-            .addMethod(byTask("code", ANY_CODE))
-            .addMethod(byTask("signature", ClassName.get(Signature.class)))
-            .addMethod(inclusions())
-            .addTypes(new KeyWriter(workflow, compiler, types).write());
+            .addMethod(graphMethod())
+            .addMethod(flagsMethod())
+            .addMethod(switchOnTaskMethod("code", WILDCARD_TASK_CODE))
+            .addMethod(switchOnTaskMethod("signature", ClassName.get(Signature.class)))
+            .addMethod(inclusionsMethod())
+            .addTypes(new KeyWriter(workflow, compiler, typeWriter).write());
     if (!workflow.tasks().isEmpty()) {
-      type.addMethod(invoker());
+      type.addMethod(invokerMethod());
     }
     // Separate methods for each task, because a method's bytecode is limited to 64 KB.
     for (int i = 0; i < workflow.tasks().size(); i++) {
-      type.addMethod(task(i))
-          .addMethod(taskCode(i))
-          .addMethod(invocation(i))
-          .addMethod(signature(i));
+      type.addMethod(taskMethod(i))
+          .addMethod(taskCodeMethod(i))
+          .addMethod(invokeMethod(i))
+          .addMethod(signatureMethod(i));
     }
     return JavaFile.builder(
-            workflow.generatedName().packageName(), type.addType(types.holder()).build())
+            workflow.generatedName().packageName(), type.addType(typeWriter.holderClass()).build())
         .build();
   }
 
-  private MethodSpec graph() {
+  private MethodSpec graphMethod() {
     List<CodeBlock> tasks =
         IntStream.range(0, workflow.tasks().size())
             .mapToObj(i -> CodeBlock.of("task$L()", i))
             .toList();
-    return override("graph", ClassName.get(Graph.class))
+    return overridingMethod("graph", ClassName.get(Graph.class))
         .addCode(
-            returning(
+            returnWithInclusions(
                 "graph",
                 CodeBlock.of(
                     "new $T($S, $S, $L)",
@@ -130,7 +131,7 @@ public final class DefinitionWriter {
         .build();
   }
 
-  private MethodSpec flags() {
+  private MethodSpec flagsMethod() {
     List<CodeBlock> flags = new ArrayList<>();
     for (WorkflowModel.FlagModel model : workflow.flags()) {
       Flag flag = model.flag();
@@ -140,23 +141,23 @@ public final class DefinitionWriter {
               Flag.class,
               flag.name(),
               GraphLiteralWriter.of(flag.shortName()),
-              types.inline(model.type()),
+              typeWriter.inline(model.type()),
               flag.help(),
               GraphLiteralWriter.of(flag.defaultValue()),
               GraphLiteralWriter.of(flag.choices())));
     }
-    return override("flags", ParameterizedTypeName.get(List.class, Flag.class))
-        .addCode(returning("flags", GraphLiteralWriter.list(flags)))
+    return overridingMethod("flags", ParameterizedTypeName.get(List.class, Flag.class))
+        .addCode(returnWithInclusions("flags", GraphLiteralWriter.list(flags)))
         .build();
   }
 
-  private CodeBlock returning(String part, CodeBlock own) {
+  private CodeBlock returnWithInclusions(String mergeMethod, CodeBlock own) {
     return workflow.includes().isEmpty()
         ? CodeBlock.of("return $L;\n", own)
-        : CodeBlock.of("return $T.$L($L, inclusions());\n", Inclusion.class, part, own);
+        : CodeBlock.of("return $T.$L($L, inclusions());\n", Inclusion.class, mergeMethod, own);
   }
 
-  private MethodSpec inclusions() {
+  private MethodSpec inclusionsMethod() {
     List<CodeBlock> all =
         workflow.includes().stream()
             .map(
@@ -165,10 +166,10 @@ public final class DefinitionWriter {
                         "new $T($S, new $T(), $L)",
                         Inclusion.class,
                         included.prefix(),
-                        included.generated(),
+                        included.generatedClass(),
                         GraphLiteralWriter.of(included.links())))
             .toList();
-    return override("inclusions", ParameterizedTypeName.get(List.class, Inclusion.class))
+    return overridingMethod("inclusions", ParameterizedTypeName.get(List.class, Inclusion.class))
         .addCode("return $L;\n", GraphLiteralWriter.list(all))
         .build();
   }
@@ -177,7 +178,7 @@ public final class DefinitionWriter {
    * Generates a method that switches on a task's name. It delegates to the task's numbered method,
    * such as {@code code1()}, or to the workflow that the task is included from.
    */
-  private MethodSpec byTask(String name, TypeName returns) {
+  private MethodSpec switchOnTaskMethod(String name, TypeName returns) {
     CodeBlock.Builder body = CodeBlock.builder().add("return switch (task) {\n").indent();
     for (int i = 0; i < workflow.tasks().size(); i++) {
       body.add("case $S -> $L$L();\n", workflow.tasks().get(i).task().name(), name, i);
@@ -187,15 +188,15 @@ public final class DefinitionWriter {
         Inclusion.class,
         Definition.class,
         name);
-    return override(name, returns)
+    return overridingMethod(name, returns)
         .addParameter(String.class, "task")
         .addCode(body.unindent().add("};\n").build())
         .build();
   }
 
-  private MethodSpec signature(int position) {
+  private MethodSpec signatureMethod(int position) {
     WorkflowModel.TaskModel task = workflow.tasks().get(position);
-    JavadocHelpText javadoc = new JavadocHelpText(task.source().method(), compiler.elements());
+    JavadocHelpText javadoc = new JavadocHelpText(task.taskMethod().method(), compiler.elements());
     List<CodeBlock> parameters =
         task.bindings().stream()
             .map(
@@ -203,11 +204,11 @@ public final class DefinitionWriter {
                     CodeBlock.of(
                         "new $T($S, $S, $L)",
                         Signature.Parameter.class,
-                        CompilerContext.show(binding.parameter().asType()),
+                        CompilerContext.displayName(binding.parameter().asType()),
                         javadoc.parameter(binding.parameter().getSimpleName()).orElse(""),
-                        types.of(binding.decoding())))
+                        typeWriter.of(binding.decoding())))
             .toList();
-    return helper("signature" + position, ClassName.get(Signature.class))
+    return privateStaticMethod("signature" + position, ClassName.get(Signature.class))
         .addCode(
             "return new $T($S, $L);\n",
             Signature.class,
@@ -216,15 +217,15 @@ public final class DefinitionWriter {
         .build();
   }
 
-  private MethodSpec task(int position) {
-    return helper("task" + position, ClassName.get(Task.class))
+  private MethodSpec taskMethod(int position) {
+    return privateStaticMethod("task" + position, ClassName.get(Task.class))
         .addCode("return $L;\n", GraphLiteralWriter.of(workflow.tasks().get(position).task()))
         .build();
   }
 
-  private MethodSpec taskCode(int position) {
+  private MethodSpec taskCodeMethod(int position) {
     WorkflowModel.TaskModel task = workflow.tasks().get(position);
-    TypeMirror returns = compiler.boxed(task.source().returns());
+    TypeMirror returns = compiler.boxed(task.taskMethod().resultType());
     CodeBlock verifier =
         task.verifier()
             .map(
@@ -232,14 +233,14 @@ public final class DefinitionWriter {
                     CodeBlock.of(
                         "$T.of(earlier -> $L)",
                         Optional.class,
-                        call(method, method.getParameters().isEmpty() ? "" : "earlier")))
+                        callExpression(method, method.getParameters().isEmpty() ? "" : "earlier")))
             .orElse(GraphLiteralWriter.of(Optional.empty()));
-    return helper("code" + position, ANY_CODE)
+    return privateStaticMethod("code" + position, WILDCARD_TASK_CODE)
         .addCode(
             "return new $T<$T>(\n$>$L,\n$L,\n$L$<);\n",
             TaskCode.class,
             returns,
-            types.of(returns),
+            typeWriter.of(returns),
             CodeBlock.of("invoker($L)", position),
             verifier)
         .build();
@@ -249,14 +250,14 @@ public final class DefinitionWriter {
    * Generates one invoker lambda for all tasks, because linking a lambda takes a worker longer than
    * running a short task.
    */
-  private MethodSpec invoker() {
+  private MethodSpec invokerMethod() {
     CodeBlock.Builder body =
         CodeBlock.builder().add("return (arguments, context) -> switch (task) {\n").indent();
     for (int i = 0; i < workflow.tasks().size(); i++) {
       body.add("case $1L -> invoke$1L(arguments, context);\n", i);
     }
     body.add("default -> throw new $T(task);\n", AssertionError.class).unindent().add("};\n");
-    return helper("invoker", ClassName.get(TaskCode.Invoker.class))
+    return privateStaticMethod("invoker", ClassName.get(TaskCode.Invoker.class))
         .addParameter(int.class, "task")
         .addCode(body.build())
         .build();
@@ -266,12 +267,12 @@ public final class DefinitionWriter {
    * Generates the method that calls a task. Each argument is assigned to a variable of the
    * parameter's type, so that javac checks the wiring again.
    */
-  private MethodSpec invocation(int number) {
+  private MethodSpec invokeMethod(int number) {
     WorkflowModel.TaskModel task = workflow.tasks().get(number);
     CodeBlock.Builder body = CodeBlock.builder();
     List<String> passed = new ArrayList<>();
     int position = 0;
-    for (VariableElement parameter : task.source().method().getParameters()) {
+    for (VariableElement parameter : task.taskMethod().method().getParameters()) {
       if (TaskReader.isContext(parameter)) {
         passed.add("context");
       } else {
@@ -281,34 +282,35 @@ public final class DefinitionWriter {
             position,
             ReadOnlyArrayCheck.isOnlyRead(parameter, compiler) ? "getToRead" : "get",
             position,
-            types.of(task.bindings().get(position).decoding()));
+            typeWriter.of(task.bindings().get(position).decoding()));
         passed.add("argument" + position++);
       }
     }
-    CodeBlock call = call(task.source().method(), String.join(", ", passed));
-    return helper("invoke" + number, ClassName.get(Object.class))
+    CodeBlock call = callExpression(task.taskMethod().method(), String.join(", ", passed));
+    return privateStaticMethod("invoke" + number, ClassName.get(Object.class))
         .addParameter(Values.class, "arguments")
         .addParameter(Context.class, "context")
         .addException(Throwable.class)
         .addCode(
-            body.add(task.source().isVoid() ? "$L;\nreturn null;\n" : "return $L;\n", call).build())
+            body.add(task.taskMethod().isVoid() ? "$L;\nreturn null;\n" : "return $L;\n", call)
+                .build())
         .build();
   }
 
   /** Generates a method call. Each call gets a new instance, so no field value carries over. */
-  private CodeBlock call(ExecutableElement method, String arguments) {
+  private CodeBlock callExpression(ExecutableElement method, String arguments) {
     String receiver = method.getModifiers().contains(Modifier.STATIC) ? "$T" : "new $T()";
     return CodeBlock.of(receiver + ".$N($L)", workflow.type(), method.getSimpleName(), arguments);
   }
 
-  private static MethodSpec.Builder override(String name, TypeName returns) {
+  private static MethodSpec.Builder overridingMethod(String name, TypeName returns) {
     return MethodSpec.methodBuilder(name)
         .addAnnotation(Override.class)
         .addModifiers(Modifier.PUBLIC)
         .returns(returns);
   }
 
-  private static MethodSpec.Builder helper(String name, TypeName returns) {
+  private static MethodSpec.Builder privateStaticMethod(String name, TypeName returns) {
     return MethodSpec.methodBuilder(name)
         .addModifiers(Modifier.PRIVATE, Modifier.STATIC)
         .returns(returns);

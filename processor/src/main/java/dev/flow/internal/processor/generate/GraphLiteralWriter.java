@@ -25,7 +25,7 @@ final class GraphLiteralWriter {
           .orElse(CodeBlock.of("$T.empty()", Optional.class));
     } else if (value instanceof List<?> elements) {
       return elements.stream().allMatch(String.class::isInstance)
-          ? texts(elements)
+          ? stringList(elements)
           : list(elements.stream().map(GraphLiteralWriter::of).toList());
     } else if (value instanceof Map<?, ?> map) {
       return CodeBlock.of(
@@ -48,7 +48,7 @@ final class GraphLiteralWriter {
     return CodeBlock.of("$L", value);
   }
 
-  static CodeBlock texts(List<?> texts) {
+  static CodeBlock stringList(List<?> texts) {
     return CodeBlock.of(
         "$T.of($L)",
         List.class,
@@ -58,7 +58,7 @@ final class GraphLiteralWriter {
   /** A list with each element on a line of its own. */
   static CodeBlock list(List<CodeBlock> elements) {
     return elements.isEmpty()
-        ? texts(List.of())
+        ? stringList(List.of())
         : CodeBlock.of("$T.of(\n$>$L$<)", List.class, CodeBlock.join(elements, ",\n"));
   }
 

@@ -30,44 +30,44 @@ import javax.lang.model.type.TypeMirror;
 final class KeyWriter {
   private final WorkflowModel workflow;
   private final CompilerContext compiler;
-  private final TypeWriter types;
+  private final TypeWriter typeWriter;
 
-  KeyWriter(WorkflowModel workflow, CompilerContext compiler, TypeWriter types) {
+  KeyWriter(WorkflowModel workflow, CompilerContext compiler, TypeWriter typeWriter) {
     this.workflow = workflow;
     this.compiler = compiler;
-    this.types = types;
+    this.typeWriter = typeWriter;
   }
 
   List<TypeSpec> write() {
     return List.of(
-        holder("Flags", "The workflow's flags", FlagKey.class, export -> !export.isTask()),
-        holder("Results", "The results of its tasks", ResultKey.class, ExportedKey::isTask));
+        holderClass("Flags", "The workflow's flags", FlagKey.class, export -> !export.isTask()),
+        holderClass("Results", "The results of its tasks", ResultKey.class, ExportedKey::isTask));
   }
 
-  private TypeSpec holder(
-      String name, String description, Class<?> key, Predicate<ExportedKey> belongs) {
+  private TypeSpec holderClass(
+      String name, String description, Class<?> keyClass, Predicate<ExportedKey> filter) {
     // Avoid hiding a class of the same name in the unnamed package, which cannot be qualified.
-    String free = compiler.elements().getTypeElement(name) == null ? name : name + "_";
+    String className = compiler.elements().getTypeElement(name) == null ? name : name + "_";
     TypeSpec.Builder holder =
-        TypeSpec.classBuilder(free)
+        TypeSpec.classBuilder(className)
             .addJavadoc("$L.\n", description)
             .addModifiers(Modifier.PUBLIC, Modifier.STATIC, Modifier.FINAL)
             .addMethod(MethodSpec.constructorBuilder().addModifiers(Modifier.PRIVATE).build());
     NameAllocator names = new NameAllocator();
     workflow.exports().stream()
-        .filter(belongs)
-        .forEach(export -> holder.addField(constant(export, key, names)));
+        .filter(filter)
+        .forEach(export -> holder.addField(constant(export, keyClass, names)));
     return holder.build();
   }
 
-  private FieldSpec constant(ExportedKey export, Class<?> key, NameAllocator names) {
+  private FieldSpec constant(ExportedKey export, Class<?> keyClass, NameAllocator names) {
     TypeName value =
-        canName(export.type())
+        isVisible(export.type())
             ? TypeName.get(export.type())
             : WildcardTypeName.subtypeOf(Object.class);
     CodeBlock initializer =
         export
-            .source()
+            .sourceConstant()
             .map(
                 source ->
                     CodeBlock.of(
@@ -77,9 +77,10 @@ final class KeyWriter {
                         export.name()))
             .orElseGet(
                 () ->
-                    CodeBlock.of("new $T<>($S, $L)", key, export.name(), types.of(export.type())));
+                    CodeBlock.of(
+                        "new $T<>($S, $L)", keyClass, export.name(), typeWriter.of(export.type())));
     return FieldSpec.builder(
-            ParameterizedTypeName.get(ClassName.get(key), value),
+            ParameterizedTypeName.get(ClassName.get(keyClass), value),
             names.newName(KebabCase.of(export.name()).toUpperCase(Locale.ROOT)),
             Modifier.PUBLIC,
             Modifier.STATIC,
@@ -93,15 +94,17 @@ final class KeyWriter {
   private static AnnotationSpec annotation(ExportedKey export) {
     AnnotationSpec.Builder annotation =
         AnnotationSpec.builder(Exported.class).addMember("name", "$S", export.name());
-    ExportedKey.Terms terms = export.terms();
-    if (terms.optional()) {
+    ExportedKey.FlagProperties flagProperties = export.flagProperties();
+    if (flagProperties.optional()) {
       annotation.addMember("optional", "true");
     }
-    if (terms.byName()) {
+    if (flagProperties.pathsCountByName()) {
       annotation.addMember("byName", "true");
     }
-    terms.defaultValue().ifPresent(text -> annotation.addMember("defaultValue", "$S", text));
-    terms.choices().forEach(choice -> annotation.addMember("choices", "$S", choice));
+    flagProperties
+        .defaultValue()
+        .ifPresent(text -> annotation.addMember("defaultValue", "$S", text));
+    flagProperties.choices().forEach(choice -> annotation.addMember("choices", "$S", choice));
     export
         .owner()
         .ifPresent(owner -> annotation.addMember("owner", "$S", owner.getQualifiedName()));
@@ -113,15 +116,15 @@ final class KeyWriter {
    * Whether generated code can refer to the type. An included workflow may use classes that are
    * visible only in its own package.
    */
-  private boolean canName(TypeMirror type) {
+  private boolean isVisible(TypeMirror type) {
     if (type instanceof ArrayType array) {
-      return canName(array.getComponentType());
+      return isVisible(array.getComponentType());
     }
     return CompilerContext.elementOf(type)
         .map(
             element ->
                 TypeVisibility.isVisible(element, workflow.type(), compiler)
-                    && ((DeclaredType) type).getTypeArguments().stream().allMatch(this::canName))
+                    && ((DeclaredType) type).getTypeArguments().stream().allMatch(this::isVisible))
         .orElse(type.getKind().isPrimitive());
   }
 }

@@ -33,14 +33,14 @@ public final class TasksWriter {
   }
 
   public static ClassName nameFor(TypeElement workflow) {
-    return WorkflowModel.beside(workflow, "Tasks");
+    return WorkflowModel.siblingClassName(workflow, "Tasks");
   }
 
   /** Empty if the workflow has no on-demand tasks, so the class name stays free for the user. */
   public Optional<JavaFile> write() {
     List<MethodSpec> methods =
         workflow.tasks().stream()
-            .map(WorkflowModel.TaskModel::source)
+            .map(WorkflowModel.TaskModel::taskMethod)
             .filter(TaskMethod::isOnDemand)
             .flatMap(this::methodsFor)
             .toList();
@@ -68,7 +68,7 @@ public final class TasksWriter {
   private Stream<MethodSpec> methodsFor(TaskMethod task) {
     MethodSpec withValues =
         method(task, "", TypeName::get).varargs(task.method().isVarArgs()).build();
-    return task.givenByCaller().isEmpty()
+    return task.callerParameters().isEmpty()
         ? Stream.of(withValues)
         : Stream.of(
             withValues,
@@ -80,9 +80,9 @@ public final class TasksWriter {
   }
 
   private MethodSpec.Builder method(
-      TaskMethod task, String remark, Function<TypeMirror, TypeName> typeOf) {
+      TaskMethod task, String javadocSuffix, Function<TypeMirror, TypeName> typeOf) {
     List<ParameterSpec> parameters =
-        task.givenByCaller().stream()
+        task.callerParameters().stream()
             .map(
                 parameter ->
                     ParameterSpec.builder(
@@ -90,9 +90,9 @@ public final class TasksWriter {
                         .build())
             .toList();
     return MethodSpec.methodBuilder(task.method().getSimpleName().toString())
-        .addJavadoc("Describes a call of {@code $L}$L.\n", task.name(), remark)
+        .addJavadoc("Describes a call of {@code $L}$L.\n", task.name(), javadocSuffix)
         .addModifiers(Modifier.PUBLIC, Modifier.STATIC)
-        .returns(generic(Invocation.class, task.returns()))
+        .returns(generic(Invocation.class, task.resultType()))
         .addParameters(parameters)
         // An explicit array, because varargs would spread a single argument that is itself an
         // array.

@@ -43,15 +43,15 @@ final class TypeWriter {
 
   private final CompilerContext compiler;
   private final CodeBlock modules;
-  private final ClassName holder;
+  private final ClassName holderName;
   private final Map<TypeName, String> constants = new HashMap<>();
   private final List<FieldSpec> fields = new ArrayList<>();
-  private final Deque<Runnable> componentLists = new ArrayDeque<>();
+  private final Deque<Runnable> deferredComponentWriters = new ArrayDeque<>();
   private final NameAllocator names = new NameAllocator();
 
   TypeWriter(CompilerContext compiler, ClassName owner, List<TypeElement> jacksonModules) {
     this.compiler = compiler;
-    this.holder = owner.nestedClass(owner.simpleName() + "Types");
+    this.holderName = owner.nestedClass(owner.simpleName() + "Types");
     this.modules = CodeBlock.of(jacksonModules.isEmpty() ? "" : MODULES);
     if (!jacksonModules.isEmpty()) {
       addField(
@@ -98,7 +98,7 @@ final class TypeWriter {
     if (!constants.containsKey(name)) {
       String constant =
           names.newName(
-              CompilerContext.show(boxed)
+              CompilerContext.displayName(boxed)
                       .replace("[]", "_ARRAY")
                       .replaceAll("\\W+", "_")
                       .replaceFirst("_$", "")
@@ -106,13 +106,13 @@ final class TypeWriter {
                   + "_TYPE");
       CodeBlock description =
           ValueTypeChecker.isPlainRecord(boxed)
-              ? record(boxed, constant)
-              : describe(boxed, this::of);
+              ? recordTypeExpression(boxed, constant)
+              : valueTypeExpression(boxed, this::of);
       constants.put(name, constant);
       addField(
           ParameterizedTypeName.get(ClassName.get(ValueType.class), name), constant, description);
     }
-    return CodeBlock.of("$T.$N", holder, requireNonNull(constants.get(name)));
+    return CodeBlock.of("$T.$N", holderName, requireNonNull(constants.get(name)));
   }
 
   /**
@@ -124,20 +124,21 @@ final class TypeWriter {
     boolean simple =
         boxed.getKind() == TypeKind.ARRAY
             || (ValueTypeChecker.isStoredByFlow(boxed) && !ValueTypeChecker.isPlainRecord(boxed));
-    return simple ? describe(boxed, this::inline) : of(boxed);
+    return simple ? valueTypeExpression(boxed, this::inline) : of(boxed);
   }
 
-  TypeSpec holder() {
-    while (!componentLists.isEmpty()) {
-      componentLists.remove().run();
+  TypeSpec holderClass() {
+    while (!deferredComponentWriters.isEmpty()) {
+      deferredComponentWriters.remove().run();
     }
-    return TypeSpec.classBuilder(holder)
+    return TypeSpec.classBuilder(holderName)
         .addModifiers(Modifier.PRIVATE, Modifier.STATIC, Modifier.FINAL)
         .addFields(fields)
         .build();
   }
 
-  private CodeBlock describe(TypeMirror type, Function<TypeMirror, CodeBlock> part) {
+  private CodeBlock valueTypeExpression(
+      TypeMirror type, Function<TypeMirror, CodeBlock> containedTypeWriter) {
     if (ValueTypeChecker.scalarOf(type).isPresent()) {
       return CodeBlock.of("new $T<>($T.class)", ValueType.Scalar.class, type);
     } else if (type.getKind() == TypeKind.ARRAY) {
@@ -145,13 +146,13 @@ final class TypeWriter {
           "new $T<>($T.class, $L)",
           ValueType.ArrayOf.class,
           type,
-          part.apply(((ArrayType) type).getComponentType()));
+          containedTypeWriter.apply(((ArrayType) type).getComponentType()));
     } else if (ValueTypeChecker.isEnum(type)) {
       return CodeBlock.of(
           "new $T<$T>($L, name -> $T.valueOf(name))",
           ValueType.EnumOf.class,
           type,
-          GraphLiteralWriter.texts(ValueTypeChecker.constantsOf(type)),
+          GraphLiteralWriter.stringList(ValueTypeChecker.constantsOf(type)),
           type);
     }
     Map<Class<?>, Class<?>> containers =
@@ -168,7 +169,7 @@ final class TypeWriter {
             ValueType.TableOf.class);
     List<? extends TypeMirror> arguments = ((DeclaredType) type).getTypeArguments();
     return containers.entrySet().stream()
-        .filter(container -> CompilerContext.is(type, container.getKey()))
+        .filter(container -> CompilerContext.isClass(type, container.getKey()))
         .findFirst()
         .map(
             container ->
@@ -178,7 +179,7 @@ final class TypeWriter {
                     arguments.stream()
                         .map(argument -> CodeBlock.of("$T", argument))
                         .collect(CodeBlock.joining(", ")),
-                    arguments.stream().map(part).collect(CodeBlock.joining(", "))))
+                    arguments.stream().map(containedTypeWriter).collect(CodeBlock.joining(", "))))
         .orElseGet(
             () -> CodeBlock.of("new $T<$T>($L) {}", ValueType.Described.class, type, modules));
   }
@@ -187,17 +188,17 @@ final class TypeWriter {
    * Generates the {@code ValueType} of a record. Its components are generated later, after the
    * record has its constant, because records may be recursive.
    */
-  private CodeBlock record(TypeMirror type, String constant) {
+  private CodeBlock recordTypeExpression(TypeMirror type, String constant) {
     String listName = names.newName(constant + "_COMPONENTS");
     String factoryName = names.newName(constant + "_FACTORY");
-    componentLists.add(() -> addComponents(type, listName, factoryName));
+    deferredComponentWriters.add(() -> addComponents(type, listName, factoryName));
     return CodeBlock.of(
         "new $T<$T>(() -> $L.$N, values -> $L.$N.apply(values))",
         ValueType.RecordOf.class,
         type,
-        holder.simpleName(),
+        holderName.simpleName(),
         listName,
-        holder.simpleName(),
+        holderName.simpleName(),
         factoryName);
   }
 

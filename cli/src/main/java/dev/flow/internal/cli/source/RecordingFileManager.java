@@ -17,10 +17,10 @@ import javax.tools.StandardLocation;
 import org.jspecify.annotations.Nullable;
 
 /** A javac file manager that records exactly which source files were read, and their contents. */
-final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManager> {
+final class RecordingFileManager extends ForwardingJavaFileManager<StandardJavaFileManager> {
   private final SortedMap<Path, String> texts = new TreeMap<>();
 
-  SourceFiles(StandardJavaFileManager files) {
+  RecordingFileManager(StandardJavaFileManager files) {
     super(files);
   }
 
@@ -45,7 +45,7 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
   @Override
   public String inferBinaryName(Location location, JavaFileObject file) {
     return super.inferBinaryName(
-        location, file instanceof Source source ? source.original() : file);
+        location, file instanceof RecordingSource source ? source.original() : file);
   }
 
   @Override
@@ -64,12 +64,12 @@ final class SourceFiles extends ForwardingJavaFileManager<StandardJavaFileManage
 
   private List<JavaFileObject> wrap(Iterable<? extends JavaFileObject> files) {
     return StreamSupport.stream(files.spliterator(), false)
-        .<JavaFileObject>map(Source::new)
+        .<JavaFileObject>map(RecordingSource::new)
         .toList();
   }
 
-  private final class Source extends ForwardingJavaFileObject<JavaFileObject> {
-    Source(JavaFileObject file) {
+  private final class RecordingSource extends ForwardingJavaFileObject<JavaFileObject> {
+    RecordingSource(JavaFileObject file) {
       super(file);
     }
 

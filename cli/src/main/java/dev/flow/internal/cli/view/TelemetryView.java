@@ -14,12 +14,12 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 /** Formats the progress and metrics that calls have reported, as text or JSON. */
-final class TelemetryText {
+final class TelemetryView {
   private static final MathContext DIGITS = new MathContext(5);
-  private static final double SMALLEST_PLAIN = 1e-4;
-  private static final double LARGEST_PLAIN = 1e15;
+  private static final double MIN_PLAIN_NOTATION = 1e-4;
+  private static final double MAX_PLAIN_NOTATION = 1e15;
 
-  private TelemetryText() {}
+  private TelemetryView() {}
 
   /**
    * Formats one call's progress and metrics, such as {@code 40% (8/20), loss 0.25, speed 310
@@ -27,8 +27,8 @@ final class TelemetryText {
    */
   static String text(TaskStatus.Latest latest) {
     return Stream.concat(
-            latest.progress().map(TelemetryText::text).stream(),
-            latest.metrics().stream().map(TelemetryText::text))
+            latest.progress().map(TelemetryView::text).stream(),
+            latest.metrics().stream().map(TelemetryView::text))
         .collect(joining(", "));
   }
 
@@ -36,7 +36,7 @@ final class TelemetryText {
    * Formats the progress and metrics of the first call that is still running, for the task's
    * progress line.
    */
-  static String brief(TaskStatus task) {
+  static String firstRunningCall(TaskStatus task) {
     return task.latest().stream()
         .filter(latest -> task.running() > 0 && !latest.hasEnded())
         .findFirst()
@@ -76,18 +76,18 @@ final class TelemetryText {
   }
 
   private static String text(Reading reading) {
-    String words =
+    String formatted =
         reading.metric().name()
             + " "
             + number(reading.value())
             + reading.metric().unit().map(unit -> " " + unit).orElse("");
-    return words.replace('\n', ' ');
+    return formatted.replace('\n', ' ');
   }
 
   private static String number(double value) {
-    double size = Math.abs(value);
+    double magnitude = Math.abs(value);
     if (!Double.isFinite(value)
-        || (value != 0 && (size < SMALLEST_PLAIN || size >= LARGEST_PLAIN))) {
+        || (value != 0 && (magnitude < MIN_PLAIN_NOTATION || magnitude >= MAX_PLAIN_NOTATION))) {
       return String.format(Locale.ROOT, "%.4g", value);
     }
     return value == Math.rint(value)

@@ -11,7 +11,7 @@ import java.nio.file.Path;
 /**
  * A command's standard input, output and error, and the kind of device that each is connected to.
  */
-public record Streams(
+public record CommandStreams(
     InputStream in,
     Device inDevice,
     OutputStream out,
@@ -26,8 +26,8 @@ public record Streams(
     FILE
   }
 
-  public static Streams ofThisProcess() {
-    return new Streams(
+  public static CommandStreams ofThisProcess() {
+    return new CommandStreams(
         System.in,
         deviceAt(0),
         new FileOutputStream(FileDescriptor.out),

@@ -7,11 +7,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Wraps a command's standard output, and records the first write error. */
-final class StandardOutput extends OutputStream {
+final class ErrorRecordingOutputStream extends OutputStream {
   private final OutputStream out;
   private volatile @Nullable IOException failure;
 
-  StandardOutput(OutputStream out) {
+  ErrorRecordingOutputStream(OutputStream out) {
     this.out = out;
   }
 
