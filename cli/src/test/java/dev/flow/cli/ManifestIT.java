@@ -3,10 +3,18 @@ package dev.flow.cli;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.store.folder.CancelRequest;
+import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.run.Cleanup;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -67,6 +75,39 @@ class ManifestIT {
     project.takeExecuted();
     project.flow("submit", "--n", "1,2,3").expect(0);
     assertThat(project.takeExecuted()).containsExactly("3");
+  }
+
+  @Test
+  void gcRemovesACancelRequestThatNoDispatcherHasRead() {
+    project.workflow("@Job int one() { return 1; }");
+    project.flow("submit", "--run-dir", "out").expect(0);
+    Path state = project.stateOf("out");
+    CancelRequest.WHOLE_RUN.publish(RunFolder.at(state).orElseThrow());
+
+    project.flow("gc", "--older-than", "0s").expect(0);
+
+    assertThat(state).doesNotExist();
+  }
+
+  @Test
+  void aRunThatIsTakenUpWhileGcAsksIsSparedAndNotCounted() {
+    project.workflow("@Job int one() { return 1; }");
+    project.flow("submit", "--run-dir", "out").expect(0);
+    RunFolder run = RunFolder.at(project.stateOf("out")).orElseThrow();
+    List<Lease> leases = new ArrayList<>();
+
+    Cleanup cleanup =
+        project
+            .api()
+            .gc(
+                Duration.ZERO,
+                Optional.empty(),
+                proposal -> leases.add(Lease.acquire(run).orElseThrow()));
+    leases.forEach(Lease::close);
+
+    assertThat(cleanup.runs()).isEmpty();
+    assertThat(cleanup.bytes()).isZero();
+    assertThat(cleanup.spared()).containsExactly(Map.entry(run.id().text(), "it is running"));
   }
 
   @Test

@@ -335,15 +335,19 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   /** Looks from this JVM, where a command would start another for each look. */
   void awaitTask(String name, Predicate<TaskStatus> condition) {
-    Flow flow =
-        Flow.builder()
-            .isolatedIn(root)
-            .workingDir(dir())
-            .set("defaults.store_path", manifest().toString())
-            .open();
+    Flow flow = api();
     eventually()
         .ignoreException(FlowException.class)
         .until(() -> flow.find("last").status().task(name), condition);
+  }
+
+  /** The Java API, with the same manifest as the project's commands. */
+  Flow api() {
+    return Flow.builder()
+        .isolatedIn(root)
+        .workingDir(dir())
+        .set("defaults.store_path", manifest().toString())
+        .open();
   }
 
   void awaitState(String state) {

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** Removes old runs and their cache entries. */
 final class RunCleaner {
@@ -62,22 +63,37 @@ final class RunCleaner {
         reasonToKeep.ifPresent(why -> spared.put(run.folder().id().text(), why));
         (isCandidate && reasonToKeep.isEmpty() ? old : kept).add(run.folder());
       }
-      long bytes = old.stream().mapToLong(RunRemoval::size).sum();
-      if (!old.isEmpty() && approval.test(new Cleanup(old, bytes, spared))) {
+      Map<RunFolder, Long> sizes =
+          old.stream().collect(Collectors.toMap(folder -> folder, RunRemoval::size));
+      if (!old.isEmpty() && approval.test(new Cleanup(old, totalSize(old, sizes), spared))) {
         // Approval may have taken a while, so check each run again.
-        List<RunFolder> activeAgain =
-            old.stream().filter(folder -> reasonToKeep(folder, cutoff).isPresent()).toList();
-        old.removeAll(activeAgain);
-        kept.addAll(activeAgain);
+        for (RunFolder folder : List.copyOf(old)) {
+          reasonToKeep(folder, cutoff)
+              .ifPresent(
+                  why -> {
+                    old.remove(folder);
+                    kept.add(folder);
+                    spared.put(folder.id().text(), why);
+                  });
+        }
         manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
         kept.stream()
             .filter(RunFolder::exists)
             .forEach(folder -> transferReusedResults(folder, manifest));
-        old.removeIf(folder -> !remove(folder, manifest));
+        for (RunFolder folder : List.copyOf(old)) {
+          if (!remove(folder, manifest)) {
+            old.remove(folder);
+            spared.put(folder.id().text(), "it is running");
+          }
+        }
         manifest.compact();
       }
-      return new Cleanup(old, bytes, spared);
+      return new Cleanup(old, totalSize(old, sizes), spared);
     }
+  }
+
+  private static long totalSize(List<RunFolder> runs, Map<RunFolder, Long> sizes) {
+    return runs.stream().mapToLong(run -> sizes.getOrDefault(run, 0L)).sum();
   }
 
   private static boolean belongsTo(RunFolder run, Path directory) {

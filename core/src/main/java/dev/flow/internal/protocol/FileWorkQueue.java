@@ -93,7 +93,7 @@ public final class FileWorkQueue {
   public WorkerClaimLimits claimLimits() throws IOException {
     return WorkerClaimLimits.FILE
         .read(folder.resolve("terms"))
-        .orElseThrow(() -> new IOException(folder + " has no terms"));
+        .orElseThrow(() -> new IOException(folder + " has no claim limits"));
   }
 
   /** Offers a batch of attempts of one task. The task's setup is written once, to its own file. */

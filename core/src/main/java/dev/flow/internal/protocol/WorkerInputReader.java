@@ -65,7 +65,7 @@ public final class WorkerInputReader {
   public List<Attempt> next() throws IOException {
     return next(
         reply -> {
-          throw new IllegalStateException("a reply came among orders");
+          throw new IllegalStateException("a reply came among the attempts");
         });
   }
 
@@ -90,14 +90,14 @@ public final class WorkerInputReader {
             resources = RecordSerializer.read(Resources.class, in.value());
         case WorkerInputWriter.ATTEMPT -> attempts.add(decodeAttempt(in));
         case WorkerInputWriter.REPLY -> replies.accept(MessageCodec.readReply(in));
-        default -> throw new IOException("unknown order " + frame.get().kind());
+        default -> throw new IOException("unknown frame " + frame.get().kind());
       }
     }
     return attempts;
   }
 
   private FrameReader.Frame requireFrame() throws IOException {
-    return frames.next().orElseThrow(() -> new EOFException("the orders end too soon"));
+    return frames.next().orElseThrow(() -> new EOFException("the worker's input ends too soon"));
   }
 
   private static TaskSetup decodeSetup(FieldReader in) {

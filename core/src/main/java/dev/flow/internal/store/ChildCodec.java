@@ -59,7 +59,7 @@ public final class ChildCodec {
               in.optional(FieldReader::duration));
       case TIMER -> new ChildSpec.Timer(in.duration());
       case ALIAS -> new ChildSpec.Alias(in.digest());
-      default -> throw new IllegalStateException("unknown errand " + kind);
+      default -> throw new IllegalStateException("unknown kind of child " + kind);
     };
   }
 

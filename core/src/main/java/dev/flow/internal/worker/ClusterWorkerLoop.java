@@ -75,7 +75,7 @@ final class ClusterWorkerLoop {
     reporter.report(new Report.Claimed(claim.batch()));
     List<Attempt> attempts = workQueue.read(claim);
     if (attempts.isEmpty()) {
-      throw new IllegalStateException("parcel " + claim.batch() + " is damaged");
+      throw new IllegalStateException("the batch of attempts " + claim.batch() + " is damaged");
     }
     queuedAttempts.addAll(attempts);
     long start = System.nanoTime() - replyChannel.waitedNanos();

@@ -15,7 +15,7 @@ public interface ReplyChannel {
    */
   ReplyChannel NONE =
       () -> {
-        throw new IllegalStateException("a rank hears no replies");
+        throw new IllegalStateException("a rank receives no replies");
       };
 
   /** Waits briefly for the next reply, and returns empty if none arrives. */

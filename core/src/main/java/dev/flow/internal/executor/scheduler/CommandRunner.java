@@ -63,7 +63,10 @@ record CommandRunner(Map<String, String> environment, Duration timeout) {
                   .exitValue()),
           out,
           err);
-    } catch (TimeoutException | ExecutionException e) {
+    } catch (ExecutionException e) {
+      return CommandOutput.withoutStatus(
+          "cannot read the output of %s: %s".formatted(command.commandLine().get(0), e.getCause()));
+    } catch (TimeoutException e) {
       return CommandOutput.withoutStatus(
           "%s timed out after %s"
               .formatted(command.commandLine().get(0), Durations.format(timeout)));

@@ -19,7 +19,7 @@ public final class RunRemoval {
   private static final Pattern FLOW_FILE_NAME =
       Pattern.compile(
           JAR_NAME
-              + "|\\d+|(cancel|settled|heartbeat)-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
+              + "|\\d+|cancel-[0-9a-f-]{36}|(settled|heartbeat)-v\\d+-.*|dispatcher\\.log|libsqlitejdbc-.*|[a-z]+(-\\d+){2,3}(\\.log|\\.out)?|\\.tmp-[0-9a-f]+");
 
   private RunRemoval() {}
 

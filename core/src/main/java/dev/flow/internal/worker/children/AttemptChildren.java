@@ -61,7 +61,7 @@ public final class AttemptChildren {
       WorkerContext workerContext) {
     if (attempt.resources().gang().isPresent()) {
       throw new FlowException(
-          "a @Gang cannot make calls, wait for the outside or be suspended. Let the task that calls it do that.");
+          "a @Gang cannot make calls, wait for an answer or a completion, or be suspended. Let the task that calls it do that.");
     }
     this.attempt = attempt;
     this.workerContext = workerContext;
