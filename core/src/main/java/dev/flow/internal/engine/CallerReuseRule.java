@@ -1,11 +1,11 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.files.PathContainment;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.model.ReuseScope;
-import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -59,7 +59,7 @@ final class CallerReuseRule {
                         ? stampedFilesIn(known.value())
                         : Stream.empty())
             .collect(Collectors.toSet());
-    return found.stream().anyMatch(file -> !FileOperations.isWithin(file, given));
+    return found.stream().anyMatch(file -> !PathContainment.isWithin(file, given));
   }
 
   private static Stream<Path> stampedFilesIn(Value value) {

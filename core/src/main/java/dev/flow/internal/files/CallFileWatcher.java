@@ -1,7 +1,6 @@
 package dev.flow.internal.files;
 
 import dev.flow.internal.model.FileObservations;
-import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.FileRef;
@@ -121,7 +120,7 @@ public final class CallFileWatcher {
     Set<Path> given =
         inputs.stream().map(file -> stamper.pathOf(file).normalize()).collect(Collectors.toSet());
     return shared.stream()
-        .filter(path -> !FileOperations.isWithin(path, given))
+        .filter(path -> !PathContainment.isWithin(path, given))
         .map(path -> FileTreeListing.Entry.of("", path))
         .filter(
             entry ->

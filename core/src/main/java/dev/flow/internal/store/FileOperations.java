@@ -17,9 +17,7 @@ import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
@@ -251,10 +249,5 @@ public final class FileOperations {
       return failure.getReason();
     }
     return String.valueOf(e.getMessage());
-  }
-
-  /** Whether a path is one of the given paths, or lies below one of them. */
-  public static boolean isWithin(Path path, Set<Path> roots) {
-    return Stream.iterate(path, Objects::nonNull, Path::getParent).anyMatch(roots::contains);
   }
 }

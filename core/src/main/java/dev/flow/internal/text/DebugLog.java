@@ -22,6 +22,7 @@ public final class DebugLog {
   private DebugLog() {}
 
   /** Logs a line. The caller must keep secrets out of it. */
+  @SuppressWarnings("AnnotateFormatMethod") // That annotation would be a further dependency.
   public static void log(String format, Object... arguments) {
     if (IS_ON) {
       Output.LOGGER.fine(format.formatted(arguments));

@@ -3,6 +3,7 @@ package dev.flow.internal.worker.children;
 import dev.flow.Call;
 import dev.flow.FlowException;
 import dev.flow.Question;
+import dev.flow.internal.files.PathContainment;
 import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.model.ExternalRequest;
 import dev.flow.internal.model.ResumeState;
@@ -11,7 +12,6 @@ import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.request.CallRequest;
 import dev.flow.internal.request.RunRequest;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.CallIdentity;
 import dev.flow.internal.store.folder.CompletionToken;
 import dev.flow.internal.store.folder.ExternalInbox;
@@ -296,7 +296,7 @@ public final class ChildRequestFactory {
       return value;
     }
     for (FileRef file : ValueTransforms.files(value)) {
-      hasUncoveredDependency |= !FileOperations.isWithin(pathOf(file), coveredPaths);
+      hasUncoveredDependency |= !PathContainment.isWithin(pathOf(file), coveredPaths);
     }
     return workerContext.stamper().stamp(value);
   }
