@@ -17,6 +17,7 @@ import java.util.List;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
+/** Checks the layers of the core module, and which of them may use threads, files and databases. */
 class ArchitectureTest {
   private static final List<String> TOP_DOWN =
       List.of(
@@ -54,7 +55,7 @@ class ArchitectureTest {
       noClasses()
           .that()
           .resideInAPackage(TOP_DOWN.get(layer))
-          // Its factories have to make the one kind of table that there is.
+          // Table's factory methods have to create its only implementation.
           .and()
           .doNotBelongToAnyOf(Table.class)
           .should()

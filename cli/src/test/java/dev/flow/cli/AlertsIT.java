@@ -8,6 +8,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the delivery of alerts to webhooks and commands. */
 class AlertsIT {
   private static final String FAILS_AND_ASKS =
       """
@@ -51,7 +52,7 @@ class AlertsIT {
     project.flow("retry", "last", "--task", "last").expect(1);
 
     Project.eventually().until(() -> project.processes().isEmpty());
-    // The retry has had the failure again.
+    // The task that still fails after the retry causes a second alert.
     assertThat(receiver.kinds())
         .containsExactlyInAnyOrder(
             "question review", "task-failure each", "task-failure each", "run-end")
@@ -198,7 +199,7 @@ class AlertsIT {
     project.workflow(
         "@Job void broken() { throw new Error(); } @Job void slow() { Probe.ran(\"slow\"); }");
     project.write("hold-slow", "");
-    // The receiver plays the proxy, so the webhook's host is never looked up.
+    // The receiver acts as the proxy, so the webhook's host is never looked up.
     project.environment.put("http_proxy", URI.create(receiver.url()).getAuthority());
     project
         .flow(

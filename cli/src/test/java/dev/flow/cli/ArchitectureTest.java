@@ -16,6 +16,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine.Model.CommandSpec;
 
+/** Checks which packages the command may use, and that the flags of submit are reserved. */
 class ArchitectureTest {
   @Test
   void theCommandSharesHelpersForTextProcessesAndStartUpAndOtherwiseUsesThePublicApi() {

@@ -6,7 +6,8 @@ import java.util.List;
 import org.awaitility.pollinterval.PollInterval;
 
 /**
- * Leaves the processors to the product: after a costly look, such as a command, it waits longer.
+ * A poll interval that grows with the time that the last check took, so that an expensive check,
+ * such as a command, leaves the processors to Flow.
  */
 final class BackoffPolling implements PollInterval {
   private static final Duration SHORTEST = Duration.ofMillis(100);

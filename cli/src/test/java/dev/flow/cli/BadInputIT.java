@@ -7,6 +7,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the error messages for wrong command lines and for workflows that do not compile. */
 class BadInputIT {
   @RegisterExtension final Project project = new Project();
 

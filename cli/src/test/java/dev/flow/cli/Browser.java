@@ -25,7 +25,7 @@ import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
 
 /**
- * A headless Chromium that can reach nothing but loopback, for the tests of one class. It starts on
+ * A headless Chromium that can reach only loopback, shared by the tests of one class. It starts on
  * first use.
  */
 final class Browser implements AfterAllCallback {
@@ -85,7 +85,7 @@ final class Browser implements AfterAllCallback {
     driver().get(url);
   }
 
-  /** Waits until what a selector matches shows all of these texts. */
+  /** Waits until the elements that match the selector contain all of these texts. */
   void awaitText(String selector, String... texts) {
     eventually()
         .untilAsserted(() -> assertThat(String.join("\n", texts(selector))).contains(texts));
@@ -102,7 +102,7 @@ final class Browser implements AfterAllCallback {
         .until(() -> driver().findElement(By.cssSelector(selector)), WebElement::isDisplayed);
   }
 
-  /** Uses the link or button with this text by keyboard alone. */
+  /** Tabs to the link or button with this text, and presses Enter. */
   void press(String text) {
     eventually().until(() -> texts("a, button:enabled").contains(text));
     for (int tabs = 0;
@@ -118,14 +118,16 @@ final class Browser implements AfterAllCallback {
     find(selector).sendKeys(Keys.chord(Keys.CONTROL, "a"), text);
   }
 
-  /** The errors in its console since this was last asked. */
+  /** Returns the errors in the browser's console since the last call of this method. */
   List<String> complaints() {
     return driver().manage().logs().get(LogType.BROWSER).getAll().stream()
         .map(LogEntry::getMessage)
         .toList();
   }
 
-  /** The page may replace an element at any time. */
+  /**
+   * Starts a wait that ignores driver errors, since the page may replace an element at any time.
+   */
   static ConditionFactory eventually() {
     return Project.eventually()
         .atMost(Duration.ofMinutes(2))

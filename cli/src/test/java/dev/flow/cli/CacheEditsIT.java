@@ -13,7 +13,10 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Each edit is made after a full run. The tasks themselves say which of them execute again. */
+/**
+ * Tests which calls execute again when one edit is made after a complete run. The tasks themselves
+ * record that they execute.
+ */
 class CacheEditsIT {
   private static final String WORKFLOW =
       """

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests when the cache reuses a result, and what a dry run predicts. */
 class CacheIT {
   @RegisterExtension final Project project = new Project();
   private final Embedded flow = new Embedded(project);
@@ -100,7 +101,7 @@ record Square(int size) implements Shape {}
     assertThat(flow.result("b")).isEqualTo("2");
   }
 
-  /** The dispatcher's own property test covers the wiring. This one has real sources and files. */
+  /** Uses real sources and files. {@code CachePropertyTest} covers the wiring. */
   @ParameterizedTest
   @ValueSource(longs = {1, 2})
   void afterRandomEditsToSourceACachedRunEqualsAForcedOne(long seed) {

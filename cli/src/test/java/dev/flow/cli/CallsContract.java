@@ -6,9 +6,9 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** What tasks that call tasks can count on, whatever the executor. */
+/** Tests of child calls that every executor must pass. */
 abstract class CallsContract {
-  /** Notes each call of {@code down} as it starts, and again as it finishes. */
+  /** A recursive workflow, whose calls of {@code down} and {@code leaf} record that they start. */
   static final String CHAIN =
       """
       @Job int main(int depth, Context ctx) { return ctx.call(WTasks.down(depth)); }
@@ -22,7 +22,7 @@ abstract class CallsContract {
 
   @RegisterExtension final Project project = new Project();
 
-  /** The dispatcher's own process, which a test may kill. */
+  /** Returns the process of the detached dispatcher, which a test may kill. */
   ProcessHandle dispatcher() {
     return project.processes("DispatcherMain").get(0);
   }

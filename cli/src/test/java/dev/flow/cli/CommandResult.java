@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 
-/** What a command gave. */
+/** The exit status and output of a finished command. */
 record CommandResult(int status, String out, String err) {
   static JsonNode parse(String json) {
     try {
@@ -28,7 +28,7 @@ record CommandResult(int status, String out, String err) {
     return parse(out);
   }
 
-  /** A task of a status in JSON. */
+  /** Returns one task from the JSON status that the command printed. */
   JsonNode task(String name) {
     return json()
         .get("tasks")

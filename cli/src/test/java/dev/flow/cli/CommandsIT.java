@@ -10,6 +10,9 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/**
+ * Tests the flags and the output of the everyday commands, such as dag, status, logs and cancel.
+ */
 class CommandsIT {
   private static final String DIAMOND =
       """
@@ -242,7 +245,7 @@ class CommandsIT {
     assertThat(project.flow("runs", "--json").json()).hasSize(20);
     assertThat(project.flow("runs", "--all", "--json").json()).hasSize(21);
 
-    // As a submit that was killed leaves it.
+    // A submit that is killed can leave an empty database like this one.
     project.write("runs/w/.flow/w-20000101-zzzz/run.db", "");
     assertThat(project.flow("status", "runs/w", "--json").state()).isEqualTo("SUCCEEDED");
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests {@code flow config}, and how settings files reach a run. */
 class ConfigIT {
   @RegisterExtension final Project project = new Project();
 

@@ -17,8 +17,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * For real with Charliecloud, Apptainer and Podman. A script that notes its arguments stands in for
- * Docker, and for GPUs.
+ * Tests tasks that run in containers. Charliecloud, Apptainer and Podman run for real. A script
+ * that records its arguments stands in for Docker, and for runtimes with GPUs.
  */
 class ContainerIT {
   private static final String READS =
@@ -33,7 +33,7 @@ class ContainerIT {
 
   @RegisterExtension final Project project = new Project();
 
-  /** Not under /tmp, which Charliecloud shares by itself. */
+  /** Keeps its files outside /tmp, which Charliecloud mounts without being asked. */
   @ParameterizedTest
   @ValueSource(strings = {"charliecloud", "apptainer", "podman"})
   void aCommandRunsInItsImageAndSeesTheRunDirectoryAndItsArguments(
@@ -55,7 +55,7 @@ class ContainerIT {
     assertThat(project.flow(submit).expect(0).out()).contains("inside = second");
   }
 
-  /** Its containers are not the worker's children, so killing those does not reach them. */
+  /** Podman's containers are not child processes of the worker, so killing those misses them. */
   @Test
   void podmanEndsACommandWhoseRunIsCancelled() {
     useImage("podman");
@@ -103,7 +103,7 @@ class ContainerIT {
   }
 
   /**
-   * Makes a folder that is a small image, and has the runtime use it without privileges or a
+   * Builds a small image in a folder, and configures the runtime to use it without privileges or a
    * network.
    */
   private void useImage(String runtime) {

@@ -16,6 +16,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests that a local run recovers from killed processes, torn result files and a full disk. */
 class CrashIT {
   private static final int KILLS = 30;
 
@@ -66,7 +67,10 @@ class CrashIT {
     assertThat(project.takeExecuted()).containsExactly("only");
   }
 
-  /** That the file has grown would not do, since a worker also writes what a running call uses. */
+  /**
+   * Whether the result file reports that an attempt has ended. The file's size would not tell,
+   * since a worker also writes the resource usage of a running call.
+   */
   private static boolean holdsAnEnding(Path results) {
     List<Report> reports = new ArrayList<>();
     ReportCodec.readFile(results, 0, reports::add);
@@ -145,7 +149,7 @@ class CrashIT {
         .hasSizeBetween(1000, 1000 + 2 * KILLS);
   }
 
-  /** Mostly in mid-work, but sometimes while processes are still starting. */
+  /** Waits for a random moment: mostly while calls run, sometimes while processes still start. */
   private void awaitRandomMoment(Random random) {
     int executions = project.lines("executed").size() + random.nextInt(20);
     Instant latest = Instant.now().plusMillis(random.nextInt(4000));

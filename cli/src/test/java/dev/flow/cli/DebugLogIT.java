@@ -7,6 +7,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests the debug log that {@code FLOW_LOG} turns on. */
 class DebugLogIT {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
   @RegisterExtension final Project project = new Project();

@@ -10,6 +10,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests {@code flow describe} and {@code flow call}. */
 class DescribeAndCallIT {
   @RegisterExtension final Project project = new Project();
 

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Where the dispatcher lives, on a real Slurm. */
+/** Tests the dispatch modes, and takeovers between dispatchers, on a real Slurm. */
 class DispatchModesIT extends SlurmContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

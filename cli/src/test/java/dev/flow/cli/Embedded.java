@@ -21,8 +21,8 @@ import java.util.function.Consumer;
 import org.junit.jupiter.api.Assertions;
 
 /**
- * Runs a project's workflow through the Java API, with real workers but without a JVM's start for
- * each command. For tests that make many runs.
+ * Runs a project's workflow through the Java API, with real workers. Tests that make many runs use
+ * it to avoid starting a JVM for each command.
  */
 final class Embedded {
   final Map<String, String> settings = new HashMap<>();

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests the events of a run, and how {@code flow events} delivers them to consumers. */
 class EventsIT {
   private static final String EMITS =
       """

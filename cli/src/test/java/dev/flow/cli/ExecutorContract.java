@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What holds on every executor. */
+/** Tests that every executor must pass. */
 abstract class ExecutorContract {
   static final String SQUARES =
       """
@@ -23,7 +23,9 @@ abstract class ExecutorContract {
       @Job int total(@Result("plusOne") List<Integer> all) { Probe.ran("total"); return all.stream().mapToInt(n -> n).sum(); }
       """;
 
-  /** A command that takes a moment to clean up after a TERM, says so, and then claims success. */
+  /**
+   * A shell command that takes a moment to clean up after a TERM, records that, and exits with 0.
+   */
   static final String CLEANS_UP =
       "trap 'trap : TERM; echo one >&2; sleep 0.3 || :; echo two >&2; echo cleaned >>executed; exit 0' TERM;"
           + " echo started >>executed; sleep 600 & wait";

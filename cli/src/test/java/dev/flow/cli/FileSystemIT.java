@@ -7,7 +7,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** File systems that lack what a laptop's has. */
+/** Tests Flow on file systems that have no locks, or that do not allow programs to run. */
 class FileSystemIT {
   @RegisterExtension final Project project = new Project();
 
@@ -16,9 +16,7 @@ class FileSystemIT {
     project.workflow("@Job int one() { return 1; }");
   }
 
-  /**
-   * A preloaded library stands in for such a file system, under any folder that is named lockless.
-   */
+  /** A preloaded library makes locks fail below any folder that is named {@code lockless}. */
   @Test
   void oneWithoutLocksIsNamedWithTheSettingThatAvoidsIt() {
     Programs.require("gcc");

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how the command finds and builds a workflow: from source, a jar or a Maven project. */
 class FindingIT {
   private static final String HELLO =
       """
@@ -93,7 +94,7 @@ class FindingIT {
   @Test
   void aMavenProjectIsBuiltOnlyWhenItHasChanged() {
     Programs.require("mvn");
-    // Flow's jars by their paths, since they are not in a repository while it is being built.
+    // Flow's jars are given by path, since they are in no repository while Flow is being built.
     String dependencies =
         Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles(File::isFile))
             .map(

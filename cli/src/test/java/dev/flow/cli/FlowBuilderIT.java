@@ -12,7 +12,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A program's Flow works with the folder and the variables that it is given, not the JVM's. */
+/** Tests that the Java API uses the folder and variables that it is given, not those of the JVM. */
 class FlowBuilderIT {
   @RegisterExtension final Project project = new Project();
 

@@ -3,6 +3,7 @@ package dev.flow.cli;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
+/** Runs the scheduler tests against a script that stands in for Flux. */
 class FluxSchedulerIT extends StandInContract {
   FluxSchedulerIT() {
     super("flux", "flux");

@@ -9,11 +9,14 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What holds for a gang wherever it runs. */
+/** Tests of gangs that every executor which supports them must pass. */
 abstract class GangContract {
   @RegisterExtension final Project project = new Project();
 
-  /** What {@code LOCAL_RANK} and the node are for ranks 0 to 5, at two for each of three nodes. */
+  /**
+   * Returns the expected {@code LOCAL_RANK} and node of ranks 0 to 5, in a gang of three nodes with
+   * two ranks each.
+   */
   abstract List<String> places();
 
   @Test

@@ -18,7 +18,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * The released cache keys. A key that differs from its line in the file costs users their cache.
+ * Checks that cache keys equal the released ones in {@code keys.txt}. A key that changes makes
+ * users lose their cached results.
  */
 class GoldenKeysIT {
   private static final Path FIXTURE =
@@ -28,7 +29,7 @@ class GoldenKeysIT {
               + " --folder in --output out --large large --index index/genome")
           .split(" ");
 
-  // Keys hold absolute paths.
+  // The folder is fixed, because keys contain absolute paths.
   @RegisterExtension final Project project = Project.at(Path.of("/tmp/flow-keys"));
 
   @BeforeEach

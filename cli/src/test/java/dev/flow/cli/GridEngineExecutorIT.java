@@ -7,7 +7,7 @@ import java.time.Duration;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Grid Engine. */
+/** Runs the executor tests on a real Grid Engine. */
 class GridEngineExecutorIT extends ExecutorContract {
   @RegisterExtension static final GridEngineSandbox GRID_ENGINE = new GridEngineSandbox();
 

@@ -5,11 +5,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import java.io.IOException;
 
 /**
- * A real Grid Engine. Any local user can run jobs as root through it, so it starts only when asked
- * for.
+ * A private, real Grid Engine. Any local user can run jobs as root through it, so it starts only if
+ * {@code FLOW_TEST_GRID_ENGINE} is 1.
  */
 final class GridEngineSandbox extends Sandbox {
-  /** Takes settings of {@code sge_conf(5)}. */
+  /** Creates a sandbox with these settings of {@code sge_conf(5)}. */
   GridEngineSandbox(String... configuration) {
     super("sge-sandbox", configuration);
   }

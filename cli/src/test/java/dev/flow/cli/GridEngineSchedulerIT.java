@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Grid Engine. */
+/** Runs the scheduler tests on a real Grid Engine. */
 class GridEngineSchedulerIT extends SchedulerContract {
   @RegisterExtension
   static final GridEngineSandbox GRID_ENGINE =

@@ -15,7 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 
-/** Runs the real command without the start of a JVM, which is most of what a short one costs. */
+/** Runs the real command in this JVM, since starting a JVM is most of a short command's time. */
 final class InProcessCommand {
   private InProcessCommand() {}
 
@@ -33,7 +33,7 @@ final class InProcessCommand {
               timeout, () -> RootCommand.run(context, arguments), () -> err.toString(UTF_8));
       return new CommandResult(status, out.toString(UTF_8), err.toString(UTF_8));
     } finally {
-      // Or one that is stuck would keep this JVM from ending.
+      // Otherwise a stuck command would keep this JVM from exiting.
       context.interruptHandler().commandFinished(ExitStatus.RUN_FAILED);
     }
   }

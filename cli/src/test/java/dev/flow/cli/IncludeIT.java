@@ -8,6 +8,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests workflows that include other workflows, from source and from jars. */
 class IncludeIT {
   private static final String STATS =
       """

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The archive, away from the checkout. */
+/** Tests the distribution archive, unpacked outside the checkout. */
 class InstallIT {
   @RegisterExtension final Project project = new Project();
 
@@ -17,7 +17,8 @@ class InstallIT {
     String home = launcher.getParent().getParent().toString();
     project.intercept("mvn", "exit 1");
     project.run("ln", "-s", launcher.toString(), "bin/flow").expect(0);
-    // Permissions do not stop root, and a mount does. Where that is not allowed, permissions do.
+    // Permissions do not stop root, but a read-only mount does. Where mounting is not allowed, the
+    // script falls back on permissions.
     String script =
         """
         mount --bind -o ro "$0" "$0" 2>/dev/null || chmod -R a-w "$0"
@@ -54,9 +55,9 @@ class InstallIT {
   @Test
   void aMavenProjectBuildsAgainstItAndItsJarIsTheCommand() {
     String flow = project.install().toString();
-    // As where there are no locks, which spares this test a warm-up.
+    // The launcher skips its warm-up when it cannot lock, which makes this test faster.
     project.intercept("flock", "exit 1");
-    // Everything but Flow's own jars comes from what the build around the tests has downloaded.
+    // All jars but Flow's own come from the Maven repository of the build that runs the tests.
     Path repository = project.path("../repository");
     project
         .run(

@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests the {@code flow} script of a checkout, and the examples in the README. */
 class LauncherIT {
-  /** A workflow that tells whether its worker has a class-data archive. */
+  /** A workflow that returns whether its worker has a class-data archive. */
   static final String ARCHIVED =
       """
       import java.nio.file.*;
@@ -56,7 +57,7 @@ class LauncherIT {
     assertThatAnyChangeOfTheSourcesIsNoticed();
   }
 
-  /** The digest is remembered, and this edit even claims to be older than that memory. */
+  /** The launcher caches its digest of the sources, and this edit is dated before that cache. */
   private void assertThatAnyChangeOfTheSourcesIsNoticed() {
     project.intercept("mvn", "exit 1");
     project
@@ -66,7 +67,7 @@ class LauncherIT {
         .startsWith("Building Flow...");
   }
 
-  /** Permissions do not stop root, so files stand where the folders would be. */
+  /** Permissions do not stop root, so plain files block the paths of the archives' folders. */
   private void assertThatArchivesAreUsedWhereTheyCanBeWritten() {
     project.write("W.java", ARCHIVED);
     String[] submit = {"copy/flow", "submit", "-w", "W.java", "--force"};

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
+/** Tests child calls on the local executor. */
 class LocalCallsIT extends CallsContract {
 
   @Test

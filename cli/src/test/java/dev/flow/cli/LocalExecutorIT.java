@@ -14,8 +14,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Runs the executor tests on the local executor, and tests its limits and its workers. */
 class LocalExecutorIT extends ExecutorContract {
-  /** Each call notes how many are running beside it, once as many as expected have been. */
+  /**
+   * A workflow whose calls wait until the expected number have run at once, and then return how
+   * many are running.
+   */
   private static final String CROWD =
       """
       @Array%s int crowd(@Each int n, int expected) throws Exception {

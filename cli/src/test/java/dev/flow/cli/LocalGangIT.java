@@ -3,6 +3,7 @@ package dev.flow.cli;
 import java.util.List;
 import java.util.stream.IntStream;
 
+/** Runs the gang tests on the local executor. */
 class LocalGangIT extends GangContract {
   @Override
   List<String> places() {

@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Ways in which finished work could be done again, thrown away, or waited for without end. */
+/** Tests cases in which finished work could be repeated, discarded, or waited for forever. */
 class LostWorkIT {
   private static final String SQUARES =
       "@Array(parallel = 1) int square(@Each int n) { Probe.ran(n); return n * n; }";

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
+/** Runs the scheduler tests against a script that stands in for LSF. */
 class LsfSchedulerIT extends StandInContract {
   LsfSchedulerIT() {
     super("lsf", "bsub", "bjobs", "bkill", "bparams");

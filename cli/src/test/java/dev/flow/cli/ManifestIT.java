@@ -20,6 +20,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests a manifest that is shared by many runs or damaged, and {@code flow gc}. */
 class ManifestIT {
   @RegisterExtension final Project project = new Project();
 

@@ -7,11 +7,11 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
 
-/** Another process's lock on a project's manifest, as {@code flow gc} holds one. */
+/** Locks a project's manifest, as another process such as {@code flow gc} would. */
 final class ManifestLock implements AutoCloseable {
   private final Connection connection;
 
-  /** Takes whether readers are kept out too. */
+  /** Takes the lock. An exclusive lock blocks readers as well as writers. */
   ManifestLock(Project project, boolean isExclusive) throws SQLException {
     connection = DriverManager.getConnection("jdbc:sqlite:" + project.manifest());
     try (Statement statement = connection.createStatement()) {
@@ -19,6 +19,7 @@ final class ManifestLock implements AutoCloseable {
     }
   }
 
+  /** Waits until the command prints that it is waiting for the lock. */
   static void awaitWaiting(Project.Started command) {
     Project.eventually()
         .until(

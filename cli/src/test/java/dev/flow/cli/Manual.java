@@ -7,13 +7,13 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The README and the pages below {@code docs}. */
+/** Reads the manual: the README and the pages below {@code docs}. */
 final class Manual {
   static final Path CHECKOUT = Path.of("..").toAbsolutePath().normalize();
 
   private static final Pattern BLOCK = Pattern.compile("(?ms)^```(\\w*)\n(.*?)^```$");
 
-  /** A fenced block. */
+  /** A fenced code block of a page. */
   record Block(Path page, String language, String text) {
     @Override
     public String toString() {

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/** Checks that the manual's Java examples compile and that its links resolve. */
 class ManualTest {
   private static final Pattern LINK = Pattern.compile("]\\((?!https:)([^)#]*)#?([^)]*)\\)");
   private static final Pattern TOP_LEVEL_CLASS = Pattern.compile("(?m)^(?:public )?class (\\w+)");
@@ -63,7 +64,9 @@ class ManualTest {
     assertThat(status).as(errors.toString(UTF_8)).isZero();
   }
 
-  /** An example is a file, a class, members of one, or statements. */
+  /**
+   * Completes an example, which may be a whole file, a class, members of a class, or statements.
+   */
   private static String asSourceFile(String example) {
     if (TOP_LEVEL_CLASS.matcher(example).find()) {
       return (example.startsWith("import ") ? "" : IMPORTS) + example;

@@ -14,7 +14,7 @@ import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Tasks that wait for people, for other systems and for other workflows. */
+/** Tests tasks that wait for questions, pending calls and child runs. */
 class OutsideIT {
   private static final String QUESTIONS =
       """

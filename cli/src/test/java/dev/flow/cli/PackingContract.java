@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** What holds on every executor when one worker runs many calls. */
+/** Tests of packing and pools, where one worker runs many calls, that every executor must pass. */
 abstract class PackingContract {
   static final String NUMBERS =
       """

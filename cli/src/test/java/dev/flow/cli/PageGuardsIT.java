@@ -15,8 +15,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * Whom the page's server refuses. Requests are written by hand, since a client would not let a test
- * choose the Host.
+ * Tests which requests the page's server refuses. Requests are written straight to a socket, since
+ * an HTTP client would not let a test choose the Host header.
  */
 class PageGuardsIT {
   @RegisterExtension final Project project = new Project();

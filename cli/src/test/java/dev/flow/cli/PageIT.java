@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.openqa.selenium.By;
 
-/** The page and the report in a real browser. */
+/** Tests the page of {@code flow ui} and the HTML report in a real browser. */
 class PageIT {
   private static final String SCRIPT = "</script><script>document.title='run'</script><img src=x>";
   private static final String SWEEP =

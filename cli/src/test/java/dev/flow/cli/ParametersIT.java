@@ -11,7 +11,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Flags from files, and flags that are records. */
+/** Tests flags that come from a parameter file, and flags whose type is a record. */
 class ParametersIT {
   private static final String EXPECTED =
       "007 20 Window[from=1, to=2, name=Optional[Zoë]] [a,b, c] {x=1.5} 2025-01-31 true %s/in/ref.fa";

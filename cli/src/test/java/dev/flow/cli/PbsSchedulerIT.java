@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Runs the scheduler tests against a script that stands in for PBS. */
 class PbsSchedulerIT extends StandInContract {
   PbsSchedulerIT() {
     super("pbs", "qsub", "qselect", "qstat", "qdel");

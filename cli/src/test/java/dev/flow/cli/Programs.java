@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Skips a test when a program that it needs is not installed. */
+/** Finds installed programs, and skips a test that needs one which is missing. */
 final class Programs {
   private Programs() {}
 

@@ -40,9 +40,10 @@ import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
- * A user's folder, with a home of its own, in which commands run. One that a test simply waits for
- * runs in this JVM, unless {@code FLOW_TEST_PROCESSES} is set; workers, detached dispatchers and
- * all other commands are real processes. Its workflows can use {@code Probe} to show what executed.
+ * A temporary working folder, with a home folder of its own, in which a test runs commands. A
+ * {@code flow} command that the test simply waits for runs in this JVM, unless {@code
+ * FLOW_TEST_PROCESSES} is set. Workers, detached dispatchers and all other commands are real
+ * processes. Workflows can call {@code Probe} to record which calls executed.
  */
 final class Project implements BeforeEachCallback, AfterEachCallback {
   static final Path JAR = Path.of(System.getProperty("flow.jar"));
@@ -78,7 +79,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     this.fixedRoot = fixedRoot;
   }
 
-  /** In that very folder, for which it waits while another build uses it. */
+  /** Creates a project at a fixed path. The test waits while another build uses that path. */
   static Project at(Path root) {
     return new Project(Optional.of(root));
   }
@@ -119,7 +120,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   private Path claim(Path folder) throws IOException {
     File lock = new File(folder + ".lock");
     claim = FileChannel.open(lock.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-    // For the next user to run the tests.
+    // Lets another user who runs the tests open the lock file too.
     lock.setWritable(true, false);
     claim.lock();
     FileOperations.deleteTree(folder);
@@ -142,7 +143,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     return root.resolve("home/.cache/flow/manifest.db");
   }
 
-  /** Lets Maven use what the build around the tests has downloaded, with the same options. */
+  /** Points Maven at the repository of the build that runs the tests, with the same options. */
   void useOuterMavenRepository() {
     useMavenRepository(Path.of(System.getProperty("flow.mavenRepository")));
   }
@@ -163,7 +164,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   /**
    * Fills the commands' build cache from this JVM, whose compiler is warm and so takes a tenth of
-   * the time. Other sources, edits, and whatever does not compile are left to the command.
+   * the time. The command itself still compiles other sources, edits, and code with errors.
    */
   private void compileAhead() {
     if (hasNewWorkflow) {
@@ -171,7 +172,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
       try {
         program();
       } catch (FlowException wrong) {
-        // The command says so.
+        // The command will report the same error.
       }
     }
   }
@@ -191,8 +192,8 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   /**
-   * Puts a bash script in front of a program. In it, {@code real} becomes that program, and {@code
-   * $WORK} is the project's folder.
+   * Replaces a program on the PATH with a bash script. In the script, {@code real} executes the
+   * original program, and {@code $WORK} is the project's folder.
    */
   void intercept(String program, String script) {
     Path wrapper =
@@ -237,7 +238,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         mainClass);
   }
 
-  /** Unpacks the archive beside the project's folder, and returns its launcher. */
+  /** Unpacks the distribution archive beside the project's folder, and returns its launcher. */
   Path install() {
     Path home = root.resolve("the tool");
     run("mkdir", home.toString()).expect(0);
@@ -274,7 +275,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     return Files.exists(path(name)) ? read(path(name)).lines().toList() : List.of();
   }
 
-  /** The calls that have executed since this was last asked. */
+  /** Returns the calls that {@code Probe.ran} has recorded, and clears the record. */
   List<String> takeExecuted() {
     List<String> calls = lines("executed");
     write("executed", "");
@@ -286,8 +287,8 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   /**
-   * The live processes that work in this project's folders, which only its commands can have
-   * started.
+   * Returns the live processes whose working directory is inside this project. Only the project's
+   * commands can have started them.
    */
   List<ProcessHandle> processes() {
     return ProcessHandle.allProcesses().filter(this::worksHere).toList();
@@ -299,7 +300,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         .toList();
   }
 
-  /** The folder of the only run in a run directory. */
+  /** Returns the folder of the only run in a run directory. */
   Path stateOf(String runDir) {
     return Stream.of(path(runDir + "/.flow").toFile().listFiles())
         .filter(folder -> !folder.getName().equals("code"))
@@ -314,12 +315,12 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         : InProcessCommand.run(dir(), environment, TIMEOUT, arguments);
   }
 
-  /** For a test of what a process takes from its surroundings as a whole, such as its locale. */
+  /** Makes each command a process, for tests of process-wide state such as the locale. */
   void runCommandsAsProcesses() {
     startsProcesses = true;
   }
 
-  /** Takes settings as {@code KEY=VALUE}. */
+  /** Runs {@code flow submit} with settings of the form {@code KEY=VALUE}. */
   CommandResult submit(String... settings) {
     return flow(withSettings(settings, "submit"));
   }
@@ -333,7 +334,10 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         .toArray(String[]::new);
   }
 
-  /** Looks from this JVM, where a command would start another for each look. */
+  /**
+   * Waits until a task of the last run meets the condition. Polls through the Java API, since a
+   * command could start a JVM for each poll.
+   */
   void awaitTask(String name, Predicate<TaskStatus> condition) {
     Flow flow = api();
     eventually()
@@ -360,7 +364,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
   }
 
-  /** Returns the URL that it prints. */
+  /** Starts {@code flow ui}, and returns the URL that it prints. */
   String startUi(String... arguments) {
     Started ui =
         startFlow(Stream.concat(Stream.of("ui"), Stream.of(arguments)).toArray(String[]::new));

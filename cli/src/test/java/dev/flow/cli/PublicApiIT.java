@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** A program that was written against a release compiles and runs with every later one. */
+/** Checks that a program written against a release compiles and runs with every later release. */
 class PublicApiIT {
   private static final Path SOURCES =
       Project.CHECKOUT.resolve("cli/src/test/resources/released/api");
@@ -28,7 +28,7 @@ class PublicApiIT {
       new ClassFileImporter()
           .importPackages("dev.flow")
           .that(resideInAnyPackage("dev.flow", "dev.flow.run"));
-  // Java's own, those for Flow's use, and those that hold a repeated annotation.
+  // Methods that Java defines, members for Flow's own use, and containers of repeated annotations.
   private static final Pattern NOT_FOR_USERS =
       Pattern.compile(
           ".*\\.(equals|hashCode|toString|values|valueOf|details)\\(.*|.*(\\$All\\.value|ChildRun\\.type|Listener\\.entry|Group\\.<init>)\\(.*");

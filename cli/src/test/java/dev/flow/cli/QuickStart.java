@@ -16,20 +16,20 @@ import java.nio.file.StandardOpenOption;
 import java.util.stream.Stream;
 
 /**
- * The class-data archives that the launcher would make, shared by all tests. They halve what a
- * command costs.
+ * Builds the class-data archives that the launcher would make, once for all tests. They halve the
+ * time that a command takes.
  */
 final class QuickStart {
-  // With no processor to spare, compiling costs a short process more than it saves.
+  // When all processors are busy, JIT compilation costs a short process more than it saves.
   private static final String LESS_COMPILING =
       "-XX:TieredStopAtLevel=1 -XX:CompileThresholdScaling=8";
 
-  /** The argument for {@code java} that uses them. */
+  /** The argument that makes {@code java} use the archives. */
   static final String OPTIONS = "@" + prepare();
 
   private QuickStart() {}
 
-  /** For the workers of runs that this JVM dispatches. */
+  /** Makes the workers of runs that this JVM dispatches use the archives. */
   static void useHere() {
     System.setProperty(
         StartupFiles.PROPERTY, Path.of(OPTIONS.substring(1)).resolveSibling("engine").toString());

@@ -25,8 +25,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Does random things to a project, with real files, databases and workers. After each run its
- * result equals that of a run with an empty cache, and no call that still held was executed again.
+ * Applies random sequences of edits, submits, retries and kills to a project, with real files,
+ * databases and workers. Each run must give the same result as a run with an empty cache, and must
+ * not execute a call whose earlier result is still valid.
  *
  * <p>{@code -Dflow.seeds=FROM..TO} chooses the sequences.
  */
@@ -38,7 +39,7 @@ class RandomSequencesIT {
   private static final List<String> POINTS =
       List.of("mark-a", "mark-b", "copy-a", "copy-b", "total", "write", "read");
 
-  // Each call notes all that it depends on when it starts, and what it has left when it ends.
+  // Each call records its inputs when it starts, and the file that it has written when it ends.
   private static final String WORKFLOW =
       """
       @Job List<Path> find(Path source) throws Exception {
@@ -103,7 +104,9 @@ class RandomSequencesIT {
   private String tag = "x";
   private int code;
 
-  /** What a finished call has left: the name of its file, if it has one, and the state of that. */
+  /**
+   * The file that a finished call wrote, and the file's state then. Both are empty without a file.
+   */
   private record Left(String file, String state) {}
 
   private record Submitted(String id, String tag, Set<String> forced) {}
@@ -225,7 +228,9 @@ class RandomSequencesIT {
     check(waiting.finish(), tag, Set.of(), holding);
   }
 
-  /** The run that is held may go on with the other's files, but then it has to say so. */
+  /**
+   * Overlaps two runs. The held run may use the other run's files, but must then print a warning.
+   */
   private void overlap() throws IOException {
     Held held = startHeld("overlap");
     CommandResult second = project.flow(submission(otherTag(), Set.of())).expect(0);
@@ -233,7 +238,7 @@ class RandomSequencesIT {
     CommandResult first = held.command().finish();
     remember(second.json().get("run").asText(), otherTag(), Set.of());
     remember(first.json().get("run").asText(), tag, held.forced());
-    // Flow need not trust what was executed meanwhile.
+    // Flow may execute the calls of overlapping runs again.
     take("began").forEach(finished::remove);
     take("ended");
     assertThat(resultOf(second)).as("%s", history).isEqualTo(resultWithAnEmptyCache(otherTag()));
@@ -246,7 +251,10 @@ class RandomSequencesIT {
 
   private record Held(Project.Started command, String file, Set<String> forced) {}
 
-  /** With one worker, so that every call before the held one is in its result file. */
+  /**
+   * Starts a run, and waits until one of its calls is held. The run has one worker, so that all
+   * earlier calls are in its result file.
+   */
   private Held startHeld(String step) {
     String point = pick(POINTS.stream().filter(each -> !each.endsWith("-b")).toList());
     Set<String> forced = Set.of(point.replace("-a", ""));
@@ -296,7 +304,7 @@ class RandomSequencesIT {
     }
   }
 
-  /** The finished calls whose files are as they left them. */
+  /** Returns the finished calls whose files have not changed since. */
   private Set<String> holding() throws IOException {
     Set<String> holding = new HashSet<>();
     for (Map.Entry<String, Left> call : finished.entrySet()) {

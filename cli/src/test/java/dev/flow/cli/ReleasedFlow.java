@@ -6,13 +6,16 @@ import dev.flow.internal.process.ShellQuoting;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 
-/** The Flow of the commit in {@code .ci/released}, built from the history into {@code target}. */
+/**
+ * Runs the released Flow, which is built into {@code target} from the commit that {@code
+ * .ci/released} names.
+ */
 final class ReleasedFlow {
 
   private final Project project;
   private final Path launcher;
 
-  /** Skips the test in a checkout that has no history. */
+  /** Builds the release if necessary. Skips the test if the Git history lacks the commit. */
   ReleasedFlow(Project project) {
     this.project = project;
     String commit = Project.read(Project.CHECKOUT.resolve(".ci/released")).strip();

@@ -8,8 +8,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * The released Flow leaves a run unfinished, and this one goes on with it. That starts the run's
- * old dispatcher, workers and courier, which must still find all that they read.
+ * Tests that this Flow can continue a run that the released Flow left unfinished. Doing so starts
+ * the dispatcher, workers and alert process from the run's old jars, which must still find
+ * everything that they read.
  */
 class ReleasedRunsIT {
   @RegisterExtension final Project project = new Project();

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What tasks say about themselves, as the commands show it. */
+/** Tests how the commands show the telemetry of tasks: log entries, metrics, assets and links. */
 class ReportingIT {
   private static final String WANDB = "tracking.wandb.";
 

@@ -7,6 +7,7 @@ import dev.flow.internal.process.ShellQuoting;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+/** Tests what {@code flow retry} executes again and what it keeps. */
 class RetryIT {
   @RegisterExtension final Project project = new Project();
   private final Embedded flow = new Embedded(project);

@@ -19,7 +19,9 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** A private, real cluster on loopback, for the tests of one class. It starts on first use. */
+/**
+ * A private, real cluster on loopback, shared by the tests of one class. It starts on first use.
+ */
 abstract class Sandbox implements AfterAllCallback {
   private static final Pattern EXPORT = Pattern.compile("^export (\\w+)=(.*)$", Pattern.MULTILINE);
   private static final int PORTS = 4;
@@ -77,7 +79,8 @@ abstract class Sandbox implements AfterAllCallback {
     return Project.read(log);
   }
 
-  // Below the range that the system hands out, so that nothing takes them in between.
+  // Returns the first of a range of free ports. They lie below the ports that the system assigns,
+  // so that nothing takes them before the cluster starts.
   private static int freePorts() {
     return new Random()
         .ints(100, 20_000, 30_000)

@@ -24,8 +24,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * What holds for every scheduler: first for its translator alone, with jobs that are shell scripts,
- * and then for whole runs.
+ * Tests that every scheduler must pass. The first ones use the {@link Scheduler} alone, with shell
+ * scripts as jobs, and the others make whole runs.
  */
 abstract class SchedulerContract {
   @RegisterExtension final Project project = new Project();
@@ -161,7 +161,7 @@ abstract class SchedulerContract {
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("CANCELLED");
   }
 
-  /** Takes a flag of the scheduler's that allows a job only a few seconds. */
+  /** Checks that a call times out under a scheduler flag that gives its job only a few seconds. */
   void assertEndsInTimeout(String flag) {
     project.workflow(
         "@Job(options = \"%s\") void slow() throws Exception { Thread.sleep(600_000); }"
@@ -174,7 +174,7 @@ abstract class SchedulerContract {
         "ran out of time");
   }
 
-  /** The lines in the queue whose names start so. */
+  /** Returns the jobs in the queue whose names start with this prefix. */
   List<JobStatus> queued(String name) {
     return scheduler.poll().orElseThrow().stream()
         .filter(line -> line.isInQueue() && line.jobName().startsWith(name))

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What a site needs, given to a real Slurm through settings alone. */
+/** Tests that settings alone adapt Flow to a cluster's requirements, on a real Slurm. */
 class SiteOptionsIT extends SlurmContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 
@@ -113,8 +113,8 @@ class SiteOptionsIT extends SlurmContract {
   }
 
   /**
-   * The sandbox has one file system, so a script in front of sbatch moves the job's paths out of
-   * its reach.
+   * The sandbox has only one file system, so a wrapper around sbatch rewrites the job's paths to
+   * ones that do not exist.
    */
   @Test
   void soIsOneThatDoesNotShareTheRunDirectory() {

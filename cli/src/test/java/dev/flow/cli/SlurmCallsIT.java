@@ -7,7 +7,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Slurm. */
+/** Tests child calls on a real Slurm. */
 class SlurmCallsIT extends CallsContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

@@ -6,11 +6,11 @@ import java.util.List;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * What the tests of a real Slurm's faults share. A fault that the sandbox cannot have is injected
- * by a script in front of the command.
+ * The workflow and helpers that tests of faults on a real Slurm share. A fault that the sandbox
+ * cannot produce is injected by a wrapper script around the Slurm command.
  */
 abstract class SlurmContract {
-  /** Three calls that tests can hold, and their total, which is 6. */
+  /** A workflow with three calls that tests can hold, and their total, which is 6. */
   static final String SUM =
       """
       @Job(executor = "local") List<Integer> numbers() { return List.of(1, 2, 3); }
@@ -18,7 +18,7 @@ abstract class SlurmContract {
       @Job int total(@Result("each") List<Integer> all) { return all.stream().mapToInt(n -> n).sum(); }
       """;
 
-  /** Any allocation that Flow wrongly takes for dead then fails the run. */
+  /** A setting under which the run fails if Flow wrongly treats any allocation as dead. */
   static final String NO_LOSSES = "executor.lost_retries=0";
 
   @RegisterExtension final Project project = new Project();
@@ -48,8 +48,8 @@ abstract class SlurmContract {
   }
 
   /**
-   * Waits until the dispatcher has made so many more calls of a script that notes each in {@code
-   * queries}.
+   * Waits for this many more queries by the dispatcher. The test's wrapper script has to append a
+   * line to the file {@code queries} for each.
    */
   void awaitQueries(int count) {
     int before = project.lines("queries").size();

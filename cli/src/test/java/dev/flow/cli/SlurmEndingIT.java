@@ -8,7 +8,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** How Slurm ends jobs, and how Flow does. */
+/** Tests jobs that Slurm or Flow terminates, on a real Slurm. */
 class SlurmEndingIT extends SlurmContract {
   @RegisterExtension
   static final SlurmSandbox SLURM =
@@ -38,7 +38,7 @@ class SlurmEndingIT extends SlurmContract {
     assertThat(project.run("scontrol", "requeue", SlurmSandbox.runningIds(project).get(0)).err())
         .contains("disabled");
     project.run("scontrol", "update", "NodeName=node1", "State=DOWN", "Reason=test").expect(0);
-    // Slurm does not reach a node that is down. What ran there dies with the node.
+    // Slurm cannot kill processes on a node that is down. On a real node they would die with it.
     project.processes("WorkerMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes("WorkerMain").isEmpty());
     release();
@@ -82,7 +82,7 @@ class SlurmEndingIT extends SlurmContract {
     assertThat(project.submitAndWait(NO_LOSSES).expect(0).out()).contains("hoards = 2");
   }
 
-  /** The task has no time of its own, so only Slurm's signal can warn it. */
+  /** The task has no time limit of its own, so only Slurm's signal can warn it. */
   @Test
   void slurmsWarningReachesTheTaskAndItsNextAttemptFindsTheCheckpoint() {
     project.workflow(

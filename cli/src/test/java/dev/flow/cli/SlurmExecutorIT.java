@@ -12,7 +12,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Slurm. Only the faults of sbatch are injected, by a script in front of it. */
+/**
+ * Runs the executor tests on a real Slurm. Only the faults of sbatch are injected, by a wrapper
+ * script.
+ */
 class SlurmExecutorIT extends ExecutorContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox("MaxArraySize=4");
 
@@ -31,7 +34,7 @@ class SlurmExecutorIT extends ExecutorContract {
   void submitReturnsAtOnceAndAnArrayTaskIsANativeArrayWithItsResources() {
     project.workflow(
         "@Array @Job(cpus = 2, mem = \"400M\", time = \"5m\", queue = \"short\") int align(@Each int n) { Probe.ran(n); return n; }");
-    // Any index may claim any call, so only holding all keeps the first index in the queue.
+    // Any index may claim any call, so all calls are held to keep the first index in the queue.
     IntStream.range(0, 6).forEach(n -> project.write("hold-" + n, ""));
     CommandResult submitted = project.flow("submit", "--n", "0,1,2,3,4,5", "--json").expect(0);
     assertThat(submitted.state()).isEqualTo("RUNNING");

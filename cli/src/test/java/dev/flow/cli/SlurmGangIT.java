@@ -5,7 +5,7 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Slurm with three nodes. */
+/** Runs the gang tests on a real Slurm with three nodes. */
 class SlurmGangIT extends GangContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox().withNodes(3);
 

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Runs that are larger than Slurm's queue. */
+/** Tests runs that need more jobs than Slurm's queue can hold. */
 class SlurmLimitsIT {
   private static final String ONE_EACH =
       """

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** On a real Slurm. */
+/** Tests packing and pools on a real Slurm. */
 class SlurmPackingIT extends PackingContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 
@@ -92,7 +92,7 @@ class SlurmPackingIT extends PackingContract {
     assertThat(project.stateOf("runs/w").resolve("batches")).isEmptyDirectory();
   }
 
-  /** The sandbox has no accounting, so a script in front of sbatch stands in for its limit. */
+  /** The sandbox has no accounting, so a wrapper around sbatch imitates the submit limit. */
   @Test
   void anArrayThatASubmitLimitRefusesGoesInSmallerOnes() {
     project.workflow(

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.List;
 
-/** A real Slurm. */
+/** A private, real Slurm. */
 final class SlurmSandbox extends Sandbox {
-  /** Takes further lines for {@code slurm.conf}. */
+  /** Creates a sandbox with these extra lines in {@code slurm.conf}. */
   SlurmSandbox(String... configuration) {
     super("slurm-sandbox", configuration);
   }
@@ -54,7 +54,7 @@ final class SlurmSandbox extends Sandbox {
         .toList();
   }
 
-  /** Those of them that run calls. */
+  /** The names of the live jobs that run calls, without the dispatcher's jobs. */
   static List<String> liveWork(Project project) {
     return liveJobs(project).stream().filter(name -> !name.contains(".flow.dispatch.")).toList();
   }

@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** On a real Slurm. */
+/** Runs the scheduler tests on a real Slurm. */
 class SlurmSchedulerIT extends SchedulerContract {
   @RegisterExtension
   static final SlurmSandbox SLURM = new SlurmSandbox("MaxArraySize=50", "MaxJobCount=400");

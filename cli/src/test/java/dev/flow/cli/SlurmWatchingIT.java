@@ -12,16 +12,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * What goes wrong in following jobs. With no grace and no second chance, any job that is wrongly
- * taken for dead fails its run.
+ * Tests what can go wrong when Flow polls its jobs on a real Slurm. With no grace period and no
+ * retries, a job that is wrongly treated as dead fails its run.
  */
 class SlurmWatchingIT extends SlurmContract {
   private static final String NO_GRACE = "executor.grace=0s";
   private static final String ONLY_A_PROCESS = "dispatch.mode=process";
   private static final String NOTE = "echo \"$EPOCHSECONDS $*\" >>\"$WORK/queries\"\n";
 
-  // Its result file is out of sight, as on a network file system, until the test puts it back.
-  // A dispatcher that had just opened it would read on, so the task waits until only it has.
+  // The task moves its result file away, as if a network file system did not show it yet, until the
+  // test moves it back. A dispatcher that had just opened the file would keep reading it, so the
+  // task waits until only its own worker has the file open.
   private static final String HIDING =
       """
       @Job int hides(Context ctx) {

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Ways in which the cache could serve a result that no longer holds. */
+/** Tests cases in which the cache could serve a result that is no longer valid. */
 class StaleResultsIT {
   private static final String READS_SIDE_FILE =
       """

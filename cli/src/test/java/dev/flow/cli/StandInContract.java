@@ -12,8 +12,8 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 /**
- * The contract for a scheduler that cannot be installed. Scripts that follow its manual stand in
- * for its commands, and run jobs as real processes.
+ * The scheduler tests for a scheduler that cannot be installed. Scripts that follow the scheduler's
+ * manual stand in for its commands, and run jobs as real processes.
  */
 abstract class StandInContract extends SchedulerContract {
   private final String executor;

@@ -13,7 +13,9 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** What a release has stored opens whole in every later one. The fixtures never change. */
+/**
+ * Checks that every later Flow fully reads the runs that a release stored. Fixtures never change.
+ */
 class StoredRunsIT {
   @RegisterExtension final Project project = Project.at(Path.of("/tmp/flow-stored"));
 
@@ -69,7 +71,7 @@ class StoredRunsIT {
     project.run("tar", "--no-same-owner", "-xzf", fixture.toString(), "-C", "..").expect(0);
   }
 
-  /** An object may have gained members since. */
+  /** Checks that the JSON still has all that was recorded. An object may have gained members. */
   private static void assertHolds(JsonNode now, JsonNode recorded, String where) {
     if (recorded.isObject()) {
       recorded.forEachEntry(

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Tables and sheets in real runs. */
+/** Tests tables and sheets in real runs. */
 class TableIT {
   private static final String SIZES =
       """

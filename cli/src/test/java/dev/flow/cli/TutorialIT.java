@@ -37,7 +37,7 @@ class TutorialIT {
     assertThat(project.run("scontrol", "show", "job").out()).contains("JobName=readings.mean.");
   }
 
-  /** Takes a command, and below it parts of what it prints. */
+  /** Runs the command on the first line, and expects the other lines in its output, in order. */
   private void replay(String exchange) {
     List<String> lines = exchange.lines().toList();
     assertThat(project.run("bash", "-c", lines.get(0) + " 2>&1").out())

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** What attempts are seen to use, and what they are told of their time. */
+/** Tests the measured resource usage of attempts, and the warning before their time limit. */
 class UsageIT {
   @RegisterExtension final Project project = new Project();
 

@@ -13,9 +13,9 @@ import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** A webhook on loopback, which fails until it is told to work. */
+/** A webhook server on loopback, which refuses every request until the test lets it accept them. */
 final class WebhookReceiver implements BeforeEachCallback, AfterEachCallback {
-  /** The bodies that it has refused, and those that it has accepted. */
+  /** The bodies of the refused requests. */
   final List<JsonNode> refused = new CopyOnWriteArrayList<>();
 
   final List<JsonNode> accepted = new CopyOnWriteArrayList<>();
@@ -49,7 +49,7 @@ final class WebhookReceiver implements BeforeEachCallback, AfterEachCallback {
     return "http://127.0.0.1:" + server.getAddress().getPort() + "/hook/s3cret";
   }
 
-  /** What it has accepted, each once, as {@code KIND TASK}. */
+  /** Returns the distinct accepted alerts, each as {@code KIND TASK}. */
   List<String> kinds() {
     return accepted.stream()
         .distinct()

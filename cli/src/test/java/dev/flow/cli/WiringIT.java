@@ -11,6 +11,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests every way to wire one task's results to another, in real runs. */
 class WiringIT {
   private static final String EVERY_ROW =
       """
@@ -45,7 +46,7 @@ class WiringIT {
       @Job(after = "nothing") void last() { Probe.ran("last"); }
       """;
 
-  /** What each task gives for 0, 1 and 4 elements. */
+  /** The result of each task for 0, 1 and 4 elements. */
   private static final String EXPECTED =
       """
       direct              | 0     | 1           | 4

@@ -15,7 +15,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Ways in which a run could succeed with a value that is not the right one. */
+/** Tests cases in which a run could succeed with a wrong value. */
 class WrongValuesIT {
   private static final String TWO_LISTS =
       """

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/** Tests that the processor reports each mistake in a workflow on its own line. */
 class CompileErrorTest {
   private static final String MARK = "// error: ";
 

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the graph, flags and value types that the processor generates. */
 class DefinitionTest {
   @ParameterizedTest
   @CsvSource(

@@ -11,6 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests which edits to source change the code fingerprint of a task. */
 class FingerprintTest {
   private static final String WORKFLOW =
       """

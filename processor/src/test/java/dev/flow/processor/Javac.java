@@ -23,7 +23,10 @@ public final class Javac {
 
   private Javac() {}
 
-  /** Each source gets the usual imports on its first line, unless it starts with a package. */
+  /**
+   * Compiles the sources. Each gets the usual imports on its first line, unless it starts with a
+   * package declaration.
+   */
   static Compilation compile(String... sources) {
     return Compiler.javac()
         .withProcessors(new FlowProcessor())
@@ -31,7 +34,7 @@ public final class Javac {
         .compile(Stream.of(sources).map(Javac::fileOf).toList());
   }
 
-  /** The definition that the processor writes for the class {@code W}. */
+  /** Compiles the sources, and loads the definition that the processor generates for {@code W}. */
   public static Definition define(String... sources) {
     Compilation compilation = compile(sources);
     assertThat(compilation.errors()).isEmpty();

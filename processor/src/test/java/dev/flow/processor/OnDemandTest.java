@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests what the processor generates for on-demand tasks and their callers. */
 class OnDemandTest {
   private static final String WORKFLOW =
       """

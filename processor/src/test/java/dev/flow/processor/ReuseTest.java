@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What the compiler says of tables, includes and Jackson modules. */
+/** Tests how the processor checks and wires tables, includes and Jackson modules. */
 class ReuseTest {
   private static final String ROWS =
       "record Wide(String id, int n) {} record Narrow(int n) {} record Other(long n) {} record Typo(int nn) {} @Job Table<Wide> up() { return null; }";

@@ -9,6 +9,7 @@ import java.util.Optional;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests how environment variables choose the proxy for a webhook. */
 class ProxyVariablesTest {
   @ParameterizedTest
   @CsvSource(

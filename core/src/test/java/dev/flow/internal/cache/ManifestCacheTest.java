@@ -30,6 +30,9 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/**
+ * Tests how runs share results through a manifest, also one that is locked, damaged or read-only.
+ */
 class ManifestCacheTest {
   private static final AttemptOutcome.Succeeded RESULT =
       new AttemptOutcome.Succeeded(

@@ -10,6 +10,9 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 
+/**
+ * Checks on random workflows and edits that cached runs and retries give the results of fresh runs.
+ */
 class CachePropertyTest {
   @Test
   void afterAnyEditsACachedRunEqualsAForcedOne() {

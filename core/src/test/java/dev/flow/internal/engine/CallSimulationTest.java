@@ -33,7 +33,8 @@ import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
 /**
- * Recursions under a real dispatcher, with stand-ins for workers so that a seed orders everything.
+ * Runs recursive child calls on a real dispatcher. The workers are simulated, so a seed decides the
+ * order of everything.
  */
 class CallSimulationTest {
   private static final int SCHEDULES = 1500;
@@ -71,7 +72,7 @@ class CallSimulationTest {
     private final Random random;
     private final int top;
     private final boolean memo;
-    // A bit for each argument: whether its call waits, or returns the call of a sum.
+    // Bit n is set if fib(n) waits for its children, and clear if it returns a call of sum.
     private final int waits;
     private final List<Report> resultFiles = new ArrayList<>();
     private final List<Worker> workers = new ArrayList<>();
@@ -163,7 +164,10 @@ class CallSimulationTest {
       happenings.merge(what, 1, Integer::sum);
     }
 
-    /** One attempt. Its reports are in the result files at once, and reach the dispatcher later. */
+    /**
+     * Runs one attempt. Its reports are in the result files at once, and reach the dispatcher
+     * later.
+     */
     private final class Worker {
       final Attempt attempt;
       final Deque<Reply> inbox = new ArrayDeque<>();

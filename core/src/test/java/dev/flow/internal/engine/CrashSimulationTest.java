@@ -29,6 +29,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/**
+ * Runs random workflows on a real dispatcher, with crashes, lost attempts, and late or repeated
+ * reports.
+ */
 class CrashSimulationTest {
   private static final int SCHEDULES = 10_000;
   private static final int SHARE = 500;
@@ -57,7 +61,7 @@ class CrashSimulationTest {
     }
   }
 
-  /** One run, with every kind of mishap in a random order. */
+  /** One run, with every kind of fault in a random order. */
   private final class Schedule {
     private final SimulatedRun run;
     private final Random random;
@@ -94,8 +98,8 @@ class CrashSimulationTest {
     }
 
     /**
-     * Whatever was rolled back or heard twice, each task ends once since the last retry, after all
-     * its calls.
+     * Checks the events since the last retry: each task ends exactly once, after all its calls,
+     * despite rollbacks and repeated reports.
      */
     private void assertEventsTellTheStory() {
       run.dispatcher.saveProgress();
@@ -163,7 +167,7 @@ class CrashSimulationTest {
           new Report.Started(
               attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0));
       resultFiles.add(started);
-      // News of a start may never arrive.
+      // The report of a start may never arrive.
       if (random.nextBoolean()) {
         inTransit.add(started);
       }
@@ -189,7 +193,10 @@ class CrashSimulationTest {
       }
     }
 
-    /** Local attempts die with the dispatcher. Those on a cluster go on, and report to the next. */
+    /**
+     * Kills the dispatcher and starts another. Local attempts die with the old dispatcher. Attempts
+     * on a cluster keep running, and report to the new one.
+     */
     private void crash() {
       boolean takeover = random.nextBoolean();
       note(takeover ? "takeover" : "retry");

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the dispatcher's decisions step by step, in a simulated run. */
 class DispatcherTest {
   private final Model model = new Model();
   private final Manifest manifest = SimulatedRun.emptyManifest();

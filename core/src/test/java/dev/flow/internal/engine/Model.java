@@ -21,8 +21,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A made-up workflow, whose tasks hash their arguments into small numbers or lists of them. It also
- * works out by itself, in the plainest way, what a run of it must give.
+ * A synthetic workflow, whose tasks hash their arguments into small numbers or lists of numbers. It
+ * also computes the expected results of a run, in the simplest way and without the dispatcher.
  */
 final class Model {
   static final String NUMBER_FLAG = "number";
@@ -33,6 +33,7 @@ final class Model {
   final Map<String, Value> flags = new HashMap<>();
   int fileContent;
 
+  /** One task of the workflow, which tests may edit between runs. */
   static final class Node {
     final String name;
     final List<Input> inputs = new ArrayList<>();
@@ -115,7 +116,10 @@ final class Model {
     return new Graph("model", "", nodes.values().stream().map(Node::toTask).toList());
   }
 
-  /** What a task's method does; empty if it throws. A version stands for a tool that it uses. */
+  /**
+   * Computes the result of a call, or empty if the call throws. A task's version stands for an
+   * external tool that it uses, so it changes the result.
+   */
   Optional<Value> execute(String task, int index, List<Value> arguments) {
     Node node = nodes.get(task);
     boolean readsFile =
@@ -140,7 +144,10 @@ final class Model {
             : number(hash.nextInt(50)));
   }
 
-  /** The values of the calls of each task that succeeds, empty where a call does not. */
+  /**
+   * Returns the value of each call, for every task that succeeds. A call that does not succeed has
+   * an empty value.
+   */
   Map<String, List<Optional<Value>>> expected() {
     Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
     for (Node node : nodes.values()) {

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 
-/** Makes up workflows that use every kind of wiring, and edits to them. */
+/** Generates random workflows that use every kind of wiring, and random edits to them. */
 final class RandomModels {
   private RandomModels() {}
 

@@ -12,7 +12,9 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 
-/** A stand-in for the disk: the model's one input, and the files that its tasks return. */
+/**
+ * A stand-in for the disk, which holds the model's one input file and the files that tasks return.
+ */
 final class SimulatedFiles implements FileStamper {
   private static final String OUTPUTS = "/out/";
 
@@ -23,7 +25,7 @@ final class SimulatedFiles implements FileStamper {
     this.model = model;
   }
 
-  /** Overwrites what another version of the task has left at that place. */
+  /** Writes an output file, replacing what another version of the task wrote under that name. */
   Value write(String place, Value content) {
     String name = OUTPUTS + Digest.of(Value.ofText(place));
     outputs.put(name, content);

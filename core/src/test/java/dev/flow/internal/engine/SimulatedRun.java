@@ -47,7 +47,7 @@ final class SimulatedRun implements AutoCloseable {
   final Map<String, String> settings = new HashMap<>();
   final List<String> forced = new ArrayList<>();
 
-  /** Attempts that were submitted and that the test has not yet dealt with. */
+  /** The submitted attempts that the test has not yet run or failed. */
   final List<Attempt> out = new ArrayList<>();
 
   final List<Reply> replies = new ArrayList<>();
@@ -77,7 +77,7 @@ final class SimulatedRun implements AutoCloseable {
     return Manifest.openIfPresent(Path.of("/no/such/manifest"));
   }
 
-  /** Starts a dispatcher as a submit or retry does, given what the result files hold. */
+  /** Starts a dispatcher as a submit or retry does, with these reports in the result files. */
   void begin(List<Report> resultFiles) {
     Map<String, Plan.Argument> flags = new HashMap<>();
     model.flags.forEach(
@@ -102,7 +102,7 @@ final class SimulatedRun implements AutoCloseable {
     start(plan);
   }
 
-  /** Starts a dispatcher as a standby does. */
+  /** Starts a dispatcher that takes the run over from the database, as a standby job does. */
   void takeOver(List<Report> resultFiles) {
     RunRecord committed = database.reader().run();
     start(committed.plan());
@@ -149,14 +149,14 @@ final class SimulatedRun implements AutoCloseable {
     return submitted;
   }
 
-  /** Advances until only news or time can move the run. */
+  /** Advances until the dispatcher needs a report, or a later time, to make progress. */
   void settle() {
     do {
       step();
     } while (dispatcher.nextAdvance().filter(next -> !next.isAfter(now)).isPresent());
   }
 
-  /** What a worker would report for the attempt. */
+  /** Executes the attempt, and returns the report that a worker would send. */
   Report.Ended execute(Attempt attempt) {
     Model.Node node = model.nodes.get(attempt.id().task());
     Iterator<Value> shared = attempt.setup().sharedArguments().iterator();
@@ -203,9 +203,7 @@ final class SimulatedRun implements AutoCloseable {
     return attempts;
   }
 
-  /**
-   * The values of the calls of each task that has succeeded, as {@link Model#expected} has them.
-   */
+  /** Returns the call values of each succeeded task, in the form of {@link Model#expected}. */
   Map<String, List<Optional<Value>>> results() {
     Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
     for (TaskRecord task : dispatcher.tasks()) {

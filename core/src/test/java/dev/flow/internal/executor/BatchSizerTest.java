@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
+/** Tests how the size of a batch follows the measured duration of calls. */
 class BatchSizerTest {
   private static final long MILLISECOND = 1_000_000;
 

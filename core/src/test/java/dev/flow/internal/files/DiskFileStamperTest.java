@@ -21,6 +21,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests which changes to real files, folders and prefixes change their stamps. */
 class DiskFileStamperTest {
   @TempDir Path dir;
   private final List<Path> digested = new ArrayList<>();
@@ -196,7 +197,10 @@ class DiskFileStamperTest {
             new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, file.toString()));
   }
 
-  /** A digest is remembered only once the file is too old to change unnoticed. */
+  /**
+   * Waits until the file's digest is cached, which happens only once the file is too old to change
+   * unnoticed.
+   */
   private void awaitRemembered(Path file) {
     await()
         .untilAsserted(

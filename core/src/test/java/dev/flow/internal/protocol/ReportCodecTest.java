@@ -23,6 +23,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests reading result files that are torn, garbled or still being written. */
 class ReportCodecTest {
   private static final AttemptId ID = new AttemptId("task", 3, 1);
   private static final Report STARTED =

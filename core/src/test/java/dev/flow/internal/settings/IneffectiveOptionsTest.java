@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the warnings about options and settings that have no effect. */
 class IneffectiveOptionsTest {
   @ParameterizedTest
   @CsvSource(

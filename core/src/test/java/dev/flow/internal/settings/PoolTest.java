@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests how settings decide the resources of pools and of the dispatcher's job. */
 class PoolTest {
   private static final Graph GRAPH =
       new Graph(

@@ -18,6 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the parsing of setting values, and which source of a task's options wins. */
 class SettingsTest {
   @ParameterizedTest
   @CsvSource({

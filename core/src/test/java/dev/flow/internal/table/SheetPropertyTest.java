@@ -28,6 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests tables with random content, random formatting and random damage. */
 class SheetPropertyTest {
   private static final List<String> PIECES =
       List.of(

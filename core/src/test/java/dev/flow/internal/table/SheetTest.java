@@ -25,7 +25,9 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Sheets as people save them, and as they get them wrong. */
+/**
+ * Tests reading sheets in the forms in which people save them, and the errors for their mistakes.
+ */
 class SheetTest {
   private static final String CLEAN =
       """

@@ -24,6 +24,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests Parquet and JSON Lines, and how tables are streamed and written. */
 class TableFormatsTest {
   @TempDir Path folder;
 
@@ -83,7 +84,7 @@ class TableFormatsTest {
             IntStream.range(0, 1000)
                 .mapToObj(n -> new Wide(n, new BigInteger(800, random).toString(36))));
     byte[] bytes = Files.readAllBytes(file);
-    // The notes are nearly all of the file.
+    // The column note takes up nearly all of the file.
     Arrays.fill(bytes, bytes.length / 10, bytes.length * 9 / 10, (byte) -1);
     Files.write(file, bytes);
     assertThat(Table.of(file, Narrow.class).rows().mapToInt(Narrow::n).sum()).isEqualTo(499_500);

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how the text of a flag becomes a value. */
 class FlagParserTest {
   private static final ValueType<String> TEXT = new ValueType.Scalar<>(String.class);
 

@@ -15,11 +15,11 @@ import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
 
 /**
- * A record component that is renamed would silently read as empty from what a release has stored.
- * So every name in the released documents is pinned in {@code stored-names.txt}.
+ * Checks the names in stored records against the released names in {@code stored-names.txt}. A
+ * renamed record component would silently read as empty from what a release has stored.
  */
 class StoredNamesTest {
-  // By name, since some of these classes are not visible from here.
+  // The classes are given by name, since some of them are not visible from here.
   private static final Map<String, String> DOCUMENTS =
       Map.ofEntries(
           Map.entry("worker-config", "protocol.WorkerConfig"),

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+/** Tests that values are written as JSON and read back exactly, and what counts in their keys. */
 class ValuesTest {
   private static final ValueType<String> TEXT = new ValueType.Scalar<>(String.class);
   private static final ValueType<Path> PATH = new ValueType.Scalar<>(Path.class);

@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests how a long series of readings is thinned out. */
 class MetricSeriesTest {
   @ParameterizedTest
   @CsvSource({"1,0", "1000,999", "2000,1500", "4000,2000", "1024000,6000"})

@@ -8,6 +8,7 @@ import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** Tests how the leader of a gang merges the telemetry of its ranks. */
 class TelemetryBufferTest {
   @Test
   void theOtherRanksOfAGangCannotCrowdOutRankZero() {

@@ -12,6 +12,7 @@ import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests which uses of an array parameter let calls share the array without a copy. */
 class ReadOnlyArrayCheckTest {
   @ParameterizedTest
   @CsvSource(

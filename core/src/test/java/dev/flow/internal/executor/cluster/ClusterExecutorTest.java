@@ -21,6 +21,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests the cluster executor step by step, with a scripted scheduler and clock. */
 class ClusterExecutorTest {
   @TempDir Path runDir;
   private SteppedCluster cluster;

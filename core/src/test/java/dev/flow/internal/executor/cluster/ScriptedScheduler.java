@@ -24,8 +24,8 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
- * A stand-in for a scheduler, whose queue changes only when a test says so. The real ones are used
- * by the end-to-end tests, which cannot choose the order of events.
+ * A stand-in for a scheduler, whose queue changes only when a test says so. The end-to-end tests
+ * use real schedulers, but cannot choose the order of events.
  */
 final class ScriptedScheduler extends Scheduler {
   private static final SchedulerDialect DIALECT =
@@ -54,7 +54,7 @@ final class ScriptedScheduler extends Scheduler {
     super(DIALECT, settings, Map.of("PATH", System.getenv("PATH")));
   }
 
-  /** Has the next submission fail with this message, and queue nothing. */
+  /** Makes the next submission fail with this message and queue nothing. */
   void failNextSubmit(String message) {
     errors.add(message);
   }
@@ -69,7 +69,7 @@ final class ScriptedScheduler extends Scheduler {
     queue.put(allocation, new JobStatus(old.jobName(), old.jobId(), old.position(), phase));
   }
 
-  /** Takes an allocation out of the queue, with no word on how it ended. */
+  /** Removes an allocation from the queue, without any record of how it ended. */
   JobStatus forget(String allocation) {
     return queue.remove(allocation);
   }

@@ -49,7 +49,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * A cluster executor with a clock and a scheduler that a test controls. The test also plays the
+ * A cluster executor with a clock and a scheduler that a test controls. The test also acts as the
  * workers, through the real work queue and real result files.
  */
 final class SteppedCluster {
@@ -65,7 +65,7 @@ final class SteppedCluster {
   private Instant now = Instant.parse("2026-01-01T00:00:00Z");
   private int epoch = 1;
 
-  /** Takes the options of the run's only task. */
+  /** Creates an executor for a run whose only task has these options. */
   SteppedCluster(Path runDir, Map<String, String> options) {
     Caching caching = new Caching(true, "w", "", "", true, List.of(), Optional.empty(), false);
     Task task =

@@ -7,6 +7,7 @@ import dev.flow.internal.executor.scheduler.TerminationReason;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
+/** Tests the parsing of Flux's job list. */
 class FluxStatusParserTest {
   @Test
   void copiesAreReadWithTheirPositions() {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
+/** Tests the parsing of LSF's job list. */
 class LsfStatusParserTest {
   @Test
   void theListIsReadPastBannersAndAnUnknownHostMeansNoDeath() {

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
+/** Tests that the debug log of scheduler commands omits secrets and shortens long output. */
 class CommandLogTest {
   private static final SchedulerCommand QSTAT =
       new SchedulerCommand(List.of("qstat", "-f"), "", Map.of());

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The commands that the schedulers other than Slurm are given, against their manuals. */
+/** Checks the submit commands for schedulers other than Slurm against those schedulers' manuals. */
 class TranslationTest {
   private static final Map<String, String> NEEDS =
       Map.of(

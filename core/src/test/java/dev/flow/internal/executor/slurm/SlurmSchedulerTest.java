@@ -21,6 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Tests the flags that Flow gives to sbatch, and the parsing of Slurm's output. */
 class SlurmSchedulerTest {
   private static final JobRequest.Work PLAIN =
       new JobRequest.Work(Optional.empty(), Optional.empty());

@@ -6,8 +6,8 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 
 /**
- * An empty run database in memory, whose connection is used again. Making the tables and preparing
- * the statements would take longer than a simulated run does.
+ * An empty run database in memory, whose connection returns to a pool on close. Creating the tables
+ * and preparing the statements each time would take longer than a simulated run does.
  */
 public final class BorrowedDatabase implements AutoCloseable {
   private static final Queue<SqlConnection> SPARE = new ConcurrentLinkedQueue<>();

@@ -29,6 +29,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests how calls and results are stored in the run database and the manifest. */
 class CallStorageTest {
   private static final int CALLS = 5000;
   private static final Plan PLAN =

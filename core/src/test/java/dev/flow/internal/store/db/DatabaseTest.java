@@ -19,6 +19,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests that a replaced dispatcher cannot write, and when a child run becomes visible. */
 class DatabaseTest {
 
   @TempDir Path dir;

@@ -23,8 +23,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests how databases, records and files are read and upgraded when their format changes. */
 class MigrationTest {
-  /** What a next format might do: add a column, and rewrite a stored record. */
+  /** An example of a future schema step, which adds a column and rewrites a stored record. */
   private static final Schema.Step NEXT =
       Schema.Step.of(
           """

@@ -21,6 +21,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/**
+ * Tests that only one dispatcher holds a run's lease, and that the lease expires with its holder.
+ */
 class LeaseTest {
   private static final ProcessId ELSEWHERE = new ProcessId("another host", 1, "1");
 

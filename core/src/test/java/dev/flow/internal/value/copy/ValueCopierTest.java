@@ -17,6 +17,7 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
 
+/** Tests that each call gets an independent copy of a shared value. */
 class ValueCopierTest {
   public record Point(int x, Optional<String> label) {}
 

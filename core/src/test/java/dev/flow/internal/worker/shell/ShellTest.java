@@ -23,6 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests how shell commands are quoted and run, with a real bash. */
 class ShellTest {
   @TempDir Path dir;
 
@@ -283,7 +284,7 @@ class ShellTest {
         .isEqualTo("0.00002 10000000000 -0.00000015 1.0 1000 0.0001\n");
   }
 
-  // The pauses are what is tested: these outlast the command that started them.
+  // The sleeps are the point: these substitutions outlast the command that started them.
   @ParameterizedTest
   @ValueSource(
       strings = {
