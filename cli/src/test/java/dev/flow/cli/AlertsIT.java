@@ -47,7 +47,7 @@ class AlertsIT {
     project.awaitState("STALLED");
     project.processes("Courier").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes().isEmpty());
-    receiver.works = true;
+    receiver.isAccepting = true;
     project.delete("hold-last");
     project.flow("retry", "last", "--task", "last").expect(1);
 
@@ -71,10 +71,10 @@ class AlertsIT {
   }
 
   @Test
-  void aRunEndsWhileItsWebhookIsDownAndARetryCanPutTheAddressRight() {
+  void aRunEndsWhileItsWebhookIsDownAndARetryCanCorrectTheUrl() {
     project.workflow("@Job void job() { Probe.ran(\"job\"); }");
     project.write("break-job", "");
-    receiver.works = true;
+    receiver.isAccepting = true;
     project
         .submit("alerts.team.webhook=" + receiver.url() + "-typo", "alerts.team.on=run-failure")
         .expect(1);
@@ -89,7 +89,7 @@ class AlertsIT {
   }
 
   @Test
-  void aSinkThatStaysDownIsGivenUpAndHoldsNoOtherBack() {
+  void aSinkThatStaysDownIsAbandonedAndDelaysNoOtherSink() {
     project.workflow("@Job void job() {}");
     project
         .submit(
@@ -108,7 +108,7 @@ class AlertsIT {
   }
 
   @Test
-  void usersTextStaysTextForACommandAndForSlackWhoseAddressIsASecret() {
+  void alertTextIsEscapedForCommandsAndSlackAndTheSecretUrlIsNotStored() {
     project.workflow(
         "@Job void job() { throw new Error(\"$(touch pwned) `touch pwned` <!channel> &\\nBcc: x\\0\"); }");
     project.write("url", "\uFEFF" + receiver.url() + "\r\n");
@@ -124,7 +124,7 @@ class AlertsIT {
         command = 'echo "$FLOW_ALERT_KIND $FLOW_ALERT_TASK: $FLOW_ALERT_TEXT" >>alerts'
         on = "task-failure"
         """);
-    receiver.works = true;
+    receiver.isAccepting = true;
     project.submit().expect(1);
 
     Project.eventually().until(() -> project.processes().isEmpty());
@@ -145,7 +145,7 @@ class AlertsIT {
   void callsThatAreQueuedForTooLongMakeOneAlert() {
     project.workflow("@Array void each(@Each int n) { Probe.ran(n); }");
     project.write("hold-0", "");
-    receiver.works = true;
+    receiver.isAccepting = true;
     project
         .flow(
             "submit",
@@ -182,9 +182,9 @@ class AlertsIT {
         "alerts.webhook=x|Did you mean \"alerts.NAME.webhook\"?",
         "tracking.wandb.all_ranks=true|names no project"
       })
-  void settingsThatCouldNotWorkAreRefusedBeforeAnythingRuns(String settings, String complaint) {
+  void settingsThatCouldNotWorkAreRefusedBeforeAnythingRuns(String settings, String expectedError) {
     project.workflow("@Job void job() {}");
-    assertThat(project.submit(settings.split(" ")).expect(2).err()).contains(complaint);
+    assertThat(project.submit(settings.split(" ")).expect(2).err()).contains(expectedError);
     assertThat(project.path("runs")).doesNotExist();
   }
 
@@ -195,7 +195,7 @@ class AlertsIT {
   }
 
   @Test
-  void aCourierThatIsKilledIsReplacedAndGoesThroughTheProxy() {
+  void aKilledAlertProcessIsReplacedAndUsesTheProxy() {
     project.workflow(
         "@Job void broken() { throw new Error(); } @Job void slow() { Probe.ran(\"slow\"); }");
     project.write("hold-slow", "");
@@ -212,14 +212,14 @@ class AlertsIT {
         .expect(0);
     Project.eventually().until(() -> !receiver.refused.isEmpty());
     project.processes("Courier").forEach(ProcessHandle::destroyForcibly);
-    receiver.works = true;
+    receiver.isAccepting = true;
 
     Project.eventually().until(() -> !receiver.accepted.isEmpty());
     assertThat(receiver.kinds()).containsExactly("task-failure broken");
   }
 
   @Test
-  void aChildRunAlertsOfItsQuestionAndLeavesItsEndToItsParent() {
+  void aChildRunSendsAnAlertForItsQuestionButNotForItsEnd() {
     project.write(
         "other/Other.java",
         "import dev.flow.*; class Other { @Job boolean review(Context ctx) { return ctx.ask(Question.approval(\"Go?\")).get(); } }");
@@ -227,7 +227,7 @@ class AlertsIT {
     project.delete("other/Other.java");
     project.workflow(
         "@Job boolean main(Context ctx) { return ctx.start(ChildRun.of(Path.of(\"other.jar\")).result(\"review\", Boolean.class)).get(); }");
-    receiver.works = true;
+    receiver.isAccepting = true;
     project.flow("submit", "--detach", "--set", "alerts.team.webhook=" + receiver.url()).expect(0);
     Project.eventually().until(() -> !receiver.accepted.isEmpty());
     project

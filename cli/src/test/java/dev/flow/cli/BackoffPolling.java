@@ -10,18 +10,20 @@ import org.awaitility.pollinterval.PollInterval;
  * such as a command, leaves the processors to Flow.
  */
 final class BackoffPolling implements PollInterval {
-  private static final Duration SHORTEST = Duration.ofMillis(100);
-  private static final Duration LONGEST = Duration.ofSeconds(2);
-  private static final int PAUSE_PER_LOOK = 4;
+  private static final Duration MIN_PAUSE = Duration.ofMillis(100);
+  private static final Duration MAX_PAUSE = Duration.ofSeconds(2);
+  private static final int PAUSE_TO_CHECK_RATIO = 4;
 
-  private long lastPauseBegan = System.nanoTime();
+  private long lastPauseStartNanos = System.nanoTime();
 
   @Override
   public Duration next(int pollCount, Duration lastPause) {
     long now = System.nanoTime();
-    Duration look = Duration.ofNanos(now - lastPauseBegan).minus(lastPause);
-    lastPauseBegan = now;
+    Duration checkDuration = Duration.ofNanos(now - lastPauseStartNanos).minus(lastPause);
+    lastPauseStartNanos = now;
     return Collections.min(
-        List.of(LONGEST, Collections.max(List.of(SHORTEST, look.multipliedBy(PAUSE_PER_LOOK)))));
+        List.of(
+            MAX_PAUSE,
+            Collections.max(List.of(MIN_PAUSE, checkDuration.multipliedBy(PAUSE_TO_CHECK_RATIO)))));
   }
 }

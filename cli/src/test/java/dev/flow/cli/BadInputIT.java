@@ -37,7 +37,7 @@ class BadInputIT {
           runs --since yesterday                     | is not a moment
           stauts                                     | unknown command stauts. Did you mean status?
           """)
-  void aWrongCallGivesOneMessageAndLeavesNothing(String arguments, String message) {
+  void aWrongCommandLineGivesOneErrorAndCreatesNoFiles(String arguments, String message) {
     project.workflow("@Job int count(int minSize) { return minSize; }");
     project.runCommandsAsProcesses();
     project.environment.put("PATH", project.path("no-programs").toString());

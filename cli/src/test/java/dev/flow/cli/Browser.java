@@ -29,7 +29,7 @@ import org.openqa.selenium.logging.LogType;
  * first use.
  */
 final class Browser implements AfterAllCallback {
-  private static final int MOST_TABS = 100;
+  private static final int MAX_TAB_PRESSES = 100;
 
   private ChromeDriver driver;
   private Path home;
@@ -81,7 +81,7 @@ final class Browser implements AfterAllCallback {
 
   void open(String url) {
     driver().get("about:blank");
-    complaints();
+    takeConsoleErrors();
     driver().get(url);
   }
 
@@ -108,7 +108,7 @@ final class Browser implements AfterAllCallback {
     for (int tabs = 0;
         !driver().switchTo().activeElement().getDomProperty("textContent").strip().equals(text);
         tabs++) {
-      assertThat(tabs).as("presses of Tab to reach " + text).isLessThan(MOST_TABS);
+      assertThat(tabs).as("presses of Tab to reach " + text).isLessThan(MAX_TAB_PRESSES);
       new Actions(driver()).sendKeys(Keys.TAB).perform();
     }
     new Actions(driver()).sendKeys(Keys.ENTER).perform();
@@ -119,7 +119,7 @@ final class Browser implements AfterAllCallback {
   }
 
   /** Returns the errors in the browser's console since the last call of this method. */
-  List<String> complaints() {
+  List<String> takeConsoleErrors() {
     return driver().manage().logs().get(LogType.BROWSER).getAll().stream()
         .map(LogEntry::getMessage)
         .toList();

@@ -50,12 +50,13 @@ class CacheEditsIT {
       int prepare(Path folder, @Param(content = false) Path scratch) { Probe.ran("prepare"); return 41; }
       boolean stillGood(int earlier) { return !Files.exists(Path.of("refuse")); }
       """;
-  private static final String ALL = "find a b c total report prepare notice";
+  private static final String ALL_CALLS = "find a b c total report prepare notice";
 
   @RegisterExtension final Project project = new Project();
-  private final Embedded flow = new Embedded(project);
+  private final JavaApiRunner flow = new JavaApiRunner(project);
 
-  record Edit(String name, String executes, String reason, BiConsumer<Project, Embedded> change) {
+  record Edit(
+      String name, String executes, String reason, BiConsumer<Project, JavaApiRunner> change) {
     @Override
     public String toString() {
       return name;
@@ -65,63 +66,69 @@ class CacheEditsIT {
   static Stream<Edit> edits() {
     return Stream.of(
         new Edit("nothing", "", "", (p, f) -> {}),
-        source("a comment", "Measures one text.", "Other words.", "", ""),
-        source("the layout", "return text.strip();", "\n  return text\n .strip( );", "", ""),
-        source("a resource", "parallel = 4", "parallel = 1", "", ""),
-        source(
+        sourceEdit("a comment", "Measures one text.", "Other words.", "", ""),
+        sourceEdit("the layout", "return text.strip();", "\n  return text\n .strip( );", "", ""),
+        sourceEdit("a resource", "parallel = 4", "parallel = 1", "", ""),
+        sourceEdit(
             "a new task",
             "static String clean",
             "@Job void extra() { Probe.ran(\"extra\"); } static String clean",
             "extra",
             "new"),
-        source(
+        sourceEdit(
             "a task, to the same value",
             "return texts;",
             "return List.copyOf(texts);",
             "find",
             "code changed"),
-        source(
+        sourceEdit(
             "a task, to another value",
             "return factor *",
             "return 2 * factor *",
             "total report",
             "code changed"),
-        source("a helper method", "text.strip()", "text.trim()", "a b c", "code changed"),
-        source("a constant", "BONUS = 0", "BONUS = 1", "total report", "argument total changed"),
-        source("a field initializer", "\"!\"", "\"?\"", "report", "code changed"),
-        source("a record", "return chars;", "return chars + 0;", "a b c total", "code changed"),
-        source(
+        sourceEdit("a helper method", "text.strip()", "text.trim()", "a b c", "code changed"),
+        sourceEdit(
+            "a constant", "BONUS = 0", "BONUS = 1", "total report", "argument total changed"),
+        sourceEdit("a field initializer", "\"!\"", "\"?\"", "report", "code changed"),
+        sourceEdit("a record", "return chars;", "return chars + 0;", "a b c total", "code changed"),
+        sourceEdit(
             "a version",
             "version = \"1\"",
             "version = \"2\"",
             "find a b c total report",
             "version changed"),
-        source("code that opted out", "return 41;", "return 42;", "", ""),
-        source(
+        sourceEdit("code that opted out", "return 41;", "return 42;", "", ""),
+        sourceEdit(
             "the result type of code that opted out",
             "int prepare(",
             "Integer prepare(",
             "prepare notice",
             "code changed"),
-        source(
+        sourceEdit(
             "cache = false",
             "version = \"1\"",
             "version = \"1\", cache = false",
             "find",
             "cache = false"),
-        source(
+        sourceEdit(
             "a short maxAge",
             "ignore = \"verbose\"",
             "ignore = \"verbose\", maxAge = \"1ms\"",
             "total",
             "older than maxAge"),
-        source(
+        sourceEdit(
             "a long maxAge",
             "ignore = \"verbose\"",
             "ignore = \"verbose\", maxAge = \"1d\"",
             "",
             ""),
-        source("the workflow's name", "class W", "@Workflow(name = \"other\") class W", ALL, "new"),
+        sourceEdit(
+            "the workflow's name",
+            "class W",
+            "@Workflow(name = \"other\") class W",
+            ALL_CALLS,
+            "new"),
         new Edit(
             "the workflow's name, but not one task's namespace",
             "find a b c report prepare notice",
@@ -209,10 +216,11 @@ class CacheEditsIT {
             "prepare notice",
             "refused by its verify method",
             (p, f) -> p.write("refuse", "")),
-        new Edit("forcing one task", "a b c", "forced", (p, f) -> f.forced.add("measure")));
+        new Edit("forcing one task", "a b c", "forced", (p, f) -> f.forcedTasks.add("measure")));
   }
 
-  private static Edit source(String name, String from, String to, String executes, String reason) {
+  private static Edit sourceEdit(
+      String name, String from, String to, String executes, String reason) {
     return new Edit(name, executes, reason, (p, f) -> p.edit("W.java", from, to));
   }
 
@@ -232,7 +240,7 @@ class CacheEditsIT {
         .flag("folder", "folder")
         .flag("scratch", "scratch");
     assertThat(flow.submit()).isEqualTo(RunState.SUCCEEDED);
-    assertThat(project.takeExecuted()).containsExactlyInAnyOrder(ALL.split(" "));
+    assertThat(project.takeExecuted()).containsExactlyInAnyOrder(ALL_CALLS.split(" "));
 
     edit.change().accept(project, flow);
 

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Tests when the cache reuses a result, and what a dry run predicts. */
 class CacheIT {
   @RegisterExtension final Project project = new Project();
-  private final Embedded flow = new Embedded(project);
+  private final JavaApiRunner flow = new JavaApiRunner(project);
 
   @Test
   void aResultIsNotCachedIfItsInputChangedWhileItRan() {
@@ -48,7 +48,7 @@ class CacheIT {
   }
 
   @Test
-  void filesThatLaterTasksAddToAReturnedFolderDoNotCountAgainstIt() {
+  void filesThatLaterTasksAddToAReturnedFolderDoNotInvalidateIt() {
     project.workflow(
         """
         @Job Path make(@RunDir Path dir) throws Exception { Probe.ran("make"); return Files.createDirectories(dir.resolve("out")); }
@@ -64,7 +64,7 @@ class CacheIT {
   }
 
   @Test
-  void aResultThatReadItsIndexIsNotReusedAtAnother() {
+  void aResultThatReadItsIndexIsNotReusedAtAnotherIndex() {
     project.workflow(
         "@Array String label(@Each String name, Context ctx) { return ctx.index() + name; }");
     flow.flag("name", "a,b").submit();
@@ -91,7 +91,7 @@ record Square(int size) implements Shape {}
   }
 
   @Test
-  void aClassInASourceFileOfAnotherNameCounts() {
+  void editingAClassInASourceFileOfAnotherNameRerunsItsTask() {
     project.workflow("@Job int b() { return Aux.n(); } static int other() { return Helper.N; }");
     project.write(
         "Helper.java", "class Helper { static int N; } class Aux { static int n() { return 1; } }");
@@ -106,45 +106,51 @@ record Square(int size) implements Shape {}
   @ValueSource(longs = {1, 2})
   void afterRandomEditsToSourceACachedRunEqualsAForcedOne(long seed) {
     Random random = new Random(seed);
-    int[] knobs = new int[16];
-    int[] wires = random.ints(16, 0, 1000).toArray();
+    int[] constants = new int[16];
+    int[] wiringChoices = random.ints(16, 0, 1000).toArray();
     flow.settings.put("local.workers", "1");
     int cached = 0;
     for (int edit = 0; edit < 6; edit++) {
-      knobs[random.nextInt(knobs.length)]++;
-      writeRandomWorkflow(wires, knobs);
-      flow.forced.clear();
+      constants[random.nextInt(constants.length)]++;
+      writeRandomWorkflow(wiringChoices, constants);
+      flow.forcedTasks.clear();
       flow.flag("file", "file").submit();
       List<String> results = results();
       cached += flow.tasks().stream().mapToInt(TaskStatus::cached).sum();
 
-      flow.tasks().forEach(task -> flow.forced.add(task.name()));
+      flow.tasks().forEach(task -> flow.forcedTasks.add(task.name()));
       flow.submit();
       assertThat(results).as("after edit %d", edit).isEqualTo(results());
     }
     assertThat(cached).isPositive();
   }
 
-  private void writeRandomWorkflow(int[] wires, int[] knobs) {
+  private void writeRandomWorkflow(int[] wiringChoices, int[] constants) {
     StringBuilder body =
         new StringBuilder(
             "@Job long t0(Path file) throws Exception { return Files.readString(file).hashCode(); }\n");
     body.append(
         "static long h0() { return Other.N + %d; } static final int C0 = %d;\n"
-            .formatted(knobs[2], knobs[3]));
+            .formatted(constants[2], constants[3]));
     for (int i = 1; i <= 4; i++) {
       body.append(
-          "static final int C%d = C%d + %d;\n".formatted(i, wires[3 * i] % i, knobs[3 * i + 1]));
+          "static final int C%d = C%d + %d;\n"
+              .formatted(i, wiringChoices[3 * i] % i, constants[3 * i + 1]));
       body.append(
           "static long h%d() { return h%d() * 7 + C%d + %d; }\n"
-              .formatted(i, wires[3 * i + 1] % i, wires[3 * i] % 5, knobs[3 * i + 2]));
+              .formatted(
+                  i, wiringChoices[3 * i + 1] % i, wiringChoices[3 * i] % 5, constants[3 * i + 2]));
       body.append(
           "@Job long t%d(@Result(\"t%d\") long n) { return n * 31 + h%d() + %d; }\n"
-              .formatted(i, wires[3 * i + 2] % i, wires[3 * i + 1] % 5, knobs[3 * i + 3]));
+              .formatted(
+                  i,
+                  wiringChoices[3 * i + 2] % i,
+                  wiringChoices[3 * i + 1] % 5,
+                  constants[3 * i + 3]));
     }
     project.workflow(body.toString());
-    project.write("Other.java", "class Other { static int N = %d; }".formatted(knobs[0]));
-    project.write("file", "content " + knobs[1]);
+    project.write("Other.java", "class Other { static int N = %d; }".formatted(constants[0]));
+    project.write("file", "content " + constants[1]);
   }
 
   private List<String> results() {
@@ -197,7 +203,7 @@ record Square(int size) implements Shape {}
   }
 
   @Test
-  void aFileAboveTheDigestLimitCountsByItsTime() {
+  void aFileAboveTheDigestLimitIsComparedByItsModificationTime() {
     project.workflow("@Job long size(Path file) throws Exception { return Files.size(file); }");
     File file = project.write("file", "x".repeat(2 << 20)).toFile();
     flow.flag("file", "file");

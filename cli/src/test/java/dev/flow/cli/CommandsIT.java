@@ -181,8 +181,8 @@ class CommandsIT {
     project.write("hold-talks", "");
     project.write("hold-hangs", "");
     project.flow("submit", "--detach", "--workers", "2").expect(0);
-    Project.Started logs = project.startFlow("logs", "last", "talks", "--follow");
-    Project.Started watch = project.startFlow("status", "last", "--watch");
+    Project.StartedCommand logs = project.startFlow("logs", "last", "talks", "--follow");
+    Project.StartedCommand watch = project.startFlow("status", "last", "--watch");
     Project.eventually()
         .until(
             () ->
@@ -206,7 +206,7 @@ class CommandsIT {
     assertThat(project.flow("submit", "--n", "3").expect(0).err())
         .contains("count: SUCCEEDED 3/3 done")
         .doesNotContain("\033");
-    assertThat(project.onTerminal("submit --n 3").finish().expect(0).out())
+    assertThat(project.startOnTerminal("submit --n 3").finish().expect(0).out())
         .contains("count  " + "█".repeat(20) + "  SUCCEEDED", "total = 3");
   }
 
@@ -217,7 +217,7 @@ class CommandsIT {
     project.write("hold-count", "");
     project.flow("submit", "--n", "1", "--detach").expect(0);
 
-    Project.Started declined = project.onTerminal("cancel last");
+    Project.StartedCommand declined = project.startOnTerminal("cancel last");
     Project.eventually().until(() -> Project.read(declined.out()).contains("[y/N]"));
     declined.process().getOutputStream().write("n\n".getBytes(UTF_8));
     declined.process().getOutputStream().flush();
@@ -225,22 +225,22 @@ class CommandsIT {
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
     String first = project.flow("status", "last", "--json").json().get("run").asText();
     String second = project.flow("submit", "--n", "1", "--detach").expect(0).out().strip();
-    assertThat(project.onTerminal("cancel --yes " + first + " last").finish().expect(0).out())
+    assertThat(project.startOnTerminal("cancel --yes " + first + " last").finish().expect(0).out())
         .contains(first + " is CANCELLED", second + " is CANCELLED");
   }
 
   @Test
-  void aTaskThatAsksTheTerminalFailsInsteadOfHanging() {
+  void aTaskThatReadsFromTheTerminalFailsInsteadOfHanging() {
 
     project.workflow("@Job void asks(Context ctx) { ctx.shell(\"read -r answer </dev/tty\"); }");
-    assertThat(project.onTerminal("submit").finish().expect(1).out())
+    assertThat(project.startOnTerminal("submit").finish().expect(1).out())
         .contains("asks failed (EXCEPTION)");
   }
 
   @Test
   void runsListsTheLastTwentyUnlessAllAreAskedFor() {
     project.workflow("@Job void job() {}");
-    Embedded flow = new Embedded(project);
+    JavaApiRunner flow = new JavaApiRunner(project);
     IntStream.range(0, 21).forEach(any -> flow.submit());
     assertThat(project.flow("runs", "--json").json()).hasSize(20);
     assertThat(project.flow("runs", "--all", "--json").json()).hasSize(21);
@@ -251,7 +251,7 @@ class CommandsIT {
   }
 
   @Test
-  void outputThatIsLostIsAnErrorUnlessItsReaderHasLeft() {
+  void aFailedWriteToStdoutIsAnErrorUnlessThePipeWasClosed() {
     project.workflow("@Job String job() { return \"x\".repeat(200_000); }");
     project.submit().expect(0);
     String flow = ShellQuoting.join(Project.flowCommand());
@@ -269,7 +269,7 @@ class CommandsIT {
   }
 
   @Test
-  void optionsThatContradictEachOtherAreRefusedAndIdleOnesAreNamed() {
+  void contradictoryOptionsAreRefusedAndIneffectiveOnesAreNamed() {
     project.workflow("@Job(queue = \"long\") void job() {}");
     assertThat(project.flow("submit", "--dry-run", "--wait").expect(2).err())
         .contains("Leave one of them out");

@@ -32,7 +32,7 @@ class ConfigIT {
         .isEqualTo("FLOW_WORKERS");
     assertThat(project.flow("submit", "--profile", "p").expect(0).out())
         .contains("seen = profileuser");
-    assertThat(Project.read(project.stateOf("runs/w").resolve("settings.toml")))
+    assertThat(Project.read(project.runFolderIn("runs/w").resolve("settings.toml")))
         .contains("[tasks.seen.env]\nA = \"profile\"", "workers = 1", "grace = \"60s\"");
 
     project.flow("config", "unset", "--layer", "user", "defaults.env.B").expect(0);

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * that records its arguments stands in for Docker, and for runtimes with GPUs.
  */
 class ContainerIT {
-  private static final String READS =
+  private static final String READS_IN_CONTAINER =
       """
       record Sample(Path reads) {}
       @Job Sample sample(Path data) { return new Sample(data); }
@@ -37,18 +37,18 @@ class ContainerIT {
   @ParameterizedTest
   @ValueSource(strings = {"charliecloud", "apptainer", "podman"})
   void aCommandRunsInItsImageAndSeesTheRunDirectoryAndItsArguments(
-      String runtime, @TempDir(factory = OutsideTmp.class) Path outside) throws IOException {
+      String runtime, @TempDir(factory = VarTmpFactory.class) Path outsideTmp) throws IOException {
     useImage(runtime);
     Path data =
         Files.writeString(
-            Files.createDirectory(outside.resolve("my data")).resolve("reads"), "ACGT\n");
-    project.workflow(READS);
-    String[] submit = {"submit", "--data", data.toString(), "--run-dir", outside + "/run"};
+            Files.createDirectory(outsideTmp.resolve("my data")).resolve("reads"), "ACGT\n");
+    project.workflow(READS_IN_CONTAINER);
+    String[] submit = {"submit", "--data", data.toString(), "--run-dir", outsideTmp + "/run"};
 
     project.flow(submit).expect(0);
     assertThat(project.flow("result", "last", "inside").json().asText())
         .isEqualTo("first\nACGT\nit's\napart");
-    assertThat(outside.resolve("run/out")).hasContent("first\nACGT");
+    assertThat(outsideTmp.resolve("run/out")).hasContent("first\nACGT");
 
     project.run("bash", "-c", "cp -r image next && echo second >next/release").expect(0);
     project.flow("config", "set", "tasks.inside.container", "./next").expect(0);
@@ -130,7 +130,7 @@ class ContainerIT {
     project.environment.put("CONTAINERS_STORAGE_CONF", storage.toString());
   }
 
-  static final class OutsideTmp implements TempDirFactory {
+  static final class VarTmpFactory implements TempDirFactory {
     @Override
     public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext extension)
         throws IOException {
@@ -139,15 +139,15 @@ class ContainerIT {
   }
 
   @Test
-  void aSiteCanShowFurtherFolders(@TempDir(factory = OutsideTmp.class) Path outside)
-      throws IOException {
+  void theMountsSettingMakesMoreFoldersVisible(
+      @TempDir(factory = VarTmpFactory.class) Path outsideTmp) throws IOException {
     useImage("charliecloud");
-    Files.writeString(outside.resolve("genome"), "ACGT");
+    Files.writeString(outsideTmp.resolve("genome"), "ACGT");
     project.workflow(
         "@Job(container = \"./image\") String inside(Context ctx) { return ctx.shellOutput(\"cat %s/genome\"); }"
-            .formatted(outside));
+            .formatted(outsideTmp));
     project.submit().expect(1);
-    assertThat(project.submit("container.mounts=" + outside).expect(0).out())
+    assertThat(project.submit("container.mounts=" + outsideTmp).expect(0).out())
         .contains("inside = ACGT");
   }
 }

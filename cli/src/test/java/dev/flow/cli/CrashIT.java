@@ -27,20 +27,21 @@ class CrashIT {
     stallWithOneCallHeld();
     assertThat(project.flow("runs", "--status", "stalled", "--json").json()).hasSize(1);
 
-    List<Project.Started> rivals =
+    List<Project.StartedCommand> retries =
         List.of(project.startFlow("retry", "last"), project.startFlow("retry", "last"));
-    Project.eventually().until(() -> rivals.stream().anyMatch(rival -> !rival.process().isAlive()));
+    Project.eventually()
+        .until(() -> retries.stream().anyMatch(retry -> !retry.process().isAlive()));
     project.delete("hold-square2");
 
-    assertThat(rivals.stream().map(Project.Started::finish).map(CommandResult::status))
+    assertThat(retries.stream().map(Project.StartedCommand::finish).map(CommandResult::status))
         .containsExactlyInAnyOrder(0, 2);
     assertThat(project.takeExecuted()).containsExactly("square2", "plus4", "total");
   }
 
   @Test
-  void aTornResultFileCostsNothingThatWasWhole() throws IOException {
+  void aTornResultFileLosesNoCompleteRecord() throws IOException {
     stallWithOneCallHeld();
-    for (File file : project.stateOf("runs/w").resolve("results").toFile().listFiles()) {
+    for (File file : project.runFolderIn("runs/w").resolve("results").toFile().listFiles()) {
       Files.write(
           file.toPath(), new byte[] {0, 0, 1, 0, 7, 7, 7, 7, 1, 'V'}, StandardOpenOption.APPEND);
     }
@@ -53,13 +54,13 @@ class CrashIT {
   void callsThatFinishedWhileTheDispatcherWasFrozenAreNotExecutedAgain() {
     project.workflow("@Job(cache = false) int only() { Probe.ran(\"only\"); return 1; }");
     project.write("hold-only", "");
-    Project.Started submit = project.startFlow("submit");
+    Project.StartedCommand submit = project.startFlow("submit");
     project.awaitExecuted("only");
-    Path results = project.stateOf("runs/w").resolve("results/local-1-1");
+    Path results = project.runFolderIn("runs/w").resolve("results/local-1-1");
 
     project.run("bash", "-c", "kill -STOP " + submit.process().pid()).expect(0);
     project.delete("hold-only");
-    Project.eventually().until(() -> holdsAnEnding(results));
+    Project.eventually().until(() -> hasEndedReport(results));
     submit.process().destroyForcibly();
     submit.finish();
 
@@ -71,7 +72,7 @@ class CrashIT {
    * Whether the result file reports that an attempt has ended. The file's size would not tell,
    * since a worker also writes the resource usage of a running call.
    */
-  private static boolean holdsAnEnding(Path results) {
+  private static boolean hasEndedReport(Path results) {
     List<Report> reports = new ArrayList<>();
     ReportCodec.readFile(results, 0, reports::add);
     return reports.stream().anyMatch(Report.Ended.class::isInstance);
@@ -87,7 +88,7 @@ class CrashIT {
         @Job int total(@Result("fill") List<String> all) { return String.join("", all).length(); }
         """);
     project.write("hold-1", "");
-    Project.Started submit =
+    Project.StartedCommand submit =
         project.startFlow("submit", "--n", "0,1,2,3,4,5,6,7,8,9", "--workers", "1");
     project.awaitExecuted("1");
     project
@@ -98,7 +99,7 @@ class CrashIT {
     project.delete("hold-1");
 
     assertThat(submit.finish().expect(1).err())
-        .contains("error: cannot", project.stateOf("runs/w").toString(), "flow retry")
+        .contains("error: cannot", project.runFolderIn("runs/w").toString(), "flow retry")
         .doesNotContain("\tat ");
     project.takeExecuted();
     assertThat(project.flow("retry", "last").expect(0).out()).contains("total = 1000000");
@@ -121,7 +122,7 @@ class CrashIT {
         """);
     project.write("hold-999", "");
     Random random = new Random(7);
-    Project.Started dispatcher =
+    Project.StartedCommand dispatcher =
         project.startFlow("submit", "--workers", "2", "--set", "executor.lost_retries=100");
     project.awaitExecuted("0");
     for (int kill = 0; kill < KILLS; kill++) {
@@ -152,10 +153,10 @@ class CrashIT {
   /** Waits for a random moment: mostly while calls run, sometimes while processes still start. */
   private void awaitRandomMoment(Random random) {
     int executions = project.lines("executed").size() + random.nextInt(20);
-    Instant latest = Instant.now().plusMillis(random.nextInt(4000));
+    Instant deadline = Instant.now().plusMillis(random.nextInt(4000));
     Project.eventually()
         .until(
-            () -> project.lines("executed").size() > executions || Instant.now().isAfter(latest));
+            () -> project.lines("executed").size() > executions || Instant.now().isAfter(deadline));
   }
 
   private void stallWithOneCallHeld() {

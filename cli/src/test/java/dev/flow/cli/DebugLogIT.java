@@ -13,12 +13,12 @@ class DebugLogIT {
   @RegisterExtension final Project project = new Project();
 
   @BeforeEach
-  void readTheVariableInEachCommand() {
+  void runCommandsAsProcesses() {
     project.runCommandsAsProcesses();
   }
 
   @Test
-  void itShowsDecisionsAndWhyTheCacheMissed() {
+  void theDebugLogShowsDecisionsAndWhyTheCacheMissed() {
     project.workflow(
         """
         @Job int fixed() { return 1; }
@@ -57,7 +57,7 @@ class DebugLogIT {
         .expect(0);
     project.flow("status", "last", "--wait").expect(0);
 
-    assertThat(Project.read(project.stateOf("out").resolve("logs/dispatcher.log")))
+    assertThat(Project.read(project.runFolderIn("out").resolve("logs/dispatcher.log")))
         .containsPattern("sbatch .* -> status 0: note: key is \\$API_KEY\\\\n\\d+")
         .containsPattern("squeue .* -> status 0")
         .doesNotContain("hunter2");

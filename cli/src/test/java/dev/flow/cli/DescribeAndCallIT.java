@@ -77,7 +77,7 @@ class DescribeAndCallIT {
   }
 
   @Test
-  void callRunsOneTaskAloneAndARetryKeepsToIt() {
+  void callRunsOneTaskAloneAndItsRetryRunsNoOtherTask() {
     project.write("flow.toml", "[tasks.list]\ncpus = 1\n");
     assertThat(
             project.flow("call", "raise", "--item", "name=x,n=3", "--power", "3").expect(0).out())

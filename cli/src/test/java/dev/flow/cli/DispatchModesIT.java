@@ -29,10 +29,10 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
-  void aDispatcherThatIsKilledIsReplacedWithNoHelpAndNoDependency() {
+  void aKilledDispatcherIsReplacedByAStandbyJobThatHasNoDependency() {
     project.intercept("sbatch", "echo \"$*\" >>\"$WORK/submitted\"; real \"$@\"");
     startHeldSum(
-        NO_LOSSES,
+        NO_LOST_RETRIES,
         "dispatch.takeover=4s",
         "dispatch.mem=700M",
         "dispatch.queue=short",
@@ -46,14 +46,14 @@ class DispatchModesIT extends SlurmContract {
                     .equals("700M short 9:00\n"));
     project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
-    release();
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
     assertThat(project.lines("submitted")).noneMatch(flags -> flags.contains("depend"));
   }
 
   @Test
-  void whatADispatcherCouldNotFileIsFoundByAnyRunAfterATakeover() throws SQLException {
-    startHeldSum(NO_LOSSES, "dispatch.takeover=4s");
+  void resultsThatADispatcherCouldNotPublishReachTheManifestAfterATakeover() throws SQLException {
+    startHeldSum(NO_LOST_RETRIES, "dispatch.takeover=4s");
     try (ManifestLock lock = new ManifestLock(project, false)) {
       List.of("hold-1", "hold-2").forEach(project::delete);
       project.awaitTask("each", task -> task.succeeded() == 2);
@@ -69,10 +69,10 @@ class DispatchModesIT extends SlurmContract {
 
   @Test
   void inJobModeNoProcessStaysOnTheSubmitHostAndEachJobQueuesItsSuccessor() {
-    startHeldSum(NO_LOSSES, "dispatch.mode=job", "dispatch.time=6s");
+    startHeldSum(NO_LOST_RETRIES, "dispatch.mode=job", "dispatch.time=6s");
     assertThat(project.processes()).isNotEmpty().allMatch(DispatchModesIT::isInAJob);
     awaitDispatchers(3);
-    release();
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
     assertThat(
             project
@@ -88,9 +88,9 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
-  void aJobWithNothingToDoGivesItsAllocationBack() {
+  void anIdleDispatcherJobReleasesItsAllocation() {
     startHeldSum(
-        NO_LOSSES,
+        NO_LOST_RETRIES,
         "dispatch.mode=job",
         "dispatch.idle=2s",
         "executor.grace=1s",
@@ -102,7 +102,7 @@ class DispatchModesIT extends SlurmContract {
                     .flow("status", "last")
                     .out()
                     .contains("No dispatcher is running now. Slurm job"));
-    release();
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
   }
 
@@ -137,21 +137,21 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
-  void whereNodesCannotSubmitTheProcessAloneDoes() {
+  void processModeWorksWhereNodesCannotSubmitJobs() {
     project.intercept(
         "sbatch",
         "if [ -n \"$SLURMD_NODENAME\" ]; then echo 'sbatch: error: Access denied' >&2; exit 1; fi; real \"$@\"");
     assertThat(project.flow("doctor", "--set", "dispatch.mode=job").expect(1).out())
         .contains("the node cannot submit jobs", "dispatch.mode = \"process\"");
     startHeldSum("dispatch.mode=process");
-    assertThat(SlurmSandbox.liveJobs(project)).isEqualTo(SlurmSandbox.liveWork(project));
-    release();
+    assertThat(SlurmSandbox.liveJobs(project)).isEqualTo(SlurmSandbox.liveWorkerJobs(project));
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
   }
 
   private void awaitDispatchers(int count) {
     Project.eventually()
-        .until(() -> Files.exists(project.stateOf("runs/w").resolve("leases/" + (count + 1))));
+        .until(() -> Files.exists(project.runFolderIn("runs/w").resolve("leases/" + (count + 1))));
   }
 
   private static boolean isInAJob(ProcessHandle process) {
@@ -164,7 +164,7 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
-  void inJobModeACallThatStaysQueuedWakesADispatcherForItsAlertAndTheEndIsToldToo() {
+  void inJobModeAlertsAreSentForALongQueuedCallAndForTheRunsEnd() {
     project.workflow("@Job int job() { return 1; }");
     project
         .submit(
@@ -186,7 +186,7 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
-  void whatACallSaysAboutItselfDoesNotKeepADispatchJob() {
+  void telemetryAloneDoesNotKeepADispatcherJobRunning() {
     project.workflow(
         """
      @Job void job(Context ctx) throws Exception {

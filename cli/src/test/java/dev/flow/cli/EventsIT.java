@@ -75,7 +75,7 @@ class EventsIT {
     project.workflow(EMITS);
     project.write("hold-job", "");
     project.flow("submit", "--detach").expect(0);
-    Project.Started following =
+    Project.StartedCommand following =
         project.startFlow("events", "last", "--follow", "--consumer", "tail");
     Project.eventually().until(() -> Project.read(following.out()).contains("model.saved"));
     assertThat(project.flow("events", "last", "--consumer", "tail").expect(2).err())
@@ -113,7 +113,7 @@ class EventsIT {
   }
 
   @Test
-  void aRunThatIsCancelledWithNoDispatcherStillTellsOfItsEnd() {
+  void aRunThatIsCancelledWithNoDispatcherStillRecordsItsFinalEvents() {
     project.workflow(EMITS);
     project.write("hold-job", "");
     project.flow("submit", "--detach").expect(0);

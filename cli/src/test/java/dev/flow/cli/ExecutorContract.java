@@ -154,13 +154,14 @@ abstract class ExecutorContract {
     String data = "/usr/share/doc/bowtie2/examples";
     assumeTrue(
         Files.exists(Path.of(data, "reads/longreads.fq.gz")), "bowtie2-examples is not installed");
-    String byHand =
+    String referenceScript =
         """
         zcat $0/reference/lambda_virus.fa.gz >ref.fa && bwa index ref.fa
         for s in reads_1 reads_2 longreads; do bwa mem -R "@RG\\tID:$s\\tSM:$s" ref.fa $0/reads/$s.fq.gz | samtools sort -o $s.bam; done
         bcftools mpileup -f ref.fa reads_1.bam reads_2.bam longreads.bam | bcftools call -mv --ploidy 1 | grep -v '^#'
         """;
-    Project.Started bash = project.start("bash", "-euo", "pipefail", "-c", byHand, data);
+    Project.StartedCommand bash =
+        project.start("bash", "-euo", "pipefail", "-c", referenceScript, data);
 
     String[] submit = {
       "submit",
@@ -290,7 +291,7 @@ abstract class ExecutorContract {
 
   @ParameterizedTest
   @ValueSource(strings = {"", "warm"})
-  void aWorkerClosesWhatItKeptAndRunsItsHooksBeforeTheRunIsOver(String pool) {
+  void aWorkerClosesItsOnceValuesAndRunsItsShutdownHooksBeforeTheRunEnds(String pool) {
     project.workflow(
         """
         @Job(pool = "%s") void write(Context ctx) throws Exception {
@@ -330,7 +331,7 @@ abstract class ExecutorContract {
   }
 
   @Test
-  void aCommandThatRunsOutOfTimeMayCleanUpAndItsExitStatusIsNoResult() {
+  void aCommandThatTimesOutMayCleanUpButFailsEvenIfItExitsWithZero() {
     project.workflow(
         "@Job(time = \"3s\") void job(Context ctx) { ctx.shell(\"%s\"); }".formatted(CLEANS_UP));
 

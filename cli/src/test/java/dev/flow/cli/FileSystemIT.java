@@ -18,7 +18,7 @@ class FileSystemIT {
 
   /** A preloaded library makes locks fail below any folder that is named {@code lockless}. */
   @Test
-  void oneWithoutLocksIsNamedWithTheSettingThatAvoidsIt() {
+  void aFileSystemWithoutLocksIsReportedWithTheSettingThatAvoidsIt() {
     Programs.require("gcc");
     project.write(
         "lockless.c",
@@ -43,16 +43,16 @@ class FileSystemIT {
     assertThat(project.flow("submit", "--run-dir", "lockless/runs").expect(2).err())
         .contains("lock", "--run-dir");
     assertThat(project.path("lockless")).doesNotExist();
-    CommandResult sharingNothing =
+    CommandResult withoutManifest =
         project.flow("submit", "--store-path", "lockless/manifest.db").expect(0);
-    assertThat(sharingNothing.out()).contains("one = 1");
-    assertThat(sharingNothing.err()).contains("lock", "defaults.store_path");
+    assertThat(withoutManifest.out()).contains("one = 1");
+    assertThat(withoutManifest.err()).contains("lock", "defaults.store_path");
     assertThat(project.flow("doctor", "--run-dir", "lockless/runs").expect(1).out())
         .contains("lock", "defaults.run_dir");
   }
 
   @Test
-  void aTemporaryFolderThatAllowsNoProgramsDoesNoHarm() {
+  void aRunWorksWhenTheTemporaryFolderIsMountedNoexec() {
     assumeTrue(
         project.run("unshare", "-rm", "true").status() == 0, "user namespaces are not allowed");
     project.runCommandsAsProcesses();

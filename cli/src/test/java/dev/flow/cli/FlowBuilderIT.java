@@ -18,7 +18,7 @@ class FlowBuilderIT {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void tasksInheritItsVariablesAndItsIsolation(boolean detached) throws InterruptedException {
+  void tasksInheritTheBuildersVariablesAndIsolation(boolean detached) throws InterruptedException {
     project.workflow(
         """
         @Job String job() {
@@ -40,7 +40,7 @@ class FlowBuilderIT {
   }
 
   @Test
-  void aPathInAnAnswerStartsInItsFolder() throws InterruptedException {
+  void aRelativePathInAnAnswerIsResolvedInTheBuildersFolder() throws InterruptedException {
     project.write("notes.txt", "found");
     project.workflow(
         "@Job String job(Context ctx) throws Exception { return Files.readString(ctx.ask(Question.of(Path.class, \"Which?\")).get()); }");
@@ -58,6 +58,6 @@ class FlowBuilderIT {
 
   private static String resultOf(Run run) throws InterruptedException {
     run.await();
-    return Embedded.result(run, "job");
+    return JavaApiRunner.result(run, "job");
   }
 }

@@ -4,18 +4,18 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** Runs the scheduler tests against a script that stands in for Flux. */
-class FluxSchedulerIT extends StandInContract {
+class FluxSchedulerIT extends StandInSchedulerContract {
   FluxSchedulerIT() {
     super("flux", "flux");
   }
 
   @Override
-  Map<String, String> hold() {
+  Map<String, String> holdOptions() {
     return Map.of("options.urgency", "hold");
   }
 
   @Test
-  void aJobThatIsKilledAtItsTimeLimitIsNamedSo() {
+  void aJobThatIsKilledAtItsTimeLimitFailsAsATimeout() {
     assertEndsInTimeout("--time-limit=3s");
   }
 }

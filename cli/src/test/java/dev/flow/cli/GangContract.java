@@ -17,7 +17,7 @@ abstract class GangContract {
    * Returns the expected {@code LOCAL_RANK} and node of ranks 0 to 5, in a gang of three nodes with
    * two ranks each.
    */
-  abstract List<String> places();
+  abstract List<String> expectedRankPlacements();
 
   @Test
   void everyRankKnowsItsPlaceAndCanReachRankZeroWhoseValueIsTheResult() {
@@ -42,7 +42,9 @@ abstract class GangContract {
     assertThat(project.submitAndWait().expect(0).out()).contains("sum = 15");
     assertThat(project.lines("ranks"))
         .containsExactlyInAnyOrderElementsOf(
-            IntStream.range(0, 6).mapToObj(rank -> rank + "/6 " + places().get(rank)).toList());
+            IntStream.range(0, 6)
+                .mapToObj(rank -> rank + "/6 " + expectedRankPlacements().get(rank))
+                .toList());
   }
 
   @ParameterizedTest
@@ -86,7 +88,7 @@ abstract class GangContract {
   }
 
   @Test
-  void everyRanksMetricsAndEntriesSayWhoseTheyAre() {
+  void metricsAndLogEntriesAreLabelledWithTheirRank() {
     project.workflow(
         "@Job @Gang(nodes = \"2\") void train(Context ctx) { ctx.metric(\"seen\", 10 + ctx.rank()); ctx.log(LogLevel.INFO, \"here\"); }");
     project.submitAndWait().expect(0);

@@ -71,7 +71,7 @@ class GoldenKeysIT {
   }
 
   private String storedKeys() {
-    RunFolder folder = RunFolder.at(project.stateOf("runs/golden")).orElseThrow();
+    RunFolder folder = RunFolder.at(project.runFolderIn("runs/golden")).orElseThrow();
     List<String> lines = new ArrayList<>();
     try (RunReader reader = RunReader.open(folder)) {
       for (Task task : reader.run().plan().graph().tasks()) {

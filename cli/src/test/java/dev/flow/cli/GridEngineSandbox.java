@@ -8,7 +8,7 @@ import java.io.IOException;
  * A private, real Grid Engine. Any local user can run jobs as root through it, so it starts only if
  * {@code FLOW_TEST_GRID_ENGINE} is 1.
  */
-final class GridEngineSandbox extends Sandbox {
+final class GridEngineSandbox extends ClusterSandbox {
   /** Creates a sandbox with these settings of {@code sge_conf(5)}. */
   GridEngineSandbox(String... configuration) {
     super("sge-sandbox", configuration);

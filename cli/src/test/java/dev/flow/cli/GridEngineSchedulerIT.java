@@ -25,7 +25,7 @@ class GridEngineSchedulerIT extends SchedulerContract {
   }
 
   @Test
-  void itsLimitsAreReadAndAFullQueueIsNoRefusal() {
+  void theQueueLimitsAreReadAndAFullQueueIsNotARejection() {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(20, Optional.of(8)));
     JobRequest job = job("filler", Map.of(), new JobRequest.Service(Duration.ofHours(1)), "true");
     assertThat(Stream.generate(() -> scheduler.submit(job)).limit(9).toList().get(8))
@@ -40,7 +40,7 @@ class GridEngineSchedulerIT extends SchedulerContract {
   }
 
   @Test
-  void aHeldJobSaysSoAndOneInErrorIsLostAndRemoved() {
+  void aHeldJobShowsItsReasonAndAJobInErrorIsLostAndRemoved() {
     submit("held", Map.of("options.h", "true"), array(1), "true");
     assertThat(queued("held").get(0).delayReason())
         .contains("held, which will not clear by itself");
@@ -53,7 +53,7 @@ class GridEngineSchedulerIT extends SchedulerContract {
   }
 
   @Test
-  void aJobThatIsKilledAtItsTimeLimitIsNamedFromTheAccounting() {
+  void theAccountingShowsThatAJobWasKilledAtItsTimeLimit() {
     assertEndsInTimeout("-l h_rt=3");
   }
 }

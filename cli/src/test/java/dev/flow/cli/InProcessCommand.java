@@ -21,7 +21,7 @@ final class InProcessCommand {
 
   static CommandResult run(
       Path workingDir, Map<String, String> environment, Duration timeout, String... arguments) {
-    QuickStart.useHere();
+    SharedClassDataArchives.useForWorkersOfThisJvm();
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
     CommandStreams streams =

@@ -64,7 +64,7 @@ class IncludeIT {
   }
 
   @Test
-  void fromAJarItIsCheckedAndRunTheSame() {
+  void aWorkflowIncludedFromAJarIsCheckedAndRunLikeSource() {
     project.write("elsewhere/lab/Stats.java", STATS);
     project.buildJar("stats.jar", "elsewhere/lab/Stats.java");
     project.write("W.java", OUTER);
@@ -90,7 +90,7 @@ class IncludeIT {
     project.write(
         "W.java",
         "import dev.flow.*; @Include(value = Seen.class, prefix = \"a\") @Include(value = Seen.class, prefix = \"b\") class W {}");
-    Embedded flow = new Embedded(project);
+    JavaApiRunner flow = new JavaApiRunner(project);
     flow.submit();
 
     flow.settings.putAll(

@@ -26,13 +26,14 @@ class InstallIT {
         flow --version && flow init && flow dag && flow submit --run-dir out --count 3
         source <(flow completion) && COMP_WORDS=(flow descr) COMP_CWORD=1 COMP_LINE='flow descr' && _complete_flow && echo "${COMPREPLY[@]}"
         """;
-    Stream<String> apart =
+    Stream<String> unsharePrefix =
         project.run("unshare", "--mount", "true").status() == 0
             ? Stream.of("unshare", "--mount")
             : Stream.empty();
     CommandResult all =
         project.run(
-            Stream.concat(apart, Stream.of("bash", "-c", script, home)).toArray(String[]::new));
+            Stream.concat(unsharePrefix, Stream.of("bash", "-c", script, home))
+                .toArray(String[]::new));
     project.run("chmod", "-R", "u+w", home).expect(0);
 
     assertThat(all.expect(0).out())
@@ -41,7 +42,7 @@ class InstallIT {
         .endsWith("describe\n");
     assertThat(project.path("out/total.txt")).hasContent("14");
     assertThat(Path.of(home, "samples/lambda.csv")).exists();
-    project.write("other/A.java", LauncherIT.ARCHIVED);
+    project.write("other/A.java", LauncherIT.DETECTS_ARCHIVE);
     assertThat(project.run("bin/flow", "submit", "-w", "other").expect(0).out())
         .as("with the archives that could not go beside the jars")
         .contains("archived = true");
@@ -53,7 +54,7 @@ class InstallIT {
   }
 
   @Test
-  void aMavenProjectBuildsAgainstItAndItsJarIsTheCommand() {
+  void aMavenProjectBuildsAgainstTheArchiveAndItsJarRunsAsTheCommand() {
     String flow = project.install().toString();
     // The launcher skips its warm-up when it cannot lock, which makes this test faster.
     project.intercept("flock", "exit 1");

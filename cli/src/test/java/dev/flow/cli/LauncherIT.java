@@ -8,7 +8,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Tests the {@code flow} script of a checkout, and the examples in the README. */
 class LauncherIT {
   /** A workflow that returns whether its worker has a class-data archive. */
-  static final String ARCHIVED =
+  static final String DETECTS_ARCHIVE =
       """
       import java.nio.file.*;
       class W {
@@ -37,10 +37,10 @@ class LauncherIT {
 
     CommandResult first = project.run("bash", "-c", "cd copy && " + command).expect(0);
 
-    String[] independent =
+    String[] countsFromWc =
         project.run("bash", "-c", "cat copy/docs/*.md | wc -lw").out().strip().split(" +", -1);
     assertThat(first.out())
-        .contains("\"lines\":%s,\"words\":%s,".formatted(independent[0], independent[1]))
+        .contains("\"lines\":%s,\"words\":%s,".formatted(countsFromWc[0], countsFromWc[1]))
         .containsPattern("\"commonest\":\\[\\{\"word\":\"\\p{L}+\"");
     assertThat(first.err()).startsWith("Building Flow...\nRunning word-count-");
 
@@ -69,7 +69,7 @@ class LauncherIT {
 
   /** Permissions do not stop root, so plain files block the paths of the archives' folders. */
   private void assertThatArchivesAreUsedWhereTheyCanBeWritten() {
-    project.write("W.java", ARCHIVED);
+    project.write("W.java", DETECTS_ARCHIVE);
     String[] submit = {"copy/flow", "submit", "-w", "W.java", "--force"};
 
     assertThat(project.run(submit).expect(0).out()).contains("archived = true");

@@ -20,7 +20,7 @@ class LocalExecutorIT extends ExecutorContract {
    * A workflow whose calls wait until the expected number have run at once, and then return how
    * many are running.
    */
-  private static final String CROWD =
+  private static final String COUNTS_CONCURRENT_CALLS =
       """
       @Array%s int crowd(@Each int n, int expected) throws Exception {
         Path mine = Files.createFile(Files.createDirectories(Path.of("running")).resolve("" + n));
@@ -35,7 +35,7 @@ class LocalExecutorIT extends ExecutorContract {
       @Job int most(@Result("crowd") List<Integer> all) { return Collections.max(all); }
       """;
 
-  private final Embedded flow = new Embedded(project);
+  private final JavaApiRunner flow = new JavaApiRunner(project);
 
   @Override
   void assertNothingIsLeft() {
@@ -57,7 +57,7 @@ class LocalExecutorIT extends ExecutorContract {
         "' @Job(gpus = 1)'|local.gpus|2|2"
       })
   void noMoreRunAtOnceThanFit(String annotations, String setting, String value, String expected) {
-    project.workflow(CROWD.formatted(annotations));
+    project.workflow(COUNTS_CONCURRENT_CALLS.formatted(annotations));
     flow.settings.put("local.workers", "4");
     flow.settings.put(setting, value);
     assertThat(flow.flag("n", "0,1,2,3,4").flag("expected", expected).submit())
@@ -69,7 +69,7 @@ class LocalExecutorIT extends ExecutorContract {
   }
 
   @Test
-  void oneWarmWorkerServesCallsThatMisbehaveTowardsIt() {
+  void oneWorkerSurvivesCallsThatMisuseItsStreamsAndItsThread() {
     project.workflow(
         """
         @Array(minSuccess = 0) long rude(@Each int n, Context ctx) throws Exception {
@@ -131,7 +131,7 @@ class LocalExecutorIT extends ExecutorContract {
     List<String> command = new ArrayList<>(List.of("setsid", "env", "--default-signal=INT"));
     command.addAll(Project.flowCommand());
     command.addAll(List.of("submit", "--n", "1", "--json"));
-    Project.Started submit = project.start(command.toArray(String[]::new));
+    Project.StartedCommand submit = project.start(command.toArray(String[]::new));
     project.awaitExecuted("square0");
 
     project
@@ -174,7 +174,7 @@ class LocalExecutorIT extends ExecutorContract {
   }
 
   @Test
-  void aCancelledCommandMayCleanUpAndItsExitStatusIsNoResult() {
+  void aCancelledCommandMayCleanUpButIsNotCachedEvenIfItExitsWithZero() {
     project.workflow("@Job void job(Context ctx) { ctx.shell(\"%s\"); }".formatted(CLEANS_UP));
     project.flow("submit", "--detach").expect(0);
     project.awaitExecuted("started");

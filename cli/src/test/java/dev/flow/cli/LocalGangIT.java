@@ -6,7 +6,7 @@ import java.util.stream.IntStream;
 /** Runs the gang tests on the local executor. */
 class LocalGangIT extends GangContract {
   @Override
-  List<String> places() {
+  List<String> expectedRankPlacements() {
     return IntStream.range(0, 6).mapToObj(rank -> rank + " here").toList();
   }
 }

@@ -17,11 +17,11 @@ class LocalPackingIT extends PackingContract {
                 n -> "@Job int t%d(@Result(\"t%d\") int n) { return n + 1; }".formatted(n, n - 1))
             .collect(joining("\n", "@Job int t0() { return 0; }", "")));
     assertThat(project.submit("local.workers=2").expect(0).out()).contains("t100 = 100");
-    assertThat(project.stateOf("runs/w").resolve("logs").toFile().list()).hasSize(1);
+    assertThat(project.runFolderIn("runs/w").resolve("logs").toFile().list()).hasSize(1);
   }
 
   @Test
-  void anIdlePoolGivesWayWhenNothingElseCouldRun() {
+  void anIdlePoolWorkerIsStoppedWhenNothingElseCouldRun() {
     project.workflow(
         """
         @Job(pool = "warm") int first() { return 1; }

@@ -22,7 +22,7 @@ class LostWorkIT {
   void aSubmitFindsWhatTheWorkersOfAKilledDispatcherHaveWritten() {
     project.workflow(SQUARES);
     project.write("hold-4", "");
-    Project.Started killed = project.startFlow("submit", "--n", "1,2,3,4");
+    Project.StartedCommand killed = project.startFlow("submit", "--n", "1,2,3,4");
     project.awaitExecuted("4");
     project.kill(killed);
     project.delete("hold-4");
@@ -46,10 +46,10 @@ class LostWorkIT {
   void aLockedManifestIsWaitedFor() throws SQLException {
     project.workflow(SQUARES);
     project.executedBy("submit", "--n", "1,2");
-    Project.Started waiting;
+    Project.StartedCommand waiting;
     try (ManifestLock lock = new ManifestLock(project, true)) {
       waiting = project.startFlow("submit", "--n", "1,2,3");
-      ManifestLock.awaitWaiting(waiting);
+      ManifestLock.awaitLockMessage(waiting);
     }
 
     waiting.finish().expect(0);
@@ -58,18 +58,18 @@ class LostWorkIT {
   }
 
   @Test
-  void aRunThatMeetsTheLockHalfwayWaitsAndCanBeCancelled() throws SQLException {
+  void aRunWhoseManifestIsLockedHalfwayWaitsAndCanBeCancelled() throws SQLException {
     project.workflow(
         """
         @Job int first() { Probe.ran("first"); return 1; }
         @Job int second(@Result("first") int n) { Probe.ran("second"); return n; }
         """);
     project.write("hold-first", "");
-    Project.Started waiting = project.startFlow("submit", "--json");
+    Project.StartedCommand waiting = project.startFlow("submit", "--json");
     project.awaitExecuted("first");
     try (ManifestLock lock = new ManifestLock(project, true)) {
       project.delete("hold-first");
-      ManifestLock.awaitWaiting(waiting);
+      ManifestLock.awaitLockMessage(waiting);
 
       project.flow("cancel", "runs/w").expect(0);
 
@@ -80,20 +80,20 @@ class LostWorkIT {
   }
 
   @Test
-  void aWaitBeforeTheFirstLookupEndsWithATermOrAtItsLimit() throws SQLException {
+  void aWaitForTheManifestAtTheStartEndsOnSigtermOrAtTheLockTimeout() throws SQLException {
     project.workflow(SQUARES);
     project.executedBy("submit", "--n", "1");
     try (ManifestLock lock = new ManifestLock(project, true)) {
-      Project.Started waiting = project.startFlow("submit", "--n", "1", "--json");
-      ManifestLock.awaitWaiting(waiting);
+      Project.StartedCommand waiting = project.startFlow("submit", "--n", "1", "--json");
+      ManifestLock.awaitLockMessage(waiting);
       waiting.process().destroy();
       assertThat(waiting.finish().state()).isEqualTo("CANCELLED");
       assertThat(project.takeExecuted()).isEmpty();
 
-      CommandResult impatient =
+      CommandResult withShortTimeout =
           project.startFlow("submit", "--n", "1", "--set", "cache.lock_timeout=1s").finish();
 
-      assertThat(impatient.expect(0).err())
+      assertThat(withShortTimeout.expect(0).err())
           .contains("keeps it locked", "goes on without the manifest");
       assertThat(project.takeExecuted()).containsExactly("1");
     }
@@ -113,12 +113,12 @@ class LostWorkIT {
   }
 
   @Test
-  void gcListsTheRunDirectoriesAsksOnATerminalAndKeepsToAFolder() throws IOException {
+  void gcListsTheRunDirectoriesAsksOnATerminalAndCanBeLimitedToAFolder() throws IOException {
     project.workflow(SQUARES);
     project.flow("submit", "--n", "1", "--run-dir", "one/runs").expect(0);
     project.flow("submit", "--n", "2", "--run-dir", "two/runs").expect(0);
 
-    Project.Started asking = project.onTerminal("gc --older-than 0s");
+    Project.StartedCommand asking = project.startOnTerminal("gc --older-than 0s");
     Project.eventually().until(() -> Project.read(asking.out()).contains("[y/N]"));
     asking.process().getOutputStream().write("n\n".getBytes(UTF_8));
     asking.process().getOutputStream().flush();
@@ -134,7 +134,7 @@ class LostWorkIT {
         .contains("Removed 1 run");
 
     assertThat(project.executedBy("submit", "--n", "1,2")).containsExactly("1");
-    assertThat(project.onTerminal("gc --older-than 0s --yes .").finish().out())
+    assertThat(project.startOnTerminal("gc --older-than 0s --yes .").finish().out())
         .contains("Removed 2 runs");
   }
 
@@ -173,7 +173,7 @@ class LostWorkIT {
   }
 
   @Test
-  void aCopyIsKnownByItsSourceWhenTheRunDirectoryLiesOutside() {
+  void aCopiedProjectIsDetectedByItsSourceWhenTheRunDirectoryIsOutsideIt() {
     project.workflow(SQUARES);
     project.write("break-1", "");
     project.flow("submit", "--n", "1", "--run-dir", "../scratch").expect(1);
@@ -226,7 +226,7 @@ class LostWorkIT {
   }
 
   @Test
-  void whatOnceKeepsIsFlushedAfterEachCallAndAFailureToCloseItIsTold() {
+  void onceValuesAreFlushedAfterEachCallAndAFailureToCloseOneIsReported() {
     project.workflow(
         """
         @Array(parallel = 1) void each(@Each int n, Context ctx) throws Exception {

@@ -8,18 +8,18 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 /** Runs the scheduler tests against a script that stands in for LSF. */
-class LsfSchedulerIT extends StandInContract {
+class LsfSchedulerIT extends StandInSchedulerContract {
   LsfSchedulerIT() {
     super("lsf", "bsub", "bjobs", "bkill", "bparams");
   }
 
   @Override
-  Map<String, String> hold() {
+  Map<String, String> holdOptions() {
     return Map.of("options.H", "true");
   }
 
   @Test
-  void itsLimitsAreRead() {
+  void theQueueLimitsAreRead() {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(30, Optional.empty()));
   }
 }

@@ -38,7 +38,7 @@ class ManifestIT {
   @Test
   void eightRunsAtOnceShareOneManifest() {
     project.flow("dag").expect(0);
-    List<Project.Started> runs =
+    List<Project.StartedCommand> runs =
         IntStream.range(0, 8)
             .mapToObj(
                 run ->
@@ -50,7 +50,7 @@ class ManifestIT {
                         "--n",
                         numbers(100 * run, 100 * run + 200)))
             .toList();
-    assertThat(runs.stream().map(Project.Started::finish).toList())
+    assertThat(runs.stream().map(Project.StartedCommand::finish).toList())
         .allSatisfy(run -> assertThat(run.expect(0).err()).doesNotContain("warning", "error"));
 
     assertThat(project.flow("runs", "--json", "--status", "succeeded").json()).hasSize(8);
@@ -82,19 +82,19 @@ class ManifestIT {
   void gcRemovesACancelRequestThatNoDispatcherHasRead() {
     project.workflow("@Job int one() { return 1; }");
     project.flow("submit", "--run-dir", "out").expect(0);
-    Path state = project.stateOf("out");
-    CancelRequest.WHOLE_RUN.publish(RunFolder.at(state).orElseThrow());
+    Path runFolder = project.runFolderIn("out");
+    CancelRequest.WHOLE_RUN.publish(RunFolder.at(runFolder).orElseThrow());
 
     project.flow("gc", "--older-than", "0s").expect(0);
 
-    assertThat(state).doesNotExist();
+    assertThat(runFolder).doesNotExist();
   }
 
   @Test
-  void aRunThatIsTakenUpWhileGcAsksIsSparedAndNotCounted() {
+  void aRunWhoseLeaseIsTakenWhileGcAsksIsKeptAndNotCounted() {
     project.workflow("@Job int one() { return 1; }");
     project.flow("submit", "--run-dir", "out").expect(0);
-    RunFolder run = RunFolder.at(project.stateOf("out")).orElseThrow();
+    RunFolder run = RunFolder.at(project.runFolderIn("out")).orElseThrow();
     List<Lease> leases = new ArrayList<>();
 
     Cleanup cleanup =
@@ -119,8 +119,8 @@ class ManifestIT {
             .json()
             .get("run")
             .asText();
-    Path state = project.stateOf("old");
-    Path notes = project.write(state.resolve("logs/my notes.txt").toString(), "mine");
+    Path runFolder = project.runFolderIn("old");
+    Path notes = project.write(runFolder.resolve("logs/my notes.txt").toString(), "mine");
     Path output = Path.of(project.flow("result", old, "total").json().asText());
     project.write("hold-3", "");
     String live = project.flow("submit", "--n", "2,3", "--detach").expect(0).out().strip();
@@ -130,7 +130,7 @@ class ManifestIT {
 
     assertThat(project.flow("gc").expect(0).out()).isEmpty();
     assertThat(project.flow("gc", "--older-than", "0s", "--dry-run").out()).isEqualTo(old + "\n");
-    assertThat(state.resolve("run.db")).exists();
+    assertThat(runFolder.resolve("run.db")).exists();
     assertThat(project.flow("gc", "--older-than", "0s").expect(0).err())
         .contains("Keeping " + live, "Removed 1 run");
 

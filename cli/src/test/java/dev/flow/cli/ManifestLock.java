@@ -20,7 +20,7 @@ final class ManifestLock implements AutoCloseable {
   }
 
   /** Waits until the command prints that it is waiting for the lock. */
-  static void awaitWaiting(Project.Started command) {
+  static void awaitLockMessage(Project.StartedCommand command) {
     Project.eventually()
         .until(
             () ->

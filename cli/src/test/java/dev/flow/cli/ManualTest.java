@@ -80,7 +80,7 @@ class ManualTest {
   }
 
   @Test
-  void everyLinkLeadsSomewhereAndTheReadmeToEveryPage() {
+  void everyLinkResolvesAndTheReadmeLinksToEveryPage() {
     Set<Path> fromReadme = new HashSet<>(Set.of(Manual.pages().get(0)));
     for (Path page : Manual.pages()) {
       LINK.matcher(Manual.proseOf(page))

@@ -43,11 +43,12 @@ abstract class PackingContract {
     assertThat(project.takeExecuted()).hasSize(3000).doesNotHaveDuplicates();
     assertThat(project.flow("result", "last", "count").out()).isEqualTo("2997\n");
     assertThat(project.flow("logs", "last", "each:1499").out()).isEqualTo("<1499>");
-    assertThat(project.stateOf("runs/w").resolve("results").toFile().list()).hasSizeLessThan(100);
+    assertThat(project.runFolderIn("runs/w").resolve("results").toFile().list())
+        .hasSizeLessThan(100);
   }
 
   @Test
-  void aCallDoesNotWaitBehindASlowNeighbourThatItWasHandedOutWith() {
+  void aCallDoesNotWaitBehindASlowCallOfTheSameBatch() {
     project.workflow(
         NUMBERS
             + """
@@ -126,7 +127,7 @@ abstract class PackingContract {
             @Job(pool = "warm") boolean isNew(@Result("between") Set<Long> old) { return !old.contains(pid()); }
             """);
     List.of("hold-0", "hold-1").forEach(hold -> project.write(hold, ""));
-    Project.Started run =
+    Project.StartedCommand run =
         project.startFlow(
             "submit",
             "--wait",
@@ -147,7 +148,7 @@ abstract class PackingContract {
   }
 
   @Test
-  void parallelHoldsInsideAPool() {
+  void theParallelLimitAppliesInsideAPool() {
     project.workflow(
         NUMBERS
             + """

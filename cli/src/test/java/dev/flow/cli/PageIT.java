@@ -12,7 +12,8 @@ import org.openqa.selenium.By;
 
 /** Tests the page of {@code flow ui} and the HTML report in a real browser. */
 class PageIT {
-  private static final String SCRIPT = "</script><script>document.title='run'</script><img src=x>";
+  private static final String INJECTED_MARKUP =
+      "</script><script>document.title='run'</script><img src=x>";
   private static final String SWEEP =
       """
       @Job List<Integer> numbers() { return java.util.stream.IntStream.range(0, 300).boxed().toList(); }
@@ -29,7 +30,7 @@ class PageIT {
         return new Fit("SCRIPT", Long.MAX_VALUE - n);
       }
       """
-          .replace("SCRIPT", SCRIPT);
+          .replace("SCRIPT", INJECTED_MARKUP);
 
   @RegisterExtension static final Browser BROWSER = new Browser();
   @RegisterExtension final Project project = new Project();
@@ -50,7 +51,7 @@ class PageIT {
           return ctx.ask(Question.of(Choice.class, "How? SCRIPT").initially(new Choice(Mode.FAST, 1, true))).get();
         }
         """
-            .replace("SCRIPT", SCRIPT));
+            .replace("SCRIPT", INJECTED_MARKUP));
     project.write("hold-1", "");
     project.write("break-2", "");
     String run =
@@ -70,7 +71,7 @@ class PageIT {
     project.delete("break-2");
     project.takeExecuted();
     BROWSER.press("Retry");
-    BROWSER.awaitText("form", "How? " + SCRIPT);
+    BROWSER.awaitText("form", "How? " + INJECTED_MARKUP);
     assertThat(project.takeExecuted()).containsExactly("2");
 
     BROWSER.type("input[name=depth]", "deep");
@@ -86,9 +87,12 @@ class PageIT {
     BROWSER.type("input[type=search]", "1 </SCRIPT>\n");
     Browser.eventually()
         .untilAsserted(
-            () -> assertThat(BROWSER.texts(".log .line")).containsExactly("1 " + SCRIPT));
-    assertOnlyText();
-    assertThat(BROWSER.complaints()).singleElement().asString().contains("/internal/answer", "400");
+            () -> assertThat(BROWSER.texts(".log .line")).containsExactly("1 " + INJECTED_MARKUP));
+    assertNoMarkupWasInjected();
+    assertThat(BROWSER.takeConsoleErrors())
+        .singleElement()
+        .asString()
+        .contains("/internal/answer", "400");
   }
 
   @Test
@@ -116,14 +120,14 @@ class PageIT {
     project.workflow(SWEEP);
     project.submit().expect(0);
     BROWSER.open(project.startUi("last"));
-    tourTheViews();
+    assertEveryView();
     assertThat(BROWSER.find("a[download]").getDomAttribute("href")).startsWith("/internal/asset?");
 
     project.flow("report", "last", "-o", "run.html").expect(0);
     BROWSER.open(project.path("run.html").toUri().toString());
-    tourTheViews();
+    assertEveryView();
     assertThat(BROWSER.find("a[download]").getDomAttribute("href"))
-        .endsWith(Base64.getEncoder().encodeToString(SCRIPT.getBytes(UTF_8)));
+        .endsWith(Base64.getEncoder().encodeToString(INJECTED_MARKUP.getBytes(UTF_8)));
 
     assertThat(List.of(backgroundIn("light"), backgroundIn("dark")))
         .containsExactly("rgba(246, 247, 249, 1)", "rgba(18, 21, 27, 1)");
@@ -131,13 +135,13 @@ class PageIT {
         .contains("its folder does not exist");
   }
 
-  private static void tourTheViews() {
-    BROWSER.awaitText(".card.FAILED", "fit[7] failed", SCRIPT, "n = 7");
+  private static void assertEveryView() {
+    BROWSER.awaitText(".card.FAILED", "fit[7] failed", INJECTED_MARKUP, "n = 7");
     BROWSER.awaitText(".graph", "fan-out", "299 of 300, 1 failed");
-    assertOnlyText();
+    assertNoMarkupWasInjected();
 
     BROWSER.press("calls");
-    BROWSER.awaitText("main", "page 1 of 6, 300 calls", SCRIPT);
+    BROWSER.awaitText("main", "page 1 of 6, 300 calls", INJECTED_MARKUP);
     BROWSER.press("Last");
     awaitFirstCall("fit[250]");
     BROWSER.press("result.big");
@@ -150,9 +154,9 @@ class PageIT {
     BROWSER.find("label:nth-of-type(2) select").sendKeys("f");
     awaitFirstCall("fit[7]");
     BROWSER.press("fit[7]");
-    BROWSER.awaitText("main", "Arguments", "Attempts", "giving up", SCRIPT);
+    BROWSER.awaitText("main", "Arguments", "Attempts", "giving up", INJECTED_MARKUP);
     BROWSER.find("figure canvas");
-    assertOnlyText();
+    assertNoMarkupWasInjected();
 
     BROWSER.press("timeline");
     BROWSER.awaitText("main", "301 attempts", "numbers[0]");
@@ -160,7 +164,7 @@ class PageIT {
     BROWSER.press("metrics");
     BROWSER.awaitText("main", "first 12 of 300 calls", "[11]");
     BROWSER.press("logs");
-    BROWSER.awaitText(".log", SCRIPT);
+    BROWSER.awaitText(".log", INJECTED_MARKUP);
     BROWSER.find("label:nth-of-type(2) select").sendKeys("from e");
     Browser.eventually()
         .untilAsserted(
@@ -172,9 +176,9 @@ class PageIT {
     BROWSER.press("resources");
     BROWSER.awaitText("tbody", "MiB of 300M");
     BROWSER.press("assets");
-    BROWSER.awaitText("tbody", SCRIPT, "notes.html");
-    assertOnlyText();
-    assertThat(BROWSER.complaints()).isEmpty();
+    BROWSER.awaitText("tbody", INJECTED_MARKUP, "notes.html");
+    assertNoMarkupWasInjected();
+    assertThat(BROWSER.takeConsoleErrors()).isEmpty();
   }
 
   private static void awaitFirstCall(String name) {
@@ -185,7 +189,7 @@ class PageIT {
                     .containsExactly(name));
   }
 
-  private static void assertOnlyText() {
+  private static void assertNoMarkupWasInjected() {
     assertThat(BROWSER.driver().findElements(By.cssSelector("img, #app script"))).isEmpty();
     assertThat(BROWSER.driver().getTitle()).endsWith("Flow");
   }

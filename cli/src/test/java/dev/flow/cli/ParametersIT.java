@@ -93,7 +93,7 @@ class ParametersIT {
   }
 
   @Test
-  void versionsKeepTheirSpellingAndAJacksonClassItsPathsAndNames() {
+  void aParameterFileKeepsVersionTextAndResolvesPathsInAJacksonClass() {
     project.workflow(
         """
    static class Study { @com.fasterxml.jackson.annotation.JsonProperty Path ref; }
@@ -103,23 +103,24 @@ class ParametersIT {
     project.flow("submit", "--params", "in/p.toml").expect(0);
     assertThat(project.flow("result", "last", "show").json().asText())
         .isEqualTo("[1.10, 100.0] " + project.path("in/r"));
-    assertThat(refusalOf("p.toml", "versions = []\njob.rf = 'r'")).contains("p.toml", "\"rf\"");
+    assertThat(errorForParameterFile("p.toml", "versions = []\njob.rf = 'r'"))
+        .contains("p.toml", "\"rf\"");
   }
 
   @Test
   void aMistakeInAFileIsNamedWithItsLine() {
     String rest =
         "id = 'a'\nmin-quality = 1\ntags = []\nweights = {}\nday = 2025-01-31\nreference = 'r'\n";
-    assertThat(refusalOf("p.toml", rest + "windw = 1"))
+    assertThat(errorForParameterFile("p.toml", rest + "windw = 1"))
         .contains("p.toml:7: the workflow has no flag \"windw\". Did you mean \"window\"?");
-    assertThat(refusalOf("p.toml", rest + "window = {from = 1, to = 'x'}"))
+    assertThat(errorForParameterFile("p.toml", rest + "window = {from = 1, to = 'x'}"))
         .contains("p.toml:7: window: to: \"x\" is not a whole number");
-    assertThat(refusalOf("p.json", "{\n\"id\": 'a'}"))
+    assertThat(errorForParameterFile("p.json", "{\n\"id\": 'a'}"))
         .contains("p.json: line 2, column 7 is not valid JSON");
     assertThat(project.path("runs")).doesNotExist();
   }
 
-  private String refusalOf(String name, String text) {
+  private String errorForParameterFile(String name, String text) {
     project.write(name, text);
     return project.flow("submit", "--params", name).expect(2).err();
   }

@@ -10,24 +10,24 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs the scheduler tests against a script that stands in for PBS. */
-class PbsSchedulerIT extends StandInContract {
+class PbsSchedulerIT extends StandInSchedulerContract {
   PbsSchedulerIT() {
     super("pbs", "qsub", "qselect", "qstat", "qdel");
   }
 
   @Override
-  Map<String, String> hold() {
+  Map<String, String> holdOptions() {
     return Map.of("options.h", "true");
   }
 
   @Test
-  void itsLimitsAreRead() {
+  void theQueueLimitsAreRead() {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(30, Optional.empty()));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"on", "off"})
-  void aJobThatIsKilledAtItsTimeLimitIsNamedWithOrWithoutAHistory(String history) {
+  void aJobThatIsKilledAtItsTimeLimitFailsAsATimeoutWithOrWithoutJobHistory(String history) {
     project.environment.put("STAND_IN_HISTORY", history);
     assertEndsInTimeout("-l walltime=0:00:03");
   }

@@ -56,15 +56,15 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
       "import dev.flow.*; import java.nio.file.*; import java.util.*; ";
 
   final Map<String, String> environment = new HashMap<>();
-  private final List<Process> started = new ArrayList<>();
+  private final List<Process> startedProcesses = new ArrayList<>();
   private final Optional<Path> fixedRoot;
   private Path root;
-  private FileChannel claim;
+  private FileChannel rootLock;
   private boolean hasNewWorkflow;
   private boolean startsProcesses = System.getenv("FLOW_TEST_PROCESSES") != null;
 
   /** A command that may still be running. */
-  record Started(Process process, Path out, Path err) {
+  record StartedCommand(Process process, Path out, Path err) {
     CommandResult finish() {
       process.onExit().orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
       return new CommandResult(process.exitValue(), read(out), read(err));
@@ -88,7 +88,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   public void beforeEach(ExtensionContext context) throws IOException {
     root =
         fixedRoot.isPresent()
-            ? claim(fixedRoot.get())
+            ? lockAndRecreate(fixedRoot.get())
             : Files.createTempDirectory("flow-test").toRealPath();
     Files.createDirectories(dir());
     Files.copy(CHECKOUT.resolve("cli/src/test/resources/Probe.java"), path("Probe.java"));
@@ -106,23 +106,23 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
 
   @Override
   public void afterEach(ExtensionContext context) throws IOException {
-    started.forEach(Process::destroyForcibly);
+    startedProcesses.forEach(Process::destroyForcibly);
     processes().forEach(ProcessHandle::destroyForcibly);
     eventually().until(() -> processes().isEmpty());
     try (Stream<Path> tree = Files.walk(root)) {
       tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
     }
-    if (claim != null) {
-      claim.close();
+    if (rootLock != null) {
+      rootLock.close();
     }
   }
 
-  private Path claim(Path folder) throws IOException {
+  private Path lockAndRecreate(Path folder) throws IOException {
     File lock = new File(folder + ".lock");
-    claim = FileChannel.open(lock.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    rootLock = FileChannel.open(lock.toPath(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     // Lets another user who runs the tests open the lock file too.
     lock.setWritable(true, false);
-    claim.lock();
+    rootLock.lock();
     FileOperations.deleteTree(folder);
     return Files.createDirectory(folder);
   }
@@ -166,12 +166,12 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
    * Fills the commands' build cache from this JVM, whose compiler is warm and so takes a tenth of
    * the time. The command itself still compiles other sources, edits, and code with errors.
    */
-  private void compileAhead() {
+  private void precompileWorkflow() {
     if (hasNewWorkflow) {
       hasNewWorkflow = false;
       try {
         program();
-      } catch (FlowException wrong) {
+      } catch (FlowException compileError) {
         // The command will report the same error.
       }
     }
@@ -221,10 +221,10 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   private static void runTool(String tool, String... arguments) {
-    StringWriter said = new StringWriter();
-    PrintWriter out = new PrintWriter(said, true);
+    StringWriter output = new StringWriter();
+    PrintWriter out = new PrintWriter(output, true);
     int status = ToolProvider.findFirst(tool).orElseThrow().run(out, out, arguments);
-    assertThat(status).as(said.toString()).isZero();
+    assertThat(status).as(output.toString()).isZero();
   }
 
   /** Runs a user's program, with Flow on its class path. */
@@ -232,7 +232,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     return run(
         JAVA_HOME + "/bin/java",
         "--enable-native-access=ALL-UNNAMED",
-        QuickStart.OPTIONS,
+        SharedClassDataArchives.JAVA_ARGUMENT,
         "-cp",
         JAR + ":" + jar,
         mainClass);
@@ -291,17 +291,17 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
    * commands can have started them.
    */
   List<ProcessHandle> processes() {
-    return ProcessHandle.allProcesses().filter(this::worksHere).toList();
+    return ProcessHandle.allProcesses().filter(this::hasWorkingDirInProject).toList();
   }
 
   List<ProcessHandle> processes(String mainClass) {
     return processes().stream()
-        .filter(process -> argumentsOf(process).contains("." + mainClass + "\0"))
+        .filter(process -> commandLineOf(process).contains("." + mainClass + "\0"))
         .toList();
   }
 
   /** Returns the folder of the only run in a run directory. */
-  Path stateOf(String runDir) {
+  Path runFolderIn(String runDir) {
     return Stream.of(path(runDir + "/.flow").toFile().listFiles())
         .filter(folder -> !folder.getName().equals("code"))
         .findFirst()
@@ -358,24 +358,24 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     eventually().until(() -> flow("status", "last", "--json").state().equals(state));
   }
 
-  Started startFlow(String... arguments) {
-    compileAhead();
+  StartedCommand startFlow(String... arguments) {
+    precompileWorkflow();
     return start(
         Stream.concat(flowCommand().stream(), Stream.of(arguments)).toArray(String[]::new));
   }
 
   /** Starts {@code flow ui}, and returns the URL that it prints. */
   String startUi(String... arguments) {
-    Started ui =
+    StartedCommand ui =
         startFlow(Stream.concat(Stream.of("ui"), Stream.of(arguments)).toArray(String[]::new));
     eventually().until(() -> read(ui.out()).endsWith("\n") || !ui.process().isAlive());
     assertThat(read(ui.err())).containsPattern("ssh -N -L (\\d+):127.0.0.1:\\1 \\S+@\\S+");
     return read(ui.out()).strip();
   }
 
-  Started onTerminal(String arguments) {
+  StartedCommand startOnTerminal(String arguments) {
     Programs.require("script");
-    compileAhead();
+    precompileWorkflow();
     return start(
         "script", "-qefc", ShellQuoting.join(flowCommand()) + " " + arguments, "/dev/null");
   }
@@ -385,7 +385,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
         JAVA_HOME + "/bin/java",
         "-XX:+UseSerialGC",
         "-XX:-UsePerfData",
-        QuickStart.OPTIONS,
+        SharedClassDataArchives.JAVA_ARGUMENT,
         "-jar",
         JAR.toString());
   }
@@ -394,7 +394,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     return start(command).finish();
   }
 
-  Started start(String... command) {
+  StartedCommand start(String... command) {
     try {
       Path out = Files.createTempFile(root, "out", "");
       Path err = Files.createTempFile(root, "err", "");
@@ -406,22 +406,22 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
       builder.environment().clear();
       builder.environment().putAll(environment);
       Process process = builder.start();
-      started.add(process);
-      return new Started(process, out, err);
+      startedProcesses.add(process);
+      return new StartedCommand(process, out, err);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private boolean worksHere(ProcessHandle process) {
+  private boolean hasWorkingDirInProject(ProcessHandle process) {
     try {
       return Files.readSymbolicLink(Path.of("/proc/" + process.pid() + "/cwd")).startsWith(root);
-    } catch (IOException goneOrNotOurs) {
+    } catch (IOException exitedOrInaccessible) {
       return false;
     }
   }
 
-  private static String argumentsOf(ProcessHandle process) {
+  private static String commandLineOf(ProcessHandle process) {
     try {
       return read(Path.of("/proc/" + process.pid() + "/cmdline"));
     } catch (UncheckedIOException gone) {
@@ -442,7 +442,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** Kills a command as {@code kill -9} does, and waits until its workers have ended too. */
-  void kill(Started command) {
+  void kill(StartedCommand command) {
     command.process().destroyForcibly();
     eventually().until(() -> processes().isEmpty());
   }

@@ -36,7 +36,7 @@ class PublicApiIT {
   @RegisterExtension final Project project = new Project();
 
   @Test
-  void aProgramThatUsesAllOfItRuns() {
+  void aProgramThatUsesEveryPublicMemberRuns() {
     project.buildJar(
         "api.jar",
         FileOperations.list(SOURCES).stream()
@@ -44,13 +44,13 @@ class PublicApiIT {
             .filter(file -> file.endsWith(".java"))
             .toArray(String[]::new));
 
-    assertThat(members())
+    assertThat(publicMembers())
         .isSubsetOf(usedIn(new ClassFileImporter().importPath(project.path("api.jar.classes"))));
     assertThat(project.runMain("api.jar", "Driver").expect(0).out())
         .isEqualTo(Project.read(SOURCES.resolve("expected.txt")));
   }
 
-  private static List<String> members() {
+  private static List<String> publicMembers() {
     return API.stream()
         .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
         .flatMap(type -> type.getCodeUnits().stream())

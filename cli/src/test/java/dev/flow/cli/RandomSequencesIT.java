@@ -36,7 +36,7 @@ class RandomSequencesIT {
   private static final List<String> SAMPLES = List.of("a", "b", "c");
   private static final List<String> TASKS =
       List.of("find", "mark", "copy", "total", "write", "read");
-  private static final List<String> POINTS =
+  private static final List<String> PROBE_POINTS =
       List.of("mark-a", "mark-b", "copy-a", "copy-b", "total", "write", "read");
 
   // Each call records its inputs when it starts, and the file that it has written when it ends.
@@ -97,19 +97,19 @@ class RandomSequencesIT {
 
   @RegisterExtension final Project project = new Project();
 
-  private final Map<String, Left> finished = new LinkedHashMap<>();
-  private final List<Submitted> runs = new ArrayList<>();
+  private final Map<String, WrittenFile> finishedCalls = new LinkedHashMap<>();
+  private final List<SubmittedRun> runs = new ArrayList<>();
   private final List<String> history = new ArrayList<>();
   private Random random;
   private String tag = "x";
-  private int code;
+  private int codeVersion;
 
   /**
    * The file that a finished call wrote, and the file's state then. Both are empty without a file.
    */
-  private record Left(String file, String state) {}
+  private record WrittenFile(String file, String state) {}
 
-  private record Submitted(String id, String tag, Set<String> forced) {}
+  private record SubmittedRun(String id, String tag, Set<String> forced) {}
 
   static IntStream seeds() {
     String[] range = System.getProperty("flow.seeds", "0..3").split("\\.\\.", -1);
@@ -123,8 +123,7 @@ class RandomSequencesIT {
 
   @ParameterizedTest
   @MethodSource("seeds")
-  void everyRunEqualsOneWithAnEmptyCacheAndExecutesNothingThatStillHolds(int seed)
-      throws Exception {
+  void everyRunEqualsOneWithAnEmptyCacheAndReusesEveryValidResult(int seed) throws Exception {
     random = new Random(new SplittableRandom(seed).nextLong());
     project.workflow(WORKFLOW);
     project.write("in/a", "a0");
@@ -155,47 +154,47 @@ class RandomSequencesIT {
     switch (random.nextInt(5)) {
       case 0 -> tag = otherTag();
       case 1 -> {
-        code ^= 1;
-        project.workflow(WORKFLOW.replace("code 0", "code " + code));
+        codeVersion ^= 1;
+        project.workflow(WORKFLOW.replace("code 0", "code " + codeVersion));
       }
       case 2 -> FileOperations.delete(project.path(sample.equals("in/a") ? "in/c" : sample));
       default -> project.write(sample, sample.substring(3) + random.nextInt(2));
     }
-    note("edit", state(tag));
+    recordStep("edit", state(tag));
   }
 
   private void submit(Set<String> forced) throws IOException {
-    note(forced.isEmpty() ? "submit" : "force", forced);
-    Set<String> holding = holding();
-    check(project.flow(submission(tag, forced)), tag, forced, holding);
+    recordStep(forced.isEmpty() ? "submit" : "force", forced);
+    Set<String> reusableCalls = reusableCalls();
+    checkRun(project.flow(submitArguments(tag, forced)), tag, forced, reusableCalls);
   }
 
   private void retry() throws IOException {
-    Submitted run = random.nextBoolean() ? runs.get(runs.size() - 1) : pick(runs);
-    note("retry", runs.indexOf(run));
-    Set<String> holding = holding();
-    check(project.flow("retry", run.id(), "--json"), run.tag(), run.forced(), holding);
+    SubmittedRun run = random.nextBoolean() ? runs.get(runs.size() - 1) : pick(runs);
+    recordStep("retry", runs.indexOf(run));
+    Set<String> reusableCalls = reusableCalls();
+    checkRun(project.flow("retry", run.id(), "--json"), run.tag(), run.forced(), reusableCalls);
   }
 
   private void fail() throws IOException {
-    String point = pick(POINTS);
-    note("fail", point);
-    Set<String> holding = holding();
+    String point = pick(PROBE_POINTS);
+    recordStep("fail", point);
+    Set<String> reusableCalls = reusableCalls();
     project.write("break-" + point + "@", "");
-    CommandResult outcome = project.flow(submission(tag, Set.of()));
+    CommandResult outcome = project.flow(submitArguments(tag, Set.of()));
     project.delete("break-" + point + "@");
-    remember(outcome.json().get("run").asText(), tag, Set.of());
-    checkExecuted(holding, Set.of());
+    recordRun(outcome.json().get("run").asText(), tag, Set.of());
+    checkExecuted(reusableCalls, Set.of());
   }
 
   private void kill() throws IOException {
-    Set<String> holding = holding();
-    Held held = startHeld("kill");
+    Set<String> reusableCalls = reusableCalls();
+    HeldRun held = startHeld("kill");
     project.kill(held.command());
     project.delete(held.file());
-    remember(
+    recordRun(
         project.flow("status", "last", "--json").json().get("run").asText(), tag, held.forced());
-    checkExecuted(holding, held.forced());
+    checkExecuted(reusableCalls, held.forced());
     if (random.nextBoolean()) {
       submit(Set.of());
     }
@@ -203,14 +202,14 @@ class RandomSequencesIT {
 
   private void deleteAnOutput() throws IOException {
     List<String> files =
-        finished.values().stream()
-            .map(Left::file)
+        finishedCalls.values().stream()
+            .map(WrittenFile::file)
             .filter(file -> !file.isEmpty())
             .distinct()
             .toList();
     if (!files.isEmpty()) {
       String file = pick(files);
-      note("delete", file);
+      recordStep("delete", file);
       FileOperations.delete(Path.of(file));
     }
     submit(Set.of());
@@ -218,29 +217,29 @@ class RandomSequencesIT {
 
   private void submitWhileLocked() throws SQLException, IOException {
     boolean isExclusive = random.nextBoolean();
-    note("lock", isExclusive);
-    Set<String> holding = holding();
-    Project.Started waiting;
+    recordStep("lock", isExclusive);
+    Set<String> reusableCalls = reusableCalls();
+    Project.StartedCommand waiting;
     try (ManifestLock lock = new ManifestLock(project, isExclusive)) {
-      waiting = project.startFlow(submission(tag, Set.of()));
-      ManifestLock.awaitWaiting(waiting);
+      waiting = project.startFlow(submitArguments(tag, Set.of()));
+      ManifestLock.awaitLockMessage(waiting);
     }
-    check(waiting.finish(), tag, Set.of(), holding);
+    checkRun(waiting.finish(), tag, Set.of(), reusableCalls);
   }
 
   /**
    * Overlaps two runs. The held run may use the other run's files, but must then print a warning.
    */
   private void overlap() throws IOException {
-    Held held = startHeld("overlap");
-    CommandResult second = project.flow(submission(otherTag(), Set.of())).expect(0);
+    HeldRun held = startHeld("overlap");
+    CommandResult second = project.flow(submitArguments(otherTag(), Set.of())).expect(0);
     project.delete(held.file());
     CommandResult first = held.command().finish();
-    remember(second.json().get("run").asText(), otherTag(), Set.of());
-    remember(first.json().get("run").asText(), tag, held.forced());
+    recordRun(second.json().get("run").asText(), otherTag(), Set.of());
+    recordRun(first.json().get("run").asText(), tag, held.forced());
     // Flow may execute the calls of overlapping runs again.
-    take("began").forEach(finished::remove);
-    take("ended");
+    takeLines("began").forEach(finishedCalls::remove);
+    takeLines("ended");
     assertThat(resultOf(second)).as("%s", history).isEqualTo(resultWithAnEmptyCache(otherTag()));
     if (!resultOf(first.expect(0)).equals(resultWithAnEmptyCache(tag))) {
       assertThat(first.err()).as("%s", history).contains("warning:");
@@ -249,33 +248,33 @@ class RandomSequencesIT {
     submit(Set.of());
   }
 
-  private record Held(Project.Started command, String file, Set<String> forced) {}
+  private record HeldRun(Project.StartedCommand command, String file, Set<String> forced) {}
 
   /**
    * Starts a run, and waits until one of its calls is held. The run has one worker, so that all
    * earlier calls are in its result file.
    */
-  private Held startHeld(String step) {
-    String point = pick(POINTS.stream().filter(each -> !each.endsWith("-b")).toList());
+  private HeldRun startHeld(String step) {
+    String point = pick(PROBE_POINTS.stream().filter(each -> !each.endsWith("-b")).toList());
     Set<String> forced = Set.of(point.replace("-a", ""));
-    note(step, point);
+    recordStep(step, point);
     project.write("hold-" + point + "@held", "");
     project.takeExecuted();
     project.environment.put("SUBMIT", "held");
-    Project.Started command =
+    Project.StartedCommand command =
         project.startFlow(
-            Stream.concat(Stream.of(submission(tag, forced)), Stream.of("--workers", "1"))
+            Stream.concat(Stream.of(submitArguments(tag, forced)), Stream.of("--workers", "1"))
                 .toArray(String[]::new));
     project.environment.put("SUBMIT", "");
     project.awaitExecuted(point + "@held");
-    return new Held(command, "hold-" + point + "@held", forced);
+    return new HeldRun(command, "hold-" + point + "@held", forced);
   }
 
-  private void check(
-      CommandResult outcome, String runTag, Set<String> forced, Set<String> holding) {
+  private void checkRun(
+      CommandResult outcome, String runTag, Set<String> forced, Set<String> reusableCalls) {
     assertThat(outcome.status()).as("%s%n%s", history, outcome.err()).isZero();
-    remember(outcome.json().get("run").asText(), runTag, forced);
-    checkExecuted(holding, forced);
+    recordRun(outcome.json().get("run").asText(), runTag, forced);
+    checkExecuted(reusableCalls, forced);
     String expected = resultWithAnEmptyCache(runTag);
     assertThat(resultOf(outcome)).as("%s", history).isEqualTo(expected);
     assertThat(Project.read(project.path("runs/w/side"))).as("%s", history).isEqualTo(expected);
@@ -290,24 +289,24 @@ class RandomSequencesIT {
             .sum());
   }
 
-  private void checkExecuted(Set<String> holding, Set<String> forced) {
-    List<String> executed = take("began");
+  private void checkExecuted(Set<String> reusableCalls, Set<String> forced) {
+    List<String> executed = takeLines("began");
     assertThat(
             executed.stream()
                 .filter(call -> !forced.contains(call.substring(1, call.indexOf(',')))))
         .as("executed again after %s", history)
-        .noneMatch(holding::contains);
+        .noneMatch(reusableCalls::contains);
     count("calls executed", executed.size());
-    for (String line : take("ended")) {
+    for (String line : takeLines("ended")) {
       String[] parts = line.split("\t", -1);
-      finished.put(parts[0], new Left(parts[1], parts[2]));
+      finishedCalls.put(parts[0], new WrittenFile(parts[1], parts[2]));
     }
   }
 
   /** Returns the finished calls whose files have not changed since. */
-  private Set<String> holding() throws IOException {
-    Set<String> holding = new HashSet<>();
-    for (Map.Entry<String, Left> call : finished.entrySet()) {
+  private Set<String> reusableCalls() throws IOException {
+    Set<String> reusableCalls = new HashSet<>();
+    for (Map.Entry<String, WrittenFile> call : finishedCalls.entrySet()) {
       Path file = Path.of(call.getValue().file());
       if (call.getValue().file().isEmpty()
           || (Files.exists(file)
@@ -316,10 +315,10 @@ class RandomSequencesIT {
                   .equals(
                       Files.readString(file)
                           + (file.endsWith("side") ? Files.getLastModifiedTime(file) : "")))) {
-        holding.add(call.getKey());
+        reusableCalls.add(call.getKey());
       }
     }
-    return holding;
+    return reusableCalls;
   }
 
   private String resultWithAnEmptyCache(String runTag) {
@@ -342,8 +341,8 @@ class RandomSequencesIT {
           assertThat(fresh.expect(0).json().findValues("cached"))
               .allMatch(cached -> cached.asInt() == 0);
           FileOperations.deleteTree(project.path("fresh"));
-          take("began");
-          take("ended");
+          takeLines("began");
+          takeLines("ended");
           return result;
         });
   }
@@ -355,23 +354,23 @@ class RandomSequencesIT {
   private String state(String runTag) {
     return FileOperations.list(project.path("in")).stream().map(Project::read).toList()
         + runTag
-        + code;
+        + codeVersion;
   }
 
-  private static String[] submission(String tag, Set<String> forced) {
+  private static String[] submitArguments(String tag, Set<String> forced) {
     return Stream.concat(
             Stream.of("submit", "--json", "--source", "in", "--tag", tag),
             forced.stream().map("--force-tasks="::concat))
         .toArray(String[]::new);
   }
 
-  private void remember(String id, String runTag, Set<String> forced) {
+  private void recordRun(String id, String runTag, Set<String> forced) {
     if (runs.stream().noneMatch(run -> run.id().equals(id))) {
-      runs.add(new Submitted(id, runTag, forced));
+      runs.add(new SubmittedRun(id, runTag, forced));
     }
   }
 
-  private List<String> take(String file) {
+  private List<String> takeLines(String file) {
     List<String> lines = project.lines(file);
     project.write(file, "");
     return lines;
@@ -385,12 +384,12 @@ class RandomSequencesIT {
     return choices.get(random.nextInt(choices.size()));
   }
 
-  private void note(String step, Object detail) {
+  private void recordStep(String step, Object detail) {
     history.add(step + " " + detail);
     count(step, 1);
   }
 
-  private static void count(String what, int more) {
-    COUNTS.merge(what, more, Integer::sum);
+  private static void count(String counter, int more) {
+    COUNTS.merge(counter, more, Integer::sum);
   }
 }

@@ -21,7 +21,7 @@ class ReleasedRunsIT {
   @BeforeEach
   void writeWorkflow() {
     released = new ReleasedFlow(project);
-    receiver.works = true;
+    receiver.isAccepting = true;
     project.write("flow.toml", "[alerts.team]\nwebhook = \"%s\"\n".formatted(receiver.url()));
     project.workflow(
         """
@@ -82,7 +82,7 @@ class ReleasedRunsIT {
   }
 
   @Test
-  void aRestingRunIsCompletedByItsOwnFlowWhichStillSharesTheManifest() {
+  void aRestingRunIsFinishedByItsReleasedJarsWhichStillShareTheManifest() {
     submitReleased();
     project.awaitTask("total", task -> task.succeeded() == 1);
     project.awaitTask("outside", task -> task.suspended() == 1);
@@ -97,7 +97,7 @@ class ReleasedRunsIT {
 
     assertThat(project.flow("status", resting, "--wait").expect(0).out()).contains("scaled = 140");
     awaitAlerts("run-end", "run-end");
-    assertThat(project.stateOf("runs/w").resolve("logs/dispatcher.log")).isEmptyFile();
+    assertThat(project.runFolderIn("runs/w").resolve("logs/dispatcher.log")).isEmptyFile();
     project.takeExecuted();
     project.flow("submit", "--n", "1,2,3").expect(0);
     assertThat(project.takeExecuted()).isEmpty();

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Tests what {@code flow retry} executes again and what it keeps. */
 class RetryIT {
   @RegisterExtension final Project project = new Project();
-  private final Embedded flow = new Embedded(project);
+  private final JavaApiRunner flow = new JavaApiRunner(project);
 
   @Test
   void aRetryRebuildsChangedSourceAndKeepsWhatStillMatches() {
@@ -37,7 +37,7 @@ class RetryIT {
   }
 
   @Test
-  void whatARetryDoesNotChangeIsSaid() {
+  void aRetryExplainsThatItDoesNotApplyNewFlagsOrSettingsFiles() {
     project.workflow(
         "@Array long size(@Each Path in, @Param(content = false) Path out) throws Exception { System.out.println(\"at work\"); return Files.size(in); }");
     assertThat(project.flow("submit", "--in", "typo", "--out", "new").expect(1).err())
@@ -116,7 +116,7 @@ class RetryIT {
   }
 
   @Test
-  void aRetryOfOneTaskIsNotUpsetByTasksThatItLeavesOut() {
+  void aRetryOfOneTaskKeepsTheStatesOfTheTasksThatItLeavesOut() {
     project.workflow(
 """
 @Job @Cache(verify = "agrees") int verified() { return 1; }

@@ -47,7 +47,7 @@ abstract class SchedulerContract {
   }
 
   @Test
-  void theIndicesOfAnArrayKnowTheirPositionsAndCanBeCancelledApart() {
+  void theIndicesOfAnArrayKnowTheirPositionsAndCanBeCancelledSeparately() {
     String id =
         submit(
             "array",
@@ -59,7 +59,7 @@ abstract class SchedulerContract {
     assertThat(queued("array")).hasSize(4).extracting(JobStatus::jobId).contains(id);
 
     scheduler.cancel(
-        queued("array").stream().filter(line -> line.position().orElseThrow() != 2).toList());
+        queued("array").stream().filter(status -> status.position().orElseThrow() != 2).toList());
     Project.eventually().until(() -> queued("array").size() <= 1);
     assertThat(queued("array")).extracting(JobStatus::position).containsExactly(Optional.of(2));
 
@@ -87,13 +87,13 @@ abstract class SchedulerContract {
                                 Stream.concat(
                                         scheduler.poll().orElseThrow().stream(),
                                         scheduler.history(id).stream())
-                                    .filter(line -> line.jobName().equals(name))
-                                    .flatMap(line -> line.asEnded().stream()))
+                                    .filter(status -> status.jobName().equals(name))
+                                    .flatMap(status -> status.asEnded().stream()))
                             .contains(new JobStatus.Ended(Optional.empty(), 40))));
   }
 
   @Test
-  void aJobThatIsPutOffWaitsAndCanBeCancelled() {
+  void aJobWithADelayedStartWaitsAndCanBeCancelled() {
     submit("later", Map.of(), new JobRequest.Service(Duration.ofHours(1)), "echo later >>executed");
     submit("now", Map.of(), new JobRequest.Service(Duration.ZERO), "echo now >>executed");
     project.awaitExecuted("now");
@@ -143,7 +143,7 @@ abstract class SchedulerContract {
   }
 
   @Test
-  void aRunThatAJobDispatchesRepeatsAKilledCallAndLeavesNothingWhenCancelled() {
+  void inJobModeAKilledCallIsRepeatedAndACancelLeavesNoJob() {
     project.workflow(
         "@Array void each(@Each int n, Context ctx) { Probe.append(\"attempts\", ctx.attempt()); Probe.ran(n); }");
     project.write("hold-0", "");
@@ -177,7 +177,7 @@ abstract class SchedulerContract {
   /** Returns the jobs in the queue whose names start with this prefix. */
   List<JobStatus> queued(String name) {
     return scheduler.poll().orElseThrow().stream()
-        .filter(line -> line.isInQueue() && line.jobName().startsWith(name))
+        .filter(status -> status.isInQueue() && status.jobName().startsWith(name))
         .toList();
   }
 

@@ -108,7 +108,7 @@ class SiteOptionsIT extends SlurmContract {
   void aNodeThatCannotStartAWorkerIsNamedByARunAndByTheDoctor(
       String setting, String failure, String diagnosis) {
     project.workflow("@Job void never() {}");
-    assertThat(project.submitAndWait(NO_LOSSES, setting).expect(1).err()).contains(failure);
+    assertThat(project.submitAndWait(NO_LOST_RETRIES, setting).expect(1).err()).contains(failure);
     assertThat(project.flow("doctor", "--set", setting).expect(1).out()).contains(diagnosis);
   }
 
@@ -117,17 +117,17 @@ class SiteOptionsIT extends SlurmContract {
    * ones that do not exist.
    */
   @Test
-  void soIsOneThatDoesNotShareTheRunDirectory() {
+  void aNodeThatDoesNotShareTheRunDirectoryIsNamedByARunAndByTheDoctor() {
     project.intercept("sbatch", "sed \"s#$WORK#/unshared#g\" | real \"$@\" --output=/dev/null");
     project.workflow("@Job void never() {}");
-    assertThat(project.submitAndWait(NO_LOSSES).expect(1).err())
+    assertThat(project.submitAndWait(NO_LOST_RETRIES).expect(1).err())
         .contains("its node cannot reach the run directory", "flow doctor");
     assertThat(project.flow("doctor").expect(1).out())
         .contains("its node does not share", "defaults.run_dir");
   }
 
   @Test
-  void theDoctorFindsASoundClusterSoundAndLeavesNothing() {
+  void theDoctorPassesAWorkingClusterAndLeavesNothingBehind() {
     JsonNode report = project.flow("doctor", "--json").expect(0).json();
     assertThat(report.get("checks").findValuesAsText("subject"))
         .contains(

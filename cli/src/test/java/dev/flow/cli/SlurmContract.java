@@ -19,7 +19,7 @@ abstract class SlurmContract {
       """;
 
   /** A setting under which the run fails if Flow wrongly treats any allocation as dead. */
-  static final String NO_LOSSES = "executor.lost_retries=0";
+  static final String NO_LOST_RETRIES = "executor.lost_retries=0";
 
   @RegisterExtension final Project project = new Project();
 
@@ -31,7 +31,7 @@ abstract class SlurmContract {
     project.awaitExecuted("1", "2", "3");
   }
 
-  void release() {
+  void releaseHeldCalls() {
     List.of(1, 2, 3).forEach(n -> project.delete("hold-" + n));
   }
 

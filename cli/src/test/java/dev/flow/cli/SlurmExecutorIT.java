@@ -84,7 +84,7 @@ class SlurmExecutorIT extends ExecutorContract {
   }
 
   @Test
-  void aResultThatArrivedUnwatchedIsVerifiedLikeAnyOther() {
+  void aResultThatArrivedWithNoDispatcherIsVerifiedLikeAnyOther() {
     project.workflow(
 """
 @Job Path make(@RunDir Path dir) throws Exception { Probe.ran("make"); return Files.writeString(dir.resolve("out"), "good"); }
@@ -99,7 +99,7 @@ class SlurmExecutorIT extends ExecutorContract {
   }
 
   @Test
-  void aJobThatSlurmRefusesFailsWithItsWordsAndOneThatMustWaitSaysWhy() {
+  void aRejectedJobFailsWithSlurmsMessageAndAPendingJobShowsItsReason() {
     project.workflow(
         """
         @Job(queue = "nowhere") @Retry void refused() {}

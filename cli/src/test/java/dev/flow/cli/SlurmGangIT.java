@@ -15,7 +15,7 @@ class SlurmGangIT extends GangContract {
   }
 
   @Override
-  List<String> places() {
+  List<String> expectedRankPlacements() {
     return List.of("0 node1", "1 node1", "0 node2", "1 node2", "0 node3", "1 node3");
   }
 }

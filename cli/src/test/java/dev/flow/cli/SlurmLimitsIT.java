@@ -43,7 +43,7 @@ class SlurmLimitsIT {
   private void assertAllRunOnce(int calls) {
     project.workflow(ONE_EACH);
     project
-        .flow("submit", "--n", Integer.toString(calls), "--set", SlurmContract.NO_LOSSES)
+        .flow("submit", "--n", Integer.toString(calls), "--set", SlurmContract.NO_LOST_RETRIES)
         .expect(0);
     Project.eventually()
         .atMost(Duration.ofMinutes(40))

@@ -28,7 +28,7 @@ class SlurmPackingIT extends PackingContract {
     project.flow("submit", "--n", "0,1,2").expect(0);
 
     project.awaitExecuted("0", "1", "2");
-    assertThat(SlurmSandbox.liveWork(project)).hasSize(3);
+    assertThat(SlurmSandbox.liveWorkerJobs(project)).hasSize(3);
     calls.forEach(call -> project.delete("hold-" + call));
     project.flow("status", "last", "--wait").expect(0);
   }
@@ -53,7 +53,7 @@ class SlurmPackingIT extends PackingContract {
   }
 
   @Test
-  void aPackedCallThatTheEndOfItsAllocationCutsShortIsNotCharged() {
+  void aPackedCallThatIsCutShortByTheEndOfItsAllocationCostsNoRetry() {
     project.workflow(
         """
         @Array(parallel = 1) @Job(time = "10m") int each(@Each int n, Context ctx) throws Exception {
@@ -89,12 +89,12 @@ class SlurmPackingIT extends PackingContract {
 
     assertThat(project.takeExecuted()).hasSize(5000).doesNotHaveDuplicates();
     assertThat(SlurmSandbox.liveJobs(project)).isEmpty();
-    assertThat(project.stateOf("runs/w").resolve("batches")).isEmptyDirectory();
+    assertThat(project.runFolderIn("runs/w").resolve("batches")).isEmptyDirectory();
   }
 
   /** The sandbox has no accounting, so a wrapper around sbatch imitates the submit limit. */
   @Test
-  void anArrayThatASubmitLimitRefusesGoesInSmallerOnes() {
+  void anArrayThatASubmitLimitRefusesIsSplitIntoSmallerArrays() {
     project.workflow(
         NUMBERS + "@Array int each(@Result(\"numbers\") int n) { Probe.ran(n); return n; }");
     project.intercept(

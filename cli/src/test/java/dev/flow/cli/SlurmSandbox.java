@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.util.List;
 
 /** A private, real Slurm. */
-final class SlurmSandbox extends Sandbox {
+final class SlurmSandbox extends ClusterSandbox {
   /** Creates a sandbox with these extra lines in {@code slurm.conf}. */
   SlurmSandbox(String... configuration) {
     super("slurm-sandbox", configuration);
@@ -55,7 +55,7 @@ final class SlurmSandbox extends Sandbox {
   }
 
   /** The names of the live jobs that run calls, without the dispatcher's jobs. */
-  static List<String> liveWork(Project project) {
+  static List<String> liveWorkerJobs(Project project) {
     return liveJobs(project).stream().filter(name -> !name.contains(".flow.dispatch.")).toList();
   }
 

@@ -24,12 +24,12 @@ class SlurmSchedulerIT extends SchedulerContract {
   }
 
   @Test
-  void itsLimitsAreRead() {
+  void theQueueLimitsAreRead() {
     assertThat(scheduler.limits()).isEqualTo(new QueueLimits(50, Optional.of(400)));
   }
 
   @Test
-  void onlyAPendingJobCanBePutOff() {
+  void onlyAPendingJobCanBePostponed() {
     submit("soon", Map.of(), new JobRequest.Service(Duration.ofMinutes(1)), "true");
     assertThat(scheduler.postpone("soon", Duration.ofDays(800))).isTrue();
     assertThat(project.run("squeue", "--noheader", "--name=soon", "--format=%S").out())

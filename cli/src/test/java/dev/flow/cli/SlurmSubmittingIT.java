@@ -36,16 +36,16 @@ class SlurmSubmittingIT extends SlurmContract {
   }
 
   @Test
-  void bannersAndAClustersNameAreReadPast() {
+  void bannersAndAClusterNameInSlurmsOutputAreIgnored() {
     project.intercept(
         "sbatch",
         "echo '2 days of maintenance ahead'; echo 'sbatch: warning: quota' >&2; echo \"$(real \"$@\");north\"; echo 'Thank you'");
     project.intercept("squeue", "echo 'Welcome | to | the | cluster | of | ours'; real \"$@\"");
-    assertSumRunsCleanly(NO_LOSSES);
+    assertSumRunsCleanly(NO_LOST_RETRIES);
   }
 
   @Test
-  void aSiteThatWantsMemoryForEachProcessorGetsItThroughASetting() {
+  void memoryCanBeRequestedPerCpuThroughASetting() {
     project.intercept(
         "sbatch",
         "if [[ $* == *--mem=* ]]; then echo 'sbatch: error: --mem is not allowed here' >&2; exit 1; fi; real \"$@\"");
@@ -84,14 +84,14 @@ class SlurmSubmittingIT extends SlurmContract {
 
   @Test
   void aLogFolderThatHasGoneIsMadeAgain() {
-    startHeldSum(NO_LOSSES);
-    project.run("rm", "-r", project.stateOf("runs/w").resolve("logs").toString()).expect(0);
-    release();
+    startHeldSum(NO_LOST_RETRIES);
+    project.run("rm", "-r", project.runFolderIn("runs/w").resolve("logs").toString()).expect(0);
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
   }
 
   @Test
-  void theVariablesOfAJobAroundTheSubmitDoNotLeak() {
+  void theVariablesOfAnEnclosingSlurmJobDoNotLeak() {
     project.environment.putAll(
         Map.of(
             "SLURM_JOB_ID",
@@ -104,11 +104,11 @@ class SlurmSubmittingIT extends SlurmContract {
             "mask_cpu:0xF00"));
     project.workflow(
         "@Job(mem = \"300M\") String seen(Context ctx) { return ctx.shellOutput(\"srun echo ${SLURM_ARRAY_TASK_ID-none} ${SLURM_MEM_PER_CPU-none}\"); }");
-    assertThat(project.submitAndWait(NO_LOSSES).expect(0).out()).contains("seen = none none");
+    assertThat(project.submitAndWait(NO_LOST_RETRIES).expect(0).out()).contains("seen = none none");
   }
 
   @Test
-  void theUsersVariablesChangeNeitherWhatIsAskedForNorWhatIsSeen() {
+  void theUsersSbatchAndSqueueVariablesAreIgnored() {
     project.environment.putAll(
         Map.of(
             "SBATCH_PARTITION", "nowhere",
@@ -125,7 +125,10 @@ class SlurmSubmittingIT extends SlurmContract {
     assertThat(
             project
                 .submitAndWait(
-                    NO_LOSSES, "executor.grace=0s", "defaults.queue=main", "defaults.mem=300M")
+                    NO_LOST_RETRIES,
+                    "executor.grace=0s",
+                    "defaults.queue=main",
+                    "defaults.mem=300M")
                 .expect(0)
                 .out())
         .contains("greet = hello");

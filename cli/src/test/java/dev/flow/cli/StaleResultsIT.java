@@ -47,7 +47,7 @@ class StaleResultsIT {
   }
 
   @Test
-  void aTaskRunsAgainWheneverOneThatItRunsAfterHas() {
+  void aTaskRunsAgainWheneverOneOfItsAfterTasksHasRun() {
     project.workflow(
         """
         @Array void load(@Each int n) { Probe.ran("load"); }
@@ -72,7 +72,7 @@ class StaleResultsIT {
         "dir.resolve(\"out\")",
         "Files.isSymbolicLink(dir.resolve(\"out\")) ? dir.resolve(\"out\") : Files.createSymbolicLink(dir.resolve(\"out\"), Path.of(\"gone\"))"
       })
-  void aResultThatNamesNoFileIsWarnedOfAndNeverReused(String path) {
+  void aResultThatNamesAMissingFileIsWarnedOfAndNeverReused(String path) {
     project.workflow(
         "@Job Path make(@RunDir Path dir) throws Exception { Probe.ran(\"make\"); return %s; }"
             .formatted(path));
@@ -101,7 +101,7 @@ class StaleResultsIT {
   }
 
   @Test
-  void soIsOneThatALaterTaskAddsTo() {
+  void aSideFileThatALaterTaskAppendsToIsWatched() {
     project.workflow(
         """
         @Job void start(String text, @RunDir Path dir) throws Exception {
@@ -161,7 +161,7 @@ class StaleResultsIT {
   }
 
   @Test
-  void aLogOfTheRunInItsRunDirectoryIsNoTasksFile() {
+  void aLogOfTheRunInItsRunDirectoryIsNotAttributedToATask() {
     project.workflow(
         """
         @Job void job(@RunDir Path dir) throws Exception {
@@ -193,20 +193,20 @@ class StaleResultsIT {
   }
 
   @Test
-  void norIsWhatATaskReadsFromTheRunDirectoryThen() {
+  void aResultReadFromASideFileThatAnOverlappingRunOverwroteIsNotCached() {
     project.workflow(READS_SIDE_FILE);
 
     assertOverlapIsWarnedOfAndNotCached();
   }
 
   @Test
-  void aRunThatWasGoingDoesNotVouchForASideFileThatAnotherWrote() {
+  void anOverlappingRunDoesNotHideThatAnotherRunOverwroteASideFile() {
     project.workflow(
         READS_SIDE_FILE
             + "@Job(cache = false) void idle(String text, @RunDir Path dir) { Probe.ran(\"idle\" + text); }");
     project.executedBy("submit", "--text", "A");
     project.write("hold-idleA", "");
-    Project.Started idling = project.startFlow("submit", "--text", "A");
+    Project.StartedCommand idling = project.startFlow("submit", "--text", "A");
     project.awaitExecuted("idleA");
     project.flow("submit", "--text", "B").expect(0);
     project.delete("hold-idleA");
@@ -219,7 +219,7 @@ class StaleResultsIT {
 
   private void assertOverlapIsWarnedOfAndNotCached() {
     project.write("hold-writeA", "");
-    Project.Started first = project.startFlow("submit", "--text", "A");
+    Project.StartedCommand first = project.startFlow("submit", "--text", "A");
     project.awaitExecuted("writeA");
     assertThat(project.flow("submit", "--text", "B").expect(0).out()).contains("read = B");
     project.delete("hold-writeA");
@@ -241,7 +241,7 @@ class StaleResultsIT {
         }
         """);
     project.write("hold-writeA", "");
-    Project.Started first = project.startFlow("submit", "--text", "A");
+    Project.StartedCommand first = project.startFlow("submit", "--text", "A");
     project.awaitExecuted("writeA");
     assertThat(project.flow("submit", "--text", "B").expect(0).err()).doesNotContain("warning");
     project.delete("hold-writeA");
@@ -269,7 +269,7 @@ class StaleResultsIT {
   }
 
   @Test
-  void anIndexCountsByTheFilesThatItsPathIsAPrefixOf() {
+  void anIndexPrefixIsComparedByTheFilesThatStartWithIt() {
     Programs.require("bwa");
     project.workflow(
         """
@@ -291,7 +291,7 @@ class StaleResultsIT {
   }
 
   @Test
-  void aPrefixThatATaskWritesBehindStaysCached() {
+  void aTaskThatWritesFilesUnderAnOutputPrefixStaysCached() {
     project.workflow(
         "@Job void write(Path out) throws Exception { Probe.ran(\"write\"); Files.writeString(Path.of(out + \".txt\"), \"\"); }");
     project.flow("submit", "--out", "result").expect(0);

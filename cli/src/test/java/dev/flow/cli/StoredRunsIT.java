@@ -27,21 +27,21 @@ class StoredRunsIT {
 
   @ParameterizedTest
   @MethodSource("fixtures")
-  void itsRunsOpenWholeAndAreLeftAsTheyWere(Path fixture) throws IOException {
+  void storedRunsAreFullyReadableAndAreNotModified(Path fixture) throws IOException {
     unpack(fixture);
-    Path database = project.stateOf("failed").resolve("run.db");
+    Path database = project.runFolderIn("failed").resolve("run.db");
     byte[] before = Files.readAllBytes(database);
     List<Path> printed = FileOperations.list(project.path("printed"));
 
     assertThat(printed).isNotEmpty();
     for (Path file : printed) {
       List<String> recorded = Project.read(file).lines().toList();
-      List<String> now =
+      List<String> actual =
           project.flow(recorded.get(0).split(" ", -1)).expect(0).out().lines().toList();
-      assertThat(now).as(recorded.get(0)).hasSize(recorded.size() - 1);
-      for (int line = 0; line < now.size(); line++) {
-        assertHolds(
-            CommandResult.parse(now.get(line)),
+      assertThat(actual).as(recorded.get(0)).hasSize(recorded.size() - 1);
+      for (int line = 0; line < actual.size(); line++) {
+        assertContainsRecorded(
+            CommandResult.parse(actual.get(line)),
             CommandResult.parse(recorded.get(line + 1)),
             recorded.get(0));
       }
@@ -53,7 +53,7 @@ class StoredRunsIT {
 
   @ParameterizedTest
   @MethodSource("fixtures")
-  void itsResultsAreReusedAndItsFailedRunGoesOnWithTheCodeThatItKept(Path fixture) {
+  void storedResultsAreReusedAndAFailedRunIsRetriedWithItsStoredCode(Path fixture) {
     unpack(fixture);
 
     assertThat(
@@ -72,17 +72,17 @@ class StoredRunsIT {
   }
 
   /** Checks that the JSON still has all that was recorded. An object may have gained members. */
-  private static void assertHolds(JsonNode now, JsonNode recorded, String where) {
+  private static void assertContainsRecorded(JsonNode actual, JsonNode recorded, String where) {
     if (recorded.isObject()) {
       recorded.forEachEntry(
-          (name, member) -> assertHolds(now.path(name), member, where + " ." + name));
-    } else if (recorded.isArray() && now.isArray()) {
-      assertThat(now).as(where).hasSameSizeAs(recorded);
+          (name, member) -> assertContainsRecorded(actual.path(name), member, where + " ." + name));
+    } else if (recorded.isArray() && actual.isArray()) {
+      assertThat(actual).as(where).hasSameSizeAs(recorded);
       for (int i = 0; i < recorded.size(); i++) {
-        assertHolds(now.get(i), recorded.get(i), where + "[" + i + "]");
+        assertContainsRecorded(actual.get(i), recorded.get(i), where + "[" + i + "]");
       }
     } else {
-      assertThat(now).as(where).isEqualTo(recorded);
+      assertThat(actual).as(where).isEqualTo(recorded);
     }
   }
 }

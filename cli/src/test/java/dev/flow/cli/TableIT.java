@@ -21,12 +21,12 @@ class TableIT {
   @RegisterExtension final Project project = new Project();
 
   @Test
-  void aSheetCountsByItsContentAndByTheFilesThatItNames() {
+  void aSheetIsComparedByItsContentAndByTheFilesThatItNames() {
     project.workflow(SIZES);
     project.write("data/a.fq", "1");
     project.write("data/b.fq", "22");
     project.write("data/s.csv", "id,reads\n007,a.fq\nb,b.fq\n");
-    Embedded flow = new Embedded(project).flag("samples", "data/s.csv");
+    JavaApiRunner flow = new JavaApiRunner(project).flag("samples", "data/s.csv");
     assertThat(flow.submit()).isEqualTo(RunState.SUCCEEDED);
     assertThat(flow.result("size") + flow.result("ids")).isEqualTo("[1,2][\"007\",\"b\"]");
     assertThat(project.takeExecuted()).containsExactlyInAnyOrder("007", "b", "ids");
@@ -74,7 +74,7 @@ class TableIT {
         @Array int sizes(@Result(value = "make", groupBy = "group") Group<String, Row> rows) { return rows.items().size(); }
         """
             .formatted(extension));
-    Embedded flow = new Embedded(project).flag("note", "x").flag("unused", "1");
+    JavaApiRunner flow = new JavaApiRunner(project).flag("note", "x").flag("unused", "1");
     assertThat(flow.submit()).isEqualTo(RunState.SUCCEEDED);
     assertThat(flow.result("each") + flow.result("sum") + flow.result("sizes"))
         .isEqualTo("[-1,-2,-4]7[2,1]");

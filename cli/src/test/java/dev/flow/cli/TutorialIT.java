@@ -38,8 +38,8 @@ class TutorialIT {
   }
 
   /** Runs the command on the first line, and expects the other lines in its output, in order. */
-  private void replay(String exchange) {
-    List<String> lines = exchange.lines().toList();
+  private void replay(String commandAndOutput) {
+    List<String> lines = commandAndOutput.lines().toList();
     assertThat(project.run("bash", "-c", lines.get(0) + " 2>&1").out())
         .containsPattern(
             lines.stream().skip(1).map(Pattern::quote).collect(joining(".*", "(?s)", "")));

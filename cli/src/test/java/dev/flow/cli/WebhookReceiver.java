@@ -19,7 +19,7 @@ final class WebhookReceiver implements BeforeEachCallback, AfterEachCallback {
   final List<JsonNode> refused = new CopyOnWriteArrayList<>();
 
   final List<JsonNode> accepted = new CopyOnWriteArrayList<>();
-  volatile boolean works;
+  volatile boolean isAccepting;
   private HttpServer server;
 
   @Override
@@ -29,7 +29,8 @@ final class WebhookReceiver implements BeforeEachCallback, AfterEachCallback {
         "/",
         exchange -> {
           try (exchange) {
-            boolean accepts = works && exchange.getRequestURI().getPath().equals("/hook/s3cret");
+            boolean accepts =
+                isAccepting && exchange.getRequestURI().getPath().equals("/hook/s3cret");
             (accepts ? accepted : refused)
                 .add(
                     CommandResult.parse(

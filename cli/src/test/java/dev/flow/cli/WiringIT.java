@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests every way to wire one task's results to another, in real runs. */
 class WiringIT {
-  private static final String EVERY_ROW =
+  private static final String EVERY_WIRING =
       """
       record Read(int sample, int n) {}
       @Job int base() { return 100; }
@@ -67,12 +67,12 @@ class WiringIT {
       """;
 
   @RegisterExtension final Project project = new Project();
-  private final Embedded flow = new Embedded(project);
+  private final JavaApiRunner flow = new JavaApiRunner(project);
 
   @ParameterizedTest
   @CsvSource({"0,1", "1,2", "4,3"})
-  void everyRowOfTheTableDeliversItsElementsInOrder(int elements, int column) {
-    project.workflow(EVERY_ROW);
+  void everyKindOfWiringDeliversItsElementsInOrder(int elements, int column) {
+    project.workflow(EVERY_WIRING);
     assertThat(flow.flag("n", Integer.toString(elements)).submit()).isEqualTo(RunState.SUCCEEDED);
     for (String[] row : EXPECTED.lines().map(line -> line.split(" *\\| ")).toList()) {
       assertThat(flow.result(row[0]).replace("\"", "")).as(row[0]).isEqualTo(row[column]);

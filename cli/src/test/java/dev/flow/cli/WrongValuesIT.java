@@ -48,7 +48,7 @@ class WrongValuesIT {
   }
 
   @Test
-  void flattenedArraysThatLostDifferentCallsStayInStep() {
+  void flattenedArraysThatLostDifferentCallsStayAligned() {
     project.workflow(
         TWO_LISTS
             + """
@@ -64,7 +64,7 @@ class WrongValuesIT {
   }
 
   @Test
-  void chainsFromThoseArraysAreNotZipped() {
+  void chainsFromFlattenedArraysThatLostDifferentCallsAreNotZipped() {
     project.workflow(
         TWO_LISTS
             + """
@@ -115,7 +115,7 @@ class WrongValuesIT {
         }
         """);
     List.of("b", "wrote-a", "wrote-b").forEach(call -> project.write("hold-" + call, ""));
-    Project.Started both = project.startFlow("submit", "--text", "a,b", "--workers", "2");
+    Project.StartedCommand both = project.startFlow("submit", "--text", "a,b", "--workers", "2");
     project.awaitExecuted("b", "wrote-a");
     project.delete("hold-b");
     project.awaitExecuted("wrote-b");
@@ -128,7 +128,7 @@ class WrongValuesIT {
   }
 
   @Test
-  void aCallKeepsItsLogsAttemptsAndCurvesWhenARetryMovesIt() {
+  void aCallKeepsItsLogsAttemptsAndMetricsWhenARetryChangesItsIndex() {
     project.workflow(
         """
         @Job List<String> names(Path list) throws Exception { return Files.readAllLines(list); }
@@ -204,16 +204,16 @@ class WrongValuesIT {
         @Job String use(@Result("make") String text) { return text + "!"; }
         """);
     project.flow("submit", "--n", "2").expect(0);
-    Path state = project.stateOf("runs/w");
-    damage(state.resolve("run.db"), "value-2", "value-7");
+    Path runFolder = project.runFolderIn("runs/w");
+    damage(runFolder.resolve("run.db"), "value-2", "value-7");
 
     assertThat(project.flow("result", "last", "make").expect(2).err())
         .contains("make[0]", "damaged", "flow retry");
     assertThat(project.executedBy("retry", "last")).as("its result file still has it").isEmpty();
     assertThat(project.result("use")).isEqualTo("\"value-2!\"");
 
-    damage(state.resolve("run.db"), "value-2", "value-7");
-    FileOperations.list(state.resolve("results")).forEach(FileOperations::delete);
+    damage(runFolder.resolve("run.db"), "value-2", "value-7");
+    FileOperations.list(runFolder.resolve("results")).forEach(FileOperations::delete);
     assertThat(project.executedBy("retry", "last")).containsExactly("make");
     assertThat(project.result("use")).isEqualTo("\"value-2!\"");
   }
@@ -222,7 +222,7 @@ class WrongValuesIT {
   void aChangedByteInAStoredFlagStopsARetry() throws IOException {
     project.workflow("@Job String make(String text) { return text; }");
     project.flow("submit", "--text", "value-2").expect(0);
-    damage(project.stateOf("runs/w").resolve("run.db"), "value-2", "value-7");
+    damage(project.runFolderIn("runs/w").resolve("run.db"), "value-2", "value-7");
 
     assertThat(project.flow("retry", "last").expect(2).err()).contains("damaged", "Submit again");
   }

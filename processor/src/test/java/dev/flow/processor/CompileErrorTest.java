@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Tests that the processor reports each mistake in a workflow on its own line. */
 class CompileErrorTest {
-  private static final String MARK = "// error: ";
+  private static final String ERROR_MARKER = "// error: ";
 
   /** Bodies of a workflow class. Each mistake is marked, on its line, with its message. */
   static Stream<String> mistakes() {
@@ -196,7 +196,7 @@ class CompileErrorTest {
   }
 
   @Test
-  void soIsOneDeepInsideARecord() {
+  void anUnknownTypeDeepInsideARecordIsLeftToTheCompiler() {
     assertReported(
         """
         class W {
@@ -210,13 +210,14 @@ class CompileErrorTest {
   private static void assertReported(String source) {
     List<String> lines = source.lines().toList();
     List<Diagnostic<? extends JavaFileObject>> errors = Javac.compile(source).errors();
-    assertThat(errors).hasSize((int) lines.stream().filter(line -> line.contains(MARK)).count());
+    assertThat(errors)
+        .hasSize((int) lines.stream().filter(line -> line.contains(ERROR_MARKER)).count());
     assertThat(errors).extracting(Diagnostic::getLineNumber).doesNotHaveDuplicates();
     for (Diagnostic<?> error : errors) {
       String line = lines.get((int) error.getLineNumber() - 1);
-      assertThat(line).as(error.toString()).contains(MARK);
+      assertThat(line).as(error.toString()).contains(ERROR_MARKER);
       assertThat(error.getMessage(Locale.ENGLISH))
-          .contains(line.substring(line.indexOf(MARK) + MARK.length()));
+          .contains(line.substring(line.indexOf(ERROR_MARKER) + ERROR_MARKER.length()));
     }
   }
 }

@@ -223,7 +223,7 @@ record Linear() implements Model { public int score() { return %d; } }
   }
 
   @Test
-  void aGetterThatIsNamedLikeReflectionIsNone() {
+  void aGetterThatIsNamedLikeAReflectionMethodIsNotReflection() {
     String source =
         "class W { record R() { int getFields() { return 0; } } @Job int a() { return new R().getFields(); } @Job int b() { return %d; } }";
 

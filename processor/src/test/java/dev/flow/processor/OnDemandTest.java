@@ -30,7 +30,7 @@ class OnDemandTest {
       """;
 
   @Test
-  void aTaskCallsWhatTheCodeThatItReachesNames() {
+  void aTasksCalleesAreThoseNamedInTheCodeThatItReaches() {
     Graph graph =
         Javac.define(
                 WORKFLOW,
@@ -83,7 +83,7 @@ class OnDemandTest {
   }
 
   @Test
-  void aCalleeCountsTheCodeOfASubclassThatItsCallerMayPass() {
+  void aCalleesFingerprintCoversASubclassThatItsCallerMayPass() {
     String source =
         """
         class W {

@@ -23,9 +23,9 @@ class ProxyVariablesTest {
         "https://127.0.0.1:8/x|gate||",
         "http://hooks.example.org/x|gate||"
       })
-  void theUsualVariablesChooseTheProxy(URI url, String proxy, String exempt, String expected) {
+  void theUsualVariablesChooseTheProxy(URI url, String proxy, String noProxy, String expected) {
     Map<String, String> environment =
-        Map.of("HTTPS_PROXY", proxy, "no_proxy", Objects.toString(exempt, ""));
+        Map.of("HTTPS_PROXY", proxy, "no_proxy", Objects.toString(noProxy, ""));
     assertThat(
             ProxyVariables.of(url, environment)
                 .map(address -> address.getHostString() + ":" + address.getPort()))

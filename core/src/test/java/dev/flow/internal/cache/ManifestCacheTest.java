@@ -73,8 +73,8 @@ class ManifestCacheTest {
     try (ManifestCache run = open("a");
         ManifestCache later = open("b")) {
       assertThat(find(run, 0)).isEmpty();
-      try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
-          Statement lock = rival.createStatement()) {
+      try (Connection otherConnection = DriverManager.getConnection("jdbc:sqlite:" + file());
+          Statement lock = otherConnection.createStatement()) {
         lock.execute("BEGIN IMMEDIATE");
         run.publish(0, RESULT);
         run.flush();
@@ -87,31 +87,32 @@ class ManifestCacheTest {
   }
 
   @Test
-  void aLockedManifestIsNoMissUntilTheLimitHasPassed() throws SQLException {
-    file("a", RESULT);
-    try (ManifestCache patient = open("b")) {
-      try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
-          Statement lock = rival.createStatement()) {
+  void aLockedManifestIsNotAMissUntilTheLockTimeoutHasPassed() throws SQLException {
+    publish("a", RESULT);
+    try (ManifestCache withLongTimeout = open("b")) {
+      try (Connection otherConnection = DriverManager.getConnection("jdbc:sqlite:" + file());
+          Statement lock = otherConnection.createStatement()) {
         lock.execute("BEGIN EXCLUSIVE");
-        assertThatThrownBy(() -> find(patient, 0)).isInstanceOf(ManifestBusyException.class);
+        assertThatThrownBy(() -> find(withLongTimeout, 0))
+            .isInstanceOf(ManifestBusyException.class);
 
         lockTimeout = Duration.ZERO;
-        try (ManifestCache impatient = open("c")) {
-          assertThat(find(impatient, 0)).isEmpty();
+        try (ManifestCache withZeroTimeout = open("c")) {
+          assertThat(find(withZeroTimeout, 0)).isEmpty();
         }
         assertThat(warnings)
             .singleElement()
             .asString()
             .contains("another process keeps it locked", "flow runs --reindex");
       }
-      assertThat(find(patient, 0)).isPresent();
+      assertThat(find(withLongTimeout, 0)).isPresent();
     }
   }
 
   @Test
-  void theLaterExecutionStaysWhicheverIsFiledLast() {
-    file("a", result("2", Instant.ofEpochSecond(2)));
-    file("b", result("1", Instant.ofEpochSecond(1)));
+  void theLaterExecutionWinsWhicheverIsPublishedLast() {
+    publish("a", result("2", Instant.ofEpochSecond(2)));
+    publish("b", result("1", Instant.ofEpochSecond(1)));
 
     try (ManifestCache run = open("c")) {
       assertThat(find(run, 0).orElseThrow().value()).hasToString("2");
@@ -119,9 +120,9 @@ class ManifestCacheTest {
   }
 
   @Test
-  void aResultFromAClockThatIsAheadGivesWayToTheNext() {
-    file("a", result("1", Instant.now().plus(Duration.ofHours(1))));
-    file("b", result("2", Instant.now()));
+  void aResultDatedInTheFutureIsReplacedByTheNextResult() {
+    publish("a", result("1", Instant.now().plus(Duration.ofHours(1))));
+    publish("b", result("2", Instant.now()));
 
     try (ManifestCache run = open("c")) {
       assertThat(find(run, 0).orElseThrow().value()).hasToString("2");
@@ -137,11 +138,12 @@ class ManifestCacheTest {
                     Optional.of(new Digest(3, 4)), Optional.empty(), Optional.empty()));
     for (String column : List.of("value", "notes")) {
       for (int at = 0; at < (column.equals("value") ? 5 : 25); at++) {
-        file("a", stored);
-        try (Connection rival = DriverManager.getConnection("jdbc:sqlite:" + file());
-            PreparedStatement read = rival.prepareStatement("SELECT " + column + " FROM result");
+        publish("a", stored);
+        try (Connection otherConnection = DriverManager.getConnection("jdbc:sqlite:" + file());
+            PreparedStatement read =
+                otherConnection.prepareStatement("SELECT " + column + " FROM result");
             PreparedStatement write =
-                rival.prepareStatement("UPDATE result SET " + column + " = ?");
+                otherConnection.prepareStatement("UPDATE result SET " + column + " = ?");
             ManifestCache run = open("b")) {
           assertThat(find(run, 0)).isPresent();
           byte[] bytes;
@@ -164,7 +166,7 @@ class ManifestCacheTest {
         RESULT.key(), Value.ofJson(json), ReuseScope.ANYWHERE, true, finished);
   }
 
-  private void file(String run, AttemptOutcome.Succeeded result) {
+  private void publish(String run, AttemptOutcome.Succeeded result) {
     try (ManifestCache cache = open(run)) {
       cache.publish(0, result);
       cache.flush();

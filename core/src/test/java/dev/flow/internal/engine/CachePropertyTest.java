@@ -20,21 +20,21 @@ class CachePropertyTest {
     int forcedAttempts = 0;
     for (int seed = 0; seed < 150; seed++) {
       Random random = new Random(new SplittableRandom(seed).nextLong());
-      Model model = withFiles(random);
+      Model model = randomModelWithFiles(random);
       SimulatedFiles files = new SimulatedFiles(model);
       try (Manifest shared = SimulatedRun.emptyManifest();
-          Manifest apart = SimulatedRun.emptyManifest()) {
+          Manifest separate = SimulatedRun.emptyManifest()) {
         for (int edit = 0; edit < 8; edit++) {
           try (SimulatedRun cached = new SimulatedRun(model, shared, "run" + edit);
-              SimulatedRun forced = new SimulatedRun(model, apart, "run" + edit)) {
+              SimulatedRun forced = new SimulatedRun(model, separate, "run" + edit)) {
             cached.files = files;
-            forced.forced.addAll(model.nodes.keySet());
-            cachedAttempts += play(cached, edit);
-            forcedAttempts += play(forced, edit);
+            forced.forcedTasks.addAll(model.nodes.keySet());
+            cachedAttempts += runOnDay(cached, edit);
+            forcedAttempts += runOnDay(forced, edit);
             assertThat(cached.results())
                 .as("seed %d, edit %d", seed, edit)
                 .isEqualTo(forced.results())
-                .isEqualTo(model.expected());
+                .isEqualTo(model.expectedResults());
           }
           edit(model, files, random);
         }
@@ -48,12 +48,12 @@ class CachePropertyTest {
     try (Manifest manifest = SimulatedRun.emptyManifest()) {
       for (int seed = 0; seed < 150; seed++) {
         Random random = new Random(new SplittableRandom(seed).nextLong());
-        try (SimulatedRun run = new SimulatedRun(withFiles(random), manifest, "run")) {
+        try (SimulatedRun run = new SimulatedRun(randomModelWithFiles(random), manifest, "run")) {
           for (int edit = 0; edit < 8; edit++) {
-            play(run, edit);
+            runOnDay(run, edit);
             assertThat(run.results())
                 .as("seed %d, edit %d", seed, edit)
-                .isEqualTo(run.model.expected());
+                .isEqualTo(run.model.expectedResults());
             edit(run.model, run.files, random);
           }
         }
@@ -61,13 +61,13 @@ class CachePropertyTest {
     }
   }
 
-  private static int play(SimulatedRun run, int day) {
+  private static int runOnDay(SimulatedRun run, int day) {
     run.now = Instant.EPOCH.plus(Duration.ofDays(day));
-    run.begin(List.of());
-    return run.finish();
+    run.submitOrRetry(List.of());
+    return run.runToEnd();
   }
 
-  private static Model withFiles(Random random) {
+  private static Model randomModelWithFiles(Random random) {
     Model model = RandomModels.create(random);
     model
         .nodes
@@ -79,7 +79,7 @@ class CachePropertyTest {
   private static void edit(Model model, SimulatedFiles files, Random random) {
     RandomModels.edit(model, random);
     if (random.nextInt(3) == 0) {
-      files.spoil(random);
+      files.damageOneOutput(random);
     }
   }
 }

@@ -35,25 +35,27 @@ import org.junit.jupiter.api.Test;
  */
 class CrashSimulationTest {
   private static final int SCHEDULES = 10_000;
-  private static final int SHARE = 500;
-  private static final int MOST_STEPS = 100_000;
+  private static final int SEEDS_PER_CHUNK = 500;
+  private static final int MAX_STEPS = 100_000;
 
-  private final Map<String, Integer> happenings = new ConcurrentHashMap<>();
+  private final Map<String, Integer> occurrences = new ConcurrentHashMap<>();
 
   @Test
   void everyScheduleEndsRightAndLosesNoSuccess() {
-    IntStream.range(0, SCHEDULES / SHARE).parallel().forEach(share -> play(share * SHARE));
-    assertThat(happenings)
+    IntStream.range(0, SCHEDULES / SEEDS_PER_CHUNK)
+        .parallel()
+        .forEach(chunk -> runAndCheck(chunk * SEEDS_PER_CHUNK));
+    assertThat(occurrences)
         .containsOnlyKeys("FAILED", "SUCCEEDED", "retry", "takeover", "duplicate", "late", "lost")
         .allSatisfy((what, times) -> assertThat(times).isGreaterThan(1000));
   }
 
-  private void play(int firstSeed) {
+  private void runAndCheck(int firstSeed) {
     try (Manifest manifest = SimulatedRun.emptyManifest()) {
-      for (int seed = firstSeed; seed < firstSeed + SHARE; seed++) {
+      for (int seed = firstSeed; seed < firstSeed + SEEDS_PER_CHUNK; seed++) {
         Random random = new Random(new SplittableRandom(seed).nextLong());
         try (SimulatedRun run = new SimulatedRun(RandomModels.create(random), manifest, "run")) {
-          new Schedule(run, random).play();
+          new Schedule(run, random).runAndCheck();
         } catch (RuntimeException | AssertionError e) {
           throw new AssertionError("with seed " + seed, e);
         }
@@ -76,15 +78,15 @@ class CrashSimulationTest {
       this.crashesLeft = random.nextInt(4);
     }
 
-    void play() {
-      run.window = 1 + random.nextInt(6);
+    void runAndCheck() {
+      run.maxActiveCalls = 1 + random.nextInt(6);
       run.settings.put("executor.lost_retries", "1000");
-      run.begin(List.of());
+      run.submitOrRetry(List.of());
       for (int step = 0; run.dispatcher.state() == RunState.RUNNING; step++) {
-        assertThat(step).as("steps").isLessThan(MOST_STEPS);
-        move();
+        assertThat(step).as("steps").isLessThan(MAX_STEPS);
+        takeStep();
       }
-      Map<String, List<Optional<Value>>> expected = run.model.expected();
+      Map<String, List<Optional<Value>>> expected = run.model.expectedResults();
       assertThat(run.results()).isEqualTo(expected);
       boolean failed =
           run.model.nodes.values().stream()
@@ -93,15 +95,15 @@ class CrashSimulationTest {
       if (!failed && run.model.nodes.values().stream().noneMatch(node -> node.optional)) {
         assertThat(expected.keySet()).isEqualTo(run.model.nodes.keySet());
       }
-      assertEventsTellTheStory();
-      note(run.dispatcher.state().name());
+      assertEventsMatchTheTasks();
+      countOccurrence(run.dispatcher.state().name());
     }
 
     /**
      * Checks the events since the last retry: each task ends exactly once, after all its calls,
      * despite rollbacks and repeated reports.
      */
-    private void assertEventsTellTheStory() {
+    private void assertEventsMatchTheTasks() {
       run.dispatcher.saveProgress();
       EventTable table = run.database.reader().events();
       List<EventRecord> events = new ArrayList<>();
@@ -109,16 +111,16 @@ class CrashSimulationTest {
         events.addAll(table.pageAfter(events.size(), EventData.Subject.ATTEMPT).events());
       }
       assertThat(events.get(events.size() - 1).sequence()).isEqualTo(events.size());
-      List<EventData> story = new ArrayList<>();
+      List<EventData> sinceLastRetry = new ArrayList<>();
       for (EventRecord event : events) {
         if (event.data().is(EventData.Subject.RUN, EventData.BEGUN)) {
-          story.clear();
+          sinceLastRetry.clear();
         }
-        story.add(event.data());
+        sinceLastRetry.add(event.data());
       }
       for (TaskRecord task : run.dispatcher.tasks()) {
-        List<String> own =
-            story.stream()
+        List<String> taskEventTypes =
+            sinceLastRetry.stream()
                 .filter(
                     what ->
                         what.task().equals(task.name())
@@ -126,23 +128,24 @@ class CrashSimulationTest {
                 .map(EventData::type)
                 .toList();
         String end = "task." + EventData.verbOf(task.state());
-        assertThat(own).containsOnlyOnce(end).endsWith(end);
-        assertThat(Collections.frequency(own, "call.succeeded"))
+        assertThat(taskEventTypes).containsOnlyOnce(end).endsWith(end);
+        assertThat(Collections.frequency(taskEventTypes, "call.succeeded"))
             .isEqualTo(task.counts().succeeded());
-        assertThat(Collections.frequency(own, "call.failed")).isEqualTo(task.counts().failed());
+        assertThat(Collections.frequency(taskEventTypes, "call.failed"))
+            .isEqualTo(task.counts().failed());
       }
     }
 
-    private void move() {
-      int die = random.nextInt(20);
-      if (die == 0 && crashesLeft-- > 0) {
+    private void takeStep() {
+      int roll = random.nextInt(20);
+      if (roll == 0 && crashesLeft-- > 0) {
         crash();
-      } else if (die == 1) {
+      } else if (roll == 1) {
         run.dispatcher.saveProgress();
         run.database.commit(run.now);
-      } else if (die < 8 && !run.out.isEmpty()) {
-        work(run.out.remove(random.nextInt(run.out.size())));
-      } else if (die < 16 && !inTransit.isEmpty()) {
+      } else if (roll < 8 && !run.outstandingAttempts.isEmpty()) {
+        runAttempt(run.outstandingAttempts.remove(random.nextInt(run.outstandingAttempts.size())));
+      } else if (roll < 16 && !inTransit.isEmpty()) {
         deliver(inTransit.remove(random.nextInt(inTransit.size())));
       } else {
         advance();
@@ -150,19 +153,21 @@ class CrashSimulationTest {
     }
 
     private void advance() {
-      for (Attempt attempt : run.step()) {
+      for (Attempt attempt : run.advanceOnce()) {
         // AssertJ would walk the whole set, which is slow.
         assertThat(knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
             .as("%s has succeeded before", attempt.id())
             .isFalse();
       }
-      if (run.out.isEmpty() && inTransit.isEmpty() && run.dispatcher.state() == RunState.RUNNING) {
+      if (run.outstandingAttempts.isEmpty()
+          && inTransit.isEmpty()
+          && run.dispatcher.state() == RunState.RUNNING) {
         run.now =
             run.dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
       }
     }
 
-    private void work(Attempt attempt) {
+    private void runAttempt(Attempt attempt) {
       Report started =
           new Report.Started(
               attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0));
@@ -171,13 +176,13 @@ class CrashSimulationTest {
       if (random.nextBoolean()) {
         inTransit.add(started);
       }
-      int die = random.nextInt(10);
-      if (die < 2) {
-        note(die == 0 ? "lost" : "late");
+      int roll = random.nextInt(10);
+      if (roll < 2) {
+        countOccurrence(roll == 0 ? "lost" : "late");
         inTransit.add(
             SimulatedRun.failure(attempt, random.nextBoolean() ? Cause.LOST : Cause.PREEMPTED));
       }
-      if (die > 0) {
+      if (roll > 0) {
         Report ended = run.execute(attempt);
         resultFiles.add(ended);
         inTransit.add(ended);
@@ -186,9 +191,9 @@ class CrashSimulationTest {
 
     private void deliver(Report report) {
       run.dispatcher.accept(report);
-      learn(report);
+      recordSuccess(report);
       if (random.nextInt(8) == 0) {
-        note("duplicate");
+        countOccurrence("duplicate");
         inTransit.add(report);
       }
     }
@@ -199,27 +204,27 @@ class CrashSimulationTest {
      */
     private void crash() {
       boolean takeover = random.nextBoolean();
-      note(takeover ? "takeover" : "retry");
+      countOccurrence(takeover ? "takeover" : "retry");
       run.database.rollBack();
-      run.out.removeIf(attempt -> random.nextBoolean());
+      run.outstandingAttempts.removeIf(attempt -> random.nextBoolean());
       inTransit.removeIf(report -> random.nextBoolean());
       if (takeover) {
         run.takeOver(resultFiles);
       } else {
-        run.begin(resultFiles);
+        run.submitOrRetry(resultFiles);
       }
-      resultFiles.forEach(this::learn);
+      resultFiles.forEach(this::recordSuccess);
     }
 
-    private void learn(Report report) {
+    private void recordSuccess(Report report) {
       if (report instanceof Report.Ended ended
           && ended.outcome() instanceof AttemptOutcome.Succeeded success) {
         knownSuccesses.add(List.of(ended.id().index(), success.key()));
       }
     }
 
-    private void note(String what) {
-      happenings.merge(what, 1, Integer::sum);
+    private void countOccurrence(String what) {
+      occurrences.merge(what, 1, Integer::sum);
     }
   }
 }

@@ -47,7 +47,7 @@ class DispatcherTest {
     addChain();
     start();
     succeed("first:2");
-    assertThat(out()).containsExactly("first:0", "first:1", "second:2");
+    assertThat(outstandingCalls()).containsExactly("first:0", "first:1", "second:2");
   }
 
   @Test
@@ -55,7 +55,7 @@ class DispatcherTest {
     addChain();
     start();
     fail("first:1", Cause.EXCEPTION);
-    run.finish();
+    run.runToEnd();
 
     assertThat(run.task("second").counts()).isEqualTo(new CallCounts(3, 2, 0, 0, 1, 0, 0, 0, 0));
     assertThat(run.dispatcher.tasks())
@@ -65,13 +65,13 @@ class DispatcherTest {
   }
 
   @Test
-  void onlyAWindowOfALargeArrayIsOut() {
+  void aLargeArrayHasAtMostTheMaximumOfActiveCalls() {
     model.setList(IntStream.range(0, 100).toArray());
-    model.add("wide").takeFlag(Model.LIST_FLAG);
-    run.window = 4;
+    model.addTask("wide").addFlagInput(Model.LIST_FLAG);
+    run.maxActiveCalls = 4;
     start();
     succeed("wide:1");
-    assertThat(out()).containsExactly("wide:0", "wide:2", "wide:3", "wide:4");
+    assertThat(outstandingCalls()).containsExactly("wide:0", "wide:2", "wide:3", "wide:4");
     assertThat(run.task("wide").counts().queued()).isEqualTo(99);
   }
 
@@ -79,23 +79,23 @@ class DispatcherTest {
   @CsvSource({"3,SUCCEEDED", "4,FAILED"})
   void minSuccessIsExactAtItsBoundary(int failures, RunState expected) {
     model.setList(IntStream.range(0, 10).toArray());
-    model.add("some").takeFlag(Model.LIST_FLAG).minSuccess = 0.7;
+    model.addTask("some").addFlagInput(Model.LIST_FLAG).minSuccess = 0.7;
     start();
     IntStream.range(0, failures).forEach(index -> fail("some:" + index, Cause.EXCEPTION));
-    run.finish();
+    run.runToEnd();
     assertThat(run.dispatcher.state()).isEqualTo(expected);
   }
 
   @Test
-  void failFastSparesFailuresThatTheRunCanBear() {
-    model.add("spare").optional = true;
-    model.add("some").takeFlag(Model.LIST_FLAG).minSuccess = 0.5;
-    model.add("other");
+  void failFastIgnoresOptionalTasksAndFailuresWithinMinSuccess() {
+    model.addTask("spare").optional = true;
+    model.addTask("some").addFlagInput(Model.LIST_FLAG).minSuccess = 0.5;
+    model.addTask("other");
     run.failFast = true;
     start();
     fail("spare:0", Cause.EXCEPTION);
     fail("some:0", Cause.EXCEPTION);
-    assertThat(out()).containsExactly("some:1", "some:2", "other:0");
+    assertThat(outstandingCalls()).containsExactly("some:1", "some:2", "other:0");
 
     fail("some:1", Cause.EXCEPTION);
     assertThat(run.cancelledTasks).contains("some", "other");
@@ -107,13 +107,13 @@ class DispatcherTest {
 
   @Test
   void aRetryWaitsForItsBackOffAndStopsAtItsLimit() {
-    model.add("job").options.putAll(Map.of("retries", "1", "backoff", "10s"));
+    model.addTask("job").options.putAll(Map.of("retries", "1", "backoff", "10s"));
     start();
     fail("job:0", Cause.EXCEPTION);
-    assertThat(run.out).isEmpty();
+    assertThat(run.outstandingAttempts).isEmpty();
     assertThat(run.dispatcher.nextAdvance()).contains(Instant.EPOCH.plusSeconds(10));
 
-    skipPause();
+    skipBackoff();
     fail("job:0", Cause.EXCEPTION);
     assertThat(run.database.reader().failures("job", 5))
         .singleElement()
@@ -123,42 +123,45 @@ class DispatcherTest {
 
   @Test
   void anUnlimitedRetryNeverGivesUp() {
-    model.add("job").options.put("retries", "unlimited");
+    model.addTask("job").options.put("retries", "unlimited");
     start();
     for (int i = 0; i < 200; i++) {
       fail("job:0", Cause.EXCEPTION);
-      skipPause();
+      skipBackoff();
     }
-    assertThat(run.out).singleElement().extracting(attempt -> attempt.id().number()).isEqualTo(201);
+    assertThat(run.outstandingAttempts)
+        .singleElement()
+        .extracting(attempt -> attempt.id().number())
+        .isEqualTo(201);
   }
 
   @Test
   void lostAndPreemptedAttemptsDrawOnABudgetOfTheirOwn() {
-    model.add("job").options.put("retries", "1");
+    model.addTask("job").options.put("retries", "1");
     run.settings.put("executor.lost_retries", "2");
     start();
     fail("job:0", Cause.LOST);
     fail("job:0", Cause.PREEMPTED);
     fail("job:0", Cause.EXCEPTION);
-    skipPause();
-    assertThat(out()).containsExactly("job:0");
+    skipBackoff();
+    assertThat(outstandingCalls()).containsExactly("job:0");
 
     fail("job:0", Cause.LOST);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
   }
 
   @Test
-  void growMultipliesWhatRanOutEvenPastAnExceptionFilter() {
-    Model.Node job = model.add("job");
+  void growMultipliesTheExhaustedResourceDespiteAnExceptionFilter() {
+    Model.Node job = model.addTask("job");
     job.options.putAll(Map.of("retries", "9", "grow", "2", "mem", "1G", "time", "10m"));
     job.retryOn = List.of(IOException.class.getName());
     start();
     for (Cause cause : List.of(Cause.OUT_OF_MEMORY, Cause.TIMEOUT, Cause.OUT_OF_MEMORY)) {
       fail("job:0", cause);
-      skipPause();
+      skipBackoff();
     }
-    assertThat(run.out.get(0).resources().mem()).contains(Memory.parse("4G"));
-    assertThat(run.out.get(0).resources().time()).contains(TimeLimit.parse("20m"));
+    assertThat(run.outstandingAttempts.get(0).resources().mem()).contains(Memory.parse("4G"));
+    assertThat(run.outstandingAttempts.get(0).resources().time()).contains(TimeLimit.parse("20m"));
 
     fail("job:0", Cause.EXCEPTION);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
@@ -166,7 +169,7 @@ class DispatcherTest {
 
   @Test
   void aRejectedCallIsNeverRetried() {
-    model.add("job").options.put("retries", "unlimited");
+    model.addTask("job").options.put("retries", "unlimited");
     start();
     fail("job:0", Cause.REJECTED);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
@@ -174,26 +177,26 @@ class DispatcherTest {
 
   @Test
   void aSuccessThatRacedACancelIsKeptForTheRetry() {
-    model.add("job").shared = false;
+    model.addTask("job").shared = false;
     start();
-    Attempt attempt = run.out.get(0);
+    Attempt attempt = run.outstandingAttempts.get(0);
     run.dispatcher.cancel(CancelRequest.WHOLE_RUN);
     run.dispatcher.accept(run.execute(attempt));
-    run.settle();
+    run.advanceUntilIdle();
     assertThat(run.dispatcher.state()).isEqualTo(RunState.CANCELLED);
 
-    run.begin(List.of());
-    assertThat(run.finish()).isZero();
+    run.submitOrRetry(List.of());
+    assertThat(run.runToEnd()).isZero();
     assertThat(run.dispatcher.state()).isEqualTo(RunState.SUCCEEDED);
   }
 
   @Test
   void cancellingOneTaskLetsIndependentOnesFinish() {
     addChain();
-    model.add("other");
+    model.addTask("other");
     start();
     run.dispatcher.cancel(new CancelRequest(Optional.of("first"), Optional.empty()));
-    run.finish();
+    run.runToEnd();
     assertThat(run.dispatcher.tasks())
         .extracting(TaskRecord::state)
         .containsExactly(State.CANCELLED, State.SKIPPED, State.SKIPPED, State.SUCCEEDED);
@@ -203,13 +206,13 @@ class DispatcherTest {
   @ParameterizedTest
   @CsvSource({"59,0", "61,1"})
   void aResultIsReusedUpToItsMaxAge(int minutesLater, int attempts) {
-    model.add("job").maxAge = Optional.of(Duration.ofHours(1));
+    model.addTask("job").maxAge = Optional.of(Duration.ofHours(1));
     start();
-    run.finish();
+    run.runToEnd();
     try (SimulatedRun later = new SimulatedRun(model, manifest, "later")) {
       later.now = run.now.plus(Duration.ofMinutes(minutesLater));
-      later.begin(List.of());
-      assertThat(later.finish()).isEqualTo(attempts);
+      later.submitOrRetry(List.of());
+      assertThat(later.runToEnd()).isEqualTo(attempts);
     }
   }
 
@@ -217,61 +220,64 @@ class DispatcherTest {
   void aCrossPastTheLimitFailsBeforeAnyCallIsMade() {
     model.setList(IntStream.range(0, 3000).toArray());
     model
-            .add("huge")
-            .takeFlag(Model.LIST_FLAG)
-            .takeFlag(Model.LIST_FLAG)
-            .takeFlag(Model.LIST_FLAG)
+            .addTask("huge")
+            .addFlagInput(Model.LIST_FLAG)
+            .addFlagInput(Model.LIST_FLAG)
+            .addFlagInput(Model.LIST_FLAG)
             .kind =
         Task.Kind.CROSS;
     start();
-    assertThat(run.out).isEmpty();
+    assertThat(run.outstandingAttempts).isEmpty();
     assertThat(run.task("huge").error()).get().asString().contains("limits.fan_out (50000000)");
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
   }
 
   @Test
-  void aConfirmationOfAValueThatNobodyAskedAboutIsNotTheEnd() {
-    model.add("job");
+  void aVerifiedValueThatWasNotRequestedDoesNotEndTheCall() {
+    model.addTask("job");
     start();
-    Attempt attempt = run.out.remove(0);
+    Attempt attempt = run.outstandingAttempts.remove(0);
     run.dispatcher.accept(
         new Report.Ended(
             attempt.id(),
             new AttemptOutcome.Succeeded(
                 attempt.key(), Model.number(-1), ReuseScope.NEVER, false, run.now)));
-    assertThat(run.finish()).isEqualTo(1);
-    assertThat(run.results()).isEqualTo(model.expected());
+    assertThat(run.runToEnd()).isEqualTo(1);
+    assertThat(run.results()).isEqualTo(model.expectedResults());
   }
 
   private void addChain() {
-    model.add("first").takeFlag(Model.LIST_FLAG);
-    model.add("second").take(Input.Delivery.EACH, new Input.Source("first", false));
-    model.add("gather").take(Input.Delivery.LIST, new Input.Source("second", false));
+    model.addTask("first").addFlagInput(Model.LIST_FLAG);
+    model.addTask("second").addInput(Input.Delivery.EACH, new Input.Source("first", false));
+    model.addTask("gather").addInput(Input.Delivery.LIST, new Input.Source("second", false));
   }
 
   private void start() {
-    run.begin(List.of());
-    run.settle();
+    run.submitOrRetry(List.of());
+    run.advanceUntilIdle();
   }
 
-  private void skipPause() {
+  private void skipBackoff() {
     run.now = run.dispatcher.nextAdvance().orElseThrow();
-    run.settle();
+    run.advanceUntilIdle();
   }
 
-  private List<String> out() {
-    return run.out.stream()
+  private List<String> outstandingCalls() {
+    return run.outstandingAttempts.stream()
         .map(attempt -> attempt.id().task() + ":" + attempt.id().index())
         .toList();
   }
 
   private void succeed(String call) {
-    run.dispatcher.accept(run.execute(run.out.remove(out().indexOf(call))));
-    run.settle();
+    run.dispatcher.accept(
+        run.execute(run.outstandingAttempts.remove(outstandingCalls().indexOf(call))));
+    run.advanceUntilIdle();
   }
 
   private void fail(String call, Cause cause) {
-    run.dispatcher.accept(SimulatedRun.failure(run.out.remove(out().indexOf(call)), cause));
-    run.settle();
+    run.dispatcher.accept(
+        SimulatedRun.failure(
+            run.outstandingAttempts.remove(outstandingCalls().indexOf(call)), cause));
+    run.advanceUntilIdle();
   }
 }

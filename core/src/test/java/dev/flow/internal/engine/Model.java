@@ -50,31 +50,31 @@ final class Model {
     boolean readsIndex;
     boolean failsSometimes;
     double minSuccess = 1;
-    int code;
+    int codeVersion;
     int version;
 
     Node(String name) {
       this.name = name;
     }
 
-    Node take(Input.Delivery delivery, Input.Source... sources) {
-      return take(
+    Node addInput(Input.Delivery delivery, Input.Source... sources) {
+      return addInput(
           new Input.FromTasks(
               "p" + inputs.size(), delivery, List.of(sources), Optional.empty(), false));
     }
 
-    Node takeFlag(String flag) {
-      return take(
+    Node addFlagInput(String flag) {
+      return addInput(
           new Input.FromFlag(
               "p" + inputs.size(), flag, flag.equals(LIST_FLAG), true, Optional.empty()));
     }
 
-    Node takeFromCaller() {
+    Node addCallerInput() {
       kind = Task.Kind.ON_DEMAND;
-      return take(new Input.FromCaller("p" + inputs.size(), true));
+      return addInput(new Input.FromCaller("p" + inputs.size(), true));
     }
 
-    private Node take(Input input) {
+    private Node addInput(Input input) {
       inputs.add(input);
       kind = input.isFanned() && kind == Task.Kind.JOB ? Task.Kind.ZIP : kind;
       return this;
@@ -82,7 +82,8 @@ final class Model {
 
     Task toTask() {
       Caching caching =
-          new Caching(shared, "model", "v" + version, "c" + code, true, List.of(), maxAge, false);
+          new Caching(
+              shared, "model", "v" + version, "c" + codeVersion, true, List.of(), maxAge, false);
       return new Task(
           name,
           kind,
@@ -104,7 +105,7 @@ final class Model {
     setList(1, 2, 3);
   }
 
-  Node add(String name) {
+  Node addTask(String name) {
     return nodes.computeIfAbsent(name, Node::new);
   }
 
@@ -130,7 +131,7 @@ final class Model {
         new SplittableRandom(
             Objects.hash(
                 task,
-                node.code,
+                node.codeVersion,
                 node.version,
                 texts,
                 node.readsIndex ? index : 0,
@@ -148,7 +149,7 @@ final class Model {
    * Returns the value of each call, for every task that succeeds. A call that does not succeed has
    * an empty value.
    */
-  Map<String, List<Optional<Value>>> expected() {
+  Map<String, List<Optional<Value>>> expectedResults() {
     Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
     for (Node node : nodes.values()) {
       if (results.keySet().containsAll(node.toTask().upstream())) {
@@ -180,21 +181,21 @@ final class Model {
   private Optional<List<List<Optional<Value>>>> callsOf(
       Node node, Map<String, List<Optional<Value>>> results) {
     List<List<Optional<Value>>> calls = List.of(List.of());
-    boolean zips = false;
+    boolean hasZippedInput = false;
     for (Input input : node.inputs) {
       List<Optional<Value>> choices = choicesFor(input, results);
-      boolean pairs = zips && input.isFanned();
-      if (pairs && choices.size() != calls.size()) {
+      boolean isZipped = hasZippedInput && input.isFanned();
+      if (isZipped && choices.size() != calls.size()) {
         return Optional.empty();
       }
-      List<List<Optional<Value>>> longer = new ArrayList<>();
+      List<List<Optional<Value>>> extendedCalls = new ArrayList<>();
       for (int call = 0; call < calls.size(); call++) {
-        for (Optional<Value> choice : pairs ? List.of(choices.get(call)) : choices) {
-          longer.add(Stream.concat(calls.get(call).stream(), Stream.of(choice)).toList());
+        for (Optional<Value> choice : isZipped ? List.of(choices.get(call)) : choices) {
+          extendedCalls.add(Stream.concat(calls.get(call).stream(), Stream.of(choice)).toList());
         }
       }
-      calls = longer;
-      zips |= input.isFanned() && node.kind == Task.Kind.ZIP;
+      calls = extendedCalls;
+      hasZippedInput |= input.isFanned() && node.kind == Task.Kind.ZIP;
     }
     return Optional.of(calls);
   }

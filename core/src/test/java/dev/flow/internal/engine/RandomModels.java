@@ -15,7 +15,7 @@ final class RandomModels {
     model.setList(random.ints(random.nextInt(5), 0, 9).toArray());
     for (int count = 2 + random.nextInt(4); count > 0; count--) {
       List<Model.Node> earlier = List.copyOf(model.nodes.values());
-      Model.Node node = model.add("t" + earlier.size());
+      Model.Node node = model.addTask("t" + earlier.size());
       for (int inputs = 1 + random.nextInt(2); inputs > 0; inputs--) {
         addInput(node, earlier, random);
       }
@@ -41,7 +41,7 @@ final class RandomModels {
     // Few values, so that edits often lead back to an earlier state.
     int value = random.nextInt(3);
     switch (random.nextInt(5)) {
-      case 0 -> node.code = value;
+      case 0 -> node.codeVersion = value;
       case 1 -> node.version = value;
       case 2 -> model.fileContent = value;
       case 3 -> model.flags.put(Model.NUMBER_FLAG, Model.number(value));
@@ -51,7 +51,7 @@ final class RandomModels {
 
   private static void addInput(Model.Node node, List<Model.Node> earlier, Random random) {
     if (earlier.isEmpty() || random.nextInt(4) == 0) {
-      node.takeFlag(
+      node.addFlagInput(
           pick(
               List.of(Model.NUMBER_FLAG, Model.FILE_FLAG, Model.LIST_FLAG, Model.LIST_FLAG),
               random));
@@ -59,7 +59,7 @@ final class RandomModels {
     }
     Model.Node first = pick(earlier, random);
     if (first.kind == Task.Kind.JOB && random.nextInt(3) == 0) {
-      node.take(Input.Delivery.VALUE, new Input.Source(first.name, false));
+      node.addInput(Input.Delivery.VALUE, new Input.Source(first.name, false));
       return;
     }
     Input.Source[] sources =
@@ -69,7 +69,7 @@ final class RandomModels {
                     new Input.Source(source.name, source.returnsList && random.nextInt(4) > 0))
             .toArray(Input.Source[]::new);
     boolean fannedAlready = node.kind != Task.Kind.JOB;
-    node.take(
+    node.addInput(
         random.nextInt(fannedAlready ? 4 : 2) == 0 ? Input.Delivery.EACH : Input.Delivery.LIST,
         sources);
   }

@@ -26,8 +26,8 @@ final class SimulatedFiles implements FileStamper {
   }
 
   /** Writes an output file, replacing what another version of the task wrote under that name. */
-  Value write(String place, Value content) {
-    String name = OUTPUTS + Digest.of(Value.ofText(place));
+  Value write(String outputName, Value content) {
+    String name = OUTPUTS + Digest.of(Value.ofText(outputName));
     outputs.put(name, content);
     return stamp(FileRef.unstamped(name).toValue());
   }
@@ -45,7 +45,7 @@ final class SimulatedFiles implements FileStamper {
   }
 
   /** Deletes or edits one returned file. */
-  void spoil(Random random) {
+  void damageOneOutput(Random random) {
     if (!outputs.isEmpty()) {
       String name = List.copyOf(outputs.keySet()).get(random.nextInt(outputs.size()));
       outputs.compute(name, (any, old) -> random.nextBoolean() ? null : Model.number(-1));

@@ -18,8 +18,8 @@ import dev.flow.internal.runtime.ResultFileRecovery;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunRecord;
-import dev.flow.internal.store.db.BorrowedDatabase;
 import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.PooledRunDatabase;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.FlagInput;
@@ -45,27 +45,27 @@ import org.junit.jupiter.api.Assertions;
 final class SimulatedRun implements AutoCloseable {
   final Model model;
   final Map<String, String> settings = new HashMap<>();
-  final List<String> forced = new ArrayList<>();
+  final List<String> forcedTasks = new ArrayList<>();
 
   /** The submitted attempts that the test has not yet run or failed. */
-  final List<Attempt> out = new ArrayList<>();
+  final List<Attempt> outstandingAttempts = new ArrayList<>();
 
   final List<Reply> replies = new ArrayList<>();
   final List<String> cancelledTasks = new ArrayList<>();
-  private final BorrowedDatabase borrowed = new BorrowedDatabase();
-  final RunDatabase database = borrowed.database;
+  private final PooledRunDatabase pooledDatabase = new PooledRunDatabase();
+  final RunDatabase database = pooledDatabase.database;
   Dispatcher dispatcher;
   Instant now = Instant.EPOCH;
   SimulatedFiles files;
   boolean failFast;
-  int window = Dispatcher.MAX_ACTIVE_CALLS_PER_TASK;
+  int maxActiveCalls = Dispatcher.MAX_ACTIVE_CALLS_PER_TASK;
 
-  private final ManifestCache manifest;
+  private final ManifestCache manifestCache;
 
   SimulatedRun(Model model, Manifest shared, String id) {
     this.model = model;
     this.files = new SimulatedFiles(model);
-    this.manifest =
+    this.manifestCache =
         new ManifestCache(
             () -> shared,
             new RunFolder(Path.of("/run"), new RunId(id)),
@@ -78,7 +78,7 @@ final class SimulatedRun implements AutoCloseable {
   }
 
   /** Starts a dispatcher as a submit or retry does, with these reports in the result files. */
-  void begin(List<Report> resultFiles) {
+  void submitOrRetry(List<Report> resultFiles) {
     Map<String, Plan.Argument> flags = new HashMap<>();
     model.flags.forEach(
         (name, value) ->
@@ -96,26 +96,26 @@ final class SimulatedRun implements AutoCloseable {
             flags,
             Settings.NONE.with(settings),
             Path.of("/"),
-            new Plan.Policy(failFast, forced, true, List.of()));
+            new Plan.Policy(failFast, forcedTasks, true, List.of()));
     database.begin(plan, now, ResultFileRecovery.resultFiles(resultFiles::forEach));
     database.commit(now);
-    start(plan);
+    startDispatcher(plan);
   }
 
   /** Starts a dispatcher that takes the run over from the database, as a standby job does. */
   void takeOver(List<Report> resultFiles) {
     RunRecord committed = database.reader().run();
-    start(committed.plan());
+    startDispatcher(committed.plan());
     resultFiles.forEach(dispatcher.resume(committed.tasks())::accept);
   }
 
-  private void start(Plan plan) {
+  private void startDispatcher(Plan plan) {
     database.recordDispatcherStart();
     database.commit(now);
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
-            manifest,
+            manifestCache,
             files,
             OverwrittenResults.NONE,
             database.historyBeforeRetry(),
@@ -129,30 +129,30 @@ final class SimulatedRun implements AutoCloseable {
                 new SplittableRandom(1),
                 getClass().getClassLoader(),
                 ExternalChildren.NONE),
-            window);
+            maxActiveCalls);
   }
 
   /** Advances once, and returns the attempts that were submitted. */
-  List<Attempt> step() {
+  List<Attempt> advanceOnce() {
     List<Attempt> submitted = new ArrayList<>();
     for (Action action : dispatcher.advance()) {
       if (action instanceof Action.Submit submit) {
         submitted.addAll(submit.attempts());
-      } else if (action instanceof Action.SendReply tell) {
-        replies.add(tell.reply());
+      } else if (action instanceof Action.SendReply sendReply) {
+        replies.add(sendReply.reply());
       } else if (action instanceof Action.Cancel cancel) {
         cancelledTasks.add(cancel.task());
-        out.removeIf(attempt -> attempt.id().task().equals(cancel.task()));
+        outstandingAttempts.removeIf(attempt -> attempt.id().task().equals(cancel.task()));
       }
     }
-    out.addAll(submitted);
+    outstandingAttempts.addAll(submitted);
     return submitted;
   }
 
   /** Advances until the dispatcher needs a report, or a later time, to make progress. */
-  void settle() {
+  void advanceUntilIdle() {
     do {
-      step();
+      advanceOnce();
     } while (dispatcher.nextAdvance().filter(next -> !next.isAfter(now)).isPresent());
   }
 
@@ -168,13 +168,13 @@ final class SimulatedRun implements AutoCloseable {
             .toList();
     ReuseScope reuse =
         ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.ancestry().isChild());
-    String place =
+    String outputName =
         node.name
             + arguments.stream().map(ValueTransforms::plain).toList()
             + (node.readsIndex ? attempt.id().index() : "");
     return model
         .execute(node.name, attempt.id().index(), arguments)
-        .map(value -> node.returnsFile ? files.write(place, value) : value)
+        .map(value -> node.returnsFile ? files.write(outputName, value) : value)
         .map(
             value ->
                 new Report.Ended(
@@ -189,21 +189,23 @@ final class SimulatedRun implements AutoCloseable {
   }
 
   /** Runs to the end with nothing going wrong, and returns the number of attempts. */
-  int finish() {
+  int runToEnd() {
     int attempts = 0;
-    for (settle(); dispatcher.state() == RunState.RUNNING; settle()) {
-      if (out.isEmpty()) {
+    for (advanceUntilIdle(); dispatcher.state() == RunState.RUNNING; advanceUntilIdle()) {
+      if (outstandingAttempts.isEmpty()) {
         now = dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
       } else {
         attempts++;
-        dispatcher.accept(execute(out.remove(0)));
+        dispatcher.accept(execute(outstandingAttempts.remove(0)));
       }
     }
-    manifest.flush();
+    manifestCache.flush();
     return attempts;
   }
 
-  /** Returns the call values of each succeeded task, in the form of {@link Model#expected}. */
+  /**
+   * Returns the call values of each succeeded task, in the form of {@link Model#expectedResults}.
+   */
   Map<String, List<Optional<Value>>> results() {
     Map<String, List<Optional<Value>>> results = new LinkedHashMap<>();
     for (TaskRecord task : dispatcher.tasks()) {
@@ -233,6 +235,6 @@ final class SimulatedRun implements AutoCloseable {
 
   @Override
   public void close() {
-    borrowed.close();
+    pooledDatabase.close();
   }
 }

@@ -14,7 +14,7 @@ class BatchSizerTest {
   private final BatchSizer batchSizer = new BatchSizer(Duration.ofMillis(100), 500);
 
   @Test
-  void handfulsGrowStepByStepUpToTheMost() {
+  void batchesGrowStepByStepUpToTheMaximum() {
     List<Integer> sizes = new ArrayList<>();
     for (int i = 0; i < 5; i++) {
       sizes.add(batchSizer.size());
@@ -24,7 +24,7 @@ class BatchSizerTest {
   }
 
   @Test
-  void aHandfulTakesTheTargetTimeAndShrinksAtOnceWhenCallsSlowDown() {
+  void aBatchTakesTheTargetTimeAndShrinksAtOnceWhenCallsSlowDown() {
     batchSizer.recordDuration(50, 100 * MILLISECOND);
     assertThat(batchSizer.size()).isEqualTo(50);
 

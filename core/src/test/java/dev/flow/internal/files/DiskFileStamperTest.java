@@ -29,18 +29,18 @@ class DiskFileStamperTest {
 
   @BeforeEach
   void stampWithALimitOfOneKilobyte() {
-    FileDigestCache memory = FileDigestCache.inMemory();
+    FileDigestCache inMemoryCache = FileDigestCache.inMemory();
     FileDigestCache counting =
         new FileDigestCache() {
           @Override
           public Optional<String> findDigest(Path file, String hint) {
-            return memory.findDigest(file, hint);
+            return inMemoryCache.findDigest(file, hint);
           }
 
           @Override
           public void saveDigest(Path file, String hint, String content) {
             digested.add(file);
-            memory.saveDigest(file, hint, content);
+            inMemoryCache.saveDigest(file, hint, content);
           }
         };
     stamper =
@@ -57,7 +57,7 @@ class DiskFileStamperTest {
   void anEditThatKeepsTheSizeAndRestoresTheTimeIsSeen() throws IOException {
     Path file = write("a", "one");
     FileTime time = Files.getLastModifiedTime(file);
-    awaitRemembered(file);
+    awaitDigestCached(file);
     Value before = stamper.stamp(valueOf(file));
 
     Files.setLastModifiedTime(write("a", "two"), time);
@@ -70,7 +70,7 @@ class DiskFileStamperTest {
   @Test
   void aFileIsDigestedOnceAndTouchingItChangesNothing() throws IOException {
     Path file = write("a", "one");
-    awaitRemembered(file);
+    awaitDigestCached(file);
     Value before = stampOf(file);
     assertThat(digested).containsExactly(file);
 
@@ -79,7 +79,7 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void aFileOverTheLimitCountsBySizeTimeAndSamples() throws IOException {
+  void aFileOverTheLimitIsStampedBySizeTimeAndSamples() throws IOException {
     String half = "x".repeat(4 << 20);
     Path file = Files.setLastModifiedTime(write("big", half + "a" + half), FileTime.fromMillis(0));
     Value before = stamper.stamp(valueOf(file));
@@ -99,7 +99,7 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void aPrefixCountsByTheFilesThatItIsAPrefixOf() throws IOException {
+  void aPrefixIsStampedByTheFilesThatStartWithIt() throws IOException {
     write("index/s1.1.bt2", "one");
     Value prefix = stamper.stampResult(valueOf(dir.resolve("index/s1")));
 
@@ -125,7 +125,7 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void aPrefixWhoseFilesCameLaterWithAnOldTimeIsInDoubt() throws IOException {
+  void aPrefixWhoseFilesWereAddedLaterWithAnOldTimeIsPossiblyChanged() throws IOException {
     Instant executed = Instant.now().minusSeconds(60);
     Files.setLastModifiedTime(write("genome.bwt", ""), FileTime.fromMillis(0));
 
@@ -136,7 +136,7 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void aResultThatNamesNothingIsNeverIntact() throws IOException {
+  void aResultThatNamesAMissingFileIsNeverIntact() throws IOException {
     Path link = Files.createSymbolicLink(dir.resolve("link"), dir.resolve("nowhere"));
     write("link.txt", "no part of it");
 
@@ -159,7 +159,7 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void flowsOwnStateNeverCounts() throws IOException {
+  void flowsOwnFilesNeverChangeAStamp() throws IOException {
     Path folder = write("in/a", "one").getParent();
     Value before = stampOf(folder);
     write("in/runs/demo/.flow/run.db", "state");
@@ -183,9 +183,9 @@ class DiskFileStamperTest {
   }
 
   @Test
-  void aWatchSeesAFileThatWasChangedAndChangedBack() throws IOException {
+  void aCallFileWatcherSeesAFileThatWasChangedAndChangedBack() throws IOException {
     Path file = write("a", "one");
-    awaitRemembered(file);
+    awaitDigestCached(file);
     CallFileWatcher call =
         new CallFileWatcher(stamper, "task", ValueTransforms.files(stamper.stamp(valueOf(file))));
     assertThat(call.observeAfterCall(Value.NULL).problem()).isEmpty();
@@ -201,7 +201,7 @@ class DiskFileStamperTest {
    * Waits until the file's digest is cached, which happens only once the file is too old to change
    * unnoticed.
    */
-  private void awaitRemembered(Path file) {
+  private void awaitDigestCached(Path file) {
     await()
         .untilAsserted(
             () -> {

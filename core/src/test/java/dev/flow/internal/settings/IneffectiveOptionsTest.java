@@ -29,32 +29,33 @@ class IneffectiveOptionsTest {
         "executor.mode=slurm executor.mail_on=end|executor.mail_on has no effect, because executor.mail is not set.",
         "executor.mode=slurm dispatch.mode=process dispatch.idle=5m|dispatch.idle has no effect, because dispatch.mode is process."
       })
-  void whatCanHaveNoEffectIsNamed(String settings, String finding) {
-    assertThat(findings(settings, true)).containsExactly(finding);
+  void anIneffectiveOptionGivesAWarning(String settings, String warning) {
+    assertThat(warningsFor(settings, true)).containsExactly(warning);
   }
 
   @Test
-  void whatWorksOrStandsInAFileForAllRunsIsNot() {
+  void effectiveOptionsAndDefaultsFromAFileGiveNoWarning() {
     assertThat(
-            findings(
+            warningsFor(
                 "executor.mode=slurm tasks.t.queue=q tasks.t.warning=1m dispatch.idle=5m", true))
         .isEmpty();
     assertThat(
-            findings(
+            warningsFor(
                 "tasks.t.grow=2 tasks.t.time=5m tasks.t.warning=1m executor.setup=true local.workers=1",
                 true))
         .isEmpty();
-    assertThat(findings("defaults.queue=q executor.mail=a@example.org dispatch.idle=5m", false))
+    assertThat(warningsFor("defaults.queue=q executor.mail=a@example.org dispatch.idle=5m", false))
         .isEmpty();
   }
 
-  private static List<String> findings(String settings, boolean onCommandLine) {
+  private static List<String> warningsFor(String settings, boolean onCommandLine) {
     Map<String, String> texts =
         Stream.of(settings.split(" ", -1))
             .map(pair -> pair.split("=", 2))
             .collect(Collectors.toMap(pair -> pair[0], pair -> pair[1]));
     return new IneffectiveOptions(
-            Settings.NONE.with(texts), new Graph("w", "", List.of(PoolTest.task("t", Map.of()))))
+            Settings.NONE.with(texts),
+            new Graph("w", "", List.of(WorkerPoolTest.task("t", Map.of()))))
         .warnings(onCommandLine ? texts.keySet() : Set.of());
   }
 }

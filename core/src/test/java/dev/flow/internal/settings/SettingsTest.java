@@ -38,7 +38,7 @@ class SettingsTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"0", "UNLIMITED", "infinite"})
-  void slurmsWordsForNoLimitMeanNone(String text) {
+  void slurmsSpellingsOfUnlimitedMeanNoTimeLimit(String text) {
     assertThat(TimeLimit.parse(text).duration()).isEmpty();
   }
 

@@ -85,7 +85,7 @@ class SheetPropertyTest {
   }
 
   @Test
-  void anyMixOfHabitsGivesTheSameRows() throws IOException {
+  void anyMixOfFormattingConventionsGivesTheSameRows() throws IOException {
     for (int seed = 0; seed < 300; seed++) {
       Random random = new Random(seed);
       List<Plain> rows = new ArrayList<>(List.of(new Plain("é0", 0.5, LocalDate.of(2025, 1, 31))));
@@ -94,18 +94,18 @@ class SheetPropertyTest {
           .forEach(
               n -> rows.add(new Plain("00" + n, n / 1000.0, LocalDate.ofEpochDay(n % 20_000))));
       Collections.shuffle(rows, random);
-      Path file = Files.write(folder.resolve("s.csv"), saved(rows, random));
+      Path file = Files.write(folder.resolve("s.csv"), inRandomFormat(rows, random));
       assertThat(Table.of(file, Plain.class).toList()).as("seed %d", seed).isEqualTo(rows);
     }
   }
 
   @Test
-  void aDamagedSheetIsReadOrRefusedInWords() throws IOException {
+  void aDamagedSheetIsReadOrRefusedWithAMessageThatNamesIt() throws IOException {
     int refused = 0;
     for (int seed = 0; seed < 1000; seed++) {
       Random random = new Random(seed);
       byte[] bytes =
-          saved(
+          inRandomFormat(
               List.of(
                   new Plain("a", 1.25, LocalDate.of(2025, 1, 31)),
                   new Plain("b", 3, LocalDate.of(2025, 2, 1))),
@@ -128,9 +128,9 @@ class SheetPropertyTest {
     assertThat(refused).isBetween(300, 999);
   }
 
-  private static byte[] saved(List<Plain> rows, Random random) {
+  private static byte[] inRandomFormat(List<Plain> rows, Random random) {
     String delimiter = pick(random, ",", ";", "\t");
-    String mark = delimiter.equals(",") ? "." : pick(random, ".", ",");
+    String decimalSeparator = delimiter.equals(",") ? "." : pick(random, ".", ",");
     String end = pick(random, "\n", "\r\n", "\r");
     String form = pick(random, "%s", " %s ", "\"%s\"");
     DateTimeFormatter dates =
@@ -148,7 +148,7 @@ class SheetPropertyTest {
                     row ->
                         List.of(
                             row.id(),
-                            Double.toString(row.dose()).replace(".", mark),
+                            Double.toString(row.dose()).replace(".", decimalSeparator),
                             dates.format(row.day()),
                             "x")));
     String text =

@@ -149,21 +149,21 @@ class SheetTest {
       dose       | amount       | line 1: there is no column "dose" among: id, first_name, amount
       taken      | ID           | line 1: columns 1 and 4 are both "id"
       """)
-  void whatIsWrongIsNamedWithItsPlace(String from, String to, String message) {
+  void aMistakeIsNamedWithItsLineAndColumn(String from, String to, String message) {
     assertThatThrownBy(() -> read(CLEAN.replace(from, to), Sample.class))
         .isInstanceOf(FlowException.class)
         .hasMessageStartingWith(folder.resolve("s.csv") + ": " + message);
   }
 
   @Test
-  void aColumnWithDatesOfBothOrdersExplainsNone() {
+  void anAmbiguousDateIsRefusedIfItsColumnHasBothOrders() {
     assertThatThrownBy(() -> read("day\n13/01/2025\n01/13/2025\n01/02/2025\n", Day.class))
         .hasMessageContaining("line 4")
         .hasMessageContaining("dates of both kinds");
   }
 
   @Test
-  void threeDigitsAfterAMarkAreReadByTheRestOfTheColumn() throws IOException {
+  void aSeparatorBeforeThreeDigitsIsResolvedByTheRestOfTheColumn() throws IOException {
     record Dose(String id, double dose) {}
     assertThat(read("id;dose\na;1.250\nb;0,5\n", Dose.class))
         .extracting(Dose::dose)
@@ -180,7 +180,7 @@ class SheetTest {
   }
 
   @Test
-  void marksThatContradictEachOtherExplainNothing() {
+  void anAmbiguousNumberIsRefusedIfItsColumnDoesNotResolveIt() {
     record Dose(String id, double dose) {}
     assertThatThrownBy(() -> read("id;dose\na;1,5\nb;2.5\nc;1.250\n", Dose.class))
         .hasMessageContainingAll("line 4", "could be");
@@ -250,7 +250,7 @@ class SheetTest {
   }
 
   @Test
-  void whatIsNoSheetIsSaidToBeNone() {
+  void anEmptyBinaryOrMissingFileIsRefused() {
     assertThatThrownBy(() -> read(" \n", Count.class))
         .hasMessageContaining("is empty. Start it with a line that names the columns: n");
     assertThatThrownBy(() -> read("PK\3\4", Count.class)).hasMessageContaining("Save it as CSV");

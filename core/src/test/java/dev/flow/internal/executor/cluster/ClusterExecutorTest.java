@@ -37,7 +37,7 @@ class ClusterExecutorTest {
     cluster.submit(0, 1, 2);
     cluster.step();
 
-    assertThat(scheduler.submitted).containsExactly(3);
+    assertThat(scheduler.submittedSizes).containsExactly(3);
     assertThat(cluster.workQueue().offeredBatches()).hasSize(3);
   }
 
@@ -59,7 +59,7 @@ class ClusterExecutorTest {
   @Test
   void aJobThatVanishesCostsItsCallOnlyAfterTheGracePeriod() {
     cluster.submit(0);
-    scheduler.forget(cluster.startWorker());
+    scheduler.removeFromQueue(cluster.startWorker());
     cluster.step();
 
     cluster.stepAfter(GRACE.minusSeconds(2));
@@ -73,7 +73,7 @@ class ClusterExecutorTest {
   void aResultThatShowsLateStillCounts() {
     cluster.submit(0);
     String worker = cluster.startWorker();
-    scheduler.forget(worker);
+    scheduler.removeFromQueue(worker);
     cluster.step();
 
     cluster.succeed(worker, 0);
@@ -81,19 +81,19 @@ class ClusterExecutorTest {
     cluster.stepAfter(GRACE);
 
     assertThat(cluster.outcomes()).containsExactly("0 ok");
-    assertThat(scheduler.submitted).containsExactly(1);
+    assertThat(scheduler.submittedSizes).containsExactly(1);
   }
 
   @Test
   void aJobThatReappearsInTheQueueGetsAWholeGracePeriodAgain() {
     cluster.submit(0);
     String worker = cluster.startWorker();
-    JobStatus status = scheduler.forget(worker);
+    JobStatus status = scheduler.removeFromQueue(worker);
     cluster.step();
     scheduler.restore(worker, status);
     cluster.stepAfter(GRACE);
 
-    scheduler.forget(worker);
+    scheduler.removeFromQueue(worker);
     cluster.step();
 
     assertThat(cluster.outcomes()).isEmpty();
@@ -102,7 +102,7 @@ class ClusterExecutorTest {
   @Test
   void aSchedulerThatDoesNotAnswerFailsNothing() {
     cluster.submit(0);
-    scheduler.forget(cluster.startWorker());
+    scheduler.removeFromQueue(cluster.startWorker());
     scheduler.answersPolls = false;
 
     cluster.step();
@@ -120,7 +120,7 @@ class ClusterExecutorTest {
     cluster.step();
     assertThat(cluster.outcomes()).isEmpty();
 
-    scheduler.set(worker, endedBy(TerminationReason.OUT_OF_MEMORY));
+    scheduler.setPhase(worker, endedBy(TerminationReason.OUT_OF_MEMORY));
     cluster.step();
 
     assertThat(cluster.outcomes()).containsExactly("0 OUT_OF_MEMORY");
@@ -147,21 +147,21 @@ class ClusterExecutorTest {
     cluster.startNextCall(worker);
     cluster.step();
 
-    scheduler.set(worker, endedBy(TerminationReason.TIMEOUT));
+    scheduler.setPhase(worker, endedBy(TerminationReason.TIMEOUT));
     cluster.step();
 
     assertThat(cluster.outcomes()).containsExactly("0 ok");
     assertThat(cluster.workQueue().offeredBatches())
         .singleElement()
         .matches(FileWorkQueue::isFirstOnly);
-    assertThat(scheduler.submitted).containsExactly(2, 1);
+    assertThat(scheduler.submittedSizes).containsExactly(2, 1);
   }
 
   @Test
   void aWorkerThatDiesBeforeItClaimsAnythingCostsOneCall() {
     cluster.submit(0, 1);
 
-    scheduler.set(scheduler.allocations().get(0), endedBy(TerminationReason.NODE_FAILED));
+    scheduler.setPhase(scheduler.allocations().get(0), endedBy(TerminationReason.NODE_FAILED));
     cluster.step();
 
     assertThat(cluster.outcomes()).containsExactly("0 LOST");
@@ -188,7 +188,7 @@ class ClusterExecutorTest {
     scheduler.failNextSubmit("queue is full");
     cluster.submit(0);
     cluster.stepAfter(Duration.ZERO);
-    assertThat(scheduler.submitted).hasSize(1);
+    assertThat(scheduler.submittedSizes).hasSize(1);
     assertThat(cluster.reports)
         .containsExactly(
             new Report.Delayed("align", Optional.of("submitting again after: queue is full")));
@@ -200,17 +200,17 @@ class ClusterExecutorTest {
   }
 
   @Test
-  void aSubmissionInDoubtIsNotRepeatedUntilTheQueueHasBeenSeen() {
+  void anUncertainSubmissionIsNotRepeatedUntilAPollSucceeds() {
     scheduler.failNextSubmit("timed out");
     scheduler.answersPolls = false;
     cluster.submit(0);
     cluster.stepAfter(Duration.ofMinutes(5));
-    assertThat(scheduler.submitted).hasSize(1);
+    assertThat(scheduler.submittedSizes).hasSize(1);
 
     scheduler.answersPolls = true;
     cluster.step();
 
-    assertThat(scheduler.submitted).hasSize(2);
+    assertThat(scheduler.submittedSizes).hasSize(2);
   }
 
   @Test
@@ -233,7 +233,7 @@ class ClusterExecutorTest {
     cluster.step();
 
     assertThat(cluster.outcomes()).containsExactly("0 ok");
-    assertThat(scheduler.submitted).containsExactly(1);
+    assertThat(scheduler.submittedSizes).containsExactly(1);
     assertThat(scheduler.cancelled).isEmpty();
   }
 

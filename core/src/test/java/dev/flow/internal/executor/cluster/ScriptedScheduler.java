@@ -40,7 +40,7 @@ final class ScriptedScheduler extends Scheduler {
           Set.of());
 
   /** The size of each job that was submitted, whether or not it was accepted. */
-  final List<Integer> submitted = new ArrayList<>();
+  final List<Integer> submittedSizes = new ArrayList<>();
 
   final List<String> cancelled = new ArrayList<>();
   boolean answersPolls = true;
@@ -64,13 +64,13 @@ final class ScriptedScheduler extends Scheduler {
     return List.copyOf(queue.keySet());
   }
 
-  void set(String allocation, JobStatus.Phase phase) {
+  void setPhase(String allocation, JobStatus.Phase phase) {
     JobStatus old = queue.get(allocation);
     queue.put(allocation, new JobStatus(old.jobName(), old.jobId(), old.position(), phase));
   }
 
   /** Removes an allocation from the queue, without any record of how it ended. */
-  JobStatus forget(String allocation) {
+  JobStatus removeFromQueue(String allocation) {
     return queue.remove(allocation);
   }
 
@@ -91,12 +91,12 @@ final class ScriptedScheduler extends Scheduler {
   @Override
   protected void translate(JobRequest job, JobFlags flags) {
     int size = job.array().map(JobRequest.ArraySpec::size).orElse(1);
-    submitted.add(size);
+    submittedSizes.add(size);
     if (!errors.isEmpty()) {
       submitScript = "echo '%s' >&2; exit 1".formatted(errors.remove());
       return;
     }
-    String id = Integer.toString(submitted.size());
+    String id = Integer.toString(submittedSizes.size());
     submitScript = "echo job " + id;
     for (int position = 0; position < size; position++) {
       queue.put(

@@ -143,7 +143,7 @@ final class SteppedCluster {
   /** Starts the oldest allocation in the queue, whose worker claims a batch and starts a call. */
   String startWorker() {
     String allocation = scheduler.allocations().get(0);
-    scheduler.set(allocation, new JobStatus.Running());
+    scheduler.setPhase(allocation, new JobStatus.Running());
     startNextCall(allocation);
     return allocation;
   }

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 /** Tests the parsing of Flux's job list. */
 class FluxStatusParserTest {
   @Test
-  void copiesAreReadWithTheirPositions() {
+  void theJobsOfAnArrayAreReadWithTheirPositions() {
     assertThat(
             FluxStatusParser.parse(
                 """

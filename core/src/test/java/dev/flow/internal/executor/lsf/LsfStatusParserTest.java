@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 /** Tests the parsing of LSF's job list. */
 class LsfStatusParserTest {
   @Test
-  void theListIsReadPastBannersAndAnUnknownHostMeansNoDeath() {
+  void bannersAreSkippedAndAJobInAnUnknownStateCountsAsRunning() {
     String list =
         """
         Welcome
@@ -43,7 +43,7 @@ class LsfStatusParserTest {
   }
 
   @Test
-  void noAnswerIsNotAnEmptyQueue() {
+  void aFailedQueryIsNotAnEmptyQueue() {
     assertThat(LsfStatusParser.parse(new CommandOutput(Optional.of(255), "", "No job found")))
         .contains(List.of());
     assertThat(

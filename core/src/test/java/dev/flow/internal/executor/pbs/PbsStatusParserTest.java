@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Tests the parsing of PBS's job list. */
 class PbsStatusParserTest {
   @Test
-  void indicesAreReadWithTheirArraysReasonAndLongNamesWhole() {
+  void indicesGetTheirArraysReasonAndWrappedNamesAreJoined() {
     assertThat(
             PbsStatusParser.parse(
                 """
@@ -52,12 +52,13 @@ class PbsStatusParserTest {
     "271,,143",
     "3,,3"
   })
-  void anExitStatusNamesTheEnding(int status, TerminationReason terminationReason, int asInAShell) {
+  void anExitStatusGivesTheTerminationReason(
+      int status, TerminationReason terminationReason, int shellExitStatus) {
     assertThat(
             PbsStatusParser.parse("Job Id: 7.pbs\n    job_state = F\n    Exit_status = " + status)
                 .get(0)
                 .asEnded())
-        .contains(new JobStatus.Ended(Optional.ofNullable(terminationReason), asInAShell));
+        .contains(new JobStatus.Ended(Optional.ofNullable(terminationReason), shellExitStatus));
   }
 
   @ParameterizedTest
@@ -66,8 +67,8 @@ class PbsStatusParserTest {
     "qstat: cannot connect to server pbs (errno=111),false",
     "Connection refused,false"
   })
-  void aJobThatEndsBetweenTwoCommandsDoesNotSpoilTheList(String complaint, boolean whole) {
-    assertThat(PbsStatusParser.isComplete(new CommandOutput(Optional.of(153), "", complaint)))
-        .isEqualTo(whole);
+  void aJobThatEndsBetweenTwoCommandsDoesNotSpoilTheList(String stderr, boolean isComplete) {
+    assertThat(PbsStatusParser.isComplete(new CommandOutput(Optional.of(153), "", stderr)))
+        .isEqualTo(isComplete);
   }
 }

@@ -43,7 +43,7 @@ class CommandLogTest {
   }
 
   @Test
-  void aLongAnswerIsCutShort() {
+  void longOutputIsTruncated() {
     CommandOutput output = new CommandOutput(Optional.empty(), "x".repeat(50_000), "");
 
     assertThat(CommandLog.describe(QSTAT, output, Map.of()))

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Checks the submit commands for schedulers other than Slurm against those schedulers' manuals. */
 class TranslationTest {
-  private static final Map<String, String> NEEDS =
+  private static final Map<String, String> RESOURCES =
       Map.of(
           "cpus",
           "4",
@@ -55,7 +55,7 @@ class TranslationTest {
       })
   void onlyWhatIsSetIsAskedFor(String executor, String bare, String full) {
     assertThat(command(executor, Map.of(), Map.of(), PLAIN)).isEqualTo(bare);
-    assertThat(command(executor, Map.of(), NEEDS, ARRAY)).contains(full);
+    assertThat(command(executor, Map.of(), RESOURCES, ARRAY)).contains(full);
   }
 
   @ParameterizedTest
@@ -99,7 +99,8 @@ class TranslationTest {
     "flux,executor.mem_request,total,does not schedule memory",
     "pbs,executor.mem_request,per-cpu,the memory of a whole job"
   })
-  void soIsWhatASiteCannotAskOfIt(String executor, String key, String value, String why) {
+  void aSettingThatASchedulerCannotHonourIsRefused(
+      String executor, String key, String value, String why) {
     assertThat(
             scheduler(executor, Map.of(key, value))
                 .rejectionReason("tasks.t", Resources.NONE, Optional.empty())
@@ -109,7 +110,7 @@ class TranslationTest {
 
   @ParameterizedTest
   @CsvSource({"sge", "pbs"})
-  void soIsAWarningThatNothingWouldGive(String executor) {
+  void aWarningWithoutATimeIsRefusedIfTheSchedulerCannotSignal(String executor) {
     assertThat(
             scheduler(executor, Map.of())
                 .rejectionReason("tasks.t", Resources.NONE, Optional.of(Duration.ofMinutes(1)))
@@ -126,32 +127,32 @@ class TranslationTest {
     "pbs,executor.mem_request,none,ncpus=4:ngpus=2",
     "lsf,executor.mem_request,per-cpu,rusage[mem=512MB]"
   })
-  void aSiteChoosesHowResourcesAreAskedFor(
+  void settingsChooseHowResourcesAreRequested(
       String executor, String key, String value, String flags) {
-    assertThat(command(executor, Map.of(key, value), NEEDS, PLAIN)).contains(flags);
+    assertThat(command(executor, Map.of(key, value), RESOURCES, PLAIN)).contains(flags);
   }
 
   @Test
-  void theSchedulersOwnSpellingWinsOverAnAccount() {
+  void theSchedulersOwnFlagWinsOverTheAccountOption() {
     assertThat(command("lsf", Map.of(), Map.of("account", "lab", "options.P", "mine"), PLAIN))
         .endsWith("/dev/null -P mine");
   }
 
   private static String command(
       String executor,
-      Map<String, String> site,
+      Map<String, String> settings,
       Map<String, String> task,
       JobRequest.Purpose purpose) {
     return ShellQuoting.join(
-        scheduler(executor, site)
+        scheduler(executor, settings)
             .submitCommand(
                 new JobRequest("w.t", "tasks.t", Resources.of(task), purpose, "/log-", ""))
             .commandLine());
   }
 
-  private static Scheduler scheduler(String executor, Map<String, String> site) {
+  private static Scheduler scheduler(String executor, Map<String, String> settings) {
     return SchedulerFactory.of(
-            SettingKeys.EXECUTOR.parser().apply(executor), Settings.NONE.with(site), Map.of())
+            SettingKeys.EXECUTOR.parser().apply(executor), Settings.NONE.with(settings), Map.of())
         .orElseThrow();
   }
 }

@@ -79,8 +79,8 @@ class SlurmSchedulerTest {
   }
 
   @Test
-  void aTasksOwnFlagsWinOverWhatFlowAsksForWhichWinsOverTheSites() {
-    Map<String, String> site =
+  void aTasksOwnFlagsWinOverFlowsWhichWinOverSubmitOptions() {
+    Map<String, String> settings =
         Map.of(
             "executor.submit_options.p",
             "site",
@@ -92,7 +92,7 @@ class SlurmSchedulerTest {
             "low");
     assertThat(
             command(
-                site,
+                settings,
                 Map.of(
                     "queue",
                     "task",
@@ -147,11 +147,11 @@ class SlurmSchedulerTest {
 
   @Test
   void mailIsSentAboutWorkAndNotAboutFlowsOwnJobs() {
-    Map<String, String> site =
+    Map<String, String> settings =
         Map.of("executor.mail", "lab@example.org", "executor.mail_on", "end,fail");
-    assertThat(command(site, Map.of(), PLAIN))
+    assertThat(command(settings, Map.of(), PLAIN))
         .contains("--mail-user=lab@example.org", "--mail-type=END,FAIL");
-    assertThat(command(site, Map.of(), new JobRequest.Service(Duration.ofMinutes(5))))
+    assertThat(command(settings, Map.of(), new JobRequest.Service(Duration.ofMinutes(5))))
         .contains("--begin=now+300")
         .noneMatch(word -> word.contains("mail"));
   }
@@ -161,7 +161,7 @@ class SlurmSchedulerTest {
     "options.job_name,Flow sets or depends on the flag job_name",
     "options.mem-per-cpu,both mem and a memory flag"
   })
-  void aFlagThatWouldFightWithFlowsIsRefused(String key, String why) {
+  void aFlagThatConflictsWithFlowsOwnIsRefused(String key, String why) {
     assertThat(
             new SlurmScheduler(Settings.NONE, Map.of())
                 .rejectionReason(
@@ -182,7 +182,8 @@ class SlurmSchedulerTest {
         "1||sbatch: error: Unable to contact slurm controller (connect failure)|Unsure",
         "0|only a banner||Unsure"
       })
-  void whatSbatchSaysIsJudged(int status, String out, String err, String verdict, @TempDir Path bin)
+  void sbatchOutputIsClassifiedAsASubmitResult(
+      int status, String out, String err, String expectedResult, @TempDir Path bin)
       throws IOException {
     Path sbatch =
         Files.writeString(
@@ -194,11 +195,11 @@ class SlurmSchedulerTest {
             Settings.NONE.with(Map.of("executor.bin", bin.toString())),
             Map.of("OUT", Objects.toString(out, ""), "ERR", Objects.toString(err, "")));
     assertThat(slurm.submit(job(Map.of(), PLAIN)).toString())
-        .containsPattern("^" + verdict.replace("[", "\\["));
+        .containsPattern("^" + expectedResult.replace("[", "\\["));
   }
 
   @Test
-  void theQueueIsReadPastBannersAndUnknownStatesCountAsAlive() {
+  void bannersAreSkippedAndUnknownStatesCountAsRunning() {
     assertThat(
             SlurmStatusParser.parse(
                 """
@@ -227,7 +228,7 @@ class SlurmSchedulerTest {
   }
 
   @Test
-  void soIsThatOfNewerVersions() {
+  void theExitCodeFormatOfNewerVersionsIsParsed() {
     assertThat(
             SlurmStatusParser.parse(
                 "7|0|RUNNING|0:0|None|a\n7|1|FAILED|3:0|NonZeroExitCode|a\n7|2|FAILED|0:53|RaisedSignal|a"))
@@ -246,7 +247,7 @@ class SlurmSchedulerTest {
     "NODE_FAIL,LOST",
     "CANCELLED,LOST"
   })
-  void anEndingThatSlurmCausedIsNamedByTheQueueAndByTheAccounting(String state, Cause cause) {
+  void aTerminationReasonIsReadFromTheQueueAndFromTheAccounting(String state, Cause cause) {
     assertThat(
             List.of(
                 SlurmStatusParser.parse("7|3|" + state + "|0|None|a"),
@@ -276,13 +277,13 @@ class SlurmSchedulerTest {
     "slurmstepd: error: *** JOB 7 ON n1 CANCELLED AT 2026-01-01T00:00:00 DUE TO TIME LIMIT ***,TIMEOUT",
     "slurmstepd: error: *** JOB 7 ON n1 CANCELLED AT 2026-01-01T00:00:00 DUE TO PREEMPTION ***,PREEMPTED"
   })
-  void soIsOneThatOnlyTheLogTellsOf(String log, TerminationReason terminationReason) {
+  void aTerminationReasonIsReadFromTheJobsLog(String log, TerminationReason terminationReason) {
     assertThat(SlurmStatusParser.terminationReasonIn(log)).contains(terminationReason);
   }
 
   private static List<String> command(
-      Map<String, String> site, Map<String, String> task, JobRequest.Purpose purpose) {
-    return new SlurmScheduler(Settings.NONE.with(site), Map.of())
+      Map<String, String> settings, Map<String, String> task, JobRequest.Purpose purpose) {
+    return new SlurmScheduler(Settings.NONE.with(settings), Map.of())
         .submitCommand(job(task, purpose))
         .commandLine();
   }

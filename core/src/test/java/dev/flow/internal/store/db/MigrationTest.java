@@ -26,7 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Tests how databases, records and files are read and upgraded when their format changes. */
 class MigrationTest {
   /** An example of a future schema step, which adds a column and rewrites a stored record. */
-  private static final Schema.Step NEXT =
+  private static final Schema.Step NEXT_STEP =
       Schema.Step.of(
           """
           ALTER TABLE run ADD owner TEXT NOT NULL DEFAULT 'nobody';
@@ -40,14 +40,14 @@ class MigrationTest {
     folder = new RunFolder(dir.resolve("what? a %20 name"), new RunId("run"));
     folder.create();
     try (RunDatabase database = RunDatabase.open(folder, 1)) {
-      database.begin(DatabaseTest.planIn(dir), Instant.EPOCH);
+      database.begin(RunDatabaseTest.planIn(dir), Instant.EPOCH);
       database.commit(Instant.EPOCH);
     }
   }
 
   @Test
-  void aWriterTakesTheNextStepAfterWhichThisReleaseRefusesTheRun() {
-    try (SqlConnection sql = after(NEXT).upgraded(open(folder.database()))) {
+  void aWriterUpgradesToTheNextFormatWhichThisReleaseThenRefuses() {
+    try (SqlConnection sql = runSchemaWith(NEXT_STEP).upgraded(open(folder.database()))) {
       assertMigrated(sql);
     }
     int format = RunTables.SCHEMA.steps().size();
@@ -57,9 +57,9 @@ class MigrationTest {
   }
 
   @Test
-  void aReaderSeesTheNextFormatAndLeavesTheFileToItsDispatcher() throws IOException {
+  void aReaderSeesTheNextFormatWithoutChangingTheFile() throws IOException {
     byte[] before = Files.readAllBytes(folder.database());
-    try (SqlConnection sql = after(NEXT).forReading(open(folder.database()))) {
+    try (SqlConnection sql = runSchemaWith(NEXT_STEP).forReading(open(folder.database()))) {
       assertMigrated(sql);
       assertThatThrownBy(() -> sql.update("DELETE FROM run")).hasMessageContaining("read-only");
     }
@@ -68,10 +68,10 @@ class MigrationTest {
 
   @Test
   void aStepThatFailsUndoesThoseBeforeIt() {
-    Schema broken = after(NEXT, Schema.Step.of("DROP TABLE missing"));
+    Schema broken = runSchemaWith(NEXT_STEP, Schema.Step.of("DROP TABLE missing"));
     assertThatThrownBy(() -> broken.upgraded(open(folder.database())))
         .hasMessageContaining("missing");
-    assertThat(RunReader.read(folder).plan()).isEqualTo(DatabaseTest.planIn(dir));
+    assertThat(RunReader.read(folder).plan()).isEqualTo(RunDatabaseTest.planIn(dir));
   }
 
   @Test
@@ -113,7 +113,7 @@ class MigrationTest {
   }
 
   @Test
-  void aFileOfALaterFormatIsRefusedWhereATornOneIsAbsent() throws IOException {
+  void aFileOfALaterFormatIsRefusedAndATornFileReadsAsAbsent() throws IOException {
     Path file = dir.resolve("file");
     DocumentFile<Earlier> present = new DocumentFile<>(Earlier.class, 1);
     new DocumentFile<>(Earlier.class, 2).writeAtomically(file, new Earlier("a", Map.of()));
@@ -127,7 +127,7 @@ class MigrationTest {
         .containsExactly("nobody");
   }
 
-  private static Schema after(Schema.Step... more) {
+  private static Schema runSchemaWith(Schema.Step... more) {
     return new Schema(
         RunTables.SCHEMA.applicationId(),
         Stream.concat(RunTables.SCHEMA.steps().stream(), Stream.of(more)).toList());

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Tests that only one dispatcher holds a run's lease, and that the lease expires with its holder.
  */
 class LeaseTest {
-  private static final ProcessId ELSEWHERE = new ProcessId("another host", 1, "1");
+  private static final ProcessId PROCESS_ON_ANOTHER_HOST = new ProcessId("another host", 1, "1");
 
   private RunFolder folder;
 
@@ -36,13 +36,13 @@ class LeaseTest {
   }
 
   @Test
-  void ofManyRivalsExactlyOneGetsIt() throws Exception {
-    ExecutorService rivals = java.util.concurrent.Executors.newFixedThreadPool(8);
+  void exactlyOneOfManyContendersGetsTheLease() throws Exception {
+    ExecutorService contenders = java.util.concurrent.Executors.newFixedThreadPool(8);
     try {
       for (int epoch = 1; epoch <= 20; epoch++) {
         List<Lease> won = new ArrayList<>();
         for (Future<Optional<Lease>> attempt :
-            rivals.invokeAll(
+            contenders.invokeAll(
                 Collections.<Callable<Optional<Lease>>>nCopies(8, () -> Lease.acquire(folder)))) {
           attempt.get().ifPresent(won::add);
         }
@@ -50,12 +50,12 @@ class LeaseTest {
         won.get(0).close();
       }
     } finally {
-      rivals.shutdown();
+      contenders.shutdown();
     }
   }
 
   @Test
-  void itLapsesWithTheProcessThatHoldsIt() throws Exception {
+  void theLeaseExpiresWithTheProcessThatHoldsIt() throws Exception {
     Process holder = new ProcessBuilder("cat").start();
     Lease lease = Lease.acquire(folder).orElseThrow();
     lease.handOver(holder.pid());
@@ -69,24 +69,24 @@ class LeaseTest {
   }
 
   @Test
-  void aProcessThatReusesTheNumberDoesNotHoldIt() {
+  void aProcessThatReusesThePidDoesNotHoldTheLease() {
     ProcessId self = ProcessId.current();
     writeHolder(new ProcessId(self.scope(), self.pid(), "earlier"), 0);
     assertThat(Lease.isHeld(folder)).isFalse();
   }
 
   @Test
-  void aHolderOnAnotherHostIsAliveOnlyWhileItCounts() {
-    writeHolder(ELSEWHERE, 0);
+  void aHolderOnAnotherHostIsAliveOnlyWhileItsHeartbeatAdvances() {
+    writeHolder(PROCESS_ON_ANOTHER_HOST, 0);
     assertThat(Lease.isHeld(folder, 1, Duration.ofMillis(200))).isFalse();
 
     CompletableFuture<Boolean> held =
         CompletableFuture.supplyAsync(() -> Lease.isHeld(folder, 1, Duration.ofMinutes(1)));
-    AtomicLong beats = new AtomicLong();
+    AtomicLong heartbeats = new AtomicLong();
     await()
         .until(
             () -> {
-              writeHolder(ELSEWHERE, beats.incrementAndGet());
+              writeHolder(PROCESS_ON_ANOTHER_HOST, heartbeats.incrementAndGet());
               return held.isDone();
             });
     assertThat(held).isCompletedWithValue(true);
@@ -100,8 +100,8 @@ class LeaseTest {
     assertThat(Lease.isHeld(folder)).isFalse();
   }
 
-  private void writeHolder(ProcessId process, long beats) {
+  private void writeHolder(ProcessId process, long heartbeats) {
     new DocumentFile<>(Lease.Holder.class, 1)
-        .writeAtomically(folder.leases().resolve("1"), new Lease.Holder(process, beats));
+        .writeAtomically(folder.leases().resolve("1"), new Lease.Holder(process, heartbeats));
   }
 }

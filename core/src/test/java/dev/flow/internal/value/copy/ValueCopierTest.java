@@ -27,7 +27,7 @@ class ValueCopierTest {
   private static final ValueType<Integer> INT = new ValueType.Scalar<>(Integer.class);
 
   @Test
-  void whatOneCallDoesToItsCopyNoOtherSeesAndItSeesItself() {
+  void changesToACopyAreVisibleOnlyInThatCopy() {
     Model original =
         new Model(
             List.of("b", "a"),
@@ -52,7 +52,7 @@ class ValueCopierTest {
   }
 
   @Test
-  void whatCannotChangeIsNotCopied() {
+  void immutablePartsAreNotCopied() {
     ValueCopier copier =
         copierOf(
             new Model(

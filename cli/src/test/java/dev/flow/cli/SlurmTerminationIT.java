@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests jobs that Slurm or Flow terminates, on a real Slurm. */
-class SlurmEndingIT extends SlurmContract {
+class SlurmTerminationIT extends SlurmContract {
   @RegisterExtension
   static final SlurmSandbox SLURM =
       new SlurmSandbox(
@@ -28,7 +28,7 @@ class SlurmEndingIT extends SlurmContract {
     project.run("scancel", SlurmSandbox.runningIds(project).get(1)).expect(0);
     Project.eventually().until(() -> project.lines("executed").size() == 4);
     String repeated = project.lines("executed").get(3);
-    release();
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3", repeated);
   }
 
@@ -41,14 +41,14 @@ class SlurmEndingIT extends SlurmContract {
     // Slurm cannot kill processes on a node that is down. On a real node they would die with it.
     project.processes("WorkerMain").forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes("WorkerMain").isEmpty());
-    release();
+    releaseHeldCalls();
     // This is refused if the node has come back by itself.
     project.run("scontrol", "update", "NodeName=node1", "State=RESUME");
     assertRightTotal("1", "2", "3", "1", "2", "3");
   }
 
   @Test
-  void preEmptionCostsNoRetryAndTheLastTryGoesWhereThereIsNone() {
+  void preemptionCostsNoRetryAndTheLastAttemptIsNotInterruptible() {
     project.workflow(
         """
         @Job(interruptible = true, cpus = 8) String cheap() {
@@ -79,7 +79,7 @@ class SlurmEndingIT extends SlurmContract {
           return ctx.attempt();
         }
         """);
-    assertThat(project.submitAndWait(NO_LOSSES).expect(0).out()).contains("hoards = 2");
+    assertThat(project.submitAndWait(NO_LOST_RETRIES).expect(0).out()).contains("hoards = 2");
   }
 
   /** The task has no time limit of its own, so only Slurm's signal can warn it. */
@@ -127,7 +127,7 @@ class SlurmEndingIT extends SlurmContract {
     project.submit("tasks.each.options.hold=true").expect(0);
     Project.eventually().until(() -> Files.exists(project.path("asked")));
 
-    Project.Started cancel = project.startFlow("cancel", "last");
+    Project.StartedCommand cancel = project.startFlow("cancel", "last");
     Project.eventually()
         .until(
             () ->

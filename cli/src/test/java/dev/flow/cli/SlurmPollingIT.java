@@ -15,15 +15,15 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Tests what can go wrong when Flow polls its jobs on a real Slurm. With no grace period and no
  * retries, a job that is wrongly treated as dead fails its run.
  */
-class SlurmWatchingIT extends SlurmContract {
+class SlurmPollingIT extends SlurmContract {
   private static final String NO_GRACE = "executor.grace=0s";
-  private static final String ONLY_A_PROCESS = "dispatch.mode=process";
-  private static final String NOTE = "echo \"$EPOCHSECONDS $*\" >>\"$WORK/queries\"\n";
+  private static final String PROCESS_MODE = "dispatch.mode=process";
+  private static final String RECORD_QUERY = "echo \"$EPOCHSECONDS $*\" >>\"$WORK/queries\"\n";
 
   // The task moves its result file away, as if a network file system did not show it yet, until the
   // test moves it back. A dispatcher that had just opened the file would keep reading it, so the
   // task waits until only its own worker has the file open.
-  private static final String HIDING =
+  private static final String HIDES_ITS_RESULT_FILE =
       """
       @Job int hides(Context ctx) {
         Probe.ran("hides");
@@ -49,25 +49,25 @@ class SlurmWatchingIT extends SlurmContract {
         "(real \"$@\") | sed s/RUNNING/DAYDREAMING/; exit",
         "(real \"$@\") | sed 'p; s/RUNNING|0|None|.*/FAILED|256|None|another/'; exit"
       })
-  void aFailedQueryAnUnknownStateAndAReusedIdMeanNoDeath(String fault) {
+  void aFailedQueryAnUnknownStateOrAReusedIdDoesNotMarkAJobDead(String fault) {
     project.intercept(
-        "squeue", NOTE + "if [ -e \"$WORK/faulty\" ]; then " + fault + "; fi; real \"$@\"");
-    startHeldSum(NO_LOSSES, NO_GRACE, ONLY_A_PROCESS, "executor.command_timeout=3s");
+        "squeue", RECORD_QUERY + "if [ -e \"$WORK/faulty\" ]; then " + fault + "; fi; real \"$@\"");
+    startHeldSum(NO_LOST_RETRIES, NO_GRACE, PROCESS_MODE, "executor.command_timeout=3s");
     project.write("faulty", "");
     awaitQueries(2);
     project.delete("faulty");
-    release();
+    releaseHeldCalls();
     assertRightTotal("1", "2", "3");
   }
 
   @Test
   void callsMayFinishWhileTheControllerIsDown() throws IOException {
-    project.intercept("squeue", NOTE + "real \"$@\"");
-    startHeldSum(NO_LOSSES, "executor.command_timeout=3s");
+    project.intercept("squeue", RECORD_QUERY + "real \"$@\"");
+    startHeldSum(NO_LOST_RETRIES, "executor.command_timeout=3s");
     SLURM.restartController(
         () -> {
           awaitQueries(2);
-          release();
+          releaseHeldCalls();
           Project.eventually()
               .until(() -> project.flow("status", "last").out().contains("submitting again after"));
         });
@@ -85,14 +85,14 @@ class SlurmWatchingIT extends SlurmContract {
           ctx.shell("echo \\"$SLURM_JOB_ID|OUT_OF_MEMORY|0:125|$SLURM_JOB_NAME\\" >accounting; kill -9 {}", ProcessHandle.current().pid());
         }
         """);
-    CommandResult run = project.submitAndWait(NO_LOSSES).expect(1);
+    CommandResult run = project.submitAndWait(NO_LOST_RETRIES).expect(1);
     assertThat(run.out()).contains("fine = 1");
     assertThat(run.err()).contains("doomed failed (OUT_OF_MEMORY)", "limit 300M");
   }
 
   @Test
-  void oneQueryCoversThrottledIndicesInAHiddenPartitionAndQueriesThinOut() {
-    project.intercept("squeue", NOTE + "real \"$@\"");
+  void oneQueryCoversThrottledIndicesInAHiddenPartitionAndPollingBacksOff() {
+    project.intercept("squeue", RECORD_QUERY + "real \"$@\"");
     project.workflow(
         "@Array(parallel = 1, batch = 1) @Job(queue = \"unseen\") void each(@Each int n) { Probe.ran(n); }");
     project.write("hold-0", "");
@@ -102,11 +102,11 @@ class SlurmWatchingIT extends SlurmContract {
             "--n",
             "0,1,2",
             "--set",
-            NO_LOSSES,
+            NO_LOST_RETRIES,
             "--set",
             NO_GRACE,
             "--set",
-            ONLY_A_PROCESS)
+            PROCESS_MODE)
         .expect(0);
     Project.eventually().until(() -> longestPauseBetweenQueries() >= 3);
     assertThat(
@@ -135,20 +135,20 @@ class SlurmWatchingIT extends SlurmContract {
 
   @Test
   void aResultThatShowsUpLateStillCounts() {
-    project.intercept("squeue", NOTE + "real \"$@\"");
-    project.workflow(HIDING);
-    project.submit(NO_LOSSES, "executor.grace=10m").expect(0);
+    project.intercept("squeue", RECORD_QUERY + "real \"$@\"");
+    project.workflow(HIDES_ITS_RESULT_FILE);
+    project.submit(NO_LOST_RETRIES, "executor.grace=10m").expect(0);
     project.awaitExecuted("hides");
-    Project.eventually().until(() -> SlurmSandbox.liveWork(project).isEmpty());
+    Project.eventually().until(() -> SlurmSandbox.liveWorkerJobs(project).isEmpty());
     awaitQueries(2);
     project.run("bash", "-c", "cd runs/w/.flow/w-* && mv slurm-* results").expect(0);
     assertThat(project.flow("status", "last", "--wait").expect(0).out()).contains("hides = 1");
   }
 
   @Test
-  void aJobThatEndsWellAndLeavesNoResultIsNoSuccess() {
-    project.workflow(HIDING);
-    assertThat(project.submitAndWait(NO_LOSSES, "executor.grace=1s").expect(1).err())
+  void aJobThatExitsWithZeroButLeavesNoResultIsLost() {
+    project.workflow(HIDES_ITS_RESULT_FILE);
+    assertThat(project.submitAndWait(NO_LOST_RETRIES, "executor.grace=1s").expect(1).err())
         .contains("hides failed (LOST)", "its job ended and left no result");
   }
 

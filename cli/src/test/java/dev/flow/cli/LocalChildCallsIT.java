@@ -6,10 +6,10 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** Tests child calls on the local executor. */
-class LocalCallsIT extends CallsContract {
+class LocalChildCallsIT extends ChildCallsContract {
 
   @Test
-  void fibFinishesOnOneSlotWithFewProcesses() {
+  void fibFinishesWithOneActiveWorkerAndFewProcesses() {
     project.workflow(
         """
         @Job long main(Context ctx) { return ctx.call(WTasks.fib(15)); }
@@ -46,14 +46,15 @@ class LocalCallsIT extends CallsContract {
 
   @Test
   void theCommandsShowAndHandleChildCalls() {
-    project.workflow(CHAIN.replace("WTasks.leaf(n)", "WTasks.leaf(n).group(\"leaves\")"));
+    project.workflow(
+        RECURSIVE_WORKFLOW.replace("WTasks.leaf(n)", "WTasks.leaf(n).group(\"leaves\")"));
     project.write("hold-leaf1", "");
     project.flow("submit", "--depth=2", "--detach").expect(0);
     project.awaitExecuted("leaf1");
 
     assertThat(project.flow("cancel", "last", "--task=down:1").expect(0).err())
         .contains("down[1] of", "is CANCELLED");
-    assertThat(finish().expect(1).out())
+    assertThat(awaitRunEnd().expect(1).out())
         .contains("the call of down was cancelled", "called by main[0]")
         .containsPattern("leaves +leaf +1/2 done");
     assertThat(project.flow("cancel", "last", "--task=main:0").expect(2).err())
@@ -76,7 +77,7 @@ class LocalCallsIT extends CallsContract {
 
   @Test
   void aCallerIsCachedUntilTheCodeOfACalleeChanges() {
-    project.workflow(CHAIN);
+    project.workflow(RECURSIVE_WORKFLOW);
     project.flow("submit", "--depth=2").expect(0);
     project.takeExecuted();
     assertThat(project.flow("submit", "--depth=2").expect(0).out()).contains("main = 3");
@@ -95,7 +96,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aCallerThatRestsOnMoreThanItsKeySaysIsExecutedAgain() {
+  void aCallerThatDependsOnMoreThanItsKeyCoversIsExecutedAgain() {
     project.workflow(
         """
         @Job String file(Context ctx) { return ctx.call(WTasks.read(Path.of("input"))); }
@@ -181,7 +182,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aRetriedCallerFindsItsChildrenAndAVariationHoldsForOneCall() {
+  void aRetriedCallerFindsItsChildrenAndPerCallOptionsApplyToOneCall() {
     project.workflow(
         """
         @Job @Retry(limit = 1, backoff = "0s") String main(Context ctx) {
@@ -225,7 +226,7 @@ class LocalCallsIT extends CallsContract {
     Project.eventually().until(() -> project.flow("status", "last").out().contains("1 suspended"));
     project.delete("hold-slow");
 
-    assertThat(finish().expect(0).out()).contains("main = 1");
+    assertThat(awaitRunEnd().expect(0).out()).contains("main = 1");
     assertThat(project.takeExecuted()).containsExactly("top", "top", "slow", "top");
   }
 
@@ -265,7 +266,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aRetryStartsAfreshWhateverWentWrongBelow() {
+  void aCallersRetryIsNotBoundByEarlierFailuresCancelsOrPollsOfItsChildren() {
     project.workflow(
         """
         @Job @Retry(limit = 1, backoff = "0s") String deep(Context ctx) { return ctx.call(WTasks.relay("deep")); }
@@ -308,7 +309,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aMemoCallThatOneCallerMakesAnewWakesTheOthers() {
+  void aMemoCallThatOneCallerRestartsResumesItsOtherCallers() {
     project.workflow(
         """
         @Job int main(Context ctx) {
@@ -332,7 +333,7 @@ class LocalCallsIT extends CallsContract {
     project.awaitTask("main", task -> task.suspended() == 1);
     project.delete("hold-again");
 
-    assertThat(finish().expect(0).out()).contains("main = 7");
+    assertThat(awaitRunEnd().expect(0).out()).contains("main = 7");
   }
 
   @Test
@@ -355,7 +356,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aTaskThatWaitsInVainGivesItsMemoryToOtherWork() {
+  void aTaskThatWaitsTooLongIsSuspendedAndFreesItsMemory() {
     project.workflow(
         """
         @Array @Job(mem = "600M") int main(@Each @Param(defaultValue = "1,2") int n, Context ctx) {
@@ -376,7 +377,7 @@ class LocalCallsIT extends CallsContract {
   }
 
   @Test
-  void aResumedTaskFindsItsCallsWhateverHasBecomeOfTheirFiles() {
+  void aResumedTaskFindsItsCallsEvenIfTheirFilesHaveChanged() {
     project.workflow(
         """
         @Job int main(Context ctx) throws Exception {

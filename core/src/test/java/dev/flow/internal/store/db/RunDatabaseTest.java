@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Tests that a replaced dispatcher cannot write, and when a child run becomes visible. */
-class DatabaseTest {
+class RunDatabaseTest {
 
   @TempDir Path dir;
 

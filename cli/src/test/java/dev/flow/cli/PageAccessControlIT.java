@@ -18,7 +18,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  * Tests which requests the page's server refuses. Requests are written straight to a socket, since
  * an HTTP client would not let a test choose the Host header.
  */
-class PageGuardsIT {
+class PageAccessControlIT {
   @RegisterExtension final Project project = new Project();
 
   private URI url;
@@ -48,12 +48,13 @@ class PageGuardsIT {
             "GET /nothing",
             "POST /internal/retry")) {
       String withToken = request + "?" + url.getQuery();
-      assertThat(send(request, own())).startsWith("HTTP/1.1 403").contains("token");
-      assertThat(send(withToken + "0", own())).startsWith("HTTP/1.1 403");
+      assertThat(send(request, validHostHeader())).startsWith("HTTP/1.1 403").contains("token");
+      assertThat(send(withToken + "0", validHostHeader())).startsWith("HTTP/1.1 403");
       assertThat(send(withToken, "Host: localhost.example.org:" + url.getPort()))
           .startsWith("HTTP/1.1 403");
-      assertThat(send(withToken, own(), "Origin: http://127.0.0.1:1")).startsWith("HTTP/1.1 403");
-      assertThat(send(withToken, own(), "Origin: null")).startsWith("HTTP/1.1 403");
+      assertThat(send(withToken, validHostHeader(), "Origin: http://127.0.0.1:1"))
+          .startsWith("HTTP/1.1 403");
+      assertThat(send(withToken, validHostHeader(), "Origin: null")).startsWith("HTTP/1.1 403");
     }
     assertThat(
             send(
@@ -99,10 +100,10 @@ class PageGuardsIT {
     return send(
         "GET /internal/%s?%s&run=%s&task=job&index=0&%s"
             .formatted(route, url.getQuery(), run, String.join("&", more)),
-        own());
+        validHostHeader());
   }
 
-  private String own() {
+  private String validHostHeader() {
     return "Host: " + url.getAuthority();
   }
 

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests how the command finds and builds a workflow: from source, a jar or a Maven project. */
-class FindingIT {
+class WorkflowLoadingIT {
   private static final String HELLO =
       """
       package lab.flows;
@@ -58,7 +58,7 @@ class FindingIT {
   }
 
   @Test
-  void aFileAsEditorsSaveItIsTheSameWorkflow() throws IOException {
+  void aSourceFileInAnotherEncodingOrUnderAnotherNameStaysCached() throws IOException {
     Path file = project.path("src/main/java/lab/flows/Hello.java");
     project.flow("submit").expect(0);
     for (byte[] saved :
@@ -128,7 +128,7 @@ class FindingIT {
   }
 
   @Test
-  void classesLeftBesideTheirSourceAndANewFileThatHidesAnImportAreNotMissed() {
+  void leftoverBuildOutputIsIgnoredAndANewFileThatShadowsAnImportIsUsed() {
     project.write(
         "W.java",
         "import lab.*; class W { @dev.flow.Job String say() { return Words.greeting(); } }");

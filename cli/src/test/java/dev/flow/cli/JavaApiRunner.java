@@ -24,36 +24,36 @@ import org.junit.jupiter.api.Assertions;
  * Runs a project's workflow through the Java API, with real workers. Tests that make many runs use
  * it to avoid starting a JVM for each command.
  */
-final class Embedded {
+final class JavaApiRunner {
   final Map<String, String> settings = new HashMap<>();
   final Map<String, List<String>> flags = new HashMap<>();
-  final Set<String> forced = new HashSet<>();
+  final Set<String> forcedTasks = new HashSet<>();
   boolean verify = true;
   Consumer<String> warnings = Assertions::fail;
 
   private final Project project;
   private Run run;
 
-  Embedded(Project project) {
+  JavaApiRunner(Project project) {
     this.project = project;
-    QuickStart.useHere();
+    SharedClassDataArchives.useForWorkersOfThisJvm();
   }
 
-  Embedded flag(String name, String text) {
+  JavaApiRunner flag(String name, String text) {
     flags.put(name, List.of(text));
     return this;
   }
 
   RunState submit() {
-    Submission submission = Submission.of(project.program()).forcing(forced).verifying(verify);
+    Submission submission = Submission.of(project.program()).forcing(forcedTasks).verifying(verify);
     for (var flag : flags.entrySet()) {
       submission = submission.with(flag.getKey(), flag.getValue());
     }
-    return finish(open().prepare(submission));
+    return dispatchToEnd(open().prepare(submission));
   }
 
   RunState retry(String... tasks) {
-    return finish(
+    return dispatchToEnd(
         open()
             .prepare(
                 Resubmission.of(run)
@@ -84,7 +84,7 @@ final class Embedded {
     return run.failures(task, 1).get(0);
   }
 
-  private RunState finish(Dispatch dispatch) {
+  private RunState dispatchToEnd(Dispatch dispatch) {
     run = dispatch.run();
     dispatch.runHere();
     return run.status().state();

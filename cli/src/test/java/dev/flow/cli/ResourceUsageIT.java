@@ -7,11 +7,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests the measured resource usage of attempts, and the warning before their time limit. */
-class UsageIT {
+class ResourceUsageIT {
   @RegisterExtension final Project project = new Project();
 
   @Test
-  void aChildProcessCountsAndStatusSuggestsWhatWouldFit() {
+  void usageIncludesChildProcessesAndStatusSuggestsResources() {
     project.workflow(
         """
         @Job(mem = "8G", time = "5h") void hoards(Context ctx) {

@@ -22,17 +22,17 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /**
  * A private, real cluster on loopback, shared by the tests of one class. It starts on first use.
  */
-abstract class Sandbox implements AfterAllCallback {
+abstract class ClusterSandbox implements AfterAllCallback {
   private static final Pattern EXPORT = Pattern.compile("^export (\\w+)=(.*)$", Pattern.MULTILINE);
-  private static final int PORTS = 4;
+  private static final int PORT_COUNT = 4;
 
   private final String script;
   private final List<String> configuration;
-  private final Map<String, String> variables = new HashMap<>();
+  private final Map<String, String> exportedVariables = new HashMap<>();
   final Map<String, String> scriptEnvironment = new HashMap<>();
   Path dir;
 
-  Sandbox(String script, String... configuration) {
+  ClusterSandbox(String script, String... configuration) {
     this.script = script;
     this.configuration = List.of(configuration);
   }
@@ -43,25 +43,25 @@ abstract class Sandbox implements AfterAllCallback {
       // Not under a private temporary folder, because munge wants its socket open to all.
       dir = Files.createTempDirectory(Path.of("/tmp"), "flow-" + script);
       EXPORT
-          .matcher(run("up", configuration))
+          .matcher(runScript("up", configuration))
           .results()
-          .forEach(export -> variables.put(export.group(1), export.group(2)));
+          .forEach(export -> exportedVariables.put(export.group(1), export.group(2)));
     }
-    assertThat(variables).as("the variables of a cluster that came up").isNotEmpty();
-    project.environment.putAll(variables);
+    assertThat(exportedVariables).as("the variables of a cluster that came up").isNotEmpty();
+    project.environment.putAll(exportedVariables);
   }
 
   @Override
   public void afterAll(ExtensionContext context) throws IOException {
     if (dir != null) {
-      run("down", List.of());
+      runScript("down", List.of());
       try (Stream<Path> tree = Files.walk(dir)) {
         tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
       }
     }
   }
 
-  private String run(String verb, List<String> arguments) throws IOException {
+  private String runScript(String verb, List<String> arguments) throws IOException {
     List<String> command =
         new ArrayList<>(
             List.of(
@@ -73,7 +73,7 @@ abstract class Sandbox implements AfterAllCallback {
     Path log = dir.resolve(verb + ".log");
     ProcessBuilder builder =
         new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile());
-    builder.environment().put("SANDBOX_PORT", Integer.toString(freePorts()));
+    builder.environment().put("SANDBOX_PORT", Integer.toString(findFreePortRange()));
     builder.environment().putAll(scriptEnvironment);
     assertThat(builder.start().onExit().join().exitValue()).as(() -> Project.read(log)).isZero();
     return Project.read(log);
@@ -81,10 +81,11 @@ abstract class Sandbox implements AfterAllCallback {
 
   // Returns the first of a range of free ports. They lie below the ports that the system assigns,
   // so that nothing takes them before the cluster starts.
-  private static int freePorts() {
+  private static int findFreePortRange() {
     return new Random()
         .ints(100, 20_000, 30_000)
-        .filter(first -> IntStream.range(first, first + PORTS).allMatch(Sandbox::isFree))
+        .filter(
+            first -> IntStream.range(first, first + PORT_COUNT).allMatch(ClusterSandbox::isFree))
         .findFirst()
         .orElseThrow();
   }

@@ -7,9 +7,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests of child calls that every executor must pass. */
-abstract class CallsContract {
+abstract class ChildCallsContract {
   /** A recursive workflow, whose calls of {@code down} and {@code leaf} record that they start. */
-  static final String CHAIN =
+  static final String RECURSIVE_WORKFLOW =
       """
       @Job int main(int depth, Context ctx) { return ctx.call(WTasks.down(depth)); }
       @OnDemand int down(int n, Context ctx) {
@@ -23,26 +23,26 @@ abstract class CallsContract {
   @RegisterExtension final Project project = new Project();
 
   /** Returns the process of the detached dispatcher, which a test may kill. */
-  ProcessHandle dispatcher() {
+  ProcessHandle dispatcherProcess() {
     return project.processes("DispatcherMain").get(0);
   }
 
   /** Whether the run holds no worker and no allocation. */
-  boolean usesNothing() {
+  boolean holdsNoWorkerOrJob() {
     return project.processes("WorkerMain").isEmpty();
   }
 
-  CommandResult finish() {
+  CommandResult awaitRunEnd() {
     return project.flow("status", "last", "--wait");
   }
 
   @Test
   void aKilledDispatcherLosesNoFinishedChild() {
-    project.workflow(CHAIN);
+    project.workflow(RECURSIVE_WORKFLOW);
     project.write("hold-down1", "");
     project.flow("submit", "--depth=3", "--detach", "--set=dispatch.mode=process").expect(0);
     project.awaitExecuted("down1");
-    dispatcher().destroyForcibly();
+    dispatcherProcess().destroyForcibly();
     project.awaitState("STALLED");
     project.delete("hold-down1");
 
@@ -82,11 +82,11 @@ abstract class CallsContract {
     CommandResult status = project.flow("status", "last", "--json");
     assertThat(status.task("work").get("cancelled").asInt()).isOne();
     assertThat(status.task("relay").get("cancelled").asInt()).isOne();
-    Project.eventually().until(this::usesNothing);
+    Project.eventually().until(this::holdsNoWorkerOrJob);
   }
 
   @Test
-  void aRunThatWaitsForTheOutsideUsesNothingAndIsWokenAfterAReboot() {
+  void aRunWithOnlyAPendingCallHoldsNoWorkerAndCanBeCompletedAfterAReboot() {
     project.workflow(
         """
         record Verdict(boolean sound, int score) {}
@@ -105,7 +105,7 @@ abstract class CallsContract {
               return Stream.of("main", "review")
                   .allMatch(task -> status.task(task).get("state").asText().equals("SUSPENDED"));
             });
-    Project.eventually().until(this::usesNothing);
+    Project.eventually().until(this::holdsNoWorkerOrJob);
     project.processes().forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes().isEmpty());
     assertThat(project.flow("status", "last", "--json").state()).isEqualTo("RUNNING");
@@ -129,12 +129,12 @@ abstract class CallsContract {
     assertThat(project.flow("complete", token, "--error", "too late").expect(2).err())
         .contains("has a value already");
 
-    assertThat(finish().expect(0).out()).contains("main = 42");
+    assertThat(awaitRunEnd().expect(0).out()).contains("main = 42");
     assertThat(project.lines("tokens")).hasSize(1);
   }
 
   @Test
-  void aTaskThatOnlyPollsMakesWayForItsChild() {
+  void aTaskThatOnlyPollsFreesItsResourcesForItsChild() {
     project.workflow(
         """
         @Job int main(Context ctx) throws Exception {

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests how shell commands are quoted and run, with a real bash. */
-class ShellTest {
+class ShellRunnerTest {
   @TempDir Path dir;
 
   @ParameterizedTest
@@ -92,7 +92,7 @@ class ShellTest {
   }
 
   @Test
-  void aFailureTellsTheCommandItsStatusAndTheEndOfStderr() {
+  void aFailureReportsTheCommandItsStatusAndTheEndOfStderr() {
     assertThatThrownBy(() -> output("printf 'early%3000s' {} >&2; exit 7", "last words"))
         .isInstanceOfSatisfying(ShellException.class, e -> assertThat(e.exitStatus()).isEqualTo(7))
         .hasMessageStartingWith(
@@ -181,7 +181,7 @@ class ShellTest {
       })
   void whereBashEvaluatesAValueOnlyAWholeNumberPasses(String command) {
     assertThat(output(command, 2)).isEqualTo("2\n");
-    for (String value : List.of(code(), "1+1", "HOME", "010", "")) {
+    for (String value : List.of(injectedCode(), "1+1", "HOME", "010", "")) {
       assertThatIllegalArgumentException()
           .isThrownBy(() -> output(command, value))
           .withMessageContaining("whole number");
@@ -205,9 +205,9 @@ class ShellTest {
         "declare {}=1",
         "declare -A m; m[{}]=1"
       })
-  void aValueThatCouldBeEvaluatedOnItsWayIsRefusedIfItHoldsCode(String command) {
+  void aValueThatCouldBeEvaluatedIndirectlyIsRefusedIfItHoldsCode(String command) {
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> output(command, code()))
+        .isThrownBy(() -> output(command, injectedCode()))
         .withMessageContaining("would run as code");
     assertThat(dir).isEmptyDirectory();
   }
@@ -218,7 +218,7 @@ class ShellTest {
     assertThat(output("[[ {} == a* && $((10#{})) -eq 8 ]] && echo {}", "a b", "08", "x[$1]"))
         .isEqualTo("x[$1]\n");
     assertThat(output("declare -A m; m[{}]=1; echo ${m[{}]}", "a b", "a b")).isEqualTo("1\n");
-    assertThat(output("echo {} $((1 + 1))", code())).isEqualTo(code() + " 2\n");
+    assertThat(output("echo {} $((1 + 1))", injectedCode())).isEqualTo(injectedCode() + " 2\n");
     assertThat(dir).isEmptyDirectory();
   }
 
@@ -268,7 +268,7 @@ class ShellTest {
   void bothStreamsGoToAFileUnlessBashWouldExpandItsName() {
     output("echo both >& {}.log", dir.resolve("a"));
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> output("echo both >& {}", dir.resolve(code())))
+        .isThrownBy(() -> output("echo both >& {}", dir.resolve(injectedCode())))
         .withMessageContaining("Write &> instead");
 
     assertThat(dir.toFile().list()).containsExactly("a.log");
@@ -327,7 +327,7 @@ class ShellTest {
   }
 
   @Test
-  void outputThatCannotBeTakenFailsTheCommand() {
+  void aFailureToStoreTheOutputFailsTheCommand() {
     OutputStream full =
         new OutputStream() {
           @Override
@@ -343,7 +343,7 @@ class ShellTest {
         .isInstanceOf(OutOfMemoryError.class);
   }
 
-  private String code() {
+  private String injectedCode() {
     return "x[$(touch " + dir.resolve("ran") + ")]";
   }
 }

@@ -13,13 +13,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests how the commands show the telemetry of tasks: log entries, metrics, assets and links. */
-class ReportingIT {
+class TelemetryIT {
   private static final String WANDB = "tracking.wandb.";
 
   @RegisterExtension final Project project = new Project();
 
   @Test
-  void entriesArePickedByLevelAndFieldAndPlainOutputKeepsItsBytes() {
+  void logEntriesAreFilteredByLevelAndFieldAndPlainOutputKeepsItsBytes() {
     project.workflow(
         """
         @Array void each(@Each int n, Context ctx) {
@@ -46,7 +46,7 @@ class ReportingIT {
   }
 
   @Test
-  void nothingThatATaskWritesCanSteerATerminal() {
+  void controlCharactersFromATaskAreEscapedOnATerminal() {
     project.workflow(
         """
         @Job String job(Context ctx) {
@@ -67,7 +67,7 @@ class ReportingIT {
             "result last job",
             "result last job --format csv",
             "events last")) {
-      assertThat(project.onTerminal(command).finish().expect(0).out())
+      assertThat(project.startOnTerminal(command).finish().expect(0).out())
           .as(command)
           .contains("\\u009b2J\\u202e>")
           .doesNotContain("\033", "\007");
@@ -116,7 +116,7 @@ class ReportingIT {
   }
 
   @Test
-  void wrongUseFailsTheCallWithAdviceAndTooMuchIsLeftOutWithAWarning() {
+  void invalidTelemetryFailsTheCallAndExcessTelemetryIsDroppedWithAWarning() {
     project.workflow(
         """
         @Job void asset(Context ctx) { ctx.asset("plot", Path.of("missing.png")); }
@@ -156,15 +156,15 @@ class ReportingIT {
     project.delete("break-parent");
     project.flow("retry", "last").expect(0);
 
-    String parent = last("parent");
+    String parent = lastLineOf("parent");
     assertThat(project.lines("parent"))
         .hasSizeGreaterThan(1)
         .containsOnly(parent)
         .allMatch(line -> line.matches(start + "[0-9a-f]{16}"));
-    assertThat(List.of(parent, last("child"), last("rank0")))
+    assertThat(List.of(parent, lastLineOf("child"), lastLineOf("rank0")))
         .doesNotHaveDuplicates()
         .allMatch(line -> line.matches(start + "[0-9a-f]{16}"));
-    assertThat(last("rank1")).isEqualTo(start + "disabled");
+    assertThat(lastLineOf("rank1")).isEqualTo(start + "disabled");
     project.flow("report", "last", "-o", "run.html").expect(0);
     assertThat(Project.read(project.path("run.html")))
         .contains("https://wandb.ai/lab/spirals/runs/" + parent.substring(start.length()));
@@ -178,8 +178,8 @@ class ReportingIT {
     project.flow("report", "last", "-o", "own.html").expect(0);
     assertThat(Project.read(project.path("own.html")))
         .contains("https://wandb.example.org/lab/spirals/runs/");
-    assertThat(last("child")).isEqualTo(last("parent")).isNotEqualTo(parent);
-    assertThat(last("rank1")).matches(".* [0-9a-f]{16}").isNotEqualTo(last("rank0"));
+    assertThat(lastLineOf("child")).isEqualTo(lastLineOf("parent")).isNotEqualTo(parent);
+    assertThat(lastLineOf("rank1")).matches(".* [0-9a-f]{16}").isNotEqualTo(lastLineOf("rank0"));
   }
 
   @ParameterizedTest
@@ -197,7 +197,9 @@ class ReportingIT {
                 + shared)
         .expect(0);
 
-    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(project.stateOf("out"))))
+    assertThat(
+            PosixFilePermissions.toString(
+                Files.getPosixFilePermissions(project.runFolderIn("out"))))
         .isEqualTo(folder);
     assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(project.manifest())))
         .isEqualTo(manifest);
@@ -207,7 +209,7 @@ class ReportingIT {
     return project.flow("result", "last", task, "--format", "csv").expect(0).out();
   }
 
-  private String last(String file) {
+  private String lastLineOf(String file) {
     return project.lines(file).stream().reduce((earlier, later) -> later).orElseThrow();
   }
 
@@ -246,7 +248,7 @@ class ReportingIT {
   }
 
   @Test
-  void whatWasSaidBeforeASuspensionBelongsToTheResult() {
+  void metricsFromBeforeASuspensionBelongToTheResult() {
     project.workflow(
         """
      @Job String job(Context ctx) throws Exception {

@@ -9,11 +9,11 @@ import java.util.concurrent.ConcurrentLinkedQueue;
  * An empty run database in memory, whose connection returns to a pool on close. Creating the tables
  * and preparing the statements each time would take longer than a simulated run does.
  */
-public final class BorrowedDatabase implements AutoCloseable {
-  private static final Queue<SqlConnection> SPARE = new ConcurrentLinkedQueue<>();
+public final class PooledRunDatabase implements AutoCloseable {
+  private static final Queue<SqlConnection> IDLE_CONNECTIONS = new ConcurrentLinkedQueue<>();
 
   private final SqlConnection sql =
-      Optional.ofNullable(SPARE.poll()).orElseGet(SqlConnection::inMemory);
+      Optional.ofNullable(IDLE_CONNECTIONS.poll()).orElseGet(SqlConnection::inMemory);
   public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
 
   @Override
@@ -21,6 +21,6 @@ public final class BorrowedDatabase implements AutoCloseable {
     database.rollBack();
     sql.list("SELECT name FROM sqlite_master WHERE type = 'table'", row -> row.getString(1))
         .forEach(table -> sql.update("DELETE FROM " + table));
-    SPARE.add(sql);
+    IDLE_CONNECTIONS.add(sql);
   }
 }

@@ -19,26 +19,27 @@ import java.util.stream.Stream;
  * Builds the class-data archives that the launcher would make, once for all tests. They halve the
  * time that a command takes.
  */
-final class QuickStart {
+final class SharedClassDataArchives {
   // When all processors are busy, JIT compilation costs a short process more than it saves.
-  private static final String LESS_COMPILING =
+  private static final String REDUCED_JIT_OPTIONS =
       "-XX:TieredStopAtLevel=1 -XX:CompileThresholdScaling=8";
 
   /** The argument that makes {@code java} use the archives. */
-  static final String OPTIONS = "@" + prepare();
+  static final String JAVA_ARGUMENT = "@" + prepare();
 
-  private QuickStart() {}
+  private SharedClassDataArchives() {}
 
   /** Makes the workers of runs that this JVM dispatches use the archives. */
-  static void useHere() {
+  static void useForWorkersOfThisJvm() {
     System.setProperty(
-        StartupFiles.PROPERTY, Path.of(OPTIONS.substring(1)).resolveSibling("engine").toString());
+        StartupFiles.PROPERTY,
+        Path.of(JAVA_ARGUMENT.substring(1)).resolveSibling("engine").toString());
   }
 
   private static Path prepare() {
     Path folder = Project.JAR.resolveSibling("test-startup");
     Path options = folder.resolve("options");
-    long built =
+    long jarsModifiedMillis =
         Stream.concat(
                 Stream.of(Project.JAR.toFile()),
                 Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles()))
@@ -50,7 +51,7 @@ final class QuickStart {
         FileChannel.open(
             Path.of(folder + ".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
       lock.lock();
-      if (options.toFile().lastModified() < built) {
+      if (options.toFile().lastModified() < jarsModifiedMillis) {
         FileOperations.deleteTree(folder);
         Files.createDirectory(folder);
         Process warmUp =
@@ -67,7 +68,7 @@ final class QuickStart {
         assertThat(warmUp.onExit().join().exitValue()).as(output).isZero();
         Files.writeString(
             new StartupFiles(folder.resolve("engine")).jvmOptions(),
-            LESS_COMPILING,
+            REDUCED_JIT_OPTIONS,
             StandardOpenOption.APPEND);
       }
 

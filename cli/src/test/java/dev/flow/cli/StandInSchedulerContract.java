@@ -15,17 +15,17 @@ import org.junit.jupiter.api.Test;
  * The scheduler tests for a scheduler that cannot be installed. Scripts that follow the scheduler's
  * manual stand in for its commands, and run jobs as real processes.
  */
-abstract class StandInContract extends SchedulerContract {
+abstract class StandInSchedulerContract extends SchedulerContract {
   private final String executor;
   private final List<String> commands;
 
-  StandInContract(String executor, String... commands) {
+  StandInSchedulerContract(String executor, String... commands) {
     this.executor = executor;
     this.commands = List.of(commands);
   }
 
   /** The options that submit a job on hold. */
-  abstract Map<String, String> hold();
+  abstract Map<String, String> holdOptions();
 
   @Override
   void connect() throws IOException {
@@ -41,15 +41,15 @@ abstract class StandInContract extends SchedulerContract {
   }
 
   @Test
-  void aHeldJobSaysSo() {
-    submit("held", hold(), array(2), "true");
+  void aHeldJobShowsItsReason() {
+    submit("held", holdOptions(), array(2), "true");
     assertThat(queued("held"))
         .extracting(JobStatus::delayReason)
         .containsOnly(Optional.of("held, which will not clear by itself"));
   }
 
   @Test
-  void aFullQueueOnlyHoldsARunBack() {
+  void aFullQueueOnlyDelaysARun() {
     project.environment.put("STAND_IN_MOST_JOBS", "2");
     project.workflow("@Array(batch = 1) void each(@Each int n) { Probe.ran(n); }");
     project

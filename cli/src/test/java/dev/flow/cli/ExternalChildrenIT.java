@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests tasks that wait for questions, pending calls and child runs. */
-class OutsideIT {
+class ExternalChildrenIT {
   private static final String QUESTIONS =
       """
       enum Level { LOW, HIGH }
@@ -49,9 +49,9 @@ class OutsideIT {
         .contains("is not one of LOW, HIGH");
 
     project.flow("answer", "last", id, "--value=name=b,size=2,level=high").expect(0);
-    finish().expect(1);
+    awaitRunEnd().expect(1);
     project.delete("break-planned");
-    Project.Started retry = project.startFlow("retry", "last");
+    Project.StartedCommand retry = project.startFlow("retry", "last");
     Project.eventually().until(() -> Project.read(retry.err()).contains("Go?"));
     project.flow("answer", "last", "--dismiss").expect(0);
 
@@ -72,12 +72,12 @@ class OutsideIT {
     awaitQuestion("Go?");
     assertThat(answerByTyping("y\n")).contains("yes or no", "Answered");
 
-    assertThat(finish().expect(0).out())
+    assertThat(awaitRunEnd().expect(0).out())
         .contains("Plan[name=b, \\\"c\\\", size=1, level=HIGH] true");
   }
 
   @Test
-  void aPendingCallFailsByAnErrorBySilenceOrByItsTime() {
+  void aPendingCallFailsOnAnErrorAMissedHeartbeatOrATimeout() {
     project.workflow(
         """
         static Pending<Integer> hand(String name, Context ctx) {
@@ -94,12 +94,12 @@ class OutsideIT {
     Flow flow = Flow.builder().isolatedIn(project.dir()).open();
     PendingCall alive = flow.pending(awaitToken("alive", 0));
     Run run = flow.find("runs/w");
-    Instant outlived = Instant.now().plusSeconds(4);
+    Instant pastHeartbeatTimeout = Instant.now().plusSeconds(4);
     Project.eventually()
         .until(
             () -> {
               alive.heartbeat();
-              return Instant.now().isAfter(outlived)
+              return Instant.now().isAfter(pastHeartbeatTimeout)
                   && run.status().task("silent").state() == State.FAILED;
             });
     alive.complete("7");
@@ -108,7 +108,7 @@ class OutsideIT {
     project.flow("complete", awaitToken("refused", 0), "--error=first").expect(0);
     project.flow("complete", awaitToken("refused", 1), "--error=not signed").expect(0);
 
-    assertThat(finish().expect(1).out())
+    assertThat(awaitRunEnd().expect(1).out())
         .contains(
             "alive = 7",
             "silent failed (HEARTBEAT)",
@@ -181,7 +181,7 @@ class OutsideIT {
     project.processes().forEach(ProcessHandle::destroyForcibly);
     Project.eventually().until(() -> project.processes().isEmpty());
     assumeTrue(
-        project.run("chown", "nobody", project.stateOf("runs/w").toString()).status() == 0,
+        project.run("chown", "nobody", project.runFolderIn("runs/w").toString()).status() == 0,
         "only root can give a run to another user");
 
     assertThat(project.flow("answer", "last", "--value=yes").expect(0).err())
@@ -190,7 +190,7 @@ class OutsideIT {
     assertThat(project.flow("retry", "last").expect(0).out()).contains("main = true");
   }
 
-  private CommandResult finish() {
+  private CommandResult awaitRunEnd() {
     return project.flow("status", "last", "--wait");
   }
 
@@ -208,14 +208,14 @@ class OutsideIT {
   }
 
   private String answerByTyping(String lines) throws IOException {
-    Project.Started answering = project.onTerminal("answer last");
+    Project.StartedCommand answering = project.startOnTerminal("answer last");
     answering.process().getOutputStream().write(lines.getBytes(UTF_8));
     answering.process().getOutputStream().flush();
     return answering.finish().expect(0).out();
   }
 
   @Test
-  void aChildRunTakesItsParentsChoicesAndThoseOfARetry() {
+  void aChildRunInheritsTheSettingsOfItsParentAndOfARetry() {
     project.write(
         "other/Other.java",
         """

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests how settings decide the resources of pools and of the dispatcher's job. */
-class PoolTest {
+class WorkerPoolTest {
   private static final Graph GRAPH =
       new Graph(
           "w",
@@ -43,8 +43,8 @@ class PoolTest {
   }
 
   @Test
-  void whereAPoolRunsHoldsForItsWorkersAndItsTasks() {
-    Map<String, String> where =
+  void aPoolsPlacementAppliesToItsWorkersAndItsTasks() {
+    Map<String, String> placement =
         Map.of(
             "queue",
             "q",
@@ -62,8 +62,8 @@ class PoolTest {
             "b",
             "executor",
             "slurm");
-    Settings settings = Settings.NONE.with(prefixed("pools.gpu.", where));
-    Resources wanted = Resources.of(where);
+    Settings settings = Settings.NONE.with(prefixed("pools.gpu.", placement));
+    Resources wanted = Resources.of(placement);
     assertThat(settings.pool("gpu", GRAPH).resources())
         .extracting(Resources::placement, Resources::env)
         .containsExactly(wanted.placement(), wanted.env());
@@ -130,7 +130,7 @@ class PoolTest {
         "tasks.c.restarts|2|is for gangs",
         "defaults.nodes|2|every @Gang has its own"
       })
-  void whatCannotWorkIsRefusedByName(String key, String text, String message) {
+  void anUnworkableSettingIsRefusedByName(String key, String text, String message) {
     assertThatThrownBy(
             () -> {
               Settings settings = Settings.NONE.with(Map.of(key, text));

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests child calls on a real Slurm. */
-class SlurmCallsIT extends CallsContract {
+class SlurmChildCallsIT extends ChildCallsContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 
   @BeforeEach
@@ -17,7 +17,7 @@ class SlurmCallsIT extends CallsContract {
   }
 
   @Override
-  boolean usesNothing() {
+  boolean holdsNoWorkerOrJob() {
     return SlurmSandbox.liveJobs(project).isEmpty();
   }
 

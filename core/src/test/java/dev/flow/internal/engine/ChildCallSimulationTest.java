@@ -36,11 +36,11 @@ import org.junit.jupiter.api.Test;
  * Runs recursive child calls on a real dispatcher. The workers are simulated, so a seed decides the
  * order of everything.
  */
-class CallSimulationTest {
+class ChildCallSimulationTest {
   private static final int SCHEDULES = 1500;
-  private static final int MOST_STEPS = 100_000;
+  private static final int MAX_STEPS = 100_000;
 
-  private final Map<String, Integer> happenings = new TreeMap<>();
+  private final Map<String, Integer> occurrences = new TreeMap<>();
 
   @Test
   void everyScheduleEndsRightAndExecutesNoFinishedChildAgain() {
@@ -48,15 +48,15 @@ class CallSimulationTest {
       for (int seed = 0; seed < SCHEDULES; seed++) {
         Random random = new Random(new SplittableRandom(seed).nextLong());
         try (SimulatedRun run = new SimulatedRun(new Model(), manifest, "run")) {
-          new Schedule(run, random).play();
+          new Schedule(run, random).runAndCheck();
         } catch (RuntimeException | AssertionError e) {
           throw new AssertionError("with seed " + seed, e);
         }
       }
     }
-    assertThat(happenings)
+    assertThat(occurrences)
         .containsOnlyKeys("answered", "suspended", "delegated", "lost", "retry", "takeover")
-        .allSatisfy((what, times) -> assertThat(times).isGreaterThan(200));
+        .allSatisfy((label, times) -> assertThat(times).isGreaterThan(200));
   }
 
   private static int fib(int n) {
@@ -70,63 +70,67 @@ class CallSimulationTest {
   private final class Schedule {
     private final SimulatedRun run;
     private final Random random;
-    private final int top;
+    private final int rootArgument;
     private final boolean memo;
     // Bit n is set if fib(n) waits for its children, and clear if it returns a call of sum.
-    private final int waits;
+    private final int waitBits;
     private final List<Report> resultFiles = new ArrayList<>();
     private final List<Worker> workers = new ArrayList<>();
-    private final Set<Digest> finished = new HashSet<>();
+    private final Set<Digest> finishedChildren = new HashSet<>();
     private int crashesLeft;
 
     Schedule(SimulatedRun run, Random random) {
       this.run = run;
       this.random = random;
-      this.top = 2 + random.nextInt(5);
+      this.rootArgument = 2 + random.nextInt(5);
       this.memo = random.nextBoolean();
-      this.waits = random.nextInt();
+      this.waitBits = random.nextInt();
       this.crashesLeft = random.nextInt(4);
     }
 
-    void play() {
-      run.model.add("main").callees = List.of("fib", "sum");
-      Model.Node fib = run.model.add("fib").takeFromCaller();
+    void runAndCheck() {
+      run.model.addTask("main").callees = List.of("fib", "sum");
+      Model.Node fib = run.model.addTask("fib").addCallerInput();
       fib.callees = List.of("fib", "sum");
       fib.shared = random.nextBoolean();
-      run.model.add("sum").takeFromCaller().takeFromCaller();
+      run.model.addTask("sum").addCallerInput().addCallerInput();
       run.settings.put("executor.lost_retries", "1000");
-      run.begin(List.of());
+      run.submitOrRetry(List.of());
       for (int step = 0; run.dispatcher.state() == RunState.RUNNING; step++) {
-        assertThat(step).as("steps").isLessThan(MOST_STEPS);
-        move();
+        assertThat(step).as("steps").isLessThan(MAX_STEPS);
+        takeStep();
       }
       assertThat(run.dispatcher.state()).isEqualTo(RunState.SUCCEEDED);
-      assertThat(run.results().get("main")).containsExactly(Optional.of(Model.number(fib(top))));
+      assertThat(run.results().get("main"))
+          .containsExactly(Optional.of(Model.number(fib(rootArgument))));
     }
 
-    private void move() {
-      int die = random.nextInt(60);
-      List<Worker> busy = workers.stream().filter(Worker::canMove).toList();
-      if (die == 0 && crashesLeft-- > 0) {
+    private void takeStep() {
+      int roll = random.nextInt(60);
+      List<Worker> busy = workers.stream().filter(Worker::canTakeStep).toList();
+      if (roll == 0 && crashesLeft-- > 0) {
         crash();
-      } else if (die < 4) {
+      } else if (roll < 4) {
         run.dispatcher.saveProgress();
         run.database.commit(run.now);
-      } else if (die < 16 && !run.out.isEmpty()) {
-        workers.add(new Worker(run.out.remove(random.nextInt(run.out.size()))));
-      } else if (die < 44 && !busy.isEmpty()) {
-        busy.get(random.nextInt(busy.size())).move();
+      } else if (roll < 16 && !run.outstandingAttempts.isEmpty()) {
+        workers.add(
+            new Worker(
+                run.outstandingAttempts.remove(random.nextInt(run.outstandingAttempts.size()))));
+      } else if (roll < 44 && !busy.isEmpty()) {
+        busy.get(random.nextInt(busy.size())).takeStep();
       } else {
         advance();
       }
     }
 
     private void advance() {
-      for (Attempt attempt : run.step()) {
+      for (Attempt attempt : run.advanceOnce()) {
         attempt
             .ancestry()
             .childId()
-            .ifPresent(id -> assertThat(finished).as("finished children").doesNotContain(id));
+            .ifPresent(
+                id -> assertThat(finishedChildren).as("finished children").doesNotContain(id));
       }
       for (Reply reply : run.replies) {
         workers.stream()
@@ -134,8 +138,8 @@ class CallSimulationTest {
             .forEach(worker -> worker.inbox.add(reply));
       }
       run.replies.clear();
-      if (run.out.isEmpty()
-          && workers.stream().noneMatch(Worker::canMove)
+      if (run.outstandingAttempts.isEmpty()
+          && workers.stream().noneMatch(Worker::canTakeStep)
           && run.dispatcher.state() == RunState.RUNNING) {
         run.now =
             run.dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
@@ -144,24 +148,24 @@ class CallSimulationTest {
 
     private void crash() {
       boolean takeover = random.nextBoolean();
-      note(takeover ? "takeover" : "retry");
+      countOccurrence(takeover ? "takeover" : "retry");
       run.database.rollBack();
-      run.out.clear();
+      run.outstandingAttempts.clear();
       run.replies.clear();
       workers.stream()
           .filter(worker -> !worker.hasEnded)
           .forEach(worker -> resultFiles.add(SimulatedRun.failure(worker.attempt, Cause.LOST)));
-      workers.forEach(Worker::noteSuccess);
+      workers.forEach(Worker::recordSuccess);
       workers.clear();
       if (takeover) {
         run.takeOver(resultFiles);
       } else {
-        run.begin(resultFiles);
+        run.submitOrRetry(resultFiles);
       }
     }
 
-    private void note(String what) {
-      happenings.merge(what, 1, Integer::sum);
+    private void countOccurrence(String label) {
+      occurrences.merge(label, 1, Integer::sum);
     }
 
     /**
@@ -174,7 +178,7 @@ class CallSimulationTest {
       private final Deque<Report> outbox = new ArrayDeque<>();
       private final Map<Digest, Integer> values = new HashMap<>();
       private List<Digest> children = List.of();
-      private Reply.Cursor heard = new Reply.Cursor(0, 0);
+      private Reply.Cursor cursor = new Reply.Cursor(0, 0);
       private int waitNumber;
       private boolean hasSucceeded;
       boolean hasEnded;
@@ -185,19 +189,19 @@ class CallSimulationTest {
             new Report.Started(
                 attempt.id(), new AttemptStart("allocation", "host", run.now, Duration.ZERO, 0)));
         List<Integer> arguments =
-            attempt.fannedArguments().stream().map(CallSimulationTest::numberIn).toList();
-        int n = arguments.isEmpty() ? top : arguments.get(0);
+            attempt.fannedArguments().stream().map(ChildCallSimulationTest::numberIn).toList();
+        int n = arguments.isEmpty() ? rootArgument : arguments.get(0);
         if (attempt.id().task().equals("sum") || n < 2) {
           succeed(arguments.stream().mapToInt(Integer::intValue).sum());
           return;
         }
         children = List.of(startFib(n - 1), startFib(n - 2));
-        if ((waits >> n & 1) == 1) {
-          goOn();
+        if ((waitBits >> n & 1) == 1) {
+          waitOrSucceed();
         } else {
-          note("delegated");
+          countOccurrence("delegated");
           Digest sum =
-              start(
+              startChild(
                   idOf("sum"),
                   "sum",
                   children.stream().<ChildSpec.Argument>map(ChildSpec.ResultOf::new).toList());
@@ -205,78 +209,79 @@ class CallSimulationTest {
         }
       }
 
-      boolean canMove() {
+      boolean canTakeStep() {
         return !outbox.isEmpty() || !inbox.isEmpty();
       }
 
-      void move() {
+      void takeStep() {
         if (!outbox.isEmpty()) {
           run.dispatcher.accept(outbox.remove());
         } else if (random.nextInt(30) == 0) {
-          note("lost");
+          countOccurrence("lost");
           end(AttemptOutcome.Failed.of(Cause.LOST, "as the test wished"));
         } else {
-          hear(inbox.remove());
+          handleReply(inbox.remove());
         }
         if (hasEnded && outbox.isEmpty()) {
-          noteSuccess();
+          recordSuccess();
           workers.remove(this);
         }
       }
 
-      void noteSuccess() {
-        attempt.ancestry().childId().filter(any -> hasSucceeded).ifPresent(finished::add);
+      void recordSuccess() {
+        attempt.ancestry().childId().filter(any -> hasSucceeded).ifPresent(finishedChildren::add);
       }
 
-      private void hear(Reply reply) {
+      private void handleReply(Reply reply) {
         if (reply instanceof Reply.Answer answer) {
-          note("answered");
-          heard = answer.cursor();
+          countOccurrence("answered");
+          cursor = answer.cursor();
           answer
               .completions()
               .forEach(
-                  news ->
+                  completion ->
                       values.put(
-                          news.child(),
+                          completion.child(),
                           numberIn(
-                              ((AttemptOutcome.Succeeded) news.outcome().orElseThrow()).value())));
-          goOn();
+                              ((AttemptOutcome.Succeeded) completion.outcome().orElseThrow())
+                                  .value())));
+          waitOrSucceed();
         } else if (reply instanceof Reply.Suspend || random.nextBoolean()) {
-          note("suspended");
-          defer(new Continuation.Resume(List.of(awaited().orElseThrow())));
+          countOccurrence("suspended");
+          defer(new Continuation.Resume(List.of(firstUnfinishedChild().orElseThrow())));
         }
       }
 
-      private void goOn() {
-        awaited()
+      private void waitOrSucceed() {
+        firstUnfinishedChild()
             .ifPresentOrElse(
                 child ->
                     report(
                         new Report.ChildRequested(
                             attempt.id(),
-                            new ChildRequest.Wait(++waitNumber, Optional.of(child), heard))),
+                            new ChildRequest.Wait(++waitNumber, Optional.of(child), cursor))),
                 () -> succeed(children.stream().mapToInt(values::get).sum()));
       }
 
-      private Optional<Digest> awaited() {
+      private Optional<Digest> firstUnfinishedChild() {
         return children.stream().filter(child -> !values.containsKey(child)).findFirst();
       }
 
       private Digest startFib(int n) {
-        return start(
+        return startChild(
             memo ? Digest.builder().add(n).build() : idOf("fib " + n),
             "fib",
             List.of(new ChildSpec.Given(Model.number(n))));
       }
 
-      private Digest idOf(String what) {
+      private Digest idOf(String label) {
         return Digest.builder()
             .add(attempt.ancestry().childId().orElse(Digest.ZERO))
-            .add(what)
+            .add(label)
             .build();
       }
 
-      private Digest start(Digest id, String task, List<ChildSpec.Argument> arguments) {
+      private Digest startChild(Digest id, String task, List<ChildSpec.Argument> arguments) {
         report(
             new Report.ChildRequested(
                 attempt.id(),

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests how the processor checks and wires tables, includes and Jackson modules. */
-class ReuseTest {
+class TablesAndIncludesTest {
   private static final String ROWS =
       "record Wide(String id, int n) {} record Narrow(int n) {} record Other(long n) {} record Typo(int nn) {} @Job Table<Wide> up() { return null; }";
   private static final String PART =
@@ -136,7 +136,7 @@ class ReuseTest {
  "factor = --both" | The flag --both has two default values
  "out = folder"    | b takes out with content = false
  """)
-  void anIncludeKeepsItsOwnTermsForAFlag(String input, String message) {
+  void anIncludedFlagKeepsItsChoicesDefaultAndContentOption(String input, String message) {
     String other =
         "class Other { @Job void o(@Param(choices = {\"x\", \"y\"}) String mode, @Param(defaultValue = \"9\") int factor, @Param(content = false) Path out) {} }";
     String source =
@@ -172,7 +172,7 @@ class ReuseTest {
   }
 
   @Test
-  void theKeysDoNotHideAUsersClassOfTheSameName() {
+  void theGeneratedKeyClassesDoNotHideAUsersClassOfTheSameName() {
     Definition workflow =
         Javac.define(
             "class W { @Job Results all(Flags w) { return null; } }",
