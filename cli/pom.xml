@@ -14,7 +14,7 @@
   <description>The flow command</description>
 
   <properties>
-    <flow.skippedTags>slow</flow.skippedTags>
+    <flow.skippedTags>slow,soak</flow.skippedTags>
   </properties>
 
   <dependencies>
@@ -187,6 +187,17 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>slow</id>
+      <activation>
+        <property>
+          <name>slow</name>
+        </property>
+      </activation>
+      <properties>
+        <flow.skippedTags>soak</flow.skippedTags>
+      </properties>
+    </profile>
     <profile>
       <id>archive</id>
       <activation>

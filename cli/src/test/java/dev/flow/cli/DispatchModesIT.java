@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests the dispatch modes, and takeovers between dispatchers, on a real Slurm. */
+@Slow
 class DispatchModesIT extends SlurmContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

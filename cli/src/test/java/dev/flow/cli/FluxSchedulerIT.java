@@ -4,6 +4,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** Runs the scheduler tests against a script that stands in for Flux. */
+@Slow
 class FluxSchedulerIT extends StandInSchedulerContract {
   FluxSchedulerIT() {
     super("flux", "flux");

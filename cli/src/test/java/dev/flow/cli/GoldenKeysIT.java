@@ -52,6 +52,7 @@ class GoldenKeysIT {
   }
 
   @Test
+  @Slow
   void whatTheReleaseExecutedUnderThoseKeysIsNotExecutedAgain() {
     ReleasedFlow released = new ReleasedFlow(project);
     released.flow(SUBMIT).expect(0);

@@ -8,6 +8,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Runs the executor tests on a real Grid Engine. */
+@Slow
 class GridEngineExecutorIT extends ExecutorContract {
   @RegisterExtension static final GridEngineSandbox GRID_ENGINE = new GridEngineSandbox();
 

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Runs the scheduler tests on a real Grid Engine. */
+@Slow
 class GridEngineSchedulerIT extends SchedulerContract {
   @RegisterExtension
   static final GridEngineSandbox GRID_ENGINE =

@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests the distribution archive, unpacked outside the checkout. */
+@Slow
 class InstallIT {
   @RegisterExtension final Project project = new Project();
 

@@ -19,6 +19,7 @@ class LauncherIT {
   @RegisterExtension final Project project = new Project();
 
   @Test
+  @Slow
   void theReadmesCommandCountsWordsInAFreshCopyAndBuildsOnlyOnce() {
     Programs.require("mvn");
     project

@@ -8,6 +8,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 /** Runs the scheduler tests against a script that stands in for LSF. */
+@Slow
 class LsfSchedulerIT extends StandInSchedulerContract {
   LsfSchedulerIT() {
     super("lsf", "bsub", "bjobs", "bkill", "bparams");

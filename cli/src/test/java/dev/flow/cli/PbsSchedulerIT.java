@@ -10,6 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs the scheduler tests against a script that stands in for PBS. */
+@Slow
 class PbsSchedulerIT extends StandInSchedulerContract {
   PbsSchedulerIT() {
     super("pbs", "qsub", "qselect", "qstat", "qdel");

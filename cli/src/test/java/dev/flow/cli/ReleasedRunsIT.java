@@ -12,6 +12,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  * the dispatcher, workers and alert process from the run's old jars, which must still find
  * everything that they read.
  */
+@Slow
 class ReleasedRunsIT {
   @RegisterExtension final Project project = new Project();
   @RegisterExtension final WebhookReceiver receiver = new WebhookReceiver();

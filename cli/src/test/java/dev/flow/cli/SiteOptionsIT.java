@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests that settings alone adapt Flow to a cluster's requirements, on a real Slurm. */
+@Slow
 class SiteOptionsIT extends SlurmContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests child calls on a real Slurm. */
+@Slow
 class SlurmChildCallsIT extends ChildCallsContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

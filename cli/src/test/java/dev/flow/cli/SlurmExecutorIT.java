@@ -16,6 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  * Runs the executor tests on a real Slurm. Only the faults of sbatch are injected, by a wrapper
  * script.
  */
+@Slow
 class SlurmExecutorIT extends ExecutorContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox("MaxArraySize=4");
 

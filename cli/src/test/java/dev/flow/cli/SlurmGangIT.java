@@ -6,6 +6,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Runs the gang tests on a real Slurm with three nodes. */
+@Slow
 class SlurmGangIT extends GangContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox().withNodes(3);
 

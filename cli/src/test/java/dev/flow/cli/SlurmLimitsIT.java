@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests runs that need more jobs than Slurm's queue can hold. */
+@Slow
 class SlurmLimitsIT {
   private static final String ONE_EACH =
       """
@@ -34,7 +35,7 @@ class SlurmLimitsIT {
   }
 
   @Test
-  @Tag("slow")
+  @Tag("soak")
   void fifteenHundredAllocationsPassThroughAQueueOf250() throws IOException {
     LARGE.connect(project);
     assertAllRunOnce(1500);

@@ -11,6 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests packing and pools on a real Slurm. */
+@Slow
 class SlurmPackingIT extends PackingContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

@@ -15,6 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Tests what can go wrong when Flow polls its jobs on a real Slurm. With no grace period and no
  * retries, a job that is wrongly treated as dead fails its run.
  */
+@Slow
 class SlurmPollingIT extends SlurmContract {
   private static final String NO_GRACE = "executor.grace=0s";
   private static final String PROCESS_MODE = "dispatch.mode=process";

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests what can go wrong when Flow submits jobs to a real Slurm. */
+@Slow
 class SlurmSubmittingIT extends SlurmContract {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
 

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests jobs that Slurm or Flow terminates, on a real Slurm. */
+@Slow
 class SlurmTerminationIT extends SlurmContract {
   @RegisterExtension
   static final SlurmSandbox SLURM =

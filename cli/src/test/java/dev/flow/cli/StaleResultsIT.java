@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -300,9 +301,18 @@ class StaleResultsIT {
     assertThat(project.executedBy("submit", "--out", "result")).isEmpty();
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void aLargeFileThatIsReplacedByOneOfItsSizeAndTimeIsSeen(boolean cachedByTheRelease)
+  @Test
+  void aLargeFileThatIsReplacedByOneOfItsSizeAndTimeIsSeen() throws IOException {
+    assertReplacedLargeFileIsSeen(project::flow);
+  }
+
+  @Test
+  @Slow
+  void aReplacedLargeFileIsSeenInAResultThatTheReleaseCached() throws IOException {
+    assertReplacedLargeFileIsSeen(new ReleasedFlow(project)::flow);
+  }
+
+  private void assertReplacedLargeFileIsSeen(Function<String[], CommandResult> firstFlow)
       throws IOException {
     project.workflow(
         """
@@ -311,7 +321,7 @@ class StaleResultsIT {
         """);
     String[] submit = {"submit", "--folder", "in", "--set", "cache.digest_limit=1K"};
     Files.setLastModifiedTime(project.write("in/large", "a".repeat(5000)), FileTime.fromMillis(0));
-    (cachedByTheRelease ? new ReleasedFlow(project).flow(submit) : project.flow(submit)).expect(0);
+    firstFlow.apply(submit).expect(0);
     project.run("chmod", "o-r", "in/large").expect(0);
     assertThat(project.executedBy(submit)).isEmpty();
 

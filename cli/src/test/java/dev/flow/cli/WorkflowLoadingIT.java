@@ -92,6 +92,7 @@ class WorkflowLoadingIT {
   }
 
   @Test
+  @Slow
   void aMavenProjectIsBuiltOnlyWhenItHasChanged() {
     Programs.require("mvn");
     // Flow's jars are given by path, since they are in no repository while Flow is being built.

@@ -1,0 +1,16 @@
+package dev.flow.cli;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import org.junit.jupiter.api.Tag;
+
+/**
+ * Marks a test that runs only with {@code -Dslow}, as {@code .ci/run} does. Such a test waits long
+ * for a scheduler, or builds or installs a whole Flow or Maven project.
+ */
+@Tag("slow")
+@Retention(RetentionPolicy.RUNTIME)
+@Target({ElementType.TYPE, ElementType.METHOD})
+@interface Slow {}
