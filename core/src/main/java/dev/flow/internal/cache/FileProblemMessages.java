@@ -1,13 +1,13 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 
 /** The messages for file problems that keep a result from being reused. */
 final class FileProblemMessages {
   private FileProblemMessages() {}
 
   /** The warning for the run in which the call was executed. */
-  static String warning(String call, FileObservations.Problem problem) {
+  static String warning(String call, FileProblemsAndWrites.Problem problem) {
     String text =
         switch (problem.kind()) {
           case INPUT_CHANGED ->
@@ -25,7 +25,7 @@ final class FileProblemMessages {
   }
 
   /** The reason for the cache miss in the next run, which executes the call again. */
-  static String reason(FileObservations.Problem problem) {
+  static String reason(FileProblemsAndWrites.Problem problem) {
     return switch (problem.kind()) {
       case INPUT_CHANGED -> "an input changed while it last ran";
       case INPUT_IS_STREAM, OUTPUT_IS_STREAM -> "a pipe or a device: " + problem.file();

@@ -95,8 +95,8 @@ final class MissExplainer {
       return Optional.of(
           switch (success.reuse()) {
             case NEVER ->
-                success.fileObservations().problem().isPresent()
-                    ? FileProblemMessages.reason(success.fileObservations().problem().get())
+                success.fileProblemsAndWrites().problem().isPresent()
+                    ? FileProblemMessages.reason(success.fileProblemsAndWrites().problem().get())
                     : task.calling().callees().isEmpty()
                         ? "an input was changed or overwritten when it last ran"
                         : "its calls deal in files that its key does not describe";

@@ -3,7 +3,7 @@ package dev.flow.internal.cache;
 import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.files.FileTreeListing;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.value.Digest;
@@ -75,14 +75,14 @@ public final class OverwrittenResults {
   private record Interference(RunDirWrites.Period period, String reason) {}
 
   private record ReturnedWrite(
-      RunDirWrites run, RunDirWrites.Execution execution, FileObservations.FileWrite write) {}
+      RunDirWrites run, RunDirWrites.Execution execution, FileProblemsAndWrites.FileWrite write) {}
 
   /** Compares the runs' records with one another, and with the side files now on disk. */
   public OverwrittenResults(List<RunDirWrites> runs) {
     this.runs = runs;
     for (RunDirWrites run : runs) {
       for (RunDirWrites.Execution execution : run.executions()) {
-        for (FileObservations.FileWrite write : execution.returnedFiles()) {
+        for (FileProblemsAndWrites.FileWrite write : execution.returnedFiles()) {
           returnedWritesByFile
               .computeIfAbsent(write.file(), first -> new ArrayList<>())
               .add(new ReturnedWrite(run, execution, write));
@@ -216,7 +216,7 @@ public final class OverwrittenResults {
   private void findWritesByFailedAttempts(RunDirWrites run, RunDirWrites other) {
     for (RunDirWrites.Execution execution :
         other.failures().isEmpty() ? List.<RunDirWrites.Execution>of() : run.executions()) {
-      for (FileObservations.FileWrite write : execution.returnedFiles()) {
+      for (FileProblemsAndWrites.FileWrite write : execution.returnedFiles()) {
         if (other.failures().stream()
             .anyMatch(
                 failure ->
@@ -235,16 +235,16 @@ public final class OverwrittenResults {
     }
   }
 
-  private static String concurrentWriteReason(FileObservations.FileWrite write) {
+  private static String concurrentWriteReason(FileProblemsAndWrites.FileWrite write) {
     return "two calls may have written %s at once".formatted(write.file());
   }
 
   private void findInterference(RunDirWrites run, RunDirWrites other) {
-    List<FileObservations.FileWrite> writes = writesThatOthersMayRead(other);
+    List<FileProblemsAndWrites.FileWrite> writes = writesThatOthersMayRead(other);
     for (RunDirWrites.Period span : run.activePeriods()) {
       writes.stream()
           .filter(write -> span.contains(write.changeTime()))
-          .min(Comparator.comparingLong(FileObservations.FileWrite::changeTime))
+          .min(Comparator.comparingLong(FileProblemsAndWrites.FileWrite::changeTime))
           .ifPresent(
               first -> {
                 interferences.add(
@@ -259,11 +259,11 @@ public final class OverwrittenResults {
   /**
    * The writes to a run's side files, and to files that calls with other keys have also returned.
    */
-  private List<FileObservations.FileWrite> writesThatOthersMayRead(RunDirWrites run) {
+  private List<FileProblemsAndWrites.FileWrite> writesThatOthersMayRead(RunDirWrites run) {
     return Stream.concat(
             run.sideFiles().stream()
                 .filter(file -> !isReturned(file))
-                .map(file -> new FileObservations.FileWrite(file.file(), file.changeTime())),
+                .map(file -> new FileProblemsAndWrites.FileWrite(file.file(), file.changeTime())),
             run.executions().stream()
                 .flatMap(
                     execution ->

@@ -51,7 +51,7 @@ public final class ReturnedFileConflicts {
     }
     Map<String, Long> written = new HashMap<>();
     success
-        .fileObservations()
+        .fileProblemsAndWrites()
         .written()
         .forEach(write -> written.put(write.file(), write.changeTime()));
     anyWritten |= !written.isEmpty();

@@ -1,7 +1,7 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.model.CallId;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.store.db.RunStateStore;
 import dev.flow.spi.Graph;
 import java.util.HashSet;
@@ -25,7 +25,7 @@ public final class UncachedFileWarnings {
     this.store = store;
   }
 
-  public void warnAbout(int index, FileObservations.Problem problem) {
+  public void warnAbout(int index, FileProblemsAndWrites.Problem problem) {
     warn(
         problem.kind() + problem.file(),
         FileProblemMessages.warning(nameOf(new CallId(task, index)), problem));

@@ -291,8 +291,8 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private void countEndedCall(CallRecord call) {
     outcomeCounter.add(call.index(), call.outcome());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      if (success.fileObservations().problem().isPresent()) {
-        warnings.warnAbout(call.index(), success.fileObservations().problem().get());
+      if (success.fileProblemsAndWrites().problem().isPresent()) {
+        warnings.warnAbout(call.index(), success.fileProblemsAndWrites().problem().get());
       }
       for (ReturnedFileConflicts.Conflict conflict :
           context.returnedFiles().add(name(), call.index(), success)) {

@@ -1,6 +1,6 @@
 package dev.flow.internal.files;
 
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.FileRef;
@@ -40,23 +40,24 @@ public final class CallFileWatcher {
   }
 
   /** Checks the input files and the stamped result, after the call has returned. */
-  public FileObservations observeAfterCall(Value result) {
+  public FileProblemsAndWrites observeAfterCall(Value result) {
     List<FileRef> outputs = ValueTransforms.files(result);
     if (inputs.isEmpty() && outputs.isEmpty()) {
-      return FileObservations.NONE;
+      return FileProblemsAndWrites.NONE;
     }
-    return new FileObservations(
+    return new FileProblemsAndWrites(
         problemWithInputs().or(() -> problemWithOutputs(outputs)),
         outputsWrittenDuringCall(outputs));
   }
 
   /** Finds an input that is a stream or has changed, even if it was changed back afterwards. */
-  private Optional<FileObservations.Problem> problemWithInputs() {
+  private Optional<FileProblemsAndWrites.Problem> problemWithInputs() {
     for (int i = 0; i < inputs.size(); i++) {
       FileRef input = inputs.get(i);
       if (DiskFileStamper.isStream(input)) {
         return Optional.of(
-            new FileObservations.Problem(FileObservations.Kind.INPUT_IS_STREAM, input.name()));
+            new FileProblemsAndWrites.Problem(
+                FileProblemsAndWrites.Kind.INPUT_IS_STREAM, input.name()));
       }
       FileTreeListing now = stamper.listAgain(input);
       Optional<String> changed =
@@ -64,7 +65,8 @@ public final class CallFileWatcher {
               .or(() -> stamper.changeOf(input, now).map(any -> lastWritten(now)));
       if (changed.isPresent()) {
         return Optional.of(
-            new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, changed.get()));
+            new FileProblemsAndWrites.Problem(
+                FileProblemsAndWrites.Kind.INPUT_CHANGED, changed.get()));
       }
     }
     return Optional.empty();
@@ -94,20 +96,20 @@ public final class CallFileWatcher {
         .toString();
   }
 
-  private static Optional<FileObservations.Problem> problemWithOutputs(List<FileRef> outputs) {
+  private static Optional<FileProblemsAndWrites.Problem> problemWithOutputs(List<FileRef> outputs) {
     return outputs.stream()
         .filter(file -> DiskFileStamper.isMissing(file) || DiskFileStamper.isStream(file))
         .findFirst()
         .map(
             file ->
-                new FileObservations.Problem(
+                new FileProblemsAndWrites.Problem(
                     DiskFileStamper.isMissing(file)
-                        ? FileObservations.Kind.OUTPUT_MISSING
-                        : FileObservations.Kind.OUTPUT_IS_STREAM,
+                        ? FileProblemsAndWrites.Kind.OUTPUT_MISSING
+                        : FileProblemsAndWrites.Kind.OUTPUT_IS_STREAM,
                     file.name()));
   }
 
-  private List<FileObservations.FileWrite> outputsWrittenDuringCall(List<FileRef> outputs) {
+  private List<FileProblemsAndWrites.FileWrite> outputsWrittenDuringCall(List<FileRef> outputs) {
     List<Path> shared =
         outputs.stream()
             .filter(file -> !RunFolder.isWorkFileOf(task, file.name()))
@@ -128,7 +130,7 @@ public final class CallFileWatcher {
                     && entry.changed().toEpochMilli() >= startedMillis)
         .map(
             entry ->
-                new FileObservations.FileWrite(
+                new FileProblemsAndWrites.FileWrite(
                     entry.path().toString(), RunDirWrites.nanosOf(entry.changed())))
         .toList();
   }

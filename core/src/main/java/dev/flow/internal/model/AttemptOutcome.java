@@ -26,7 +26,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
       Instant finished,
       TelemetrySnapshot telemetry,
       ReuseConditions conditions,
-      FileObservations fileObservations)
+      FileProblemsAndWrites fileProblemsAndWrites)
       implements AttemptOutcome {
     public Succeeded(
         Digest key, Value value, ReuseScope reuse, boolean executed, Instant finished) {
@@ -38,7 +38,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
           finished,
           TelemetrySnapshot.NONE,
           ReuseConditions.NONE,
-          FileObservations.NONE);
+          FileProblemsAndWrites.NONE);
     }
 
     /**
@@ -53,25 +53,25 @@ public sealed interface AttemptOutcome extends CallOutcome {
 
     public Succeeded withValue(Value other) {
       return new Succeeded(
-          key, other, reuse, executed, finished, telemetry, conditions, fileObservations);
+          key, other, reuse, executed, finished, telemetry, conditions, fileProblemsAndWrites);
     }
 
     public Succeeded withReuse(ReuseScope other) {
       return new Succeeded(
-          key, value, other, executed, finished, telemetry, conditions, fileObservations);
+          key, value, other, executed, finished, telemetry, conditions, fileProblemsAndWrites);
     }
 
     public Succeeded withTelemetry(TelemetrySnapshot other) {
       return new Succeeded(
-          key, value, reuse, executed, finished, other, conditions, fileObservations);
+          key, value, reuse, executed, finished, other, conditions, fileProblemsAndWrites);
     }
 
     public Succeeded withConditions(ReuseConditions other) {
       return new Succeeded(
-          key, value, reuse, executed, finished, telemetry, other, fileObservations);
+          key, value, reuse, executed, finished, telemetry, other, fileProblemsAndWrites);
     }
 
-    public Succeeded withFileObservations(FileObservations other) {
+    public Succeeded withFileProblemsAndWrites(FileProblemsAndWrites other) {
       return new Succeeded(key, value, reuse, executed, finished, telemetry, conditions, other);
     }
 

@@ -7,8 +7,8 @@ public enum ReuseScope {
   SAME_INDEX,
   /**
    * The key does not fully describe the result: one of the call's files has a {@linkplain
-   * FileObservations.Problem problem}, or its children took or returned files that the key does not
-   * cover.
+   * FileProblemsAndWrites.Problem problem}, or its children took or returned files that the key
+   * does not cover.
    */
   NEVER,
   /** The result depends on a child's result that other runs may not reuse. */

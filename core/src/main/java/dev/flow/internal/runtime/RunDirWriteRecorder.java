@@ -164,7 +164,8 @@ final class RunDirWriteRecorder {
       }
     }
     boolean takesRunDir = tasksTakingRunDir.contains(call.task());
-    if (success.executed() && (takesRunDir || !success.fileObservations().written().isEmpty())) {
+    if (success.executed()
+        && (takesRunDir || !success.fileProblemsAndWrites().written().isEmpty())) {
       executions.add(
           new RunDirWrites.Execution(
               call,
@@ -172,7 +173,7 @@ final class RunDirWriteRecorder {
               success.executionId(),
               period,
               takesRunDir,
-              success.fileObservations().written(),
+              success.fileProblemsAndWrites().written(),
               folders));
     }
   }

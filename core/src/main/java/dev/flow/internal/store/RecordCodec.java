@@ -4,7 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
@@ -57,7 +57,7 @@ public final class RecordCodec {
   /** Whether an outcome has parts that {@link #write} leaves to {@link #writeExtensionFields}. */
   public static boolean hasExtensionFields(CallOutcome outcome) {
     return outcome instanceof AttemptOutcome.Succeeded success
-        && !(success.conditions().isEmpty() && success.fileObservations().isEmpty());
+        && !(success.conditions().isEmpty() && success.fileProblemsAndWrites().isEmpty());
   }
 
   /**
@@ -66,13 +66,13 @@ public final class RecordCodec {
    */
   public static void writeExtensionFields(FieldWriter out, CallOutcome outcome) {
     AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
-    success.fileObservations().writeTo(success.conditions().writeTo(out));
+    success.fileProblemsAndWrites().writeTo(success.conditions().writeTo(out));
   }
 
   public static AttemptOutcome.Succeeded readExtensionFields(FieldReader in, CallOutcome outcome) {
     return ((AttemptOutcome.Succeeded) outcome)
         .withConditions(ReuseConditions.read(in))
-        .withFileObservations(FileObservations.read(in));
+        .withFileProblemsAndWrites(FileProblemsAndWrites.read(in));
   }
 
   public static ResourceUsage readUsage(FieldReader in) {
@@ -96,7 +96,7 @@ public final class RecordCodec {
               in.instant(),
               TelemetrySnapshot.read(in),
               ReuseConditions.NONE,
-              FileObservations.NONE);
+              FileProblemsAndWrites.NONE);
       case FAILED -> StoredFormats.readRecord(AttemptOutcome.Failed.class, in.value());
       case SUSPENDED -> StoredFormats.readRecord(AttemptOutcome.Deferred.class, in.value());
       default -> new CallOutcome.Stopped(state);

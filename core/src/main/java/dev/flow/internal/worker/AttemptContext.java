@@ -128,12 +128,12 @@ final class AttemptContext implements Context {
 
   @Override
   public int rank() {
-    return workerContext.gangRank().rank();
+    return workerContext.rankPosition().rank();
   }
 
   @Override
   public int size() {
-    return workerContext.gangRank().size();
+    return workerContext.rankPosition().size();
   }
 
   @Override

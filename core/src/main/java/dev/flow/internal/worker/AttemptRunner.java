@@ -16,7 +16,7 @@ import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.worker.children.CalleeResolver;
 import dev.flow.internal.worker.gang.GangLeader;
-import dev.flow.internal.worker.gang.GangRank;
+import dev.flow.internal.worker.gang.RankPosition;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
@@ -39,7 +39,7 @@ public final class AttemptRunner {
   private final AtomicReference<byte @Nullable []> memoryReserve =
       new AtomicReference<>(new byte[RESERVE_BYTES]);
   private final WorkerConfig config;
-  private final GangRank gangRank;
+  private final RankPosition rankPosition;
   private final Definition definition;
   private final Graph graph;
   private final AttemptReporter reporter;
@@ -64,11 +64,11 @@ public final class AttemptRunner {
 
   public AttemptRunner(
       WorkerConfig config,
-      GangRank gangRank,
+      RankPosition rankPosition,
       AttemptReporter reporter,
       ReplyChannel replyChannel,
       ScheduledExecutorService timer) {
-    this.gangRank = gangRank;
+    this.rankPosition = rankPosition;
     this.config = config;
     this.definition =
         DefinitionLoader.load(config.definition(), AttemptRunner.class.getClassLoader());
@@ -77,7 +77,7 @@ public final class AttemptRunner {
     this.timer = timer;
     this.workerContext =
         new WorkerContext(
-            config, gangRank, reporter, replyChannel, new CalleeResolver(definition, graph));
+            config, rankPosition, reporter, replyChannel, new CalleeResolver(definition, graph));
     standardStreams.reset();
   }
 
@@ -149,7 +149,7 @@ public final class AttemptRunner {
           new CallFileWatcher(
               workerContext.stamper(), attempt.id().task(), arguments.files(attempt));
       Optional<GangSize> gangToLead =
-          gangRank.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
+          rankPosition.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (gangToLead.isEmpty()) {
         attempt.setup().heartbeatTimeout().ifPresent(watchdog::expectHeartbeats);
       }

@@ -5,7 +5,7 @@ import dev.flow.internal.protocol.FileWorkQueue;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.WorkerClaimLimits;
 import dev.flow.internal.protocol.WorkerConfig;
-import dev.flow.internal.worker.gang.GangRank;
+import dev.flow.internal.worker.gang.RankPosition;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -52,7 +52,7 @@ final class ClusterWorkerLoop {
     this.queuedAttempts = new QueuedAttempts(reporter, claimLimits.maxQueueTime(), timer);
     this.replyChannel =
         new FileReplyChannel(workQueue, allocation, config, queuedAttempts::hasWaiting);
-    this.runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
+    this.runner = new AttemptRunner(config, RankPosition.ALONE, reporter, replyChannel, timer);
   }
 
   void serve() {

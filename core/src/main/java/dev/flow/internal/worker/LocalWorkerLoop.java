@@ -6,7 +6,7 @@ import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.protocol.WorkerInputReader;
-import dev.flow.internal.worker.gang.GangRank;
+import dev.flow.internal.worker.gang.RankPosition;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -31,7 +31,8 @@ final class LocalWorkerLoop {
     ReportChannel pipe = ReportChannel.pipe(new FileOutputStream(WorkerCommand.REPORT_PIPE));
     AttemptReporter reporter = new AttemptReporter(config, allocation, pipe, timer);
     PipeReplyChannel replyChannel = new PipeReplyChannel(config.hold());
-    AttemptRunner runner = new AttemptRunner(config, GangRank.ALONE, reporter, replyChannel, timer);
+    AttemptRunner runner =
+        new AttemptRunner(config, RankPosition.ALONE, reporter, replyChannel, timer);
     QueuedAttempts queuedAttempts = new QueuedAttempts(reporter, MAX_QUEUE_TIME, timer);
     reporter.report(new Report.Ready());
     WorkerShutdown shutdown = new WorkerShutdown(runner.workerContext());

@@ -6,7 +6,7 @@ import dev.flow.Pending;
 import dev.flow.internal.files.CallFileWatcher;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.Continuation;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.protocol.Attempt;
@@ -38,7 +38,7 @@ record ReturnValueHandler(
     }
     try {
       Value value =
-          workerContext.gangRank().rank() == 0
+          workerContext.rankPosition().rank() == 0
               ? workerContext
                   .stamper()
                   .stampResult(
@@ -47,8 +47,8 @@ record ReturnValueHandler(
                           result instanceof Call<?> known ? known.get() : result,
                           () -> "the result"))
               : Value.NULL;
-      FileObservations fileObservations = files.observeAfterCall(value);
-      ReuseScope ownScope = ownReuseScope(fileObservations);
+      FileProblemsAndWrites fileProblemsAndWrites = files.observeAfterCall(value);
+      ReuseScope ownScope = ownReuseScope(fileProblemsAndWrites);
       Optional<AttemptChildren> children = context.childrenIfAny();
       ReuseScope reuse =
           children.isPresent() ? children.get().narrowReuseScope(ownScope) : ownScope;
@@ -62,16 +62,16 @@ record ReturnValueHandler(
           attempt.conditions(),
           // With children, report no written files: each child reports the files that it wrote.
           children.isPresent()
-              ? new FileObservations(fileObservations.problem(), List.of())
-              : fileObservations);
+              ? new FileProblemsAndWrites(fileProblemsAndWrites.problem(), List.of())
+              : fileProblemsAndWrites);
     } catch (WorkerContext.ValueLimitException e) {
       return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
   }
 
-  private ReuseScope ownReuseScope(FileObservations fileObservations) {
+  private ReuseScope ownReuseScope(FileProblemsAndWrites fileProblemsAndWrites) {
     return ReuseScope.ofCall(
-        fileObservations.problem().isPresent(),
+        fileProblemsAndWrites.problem().isPresent(),
         context.usedIndex(),
         task.caching().shared(),
         attempt.ancestry().isChild());

@@ -126,9 +126,9 @@ final class Telemetry {
   private Map<String, ?> withRank(Map<String, ?> fields) {
     Map<String, @Nullable Object> sorted = new TreeMap<>(fields);
     workerContext
-        .gangRank()
+        .rankPosition()
         .gang()
-        .ifPresent(any -> sorted.putIfAbsent("rank", workerContext.gangRank().rank()));
+        .ifPresent(any -> sorted.putIfAbsent("rank", workerContext.rankPosition().rank()));
     return sorted;
   }
 

@@ -26,7 +26,7 @@ final class WorkFolders {
   Path workDir() {
     String name = attempt.id().index() + "-" + attempt.originalAttemptNumber();
     return workerContext
-        .gangRank()
+        .rankPosition()
         .gang()
         .map(gang -> create(name + "-" + gang, true))
         .orElseGet(() -> create(name, attempt.ancestry().resumeState().isPresent()));

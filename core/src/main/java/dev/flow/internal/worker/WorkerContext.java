@@ -9,7 +9,7 @@ import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueWriter;
 import dev.flow.internal.worker.children.CalleeResolver;
-import dev.flow.internal.worker.gang.GangRank;
+import dev.flow.internal.worker.gang.RankPosition;
 import dev.flow.spi.ValueType;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The configuration and services that all attempts in one worker share. */
 public record WorkerContext(
     WorkerConfig config,
-    GangRank gangRank,
+    RankPosition rankPosition,
     AttemptReporter reporter,
     ReplyChannel replyChannel,
     CalleeResolver callees,
@@ -26,13 +26,13 @@ public record WorkerContext(
     ValueWriter writer) {
   WorkerContext(
       WorkerConfig config,
-      GangRank gangRank,
+      RankPosition rankPosition,
       AttemptReporter reporter,
       ReplyChannel replyChannel,
       CalleeResolver callees) {
     this(
         config,
-        gangRank,
+        rankPosition,
         reporter,
         replyChannel,
         callees,

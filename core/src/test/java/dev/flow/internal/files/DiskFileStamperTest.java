@@ -3,7 +3,7 @@ package dev.flow.internal.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -194,7 +194,8 @@ class DiskFileStamperTest {
     write("a", "one");
     assertThat(call.observeAfterCall(Value.NULL).problem())
         .contains(
-            new FileObservations.Problem(FileObservations.Kind.INPUT_CHANGED, file.toString()));
+            new FileProblemsAndWrites.Problem(
+                FileProblemsAndWrites.Kind.INPUT_CHANGED, file.toString()));
   }
 
   /**

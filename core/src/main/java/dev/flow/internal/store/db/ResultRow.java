@@ -1,7 +1,7 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.TelemetrySnapshot;
@@ -83,7 +83,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
         Instant.ofEpochMilli(finished),
         telemetry,
         conditions,
-        FileObservations.NONE);
+        FileProblemsAndWrites.NONE);
   }
 
   private static byte[] rowKeyBytes(Digest key, int position, long finished) {

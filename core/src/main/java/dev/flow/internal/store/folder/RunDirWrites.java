@@ -2,7 +2,7 @@ package dev.flow.internal.store.folder;
 
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
-import dev.flow.internal.model.FileObservations;
+import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.store.ChecksummedFields;
 import dev.flow.internal.value.Digest;
@@ -86,7 +86,7 @@ public record RunDirWrites(
       Digest id,
       Period period,
       boolean takesRunDir,
-      List<FileObservations.FileWrite> returnedFiles,
+      List<FileProblemsAndWrites.FileWrite> returnedFiles,
       List<String> returnedFolders) {}
 
   public record Failure(String task, Period period) {}
@@ -176,7 +176,7 @@ public record RunDirWrites(
         in.digest(),
         period(in),
         in.flag(),
-        in.list(FileObservations.FileWrite::read),
+        in.list(FileProblemsAndWrites.FileWrite::read),
         in.list(FieldReader::text));
   }
 }

@@ -66,7 +66,7 @@ public final class GangLeader {
     ProcessBuilder launch = launcher(folder, gang);
     reporter.relayUsage(ResourceUsage.NONE);
     List<RankMonitor> ranks =
-        IntStream.range(0, Integer.parseInt(launch.environment().get(GangRank.WORLD_SIZE)))
+        IntStream.range(0, Integer.parseInt(launch.environment().get(RankPosition.WORLD_SIZE)))
             .mapToObj(
                 rank ->
                     new RankMonitor(
@@ -102,10 +102,10 @@ public final class GangLeader {
             .inheritIO();
     Map<String, String> environment = builder.environment();
     environment.remove(LAUNCH_SCRIPT_VARIABLE);
-    environment.put(GangRank.MASTER_PORT, Integer.toString(freePort()));
+    environment.put(RankPosition.MASTER_PORT, Integer.toString(freePort()));
     if (launchScript.isEmpty()) {
-      environment.put(GangRank.WORLD_SIZE, Integer.toString(gang.localRanks()));
-      environment.put(GangRank.MASTER_ADDR, "127.0.0.1");
+      environment.put(RankPosition.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(RankPosition.MASTER_ADDR, "127.0.0.1");
     }
     return builder;
   }
@@ -172,9 +172,9 @@ public final class GangLeader {
             reporter.telemetryBufferOf(attempt.id()).latest().withoutProgress(),
             first.conditions(),
             successes.stream()
-                .map(AttemptOutcome.Succeeded::fileObservations)
+                .map(AttemptOutcome.Succeeded::fileProblemsAndWrites)
                 .filter(found -> found.problem().isPresent())
                 .findFirst()
-                .orElse(first.fileObservations())));
+                .orElse(first.fileProblemsAndWrites())));
   }
 }

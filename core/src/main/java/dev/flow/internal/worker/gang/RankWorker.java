@@ -36,13 +36,13 @@ public final class RankWorker {
       config = reader.readConfig();
       attempt = reader.next().get(0);
     }
-    GangRank gangRank = GangRank.fromEnvironment(folder.name());
+    RankPosition rankPosition = RankPosition.fromEnvironment(folder.name());
     ScheduledExecutorService timer = AttemptWatchdog.newTimer();
     // The rank's output goes to the leader's log, and the leader records the offsets.
     AttemptReporter reporter =
         new AttemptReporter(
             folder.name(),
-            folder.resultFile(gangRank.rank()),
+            folder.resultFile(rankPosition.rank()),
             Path.of("/dev/null"),
             ReportChannel.sharedDisk(),
             timer,
@@ -50,7 +50,8 @@ public final class RankWorker {
             () ->
                 ProcessTree.terminate(
                     () -> ProcessHandle.current().descendants().toList(), config.killWait()));
-    AttemptRunner runner = new AttemptRunner(config, gangRank, reporter, ReplyChannel.NONE, timer);
+    AttemptRunner runner =
+        new AttemptRunner(config, rankPosition, reporter, ReplyChannel.NONE, timer);
     attempt
         .setup()
         .heartbeatTimeout()
@@ -58,7 +59,7 @@ public final class RankWorker {
             gap -> {
               Future<?> unused =
                   timer.scheduleWithFixedDelay(
-                      () -> appendLivenessByte(folder.livenessFile(gangRank.rank())),
+                      () -> appendLivenessByte(folder.livenessFile(rankPosition.rank())),
                       0,
                       gap.dividedBy(LIVENESS_WRITES_PER_TIMEOUT).toNanos(),
                       TimeUnit.NANOSECONDS);

@@ -29,7 +29,7 @@ public record TaskShell(
                         tracking,
                         workerContext.folder().id(),
                         attempt,
-                        workerContext.gangRank().rank()));
+                        workerContext.rankPosition().rank()));
     wandb.flatMap(WandbRun::link).ifPresent(url -> context.link(WandbRun.LINK_NAME, url));
     ShellEnvironment shellEnvironment =
         attempt
@@ -58,7 +58,7 @@ public record TaskShell(
     List<String> variables =
         Stream.concat(
                 attempt.resources().env().keySet().stream(),
-                workerContext.gangRank().variableNames().stream())
+                workerContext.rankPosition().variableNames().stream())
             .toList();
     return new ContainerCommand(container, attempt.resources(), System.getenv())
         .toShellEnvironment(paths, variables);

@@ -12,8 +12,9 @@ import java.util.Optional;
  * @param written the returned files that were written while the call ran, outside its task's work
  *     folders
  */
-public record FileObservations(Optional<Problem> problem, List<FileWrite> written) {
-  public static final FileObservations NONE = new FileObservations(Optional.empty(), List.of());
+public record FileProblemsAndWrites(Optional<Problem> problem, List<FileWrite> written) {
+  public static final FileProblemsAndWrites NONE =
+      new FileProblemsAndWrites(Optional.empty(), List.of());
 
   public record Problem(Kind kind, String file) {}
 
@@ -50,8 +51,8 @@ public record FileObservations(Optional<Problem> problem, List<FileWrite> writte
         .list(written, (to, write) -> write.writeTo(to));
   }
 
-  public static FileObservations read(FieldReader in) {
-    return new FileObservations(
+  public static FileProblemsAndWrites read(FieldReader in) {
+    return new FileProblemsAndWrites(
         in.optional(from -> new Problem(from.enumConstant(Kind.class), from.text())),
         in.list(FileWrite::read));
   }

@@ -8,8 +8,8 @@ import java.util.Optional;
  *
  * @param gang the gang's name; empty for a worker that is not in a gang
  */
-public record GangRank(int rank, int size, Optional<String> gang) {
-  public static final GangRank ALONE = new GangRank(0, 1, Optional.empty());
+public record RankPosition(int rank, int size, Optional<String> gang) {
+  public static final RankPosition ALONE = new RankPosition(0, 1, Optional.empty());
 
   static final String RANK = "RANK";
   static final String LOCAL_RANK = "LOCAL_RANK";
@@ -18,8 +18,8 @@ public record GangRank(int rank, int size, Optional<String> gang) {
   static final String MASTER_PORT = "MASTER_PORT";
 
   /** Reads the rank and the gang's size from this process's environment. */
-  static GangRank fromEnvironment(String gang) {
-    return new GangRank(
+  static RankPosition fromEnvironment(String gang) {
+    return new RankPosition(
         Integer.parseInt(System.getenv(RANK)),
         Integer.parseInt(System.getenv(WORLD_SIZE)),
         Optional.of(gang));

@@ -10,15 +10,15 @@ import dev.flow.internal.store.db.RunDatabase;
  * Loads the classes for settings and SQLite on a background thread, while a command parses its
  * arguments.
  */
-public final class ClassPreloader {
-  private ClassPreloader() {}
+public final class BackgroundClassLoading {
+  private BackgroundClassLoading() {}
 
   /**
    * Starts the thread, unless {@link Warmup} has not run and so has not unpacked SQLite's library.
    */
   public static void start() {
     if (StartupFiles.installed().isPresent()) {
-      Thread thread = new Thread(ClassPreloader::load, "flow-preloading");
+      Thread thread = new Thread(BackgroundClassLoading::load, "flow-preloading");
       thread.setDaemon(true);
       thread.start();
     }
