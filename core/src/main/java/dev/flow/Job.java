@@ -26,6 +26,13 @@ public @interface Job {
   /** Tasks that must succeed before this task starts, although it does not take their results. */
   String[] after() default {};
 
+  /**
+   * Switches the task off unless this condition holds, as in {@code "!skipTrimming"} or {@code
+   * "aligner=BWA"}. It names parameters of the task that are flags or the values of jobs, and is
+   * written like {@link Result#where()}. A task that is off does not run and does not fail the run.
+   */
+  String when() default "";
+
   /** Whether other runs may reuse this task's results. */
   boolean cache() default true;
 

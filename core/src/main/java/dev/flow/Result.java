@@ -20,8 +20,25 @@ public @interface Result {
   String[] value();
 
   /**
-   * The record component by which to group the upstream records. The parameter must be a {@link
-   * Group}, and the task gets one call for each key.
+   * Makes one call for each group of upstream elements.
+   *
+   * <p>For a {@code List} parameter, name labels, such as {@code "patient,sample"}. A group's call
+   * starts as soon as its own members have ended. For a {@link Group} parameter, name one component
+   * of the upstream record. Those calls start when the whole upstream task has succeeded.
    */
   String groupBy() default "";
+
+  /**
+   * Gives each call the upstream elements whose labels equal its own, such as {@code "patient"}.
+   * The parameter's type says how many there must be: one for {@code T}, at most one for {@code
+   * Optional<T>}, and any number for {@code List<T>}. To match labels of different names, write the
+   * element's first: {@code "condition=treated"}.
+   */
+  String joinBy() default "";
+
+  /**
+   * Takes only the upstream elements whose labels match, before any grouping or joining. Write
+   * {@code NAME}, {@code !NAME}, {@code NAME=VALUE} or {@code NAME!=VALUE}, with commas for "and".
+   */
+  String where() default "";
 }

@@ -35,6 +35,7 @@ class ArchitectureTest {
           "dev.flow.internal.files",
           "dev.flow.internal.store..",
           "dev.flow.internal.model",
+          "dev.flow.internal.label",
           "dev.flow.internal.settings..",
           "dev.flow.internal.value..",
           "dev.flow.internal.table..",
@@ -42,6 +43,7 @@ class ArchitectureTest {
           "dev.flow.internal.process",
           "dev.flow.internal.graph",
           "dev.flow.spi",
+          "dev.flow.data",
           "dev.flow",
           "dev.flow.internal.request");
   private static final JavaClasses CORE =

@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.label.CallReference;
 import dev.flow.internal.runtime.AlertLauncher;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.Settings;
@@ -18,7 +19,9 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Checks a submission and turns it into a plan, before anything is written. */
@@ -30,7 +33,12 @@ final class PlanFactory {
     Definition definition = submission.program().definition();
     Graph graph = definition.graph();
     Plan.Policy requestedPolicy = submission.policy();
-    requestedPolicy.forced().forEach(task -> TaskLookup.require(graph, task));
+    Map<Boolean, List<String>> forced =
+        requestedPolicy.forced().stream()
+            .collect(
+                Collectors.partitioningBy(text -> CallReference.parse(text).call().isPresent()));
+    Set<String> forcedTasks = Set.copyOf(forced.getOrDefault(false, List.of()));
+    forcedTasks.forEach(task -> TaskLookup.require(graph, task));
     if (graph.tasks().stream().allMatch(Task::isOnDemand)) {
       throw new FlowException(
           "%s has only on-demand tasks, so nothing would run. Add a @Job that calls one, or use flow call."
@@ -47,10 +55,11 @@ final class PlanFactory {
         // Callers of a forced task are forced too, since a cached caller would never call it.
         new Plan.Policy(
             requestedPolicy.failFast(),
-            List.copyOf(
-                new GraphTraversal(graph).withCallers(Set.copyOf(requestedPolicy.forced()))),
+            List.copyOf(new GraphTraversal(graph).withCallers(forcedTasks)),
             requestedPolicy.verify(),
-            requestedPolicy.held()));
+            requestedPolicy.held(),
+            forced.getOrDefault(true, List.of()),
+            List.of()));
   }
 
   /**

@@ -33,7 +33,8 @@ public final class Resubmission {
 
   /**
    * Lets only these tasks execute, along with their upstream and downstream tasks. An empty
-   * collection means all tasks.
+   * collection means all tasks. {@code TASK:SELECTOR}, as in {@code align:sample=P1T}, lets only
+   * some calls execute.
    */
   public Resubmission only(Collection<String> chosen) {
     return new Resubmission(run, program, Set.copyOf(chosen), verify);

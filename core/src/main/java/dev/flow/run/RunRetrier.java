@@ -3,6 +3,8 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.label.CallReference;
+import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.runtime.CopiedRunCheck;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
@@ -27,10 +29,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * Prepares a retry: takes the lease of a run that has ended or stalled, and gives the run a new
@@ -164,7 +168,9 @@ final class RunRetrier {
             earlier.policy().failFast(),
             earlier.policy().forced(),
             request.verify(),
-            excludedTasks(graph)));
+            excludedTasks(graph),
+            earlier.policy().forcedCalls(),
+            retriedCalls()));
   }
 
   /**
@@ -183,14 +189,28 @@ final class RunRetrier {
         definition, given, earlier.workingDir(), FLAGS_ADVICE, host.warnings());
   }
 
+  private List<String> retriedCalls() {
+    return request.tasks().stream().anyMatch(text -> CallReference.parse(text).call().isPresent())
+        ? List.copyOf(new TreeSet<>(request.tasks()))
+        : List.of();
+  }
+
   /** The tasks that the retry leaves out. */
   private List<String> excludedTasks(Graph graph) {
     if (request.tasks().isEmpty()) {
       return List.of();
     }
-    request.tasks().forEach(task -> TaskLookup.require(graph, task));
+    GraphLabels labels = new GraphLabels(graph);
+    Set<String> chosen = new HashSet<>();
+    for (String text : request.tasks()) {
+      CallReference reference = CallReference.parse(text);
+      chosen.addAll(
+          reference.call().isPresent()
+              ? reference.resolve(labels).keySet()
+              : Set.of(TaskLookup.require(graph, text).name()));
+    }
     GraphTraversal traversal = new GraphTraversal(graph);
-    Set<String> callers = traversal.withCallers(request.tasks());
+    Set<String> callers = traversal.withCallers(chosen);
     Set<String> scope = traversal.withAncestors(callers);
     scope.addAll(traversal.withDescendants(callers));
     traversal.transitiveCallees(scope).forEach(callee -> scope.add(callee.name()));

@@ -74,7 +74,10 @@ public final class Submission {
         program, flags, Stream.concat(parameterFiles.stream(), Stream.of(file)).toList(), policy);
   }
 
-  /** Executes these tasks even if another run has their results. */
+  /**
+   * Executes these tasks even if another run has their results. {@code TASK:SELECTOR}, as in {@code
+   * align:sample=P1T}, forces only some calls.
+   */
   public Submission forcing(Collection<String> tasks) {
     return with(new Plan.Policy(policy.failFast(), List.copyOf(tasks), policy.verify(), List.of()));
   }

@@ -99,7 +99,10 @@ final class TaskResultReader {
     List<AttemptId> attempts = attemptIndexMap.storedIdsOf(new CallId(task.name(), call.index()));
     int count = attemptIndexMap.hasMovedAttempts(task.name()) ? attempts.size() : call.attempts();
     // A child call that failed because an argument was unavailable has no arguments to show.
-    for (Input input : count == 0 ? List.<Input>of() : task.inputs()) {
+    for (Input input :
+        count == 0 || (task.isArray() && call.fanned().isEmpty())
+            ? List.<Input>of()
+            : task.inputs()) {
       arguments.put(
           input.parameter(),
           input.isFanned()
@@ -170,7 +173,7 @@ final class TaskResultReader {
     requireSuccess();
     // Every element takes at least two characters, so no more than this many can be shown.
     List<Value> values =
-        IntStream.range(0, Math.min(record.counts().total(), length))
+        IntStream.range(0, Math.min(record.counts().total(), length) + record.gaps())
             .mapToObj(index -> reader.taskHistory().call(task.name(), index))
             .flatMap(Optional::stream)
             .flatMap(

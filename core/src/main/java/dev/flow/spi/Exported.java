@@ -32,4 +32,10 @@ public @interface Exported {
 
   /** The flags that the task depends on, directly or through other tasks. */
   String[] flags() default {};
+
+  /**
+   * The task's node in the graph, as JSON in pieces; empty if it was compiled before labels
+   * existed.
+   */
+  String[] node() default {};
 }

@@ -134,7 +134,7 @@ public record Inclusion(String prefix, Definition workflow, Map<String, Link> li
               flag.content(),
               flag.row());
     }
-    if (input instanceof Input.FromCaller) {
+    if (input instanceof Input.FromCaller || input instanceof Input.FromLabel) {
       return input;
     }
     // A subfolder for each prefix, so that a workflow included twice does not overwrite its files.

@@ -12,6 +12,27 @@ public sealed interface Input {
   boolean isFanned();
 
   /**
+   * Whether the input's elements decide which calls the task has. A joined input and a label differ
+   * from call to call, but make no calls.
+   */
+  default boolean makesCalls() {
+    return isFanned();
+  }
+
+  /** A label of the call. */
+  record FromLabel(String parameter, String label, Attribute.LabelType type) implements Input {
+    @Override
+    public boolean isFanned() {
+      return true;
+    }
+
+    @Override
+    public boolean makesCalls() {
+      return false;
+    }
+  }
+
+  /**
    * A value from a command-line flag.
    *
    * @param isFanned whether the flag is a list with one call per value
@@ -62,7 +83,12 @@ public sealed interface Input {
       implements Input {
     @Override
     public boolean isFanned() {
-      return delivery == Delivery.EACH || delivery == Delivery.GROUPS;
+      return delivery != Delivery.VALUE && delivery != Delivery.LIST;
+    }
+
+    @Override
+    public boolean makesCalls() {
+      return isFanned() && delivery != Delivery.JOINED;
     }
   }
 
@@ -81,13 +107,17 @@ public sealed interface Input {
 
   /** How upstream elements reach a parameter. */
   enum Delivery {
-    /** The only element, as it is. */
+    /** The only element, as it is. Of several sources, only one may be on. */
     VALUE,
     /** All elements, as one list. */
     LIST,
     /** One element per call. */
     EACH,
     /** One group of elements per call. */
-    GROUPS
+    GROUPS,
+    /** One list of elements per call; see {@link Attribute.GroupBy}. */
+    LABEL_GROUPS,
+    /** The elements whose labels equal the call's; see {@link Attribute.JoinBy}. */
+    JOINED
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.spi;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
@@ -26,7 +27,35 @@ public record Task(
     Caching caching,
     Map<String, String> options,
     List<String> retryOn,
-    Calling calling) {
+    Calling calling,
+    List<Attribute> attributes) {
+  /** Creates a task without attributes. */
+  public Task(
+      String name,
+      Kind kind,
+      String returns,
+      List<Input> inputs,
+      List<String> after,
+      boolean optional,
+      double minSuccess,
+      Caching caching,
+      Map<String, String> options,
+      List<String> retryOn,
+      Calling calling) {
+    this(
+        name,
+        kind,
+        returns,
+        inputs,
+        after,
+        optional,
+        minSuccess,
+        caching,
+        options,
+        retryOn,
+        calling,
+        List.of());
+  }
 
   /** How a task's inputs become calls. */
   public enum Kind {
@@ -53,6 +82,20 @@ public record Task(
   /** Whether the task can have several calls, which are identified by index. */
   public boolean hasManyCalls() {
     return kind != Kind.JOB;
+  }
+
+  /** The task's attribute of this kind, if it has one. */
+  public <A extends Attribute> Optional<A> attribute(Class<A> kind) {
+    return attributes.stream().filter(kind::isInstance).map(kind::cast).findFirst();
+  }
+
+  /** The attribute of this kind that is about an input's parameter, if there is one. */
+  public <A extends Attribute.OfParameter> Optional<A> attribute(Class<A> kind, Input input) {
+    return attributes.stream()
+        .filter(kind::isInstance)
+        .map(kind::cast)
+        .filter(attribute -> attribute.parameter().equals(input.parameter()))
+        .findFirst();
   }
 
   /** The tasks whose values this one takes. */
@@ -91,6 +134,7 @@ public record Task(
             calling.equalCalls(),
             calling.by(),
             calling.every(),
-            calling.pends()));
+            calling.pends()),
+        attributes);
   }
 }

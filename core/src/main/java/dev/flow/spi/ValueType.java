@@ -102,4 +102,13 @@ public sealed interface ValueType<T> {
   private static <K, E> Group<K, E> group(@Nullable K key, @Nullable List<E> items) {
     return new Group<>(key, items);
   }
+
+  /**
+   * The type of an {@code Optional} parameter that the wiring fills with a value, or leaves empty.
+   */
+  static <E> ValueType<Optional<E>> optionalOf(ValueType<? extends E> content) {
+    @SuppressWarnings("unchecked") // What the wiring makes is only ever read.
+    ValueType<E> widened = (ValueType<E>) content;
+    return new OptionalOf<>(widened);
+  }
 }

@@ -18,8 +18,11 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.Workflow;
+import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.processor.CompilerContext;
+import dev.flow.internal.processor.DeclaredLabels;
+import dev.flow.internal.processor.MissingImports;
 import dev.flow.internal.processor.ProcessingRounds;
 import dev.flow.internal.processor.TaskMethod;
 import dev.flow.internal.processor.WorkflowModel;
@@ -85,6 +88,7 @@ public final class FlowProcessor extends AbstractProcessor {
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
     reportMisplacedAnnotations(round);
+    checkLabels(round);
     FingerprintCalculator fingerprints =
         new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
@@ -115,6 +119,13 @@ public final class FlowProcessor extends AbstractProcessor {
         .toList();
   }
 
+  private void checkLabels(RoundEnvironment round) {
+    CompilerContext compiler = new CompilerContext(processingEnv);
+    round.getRootElements().forEach(topLevel -> MissingImports.report(topLevel, compiler));
+    ElementFilter.recordComponentsIn(round.getElementsAnnotatedWith(Label.class))
+        .forEach(new DeclaredLabels(compiler)::check);
+  }
+
   private void reportMisplacedAnnotations(RoundEnvironment round) {
     Set<Class<? extends Annotation>> taskOnlyAnnotations =
         Set.of(
@@ -124,13 +135,20 @@ public final class FlowProcessor extends AbstractProcessor {
             Result.class,
             Param.class,
             Each.class,
-            RunDir.class);
+            RunDir.class,
+            Label.class);
     for (Element annotated : round.getElementsAnnotatedWithAny(taskOnlyAnnotations)) {
       Element method =
           annotated.getKind() == ElementKind.PARAMETER
               ? requireNonNull(annotated.getEnclosingElement())
               : annotated;
-      if (!TaskMethod.isTask(method)) {
+      // An annotation on a record's component is also on the parameter of its constructor.
+      boolean isOnComponent =
+          method.getKind() == ElementKind.RECORD_COMPONENT
+              || (method.getKind() == ElementKind.CONSTRUCTOR
+                  && requireNonNull(method.getEnclosingElement()).getKind() == ElementKind.RECORD
+                  && annotated.getAnnotation(Label.class) != null);
+      if (!isOnComponent && !TaskMethod.isTask(method)) {
         new CompilerContext(processingEnv)
             .error(
                 annotated,

@@ -14,15 +14,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Explains a cache miss, by comparing the call with the last time that its task ran. */
 final class MissExplainer {
   private static final String NEW = "new";
+  // Bounds the memory for finding calls that have moved. Later ones that moved count as new.
+  private static final int MAX_COMPARED_CALLS = 200_000;
 
   private final Task task;
   private final CacheKeys keys;
   private final TaskHistory history;
   private final Optional<String> commonReason;
+  private @Nullable Map<List<Value>, Integer> indicesByLabels;
 
   MissExplainer(Task task, CacheKeys keys, TaskHistory history) {
     this.task = task;
@@ -35,7 +39,7 @@ final class MissExplainer {
             : describeDifference(earlier.get(), keys.keyComponents(), keys);
   }
 
-  String explain(int index, List<Value> fanned) {
+  String explain(CallToLookUp call) {
     if (task.isOnDemand()) {
       // On-demand calls are numbered in order of arrival, so indices cannot be compared across
       // runs.
@@ -44,10 +48,37 @@ final class MissExplainer {
     return commonReason
         .or(
             () ->
-                history
-                    .call(task.name(), index)
-                    .flatMap(earlier -> describeDifference(earlier, CacheKeys.abridge(fanned))))
+                earlierIndexOf(call)
+                    .flatMap(index -> history.call(task.name(), index))
+                    .flatMap(
+                        earlier -> describeDifference(earlier, CacheKeys.abridge(call.fanned()))))
         .orElse(NEW);
+  }
+
+  boolean isAddedCall(String reason) {
+    return commonReason.isEmpty() && reason.equals(NEW);
+  }
+
+  /**
+   * Finds the same call in the last run: by its labels if it had them then, or else by its index.
+   */
+  private Optional<Integer> earlierIndexOf(CallToLookUp call) {
+    List<String> names = call.labels().names();
+    if (!call.labels().areReal()) {
+      return Optional.of(call.index());
+    }
+    Optional<List<Value>> key = call.labels().keyOf(names);
+    if (history.labelsOf(task.name(), call.index()).keyOf(names).equals(key)) {
+      return Optional.of(call.index());
+    } else if (indicesByLabels == null) {
+      Map<List<Value>, Integer> found = new HashMap<>();
+      history.forEachLabelled(
+          task.name(),
+          MAX_COMPARED_CALLS,
+          (labels, index) -> labels.keyOf(names).ifPresent(own -> found.putIfAbsent(own, index)));
+      indicesByLabels = found;
+    }
+    return indicesByLabels.isEmpty() ? Optional.of(call.index()) : key.map(indicesByLabels::get);
   }
 
   private static Optional<String> describeDifference(

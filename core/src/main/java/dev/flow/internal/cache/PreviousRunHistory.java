@@ -1,5 +1,6 @@
 package dev.flow.internal.cache;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.store.StoreException;
@@ -8,6 +9,7 @@ import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.store.folder.RunFolder;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +34,21 @@ public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
   @Override
   public Optional<CallRecord> call(String task, int index) {
     return read(open -> open.call(task, index));
+  }
+
+  @Override
+  public Labels labelsOf(String task, int index) {
+    return read(open -> Optional.of(open.labelsOf(task, index))).orElse(Labels.NONE);
+  }
+
+  @Override
+  public void forEachLabelled(String task, int indexLimit, ObjIntConsumer<Labels> visitor) {
+    Optional<Object> unused =
+        read(
+            open -> {
+              open.forEachLabelled(task, indexLimit, visitor);
+              return Optional.empty();
+            });
   }
 
   private <T> Optional<T> read(Function<TaskHistory, Optional<T>> query) {

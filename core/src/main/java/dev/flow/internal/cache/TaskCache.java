@@ -59,17 +59,20 @@ public final class TaskCache {
   }
 
   /** Looks up a call whose key was {@linkplain #fetch fetched}. */
-  public CacheLookup find(Digest key, int index, List<Value> fanned, FetchedResults fetched) {
+  public CacheLookup find(Digest key, CallToLookUp call, FetchedResults fetched) {
+    int index = call.index();
+    List<Value> fanned = call.fanned();
     Optional<AttemptOutcome.Succeeded> retained = sources.store().findRetainedResult(key, index);
     // If the plan does not let the task execute, its verify method cannot be called either.
     Optional<CacheLookup> retainedLookup =
-        retained.map(result -> validate(result, fanned, !policy.held().contains(task.name())));
+        retained.map(result -> validate(result, fanned, !isHeld(call)));
     if (retainedLookup.filter(TaskCache::hasResultOrCandidate).isPresent()) {
       return retainedLookup.get();
     }
-    Optional<AttemptOutcome.Succeeded> shared = fetched.find(key, index);
+    Optional<AttemptOutcome.Succeeded> shared =
+        call.rule() == CallToLookUp.Rule.FORCED ? Optional.empty() : fetched.find(key, index);
     if (shared.isEmpty()) {
-      return retainedLookup.orElseGet(() -> CacheLookup.Miss.because(missReason(index, fanned)));
+      return retainedLookup.orElseGet(() -> CacheLookup.Miss.because(missReason(call)));
     }
     return hasExpired(shared.get())
         ? CacheLookup.Miss.because("older than maxAge")
@@ -81,11 +84,11 @@ public final class TaskCache {
   }
 
   /** Why no other run has a result for a call. */
-  public String missReason(int index, List<Value> fanned) {
-    if (isForced()) {
+  public String missReason(CallToLookUp call) {
+    if (isForced() || call.rule() == CallToLookUp.Rule.FORCED) {
       return "forced";
     }
-    return task.caching().shared() ? missExplainer.explain(index, fanned) : "cache = false";
+    return task.caching().shared() ? missExplainer.explain(call) : "cache = false";
   }
 
   /** Publishes a result to other runs, unless the manifest has a newer result for the key. */
@@ -93,6 +96,16 @@ public final class TaskCache {
     if (task.caching().shared()) {
       sources.sharedResults().publish(index, success);
     }
+  }
+
+  /** Whether a call may reuse a result but not execute, because a retry leaves it out. */
+  public boolean isHeld(CallToLookUp call) {
+    return call.rule() == CallToLookUp.Rule.HELD || policy.held().contains(task.name());
+  }
+
+  /** Whether a miss is that of a call which was added since the task last ran. */
+  public boolean isAddedCall(CacheLookup.Miss miss) {
+    return missExplainer.isAddedCall(miss.reason());
   }
 
   private boolean isForced() {

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.State;
 import dev.flow.internal.cache.CacheKeys;
+import dev.flow.internal.cache.CallToLookUp;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -64,7 +66,14 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    * @param fanned the arguments that differ from call to call
    * @param childInfo empty unless the call is a child
    */
-  record ReadyCall(int index, List<Value> fanned, Optional<ChildCallInfo> childInfo) {
+  record ReadyCall(
+      int index, List<Value> fanned, Optional<ChildCallInfo> childInfo, Labels labels, Rule rule)
+      implements CallToLookUp {
+    /** A child call, which has no labels. */
+    ReadyCall(int index, List<Value> fanned, Optional<ChildCallInfo> childInfo) {
+      this(index, fanned, childInfo, Labels.NONE, Rule.USUAL);
+    }
+
     /**
      * See {@link CallAncestry#runScopedKey}. For a call that is not a child, returns the given key.
      */

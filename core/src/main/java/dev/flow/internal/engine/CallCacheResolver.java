@@ -162,7 +162,7 @@ final class CallCacheResolver {
       replay(unprocessed.get());
       end(
           ready,
-          Optional.of(cache.missReason(index, ready.fanned())),
+          Optional.of(cache.missReason(ready)),
           unprocessed.get().ended().id().number(),
           publish(ready, success));
       return;
@@ -179,7 +179,7 @@ final class CallCacheResolver {
         publish(ready, hit.result());
       }
       end(ready, Optional.empty(), lastAttempt, hit.result());
-    } else if (context.plan().policy().held().contains(task.name())) {
+    } else if (cache.isHeld(ready)) {
       end(
           ready,
           Optional.empty(),
@@ -223,6 +223,9 @@ final class CallCacheResolver {
             .orElseGet(() -> firstRetryState(profile, lastAttempt));
     if (miss.candidate().isEmpty()) {
       outcomeCounter.addMissReason(effectiveMiss.reason());
+      if (cache.isAddedCall(effectiveMiss)) {
+        outcomeCounter.addNewCall(ready.labels());
+      }
     }
     ActiveCall call =
         new ActiveCall(
@@ -297,10 +300,7 @@ final class CallCacheResolver {
         call.childInfo().isPresent()
             && context.store().findRetainedResult(ownKey, call.index()).isPresent();
     return cache.find(
-        hasOwnResult ? ownKey : key,
-        call.index(),
-        call.fanned(),
-        call.isCached() ? fetched : FetchedResults.EMPTY);
+        hasOwnResult ? ownKey : key, call, call.isCached() ? fetched : FetchedResults.EMPTY);
   }
 
   private ActiveCall.ExecutionProfile profileFor(Map<String, String> options) {

@@ -2,25 +2,31 @@ package dev.flow.internal.engine;
 
 import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallCounts;
 import dev.flow.internal.model.CallOutcome;
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /** Counts the outcomes of a task's calls, using two bits of memory for each call. */
 final class CallOutcomeCounter {
   private static final int MAX_MISS_REASONS = 20;
+  private static final int MAX_NEW_CALLS = 100;
   private static final String OTHER_REASONS = "other reasons";
 
   private final BitSet ended = new BitSet();
   private final BitSet succeeded = new BitSet();
   private final Map<State, Integer> byState = new EnumMap<>(State.class);
   private final Map<String, Integer> missReasons = new LinkedHashMap<>();
+  private final List<Labels> newCalls = new ArrayList<>();
   private int endedCount;
+  private int gapCount;
   private int cached;
   private final boolean sumsResults;
   private AfterTaskResults afterTaskResults = AfterTaskResults.NONE;
@@ -50,9 +56,30 @@ final class CallOutcomeCounter {
 
   /** Counts each open call among the first {@code total} as ended in the given state. */
   void endRemaining(int total, State state) {
-    byState.merge(state, total - endedCount(), Integer::sum);
+    byState.merge(state, total - gapCount - endedCount, Integer::sum);
     ended.set(0, total);
-    endedCount = total;
+    endedCount = total - gapCount;
+  }
+
+  /** Marks an index that holds no call. It {@linkplain #hasEnded has ended}, and is not counted. */
+  void addGap(int index) {
+    ended.set(index);
+    gapCount++;
+  }
+
+  int gapCount() {
+    return gapCount;
+  }
+
+  /** Notes a call that the task did not have when it last ran. Only the first few are kept. */
+  void addNewCall(Labels labels) {
+    if (newCalls.size() < MAX_NEW_CALLS && labels.areReal()) {
+      newCalls.add(labels);
+    }
+  }
+
+  List<Labels> newCalls() {
+    return List.copyOf(newCalls);
   }
 
   void addMissReason(String reason) {

@@ -1,5 +1,6 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
@@ -8,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 
 /**
@@ -20,8 +22,10 @@ final class CallProgressSamples {
 
   private final Map<Integer, TaskRecord.ProgressSample> samplesByIndex = new TreeMap<>();
   private final IntPredicate hasEnded;
+  private final IntFunction<Labels> labelsOf;
 
-  CallProgressSamples(IntPredicate hasEnded) {
+  CallProgressSamples(IntPredicate hasEnded, IntFunction<Labels> labelsOf) {
+    this.labelsOf = labelsOf;
     this.hasEnded = hasEnded;
   }
 
@@ -46,7 +50,8 @@ final class CallProgressSamples {
               index,
               hasEnded.test(index),
               telemetry.progress(),
-              telemetry.metrics().stream().limit(MAX_METRICS).toList()));
+              telemetry.metrics().stream().limit(MAX_METRICS).toList(),
+              Optional.empty()));
     }
   }
 
@@ -63,6 +68,8 @@ final class CallProgressSamples {
   }
 
   List<TaskRecord.ProgressSample> toList() {
-    return List.copyOf(samplesByIndex.values());
+    return samplesByIndex.values().stream()
+        .map(sample -> sample.withLabels(labelsOf.apply(sample.index())))
+        .toList();
   }
 }

@@ -6,6 +6,7 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -62,6 +63,7 @@ public final class Dispatcher {
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> savedRecords = new HashMap<>();
   private final CallTree tree;
+  private final RunSelection selection;
   private final Duration holdTimeout;
   private final List<TaskRun> openRunDirTasks;
   private boolean cancelled;
@@ -81,6 +83,7 @@ public final class Dispatcher {
   public Dispatcher(DispatcherContext context, int maxActiveCalls) {
     this.context = context;
     this.tree = new CallTree(context, name -> requireNonNull(tasks.get(name)));
+    this.selection = new RunSelection(context.plan(), context.labels());
     this.holdTimeout = context.plan().settings().get(SettingKeys.HOLD);
     for (Task task : context.plan().graph().tasks()) {
       Map<String, WiredTaskRun> upstream = new HashMap<>();
@@ -90,7 +93,7 @@ public final class Dispatcher {
           task.name(),
           task.isOnDemand()
               ? new OnDemandTaskRun(task, context, tree)
-              : new WiredTaskRun(task, context, tree, upstream, maxActiveCalls));
+              : new WiredTaskRun(task, context, tree, upstream, selection, maxActiveCalls));
     }
     this.openRunDirTasks =
         new ArrayList<>(
@@ -196,6 +199,9 @@ public final class Dispatcher {
     if (!tree.isEmpty()) {
       replyToWaitingAttempts(actions);
     }
+    if (selection.isRestricted() && !dirty && isOutOfWork()) {
+      dirty = dropIdleCalls();
+    }
     if (!tree.hasOpenChildren()
         && tasks.values().stream()
             .allMatch(task -> task.hasEnded() || task instanceof OnDemandTaskRun)) {
@@ -225,6 +231,25 @@ public final class Dispatcher {
     } else if (next.isEmpty() && Stream.of(ChildSpec.Kind.values()).noneMatch(tree::waitsFor)) {
       dirty = tree.breakDeadlock();
     }
+  }
+
+  private boolean isOutOfWork() {
+    return !tree.hasOpenChildren()
+        && countAttempts(ActiveCalls::size) == 0
+        && nextWorkTime().isEmpty();
+  }
+
+  /**
+   * Lets the first task that still has idle calls end without them, and returns whether there was
+   * one. Its end may let later tasks ask for more, so those keep theirs for now.
+   */
+  private boolean dropIdleCalls() {
+    for (TaskRun task : tasks.values()) {
+      if (task instanceof WiredTaskRun wired && wired.dropIdleCalls()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private void finishOnDemandTasks() {
@@ -336,6 +361,11 @@ public final class Dispatcher {
     return find(task).flatMap(run -> run.toRecord().delay());
   }
 
+  /** The first few calls that a task did not have when it last ran. */
+  public List<Labels> newCallsOf(String task) {
+    return requireNonNull(tasks.get(task)).outcomeCounter.newCalls();
+  }
+
   public List<TaskRecord> tasks() {
     return tasks.values().stream().map(TaskRun::toRecord).toList();
   }
@@ -372,6 +402,7 @@ public final class Dispatcher {
         && !task.isOptional()
         && task.isCertainToFail()
         && !policy.held().contains(task.name())
+        && !selection.mayHoldCallsOf(task.name())
         && !hasEnded();
   }
 

@@ -2,6 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunStateStore;
@@ -24,7 +25,8 @@ public record DispatcherContext(
     ClassLoader classLoader,
     ExternalChildren externalChildren,
     ValueLimits limits,
-    ReturnedFileConflicts returnedFiles) {
+    ReturnedFileConflicts returnedFiles,
+    GraphLabels labels) {
   public DispatcherContext(
       Plan plan,
       Path runDir,
@@ -40,7 +42,8 @@ public record DispatcherContext(
         classLoader,
         externalChildren,
         ValueLimits.of(plan.settings()),
-        new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()));
+        new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()),
+        new GraphLabels(plan.graph()));
   }
 
   RunStateStore store() {

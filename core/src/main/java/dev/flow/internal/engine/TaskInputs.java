@@ -1,15 +1,19 @@
 package dev.flow.internal.engine;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
-import dev.flow.internal.engine.fanout.ConcatenatedElements;
+import dev.flow.internal.engine.fanout.ComponentGroups;
 import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.KnownElements;
+import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.fanout.ZipAlignment;
+import dev.flow.internal.label.ElementLayout;
+import dev.flow.internal.label.InputLabels;
+import dev.flow.internal.label.Labels;
+import dev.flow.internal.label.OffRules;
+import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.FileRef;
@@ -23,8 +27,12 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.ObjIntConsumer;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Builds a task's arguments from flags and from the results of upstream tasks.
@@ -43,11 +51,17 @@ import java.util.function.ObjIntConsumer;
  */
 final class TaskInputs {
   private final Task task;
+  private final TaskLabels labels;
   private final DispatcherContext context;
   private final ValueLimits limits;
-  private final ListAndTableSplitter items;
+  private final ListAndTableSplitter splitter;
   private final Map<String, WiredTaskRun> upstream;
+  private final UpstreamElements elements;
   private final List<WiredTaskRun> mustSucceedFirst;
+  // The tasks that this one depends on as a whole, and not just for elements with certain labels.
+  private final List<WiredTaskRun> usedWhole;
+  // The inputs that are gathered for all calls at once, from only the elements that match a filter.
+  private final List<Input.FromTasks> filteredGathers = new ArrayList<>();
 
   /**
    * Creates the inputs of a task.
@@ -56,53 +70,99 @@ final class TaskInputs {
    */
   TaskInputs(Task task, DispatcherContext context, Map<String, WiredTaskRun> upstream) {
     this.task = task;
+    this.labels = context.labels().of(task.name());
     this.context = context;
     this.limits = context.limits();
-    this.items = new ListAndTableSplitter(context);
+    this.splitter = new ListAndTableSplitter(context);
     this.upstream = upstream;
-    Set<String> requiredTaskNames = new HashSet<>(task.after());
-    for (Input input : task.inputs()) {
-      if (input instanceof Input.FromTasks wired) {
-        wired.sources().stream()
-            .map(Input.Source::task)
-            .filter(source -> wired.delivery() != Input.Delivery.EACH || !runOf(source).isArray())
-            .forEach(requiredTaskNames::add);
+    this.elements = new UpstreamElements(labels, context, upstream, splitter);
+    Set<String> required = new HashSet<>(task.after());
+    Set<String> whole = new HashSet<>(task.after());
+    for (Input.FromTasks input : wiredInputs()) {
+      boolean selects = labels.of(input).selectsByLabel();
+      boolean isGathered =
+          input.delivery() == Input.Delivery.LIST || input.delivery() == Input.Delivery.GROUPS;
+      if (selects && isGathered) {
+        filteredGathers.add(input);
+      }
+      for (Input.Source source : input.sources()) {
+        if (!runOf(source.task()).isArray() || (isGathered && !selects)) {
+          required.add(source.task());
+        }
+        if (!selects) {
+          whole.add(source.task());
+        }
       }
     }
-    this.mustSucceedFirst = requiredTaskNames.stream().map(this::runOf).toList();
+    this.mustSucceedFirst = required.stream().map(this::runOf).toList();
+    this.usedWhole = whole.stream().map(this::runOf).toList();
+  }
+
+  /** Under {@code run.only}, asks for the upstream calls without which no call can be known. */
+  void requestPrerequisites() {
+    mustSucceedFirst.forEach(WiredTaskRun::requestAll);
+    wiredInputs().forEach(elements::requestLists);
+  }
+
+  /** Catches up with the upstream tasks, and wakes the calls that have waited for their labels. */
+  void refresh() {
+    elements.refresh();
   }
 
   /** Whether calls can be created. Arrays that the task is chained to may still be running. */
   boolean areReady() {
+    return haveRequiredTasksSucceeded()
+        && gathered().allMatch(FanOutElement.Ready.class::isInstance);
+  }
+
+  /** Whether no call can ever be created, because something that all calls need did not succeed. */
+  boolean areUnavailable() {
     for (WiredTaskRun run : mustSucceedFirst) {
-      if (run.state() != State.SUCCEEDED) {
+      if (run.hasEndedUnsuccessfully()) {
+        return true;
+      }
+    }
+    return !filteredGathers.isEmpty()
+        && haveRequiredTasksSucceeded()
+        && gathered().anyMatch(FanOutElement.Missing.class::isInstance);
+  }
+
+  private boolean haveRequiredTasksSucceeded() {
+    for (WiredTaskRun run : mustSucceedFirst) {
+      if (!run.hasSucceededOrIsOff()) {
         return false;
       }
     }
     return true;
   }
 
-  /** Whether no call can ever be created, because a required upstream task did not succeed. */
-  boolean areUnavailable() {
-    for (WiredTaskRun run : mustSucceedFirst) {
-      if (hasEndedUnsuccessfully(run)) {
-        return true;
-      }
-    }
-    return false;
+  private Stream<FanOutElement> gathered() {
+    return filteredGathers.stream().map(elements::filteredList).toList().stream();
   }
 
-  boolean haveEnded() {
-    return upstream.values().stream().allMatch(run -> run.state().hasEnded());
+  /**
+   * Whether the upstream tasks have ended, as far as that decides how this task ends.
+   *
+   * @param lacksCalls whether a call of this task was skipped or could not be made. Otherwise it
+   *     does not matter how a task ends from which it takes only elements with certain labels.
+   */
+  boolean haveEnded(boolean lacksCalls) {
+    return (lacksCalls ? upstream.values() : usedWhole).stream().allMatch(WiredTaskRun::hasEnded);
   }
 
-  /** Whether the task is certain to get less than all of its input. */
-  boolean arePartial() {
-    return upstream.values().stream().anyMatch(TaskInputs::hasEndedUnsuccessfully);
+  /** Whether the task is certain to get less than all of its input. See {@link #haveEnded}. */
+  boolean arePartial(boolean lacksCalls) {
+    return (lacksCalls ? upstream.values() : usedWhole)
+        .stream().anyMatch(WiredTaskRun::hasEndedUnsuccessfully);
   }
 
-  private static boolean hasEndedUnsuccessfully(WiredTaskRun run) {
-    return run.state().hasEnded() && run.state() != State.SUCCEEDED;
+  boolean selectByLabel() {
+    return usedWhole.size() < upstream.size();
+  }
+
+  /** How many elements {@code where} has left out so far, by parameter. */
+  Map<String, Integer> leftOut() {
+    return elements.leftOut();
   }
 
   AfterTaskResults afterTaskResults() {
@@ -120,24 +180,63 @@ final class TaskInputs {
     return shared;
   }
 
+  /** The value of a parameter that {@code when} tests; empty until its sources have succeeded. */
+  Optional<Value> conditionValueOf(Input input) {
+    if (input instanceof Input.FromFlag flag) {
+      return Optional.of(flagValue(flag));
+    }
+    return canWaitNoLongerFor(input)
+            && ((Input.FromTasks) input)
+                .sources().stream()
+                    .noneMatch(source -> runOf(source.task()).hasEndedUnsuccessfully())
+        ? Optional.of(wholeValueOf(input))
+        : Optional.empty();
+  }
+
+  /** Whether all that an input comes from has ended. */
+  boolean canWaitNoLongerFor(Input input) {
+    return !(input instanceof Input.FromTasks wired)
+        || wired.sources().stream().allMatch(source -> runOf(source.task()).hasEnded());
+  }
+
   FanOut fanOut() {
     Map<String, ElementSource> fanned = new LinkedHashMap<>();
     Map<String, ZipAlignment.Groups> firstGroups = new HashMap<>();
-    for (Input input : task.inputs()) {
-      if (input instanceof Input.FromTasks wired && wired.delivery() == Input.Delivery.GROUPS) {
+    for (InputLabels input : labels.fanned()) {
+      String parameter = input.input().parameter();
+      if (!(input.input() instanceof Input.FromTasks wired)) {
+        ElementLayout layout = input.layouts().get(0);
+        fanned.put(
+            parameter,
+            new KnownElements(
+                wholeValueOf(input.input()).elements(),
+                item -> layout.labelsOf(Labels.NONE, item)));
+      } else if (wired.delivery() == Input.Delivery.GROUPS) {
         String component = wired.groupBy().orElseThrow();
-        ZipAlignment.Groups own = new ZipAlignment.Groups(wired.parameter(), groups(wired));
+        ZipAlignment.Groups own =
+            new ZipAlignment.Groups(
+                parameter, ComponentGroups.of(wired, visitor -> forEachElement(wired, visitor)));
         ZipAlignment.Groups leading =
             task.kind() == Task.Kind.ZIP
                 ? firstGroups.computeIfAbsent(component, first -> own)
                 : own;
         fanned.put(
-            input.parameter(), ElementSource.of(ZipAlignment.pairByKey(leading, own, component)));
-      } else if (input.isFanned()) {
-        fanned.put(input.parameter(), elementSourceOf(input));
+            parameter,
+            new KnownElements(
+                ZipAlignment.pairByKey(leading, own, component),
+                group -> Labels.automatic(component, group.component("key").orElseThrow())));
+      } else if (!isOff(wired)) {
+        fanned.put(parameter, elements.fannedSourceOf(wired));
       }
     }
-    return new FanOut(task, fanned, this::lossesOf, limits);
+    return new FanOut(labels, fanned, this::lossesOf, limits);
+  }
+
+  /** The joined inputs by parameter, without those whose sources are off. */
+  Map<String, LabelJoin> joins() {
+    return wiredInputs().stream()
+        .filter(input -> input.delivery() == Input.Delivery.JOINED && !isOff(input))
+        .collect(Collectors.toMap(Input::parameter, elements::joinOf));
   }
 
   /**
@@ -154,10 +253,8 @@ final class TaskInputs {
   private ZipAlignment.LostCalls lossesOf(String parameter) {
     List<CallId> own = new ArrayList<>();
     List<CallId> inherited = new ArrayList<>();
-    for (Input input : task.inputs()) {
-      if (input.parameter().equals(parameter)
-          && input instanceof Input.FromTasks wired
-          && wired.delivery() == Input.Delivery.EACH) {
+    for (Input.FromTasks wired : wiredInputs()) {
+      if (wired.parameter().equals(parameter) && wired.delivery() == Input.Delivery.EACH) {
         for (Input.Source source : wired.sources()) {
           WiredTaskRun run = runOf(source.task());
           own.addAll(source.flattened() ? run.callsWithoutResult() : List.of());
@@ -170,7 +267,7 @@ final class TaskInputs {
 
   private Value wholeValueOf(Input input) {
     if (input instanceof Input.FromFlag flag) {
-      Value value = requireNonNull(context.plan().flags().get(flag.flag())).value();
+      Value value = flagValue(flag);
       boolean isContentInKey =
           flag.content() && !task.caching().ignored().contains(flag.parameter());
       // The stamped value is stored. Otherwise a task that writes into its input folder would find
@@ -182,99 +279,87 @@ final class TaskInputs {
                   task.name(),
                   flag.parameter(),
                   () ->
-                      items.expandTable(context.cacheSources().stamper().stamp(value), flag.row()))
-          : items.expandTable(value, flag.row());
+                      splitter.expandTable(
+                          context.cacheSources().stamper().stamp(value), flag.row()))
+          : splitter.expandTable(value, flag.row());
     } else if (input instanceof Input.FromTasks wired) {
-      return wired.delivery() == Input.Delivery.VALUE
-          ? context.store().valueOf(wired.sources().get(0).task(), 0)
-          : gather(wired);
+      if (isOff(wired)) {
+        return Value.NULL;
+      }
+      return wired.delivery() == Input.Delivery.VALUE ? onlyValueOf(wired) : gather(wired);
     }
     return FileRef.unstamped(
             context.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
         .toValue();
   }
 
-  private ElementSource elementSourceOf(Input input) {
-    if (!(input instanceof Input.FromTasks wired)) {
-      return ElementSource.of(wholeValueOf(input).elements());
+  private Value flagValue(Input.FromFlag flag) {
+    return Objects.requireNonNull(context.plan().flags().get(flag.flag())).value();
+  }
+
+  private Value onlyValueOf(Input.FromTasks wired) {
+    List<Input.Source> on =
+        wired.sources().stream().filter(source -> !runOf(source.task()).isOff()).toList();
+    if (on.size() > 1) {
+      throw new WiringException(
+          "%s takes one value, but %s are on at once. Make their conditions exclude each other, or take a List."
+              .formatted(
+                  wired.parameter(),
+                  on.stream().map(Input.Source::task).collect(Collectors.joining(" and "))));
     }
-    return new ConcatenatedElements(
-        wired.sources().stream()
-            .map(
-                source ->
-                    source.flattened()
-                        ? new FlattenedElements(
-                            runOf(source.task()), value -> items.split(value, source), limits)
-                        : (ElementSource) new UpstreamCallElements(runOf(source.task())))
-            .toList(),
-        wired.mixed());
+    Value value = context.store().valueOf(on.get(0).task(), 0);
+    return wired.mixed() ? value.fromSource(wired.sources().indexOf(on.get(0))) : value;
   }
 
   private Value gather(Input.FromTasks wired) {
+    if (filteredGathers.contains(wired)) {
+      return ((FanOutElement.Ready) elements.filteredList(wired)).value();
+    }
     Value.ListBuilder list = new Value.ListBuilder();
     forEachElement(
         wired,
-        (element, source) -> {
+        element -> {
           if ((long) list.size() + element.size() > limits.valueSize().bytes()) {
             throw new WiringException(
                 limits.tooLargeMessage("the list gathered for " + wired.parameter()));
           }
-          list.add(wired.mixed() ? element.fromSource(source) : element);
+          list.add(element);
         });
     return list.build();
   }
 
-  /**
-   * Groups an input's elements. The map is keyed by the canonical form of the group keys, in order
-   * of first appearance.
-   */
-  private Map<Value, Value> groups(Input.FromTasks wired) {
-    record Members(Value key, List<Value> items) {}
-    String component = wired.groupBy().orElseThrow();
-    Map<Value, Members> groups = new LinkedHashMap<>();
-    forEachElement(
-        wired,
-        (element, source) -> {
-          Value key =
-              element
-                  .component(component)
-                  .orElseThrow(
-                      () ->
-                          new WiringException(
-                              "an element for %s is null, so it has no %s to group by."
-                                  .formatted(wired.parameter(), component)));
-          Value identity = ValueTransforms.canonical(ValueTransforms.withoutStamps(key));
-          groups
-              .computeIfAbsent(identity, first -> new Members(key, new ArrayList<>()))
-              .items()
-              .add(element);
-        });
-    Map<Value, Value> values = new LinkedHashMap<>();
-    groups.forEach(
-        (identity, group) -> values.put(identity, Value.groupOf(group.key(), group.items())));
-    return values;
-  }
-
-  /**
-   * Visits the elements of an input whose sources have all ended, each with the position of its
-   * source.
-   */
-  private void forEachElement(Input.FromTasks wired, ObjIntConsumer<Value> visitor) {
+  /** Visits the elements of a gathered input that is ready. */
+  private void forEachElement(Input.FromTasks wired, Consumer<Value> visitor) {
+    if (filteredGathers.contains(wired)) {
+      gather(wired).elements().forEach(visitor);
+      return;
+    }
     for (int position = 0; position < wired.sources().size(); position++) {
       Input.Source source = wired.sources().get(position);
       WiredTaskRun run = runOf(source.task());
       for (int call = 0; call < run.knownCalls(); call++) {
         if (run.resultAt(call) instanceof FanOutElement.Ready ready) {
           for (Value element :
-              source.flattened() ? items.split(ready.value(), source) : List.of(ready.value())) {
-            visitor.accept(element, position);
+              source.flattened() ? splitter.split(ready.value(), source) : List.of(ready.value())) {
+            visitor.accept(wired.mixed() ? element.fromSource(position) : element);
           }
         }
       }
     }
   }
 
+  private boolean isOff(Input.FromTasks input) {
+    return OffRules.hasOnlyOffSources(input, name -> runOf(name).isOff());
+  }
+
+  private List<Input.FromTasks> wiredInputs() {
+    return task.inputs().stream()
+        .filter(Input.FromTasks.class::isInstance)
+        .map(Input.FromTasks.class::cast)
+        .toList();
+  }
+
   private WiredTaskRun runOf(String name) {
-    return requireNonNull(upstream.get(name));
+    return Objects.requireNonNull(upstream.get(name));
   }
 }

@@ -4,6 +4,7 @@ import dev.flow.State;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.UncachedFileWarnings;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallCounts;
@@ -49,6 +50,9 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private boolean mustCancelAttempts;
   private Optional<String> delayReason = Optional.empty();
   private Optional<String> error = Optional.empty();
+  private Optional<String> offReason = Optional.empty();
+  // Present if the task ended under an earlier dispatcher.
+  private Optional<TaskRecord> finalRecord = Optional.empty();
 
   TaskRun(Task task, DispatcherContext context, CallTree tree) {
     this.task = task;
@@ -58,7 +62,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         new CallOutcomeCounter(
             context.plan().graph().tasks().stream()
                 .anyMatch(other -> other.after().contains(task.name())));
-    this.progressSamples = new CallProgressSamples(outcomeCounter::hasEnded);
+    this.progressSamples = new CallProgressSamples(outcomeCounter::hasEnded, this::storedLabelsOf);
     this.warnings = new UncachedFileWarnings(context.plan().graph(), task.name(), context.store());
     this.executor = context.plan().settings().optionsOf(task).executor();
   }
@@ -88,6 +92,31 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   Map<String, TaskRecord.Group> groups() {
     return Map.of();
+  }
+
+  /** See {@link TaskRecord#gaps}. */
+  int gapCount() {
+    return 0;
+  }
+
+  /** See {@link TaskRecord#leftOut}. */
+  Map<String, Integer> leftOut() {
+    return Map.of();
+  }
+
+  final Optional<String> offReason() {
+    return offReason;
+  }
+
+  /** Ends the task without any call. */
+  final void switchOff(String reason) {
+    DebugLog.log("%s: off, because %s", name(), reason);
+    offReason = Optional.of(reason);
+    stop(State.SKIPPED);
+  }
+
+  private Labels storedLabelsOf(int index) {
+    return context.store().labelsOf(name(), index);
   }
 
   final String name() {
@@ -154,6 +183,8 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     if (committed.state().hasEnded()) {
       finalState = committed.state();
       error = committed.error();
+      offReason = committed.off();
+      finalRecord = Optional.of(committed);
       mustCancelAttempts = finalState != State.SUCCEEDED;
     }
   }
@@ -185,7 +216,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
           .store()
           .recordEvent(
               now.hasEnded()
-                  ? EventData.ofTaskEnd(toRecord(), firstFailure)
+                  ? EventData.ofTaskEnd(
+                      toRecord(),
+                      firstFailure,
+                      firstFailure.map(call -> storedLabelsOf(call.index())).orElse(Labels.NONE))
                   : EventData.ofTask(name(), now));
     }
   }
@@ -228,6 +262,9 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   }
 
   final TaskRecord toRecord() {
+    if (finalRecord.isPresent()) {
+      return finalRecord.get();
+    }
     ActiveCalls open = finalState == null ? activeCalls : null;
     CallCounts counts =
         open == null
@@ -245,7 +282,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         open == null ? Optional.empty() : delayReason,
         error,
         groups(),
-        progressSamples.toList());
+        progressSamples.toList(),
+        offReason,
+        leftOut(),
+        gapCount());
   }
 
   /**
@@ -288,7 +328,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     tree.handleCallEnded(call);
   }
 
-  private void countEndedCall(CallRecord call) {
+  void countEndedCall(CallRecord call) {
     outcomeCounter.add(call.index(), call.outcome());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       if (success.fileProblemsAndWrites().problem().isPresent()) {

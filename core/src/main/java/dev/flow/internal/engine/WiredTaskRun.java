@@ -1,10 +1,19 @@
 package dev.flow.internal.engine;
 
+import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
+import dev.flow.internal.engine.fanout.CallArgumentResolver;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.UnlistedElements;
+import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.label.Labels;
+import dev.flow.internal.label.ResultLabelCheck;
+import dev.flow.internal.label.Selector;
+import dev.flow.internal.label.TaskLabels;
+import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
@@ -14,10 +23,12 @@ import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -25,22 +36,34 @@ import org.jspecify.annotations.Nullable;
 /**
  * The state of a task whose calls are determined by the graph. A cursor walks over the calls, and
  * only a limited number of unfinished calls is held in memory.
+ *
+ * <p>Some indices may be gaps, with no call: a filter on a result has left their element out, or
+ * {@code run.only} does not need them.
  */
-final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
+final class WiredTaskRun extends TaskRun implements UpstreamTask {
   private static final int MAX_BYTES_PER_ADVANCE = 16 << 20;
-
   // On a cluster it takes seconds to get more calls to an idle worker, so more are kept queued.
   private static final int CLUSTER_LIMIT_MULTIPLIER = 10;
 
+  private final TaskLabels labels;
   private final TaskInputs inputs;
+  private final TaskSwitch taskSwitch;
+  private final TaskResults results;
+  private final CallLineage lineage;
+  private final ResultLabelCheck resultCheck;
+  private final SelectedCalls selectedCalls;
+  private final @Nullable CallDemand demand;
+  private final boolean maySucceedWithoutSomeCalls;
   private final int maxActiveCalls;
-
-  private final Map<Integer, List<Runnable>> endListenersByIndex = new HashMap<>();
+  private final Map<Integer, List<Runnable>> listenersByIndex = new HashMap<>();
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
+  private final CallGaps gaps = new CallGaps(this::isFilteredOut);
   private @Nullable FanOut fanOut;
+  private @Nullable CallArgumentResolver resolver;
   private @Nullable List<CallId> lostUpstreamCalls;
-
   private int knownCalls;
+  // The calls that the fan-out has. It lags behind knownCalls only after a takeover.
+  private int lineageSize;
   private boolean knowsAllCalls;
   private int cursor;
   private int blockedCount;
@@ -50,31 +73,145 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
       DispatcherContext context,
       CallTree tree,
       Map<String, WiredTaskRun> upstream,
+      RunSelection selection,
       int maxActiveCalls) {
     super(task, context, tree);
+    this.labels = context.labels().of(task.name());
     this.inputs = new TaskInputs(task, context, upstream);
+    this.taskSwitch = new TaskSwitch(task, inputs, upstream, selection.offReasonOf(task));
+    this.results = new TaskResults(task.name(), context.store());
+    this.lineage =
+        new CallLineage(
+            labels,
+            index -> lineageFanOut().filter(any -> index < lineageSize),
+            index -> outcomeCounter.hasSucceeded(index) ? results.get(index) : null);
+    this.resultCheck = new ResultLabelCheck(labels);
+    this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
+    this.demand = selection.demandFor(task).orElse(null);
+    this.maySucceedWithoutSomeCalls =
+        task.isArray()
+            && (task.minSuccess() < 1
+                || upstream.values().stream().anyMatch(run -> run.maySucceedWithoutSomeCalls));
     this.maxActiveCalls =
         executor == ExecutorKind.LOCAL
             ? maxActiveCalls
             : (int) Math.min(Integer.MAX_VALUE, (long) maxActiveCalls * CLUSTER_LIMIT_MULTIPLIER);
+    if (demand != null && selection.offReasonOf(task).isEmpty()) {
+      inputs.requestPrerequisites();
+    }
   }
 
-  boolean isArray() {
+  @Override
+  public boolean isArray() {
     return task.isArray();
   }
 
-  int knownCalls() {
+  @Override
+  public int knownCalls() {
     return knownCalls;
   }
 
-  boolean knowsAllCalls() {
+  @Override
+  public boolean knowsAllCalls() {
     return knowsAllCalls;
+  }
+
+  @Override
+  public FanOutElement resultAt(int index) {
+    if (outcomeCounter.hasSucceeded(index)) {
+      return new FanOutElement.Ready(results.get(index));
+    } else if (gaps.isFilteredOut(index)) {
+      return new FanOutElement.Absent();
+    }
+    return outcomeCounter.hasEnded(index)
+        ? new FanOutElement.Missing()
+        : new FanOutElement.Pending(
+            action ->
+                listenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action));
+  }
+
+  @Override
+  public Labels labelsOfCall(int index) {
+    return lineage.ofCall(index);
+  }
+
+  @Override
+  public Labels labelsOfResult(int index) {
+    return lineage.ofResult(index);
+  }
+
+  @Override
+  public UnlistedElements unlistedCalls(List<String> names, Selector filter) {
+    Map<FanOut, UnlistedElements> prepared = new HashMap<>();
+    return wanted -> {
+      Optional<FanOut> known = lineageFanOut();
+      if (isOff()) {
+        return UnlistedElements.Status.NONE;
+      } else if (hasEnded() && known.filter(this::hasOnlyKnownCalls).isEmpty()) {
+        return UnlistedElements.Status.LOST;
+      }
+      return known.isEmpty()
+          ? UnlistedElements.Status.PENDING
+          : prepared
+              .computeIfAbsent(known.get(), first -> first.unlistedCalls(names, filter))
+              .statusOf(wanted);
+    };
+  }
+
+  @Override
+  public void request(int index) {
+    if (demand != null && demand.request(index)) {
+      blockedCount++;
+      unblockedIndices.add(index);
+    }
+  }
+
+  @Override
+  public boolean isUnselected(int index) {
+    return gaps.isUnselected(index);
+  }
+
+  void requestAll() {
+    if (demand != null) {
+      demand.requestAll();
+    }
+  }
+
+  /** See {@link TaskResults}. */
+  void keepResultsInMemory() {
+    results.keepInMemory();
+  }
+
+  boolean isOff() {
+    return offReason().isPresent();
+  }
+
+  /** Whether it is known if the task is on or off. */
+  boolean isDecided() {
+    return taskSwitch.isOn() || hasEnded();
+  }
+
+  boolean hasSucceededOrIsOff() {
+    return hasEnded() && (state() == State.SUCCEEDED || isOff());
+  }
+
+  boolean hasEndedUnsuccessfully() {
+    return hasEnded() && !hasSucceededOrIsOff();
+  }
+
+  /** Whether {@code minSuccess}, here or upstream, lets the task succeed with some calls short. */
+  boolean maySucceedWithoutSomeCalls() {
+    return maySucceedWithoutSomeCalls;
   }
 
   /** The calls that did not succeed. Valid only once all calls have ended. */
   List<CallId> callsWithoutResult() {
     return IntStream.range(0, knownCalls)
-        .filter(index -> !outcomeCounter.hasSucceeded(index))
+        .filter(
+            index ->
+                !outcomeCounter.hasSucceeded(index)
+                    && !gaps.isFilteredOut(index)
+                    && !gaps.isUnselected(index))
         .mapToObj(index -> new CallId(name(), index))
         .toList();
   }
@@ -82,13 +219,20 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   /** See {@link TaskInputs#lostUpstreamCalls}. Valid only once all the task's calls are known. */
   List<CallId> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
-      lostUpstreamCalls = inputs.lostUpstreamCalls();
+      lostUpstreamCalls = isOff() ? List.of() : inputs.lostUpstreamCalls();
     }
     return lostUpstreamCalls;
   }
 
   AfterTaskResults afterTaskResults() {
     return outcomeCounter.afterTaskResults();
+  }
+
+  /** Gives up the calls that nothing has asked for, and returns whether there were any. */
+  boolean dropIdleCalls() {
+    int[] idle = demand == null ? new int[0] : demand.takeIdle();
+    Arrays.stream(idle).forEach(index -> leaveOut(index, false));
+    return idle.length > 0;
   }
 
   @Override
@@ -100,23 +244,16 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   void resume(TaskRecord committed) {
     super.resume(committed);
     if (hasEnded()) {
-      knownCalls = committed.counts().total();
+      knownCalls = committed.counts().total() + committed.gaps();
       knowsAllCalls = true;
-      outcomeCounter.endRemaining(
-          knownCalls,
-          committed.counts().cancelled() > outcomeCounter.count(State.CANCELLED)
-              ? State.CANCELLED
-              : State.SKIPPED);
+      if (committed.gaps() > 0) {
+        gaps.restore(
+            knownCalls,
+            outcomeCounter::hasEnded,
+            outcomeCounter.endedCount() == committed.counts().total());
+      }
+      outcomeCounter.endRemaining(knownCalls, State.SKIPPED);
     }
-  }
-
-  FanOutElement resultAt(int index) {
-    if (outcomeCounter.hasSucceeded(index)) {
-      return new FanOutElement.Ready(context.store().valueOf(name(), index));
-    }
-    return outcomeCounter.hasEnded(index)
-        ? new FanOutElement.Missing()
-        : new FanOutElement.Pending(this, index);
   }
 
   @Override
@@ -124,7 +261,8 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     return hasError()
         || (outcomeCounter.count(State.FAILED) > 0
             && (knowsAllCalls || task.minSuccess() == 1)
-            && outcomeCounter.cannotReachMinSuccess(knownCalls, task.minSuccess()));
+            && outcomeCounter.cannotReachMinSuccess(
+                knownCalls - outcomeCounter.gapCount(), task.minSuccess()));
   }
 
   @Override
@@ -134,16 +272,30 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
 
   @Override
   void stopUnadmittedCalls(State state) {
+    dropIdleCalls();
     knownCalls = Math.max(knownCalls, outcomeCounter.endedIndexLimit());
     knowsAllCalls = true;
     outcomeCounter.endRemaining(knownCalls, state);
-    endListenersByIndex.values().forEach(listeners -> listeners.forEach(Runnable::run));
-    endListenersByIndex.clear();
+    listenersByIndex.values().forEach(listeners -> listeners.forEach(Runnable::run));
+    listenersByIndex.clear();
   }
 
   @Override
   int totalCalls() {
-    return isArray() ? knownCalls : 1;
+    if (isOff()) {
+      return 0;
+    }
+    return isArray() ? knownCalls - gapCount() : 1;
+  }
+
+  @Override
+  int gapCount() {
+    return outcomeCounter.gapCount() + (demand == null ? 0 : demand.idleCount());
+  }
+
+  @Override
+  Map<String, Integer> leftOut() {
+    return inputs.leftOut();
   }
 
   /** Calls past the cursor count as queued, unless any call is blocked, as by an upstream call. */
@@ -160,28 +312,40 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
   @Override
   void admitReadyCalls() {
     try {
-      admitNextCalls();
+      Optional<String> offReason = taskSwitch.decide();
+      if (offReason.isPresent()) {
+        setError(selectedCalls.checkMatches());
+        if (hasError()) {
+          stop(State.FAILED);
+        } else {
+          switchOff(offReason.get());
+        }
+      } else if (taskSwitch.isOn()) {
+        admitNextCalls();
+      }
     } catch (WiringException e) {
       // If an upstream failure has cut the input short, the error is not this task's fault.
-      setError(inputs.arePartial() ? Optional.empty() : Optional.ofNullable(e.getMessage()));
+      setError(inputs.arePartial(true) ? Optional.empty() : Optional.ofNullable(e.getMessage()));
       stop(State.SKIPPED);
     }
   }
 
   private void admitNextCalls() {
-    if (inputs.areUnavailable()) {
-      stop(State.SKIPPED);
-      return;
-    }
-    if (fanOut == null || activeCalls().isEmpty()) {
-      if (!inputs.areReady()) {
+    inputs.refresh();
+    if (fanOut == null || resolver == null) {
+      if (inputs.areUnavailable()) {
+        stop(State.SKIPPED);
+        return;
+      } else if (!inputs.areReady()) {
         return;
       }
       fanOut = inputs.fanOut();
+      resolver = new CallArgumentResolver(labels, fanOut, inputs.joins());
       begin(inputs);
     }
     if (!knowsAllCalls) {
-      knownCalls = fanOut.size();
+      lineageSize = fanOut.size();
+      knownCalls = lineageSize;
       knowsAllCalls = fanOut.isComplete();
     }
     List<ActiveCalls.ReadyCall> ready = new ArrayList<>();
@@ -191,12 +355,11 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
             && bytes < MAX_BYTES_PER_ADVANCE
             && (!unblockedIndices.isEmpty() || hasRoomFor(ready.size() + 1));
         budget--) {
-      int index = unblockedIndices.isEmpty() ? cursor++ : takeUnblockedIndex();
-      Optional<List<Value>> arguments =
-          outcomeCounter.hasEnded(index) ? Optional.empty() : argumentsOf(index, fanOut);
-      if (arguments.isPresent()) {
-        ready.add(new ActiveCalls.ReadyCall(index, arguments.get(), Optional.empty()));
-        for (Value argument : arguments.get()) {
+      ActiveCalls.ReadyCall call =
+          resolve(unblockedIndices.isEmpty() ? cursor++ : takeUnblockedIndex(), resolver);
+      if (call != null) {
+        ready.add(call);
+        for (Value argument : call.fanned()) {
           bytes += argument.size();
         }
       }
@@ -208,8 +371,8 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
         unblockedIndices.addFirst(ready.get(i).index());
       }
     }
-    if (knowsAllCalls && outcomeCounter.endedCount() == knownCalls && inputs.haveEnded()) {
-      setFinalState(computeFinalState());
+    if (knowsAllCalls && outcomeCounter.endedCount() + outcomeCounter.gapCount() == knownCalls) {
+      finishIfUpstreamHas(fanOut);
     }
   }
 
@@ -226,47 +389,182 @@ final class WiredTaskRun extends TaskRun implements FanOutElement.Upstream {
     return unblockedIndices.remove();
   }
 
-  @Override
-  public void whenEnded(int index, Runnable action) {
-    endListenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action);
-  }
-
-  /**
-   * A call's fanned arguments. Empty if the call has to wait for an upstream call, or is skipped
-   * because an upstream call did not succeed.
-   */
-  private Optional<List<Value>> argumentsOf(int index, FanOut callInputs) {
-    List<Value> arguments = new ArrayList<>();
-    for (FanOutElement element : callInputs.elementsOf(index)) {
-      if (element instanceof FanOutElement.Ready ready) {
-        arguments.add(ready.value());
-      } else if (element instanceof FanOutElement.Pending pending) {
-        blockedCount++;
-        pending.upstream().whenEnded(pending.index(), () -> unblockedIndices.add(index));
-        return Optional.empty();
-      } else {
-        recordEndedCall(
-            new CallRecord(
-                name(), index, List.of(), Optional.empty(), 0, CallOutcome.Stopped.SKIPPED));
-        return Optional.empty();
+  /** Returns a call with its arguments; null if it has ended, has to wait, or is not to run. */
+  private ActiveCalls.@Nullable ReadyCall resolve(int index, CallArgumentResolver arguments) {
+    if (outcomeCounter.hasEnded(index)) {
+      selectedCalls.observe(index, context.store().labelsOf(name(), index));
+      return null;
+    }
+    Labels own = lineage.ofCall(index);
+    if (!mayBeWanted(index, own)) {
+      return null;
+    } else if (demand != null) {
+      arguments.request(index, own);
+    }
+    CallArgumentResolver.Resolution resolution = arguments.resolve(index, own);
+    if (!(resolution instanceof CallArgumentResolver.Arguments resolved)) {
+      handleUnresolved(index, own, ((CallArgumentResolver.Unresolved) resolution).reason());
+      return null;
+    }
+    if (own.names().isEmpty()) {
+      own = Labels.titleFrom(resolved.values());
+      if (!mayBeWanted(index, own)) {
+        return null;
       }
     }
-    return Optional.of(arguments);
+    context.store().saveLabels(name(), index, own);
+    if (labels.call().schema().hasLate()) {
+      // Its labels are complete now, which may be all that a downstream call has waited for.
+      notifyListeners(index);
+    }
+    return new ActiveCalls.ReadyCall(
+        index, resolved.values(), Optional.empty(), own, selectedCalls.ruleFor(index, own));
   }
 
-  private State computeFinalState() {
-    if (isCertainToFail()) {
-      return State.FAILED;
-    } else if (outcomeCounter.count(State.CANCELLED) > 0) {
-      return State.CANCELLED;
+  /** Sets a call aside if {@code run.only} does not need it. */
+  private boolean mayBeWanted(int index, Labels own) {
+    selectedCalls.observe(index, own);
+    CallDemand.Need need =
+        demand == null || !isArray() ? CallDemand.Need.WANTED : demand.needOf(index, own);
+    if (need == CallDemand.Need.NEVER) {
+      leaveOut(index, false);
+    } else if (need == CallDemand.Need.IDLE) {
+      Objects.requireNonNull(demand).setIdle(index);
+      context.store().saveLabels(name(), index, Labels.NONE);
     }
-    return inputs.arePartial() ? State.SKIPPED : State.SUCCEEDED;
+    return need == CallDemand.Need.WANTED || need == CallDemand.Need.UNKNOWN;
+  }
+
+  private void handleUnresolved(int index, Labels own, FanOutElement reason) {
+    if (reason instanceof FanOutElement.Absent) {
+      leaveOut(index, true);
+      return;
+    }
+    context.store().saveLabels(name(), index, own);
+    if (reason instanceof FanOutElement.Pending pending) {
+      blockedCount++;
+      pending.onChange().accept(() -> unblockedIndices.add(index));
+    } else {
+      CallOutcome outcome =
+          reason instanceof FanOutElement.Invalid invalid
+              ? AttemptOutcome.Failed.of(Cause.REJECTED, invalid.message())
+              : CallOutcome.Stopped.SKIPPED;
+      recordEndedCall(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
+    }
+  }
+
+  private void leaveOut(int index, boolean isFilteredOut) {
+    gaps.add(index, isFilteredOut);
+    outcomeCounter.addGap(index);
+    context.store().saveLabels(name(), index, Labels.NONE);
+    notifyListeners(index);
+  }
+
+  private void finishIfUpstreamHas(FanOut complete) {
+    boolean lacksCalls =
+        inputs.selectByLabel()
+            && (outcomeCounter.count(State.SKIPPED) > 0
+                || complete.unlistedCalls(List.of(), Selector.ALL).statusOf(Labels.NONE)
+                    != UnlistedElements.Status.NONE);
+    if (!inputs.haveEnded(lacksCalls)) {
+      return;
+    }
+    if (!inputs.arePartial(lacksCalls)) {
+      setError(selectedCalls.checkMatches());
+    }
+    if (isCertainToFail()) {
+      setFinalState(State.FAILED);
+    } else if (outcomeCounter.count(State.CANCELLED) > 0) {
+      setFinalState(State.CANCELLED);
+    } else {
+      setFinalState(inputs.arePartial(lacksCalls) ? State.SKIPPED : State.SUCCEEDED);
+    }
   }
 
   @Override
   void recordEndedCall(CallRecord call) {
-    super.recordEndedCall(call);
-    Optional.ofNullable(endListenersByIndex.remove(call.index()))
-        .ifPresent(listeners -> listeners.forEach(Runnable::run));
+    super.recordEndedCall(resultCheck.isNeeded() ? withCheckedLabels(call) : call);
+    notifyListeners(call.index());
+  }
+
+  @Override
+  void countEndedCall(CallRecord call) {
+    super.countEndedCall(call);
+    if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+      results.add(call.index(), success.value());
+    }
+  }
+
+  /** Inherited labels are in no cache key, so a cached result is checked too. */
+  private CallRecord withCheckedLabels(CallRecord call) {
+    if (!(call.outcome() instanceof AttemptOutcome.Succeeded success)) {
+      return call;
+    }
+    Optional<String> problem;
+    try {
+      problem =
+          resultCheck.contradictionIn(
+              success.value(),
+              lineage.ofCall(call.index()),
+              new ListAndTableSplitter(context)::split);
+    } catch (WiringException e) {
+      problem = Optional.ofNullable(e.getMessage());
+    }
+    return problem
+        .map(message -> call.withOutcome(AttemptOutcome.Failed.of(Cause.REJECTED, message)))
+        .orElse(call);
+  }
+
+  private void notifyListeners(int index) {
+    List<Runnable> listeners = listenersByIndex.remove(index);
+    if (listeners != null) {
+      listeners.forEach(Runnable::run);
+    }
+  }
+
+  /** False for a task that was stopped before all its calls were known. */
+  private boolean hasOnlyKnownCalls(FanOut known) {
+    try {
+      inputs.refresh();
+      return known.isComplete() && known.size() == knownCalls;
+    } catch (WiringException e) {
+      return false;
+    }
+  }
+
+  private boolean isFilteredOut(int index) {
+    return labels.gaps().isPresent()
+        && lineageFanOut()
+            .filter(
+                known ->
+                    index < lineageSize
+                        && known.elementsOf(index).stream()
+                            .anyMatch(FanOutElement.Absent.class::isInstance))
+            .isPresent();
+  }
+
+  /**
+   * The fan-out that the calls came from; empty if the task has not begun. For a task that ended
+   * under an earlier dispatcher, it is built again from the stored results.
+   */
+  private Optional<FanOut> lineageFanOut() {
+    if (!hasEnded() || isOff() || (fanOut != null && lineageSize == knownCalls)) {
+      return Optional.ofNullable(fanOut);
+    }
+    try {
+      inputs.refresh();
+      if (fanOut == null && inputs.areReady()) {
+        fanOut = inputs.fanOut();
+      }
+      if (fanOut != null && lineageSize < knownCalls) {
+        lineageSize = fanOut.size();
+      }
+      return Optional.ofNullable(fanOut);
+    } catch (WiringException e) {
+      if (state() == State.SUCCEEDED) {
+        throw e;
+      }
+      return Optional.empty();
+    }
   }
 }

@@ -74,6 +74,7 @@ public final class TaskVariants {
         task.caching(),
         options,
         task.retryOn(),
-        task.calling());
+        task.calling(),
+        task.attributes());
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.Cause;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.text.JsonObjects;
 import dev.flow.internal.value.Digest;
 import java.util.EnumMap;
@@ -68,13 +69,17 @@ public record EventData(
   }
 
   /** Creates the event for the end of a task, given the task's first failed call. */
-  public static EventData ofTaskEnd(TaskRecord task, Optional<CallRecord> failed) {
+  public static EventData ofTaskEnd(TaskRecord task, Optional<CallRecord> failed, Labels ofFailed) {
     Map<String, Object> details = new LinkedHashMap<>();
     details.put("total", task.counts().total());
     details.put("succeeded", task.counts().succeeded());
     details.put("cached", task.counts().cached());
     details.put("failed", task.counts().failed());
+    if (task.off().isPresent()) {
+      details.put("off", true);
+    }
     if (task.state() == State.FAILED) {
+      ofFailed.title().ifPresent(title -> details.put("call", ofFailed.nameOf(task.name(), NONE)));
       failed.ifPresent(call -> details.putAll(detailsOf((AttemptOutcome.Failed) call.outcome())));
       task.error()
           .ifPresent(

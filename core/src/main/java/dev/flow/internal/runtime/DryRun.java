@@ -12,6 +12,7 @@ import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.cluster.ClusterExecutor;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.ExecutorKind;
@@ -20,6 +21,7 @@ import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.spi.Task;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,6 +36,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /**
  * Works out what a run would do, without changing anything. The real dispatcher makes the
@@ -42,10 +45,14 @@ import java.util.function.Function;
  *
  * @param unconfirmed for each task, the number of calls whose cached results still need its verify
  *     method
+ * @param newCalls for each task, the first few calls that it did not have when it last ran
  * @param commands the commands that would be submitted to a cluster first
  */
 public record DryRun(
-    List<TaskRecord> tasks, Map<String, Integer> unconfirmed, List<String> commands) {
+    List<TaskRecord> tasks,
+    Map<String, Integer> unconfirmed,
+    Map<String, List<Labels>> newCalls,
+    List<String> commands) {
   public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment host) {
     try (RunDatabase database = RunDatabase.inMemory();
         ManifestCache manifest =
@@ -108,7 +115,10 @@ public record DryRun(
                   .ifPresent(
                       scheduler ->
                           commands.addAll(ClusterExecutor.preview(context, scheduler, submitted))));
-      return new DryRun(dispatcher.tasks(), unconfirmed, commands);
+      Map<String, List<Labels>> newCalls =
+          plan.graph().tasks().stream()
+              .collect(Collectors.toMap(Task::name, task -> dispatcher.newCallsOf(task.name())));
+      return new DryRun(dispatcher.tasks(), unconfirmed, newCalls, commands);
     }
   }
 

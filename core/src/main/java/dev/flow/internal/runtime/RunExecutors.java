@@ -3,6 +3,7 @@ package dev.flow.internal.runtime;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.internal.engine.Action;
+import dev.flow.internal.engine.RunSelection;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.MonotonicClock;
@@ -10,6 +11,7 @@ import dev.flow.internal.executor.cluster.ClusterExecutor;
 import dev.flow.internal.executor.local.LocalCapacity;
 import dev.flow.internal.executor.local.LocalExecutor;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.TaskSetup;
@@ -131,9 +133,12 @@ public final class RunExecutors {
 
   private static void checkEachTask(
       Plan plan, BiFunction<String, TaskOptions, Optional<String>> findProblem) {
+    RunSelection selection = new RunSelection(plan, new GraphLabels(plan.graph()));
     for (Task task : plan.graph().tasks()) {
       Optional<String> why = findProblem.apply(task.name(), plan.settings().optionsOf(task));
-      if (why.isPresent() && !plan.policy().held().contains(task.name())) {
+      if (why.isPresent()
+          && !plan.policy().held().contains(task.name())
+          && selection.offReasonOf(task).isEmpty()) {
         throw new FlowException(why.get());
       }
     }

@@ -2,6 +2,7 @@ package dev.flow.internal.runtime;
 
 import dev.flow.RunState;
 import dev.flow.internal.engine.ReportRecorder;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.ChildRecord;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.TaskRecord;
@@ -47,7 +48,7 @@ final class StalledRunCanceller {
     tasks.forEach(database::save);
     for (TaskRecord task : run.tasks()) {
       if (!task.state().hasEnded()) {
-        database.recordEvent(EventData.ofTaskEnd(task.cancelled(), Optional.empty()));
+        database.recordEvent(EventData.ofTaskEnd(task.cancelled(), Optional.empty(), Labels.NONE));
       }
     }
     committer.finish(RunState.CANCELLED, tasks, RunDirManifestSync.ImportHints.NONE);

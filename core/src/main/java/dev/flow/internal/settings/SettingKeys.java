@@ -34,6 +34,11 @@ public final class SettingKeys {
           .withDescription("the run directory; several runs may share one")
           .defaultDescription("`runs/WORKFLOW`")
           .environmentVariable("FLOW_RUN_DIR");
+  public static final SettingKey<List<String>> ONLY =
+      SettingKey.lines("run.only")
+          .withDescription(
+              "run only these tasks or calls, and what they need; each is `TASK`, `TASK:CALL` or `:SELECTOR`, as for `--only`")
+          .defaultDescription("everything");
   public static final SettingKey<ExecutorKind> EXECUTOR =
       SettingKey.of("executor.mode", ExecutorKind::parse)
           .withDescription("where tasks run: `local`, `slurm`, `sge`, `pbs`, `lsf` or `flux`")
@@ -211,6 +216,7 @@ public final class SettingKeys {
                   WORKFLOW,
                   STORE_PATH,
                   RUN_DIR,
+                  ONLY,
                   EXECUTOR,
                   LOST_RETRIES,
                   GRACE,

@@ -133,11 +133,17 @@ public record Settings(Map<String, String> texts) {
   }
 
   /**
-   * The settings that a child run inherits. It has its own tasks and pools, so those are dropped.
+   * The settings that a child run inherits. It has its own tasks and pools, so what names those is
+   * dropped.
    */
   public Settings forChildRun() {
     Map<String, String> kept = new TreeMap<>(texts);
-    kept.keySet().removeIf(key -> key.startsWith(TASKS) || key.startsWith(POOLS));
+    kept.keySet()
+        .removeIf(
+            key ->
+                key.startsWith(TASKS)
+                    || key.startsWith(POOLS)
+                    || key.equals(SettingKeys.ONLY.name()));
     kept.put(SettingKeys.RUN_DEPTH.name(), Integer.toString(get(SettingKeys.RUN_DEPTH) - 1));
     return new Settings(kept);
   }

@@ -99,6 +99,19 @@ public record Plan(
    * @param verify whether earlier results are checked before they are used
    * @param held tasks that may reuse results but must not execute, such as those that a retry
    *     leaves out
+   * @param forcedCalls like {@code forced}, for some calls, each written as {@code TASK:CALL}
+   * @param retriedCalls what a retry is limited to, if that includes a {@code TASK:CALL}
    */
-  public record Policy(boolean failFast, List<String> forced, boolean verify, List<String> held) {}
+  public record Policy(
+      boolean failFast,
+      List<String> forced,
+      boolean verify,
+      List<String> held,
+      List<String> forcedCalls,
+      List<String> retriedCalls) {
+    /** A policy that names no single calls. */
+    public Policy(boolean failFast, List<String> forced, boolean verify, List<String> held) {
+      this(failFast, forced, verify, held, List.of(), List.of());
+    }
+  }
 }

@@ -92,7 +92,7 @@ public final class ScalarTypes {
    *
    * @throws IllegalArgumentException if the text is not a value of this type
    */
-  static Value parse(Class<?> type, String text) {
+  public static Value parse(Class<?> type, String text) {
     try {
       return parseStandard(type, text);
     } catch (IllegalArgumentException notStandard) {

@@ -76,11 +76,11 @@ public final class Value {
     return json[0] == '[';
   }
 
-  boolean isObject() {
+  public boolean isObject() {
     return json[0] == '{';
   }
 
-  boolean isNumber() {
+  public boolean isNumber() {
     return json[0] == '-' || (json[0] >= '0' && json[0] <= '9');
   }
 
@@ -120,7 +120,7 @@ public final class Value {
     return members;
   }
 
-  static Value objectOf(List<Member> members) {
+  public static Value objectOf(List<Member> members) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     out.write('{');
     for (Member member : members) {

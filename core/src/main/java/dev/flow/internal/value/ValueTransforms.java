@@ -137,4 +137,26 @@ public final class ValueTransforms {
   public static Value withoutStamps(Value value) {
     return mapFiles(value, file -> FileRef.unstamped(file.name()));
   }
+
+  /** The first scalar or path in a value, at any depth; empty if it has none. */
+  public static Optional<Value> firstScalar(Value value) {
+    if (JsonTag.of(value).equals(Optional.of(JsonTag.PATH))) {
+      return Optional.of(value);
+    } else if (!value.isList() && !value.isObject()) {
+      return Optional.of(value).filter(scalar -> !scalar.equals(Value.NULL));
+    }
+    // A list's parts are its elements, and an object's are its names and values in turn.
+    List<Value> parts = value.elements();
+    if (JsonTag.of(value).equals(Optional.of(JsonTag.FROM))) {
+      return firstScalar(parts.get(1).elements().get(1));
+    }
+    int step = value.isObject() ? 2 : 1;
+    for (int i = step - 1; i < parts.size(); i += step) {
+      Optional<Value> scalar = firstScalar(parts.get(i));
+      if (scalar.isPresent()) {
+        return scalar;
+      }
+    }
+    return Optional.empty();
+  }
 }

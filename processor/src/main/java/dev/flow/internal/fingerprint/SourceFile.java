@@ -28,7 +28,7 @@ final class SourceFile {
   private static final String TEXT_BLOCK = "\"\"\"";
 
   private static final Pattern IGNORED_ANNOTATION =
-      Pattern.compile("dev\\.flow\\.\\w+|java\\.lang\\.SuppressWarnings");
+      Pattern.compile("dev\\.flow\\.(data\\.)?\\w+|java\\.lang\\.SuppressWarnings");
 
   private final String text;
   private final ImportResolver imports;

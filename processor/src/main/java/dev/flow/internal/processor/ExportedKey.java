@@ -1,6 +1,10 @@
 package dev.flow.internal.processor;
 
+import dev.flow.internal.value.RecordSerializer;
+import dev.flow.internal.value.Value;
 import dev.flow.spi.Exported;
+import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +23,7 @@ import javax.lang.model.util.ElementFilter;
  * @param flags the flags that the task depends on
  * @param sourceConstant for a key from an included workflow, the constant that this key is a
  *     renamed copy of
+ * @param node the task as it stands in the graph, for checking labels
  */
 public record ExportedKey(
     String name,
@@ -26,7 +31,17 @@ public record ExportedKey(
     FlagProperties flagProperties,
     Optional<TypeElement> owner,
     Set<String> flags,
-    Optional<VariableElement> sourceConstant) {
+    Optional<VariableElement> sourceConstant,
+    Optional<Task> node) {
+  ExportedKey(
+      String name,
+      TypeMirror type,
+      FlagProperties flagProperties,
+      Optional<TypeElement> owner,
+      Set<String> flags,
+      Optional<VariableElement> sourceConstant) {
+    this(name, type, flagProperties, owner, flags, sourceConstant, Optional.empty());
+  }
 
   /**
    * The properties of a flag other than its name and type.
@@ -73,7 +88,10 @@ public record ExportedKey(
             exported.getBoolean("byName", false)),
         exported.text("owner").map(compiler.elements()::getTypeElement),
         new LinkedHashSet<>(exported.list("flags", String.class)),
-        Optional.of(field));
+        Optional.of(field),
+        Optional.of(String.join("", exported.list("node", String.class)))
+            .filter(json -> !json.isEmpty())
+            .map(json -> RecordSerializer.read(Task.class, Value.ofJson(json))));
   }
 
   public boolean isTask() {
@@ -82,6 +100,11 @@ public record ExportedKey(
 
   ExportedKey renamed(String other, Set<String> newFlags) {
     return new ExportedKey(other, type, flagProperties, owner, newFlags, sourceConstant);
+  }
+
+  ExportedKey withNodeFrom(Graph graph) {
+    return new ExportedKey(
+        name, type, flagProperties, owner, flags, sourceConstant, graph.find(name));
   }
 
   ExportedKey withFlagProperties(FlagProperties other) {

@@ -8,6 +8,7 @@ import dev.flow.internal.settings.SubmitFlags;
 import dev.flow.internal.text.KebabCase;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.FlagParser;
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Input;
 import dev.flow.spi.ValueType;
@@ -112,8 +113,15 @@ final class FlagReader {
             byContent,
             CompilerContext.typeArgumentOf(flagType, List.class)
                 .flatMap(sourceTypes::encodedRowType));
+    ParameterBinding binding =
+        new ParameterBinding(parameter, input, new ParameterBinding.Decoding.As(parameterType));
     return Optional.of(
-        new ParameterBinding(parameter, input, new ParameterBinding.Decoding.As(parameterType)));
+        each
+            ? binding.with(
+                new Attribute.ItemLabels(
+                    input.parameter(),
+                    List.of(new DeclaredLabels(compiler).ofItem(parameterType, true))))
+            : binding);
   }
 
   private Flag readFlag(

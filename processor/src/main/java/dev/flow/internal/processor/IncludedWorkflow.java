@@ -1,9 +1,15 @@
 package dev.flow.internal.processor;
 
+import dev.flow.Array;
 import dev.flow.Include;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.internal.text.NameNormalizer;
+import dev.flow.spi.Caching;
+import dev.flow.spi.Calling;
+import dev.flow.spi.Flag;
+import dev.flow.spi.Graph;
 import dev.flow.spi.Inclusion;
+import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -130,6 +136,48 @@ public final class IncludedWorkflow {
     return taskExports().stream()
         .map(task -> new TaskMethod(prefixedTaskName(task), methodOf(task), true))
         .toList();
+  }
+
+  /** The inclusion that the generated class will make, without any code. */
+  Inclusion asInclusion() {
+    SourceValueTypes types = new SourceValueTypes(compiler);
+    List<Task> nodes =
+        taskExports().stream()
+            .map(task -> task.node().orElseGet(() -> nodeWithoutLabels(task)))
+            .toList();
+    List<Flag> flags =
+        flagExports().stream()
+            .map(
+                flag ->
+                    new Flag(
+                        flag.name(),
+                        Optional.empty(),
+                        types.of(flag.type()),
+                        "",
+                        Optional.empty(),
+                        List.of()))
+            .toList();
+    return new Inclusion(
+        prefix, new ExportedDefinition(new Graph(prefix, "", nodes), flags), links);
+  }
+
+  /** Stands for a task that was compiled before labels existed, and so has none. */
+  private Task nodeWithoutLabels(ExportedKey task) {
+    Caching caching = new Caching(true, "", "", "", true, List.of(), Optional.empty(), false);
+    Task.Kind kind =
+        AnnotationAttributes.has(methodOf(task), Array.class) ? Task.Kind.ZIP : Task.Kind.JOB;
+    return new Task(
+        task.name(),
+        kind,
+        "",
+        List.of(),
+        List.of(),
+        false,
+        1,
+        caching,
+        Map.of(),
+        List.of(),
+        Calling.NONE);
   }
 
   List<ExportedKey> taskExports() {

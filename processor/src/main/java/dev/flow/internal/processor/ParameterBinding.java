@@ -1,7 +1,9 @@
 package dev.flow.internal.processor;
 
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Input;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
 
@@ -10,7 +12,26 @@ import javax.lang.model.type.TypeMirror;
  *
  * @param decoding how the stored value becomes an object
  */
-public record ParameterBinding(VariableElement parameter, Input input, Decoding decoding) {
+public record ParameterBinding(
+    VariableElement parameter, Input input, Decoding decoding, List<Attribute> attributes) {
+  ParameterBinding(VariableElement parameter, Input input, Decoding decoding) {
+    this(parameter, input, decoding, List.of());
+  }
+
+  ParameterBinding with(Attribute attribute) {
+    return new ParameterBinding(
+        parameter,
+        input,
+        decoding,
+        Stream.concat(attributes.stream(), Stream.of(attribute)).toList());
+  }
+
+  /** The same input, for a parameter that wraps it in an {@code Optional}. */
+  ParameterBinding inOptionalOf(TypeMirror content) {
+    return new ParameterBinding(
+        parameter, input, new Decoding.OptionalOf(content, decoding), attributes);
+  }
+
   /**
    * How a stored value is decoded. A value is always read as the type that it was written as, and
    * only then assigned to the parameter.
@@ -22,6 +43,8 @@ public record ParameterBinding(VariableElement parameter, Input input, Decoding 
         return oneOf.types().stream().map(TypeMirror::toString).toList();
       } else if (this instanceof ListOf list) {
         return list.element().typeNames();
+      } else if (this instanceof OptionalOf optional) {
+        return optional.decoding().typeNames();
       }
       return List.of(
           (this instanceof GroupOf group ? group.item() : ((As) this).type()).toString());
@@ -35,6 +58,9 @@ public record ParameterBinding(VariableElement parameter, Input input, Decoding 
 
     /** A {@code List<item>} of gathered elements. */
     record ListOf(TypeMirror item, Decoding element) implements Decoding {}
+
+    /** An {@code Optional<content>} of a value that may not come. */
+    record OptionalOf(TypeMirror content, Decoding decoding) implements Decoding {}
 
     /** A {@code Group<declaredKey, declaredItem>}. */
     record GroupOf(TypeMirror declaredKey, TypeMirror declaredItem, TypeMirror key, TypeMirror item)

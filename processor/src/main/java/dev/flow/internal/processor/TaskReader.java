@@ -9,11 +9,14 @@ import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
+import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.text.DidYouMean;
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -79,8 +82,26 @@ public final class TaskReader {
                 .flatMap(type -> CompilerContext.elementOf(type).stream())
                 .map(type -> compiler.elements().getBinaryName(type).toString())
                 .toList(),
-            onDemandChecker.readCalling(fingerprints.calleesOf(taskMethod)));
+            onDemandChecker.readCalling(fingerprints.calleesOf(taskMethod)),
+            attributesOf(taskMethod, bindings));
     return new WorkflowModel.TaskModel(task, taskMethod, bindings, cache.findVerifier());
+  }
+
+  private List<Attribute> attributesOf(TaskMethod taskMethod, List<ParameterBinding> bindings) {
+    List<Attribute> attributes = new ArrayList<>();
+    if (!taskMethod.isOnDemand()) {
+      attributes.add(new DeclaredLabels(compiler).ofResult(taskMethod.resultType()));
+    }
+    new WhenReader(taskMethod, compiler).read(bindings).ifPresent(attributes::add);
+    for (ParameterBinding binding : bindings) {
+      attributes.addAll(binding.attributes());
+      // A flag may be wired to tasks by an @Include.
+      if (CompilerContext.isClass(binding.parameter().asType(), Optional.class)
+          && !taskMethod.isOnDemand()) {
+        attributes.add(new Attribute.EmptyIfOff(binding.input().parameter()));
+      }
+    }
+    return attributes;
   }
 
   private static Task.Kind kindOf(TaskMethod taskMethod, AnnotationAttributes array) {
@@ -145,7 +166,8 @@ public final class TaskReader {
     if (taskMethod.isArray()
         && !taskMethod.isOnDemand()
         && bindings.stream()
-            .allMatch(binding -> binding.filter(bound -> !bound.input().isFanned()).isPresent())) {
+            .allMatch(
+                binding -> binding.filter(bound -> !bound.input().makesCalls()).isPresent())) {
       compiler.error(
           taskMethod.method(),
           "The @Array task %s has nothing to fan over. Take one element of an upstream list with @Result, add @Each to a flag, or make it a plain @Job.",
@@ -157,7 +179,7 @@ public final class TaskReader {
         && bindings.stream().allMatch(Optional::isPresent)
         && bindings.stream()
                 .flatMap(Optional::stream)
-                .filter(bound -> bound.input().isFanned())
+                .filter(bound -> bound.input().makesCalls())
                 .count()
             == 1) {
       array.error(
@@ -174,7 +196,7 @@ public final class TaskReader {
   }
 
   private static List<String> bindingAnnotationsOf(VariableElement parameter) {
-    return Stream.of(Result.class, RunDir.class, Each.class, Param.class)
+    return Stream.of(Result.class, RunDir.class, Each.class, Param.class, Label.class)
         .filter(annotation -> AnnotationAttributes.has(parameter, annotation))
         .map(annotation -> "@" + annotation.getSimpleName())
         .toList();
@@ -191,9 +213,14 @@ public final class TaskReader {
           "%s is private, so Flow cannot pass one. Remove private.",
           TypeVisibility.findPrivateType(parameter.asType()).orElseThrow());
       return Optional.empty();
+    } else if (AnnotationAttributes.has(parameter, Label.class)
+        && bindingAnnotationsOf(parameter).size() == 1) {
+      return new DeclaredLabels(compiler).bind(parameter, task);
     } else if (task.isOnDemand() && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return onDemandChecker.bind(parameter, valueTypeChecker);
-    } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {
+    } else if (!wired
+        && !AnnotationAttributes.has(parameter, RunDir.class)
+        && !AnnotationAttributes.has(parameter, Label.class)) {
       return flags.bind(parameter, task);
     } else if (bindingAnnotationsOf(parameter).size() > 1) {
       compiler.error(

@@ -1,6 +1,7 @@
 package dev.flow.internal.processor;
 
 import dev.flow.internal.fingerprint.FingerprintCalculator;
+import dev.flow.spi.Graph;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -46,6 +47,13 @@ public final class WorkflowReader {
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
     TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compiler);
+    List<ExportedKey> flagExports = new MergedFlags(flags, compiler).mergeIncluded(includes);
+    List<ExportedKey> taskExports = taskExports(methods, includes, dependencies);
+    // A graph with another mistake lacks inputs, and so would seem to lack labels.
+    if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(type)) {
+      Graph graph = new LabelChecker(tasks, includes, byName, compiler).check();
+      taskExports.replaceAll(task -> task.withNodeFrom(graph));
+    }
     return new WorkflowModel(
         type,
         name,
@@ -54,10 +62,7 @@ public final class WorkflowReader {
         flags.all(),
         includes,
         modules,
-        Stream.concat(
-                new MergedFlags(flags, compiler).mergeIncluded(includes).stream(),
-                taskExports(methods, includes, dependencies).stream())
-            .toList());
+        Stream.concat(flagExports.stream(), taskExports.stream()).toList());
   }
 
   private static void addIncluded(List<IncludedWorkflow> includes, Map<String, TaskMethod> byName) {

@@ -96,6 +96,8 @@ public record Dag(Graph graph, Optional<RunStatus> status) {
     boolean fromArray = graph.task(source.task()).isArray();
     String flatten = fromArray && source.flattened() ? "-flatten" : "";
     return switch (input.delivery()) {
+      case LABEL_GROUPS -> "group by label";
+      case JOINED -> "join";
       case VALUE -> task.isArray() ? "broadcast" : "direct";
       case LIST -> "gather" + flatten + (task.isArray() ? ", broadcast" : "");
       case EACH -> fromArray ? "chain" + flatten : "fan-out";

@@ -1,16 +1,25 @@
 package dev.flow.internal.engine.fanout;
 
+import dev.flow.internal.label.Labels;
+import dev.flow.internal.label.Selector;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/**
- * The elements of several sources, one source after another.
- *
- * @param tagsSource whether each value is tagged with the position of its source
- */
-public record ConcatenatedElements(List<ElementSource> sources, boolean tagsSource)
-    implements ElementSource {
+/** The elements of several sources, one source after another. */
+public final class ConcatenatedElements implements ElementSource {
+  private final List<ElementSource> sources;
+
+  private record Place(ElementSource source, int position) {}
+
+  private ConcatenatedElements(List<ElementSource> sources) {
+    this.sources = sources;
+  }
+
+  public static ElementSource of(List<ElementSource> sources) {
+    return sources.size() == 1 ? sources.get(0) : new ConcatenatedElements(sources);
+  }
+
   @Override
   public int size() {
     long size = 0;
@@ -30,15 +39,33 @@ public record ConcatenatedElements(List<ElementSource> sources, boolean tagsSour
 
   @Override
   public FanOutElement get(int position) {
-    int source = 0;
-    int rest = position;
-    while (rest >= sources.get(source).size()) {
-      rest -= sources.get(source++).size();
-    }
-    FanOutElement element = sources.get(source).get(rest);
-    return tagsSource && element instanceof FanOutElement.Ready ready
-        ? new FanOutElement.Ready(ready.value().fromSource(source))
-        : element;
+    Place place = placeOf(position);
+    return place.source().get(place.position());
+  }
+
+  @Override
+  public Labels labelsAt(int position) {
+    Place place = placeOf(position);
+    return place.source().labelsAt(place.position());
+  }
+
+  @Override
+  public UnlistedElements unlisted(List<String> names, Selector filter) {
+    UnlistedElements inSources =
+        UnlistedElements.inAny(
+            sources.stream().map(source -> source.unlisted(names, filter)).toList());
+    // Behind a source that is still growing, no element has a position.
+    List<ElementSource> allButLast = sources.subList(0, sources.size() - 1);
+    return labels ->
+        allButLast.stream().allMatch(ElementSource::isComplete)
+            ? inSources.statusOf(labels)
+            : UnlistedElements.Status.PENDING;
+  }
+
+  @Override
+  public void request(int position) {
+    Place place = placeOf(position);
+    place.source().request(place.position());
   }
 
   @Override
@@ -49,5 +76,14 @@ public record ConcatenatedElements(List<ElementSource> sources, boolean tagsSour
                 .flatMap(source -> source.listLengths().orElseThrow().stream())
                 .toList())
         : Optional.empty();
+  }
+
+  private Place placeOf(int position) {
+    int source = 0;
+    int rest = position;
+    while (rest >= sources.get(source).size()) {
+      rest -= sources.get(source++).size();
+    }
+    return new Place(sources.get(source), rest);
   }
 }

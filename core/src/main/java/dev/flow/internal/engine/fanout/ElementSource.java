@@ -1,19 +1,37 @@
 package dev.flow.internal.engine.fanout;
 
-import dev.flow.internal.value.Value;
+import dev.flow.internal.label.Labels;
+import dev.flow.internal.label.Selector;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** The sequence of elements of a fanned input, which may still be growing. */
+/**
+ * The sequence of elements of an input, which may still be growing. A position and its inherited
+ * labels are known before the upstream call that makes the element has run.
+ */
 public interface ElementSource {
-  /** How many positions are known to exist. */
+  /** How many positions are known to exist. Only those may be asked for. */
   int size();
 
-  /** Whether no more elements will be added. */
+  /** Whether no more positions will be added. */
   boolean isComplete();
 
   FanOutElement get(int position);
+
+  /** An element's labels, as far as they are known. */
+  Labels labelsAt(int position);
+
+  /**
+   * Prepares to be asked about elements that have no position.
+   *
+   * @param names the labels that the questions give values for
+   * @param filter elements that cannot match it do not count
+   */
+  UnlistedElements unlisted(List<String> names, Selector filter);
+
+  /** Asks for the upstream calls that make an element. Under {@code run.only}, no others run. */
+  void request(int position);
 
   /**
    * The length of each list, if this source concatenates the lists that an array's calls returned.
@@ -21,24 +39,5 @@ public interface ElementSource {
    */
   default Optional<List<OptionalInt>> listLengths() {
     return Optional.empty();
-  }
-
-  static ElementSource of(List<Value> values) {
-    return new ElementSource() {
-      @Override
-      public int size() {
-        return values.size();
-      }
-
-      @Override
-      public boolean isComplete() {
-        return true;
-      }
-
-      @Override
-      public FanOutElement get(int position) {
-        return new FanOutElement.Ready(values.get(position));
-      }
-    };
   }
 }

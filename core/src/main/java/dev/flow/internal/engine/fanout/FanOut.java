@@ -1,15 +1,26 @@
 package dev.flow.internal.engine.fanout;
 
-import static java.util.stream.Collectors.joining;
-
+import dev.flow.internal.label.InputLabels;
+import dev.flow.internal.label.Labels;
+import dev.flow.internal.label.Selector;
+import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.settings.ValueLimits;
+import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Combines the elements of a task's fanned inputs into the arguments of its calls.
+ * Combines the elements of the inputs that make a task's calls.
  *
  * <p>For example, with {@code sample = [a, b]} and {@code rate = [0.1, 0.5]}:
  *
@@ -19,36 +30,44 @@ import java.util.function.Function;
  * cross    (a, 0.1)   (a, 0.5)   (b, 0.1)   (b, 0.5)
  * </pre>
  *
- * <p>A job has no fanned input, and exactly one call.
+ * <p>A job has no such input, and exactly one call.
  */
 public final class FanOut {
-  private final Task task;
+  private final TaskLabels labels;
+  private final Task.Kind kind;
   private final Function<String, ZipAlignment.LostCalls> losses;
   private final ValueLimits limits;
+  private final List<InputLabels> fanned;
   private Map<String, ElementSource> inputs;
-  private List<ElementSource> sources;
+  // By position among the inputs that make calls. Null for an Optional whose sources are off.
+  private final @Nullable ElementSource[] sources;
   private boolean isAligned;
 
   /**
    * Creates the fan-out of a task.
    *
-   * @param inputs the fanned inputs, by parameter
+   * @param inputs the inputs that make calls, by parameter, without those whose sources are off
    * @param losses returns the upstream calls whose items a parameter lacks
    */
   public FanOut(
-      Task task,
+      TaskLabels labels,
       Map<String, ElementSource> inputs,
       Function<String, ZipAlignment.LostCalls> losses,
       ValueLimits limits) {
-    this.task = task;
-    this.inputs = inputs;
-    this.sources = List.copyOf(inputs.values());
+    this.labels = labels;
+    this.kind = labels.task().kind();
+    this.fanned = labels.fanned();
     this.losses = losses;
     this.limits = limits;
+    this.inputs = inputs;
+    this.sources =
+        fanned.stream()
+            .map(input -> inputs.get(input.input().parameter()))
+            .toArray(ElementSource[]::new);
   }
 
   public boolean isComplete() {
-    return sources.stream().allMatch(ElementSource::isComplete);
+    return inputs.values().stream().allMatch(ElementSource::isComplete);
   }
 
   /**
@@ -56,48 +75,133 @@ public final class FanOut {
    * inputs yield none until all their lengths are known.
    */
   public int size() {
-    if (sources.size() > 1 && !isComplete()) {
+    if (inputs.size() > 1 && !areAllComplete()) {
       return 0;
-    } else if (sources.size() > 1 && task.kind() == Task.Kind.ZIP && !isAligned) {
+    } else if (inputs.size() > 1 && kind == Task.Kind.ZIP && !isAligned) {
+      align();
       isAligned = true;
-      inputs = ZipAlignment.align(inputs, losses);
-      sources = List.copyOf(inputs.values());
     }
     double size =
-        task.kind() == Task.Kind.ZIP
+        kind == Task.Kind.ZIP
             ? commonLength()
-            : sources.stream().mapToDouble(ElementSource::size).reduce(1, (a, b) -> a * b);
+            : inputs.values().stream().mapToDouble(ElementSource::size).reduce(1, (a, b) -> a * b);
     if (size > limits.fanOut()) {
       throw new WiringException(limits.tooManyCallsMessage());
     }
     return (int) size;
   }
 
-  /** The elements of one call: one from each input, in the order of the parameters. */
+  /** Asks every input, since an input may request upstream calls when it is asked. */
+  private boolean areAllComplete() {
+    return inputs.values().stream().filter(source -> !source.isComplete()).toList().isEmpty();
+  }
+
+  private void align() {
+    inputs = new LinkedHashMap<>(ZipAlignment.align(inputs, losses));
+    Map<Set<String>, Map.Entry<String, ElementSource>> leadingGroups = new HashMap<>();
+    for (int i = 0; i < sources.length; i++) {
+      String parameter = fanned.get(i).input().parameter();
+      List<String> keys = fanned.get(i).keys();
+      ElementSource source = inputs.get(parameter);
+      if (source != null && !keys.isEmpty()) {
+        Map.Entry<String, ElementSource> own = Map.entry(parameter, source);
+        Map.Entry<String, ElementSource> leading = leadingGroups.putIfAbsent(Set.copyOf(keys), own);
+        if (leading != null) {
+          inputs.put(parameter, ZipAlignment.pairByLabels(leading, own, keys));
+        }
+      }
+      sources[i] = inputs.get(parameter);
+    }
+  }
+
+  /** The elements of one call, in the order of the parameters. */
   public List<FanOutElement> elementsOf(int call) {
-    FanOutElement[] elements = new FanOutElement[sources.size()];
-    int rest = call;
-    for (int i = sources.size() - 1; i >= 0; i--) {
-      ElementSource source = sources.get(i);
-      if (task.kind() == Task.Kind.CROSS) {
-        elements[i] = source.get(rest % source.size());
-        rest /= source.size();
-      } else {
-        elements[i] = source.get(call);
+    FanOutElement[] elements = new FanOutElement[sources.length];
+    for (int i = 0; i < sources.length; i++) {
+      ElementSource source = sources[i];
+      elements[i] =
+          source == null ? new FanOutElement.Ready(Value.NULL) : source.get(positionIn(i, call));
+    }
+    return Arrays.asList(elements);
+  }
+
+  /** The labels of a call, as far as they are known. */
+  public Labels labelsOf(int call) {
+    return labels.call().labelsOf(labelsOfElements(call));
+  }
+
+  /** A failure message, if a call's zipped elements differ in a declared label. */
+  public Optional<String> disagreementIn(int call) {
+    return labels.call().disagreementIn(labelsOfElements(call));
+  }
+
+  private List<Labels> labelsOfElements(int call) {
+    Labels[] elements = new Labels[sources.length];
+    for (int i = 0; i < sources.length; i++) {
+      ElementSource source = sources[i];
+      elements[i] =
+          source == null || fanned.get(i).delivered().isEmpty()
+              ? Labels.NONE
+              : source.labelsAt(positionIn(i, call));
+    }
+    return Arrays.asList(elements);
+  }
+
+  /** See {@link ElementSource#request}. */
+  public void request(int call) {
+    for (int i = 0; i < sources.length; i++) {
+      ElementSource source = sources[i];
+      if (source != null) {
+        source.request(positionIn(i, call));
       }
     }
-    return List.of(elements);
+  }
+
+  /** See {@link ElementSource#unlisted}. */
+  public UnlistedElements unlistedCalls(List<String> names, Selector filter) {
+    List<UnlistedElements> all = new ArrayList<>();
+    for (int i = 0; i < sources.length; i++) {
+      ElementSource source = sources[i];
+      if (source != null) {
+        Map<String, String> namesInSource = labels.call().namesIn(i);
+        List<String> from = names.stream().filter(namesInSource::containsKey).toList();
+        List<String> to = from.stream().map(namesInSource::get).toList();
+        UnlistedElements inSource = source.unlisted(to, filter.renamed(namesInSource));
+        all.add(wanted -> inSource.statusOf(wanted.renamed(from, to)));
+      }
+    }
+    UnlistedElements inSources = UnlistedElements.inAny(all);
+    return wanted ->
+        inputs.size() > 1 && !isComplete()
+            ? UnlistedElements.Status.PENDING
+            : inSources.statusOf(wanted);
+  }
+
+  private int positionIn(int input, int call) {
+    if (kind != Task.Kind.CROSS) {
+      return call;
+    }
+    int rest = call;
+    for (int i = sources.length - 1; i > input; i--) {
+      rest /= lengthOf(i);
+    }
+    return rest % lengthOf(input);
+  }
+
+  private int lengthOf(int input) {
+    ElementSource source = sources[input];
+    return source == null ? 1 : source.size();
   }
 
   private int commonLength() {
-    int length = sources.get(0).size();
-    if (sources.stream().anyMatch(source -> source.size() != length)) {
+    int length = inputs.values().iterator().next().size();
+    if (inputs.values().stream().anyMatch(source -> source.size() != length)) {
       throw new WiringException(
           "its fanned parameters differ in length: %s. Make them equal, or take every combination with @Array(cross = true)."
               .formatted(
                   inputs.entrySet().stream()
                       .map(input -> input.getKey() + " has " + input.getValue().size())
-                      .collect(joining(", "))));
+                      .collect(Collectors.joining(", "))));
     }
     return length;
   }

@@ -109,27 +109,10 @@ public final class ZipAlignment {
     int at = 0;
     for (int call = 0; call < own.size(); call++) {
       for (int item = 0; item < common.get(call); item++) {
-        positions[at++] = own.get(call).isPresent() ? next++ : -1;
+        positions[at++] = own.get(call).isPresent() ? next++ : RearrangedElements.LOST;
       }
     }
-    return new ElementSource() {
-      @Override
-      public int size() {
-        return positions.length;
-      }
-
-      @Override
-      public boolean isComplete() {
-        return true;
-      }
-
-      @Override
-      public FanOutElement get(int position) {
-        return positions[position] < 0
-            ? new FanOutElement.Missing()
-            : input.get(positions[position]);
-      }
-    };
+    return new RearrangedElements(input, positions.length, position -> positions[position]);
   }
 
   /**
@@ -165,6 +148,31 @@ public final class ZipAlignment {
     return leading.byKey().keySet().stream()
         .map(key -> requireNonNull(following.byKey().get(key)))
         .toList();
+  }
+
+  /** Puts the groups of {@code following} in the order of those of {@code leading}, by label. */
+  static ElementSource pairByLabels(
+      Map.Entry<String, ElementSource> leading,
+      Map.Entry<String, ElementSource> following,
+      List<String> keys) {
+    List<Value> positions =
+        pairByKey(
+            positionsByKey(leading, keys), positionsByKey(following, keys), String.join(",", keys));
+    return new RearrangedElements(
+        following.getValue(),
+        positions.size(),
+        position -> Integer.parseInt(positions.get(position).toString()));
+  }
+
+  private static Groups positionsByKey(Map.Entry<String, ElementSource> input, List<String> keys) {
+    Map<Value, Value> positions = new LinkedHashMap<>();
+    int size = input.getValue().size();
+    for (int position = 0; position < size; position++) {
+      positions.put(
+          Value.listOf(input.getValue().labelsAt(position).keyOf(keys).orElseThrow()),
+          Value.ofJson(Integer.toString(position)));
+    }
+    return new Groups(input.getKey(), positions);
   }
 
   private static void requireKeysOf(Groups one, Groups other, String component) {

@@ -1,7 +1,8 @@
 /**
- * Combines the elements of a task's fanned inputs into calls, by zipping or crossing them.
+ * Turns the elements of a task's inputs into calls: zips, crosses, filters, groups and joins them.
+ * Start from {@code ElementSource} and {@code LabelIndex}.
  *
- * <p>It may use {@code model}, {@code value} and the packages below them, and nothing of {@code
+ * <p>It may use {@code model}, {@code label} and the packages below them, and nothing of {@code
  * engine} itself.
  */
 @NullMarked

@@ -1,6 +1,7 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.State;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -19,6 +20,7 @@ public final class CallScanner {
   private final SqlConnection sql;
   private final TaskRecord task;
   private final boolean isDense;
+  private final LabelTable labels;
   private final TelemetryTables telemetryTables;
   private final StoredCallIndices indicesWithTelemetry;
   private final StoredCallIndices indicesWithArguments;
@@ -41,7 +43,8 @@ public final class CallScanner {
       int attempts,
       List<Value> fanned,
       Optional<CallOutcome> outcome,
-      TelemetrySnapshot telemetry) {}
+      TelemetrySnapshot telemetry,
+      Labels labels) {}
 
   private record AttemptState(AttemptId id, State state) {}
 
@@ -49,12 +52,18 @@ public final class CallScanner {
    * Creates a scanner.
    *
    * @param isDense whether the task has a call at every index below its total, which holds unless
-   *     it is an on-demand task
+   *     it is an on-demand task or has gaps
    */
-  CallScanner(SqlConnection sql, TaskRecord task, boolean isDense, Consumer<CallSnapshot> visitor) {
+  CallScanner(
+      SqlConnection sql,
+      TaskRecord task,
+      boolean isDense,
+      LabelTable labels,
+      Consumer<CallSnapshot> visitor) {
     this.sql = sql;
     this.task = task;
     this.isDense = isDense;
+    this.labels = labels;
     this.visitor = visitor;
     this.telemetryTables = new TelemetryTables(sql);
     this.attemptIndexMap = new AttemptIndexMap(sql);
@@ -72,25 +81,32 @@ public final class CallScanner {
           visitor.accept(snapshotOfEnded(call));
           nextIndex++;
         });
-    visitOpenBefore(isDense ? task.counts().total() : indicesWithArguments.endIndex());
+    visitOpenBefore(
+        isDense || task.gaps() > 0
+            ? task.counts().total() + task.gaps()
+            : indicesWithArguments.endIndex());
   }
 
   void visit(CallTables calls, int index) {
     Optional<CallRecord> call = calls.call(task.name(), index);
     if (call.isPresent()) {
       visitor.accept(snapshotOfEnded(call.get()));
-    } else if (index >= 0
-        && (indicesWithArguments.contains(index) || (isDense && index < task.counts().total()))) {
+    } else if (index >= 0 && (isListed(index) || (isDense && index < task.counts().total()))) {
       visitor.accept(snapshotOfOpen(index));
     }
   }
 
   private void visitOpenBefore(int end) {
     for (; nextIndex < end; nextIndex++) {
-      if (isDense || indicesWithArguments.contains(nextIndex)) {
+      if (isDense || isListed(nextIndex)) {
         visitor.accept(snapshotOfOpen(nextIndex));
       }
     }
+  }
+
+  private boolean isListed(int index) {
+    return indicesWithArguments.contains(index)
+        || !labels.get(task.name(), index).names().isEmpty();
   }
 
   private CallSnapshot snapshotOfEnded(CallRecord call) {
@@ -110,7 +126,8 @@ public final class CallScanner {
         attemptCountOf(call.index(), call.attempts()),
         call.fanned(),
         Optional.of(outcome),
-        telemetry);
+        telemetry,
+        labels.get(task.name(), call.index()));
   }
 
   private CallSnapshot snapshotOfOpen(int index) {
@@ -136,7 +153,8 @@ public final class CallScanner {
         attempts,
         fannedArgumentsOf(index),
         Optional.empty(),
-        telemetryIfInState(state, index));
+        telemetryIfInState(state, index),
+        labels.get(task.name(), index));
   }
 
   /** Counts a call's attempts, given the stored number of the last attempt at its index. */

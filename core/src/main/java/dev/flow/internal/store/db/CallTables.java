@@ -1,5 +1,6 @@
 package dev.flow.internal.store.db;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
@@ -12,6 +13,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a run's ended calls and key components, either the current ones or those from before the
@@ -26,6 +29,7 @@ final class CallTables implements TaskHistory {
   private final Map<String, CallSegment> cachedSegments = new HashMap<>();
 
   private final boolean isEarlier;
+  private @Nullable LabelTable labels;
 
   private record Row(String task, int first, int last, Optional<CallSegment> segment) {}
 
@@ -74,6 +78,23 @@ final class CallTables implements TaskHistory {
         .filter(segment -> segment.calls().size() > 1)
         .ifPresent(segment -> cachedSegments.put(task, segment));
     return found.flatMap(segment -> segment.find(index));
+  }
+
+  @Override
+  public Labels labelsOf(String task, int index) {
+    return labels().get(task, index);
+  }
+
+  @Override
+  public void forEachLabelled(String task, int indexLimit, ObjIntConsumer<Labels> visitor) {
+    labels().forEach(task, indexLimit, visitor);
+  }
+
+  LabelTable labels() {
+    if (labels == null) {
+      labels = isEarlier ? LabelTable.earlier(sql) : LabelTable.current(sql);
+    }
+    return labels;
   }
 
   /** The first failed calls of a task. */

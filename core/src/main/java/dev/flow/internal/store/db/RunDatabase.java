@@ -2,6 +2,7 @@ package dev.flow.internal.store.db;
 
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
@@ -57,6 +58,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   private final EventWriter eventWriter = new EventWriter(this::storedState);
   private final List<String> unreportedWarnings = new ArrayList<>();
   private CallTables callTables;
+  private LabelTable labels;
   private boolean inTransaction;
   private boolean hasEarlierState;
 
@@ -65,6 +67,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     this.epoch = epoch;
     this.attemptIndexMap = new AttemptIndexMap(sql);
     this.callTables = CallTables.current(sql);
+    this.labels = LabelTable.current(sql);
     sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
 
@@ -145,6 +148,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         DELETE FROM warning;
         UPDATE child SET asking = 0, record = NULL""");
     callTables = CallTables.current(sql);
+    labels = LabelTable.begin(sql, new EventTable(sql).lastSequence());
     for (Task task : plan.graph().tasks()) {
       write(
           "INSERT INTO task (name, record) VALUES (?, ?)",
@@ -252,6 +256,16 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         call.task(),
         call.index(),
         new FieldWriter().values(fanned).toBytes());
+  }
+
+  @Override
+  public void saveLabels(String task, int index, Labels own) {
+    labels.set(task, index, own);
+  }
+
+  @Override
+  public Labels labelsOf(String task, int index) {
+    return labels.get(task, index);
   }
 
   @Override
@@ -495,18 +509,21 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
       inTransaction = false;
       sql.script("ROLLBACK");
     }
+    labels = LabelTable.current(sql);
   }
 
   private void flushBuffers() {
     if (!callWriter.isEmpty()
         || !attemptWriter.isEmpty()
         || !telemetryWriter.isEmpty()
-        || !eventWriter.isEmpty()) {
+        || !eventWriter.isEmpty()
+        || labels.hasUnwritten()) {
       beginTransaction();
       callWriter.writeTo(sql);
       attemptWriter.writeTo(sql);
       telemetryWriter.writeTo(sql);
       eventWriter.writeTo(sql);
+      labels.flush();
     }
   }
 

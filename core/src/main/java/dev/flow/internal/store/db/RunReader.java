@@ -1,11 +1,13 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.RunState;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptRecord;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.model.PeakUsage;
@@ -28,6 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
@@ -161,6 +164,15 @@ public final class RunReader implements AutoCloseable {
     return new EventTable(sql);
   }
 
+  public LabelTable labels() {
+    return calls.labels();
+  }
+
+  /** Returns a function that gives the labels which an event's call had at the time. */
+  public Function<EventRecord, Labels> labelsOfEvents() {
+    return LabelTable.ofEvents(sql);
+  }
+
   public TelemetryTables telemetry() {
     return new TelemetryTables(sql);
   }
@@ -171,7 +183,8 @@ public final class RunReader implements AutoCloseable {
       TaskRecord record,
       Optional<Integer> index,
       Consumer<CallScanner.CallSnapshot> visitor) {
-    CallScanner scanner = new CallScanner(sql, record, !task.isOnDemand(), visitor);
+    CallScanner scanner =
+        new CallScanner(sql, record, !task.isOnDemand() && record.gaps() == 0, labels(), visitor);
     index.ifPresentOrElse(one -> scanner.visit(calls, one), () -> scanner.visitAll(calls));
   }
 

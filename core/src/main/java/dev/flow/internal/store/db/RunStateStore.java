@@ -1,5 +1,6 @@
 package dev.flow.internal.store.db;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
@@ -30,6 +31,11 @@ public interface RunStateStore {
   void save(String task, KeyComponents keyComponents);
 
   void save(CallRecord call);
+
+  /** Records what names a call. {@link Labels#NONE} takes that away again. */
+  void saveLabels(String task, int index, Labels labels);
+
+  Labels labelsOf(String task, int index);
 
   /** Records the arguments of a call that has not ended, so that they can be displayed. */
   void recordOpenCall(CallId call, List<Value> fanned);

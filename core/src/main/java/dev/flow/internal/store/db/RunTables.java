@@ -84,6 +84,14 @@ final class RunTables {
                       .formatted(SEGMENT_COLUMNS))),
           List.of(
               new Schema.AddedTable(
+                  "label_version", "CREATE TABLE %1$s.label_version (version INTEGER PRIMARY KEY)"),
+              new Schema.AddedTable(
+                  "label",
+                  """
+                  CREATE TABLE %1$s.label (
+                    version INTEGER NOT NULL, task TEXT NOT NULL, block INTEGER NOT NULL, labels BLOB NOT NULL,
+                    PRIMARY KEY (version, task, block))"""),
+              new Schema.AddedTable(
                   "warning", "CREATE TABLE %1$s.warning (message TEXT NOT NULL UNIQUE)"),
               new Schema.AddedTable(
                   // For AttemptIndexMap: the call that each attempt from before a retry belongs to,

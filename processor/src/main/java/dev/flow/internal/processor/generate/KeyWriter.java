@@ -15,9 +15,11 @@ import dev.flow.internal.processor.ExportedKey;
 import dev.flow.internal.processor.TypeVisibility;
 import dev.flow.internal.processor.WorkflowModel;
 import dev.flow.internal.text.KebabCase;
+import dev.flow.internal.value.RecordSerializer;
 import dev.flow.spi.Exported;
 import dev.flow.spi.FlagKey;
 import dev.flow.spi.ResultKey;
+import dev.flow.spi.Task;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
@@ -28,6 +30,9 @@ import javax.lang.model.type.TypeMirror;
 
 /** Writes {@code XFlow.Flags} and {@code XFlow.Results}, the typed keys for the Java API. */
 final class KeyWriter {
+  // A string constant holds 65,535 bytes, and a character takes up to three.
+  private static final int MAX_CONSTANT_LENGTH = 20_000;
+
   private final WorkflowModel workflow;
   private final CompilerContext compiler;
   private final TypeWriter typeWriter;
@@ -109,6 +114,12 @@ final class KeyWriter {
         .owner()
         .ifPresent(owner -> annotation.addMember("owner", "$S", owner.getQualifiedName()));
     export.flags().forEach(flag -> annotation.addMember("flags", "$S", flag));
+    String node =
+        export.node().map(task -> RecordSerializer.write(Task.class, task).toString()).orElse("");
+    for (int from = 0; from < node.length(); from += MAX_CONSTANT_LENGTH) {
+      annotation.addMember(
+          "node", "$S", node.substring(from, Math.min(node.length(), from + MAX_CONSTANT_LENGTH)));
+    }
     return annotation.build();
   }
 

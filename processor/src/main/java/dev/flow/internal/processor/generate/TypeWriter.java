@@ -79,6 +79,9 @@ final class TypeWriter {
     } else if (decoding instanceof ParameterBinding.Decoding.ListOf list) {
       return CodeBlock.of(
           "new $T<$T>($L)", ValueType.ListOf.class, list.item(), of(list.element()));
+    } else if (decoding instanceof ParameterBinding.Decoding.OptionalOf optional) {
+      return CodeBlock.of(
+          "$T.<$T>optionalOf($L)", ValueType.class, optional.content(), of(optional.decoding()));
     } else if (decoding instanceof ParameterBinding.Decoding.GroupOf group) {
       return CodeBlock.of(
           "$T.<$T, $T>groupOf($L, $L)",

@@ -1,0 +1,203 @@
+package dev.flow.internal.processor;
+
+import dev.flow.Group;
+import dev.flow.Table;
+import dev.flow.spi.Attribute;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import javax.lang.model.element.VariableElement;
+import javax.lang.model.type.TypeMirror;
+
+/**
+ * Binds one {@code @Result} parameter, by its type and by {@code groupBy}, {@code joinBy} and
+ * {@code where}.
+ */
+final class ResultParameter {
+  private static final String GROUP_BY = "groupBy";
+  private static final String JOIN_BY = "joinBy";
+  private static final String WHERE = "where";
+
+  private final VariableElement parameter;
+  private final String name;
+  private final AnnotationAttributes result;
+  private final TaskMethod task;
+  private final List<TaskMethod> sources;
+  private final CompilerContext compiler;
+
+  ResultParameter(
+      VariableElement parameter,
+      AnnotationAttributes result,
+      TaskMethod task,
+      List<TaskMethod> sources,
+      CompilerContext compiler) {
+    this.parameter = parameter;
+    this.name = parameter.getSimpleName().toString();
+    this.result = result;
+    this.task = task;
+    this.sources = sources;
+    this.compiler = compiler;
+  }
+
+  /** Reports an error and returns empty if the parameter cannot be wired. */
+  Optional<ParameterBinding> bind() {
+    Optional<String> where = result.text(WHERE);
+    Optional<String> selection =
+        Stream.of(JOIN_BY, WHERE).filter(each -> result.text(each).isPresent()).findFirst();
+    Optional<ParameterBinding> binding = Optional.empty();
+    if (result.text(GROUP_BY).isPresent() && result.text(JOIN_BY).isPresent()) {
+      result.error(
+          JOIN_BY,
+          "groupBy makes a call for each group, and joinBy gives each call its partners, so a parameter cannot have both. Keep one.");
+    } else if (selection.isPresent() && isOneValue()) {
+      result.error(
+          selection.get(),
+          "%s chooses among elements, but %s, which is one value. Remove it.%s",
+          selection.get(),
+          WiringErrorMessages.describeReturnTypes(sources),
+          where.isPresent() ? " To switch a task off, use @Job(when = ...)." : "");
+    } else if (result.text(GROUP_BY).isPresent()) {
+      binding = bindGrouped();
+    } else if (result.text(JOIN_BY).isPresent()) {
+      binding = bindJoined();
+    } else {
+      binding =
+          plainOrOptional(where.isPresent() ? ParameterWiring::filtered : ParameterWiring::byTypes);
+      if (binding.isEmpty()) {
+        compiler.error(
+            parameter, "%s", WiringErrorMessages.typeMismatch(parameter, task, sources, compiler));
+      }
+    }
+    return binding.map(
+        bound ->
+            where.map(selector -> bound.with(new Attribute.Where(name, selector))).orElse(bound));
+  }
+
+  private boolean isOneValue() {
+    return sources.size() == 1
+        && !sources.get(0).isArray()
+        && CompilerContext.typeArgumentOf(sources.get(0).resultType(), List.class, Table.class)
+            .isEmpty();
+  }
+
+  private Optional<ParameterBinding> bindGrouped() {
+    TypeMirror content = optionalContent().orElse(parameter.asType());
+    boolean takesList =
+        CompilerContext.typeArgumentOf(content, List.class, Collection.class, Iterable.class)
+            .isPresent();
+    boolean hasRecords = ValueTypeChecker.isPlainRecord(elementType());
+    if (CompilerContext.isClass(parameter.asType(), Group.class)
+        || (!takesList
+            && hasRecords
+            && compiler
+                .componentsOf(elementType())
+                .containsKey(result.text(GROUP_BY).orElseThrow()))) {
+      return wiringAs(parameter.asType()).bindGrouped(result);
+    }
+    Optional<ParameterBinding> binding = plainOrOptional(ParameterWiring::labelGroups);
+    if (binding.isEmpty()) {
+      compiler.error(
+          parameter,
+          "Type mismatch: %s, so a group is List<%s>, but %s is %s. Declare it as List<%2$s>.",
+          WiringErrorMessages.describeReturnTypes(sources),
+          elementType(),
+          name,
+          parameter.asType());
+    }
+    return binding.flatMap(
+        bound -> namesIn(GROUP_BY).map(labels -> bound.with(new Attribute.GroupBy(name, labels))));
+  }
+
+  private Optional<ParameterBinding> bindJoined() {
+    if (!task.isArray()) {
+      result.error(
+          JOIN_BY,
+          "joinBy matches the labels of each call, but %s is not an @Array, so its one call has none. Fan it out, or choose elements with where.",
+          task.name());
+      return Optional.empty();
+    }
+    Optional<ParameterBinding> list = plainOrOptional(ParameterWiring::joinedList);
+    Optional<ParameterBinding> binding =
+        list.or(() -> plainOrOptional(ParameterWiring::joinedElement));
+    if (binding.isEmpty()) {
+      compiler.error(
+          parameter,
+          "Type mismatch: %s, but %s is %s. Declare it as %4$s for exactly one partner, Optional<%4$s> for at most one, or List<%4$s> for any number.",
+          WiringErrorMessages.describeReturnTypes(sources),
+          name,
+          parameter.asType(),
+          elementType());
+    }
+    Attribute.Partners partners =
+        list.isPresent()
+            ? Attribute.Partners.LIST
+            : optionalContent().isPresent() ? Attribute.Partners.OPTIONAL : Attribute.Partners.ONE;
+    return binding.flatMap(
+        bound ->
+            namesIn(JOIN_BY)
+                .map(
+                    pairs ->
+                        bound.with(
+                            new Attribute.JoinBy(
+                                name,
+                                pairs.stream().map(pair -> pair.replaceFirst("=.*", "")).toList(),
+                                pairs.stream().map(pair -> pair.replaceFirst(".*=", "")).toList(),
+                                partners))));
+  }
+
+  /** The comma-separated entries of an attribute, without spaces; empty if they are malformed. */
+  private Optional<List<String>> namesIn(String attribute) {
+    String text = result.text(attribute).orElseThrow();
+    List<String> entries =
+        Stream.of(text.split(",", -1))
+            .map(entry -> entry.strip().replaceAll("\\s*=\\s*", "="))
+            .toList();
+    String form = attribute.equals(JOIN_BY) ? "[^=\\s!]+(=[^=\\s]+)?" : "[^=\\s]+";
+    if (!entries.stream().allMatch(entry -> entry.matches(form))) {
+      result.error(
+          attribute,
+          "%s = \"%s\" is not a list of labels. Write their names with commas, as in \"patient,sample\".%s",
+          attribute,
+          text,
+          text.contains("=") ? " To choose elements by a value, use where." : "");
+    } else if (entries.stream().map(entry -> entry.replaceFirst("=.*", "")).distinct().count()
+        < entries.size()) {
+      result.error(attribute, "%s = \"%s\" names a label twice. Remove one.", attribute, text);
+    } else {
+      return Optional.of(entries);
+    }
+    return Optional.empty();
+  }
+
+  /** Wires the parameter as it is declared, or else as the content of its {@code Optional}. */
+  private Optional<ParameterBinding> plainOrOptional(
+      Function<ParameterWiring, Optional<ParameterBinding>> way) {
+    return way.apply(wiringAs(parameter.asType()))
+        .or(
+            () ->
+                optionalContent()
+                    .flatMap(
+                        content ->
+                            way.apply(wiringAs(content))
+                                .map(bound -> bound.inOptionalOf(content))));
+  }
+
+  private Optional<TypeMirror> optionalContent() {
+    return CompilerContext.typeArgumentOf(parameter.asType(), Optional.class)
+        .map(compiler::withoutWildcard);
+  }
+
+  private TypeMirror elementType() {
+    TypeMirror returned = sources.get(0).resultType();
+    return compiler.boxed(
+        CompilerContext.typeArgumentOf(returned, List.class, Table.class)
+            .map(compiler::withoutWildcard)
+            .orElse(returned));
+  }
+
+  private ParameterWiring wiringAs(TypeMirror type) {
+    return new ParameterWiring(parameter, type, task, sources, compiler);
+  }
+}
