@@ -150,7 +150,7 @@ public final class RunSelection {
     }
     List<CallSelector> own = retried.getOrDefault(task, List.of());
     // Each bound takes in the task's own selectors, but loosely: an index says nothing of labels.
-    return !own.isEmpty() && retried.size() == 1
+    return (!own.isEmpty() && retried.size() == 1)
         ? own.stream().noneMatch(selector -> selector.test(index, labels) == Selector.Match.YES)
         : related.stream().noneMatch(selector -> selector.mayMatch(labels));
   }
