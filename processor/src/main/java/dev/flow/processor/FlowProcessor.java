@@ -18,11 +18,9 @@ import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
 import dev.flow.Workflow;
-import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.processor.CompilerContext;
-import dev.flow.internal.processor.DeclaredLabels;
-import dev.flow.internal.processor.MissingImports;
+import dev.flow.internal.processor.LabelDeclarationChecker;
 import dev.flow.internal.processor.ProcessingRounds;
 import dev.flow.internal.processor.TaskMethod;
 import dev.flow.internal.processor.WorkflowModel;
@@ -58,6 +56,7 @@ import org.jspecify.annotations.Nullable;
 @SupportedAnnotationTypes("dev.flow.*")
 public final class FlowProcessor extends AbstractProcessor {
   private final ProcessingRounds rounds = new ProcessingRounds();
+  private final LabelDeclarationChecker labelDeclarations = new LabelDeclarationChecker();
   private @Nullable List<String> sourceClasses;
 
   /** For the compiler, which finds this class as a service. */
@@ -88,14 +87,15 @@ public final class FlowProcessor extends AbstractProcessor {
               (annotated instanceof TypeElement ? annotated : annotated.getEnclosingElement()));
     }
     reportMisplacedAnnotations(round);
-    checkLabels(round);
+    labelDeclarations.checkSources(round, new CompilerContext(processingEnv));
     FingerprintCalculator fingerprints =
         new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
         rounds.workflowsForRound(
             workflows, round.processingOver(), new CompilerContext(processingEnv))) {
       CompilerContext compiler = new CompilerContext(processingEnv);
-      WorkflowModel model = new WorkflowReader(workflow, compiler, fingerprints).read();
+      WorkflowModel model =
+          new WorkflowReader(workflow, compiler, fingerprints, labelDeclarations).read();
       if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
         write(model, compiler);
       }
@@ -119,13 +119,6 @@ public final class FlowProcessor extends AbstractProcessor {
         .toList();
   }
 
-  private void checkLabels(RoundEnvironment round) {
-    CompilerContext compiler = new CompilerContext(processingEnv);
-    round.getRootElements().forEach(topLevel -> MissingImports.report(topLevel, compiler));
-    ElementFilter.recordComponentsIn(round.getElementsAnnotatedWith(Label.class))
-        .forEach(new DeclaredLabels(compiler)::check);
-  }
-
   private void reportMisplacedAnnotations(RoundEnvironment round) {
     Set<Class<? extends Annotation>> taskOnlyAnnotations =
         Set.of(
@@ -135,20 +128,13 @@ public final class FlowProcessor extends AbstractProcessor {
             Result.class,
             Param.class,
             Each.class,
-            RunDir.class,
-            Label.class);
+            RunDir.class);
     for (Element annotated : round.getElementsAnnotatedWithAny(taskOnlyAnnotations)) {
       Element method =
           annotated.getKind() == ElementKind.PARAMETER
               ? requireNonNull(annotated.getEnclosingElement())
               : annotated;
-      // An annotation on a record's component is also on the parameter of its constructor.
-      boolean isOnComponent =
-          method.getKind() == ElementKind.RECORD_COMPONENT
-              || (method.getKind() == ElementKind.CONSTRUCTOR
-                  && requireNonNull(method.getEnclosingElement()).getKind() == ElementKind.RECORD
-                  && annotated.getAnnotation(Label.class) != null);
-      if (!isOnComponent && !TaskMethod.isTask(method)) {
+      if (!TaskMethod.isTask(method)) {
         new CompilerContext(processingEnv)
             .error(
                 annotated,

@@ -1,20 +1,14 @@
 package dev.flow.processor;
 
-import static org.assertj.core.api.Assertions.assertThat;
+import static dev.flow.processor.Javac.assertReported;
 
-import java.util.List;
-import java.util.Locale;
 import java.util.stream.Stream;
-import javax.tools.Diagnostic;
-import javax.tools.JavaFileObject;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Tests that the processor reports each mistake in a workflow on its own line. */
 class CompileErrorTest {
-  private static final String ERROR_MARKER = "// error: ";
-
   /** Bodies of a workflow class. Each mistake is marked, on its line, with its message. */
   static Stream<String> mistakes() {
     return Stream.of(
@@ -205,19 +199,5 @@ class CompileErrorTest {
           @Job Outer a() { return null; }
         }
         """);
-  }
-
-  private static void assertReported(String source) {
-    List<String> lines = source.lines().toList();
-    List<Diagnostic<? extends JavaFileObject>> errors = Javac.compile(source).errors();
-    assertThat(errors)
-        .hasSize((int) lines.stream().filter(line -> line.contains(ERROR_MARKER)).count());
-    assertThat(errors).extracting(Diagnostic::getLineNumber).doesNotHaveDuplicates();
-    for (Diagnostic<?> error : errors) {
-      String line = lines.get((int) error.getLineNumber() - 1);
-      assertThat(line).as(error.toString()).contains(ERROR_MARKER);
-      assertThat(error.getMessage(Locale.ENGLISH))
-          .contains(line.substring(line.indexOf(ERROR_MARKER) + ERROR_MARKER.length()));
-    }
   }
 }

@@ -71,11 +71,16 @@ public record LabelSchema(List<Spec> specs, Map<String, String> dropped, boolean
   }
 
   private String hintFor(String name) {
-    return dropped.getOrDefault(
-        name,
-        isEmpty()
-            ? "They have no labels. Put @Label on components of the records that they come from."
-            : DidYouMean.hint(name, names()));
+    if (dropped.containsKey(name)) {
+      return dropped.get(name);
+    } else if (isEmpty()) {
+      return "They have no labels. Put @Label on components of the records that they come from.";
+    }
+    return specs.stream()
+        .filter(spec -> spec.type().constants().contains(name))
+        .findFirst()
+        .map(spec -> "Did you mean \"%s=%s\"?".formatted(spec.name(), name))
+        .orElseGet(() -> DidYouMean.hint(name, names()));
   }
 
   /**
@@ -94,9 +99,8 @@ public record LabelSchema(List<Spec> specs, Map<String, String> dropped, boolean
       return term.as(type);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
-          "bad value for the label %s: %s"
-              .formatted(
-                  term.name(), String.valueOf(e.getMessage()).replaceFirst("(?<![.?])$", ".")),
+          "bad value for the label %s: %s%s"
+              .formatted(term.name(), e.getMessage(), type.constants().isEmpty() ? "." : ""),
           e);
     }
   }

@@ -160,12 +160,12 @@ final class TaskLabelsBuilder {
           common.remove(spec.name());
           dropped.put(
               spec.name(),
-              "%s of %s keeps only the labels that all its sources have, and %s %s."
+              "%s of %s keeps only the labels that all its sources have, and %s %s. Give it to all of them, with one type."
                   .formatted(
                       input.parameter(),
                       task.name(),
                       sourceName,
-                      own.isEmpty() ? "lacks this one" : "has this one with another type"));
+                      own.isEmpty() ? "lacks this label" : "has this label with another type"));
         }
       }
     }
@@ -189,7 +189,7 @@ final class TaskLabelsBuilder {
             .toList();
     return new LabelSchema(
         specs,
-        droppedByGrouping(elements, keys),
+        droppedByGrouping(elements, keys, "add it to that groupBy"),
         elements.isReliable() && specs.size() == keys.size());
   }
 
@@ -201,17 +201,21 @@ final class TaskLabelsBuilder {
             .map(key -> new LabelSchema.Spec(component, key.type(), false, true))
             .stream()
             .toList(),
-        droppedByGrouping(elements, List.of(component)),
+        droppedByGrouping(
+            elements,
+            List.of(component),
+            "take a List there instead of a Group, and group by both labels"),
         elements.isReliable());
   }
 
-  private Map<String, String> droppedByGrouping(LabelSchema elements, List<String> keys) {
+  private Map<String, String> droppedByGrouping(
+      LabelSchema elements, List<String> keys, String advice) {
     Map<String, String> dropped = new HashMap<>(elements.dropped());
     for (String name : elements.names()) {
       dropped.put(
           name,
-          "%s groups by %s, and keeps no other label. If all members of a group agree on %s, add it to that groupBy."
-              .formatted(task.name(), String.join(",", keys), name));
+          "%s groups by %s, and keeps no other label. If all members of a group agree on %s, %s."
+              .formatted(task.name(), String.join(",", keys), name, advice));
     }
     return dropped;
   }

@@ -23,9 +23,4 @@ public final class UnknownLabelException extends IllegalArgumentException {
   public String problem() {
     return problem;
   }
-
-  /** Whether the label was sought among those of calls, and not of an input's elements. */
-  public boolean isOfCalls() {
-    return problem.startsWith("the calls");
-  }
 }

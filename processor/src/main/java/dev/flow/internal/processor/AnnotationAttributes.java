@@ -112,6 +112,11 @@ final class AnnotationAttributes {
         .toList();
   }
 
+  /** Reports a problem inside a string attribute, and quotes the attribute before it. */
+  void errorInText(String attribute, String problem) {
+    error(attribute, "%s = \"%s\": %s", attribute, text(attribute).orElse(""), problem);
+  }
+
   void error(String attribute, String format, Object... arguments) {
     compiler.error(
         annotatedElement,

@@ -1,5 +1,6 @@
 package dev.flow.internal.processor;
 
+import com.sun.source.util.TreePath;
 import com.sun.source.util.Trees;
 import dev.flow.internal.fingerprint.JavacTrees;
 import java.util.LinkedHashMap;
@@ -74,6 +75,14 @@ public final class CompilerContext {
     environment
         .getMessager()
         .printMessage(Diagnostic.Kind.ERROR, message, element, annotation, value);
+  }
+
+  /** Reports an error at a piece of source that is no element. */
+  void error(TreePath path, String message) {
+    hasErrors = true;
+    trees()
+        .orElseThrow()
+        .printMessage(Diagnostic.Kind.ERROR, message, path.getLeaf(), path.getCompilationUnit());
   }
 
   static String formatMessage(String format, Object... arguments) {

@@ -4,29 +4,22 @@ import dev.flow.Table;
 import dev.flow.data.Label;
 import dev.flow.internal.label.LabelValues;
 import dev.flow.spi.Attribute;
-import dev.flow.spi.Input;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import javax.lang.model.SourceVersion;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.RecordComponentElement;
 import javax.lang.model.element.TypeElement;
-import javax.lang.model.element.VariableElement;
 import javax.lang.model.type.TypeMirror;
-import javax.lang.model.util.ElementFilter;
 
 /** Reads the labels that types and parameters declare. */
-public final class DeclaredLabels {
-  private static final String LABEL_TYPES =
-      "A label is text, a number, a boolean, an enum, a date or a time.";
-
+final class DeclaredLabels {
   private final CompilerContext compiler;
 
-  public DeclaredLabels(CompilerContext compiler) {
+  DeclaredLabels(CompilerContext compiler) {
     this.compiler = compiler;
   }
 
@@ -89,81 +82,14 @@ public final class DeclaredLabels {
             .flatMap(new SourceValueTypes(compiler)::encodedRowType));
   }
 
-  /** Binds a task's parameter that has {@code @Label}. */
-  Optional<ParameterBinding> bind(VariableElement parameter, TaskMethod task) {
-    Optional<Attribute.LabelType> type = typeOf(parameter.asType());
-    if (task.isOnDemand()) {
-      compiler.error(
-          parameter,
-          "%s is on demand, so its calls have no labels. Remove @Label, and let the caller pass %s.",
-          task.name(),
-          parameter.getSimpleName());
-    } else if (!task.isArray()) {
-      compiler.error(
-          parameter,
-          "%s is not an @Array, so its one call has no labels. Remove @Label to make %s a flag, or fan the task out.",
-          task.name(),
-          parameter.getSimpleName());
-    } else if (type.isEmpty()) {
-      compiler.error(
-          parameter,
-          "%s is %s, which no label can be. %s%s",
-          parameter.getSimpleName(),
-          parameter.asType(),
-          LABEL_TYPES,
-          CompilerContext.isClass(parameter.asType(), Path.class)
-              ? " The automatic label of a Path is its file name, as a String."
-              : "");
-    } else {
-      return Optional.of(
-          new ParameterBinding(
-              parameter,
-              new Input.FromLabel(
-                  parameter.getSimpleName().toString(), labelNameOf(parameter), type.get()),
-              new ParameterBinding.Decoding.As(compiler.boxed(parameter.asType()))));
-    }
-    return Optional.empty();
+  /** Says that a component or a parameter has a type that no label can have. */
+  static String wrongTypeMessage(String subject, TypeMirror type) {
+    return CompilerContext.formatMessage(
+        "%s is %s, which no label can be. A label is text, a number, a boolean, an enum, a date or a time.",
+        subject, type);
   }
 
-  /** Reports a {@code @Label} on a record component that cannot be one. */
-  public void check(RecordComponentElement component) {
-    TypeElement record = (TypeElement) Objects.requireNonNull(component.getEnclosingElement());
-    TypeMirror type = component.asType();
-    String name = labelNameOf(component);
-    // The compiler knows no position for a record component, but it does for its field.
-    Element place =
-        ElementFilter.fieldsIn(record.getEnclosedElements()).stream()
-            .filter(field -> field.getSimpleName().equals(component.getSimpleName()))
-            .<Element>map(field -> field)
-            .findFirst()
-            .orElse(record);
-    if (!ValueTypeChecker.isPlainRecord(record.asType())) {
-      compiler.error(
-          place,
-          "%s has Jackson annotations, so Flow does not know its components, and cannot read the label %s. Put the labels in a plain record around it.",
-          record.getSimpleName(),
-          name);
-    } else if (!CompilerContext.isUnresolved(type) && typeOf(type).isEmpty()) {
-      compiler.error(
-          place,
-          "%s is %s, which no label can be. %s",
-          component.getSimpleName(),
-          type,
-          LABEL_TYPES);
-    } else if (!SourceVersion.isIdentifier(name)) {
-      compiler.error(
-          place, "\"%s\" cannot name a label. Use letters, digits and _, as in a Java name.", name);
-    } else if (record.getRecordComponents().stream()
-        .takeWhile(other -> !other.equals(component))
-        .anyMatch(
-            other ->
-                AnnotationAttributes.has(other, Label.class) && labelNameOf(other).equals(name))) {
-      compiler.error(
-          place, "%s has two labels named %s. Rename one.", record.getSimpleName(), name);
-    }
-  }
-
-  private String labelNameOf(Element labelled) {
+  String labelNameOf(Element labelled) {
     return new AnnotationAttributes(labelled, Label.class, compiler)
         .text("value")
         .orElse(labelled.getSimpleName().toString());

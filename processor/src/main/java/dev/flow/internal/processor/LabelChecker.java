@@ -1,19 +1,15 @@
 package dev.flow.internal.processor;
 
 import dev.flow.Result;
-import dev.flow.Table;
 import dev.flow.data.Label;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.UnknownLabelException;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Inclusion;
-import dev.flow.spi.Input;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
-import javax.lang.model.element.Element;
-import javax.lang.model.type.TypeMirror;
+import javax.lang.model.element.VariableElement;
 
 /**
  * Checks a workflow's use of labels, by the rules that the engine runs it by, and reports each
@@ -41,99 +37,69 @@ final class LabelChecker {
     Graph own = new Graph("", "", tasks.stream().map(WorkflowModel.TaskModel::task).toList());
     Graph graph =
         Inclusion.graph(own, includes.stream().map(IncludedWorkflow::asInclusion).toList());
-    new GraphLabels(graph).mistakes().forEach(this::report);
+    GraphLabels labels = new GraphLabels(graph);
+    UnknownLabelHints hints = new UnknownLabelHints(tasks, methods, labels, compiler);
+    for (GraphLabels.Mistake mistake : labels.mistakes()) {
+      tasks.stream()
+          .filter(task -> task.task().name().equals(mistake.task()))
+          .forEach(task -> report(mistake, task, hints));
+    }
+    includes.forEach(included -> reportFirstMistakeIn(included, labels.mistakes()));
     return graph;
   }
 
-  private void report(GraphLabels.Mistake mistake) {
-    String message = String.valueOf(mistake.error().getMessage());
-    Optional<WorkflowModel.TaskModel> task =
-        tasks.stream().filter(each -> each.task().name().equals(mistake.task())).findFirst();
-    if (task.isEmpty()) {
-      includes.stream()
-          .filter(included -> mistake.task().startsWith(included.prefix() + "."))
-          .forEach(
-              included ->
-                  included
-                      .annotation()
-                      .error(
-                          "inputs",
-                          "With these inputs, %s does not get the labels that it needs: %s",
-                          mistake.task(),
-                          message));
-      return;
-    }
+  /** An included workflow compiled alone, so all its mistakes come from its inputs. */
+  private static void reportFirstMistakeIn(
+      IncludedWorkflow included, List<GraphLabels.Mistake> mistakes) {
+    mistakes.stream()
+        .filter(mistake -> mistake.task().startsWith(included.prefix() + "."))
+        .findFirst()
+        .ifPresent(
+            mistake ->
+                included
+                    .annotation()
+                    .error(
+                        "inputs",
+                        "With these inputs, %s does not get the labels that it needs: %s",
+                        mistake.task(),
+                        messageOf(mistake)));
+  }
+
+  private void report(
+      GraphLabels.Mistake mistake, WorkflowModel.TaskModel task, UnknownLabelHints hints) {
     Optional<ParameterBinding> binding =
-        task.get().bindings().stream()
+        task.bindings().stream()
             .filter(each -> mistake.parameter().equals(Optional.of(each.input().parameter())))
             .findFirst();
-    if (binding.isEmpty() || binding.get().input() instanceof Input.FromFlag) {
-      compiler.error(
-          binding
-              .<Element>map(ParameterBinding::parameter)
-              .orElse(task.get().taskMethod().method()),
-          "%s",
-          capitalized(message));
+    if (binding.isEmpty()) {
+      compiler.error(task.taskMethod().method(), "%s", asSentence(messageOf(mistake)));
       return;
     }
-    AnnotationAttributes annotation =
-        new AnnotationAttributes(
-            binding.get().parameter(),
-            binding.get().input() instanceof Input.FromLabel ? Label.class : Result.class,
-            compiler);
-    String better =
+    String message =
         mistake.error() instanceof UnknownLabelException unknown
-            ? withComponentHint(unknown, task.get(), binding.get()).orElse(message)
-            : message;
-    annotation.error(
-        mistake.attribute(),
-        "%s",
-        mistake.attribute().equals("value")
-            ? capitalized(better)
-            : "%s = \"%s\": %s"
-                .formatted(
-                    mistake.attribute(), annotation.text(mistake.attribute()).orElse(""), better));
+            ? hints
+                .hintFor(unknown.label(), mistake.attribute(), task, binding.get())
+                .map(hint -> unknown.problem() + " " + hint)
+                .orElse(messageOf(mistake))
+            : messageOf(mistake);
+    VariableElement parameter = binding.get().parameter();
+    AnnotationAttributes result = new AnnotationAttributes(parameter, Result.class, compiler);
+    AnnotationAttributes label = new AnnotationAttributes(parameter, Label.class, compiler);
+    if (!mistake.attribute().equals("value")) {
+      result.errorInText(mistake.attribute(), message);
+    } else if (label.isPresent()) {
+      label.error("value", "%s", asSentence(message));
+    } else {
+      compiler.error(parameter, "%s", asSentence(message));
+    }
   }
 
-  /**
-   * For a name that is a component of the very record in question, which only lacks its annotation.
-   */
-  private Optional<String> withComponentHint(
-      UnknownLabelException unknown, WorkflowModel.TaskModel task, ParameterBinding binding) {
-    Stream<TypeMirror> types =
-        unknown.isOfCalls()
-            ? task.bindings().stream()
-                .filter(each -> each.input().makesCalls())
-                .map(each -> each.parameter().asType())
-            : ((Input.FromTasks) binding.input())
-                .sources().stream()
-                    .flatMap(source -> Stream.ofNullable(methods.get(source.task())))
-                    .map(TaskMethod::resultType)
-                    .map(
-                        result ->
-                            CompilerContext.typeArgumentOf(result, List.class, Table.class)
-                                .orElse(result));
-    return types
-        .filter(
-            type ->
-                ValueTypeChecker.isPlainRecord(type)
-                    && compiler.componentsOf(type).containsKey(unknown.label()))
-        .filter(
-            type ->
-                new DeclaredLabels(compiler)
-                    .fieldsOf(type).stream()
-                        .noneMatch(field -> field.component().equals(unknown.label())))
-        .findFirst()
-        .map(
-            type ->
-                CompilerContext.formatMessage(
-                    "%s %s has a component of that name. Put @Label on it.",
-                    unknown.problem(), type));
+  private static String messageOf(GraphLabels.Mistake mistake) {
+    return String.valueOf(mistake.error().getMessage());
   }
 
-  private static String capitalized(String message) {
-    return message.startsWith("the ") || message.startsWith("zipped ")
-        ? Character.toUpperCase(message.charAt(0)) + message.substring(1)
-        : message;
+  /** The engine words its messages to follow a colon. */
+  private static String asSentence(String message) {
+    return Character.toUpperCase(message.charAt(0)) + message.substring(1);
   }
 }

@@ -26,10 +26,13 @@ public record ParameterBinding(
         Stream.concat(attributes.stream(), Stream.of(attribute)).toList());
   }
 
+  ParameterBinding decodedAs(Decoding other) {
+    return new ParameterBinding(parameter, input, other, attributes);
+  }
+
   /** The same input, for a parameter that wraps it in an {@code Optional}. */
   ParameterBinding inOptionalOf(TypeMirror content) {
-    return new ParameterBinding(
-        parameter, input, new Decoding.OptionalOf(content, decoding), attributes);
+    return decodedAs(new Decoding.OptionalOf(content, decoding));
   }
 
   /**
@@ -38,16 +41,19 @@ public record ParameterBinding(
    */
   public sealed interface Decoding {
     /** The types that stored values are read as. */
-    default List<String> typeNames() {
+    default List<TypeMirror> storedTypes() {
       if (this instanceof OneOf oneOf) {
-        return oneOf.types().stream().map(TypeMirror::toString).toList();
+        return oneOf.types();
       } else if (this instanceof ListOf list) {
-        return list.element().typeNames();
+        return list.element().storedTypes();
       } else if (this instanceof OptionalOf optional) {
-        return optional.decoding().typeNames();
+        return optional.decoding().storedTypes();
       }
-      return List.of(
-          (this instanceof GroupOf group ? group.item() : ((As) this).type()).toString());
+      return List.of(this instanceof GroupOf group ? group.item() : ((As) this).type());
+    }
+
+    default List<String> typeNames() {
+      return storedTypes().stream().map(TypeMirror::toString).toList();
     }
 
     /** A value of one type. */

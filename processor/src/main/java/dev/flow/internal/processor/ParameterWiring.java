@@ -65,7 +65,7 @@ final class ParameterWiring {
 
   private Optional<ParameterBinding> direct() {
     ElementView only = narrowed(valuesView(sources.get(0)), wantedType);
-    return sources.size() == 1 && !only.task().isArray() && isAssignableToParameter(only)
+    return isSingleJob() && isAssignableToParameter(only)
         ? Optional.of(
             binding(
                 Input.Delivery.VALUE,
@@ -118,7 +118,15 @@ final class ParameterWiring {
 
   /** The wirings that have elements for {@code where} to choose among. */
   Optional<ParameterBinding> filtered() {
-    return chain().or(() -> list(Input.Delivery.LIST, true)).or(this::fanOut);
+    return chain().or(this::filteredList).or(this::fanOut);
+  }
+
+  /** A job's list is decoded as it is without {@code where}, which keeps the task's fingerprint. */
+  private Optional<ParameterBinding> filteredList() {
+    Optional<ParameterBinding> whole =
+        direct().filter(any -> CompilerContext.isClass(sources.get(0).resultType(), List.class));
+    return list(Input.Delivery.LIST, true)
+        .map(some -> whole.map(all -> some.decodedAs(all.decoding())).orElse(some));
   }
 
   private Optional<ParameterBinding> gather() {
@@ -140,7 +148,6 @@ final class ParameterWiring {
     }
     // A single job's value is passed directly or not at all, unless it is a table, whose rows can
     // be gathered. The values of several jobs are concatenated.
-    boolean isSingleJob = sources.size() == 1 && !sources.get(0).isArray();
     return chooseViews(
             source ->
                 Stream.concat(itemsView(source).stream(), Stream.of(valuesView(source)))
@@ -152,7 +159,9 @@ final class ParameterWiring {
                                 view.flattened() != isAssignableToParameter(valuesView(source)))))
         .filter(
             views ->
-                !isSingleJob || views.get(0).isTableRows() || (selects && views.get(0).flattened()))
+                !isSingleJob()
+                    || views.get(0).isTableRows()
+                    || (selects && views.get(0).flattened()))
         .flatMap(
             views ->
                 decoding(views, item.get())
@@ -175,6 +184,8 @@ final class ParameterWiring {
                     .map(view -> narrowed(view, wantedType))
                     .filter(this::isAssignableToParameter)
                     .findFirst())
+        // The whole value of a single job is passed directly, and is no element.
+        .filter(views -> !isSingleJob() || views.get(0).flattened())
         .flatMap(
             views ->
                 decoding(views, compiler.boxed(wantedType))
@@ -191,7 +202,7 @@ final class ParameterWiring {
     if (hasMixedTypes(views) || !ValueTypeChecker.isPlainRecord(item)) {
       result.error(
           "groupBy",
-          "groupBy needs records of one type, without Jackson annotations, but gets %s.",
+          "groupBy needs records of one type, without Jackson annotations, but gets %s. To group by labels, take a List instead of a Group.",
           views.stream()
               .map(view -> CompilerContext.displayName(view.element()))
               .distinct()
@@ -203,7 +214,7 @@ final class ParameterWiring {
     if (key == null) {
       result.error(
           "groupBy",
-          "groupBy = \"%s\" names no component of %s. %s",
+          "groupBy = \"%s\" names no component of %s. %s To group by labels, take a List instead of a Group.",
           component,
           item,
           DidYouMean.hint(component, components.keySet()));
@@ -247,6 +258,10 @@ final class ParameterWiring {
             .automaticTypeOf(key)
             .map(type -> binding.with(new Attribute.GroupKey(input.parameter(), type)))
             .orElse(binding));
+  }
+
+  private boolean isSingleJob() {
+    return sources.size() == 1 && !sources.get(0).isArray();
   }
 
   private boolean isAssignableToParameter(ElementView view) {

@@ -3,7 +3,6 @@ package dev.flow.internal.processor;
 import dev.flow.Group;
 import dev.flow.Table;
 import dev.flow.spi.Attribute;
-import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -43,36 +42,63 @@ final class ResultParameter {
 
   /** Reports an error and returns empty if the parameter cannot be wired. */
   Optional<ParameterBinding> bind() {
-    Optional<String> where = result.text(WHERE);
-    Optional<String> selection =
-        Stream.of(JOIN_BY, WHERE).filter(each -> result.text(each).isPresent()).findFirst();
-    Optional<ParameterBinding> binding = Optional.empty();
+    Optional<String> chooser =
+        Stream.of(GROUP_BY, JOIN_BY, WHERE)
+            .filter(each -> result.text(each).isPresent())
+            .filter(each -> !each.equals(GROUP_BY) || !takesGroup())
+            .findFirst();
     if (result.text(GROUP_BY).isPresent() && result.text(JOIN_BY).isPresent()) {
       result.error(
           JOIN_BY,
           "groupBy makes a call for each group, and joinBy gives each call its partners, so a parameter cannot have both. Keep one.");
-    } else if (selection.isPresent() && isOneValue()) {
+      return Optional.empty();
+    } else if (chooser.isPresent() && isOneValue()) {
       result.error(
-          selection.get(),
+          chooser.get(),
           "%s chooses among elements, but %s, which is one value. Remove it.%s",
-          selection.get(),
+          chooser.get(),
           WiringErrorMessages.describeReturnTypes(sources),
-          where.isPresent() ? " To switch a task off, use @Job(when = ...)." : "");
-    } else if (result.text(GROUP_BY).isPresent()) {
-      binding = bindGrouped();
-    } else if (result.text(JOIN_BY).isPresent()) {
-      binding = bindJoined();
-    } else {
-      binding =
-          plainOrOptional(where.isPresent() ? ParameterWiring::filtered : ParameterWiring::byTypes);
-      if (binding.isEmpty()) {
-        compiler.error(
-            parameter, "%s", WiringErrorMessages.typeMismatch(parameter, task, sources, compiler));
-      }
+          chooser.get().equals(WHERE) ? " To switch a task off, use @Job(when = ...)." : "");
+      return Optional.empty();
     }
-    return binding.map(
-        bound ->
-            where.map(selector -> bound.with(new Attribute.Where(name, selector))).orElse(bound));
+    Optional<ParameterBinding> binding =
+        result.text(GROUP_BY).isPresent()
+            ? bindGrouped()
+            : result.text(JOIN_BY).isPresent() ? bindJoined() : bindByTypes();
+    SelectorAttribute where = new SelectorAttribute(result, WHERE);
+    return where.readTerms().isEmpty()
+        ? binding
+        : binding.map(bound -> bound.with(new Attribute.Where(name, where.text().orElseThrow())));
+  }
+
+  private Optional<ParameterBinding> bindByTypes() {
+    Optional<ParameterBinding> unfiltered = plainOrOptional(ParameterWiring::byTypes);
+    Optional<ParameterBinding> binding =
+        result.text(WHERE).isPresent() ? plainOrOptional(ParameterWiring::filtered) : unfiltered;
+    if (binding.isEmpty() && unfiltered.isPresent()) {
+      reportMismatch("List<%s> for the elements that where chooses".formatted(elementName()));
+    } else if (binding.isEmpty()) {
+      compiler.error(
+          parameter, "%s", WiringErrorMessages.typeMismatch(parameter, task, sources, compiler));
+    }
+    return binding;
+  }
+
+  private void reportMismatch(String fittingTypes) {
+    boolean areMixed =
+        sources.stream().map(this::elementOf).map(CompilerContext::displayName).distinct().count()
+            > 1;
+    compiler.error(
+        parameter,
+        "Type mismatch: %s, but %s is %s. %s",
+        WiringErrorMessages.describeReturnTypes(sources),
+        name,
+        parameter.asType(),
+        areMixed ? WiringErrorMessages.MIXED_TYPES_ADVICE : "Declare it as " + fittingTypes + ".");
+  }
+
+  private boolean takesGroup() {
+    return CompilerContext.isClass(parameter.asType(), Group.class);
   }
 
   private boolean isOneValue() {
@@ -83,28 +109,14 @@ final class ResultParameter {
   }
 
   private Optional<ParameterBinding> bindGrouped() {
-    TypeMirror content = optionalContent().orElse(parameter.asType());
-    boolean takesList =
-        CompilerContext.typeArgumentOf(content, List.class, Collection.class, Iterable.class)
-            .isPresent();
-    boolean hasRecords = ValueTypeChecker.isPlainRecord(elementType());
-    if (CompilerContext.isClass(parameter.asType(), Group.class)
-        || (!takesList
-            && hasRecords
-            && compiler
-                .componentsOf(elementType())
-                .containsKey(result.text(GROUP_BY).orElseThrow()))) {
+    if (takesGroup()) {
       return wiringAs(parameter.asType()).bindGrouped(result);
     }
     Optional<ParameterBinding> binding = plainOrOptional(ParameterWiring::labelGroups);
     if (binding.isEmpty()) {
-      compiler.error(
-          parameter,
-          "Type mismatch: %s, so a group is List<%s>, but %s is %s. Declare it as List<%2$s>.",
-          WiringErrorMessages.describeReturnTypes(sources),
-          elementType(),
-          name,
-          parameter.asType());
+      reportMismatch(
+          "List<%s> to group by labels, or as a Group to group by a component"
+              .formatted(elementName()));
     }
     return binding.flatMap(
         bound -> namesIn(GROUP_BY).map(labels -> bound.with(new Attribute.GroupBy(name, labels))));
@@ -122,13 +134,9 @@ final class ResultParameter {
     Optional<ParameterBinding> binding =
         list.or(() -> plainOrOptional(ParameterWiring::joinedElement));
     if (binding.isEmpty()) {
-      compiler.error(
-          parameter,
-          "Type mismatch: %s, but %s is %s. Declare it as %4$s for exactly one partner, Optional<%4$s> for at most one, or List<%4$s> for any number.",
-          WiringErrorMessages.describeReturnTypes(sources),
-          name,
-          parameter.asType(),
-          elementType());
+      reportMismatch(
+          "%1$s for exactly one partner, Optional<%1$s> for at most one, or List<%1$s> for any number"
+              .formatted(elementName()));
     }
     Attribute.Partners partners =
         list.isPresent()
@@ -189,8 +197,12 @@ final class ResultParameter {
         .map(compiler::withoutWildcard);
   }
 
-  private TypeMirror elementType() {
-    TypeMirror returned = sources.get(0).resultType();
+  private String elementName() {
+    return CompilerContext.displayName(elementOf(sources.get(0)));
+  }
+
+  private TypeMirror elementOf(TaskMethod source) {
+    TypeMirror returned = source.resultType();
     return compiler.boxed(
         CompilerContext.typeArgumentOf(returned, List.class, Table.class)
             .map(compiler::withoutWildcard)

@@ -33,7 +33,6 @@ final class ResultWiring {
   ResultWiring(
       Map<String, TaskMethod> tasks, ValueTypeChecker valueTypeChecker, CompilerContext compiler) {
     this.valueTypeChecker = valueTypeChecker;
-
     this.tasks = tasks;
     this.compiler = compiler;
   }

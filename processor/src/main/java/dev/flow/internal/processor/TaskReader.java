@@ -195,7 +195,7 @@ public final class TaskReader {
         && bindingAnnotationsOf(parameter).isEmpty();
   }
 
-  private static List<String> bindingAnnotationsOf(VariableElement parameter) {
+  static List<String> bindingAnnotationsOf(VariableElement parameter) {
     return Stream.of(Result.class, RunDir.class, Each.class, Param.class, Label.class)
         .filter(annotation -> AnnotationAttributes.has(parameter, annotation))
         .map(annotation -> "@" + annotation.getSimpleName())
@@ -213,14 +213,11 @@ public final class TaskReader {
           "%s is private, so Flow cannot pass one. Remove private.",
           TypeVisibility.findPrivateType(parameter.asType()).orElseThrow());
       return Optional.empty();
-    } else if (AnnotationAttributes.has(parameter, Label.class)
-        && bindingAnnotationsOf(parameter).size() == 1) {
-      return new DeclaredLabels(compiler).bind(parameter, task);
+    } else if (AnnotationAttributes.has(parameter, Label.class)) {
+      return new LabelParameter(parameter, task, compiler).bind();
     } else if (task.isOnDemand() && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return onDemandChecker.bind(parameter, valueTypeChecker);
-    } else if (!wired
-        && !AnnotationAttributes.has(parameter, RunDir.class)
-        && !AnnotationAttributes.has(parameter, Label.class)) {
+    } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return flags.bind(parameter, task);
     } else if (bindingAnnotationsOf(parameter).size() > 1) {
       compiler.error(

@@ -1,14 +1,15 @@
 package dev.flow.internal.processor;
 
 import dev.flow.Job;
-import dev.flow.Param;
 import dev.flow.internal.label.LabelValues;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Attribute;
 import dev.flow.spi.Input;
+import dev.flow.spi.Task;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -16,129 +17,166 @@ import javax.lang.model.type.TypeMirror;
 
 /** Checks a task's {@code @Job(when)} against the parameters that it names. */
 final class WhenReader {
-  private static final String WHEN = "when";
-
   private final TaskMethod task;
-  private final AnnotationAttributes job;
+  private final SelectorAttribute when;
   private final CompilerContext compiler;
 
   WhenReader(TaskMethod task, CompilerContext compiler) {
     this.task = task;
-    this.job = new AnnotationAttributes(task.method(), Job.class, compiler);
+    this.when =
+        new SelectorAttribute(new AnnotationAttributes(task.method(), Job.class, compiler), "when");
     this.compiler = compiler;
   }
 
   static boolean hasCondition(TaskMethod task, CompilerContext compiler) {
-    return new AnnotationAttributes(task.method(), Job.class, compiler).text(WHEN).isPresent();
+    return new WhenReader(task, compiler).when.text().isPresent();
   }
 
   Optional<Attribute.When> read(List<ParameterBinding> bindings) {
-    Optional<String> selector = job.text(WHEN);
-    if (selector.isEmpty()) {
-      return Optional.empty();
-    } else if (task.isOnDemand()) {
-      job.error(
-          WHEN,
+    if (when.text().isPresent() && task.isOnDemand()) {
+      when.error(
           "%s runs when it is called, so it cannot be switched off. Test the condition in the task that calls it.",
           task.name());
       return Optional.empty();
     }
     Map<String, Attribute.LabelType> types = new TreeMap<>();
-    try {
-      for (Selector.Term term : Selector.termsOf(selector.get())) {
-        find(term.name(), bindings)
-            .ifPresent(binding -> types.put(term.name(), typeOf(term, binding)));
-      }
-    } catch (IllegalArgumentException e) {
-      job.error(
-          WHEN,
-          "when = \"%s\": %s",
-          selector.get(),
-          String.valueOf(e.getMessage()).replaceFirst("(?<![.?])$", "."));
+    for (Selector.Term term : when.readTerms()) {
+      findTestable(term.name(), bindings)
+          .map(binding -> compiler.boxed(binding.parameter().asType()))
+          .flatMap(
+              type -> term.value().isEmpty() ? checkTruth(term, type) : checkComparison(term, type))
+          .ifPresent(type -> types.put(term.name(), type));
     }
-    return Optional.of(new Attribute.When(selector.get(), types));
+    return when.text().map(selector -> new Attribute.When(selector, types));
   }
 
-  /** Empty for a parameter whose own mistake has been reported. */
-  private Optional<ParameterBinding> find(String name, List<ParameterBinding> bindings) {
-    Optional<ParameterBinding> found =
-        bindings.stream().filter(binding -> binding.input().parameter().equals(name)).findFirst();
-    if (found.isPresent() && !isTestable(found.get().input())) {
-      throw new IllegalArgumentException(
-          found.get().input().isFanned()
-              ? "%s differs from call to call, and when switches the whole task. To choose calls, use @Result(where = ...)."
-                  .formatted(name)
-              : "%s is neither a flag nor the value of a job. Let a job work out the condition, and take its value."
-                  .formatted(name));
+  /**
+   * Reports a value that its flag can never have. Any task may declare the choices of a shared
+   * flag, so call this once all tasks have been read without an error.
+   */
+  void checkChoices(Task node, List<WorkflowModel.FlagModel> flags) {
+    for (Selector.Term term : when.readTerms()) {
+      List<String> choices = choicesOf(term.name(), node, flags);
+      if (term.value().isEmpty() || choices.isEmpty()) {
+        continue;
+      }
+      Attribute.LabelType type =
+          Objects.requireNonNull(
+              node.attribute(Attribute.When.class).orElseThrow().types().get(term.name()));
+      // Compared as values, because a number can be spelled in several ways.
+      if (choices.stream()
+          .map(choice -> new Selector.Term(term.name(), term.isNegated(), Optional.of(choice)))
+          .noneMatch(choice -> choice.as(type).equals(term.as(type)))) {
+        String value = term.value().get();
+        when.error(
+            "\"%s\" is not among the choices of %s. %s",
+            value, term.name(), DidYouMean.hint(value, choices));
+      }
     }
+  }
+
+  private static List<String> choicesOf(
+      String parameter, Task node, List<WorkflowModel.FlagModel> flags) {
+    return flags.stream()
+        .map(WorkflowModel.FlagModel::flag)
+        .filter(
+            flag ->
+                node.inputs().stream()
+                    .anyMatch(
+                        input ->
+                            input instanceof Input.FromFlag own
+                                && own.parameter().equals(parameter)
+                                && own.flag().equals(flag.name())))
+        .flatMap(flag -> flag.choices().stream())
+        .toList();
+  }
+
+  /** Empty if the name is wrong, or names a parameter whose own mistake has been reported. */
+  private Optional<ParameterBinding> findTestable(String name, List<ParameterBinding> bindings) {
     if (task.method().getParameters().stream()
         .noneMatch(
-            parameter ->
-                parameter.getSimpleName().contentEquals(name)
-                    && !TaskReader.isContext(parameter))) {
-      List<String> names =
-          bindings.stream()
-              .map(ParameterBinding::input)
-              .filter(WhenReader::isTestable)
-              .map(Input::parameter)
-              .toList();
-      throw new IllegalArgumentException(
-          "%s has no parameter \"%s\". %s"
-              .formatted(
-                  task.name(),
-                  name,
-                  DidYouMean.closest(name, names)
-                      .map("Did you mean \"%s\"?"::formatted)
-                      .orElse("Add it as a flag, or as the @Result of a job.")));
+            each -> each.getSimpleName().contentEquals(name) && !TaskReader.isContext(each))) {
+      reportUnknown(name, bindings);
     }
-    return found;
+    Optional<ParameterBinding> found =
+        bindings.stream().filter(binding -> binding.input().parameter().equals(name)).findFirst();
+    Optional<String> problem = found.flatMap(binding -> whyNotTestable(binding.input()));
+    problem.ifPresent(text -> when.error("%s %s", name, text));
+    return problem.isPresent() ? Optional.empty() : found;
   }
 
-  private static boolean isTestable(Input input) {
-    return input instanceof Input.FromTasks wired
-        ? wired.delivery() == Input.Delivery.VALUE && !wired.mixed()
-        : input instanceof Input.FromFlag && !input.isFanned();
+  private void reportUnknown(String name, List<ParameterBinding> bindings) {
+    List<String> names =
+        bindings.stream()
+            .map(ParameterBinding::input)
+            .filter(input -> whyNotTestable(input).isEmpty())
+            .map(Input::parameter)
+            .toList();
+    when.error(
+        "%s has no parameter \"%s\". %s",
+        task.name(),
+        name,
+        DidYouMean.closest(name, names)
+            .map("Did you mean \"%s\"?"::formatted)
+            .orElse(
+                "Add it as a flag, or as the @Result of a job."
+                    + (task.isArray() ? " To test a label, use @Result(where = ...)." : "")));
   }
 
-  private Attribute.LabelType typeOf(Selector.Term term, ParameterBinding binding) {
-    TypeMirror declared = compiler.boxed(binding.parameter().asType());
-    if (term.value().isEmpty()) {
-      if (Stream.of(Boolean.class, Optional.class, List.class)
-          .noneMatch(type -> CompilerContext.isClass(declared, type))) {
-        throw new IllegalArgumentException(
-            CompilerContext.formatMessage(
-                "%1$s is %2$s, so it is neither true nor false. Write %1$s=VALUE, or make it a boolean, an Optional or a List.",
-                term.name(), declared));
-      }
+  /** The rest of a sentence that starts with the parameter's name. */
+  private static Optional<String> whyNotTestable(Input input) {
+    if (input.isFanned()) {
+      return Optional.of(
+          "differs from call to call, and when switches the whole task. To choose calls, use @Result(where = ...).");
+    } else if (input instanceof Input.FromTasks wired && wired.delivery() == Input.Delivery.VALUE) {
+      return wired.mixed()
+          ? Optional.of(
+              "comes from jobs that return different types. Let a job work out the condition, and take its value.")
+          : Optional.empty();
     }
-    TypeMirror content = CompilerContext.typeArgumentOf(declared, Optional.class).orElse(declared);
-    Optional<Attribute.LabelType> type = new DeclaredLabels(compiler).typeOf(content);
-    if (term.value().isEmpty()) {
-      return type.orElse(LabelValues.TEXT);
-    } else if (type.isEmpty()) {
-      throw new IllegalArgumentException(
-          CompilerContext.formatMessage(
-              "%s is %s, which cannot be compared with a value. Test a flag or a value that is text, a number, a boolean or an enum.",
-              term.name(), declared));
-    }
-    requireChoice(term, type.get(), binding);
-    return type.get();
+    return input instanceof Input.FromFlag
+        ? Optional.empty()
+        : Optional.of(
+            "is neither a flag nor the value of a job. Let a job work out the condition, and take its value.");
   }
 
-  private void requireChoice(
-      Selector.Term term, Attribute.LabelType type, ParameterBinding binding) {
-    Selector.Condition condition = term.as(type);
-    List<String> choices =
-        new AnnotationAttributes(binding.parameter(), Param.class, compiler)
-            .list("choices", String.class);
-    // Choices of other types may be spelled in several ways.
-    if (type.equals(LabelValues.TEXT)
-        && !choices.isEmpty()
-        && !choices.contains(condition.value().orElseThrow().text())) {
-      String value = term.value().orElseThrow();
-      throw new IllegalArgumentException(
-          "\"%s\" is not among the choices of %s. %s"
-              .formatted(value, term.name(), DidYouMean.hint(value, choices)));
+  /** Checks {@code NAME} or {@code !NAME}. */
+  private Optional<Attribute.LabelType> checkTruth(Selector.Term term, TypeMirror declared) {
+    if (Stream.of(Boolean.class, Optional.class, List.class)
+        .noneMatch(type -> CompilerContext.isClass(declared, type))) {
+      when.error(
+          "%1$s is %2$s, so it is neither true nor false. %3$s it a boolean, an Optional or a List.",
+          term.name(),
+          declared,
+          scalarTypeOf(declared).isPresent()
+              ? "Write %s=VALUE, or make".formatted(term.name())
+              : "Make");
     }
+    // No value is compared, so any type serves for a list.
+    return scalarTypeOf(declared).or(() -> Optional.of(LabelValues.TEXT));
+  }
+
+  /** Checks {@code NAME=VALUE} or {@code NAME!=VALUE}. */
+  private Optional<Attribute.LabelType> checkComparison(Selector.Term term, TypeMirror declared) {
+    Optional<Attribute.LabelType> type = scalarTypeOf(declared);
+    if (type.isEmpty()) {
+      when.error(
+          "%s is %s, which cannot be compared with a value. Test a flag or a value that is text, a number, a boolean or an enum.",
+          term.name(), declared);
+      return type;
+    }
+    try {
+      term.as(type.get());
+    } catch (IllegalArgumentException e) {
+      when.error(
+          "bad value for %s: %s%s",
+          term.name(), String.valueOf(e.getMessage()), type.get().constants().isEmpty() ? "." : "");
+    }
+    return type;
+  }
+
+  private Optional<Attribute.LabelType> scalarTypeOf(TypeMirror declared) {
+    return new DeclaredLabels(compiler)
+        .typeOf(CompilerContext.typeArgumentOf(declared, Optional.class).orElse(declared));
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.internal.processor;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.Group;
+import dev.flow.Result;
 import dev.flow.Table;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,6 +16,9 @@ import javax.lang.model.type.TypeMirror;
 
 /** Builds the error messages for wiring mistakes. Each names both types and suggests a fix. */
 final class WiringErrorMessages {
+  static final String MIXED_TYPES_ADVICE =
+      "Make their elements one type, or declare it with a class or interface that they share.";
+
   private WiringErrorMessages() {}
 
   static String typeMismatch(
@@ -47,8 +51,7 @@ final class WiringErrorMessages {
             .distinct()
             .count()
         > 1) {
-      advice =
-          "Make their elements one type, or declare it with a class or interface that they share.";
+      advice = MIXED_TYPES_ADVICE;
     } else if (task.isArray()
         && (CompilerContext.isClass(first.resultType(), Set.class)
             || first.resultType().getKind() == TypeKind.ARRAY)) {
@@ -64,13 +67,33 @@ final class WiringErrorMessages {
       TaskMethod task,
       List<TaskMethod> sources,
       CompilerContext compiler) {
+    if (new AnnotationAttributes(parameter, Result.class, compiler).text("groupBy").isPresent()) {
+      return "groupBy makes a call for each group, but %s is not an @Array. Add @Array, or remove groupBy and take all elements as one List."
+          .formatted(task.name());
+    }
     return CompilerContext.formatMessage(
-        "%s is fanned, but %s is not an @Array: %s, and %1$s is one %s. Add @Array for one call each, or take them all as %s.",
+        "%s is fanned, but %s is not an @Array: %s, and %1$s is one %s. Add @Array for one call each, or take them all as %s.%s",
         parameter.getSimpleName(),
         task.name(),
         describeReturnTypes(sources),
         parameter.asType(),
-        typeForAllResults(sources, compiler));
+        typeForAllResults(sources, compiler),
+        adviceOnChoosing(sources, compiler));
+  }
+
+  /** For several jobs of which only some have {@code when}; empty for any other sources. */
+  private static String adviceOnChoosing(List<TaskMethod> sources, CompilerContext compiler) {
+    List<String> alwaysOn =
+        sources.stream()
+            .filter(source -> !WhenReader.hasCondition(source, compiler))
+            .map(TaskMethod::name)
+            .toList();
+    return sources.stream().anyMatch(TaskMethod::isArray)
+            || alwaysOn.isEmpty()
+            || alwaysOn.size() == sources.size()
+        ? ""
+        : " To take the value of the job that is on, add @Job(when = ...) to %s too."
+            .formatted(String.join(" and ", alwaysOn));
   }
 
   static String describeReturnTypes(List<TaskMethod> sources) {

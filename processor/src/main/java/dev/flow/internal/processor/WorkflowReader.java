@@ -23,12 +23,17 @@ public final class WorkflowReader {
   private final TypeElement type;
   private final CompilerContext compiler;
   private final FingerprintCalculator fingerprints;
+  private final LabelDeclarationChecker labelDeclarations;
 
   public WorkflowReader(
-      TypeElement type, CompilerContext compiler, FingerprintCalculator fingerprints) {
+      TypeElement type,
+      CompilerContext compiler,
+      FingerprintCalculator fingerprints,
+      LabelDeclarationChecker labelDeclarations) {
     this.type = type;
     this.compiler = compiler;
     this.fingerprints = fingerprints;
+    this.labelDeclarations = labelDeclarations;
   }
 
   /** Builds the model, which is usable only if no error was reported. */
@@ -46,11 +51,17 @@ public final class WorkflowReader {
         new TaskReader(name, byName, compiler, valueTypeChecker, flags, fingerprints);
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
+    methods.forEach(method -> labelDeclarations.checkSignature(method, compiler));
     TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compiler);
     List<ExportedKey> flagExports = new MergedFlags(flags, compiler).mergeIncluded(includes);
     List<ExportedKey> taskExports = taskExports(methods, includes, dependencies);
     // A graph with another mistake lacks inputs, and so would seem to lack labels.
-    if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(type)) {
+    if (!compiler.hasErrors()
+        && !labelDeclarations.hasErrors()
+        && !ProcessingRounds.hasUnresolvedTypes(type)) {
+      tasks.forEach(
+          task ->
+              new WhenReader(task.taskMethod(), compiler).checkChoices(task.task(), flags.all()));
       Graph graph = new LabelChecker(tasks, includes, byName, compiler).check();
       taskExports.replaceAll(task -> task.withNodeFrom(graph));
     }
