@@ -27,6 +27,14 @@
       </includes>
     </fileSet>
     <fileSet>
+      <directory>${project.basedir}/../samples</directory>
+      <outputDirectory>samples</outputDirectory>
+      <includes>
+        <include>somatic-data</include>
+      </includes>
+      <fileMode>0755</fileMode>
+    </fileSet>
+    <fileSet>
       <directory>${project.basedir}/../core/target</directory>
       <outputDirectory>repository/dev/flow/flow-core/${project.version}</outputDirectory>
       <includes>
