@@ -13,7 +13,8 @@ import java.util.Set;
  * {@code benchmark} script starts this class.
  */
 public final class Benchmark {
-  private static final String USAGE = "usage: samples/benchmark [--repeats N] [local] [slurm]";
+  private static final String USAGE =
+      "usage: samples/benchmark [--repeats N] [local] [slurm] [scale] [labels]";
   private static final int USUAL_REPEATS = 5;
 
   private Benchmark() {}
@@ -29,22 +30,34 @@ public final class Benchmark {
       if (argument.equals("--repeats")
           && String.valueOf(arguments.peek()).matches("[1-9]\\d{0,2}")) {
         repeats = Integer.parseInt(arguments.remove());
-      } else if (Set.of("local", "slurm").contains(argument)) {
+      } else if (Set.of("local", "slurm", "scale", "labels").contains(argument)) {
         parts.add(argument);
       } else {
         System.err.println(USAGE);
         System.exit(2);
       }
     }
+    if (parts.isEmpty()) {
+      parts.addAll(Set.of("local", "slurm"));
+    }
+    if (parts.contains("local")) {
+      parts.addAll(Set.of("scale", "labels"));
+    }
     Figures figures = new Figures();
     tools.compileWorkflows();
     // Every case runs once in each round, so a drift in the machine's speed affects all alike.
     for (int round = 1; round <= repeats; round++) {
       System.err.printf("Round %d of %d%n", round, repeats);
-      if (parts.isEmpty() || parts.contains("local")) {
-        Cases.local(tools, figures);
+      if (parts.contains("scale")) {
+        Cases.scale(tools, figures);
       }
-      if (parts.isEmpty() || parts.contains("slurm")) {
+      if (parts.contains("labels")) {
+        Cases.labels(tools, figures);
+      }
+      if (parts.contains("local")) {
+        Cases.otherLocal(tools, figures);
+      }
+      if (parts.contains("slurm")) {
         Cases.slurm(tools, figures);
       }
     }

@@ -23,6 +23,12 @@ final class Cases {
   private static final String BUSY_UNEVEN = "Flow, 20 calls of 100 ms among 2,000 (share busy)";
   private static final String WITHOUT_BROADCAST = "Flow, 10,000 calls sharing 1 kB (s)";
   private static final String BROADCAST = "Flow, 10,000 calls sharing 10 MB (s)";
+  private static final String UNLABELLED = "Flow, 100,000 rows without labels (s)";
+  private static final String LABELLED = "Flow, 100,000 rows with three labels (s)";
+  private static final String GROUP_FEW = "Flow, grouping 10,000 elements (s)";
+  private static final String GROUP_MANY = "Flow, grouping 100,000 elements (s)";
+  private static final String JOIN_FEW = "Flow, joining 10,000 elements (s)";
+  private static final String JOIN_MANY = "Flow, joining 100,000 elements (s)";
   private static final String SBATCH_THREE = "sbatch, 3 calls (s)";
   private static final String SBATCH_MANY = "sbatch, 200 calls (s)";
   private static final String SLURM_THREE = "Flow on Slurm, 3 calls (s)";
@@ -43,13 +49,16 @@ final class Cases {
           Target.atLeast("busy with 20 slow calls among 2,000", BUSY_UNEVEN, 0.9),
           Target.ratio("10 MB shared, to 1 kB", BROADCAST, WITHOUT_BROADCAST, 2),
           Target.ratio("10,000 children, to an array", CHILDREN, ARRAY, 3),
+          Target.ratio("100,000 calls with three labels, to none", LABELLED, UNLABELLED, 1.3),
+          Target.ratio("grouping 100,000, to 10,000", GROUP_MANY, GROUP_FEW, 12),
+          Target.ratio("joining 100,000, to 10,000", JOIN_MANY, JOIN_FEW, 12),
           Target.ratio("Slurm, 200 calls, to sbatch", SLURM_MANY, SBATCH_MANY, 0.4),
           Target.ratio("Slurm, 3 calls, to sbatch", SLURM_THREE, SBATCH_THREE, 2),
           Target.ratio("Slurm, 100,000 calls, to sbatch with 200", SLURM_HUGE, SBATCH_MANY, 1));
 
   private Cases() {}
 
-  static void local(Tools tools, Figures figures) throws IOException, InterruptedException {
+  static void scale(Tools tools, Figures figures) throws IOException, InterruptedException {
     figures.add(BASELINE, tools.fresh().baseline(100_000).seconds());
     figures.add(COLD, tools.fresh().squares(100_000).seconds());
     figures.add(CACHED, tools.squaresFromCache(100_000).seconds());
@@ -59,7 +68,18 @@ final class Cases {
     million.peakMegabytes().ifPresent(peak -> figures.add(MEMORY, peak));
     figures.add(FILES, (double) tools.countFiles());
     figures.add(STATUS_MILLION, tools.status().seconds());
+  }
 
+  static void labels(Tools tools, Figures figures) throws IOException, InterruptedException {
+    figures.add(UNLABELLED, tools.fresh().squaresBy("UnlabelledRows", 100_000).seconds());
+    figures.add(LABELLED, tools.fresh().squaresBy("LabelledRows", 100_000).seconds());
+    figures.add(GROUP_FEW, tools.fresh().squaresBy("Groups", 10_000).seconds());
+    figures.add(GROUP_MANY, tools.fresh().squaresBy("Groups", 100_000).seconds());
+    figures.add(JOIN_FEW, tools.fresh().squaresBy("Joins", 10_000).seconds());
+    figures.add(JOIN_MANY, tools.fresh().squaresBy("Joins", 100_000).seconds());
+  }
+
+  static void otherLocal(Tools tools, Figures figures) throws IOException, InterruptedException {
     figures.add(THREE, tools.fresh().squares(3).seconds());
     figures.add(STATUS_THREE, tools.status().seconds());
     figures.add(SHORT_CHAIN, tools.fresh().chain(3).seconds());
@@ -68,7 +88,7 @@ final class Cases {
     figures.add(BUSY_UNEVEN, tools.fresh().busyShare(2000, 1000, 20));
     figures.add(WITHOUT_BROADCAST, tools.fresh().broadcast(10_000, 1).seconds());
     figures.add(BROADCAST, tools.fresh().broadcast(10_000, 10_000).seconds());
-    figures.add(CHILDREN, tools.fresh().childCalls(10_000).seconds());
+    figures.add(CHILDREN, tools.fresh().squaresBy("ChildCalls", 10_000).seconds());
     figures.add(ARRAY, tools.fresh().squares(10_000).seconds());
     rivals(tools, figures);
   }

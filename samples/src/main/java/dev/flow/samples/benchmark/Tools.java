@@ -38,6 +38,10 @@ final class Tools {
             sample("Sleeps"),
             sample("Broadcast"),
             sample("ChildCalls"),
+            sample("UnlabelledRows"),
+            sample("LabelledRows"),
+            sample("Groups"),
+            sample("Joins"),
             chainSource(3),
             chainSource(200))) {
       run(flow(), "dag", "-w", source.toString());
@@ -73,11 +77,12 @@ final class Tools {
   }
 
   Timed squares(int n) throws IOException, InterruptedException {
-    return submit(sample("Squares"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
+    return squaresBy("Squares", n);
   }
 
-  Timed childCalls(int n) throws IOException, InterruptedException {
-    return submit(sample("ChildCalls"), "--n", "" + n).expecting("total = " + sumOfSquares(n));
+  /** Runs one of the workflows that sum the squares below {@code n}. */
+  Timed squaresBy(String workflow, int n) throws IOException, InterruptedException {
+    return submit(sample(workflow), "--n", "" + n).expecting("total = " + sumOfSquares(n));
   }
 
   Timed squaresFromCache(int n) throws IOException, InterruptedException {
