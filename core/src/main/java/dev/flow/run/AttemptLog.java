@@ -13,6 +13,7 @@ import java.nio.file.Path;
  */
 public final class AttemptLog {
   private final AttemptRecord record;
+  private final CallLabels labels;
   private final Path file;
 
   /** Receives the contents of a log in order. */
@@ -24,8 +25,9 @@ public final class AttemptLog {
     void entry(LogEntry entry);
   }
 
-  AttemptLog(AttemptRecord record, RunFolder folder) {
+  AttemptLog(AttemptRecord record, CallLabels labels, RunFolder folder) {
     this.record = record;
+    this.labels = labels;
     this.file = folder.log(record.start().allocation());
   }
 
@@ -37,6 +39,11 @@ public final class AttemptLog {
   /** The index of the attempt's call. */
   public int index() {
     return record.id().index();
+  }
+
+  /** The labels and name of the attempt's call. */
+  public CallLabels labels() {
+    return labels;
   }
 
   /** The number of the attempt, from 1. */

@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.State;
 import dev.flow.internal.model.AttemptRecord;
 import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.store.db.RunReader;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -12,14 +13,26 @@ import java.time.Instant;
  */
 public final class AttemptUsage {
   private final AttemptRecord record;
+  private final CallLabels labels;
 
-  AttemptUsage(AttemptRecord record) {
+  private AttemptUsage(AttemptRecord record, CallLabels labels) {
     this.record = record;
+    this.labels = labels;
+  }
+
+  static AttemptUsage read(RunReader reader, AttemptRecord record) {
+    return new AttemptUsage(
+        record, CallLabels.read(reader, record.id().task(), record.id().index()));
   }
 
   /** The index of the attempt's call. */
   public int index() {
     return record.id().index();
+  }
+
+  /** The labels and name of the attempt's call. */
+  public CallLabels labels() {
+    return labels;
   }
 
   /** The number of the attempt, from 1. */

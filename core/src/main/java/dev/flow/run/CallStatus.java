@@ -24,12 +24,17 @@ import java.util.function.Function;
 public final class CallStatus {
   static final String RESULT = "result";
 
+  private final String task;
   private final CallScanner.CallSnapshot call;
   private final List<Input> inputs;
   private final Map<String, Value> sharedArguments;
 
   CallStatus(
-      CallScanner.CallSnapshot call, List<Input> inputs, Map<String, Value> sharedArguments) {
+      String task,
+      CallScanner.CallSnapshot call,
+      List<Input> inputs,
+      Map<String, Value> sharedArguments) {
+    this.task = task;
     this.call = call;
     this.inputs = inputs;
     this.sharedArguments = sharedArguments;
@@ -38,6 +43,11 @@ public final class CallStatus {
   /** The call's position among the calls of its task, from 0. */
   public int index() {
     return call.index();
+  }
+
+  /** The call's labels and name. */
+  public CallLabels labels() {
+    return new CallLabels(task, call.index(), call.labels());
   }
 
   /** The state of the call. */
@@ -109,6 +119,16 @@ public final class CallStatus {
   /** The links that the call has registered with {@link dev.flow.Context#link}, by name. */
   public Map<String, URI> links() {
     return converted(call.telemetry().links(), URI::create);
+  }
+
+  /** The known labels as cells, by name. */
+  Map<String, String> labelCells() {
+    Map<String, String> cells = new LinkedHashMap<>();
+    call.labels()
+        .toJson()
+        .members()
+        .forEach(label -> cells.put(label.name().text(), label.value().toString()));
+    return cells;
   }
 
   TelemetrySnapshot telemetry() {

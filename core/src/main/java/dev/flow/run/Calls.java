@@ -1,6 +1,8 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.TelemetryUpdate;
@@ -30,10 +32,12 @@ public final class Calls {
 
   private final RunFolder folder;
   private final Task task;
+  private final Consumer<String> warnings;
 
-  Calls(RunFolder folder, Task task) {
+  Calls(RunFolder folder, Task task, Consumer<String> warnings) {
     this.folder = folder;
     this.task = task;
+    this.warnings = warnings;
   }
 
   /** Visits all calls in index order, with only a few in memory at a time. */
@@ -46,6 +50,21 @@ public final class Calls {
     List<CallStatus> found = new ArrayList<>();
     scan(Optional.of(index), found::add);
     return found.stream().findFirst();
+  }
+
+  /**
+   * Returns in order the indices of the calls that the text names, as after {@code TASK:} in a
+   * command: a selector, the value of any label, or a {@linkplain CallLabels#title title}. A bare
+   * number is an index, and is returned unchecked. Until the task has ended, the list may be empty
+   * and may grow.
+   *
+   * @throws FlowException if the text does not fit the task's labels, or the task has ended and no
+   *     call matches
+   */
+  public List<Integer> select(String text) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return new CallFinder(reader, task.name()).find(text, warnings);
+    }
   }
 
   /**
@@ -80,16 +99,18 @@ public final class Calls {
           task.name(),
           index.orElse(0),
           index.orElse(Integer.MAX_VALUE),
-          attempt -> visitor.accept(new AttemptUsage(attempt)));
+          attempt -> visitor.accept(AttemptUsage.read(reader, attempt)));
     }
   }
 
   /**
-   * Writes CSV with a row for each call: its index, state, arguments, result, last metrics and
-   * error.
+   * Writes CSV with a row for each call: its index, state, arguments, result, last metrics, error
+   * and labels.
    */
   public void writeCsv(OutputStream out) {
-    if (!new CallCsvWriter(this).writeTo(out)) {
+    LabelSchema labels =
+        new GraphLabels(RunReader.read(folder).plan().graph()).of(task.name()).call().schema();
+    if (!new CallCsvWriter(this, labels).writeTo(out)) {
       throw new FlowException("cannot write the calls of " + task.name() + ".");
     }
   }
@@ -113,7 +134,7 @@ public final class Calls {
                       task,
                       record,
                       index,
-                      call -> visitor.accept(new CallStatus(call, inputs, shared))));
+                      call -> visitor.accept(new CallStatus(task.name(), call, inputs, shared))));
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.flow.run;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.text.JsonObjects;
@@ -12,6 +13,7 @@ import java.util.Optional;
 public final class Event {
   private final String run;
   private final EventRecord record;
+  private final Labels labels;
 
   /**
    * How much detail a reader of events wants. Each level includes the events of the levels before
@@ -26,9 +28,10 @@ public final class Event {
     CALL
   }
 
-  Event(String run, EventRecord record) {
+  Event(String run, EventRecord record, Labels labels) {
     this.run = run;
     this.record = record;
+    this.labels = labels;
   }
 
   /**
@@ -64,6 +67,11 @@ public final class Event {
     return unlessNone(record.data().index());
   }
 
+  /** The labels that the event's call had at the time; none if the event is not about a call. */
+  public CallLabels labels() {
+    return new CallLabels(record.data().task(), record.data().index(), labels);
+  }
+
   /** The number of the attempt that the event is about, if any. */
   public Optional<Integer> attempt() {
     return unlessNone(record.data().attempt());
@@ -92,6 +100,7 @@ public final class Event {
     task().ifPresent(task -> attributes.put("task", task));
     index().ifPresent(index -> attributes.put("index", index));
     attempt().ifPresent(attempt -> attributes.put("attempt", attempt));
+    index().ifPresent(any -> attributes.put("labels", new JsonObjects.Raw(labels().toJson())));
     attributes.put("datacontenttype", "application/json");
     attributes.put("data", new JsonObjects.Raw(record.data().details()));
     return JsonObjects.toJson(attributes);

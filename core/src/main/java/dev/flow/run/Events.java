@@ -2,10 +2,12 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.runtime.RunCanceller;
 import dev.flow.internal.store.db.EventTable;
+import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ConsumerOffset;
 import dev.flow.internal.store.folder.RunFolder;
 import java.time.Duration;
@@ -16,6 +18,7 @@ import java.util.NoSuchElementException;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -116,7 +119,7 @@ public final class Events {
   }
 
   private final class Cursor implements Iterator<Event> {
-    private final Deque<EventRecord> ready = new ArrayDeque<>();
+    private final Deque<Event> ready = new ArrayDeque<>();
     private long position = after;
     private boolean isExhausted;
 
@@ -126,8 +129,7 @@ public final class Events {
         // Check the state before reading the page, or the last events could be committed in between
         // and be missed.
         boolean mayHaveMore = follows && run.status().state() == RunState.RUNNING;
-        EventTable.Page page = run.read(reader -> reader.events().pageAfter(position, finest()));
-        ready.addAll(page.events());
+        EventTable.Page page = run.read(this::readPage);
         position = page.through();
         isExhausted = page.isLast() && !mayHaveMore;
         if (ready.isEmpty() && page.isLast() && mayHaveMore) {
@@ -142,7 +144,14 @@ public final class Events {
       if (!hasNext()) {
         throw new NoSuchElementException();
       }
-      return new Event(run.id(), ready.removeFirst());
+      return ready.removeFirst();
+    }
+
+    private EventTable.Page readPage(RunReader reader) {
+      EventTable.Page page = reader.events().pageAfter(position, finest());
+      Function<EventRecord, Labels> labels = reader.labelsOfEvents();
+      page.events().forEach(event -> ready.add(new Event(run.id(), event, labels.apply(event))));
+      return page;
     }
   }
 }

@@ -8,6 +8,7 @@ import java.util.Optional;
 public final class Failure {
   private final String task;
   private final Optional<Integer> index;
+  private final CallLabels labels;
   private final int attempts;
   private final Cause cause;
   private final String message;
@@ -15,19 +16,23 @@ public final class Failure {
   private final Map<String, String> arguments;
   private final Optional<String> host;
   private final Optional<String> caller;
+  private final Optional<CallLabels> callerLabels;
 
   Failure(
       String task,
       Optional<Integer> index,
+      CallLabels labels,
       int attempts,
       Cause cause,
       String message,
       String trace,
       Map<String, String> arguments,
       Optional<String> host,
-      Optional<String> caller) {
+      Optional<String> caller,
+      Optional<CallLabels> callerLabels) {
     this.task = task;
     this.index = index;
+    this.labels = labels;
     this.attempts = attempts;
     this.cause = cause;
     this.message = message;
@@ -35,6 +40,7 @@ public final class Failure {
     this.arguments = arguments;
     this.host = host;
     this.caller = caller;
+    this.callerLabels = callerLabels;
   }
 
   /** The name of the task. */
@@ -45,6 +51,11 @@ public final class Failure {
   /** The index of the failed call, or empty if the task failed as a whole. */
   public Optional<Integer> index() {
     return index;
+  }
+
+  /** The labels and name of the failed call; none if the task failed as a whole. */
+  public CallLabels labels() {
+    return labels;
   }
 
   /** How many attempts the call has had. */
@@ -77,14 +88,19 @@ public final class Failure {
     return host;
   }
 
-  /** For a child call, the call that made it, such as {@code search[0]}. */
+  /** For a child call, the call that made it, by its index, such as {@code search[0]}. */
   public Optional<String> caller() {
     return caller;
+  }
+
+  /** The labels and name of the {@link #caller}. */
+  public Optional<CallLabels> callerLabels() {
+    return callerLabels;
   }
 
   /** The call, the cause and the message, for people to read. */
   @Override
   public String toString() {
-    return "%s%s: %s: %s".formatted(task, index.map("[%d]"::formatted).orElse(""), cause, message);
+    return "%s: %s: %s".formatted(labels.callName(), cause, message);
   }
 }

@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.State;
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.runtime.DryRun;
 import dev.flow.spi.Graph;
@@ -28,6 +29,8 @@ public final class Forecast {
     private final Map<String, Integer> reasons;
     private final List<String> waitsFor;
     private final Optional<String> error;
+    private final List<CallLabels> newCalls;
+    private final Optional<String> offReason;
 
     TaskForecast(
         String name,
@@ -35,13 +38,17 @@ public final class Forecast {
         int unconfirmed,
         Map<String, Integer> reasons,
         List<String> waitsFor,
-        Optional<String> error) {
+        Optional<String> error,
+        List<CallLabels> newCalls,
+        Optional<String> offReason) {
       this.name = name;
       this.cached = cached;
       this.unconfirmed = unconfirmed;
       this.reasons = reasons;
       this.waitsFor = waitsFor;
       this.error = error;
+      this.newCalls = newCalls;
+      this.offReason = offReason;
     }
 
     /** The name of the task. */
@@ -77,6 +84,19 @@ public final class Forecast {
     public Optional<String> error() {
       return error;
     }
+
+    /**
+     * The first 100 calls whose labels the task did not have when it last ran. All such calls count
+     * under the {@linkplain #reasons reason} {@code new}.
+     */
+    public List<CallLabels> newCalls() {
+      return newCalls;
+    }
+
+    /** Why the task would be off. */
+    public Optional<String> offReason() {
+      return offReason;
+    }
   }
 
   Forecast(String workflow, Path runDir, List<TaskForecast> tasks, List<String> commands) {
@@ -107,9 +127,9 @@ public final class Forecast {
   }
 
   static Forecast of(DryRun dryRun, Graph graph, Path runDir) {
-    Set<String> succeededTasks =
+    Set<String> settledTasks =
         dryRun.tasks().stream()
-            .filter(task -> task.state() == State.SUCCEEDED)
+            .filter(task -> task.state() == State.SUCCEEDED || task.off().isPresent())
             .map(TaskRecord::name)
             .collect(Collectors.toSet());
     List<TaskForecast> tasks =
@@ -122,11 +142,28 @@ public final class Forecast {
                         dryRun.unconfirmed().getOrDefault(task.name(), 0),
                         task.reasons(),
                         prerequisitesOf(graph.task(task.name()), graph).stream()
-                            .filter(name -> !succeededTasks.contains(name))
+                            .filter(name -> task.off().isEmpty() && !settledTasks.contains(name))
                             .toList(),
-                        task.error()))
+                        errorOf(task),
+                        dryRun.newCalls().getOrDefault(task.name(), List.of()).stream()
+                            .map(labels -> new CallLabels(task.name(), EventData.NONE, labels))
+                            .toList(),
+                        task.off()))
             .toList();
     return new Forecast(graph.name(), runDir, tasks, dryRun.commands());
+  }
+
+  /**
+   * Nothing runs in a dry run, so a call can only fail for its wiring, such as a missing partner.
+   */
+  private static Optional<String> errorOf(TaskRecord task) {
+    int failed = task.counts().failed();
+    return task.error()
+        .or(
+            () ->
+                failed == 0
+                    ? Optional.empty()
+                    : Optional.of("%d of its calls cannot be wired".formatted(failed)));
   }
 
   private static Set<String> prerequisitesOf(Task task, Graph graph) {

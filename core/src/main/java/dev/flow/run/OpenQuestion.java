@@ -8,6 +8,7 @@ public final class OpenQuestion {
   private final String id;
   private final String task;
   private final int index;
+  private final CallLabels labels;
   private final Optional<String> title;
   private final String message;
   private final List<Field> fields;
@@ -45,6 +46,7 @@ public final class OpenQuestion {
       String id,
       String task,
       int index,
+      CallLabels labels,
       Optional<String> title,
       String message,
       List<Field> fields,
@@ -52,6 +54,7 @@ public final class OpenQuestion {
     this.id = id;
     this.task = task;
     this.index = index;
+    this.labels = labels;
     this.title = title;
     this.message = message;
     this.fields = fields;
@@ -71,6 +74,11 @@ public final class OpenQuestion {
   /** The index of the call that asks. */
   public int index() {
     return index;
+  }
+
+  /** The labels and name of the call that asks. */
+  public CallLabels labels() {
+    return labels;
   }
 
   /** The question's heading. */

@@ -40,7 +40,9 @@ final class OpenQuestions {
   }
 
   List<OpenQuestion> list() {
-    return readOpenQuestions().stream().map(OpenQuestions::describe).toList();
+    try (RunReader reader = RunReader.open(folder)) {
+      return readOpenQuestions().stream().map(question -> describe(question, reader)).toList();
+    }
   }
 
   void answer(String id, String text) {
@@ -103,7 +105,7 @@ final class OpenQuestions {
     }
   }
 
-  private static OpenQuestion describe(StoredQuestion question) {
+  private static OpenQuestion describe(StoredQuestion question, RunReader reader) {
     ExternalRequest.Prompt prompt = question.prompt();
     ValueType<?> type = RowTypeCodec.read(prompt.shape());
     Optional<Value> initial = prompt.initial().map(Value::ofJson);
@@ -123,6 +125,7 @@ final class OpenQuestions {
         question.id(),
         asker.task(),
         asker.index(),
+        CallLabels.read(reader, asker.task(), asker.index()),
         prompt.title(),
         prompt.message(),
         fields,

@@ -214,7 +214,17 @@ public final class Run {
 
   /** The calls of a task, with their arguments, results, metrics and assets. */
   public Calls calls(String task) {
-    return new Calls(folder, task(task));
+    return new Calls(folder, task(task), host.warnings());
+  }
+
+  /**
+   * Returns the progress of each value of a label, in order of first appearance. This reads all the
+   * calls that have the label.
+   *
+   * @throws FlowException if no task has the label; the message suggests a similar name
+   */
+  public List<LabelProgress> progressBy(String label) {
+    return read(reader -> LabelProgressReader.read(reader, folder, label));
   }
 
   /** Selects all of the run's events so far. The selection can be narrowed before it is read. */
@@ -248,7 +258,7 @@ public final class Run {
     if (!read(reader -> reader.children().callerOf(call).isPresent())) {
       throw new FlowException(
           "%s is not a call that another task has made. See flow logs %s %s, or cancel the whole task."
-              .formatted(call, reference(), task));
+              .formatted(read(reader -> CallLabels.read(reader, task, index)), reference(), task));
     }
     Supplier<Optional<State>> finalState =
         () ->

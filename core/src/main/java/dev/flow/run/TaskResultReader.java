@@ -6,10 +6,12 @@ import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.internal.graph.GraphTraversal;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
@@ -66,12 +68,7 @@ final class TaskResultReader {
   }
 
   List<Failure> failures(int maxFailures) {
-    Map<String, String> shared = new HashMap<>();
-    reader
-        .sharedArguments(task.name())
-        .forEach(
-            (parameter, value) ->
-                shared.put(parameter, ValueTransforms.preview(value, ARGUMENT_LENGTH)));
+    Map<String, String> shared = sharedArgumentPreviews();
     Stream<Failure> ofTask =
         record.error().stream()
             .map(
@@ -79,11 +76,13 @@ final class TaskResultReader {
                     new Failure(
                         task.name(),
                         Optional.empty(),
+                        new CallLabels(task.name(), EventData.NONE, Labels.NONE),
                         0,
                         Cause.REJECTED,
                         error,
                         "",
                         Map.of(),
+                        Optional.empty(),
                         Optional.empty(),
                         Optional.empty()));
     return Stream.concat(
@@ -92,11 +91,36 @@ final class TaskResultReader {
         .toList();
   }
 
+  /** The failure of a call that is known to have failed; empty if a retry has just cleared it. */
+  Optional<Failure> failureAt(int index) {
+    return reader
+        .taskHistory()
+        .call(task.name(), index)
+        .filter(call -> call.outcome() instanceof AttemptOutcome.Failed)
+        .map(call -> failureOf(call, sharedArgumentPreviews()));
+  }
+
+  private Map<String, String> sharedArgumentPreviews() {
+    Map<String, String> shared = new HashMap<>();
+    reader
+        .sharedArguments(task.name())
+        .forEach(
+            (parameter, value) ->
+                shared.put(parameter, ValueTransforms.preview(value, ARGUMENT_LENGTH)));
+    return shared;
+  }
+
   private Failure failureOf(CallRecord call, Map<String, String> shared) {
     Map<String, String> arguments = new LinkedHashMap<>();
     Iterator<Value> fanned = call.fanned().iterator();
     AttemptIndexMap attemptIndexMap = reader.attemptIndexMap();
-    List<AttemptId> attempts = attemptIndexMap.storedIdsOf(new CallId(task.name(), call.index()));
+    CallId id = new CallId(task.name(), call.index());
+    AttemptOutcome.Failed failed = (AttemptOutcome.Failed) call.outcome();
+    // A call that failed for its wiring never ran. Any attempt at its index is from before a retry.
+    List<AttemptId> attempts =
+        failed.cause() == Cause.REJECTED && call.attempts() == 0
+            ? List.of()
+            : attemptIndexMap.storedIdsOf(id);
     int count = attemptIndexMap.hasMovedAttempts(task.name()) ? attempts.size() : call.attempts();
     // A child call that failed because an argument was unavailable has no arguments to show.
     for (Input input :
@@ -109,22 +133,25 @@ final class TaskResultReader {
               ? ValueTransforms.preview(fanned.next(), ARGUMENT_LENGTH)
               : shared.getOrDefault(input.parameter(), ""));
     }
-    AttemptOutcome.Failed failed = (AttemptOutcome.Failed) call.outcome();
+
     Optional<String> host =
         attempts.stream()
             .reduce((earlier, later) -> later)
             .flatMap(reader::attempt)
             .map(attempt -> attempt.start().host());
+    Optional<CallId> caller = reader.children().callerOf(id);
     return new Failure(
         task.name(),
         Optional.of(call.index()),
+        CallLabels.read(reader, task.name(), call.index()),
         count,
         failed.cause(),
         failed.message(),
         failed.trace(),
         arguments,
         host,
-        reader.children().callerOf(new CallId(task.name(), call.index())).map(CallId::toString));
+        caller.map(CallId::toString),
+        caller.map(parent -> CallLabels.read(reader, parent.task(), parent.index())));
   }
 
   Optional<TaskUsage> usage(int maxAttempts) {
@@ -141,7 +168,7 @@ final class TaskResultReader {
                     ResourceSuggestions.suggest(
                         requested, peaks, record.state() == State.SUCCEEDED, failureCauses),
                     reader.attempts(task.name(), maxAttempts).stream()
-                        .map(AttemptUsage::new)
+                        .map(attempt -> AttemptUsage.read(reader, attempt))
                         .toList()));
   }
 
@@ -191,11 +218,17 @@ final class TaskResultReader {
         task.name(),
         index.orElse(0),
         index.orElse(Integer.MAX_VALUE),
-        attempt -> visitor.accept(new AttemptLog(attempt, folder)));
+        attempt ->
+            visitor.accept(
+                new AttemptLog(
+                    attempt, CallLabels.read(reader, task.name(), attempt.id().index()), folder)));
   }
 
   private void requireSuccess() {
-    if (record.state() != State.SUCCEEDED) {
+    if (record.off().isPresent()) {
+      throw new FlowException(
+          "task %s is off, so it has no result: %s.".formatted(task.name(), record.off().get()));
+    } else if (record.state() != State.SUCCEEDED) {
       Graph graph = reader.run().plan().graph();
       Set<String> ancestry = new GraphTraversal(graph).withAncestors(Set.of(task.name()));
       String why =
@@ -207,7 +240,11 @@ final class TaskResultReader {
               .map(
                   failure ->
                       " The first failure was in %s: %s\n"
-                          .formatted(failure.task(), failure.message()))
+                          .formatted(
+                              failure.labels().title().isPresent()
+                                  ? failure.labels().callName()
+                                  : failure.task(),
+                              failure.message()))
               .orElse(" ");
       throw new FlowException(
           "task %s has no result: it is %s.%sSee flow status %s."

@@ -12,15 +12,22 @@ public final class TaskStatus {
 
   /** The latest progress and metrics that a call has reported. */
   public static final class Latest {
+    private final String task;
     private final TaskRecord.ProgressSample progressSample;
 
-    Latest(TaskRecord.ProgressSample progressSample) {
+    Latest(String task, TaskRecord.ProgressSample progressSample) {
+      this.task = task;
       this.progressSample = progressSample;
     }
 
     /** The index of the call. */
     public int index() {
       return progressSample.index();
+    }
+
+    /** The call's labels and name. */
+    public CallLabels labels() {
+      return new CallLabels(task, index(), progressSample.labels());
     }
 
     /** Whether the call has ended, and so will report no more. */
@@ -88,6 +95,16 @@ public final class TaskStatus {
   /** The state of the task as a whole. */
   public State state() {
     return record.state();
+  }
+
+  /** Why the task is off, if it is. An off task is {@code SKIPPED}, and does not fail the run. */
+  public Optional<String> offReason() {
+    return record.off();
+  }
+
+  /** How many elements {@code where} has left out, by parameter. */
+  public Map<String, Integer> leftOut() {
+    return record.leftOut();
   }
 
   /** The number of calls that are known so far. */
@@ -160,12 +177,14 @@ public final class TaskStatus {
 
   /** The latest progress and metrics of a few of the task's calls. */
   public List<Latest> latest() {
-    return record.latest().stream().map(Latest::new).toList();
+    return record.latest().stream().map(sample -> new Latest(name(), sample)).toList();
   }
 
   /** A summary for people to read, such as {@code count RUNNING 2/3}. */
   @Override
   public String toString() {
-    return "%s %s %d/%d".formatted(name(), state(), succeeded(), total());
+    return offReason().isPresent()
+        ? name() + " off"
+        : "%s %s %d/%d".formatted(name(), state(), succeeded(), total());
   }
 }

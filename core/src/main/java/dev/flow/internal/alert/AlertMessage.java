@@ -1,8 +1,11 @@
 package dev.flow.internal.alert;
 
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.model.ExternalRequest;
 import dev.flow.internal.settings.AlertSink;
+import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ExternalInbox;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.text.JsonObjects;
@@ -24,6 +27,7 @@ record AlertMessage(String body, Map<String, String> variables) {
   static AlertMessage of(Alert alert, AlertSink.Format format, RunFolder folder, String workflow) {
     EventData event = alert.first().data();
     Map<String, Object> data = new LinkedHashMap<>(JsonObjects.parseObject(event.details()));
+    callNameOf(alert.first(), folder).ifPresent(name -> data.put("call", name));
     if (alert.trigger() == AlertSink.Trigger.QUESTION) {
       data.put("count", alert.events().size());
       data.put("message", question(Digest.parse(String.valueOf(data.get("question"))), folder));
@@ -59,31 +63,48 @@ record AlertMessage(String body, Map<String, String> variables) {
       case RUN_END, RUN_FAILURE ->
           "Run %s has ended as %s.".formatted(run, event.verb().toUpperCase(Locale.ROOT));
       case TASK_FAILURE ->
-          "Task %s of %s has failed%s%s"
+          "Task %s of %s has failed%s%s%s"
               .formatted(
                   event.task(),
                   run,
                   data.get("total") instanceof Number total && total.intValue() > 1
                       ? " in %s of %s calls".formatted(data.get("failed"), total)
                       : "",
+                  data.containsKey("call") ? ", first in " + data.get("call") : "",
                   data.containsKey("message") ? ": " + data.get("message") : ".");
       case QUESTION ->
           "Task %s of %s asks%s: %s\nAnswer with: flow answer %2$s"
               .formatted(
-                  event.task(),
+                  data.getOrDefault("call", event.task()),
                   run,
                   data.get("count") instanceof Integer count && count > 1
                       ? " %d questions, first".formatted(count)
                       : "",
                   data.get("message"));
       case QUEUED ->
-          "A call of task %s of %s has been queued for more than %s%s."
+          "%s of %s has been queued for more than %s%s."
               .formatted(
-                  event.task(),
+                  data.containsKey("call")
+                      ? "The call " + data.get("call")
+                      : "A call of task " + event.task(),
                   run,
                   data.get("threshold"),
                   data.containsKey("reason") ? " (waiting: %s)".formatted(data.get("reason")) : "");
     };
+  }
+
+  /**
+   * The name of the call that an event is about; empty if there is none, or it has only an index.
+   */
+  private static Optional<String> callNameOf(EventRecord event, RunFolder folder) {
+    EventData data = event.data();
+    if (data.index() == EventData.NONE) {
+      return Optional.empty();
+    }
+    try (RunReader reader = RunReader.open(folder)) {
+      Labels labels = reader.labelsOfEvents().apply(event);
+      return labels.title().map(any -> labels.nameOf(data.task(), data.index()));
+    }
   }
 
   private static String question(Digest id, RunFolder folder) {

@@ -49,6 +49,8 @@ public final class UncachedFileWarnings {
   }
 
   private String nameOf(CallId call) {
-    return graph.task(call.task()).hasManyCalls() ? call.toString() : call.task();
+    return graph.task(call.task()).hasManyCalls()
+        ? store.labelsOf(call.task(), call.index()).nameOf(call.task(), call.index())
+        : call.task();
   }
 }

@@ -1,12 +1,16 @@
 package dev.flow.internal.cli.command;
 
+import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -42,14 +46,26 @@ final class CancelCommand extends FlowCommand {
     List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
     Optional<TaskSelector> selected = Optional.ofNullable(task).map(TaskSelector::parse);
     selected.ifPresent(selector -> runs.forEach(run -> run.task(selector.task())));
-    for (Run run : runs) {
-      selected
-          .flatMap(TaskSelector::index)
-          .ifPresentOrElse(
-              index -> cancelCall(run, selected.orElseThrow().task(), index),
-              () -> cancel(run, selected.map(TaskSelector::task)));
+    if (selected.flatMap(TaskSelector::calls).isEmpty()) {
+      runs.forEach(run -> cancel(run, selected.map(TaskSelector::task)));
+    } else {
+      TaskSelector selector = selected.orElseThrow();
+      Map<Run, List<Integer>> indices = new LinkedHashMap<>();
+      runs.forEach(run -> indices.put(run, indicesOf(selector, run)));
+      indices.forEach((run, all) -> all.forEach(index -> cancelCall(run, selector.task(), index)));
     }
     return ExitStatus.SUCCESS;
+  }
+
+  private static List<Integer> indicesOf(TaskSelector selector, Run run) {
+    String text = selector.calls().orElseThrow();
+    List<Integer> indices = run.calls(selector.task()).select(text);
+    if (indices.isEmpty()) {
+      throw new FlowException(
+          "no call of %s matches \"%s\" so far. Give its index, or cancel the whole task."
+              .formatted(selector.task(), text));
+    }
+    return indices;
   }
 
   private void cancel(Run run, Optional<String> selected) {
@@ -69,13 +85,19 @@ final class CancelCommand extends FlowCommand {
   }
 
   private void cancelCall(Run run, String name, int index) {
-    String target = "%s[%d] of %s".formatted(name, index, run.id());
+    String target =
+        run.calls(name)
+                .find(index)
+                .map(call -> call.labels().callName())
+                .orElse("%s[%d]".formatted(name, index))
+            + " of "
+            + run.id();
     if (yes || terminal.confirm("Cancel " + target + "?")) {
       terminal.printMessage("%s is %s.".formatted(target, run.cancel(name, index)));
     }
   }
 
   private static String stateOf(RunStatus status, Optional<String> task) {
-    return task.map(name -> status.task(name).state().name()).orElse(status.state().name());
+    return task.map(name -> HumanFormat.state(status.task(name))).orElse(status.state().name());
   }
 }

@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,8 @@ final class LogsCommand extends FlowCommand {
       index = "1",
       arity = "0..1",
       paramLabel = TaskSelector.LABEL,
-      description = "One task, or one call of it. Default: all.")
+      description =
+          "One task, or its calls with an index, a label's value or NAME=VALUE. Default: all.")
   @Nullable String selection;
 
   @Option(
@@ -82,8 +84,13 @@ final class LogsCommand extends FlowCommand {
         selector
             .map(selected -> List.of(run.task(selected.task())))
             .orElseGet(() -> run.graph().tasks());
-    Optional<Integer> index = selector.flatMap(TaskSelector::index);
-    boolean isOneCall = index.isPresent() || (selector.isPresent() && !tasks.get(0).hasManyCalls());
+    Optional<Set<Integer>> indices = indicesOf(selector, run);
+    boolean mayMatchMore =
+        follow && indices.isPresent() && selector.flatMap(TaskSelector::index).isEmpty();
+    boolean isOneCall =
+        indices
+            .map(all -> all.size() == 1 && !mayMatchMore)
+            .orElse(selector.isPresent() && !tasks.get(0).hasManyCalls());
     LogPrinter printer =
         new LogPrinter(
             terminal,
@@ -92,17 +99,31 @@ final class LogsCommand extends FlowCommand {
                 : isOneCall ? LogPrinter.Style.PLAIN : LogPrinter.Style.WITH_HEADINGS,
             new LogFilter(Optional.ofNullable(level), fields));
     while (follow && isAnyRunning(run.status(), tasks)) {
-      tasks.forEach(task -> forEachSelectedLog(run, task, index, printer::printConfirmed));
+      for (Task task : tasks) {
+        forEachSelectedLog(run, task, indices, printer::printConfirmed);
+      }
       Thread.sleep(POLL_INTERVAL.toMillis());
+      if (mayMatchMore) {
+        indices = indicesOf(selector, run);
+      }
     }
-    tasks.forEach(task -> forEachSelectedLog(run, task, index, printer::printRemaining));
+    for (Task task : tasks) {
+      forEachSelectedLog(run, task, indices, printer::printRemaining);
+    }
     if (!printer.hasSeenAny()) {
-      explainMissingLogs(run, tasks.get(0), index);
+      explainMissingLogs(run, selector, indices);
     }
     if (selector.isEmpty()) {
       terminal.printMessage(run.dispatcherMessages());
     }
     return ExitStatus.SUCCESS;
+  }
+
+  /** The selected calls; empty if all are meant. */
+  private static Optional<Set<Integer>> indicesOf(Optional<TaskSelector> selector, Run run) {
+    return selector.flatMap(
+        selected ->
+            selected.calls().map(text -> Set.copyOf(run.calls(selected.task()).select(text))));
   }
 
   private static boolean isAnyRunning(RunStatus status, List<Task> tasks) {
@@ -111,13 +132,14 @@ final class LogsCommand extends FlowCommand {
   }
 
   private void forEachSelectedLog(
-      Run run, Task task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
+      Run run, Task task, Optional<Set<Integer>> indices, Consumer<AttemptLog> visitor) {
     AtomicReference<Optional<AttemptLog>> latest = new AtomicReference<>(Optional.empty());
     run.forEachLog(
         task.name(),
-        index,
+        indices.filter(all -> all.size() == 1).map(all -> all.iterator().next()),
         log -> {
-          if (attempt == null || attempt == log.attempt()) {
+          if (indices.map(all -> all.contains(log.index())).orElse(true)
+              && (attempt == null || attempt == log.attempt())) {
             latest
                 .getAndSet(Optional.of(log))
                 .filter(
@@ -131,16 +153,32 @@ final class LogsCommand extends FlowCommand {
     latest.getAndSet(Optional.empty()).ifPresent(visitor);
   }
 
-  private void explainMissingLogs(Run run, Task task, Optional<Integer> index) {
-    TaskStatus status = run.status().task(task.name());
-    if (index.isPresent() && index.get() >= status.total() && status.state().hasEnded()) {
-      throw new FlowException(
-          "%s has %s, counted from 0."
-              .formatted(task.name(), HumanFormat.count(status.total(), "call")));
-    } else if (attempt != null) {
+  private void explainMissingLogs(
+      Run run, Optional<TaskSelector> selector, Optional<Set<Integer>> indices) {
+    Optional<TaskStatus> task = selector.map(selected -> run.status().task(selected.task()));
+    Optional<String> offReason = task.flatMap(TaskStatus::offReason);
+    if (offReason.isPresent()) {
+      terminal.printMessage("There is no log: the task is off (%s).".formatted(offReason.get()));
+      return;
+    }
+    selector
+        .flatMap(TaskSelector::index)
+        .ifPresent(index -> requireCall(run, task.orElseThrow(), index));
+    if (attempt != null) {
       throw new FlowException(
           "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
     }
-    terminal.printMessage("There is no log: the calls were cached, or have not started.");
+    terminal.printMessage(
+        indices.filter(Set::isEmpty).isPresent()
+            ? "There is no log: no call matches so far."
+            : "There is no log: the calls were cached, or have not started.");
+  }
+
+  private static void requireCall(Run run, TaskStatus task, int index) {
+    if (task.state().hasEnded() && run.calls(task.name()).find(index).isEmpty()) {
+      throw new FlowException(
+          "%s has %s, counted from 0, and none has the index %d."
+              .formatted(task.name(), HumanFormat.count(task.total(), "call"), index));
+    }
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cli.CommandContext;
+import dev.flow.internal.cli.option.TaskSelector;
 import dev.flow.internal.cli.option.WaitOptions;
 import dev.flow.internal.cli.source.WorkflowOrigin;
 import dev.flow.internal.cli.view.Terminal;
@@ -33,9 +34,10 @@ final class RetryCommand extends FlowCommand {
 
   @Option(
       names = "--task",
-      paramLabel = "TASK",
-      split = ",",
-      description = "Retry only this task, with what it needs and what follows it.")
+      paramLabel = TaskSelector.LABEL,
+      split = TaskSelector.LIST_SEPARATOR,
+      splitSynopsisLabel = ",",
+      description = "Retry only these tasks or calls, with what they need and what follows them.")
   Set<String> tasks = new LinkedHashSet<>();
 
   @Option(

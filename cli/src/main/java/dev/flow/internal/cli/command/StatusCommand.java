@@ -1,8 +1,10 @@
 package dev.flow.internal.cli.command;
 
+import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.RunWatcher;
+import dev.flow.internal.cli.view.LabelProgressView;
 import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
@@ -26,6 +28,13 @@ final class StatusCommand extends FlowCommand {
       description = "Show one task, why its calls were executed, and what they used.")
   @Nullable String task;
 
+  @Option(
+      names = "--by",
+      paramLabel = "LABEL",
+      description =
+          "Show a line for each value of this label: how far it has got, and where it failed.")
+  @Nullable String label;
+
   @Option(names = "--errors", description = "Show every failure in full, not just the first few.")
   boolean errors;
 
@@ -46,7 +55,15 @@ final class StatusCommand extends FlowCommand {
 
   @Override
   public Integer call() {
+    if (label != null && (task != null || errors)) {
+      throw new FlowException(
+          "--by covers all tasks, with one failure for each value. Leave out --task and --errors.");
+    }
     Run run = settings.openCatalog().find(reference);
+    if (label != null && (watch || waiting)) {
+      // Reports a misspelled label now, and not after the wait.
+      run.progressBy(label);
+    }
     Optional<String> selectedTask = Optional.ofNullable(task).map(name -> run.task(name).name());
     RunStatus fullStatus =
         watch || waiting
@@ -54,7 +71,10 @@ final class StatusCommand extends FlowCommand {
                 .await(watch ? ProgressDisplay.on(terminal) : ProgressDisplay.NONE, () -> false)
             : run.status();
     RunStatus status = selectedTask.map(fullStatus::only).orElse(fullStatus);
-    if (json) {
+    if (label != null) {
+      LabelProgressView view = new LabelProgressView(status, label, run.progressBy(label));
+      terminal.print(json ? view.json() : view.text() + new StatusText(run, status).nextStep());
+    } else if (json) {
       int maxErrors = errors ? Integer.MAX_VALUE : StatusJson.DEFAULT_MAX_ERRORS;
       terminal.print(
           selectedTask.isPresent()
@@ -64,6 +84,7 @@ final class StatusCommand extends FlowCommand {
       StatusText text = new StatusText(run, status);
       terminal.print(
           text.overview()
+              + text.leftOut()
               + selectedTask.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
               + text.progressAndMetrics()
               + text.groups()

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.option.OnlyOption;
 import dev.flow.internal.cli.option.SubmitOptions;
 import dev.flow.internal.cli.option.WorkflowFlags;
 import dev.flow.internal.cli.option.WorkflowOptions;
@@ -14,8 +15,10 @@ import dev.flow.run.Flow;
 import dev.flow.run.Forecast;
 import dev.flow.run.Program;
 import dev.flow.run.Submission;
+import dev.flow.spi.Definition;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -45,21 +48,39 @@ final class SubmitCommand implements Callable<Integer> {
     SubmitOptions options = new SubmitOptions(context);
     TwoPassParser parser = new TwoPassParser(requireNonNull(spec), options, terminal);
     if (firstPassOptions.run.help) {
-      parser.printUsage();
-      if (workflow.isAvailableWithoutSearch(flow)) {
-        terminal.print(WorkflowFlags.help(workflow.load(flow).definition()));
-      }
+      printHelp(parser, workflow, flow);
       return ExitStatus.SUCCESS;
     }
     Program program = workflow.load(flow);
+    OnlyOption only = new OnlyOption();
+    if (!OnlyOption.isTakenBy(program.definition())) {
+      parser.addOptions(only);
+    }
     Map<String, List<String>> flags = parser.parse(program.definition());
     return submit(
         options,
+        only,
         options.run.submission(program, flags, options.forced).failingFast(options.failFast));
   }
 
-  private int submit(SubmitOptions options, Submission submission) {
-    Flow flow = options.run.open();
+  private void printHelp(TwoPassParser parser, WorkflowOptions workflow, Flow flow) {
+    Optional<Definition> definition = Optional.empty();
+    try {
+      if (workflow.isAvailableWithoutSearch(flow)) {
+        definition = Optional.of(workflow.load(flow).definition());
+      }
+    } finally {
+      // Flow's own flags are shown even if the workflow does not compile.
+      if (definition.filter(OnlyOption::isTakenBy).isEmpty()) {
+        parser.addOptions(new OnlyOption());
+      }
+      parser.printUsage();
+    }
+    definition.map(WorkflowFlags::help).ifPresent(terminal::print);
+  }
+
+  private int submit(SubmitOptions options, OnlyOption only, Submission submission) {
+    Flow flow = options.run.open(only.settings());
     if (!options.dryRun) {
       return options.waiting.start(() -> flow.prepare(submission));
     }

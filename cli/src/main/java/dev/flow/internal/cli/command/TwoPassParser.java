@@ -43,6 +43,11 @@ final class TwoPassParser {
     this.parser = RootCommand.configure(new CommandLine(secondPass), terminal);
   }
 
+  /** Adds the options of another picocli-annotated object, which only the second pass knows. */
+  void addOptions(Object more) {
+    secondPass.addMixin(more.getClass().getName(), CommandSpec.forAnnotatedObject(more));
+  }
+
   void printUsage() {
     parser.usage(parser.getOut());
   }

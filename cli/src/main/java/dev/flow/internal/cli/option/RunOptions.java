@@ -69,7 +69,12 @@ public final class RunOptions {
   }
 
   public Flow open() {
-    Map<String, String> flagSettings = new HashMap<>();
+    return open(Map.of());
+  }
+
+  /** Opens Flow with the settings that further flags stand for. */
+  public Flow open(Map<String, String> extraSettings) {
+    Map<String, String> flagSettings = new HashMap<>(extraSettings);
     Optional.ofNullable(runDir).ifPresent(text -> flagSettings.put("defaults.run_dir", text));
     Optional.ofNullable(executor).ifPresent(text -> flagSettings.put("executor.mode", text));
     Optional.ofNullable(workers).ifPresent(text -> flagSettings.put("local.workers", text));

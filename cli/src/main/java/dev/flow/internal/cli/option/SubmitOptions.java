@@ -12,9 +12,10 @@ public final class SubmitOptions {
 
   @Option(
       names = "--force-tasks",
-      paramLabel = "TASK",
-      split = ",",
-      description = "Execute these tasks, whatever is cached.")
+      paramLabel = TaskSelector.LABEL,
+      split = TaskSelector.LIST_SEPARATOR,
+      splitSynopsisLabel = ",",
+      description = "Execute these tasks or calls, whatever is cached.")
   public Set<String> forced = new LinkedHashSet<>();
 
   @Option(names = "--fail-fast", description = "Cancel everything else at the first failure.")

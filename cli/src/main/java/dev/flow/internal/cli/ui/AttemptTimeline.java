@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.run.AttemptUsage;
+import dev.flow.run.CallLabels;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
@@ -28,7 +29,15 @@ final class AttemptTimeline {
   private long endMillis;
   private int attemptCount;
 
-  private record Span(int index, int attempt, State state, long queued, long start, long end) {}
+  /** One attempt. To save memory, it has labels only if it is early enough to become a bar. */
+  private record Span(
+      int index,
+      Optional<CallLabels> labels,
+      int attempt,
+      State state,
+      long queued,
+      long start,
+      long end) {}
 
   private AttemptTimeline() {}
 
@@ -49,15 +58,17 @@ final class AttemptTimeline {
         Math.max(
             start + attempt.wall().toMillis(),
             attempt.state() == State.RUNNING ? now.toEpochMilli() : 0);
+    List<Span> spans = spansByTask.computeIfAbsent(task, any -> new ArrayList<>());
     Span span =
         new Span(
             attempt.index(),
+            Optional.of(attempt.labels()).filter(any -> spans.size() < MAX_BARS),
             attempt.attempt(),
             attempt.state(),
             start - Math.max(0, attempt.queueWait().toMillis()),
             start,
             end);
-    spansByTask.computeIfAbsent(task, any -> new ArrayList<>()).add(span);
+    spans.add(span);
     startMillis = Math.min(startMillis, span.queued());
     endMillis = Math.max(endMillis, end + 1);
     attemptCount++;
@@ -87,8 +98,7 @@ final class AttemptTimeline {
   private void addBars(List<Span> spans, ArrayNode bars) {
     spans.forEach(
         span ->
-            bars.addObject()
-                .put("index", span.index())
+            PageJson.putCall(bars.addObject(), span.index(), span.labels().orElseThrow())
                 .put("attempt", span.attempt())
                 .put("state", span.state().name())
                 .put("queued", span.queued() - startMillis)

@@ -15,6 +15,9 @@ final class CallDetails {
 
   static ObjectNode of(String task, Calls calls, CallStatus call, int maxPoints) {
     ObjectNode view = CallTable.row(call, MAX_CELL_LENGTH);
+    // As pairs of text, for the same reasons as the cells of a row.
+    ArrayNode labels = view.putArray("labelPairs");
+    call.labels().asMap().forEach((name, value) -> labels.addArray().add(name).add(value));
     ArrayNode attempts = view.putArray("history");
     calls.forEachAttempt(
         Optional.of(call.index()),

@@ -158,8 +158,7 @@ final class CallTable {
 
   static ObjectNode row(CallStatus call, int cellLength) {
     ObjectNode row =
-        PageJson.object()
-            .put("index", call.index())
+        PageJson.putCall(PageJson.object(), call.index(), call.labels())
             .put("state", call.state().name())
             .put("cached", call.isCached())
             .put("attempts", call.attempts());

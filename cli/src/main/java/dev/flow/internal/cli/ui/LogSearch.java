@@ -89,9 +89,7 @@ final class LogSearch {
       lines.removeFirst();
     }
     ObjectNode line =
-        PageJson.object()
-            .put("task", log.task())
-            .put("index", log.index())
+        PageJson.putCall(PageJson.object().put("task", log.task()), log.index(), log.labels())
             .put("attempt", log.attempt())
             .put("text", PageJson.truncate(LogFormat.withoutColours(text), MAX_LINE_LENGTH));
     entry.ifPresent(

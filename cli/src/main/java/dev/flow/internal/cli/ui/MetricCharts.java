@@ -46,9 +46,7 @@ final class MetricCharts {
       if (readings.size() > 1 && allSeries.size() < MAX_SERIES) {
         Metric metric = readings.get(0).metric();
         ObjectNode series =
-            allSeries
-                .addObject()
-                .put("index", call.index())
+            PageJson.putCall(allSeries.addObject(), call.index(), call.labels())
                 .put("name", metric.name())
                 .put("unit", metric.unit().orElse(null))
                 .put("group", metric.group().orElse(metric.name()));

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import dev.flow.run.CallLabels;
 
 /** Helpers for building the JSON that is sent to the page. */
 final class PageJson {
@@ -20,6 +21,14 @@ final class PageJson {
    */
   static RawValue raw(String json) {
     return new RawValue(json);
+  }
+
+  /** Adds the members that identify a call, and returns the object. */
+  static ObjectNode putCall(ObjectNode object, int index, CallLabels labels) {
+    return object
+        .put("index", index)
+        .put("call", labels.callName())
+        .putRawValue("labels", raw(labels.toJson()));
   }
 
   /**

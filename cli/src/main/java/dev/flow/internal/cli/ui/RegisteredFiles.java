@@ -3,6 +3,7 @@ package dev.flow.internal.cli.ui;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.flow.FlowException;
+import dev.flow.run.CallLabels;
 import dev.flow.run.CallStatus;
 import dev.flow.run.Run;
 import dev.flow.spi.Task;
@@ -25,11 +26,9 @@ final class RegisteredFiles {
 
   private RegisteredFiles() {}
 
-  record RegisteredFile(String task, int index, String name, Path file) {
+  record RegisteredFile(String task, int index, CallLabels labels, String name, Path file) {
     ObjectNode toJson() {
-      return PageJson.object()
-          .put("task", task)
-          .put("index", index)
+      return PageJson.putCall(PageJson.object().put("task", task), index, labels)
           .put("name", name)
           .put("path", file.toString())
           .put("bytes", isSafeToServe(file) ? file.toFile().length() : null);
@@ -58,7 +57,10 @@ final class RegisteredFiles {
 
   static List<RegisteredFile> of(String task, CallStatus call) {
     return call.assets().entrySet().stream()
-        .map(asset -> new RegisteredFile(task, call.index(), asset.getKey(), asset.getValue()))
+        .map(
+            asset ->
+                new RegisteredFile(
+                    task, call.index(), call.labels(), asset.getKey(), asset.getValue()))
         .toList();
   }
 

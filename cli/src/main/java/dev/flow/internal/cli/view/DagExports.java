@@ -5,13 +5,15 @@ import static java.util.stream.Collectors.joining;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.flow.State;
 import dev.flow.run.TaskStatus;
+import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Stream;
+import java.util.regex.Pattern;
 
 /** Exports a graph as Mermaid, DOT or JSON. */
 public final class DagExports {
@@ -33,6 +35,10 @@ public final class DagExports {
           "#e9ecef",
           State.SKIPPED,
           "#e9ecef");
+
+  // Mermaid reads these as markup. Names can contain $ and _, and selectors any text.
+  private static final Pattern MERMAID_MARKUP =
+      Pattern.compile("[$\"#&<>`|*\\\\\\p{Cc}]|_(?=_)|(?<=_)_");
 
   private DagExports() {}
 
@@ -62,9 +68,14 @@ public final class DagExports {
     return text.toString();
   }
 
-  // Besides letters, digits and -, names can contain only $ and _, which Mermaid reads as markup.
   private static String escapeMermaid(String text) {
-    return text.replace("$", "#36;").replace("__", "#95;#95;");
+    return MERMAID_MARKUP
+        .matcher(text)
+        .replaceAll(markup -> "#" + (int) markup.group().charAt(0) + ";");
+  }
+
+  private static String escapeDot(String text) {
+    return text.replace("\\", "\\\\").replace("\"", "\\\"").replace("&", "&amp;");
   }
 
   public static String dot(Dag dag) {
@@ -76,7 +87,7 @@ public final class DagExports {
           "  \"%s\" [label=\"%s\", shape=%s%s];\n"
               .formatted(
                   task.name(),
-                  String.join("\\n", labelOf(dag, task)),
+                  labelOf(dag, task).stream().map(DagExports::escapeDot).collect(joining("\\n")),
                   task.hasManyCalls() ? "box3d" : "box",
                   fill));
     }
@@ -86,7 +97,7 @@ public final class DagExports {
               .formatted(
                   edge.from(),
                   edge.to(),
-                  edge.wiring(),
+                  escapeDot(edge.wiring()),
                   edge.parameter().isPresent() ? "" : ", style=dashed"));
     }
     return text.append("}").toString();
@@ -124,25 +135,40 @@ public final class DagExports {
     json.writeStringField("returns", task.returns());
     json.writeBooleanField("optional", task.optional());
     JsonLine.writeMap(json, "options", new TreeMap<>(task.options()));
+    JsonLine.writeMap(json, "labels", dag.labelsOf(task));
+    json.writeObjectFieldStart("labelParameters");
+    for (Input.FromLabel label : labelParametersOf(task)) {
+      json.writeStringField(label.parameter(), label.label());
+    }
+    json.writeEndObject();
+    json.writeStringField("when", Dag.conditionOf(task).orElse(null));
     Optional<TaskStatus> status = dag.statusOf(task);
     if (status.isPresent()) {
       json.writeStringField("state", status.get().state().name());
+      JsonLine.writeOff(json, status.get().offReason());
     }
     json.writeEndObject();
   }
 
-  private static List<String> labelOf(Dag dag, Task task) {
-    return Stream.concat(
-            Stream.of(task.name()),
-            dag
-                .statusOf(task)
-                .map(
-                    taskStatus ->
-                        "%s %d/%d"
-                            .formatted(
-                                taskStatus.state(), taskStatus.succeeded(), taskStatus.total()))
-                .stream())
+  private static List<Input.FromLabel> labelParametersOf(Task task) {
+    return task.inputs().stream()
+        .filter(Input.FromLabel.class::isInstance)
+        .map(Input.FromLabel.class::cast)
         .toList();
+  }
+
+  private static List<String> labelOf(Dag dag, Task task) {
+    List<String> lines = new ArrayList<>(List.of(task.name()));
+    lines.addAll(dag.labelAndConditionLines(task));
+    labelParametersOf(task).forEach(label -> lines.add("takes label " + label.label()));
+    dag.statusOf(task).map(DagExports::stateLine).ifPresent(lines::add);
+    return lines;
+  }
+
+  private static String stateLine(TaskStatus task) {
+    return task.offReason()
+        .map("off (%s)"::formatted)
+        .orElse("%s %d/%d".formatted(task.state(), task.succeeded(), task.total()));
   }
 
   private static Optional<String> colourOf(Dag dag, Task task) {

@@ -61,7 +61,9 @@ public final class DagText {
     }
     String state =
         dag.statusOf(task)
-            .map(taskStatus -> "  " + taskStatus.state() + " " + HumanFormat.callCounts(taskStatus))
+            .map(
+                taskStatus ->
+                    "  " + HumanFormat.state(taskStatus) + " " + HumanFormat.callCounts(taskStatus))
             .orElse("");
     table.row(
         nodeRow(ownColumn, upstream, endsHere),
@@ -121,9 +123,12 @@ public final class DagText {
         inputs.add(
             "%s ← --%s%s"
                 .formatted(flag.parameter(), flag.flag(), flag.isFanned() ? " (each)" : ""));
+      } else if (input instanceof Input.FromLabel label) {
+        inputs.add("%s ← label %s".formatted(label.parameter(), label.label()));
       }
     }
     task.calling().callees().forEach(callee -> inputs.add("calls " + callee));
+    inputs.addAll(dag.labelAndConditionLines(task));
     return inputs;
   }
 }

@@ -43,11 +43,15 @@ final class FailureText {
 
   /** Formats one failure in full, preceded by an empty line. */
   static String of(Failure failure, Task task, String run) {
-    Optional<Integer> callIndex = callIndexOf(failure, task);
+    // The hint names the call by its index, which is unique and needs no quoting in a shell.
+    Optional<Integer> callIndex = failure.index().filter(index -> task.hasManyCalls());
     StringBuilder text =
         new StringBuilder(
             "\n%s failed (%s)%s\n"
-                .formatted(callLabel(failure, task), failure.cause(), hostAndAttempts(failure)));
+                .formatted(
+                    HumanFormat.callName(task, failure.labels()),
+                    failure.cause(),
+                    hostAndAttempts(failure)));
     text.append(failure.message().indent(2));
     if (!failure.trace().isEmpty()) {
       text.append(failure.trace().indent(4));
@@ -55,7 +59,9 @@ final class FailureText {
     failure
         .arguments()
         .forEach((parameter, value) -> text.append("  %s = %s\n".formatted(parameter, value)));
-    failure.caller().ifPresent(caller -> text.append("  called by ").append(caller).append('\n'));
+    failure
+        .callerLabels()
+        .ifPresent(caller -> text.append("  called by ").append(caller.callName()).append('\n'));
     if (failure.host().isPresent()) {
       text.append(
           "  log:  flow logs %s %s%s\n"
@@ -79,20 +85,16 @@ final class FailureText {
             .collect(joining());
     String caller =
         failure
-            .caller()
+            .callerLabels()
             .filter(any -> !failure.caller().equals(first.caller()))
-            .map(other -> ", called by " + other)
+            .map(other -> ", called by " + other.callName())
             .orElse("");
     return "%s failed in the same way%s%s%s\n"
-        .formatted(callLabel(failure, task), hostAndAttempts(failure), differences, caller);
-  }
-
-  private static Optional<Integer> callIndexOf(Failure failure, Task task) {
-    return failure.index().filter(index -> task.hasManyCalls());
-  }
-
-  private static String callLabel(Failure failure, Task task) {
-    return task.name() + callIndexOf(failure, task).map(index -> "[" + index + "]").orElse("");
+        .formatted(
+            HumanFormat.callName(task, failure.labels()),
+            hostAndAttempts(failure),
+            differences,
+            caller);
   }
 
   private static String hostAndAttempts(Failure failure) {

@@ -1,11 +1,15 @@
 package dev.flow.internal.cli.view;
 
+import dev.flow.run.CallLabels;
 import dev.flow.run.Forecast;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Formats the result of a dry run as text or JSON. */
 public final class ForecastView {
+  private static final String NEW = "new";
+  private static final int MAX_NAMED_CALLS = 5;
+
   private ForecastView() {}
 
   public static String text(Forecast forecast) {
@@ -27,6 +31,7 @@ public final class ForecastView {
 
   private static List<String> describe(Forecast.TaskForecast task) {
     List<String> lines = new ArrayList<>();
+    task.offReason().ifPresent(reason -> lines.add("off (" + reason + ")"));
     task.error().ifPresent(error -> lines.add("would fail: " + error));
     if (task.cached() > 0) {
       lines.add(HumanFormat.count(task.cached(), "call") + " cached");
@@ -38,11 +43,23 @@ public final class ForecastView {
     task.reasons()
         .forEach(
             (reason, calls) ->
-                lines.add(HumanFormat.count(calls, "call") + " would run: " + reason));
+                lines.add(
+                    reason.equals(NEW) && !task.newCalls().isEmpty()
+                        ? describeNew(calls, task.newCalls())
+                        : HumanFormat.count(calls, "call") + " would run: " + reason));
     if (!task.waitsFor().isEmpty()) {
       lines.add("may run: depends on " + String.join(", ", task.waitsFor()));
     }
     return lines.isEmpty() ? List.of("no calls") : lines;
+  }
+
+  private static String describeNew(int count, List<CallLabels> first) {
+    List<String> titles =
+        first.stream().limit(MAX_NAMED_CALLS).flatMap(call -> call.title().stream()).toList();
+    return HumanFormat.count(count, "new call")
+        + ": "
+        + String.join(", ", titles)
+        + (count > titles.size() ? " and %d more".formatted(count - titles.size()) : "");
   }
 
   public static String json(Forecast forecast) {
@@ -60,6 +77,12 @@ public final class ForecastView {
             JsonLine.writeMap(json, "reasons", task.reasons());
             JsonLine.writeStrings(json, "waitsFor", task.waitsFor());
             json.writeStringField("error", task.error().orElse(null));
+            JsonLine.writeOff(json, task.offReason());
+            json.writeArrayFieldStart("newCalls");
+            for (CallLabels call : task.newCalls()) {
+              json.writeRawValue(call.toJson());
+            }
+            json.writeEndArray();
             json.writeEndObject();
           }
           json.writeEndArray();

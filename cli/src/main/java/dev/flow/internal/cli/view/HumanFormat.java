@@ -1,7 +1,9 @@
 package dev.flow.internal.cli.view;
 
 import dev.flow.State;
+import dev.flow.run.CallLabels;
 import dev.flow.run.TaskStatus;
+import dev.flow.spi.Task;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -45,9 +47,24 @@ public final class HumanFormat {
     return DATE_TIME_FORMAT.format(instant.atZone(ZoneId.systemDefault()));
   }
 
-  /** Summarizes a task's calls, such as {@code 2/5 done (1 cached), 1 failed, 2 running}. */
+  /** A task's state. An off task is {@code SKIPPED} only to programs. */
+  public static String state(TaskStatus task) {
+    return task.offReason().isPresent() ? "off" : task.state().name();
+  }
+
+  /** The name of a call; for a job, just the task's name. */
+  static String callName(Task task, CallLabels labels) {
+    return task.hasManyCalls() ? labels.callName() : task.name();
+  }
+
+  /**
+   * Summarizes a task's calls, such as {@code 2/5 done (1 cached), 1 failed, 2 running}, or says
+   * why it is off.
+   */
   static String callCounts(TaskStatus task) {
-    if (task.succeeded() == 0 && task.state() == State.WAITING) {
+    if (task.offReason().isPresent()) {
+      return "(" + task.offReason().get() + ")";
+    } else if (task.succeeded() == 0 && task.state() == State.WAITING) {
       return "";
     } else if (task.total() == 0) {
       return task.state() == State.SUCCEEDED ? "no calls" : "";

@@ -2,11 +2,13 @@ package dev.flow.internal.cli.view;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.flow.run.CallLabels;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Writes JSON as one line of text. */
 final class JsonLine {
@@ -34,6 +36,19 @@ final class JsonLine {
       json.writeObjectField(member.getKey(), member.getValue());
     }
     json.writeEndObject();
+  }
+
+  /** Writes a call's labels, and the name by which people know it. */
+  static void writeLabels(JsonGenerator json, CallLabels labels) throws IOException {
+    json.writeFieldName("labels");
+    json.writeRawValue(labels.toJson());
+    json.writeStringField("call", labels.callName());
+  }
+
+  /** Writes whether a task is off, and why. */
+  static void writeOff(JsonGenerator json, Optional<String> reason) throws IOException {
+    json.writeBooleanField("off", reason.isPresent());
+    json.writeStringField("offReason", reason.orElse(null));
   }
 
   static void writeStrings(JsonGenerator json, String name, List<String> strings)

@@ -55,6 +55,7 @@ public final class LogFormat {
     line.put("level", entry.map(LogEntry::level));
     line.put("message", message);
     line.put("fields", entry.map(LogEntry::fields).orElse(Map.of()));
+    line.put("labels", new JsonObjects.Raw(log.labels().toJson()));
     return JsonObjects.toJson(line);
   }
 

@@ -21,7 +21,7 @@ public final class LogPrinter {
   private final LogFilter filter;
   private final Map<String, Long> printedUpTo = new HashMap<>();
   private final Map<String, Long> sizeAtLastPoll = new HashMap<>();
-  private String lastHeading = "";
+  private String keyOfLastHeading = "";
   private boolean midLine;
   private boolean seenAny;
 
@@ -57,18 +57,18 @@ public final class LogPrinter {
     if (log.state() != State.RUNNING) {
       printRemaining(log);
     } else {
-      print(log, Objects.requireNonNullElse(sizeAtLastPoll.put(heading(log), log.size()), 0L));
+      print(log, Objects.requireNonNullElse(sizeAtLastPoll.put(keyOf(log), log.size()), 0L));
     }
   }
 
   private void print(AttemptLog log, long end) {
     seenAny = true;
-    String heading = heading(log);
-    long start = printedUpTo.getOrDefault(heading, 0L);
+    String key = keyOf(log);
+    long start = printedUpTo.getOrDefault(key, 0L);
     if (end <= start) {
       return;
     }
-    printedUpTo.put(heading, end);
+    printedUpTo.put(key, end);
     try {
       log.read(start, end, new PrintingListener(log));
     } catch (FlowException e) {
@@ -79,11 +79,11 @@ public final class LogPrinter {
 
   private final class PrintingListener implements AttemptLog.Listener {
     private final AttemptLog log;
-    private final String heading;
+    private final String key;
 
     PrintingListener(AttemptLog log) {
       this.log = log;
-      this.heading = heading(log);
+      this.key = keyOf(log);
     }
 
     @Override
@@ -109,9 +109,9 @@ public final class LogPrinter {
     }
 
     private void printHeadingIfNew() {
-      if (style == Style.WITH_HEADINGS && !heading.equals(lastHeading)) {
-        printLine(heading);
-        lastHeading = heading;
+      if (style == Style.WITH_HEADINGS && !key.equals(keyOfLastHeading)) {
+        printLine("==> %s, attempt %d <==".formatted(log.labels().callName(), log.attempt()));
+        keyOfLastHeading = key;
       }
     }
 
@@ -121,7 +121,8 @@ public final class LogPrinter {
     }
   }
 
-  private static String heading(AttemptLog log) {
-    return "==> %s:%d, attempt %d <==".formatted(log.task(), log.index(), log.attempt());
+  /** Identifies an attempt. Its heading does not, since two calls may have the same labels. */
+  private static String keyOf(AttemptLog log) {
+    return "%s:%d:%d".formatted(log.task(), log.index(), log.attempt());
   }
 }

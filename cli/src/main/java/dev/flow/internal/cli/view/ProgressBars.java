@@ -34,8 +34,8 @@ final class ProgressBars implements ProgressDisplay {
             task ->
                 table.row(
                     task.name(),
-                    bar(task),
-                    task.state().name(),
+                    task.offReason().isPresent() ? "" : bar(task),
+                    HumanFormat.state(task),
                     HumanFormat.callCounts(task),
                     TelemetryView.firstRunningCall(task)));
     if (status.tasks().size() > MAX_TASKS) {

@@ -41,7 +41,7 @@ final class ProgressLines implements ProgressDisplay {
             "%s: %s %s  %s"
                 .formatted(
                     task.name(),
-                    task.state(),
+                    HumanFormat.state(task),
                     HumanFormat.callCounts(task),
                     TelemetryView.firstRunningCall(task)));
       }

@@ -33,10 +33,9 @@ public record RunQuestion(Run run, OpenQuestion question) {
   }
 
   String promptText() {
-    return "%s%s%s\n%s"
+    return "%s%s\n%s"
         .formatted(
-            question.task(),
-            run.task(question.task()).hasManyCalls() ? "[" + question.index() + "]" : "",
+            HumanFormat.callName(run.task(question.task()), question.labels()),
             question.title().map(title -> " asks: " + title).orElse(" asks:"),
             question.message().indent(2));
   }
@@ -65,6 +64,7 @@ public record RunQuestion(Run run, OpenQuestion question) {
     json.writeEndArray();
     json.writeFieldName("initial");
     json.writeRawValue(question.initial().orElse("null"));
+    JsonLine.writeLabels(json, question.labels());
     json.writeEndObject();
   }
 

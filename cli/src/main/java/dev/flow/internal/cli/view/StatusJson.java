@@ -115,6 +115,8 @@ public final class StatusJson {
     json.writeNumberField("suspended", task.suspended());
     JsonLine.writeMap(json, "reasons", task.reasons());
     json.writeStringField("delay", task.delay().orElse(null));
+    JsonLine.writeOff(json, task.offReason());
+    JsonLine.writeMap(json, "leftOut", task.leftOut());
     TelemetryView.write(json, task.latest());
     json.writeArrayFieldStart("groups");
     for (TaskStatus.CallGroup group : task.groups()) {
@@ -131,16 +133,21 @@ public final class StatusJson {
   private static void writeErrors(JsonGenerator json, List<Failure> failures) throws IOException {
     json.writeArrayFieldStart("errors");
     for (Failure failure : failures) {
-      json.writeStartObject();
-      json.writeObjectField("index", failure.index().orElse(null));
-      json.writeNumberField("attempts", failure.attempts());
-      json.writeStringField("cause", failure.cause().name());
-      json.writeStringField("message", failure.message());
-      json.writeStringField("caller", failure.caller().orElse(null));
-      JsonLine.writeMap(json, "arguments", failure.arguments());
-      JsonLine.writeStrings(json, "trace", failure.trace().lines().toList());
-      json.writeEndObject();
+      writeError(json, failure);
     }
     json.writeEndArray();
+  }
+
+  static void writeError(JsonGenerator json, Failure failure) throws IOException {
+    json.writeStartObject();
+    json.writeObjectField("index", failure.index().orElse(null));
+    json.writeNumberField("attempts", failure.attempts());
+    json.writeStringField("cause", failure.cause().name());
+    json.writeStringField("message", failure.message());
+    json.writeStringField("caller", failure.caller().orElse(null));
+    JsonLine.writeMap(json, "arguments", failure.arguments());
+    JsonLine.writeStrings(json, "trace", failure.trace().lines().toList());
+    JsonLine.writeLabels(json, failure.labels());
+    json.writeEndObject();
   }
 }

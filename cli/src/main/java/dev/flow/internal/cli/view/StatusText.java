@@ -9,6 +9,7 @@ import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
 import dev.flow.spi.Graph;
+import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -40,7 +41,7 @@ public final class StatusText {
           run.run(),
           run.state().name(),
           HumanFormat.dateTime(run.created()),
-          done + "/" + run.tasks().size(),
+          done + "/" + run.tasks().stream().filter(task -> task.offReason().isEmpty()).count(),
           run.runDir().toString());
     }
     return table.toString();
@@ -50,8 +51,27 @@ public final class StatusText {
     TextTable table = new TextTable("  ");
     status
         .tasks()
-        .forEach(task -> table.row(task.name(), task.state().name(), HumanFormat.callCounts(task)));
+        .forEach(
+            task -> table.row(task.name(), HumanFormat.state(task), HumanFormat.callCounts(task)));
     return "%s %s in %s\n%s".formatted(status.run(), status.state(), status.runDir(), table);
+  }
+
+  /** How many elements each {@code where} has left out. */
+  public String leftOut() {
+    TextTable table = new TextTable("  ");
+    for (TaskStatus task : status.tasks()) {
+      Task node = graph.task(task.name());
+      for (Input input : node.inputs()) {
+        Integer elements = task.leftOut().get(input.parameter());
+        if (elements != null) {
+          table.row(
+              task.name(),
+              input.parameter() + " where " + Dag.filterOf(node, input).orElse(""),
+              HumanFormat.count(elements, "element"));
+        }
+      }
+    }
+    return section("Left out", table);
   }
 
   /** Why calls were executed. */
@@ -71,13 +91,12 @@ public final class StatusText {
   public String progressAndMetrics() {
     TextTable table = new TextTable("  ");
     for (TaskStatus task : status.tasks()) {
-      boolean hasMany = graph.task(task.name()).hasManyCalls();
+      Task node = graph.task(task.name());
       task.latest()
           .forEach(
               latest ->
                   table.row(
-                      task.name() + (hasMany ? "[" + latest.index() + "]" : ""),
-                      TelemetryView.text(latest)));
+                      HumanFormat.callName(node, latest.labels()), TelemetryView.text(latest)));
     }
     return section("Progress and metrics", table);
   }

@@ -23,7 +23,16 @@ import java.util.TreeMap;
  * Formats the output of {@code flow describe} as text or JSON. The JSON fields keep their names and
  * meanings in every release.
  */
-public record TaskDescriptionView(Definition workflow, List<TaskDescription> tasks) {
+public final class TaskDescriptionView {
+  private final Definition workflow;
+  private final List<TaskDescription> tasks;
+  private final Dag dag;
+
+  public TaskDescriptionView(Definition workflow, List<TaskDescription> tasks) {
+    this.workflow = workflow;
+    this.tasks = tasks;
+    this.dag = new Dag(workflow.graph(), Optional.empty());
+  }
 
   public String text() {
     Graph graph = workflow.graph();
@@ -62,6 +71,14 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     TextTable properties = new TextTable("  ");
     inputs.lines().forEach(line -> properties.row("takes", line));
     properties.row("returns", task.returns() + (task.isArray() ? " for each call" : ""));
+    if (!dag.labelsOf(task).isEmpty()) {
+      properties.row(
+          "labels",
+          dag.labelsOf(task).entrySet().stream()
+              .map(label -> label.getValue() + " " + label.getKey())
+              .collect(joining(", ")));
+    }
+    Dag.conditionOf(task).ifPresent(condition -> properties.row("when", condition));
     if (!task.after().isEmpty()) {
       properties.row("after", String.join(", ", task.after()));
     }
@@ -85,10 +102,12 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
 
   private String sourceOf(Task task, Input input) {
     if (input instanceof Input.FromTasks wired) {
-      Dag dag = new Dag(workflow.graph(), Optional.empty());
+
       return wired.sources().stream()
           .map(source -> source.task() + " (" + dag.wiring(task, wired, source) + ")")
           .collect(joining(", ", "from ", ""));
+    } else if (input instanceof Input.FromLabel label) {
+      return "the label " + label.label();
     }
     return flagOf(input)
         .map(
@@ -137,7 +156,11 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeStringField("description", description.signature().description());
     json.writeArrayFieldStart("inputs");
     for (int position = 0; position < task.inputs().size(); position++) {
-      write(json, task.inputs().get(position), description.signature().parameters().get(position));
+      write(
+          json,
+          task,
+          task.inputs().get(position),
+          description.signature().parameters().get(position));
     }
     json.writeEndArray();
     json.writeStringField("returns", task.returns());
@@ -147,17 +170,19 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeStringField("version", task.caching().version());
     write(json, task.caching());
     JsonLine.writeMap(json, "options", new TreeMap<>(description.options()));
+    JsonLine.writeMap(json, "labels", dag.labelsOf(task));
+    json.writeStringField("when", Dag.conditionOf(task).orElse(null));
     json.writeEndObject();
   }
 
-  private void write(JsonGenerator json, Input input, Signature.Parameter parameter)
+  private void write(JsonGenerator json, Task task, Input input, Signature.Parameter parameter)
       throws IOException {
     Optional<Flag> flag = flagOf(input);
     json.writeStartObject();
     json.writeStringField("name", input.parameter());
     json.writeStringField("type", parameter.declared());
     json.writeStringField("help", helpOf(input, parameter));
-    json.writeBooleanField("fanned", input.isFanned() && !(input instanceof Input.FromCaller));
+    json.writeBooleanField("fanned", input.makesCalls() && !(input instanceof Input.FromCaller));
     JsonLine.writeStrings(
         json,
         "from",
@@ -168,6 +193,10 @@ public record TaskDescriptionView(Definition workflow, List<TaskDescription> tas
     json.writeBooleanField("required", flag.filter(Flag::isRequired).isPresent());
     json.writeStringField("default", flag.flatMap(Flag::defaultValue).orElse(null));
     JsonLine.writeStrings(json, "choices", flag.map(Flag::choices).orElse(List.of()));
+    JsonLine.writeStrings(json, "groupBy", Dag.groupKeysOf(task, input));
+    JsonLine.writeStrings(json, "joinBy", Dag.joinKeysOf(task, input));
+    json.writeStringField("where", Dag.filterOf(task, input).orElse(null));
+    json.writeStringField("label", input instanceof Input.FromLabel label ? label.label() : null);
     json.writeEndObject();
   }
 

@@ -40,8 +40,12 @@ final class TelemetryView {
     return task.latest().stream()
         .filter(latest -> task.running() > 0 && !latest.hasEnded())
         .findFirst()
-        .map(latest -> (task.total() > 1 ? "[%d] ".formatted(latest.index()) : "") + text(latest))
+        .map(latest -> (task.total() > 1 ? "[%s] ".formatted(titleOf(latest)) : "") + text(latest))
         .orElse("");
+  }
+
+  private static String titleOf(TaskStatus.Latest latest) {
+    return latest.labels().title().orElse(Integer.toString(latest.index()));
   }
 
   static void write(JsonGenerator json, List<TaskStatus.Latest> all) throws IOException {
@@ -62,6 +66,7 @@ final class TelemetryView {
         json.writeEndObject();
       }
       json.writeEndArray();
+      JsonLine.writeLabels(json, latest.labels());
       json.writeEndObject();
     }
     json.writeEndArray();

@@ -65,13 +65,13 @@ public final class UsageView {
 
   private static String attempts(List<AttemptUsage> attempts) {
     TextTable table = new TextTable("  ");
-    table.row("INDEX", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
+    table.row("CALL", "ATTEMPT", "STATE", "HOST", "WAIT", "WALL", "CPU", "MEMORY");
     attempts.stream()
         .limit(MAX_TEXT_ATTEMPTS)
         .forEach(
             attempt ->
                 table.row(
-                    Integer.toString(attempt.index()),
+                    attempt.labels().callName(),
                     Integer.toString(attempt.attempt()),
                     attempt.state().name(),
                     attempt.host(),
@@ -107,6 +107,7 @@ public final class UsageView {
       json.writeStringField("host", attempt.host());
       writeMeasurements(
           json, attempt.queueWait(), attempt.wall(), attempt.cpu(), attempt.peakBytes());
+      JsonLine.writeLabels(json, attempt.labels());
       json.writeEndObject();
     }
     json.writeEndArray();

@@ -47,7 +47,7 @@ function CallRows({ run, task, rows, params, navigate }) {
         <tbody>
           ${rows.map((row) => html`
             <tr key=${row.index}>
-              <td><${CallLink} run=${run} task=${task} index=${row.index} /></td>
+              <td class="clipped" title=${row.call}><${CallLink} run=${run} task=${task} index=${row.index}>${row.call}<//></td>
               <td><${Badge} state=${row.state} note=${row.cached && "cached"} /></td>
               ${parts.map(([part, names]) => names.map((name) => html`<${Cell} cell=${row[part].find(([column]) => column === name)} />`))}
               <td class="rest" title=${row.error}>
@@ -82,6 +82,7 @@ function TaskCalls({ run, task, params, navigate, refreshMode }) {
 function Calls({ run, params, overview: { status }, refreshMode }) {
   const largest = status.tasks.reduce((a, b) => (b.total > a.total ? b : a));
   const task = params.task ?? largest.name;
+  const offReason = status.tasks.find(({ name }) => name === task)?.offReason;
   const navigate = (change) => (location.hash = viewHash("calls", { ...params, task, ...change }));
   return html`
     <div class="fields">
@@ -91,6 +92,7 @@ function Calls({ run, params, overview: { status }, refreshMode }) {
                  onChoose=${(state) => navigate({ state, page: "" })} />
       ${!embeddedReport && html`<a href=${apiUrl("csv", { run, task })} download>Download as CSV</a>`}
     </div>
+    ${offReason && html`<${Note}>This task is off: ${offReason}.<//>`}
     <${TaskCalls} key=${task} run=${run} task=${task} params=${params} navigate=${navigate} refreshMode=${refreshMode} />`;
 }
 
@@ -118,13 +120,14 @@ function Call({ run, params, overview, refreshMode }) {
   const { task, index } = params;
   const show = (call) => html`
     <div class="fields">
-      <h2><a href=${viewHash("calls", { run, task })}>${task}</a>[${index}]</h2>
+      <h2 class="wraps"><a href=${viewHash("calls", { run, task })}>${task}</a>${withoutTask(call.call)}</h2>
       <${Badge} state=${call.state} note=${call.cached && "cached"} />
       ${call.total !== undefined && html`<${ProgressBar} done=${call.done} total=${call.total} />`}
       <${Links} links=${call.links} />
     </div>
     ${call.error && html`<pre class="card FAILED">${call.error}</pre>`}
     <div class="columns">
+      <${KeyValueList} title="Labels" pairs=${call.labelPairs} />
       <${KeyValueList} title="Arguments" pairs=${call.ARGUMENTS} />
       <${KeyValueList} title="Result" pairs=${call.RESULT} />
       <${KeyValueList} title="Last metrics" pairs=${call.METRICS} />

@@ -45,7 +45,7 @@ function Chart({ group, series }) {
   const [isDark, setDark] = useState(darkModeQuery.matches);
   const severalCalls = series.some((line) => line.index !== series[0].index);
   const severalNames = series.some((line) => line.name !== series[0].name);
-  const labelOf = (line) => (severalCalls ? `[${line.index}]${severalNames ? ` ${line.name}` : ""}` : line.name);
+  const labelOf = (line) => (severalCalls ? `${withoutTask(line.call)}${severalNames ? ` ${line.name}` : ""}` : line.name);
   const data = () => uPlot.join(series.map((line) => [line.x, line.y]));
   useLayoutEffect(() => {
     plot.current = new uPlot(plotOptions(series, labelOf, frame.current.clientWidth), data(), frame.current);

@@ -53,12 +53,12 @@ function TaskNode({ run, node, task }) {
     return html`<rect class="part ${segment.toUpperCase()}" x=${x} y="48" width=${width} height="5" />`;
   });
   return html`
-    <a href=${viewHash("calls", { run, task: task.name })} class="node ${task.state}"
-       aria-label="${task.name}, ${task.state.toLowerCase()} ${calls}">
+    <a href=${viewHash("calls", { run, task: task.name })} class="node ${stateOf(task)}"
+       aria-label="${task.name}, ${stateOf(task).toLowerCase()} ${calls}">
       <g transform="translate(${node.x - node.width / 2},${node.y - NODE_HEIGHT / 2})">
         <rect class="box" width=${node.width} height=${NODE_HEIGHT} rx="8" />
         <text class="name" x="12" y="21">${task.name}</text>
-        <text class="state" x=${node.width - 12} y="21">${task.state.toLowerCase()}</text>
+        <text class="state" x=${node.width - 12} y="21">${stateOf(task).toLowerCase()}</text>
         <text x="12" y="39">${calls}</text>
         <rect class="track" x="12" y="48" width=${inner} height="5" />
         ${segments}

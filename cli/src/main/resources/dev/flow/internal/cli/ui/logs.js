@@ -1,14 +1,15 @@
 // The log view: calls' plain output and log entries.
 
 function LogLines({ run, lines, withCalls }) {
-  const headingOf = (line) => line && `${line.task}[${line.index}], attempt ${line.attempt}`;
+  // Two calls may have the same name, so attempts are told apart by index.
+  const attemptOf = (line) => line && `${line.task} ${line.index} ${line.attempt}`;
   return html`
     <div class="card log" tabindex="0" role="group" aria-label="Log">
       ${lines.map((line, position) => html`
-        ${headingOf(line) !== headingOf(lines[position - 1]) && html`
+        ${attemptOf(line) !== attemptOf(lines[position - 1]) && html`
           <div class="heading">
             ${withCalls
-              ? html`<${CallLink} run=${run} task=${line.task} index=${line.index}>${headingOf(line)}<//>`
+              ? html`<${CallLink} run=${run} task=${line.task} index=${line.index}>${line.call}, attempt ${line.attempt}<//>`
               : `attempt ${line.attempt}`}
           </div>`}
         <div class="line">

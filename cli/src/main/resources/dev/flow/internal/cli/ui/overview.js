@@ -14,7 +14,8 @@ function Runs() {
           <td><${Badge} state=${run.state} /></td>
           <td>${formatDateTime(run.submitted)}</td>
           <td>
-            <${ProgressBar} done=${run.tasks.filter((task) => task.state === "SUCCEEDED").length} total=${run.tasks.length} />
+            <${ProgressBar} done=${run.tasks.filter((task) => task.state === "SUCCEEDED").length}
+                            total=${run.tasks.filter((task) => !task.off).length} />
           </td>
           <td class="wraps">${run.runDir}</td>
         </tr>`)}
@@ -58,7 +59,7 @@ function Field({ field }) {
     </label>`;
 }
 
-function Question({ question: { id, run, task, index, title, message, fields } }) {
+function Question({ question: { id, run, task, index, call, title, message, fields } }) {
   const [actionState, start] = useAction();
   function submitAnswer(event) {
     event.preventDefault();
@@ -69,7 +70,7 @@ function Question({ question: { id, run, task, index, title, message, fields } }
   }
   return html`
     <form class="card SUSPENDED" onSubmit=${submitAnswer}>
-      <h3><${CallLink} run=${run} task=${task} index=${index} /> asks${title && `: ${title}`}</h3>
+      <h3><${CallLink} run=${run} task=${task} index=${index}>${call}<//> asks${title && `: ${title}`}</h3>
       <p class="wraps">${message}</p>
       ${!embeddedReport && html`
         <div class="fields">
@@ -88,11 +89,11 @@ function Question({ question: { id, run, task, index, title, message, fields } }
 function Failures({ run, task }) {
   const [first, ...others] = task.errors;
   const name = (error) =>
-    error.index === null ? task.name : html`<${CallLink} run=${run} task=${task.name} index=${error.index} />`;
+    error.index === null ? task.name : html`<${CallLink} run=${run} task=${task.name} index=${error.index}>${error.call}<//>`;
   const given = Object.entries(first.arguments).map((pair) => pair.join(" = "));
   return html`
     <div class="card FAILED">
-      <h3>${name(first)} failed <small>${first.cause}, ${count(first.attempts, "attempt")}</small></h3>
+      <h3>${name(first)} failed <small>${first.cause}${first.attempts > 0 && `, ${count(first.attempts, "attempt")}`}</small></h3>
       <pre>${[first.message, ...first.trace.map((frame) => `  ${frame}`)].join("\n")}</pre>
       ${given.length > 0 && html`<pre class="note">${given.join("\n")}</pre>`}
       ${others.map((error) => html`<p class="clipped">${name(error)} ${error.message}</p>`)}
@@ -107,7 +108,7 @@ function LatestTelemetry({ run, task }) {
   const reading = ({ name, value, unit }) => [name, formatNumber(value), unit].filter(Boolean).join("\u00a0");
   return task.latest.map((call) => html`
     <div class="latest">
-      ${task.total > 1 && html`<${CallLink} run=${run} task=${task.name} index=${call.index}>[${call.index}]<//>`}
+      ${task.total > 1 && html`<${CallLink} run=${run} task=${task.name} index=${call.index}>${withoutTask(call.call)}<//>`}
       ${call.total !== null && html`<${ProgressBar} done=${call.done} total=${call.total} />`}
       <span>${call.metrics.map(reading).join(", ")}</span>
     </div>`);
@@ -121,6 +122,8 @@ function Overview({ overview: { status, graph, results, messages } }) {
   const isHandled = (task) =>
     task.state === "SUCCEEDED" && graph.tasks.some(({ name, kind }) => name === task.name && kind === "on-demand");
   const failing = status.tasks.filter((task) => task.errors.length > 0 && !isHandled(task));
+  const formatLeftOut = (task) =>
+    Object.entries(task.leftOut).map(([parameter, elements]) => `${formatInteger(elements)}\u00a0left out of ${parameter}`);
   const formatCounts = (task) => COUNT_FIELDS.filter((state) => task[state] > 0).map((state) => `${formatInteger(task[state])}\u00a0${state}`);
   return html`
     ${failing.length > 0 && html`
@@ -138,9 +141,9 @@ function Overview({ overview: { status, graph, results, messages } }) {
         ${status.tasks.map((task) => html`
           <tr key=${task.name}>
             <td><a href=${viewHash("calls", { run, task: task.name })}>${task.name}</a></td>
-            <td><${Badge} state=${task.state} /></td>
+            <td><${Badge} state=${stateOf(task)} /></td>
             <td>${task.total > 0 && html`<${ProgressBar} done=${task.succeeded} total=${task.total} />`}</td>
-            <td class="wraps">${formatCounts(task).join(", ")}${task.delay && ` (waiting: ${task.delay})`}</td>
+            <td class="wraps">${task.offReason ?? [...formatCounts(task), ...formatLeftOut(task)].join(", ")}${task.delay && ` (waiting: ${task.delay})`}</td>
             <td class="wraps"><${LatestTelemetry} run=${run} task=${task} /></td>
           </tr>`)}
       <//>

@@ -56,8 +56,14 @@ const Table = ({ label, heads, children }) => html`
     </table>
   <//>`;
 
+/** A call's name without its task, such as "[P1/L1]". */
+const withoutTask = (call) => call.slice(call.indexOf("["));
+
+/** A task's state. An off task is SKIPPED only to programs. */
+const stateOf = (task) => (task.off ? "OFF" : task.state);
+
 const CallLink = ({ run, task, index, children }) =>
-  html`<a href=${viewHash("call", { run, task, index })}>${children ?? `${task}[${index}]`}</a>`;
+  html`<a href=${viewHash("call", { run, task, index })}>${children}</a>`;
 
 const Links = ({ links }) =>
   links

@@ -46,7 +46,7 @@ const AssetTable = ({ run, assets }) => html`
       return html`
         <tr>
           <td>${source ? html`<a href=${source} download=${asset.path.split("/").at(-1)}>${asset.name}</a>` : asset.name}</td>
-          <td><${CallLink} run=${run} task=${asset.task} index=${asset.index} /></td>
+          <td><${CallLink} run=${run} task=${asset.task} index=${asset.index}>${asset.call}<//></td>
           <td>${asset.bytes === null ? "gone" : bytes(asset.bytes)}</td>
           <td class="wraps note">${asset.path}</td>
         </tr>`;

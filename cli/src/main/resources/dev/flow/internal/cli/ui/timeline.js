@@ -5,7 +5,7 @@ const TICKS = [0, 0.25, 0.5, 0.75, 1];
 function Bars({ run, task, bars, millis }) {
   const span = (from, to) => ({ left: `${(100 * from) / millis}%`, width: `${(100 * (to - from)) / millis}%` });
   return bars.map((bar) => {
-    const name = `${task}[${bar.index}]${bar.attempt > 1 ? ` #${bar.attempt}` : ""}`;
+    const name = `${bar.call}${bar.attempt > 1 ? ` #${bar.attempt}` : ""}`;
     const description = `${bar.state.toLowerCase()}, queued ${duration(bar.start - bar.queued)}, ran ${duration(bar.end - bar.start)}`;
     return html`
       <div class="lane">
