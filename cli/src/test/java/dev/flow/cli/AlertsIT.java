@@ -62,8 +62,8 @@ class AlertsIT {
         .extracting(alert -> alert.get("text").asText())
         .anyMatch(
             text ->
-                text.contains(
-                    "has failed in 1000 of 1000 calls: java.lang.IllegalStateException: no "))
+                text.matches(
+                    ".*has failed in 1000 of 1000 calls, first in each\\[\\d+]: java.lang.IllegalStateException: no .*"))
         .anyMatch(text -> text.contains("asks: Ship it?"));
     assertThat(project.flow("logs", "last", "--level", "error").err())
         .contains("[alerts.team] failed: it answered with status 503")

@@ -37,6 +37,7 @@ class CommandsIT {
             │
             ├─●    count  [array] → int
             │ │      one ← find (fan-out)
+            │ │      labels one
             │ │
             │ │ ●  end  [job] → int
             │ │ │
@@ -115,10 +116,10 @@ class CommandsIT {
         .containsOnlyOnce("IllegalStateException: even")
         .containsOnlyOnce("IllegalStateException: odd")
         .containsPattern(
-            "check:0\ncheck\\[2] failed in the same way on \\S+, n = 4\n\ncheck\\[1] failed \\(");
+            "check:0\ncheck\\[4] failed in the same way on \\S+, n = 4\n\ncheck\\[3] failed \\(");
     assertThat(project.flow("status", "last", "--errors").out())
         .containsSubsequence(
-            "check[0] failed (", "even", "check[1] failed (", "odd", "check[2] failed (", "even");
+            "check[2] failed (", "even", "check[3] failed (", "odd", "check[4] failed (", "even");
   }
 
   @Test
@@ -131,7 +132,7 @@ class CommandsIT {
 
     assertThat(project.flow("submit", "--n", "1,2").expect(1).err())
         .containsPattern("inner\\[1] failed in the same way on \\S+, n = \\d, called by outer")
-        .contains("called by outer[0]", "called by outer[1]");
+        .contains("called by outer[1]", "called by outer[2]");
   }
 
   @Test
@@ -154,9 +155,9 @@ class CommandsIT {
         .isEqualTo(first.json());
     assertThat(project.flow("status", "w-").expect(2).err()).contains("fits 2 runs");
     assertThat(project.flow("status", "last").expect(0).out())
-        .contains("count[2] failed", "2 more failures")
-        .doesNotContain("count[4]");
-    assertThat(project.flow("status", "last", "--errors").out()).contains("count[4] failed");
+        .contains("count[1] (index 2) failed", "2 more failures")
+        .doesNotContain("index 4", "count:4");
+    assertThat(project.flow("status", "last", "--errors").out()).contains(" count:4\n");
     assertThat(project.flow("result", "last", "total").expect(2).err()).contains("it is SKIPPED");
     assertThat(project.flow("runs", "--last", "1").out()).hasLineCount(2).contains("FAILED");
     assertThat(project.flow("runs", "--all", "--since", "1h", "--status", "succeeded").out())

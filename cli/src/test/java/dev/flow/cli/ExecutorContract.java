@@ -286,7 +286,7 @@ abstract class ExecutorContract {
                 .get("latest")
                 .toString())
         .isEqualTo(
-            "[{\"index\":0,\"done\":null,\"total\":null,\"metrics\":[{\"name\":\"loss\",\"value\":0.25,\"x\":4.0,\"unit\":\"nats\",\"group\":null}]}]");
+            "[{\"index\":0,\"done\":null,\"total\":null,\"metrics\":[{\"name\":\"loss\",\"value\":0.25,\"x\":4.0,\"unit\":\"nats\",\"group\":null}],\"labels\":{},\"call\":\"train[0]\"}]");
   }
 
   @ParameterizedTest

@@ -116,6 +116,37 @@ class PageIT {
   }
 
   @Test
+  void callsAreNamedByTheirLabelsAndAnOffTaskSaysWhy() {
+    project.workflow(
+        """
+      record Row(@dev.flow.data.Label String sample, @dev.flow.data.Label int lane) {}
+      @Job List<Row> rows() { return List.of(new Row("SCRIPT", 4)); }
+      @Array void align(@Result("rows") Row row) { System.out.println("at work"); throw new IllegalStateException(); }
+      @Job(when = "plots") void plot(boolean plots) {}
+      """
+            .replace("SCRIPT", INJECTED_MARKUP));
+    project.submit().expect(1);
+    String name = "align[" + INJECTED_MARKUP + "/4]";
+    project.flow("report", "last", "-o", "run.html").expect(0);
+
+    for (String url :
+        List.of(project.startUi("last"), project.path("run.html").toUri().toString())) {
+      BROWSER.open(url);
+      BROWSER.awaitText(".card.FAILED", name + " failed");
+      BROWSER.awaitText(".node.OFF", "plot", "off");
+      BROWSER.awaitText("tbody", "when = \"plots\" is false");
+      BROWSER.find(".card.FAILED a").click();
+      BROWSER.awaitText("main", name, "Labels", "lane");
+      BROWSER.press("timeline");
+      BROWSER.awaitText("main", "2 attempts", name);
+      BROWSER.press("logs");
+      BROWSER.awaitText(".log", name + ", attempt 1");
+      assertNoMarkupWasInjected();
+    }
+    assertThat(BROWSER.takeConsoleErrors()).isEmpty();
+  }
+
+  @Test
   void thePageAndItsReportShowTheSameViews() {
     project.workflow(SWEEP);
     project.submit().expect(0);

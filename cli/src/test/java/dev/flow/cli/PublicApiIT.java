@@ -37,17 +37,25 @@ class PublicApiIT {
 
   @Test
   void aProgramThatUsesEveryPublicMemberRuns() {
-    project.buildJar(
-        "api.jar",
-        FileOperations.list(SOURCES).stream()
-            .map(Path::toString)
-            .filter(file -> file.endsWith(".java"))
-            .toArray(String[]::new));
+    project.buildJar("api.jar", sourcesIn(SOURCES));
+    // Later workflows have a jar of their own, since the released program lists those in its jar.
+    project.buildJar("later.jar", sourcesIn(SOURCES.resolve("later")));
 
     assertThat(publicMembers())
-        .isSubsetOf(usedIn(new ClassFileImporter().importPath(project.path("api.jar.classes"))));
+        .isSubsetOf(
+            usedIn(
+                new ClassFileImporter()
+                    .importPaths(
+                        project.path("api.jar.classes"), project.path("later.jar.classes"))));
     assertThat(project.runMain("api.jar", "Driver").expect(0).out())
         .isEqualTo(Project.read(SOURCES.resolve("expected.txt")));
+  }
+
+  private static String[] sourcesIn(Path folder) {
+    return FileOperations.list(folder).stream()
+        .map(Path::toString)
+        .filter(file -> file.endsWith(".java"))
+        .toArray(String[]::new);
   }
 
   private static List<String> publicMembers() {

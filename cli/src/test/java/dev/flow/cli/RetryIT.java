@@ -43,7 +43,7 @@ class RetryIT {
     assertThat(project.flow("submit", "--in", "typo", "--out", "new").expect(1).err())
         .contains(
             "--in names %s, which cannot be found".formatted(project.path("typo")),
-            "size[0] failed")
+            "size[typo] failed")
         .doesNotContain("--out names");
     assertThat(project.flow("retry", "last", "--in", "right").expect(2).err())
         .contains("and a flag by submitting again");

@@ -37,12 +37,12 @@ class TelemetryIT {
         .contains("WARNING low")
         .hasLineCount(1);
     assertThat(project.flow("logs", "last", "--where", "depth=8", "--where", "sample=a b").out())
-        .startsWith("==> each:1, attempt 1 <==")
+        .startsWith("==> each[8], attempt 1 <==")
         .hasLineCount(2);
     assertThat(project.flow("logs", "last", "--where", "depth=8", "--json").json().toString())
         .startsWith("{\"task\":\"each\",\"index\":1,\"attempt\":1,")
         .endsWith(
-            "\"level\":\"WARNING\",\"message\":\"low\",\"fields\":{\"depth\":8.0,\"sample\":\"a b\"}}");
+            "\"level\":\"WARNING\",\"message\":\"low\",\"fields\":{\"depth\":8.0,\"sample\":\"a b\"},\"labels\":{\"n\":8}}");
   }
 
   @Test

@@ -95,9 +95,9 @@ class WrongValuesIT {
     String[] submit = {"submit", "--text", "a,b", "--reference", "Probe.java"};
 
     assertThat(project.flow(submit).expect(0).err())
-        .contains("write[0] and write[1] both returned " + project.path("runs/w/out.txt"))
+        .contains("write[a] and write[b] both returned " + project.path("runs/w/out.txt"))
         .doesNotContain("pass[");
-    assertThat(project.flow("status", "last").out()).contains("write[0] and write[1]");
+    assertThat(project.flow("status", "last").out()).contains("write[a] and write[b]");
     assertThat(project.flow("status", "last", "--json").json().get("warnings").toString())
         .contains("out.txt");
     assertThat(project.executedBy(submit)).containsExactly("gather");
@@ -121,7 +121,7 @@ class WrongValuesIT {
     project.awaitExecuted("wrote-b");
     List.of("hold-wrote-a", "hold-wrote-b").forEach(project::delete);
 
-    assertThat(both.finish().expect(0).err()).contains("write[0]", "write[1]", "both returned");
+    assertThat(both.finish().expect(0).err()).contains("write[a]", "write[b]", "both returned");
 
     assertThat(project.executedBy("submit", "--text", "a")).contains("a");
     assertThat(project.path("runs/w/out.txt")).hasContent("a");

@@ -89,9 +89,15 @@ final class FailureText {
             .filter(any -> !failure.caller().equals(first.caller()))
             .map(other -> ", called by " + other.callName())
             .orElse("");
-    return "%s failed in the same way%s%s%s\n"
+    // Labels need not be unique.
+    String index =
+        failure.labels().callName().equals(first.labels().callName())
+            ? failure.index().map(" (index %d)"::formatted).orElse("")
+            : "";
+    return "%s%s failed in the same way%s%s%s\n"
         .formatted(
             HumanFormat.callName(task, failure.labels()),
+            index,
             hostAndAttempts(failure),
             differences,
             caller);
