@@ -150,6 +150,9 @@ class LabelDisplayIT {
     project.flow("retry", "last", "--task", "align:sample=B,lane=2,align:A");
 
     assertThat(project.takeExecuted()).containsExactlyInAnyOrder("a1", "b2");
+    // The merge of A was skipped before, so it is no new call.
+    assertThat(out("status", "last", "--task", "merge"))
+        .containsPattern("1 call +did not finish before");
     assertThat(
             project.api().find("last").events().stream()
                 .filter(event -> event.type().equals("dev.flow.attempt.failed"))

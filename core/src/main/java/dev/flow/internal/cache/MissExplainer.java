@@ -52,7 +52,21 @@ final class MissExplainer {
                     .flatMap(index -> history.call(task.name(), index))
                     .flatMap(
                         earlier -> describeDifference(earlier, CacheKeys.abridge(call.fanned()))))
-        .orElse(NEW);
+        .orElseGet(() -> wasListedBefore(call) ? "did not finish before" : NEW);
+  }
+
+  /** Whether the last run had a call with these labels, and skipped it or was stopped first. */
+  private boolean wasListedBefore(CallToLookUp call) {
+    return call.labels().areReal()
+        && earlierIndexOf(call)
+            .filter(index -> history.labelsOf(task.name(), index).areReal())
+            .filter(
+                index ->
+                    history
+                        .call(task.name(), index)
+                        .map(earlier -> earlier.outcome() instanceof CallOutcome.Stopped)
+                        .orElse(true))
+            .isPresent();
   }
 
   boolean isAddedCall(String reason) {
