@@ -90,6 +90,9 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   /** Whether the task has begun, but is waiting for calls to become ready. */
   abstract boolean isWaitingForCalls();
 
+  /** Takes the place of {@link #admitReadyCalls} once the task has ended. */
+  void followUpstream() {}
+
   Map<String, TaskRecord.Group> groups() {
     return Map.of();
   }
@@ -193,6 +196,8 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   final void advance(List<Action> actions) {
     if (finalState == null && !isWaitingForManifest()) {
       admitReadyCalls();
+    } else if (finalState != null) {
+      followUpstream();
     }
     recordStateChange();
     if (mustCancelAttempts) {

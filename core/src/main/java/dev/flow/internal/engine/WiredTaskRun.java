@@ -19,6 +19,7 @@ import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.ArrayDeque;
@@ -58,12 +59,15 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   private final Map<Integer, List<Runnable>> listenersByIndex = new HashMap<>();
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
   private final CallGaps gaps = new CallGaps(this::isFilteredOut);
+  private final UnlistedElements anyUnlistedCalls = unlistedCalls(List.of(), Selector.ALL);
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
   private @Nullable List<CallId> lostUpstreamCalls;
   private int knownCalls;
   // The calls that the fan-out has. It lags behind knownCalls only after a takeover.
   private int lineageSize;
+  // The indices that an earlier dispatcher had, on which stored downstream calls may rest.
+  private int committedIndexLimit;
   private boolean knowsAllCalls;
   private int cursor;
   private int blockedCount;
@@ -83,7 +87,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     this.lineage =
         new CallLineage(
             labels,
-            index -> lineageFanOut().filter(any -> index < lineageSize),
+            this::fanOutWith,
             index -> outcomeCounter.hasSucceeded(index) ? results.get(index) : null);
     this.resultCheck = new ResultLabelCheck(labels);
     this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
@@ -122,12 +126,29 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       return new FanOutElement.Ready(results.get(index));
     } else if (gaps.isFilteredOut(index)) {
       return new FanOutElement.Absent();
+    } else if (outcomeCounter.hasEnded(index)) {
+      return gaps.isUnselected(index) ? new FanOutElement.Missing() : elementWithoutResult(index);
     }
-    return outcomeCounter.hasEnded(index)
-        ? new FanOutElement.Missing()
+    // Gaps are not stored. After a takeover, downstream tasks need them before the cursor is back.
+    return index >= cursor && isFilteredOut(index)
+        ? new FanOutElement.Absent()
         : new FanOutElement.Pending(
             action ->
                 listenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action));
+  }
+
+  /**
+   * A call may be rejected or cancelled before upstream results have given it all its labels, or
+   * filtered it out. Downstream tasks wait for those, so that their calls do not depend on the
+   * order of events.
+   */
+  private FanOutElement elementWithoutResult(int index) {
+    if (labels.gaps().isEmpty() && !labels.call().schema().hasLate()) {
+      return new FanOutElement.Missing();
+    }
+    return isFilteredOut(index)
+        ? new FanOutElement.Absent()
+        : undecidedElementOf(index).orElseGet(FanOutElement.Missing::new);
   }
 
   @Override
@@ -253,6 +274,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
             outcomeCounter.endedCount() == committed.counts().total());
       }
       outcomeCounter.endRemaining(knownCalls, State.SKIPPED);
+    } else if (isArray()) {
+      committedIndexLimit = committed.counts().total() + committed.gaps();
     }
   }
 
@@ -273,7 +296,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   @Override
   void stopUnadmittedCalls(State state) {
     dropIdleCalls();
-    knownCalls = Math.max(knownCalls, outcomeCounter.endedIndexLimit());
+    knownCalls =
+        Math.max(knownCalls, Math.max(committedIndexLimit, outcomeCounter.endedIndexLimit()));
     knowsAllCalls = true;
     outcomeCounter.endRemaining(knownCalls, state);
     listenersByIndex.values().forEach(listeners -> listeners.forEach(Runnable::run));
@@ -330,6 +354,18 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
   }
 
+  /** See {@link #elementWithoutResult}. A cancelled group may still turn out to be a gap. */
+  @Override
+  void followUpstream() {
+    if (labels.gaps().isPresent()) {
+      try {
+        inputs.refresh();
+      } catch (WiringException e) {
+        DebugLog.log("%s: cannot follow its inputs: %s", name(), e.getMessage());
+      }
+    }
+  }
+
   private void admitNextCalls() {
     inputs.refresh();
     if (fanOut == null || resolver == null) {
@@ -372,7 +408,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       }
     }
     if (knowsAllCalls && outcomeCounter.endedCount() + outcomeCounter.gapCount() == knownCalls) {
-      finishIfUpstreamHas(fanOut);
+      finishIfUpstreamHas();
     }
   }
 
@@ -403,7 +439,14 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
     CallArgumentResolver.Resolution resolution = arguments.resolve(index, own);
     if (!(resolution instanceof CallArgumentResolver.Arguments resolved)) {
-      handleUnresolved(index, own, ((CallArgumentResolver.Unresolved) resolution).reason());
+      FanOutElement reason = ((CallArgumentResolver.Unresolved) resolution).reason();
+      // Under run.only, a call is not rejected before its labels show whether it is selected.
+      handleUnresolved(
+          index,
+          own,
+          demand != null && reason instanceof FanOutElement.Invalid
+              ? undecidedElementOf(index).orElse(reason)
+              : reason);
       return null;
     }
     if (own.names().isEmpty()) {
@@ -460,12 +503,11 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     notifyListeners(index);
   }
 
-  private void finishIfUpstreamHas(FanOut complete) {
+  private void finishIfUpstreamHas() {
     boolean lacksCalls =
         inputs.selectByLabel()
             && (outcomeCounter.count(State.SKIPPED) > 0
-                || complete.unlistedCalls(List.of(), Selector.ALL).statusOf(Labels.NONE)
-                    != UnlistedElements.Status.NONE);
+                || anyUnlistedCalls.statusOf(Labels.NONE) != UnlistedElements.Status.NONE);
     if (!inputs.haveEnded(lacksCalls)) {
       return;
     }
@@ -534,13 +576,15 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
 
   private boolean isFilteredOut(int index) {
     return labels.gaps().isPresent()
-        && lineageFanOut()
-            .filter(
-                known ->
-                    index < lineageSize
-                        && known.elementsOf(index).stream()
-                            .anyMatch(FanOutElement.Absent.class::isInstance))
-            .isPresent();
+        && fanOutWith(index).filter(known -> known.isAbsent(index)).isPresent();
+  }
+
+  private Optional<FanOutElement> undecidedElementOf(int index) {
+    return fanOutWith(index).flatMap(known -> known.undecidedElementOf(index));
+  }
+
+  private Optional<FanOut> fanOutWith(int index) {
+    return lineageFanOut().filter(any -> index < lineageSize);
   }
 
   /**

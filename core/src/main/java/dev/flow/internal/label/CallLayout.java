@@ -115,16 +115,21 @@ public final class CallLayout {
     return names;
   }
 
-  /** A call's labels, from those of its element in each input that makes calls. */
+  /**
+   * A call's labels, from those of its element in each input that makes calls. An input that has no
+   * element for it gives {@link Labels#NONE}.
+   */
   public Labels labelsOf(List<Labels> elements) {
     if (elements.size() == 1) {
       return elements.get(0).select(names);
     }
     Value[] values = new Value[names.size()];
     for (int i = 0; i < values.length; i++) {
+      // Only the first element counts. Results may disagree, and which comes first must not decide.
       for (Origin origin : origins.get(i)) {
-        if (values[i] == null) {
+        if (!elements.get(origin.input()).names().isEmpty()) {
           values[i] = valueAt(origin, elements);
+          break;
         }
       }
     }

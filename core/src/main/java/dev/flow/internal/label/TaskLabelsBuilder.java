@@ -82,16 +82,17 @@ final class TaskLabelsBuilder {
                         .map(Attribute.JoinBy::elementLabels))
             .orElse(List.of());
     LabelSchema delivered;
-    if (task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
-        && isBesideRequiredFannedInput(input)) {
-      // The calls keep their labels when this input is off.
-      delivered = LabelSchema.NONE;
-    } else if (groupBy.isPresent()) {
+    if (groupBy.isPresent()) {
       delivered = groupedBy(groupBy.get(), elements, input);
     } else if (input instanceof Input.FromTasks wired && wired.groupBy().isPresent()) {
       delivered = keyOfGroup(wired, elements);
     } else {
       delivered = elements;
+    }
+    if (task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
+        && isBesideRequiredFannedInput(input)) {
+      // The calls keep their labels when this input is off.
+      delivered = LabelSchema.NONE;
     }
     return new InputLabels(
         input, layouts, elements, filter, keys, delivered, gapsOf(input, elements, filter, keys));

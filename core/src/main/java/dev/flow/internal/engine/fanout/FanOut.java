@@ -1,6 +1,7 @@
 package dev.flow.internal.engine.fanout;
 
 import dev.flow.internal.label.InputLabels;
+import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
@@ -123,6 +124,31 @@ public final class FanOut {
           source == null ? new FanOutElement.Ready(Value.NULL) : source.get(positionIn(i, call));
     }
     return Arrays.asList(elements);
+  }
+
+  /** Whether a filter has left out one of a call's elements, so that there is no such call. */
+  public boolean isAbsent(int call) {
+    return labels.gaps().isPresent()
+        && elementsOf(call).stream().anyMatch(FanOutElement.Absent.class::isInstance);
+  }
+
+  /** An element that has to end before it is known whether a call exists, and with which labels. */
+  public Optional<FanOutElement> undecidedElementOf(int call) {
+    for (int i = 0; i < sources.length; i++) {
+      ElementSource source = sources[i];
+      if (source != null
+          && (labels.gaps().isPresent() || lacksLabel(source, i, call))
+          && source.get(positionIn(i, call)) instanceof FanOutElement.Pending pending) {
+        return Optional.of(pending);
+      }
+    }
+    return Optional.empty();
+  }
+
+  private boolean lacksLabel(ElementSource source, int input, int call) {
+    LabelSchema delivered = fanned.get(input).delivered();
+    return delivered.hasLate()
+        && !source.labelsAt(positionIn(input, call)).select(delivered.names()).areAllKnown();
   }
 
   /** The labels of a call, as far as they are known. */

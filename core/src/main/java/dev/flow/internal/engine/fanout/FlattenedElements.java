@@ -8,13 +8,11 @@ import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.Value;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -113,13 +111,12 @@ public final class FlattenedElements implements ElementSource {
 
   @Override
   public UnlistedElements unlisted(List<String> names, Selector filter) {
-    List<String> known =
-        names.stream().filter(name -> layout.inherits(name) && callLabels.isEarly(name)).toList();
+    List<String> inherited = names.stream().filter(layout::inherits).toList();
     Selector inheritedFilter = filter.keeping(layout::inherits);
     return UnlistedElements.inAny(
         List.of(
-            upstream.unlistedCalls(known, inheritedFilter),
-            new UnreadCalls(known, inheritedFilter)));
+            upstream.unlistedCalls(inherited, inheritedFilter),
+            new UnreadCalls(inherited, inheritedFilter)));
   }
 
   /** An item has a position only once its call has run, so there is nothing left to ask for. */
@@ -129,15 +126,17 @@ public final class FlattenedElements implements ElementSource {
   /** Indexes by their labels the upstream calls whose lists are not read yet, or never will be. */
   private final class UnreadCalls implements UnlistedElements {
     private final List<String> names;
+    private final List<String> earlyNames;
     private final Selector filter;
     // The empty key stands for calls whose labels are unknown.
     private final Map<Optional<List<Value>>, Integer> lastCallByKey = new HashMap<>();
-    private final Set<Optional<List<Value>>> lostKeys = new HashSet<>();
+    private final Map<Optional<List<Value>>, List<Labels>> lostCallsByKey = new HashMap<>();
     private int indexed;
     private int checked;
 
     UnreadCalls(List<String> names, Selector filter) {
       this.names = names;
+      this.earlyNames = names.stream().filter(callLabels::isEarly).toList();
       this.filter = filter;
     }
 
@@ -146,22 +145,28 @@ public final class FlattenedElements implements ElementSource {
       for (; indexed < upstream.knownCalls(); indexed++) {
         Labels ofCall = upstream.labelsOfCall(indexed);
         if (filter.mayMatch(ofCall)) {
-          lastCallByKey.put(ofCall.keyOf(names), indexed);
+          lastCallByKey.put(ofCall.keyOf(earlyNames), indexed);
         }
       }
       for (; checked < lengths.size(); checked++) {
         if (lengths.get(checked).isEmpty() && filter.mayMatch(upstream.labelsOfCall(checked))) {
-          lostKeys.add(upstream.labelsOfCall(checked).keyOf(names));
+          Labels lost = upstream.labelsOfCall(checked).select(names);
+          lostCallsByKey
+              .computeIfAbsent(lost.keyOf(earlyNames), first -> new ArrayList<>())
+              .add(lost);
         }
       }
-      return statusOfKey(labels.keyOf(names)).and(statusOfKey(Optional.empty()));
+      return statusOf(labels, labels.keyOf(earlyNames)).and(statusOf(labels, Optional.empty()));
     }
 
-    private Status statusOfKey(Optional<List<Value>> key) {
+    private Status statusOf(Labels labels, Optional<List<Value>> key) {
       if (lastCallByKey.getOrDefault(key, -1) >= lengths.size()) {
         return Status.PENDING;
       }
-      return lostKeys.contains(key) ? Status.LOST : Status.NONE;
+      return lostCallsByKey.getOrDefault(key, List.of()).stream()
+              .anyMatch(lost -> lost.mayEqual(labels))
+          ? Status.LOST
+          : Status.NONE;
     }
   }
 }

@@ -92,7 +92,10 @@ public final class LabelGroups implements ElementSource {
     UnlistedElements inSource = source.unlisted(names, labels.filter().and(filter));
     return wanted -> {
       Labels key = wanted.select(names);
-      if (isBehind()) {
+      if (key.keyOf(labels.keys()).filter(this::hasGroup).isPresent()) {
+        // Whatever that group lacks, there is no second one with its key.
+        return UnlistedElements.Status.NONE;
+      } else if (isBehind()) {
         return UnlistedElements.Status.PENDING;
       }
       boolean isLost =
@@ -108,6 +111,10 @@ public final class LabelGroups implements ElementSource {
   @Override
   public void request(int position) {
     gatherer.request(labelsAt(position));
+  }
+
+  private boolean hasGroup(List<Value> key) {
+    return index.hasLateKeys() ? seenKeys.contains(key) : index.hasCandidateFor(key);
   }
 
   private boolean isBehind() {

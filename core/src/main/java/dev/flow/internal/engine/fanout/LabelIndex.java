@@ -94,7 +94,7 @@ public final class LabelIndex {
     this.filter = labels.filter();
     this.earlyFilter = filter.keeping(labels.elements()::isEarly);
     this.hasGaps = labels.gaps().isPresent();
-    this.unlisted = source.unlisted(earlyKeys, filter);
+    this.unlisted = source.unlisted(keys, filter);
   }
 
   /** How many elements are known so far not to match the filter. */
@@ -137,6 +137,11 @@ public final class LabelIndex {
 
   IntList firstPositions() {
     return firstPositions;
+  }
+
+  /** Whether an element has these inherited labels. */
+  boolean hasCandidateFor(List<Value> earlyKey) {
+    return buckets.containsKey(earlyKey);
   }
 
   boolean hasLateKeys() {
