@@ -46,15 +46,15 @@ class DispatcherTest {
   void aChainedElementStartsWhenItsOwnUpstreamEnds() {
     addChain();
     start();
-    succeed("first:2");
-    assertThat(outstandingCalls()).containsExactly("first:0", "first:1", "second:2");
+    run.succeed("first:2");
+    assertThat(run.outstandingCalls()).containsExactly("first:0", "first:1", "second:2");
   }
 
   @Test
   void aFailedElementSkipsOnlyWhatNeedsIt() {
     addChain();
     start();
-    fail("first:1", Cause.EXCEPTION);
+    run.fail("first:1", Cause.EXCEPTION);
     run.runToEnd();
 
     assertThat(run.task("second").counts()).isEqualTo(new CallCounts(3, 2, 0, 0, 1, 0, 0, 0, 0));
@@ -70,8 +70,8 @@ class DispatcherTest {
     model.addTask("wide").addFlagInput(Model.LIST_FLAG);
     run.maxActiveCalls = 4;
     start();
-    succeed("wide:1");
-    assertThat(outstandingCalls()).containsExactly("wide:0", "wide:2", "wide:3", "wide:4");
+    run.succeed("wide:1");
+    assertThat(run.outstandingCalls()).containsExactly("wide:0", "wide:2", "wide:3", "wide:4");
     assertThat(run.task("wide").counts().queued()).isEqualTo(99);
   }
 
@@ -81,7 +81,7 @@ class DispatcherTest {
     model.setList(IntStream.range(0, 10).toArray());
     model.addTask("some").addFlagInput(Model.LIST_FLAG).minSuccess = 0.7;
     start();
-    IntStream.range(0, failures).forEach(index -> fail("some:" + index, Cause.EXCEPTION));
+    IntStream.range(0, failures).forEach(index -> run.fail("some:" + index, Cause.EXCEPTION));
     run.runToEnd();
     assertThat(run.dispatcher.state()).isEqualTo(expected);
   }
@@ -93,11 +93,11 @@ class DispatcherTest {
     model.addTask("other");
     run.failFast = true;
     start();
-    fail("spare:0", Cause.EXCEPTION);
-    fail("some:0", Cause.EXCEPTION);
-    assertThat(outstandingCalls()).containsExactly("some:1", "some:2", "other:0");
+    run.fail("spare:0", Cause.EXCEPTION);
+    run.fail("some:0", Cause.EXCEPTION);
+    assertThat(run.outstandingCalls()).containsExactly("some:1", "some:2", "other:0");
 
-    fail("some:1", Cause.EXCEPTION);
+    run.fail("some:1", Cause.EXCEPTION);
     assertThat(run.cancelledTasks).contains("some", "other");
     assertThat(run.dispatcher.tasks())
         .extracting(TaskRecord::state)
@@ -109,12 +109,12 @@ class DispatcherTest {
   void aRetryWaitsForItsBackOffAndStopsAtItsLimit() {
     model.addTask("job").options.putAll(Map.of("retries", "1", "backoff", "10s"));
     start();
-    fail("job:0", Cause.EXCEPTION);
+    run.fail("job:0", Cause.EXCEPTION);
     assertThat(run.outstandingAttempts).isEmpty();
     assertThat(run.dispatcher.nextAdvance()).contains(Instant.EPOCH.plusSeconds(10));
 
     skipBackoff();
-    fail("job:0", Cause.EXCEPTION);
+    run.fail("job:0", Cause.EXCEPTION);
     assertThat(run.database.reader().failures("job", 5))
         .singleElement()
         .extracting(CallRecord::attempts)
@@ -126,7 +126,7 @@ class DispatcherTest {
     model.addTask("job").options.put("retries", "unlimited");
     start();
     for (int i = 0; i < 200; i++) {
-      fail("job:0", Cause.EXCEPTION);
+      run.fail("job:0", Cause.EXCEPTION);
       skipBackoff();
     }
     assertThat(run.outstandingAttempts)
@@ -140,13 +140,13 @@ class DispatcherTest {
     model.addTask("job").options.put("retries", "1");
     run.settings.put("executor.lost_retries", "2");
     start();
-    fail("job:0", Cause.LOST);
-    fail("job:0", Cause.PREEMPTED);
-    fail("job:0", Cause.EXCEPTION);
+    run.fail("job:0", Cause.LOST);
+    run.fail("job:0", Cause.PREEMPTED);
+    run.fail("job:0", Cause.EXCEPTION);
     skipBackoff();
-    assertThat(outstandingCalls()).containsExactly("job:0");
+    assertThat(run.outstandingCalls()).containsExactly("job:0");
 
-    fail("job:0", Cause.LOST);
+    run.fail("job:0", Cause.LOST);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
   }
 
@@ -157,13 +157,13 @@ class DispatcherTest {
     job.retryOn = List.of(IOException.class.getName());
     start();
     for (Cause cause : List.of(Cause.OUT_OF_MEMORY, Cause.TIMEOUT, Cause.OUT_OF_MEMORY)) {
-      fail("job:0", cause);
+      run.fail("job:0", cause);
       skipBackoff();
     }
     assertThat(run.outstandingAttempts.get(0).resources().mem()).contains(Memory.parse("4G"));
     assertThat(run.outstandingAttempts.get(0).resources().time()).contains(TimeLimit.parse("20m"));
 
-    fail("job:0", Cause.EXCEPTION);
+    run.fail("job:0", Cause.EXCEPTION);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
   }
 
@@ -171,7 +171,7 @@ class DispatcherTest {
   void aRejectedCallIsNeverRetried() {
     model.addTask("job").options.put("retries", "unlimited");
     start();
-    fail("job:0", Cause.REJECTED);
+    run.fail("job:0", Cause.REJECTED);
     assertThat(run.dispatcher.state()).isEqualTo(RunState.FAILED);
   }
 
@@ -259,25 +259,6 @@ class DispatcherTest {
 
   private void skipBackoff() {
     run.now = run.dispatcher.nextAdvance().orElseThrow();
-    run.advanceUntilIdle();
-  }
-
-  private List<String> outstandingCalls() {
-    return run.outstandingAttempts.stream()
-        .map(attempt -> attempt.id().task() + ":" + attempt.id().index())
-        .toList();
-  }
-
-  private void succeed(String call) {
-    run.dispatcher.accept(
-        run.execute(run.outstandingAttempts.remove(outstandingCalls().indexOf(call))));
-    run.advanceUntilIdle();
-  }
-
-  private void fail(String call, Cause cause) {
-    run.dispatcher.accept(
-        SimulatedRun.failure(
-            run.outstandingAttempts.remove(outstandingCalls().indexOf(call)), cause));
     run.advanceUntilIdle();
   }
 }

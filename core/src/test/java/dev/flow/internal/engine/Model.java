@@ -3,6 +3,7 @@ package dev.flow.internal.engine;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Caching;
 import dev.flow.spi.Calling;
 import dev.flow.spi.Graph;
@@ -17,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -37,6 +39,7 @@ final class Model {
   static final class Node {
     final String name;
     final List<Input> inputs = new ArrayList<>();
+    final List<Attribute> attributes = new ArrayList<>();
     final List<String> after = new ArrayList<>();
     final Map<String, String> options = new HashMap<>();
     Task.Kind kind = Task.Kind.JOB;
@@ -52,6 +55,9 @@ final class Model {
     double minSuccess = 1;
     int codeVersion;
     int version;
+
+    /** Replaces the hash into numbers. It returns empty for a call that throws. */
+    Optional<Function<List<Value>, Optional<Value>>> body = Optional.empty();
 
     Node(String name) {
       this.name = name;
@@ -74,9 +80,9 @@ final class Model {
       return addInput(new Input.FromCaller("p" + inputs.size(), true));
     }
 
-    private Node addInput(Input input) {
+    Node addInput(Input input) {
       inputs.add(input);
-      kind = input.isFanned() && kind == Task.Kind.JOB ? Task.Kind.ZIP : kind;
+      kind = input.makesCalls() && kind == Task.Kind.JOB ? Task.Kind.ZIP : kind;
       return this;
     }
 
@@ -95,7 +101,8 @@ final class Model {
           caching,
           options,
           retryOn,
-          new Calling(callees, Calling.Equals.APART, List.of(), Optional.empty(), false));
+          new Calling(callees, Calling.Equals.APART, List.of(), Optional.empty(), false),
+          attributes);
     }
   }
 
@@ -123,6 +130,9 @@ final class Model {
    */
   Optional<Value> execute(String task, int index, List<Value> arguments) {
     Node node = nodes.get(task);
+    if (node.body.isPresent()) {
+      return node.body.get().apply(arguments);
+    }
     boolean readsFile =
         arguments.stream().anyMatch(argument -> !ValueTransforms.files(argument).isEmpty());
     List<String> texts =

@@ -159,13 +159,7 @@ final class SimulatedRun implements AutoCloseable {
   /** Executes the attempt, and returns the report that a worker would send. */
   Report.Ended execute(Attempt attempt) {
     Model.Node node = model.nodes.get(attempt.id().task());
-    Iterator<Value> shared = attempt.setup().sharedArguments().iterator();
-    Iterator<Value> fanned = attempt.fannedArguments().iterator();
-    List<Value> arguments =
-        node.inputs.stream()
-            .map(input -> input.isFanned() ? fanned.next() : shared.next())
-            .map(files::read)
-            .toList();
+    List<Value> arguments = argumentsOf(attempt);
     ReuseScope reuse =
         ReuseScope.ofCall(false, node.readsIndex, node.shared, attempt.ancestry().isChild());
     String outputName =
@@ -184,8 +178,35 @@ final class SimulatedRun implements AutoCloseable {
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 
+  List<Value> argumentsOf(Attempt attempt) {
+    Iterator<Value> shared = attempt.setup().sharedArguments().iterator();
+    Iterator<Value> fanned = attempt.fannedArguments().iterator();
+    return model.nodes.get(attempt.id().task()).inputs.stream()
+        .map(input -> input.isFanned() ? fanned.next() : shared.next())
+        .map(files::read)
+        .toList();
+  }
+
   static Report.Ended failure(Attempt attempt, Cause cause) {
     return new Report.Ended(attempt.id(), AttemptOutcome.Failed.of(cause, "as the test wished"));
+  }
+
+  /** The outstanding attempts, each as {@code TASK:INDEX}. */
+  List<String> outstandingCalls() {
+    return outstandingAttempts.stream()
+        .map(attempt -> attempt.id().task() + ":" + attempt.id().index())
+        .toList();
+  }
+
+  void succeed(String call) {
+    dispatcher.accept(execute(outstandingAttempts.remove(outstandingCalls().indexOf(call))));
+    advanceUntilIdle();
+  }
+
+  void fail(String call, Cause cause) {
+    dispatcher.accept(
+        SimulatedRun.failure(outstandingAttempts.remove(outstandingCalls().indexOf(call)), cause));
+    advanceUntilIdle();
   }
 
   /** Runs to the end with nothing going wrong, and returns the number of attempts. */
