@@ -25,6 +25,7 @@ import dev.flow.spi.Task;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -59,6 +60,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   private final Map<Integer, List<Runnable>> listenersByIndex = new HashMap<>();
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
   private final CallGaps gaps = new CallGaps(this::isFilteredOut);
+  // Saves asking the whole chain of tasks upstream again.
+  private final BitSet certainlyMissing = new BitSet();
   private final UnlistedElements anyUnlistedCalls = unlistedCalls(List.of(), Selector.ALL);
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
@@ -143,12 +146,16 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
    * order of events.
    */
   private FanOutElement elementWithoutResult(int index) {
-    if (labels.gaps().isEmpty() && !labels.call().schema().hasLate()) {
+    if (certainlyMissing.get(index)
+        || (labels.gaps().isEmpty() && !labels.call().schema().hasLate())) {
       return new FanOutElement.Missing();
     }
-    return isFilteredOut(index)
-        ? new FanOutElement.Absent()
-        : undecidedElementOf(index).orElseGet(FanOutElement.Missing::new);
+    FanOutElement element =
+        isFilteredOut(index)
+            ? new FanOutElement.Absent()
+            : undecidedElementOf(index).orElseGet(FanOutElement.Missing::new);
+    certainlyMissing.set(index, element instanceof FanOutElement.Missing);
+    return element;
   }
 
   @Override
@@ -361,7 +368,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       try {
         inputs.refresh();
       } catch (WiringException e) {
-        DebugLog.log("%s: cannot follow its inputs: %s", name(), e.getMessage());
+        DebugLog.log("%s: cannot follow its inputs: %s", name(), e);
       }
     }
   }

@@ -26,6 +26,9 @@ final class FaultySchedule {
   Consumer<Attempt> onSubmit = attempt -> {};
   Runnable beforeStep = () -> {};
 
+  /** Crashes at random steps seldom find some tasks ended and committed, and others under way. */
+  boolean takesOverAfterTasks;
+
   private final SimulatedRun run;
   private final Random random;
   private final Consumer<String> onFault;
@@ -33,6 +36,7 @@ final class FaultySchedule {
   private final List<Report> inTransit = new ArrayList<>();
   private final Set<List<Object>> knownSuccesses = new HashSet<>();
   private int crashesLeft;
+  private long endedTasks;
 
   FaultySchedule(SimulatedRun run, Random random, Consumer<String> onFault) {
     this.run = run;
@@ -53,7 +57,22 @@ final class FaultySchedule {
       assertThat(step).as("steps").isLessThan(MAX_STEPS);
       beforeStep.run();
       takeStep();
+      if (takesOverAfterTasks && hasTaskJustEnded() && random.nextBoolean()) {
+        commit();
+        crash(true);
+      }
     }
+  }
+
+  private boolean hasTaskJustEnded() {
+    long before = endedTasks;
+    endedTasks = run.dispatcher.tasks().stream().filter(task -> task.state().hasEnded()).count();
+    return endedTasks > before;
+  }
+
+  private void commit() {
+    run.dispatcher.saveProgress();
+    run.database.commit(run.now);
   }
 
   private void takeStep() {
@@ -61,8 +80,7 @@ final class FaultySchedule {
     if (roll == 0 && crashesLeft-- > 0) {
       crash(random.nextBoolean());
     } else if (roll == 1) {
-      run.dispatcher.saveProgress();
-      run.database.commit(run.now);
+      commit();
     } else if (roll < 8 && !run.outstandingAttempts.isEmpty()) {
       runAttempt(run.outstandingAttempts.remove(random.nextInt(run.outstandingAttempts.size())));
     } else if (roll < 16 && !inTransit.isEmpty()) {

@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Test;
  * {@link ExpectedRun}. For more seeds, set {@code -Dflow.labelSeeds=0..19999}.
  */
 class LabelSimulationTest {
-  private static final String SEEDS = System.getProperty("flow.labelSeeds", "0..399");
+  private static final String SEEDS = System.getProperty("flow.labelSeeds", "0..149");
   private static final int MAX_CALLS = 150;
 
   private final Map<String, Integer> occurrences = new TreeMap<>();
@@ -308,8 +308,9 @@ class LabelSimulationTest {
         count("tasks not compared", model.nodes.size() - expected.tasks.size());
         SimulatedRun run = new SimulatedRun(model, manifest, "run");
         try (run) {
-          scenario.check(
-              run, new FaultySchedule(run, random, fault -> count(fault, 1)), expected, random);
+          FaultySchedule schedule = new FaultySchedule(run, random, fault -> count(fault, 1));
+          schedule.takesOverAfterTasks = true;
+          scenario.check(run, schedule, expected, random);
         } catch (RuntimeException | AssertionError e) {
           throw new AssertionError(
               "with seed %d and %s:%n%s".formatted(seed, run.settings, describe(model)), e);

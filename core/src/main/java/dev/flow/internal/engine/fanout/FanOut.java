@@ -128,8 +128,7 @@ public final class FanOut {
 
   /** Whether a filter has left out one of a call's elements, so that there is no such call. */
   public boolean isAbsent(int call) {
-    return labels.gaps().isPresent()
-        && elementsOf(call).stream().anyMatch(FanOutElement.Absent.class::isInstance);
+    return elementsOf(call).stream().anyMatch(FanOutElement.Absent.class::isInstance);
   }
 
   /** An element that has to end before it is known whether a call exists, and with which labels. */
