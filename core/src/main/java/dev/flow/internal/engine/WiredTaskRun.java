@@ -604,7 +604,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
     try {
       inputs.refresh();
-      if (fanOut == null && inputs.areReady()) {
+      // A task may have been cancelled before it was found to be off.
+      if (fanOut == null && taskSwitch.decide().isEmpty() && inputs.areReady()) {
         fanOut = inputs.fanOut();
       }
       if (fanOut != null && lineageSize < knownCalls) {

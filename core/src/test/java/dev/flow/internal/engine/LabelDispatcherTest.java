@@ -198,6 +198,19 @@ class LabelDispatcherTest {
   }
 
   @Test
+  void aTaskThatIsCancelledBeforeItIsFoundOffSkipsWhatNeedsIt() {
+    LabelledTask off = samples("align", Shape.RECORD, List.of(), "A").flag(false).when(true);
+    task("gather")
+        .take(Delivery.LIST, task("sort").take(Delivery.EACH, off))
+        .where("sample=A")
+        .optional();
+    run.submitOrRetry(List.of());
+    cancel("sort");
+    assertThat(run.task("gather").state()).isEqualTo(State.SKIPPED);
+    assertThat(run.task("gather").off()).isEmpty();
+  }
+
+  @Test
   void anOptionalGroupBesideARequiredParameterMustNameALabelToo() {
     LabelledTask align = samples("align", Shape.RECORD, List.of(), "A");
     task("merge")
