@@ -36,6 +36,25 @@ abstract class ExecutorContract {
   abstract void assertNothingIsLeft();
 
   @Test
+  void aFailedCallSkipsOnlyItsOwnGroupAndJoin() {
+    project.workflow(
+        """
+        @Array(cross = true) int part(@Each String sample, @Each int lane) { Probe.ran(sample + lane); return lane; }
+        @Array String both(@Result(value = "part", groupBy = "sample") List<Integer> all, @dev.flow.data.Label String sample,
+            @Result(value = "part", where = "lane=2", joinBy = "sample") int last) { return sample + all + last; }
+        """);
+    project.write("break-a1", "");
+
+    project
+        .flow("submit", "--sample", "a", "--sample", "b", "--lane", "1", "--lane", "2", "--wait")
+        .expect(1);
+
+    assertThat(project.result("both:b")).isEqualTo("[\"b[1, 2]2\"]");
+    assertThat(project.flow("result", "last", "both:a").expect(2).err())
+        .contains("both[a] has no result");
+  }
+
+  @Test
   void aRetryExecutesOnlyTheFailedElementAndWhatFollowsIt() {
     project.workflow(SQUARES);
     project.write("break-square2", "");

@@ -55,6 +55,9 @@ class LabelWiringIT {
     assertThat(project.takeExecuted())
         .containsExactlyInAnyOrder("a", "b", "c", "d", "e", "P1N", "P2N", "P2T", "P2");
     assertThat(failed.task("call").get("skipped").asInt()).isOne();
+    assertThat(project.result("call:P2")).isEqualTo("[\"d/b\"]");
+    assertThat(project.flow("result", "last", "merge:patient=P1").expect(2).err())
+        .contains("merge[P1/P1T/TUMOUR] has no result");
 
     project.delete("break-e");
     assertThat(project.executedBy("retry", "last")).containsExactly("e", "P1T", "P1");
@@ -94,7 +97,7 @@ class LabelWiringIT {
     assertThat(project.api().find("last").failures("call", 2))
         .extracting(Failure::message)
         .containsExactly(
-            "normal has more than one partner: several elements of merge where status=NORMAL have patient=P1. Join by more labels, or declare normal as a List.",
+            "normal has more than one partner: several elements of merge where status=NORMAL have patient=P1. Remove any doubled row from the input, join by more labels, or declare normal as a List.",
             "normal has no partner: no element of merge where status=NORMAL has patient=P2. Add one, or declare normal as an Optional.");
   }
 

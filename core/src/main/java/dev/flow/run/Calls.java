@@ -115,6 +115,19 @@ public final class Calls {
     }
   }
 
+  /**
+   * Writes as a JSON list the values of the calls that {@link #select} finds, whatever has become
+   * of the task's other calls.
+   *
+   * @throws FlowException if one of them has not succeeded
+   */
+  public void writeResults(String selector, OutputStream out) {
+    List<Integer> indices = select(selector);
+    try (RunReader reader = RunReader.open(folder)) {
+      new TaskResultReader(reader, folder, task.name()).writeResults(indices, out);
+    }
+  }
+
   private void scan(Optional<Integer> index, Consumer<CallStatus> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
       Map<String, Value> shared = new HashMap<>();

@@ -191,6 +191,32 @@ final class TaskResultReader {
     }
   }
 
+  /** Checks all the calls first, so that no partial list is written. */
+  void writeResults(List<Integer> indices, OutputStream out) {
+    indices.forEach(this::resultOf);
+    PrintStream json = new PrintStream(new BufferedOutputStream(out), false, UTF_8);
+    json.print("[");
+    for (int i = 0; i < indices.size(); i++) {
+      json.print(i == 0 ? "" : ",");
+      json.writeBytes(ValueTransforms.plain(resultOf(indices.get(i))).bytes());
+    }
+    json.print("]");
+    if (json.checkError()) {
+      throw new FlowException("cannot write the result of " + task.name() + ".");
+    }
+  }
+
+  private Value resultOf(int index) {
+    if (reader.taskHistory().call(task.name(), index).map(CallRecord::outcome).orElse(null)
+        instanceof AttemptOutcome.Succeeded success) {
+      return success.value();
+    }
+    throw new FlowException(
+        "%s has no result. See flow status %s."
+            .formatted(
+                reader.labels().get(task.name(), index).nameOf(task.name(), index), folder.id()));
+  }
+
   Value value() {
     requireSuccess();
     return reader.valueOf(task);
@@ -247,8 +273,16 @@ final class TaskResultReader {
                               failure.message()))
               .orElse(" ");
       throw new FlowException(
-          "task %s has no result: it is %s.%sSee flow status %s."
-              .formatted(task.name(), record.state(), why, folder.id()));
+          "task %s has no result: it is %s.%sSee flow status %s.%s"
+              .formatted(
+                  task.name(),
+                  record.state(),
+                  why,
+                  folder.id(),
+                  task.isArray() && record.counts().succeeded() > 0
+                      ? " For the calls that have succeeded, name them as %s:CALL, or add --format csv."
+                          .formatted(task.name())
+                      : ""));
     }
   }
 }

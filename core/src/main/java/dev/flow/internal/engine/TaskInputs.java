@@ -257,7 +257,7 @@ final class TaskInputs {
       if (wired.parameter().equals(parameter) && wired.delivery() == Input.Delivery.EACH) {
         for (Input.Source source : wired.sources()) {
           WiredTaskRun run = runOf(source.task());
-          own.addAll(source.flattened() ? run.callsWithoutResult() : List.of());
+          own.addAll(source.flattened() ? run.outputs().callsWithoutResult() : List.of());
           inherited.addAll(run.lostUpstreamCalls());
         }
       }
@@ -337,8 +337,8 @@ final class TaskInputs {
     for (int position = 0; position < wired.sources().size(); position++) {
       Input.Source source = wired.sources().get(position);
       WiredTaskRun run = runOf(source.task());
-      for (int call = 0; call < run.knownCalls(); call++) {
-        if (run.resultAt(call) instanceof FanOutElement.Ready ready) {
+      for (int call = 0; call < run.outputs().knownCalls(); call++) {
+        if (run.outputs().resultAt(call) instanceof FanOutElement.Ready ready) {
           for (Value element :
               source.flattened() ? splitter.split(ready.value(), source) : List.of(ready.value())) {
             visitor.accept(wired.mixed() ? element.fromSource(position) : element);

@@ -12,6 +12,7 @@ import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.MemberGatherer;
 import dev.flow.internal.engine.fanout.MemberLists;
 import dev.flow.internal.engine.fanout.UpstreamCallElements;
+import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.label.ElementLayout;
 import dev.flow.internal.label.InputLabels;
@@ -55,7 +56,7 @@ final class UpstreamElements {
     this.splitter = splitter;
     for (InputLabels input : labels.inputs().values()) {
       if (input.input() instanceof Input.FromTasks wired && input.selectsByLabel()) {
-        wired.sources().forEach(source -> runOf(source).keepResultsInMemory());
+        wired.sources().forEach(source -> runOf(source).outputs().keepResultsInMemory());
       }
     }
   }
@@ -174,7 +175,7 @@ final class UpstreamElements {
 
   private ElementSource sourceAt(Input.FromTasks input, int position) {
     Input.Source source = input.sources().get(position);
-    WiredTaskRun run = runOf(source);
+    UpstreamTask run = runOf(source).outputs();
     ElementLayout layout = labels.of(input).layouts().get(position);
     UnaryOperator<Value> tagged =
         input.mixed() ? value -> value.fromSource(position) : UnaryOperator.identity();

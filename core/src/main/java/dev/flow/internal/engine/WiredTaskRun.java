@@ -7,7 +7,6 @@ import dev.flow.internal.engine.fanout.CallArgumentResolver;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.UnlistedElements;
-import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.ResultLabelCheck;
@@ -25,14 +24,11 @@ import dev.flow.spi.Task;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Some indices may be gaps, with no call: a filter on a result has left their element out, or
  * {@code run.only} does not need them.
  */
-final class WiredTaskRun extends TaskRun implements UpstreamTask {
+final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private static final int MAX_BYTES_PER_ADVANCE = 16 << 20;
   // On a cluster it takes seconds to get more calls to an idle worker, so more are kept queued.
   private static final int CLUSTER_LIMIT_MULTIPLIER = 10;
@@ -50,28 +46,23 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   private final TaskLabels labels;
   private final TaskInputs inputs;
   private final TaskSwitch taskSwitch;
-  private final TaskResults results;
-  private final CallLineage lineage;
+  private final TaskOutputs outputs;
   private final ResultLabelCheck resultCheck;
   private final SelectedCalls selectedCalls;
   private final @Nullable CallDemand demand;
   private final boolean maySucceedWithoutSomeCalls;
   private final int maxActiveCalls;
-  private final Map<Integer, List<Runnable>> listenersByIndex = new HashMap<>();
+
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
-  private final CallGaps gaps = new CallGaps(this::isFilteredOut);
-  // Saves asking the whole chain of tasks upstream again.
-  private final BitSet certainlyMissing = new BitSet();
-  private final UnlistedElements anyUnlistedCalls = unlistedCalls(List.of(), Selector.ALL);
+
+  private final UnlistedElements anyUnlistedCalls;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
   private @Nullable List<CallId> lostUpstreamCalls;
-  private int knownCalls;
-  // The calls that the fan-out has. It lags behind knownCalls only after a takeover.
-  private int lineageSize;
+
   // The indices that an earlier dispatcher had, on which stored downstream calls may rest.
   private int committedIndexLimit;
-  private boolean knowsAllCalls;
+
   private int cursor;
   private int blockedCount;
 
@@ -86,12 +77,10 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     this.labels = context.labels().of(task.name());
     this.inputs = new TaskInputs(task, context, upstream);
     this.taskSwitch = new TaskSwitch(task, inputs, upstream, selection.offReasonOf(task));
-    this.results = new TaskResults(task.name(), context.store());
-    this.lineage =
-        new CallLineage(
-            labels,
-            this::fanOutWith,
-            index -> outcomeCounter.hasSucceeded(index) ? results.get(index) : null);
+    this.outputs =
+        new TaskOutputs(
+            labels, inputs, outcomeCounter, new TaskResults(task.name(), context.store()), this);
+    this.anyUnlistedCalls = outputs.unlistedCalls(List.of(), Selector.ALL);
     this.resultCheck = new ResultLabelCheck(labels);
     this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
     this.demand = selection.demandFor(task).orElse(null);
@@ -108,82 +97,27 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
   }
 
-  @Override
-  public boolean isArray() {
+  TaskOutputs outputs() {
+    return outputs;
+  }
+
+  boolean isArray() {
     return task.isArray();
   }
 
   @Override
-  public int knownCalls() {
-    return knownCalls;
+  public boolean isOver() {
+    return hasEnded();
   }
 
   @Override
-  public boolean knowsAllCalls() {
-    return knowsAllCalls;
+  public boolean mayBeOn() {
+    return taskSwitch.decide().isEmpty();
   }
 
   @Override
-  public FanOutElement resultAt(int index) {
-    if (outcomeCounter.hasSucceeded(index)) {
-      return new FanOutElement.Ready(results.get(index));
-    } else if (gaps.isFilteredOut(index)) {
-      return new FanOutElement.Absent();
-    } else if (outcomeCounter.hasEnded(index)) {
-      return gaps.isUnselected(index) ? new FanOutElement.Missing() : elementWithoutResult(index);
-    }
-    // Gaps are not stored. After a takeover, downstream tasks need them before the cursor is back.
-    return index >= cursor && isFilteredOut(index)
-        ? new FanOutElement.Absent()
-        : new FanOutElement.Pending(
-            action ->
-                listenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action));
-  }
-
-  /**
-   * A call may be rejected or cancelled before upstream results have given it all its labels, or
-   * filtered it out. Downstream tasks wait for those, so that their calls do not depend on the
-   * order of events.
-   */
-  private FanOutElement elementWithoutResult(int index) {
-    if (certainlyMissing.get(index)
-        || (labels.gaps().isEmpty() && !labels.call().schema().hasLate())) {
-      return new FanOutElement.Missing();
-    }
-    FanOutElement element =
-        isFilteredOut(index)
-            ? new FanOutElement.Absent()
-            : undecidedElementOf(index).orElseGet(FanOutElement.Missing::new);
-    certainlyMissing.set(index, element instanceof FanOutElement.Missing);
-    return element;
-  }
-
-  @Override
-  public Labels labelsOfCall(int index) {
-    return lineage.ofCall(index);
-  }
-
-  @Override
-  public Labels labelsOfResult(int index) {
-    return lineage.ofResult(index);
-  }
-
-  @Override
-  public UnlistedElements unlistedCalls(List<String> names, Selector filter) {
-    Map<FanOut, UnlistedElements> prepared = new HashMap<>();
-    return wanted -> {
-      Optional<FanOut> known = lineageFanOut();
-      if (isOff()) {
-        return UnlistedElements.Status.NONE;
-      } else if (hasEnded() && known.filter(this::hasOnlyKnownCalls).isEmpty()) {
-        return UnlistedElements.Status.LOST;
-      }
-      return known.isEmpty()
-          ? UnlistedElements.Status.PENDING
-          : prepared
-              .computeIfAbsent(known.get(), first -> first.unlistedCalls(names, filter))
-              .statusOf(wanted);
-    };
+  public boolean hasVisited(int index) {
+    return index < cursor;
   }
 
   @Override
@@ -194,23 +128,14 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
   }
 
-  @Override
-  public boolean isUnselected(int index) {
-    return gaps.isUnselected(index);
-  }
-
   void requestAll() {
     if (demand != null) {
       demand.requestAll();
     }
   }
 
-  /** See {@link TaskResults}. */
-  void keepResultsInMemory() {
-    results.keepInMemory();
-  }
-
-  boolean isOff() {
+  @Override
+  public boolean isOff() {
     return offReason().isPresent();
   }
 
@@ -219,7 +144,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     return taskSwitch.isOn() || hasEnded();
   }
 
-  boolean hasSucceededOrIsOff() {
+  @Override
+  public boolean hasSucceededOrIsOff() {
     return hasEnded() && (state() == State.SUCCEEDED || isOff());
   }
 
@@ -230,18 +156,6 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   /** Whether {@code minSuccess}, here or upstream, lets the task succeed with some calls short. */
   boolean maySucceedWithoutSomeCalls() {
     return maySucceedWithoutSomeCalls;
-  }
-
-  /** The calls that did not succeed. Valid only once all calls have ended. */
-  List<CallId> callsWithoutResult() {
-    return IntStream.range(0, knownCalls)
-        .filter(
-            index ->
-                !outcomeCounter.hasSucceeded(index)
-                    && !gaps.isFilteredOut(index)
-                    && !gaps.isUnselected(index))
-        .mapToObj(index -> new CallId(name(), index))
-        .toList();
   }
 
   /** See {@link TaskInputs#lostUpstreamCalls}. Valid only once all the task's calls are known. */
@@ -272,15 +186,11 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   void resume(TaskRecord committed) {
     super.resume(committed);
     if (hasEnded()) {
-      knownCalls = committed.counts().total() + committed.gaps();
-      knowsAllCalls = true;
+      outputs.endWith(committed.counts().total() + committed.gaps());
       if (committed.gaps() > 0) {
-        gaps.restore(
-            knownCalls,
-            outcomeCounter::hasEnded,
-            outcomeCounter.endedCount() == committed.counts().total());
+        outputs.restoreGaps(outcomeCounter.endedCount() == committed.counts().total());
       }
-      outcomeCounter.endRemaining(knownCalls, State.SKIPPED);
+      outcomeCounter.endRemaining(outputs.knownCalls(), State.SKIPPED);
     } else if (isArray()) {
       committedIndexLimit = committed.counts().total() + committed.gaps();
     }
@@ -290,9 +200,9 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   boolean isCertainToFail() {
     return hasError()
         || (outcomeCounter.count(State.FAILED) > 0
-            && (knowsAllCalls || task.minSuccess() == 1)
+            && (outputs.knowsAllCalls() || task.minSuccess() == 1)
             && outcomeCounter.cannotReachMinSuccess(
-                knownCalls - outcomeCounter.gapCount(), task.minSuccess()));
+                outputs.knownCalls() - outcomeCounter.gapCount(), task.minSuccess()));
   }
 
   @Override
@@ -303,12 +213,11 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   @Override
   void stopUnadmittedCalls(State state) {
     dropIdleCalls();
-    knownCalls =
-        Math.max(knownCalls, Math.max(committedIndexLimit, outcomeCounter.endedIndexLimit()));
-    knowsAllCalls = true;
-    outcomeCounter.endRemaining(knownCalls, state);
-    listenersByIndex.values().forEach(listeners -> listeners.forEach(Runnable::run));
-    listenersByIndex.clear();
+    outputs.endWith(
+        Math.max(
+            outputs.knownCalls(), Math.max(committedIndexLimit, outcomeCounter.endedIndexLimit())));
+    outcomeCounter.endRemaining(outputs.knownCalls(), state);
+    outputs.notifyAllListeners();
   }
 
   @Override
@@ -316,7 +225,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     if (isOff()) {
       return 0;
     }
-    return isArray() ? knownCalls - gapCount() : 1;
+    return isArray() ? outputs.knownCalls() - gapCount() : 1;
   }
 
   @Override
@@ -332,7 +241,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   /** Calls past the cursor count as queued, unless any call is blocked, as by an upstream call. */
   @Override
   int unadmittedCount() {
-    return blockedCount == 0 ? outcomeCounter.countOpenBetween(cursor, knownCalls) : 0;
+    return blockedCount == 0 ? outcomeCounter.countOpenBetween(cursor, outputs.knownCalls()) : 0;
   }
 
   @Override
@@ -361,7 +270,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     }
   }
 
-  /** See {@link #elementWithoutResult}. A cancelled group may still turn out to be a gap. */
+  /** A cancelled group may still turn out to be a gap, which downstream tasks wait to learn. */
   @Override
   void followUpstream() {
     if (labels.gaps().isPresent()) {
@@ -386,11 +295,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       resolver = new CallArgumentResolver(labels, fanOut, inputs.joins());
       begin(inputs);
     }
-    if (!knowsAllCalls) {
-      lineageSize = fanOut.size();
-      knownCalls = lineageSize;
-      knowsAllCalls = fanOut.isComplete();
-    }
+    outputs.grow(fanOut);
     List<ActiveCalls.ReadyCall> ready = new ArrayList<>();
     long bytes = 0;
     for (int budget = MAX_CALLS_PER_ADVANCE;
@@ -414,7 +319,8 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
         unblockedIndices.addFirst(ready.get(i).index());
       }
     }
-    if (knowsAllCalls && outcomeCounter.endedCount() + outcomeCounter.gapCount() == knownCalls) {
+    if (outputs.knowsAllCalls()
+        && outcomeCounter.endedCount() + outcomeCounter.gapCount() == outputs.knownCalls()) {
       finishIfUpstreamHas();
     }
   }
@@ -422,7 +328,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   private boolean hasRoomFor(int more) {
     ActiveCalls activeCalls = activeCalls().orElse(null);
     return activeCalls != null
-        && cursor < knownCalls
+        && cursor < outputs.knownCalls()
         && activeCalls.size() - activeCalls.suspendedCount() + blockedCount + more
             <= maxActiveCalls;
   }
@@ -438,7 +344,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       selectedCalls.observe(index, context.store().labelsOf(name(), index));
       return null;
     }
-    Labels own = lineage.ofCall(index);
+    Labels own = outputs.labelsOfCall(index);
     if (!mayBeWanted(index, own)) {
       return null;
     } else if (demand != null) {
@@ -452,7 +358,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
           index,
           own,
           demand != null && reason instanceof FanOutElement.Invalid
-              ? undecidedElementOf(index).orElse(reason)
+              ? outputs.undecidedElementOf(index).orElse(reason)
               : reason);
       return null;
     }
@@ -465,7 +371,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     context.store().saveLabels(name(), index, own);
     if (labels.call().schema().hasLate()) {
       // Its labels are complete now, which may be all that a downstream call has waited for.
-      notifyListeners(index);
+      outputs.notifyListeners(index);
     }
     return new ActiveCalls.ReadyCall(
         index, resolved.values(), Optional.empty(), own, selectedCalls.ruleFor(index, own));
@@ -504,10 +410,9 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   }
 
   private void leaveOut(int index, boolean isFilteredOut) {
-    gaps.add(index, isFilteredOut);
     outcomeCounter.addGap(index);
     context.store().saveLabels(name(), index, Labels.NONE);
-    notifyListeners(index);
+    outputs.addGap(index, isFilteredOut);
   }
 
   private void finishIfUpstreamHas() {
@@ -533,14 +438,14 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
   @Override
   void recordEndedCall(CallRecord call) {
     super.recordEndedCall(resultCheck.isNeeded() ? withCheckedLabels(call) : call);
-    notifyListeners(call.index());
+    outputs.notifyListeners(call.index());
   }
 
   @Override
   void countEndedCall(CallRecord call) {
     super.countEndedCall(call);
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      results.add(call.index(), success.value());
+      outputs.addResult(call.index(), success.value());
     }
   }
 
@@ -554,7 +459,7 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
       problem =
           resultCheck.contradictionIn(
               success.value(),
-              lineage.ofCall(call.index()),
+              outputs.labelsOfCall(call.index()),
               new ListAndTableSplitter(context)::split);
     } catch (WiringException e) {
       problem = Optional.ofNullable(e.getMessage());
@@ -562,61 +467,5 @@ final class WiredTaskRun extends TaskRun implements UpstreamTask {
     return problem
         .map(message -> call.withOutcome(AttemptOutcome.Failed.of(Cause.REJECTED, message)))
         .orElse(call);
-  }
-
-  private void notifyListeners(int index) {
-    List<Runnable> listeners = listenersByIndex.remove(index);
-    if (listeners != null) {
-      listeners.forEach(Runnable::run);
-    }
-  }
-
-  /** False for a task that was stopped before all its calls were known. */
-  private boolean hasOnlyKnownCalls(FanOut known) {
-    try {
-      inputs.refresh();
-      return known.isComplete() && known.size() == knownCalls;
-    } catch (WiringException e) {
-      return false;
-    }
-  }
-
-  private boolean isFilteredOut(int index) {
-    return labels.gaps().isPresent()
-        && fanOutWith(index).filter(known -> known.isAbsent(index)).isPresent();
-  }
-
-  private Optional<FanOutElement> undecidedElementOf(int index) {
-    return fanOutWith(index).flatMap(known -> known.undecidedElementOf(index));
-  }
-
-  private Optional<FanOut> fanOutWith(int index) {
-    return lineageFanOut().filter(any -> index < lineageSize);
-  }
-
-  /**
-   * The fan-out that the calls came from; empty if the task has not begun. For a task that ended
-   * under an earlier dispatcher, it is built again from the stored results.
-   */
-  private Optional<FanOut> lineageFanOut() {
-    if (!hasEnded() || isOff() || (fanOut != null && lineageSize == knownCalls)) {
-      return Optional.ofNullable(fanOut);
-    }
-    try {
-      inputs.refresh();
-      // A task may have been cancelled before it was found to be off.
-      if (fanOut == null && taskSwitch.decide().isEmpty() && inputs.areReady()) {
-        fanOut = inputs.fanOut();
-      }
-      if (fanOut != null && lineageSize < knownCalls) {
-        lineageSize = fanOut.size();
-      }
-      return Optional.ofNullable(fanOut);
-    } catch (WiringException e) {
-      if (state() == State.SUCCEEDED) {
-        throw e;
-      }
-      return Optional.empty();
-    }
   }
 }

@@ -90,7 +90,7 @@ final class TaskLabelsBuilder {
       delivered = elements;
     }
     if (task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
-        && isBesideRequiredFannedInput(input)) {
+        && isBesideOtherFannedInput(input)) {
       // The calls keep their labels when this input is off.
       delivered = LabelSchema.NONE;
     }
@@ -98,13 +98,8 @@ final class TaskLabelsBuilder {
         input, layouts, elements, filter, keys, delivered, gapsOf(input, elements, filter, keys));
   }
 
-  private boolean isBesideRequiredFannedInput(Input input) {
-    return task.inputs().stream()
-        .anyMatch(
-            other ->
-                !other.equals(input)
-                    && other.makesCalls()
-                    && task.attribute(Attribute.EmptyIfOff.class, other).isEmpty());
+  private boolean isBesideOtherFannedInput(Input input) {
+    return task.inputs().stream().anyMatch(other -> !other.equals(input) && other.makesCalls());
   }
 
   private List<ElementLayout> layoutsOf(Input input) {

@@ -121,7 +121,7 @@ final class ExpectedTask {
   }
 
   private void combineLabels() {
-    if (!fanned.keySet().stream().allMatch(this::isOptional)) {
+    if (fanned.size() > 1) {
       fanned.replaceAll(
           (input, elements) -> isOptional(input) ? elements.keeping(List.of()) : elements);
     }

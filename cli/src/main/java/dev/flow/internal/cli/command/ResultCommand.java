@@ -1,7 +1,9 @@
 package dev.flow.internal.cli.command;
 
+import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
+import dev.flow.internal.cli.option.TaskSelector;
 import dev.flow.run.Run;
 import java.io.PrintStream;
 import picocli.CommandLine.Command;
@@ -17,8 +19,8 @@ final class ResultCommand extends FlowCommand {
 
   @Parameters(
       index = "1",
-      paramLabel = "TASK",
-      description = "A task, which for JSON must have succeeded.")
+      paramLabel = TaskSelector.LABEL,
+      description = "A task, or some of its calls. For JSON they must have succeeded.")
   String task = "";
 
   @Option(
@@ -41,7 +43,14 @@ final class ResultCommand extends FlowCommand {
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
     PrintStream out = terminal.taskOutput();
-    if (format == Format.CSV) {
+    TaskSelector selector = TaskSelector.parse(task);
+    if (selector.calls().isPresent() && format == Format.CSV) {
+      throw new FlowException(
+          "CSV has a row for every call. Name just the task, or leave --format out.");
+    } else if (selector.calls().isPresent()) {
+      run.calls(selector.task()).writeResults(selector.calls().get(), out);
+      out.println();
+    } else if (format == Format.CSV) {
       run.calls(task).writeCsv(out);
     } else {
       run.writeResult(task, out);

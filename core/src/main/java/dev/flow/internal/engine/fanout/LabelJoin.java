@@ -56,7 +56,7 @@ public record LabelJoin(
 
   private FanOutElement tooMany(Labels key) {
     return new FanOutElement.Invalid(
-        "%s has more than one partner: several elements of %s have %s. Join by more labels, or declare %1$s as a List."
+        "%s has more than one partner: several elements of %s have %s. Remove any doubled row from the input, join by more labels, or declare %1$s as a List."
             .formatted(join.parameter(), sources, key));
   }
 }
